@@ -1,0 +1,31 @@
+"""What is wrong with an input, where, and what to do about it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One error or warning. The place is empty where no single cell is to blame."""
+
+    message: str
+    remedy: str = ""
+    file: str = ""
+    sheet: str = ""
+    cell: str = ""
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, "!".join(filter(None, [self.sheet, self.cell]))]))
+        text = f"{self.message} {self.remedy}".strip()
+        return f"{place}: {text}" if place else text
+
+
+class InputError(ValueError):
+    """Bad input or an impossible problem. `faults` holds everything that was found."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))

@@ -1,0 +1,55 @@
+"""The ranges that numbers must lie in. They keep the solvers' integers from overflowing."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+
+from planner.model.messages import _, number
+
+HORIZON_YEARS = 10
+HORIZON_HOURS = HORIZON_YEARS * 366 * 24
+MATERIAL_PLACES = 9
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+    whole: bool = False
+    above_low: bool = False
+
+    def holds(self, value: object) -> bool:
+        if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+            return False
+        amount = float(value)
+        inside = self.low <= amount <= self.high and not (self.above_low and amount == self.low)
+        return inside and (not self.whole or amount.is_integer())
+
+    @property
+    def remedy(self) -> str:
+        low, high = number(self.low), number(self.high)
+        if self.whole:
+            return _("Enter a whole number from {low} to {high}.", low=low, high=high)
+        if self.above_low:
+            return _("Enter a number above {low}, at most {high}.", low=low, high=high)
+        return _("Enter a number from {low} to {high}.", low=low, high=high)
+
+
+AMOUNT = Range(0, 1e9, above_low=True)
+RUN_HOURS = Range(0, 10_000, above_low=True)
+TASK_HOURS = Range(0, 1_000)
+HOURS_FROM_START = Range(-HORIZON_HOURS, HORIZON_HOURS)
+PRIORITY = Range(0, 1e6, above_low=True)
+WEIGHT = Range(0, 1e6)
+HEADCOUNT = Range(1, 10_000, whole=True)
+MIN_MACHINES = Range(0, 10_000, whole=True)
+MAX_MACHINES = Range(1, 10_000, whole=True)
+
+SETTINGS = {
+    "operators": HEADCOUNT,
+    "setup_hours": TASK_HOURS,
+    "maintenance_hours": TASK_HOURS,
+    "weight_tardiness": WEIGHT,
+    "weight_blocks": WEIGHT,
+    "weight_machines": WEIGHT,
+}

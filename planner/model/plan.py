@@ -1,0 +1,107 @@
+"""A plan: blocks on machines, and the figures that follow from them. Times are minutes from the problem's start."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from planner.model.messages import _, listing
+from planner.model.problem import Problem
+from planner.model.reasoning import Reasoning
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """A set-up or a maintenance. One of zero length has no operator."""
+
+    start: int
+    end: int
+    operator: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    machine: str
+    spec: str
+    orders: tuple[str, ...]
+    setup: Task
+    run_start: int
+    run_end: int
+    maintenance: Task
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    problem: Problem
+    schedule: tuple[Block, ...]  # block n is schedule[n - 1]
+    method: str
+    lower_bound: float | None = None
+    seconds: float = field(default=0.0, compare=False)
+    reasoning: Reasoning | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        return f"<Plan: objective {self.objective:g}, {self.blocks} blocks, {self.machines} machines>"
+
+    @cached_property
+    def late_minutes(self) -> Mapping[str, int]:
+        """The tardiness of each order that is late."""
+        problem = self.problem
+        lateness = (
+            (name, block.run_end - problem.due_minute(problem.order_named[name]))
+            for block in self.schedule
+            for name in block.orders
+        )
+        return {name: minutes for name, minutes in lateness if minutes > 0}
+
+    @cached_property
+    def lanes(self) -> Mapping[str, list[Block]]:
+        """The blocks of each machine in use, by time. Machines are grouped by spec, in the plant's own order."""
+        lanes: dict[str, list[Block]] = {}
+        specs = {spec.name: index for index, spec in enumerate(self.problem.specs)}
+        machines = {machine.name: index for index, machine in enumerate(self.problem.machines)}
+        for block in sorted(self.schedule, key=lambda each: (specs.get(each.spec, 0), machines.get(each.machine, 0))):
+            lanes.setdefault(block.machine, []).append(block)
+        return {machine: sorted(own, key=lambda block: block.setup.start) for machine, own in lanes.items()}
+
+    @property
+    def late_orders(self) -> int:
+        return len(self.late_minutes)
+
+    @property
+    def tardiness_hours(self) -> float:
+        return sum(self.late_minutes.values()) / 60
+
+    @property
+    def blocks(self) -> int:
+        return len(self.schedule)
+
+    @property
+    def machines(self) -> int:
+        return len(self.lanes)
+
+    @property
+    def end(self) -> int:
+        return max((block.maintenance.end for block in self.schedule), default=0)
+
+    @cached_property
+    def objective(self) -> float:
+        problem = self.problem
+        weighted = math.fsum(late * problem.order_named[name].priority for name, late in self.late_minutes.items())
+        return (
+            problem.weight_tardiness * weighted / 60
+            + problem.weight_blocks * self.blocks
+            + problem.weight_machines * self.machines
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        """What the reader of this plan should know about how it was found."""
+        if self.method != "paper" or not self.reasoning or not self.reasoning.truncated_specs:
+            return []
+        return [
+            _(
+                "There were too many ways to group the orders of {specs} to try them all, "
+                "so the heuristic kept the most promising ones.",
+                specs=listing(self.reasoning.truncated_specs),
+            )
+        ]

@@ -1,0 +1,187 @@
+"""The planning problem: orders, specs, machines, calendar and settings.
+
+Fields keep values as the planner gave them. Methods and properties turn them into whole minutes from `start`.
+"""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, Self
+
+from planner.model import limits
+from planner.model.faults import Fault, InputError
+from planner.model.messages import _
+
+DAY = 24 * 60
+Moment = datetime | float  # a float counts hours from the start
+
+# Spreadsheets store 20 minutes as 0.333333333333333 hours, give or take the last digit.
+_NOISE = 1e-4
+
+
+def minutes_up(hours: float) -> int:
+    return math.ceil(hours * 60 - _NOISE)
+
+
+def minutes_down(hours: float) -> int:
+    return math.floor(hours * 60 + _NOISE)
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    name: str
+    spec: str
+    material: Decimal
+    hours: float
+    due: Moment
+    priority: float = 1.0
+    release: Moment | None = None
+    extras: tuple[object, ...] = ()  # one value for each of the problem's extra columns
+
+    @property
+    def minutes(self) -> int:
+        return max(1, minutes_up(self.hours))
+
+
+@dataclass(frozen=True)
+class Spec:
+    name: str
+    capacity: Decimal
+    hours_per_unit: float | None = None
+    min_machines: int | None = None
+    max_machines: int | None = None
+    setup_hours: float | None = None
+    maintenance_hours: float | None = None
+
+
+@dataclass(frozen=True)
+class Machine:
+    name: str
+    specs: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Shift:
+    weekdays: frozenset[int]  # Monday is 0
+    begin: int  # minutes after midnight
+    end: int
+    operators: int | None = None
+
+    @property
+    def minutes(self) -> int:
+        return self.end - self.begin + (DAY if self.end <= self.begin else 0)
+
+
+@dataclass(frozen=True)
+class Downtime:
+    machine: str
+    begin: datetime
+    end: datetime
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """Everything that a plan depends on. Immutable: `replace` gives a changed copy."""
+
+    orders: tuple[Order, ...]
+    specs: tuple[Spec, ...]
+    machines: tuple[Machine, ...]
+    start: datetime
+    operators: int = 1
+    setup_hours: float = 1.0
+    maintenance_hours: float = 1.0
+    weight_tardiness: float = 1.0
+    weight_blocks: float = 1.0
+    weight_machines: float = 1.0
+    due_time: time | None = None
+    shifts: tuple[Shift, ...] = ()
+    holidays: frozenset[date] = frozenset()
+    downtime: tuple[Downtime, ...] = ()
+    extra_columns: tuple[str, ...] = ()
+    warnings: tuple[Fault, ...] = field(default=(), compare=False)
+
+    def __post_init__(self) -> None:
+        checks = [(name, getattr(self, name), allowed) for name, allowed in limits.SETTINGS.items()]
+        for spec in self.specs:
+            bounds = [(spec.min_machines, limits.MIN_MACHINES), (spec.max_machines, limits.MAX_MACHINES)]
+            checks += [(f"λ ({spec.name})", value, allowed) for value, allowed in bounds if value is not None]
+        faults = [
+            Fault(_("{name} cannot be {value}.", name=name, value=value), allowed.remedy)
+            for name, value, allowed in checks
+            if not allowed.holds(value)
+        ]
+        if faults:
+            raise InputError(faults)
+        object.__setattr__(self, "operators", int(self.operators))
+        object.__setattr__(self, "start", self.start.replace(second=0, microsecond=0, tzinfo=None))
+
+    def __repr__(self) -> str:
+        return f"<Problem: {len(self.orders)} orders, {len(self.specs)} specs, {len(self.machines)} machines>"
+
+    def replace(self, **settings: Any) -> Self:
+        """A copy with other settings, named as in the workbook's Settings sheet."""
+        return dataclasses.replace(self, **settings)
+
+    def with_machine_bounds(self, spec: str, min_machines: int | None = None, max_machines: int | None = None) -> Self:
+        """A copy with other λ bounds for one spec. None means no bound."""
+        changed = dataclasses.replace(self.spec_named[spec], min_machines=min_machines, max_machines=max_machines)
+        return self.replace(specs=tuple(changed if each.name == spec else each for each in self.specs))
+
+    @cached_property
+    def order_named(self) -> Mapping[str, Order]:
+        return {order.name: order for order in self.orders}
+
+    @cached_property
+    def spec_named(self) -> Mapping[str, Spec]:
+        return {spec.name: spec for spec in self.specs}
+
+    @cached_property
+    def orders_of(self) -> Mapping[str, list[Order]]:
+        """The orders of each spec that has any, in the specs' own order."""
+        grouped: dict[str, list[Order]] = {spec.name: [] for spec in self.specs}
+        for order in self.orders:
+            grouped[order.spec].append(order)
+        return {spec: orders for spec, orders in grouped.items() if orders}
+
+    @cached_property
+    def machines_for(self) -> Mapping[str, list[str]]:
+        eligible: dict[str, list[str]] = {spec.name: [] for spec in self.specs}
+        for machine in self.machines:
+            for spec in machine.specs:
+                eligible[spec].append(machine.name)
+        return eligible
+
+    def machine_bounds(self, spec: str) -> tuple[int, int]:
+        """The fewest and the most machines that a spec with orders may use."""
+        own, orders = self.spec_named[spec], len(self.orders_of[spec])
+        most = min(own.max_machines or orders, orders, len(self.machines_for[spec]))
+        return min(own.min_machines or 1, orders), most
+
+    def setup_minutes(self, spec: str) -> int:
+        own = self.spec_named[spec].setup_hours
+        return minutes_up(self.setup_hours if own is None else own)
+
+    def maintenance_minutes(self, spec: str) -> int:
+        own = self.spec_named[spec].maintenance_hours
+        return minutes_up(self.maintenance_hours if own is None else own)
+
+    def hours_at(self, moment: Moment) -> float:
+        return (moment - self.start) / timedelta(hours=1) if isinstance(moment, datetime) else moment
+
+    def time_at(self, minute: int) -> datetime:
+        return self.start + timedelta(minutes=minute)
+
+    def due_minute(self, order: Order) -> int:
+        due = order.due
+        if isinstance(due, datetime) and due.time() == time():
+            due = datetime.combine(due, self.due_time or time())
+            if due.time() == time():
+                due += timedelta(days=1)
+        return minutes_down(self.hours_at(due))
+
+    def release_minute(self, order: Order) -> int:
+        return 0 if order.release is None else max(0, minutes_up(self.hours_at(order.release)))

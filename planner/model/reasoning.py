@@ -1,0 +1,23 @@
+"""The record of how the paper's heuristic arrived at a plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SpecCurve:
+    spec: str
+    costs: Mapping[int, float]  # f_r(λ), for each λ that was tried
+    chosen: int
+    truncated: bool  # states outgrew their budget, or values of λ were skipped
+
+
+@dataclass(frozen=True)
+class Reasoning:
+    curves: tuple[SpecCurve, ...]
+    operator_free: float  # the objective before the operator repair
+    repaired: float
+
+    @property
+    def truncated_specs(self) -> list[str]:
+        return [curve.spec for curve in self.curves if curve.truncated]
