@@ -1,0 +1,1 @@
+"""Files in and out: cells -> tables -> problem, and plan -> Excel or JSON."""

@@ -1,0 +1,89 @@
+"""A plan as a workbook: the results first, then the inputs, so that it can be read again."""
+
+from collections.abc import Container
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pandas as pd
+
+from planner import palette
+from planner.files import gantt_sheet
+from planner.files.inputs import Grid, input_grids
+from planner.files.writer import DATE_TIME, HEADER, Writer
+from planner.model import frames, labels
+from planner.model.figures import figures
+from planner.model.messages import _, listing
+from planner.model.plan import Plan
+
+_MOMENT = {"num_format": DATE_TIME}
+_STYLES: dict[str, dict[str, Any]] = {
+    **dict.fromkeys(["completion", "due", "start", "end", "setup_start", "run_start", "run_end"], _MOMENT),
+    **dict.fromkeys(["maintenance_start", "maintenance_end"], _MOMENT),
+    "tardiness": {"num_format": '0.00;-0.00;"–"'},
+    "fill": {"num_format": "0%"},
+    "orders": {"text_wrap": True},
+}
+
+
+def write(plan: Plan, target: str | Path | BinaryIO) -> None:
+    content = workbook(plan)
+    if isinstance(target, str | Path):
+        Path(target).write_bytes(content)
+    else:
+        target.write(content)
+
+
+def workbook(plan: Plan) -> bytes:
+    writer = Writer(_("Production plan"))
+    _summary(writer, plan)
+    orders, blocks, tasks = frames.orders(plan), frames.blocks(plan), frames.tasks(plan)
+    _results(writer, _("Order plan"), orders, set(orders.index[orders["tardiness"] > 0]))
+    _results(writer, _("Blocks"), blocks, set(blocks.index[blocks["late_orders"] > 0]))
+    _results(writer, _("Operator tasks"), tasks.assign(task=tasks["task"].map(labels.tasks())))
+    gantt_sheet.write(writer, plan)
+    for name, grid in input_grids(plan.problem).items():
+        writer.table(name, grid).set_tab_color(palette.MAINTENANCE)
+    return writer.close()
+
+
+def _results(writer: Writer, name: str, frame: pd.DataFrame, late_rows: Container[int] = ()) -> None:
+    # The user's own columns follow ours, and keep their names and formats.
+    ours = list(frame.columns[: len(frames.ORDER_COLUMNS)] if "order" in frame.columns else frame.columns)
+    header = [*(labels.columns()[column] for column in ours), *frame.columns[len(ours) :]]
+    styles = {position: _STYLES[column] for position, column in enumerate(ours) if column in _STYLES}
+    writer.table(name, Grid(header, frame.astype(object).to_numpy().tolist()), styles, late_rows)
+
+
+def _summary(writer: Writer, plan: Plan) -> None:
+    problem = plan.problem
+    free = [machine.name for machine in problem.machines if machine.name not in plan.lanes]
+    sections: dict[str, list[tuple[Any, ...]]] = {
+        _("Result"): [(figure.label, round(figure.value, 2), figure.meaning) for figure in figures(plan)],
+        _("Scope"): [
+            (_("Orders"), len(problem.orders)),
+            (_("Plan starts"), problem.start),
+            (_("Plan ends"), problem.time_at(plan.end)),
+            (_("Machines left free"), len(free), listing(free)),
+        ],
+        _("Settings"): [
+            *((label, getattr(problem, name)) for name, label in labels.settings().items()),
+            (_("Method"), labels.methods()[plan.method], " ".join(plan.notes)),
+        ],
+    }
+    sheet = writer.sheet(_("Summary"))
+    sheet.hide_gridlines(2)
+    for column, width in enumerate([26, 22, 76]):
+        sheet.set_column(column, column, width)
+    writer.put(sheet, 0, 0, _("Production plan"), bold=True, font_size=18)
+    row = 2
+    for title, lines in sections.items():
+        for column, text in enumerate([title, None, None]):
+            writer.put(sheet, row, column, text, **HEADER)
+        for label, value, *remark in lines:
+            row += 1
+            writer.put(sheet, row, 0, label, valign="top")
+            writer.put(sheet, row, 1, value, bold=True, align="right", valign="top")
+            writer.put(sheet, row, 2, "".join(remark) or None, font_color=palette.SETUP, indent=2, text_wrap=True)
+        row += 2
+    hint = _("The sheets with grey tabs hold the inputs. Upload this workbook to plan them again.")
+    writer.put(sheet, row, 0, hint, italic=True, font_color=palette.SETUP)

@@ -1,0 +1,90 @@
+"""A problem as the tables that it can be read from again: the reader's inverse."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, time
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from planner.files import layout, values
+from planner.files.cells import Sheet
+from planner.model import limits
+from planner.model.problem import Moment, Problem
+
+
+class Grid(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+    def as_sheet(self, name: str) -> Sheet:
+        sheet = Sheet(name)
+        for number, row in enumerate([self.header, *self.rows], 1):
+            for position, value in enumerate(row, 1):
+                sheet.put(number, position, value)
+        return sheet
+
+
+def input_grids(problem: Problem) -> dict[str, Grid]:
+    specs = [
+        [spec.name, float(spec.capacity), *(getattr(spec, column) for column in layout.SPECS.columns[2:])]
+        for spec in problem.specs
+    ]
+    settings: list[list[Any]] = [[name, getattr(problem, name)] for name in ("start", *limits.SETTINGS)]
+    settings.append(["due_time", problem.due_time and f"{problem.due_time:%H:%M}"])
+    shifts = [
+        [_days(shift.weekdays), _clock(shift.begin), _clock(shift.end), shift.operators] for shift in problem.shifts
+    ]
+    holidays = [[datetime.combine(day, time())] for day in sorted(problem.holidays)]
+    downtime = [[stop.machine, stop.begin, stop.end] for stop in problem.downtime]
+    return {
+        layout.ORDERS.name: _orders(problem),
+        layout.SPECS.name: Grid(layout.SPECS.columns, specs),
+        layout.MACHINES.name: _machines(problem),
+        layout.SETTINGS.name: Grid(layout.SETTINGS.columns, settings),
+        layout.SHIFTS.name: Grid(layout.SHIFTS.columns, shifts),
+        layout.HOLIDAYS.name: Grid(layout.HOLIDAYS.columns, holidays),
+        layout.DOWNTIME.name: Grid(layout.DOWNTIME.columns, downtime),
+    }
+
+
+def _orders(problem: Problem) -> Grid:
+    orders = problem.orders
+    columns: dict[str, list[Any]] = {
+        "order": [order.name for order in orders],
+        "spec": [order.spec for order in orders],
+        "material": [float(order.material) for order in orders],
+        "hours": [order.hours for order in orders],
+        **_moments("due", [order.due for order in orders]),
+        "priority": [order.priority for order in orders],
+        **_moments("release", [order.release for order in orders]),
+    }
+    rows = [[*row, *order.extras] for *row, order in zip(*columns.values(), orders, strict=True)]
+    return Grid([*columns, *problem.extra_columns], rows)
+
+
+def _moments(name: str, moments: list[Moment | None]) -> dict[str, list[Any]]:
+    """A column of dates, one of hours, or both: whichever the planner used."""
+    dates = [moment if isinstance(moment, datetime) else None for moment in moments]
+    hours = [None if isinstance(moment, datetime) else moment for moment in moments]
+    if all(each is None for each in hours):
+        return {name: dates}
+    return {name: dates, f"{name}_hours": hours} if any(dates) else {f"{name}_hours": hours}
+
+
+def _machines(problem: Problem) -> Grid:
+    specs = [spec.name for spec in problem.specs]
+    if any(values.LIST_SEPARATORS.search(spec) for spec in specs):  # such a name would fall apart in a list
+        marks = [[each.name, *(1 if spec in each.specs else None for spec in specs)] for each in problem.machines]
+        return Grid(["machine", *specs], marks)
+    return Grid(layout.MACHINES.columns, [[each.name, ", ".join(each.specs)] for each in problem.machines])
+
+
+def _clock(minutes: int) -> str:
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def _days(weekdays: Iterable[int]) -> str:
+    parts = []
+    for _gap, run in groupby(enumerate(sorted(weekdays)), key=lambda pair: pair[1] - pair[0]):
+        names = [values.WEEKDAYS[day][:3] for _index, day in run]
+        parts.append(names[0] if len(names) == 1 else f"{names[0]}-{names[-1]}")
+    return ", ".join(parts)

@@ -1,0 +1,60 @@
+"""Plans and problems as JSON. Times are hours from the problem's start."""
+
+from typing import Any
+
+from planner.model.plan import Plan, Task
+from planner.model.problem import Problem
+
+FORMAT = 1
+
+
+def plan_document(plan: Plan) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "method": plan.method,
+        "start": plan.problem.start.isoformat(timespec="minutes"),
+        "objective": _tidy(plan.objective),
+        "tardiness_hours": _tidy(plan.tardiness_hours),
+        "late_orders": plan.late_orders,
+        "blocks": plan.blocks,
+        "machines": plan.machines,
+        "lower_bound": None if plan.lower_bound is None else _tidy(plan.lower_bound),
+        "seconds": round(plan.seconds, 3),
+        "notes": plan.notes,
+        "schedule": [
+            {
+                "machine": block.machine,
+                "spec": block.spec,
+                "orders": list(block.orders),
+                "setup": _task(block.setup),
+                "run": {"start": _tidy(block.run_start / 60), "end": _tidy(block.run_end / 60)},
+                "maintenance": _task(block.maintenance),
+            }
+            for block in plan.schedule
+        ],
+    }
+
+
+def problem_document(problem: Problem) -> dict[str, Any]:
+    orders = [
+        {
+            "order": order.name,
+            "spec": order.spec,
+            "material": float(order.material),
+            "hours": order.hours,
+            "due_hours": _tidy(problem.due_minute(order) / 60),
+            "priority": order.priority,
+            "release_hours": _tidy(problem.release_minute(order) / 60),
+        }
+        for order in problem.orders
+    ]
+    return {"orders": orders, "warnings": [str(warning) for warning in problem.warnings]}
+
+
+def _task(task: Task) -> dict[str, Any]:
+    return {"start": _tidy(task.start / 60), "end": _tidy(task.end / 60), "operator": task.operator}
+
+
+def _tidy(value: float) -> float:
+    value = round(float(value), 9)
+    return int(value) if value.is_integer() else value

@@ -1,0 +1,22 @@
+"""Colours, shared by the charts and the export.
+
+The spec colours are Paul Tol's "light" scheme, which colour-blind readers can tell apart. It is made for dark labels
+on top, and stands out from light and dark pages alike. Colour is never the only sign: rows carry their spec's name.
+"""
+
+from planner.model.problem import Problem
+
+_SPECS = ("#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#EE8866", "#AAAA00")
+INK = "#1B2430"
+ACCENT = "#2563A8"
+LATE = "#D1262F"
+LATE_TINT = "#FDE3E3"
+SETUP = "#51607A"
+MAINTENANCE = "#B9C2D0"
+OFF_DUTY = "#ECEEF1"
+WAITING = "#E08A00"
+DOWNTIME = "#8C6D4F"
+
+
+def spec_colours(problem: Problem) -> dict[str, str]:
+    return {spec.name: _SPECS[index % len(_SPECS)] for index, spec in enumerate(problem.specs)}
