@@ -1,0 +1,187 @@
+"""A problem as arrays for the kernels, and their answers as plans.
+
+Time is counted in ticks: the greatest common divisor of all durations and calendar edges, in minutes.
+Material is scaled to whole numbers. Orders are sorted by spec and then by due time, so a spec owns a slice of them.
+"""
+
+import heapq
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model import calendar, limits
+from planner.model.plan import Block, Task
+from planner.model.problem import DAY, Order, Problem
+
+ORDER = np.dtype(
+    [
+        ("spec", "i8"),
+        ("run", "i8"),
+        ("release", "i8"),
+        ("material", "i8"),
+        ("due", "f8"),  # need not fall on a tick
+        ("weight", "f8"),  # the cost of one tick of tardiness
+    ]
+)
+SPEC = np.dtype(
+    [
+        ("first", "i8"),  # its orders are orders[first:stop]
+        ("stop", "i8"),
+        ("capacity", "i8"),
+        ("setup", "i8"),
+        ("maintenance", "i8"),
+        ("fewest", "i8"),  # λ bounds
+        ("most", "i8"),
+    ]
+)
+BLOCK = np.dtype(
+    [
+        ("machine", "i8"),
+        ("first", "i8"),  # its orders are members[first:stop]
+        ("stop", "i8"),
+        ("setup_start", "i8"),
+        ("maintenance_start", "i8"),
+    ]
+)
+
+
+class Plant(NamedTuple):
+    orders: np.ndarray
+    specs: np.ndarray
+    eligible: np.ndarray  # spec r can use the machines eligible[eligible_from[r]:eligible_from[r + 1]]
+    eligible_from: np.ndarray
+    down: np.ndarray  # rows of (begin, end); machine m owns down[down_from[m]:down_from[m + 1]]
+    down_from: np.ndarray
+    block_cost: float
+    machine_cost: float
+
+
+class Draft(NamedTuple):
+    """A plan in arrays. A machine's blocks are adjacent, and in order of time."""
+
+    blocks: np.ndarray
+    members: np.ndarray
+
+
+Lanes = Iterable[tuple[int, Sequence[Sequence[int]]]]  # machines, each with its blocks of orders
+
+
+def untimed_draft(lanes: Lanes) -> Draft:
+    rows: list[tuple[int, ...]] = []
+    members: list[int] = []
+    for machine, blocks in lanes:
+        for block in blocks:
+            rows.append((machine, len(members), len(members) + len(block), 0, 0))
+            members += block
+    return Draft(np.array(rows, BLOCK), np.array(members, np.int64))
+
+
+class Instance:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.specs = list(problem.orders_of)
+        self.machines = [machine.name for machine in problem.machines]
+        self.machine_index = {name: index for index, name in enumerate(self.machines)}
+        self.orders = [
+            order
+            for own in problem.orders_of.values()
+            for order in sorted(own, key=lambda order: (problem.due_minute(order), -order.priority / order.minutes))
+        ]
+        self._down = calendar.downtime(problem)
+        self.tick = self._common_tick()
+        self.longest_horizon = limits.HORIZON_HOURS * 60 // self.tick
+
+    def _common_tick(self) -> int:
+        problem = self.problem
+        times = [time for order in self.orders for time in (order.minutes, problem.release_minute(order))]
+        times += [*map(problem.setup_minutes, self.specs), *map(problem.maintenance_minutes, self.specs)]
+        times += [edge for spans in self._down.values() for span in spans for edge in span]
+        if problem.shifts or problem.holidays:
+            into_day = problem.start.hour * 60 + problem.start.minute
+            edges = [edge for shift in problem.shifts for edge in (shift.begin, shift.end)] or [0]
+            times += [DAY, *(edge - into_day for edge in edges)]
+        return math.gcd(*times) or 1
+
+    @cached_property
+    def plant(self) -> Plant:
+        problem, tick = self.problem, self.tick
+        orders: list[tuple[float, ...]] = []
+        specs = []
+        for index, name in enumerate(self.specs):
+            own = self.orders[len(orders) : len(orders) + len(problem.orders_of[name])]
+            capacity, materials = self._whole_amounts(name, own)
+            tasks = (problem.setup_minutes(name) // tick, problem.maintenance_minutes(name) // tick)
+            specs.append((len(orders), len(orders) + len(own), capacity, *tasks, *problem.machine_bounds(name)))
+            for order, material in zip(own, materials, strict=True):
+                run, release = order.minutes // tick, problem.release_minute(order) // tick
+                weight = problem.weight_tardiness * order.priority * tick / 60
+                orders.append((index, run, release, material, problem.due_minute(order) / tick, weight))
+        eligible = [[self.machine_index[machine] for machine in problem.machines_for[name]] for name in self.specs]
+        down = [self._down.get(machine, []) for machine in self.machines]
+        return Plant(
+            np.array(orders, ORDER),
+            np.array(specs, SPEC),
+            np.array([machine for own in eligible for machine in own], np.int64),
+            np.array([0, *accumulate(map(len, eligible))], np.int64),
+            np.array([span for own in down for span in own], np.int64).reshape(-1, 2) // tick,
+            np.array([0, *accumulate(map(len, down))], np.int64),
+            float(problem.weight_blocks),
+            float(problem.weight_machines),
+        )
+
+    def _whole_amounts(self, spec: str, orders: list[Order]) -> tuple[int, list[int]]:
+        materials = [math.ceil(order.material.scaleb(limits.MATERIAL_PLACES)) for order in orders]
+        unit = math.gcd(*materials)
+        capacity = int(self.problem.spec_named[spec].capacity.scaleb(limits.MATERIAL_PLACES))
+        return min(capacity, sum(materials)) // unit, [material // unit for material in materials]
+
+    def eligible(self, spec: int) -> list[int]:
+        plant = self.plant
+        return list(plant.eligible[plant.eligible_from[spec] : plant.eligible_from[spec + 1]].tolist())
+
+    def on_duty(self, horizon: int) -> np.ndarray:
+        """The operators on duty in each tick before the horizon."""
+        stretches = calendar.duty(self.problem, horizon * self.tick)
+        heads = np.array([min(stretch.operators, np.iinfo(np.int16).max) for stretch in stretches], np.int16)
+        return np.repeat(heads, [(stretch.end - stretch.begin) // self.tick for stretch in stretches])
+
+    def schedule(self, draft: Draft) -> tuple[Block, ...]:
+        """The draft's blocks by starting time, with an operator named for each task."""
+        problem, members = self.problem, draft.members.tolist()
+        rows = sorted(draft.blocks.tolist(), key=lambda row: (row[3], row[0]))
+        contents = [[self.orders[index] for index in sorted(members[first:stop])] for _m, first, stop, *_t in rows]
+        spans = []
+        for (*_place, setup_start, maintenance_start), orders in zip(rows, contents, strict=True):
+            setup, maintenance, spec = setup_start * self.tick, maintenance_start * self.tick, orders[0].spec
+            spans.append((setup, setup + problem.setup_minutes(spec)))
+            spans.append((maintenance, maintenance + problem.maintenance_minutes(spec)))
+        tasks = staffed(spans)
+        return tuple(
+            Block(
+                self.machines[row[0]],
+                orders[0].spec,
+                tuple(order.name for order in orders),
+                setup,
+                setup.end,
+                setup.end + sum(order.minutes for order in orders),
+                maintenance,
+            )
+            for row, orders, setup, maintenance in zip(rows, contents, tasks[::2], tasks[1::2], strict=True)
+        )
+
+
+def staffed(spans: list[calendar.Span]) -> list[Task]:
+    """Give each task the lowest free operator, which names no more of them than are ever busy at once."""
+    operators: dict[int, int] = {}
+    idle: list[int] = []
+    busy: list[tuple[int, int]] = []
+    for (start, end), index in sorted((span, index) for index, span in enumerate(spans) if span[1] > span[0]):
+        while busy and busy[0][0] <= start:
+            heapq.heappush(idle, heapq.heappop(busy)[1])
+        operators[index] = heapq.heappop(idle) if idle else len(busy) + 1
+        heapq.heappush(busy, (end, operators[index]))
+    return [Task(start, end, operators.get(index)) for index, (start, end) in enumerate(spans)]

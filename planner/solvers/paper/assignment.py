@@ -1,0 +1,109 @@
+"""SP2: how many machines each spec gets, and which.
+
+The matching of machines to a spec's slots is solved as a minimum-cost flow, with slots priced by the convex hull of
+the spec's cost curve. Where the curve is convex, slots fill in order by themselves. Elsewhere the matching may take a
+slot at a price that only holds together with its neighbours. That broken master–slave constraint is then added by
+branching on the spec's number of machines, and both branches are solved again, best first.
+"""
+
+import heapq
+from collections.abc import Mapping, Sequence
+from itertools import count, pairwise
+
+import networkx as nx
+
+Curve = Mapping[int, float]  # the cost of a spec, machines included, for each number of machines that it may get
+Assignment = list[list[int]]  # each spec's machines
+
+_SCALE = 10**9  # the network simplex needs whole costs
+# Long master–slave chains are NP-hard. Past this many matchings, an integer program finishes the job sooner.
+_MOST_MATCHINGS = 24
+
+
+def assign(curves: Sequence[Curve], eligible: Assignment, reluctance: Mapping[int, int] | None = None) -> Assignment:
+    """The cheapest assignment. Among equals it avoids machines with a high `reluctance`, a small whole number."""
+    scaled = [{machines: round(cost * _SCALE) for machines, cost in _undominated(curve).items()} for curve in curves]
+    branches: list[tuple[int, int, list[dict[int, int]], Assignment]] = []
+    pending, solved = [scaled], count()
+    while True:
+        for options in pending:
+            if found := _relaxed(options, eligible, reluctance or {}):
+                heapq.heappush(branches, (found[0], next(solved), options, found[1]))
+        _bound, matchings, options, assignment = heapq.heappop(branches)
+        sizes = list(map(len, assignment))
+        broken = [spec for spec, own in enumerate(options) if not _on_hull(own, sizes[spec])]
+        if not broken:
+            return assignment
+        if matchings > _MOST_MATCHINGS:
+            sizes = _by_integer_program(scaled, eligible)
+            return assign([{size: 0.0} for size in sizes], eligible, reluctance)
+        spec, size = broken[0], sizes[broken[0]]
+        halves = [{k: cost for k, cost in options[spec].items() if (k <= size) == few} for few in (True, False)]
+        pending = [[*options[:spec], half, *options[spec + 1 :]] for half in halves]
+
+
+def _undominated(curve: Curve) -> dict[int, float]:
+    """More machines are worth having only if they cost less."""
+    kept: dict[int, float] = {}
+    for machines, cost in sorted(curve.items()):
+        if not kept or cost < kept[max(kept)] - 1 / _SCALE:
+            kept[machines] = cost
+    return kept
+
+
+def _hull(curve: Mapping[int, int]) -> list[tuple[int, int]]:
+    """The points on the curve's lower convex hull, those within its straight stretches included."""
+    hull: list[tuple[int, int]] = []
+    for x, y in sorted(curve.items()):
+        while len(hull) > 1 and (hull[-1][1] - hull[-2][1]) * (x - hull[-1][0]) > (y - hull[-1][1]) * (
+            hull[-1][0] - hull[-2][0]
+        ):
+            hull.pop()
+        hull.append((x, y))
+    return hull
+
+
+def _on_hull(curve: Mapping[int, int], machines: int) -> bool:
+    return machines in dict(_hull(curve))
+
+
+def _relaxed(
+    curves: list[dict[int, int]], eligible: Assignment, reluctance: Mapping[int, int]
+) -> tuple[int, Assignment] | None:
+    """The best matching at the hulls' prices, and its cost. None if the compulsory slots cannot all be filled."""
+    graph = nx.DiGraph()
+    graph.add_node("pool", demand=sum(map(min, curves)))
+    for spec, curve in enumerate(curves):
+        graph.add_node(("spec", spec), demand=-min(curve))
+        for (few, dear), (many, cheap) in pairwise(_hull(curve)):
+            slots = ("slots", spec, many)
+            graph.add_edge("pool", slots, capacity=many - few, weight=(cheap - dear) // (many - few))
+            graph.add_edge(slots, ("spec", spec))
+        for machine in eligible[spec]:
+            graph.add_edge(("spec", spec), machine, capacity=1)
+            graph.add_edge(machine, "pool", capacity=1, weight=reluctance.get(machine, 0))
+    try:
+        cost, flow = nx.network_simplex(graph)
+    except nx.NetworkXUnfeasible:
+        return None
+    assignment = [[machine for machine in own if flow["spec", spec][machine]] for spec, own in enumerate(eligible)]
+    return cost + sum(curve[min(curve)] for curve in curves), assignment
+
+
+def _by_integer_program(curves: list[dict[int, int]], eligible: Assignment) -> list[int]:
+    from ortools.linear_solver import pywraplp  # slow to import, and seldom needed
+
+    solver = pywraplp.Solver.CreateSolver("SCIP")
+    picks = [{size: solver.BoolVar("") for size in curve} for curve in curves]
+    shares = [{machine: solver.NumVar(0, 1, "") for machine in own} for own in eligible]
+    for pick, share in zip(picks, shares, strict=True):
+        solver.Add(sum(pick.values()) == 1)
+        solver.Add(sum(share.values()) == sum(size * picked for size, picked in pick.items()))
+    for machine in sorted({machine for own in eligible for machine in own}):
+        solver.Add(sum(share[machine] for share in shares if machine in share) <= 1)
+    excess = [{size: (cost - min(curve.values())) / _SCALE for size, cost in curve.items()} for curve in curves]
+    solver.Minimize(sum(own[size] * pick[size] for own, pick in zip(excess, picks, strict=True) for size in own))
+    exactly = pywraplp.MPSolverParameters()
+    exactly.SetDoubleParam(exactly.RELATIVE_MIP_GAP, 0.0)
+    solver.Solve(exactly)
+    return [max(pick, key=lambda size: pick[size].solution_value()) for pick in picks]

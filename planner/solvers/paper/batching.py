@@ -1,0 +1,272 @@
+"""SP1: the blocks of one spec on exactly λ machines, by a dynamic program over the orders by earliest due date.
+
+A state is a row of λ lanes, each describing a machine's last block. Rows are kept sorted, so that states which differ
+only in the machines' names are equal. A state is dropped if another has the same open blocks, ends no later on every
+machine and costs no more. If more than `width` states remain, those with the best outlook are kept.
+
+The trail has a node for each state kept after each order. It records the step that led there, and links the orders of
+a block. Memory is thus O(width · (orders + λ)).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.solvers.compiled import Record, compiled, helper, inlined
+from planner.solvers.instance import Plant
+
+LANE = np.dtype(
+    [
+        ("name", "i8"),
+        ("contents", "u8"),  # a hash of the block's orders; _FULL or _UNUSED
+        ("start", "i8"),  # of the set-up
+        ("end", "i8"),  # of the run
+        ("room", "i8"),
+        ("last", "i8"),  # the trail node of the block's last order
+        ("first_due", "f8"),
+    ]
+)
+STEP = np.dtype([("parent", "i4"), ("lane", "i4"), ("opens", "i4"), ("cost", "f8")], align=True)
+NODE = np.dtype([("parent", "i4"), ("lane", "i4"), ("earlier", "i8")])  # `earlier` is -1 where a block opens
+OUTLOOK = np.dtype(
+    [
+        ("smallest", "i8"),  # the least material of any later order
+        ("last_release", "i8"),  # the latest release of any later order
+        ("tick_price", "f8"),  # what later orders are likely to lose for each tick that a machine is held
+        ("room_price", "f8"),  # what a unit of room in an open block is likely to save
+        ("room_per_tick", "f8"),  # the material that fits in a tick of slack
+    ]
+)
+
+_FULL, _UNUSED = np.uint64(0), np.uint64(1)
+_ROOM_USED = 0.8  # the share of open room that later orders are expected to fill
+
+
+class Batching(NamedTuple):
+    cost: float
+    lanes: list[list[list[int]]]  # machines, their blocks, their orders
+    truncated: bool
+
+
+class _Program(NamedTuple):
+    orders: np.ndarray
+    outlook: np.ndarray
+    trail: np.ndarray
+    width: int
+    capacity: int
+    setup: int
+    maintenance: int
+    block_cost: float
+
+
+def batch(plant: Plant, spec: int, machines: int, width: int) -> Batching:
+    first, stop, capacity, setup, maintenance, *_bounds = plant.specs[spec].tolist()
+    orders = plant.orders[first:stop]
+    outlook = _outlook(orders, capacity, setup + maintenance, machines, plant.block_cost)
+    trail = np.empty(len(orders) * width, NODE)
+    program = _Program(orders, outlook, trail, width, capacity, setup, maintenance, plant.block_cost)
+    states = np.zeros((2, width, machines), LANE)
+    states[0, 0] = [(name, _UNUSED, 0, -maintenance, 0, -1, 0.0) for name in range(machines)]
+    cost, truncated = _run(program, states, np.empty(2 * width * machines, STEP))
+
+    steps, state = [], 0
+    for position in reversed(range(len(orders))):
+        state, lane, earlier = trail[position * width + state].tolist()
+        steps.append((first + position, lane, earlier))
+    lanes: list[list[list[int]]] = [[] for _machine in range(machines)]
+    for order, lane, earlier in reversed(steps):
+        if earlier < 0:
+            lanes[lane].append([])
+        lanes[lane][-1].append(order)
+    return Batching(cost, lanes, truncated)
+
+
+def _outlook(orders: np.ndarray, capacity: int, changeover: int, machines: int, block_cost: float) -> np.ndarray:
+    """Prices that rank the states after each order, from a fluid model of which later orders will be late."""
+    material, run = orders["material"].astype(float), orders["run"].astype(float)
+    work = run + changeover * material / capacity
+    block_ticks = work.sum() / material.sum() * capacity
+    lateness = work.cumsum() / machines + block_ticks / 2 - orders["due"]
+    at_risk = orders["weight"] * np.clip(lateness / block_ticks + 0.5, 0, 1)
+    outlook = np.zeros(len(orders), OUTLOOK)
+    outlook["smallest"] = np.append(np.minimum.accumulate(orders["material"][:0:-1])[::-1], capacity + 1)
+    outlook["last_release"] = np.append(np.maximum.accumulate(orders["release"][:0:-1])[::-1], 0)
+    outlook["tick_price"] = (at_risk.sum() - at_risk.cumsum()).clip(0) / machines
+    outlook["room_price"] = _ROOM_USED * (block_cost + changeover * outlook["tick_price"]) / capacity
+    outlook["room_per_tick"] = material.sum() / run.sum()
+    return outlook
+
+
+@compiled
+def _run(program: _Program, states: np.ndarray, steps: np.ndarray) -> tuple[float, bool]:
+    """The least cost, which is that of the last order's state 0, and whether any undominated state was dropped."""
+    costs, ranks = np.zeros(program.width), np.empty(len(steps))
+    heap = np.empty(len(steps), np.int64)
+    buckets, chain = np.empty(2 * program.width + 1, np.int64), np.empty(program.width + 1, np.int64)
+    kept, truncated = 1, False
+    for position in range(len(program.orders)):
+        parents, children = states[position % 2], states[1 - position % 2]
+        waiting = 0
+        for parent in range(kept):
+            waiting = _list_steps(program, position, parents[parent], parent, costs[parent], steps, ranks, waiting)
+        for index in range(waiting):
+            heap[index] = index
+        for index in range(waiting // 2, -1, -1):
+            _sift_down(heap, ranks, index, waiting)
+        buckets.fill(-1)
+        kept = 0
+        while waiting and kept < program.width:
+            step = steps[heap[0]]
+            waiting -= 1
+            heap[0] = heap[waiting]
+            _sift_down(heap, ranks, 0, waiting)
+            _take_step(program, position, parents[step.parent], step, children[kept], kept)
+            costs[kept] = step.cost
+            if _admit(program.outlook[position], children, costs, kept, buckets, chain):
+                kept += 1
+        # After the last order a state's rank is its cost, so nothing is lost.
+        truncated |= waiting > 0 and position + 1 < len(program.orders)
+    return costs[0], truncated
+
+
+@helper
+def _list_steps(
+    program: _Program,
+    position: int,
+    lanes: np.ndarray,
+    parent: int,
+    cost: float,
+    steps: np.ndarray,
+    ranks: np.ndarray,
+    count: int,
+) -> int:
+    """Append every way to add the next order to one state, with its rank. Returns the new count."""
+    order, outlook = program.orders[position], program.outlook[position]
+    prospect, unused = 0.0, 0
+    for lane in lanes:
+        prospect += _prospect(outlook, lane.end, lane.room, lane.first_due)
+        unused += lane.contents == _UNUSED
+    must_spread = unused >= len(program.orders) - position
+    for index in range(len(lanes)):
+        lane = lanes[index]
+        twin = index > 0 and lane.contents == lanes[index - 1].contents and lane.end == lanes[index - 1].end
+        if twin or (must_spread and lane.contents != _UNUSED):
+            continue
+        for opens in range(order.material > lane.room, 2):
+            end = _run_end(program, lane, order, opens)
+            added = order.weight * max(0.0, end - order.due)
+            added += program.block_cost if opens else _delay_cost(program, lane, end)
+            room = (program.capacity if opens else lane.room) - order.material
+            change = _prospect(outlook, end, room, order.due if opens else lane.first_due)
+            change -= _prospect(outlook, lane.end, lane.room, lane.first_due)
+            step = steps[count]
+            step.parent, step.lane, step.opens, step.cost = parent, index, opens, cost + added
+            ranks[count] = step.cost + prospect + change
+            count += 1
+    return count
+
+
+@inlined
+def _prospect(outlook: Record, end: int, room: int, first_due: float) -> float:
+    """An estimate of how a lane's last block will change the cost of later orders."""
+    usable = min(room, (first_due - end) * outlook.room_per_tick)
+    return outlook.tick_price * end - (outlook.room_price * usable if usable >= outlook.smallest else 0.0)
+
+
+@inlined
+def _run_end(program: _Program, lane: Record, order: Record, opens: int) -> int:
+    if opens:
+        return max(lane.end + program.maintenance, order.release) + program.setup + order.run
+    return lane.end + max(0, order.release - lane.start) + order.run
+
+
+@inlined
+def _delay_cost(program: _Program, lane: Record, end: int) -> float:
+    """What the orders already in a lane's last block lose if it ends at `end`."""
+    cost, node = 0.0, lane.last if end > lane.first_due else -1
+    while node >= 0:
+        order = program.orders[node // program.width]
+        cost += order.weight * max(0.0, end - max(order.due, lane.end))
+        node = program.trail[node].earlier
+    return cost
+
+
+@helper
+def _take_step(program: _Program, position: int, parent: np.ndarray, step: Record, child: np.ndarray, at: int) -> None:
+    order = program.orders[position]
+    for index in range(len(child)):
+        child[index] = parent[index]
+    lane, node = child[step.lane], program.trail[position * program.width + at]
+    node.parent, node.lane, node.earlier = step.parent, lane.name, -1 if step.opens else lane.last
+    end = _run_end(program, lane, order, step.opens)
+    if step.opens:
+        lane.contents, lane.room, lane.first_due = _FULL, program.capacity, order.due
+        lane.start = end - order.run - program.setup
+    lane.contents = _mixed(lane.contents + np.uint64(position + 2))
+    lane.start, lane.end, lane.last = max(lane.start, order.release), end, position * program.width + at
+    lane.room -= order.material
+    for index in range(len(child)):
+        if child[index].room < program.outlook[position].smallest and child[index].contents != _UNUSED:
+            child[index].contents = _FULL
+        _sort_in(child, index)
+
+
+@inlined
+def _mixed(value: np.uint64) -> np.uint64:
+    value = (value ^ (value >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
+    return value ^ (value >> np.uint64(29))
+
+
+@inlined
+def _sort_in(lanes: np.ndarray, index: int) -> None:
+    while index and (lanes[index].contents, lanes[index].end) < (lanes[index - 1].contents, lanes[index - 1].end):
+        one, other = lanes[index], lanes[index - 1]
+        one.name, other.name = other.name, one.name
+        one.contents, other.contents = other.contents, one.contents
+        one.start, other.start = other.start, one.start
+        one.end, other.end = other.end, one.end
+        one.room, other.room = other.room, one.room
+        one.last, other.last = other.last, one.last
+        one.first_due, other.first_due = other.first_due, one.first_due
+        index -= 1
+
+
+@helper
+def _admit(
+    outlook: Record, states: np.ndarray, costs: np.ndarray, new: int, buckets: np.ndarray, chain: np.ndarray
+) -> bool:
+    """Enter a state in the hash table of kept states, unless one of them dominates it."""
+    signature = _FULL
+    for lane in states[new]:
+        signature += lane.contents
+    bucket = signature % np.uint64(len(buckets))
+    rival = buckets[bucket]
+    while rival >= 0:
+        if costs[rival] <= costs[new] and _no_later(outlook, states[rival], states[new]):
+            return False
+        rival = chain[rival]
+    chain[new], buckets[bucket] = buckets[bucket], new
+    return True
+
+
+@inlined
+def _no_later(outlook: Record, lanes: np.ndarray, others: np.ndarray) -> bool:
+    for index in range(len(lanes)):
+        lane, other = lanes[index], others[index]
+        if lane.contents != other.contents or lane.end > other.end:
+            return False
+        # A release may yet undo an open block's lead, and the other state has already paid for being later.
+        if lane.contents != _FULL and lane.start < outlook.last_release and other.end > max(lane.end, lane.first_due):
+            return False
+    return True
+
+
+@helper
+def _sift_down(heap: np.ndarray, ranks: np.ndarray, index: int, size: int) -> None:
+    while 2 * index + 1 < size:
+        child = 2 * index + 1
+        if child + 1 < size and ranks[heap[child + 1]] < ranks[heap[child]]:
+            child += 1
+        if ranks[heap[index]] <= ranks[heap[child]]:
+            return
+        heap[index], heap[child], index = heap[child], heap[index], child

@@ -1,0 +1,70 @@
+"""The three parts in turn."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+from planner.model.plan import Plan
+from planner.model.reasoning import Reasoning, SpecCurve
+from planner.solvers.instance import Instance, Plant, untimed_draft
+from planner.solvers.paper.assignment import assign
+from planner.solvers.paper.batching import Batching, batch
+from planner.solvers.paper.repair import repair
+from planner.solvers.watch import Watch, cores
+
+# SP1 keeps at most MOST_STATES states after each order, and fewer where orders × λ × states would pass STATE_BUDGET.
+MOST_STATES = 500
+STATE_BUDGET = 3_000_000
+EVERY_LAMBDA_UP_TO = 24
+
+
+def solve(instance: Instance, watch: Watch, effort: float = 1.0) -> Plan:
+    """The heuristic's plan. `effort` scales the states that SP1 keeps."""
+    plant, problem = instance.plant, instance.problem
+    specs = range(len(plant.specs))
+    batchings = []
+    with ThreadPoolExecutor(cores()) as pool:
+        for curve in pool.map(lambda spec: _batchings(plant, spec, watch, effort), specs):
+            batchings.append(curve)
+            watch.progress = len(batchings) / len(specs) * effort
+    curves = [{size: each.cost + plant.machine_cost * size for size, each in own.items()} for own in batchings]
+    stops = {machine: int(count) for machine, count in enumerate(plant.down_from[1:] - plant.down_from[:-1])}
+    assignment = assign(curves, [instance.eligible(spec) for spec in specs], stops)
+
+    lanes = [
+        lane
+        for own, machines in zip(batchings, assignment, strict=True)
+        for lane in zip(machines, own[len(machines)].lanes, strict=True)
+    ]
+    schedule = instance.schedule(repair(instance, untimed_draft(lanes)))
+    reasoning = Reasoning(
+        tuple(
+            SpecCurve(name, {size: each.cost for size, each in own.items()}, len(machines), _truncated(own))
+            for name, own, machines in zip(instance.specs, batchings, assignment, strict=True)
+        ),
+        operator_free=sum(curve[len(machines)] for curve, machines in zip(curves, assignment, strict=True)),
+        repaired=Plan(problem, schedule, "paper").objective,
+    )
+    return Plan(problem, schedule, "paper", reasoning=reasoning)
+
+
+def _batchings(plant: Plant, spec: int, watch: Watch, effort: float) -> dict[int, Batching]:
+    """SP1 for one λ after another, until more machines cannot pay for themselves."""
+    first, stop, capacity, setup, _maintenance, machines, most = plant.specs[spec].tolist()
+    orders = plant.orders[first:stop]
+    alone = orders["weight"] @ (orders["release"] + setup + orders["run"] - orders["due"]).clip(0)
+    fewest_blocks = -(-sum(orders["material"].tolist()) // capacity)
+    found: dict[int, Batching] = {}
+    best = math.inf
+    while alone + plant.block_cost * max(machines, fewest_blocks) + plant.machine_cost * machines < best - 1e-9:
+        states = min(MOST_STATES, STATE_BUDGET // (len(orders) * machines)) * effort
+        found[machines] = batch(plant, spec, machines, 1 if watch.stopped else max(1, int(states)))
+        best = min(best, found[machines].cost + plant.machine_cost * machines)
+        if machines == most:
+            break
+        machines = min(most, machines + 1 if machines < EVERY_LAMBDA_UP_TO else machines * 5 // 4)
+    return found
+
+
+def _truncated(batchings: dict[int, Batching]) -> bool:
+    skipped = max(batchings) - min(batchings) >= len(batchings)
+    return skipped or any(each.truncated for each in batchings.values())

@@ -1,0 +1,136 @@
+"""Operator repair: time a draft's blocks under operators, shifts, releases and downtime.
+
+Blocks keep their orders, machines and sequence. Of the tasks that are next on their machines, the most urgent books
+the earliest slot that is left. Urgency blends when a task is ready with the latest start that keeps its machine's
+blocks on time. Several blends are tried; then blocks that came out late are made more urgent, pass after pass.
+A machine's last maintenance holds up nothing, and is served last.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model import feasibility
+from planner.solvers.compiled import compiled, helper, kernel
+from planner.solvers.instance import Draft, Instance, Plant
+from planner.solvers.profile import NEVER, book, earliest
+
+JOB = np.dtype(
+    [
+        ("setup", "i8"),
+        ("run", "i8"),
+        ("maintenance", "i8"),
+        ("release", "i8"),
+        ("latest", "f8"),  # the last start of the set-up that makes nothing on this machine later than it must be
+        ("haste", "f8"),  # ticks by which earlier passes have brought that forward
+        ("delay", "f8"),  # ticks of avoidable tardiness in the last pass
+    ]
+)
+_BLENDS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+_TASKS_TO_TIME = 200_000  # over all passes
+_MOST_PASSES = 200
+
+
+class _Queue(NamedTuple):
+    """For each machine in use: its next task (twice the block, plus 1 for a maintenance) and when that is ready."""
+
+    task: np.ndarray
+    ready: np.ndarray
+    urgency: np.ndarray
+
+
+def repair(instance: Instance, draft: Draft) -> Draft:
+    plant = instance.plant
+    jobs = np.zeros(len(draft.blocks), JOB)
+    horizon = 2 * _describe(plant, draft, jobs)
+    firsts = np.flatnonzero(np.diff(draft.blocks["machine"], prepend=-1))
+
+    def timed(blend: float) -> tuple[float, float, np.ndarray]:
+        blocks = draft.blocks.copy()
+        queue = _Queue(2 * firsts, np.zeros(len(firsts), np.int64), np.zeros(len(firsts)))
+        return _dispatch(plant, Draft(blocks, draft.members), jobs, queue, on_duty.copy(), blend), blend, blocks
+
+    while True:
+        on_duty = instance.on_duty(min(horizon, instance.longest_horizon))
+        cost, blend, best = min(map(timed, _BLENDS), key=lambda result: result[0])
+        if np.isfinite(cost):
+            break
+        if horizon >= instance.longest_horizon:
+            raise feasibility.beyond_horizon()
+        horizon *= 4
+    for _pass in range(min(_MOST_PASSES, _TASKS_TO_TIME // (2 * len(jobs)))):
+        new_cost, _blend, blocks = timed(max(blend, 0.2))
+        if new_cost < cost:
+            cost, best = new_cost, blocks
+        if not jobs["delay"].any():
+            break
+        jobs["haste"] = 0.95 * jobs["haste"] + 0.5 * jobs["delay"]
+    return Draft(best, draft.members)
+
+
+@kernel
+def _describe(plant: Plant, draft: Draft, jobs: np.ndarray) -> int:
+    """Fill in the jobs. Returns when the plan would end if no task had to wait."""
+    blocks, ready, last_end = draft.blocks, 0, 0
+    for index in range(len(blocks)):
+        job, due = jobs[index], np.inf
+        for member in draft.members[blocks[index].first : blocks[index].stop]:
+            order = plant.orders[member]
+            job.run, job.release, due = job.run + order.run, max(job.release, order.release), min(due, order.due)
+            job.setup, job.maintenance = plant.specs[order.spec].setup, plant.specs[order.spec].maintenance
+        start = max(job.release, ready if _has_next(blocks, index - 1) else 0)
+        job.latest = max(start, due - job.run - job.setup)
+        ready = start + job.setup + job.run + job.maintenance
+        last_end = max(last_end, ready)
+    for index in range(len(blocks) - 2, -1, -1):
+        if _has_next(blocks, index):
+            job = jobs[index]
+            job.latest = min(job.latest, jobs[index + 1].latest - job.maintenance - job.run - job.setup)
+    return last_end
+
+
+@helper
+def _has_next(blocks: np.ndarray, index: int) -> bool:
+    return 0 <= index < len(blocks) - 1 and blocks[index].machine == blocks[index + 1].machine
+
+
+@compiled
+def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, free: np.ndarray, blend: float) -> float:
+    """Time every task. Returns the cost of tardiness, which is infinite if the horizon is too near."""
+    blocks, cost = draft.blocks, 0.0
+    for lane in range(len(queue.task)):
+        queue.urgency[lane] = _urgency(blocks, jobs, queue.task[lane], 0, blend)
+    for _task in range(2 * len(blocks)):
+        lane = 0
+        for other in range(len(queue.task)):
+            lane = other if queue.urgency[other] < queue.urgency[lane] else lane
+        index, maintains = divmod(queue.task[lane], 2)
+        block, job = blocks[index], jobs[index]
+        length = job.maintenance if maintains else job.setup
+        busy = length if maintains else length + job.run
+        start = earliest(plant, free, block.machine, max(queue.ready[lane], job.release), length, busy)
+        if start >= NEVER:
+            return np.inf
+        book(free, start, length, 1)
+        if maintains:
+            block.maintenance_start = start
+        else:
+            block.setup_start, job.delay = start, max(0.0, start - job.latest)
+            for member in draft.members[block.first : block.stop]:
+                cost += plant.orders[member].weight * max(0.0, start + busy - plant.orders[member].due)
+        queue.task[lane] += 1
+        queue.ready[lane] = start + busy
+        done = maintains and not _has_next(blocks, index)
+        queue.urgency[lane] = np.inf if done else _urgency(blocks, jobs, queue.task[lane], start + busy, blend)
+    return cost
+
+
+@helper
+def _urgency(blocks: np.ndarray, jobs: np.ndarray, task: int, ready: int, blend: float) -> float:
+    """Smaller is more urgent. A maintenance is as urgent as the set-up that waits for it."""
+    index, maintains = divmod(task, 2)
+    if maintains and not _has_next(blocks, index):
+        return float(NEVER + ready)
+    job = jobs[index + maintains]
+    latest = job.latest - job.haste - maintains * job.maintenance
+    return blend * latest + (1 - blend) * max(ready, job.release - maintains * job.maintenance)

@@ -1,0 +1,115 @@
+"""Write the synthetic workbooks in sample_data/. The same seeds give the same order books."""
+
+import random
+import sys
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT))
+
+from planner.files.inputs import input_grids  # noqa: E402
+from planner.files.writer import Writer  # noqa: E402
+from planner.model.problem import Downtime, Machine, Order, Problem, Shift, Spec  # noqa: E402
+
+MONDAY = datetime(2027, 1, 18)
+START = MONDAY + timedelta(hours=8)
+
+
+def small() -> Problem:
+    """Twelve orders and one operator: few enough to follow by eye."""
+    chance = random.Random(3)
+    orders = []
+    for index in range(12):
+        hours = chance.randint(2, 6)
+        due = START + timedelta(hours=chance.randint(12, 36))
+        orders.append(Order(f"{101 + index}", "AAB"[index % 3], Decimal(hours * 10), hours, due))
+    specs = (Spec("A", Decimal(100)), Spec("B", Decimal(100)))
+    machines = (Machine("M1", ("A",)), Machine("M2", ("A", "B")), Machine("M3", ("B",)), Machine("M4", ("A", "B")))
+    return Problem(tuple(orders), specs, machines, START, setup_hours=2, weight_blocks=2, weight_machines=3)
+
+
+def like_the_paper(orders: int, specs: int, machines: int, operators: int, seed: int) -> Problem:
+    """Hours in proportion to material, three or four orders in a block, and operators around the clock."""
+    chance = random.Random(seed)
+    names = [f"S{index + 1:02}" for index in range(specs)]
+    book = []
+    for index in range(orders):
+        hours = chance.randint(3, 19)
+        due = START + timedelta(hours=chance.randint(30, 170))
+        due += timedelta(hours=due.hour == 0)  # midnight would mean the end of that day
+        book.append(Order(f"J{index + 1:04}", chance.choice(names), Decimal(hours), hours, due))
+    park = tuple(
+        Machine(f"M{index + 1:02}", tuple(sorted({names[index % specs], *chance.sample(names, 2)})))
+        for index in range(machines)
+    )
+    limits = tuple(Spec(name, Decimal(chance.randint(34, 42))) for name in names)
+    return Problem(tuple(book), limits, park, START, operators=operators, setup_hours=2)
+
+
+def plant() -> Problem:
+    """A maker of optical parts, with two day shifts, a holiday, a service visit and some late material."""
+    chance = random.Random(11)
+    specs = (
+        Spec("BK7", Decimal(24), 1.5),
+        Spec("Quartz", Decimal(18), 2.0, setup_hours=2.5),
+        Spec("Sapphire", Decimal(12), 3.0, max_machines=2, setup_hours=3, maintenance_hours=1.5),
+        Spec("Silicon", Decimal(30), 1.25),
+        Spec("Zirconia", Decimal(20), 1.75),
+    )
+    customers = ["Aoba Optics", "Hikari Devices", "Kitano Medical", "Minato Laser", "Sora Instruments", "Tsuru Sensors"]
+    parts = ["Lens blank", "Window", "Prism", "Wafer carrier", "Mirror base", "Ferrule"]
+    workdays = [MONDAY + timedelta(days=day) for day in (2, 3, 4, 4, 7, 7, 8, 8, 10, 10, 11, 11)]
+    orders = []
+    for index in range(90):
+        spec = chance.choices(specs, weights=[5, 4, 2, 3, 3])[0]
+        material = Decimal(round(float(spec.capacity) * chance.uniform(0.12, 0.5) * 10)).scaleb(-1)
+        hours = round(float(material) * (spec.hours_per_unit or 1) * chance.uniform(0.9, 1.1) * 4) / 4
+        due = chance.choice(workdays)
+        release = due - timedelta(days=5) if due.day > 24 and chance.random() < 0.15 else None
+        priority = chance.choices([1, 2, 5], weights=[16, 3, 1])[0]
+        extras = (chance.choice(customers), chance.choice(parts))
+        orders.append(Order(f"SO-{4101 + index}", spec.name, material, hours, due, priority, release, extras))
+    skills = ["01", "01", "03", "013", "14", "12", "2", "24", "34", "034", "0", "14"]
+    machines = tuple(
+        Machine(f"UP-{index + 1:02}", tuple(specs[int(digit)].name for digit in digits))
+        for index, digits in enumerate(skills)
+    )
+    weekdays = frozenset(range(5))
+    return Problem(
+        tuple(orders),
+        specs,
+        machines,
+        START,
+        operators=2,
+        setup_hours=2,
+        weight_blocks=5,
+        weight_machines=20,
+        due_time=time(17),
+        shifts=(Shift(weekdays, 8 * 60, 17 * 60), Shift(weekdays, 17 * 60, 21 * 60, 1)),
+        holidays=frozenset({date(2027, 1, 27)}),
+        downtime=(Downtime("UP-02", MONDAY + timedelta(days=3, hours=8), MONDAY + timedelta(days=3, hours=17)),),
+        extra_columns=("customer", "part"),
+    )
+
+
+def samples() -> dict[str, Problem]:
+    return {
+        "plant": plant(),
+        "small": small(),
+        "paper-100": like_the_paper(100, 5, 15, 3, seed=1),
+        "paper-200": like_the_paper(200, 8, 25, 4, seed=2),
+    }
+
+
+def workbook(problem: Problem) -> bytes:
+    writer = Writer("Synthetic sample: no real plant, order or customer")
+    for name, grid in input_grids(problem).items():
+        writer.table(name, grid)
+    return writer.close()
+
+
+if __name__ == "__main__":
+    for name, problem in samples().items():
+        (ROOT / "sample_data" / f"{name}.xlsx").write_bytes(workbook(problem))
