@@ -1,0 +1,50 @@
+"""How the plan was found."""
+
+import streamlit as st
+
+from planner import palette
+from planner.charts.reasoning import cost_curve
+from planner.dashboard import widgets
+from planner.model.messages import _, number
+
+CURVES_AT_ONCE = 12
+ACROSS = 4
+
+plan = widgets.current_plan()
+reasoning = plan.reasoning
+if reasoning is None:
+    st.stop()
+
+st.subheader(_("The paper's heuristic"), anchor=False)
+st.markdown(
+    _(
+        "The method of Ueda and Shigeno first plans as if operators were always free. "
+        "Then it delays set-ups and maintenances until those on duty can do them, most urgent first."
+    )
+)
+free, repair, total = st.columns(3)
+free.metric(_("Objective with free operators"), number(reasoning.operator_free), border=True)
+repair.metric(
+    _("Added by waiting for operators and downtime"), number(reasoning.repaired - reasoning.operator_free), border=True
+)
+total.metric(_("Objective of the heuristic's plan"), number(reasoning.repaired), border=True)
+
+st.markdown(
+    _(
+        "**How many machines for each spec?** The coloured bar is the cost of its tardiness and blocks, f(λ); "
+        "the grey bar is the cost of the machines. A spec gets its cheapest λ (✓) unless another spec needs the "
+        "machine more. Values of λ that cannot pay are left out."
+    )
+)
+curves = {curve.spec: curve for curve in reasoning.curves}
+shown = list(curves)
+if len(shown) > CURVES_AT_ONCE:
+    shown = st.multiselect(_("Specs shown, of {count}", count=len(shown)), shown, shown[:CURVES_AT_ONCE])
+colours = palette.spec_colours(plan.problem)
+for first in range(0, len(shown), ACROSS):
+    for column, spec in zip(st.columns(ACROSS), shown[first : first + ACROSS], strict=False):
+        with column.container(border=True):
+            st.markdown(f"**{widgets.literal(spec)}**: λ = {curves[spec].chosen}")
+            widgets.chart(cost_curve(curves[spec], plan.problem.weight_machines, colours[spec]), f"curve-{spec}")
+for note in plan.notes:
+    st.caption(widgets.literal(note))

@@ -1,0 +1,42 @@
+"""Which orders are late, and by how much."""
+
+import streamlit as st
+
+from planner import palette
+from planner.charts.tardiness import MOST_ORDERS, tardiness
+from planner.dashboard import widgets
+from planner.files.values import shown
+from planner.model import frames, labels
+from planner.model.messages import _
+
+plan = widgets.current_plan()
+orders = frames.orders(plan).sort_values(["tardiness", "due"], ascending=[False, True])
+mixed = orders.select_dtypes(include="object", exclude="str").columns
+orders[mixed] = orders[mixed].map(shown)
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    hint = _("An order, spec, machine or customer")
+    wanted = st.text_input(_("Search"), placeholder=hint, key="order-search", persist_state="session", width=360)
+    only_late = st.toggle(_("Late orders only"), key="only-late", persist_state="session")
+if only_late:
+    orders = orders[orders["tardiness"] > 0]
+if wanted := wanted.strip():
+    found = orders.astype(str).apply(lambda column: column.str.contains(wanted, case=False, regex=False))
+    orders = orders[found.any(axis="columns")]
+
+if orders.empty:
+    st.info(_("No order matches.") if wanted else _("No order is late."))
+    st.stop()
+widgets.chart(tardiness(orders, palette.spec_colours(plan.problem)), "tardiness")
+if len(orders) > MOST_ORDERS:
+    st.caption(_("The chart shows the latest {shown} of {all:,} orders.", shown=MOST_ORDERS, all=len(orders)))
+
+names = labels.columns()
+columns = {column: st.column_config.Column(names[column]) for column in frames.ORDER_COLUMNS}
+columns |= {
+    name: st.column_config.DatetimeColumn(names[name], format=widgets.DATE_TIME) for name in ("completion", "due")
+}
+columns["tardiness"] = st.column_config.ProgressColumn(
+    names["tardiness"], format="%.2f", max_value=max(1.0, orders["tardiness"].max()), color=palette.LATE
+)
+st.dataframe(orders, column_config=columns, hide_index=True, placeholder="", height=min(350, 35 * len(orders) + 38))

@@ -1,0 +1,1 @@
+"""Plans as Plotly figures."""

@@ -1,0 +1,1 @@
+"""The parts that the pages share. Only this package and the pages import Streamlit."""

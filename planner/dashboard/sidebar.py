@@ -1,0 +1,115 @@
+"""The sidebar: where the orders come from, and the controls that shape the plan."""
+
+import dataclasses
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from planner.dashboard.widgets import bound, table_editor
+from planner.dashboard.workspace import Workspace, samples
+from planner.files import layout
+from planner.files.template import template
+from planner.model import labels, limits
+from planner.model.messages import _
+
+
+def show(workspace: Workspace) -> None:
+    _source(workspace)
+    _settings(workspace)
+    _machine_bounds(workspace)
+
+
+def _source(workspace: Workspace) -> None:
+    # A new key empties the uploader, so that the next file replaces this one instead of joining it.
+    uploads = st.session_state.setdefault("uploads", 0)
+
+    def take() -> None:
+        st.session_state.uploads += 1
+        if files := st.session_state[f"upload-{uploads}"]:
+            workspace.upload(files)
+
+    st.file_uploader(
+        _("Your order book"),
+        type=["xlsx"],
+        accept_multiple_files=True,
+        key=f"upload-{uploads}",
+        on_change=take,
+        help=_("One workbook with everything, or two together: today's orders and the plant."),
+    )
+    picker, blank = st.columns([3, 2], vertical_alignment="bottom", gap="xsmall")
+    bound(
+        picker.selectbox,
+        _("Or a sample"),
+        "sample",
+        workspace.sample,
+        lambda name: name and workspace.open_sample(name),
+        options=list(samples()),
+        format_func=samples().get,
+        placeholder=_("Choose"),
+    )
+    blank.download_button(_("Template"), template, "order-book.xlsx", on_click="ignore", width="stretch")
+
+
+def _settings(workspace: Workspace) -> None:
+    def control(place: Any, name: str, label: str, step: float, meaning: str) -> None:
+        allowed, kind = limits.SETTINGS[name], type(step)
+        number_input = partial(place.number_input, min_value=kind(allowed.low), max_value=kind(allowed.high), step=step)
+
+        def apply(value: float | None) -> None:
+            if value is not None:
+                workspace.change(workspace.problem.replace(**{name: value}))
+
+        shown = "%d" if allowed.whole else "%g"
+        bound(number_input, label, name, kind(getattr(workspace.problem, name)), apply, help=meaning, format=shown)
+
+    names = labels.settings()
+    control(st, "operators", names["operators"], 1, _("People on duty, in each shift that names no number of its own."))
+    left, right = st.columns(2, gap="xsmall")
+    control(
+        left, "setup_hours", _("Set-up (h)"), 0.5, _("An operator's time before each run, unless the spec has its own.")
+    )
+    control(
+        right,
+        "maintenance_hours",
+        _("Maint. (h)"),
+        0.5,
+        _("An operator's time after each run, unless the spec has its own."),
+    )
+    st.markdown(_("**Weights:** the cost of one …"))
+    late, block, machine = st.columns(3, gap="xsmall")
+    control(late, "weight_tardiness", _("Hour late"), 1.0, _("Raise this to finish more orders on time."))
+    control(block, "weight_blocks", _("Block"), 1.0, _("Raise this to fill blocks better and waste less material."))
+    control(machine, "weight_machines", _("Machine"), 1.0, _("Raise this to keep more machines free for rush orders."))
+
+
+def _machine_bounds(workspace: Workspace) -> None:
+    problem = workspace.problem
+    st.markdown(
+        _("**Machines per spec (λ)**"), help=_("The fewest and most machines for a spec; blank means no bound.")
+    )
+    frame = pd.DataFrame(
+        [
+            (spec.name, spec.min_machines, spec.max_machines, len(problem.machines_for[spec.name]))
+            for spec in problem.specs
+        ],
+        columns=["spec", "min_machines", "max_machines", "able"],
+    ).astype({"min_machines": "float64", "max_machines": "float64"})
+    whole = partial(st.column_config.NumberColumn, step=1, max_value=limits.MAX_MACHINES.high, width=50)
+    columns = {
+        "spec": st.column_config.TextColumn(_("Spec"), width=85),
+        "min_machines": whole(_("Min"), min_value=limits.MIN_MACHINES.low),
+        "max_machines": whole(_("Max"), min_value=limits.MAX_MACHINES.low),
+        "able": whole(_("Able"), help=_("Machines that can make this spec.")),
+    }
+    with st.container(key="machine-bounds"):
+        edited = table_editor(
+            "bounds", frame, column_config=columns, disabled=["spec", "able"], hide_index=True, row_height=28
+        )
+    if edited is not None:
+        bounds = edited[["min_machines", "max_machines"]].astype("Int64").to_dict("records")
+        specs = tuple(dataclasses.replace(spec, **own) for spec, own in zip(problem.specs, bounds, strict=True))
+        workspace.edits.forget(layout.SPECS.name)
+        workspace.change(problem.replace(specs=specs))
+        st.rerun()

@@ -1,0 +1,62 @@
+"""The top of every page: what is being planned, how far the solve is, what went wrong, and the export."""
+
+from functools import partial
+
+import streamlit as st
+
+from planner.dashboard.widgets import fault_list, literal
+from planner.dashboard.workspace import Workspace
+from planner.files import export
+from planner.model.messages import _, ngettext
+
+_POLL_SECONDS = 0.4
+
+
+def show(workspace: Workspace) -> None:
+    title, state, download = st.columns([5, 5, 2.2], vertical_alignment="center")
+    title.markdown(f"**{literal(workspace.title)}**")
+    with state:
+        st.fragment(_solve_state, run_every=_POLL_SECONDS if workspace.job else None)(workspace)
+    if plan := workspace.plan:
+        download.download_button(
+            _("Export to Excel"),
+            partial(export.workbook, plan),
+            f"plan-{plan.problem.start:%Y-%m-%d}.xlsx",
+            on_click="ignore",
+            type="primary",
+            icon=":material/download:",
+            width="stretch",
+        )
+    with st.container():  # always there, so that the page below keeps its place and its state
+        _faults(workspace)
+
+
+def _solve_state(workspace: Workspace) -> None:
+    job = workspace.job
+    if job and job.wait():
+        st.rerun()
+    with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+        if job is None:
+            if workspace.plan and not workspace.faults:
+                st.caption(_("Planned in {seconds:.1f} s", seconds=workspace.plan.seconds), text_alignment="right")
+            return
+        doing = (
+            _("Preparing the solver. The very first start takes longest.") if job.watch.compiling else _("Planning…")
+        )
+        st.progress(min(1.0, job.watch.progress), doing)
+        st.button(_("Stop"), on_click=job.watch.stop, help=_("Keep the best plan so far."), disabled=job.watch.stopped)
+
+
+def _faults(workspace: Workspace) -> None:
+    headlines = [
+        (workspace.refusal, _("The upload was not taken, and your plan is as it was. Correct this and upload again:")),
+        (workspace.faults, _("No plan fits these settings, so you still see the last plan.")),
+    ]
+    for faults, headline in headlines:
+        if faults:
+            with st.container(border=True):
+                st.error(headline, icon=":material/error:")
+                fault_list(faults)
+    if warnings := workspace.problem.warnings:
+        with st.expander(ngettext("{n} warning about the file", "{n} warnings about the file", len(warnings))):
+            fault_list(warnings)

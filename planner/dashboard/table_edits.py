@@ -1,0 +1,73 @@
+"""A problem's tables as data frames to edit. Edits pass through the same reader as files do."""
+
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+from planner.files import layout, reader, values
+from planner.files.cells import Sheet
+from planner.files.inputs import Grid, input_grids
+from planner.model.faults import Fault, InputError
+from planner.model.problem import Problem
+
+_TEXT_COLUMNS = {"order", "spec", "machine", "specs", "days"}
+_DATE_COLUMNS = {"due", "release", "date", "from", "to"}
+
+
+class TableEdits:
+    """Holds what the user has typed, also while it is not yet valid."""
+
+    def __init__(self) -> None:
+        self.faults: tuple[Fault, ...] = ()
+        self._frames: dict[str, pd.DataFrame] = {}
+        self._originals: dict[tuple[str, str], dict[str, object]] = {}
+
+    def frame(self, problem: Problem, table: str) -> pd.DataFrame:
+        """The table, indexed by its row numbers in a sheet."""
+        if table not in self._frames:
+            grid = input_grids(problem)[table]
+            columns = {name: self._column(table, name, grid, at) for at, name in enumerate(grid.header)}
+            self._frames[table] = pd.DataFrame(columns).set_axis(pd.RangeIndex(2, len(grid.rows) + 2))
+        return self._frames[table]
+
+    def forget(self, table: str) -> None:
+        """The table was changed elsewhere."""
+        self._frames.pop(table, None)
+
+    def apply(self, problem: Problem, table: str, frame: pd.DataFrame) -> Problem:
+        """The problem with all edits so far; or as it was, while they have faults."""
+        self._frames[table] = frame
+        sheets = [
+            self._sheet(name) if name in self._frames else grid.as_sheet(name)
+            for name, grid in input_grids(problem).items()
+        ]
+        try:
+            problem, self.faults = reader.from_workbooks([sheets]), ()
+        except InputError as error:
+            self.faults = error.faults
+        return problem
+
+    def _column(self, table: str, name: str, grid: Grid, position: int) -> pd.Series:
+        cells = [row[position] for row in grid.rows]
+        kinds = {float if type(cell) is int else type(cell) for cell in cells if cell is not None}
+        if not kinds:
+            known = any(name in role.columns for role in layout.LAYOUTS) or table != layout.ORDERS.name
+            clock = table == layout.SHIFTS.name and name in _DATE_COLUMNS
+            text = name in _TEXT_COLUMNS or clock or not known
+            kinds = {str if text else datetime if name in _DATE_COLUMNS else float}
+        if kinds in ({float}, {datetime}):
+            return pd.Series(cells, dtype="float64" if kinds == {float} else "datetime64[us]")
+        # A mixed column is edited as text, and cells left alone get their values back.
+        self._originals[table, name] = {values.shown(cell): cell for cell in cells}
+        return pd.Series([values.shown(cell) or None for cell in cells], dtype="str")
+
+    def _sheet(self, table: str) -> Sheet:
+        frame, sheet = self._frames[table], Sheet(table)
+        for position, name in enumerate(frame.columns, 1):
+            sheet.put(1, position, name)
+            originals = self._originals.get((table, name), {})
+            for row, cell in frame[name].dropna().items():
+                value: Any = cell.to_pydatetime() if isinstance(cell, pd.Timestamp) else originals.get(cell, cell)
+                sheet.put(row, position, value)
+        return sheet

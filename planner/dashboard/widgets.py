@@ -1,0 +1,96 @@
+"""Widgets that several pages use."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from planner.dashboard.workspace import Workspace
+from planner.model.faults import Fault
+from planner.model.figures import figures
+from planner.model.messages import _, number
+from planner.model.plan import Plan
+
+DATE_TIME = "YYYY-MM-DD HH:mm"
+
+
+def current_workspace() -> Workspace:
+    if "workspace" not in st.session_state:
+        st.session_state.workspace = Workspace()
+    workspace: Workspace = st.session_state.workspace
+    return workspace
+
+
+def current_plan() -> Plan:
+    """The plan to show. Ends the page if there is none yet."""
+    plan = current_workspace().plan
+    if plan is None:
+        st.stop()
+    return plan
+
+
+def literal(text: str) -> str:
+    """Users' text for a place that renders Markdown."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    # Streamlit finds links, emoji and arrows even in escaped text. A word joiner, which is invisible, hides them.
+    return re.sub(r"(\\[:@<=-]|www)", "\\1\u2060", escaped)
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], None], **options: Any
+) -> None:
+    """A control that always shows `value`, and hands the user's changes to `apply`."""
+    st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: apply(st.session_state[key]), **options)
+
+
+def table_editor(name: str, frame: pd.DataFrame, **options: Any) -> pd.DataFrame | None:
+    """An editor of `frame`. Returns the edited table when the user has just changed it.
+
+    Streamlit keeps edits as differences from the data that it was first given. So that data is held on to, which keeps
+    the cursor in place, until the table is changed elsewhere or the page is left.
+    """
+    version, base, latest = st.session_state.get(f"{name}-held", (0, frame, frame))
+    if f"{name}-{version}" not in st.session_state or not latest.equals(frame):
+        version, base = version + 1, frame
+    edited = st.data_editor(base, key=f"{name}-{version}", placeholder="", **options)
+    st.session_state[f"{name}-held"] = (version, base, edited)
+    return None if edited.equals(frame) else edited
+
+
+def figure_row(plan: Plan, previous: Plan | None) -> None:
+    now = figures(plan)
+    for column, figure, before in zip(st.columns(len(now)), now, figures(previous or plan), strict=True):
+        change = round(figure.value - before.value, 2)
+        delta = None if previous is None else ("+" if change > 0 else "") + number(change)
+        column.metric(
+            figure.label,
+            figure.text,
+            delta,
+            delta_color="inverse" if change else "off",
+            delta_arrow="auto" if change else "off",
+            delta_description=delta and _("from the last plan"),
+            help=figure.meaning,
+            border=True,
+        )
+
+
+def fault_list(faults: Sequence[Fault]) -> None:
+    if len(faults) <= 3:
+        for fault in faults:
+            st.text(str(fault))
+        return
+    titles = [_("What is wrong"), _("Remedy"), _("File"), _("Sheet"), _("Cell")]
+    table = pd.DataFrame(
+        [(each.message, each.remedy, each.file, each.sheet, each.cell) for each in faults], None, titles
+    )
+    table = table[[title for title in [*titles[2:], *titles[:2]] if table[title].any()]]
+    st.dataframe(table, hide_index=True, height=min(250, 35 * len(faults) + 38))
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    hidden = ["select2d", "lasso2d", "autoScale2d"]
+    st.plotly_chart(figure, key=key, config={"displaylogo": False, "modeBarButtonsToRemove": hidden})

@@ -1,0 +1,94 @@
+"""One user's work: the problem, its plan, and the solve under way. It knows nothing of widgets."""
+
+from collections.abc import Sequence
+from typing import BinaryIO
+
+from planner.dashboard.job import Job
+from planner.dashboard.server import SITE
+from planner.dashboard.table_edits import TableEdits
+from planner.files import layout, reader
+from planner.files.tables import by_role
+from planner.model import feasibility
+from planner.model.faults import Fault, InputError
+from planner.model.messages import _
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.solvers.options import Options
+
+FIRST_SAMPLE = "plant"
+_MOMENT = 0.3  # seconds: a solve this quick is not worth a progress bar
+
+
+def samples() -> dict[str, str]:
+    return {
+        "plant": _("A plant with shifts, 90 orders"),
+        "small": _("Small, 12 orders"),
+        "paper-100": _("Like the paper's, 100 orders"),
+        "paper-200": _("Like the paper's, 200 orders"),
+    }
+
+
+class Workspace:
+    problem: Problem
+    title: str
+    sample: str | None
+
+    def __init__(self) -> None:
+        self.options = Options()
+        self.plan: Plan | None = None
+        self.previous: Plan | None = None
+        self.job: Job | None = None
+        self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
+        self.refusal: tuple[Fault, ...] = ()  # why the last upload was not taken
+        self.edits = TableEdits()
+        self._before_upload: tuple[Problem, str, str | None, TableEdits] | None = None
+        self.open_sample(FIRST_SAMPLE)
+
+    def open_sample(self, name: str) -> None:
+        problem = reader.read(SITE / "sample_data" / f"{name}.xlsx")
+        self._open(problem, _("Synthetic sample: {name}", name=samples()[name]), name)
+
+    def upload(self, files: Sequence[BinaryIO]) -> None:
+        """Take one workbook, or orders and a plant. A bad upload changes nothing."""
+        try:
+            # The fewer of the plant's sheets a file has, the likelier it is today's orders, and those win.
+            books = [(file.name, reader.load(file)) for file in files]
+            books.sort(key=lambda book: (layout.ORDERS not in by_role(book[1]), len(by_role(book[1]))))
+            problem = reader.from_workbooks([sheets for _name, sheets in books])
+            feasibility.require_possible(problem)
+        except InputError as error:
+            self.refusal = error.faults
+            return
+        before = (self.problem, self.title, self.sample, self.edits)
+        self._open(problem, " + ".join(name for name, _sheets in books), None)
+        self._before_upload = before
+
+    def _open(self, problem: Problem, title: str, sample: str | None) -> None:
+        self.problem, self.title, self.sample, self.edits = problem, title, sample, TableEdits()
+        self.solve()
+
+    def change(self, problem: Problem) -> None:
+        if problem != self.problem:
+            self.problem = problem
+            self.solve()
+
+    def solve(self) -> None:
+        if self.job:
+            self.job.watch.stop()
+        self.faults, self.refusal, self._before_upload = (), (), None
+        self.job = Job(self.problem, self.options)
+        self.job.wait(_MOMENT)
+
+    def collect(self) -> None:
+        """Take over what the background solve has found."""
+        job = self.job
+        if job is None or not job.wait():
+            return
+        self.job = None
+        if job.plan:
+            self.previous, self.plan = self.plan, job.plan
+        elif self._before_upload:
+            self.problem, self.title, self.sample, self.edits = self._before_upload
+            self.refusal = job.faults
+        else:
+            self.faults = job.faults
