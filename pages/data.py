@@ -48,7 +48,7 @@ with calendar:
         _("The plan starts"),
         "start",
         workspace.problem.start,
-        lambda moment: moment and workspace.change(workspace.problem.replace(start=moment)),
+        lambda moment: workspace.change(workspace.problem.replace(start=moment or workspace.problem.start)),
         format="YYYY-MM-DD",
         help=_("Nothing is planned before this time."),
     )

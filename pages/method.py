@@ -33,7 +33,7 @@ st.markdown(
     _(
         "**How many machines for each spec?** The coloured bar is the cost of its tardiness and blocks, f(λ); "
         "the grey bar is the cost of the machines. A spec gets its cheapest λ (✓) unless another spec needs the "
-        "machine more. Values of λ that cannot pay are left out."
+        "machine more. A curve ends where more machines cannot pay."
     )
 )
 curves = {curve.spec: curve for curve in reasoning.curves}

@@ -4,6 +4,7 @@ Each kind of bar is one trace, whatever the plan's size. Rows are numbers with t
 mistaken for a number or a date.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -17,7 +18,7 @@ from planner.model.messages import _, number
 from planner.model.plan import Block, Plan, Task
 from planner.model.problem import Order
 
-_ROOM = 500  # pixels for all rows, on a screen 900 high
+_ROOM = 510  # pixels for all rows, on a screen 900 high
 _ABOVE, _BETWEEN, _BELOW = 62, 34, 36
 _SHADE = "rgba(128, 138, 155, 0.16)"
 _MOST_EXTRAS = 8
@@ -66,7 +67,7 @@ def gantt(plan: Plan, machines: Sequence[str] | None = None) -> go.Figure:
     add(
         _("Waiting for an operator"),
         bars["wait"],
-        width=0.14,
+        width=0.09,
         marker={"color": palette.WAITING, "line_width": 0},
         legendrank=1800,
     )
@@ -98,7 +99,7 @@ def gantt(plan: Plan, machines: Sequence[str] | None = None) -> go.Figure:
 
 
 def _frame(plan: Plan, machines: list[str], operators: int) -> go.Figure:
-    row = min(40, max(17, _ROOM // max(1, len(machines) + operators)))
+    row = min(46, max(17, _ROOM // max(1, len(machines) + operators)))
     inside = max(row, row * (len(machines) + operators) + (_BETWEEN if operators else 0))
 
     def rows(names: list[str], domain: list[float]) -> dict[str, Any]:
@@ -122,7 +123,7 @@ def _frame(plan: Plan, machines: list[str], operators: int) -> go.Figure:
                 {"dtickrange": [None, 86_399_999], "value": "%H:%M<br>%m-%d %a"},
                 {"dtickrange": [86_400_000, None], "value": "%m-%d %a"},
             ],
-            "nticks": 16,
+            "nticks": 20,
         },
         yaxis=rows(names, [1 - row * max(1, len(machines)) / inside, 1]),
     )
@@ -150,8 +151,10 @@ def _trace(plan: Plan, bars: list[_Bar], **options: Any) -> go.Bar:
 
 
 def _machine_bars(plan: Plan, machines: list[str]) -> dict[str, list[_Bar]]:
-    problem, bars = plan.problem, defaultdict(list)
+    problem = plan.problem
+    bars: dict[str, list[_Bar]] = defaultdict(list)
     colours, down = palette.spec_colours(problem), calendar.downtime(problem)
+    prefix = _shared_prefix([order.name for order in problem.orders])
     numbers = {block: position for position, block in enumerate(plan.schedule, 1)}
     for row, machine in enumerate(machines):
         stops = down.get(machine, [])
@@ -164,11 +167,21 @@ def _machine_bars(plan: Plan, machines: list[str]) -> dict[str, list[_Bar]]:
             begin = block.run_start
             for order in map(problem.order_named.__getitem__, block.orders):
                 late = order.name in plan.late_minutes
-                hover, label = _order_text(plan, order, block, numbers[block]), "▲" * late + literal(order.name)
+                hover, label = (
+                    _order_text(plan, order, block, numbers[block]),
+                    "▲" * late + literal(order.name[prefix:]),
+                )
                 bar = _Bar(row, begin, begin + order.minutes, hover, label, colours[block.spec])
                 bars["late" if late else "on time"].append(bar)
                 begin = bar.end
     return bars
+
+
+def _shared_prefix(names: list[str]) -> int:
+    """The length of a start such as "SO-00" that all names share. Narrow bars have no room for it."""
+    starts = [re.match(r"\D*0*(?=\d{3})|", name)[0] for name in names]  # type: ignore[index]
+    shortest = min(starts, key=len)
+    return len(shortest) if all(start.startswith(shortest) for start in starts) else 0
 
 
 def _operator_bars(plan: Plan) -> dict[str, list[_Bar]]:

@@ -24,8 +24,9 @@ def tardiness(orders: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
         yaxis={"title": _("Hours late (+) or to spare (−)"), "fixedrange": True, "zerolinewidth": 2},
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
     )
+    if late := int((latest["tardiness"] > 0).sum()):
+        figure.add_vrect(-0.5, late - 0.5, fillcolor=palette.LATE, opacity=0.12, line_width=0, layer="below")
     for spec, own in latest.reset_index(drop=True).groupby("spec"):
-        late = own["tardiness"] > 0
         figure.add_bar(
             name=literal(spec),
             x=own.index,
@@ -33,6 +34,6 @@ def tardiness(orders: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
             width=0.8,
             customdata=[names[position] for position in own.index],
             hovertemplate="<b>%{customdata}</b>: %{y:+.2~f} h",
-            marker={"color": colours[spec], "line": {"color": palette.LATE, "width": 1.5 * late}},
+            marker_color=colours[spec],
         )
     return figure

@@ -3,19 +3,17 @@
 import streamlit as st
 
 from planner.dashboard import sidebar, status
-from planner.dashboard.server import SITE
+from planner.dashboard.server import MAIN_SCRIPT, SITE
 from planner.dashboard.widgets import current_workspace
 from planner.model.messages import _
 
-st.set_page_config("Batch Planner", ":material/view_timeline:", layout="wide", initial_sidebar_state=310)
-pages = [
-    ("plan", _("Plan"), ":material/view_timeline:"),
-    ("orders", _("Orders"), ":material/schedule:"),
-    ("data", _("Data"), ":material/table_edit:"),
-    ("method", _("Method"), ":material/function:"),
-]
+# Pages have no icons: Streamlit would fetch each from the internet, for the browser's tab.
+st.set_page_config("Batch Planner", MAIN_SCRIPT.with_name("icon.svg"), layout="wide", initial_sidebar_state=310)
+# The Gantt chart has more use for the side margins than the theme has.
+st.html("<style>.stMainBlockContainer {padding-left: 2rem; padding-right: 2rem}</style>")
+pages = {"plan": _("Plan"), "orders": _("Orders"), "data": _("Data"), "method": _("Method")}
 page = st.navigation(
-    [st.Page(SITE / "pages" / f"{name}.py", title=title, icon=icon) for name, title, icon in pages], position="top"
+    [st.Page(SITE / "pages" / f"{name}.py", title=title) for name, title in pages.items()], position="top"
 )
 workspace = current_workspace()
 workspace.collect()

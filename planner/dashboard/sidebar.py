@@ -44,7 +44,7 @@ def _source(workspace: Workspace) -> None:
         _("Or a sample"),
         "sample",
         workspace.sample,
-        lambda name: name and workspace.open_sample(name),
+        lambda name: workspace.open_sample(name) if name else None,
         options=list(samples()),
         format_func=samples().get,
         placeholder=_("Choose"),

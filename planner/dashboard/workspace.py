@@ -21,10 +21,10 @@ _MOMENT = 0.3  # seconds: a solve this quick is not worth a progress bar
 
 def samples() -> dict[str, str]:
     return {
-        "plant": _("A plant with shifts, 90 orders"),
+        "plant": _("Plant with shifts"),
         "small": _("Small, 12 orders"),
-        "paper-100": _("Like the paper's, 100 orders"),
-        "paper-200": _("Like the paper's, 200 orders"),
+        "paper-100": _("Paper, 100 orders"),
+        "paper-200": _("Paper, 200 orders"),
     }
 
 

@@ -59,7 +59,7 @@ def write(writer: Writer, plan: Plan) -> None:
     minutes = min(minutes, next((size for size in _SLICES[2:] if plan.end / size <= _MOST_COLUMNS), minutes))
     into_day, lead = divmod(problem.start.hour * 60 + problem.start.minute, minutes)
     axis = _Axis(-lead, minutes, max(1, -(-(plan.end + lead) // minutes)), into_day)
-    rows = _machine_rows(plan) | {("", ""): []} | _operator_rows(plan)
+    rows: dict[tuple[str, str], list[_Bar]] = _machine_rows(plan) | {("", ""): []} | _operator_rows(plan)
 
     sheet = writer.sheet(_("Gantt"))
     sheet.hide_gridlines(2)

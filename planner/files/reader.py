@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from planner.files import layout, order_table, plant_tables, values, xlsx
 from planner.files.cells import Sheet
@@ -61,7 +61,7 @@ def _problem(sheets: Mapping[Layout, Sheet], findings: Findings) -> Problem:
     settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings)
     spec_names, machine_names = Names(tables.get(layout.SPECS), "spec"), Names(tables.get(layout.MACHINES), "machine")
     specs = plant_tables.read_specs(spec_names)
-    plant = {
+    plant: dict[str, Any] = {
         "specs": tuple(specs.values()),
         "machines": plant_tables.read_machines(machine_names, spec_names),
         "shifts": plant_tables.read_shifts(tables.get(layout.SHIFTS)),

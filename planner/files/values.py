@@ -82,10 +82,10 @@ def moment(cell: Cell) -> datetime:
     if isinstance(cell, str) and (match := _DATE.fullmatch(plain(cell))):
         into_day = _duration(match[4] or "0:00")
         try:
-            if into_day is not None and into_day < timedelta(days=1):
+            if into_day is not None and into_day <= timedelta(days=1):
+                # A due time of 00:00 would mean the end of the next day. Rounding brings 24:00 back to the minute.
+                into_day = min(into_day, timedelta(days=1, milliseconds=-1))
                 return datetime(int(match[1]), int(match[2]), int(match[3])) + into_day
-            if into_day == timedelta(days=1):
-                return datetime(int(match[1]), int(match[2]), int(match[3]), 23, 59, 59, 999_999)
         except ValueError:
             pass
     raise CellError(

@@ -5,9 +5,12 @@ import warnings
 import zipfile
 from typing import Any
 
-import openpyxl
+from openpyxl.cell.text import Text
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.xml.constants import SHARED_STRINGS
+from openpyxl.xml.functions import iterparse
 
 from planner.files.cells import Sheet, Unreadable
 from planner.model.faults import Fault, InputError
@@ -15,6 +18,15 @@ from planner.model.messages import _
 
 MAX_MEGABYTES = 50
 MAX_UNPACKED_MEGABYTES = 500
+
+
+class _Reader(ExcelReader):
+    def read_strings(self) -> None:
+        """openpyxl decodes only part of the _xHHHH_ escapes, after which the rest cannot be told from plain text."""
+        if part := self.package.find(SHARED_STRINGS):
+            with self.archive.open(part.PartName[1:]) as xml:
+                items = (item for _event, item in iterparse(xml) if item.tag.endswith("}si"))
+                self.shared_strings = [Text.from_tree(item).content for item in items]
 
 
 class _Parser(WorkSheetParser):
@@ -56,7 +68,9 @@ def _sheets(content: bytes, file: str) -> list[Sheet]:
     sheets = []
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # they concern features that only saving would lose
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        reader = _Reader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        reader.read()
+        book = reader.wb
         for source in book.worksheets:
             sheet = Sheet(source.title, file)
             with source._get_source() as xml:

@@ -17,15 +17,15 @@ STATE_BUDGET = 3_000_000
 EVERY_LAMBDA_UP_TO = 24
 
 
-def solve(instance: Instance, watch: Watch, effort: float = 1.0) -> Plan:
-    """The heuristic's plan. `effort` scales the states that SP1 keeps."""
+def solve(instance: Instance, watch: Watch) -> Plan:
+    """The heuristic's plan."""
     plant, problem = instance.plant, instance.problem
     specs = range(len(plant.specs))
     batchings = []
     with ThreadPoolExecutor(cores()) as pool:
-        for curve in pool.map(lambda spec: _batchings(plant, spec, watch, effort), specs):
+        for curve in pool.map(lambda spec: _batchings(plant, spec, watch), specs):
             batchings.append(curve)
-            watch.progress = len(batchings) / len(specs) * effort
+            watch.progress = len(batchings) / len(specs)
     curves = [{size: each.cost + plant.machine_cost * size for size, each in own.items()} for own in batchings]
     stops = {machine: int(count) for machine, count in enumerate(plant.down_from[1:] - plant.down_from[:-1])}
     assignment = assign(curves, [instance.eligible(spec) for spec in specs], stops)
@@ -47,22 +47,22 @@ def solve(instance: Instance, watch: Watch, effort: float = 1.0) -> Plan:
     return Plan(problem, schedule, "paper", reasoning=reasoning)
 
 
-def _batchings(plant: Plant, spec: int, watch: Watch, effort: float) -> dict[int, Batching]:
-    """SP1 for one λ after another, until more machines cannot pay for themselves."""
+def _batchings(plant: Plant, spec: int, watch: Watch) -> dict[int, Batching]:
+    """SP1 for one λ after another, until more machines cannot pay for themselves. The first such λ ends the curve."""
     first, stop, capacity, setup, _maintenance, machines, most = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
     alone = orders["weight"] @ (orders["release"] + setup + orders["run"] - orders["due"]).clip(0)
     fewest_blocks = -(-sum(orders["material"].tolist()) // capacity)
     found: dict[int, Batching] = {}
     best = math.inf
-    while alone + plant.block_cost * max(machines, fewest_blocks) + plant.machine_cost * machines < best - 1e-9:
-        states = min(MOST_STATES, STATE_BUDGET // (len(orders) * machines)) * effort
-        found[machines] = batch(plant, spec, machines, 1 if watch.stopped else max(1, int(states)))
+    while True:
+        may_pay = alone + plant.block_cost * max(machines, fewest_blocks) + plant.machine_cost * machines < best - 1e-9
+        states = min(MOST_STATES, STATE_BUDGET // (len(orders) * machines))
+        found[machines] = batch(plant, spec, machines, 1 if watch.stopped else max(1, states))
         best = min(best, found[machines].cost + plant.machine_cost * machines)
-        if machines == most:
-            break
+        if machines == most or not may_pay:
+            return found
         machines = min(most, machines + 1 if machines < EVERY_LAMBDA_UP_TO else machines * 5 // 4)
-    return found
 
 
 def _truncated(batchings: dict[int, Batching]) -> bool:

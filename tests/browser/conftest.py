@@ -1,0 +1,39 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from driver import Dashboard, Server, launch
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with sync_playwright() as playwright:
+        found = launch(playwright)
+        if found is None:
+            subprocess.run(
+                [sys.executable, "-m", "playwright", "install", "chromium"], capture_output=True, check=False
+            )
+            found = launch(playwright)
+        if found is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)("no browser could be found or fetched")
+        yield found
+
+
+@pytest.fixture(scope="session")
+def server(browser):
+    with Server() as running:
+        yield running
+
+
+@pytest.fixture
+def dashboard(browser, server):
+    with browser.new_context(viewport={"width": 1440, "height": 900}, locale="en-US") as context:
+        opened = Dashboard(context.new_page(), server.address)
+        opened.open()
+        yield opened
+        expect(opened.page.get_by_test_id("stException")).to_have_count(0)

@@ -1,0 +1,118 @@
+"""A dashboard server on localhost, and a planner's actions in the browser."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import openpyxl
+from playwright.sync_api import Error, expect
+
+ROOT = Path(__file__).resolve().parents[2]
+PATIENCE = 240_000  # milliseconds; the first solve compiles
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def launch(playwright):
+    for choice in ({"executable_path": shutil.which("chromium")}, {"channel": "chrome"}, {"channel": "msedge"}):
+        try:
+            return playwright.chromium.launch(args=QUIET, **choice)
+        except Error:
+            continue
+    return None
+
+
+class Server:
+    def __init__(self, **variables):
+        with socket.socket() as probe:
+            probe.bind(("localhost", 0))
+            self.port = probe.getsockname()[1]
+        self.address = f"http://localhost:{self.port}/"
+        self.variables = {name: value for name, value in os.environ.items() if name != "NUMBA_BOUNDSCHECK"} | variables
+
+    def __enter__(self):
+        command = [sys.executable, "-m", "planner", "serve", "--port", str(self.port), "--no-browser"]
+        self.process = subprocess.Popen(command, cwd=ROOT, env=self.variables, stdout=subprocess.DEVNULL)
+        while self.process.poll() is None:
+            with socket.socket() as probe:
+                if probe.connect_ex(("localhost", self.port)) == 0:
+                    return self
+            time.sleep(0.05)
+        raise RuntimeError("the server did not start")
+
+    def __exit__(self, *_error):
+        self.process.kill()
+        self.process.wait()
+
+
+class Dashboard:
+    def __init__(self, page, address):
+        self.page, self.address = page, address
+        self.requests = []
+        page.on("request", lambda request: self.requests.append(request.url))
+
+    def open(self, path=""):
+        self.page.goto(self.address + path)
+        self.settle()
+
+    def idle(self):
+        """Wait until the page has answered the last action."""
+        self.page.wait_for_timeout(400)
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+    def settle(self):
+        """Wait until the solve is over."""
+        self.idle()
+        expect(self.page.get_by_text("Planned in")).to_be_visible(timeout=PATIENCE)
+        self.idle()
+
+    def go(self, name):
+        self.page.get_by_role("link", name=name).first.click()
+        self.idle()
+
+    def upload(self, *paths):
+        self.page.locator("input[type=file]").first.set_input_files(paths)
+        self.idle()
+
+    def number(self, label):
+        return self.page.get_by_role("spinbutton", name=label, exact=True)
+
+    def enter(self, label, value):
+        self.number(label).fill(str(value))
+        self.number(label).press("Enter")
+        self.idle()
+
+    def edit_cell(self, container, x, y, text):
+        """Type into the cell of a table at a pixel position: tables are drawn on a canvas."""
+        table = self.page.locator(f".st-key-{container} .dvn-scroller")
+        table.click(position={"x": x, "y": y})
+        self.page.wait_for_timeout(300)
+        self.page.keyboard.press("Enter")
+        field = self.page.locator(".gdg-input")
+        field.fill(text)
+        self.page.wait_for_timeout(200)
+        field.press("Enter")
+        self.idle()
+
+    def figure(self, label):
+        return self.page.get_by_test_id("stMetric").filter(has=self.page.get_by_text(label, exact=True))
+
+    def expect_figure(self, label, text):
+        expect(self.figure(label).get_by_test_id("stMetricValue")).to_have_text(text)
+
+    def rows(self, axis):
+        """The row names of the machine chart (y) or the operator chart (y2)."""
+        return self.page.locator(f".st-key-gantt .{axis}tick text")
+
+    def bars(self, axis):
+        traces = self.page.locator(".st-key-gantt .js-plotly-plot").evaluate("plot => plot.data")
+        return [(trace["name"], trace["base"], trace["y"]) for trace in traces if trace["yaxis"] == axis]
+
+    def download(self, label):
+        with self.page.expect_download() as caught:
+            self.page.get_by_role("button", name=label).click()
+        with Path(caught.value.path()).open("rb") as file:
+            return openpyxl.load_workbook(file)

@@ -1,0 +1,87 @@
+from datetime import datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from workbooks import sheets, xlsx
+
+pytestmark = pytest.mark.browser
+
+# Three full blocks, all due after one set-up and one run: each needs its own machine and operator to be on time.
+RUSH = {
+    "Orders": [
+        ("order", "spec", "material", "hours", "due_hours", "customer"),
+        *((name, "A", 10, 8, 9, "Aoba") for name in "abc"),
+    ],
+    "Machines": [("machine", "specs"), ("M1", "A"), ("M2", "A"), ("M3", "A")],
+}
+
+
+@pytest.fixture
+def rush(dashboard, tmp_path):
+    dashboard.upload(xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"))
+    dashboard.settle()
+    return dashboard
+
+
+def test_from_upload_to_export(rush):
+    rush.expect_figure("Tardiness (h)", "3")
+    expect(rush.rows("y2")).to_have_text(["Operator 1"])
+    charts = [(rush.bars("y"), rush.bars("y2"))]
+
+    rush.enter("Operators (h)", 3)
+    rush.settle()
+    rush.expect_figure("Tardiness (h)", "0")
+    expect(rush.figure("Tardiness (h)").get_by_test_id("stMetricDelta")).to_contain_text("-3")
+    expect(rush.rows("y2")).to_have_count(3)
+    expect(rush.rows("y")).to_have_count(3)
+    charts.append((rush.bars("y"), rush.bars("y2")))
+
+    rush.edit_cell("machine-bounds", 170, 45, "2")
+    rush.settle()
+    rush.expect_figure("Machines", "2")
+    expect(rush.rows("y")).to_have_count(2)
+    expect(rush.rows("y2")).to_have_count(2)
+    charts.append((rush.bars("y"), rush.bars("y2")))
+    for first, second, third in zip(*charts, strict=True):
+        assert first != second != third
+
+    book = rush.download("Export to Excel")
+    orders = sorted((row[4], row[6], row[10]) for row in list(book["Order plan"].values)[1:])
+    assert orders == [(datetime(2027, 1, 11, 9), 0, "Aoba")] * 2 + [(datetime(2027, 1, 11, 19), 10, "Aoba")]
+    assert dict(book["Settings"].values)["operators"] == 3
+    assert book["Specs"]["E2"].value == 2
+
+
+def test_the_first_screen_is_a_whole_plan_that_needs_no_network(dashboard):
+    expect(dashboard.page.get_by_text("Synthetic sample")).to_be_visible()
+    expect(dashboard.rows("y2").last).to_be_in_viewport()
+    assert "Guide" in dashboard.download("Template").sheetnames
+    for name in ("Orders", "Data", "Method"):
+        dashboard.go(name)
+        expect(dashboard.page.get_by_test_id("stException")).to_have_count(0)
+    assert [url for url in dashboard.requests if dashboard.address not in url and url.startswith("http")] == []
+
+
+def test_a_bad_upload_names_its_cell_and_leaves_the_plan(rush, tmp_path):
+    rush.upload(xlsx(sheets(Specs=[("spec", "capacity"), ("A", "big"), ("B", 1e3)]), tmp_path / "bad.xlsx"))
+    expect(rush.page.get_by_text("Specs!B2")).to_be_visible()
+    expect(rush.page.get_by_text("rush.xlsx")).to_be_visible()
+    rush.expect_figure("Tardiness (h)", "3")
+
+
+def test_edits_and_settings_survive_a_page_switch(rush):
+    rush.enter("Machine", 2.5)
+    rush.go("Data")
+    rush.page.get_by_role("tab", name="Machines").click()
+    rush.edit_cell("table-Machines", 900, 50, "B")
+    rush.settle()
+    rush.go("Plan")
+    expect(rush.rows("y")).to_have_text(["A  M2", "A  M3"])
+    expect(rush.number("Machine")).to_have_value("2.5")
+
+
+def test_a_cold_deep_link_shows_its_page_with_the_controls(dashboard):
+    dashboard.open("orders")
+    expect(dashboard.page.get_by_role("textbox", name="Search")).to_be_visible()
+    expect(dashboard.number("Operators (h)")).to_be_visible()

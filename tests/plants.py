@@ -1,0 +1,89 @@
+"""Problems for the tests: small ones by hand, and random ones with every rule."""
+
+import random
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+
+from planner.model.problem import Downtime, Machine, Order, Problem, Shift, Spec
+
+MONDAY = datetime(2027, 1, 11)
+EVERY_DAY = frozenset(range(7))
+
+
+def order(name, hours, due=100, spec="A", material=None, **options):
+    return Order(name, spec, Decimal(str(hours if material is None else material)), hours, due, **options)
+
+
+def problem_of(*orders, capacity=10, machines=None, **settings):
+    """By default: a machine for each spec, one operator, and set-ups, maintenances and weights of 1."""
+    names = sorted({each.spec for each in orders})
+    specs = settings.pop("specs", tuple(Spec(name, Decimal(str(capacity))) for name in names))
+    machines = machines or {f"M{index + 1}": name for index, name in enumerate(names)}
+    park = tuple(Machine(name, tuple(able)) for name, able in machines.items())
+    return Problem(orders, specs, park, settings.pop("start", MONDAY), **settings)
+
+
+def random_problem(seed, orders=20, grid=None):
+    """A possible problem in which each optional rule appears about every other time. `grid` is in hours."""
+    chance = random.Random(seed)
+    grid = grid or chance.choice([1, 0.5, 0.25, 1 / 60])
+
+    def hours(low, high):
+        return chance.randint(round(low / grid), round(high / grid)) * grid
+
+    def maybe(value, share=0.3):
+        return value if chance.random() < share else None
+
+    start = MONDAY + timedelta(days=chance.randrange(7), hours=chance.randrange(24))
+    names = [f"S{index}" for index in range(chance.randint(1, min(4, 1 + orders // 3)))]
+    specs, machines = [], []
+    for name in names:
+        fewest = maybe(chance.randint(1, 2))
+        most = maybe(chance.randint(fewest or 1, 3))
+        capacity = Decimal(chance.randint(6, 15)) / 10
+        specs.append(Spec(name, capacity, None, fewest, most, maybe(hours(0, 3)), maybe(hours(0, 2))))
+        for _machine in range(fewest or 1):
+            machines.append(Machine(f"M{len(machines)}", tuple(sorted({name, chance.choice(names)}))))
+    for _machine in range(chance.randint(0, 1 + orders // 10)):
+        machines.append(Machine(f"M{len(machines)}", tuple(chance.sample(names, chance.randint(1, len(names))))))
+    span = 10 + 8 * orders / len(machines)
+    book = tuple(
+        Order(
+            f"J{index}",
+            chance.choice(names),
+            Decimal(chance.randint(1, 6)) / 10,
+            hours(1, 8),
+            hours(-3, span),
+            maybe(chance.choice([0.5, 2, 5])) or 1.0,
+            maybe(hours(0, span / 2), 0.2),
+        )
+        for index in range(orders)
+    )
+    shifts = [
+        (),
+        (),
+        (Shift(frozenset(range(5)), 8 * 60, 17 * 60),),
+        (Shift(EVERY_DAY, 6 * 60, 15 * 60), Shift(frozenset({0, 2, 3, 5}), 14 * 60, 2 * 60, 1)),
+    ]
+    stops = [
+        (chance.choice(machines).name, start + timedelta(hours=hours(-5, span)))
+        for _stop in range(chance.choice([0, 0, 1, 3]))
+    ]
+    return Problem(
+        book,
+        tuple(specs),
+        tuple(machines),
+        start,
+        operators=chance.randint(1, 3),
+        setup_hours=hours(0, 3),
+        maintenance_hours=hours(0, 2),
+        weight_tardiness=chance.choice([0, 0.3, 1, 1, 1, 4]),
+        weight_blocks=chance.choice([0, 1, 2.5, 5]),
+        weight_machines=chance.choice([0, 1, 10]),
+        due_time=maybe(time(17)),
+        shifts=chance.choice(shifts),
+        holidays=frozenset(
+            start.date() + timedelta(days=chance.randrange(4)) for _day in range(chance.choice([0, 0, 1, 2]))
+        ),
+        downtime=tuple(Downtime(machine, begin, begin + timedelta(hours=hours(1, 12))) for machine, begin in stops),
+    )

@@ -1,0 +1,37 @@
+"""Workbooks for the tests, written by another library than the product's writer."""
+
+import io
+
+import openpyxl
+
+from plants import MONDAY
+
+
+def sheets(**changes):
+    """A small clean workbook as rows, with some sheets replaced, or removed by None."""
+    settings = {"start": MONDAY, "operators": 1, "setup_hours": 1, "maintenance_hours": 1}
+    settings |= {"weight_tardiness": 1, "weight_blocks": 1, "weight_machines": 1}
+    book = {
+        "Orders": [("order", "spec", "material", "hours", "due_hours"), ("a", "A", 4, 4, 5), ("b", "B", 2, 2, 30)],
+        "Specs": [("spec", "capacity"), ("A", 10), ("B", 10)],
+        "Machines": [("machine", "specs"), ("M1", "A, B"), ("M2", "B")],
+        "Settings": [("setting", "value"), *settings.items()],
+    }
+    return {name: rows for name, rows in (book | changes).items() if rows is not None}
+
+
+def xlsx(book, target=None, adjust=None):
+    """Write rows by sheet to a path, or to a stream that is returned. `adjust` may change the workbook first."""
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for name, rows in book.items():
+        sheet = workbook.create_sheet(name)
+        for row in rows:
+            sheet.append(list(row))
+    if adjust:
+        adjust(workbook)
+    stream = io.BytesIO()
+    workbook.save(target or stream)
+    stream.seek(0)
+    stream.name = "book.xlsx"
+    return target or stream
