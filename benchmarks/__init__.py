@@ -1,0 +1,1 @@
+"""Speed, memory and plan quality. Run `python -m benchmarks` on an idle machine."""

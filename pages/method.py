@@ -1,33 +1,52 @@
 """How the plan was found."""
 
+import pandas as pd
 import streamlit as st
 
 from planner import palette
+from planner.charts.progress import progress
 from planner.charts.reasoning import cost_curve
 from planner.dashboard import widgets
+from planner.model import labels
+from planner.model.figures import assurance, figures
 from planner.model.messages import _, number
 
 CURVES_AT_ONCE = 12
 ACROSS = 4
 
-plan = widgets.current_plan()
+workspace, plan = widgets.current_workspace(), widgets.current_plan()
 reasoning = plan.reasoning
 if reasoning is None:
     st.stop()
+
+history = list(workspace.job.watch.history) if workspace.job else plan.history
+if plan.method != "paper" and history:
+    st.subheader(_("This plan against the paper's heuristic"), anchor=False)
+    table, curve = st.columns(2, gap="medium")
+    rows = {
+        ours.label: (theirs.text, ours.text, widgets.signed(ours.value - theirs.value))
+        for theirs, ours in zip(figures(reasoning), figures(plan), strict=True)
+    }
+    titles = [labels.methods()["paper"], labels.methods()[plan.method], _("Change")]
+    table.table(pd.DataFrame.from_dict(rows, orient="index", columns=titles).map(widgets.literal))
+    table.markdown(widgets.literal(assurance(plan)))
+    with curve:
+        widgets.chart(progress(history, 240), "progress")
 
 st.subheader(_("The paper's heuristic"), anchor=False)
 st.markdown(
     _(
         "The method of Ueda and Shigeno first plans as if operators were always free. "
-        "Then it delays set-ups and maintenances until those on duty can do them, most urgent first."
+        "Then it delays set-ups and maintenances until those on duty can do them, most urgent first. "
+        "The other methods start from its plan."
     )
 )
 free, repair, total = st.columns(3)
 free.metric(_("Objective with free operators"), number(reasoning.operator_free), border=True)
 repair.metric(
-    _("Added by waiting for operators and downtime"), number(reasoning.repaired - reasoning.operator_free), border=True
+    _("Added by waiting for operators and downtime"), number(reasoning.objective - reasoning.operator_free), border=True
 )
-total.metric(_("Objective of the heuristic's plan"), number(reasoning.repaired), border=True)
+total.metric(_("Objective of the heuristic's plan"), number(reasoning.objective), border=True)
 
 st.markdown(
     _(

@@ -3,13 +3,16 @@
 import streamlit as st
 
 from planner.charts.gantt import gantt
+from planner.charts.progress import progress
 from planner.dashboard import widgets
+from planner.model.figures import assurance
 from planner.model.messages import _
 
 MACHINES_AT_ONCE = 40
 
-plan = widgets.current_plan()
-widgets.figure_row(plan, widgets.current_workspace().previous)
+workspace, plan = widgets.current_workspace(), widgets.current_plan()
+widgets.figure_row(plan, workspace.previous)
+st.markdown(widgets.literal(assurance(plan)))
 
 machines = list(plan.lanes)
 if len(machines) > MACHINES_AT_ONCE:
@@ -22,3 +25,5 @@ if len(machines) > MACHINES_AT_ONCE:
 
 widgets.chart(gantt(plan, machines), "gantt")
 st.caption(_("Drag across the chart to zoom, and double-click to zoom out. Point at a bar for its details."))
+if workspace.job and workspace.job.watch.history:
+    widgets.chart(progress(list(workspace.job.watch.history), 200), "progress")

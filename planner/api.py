@@ -37,9 +37,14 @@ def solve(
     seconds: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
+    initial: plan.Plan | None = None,
 ) -> Plan:
-    """Plan the problem's orders. Raises InputError if no plan can obey the rules."""
+    """Plan the problem's orders. Raises InputError if no plan can obey the rules.
+
+    The search stops after `seconds`, or after `iterations` moves, which with the same `seed` gives the same plan on
+    any number of cores. It goes on from the `initial` plan, which may be for other settings, and never does worse.
+    """
     from planner.solvers import methods  # Numba is slow to import, and reading needs none of it
 
-    found = methods.solve(problem, Options(method, seconds, iterations, seed), Watch())
+    found = methods.solve(problem, Options(method, seconds, iterations, seed), Watch(), initial)
     return Plan(**{field.name: getattr(found, field.name) for field in dataclasses.fields(found)})

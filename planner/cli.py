@@ -12,7 +12,7 @@ from planner.files import export, plan_json
 from planner.files.template import template
 from planner.model import feasibility
 from planner.model.faults import Fault, InputError
-from planner.model.figures import figures
+from planner.model.figures import assurance, figures
 from planner.model.messages import _
 from planner.model.problem import Problem
 from planner.solvers.options import METHODS, Options
@@ -89,7 +89,7 @@ def _solve(chosen: argparse.Namespace) -> None:
     plan = planner.solve(
         problem, method=chosen.method, seconds=chosen.seconds, iterations=chosen.iterations, seed=chosen.seed
     )
-    _say("  ".join(f"{figure.label}: {figure.text}" for figure in figures(plan)), *plan.notes)
+    _say("  ".join(f"{figure.label}: {figure.text}" for figure in figures(plan)), assurance(plan), *plan.notes)
     _write_json(chosen.json, plan.to_json())
     if chosen.output:
         _write(chosen.output, export.workbook(plan))

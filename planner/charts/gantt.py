@@ -18,7 +18,7 @@ from planner.model.messages import _, number
 from planner.model.plan import Block, Plan, Task
 from planner.model.problem import Order
 
-_ROOM = 510  # pixels for all rows, on a screen 900 high
+_ROOM = 460  # pixels for all rows, on a screen 900 high
 _ABOVE, _BETWEEN, _BELOW = 62, 34, 36
 _SHADE = "rgba(128, 138, 155, 0.16)"
 _MOST_EXTRAS = 8
@@ -124,6 +124,7 @@ def _frame(plan: Plan, machines: list[str], operators: int) -> go.Figure:
                 {"dtickrange": [86_400_000, None], "value": "%m-%d %a"},
             ],
             "nticks": 20,
+            "ticklabelmode": "period",
         },
         yaxis=rows(names, [1 - row * max(1, len(machines)) / inside, 1]),
     )

@@ -3,6 +3,7 @@
 import contextvars
 import logging
 import threading
+import time
 
 from planner.model.faults import Fault, InputError
 from planner.model.messages import _
@@ -15,19 +16,22 @@ from planner.solvers.watch import Watch
 class Job:
     """Starts at once. When it is done it has either a plan or faults."""
 
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, initial: Plan | None) -> None:
         self.watch = Watch()
         self.plan: Plan | None = None
         self.faults: tuple[Fault, ...] = ()
+        self._seen, self._seen_at = 0, 0.0
+        # Drawing a large plan takes time from the search, so it is drawn less often.
+        self._pause = 1 + len(problem.orders) / 2_000
         context = contextvars.copy_context()  # carries the user's language
-        self._thread = threading.Thread(target=context.run, args=(self._solve, problem, options), daemon=True)
+        self._thread = threading.Thread(target=context.run, args=(self._solve, problem, options, initial), daemon=True)
         self._thread.start()
 
-    def _solve(self, problem: Problem, options: Options) -> None:
+    def _solve(self, problem: Problem, options: Options, initial: Plan | None) -> None:
         from planner.solvers import methods  # imported here, so that the page need not wait for Numba
 
         try:
-            self.plan = methods.solve(problem, options, self.watch)
+            self.plan = methods.solve(problem, options, self.watch, initial)
         except InputError as error:
             self.faults = error.faults
         except Exception:
@@ -38,3 +42,14 @@ class Job:
         """Whether the job is done, now or within so many seconds."""
         self._thread.join(seconds)
         return not self._thread.is_alive()
+
+    @property
+    def has_news(self) -> bool:
+        """Whether the page should be drawn again."""
+        fresh = len(self.watch.history) > self._seen and time.monotonic() > self._seen_at + self._pause
+        return fresh or self.wait()
+
+    def latest(self) -> Plan | None:
+        """The final plan, or the best so far."""
+        self._seen, self._seen_at = len(self.watch.history), time.monotonic() if self.watch.history else 0.0
+        return self.plan or self.watch.best()

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from planner.dashboard import method_choice
 from planner.dashboard.widgets import bound, table_editor
 from planner.dashboard.workspace import Workspace, samples
 from planner.files import layout
@@ -19,6 +20,7 @@ def show(workspace: Workspace) -> None:
     _source(workspace)
     _settings(workspace)
     _machine_bounds(workspace)
+    method_choice.show(workspace)
 
 
 def _source(workspace: Workspace) -> None:

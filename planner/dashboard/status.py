@@ -32,19 +32,21 @@ def show(workspace: Workspace) -> None:
 
 
 def _solve_state(workspace: Workspace) -> None:
-    job = workspace.job
-    if job and job.wait():
+    job, plan = workspace.job, workspace.plan
+    if job and job.has_news:
         st.rerun()
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
-        if job is None:
-            if workspace.plan and not workspace.faults:
-                st.caption(_("Planned in {seconds:.1f} s", seconds=workspace.plan.seconds), text_alignment="right")
-            return
-        doing = (
-            _("Preparing the solver. The very first start takes longest.") if job.watch.compiling else _("Planning…")
-        )
-        st.progress(min(1.0, job.watch.progress), doing)
-        st.button(_("Stop"), on_click=job.watch.stop, help=_("Keep the best plan so far."), disabled=job.watch.stopped)
+        if job:
+            doing = _("Preparing the solver, which is slow only once…") if job.watch.compiling else _("Planning…")
+            st.progress(min(1.0, job.watch.progress), doing)
+            st.button(_("Stop"), on_click=job.watch.stop, help=_("Keep the best plan so far."))
+        elif plan and not workspace.faults:
+            st.caption(_("Planned in {seconds:.1f} s", seconds=plan.seconds), text_alignment="right")
+            more = _("Go on from this plan, for as long again.")
+            may_improve = plan.proved_gap != 0 and workspace.options.method != "paper"
+            if may_improve and st.button(_("Keep improving"), help=more):
+                workspace.solve()
+                st.rerun()
 
 
 def _faults(workspace: Workspace) -> None:

@@ -34,9 +34,9 @@ def current_plan() -> Plan:
 
 def literal(text: str) -> str:
     """Users' text for a place that renders Markdown."""
-    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
     # Streamlit finds links, emoji and arrows even in escaped text. A word joiner, which is invisible, hides them.
-    return re.sub(r"(\\[:@<=-]|www)", "\\1\u2060", escaped)
+    text = re.sub(r"(:(?=[^\s\d])|@|www|[<>~-](?=[>=-]))", "\\1\u2060", " ".join(text.split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
 def bound(
@@ -61,11 +61,15 @@ def table_editor(name: str, frame: pd.DataFrame, **options: Any) -> pd.DataFrame
     return None if edited.equals(frame) else edited
 
 
+def signed(change: float) -> str:
+    return ("+" if round(change, 2) > 0 else "") + number(change)
+
+
 def figure_row(plan: Plan, previous: Plan | None) -> None:
     now = figures(plan)
     for column, figure, before in zip(st.columns(len(now)), now, figures(previous or plan), strict=True):
         change = round(figure.value - before.value, 2)
-        delta = None if previous is None else ("+" if change > 0 else "") + number(change)
+        delta = None if previous is None else signed(change)
         column.metric(
             figure.label,
             figure.text,

@@ -1,5 +1,7 @@
 """One user's work: the problem, its plan, and the solve under way. It knows nothing of widgets."""
 
+import dataclasses
+import itertools
 from collections.abc import Sequence
 from typing import BinaryIO
 
@@ -13,7 +15,7 @@ from planner.model.faults import Fault, InputError
 from planner.model.messages import _
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.solvers.options import Options
+from planner.solvers.options import MOST_EXACT_ORDERS, Options
 
 FIRST_SAMPLE = "plant"
 _MOMENT = 0.3  # seconds: a solve this quick is not worth a progress bar
@@ -41,6 +43,8 @@ class Workspace:
         self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
         self.refusal: tuple[Fault, ...] = ()  # why the last upload was not taken
         self.edits = TableEdits()
+        self._seeds = itertools.count()
+        self._before_solve: Plan | None = None
         self._before_upload: tuple[Problem, str, str | None, TableEdits] | None = None
         self.open_sample(FIRST_SAMPLE)
 
@@ -65,6 +69,8 @@ class Workspace:
 
     def _open(self, problem: Problem, title: str, sample: str | None) -> None:
         self.problem, self.title, self.sample, self.edits = problem, title, sample, TableEdits()
+        if self.options.method == "exact" and len(problem.orders) > MOST_EXACT_ORDERS:
+            self.options = Options()
         self.solve()
 
     def change(self, problem: Problem) -> None:
@@ -76,19 +82,22 @@ class Workspace:
         if self.job:
             self.job.watch.stop()
         self.faults, self.refusal, self._before_upload = (), (), None
-        self.job = Job(self.problem, self.options)
+        # A new seed each time, or asking for more would repeat the same search.
+        options = dataclasses.replace(self.options, seed=next(self._seeds))
+        self.job, self._before_solve = Job(self.problem, options, self.plan), self.plan
         self.job.wait(_MOMENT)
 
     def collect(self) -> None:
         """Take over what the background solve has found."""
         job = self.job
-        if job is None or not job.wait():
+        if job is None:
             return
-        self.job = None
-        if job.plan:
-            self.previous, self.plan = self.plan, job.plan
-        elif self._before_upload:
+        if job.wait():
+            self.job = None
+        if plan := job.latest():
+            self.previous, self.plan = self._before_solve, plan
+        if job.faults and self._before_upload:
             self.problem, self.title, self.sample, self.edits = self._before_upload
             self.refusal = job.faults
-        else:
+        elif job.faults:
             self.faults = job.faults

@@ -11,7 +11,7 @@ from planner.files import gantt_sheet
 from planner.files.inputs import Grid, input_grids
 from planner.files.writer import DATE_TIME, HEADER, Writer
 from planner.model import frames, labels
-from planner.model.figures import figures
+from planner.model.figures import assurance, figures
 from planner.model.messages import _, listing
 from planner.model.plan import Plan
 
@@ -58,7 +58,10 @@ def _summary(writer: Writer, plan: Plan) -> None:
     problem = plan.problem
     free = [machine.name for machine in problem.machines if machine.name not in plan.lanes]
     sections: dict[str, list[tuple[Any, ...]]] = {
-        _("Result"): [(figure.label, round(figure.value, 2), figure.meaning) for figure in figures(plan)],
+        _("Result"): [
+            *((figure.label, round(figure.value, 2), figure.meaning) for figure in figures(plan)),
+            (_("Lower bound"), plan.lower_bound and round(plan.lower_bound, 2), assurance(plan)),
+        ],
         _("Scope"): [
             (_("Orders"), len(problem.orders)),
             (_("Plan starts"), problem.start),

@@ -19,6 +19,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "blocks": plan.blocks,
         "machines": plan.machines,
         "lower_bound": None if plan.lower_bound is None else _tidy(plan.lower_bound),
+        "unavoidable_tardiness_hours": _tidy(plan.unavoidable_hours),
         "seconds": round(plan.seconds, 3),
         "notes": plan.notes,
         "schedule": [

@@ -1,9 +1,11 @@
 """A plan's headline figures, named for people."""
 
+import math
 from typing import NamedTuple
 
 from planner.model.messages import _, number
 from planner.model.plan import Plan
+from planner.model.reasoning import Reasoning
 
 
 class Figure(NamedTuple):
@@ -16,7 +18,7 @@ class Figure(NamedTuple):
         return number(self.value)
 
 
-def figures(plan: Plan) -> list[Figure]:
+def figures(plan: Plan | Reasoning) -> list[Figure]:
     """Lower is better in each."""
     return [
         Figure(_("Late orders"), plan.late_orders, _("Orders whose block ends after their due time.")),
@@ -25,3 +27,17 @@ def figures(plan: Plan) -> list[Figure]:
         Figure(_("Machines"), plan.machines, _("Machines in use. Those left free can take rush orders.")),
         Figure(_("Objective"), plan.objective, _("The weighted sum of tardiness, blocks and machines.")),
     ]
+
+
+def assurance(plan: Plan) -> str:
+    """What has been proved about the plan, in plain words."""
+    sentences, gap = [], plan.proved_gap
+    if gap == 0:
+        sentences.append(_("Optimal: no plan is better."))
+    elif gap is not None and gap < 1:
+        places = int(gap < 0.1)
+        percent = math.ceil(gap * 10 ** (2 + places) - 1e-9) / 10**places
+        sentences.append(_("No plan can be more than {percent}% better.", percent=number(percent)))
+    if hours := math.floor(plan.unavoidable_hours * 100 + 1e-6) / 100:
+        sentences.append(_("Every plan has at least {hours} h of tardiness.", hours=number(hours)))
+    return " ".join(sentences)

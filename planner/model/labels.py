@@ -46,7 +46,7 @@ def settings() -> dict[str, str]:
 
 
 def methods() -> dict[str, str]:
-    return {"paper": _("The paper's heuristic")}
+    return {"search": _("Search"), "paper": _("Paper's heuristic"), "exact": _("Exact")}
 
 
 def operator(number: int) -> str:

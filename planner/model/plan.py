@@ -4,10 +4,16 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 from planner.model.messages import _, listing
 from planner.model.problem import Problem
 from planner.model.reasoning import Reasoning
+
+
+def meets(cost: float, bound: float) -> bool:
+    """Whether a cost is no more than a bound, give or take floating point."""
+    return cost <= bound * (1 + 1e-8) + 1e-7
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,14 +36,24 @@ class Block:
     maintenance: Task
 
 
+class Milestone(NamedTuple):
+    """Where a solve stood at one moment."""
+
+    seconds: float
+    objective: float
+    lower_bound: float | None
+
+
 @dataclass(frozen=True, repr=False)
 class Plan:
     problem: Problem
     schedule: tuple[Block, ...]  # block n is schedule[n - 1]
     method: str
     lower_bound: float | None = None
+    unavoidable_hours: float = field(default=0.0, compare=False)  # tardiness that every plan has
     seconds: float = field(default=0.0, compare=False)
     reasoning: Reasoning | None = field(default=None, compare=False)
+    history: tuple[Milestone, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return f"<Plan: objective {self.objective:g}, {self.blocks} blocks, {self.machines} machines>"
@@ -92,6 +108,13 @@ class Plan:
             + problem.weight_blocks * self.blocks
             + problem.weight_machines * self.machines
         )
+
+    @property
+    def proved_gap(self) -> float | None:
+        """The share of the objective that a better plan could save at most. Zero means optimal."""
+        if self.lower_bound is None:
+            return None
+        return 0.0 if meets(self.objective, self.lower_bound) else 1 - self.lower_bound / self.objective
 
     @property
     def notes(self) -> list[str]:

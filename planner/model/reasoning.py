@@ -16,7 +16,11 @@ class SpecCurve:
 class Reasoning:
     curves: tuple[SpecCurve, ...]
     operator_free: float  # the objective before the operator repair
-    repaired: float
+    objective: float  # this and the next four are the figures of the heuristic's plan
+    late_orders: int
+    tardiness_hours: float
+    blocks: int
+    machines: int
 
     @property
     def truncated_specs(self) -> list[str]:

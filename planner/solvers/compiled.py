@@ -28,8 +28,8 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A kernel that only other compiled code calls. Leaving out the bridge to Python halves the time to compile."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+    """A kernel that only other compiled code calls. Leaving out the bridge to Python saves time in compiling."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=False)  # or it is inherited
 
 
 def inlined(function: Function) -> Function:
@@ -39,6 +39,9 @@ def inlined(function: Function) -> Function:
 
 def _compile(function: Function, **options: bool) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    # Numba would compile a copy for each literal number that a caller passes.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: resolve(tuple(map(numba.types.unliteral, kinds)), named)
     if folder := "no_cpython_wrapper" not in options and _cache_folder():
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         dispatcher.enable_caching()

@@ -149,6 +149,17 @@ class Instance:
         heads = np.array([min(stretch.operators, np.iinfo(np.int16).max) for stretch in stretches], np.int16)
         return np.repeat(heads, [(stretch.end - stretch.begin) // self.tick for stretch in stretches])
 
+    def draft(self, schedule: Iterable[Block]) -> Draft:
+        """The inverse of `schedule`. Times between ticks are rounded down, which keeps a valid plan valid."""
+        index = {order.name: position for position, order in enumerate(self.orders)}
+        blocks = sorted(schedule, key=lambda block: (self.machine_index[block.machine], block.setup.start))
+        draft = untimed_draft(
+            (self.machine_index[each.machine], [sorted(map(index.__getitem__, each.orders))]) for each in blocks
+        )
+        draft.blocks["setup_start"] = [block.setup.start // self.tick for block in blocks]
+        draft.blocks["maintenance_start"] = [block.maintenance.start // self.tick for block in blocks]
+        return draft
+
     def schedule(self, draft: Draft) -> tuple[Block, ...]:
         """The draft's blocks by starting time, with an operator named for each task."""
         problem, members = self.problem, draft.members.tolist()

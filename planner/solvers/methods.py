@@ -1,36 +1,72 @@
-"""The one way into the solvers: check the problem, run a method, verify its plan."""
+"""The one way into the solvers: check the problem, and run a method."""
 
-import dataclasses
 import time
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
 
-from planner.model import feasibility, rules
+from planner.model import feasibility
 from planner.model.plan import Plan
 from planner.model.problem import Machine, Order, Problem, Spec
+from planner.solvers import drafts, warm_start
+from planner.solvers.bound.prover import Prover
+from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Instance
 from planner.solvers.options import Options
 from planner.solvers.paper import heuristic
+from planner.solvers.paper.repair import settle
+from planner.solvers.search import driver
 from planner.solvers.watch import Watch
 
 
-def solve(problem: Problem, options: Options, watch: Watch) -> Plan:
+def solve(problem: Problem, options: Options, watch: Watch, initial: Plan | None = None) -> Plan:
+    """The best plan that the method finds, verified. `initial` may be a plan for an earlier form of the problem."""
     feasibility.require_possible(problem)
+    options.require_size(len(problem.orders))
     if not problem.orders:
-        return Plan(problem, (), options.method)
-    watch.compiling = True
-    _compile()
-    watch.compiling = False
+        return Plan(problem, (), options.method, lower_bound=0.0)
+    _compile(watch, "paper")
+    if options.method == "exact":
+        from planner.solvers.exact import program  # OR-Tools is slow to import
     began = time.perf_counter()
-    plan = heuristic.solve(Instance(problem), watch)
-    rules.verify(plan)
-    return dataclasses.replace(plan, seconds=time.perf_counter() - began)
+    incumbent = Incumbent(Instance(problem), options.method, watch, began)
+    _first_plans(incumbent, initial if options.method != "paper" else None)
+    prover = Prover(incumbent.instance, driver.on_duty(incumbent))
+    incumbent.unavoidable_hours = prover.unavoidable_hours
+    incumbent.prove(prover.bound)
+    if options.method == "exact":
+        program.improve(incumbent, prover, options)
+    elif options.method == "search":
+        # The first plan is on show by now, which on the very first start is long before this is done.
+        incumbent.began += _compile(watch, "search")
+        driver.improve(incumbent, prover, options)
+    return incumbent.result()
+
+
+def _first_plans(incumbent: Incumbent, initial: Plan | None) -> None:
+    instance = incumbent.instance
+    draft, incumbent.reasoning = heuristic.solve(instance, incumbent.watch)
+    earlier = [] if initial is None else warm_start.adapted(instance, initial, draft)
+    # Of equal plans the last one stays, so that a plan on screen is not changed for nothing.
+    candidates = [draft, *(settle(instance, each) for each in reversed(earlier))]
+    incumbent.offer(min(reversed(candidates), key=lambda each: round(drafts.cost(instance.plant, each), 7)))
+
+
+def _compile(watch: Watch, method: str) -> float:
+    """Compile a method's kernels, or load them, off the clock. Returns the seconds that it took."""
+    began, watch.compiling = time.perf_counter(), True
+    _solve_toy(method)
+    watch.compiling = False
+    return time.perf_counter() - began
 
 
 @cache
-def _compile() -> None:
-    """Solve a toy, so that compiling, or loading compiled code, is over before the clock starts."""
-    orders = (Order("order", "spec", Decimal(1), 1, 0),)
+def _solve_toy(method: str) -> None:
+    orders = tuple(Order(name, "spec", Decimal(1), 1, 0) for name in "abc")
     toy = Problem(orders, (Spec("spec", Decimal(1)),), (Machine("machine", ("spec",)),), datetime(2027, 1, 1))
-    heuristic.solve(Instance(toy), Watch())
+    incumbent = Incumbent(Instance(toy), method, Watch(), 0.0)
+    _first_plans(incumbent, None)
+    prover = Prover(incumbent.instance, driver.on_duty(incumbent))
+    if method == "search":
+        prover.step()
+        driver.improve(incumbent, prover, Options(iterations=100))

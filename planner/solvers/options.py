@@ -1,12 +1,14 @@
 """Which method solves a problem, and for how long."""
 
+import math
 from dataclasses import dataclass
 
 from planner.model.faults import Fault, InputError
 from planner.model.limits import Range
 from planner.model.messages import _
 
-METHODS = ("paper",)
+METHODS = ("search", "paper", "exact")
+MOST_EXACT_ORDERS = 300
 _RANGES = {
     "seconds": Range(0, 86_400, above_low=True),
     "iterations": Range(1, 1e12, whole=True),
@@ -20,6 +22,23 @@ class Options:
     seconds: float | None = None
     iterations: int | None = None
     seed: int = 0
+
+    def time_limit(self, orders: int) -> float:
+        """The seconds given; or none under an iteration limit; or as many as the problem's size calls for."""
+        if self.seconds or (self.iterations and self.method == "search"):
+            return self.seconds or math.inf
+        return 60 if self.method == "exact" else min(60, max(3, round(orders / 40)))
+
+    def require_size(self, orders: int) -> None:
+        if self.method == "exact" and orders > MOST_EXACT_ORDERS:
+            message = _(
+                "The exact method takes at most {limit} orders, and there are {orders:,}.",
+                limit=MOST_EXACT_ORDERS,
+                orders=orders,
+            )
+            raise InputError(
+                [Fault(message, _("Use the search, which also says how far from optimal its plan can be."))]
+            )
 
     def __post_init__(self) -> None:
         wrong = {

@@ -2,15 +2,21 @@
 
 import os
 import threading
+from collections.abc import Callable
+from functools import cache
+
+from planner.model.plan import Milestone, Plan
 
 
 class Watch:
-    """The solver writes its progress here, and looks here for a request to stop."""
+    """The solver leaves its progress and its best plan here, and looks here for a request to stop."""
 
     def __init__(self) -> None:
         self.progress = 0.0  # from 0 to 1
         self.compiling = False
+        self.history: list[Milestone] = []
         self._stop = threading.Event()
+        self._best: Callable[[], Plan] | None = None
 
     def stop(self) -> None:
         """Ask the solver to return soon, with the best plan that it has."""
@@ -19,6 +25,13 @@ class Watch:
     @property
     def stopped(self) -> bool:
         return self._stop.is_set()
+
+    def offer(self, plan: Callable[[], Plan]) -> None:
+        """The plan is built only if somebody looks, and in their thread."""
+        self._best = cache(plan)
+
+    def best(self) -> Plan | None:
+        return self._best() if self._best else None
 
 
 def cores() -> int:

@@ -85,6 +85,11 @@ class Dashboard:
         self.number(label).press("Enter")
         self.idle()
 
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.idle()
+
     def edit_cell(self, container, x, y, text):
         """Type into the cell of a table at a pixel position: tables are drawn on a canvas."""
         table = self.page.locator(f".st-key-{container} .dvn-scroller")
@@ -99,6 +104,9 @@ class Dashboard:
 
     def figure(self, label):
         return self.page.get_by_test_id("stMetric").filter(has=self.page.get_by_text(label, exact=True))
+
+    def value(self, label):
+        return float(self.figure(label).get_by_test_id("stMetricValue").inner_text().replace(",", ""))
 
     def expect_figure(self, label, text):
         expect(self.figure(label).get_by_test_id("stMetricValue")).to_have_text(text)

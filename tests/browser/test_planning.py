@@ -85,3 +85,28 @@ def test_a_cold_deep_link_shows_its_page_with_the_controls(dashboard):
     dashboard.open("orders")
     expect(dashboard.page.get_by_role("textbox", name="Search")).to_be_visible()
     expect(dashboard.number("Operators (h)")).to_be_visible()
+
+
+def test_a_long_search_shows_its_progress_and_stop_keeps_its_plan(dashboard):
+    page = dashboard.page
+    dashboard.enter("Operators (h)", 1)
+    dashboard.choose("Time", "30 min")
+    expect(page.locator(".st-key-progress")).to_be_visible()
+    shown = dashboard.value("Objective")
+    page.get_by_role("button", name="Stop", exact=True).click()
+    dashboard.settle()
+    searched = dashboard.value("Objective")
+    assert searched <= shown
+    expect(page.get_by_text("No plan can be more than")).to_be_visible()
+
+    dashboard.choose("Method", "Paper's heuristic")
+    dashboard.settle()
+    assert dashboard.value("Objective") > searched
+
+
+def test_the_exact_method_proves_a_plan_and_compares_it_with_the_paper(rush):
+    rush.choose("Method", "Exact")
+    rush.settle()
+    rush.go("Method")
+    expect(rush.page.get_by_text("Optimal: no plan is better.")).to_be_visible()
+    expect(rush.page.get_by_role("row", name="Objective")).to_contain_text("9")

@@ -8,7 +8,7 @@ branching on the spec's number of machines, and both branches are solved again, 
 
 import heapq
 from collections.abc import Mapping, Sequence
-from itertools import count, pairwise
+from itertools import pairwise
 
 import networkx as nx
 
@@ -22,21 +22,40 @@ _MOST_MATCHINGS = 24
 
 def assign(curves: Sequence[Curve], eligible: Assignment, reluctance: Mapping[int, int] | None = None) -> Assignment:
     """The cheapest assignment. Among equals it avoids machines with a high `reluctance`, a small whole number."""
-    scaled = [{machines: round(cost * _SCALE) for machines, cost in _undominated(curve).items()} for curve in curves]
+    _cost, assignment, exact = _branch(_scaled(curves), eligible, reluctance or {}, _MOST_MATCHINGS)
+    if exact:
+        return assignment
+    sizes = _by_integer_program(_scaled(curves), eligible)
+    return assign([{size: 0.0} for size in sizes], eligible, reluctance)
+
+
+def least_cost(curves: Sequence[Curve], eligible: Assignment) -> tuple[float, list[int]]:
+    """A cost that no assignment beats, and the number of machines for each spec behind it. Quick at any size."""
+    cost, assignment, exact = _branch(_scaled(curves), eligible, {}, 2_000 // sum(map(len, eligible)))
+    sizes = list(map(len, assignment))
+    return sum(curve[size] for curve, size in zip(curves, sizes, strict=True)) if exact else cost / _SCALE, sizes
+
+
+def _scaled(curves: Sequence[Curve]) -> list[dict[int, int]]:
+    return [{machines: round(cost * _SCALE) for machines, cost in _undominated(curve).items()} for curve in curves]
+
+
+def _branch(
+    curves: list[dict[int, int]], eligible: Assignment, reluctance: Mapping[int, int], most_matchings: int
+) -> tuple[int, Assignment, bool]:
+    """The best open branch: its cost, its matching, and whether that breaks no constraint."""
     branches: list[tuple[int, int, list[dict[int, int]], Assignment]] = []
-    pending, solved = [scaled], count()
+    pending, matchings = [curves], 0
     while True:
         for options in pending:
-            if found := _relaxed(options, eligible, reluctance or {}):
-                heapq.heappush(branches, (found[0], next(solved), options, found[1]))
-        _bound, matchings, options, assignment = heapq.heappop(branches)
+            matchings += 1
+            if found := _relaxed(options, eligible, reluctance):
+                heapq.heappush(branches, (found[0], matchings, options, found[1]))
+        cost, _serial, options, assignment = heapq.heappop(branches)
         sizes = list(map(len, assignment))
         broken = [spec for spec, own in enumerate(options) if not _on_hull(own, sizes[spec])]
-        if not broken:
-            return assignment
-        if matchings > _MOST_MATCHINGS:
-            sizes = _by_integer_program(scaled, eligible)
-            return assign([{size: 0.0} for size in sizes], eligible, reluctance)
+        if not broken or matchings > most_matchings:
+            return cost, assignment, not broken
         spec, size = broken[0], sizes[broken[0]]
         halves = [{k: cost for k, cost in options[spec].items() if (k <= size) == few} for few in (True, False)]
         pending = [[*options[:spec], half, *options[spec + 1 :]] for half in halves]

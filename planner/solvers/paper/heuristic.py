@@ -3,23 +3,24 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 
-from planner.model.plan import Plan
 from planner.model.reasoning import Reasoning, SpecCurve
-from planner.solvers.instance import Instance, Plant, untimed_draft
+from planner.solvers import drafts
+from planner.solvers.instance import Draft, Instance, Plant, untimed_draft
 from planner.solvers.paper.assignment import assign
 from planner.solvers.paper.batching import Batching, batch
 from planner.solvers.paper.repair import repair
 from planner.solvers.watch import Watch, cores
 
-# SP1 keeps at most MOST_STATES states after each order, and fewer where orders × λ × states would pass STATE_BUDGET.
+# After each order SP1 keeps at most MOST_STATES states. It keeps fewer where states × λ² × the spec's orders would
+# pass SPEC_BUDGET, or states × all orders would pass PLANT_BUDGET.
 MOST_STATES = 500
-STATE_BUDGET = 3_000_000
+SPEC_BUDGET = 1_000_000
+PLANT_BUDGET = 4_000_000
 EVERY_LAMBDA_UP_TO = 24
 
 
-def solve(instance: Instance, watch: Watch) -> Plan:
-    """The heuristic's plan."""
-    plant, problem = instance.plant, instance.problem
+def solve(instance: Instance, watch: Watch) -> tuple[Draft, Reasoning]:
+    plant = instance.plant
     specs = range(len(plant.specs))
     batchings = []
     with ThreadPoolExecutor(cores()) as pool:
@@ -35,16 +36,21 @@ def solve(instance: Instance, watch: Watch) -> Plan:
         for own, machines in zip(batchings, assignment, strict=True)
         for lane in zip(machines, own[len(machines)].lanes, strict=True)
     ]
-    schedule = instance.schedule(repair(instance, untimed_draft(lanes)))
+    draft = repair(instance, untimed_draft(lanes))
+    late = drafts.ticks_late(plant, draft)
     reasoning = Reasoning(
         tuple(
             SpecCurve(name, {size: each.cost for size, each in own.items()}, len(machines), _truncated(own))
             for name, own, machines in zip(instance.specs, batchings, assignment, strict=True)
         ),
         operator_free=sum(curve[len(machines)] for curve, machines in zip(curves, assignment, strict=True)),
-        repaired=Plan(problem, schedule, "paper").objective,
+        objective=drafts.cost(plant, draft),
+        late_orders=int((late > 0).sum()),
+        tardiness_hours=float(late.sum() * instance.tick / 60),
+        blocks=len(draft.blocks),
+        machines=len(lanes),
     )
-    return Plan(problem, schedule, "paper", reasoning=reasoning)
+    return draft, reasoning
 
 
 def _batchings(plant: Plant, spec: int, watch: Watch) -> dict[int, Batching]:
@@ -57,7 +63,7 @@ def _batchings(plant: Plant, spec: int, watch: Watch) -> dict[int, Batching]:
     best = math.inf
     while True:
         may_pay = alone + plant.block_cost * max(machines, fewest_blocks) + plant.machine_cost * machines < best - 1e-9
-        states = min(MOST_STATES, STATE_BUDGET // (len(orders) * machines))
+        states = min(MOST_STATES, SPEC_BUDGET // (len(orders) * machines**2), PLANT_BUDGET // len(plant.orders))
         found[machines] = batch(plant, spec, machines, 1 if watch.stopped else max(1, states))
         best = min(best, found[machines].cost + plant.machine_cost * machines)
         if machines == most or not may_pay:

@@ -13,7 +13,7 @@ import numpy as np
 from planner.model import feasibility
 from planner.solvers.compiled import compiled, helper, kernel
 from planner.solvers.instance import Draft, Instance, Plant
-from planner.solvers.profile import NEVER, book, earliest
+from planner.solvers.profile import NEVER, Profile, book, earliest, profile_of
 
 JOB = np.dtype(
     [
@@ -27,6 +27,7 @@ JOB = np.dtype(
     ]
 )
 _BLENDS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
+_AS_TIMED = -1.0
 _TASKS_TO_TIME = 200_000  # over all passes
 _MOST_PASSES = 200
 
@@ -40,32 +41,45 @@ class _Queue(NamedTuple):
 
 
 def repair(instance: Instance, draft: Draft) -> Draft:
-    plant = instance.plant
-    jobs = np.zeros(len(draft.blocks), JOB)
-    horizon = 2 * _describe(plant, draft, jobs)
-    firsts = np.flatnonzero(np.diff(draft.blocks["machine"], prepend=-1))
-
-    def timed(blend: float) -> tuple[float, float, np.ndarray]:
-        blocks = draft.blocks.copy()
-        queue = _Queue(2 * firsts, np.zeros(len(firsts), np.int64), np.zeros(len(firsts)))
-        return _dispatch(plant, Draft(blocks, draft.members), jobs, queue, on_duty.copy(), blend), blend, blocks
-
-    while True:
-        on_duty = instance.on_duty(min(horizon, instance.longest_horizon))
-        cost, blend, best = min(map(timed, _BLENDS), key=lambda result: result[0])
-        if np.isfinite(cost):
-            break
-        if horizon >= instance.longest_horizon:
-            raise feasibility.beyond_horizon()
-        horizon *= 4
+    timer = _Timer(instance, draft)
+    cost, best, blend = min(((*timer.run(blend), blend) for blend in _BLENDS), key=lambda result: result[0])
+    jobs = timer.jobs
     for _pass in range(min(_MOST_PASSES, _TASKS_TO_TIME // (2 * len(jobs)))):
-        new_cost, _blend, blocks = timed(max(blend, 0.2))
+        new_cost, timed = timer.run(max(blend, 0.2))
         if new_cost < cost:
-            cost, best = new_cost, blocks
+            cost, best = new_cost, timed
         if not jobs["delay"].any():
             break
         jobs["haste"] = 0.95 * jobs["haste"] + 0.5 * jobs["delay"]
-    return Draft(best, draft.members)
+    return best
+
+
+def settle(instance: Instance, draft: Draft) -> Draft:
+    """Serve the tasks in the order of their present starts. In a valid draft none gets later, and none waits idly."""
+    return _Timer(instance, draft).run(_AS_TIMED)[1]
+
+
+class _Timer:
+    def __init__(self, instance: Instance, draft: Draft) -> None:
+        self._instance, self._draft = instance, draft
+        self.jobs = np.zeros(len(draft.blocks), JOB)
+        self._firsts = np.flatnonzero(np.diff(draft.blocks["machine"], prepend=-1))
+        self._reach(2 * _describe(instance.plant, draft, self.jobs))
+
+    def _reach(self, horizon: int) -> None:
+        self._on_duty = self._instance.on_duty(min(horizon, self._instance.longest_horizon))
+
+    def run(self, blend: float) -> tuple[float, Draft]:
+        """The cost of tardiness, and the timed draft."""
+        while True:
+            timed, lanes = Draft(self._draft.blocks.copy(), self._draft.members), len(self._firsts)
+            queue = _Queue(2 * self._firsts, np.zeros(lanes, np.int64), np.zeros(lanes))
+            cost = _dispatch(self._instance.plant, timed, self.jobs, queue, profile_of(self._on_duty), blend)
+            if np.isfinite(cost):
+                return cost, timed
+            if len(self._on_duty) == self._instance.longest_horizon:
+                raise feasibility.beyond_horizon()
+            self._reach(4 * len(self._on_duty))
 
 
 @kernel
@@ -95,7 +109,7 @@ def _has_next(blocks: np.ndarray, index: int) -> bool:
 
 
 @compiled
-def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, free: np.ndarray, blend: float) -> float:
+def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, profile: Profile, blend: float) -> float:
     """Time every task. Returns the cost of tardiness, which is infinite if the horizon is too near."""
     blocks, cost = draft.blocks, 0.0
     for lane in range(len(queue.task)):
@@ -108,10 +122,10 @@ def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, free:
         block, job = blocks[index], jobs[index]
         length = job.maintenance if maintains else job.setup
         busy = length if maintains else length + job.run
-        start = earliest(plant, free, block.machine, max(queue.ready[lane], job.release), length, busy)
-        if start >= NEVER:
+        start = earliest(plant, profile, block.machine, max(queue.ready[lane], job.release), length, busy)
+        if start + busy > len(profile.free):
             return np.inf
-        book(free, start, length, 1)
+        book(profile, start, length, 1)
         if maintains:
             block.maintenance_start = start
         else:
@@ -131,6 +145,8 @@ def _urgency(blocks: np.ndarray, jobs: np.ndarray, task: int, ready: int, blend:
     index, maintains = divmod(task, 2)
     if maintains and not _has_next(blocks, index):
         return float(NEVER + ready)
+    if blend == _AS_TIMED:
+        return float(blocks[index].maintenance_start if maintains else blocks[index].setup_start)
     job = jobs[index + maintains]
     latest = job.latest - job.haste - maintains * job.maintenance
     return blend * latest + (1 - blend) * max(ready, job.release - maintains * job.maintenance)

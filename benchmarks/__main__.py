@@ -1,0 +1,18 @@
+import argparse
+
+from benchmarks import growth, quality, startup
+
+PARTS = {
+    "paper": quality.paper,
+    "search": quality.search,
+    "exact": quality.against_exact,
+    "growth": growth.run,
+    "startup": startup.run,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Print the tables of docs/benchmark.md.")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
+    for part in parser.parse_args().parts or PARTS:
+        print(f"\n## {part}\n")
+        PARTS[part]()

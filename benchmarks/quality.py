@@ -1,0 +1,106 @@
+"""How good the three methods' plans are, and how soon they come."""
+
+import time
+from collections.abc import Iterator
+from statistics import mean
+from typing import Any, NamedTuple
+
+import planner
+from benchmarks.common import Case, family, isolated, table
+from planner.solvers.bound.prover import Prover
+from planner.solvers.exact import program
+from planner.solvers.incumbent import Incumbent
+from planner.solvers.instance import Instance
+from planner.solvers.options import Options
+from planner.solvers.watch import Watch
+
+SECONDS = {
+    "paper100": 2,
+    "paper200": 2,
+    "scarce": 10,
+    "onespec": 10,
+    "shifts": 10,
+    "crew": 10,
+    "large": 30,
+    "huge": 120,
+}
+EXACT_CASES, EXACT_SECONDS, SEARCH_SECONDS = 3, 60, 0.6
+
+
+class Result(NamedTuple):
+    objective: float
+    gap: float  # percent above the reference
+    proved_gap: float
+    seconds: float
+    blocks: float
+    machines: float
+    tardiness: float
+
+
+def _solved(cases: list[Case], options: dict[str, Any], settings: dict[str, Any] | None = None) -> Result:
+    """Means over the cases."""
+    results = []
+    for case in cases:
+        plan = planner.solve(planner.read(case.path).replace(**settings or {}), **options)
+        gaps = (100 * (plan.objective / case.reference - 1), 100 * (plan.proved_gap or 0))
+        results.append((plan.objective, *gaps, plan.seconds, plan.blocks, plan.machines, plan.tardiness_hours))
+    return Result(*map(mean, zip(*results, strict=True)))
+
+
+def paper() -> None:
+    """The figures of the paper's Table 1, which has no limit on operators."""
+
+    def rows() -> Iterator[list[str]]:
+        for name in ("paper100", "paper200"):
+            for method in ("paper", "search"):
+                found = _solved(family(name), {"method": method, "seconds": 2}, {"operators": 999})
+                figures = (found.blocks, found.machines, found.tardiness, found.objective)
+                yield [name, method, *(f"{figure:.1f}" for figure in figures), f"{found.seconds:.2f}"]
+
+    table(["cases", "method", "blocks", "machines", "tardiness (h)", "objective", "seconds"], rows())
+
+
+def search() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name, seconds in SECONDS.items():
+            first, _memory = isolated(_solved, family(name), {"method": "paper"})
+            found, memory = isolated(_solved, family(name), {"seconds": seconds})
+            gaps = [f"{found.gap:+.2f}%", f"{found.proved_gap:.1f}%"]
+            yield [
+                name,
+                f"{first.gap:+.1f}%",
+                f"{first.seconds:.2f}",
+                seconds,
+                *gaps,
+                f"{found.seconds:.1f}",
+                f"{memory:.0f}",
+            ]
+
+    table(["cases", "paper: gap", "seconds", "search: limit", "gap", "proved gap", "seconds", "peak MB"], rows())
+
+
+def exact_from_nothing(case: Case) -> float:
+    """CP-SAT with no plan to start from. It gets only the heuristic's cost, which narrows its horizon."""
+    problem = planner.read(case.path)
+    first = planner.solve(problem, method="paper")
+    incumbent = Incumbent(Instance(problem), "exact", Watch(), time.perf_counter())
+    prover = Prover(incumbent.instance, incumbent.instance.on_duty(2 * first.end // incumbent.instance.tick))
+    program.improve(incumbent, prover, Options("exact", EXACT_SECONDS), ceiling=first.objective)
+    return float("inf") if incumbent.draft is None else incumbent.result().objective
+
+
+def against_exact() -> None:
+    def rows() -> Iterator[list[object]]:
+        for name in ("paper100", "paper200", "crew", "shifts"):
+            for case in family(name)[:EXACT_CASES]:
+                exact, memory = isolated(exact_from_nothing, case)
+                others = [
+                    _solved([case], options).objective for options in ({"method": "paper"}, {"seconds": SEARCH_SECONDS})
+                ]
+                costs = [f"{cost:.0f}" if cost < float("inf") else "no plan" for cost in (others[0], exact, others[1])]
+                yield [case.path.stem, f"{case.reference:.0f}", *costs, f"{memory:.0f}"]
+
+    table(
+        ["case", "reference", "paper", f"exact, {EXACT_SECONDS} s", f"search, {SEARCH_SECONDS} s", "exact: peak MB"],
+        rows(),
+    )

@@ -1,0 +1,66 @@
+"""Bounds for one spec that take no time: on its blocks, and on its tardiness."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from planner.solvers.compiled import kernel
+from planner.solvers.instance import Instance, Plant
+from planner.solvers.profile import NEVER, Profile, earliest
+
+
+def fewest_blocks(materials: np.ndarray, capacity: int) -> int:
+    """Martello and Toth's L2: large orders share no block, and may leave room that no other order can use."""
+    sizes = np.sort(materials)
+    below = np.concatenate([[0], sizes.astype(object).cumsum()])  # Python's integers cannot overflow
+    large = int(np.searchsorted(sizes, capacity // 2, "right"))
+    least = np.unique(sizes[:large])
+    first, stop = np.searchsorted(sizes, least), np.searchsorted(sizes, capacity - least, "right")
+    sharing = -((below[first] - below[stop]) // capacity) + (len(sizes) - stop)
+    return int(max(len(sizes) - large, *sharing, 1))
+
+
+@kernel
+def earliest_ends(plant: Plant, calendar: Profile, ends: np.ndarray) -> None:
+    """When each order would be complete if it ran alone and first, on its best machine."""
+    for index in range(len(ends)):
+        order, start = plant.orders[index], NEVER
+        setup = plant.specs[order.spec].setup
+        for machine in plant.eligible[plant.eligible_from[order.spec] : plant.eligible_from[order.spec + 1]]:
+            start = min(start, earliest(plant, calendar, machine, order.release, setup, setup + order.run))
+            if plant.down_from[machine] == plant.down_from[machine + 1]:
+                break
+        ends[index] = (order.release if start >= NEVER else start) + setup + order.run
+
+
+def least_tardiness(orders: np.ndarray, spec: np.void, alone: np.ndarray, weights: np.ndarray, machines: int) -> float:
+    """The better of two arguments. `alone` holds the ticks by which each order is late even alone."""
+
+    def ends(runs: np.ndarray, materials: np.ndarray) -> np.ndarray:
+        """How soon the machines can get through the first k of some orders."""
+        blocks = np.ceil(materials.astype(float).cumsum() / spec["capacity"] - 1e-9)
+        work = runs.cumsum() + blocks * (spec["setup"] + spec["maintenance"])
+        return np.asarray(np.ceil(work / machines - 1e-9) - spec["maintenance"])
+
+    dues = orders["due"] + alone
+    # Of the k orders due first, one ends last.
+    one_last = np.minimum.accumulate(weights) * (ends(orders["run"], orders["material"]) - np.maximum.accumulate(dues))
+    # The k-th order to end does so no sooner than the k smallest could, and at best it is the k-th due.
+    in_turn = weights.min() * (ends(np.sort(orders["run"]), np.sort(orders["material"])) - np.sort(dues)).clip(0).sum()
+    return float(weights @ alone + max(one_last.max(), in_turn))
+
+
+def grain(instance: Instance) -> float:
+    """A number of which the cost of blocks and tardiness is a multiple in a best plan; 0 if none is known."""
+    problem = instance.problem
+    minutes = math.gcd(instance.tick, *map(problem.due_minute, problem.orders))
+    prices = {problem.weight_tardiness * order.priority * minutes / 60 for order in problem.orders}
+    common = Fraction(0)
+    for price in {*prices, problem.weight_blocks}:
+        exact = Fraction(price).limit_denominator(100_000)
+        if abs(exact - price) > 1e-14 * price:
+            return 0.0
+        scale = common.denominator * exact.denominator
+        common = Fraction(math.gcd(int(common * scale), int(exact * scale)), scale)
+    return float(common)

@@ -1,0 +1,1 @@
+"""The exact method: all rules as one CP-SAT model."""

@@ -1,0 +1,74 @@
+"""Running the model: its size limit, its horizon, and the solver's findings as they come."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from planner.model.calendar import WEEK
+from planner.model.problem import DAY
+from planner.solvers.bound.prover import Prover
+from planner.solvers.exact.model import Model
+from planner.solvers.incumbent import Incumbent
+from planner.solvers.instance import Instance
+from planner.solvers.options import Options
+from planner.solvers.watch import cores
+
+_LEAST_WORKERS = 8  # fewer would leave out some of CP-SAT's strategies
+
+
+class _Reporter(cp_model.CpSolverSolutionCallback):
+    def __init__(self, model: Model, incumbent: Incumbent) -> None:
+        super().__init__()
+        self._model, self._incumbent = model, incumbent
+
+    def on_solution_callback(self) -> None:
+        self._incumbent.offer(self._model.draft(self.value))
+
+
+def improve(incumbent: Incumbent, prover: Prover, options: Options, ceiling: float | None = None) -> None:
+    """Look for plans that cost at most `ceiling`. The incumbent's plan, if it has one, is the start and the ceiling."""
+    if incumbent.optimal:
+        return
+    instance, watch = incumbent.instance, incumbent.watch
+    limit = options.time_limit(len(instance.orders))
+    horizons = _horizons(instance, incumbent.cost if ceiling is None else ceiling)
+    model = Model(instance, *horizons, [prover.curve(spec) for spec in range(len(instance.specs))])
+    if incumbent.draft is not None:
+        model.hint(incumbent.draft)
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = max(0.0, limit - incumbent.seconds)
+    solver.parameters.num_workers = max(_LEAST_WORKERS, cores())
+    solver.parameters.random_seed = int(options.seed) % 2**31
+    solver.parameters.absolute_gap_limit = 0.0
+    solver.parameters.catch_sigint_signal = False
+    # CP-SAT rounds the objective's coefficients, so its bound is trusted to a millionth.
+    solver.best_bound_callback = lambda bound: incumbent.prove(min(bound * (1 - 1e-6), incumbent.cost))
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(solver.solve, model.program, _Reporter(model, incumbent))
+        try:
+            while not (wait([running], 0.05).done or watch.stopped or incumbent.optimal):
+                watch.progress = incumbent.seconds / limit
+        finally:
+            while not wait([running], 0.01).done:
+                solver.stop_search()
+    if running.result() == cp_model.OPTIMAL:
+        incumbent.prove(incumbent.cost)
+
+
+def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
+    """For each order a time by which it ends, and one by which all tasks do, in some optimal plan."""
+    plant, problem, tick = instance.plant, instance.problem, instance.tick
+    orders, specs = plant.orders, plant.specs[plant.orders["spec"]]
+    holidays = [((day - problem.start.date()).days + 2) * DAY // tick for day in problem.holidays]
+    calm = max([int(orders["release"].max()), *plant.down[:, 1].tolist(), *holidays])
+    # From then on work never stops, except that a task may wait up to a week for a shift that is long enough.
+    waiting = WEEK // tick if problem.shifts else 0
+    one_by_one = calm + int((orders["run"] + specs["setup"] + specs["maintenance"] + 2 * waiting).sum())
+    spare = ceiling * (1 + 1e-9) - (plant.block_cost + plant.machine_cost) * plant.specs["fewest"].sum()
+    affordable = orders["due"] + np.divide(
+        spare, orders["weight"], np.full(len(orders), np.inf), where=orders["weight"] > 0
+    )
+    latest = np.floor(np.minimum(affordable + 1e-6, min(one_by_one, instance.longest_horizon))).astype(np.int64)
+    last_tasks = min(len(orders), len(instance.machines)) * (int(specs["maintenance"].max()) + waiting)
+    return latest, min(max(int(latest.max()), calm) + last_tasks, instance.longest_horizon)

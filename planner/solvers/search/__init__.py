@@ -1,0 +1,1 @@
+"""Ruin and recreate under simulated annealing, over blocks, machines and operator timing together."""

@@ -1,0 +1,121 @@
+"""The search's rounds: anneal, experiment, break ties; and between the moves, tighten the bound.
+
+In a round every thread works on a share of the plant. Threads with the same share race, and all go on from the winner.
+"""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import numpy as np
+
+from planner.model.calendar import WEEK
+from planner.solvers import drafts
+from planner.solvers.bound.prover import Prover
+from planner.solvers.incumbent import Incumbent
+from planner.solvers.instance import Draft
+from planner.solvers.options import Options
+from planner.solvers.search.chain import Share
+from planner.solvers.search.climate import climate_of
+from planner.solvers.search.clock import Clock
+from planner.solvers.search.shares import divide, share_count
+from planner.solvers.search.worker import Outcome, Worker
+from planner.solvers.watch import cores
+
+Work = Callable[[Worker, Share, float], Outcome]
+
+_REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of cores
+_MOVES_PER_SECOND = 300_000  # roughly, on one core; only used to divide the budget
+_MOVES_PER_BOUND_STEP = 1_500
+_BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
+_ANNEALING_MOVES_PER_ORDER = 1_500  # experiments begin only after these, and after this part of the budget:
+_LEAST_ANNEALING = 0.35
+_TIES_FROM = 0.96
+_TIE_MOVES_PER_ORDER = 200
+_SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
+
+
+def on_duty(incumbent: Incumbent) -> np.ndarray:
+    """The operators, up to a horizon that leaves room for plans that end later than the first one."""
+    instance, draft = incumbent.instance, incumbent.draft
+    assert draft is not None
+    end = int(drafts.run_ends(instance.plant, draft).max())
+    due = int(np.clip(instance.plant.orders["due"].max(), 0, 4 * end))
+    return instance.on_duty(min(max(2 * end, due) + WEEK // instance.tick, instance.longest_horizon))
+
+
+def improve(incumbent: Incumbent, prover: Prover, options: Options) -> None:
+    orders = len(incumbent.instance.orders)
+    rounds = _Rounds(incumbent, prover, options)
+    with rounds.pool:
+        moves = rounds.moves_per_worker * rounds.shares
+        frozen_at = float(np.clip(_ANNEALING_MOVES_PER_ORDER * orders / moves, _LEAST_ANNEALING, _TIES_FROM))
+        count = int(np.clip(frozen_at * rounds.moves_per_worker / _MOVES_PER_SECOND * 2, 5, 200))
+        rounds.run(partial(Worker.anneal, frozen_at=frozen_at), np.linspace(0, frozen_at, count + 1)[1:])
+        if frozen_at < _TIES_FROM:
+            ends = np.linspace(frozen_at, _TIES_FROM, int(16 * (_TIES_FROM - frozen_at)) + 2)[1:]
+            rounds.run(lambda worker, share, until: worker.experiment(share, until, rounds.floors), ends)
+        if rounds.progress < 1:
+            rounds.play(partial(Worker.break_ties, most_moves=_TIE_MOVES_PER_ORDER * orders // rounds.shares), 1.0)
+    prover.update()
+    incumbent.prove(prover.bound)
+
+
+class _Rounds:
+    def __init__(self, incumbent: Incumbent, prover: Prover, options: Options) -> None:
+        assert incumbent.draft is not None
+        self._incumbent, self._prover, self._plant = incumbent, prover, incumbent.instance.plant
+        self._on_duty, self.floors = on_duty(incumbent), prover.floors()
+        count = _REPEATABLE_WORKERS if options.iterations else cores()
+        seconds = options.time_limit(len(self._plant.orders)) - _SECONDS_TO_FINISH_PER_ORDER * len(self._plant.orders)
+        deadline, moves = incumbent.began + seconds, options.iterations and options.iterations / count
+        self.moves_per_worker = moves or max(1.0, (deadline - time.perf_counter()) * _MOVES_PER_SECOND)
+        self._chance = np.random.default_rng(int(options.seed))
+        climate = climate_of(self._plant, incumbent.draft)
+        self._workers = [
+            Worker(self._plant, climate, Clock(incumbent.watch, deadline, moves), chance)
+            for chance in self._chance.spawn(count)
+        ]
+        self.shares = share_count(self._plant, count)
+        self.pool = ThreadPoolExecutor(cores())
+
+    @property
+    def progress(self) -> float:
+        return self._workers[0].clock.progress
+
+    def run(self, work: Work, ends: np.ndarray) -> None:
+        """Play a round up to each progress. The first starts from the best plan, the others from the last round's."""
+        draft = None
+        for until in ends:
+            progress = self._incumbent.watch.progress = self.progress
+            if self._incumbent.optimal or progress >= _TIES_FROM:
+                return
+            if progress < until:
+                draft = self.play(work, until, draft)
+
+    def play(self, work: Work, until: float, draft: Draft | None = None) -> Draft:
+        start = draft or self._incumbent.draft
+        assert start is not None
+        shares = divide(self._plant, start, self._on_duty, self.shares, self._chance)
+
+        def turn(index: int) -> Outcome:
+            if index == 0 and until < 1:
+                self._tighten_bound(until)
+            return work(self._workers[index], shares[index % self.shares], until)
+
+        outcomes = list(self.pool.map(turn, range(len(self._workers))))
+        races = [outcomes[index :: self.shares] for index in range(self.shares)]
+        self._incumbent.offer(drafts.joined([min(race, key=lambda each: each.best_cost).best for race in races]))
+        self._incumbent.prove(self._prover.bound)
+        self.floors = self._prover.floors()
+        return drafts.joined([min(race, key=lambda each: each.current_cost).current for race in races])
+
+    def _tighten_bound(self, until: float) -> None:
+        clock, prover = self._workers[0].clock, self._prover
+        # A thread that has a share to itself must not neglect it.
+        part = min(1.0 if self.shares == 1 else 0.3, _BOUND_SHARE * len(self._workers))
+        stop = clock.progress + part * (until - clock.progress)
+        while not prover.finished and clock.progress < stop and prover.bound < self._incumbent.cost:
+            prover.step()
+            clock.spend(_MOVES_PER_BOUND_STEP)

@@ -1,0 +1,136 @@
+import math
+import threading
+
+import numpy as np
+import pytest
+
+import planner
+from planner.model import rules
+from planner.solvers import drafts, methods
+from planner.solvers.instance import Instance
+from planner.solvers.options import Options
+from planner.solvers.paper.repair import settle
+from planner.solvers.search import driver, shares, state
+from planner.solvers.search.chain import Chain
+from planner.solvers.search.climate import climate_of
+from planner.solvers.watch import Watch
+
+from plants import order, problem_of, random_problem
+
+
+def first_draft(problem):
+    instance, plan = Instance(problem), planner.solve(problem, method="paper")
+    return instance, instance.draft(plan.schedule), instance.on_duty(3 * plan.end // instance.tick)
+
+
+def plan_as_timed(instance, draft):
+    """Settling a draft moves no task later only if its times obeyed the rules."""
+    settled = settle(instance, draft)
+    assert (settled.blocks["setup_start"] <= draft.blocks["setup_start"]).all()
+    return planner.Plan(instance.problem, instance.schedule(settled), "search")
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
+    instance, draft, on_duty = first_draft(random_problem(seed, orders=2 + seed % 50))
+    plant, chance = instance.plant, np.random.default_rng(seed)
+    climate = climate_of(plant, draft)
+    chain = Chain(plant, shares.divide(plant, draft, on_duty, 1, chance)[0], seed, **climate.guidance)
+    for reshaping, heat in [(state.FREELY, 100), (state.CLOSE_ONE, 1e6), (state.OPEN_ONE, 1e6), (state.FREELY, 1)]:
+        chain.tally["reshaping"] = reshaping
+        chain.anneal(500, heat * climate.hot)
+        for found, cost in [(chain.current(), chain.tally["cost"]), (chain.best(), chain.tally["best"])]:
+            assert cost == pytest.approx(drafts.cost(plant, found), abs=1e-6)
+            assert rules.breaches(plan_as_timed(instance, found)) == []
+        free = on_duty - drafts.operators_needed(plant, chain.current(), len(on_duty))
+        assert free.min() >= 0
+        assert np.array_equal(chain._search.profile.free, free)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_search_is_valid_and_never_worse_than_the_paper(seed):
+    problem = random_problem(seed, orders=5 + seed)
+    plan = planner.solve(problem, iterations=8_000, seed=seed)
+    assert rules.breaches(plan) == []
+    assert plan.lower_bound <= plan.objective <= planner.solve(problem, method="paper").objective + 1e-6
+    assert plan.unavoidable_hours <= plan.tardiness_hours + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_shares_of_a_plant_fit_together_again(seed, monkeypatch):
+    monkeypatch.setattr(shares, "_LEAST_SPECS", 1)
+    monkeypatch.setattr(shares, "_LEAST_ORDERS", 1)
+    problem = random_problem(seed, orders=60)
+    plan = planner.solve(problem, iterations=20_000)
+    assert rules.breaches(plan) == []
+    assert plan.objective <= plan.history[-1].objective + 1e-6
+
+
+def test_a_seed_and_an_iteration_limit_give_one_plan_on_any_number_of_cores(monkeypatch):
+    problem, plans = random_problem(5, orders=60), []
+    for cores, seed in [(1, 7), (2, 7), (5, 7), (2, 8)]:
+        monkeypatch.setattr(driver, "cores", lambda cores=cores: cores)
+        plans.append(planner.solve(problem, iterations=30_000, seed=seed))
+    assert plans[0] == plans[1] == plans[2] != plans[3]
+
+
+def test_it_finds_blocks_that_the_due_date_order_hides():
+    # By due date the sizes come as 6, 6, 4, 4, and one machine can only add to its last block.
+    problem = problem_of(*(order(f"{index}", size, due=100 + index) for index, size in enumerate([6, 6, 4, 4])))
+    assert planner.solve(problem, method="paper").blocks == 3
+    assert planner.solve(problem, iterations=2_000).blocks == 2
+
+
+def test_it_ends_once_it_meets_the_bound():
+    plan = planner.solve(problem_of(order("a", 6), order("b", 6), order("c", 4)), iterations=10**12)
+    assert (plan.objective, plan.lower_bound, plan.proved_gap) == (3, 3, 0)
+
+
+def test_among_equal_plans_it_leaves_slack_and_does_not_dawdle():
+    # Any order of service is on time; the paper's method serves the long block first.
+    problem = problem_of(
+        order("long", 10, due=60), order("soon", 1, due=4, spec="B"), order("far", 1, due=90, spec="C")
+    )
+    plan = planner.solve(problem, iterations=2_000)
+    assert [(block.orders[0], block.setup.start) for block in plan.schedule] == [
+        ("soon", 0),
+        ("long", 60),
+        ("far", 120),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_it_never_does_worse_than_the_plan_that_it_is_given(seed):
+    problem = random_problem(seed, orders=40)
+    good = planner.solve(problem, iterations=30_000)
+    assert planner.solve(problem, iterations=1, initial=good).objective <= good.objective + 1e-6
+    more = problem.replace(operators=problem.operators + 1)
+    assert planner.solve(more, iterations=1, initial=good).objective <= good.objective + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_plan_for_another_problem_is_a_safe_start(seed):
+    problem = random_problem(seed, orders=25)
+    earlier, spec = planner.solve(problem, method="paper"), problem.orders[0].spec
+    changes = [
+        problem.replace(setup_hours=problem.setup_hours + 0.75),
+        problem.replace(orders=problem.orders[1:]),
+        problem.replace(orders=tuple(each for each in problem.orders if each.spec == spec)),
+        problem.with_machine_bounds(spec, max_machines=1),
+        random_problem(seed + 1, orders=25),
+    ]
+    for changed in changes:
+        assert rules.breaches(planner.solve(changed, iterations=1, initial=earlier)) == []
+
+
+def test_stop_keeps_the_best_plan_so_far():
+    watch, found = Watch(), []
+    problem = random_problem(5, orders=80)
+    solve = threading.Thread(target=lambda: found.append(methods.solve(problem, Options(seconds=3_600), watch)))
+    solve.start()
+    while solve.is_alive() and len({step.objective for step in watch.history}) < 2:
+        solve.join(0.05)
+    shown = watch.best()
+    watch.stop()
+    solve.join()
+    assert found[0].objective <= shown.objective < watch.history[0].objective < math.inf
