@@ -1,5 +1,5 @@
 import streamlit as st
 
-from planner.dashboard.server import MAIN_SCRIPT
+from planner.dashboard.server import MAIN_SCRIPT, lifespan
 
-app = st.App(MAIN_SCRIPT)
+app = st.App(MAIN_SCRIPT, lifespan=lifespan)

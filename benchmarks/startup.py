@@ -1,28 +1,43 @@
-"""From the command that starts the dashboard to the first Gantt chart in the browser."""
+"""From the command that starts the dashboard to the first plan in the browser."""
 
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 
 from playwright.sync_api import sync_playwright
 
 from benchmarks.common import table
 from tests.browser.driver import PATIENCE, Server, launch
 
+_SIGNS = ["[data-testid=stMetricValue]", ".st-key-gantt .point"]
+
 
 def _starts() -> Iterator[list[str]]:
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as cache:
-        browser = launch(playwright)
-        for start in ("the very first, which compiles", "a later one"):
-            page, began = browser.new_page(), time.perf_counter()
-            with Server(NUMBA_CACHE_DIR=cache) as server:
-                page.goto(server.address)
-                page.locator(".st-key-gantt .point").first.wait_for(state="attached", timeout=PATIENCE)
-                first = time.perf_counter() - began
-                page.get_by_text("Planned in").wait_for(timeout=PATIENCE)
-                yield [start, f"{first:.1f}", f"{time.perf_counter() - began:.1f}"]
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        browser = launch(partial(playwright.chromium.launch_persistent_context, f"{folder}/profile"))
+        server = Server(NUMBA_CACHE_DIR=folder)
+
+        def visit(name: str, began: float) -> list[str]:
+            page, times = browser.new_page(), []
+            page.goto(server.address, wait_until="commit")
+            for sign in _SIGNS:
+                page.wait_for_function("sign => document.querySelector(sign)", arg=sign, polling=50, timeout=PATIENCE)
+                times.append(time.perf_counter() - began)
+            page.get_by_text("Planned in").wait_for(timeout=PATIENCE)
+            times.append(time.perf_counter() - began)
             page.close()
+            return [name, *(f"{seconds:.1f}" for seconds in times)]
+
+        began = time.perf_counter()
+        with server:
+            yield visit("the very first start, which compiles", began)
+        began = time.perf_counter()
+        with server:
+            yield visit("a later start", began)
+            yield visit("a new tab, with the server running", time.perf_counter())
+        browser.close()
 
 
 def run() -> None:
-    table(["start", "first plan on screen (s)", "search finished (s)"], _starts())
+    table(["seconds from", "figures on screen", "Gantt chart drawn", "search finished"], _starts())

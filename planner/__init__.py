@@ -3,9 +3,24 @@
 Only the names below are public. Everything in the submodules may change between releases.
 """
 
-from planner.api import Plan, solve
-from planner.files.reader import read
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from planner.model.faults import Fault, InputError
 from planner.model.problem import Problem
 
+if TYPE_CHECKING:
+    from planner.api import Plan, read, solve
+
 __all__ = ["Fault", "InputError", "Plan", "Problem", "read", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    """The rest is imported on first use, so that the dashboard starts sooner."""
+    if name not in __all__:
+        raise AttributeError(f"module 'planner' has no attribute {name!r}")
+    return getattr(importlib.import_module("planner.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

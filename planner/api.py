@@ -8,6 +8,7 @@ from typing import BinaryIO
 import pandas as pd
 
 from planner.files import export, plan_json
+from planner.files.reader import read as read
 from planner.model import frames, plan
 from planner.model.problem import Problem
 from planner.solvers.options import Options

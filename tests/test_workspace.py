@@ -12,7 +12,7 @@ from workbooks import sheets, xlsx
 
 def settled(workspace):
     if workspace.job:
-        workspace.job.watch.stop()  # the first plan will do
+        workspace.stop()  # the first plan will do
         assert workspace.job.wait(300)
     workspace.collect()
     return workspace

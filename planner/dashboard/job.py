@@ -2,8 +2,9 @@
 
 import contextvars
 import logging
+import os
+import sys
 import threading
-import time
 
 from planner.model.faults import Fault, InputError
 from planner.model.messages import _
@@ -13,6 +14,12 @@ from planner.solvers.options import Options
 from planner.solvers.watch import Watch
 
 
+def _yield_to_pages() -> None:
+    """Lower this thread's priority, which the search's threads inherit, so that they never slow a page."""
+    if sys.platform == "linux":  # elsewhere the call would slow the whole server
+        os.nice(10)
+
+
 class Job:
     """Starts at once. When it is done it has either a plan or faults."""
 
@@ -20,9 +27,6 @@ class Job:
         self.watch = Watch()
         self.plan: Plan | None = None
         self.faults: tuple[Fault, ...] = ()
-        self._seen, self._seen_at = 0, 0.0
-        # Drawing a large plan takes time from the search, so it is drawn less often.
-        self._pause = 1 + len(problem.orders) / 2_000
         context = contextvars.copy_context()  # carries the user's language
         self._thread = threading.Thread(target=context.run, args=(self._solve, problem, options, initial), daemon=True)
         self._thread.start()
@@ -30,6 +34,7 @@ class Job:
     def _solve(self, problem: Problem, options: Options, initial: Plan | None) -> None:
         from planner.solvers import methods  # imported here, so that the page need not wait for Numba
 
+        _yield_to_pages()
         try:
             self.plan = methods.solve(problem, options, self.watch, initial)
         except InputError as error:
@@ -42,14 +47,3 @@ class Job:
         """Whether the job is done, now or within so many seconds."""
         self._thread.join(seconds)
         return not self._thread.is_alive()
-
-    @property
-    def has_news(self) -> bool:
-        """Whether the page should be drawn again."""
-        fresh = len(self.watch.history) > self._seen and time.monotonic() > self._seen_at + self._pause
-        return fresh or self.wait()
-
-    def latest(self) -> Plan | None:
-        """The final plan, or the best so far."""
-        self._seen, self._seen_at = len(self.watch.history), time.monotonic() if self.watch.history else 0.0
-        return self.plan or self.watch.best()

@@ -33,13 +33,15 @@ def show(workspace: Workspace) -> None:
 
 def _solve_state(workspace: Workspace) -> None:
     job, plan = workspace.job, workspace.plan
-    if job and job.has_news:
+    if workspace.has_news:
         st.rerun()
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
         if job:
             doing = _("Preparing the solver, which is slow only once…") if job.watch.compiling else _("Planning…")
             st.progress(min(1.0, job.watch.progress), doing)
-            st.button(_("Stop"), on_click=job.watch.stop, help=_("Keep the best plan so far."))
+            if st.button(_("Stop"), help=_("Keep the best plan so far.")):
+                workspace.stop()
+                st.rerun()
         elif plan and not workspace.faults:
             st.caption(_("Planned in {seconds:.1f} s", seconds=plan.seconds), text_alignment="right")
             more = _("Go on from this plan, for as long again.")

@@ -2,6 +2,8 @@
 
 import dataclasses
 import itertools
+import threading
+import time
 from collections.abc import Sequence
 from typing import BinaryIO
 
@@ -18,6 +20,9 @@ from planner.model.problem import Problem
 from planner.solvers.options import MOST_EXACT_ORDERS, Options
 
 FIRST_SAMPLE = "plant"
+_OPENING_MOVES = 120_000
+_opening: list[tuple[Problem, Job]] = []
+_opening_lock = threading.Lock()
 _MOMENT = 0.3  # seconds: a solve this quick is not worth a progress bar
 
 
@@ -30,8 +35,26 @@ def samples() -> dict[str, str]:
     }
 
 
+def _sample(name: str) -> Problem:
+    return reader.read(SITE / "sample_data" / f"{name}.xlsx")
+
+
+def _sample_title(name: str) -> str:
+    return _("Synthetic sample: {name}", name=samples()[name])
+
+
+def opening() -> tuple[Problem, Job]:
+    """The sample that every visitor sees first. It is solved once, and briefly, to leave the cores to the browser."""
+    with _opening_lock:
+        if not _opening:
+            problem = _sample(FIRST_SAMPLE)
+            _opening.append((problem, Job(problem, Options(iterations=_OPENING_MOVES), None)))
+        return _opening[0]
+
+
 class Workspace:
     problem: Problem
+    job: Job | None
     title: str
     sample: str | None
 
@@ -39,18 +62,18 @@ class Workspace:
         self.options = Options()
         self.plan: Plan | None = None
         self.previous: Plan | None = None
-        self.job: Job | None = None
         self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
         self.refusal: tuple[Fault, ...] = ()  # why the last upload was not taken
         self.edits = TableEdits()
         self._seeds = itertools.count()
         self._before_solve: Plan | None = None
         self._before_upload: tuple[Problem, str, str | None, TableEdits] | None = None
-        self.open_sample(FIRST_SAMPLE)
+        self._seen, self._next_look = 0, 0.0
+        self.problem, self.job = opening()
+        self.title, self.sample = _sample_title(FIRST_SAMPLE), FIRST_SAMPLE
 
     def open_sample(self, name: str) -> None:
-        problem = reader.read(SITE / "sample_data" / f"{name}.xlsx")
-        self._open(problem, _("Synthetic sample: {name}", name=samples()[name]), name)
+        self._open(_sample(name), _sample_title(name), name)
 
     def upload(self, files: Sequence[BinaryIO]) -> None:
         """Take one workbook, or orders and a plant. A bad upload changes nothing."""
@@ -79,13 +102,27 @@ class Workspace:
             self.solve()
 
     def solve(self) -> None:
-        if self.job:
-            self.job.watch.stop()
+        self.stop()
+        self._seen, self._next_look = 0, 0.0
         self.faults, self.refusal, self._before_upload = (), (), None
         # A new seed each time, or asking for more would repeat the same search.
         options = dataclasses.replace(self.options, seed=next(self._seeds))
         self.job, self._before_solve = Job(self.problem, options, self.plan), self.plan
         self.job.wait(_MOMENT)
+
+    def stop(self) -> None:
+        if self.job is opening()[1]:  # other visitors are waiting for it
+            self.job = None if self.plan else self.job
+        elif self.job:
+            self.job.watch.stop()
+
+    @property
+    def has_news(self) -> bool:
+        """Whether `collect` would change what the pages show."""
+        job = self.job
+        return job is not None and (
+            job.wait() or (len(job.watch.history) > self._seen and time.monotonic() > self._next_look)
+        )
 
     def collect(self) -> None:
         """Take over what the background solve has found."""
@@ -94,7 +131,10 @@ class Workspace:
             return
         if job.wait():
             self.job = None
-        if plan := job.latest():
+        self._seen = len(job.watch.history)
+        if plan := job.plan or job.watch.best():
+            # Drawing a large plan takes time from the search, so it is drawn less often.
+            self._next_look = time.monotonic() + 1 + len(plan.problem.orders) / 2_000
             self.previous, self.plan = self._before_solve, plan
         if job.faults and self._before_upload:
             self.problem, self.title, self.sample, self.edits = self._before_upload

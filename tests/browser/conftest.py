@@ -13,12 +13,12 @@ expect.set_options(timeout=30_000)
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        found = launch(playwright)
+        found = launch(playwright.chromium.launch)
         if found is None:
             subprocess.run(
                 [sys.executable, "-m", "playwright", "install", "chromium"], capture_output=True, check=False
             )
-            found = launch(playwright)
+            found = launch(playwright.chromium.launch)
         if found is None:
             (pytest.fail if os.environ.get("CI") else pytest.skip)("no browser could be found or fetched")
         yield found

@@ -16,10 +16,11 @@ PATIENCE = 240_000  # milliseconds; the first solve compiles
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
-def launch(playwright):
+def launch(start):
+    """`start` is one of Playwright's ways to launch Chromium."""
     for choice in ({"executable_path": shutil.which("chromium")}, {"channel": "chrome"}, {"channel": "msedge"}):
         try:
-            return playwright.chromium.launch(args=QUIET, **choice)
+            return start(args=QUIET, **choice)
         except Error:
             continue
     return None

@@ -3,6 +3,7 @@
 In a round every thread works on a share of the plant. Threads with the same share race, and all go on from the winner.
 """
 
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -31,6 +32,8 @@ _MOVES_PER_BOUND_STEP = 1_500
 _BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
 _ANNEALING_MOVES_PER_ORDER = 1_500  # experiments begin only after these, and after this part of the budget:
 _LEAST_ANNEALING = 0.35
+_ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves for each thread
+_LEAST_ROUNDS = 16  # over the whole budget
 _TIES_FROM = 0.96
 _TIE_MOVES_PER_ORDER = 200
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
@@ -51,11 +54,9 @@ def improve(incumbent: Incumbent, prover: Prover, options: Options) -> None:
     with rounds.pool:
         moves = rounds.moves_per_worker * rounds.shares
         frozen_at = float(np.clip(_ANNEALING_MOVES_PER_ORDER * orders / moves, _LEAST_ANNEALING, _TIES_FROM))
-        count = int(np.clip(frozen_at * rounds.moves_per_worker / _MOVES_PER_SECOND * 2, 5, 200))
-        rounds.run(partial(Worker.anneal, frozen_at=frozen_at), np.linspace(0, frozen_at, count + 1)[1:])
-        if frozen_at < _TIES_FROM:
-            ends = np.linspace(frozen_at, _TIES_FROM, int(16 * (_TIES_FROM - frozen_at)) + 2)[1:]
-            rounds.run(lambda worker, share, until: worker.experiment(share, until, rounds.floors), ends)
+        rounds.run(partial(Worker.anneal, frozen_at=frozen_at), rounds.ends(0, frozen_at, _ANNEALING_ROUND))
+        experiments = rounds.ends(frozen_at, _TIES_FROM, _EXPERIMENT_ROUND)
+        rounds.run(lambda worker, share, until: worker.experiment(share, until, rounds.floors), experiments)
         if rounds.progress < 1:
             rounds.play(partial(Worker.break_ties, most_moves=_TIE_MOVES_PER_ORDER * orders // rounds.shares), 1.0)
     prover.update()
@@ -83,6 +84,11 @@ class _Rounds:
     @property
     def progress(self) -> float:
         return self._workers[0].clock.progress
+
+    def ends(self, begin: float, end: float, most_moves: int) -> np.ndarray:
+        """The progress at which each round between two points ends."""
+        count = math.ceil((end - begin) * np.clip(self.moves_per_worker / most_moves, _LEAST_ROUNDS, 10_000))
+        return np.linspace(begin, end, count + 1)[1:]
 
     def run(self, work: Work, ends: np.ndarray) -> None:
         """Play a round up to each progress. The first starts from the best plan, the others from the last round's."""
