@@ -1,12 +1,13 @@
 import argparse
 
-from benchmarks import growth, quality, startup
+from benchmarks import growth, quality, reading, startup
 
 PARTS = {
     "paper": quality.paper,
     "search": quality.search,
     "exact": quality.against_exact,
     "growth": growth.run,
+    "reading": reading.run,
     "startup": startup.run,
 }
 

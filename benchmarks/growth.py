@@ -1,34 +1,56 @@
 """How time and memory grow with the order book, and how well a time limit is kept."""
 
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 import planner
 from benchmarks.common import family, isolated, table
+from planner.solvers.instance import Instance
+from planner.solvers.search.chain import Chain, Share
+from planner.solvers.search.climate import climate_of
 
-MOVES = 3_000_000
+MOVES = 500_000
 EXTRA_SECONDS = (0.1, 3)
 
 
-def _measure(path: Path) -> tuple[int, float, float, list[float]]:
+def _seconds_per_move(plan: planner.Plan) -> float:
+    """One thread on the whole plant, half-way cooled."""
+    instance = Instance(plan.problem)
+    draft = instance.draft(plan.schedule)
+    share = Share(draft, np.arange(len(instance.machines)), instance.on_duty(2 * plan.end // instance.tick))
+    climate = climate_of(instance.plant, draft)
+    chain = Chain(instance.plant, share, 0, **climate.guidance)
+    chain.anneal(MOVES, climate.temperature(0.5))
+    began = time.perf_counter()
+    chain.anneal(MOVES, climate.temperature(0.5))
+    return (time.perf_counter() - began) / MOVES
+
+
+def _measure(path: Path) -> tuple[planner.Plan, float, float]:
+    first = planner.solve(planner.read(path), method="paper")
     # With fewer operators no plan meets the bound, so no search ends early.
-    problem = planner.read(path)
-    first = planner.solve(problem, method="paper").seconds
-    problem = problem.replace(operators=(problem.operators + 1) // 2)
-    searched = planner.solve(problem, iterations=MOVES)
-    found_at = searched.history[0].seconds
-    overruns = [planner.solve(problem, seconds=found_at + extra).seconds - found_at - extra for extra in EXTRA_SECONDS]
-    return len(problem.orders), first, (searched.seconds - found_at) / MOVES, overruns
+    problem = first.problem.replace(operators=(first.problem.operators + 1) // 2)
+    overruns = []
+    for extra in EXTRA_SECONDS:
+        limit = first.history[0].seconds + extra
+        plan = planner.solve(problem, seconds=limit)
+        overruns.append(plan.seconds - max(limit, plan.history[0].seconds))
+    return first, _seconds_per_move(first), max(overruns)
+
+
+def _rows() -> Iterator[list[str]]:
+    smallest = None
+    for name in ("paper200", "large", "huge"):
+        (first, per_move, overrun), memory = isolated(_measure, family(name)[0].path)
+        smallest = smallest or per_move
+        size = [f"{len(first.problem.orders):,}", f"{first.blocks / first.machines:.1f}"]
+        speed = [f"{1e6 * per_move:.1f}", f"{per_move / smallest:.2f}"]
+        yield [*size, f"{first.history[0].seconds:.2f}", *speed, f"{memory:.0f}", f"{overrun:+.2f}"]
 
 
 def run() -> None:
-    def rows() -> Iterator[list[str]]:
-        smallest = None
-        for name in ("paper200", "large", "huge"):
-            (orders, first, per_move, overruns), memory = isolated(_measure, family(name)[0].path)
-            smallest = smallest or per_move
-            speed = [f"{1e-3 / per_move:.0f}", f"{per_move / smallest:.2f}"]
-            yield [f"{orders:,}", f"{first:.2f}", *speed, f"{memory:.0f}", f"{max(overruns):+.2f}"]
-
-    header = ["orders", "paper: seconds", "1,000 moves a second", "time per move, against 200 orders", "peak MB"]
-    table([*header, "worst overrun (s)"], rows())
+    header = ["orders", "blocks a machine", "first plan (s)", "µs a move", "against 200 orders", "peak MB"]
+    table([*header, "worst overrun (s)"], _rows())

@@ -16,7 +16,7 @@ _SIGNS = ["[data-testid=stMetricValue]", ".st-key-gantt .point"]
 def _starts() -> Iterator[list[str]]:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = launch(partial(playwright.chromium.launch_persistent_context, f"{folder}/profile"))
-        server = Server(NUMBA_CACHE_DIR=folder)
+        server = Server(NUMBA_CACHE_DIR=folder, BATCH_PLANNER_DATA=folder)
 
         def visit(name: str, began: float) -> list[str]:
             page, times = browser.new_page(), []

@@ -5,7 +5,7 @@ import streamlit as st
 from planner import palette
 from planner.charts.tardiness import MOST_ORDERS, tardiness
 from planner.dashboard import widgets
-from planner.files.values import shown
+from planner.files.text import shown
 from planner.model import frames, labels
 from planner.model.messages import _
 

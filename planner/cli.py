@@ -3,7 +3,9 @@
 import argparse
 import gc
 from pathlib import Path
+from typing import Any
 
+from planner.files.hints import DATE_ORDERS, DECIMALS, FIELDS
 from planner.model.faults import InputError
 from planner.model.messages import _
 from planner.solvers.options import METHODS, Options
@@ -67,10 +69,27 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(_("write it as NAME=VALUE"))
+    return name.strip(), value.strip()
+
+
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help=_("the order book"))
     parser.add_argument("--plant", type=Path, metavar="FILE", help=_("a workbook with the sheets that FILE lacks"))
     parser.add_argument("--operators", type=int, metavar="H", help=_("the number of operators"))
     weights = _("the weights of tardiness, blocks and machines")
     parser.add_argument("--weights", type=float, nargs=3, metavar=("D", "B", "M"), help=weights)
+    reading = parser.add_argument_group(_("where FILE does not explain itself"))
+    reading.add_argument("--sheet", metavar="NAME", help=_("the sheet with the orders"))
+    reading.add_argument("--header-row", type=int, metavar="N", help=_("the row of their header"))
+    pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
+    column = _("the header or letter of the column for one of {fields}; empty for none", fields=", ".join(FIELDS))
+    reading.add_argument("--column", **pairs, metavar="FIELD=HEADER", help=column)
+    reading.add_argument("--unit", **pairs, metavar="FIELD=UNIT", help=_("a column's unit, such as hours=min"))
+    reading.add_argument("--date-order", choices=DATE_ORDERS, help=_("the order of day, month and year"))
+    reading.add_argument("--decimal", choices=DECIMALS, help=_("the decimal sign"))
+    reading.add_argument("--encoding", metavar="NAME", help=_("the encoding of a text file, such as cp932"))
     parser.add_argument("--json", metavar="OUT", help=_("write the result as JSON; - means standard output"))

@@ -1,7 +1,14 @@
 import os
 
+import pytest
+
 # Kernels check no bounds in production, so the tests make them. The browser tests' server runs without.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
+
+
+@pytest.fixture(autouse=True)
+def data_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("BATCH_PLANNER_DATA", str(tmp_path / "data"))
 
 
 def pytest_terminal_summary(terminalreporter):

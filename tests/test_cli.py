@@ -86,3 +86,4 @@ def test_the_python_api(book):
     plan = planner.solve(planner.read(book).replace(operators=2), seconds=1)
     assert plan.orders.set_index("order").loc["a", ["machine", "tardiness"]].tolist() == ["M1", 0]
     assert {"block", "completion"} <= set(plan.orders.columns)
+    assert json.loads(plan.to_json())["objective"] == plan.objective == 4

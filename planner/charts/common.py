@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from planner.files.values import shown
+from planner.files.text import shown
 from planner.model.problem import Problem
 
 MOMENT = "%m-%d %a %H:%M"

@@ -4,20 +4,22 @@ import streamlit as st
 
 from planner.dashboard import sidebar, status
 from planner.dashboard.server import MAIN_SCRIPT, SITE
-from planner.dashboard.widgets import current_workspace
+from planner.dashboard.widgets import current_workspace, go_to
 from planner.model.messages import _
 
 # Pages have no icons: Streamlit would fetch each from the internet, for the browser's tab.
 st.set_page_config("Batch Planner", MAIN_SCRIPT.with_name("icon.svg"), layout="wide", initial_sidebar_state=310)
 # The Gantt chart has more use for the side margins than the theme has.
 st.html("<style>.stMainBlockContainer {padding-left: 2rem; padding-right: 2rem}</style>")
-pages = {"plan": _("Plan"), "orders": _("Orders"), "data": _("Data"), "method": _("Method")}
+pages = {"plan": _("Plan"), "orders": _("Orders"), "import": _("Import"), "data": _("Data"), "method": _("Method")}
 page = st.navigation(
     [st.Page(SITE / "pages" / f"{name}.py", title=title) for name, title in pages.items()], position="top"
 )
 workspace = current_workspace()
+if destination := st.session_state.pop("destination", None):
+    go_to(destination)
 workspace.collect()
 with st.sidebar:
     sidebar.show(workspace)
-status.show(workspace)
+status.show(workspace, page.url_path)
 page.run()

@@ -30,15 +30,17 @@ def _source(workspace: Workspace) -> None:
     def take() -> None:
         st.session_state.uploads += 1
         if files := st.session_state[f"upload-{uploads}"]:
-            workspace.upload(files)
+            workspace.upload({file.name: file.getvalue() for file in files})
+            st.session_state.destination = "import" if workspace.import_pending else "plan"
 
     st.file_uploader(
         _("Your order book"),
-        type=["xlsx"],
         accept_multiple_files=True,
         key=f"upload-{uploads}",
         on_change=take,
-        help=_("One workbook with everything, or two together: today's orders and the plant."),
+        help=_(
+            "An Excel, .ods or CSV file with today's orders, with the plant in the same file, in another, or left out."
+        ),
     )
     picker, blank = st.columns([3, 2], vertical_alignment="bottom", gap="xsmall")
     bound(

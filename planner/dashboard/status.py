@@ -4,15 +4,15 @@ from functools import partial
 
 import streamlit as st
 
-from planner.dashboard.widgets import fault_list, literal
+from planner.dashboard.widgets import fault_list, go_to, literal, warning_list
 from planner.dashboard.workspace import Workspace
 from planner.files import export
-from planner.model.messages import _, ngettext
+from planner.model.messages import _
 
 _POLL_SECONDS = 0.4
 
 
-def show(workspace: Workspace) -> None:
+def show(workspace: Workspace, page: str) -> None:
     title, state, download = st.columns([5, 5, 2.2], vertical_alignment="center")
     title.markdown(f"**{literal(workspace.title)}**")
     with state:
@@ -28,7 +28,7 @@ def show(workspace: Workspace) -> None:
             width="stretch",
         )
     with st.container():  # always there, so that the page below keeps its place and its state
-        _faults(workspace)
+        _notices(workspace, page)
 
 
 def _solve_state(workspace: Workspace) -> None:
@@ -51,16 +51,28 @@ def _solve_state(workspace: Workspace) -> None:
                 st.rerun()
 
 
-def _faults(workspace: Workspace) -> None:
-    headlines = [
-        (workspace.refusal, _("The upload was not taken, and your plan is as it was. Correct this and upload again:")),
-        (workspace.faults, _("No plan fits these settings, so you still see the last plan.")),
-    ]
-    for faults, headline in headlines:
-        if faults:
-            with st.container(border=True):
-                st.error(headline, icon=":material/error:")
-                fault_list(faults)
-    if warnings := workspace.problem.warnings:
-        with st.expander(ngettext("{n} warning about the file", "{n} warnings about the file", len(warnings))):
-            fault_list(warnings)
+def _notices(workspace: Workspace, page: str) -> None:
+    problem, importer = workspace.problem, workspace.importer
+    if workspace.faults:
+        with st.container(border=True):
+            st.error(_("No plan fits these settings, so you still see the last plan."), icon=":material/error:")
+            fault_list(workspace.faults)
+    if importer and workspace.import_pending:
+        if page == "import":
+            return
+        message, review, discard = st.columns([8, 1.5, 1.2], vertical_alignment="center")
+        message.error(_("**{name}** is not planned yet.", name=literal(importer.title)), icon=":material/error:")
+        if review.button(_("See why"), width="stretch"):
+            go_to("import")
+        discard.button(_("Discard"), on_click=setattr, args=[workspace, "importer", None], width="stretch")
+    if problem.drafted:
+        message, action = st.columns([8, 2.7], vertical_alignment="center")
+        draft = _("**The plant is a draft.** Capacities and machines were guessed from the orders.")
+        message.warning(draft, icon=":material/edit_note:")
+        if page == "data":
+            confirmed = problem.replace(drafted=False, warnings=())
+            action.button(_("The plant is right now"), on_click=workspace.change, args=[confirmed], width="stretch")
+        elif action.button(_("Correct the plant"), width="stretch"):
+            go_to("data")
+    if problem.warnings:
+        warning_list(problem.warnings)

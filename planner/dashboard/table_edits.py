@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from planner.files import layout, reader, values
+from planner.files import layout, reader
 from planner.files.cells import Sheet
 from planner.files.inputs import Grid, input_grids
-from planner.model.faults import Fault, InputError
+from planner.files.text import shown
+from planner.model.faults import Fault
 from planner.model.problem import Problem
 
 _TEXT_COLUMNS = {"order", "spec", "machine", "specs", "days"}
@@ -42,11 +43,9 @@ class TableEdits:
             self._sheet(name) if name in self._frames else grid.as_sheet(name)
             for name, grid in input_grids(problem).items()
         ]
-        try:
-            problem, self.faults = reader.from_workbooks([sheets]), ()
-        except InputError as error:
-            self.faults = error.faults
-        return problem
+        reading = reader.interpret([sheets])
+        self.faults = reading.errors
+        return reading.problem.replace(drafted=problem.drafted) if reading.problem else problem
 
     def _column(self, table: str, name: str, grid: Grid, position: int) -> pd.Series:
         cells = [row[position] for row in grid.rows]
@@ -59,8 +58,8 @@ class TableEdits:
         if kinds in ({float}, {datetime}):
             return pd.Series(cells, dtype="float64" if kinds == {float} else "datetime64[us]")
         # A mixed column is edited as text, and cells left alone get their values back.
-        self._originals[table, name] = {values.shown(cell): cell for cell in cells}
-        return pd.Series([values.shown(cell) or None for cell in cells], dtype="str")
+        self._originals[table, name] = {shown(cell): cell for cell in cells}
+        return pd.Series([shown(cell) or None for cell in cells], dtype="str")
 
     def _sheet(self, table: str) -> Sheet:
         frame, sheet = self._frames[table], Sheet(table)

@@ -8,10 +8,11 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from planner.dashboard.server import SITE
 from planner.dashboard.workspace import Workspace
 from planner.model.faults import Fault
 from planner.model.figures import figures
-from planner.model.messages import _, number
+from planner.model.messages import _, ngettext, number
 from planner.model.plan import Plan
 
 DATE_TIME = "YYYY-MM-DD HH:mm"
@@ -30,6 +31,10 @@ def current_plan() -> Plan:
     if plan is None:
         st.stop()
     return plan
+
+
+def go_to(page: str) -> None:
+    st.switch_page(SITE / "pages" / f"{page}.py")
 
 
 def literal(text: str) -> str:
@@ -93,6 +98,13 @@ def fault_list(faults: Sequence[Fault]) -> None:
     )
     table = table[[title for title in [*titles[2:], *titles[:2]] if table[title].any()]]
     st.dataframe(table, hide_index=True, height=min(250, 35 * len(faults) + 38))
+
+
+def warning_list(warnings: Sequence[Fault]) -> None:
+    with st.expander(
+        ngettext("{n} warning about the file", "{n} warnings about the file", len(warnings)), icon=":material/warning:"
+    ):
+        fault_list(warnings)
 
 
 def chart(figure: go.Figure, key: str) -> None:

@@ -4,16 +4,14 @@ import dataclasses
 import itertools
 import threading
 import time
-from collections.abc import Sequence
-from typing import BinaryIO
+from collections.abc import Mapping
 
+from planner.dashboard.importer import Importer
 from planner.dashboard.job import Job
 from planner.dashboard.server import SITE
 from planner.dashboard.table_edits import TableEdits
-from planner.files import layout, reader
-from planner.files.tables import by_role
-from planner.model import feasibility
-from planner.model.faults import Fault, InputError
+from planner.files import reader
+from planner.model.faults import Fault
 from planner.model.messages import _
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -63,7 +61,9 @@ class Workspace:
         self.plan: Plan | None = None
         self.previous: Plan | None = None
         self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
-        self.refusal: tuple[Fault, ...] = ()  # why the last upload was not taken
+        self.importer: Importer | None = None
+        self._accepted: reader.Reading | None = None
+        self._own: Problem | None = None  # the user's last problem, while they look at a sample
         self.edits = TableEdits()
         self._seeds = itertools.count()
         self._before_solve: Plan | None = None
@@ -73,22 +73,24 @@ class Workspace:
         self.title, self.sample = _sample_title(FIRST_SAMPLE), FIRST_SAMPLE
 
     def open_sample(self, name: str) -> None:
+        self._own = self._own if self.sample else self.problem
         self._open(_sample(name), _sample_title(name), name)
 
-    def upload(self, files: Sequence[BinaryIO]) -> None:
-        """Take one workbook, or orders and a plant. A bad upload changes nothing."""
-        try:
-            # The fewer of the plant's sheets a file has, the likelier it is today's orders, and those win.
-            books = [(file.name, reader.load(file)) for file in files]
-            books.sort(key=lambda book: (layout.ORDERS not in by_role(book[1]), len(by_role(book[1]))))
-            problem = reader.from_workbooks([sheets for _name, sheets in books])
-            feasibility.require_possible(problem)
-        except InputError as error:
-            self.refusal = error.faults
-            return
-        before = (self.problem, self.title, self.sample, self.edits)
-        self._open(problem, " + ".join(name for name, _sheets in books), None)
-        self._before_upload = before
+    def upload(self, files: Mapping[str, bytes]) -> None:
+        """Take one workbook, or orders and a plant. A bad upload changes nothing, and waits to be corrected."""
+        self.importer = Importer(files, self._own if self.sample else self.problem)
+        self.accept_import()
+
+    @property
+    def import_pending(self) -> bool:
+        """Whether the upload, as it is understood now, has yet to be planned."""
+        return self.importer is not None and self.importer.reading is not self._accepted
+
+    def accept_import(self) -> None:
+        if self.importer and self.importer.problem:
+            before = (self.problem, self.title, self.sample, self.edits)
+            self._open(self.importer.problem, self.importer.title, None)
+            self._accepted, self._before_upload = self.importer.reading, before
 
     def _open(self, problem: Problem, title: str, sample: str | None) -> None:
         self.problem, self.title, self.sample, self.edits = problem, title, sample, TableEdits()
@@ -97,14 +99,14 @@ class Workspace:
         self.solve()
 
     def change(self, problem: Problem) -> None:
-        if problem != self.problem:
-            self.problem = problem
+        changed, self.problem = problem != self.problem, problem
+        if changed:
             self.solve()
 
     def solve(self) -> None:
         self.stop()
         self._seen, self._next_look = 0, 0.0
-        self.faults, self.refusal, self._before_upload = (), (), None
+        self.faults, self._before_upload = (), None
         # A new seed each time, or asking for more would repeat the same search.
         options = dataclasses.replace(self.options, seed=next(self._seeds))
         self.job, self._before_solve = Job(self.problem, options, self.plan), self.plan
@@ -136,8 +138,8 @@ class Workspace:
             # Drawing a large plan takes time from the search, so it is drawn less often.
             self._next_look = time.monotonic() + 1 + len(plan.problem.orders) / 2_000
             self.previous, self.plan = self._before_solve, plan
-        if job.faults and self._before_upload:
+        if job.faults and self._before_upload and self.importer:
             self.problem, self.title, self.sample, self.edits = self._before_upload
-            self.refusal = job.faults
+            self.importer.refuse(job.faults)
         elif job.faults:
             self.faults = job.faults

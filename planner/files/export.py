@@ -64,6 +64,7 @@ def _summary(writer: Writer, plan: Plan) -> None:
         ],
         _("Scope"): [
             (_("Orders"), len(problem.orders)),
+            *[(_("Plant"), _("Draft"), _("Capacities and machines were guessed from the orders."))] * problem.drafted,
             (_("Plan starts"), problem.start),
             (_("Plan ends"), problem.time_at(plan.end)),
             (_("Machines left free"), len(free), listing(free)),

@@ -5,8 +5,8 @@ from datetime import datetime, time
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from planner.files import layout, values
-from planner.files.cells import Sheet
+from planner.files import layout, values, vocabulary
+from planner.files.cells import Sheet, sheet_of
 from planner.model import limits
 from planner.model.problem import Moment, Problem
 
@@ -16,11 +16,7 @@ class Grid(NamedTuple):
     rows: Sequence[Sequence[Any]]
 
     def as_sheet(self, name: str) -> Sheet:
-        sheet = Sheet(name)
-        for number, row in enumerate([self.header, *self.rows], 1):
-            for position, value in enumerate(row, 1):
-                sheet.put(number, position, value)
-        return sheet
+        return sheet_of(name, [self.header, *self.rows])
 
 
 def input_grids(problem: Problem) -> dict[str, Grid]:
@@ -28,6 +24,8 @@ def input_grids(problem: Problem) -> dict[str, Grid]:
         [spec.name, float(spec.capacity), *(getattr(spec, column) for column in layout.SPECS.columns[2:])]
         for spec in problem.specs
     ]
+    spec_columns = list(layout.SPECS.columns)
+    spec_columns[1] += f" ({problem.material_unit})" if problem.material_unit else ""
     settings: list[list[Any]] = [[name, getattr(problem, name)] for name in ("start", *limits.SETTINGS)]
     settings.append(["due_time", problem.due_time and f"{problem.due_time:%H:%M}"])
     shifts = [
@@ -37,7 +35,7 @@ def input_grids(problem: Problem) -> dict[str, Grid]:
     downtime = [[stop.machine, stop.begin, stop.end] for stop in problem.downtime]
     return {
         layout.ORDERS.name: _orders(problem),
-        layout.SPECS.name: Grid(layout.SPECS.columns, specs),
+        layout.SPECS.name: Grid(spec_columns, specs),
         layout.MACHINES.name: _machines(problem),
         layout.SETTINGS.name: Grid(layout.SETTINGS.columns, settings),
         layout.SHIFTS.name: Grid(layout.SHIFTS.columns, shifts),
@@ -85,6 +83,6 @@ def _clock(minutes: int) -> str:
 def _days(weekdays: Iterable[int]) -> str:
     parts = []
     for _gap, run in groupby(enumerate(sorted(weekdays)), key=lambda pair: pair[1] - pair[0]):
-        names = [values.WEEKDAYS[day][:3] for _index, day in run]
+        names = [vocabulary.WEEKDAYS[day][:3] for _index, day in run]
         parts.append(names[0] if len(names) == 1 else f"{names[0]}-{names[-1]}")
     return ", ".join(parts)

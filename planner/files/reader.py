@@ -2,96 +2,125 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from planner.files import layout, order_table, plant_tables, values, xlsx
+from planner.files import drafting, layout, machine_table, order_table, plant_tables, roles
 from planner.files.cells import Sheet
+from planner.files.formats import detect
+from planner.files.hints import Hints
 from planner.files.layout import Layout
 from planner.files.names import Names
-from planner.files.tables import Findings, Table, by_role, find_table, suggestion
+from planner.files.tables import Findings, Table, find_table
 from planner.model.faults import Fault, InputError
 from planner.model.messages import _
-from planner.model.problem import Problem
+from planner.model.problem import Machine, Problem
 
 Source = str | Path | BinaryIO
 
 
-def read(source: Source, plant: Source | None = None) -> Problem:
-    """Read a workbook. Sheets that it lacks come from the `plant` workbook.
+@dataclass(frozen=True)
+class Reading:
+    """What was made of some workbooks, whether or not they gave a problem."""
 
-    Raises InputError with every fault found. What was assumed or ignored is in the problem's `warnings`.
+    tables: Mapping[Layout, Table]
+    errors: tuple[Fault, ...]
+    warnings: tuple[Fault, ...]
+    problem: Problem | None = None
+    unknown_specs: tuple[str, ...] = ()
+
+    def require_problem(self) -> Problem:
+        if self.problem is None:
+            raise InputError(self.errors)
+        return self.problem
+
+
+def read(
+    source: Source,
+    plant: Source | None = None,
+    *,
+    sheet: str | None = None,
+    header_row: int | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Problem:
+    """Read a spreadsheet or CSV file. Sheets that it lacks come from the `plant` workbook.
+
+    Raises InputError with every fault found. What was assumed or left out is in the problem's `warnings`.
+    The keywords settle what a file leaves open, such as `columns={"due": "Ship by"}` or `date_order="dmy"`.
     """
-    return from_workbooks([load(each) for each in (source, plant) if each is not None])
+    hints = Hints(sheet, header_row, columns or {}, units or {}, date_order, decimal, encoding)
+    return interpret([load(each, encoding) for each in (source, plant) if each is not None], hints).require_problem()
 
 
-def load(source: Source) -> list[Sheet]:
-    most = (xlsx.MAX_MEGABYTES << 20) + 1
+def load(source: Source, encoding: str | None = None) -> list[Sheet]:
+    most = (detect.MAX_MEGABYTES << 20) + 1
     if not isinstance(source, str | Path):
-        return xlsx.read_sheets(source.read(most), Path(str(getattr(source, "name", ""))).name)
+        return detect.read_sheets(source.read(most), Path(str(getattr(source, "name", ""))).name, encoding)
     try:
         with Path(source).open("rb") as file:
-            return xlsx.read_sheets(file.read(most), Path(source).name)
+            content = file.read(most)
     except OSError as error:
         message = _("The file cannot be opened: {reason}.", reason=error.strerror)
         raise InputError([Fault(message, _("Check its name and folder."), str(source))]) from error
+    return detect.read_sheets(content, Path(source).name, encoding)
 
 
-def from_workbooks(workbooks: list[list[Sheet]]) -> Problem:
-    """The problem in some workbooks. Where several have a table, the first one wins."""
-    findings = Findings()
-    sheets: dict[Layout, Sheet] = {}
-    for workbook in workbooks:
-        sheets = by_role(workbook) | sheets
-    absent = [role.name for role in layout.LAYOUTS if role not in sheets]
-    for sheet in (sheet for workbook in workbooks for sheet in workbook if sheet.rows):
-        if not any(sheet is used for used in sheets.values()) and (hint := suggestion(sheet.name, absent)):
-            findings.warnings.append(Fault(_("This sheet was ignored."), hint.strip(), sheet.file, sheet.name))
-    return _problem(sheets, findings)
+def interpret(workbooks: list[list[Sheet]], hints: Hints | None = None, draft_new_specs: bool = False) -> Reading:
+    """Where several workbooks have a table, the first one wins. A plant that is missing gets drafted."""
+    findings, hints = Findings(), hints or Hints()
+    sheets = roles.assign(workbooks, hints, findings)
+    tables = {role: find_table(sheets[role], role, hints, findings) for role in layout.LAYOUTS if role in sheets}
+    spec_names = Names(tables.get(layout.SPECS), "spec")
+    problem = _problem(tables, spec_names, findings, draft_new_specs)
+    warnings = problem.warnings if problem else tuple(findings.warnings)
+    return Reading(tables, tuple(dict.fromkeys(findings.errors)), warnings, problem, tuple(spec_names.unknown))
 
 
-def _problem(sheets: Mapping[Layout, Sheet], findings: Findings) -> Problem:
-    tables = {role: find_table(sheet, role, findings) for role, sheet in sheets.items()}
-    for role in (layout.ORDERS, layout.SPECS, layout.MACHINES):
-        if role not in sheets:
-            findings.errors.append(_missing_sheet(role))
-    for role in (layout.SPECS, layout.SHIFTS):
-        _warn_of_unknown_columns(tables.get(role), role)
-
+def _problem(
+    tables: Mapping[Layout, Table], spec_names: Names, findings: Findings, draft_new_specs: bool
+) -> Problem | None:
     settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings)
-    spec_names, machine_names = Names(tables.get(layout.SPECS), "spec"), Names(tables.get(layout.MACHINES), "machine")
-    specs = plant_tables.read_specs(spec_names)
-    plant: dict[str, Any] = {
-        "specs": tuple(specs.values()),
-        "machines": plant_tables.read_machines(machine_names, spec_names),
+    start, book = settings["start"], tables.get(layout.ORDERS)
+    machine_names = Names(tables.get(layout.MACHINES), "machine")
+    unit = plant_tables.material_unit(tables.get(layout.SPECS), book)
+    specs = plant_tables.read_specs(spec_names, unit)
+    machines = machine_table.read_machines(machine_names, spec_names)
+    calendar: dict[str, Any] = {
         "shifts": plant_tables.read_shifts(tables.get(layout.SHIFTS)),
-        "holidays": plant_tables.read_holidays(tables.get(layout.HOLIDAYS)),
-        "downtime": plant_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, settings["start"]),
+        "holidays": plant_tables.read_holidays(tables.get(layout.HOLIDAYS), start),
+        "downtime": plant_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start),
     }
-    book = tables.get(layout.ORDERS)
-    if book and (fault := order_table.size_fault(book)):
+    if book is None:
+        remedy = _("Add a sheet of that name, with the columns of the template.")
+        findings.errors.append(Fault(_("There is no {sheet} sheet.", sheet=layout.ORDERS.name), remedy))
+    elif book.complete and (fault := order_table.size_fault(book)):
         findings.errors.append(fault)
-        book = None
-    orders = order_table.read_orders(book, specs, spec_names, settings["start"]) if book else ()
-    plant_tables.check_bounds(specs, spec_names, Counter(order.spec for order in orders))
+    elif book.complete:
+        spec_names.admits_new |= draft_new_specs
+        orders = order_table.read_orders(book, specs, spec_names, start, unit)
+        plant_tables.check_bounds(specs, spec_names, Counter(order.spec for order in orders))
     if findings.errors or book is None:
-        raise InputError(findings.errors)
-    extras = order_table.extra_columns(book)
-    return Problem(orders, **plant, **settings, extra_columns=extras, warnings=tuple(findings.warnings))
+        return None
 
-
-def _missing_sheet(role: Layout) -> Fault:
-    remedy = _("Add a sheet of that name, with the columns of the template.")
-    if role is not layout.ORDERS:
-        remedy += " " + _("Or give the plant's workbook too.")
-    return Fault(_("There is no {sheet} sheet.", sheet=role.name), remedy, sheet=role.name)
-
-
-def _warn_of_unknown_columns(table: Table | None, role: Layout) -> None:
-    """A misspelt optional column would otherwise lose a rule in silence."""
-    if table is None:
-        return
-    for position, header in table.others.items():
-        message = _("The column {name} was ignored.", name=values.quoted(header))
-        fault = Fault(message, suggestion(header, set(role.columns) - set(table.columns)).strip())
-        table.findings.warnings.append(table.placed(fault, table.header_row, position))
+    problem = Problem(
+        orders,
+        tuple(specs.values()),
+        tuple(Machine(each.name, tuple(spec for spec in each.specs if spec in specs)) for each in machines),
+        **settings,
+        **calendar,
+        extra_columns=order_table.extra_columns(book),
+        material_unit=unit,
+        warnings=tuple(findings.warnings),
+    )
+    new_specs = set(specs) - set(spec_names.rows)
+    homeless = [
+        spec
+        for spec in problem.orders_of
+        if not problem.machines_for[spec] and (spec in new_specs or not machine_names.table)
+    ]
+    return drafting.completed(problem, new_specs, homeless) if new_specs or homeless else problem

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from planner import palette
 from planner.files.inputs import Grid
-from planner.files.values import shown
+from planner.files.text import shown
 from planner.model.messages import _
 
 FORMAT = 1

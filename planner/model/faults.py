@@ -13,6 +13,7 @@ class Fault:
     file: str = ""
     sheet: str = ""
     cell: str = ""
+    suggestion: str = ""  # what the cell probably should hold
 
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, "!".join(filter(None, [self.sheet, self.cell]))]))

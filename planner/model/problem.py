@@ -102,6 +102,8 @@ class Problem:
     holidays: frozenset[date] = frozenset()
     downtime: tuple[Downtime, ...] = ()
     extra_columns: tuple[str, ...] = ()
+    material_unit: str | None = field(default=None, compare=False)
+    drafted: bool = field(default=False, compare=False)  # part of the plant was guessed from the orders
     warnings: tuple[Fault, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:

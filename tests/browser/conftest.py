@@ -25,8 +25,8 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser):
-    with Server() as running:
+def server(browser, tmp_path_factory):
+    with Server(BATCH_PLANNER_DATA=str(tmp_path_factory.mktemp("data"))) as running:
         yield running
 
 

@@ -57,7 +57,7 @@ def test_the_first_screen_is_a_whole_plan_that_needs_no_network(dashboard):
     expect(dashboard.page.get_by_text("Synthetic sample")).to_be_visible()
     expect(dashboard.rows("y2").last).to_be_in_viewport()
     assert "Guide" in dashboard.download("Template").sheetnames
-    for name in ("Orders", "Data", "Method"):
+    for name in ("Orders", "Import", "Data", "Method"):
         dashboard.go(name)
         expect(dashboard.page.get_by_test_id("stException")).to_have_count(0)
     assert [url for url in dashboard.requests if dashboard.address not in url and url.startswith("http")] == []
@@ -65,7 +65,10 @@ def test_the_first_screen_is_a_whole_plan_that_needs_no_network(dashboard):
 
 def test_a_bad_upload_names_its_cell_and_leaves_the_plan(rush, tmp_path):
     rush.upload(xlsx(sheets(Specs=[("spec", "capacity"), ("A", "big"), ("B", 1e3)]), tmp_path / "bad.xlsx"))
-    expect(rush.page.get_by_text("Specs!B2")).to_be_visible()
+    expect(rush.page.get_by_text("has 1 error")).to_be_visible()
+    expect(rush.page.locator(".st-key-import-errors td").nth(1)).to_have_text("B2")
+    rush.go("Plan")
+    expect(rush.page.get_by_text("is not planned yet")).to_be_visible()
     expect(rush.page.get_by_text("rush.xlsx")).to_be_visible()
     rush.expect_figure("Tardiness (h)", "3")
 

@@ -1,0 +1,63 @@
+"""How the last upload was understood, and the place to correct that."""
+
+import streamlit as st
+
+from planner.dashboard import import_form, widgets
+from planner.model.messages import _, ngettext
+
+workspace = widgets.current_workspace()
+importer = workspace.importer
+
+
+def paste() -> None:
+    if text := st.session_state.pasted.strip("\r\n"):
+        workspace.upload({_("Pasted rows"): text.encode()})
+        st.session_state.pasted = ""
+
+
+with st.expander(_("Paste rows from Excel"), expanded=importer is None), st.form("paste", border=False):
+    st.text_area(_("Copy the orders with their header row, and paste them here."), key="pasted", height=140)
+    st.form_submit_button(_("Read these rows"), on_click=paste)
+if importer is None:
+    st.info(_("Or upload a file on the left. This page then shows how it was understood, and lets you correct that."))
+    st.stop()
+
+name = widgets.literal(importer.title)
+with st.container():
+    if importer.problem is None:
+        headline = ngettext(
+            "**{name}** has {n} error. Your plan stays as it was until it is corrected, here or in the file.",
+            "**{name}** has {n} errors. Your plan stays as it was until they are corrected, here or in the file.",
+            len(importer.reading.errors),
+            name=name,
+        )
+        st.error(headline, icon=":material/error:")
+        import_form.errors(importer)
+    else:
+        message, action = st.columns([4, 1], vertical_alignment="center")
+        sentences = [
+            ngettext(
+                "**{name}** holds {n:,} order.",
+                "**{name}** holds {n:,} orders.",
+                len(importer.problem.orders),
+                name=name,
+            )
+        ]
+        sentences += [_("Your plant is kept.")] * importer.kept_plant
+        sentences += [_("Your earlier corrections for these headers were applied.")] * importer.remembered
+        message.success(" ".join(sentences), icon=":material/check:")
+        if action.button(
+            _("Plan these orders"), type="primary", width="stretch", disabled=not workspace.import_pending
+        ):
+            if not importer.remember():
+                st.toast(_("The corrections could not be saved for next time. The server's log has the details."))
+            workspace.accept_import()
+            widgets.go_to("plan")
+    if workspace.import_pending and importer.reading.warnings:
+        widgets.warning_list(importer.reading.warnings)
+
+import_form.file_options(importer)
+if table := importer.orders:
+    st.markdown(_("**Which column holds what?** Corrections are remembered for the next file with these headers."))
+    import_form.column_options(importer, table)
+    import_form.preview(importer, table)

@@ -1,0 +1,136 @@
+"""What people call things, in English and Japanese. Within each list, the surest name comes first."""
+
+SHEETS = {
+    "Orders": "orders, order, order book, order list, open orders, jobs, work orders, 注文, 注文一覧, 注文データ, "
+    "受注, 受注一覧, 受注データ, 受注残, 受注明細, オーダー, オーダ, ジョブ, 製造指示",
+    "Specs": "specs, spec, specifications, specification, materials, 仕様, 仕様一覧, 仕様マスタ, 原材料仕様, "
+    "材料仕様, 材質, 材料",
+    "Machines": "machines, machine, machine list, equipment, eligibility, resources, work centers, 機械, 機械一覧, "
+    "機械マスタ, 号機, 設備, 設備一覧, 設備マスタ, 装置, マシン",
+    "Settings": "settings, setting, parameters, options, config, 設定, パラメータ, パラメーター, 条件, 計画条件",
+    "Shifts": "shifts, shift, working hours, シフト, 勤務, 勤務時間, 勤務シフト, 稼働時間, 就業時間",
+    "Holidays": "holidays, holiday, days off, 休日, 祝日, 休業日, 休日一覧, 非稼働日",
+    "Downtime": "downtime, downtimes, outages, machine stops, 停止, 停止予定, 停止期間, 停止時間, 計画停止, 設備停止, "
+    "機械停止, 休止",
+}
+# What an export or the template holds besides its inputs.
+OUR_OTHER_SHEETS = "summary, order plan, blocks, operator tasks, gantt, guide"
+
+_SPEC = (
+    "spec, specification, material spec, material specification, spec code, spec name, spec id, spec no, "
+    "material code, material type, material grade, grade, 仕様, 原材料仕様, 材料仕様, 仕様名, 仕様コード, 仕様番号, "
+    "スペック, 材質, 材種, 規格, 硝材, 品種"
+)
+_MACHINE = (
+    "machine, machine name, machine id, machine no, machine number, equipment, resource, work center, name, 機械, "
+    "号機, 機械名, 機械番号, 機械ID, 機械コード, 設備, 設備名, 設備番号, 設備コード, 装置, マシン"
+)
+_SETUP = (
+    "setup hours, setup time, setup, changeover time, changeover, 段取り時間, 段取時間, 段取り, 段取, "
+    "セットアップ時間, セットアップ, 準備時間"
+)
+_MAINTENANCE = (
+    "maintenance hours, maintenance time, maintenance, 保守時間, 保守, メンテナンス時間, メンテナンス, 保全時間"
+)
+_OPERATORS = (
+    "operators, number of operators, operator count, operator, workers, crew, headcount, staff, people, h, 作業者数, "
+    "作業者, 作業員数, 作業員, 人数, 人員, オペレーター数, オペレータ数, オペレーター, オペレータ"
+)
+_FROM = "from, start, begin, start time, start date, 開始, 開始時刻, 開始時間, 開始日時, 開始日, 始業, 始業時刻, "
+"停止開始, から, 自"
+_TO = "to, end, until, finish, end time, end date, 終了, 終了時刻, 終了時間, 終了日時, 終了日, 終業, 終業時刻, "
+"停止終了, まで, 至"
+
+COLUMNS = {
+    "Orders": {
+        "order": "order, order no, order number, order id, order code, order name, order ref, work order, "
+        "work order no, production order, job, job no, job number, job id, sales order, sales order no, so no, wo no, "
+        "po no, wo, so, po, 注文番号, 注文No, 注文ID, 受注番号, 受注No, オーダー番号, オーダ番号, オーダーNo, "
+        "オーダーID, 製造番号, 製番, 指図番号, 製造指図, 注番, ジョブ番号, ジョブID, ジョブ, 注文, 受注, オーダー, "
+        "伝票番号, id",
+        "spec": _SPEC,
+        "material": "material, material amount, material qty, material quantity, material usage, material required, "
+        "material weight, raw material, 原材料使用量, 材料使用量, 原材料量, 材料量, 原料使用量, 使用量, 所要量, "
+        "投入量, 原材料, 材料, 重量, usage, weight, quantity, qty, 数量",
+        "hours": "hours, processing time, processing hours, process time, run time, run hours, machining time, "
+        "machine hours, machine time, production time, work hours, duration, processing, run, hrs, 処理時間, "
+        "加工時間, 作業時間, 所要時間, 製造時間, 生産時間, 工数, 時間, time, minutes",
+        "due": "due, due date, due date time, due time, due by, deadline, delivery date, required date, need date, "
+        "promised date, promise date, requested date, ship date, delivery, 納期, 納期日, 納期日時, 納入期日, "
+        "納入期限, 回答納期, 希望納期, 指定納期, 納入日, 納品日, 期限, 期日, 出荷予定日, 出荷日",
+        "due_hours": "due hours, hours until due, hours to due, 納期までの時間, 納期時間",
+        "priority": "priority, priority weight, importance, 優先度, 重要度, 重み",
+        "release": "release, release date, release time, earliest start, available from, ready date, 着手可能日, "
+        "着手可能日時, 開始可能日, 投入可能日, 材料入荷日, リリース日, リリース",
+        "release_hours": "release hours, 着手可能までの時間",
+    },
+    "Specs": {
+        "spec": f"{_SPEC}, name",
+        "capacity": "capacity, block capacity, max material, material limit, limit, 上限, 容量, 原材料上限, 材料上限, "
+        "使用量上限, 原材料使用量上限, ブロック容量, ブロック上限, 最大容量, 上限量",
+        "hours_per_unit": "hours per unit, time per unit, unit time, 単位あたり時間, 単位当たり時間, "
+        "単位あたり処理時間, 単位処理時間, 単位時間",
+        "min_machines": "min machines, minimum machines, lambda min, λ min, 最小台数, 最少台数, 最小機械数, "
+        "機械数下限, 台数下限",
+        "max_machines": "max machines, maximum machines, lambda max, λ max, 最大台数, 最大機械数, 機械数上限, 台数上限",
+        "setup_hours": _SETUP,
+        "maintenance_hours": _MAINTENANCE,
+    },
+    "Machines": {
+        "machine": _MACHINE,
+        "specs": "specs, eligible specs, specifications, can make, 対応仕様, 処理可能仕様, 加工可能仕様, "
+        "対応可能仕様, {_SPEC}",
+    },
+    "Settings": {
+        "setting": "setting, parameter, name, key, item, 設定, 設定項目, 項目, 項目名, パラメータ, 名前",
+        "value": "value, 値, 設定値, 数値, 内容",
+    },
+    "Shifts": {"days": "days, day, weekdays, weekday, 曜日, 勤務日", "from": _FROM, "to": _TO, "operators": _OPERATORS},
+    "Holidays": {"date": "date, day, holiday, holidays, 日付, 年月日, 休日, 祝日, 休業日, 日"},
+    "Downtime": {"machine": _MACHINE, "from": _FROM, "to": _TO},
+}
+
+SETTINGS = {
+    "start": "start, start date, start time, plan start, 開始, 開始日, 開始日時, 開始時刻, 計画開始, 計画開始日, "
+    "計画開始日時",
+    "operators": _OPERATORS,
+    "setup_hours": _SETUP,
+    "maintenance_hours": _MAINTENANCE,
+    "weight_tardiness": "weight tardiness, tardiness weight, alpha D, α D, 納期遅れの重み, 納期遅れ重み, "
+    "重み納期遅れ, 遅れの重み",
+    "weight_blocks": "weight blocks, block weight, blocks weight, alpha B, α B, ブロック数の重み, ブロックの重み, "
+    "重みブロック数, 重みブロック",
+    "weight_machines": "weight machines, machine weight, machines weight, alpha M, α M, 機械数の重み, 機械台数の重み, "
+    "機械の重み, 重み機械数, 重み機械",
+    "due_time": "due time, time due, 納期時刻, 納期の時刻",
+}
+
+UNITS = {
+    "h": "h, hr, hrs, hour, hours, 時間, 時, hmm, hhmm, hhmmss",
+    "min": "min, mins, minute, minutes, m, 分, 分間",
+    "s": "s, sec, secs, second, seconds, 秒",
+    "d": "d, day, days, 日, 日数, 日間",
+    "mg": "mg",
+    "g": "g, gram, grams, グラム",
+    "kg": "kg, kgs, kilogram, kilograms, キロ, キログラム",
+    "t": "t, tonne, tonnes, トン",
+}
+
+WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]
+JAPANESE_WEEKDAYS = "月火水木金土日"
+DAY_GROUPS = {
+    "mon-fri": "weekdays, weekday, 平日",
+    "sat-sun": "weekends, weekend, 週末",
+    "mon-sun": "daily, every day, all, 毎日, 全日",
+}
+MONTHS = "january february march april may june july august september october november december"
+ERAS = {"令和": 2018, "令": 2018, "r": 2018, "平成": 1988, "平": 1988, "h": 1988}  # the year before each era's first
+
+TOTALS = (
+    r"(grand |sub-? ?)?totals?\b.*|sum\b.*|.*\b(sub-?)?totals?:?"
+    r"|計:?|.*([合小総集累]\s*計|\s計).*"
+)
+DITTO = {"〃", "同上", "々", "″"}
+CIRCLES = {"○", "〇", "◯", "◎", "●", "o"}
+YES = {"1", "y", "yes", "true", "ok", "✓", "✔", "レ", "可", "有", *CIRCLES}
+NO = {"0", "n", "no", "false", "ng", "-", "ー", "×", "✕", "不可", "無"}

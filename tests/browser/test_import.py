@@ -1,0 +1,49 @@
+import pytest
+from playwright.sync_api import expect
+
+from workbooks import sheets, xlsx
+
+pytestmark = pytest.mark.browser
+
+
+def test_unknown_headers_are_mapped_once_and_remembered(dashboard, tmp_path):
+    page, first, second = dashboard.page, tmp_path / "monday.csv", tmp_path / "tuesday.csv"
+    first.write_text("Ref;Glass;Gross;Grind;Out\n001;BK7;5;90;48\n002;BK7;4;30;48")
+    second.write_text("Backlog\n\nRef;Glass;Gross;Grind;Out\n003;BK7;5;600;4")
+    dashboard.upload(first)
+    expect(page.get_by_text("has 4 errors")).to_be_visible()
+    for field, header in {"Order": "Ref", "Spec": "Glass", "Material": "Gross", "Hours": "Grind", "Due": "Out"}.items():
+        dashboard.choose(field, header)
+    dashboard.choose("Unit of Hours", "Minutes")
+    dashboard.choose("Unit of Due", "Hours")
+    page.get_by_role("button", name="Plan these orders").click()
+    dashboard.settle()
+    dashboard.expect_figure("Blocks", "1")
+    expect(page.get_by_text("The plant is a draft.")).to_be_visible()
+
+    dashboard.open()  # a new visit
+    dashboard.upload(second)
+    dashboard.settle()
+    dashboard.expect_figure("Tardiness (h)", "7")
+    dashboard.go("Import")
+    expect(page.get_by_text("Your earlier corrections")).to_be_visible()
+
+
+def test_pasted_rows_keep_the_plant_and_their_errors_are_fixed_in_place(dashboard, tmp_path):
+    page = dashboard.page
+    dashboard.upload(xlsx(sheets(), tmp_path / "plant.xlsx"))
+    dashboard.go("Import")
+    page.get_by_text("Paste rows from Excel").click()
+    page.get_by_role("textbox", name="Copy the orders").fill(
+        "order\tspec\tmaterial\thours\tdue_hours\nx\tA\t1\tsoon\t2\ny\tBB\t1\t1\t50"
+    )
+    page.get_by_role("button", name="Read these rows").click()
+    page.get_by_role("button", name="Accept 1 suggestion").click()
+    expect(page.get_by_text("has 1 error")).to_be_visible()
+    dashboard.idle()
+    dashboard.edit_cell("import-errors", 260, 60, "3:30")
+    expect(page.get_by_text("Your plant is kept.")).to_be_visible()
+    page.get_by_role("button", name="Plan these orders").click()
+    dashboard.settle()
+    dashboard.expect_figure("Tardiness (h)", "2.5")
+    expect(dashboard.rows("y")).to_have_text(["A  M1", "B  M2"])
