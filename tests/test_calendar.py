@@ -43,6 +43,11 @@ def test_due_times(due, due_time, hours):
     assert problem.due_minute(problem.orders[0]) == 60 * hours
 
 
+def test_a_due_date_is_shown_on_its_own_day():
+    problem = problem_of(order("a", 1, due=datetime(2027, 1, 15)), order("b", 1, due=datetime(2027, 1, 15, 17)))
+    assert [f"{problem.due_at(each):%d %H:%M}" for each in problem.orders] == ["15 23:59", "15 17:00"]
+
+
 @pytest.mark.parametrize(("hours", "minutes"), [(0.333333333333334, 20), (0.34, 21), (1.1, 66), (0.0001, 1)])
 def test_durations_round_up_to_minutes_but_ignore_spreadsheet_noise(hours, minutes):
     assert order("a", hours).minutes == minutes

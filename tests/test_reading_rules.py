@@ -145,6 +145,10 @@ def test_encodings(name, encoding):
     assert text(f"{HEADER};customer\na;A;1;1;20270115;{name}", encoding).orders[0].extras == (name,)
 
 
+def test_a_stray_nul_does_not_make_text_binary():
+    assert text(f"{HEADER};customer\na;A;1;1;20270115;Aoba Optics\x00").orders[0].extras == ("Aoba Optics",)
+
+
 def test_an_encoding_that_is_not_known_can_be_named():
     content = "注文番号;仕様;使用量;処理時間;納期\na;A;1;1;20270115"
     refusal(text, content, "euc-jp")

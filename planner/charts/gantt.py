@@ -234,7 +234,7 @@ def _order_text(plan: Plan, order: Order, block: Block, position: int) -> str:
     verdict = _("{hours} h late", hours=number(late / 60)) if late else _("on time")
     facts = [
         (names["completion"], problem.time_at(block.run_end).strftime(MOMENT)),
-        (names["due"], problem.time_at(problem.due_minute(order)).strftime(MOMENT)),
+        (names["due"], problem.due_at(order).strftime(MOMENT)),
         (names["hours"], number(order.hours)),
         (names["material"], float(order.material)),
         (names["priority"], None if order.priority == 1 else order.priority),

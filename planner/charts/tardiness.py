@@ -12,7 +12,7 @@ MOST_ORDERS = 300
 
 def tardiness(orders: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
     """Bars for the latest of some rows of `frames.orders`: up for hours late, down for hours to spare."""
-    lateness = (orders["completion"] - orders["due"]) / pd.Timedelta(hours=1)
+    lateness = (orders["completion"] - orders["due"]).dt.round("min") / pd.Timedelta(hours=1)
     latest = orders.assign(tardiness=lateness).sort_values("tardiness", ascending=False, kind="stable")[:MOST_ORDERS]
     names = [literal(name) for name in latest["order"]]
     ticks = list(range(0, len(names), len(names) // 100 + 1))

@@ -174,7 +174,7 @@ def preview(importer: Importer, table: Table) -> None:
     names = labels.columns()
     orders = []
     for order in problem.orders:
-        due, release = problem.time_at(problem.due_minute(order)), problem.time_at(problem.release_minute(order))
+        due, release = problem.due_at(order), problem.time_at(problem.release_minute(order))
         size = (float(order.material), order.hours)
         orders.append((order.name, order.spec, *size, due, order.priority, None if order.release is None else release))
     frame = pd.DataFrame(orders, columns=[*(names[field] for field in FIELDS[:-1]), _("Release")])

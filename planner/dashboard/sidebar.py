@@ -28,13 +28,13 @@ def _source(workspace: Workspace) -> None:
     uploads = st.session_state.setdefault("uploads", 0)
 
     def take() -> None:
-        st.session_state.uploads += 1
         if files := st.session_state[f"upload-{uploads}"]:
+            st.session_state.uploads += 1
             workspace.upload({file.name: file.getvalue() for file in files})
             st.session_state.destination = "import" if workspace.import_pending else "plan"
 
     st.file_uploader(
-        _("Your order book"),
+        _("Your order book (Excel or CSV)"),
         accept_multiple_files=True,
         key=f"upload-{uploads}",
         on_change=take,

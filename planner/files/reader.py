@@ -58,16 +58,20 @@ def read(
 
 
 def load(source: Source, encoding: str | None = None) -> list[Sheet]:
-    most = (detect.MAX_MEGABYTES << 20) + 1
     if not isinstance(source, str | Path):
-        return detect.read_sheets(source.read(most), Path(str(getattr(source, "name", ""))).name, encoding)
+        return detect.read_sheets(_content(source), Path(str(getattr(source, "name", ""))).name, encoding)
     try:
         with Path(source).open("rb") as file:
-            content = file.read(most)
+            content = _content(file)
     except OSError as error:
         message = _("The file cannot be opened: {reason}.", reason=error.strerror)
         raise InputError([Fault(message, _("Check its name and folder."), str(source))]) from error
     return detect.read_sheets(content, Path(source).name, encoding)
+
+
+def _content(file: BinaryIO) -> bytes:
+    """No more than it takes to know that a file is too large."""
+    return b"".join(file.read(1 << 20) for _megabyte in range(detect.MAX_MEGABYTES + 1))
 
 
 def interpret(workbooks: list[list[Sheet]], hints: Hints | None = None, draft_new_specs: bool = False) -> Reading:

@@ -26,13 +26,13 @@ def orders(plan: Plan) -> pd.DataFrame:
     rows = []
     for order in problem.orders:
         number, block = place[order.name]
-        timing = (block.run_end, problem.due_minute(order), plan.late_minutes.get(order.name, 0) / 60)
+        timing = (block.run_end, problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
         size = (float(order.material), order.hours)
         rows.append((order.name, order.spec, block.machine, number, *timing, order.priority, *size, *order.extras))
     columns = list(ORDER_COLUMNS)
     for name in problem.extra_columns:
         columns.append(unique_name(name, columns))
-    return _dated(pd.DataFrame(rows, columns=columns), problem, ["completion", "due"])
+    return _dated(pd.DataFrame(rows, columns=columns), problem, ["completion"])
 
 
 def blocks(plan: Plan) -> pd.DataFrame:

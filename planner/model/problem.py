@@ -185,5 +185,10 @@ class Problem:
                 due += timedelta(days=1)
         return minutes_down(self.hours_at(due))
 
+    def due_at(self, order: Order) -> datetime:
+        """For people to read: the end of a day is its last second, because 00:00 would look a day later."""
+        due = self.time_at(self.due_minute(order))
+        return due - timedelta(seconds=due.time() == time())
+
     def release_minute(self, order: Order) -> int:
         return 0 if order.release is None else max(0, minutes_up(self.hours_at(order.release)))

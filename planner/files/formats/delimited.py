@@ -31,11 +31,12 @@ def read_sheet(content: bytes, file: str, encoding: str | None = None) -> Sheet:
         text = content.decode(encoding or "latin-1").lstrip("\ufeff").rstrip("\x1a\x00")
     except (UnicodeError, LookupError):
         text, encoding = "", None
-    if _OTHER_KIND.match(text) or re.search("[\x00-\x08]", text[:_SAMPLE]):
+    # Databases pad text with a few NULs; other kinds of file are full of control characters.
+    if _OTHER_KIND.match(text) or len(re.findall("[\x00-\x08]", text[:_SAMPLE])) > len(text[:_SAMPLE]) / 50:
         raise wrong_kind(file)
     if encoding is None:
         raise InputError([Fault(_("The text is damaged, or its encoding is not known."), choose, file)])
-    sheet = parse(text, file)
+    sheet = parse(text.replace("\x00", ""), file)
     sheet.encoding = encoding
     if not certain:
         message = _("The encoding is not certain, and was taken as {encoding}.", encoding=encoding)
