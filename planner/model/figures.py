@@ -34,7 +34,7 @@ def assurance(plan: Plan) -> str:
     sentences, gap = [], plan.proved_gap
     if gap == 0:
         sentences.append(_("Optimal: no plan is better."))
-    elif gap is not None and gap < 1:
+    elif gap is not None and gap <= 0.99:
         places = int(gap < 0.1)
         percent = math.ceil(gap * 10 ** (2 + places) - 1e-9) / 10**places
         sentences.append(_("No plan can be more than {percent}% better.", percent=number(percent)))
