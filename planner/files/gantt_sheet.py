@@ -78,7 +78,7 @@ def write(writer: Writer, plan: Plan) -> None:
     sheet.repeat_columns(0, _NAME_COLUMNS - 1)
     pages = axis.groups(_COLUMNS_PER_PAGE // axis.per_day * axis.per_day)
     if axis.columns > _COLUMNS_PER_PAGE:
-        sheet.set_print_scale(66)
+        sheet.set_print_scale(54)  # leaves room for programs whose columns come out wider
         sheet.set_v_pagebreaks([_NAME_COLUMNS + page[0] for page in pages[1:]])
 
 

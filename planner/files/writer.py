@@ -78,7 +78,7 @@ class Writer:
             sample = [row[column] for row in grid.rows[:_ROWS_TO_MEASURE] if row[column] is not None]
             numeric = sample and all(isinstance(value, int | float) for value in sample)
             # The indent keeps a header clear of its filter button.
-            alignment = {"align": "right", "indent": 2} if numeric else {"align": "left"}
+            alignment = {"align": "right", "indent": 2} if numeric else {"align": "left", "indent": 1}
             self.put(sheet, 0, column, header, **HEADER, **alignment)
             sheet.set_column(column, column, min(_WIDEST, max(width([header]), width(sample)) + 4))
             looks.append({"bottom": 1, "bottom_color": palette.MAINTENANCE, **alignment, **styles.get(column, {})})
