@@ -28,7 +28,7 @@ def _source(workspace: Workspace) -> None:
     uploads = st.session_state.setdefault("uploads", 0)
 
     def take() -> None:
-        if files := st.session_state[f"upload-{uploads}"]:
+        if uploads == st.session_state.uploads and (files := st.session_state.get(f"upload-{uploads}")):
             st.session_state.uploads += 1
             workspace.upload({file.name: file.getvalue() for file in files})
             st.session_state.destination = "import" if workspace.import_pending else "plan"

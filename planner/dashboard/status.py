@@ -16,7 +16,9 @@ def show(workspace: Workspace, page: str) -> None:
     title, state, download = st.columns([5, 5, 2.2], vertical_alignment="center")
     title.markdown(f"**{literal(workspace.title)}**")
     with state:
-        st.fragment(_solve_state, run_every=_POLL_SECONDS if workspace.job else None)(workspace)
+        st.fragment(_solve_state, run_every=_POLL_SECONDS if workspace.job else None)(
+            workspace, workspace.job is not None
+        )
     if plan := workspace.plan:
         download.download_button(
             _("Export to Excel"),
@@ -31,17 +33,16 @@ def show(workspace: Workspace, page: str) -> None:
         _notices(workspace, page)
 
 
-def _solve_state(workspace: Workspace) -> None:
+def _solve_state(workspace: Workspace, polling: bool) -> None:
     job, plan = workspace.job, workspace.plan
-    if workspace.has_news:
+    if workspace.has_news or (polling and job is None):
         st.rerun()
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
         if job:
             doing = _("Preparing the solver, which is slow only once…") if job.watch.compiling else _("Planning…")
             st.progress(min(1.0, job.watch.progress), doing)
-            if st.button(_("Stop"), help=_("Keep the best plan so far.")):
-                workspace.stop()
-                st.rerun()
+            # As a callback, or a rerun for fresh news could swallow the click.
+            st.button(_("Stop"), key="stop", on_click=workspace.stop, help=_("Keep the best plan so far."))
         elif plan and not workspace.faults:
             st.caption(_("Planned in {seconds:.1f} s", seconds=plan.seconds), text_alignment="right")
             more = _("Go on from this plan, for as long again.")

@@ -47,9 +47,26 @@ def literal(text: str) -> str:
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], None], **options: Any
 ) -> None:
-    """A control that always shows `value`, and hands the user's changes to `apply`."""
-    st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: apply(st.session_state[key]), **options)
+    """A control that always shows `value`, and hands the user's changes to `apply`.
+
+    A value that was changed elsewhere gets a new widget. Were it set on the old one, a browser that had not yet heard
+    of it would send the old value back, and that would pass for a change by the user.
+    """
+    version, shown = st.session_state.get(f"{key}-held", (0, value))
+    version += shown != value
+    st.session_state[f"{key}-held"] = (version, value)
+    own_key = f"{key}-{version}"
+    if own_key not in st.session_state:
+        st.session_state[own_key] = value
+
+    def changed() -> None:
+        # After a switch of page, Streamlit also reports values that have not changed.
+        held_version, held = st.session_state[f"{key}-held"]
+        if held_version == version and st.session_state.get(own_key, held) != held:
+            st.session_state[f"{key}-held"] = (version, st.session_state[own_key])
+            apply(st.session_state[own_key])
+
+    widget(label, key=own_key, on_change=changed, **options)
 
 
 def table_editor(name: str, frame: pd.DataFrame, **options: Any) -> pd.DataFrame | None:

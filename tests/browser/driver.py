@@ -58,7 +58,6 @@ class Dashboard:
     def open(self, path=""):
         self.page.goto(self.address + path)
         self.settle()
-        # Until the browser has loaded all widgets' code, they may be built anew and forget what was done to them.
         expect(self.page.locator("[data-testid=stSidebar] .dvn-scroller")).to_be_attached()
         expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
         self.idle()
