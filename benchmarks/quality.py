@@ -24,7 +24,7 @@ SECONDS = {
     "large": 30,
     "huge": 120,
 }
-EXACT_CASES, EXACT_SECONDS, SEARCH_SECONDS = 3, 60, 0.6
+EXACT_SECONDS, SEARCH_SECONDS = 60, 0.6
 
 
 class Result(NamedTuple):
@@ -92,7 +92,7 @@ def exact_from_nothing(case: Case) -> float:
 def against_exact() -> None:
     def rows() -> Iterator[list[object]]:
         for name in ("paper100", "paper200", "crew", "shifts"):
-            for case in family(name)[:EXACT_CASES]:
+            for case in family(name):
                 exact, memory = isolated(exact_from_nothing, case)
                 others = [
                     _solved([case], options).objective for options in ({"method": "paper"}, {"seconds": SEARCH_SECONDS})
