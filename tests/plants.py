@@ -1,9 +1,12 @@
 """Problems for the tests: small ones by hand, and random ones with every rule."""
 
+import dataclasses
 import random
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 
+import planner
+from planner.model.commitments import Commitments
 from planner.model.problem import Downtime, Machine, Order, Problem, Shift, Spec
 
 MONDAY = datetime(2027, 1, 11)
@@ -87,3 +90,20 @@ def random_problem(seed, orders=20, grid=None):
         ),
         downtime=tuple(Downtime(machine, begin, begin + timedelta(hours=hours(1, 12))) for machine, begin in stops),
     )
+
+
+def committed_problem(seed, **options):
+    """A random problem part of the way through a plan, with pins of every kind; and that plan."""
+    problem, chance = random_problem(seed, **options), random.Random(seed)
+    plan = planner.solve(problem.replace(weight_blocks=7, weight_machines=0), method="paper")
+    now = chance.choice([0, 60 * chance.randrange(1 + plan.end // 120)])
+    homes = {name: block.machine for name, block in plan.block_of.items()}
+    commitments = Commitments(
+        pinned_blocks=tuple(block for block in plan.schedule if chance.random() < 0.2),
+        pinned_orders={name: machine for name, machine in homes.items() if chance.random() < 0.1},
+        pinned_machines={machine: own[0].spec for machine, own in plan.lanes.items() if chance.random() < 0.2},
+        homes=homes,
+        stability=chance.choice([0, 0, 1.5]),
+    )
+    problem = problem.replace(commitments=commitments.at(now, plan.schedule, chance.choice([0, 180])))
+    return problem, dataclasses.replace(plan, problem=problem, lower_bound=None)

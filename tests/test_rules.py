@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from planner.model import rules
-from planner.model.plan import Block, Plan, Task
+from planner.model.blocks import Block, Task
+from planner.model.plan import Plan
 from planner.model.problem import Downtime, Shift, Spec
 
 from plants import EVERY_DAY, MONDAY, order, problem_of

@@ -42,6 +42,11 @@ def duty(problem: Problem, until: int) -> list[Duty]:
     return stretches
 
 
+def crew(problem: Problem) -> int:
+    """The most operators who are ever on duty at once."""
+    return max(stretch.operators for stretch in duty(problem.replace(holidays=frozenset()), WEEK))
+
+
 def off_duty(problem: Problem, until: int) -> list[Span]:
     return [(stretch.begin, stretch.end) for stretch in duty(problem, until) if not stretch.operators]
 

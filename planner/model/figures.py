@@ -29,6 +29,10 @@ def figures(plan: Plan | Reasoning) -> list[Figure]:
     ]
 
 
+def summary(plan: Plan) -> str:
+    return ", ".join(f"{figure.label}: {figure.text}" for figure in figures(plan))
+
+
 def assurance(plan: Plan) -> str:
     """What has been proved about the plan, in plain words."""
     sentences, gap = [], plan.proved_gap

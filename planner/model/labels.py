@@ -1,6 +1,10 @@
 """The planner's words for columns and settings, shared by the pages and the export."""
 
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
 from planner.model.messages import _
+from planner.model.problem import Shift
 
 
 def columns() -> dict[str, str]:
@@ -27,6 +31,14 @@ def columns() -> dict[str, str]:
         "start": _("Start"),
         "end": _("End"),
         "task": _("Task"),
+        "scenario": _("Scenario"),
+        "change": _("Change"),
+        "machine_before": _("Machine before"),
+        "completion_before": _("Completion before"),
+        "tardiness_before": _("Tardiness before (h)"),
+        "blocks": _("Blocks"),
+        "specs": _("Specs"),
+        "unused": _("Unused capacity"),
     }
 
 
@@ -47,6 +59,40 @@ def settings() -> dict[str, str]:
 
 def methods() -> dict[str, str]:
     return {"search": _("Search"), "paper": _("Paper's heuristic"), "exact": _("Exact")}
+
+
+def changes() -> dict[str, str]:
+    """How an order can differ between two plans, gravest first."""
+    return {
+        "became_late": _("Became late"),
+        "later": _("Still later"),
+        "on_time": _("No longer late"),
+        "new": _("New"),
+        "gone": _("Gone"),
+        "moved": _("Other machine"),
+        "retimed": _("Other time"),
+    }
+
+
+def weekdays() -> list[str]:
+    return [_("Monday"), _("Tuesday"), _("Wednesday"), _("Thursday"), _("Friday"), _("Saturday"), _("Sunday")]
+
+
+def clock(minutes: int) -> str:
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def day_ranges(days: Iterable[int], names: Sequence[str]) -> str:
+    """Such as "Mon-Wed, Fri", from the names of all seven days."""
+    parts = []
+    for _gap, run in groupby(enumerate(sorted(days)), key=lambda pair: pair[1] - pair[0]):
+        own = [names[day][:3] for _index, day in run]
+        parts.append(own[0] if len(own) == 1 else f"{own[0]}-{own[-1]}")
+    return ", ".join(parts)
+
+
+def shift(own: Shift) -> str:
+    return f"{day_ranges(own.weekdays, weekdays())} {clock(own.begin)}–{clock(own.end)}"
 
 
 def operator(number: int) -> str:

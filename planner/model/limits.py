@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
 
+from planner.model.faults import Fault, InputError
 from planner.model.messages import _, number
 
 HORIZON_YEARS = 10
@@ -33,6 +34,11 @@ class Range:
         if self.above_low:
             return _("Enter a number above {low}, at most {high}.", low=low, high=high)
         return _("Enter a number from {low} to {high}.", low=low, high=high)
+
+
+def require(name: str, value: object, allowed: Range) -> None:
+    if not allowed.holds(value):
+        raise InputError([Fault(_("{name} cannot be {value}.", name=name, value=value), allowed.remedy)])
 
 
 AMOUNT = Range(0, 1e9, above_low=True)

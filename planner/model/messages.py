@@ -1,6 +1,7 @@
 """The one door through which text for people passes, so that a gettext catalog can translate it."""
 
 import gettext
+from collections.abc import Sequence
 from contextvars import ContextVar
 
 # A context variable, because each user of a dashboard may read another language.
@@ -23,7 +24,7 @@ def number(value: float, places: int = 2) -> str:
     return text.rstrip("0").rstrip(".") if places else text
 
 
-def listing(names: list[str], most: int = 12) -> str:
+def listing(names: Sequence[str], most: int = 12) -> str:
     """Names in a row, cut short where there are many."""
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else _("{names} and {count} more", names=shown, count=len(names) - most)

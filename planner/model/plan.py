@@ -6,34 +6,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from planner.model.blocks import Block
 from planner.model.messages import _, listing
-from planner.model.problem import Problem
+from planner.model.problem import Machine, Problem
 from planner.model.reasoning import Reasoning
 
 
 def meets(cost: float, bound: float) -> bool:
     """Whether a cost is no more than a bound, give or take floating point."""
     return cost <= bound * (1 + 1e-8) + 1e-7
-
-
-@dataclass(frozen=True, slots=True)
-class Task:
-    """A set-up or a maintenance. One of zero length has no operator."""
-
-    start: int
-    end: int
-    operator: int | None
-
-
-@dataclass(frozen=True, slots=True)
-class Block:
-    machine: str
-    spec: str
-    orders: tuple[str, ...]
-    setup: Task
-    run_start: int
-    run_end: int
-    maintenance: Task
 
 
 class Milestone(NamedTuple):
@@ -70,6 +51,11 @@ class Plan:
         return {name: minutes for name, minutes in lateness if minutes > 0}
 
     @cached_property
+    def block_of(self) -> Mapping[str, Block]:
+        """By order."""
+        return {name: block for block in self.schedule for name in block.orders}
+
+    @cached_property
     def lanes(self) -> Mapping[str, list[Block]]:
         """The blocks of each machine in use, by time. Machines are grouped by spec, in the plant's own order."""
         lanes: dict[str, list[Block]] = {}
@@ -96,15 +82,24 @@ class Plan:
         return len(self.lanes)
 
     @property
+    def free_machines(self) -> list[Machine]:
+        return [machine for machine in self.problem.machines if machine.name not in self.lanes]
+
+    @property
     def end(self) -> int:
         return max((block.maintenance.end for block in self.schedule), default=0)
 
     @cached_property
+    def weighted_tardiness(self) -> float:
+        """In hours, each times its order's priority."""
+        orders = self.problem.order_named
+        return math.fsum(late * orders[name].priority for name, late in self.late_minutes.items()) / 60
+
+    @property
     def objective(self) -> float:
         problem = self.problem
-        weighted = math.fsum(late * problem.order_named[name].priority for name, late in self.late_minutes.items())
         return (
-            problem.weight_tardiness * weighted / 60
+            problem.weight_tardiness * self.weighted_tardiness
             + problem.weight_blocks * self.blocks
             + problem.weight_machines * self.machines
         )

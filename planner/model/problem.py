@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from planner.model import limits
+from planner.model.commitments import Commitments
 from planner.model.faults import Fault, InputError
 from planner.model.messages import _
 
@@ -102,6 +103,7 @@ class Problem:
     holidays: frozenset[date] = frozenset()
     downtime: tuple[Downtime, ...] = ()
     extra_columns: tuple[str, ...] = ()
+    commitments: Commitments = field(default_factory=Commitments)
     material_unit: str | None = field(default=None, compare=False)
     drafted: bool = field(default=False, compare=False)  # part of the plant was guessed from the orders
     warnings: tuple[Fault, ...] = field(default=(), compare=False)
@@ -120,6 +122,9 @@ class Problem:
             raise InputError(faults)
         object.__setattr__(self, "operators", int(self.operators))
         object.__setattr__(self, "start", self.start.replace(second=0, microsecond=0, tzinfo=None))
+        if self.commitments:
+            specs, machines = {each.name: each.spec for each in self.orders}, {each.name for each in self.machines}
+            object.__setattr__(self, "commitments", self.commitments.within(specs, machines, self.spec_named))
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.orders)} orders, {len(self.specs)} specs, {len(self.machines)} machines>"
@@ -132,6 +137,10 @@ class Problem:
         """A copy with other λ bounds for one spec. None means no bound."""
         changed = dataclasses.replace(self.spec_named[spec], min_machines=min_machines, max_machines=max_machines)
         return self.replace(specs=tuple(changed if each.name == spec else each for each in self.specs))
+
+    def committed(self, **changes: Any) -> Self:
+        """A copy with other values for some of its commitments."""
+        return self.replace(commitments=dataclasses.replace(self.commitments, **changes))
 
     @cached_property
     def order_named(self) -> Mapping[str, Order]:
@@ -161,7 +170,10 @@ class Problem:
         """The fewest and the most machines that a spec with orders may use."""
         own, orders = self.spec_named[spec], len(self.orders_of[spec])
         most = min(own.max_machines or orders, orders, len(self.machines_for[spec]))
-        return min(own.min_machines or 1, orders), most
+        fixed = [block for block in self.commitments.fixed if block.spec == spec]
+        # Orders that have begun can no longer spread over more machines.
+        reachable = orders - sum(len(block.orders) for block in fixed) + len({block.machine for block in fixed})
+        return min(own.min_machines or 1, reachable), most
 
     def setup_minutes(self, spec: str) -> int:
         own = self.spec_named[spec].setup_hours
@@ -176,6 +188,17 @@ class Problem:
 
     def time_at(self, minute: int) -> datetime:
         return self.start + timedelta(minutes=minute)
+
+    def moment_at(self, minute: int, dated: bool) -> Moment:
+        """As a due time. Midnight is always given in hours, because as a date it would mean the end of that day."""
+        return self.time_at(minute) if dated and self.time_at(minute).time() != time() else minute / 60
+
+    def minute_of_now(self, now: Moment) -> int:
+        hours = self.hours_at(now)
+        if not limits.Range(0, limits.HORIZON_HOURS).holds(hours):
+            remedy = _("Give a time after the plan's start, {start:%Y-%m-%d %H:%M}.", start=self.start)
+            raise InputError([Fault(_("{name} cannot be {value}.", name="now", value=now), remedy)])
+        return minutes_up(hours)
 
     def due_minute(self, order: Order) -> int:
         due = order.due

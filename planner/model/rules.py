@@ -11,8 +11,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from planner.model import calendar
+from planner.model.blocks import Block, Task
 from planner.model.messages import _, listing
-from planner.model.plan import Block, Plan, Task
+from planner.model.plan import Plan
 from planner.model.problem import Problem
 
 
@@ -38,12 +39,18 @@ def breaches(plan: Plan) -> list[Breach]:
     found = [
         Breach(rule, _("Block {block} on {machine}: {fault}", block=number, machine=block.machine, fault=fault))
         for number, block in enumerate(plan.schedule, 1)
+        if not _is_fixed(plan, block)
         for rule, fault in _block_breaches(plan.problem, block, down.get(block.machine, []))
     ]
-    found += [*_machine_breaches(plan), *_operator_breaches(plan)]
+    found += [*_machine_breaches(plan), *_operator_breaches(plan), *_commitment_breaches(plan)]
     if plan.lower_bound is not None and plan.lower_bound > plan.objective * (1 + 1e-9) + 1e-6:
         found.append(Breach(7, _("The lower bound is above the objective.")))
     return found
+
+
+def _is_fixed(plan: Plan, block: Block) -> bool:
+    """Such a block records what has happened or been promised, so the rules no longer judge it."""
+    return not plan.problem.commitments.fixed_orders.isdisjoint(block.orders)
 
 
 def _name_breaches(plan: Plan) -> Iterator[Breach]:
@@ -89,7 +96,8 @@ def _machine_breaches(plan: Plan) -> Iterator[Breach]:
     for machine, blocks in plan.lanes.items():
         if len({block.spec for block in blocks}) > 1:
             yield Breach(4, _("{machine} makes more than one spec.", machine=machine))
-        if any(later.setup.start < earlier.maintenance.end for earlier, later in pairwise(blocks)):
+        open_pairs = (pair for pair in pairwise(blocks) if not all(_is_fixed(plan, block) for block in pair))
+        if any(later.setup.start < earlier.maintenance.end for earlier, later in open_pairs):
             yield Breach(6, _("{machine} starts a block before the last one is maintained.", machine=machine))
     for spec, used in Counter(blocks[0].spec for blocks in plan.lanes.values()).items():
         fewest = plan.problem.machine_bounds(spec)[0]
@@ -98,10 +106,17 @@ def _machine_breaches(plan: Plan) -> Iterator[Breach]:
 
 
 def _operator_breaches(plan: Plan) -> Iterator[Breach]:
-    problem = plan.problem
-    tasks = [task for block in plan.schedule for task in (block.setup, block.maintenance) if task.end > task.start]
+    problem, now = plan.problem, plan.problem.commitments.now
+    tasks, open_change = [], Counter[int]()
+    for block in plan.schedule:
+        own = [task for task in (block.setup, block.maintenance) if task.end > max(task.start, now)]
+        tasks += own
+        if not _is_fixed(plan, block):
+            open_change.update(task.start for task in own)
+            open_change.subtract(task.end for task in own)
     stretches = calendar.duty(problem, max([1, *(task.end for task in tasks)]))
-    crew = max(stretch.operators for stretch in stretches) if problem.shifts else problem.operators
+    promised = [task for block in plan.schedule if _is_fixed(plan, block) for task in (block.setup, block.maintenance)]
+    crew = max([calendar.crew(problem), *(task.operator or 0 for task in promised)])
     rosters: dict[int | None, list[Task]] = defaultdict(list)
     for task in sorted(tasks, key=lambda task: task.start):
         rosters[task.operator].append(task)
@@ -113,10 +128,33 @@ def _operator_breaches(plan: Plan) -> Iterator[Breach]:
 
     change = Counter(task.start for task in tasks)
     change.subtract(task.end for task in tasks)
-    begins, under_way = [stretch.begin for stretch in stretches], 0
+    begins, under_way, open_tasks = [stretch.begin for stretch in stretches], 0, 0
     for minute in sorted({*change, *begins}):
-        under_way += change[minute]
-        if minute >= 0 and under_way > stretches[bisect_right(begins, minute) - 1].operators:
+        under_way, open_tasks = under_way + change[minute], open_tasks + open_change[minute]
+        if minute >= 0 and open_tasks and under_way > stretches[bisect_right(begins, minute) - 1].operators:
             moment = problem.time_at(minute)
             rule = 12 if moment.date() in problem.holidays else 11
             yield Breach(rule, _("At {time:%Y-%m-%d %H:%M} there are more tasks than operators on duty.", time=moment))
+
+
+def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
+    commitments, block_of = plan.problem.commitments, plan.block_of
+    ready: dict[str, int] = defaultdict(lambda: commitments.now)
+    for block in commitments.fixed:
+        ready[block.machine] = max(ready[block.machine], block.maintenance.end)
+        if block_of[block.orders[0]].work != block.work:
+            yield Breach(15, _("The block with {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
+    for block in plan.schedule if commitments else ():
+        if block.setup.start < ready[block.machine] and not _is_fixed(plan, block):
+            message = _("A block on {machine} starts before now, or ahead of fixed work.", machine=block.machine)
+            yield Breach(15, message)
+    for pinned in commitments.pinned_blocks:
+        kept = [(each.machine, set(each.orders), each.setup.start) for each in (pinned, block_of[pinned.orders[0]])]
+        if kept[0] != kept[1]:
+            yield Breach(16, _("The block with {orders} is pinned.", orders=listing(pinned.orders, 3)))
+    for name, machine in commitments.pinned_orders.items():
+        if block_of[name].machine != machine:
+            yield Breach(16, _("Order {order} is pinned to {machine}.", order=name, machine=machine))
+    for machine, spec in commitments.pinned_machines.items():
+        if any(block.spec != spec for block in plan.lanes.get(machine, [])):
+            yield Breach(16, _("{machine} is pinned to {spec}.", machine=machine, spec=spec))

@@ -23,11 +23,16 @@ def ticks_late(plant: Plant, draft: Draft) -> np.ndarray:
 
 
 def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
-    """Each spec's part of the objective."""
+    """Each spec's part of the objective, and of the cost of tethers."""
     blocks = draft.blocks
     tardiness = np.add.reduceat(plant.orders["weight"][draft.members] * ticks_late(plant, draft), blocks["first"])
     opens_lane = np.diff(blocks["machine"], prepend=-1) != 0
     costs = tardiness + plant.block_cost + plant.machine_cost * opens_lane
+    if plant.tethered:
+        orders, sizes = plant.orders[draft.members], blocks["stop"] - blocks["first"]
+        tethers = np.where(np.repeat(blocks["machine"], sizes) == orders["home"], 0, orders["away"])
+        tethers[np.repeat(run_ends(plant, draft), sizes) > orders["deadline"]] = np.inf
+        costs += np.add.reduceat(tethers, blocks["first"])
     return np.bincount(block_specs(plant, draft), costs, len(plant.specs))
 
 

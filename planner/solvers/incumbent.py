@@ -5,6 +5,7 @@ import time
 from functools import partial
 
 from planner.model import rules
+from planner.model.blocks import Block
 from planner.model.plan import Milestone, Plan, meets
 from planner.model.reasoning import Reasoning
 from planner.solvers import drafts
@@ -20,8 +21,9 @@ class Incumbent:
         self.cost = float("inf")
         self.bound: float | None = None
         self.unavoidable_hours = 0.0
+        self.earlier: tuple[Block, ...] = ()  # a plan whose operators should keep their tasks
         self.reasoning: Reasoning | None = None
-        self._method = method
+        self._method, self._settled_cost = method, instance.residue.settled_cost
 
     @property
     def seconds(self) -> float:
@@ -47,7 +49,14 @@ class Incumbent:
 
     def _note(self) -> None:
         if self.draft is not None:
-            self.watch.history.append(Milestone(self.seconds, self.cost, self.bound))
+            self.watch.history.append(Milestone(self.seconds, self.cost + self._settled_cost, self._whole_bound))
+
+    @property
+    def _whole_bound(self) -> float | None:
+        # The exact method's bound counts the cost of moved orders, which is no part of the objective.
+        if self.bound is None or (self._method == "exact" and self.instance.residue.whole.commitments.stability):
+            return None
+        return self.bound + self._settled_cost
 
     def result(self) -> Plan:
         assert self.draft is not None
@@ -57,8 +66,8 @@ class Incumbent:
 
     def _plan(self, draft: Draft) -> Plan:
         """Every plan that leaves the solvers passes through here, and is verified."""
-        schedule = self.instance.schedule(settle(self.instance, draft))
-        facts = (self._method, self.bound, self.unavoidable_hours, self.seconds, self.reasoning)
-        plan = Plan(self.instance.problem, schedule, *facts)
+        schedule = self.instance.schedule(settle(self.instance, draft), self.earlier)
+        facts = (self._method, self._whole_bound, self.unavoidable_hours, self.seconds, self.reasoning)
+        plan = Plan(self.instance.residue.whole, schedule, *facts)
         rules.verify(plan)
         return dataclasses.replace(plan, lower_bound=plan.objective) if plan.proved_gap == 0 else plan

@@ -4,7 +4,6 @@ Time is counted in ticks: the greatest common divisor of all durations and calen
 Material is scaled to whole numbers. Orders are sorted by spec and then by due time, so a spec owns a slice of them.
 """
 
-import heapq
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -14,8 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model import calendar, limits
-from planner.model.plan import Block, Task
+from planner.model.blocks import Block, Task
 from planner.model.problem import DAY, Order, Problem
+from planner.solvers import roster
+from planner.solvers.residue import Residue
 
 ORDER = np.dtype(
     [
@@ -25,6 +26,9 @@ ORDER = np.dtype(
         ("material", "i8"),
         ("due", "f8"),  # need not fall on a tick
         ("weight", "f8"),  # the cost of one tick of tardiness
+        ("deadline", "f8"),  # this and the next two are the order's tether, if it has one
+        ("home", "i8"),
+        ("away", "f8"),
     ]
 )
 SPEC = np.dtype(
@@ -58,6 +62,7 @@ class Plant(NamedTuple):
     down_from: np.ndarray
     block_cost: float
     machine_cost: float
+    tethered: bool  # whether any order has a tether
 
 
 class Draft(NamedTuple):
@@ -81,8 +86,9 @@ def untimed_draft(lanes: Lanes) -> Draft:
 
 
 class Instance:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, whole: Problem) -> None:
+        self.residue = Residue(whole)
+        self.problem = problem = self.residue.problem
         self.specs = list(problem.orders_of)
         self.machines = [machine.name for machine in problem.machines]
         self.machine_index = {name: index for index, name in enumerate(self.machines)}
@@ -91,6 +97,7 @@ class Instance:
             for own in problem.orders_of.values()
             for order in sorted(own, key=lambda order: (problem.due_minute(order), -order.priority / order.minutes))
         ]
+        self.order_index = {order.name: index for index, order in enumerate(self.orders)}
         self._down = calendar.downtime(problem)
         self.tick = self._common_tick()
         self.longest_horizon = limits.HORIZON_HOURS * 60 // self.tick
@@ -99,7 +106,8 @@ class Instance:
         problem = self.problem
         times = [time for order in self.orders for time in (order.minutes, problem.release_minute(order))]
         times += [*map(problem.setup_minutes, self.specs), *map(problem.maintenance_minutes, self.specs)]
-        times += [edge for spans in self._down.values() for span in spans for edge in span]
+        times += [edge for spans in (*self._down.values(), self.residue.booked) for span in spans for edge in span]
+        times.append(self.residue.prologue)
         if problem.shifts or problem.holidays:
             into_day = problem.start.hour * 60 + problem.start.minute
             edges = [edge for shift in problem.shifts for edge in (shift.begin, shift.end)] or [0]
@@ -119,7 +127,13 @@ class Instance:
             for order, material in zip(own, materials, strict=True):
                 run, release = order.minutes // tick, problem.release_minute(order) // tick
                 weight = problem.weight_tardiness * order.priority * tick / 60
-                orders.append((index, run, release, material, problem.due_minute(order) / tick, weight))
+                tether = self.residue.tethers.get(order.name)
+                terms = (
+                    (tether.deadline / tick, self.machine_index[tether.home], tether.away)
+                    if tether
+                    else (math.inf, -1, 0)
+                )
+                orders.append((index, run, release, material, problem.due_minute(order) / tick, weight, *terms))
         eligible = [[self.machine_index[machine] for machine in problem.machines_for[name]] for name in self.specs]
         down = [self._down.get(machine, []) for machine in self.machines]
         return Plant(
@@ -131,6 +145,7 @@ class Instance:
             np.array([0, *accumulate(map(len, down))], np.int64),
             float(problem.weight_blocks),
             float(problem.weight_machines),
+            bool(self.residue.tethers),
         )
 
     def _whole_amounts(self, spec: str, orders: list[Order]) -> tuple[int, list[int]]:
@@ -144,14 +159,18 @@ class Instance:
         return list(plant.eligible[plant.eligible_from[spec] : plant.eligible_from[spec + 1]].tolist())
 
     def on_duty(self, horizon: int) -> np.ndarray:
-        """The operators on duty in each tick before the horizon."""
+        """The operators on duty, and not busy with fixed blocks, in each tick before the horizon."""
         stretches = calendar.duty(self.problem, horizon * self.tick)
         heads = np.array([min(stretch.operators, np.iinfo(np.int16).max) for stretch in stretches], np.int16)
-        return np.repeat(heads, [(stretch.end - stretch.begin) // self.tick for stretch in stretches])
+        on_duty = np.repeat(heads, [(stretch.end - stretch.begin) // self.tick for stretch in stretches])
+        for begin, end in self.residue.booked:
+            on_duty[begin // self.tick : end // self.tick] -= 1
+        on_duty[: self.residue.prologue // self.tick] = len(self.residue.anchors)
+        return np.asarray(on_duty.clip(0))
 
     def draft(self, schedule: Iterable[Block]) -> Draft:
         """The inverse of `schedule`. Times between ticks are rounded down, which keeps a valid plan valid."""
-        index = {order.name: position for position, order in enumerate(self.orders)}
+        index, schedule = self.order_index, self.residue.reduced(schedule)
         blocks = sorted(schedule, key=lambda block: (self.machine_index[block.machine], block.setup.start))
         draft = untimed_draft(
             (self.machine_index[each.machine], [sorted(map(index.__getitem__, each.orders))]) for each in blocks
@@ -160,39 +179,17 @@ class Instance:
         draft.blocks["maintenance_start"] = [block.maintenance.start // self.tick for block in blocks]
         return draft
 
-    def schedule(self, draft: Draft) -> tuple[Block, ...]:
-        """The draft's blocks by starting time, with an operator named for each task."""
-        problem, members = self.problem, draft.members.tolist()
-        rows = sorted(draft.blocks.tolist(), key=lambda row: (row[3], row[0]))
-        contents = [[self.orders[index] for index in sorted(members[first:stop])] for _m, first, stop, *_t in rows]
-        spans = []
-        for (*_place, setup_start, maintenance_start), orders in zip(rows, contents, strict=True):
-            setup, maintenance, spec = setup_start * self.tick, maintenance_start * self.tick, orders[0].spec
-            spans.append((setup, setup + problem.setup_minutes(spec)))
-            spans.append((maintenance, maintenance + problem.maintenance_minutes(spec)))
-        tasks = staffed(spans)
-        return tuple(
-            Block(
-                self.machines[row[0]],
-                orders[0].spec,
-                tuple(order.name for order in orders),
-                setup,
-                setup.end,
-                setup.end + sum(order.minutes for order in orders),
-                maintenance,
+    def schedule(self, draft: Draft, earlier: Iterable[Block] = ()) -> tuple[Block, ...]:
+        """The whole plan's blocks by starting time. Tasks that are as in `earlier` keep their operators if they can."""
+        problem, members, blocks = self.problem, draft.members.tolist(), []
+        for machine, first, stop, *starts in draft.blocks.tolist():
+            orders = [self.orders[index] for index in sorted(members[first:stop])]
+            spec, names = orders[0].spec, tuple(order.name for order in orders)
+            setup, maintenance = (
+                Task(start * self.tick, start * self.tick + minutes(spec), None)
+                for start, minutes in zip(starts, (problem.setup_minutes, problem.maintenance_minutes), strict=True)
             )
-            for row, orders, setup, maintenance in zip(rows, contents, tasks[::2], tasks[1::2], strict=True)
-        )
-
-
-def staffed(spans: list[calendar.Span]) -> list[Task]:
-    """Give each task the lowest free operator, which names no more of them than are ever busy at once."""
-    operators: dict[int, int] = {}
-    idle: list[int] = []
-    busy: list[tuple[int, int]] = []
-    for (start, end), index in sorted((span, index) for index, span in enumerate(spans) if span[1] > span[0]):
-        while busy and busy[0][0] <= start:
-            heapq.heappush(idle, heapq.heappop(busy)[1])
-        operators[index] = heapq.heappop(idle) if idle else len(busy) + 1
-        heapq.heappush(busy, (end, operators[index]))
-    return [Task(start, end, operators.get(index)) for index, (start, end) in enumerate(spans)]
+            end = setup.end + sum(order.minutes for order in orders)
+            blocks.append(Block(self.machines[machine], spec, names, setup, setup.end, end, maintenance))
+        blocks = roster.staffed(self.residue.whole, self.residue.restored(blocks), earlier)
+        return tuple(sorted(blocks, key=lambda block: (block.setup.start, self.machine_index[block.machine])))

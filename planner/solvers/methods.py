@@ -14,7 +14,6 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Instance
 from planner.solvers.options import Options
 from planner.solvers.paper import heuristic
-from planner.solvers.paper.repair import settle
 from planner.solvers.search import driver
 from planner.solvers.watch import Watch
 
@@ -25,20 +24,20 @@ def solve(problem: Problem, options: Options, watch: Watch, initial: Plan | None
     options.require_size(len(problem.orders))
     if not problem.orders:
         return Plan(problem, (), options.method, lower_bound=0.0)
-    _compile(watch, "paper")
+    compile_kernels(watch, "paper")
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import
     began = time.perf_counter()
     incumbent = Incumbent(Instance(problem), options.method, watch, began)
     _first_plans(incumbent, initial if options.method != "paper" else None)
-    prover = Prover(incumbent.instance, driver.on_duty(incumbent))
+    prover = Prover(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
     incumbent.unavoidable_hours = prover.unavoidable_hours
     incumbent.prove(prover.bound)
     if options.method == "exact":
         program.improve(incumbent, prover, options)
     elif options.method == "search":
         # The first plan is on show by now, which on the very first start is long before this is done.
-        incumbent.began += _compile(watch, "search")
+        incumbent.began += compile_kernels(watch, "search")
         driver.improve(incumbent, prover, options)
     return incumbent.result()
 
@@ -46,13 +45,20 @@ def solve(problem: Problem, options: Options, watch: Watch, initial: Plan | None
 def _first_plans(incumbent: Incumbent, initial: Plan | None) -> None:
     instance = incumbent.instance
     draft, incumbent.reasoning = heuristic.solve(instance, incumbent.watch)
-    earlier = [] if initial is None else warm_start.adapted(instance, initial, draft)
+    if instance.residue.whole.commitments:
+        draft = warm_start.tethered(instance, draft)
+        incumbent.reasoning = heuristic.restated(incumbent.reasoning, instance, draft)
+    known = initial and sum(name in instance.residue.whole.order_named for name in initial.block_of)
+    earlier = []
+    if initial and known and 2 * known >= len(instance.orders):
+        earlier = warm_start.adapted(instance, initial.schedule)
+        incumbent.earlier = initial.schedule if instance.residue.whole.commitments else ()
     # Of equal plans the last one stays, so that a plan on screen is not changed for nothing.
-    candidates = [draft, *(settle(instance, each) for each in reversed(earlier))]
+    candidates = [draft, *reversed(earlier)]
     incumbent.offer(min(reversed(candidates), key=lambda each: round(drafts.cost(instance.plant, each), 7)))
 
 
-def _compile(watch: Watch, method: str) -> float:
+def compile_kernels(watch: Watch, method: str) -> float:
     """Compile a method's kernels, or load them, off the clock. Returns the seconds that it took."""
     began, watch.compiling = time.perf_counter(), True
     _solve_toy(method)
@@ -66,7 +72,7 @@ def _solve_toy(method: str) -> None:
     toy = Problem(orders, (Spec("spec", Decimal(1)),), (Machine("machine", ("spec",)),), datetime(2027, 1, 1))
     incumbent = Incumbent(Instance(toy), method, Watch(), 0.0)
     _first_plans(incumbent, None)
-    prover = Prover(incumbent.instance, driver.on_duty(incumbent))
+    prover = Prover(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
     if method == "search":
         prover.step()
         driver.improve(incumbent, prover, Options(iterations=100))

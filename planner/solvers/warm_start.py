@@ -1,72 +1,94 @@
-"""An earlier plan, made fit for a problem that has changed since."""
+"""A plan that ignores some of a problem, such as one from before a change, made into drafts that obey all of it."""
 
-import networkx as nx
+from collections.abc import Iterable
 
-from planner.model.plan import Plan
+import numpy as np
+
+from planner.model import conflicts
+from planner.model.blocks import Block
+from planner.model.faults import InputError
+from planner.model.messages import _
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, untimed_draft
-from planner.solvers.paper.repair import repair
+from planner.solvers.mending import LAST, Lanes, Slot, mended
+from planner.solvers.paper.repair import repair, settle
 
-_Lane = tuple[int, list[list[int]]]  # a machine and its blocks
+_ROUNDS_OF_MAKING_WAY = 4
 
 
-def adapted(instance: Instance, earlier: Plan, fallback: Draft) -> list[Draft]:
-    """Drafts that keep the earlier plan's blocks for each spec where they still obey the rules.
+def carried(instance: Instance, schedule: Iterable[Block]) -> Draft:
+    """The schedule with its tasks served in the same order. If it is valid as it is, nothing gets later."""
+    index, lanes = instance.order_index, Lanes()
+    for block in sorted(instance.residue.reduced(schedule), key=lambda each: each.setup.start):
+        members = sorted(index[name] for name in block.orders if name in index)
+        if members and block.machine in instance.machine_index:
+            times = (task.start // instance.tick for task in (block.setup, block.maintenance))
+            lanes.setdefault(instance.machine_index[block.machine], []).append(Slot(members, *times))
+    return _timed(instance, mended(instance, lanes))
 
-    Other specs take their lanes from `fallback`. They may be none, if the two then need the same machines.
-    """
-    index = {order.name: position for position, order in enumerate(instance.orders)}
-    lanes: dict[str, list[_Lane]] = {spec: [] for spec in instance.specs}
-    for machine, blocks in earlier.lanes.items():
-        contents = [sorted(index.get(name, -1) for name in block.orders) for block in blocks]
-        lanes.get(blocks[0].spec, []).append((instance.machine_index.get(machine, -1), contents))
-    sound = [_sound(instance, spec, own) for spec, own in enumerate(lanes.values())]
-    if all(sound):
-        # The earlier times need not be valid: `settle` only takes the order of the tasks from them.
-        as_timed = instance.draft(block for block in earlier.schedule if block.spec in lanes)
-        return [as_timed, repair(instance, as_timed)]
-    if not any(sound):
-        return []
-    chosen = [
-        (spec, lane)
-        for spec, own in enumerate(lanes.values())
-        for lane in (own if sound[spec] else _lanes_of(instance, fallback, spec))
+
+def adapted(instance: Instance, schedule: Iterable[Block]) -> list[Draft]:
+    """The same, and the same with its operators dealt out afresh."""
+    draft = carried(instance, schedule)
+    return [draft, settle(instance, repair(instance, draft))]
+
+
+def tethered(instance: Instance, draft: Draft) -> Draft:
+    """A draft that was made without regard to tethers. Its lanes go to the machines that have pins, where they can."""
+    plant, lanes = instance.plant, Lanes()
+    for machine, first, stop, *times in draft.blocks.tolist():
+        lanes.setdefault(machine, []).append(Slot(draft.members[first:stop].tolist(), *times))
+    pinned = plant.orders[np.isinf(plant.orders["away"])]
+    required = dict(zip(pinned["home"].tolist(), pinned["spec"].tolist(), strict=True))
+    for machine in [machine for machine in required if machine not in lanes]:
+        siblings = (each for each in lanes if plant.orders["spec"][lanes[each][0].members[0]] == required[machine])
+        lanes[machine] = lanes.pop(next(each for each in siblings if each not in required))
+    kept = _timed(instance, mended(instance, lanes))
+    return min(kept, repair(instance, kept), key=lambda each: drafts.cost(plant, each))
+
+
+def _timed(instance: Instance, lanes: Lanes) -> Draft:
+    """Blocks that would hold up a pinned one make way for it."""
+    deadlines = instance.plant.orders["deadline"]
+    for attempt in range(_ROUNDS_OF_MAKING_WAY + 2):
+        slots = [slot for own in lanes.values() for slot in own]
+        draft = untimed_draft((machine, [slot.members for slot in own]) for machine, own in lanes.items())
+        draft.blocks["setup_start"] = [slot.setup_start for slot in slots]
+        draft.blocks["maintenance_start"] = [slot.maintenance_start for slot in slots]
+        draft = settle(instance, draft)
+        heads, ends = draft.members[draft.blocks["first"]], drafts.run_ends(instance.plant, draft)
+        missed = set(heads[ends > deadlines[heads]].tolist())
+        if not missed:
+            return draft
+        if attempt < _ROUNDS_OF_MAKING_WAY:
+            end_of = dict(zip(heads.tolist(), ends.tolist(), strict=True))
+            lanes = {machine: _making_way(instance, own, missed, end_of) for machine, own in lanes.items()}
+        else:
+            lanes = {machine: _pins_first(instance, own) for machine, own in lanes.items()}
+    blocks = [instance.residue.pinned[instance.orders[head].name] for head in sorted(missed)]
+    reason = _("its machine or an operator is not free at that time.")
+    raise InputError(conflicts.conflict([conflicts.pin_of(block)], reason) for block in blocks)
+
+
+def _making_way(instance: Instance, slots: list[Slot], missed: set[int], ends: dict[int, int]) -> list[Slot]:
+    """Ahead of a pinned block that missed its time, the last block and all that end too late move behind it."""
+    orders, lane = instance.plant.orders, list[Slot]()
+    for slot in slots:
+        head, behind = slot.members[0], list[Slot]()
+        while head in missed and lane and np.isinf(orders["deadline"][lane[-1].members[0]]):
+            if behind and ends[lane[-1].members[0]] < orders["release"][head]:
+                break
+            behind.insert(0, Slot(lane.pop().members, slot.maintenance_start, slot.maintenance_start))
+        lane += [slot, *behind]
+    return lane
+
+
+def _pins_first(instance: Instance, slots: list[Slot]) -> list[Slot]:
+    """The last resort: all other blocks, and their operators, come after the pinned ones."""
+    pinned = {instance.order_index[block.orders[0]]: block for block in instance.residue.reduced([])}
+    heads = sorted((slot.members[0] for slot in slots if slot.members[0] in pinned), key=lambda h: pinned[h].run_end)
+    first = [
+        Slot([head], pinned[head].setup.start // instance.tick, pinned[head].maintenance.start // instance.tick)
+        for head in heads
     ]
-    machines = _rehoused(instance, chosen)
-    draft = machines and untimed_draft((machines[place], lane[1]) for place, (_spec, lane) in enumerate(chosen))
-    return [repair(instance, draft)] if draft else []
-
-
-def _sound(instance: Instance, spec: int, lanes: list[_Lane]) -> bool:
-    plant, eligible = instance.plant, instance.eligible(spec)
-    first, stop, capacity, _setup, _maintenance, fewest, most = plant.specs[spec].tolist()
-    blocks = [block for _machine, own in lanes for block in own]
-    return (
-        fewest <= len(lanes) <= most
-        and all(machine in eligible for machine, _blocks in lanes)
-        and sorted(member for block in blocks for member in block) == list(range(first, stop))
-        and all(sum(plant.orders["material"][block].tolist()) <= capacity for block in blocks)
-    )
-
-
-def _lanes_of(instance: Instance, draft: Draft, spec: int) -> list[_Lane]:
-    lanes: dict[int, list[list[int]]] = {}
-    for machine, first, stop, *_times in draft.blocks[drafts.block_specs(instance.plant, draft) == spec].tolist():
-        lanes.setdefault(machine, []).append(draft.members[first:stop].tolist())
-    return list(lanes.items())
-
-
-def _rehoused(instance: Instance, lanes: list[tuple[int, _Lane]]) -> dict[int, int] | None:
-    """A machine for each lane by its place in the list, its own where possible."""
-    graph = nx.DiGraph()
-    graph.add_node("pool", demand=len(lanes))
-    for place, (spec, (own, _blocks)) in enumerate(lanes):
-        graph.add_node(("lane", place), demand=-1)
-        for machine in instance.eligible(spec):
-            graph.add_edge(("lane", place), machine, weight=int(machine != own))
-            graph.add_edge(machine, "pool", capacity=1)
-    try:
-        flow = nx.min_cost_flow(graph)
-    except nx.NetworkXUnfeasible:
-        return None
-    return {place: max(flow["lane", place], key=flow["lane", place].get) for place in range(len(lanes))}
+    return first + [Slot(slot.members, LAST, LAST) for slot in slots if slot.members[0] not in pinned]

@@ -11,7 +11,9 @@ from planner.model.plan import Milestone, Plan
 class Watch:
     """The solver leaves its progress and its best plan here, and looks here for a request to stop."""
 
-    def __init__(self) -> None:
+    def __init__(self, within: "Watch | None" = None) -> None:
+        """A solve that is part of a larger task stops with the watch that it is `within`."""
+        self._within = within
         self.progress = 0.0  # from 0 to 1
         self.compiling = False
         self.history: list[Milestone] = []
@@ -24,7 +26,7 @@ class Watch:
 
     @property
     def stopped(self) -> bool:
-        return self._stop.is_set()
+        return self._stop.is_set() or bool(self._within and self._within.stopped)
 
     def offer(self, plan: Callable[[], Plan]) -> None:
         """The plan is built only if somebody looks, and in their thread."""

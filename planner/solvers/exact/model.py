@@ -1,8 +1,8 @@
 """Variables, constraints and objective.
 
 Two kinds of symmetry are designed away. A block is named after its *leader*, its order with the least index. And a
-spec's machines without downtime form a *pool*: its blocks only need to fit under the pool's size at every moment,
-since intervals can always be dealt out to that many machines afterwards.
+spec's machines without downtime or tethers form a *pool*: its blocks only need to fit under the pool's size at every
+moment, since intervals can always be dealt out to that many machines afterwards.
 """
 
 import math
@@ -30,7 +30,7 @@ class _Block:
     end: Variable
     maintenance_start: Variable
     held: Variable  # from the set-up's start to the maintenance's end
-    homes: dict[int, Variable] = field(default_factory=dict)  # the pool, and each machine with downtime
+    homes: dict[int, Variable] = field(default_factory=dict)  # the pool, and each machine outside it
 
 
 class Model:
@@ -41,6 +41,7 @@ class Model:
         self.program = cp_model.CpModel()
         self._instance, self._plant, self._horizon = instance, instance.plant, horizon
         self._blocks = [self._new_block(leader, int(latest)) for leader, latest in enumerate(latest_ends)]
+        self._apart = {*self._plant.orders["home"].tolist(), *np.flatnonzero(np.diff(self._plant.down_from)).tolist()}
         self._makes: dict[tuple[int, int], Variable] = {}
         costs = [self._add_spec(spec, latest_ends, floor) for spec, floor in enumerate(floors)]
         for machine in range(len(instance.machines)):
@@ -97,7 +98,18 @@ class Model:
         scale = 1e6 / max(1e-9, *floor.values(), *(price for price, _amount in terms))
         least = sum(math.floor(scale * floor[size] * (1 - 1e-9)) * chosen for size, chosen in sizes.items())
         program.add(sum(math.ceil(scale * price) * amount for price, amount in terms) >= least)
-        return sum(price * amount for price, amount in terms)
+        return sum(price * amount for price, amount in terms) + sum(self._add_tether(order, blocks) for order in own)
+
+    def _add_tether(self, order: int, blocks: list[_Block]) -> Variable:
+        """Returns its cost."""
+        program, (deadline, home, away) = self.program, self._plant.orders[["deadline", "home", "away"]][order].tolist()
+        moved = program.new_bool_var("") if 0 < away < math.inf else False
+        for block in (block for block in blocks if order in block.members):
+            if away:
+                program.add_bool_or([block.homes.get(home, False), moved]).only_enforce_if(block.members[order])
+            if deadline < math.inf:
+                program.add(block.end <= int(deadline)).only_enforce_if(block.members[order])
+        return away * moved if away < math.inf else 0
 
     def _add_order(self, order: int, blocks: list[_Block], latest: int) -> tuple[float, Variable]:
         """Returns the price of its tardiness, and that tardiness."""
@@ -117,7 +129,7 @@ class Model:
         program, maintenance = self.program, int(self._plant.specs[spec]["maintenance"])
         makes = {machine: program.new_bool_var("") for machine in self._instance.eligible(spec)}
         self._makes |= {(spec, machine): chosen for machine, chosen in makes.items()}
-        homes = {machine: makes[machine] for machine in makes if self._downtime(machine)}
+        homes = {machine: makes[machine] for machine in makes if machine in self._apart}
         homes[POOL] = program.new_int_var(0, len(makes) - len(homes), "")
         program.add(sum(homes.values()) == sum(makes.values()))
         program.add(homes[POOL] == sum(chosen for machine, chosen in makes.items() if machine not in homes))
@@ -188,7 +200,7 @@ class Model:
         }
         pools: dict[int, list[int]] = {block.spec: [] for block in self._blocks}
         for (spec, machine), chosen in self._makes.items():
-            pools[spec] += [machine] if value(chosen) and not self._downtime(machine) else []
+            pools[spec] += [machine] if value(chosen) and machine not in self._apart else []
         for block in sorted((each for each in self._blocks if value(each.present)), key=lambda each: value(each.start)):
             home = next(home for home, chosen in block.homes.items() if value(chosen))
             if home == POOL:  # the machine that has been free longest, so that none stays unused

@@ -61,7 +61,8 @@ def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     plant, problem, tick = instance.plant, instance.problem, instance.tick
     orders, specs = plant.orders, plant.specs[plant.orders["spec"]]
     holidays = [((day - problem.start.date()).days + 2) * DAY // tick for day in problem.holidays]
-    calm = max([int(orders["release"].max()), *plant.down[:, 1].tolist(), *holidays])
+    booked = [end // tick for _begin, end in instance.residue.booked]
+    calm = max([int(orders["release"].max()), *plant.down[:, 1].tolist(), *holidays, *booked])
     # From then on work never stops, except that a task may wait up to a week for a shift that is long enough.
     waiting = WEEK // tick if problem.shifts else 0
     one_by_one = calm + int((orders["run"] + specs["setup"] + specs["maintenance"] + 2 * waiting).sum())
@@ -69,6 +70,7 @@ def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     affordable = orders["due"] + np.divide(
         spare, orders["weight"], np.full(len(orders), np.inf), where=orders["weight"] > 0
     )
+    affordable = np.minimum(affordable, orders["deadline"])
     latest = np.floor(np.minimum(affordable + 1e-6, min(one_by_one, instance.longest_horizon))).astype(np.int64)
     last_tasks = min(len(orders), len(instance.machines)) * (int(specs["maintenance"].max()) + waiting)
     return latest, min(max(int(latest.max()), calm) + last_tasks, instance.longest_horizon)

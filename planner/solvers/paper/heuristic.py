@@ -2,7 +2,9 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
+from planner.model.plan import Plan
 from planner.model.reasoning import Reasoning, SpecCurve
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, Plant, untimed_draft
@@ -51,6 +53,15 @@ def solve(instance: Instance, watch: Watch) -> tuple[Draft, Reasoning]:
         machines=len(lanes),
     )
     return draft, reasoning
+
+
+def restated(reasoning: Reasoning, instance: Instance, draft: Draft) -> Reasoning:
+    """With the figures of the whole plan, once the draft has been made to keep the problem's commitments."""
+    plan = Plan(instance.residue.whole, instance.schedule(draft), "paper")
+    figures = {
+        name: getattr(plan, name) for name in ("objective", "late_orders", "tardiness_hours", "blocks", "machines")
+    }
+    return replace(reasoning, operator_free=reasoning.operator_free + instance.residue.settled_cost, **figures)
 
 
 def _batchings(plant: Plant, spec: int, watch: Watch) -> dict[int, Batching]:

@@ -21,6 +21,7 @@ JOB = np.dtype(
         ("run", "i8"),
         ("maintenance", "i8"),
         ("release", "i8"),
+        ("pinned", "i8"),  # its set-up must start at its release, and has an operator set aside
         ("latest", "f8"),  # the last start of the set-up that makes nothing on this machine later than it must be
         ("haste", "f8"),  # ticks by which earlier passes have brought that forward
         ("delay", "f8"),  # ticks of avoidable tardiness in the last pass
@@ -28,6 +29,7 @@ JOB = np.dtype(
 )
 _BLENDS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 _AS_TIMED = -1.0
+_MISSED_PIN = 1e30
 _TASKS_TO_TIME = 200_000  # over all passes
 _MOST_PASSES = 200
 
@@ -92,6 +94,7 @@ def _describe(plant: Plant, draft: Draft, jobs: np.ndarray) -> int:
             order = plant.orders[member]
             job.run, job.release, due = job.run + order.run, max(job.release, order.release), min(due, order.due)
             job.setup, job.maintenance = plant.specs[order.spec].setup, plant.specs[order.spec].maintenance
+            job.pinned = order.deadline == order.release + job.setup + order.run
         start = max(job.release, ready if _has_next(blocks, index - 1) else 0)
         job.latest = max(start, due - job.run - job.setup)
         ready = start + job.setup + job.run + job.maintenance
@@ -114,6 +117,11 @@ def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, profi
     blocks, cost = draft.blocks, 0.0
     for lane in range(len(queue.task)):
         queue.urgency[lane] = _urgency(blocks, jobs, queue.task[lane], 0, blend)
+    for job in jobs:
+        if job.pinned:
+            if job.release + job.setup > len(profile.free):
+                return np.inf
+            book(profile, job.release, job.setup, 1)
     for _task in range(2 * len(blocks)):
         lane = 0
         for other in range(len(queue.task)):
@@ -122,6 +130,8 @@ def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, profi
         block, job = blocks[index], jobs[index]
         length = job.maintenance if maintains else job.setup
         busy = length if maintains else length + job.run
+        if job.pinned and not maintains:
+            book(profile, job.release, length, -1)
         start = earliest(plant, profile, block.machine, max(queue.ready[lane], job.release), length, busy)
         if start + busy > len(profile.free):
             return np.inf
@@ -130,6 +140,7 @@ def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, profi
             block.maintenance_start = start
         else:
             block.setup_start, job.delay = start, max(0.0, start - job.latest)
+            cost += _MISSED_PIN * (job.pinned and start > job.release)
             for member in draft.members[block.first : block.stop]:
                 cost += plant.orders[member].weight * max(0.0, start + busy - plant.orders[member].due)
         queue.task[lane] += 1

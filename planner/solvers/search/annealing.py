@@ -45,7 +45,7 @@ def load(arrays: Search, draft: Draft) -> None:
             tally.relinks = 0
             add_order(search, block, draft.members[place])
         block.setup_start, block.end = source.setup_start, source.setup_start + plant.specs[spec].setup + block.run
-        block.tardiness = tardiness(search, head, block.end)
+        block.tardiness = tardiness(search, head, source.machine, block.end)
         if position and draft.blocks[position - 1].machine == source.machine:
             search.now.blocks[earlier].next = head
             block.maintenance_start = draft.blocks[position - 1].maintenance_start

@@ -8,9 +8,11 @@ from planner.solvers.search.state import NONE, Search
 
 
 @inlined
-def order_cost(search: Search, order: Record, end: int) -> float:
-    """Its tardiness; and when ties are being broken, a trifle for its stress, which falls as it gains slack."""
+def order_cost(search: Search, order: Record, machine: int, end: int) -> float:
+    """Its tardiness and its tether; and while ties are being broken, a trifle for its lack of slack."""
     tally, cost = search.tallies[0], order.weight * max(0.0, end - order.due)
+    if search.plant.tethered:
+        cost += np.inf if end > order.deadline else 0.0 if machine == order.home else order.away
     if tally.stress_price:
         slack = (order.due - end) / tally.comfort
         cost += tally.stress_price * (1 / (1 + slack) if slack > 0 else 1 - slack)
@@ -18,14 +20,14 @@ def order_cost(search: Search, order: Record, end: int) -> float:
 
 
 @inlined
-def tardiness(search: Search, head: int, end: int) -> float:
+def tardiness(search: Search, head: int, machine: int, end: int) -> float:
     """The cost of a block's orders if it ends at `end`."""
     cost, member = 0.0, head
     while member != NONE:
         order = search.plant.orders[np.uint64(member)]
-        if order.due >= end and not search.tallies[0].stress_price:
+        if order.due >= end and not search.tallies[0].stress_price and not search.plant.tethered:
             break
-        cost += order_cost(search, order, end)
+        cost += order_cost(search, order, machine, end)
         member = search.now.link[np.uint64(member)]
     return cost
 

@@ -15,7 +15,7 @@ from planner.model.calendar import WEEK
 from planner.solvers import drafts
 from planner.solvers.bound.prover import Prover
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Draft
+from planner.solvers.instance import Draft, Instance
 from planner.solvers.options import Options
 from planner.solvers.search.chain import Share
 from planner.solvers.search.climate import climate_of
@@ -39,9 +39,8 @@ _TIE_MOVES_PER_ORDER = 200
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
 
 
-def on_duty(incumbent: Incumbent) -> np.ndarray:
+def on_duty(instance: Instance, draft: Draft | None) -> np.ndarray:
     """The operators, up to a horizon that leaves room for plans that end later than the first one."""
-    instance, draft = incumbent.instance, incumbent.draft
     assert draft is not None
     end = int(drafts.run_ends(instance.plant, draft).max())
     due = int(np.clip(instance.plant.orders["due"].max(), 0, 4 * end))
@@ -67,8 +66,9 @@ class _Rounds:
     def __init__(self, incumbent: Incumbent, prover: Prover, options: Options) -> None:
         assert incumbent.draft is not None
         self._incumbent, self._prover, self._plant = incumbent, prover, incumbent.instance.plant
-        self._on_duty, self.floors = on_duty(incumbent), prover.floors()
-        count = _REPEATABLE_WORKERS if options.iterations else cores()
+        self._on_duty, self.floors = on_duty(incumbent.instance, incumbent.draft), prover.floors()
+        threads = options.threads or cores()
+        count = _REPEATABLE_WORKERS if options.iterations else threads
         seconds = options.time_limit(len(self._plant.orders)) - _SECONDS_TO_FINISH_PER_ORDER * len(self._plant.orders)
         deadline, moves = incumbent.began + seconds, options.iterations and options.iterations / count
         self.moves_per_worker = moves or max(1.0, (deadline - time.perf_counter()) * _MOVES_PER_SECOND)
@@ -79,7 +79,7 @@ class _Rounds:
             for chance in self._chance.spawn(count)
         ]
         self.shares = share_count(self._plant, count)
-        self.pool = ThreadPoolExecutor(cores())
+        self.pool = ThreadPoolExecutor(threads)
 
     @property
     def progress(self) -> float:

@@ -79,7 +79,7 @@ def _estimate(search: Search, profile: Profile, row: int, since: int, timed: boo
         end = block.setup_start + lane.setup + block.run
         if timed and position > since and end == block.end:
             return
-        block.end, block.tardiness = end, tardiness(search, block.head, end)
+        block.end, block.tardiness = end, tardiness(search, block.head, lane.machine, end)
 
 
 @inlined
@@ -113,7 +113,8 @@ def _best_block(search: Search, profile: Profile, row: int, order: Record, best:
         if cost + order.weight * max(0.0, block.setup_start + lane.setup + run - order.due) >= best[0]:
             continue
         end = starts(search, profile, lane, after, max(order.release, block.release), run)[1] + lane.setup + run
-        cost += order_cost(search, order, end) + tardiness(search, block.head, end) - block.tardiness
+        cost += order_cost(search, order, lane.machine, end)
+        cost += tardiness(search, block.head, lane.machine, end) - block.tardiness
         cost = _with_knock_on(search, profile, row, position + 1, end, cost, best[0])
         if cost < best[0] and chance(search.tallies[0]) >= _BLINK:
             best = (cost, row, position, True)
@@ -132,7 +133,7 @@ def _best_gap(search: Search, profile: Profile, row: int, order: Record, best: P
     for position in range(0 if lane.closed or base >= best[0] else min(lane.blocks + 1, _WINDOW)):
         after = end_before(search, row, position)
         end = starts(search, profile, lane, after, order.release, order.run)[1] + lane.setup + order.run
-        cost = base + order_cost(search, order, end)
+        cost = base + order_cost(search, order, lane.machine, end)
         if cost >= best[0]:
             break  # later gaps only make the order later
         cost = _with_knock_on(search, profile, row, position, end, cost, best[0])
@@ -154,5 +155,5 @@ def _with_knock_on(
         end = starts(search, profile, lane, end, block.release, block.run)[1] + lane.setup + block.run
         if end == block.end:
             break
-        cost += tardiness(search, block.head, end) - block.tardiness
+        cost += tardiness(search, block.head, lane.machine, end) - block.tardiness
     return cost

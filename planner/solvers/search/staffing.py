@@ -43,7 +43,7 @@ def staff(search: Search, edited: int) -> bool:
         if sets_up:
             estimate = block.tardiness
             block.setup_start, block.end = start, lane.ready
-            block.tardiness = tardiness(search, block.head, block.end)
+            block.tardiness = tardiness(search, block.head, lane.machine, block.end)
             excess += block.tardiness - estimate
             hope -= estimate if row >= edited else 0.0
             if excess > hope + 1e-9:

@@ -35,7 +35,7 @@ BLOCK = np.dtype(
         ("maintenance_start", "i8"),  # NONE in a lane's first block
         ("setup_start", "i8"),
         ("end", "i8"),  # of the run
-        ("tardiness", "f8"),  # its cost
+        ("tardiness", "f8"),  # its cost, with that of its orders' tethers
     ]
 )
 LANE = np.dtype([("spec", "i8"), ("machine", "i8"), ("first", "i8"), ("blocks", "i8"), ("unsaved", "i8")])

@@ -1,0 +1,36 @@
+"""What a schedule is made of. Times are minutes from the problem's start."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """A set-up or a maintenance. One of zero length has no operator."""
+
+    start: int
+    end: int
+    operator: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    machine: str
+    spec: str
+    orders: tuple[str, ...]
+    setup: Task
+    run_start: int
+    run_end: int
+    maintenance: Task
+
+    @property
+    def work(self) -> tuple[object, ...]:
+        """All but who does it, for comparing blocks."""
+        tasks = (self.setup.start, self.setup.end, self.maintenance.start, self.maintenance.end)
+        return self.machine, frozenset(self.orders), self.run_start, self.run_end, *tasks
+
+    def shifted(self, minutes: int) -> "Block":
+        setup, maintenance = (
+            Task(task.start + minutes, task.end + minutes, task.operator) for task in (self.setup, self.maintenance)
+        )
+        run = (self.run_start + minutes, self.run_end + minutes)
+        return Block(self.machine, self.spec, self.orders, setup, *run, maintenance)

@@ -1,0 +1,59 @@
+"""What a plan is no longer free to choose: work under way, the planner's pins, and the plan on the floor."""
+
+import dataclasses
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from planner.model.blocks import Block
+
+
+@dataclass(frozen=True)
+class Commitments:
+    now: int = 0  # only fixed blocks start before this minute
+    fixed: tuple[Block, ...] = ()  # begun or frozen: they stay as they are, and come first on their machines
+    pinned_blocks: tuple[Block, ...] = ()  # keep their orders, machine and start
+    pinned_orders: Mapping[str, str] = field(default_factory=dict, hash=False)  # order → machine
+    pinned_machines: Mapping[str, str] = field(default_factory=dict, hash=False)  # machine → spec
+    homes: Mapping[str, str] = field(default_factory=dict, hash=False)  # order → its machine in the released plan
+    stability: float = 0.0  # the cost of planning an order away from its home
+
+    def __bool__(self) -> bool:
+        return self != Commitments()
+
+    @cached_property
+    def fixed_orders(self) -> frozenset[str]:
+        return frozenset(name for block in self.fixed for name in block.orders)
+
+    def at(self, now: int, schedule: Iterable[Block], freeze: int = 0) -> "Commitments":
+        """Time has gone on: the blocks that start before `now`, or within `freeze` minutes of it, are fixed."""
+        now = max(now, self.now)
+        fixed = tuple(
+            block for block in schedule if block.setup.start < now + freeze or block.orders[0] in self.fixed_orders
+        )
+        return dataclasses.replace(self, now=now, fixed=fixed)
+
+    def within(self, specs: Mapping[str, str], machines: Collection[str], known: Collection[str]) -> "Commitments":
+        """Without what no longer exists. `specs` gives the spec of each order, and `known` holds all specs."""
+
+        def kept(blocks: Iterable[Block], taken: Collection[str] = ()) -> tuple[Block, ...]:
+            contents = (
+                (block, tuple(name for name in block.orders if specs.get(name) == block.spec and name not in taken))
+                for block in blocks
+                if block.machine in machines
+            )
+            return tuple(dataclasses.replace(block, orders=orders) for block, orders in contents if orders)
+
+        fixed = kept(self.fixed)
+        taken = {name for block in fixed for name in block.orders}
+
+        def placed(places: Mapping[str, str]) -> dict[str, str]:
+            return {
+                name: machine
+                for name, machine in places.items()
+                if name in specs and name not in taken and machine in machines
+            }
+
+        reserved = {name: spec for name, spec in self.pinned_machines.items() if name in machines and spec in known}
+        pins = (kept(self.pinned_blocks, taken), placed(self.pinned_orders), reserved)
+        return Commitments(self.now, fixed, *pins, placed(self.homes), self.stability)

@@ -1,0 +1,127 @@
+"""The part of a problem that is still open, restated so that the solvers need to know little of commitments.
+
+Fixed blocks leave the problem: their machines are down until they are over, and their operators are booked. Each such
+machine keeps an *anchor*, a token order that it runs in a *prologue* before now. So the machine stays paid for, counts
+towards its spec's λ, and can take no other spec. A pinned block becomes one order that fills a block and has no time
+to spare. What is left for the solvers is a `Tether` on some orders.
+"""
+
+import dataclasses
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from planner.model import calendar, conflicts
+from planner.model.blocks import Block, Task
+from planner.model.commitments import Commitments
+from planner.model.plan import Plan
+from planner.model.problem import Downtime, Machine, Order, Problem
+
+
+class Tether(NamedTuple):
+    home: str
+    away: float  # the cost of any other machine
+    deadline: float = math.inf  # the minute by which the order must be complete
+
+
+class Residue:
+    def __init__(self, whole: Problem) -> None:
+        self.whole = self.problem = whole
+        commitments = whole.commitments
+        self._last_fixed = {block.machine: block for block in sorted(commitments.fixed, key=lambda own: own.run_end)}
+        self._anchor_run = math.gcd(*(order.minutes for order in whole.orders))
+        specs = {block.spec for block in commitments.fixed}
+        changeovers = [whole.setup_minutes(spec) + whole.maintenance_minutes(spec) for spec in specs]
+        self.prologue = max(changeovers) + self._anchor_run if specs else 0
+        self._origin = commitments.now - self.prologue  # the residue's minute 0, on the whole problem's clock
+        self.anchors = {block.orders[0]: block for block in self._last_fixed.values()}
+        self.pinned = {block.orders[0]: block for block in commitments.pinned_blocks}
+        self._settled = commitments.fixed_orders.union(*(block.orders for block in commitments.pinned_blocks))
+        self.booked = [
+            (max(task.start, commitments.now) - self._origin, task.end - self._origin)
+            for block in commitments.fixed
+            for task in (block.setup, block.maintenance)
+            if task.end > max(task.start, commitments.now)
+        ]
+        self.tethers = {name: Tether(home, commitments.stability) for name, home in commitments.homes.items()}
+        self.tethers = self.tethers if commitments.stability else {}
+        self.tethers |= {name: Tether(machine, math.inf) for name, machine in commitments.pinned_orders.items()}
+        if commitments:
+            self.problem = self._restated()
+
+    def _restated(self) -> Problem:
+        whole, now = self.whole, self.whole.commitments.now
+        orders = [
+            dataclasses.replace(
+                order,
+                due=(whole.due_minute(order) - self._origin) / 60,
+                release=(max(now, whole.release_minute(order)) - self._origin) / 60,
+            )
+            for order in whole.orders
+            if order.name not in self._settled
+        ]
+        for block in self._tokens():
+            capacity, hours = whole.spec_named[block.spec].capacity, (block.run_end - block.run_start) / 60
+            orders.append(
+                Order(
+                    block.orders[0], block.spec, capacity, hours, due=block.run_end / 60, release=block.setup.start / 60
+                )
+            )
+            self.tethers[block.orders[0]] = Tether(block.machine, math.inf, block.run_end)
+        held, used = {}, defaultdict[str, set[str]](set)
+        for claim in conflicts.claims(whole):
+            held[claim.machine] = (claim.spec,)
+            used[claim.spec] |= {claim.machine} if claim.uses else set()
+        fewest = {spec: max(whole.machine_bounds(spec)[0], len(used[spec])) for spec in whole.orders_of}
+        stops = [(machine, *span) for machine, spans in calendar.downtime(whole).items() for span in spans]
+        stops += [(machine, now, block.maintenance.end) for machine, block in self._last_fixed.items()]
+        return whole.replace(
+            start=whole.time_at(self._origin),
+            orders=tuple(orders),
+            specs=tuple(dataclasses.replace(spec, min_machines=fewest.get(spec.name)) for spec in whole.specs),
+            machines=tuple(Machine(each.name, held.get(each.name, each.specs)) for each in whole.machines),
+            downtime=tuple(
+                Downtime(machine, whole.time_at(max(begin, now)), whole.time_at(end))
+                for machine, begin, end in stops
+                if end > now
+            ),
+            commitments=Commitments(),
+        )
+
+    def _tokens(self) -> Iterator[Block]:
+        """The anchors and the pinned blocks, as the residue sees them."""
+        whole = self.whole
+        for name, block in (self.anchors | self.pinned).items():
+            start, run, ready = 0, self._anchor_run, 0
+            if name in self.pinned:
+                start, ready = block.setup.start - self._origin, block.maintenance.start - self._origin
+                run = sum(whole.order_named[each].minutes for each in block.orders)
+            setup = Task(start, start + whole.setup_minutes(block.spec), None)
+            ready = max(ready, setup.end + run)
+            maintenance = Task(ready, ready + whole.maintenance_minutes(block.spec), None)
+            yield Block(block.machine, block.spec, (name,), setup, setup.end, setup.end + run, maintenance)
+
+    @property
+    def settled_cost(self) -> float:
+        """What a whole plan costs more than its residue."""
+        whole, commitments = self.whole, self.whole.commitments
+        settled = Plan(whole, (*commitments.fixed, *self.restored(self._tokens())), "")
+        tokens = len(self.anchors) + len(self.pinned)
+        return settled.objective - whole.weight_machines * settled.machines - whole.weight_blocks * tokens
+
+    def reduced(self, schedule: Iterable[Block]) -> list[Block]:
+        """A schedule for the whole problem, as one for the residue."""
+        if not self.whole.commitments:
+            return list(schedule)
+        contents = ((block, tuple(name for name in block.orders if name not in self._settled)) for block in schedule)
+        rest = [dataclasses.replace(block, orders=own).shifted(-self._origin) for block, own in contents if own]
+        return [*self._tokens(), *rest]
+
+    def restored(self, schedule: Iterable[Block]) -> Iterator[Block]:
+        """The inverse, without the fixed blocks."""
+        for block in schedule:
+            if pinned := self.pinned.get(block.orders[0]):
+                yield dataclasses.replace(block, orders=pinned.orders).shifted(self._origin)
+            elif block.orders[0] not in self.anchors:
+                yield block.shifted(self._origin) if self._origin else block
