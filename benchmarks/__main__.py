@@ -1,11 +1,13 @@
 import argparse
 
-from benchmarks import growth, quality, reading, startup
+from benchmarks import growth, quality, reading, startup, unseen, what_if
 
 PARTS = {
     "paper": quality.paper,
     "search": quality.search,
+    "unseen": unseen.run,
     "exact": quality.against_exact,
+    "what-if": what_if.run,
     "growth": growth.run,
     "reading": reading.run,
     "startup": startup.run,

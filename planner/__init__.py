@@ -10,9 +10,22 @@ from planner.model.faults import Fault, InputError
 from planner.model.problem import Problem
 
 if TYPE_CHECKING:
-    from planner.api import Plan, read, solve
+    from planner.api import Plan, compare, quote, read, read_plan, remedies, solve, sweep, tradeoffs
 
-__all__ = ["Fault", "InputError", "Plan", "Problem", "read", "solve"]
+__all__ = [
+    "Fault",
+    "InputError",
+    "Plan",
+    "Problem",
+    "compare",
+    "quote",
+    "read",
+    "read_plan",
+    "remedies",
+    "solve",
+    "sweep",
+    "tradeoffs",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,18 +1,33 @@
-"""The public face of solving: a plan that can show and save itself."""
+"""The public API. Its functions wait for their whole answer, and give plans that can show and save themselves."""
 
 import dataclasses
 import json
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from datetime import datetime
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
 import pandas as pd
 
-from planner.files import export, plan_json
+from planner.analysis import differences, lateness
+from planner.analysis.usage import Usage
+from planner.files import comparison_export, export, plan_json, plan_reader
 from planner.files.reader import read as read
 from planner.model import frames, plan
 from planner.model.problem import Problem
 from planner.solvers.options import Options
 from planner.solvers.watch import Watch
+
+# Whatever solves is imported on first use: Numba is slow to import, and reading needs none of it.
+if TYPE_CHECKING:
+    from planner.analysis.quotes import Quote
+    from planner.analysis.remedies import Remedy
+    from planner.analysis.sweeps import SweepPoint
+
+_AnyPlan = plan.Plan
+_Item = TypeVar("_Item")
 
 
 class Plan(plan.Plan):
@@ -23,12 +38,40 @@ class Plan(plan.Plan):
         """A row for each order: its machine, block, completion and tardiness in hours, then the user's own columns."""
         return frames.orders(self)
 
+    @property
+    def why_late(self) -> pd.DataFrame:
+        """A row for each late order: its main cause, a sentence, and the hours that are due to each cause."""
+        return lateness.table(lateness.explanations(self))
+
+    @property
+    def usage(self) -> Usage:
+        """Tables of load and waste: `machines`, `operators`, `blocks`, `specs` and `free_machines`."""
+        return Usage(self)
+
     def to_excel(self, target: str | Path | BinaryIO) -> None:
         """Write the plan and its inputs as a workbook, which can be read again."""
-        export.write(self, target)
+        export.save(export.workbook(self), target)
 
     def to_json(self) -> str:
         return json.dumps(plan_json.plan_document(self), ensure_ascii=False)
+
+
+class Comparison(differences.Comparison):
+    def to_excel(self, target: str | Path | BinaryIO) -> None:
+        export.save(comparison_export.workbook(self.plans, self.figures, self.settings, self.orders), target)
+
+
+def _public(found: _AnyPlan) -> Plan:
+    return Plan(**{field.name: getattr(found, field.name) for field in dataclasses.fields(found)})
+
+
+def _final(snapshots: Iterator[list[_Item]]) -> list[_Item]:
+    return next(iter(deque(snapshots, maxlen=1)), [])
+
+
+def read_plan(source: str | Path | BinaryIO, problem: Problem) -> Plan:
+    """Read a plan's JSON or exported workbook. Raises InputError unless it is a valid plan for the problem."""
+    return _public(plan_reader.read_plan(source, problem))
 
 
 def solve(
@@ -38,14 +81,65 @@ def solve(
     seconds: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
-    initial: plan.Plan | None = None,
+    initial: _AnyPlan | None = None,
 ) -> Plan:
     """Plan the problem's orders. Raises InputError if no plan can obey the rules.
 
     The search stops after `seconds`, or after `iterations` moves, which with the same `seed` gives the same plan on
     any number of cores. It goes on from the `initial` plan, which may be for other settings, and never does worse.
     """
-    from planner.solvers import methods  # Numba is slow to import, and reading needs none of it
+    from planner.solvers import methods
 
-    found = methods.solve(problem, Options(method, seconds, iterations, seed), Watch(), initial)
-    return Plan(**{field.name: getattr(found, field.name) for field in dataclasses.fields(found)})
+    return _public(methods.solve(problem, Options(method, seconds, iterations, seed), Watch(), initial))
+
+
+def compare(plans: Mapping[str, _AnyPlan]) -> Comparison:
+    """Named plans side by side, as the tables `figures`, `settings` and `orders`. The first plan is the reference."""
+    return Comparison(dict(plans))
+
+
+def tradeoffs(
+    plan: _AnyPlan, *, solves: int = 12, seconds: float | None = None, method: str = Options.method
+) -> list[Plan]:
+    """Explore the weights, with at most so many solves of `seconds` each. Each plan is the best under its own."""
+    from planner.analysis.tradeoffs import Explorer
+
+    return list(map(_public, _final(Explorer(plan).explore(solves, Options(method, seconds), Watch()))))
+
+
+def sweep(
+    problem: Problem,
+    vary: Mapping[str, Sequence[float]],
+    *,
+    seconds: float | None = None,
+    executor: Executor | None = None,
+) -> list["SweepPoint"]:
+    """Plan every combination of one or two settings, such as `{"operators": [1, 2, 3]}`, for `seconds` each."""
+    from planner.analysis import sweeps
+
+    points = _final(sweeps.sweep(problem, vary, seconds, Watch(), executor=executor))
+    return [dataclasses.replace(point, plan=point.plan and _public(point.plan)) for point in points]
+
+
+def remedies(plan: _AnyPlan, *, seconds: float | None = None) -> list["Remedy"]:
+    """The changes that make the plan less late, best first. Each is solved for `seconds`."""
+    from planner.analysis import remedies
+
+    found = [each for each in _final(remedies.remedies(plan, seconds, Watch())) if each.helps]
+    return [dataclasses.replace(each, plan=_public(each.plan), unchanged=_public(each.unchanged)) for each in found]
+
+
+def quote(
+    plan: _AnyPlan,
+    spec: str,
+    material: float,
+    hours: float | None = None,
+    *,
+    now: float | datetime = 0,
+    name: str | None = None,
+) -> list["Quote"]:
+    """Completions that can be promised for a rush order, earliest first. Blocks begun before `now` never change."""
+    from planner.analysis import quotes
+
+    order = quotes.rush_order(plan.problem, spec, material, hours, name)
+    return [dataclasses.replace(each, plan=_public(each.plan)) for each in quotes.quotes(plan, order, now, Watch())]

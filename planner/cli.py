@@ -2,6 +2,8 @@
 
 import argparse
 import gc
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -30,12 +32,12 @@ def _serve(chosen: argparse.Namespace) -> int:
 
 
 def _run(chosen: argparse.Namespace) -> int:
-    from planner import commands  # slow to import, and the dashboard should not wait for it
+    from planner import commands, console  # slow to import, and the dashboard should not wait for it
 
     try:
         getattr(commands, chosen.command)(chosen)
     except InputError as error:
-        commands.report(_("Error"), error.faults)
+        console.report(_("Error"), error.faults)
         return BAD_INPUT
     return 0
 
@@ -61,12 +63,42 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--seed", type=int, default=0, metavar="N", help=_("seed of the random choices"))
     solve.add_argument("-o", "--output", type=Path, metavar="PLAN.xlsx", help=_("write the plan as a workbook"))
     _add_input(command("check", _("Read and validate a workbook without planning.")))
+    sweep = command("sweep", _("Plan every combination of the values of one or two settings."))
+    _add_input(sweep)
+    vary = _("a row of the Settings sheet, min_machines:SPEC or max_machines:SPEC, and its values")
+    sweep.add_argument("--vary", nargs="+", action="append", required=True, metavar=("NAME", "VALUE"), help=vary)
+    sweep.add_argument("--seconds", type=float, metavar="S", help=_("how long to search at each point"))
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help=_("solve on the Dask cluster at this address"))
+    quote = command("quote", _("Say when a rush order can be complete, and which orders it would delay."))
+    _add_input(quote)
+    _add_plan(quote, now=0.0)
+    quote.add_argument("--spec", required=True, help=_("the rush order's spec"))
+    quote.add_argument("--material", type=float, required=True, metavar="X", help=_("its material"))
+    quote.add_argument("--hours", type=float, metavar="H", help=_("its hours; by default as usual for the spec"))
     template = command("template", _("Write a workbook to fill in."))
     template.add_argument("output", type=Path, metavar="OUT.xlsx")
     serve = command("serve", _("Open the dashboard."))
     serve.add_argument("--port", type=int, help=_("the port on localhost"))
     serve.add_argument("--no-browser", action="store_true", help=_("do not open a browser window"))
     return parser
+
+
+def _add_plan(parser: argparse.ArgumentParser, now: float | None) -> None:
+    plan = _("the present plan, as JSON or as an exported workbook")
+    parser.add_argument("--plan", type=Path, required=True, metavar="PLAN", help=plan)
+    time = _("hours from the start, or a date and time; blocks that have begun by then never change")
+    parser.add_argument("--now", type=_moment, default=now, required=now is None, metavar="TIME", help=time)
+
+
+def _moment(text: str) -> float | datetime:
+    with suppress(ValueError):
+        return float(text)
+    from planner.files import dates
+
+    found = set(dates.readings(text, datetime.now()).values())
+    if len(found) != 1:
+        raise argparse.ArgumentTypeError(_("write it as hours, or like 2027-01-14 10:00"))
+    return found.pop()
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -16,6 +16,17 @@ MAINTENANCE = "#B9C2D0"
 OFF_DUTY = "#ECEEF1"
 WAITING = "#E08A00"
 DOWNTIME = "#8C6D4F"
+RUN = _SPECS[0]
+CAUSES = {
+    "impossible": LATE,
+    "release": "#AA4499",
+    "earlier_blocks": ACCENT,
+    "operator": WAITING,
+    "shift": "#8A94A6",
+    "downtime": DOWNTIME,
+    "other_orders": "#1B9E77",
+    "held": "#999933",
+}
 
 
 def spec_colours(problem: Problem) -> dict[str, str]:

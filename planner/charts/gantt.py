@@ -7,30 +7,23 @@ mistaken for a number or a date.
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import plotly.graph_objects as go
 
 from planner import palette
+from planner.charts.bars import Bar, bar_trace, span_text
 from planner.charts.common import MOMENT, literal, new_figure, wall_clock
 from planner.model import calendar, labels
+from planner.model.blocks import Block, Task
 from planner.model.messages import _, number
-from planner.model.plan import Block, Plan, Task
+from planner.model.plan import Plan
 from planner.model.problem import Order
 
 _ROOM = 460  # pixels for all rows, on a screen 900 high
 _ABOVE, _BETWEEN, _BELOW = 62, 34, 36
 _SHADE = "rgba(128, 138, 155, 0.16)"
 _MOST_EXTRAS = 8
-
-
-class _Bar(NamedTuple):
-    row: float
-    begin: int
-    end: int
-    hover: str = ""
-    label: str = ""
-    colour: str = ""
 
 
 def gantt(plan: Plan, machines: Sequence[str] | None = None) -> go.Figure:
@@ -41,18 +34,18 @@ def gantt(plan: Plan, machines: Sequence[str] | None = None) -> go.Figure:
     operators = int(max((bar.row + 1 for own in duties.values() for bar in own), default=0))
     figure = _frame(plan, machines, operators)
 
-    def add(name: str, own: list[_Bar], axis: str = "y", width: float = 0.74, **style: Any) -> None:
+    def add(name: str, own: list[Bar], axis: str = "y", width: float = 0.74, **style: Any) -> None:
         if own:
             shown = any(trace.name == name for trace in figure.data)
             figure.add_trace(
-                _trace(plan, own, name=name, legendgroup=name, showlegend=not shown, yaxis=axis, width=width).update(
+                bar_trace(plan, own, name=name, legendgroup=name, showlegend=not shown, yaxis=axis, width=width).update(
                     style
                 )
             )
 
     nights = calendar.off_duty(plan.problem, plan.end)
     for axis, rows in (("y", len(machines)), ("y2", operators)):
-        shades = [_Bar((rows - 1) / 2, *span) for span in nights if rows]
+        shades = [Bar((rows - 1) / 2, *span) for span in nights if rows]
         add(
             _("No operator on duty"),
             shades,
@@ -133,38 +126,20 @@ def _frame(plan: Plan, machines: list[str], operators: int) -> go.Figure:
     return figure
 
 
-def _trace(plan: Plan, bars: list[_Bar], **options: Any) -> go.Bar:
-    return go.Bar(
-        orientation="h",
-        y=[bar.row for bar in bars],
-        base=wall_clock(plan.problem, [bar.begin for bar in bars]),
-        x=[(bar.end - bar.begin) * 60_000 for bar in bars],
-        hovertext=[bar.hover for bar in bars],
-        hoverinfo="text",
-        text=[bar.label for bar in bars],
-        textposition="inside",
-        insidetextanchor="middle",
-        textangle=0,
-        textfont={"color": palette.INK, "size": 10},
-        marker_line={"color": "rgba(255,255,255,0.8)", "width": 0.7},
-        **options,
-    )
-
-
-def _machine_bars(plan: Plan, machines: list[str]) -> dict[str, list[_Bar]]:
+def _machine_bars(plan: Plan, machines: list[str]) -> dict[str, list[Bar]]:
     problem = plan.problem
-    bars: dict[str, list[_Bar]] = defaultdict(list)
+    bars: dict[str, list[Bar]] = defaultdict(list)
     colours, down = palette.spec_colours(problem), calendar.downtime(problem)
     prefix = _shared_prefix([order.name for order in problem.orders])
     numbers = {block: position for position, block in enumerate(plan.schedule, 1)}
     for row, machine in enumerate(machines):
         stops = down.get(machine, [])
-        bars["down"] += [_Bar(row, *span, _span(plan, _("Downtime"), *span)) for span in stops]
+        bars["down"] += [Bar(row, *span, span_text(plan, _("Downtime"), *span)) for span in stops]
         waits = _waits(plan, plan.lanes[machine], stops)
-        bars["wait"] += [_Bar(row, *span, _span(plan, _("Waiting for an operator"), *span)) for span in waits]
+        bars["wait"] += [Bar(row, *span, span_text(plan, _("Waiting for an operator"), *span)) for span in waits]
         for block in plan.lanes[machine]:
             for kind, task in _tasks(block):
-                bars[kind].append(_Bar(row, task.start, task.end, _task_text(plan, kind, task, block, numbers[block])))
+                bars[kind].append(Bar(row, task.start, task.end, _task_text(plan, kind, task, block, numbers[block])))
             begin = block.run_start
             for order in map(problem.order_named.__getitem__, block.orders):
                 late = order.name in plan.late_minutes
@@ -172,7 +147,7 @@ def _machine_bars(plan: Plan, machines: list[str]) -> dict[str, list[_Bar]]:
                     _order_text(plan, order, block, numbers[block]),
                     "▲" * late + literal(order.name[prefix:]),
                 )
-                bar = _Bar(row, begin, begin + order.minutes, hover, label, colours[block.spec])
+                bar = Bar(row, begin, begin + order.minutes, hover, label, colours[block.spec])
                 bars["late" if late else "on time"].append(bar)
                 begin = bar.end
     return bars
@@ -185,12 +160,12 @@ def _shared_prefix(names: list[str]) -> int:
     return len(shortest) if all(start.startswith(shortest) for start in starts) else 0
 
 
-def _operator_bars(plan: Plan) -> dict[str, list[_Bar]]:
+def _operator_bars(plan: Plan) -> dict[str, list[Bar]]:
     bars = defaultdict(list)
     for position, block in enumerate(plan.schedule, 1):
         for kind, task in _tasks(block):
             hover = _task_text(plan, kind, task, block, position)
-            bars[kind].append(_Bar((task.operator or 1) - 1, task.start, task.end, hover, literal(block.machine)))
+            bars[kind].append(Bar((task.operator or 1) - 1, task.start, task.end, hover, literal(block.machine)))
     return bars
 
 
@@ -212,11 +187,6 @@ def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterat
         ready = block.maintenance.end
 
 
-def _span(plan: Plan, title: str, begin: int, end: int) -> str:
-    first, last = (plan.problem.time_at(minute).strftime(MOMENT) for minute in (begin, end))
-    return f"<b>{title}</b><br>{first} – {last} ({number((end - begin) / 60)} h)"
-
-
 def _place(block: Block, position: int) -> str:
     return _(
         "Block {block} of {spec} on {machine}", block=position, spec=literal(block.spec), machine=literal(block.machine)
@@ -225,7 +195,7 @@ def _place(block: Block, position: int) -> str:
 
 def _task_text(plan: Plan, kind: str, task: Task, block: Block, position: int) -> str:
     title = f"{labels.tasks()[kind]}, {labels.operator(task.operator or 0)}"
-    return f"{_span(plan, title, task.start, task.end)}<br>{_place(block, position)}"
+    return f"{span_text(plan, title, task.start, task.end)}<br>{_place(block, position)}"
 
 
 def _order_text(plan: Plan, order: Order, block: Block, position: int) -> str:

@@ -1,10 +1,12 @@
-"""A solve in the background."""
+"""A solve, or an analysis, in the background."""
 
 import contextvars
 import logging
 import os
 import sys
 import threading
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Generic, TypeVar
 
 from planner.model.faults import Fault, InputError
 from planner.model.messages import _
@@ -13,6 +15,8 @@ from planner.model.problem import Problem
 from planner.solvers.options import Options
 from planner.solvers.watch import Watch
 
+Result = TypeVar("Result")
+
 
 def _yield_to_pages() -> None:
     """Lower this thread's priority, which the search's threads inherit, so that they never slow a page."""
@@ -20,23 +24,23 @@ def _yield_to_pages() -> None:
         os.nice(10)
 
 
-class Job:
-    """Starts at once. When it is done it has either a plan or faults."""
+class Job(Generic[Result]):
+    """Starts at once. `result` is the last thing that its work has yielded."""
 
-    def __init__(self, problem: Problem, options: Options, initial: Plan | None) -> None:
+    def __init__(self, work: Callable[[Watch], Iterable[Result]]) -> None:
         self.watch = Watch()
-        self.plan: Plan | None = None
+        self.result: Result | None = None
+        self.results = 0
         self.faults: tuple[Fault, ...] = ()
         context = contextvars.copy_context()  # carries the user's language
-        self._thread = threading.Thread(target=context.run, args=(self._solve, problem, options, initial), daemon=True)
+        self._thread = threading.Thread(target=context.run, args=(self._run, work), daemon=True)
         self._thread.start()
 
-    def _solve(self, problem: Problem, options: Options, initial: Plan | None) -> None:
-        from planner.solvers import methods  # imported here, so that the page need not wait for Numba
-
+    def _run(self, work: Callable[[Watch], Iterable[Result]]) -> None:
         _yield_to_pages()
         try:
-            self.plan = methods.solve(problem, options, self.watch, initial)
+            for result in work(self.watch):
+                self.result, self.results = result, self.results + 1
         except InputError as error:
             self.faults = error.faults
         except Exception:
@@ -47,3 +51,20 @@ class Job:
         """Whether the job is done, now or within so many seconds."""
         self._thread.join(seconds)
         return not self._thread.is_alive()
+
+
+class Study(Job[Result]):
+    """An analysis, with the plan and the question that it is about."""
+
+    def __init__(self, basis: Plan, work: Callable[[Watch], Iterable[Result]], question: Any) -> None:
+        self.basis, self.question = basis, question
+        super().__init__(work)
+
+
+def solving(problem: Problem, options: Options, initial: Plan | None) -> Job[Plan]:
+    def work(watch: Watch) -> Iterator[Plan]:
+        from planner.solvers import methods  # imported here, so that the page need not wait for Numba
+
+        yield methods.solve(problem, options, watch, initial)
+
+    return Job(work)

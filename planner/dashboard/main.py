@@ -3,17 +3,28 @@
 import streamlit as st
 
 from planner.dashboard import sidebar, status
-from planner.dashboard.server import MAIN_SCRIPT, SITE
-from planner.dashboard.widgets import current_workspace, go_to
+from planner.dashboard.server import MAIN_SCRIPT
+from planner.dashboard.widgets import current_workspace, go_to, page_file
 from planner.model.messages import _
 
 # Pages have no icons: Streamlit would fetch each from the internet, for the browser's tab.
 st.set_page_config("Batch Planner", MAIN_SCRIPT.with_name("icon.svg"), layout="wide", initial_sidebar_state=310)
 # The Gantt chart has more use for the side margins than the theme has.
 st.html("<style>.stMainBlockContainer {padding-left: 2rem; padding-right: 2rem}</style>")
-pages = {"plan": _("Plan"), "orders": _("Orders"), "import": _("Import"), "data": _("Data"), "method": _("Method")}
+menus = {
+    "": {"plan": _("Plan"), "orders": _("Orders"), "late": _("Why late"), "data": _("Data")},
+    _("What if"): {
+        "remedies": _("What would help"),
+        "rush": _("Rush order"),
+        "tradeoffs": _("Trade-offs"),
+        "sweeps": _("Sweeps"),
+        "scenarios": _("Scenarios"),
+    },
+    _("More"): {"load": _("Load and waste"), "import": _("Import"), "method": _("Method")},
+}
 page = st.navigation(
-    [st.Page(SITE / "pages" / f"{name}.py", title=title) for name, title in pages.items()], position="top"
+    {menu: [st.Page(page_file(name), title=title) for name, title in pages.items()] for menu, pages in menus.items()},
+    position="top",
 )
 workspace = current_workspace()
 if destination := st.session_state.pop("destination", None):

@@ -1,21 +1,26 @@
 """Widgets that several pages use."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from planner import palette
 from planner.dashboard.server import SITE
 from planner.dashboard.workspace import Workspace
+from planner.model import labels
 from planner.model.faults import Fault
 from planner.model.figures import figures
 from planner.model.messages import _, ngettext, number
 from planner.model.plan import Plan
 
 DATE_TIME = "YYYY-MM-DD HH:mm"
+MACHINES_AT_ONCE = 40
+_MOST_TEXT_ROWS = 12
 
 
 def current_workspace() -> Workspace:
@@ -33,8 +38,12 @@ def current_plan() -> Plan:
     return plan
 
 
+def page_file(page: str) -> Path:
+    return SITE / "pages" / f"{page}.py"
+
+
 def go_to(page: str) -> None:
-    st.switch_page(SITE / "pages" / f"{page}.py")
+    st.switch_page(page_file(page))
 
 
 def literal(text: str) -> str:
@@ -124,6 +133,63 @@ def warning_list(warnings: Sequence[Fault]) -> None:
         fault_list(warnings)
 
 
-def chart(figure: go.Figure, key: str) -> None:
-    hidden = ["select2d", "lasso2d", "autoScale2d"]
-    st.plotly_chart(figure, key=key, config={"displaylogo": False, "modeBarButtonsToRemove": hidden})
+def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = None) -> None:
+    """`on_pick` gets the number that a clicked point carries as its custom data."""
+
+    def picked() -> None:
+        if on_pick and (points := st.session_state[key].selection.points):
+            on_pick(int(points[0]["customdata"][0]))
+
+    config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
+    picking: dict[str, Any] = {"on_select": picked, "selection_mode": "points"} if on_pick else {}
+    st.plotly_chart(figure, key=key, config=config, **picking)
+
+
+def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_rows: int = 10, **options: Any) -> Any:
+    """A table under the planner's words for its columns."""
+    names, columns = labels.columns() | dict(titles or {}), dict[str, Any]()
+    for name, kind in frame.dtypes.items():
+        title = names.get(name, name)
+        if name in ("fill", "use"):
+            columns[name] = st.column_config.ProgressColumn(title, format="percent", max_value=1, color=palette.RUN)
+        elif kind.kind == "M":
+            columns[name] = st.column_config.DatetimeColumn(title, format=DATE_TIME)
+        else:
+            columns[name] = st.column_config.Column(title)
+    shown = frame.round(dict.fromkeys(frame.select_dtypes("float"), 2))
+    height = 35 * min(most_rows, max(1, len(frame))) + 38
+    return st.dataframe(shown, column_config=columns, hide_index=True, placeholder="", height=height, **options)
+
+
+def change_table(changes: pd.DataFrame) -> None:
+    if changes.empty:
+        st.caption(_("No order differs."))
+    else:
+        table(changes.assign(change=changes["change"].map(labels.changes())), most_rows=8)
+
+
+def text_table(frame: pd.DataFrame) -> None:
+    """A small table of text, with names for its rows."""
+    if len(frame) > _MOST_TEXT_ROWS:
+        st.dataframe(frame)
+    elif len(frame):
+        st.table(frame.map(literal).rename(index=literal, columns=literal))
+
+
+def machines_in_view(plan: Plan, key: str) -> list[str]:
+    """The machines for a Gantt chart, with a picker where they are too many to draw at once."""
+    machines = list(plan.lanes)
+    if len(machines) <= MACHINES_AT_ONCE:
+        return machines
+    parts = [machines[first : first + MACHINES_AT_ONCE] for first in range(0, len(machines), MACHINES_AT_ONCE)]
+
+    def title(index: int) -> str:
+        first, specs = index * MACHINES_AT_ONCE, (plan.lanes[parts[index][end]][0].spec for end in (0, -1))
+        return f"{first + 1}–{first + len(parts[index])} ({' – '.join(specs)})"
+
+    # The choice is kept apart from the control, whose titles change while a search runs.
+    index = min(st.session_state.get(f"{key}-part", 0), len(parts) - 1)
+    titles = list(map(title, range(len(parts))))
+    label = _("Machines shown, of {count}", count=len(machines))
+    st.session_state[f"{key}-part"] = index = titles.index(st.selectbox(label, titles, index, width=360, key=key))
+    return parts[index]

@@ -4,10 +4,11 @@ import dataclasses
 import itertools
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from planner.dashboard.importer import Importer
-from planner.dashboard.job import Job
+from planner.dashboard.job import Job, Study, solving
 from planner.dashboard.server import SITE
 from planner.dashboard.table_edits import TableEdits
 from planner.files import reader
@@ -16,10 +17,11 @@ from planner.model.messages import _
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers.options import MOST_EXACT_ORDERS, Options
+from planner.solvers.watch import Watch
 
 FIRST_SAMPLE = "plant"
 _OPENING_MOVES = 120_000
-_opening: list[tuple[Problem, Job]] = []
+_opening: list[tuple[Problem, Job[Plan]]] = []
 _opening_lock = threading.Lock()
 _MOMENT = 0.3  # seconds: a solve this quick is not worth a progress bar
 
@@ -41,18 +43,18 @@ def _sample_title(name: str) -> str:
     return _("Synthetic sample: {name}", name=samples()[name])
 
 
-def opening() -> tuple[Problem, Job]:
+def opening() -> tuple[Problem, Job[Plan]]:
     """The sample that every visitor sees first. It is solved once, and briefly, to leave the cores to the browser."""
     with _opening_lock:
         if not _opening:
             problem = _sample(FIRST_SAMPLE)
-            _opening.append((problem, Job(problem, Options(iterations=_OPENING_MOVES), None)))
+            _opening.append((problem, solving(problem, Options(iterations=_OPENING_MOVES), None)))
         return _opening[0]
 
 
 class Workspace:
     problem: Problem
-    job: Job | None
+    job: Job[Plan] | None
     title: str
     sample: str | None
 
@@ -65,6 +67,8 @@ class Workspace:
         self._accepted: reader.Reading | None = None
         self._own: Problem | None = None  # the user's last problem, while they look at a sample
         self.edits = TableEdits()
+        self.scenarios: dict[str, Plan] = {}
+        self.studies: dict[str, Study[Any]] = {}  # the last of each kind
         self._seeds = itertools.count()
         self._before_solve: Plan | None = None
         self._before_upload: tuple[Problem, str, str | None, TableEdits] | None = None
@@ -103,13 +107,26 @@ class Workspace:
         if changed:
             self.solve()
 
+    def adopt(self, plan: Plan) -> None:
+        """Go on with a plan that was found elsewhere, and with its settings."""
+        self.stop()
+        self.job, self.faults, self._before_upload = None, (), None
+        self.previous, self.plan, self.problem, self.edits = self.plan, plan, plan.problem, TableEdits()
+
+    def study(self, kind: str, basis: Plan, work: Callable[[Watch], Iterable[Any]], question: Any = None) -> None:
+        """Begin an analysis. It takes the cores from any other that is under way."""
+        for other in self.studies.values():
+            other.watch.stop()
+        self.studies[kind] = Study(basis, work, question)
+        self.studies[kind].wait(_MOMENT)
+
     def solve(self) -> None:
         self.stop()
         self._seen, self._next_look = 0, 0.0
         self.faults, self._before_upload = (), None
         # A new seed each time, or asking for more would repeat the same search.
         options = dataclasses.replace(self.options, seed=next(self._seeds))
-        self.job, self._before_solve = Job(self.problem, options, self.plan), self.plan
+        self.job, self._before_solve = solving(self.problem, options, self.plan), self.plan
         self.job.wait(_MOMENT)
 
     def stop(self) -> None:
@@ -134,7 +151,7 @@ class Workspace:
         if job.wait():
             self.job = None
         self._seen = len(job.watch.history)
-        if plan := job.plan or job.watch.best():
+        if plan := job.result or job.watch.best():
             # Drawing a large plan takes time from the search, so it is drawn less often.
             self._next_look = time.monotonic() + 1 + len(plan.problem.orders) / 2_000
             self.previous, self.plan = self._before_solve, plan

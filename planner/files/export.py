@@ -1,5 +1,6 @@
 """A plan as a workbook: the results first, then the inputs, so that it can be read again."""
 
+import json
 from collections.abc import Container
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -7,7 +8,7 @@ from typing import Any, BinaryIO
 import pandas as pd
 
 from planner import palette
-from planner.files import gantt_sheet
+from planner.files import gantt_sheet, plan_json
 from planner.files.inputs import Grid, input_grids
 from planner.files.writer import DATE_TIME, HEADER, Writer
 from planner.model import frames, labels
@@ -16,17 +17,18 @@ from planner.model.messages import _, listing
 from planner.model.plan import Plan
 
 _MOMENT = {"num_format": DATE_TIME}
+_LATENESS = {"num_format": '0.00;-0.00;"–"'}
+_LETTERS_PER_CELL = 30_000
 _STYLES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(["completion", "due", "start", "end", "setup_start", "run_start", "run_end"], _MOMENT),
-    **dict.fromkeys(["maintenance_start", "maintenance_end"], _MOMENT),
-    "tardiness": {"num_format": '0.00;-0.00;"–"'},
+    **dict.fromkeys(["maintenance_start", "maintenance_end", "completion_before"], _MOMENT),
+    **dict.fromkeys(["tardiness", "tardiness_before"], _LATENESS),
     "fill": {"num_format": "0%"},
     "orders": {"text_wrap": True},
 }
 
 
-def write(plan: Plan, target: str | Path | BinaryIO) -> None:
-    content = workbook(plan)
+def save(content: bytes, target: str | Path | BinaryIO) -> None:
     if isinstance(target, str | Path):
         Path(target).write_bytes(content)
     else:
@@ -40,10 +42,27 @@ def workbook(plan: Plan) -> bytes:
     _results(writer, _("Order plan"), orders, set(orders.index[orders["tardiness"] > 0]))
     _results(writer, _("Blocks"), blocks, set(blocks.index[blocks["late_orders"] > 0]))
     _results(writer, _("Operator tasks"), tasks.assign(task=tasks["task"].map(labels.tasks())))
-    gantt_sheet.write(writer, plan)
+    gantt_sheet.write(writer, plan, _("Gantt"))
     for name, grid in input_grids(plan.problem).items():
         writer.table(name, grid).set_tab_color(palette.MAINTENANCE)
+    _plan_data(writer, plan)
     return writer.close()
+
+
+def changes(writer: Writer, name: str, orders: pd.DataFrame) -> None:
+    """A sheet of the orders that differ between plans."""
+    worse = set(orders.index[orders["change"].isin(["became_late", "later"])])
+    _results(writer, name, orders.assign(change=orders["change"].map(labels.changes())), worse)
+
+
+def _plan_data(writer: Writer, plan: Plan) -> None:
+    # Without spaces, which a reader would strip from the ends of a cell, and "_x", which starts an escape in a sheet.
+    text = json.dumps(plan_json.plan_document(plan), separators=(",", ":"))
+    text = text.replace(" ", "\\u0020").replace("_x", "\\u005fx").replace("<", "\\u003c")
+    sheet = writer.sheet(plan_json.SHEET)
+    for row, first in enumerate(range(0, len(text), _LETTERS_PER_CELL)):
+        writer.put(sheet, row, 0, text[first : first + _LETTERS_PER_CELL])
+    sheet.hide()
 
 
 def _results(writer: Writer, name: str, frame: pd.DataFrame, late_rows: Container[int] = ()) -> None:
@@ -56,7 +75,7 @@ def _results(writer: Writer, name: str, frame: pd.DataFrame, late_rows: Containe
 
 def _summary(writer: Writer, plan: Plan) -> None:
     problem = plan.problem
-    free = [machine.name for machine in problem.machines if machine.name not in plan.lanes]
+    free = [machine.name for machine in plan.free_machines]
     sections: dict[str, list[tuple[Any, ...]]] = {
         _("Result"): [
             *((figure.label, round(figure.value, 2), figure.meaning) for figure in figures(plan)),

@@ -52,7 +52,7 @@ class _Axis:
         return range(first, min(max(stop, first + 1), self.columns))
 
 
-def write(writer: Writer, plan: Plan) -> None:
+def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> None:
     problem = plan.problem
     minutes = next((size for size in _SLICES if plan.end / size <= _MOST_COLUMNS / 2), _SLICES[-1])
     # Past an hour, set-ups begin to vanish, so more pages are the lesser evil.
@@ -61,14 +61,15 @@ def write(writer: Writer, plan: Plan) -> None:
     axis = _Axis(-lead, minutes, max(1, -(-(plan.end + lead) // minutes)), into_day)
     rows: dict[tuple[str, str], list[_Bar]] = _machine_rows(plan) | {("", ""): []} | _operator_rows(plan)
 
-    sheet = writer.sheet(_("Gantt"))
+    sheet = writer.sheet(name)
     sheet.hide_gridlines(2)
     _write_header(writer, sheet, plan, axis)
+    writer.put(sheet, 1, 0, title, bold=True)
     nights = [_Bar(*span, palette.OFF_DUTY) for span in calendar.off_duty(problem, plan.end)]
     for row, (names, bars) in enumerate(rows.items(), _HEADER_ROWS):
         sheet.set_row(row, 20)
-        for column, name in enumerate(names):
-            writer.put(sheet, row, column, name or None, valign="vcenter")
+        for column, text in enumerate(names):
+            writer.put(sheet, row, column, text or None, valign="vcenter")
         _write_bars(writer, sheet, row, axis, nights + bars if bars else [])
     for column in range(_NAME_COLUMNS):
         sheet.set_column(column, column, min(30, max(9, width(names[column] for names in rows) + 1)))

@@ -1,13 +1,12 @@
 """A problem as the tables that it can be read from again: the reader's inverse."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, time
-from itertools import groupby
 from typing import Any, NamedTuple
 
 from planner.files import layout, values, vocabulary
 from planner.files.cells import Sheet, sheet_of
-from planner.model import limits
+from planner.model import labels, limits
 from planner.model.problem import Moment, Problem
 
 
@@ -29,7 +28,12 @@ def input_grids(problem: Problem) -> dict[str, Grid]:
     settings: list[list[Any]] = [[name, getattr(problem, name)] for name in ("start", *limits.SETTINGS)]
     settings.append(["due_time", problem.due_time and f"{problem.due_time:%H:%M}"])
     shifts = [
-        [_days(shift.weekdays), _clock(shift.begin), _clock(shift.end), shift.operators] for shift in problem.shifts
+        [
+            labels.day_ranges(shift.weekdays, vocabulary.WEEKDAYS),
+            *map(labels.clock, (shift.begin, shift.end)),
+            shift.operators,
+        ]
+        for shift in problem.shifts
     ]
     holidays = [[datetime.combine(day, time())] for day in sorted(problem.holidays)]
     downtime = [[stop.machine, stop.begin, stop.end] for stop in problem.downtime]
@@ -74,15 +78,3 @@ def _machines(problem: Problem) -> Grid:
         marks = [[each.name, *(1 if spec in each.specs else None for spec in specs)] for each in problem.machines]
         return Grid(["machine", *specs], marks)
     return Grid(layout.MACHINES.columns, [[each.name, ", ".join(each.specs)] for each in problem.machines])
-
-
-def _clock(minutes: int) -> str:
-    return f"{minutes // 60:02}:{minutes % 60:02}"
-
-
-def _days(weekdays: Iterable[int]) -> str:
-    parts = []
-    for _gap, run in groupby(enumerate(sorted(weekdays)), key=lambda pair: pair[1] - pair[0]):
-        names = [vocabulary.WEEKDAYS[day][:3] for _index, day in run]
-        parts.append(names[0] if len(names) == 1 else f"{names[0]}-{names[-1]}")
-    return ", ".join(parts)

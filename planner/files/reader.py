@@ -58,15 +58,22 @@ def read(
 
 
 def load(source: Source, encoding: str | None = None) -> list[Sheet]:
+    return detect.read_sheets(content_of(source), name_of(source), encoding)
+
+
+def name_of(source: Source) -> str:
+    return Path(source if isinstance(source, str | Path) else str(getattr(source, "name", ""))).name
+
+
+def content_of(source: Source) -> bytes:
     if not isinstance(source, str | Path):
-        return detect.read_sheets(_content(source), Path(str(getattr(source, "name", ""))).name, encoding)
+        return _content(source)
     try:
         with Path(source).open("rb") as file:
-            content = _content(file)
+            return _content(file)
     except OSError as error:
         message = _("The file cannot be opened: {reason}.", reason=error.strerror)
         raise InputError([Fault(message, _("Check its name and folder."), str(source))]) from error
-    return detect.read_sheets(content, Path(source).name, encoding)
 
 
 def _content(file: BinaryIO) -> bytes:

@@ -14,7 +14,7 @@ SHEETS = {
     "機械停止, 休止",
 }
 # What an export or the template holds besides its inputs.
-OUR_OTHER_SHEETS = "summary, order plan, blocks, operator tasks, gantt, guide"
+OUR_OTHER_SHEETS = "summary, order plan, blocks, operator tasks, gantt, guide, plan data"
 
 _SPEC = (
     "spec, specification, material spec, material specification, spec code, spec name, spec id, spec no, "

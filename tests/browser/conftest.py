@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from driver import Dashboard, Server, launch
+from workbooks import sheets, xlsx
 
 expect.set_options(timeout=30_000)
 
@@ -37,3 +38,20 @@ def dashboard(browser, server):
         opened.open()
         yield opened
         expect(opened.page.get_by_test_id("stException")).to_have_count(0)
+
+
+# Three full blocks, all due after one set-up and one run: each needs its own machine and operator to be on time.
+RUSH = {
+    "Orders": [
+        ("order", "spec", "material", "hours", "due_hours", "customer"),
+        *((name, "A", 10, 8, 9, "Aoba") for name in "abc"),
+    ],
+    "Machines": [("machine", "specs"), ("M1", "A"), ("M2", "A"), ("M3", "A")],
+}
+
+
+@pytest.fixture
+def rush(dashboard, tmp_path):
+    dashboard.upload(xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"))
+    dashboard.settle()
+    return dashboard

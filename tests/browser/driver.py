@@ -73,8 +73,25 @@ class Dashboard:
         expect(self.page.get_by_text("Planned in")).to_be_visible(timeout=PATIENCE)
         self.idle()
 
-    def go(self, name):
+    def go(self, name, menu=None):
+        if menu:
+            self.page.get_by_test_id("stTopNavSection").filter(has_text=menu).click()
         self.page.get_by_role("link", name=name).first.click()
+        self.idle()
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).first.click()
+        self.idle()
+
+    def study(self, label):
+        """Start an analysis, and wait until it is over."""
+        self.press(label)
+        expect(self.page.get_by_text("Solving…")).to_have_count(0, timeout=PATIENCE)
+        self.idle()
+
+    def click_point(self, chart, text):
+        box = self.page.locator(f".st-key-{chart} .textpoint").get_by_text(text, exact=True).bounding_box()
+        self.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=150)
         self.idle()
 
     def upload(self, *paths):

@@ -7,22 +7,6 @@ from workbooks import sheets, xlsx
 
 pytestmark = pytest.mark.browser
 
-# Three full blocks, all due after one set-up and one run: each needs its own machine and operator to be on time.
-RUSH = {
-    "Orders": [
-        ("order", "spec", "material", "hours", "due_hours", "customer"),
-        *((name, "A", 10, 8, 9, "Aoba") for name in "abc"),
-    ],
-    "Machines": [("machine", "specs"), ("M1", "A"), ("M2", "A"), ("M3", "A")],
-}
-
-
-@pytest.fixture
-def rush(dashboard, tmp_path):
-    dashboard.upload(xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"))
-    dashboard.settle()
-    return dashboard
-
 
 def test_from_upload_to_export(rush):
     rush.expect_figure("Tardiness (h)", "3")
@@ -57,8 +41,13 @@ def test_the_first_screen_is_a_whole_plan_that_needs_no_network(dashboard):
     expect(dashboard.page.get_by_text("Synthetic sample")).to_be_visible()
     expect(dashboard.rows("y2").last).to_be_in_viewport()
     assert "Guide" in dashboard.download("Template").sheetnames
-    for name in ("Orders", "Import", "Data", "Method"):
-        dashboard.go(name)
+    menus = {
+        None: ["Orders", "Why late", "Data"],
+        "What if": ["What would help", "Rush order", "Trade-offs", "Sweeps", "Scenarios"],
+        "More": ["Load and waste", "Import", "Method"],
+    }
+    for menu, name in ((menu, name) for menu, names in menus.items() for name in names):
+        dashboard.go(name, menu)
         expect(dashboard.page.get_by_test_id("stException")).to_have_count(0)
     assert [url for url in dashboard.requests if dashboard.address not in url and url.startswith("http")] == []
 
@@ -110,6 +99,6 @@ def test_a_long_search_shows_its_progress_and_stop_keeps_its_plan(dashboard):
 def test_the_exact_method_proves_a_plan_and_compares_it_with_the_paper(rush):
     rush.choose("Method", "Exact")
     rush.settle()
-    rush.go("Method")
+    rush.go("Method", "More")
     expect(rush.page.get_by_text("Optimal: no plan is better.")).to_be_visible()
     expect(rush.page.get_by_role("row", name="Objective")).to_contain_text("9")

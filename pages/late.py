@@ -1,0 +1,38 @@
+"""Why each late order is late."""
+
+from collections import Counter
+
+import streamlit as st
+
+from planner.analysis import lateness
+from planner.analysis.holdups import Cause
+from planner.charts import causes
+from planner.dashboard import widgets
+from planner.model.messages import _
+
+plan = widgets.current_plan()
+found = lateness.explanations(plan)
+if not found:
+    st.success(_("No order is late."), icon=":material/check:")
+    st.stop()
+
+table = lateness.table(found).drop(columns=["cause", "machine"])
+table = table.drop(columns=[cause for cause in Cause if not table[cause].any()])
+titles = {"reason": _("Why"), **{str(cause): name for cause, name in lateness.cause_names().items()}}
+picked = widgets.table(table, titles, most_rows=5, key="late-orders", on_select="rerun", selection_mode="single-cell")
+chosen = found[next((row for row, _column in picked.selection.cells if row < len(found)), 0)]
+
+one, everything = st.columns(2, border=True)
+with one:
+    st.markdown(f"**{widgets.literal(chosen.sentence)}**")
+    widgets.chart(causes.breakdown(chosen.minutes), "breakdown")
+    st.caption(_("Click another order in the table to see its reasons."))
+with everything:
+    with st.container(horizontal=True, horizontal_alignment="distribute"):
+        st.markdown(_("**All late orders together**"))
+        st.page_link(widgets.page_file("remedies"), label=_("What would help?"), icon=":material/lightbulb:")
+    widgets.chart(causes.breakdown(sum((Counter(each.minutes) for each in found), Counter())), "all-causes")
+
+siblings = [machine for machine, lane in plan.lanes.items() if lane[0].spec == chosen.order.spec]
+first = siblings.index(chosen.block.machine) // widgets.MACHINES_AT_ONCE * widgets.MACHINES_AT_ONCE
+widgets.chart(causes.marked_gantt(chosen, siblings[first : first + widgets.MACHINES_AT_ONCE]), "marked-gantt")

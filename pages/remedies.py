@@ -1,0 +1,49 @@
+"""What would help."""
+
+import streamlit as st
+
+from planner.analysis.remedies import Remedy, remedies
+from planner.dashboard import studies, widgets
+from planner.model.messages import _, ngettext, number
+
+workspace, plan = widgets.current_workspace(), widgets.current_plan()
+st.subheader(_("What would help?"), anchor=False)
+if not plan.late_orders:
+    st.success(_("No order is late."), icon=":material/check:")
+    st.stop()
+
+
+def show(title: str, remedy: Remedy) -> None:
+    before, after = remedy.unchanged, remedy.plan
+    what, saves, side_effects, action = st.columns([5, 3.2, 2.8, 1.2], vertical_alignment="center")
+    what.markdown(f"**{widgets.literal(title)}**")
+    hours, orders = (widgets.signed(-saved) for saved in (remedy.saved_hours, remedy.saved_orders))
+    saves.markdown(_("Tardiness **{hours} h**, late orders **{orders}**", hours=hours, orders=orders))
+    blocks, machines = widgets.signed(after.blocks - before.blocks), widgets.signed(after.machines - before.machines)
+    side_effects.caption(_("Blocks {blocks}, machines {machines}", blocks=blocks, machines=machines))
+    action.button(_("Apply"), key=f"apply-{title}", on_click=studies.adopt, args=[after], width="stretch")
+
+
+st.markdown(
+    ngettext(
+        "{n} order is late by {hours} h. Each remedy is planned in full, and set against as much search without it.",
+        "{n} orders are late by {hours} h. Each remedy is planned in full, and set against as much search without it.",
+        plan.late_orders,
+        hours=number(plan.tardiness_hours),
+    )
+)
+studies.start_button(
+    _("Find remedies"), "remedies", lambda: workspace.study("remedies", plan, lambda watch: remedies(plan, None, watch))
+)
+study = studies.follow("remedies", lambda basis: basis.problem == plan.problem)
+found: list[Remedy] = (study and study.result) or []
+if found and (longer := Remedy("search", "", found[0].unchanged, plan)).helps:
+    with st.container(border=True):
+        show(_("Searching for longer, with no change"), longer)
+        st.caption(_("The remedies below save their hours on top of this."))
+for remedy in found:
+    if remedy.helps:
+        with st.container(border=True):
+            show(remedy.title, remedy)
+if useless := [widgets.literal(remedy.title) for remedy in found if not remedy.helps]:
+    st.caption(_("Tried, and no help: {remedies}.", remedies="; ".join(useless)))

@@ -1,0 +1,82 @@
+"""When can a rush order be promised?"""
+
+from collections.abc import Iterator
+
+import streamlit as st
+
+from planner.analysis import differences, quotes
+from planner.dashboard import studies, widgets
+from planner.model import labels
+from planner.model.frames import unique_name
+from planner.model.messages import _, listing, ngettext, number
+from planner.solvers.watch import Watch
+
+workspace, plan = widgets.current_workspace(), widgets.current_plan()
+problem, names = plan.problem, labels.columns()
+st.subheader(_("When can we promise a rush order?"), anchor=False)
+
+places = iter(st.columns([2, 2, 1.5, 1.5, 2.5]))
+name = next(places).text_input(names["order"], unique_name(quotes.NAME, problem.order_named)).strip()
+spec = next(places).selectbox(names["spec"], list(problem.spec_named), key="rush-spec", persist_state="session")
+capacity = float(problem.spec_named[spec].capacity)
+holds = _("A block of this spec holds {capacity}.", capacity=number(capacity))
+material = next(places).number_input(
+    names["material"], 0.0, value=round(capacity / 3, 2), step=1.0, format="%g", help=holds
+)
+usual = quotes.usual_hours(problem, spec, material)
+hours = next(places).number_input(
+    names["hours"],
+    0.0,
+    value=None,
+    step=1.0,
+    format="%g",
+    placeholder=number(usual) if usual else None,
+    help=_("The hours of its run; blank means as usual for this much of the spec."),
+)
+now = next(places).datetime_input(
+    _("Now"),
+    problem.time_at(problem.commitments.now),
+    format="YYYY-MM-DD",
+    help=_("Blocks that have begun by this time never change."),
+)
+question = (name, spec, material, hours, now)
+
+
+def work(watch: Watch) -> Iterator[list[quotes.Quote]]:
+    yield quotes.quotes(plan, quotes.rush_order(problem, spec, material, hours, name), now or 0, watch)
+
+
+studies.start_button(_("Quote"), "rush", lambda: workspace.study("rush", plan, work, question))
+study = studies.follow("rush", lambda basis: basis == plan)
+offers: list[quotes.Quote] = (study and study.question == question and study.result) or []
+if offers and offers[-1].delayed_orders:
+    st.warning(_("No way was found that delays no other order."), icon=":material/warning:")
+for offer in reversed(offers):
+    with st.container(border=True):
+        when, effect, action = st.columns([2.6, 7, 1.2], vertical_alignment="center")
+        when.markdown(f"#### {offer.completion:%Y-%m-%d %a %H:%M}", anchors=False)
+        action.button(
+            _("Accept"),
+            key=f"accept-{offer.completion_hours}",
+            on_click=studies.adopt,
+            args=[offer.plan],
+            type="secondary" if offer.delayed_orders else "primary",
+            width="stretch",
+        )
+        lost = sum(offer.plan.late_minutes[each] - plan.late_minutes.get(each, 0) for each in offer.delayed_orders)
+        harm = ngettext(
+            "**Delays {n} order** by {hours} h: {orders}",
+            "**Delays {n} orders** by {hours} h in all: {orders}",
+            len(offer.delayed_orders),
+            hours=number(lost / 60),
+            orders=widgets.literal(listing(offer.delayed_orders)),
+        )
+        effect.markdown(harm if offer.delayed_orders else _("**Makes no other order late, or later.**"))
+        changes = differences.changed_orders(plan, offer.plan)
+        facts = {
+            "machine": widgets.literal(offer.plan.block_of[offer.order].machine),
+            "blocks": widgets.signed(offer.plan.blocks - plan.blocks),
+            "machines": widgets.signed(offer.plan.machines - plan.machines),
+        }
+        with effect.expander(_("On {machine}. Blocks {blocks}, machines {machines}. See all changes", **facts)):
+            widgets.change_table(changes)

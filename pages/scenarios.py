@@ -1,0 +1,74 @@
+"""Plans kept under a name, side by side."""
+
+import streamlit as st
+
+from planner.analysis.differences import Comparison
+from planner.charts.gantt import gantt
+from planner.dashboard import studies, widgets
+from planner.files import comparison_export
+from planner.model.figures import summary
+from planner.model.frames import unique_name
+from planner.model.messages import _, number
+
+COMPARED_AT_FIRST = 3
+
+workspace, plan = widgets.current_workspace(), widgets.current_plan()
+scenarios = workspace.scenarios
+st.subheader(_("Scenarios"), anchor=False)
+
+
+def keep() -> None:
+    name = " ".join(st.session_state["scenario-name"].split()) or _("Scenario {number}", number=len(scenarios) + 1)
+    scenarios[unique_name(name, scenarios)] = plan
+
+
+def forget(name: str) -> None:
+    scenarios.pop(name, None)
+
+
+with st.form("keep", border=False, clear_on_submit=True), st.container(horizontal=True, vertical_alignment="bottom"):
+    st.text_input(_("A name for the plan on screen"), key="scenario-name", max_chars=60, width=360)
+    st.form_submit_button(_("Keep it"), on_click=keep, type="primary")
+
+chosen = {}
+for position, (name, scenario) in enumerate(scenarios.items()):
+    tick, facts, opener, remover = st.columns([3, 6, 1, 1], vertical_alignment="center")
+    recent = position >= len(scenarios) - COMPARED_AT_FIRST
+    if tick.checkbox(widgets.literal(name), recent, key=f"compare-{name}", persist_state="session"):
+        chosen[name] = scenario
+    facts.caption(summary(scenario))
+    opener.button(_("Open"), key=f"open-{name}", on_click=studies.adopt, args=[scenario], width="stretch")
+    with remover.popover(_("Delete"), width="stretch"):
+        st.button(_("Delete for good"), key=f"delete-{name}", on_click=forget, args=[name], type="primary")
+if chosen and plan not in scenarios.values():
+    chosen[unique_name(_("The plan on screen"), scenarios)] = plan
+if len(chosen) < 2:
+    st.info(_("Keep this plan, then change a setting or apply a remedy. The ticked plans are compared here."))
+    st.stop()
+
+comparison = Comparison(chosen)
+st.download_button(
+    _("Export the comparison"),
+    lambda: comparison_export.workbook(chosen, comparison.figures, comparison.settings, comparison.orders),
+    "comparison.xlsx",
+    on_click="ignore",
+    icon=":material/download:",
+)
+results, inputs = st.columns(2, gap="medium")
+with results.container(key="compared-figures"):
+    st.markdown(_("**Figures**"))
+    widgets.text_table(comparison.figures.map(number))
+with inputs.container(key="compared-settings"):
+    st.markdown(_("**Settings that differ**") if len(comparison.settings) else _("The settings are the same."))
+    widgets.text_table(comparison.settings)
+
+st.markdown(_("**Orders that differ from {name}**", name=widgets.literal(next(iter(chosen)))))
+widgets.change_table(comparison.orders)
+span = [
+    min(each.problem.start for each in chosen.values()),
+    max(each.problem.time_at(each.end) for each in chosen.values()),
+]
+for position, (name, scenario) in enumerate(chosen.items()):
+    st.markdown(f"**{widgets.literal(name)}**")
+    figure = gantt(scenario, widgets.machines_in_view(scenario, f"machines-{position}"))
+    widgets.chart(figure.update_xaxes(range=[moment.isoformat() for moment in span]), f"gantt-{position}")

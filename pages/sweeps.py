@@ -1,0 +1,61 @@
+"""How the plan responds to one or two settings."""
+
+from typing import Any
+
+import streamlit as st
+
+from planner.analysis import settings, sweeps
+from planner.charts import options
+from planner.dashboard import studies, widgets
+from planner.model.figures import figures
+from planner.model.messages import _
+from planner.model.plan import Plan
+
+workspace, plan = widgets.current_workspace(), widgets.current_plan()
+problem, titles = plan.problem, settings.titles(plan.problem)
+st.subheader(_("What does a setting buy?"), anchor=False)
+
+
+def axis(label: str, key: str, names: list[str], optional: bool) -> dict[str, list[float]]:
+    which, *places = st.columns([3, 1, 1, 1])
+    choice: dict[str, Any] = {"index": None if optional else 0, "placeholder": _("Nothing else")}
+    name = which.selectbox(label, names, format_func=titles.__getitem__, key=key, persist_state="session", **choice)
+    if name is None:
+        return {}
+    kind, labels = int if settings.allowed(name).whole else float, (_("From"), _("To"), _("Step"))
+    first, last, step = (
+        place.number_input(
+            title, kind(0), value=kind(usual), step=kind(1), key=f"{name}-{part}", persist_state="session"
+        )
+        for part, (place, title, usual) in enumerate(zip(places, labels, sweeps.usual_range(plan, name), strict=True))
+    )
+    return {name: sweeps.steps(first, last, step)}
+
+
+vary = axis(_("Vary"), "sweep-first", list(titles), optional=False)
+vary |= axis(_("And"), "sweep-second", [name for name in titles if name not in vary], optional=True)
+
+
+def start() -> None:
+    workspace.study("sweep", plan, lambda watch: sweeps.sweep(problem, vary, None, watch, plan), vary)
+
+
+def applies(basis: Plan) -> bool:
+    varied = {name: settings.value_of(problem, name) for name in workspace.studies["sweep"].question if name in titles}
+    return varied.keys() <= settings.titles(basis.problem).keys() and settings.changed(basis.problem, varied) == problem
+
+
+studies.start_button(_("Run the sweep"), "sweep", start)
+study = studies.follow("sweep", applies)
+points: list[sweeps.SweepPoint] = (study and study.result) or []
+if plans := [point.plan for point in points if point.plan]:
+    names = [figure.label for figure in figures(plan)]
+    shown = st.segmented_control(_("Show"), names, default=names[-1], required=True, label_visibility="collapsed")
+    figure = options.sweep(points, titles, names.index(shown))
+    widgets.chart(figure, "sweep", lambda index: studies.adopt(points[index].plan or plan))
+    st.caption(_("Click a point, or tick a row, to open that plan with its settings."))
+    rows = [{titles[name]: value for name, value in point.settings.items()} for point in points if point.plan]
+    studies.plan_table(plans, rows, "sweep-table")
+if faults := list(dict.fromkeys(fault for point in points for fault in point.faults)):
+    st.warning(_("Some points have no plan."), icon=":material/warning:")
+    widgets.fault_list(faults)

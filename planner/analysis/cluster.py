@@ -1,0 +1,30 @@
+"""An executor on a Dask cluster, whose workers must have the same version of Batch Planner."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from planner.model.faults import Fault, InputError
+from planner.model.messages import _
+
+_SECONDS_TO_CONNECT = 10
+
+
+@contextmanager
+def executor(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        remedy = _('Install it with: pip install "batch-planner[cluster]"')
+        raise InputError([Fault(_("A cluster needs Dask."), remedy)]) from error
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        message = _("No Dask scheduler answers at {address}.", address=address)
+        raise InputError(
+            [Fault(message, _("Check the address, or leave it out to solve on this computer."))]
+        ) from error
+    with client:
+        if not client.nthreads():
+            raise InputError([Fault(_("The cluster has no workers."), _("Start some with: dask worker ADDRESS"))])
+        yield client.get_executor(pure=False)

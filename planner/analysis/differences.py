@@ -1,0 +1,116 @@
+"""How plans differ: in their figures, their settings and their orders."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from planner.analysis import settings
+from planner.files.text import shown
+from planner.model import labels
+from planner.model.faults import Fault, InputError
+from planner.model.figures import figures
+from planner.model.messages import _, number
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+
+CHANGE_COLUMNS = [
+    *("order", "spec", "change", "machine_before", "machine", "completion_before", "completion"),
+    *("tardiness_before", "tardiness"),
+]
+
+
+def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
+    """A row for each order whose machine, completion or tardiness differs, under the gravest change."""
+    rows = []
+    for name, order in {**before.problem.order_named, **after.problem.order_named}.items():
+        (machine, end, late), (new_machine, new_end, new_late) = (_fate(plan, name) for plan in (before, after))
+        tests = {
+            "became_late": late == 0 and new_late,
+            "later": late and new_late and new_late > late,
+            "on_time": late and new_late == 0,
+            "new": machine is None,
+            "gone": new_machine is None,
+            "moved": machine != new_machine,
+            "retimed": (end, late) != (new_end, new_late),
+        }
+        if change := next((kind for kind, holds in tests.items() if holds), None):
+            rows.append((name, order.spec, change, machine, new_machine, end, new_end, late, new_late))
+    gravity = list(labels.changes())
+    return pd.DataFrame(sorted(rows, key=lambda row: gravity.index(row[2])), columns=CHANGE_COLUMNS)
+
+
+def _fate(plan: Plan, name: str) -> tuple[str | None, object, float | None]:
+    block = plan.block_of.get(name)
+    if block is None:
+        return None, None, None
+    return block.machine, plan.problem.time_at(block.run_end), plan.late_minutes.get(name, 0) / 60
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Plans by name. The first is the one that the others are measured against."""
+
+    plans: Mapping[str, Plan]
+
+    def __post_init__(self) -> None:
+        if len(self.plans) < 2:
+            raise InputError([Fault(_("A comparison needs two plans or more."))])
+
+    @cached_property
+    def figures(self) -> pd.DataFrame:
+        """A row for each figure, and a column for each plan."""
+        return pd.DataFrame({name: {f.label: f.value for f in figures(plan)} for name, plan in self.plans.items()})
+
+    @cached_property
+    def settings(self) -> pd.DataFrame:
+        """The same for the inputs that are not the same in all plans, as text."""
+        problems = [plan.problem for plan in self.plans.values()]
+        shared = set.intersection(*(set(problem.order_named) for problem in problems))
+        edited = {name for name in shared if len({_terms(problem, name) for problem in problems}) > 1}
+        facts = {name: dict(_inputs(plan.problem, edited)) for name, plan in self.plans.items()}
+        table = pd.DataFrame(facts, list(dict.fromkeys(key for own in facts.values() for key in own))).fillna("–")
+        return table[table.nunique(axis="columns") > 1]
+
+    @cached_property
+    def orders(self) -> pd.DataFrame:
+        """For each plan but the first, the orders that differ from the first."""
+        first, *_others = self.plans.values()
+        parts = {name: changed_orders(first, plan) for name, plan in list(self.plans.items())[1:]}
+        rows = [(name, *row) for name, part in parts.items() for row in part.itertuples(index=False)]
+        return pd.DataFrame(rows, columns=["scenario", *CHANGE_COLUMNS])
+
+
+def _terms(problem: Problem, name: str) -> tuple[object, ...]:
+    order = problem.order_named[name]
+    release = problem.time_at(minute) if (minute := problem.release_minute(order)) else None
+    return order.spec, order.material, order.hours, problem.due_at(order), order.priority, release
+
+
+def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
+    for name, title in settings.titles(problem).items():
+        if (value := settings.value_of(problem, name)) is not None:
+            yield title, number(value, 6)
+    yield _("Plan starts"), f"{problem.start:%Y-%m-%d %H:%M}"
+    yield _("Orders"), number(len(problem.orders))
+    shifts = (labels.shift(shift) + (f" ×{shift.operators}" if shift.operators else "") for shift in problem.shifts)
+    yield _("Shifts"), "; ".join(shifts) or "–"
+    yield _("Holidays"), ", ".join(f"{day:%m-%d}" for day in sorted(problem.holidays)) or "–"
+    for spec in problem.specs:
+        yield _("Capacity of {spec}", spec=spec.name), number(float(spec.capacity), 9)
+        if spec.setup_hours is not None:
+            yield _("Set-up hours of {spec}", spec=spec.name), number(spec.setup_hours)
+        if spec.maintenance_hours is not None:
+            yield _("Maintenance hours of {spec}", spec=spec.name), number(spec.maintenance_hours)
+    for machine in problem.machines:
+        yield _("Specs of {machine}", machine=machine.name), ", ".join(sorted(machine.specs))
+    for machine_name in Counter(stop.machine for stop in problem.downtime):
+        stops = (f"{s.begin:%m-%d %H:%M} – {s.end:%m-%d %H:%M}" for s in problem.downtime if s.machine == machine_name)
+        yield _("Downtime of {machine}", machine=machine_name), "; ".join(stops)
+    names = labels.columns()
+    for name in sorted(edited):
+        titles = [names["spec"], names["material"], names["hours"], names["due"], names["priority"], _("Release")]
+        for title, term in zip(titles, _terms(problem, name), strict=True):
+            yield f"{name}: {title}", shown(term) or "–"

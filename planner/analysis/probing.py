@@ -1,0 +1,81 @@
+"""What the analyses that solve many variants of a problem have in common."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import nullcontext
+from dataclasses import replace
+from typing import TypeVar
+
+from planner.model import rules
+from planner.model.faults import InputError
+from planner.model.plan import Plan, meets
+from planner.model.problem import Problem
+from planner.solvers import drafts, methods, warm_start
+from planner.solvers.instance import Instance
+from planner.solvers.options import Options
+from planner.solvers.watch import Watch, cores
+
+Key = TypeVar("Key")
+
+
+def probe_seconds(problem: Problem) -> float:
+    """The time for one of many solves."""
+    return min(30.0, max(0.5, len(problem.orders) / 150))
+
+
+def solve_each(
+    tasks: Mapping[Key, tuple[Problem, Plan | None]], options: Options, watch: Watch, executor: Executor | None = None
+) -> Iterator[tuple[Key, Plan | InputError]]:
+    """Solve each problem from its plan, side by side. A solve that a stop cuts short is left out."""
+    workers = max(1, min(cores(), len(tasks)))
+    # An executor of the caller's may be on other computers, where our watch means nothing.
+    options, within = (
+        (replace(options, threads=1), None)
+        if executor
+        else (replace(options, threads=cores() // workers), Watch(watch))
+    )
+    with nullcontext(executor) if executor else ThreadPoolExecutor(workers) as pool:
+        pending: dict[Future[Plan | InputError], Key] = {}
+        try:
+            for key, (problem, initial) in tasks.items():
+                pending[pool.submit(_solve, problem, options, within, initial)] = key
+            while pending and not watch.stopped:
+                done = wait(pending, 0.1, FIRST_COMPLETED).done
+                for future in () if watch.stopped else done:
+                    yield pending.pop(future), future.result()
+        finally:
+            for future in pending:
+                future.cancel()
+            if within:
+                within.stop()
+
+
+def _solve(problem: Problem, options: Options, within: Watch | None, initial: Plan | None) -> Plan | InputError:
+    try:
+        return methods.solve(problem, options, Watch(within), initial)
+    except InputError as error:
+        return error
+
+
+class Borrower:
+    """A problem's best plan, which it gives up for another problem's whenever that does better here."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._instance = plan, Instance(plan.problem)
+        self._cost = self._cost_of(plan)
+
+    def _cost_of(self, plan: Plan) -> float:
+        return drafts.cost(self._instance.plant, self._instance.draft(plan.schedule))
+
+    def consider(self, other: Plan) -> bool:
+        """Returns whether the plan has changed."""
+        instance = self._instance
+        try:
+            draft = warm_start.carried(instance, other.schedule)
+        except InputError:
+            return False
+        if meets(self._cost, cost := drafts.cost(instance.plant, draft)):
+            return False
+        self.plan, self._cost = replace(self.plan, schedule=instance.schedule(draft), history=()), cost
+        rules.verify(self.plan)
+        return True

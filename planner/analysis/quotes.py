@@ -1,0 +1,79 @@
+"""When can a rush order be promised, and at whose expense?"""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+
+from planner.model import feasibility, limits, rules
+from planner.model.faults import Fault, InputError
+from planner.model.frames import unique_name
+from planner.model.messages import _, listing
+from planner.model.plan import Plan
+from planner.model.problem import Moment, Order, Problem, minutes_up
+from planner.solvers import methods, rush
+from planner.solvers.instance import Instance
+from planner.solvers.paper.repair import settle
+from planner.solvers.watch import Watch
+
+NAME = "RUSH"
+
+
+@dataclass(frozen=True)
+class Quote:
+    order: str
+    plan: Plan  # with the order in it, due at its completion
+    delayed_orders: tuple[str, ...]  # those whose tardiness grows
+
+    @property
+    def completion_hours(self) -> float:
+        return self.plan.block_of[self.order].run_end / 60
+
+    @property
+    def completion(self) -> datetime:
+        return self.plan.problem.time_at(self.plan.block_of[self.order].run_end)
+
+
+def usual_hours(problem: Problem, spec: str, material: float) -> float | None:
+    """By the spec's hours per unit, or else by its orders."""
+    rate, orders = problem.spec_named[spec].hours_per_unit, problem.orders_of.get(spec)
+    if not rate and orders:
+        rate = sum(order.hours for order in orders) / float(sum(order.material for order in orders))
+    return minutes_up(material * rate) / 60 if rate else None
+
+
+def rush_order(problem: Problem, spec: str, material: float, hours: float | None, name: str | None = None) -> Order:
+    """It is due at the end of time, until a quote says otherwise."""
+    if spec not in problem.spec_named:
+        remedy = _("Choose one of {names}.", names=listing(list(problem.spec_named)))
+        raise InputError([Fault(_("There is no spec named {name}.", name=spec), remedy)])
+    limits.require("material", material, limits.AMOUNT)
+    if hours is None and (hours := usual_hours(problem, spec, material)) is None:
+        raise InputError([Fault(_("Nothing tells how long {spec} takes.", spec=spec), _("Give the order's hours."))])
+    limits.require("hours", hours, limits.RUN_HOURS)
+    if name in problem.order_named:
+        raise InputError([Fault(_("There is an order named {name} already.", name=name), _("Choose another name."))])
+    amount = max(round(Decimal(str(material)), limits.MATERIAL_PLACES), Decimal(1).scaleb(-limits.MATERIAL_PLACES))
+    extras = (None,) * len(problem.extra_columns)
+    name = name or unique_name(NAME, problem.order_named)
+    return Order(name, spec, amount.normalize(), hours, limits.HORIZON_HOURS, extras=extras)
+
+
+def quotes(plan: Plan, order: Order, now: Moment, watch: Watch) -> list[Quote]:
+    """Earliest first. The last delays no other order, unless the plant leaves no such way."""
+    problem = plan.problem
+    commitments = problem.commitments.at(problem.minute_of_now(now), plan.schedule)
+    problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
+    feasibility.require_possible(problem)
+    methods.compile_kernels(watch, "paper")
+    methods.compile_kernels(watch, "search")
+    instance, dated = Instance(problem), any(isinstance(each.due, datetime) for each in plan.problem.orders)
+    found: list[Quote] = []
+    for draft in rush.offers(instance, plan, order.name, watch):
+        schedule = instance.schedule(settle(instance, draft), plan.schedule)
+        completion = next(block.run_end for block in schedule if order.name in block.orders)
+        promised = replace(order, due=problem.moment_at(completion, dated))
+        offer = Plan(problem.replace(orders=(*plan.problem.orders, promised)), schedule, "search")
+        rules.verify(offer)
+        delayed = (name for name, late in offer.late_minutes.items() if late > plan.late_minutes.get(name, 0))
+        found.append(Quote(order.name, offer, tuple(sorted(delayed))))
+    return found

@@ -1,0 +1,113 @@
+"""Plan every combination of the values of one or two settings."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+from planner.analysis import settings
+from planner.analysis.probing import Borrower, probe_seconds, solve_each
+from planner.model.faults import Fault, InputError
+from planner.model.messages import _
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.solvers.options import Options
+from planner.solvers.watch import Watch
+
+MOST_POINTS = 400
+_FIRST_ROUND = 0.6  # of a point's time; the rest goes on from the best plan that any point has lent it
+
+_Values = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class SweepPoint:
+    settings: Mapping[str, float]
+    plan: Plan | None
+    faults: tuple[Fault, ...] = ()  # why there is no plan
+
+
+def sweep(
+    problem: Problem,
+    vary: Mapping[str, Sequence[float]],
+    seconds: float | None,
+    watch: Watch,
+    initial: Plan | None = None,
+    executor: Executor | None = None,
+) -> Iterator[list[SweepPoint]]:
+    """The points that are done, in the order of the values given."""
+    problems = _variants(problem, vary)
+    seconds = Options(seconds=seconds).seconds or 2 * probe_seconds(problem)
+    solved: dict[_Values, Borrower] = {}
+    impossible: dict[_Values, tuple[Fault, ...]] = {}
+
+    def points() -> list[SweepPoint]:
+        plans = {values: each.plan for values, each in solved.items()}
+        return [
+            SweepPoint(dict(zip(vary, values, strict=True)), plans.get(values), impossible.get(values, ()))
+            for values in problems
+            if values in solved or values in impossible
+        ]
+
+    tasks = {values: (own, initial) for values, own in problems.items()}
+    for seed, share in enumerate((_FIRST_ROUND, 1 - _FIRST_ROUND)):
+        for values, found in solve_each(tasks, Options(seconds=share * seconds, seed=seed), watch, executor):
+            watch.progress += share / len(tasks)
+            if isinstance(found, InputError):
+                impossible[values] = found.faults
+            else:
+                _enter(solved, values, found)
+            yield points()
+        tasks = {values: (each.plan.problem, each.plan) for values, each in solved.items() if each.plan.proved_gap}
+
+
+def usual_range(plan: Plan, name: str) -> tuple[float, float, float]:
+    """The first value, last value and step of a sweep around what a setting is in the plan."""
+    value, spec = settings.value_of(plan.problem, name), name.partition(":")[2]
+    if spec:
+        value = sum(lane[0].spec == spec for lane in plan.lanes.values())
+        return max(1, value - 2), max(1, min(value + 2, len(plan.problem.machines_for[spec]))), 1
+    if name == "operators":
+        return max(1, plan.problem.operators - 2), plan.problem.operators + 3, 1
+    step = (value or 2) / 2
+    return step, 5 * step, step
+
+
+def steps(first: float, last: float, step: float) -> list[float]:
+    """From one value to the other. Where they would be too many, just enough for a sweep to refuse them."""
+    low, high = sorted((first, last))
+    count = min(MOST_POINTS, int((high - low) / step + 1e-9)) if step else 0
+    return [round(low + index * step, 9) for index in range(count + 1)]
+
+
+def _variants(problem: Problem, vary: Mapping[str, Sequence[float]]) -> dict[_Values, Problem]:
+    if not 1 <= len(vary) <= 2 or not all(map(len, vary.values())):
+        raise InputError([Fault(_("A sweep varies one or two settings."), _("Give each at least one value."))])
+    if math.prod(len(set(values)) for values in vary.values()) > MOST_POINTS:
+        message = _("The sweep has too many points: the limit is {limit}.", limit=MOST_POINTS)
+        raise InputError([Fault(message, _("Give fewer values."))])
+    return {
+        values: settings.changed(problem, dict(zip(vary, values, strict=True)))
+        for values in itertools.product(*map(dict.fromkeys, vary.values()))
+    }
+
+
+def _enter(solved: dict[_Values, Borrower], values: _Values, plan: Plan) -> None:
+    """Pass plans along rows and columns until none helps. A plan stays valid when a limit is eased, so after this
+    no point costs more than one with a tighter limit."""
+
+    def in_line(point: _Values) -> list[_Values]:
+        return [other for other in solved if sum(a != b for a, b in zip(point, other, strict=True)) == 1]
+
+    earlier = solved.get(values)
+    if earlier:
+        bound = max(plan.lower_bound or 0, earlier.plan.lower_bound or 0)
+        plan = replace(plan, lower_bound=min(bound, plan.objective), seconds=plan.seconds + earlier.plan.seconds)
+    solved[values] = Borrower(plan)
+    for other in [*(solved[point] for point in in_line(values)), *filter(None, [earlier])]:
+        solved[values].consider(other.plan)
+    lenders = {values}
+    while lenders:
+        lender = lenders.pop()
+        lenders.update(point for point in in_line(lender) if solved[point].consider(solved[lender].plan))
