@@ -26,6 +26,7 @@ def _row(plan: planner.Plan) -> list[str]:
 def run() -> None:
     def rows() -> Iterator[list[str]]:
         for case in (family(name)[0] for name in ("paper200", "crew", "scarce", "shifts")):
-            yield [case.path.stem, *_row(planner.solve(planner.read(case.path)))]
+            # With one operator there are late orders to remedy in each case.
+            yield [case.path.stem, *_row(planner.solve(planner.read(case.path).replace(operators=1)))]
 
     table(["case", "a quote", "remedies", "12 trade-off solves", "why late"], rows())

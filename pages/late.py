@@ -26,7 +26,7 @@ one, everything = st.columns(2, border=True)
 with one:
     st.markdown(f"**{widgets.literal(chosen.sentence)}**")
     widgets.chart(causes.breakdown(chosen.minutes), "breakdown")
-    st.caption(_("Click another order in the table to see its reasons."))
+    st.caption(_("The hours late, shared out by how long each cause held the order up. Click another order above."))
 with everything:
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         st.markdown(_("**All late orders together**"))

@@ -1,15 +1,19 @@
 """How the plan responds to one or two settings."""
 
+import os
+from collections.abc import Iterator
 from typing import Any
 
 import streamlit as st
 
-from planner.analysis import settings, sweeps
+from planner.analysis import cluster, settings, sweeps
 from planner.charts import options
 from planner.dashboard import studies, widgets
+from planner.dashboard.server import SCHEDULER_VARIABLE
 from planner.model.figures import figures
 from planner.model.messages import _
 from planner.model.plan import Plan
+from planner.solvers.watch import Watch
 
 workspace, plan = widgets.current_workspace(), widgets.current_plan()
 problem, titles = plan.problem, settings.titles(plan.problem)
@@ -25,7 +29,7 @@ def axis(label: str, key: str, names: list[str], optional: bool) -> dict[str, li
     kind, labels = int if settings.allowed(name).whole else float, (_("From"), _("To"), _("Step"))
     first, last, step = (
         place.number_input(
-            title, kind(0), value=kind(usual), step=kind(1), key=f"{name}-{part}", persist_state="session"
+            title, kind(0), value=kind(usual), step=kind(1), key=f"sweep-{name}-{part}", persist_state="session"
         )
         for part, (place, title, usual) in enumerate(zip(places, labels, sweeps.usual_range(plan, name), strict=True))
     )
@@ -36,8 +40,9 @@ vary = axis(_("Vary"), "sweep-first", list(titles), optional=False)
 vary |= axis(_("And"), "sweep-second", [name for name in titles if name not in vary], optional=True)
 
 
-def start() -> None:
-    workspace.study("sweep", plan, lambda watch: sweeps.sweep(problem, vary, None, watch, plan), vary)
+def work(watch: Watch) -> Iterator[list[sweeps.SweepPoint]]:
+    with cluster.executor(os.environ.get(SCHEDULER_VARIABLE)) as executor:
+        yield from sweeps.sweep(problem, vary, None, watch, plan, executor)
 
 
 def applies(basis: Plan) -> bool:
@@ -45,7 +50,7 @@ def applies(basis: Plan) -> bool:
     return varied.keys() <= settings.titles(basis.problem).keys() and settings.changed(basis.problem, varied) == problem
 
 
-studies.start_button(_("Run the sweep"), "sweep", start)
+studies.start_button(_("Run the sweep"), "sweep", lambda: workspace.study("sweep", plan, work, vary))
 study = studies.follow("sweep", applies)
 points: list[sweeps.SweepPoint] = (study and study.result) or []
 if plans := [point.plan for point in points if point.plan]:

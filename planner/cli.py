@@ -2,6 +2,7 @@
 
 import argparse
 import gc
+import os
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -27,6 +28,8 @@ def main(arguments: list[str] | None = None) -> int:
 def _serve(chosen: argparse.Namespace) -> int:
     from planner.dashboard import server
 
+    if chosen.scheduler:
+        os.environ[server.SCHEDULER_VARIABLE] = chosen.scheduler
     server.run(chosen.port, open_browser=not chosen.no_browser)
     return 0
 
@@ -47,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="batch-planner",
         description=_("Turn an order book into a production plan. With no command, open the dashboard."),
     )
-    parser.set_defaults(command="serve", port=None, no_browser=False)
+    parser.set_defaults(command="serve", port=None, scheduler=None, no_browser=False)
     commands = parser.add_subparsers(title=_("commands"))
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
@@ -80,6 +83,7 @@ def _parser() -> argparse.ArgumentParser:
     serve = command("serve", _("Open the dashboard."))
     serve.add_argument("--port", type=int, help=_("the port on localhost"))
     serve.add_argument("--no-browser", action="store_true", help=_("do not open a browser window"))
+    serve.add_argument("--scheduler", metavar="ADDRESS", help=_("run sweeps on the Dask cluster at this address"))
     return parser
 
 

@@ -2,7 +2,6 @@
 
 import argparse
 from collections import deque
-from contextlib import nullcontext
 
 import planner
 from planner import console
@@ -51,7 +50,7 @@ def sweep(chosen: argparse.Namespace) -> None:
     problem, vary = _problem(chosen), _varied(chosen.vary)
     from planner.analysis import cluster, sweeps
 
-    with cluster.executor(chosen.scheduler) if chosen.scheduler else nullcontext() as executor:
+    with cluster.executor(chosen.scheduler) as executor:
         last = console.watched(
             lambda watch: deque(sweeps.sweep(problem, vary, chosen.seconds, watch, None, executor), 1)
         )

@@ -278,3 +278,16 @@ def test_a_mark_merged_across_columns_counts_for_each_and_a_merged_note_for_none
         book["Orders"].merge_cells("A4:E4")
 
     assert planner.read(xlsx(book, adjust=merge)) == planner.read(xlsx(sheets()))
+
+
+@pytest.mark.parametrize(("begin", "end"), [("停止開始", "停止終了"), ("から", "まで"), ("自", "至")])
+def test_japanese_headers_of_a_period(begin, end):
+    stops = [("号機", begin, end), ("M1", "2027-01-12 08:00", "2027-01-12 12:00")]
+    (stop,) = planner.read(xlsx(sheets(Downtime=stops))).downtime
+    assert (stop.begin.hour, stop.end.hour) == (8, 12)
+
+
+@pytest.mark.parametrize("header", ["材質", "Material spec"])
+def test_a_machines_specs_may_go_by_any_name_for_a_spec(header):
+    machines = planner.read(xlsx(sheets(Machines=[("machine", header), ("M1", "A, B"), ("M2", "B")]))).machines
+    assert [machine.specs for machine in machines] == [("A", "B"), ("B",)]

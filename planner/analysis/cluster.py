@@ -11,11 +11,15 @@ _SECONDS_TO_CONNECT = 10
 
 
 @contextmanager
-def executor(address: str) -> Iterator[Executor]:
+def executor(address: str | None) -> Iterator[Executor | None]:
+    """None without an address, which means this computer."""
+    if not address:
+        yield None
+        return
     try:
         from distributed import Client
     except ImportError as error:
-        remedy = _('Install it with: pip install "batch-planner[cluster]"')
+        remedy = _("Install it with: pip install distributed")
         raise InputError([Fault(_("A cluster needs Dask."), remedy)]) from error
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

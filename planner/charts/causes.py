@@ -39,7 +39,7 @@ def marked_gantt(found: Explanation, machines: Sequence[str]) -> go.Figure:
     """The order is framed, and a band under its machine shows what held it up."""
     plan, block, problem = found.plan, found.block, found.plan.problem
     figure, row = gantt(plan, machines), machines.index(block.machine)
-    figure.update_traces(showlegend=False).update_layout(uirevision=found.order.name)
+    figure.update_traces(showlegend=False).update_layout(uirevision=found.order.name, legend_traceorder="normal")
     ahead = block.orders[: block.orders.index(found.order.name)]
     begin = min(block.run_start + sum(problem.order_named[name].minutes for name in ahead), block.run_end)
     end = min(begin + found.order.minutes, block.run_end)

@@ -9,6 +9,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries app.py, the pages and the samples inside the package.
 SITE = _PACKAGE / "site" if (_PACKAGE / "site").is_dir() else _PACKAGE.parent
+SCHEDULER_VARIABLE = "BATCH_PLANNER_SCHEDULER"
 MAIN_SCRIPT = _PACKAGE / "dashboard" / "main.py"
 
 

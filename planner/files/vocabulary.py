@@ -36,10 +36,14 @@ _OPERATORS = (
     "operators, number of operators, operator count, operator, workers, crew, headcount, staff, people, h, 作業者数, "
     "作業者, 作業員数, 作業員, 人数, 人員, オペレーター数, オペレータ数, オペレーター, オペレータ"
 )
-_FROM = "from, start, begin, start time, start date, 開始, 開始時刻, 開始時間, 開始日時, 開始日, 始業, 始業時刻, "
-"停止開始, から, 自"
-_TO = "to, end, until, finish, end time, end date, 終了, 終了時刻, 終了時間, 終了日時, 終了日, 終業, 終業時刻, "
-"停止終了, まで, 至"
+_FROM = (
+    "from, start, begin, start time, start date, 開始, 開始時刻, 開始時間, 開始日時, 開始日, 始業, 始業時刻, "
+    "停止開始, から, 自"
+)
+_TO = (
+    "to, end, until, finish, end time, end date, 終了, 終了時刻, 終了時間, 終了日時, 終了日, 終業, 終業時刻, "
+    "停止終了, まで, 至"
+)
 
 COLUMNS = {
     "Orders": {
@@ -79,7 +83,7 @@ COLUMNS = {
     "Machines": {
         "machine": _MACHINE,
         "specs": "specs, eligible specs, specifications, can make, 対応仕様, 処理可能仕様, 加工可能仕様, "
-        "対応可能仕様, {_SPEC}",
+        f"対応可能仕様, {_SPEC}",
     },
     "Settings": {
         "setting": "setting, parameter, name, key, item, 設定, 設定項目, 項目, 項目名, パラメータ, 名前",

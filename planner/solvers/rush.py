@@ -17,7 +17,7 @@ from planner.solvers.search.chain import Chain, Share
 from planner.solvers.search.climate import climate_of
 from planner.solvers.watch import Watch, cores
 
-_MOVES_PER_ORDER, _LEAST_MOVES, _MOST_MOVES = 2_000, 20_000, 200_000  # in one annealing, by the spec's orders
+_MOVES_PER_ORDER, _LEAST_MOVES, _MOST_MOVES = 600, 12_000, 30_000  # in one annealing, by the spec's orders
 _COOLING_STEPS = 40
 _TARGETS = (0.0, 0.25, 0.5, 0.75)  # of the way from the earliest completion to the harmless one
 _MOVED_ORDER, _HOUR_OF_HARM = 0.3, 5.0  # of the cost of a block and a machine together

@@ -76,11 +76,11 @@ class Dashboard:
     def go(self, name, menu=None):
         if menu:
             self.page.get_by_test_id("stTopNavSection").filter(has_text=menu).click()
-        self.page.get_by_role("link", name=name).first.click()
+        self.page.get_by_role("menuitem" if menu else "link", name=name).first.click()
         self.idle()
 
     def press(self, label):
-        self.page.get_by_role("button", name=label, exact=True).first.click()
+        self.page.get_by_role("button", name=label, exact=True).filter(has_text=label).first.click()
         self.idle()
 
     def study(self, label):
