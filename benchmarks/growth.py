@@ -35,9 +35,9 @@ def _measure(path: Path) -> tuple[planner.Plan, float, float]:
     problem = first.problem.replace(operators=(first.problem.operators + 1) // 2)
     overruns = []
     for extra in EXTRA_SECONDS:
-        limit = first.history[0].seconds + extra
+        limit = first.milestones[0].seconds + extra
         plan = planner.solve(problem, seconds=limit)
-        overruns.append(plan.seconds - max(limit, plan.history[0].seconds))
+        overruns.append(plan.seconds - max(limit, plan.milestones[0].seconds))
     return first, _seconds_per_move(first), max(overruns)
 
 
@@ -48,7 +48,7 @@ def _rows() -> Iterator[list[str]]:
         smallest = smallest or per_move
         size = [f"{len(first.problem.orders):,}", f"{first.blocks / first.machines:.1f}"]
         speed = [f"{1e6 * per_move:.1f}", f"{per_move / smallest:.2f}"]
-        yield [*size, f"{first.history[0].seconds:.2f}", *speed, f"{memory:.0f}", f"{overrun:+.2f}"]
+        yield [*size, f"{first.milestones[0].seconds:.2f}", *speed, f"{memory:.0f}", f"{overrun:+.2f}"]
 
 
 def run() -> None:

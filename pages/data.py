@@ -60,9 +60,10 @@ with calendar:
         lambda time: workspace.change(workspace.problem.replace(due_time=time)),
         help=_("The time of day for due dates that have none; blank means the end of the day."),
     )
-    shifts, holidays = st.columns([2, 1])
+    shifts, holidays = st.columns([3, 2])
     with shifts:
         edit(layout.SHIFTS, _("**Shifts.** With none, operators are always on duty. Blank operators means h."))
         edit(layout.DOWNTIME, _("**Downtime.** No work is planned on a machine while it is down."))
     with holidays:
         edit(layout.HOLIDAYS, _("**Holidays** cancel the shifts that begin on them."))
+        edit(layout.ABSENCES, _("**Absences.** An operator, by number, who is away."))

@@ -19,7 +19,7 @@ reasoning = plan.reasoning
 if reasoning is None:
     st.stop()
 
-history = list(workspace.job.watch.history) if workspace.job else plan.history
+history = list(workspace.job.watch.milestones) if workspace.job else plan.milestones
 if plan.method != "paper" and history:
     st.subheader(_("This plan against the paper's heuristic"), anchor=False)
     table, curve = st.columns(2, gap="medium")

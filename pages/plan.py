@@ -14,5 +14,5 @@ st.markdown(widgets.literal(assurance(plan)))
 
 widgets.chart(gantt(plan, widgets.machines_in_view(plan, "machines")), "gantt")
 st.caption(_("Drag across the chart to zoom, and double-click to zoom out. Point at a bar for its details."))
-if workspace.job and workspace.job.watch.history:
-    widgets.chart(progress(list(workspace.job.watch.history), 200), "progress")
+if workspace.job and workspace.job.watch.milestones:
+    widgets.chart(progress(list(workspace.job.watch.milestones), 200), "progress")

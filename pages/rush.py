@@ -7,7 +7,6 @@ import streamlit as st
 from planner.analysis import differences, quotes
 from planner.dashboard import studies, widgets
 from planner.model import labels
-from planner.model.frames import unique_name
 from planner.model.messages import _, listing, ngettext, number
 from planner.solvers.watch import Watch
 
@@ -16,7 +15,7 @@ problem, names = plan.problem, labels.columns()
 st.subheader(_("When can we promise a rush order?"), anchor=False)
 
 places = iter(st.columns([2, 2, 1.5, 1.5, 2.5]))
-name = next(places).text_input(names["order"], unique_name(quotes.NAME, problem.order_named)).strip()
+name = next(places).text_input(names["order"], quotes.unused_name(problem)).strip()
 spec = next(places).selectbox(names["spec"], list(problem.spec_named), key="rush-spec", persist_state="session")
 capacity = float(problem.spec_named[spec].capacity)
 holds = _("A block of this spec holds {capacity}.", capacity=number(capacity))

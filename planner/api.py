@@ -5,7 +5,7 @@ import json
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
@@ -17,6 +17,7 @@ from planner.files import comparison_export, export, plan_json, plan_reader
 from planner.files.reader import read as read
 from planner.model import frames, plan
 from planner.model.problem import Problem
+from planner.revision import replanning
 from planner.solvers.options import Options
 from planner.solvers.watch import Watch
 
@@ -48,9 +49,9 @@ class Plan(plan.Plan):
         """Tables of load and waste: `machines`, `operators`, `blocks`, `specs` and `free_machines`."""
         return Usage(self)
 
-    def to_excel(self, target: str | Path | BinaryIO) -> None:
-        """Write the plan and its inputs as a workbook, which can be read again."""
-        export.save(export.workbook(self), target)
+    def to_excel(self, target: str | Path | BinaryIO, *, day: date | None = None) -> None:
+        """Write the plan, dispatch lists for the `day` and the inputs as a workbook, which can be read again."""
+        export.save(export.workbook(self, day), target)
 
     def to_json(self) -> str:
         return json.dumps(plan_json.plan_document(self), ensure_ascii=False)
@@ -91,6 +92,28 @@ def solve(
     from planner.solvers import methods
 
     return _public(methods.solve(problem, Options(method, seconds, iterations, seed), Watch(), initial))
+
+
+def replan(
+    plan: _AnyPlan | str | Path | BinaryIO,
+    problem: Problem,
+    *,
+    now: float | datetime,
+    freeze_hours: float = 0,
+    stability: float | None = None,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+) -> Plan:
+    """Plan today's `problem`, going on from the `plan` on the floor, which may be given as its JSON or export.
+
+    Blocks that start before `now`, or within `freeze_hours` of it, stay. `stability` is the cost of moving an order to
+    another machine.
+    """
+    earlier = plan if isinstance(plan, _AnyPlan) else plan_reader.read_earlier(plan, problem)
+    today = problem.committed(**earlier.starting(problem.start).problem.commitments.pins)
+    continued = replanning.continued(earlier, today, now, freeze_hours, stability)
+    return solve(continued, seconds=seconds, iterations=iterations, seed=seed, initial=earlier)
 
 
 def compare(plans: Mapping[str, _AnyPlan]) -> Comparison:

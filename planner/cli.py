@@ -4,14 +4,16 @@ import argparse
 import gc
 import os
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
 from planner.files.hints import DATE_ORDERS, DECIMALS, FIELDS
 from planner.model.faults import InputError
 from planner.model.messages import _
-from planner.solvers.options import METHODS, Options
+from planner.model.plan import METHODS
+from planner.solvers.options import Options
+from planner.store import database
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -19,6 +21,8 @@ BAD_INPUT, INTERRUPTED = 2, 130
 def main(arguments: list[str] | None = None) -> int:
     chosen = _parser().parse_args(arguments)
     gc.set_threshold(50_000)  # by default, collections take a quarter of the time spent importing and reading
+    if chosen.data:
+        os.environ[database.FOLDER_VARIABLE] = str(chosen.data.resolve())
     try:
         return _serve(chosen) if chosen.command == "serve" else _run(chosen)
     except KeyboardInterrupt:
@@ -50,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="batch-planner",
         description=_("Turn an order book into a production plan. With no command, open the dashboard."),
     )
-    parser.set_defaults(command="serve", port=None, scheduler=None, no_browser=False)
+    parser.set_defaults(command="serve", port=None, scheduler=None, data=None, no_browser=False)
     commands = parser.add_subparsers(title=_("commands"))
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
@@ -60,11 +64,15 @@ def _parser() -> argparse.ArgumentParser:
 
     solve = command("solve", _("Plan the orders in a workbook."))
     _add_input(solve)
-    solve.add_argument("--method", choices=METHODS, default=Options.method, help=_("how to plan"))
-    solve.add_argument("--seconds", type=float, metavar="S", help=_("how long to look for better plans"))
-    solve.add_argument("--iterations", type=int, metavar="N", help=_("stop after N moves, for a repeatable plan"))
-    solve.add_argument("--seed", type=int, default=0, metavar="N", help=_("seed of the random choices"))
-    solve.add_argument("-o", "--output", type=Path, metavar="PLAN.xlsx", help=_("write the plan as a workbook"))
+    _add_solving(solve)
+    replan = command("replan", _("Plan today's orders, keeping what has begun on the floor."))
+    _add_input(replan)
+    _add_plan(replan, now=None)
+    frozen = _("blocks that start within so many hours of now stay as they are")
+    replan.add_argument("--freeze-hours", type=float, default=0.0, metavar="H", help=frozen)
+    stability = _("the cost of moving an order to another machine; by default that of a block or of an hour late")
+    replan.add_argument("--stability", type=float, metavar="W", help=stability)
+    _add_solving(replan)
     _add_input(command("check", _("Read and validate a workbook without planning.")))
     sweep = command("sweep", _("Plan every combination of the values of one or two settings."))
     _add_input(sweep)
@@ -80,11 +88,33 @@ def _parser() -> argparse.ArgumentParser:
     quote.add_argument("--hours", type=float, metavar="H", help=_("its hours; by default as usual for the spec"))
     template = command("template", _("Write a workbook to fill in."))
     template.add_argument("output", type=Path, metavar="OUT.xlsx")
+    backup = command("backup", _("Write all saved work to one file."))
+    backup.add_argument("output", type=Path, metavar="OUT.sqlite")
+    restore = command("restore", _("Replace all saved work with a backup. What it replaces is kept beside it."))
+    restore.add_argument("file", type=Path, metavar="BACKUP.sqlite")
     serve = command("serve", _("Open the dashboard."))
     serve.add_argument("--port", type=int, help=_("the port on localhost"))
     serve.add_argument("--no-browser", action="store_true", help=_("do not open a browser window"))
     serve.add_argument("--scheduler", metavar="ADDRESS", help=_("run sweeps on the Dask cluster at this address"))
+    for own in (backup, restore, serve):
+        own.add_argument("--data", type=Path, metavar="FOLDER", help=_("the folder of the saved work"))
     return parser
+
+
+def _add_solving(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", choices=METHODS, default=Options.method, help=_("how to plan"))
+    parser.add_argument("--seconds", type=float, metavar="S", help=_("how long to look for better plans"))
+    parser.add_argument("--iterations", type=int, metavar="N", help=_("stop after N moves, for a repeatable plan"))
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help=_("seed of the random choices"))
+    parser.add_argument("-o", "--output", type=Path, metavar="PLAN.xlsx", help=_("write the plan as a workbook"))
+    parser.add_argument("--day", type=_day, metavar="DATE", help=_("the day of that workbook's dispatch lists"))
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(_("write it like 2027-01-14")) from error
 
 
 def _add_plan(parser: argparse.ArgumentParser, now: float | None) -> None:

@@ -5,6 +5,7 @@ from collections import deque
 
 import planner
 from planner import console
+from planner.analysis import differences
 from planner.console import say
 from planner.files import export, plan_json, plan_reader
 from planner.files.template import template as template_workbook
@@ -14,7 +15,9 @@ from planner.model.figures import assurance, summary
 from planner.model.messages import _, listing, number
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.revision import replanning
 from planner.solvers.options import Options
+from planner.store import backups, database
 
 
 def _problem(chosen: argparse.Namespace) -> Problem:
@@ -33,17 +36,30 @@ def _problem(chosen: argparse.Namespace) -> Problem:
 
 def solve(chosen: argparse.Namespace) -> None:
     problem = _problem(chosen)
+    if problem.progress:
+        console.report(_("Warning"), (Fault(_("Only replanning uses the Progress sheet.")),))
+    _solve_and_deliver(chosen, problem, None)
+
+
+def replan(chosen: argparse.Namespace) -> None:
+    today = _problem(chosen)
+    earlier = plan_reader.read_earlier(chosen.plan, today)
+    today = today.committed(**earlier.problem.commitments.pins)
+    problem = replanning.continued(earlier, today, chosen.now, chosen.freeze_hours, chosen.stability)
+    console.report(_("Warning"), problem.warnings[len(today.warnings) :])
+    _solve_and_deliver(chosen, problem, earlier)
+
+
+def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Plan | None) -> None:
     from planner.solvers import methods
 
     options = Options(chosen.method, chosen.seconds, chosen.iterations, chosen.seed)
-    _deliver(chosen, console.watched(lambda watch: methods.solve(problem, options, watch)))
-
-
-def _deliver(chosen: argparse.Namespace, plan: Plan) -> None:
-    say(summary(plan), assurance(plan), *plan.notes)
+    plan = console.watched(lambda watch: methods.solve(problem, options, watch, earlier))
+    changes = earlier and differences.changed_orders(earlier, plan)
+    say(summary(plan), assurance(plan), *plan.notes, "" if changes is None else differences.tally(changes))
     console.write_json(chosen.json, plan_json.plan_document(plan))
     if chosen.output:
-        console.write(chosen.output, export.workbook(plan))
+        console.write(chosen.output, export.workbook(plan, chosen.day, changes))
 
 
 def sweep(chosen: argparse.Namespace) -> None:
@@ -104,6 +120,15 @@ def check(chosen: argparse.Namespace) -> None:
     sizes = {"orders": len(problem.orders), "specs": len(problem.specs), "machines": len(problem.machines)}
     say(_("No errors. Orders: {orders:,}, specs: {specs:,}, machines: {machines:,}.", **sizes))
     console.write_json(chosen.json, plan_json.problem_document(problem))
+
+
+def backup(chosen: argparse.Namespace) -> None:
+    console.require_target(chosen.output, [database.path()] * database.path().exists())
+    console.write(chosen.output, backups.content())
+
+
+def restore(chosen: argparse.Namespace) -> None:
+    say(_("Restored. What was there before is in {file}.", file=backups.restore(chosen.file)))
 
 
 def template(chosen: argparse.Namespace) -> None:

@@ -35,8 +35,8 @@ def watched(work: Callable[[Watch], Result]) -> Result:
 def _news(watch: Watch) -> str:
     if watch.compiling:
         return _("Preparing the solver, which is slow only once…")
-    if watch.history:
-        return _("Best objective so far: {value}", value=number(watch.history[-1].objective))
+    if watch.milestones:
+        return _("Best objective so far: {value}", value=number(watch.milestones[-1].objective))
     return _("{share:.0%} done", share=watch.progress) if watch.progress else ""
 
 

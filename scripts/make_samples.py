@@ -11,7 +11,8 @@ sys.path.insert(0, str(ROOT))
 
 from planner.files.inputs import input_grids  # noqa: E402
 from planner.files.writer import Writer  # noqa: E402
-from planner.model.problem import Downtime, Machine, Order, Problem, Shift, Spec  # noqa: E402
+from planner.model.facts import Downtime  # noqa: E402
+from planner.model.problem import Machine, Order, Problem, Shift, Spec  # noqa: E402
 
 MONDAY = datetime(2027, 1, 18)
 START = MONDAY + timedelta(hours=8)

@@ -7,7 +7,8 @@ from decimal import Decimal
 
 import planner
 from planner.model.commitments import Commitments
-from planner.model.problem import Downtime, Machine, Order, Problem, Shift, Spec
+from planner.model.facts import Downtime
+from planner.model.problem import Machine, Order, Problem, Shift, Spec
 
 MONDAY = datetime(2027, 1, 11)
 EVERY_DAY = frozenset(range(7))

@@ -2,7 +2,8 @@ from datetime import timedelta
 
 import planner
 from planner.charts.gantt import gantt
-from planner.model.problem import Downtime, Shift
+from planner.model.facts import Downtime
+from planner.model.problem import Shift
 
 from plants import EVERY_DAY, MONDAY, order, problem_of, random_problem
 

@@ -30,7 +30,7 @@ def test_every_method_keeps_the_commitments_and_the_search_loses_nothing(seed):
     assert rules.breaches(paper) == rules.breaches(search) == []
     assert with_moves(search) <= min(with_moves(earlier), with_moves(paper)) + 1e-6
     assert search.lower_bound <= search.objective + 1e-6
-    assert search.history[-1].objective >= with_moves(search) - 1e-6
+    assert search.milestones[-1].objective >= with_moves(search) - 1e-6
     begun = [block for block in problem.commitments.fixed if block.setup.start < problem.commitments.now]
     assert [search.block_of[block.orders[0]].setup for block in begun] == [block.setup for block in begun]
 

@@ -6,7 +6,7 @@ import pytest
 
 import planner
 from planner.model import rules
-from planner.model.problem import Downtime
+from planner.model.facts import Downtime
 from planner.solvers.instance import Instance
 from planner.solvers.paper import assignment, batching, heuristic
 

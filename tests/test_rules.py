@@ -6,8 +6,9 @@ import pytest
 
 from planner.model import rules
 from planner.model.blocks import Block, Task
+from planner.model.facts import Downtime
 from planner.model.plan import Plan
-from planner.model.problem import Downtime, Shift, Spec
+from planner.model.problem import Shift, Spec
 
 from plants import EVERY_DAY, MONDAY, order, problem_of
 

@@ -63,7 +63,7 @@ def test_shares_of_a_plant_fit_together_again(seed, monkeypatch):
     problem = random_problem(seed, orders=60)
     plan = planner.solve(problem, iterations=20_000)
     assert rules.breaches(plan) == []
-    assert plan.objective <= plan.history[-1].objective + 1e-6
+    assert plan.objective <= plan.milestones[-1].objective + 1e-6
 
 
 def test_a_seed_and_an_iteration_limit_give_one_plan_on_any_number_of_cores(monkeypatch):
@@ -128,9 +128,9 @@ def test_stop_keeps_the_best_plan_so_far():
     problem = random_problem(5, orders=80)
     solve = threading.Thread(target=lambda: found.append(methods.solve(problem, Options(seconds=3_600), watch)))
     solve.start()
-    while solve.is_alive() and len({step.objective for step in watch.history}) < 2:
+    while solve.is_alive() and len({step.objective for step in watch.milestones}) < 2:
         solve.join(0.05)
     shown = watch.best()
     watch.stop()
     solve.join()
-    assert found[0].objective <= shown.objective < watch.history[0].objective < math.inf
+    assert found[0].objective <= shown.objective < watch.milestones[0].objective < math.inf

@@ -7,7 +7,8 @@ import planner
 from planner.analysis import lateness
 from planner.analysis.holdups import Cause
 from planner.model import rules
-from planner.model.problem import Downtime, Shift, Spec
+from planner.model.facts import Downtime
+from planner.model.problem import Shift, Spec
 
 from plants import MONDAY, committed_problem, order, problem_of, random_problem
 

@@ -2,10 +2,10 @@ from datetime import datetime
 
 import pytest
 
-from planner import store
 from planner.dashboard.table_edits import TableEdits
 from planner.dashboard.workspace import Workspace
 from planner.files import layout
+from planner.store import database
 
 from plants import order, problem_of, random_problem
 from workbooks import sheets, xlsx
@@ -129,10 +129,10 @@ def test_corrections_are_remembered_for_the_same_headers_in_another_place_and_or
 
 
 def test_a_database_that_cannot_be_used_is_left_alone_and_stops_no_upload(workspace):
-    store.path().parent.mkdir(exist_ok=True)
-    store.path().write_bytes(b"not a database" * 100)
+    database.path().parent.mkdir(exist_ok=True)
+    database.path().write_bytes(b"not a database" * 100)
     importer = upload_text(workspace, "order,spec,material,hours,due_hours\na,X,1,1,9").importer
     importer.correct(decimal="point")
     assert importer.problem
     assert not importer.remember()
-    assert store.path().read_bytes() == b"not a database" * 100
+    assert database.path().read_bytes() == b"not a database" * 100

@@ -32,6 +32,7 @@ def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
             "later": late and new_late and new_late > late,
             "on_time": late and new_late == 0,
             "new": machine is None,
+            "finished": new_machine is None and name in after.problem.commitments.finished_orders,
             "gone": new_machine is None,
             "moved": machine != new_machine,
             "retimed": (end, late) != (new_end, new_late),
@@ -40,6 +41,12 @@ def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
             rows.append((name, order.spec, change, machine, new_machine, end, new_end, late, new_late))
     gravity = list(labels.changes())
     return pd.DataFrame(sorted(rows, key=lambda row: gravity.index(row[2])), columns=CHANGE_COLUMNS)
+
+
+def tally(changes: pd.DataFrame) -> str:
+    """How many orders each kind of change has."""
+    counts = Counter(changes["change"])
+    return ", ".join(f"{name}: {counts[kind]:,}" for kind, name in labels.changes().items() if counts[kind])
 
 
 def _fate(plan: Plan, name: str) -> tuple[str | None, object, float | None]:
@@ -83,9 +90,32 @@ class Comparison:
         return pd.DataFrame(rows, columns=["scenario", *CHANGE_COLUMNS])
 
 
+def book_changes(before: Problem, after: Problem) -> pd.DataFrame:
+    """A row for each order that is new, changed or gone. Orders that were finished before are not new."""
+    rows = []
+    for name, order in {**before.order_named, **after.order_named}.items():
+        if name not in after.order_named:
+            rows.append((name, order.spec, "gone", ""))
+        elif name in before.order_named:
+            terms = zip(_term_titles(), _terms(before, name), _terms(after, name), strict=True)
+            if edits := [
+                f"{title}: {shown(old) or '–'} → {shown(new) or '–'}" for title, old, new in terms if old != new
+            ]:
+                rows.append((name, order.spec, "changed", "; ".join(edits)))
+        elif name not in before.commitments.finished_orders:
+            rows.append((name, order.spec, "new", f"{labels.columns()['due']}: {after.due_at(order):%Y-%m-%d %H:%M}"))
+    rows.sort(key=lambda row: ("new", "changed", "gone").index(row[2]))
+    return pd.DataFrame(rows, columns=["order", "spec", "change", "details"])
+
+
+def _term_titles() -> list[str]:
+    names = labels.columns()
+    return [names["spec"], names["material"], names["hours"], names["due"], names["priority"], _("Release")]
+
+
 def _terms(problem: Problem, name: str) -> tuple[object, ...]:
     order = problem.order_named[name]
-    release = problem.time_at(minute) if (minute := problem.release_minute(order)) else None
+    release = None if order.release is None else problem.time_at(problem.minute_at(order.release))
     return order.spec, order.material, order.hours, problem.due_at(order), order.priority, release
 
 
@@ -109,8 +139,9 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
     for machine_name in Counter(stop.machine for stop in problem.downtime):
         stops = (f"{s.begin:%m-%d %H:%M} – {s.end:%m-%d %H:%M}" for s in problem.downtime if s.machine == machine_name)
         yield _("Downtime of {machine}", machine=machine_name), "; ".join(stops)
-    names = labels.columns()
+    for operator in sorted({away.operator for away in problem.absences}):
+        times = (f"{s.begin:%m-%d %H:%M} – {s.end:%m-%d %H:%M}" for s in problem.absences if s.operator == operator)
+        yield _("Absences of operator {number}", number=operator), "; ".join(times)
     for name in sorted(edited):
-        titles = [names["spec"], names["material"], names["hours"], names["due"], names["priority"], _("Release")]
-        for title, term in zip(titles, _terms(problem, name), strict=True):
+        for title, term in zip(_term_titles(), _terms(problem, name), strict=True):
             yield f"{name}: {title}", shown(term) or "–"

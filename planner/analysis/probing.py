@@ -76,6 +76,6 @@ class Borrower:
             return False
         if meets(self._cost, cost := drafts.cost(instance.plant, draft)):
             return False
-        self.plan, self._cost = replace(self.plan, schedule=instance.schedule(draft), history=()), cost
+        self.plan, self._cost = replace(self.plan, schedule=instance.schedule(draft), milestones=()), cost
         rules.verify(self.plan)
         return True

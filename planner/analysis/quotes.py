@@ -41,6 +41,10 @@ def usual_hours(problem: Problem, spec: str, material: float) -> float | None:
     return minutes_up(material * rate) / 60 if rate else None
 
 
+def unused_name(problem: Problem) -> str:
+    return unique_name(NAME, [*problem.order_named, *problem.commitments.finished_orders])
+
+
 def rush_order(problem: Problem, spec: str, material: float, hours: float | None, name: str | None = None) -> Order:
     """It is due at the end of time, until a quote says otherwise."""
     if spec not in problem.spec_named:
@@ -50,11 +54,11 @@ def rush_order(problem: Problem, spec: str, material: float, hours: float | None
     if hours is None and (hours := usual_hours(problem, spec, material)) is None:
         raise InputError([Fault(_("Nothing tells how long {spec} takes.", spec=spec), _("Give the order's hours."))])
     limits.require("hours", hours, limits.RUN_HOURS)
-    if name in problem.order_named:
+    if name in problem.order_named or name in problem.commitments.finished_orders:
         raise InputError([Fault(_("There is an order named {name} already.", name=name), _("Choose another name."))])
     amount = max(round(Decimal(str(material)), limits.MATERIAL_PLACES), Decimal(1).scaleb(-limits.MATERIAL_PLACES))
     extras = (None,) * len(problem.extra_columns)
-    name = name or unique_name(NAME, problem.order_named)
+    name = name or unused_name(problem)
     return Order(name, spec, amount.normalize(), hours, limits.HORIZON_HOURS, extras=extras)
 
 

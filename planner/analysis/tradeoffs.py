@@ -68,7 +68,9 @@ class Explorer:
             else:
                 problem = self._weighted(self._round_prices(figures, region))
             same = _weights(problem) == _weights(plan.problem)
-            plans.append(plan if same else replace(plan, problem=problem, lower_bound=None, reasoning=None, history=()))
+            plans.append(
+                plan if same else replace(plan, problem=problem, lower_bound=None, reasoning=None, milestones=())
+            )
         return plans
 
     def _weighted(self, prices: _Prices) -> Problem:

@@ -8,7 +8,6 @@ from typing import Any
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from planner import store
 from planner.files import layout, reader, roles
 from planner.files.cells import Cell, Sheet
 from planner.files.formats import detect
@@ -20,6 +19,8 @@ from planner.files.text import key, shown
 from planner.model import feasibility
 from planner.model.faults import Fault, InputError
 from planner.model.problem import Problem
+from planner.store import mappings
+from planner.store.database import StoreError
 
 _REMEMBERED = ("columns", "units", "date_order", "decimal")
 
@@ -78,8 +79,8 @@ class Importer:
             mapping = {name: getattr(self.hints, name) for name in _REMEMBERED}
             mapping["sheet"] = self.hints.sheet
             try:
-                store.remember_mapping(_fingerprint(self.orders.sheet, self.orders.header.row), mapping)
-            except store.StoreError:
+                mappings.remember(_fingerprint(self.orders.sheet, self.orders.header.row), mapping)
+            except StoreError:
                 logging.getLogger(__name__).exception("A column mapping could not be saved")
                 return False
         return True
@@ -112,8 +113,8 @@ class Importer:
     def _recall(self) -> None:
         places = [(_fingerprint(sheet, row), sheet.name, row) for sheet in self.workbooks[0] for row in top_rows(sheet)]
         try:
-            known = store.mappings_for(headers for headers, _sheet, _row in places)
-        except store.StoreError:
+            known = mappings.recall(headers for headers, _sheet, _row in places)
+        except StoreError:
             logging.getLogger(__name__).exception("Column mappings could not be read")
             return
         found = [(known[headers], sheet, row) for headers, sheet, row in places if headers in known]

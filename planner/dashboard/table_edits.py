@@ -13,7 +13,7 @@ from planner.model.faults import Fault
 from planner.model.problem import Problem
 
 _TEXT_COLUMNS = {"order", "spec", "machine", "specs", "days"}
-_DATE_COLUMNS = {"due", "release", "date", "from", "to"}
+_DATE_COLUMNS = {"due", "release", "date", "from", "to", "started", "finished", "expected_end"}
 
 
 class TableEdits:
@@ -45,7 +45,9 @@ class TableEdits:
         ]
         reading = reader.interpret([sheets])
         self.faults = reading.errors
-        return reading.problem.replace(drafted=problem.drafted) if reading.problem else problem
+        if reading.problem is None:
+            return problem
+        return reading.problem.replace(drafted=problem.drafted, commitments=problem.commitments)
 
     def _column(self, table: str, name: str, grid: Grid, position: int) -> pd.Series:
         cells = [row[position] for row in grid.rows]

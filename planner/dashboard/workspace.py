@@ -140,7 +140,7 @@ class Workspace:
         """Whether `collect` would change what the pages show."""
         job = self.job
         return job is not None and (
-            job.wait() or (len(job.watch.history) > self._seen and time.monotonic() > self._next_look)
+            job.wait() or (len(job.watch.milestones) > self._seen and time.monotonic() > self._next_look)
         )
 
     def collect(self) -> None:
@@ -150,7 +150,7 @@ class Workspace:
             return
         if job.wait():
             self.job = None
-        self._seen = len(job.watch.history)
+        self._seen = len(job.watch.milestones)
         if plan := job.result or job.watch.best():
             # Drawing a large plan takes time from the search, so it is drawn less often.
             self._next_look = time.monotonic() + 1 + len(plan.problem.orders) / 2_000

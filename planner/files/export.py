@@ -2,16 +2,17 @@
 
 import json
 from collections.abc import Container
+from datetime import date
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import pandas as pd
 
 from planner import palette
-from planner.files import gantt_sheet, plan_json
+from planner.files import dispatch_sheet, gantt_sheet, plan_json
 from planner.files.inputs import Grid, input_grids
 from planner.files.writer import DATE_TIME, HEADER, Writer
-from planner.model import frames, labels
+from planner.model import dispatch, frames, labels
 from planner.model.figures import assurance, figures
 from planner.model.messages import _, listing
 from planner.model.plan import Plan
@@ -35,7 +36,8 @@ def save(content: bytes, target: str | Path | BinaryIO) -> None:
         target.write(content)
 
 
-def workbook(plan: Plan) -> bytes:
+def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None = None) -> bytes:
+    """With dispatch lists for the `day`, and with the orders that `changed` against an earlier plan."""
     writer = Writer(_("Production plan"))
     _summary(writer, plan)
     orders, blocks, tasks = frames.orders(plan), frames.blocks(plan), frames.tasks(plan)
@@ -43,10 +45,32 @@ def workbook(plan: Plan) -> bytes:
     _results(writer, _("Blocks"), blocks, set(blocks.index[blocks["late_orders"] > 0]))
     _results(writer, _("Operator tasks"), tasks.assign(task=tasks["task"].map(labels.tasks())))
     gantt_sheet.write(writer, plan, _("Gantt"))
+    _dispatch(writer, plan, day or dispatch.first_day(plan))
+    if changed is not None:
+        changes(writer, _("Changes"), changed)
+    if plan.problem.commitments.history:
+        _results(writer, _("History"), frames.history(plan.problem))
     for name, grid in input_grids(plan.problem).items():
         writer.table(name, grid).set_tab_color(palette.MAINTENANCE)
     _plan_data(writer, plan)
     return writer.close()
+
+
+def dispatch_workbook(plan: Plan, day: date) -> bytes:
+    writer = Writer(_("Dispatch lists"))
+    _dispatch(writer, plan, day)
+    return writer.close()
+
+
+def changes_workbook(changed: pd.DataFrame) -> bytes:
+    writer = Writer(_("Changes"))
+    changes(writer, _("Changes"), changed)
+    return writer.close()
+
+
+def _dispatch(writer: Writer, plan: Plan, day: date) -> None:
+    for lists in dispatch.dispatch(plan, day):
+        dispatch_sheet.write(writer, lists, day)
 
 
 def changes(writer: Writer, name: str, orders: pd.DataFrame) -> None:
@@ -85,6 +109,7 @@ def _summary(writer: Writer, plan: Plan) -> None:
             (_("Orders"), len(problem.orders)),
             *[(_("Plant"), _("Draft"), _("Capacities and machines were guessed from the orders."))] * problem.drafted,
             (_("Plan starts"), problem.start),
+            *[(_("Now"), problem.time_at(problem.commitments.now))] * bool(problem.commitments.now),
             (_("Plan ends"), problem.time_at(plan.end)),
             (_("Machines left free"), len(free), listing(free)),
         ],
@@ -108,5 +133,5 @@ def _summary(writer: Writer, plan: Plan) -> None:
             writer.put(sheet, row, 1, value, bold=True, align="right", valign="top")
             writer.put(sheet, row, 2, "".join(remark) or None, font_color=palette.SETUP, indent=2, text_wrap=True)
         row += 2
-    hint = _("The sheets with grey tabs hold the inputs. Upload this workbook to plan them again.")
+    hint = _("The sheets with grey tabs hold the inputs. Upload this workbook to go on with its plan.")
     writer.put(sheet, row, 0, hint, italic=True, font_color=palette.SETUP)

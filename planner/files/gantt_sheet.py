@@ -48,17 +48,18 @@ class _Axis:
     def covered(self, bar: _Bar) -> range:
         """The columns that a bar fills for the most part; at least one."""
         first, stop = (int((edge - self.origin) / self.minutes + 0.5) for edge in (bar.begin, bar.end))
-        first = min(first, self.columns - 1)
+        first = min(max(first, 0), self.columns - 1)
         return range(first, min(max(stop, first + 1), self.columns))
 
 
 def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> None:
-    problem = plan.problem
-    minutes = next((size for size in _SLICES if plan.end / size <= _MOST_COLUMNS / 2), _SLICES[-1])
+    problem, length = plan.problem, plan.end - plan.begin
+    minutes = next((size for size in _SLICES if length / size <= _MOST_COLUMNS / 2), _SLICES[-1])
     # Past an hour, set-ups begin to vanish, so more pages are the lesser evil.
-    minutes = min(minutes, next((size for size in _SLICES[2:] if plan.end / size <= _MOST_COLUMNS), minutes))
-    into_day, lead = divmod(problem.start.hour * 60 + problem.start.minute, minutes)
-    axis = _Axis(-lead, minutes, max(1, -(-(plan.end + lead) // minutes)), into_day)
+    minutes = min(minutes, next((size for size in _SLICES[2:] if length / size <= _MOST_COLUMNS), minutes))
+    first = problem.time_at(plan.begin)
+    into_day, lead = divmod(first.hour * 60 + first.minute, minutes)
+    axis = _Axis(plan.begin - lead, minutes, max(1, -(-(length + lead) // minutes)), into_day)
     rows: dict[tuple[str, str], list[_Bar]] = _machine_rows(plan) | {("", ""): []} | _operator_rows(plan)
 
     sheet = writer.sheet(name)
@@ -141,7 +142,7 @@ def _write_header(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> 
 
 def _write_bars(writer: Writer, sheet: Worksheet, row: int, axis: _Axis, bars: list[_Bar]) -> None:
     """Later bars cover earlier ones."""
-    painted = {column: bar for bar in bars if bar.end > bar.begin for column in axis.covered(bar)}
+    painted = {column: bar for bar in bars if bar.end > max(bar.begin, axis.origin) for column in axis.covered(bar)}
     for bar, columns in groupby(range(axis.columns), key=painted.get):
         if bar:
             text = {"font_size": 8, "bold": bar.late, "font_color": palette.INK, "valign": "vcenter", "align": "left"}

@@ -1,5 +1,6 @@
 """A problem as the tables that it can be read from again: the reader's inverse."""
 
+import dataclasses
 from collections.abc import Sequence
 from datetime import datetime, time
 from typing import Any, NamedTuple
@@ -45,6 +46,8 @@ def input_grids(problem: Problem) -> dict[str, Grid]:
         layout.SHIFTS.name: Grid(layout.SHIFTS.columns, shifts),
         layout.HOLIDAYS.name: Grid(layout.HOLIDAYS.columns, holidays),
         layout.DOWNTIME.name: Grid(layout.DOWNTIME.columns, downtime),
+        layout.ABSENCES.name: Grid(layout.ABSENCES.columns, list(map(dataclasses.astuple, problem.absences))),
+        layout.PROGRESS.name: Grid(layout.PROGRESS.columns, list(map(dataclasses.astuple, problem.progress))),
     }
 
 

@@ -1,12 +1,21 @@
 """Plans and problems as JSON. Times are hours from the problem's start."""
 
+import dataclasses
+import hashlib
+import json
+from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
-from planner.model.blocks import Task
+from planner.model import calendar, limits
+from planner.model.blocks import Block, Task
+from planner.model.commitments import Commitments
+from planner.model.facts import Downtime, Progress
 from planner.model.plan import Plan
-from planner.model.problem import Problem
+from planner.model.problem import DAY, Problem
 
 FORMAT = 1
+HEEDED = {Downtime: "downtime", Progress: "progress"}
 SHEET = "Plan data"  # the hidden sheet of an export that holds its plan as JSON, in pieces down the first column
 
 
@@ -24,17 +33,65 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "unavoidable_tardiness_hours": tidy(plan.unavoidable_hours),
         "seconds": round(plan.seconds, 3),
         "notes": plan.notes,
-        "schedule": [
-            {
-                "machine": block.machine,
-                "spec": block.spec,
-                "orders": list(block.orders),
-                "setup": _task(block.setup),
-                "run": {"start": tidy(block.run_start / 60), "end": tidy(block.run_end / 60)},
-                "maintenance": _task(block.maintenance),
-            }
-            for block in plan.schedule
-        ],
+        "edited": plan.edited,
+        "inputs": fingerprint(plan.problem),
+        "schedule": list(map(_block, plan.schedule)),
+        **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
+    }
+
+
+def fingerprint(problem: Problem) -> str:
+    """The same for inputs that mean the same, whatever a spreadsheet does to their last digits."""
+
+    def rounded(*values: float | Decimal | None) -> list[str]:
+        return ["" if value is None else f"{float(value):.12g}" for value in values]
+
+    orders = [
+        (own.name, own.spec, own.minutes, problem.due_minute(own), problem.release_minute(own))
+        for own in problem.orders
+    ]
+    terms = [
+        (problem.start, rounded(*(getattr(problem, name) for name in limits.SETTINGS))),
+        (orders, [rounded(order.material, order.priority) for order in problem.orders]),
+        [(spec.name, rounded(*dataclasses.astuple(spec)[1:])) for spec in problem.specs],
+        [(machine.name, sorted(machine.specs)) for machine in problem.machines],
+        [(sorted(shift.weekdays), shift.begin % DAY, shift.minutes, shift.operators) for shift in problem.shifts],
+        (sorted(problem.holidays), calendar.downtime(problem), calendar.absences(problem)),
+    ]
+    return hashlib.sha256(json.dumps(terms, default=str).encode()).hexdigest()[:16]
+
+
+def _commitments(own: Commitments) -> dict[str, Any]:
+    """A fixed or pinned block is named by its first order."""
+    heeded = {
+        name: [
+            {field: value.isoformat() if isinstance(value, datetime) else value for field, value in vars(fact).items()}
+            for fact in own.heeded
+            if isinstance(fact, kind)
+        ]
+        for kind, name in HEEDED.items()
+    }
+    return {
+        "now_hours": tidy(own.now / 60),
+        "fixed_blocks": [block.orders[0] for block in own.fixed],
+        "pinned_blocks": [block.orders[0] for block in own.pinned_blocks],
+        "pinned_orders": dict(own.pinned_orders),
+        "pinned_machines": dict(own.pinned_machines),
+        "stability": own.stability,
+        "released_machines": dict(own.homes),
+        "history": list(map(_block, own.history)),
+        **heeded,
+    }
+
+
+def _block(block: Block) -> dict[str, Any]:
+    return {
+        "machine": block.machine,
+        "spec": block.spec,
+        "orders": list(block.orders),
+        "setup": _task(block.setup),
+        "run": {"start": tidy(block.run_start / 60), "end": tidy(block.run_end / 60)},
+        "maintenance": _task(block.maintenance),
     }
 
 

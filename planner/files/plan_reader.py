@@ -1,77 +1,157 @@
-"""A plan's schedule, read back from its JSON or from its exported workbook."""
+"""A plan, read back from its JSON or from its exported workbook."""
 
+import dataclasses
 import json
+from collections.abc import Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from planner.files import plan_json, reader
+from planner.files.cells import Sheet
 from planner.files.formats import detect
 from planner.model import limits, rules
 from planner.model.blocks import Block, Task
+from planner.model.commitments import Commitments
 from planner.model.faults import Fault, InputError
 from planner.model.messages import _
-from planner.model.plan import Plan
-from planner.model.problem import Problem
-from planner.solvers.options import METHODS
+from planner.model.plan import METHODS, Plan
+from planner.model.problem import Machine, Order, Problem, Spec
 
 _MOST_BREACHES = 20
 
 
+class _Stored(NamedTuple):
+    document: dict[str, Any]
+    schedule: tuple[Block, ...]
+    commitments: Commitments
+    method: str
+
+
 def read_plan(source: reader.Source, problem: Problem) -> Plan:
     """The plan in a file, which must be a valid plan for the problem."""
-    document = _document(source)
-    method = document.get("method")
-    plan = Plan(problem, _schedule(document, problem, source), method if method in METHODS else METHODS[0])
+    plan = _plan_for(problem, _stored(_text(source), problem, reader.name_of(source)))
     if breaches := rules.breaches(plan):
         remedy = _("Use the orders and settings that the plan was made for, or plan again.")
         raise InputError(Fault(each.message, remedy, reader.name_of(source)) for each in breaches[:_MOST_BREACHES])
     return plan
 
 
-def _no_plan(source: reader.Source) -> InputError:
+def read_earlier(source: reader.Source, today: Problem) -> Plan:
+    """A plan for an earlier order book. What today's problem no longer has is stood in for, so it is not verified."""
+    stored = _stored(_text(source), today, reader.name_of(source))
+    orders = {
+        name: order
+        if (order := today.order_named.get(name)) and order.spec == block.spec
+        else Order(name, block.spec, Decimal(0), 0, limits.HORIZON_HOURS)
+        for block in stored.schedule
+        for name in block.orders
+    }
+    if len(orders) < sum(len(block.orders) for block in stored.schedule):
+        raise _no_plan(reader.name_of(source))
+    specs = {block.spec: Spec(block.spec, Decimal(0)) for block in stored.schedule} | dict(today.spec_named)
+    machines = {block.machine: Machine(block.machine, ()) for block in stored.schedule}
+    machines |= {machine.name: machine for machine in today.machines}
+    parts: dict[str, dict[str, Any]] = {"orders": orders, "specs": specs, "machines": machines}
+    problem = today.replace(
+        **{name: tuple(own.values()) for name, own in parts.items()}, commitments=stored.commitments
+    )
+    return Plan(problem, stored.schedule, stored.method)
+
+
+def plan_in(sheets: Sequence[Sheet], problem: Problem) -> tuple[Plan, bool] | None:
+    """The plan that an export holds, if any; and whether its inputs are untouched, so that the plan stands."""
+    if not (text := _sheet_text(sheets)):
+        return None
+    stored = _stored(text, problem, sheets[0].file)
+    plan = _plan_for(problem, stored)
+    return plan, stored.document.get("inputs") == plan_json.fingerprint(plan.problem) and not rules.breaches(plan)
+
+
+def _plan_for(problem: Problem, stored: _Stored) -> Plan:
+    document, finished = stored.document, stored.commitments.finished_orders
+    orders = tuple(order for order in problem.orders if order.name not in finished)
+    problem = problem.replace(orders=orders, commitments=stored.commitments)
+    plan = Plan(problem, stored.schedule, stored.method, edited=document.get("edited") is True)
+    proved = {"lower_bound": "lower_bound", "unavoidable_hours": "unavoidable_tardiness_hours", "seconds": "seconds"}
+    if document.get("inputs") != plan_json.fingerprint(problem):
+        return plan
+    figures = {field: document.get(key) for field, key in proved.items()}
+    known: dict[str, Any] = {field: value for field, value in figures.items() if isinstance(value, int | float)}
+    return dataclasses.replace(plan, **known)
+
+
+def _no_plan(file: str) -> InputError:
     remedy = _("Give the JSON of a plan, or a workbook exported by Batch Planner.")
-    return InputError([Fault(_("This file holds no plan."), remedy, reader.name_of(source))])
+    return InputError([Fault(_("This file holds no plan."), remedy, file)])
 
 
-def _document(source: reader.Source) -> dict[str, Any]:
-    content: bytes | str = reader.content_of(source)
-    if isinstance(content, bytes) and content.startswith((b"PK", b"\xd0\xcf")):
-        sheets = detect.read_sheets(content, reader.name_of(source), None)
-        rows = next((sheet.rows for sheet in sheets if sheet.name == plan_json.SHEET), {})
-        content = "".join(str(rows[number].get(1, "")) for number in sorted(rows))
-    try:
-        document = json.loads(content)
-    except (ValueError, RecursionError) as error:
-        raise _no_plan(source) from error
-    if not isinstance(document, dict) or not isinstance(document.get("format", 1), int):
-        raise _no_plan(source)
-    if document.get("format", 1) > plan_json.FORMAT:
-        message = _("The plan was saved by a newer version of Batch Planner.")
-        raise InputError([Fault(message, _("Update Batch Planner."), reader.name_of(source))])
-    return document
+def _text(source: reader.Source) -> bytes | str:
+    content = reader.content_of(source)
+    if content.startswith((b"PK", b"\xd0\xcf")):
+        return _sheet_text(detect.read_sheets(content, reader.name_of(source), None))
+    return content
 
 
-def _schedule(document: dict[str, Any], problem: Problem, source: reader.Source) -> tuple[Block, ...]:
+def _sheet_text(sheets: Sequence[Sheet]) -> str:
+    rows = next((sheet.rows for sheet in sheets if sheet.name == plan_json.SHEET), {})
+    return "".join(str(rows[number].get(1, "")) for number in sorted(rows))
+
+
+def _stored(text: bytes | str, problem: Problem, file: str) -> _Stored:
     """On the problem's clock, which may start at another time than the plan's did."""
     try:
-        start = datetime.fromisoformat(document["start"]) if "start" in document else problem.start
-        shift = (start - problem.start) // timedelta(minutes=1)
-        return tuple(_block(each).shifted(shift) for each in document["schedule"])
-    except (KeyError, TypeError, ValueError) as error:
-        raise _no_plan(source) from error
+        document = json.loads(text)
+        is_newer = document.get("format", 1) > plan_json.FORMAT
+        if not is_newer:
+            start = datetime.fromisoformat(document["start"]) if "start" in document else problem.start
+            shift = (start - problem.start) // timedelta(minutes=1)
+            schedule = tuple(map(_block, document["schedule"]))
+            own = _commitments(document["commitments"], schedule) if "commitments" in document else Commitments()
+            method = document["method"] if document.get("method") in METHODS else METHODS[0]
+            return _Stored(document, tuple(block.shifted(shift) for block in schedule), own.shifted(shift), method)
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
+        raise _no_plan(file) from error
+    message = _("The plan was saved by a newer version of Batch Planner.")
+    raise InputError([Fault(message, _("Update Batch Planner."), file)])
+
+
+def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitments:
+    block_of = {name: block for block in schedule for name in block.orders}
+    fixed, pinned = (tuple(block_of[name] for name in entry[key]) for key in ("fixed_blocks", "pinned_blocks"))
+    orders, machines, homes = (
+        {name: str(place) for name, place in entry[key].items()}
+        for key in ("pinned_orders", "pinned_machines", "released_machines")
+    )
+    limits.require("stability", entry["stability"], limits.WEIGHT)
+    heeded = tuple(
+        kind(
+            **{
+                key: own if key in ("order", "machine") else own and datetime.fromisoformat(own)
+                for key, own in fact.items()
+            }
+        )
+        for kind, name in plan_json.HEEDED.items()
+        for fact in entry[name]
+    )
+    history = tuple(map(_block, entry["history"]))
+    return Commitments(
+        _minute(entry["now_hours"]), fixed, pinned, orders, machines, homes, entry["stability"], history, heeded
+    )
+
+
+def _minute(hours: float) -> int:
+    if not limits.HOURS_FROM_START.holds(hours):
+        raise ValueError(hours)
+    return round(hours * 60)
 
 
 def _block(entry: dict[str, Any]) -> Block:
-    def minute(hours: float) -> int:
-        if not limits.HOURS_FROM_START.holds(hours):
-            raise ValueError(hours)
-        return round(hours * 60)
-
     setup, maintenance = (
-        Task(minute(task["start"]), minute(task["end"]), task["operator"] and int(task["operator"]))
+        Task(_minute(task["start"]), _minute(task["end"]), task["operator"] and int(task["operator"]))
         for task in (entry["setup"], entry["maintenance"])
     )
-    names, run = tuple(map(str, entry["orders"])), entry["run"]
-    return Block(
-        str(entry["machine"]), str(entry["spec"]), names, setup, minute(run["start"]), minute(run["end"]), maintenance
-    )
+    names, run = tuple(map(str, entry["orders"])), (_minute(entry["run"]["start"]), _minute(entry["run"]["end"]))
+    if not names:
+        raise ValueError(entry)
+    return Block(str(entry["machine"]), str(entry["spec"]), names, setup, *run, maintenance)

@@ -15,7 +15,7 @@ from planner.files.text import quoted, shown
 from planner.model import feasibility, limits
 from planner.model.faults import Fault
 from planner.model.messages import _
-from planner.model.problem import Downtime, Problem, Shift, Spec
+from planner.model.problem import Problem, Shift, Spec
 
 
 def material_unit(specs: Table | None, orders: Table | None) -> str | None:
@@ -113,20 +113,6 @@ def read_shifts(table: Table | None) -> tuple[Shift, ...]:
 def read_holidays(table: Table | None, start: datetime) -> frozenset[date]:
     days = [row.required("date", values.moment, start) for row in table.rows] if table else []
     return frozenset(day.date() for day in days if day)
-
-
-def read_downtime(table: Table | None, machines: Names, start: datetime) -> tuple[Downtime, ...]:
-    stops = []
-    for row in table.rows if table else ():
-        written = row.required("machine", values.name)
-        machine = written and machines.resolve(written, row, "machine")
-        begin, end = row.required("from", values.near_start, start), row.required("to", values.near_start, start)
-        if machine and begin and end:
-            if end <= begin:
-                remedy = _("Enter a later time. A date alone means 00:00 on that day.")
-                row.error("to", Fault(_("The downtime does not end after it begins."), remedy))
-            stops.append(Downtime(machine, begin, end))
-    return tuple(stops)
 
 
 def check_bounds(specs: dict[str, Spec], names: Names, order_counts: dict[str, int]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from planner.files import drafting, layout, machine_table, order_table, plant_tables, roles
+from planner.files import drafting, fact_tables, layout, machine_table, order_table, plant_tables, roles
 from planner.files.cells import Sheet
 from planner.files.formats import detect
 from planner.files.hints import Hints
@@ -104,7 +104,9 @@ def _problem(
     calendar: dict[str, Any] = {
         "shifts": plant_tables.read_shifts(tables.get(layout.SHIFTS)),
         "holidays": plant_tables.read_holidays(tables.get(layout.HOLIDAYS), start),
-        "downtime": plant_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start),
+        "downtime": fact_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start),
+        "absences": fact_tables.read_absences(tables.get(layout.ABSENCES), start),
+        "progress": fact_tables.read_progress(tables.get(layout.PROGRESS), start),
     }
     if book is None:
         remedy = _("Add a sheet of that name, with the columns of the template.")

@@ -31,6 +31,8 @@ def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> di
     absent = [role.name for role in layout.LAYOUTS if role not in chosen]
     for sheet in unused:
         remedy = suggestion(sheet.name, absent).strip()
+        if (match := layout.SHEET_NAMES.match(sheet.name)) and match.name in absent:
+            remedy = _("To be used, it needs the columns {names}.", names=listing(list(vocabulary.COLUMNS[match.name])))
         findings.warnings.append(Fault(_("This sheet was not used."), remedy, sheet.file, sheet.name))
     return chosen
 
@@ -41,6 +43,8 @@ def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
     found: dict[Layout, Sheet] = {}
     for match, sheet in sorted(named, key=lambda pair: (pair[1].hidden, pair[0].rank)):
         role = next(role for role in layout.LAYOUTS if role.name == match.name)
+        if role in (layout.ABSENCES, layout.PROGRESS) and find_header(sheet, role).missing(role):
+            continue  # plants have sheets of their own under such names
         # A list of orders may be named after anything, such as the machine or material that it is for.
         if role is layout.ORDERS or find_header(sheet, layout.ORDERS).missing(layout.ORDERS):
             found.setdefault(role, sheet)

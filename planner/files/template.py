@@ -72,5 +72,11 @@ def _guide() -> list[list[str]]:
         },
         layout.HOLIDAYS: {"date": _("Optional. Shifts that begin on this date are cancelled.")},
         layout.DOWNTIME: {"machine, from, to": _("Optional. When a machine cannot be used.")},
+        layout.ABSENCES: {"operator, from, to": _("Optional. When an operator, by number, is away.")},
+        layout.PROGRESS: {
+            "order": _("For replanning. Any order of the block that the row is about."),
+            "started, finished": _("When its set-up really began, and when its run really ended."),
+            "expected_end": _("When the run will end, if it is running late."),
+        },
     }
     return [[sheet.name, column, meaning] for sheet, own in meanings.items() for column, meaning in own.items()]

@@ -12,9 +12,15 @@ SHEETS = {
     "Holidays": "holidays, holiday, days off, 休日, 祝日, 休業日, 休日一覧, 非稼働日",
     "Downtime": "downtime, downtimes, outages, machine stops, 停止, 停止予定, 停止期間, 停止時間, 計画停止, 設備停止, "
     "機械停止, 休止",
+    "Absences": "absences, absence, leave, time off, 不在, 欠勤, 休暇, 不在予定",
+    "Progress": "progress, actuals, 実績, 進捗, 作業実績, 進捗実績",
 }
 # What an export or the template holds besides its inputs.
-OUR_OTHER_SHEETS = "summary, order plan, blocks, operator tasks, gantt, guide, plan data"
+OUR_OTHER_SHEETS = (
+    "summary, order plan, blocks, operator tasks, gantt, guide, plan data, changes, history, "
+    "dispatch by machine, dispatch by operator, 概要, 注文別計画, ブロック, 作業者の作業, ガントチャート, 記入ガイド, "
+    "変更点, 完了履歴, 号機別作業指示, 作業者別作業指示"
+)
 
 _SPEC = (
     "spec, specification, material spec, material specification, spec code, spec name, spec id, spec no, "
@@ -45,13 +51,17 @@ _TO = (
     "停止終了, まで, 至"
 )
 
+_ORDER = (
+    "order, order no, order number, order id, order code, order name, order ref, work order, "
+    "work order no, production order, job, job no, job number, job id, sales order, sales order no, so no, wo no, "
+    "po no, wo, so, po, 注文番号, 注文No, 注文ID, 受注番号, 受注No, オーダー番号, オーダ番号, オーダーNo, "
+    "オーダーID, 製造番号, 製番, 指図番号, 製造指図, 注番, ジョブ番号, ジョブID, ジョブ, 注文, 受注, オーダー, "
+    "伝票番号, id"
+)
+
 COLUMNS = {
     "Orders": {
-        "order": "order, order no, order number, order id, order code, order name, order ref, work order, "
-        "work order no, production order, job, job no, job number, job id, sales order, sales order no, so no, wo no, "
-        "po no, wo, so, po, 注文番号, 注文No, 注文ID, 受注番号, 受注No, オーダー番号, オーダ番号, オーダーNo, "
-        "オーダーID, 製造番号, 製番, 指図番号, 製造指図, 注番, ジョブ番号, ジョブID, ジョブ, 注文, 受注, オーダー, "
-        "伝票番号, id",
+        "order": _ORDER,
         "spec": _SPEC,
         "material": "material, material amount, material qty, material quantity, material usage, material required, "
         "material weight, raw material, 原材料使用量, 材料使用量, 原材料量, 材料量, 原料使用量, 使用量, 所要量, "
@@ -92,6 +102,13 @@ COLUMNS = {
     "Shifts": {"days": "days, day, weekdays, weekday, 曜日, 勤務日", "from": _FROM, "to": _TO, "operators": _OPERATORS},
     "Holidays": {"date": "date, day, holiday, holidays, 日付, 年月日, 休日, 祝日, 休業日, 日"},
     "Downtime": {"machine": _MACHINE, "from": _FROM, "to": _TO},
+    "Absences": {"operator": "operator, operator no, worker, 作業者, 作業者番号, 作業員", "from": _FROM, "to": _TO},
+    "Progress": {
+        "order": _ORDER,
+        "started": "started, actual start, start, 開始実績, 実績開始, 着手日時, 着手, 開始日時, 開始",
+        "finished": "finished, actual end, completed, end, 完了実績, 終了実績, 実績終了, 完了日時, 完了, 終了",
+        "expected_end": "expected end, expected finish, running late until, 完了見込み, 完了見込, 終了見込み, 終了見込",
+    },
 }
 
 SETTINGS = {

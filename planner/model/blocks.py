@@ -28,6 +28,10 @@ class Block:
         tasks = (self.setup.start, self.setup.end, self.maintenance.start, self.maintenance.end)
         return self.machine, frozenset(self.orders), self.run_start, self.run_end, *tasks
 
+    @property
+    def tasks(self) -> tuple[Task, Task]:
+        return self.setup, self.maintenance
+
     def shifted(self, minutes: int) -> "Block":
         setup, maintenance = (
             Task(task.start + minutes, task.end + minutes, task.operator) for task in (self.setup, self.maintenance)

@@ -2,16 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from planner.model.problem import DAY, Problem, Shift, minutes_down, minutes_up
+from planner.model.commitments import Commitments
+from planner.model.problem import DAY, Problem, Shift, minutes_down
 
 WEEK = 7 * DAY
 _AROUND_THE_CLOCK = Shift(frozenset(range(7)), 0, DAY)
 
 Span = tuple[int, int]
+Owner = TypeVar("Owner")
 
 
 class Duty(NamedTuple):
@@ -34,17 +36,25 @@ def duty(problem: Problem, until: int) -> list[Duty]:
                 crew = shift.operators or problem.operators
                 change[min(max(begin, 0), until)] += crew
                 change[min(max(begin + shift.minutes, 0), until)] -= crew
-    edges = sorted(minute for minute, step in change.items() if step or minute in (0, until))
-    stretches, present = [], 0
-    for begin, end in pairwise(edges):
-        present += change[begin]
-        stretches.append(Duty(begin, end, present))
+    away = absences(problem)
+    edges = {minute for minute, step in change.items() if step or minute in (0, until)}
+    edges.update(min(edge, until) for spans in away.values() for span in spans for edge in span)
+    stretches, due = [], 0
+    for begin, end in pairwise(sorted(edges)):
+        due += change[begin]
+        # A shift of two is worked by operators 1 and 2, so it does not miss operator 3.
+        missing = sum(operator <= due and covers(spans, begin) for operator, spans in away.items())
+        stretches.append(Duty(begin, end, due - missing))
     return stretches
+
+
+def _ordinary_duty(problem: Problem, until: int) -> list[Duty]:
+    return duty(problem.replace(orders=(), holidays=frozenset(), absences=(), commitments=Commitments()), until)
 
 
 def crew(problem: Problem) -> int:
     """The most operators who are ever on duty at once."""
-    return max(stretch.operators for stretch in duty(problem.replace(holidays=frozenset()), WEEK))
+    return max(stretch.operators for stretch in _ordinary_duty(problem, WEEK))
 
 
 def off_duty(problem: Problem, until: int) -> list[Span]:
@@ -53,7 +63,7 @@ def off_duty(problem: Problem, until: int) -> list[Span]:
 
 def longest_attendance(problem: Problem) -> float:
     """The longest time in an ordinary week with somebody on duty throughout; infinite if that never ends."""
-    stretches = duty(problem.replace(holidays=frozenset()), 2 * WEEK)
+    stretches = _ordinary_duty(problem, 2 * WEEK)
     attended = merged((stretch.begin, stretch.end) for stretch in stretches if stretch.operators)
     longest = max((end - begin for begin, end in attended), default=0)
     return float("inf") if longest > WEEK else longest
@@ -61,12 +71,25 @@ def longest_attendance(problem: Problem) -> float:
 
 def downtime(problem: Problem) -> dict[str, list[Span]]:
     """Each machine's downtime after the start, sorted and without overlaps."""
+    return _periods(problem, ((stop.machine, stop.begin, stop.end) for stop in problem.downtime))
+
+
+def absences(problem: Problem) -> dict[int, list[Span]]:
+    """The same for the times that each operator is away."""
+    return _periods(problem, ((away.operator, away.begin, away.end) for away in problem.absences))
+
+
+def _periods(problem: Problem, periods: Iterable[tuple[Owner, datetime, datetime]]) -> dict[Owner, list[Span]]:
     spans = defaultdict(list)
-    for stop in problem.downtime:
-        begin, end = max(0, minutes_down(problem.hours_at(stop.begin))), minutes_up(problem.hours_at(stop.end))
+    for owner, since, until in periods:
+        begin, end = max(0, minutes_down(problem.hours_at(since))), problem.minute_at(until)
         if end > begin:
-            spans[stop.machine].append((begin, end))
-    return {machine: merged(own) for machine, own in spans.items()}
+            spans[owner].append((begin, end))
+    return {owner: merged(own) for owner, own in spans.items()}
+
+
+def covers(spans: Iterable[Span], minute: int) -> bool:
+    return any(begin <= minute < end for begin, end in spans)
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:

@@ -4,8 +4,10 @@ import dataclasses
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from planner.model.blocks import Block
+from planner.model.facts import Downtime, Progress
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,8 @@ class Commitments:
     pinned_machines: Mapping[str, str] = field(default_factory=dict, hash=False)  # machine → spec
     homes: Mapping[str, str] = field(default_factory=dict, hash=False)  # order → its machine in the released plan
     stability: float = 0.0  # the cost of planning an order away from its home
+    history: tuple[Block, ...] = ()  # finished: their orders have left the problem
+    heeded: tuple[Downtime | Progress, ...] = ()  # the facts that the fixed and finished blocks reflect already
 
     def __bool__(self) -> bool:
         return self != Commitments()
@@ -24,6 +28,36 @@ class Commitments:
     @cached_property
     def fixed_orders(self) -> frozenset[str]:
         return frozenset(name for block in self.fixed for name in block.orders)
+
+    @cached_property
+    def pinned_block_orders(self) -> frozenset[str]:
+        return frozenset(name for block in self.pinned_blocks for name in block.orders)
+
+    @cached_property
+    def finished_orders(self) -> frozenset[str]:
+        return frozenset(name for block in self.history for name in block.orders)
+
+    @cached_property
+    def lingering(self) -> tuple[Block, ...]:
+        """The finished blocks that still need their machine and an operator, to be maintained."""
+        return tuple(block for block in self.history if block.maintenance.end > self.now)
+
+    @property
+    def underway(self) -> tuple[Block, ...]:
+        """All that holds machines and operators, and that no solver may move."""
+        return (*self.lingering, *self.fixed)
+
+    @property
+    def pins(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("pinned_blocks", "pinned_orders", "pinned_machines")}
+
+    def shifted(self, minutes: int) -> "Commitments":
+        """For a problem that starts so many minutes earlier."""
+        moved: dict[str, Any] = {
+            name: tuple(block.shifted(minutes) for block in getattr(self, name))
+            for name in ("fixed", "pinned_blocks", "history")
+        }
+        return dataclasses.replace(self, now=self.now and max(0, self.now + minutes), **moved)
 
     def at(self, now: int, schedule: Iterable[Block], freeze: int = 0) -> "Commitments":
         """Time has gone on: the blocks that start before `now`, or within `freeze` minutes of it, are fixed."""
@@ -56,4 +90,4 @@ class Commitments:
 
         reserved = {name: spec for name, spec in self.pinned_machines.items() if name in machines and spec in known}
         pins = (kept(self.pinned_blocks, taken), placed(self.pinned_orders), reserved)
-        return Commitments(self.now, fixed, *pins, placed(self.homes), self.stability)
+        return Commitments(self.now, fixed, *pins, placed(self.homes), self.stability, self.history, self.heeded)

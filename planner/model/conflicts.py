@@ -63,8 +63,7 @@ def conflicts(problem: Problem) -> Iterator[Fault]:
         elif claim.uses:
             used[claim.spec].setdefault(claim.machine, claim.cause)
     commitments = problem.commitments
-    placed = {*commitments.fixed_orders, *commitments.pinned_orders}
-    placed.update(name for block in commitments.pinned_blocks for name in block.orders)
+    placed = {*commitments.fixed_orders, *commitments.pinned_orders, *commitments.pinned_block_orders}
     for spec, causes in used.items():
         fewest, most = problem.machine_bounds(spec)
         if len(causes) > most:

@@ -1,9 +1,11 @@
 """A plan as tables, for the API, the pages and the export."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
+from planner.model import roster
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 
@@ -50,14 +52,30 @@ def blocks(plan: Plan) -> pd.DataFrame:
 
 def tasks(plan: Plan) -> pd.DataFrame:
     """A row for each set-up and maintenance that needs an operator, by operator and time."""
-    rows = sorted(
+    rows: list[tuple[Any, ...]] = [
         (task.operator, task.start, task.end, kind, block.machine, block.spec, number)
         for number, block in enumerate(plan.schedule, 1)
         for kind, task in (("setup", block.setup), ("maintenance", block.maintenance))
         if task.operator is not None
-    )
+    ] + [
+        (task.operator, task.start, task.end, "maintenance", block.machine, block.spec, None)
+        for block in roster.last_maintenances(plan)
+        if (task := block.maintenance).operator is not None
+    ]
+    rows.sort(key=lambda row: row[:2])
     columns = ["operator", "start", "end", "task", "machine", "spec", "block"]
     return _dated(pd.DataFrame(rows, columns=columns), plan.problem, ["start", "end"])
+
+
+def history(problem: Problem) -> pd.DataFrame:
+    """A row for each finished order, the latest first."""
+    rows = [
+        (name, block.spec, block.machine, block.setup.start, block.run_end)
+        for block in reversed(problem.commitments.history)
+        for name in block.orders
+    ]
+    frame = pd.DataFrame(rows, columns=["order", "spec", "machine", "setup_start", "completion"])
+    return _dated(frame, problem, ["setup_start", "completion"])
 
 
 def _dated(frame: pd.DataFrame, problem: Problem, columns: list[str]) -> pd.DataFrame:

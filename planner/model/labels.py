@@ -1,6 +1,7 @@
 """The planner's words for columns and settings, shared by the pages and the export."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from itertools import groupby
 
 from planner.model.messages import _
@@ -39,6 +40,8 @@ def columns() -> dict[str, str]:
         "blocks": _("Blocks"),
         "specs": _("Specs"),
         "unused": _("Unused capacity"),
+        "details": _("Details"),
+        "done": _("Done"),
     }
 
 
@@ -71,11 +74,17 @@ def changes() -> dict[str, str]:
         "gone": _("Gone"),
         "moved": _("Other machine"),
         "retimed": _("Other time"),
+        "finished": _("Finished"),
+        "changed": _("Changed"),
     }
 
 
 def weekdays() -> list[str]:
     return [_("Monday"), _("Tuesday"), _("Wednesday"), _("Thursday"), _("Friday"), _("Saturday"), _("Sunday")]
+
+
+def day(moment: date) -> str:
+    return f"{moment:%Y-%m-%d} {weekdays()[moment.weekday()][:3]}"
 
 
 def clock(minutes: int) -> str:

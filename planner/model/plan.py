@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from planner.model.blocks import Block
 from planner.model.messages import _, listing
 from planner.model.problem import Machine, Problem
 from planner.model.reasoning import Reasoning
+
+METHODS = ("search", "paper", "exact")
 
 
 def meets(cost: float, bound: float) -> bool:
@@ -34,10 +37,18 @@ class Plan:
     unavoidable_hours: float = field(default=0.0, compare=False)  # tardiness that every plan has
     seconds: float = field(default=0.0, compare=False)
     reasoning: Reasoning | None = field(default=None, compare=False)
-    history: tuple[Milestone, ...] = field(default=(), compare=False)
+    milestones: tuple[Milestone, ...] = field(default=(), compare=False)
+    edited: bool = field(default=False, compare=False)  # by hand, since a solver last had it
+    placed: Mapping[str, int] = field(default_factory=dict, compare=False)  # order → where its block was dragged to
 
     def __repr__(self) -> str:
         return f"<Plan: objective {self.objective:g}, {self.blocks} blocks, {self.machines} machines>"
+
+    def starting(self, start: datetime) -> "Plan":
+        """The same plan on the clock of a problem with another start, to set it against that problem."""
+        problem = self.problem.replace(start=start)
+        minutes = problem.minute_at(self.problem.start)
+        return Plan(problem, tuple(block.shifted(minutes) for block in self.schedule), self.method) if minutes else self
 
     @cached_property
     def late_minutes(self) -> Mapping[str, int]:
@@ -86,8 +97,16 @@ class Plan:
         return [machine for machine in self.problem.machines if machine.name not in self.lanes]
 
     @property
+    def begin(self) -> int:
+        """From when the plan is worth drawing."""
+        now = self.problem.commitments.now
+        return now and min([now, *(block.setup.start for block in self.schedule)])
+
+    @property
     def end(self) -> int:
-        return max((block.maintenance.end for block in self.schedule), default=0)
+        return max(
+            [self.begin, *(block.maintenance.end for block in (*self.schedule, *self.problem.commitments.lingering))]
+        )
 
     @cached_property
     def weighted_tardiness(self) -> float:

@@ -14,6 +14,7 @@ from typing import Any, Self
 
 from planner.model import limits
 from planner.model.commitments import Commitments
+from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault, InputError
 from planner.model.messages import _
 
@@ -77,13 +78,6 @@ class Shift:
         return self.end - self.begin + (DAY if self.end <= self.begin else 0)
 
 
-@dataclass(frozen=True)
-class Downtime:
-    machine: str
-    begin: datetime
-    end: datetime
-
-
 @dataclass(frozen=True, repr=False)
 class Problem:
     """Everything that a plan depends on. Immutable: `replace` gives a changed copy."""
@@ -102,6 +96,8 @@ class Problem:
     shifts: tuple[Shift, ...] = ()
     holidays: frozenset[date] = frozenset()
     downtime: tuple[Downtime, ...] = ()
+    absences: tuple[Absence, ...] = ()
+    progress: tuple[Progress, ...] = ()  # replanning turns it into commitments; the solvers never see it
     extra_columns: tuple[str, ...] = ()
     commitments: Commitments = field(default_factory=Commitments)
     material_unit: str | None = field(default=None, compare=False)
@@ -131,7 +127,10 @@ class Problem:
 
     def replace(self, **settings: Any) -> Self:
         """A copy with other settings, named as in the workbook's Settings sheet."""
-        return dataclasses.replace(self, **settings)
+        changed = dataclasses.replace(self, **settings)
+        if changed.start == self.start or "commitments" in settings:
+            return changed
+        return dataclasses.replace(changed, commitments=self.commitments.shifted(changed.minute_at(self.start)))
 
     def with_machine_bounds(self, spec: str, min_machines: int | None = None, max_machines: int | None = None) -> Self:
         """A copy with other λ bounds for one spec. None means no bound."""
@@ -186,6 +185,9 @@ class Problem:
     def hours_at(self, moment: Moment) -> float:
         return (moment - self.start) / timedelta(hours=1) if isinstance(moment, datetime) else moment
 
+    def minute_at(self, moment: Moment) -> int:
+        return minutes_up(self.hours_at(moment))
+
     def time_at(self, minute: int) -> datetime:
         return self.start + timedelta(minutes=minute)
 
@@ -214,4 +216,4 @@ class Problem:
         return due - timedelta(seconds=due.time() == time())
 
     def release_minute(self, order: Order) -> int:
-        return 0 if order.release is None else max(0, minutes_up(self.hours_at(order.release)))
+        return 0 if order.release is None else max(0, self.minute_at(order.release))

@@ -109,13 +109,13 @@ def _operator_breaches(plan: Plan) -> Iterator[Breach]:
     problem, now = plan.problem, plan.problem.commitments.now
     tasks, open_change = [], Counter[int]()
     for block in plan.schedule:
-        own = [task for task in (block.setup, block.maintenance) if task.end > max(task.start, now)]
+        own = [task for task in block.tasks if task.end > max(task.start, now)]
         tasks += own
         if not _is_fixed(plan, block):
             open_change.update(task.start for task in own)
             open_change.subtract(task.end for task in own)
-    stretches = calendar.duty(problem, max([1, *(task.end for task in tasks)]))
-    promised = [task for block in plan.schedule if _is_fixed(plan, block) for task in (block.setup, block.maintenance)]
+    promised = [task for block in plan.schedule if _is_fixed(plan, block) for task in block.tasks]
+    away = calendar.absences(problem)
     crew = max([calendar.crew(problem), *(task.operator or 0 for task in promised)])
     rosters: dict[int | None, list[Task]] = defaultdict(list)
     for task in sorted(tasks, key=lambda task: task.start):
@@ -125,7 +125,11 @@ def _operator_breaches(plan: Plan) -> Iterator[Breach]:
             yield Breach(5, _("A task has no operator, or one whom the plant does not have."))
         elif any(later.start < earlier.end for earlier, later in pairwise(own)):
             yield Breach(5, _("Operator {operator} has two tasks at once.", operator=operator))
+        elif any(calendar.covers(away.get(operator, ()), task.start) for task in set(own).difference(promised)):
+            yield Breach(17, _("Operator {operator} begins a task while away.", operator=operator))
 
+    tasks += [block.maintenance for block in problem.commitments.lingering]
+    stretches = calendar.duty(problem, max([1, *(task.end for task in tasks)]))
     change = Counter(task.start for task in tasks)
     change.subtract(task.end for task in tasks)
     begins, under_way, open_tasks = [stretch.begin for stretch in stretches], 0, 0
@@ -140,8 +144,9 @@ def _operator_breaches(plan: Plan) -> Iterator[Breach]:
 def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
     commitments, block_of = plan.problem.commitments, plan.block_of
     ready: dict[str, int] = defaultdict(lambda: commitments.now)
-    for block in commitments.fixed:
+    for block in commitments.underway:
         ready[block.machine] = max(ready[block.machine], block.maintenance.end)
+    for block in commitments.fixed:
         if block_of[block.orders[0]].work != block.work:
             yield Breach(15, _("The block with {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
     for block in plan.schedule if commitments else ():

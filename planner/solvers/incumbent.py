@@ -49,7 +49,7 @@ class Incumbent:
 
     def _note(self) -> None:
         if self.draft is not None:
-            self.watch.history.append(Milestone(self.seconds, self.cost + self._settled_cost, self._whole_bound))
+            self.watch.milestones.append(Milestone(self.seconds, self.cost + self._settled_cost, self._whole_bound))
 
     @property
     def _whole_bound(self) -> float | None:
@@ -62,7 +62,7 @@ class Incumbent:
         assert self.draft is not None
         plan = self._plan(self.draft)
         self._note()
-        return dataclasses.replace(plan, seconds=self.seconds, history=tuple(self.watch.history))
+        return dataclasses.replace(plan, seconds=self.seconds, milestones=tuple(self.watch.milestones))
 
     def _plan(self, draft: Draft) -> Plan:
         """Every plan that leaves the solvers passes through here, and is verified."""

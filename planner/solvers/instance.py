@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model import calendar, limits
+from planner.model import calendar, limits, roster
 from planner.model.blocks import Block, Task
 from planner.model.problem import DAY, Order, Problem
-from planner.solvers import roster
 from planner.solvers.residue import Residue
 
 ORDER = np.dtype(
@@ -106,7 +105,8 @@ class Instance:
         problem = self.problem
         times = [time for order in self.orders for time in (order.minutes, problem.release_minute(order))]
         times += [*map(problem.setup_minutes, self.specs), *map(problem.maintenance_minutes, self.specs)]
-        times += [edge for spans in (*self._down.values(), self.residue.booked) for span in spans for edge in span]
+        periods = (*self._down.values(), *calendar.absences(problem).values(), self.residue.booked)
+        times += [edge for spans in periods for span in spans for edge in span]
         times.append(self.residue.prologue)
         if problem.shifts or problem.holidays:
             into_day = problem.start.hour * 60 + problem.start.minute
@@ -191,5 +191,4 @@ class Instance:
             )
             end = setup.end + sum(order.minutes for order in orders)
             blocks.append(Block(self.machines[machine], spec, names, setup, setup.end, end, maintenance))
-        blocks = roster.staffed(self.residue.whole, self.residue.restored(blocks), earlier)
-        return tuple(sorted(blocks, key=lambda block: (block.setup.start, self.machine_index[block.machine])))
+        return roster.staffed(self.residue.whole, self.residue.restored(blocks), earlier)

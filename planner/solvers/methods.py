@@ -39,20 +39,24 @@ def solve(problem: Problem, options: Options, watch: Watch, initial: Plan | None
         # The first plan is on show by now, which on the very first start is long before this is done.
         incumbent.began += compile_kernels(watch, "search")
         driver.improve(incumbent, prover, options)
+    if problem.commitments.stability and incumbent.earlier and incumbent.draft:
+        incumbent.offer(warm_start.steadied(incumbent.instance, incumbent.draft, incumbent.earlier))
     return incumbent.result()
 
 
 def _first_plans(incumbent: Incumbent, initial: Plan | None) -> None:
-    instance = incumbent.instance
+    instance, whole = incumbent.instance, incumbent.instance.residue.whole
     draft, incumbent.reasoning = heuristic.solve(instance, incumbent.watch)
-    if instance.residue.whole.commitments:
+    if whole.commitments:
         draft = warm_start.tethered(instance, draft)
         incumbent.reasoning = heuristic.restated(incumbent.reasoning, instance, draft)
-    known = initial and sum(name in instance.residue.whole.order_named for name in initial.block_of)
+    known = initial and sum(name in whole.order_named for name in initial.block_of)
     earlier = []
-    if initial and known and 2 * known >= len(instance.orders):
-        earlier = warm_start.adapted(instance, initial.schedule)
-        incumbent.earlier = initial.schedule if instance.residue.whole.commitments else ()
+    if initial and known and (2 * known >= len(instance.orders) or whole.commitments.homes):
+        # Work under way is tied to the calendar; a plan without any moves with its start.
+        schedule = initial.starting(whole.start).schedule if whole.commitments else initial.schedule
+        earlier = warm_start.adapted(instance, schedule)
+        incumbent.earlier = schedule if whole.commitments else ()
     # Of equal plans the last one stays, so that a plan on screen is not changed for nothing.
     candidates = [draft, *reversed(earlier)]
     incumbent.offer(min(reversed(candidates), key=lambda each: round(drafts.cost(instance.plant, each), 7)))

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from planner.model.faults import Fault, InputError
 from planner.model.limits import Range
 from planner.model.messages import _
+from planner.model.plan import METHODS
 
-METHODS = ("search", "paper", "exact")
 MOST_EXACT_ORDERS = 300
 _RANGES = {
     "seconds": Range(0, 86_400, above_low=True),

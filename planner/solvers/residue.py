@@ -15,8 +15,9 @@ from typing import NamedTuple
 from planner.model import calendar, conflicts
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
+from planner.model.facts import Downtime
 from planner.model.plan import Plan
-from planner.model.problem import Downtime, Machine, Order, Problem
+from planner.model.problem import Machine, Order, Problem
 
 
 class Tether(NamedTuple):
@@ -37,11 +38,11 @@ class Residue:
         self._origin = commitments.now - self.prologue  # the residue's minute 0, on the whole problem's clock
         self.anchors = {block.orders[0]: block for block in self._last_fixed.values()}
         self.pinned = {block.orders[0]: block for block in commitments.pinned_blocks}
-        self._settled = commitments.fixed_orders.union(*(block.orders for block in commitments.pinned_blocks))
+        self._settled = commitments.fixed_orders | commitments.pinned_block_orders
         self.booked = [
             (max(task.start, commitments.now) - self._origin, task.end - self._origin)
-            for block in commitments.fixed
-            for task in (block.setup, block.maintenance)
+            for block in commitments.underway
+            for task in block.tasks
             if task.end > max(task.start, commitments.now)
         ]
         self.tethers = {name: Tether(home, commitments.stability) for name, home in commitments.homes.items()}
@@ -75,7 +76,7 @@ class Residue:
             used[claim.spec] |= {claim.machine} if claim.uses else set()
         fewest = {spec: max(whole.machine_bounds(spec)[0], len(used[spec])) for spec in whole.orders_of}
         stops = [(machine, *span) for machine, spans in calendar.downtime(whole).items() for span in spans]
-        stops += [(machine, now, block.maintenance.end) for machine, block in self._last_fixed.items()]
+        stops += [(block.machine, now, block.maintenance.end) for block in whole.commitments.underway]
         return whole.replace(
             start=whole.time_at(self._origin),
             orders=tuple(orders),

@@ -14,6 +14,7 @@ from planner.solvers.mending import LAST, Lanes, Slot, mended
 from planner.solvers.paper.repair import repair, settle
 
 _ROUNDS_OF_MAKING_WAY = 4
+_GROUPS_TO_RESTORE = 12
 
 
 def carried(instance: Instance, schedule: Iterable[Block]) -> Draft:
@@ -31,6 +32,26 @@ def adapted(instance: Instance, schedule: Iterable[Block]) -> list[Draft]:
     """The same, and the same with its operators dealt out afresh."""
     draft = carried(instance, schedule)
     return [draft, settle(instance, repair(instance, draft))]
+
+
+def steadied(instance: Instance, draft: Draft, schedule: Iterable[Block]) -> Draft:
+    """The draft, with the schedule's own blocks again for each spec where that costs nothing."""
+    plant, earlier = instance.plant, carried(instance, schedule)
+    specs = np.arange(len(plant.specs))
+
+    def restored(chosen: np.ndarray) -> Draft | None:
+        parts = [drafts.part(plant, earlier, chosen), drafts.part(plant, draft, np.setdiff1d(specs, chosen))]
+        if np.isin(parts[0].blocks["machine"], parts[1].blocks["machine"]).any():
+            return None
+        mixed = settle(instance, drafts.joined(parts))
+        return mixed if drafts.cost(plant, mixed) <= drafts.cost(plant, draft) * (1 + 1e-12) else None
+
+    unimproved = specs[drafts.spec_costs(plant, earlier) <= drafts.spec_costs(plant, draft) + 1e-7]
+    if unimproved.size and (whole := restored(unimproved)):
+        return whole
+    for group in np.array_split(unimproved, min(len(unimproved), _GROUPS_TO_RESTORE) or 1):
+        draft = (group.size and restored(group)) or draft
+    return draft
 
 
 def tethered(instance: Instance, draft: Draft) -> Draft:

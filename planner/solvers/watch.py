@@ -16,7 +16,7 @@ class Watch:
         self._within = within
         self.progress = 0.0  # from 0 to 1
         self.compiling = False
-        self.history: list[Milestone] = []
+        self.milestones: list[Milestone] = []
         self._stop = threading.Event()
         self._best: Callable[[], Plan] | None = None
 

@@ -62,6 +62,7 @@ def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     orders, specs = plant.orders, plant.specs[plant.orders["spec"]]
     holidays = [((day - problem.start.date()).days + 2) * DAY // tick for day in problem.holidays]
     booked = [end // tick for _begin, end in instance.residue.booked]
+    booked += [problem.minute_at(away.end) // tick + 1 for away in problem.absences]
     calm = max([int(orders["release"].max()), *plant.down[:, 1].tolist(), *holidays, *booked])
     # From then on work never stops, except that a task may wait up to a week for a shift that is long enough.
     waiting = WEEK // tick if problem.shifts else 0

@@ -1,0 +1,32 @@
+"""What happens on the floor, by the plant's wall clock."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+
+@dataclass(frozen=True)
+class Downtime:
+    machine: str
+    begin: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Absence:
+    operator: int
+    begin: datetime
+    end: datetime
+
+
+@dataclass(frozen=True)
+class Progress:
+    """About the whole block that holds an order."""
+
+    order: str
+    started: datetime | None = None  # when its set-up began
+    finished: datetime | None = None  # when its run ended
+    expected_end: datetime | None = None
+
+
+Fact = Downtime | Absence | Progress
+FIELDS = {Downtime: "downtime", Absence: "absences", Progress: "progress"}  # where a problem keeps each kind

@@ -1,0 +1,1 @@
+"""Changes to a plan that exists: edits by hand, pins, and the morning's replanning."""

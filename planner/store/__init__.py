@@ -1,0 +1,1 @@
+"""Saved work, in an SQLite database in the user's data folder."""

@@ -1,0 +1,131 @@
+"""The database file: where it is, its schema, and transactions on it."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+
+import platformdirs
+
+from planner.model.faults import Fault, InputError
+from planner.model.messages import _
+
+FOLDER_VARIABLE = "BATCH_PLANNER_DATA"
+_SECONDS_TO_WAIT = 20  # for another writer
+# Each entry takes the schema from one version to the next. Those that have been released never change.
+_MIGRATIONS = [
+    "CREATE TABLE column_mappings (headers TEXT PRIMARY KEY, mapping TEXT NOT NULL)",
+    """
+    CREATE TABLE plants (id TEXT PRIMARY KEY, content BLOB NOT NULL);
+    CREATE TABLE order_books (id TEXT PRIMARY KEY, content BLOB NOT NULL);
+    CREATE TABLE problems (
+        id TEXT PRIMARY KEY,
+        plant TEXT NOT NULL REFERENCES plants,
+        order_book TEXT NOT NULL REFERENCES order_books,
+        content BLOB NOT NULL
+    );
+    CREATE TABLE works (
+        id TEXT PRIMARY KEY,
+        stamp TEXT NOT NULL,
+        title TEXT NOT NULL,
+        saved_at TEXT NOT NULL,
+        saved_by TEXT NOT NULL,
+        problem TEXT NOT NULL REFERENCES problems,
+        today TEXT REFERENCES problems,
+        plan TEXT,
+        content BLOB NOT NULL
+    );
+    CREATE TABLE plans (
+        id TEXT PRIMARY KEY,
+        work TEXT NOT NULL REFERENCES works ON DELETE CASCADE,
+        problem TEXT NOT NULL REFERENCES problems,
+        saved_at TEXT NOT NULL,
+        content BLOB NOT NULL
+    );
+    CREATE INDEX plans_by_problem ON plans (problem);
+    CREATE TABLE scenarios (
+        work TEXT NOT NULL REFERENCES works ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        plan TEXT NOT NULL REFERENCES plans,
+        PRIMARY KEY (work, name)
+    );
+    CREATE TABLE releases (
+        number INTEGER PRIMARY KEY AUTOINCREMENT,
+        work TEXT NOT NULL REFERENCES works ON DELETE CASCADE,
+        plan TEXT NOT NULL REFERENCES plans,
+        released_at TEXT NOT NULL,
+        released_by TEXT NOT NULL
+    )
+    """,
+]
+VERSION = len(_MIGRATIONS)
+
+
+class StoreError(InputError):
+    """The database cannot be used. It has been left as it was."""
+
+
+def path() -> Path:
+    return Path(os.environ.get(FOLDER_VARIABLE) or platformdirs.user_data_dir("batch-planner")) / "planner.sqlite"
+
+
+def connect(file: Path) -> sqlite3.Connection:
+    # SQLite's default journal keeps everything in the one file, and also works on network drives.
+    connection = sqlite3.connect(file, _SECONDS_TO_WAIT, isolation_level=None)
+    connection.row_factory = sqlite3.Row
+    return connection
+
+
+@contextmanager
+def reported(file: Path) -> Iterator[None]:
+    """Turns a failure of the disk or of SQLite into words."""
+    try:
+        yield
+    except (OSError, sqlite3.Error) as error:
+        message = _("The saved work cannot be read or written: {reason}.", reason=error)
+        remedy = _("Check the free space and the folder's permissions, or restore a backup.")
+        raise StoreError([Fault(message, remedy, str(file))]) from error
+
+
+@contextmanager
+def transaction(write: bool = True) -> Iterator[sqlite3.Connection]:
+    """All of it is on the disk when it ends, or none of it."""
+    with reported(path()):
+        path().parent.mkdir(parents=True, exist_ok=True)
+        with closing(connect(path())) as connection:
+            if version_of(connection, path()) < VERSION:
+                _migrate(connection)
+            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA foreign_keys = ON")
+            with connection:
+                connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                yield connection
+
+
+def version_of(connection: sqlite3.Connection, file: Path) -> int:
+    version: int = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version > VERSION:
+        message = _("The saved work is from a newer version of Batch Planner, and was left untouched.")
+        raise StoreError([Fault(message, _("Update Batch Planner."), str(file))])
+    return version
+
+
+def _migrate(connection: sqlite3.Connection) -> None:
+    """In one transaction, so that a failure leaves the old version whole."""
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        version = version_of(connection, path())  # another process may have been quicker
+        if 0 < version < VERSION:
+            with closing(connect(path())) as old, closing(connect(place_aside(f"version-{version}"))) as copy:
+                old.backup(copy)
+        for script in _MIGRATIONS[version:]:
+            for statement in script.split(";"):
+                connection.execute(statement)
+        connection.execute(f"PRAGMA user_version = {VERSION}")
+
+
+def place_aside(reason: str) -> Path:
+    """A name for a copy of the database, beside it."""
+    return path().with_name(f"planner-{reason}-{datetime.now():%Y%m%d-%H%M%S-%f}.sqlite")

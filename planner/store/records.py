@@ -1,0 +1,93 @@
+"""Problems and plans as rows. Each is named after its content and never changes, so plans share their inputs."""
+
+import dataclasses
+import hashlib
+import sqlite3
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.store import codec
+
+KEPT_DAYS = 90  # for plans that are neither current, nor a scenario, nor were ever released
+_OF_ORDER_BOOK, _OF_PROBLEM = ("orders", "extra_columns"), ("commitments", "progress", "warnings")
+_OF_PLANT = [field.name for field in dataclasses.fields(Problem) if field.name not in _OF_ORDER_BOOK + _OF_PROBLEM]
+_OF_PLAN = ("schedule", "method", "lower_bound", "unavoidable_hours", "seconds", "edited", "placed")
+
+
+class _Part(NamedTuple):
+    id: str
+    content: bytes
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class _SameOrders:
+    """Equal only for the very same orders, which is quick to tell."""
+
+    problem: Problem
+
+    def __hash__(self) -> int:
+        return id(self.problem.orders)
+
+    def __eq__(self, other: Any) -> bool:
+        return self.problem.orders is other.problem.orders and self.problem.extra_columns == other.problem.extra_columns
+
+
+def _part(owner: object, fields: Any, *context: str) -> _Part:
+    content = codec.encode({name: getattr(owner, name) for name in fields})
+    return _Part(hashlib.sha256(" ".join(context).encode() + content).hexdigest()[:20], content)
+
+
+@lru_cache(maxsize=4)
+def _order_book(same: _SameOrders) -> _Part:
+    return _part(same.problem, _OF_ORDER_BOOK)
+
+
+def now() -> str:
+    return datetime.now().isoformat(" ", "microseconds")
+
+
+def put_problem(connection: sqlite3.Connection, problem: Problem) -> str:
+    plant, book = _part(problem, _OF_PLANT), _order_book(_SameOrders(problem))
+    own = _part(problem, _OF_PROBLEM, plant.id, book.id)
+    connection.execute("INSERT OR IGNORE INTO plants VALUES (?, ?)", plant)
+    connection.execute("INSERT OR IGNORE INTO order_books VALUES (?, ?)", book)
+    connection.execute("INSERT OR IGNORE INTO problems VALUES (?, ?, ?, ?)", (own.id, plant.id, book.id, own.content))
+    return own.id
+
+
+def get_problem(connection: sqlite3.Connection, name: str) -> Problem:
+    query = """
+        SELECT problems.content, plants.content, order_books.content FROM problems
+        JOIN plants ON plants.id = plant JOIN order_books ON order_books.id = order_book WHERE problems.id = ?
+    """
+    parts = connection.execute(query, (name,)).fetchone()
+    return Problem(**{field: value for part in parts for field, value in codec.decode(part).items()})
+
+
+def put_plan(connection: sqlite3.Connection, work: str, plan: Plan) -> str:
+    problem = put_problem(connection, plan.problem)
+    own = _part(plan, _OF_PLAN, work, problem)
+    statement = "INSERT INTO plans VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET saved_at = excluded.saved_at"
+    connection.execute(statement, (own.id, work, problem, now(), own.content))
+    return own.id
+
+
+def get_plan(connection: sqlite3.Connection, name: str) -> Plan | None:
+    row = connection.execute("SELECT problem, content FROM plans WHERE id = ?", (name,)).fetchone()
+    return Plan(get_problem(connection, row["problem"]), **codec.decode(row["content"])) if row else None
+
+
+def prune(connection: sqlite3.Connection) -> None:
+    """Drop the old plans that nothing refers to, and then the inputs that nothing refers to."""
+    kept = "SELECT plan FROM works WHERE plan NOT NULL UNION SELECT plan FROM scenarios UNION SELECT plan FROM releases"
+    since = (datetime.now() - timedelta(days=KEPT_DAYS)).isoformat(" ")
+    connection.execute(f"DELETE FROM plans WHERE saved_at < ? AND id NOT IN ({kept})", (since,))
+    used = (
+        "SELECT problem FROM plans UNION SELECT problem FROM works UNION SELECT today FROM works WHERE today NOT NULL"
+    )
+    connection.execute(f"DELETE FROM problems WHERE id NOT IN ({used})")
+    connection.execute("DELETE FROM plants WHERE id NOT IN (SELECT plant FROM problems)")
+    connection.execute("DELETE FROM order_books WHERE id NOT IN (SELECT order_book FROM problems)")
