@@ -1,5 +1,7 @@
 import streamlit as st
 
-from planner.dashboard.server import MAIN_SCRIPT, lifespan
+from planner.dashboard import server
 
-app = st.App(MAIN_SCRIPT, lifespan=lifespan)
+app = st.App(
+    server.MAIN_SCRIPT, secrets=server.secrets(), lifespan=server.lifespan, on_script_error=server.on_script_error
+)

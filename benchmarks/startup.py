@@ -24,7 +24,7 @@ def _starts() -> Iterator[list[str]]:
             for sign in _SIGNS:
                 page.wait_for_function("sign => document.querySelector(sign)", arg=sign, polling=50, timeout=PATIENCE)
                 times.append(time.perf_counter() - began)
-            page.get_by_text("Planned in").wait_for(timeout=PATIENCE)
+            page.locator(".st-key-settled").wait_for(timeout=PATIENCE)
             times.append(time.perf_counter() - began)
             page.close()
             return [name, *(f"{seconds:.1f}" for seconds in times)]

@@ -4,17 +4,17 @@ from typing import Any
 
 import streamlit as st
 
-from planner.dashboard import widgets
+from planner.dashboard import session, widgets
 from planner.files import layout
 from planner.model.messages import _
 
-workspace = widgets.current_workspace()
+workspace = session.workspace()
 
 
 def edit(table: layout.Layout, explanation: str, **options: Any) -> None:
     st.caption(explanation)
     frame = workspace.edits.frame(workspace.problem, table.name)
-    shown = "YYYY-MM-DD" if table is layout.HOLIDAYS else widgets.DATE_TIME
+    shown = widgets.date_format() + ("" if table is layout.HOLIDAYS else " HH:mm")
     dates = {name: st.column_config.DatetimeColumn(format=shown, step=60) for name in frame.select_dtypes("datetime")}
     with st.container(key=f"table-{table.name}"):
         edited = widgets.table_editor(
@@ -49,7 +49,7 @@ with calendar:
         "start",
         workspace.problem.start,
         lambda moment: workspace.change(workspace.problem.replace(start=moment or workspace.problem.start)),
-        format="YYYY-MM-DD",
+        format=widgets.date_format(),
         help=_("Nothing is planned before this time."),
     )
     widgets.bound(

@@ -2,16 +2,17 @@
 
 import streamlit as st
 
-from planner.dashboard import import_form, widgets
+from planner.dashboard import import_form, session, widgets
+from planner.dashboard.navigation import go_to
 from planner.model.messages import _, ngettext
 
-workspace = widgets.current_workspace()
-importer = workspace.importer
+intake = session.intake()
+importer = intake.importer
 
 
 def paste() -> None:
     if text := st.session_state.pasted.strip("\r\n"):
-        workspace.upload({_("Pasted rows"): text.encode()})
+        intake.upload({_("Pasted rows"): text.encode()})
         st.session_state.pasted = ""
 
 
@@ -46,14 +47,12 @@ with st.container():
         sentences += [_("Your plant is kept.")] * importer.kept_plant
         sentences += [_("Your earlier corrections for these headers were applied.")] * importer.remembered
         message.success(" ".join(sentences), icon=":material/check:")
-        if action.button(
-            _("Plan these orders"), type="primary", width="stretch", disabled=not workspace.import_pending
-        ):
+        if action.button(_("Plan these orders"), type="primary", width="stretch", disabled=not intake.pending):
             if not importer.remember():
                 st.toast(_("The corrections could not be saved for next time. The server's log has the details."))
-            workspace.accept_import()
-            widgets.go_to("plan")
-    if workspace.import_pending and importer.reading.warnings:
+            intake.accept()
+            go_to(intake.destination)
+    if intake.pending and importer.reading.warnings:
         widgets.warning_list(importer.reading.warnings)
 
 import_form.file_options(importer)

@@ -7,16 +7,17 @@ import streamlit as st
 from planner.analysis import lateness
 from planner.analysis.holdups import Cause
 from planner.charts import causes
-from planner.dashboard import widgets
+from planner.dashboard import gantt_panel, session, widgets
+from planner.dashboard.navigation import page_file
 from planner.model.messages import _
 
-plan = widgets.current_plan()
-found = lateness.explanations(plan)
+plan = session.plan()
+found = widgets.remembered("explanations", plan, None, lambda: lateness.explanations(plan))
 if not found:
     st.success(_("No order is late."), icon=":material/check:")
     st.stop()
 
-table = lateness.table(found).drop(columns=["cause", "machine"])
+table = widgets.remembered("lateness", plan, None, lambda: lateness.table(found)).drop(columns=["cause", "machine"])
 table = table.drop(columns=[cause for cause in Cause if not table[cause].any()])
 titles = {"reason": _("Why"), **{str(cause): name for cause, name in lateness.cause_names().items()}}
 picked = widgets.table(table, titles, most_rows=5, key="late-orders", on_select="rerun", selection_mode="single-cell")
@@ -30,9 +31,11 @@ with one:
 with everything:
     with st.container(horizontal=True, horizontal_alignment="distribute"):
         st.markdown(_("**All late orders together**"))
-        st.page_link(widgets.page_file("remedies"), label=_("What would help?"), icon=":material/lightbulb:")
+        st.page_link(page_file("remedies"), label=_("What would help?"), icon=":material/lightbulb:")
     widgets.chart(causes.breakdown(sum((Counter(each.minutes) for each in found), Counter())), "all-causes")
 
-siblings = [machine for machine, lane in plan.lanes.items() if lane[0].spec == chosen.order.spec]
-first = siblings.index(chosen.block.machine) // widgets.MACHINES_AT_ONCE * widgets.MACHINES_AT_ONCE
-widgets.chart(causes.marked_gantt(chosen, siblings[first : first + widgets.MACHINES_AT_ONCE]), "marked-gantt")
+view = gantt_panel.around(plan, chosen.order.name)
+widgets.chart(
+    widgets.remembered("marked", plan, chosen.order, lambda: causes.marked_gantt(chosen, view)), "marked-gantt"
+)
+st.caption(_("The chart shows machines of this order's spec; the Plan page has all."))

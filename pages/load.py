@@ -5,10 +5,10 @@ import streamlit as st
 from planner import palette
 from planner.analysis.usage import Usage
 from planner.charts import usage as charts
-from planner.dashboard import widgets
+from planner.dashboard import session, widgets
 from planner.model.messages import _
 
-plan = widgets.current_plan()
+plan = session.plan()
 usage = Usage(plan)
 
 machines, operators = st.columns(2, border=True)

@@ -6,7 +6,7 @@ import streamlit as st
 from planner import palette
 from planner.charts.progress import progress
 from planner.charts.reasoning import cost_curve
-from planner.dashboard import widgets
+from planner.dashboard import session, widgets
 from planner.model import labels
 from planner.model.figures import assurance, figures
 from planner.model.messages import _, number
@@ -14,9 +14,11 @@ from planner.model.messages import _, number
 CURVES_AT_ONCE = 12
 ACROSS = 4
 
-workspace, plan = widgets.current_workspace(), widgets.current_plan()
+workspace, plan = session.workspace(), session.plan()
 reasoning = plan.reasoning
 if reasoning is None:
+    st.info(_("This plan was edited by hand, or opened from saved work. Plan again to see how the methods compare."))
+    st.button(_("Plan again"), on_click=workspace.solve)
     st.stop()
 
 history = list(workspace.job.watch.milestones) if workspace.job else plan.milestones

@@ -4,12 +4,12 @@ import streamlit as st
 
 from planner import palette
 from planner.charts.tardiness import MOST_ORDERS, tardiness
-from planner.dashboard import widgets
+from planner.dashboard import session, widgets
 from planner.files.text import shown
 from planner.model import frames, labels
 from planner.model.messages import _
 
-plan = widgets.current_plan()
+plan = session.plan()
 orders = frames.orders(plan).sort_values(["tardiness", "due"], ascending=[False, True])
 mixed = orders.select_dtypes(include="object", exclude="str").columns
 orders[mixed] = orders[mixed].map(shown)
@@ -34,7 +34,8 @@ if len(orders) > MOST_ORDERS:
 names = labels.columns()
 columns = {column: st.column_config.Column(names[column]) for column in frames.ORDER_COLUMNS}
 columns |= {
-    name: st.column_config.DatetimeColumn(names[name], format=widgets.DATE_TIME) for name in ("completion", "due")
+    name: st.column_config.DatetimeColumn(names[name], format=f"{widgets.date_format()} HH:mm")
+    for name in ("completion", "due")
 }
 columns["tardiness"] = st.column_config.ProgressColumn(
     names["tardiness"], format="%.2f", max_value=max(1.0, orders["tardiness"].max()), color=palette.LATE

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from planner.analysis.remedies import Remedy, remedies
-from planner.dashboard import studies, widgets
+from planner.dashboard import session, studies, widgets
 from planner.model.messages import _, ngettext, number
 
-workspace, plan = widgets.current_workspace(), widgets.current_plan()
+workspace, plan = session.workspace(), session.plan()
 st.subheader(_("What would help?"), anchor=False)
 if not plan.late_orders:
     st.success(_("No order is late."), icon=":material/check:")

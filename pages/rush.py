@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import streamlit as st
 
 from planner.analysis import differences, quotes
-from planner.dashboard import studies, widgets
+from planner.dashboard import session, studies, widgets
 from planner.model import labels
 from planner.model.messages import _, listing, ngettext, number
 from planner.solvers.watch import Watch
 
-workspace, plan = widgets.current_workspace(), widgets.current_plan()
+workspace, plan = session.workspace(), session.plan()
 problem, names = plan.problem, labels.columns()
 st.subheader(_("When can we promise a rush order?"), anchor=False)
 
@@ -35,7 +35,7 @@ hours = next(places).number_input(
 now = next(places).datetime_input(
     _("Now"),
     problem.time_at(problem.commitments.now),
-    format="YYYY-MM-DD",
+    format=widgets.date_format(),
     help=_("Blocks that have begun by this time never change."),
 )
 question = (name, spec, material, hours, now)
@@ -53,7 +53,7 @@ if offers and offers[-1].delayed_orders:
 for offer in reversed(offers):
     with st.container(border=True):
         when, effect, action = st.columns([2.6, 7, 1.2], vertical_alignment="center")
-        when.markdown(f"#### {offer.completion:%Y-%m-%d %a %H:%M}", anchors=False)
+        when.markdown(f"#### {labels.day(offer.completion)} {offer.completion:%H:%M}", anchors=False)
         action.button(
             _("Accept"),
             key=f"accept-{offer.completion_hours}",

@@ -3,32 +3,36 @@
 import streamlit as st
 
 from planner.analysis.differences import Comparison
-from planner.charts.gantt import gantt
-from planner.dashboard import studies, widgets
+from planner.dashboard import gantt_panel, session, studies, widgets
 from planner.files import comparison_export
 from planner.model.figures import summary
 from planner.model.frames import unique_name
 from planner.model.messages import _, number
+from planner.store import works
 
 COMPARED_AT_FIRST = 3
 
-workspace, plan = widgets.current_workspace(), widgets.current_plan()
-scenarios = workspace.scenarios
+workspace, plan = session.workspace(), session.plan()
+addresses = workspace.saving.scenarios()
+scenarios = {name: own for name, address in addresses.items() if (own := workspace.saving.plan_at(address))}
 st.subheader(_("Scenarios"), anchor=False)
 
 
 def keep() -> None:
     name = " ".join(st.session_state["scenario-name"].split()) or _("Scenario {number}", number=len(scenarios) + 1)
-    scenarios[unique_name(name, scenarios)] = plan
+    with widgets.attempt():
+        works.keep_scenario(workspace.saved_work(), name, plan)
 
 
 def forget(name: str) -> None:
-    scenarios.pop(name, None)
+    with widgets.attempt():
+        works.delete_scenario(workspace.saved_work(), name)
 
 
 with st.form("keep", border=False, clear_on_submit=True), st.container(horizontal=True, vertical_alignment="bottom"):
     st.text_input(_("A name for the plan on screen"), key="scenario-name", max_chars=60, width=360)
     st.form_submit_button(_("Keep it"), on_click=keep, type="primary")
+widgets.refusal()
 
 chosen = {}
 for position, (name, scenario) in enumerate(scenarios.items()):
@@ -47,12 +51,10 @@ if len(chosen) < 2:
     st.stop()
 
 comparison = Comparison(chosen)
-st.download_button(
+widgets.download(
     _("Export the comparison"),
     lambda: comparison_export.workbook(chosen, comparison.figures, comparison.settings, comparison.orders),
-    "comparison.xlsx",
-    on_click="ignore",
-    icon=":material/download:",
+    _("comparison.xlsx"),
 )
 results, inputs = st.columns(2, gap="medium")
 with results.container(key="compared-figures"):
@@ -64,11 +66,9 @@ with inputs.container(key="compared-settings"):
 
 st.markdown(_("**Orders that differ from {name}**", name=widgets.literal(next(iter(chosen)))))
 widgets.change_table(comparison.orders)
-span = [
-    min(each.problem.start for each in chosen.values()),
-    max(each.problem.time_at(each.end) for each in chosen.values()),
-]
+period = (
+    min(each.problem.time_at(each.begin) for each in chosen.values()),
+    max(each.problem.time_at(each.end + 1) for each in chosen.values()),
+)
 for position, (name, scenario) in enumerate(chosen.items()):
-    st.markdown(f"**{widgets.literal(name)}**")
-    figure = gantt(scenario, widgets.machines_in_view(scenario, f"machines-{position}"))
-    widgets.chart(figure.update_xaxes(range=[moment.isoformat() for moment in span]), f"gantt-{position}")
+    st.fragment(gantt_panel.show)(scenario, f"gantt-{position}", note=name, period=period)

@@ -8,14 +8,14 @@ import streamlit as st
 
 from planner.analysis import cluster, settings, sweeps
 from planner.charts import options
-from planner.dashboard import studies, widgets
+from planner.dashboard import session, studies, widgets
 from planner.dashboard.server import SCHEDULER_VARIABLE
 from planner.model.figures import figures
 from planner.model.messages import _
 from planner.model.plan import Plan
 from planner.solvers.watch import Watch
 
-workspace, plan = widgets.current_workspace(), widgets.current_plan()
+workspace, plan = session.workspace(), session.plan()
 problem, titles = plan.problem, settings.titles(plan.problem)
 st.subheader(_("What does a setting buy?"), anchor=False)
 

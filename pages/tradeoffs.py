@@ -6,7 +6,7 @@ import streamlit as st
 
 from planner.analysis.tradeoffs import SOLVES, Explorer
 from planner.charts import options
-from planner.dashboard import studies, widgets
+from planner.dashboard import session, studies, widgets
 from planner.model import labels
 from planner.model.messages import _
 from planner.model.plan import Plan
@@ -14,7 +14,7 @@ from planner.solvers.options import Options
 
 WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
 
-workspace, plan = widgets.current_workspace(), widgets.current_plan()
+workspace, plan = session.workspace(), session.plan()
 st.subheader(_("Tardiness against blocks and machines"), anchor=False)
 st.markdown(_("No plan here beats another on all three. Click one to open it, with weights that suit it."))
 

@@ -2,15 +2,17 @@
 
 import argparse
 import gc
+import locale
 import os
 from contextlib import suppress
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
+from planner import console
 from planner.files.hints import DATE_ORDERS, DECIMALS, FIELDS
 from planner.model.faults import InputError
-from planner.model.messages import _
+from planner.model.messages import LANGUAGE_VARIABLE, LANGUAGES, _, known_language, speaking
 from planner.model.plan import METHODS
 from planner.solvers.options import Options
 from planner.store import database
@@ -19,34 +21,72 @@ BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def main(arguments: list[str] | None = None) -> int:
-    chosen = _parser().parse_args(arguments)
+    with speaking(_language(arguments)):
+        _translate_argparse()
+        chosen = _parser().parse_args(arguments)
+        return _main(chosen)
+
+
+def _translate_argparse() -> None:
+    """It asks gettext for its own words, and Python ships no catalog of them."""
+    words = {
+        "usage: ": _("usage: "),
+        "options": _("options"),
+        "positional arguments": _("positional arguments"),
+        "show this help message and exit": _("show this help message and exit"),
+        "%(prog)s: error: %(message)s\n": _("%(prog)s: error: %(message)s\n"),
+        "argument %(argument_name)s: %(message)s": _("argument %(argument_name)s: %(message)s"),
+        "the following arguments are required: %s": _("the following arguments are required: %s"),
+        "unrecognized arguments: %s": _("unrecognized arguments: %s"),
+        "expected one argument": _("expected one argument"),
+        "not allowed with argument %s": _("not allowed with argument %s"),
+        "invalid %(type)s value: %(value)r": _("invalid %(type)s value: %(value)r"),
+        "invalid choice: %(value)r (choose from %(choices)s)": _("invalid choice: %(value)r (choose from %(choices)s)"),
+    }
+    argparse._ = lambda message: words.get(message, message)  # type: ignore[attr-defined]
+
+
+def _language(arguments: list[str] | None) -> str:
+    """The flag's, or our variable's, or the system's. It is needed before the other arguments are parsed."""
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
+    parser.add_argument("--language", nargs="?")
+    tags = [parser.parse_known_args(arguments)[0].language]
+    tags += map(os.environ.get, (LANGUAGE_VARIABLE, "LC_ALL", "LC_MESSAGES", "LANG"))
+    with suppress(ValueError):
+        tags.append(locale.getlocale()[0])
+    return known_language(next(filter(None, tags), None))
+
+
+def _main(chosen: argparse.Namespace) -> int:
     gc.set_threshold(50_000)  # by default, collections take a quarter of the time spent importing and reading
     if chosen.data:
         os.environ[database.FOLDER_VARIABLE] = str(chosen.data.resolve())
     try:
-        return _serve(chosen) if chosen.command == "serve" else _run(chosen)
-    except KeyboardInterrupt:
-        return INTERRUPTED
-
-
-def _serve(chosen: argparse.Namespace) -> int:
-    from planner.dashboard import server
-
-    if chosen.scheduler:
-        os.environ[server.SCHEDULER_VARIABLE] = chosen.scheduler
-    server.run(chosen.port, open_browser=not chosen.no_browser)
-    return 0
-
-
-def _run(chosen: argparse.Namespace) -> int:
-    from planner import commands, console  # slow to import, and the dashboard should not wait for it
-
-    try:
-        getattr(commands, chosen.command)(chosen)
+        (_serve if chosen.command == "serve" else _run)(chosen)
     except InputError as error:
         console.report(_("Error"), error.faults)
         return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
     return 0
+
+
+def _serve(chosen: argparse.Namespace) -> None:
+    from planner.dashboard import server
+
+    variables = {
+        server.SCHEDULER_VARIABLE: chosen.scheduler,
+        server.SIGN_IN_VARIABLE: chosen.sign_in and chosen.sign_in.resolve(),
+        server.TRUSTED_VARIABLE: chosen.trusted_network,
+    }
+    os.environ.update({name: str(value) for name, value in variables.items() if value})
+    server.run(chosen.host, chosen.port, open_browser=not chosen.no_browser)
+
+
+def _run(chosen: argparse.Namespace) -> None:
+    from planner import commands  # slow to import, and the dashboard should not wait for it
+
+    getattr(commands, chosen.command)(chosen)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -54,7 +94,8 @@ def _parser() -> argparse.ArgumentParser:
         prog="batch-planner",
         description=_("Turn an order book into a production plan. With no command, open the dashboard."),
     )
-    parser.set_defaults(command="serve", port=None, scheduler=None, data=None, no_browser=False)
+    parser.set_defaults(command="serve", host="localhost", no_browser=False, trusted_network=False)
+    parser.set_defaults(port=None, scheduler=None, data=None, sign_in=None)
     commands = parser.add_subparsers(title=_("commands"))
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
@@ -93,9 +134,15 @@ def _parser() -> argparse.ArgumentParser:
     restore = command("restore", _("Replace all saved work with a backup. What it replaces is kept beside it."))
     restore.add_argument("file", type=Path, metavar="BACKUP.sqlite")
     serve = command("serve", _("Open the dashboard."))
-    serve.add_argument("--port", type=int, help=_("the port on localhost"))
+    serve.add_argument("--host", default="localhost", help=_("the address to listen on; by default localhost"))
+    serve.add_argument("--port", type=int, help=_("the port; by default 8501"))
+    access = serve.add_mutually_exclusive_group()
+    access.add_argument("--sign-in", type=Path, metavar="FILE", help=_("the OIDC provider and the allowed users"))
+    access.add_argument("--trusted-network", action="store_true", help=_("let everybody on the network in"))
     serve.add_argument("--no-browser", action="store_true", help=_("do not open a browser window"))
     serve.add_argument("--scheduler", metavar="ADDRESS", help=_("run sweeps on the Dask cluster at this address"))
+    for own in (parser, *commands.choices.values()):
+        own.add_argument("--language", choices=LANGUAGES, help=_("of messages and workbooks; by default the system's"))
     for own in (backup, restore, serve):
         own.add_argument("--data", type=Path, metavar="FOLDER", help=_("the folder of the saved work"))
     return parser

@@ -128,7 +128,7 @@ def backup(chosen: argparse.Namespace) -> None:
 
 
 def restore(chosen: argparse.Namespace) -> None:
-    say(_("Restored. What was there before is in {file}.", file=backups.restore(chosen.file)))
+    say(_("Restored. What was there before is in {file}.", file=backups.restore(chosen.file, chosen.file.name)))
 
 
 def template(chosen: argparse.Namespace) -> None:

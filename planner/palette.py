@@ -16,6 +16,10 @@ MAINTENANCE = "#B9C2D0"
 OFF_DUTY = "#ECEEF1"
 WAITING = "#E08A00"
 DOWNTIME = "#8C6D4F"
+FIXED = "#7A8699"
+PINNED = "#AA4499"
+FINISHED = "#A9B8A5"
+BUSY, BEHIND = ("#CFE1F3", "#5B9BD8"), ("#F4A3A3", LATE)  # from few orders to many
 RUN = _SPECS[0]
 CAUSES = {
     "impossible": LATE,

@@ -2,6 +2,7 @@
 
 import random
 import sys
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -10,12 +11,16 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 from planner.files.inputs import input_grids  # noqa: E402
+from planner.files.layout import spoken  # noqa: E402
 from planner.files.writer import Writer  # noqa: E402
 from planner.model.facts import Downtime  # noqa: E402
+from planner.model.messages import speaking  # noqa: E402
 from planner.model.problem import Machine, Order, Problem, Shift, Spec  # noqa: E402
 
 MONDAY = datetime(2027, 1, 18)
 START = MONDAY + timedelta(hours=8)
+CUSTOMERS = ["Aoba Optics", "Hikari Devices", "Kitano Medical", "Minato Laser", "Sora Instruments", "Tsuru Sensors"]
+PARTS = ["Lens blank", "Window", "Prism", "Wafer carrier", "Mirror base", "Ferrule"]
 
 
 def small() -> Problem:
@@ -59,8 +64,6 @@ def plant() -> Problem:
         Spec("Silicon", Decimal(30), 1.25),
         Spec("Zirconia", Decimal(20), 1.75),
     )
-    customers = ["Aoba Optics", "Hikari Devices", "Kitano Medical", "Minato Laser", "Sora Instruments", "Tsuru Sensors"]
-    parts = ["Lens blank", "Window", "Prism", "Wafer carrier", "Mirror base", "Ferrule"]
     workdays = [MONDAY + timedelta(days=day) for day in (2, 3, 4, 4, 7, 7, 8, 8, 10, 10, 11, 11)]
     orders = []
     for index in range(90):
@@ -70,7 +73,7 @@ def plant() -> Problem:
         due = chance.choice(workdays)
         release = due - timedelta(days=5) if due.day > 24 and chance.random() < 0.15 else None
         priority = chance.choices([1, 2, 5], weights=[16, 3, 1])[0]
-        extras = (chance.choice(customers), chance.choice(parts))
+        extras = (chance.choice(CUSTOMERS), chance.choice(PARTS))
         orders.append(Order(f"SO-{4101 + index}", spec.name, material, hours, due, priority, release, extras))
     skills = ["01", "01", "03", "013", "14", "12", "2", "24", "34", "034", "0", "14"]
     machines = tuple(
@@ -95,9 +98,31 @@ def plant() -> Problem:
     )
 
 
+def plant_in_japanese() -> Problem:
+    english = plant()
+    specs = dict(zip(english.spec_named, ["BK7", "石英", "サファイア", "シリコン", "ジルコニア"], strict=True))
+    machines = {machine.name: f"{index}号機" for index, machine in enumerate(english.machines, 1)}
+    customers = ["青葉光学", "ひかりデバイス", "北野メディカル", "港レーザー", "そら計器", "鶴センサー"]
+    parts = ["レンズ素材", "ウィンドウ", "プリズム", "ウェハキャリア", "ミラー基板", "フェルール"]
+    words: dict[object, str] = dict(zip(CUSTOMERS + PARTS, customers + parts, strict=True))
+    return english.replace(
+        orders=tuple(
+            replace(order, spec=specs[order.spec], extras=tuple(words[extra] for extra in order.extras))
+            for order in english.orders
+        ),
+        specs=tuple(replace(spec, name=specs[spec.name]) for spec in english.specs),
+        machines=tuple(
+            Machine(machines[own.name], tuple(specs[spec] for spec in own.specs)) for own in english.machines
+        ),
+        downtime=tuple(replace(stop, machine=machines[stop.machine]) for stop in english.downtime),
+        extra_columns=("得意先", "品名"),
+    )
+
+
 def samples() -> dict[str, Problem]:
     return {
         "plant": plant(),
+        "plant-ja": plant_in_japanese(),
         "small": small(),
         "paper-100": like_the_paper(100, 5, 15, 3, seed=1),
         "paper-200": like_the_paper(200, 8, 25, 4, seed=2),
@@ -107,10 +132,11 @@ def samples() -> dict[str, Problem]:
 def workbook(problem: Problem) -> bytes:
     writer = Writer("Synthetic sample: no real plant, order or customer")
     for name, grid in input_grids(problem).items():
-        writer.table(name, grid)
+        writer.table(spoken(name), grid)
     return writer.close()
 
 
 if __name__ == "__main__":
     for name, problem in samples().items():
-        (ROOT / "sample_data" / f"{name}.xlsx").write_bytes(workbook(problem))
+        with speaking("ja" if name.endswith("-ja") else "en"):
+            (ROOT / "sample_data" / f"{name}.xlsx").write_bytes(workbook(problem))

@@ -12,7 +12,7 @@ from planner.files.text import shown
 from planner.model import labels
 from planner.model.faults import Fault, InputError
 from planner.model.figures import figures
-from planner.model.messages import _, number
+from planner.model.messages import _, number, pgettext
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 
@@ -124,7 +124,7 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
         if (value := settings.value_of(problem, name)) is not None:
             yield title, number(value, 6)
     yield _("Plan starts"), f"{problem.start:%Y-%m-%d %H:%M}"
-    yield _("Orders"), number(len(problem.orders))
+    yield pgettext("count", "Orders"), number(len(problem.orders))
     shifts = (labels.shift(shift) + (f" ×{shift.operators}" if shift.operators else "") for shift in problem.shifts)
     yield _("Shifts"), "; ".join(shifts) or "–"
     yield _("Holidays"), ", ".join(f"{day:%m-%d}" for day in sorted(problem.holidays)) or "–"

@@ -101,7 +101,7 @@ def _more_days(plan: Plan) -> Iterator[Measure]:
     if (day := next(short, None)) is not None:
         others = [replace(shift, weekdays=shift.weekdays - {day}) for shift in problem.shifts if shift not in usual]
         shifts = [replace(shift, weekdays=shift.weekdays | {day}) for shift in usual] + others
-        title = _("Work a full day on {weekday}", weekday=labels.weekdays()[day])
+        title = _("Work a full day on {weekday}", weekday=labels.full_weekdays()[day])
         yield Measure("day", title, problem.replace(shifts=tuple(shift for shift in shifts if shift.weekdays)))
     for holiday in sorted(day for day in problem.holidays if first <= day <= last_day):
         title = _("Work on the holiday {date:%m-%d}", date=holiday)

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from planner.model import rules
 from planner.model.faults import InputError
+from planner.model.messages import language, speaking
 from planner.model.plan import Plan, meets
 from planner.model.problem import Problem
 from planner.solvers import drafts, methods, warm_start
@@ -38,7 +39,7 @@ def solve_each(
         pending: dict[Future[Plan | InputError], Key] = {}
         try:
             for key, (problem, initial) in tasks.items():
-                pending[pool.submit(_solve, problem, options, within, initial)] = key
+                pending[pool.submit(_solve, problem, options, within, initial, language())] = key
             while pending and not watch.stopped:
                 done = wait(pending, 0.1, FIRST_COMPLETED).done
                 for future in () if watch.stopped else done:
@@ -50,9 +51,12 @@ def solve_each(
                 within.stop()
 
 
-def _solve(problem: Problem, options: Options, within: Watch | None, initial: Plan | None) -> Plan | InputError:
+def _solve(
+    problem: Problem, options: Options, within: Watch | None, initial: Plan | None, spoken: str
+) -> Plan | InputError:
     try:
-        return methods.solve(problem, options, Watch(within), initial)
+        with speaking(spoken):
+            return methods.solve(problem, options, Watch(within), initial)
     except InputError as error:
         return error
 

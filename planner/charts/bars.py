@@ -2,11 +2,10 @@
 
 from typing import Any, NamedTuple
 
-import plotly.graph_objects as go
-
 from planner import palette
-from planner.charts.common import MOMENT, wall_clock
-from planner.model.messages import number
+from planner.charts.common import CLEAR, wall_clock
+from planner.model import labels
+from planner.model.messages import _, number
 from planner.model.plan import Plan
 
 
@@ -19,24 +18,31 @@ class Bar(NamedTuple):
     colour: str = ""
 
 
-def bar_trace(plan: Plan, bars: list[Bar], **options: Any) -> go.Bar:
-    return go.Bar(
-        orientation="h",
-        y=[bar.row for bar in bars],
-        base=wall_clock(plan.problem, [bar.begin for bar in bars]),
-        x=[(bar.end - bar.begin) * 60_000 for bar in bars],
-        hovertext=[bar.hover for bar in bars],
-        hoverinfo="text",
-        text=[bar.label for bar in bars],
-        textposition="inside",
-        insidetextanchor="middle",
-        textangle=0,
-        textfont={"color": palette.INK, "size": 10},
-        marker_line={"color": "rgba(255,255,255,0.8)", "width": 0.7},
+def bar_trace(plan: Plan, bars: list[Bar], **options: Any) -> dict[str, Any]:
+    marker = {"line": {"color": "rgba(255,255,255,0.8)", "width": 0.7}, **options.pop("marker", {})}
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "y": [bar.row for bar in bars],
+        "base": wall_clock(plan.problem, [bar.begin for bar in bars]),
+        "x": [(bar.end - bar.begin) * 60_000 for bar in bars],
+        "hovertext": [bar.hover for bar in bars],
+        "hoverinfo": "text",
+        "text": [bar.label for bar in bars],
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "textfont": {"color": palette.INK, "size": 10},
+        "marker": marker,
         **options,
-    )
+    }
+
+
+def outline(colour: str, width: int) -> dict[str, Any]:
+    """The options for bars that frame others."""
+    return {"marker": {"color": CLEAR, "line": {"color": colour, "width": width}}, "hoverinfo": "skip"}
 
 
 def span_text(plan: Plan, title: str, begin: int, end: int) -> str:
-    first, last = (plan.problem.time_at(minute).strftime(MOMENT) for minute in (begin, end))
-    return f"<b>{title}</b><br>{first} – {last} ({number((end - begin) / 60)} h)"
+    first, last = (labels.moment(plan.problem.time_at(minute)) for minute in (begin, end))
+    return f"<b>{title}</b><br>{first} – {last} ({_('{hours} h', hours=number((end - begin) / 60))})"

@@ -1,18 +1,18 @@
 """Why an order is late, as a breakdown and as marks on the Gantt charts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
 from planner import palette
 from planner.analysis.holdups import Cause
 from planner.analysis.lateness import Explanation, cause_names
-from planner.charts.bars import Bar, bar_trace, span_text
+from planner.charts.bars import Bar, bar_trace, outline, span_text
 from planner.charts.common import literal, new_figure, wall_clock
 from planner.charts.gantt import gantt
+from planner.charts.gantt_bars import order_spans
+from planner.charts.view import View
 from planner.model.messages import _, number
-
-_CLEAR = "rgba(0,0,0,0)"
 
 
 def breakdown(minutes: Mapping[Cause, int]) -> go.Figure:
@@ -35,14 +35,12 @@ def breakdown(minutes: Mapping[Cause, int]) -> go.Figure:
     )
 
 
-def marked_gantt(found: Explanation, machines: Sequence[str]) -> go.Figure:
+def marked_gantt(found: Explanation, view: View) -> go.Figure:
     """The order is framed, and a band under its machine shows what held it up."""
     plan, block, problem = found.plan, found.block, found.plan.problem
-    figure, row = gantt(plan, machines), machines.index(block.machine)
+    figure, row = gantt(plan, view), view.machines.index(block.machine)
     figure.update_traces(showlegend=False).update_layout(uirevision=found.order.name, legend_traceorder="normal")
-    ahead = block.orders[: block.orders.index(found.order.name)]
-    begin = min(block.run_start + sum(problem.order_named[name].minutes for name in ahead), block.run_end)
-    end = min(begin + found.order.minutes, block.run_end)
+    begin, end = next(span for order, *span in order_spans(plan, block) if order == found.order)
     spans = [
         (Cause.RELEASE, found.now, found.ready),
         *found.holdups,
@@ -52,27 +50,26 @@ def marked_gantt(found: Explanation, machines: Sequence[str]) -> go.Figure:
     for cause, name in cause_names().items():
         own = [(since, until) for kind, since, until in spans if kind == cause and until > since]
         if bands := [Bar(row + 0.46, *span, span_text(plan, name, *span)) for span in own]:
-            figure.add_trace(bar_trace(plan, bands, name=name, width=0.2).update(marker_color=palette.CAUSES[cause]))
+            figure.add_trace(bar_trace(plan, bands, name=name, width=0.2, marker={"color": palette.CAUSES[cause]}))
 
     def frame(bars: list[Bar], name: str, colour: str, axis: str) -> None:
-        outline = {"color": _CLEAR, "line": {"color": colour, "width": 3}}
-        figure.add_trace(
-            bar_trace(plan, bars, name=name, width=0.8, yaxis=axis).update(marker=outline, hoverinfo="skip")
-        )
+        figure.add_trace(bar_trace(plan, bars, name=name, width=0.8, yaxis=axis, **outline(colour, 3)))
 
     frame([Bar(row, begin, end)], literal(found.order.name), palette.ACCENT, "y")
     waits = [each for each in found.holdups if each.cause == Cause.OPERATOR]
     rivals = [
-        Bar(task.operator - 1, task.start, task.end)
+        Bar(view.operators.index(task.operator), task.start, task.end)
         for other in plan.schedule
-        for task in (other.setup, other.maintenance)
-        if task.operator and any(task.start < wait.end and wait.begin < task.end for wait in waits)
+        for task in other.tasks
+        if task.operator
+        and task.operator in view.operators
+        and any(task.start < wait.end and wait.begin < task.end for wait in waits)
     ]
     if rivals:
         frame(rivals, _("Tasks that had the operators"), palette.WAITING, "y2")
     due = problem.due_minute(found.order)
     if due > 0:
         line = {"color": palette.LATE, "dash": "dash", "width": 2}
-        moments, rows = wall_clock(problem, [due, due]), [-0.5, len(machines) - 0.5]
+        moments, rows = wall_clock(problem, [due, due]), [-0.5, len(view.machines) - 0.5]
         figure.add_scatter(x=moments, y=rows, mode="lines", line=line, name=_("Due"), hoverinfo="skip")
     return figure

@@ -8,9 +8,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from planner.files.text import shown
+from planner.model import labels
+from planner.model.messages import _, language
 from planner.model.problem import Problem
 
-MOMENT = "%m-%d %a %H:%M"
+CLEAR = "rgba(0,0,0,0)"
 _LONGEST_LABEL = 80
 
 
@@ -24,6 +26,32 @@ def literal(value: object) -> str:
 def wall_clock(problem: Problem, minutes: Sequence[int]) -> list[str]:
     """Times as text, which no browser shifts into its own time zone."""
     return list((np.datetime64(problem.start, "m") + np.array(minutes, "timedelta64[m]")).astype(str).tolist())
+
+
+def date_axis() -> dict[str, Any]:
+    day = _("%m-%d %a")
+    stops = [
+        {"dtickrange": [None, 86_399_999], "value": f"%H:%M<br>{day}"},
+        {"dtickrange": [86_400_000, None], "value": day},
+    ]
+    return {"type": "date", "tickformatstops": stops, "ticklabelmode": "period"}
+
+
+def config() -> dict[str, Any]:
+    """Plotly's options, with its own words in the reader's language."""
+    words = {
+        "Download plot as a PNG": _("Save as a picture"),
+        "Zoom": _("Zoom"),
+        "Pan": _("Pan"),
+        "Zoom in": _("Zoom in"),
+        "Zoom out": _("Zoom out"),
+        "Reset axes": _("Show all"),
+        "Double-click to zoom back out": _("Double-click to zoom back out"),
+    }
+    days = labels.weekdays()
+    locale = {"dictionary": words, "format": {"shortDays": [days[-1], *days[:-1]]}}
+    buttons = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
+    return {**buttons, "locale": language(), "locales": {language(): locale}}
 
 
 def new_figure(height: int, **layout: Any) -> go.Figure:

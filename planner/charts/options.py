@@ -9,7 +9,7 @@ from planner import palette
 from planner.analysis.sweeps import SweepPoint
 from planner.charts.common import literal, new_figure
 from planner.model.figures import figures
-from planner.model.messages import _, number
+from planner.model.messages import _, number, pgettext
 from planner.model.plan import Plan
 
 _HOUR_TICKS = [0, *(digit * 10**power for power in range(10) for digit in (1, 3))]
@@ -30,7 +30,7 @@ def tradeoffs(plans: Sequence[Plan], present: Plan) -> go.Figure:
         dragmode=False,
         showlegend=True,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        xaxis={"title": _("Blocks"), "dtick": 1 + (max(blocks) - min(blocks)) // 15, "showgrid": True},
+        xaxis={"title": pgettext("count", "Blocks"), "dtick": 1 + (max(blocks) - min(blocks)) // 15, "showgrid": True},
         yaxis={
             "title": _("Tardiness × priority (h)") if prioritised else _("Tardiness (h)"),
             "tickvals": np.log1p(_HOUR_TICKS),

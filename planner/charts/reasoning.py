@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 
 from planner import palette
 from planner.charts.common import new_figure
-from planner.model.messages import _
+from planner.model.messages import _, pgettext
 from planner.model.reasoning import SpecCurve
 
 
@@ -26,7 +26,7 @@ def cost_curve(curve: SpecCurve, machine_cost: float, colour: str) -> go.Figure:
     costs = list(curve.costs.values())
     figure.add_bar(name=_("Tardiness and blocks, f(λ)"), y=costs, marker={"color": colour, "line": outline}, **bars)
     figure.add_bar(
-        name=_("Machines"),
+        name=pgettext("count", "Machines"),
         y=[machine_cost * size for size in sizes],
         text=[f"{'✓ ' * (size == curve.chosen)}{total:,.0f}" for size, total in zip(sizes, totals, strict=True)],
         textposition="outside",

@@ -32,7 +32,7 @@ def machines(table: pd.DataFrame) -> go.Figure:
 def operators(table: pd.DataFrame) -> go.Figure:
     days = [day.isoformat() for day in table["day"]]
     figure = new_figure(300, barmode="stack", legend=_LEGEND, hovermode="x unified", yaxis_title=_("Operator hours"))
-    figure.update_xaxes(type="date", tickformat="%m-%d %a").update_yaxes(fixedrange=True)
+    figure.update_xaxes(type="date", tickformat=_("%m-%d %a")).update_yaxes(fixedrange=True)
     figure.update_xaxes(tickvals=days if len(days) < 20 else None)
     for task, title in labels.tasks().items():
         figure.add_bar(x=days, y=table[task], name=title, marker_color=_TASK_COLOURS[task], hovertemplate=_HOURS)

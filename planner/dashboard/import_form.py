@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.dashboard.importer import Importer
-from planner.dashboard.widgets import DATE_TIME, bound
+from planner.dashboard.widgets import bound, date_format
 from planner.files import headers
 from planner.files.cells import letter
 from planner.files.hints import FIELDS, UNITS
@@ -178,5 +178,8 @@ def preview(importer: Importer, table: Table) -> None:
         size = (float(order.material), order.hours)
         orders.append((order.name, order.spec, *size, due, order.priority, None if order.release is None else release))
     frame = pd.DataFrame(orders, columns=[*(names[field] for field in FIELDS[:-1]), _("Release")])
-    moments = {name: st.column_config.DatetimeColumn(format=DATE_TIME) for name in frame.select_dtypes("datetime")}
+    moments = {
+        name: st.column_config.DatetimeColumn(format=f"{date_format()} HH:mm")
+        for name in frame.select_dtypes("datetime")
+    }
     understood.dataframe(frame, column_config=moments, hide_index=True, height=250, row_height=28, placeholder="")

@@ -8,7 +8,7 @@ from typing import Any
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from planner.files import layout, reader, roles
+from planner.files import layout, plan_reader, reader, roles
 from planner.files.cells import Cell, Sheet
 from planner.files.formats import detect
 from planner.files.headers import top_rows
@@ -18,6 +18,7 @@ from planner.files.tables import Table
 from planner.files.text import key, shown
 from planner.model import feasibility
 from planner.model.faults import Fault, InputError
+from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.store import mappings
 from planner.store.database import StoreError
@@ -49,6 +50,16 @@ class Importer:
     @property
     def kept_plant(self) -> bool:
         return any(not table.sheet.file for role, table in self.reading.tables.items() if role is not layout.ORDERS)
+
+    @property
+    def borrowed(self) -> bool:
+        """Whether the orders or the plant come from the user's last problem."""
+        return any(not table.sheet.file for table in self.reading.tables.values())
+
+    def exported_plan(self) -> tuple[Plan, bool] | None:
+        """If the upload is an export: its plan, and whether that stands as it is."""
+        problem = self.problem
+        return plan_reader.plan_in(self.workbooks[0], problem) if problem and not self.borrowed else None
 
     def correct(self, **hints: Any) -> None:
         self.hints = dataclasses.replace(self.hints, **hints)
@@ -133,7 +144,9 @@ class Importer:
         if reading.problem is None:
             return
         try:
-            feasibility.require_possible(reading.problem)
+            exported = self.exported_plan()
+            if not (exported and exported[1]):
+                feasibility.require_possible(exported[0].problem if exported else reading.problem)
         except InputError as error:
             self.refuse(error.faults)
             return

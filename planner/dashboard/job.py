@@ -1,6 +1,6 @@
 """A solve, or an analysis, in the background."""
 
-import contextvars
+import dataclasses
 import logging
 import os
 import sys
@@ -8,8 +8,9 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Generic, TypeVar
 
+from planner.dashboard.turns import TURNS, Tab, Ticket
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _
+from planner.model.messages import _, language, speaking
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers.options import Options
@@ -25,46 +26,54 @@ def _yield_to_pages() -> None:
 
 
 class Job(Generic[Result]):
-    """Starts at once. `result` is the last thing that its work has yielded."""
+    """Joins the queue at once. `result` is the last thing that its work has yielded."""
 
-    def __init__(self, work: Callable[[Watch], Iterable[Result]]) -> None:
+    def __init__(self, tab: Tab, work: Callable[[Watch], Iterable[Result]], divisible: bool = False) -> None:
         self.watch = Watch()
+        self.ticket = Ticket(tab, self.watch, divisible)
         self.result: Result | None = None
         self.results = 0
         self.faults: tuple[Fault, ...] = ()
-        context = contextvars.copy_context()  # carries the user's language
-        self._thread = threading.Thread(target=context.run, args=(self._run, work), daemon=True)
+        TURNS.join(self.ticket)
+        self._thread = threading.Thread(target=self._run, args=(work, language()), daemon=True)
         self._thread.start()
 
-    def _run(self, work: Callable[[Watch], Iterable[Result]]) -> None:
+    def _run(self, work: Callable[[Watch], Iterable[Result]], spoken: str) -> None:
         _yield_to_pages()
-        try:
-            for result in work(self.watch):
-                self.result, self.results = result, self.results + 1
-        except InputError as error:
-            self.faults = error.faults
-        except Exception:
-            logging.getLogger(__name__).exception("A solve failed")
-            self.faults = (Fault(_("Planning failed unexpectedly."), _("The server's log has the details.")),)
+        with speaking(spoken), TURNS.turn(self.ticket) as admitted:
+            try:
+                for result in work(self.watch) if admitted else ():
+                    self.result, self.results = result, self.results + 1
+            except InputError as error:
+                self.faults = error.faults
+            except Exception:
+                logging.getLogger(__name__).exception("A solve failed")
+                self.faults = (Fault(_("Planning failed unexpectedly."), _("The server's log has the details.")),)
 
     def wait(self, seconds: float = 0.0) -> bool:
         """Whether the job is done, now or within so many seconds."""
         self._thread.join(seconds)
         return not self._thread.is_alive()
 
+    def doing(self, usually: str) -> str:
+        """The words for a progress bar."""
+        if place := TURNS.place(self.ticket):
+            return _("The server is busy. You are number {place} in the queue.", place=place)
+        return _("Preparing the solver, which is slow only once…") if self.watch.compiling else usually
+
 
 class Study(Job[Result]):
     """An analysis, with the plan and the question that it is about."""
 
-    def __init__(self, basis: Plan, work: Callable[[Watch], Iterable[Result]], question: Any) -> None:
+    def __init__(self, tab: Tab, basis: Plan, work: Callable[[Watch], Iterable[Result]], question: Any) -> None:
         self.basis, self.question = basis, question
-        super().__init__(work)
+        super().__init__(tab, work)
 
 
-def solving(problem: Problem, options: Options, initial: Plan | None) -> Job[Plan]:
+def solving(tab: Tab, problem: Problem, options: Options, initial: Plan | None) -> Job[Plan]:
     def work(watch: Watch) -> Iterator[Plan]:
         from planner.solvers import methods  # imported here, so that the page need not wait for Numba
 
-        yield methods.solve(problem, options, watch, initial)
+        yield methods.solve(problem, dataclasses.replace(options, threads=TURNS.share_of_cores()), watch, initial)
 
-    return Job(work)
+    return Job(tab, work, divisible=options.method != "paper" and not options.iterations)

@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.dashboard import method_choice
+from planner.dashboard import language, method_choice, samples, session, widgets
+from planner.dashboard.navigation import go_next_to
 from planner.dashboard.widgets import bound, table_editor
-from planner.dashboard.workspace import Workspace, samples
+from planner.dashboard.workspace import Workspace
 from planner.files import layout
 from planner.files.template import template
 from planner.model import labels, limits
@@ -21,39 +22,36 @@ def show(workspace: Workspace) -> None:
     _settings(workspace)
     _machine_bounds(workspace)
     method_choice.show(workspace)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        language.show_switch()
+        if workspace.user:
+            st.button(_("Sign out"), on_click=st.logout, help=widgets.literal(workspace.user))
 
 
 def _source(workspace: Workspace) -> None:
-    # A new key empties the uploader, so that the next file replaces this one instead of joining it.
-    uploads = st.session_state.setdefault("uploads", 0)
+    intake = session.intake()
 
-    def take() -> None:
-        if uploads == st.session_state.uploads and (files := st.session_state.get(f"upload-{uploads}")):
-            st.session_state.uploads += 1
-            workspace.upload({file.name: file.getvalue() for file in files})
-            st.session_state.destination = "import" if workspace.import_pending else "plan"
+    def take(files: dict[str, bytes]) -> None:
+        intake.upload(files)
+        go_next_to(intake.destination)
 
-    st.file_uploader(
-        _("Your order book (Excel or CSV)"),
-        accept_multiple_files=True,
-        key=f"upload-{uploads}",
-        on_change=take,
-        help=_(
-            "An Excel, .ods or CSV file with today's orders, with the plant in the same file, in another, or left out."
-        ),
+    meaning = _(
+        "An Excel, .ods or CSV file with today's orders, with the plant in the same file, in another, or left out."
     )
+    widgets.uploader(_("Your order book (Excel or CSV)"), "upload", take, help=meaning)
     picker, blank = st.columns([3, 2], vertical_alignment="bottom", gap="xsmall")
     bound(
         picker.selectbox,
         _("Or a sample"),
         "sample",
         workspace.sample,
-        lambda name: workspace.open_sample(name) if name else None,
-        options=list(samples()),
-        format_func=samples().get,
+        lambda name: intake.open_sample(name) if name else None,
+        options=list(samples.names()),
+        format_func=samples.names().get,
         placeholder=_("Choose"),
     )
-    blank.download_button(_("Template"), template, "order-book.xlsx", on_click="ignore", width="stretch")
+    with blank:
+        widgets.download(_("Template"), template, _("order-book.xlsx"), width="stretch", icon=None)
 
 
 def _settings(workspace: Workspace) -> None:

@@ -1,36 +1,48 @@
 """The top of every page: what is being planned, how far the solve is, what went wrong, and the export."""
 
-from functools import partial
-
 import streamlit as st
 
-from planner.dashboard.widgets import fault_list, go_to, literal, warning_list
+from planner.analysis.differences import changed_orders
+from planner.dashboard import session, widgets
+from planner.dashboard.navigation import go_next_to
+from planner.dashboard.widgets import fault_list, literal, warning_list
 from planner.dashboard.workspace import Workspace
 from planner.files import export
 from planner.model.messages import _
+from planner.model.plan import Plan
+from planner.store import works
 
 _POLL_SECONDS = 0.4
 
 
 def show(workspace: Workspace, page: str) -> None:
     title, state, download = st.columns([5, 5, 2.2], vertical_alignment="center")
-    title.markdown(f"**{literal(workspace.title)}**")
+    plan, released = workspace.plan, None if workspace.saving.faults else workspace.saving.released()
+    badge = ""
+    if plan and released:
+        on_floor = plan.schedule == released.schedule
+        badge = f" :green-badge[{_('On the floor')}]" if on_floor else f" :orange-badge[{_('Not released')}]"
+    title.markdown(f"**{literal(workspace.title)}**{badge}")
     with state:
         st.fragment(_solve_state, run_every=_POLL_SECONDS if workspace.job else None)(
             workspace, workspace.job is not None
         )
-    if plan := workspace.plan:
-        download.download_button(
-            _("Export to Excel"),
-            partial(export.workbook, plan),
-            f"plan-{plan.problem.start:%Y-%m-%d}.xlsx",
-            on_click="ignore",
-            type="primary",
-            icon=":material/download:",
-            width="stretch",
-        )
+    if plan:
+        with download:
+            _export_button(workspace, plan, released)
     with st.container():  # always there, so that the page below keeps its place and its state
-        _notices(workspace, page)
+        _saving_notices(workspace)
+        _upload_notices(workspace, page)
+        _problem_notices(workspace, page)
+
+
+def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> None:
+    def workbook() -> bytes:
+        differs = released and released.schedule != plan.schedule
+        return export.workbook(plan, workspace.day, changed_orders(released, plan) if released and differs else None)
+
+    name = _("plan-{day:%Y-%m-%d}.xlsx", day=plan.problem.time_at(plan.problem.commitments.now))
+    widgets.download(_("Export to Excel"), workbook, name, type="primary", width="stretch", key="export")
 
 
 def _solve_state(workspace: Workspace, polling: bool) -> None:
@@ -39,33 +51,70 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
         st.rerun()
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
         if job:
-            doing = _("Preparing the solver, which is slow only once…") if job.watch.compiling else _("Planning…")
-            st.progress(min(1.0, job.watch.progress), doing)
+            st.progress(min(1.0, job.watch.progress), job.doing(_("Planning…")))
             # As a callback, or a rerun for fresh news could swallow the click.
             st.button(_("Stop"), key="stop", on_click=workspace.stop, help=_("Keep the best plan so far."))
-        elif plan and not workspace.faults:
-            st.caption(_("Planned in {seconds:.1f} s", seconds=plan.seconds), text_alignment="right")
-            more = _("Go on from this plan, for as long again.")
+        elif plan and workspace.is_planned:
+            how = _("Edited by hand") if plan.edited else _("Planned in {seconds:.1f} s", seconds=plan.seconds)
+            st.container(key="settled").caption(how, text_alignment="right")
             may_improve = plan.proved_gap != 0 and workspace.options.method != "paper"
+            more = _("Go on from this plan. Only what is pinned or fixed is sure to stay.")
             if may_improve and st.button(_("Keep improving"), help=more):
                 workspace.solve()
                 st.rerun()
+        elif not workspace.faults and st.button(_("Plan the changes"), type="primary"):
+            workspace.solve()
+            st.rerun()
 
 
-def _notices(workspace: Workspace, page: str) -> None:
-    problem, importer = workspace.problem, workspace.importer
+def _saving_notices(workspace: Workspace) -> None:
+    saving = workspace.saving
+    if saving.faults:
+        reason = literal(" ".join(map(str, saving.faults)))
+        st.error(
+            _("**Your work is not saved.** Export what you need. {reason}", reason=reason), icon=":material/error:"
+        )
+    elif saving.behind and saving.place:
+        work = saving.place.work
+
+        def catch_up() -> None:
+            if latest := works.load(work):
+                workspace.resume(*latest)
+
+        message, other, this = st.columns([7, 2, 2.3], vertical_alignment="center")
+        exists = works.stamp_of(work) is not None
+        if exists:
+            text = _("**This work has a later plan**, made since or in another tab. Nothing here overwrites it.")
+            other.button(_("Open the latest"), on_click=catch_up, width="stretch")
+        else:
+            text = _("**This work has been deleted** in another tab.")
+        message.warning(text, icon=":material/history:")
+        this.button(
+            _("Go on from this one"), on_click=lambda: saving.save(workspace.state, overrule=True), width="stretch"
+        )
+
+
+def _upload_notices(workspace: Workspace, page: str) -> None:
+    intake = session.intake()
+    if intake.importer and intake.pending and page != "import":
+        message, review, discard = st.columns([8, 1.5, 1.2], vertical_alignment="center")
+        message.error(_("**{name}** is not planned yet.", name=literal(intake.importer.title)), icon=":material/error:")
+        review.button(_("See why"), on_click=go_next_to, args=["import"], width="stretch")
+        discard.button(_("Discard"), on_click=setattr, args=[intake, "importer", None], width="stretch")
+    elif workspace.today and page != "replan":
+        message, action = st.columns([8, 2.7], vertical_alignment="center")
+        message.info(_("Today's orders are waiting to be replanned."), icon=":material/today:")
+        action.button(_("Replan"), key="go-replan", on_click=go_next_to, args=["replan"], width="stretch")
+
+
+def _problem_notices(workspace: Workspace, page: str) -> None:
+    problem = workspace.problem
     if workspace.faults:
         with st.container(border=True):
             st.error(_("No plan fits these settings, so you still see the last plan."), icon=":material/error:")
             fault_list(workspace.faults)
-    if importer and workspace.import_pending:
-        if page == "import":
-            return
-        message, review, discard = st.columns([8, 1.5, 1.2], vertical_alignment="center")
-        message.error(_("**{name}** is not planned yet.", name=literal(importer.title)), icon=":material/error:")
-        if review.button(_("See why"), width="stretch"):
-            go_to("import")
-        discard.button(_("Discard"), on_click=setattr, args=[workspace, "importer", None], width="stretch")
+    if page == "import" and session.intake().pending:
+        return
     if problem.drafted:
         message, action = st.columns([8, 2.7], vertical_alignment="center")
         draft = _("**The plant is a draft.** Capacities and machines were guessed from the orders.")
@@ -73,7 +122,7 @@ def _notices(workspace: Workspace, page: str) -> None:
         if page == "data":
             confirmed = problem.replace(drafted=False, warnings=())
             action.button(_("The plant is right now"), on_click=workspace.change, args=[confirmed], width="stretch")
-        elif action.button(_("Correct the plant"), width="stretch"):
-            go_to("data")
+        else:
+            action.button(_("Correct the plant"), on_click=go_next_to, args=["data"], width="stretch")
     if problem.warnings:
         warning_list(problem.warnings)

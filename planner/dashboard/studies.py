@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.dashboard import widgets
+from planner.dashboard import session, widgets
 from planner.dashboard.job import Study
+from planner.dashboard.navigation import go_next_to
 from planner.model.figures import figures
 from planner.model.messages import _
 from planner.model.plan import Plan
@@ -17,7 +18,7 @@ _POLL_SECONDS = 0.5
 
 def start_button(label: str, kind: str, start: Callable[[], None], primary: bool = True) -> None:
     """Analyses need a plan that holds still, so they wait for the solve."""
-    workspace = widgets.current_workspace()
+    workspace = session.workspace()
     busy = workspace.job is not None or (kind in workspace.studies and not workspace.studies[kind].wait())
     wait = _("Wait for the plan, or stop its search.") if workspace.job else None
     st.button(label, on_click=start, type="primary" if primary else "secondary", disabled=busy, help=wait)
@@ -25,7 +26,7 @@ def start_button(label: str, kind: str, start: Callable[[], None], primary: bool
 
 def follow(kind: str, applies: Callable[[Plan], bool]) -> Study[Any] | None:
     """The last analysis of a kind, with its progress. None if the plan that it was about no longer `applies`."""
-    study = widgets.current_workspace().studies.get(kind)
+    study = session.workspace().studies.get(kind)
     with st.container():  # always there, so that what follows keeps its place
         if study and not applies(study.basis):
             study.watch.stop()
@@ -45,14 +46,14 @@ def _progress(study: Study[Any], drawn: int) -> None:
     if study.wait() or study.results > drawn:
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(min(1.0, study.watch.progress), _("Solving…"))
+        st.progress(min(1.0, study.watch.progress), study.doing(_("Solving…")))
         st.button(_("Stop"), key="stop-study", on_click=study.watch.stop, help=_("Keep what has been found so far."))
 
 
 def adopt(plan: Plan) -> None:
     """A callback: make it the plan on screen, and go there."""
-    widgets.current_workspace().adopt(plan)
-    st.session_state.destination = "plan"
+    session.workspace().adopt(plan)
+    go_next_to("plan")
 
 
 def plan_table(plans: Sequence[Plan], settings: Sequence[Mapping[str, Any]], key: str) -> None:

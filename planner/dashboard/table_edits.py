@@ -16,6 +16,14 @@ _TEXT_COLUMNS = {"order", "spec", "machine", "specs", "days"}
 _DATE_COLUMNS = {"due", "release", "date", "from", "to", "started", "finished", "expected_end"}
 
 
+def _kind_of_empty(table: str, header: str) -> type:
+    role = next(role for role in layout.LAYOUTS if role.name == table)
+    name = next((column for column in role.columns if header in (column, layout.spoken(column))), None)
+    if name in _DATE_COLUMNS:
+        return str if role is layout.SHIFTS else datetime
+    return str if name in _TEXT_COLUMNS or (name is None and role is layout.ORDERS) else float
+
+
 class TableEdits:
     """Holds what the user has typed, also while it is not yet valid."""
 
@@ -53,10 +61,7 @@ class TableEdits:
         cells = [row[position] for row in grid.rows]
         kinds = {float if type(cell) is int else type(cell) for cell in cells if cell is not None}
         if not kinds:
-            known = any(name in role.columns for role in layout.LAYOUTS) or table != layout.ORDERS.name
-            clock = table == layout.SHIFTS.name and name in _DATE_COLUMNS
-            text = name in _TEXT_COLUMNS or clock or not known
-            kinds = {str if text else datetime if name in _DATE_COLUMNS else float}
+            kinds = {_kind_of_empty(table, name)}
         if kinds in ({float}, {datetime}):
             return pd.Series(cells, dtype="float64" if kinds == {float} else "datetime64[us]")
         # A mixed column is edited as text, and cells left alone get their values back.
@@ -64,7 +69,7 @@ class TableEdits:
         return pd.Series([shown(cell) or None for cell in cells], dtype="str")
 
     def _sheet(self, table: str) -> Sheet:
-        frame, sheet = self._frames[table], Sheet(table)
+        frame, sheet = self._frames[table], Sheet(layout.spoken(table))
         for position, name in enumerate(frame.columns, 1):
             sheet.put(1, position, name)
             originals = self._originals.get((table, name), {})

@@ -1,49 +1,27 @@
 """Widgets that several pages use."""
 
+import logging
 import re
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from planner import palette
-from planner.dashboard.server import SITE
-from planner.dashboard.workspace import Workspace
+from planner.charts import common
 from planner.model import labels
-from planner.model.faults import Fault
+from planner.model.faults import Fault, InputError
 from planner.model.figures import figures
-from planner.model.messages import _, ngettext, number
+from planner.model.messages import _, language, ngettext, number, speaking
 from planner.model.plan import Plan
 
-DATE_TIME = "YYYY-MM-DD HH:mm"
-MACHINES_AT_ONCE = 40
+Built = TypeVar("Built")
+_MOST_REASONS = 4
 _MOST_TEXT_ROWS = 12
-
-
-def current_workspace() -> Workspace:
-    if "workspace" not in st.session_state:
-        st.session_state.workspace = Workspace()
-    workspace: Workspace = st.session_state.workspace
-    return workspace
-
-
-def current_plan() -> Plan:
-    """The plan to show. Ends the page if there is none yet."""
-    plan = current_workspace().plan
-    if plan is None:
-        st.stop()
-    return plan
-
-
-def page_file(page: str) -> Path:
-    return SITE / "pages" / f"{page}.py"
-
-
-def go_to(page: str) -> None:
-    st.switch_page(page_file(page))
 
 
 def literal(text: str) -> str:
@@ -96,7 +74,7 @@ def signed(change: float) -> str:
     return ("+" if round(change, 2) > 0 else "") + number(change)
 
 
-def figure_row(plan: Plan, previous: Plan | None) -> None:
+def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> None:
     now = figures(plan)
     for column, figure, before in zip(st.columns(len(now)), now, figures(previous or plan), strict=True):
         change = round(figure.value - before.value, 2)
@@ -107,7 +85,7 @@ def figure_row(plan: Plan, previous: Plan | None) -> None:
             delta,
             delta_color="inverse" if change else "off",
             delta_arrow="auto" if change else "off",
-            delta_description=delta and _("from the last plan"),
+            delta_description=delta and (since or _("from the last plan")),
             help=figure.meaning,
             border=True,
         )
@@ -127,9 +105,7 @@ def fault_list(faults: Sequence[Fault]) -> None:
 
 
 def warning_list(warnings: Sequence[Fault]) -> None:
-    with st.expander(
-        ngettext("{n} warning about the file", "{n} warnings about the file", len(warnings)), icon=":material/warning:"
-    ):
+    with st.expander(ngettext("{n} warning", "{n} warnings", len(warnings)), icon=":material/warning:"):
         fault_list(warnings)
 
 
@@ -140,9 +116,8 @@ def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = N
         if on_pick and (points := st.session_state[key].selection.points):
             on_pick(int(points[0]["customdata"][0]))
 
-    config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
     picking: dict[str, Any] = {"on_select": picked, "selection_mode": "points"} if on_pick else {}
-    st.plotly_chart(figure, key=key, config=config, **picking)
+    st.plotly_chart(figure, key=key, config=common.config(), **picking)
 
 
 def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_rows: int = 10, **options: Any) -> Any:
@@ -153,7 +128,7 @@ def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_row
         if name in ("fill", "use"):
             columns[name] = st.column_config.ProgressColumn(title, format="percent", max_value=1, color=palette.RUN)
         elif kind.kind == "M":
-            columns[name] = st.column_config.DatetimeColumn(title, format=DATE_TIME)
+            columns[name] = st.column_config.DatetimeColumn(title, format=f"{date_format()} HH:mm")
         else:
             columns[name] = st.column_config.Column(title)
     shown = frame.round(dict.fromkeys(frame.select_dtypes("float"), 2))
@@ -161,11 +136,11 @@ def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_row
     return st.dataframe(shown, column_config=columns, hide_index=True, placeholder="", height=height, **options)
 
 
-def change_table(changes: pd.DataFrame) -> None:
+def change_table(changes: pd.DataFrame, most_rows: int = 8) -> None:
     if changes.empty:
         st.caption(_("No order differs."))
     else:
-        table(changes.assign(change=changes["change"].map(labels.changes())), most_rows=8)
+        table(changes.assign(change=changes["change"].map(labels.changes())), most_rows=most_rows)
 
 
 def text_table(frame: pd.DataFrame) -> None:
@@ -176,20 +151,66 @@ def text_table(frame: pd.DataFrame) -> None:
         st.table(frame.map(literal).rename(index=literal, columns=literal))
 
 
-def machines_in_view(plan: Plan, key: str) -> list[str]:
-    """The machines for a Gantt chart, with a picker where they are too many to draw at once."""
-    machines = list(plan.lanes)
-    if len(machines) <= MACHINES_AT_ONCE:
-        return machines
-    parts = [machines[first : first + MACHINES_AT_ONCE] for first in range(0, len(machines), MACHINES_AT_ONCE)]
+def remembered(key: str, plan: Plan, terms: object, build: Callable[[], Built]) -> Built:
+    """What was built for this very plan, on equal terms, is not built again."""
+    held = st.session_state.get(f"{key}-built")
+    if held is None or held[0] is not plan or held[1] != (terms, language()):
+        held = st.session_state[f"{key}-built"] = (plan, (terms, language()), build())
+    built: Built = held[2]
+    return built
 
-    def title(index: int) -> str:
-        first, specs = index * MACHINES_AT_ONCE, (plan.lanes[parts[index][end]][0].spec for end in (0, -1))
-        return f"{first + 1}–{first + len(parts[index])} ({' – '.join(specs)})"
 
-    # The choice is kept apart from the control, whose titles change while a search runs.
-    index = min(st.session_state.get(f"{key}-part", 0), len(parts) - 1)
-    titles = list(map(title, range(len(parts))))
-    label = _("Machines shown, of {count}", count=len(machines))
-    st.session_state[f"{key}-part"] = index = titles.index(st.selectbox(label, titles, index, width=360, key=key))
-    return parts[index]
+def download(label: str, build: Callable[[], bytes], file_name: str, **options: Any) -> None:
+    """The file is built only when it is asked for, which happens in another thread."""
+    spoken = language()
+
+    def content() -> bytes:
+        try:
+            with speaking(spoken):
+                return build()
+        except Exception:
+            logging.getLogger(__name__).exception("A download failed")
+            raise
+
+    st.download_button(label, content, file_name, on_click="ignore", **{"icon": ":material/download:", **options})
+
+
+def uploader(label: str, key: str, take: Callable[[dict[str, bytes]], None], **options: Any) -> None:
+    # A new key empties the uploader, so that the next file replaces this one instead of joining it.
+    uploads = st.session_state.setdefault(f"{key}-count", 0)
+
+    def changed() -> None:
+        if uploads == st.session_state[f"{key}-count"] and (files := st.session_state.get(f"{key}-{uploads}")):
+            st.session_state[f"{key}-count"] += 1
+            take({file.name: file.getvalue() for file in files})
+
+    st.file_uploader(label, accept_multiple_files=True, key=f"{key}-{uploads}", on_change=changed, **options)
+
+
+def row() -> Any:
+    """For a form's fields and its button."""
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def date_format() -> Any:
+    return _("YYYY-MM-DD")
+
+
+def time_input(label: str, usual: datetime, **options: Any) -> datetime:
+    return st.datetime_input(label, usual, format=date_format(), step=60, width=190, **options) or usual
+
+
+@contextmanager
+def attempt() -> Iterator[None]:
+    """For a callback whose action may be refused. `refusal` then shows why."""
+    try:
+        yield
+    except InputError as error:
+        st.session_state.refusal = error.faults
+
+
+def refusal() -> None:
+    with st.container(key="refusal"):
+        if faults := st.session_state.pop("refusal", None):
+            reasons = " ".join(map(str, faults[:_MOST_REASONS]))
+            st.error(_("**Not done.** {reasons}", reasons=literal(reasons)), icon=":material/block:")

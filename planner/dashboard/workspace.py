@@ -1,136 +1,168 @@
-"""One user's work: the problem, its plan, and the solve under way. It knows nothing of widgets."""
+"""One tab's work: the problem, its plan, and the solve under way. It knows nothing of widgets."""
 
 import dataclasses
 import itertools
-import threading
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable
+from datetime import date
 from typing import Any
 
-from planner.dashboard.importer import Importer
+from planner.dashboard import samples
 from planner.dashboard.job import Job, Study, solving
-from planner.dashboard.server import SITE
+from planner.dashboard.saving import Saving
 from planner.dashboard.table_edits import TableEdits
-from planner.files import reader
+from planner.dashboard.turns import TURNS, Tab
+from planner.model import limits
+from planner.model.facts import Fact
 from planner.model.faults import Fault
 from planner.model.messages import _
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.solvers.options import MOST_EXACT_ORDERS, Options
+from planner.solvers.options import Options
 from planner.solvers.watch import Watch
+from planner.store.works import Place, State
 
-FIRST_SAMPLE = "plant"
-_OPENING_MOVES = 120_000
-_opening: list[tuple[Problem, Job[Plan]]] = []
-_opening_lock = threading.Lock()
 _MOMENT = 0.3  # seconds: a solve this quick is not worth a progress bar
-
-
-def samples() -> dict[str, str]:
-    return {
-        "plant": _("Plant with shifts"),
-        "small": _("Small, 12 orders"),
-        "paper-100": _("Paper, 100 orders"),
-        "paper-200": _("Paper, 200 orders"),
-    }
-
-
-def _sample(name: str) -> Problem:
-    return reader.read(SITE / "sample_data" / f"{name}.xlsx")
-
-
-def _sample_title(name: str) -> str:
-    return _("Synthetic sample: {name}", name=samples()[name])
-
-
-def opening() -> tuple[Problem, Job[Plan]]:
-    """The sample that every visitor sees first. It is solved once, and briefly, to leave the cores to the browser."""
-    with _opening_lock:
-        if not _opening:
-            problem = _sample(FIRST_SAMPLE)
-            _opening.append((problem, solving(problem, Options(iterations=_OPENING_MOVES), None)))
-        return _opening[0]
+_SECONDS_BETWEEN_INTERIM_SAVES = 20
+_UNDO_STEPS = 50
 
 
 class Workspace:
-    problem: Problem
-    job: Job[Plan] | None
-    title: str
-    sample: str | None
-
-    def __init__(self) -> None:
-        self.options = Options()
+    def __init__(self, tab: Tab | None = None, user: str = "", saved: tuple[State, Place] | None = None) -> None:
+        """Without `saved` work it opens on a sample."""
+        self.tab, self.user = tab or Tab(), user
+        self.job: Job[Plan] | None = None
         self.plan: Plan | None = None
-        self.previous: Plan | None = None
-        self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
-        self.importer: Importer | None = None
-        self._accepted: reader.Reading | None = None
-        self._own: Problem | None = None  # the user's last problem, while they look at a sample
-        self.edits = TableEdits()
-        self.scenarios: dict[str, Plan] = {}
+        self.day: date | None = None  # of the dispatch lists
         self.studies: dict[str, Study[Any]] = {}  # the last of each kind
+        self.undoable, self.redoable = deque[Plan](maxlen=_UNDO_STEPS), list[Plan]()
         self._seeds = itertools.count()
         self._before_solve: Plan | None = None
-        self._before_upload: tuple[Problem, str, str | None, TableEdits] | None = None
-        self._seen, self._next_look = 0, 0.0
-        self.problem, self.job = opening()
-        self.title, self.sample = _sample_title(FIRST_SAMPLE), FIRST_SAMPLE
+        self._seconds_left = 0.0
+        self._seen, self._next_look, self._next_save = 0, 0.0, 0.0
+        if saved:
+            self.resume(*saved)
+        else:
+            problem, job = samples.opening(samples.first())
+            self.show(State("", problem, sample=samples.first()), Saving(user))
+            self.job, self.touched = job, False
+
+    def show(self, state: State, saving: Saving) -> None:
+        """Turn to other work."""
+        self.stop()
+        self.name, self.sample = state.title, state.sample
+        self.problem, self.plan, self.today = state.problem, state.plan, state.today
+        self.recorded: tuple[Fact, ...] = state.recorded
+        self.options = Options(state.method, state.seconds).suited_to(len(state.problem.orders))
+        self.saving, self.edits, self.job = saving, TableEdits(), None
+        self.previous: Plan | None = None
+        self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
+        self.touched = True  # a sample that is only looked at is not worth saving
+        self._before_solve = None
+        self.undoable.clear()
+        self.redoable.clear()
+
+    def begin(self, state: State) -> None:
+        """New work, with the method and the time that are chosen now."""
+        self.show(
+            dataclasses.replace(state, method=self.options.method, seconds=self.options.seconds), Saving(self.user)
+        )
+
+    def resume(self, state: State, place: Place) -> None:
+        self.show(state, Saving(self.user, state, place))
+        if not self.is_planned:
+            self.solve()
 
     def open_sample(self, name: str) -> None:
-        self._own = self._own if self.sample else self.problem
-        self._open(_sample(name), _sample_title(name), name)
-
-    def upload(self, files: Mapping[str, bytes]) -> None:
-        """Take one workbook, or orders and a plant. A bad upload changes nothing, and waits to be corrected."""
-        self.importer = Importer(files, self._own if self.sample else self.problem)
-        self.accept_import()
+        self.begin(State("", samples.read(name), sample=name))
+        self.solve()
+        self.touched = False
 
     @property
-    def import_pending(self) -> bool:
-        """Whether the upload, as it is understood now, has yet to be planned."""
-        return self.importer is not None and self.importer.reading is not self._accepted
+    def title(self) -> str:
+        return self.name or _("Synthetic sample: {name}", name=samples.names().get(self.sample or "", ""))
 
-    def accept_import(self) -> None:
-        if self.importer and self.importer.problem:
-            before = (self.problem, self.title, self.sample, self.edits)
-            self._open(self.importer.problem, self.importer.title, None)
-            self._accepted, self._before_upload = self.importer.reading, before
+    @property
+    def state(self) -> State:
+        options = (self.options.method, self.options.seconds)
+        return State(self.name, self.problem, self.plan, self.today, self.recorded, self.sample, *options)
 
-    def _open(self, problem: Problem, title: str, sample: str | None) -> None:
-        self.problem, self.title, self.sample, self.edits = problem, title, sample, TableEdits()
-        if self.options.method == "exact" and len(problem.orders) > MOST_EXACT_ORDERS:
-            self.options = Options()
-        self.solve()
+    @property
+    def is_planned(self) -> bool:
+        """Whether the plan on screen is one for the inputs as they stand."""
+        return self.plan is not None and (self.plan.problem is self.problem or self.plan.problem == self.problem)
+
+    def save(self) -> None:
+        """The inputs at once. The plans that a search passes through are saved now and then."""
+        if self.touched and (self.job is None or time.monotonic() > self._next_save):
+            self.saving.save(self.state)
+            self._next_save = time.monotonic() + _SECONDS_BETWEEN_INTERIM_SAVES
+
+    def saved_work(self) -> str:
+        """The work's name in the database, for what is kept with it. Raises StoreError if it cannot be saved."""
+        self.touched = True
+        self.saving.save(self.state)
+        return self.saving.work
 
     def change(self, problem: Problem) -> None:
-        changed, self.problem = problem != self.problem, problem
-        if changed:
+        before, self.problem = self.problem, problem
+        if self.today:
+            settings = {name: getattr(problem, name) for name in limits.SETTINGS}
+            self.today = self.today.replace(
+                **{name: own for name, own in settings.items() if own != getattr(before, name)}
+            )
+        if problem != before:
             self.solve()
 
     def adopt(self, plan: Plan) -> None:
-        """Go on with a plan that was found elsewhere, and with its settings."""
+        """Go on with a plan that was found elsewhere or edited by hand, and with its settings."""
+        self._remember()
+        self._put(plan)
+
+    def undo(self) -> None:
+        if self.undoable and self.plan:
+            self.redoable.append(self.plan)
+            self._put(self.undoable.pop())
+
+    def redo(self) -> None:
+        if self.redoable and self.plan:
+            self.undoable.append(self.plan)
+            self._put(self.redoable.pop())
+
+    def _remember(self) -> None:
+        if self.plan and not (self.undoable and self.undoable[-1] is self.plan):
+            self.undoable.append(self.plan)
+        self.redoable.clear()
+
+    def _put(self, plan: Plan) -> None:
         self.stop()
-        self.job, self.faults, self._before_upload = None, (), None
+        self.job, self.faults, self.touched = None, (), True
         self.previous, self.plan, self.problem, self.edits = self.plan, plan, plan.problem, TableEdits()
 
     def study(self, kind: str, basis: Plan, work: Callable[[Watch], Iterable[Any]], question: Any = None) -> None:
         """Begin an analysis. It takes the cores from any other that is under way."""
         for other in self.studies.values():
             other.watch.stop()
-        self.studies[kind] = Study(basis, work, question)
+        self.studies[kind] = Study(self.tab, basis, work, question)
         self.studies[kind].wait(_MOMENT)
 
-    def solve(self) -> None:
+    def solve(self, initial: Plan | None = None) -> None:
+        """From the plan on screen, unless another is given."""
+        self._remember()
+        self.faults, self.touched, self._before_solve, self._next_save = (), True, self.plan, 0.0
+        self._start(self.options.time_limit(len(self.problem.orders)), initial or self.plan)
+
+    def _start(self, seconds: float, initial: Plan | None) -> None:
         self.stop()
-        self._seen, self._next_look = 0, 0.0
-        self.faults, self._before_upload = (), None
+        self._seen, self._next_look, self._seconds_left = 0, 0.0, seconds
         # A new seed each time, or asking for more would repeat the same search.
-        options = dataclasses.replace(self.options, seed=next(self._seeds))
-        self.job, self._before_solve = solving(self.problem, options, self.plan), self.plan
+        options = dataclasses.replace(self.options, seconds=seconds, seed=next(self._seeds))
+        self.job = solving(self.tab, self.problem, options, initial)
         self.job.wait(_MOMENT)
 
     def stop(self) -> None:
-        if self.job is opening()[1]:  # other visitors are waiting for it
+        if self.job and samples.is_shared(self.job):  # other visitors are waiting for it
             self.job = None if self.plan else self.job
         elif self.job:
             self.job.watch.stop()
@@ -148,15 +180,12 @@ class Workspace:
         job = self.job
         if job is None:
             return
-        if job.wait():
-            self.job = None
+        if done := job.wait():
+            self.job, self.faults = None, job.faults
         self._seen = len(job.watch.milestones)
         if plan := job.result or job.watch.best():
-            # Drawing a large plan takes time from the search, so it is drawn less often.
-            self._next_look = time.monotonic() + 1 + len(plan.problem.orders) / 2_000
+            # Drawing takes time from the search and from other users, so it is done less often when they need it.
+            self._next_look = time.monotonic() + 1 + len(plan.problem.orders) / 2_000 + TURNS.length()
             self.previous, self.plan = self._before_solve, plan
-        if job.faults and self._before_upload and self.importer:
-            self.problem, self.title, self.sample, self.edits = self._before_upload
-            self.importer.refuse(job.faults)
-        elif job.faults:
-            self.faults = job.faults
+        if done and job.ticket.displaced and job.result and self._seconds_left > job.result.seconds + 1:
+            self._start(self._seconds_left - job.result.seconds, job.result)

@@ -9,20 +9,17 @@ from typing import Any, BinaryIO
 import pandas as pd
 
 from planner import palette
-from planner.files import dispatch_sheet, gantt_sheet, plan_json
+from planner.files import dispatch_sheet, gantt_sheet, layout, plan_json
 from planner.files.inputs import Grid, input_grids
-from planner.files.writer import DATE_TIME, HEADER, Writer
+from planner.files.writer import HEADER, Writer, moment_format
 from planner.model import dispatch, frames, labels
 from planner.model.figures import assurance, figures
-from planner.model.messages import _, listing
+from planner.model.messages import _, listing, pgettext
 from planner.model.plan import Plan
 
-_MOMENT = {"num_format": DATE_TIME}
 _LATENESS = {"num_format": '0.00;-0.00;"–"'}
 _LETTERS_PER_CELL = 30_000
 _STYLES: dict[str, dict[str, Any]] = {
-    **dict.fromkeys(["completion", "due", "start", "end", "setup_start", "run_start", "run_end"], _MOMENT),
-    **dict.fromkeys(["maintenance_start", "maintenance_end", "completion_before"], _MOMENT),
     **dict.fromkeys(["tardiness", "tardiness_before"], _LATENESS),
     "fill": {"num_format": "0%"},
     "orders": {"text_wrap": True},
@@ -51,7 +48,7 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     if plan.problem.commitments.history:
         _results(writer, _("History"), frames.history(plan.problem))
     for name, grid in input_grids(plan.problem).items():
-        writer.table(name, grid).set_tab_color(palette.MAINTENANCE)
+        writer.table(layout.spoken(name), grid).set_tab_color(palette.MAINTENANCE)
     _plan_data(writer, plan)
     return writer.close()
 
@@ -93,7 +90,8 @@ def _results(writer: Writer, name: str, frame: pd.DataFrame, late_rows: Containe
     # The user's own columns follow ours, and keep their names and formats.
     ours = list(frame.columns[: len(frames.ORDER_COLUMNS)] if "order" in frame.columns else frame.columns)
     header = [*(labels.columns()[column] for column in ours), *frame.columns[len(ours) :]]
-    styles = {position: _STYLES[column] for position, column in enumerate(ours) if column in _STYLES}
+    moments = {column: {"num_format": moment_format()} for column in frame.select_dtypes("datetime")}
+    styles = {position: style for position, column in enumerate(ours) if (style := (moments | _STYLES).get(column))}
     writer.table(name, Grid(header, frame.astype(object).to_numpy().tolist()), styles, late_rows)
 
 
@@ -106,7 +104,7 @@ def _summary(writer: Writer, plan: Plan) -> None:
             (_("Lower bound"), plan.lower_bound and round(plan.lower_bound, 2), assurance(plan)),
         ],
         _("Scope"): [
-            (_("Orders"), len(problem.orders)),
+            (pgettext("count", "Orders"), len(problem.orders)),
             *[(_("Plant"), _("Draft"), _("Capacities and machines were guessed from the orders."))] * problem.drafted,
             (_("Plan starts"), problem.start),
             *[(_("Now"), problem.time_at(problem.commitments.now))] * bool(problem.commitments.now),

@@ -132,7 +132,7 @@ def _write_header(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> 
     per_day = axis.per_day
     per_date = per_day * -(-10 // per_day)
     per_time = next((count for count in (4, 6, 8) if per_day % count == 0 and per_day > count), per_date)
-    for row, span, style in ((2, per_date, "mm-dd ddd"), (3, per_time, "h:mm" if per_time < per_date else ";;;")):
+    for row, span, style in ((2, per_date, _("mm-dd ddd")), (3, per_time, "h:mm" if per_time < per_date else ";;;")):
         for columns in axis.groups(span):
             moment = plan.problem.time_at(axis.origin + columns[0] * axis.minutes)
             fits = len(columns) >= (7 if row == 2 else 4)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime, time
 from typing import Any, NamedTuple
 
-from planner.files import layout, values, vocabulary
+from planner.files import layout, values
 from planner.files.cells import Sheet, sheet_of
 from planner.model import labels, limits
 from planner.model.problem import Moment, Problem
@@ -16,21 +16,22 @@ class Grid(NamedTuple):
     rows: Sequence[Sequence[Any]]
 
     def as_sheet(self, name: str) -> Sheet:
-        return sheet_of(name, [self.header, *self.rows])
+        return sheet_of(layout.spoken(name), [self.header, *self.rows])
 
 
 def input_grids(problem: Problem) -> dict[str, Grid]:
+    """By the layouts' names. The headers are in the reader's language."""
     specs = [
         [spec.name, float(spec.capacity), *(getattr(spec, column) for column in layout.SPECS.columns[2:])]
         for spec in problem.specs
     ]
-    spec_columns = list(layout.SPECS.columns)
+    spec_columns = _header(layout.SPECS)
     spec_columns[1] += f" ({problem.material_unit})" if problem.material_unit else ""
-    settings: list[list[Any]] = [[name, getattr(problem, name)] for name in ("start", *limits.SETTINGS)]
-    settings.append(["due_time", problem.due_time and f"{problem.due_time:%H:%M}"])
+    settings: list[list[Any]] = [[layout.spoken(name), getattr(problem, name)] for name in ("start", *limits.SETTINGS)]
+    settings.append([layout.spoken("due_time"), problem.due_time and f"{problem.due_time:%H:%M}"])
     shifts = [
         [
-            labels.day_ranges(shift.weekdays, vocabulary.WEEKDAYS),
+            labels.day_ranges(shift.weekdays, labels.weekdays()),
             *map(labels.clock, (shift.begin, shift.end)),
             shift.operators,
         ]
@@ -42,13 +43,17 @@ def input_grids(problem: Problem) -> dict[str, Grid]:
         layout.ORDERS.name: _orders(problem),
         layout.SPECS.name: Grid(spec_columns, specs),
         layout.MACHINES.name: _machines(problem),
-        layout.SETTINGS.name: Grid(layout.SETTINGS.columns, settings),
-        layout.SHIFTS.name: Grid(layout.SHIFTS.columns, shifts),
-        layout.HOLIDAYS.name: Grid(layout.HOLIDAYS.columns, holidays),
-        layout.DOWNTIME.name: Grid(layout.DOWNTIME.columns, downtime),
-        layout.ABSENCES.name: Grid(layout.ABSENCES.columns, list(map(dataclasses.astuple, problem.absences))),
-        layout.PROGRESS.name: Grid(layout.PROGRESS.columns, list(map(dataclasses.astuple, problem.progress))),
+        layout.SETTINGS.name: Grid(_header(layout.SETTINGS), settings),
+        layout.SHIFTS.name: Grid(_header(layout.SHIFTS), shifts),
+        layout.HOLIDAYS.name: Grid(_header(layout.HOLIDAYS), holidays),
+        layout.DOWNTIME.name: Grid(_header(layout.DOWNTIME), downtime),
+        layout.ABSENCES.name: Grid(_header(layout.ABSENCES), list(map(dataclasses.astuple, problem.absences))),
+        layout.PROGRESS.name: Grid(_header(layout.PROGRESS), list(map(dataclasses.astuple, problem.progress))),
     }
+
+
+def _header(table: layout.Layout) -> list[str]:
+    return list(map(layout.spoken, table.columns))
 
 
 def _orders(problem: Problem) -> Grid:
@@ -63,7 +68,12 @@ def _orders(problem: Problem) -> Grid:
         **_moments("release", [order.release for order in orders]),
     }
     rows = [[*row, *order.extras] for *row, order in zip(*columns.values(), orders, strict=True)]
-    return Grid([*columns, *problem.extra_columns], rows)
+    # Where a column of the user's could be taken for one of ours, ours keeps the name that outranks all others.
+    rivals = {
+        match.name.removesuffix("_hours") for match in map(layout.ORDERS.glossary.match, problem.extra_columns) if match
+    }
+    header = [name if name.removesuffix("_hours") in rivals else layout.spoken(name) for name in columns]
+    return Grid([*header, *problem.extra_columns], rows)
 
 
 def _moments(name: str, moments: list[Moment | None]) -> dict[str, list[Any]]:
@@ -79,5 +89,5 @@ def _machines(problem: Problem) -> Grid:
     specs = [spec.name for spec in problem.specs]
     if any(values.LIST_SEPARATORS.search(spec) for spec in specs):  # such a name would fall apart in a list
         marks = [[each.name, *(1 if spec in each.specs else None for spec in specs)] for each in problem.machines]
-        return Grid(["machine", *specs], marks)
-    return Grid(layout.MACHINES.columns, [[each.name, ", ".join(each.specs)] for each in problem.machines])
+        return Grid([layout.spoken("machine"), *specs], marks)
+    return Grid(_header(layout.MACHINES), [[each.name, ", ".join(each.specs)] for each in problem.machines])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from planner.files import vocabulary
 from planner.files.text import key, plain
+from planner.model.messages import language
 
 _BRACKETS = re.compile(r"[(\[【〔<]([^)\]】〕>]*)[)\]】〕>]")
 _UNITS = {key(word): unit for unit, words in vocabulary.UNITS.items() for word in words.split(",")}
@@ -48,6 +49,11 @@ class Glossary:
             if stem != bare and set_apart and stem in self._known:
                 return Match(*self._known[stem], unit)
         return None
+
+
+def spoken(name: str) -> str:
+    """Our name for a sheet, a column or a setting, in the reader's language."""
+    return vocabulary.IN_JAPANESE.get(name, name) if language() == "ja" else name
 
 
 def unit_named(text: str) -> str | None:

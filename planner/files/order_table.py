@@ -3,7 +3,7 @@
 from datetime import datetime
 from decimal import Decimal
 
-from planner.files import dates, values
+from planner.files import dates, layout, values
 from planner.files.cells import Cell, Code, Unreadable
 from planner.files.names import Names
 from planner.files.tables import Row, Table, column_title
@@ -90,11 +90,11 @@ def _report_missing_size(row: Row, column: str) -> None:
     table = row.table
     if column in table.columns:
         remedy = _("Fill it in, or give the spec its hours_per_unit.")
-        row.error(column, Fault(_("The order has no {column}.", column=column), remedy))
+        row.error(column, Fault(_("The order has no {column}.", column=layout.spoken(column)), remedy))
         return
     remedy = _("Say which column it is on the Import page, or with --column {name}=HEADER.", name=column)
     remedy += " " + _("Or give every spec its hours_per_unit.")
-    fault = Fault(_("There is no column named {column}.", column=column), remedy)
+    fault = Fault(_("There is no column named {column}.", column=layout.spoken(column)), remedy)
     table.top.error(max(table.header.titles) + 1, fault)
 
 

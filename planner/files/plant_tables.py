@@ -1,6 +1,7 @@
 """The third layer of reading, for the plant: what the Specs, Settings and calendar tables mean."""
 
 import dataclasses
+from collections.abc import Collection
 from datetime import date, datetime, time
 from itertools import chain
 from typing import Any
@@ -31,12 +32,16 @@ def material_unit(specs: Table | None, orders: Table | None) -> str | None:
     return None
 
 
+def _meant(written: str, names: Collection[str]) -> str:
+    return suggestion(written, [*names, *map(layout.spoken, names)]).strip()
+
+
 def _warn_of_unknown_columns(table: Table | None) -> None:
     """A misspelt optional column would otherwise lose a rule in silence."""
     if table is None or not table.complete:
         return
     for position, title in table.others.items():
-        remedy = suggestion(title, set(table.role.columns) - set(table.columns)).strip()
+        remedy = _meant(title, set(table.role.columns) - set(table.columns))
         table.top.warn(
             position, Fault(_("The column {name} was not used.", name=quoted(column_title(table, position))), remedy)
         )
@@ -70,9 +75,12 @@ def read_settings(table: Table | None, findings: Findings) -> dict[str, Any]:
         match = layout.SETTING_NAMES.match(written)
         if match is None:
             message = _("{name} is not a setting, and was ignored.", name=quoted(written))
-            row.warn("setting", Fault(message, suggestion(written, layout.SETTING_NAMES.names).strip()))
+            row.warn("setting", Fault(message, _meant(written, layout.SETTING_NAMES.names)))
         elif match.name in seen:
-            row.error("setting", Fault(_("{name} is set twice.", name=match.name), _("Remove one of the rows.")))
+            row.error(
+                "setting",
+                Fault(_("{name} is set twice.", name=layout.spoken(match.name)), _("Remove one of the rows.")),
+            )
         else:
             seen.add(match.name)
             beside = unit_named(shown(row.cells.get(row.table.columns["value"] + 1)))
@@ -80,8 +88,12 @@ def read_settings(table: Table | None, findings: Findings) -> dict[str, Any]:
                 settings[match.name] = row.optional("value", _setting, match.name, unit=beside or match.unit)
     for name, default in defaults.items():
         if name not in settings:
-            message = _("The setting {name} is missing, so {value} is used.", name=name, value=shown(default))
-            findings.warnings.append(Fault(message, _("Add it to the Settings sheet."), sheet=layout.SETTINGS.name))
+            message = _(
+                "The setting {name} is missing, so {value} is used.", name=layout.spoken(name), value=shown(default)
+            )
+            findings.warnings.append(
+                Fault(message, _("Add it to the Settings sheet."), sheet=layout.spoken(layout.SETTINGS.name))
+            )
     return defaults | {name: value for name, value in settings.items() if value is not None}
 
 

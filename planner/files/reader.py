@@ -110,7 +110,7 @@ def _problem(
     }
     if book is None:
         remedy = _("Add a sheet of that name, with the columns of the template.")
-        findings.errors.append(Fault(_("There is no {sheet} sheet.", sheet=layout.ORDERS.name), remedy))
+        findings.errors.append(Fault(_("There is no {sheet} sheet.", sheet=layout.spoken(layout.ORDERS.name)), remedy))
     elif book.complete and (fault := order_table.size_fault(book)):
         findings.errors.append(fault)
     elif book.complete:

@@ -30,9 +30,12 @@ def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> di
         chosen = found | chosen
     absent = [role.name for role in layout.LAYOUTS if role not in chosen]
     for sheet in unused:
-        remedy = suggestion(sheet.name, absent).strip()
+        remedy = suggestion(sheet.name, [*absent, *map(layout.spoken, absent)]).strip()
         if (match := layout.SHEET_NAMES.match(sheet.name)) and match.name in absent:
-            remedy = _("To be used, it needs the columns {names}.", names=listing(list(vocabulary.COLUMNS[match.name])))
+            remedy = _(
+                "To be used, it needs the columns {names}.",
+                names=listing(list(map(layout.spoken, vocabulary.COLUMNS[match.name]))),
+            )
         findings.warnings.append(Fault(_("This sheet was not used."), remedy, sheet.file, sheet.name))
     return chosen
 

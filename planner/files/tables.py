@@ -90,7 +90,9 @@ class Row:
 
     def required(self, column: str, parse: Callable[..., T], *arguments: Any) -> T | None:
         if not self.has(column):
-            self.error(column, Fault(_("The {column} is missing.", column=column), _("Fill in the cell.")))
+            self.error(
+                column, Fault(_("The {column} is missing.", column=layout.spoken(column)), _("Fill in the cell."))
+            )
         return self.optional(column, parse, *arguments)
 
     def error(self, column: str | int, fault: Fault) -> None:
@@ -152,15 +154,21 @@ def _check_header(table: Table, hints: Hints) -> None:
         remedy = _("Add it, or give that name to the column that holds it.")
         if mappable:
             remedy = _("Say which column it is on the Import page, or with --column {name}=HEADER.", name=group[0])
-        top.error(beside, Fault(_("There is no column named {column}.", column=_(" or ").join(group)), remedy))
+        top.error(
+            beside,
+            Fault(_("There is no column named {column}.", column=_(" or ").join(map(layout.spoken, group))), remedy),
+        )
     for position, name in header.twins.items():
         remedy = (
             _("Choose one on the Import page, or with --column.") if mappable else _("Rename or remove one of them.")
         )
-        top.error(position, Fault(_("There are two columns named {column}.", column=name), remedy))
+        top.error(position, Fault(_("There are two columns named {column}.", column=layout.spoken(name)), remedy))
     for position, name in header.rivals.items():
         titles = {"used": quoted(header.titles[header.columns[name]]), "other": quoted(header.titles[position])}
-        top.warn(position, Fault(_("The {column} was read from {used}, not from {other}.", column=name, **titles)))
+        top.warn(
+            position,
+            Fault(_("The {column} was read from {used}, not from {other}.", column=layout.spoken(name), **titles)),
+        )
     for name, unit in header.units.items():
         if name.endswith("hours") and unit not in ("h", "min", "s", "d"):
             title = quoted(header.titles.get(header.columns[name]))

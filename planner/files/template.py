@@ -12,10 +12,11 @@ from planner.model.problem import Machine, Order, Problem, Shift, Spec
 
 def template() -> bytes:
     writer = Writer(_("Order book"))
+    names = [layout.spoken(column) for column in ("order", "spec", "machine", "specs")]
     for name, grid in input_grids(_example()).items():
-        sheet = writer.table(name, grid)
+        sheet = writer.table(layout.spoken(name), grid)
         for column, header in enumerate(grid.header):
-            if header in ("order", "spec", "machine", "specs"):  # as text, so that Excel keeps leading zeros
+            if header in names:  # as text, so that Excel keeps leading zeros
                 sheet.set_column(column, column, 16, writer.style(num_format="@"))
     guide = writer.table(_("Guide"), Grid([_("Sheet"), _("Column or setting"), _("Meaning")], _guide()))
     guide.set_column(2, 2, 110)
@@ -63,7 +64,9 @@ def _guide() -> list[list[str]]:
             "start": _("When the plan begins."),
             "operators": _("How many people set up and maintain blocks (h)."),
             "setup_hours, maintenance_hours": _("An operator's time before and after each block's run."),
-            "weight_…": _("What an hour of tardiness, a block and a machine cost in the objective."),
+            "weight_tardiness, weight_blocks, weight_machines": _(
+                "What an hour of tardiness, a block and a machine cost in the objective."
+            ),
             "due_time": _("Optional. The time of day at which a due date without one falls."),
         },
         layout.SHIFTS: {
@@ -79,4 +82,8 @@ def _guide() -> list[list[str]]:
             "expected_end": _("When the run will end, if it is running late."),
         },
     }
-    return [[sheet.name, column, meaning] for sheet, own in meanings.items() for column, meaning in own.items()]
+    return [
+        [layout.spoken(sheet.name), ", ".join(map(layout.spoken, columns.split(", "))), meaning]
+        for sheet, own in meanings.items()
+        for columns, meaning in own.items()
+    ]

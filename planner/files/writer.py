@@ -14,7 +14,6 @@ from planner.files.text import shown
 from planner.model.messages import _
 
 FORMAT = 1
-DATE, DATE_TIME = "yyyy-mm-dd", "yyyy-mm-dd hh:mm"
 HEADER = {"bold": True, "font_color": "white", "bg_color": palette.ACCENT, "valign": "vcenter"}
 
 Worksheet = Any
@@ -101,14 +100,18 @@ def width(values: Iterable[object]) -> float:
 
 def _width(value: object) -> float:
     if isinstance(value, datetime):
-        return len(DATE_TIME)
+        return len(moment_format())
     text = shown(round(value, 3) if isinstance(value, float) else value)
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1.15 for letter in text[:_WIDEST])
 
 
+def moment_format() -> str:
+    return _("yyyy-mm-dd") + " hh:mm"
+
+
 def _time_format(value: datetime | time | timedelta) -> str:
     if isinstance(value, datetime):
-        return DATE if value.time() == time() else DATE_TIME
+        return _("yyyy-mm-dd") if value.time() == time() else moment_format()
     return "hh:mm" if isinstance(value, time) else "[h]:mm"
 
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from planner.model.messages import _, number
+from planner.model.messages import _, number, pgettext
 from planner.model.plan import Plan
 from planner.model.reasoning import Reasoning
 
@@ -23,8 +23,10 @@ def figures(plan: Plan | Reasoning) -> list[Figure]:
     return [
         Figure(_("Late orders"), plan.late_orders, _("Orders whose block ends after their due time.")),
         Figure(_("Tardiness (h)"), plan.tardiness_hours, _("The hours by which orders are late, added up.")),
-        Figure(_("Blocks"), plan.blocks, _("Fewer blocks waste less material.")),
-        Figure(_("Machines"), plan.machines, _("Machines in use. Those left free can take rush orders.")),
+        Figure(pgettext("count", "Blocks"), plan.blocks, _("Fewer blocks waste less material.")),
+        Figure(
+            pgettext("count", "Machines"), plan.machines, _("Machines in use. Those left free can take rush orders.")
+        ),
         Figure(_("Objective"), plan.objective, _("The weighted sum of tardiness, blocks and machines.")),
     ]
 

@@ -24,10 +24,9 @@ def unique_name(name: str, taken: Iterable[str]) -> str:
 def orders(plan: Plan) -> pd.DataFrame:
     """A row for each order, in the order book's own order, with the user's columns last. Tardiness is in hours."""
     problem = plan.problem
-    place = {name: (number, block) for number, block in enumerate(plan.schedule, 1) for name in block.orders}
     rows = []
     for order in problem.orders:
-        number, block = place[order.name]
+        number, block = plan.block_numbers[order.name], plan.block_of[order.name]
         timing = (block.run_end, problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
         size = (float(order.material), order.hours)
         rows.append((order.name, order.spec, block.machine, number, *timing, order.priority, *size, *order.extras))

@@ -1,10 +1,10 @@
 """The planner's words for columns and settings, shared by the pages and the export."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 from itertools import groupby
 
-from planner.model.messages import _
+from planner.model.messages import _, pgettext
 from planner.model.problem import Shift
 
 
@@ -37,7 +37,7 @@ def columns() -> dict[str, str]:
         "machine_before": _("Machine before"),
         "completion_before": _("Completion before"),
         "tardiness_before": _("Tardiness before (h)"),
-        "blocks": _("Blocks"),
+        "blocks": pgettext("count", "Blocks"),
         "specs": _("Specs"),
         "unused": _("Unused capacity"),
         "details": _("Details"),
@@ -61,7 +61,7 @@ def settings() -> dict[str, str]:
 
 
 def methods() -> dict[str, str]:
-    return {"search": _("Search"), "paper": _("Paper's heuristic"), "exact": _("Exact")}
+    return {"search": pgettext("method", "Search"), "paper": _("Paper's heuristic"), "exact": _("Exact")}
 
 
 def changes() -> dict[str, str]:
@@ -80,11 +80,21 @@ def changes() -> dict[str, str]:
 
 
 def weekdays() -> list[str]:
-    return [_("Monday"), _("Tuesday"), _("Wednesday"), _("Thursday"), _("Friday"), _("Saturday"), _("Sunday")]
+    """Short names, from Monday."""
+    return _("Mon Tue Wed Thu Fri Sat Sun").split()
 
 
-def day(moment: date) -> str:
-    return f"{moment:%Y-%m-%d} {weekdays()[moment.weekday()][:3]}"
+def full_weekdays() -> list[str]:
+    return _("Monday Tuesday Wednesday Thursday Friday Saturday Sunday").split()
+
+
+def day(when: date) -> str:
+    return _("{day:%Y-%m-%d} {weekday}", day=when, weekday=weekdays()[when.weekday()])
+
+
+def moment(when: datetime) -> str:
+    """Without the year."""
+    return _("{time:%m-%d} {weekday} {time:%H:%M}", time=when, weekday=weekdays()[when.weekday()])
 
 
 def clock(minutes: int) -> str:
@@ -95,7 +105,7 @@ def day_ranges(days: Iterable[int], names: Sequence[str]) -> str:
     """Such as "Mon-Wed, Fri", from the names of all seven days."""
     parts = []
     for _gap, run in groupby(enumerate(sorted(days)), key=lambda pair: pair[1] - pair[0]):
-        own = [names[day][:3] for _index, day in run]
+        own = [names[day] for _index, day in run]
         parts.append(own[0] if len(own) == 1 else f"{own[0]}-{own[-1]}")
     return ", ".join(parts)
 

@@ -67,6 +67,11 @@ class Plan:
         return {name: block for block in self.schedule for name in block.orders}
 
     @cached_property
+    def block_numbers(self) -> Mapping[str, int]:
+        """By order."""
+        return {name: number for number, block in enumerate(self.schedule, 1) for name in block.orders}
+
+    @cached_property
     def lanes(self) -> Mapping[str, list[Block]]:
         """The blocks of each machine in use, by time. Machines are grouped by spec, in the plant's own order."""
         lanes: dict[str, list[Block]] = {}

@@ -30,6 +30,10 @@ class Options:
             return self.seconds or math.inf
         return 60 if self.method == "exact" else min(60, max(3, round(orders / 40)))
 
+    def suited_to(self, orders: int) -> "Options":
+        """The search, in place of a method that would refuse so many orders."""
+        return Options() if self.method == "exact" and orders > MOST_EXACT_ORDERS else self
+
     def require_size(self, orders: int) -> None:
         if self.method == "exact" and orders > MOST_EXACT_ORDERS:
             message = _(

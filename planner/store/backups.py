@@ -16,10 +16,10 @@ def content() -> bytes:
         return connection.serialize()
 
 
-def restore(backup: Path) -> Path:
-    """Returns where the database that it replaces is kept."""
+def restore(backup: Path, name: str) -> Path:
+    """`name` is the backup's for the user. Returns where the database that it replaces is kept."""
     file, aside = database.path(), database.place_aside("before-restore")
-    with closing(_opened(backup)) as source, database.reported(file):
+    with closing(_opened(backup, name)) as source, database.reported(file):
         file.parent.mkdir(parents=True, exist_ok=True)
         try:
             with closing(database.connect(file)) as present, closing(database.connect(aside)) as copy:
@@ -34,14 +34,14 @@ def restore(backup: Path) -> Path:
     return aside
 
 
-def _opened(backup: Path) -> sqlite3.Connection:
+def _opened(backup: Path, name: str) -> sqlite3.Connection:
     remedy = _("Give a file that Batch Planner wrote as a backup.")
-    refusal = StoreError([Fault(_("This is no backup, or a damaged one."), remedy, backup.name)])
+    refusal = StoreError([Fault(_("This is no backup, or a damaged one."), remedy, name)])
     if not backup.is_file():
         raise refusal
     source = sqlite3.connect(f"{backup.resolve().as_uri()}?mode=ro", uri=True)
     try:
-        if database.version_of(source, Path(backup.name)) < 1:
+        if database.version_of(source, Path(name)) < 1:
             raise refusal
         source.execute("SELECT headers FROM column_mappings")
         if source.execute("PRAGMA integrity_check").fetchone() != ("ok",):

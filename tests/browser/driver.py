@@ -11,6 +11,8 @@ from pathlib import Path
 import openpyxl
 from playwright.sync_api import Error, expect
 
+from planner.model.messages import catalog
+
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 240_000  # milliseconds; the first solve compiles
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -50,10 +52,15 @@ class Server:
 
 
 class Dashboard:
-    def __init__(self, page, address):
-        self.page, self.address = page, address
+    def __init__(self, page, address, language="en"):
+        self.page, self.address, self.language = page, address, language
         self.requests = []
         page.on("request", lambda request: self.requests.append(request.url))
+
+    def say(self, message, context=""):
+        """The actions below take English labels, whatever the page's language."""
+        words = catalog(self.language)
+        return words.gettext(words.pgettext(context, message))
 
     def open(self, path=""):
         self.page.goto(self.address + path)
@@ -70,23 +77,25 @@ class Dashboard:
     def settle(self):
         """Wait until the solve is over."""
         self.idle()
-        expect(self.page.get_by_text("Planned in")).to_be_visible(timeout=PATIENCE)
+        expect(self.page.locator(".st-key-settled")).to_be_visible(timeout=PATIENCE)
         self.idle()
 
     def go(self, name, menu=None):
         if menu:
-            self.page.get_by_test_id("stTopNavSection").filter(has_text=menu).click()
-        self.page.get_by_role("menuitem" if menu else "link", name=name).first.click()
+            self.page.get_by_test_id("stTopNavSection").filter(has_text=self.say(menu)).click()
+        self.page.get_by_role("menuitem" if menu else "link", name=self.say(name)).first.click()
         self.idle()
 
     def press(self, label):
-        self.page.get_by_role("button", name=label, exact=True).filter(has_text=label).first.click()
+        self.page.get_by_role("button", name=self.say(label)).filter(
+            has=self.page.get_by_text(self.say(label), exact=True)
+        ).first.click()
         self.idle()
 
     def study(self, label):
         """Start an analysis, and wait until it is over."""
         self.press(label)
-        expect(self.page.get_by_text("Solving…")).to_have_count(0, timeout=PATIENCE)
+        expect(self.page.get_by_text(self.say("Solving…"))).to_have_count(0, timeout=PATIENCE)
         self.idle()
 
     def click_point(self, chart, text):
@@ -99,7 +108,7 @@ class Dashboard:
         self.idle()
 
     def number(self, label):
-        return self.page.get_by_role("spinbutton", name=label, exact=True)
+        return self.page.get_by_role("spinbutton", name=self.say(label), exact=True)
 
     def enter(self, label, value):
         self.number(label).fill(str(value))
@@ -107,8 +116,8 @@ class Dashboard:
         self.idle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label, exact=True).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("combobox", name=self.say(label), exact=True).click()
+        self.page.get_by_role("option", name=self.say(option), exact=True).click()
         self.idle()
 
     def edit_cell(self, container, x, y, text):
@@ -124,7 +133,9 @@ class Dashboard:
         self.idle()
 
     def figure(self, label):
-        return self.page.get_by_test_id("stMetric").filter(has=self.page.get_by_text(label, exact=True))
+        return self.page.get_by_test_id("stMetric").filter(
+            has=self.page.get_by_text(self.say(label, "count"), exact=True)
+        )
 
     def value(self, label):
         return float(self.figure(label).get_by_test_id("stMetricValue").inner_text().replace(",", ""))
@@ -142,6 +153,6 @@ class Dashboard:
 
     def download(self, label):
         with self.page.expect_download() as caught:
-            self.page.get_by_role("button", name=label).click()
+            self.page.get_by_role("button", name=self.say(label)).click()
         with Path(caught.value.path()).open("rb") as file:
             return openpyxl.load_workbook(file)

@@ -1,0 +1,72 @@
+"""One day's work for each machine and each operator, to print."""
+
+from html import escape
+
+import streamlit as st
+
+from planner.dashboard import session, widgets
+from planner.files import export
+from planner.model import dispatch, labels
+from planner.model.messages import _
+
+MOST_LISTS = 100
+
+workspace, plan = session.workspace(), session.plan()
+released = workspace.saving.released()
+with st.container(key="dispatch-controls"), widgets.row():
+    day = workspace.day or dispatch.first_day(plan)
+    widgets.bound(
+        st.date_input,
+        _("Day"),
+        "day",
+        day,
+        lambda own: setattr(workspace, "day", own),
+        format=widgets.date_format(),
+        width=150,
+    )
+    if (
+        released
+        and released.schedule != plan.schedule
+        and st.toggle(_("The released plan, not the one on screen"), True)
+    ):
+        plan = released
+    both = widgets.remembered("dispatch", plan, day, lambda: dispatch.dispatch(plan, day))
+    kinds = [_("By machine"), _("By operator")]
+    lists = both[
+        st.segmented_control(
+            _("Lists"), [0, 1], default=0, required=True, format_func=kinds.__getitem__, key="dispatch-kind"
+        )
+    ]
+    names = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=220) or list(
+        lists.lines
+    )
+    printing = st.button(_("Print"), icon=":material/print:", type="primary")
+    widgets.download(_("Excel"), lambda: export.dispatch_workbook(plan, day), _("dispatch-{day}.xlsx", day=day))
+
+
+def cells(tag: str, texts: list[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+
+def sheet(name: str) -> str:
+    title, lines = f"{escape(name)} · {labels.day(day)}", "".join(cells("td", line) for line in lists.lines[name])
+    return (
+        f'<div class="dispatch"><h4>{title}</h4><table><thead>{cells("th", lists.header)}</thead>{lines}</table></div>'
+    )
+
+
+if not names:
+    st.info(_("No work is planned for {day}.", day=labels.day(day)))
+    st.stop()
+st.html("".join(map(sheet, names[:MOST_LISTS])))
+if len(names) > MOST_LISTS:
+    st.warning(
+        _(
+            "These are the first {shown} of {all:,} lists. The Excel file has them all.",
+            shown=MOST_LISTS,
+            all=len(names),
+        )
+    )
+if printing:
+    st.session_state.prints = st.session_state.get("prints", 0) + 1  # the same script would not run twice
+    st.html(f"<script>setTimeout(print, 300, {st.session_state.prints})</script>", unsafe_allow_javascript=True)

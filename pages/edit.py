@@ -1,0 +1,63 @@
+"""Changing the plan by hand, and pinning what must stay."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from planner.dashboard import dragging, edit_forms, gantt_panel, session, widgets
+from planner.model.messages import _
+
+workspace, plan = session.workspace(), session.plan()
+modes = dragging.modes()
+hints = {
+    "block": _("Drag a block to another time or machine. It starts as soon as it can from there."),
+    "order": _("Drag an order onto another block, or to an empty place for a block of its own."),
+    "merge": _("Drag a block onto another block of its spec."),
+}
+
+
+def select(order: str) -> None:
+    st.session_state["edited-order"] = order
+
+
+widgets.figure_row(plan, workspace.previous)
+with st.container(horizontal=True, vertical_alignment="center"):
+    mode = st.segmented_control(
+        _("Dragging"),
+        list(modes),
+        default="block",
+        required=True,
+        format_func=modes.__getitem__,
+        key="drag-mode",
+        label_visibility="collapsed",
+    )
+    st.button(_("Undo"), on_click=workspace.undo, disabled=not workspace.undoable, icon=":material/undo:")
+    st.button(_("Redo"), on_click=workspace.redo, disabled=not workspace.redoable, icon=":material/redo:")
+    st.space("stretch")
+    st.button(
+        _("Optimise the rest"), on_click=workspace.solve, help=_("Plan again all that is not pinned, begun or frozen.")
+    )
+
+
+def dropped(drop: dict[str, Any]) -> None:
+    select(drop["order"])
+    if "machine" in drop:
+        edit_forms.apply(partial(dragging.edited, plan, mode, drop))
+
+
+order = st.session_state.get("edited-order")
+if order not in plan.block_of:
+    order = next((name for name in plan.block_of if name not in plan.problem.commitments.fixed_orders), None)
+widgets.refusal()
+view = gantt_panel.show(plan, marked=order, free_rows=True, note=hints[mode])
+if order:
+    picker, forms = st.columns([1, 4.5], gap="medium")
+    in_view = sorted(
+        {order, *(name for own in view.machines for block in plan.lanes.get(own, []) for name in block.orders)}
+    )
+    widgets.bound(picker.selectbox, _("Order"), "order", order, select, options=in_view, help=_("Or click its bar."))
+    with forms:
+        edit_forms.show(plan, order)
+edit_forms.show_pins(plan, workspace.problem)
+dragging.listen(plan, view, mode, dropped)

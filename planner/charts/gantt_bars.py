@@ -1,0 +1,140 @@
+"""The bars of the Gantt charts, by kind, with the text that pointing at them shows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from planner import palette
+from planner.charts.bars import Bar, span_text
+from planner.charts.common import literal
+from planner.charts.view import View
+from planner.model import calendar, labels, roster
+from planner.model.blocks import Block, Task
+from planner.model.messages import _, number
+from planner.model.plan import Plan
+from planner.model.problem import Order
+
+_MOST_EXTRAS = 8
+Bars = dict[str, list[Bar]]
+
+
+def machine_bars(plan: Plan, view: View) -> Bars:
+    problem, commitments = plan.problem, plan.problem.commitments
+    bars: Bars = defaultdict(list)
+    colours, down = palette.spec_colours(problem), calendar.downtime(problem)
+    prefix = _shared_prefix(
+        [name for machine in view.machines for own in plan.lanes.get(machine, []) for name in own.orders]
+    )
+    for row, machine in enumerate(view.machines):
+        stops, lane = down.get(machine, []), plan.lanes.get(machine, [])
+        bars["down"] += [Bar(row, *span, span_text(plan, _("Downtime"), *span)) for span in stops]
+        waits = (span for span in _waits(plan, lane, stops) if span[0] < view.until and span[1] > view.since)
+        bars["wait"] += [Bar(row, *span, span_text(plan, _("Waiting for an operator"), *span)) for span in waits]
+        for block in filter(view.holds, lane):
+            for kind, task in _tasks(block):
+                bars[kind].append(Bar(row, task.start, task.end, _task_text(plan, kind, task, block)))
+            for order, begin, end in order_spans(plan, block):
+                late = order.name in plan.late_minutes
+                label = "▲" * late + literal(order.name[prefix:])
+                bar = Bar(row, begin, end, _order_text(plan, order, block), label, colours[block.spec])
+                bars["late" if late else "on time"].append(bar)
+            for kind, held in (("fixed", commitments.fixed_orders), ("pinned", commitments.pinned_block_orders)):
+                bars[kind] += [Bar(row, block.setup.start, block.run_end)] * (block.orders[0] in held)
+    for block in filter(view.holds, commitments.history):
+        if block.machine in view.machines:
+            text = (
+                span_text(plan, _("Finished"), block.setup.start, block.run_end)
+                + "<br>"
+                + literal(", ".join(block.orders))
+            )
+            bars["finished"].append(Bar(view.machines.index(block.machine), block.setup.start, block.run_end, text))
+    for block in roster.last_maintenances(plan):
+        if block.machine in view.machines and (task := block.maintenance).operator:
+            hover = _task_text(plan, "maintenance", task, block)
+            bars["maintenance"].append(Bar(view.machines.index(block.machine), task.start, task.end, hover))
+    return bars
+
+
+def operator_bars(plan: Plan, view: View) -> Bars:
+    bars: Bars = defaultdict(list)
+    row_of = {operator: row for row, operator in enumerate(view.operators)}
+    for block in filter(view.holds, (*plan.schedule, *roster.last_maintenances(plan))):
+        for kind, task in _tasks(block):
+            if task.operator in row_of:
+                hover = _task_text(plan, kind, task, block)
+                bars[kind].append(Bar(row_of[task.operator], task.start, task.end, hover, literal(block.machine)))
+    for operator, spans in calendar.absences(plan.problem).items():
+        bars["away"] += [
+            Bar(row_of[operator], *span, span_text(plan, _("Away"), *span)) for span in spans if operator in row_of
+        ]
+    return bars
+
+
+def order_spans(plan: Plan, block: Block) -> Iterator[tuple[Order, int, int]]:
+    """A run that was recorded as longer or shorter than planned is shared out in proportion."""
+    orders = [plan.problem.order_named[name] for name in block.orders]
+    pace, done = (block.run_end - block.run_start) / sum(order.minutes for order in orders), 0
+    for order in orders:
+        yield (
+            order,
+            block.run_start + round(pace * done),
+            block.run_start + round(pace * (done := done + order.minutes)),
+        )
+
+
+def _shared_prefix(names: list[str]) -> int:
+    """The length of a start such as "SO-00" that all names share. Narrow bars have no room for it."""
+    starts = [re.match(r"\D*0*(?=\d{3})|", name)[0] for name in names]  # type: ignore[index]
+    shortest = min(starts, key=len, default="")
+    return len(shortest) if all(start.startswith(shortest) for start in starts) else 0
+
+
+def _tasks(block: Block) -> list[tuple[str, Task]]:
+    return [(kind, task) for kind, task in zip(("setup", "maintenance"), block.tasks, strict=True) if task.operator]
+
+
+def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterator[calendar.Span]:
+    """The times at which only an operator is missing: orders are released, and no downtime is in the way."""
+    problem, commitments = plan.problem, plan.problem.commitments
+    ready = max(
+        [
+            commitments.now,
+            *(own.maintenance.end for own in commitments.lingering if blocks and own.machine == blocks[0].machine),
+        ]
+    )
+    for block in blocks:
+        release = max(problem.release_minute(problem.order_named[name]) for name in block.orders)
+        by_choice = block.orders[0] in commitments.fixed_orders or block.orders[0] in commitments.pinned_block_orders
+        free = block.setup.start if by_choice else max(ready, release, plan.placed.get(block.orders[0], 0))
+        for since, task in ((free, block.setup), (block.run_end, block.maintenance)):
+            since = max([since, *(end for _begin, end in down if end <= task.start)])
+            if task.operator and since < task.start:
+                yield since, task.start
+        ready = max(ready, block.maintenance.end)
+
+
+def _place(plan: Plan, block: Block) -> str:
+    names = {"spec": literal(block.spec), "machine": literal(block.machine)}
+    if position := plan.block_numbers.get(block.orders[0]):
+        return _("Block {block} of {spec} on {machine}", block=position, **names)
+    return _("A finished block of {spec} on {machine}", **names)
+
+
+def _task_text(plan: Plan, kind: str, task: Task, block: Block) -> str:
+    title = f"{labels.tasks()[kind]}, {labels.operator(task.operator or 0)}"
+    return f"{span_text(plan, title, task.start, task.end)}<br>{_place(plan, block)}"
+
+
+def _order_text(plan: Plan, order: Order, block: Block) -> str:
+    problem, late = plan.problem, plan.late_minutes.get(order.name)
+    verdict = _("{hours} h late", hours=number(late / 60)) if late else _("on time")
+    facts = [
+        (_("Completion"), labels.moment(problem.time_at(block.run_end))),
+        (_("Due"), labels.moment(problem.due_at(order))),
+        (_("Hours"), number(order.hours)),
+        (_("Material"), float(order.material)),
+        (_("Priority"), None if order.priority == 1 else order.priority),
+        *zip(problem.extra_columns[:_MOST_EXTRAS], order.extras, strict=False),
+    ]
+    lines = [f"{literal(name)}: {literal(value)}" for name, value in facts if value is not None]
+    return "<br>".join([f"<b>{literal(order.name)}</b>, {verdict}", _place(plan, block), *lines])

@@ -1,0 +1,60 @@
+"""Which part of a plan a Gantt chart draws. A browser takes only so many bars, and an eye only so many rows."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from planner.model import roster
+from planner.model.blocks import Block
+from planner.model.plan import Plan
+
+MOST_MACHINES, MOST_OPERATORS, MOST_ORDERS, MOST_TASKS = 30, 12, 1_500, 1_000
+
+
+class View(NamedTuple):
+    machines: Sequence[str]
+    operators: Sequence[int]
+    since: int
+    until: int
+
+    def holds(self, block: Block) -> bool:
+        return block.setup.start < self.until and block.maintenance.end >= self.since
+
+
+def matching_machines(
+    plan: Plan, specs: Collection[str] = (), names: Collection[str] = (), late: bool = False
+) -> list[str]:
+    """An empty filter lets all pass."""
+    behind = {plan.block_of[name].machine for name in plan.late_minutes}
+    return [
+        machine
+        for machine, blocks in plan.lanes.items()
+        if (not specs or blocks[0].spec in specs)
+        and (not names or machine in names)
+        and (not late or machine in behind)
+    ]
+
+
+def operators_of(plan: Plan) -> list[int]:
+    blocks = (*plan.schedule, *roster.last_maintenances(plan))
+    return sorted({task.operator for block in blocks for task in block.tasks if task.operator})
+
+
+def view_of(
+    plan: Plan,
+    machines: Sequence[str] | None = None,
+    operators: Sequence[int] | None = None,
+    since: int | None = None,
+    until: int | None = None,
+) -> View:
+    """By default the whole plan. It ends early if it would hold too many bars."""
+    machines = list(plan.lanes) if machines is None else machines
+    operators = operators_of(plan) if operators is None else operators
+    view = View(machines, operators, plan.begin if since is None else since, plan.end + 1 if until is None else until)
+    blocks = [block for machine in machines for block in plan.lanes.get(machine, []) if view.holds(block)]
+    orders = sorted(block.setup.start for block in blocks for _order in block.orders)
+    shown = set(operators)
+    tasks = sorted(
+        task.start for block in plan.schedule if view.holds(block) for task in block.tasks if task.operator in shown
+    )
+    ends = [*orders[MOST_ORDERS : MOST_ORDERS + 1], *tasks[MOST_TASKS : MOST_TASKS + 1]]
+    return view._replace(until=min([view.until, *(max(end, view.since + 60) for end in ends)]))

@@ -1,0 +1,84 @@
+// Lets the bars of the Gantt chart be dragged. Plotly draws the chart; this only reports what was dropped where.
+// data.bars has an entry for each order, with times in minutes from data.origin, which is in milliseconds.
+const CHART = ".st-key-gantt .js-plotly-plot";
+const CLICK_PIXELS = 4;
+const MINUTE = 60000;
+
+export default function ({ data, setTriggerValue }) {
+  const listening = new AbortController();
+  const listen = (type, handler) =>
+    document.addEventListener(type, handler, { capture: true, signal: listening.signal });
+  let drag = null;
+
+  // Converts between the window's pixels and the chart's minutes and rows.
+  function scales(plot) {
+    const { xaxis, yaxis } = plot._fullLayout;
+    const box = plot.getBoundingClientRect();
+    const [left, top] = [box.left + xaxis._offset, box.top + yaxis._offset];
+    return {
+      inside: (event) => event.clientX >= left && event.clientX <= left + xaxis._length,
+      minute: (event) => (xaxis.p2l(event.clientX - left) - data.origin) / MINUTE,
+      row: (event) => Math.round(yaxis.p2l(event.clientY - top)),
+      x: (minute) => left + xaxis.l2p(data.origin + minute * MINUTE),
+      y: (row) => top + yaxis.l2p(row),
+    };
+  }
+
+  const barAt = (scale, event) => {
+    const [row, minute] = [scale.row(event), scale.minute(event)];
+    return scale.inside(event) && data.bars.find((bar) => bar.row === row && bar.from <= minute && minute < bar.to);
+  };
+
+  function startOf(event) {
+    const minute = drag.since + drag.scale.minute(event) - drag.grabbed;
+    return Math.round(minute / data.step) * data.step;
+  }
+
+  function finish() {
+    drag?.ghost.remove();
+    drag = null;
+  }
+
+  listen("pointerdown", (event) => {
+    const plot = event.button === 0 && event.target.closest?.(CHART);
+    const scale = plot && scales(plot);
+    const bar = scale && barAt(scale, event);
+    if (!bar) return;
+    event.preventDefault(); // or Plotly would zoom
+    const [since, until] = data.whole ? [bar.start, bar.end] : [bar.from, bar.to];
+    const ghost = Object.assign(document.createElement("div"), { className: "drag-ghost" });
+    drag = { bar, scale, since, until, ghost, grabbed: scale.minute(event), x: event.clientX, y: event.clientY };
+  });
+
+  listen("pointermove", (event) => {
+    if (!drag || (!drag.ghost.isConnected && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < CLICK_PIXELS)) return;
+    const { scale, ghost } = drag;
+    const [start, row] = [startOf(event), scale.row(event)];
+    ghost.textContent = new Date(data.origin + start * MINUTE).toISOString().slice(5, 16).replace("T", " ");
+    ghost.classList.toggle("unsuitable", !data.suitable[drag.bar.spec].includes(row));
+    Object.assign(ghost.style, {
+      left: `${scale.x(start)}px`,
+      width: `${scale.x(drag.until) - scale.x(drag.since)}px`,
+      top: `${scale.y(row - 0.45)}px`,
+      height: `${scale.y(0.9) - scale.y(0)}px`,
+    });
+    document.body.append(ghost);
+  });
+
+  listen("pointerup", (event) => {
+    if (!drag) return;
+    const { bar, scale, ghost } = drag;
+    const machine = data.machines[scale.row(event)];
+    const onto = barAt(scale, event);
+    if (!ghost.isConnected) setTriggerValue("drop", { order: bar.order });
+    else if (machine !== undefined)
+      setTriggerValue("drop", { order: bar.order, machine, start: startOf(event), onto: onto?.order || null });
+    finish();
+  });
+
+  listen("pointercancel", finish);
+  listen("keydown", (event) => event.key === "Escape" && finish());
+  window.stopDragging?.(); // the listeners for the last plan
+  window.stopDragging = () => (listening.abort(), finish());
+  return window.stopDragging;
+}

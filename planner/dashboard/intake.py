@@ -1,0 +1,95 @@
+"""What becomes of an upload: new work, new orders for this work, or today's orders for replanning."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from planner.dashboard.importer import Importer
+from planner.dashboard.saving import Saving
+from planner.dashboard.table_edits import TableEdits
+from planner.dashboard.workspace import Workspace
+from planner.files.reader import Reading
+from planner.store.database import StoreError
+from planner.store.works import State
+
+
+class Intake:
+    def __init__(self, workspace: Workspace) -> None:
+        self.importer: Importer | None = None
+        self._workspace, self._for_today = workspace, False
+        self._accepted: Reading | None = None
+        self._own: tuple[State, Saving] | None = None  # the user's own work, while they look at a sample
+        self._before: tuple[State, Saving, bool] | None = None  # until it is known that the upload has a plan
+
+    def open_sample(self, name: str) -> None:
+        workspace = self._workspace
+        self._own = self._own if workspace.sample else (workspace.state, workspace.saving)
+        self._before = None
+        workspace.open_sample(name)
+
+    def upload(self, files: Mapping[str, bytes], for_today: bool = False) -> None:
+        """Take one workbook, or orders and a plant. A bad upload changes nothing, and waits to be corrected."""
+        self._for_today = for_today
+        lender = self._lender()
+        self.importer = Importer(files, lender and (lender[0].today or lender[0].problem))
+        self.accept()
+
+    def _lender(self) -> tuple[State, Saving] | None:
+        """The work that an upload may continue. A sample's plant is nobody's own, until it is replanned."""
+        workspace = self._workspace
+        return self._own if workspace.sample and not self._for_today else (workspace.state, workspace.saving)
+
+    @property
+    def pending(self) -> bool:
+        """Whether the upload, as it is understood now, has yet to be taken."""
+        return self.importer is not None and self.importer.reading is not self._accepted
+
+    @property
+    def destination(self) -> str:
+        return "import" if self.pending else "replan" if self._workspace.today else "plan"
+
+    def accept(self) -> None:
+        importer, workspace, lender = self.importer, self._workspace, self._lender()
+        if importer is None or (problem := importer.problem) is None:
+            return
+        self._accepted, self._before = importer.reading, None
+        before = (workspace.state, workspace.saving, workspace.touched)
+        exported = None if self._for_today else importer.exported_plan()
+        if lender and not exported and (self._for_today or importer.borrowed or importer.title == lender[0].title):
+            state, saving = lender
+            if saving is not workspace.saving:
+                workspace.show(state, saving)
+            if self._for_today or _is_on_the_floor(state, saving):
+                workspace.today, workspace.touched = problem, True
+                return
+            pins = state.problem.replace(start=problem.start).commitments.pins
+            workspace.name, workspace.problem, workspace.edits = importer.title, problem.committed(**pins), TableEdits()
+            workspace.options = workspace.options.suited_to(len(problem.orders))
+            initial = None
+        else:
+            initial, stands = exported or (None, False)
+            state = State(importer.title, initial.problem if initial else problem, initial if stands else None)
+            workspace.begin(state)
+            if stands:
+                return
+        self._before = before
+        workspace.solve(initial)
+
+    def collect(self) -> None:
+        """Take over what the solve has found, and save it. An upload that turns out to have no plan is taken back."""
+        workspace = self._workspace
+        workspace.collect()
+        if self._before and workspace.faults and self.importer:
+            self.importer.refuse(workspace.faults)
+            state, saving, touched = self._before
+            workspace.show(state, saving)
+            workspace.touched, self._before = touched, None
+        elif self._before and (workspace.is_planned or workspace.job is None):
+            self._before = None
+        if self._before is None:
+            workspace.save()
+
+
+def _is_on_the_floor(state: State, saving: Saving) -> bool:
+    with suppress(StoreError):
+        return bool(state.problem.commitments.now or saving.releases())
+    return False

@@ -1,0 +1,73 @@
+"""What belongs to the browser tab that is being served: its workspace, and its address."""
+
+import logging
+from functools import partial
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from planner.dashboard import samples
+from planner.dashboard.intake import Intake
+from planner.dashboard.turns import Tab
+from planner.dashboard.workspace import Workspace
+from planner.model.faults import Fault
+from planner.model.messages import _
+from planner.model.plan import Plan
+from planner.store import works
+from planner.store.database import StoreError
+from planner.store.works import Place, State
+
+
+def begin(user: str) -> None:
+    """On a tab's first run, open what its address names, or else the user's latest work."""
+    if "intake" in st.session_state:
+        return
+    context, sample = get_script_run_ctx(), st.query_params.get("sample")
+    tab = Tab(partial(runtime.get_instance().is_active_session, context.session_id)) if context else Tab()
+    faults: tuple[Fault, ...] = ()
+    try:
+        saved = None if sample in samples.names() else _saved(user)
+    except StoreError as error:
+        logging.getLogger(__name__).exception("Saved work could not be opened")
+        saved, faults = None, error.faults
+    own = Workspace(tab, user, saved)
+    if sample in samples.names() and sample != own.sample:
+        own.open_sample(sample)
+    own.saving.faults = faults
+    st.session_state.update(workspace=own, intake=Intake(own))
+
+
+def _saved(user: str) -> tuple[State, Place] | None:
+    if address := st.query_params.get("plan"):
+        if found := works.load_plan(address):
+            return found
+        st.toast(_("The plan at that address is no longer there."), duration="long")
+    entries = sorted(works.entries(), key=lambda entry: entry.saved_by != user)
+    return works.load(entries[0].work) if entries else None
+
+
+def show_address() -> None:
+    place = workspace().saving.place
+    if place and place.plan:
+        if st.query_params.to_dict() != {"plan": place.plan}:
+            st.query_params.from_dict({"plan": place.plan})
+    elif "plan" in st.query_params:
+        del st.query_params["plan"]
+
+
+def workspace() -> Workspace:
+    own: Workspace = st.session_state.workspace
+    return own
+
+
+def intake() -> Intake:
+    own: Intake = st.session_state.intake
+    return own
+
+
+def plan() -> Plan:
+    """The plan to show. Ends the page if there is none yet."""
+    if (own := workspace().plan) is None:
+        st.stop()
+    return own
