@@ -9,6 +9,7 @@ os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 @pytest.fixture(autouse=True)
 def data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("BATCH_PLANNER_DATA", str(tmp_path / "data"))
+    monkeypatch.setenv("BATCH_PLANNER_LANGUAGE", "en")
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -9,6 +9,7 @@ import planner
 from planner.model.commitments import Commitments
 from planner.model.facts import Downtime
 from planner.model.problem import Machine, Order, Problem, Shift, Spec
+from planner.revision import edits
 
 MONDAY = datetime(2027, 1, 11)
 EVERY_DAY = frozenset(range(7))
@@ -108,3 +109,22 @@ def committed_problem(seed, **options):
     )
     problem = problem.replace(commitments=commitments.at(now, plan.schedule, chance.choice([0, 180])))
     return problem, dataclasses.replace(plan, problem=problem, lower_bound=None)
+
+
+def random_edit(plan, chance):
+    unfixed = sorted(plan.block_of.keys() - plan.problem.commitments.fixed_orders)
+    name, other = chance.choice(unfixed or sorted(plan.block_of)), chance.choice(sorted(plan.block_of))
+    block = plan.block_of[name]
+    machine, start = (
+        chance.choice(plan.problem.machines_for[block.spec]),
+        chance.choice([None, chance.randrange(plan.end)]),
+    )
+    return chance.choice(
+        [
+            lambda: edits.move_block(plan, name, machine, start),
+            lambda: edits.move_order(plan, name, other),
+            lambda: edits.merge(plan, name, other),
+            lambda: edits.split(plan, chance.sample(block.orders, chance.randint(1, len(block.orders)))),
+            lambda: edits.split(plan, [name], machine, start),
+        ]
+    )()

@@ -9,7 +9,7 @@ from planner.model.facts import Absence, Downtime
 from planner.model.problem import Shift
 from planner.revision import edits, pins
 
-from plants import EVERY_DAY, MONDAY, committed_problem, order, problem_of
+from plants import EVERY_DAY, MONDAY, committed_problem, order, problem_of, random_edit
 
 PROBLEM = problem_of(
     order("a", 6, due=11),
@@ -87,25 +87,6 @@ def test_an_edit_that_breaks_a_rule_is_refused_with_the_reason(plan, edit, reaso
 
 def under(plan, problem):
     return planner.Plan(problem, plan.schedule, plan.method)
-
-
-def random_edit(plan, chance):
-    unfixed = sorted(plan.block_of.keys() - plan.problem.commitments.fixed_orders)
-    name, other = chance.choice(unfixed or sorted(plan.block_of)), chance.choice(sorted(plan.block_of))
-    block = plan.block_of[name]
-    machine, start = (
-        chance.choice(plan.problem.machines_for[block.spec]),
-        chance.choice([None, chance.randrange(plan.end)]),
-    )
-    return chance.choice(
-        [
-            lambda: edits.move_block(plan, name, machine, start),
-            lambda: edits.move_order(plan, name, other),
-            lambda: edits.merge(plan, name, other),
-            lambda: edits.split(plan, chance.sample(block.orders, chance.randint(1, len(block.orders)))),
-            lambda: edits.split(plan, [name], machine, start),
-        ]
-    )()
 
 
 @pytest.mark.parametrize("seed", range(40))

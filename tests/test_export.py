@@ -34,7 +34,8 @@ def test_the_sheets_hold_the_plan():
         order("late", 8, due=7, extras=("Aoba",)), order("fine", 8, extras=(None,)), extra_columns=("customer",)
     )
     book = openpyxl.load_workbook(exported(problem)[1])
-    assert book.sheetnames[:6] == ["Summary", "Order plan", "Blocks", "Operator tasks", "Gantt", "Orders"]
+    assert book.sheetnames[:5] == ["Summary", "Order plan", "Blocks", "Operator tasks", "Gantt"]
+    assert book.sheetnames[5:8] == ["Dispatch by machine", "Dispatch by operator", "Orders"]
     summary = {row[0]: row[1] for row in book["Summary"].values}
     assert [summary[name] for name in ("Late orders", "Tardiness (h)", "Blocks", "Machines", "Objective")] == [
         1,

@@ -45,7 +45,8 @@ def resaved(tmp_path_factory):
     originals = [*(SITE / "sample_data").glob("*.xlsx"), folder / "export.xlsx"]
     planner.solve(planner.read(SITE / "sample_data" / "plant.xlsx"), method="paper").to_excel(originals[-1])
     for kind in ("xlsx", "xlsm", "xls", "ods", "csv"):
-        flags = [f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to", kind]
+        form = "csv:Text - txt - csv (StarCalc):44,34,76" if kind == "csv" else kind  # 76 is UTF-8
+        flags = [f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to", form]
         subprocess.run(["soffice", *flags, "--outdir", folder / kind, *originals], check=True, capture_output=True)
     return {
         (original, kind): folder / kind / f"{original.stem}.{kind}"

@@ -3,30 +3,22 @@ from datetime import datetime
 import pytest
 
 from planner.dashboard.table_edits import TableEdits
-from planner.dashboard.workspace import Workspace
 from planner.files import layout
 from planner.store import database
 
+from desk import Desk, settled, upload_text
 from plants import order, problem_of, random_problem
 from workbooks import sheets, xlsx
 
 
-def settled(workspace):
-    if workspace.job:
-        workspace.stop()  # the first plan will do
-        assert workspace.job.wait(300)
-    workspace.collect()
-    return workspace
-
-
 @pytest.fixture
 def workspace():
-    return settled(Workspace())
+    return settled(Desk())
 
 
 def test_orders_and_plant_may_be_uploaded_in_either_order(workspace):
     orders = [("order", "spec", "material", "hours", "due_hours"), ("today", "A", 1, 1, 9)]
-    workspace.upload({"plant": xlsx(sheets()).read(), "orders": xlsx({"Orders": orders}).read()})
+    workspace.intake.upload({"plant": xlsx(sheets()).read(), "orders": xlsx({"Orders": orders}).read()})
     assert settled(workspace).plan.schedule[0].orders == ("today",)
 
 
@@ -41,9 +33,9 @@ def test_orders_and_plant_may_be_uploaded_in_either_order(workspace):
 )
 def test_a_bad_upload_leaves_everything_as_it_was(workspace, changes):
     before = (workspace.problem, workspace.plan, workspace.title)
-    workspace.upload({"bad": xlsx(sheets(**changes)).read()})
-    assert settled(workspace).importer.reading.errors
-    assert workspace.import_pending
+    workspace.intake.upload({"bad": xlsx(sheets(**changes)).read()})
+    assert settled(workspace).intake.importer.reading.errors
+    assert workspace.intake.pending
     assert (workspace.problem, workspace.plan, workspace.title) == before
 
 
@@ -77,30 +69,25 @@ def test_an_invalid_edit_is_kept_until_another_mends_it():
     assert [each.extras for each in mended.orders] == notes
 
 
-def upload_text(workspace, text):
-    workspace.upload({"orders.csv": text.encode()})
-    return settled(workspace)
-
-
 def test_later_orders_keep_the_plant_even_after_a_look_at_a_sample(workspace):
-    workspace.upload({"book": xlsx(sheets()).read()})
+    workspace.intake.upload({"book": xlsx(sheets()).read()})
     workspace.change(workspace.problem.replace(operators=4))
     plant = (workspace.problem.specs, workspace.problem.machines, 4, False)
-    workspace.open_sample("small")
+    workspace.intake.open_sample("small")
     problem = upload_text(workspace, "order,spec,material,hours,due_hours\nnew,B,1,1,9").problem
     assert [each.name for each in problem.orders] == ["new"]
     assert (problem.specs, problem.machines, problem.operators, problem.drafted) == plant
 
 
 def test_a_whole_workbook_borrows_nothing_from_the_last_plant(workspace):
-    workspace.upload({"first": xlsx(sheets(Shifts=[("days", "from", "to"), ("Mon", 8, 17)])).read()})
-    workspace.upload({"second": xlsx(sheets()).read()})
+    workspace.intake.upload({"first": xlsx(sheets(Shifts=[("days", "from", "to"), ("Mon", 8, 17)])).read()})
+    workspace.intake.upload({"second": xlsx(sheets()).read()})
     assert settled(workspace).problem.shifts == ()
 
 
 def test_a_plant_alone_keeps_the_orders_and_ends_the_draft(workspace):
     assert upload_text(workspace, "order,spec,material,hours,due_hours\nmine,B,1,1,9").problem.drafted
-    workspace.upload({"plant": xlsx(sheets(Orders=None)).read()})
+    workspace.intake.upload({"plant": xlsx(sheets(Orders=None)).read()})
     assert (settled(workspace).plan.schedule[0].orders, workspace.problem.drafted) == (("mine",), False)
 
 
@@ -109,29 +96,29 @@ def test_a_drafted_plant_grows_with_new_specs_and_a_real_one_only_on_request(wor
     upload_text(workspace, header + "a,X,1,1,9")
     assert [spec.name for spec in upload_text(workspace, header + "b,Y,1,1,9").problem.specs] == ["X", "Y"]
     workspace.change(workspace.problem.replace(drafted=False))
-    assert upload_text(workspace, header + "c,Z,1,1,9").importer.reading.unknown_specs == ("Z",)
-    workspace.importer.draft_the_new_specs()
-    assert workspace.importer.problem.drafted
+    assert upload_text(workspace, header + "c,Z,1,1,9").intake.importer.reading.unknown_specs == ("Z",)
+    workspace.intake.importer.draft_the_new_specs()
+    assert workspace.intake.importer.problem.drafted
 
 
 def test_orders_with_unknown_headers_never_fall_back_on_older_orders(workspace):
-    workspace.upload({"book": xlsx(sheets()).read()})
-    assert upload_text(workspace, "Ref,Glass,Gross,Grind,Out\nn,A,1,1,2027-01-15").import_pending
+    workspace.intake.upload({"book": xlsx(sheets()).read()})
+    assert upload_text(workspace, "Ref,Glass,Gross,Grind,Out\nn,A,1,1,2027-01-15").intake.pending
 
 
 def test_corrections_are_remembered_for_the_same_headers_in_another_place_and_order(workspace):
-    importer = upload_text(workspace, "Ref,Glass,Gross,Grind,Out\nn,A,1,90,01/02/2027").importer
+    importer = upload_text(workspace, "Ref,Glass,Gross,Grind,Out\nn,A,1,90,01/02/2027").intake.importer
     columns = {"order": "Ref", "spec": "Glass", "material": "Gross", "hours": "Grind", "due": "Out"}
     importer.correct(columns=columns, units={"hours": "min"}, date_order="dmy")
     assert importer.remember()
-    (found,) = upload_text(Workspace(), "Report\n\nOut,Ref,Glass,Gross,Grind\n03/02/2027,m,A,1,30").problem.orders
+    (found,) = upload_text(Desk(), "Report\n\nOut,Ref,Glass,Gross,Grind\n03/02/2027,m,A,1,30").problem.orders
     assert (found.name, found.hours, found.due) == ("m", 0.5, datetime(2027, 2, 3))
 
 
 def test_a_database_that_cannot_be_used_is_left_alone_and_stops_no_upload(workspace):
     database.path().parent.mkdir(exist_ok=True)
     database.path().write_bytes(b"not a database" * 100)
-    importer = upload_text(workspace, "order,spec,material,hours,due_hours\na,X,1,1,9").importer
+    importer = upload_text(workspace, "order,spec,material,hours,due_hours\na,X,1,1,9").intake.importer
     importer.correct(decimal="point")
     assert importer.problem
     assert not importer.remember()

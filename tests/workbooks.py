@@ -6,6 +6,15 @@ import openpyxl
 
 from plants import MONDAY
 
+# Three full blocks, all due after one set-up and one run: each needs its own machine and operator to be on time.
+RUSH = {
+    "Orders": [
+        ("order", "spec", "material", "hours", "due_hours", "customer"),
+        *((name, "A", 10, 8, 9, "Aoba") for name in "abc"),
+    ],
+    "Machines": [("machine", "specs"), ("M1", "A"), ("M2", "A"), ("M3", "A")],
+}
+
 
 def sheets(**changes):
     """A small clean workbook as rows, with some sheets replaced, or removed by None."""

@@ -27,7 +27,7 @@ class Saving:
     def save(self, state: State, overrule: bool = False) -> None:
         """A failure loses nothing: the state stays in memory, and the next save tries again."""
         if (
-            not overrule
+            not (overrule or self.faults)
             and self._saved
             and all(
                 _same(getattr(state, own.name), getattr(self._saved, own.name)) for own in dataclasses.fields(state)

@@ -11,13 +11,14 @@ from planner.files import export
 from planner.model.messages import _
 from planner.model.plan import Plan
 from planner.store import works
+from planner.store.database import StoreError
 
 _POLL_SECONDS = 0.4
 
 
 def show(workspace: Workspace, page: str) -> None:
     title, state, download = st.columns([5, 5, 2.2], vertical_alignment="center")
-    plan, released = workspace.plan, None if workspace.saving.faults else workspace.saving.released()
+    plan, released = workspace.plan, _released(workspace)
     badge = ""
     if plan and released:
         on_floor = plan.schedule == released.schedule
@@ -34,6 +35,15 @@ def show(workspace: Workspace, page: str) -> None:
         _saving_notices(workspace)
         _upload_notices(workspace, page)
         _problem_notices(workspace, page)
+
+
+def _released(workspace: Workspace) -> Plan | None:
+    """The plan and its export stay within reach when the database is not."""
+    try:
+        return workspace.saving.released()
+    except StoreError as error:
+        workspace.saving.faults = error.faults
+        return None
 
 
 def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> None:

@@ -58,31 +58,31 @@ def _header(table: layout.Layout) -> list[str]:
 
 def _orders(problem: Problem) -> Grid:
     orders = problem.orders
+    # Where a column of the user's could be taken for one of ours, ours keeps the name that outranks all others.
+    rivals = {
+        match.name.removesuffix("_hours") for match in map(layout.ORDERS.glossary.match, problem.extra_columns) if match
+    }
     columns: dict[str, list[Any]] = {
         "order": [order.name for order in orders],
         "spec": [order.spec for order in orders],
         "material": [float(order.material) for order in orders],
         "hours": [order.hours for order in orders],
-        **_moments("due", [order.due for order in orders]),
+        **_moments("due", [order.due for order in orders], "due" in rivals),
         "priority": [order.priority for order in orders],
-        **_moments("release", [order.release for order in orders]),
+        **_moments("release", [order.release for order in orders], "release" in rivals),
     }
     rows = [[*row, *order.extras] for *row, order in zip(*columns.values(), orders, strict=True)]
-    # Where a column of the user's could be taken for one of ours, ours keeps the name that outranks all others.
-    rivals = {
-        match.name.removesuffix("_hours") for match in map(layout.ORDERS.glossary.match, problem.extra_columns) if match
-    }
     header = [name if name.removesuffix("_hours") in rivals else layout.spoken(name) for name in columns]
     return Grid([*header, *problem.extra_columns], rows)
 
 
-def _moments(name: str, moments: list[Moment | None]) -> dict[str, list[Any]]:
+def _moments(name: str, moments: list[Moment | None], both: bool) -> dict[str, list[Any]]:
     """A column of dates, one of hours, or both: whichever the planner used."""
     dates = [moment if isinstance(moment, datetime) else None for moment in moments]
     hours = [None if isinstance(moment, datetime) else moment for moment in moments]
-    if all(each is None for each in hours):
+    if not both and all(each is None for each in hours):
         return {name: dates}
-    return {name: dates, f"{name}_hours": hours} if any(dates) else {f"{name}_hours": hours}
+    return {name: dates, f"{name}_hours": hours} if both or any(dates) else {f"{name}_hours": hours}
 
 
 def _machines(problem: Problem) -> Grid:

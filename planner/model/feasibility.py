@@ -25,13 +25,14 @@ def require_possible(problem: Problem) -> None:
 
 
 def over_capacity(order: str, material: Decimal, spec: Spec) -> Fault:
+    needed, most = f"{material.normalize():,f}", f"{spec.capacity.normalize():,f}"
     return Fault(
         _(
             "Order {order} needs {material} of material, but a block of {spec} holds at most {capacity}.",
             order=order,
-            material=f"{material.normalize():,f}",
+            material=needed,
             spec=spec.name,
-            capacity=f"{spec.capacity.normalize():,f}",
+            capacity=most,
         ),
         _("Split the order, or raise the spec's capacity."),
     )

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from driver import Dashboard, Server, launch
-from workbooks import sheets, xlsx
+from workbooks import RUSH, sheets, xlsx
 
 expect.set_options(timeout=30_000)
 
@@ -32,22 +32,27 @@ def server(browser, tmp_path_factory):
 
 
 @pytest.fixture
-def dashboard(browser, server):
-    with browser.new_context(viewport={"width": 1440, "height": 900}, locale="en-US") as context:
-        opened = Dashboard(context.new_page(), server.address)
-        opened.open()
-        yield opened
-        expect(opened.page.get_by_test_id("stException")).to_have_count(0)
+def visitor(browser):
+    """Makes a browser of its own for each visitor. None of their pages may end in a failure."""
+    made = []
+
+    def visit(server, locale="en-US"):
+        context = browser.new_context(viewport={"width": 1440, "height": 900}, locale=locale)
+        made.append(Dashboard(context.new_page(), server.address, locale[:2]))
+        return made[-1]
+
+    yield visit
+    failures = [own.failures() for own in made]
+    for own in made:
+        own.page.context.close()
+    assert not any(failures)
 
 
-# Three full blocks, all due after one set-up and one run: each needs its own machine and operator to be on time.
-RUSH = {
-    "Orders": [
-        ("order", "spec", "material", "hours", "due_hours", "customer"),
-        *((name, "A", 10, 8, 9, "Aoba") for name in "abc"),
-    ],
-    "Machines": [("machine", "specs"), ("M1", "A"), ("M2", "A"), ("M3", "A")],
-}
+@pytest.fixture
+def dashboard(visitor, server, request):
+    opened = visitor(server, getattr(request, "param", "en-US"))
+    opened.open("?sample=plant")
+    return opened
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from pathlib import Path
 import openpyxl
 from playwright.sync_api import Error, expect
 
+from planner.dashboard.navigation import menus
 from planner.model.messages import catalog
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -29,7 +30,8 @@ def launch(start):
 
 
 class Server:
-    def __init__(self, **variables):
+    def __init__(self, *flags, **variables):
+        self.flags = flags
         with socket.socket() as probe:
             probe.bind(("localhost", 0))
             self.port = probe.getsockname()[1]
@@ -38,6 +40,7 @@ class Server:
 
     def __enter__(self):
         command = [sys.executable, "-m", "planner", "serve", "--port", str(self.port), "--no-browser"]
+        command += self.flags
         self.process = subprocess.Popen(command, cwd=ROOT, env=self.variables, stdout=subprocess.DEVNULL)
         while self.process.poll() is None:
             with socket.socket() as probe:
@@ -103,6 +106,31 @@ class Dashboard:
         self.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=150)
         self.idle()
 
+    def drag(self, start, end=None):
+        """On the machine chart, between places given as (row, hours from the start). Without an end, a click."""
+        pixels = """(plot, [row, hours, origin]) => {
+            const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
+            const x = xaxis._offset + xaxis.l2p(Date.parse(origin) + hours * 3600000);
+            return [box.left + x, box.top + yaxis._offset + yaxis.l2p(row)];
+        }"""
+        plot = self.page.locator(".st-key-gantt .js-plotly-plot")
+        first, last = (plot.evaluate(pixels, [*place, "2027-01-11T00:00Z"]) for place in (start, end or start))
+        self.page.mouse.move(*first)
+        self.page.mouse.down()
+        self.page.mouse.move(*last, steps=6)
+        self.page.mouse.up()
+        self.idle()
+
+    def failures(self):
+        return self.page.locator(".st-key-failure, [data-testid=stException]").count()
+
+    def tour(self):
+        """Open every page in turn, and give its name."""
+        for menu, pages in menus().items():
+            for name, title in pages.items():
+                self.go(title, menu)
+                yield name
+
     def upload(self, *paths):
         self.page.locator("input[type=file]").first.set_input_files(paths)
         self.idle()
@@ -150,6 +178,11 @@ class Dashboard:
     def bars(self, axis):
         traces = self.page.locator(".st-key-gantt .js-plotly-plot").evaluate("plot => plot.data")
         return [(trace["name"], trace["base"], trace["y"]) for trace in traces if trace["yaxis"] == axis]
+
+    def row_starting(self, clock):
+        """The machine row whose set-up starts at that time of day."""
+        _name, starts, rows = next(trace for trace in self.bars("y") if trace[0] == self.say("Set-up"))
+        return next(row for start, row in zip(starts, rows, strict=True) if start.endswith(clock))
 
     def download(self, label):
         with self.page.expect_download() as caught:

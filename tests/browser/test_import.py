@@ -21,7 +21,7 @@ def test_unknown_headers_are_mapped_once_and_remembered(dashboard, tmp_path):
     dashboard.expect_figure("Blocks", "1")
     expect(page.get_by_text("The plant is a draft.")).to_be_visible()
 
-    dashboard.open()  # a new visit
+    dashboard.open("?sample=plant")  # a new visit
     dashboard.upload(second)
     dashboard.settle()
     dashboard.expect_figure("Tardiness (h)", "7")

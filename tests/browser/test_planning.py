@@ -3,14 +3,18 @@ from datetime import datetime
 import pytest
 from playwright.sync_api import expect
 
+from planner.files.layout import spoken
+from planner.model.messages import speaking
+
 from workbooks import sheets, xlsx
 
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.parametrize("dashboard", ["en-US", "ja-JP"], indirect=True)
 def test_from_upload_to_export(rush):
     rush.expect_figure("Tardiness (h)", "3")
-    expect(rush.rows("y2")).to_have_text(["Operator 1"])
+    expect(rush.rows("y2")).to_have_text([rush.say("Operator {number}").format(number=1)])
     charts = [(rush.bars("y"), rush.bars("y2"))]
 
     rush.enter("Operators (h)", 3)
@@ -31,24 +35,18 @@ def test_from_upload_to_export(rush):
         assert first != second != third
 
     book = rush.download("Export to Excel")
-    orders = sorted((row[4], row[6], row[10]) for row in list(book["Order plan"].values)[1:])
+    orders = sorted((row[4], row[6], row[10]) for row in list(book[rush.say("Order plan")].values)[1:])
     assert orders == [(datetime(2027, 1, 11, 9), 0, "Aoba")] * 2 + [(datetime(2027, 1, 11, 19), 10, "Aoba")]
-    assert dict(book["Settings"].values)["operators"] == 3
-    assert book["Specs"]["E2"].value == 2
+    with speaking(rush.language):
+        assert dict(book[spoken("Settings")].values)[spoken("operators")] == 3
+        assert book[spoken("Specs")]["E2"].value == 2
 
 
 def test_the_first_screen_is_a_whole_plan_that_needs_no_network(dashboard):
     expect(dashboard.page.get_by_text("Synthetic sample")).to_be_visible()
     expect(dashboard.rows("y2").last).to_be_in_viewport()
     assert "Guide" in dashboard.download("Template").sheetnames
-    menus = {
-        None: ["Orders", "Why late", "Data"],
-        "What if": ["What would help", "Rush order", "Trade-offs", "Sweeps", "Scenarios"],
-        "More": ["Load and waste", "Import", "Method"],
-    }
-    for menu, name in ((menu, name) for menu, names in menus.items() for name in names):
-        dashboard.go(name, menu)
-        expect(dashboard.page.get_by_test_id("stException")).to_have_count(0)
+    assert [name for name in dashboard.tour() if dashboard.failures()] == []
     assert [url for url in dashboard.requests if dashboard.address not in url and url.startswith("http")] == []
 
 

@@ -1,0 +1,149 @@
+import re
+from datetime import datetime
+
+import pytest
+from oidc_provider_mock import run_server_in_thread
+from playwright.sync_api import expect
+
+from planner.dashboard.navigation import menus
+
+from driver import Server
+from workbooks import RUSH, sheets, xlsx
+
+pytestmark = pytest.mark.browser
+
+SIGN_IN = """
+allowed_users = ["Planner@example.com"]
+[auth]
+redirect_uri = "{address}oauth2callback"
+cookie_secret = "a secret that is only for this one test"
+client_id = "batch-planner"
+client_secret = "secret"
+server_metadata_url = "http://localhost:{provider}/.well-known/openid-configuration"
+"""
+MARKUP = "<i>{}</i> **x** :red[y] [z](/a) $q$ <img src=m>"
+
+
+def sign_in(visit, email):
+    visit.page.goto(visit.address)
+    visit.page.get_by_role("button", name="Sign in").click()
+    visit.page.get_by_placeholder("sub").fill(email)
+    visit.page.get_by_role("button", name="Authorize").click()
+
+
+def test_without_sign_in_no_page_gives_data(visitor, tmp_path):
+    file = tmp_path / "sign-in.toml"
+    server = Server("--sign-in", str(file), BATCH_PLANNER_DATA=str(tmp_path))
+    with run_server_in_thread() as provider:
+        file.write_text(SIGN_IN.format(address=server.address, provider=provider.server_port))
+        with server:
+            stranger, planner = visitor(server), visitor(server)
+            heard = []
+            stranger.page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: heard.append(frame)))
+            stranger.page.goto(server.address + "orders")  # cold: the server has run no script yet
+            expect(stranger.page.get_by_role("button", name="Sign in")).to_be_visible()
+
+            sign_in(planner, "planner@example.com")
+            planner.settle()
+            planner.upload(xlsx(sheets(**RUSH), tmp_path / "confidential.xlsx"))
+            planner.settle()
+            planner.go("Release to the floor", "Today")
+            planner.press("Release this plan")
+            expect(planner.page.get_by_role("combobox", name="Compared with")).to_have_value(re.compile("by planner@"))
+
+            plan = planner.page.url.partition("?")[2]
+            for name in [name for pages in menus().values() for name in pages]:
+                stranger.page.goto(f"{server.address}{name.removeprefix('plan')}?{plan}")
+                expect(stranger.page.get_by_role("button", name="Sign in")).to_be_visible()
+            sign_in(stranger, "stranger@example.com")
+            expect(stranger.page.get_by_text("not on the list of allowed users")).to_be_visible()
+            frames = b"".join(heard)
+            assert b"Sign in" in frames
+            assert [word for word in (b"confidential", b"Aoba", b"Tardiness") if word in frames] == []
+
+            file.write_text(file.read_text().replace("Planner@", "another@"))
+            planner.go("Orders")
+            expect(planner.page.get_by_text("not on the list of allowed users")).to_be_visible()
+
+
+def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
+    spec, page = MARKUP.format("spec"), dashboard.page
+    book = sheets(
+        Orders=[RUSH["Orders"][0], *((MARKUP.format(name), spec, 10, 8, 9, MARKUP) for name in "abc")],
+        Specs=[("spec", "capacity"), (spec, 10)],
+        Machines=[("machine", spec), *((MARKUP.format(number), 1) for number in range(3))],
+    )
+    dashboard.upload(xlsx(book, tmp_path / "book.xlsx"))
+    dashboard.settle()
+    dashboard.go("Scenarios", "What if")
+    page.get_by_role("textbox", name="A name for the plan on screen").fill(MARKUP.format("scenario"))
+    dashboard.press("Keep it")
+    dashboard.enter("Block", 2)
+    dashboard.settle()
+    shown = set()
+    for name in dashboard.tour():
+        if label := {"remedies": "Find remedies", "rush": "Quote"}.get(name):
+            dashboard.study(label)
+        text = page.get_by_test_id("stApp").text_content().replace("\u2060", "")
+        whole = text.count("</i> **x** :red[y] [z](/a) $q$ <img src=m>")
+        assert (name, text.count("<img src=m>"), page.locator("img[src=m], a[href='/a'], .katex").count()) == (
+            name,
+            whole,
+            0,
+        )
+        shown |= {name} if whole else set()
+    assert shown >= {"plan", "late", "edit", "dispatch", "rush", "scenarios", "load"}
+
+
+def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, server):
+    first, second = visitor(server, "ja-JP"), visitor(server, "ja-JP")
+    for own in (first, second):
+        own.open("?sample=small")
+    first.page.get_by_role("radio", name="English").click()
+    expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
+    second.go("Orders")
+    expect(second.page.get_by_role("button", name="Excel に出力")).to_be_visible()
+    first.open("?sample=small")
+    expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
+
+
+def test_a_large_plan_says_what_is_left_out_and_finds_an_order(dashboard, tmp_path):
+    page, specs = dashboard.page, [f"S{index:02}" for index in range(40)]
+    book = sheets(
+        Orders=[
+            ("order", "spec", "material", "hours", "due"),
+            *((f"o-{own}", own, 1, 1, datetime(2028, 1, 1)) for own in specs),
+        ],
+        Specs=[("spec", "capacity"), *((own, 10) for own in specs)],
+        Machines=[("machine", "specs"), *((f"M{own}", own) for own in specs)],
+    )
+    dashboard.upload(xlsx(book, tmp_path / "wide.xlsx"))
+    dashboard.settle()
+    expect(page.get_by_text("The chart shows 30 of 40 orders, on 30 of 40 machines.")).to_be_visible()
+    expect(page.locator(".st-key-gantt-overview .heatmaplayer")).to_be_attached()
+    page.get_by_role("textbox", name="Find an order").fill("ｏ-s39")
+    page.keyboard.press("Enter")
+    expect(dashboard.rows("y").last).to_have_text("S39  MS39")
+    page.get_by_role("textbox", name="Find an order").fill("")
+    dashboard.press("Filter")
+    dashboard.choose("Specs", "S03")
+    expect(dashboard.rows("y")).to_have_text(["S03  MS03"])
+
+
+def test_a_page_that_fails_says_so_briefly_and_keeps_the_work(visitor, tmp_path):
+    with Server(BATCH_PLANNER_DATA=str(tmp_path)) as server:
+        planner = visitor(server)
+        planner.open()
+        planner.upload(xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"))
+        planner.settle()
+        database = tmp_path / "planner.sqlite"
+        content = database.read_bytes()
+        database.write_bytes(b"damaged" * 999)
+        planner.go("Scenarios", "What if")
+        expect(planner.page.locator(".st-key-failure")).to_contain_text("Your work is kept")
+        expect(planner.page.get_by_text("Traceback")).to_have_count(0)
+        assert "Traceback" in (tmp_path / "planner.log").read_text()
+        planner.go("Plan")
+        planner.expect_figure("Tardiness (h)", "3")
+        assert planner.download("Export to Excel")["Orders"].max_row == 4
+        database.write_bytes(content)

@@ -1,0 +1,102 @@
+import ast
+import io
+import re
+from pathlib import Path
+from string import Formatter
+
+import openpyxl
+import pytest
+from babel.messages.extract import extract_from_dir
+from babel.messages.pofile import read_po
+
+import planner
+from planner import cli
+from planner.dashboard.table_edits import TableEdits
+from planner.files import export, layout
+from planner.files.template import template
+from planner.model.messages import CATALOGS, speaking
+
+from plants import order, problem_of, random_problem
+from workbooks import sheets, xlsx
+
+ROOT = Path(__file__).parent.parent
+
+
+def test_every_message_is_a_literal_whose_placeholders_are_given():
+    """Most messages tell of rare errors, so a slip in one would show only when a user needs it."""
+    checked, wrong = 0, []
+    for path in [*ROOT.glob("planner/**/*.py"), *ROOT.glob("pages/*.py")]:
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("_", "ngettext"):
+                given = {keyword.arg for keyword in call.keywords} | ({"n"} if call.func.id == "ngettext" else set())
+                for message in call.args[:2]:
+                    needed = {name for _text, name, *_format in Formatter().parse(ast.literal_eval(message)) if name}
+                    checked += 1
+                    if None not in given and not needed <= given:
+                        wrong.append(f"{path.name}:{call.lineno}")
+    assert checked > 100
+    assert wrong == []
+
+
+@pytest.fixture(scope="module")
+def japanese():
+    with (CATALOGS / "ja.po").open("rb") as file:
+        return [message for message in read_po(file) if message.id]
+
+
+def test_every_message_has_a_translation_and_none_is_left_over(japanese):
+    keywords = {"_": (1,), "ngettext": (1, 2), "pgettext": ((1, "c"), 2)}
+    found = [own for folder in ("planner", "pages") for own in extract_from_dir(ROOT / folder, keywords=keywords)]
+    used = {(context, message) for _file, _line, message, _comments, context in found}
+    assert used == {(own.context, own.id) for own in japanese if "".join(own.string) and not own.fuzzy}
+
+
+def test_every_translation_keeps_its_placeholders_and_its_bold_type(japanese):
+    def marks(text):
+        fields = {name for _text, name, *_format in Formatter().parse(text) if name}
+        return fields, set(re.findall(r"%\(\w+\)|%s", text)), text.count("**")
+
+    pairs = [(own.id[1], own.string[0]) if own.pluralizable else (own.id, own.string) for own in japanese]
+    assert [pair for pair in pairs if marks(pair[0]) != marks(pair[1])] == []
+    # Markdown does not end bold type between punctuation and a letter.
+    assert [text for _english, text in pairs if re.search(r"[。：）]\*\*\S", text)] == []
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_japanese_export_and_japanese_tables_give_the_same_problem(seed):
+    problem = random_problem(seed, grid=0.25)
+    with speaking("ja"):
+        content, edits = export.workbook(planner.solve(problem, method="paper")), TableEdits()
+        for table in layout.LAYOUTS:
+            assert edits.apply(problem, table.name, edits.frame(problem, table.name)) == problem
+    back = planner.read(io.BytesIO(content))
+    assert (back, back.warnings, edits.faults) == (problem, (), ())
+
+
+def test_a_users_column_with_one_of_our_japanese_names_stays_theirs():
+    problem = problem_of(order("a", 1, extras=("x", "y")), extra_columns=("注文番号", "納期"))
+    with speaking("ja"):
+        content = export.workbook(planner.solve(problem, method="paper"))
+    assert planner.read(io.BytesIO(content)) == problem
+
+
+def test_the_japanese_template_has_no_english_and_is_the_same_plant():
+    with speaking("ja"):
+        content = template()
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    texts = [*book.sheetnames, *(cell for sheet in book for row in sheet.values for cell in row)]
+    assert [text for text in texts if isinstance(text, str) and re.search("[a-z]{3}", text)] == []
+    assert planner.read(io.BytesIO(content)) == planner.read(io.BytesIO(template()))
+
+
+def test_the_command_line_speaks_the_systems_language_unless_told_otherwise(tmp_path, capsys, monkeypatch):
+    file = str(xlsx(sheets(Specs=[("spec", "capacity"), ("A", None), ("B", 5)]), tmp_path / "book.xlsx"))
+    monkeypatch.delenv("BATCH_PLANNER_LANGUAGE")
+    monkeypatch.setenv("LC_ALL", "ja_JP.UTF-8")
+    assert cli.main(["check", file]) == 2
+    assert "Specs!B2: 「原材料上限」が空欄です。" in capsys.readouterr().err
+    with pytest.raises(SystemExit):
+        cli.main(["solve"])
+    assert "次の引数が必要です" in capsys.readouterr().err
+    assert cli.main(["check", file, "--language", "en"]) == 2
+    assert "The capacity is missing." in capsys.readouterr().err
