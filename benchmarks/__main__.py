@@ -1,6 +1,6 @@
 import argparse
 
-from benchmarks import growth, quality, reading, startup, unseen, what_if
+from benchmarks import growth, mornings, quality, reading, screens, startup, unseen, what_if
 
 PARTS = {
     "paper": quality.paper,
@@ -8,9 +8,12 @@ PARTS = {
     "unseen": unseen.run,
     "exact": quality.against_exact,
     "what-if": what_if.run,
+    "mornings": mornings.run,
     "growth": growth.run,
     "reading": reading.run,
     "startup": startup.run,
+    "drawing": screens.drawing,
+    "load": screens.load,
 }
 
 if __name__ == "__main__":

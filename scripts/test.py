@@ -6,4 +6,5 @@ import sys
 from environment import ROOT, prepare
 
 if __name__ == "__main__":
-    sys.exit(subprocess.call([prepare("requirements-dev.txt"), "-m", "pytest", *sys.argv[1:]], cwd=ROOT))
+    arguments = sys.argv[1:] or ["-n", "2", "--dist", "loadgroup"]
+    sys.exit(subprocess.call([prepare("requirements-dev.txt"), "-m", "pytest", *arguments], cwd=ROOT))

@@ -12,6 +12,13 @@ def data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("BATCH_PLANNER_LANGUAGE", "en")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In a parallel run, one process takes the browser and one the rest, so that each compiles its kernels once."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("browser" if "browser" in item.keywords else "rest"))
+
+
 def pytest_terminal_summary(terminalreporter):
     left_out = [report for report in terminalreporter.stats.get("skipped", []) if "browser" in report.keywords]
     if left_out:

@@ -50,7 +50,17 @@ def visitor(browser):
 
 @pytest.fixture
 def dashboard(visitor, server, request):
+    """Ready for an upload, on the page that is quickest to draw."""
     opened = visitor(server, getattr(request, "param", "en-US"))
+    opened.page.goto(server.address + "import?sample=small")
+    expect(opened.page.get_by_test_id("stTextArea")).to_be_visible()
+    opened.idle()
+    return opened
+
+
+@pytest.fixture
+def sample(visitor, server):
+    opened = visitor(server)
     opened.open("?sample=plant")
     return opened
 

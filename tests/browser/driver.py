@@ -17,6 +17,15 @@ from planner.model.messages import catalog
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 240_000  # milliseconds; the first solve compiles
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# On a busy machine the script may start long after an action, so each message to the server waits for a run to end.
+NOTE_MESSAGES = """
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (message) { window.askedAt = Date.now(); send.call(this, message); };
+    new MutationObserver(([change]) => { if (change.target.dataset.testScriptState === "notRunning") askedAt = 0; })
+        .observe(document, {subtree: true, attributeFilter: ["data-test-script-state"]});
+"""
+ANSWERED = """() => Date.now() - (window.askedAt ?? 0) > 4000 && document.querySelector(
+    "[data-test-script-state=notRunning]:not(:has([data-testid=stSkeleton]))")"""
 
 
 def launch(start):
@@ -30,8 +39,8 @@ def launch(start):
 
 
 class Server:
-    def __init__(self, *flags, **variables):
-        self.flags = flags
+    def __init__(self, *flags, command=(sys.executable, "-m", "planner"), folder=ROOT, **variables):
+        self.command, self.flags, self.folder = command, flags, folder
         with socket.socket() as probe:
             probe.bind(("localhost", 0))
             self.port = probe.getsockname()[1]
@@ -39,9 +48,8 @@ class Server:
         self.variables = {name: value for name, value in os.environ.items() if name != "NUMBA_BOUNDSCHECK"} | variables
 
     def __enter__(self):
-        command = [sys.executable, "-m", "planner", "serve", "--port", str(self.port), "--no-browser"]
-        command += self.flags
-        self.process = subprocess.Popen(command, cwd=ROOT, env=self.variables, stdout=subprocess.DEVNULL)
+        command = [*self.command, "serve", "--port", str(self.port), "--no-browser", *self.flags]
+        self.process = subprocess.Popen(command, cwd=self.folder, env=self.variables, stdout=subprocess.DEVNULL)
         while self.process.poll() is None:
             with socket.socket() as probe:
                 if probe.connect_ex(("localhost", self.port)) == 0:
@@ -59,6 +67,7 @@ class Dashboard:
         self.page, self.address, self.language = page, address, language
         self.requests = []
         page.on("request", lambda request: self.requests.append(request.url))
+        page.add_init_script(NOTE_MESSAGES)
 
     def say(self, message, context=""):
         """The actions below take English labels, whatever the page's language."""
@@ -69,13 +78,12 @@ class Dashboard:
         self.page.goto(self.address + path)
         self.settle()
         expect(self.page.locator("[data-testid=stSidebar] .dvn-scroller")).to_be_attached()
-        expect(self.page.get_by_test_id("stSkeleton")).to_have_count(0)
         self.idle()
 
     def idle(self):
         """Wait until the page has answered the last action."""
-        self.page.wait_for_timeout(400)
-        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+        self.page.wait_for_timeout(300)
+        self.page.wait_for_function(ANSWERED, polling=50, timeout=PATIENCE)
 
     def settle(self):
         """Wait until the solve is over."""
@@ -113,6 +121,7 @@ class Dashboard:
             const x = xaxis._offset + xaxis.l2p(Date.parse(origin) + hours * 3600000);
             return [box.left + x, box.top + yaxis._offset + yaxis.l2p(row)];
         }"""
+        self.page.wait_for_function("() => Boolean(window.stopDragging)")
         plot = self.page.locator(".st-key-gantt .js-plotly-plot")
         first, last = (plot.evaluate(pixels, [*place, "2027-01-11T00:00Z"]) for place in (start, end or start))
         self.page.mouse.move(*first)
@@ -132,7 +141,9 @@ class Dashboard:
                 yield name
 
     def upload(self, *paths):
-        self.page.locator("input[type=file]").first.set_input_files(paths)
+        field = self.page.locator("input[type=file]").first.element_handle()
+        field.set_input_files(paths)
+        self.page.wait_for_function("field => !field.isConnected", arg=field)  # a new one replaces it
         self.idle()
 
     def number(self, label):

@@ -29,14 +29,15 @@ def test_drag_undo_pin_optimise_refresh_and_restart(visitor, tmp_path):
         planner.press("Optimise the rest")
         planner.settle()
         planner.expect_figure("Tardiness (h)", "6")
-        bars, address = planner.bars("y"), planner.page.url.removeprefix(server.address)
+        bars, address = planner.bars("y")[:-1], planner.page.url.removeprefix(server.address)  # less the selection
+        assert bars[-1][0] == "Pinned"
         assert address.startswith("edit?plan=")
         planner.open(address)
-        assert planner.bars("y") == bars
+        assert planner.bars("y")[:-1] == bars
         planner.page.goto("about:blank")
     with server:  # the first one was killed
         planner.open("edit")
-        assert (planner.bars("y"), planner.page.url) == (bars, server.address + address)
+        assert (planner.bars("y")[:-1], planner.page.url) == (bars, server.address + address)
         planner.press("Unpin")
         planner.press("Optimise the rest")
         planner.settle()

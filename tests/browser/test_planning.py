@@ -42,12 +42,12 @@ def test_from_upload_to_export(rush):
         assert book[spoken("Specs")]["E2"].value == 2
 
 
-def test_the_first_screen_is_a_whole_plan_that_needs_no_network(dashboard):
-    expect(dashboard.page.get_by_text("Synthetic sample")).to_be_visible()
-    expect(dashboard.rows("y2").last).to_be_in_viewport()
-    assert "Guide" in dashboard.download("Template").sheetnames
-    assert [name for name in dashboard.tour() if dashboard.failures()] == []
-    assert [url for url in dashboard.requests if dashboard.address not in url and url.startswith("http")] == []
+def test_the_first_screen_is_a_whole_plan_that_needs_no_network(sample):
+    expect(sample.page.get_by_text("Synthetic sample")).to_be_visible()
+    expect(sample.rows("y2").last).to_be_in_viewport()
+    assert "Guide" in sample.download("Template").sheetnames
+    assert [name for name in sample.tour() if sample.failures()] == []
+    assert [url for url in sample.requests if sample.address not in url and url.startswith("http")] == []
 
 
 def test_a_bad_upload_names_its_cell_and_leaves_the_plan(rush, tmp_path):
@@ -71,27 +71,28 @@ def test_edits_and_settings_survive_a_page_switch(rush):
     expect(rush.number("Machine")).to_have_value("2.5")
 
 
-def test_a_cold_deep_link_shows_its_page_with_the_controls(dashboard):
-    dashboard.open("orders")
+def test_a_cold_deep_link_shows_its_page_with_the_controls(visitor, server):
+    dashboard = visitor(server)
+    dashboard.open("orders?sample=small")
     expect(dashboard.page.get_by_role("textbox", name="Search")).to_be_visible()
     expect(dashboard.number("Operators (h)")).to_be_visible()
 
 
-def test_a_long_search_shows_its_progress_and_stop_keeps_its_plan(dashboard):
-    page = dashboard.page
-    dashboard.enter("Operators (h)", 1)
-    dashboard.choose("Time", "30 min")
+def test_a_long_search_shows_its_progress_and_stop_keeps_its_plan(sample):
+    page = sample.page
+    sample.enter("Operators (h)", 1)
+    sample.choose("Time", "30 min")
     expect(page.locator(".st-key-progress")).to_be_visible()
-    shown = dashboard.value("Objective")
+    shown = sample.value("Objective")
     page.get_by_role("button", name="Stop", exact=True).click()
-    dashboard.settle()
-    searched = dashboard.value("Objective")
+    sample.settle()
+    searched = sample.value("Objective")
     assert searched <= shown
     expect(page.get_by_text("No plan can be more than")).to_be_visible()
 
-    dashboard.choose("Method", "Paper's heuristic")
-    dashboard.settle()
-    assert dashboard.value("Objective") > searched
+    sample.choose("Method", "Paper's heuristic")
+    sample.settle()
+    assert sample.value("Objective") > searched
 
 
 def test_the_exact_method_proves_a_plan_and_compares_it_with_the_paper(rush):

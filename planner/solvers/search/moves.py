@@ -17,6 +17,8 @@ _WITH_BYSTANDERS = 0.45
 _MOST_LANES, _MOST_BYSTANDERS, _MOST_LOOSE = 3, 3, 8
 _FARTHEST = 16  # blocks from the moment; most moves stay much nearer
 _LONGEST_TO_CLOSE = 16  # blocks
+_JOSTLE_EDITED, _JOSTLE_RETIMED = 3.0, 6.0  # the spread of a lane's bias, in changeovers
+_EARLIER = 0.65  # the share of jostled lanes that are served earlier
 
 
 @inlined
@@ -50,7 +52,7 @@ def attempt(search: Search) -> bool:
     edited = tally.lanes
     if chance(tally) < _WITH_BYSTANDERS:
         for row in range(edited):
-            _jostle(search, row, 3.0)
+            _jostle(search, row, _JOSTLE_EDITED)
         take_bystanders(search, since, 1 + below(tally, _MOST_BYSTANDERS))
     hand_back(search, 0 if tally.blind else edited)
     return staff(search, edited)
@@ -58,12 +60,13 @@ def attempt(search: Search) -> bool:
 
 @inlined
 def _kind(search: Search) -> float:
+    """A number in one move's share. Each share begins at the upper end of the one before."""
     tally = search.tallies[0]
     kind = chance(tally)
     if tally.reshaping == CLOSE_ONE:
-        return _CHANGE_MACHINE
+        return _CHANGE_MACHINE  # closes a lane
     if tally.reshaping == OPEN_ONE:
-        return _CLOSE_LANE
+        return _CLOSE_LANE  # opens one
     return 1.0 if tally.reshaping != FREELY and _CHANGE_MACHINE <= kind < _OPEN_LANE else kind
 
 
@@ -71,13 +74,13 @@ def _kind(search: Search) -> float:
 def _jostle(search: Search, row: int, changeovers: float) -> None:
     """Let a lane's tasks be served earlier, or less often later, than their times suggest."""
     lane = search.bench.lanes[row]
-    lane.bias = (chance(search.tallies[0]) - 0.65) * changeovers * (lane.setup + lane.maintenance)
+    lane.bias = (chance(search.tallies[0]) - _EARLIER) * changeovers * (lane.setup + lane.maintenance)
 
 
 @helper
 def _retime(search: Search, index: int, since: int) -> bool:
     """Change only who gets an operator first."""
-    _jostle(search, take(search, index, since), 6.0)
+    _jostle(search, take(search, index, since), _JOSTLE_RETIMED)
     take_bystanders(search, since - 1, 1 + below(search.tallies[0], _MOST_BYSTANDERS))
     hand_back(search, 0)
     return staff(search, 0)

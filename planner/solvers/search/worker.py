@@ -15,6 +15,11 @@ from planner.solvers.search.clock import Clock
 
 _TRIAL = 0.07  # the part of the budget that one experiment on each spec would take
 _RESHAPINGS = {state.CLOSE_ONE: 0.4, state.OPEN_ONE: 0.15, state.FREELY: 0.45}
+_ONE_SPEC, _MOST_SPECS = 0.7, 4  # the share of experiments that take a single spec, and the most that others take
+_LEAST_PROMISE = 0.1  # in units of the hottest temperature
+_REHEATING = (-0.3, 0.5)  # where an experiment begins, on the scale from 0 (hot) to 1 (cold)
+_FORGET_AFTER = 0.3  # of an experiment: from here on, the plan that it came from no longer counts as the best
+_TRIES_TO_RESHAPE, _ACCEPT_ANYTHING = 30, 1e9
 
 
 class Outcome(NamedTuple):
@@ -50,15 +55,15 @@ class Worker:
         orders = (self.plant.specs["stop"] - self.plant.specs["first"]) * (costs > 0)
         while (began := self.clock.progress) < min(1.0, until) and orders.any():
             # A spec at its own bound can only help others, by leaving them an operator or a machine.
-            promise = np.sqrt((costs - floors).clip(0) / self.climate.hot + 0.1) * (orders > 0)
+            promise = np.sqrt((costs - floors).clip(0) / self.climate.hot + _LEAST_PROMISE) * (orders > 0)
             chain = self._chain(share, self.climate.guidance)
             chosen = self._upset(chain, promise / promise.sum())
             end = min(until, began + _TRIAL * chain.focus(chosen) / orders.sum())
             end = until if until - end < (end - began) / 2 else end
-            heat, warming = self.chance.uniform(-0.3, 0.5), True
+            heat, warming = self.chance.uniform(*_REHEATING), True
             for moves, progress in self.clock.stints(end):
                 cooled = (progress - began) / (end - began)
-                if warming and cooled > 0.3:  # from here on, the plan that we came from no longer counts as the best
+                if warming and cooled > _FORGET_AFTER:
                     chain.tally["best"], warming = np.inf, False
                 chain.anneal(moves, self.climate.temperature(heat + (1 - heat) * cooled))
             if meets(chain.tally["best"], costs.sum()):
@@ -68,13 +73,13 @@ class Worker:
 
     def _upset(self, chain: Chain, promise: np.ndarray) -> np.ndarray:
         """Choose the specs for an experiment, and perhaps force a change in the first one's number of lanes."""
-        count = 1 if self.chance.random() < 0.7 else self.chance.integers(2, 5)
+        count = 1 if self.chance.random() < _ONE_SPEC else self.chance.integers(2, _MOST_SPECS + 1)
         specs, before = self.chance.choice(len(promise), count, p=promise), chain.lanes_used
         chain.focus(specs[:1])
         reshaping = self.chance.choice(list(_RESHAPINGS), p=list(_RESHAPINGS.values()))
         if reshaping != state.FREELY:
             chain.tally["reshaping"] = reshaping
-            chain.anneal(30, 1e9 * self.climate.hot)
+            chain.anneal(_TRIES_TO_RESHAPE, _ACCEPT_ANYTHING * self.climate.hot)
             if chain.tally["reshaping"] != state.HOLD:
                 chain.tally["reshaping"] = state.FREELY
         return np.union1d(specs, np.flatnonzero(chain.lanes_used != before))

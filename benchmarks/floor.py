@@ -1,0 +1,79 @@
+"""A shop floor that works to a plan, with overruns and breakdowns. It keeps its own record of what it has made."""
+
+import dataclasses
+import random
+from collections.abc import Iterator
+
+from planner.model import calendar
+from planner.model.blocks import Block
+from planner.model.facts import Downtime, Progress
+from planner.model.plan import Plan
+from planner.model.problem import DAY, Problem
+
+_OVERRUNS, _MOST_OVERRUN = 0.2, 0.6  # the share of orders that take longer, and by how much of their hours
+_BREAKDOWN_A_DAY, _REPAIR_HOURS = 0.5, (4, 30)
+
+
+class Floor:
+    """Its luck depends on the seed alone, so that two ways of planning meet the same."""
+
+    def __init__(self, plant: Problem, seed: int, days: int) -> None:
+        self._plant, self._seed = plant, seed
+        self._nights = calendar.off_duty(plant, 2 * days * DAY)
+        self._running: dict[str, Block] = {}  # by machine, with its true times
+        self._ready: dict[str, int] = {}
+        self.stops = list(plant.downtime)
+        self.made: list[tuple[str, int]] = []  # each order with its completion
+
+    def work(self, plan: Plan, since: int, until: int) -> list[Progress]:
+        """Follow the plan for a day. Returns what the floor reports of it."""
+        broken = self._break_down(since)
+        return [report for machine in plan.lanes for report in self._work_on(plan, machine, until, broken)]
+
+    def _break_down(self, since: int) -> tuple[str, int] | None:
+        chance = random.Random(f"{self._seed} {since}")
+        if chance.random() >= _BREAKDOWN_A_DAY:
+            return None
+        machine, begin = chance.choice(self._plant.machines).name, since + 15 * chance.randrange(DAY // 15)
+        end = begin + 60 * chance.randint(*_REPAIR_HOURS)
+        self.stops.append(Downtime(machine, self._plant.time_at(begin), self._plant.time_at(end)))
+        return machine, begin
+
+    def _work_on(self, plan: Plan, machine: str, now: int, broken: tuple[str, int] | None) -> Iterator[Progress]:
+        at, made = self._plant.time_at, dict(self.made)
+        failure = broken[1] if broken and broken[0] == machine else now
+        idle = False
+        for planned in (block for block in plan.lanes[machine] if block.orders[0] not in made):
+            name = planned.orders[0]
+            block = None if idle else self._running.pop(machine, None) or self._start(plan, planned, failure)
+            if block is None:
+                if planned.setup.start < now:
+                    yield Progress(name, started=at(now + 1))
+            elif failure < min(now, block.run_end, block.setup.start + planned.run_end - planned.setup.start):
+                yield Progress(name, started=at(block.setup.start))  # scrapped: the downtime tells the planner so
+                idle = True
+            elif block.run_end > now:
+                self._running[machine], idle = block, True
+                yield Progress(name, started=at(block.setup.start), expected_end=at(block.run_end))
+            else:
+                self.made += [(order, block.run_end) for order in block.orders]
+                maintained = self._attended(max(block.run_end, planned.maintenance.start))
+                self._ready[machine] = maintained + planned.maintenance.end - planned.maintenance.start
+                yield Progress(name, started=at(block.setup.start), finished=at(block.run_end))
+            idle |= block is None
+
+    def _start(self, plan: Plan, planned: Block, before: int) -> Block | None:
+        """A block that its machine holds up starts as soon as somebody is on duty."""
+        start = max(planned.setup.start, self._attended(self._ready.get(planned.machine, 0)))
+        down = calendar.downtime(self._plant.replace(downtime=tuple(self.stops))).get(planned.machine, [])
+        if start >= before or calendar.covers(down, start):
+            return None
+        block, overrun = planned.shifted(start - planned.setup.start), 0
+        for name in block.orders:
+            chance = random.Random(f"{self._seed} {name}")
+            if chance.random() < _OVERRUNS:
+                overrun += 15 * int(chance.uniform(0, _MOST_OVERRUN) * plan.problem.order_named[name].minutes / 15)
+        return dataclasses.replace(block, run_end=block.run_end + overrun)
+
+    def _attended(self, minute: int) -> int:
+        return next((end for begin, end in self._nights if begin <= minute < end), minute)

@@ -1,0 +1,107 @@
+"""How soon pages answer: with large plans, and with ten planners at once."""
+
+import io
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import median
+from typing import Any
+
+from playwright.sync_api import Locator, sync_playwright
+
+import planner
+from benchmarks.common import family, table
+from planner.dashboard.navigation import menus
+from planner.store import database, works
+from tests.browser.driver import Dashboard, Server, launch
+
+# From a click until the script has run, and the browser has drawn all that it sent, with a chart of the wanted page.
+_TIME_A_CLICK = """async (target, sign) => {
+    const frame = () => new Promise(requestAnimationFrame);
+    const app = document.querySelector("[data-testid=stApp]"), began = performance.now();
+    const ran = new Promise((resolve) => new MutationObserver((_changes, observer) => {
+        if (app.dataset.testScriptState === "notRunning") observer.disconnect(), resolve();
+    }).observe(app, {attributeFilter: ["data-test-script-state"]}));
+    target.click();
+    await ran;
+    const undrawn = "[data-testid=stSkeleton], [data-testid=stPlotlyChart]:not(:has(.main-svg))";
+    do await frame(); while (document.querySelector(undrawn) || !document.querySelector(sign));
+    return (performance.now() - began) / 1000;
+}"""
+_CHART = ".st-key-gantt .point"
+
+
+@contextmanager
+def _tabs(count: int) -> Iterator[list[Any]]:
+    """Each is a browser of its own, which has loaded the dashboard."""
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+        os.environ[database.FOLDER_VARIABLE] = folder
+        with Server() as server:
+            browser = launch(playwright.chromium.launch)
+            pages = [browser.new_page(viewport={"width": 1440, "height": 900}) for _tab in range(count)]
+            tabs = [Dashboard(page, server.address) for page in pages]
+            for tab in tabs:
+                tab.open("?sample=small")
+            yield tabs
+            browser.close()
+
+
+def _timed(target: Locator, sign: str = "body") -> float:
+    return float(target.evaluate(_TIME_A_CLICK, sign))
+
+
+def _switch(tab: Any, title: str, menu: str = "") -> float:
+    if menu:
+        tab.page.get_by_test_id("stTopNavSection").filter(has_text=menu).click()
+    link = tab.page.get_by_role("menuitem" if menu else "link", name=title).first
+    return _timed(link, _CHART if title == "Plan" else "body")
+
+
+def _open_saved(tab: Any, kind: str) -> float:
+    plan = planner.solve(planner.read(family(kind)[0].path), seconds=2)
+    work = works.save(works.State(kind, plan.problem, plan), None).work
+    tab.go("Saved work", "More")
+    return _timed(tab.page.locator(f".st-key-open-{work} button"), _CHART)
+
+
+def drawing() -> None:
+    def rows() -> Iterator[list[str]]:
+        with _tabs(1) as (tab,):
+            list(tab.tour())  # the browser fetches each kind of control once
+            for kind, orders in (("paper200", 200), ("large", 2_000), ("huge", 20_000)):
+                opening, times = _open_saved(tab, kind), {}
+                pages = [(title, menu) for menu, own in menus().items() for title in own.values()]
+                for title, menu in [*pages[1:], pages[0]]:
+                    tab.idle()
+                    times[title] = _switch(tab, title, menu)
+                slowest = max(times, key=times.__getitem__)
+                seconds = [f"{own:.2f}" for own in (opening, times["Plan"], median(times.values()), times[slowest])]
+                yield [f"{orders:,}", *seconds[:3], f"{seconds[3]} ({slowest})"]
+
+    table(["orders", "open a saved plan", "back to its chart", "median page switch", "slowest"], rows())
+
+
+def load() -> None:
+    cases = family("paper200")
+    with _tabs(len(cases)) as tabs:
+        began, answers = time.perf_counter(), list[float]()
+        for tab, case in zip(tabs, cases, strict=True):
+            tab.page.locator("input[type=file]").first.set_input_files(case.path)
+        waiting = list(zip(tabs, cases, strict=True))
+        while waiting:
+            tab, case = waiting.pop(0)
+            if not (tab.page.get_by_text(case.path.name).count() and tab.page.locator(".st-key-settled").count()):
+                waiting.append((tab, case))
+                answers.append(_switch(tab, "Data" if "/orders" in tab.page.url else "Orders"))
+        finished, gaps = time.perf_counter() - began, []
+        for tab, case in zip(tabs, cases, strict=True):
+            tab.download("Export to Excel").save(export := io.BytesIO())
+            export.seek(0)
+            # This raises unless it is a valid plan for that tab's own workbook.
+            gaps.append(planner.read_plan(export, planner.read(case.path)).objective / case.reference - 1)
+        errors = sum(tab.failures() for tab in tabs)
+    row = [len(gaps), errors, f"{max(gaps):+.1%}", f"{finished:.0f}", len(answers)]
+    header = ["valid plans", "errors", "worst gap", "all done (s)", "page switches", "median (s)", "slowest (s)"]
+    table(header, [[*row, f"{median(answers):.2f}", f"{max(answers):.2f}"]])
