@@ -14,7 +14,7 @@ from benchmarks.floor import Floor
 from planner.model import rules
 from planner.model.problem import DAY, Order, Problem
 
-DAYS, SEEDS, FREEZE_HOURS, MOVES = 20, range(3), 24, 600_000
+DAYS, SEEDS, FREEZE_HOURS, MOVES = 20, range(5), 24, 400_000
 _ARRIVALS, _LEAD_DAYS = (6, 14), (3, 12)
 
 

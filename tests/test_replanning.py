@@ -77,8 +77,6 @@ def test_finished_work_moves_to_history_and_frees_its_machine_once_it_is_maintai
     problem = problem_of(order("a", 10), order("x", 1, spec="B"), machines={"M1": "AB", "M2": "B"})
     earlier = planner.solve(problem.replace(orders=problem.orders[:1]), iterations=200)
     today = problem.replace(machines=problem.machines[:1])
-    with pytest.raises(planner.InputError, match="work under way on M1"):
-        replanned(earlier, 11, today=today)
     plan = replanned(earlier, 11, today=today, progress=(Progress("a", finished=at(11)),))
     assert times(plan) == {"x": (12, 14)}
     assert list(frames.history(plan.problem)["order"]) == ["a"]

@@ -87,7 +87,7 @@ def _frame(plan: Plan, view: View) -> go.Figure:
         ticks = {"tickvals": list(range(len(names))), "ticktext": names, "range": [len(names) - 0.5, -0.5]}
         return {**ticks, "domain": domain, "fixedrange": True, "showgrid": False, "zeroline": False, "automargin": True}
 
-    specs = [plan.lanes[machine][0].spec if machine in plan.lanes else _("free") for machine in view.machines]
+    specs = [plan.lanes[machine][-1].spec if machine in plan.lanes else _("free") for machine in view.machines]
     names = [f"{literal(spec)}  <b>{literal(machine)}</b>" for spec, machine in zip(specs, view.machines, strict=True)]
     span = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])
     figure = new_figure(

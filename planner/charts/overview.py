@@ -14,7 +14,7 @@ _PERIODS, _MOST_ROWS, _MOST_LABELS = 60, 60, 12
 
 def overview(plan: Plan, view: View) -> go.Figure:
     """The view is framed. Where specs are many, neighbours share a row."""
-    specs = list(dict.fromkeys(blocks[0].spec for blocks in plan.lanes.values()))
+    specs = list(dict.fromkeys(block.spec for blocks in plan.lanes.values() for block in blocks))
     size = -(-len(specs) // _MOST_ROWS)
     row_of = {spec: index // size for index, spec in enumerate(specs)}
     groups = [specs[first : first + size] for first in range(0, len(specs), size)]
@@ -52,7 +52,7 @@ def overview(plan: Plan, view: View) -> go.Figure:
             xgap=1,
             **scale,
         )
-    if shown := [row_of[plan.lanes[machine][0].spec] for machine in view.machines if machine in plan.lanes]:
+    if shown := [row_of[plan.lanes[machine][-1].spec] for machine in view.machines if machine in plan.lanes]:
         since, until = wall_clock(plan.problem, [max(view.since, plan.begin), min(view.until, plan.end)])
         line = {"color": palette.WAITING, "width": 2}
         figure.add_shape(type="rect", x0=since, x1=until, y0=min(shown) - 0.5, y1=max(shown) + 0.5, line=line)

@@ -28,7 +28,7 @@ def matching_machines(
     return [
         machine
         for machine, blocks in plan.lanes.items()
-        if (not specs or blocks[0].spec in specs)
+        if (not specs or any(block.spec in specs for block in blocks))
         and (not names or machine in names)
         and (not late or machine in behind)
     ]

@@ -36,9 +36,9 @@ def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]]
         spec: [
             row
             for row, (machine, lane) in enumerate(zip(view.machines, lanes, strict=True))
-            if (lane[0].spec == spec if lane else machine in plan.problem.machines_for[spec])
+            if (lane[-1].spec == spec if lane else machine in plan.problem.machines_for[spec])
         ]
-        for spec in {lane[0].spec for lane in lanes if lane}
+        for spec in {lane[-1].spec for lane in lanes if lane}
     }
     origin = plan.problem.start.replace(tzinfo=UTC).timestamp() * 1000  # Plotly's axis counts wall-clock time as UTC
     data = {"bars": bars, "machines": list(view.machines), "suitable": suitable, "origin": origin, "step": _STEP}

@@ -134,10 +134,8 @@ def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitment
         for kind, name in plan_json.HEEDED.items()
         for fact in entry[name]
     )
-    history = tuple(map(_block, entry["history"]))
-    return Commitments(
-        _minute(entry["now_hours"]), fixed, pinned, orders, machines, homes, entry["stability"], history, heeded
-    )
+    past = (tuple(map(_block, entry["history"])), heeded, frozenset(entry.get("outgoing_orders", ())))
+    return Commitments(_minute(entry["now_hours"]), fixed, pinned, orders, machines, homes, entry["stability"], *past)
 
 
 def _minute(hours: float) -> int:

@@ -21,6 +21,7 @@ class Commitments:
     stability: float = 0.0  # the cost of planning an order away from its home
     history: tuple[Block, ...] = ()  # finished: their orders have left the problem
     heeded: tuple[Downtime | Progress, ...] = ()  # the facts that the fixed and finished blocks reflect already
+    outgoing: frozenset[str] = frozenset()  # fixed orders after which their machine may change its spec
 
     def __bool__(self) -> bool:
         return self != Commitments()
@@ -28,6 +29,11 @@ class Commitments:
     @cached_property
     def fixed_orders(self) -> frozenset[str]:
         return frozenset(name for block in self.fixed for name in block.orders)
+
+    @cached_property
+    def binding(self) -> tuple[Block, ...]:
+        """The fixed blocks that hold their machines to their spec."""
+        return tuple(block for block in self.fixed if block.orders[0] not in self.outgoing)
 
     @cached_property
     def pinned_block_orders(self) -> frozenset[str]:
@@ -90,4 +96,5 @@ class Commitments:
 
         reserved = {name: spec for name, spec in self.pinned_machines.items() if name in machines and spec in known}
         pins = (kept(self.pinned_blocks, taken), placed(self.pinned_orders), reserved)
-        return Commitments(self.now, fixed, *pins, placed(self.homes), self.stability, self.history, self.heeded)
+        past = (self.history, self.heeded, self.outgoing & taken)
+        return Commitments(self.now, fixed, *pins, placed(self.homes), self.stability, *past)

@@ -22,7 +22,7 @@ class Claim(NamedTuple):
 
 def claims(problem: Problem) -> Iterator[Claim]:
     commitments = problem.commitments
-    for block in {block.machine: block for block in commitments.fixed}.values():
+    for block in {block.machine: block for block in commitments.binding}.values():
         yield Claim(block.machine, block.spec, _("the work under way on {machine}", machine=block.machine))
     for block in commitments.pinned_blocks:
         yield Claim(block.machine, block.spec, pin_of(block))

@@ -18,7 +18,7 @@ def require_possible(problem: Problem) -> None:
         for order in problem.orders
         if order.material > problem.spec_named[order.spec].capacity
     ]
-    faults += [*_crossed_bounds(problem), *_machine_shortages(problem), *_overlong_tasks(problem)]
+    faults += [*_crossed_bounds(problem), *machine_shortages(problem), *_overlong_tasks(problem)]
     faults += conflicts.conflicts(problem)
     if faults:
         raise InputError(faults)
@@ -63,7 +63,7 @@ def _crossed_bounds(problem: Problem) -> Iterator[Fault]:
             yield fault
 
 
-def _machine_shortages(problem: Problem) -> Iterator[Fault]:
+def machine_shortages(problem: Problem) -> Iterator[Fault]:
     needs = {spec: problem.machine_bounds(spec)[0] for spec in problem.orders_of}
     eligible = conflicts.open_machines(problem)
     for specs, machines in _contested_groups(needs, eligible):

@@ -169,9 +169,9 @@ class Problem:
         """The fewest and the most machines that a spec with orders may use."""
         own, orders = self.spec_named[spec], len(self.orders_of[spec])
         most = min(own.max_machines or orders, orders, len(self.machines_for[spec]))
-        fixed = [block for block in self.commitments.fixed if block.spec == spec]
+        begun = sum(len(block.orders) for block in self.commitments.fixed if block.spec == spec)
         # Orders that have begun can no longer spread over more machines.
-        reachable = orders - sum(len(block.orders) for block in fixed) + len({block.machine for block in fixed})
+        reachable = orders - begun + len({block.machine for block in self.commitments.binding if block.spec == spec})
         return min(own.min_machines or 1, reachable), most
 
     def setup_minutes(self, spec: str) -> int:

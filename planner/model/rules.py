@@ -93,13 +93,16 @@ def _block_breaches(problem: Problem, block: Block, down: list[calendar.Span]) -
 
 
 def _machine_breaches(plan: Plan) -> Iterator[Breach]:
+    outgoing, machines = plan.problem.commitments.outgoing, Counter[str]()
     for machine, blocks in plan.lanes.items():
-        if len({block.spec for block in blocks}) > 1:
+        specs = {block.spec for block in blocks if outgoing.isdisjoint(block.orders)}
+        machines.update(specs)
+        if len(specs) > 1:
             yield Breach(4, _("{machine} makes more than one spec.", machine=machine))
         open_pairs = (pair for pair in pairwise(blocks) if not all(_is_fixed(plan, block) for block in pair))
         if any(later.setup.start < earlier.maintenance.end for earlier, later in open_pairs):
             yield Breach(6, _("{machine} starts a block before the last one is maintained.", machine=machine))
-    for spec, used in Counter(blocks[0].spec for blocks in plan.lanes.values()).items():
+    for spec, used in machines.items():
         fewest = plan.problem.machine_bounds(spec)[0]
         if not fewest <= used <= (plan.problem.spec_named[spec].max_machines or used):
             yield Breach(8, _("The number of machines for {spec} is outside its bounds.", spec=spec))
@@ -161,5 +164,5 @@ def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
         if block_of[name].machine != machine:
             yield Breach(16, _("Order {order} is pinned to {machine}.", order=name, machine=machine))
     for machine, spec in commitments.pinned_machines.items():
-        if any(block.spec != spec for block in plan.lanes.get(machine, [])):
+        if any(own.spec != spec and own.orders[0] not in commitments.outgoing for own in plan.lanes.get(machine, [])):
             yield Breach(16, _("{machine} is pinned to {spec}.", machine=machine, spec=spec))

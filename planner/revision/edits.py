@@ -134,7 +134,9 @@ class _Sketch:
         if machine not in self._problem.machines_for[spec]:
             remedy = _("Choose one of {names}.", names=listing(self._problem.machines_for[spec]))
             raise _refusal(_("{machine} cannot make {spec}.", machine=machine, spec=spec), remedy)
-        if machine in self._plan.lanes and (other := self._plan.lanes[machine][0].spec) != spec:
+        outgoing = self._problem.commitments.outgoing
+        specs = (block.spec for block in self._plan.lanes.get(machine, []) if block.orders[0] not in outgoing)
+        if (other := next(specs, spec)) != spec:
             message = _(
                 "{machine} makes {spec} in this plan, and a machine keeps to one spec.", machine=machine, spec=other
             )

@@ -11,6 +11,7 @@ from planner.model.faults import Fault, InputError
 from planner.model.messages import _, listing, ngettext
 from planner.model.plan import Plan
 from planner.model.problem import DAY, Moment, Problem, minutes_up
+from planner.revision import handovers
 from planner.revision.projection import Projection
 
 HISTORY_DAYS = 90
@@ -65,7 +66,8 @@ def continued(
     warnings = [*today.warnings, *projection.warnings, *_still_listed(today, before)]
     warnings += [Fault(_("Events have overtaken {pin}, so it is removed.", pin=pin_of(block))) for block in overtaken]
     kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
-    return problem.committed(pinned_blocks=kept).replace(warnings=tuple(warnings))
+    problem = handovers.with_handovers(problem.committed(pinned_blocks=kept))
+    return problem.replace(warnings=(*warnings, *handovers.warnings(problem)))
 
 
 def _overtaken_pins(problem: Problem) -> Iterator[Block]:

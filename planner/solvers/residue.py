@@ -30,9 +30,9 @@ class Residue:
     def __init__(self, whole: Problem) -> None:
         self.whole = self.problem = whole
         commitments = whole.commitments
-        self._last_fixed = {block.machine: block for block in sorted(commitments.fixed, key=lambda own: own.run_end)}
+        self._last_fixed = {block.machine: block for block in sorted(commitments.binding, key=lambda own: own.run_end)}
         self._anchor_run = math.gcd(*(order.minutes for order in whole.orders))
-        specs = {block.spec for block in commitments.fixed}
+        specs = {block.spec for block in commitments.binding}
         changeovers = [whole.setup_minutes(spec) + whole.maintenance_minutes(spec) for spec in specs]
         self.prologue = max(changeovers) + self._anchor_run if specs else 0
         self._origin = commitments.now - self.prologue  # the residue's minute 0, on the whole problem's clock
