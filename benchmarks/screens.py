@@ -1,11 +1,15 @@
 """How soon pages answer: with large plans, and with ten planners at once."""
 
 import io
+import itertools
 import os
+import shutil
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from statistics import median
 from typing import Any
 
@@ -15,7 +19,7 @@ import planner
 from benchmarks.common import family, table
 from planner.dashboard.navigation import menus
 from planner.store import database, works
-from tests.browser.driver import Dashboard, Server, launch
+from tests.browser.driver import QUIET, Dashboard, Server, launch
 
 # From a click until the script has run, and the browser has drawn all that it sent, with a chart of the wanted page.
 _TIME_A_CLICK = """async (target, sign) => {
@@ -31,21 +35,28 @@ _TIME_A_CLICK = """async (target, sign) => {
     return (performance.now() - began) / 1000;
 }"""
 _CHART = ".st-key-gantt .point"
+_ROUNDS = 3
 
 
 @contextmanager
 def _tabs(count: int) -> Iterator[list[Any]]:
-    """Each is a browser of its own, which has loaded the dashboard."""
+    """All but the first browser would be on other computers, so they yield the cores."""
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         os.environ[database.FOLDER_VARIABLE] = folder
+        humble = Path(folder, "humble")
+        humble.write_text(f'#!/bin/sh\nexec nice -n 19 "{shutil.which("chromium")}" "$@"')
+        humble.chmod(0o700)
         with Server() as server:
-            browser = launch(playwright.chromium.launch)
-            pages = [browser.new_page(viewport={"width": 1440, "height": 900}) for _tab in range(count)]
+            first, others = (
+                launch(playwright.chromium.launch),
+                playwright.chromium.launch(executable_path=humble, args=QUIET),
+            )
+            pages = [own.new_page(viewport={"width": 1440, "height": 900}) for own in [first, *[others] * (count - 1)]]
             tabs = [Dashboard(page, server.address) for page in pages]
             for tab in tabs:
                 tab.open("?sample=small")
+            list(tabs[0].tour())  # the browser fetches each kind of control once
             yield tabs
-            browser.close()
 
 
 def _timed(target: Locator, sign: str = "body") -> float:
@@ -59,9 +70,9 @@ def _switch(tab: Any, title: str, menu: str = "") -> float:
     return _timed(link, _CHART if title == "Plan" else "body")
 
 
-def _open_saved(tab: Any, kind: str) -> float:
-    plan = planner.solve(planner.read(family(kind)[0].path), seconds=2)
-    work = works.save(works.State(kind, plan.problem, plan), None).work
+def _open_saved(tab: Any, plan: planner.Plan) -> float:
+    """As a new work, so that nothing built for it is remembered."""
+    work = works.save(works.State("book", plan.problem, plan), None).work
     tab.go("Saved work", "More")
     return _timed(tab.page.locator(f".st-key-open-{work} button"), _CHART)
 
@@ -69,18 +80,27 @@ def _open_saved(tab: Any, kind: str) -> float:
 def drawing() -> None:
     def rows() -> Iterator[list[str]]:
         with _tabs(1) as (tab,):
-            list(tab.tour())  # the browser fetches each kind of control once
             for kind, orders in (("paper200", 200), ("large", 2_000), ("huge", 20_000)):
-                opening, times = _open_saved(tab, kind), {}
+                plan = planner.solve(planner.read(family(kind)[0].path), seconds=2)
                 pages = [(title, menu) for menu, own in menus().items() for title in own.values()]
-                for title, menu in [*pages[1:], pages[0]]:
-                    tab.idle()
-                    times[title] = _switch(tab, title, menu)
+                openings, visits = [], defaultdict(list)
+                for _round in range(_ROUNDS):
+                    openings.append(_open_saved(tab, plan))
+                    for title, menu in [*pages[1:], pages[0]]:
+                        tab.idle()
+                        visits[title].append(_switch(tab, title, menu))
+                opening, times = median(openings), {title: median(own) for title, own in visits.items()}
                 slowest = max(times, key=times.__getitem__)
                 seconds = [f"{own:.2f}" for own in (opening, times["Plan"], median(times.values()), times[slowest])]
                 yield [f"{orders:,}", *seconds[:3], f"{seconds[3]} ({slowest})"]
 
     table(["orders", "open a saved plan", "back to its chart", "median page switch", "slowest"], rows())
+
+
+def _unfinished() -> bool:
+    """By what is saved: asking the other browsers would take as long as they do."""
+    states = (works.load(entry.work) for entry in works.entries())
+    return any(own and not (own[0].plan and (own[0].plan.proved_gap == 0 or own[0].plan.seconds > 4)) for own in states)
 
 
 def load() -> None:
@@ -89,14 +109,13 @@ def load() -> None:
         began, answers = time.perf_counter(), list[float]()
         for tab, case in zip(tabs, cases, strict=True):
             tab.page.locator("input[type=file]").first.set_input_files(case.path)
-        waiting = list(zip(tabs, cases, strict=True))
-        while waiting:
-            tab, case = waiting.pop(0)
-            if not (tab.page.get_by_text(case.path.name).count() and tab.page.locator(".st-key-settled").count()):
-                waiting.append((tab, case))
-                answers.append(_switch(tab, "Data" if "/orders" in tab.page.url else "Orders"))
+        titles = itertools.cycle(["Orders", "Plan", "Data"])
+        while _unfinished() or len(works.entries()) < len(cases):
+            answers.append(_switch(tabs[0], next(titles)))
+            time.sleep(0.5)
         finished, gaps = time.perf_counter() - began, []
         for tab, case in zip(tabs, cases, strict=True):
+            tab.settle()
             tab.download("Export to Excel").save(export := io.BytesIO())
             export.seek(0)
             # This raises unless it is a valid plan for that tab's own workbook.

@@ -29,7 +29,7 @@ def bar_trace(plan: Plan, bars: list[Bar], **options: Any) -> dict[str, Any]:
         "hovertext": [bar.hover for bar in bars],
         "hoverinfo": "text",
         "text": [bar.label for bar in bars],
-        "textposition": "inside",
+        "textposition": "inside" if any(bar.label for bar in bars) else "none",
         "insidetextanchor": "middle",
         "textangle": 0,
         "textfont": {"color": palette.INK, "size": 10},

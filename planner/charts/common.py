@@ -1,10 +1,13 @@
 """What all charts share."""
 
 import html
-from collections.abc import Sequence
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from planner.files.text import shown
@@ -13,7 +16,9 @@ from planner.model.messages import _, language
 from planner.model.problem import Problem
 
 CLEAR = "rgba(0,0,0,0)"
+WIDEST_MARGIN = 320
 _LONGEST_LABEL = 80
+_MOST_IN_LEGEND = 12
 
 
 def literal(value: object) -> str:
@@ -23,9 +28,29 @@ def literal(value: object) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
+def room_for(texts: Iterable[str], font_size: int = 12, most: int = WIDEST_MARGIN) -> int:
+    """A margin in pixels. Plotly could measure it, but would then draw the whole chart twice."""
+
+    def ems(label: str) -> float:
+        text = html.unescape(re.sub("<.*?>", "", label))
+        return sum(1 if unicodedata.east_asian_width(own) in "WFA" or own in "MWmw" else 0.58 for own in text)
+
+    return min(most, 12 + round(font_size * max(map(ems, texts), default=0)))
+
+
 def wall_clock(problem: Problem, minutes: Sequence[int]) -> list[str]:
     """Times as text, which no browser shifts into its own time zone."""
     return list((np.datetime64(problem.start, "m") + np.array(minutes, "timedelta64[m]")).astype(str).tolist())
+
+
+def add_spec_bars(figure: go.Figure, bars: pd.DataFrame, colours: dict[str, str], **options: Any) -> go.Figure:
+    """`bars` has a spec, x, y and customdata. With many specs there is no legend, for a trace each is slow to draw."""
+    few = bars["spec"].nunique() <= _MOST_IN_LEGEND
+    for spec, own in bars.groupby("spec") if few else [("", bars)]:
+        colour = colours[spec] if few else own["spec"].map(colours)
+        columns = {name: own[name] for name in ("x", "y", "customdata")}
+        figure.add_bar(name=literal(spec), marker_color=colour, **columns, **options)
+    return figure.update_layout(showlegend=few, xaxis_range=[-0.6, max(bars["x"], default=0) + 0.6])
 
 
 def date_axis() -> dict[str, Any]:

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from planner import palette
 from planner.charts.bars import Bar, bar_trace, outline
-from planner.charts.common import CLEAR, date_axis, literal, new_figure, wall_clock
+from planner.charts.common import CLEAR, WIDEST_MARGIN, date_axis, literal, new_figure, room_for, wall_clock
 from planner.charts.gantt_bars import machine_bars, operator_bars, order_spans
 from planner.charts.view import View, view_of
 from planner.model import calendar, labels
@@ -80,25 +80,37 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
 
 def _frame(plan: Plan, view: View) -> go.Figure:
     machines, operators = len(view.machines), len(view.operators)
-    row = min(46, max(17, _ROOM // max(1, machines + operators)))
+    row = min(46, max(20, _ROOM // max(1, machines + operators)))
     inside = row * (max(1, machines) + operators) + (_BETWEEN if operators else 0)
 
     def rows(names: list[str], domain: list[float]) -> dict[str, Any]:
-        ticks = {"tickvals": list(range(len(names))), "ticktext": names, "range": [len(names) - 0.5, -0.5]}
-        return {**ticks, "domain": domain, "fixedrange": True, "showgrid": False, "zeroline": False, "automargin": True}
+        ticks: dict[str, Any] = {
+            "tickvals": list(range(len(names))),
+            "ticktext": names,
+            "range": [len(names) - 0.5, -0.5],
+        }
+        ticks |= {"ticklabeloverflow": "allow", "automargin": room_for(names) == WIDEST_MARGIN}
+        return {
+            **ticks,
+            "domain": domain,
+            "fixedrange": True,
+            "showgrid": False,
+            "zeroline": False,
+        }
 
     specs = [plan.lanes[machine][-1].spec if machine in plan.lanes else _("free") for machine in view.machines]
     names = [f"{literal(spec)}  <b>{literal(machine)}</b>" for spec, machine in zip(specs, view.machines, strict=True)]
+    crew = list(map(labels.operator, view.operators))
     span = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])
     figure = new_figure(
         inside + _ABOVE + _BELOW,
-        margin={"l": 10, "r": 10, "t": _ABOVE, "b": _BELOW},
+        margin={"l": room_for([*names, *crew]), "r": 10, "t": _ABOVE, "b": _BELOW},
         barmode="overlay",
         uniformtext={"minsize": 9, "mode": "hide"},
         uirevision=f"{span[0]} {len(plan.problem.orders)} {view.until <= plan.end and span[1]}",
-        xaxis={**date_axis(), "side": "top", "showgrid": True, "range": span, "nticks": 20},
+        xaxis={**date_axis(), "side": "top", "showgrid": True, "range": span, "nticks": 20, "automargin": False},
         yaxis=rows(names, [1 - row * max(1, machines) / inside, 1]),
     )
     if operators:
-        figure.update_layout(yaxis2=rows(list(map(labels.operator, view.operators)), [0, operators * row / inside]))
+        figure.update_layout(yaxis2=rows(crew, [0, operators * row / inside]))
     return figure

@@ -15,6 +15,7 @@ from planner.model.plan import Plan
 from planner.model.problem import Order
 
 _MOST_EXTRAS = 8
+_MOST_LABELLED_TASKS = 100  # beyond that they are too narrow for text, which is slow to draw
 Bars = dict[str, list[Bar]]
 
 
@@ -63,6 +64,8 @@ def operator_bars(plan: Plan, view: View) -> Bars:
             if task.operator in row_of:
                 hover = _task_text(plan, kind, task, block)
                 bars[kind].append(Bar(row_of[task.operator], task.start, task.end, hover, literal(block.machine)))
+    if sum(map(len, bars.values())) > _MOST_LABELLED_TASKS:
+        bars |= {kind: [bar._replace(label="") for bar in own] for kind, own in bars.items()}
     for operator, spans in calendar.absences(plan.problem).items():
         bars["away"] += [
             Bar(row_of[operator], *span, span_text(plan, _("Away"), *span)) for span in spans if operator in row_of

@@ -4,10 +4,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planner import palette
-from planner.charts.common import literal, new_figure
+from planner.charts.common import add_spec_bars, literal, new_figure, room_for
 from planner.model.messages import _
 
 MOST_ORDERS = 300
+_MOST_LABELS = 50
 
 
 def tardiness(orders: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
@@ -15,25 +16,18 @@ def tardiness(orders: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
     lateness = (orders["completion"] - orders["due"]).dt.round("min") / pd.Timedelta(hours=1)
     latest = orders.assign(tardiness=lateness).sort_values("tardiness", ascending=False, kind="stable")[:MOST_ORDERS]
     names = [literal(name) for name in latest["order"]]
-    ticks = list(range(0, len(names), len(names) // 100 + 1))
+    ticks = list(range(0, len(names), len(names) // _MOST_LABELS + 1))
+    texts, plain = [names[tick] for tick in ticks], {"automargin": False, "ticklabeloverflow": "allow"}
     figure = new_figure(
         330,
         barmode="overlay",
-        showlegend=True,
-        xaxis={"tickvals": ticks, "ticktext": [names[tick] for tick in ticks], "tickfont_size": 9, "automargin": True},
-        yaxis={"title": _("Hours late (+) or to spare (−)"), "fixedrange": True, "zerolinewidth": 2},
+        margin={"l": 70, "r": 10, "t": 34, "b": room_for(texts, 10, most=140)},
+        xaxis={"tickvals": ticks, "ticktext": texts, "tickfont_size": 10, "tickangle": 90, **plain},
+        yaxis={"title": _("Hours late (+) or to spare (−)"), "fixedrange": True, "zerolinewidth": 2, **plain},
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
     )
     if late := int((latest["tardiness"] > 0).sum()):
         figure.add_vrect(-0.5, late - 0.5, fillcolor=palette.LATE, opacity=0.12, line_width=0, layer="below")
-    for spec, own in latest.reset_index(drop=True).groupby("spec"):
-        figure.add_bar(
-            name=literal(spec),
-            x=own.index,
-            y=own["tardiness"],
-            width=0.8,
-            customdata=[names[position] for position in own.index],
-            hovertemplate="<b>%{customdata}</b>: %{y:+.2~f} h",
-            marker_color=colours[spec],
-        )
-    return figure
+    hover = [f"<b>{name}</b> ({literal(spec)})" for name, spec in zip(names, latest["spec"], strict=True)]
+    bars = latest[["spec"]].assign(x=range(len(latest)), y=latest["tardiness"], customdata=hover)
+    return add_spec_bars(figure, bars, colours, width=0.8, hovertemplate="%{customdata}: %{y:+.2~f} h<extra></extra>")

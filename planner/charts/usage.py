@@ -4,14 +4,16 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planner import palette
-from planner.charts.common import literal, new_figure
+from planner.charts.common import add_spec_bars, literal, new_figure
 from planner.model import labels
 from planner.model.messages import _
 
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
 _HOURS = "%{y:,.2~f} h"
 _TASK_COLOURS = {"setup": palette.SETUP, "maintenance": palette.MAINTENANCE}
-_MOST_LABELS = 60
+_MOST_LABELS = 30
+_MOST_BARS = 1_000  # beyond that, one area shows the same and is far quicker to draw
+_AREA = {"stackgroup": "all", "line": {"width": 0, "shape": "hvh"}}
 
 
 def state_names() -> dict[str, str]:
@@ -25,7 +27,11 @@ def machines(table: pd.DataFrame) -> go.Figure:
     colours = {"run": palette.RUN, **_TASK_COLOURS, "waiting": palette.WAITING, "downtime": palette.DOWNTIME}
     for state, title in state_names().items():
         colour = colours.get(state, "rgba(128, 138, 155, 0.16)")
-        figure.add_bar(x=names, y=table[state], name=title, marker_color=colour, hovertemplate=_HOURS)
+        trace = {"x": names, "y": table[state], "name": title, "hovertemplate": _HOURS}
+        if len(table) * len(state_names()) > _MOST_BARS:
+            figure.add_scatter(**trace, **_AREA, fillcolor=colour)
+        else:
+            figure.add_bar(**trace, marker_color=colour)
     return figure
 
 
@@ -42,16 +48,19 @@ def operators(table: pd.DataFrame) -> go.Figure:
 
 def fills(table: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
     """Each spec's blocks, the fullest first."""
-    figure = new_figure(300, barmode="overlay", legend=_LEGEND, showlegend=True)
+    figure = new_figure(300, barmode="overlay", legend=_LEGEND)
     figure.update_xaxes(visible=False).update_yaxes(title=_("Fill"), tickformat=".0%", range=[0, 1], fixedrange=True)
-    first = 0
-    for spec, own in table.sort_values("fill", ascending=False).groupby("spec"):
-        places = [
-            _("Block {block} of {spec} on {machine}", block=block, spec=literal(spec), machine=literal(machine))
-            for block, machine in zip(own["block"], own["machine"], strict=True)
-        ]
-        bars = {"x": list(range(first, first + len(own))), "y": own["fill"], "width": 0.85, "customdata": places}
-        look = {"marker_color": colours[spec], "hovertemplate": "%{customdata}: %{y:.0%}<extra></extra>"}
-        figure.add_bar(name=literal(spec), **bars, **look)
-        first += len(own) + 1
-    return figure
+    table = table.sort_values("fill", ascending=False)
+    if len(table) <= _MOST_BARS:
+        table = table.sort_values("spec", kind="stable")
+    places = [
+        _("Block {block} of {spec} on {machine}", block=block, spec=literal(spec), machine=literal(machine))
+        for block, spec, machine in zip(table["block"], table["spec"], table["machine"], strict=True)
+    ]
+    hover = "%{customdata}: %{y:.0%}<extra></extra>"
+    if len(table) > _MOST_BARS:
+        area = {"y": table["fill"], "customdata": places, "fillcolor": palette.RUN, "showlegend": False}
+        return figure.add_scatter(**area, **_AREA, hovertemplate=hover)
+    gaps = table.groupby("spec").ngroup()
+    bars = table[["spec"]].assign(x=gaps + range(len(table)), y=table["fill"], customdata=places)
+    return add_spec_bars(figure, bars, colours, width=0.85, hovertemplate=hover)

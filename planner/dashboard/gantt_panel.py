@@ -65,9 +65,9 @@ def show(
         _say_what_is_left_out(
             plan, view, key, too_small=len(machines) > len(shown) or view.until < min(until or plan.end, plan.end)
         )
-    widgets.chart(
-        widgets.remembered(key, plan, (view, found or marked), lambda: gantt(plan, view, found or marked)), key
-    )
+    marked = found or marked
+    figure = widgets.remembered(f"{key}-{free_rows}", plan, (view, marked), lambda: gantt(plan, view, marked))
+    widgets.chart(figure, key)
     return view
 
 
@@ -123,9 +123,10 @@ def _page(
     rows: Sequence[Row], size: int, key: str, wanted: object, title: Callable[[Sequence[Row]], str]
 ) -> Sequence[Row]:
     """Some of the rows, with a picker where they are too many. It turns to the `wanted` row when that changes."""
-    parts = [rows[first : first + size] for first in range(0, len(rows), size)]
-    if len(parts) < 2:
+    if len(rows) <= size:
         return rows
+    size = size * 2 // 3  # the overview takes the room, and the time, of the other rows
+    parts = [rows[first : first + size] for first in range(0, len(rows), size)]
     # The choice is kept apart from the control, whose titles change while a search runs.
     index, jumped_to = st.session_state.get(f"{key}-part", (0, None))
     if wanted != jumped_to:

@@ -155,7 +155,8 @@ def remembered(key: str, plan: Plan, terms: object, build: Callable[[], Built]) 
     """What was built for this very plan, on equal terms, is not built again."""
     held = st.session_state.get(f"{key}-built")
     if held is None or held[0] is not plan or held[1] != (terms, language()):
-        held = st.session_state[f"{key}-built"] = (plan, (terms, language()), build())
+        with speaking(language()):  # or each of a chart's many words would look up whose tab this is
+            held = st.session_state[f"{key}-built"] = (plan, (terms, language()), build())
     built: Built = held[2]
     return built
 

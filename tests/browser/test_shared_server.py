@@ -119,7 +119,7 @@ def test_a_large_plan_says_what_is_left_out_and_finds_an_order(dashboard, tmp_pa
     )
     dashboard.upload(xlsx(book, tmp_path / "wide.xlsx"))
     dashboard.settle()
-    expect(page.get_by_text("The chart shows 30 of 40 orders, on 30 of 40 machines.")).to_be_visible()
+    expect(page.get_by_text("The chart shows 20 of 40 orders, on 20 of 40 machines.")).to_be_visible()
     expect(page.locator(".st-key-gantt-overview .heatmaplayer")).to_be_attached()
     page.get_by_role("textbox", name="Find an order").fill("ｏ-s39")
     page.keyboard.press("Enter")
