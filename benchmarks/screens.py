@@ -36,6 +36,7 @@ _TIME_A_CLICK = """async (target, sign) => {
 }"""
 _CHART = ".st-key-gantt .point"
 _ROUNDS = 3
+_LONGEST_LOAD = 90  # seconds; a tab that is stuck then fails its check
 
 
 @contextmanager
@@ -110,7 +111,7 @@ def load() -> None:
         for tab, case in zip(tabs, cases, strict=True):
             tab.page.locator("input[type=file]").first.set_input_files(case.path)
         titles = itertools.cycle(["Orders", "Plan", "Data"])
-        while _unfinished() or len(works.entries()) < len(cases):
+        while (_unfinished() or len(works.entries()) < len(cases)) and time.perf_counter() < began + _LONGEST_LOAD:
             answers.append(_switch(tabs[0], next(titles)))
             time.sleep(0.5)
         finished, gaps = time.perf_counter() - began, []

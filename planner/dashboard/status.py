@@ -5,6 +5,7 @@ import streamlit as st
 from planner.analysis.differences import changed_orders
 from planner.dashboard import session, widgets
 from planner.dashboard.navigation import go_next_to
+from planner.dashboard.turns import TURNS
 from planner.dashboard.widgets import fault_list, literal, warning_list
 from planner.dashboard.workspace import Workspace
 from planner.files import export
@@ -25,9 +26,8 @@ def show(workspace: Workspace, page: str) -> None:
         badge = f" :green-badge[{_('On the floor')}]" if on_floor else f" :orange-badge[{_('Not released')}]"
     title.markdown(f"**{literal(workspace.title)}**{badge}")
     with state:
-        st.fragment(_solve_state, run_every=_POLL_SECONDS if workspace.job else None)(
-            workspace, workspace.job is not None
-        )
+        pause = _POLL_SECONDS * (1 + min(4, TURNS.length()))  # a busy server is asked less often
+        st.fragment(_solve_state, run_every=pause if workspace.job else None)(workspace, workspace.job is not None)
     if plan:
         with download:
             _export_button(workspace, plan, released)
