@@ -53,12 +53,12 @@ with calendar:
         help=_("Nothing is planned before this time."),
     )
     widgets.bound(
-        lambda label, **options: due_time.time_input(label, value=None, **options),
+        due_time.time_input,
         _("Orders are due at"),
         "due_time",
         workspace.problem.due_time,
         lambda time: workspace.change(workspace.problem.replace(due_time=time)),
-        help=_("The time of day for due dates that have none; blank means the end of the day."),
+        help=_("The time of day for due dates that have none; blank or 00:00 means the end of the day."),
     )
     shifts, holidays = st.columns([3, 2])
     with shifts:

@@ -43,8 +43,11 @@ def bound(
     version += shown != value
     st.session_state[f"{key}-held"] = (version, value)
     own_key = f"{key}-{version}"
-    if own_key not in st.session_state:
-        st.session_state[own_key] = value
+    # As its default, not through session state: a browser that misses that one message sends the default back.
+    if "options" in options:
+        options["index"] = options["options"].index(value) if value in options["options"] else None
+    else:
+        options["value"] = value
 
     def changed() -> None:
         # After a switch of page, Streamlit also reports values that have not changed.
@@ -130,7 +133,7 @@ def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_row
         elif kind.kind == "M":
             columns[name] = st.column_config.DatetimeColumn(title, format=f"{date_format()} HH:mm")
         else:
-            columns[name] = st.column_config.Column(title)
+            columns[name] = st.column_config.Column(title, width=640 if name == "reason" else None)
     shown = frame.round(dict.fromkeys(frame.select_dtypes("float"), 2))
     height = 35 * min(most_rows, max(1, len(frame))) + 38
     return st.dataframe(shown, column_config=columns, hide_index=True, placeholder="", height=height, **options)
