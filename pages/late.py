@@ -5,7 +5,6 @@ from collections import Counter
 import streamlit as st
 
 from planner.analysis import lateness
-from planner.analysis.holdups import Cause
 from planner.charts import causes
 from planner.dashboard import gantt_panel, session, widgets
 from planner.dashboard.navigation import page_file
@@ -17,9 +16,10 @@ if not found:
     st.success(_("No order is late."), icon=":material/check:")
     st.stop()
 
-table = widgets.remembered("lateness", plan, None, lambda: lateness.table(found)).drop(columns=["cause", "machine"])
-table = table.drop(columns=[cause for cause in Cause if not table[cause].any()])
-titles = {"reason": _("Why"), **{str(cause): name for cause, name in lateness.cause_names().items()}}
+table = widgets.remembered("lateness", plan, None, lambda: lateness.table(found))[
+    ["order", "machine", "tardiness", "reason"]
+]
+titles = {"reason": _("Why")}
 picked = widgets.table(table, titles, most_rows=5, key="late-orders", on_select="rerun", selection_mode="single-cell")
 chosen = found[next((row for row, _column in picked.selection.cells if row < len(found)), 0)]
 

@@ -7,7 +7,7 @@ from planner.dashboard import session, studies, widgets
 from planner.model.messages import _, ngettext, number
 
 workspace, plan = session.workspace(), session.plan()
-st.subheader(_("What would help?"), anchor=False)
+st.subheader(_("What would help"), anchor=False)
 if not plan.late_orders:
     st.success(_("No order is late."), icon=":material/check:")
     st.stop()
@@ -37,7 +37,7 @@ studies.start_button(
 )
 study = studies.follow("remedies", lambda basis: basis.problem == plan.problem)
 found: list[Remedy] = (study and study.result) or []
-if found and (longer := Remedy("search", "", found[0].unchanged, plan)).helps:
+if found and (longer := Remedy("search", "", found[0].unchanged, plan)).helps and longer.saved_hours > 0:
     with st.container(border=True):
         show(_("Searching for longer, with no change"), longer)
         st.caption(_("The remedies below save their hours on top of this."))

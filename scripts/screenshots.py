@@ -23,6 +23,7 @@ def shoot(tab: Any, name: str, height: int = 900) -> None:
 
 
 def what_if(tab: Any) -> None:
+    tab.enter("Set-up (h)", 3)
     tab.enter("Operators (h)", 1)
     tab.settle()
     tab.go("Why late")
@@ -39,10 +40,13 @@ def what_if(tab: Any) -> None:
 
 
 def daily_work(tab: Any) -> None:
+    tab.open("?sample=plant")
+    tab.page.set_viewport_size({"width": 1440, "height": 1050})
     tab.go("Edit")
     tab.page.get_by_role("tab", name="Pin").click()
+    tab.idle()
     tab.press("Pin its block")
-    shoot(tab, "edit")
+    shoot(tab, "edit", 1025)
     tab.go("Release to the floor", "Today")
     tab.press("Release this plan")
     tab.go("Replan", "Today")

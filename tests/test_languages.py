@@ -6,7 +6,6 @@ from string import Formatter
 
 import openpyxl
 import pytest
-from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
 
 import planner
@@ -22,20 +21,24 @@ from workbooks import sheets, xlsx
 ROOT = Path(__file__).parent.parent
 
 
+def messages():
+    """Each call with its context and message. Babel's extractor misses those inside f-strings on Python 3.11."""
+    for path in [*sorted(ROOT.glob("planner/**/*.py")), *sorted(ROOT.glob("pages/*.py"))]:
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and (name := getattr(call.func, "id", "")) in ("_", "ngettext", "pgettext"):
+                texts = tuple(map(ast.literal_eval, call.args[:2]))
+                yield call, *{"_": (None, texts[0]), "ngettext": (None, texts), "pgettext": texts}[name]
+
+
+def placeholders(text):
+    return {name for _text, name, *_format in Formatter().parse(text) if name}
+
+
 def test_every_message_is_a_literal_whose_placeholders_are_given():
     """Most messages tell of rare errors, so a slip in one would show only when a user needs it."""
-    checked, wrong = 0, []
-    for path in [*ROOT.glob("planner/**/*.py"), *ROOT.glob("pages/*.py")]:
-        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("_", "ngettext"):
-                given = {keyword.arg for keyword in call.keywords} | ({"n"} if call.func.id == "ngettext" else set())
-                for message in call.args[:2]:
-                    needed = {name for _text, name, *_format in Formatter().parse(ast.literal_eval(message)) if name}
-                    checked += 1
-                    if None not in given and not needed <= given:
-                        wrong.append(f"{path.name}:{call.lineno}")
-    assert checked > 100
-    assert wrong == []
+    for call, _context, message in messages():
+        given = {keyword.arg for keyword in call.keywords} | ({"n"} if call.func.id == "ngettext" else set())
+        assert None in given or placeholders("".join(message)) <= given, message
 
 
 @pytest.fixture(scope="module")
@@ -45,16 +48,13 @@ def japanese():
 
 
 def test_every_message_has_a_translation_and_none_is_left_over(japanese):
-    keywords = {"_": (1,), "ngettext": (1, 2), "pgettext": ((1, "c"), 2)}
-    found = [own for folder in ("planner", "pages") for own in extract_from_dir(ROOT / folder, keywords=keywords)]
-    used = {(context, message) for _file, _line, message, _comments, context in found}
+    used = {(context, message) for _call, context, message in messages()}
     assert used == {(own.context, own.id) for own in japanese if "".join(own.string) and not own.fuzzy}
 
 
 def test_every_translation_keeps_its_placeholders_and_its_bold_type(japanese):
     def marks(text):
-        fields = {name for _text, name, *_format in Formatter().parse(text) if name}
-        return fields, set(re.findall(r"%\(\w+\)|%s", text)), text.count("**")
+        return placeholders(text), set(re.findall(r"%\(\w+\)|%s", text)), text.count("**")
 
     pairs = [(own.id[1], own.string[0]) if own.pluralizable else (own.id, own.string) for own in japanese]
     assert [pair for pair in pairs if marks(pair[0]) != marks(pair[1])] == []

@@ -108,7 +108,7 @@ def _frame(plan: Plan, view: View) -> go.Figure:
         barmode="overlay",
         uniformtext={"minsize": 9, "mode": "hide"},
         uirevision=f"{span[0]} {len(plan.problem.orders)} {view.until <= plan.end and span[1]}",
-        xaxis={**date_axis(), "side": "top", "showgrid": True, "range": span, "nticks": 20, "automargin": False},
+        xaxis={**date_axis(), "side": "top", "showgrid": True, "range": span, "nticks": 16, "automargin": False},
         yaxis=rows(names, [1 - row * max(1, machines) / inside, 1]),
     )
     if operators:
