@@ -1,3 +1,5 @@
+import sys
+
 from streamlit.testing.v1 import AppTest
 
 
@@ -11,7 +13,9 @@ def controls():
     bound(st.selectbox, "Sample", "sample", own["sample"], lambda new: own.update(sample=new), options=["a", "b"])
 
 
-def test_a_browser_that_misses_a_run_and_sends_back_the_defaults_changes_nothing():
+def test_a_browser_that_misses_a_run_and_sends_back_the_defaults_changes_nothing(monkeypatch):
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # AppTest replaces it, which breaks spawning
+
     def defaults():
         return app.number_input[0].proto.default, app.selectbox[0].proto.default
 
