@@ -1,5 +1,8 @@
 """Load and waste."""
 
+from collections.abc import Callable
+
+import plotly.graph_objects as go
 import streamlit as st
 
 from planner import palette
@@ -9,20 +12,25 @@ from planner.dashboard import session, widgets
 from planner.model.messages import _
 
 plan = session.plan()
-usage = Usage(plan)
+usage = widgets.remembered("usage", plan, None, lambda: Usage(plan))
+
+
+def chart(key: str, build: Callable[[], go.Figure]) -> None:
+    widgets.chart(widgets.remembered(key, plan, None, build), key)
+
 
 machines, operators = st.columns(2, border=True)
 with machines:
     st.markdown(_("**Machines**, from the start of the plan to its end"))
-    widgets.chart(charts.machines(usage.machines), "machine-load")
+    chart("machine-load", lambda: charts.machines(usage.machines))
 with operators:
     st.markdown(_("**Operators**, day by day"))
-    widgets.chart(charts.operators(usage.operators), "operator-load")
+    chart("operator-load", lambda: charts.operators(usage.operators))
 
 blocks, specs = st.columns(2, border=True)
 with blocks:
     st.markdown(_("**Each block's fill**"))
-    widgets.chart(charts.fills(usage.blocks, palette.spec_colours(plan.problem)), "fills")
+    chart("fills", lambda: charts.fills(usage.blocks, palette.spec_colours(plan.problem)))
 with specs:
     st.markdown(_("**Unused capacity**"))
     widgets.table(usage.specs, most_rows=7)

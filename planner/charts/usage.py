@@ -1,10 +1,12 @@
 """Load and waste."""
 
+from typing import Any
+
 import pandas as pd
 import plotly.graph_objects as go
 
 from planner import palette
-from planner.charts.common import add_spec_bars, literal, new_figure
+from planner.charts.common import add_spec_bars, literal, new_figure, room_for
 from planner.model import labels
 from planner.model.messages import _
 
@@ -20,10 +22,16 @@ def state_names() -> dict[str, str]:
     return {"run": _("Run"), **labels.tasks(), "waiting": _("Waiting"), "downtime": _("Downtime"), "idle": _("Free")}
 
 
+def _frame(below: int, **layout: Any) -> go.Figure:
+    figure = new_figure(300, legend=_LEGEND, margin={"l": 60, "r": 10, "t": 56, "b": below}, **layout)
+    plain = {"automargin": False, "ticklabeloverflow": "allow"}
+    return figure.update_xaxes(tickangle=90, **plain).update_yaxes(fixedrange=True, **plain)
+
+
 def machines(table: pd.DataFrame) -> go.Figure:
     names = list(map(literal, table["machine"]))
-    figure = new_figure(300, barmode="stack", legend=_LEGEND, hovermode="x unified", yaxis_title=_("Hours"))
-    figure.update_xaxes(type="category", nticks=_MOST_LABELS).update_yaxes(fixedrange=True)
+    figure = _frame(room_for(names, most=110), barmode="stack", hovermode="x unified", yaxis_title=_("Hours"))
+    figure.update_xaxes(type="category", nticks=_MOST_LABELS)
     colours = {"run": palette.RUN, **_TASK_COLOURS, "waiting": palette.WAITING, "downtime": palette.DOWNTIME}
     for state, title in state_names().items():
         colour = colours.get(state, "rgba(128, 138, 155, 0.16)")
@@ -37,8 +45,8 @@ def machines(table: pd.DataFrame) -> go.Figure:
 
 def operators(table: pd.DataFrame) -> go.Figure:
     days = [day.isoformat() for day in table["day"]]
-    figure = new_figure(300, barmode="stack", legend=_LEGEND, hovermode="x unified", yaxis_title=_("Operator hours"))
-    figure.update_xaxes(type="date", tickformat=_("%m-%d %a")).update_yaxes(fixedrange=True)
+    figure = _frame(72, barmode="stack", hovermode="x unified", yaxis_title=_("Operator hours"))
+    figure.update_xaxes(type="date", tickformat=_("%m-%d %a"))
     figure.update_xaxes(tickvals=days if len(days) < 20 else None)
     for task, title in labels.tasks().items():
         figure.add_bar(x=days, y=table[task], name=title, marker_color=_TASK_COLOURS[task], hovertemplate=_HOURS)
@@ -48,8 +56,8 @@ def operators(table: pd.DataFrame) -> go.Figure:
 
 def fills(table: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
     """Each spec's blocks, the fullest first."""
-    figure = new_figure(300, barmode="overlay", legend=_LEGEND)
-    figure.update_xaxes(visible=False).update_yaxes(title=_("Fill"), tickformat=".0%", range=[0, 1], fixedrange=True)
+    figure = _frame(10, barmode="overlay")
+    figure.update_xaxes(visible=False).update_yaxes(title=_("Fill"), tickformat=".0%", range=[0, 1])
     table = table.sort_values("fill", ascending=False)
     if len(table) <= _MOST_BARS:
         table = table.sort_values("spec", kind="stable")

@@ -21,6 +21,8 @@ ASCENT = np.dtype([("value", "f8"), ("step", "f8"), ("idle", "i8"), ("iterations
 
 _MOST_ENTRIES = 200_000  # end times × run lengths
 _LEAST_STEP = 2e-3
+_LONGER_STEP, _SHORTER_STEP = 1.2, 0.75  # after a gain along the direction, and after a spell without any
+_IDLE_SPELL = 40  # iterations, and one more for each multiplier
 
 
 class Relaxation(NamedTuple):
@@ -136,11 +138,11 @@ def _learn(state: Multipliers, ascent: Record, trial: np.ndarray, slope: np.ndar
     ascent.idle += 1
     if value > ascent.value + 1e-12:
         ascent.value, ascent.idle = value, 0
-        ascent.step *= 1.2 if agreement >= 0 else 1.0
+        ascent.step *= _LONGER_STEP if agreement >= 0 else 1.0
         for index in range(len(trial)):
             state.best[index] = trial[index]
-    elif ascent.idle >= 40 + len(slope):
-        ascent.step, ascent.idle = 0.75 * ascent.step, 0
+    elif ascent.idle >= _IDLE_SPELL + len(slope):
+        ascent.step, ascent.idle = _SHORTER_STEP * ascent.step, 0
 
 
 @helper
@@ -219,11 +221,8 @@ def _cheapest_path(relaxation: Relaxation, tables: _Tables, toll: float) -> tupl
         if free < len(ready) and cost < ready[free]:
             ready[free], last_block[free, 0], last_block[free, 1] = cost, end, run
         if ready[end - 1] < ready[end]:
-            ready[end], last_block[end, 0], last_block[end, 1] = (
-                ready[end - 1],
-                last_block[end - 1, 0],
-                last_block[end - 1, 1],
-            )
+            ready[end] = ready[end - 1]
+            last_block[end, 0], last_block[end, 1] = last_block[end - 1, 0], last_block[end - 1, 1]
     return best
 
 

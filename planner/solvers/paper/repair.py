@@ -32,6 +32,7 @@ _AS_TIMED = -1.0
 _MISSED_PIN = 1e30
 _TASKS_TO_TIME = 200_000  # over all passes
 _MOST_PASSES = 200
+_HASTE_KEPT, _HASTE_PER_DELAY = 0.95, 0.5  # from one pass to the next
 
 
 class _Queue(NamedTuple):
@@ -52,7 +53,7 @@ def repair(instance: Instance, draft: Draft) -> Draft:
             cost, best = new_cost, timed
         if not jobs["delay"].any():
             break
-        jobs["haste"] = 0.95 * jobs["haste"] + 0.5 * jobs["delay"]
+        jobs["haste"] = _HASTE_KEPT * jobs["haste"] + _HASTE_PER_DELAY * jobs["delay"]
     return best
 
 
