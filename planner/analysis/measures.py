@@ -109,7 +109,7 @@ def _more_days(plan: Plan) -> Iterator[Measure]:
 
 
 def _at_bound(plan: Plan, spec: str) -> bool:
-    return sum(lane[-1].spec == spec for lane in plan.lanes.values()) == plan.problem.spec_named[spec].max_machines
+    return plan.machines_making(spec) == plan.problem.spec_named[spec].max_machines
 
 
 def _with_higher_bound(problem: Problem, spec: str) -> Problem:

@@ -66,7 +66,7 @@ def usual_range(plan: Plan, name: str) -> tuple[float, float, float]:
     """The first value, last value and step of a sweep around what a setting is in the plan."""
     value, spec = settings.value_of(plan.problem, name), name.partition(":")[2]
     if spec:
-        value = sum(lane[-1].spec == spec for lane in plan.lanes.values())
+        value = plan.machines_making(spec)
         return max(1, value - 2), max(1, min(value + 2, len(plan.problem.machines_for[spec]))), 1
     if name == "operators":
         return max(1, plan.problem.operators - 2), plan.problem.operators + 3, 1

@@ -34,7 +34,7 @@ class Usage:
             waiting, downtime = last - _minutes(taken, last), _minutes(taken, plan.end) - sum(work)
             minutes = [*work, waiting, downtime, plan.end - sum(work) - waiting - downtime]
             use = sum(work) / max(1, plan.end - downtime)
-            rows.append((machine, blocks[-1].spec if blocks else None, *(each / 60 for each in minutes), use))
+            rows.append((machine, plan.spec_on.get(machine), *(each / 60 for each in minutes), use))
         return pd.DataFrame(rows, columns=["machine", "spec", *MACHINE_STATES, "use"])
 
     @cached_property

@@ -84,21 +84,19 @@ def _frame(plan: Plan, view: View) -> go.Figure:
     inside = row * (max(1, machines) + operators) + (_BETWEEN if operators else 0)
 
     def rows(names: list[str], domain: list[float]) -> dict[str, Any]:
-        ticks: dict[str, Any] = {
+        return {
             "tickvals": list(range(len(names))),
             "ticktext": names,
+            "ticklabeloverflow": "allow",
+            "automargin": room_for(names) == WIDEST_MARGIN,
             "range": [len(names) - 0.5, -0.5],
-        }
-        ticks |= {"ticklabeloverflow": "allow", "automargin": room_for(names) == WIDEST_MARGIN}
-        return {
-            **ticks,
             "domain": domain,
             "fixedrange": True,
             "showgrid": False,
             "zeroline": False,
         }
 
-    specs = [plan.lanes[machine][-1].spec if machine in plan.lanes else _("free") for machine in view.machines]
+    specs = [plan.spec_on.get(machine, _("free")) for machine in view.machines]
     names = [f"{literal(spec)}  <b>{literal(machine)}</b>" for spec, machine in zip(specs, view.machines, strict=True)]
     crew = list(map(labels.operator, view.operators))
     span = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])

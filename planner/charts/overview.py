@@ -52,7 +52,7 @@ def overview(plan: Plan, view: View) -> go.Figure:
             xgap=1,
             **scale,
         )
-    if shown := [row_of[plan.lanes[machine][-1].spec] for machine in view.machines if machine in plan.lanes]:
+    if shown := [row_of[plan.spec_on[machine]] for machine in view.machines if machine in plan.lanes]:
         since, until = wall_clock(plan.problem, [max(view.since, plan.begin), min(view.until, plan.end)])
         line = {"color": palette.WAITING, "width": 2}
         figure.add_shape(type="rect", x0=since, x1=until, y0=min(shown) - 0.5, y1=max(shown) + 0.5, line=line)

@@ -23,9 +23,9 @@ def modes() -> dict[str, str]:
 
 def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]], None]) -> None:
     """A drop has the `order` that was held; and, unless it was only a click, a `machine`, a `start` and `onto`."""
-    bars, lanes = [], [plan.lanes.get(machine, []) for machine in view.machines]
-    for row, lane in enumerate(lanes):
-        for block in filter(view.holds, lane):
+    bars: list[dict[str, Any]] = []
+    for row, machine in enumerate(view.machines):
+        for block in filter(view.holds, plan.lanes.get(machine, [])):
             own = [
                 {"order": order.name, "spec": block.spec, "row": row, "from": begin, "to": end}
                 for order, begin, end in order_spans(plan, block)
@@ -35,10 +35,10 @@ def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]]
     suitable = {
         spec: [
             row
-            for row, (machine, lane) in enumerate(zip(view.machines, lanes, strict=True))
-            if (lane[-1].spec == spec if lane else machine in plan.problem.machines_for[spec])
+            for row, machine in enumerate(view.machines)
+            if (plan.spec_on[machine] == spec if machine in plan.lanes else machine in plan.problem.machines_for[spec])
         ]
-        for spec in {lane[-1].spec for lane in lanes if lane}
+        for spec in {bar["spec"] for bar in bars}
     }
     origin = plan.problem.start.replace(tzinfo=UTC).timestamp() * 1000  # Plotly's axis counts wall-clock time as UTC
     data = {"bars": bars, "machines": list(view.machines), "suitable": suitable, "origin": origin, "step": _STEP}

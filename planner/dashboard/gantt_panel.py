@@ -40,7 +40,7 @@ def show(
     if period and since is None and until is None:
         since, until = map(plan.problem.minute_at, period)
     if free_rows:
-        specs = {plan.lanes[machine][-1].spec for machine in machines}
+        specs = {plan.spec_on[machine] for machine in machines}
         machines += [own.name for own in plan.free_machines if specs.intersection(own.specs)]
     block = plan.block_of[found] if found else None
     if block and block.machine not in machines:
@@ -144,7 +144,7 @@ def _page(
 
 
 def _machines_title(plan: Plan, part: Sequence[str]) -> str:
-    ends = (plan.lanes[machine][-1].spec if machine in plan.lanes else _("free") for machine in (part[0], part[-1]))
+    ends = (plan.spec_on.get(machine, _("free")) for machine in (part[0], part[-1]))
     return f"{' – '.join(dict.fromkeys(ends))} ({part[0]} …)"
 
 

@@ -92,7 +92,7 @@ def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
         label = ("▲" if late else "") + f"#{position} " + ", ".join(block.orders)
         runs[block.machine].append(_Bar(block.run_start, block.run_end, colours[block.spec], label, late))
     return {
-        (machine, blocks[-1].spec): [
+        (machine, plan.spec_on[machine]): [
             *(_Bar(*span, palette.DOWNTIME) for span in down.get(machine, []) if span[0] < plan.end),
             *(_Bar(block.maintenance.start, block.maintenance.end, palette.MAINTENANCE) for block in blocks),
             *(_Bar(block.setup.start, block.setup.end, palette.SETUP) for block in blocks),

@@ -1,7 +1,6 @@
 """The third layer of reading, for the plant: what the Specs, Settings and calendar tables mean."""
 
 import dataclasses
-from collections.abc import Collection
 from datetime import date, datetime, time
 from itertools import chain
 from typing import Any
@@ -11,7 +10,7 @@ from planner.files.cells import Cell
 from planner.files.dialect import Dialect
 from planner.files.layout import unit_named
 from planner.files.names import Names
-from planner.files.tables import Findings, Table, column_title, suggestion
+from planner.files.tables import Findings, Table, column_title, meant
 from planner.files.text import quoted, shown
 from planner.model import feasibility, limits
 from planner.model.faults import Fault
@@ -32,16 +31,12 @@ def material_unit(specs: Table | None, orders: Table | None) -> str | None:
     return None
 
 
-def _meant(written: str, names: Collection[str]) -> str:
-    return suggestion(written, [*names, *map(layout.spoken, names)]).strip()
-
-
 def _warn_of_unknown_columns(table: Table | None) -> None:
     """A misspelt optional column would otherwise lose a rule in silence."""
     if table is None or not table.complete:
         return
     for position, title in table.others.items():
-        remedy = _meant(title, set(table.role.columns) - set(table.columns))
+        remedy = meant(title, set(table.role.columns) - set(table.columns))
         table.top.warn(
             position, Fault(_("The column {name} was not used.", name=quoted(column_title(table, position))), remedy)
         )
@@ -75,7 +70,7 @@ def read_settings(table: Table | None, findings: Findings) -> dict[str, Any]:
         match = layout.SETTING_NAMES.match(written)
         if match is None:
             message = _("{name} is not a setting, and was ignored.", name=quoted(written))
-            row.warn("setting", Fault(message, _meant(written, layout.SETTING_NAMES.names)))
+            row.warn("setting", Fault(message, meant(written, layout.SETTING_NAMES.names)))
         elif match.name in seen:
             row.error(
                 "setting",

@@ -5,7 +5,7 @@ from planner.files.cells import Sheet
 from planner.files.headers import find_header
 from planner.files.hints import Hints
 from planner.files.layout import Layout
-from planner.files.tables import Findings, suggestion
+from planner.files.tables import Findings, meant
 from planner.files.text import key, quoted
 from planner.model.faults import Fault
 from planner.model.messages import _, listing
@@ -30,7 +30,7 @@ def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> di
         chosen = found | chosen
     absent = [role.name for role in layout.LAYOUTS if role not in chosen]
     for sheet in unused:
-        remedy = suggestion(sheet.name, [*absent, *map(layout.spoken, absent)]).strip()
+        remedy = meant(sheet.name, absent)
         if (match := layout.SHEET_NAMES.match(sheet.name)) and match.name in absent:
             remedy = _(
                 "To be used, it needs the columns {names}.",

@@ -2,7 +2,7 @@
 
 import dataclasses
 import difflib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -216,3 +216,8 @@ def suggestion(name: str, candidates: Iterable[str]) -> str:
     """A question that offers the nearest candidate, followed by a space; or nothing."""
     found = nearest(name, candidates)
     return found and _("Did you mean {name}?", name=found) + " "
+
+
+def meant(written: str, names: Collection[str]) -> str:
+    """The same among our own names for sheets, columns or settings, also in the reader's language."""
+    return suggestion(written, [*names, *map(layout.spoken, names)]).strip()

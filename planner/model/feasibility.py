@@ -25,14 +25,13 @@ def require_possible(problem: Problem) -> None:
 
 
 def over_capacity(order: str, material: Decimal, spec: Spec) -> Fault:
-    needed, most = f"{material.normalize():,f}", f"{spec.capacity.normalize():,f}"
     return Fault(
         _(
             "Order {order} needs {material} of material, but a block of {spec} holds at most {capacity}.",
             order=order,
-            material=needed,
+            material=f"{material.normalize():,f}",
             spec=spec.name,
-            capacity=most,
+            capacity=f"{spec.capacity.normalize():,f}",
         ),
         _("Split the order, or raise the spec's capacity."),
     )

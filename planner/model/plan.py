@@ -81,6 +81,14 @@ class Plan:
             lanes.setdefault(block.machine, []).append(block)
         return {machine: sorted(own, key=lambda block: block.setup.start) for machine, own in lanes.items()}
 
+    @cached_property
+    def spec_on(self) -> Mapping[str, str]:
+        """By machine in use. One that changes its spec after its work under way counts for the later spec."""
+        return {machine: blocks[-1].spec for machine, blocks in self.lanes.items()}
+
+    def machines_making(self, spec: str) -> int:
+        return sum(own == spec for own in self.spec_on.values())
+
     @property
     def late_orders(self) -> int:
         return len(self.late_minutes)
