@@ -65,10 +65,7 @@ def _timed(target: Locator, sign: str = "body") -> float:
 
 
 def _switch(tab: Any, title: str, menu: str = "") -> float:
-    if menu:
-        tab.page.get_by_test_id("stTopNavSection").filter(has_text=menu).click()
-    link = tab.page.get_by_role("menuitem" if menu else "link", name=title).first
-    return _timed(link, _CHART if title == "Plan" else "body")
+    return _timed(tab.link(title, menu), _CHART if title == "Plan" else "body")
 
 
 def _open_saved(tab: Any, plan: planner.Plan) -> float:

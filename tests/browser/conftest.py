@@ -65,8 +65,26 @@ def sample(visitor, server):
     return opened
 
 
-@pytest.fixture
-def rush(dashboard, tmp_path):
-    dashboard.upload(xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"))
+def with_rush_planned(dashboard, folder):
+    dashboard.upload(xlsx(sheets(**RUSH), folder / "rush.xlsx"))
     dashboard.settle()
     return dashboard
+
+
+@pytest.fixture
+def rush(dashboard, tmp_path):
+    return with_rush_planned(dashboard, tmp_path)
+
+
+@pytest.fixture
+def own_server(tmp_path):
+    """For tests that kill it or damage its data."""
+    with Server(BATCH_PLANNER_DATA=str(tmp_path)) as running:
+        yield running
+
+
+@pytest.fixture
+def rush_on_own_server(own_server, visitor, tmp_path):
+    opened = visitor(own_server)
+    opened.open()
+    return with_rush_planned(opened, tmp_path)

@@ -61,6 +61,10 @@ class Server:
         self.process.kill()
         self.process.wait()
 
+    def kill_and_restart(self):
+        self.__exit__()
+        self.__enter__()
+
 
 class Dashboard:
     def __init__(self, page, address, language="en"):
@@ -91,10 +95,13 @@ class Dashboard:
         expect(self.page.locator(".st-key-settled")).to_be_visible(timeout=PATIENCE)
         self.idle()
 
-    def go(self, name, menu=None):
+    def link(self, name, menu=None):
         if menu:
             self.page.get_by_test_id("stTopNavSection").filter(has_text=self.say(menu)).click()
-        self.page.get_by_role("menuitem" if menu else "link", name=self.say(name)).first.click()
+        return self.page.get_by_role("menuitem" if menu else "link", name=self.say(name)).first
+
+    def go(self, name, menu=None):
+        self.link(name, menu).click()
         self.idle()
 
     def press(self, label):

@@ -1,47 +1,42 @@
 import pytest
 from playwright.sync_api import expect
 
-from driver import Server
 from workbooks import RUSH, sheets, xlsx
 
 pytestmark = pytest.mark.browser
 
 
-def test_drag_undo_pin_optimise_refresh_and_restart(visitor, tmp_path):
+def test_drag_undo_pin_optimise_refresh_and_restart(rush_on_own_server, own_server):
     # The three blocks start at 0, 1 and 2 h, a row each, and are 0, 1 and 2 h late.
-    with Server(BATCH_PLANNER_DATA=str(tmp_path)) as server:
-        planner = visitor(server)
-        planner.open()
-        planner.upload(xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"))
-        planner.settle()
-        planner.go("Edit")
-        row = planner.row_starting("00:00")
-        planner.drag((row, 3), (row, 8))
-        planner.expect_figure("Tardiness (h)", "6")  # it starts at 5 h, and the others an hour sooner
-        expect(planner.figure("Tardiness (h)").get_by_test_id("stMetricDelta")).to_contain_text("+3")
-        planner.press("Undo")
-        planner.expect_figure("Tardiness (h)", "3")
-        planner.press("Redo")
-        planner.page.get_by_role("tab", name="Pin").click()
-        planner.press("Pin its block")
-        planner.drag((row, 7), (row, 3))
-        expect(planner.page.locator(".st-key-refusal")).to_contain_text("is pinned")
-        planner.press("Optimise the rest")
-        planner.settle()
-        planner.expect_figure("Tardiness (h)", "6")
-        bars, address = planner.bars("y")[:-1], planner.page.url.removeprefix(server.address)  # less the selection
-        assert bars[-1][0] == "Pinned"
-        assert address.startswith("edit?plan=")
-        planner.open(address)
-        assert planner.bars("y")[:-1] == bars
-        planner.page.goto("about:blank")
-    with server:  # the first one was killed
-        planner.open("edit")
-        assert (planner.bars("y")[:-1], planner.page.url) == (bars, server.address + address)
-        planner.press("Unpin")
-        planner.press("Optimise the rest")
-        planner.settle()
-        planner.expect_figure("Tardiness (h)", "3")
+    planner, server = rush_on_own_server, own_server
+    planner.go("Edit")
+    row = planner.row_starting("00:00")
+    planner.drag((row, 3), (row, 8))
+    planner.expect_figure("Tardiness (h)", "6")  # it starts at 5 h, and the others an hour sooner
+    expect(planner.figure("Tardiness (h)").get_by_test_id("stMetricDelta")).to_contain_text("+3")
+    planner.press("Undo")
+    planner.expect_figure("Tardiness (h)", "3")
+    planner.press("Redo")
+    planner.page.get_by_role("tab", name="Pin").click()
+    planner.press("Pin its block")
+    planner.drag((row, 7), (row, 3))
+    expect(planner.page.locator(".st-key-refusal")).to_contain_text("is pinned")
+    planner.press("Optimise the rest")
+    planner.settle()
+    planner.expect_figure("Tardiness (h)", "6")
+    bars, address = planner.bars("y")[:-1], planner.page.url.removeprefix(server.address)  # less the selection
+    assert bars[-1][0] == "Pinned"
+    assert address.startswith("edit?plan=")
+    planner.open(address)
+    assert planner.bars("y")[:-1] == bars
+    planner.page.goto("about:blank")
+    server.kill_and_restart()
+    planner.open("edit")
+    assert (planner.bars("y")[:-1], planner.page.url) == (bars, server.address + address)
+    planner.press("Unpin")
+    planner.press("Optimise the rest")
+    planner.settle()
+    planner.expect_figure("Tardiness (h)", "3")
 
 
 def test_orders_are_regrouped_by_drag_and_by_form(dashboard, tmp_path):

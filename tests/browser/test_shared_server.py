@@ -130,20 +130,16 @@ def test_a_large_plan_says_what_is_left_out_and_finds_an_order(dashboard, tmp_pa
     expect(dashboard.rows("y")).to_have_text(["S03  MS03"])
 
 
-def test_a_page_that_fails_says_so_briefly_and_keeps_the_work(visitor, tmp_path):
-    with Server(BATCH_PLANNER_DATA=str(tmp_path)) as server:
-        planner = visitor(server)
-        planner.open()
-        planner.upload(xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"))
-        planner.settle()
-        database = tmp_path / "planner.sqlite"
-        content = database.read_bytes()
-        database.write_bytes(b"damaged" * 999)
-        planner.go("Scenarios", "What if")
-        expect(planner.page.locator(".st-key-failure")).to_contain_text("Your work is kept")
-        expect(planner.page.get_by_text("Traceback")).to_have_count(0)
-        assert "Traceback" in (tmp_path / "planner.log").read_text()
-        planner.go("Plan")
-        planner.expect_figure("Tardiness (h)", "3")
-        assert planner.download("Export to Excel")["Orders"].max_row == 4
-        database.write_bytes(content)
+def test_a_page_that_fails_says_so_briefly_and_keeps_the_work(rush_on_own_server, tmp_path):
+    planner = rush_on_own_server
+    database = tmp_path / "planner.sqlite"
+    content = database.read_bytes()
+    database.write_bytes(b"damaged" * 999)
+    planner.go("Scenarios", "What if")
+    expect(planner.page.locator(".st-key-failure")).to_contain_text("Your work is kept")
+    expect(planner.page.get_by_text("Traceback")).to_have_count(0)
+    assert "Traceback" in (tmp_path / "planner.log").read_text()
+    planner.go("Plan")
+    planner.expect_figure("Tardiness (h)", "3")
+    assert planner.download("Export to Excel")["Orders"].max_row == 4
+    database.write_bytes(content)
