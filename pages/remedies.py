@@ -40,7 +40,8 @@ found: list[Remedy] = (study and study.result) or []
 if found and (longer := Remedy("search", "", found[0].unchanged, plan)).helps and longer.saved_hours > 0:
     with st.container(border=True):
         show(_("Searching for longer, with no change"), longer)
-        st.caption(_("The remedies below save their hours on top of this."))
+        if any(remedy.helps for remedy in found):
+            st.caption(_("The remedies below save their hours on top of this."))
 for remedy in found:
     if remedy.helps:
         with st.container(border=True):

@@ -8,6 +8,7 @@ from planner.model.problem import Problem
 
 _SPECS = ("#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#EE8866", "#AAAA00")
 INK = "#1B2430"
+NEUTRAL = "#737986"  # text that can be read on a light page and on a dark one
 ACCENT = "#2563A8"
 LATE = "#D1262F"
 LATE_TINT = "#FDE3E3"

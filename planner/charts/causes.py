@@ -22,7 +22,7 @@ def breakdown(minutes: Mapping[Cause, int]) -> go.Figure:
         30 * len(causes) + 14,
         margin={"l": 10, "r": 10, "t": 4, "b": 4},
         xaxis={"visible": False, "fixedrange": True, "range": [0, 1.25 * max(minutes.values()) / 60]},
-        yaxis={"fixedrange": True, "automargin": True},
+        yaxis={"fixedrange": True, "showgrid": False},
     )
     return figure.add_bar(
         orientation="h",

@@ -10,12 +10,16 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from planner import palette
 from planner.files.text import shown
 from planner.model import labels
 from planner.model.messages import _, language
 from planner.model.problem import Problem
 
 CLEAR = "rgba(0,0,0,0)"
+_FONT = {"family": '"Source Sans", sans-serif', "size": 10.5}
+_FAINT = "rgba(128, 138, 155, 0.22)"
+LEGEND_ABOVE = {"y": 1, "yref": "paper"}
 WIDEST_MARGIN = 320
 _LONGEST_LABEL = 80
 _MOST_IN_LEGEND = 12
@@ -47,8 +51,8 @@ def add_spec_bars(figure: go.Figure, bars: pd.DataFrame, colours: dict[str, str]
     """`bars` has a spec, x, y and customdata. With many specs there is no legend, for a trace each is slow to draw."""
     few = bars["spec"].nunique() <= _MOST_IN_LEGEND
     for spec, own in bars.groupby("spec") if few else [("", bars)]:
-        colour = colours[spec] if few else own["spec"].map(colours)
-        columns = {name: own[name] for name in ("x", "y", "customdata")}
+        colour = colours[spec] if few else own["spec"].map(colours).tolist()
+        columns = {name: own[name].tolist() for name in ("x", "y", "customdata")}
         figure.add_bar(name=literal(spec), marker_color=colour, **columns, **options)
     return figure.update_layout(showlegend=few, xaxis_range=[-0.6, max(bars["x"], default=0) + 0.6])
 
@@ -80,8 +84,28 @@ def config() -> dict[str, Any]:
 
 
 def new_figure(height: int, **layout: Any) -> go.Figure:
-    legend = {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"}
-    margin = {"l": 10, "r": 10, "t": 30, "b": 30}
-    return go.Figure(
-        layout={"height": height, "margin": margin, "legend": legend, "hoverlabel_align": "left", **layout}
+    """A chart that suits a light page and a dark one, and that Streamlit draws only once.
+
+    Streamlit hands Plotly each chart a second time, as a copy with a width. Plotly draws it all again if it has a
+    template, no `autosize` or `datarevision`, or data in NumPy arrays instead of lists.
+    """
+    axis = {"gridcolor": _FAINT, "zerolinecolor": _FAINT, "ticks": "", "automargin": True}
+    figure = go.Figure(
+        layout={
+            "template": {},
+            "autosize": True,
+            "datarevision": 0,
+            "height": height,
+            "margin": {"l": 10, "r": 10, "t": 30, "b": 30, "pad": 7},
+            "font": {**_FONT, "color": palette.NEUTRAL},
+            "paper_bgcolor": "white",  # of a saved picture; the style sheet lets the page show through
+            "plot_bgcolor": CLEAR,
+            "xaxis": {**axis, "showgrid": False, "zeroline": False},
+            "yaxis": axis,
+            "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "bgcolor": CLEAR},
+            "hoverlabel": {"align": "left", "bgcolor": "white", "font": {**_FONT, "color": palette.INK}},
+            "modebar": {"bgcolor": CLEAR, "color": palette.NEUTRAL, "activecolor": palette.BUSY[1]},
+        }
     )
+    figure.layout.template = None
+    return figure.update_layout(layout)

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from planner import palette
 from planner.analysis.sweeps import SweepPoint
-from planner.charts.common import literal, new_figure
+from planner.charts.common import LEGEND_ABOVE, literal, new_figure
 from planner.model.figures import figures
 from planner.model.messages import _, number, pgettext
 from planner.model.plan import Plan
@@ -29,11 +29,11 @@ def tradeoffs(plans: Sequence[Plan], present: Plan) -> go.Figure:
         430,
         dragmode=False,
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        legend=LEGEND_ABOVE,
         xaxis={"title": pgettext("count", "Blocks"), "dtick": 1 + (max(blocks) - min(blocks)) // 15, "showgrid": True},
         yaxis={
             "title": _("Tardiness × priority (h)") if prioritised else _("Tardiness (h)"),
-            "tickvals": np.log1p(_HOUR_TICKS),
+            "tickvals": np.log1p(_HOUR_TICKS).tolist(),
             "ticktext": list(map(number, _HOUR_TICKS)),
             "zeroline": False,
         },
@@ -83,7 +83,8 @@ def sweep(points: Sequence[SweepPoint], titles: Mapping[str, str], shown: int) -
         axis.update(title=literal(titles[name]), type="category", categoryarray=ticks, showgrid=False)
         axis.update(range=[-0.5, len(ticks) - 0.5])
     cells = {"x": clickable["x"], "y": rows, "z": [each.value for each in results], "xgap": 2, "ygap": 2}
-    figure.add_heatmap(**cells, colorscale=_SHADES, colorbar_title=results[0].label, hoverinfo="skip")
+    key = {"title": results[0].label, "outlinewidth": 0, "thickness": 16}
+    figure.add_heatmap(**cells, colorscale=_SHADES, colorbar=key, hoverinfo="skip")
     # A heat map's own cells cannot be clicked.
     targets = {"size": 36, "color": "rgba(0,0,0,0)"}
     return figure.add_scatter(y=rows, mode="markers+text", marker=targets, textfont_color=palette.INK, **clickable)

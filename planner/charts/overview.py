@@ -31,7 +31,7 @@ def overview(plan: Plan, view: View) -> go.Figure:
         min(230, 70 + 22 * len(groups)),
         margin={"l": 10, "r": 10, "t": 4, "b": 24},
         xaxis={**date_axis(), "fixedrange": True},
-        yaxis={**rows, "fixedrange": True, "showgrid": False, "zeroline": False, "automargin": True},
+        yaxis={**rows, "fixedrange": True, "showgrid": False, "zeroline": False},
     )
     middles = wall_clock(plan.problem, [plan.begin + period * index + period // 2 for index in range(_PERIODS)])
     hover = [
@@ -45,7 +45,7 @@ def overview(plan: Plan, view: View) -> go.Figure:
         scale = {"colorscale": list(enumerate(shades)), "zmin": 0, "showscale": False}
         figure.add_heatmap(
             x=middles,
-            z=np.where(counts, counts, np.nan),
+            z=[[count or None for count in row] for row in counts.tolist()],
             text=hover,
             hoverinfo="text",
             hoverongaps=False,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from planner import palette
-from planner.charts.common import new_figure
+from planner.charts.common import LEGEND_ABOVE, new_figure
 from planner.model.messages import _
 from planner.model.plan import Milestone
 
@@ -16,7 +16,7 @@ def progress(history: Sequence[Milestone], height: int) -> go.Figure:
         hovermode="x unified",
         xaxis={"title": _("Seconds"), "fixedrange": True, "rangemode": "tozero", "hoverformat": ".1f"},
         yaxis={"title": _("Objective"), "fixedrange": True, "hoverformat": ",.2~f"},
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        legend=LEGEND_ABOVE,
     )
     seconds, objectives, bounds = zip(*history, strict=True)
     best = {"color": palette.ACCENT, "shape": "hv", "width": 3}

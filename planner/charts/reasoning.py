@@ -12,14 +12,15 @@ def cost_curve(curve: SpecCurve, machine_cost: float, colour: str) -> go.Figure:
     """f_r(λ) as bars, with the machines' own cost on top and the chosen λ outlined."""
     sizes = list(curve.costs)
     totals = [curve.costs[size] + machine_cost * size for size in sizes]
+    still = {"fixedrange": True, "automargin": False}
     figure = new_figure(
         220,
         barmode="stack",
         showlegend=False,
         hovermode="x unified",
-        xaxis={"title": _("Machines (λ)"), "type": "category", "fixedrange": True},
-        yaxis={"title": _("Cost"), "fixedrange": True, "range": [0, 1.25 * max(totals) or 1]},
-        margin={"l": 10, "r": 10, "t": 5, "b": 10},
+        xaxis={"title": _("Machines (λ)"), "type": "category", **still},
+        yaxis={"title": _("Cost"), "range": [0, 1.25 * max(totals) or 1], **still},
+        margin={"l": 60, "r": 10, "t": 5, "b": 50},
     )
     outline = {"color": palette.ACCENT, "width": [3 * (size == curve.chosen) for size in sizes]}
     bars = {"x": sizes, "width": min(0.7, 0.25 * len(sizes)), "hovertemplate": "%{y:,.2~f}"}

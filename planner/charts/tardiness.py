@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planner import palette
-from planner.charts.common import add_spec_bars, literal, new_figure, room_for
+from planner.charts.common import LEGEND_ABOVE, add_spec_bars, literal, new_figure, room_for
 from planner.model.messages import _
 
 MOST_ORDERS = 300
@@ -24,7 +24,7 @@ def tardiness(orders: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
         margin={"l": 70, "r": 10, "t": 34, "b": room_for(texts, 10, most=140)},
         xaxis={"tickvals": ticks, "ticktext": texts, "tickfont_size": 10, "tickangle": 90, **plain},
         yaxis={"title": _("Hours late (+) or to spare (−)"), "fixedrange": True, "zerolinewidth": 2, **plain},
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        legend=LEGEND_ABOVE,
     )
     if late := int((latest["tardiness"] > 0).sum()):
         figure.add_vrect(-0.5, late - 0.5, fillcolor=palette.LATE, opacity=0.12, line_width=0, layer="below")

@@ -6,11 +6,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planner import palette
-from planner.charts.common import add_spec_bars, literal, new_figure, room_for
+from planner.charts.common import LEGEND_ABOVE, add_spec_bars, literal, new_figure, room_for
 from planner.model import labels
 from planner.model.messages import _
 
-_LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
+_LEGEND = {**LEGEND_ABOVE, "traceorder": "normal"}
 _HOURS = "%{y:,.2~f} h"
 _TASK_COLOURS = {"setup": palette.SETUP, "maintenance": palette.MAINTENANCE}
 _MOST_LABELS = 30
@@ -35,7 +35,7 @@ def machines(table: pd.DataFrame) -> go.Figure:
     colours = {"run": palette.RUN, **_TASK_COLOURS, "waiting": palette.WAITING, "downtime": palette.DOWNTIME}
     for state, title in state_names().items():
         colour = colours.get(state, "rgba(128, 138, 155, 0.16)")
-        trace = {"x": names, "y": table[state], "name": title, "hovertemplate": _HOURS}
+        trace = {"x": names, "y": table[state].tolist(), "name": title, "hovertemplate": _HOURS}
         if len(table) * len(state_names()) > _MOST_BARS:
             figure.add_scatter(**trace, **_AREA, fillcolor=colour)
         else:
@@ -49,9 +49,11 @@ def operators(table: pd.DataFrame) -> go.Figure:
     figure.update_xaxes(type="date", tickformat=_("%m-%d %a"))
     figure.update_xaxes(tickvals=days if len(days) < 20 else None)
     for task, title in labels.tasks().items():
-        figure.add_bar(x=days, y=table[task], name=title, marker_color=_TASK_COLOURS[task], hovertemplate=_HOURS)
+        figure.add_bar(
+            x=days, y=table[task].tolist(), name=title, marker_color=_TASK_COLOURS[task], hovertemplate=_HOURS
+        )
     line = {"shape": "hvh", "color": palette.ACCENT}
-    return figure.add_scatter(x=days, y=table["on_duty"], name=_("On duty"), line=line, hovertemplate=_HOURS)
+    return figure.add_scatter(x=days, y=table["on_duty"].tolist(), name=_("On duty"), line=line, hovertemplate=_HOURS)
 
 
 def fills(table: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
@@ -67,7 +69,7 @@ def fills(table: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
     ]
     hover = "%{customdata}: %{y:.0%}<extra></extra>"
     if len(table) > _MOST_BARS:
-        area = {"y": table["fill"], "customdata": places, "fillcolor": palette.RUN, "showlegend": False}
+        area = {"y": table["fill"].tolist(), "customdata": places, "fillcolor": palette.RUN, "showlegend": False}
         return figure.add_scatter(**area, **_AREA, hovertemplate=hover)
     gaps = table.groupby("spec").ngroup()
     bars = table[["spec"]].assign(x=gaps + range(len(table)), y=table["fill"], customdata=places)

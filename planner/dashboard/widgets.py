@@ -120,7 +120,7 @@ def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = N
             on_pick(int(points[0]["customdata"][0]))
 
     picking: dict[str, Any] = {"on_select": picked, "selection_mode": "points"} if on_pick else {}
-    st.plotly_chart(figure, key=key, config=common.config(), **picking)
+    st.plotly_chart(figure, key=key, theme=None, config=common.config(), **picking)
 
 
 def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_rows: int = 10, **options: Any) -> Any:

@@ -101,3 +101,26 @@ def test_the_exact_method_proves_a_plan_and_compares_it_with_the_paper(rush):
     rush.go("Method", "More")
     expect(rush.page.get_by_text("Optimal: no plan is better.")).to_be_visible()
     expect(rush.page.get_by_role("row", name="Objective")).to_contain_text("9")
+
+
+COUNT_DRAWINGS = """() => {
+    const append = Node.prototype.appendChild;
+    Node.prototype.appendChild = function (child) {
+        const plot = this.closest?.(".js-plotly-plot");
+        if (plot?.on && !plot.drawings) plot.drawings = 1, plot.on("plotly_beforeplot", () => { plot.drawings += 1; });
+        return append.call(this, child);
+    };
+}"""
+
+
+def test_a_chart_is_drawn_once_and_follows_the_window(rush):
+    rush.page.evaluate(COUNT_DRAWINGS)
+    plots = rush.page.locator(".js-plotly-plot")
+    for title, menu, charts in (("Orders", None, 1), ("Load and waste", "More", 3), ("Edit", None, 1)):
+        rush.go(title, menu)
+        expect(plots.locator(".cartesianlayer")).to_have_count(charts)
+        assert plots.evaluate_all("plots => plots.map(plot => plot.drawings)") == [1] * charts
+    drawing = plots.locator(".main-svg").first
+    width = int(drawing.get_attribute("width"))
+    rush.page.set_viewport_size({"width": 1240, "height": 900})
+    expect(drawing).to_have_attribute("width", str(width - 200))
