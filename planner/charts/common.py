@@ -90,22 +90,22 @@ def new_figure(height: int, **layout: Any) -> go.Figure:
     template, no `autosize` or `datarevision`, or data in NumPy arrays instead of lists.
     """
     axis = {"gridcolor": _FAINT, "zerolinecolor": _FAINT, "ticks": "", "automargin": True}
-    figure = go.Figure(
-        layout={
-            "template": {},
-            "autosize": True,
-            "datarevision": 0,
-            "height": height,
-            "margin": {"l": 10, "r": 10, "t": 30, "b": 30, "pad": 7},
-            "font": {**_FONT, "color": palette.NEUTRAL},
-            "paper_bgcolor": "white",  # of a saved picture; the style sheet lets the page show through
-            "plot_bgcolor": CLEAR,
-            "xaxis": {**axis, "showgrid": False, "zeroline": False},
-            "yaxis": axis,
-            "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "bgcolor": CLEAR},
-            "hoverlabel": {"align": "left", "bgcolor": "white", "font": {**_FONT, "color": palette.INK}},
-            "modebar": {"bgcolor": CLEAR, "color": palette.NEUTRAL, "activecolor": palette.BUSY[1]},
-        }
-    )
+    look: dict[str, Any] = {
+        "template": {},
+        "autosize": True,
+        "datarevision": 0,
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 30, "b": 30, "pad": 7},
+        "font": {**_FONT, "color": palette.NEUTRAL},
+        "paper_bgcolor": "white",  # of a saved picture; the style sheet lets the page show through
+        "plot_bgcolor": CLEAR,
+        "xaxis": {**axis, "showgrid": False, "zeroline": False},
+        "yaxis": axis,
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "bgcolor": CLEAR},
+        "hoverlabel": {"align": "left", "bgcolor": "white", "font": {**_FONT, "color": palette.INK}},
+        "modebar": {"bgcolor": CLEAR, "color": palette.NEUTRAL, "activecolor": palette.BUSY[1]},
+    }
+    merged = {name: {**look[name], **own} for name, own in layout.items() if isinstance(look.get(name), dict)}
+    figure = go.Figure(layout=look | layout | merged)
     figure.layout.template = None
-    return figure.update_layout(layout)
+    return figure

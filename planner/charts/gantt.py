@@ -100,7 +100,7 @@ def _frame(plan: Plan, view: View) -> go.Figure:
     names = [f"{literal(spec)}  <b>{literal(machine)}</b>" for spec, machine in zip(specs, view.machines, strict=True)]
     crew = list(map(labels.operator, view.operators))
     span = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])
-    figure = new_figure(
+    return new_figure(
         inside + _ABOVE + _BELOW,
         margin={"l": room_for([*names, *crew]), "r": 10, "t": _ABOVE, "b": _BELOW},
         barmode="overlay",
@@ -108,7 +108,5 @@ def _frame(plan: Plan, view: View) -> go.Figure:
         uirevision=f"{span[0]} {len(plan.problem.orders)} {view.until <= plan.end and span[1]}",
         xaxis={**date_axis(), "side": "top", "showgrid": True, "range": span, "nticks": 16, "automargin": False},
         yaxis=rows(names, [1 - row * max(1, machines) / inside, 1]),
+        yaxis2=rows(crew, [0, operators * row / inside]) if operators else None,
     )
-    if operators:
-        figure.update_layout(yaxis2=rows(crew, [0, operators * row / inside]))
-    return figure

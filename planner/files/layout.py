@@ -44,9 +44,10 @@ class Glossary:
             name, rank = self._known[bare]
             return Match(name, rank, unit) if unit else Match(name, rank + 100, "?")
         for word, unit in _UNITS.items():  # without brackets, as in "setup_minutes"
-            stem = bare.removesuffix(word).removesuffix("in") if bare.endswith(f"in{word}") else bare.removesuffix(word)
-            set_apart = not word.isascii() or re.search(rf"[\W_]{word}\W*$", text.casefold())
-            if stem != bare and set_apart and stem in self._known:
+            if not bare.endswith(word):
+                continue
+            stem = bare.removesuffix(word).removesuffix("in")
+            if stem in self._known and (not word.isascii() or re.search(rf"[\W_]{word}\W*$", text.casefold())):
                 return Match(*self._known[stem], unit)
         return None
 
