@@ -21,7 +21,7 @@ from planner.dashboard.navigation import menus
 from planner.store import database, works
 from tests.browser.driver import QUIET, Dashboard, Server, launch
 
-# From a click until the script has run, and the browser has drawn all that it sent, with a chart of the wanted page.
+# From a click until the script has run, and the browser has drawn all that it sent, and a sign of the wanted page.
 _TIME_A_CLICK = """async (target, sign) => {
     const frame = () => new Promise(requestAnimationFrame);
     const app = document.querySelector("[data-testid=stApp]"), began = performance.now();
@@ -34,18 +34,27 @@ _TIME_A_CLICK = """async (target, sign) => {
     do await frame(); while (document.querySelector(undrawn) || !document.querySelector(sign));
     return (performance.now() - began) / 1000;
 }"""
+# Each browser tells by itself: asking a busy one would hold up the clicks that are being timed.
+_REPORT_WHEN_SETTLED = """name => {
+    const timer = setInterval(() => {
+        const status = document.querySelector(".st-key-status:has(.st-key-settled)");
+        if (status?.textContent.includes(name)) clearInterval(timer), reportSettled(name);
+    }, 250);
+}"""
 _CHART = ".st-key-gantt .point"
+_SIGNS = {"Plan": _CHART, "Orders": ".st-key-tardiness .point", "Data": ".st-key-table-Orders canvas", "Edit": _CHART}
 _ROUNDS = 3
-_LONGEST_LOAD = 90  # seconds; a tab that is stuck then fails its check
+_LONGEST_LOAD = 120  # seconds
 
 
 @contextmanager
 def _tabs(count: int) -> Iterator[list[Any]]:
-    """All but the first browser would be on other computers, so they yield the cores."""
+    """All but the first browser would be on other computers, so they have no higher priority than solves."""
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         os.environ[database.FOLDER_VARIABLE] = folder
         humble = Path(folder, "humble")
-        humble.write_text(f'#!/bin/sh\nexec nice -n 19 "{shutil.which("chromium")}" "$@"')
+        bound = "setpriv --bounding-set=-sys_nice" if os.geteuid() == 0 else ""  # or Chromium undoes the `nice`
+        humble.write_text(f'#!/bin/sh\nexec {bound} nice -n 10 "{shutil.which("chromium")}" "$@"')
         humble.chmod(0o700)
         with Server() as server:
             first, others = (
@@ -65,7 +74,7 @@ def _timed(target: Locator, sign: str = "body") -> float:
 
 
 def _switch(tab: Any, title: str, menu: str = "") -> float:
-    return _timed(tab.link(title, menu), _CHART if title == "Plan" else "body")
+    return _timed(tab.link(title, menu), _SIGNS.get(title, "body"))
 
 
 def _open_saved(tab: Any, plan: planner.Plan) -> float:
@@ -95,22 +104,24 @@ def drawing() -> None:
     table(["orders", "open a saved plan", "back to its chart", "median page switch", "slowest"], rows())
 
 
-def _unfinished() -> bool:
-    """By what is saved: asking the other browsers would take as long as they do."""
-    states = (works.load(entry.work) for entry in works.entries())
-    return any(own and not (own[0].plan and (own[0].plan.proved_gap == 0 or own[0].plan.seconds > 4)) for own in states)
-
-
 def load() -> None:
     cases = family("paper200")
     with _tabs(len(cases)) as tabs:
+        settled: list[str] = []
+        for tab, case in zip(tabs, cases, strict=True):
+            tab.page.expose_function("reportSettled", lambda name: settled.append(name))
+            tab.page.evaluate(_REPORT_WHEN_SETTLED, case.path.name)
         began, answers = time.perf_counter(), list[float]()
         for tab, case in zip(tabs, cases, strict=True):
             tab.page.locator("input[type=file]").first.set_input_files(case.path)
+            if tab is tabs[0]:  # an upload leads to the Plan page, which would undo the first switch
+                tab.page.locator(".st-key-status").get_by_text(case.path.name).wait_for()
         titles = itertools.cycle(["Orders", "Plan", "Data"])
-        while (_unfinished() or len(works.entries()) < len(cases)) and time.perf_counter() < began + _LONGEST_LOAD:
+        while len(settled) < len(cases):
+            if time.perf_counter() > began + _LONGEST_LOAD:
+                raise TimeoutError(f"Only these were planned: {settled}")
             answers.append(_switch(tabs[0], next(titles)))
-            time.sleep(0.5)
+            tabs[0].page.wait_for_timeout(500)
         finished, gaps = time.perf_counter() - began, []
         for tab, case in zip(tabs, cases, strict=True):
             tab.settle()
