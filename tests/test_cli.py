@@ -20,14 +20,8 @@ def test_solve_writes_only_json_to_standard_output(book):
     command = [sys.executable, "-m", "planner", "solve", book, "--method", "paper", "--json", "-"]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True, cwd=Path(__file__).parent.parent)
     plan = json.loads(done.stdout)
-    assert [plan[key] for key in ("format", "method", "objective", "tardiness_hours", "blocks", "machines")] == [
-        1,
-        "paper",
-        4,
-        0,
-        2,
-        2,
-    ]
+    figures = {"format": 1, "method": "paper", "objective": 4, "tardiness_hours": 0, "blocks": 2, "machines": 2}
+    assert {key: plan[key] for key in figures} == figures
     assert plan["schedule"][0] == {
         "machine": "M1",
         "spec": "A",

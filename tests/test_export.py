@@ -8,6 +8,7 @@ import planner
 from planner.files.template import template
 
 from plants import order, problem_of, random_problem
+from workbooks import exported
 
 HOSTILE = [
     "=1+1",
@@ -22,28 +23,20 @@ HOSTILE = [
 ]
 
 
-def exported(problem):
-    plan, stream = planner.solve(problem, method="paper"), io.BytesIO()
-    plan.to_excel(stream)
-    stream.seek(0)
-    return plan, stream
+def export_for(problem):
+    return exported(planner.solve(problem, method="paper"))
 
 
 def test_the_sheets_hold_the_plan():
     problem = problem_of(
         order("late", 8, due=7, extras=("Aoba",)), order("fine", 8, extras=(None,)), extra_columns=("customer",)
     )
-    book = openpyxl.load_workbook(exported(problem)[1])
+    book = openpyxl.load_workbook(export_for(problem))
     assert book.sheetnames[:5] == ["Summary", "Order plan", "Blocks", "Operator tasks", "Gantt"]
     assert book.sheetnames[5:8] == ["Dispatch by machine", "Dispatch by operator", "Orders"]
     summary = {row[0]: row[1] for row in book["Summary"].values}
-    assert [summary[name] for name in ("Late orders", "Tardiness (h)", "Blocks", "Machines", "Objective")] == [
-        1,
-        2,
-        2,
-        1,
-        5,
-    ]
+    figures = {"Late orders": 1, "Tardiness (h)": 2, "Blocks": 2, "Machines": 1, "Objective": 5}
+    assert {name: summary[name] for name in figures} == figures
 
     orders = book["Order plan"]
     header, late, fine = orders.values
@@ -59,7 +52,7 @@ def test_the_sheets_hold_the_plan():
 @pytest.mark.parametrize("seed", range(15))
 def test_an_export_reads_back_as_the_same_problem(seed):
     problem = random_problem(seed, grid=0.25)
-    again = planner.read(exported(problem)[1])
+    again = planner.read(export_for(problem))
     assert again == problem
     assert again.warnings == ()
 
@@ -67,7 +60,7 @@ def test_an_export_reads_back_as_the_same_problem(seed):
 def test_users_text_stays_text():
     orders = [order(name, 1, spec="=A, B", extras=(name,)) for name in HOSTILE]
     problem = problem_of(*orders, machines={"=M1": ["=A, B"]}, extra_columns=("=note",))
-    stream = exported(problem)[1]
+    stream = export_for(problem)
     assert planner.read(stream) == problem
     book = openpyxl.load_workbook(stream)
     assert {cell.data_type for sheet in book for row in sheet.iter_rows() for cell in row} <= {"s", "n", "d"}

@@ -44,13 +44,8 @@ def test_every_sheet_and_optional_column_is_read():
         Downtime=[("machine", "from", "to"), ("M2", datetime(2027, 1, 11, 5), datetime(2027, 1, 11, 9))],
     )
     first, second = problem.orders
-    assert (first.name, first.material, first.hours, first.priority, first.extras) == (
-        "1001",
-        Decimal("0.1"),
-        1,
-        2,
-        ("Aoba",),
-    )
+    assert (first.name, first.material, first.hours) == ("1001", Decimal("0.1"), 1)
+    assert (first.priority, first.extras) == (2, ("Aoba",))
     assert (second.name, second.material) == ("002", Decimal("0.3"))
     assert [problem.due_minute(each) / 60 for each in problem.orders] == [48, 48]
     assert problem.release_minute(first) == 24 * 60

@@ -16,7 +16,7 @@ from planner.model.facts import Absence, Downtime, Progress
 from planner.revision import replanning
 
 from plants import MONDAY, order, problem_of, random_problem
-from workbooks import sheets, xlsx
+from workbooks import exported, sheets, xlsx
 
 
 def at(hours):
@@ -139,13 +139,6 @@ def test_time_does_not_run_backwards(chain):
         replanned(replanned(chain, 9), 5)
 
 
-def exported(plan):
-    stream = io.BytesIO()
-    plan.to_excel(stream)
-    stream.seek(0)
-    return stream
-
-
 @pytest.mark.parametrize("seed", range(25))
 def test_without_facts_nothing_begun_or_frozen_changes(seed):
     problem, chance = random_problem(seed), random.Random(seed)
@@ -191,7 +184,7 @@ def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
             if block.orders[0] not in problem.commitments.fixed_orders
         )
         assert rules.breaches(plan) == []
-    assert all(sum(row[4:]) >= 0 for row in plan.usage.machines.drop(columns="use").values)
+    assert plan.usage.machines.select_dtypes("number").min().min() >= 0
     again = planner.read_plan(io.BytesIO(plan.to_json().encode()), today)
     assert again.schedule == plan.schedule
     assert again.problem.commitments.history == problem.commitments.history

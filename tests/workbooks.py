@@ -1,4 +1,4 @@
-"""Workbooks for the tests, written by another library than the product's writer."""
+"""Workbooks for the tests, which write their input with another library than the product's."""
 
 import io
 
@@ -44,3 +44,9 @@ def xlsx(book, target=None, adjust=None):
     stream.seek(0)
     stream.name = "book.xlsx"
     return target or stream
+
+
+def exported(plan):
+    plan.to_excel(stream := io.BytesIO())
+    stream.seek(0)
+    return stream

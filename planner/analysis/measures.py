@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 from planner.analysis.holdups import Cause
 from planner.analysis.lateness import Explanation, explanations
-from planner.model import calendar, labels
+from planner.model import calendar, labels, limits
 from planner.model.messages import _, number
 from planner.model.plan import Plan
 from planner.model.problem import DAY, Machine, Moment, Order, Problem, Shift
 
 MOST_MEASURES = 13
+_MOST_OF_A_KIND = 3
+_WORST_ORDERS = 20  # whose specs' other machines are searched for downtime
 _OVERTIME = 120  # minutes
 _URGENCY = 5  # the factor on the weight of tardiness
 _SATURDAY = 5
@@ -46,7 +48,7 @@ def measures(plan: Plan) -> list[Measure]:
         _more_weight(plan.problem),
         _later_dues(plan, late),
     ]
-    offered = [list(islice(kind, 3)) for kind in kinds]
+    offered = [list(islice(kind, _MOST_OF_A_KIND)) for kind in kinds]
     while sum(map(len, offered)) > MOST_MEASURES:
         max(offered, key=len).pop()
     return list(chain(*offered))
@@ -68,8 +70,15 @@ def _more_operators(problem: Problem) -> Iterator[Measure]:
 
 def _workday(problem: Problem) -> list[Shift]:
     """The shifts of the fullest day of the week."""
-    days = [[shift for shift in problem.shifts if day in shift.weekdays] for day in range(7)]
-    return max(days, key=lambda shifts: sum(shift.minutes for shift in shifts))
+    return max((_shifts_on(problem, weekday) for weekday in range(7)), key=_worked)
+
+
+def _shifts_on(problem: Problem, weekday: int) -> list[Shift]:
+    return [shift for shift in problem.shifts if weekday in shift.weekdays]
+
+
+def _worked(shifts: list[Shift]) -> int:
+    return sum(shift.minutes for shift in shifts)
 
 
 def _longer_shifts(problem: Problem) -> Iterator[Measure]:
@@ -92,12 +101,8 @@ def _more_days(plan: Plan) -> Iterator[Measure]:
     first, last_day = (problem.time_at(minute).date() for minute in (problem.commitments.now, last))
     ahead = {(first + timedelta(days=day)).weekday() for day in range(min(7, (last_day - first).days + 1))}
     usual = _workday(problem)
-
-    def worked(shifts: list[Shift]) -> int:
-        return sum(shift.minutes for shift in shifts)
-
     weekend_first = sorted(ahead, key=lambda day: (day - _SATURDAY) % 7)
-    short = (day for day in weekend_first if worked([s for s in problem.shifts if day in s.weekdays]) < worked(usual))
+    short = (day for day in weekend_first if _worked(_shifts_on(problem, day)) < _worked(usual))
     if (day := next(short, None)) is not None:
         others = [replace(shift, weekdays=shift.weekdays - {day}) for shift in problem.shifts if shift not in usual]
         shifts = [replace(shift, weekdays=shift.weekdays | {day}) for shift in usual] + others
@@ -137,9 +142,8 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Measure]:
             continue
         if chosen := next((machine for machine in free if spec not in machine.specs), None):
             qualified = Machine(chosen.name, (*chosen.specs, spec))
-            problem = plan.problem.replace(
-                machines=tuple(qualified if m is chosen else m for m in plan.problem.machines)
-            )
+            machines = tuple(qualified if own is chosen else own for own in plan.problem.machines)
+            problem = plan.problem.replace(machines=machines)
             title = _("Qualify {machine} for {spec}", machine=chosen.name, spec=spec)
             if _at_bound(plan, spec):
                 title = _("Qualify {machine} for {spec}, and raise its λ by one", machine=chosen.name, spec=spec)
@@ -150,13 +154,14 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Measure]:
 def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[Measure]:
     held = [each.block.machine for each in late if Cause.DOWNTIME in each.minutes]
     # A machine may also have gone unused because it is down.
-    able = [machine for each in late[:20] for machine in problem.machines_for[each.order.spec]]
+    able = [machine for each in late[:_WORST_ORDERS] for machine in problem.machines_for[each.order.spec]]
     now, last = (problem.time_at(each) for each in (problem.commitments.now, max(own.block.run_end for own in late)))
     for machine in dict.fromkeys(held + able):
         stops = [stop for stop in problem.downtime if stop.machine == machine and now <= stop.begin < last]
         if stop := min(stops, key=lambda stop: stop.begin, default=None):
             title = _("Put off the downtime of {machine} on {time:%m-%d}", machine=machine, time=stop.begin)
-            yield Measure("downtime", title, problem.replace(downtime=tuple(s for s in problem.downtime if s != stop)))
+            others = tuple(own for own in problem.downtime if own != stop)
+            yield Measure("downtime", title, problem.replace(downtime=others))
 
 
 def _with_orders(problem: Problem, changed: list[Order]) -> Problem:
@@ -174,7 +179,7 @@ def _earlier_releases(problem: Problem, late: list[Explanation]) -> Iterator[Mea
 def _more_weight(problem: Problem) -> Iterator[Measure]:
     others = max(problem.weight_blocks, problem.weight_machines)
     weight = _URGENCY * (problem.weight_tardiness or others or 1)
-    if (others or not problem.weight_tardiness) and weight <= 1e6:
+    if (others or not problem.weight_tardiness) and limits.WEIGHT.holds(weight):
         title = _("Accept more blocks and machines (weight of an hour late {weight})", weight=number(weight, 4))
         yield Measure("weight", title, problem.replace(weight_tardiness=weight))
 

@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from planner.analysis.probing import probe_seconds
 from planner.model import limits
 from planner.model.plan import Plan
@@ -19,7 +21,7 @@ from planner.solvers.options import Options
 from planner.solvers.watch import Watch
 
 SOLVES = 12
-_SOLVES = limits.Range(1, 1_000, whole=True)
+_ALLOWED_SOLVES = limits.Range(1, 1_000, whole=True)
 _CHEAPEST, _DEAREST = 0.002, 2_000.0  # the prices explored
 _STRIDE = 12  # the first solves multiply and divide the planner's own prices by this
 _FAR = 2.5  # in natural logarithms: corners further than this from all prices tried are equally new
@@ -38,7 +40,7 @@ class Explorer:
         self._tried: list[_Prices] = []
 
     def explore(self, solves: int, options: Options, watch: Watch) -> Iterator[list[Plan]]:
-        limits.require("solves", solves, _SOLVES)
+        limits.require("solves", solves, _ALLOWED_SOLVES)
         if options.method == "search" and not options.seconds and not options.iterations:
             options = replace(options, seconds=probe_seconds(self._plan.problem))
         yield self.plans()
@@ -83,7 +85,7 @@ class Explorer:
         """Prices inside the region that are easy to read, and near the planner's own."""
         nearest = min(region, key=lambda corner: _distance(corner, self._own))
         pull = [math.exp(-_distance(corner, nearest)) for corner in region]
-        inside = [sum(p * corner[axis] for p, corner in zip(pull, region, strict=True)) / sum(pull) for axis in (0, 1)]
+        inside = np.average(region, axis=0, weights=pull)
         for digits in range(1, 12):
             prices = (float(f"{inside[0]:.{digits}g}"), float(f"{inside[1]:.{digits}g}"))
             if self._is_best(figures, prices):

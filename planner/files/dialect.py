@@ -5,10 +5,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
+from itertools import islice
 
 from planner.files import dates, numbers
 from planner.files.cells import Cell, Sheet
 from planner.files.hints import DATE_ORDERS, DECIMALS, Hints
+
+_TOP_ROWS = 20  # in which a sheet shows its language
 
 
 @dataclass
@@ -65,4 +68,4 @@ def _texts(cells: Iterable[Cell]) -> set[str]:
 
 
 def _top(sheet: Sheet) -> list[Cell]:
-    return [cell for _count, row in zip(range(20), sheet.rows.values(), strict=False) for cell in row.values()]
+    return [cell for row in islice(sheet.rows.values(), _TOP_ROWS) for cell in row.values()]

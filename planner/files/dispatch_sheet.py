@@ -11,6 +11,7 @@ from planner.model.messages import _
 
 _WIDTHS = (12, 12, 13, 11, 13, 52, 6)
 _LINE, _PADDING, _TITLE, _TALLEST = 15, 5, 30, 409  # heights in points
+_LETTER = 0.87  # `width` is generous, for it sizes columns
 _PAGE = 880  # of those points, once the columns are scaled to the paper's width
 
 
@@ -44,4 +45,4 @@ def write(writer: Writer, lists: Lists, day: date) -> None:
 
 
 def _wrapped(text: str, size: int) -> int:
-    return sum(max(1, math.ceil(0.87 * width([line]) / size)) for line in text.split("\n"))
+    return sum(max(1, math.ceil(_LETTER * width([line]) / size)) for line in text.split("\n"))

@@ -1,16 +1,19 @@
 """A stand-in plant for orders that come without one, so that the planner has a first plan to correct."""
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Collection
 from decimal import Decimal
 from statistics import median
 
+from planner.model import limits
 from planner.model.faults import Fault
 from planner.model.messages import _, listing
 from planner.model.problem import Machine, Order, Problem
 
 _ORDERS_PER_BLOCK = 4
+_WITH_TASKS = 1.3  # a machine's time for each hour of running
 _MOST_MACHINES = 50  # for one spec
 
 
@@ -22,7 +25,7 @@ def completed(problem: Problem, new_specs: Collection[str], needs_machines: Coll
     )
     machines = list(problem.machines)
     taken = {machine.name for machine in machines}
-    names = (name for number in range(1, 10**9) if (name := _("Draft {number}", number=number)) not in taken)
+    names = (name for number in itertools.count(1) if (name := _("Draft {number}", number=number)) not in taken)
     for spec in needs_machines:
         count = max(_machines_needed(problem, problem.orders_of[spec]), problem.machine_bounds(spec)[0])
         machines += [Machine(next(names), (spec,)) for _machine in range(count)]
@@ -40,7 +43,7 @@ def completed(problem: Problem, new_specs: Collection[str], needs_machines: Coll
 def _capacity(orders: list[Order]) -> Decimal:
     """Room for a few typical orders and for the largest, rounded up to two digits."""
     sizes = [order.material for order in orders]
-    wanted = max(max(sizes), min(_ORDERS_PER_BLOCK * median(sizes), Decimal(10**9)))
+    wanted = max(max(sizes), min(_ORDERS_PER_BLOCK * median(sizes), Decimal(limits.AMOUNT.high)))
     step = Decimal(1).scaleb(wanted.adjusted() - 1)
     return (math.ceil(wanted / step) * step).normalize()
 
@@ -50,5 +53,5 @@ def _machines_needed(problem: Problem, orders: list[Order]) -> int:
     work, needed, longest = 0, 1.0, max(order.minutes for order in orders)
     for order in sorted(orders, key=problem.due_minute):
         work += order.minutes
-        needed = max(needed, 1.3 * work / max(problem.due_minute(order), _ORDERS_PER_BLOCK * longest))
+        needed = max(needed, _WITH_TASKS * work / max(problem.due_minute(order), _ORDERS_PER_BLOCK * longest))
     return min(math.ceil(needed) + 1, len(orders), _MOST_MACHINES)

@@ -15,6 +15,7 @@ from planner.model.problem import DAY
 
 _MOST_COLUMNS = 480
 _COLUMNS_PER_PAGE = 120
+_LEGEND_ENTRY = 16  # columns
 _SLICES = [15, 30, 60, 120, 180, 240, 360, 720, *(days * DAY for days in (1, 2, 4, 8))]
 _NAME_COLUMNS, _HEADER_ROWS = 2, 4
 
@@ -53,17 +54,12 @@ class _Axis:
 
 
 def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> None:
-    problem, length = plan.problem, plan.end - plan.begin
-    minutes = next((size for size in _SLICES if length / size <= _MOST_COLUMNS / 2), _SLICES[-1])
-    # Past an hour, set-ups begin to vanish, so more pages are the lesser evil.
-    minutes = min(minutes, next((size for size in _SLICES[2:] if length / size <= _MOST_COLUMNS), minutes))
-    first = problem.time_at(plan.begin)
-    into_day, lead = divmod(first.hour * 60 + first.minute, minutes)
-    axis = _Axis(plan.begin - lead, minutes, max(1, -(-(length + lead) // minutes)), into_day)
+    problem, axis = plan.problem, _axis_for(plan)
     rows: dict[tuple[str, str], list[_Bar]] = _machine_rows(plan) | {("", ""): []} | _operator_rows(plan)
 
     sheet = writer.sheet(name)
     sheet.hide_gridlines(2)
+    _write_legend(writer, sheet, axis)
     _write_header(writer, sheet, plan, axis)
     writer.put(sheet, 1, 0, title, bold=True)
     nights = [_Bar(*span, palette.OFF_DUTY) for span in calendar.off_duty(problem, plan.end)]
@@ -82,6 +78,15 @@ def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> No
     if axis.columns > _COLUMNS_PER_PAGE:
         sheet.set_print_scale(54)  # leaves room for programs whose columns come out wider
         sheet.set_v_pagebreaks([_NAME_COLUMNS + page[0] for page in pages[1:]])
+
+
+def _axis_for(plan: Plan) -> _Axis:
+    length, first = plan.end - plan.begin, plan.problem.time_at(plan.begin)
+    minutes = next((size for size in _SLICES if length / size <= _MOST_COLUMNS / 2), _SLICES[-1])
+    # Past an hour, set-ups begin to vanish, so more pages are the lesser evil.
+    minutes = min(minutes, next((size for size in _SLICES[2:] if length / size <= _MOST_COLUMNS), minutes))
+    into_day, lead = divmod(first.hour * 60 + first.minute, minutes)
+    return _Axis(plan.begin - lead, minutes, max(1, -(-(length + lead) // minutes)), into_day)
 
 
 def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
@@ -111,7 +116,7 @@ def _operator_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
     return {(labels.operator(operator), ""): bars[operator] for operator in sorted(bars)}
 
 
-def _write_header(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> None:
+def _write_legend(writer: Writer, sheet: Worksheet, axis: _Axis) -> None:
     writer.put(sheet, 0, 0, _("One column: {hours} h", hours=number(axis.minutes / 60)), italic=True)
     legend = {
         palette.SETUP: _("Set-up"),
@@ -120,10 +125,13 @@ def _write_header(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> 
         palette.DOWNTIME: _("Downtime"),
     }
     for index, (colour, meaning) in enumerate(legend.items()):
-        writer.put(sheet, 0, _NAME_COLUMNS + 16 * index, None, bg_color=colour)
-        writer.put(sheet, 0, _NAME_COLUMNS + 16 * index + 1, f" {meaning}", font_size=9)
+        writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * index, None, bg_color=colour)
+        writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * index + 1, f" {meaning}", font_size=9)
     hint = _("▲ holds a late order. Runs show their block number and orders.")
-    writer.put(sheet, 0, _NAME_COLUMNS + 16 * len(legend), hint, font_size=9)
+    writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * len(legend), hint, font_size=9)
+
+
+def _write_header(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> None:
     for column, name in enumerate([_("Machine"), _("Spec")]):
         writer.put(sheet, 2, column, None, **HEADER)
         writer.put(sheet, 3, column, name, **HEADER)

@@ -9,6 +9,7 @@ from planner.files import dates, numbers, vocabulary
 from planner.files.cells import Cell, Code, Unreadable
 from planner.files.dialect import Dialect
 from planner.files.formats.number_formats import moment_of
+from planner.files.hints import DATE_ORDERS
 from planner.files.text import identifier, key, plain, quoted, shown
 from planner.model import limits
 from planner.model.limits import Range
@@ -105,7 +106,7 @@ def moment(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
     text = shown(cell)
     if readings := dates.readings(text, start):
         meant = set(readings.values())
-        if len(meant) > 1 or len(readings) < 3:
+        if len(meant) > 1 or len(readings) < len(DATE_ORDERS):
             meant = {readings[order] for order in dialect.date_orders(start) if order in readings}
         if len(meant) == 1:
             return meant.pop()

@@ -30,6 +30,7 @@ ORDER = np.dtype(
         ("away", "f8"),
     ]
 )
+_LOOSE = (math.inf, -1, 0)  # the deadline, home and away of an order without a tether
 SPEC = np.dtype(
     [
         ("first", "i8"),  # its orders are orders[first:stop]
@@ -128,11 +129,7 @@ class Instance:
                 run, release = order.minutes // tick, problem.release_minute(order) // tick
                 weight = problem.weight_tardiness * order.priority * tick / 60
                 tether = self.residue.tethers.get(order.name)
-                terms = (
-                    (tether.deadline / tick, self.machine_index[tether.home], tether.away)
-                    if tether
-                    else (math.inf, -1, 0)
-                )
+                terms = (tether.deadline / tick, self.machine_index[tether.home], tether.away) if tether else _LOOSE
                 orders.append((index, run, release, material, problem.due_minute(order) / tick, weight, *terms))
         eligible = [[self.machine_index[machine] for machine in problem.machines_for[name]] for name in self.specs]
         down = [self._down.get(machine, []) for machine in self.machines]

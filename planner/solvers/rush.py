@@ -18,7 +18,7 @@ from planner.solvers.search.climate import climate_of
 from planner.solvers.watch import Watch, cores
 
 _MOVES_PER_ORDER, _LEAST_MOVES, _MOST_MOVES = 600, 12_000, 30_000  # in one annealing, by the spec's orders
-_COOLING_STEPS = 40
+_COOLING = np.linspace(-0.3, 1, 40)  # on the climate's scale from 0 (hot) to 1 (cold)
 _TARGETS = (0.0, 0.25, 0.5, 0.75)  # of the way from the earliest completion to the harmless one
 _MOVED_ORDER, _HOUR_OF_HARM = 0.3, 5.0  # of the cost of a block and a machine together
 
@@ -120,7 +120,7 @@ class _Fitting:
         share = Share(draft, np.arange(len(plant.down_from) - 1), self._on_duty)
         chain = Chain(plant, share, self.completion(draft), **climate.guidance)
         chain.focus(np.array([self._spec]))
-        for cooled in np.linspace(-0.3, 1, _COOLING_STEPS):
+        for cooled in _COOLING:
             if not self._watch.stopped:
-                chain.anneal(self._moves // _COOLING_STEPS, climate.temperature(cooled))
+                chain.anneal(self._moves // len(_COOLING), climate.temperature(cooled))
         return chain.best()

@@ -73,13 +73,8 @@ def _rows(text: str, delimiter: str, file: str) -> Iterator[list[Cell]]:
     number = 0
     try:
         for row in _reader(text, delimiter):
-            # A quote that is never closed swallows the rows after it.
-            if any(
-                "\n" in cell
-                and cell.count(delimiter) >= 3
-                and cell.partition("\n")[2].count(delimiter) >= max(3, len(row) - 1)
-                for cell in row
-            ):
+            # A quote that is never closed swallows the rows after it, with their delimiters.
+            if any("\n" in cell and cell.partition("\n")[2].count(delimiter) >= max(3, len(row) - 1) for cell in row):
                 raise csv.Error
             number += 1
             yield [_cell(cell) for cell in row]

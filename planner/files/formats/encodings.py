@@ -9,7 +9,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_JAPANESE_WORD = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2}|[\uff61-\uff9f]{3}")
+_NARROW_KANA = "[\uff61-\uff9f]"
+_JAPANESE_WORD = re.compile("[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]{2}|" + _NARROW_KANA + "{3}")
 _NOT_JAPANESE = re.compile("[\ue000-\uf8ff\x80]")
 _SAMPLE = 1 << 20
 
@@ -27,7 +28,10 @@ def detect(content: bytes) -> tuple[str | None, bool]:
     nearly_utf8 = content[:_SAMPLE].decode("utf-8", "replace")
     if len(re.findall("[^\x00-\x7f\ufffd]", nearly_utf8)) > 3 * nearly_utf8.count("\ufffd"):
         return None, True
+    return _japanese_or_western(content)
 
+
+def _japanese_or_western(content: bytes) -> tuple[str | None, bool]:
     japanese, western = _decoded(content, "cp932"), _decoded(content, "cp1252")
     if japanese is not None and _NOT_JAPANESE.search(japanese):
         japanese = None
@@ -37,9 +41,9 @@ def detect(content: bytes) -> tuple[str | None, bool]:
     if japanese is None:
         return None if western is None else "cp1252", True
     if western is None or _JAPANESE_WORD.search(japanese):
-        return "cp932", not re.search("[\uff61-\uff9f]{4}", japanese) or bool(
-            _JAPANESE_WORD.search(re.sub("[\uff61-\uff9f]", "", japanese))
-        )
+        # Other Asian encodings come out as runs of narrow kana, with no word beside them.
+        has_words = _JAPANESE_WORD.search(re.sub(_NARROW_KANA, "", japanese))
+        return "cp932", bool(has_words or not re.search(_NARROW_KANA + "{4}", japanese))
     # Lone characters fit both. These bytes begin common kanji, but are rare signs in the west.
     return "cp932" if re.search(rb"[\x81-\x90\x98]", content) else "cp1252", False
 

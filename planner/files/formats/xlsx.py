@@ -73,10 +73,9 @@ def _sheet(source: Any, interpreters: dict[int, Callable[[float], Cell] | None],
         for row, cells in parser.parse():
             for cell in cells:
                 value, interpret = cell["value"], interpreters.get(cell["style_id"])
-                is_number = (
-                    interpret and value is not None and cell["data_type"] == "n" and not isinstance(value, Unreadable)
-                )
-                sheet.put(cell["row"], cell["column"], interpret(value) if interpret and is_number else value)
+                if interpret and cell["data_type"] == "n" and isinstance(value, int | float):
+                    value = interpret(value)
+                sheet.put(cell["row"], cell["column"], value)
             if parser.row_dimensions.pop(str(row), {}).get("hidden") in ("1", "true") and row in sheet.rows:
                 sheet.hidden_rows.add(row)
     merged = parser.merged_cells.mergeCell if parser.merged_cells else []

@@ -18,6 +18,7 @@ Assignment = list[list[int]]  # each spec's machines
 _SCALE = 10**9  # the network simplex needs whole costs
 # Long master–slave chains are NP-hard. Past this many matchings, an integer program finishes the job sooner.
 _MOST_MATCHINGS = 24
+_EDGES_FOR_A_BOUND = 2_000  # in all of its matchings together
 
 
 def assign(curves: Sequence[Curve], eligible: Assignment, reluctance: Mapping[int, int] | None = None) -> Assignment:
@@ -31,7 +32,7 @@ def assign(curves: Sequence[Curve], eligible: Assignment, reluctance: Mapping[in
 
 def least_cost(curves: Sequence[Curve], eligible: Assignment) -> tuple[float, list[int]]:
     """A cost that no assignment beats, and the number of machines for each spec behind it. Quick at any size."""
-    cost, assignment, exact = _branch(_scaled(curves), eligible, {}, 2_000 // sum(map(len, eligible)))
+    cost, assignment, exact = _branch(_scaled(curves), eligible, {}, _EDGES_FOR_A_BOUND // sum(map(len, eligible)))
     sizes = list(map(len, assignment))
     return sum(curve[size] for curve, size in zip(curves, sizes, strict=True)) if exact else cost / _SCALE, sizes
 
@@ -57,7 +58,9 @@ def _branch(
         if not broken or matchings > most_matchings:
             return cost, assignment, not broken
         spec, size = broken[0], sizes[broken[0]]
-        halves = [{k: cost for k, cost in options[spec].items() if (k <= size) == few} for few in (True, False)]
+        halves = [
+            {count: own for count, own in options[spec].items() if (count <= size) == few} for few in (True, False)
+        ]
         pending = [[*options[:spec], half, *options[spec + 1 :]] for half in halves]
 
 
@@ -73,13 +76,16 @@ def _undominated(curve: Curve) -> dict[int, float]:
 def _hull(curve: Mapping[int, int]) -> list[tuple[int, int]]:
     """The points on the curve's lower convex hull, those within its straight stretches included."""
     hull: list[tuple[int, int]] = []
-    for x, y in sorted(curve.items()):
-        while len(hull) > 1 and (hull[-1][1] - hull[-2][1]) * (x - hull[-1][0]) > (y - hull[-1][1]) * (
-            hull[-1][0] - hull[-2][0]
-        ):
+    for point in sorted(curve.items()):
+        while len(hull) > 1 and _bulges(hull[-2], hull[-1], point):
             hull.pop()
-        hull.append((x, y))
+        hull.append(point)
     return hull
+
+
+def _bulges(left: tuple[int, int], middle: tuple[int, int], right: tuple[int, int]) -> bool:
+    """Whether the middle point lies above the line between the others."""
+    return (middle[1] - left[1]) * (right[0] - middle[0]) > (right[1] - middle[1]) * (middle[0] - left[0])
 
 
 def _on_hull(curve: Mapping[int, int], machines: int) -> bool:

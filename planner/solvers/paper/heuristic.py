@@ -1,4 +1,4 @@
-"""The three parts in turn."""
+"""The paper's heuristic: batch each spec for each λ (SP1), assign the machines (SP2), then wait for operators."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
