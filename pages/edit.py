@@ -17,7 +17,7 @@ hints = {
 }
 
 
-def select(order: str) -> None:
+def select(order: str | None) -> None:
     st.session_state["edited-order"] = order
 
 
@@ -47,17 +47,18 @@ def dropped(drop: dict[str, Any]) -> None:
 
 
 order = st.session_state.get("edited-order")
-if order not in plan.block_of:
-    order = next((name for name in plan.block_of if name not in plan.problem.commitments.fixed_orders), None)
+order = order if order in plan.block_of else None
 widgets.refusal()
 view = gantt_panel.show(plan, marked=order, free_rows=True, note=hints[mode])
-if order:
-    picker, forms = st.columns([1, 4.5], gap="medium")
-    in_view = sorted(
-        {order, *(name for own in view.machines for block in plan.lanes.get(own, []) for name in block.orders)}
-    )
-    widgets.bound(picker.selectbox, _("Order"), "order", order, select, options=in_view, help=_("Or click its bar."))
-    with forms:
+picker, forms = st.columns([1, 4.5], gap="medium")
+in_view = {name for own in view.machines for block in plan.lanes.get(own, []) for name in block.orders}
+choices = sorted(in_view | {order} if order else in_view)
+widgets.bound(picker.selectbox, _("Order"), "order", order, select, options=choices, placeholder=_("Choose"))
+with forms:
+    if order:
         edit_forms.show(plan, order)
+    else:
+        st.space()
+        st.caption(_("Choose an order, or click its bar, to move, split, merge or pin its block."))
 edit_forms.show_pins(plan, workspace.problem)
 dragging.listen(plan, view, mode, dropped)

@@ -43,6 +43,7 @@ def daily_work(tab: Any) -> None:
     tab.open("?sample=plant")
     tab.page.set_viewport_size({"width": 1440, "height": 1050})
     tab.go("Edit")
+    tab.choose("Order", "SO-4103")
     tab.page.get_by_role("tab", name="Pin").click()
     tab.idle()
     tab.press("Pin its block")

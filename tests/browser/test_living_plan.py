@@ -28,11 +28,11 @@ def test_drag_undo_pin_optimise_refresh_and_restart(rush_on_own_server, own_serv
     assert bars[-1][0] == "Pinned"
     assert address.startswith("edit?plan=")
     planner.open(address)
-    assert planner.bars("y")[:-1] == bars
+    assert planner.bars("y") == bars
     planner.page.goto("about:blank")
     server.kill_and_restart()
     planner.open("edit")
-    assert (planner.bars("y")[:-1], planner.page.url) == (bars, server.address + address)
+    assert (planner.bars("y"), planner.page.url) == (bars, server.address + address)
     planner.press("Unpin")
     planner.press("Optimise the rest")
     planner.settle()

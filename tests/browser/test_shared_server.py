@@ -84,6 +84,9 @@ def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
     for name in dashboard.tour():
         if label := {"remedies": "Find remedies", "rush": "Quote"}.get(name):
             dashboard.study(label)
+        if name == "edit":
+            dashboard.choose("Order", MARKUP.format("a"))
+            expect(page.get_by_role("tab", name="Pin")).to_be_visible()
         text = page.get_by_test_id("stApp").text_content().replace("\u2060", "")
         whole = text.count("</i> **x** :red[y] [z](/a) $q$ <img src=m>")
         assert (name, text.count("<img src=m>"), page.locator("img[src=m], a[href='/a'], .katex").count()) == (
