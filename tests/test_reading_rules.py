@@ -239,6 +239,15 @@ def test_orders_alone_get_a_drafted_plant_and_a_plan():
     assert planner.solve(problem, iterations=5_000).late_orders == 0
 
 
+def test_a_drafted_plant_has_the_operators_to_keep_its_machines_going():
+    rows = [f"J{index},S{index % 12},2,{24 + index // 5}" for index in range(240)]
+    problem = planner.read(io.BytesIO("\n".join(["order,spec,hours,due_hours", *rows]).encode()))
+    about_operators = [warning.message for warning in problem.warnings if "operators" in warning.message]
+    assert about_operators == ["The number of operators, 3, was guessed from the orders."]
+    assert planner.solve(problem, iterations=20_000).late_orders == 0
+    assert planner.solve(problem.replace(operators=1), iterations=20_000).late_orders > 50
+
+
 def archive(**members):
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as target:

@@ -1,6 +1,7 @@
 """The third layer of reading, for the plant: what the Specs, Settings and calendar tables mean."""
 
 import dataclasses
+from collections.abc import Collection
 from datetime import date, datetime, time
 from itertools import chain
 from typing import Any
@@ -61,7 +62,8 @@ def read_specs(names: Names, unit: str | None) -> dict[str, Spec]:
     return specs
 
 
-def read_settings(table: Table | None, findings: Findings) -> dict[str, Any]:
+def read_settings(table: Table | None, findings: Findings, guessed: Collection[str] = ()) -> dict[str, Any]:
+    """A missing setting gets its default and a warning, unless it is one that will be `guessed`."""
     defaults = {field.name: field.default for field in dataclasses.fields(Problem) if field.name in limits.SETTINGS}
     defaults = {"start": datetime.combine(date.today(), time()), **defaults}
     settings, seen = {}, set()
@@ -82,7 +84,7 @@ def read_settings(table: Table | None, findings: Findings) -> dict[str, Any]:
             if row.has("value"):
                 settings[match.name] = row.optional("value", _setting, match.name, unit=beside or match.unit)
     for name, default in defaults.items():
-        if name not in settings:
+        if name not in settings and name not in guessed:
             message = _(
                 "The setting {name} is missing, so {value} is used.", name=layout.spoken(name), value=shown(default)
             )

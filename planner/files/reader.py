@@ -95,7 +95,8 @@ def interpret(workbooks: list[list[Sheet]], hints: Hints | None = None, draft_ne
 def _problem(
     tables: Mapping[Layout, Table], spec_names: Names, findings: Findings, draft_new_specs: bool
 ) -> Problem | None:
-    settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings)
+    orders_alone = set(tables) == {layout.ORDERS}
+    settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, ["operators"] if orders_alone else [])
     start, book = settings["start"], tables.get(layout.ORDERS)
     machine_names = Names(tables.get(layout.MACHINES), "machine")
     unit = plant_tables.material_unit(tables.get(layout.SPECS), book)
@@ -136,4 +137,6 @@ def _problem(
         for spec in problem.orders_of
         if not problem.machines_for[spec] and (spec in new_specs or not machine_names.table)
     ]
-    return drafting.completed(problem, new_specs, homeless) if new_specs or homeless else problem
+    if new_specs or homeless:
+        problem = drafting.completed(problem, new_specs, homeless)
+    return drafting.staffed(problem) if orders_alone else problem
