@@ -15,7 +15,7 @@ problem, names = plan.problem, labels.columns()
 st.subheader(_("When can we promise a rush order?"), anchor=False)
 
 places = iter(st.columns([2, 2, 1.5, 1.5, 2.5]))
-name = next(places).text_input(names["order"], quotes.unused_name(problem)).strip()
+name = next(places).text_input(names["order"], quotes.unused_name(problem, _("RUSH"))).strip()
 spec = next(places).selectbox(names["spec"], list(problem.spec_named), key="rush-spec", persist_state="session")
 capacity = float(problem.spec_named[spec].capacity)
 holds = _("A block of this spec holds {capacity}.", capacity=number(capacity))

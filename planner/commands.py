@@ -9,7 +9,7 @@ from planner.analysis import differences
 from planner.console import say
 from planner.files import export, plan_json, plan_reader
 from planner.files.template import template as template_workbook
-from planner.model import feasibility
+from planner.model import feasibility, labels
 from planner.model.faults import Fault, InputError
 from planner.model.figures import assurance, summary
 from planner.model.messages import _, listing, number
@@ -108,7 +108,7 @@ def quote(chosen: argparse.Namespace) -> None:
         effect = (
             _("delays {orders}", orders=listing(offer.delayed_orders)) if offer.delayed_orders else _("delays no order")
         )
-        say(f"{offer.completion:%Y-%m-%d %H:%M}  {effect}")
+        say(f"{labels.date_and_time(offer.completion)}  {effect}")
         promise = {"completion_hours": plan_json.tidy(offer.completion_hours), "delayed_orders": offer.delayed_orders}
         documents.append({**promise, "plan": plan_json.plan_document(offer.plan)})
     console.write_json(chosen.json, documents)

@@ -19,11 +19,12 @@ from plants import order, problem_of, random_problem
 from workbooks import sheets, xlsx
 
 ROOT = Path(__file__).parent.parent
+SOURCES = [*sorted(ROOT.glob("planner/**/*.py")), *sorted(ROOT.glob("pages/*.py"))]
 
 
 def messages():
     """Each call with its context and message. Babel's extractor misses those inside f-strings on Python 3.11."""
-    for path in [*sorted(ROOT.glob("planner/**/*.py")), *sorted(ROOT.glob("pages/*.py"))]:
+    for path in SOURCES:
         for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(call, ast.Call) and (name := getattr(call.func, "id", "")) in ("_", "ngettext", "pgettext"):
                 texts = tuple(map(ast.literal_eval, call.args[:2]))
@@ -60,6 +61,16 @@ def test_every_translation_keeps_its_placeholders_and_its_bold_type(japanese):
     assert [pair for pair in pairs if marks(pair[0]) != marks(pair[1])] == []
     # Markdown does not end bold type between punctuation and a letter.
     assert [text for _english, text in pairs if re.search(r"[。：）]\*\*\S", text)] == []
+
+
+def test_dates_follow_the_language(japanese):
+    def fixed_formats(path):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        return [node for node in nodes if isinstance(node, ast.JoinedStr) and "%m-%d" in ast.unparse(node)]
+
+    assert [path.name for path in SOURCES if fixed_formats(path)] == []
+    texts = ["".join(own.string) for own in japanese]
+    assert [text for text in texts if "%m-%d" in text and not text.endswith(".xlsx")] == []
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 
 import pandas as pd
@@ -98,14 +99,20 @@ def book_changes(before: Problem, after: Problem) -> pd.DataFrame:
             rows.append((name, order.spec, "gone", ""))
         elif name in before.order_named:
             terms = zip(_term_titles(), _terms(before, name), _terms(after, name), strict=True)
-            if edits := [
-                f"{title}: {shown(old) or '–'} → {shown(new) or '–'}" for title, old, new in terms if old != new
-            ]:
+            if edits := [f"{title}: {_written(old)} → {_written(new)}" for title, old, new in terms if old != new]:
                 rows.append((name, order.spec, "changed", "; ".join(edits)))
         elif name not in before.commitments.finished_orders:
-            rows.append((name, order.spec, "new", f"{labels.columns()['due']}: {after.due_at(order):%Y-%m-%d %H:%M}"))
+            rows.append((name, order.spec, "new", f"{labels.columns()['due']}: {_written(after.due_at(order))}"))
     rows.sort(key=lambda row: ("new", "changed", "gone").index(row[2]))
     return pd.DataFrame(rows, columns=["order", "spec", "change", "details"])
+
+
+def _written(term: object) -> str:
+    return labels.date_and_time(term) if isinstance(term, datetime) else shown(term) or "–"
+
+
+def _span(begin: datetime, end: datetime) -> str:
+    return " – ".join(_("{time:%m-%d %H:%M}", time=moment) for moment in (begin, end))
 
 
 def _term_titles() -> list[str]:
@@ -123,11 +130,11 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
     for name, title in settings.titles(problem).items():
         if (value := settings.value_of(problem, name)) is not None:
             yield title, number(value, 6)
-    yield _("Plan starts"), f"{problem.start:%Y-%m-%d %H:%M}"
+    yield _("Plan starts"), _written(problem.start)
     yield pgettext("count", "Orders"), number(len(problem.orders))
     shifts = (labels.shift(shift) + (f" ×{shift.operators}" if shift.operators else "") for shift in problem.shifts)
     yield _("Shifts"), "; ".join(shifts) or "–"
-    yield _("Holidays"), ", ".join(f"{day:%m-%d}" for day in sorted(problem.holidays)) or "–"
+    yield _("Holidays"), ", ".join(_("{day:%m-%d}", day=day) for day in sorted(problem.holidays)) or "–"
     for spec in problem.specs:
         yield _("Capacity of {spec}", spec=spec.name), number(float(spec.capacity), 9)
         if spec.setup_hours is not None:
@@ -137,11 +144,11 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
     for machine in problem.machines:
         yield _("Specs of {machine}", machine=machine.name), ", ".join(sorted(machine.specs))
     for machine_name in Counter(stop.machine for stop in problem.downtime):
-        stops = (f"{s.begin:%m-%d %H:%M} – {s.end:%m-%d %H:%M}" for s in problem.downtime if s.machine == machine_name)
+        stops = (_span(stop.begin, stop.end) for stop in problem.downtime if stop.machine == machine_name)
         yield _("Downtime of {machine}", machine=machine_name), "; ".join(stops)
     for operator in sorted({away.operator for away in problem.absences}):
-        times = (f"{s.begin:%m-%d %H:%M} – {s.end:%m-%d %H:%M}" for s in problem.absences if s.operator == operator)
+        times = (_span(away.begin, away.end) for away in problem.absences if away.operator == operator)
         yield _("Absences of operator {number}", number=operator), "; ".join(times)
     for name in sorted(edited):
         for title, term in zip(_term_titles(), _terms(problem, name), strict=True):
-            yield f"{name}: {title}", shown(term) or "–"
+            yield f"{name}: {title}", _written(term)

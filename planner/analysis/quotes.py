@@ -41,8 +41,8 @@ def usual_hours(problem: Problem, spec: str, material: float) -> float | None:
     return minutes_up(material * rate) / 60 if rate else None
 
 
-def unused_name(problem: Problem) -> str:
-    return unique_name(NAME, [*problem.order_named, *problem.commitments.finished_orders])
+def unused_name(problem: Problem, wanted: str = NAME) -> str:
+    return unique_name(wanted, [*problem.order_named, *problem.commitments.finished_orders])
 
 
 def rush_order(problem: Problem, spec: str, material: float, hours: float | None, name: str | None = None) -> Order:

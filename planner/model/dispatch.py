@@ -43,7 +43,9 @@ def dispatch(plan: Plan, day: date) -> tuple[Lists, Lists]:
 
     def times(step: _Step) -> list[str]:
         moments = map(problem.time_at, (step.begin, step.end))
-        return [f"{moment:%H:%M}" if moment.date() == day else f"{moment:%m-%d %H:%M}" for moment in moments]
+        return [
+            f"{moment:%H:%M}" if moment.date() == day else _("{time:%m-%d %H:%M}", time=moment) for moment in moments
+        ]
 
     machines: dict[str, list[list[str]]] = {machine.name: [] for machine in problem.machines}
     operators = defaultdict(list)

@@ -97,6 +97,10 @@ def moment(when: datetime) -> str:
     return _("{time:%m-%d} {weekday} {time:%H:%M}", time=when, weekday=weekdays()[when.weekday()])
 
 
+def date_and_time(when: datetime) -> str:
+    return _("{time:%Y-%m-%d %H:%M}", time=when)
+
+
 def clock(minutes: int) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
