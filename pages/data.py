@@ -5,8 +5,11 @@ from typing import Any
 import streamlit as st
 
 from planner.dashboard import session, widgets
+from planner.dashboard.table_edits import FIRST_ROW
 from planner.files import layout
 from planner.model.messages import _
+
+MOST_ERRORS = 100
 
 workspace = session.workspace()
 
@@ -14,29 +17,40 @@ workspace = session.workspace()
 def edit(table: layout.Layout, explanation: str, **options: Any) -> None:
     st.caption(explanation)
     frame = workspace.edits.frame(workspace.problem, table.name)
-    shown = widgets.date_format() + ("" if table is layout.HOLIDAYS else " HH:mm")
-    dates = {name: st.column_config.DatetimeColumn(format=shown, step=60) for name in frame.select_dtypes("datetime")}
+    if table is layout.HOLIDAYS:
+        kind = st.column_config.DateColumn(format=widgets.date_format())
+    else:
+        kind = st.column_config.DatetimeColumn(format=f"{widgets.date_format()} HH:mm", step=60)
+    dates = dict.fromkeys(frame.select_dtypes("datetime"), kind)
     with st.container(key=f"table-{table.name}"):
         edited = widgets.table_editor(
-            table.name, frame, num_rows="dynamic", column_config=dates, hide_index=False, **options
+            table.name, frame, FIRST_ROW, num_rows="dynamic", column_config=dates, hide_index=False, **options
         )
     if edited is not None:
         workspace.change(workspace.edits.apply(workspace.problem, table.name, edited))
         st.rerun()
 
 
-with st.container():
-    if workspace.edits.faults:
-        st.error(_("Your edits are kept, and will be planned once this is corrected:"), icon=":material/error:")
-        widgets.fault_list(workspace.edits.faults)
+# Of one height, or the tables would jump while a new row is typed.
+with st.container(height=58, border=False, horizontal=True, vertical_alignment="center", key="edit-state"):
+    if faults := workspace.edits.faults:
+        first = widgets.literal(workspace.edits.described(faults[0]))
+        st.markdown(f":red[:material/error: **{_('Kept, but not planned yet.')}** {first}]", width="stretch")
+        if len(faults) > 1:
+            with st.popover(_("All {count:,} errors", count=len(faults))):
+                st.text("\n".join(map(workspace.edits.described, faults[:MOST_ERRORS])))
+    else:
+        st.caption(
+            _(
+                "Type in a cell, or paste from Excel; the plan follows. Add a row at the foot of a table. "
+                "To delete one, tick its left edge and press Delete."
+            )
+        )
 
-orders, specs, machines, calendar = st.tabs([_("Orders"), _("Specs"), _("Machines"), _("Calendar")])
+titles = [_("Orders"), _("Specs"), _("Machines"), _("Calendar")]
+orders, specs, machines, calendar = st.tabs(titles, default=_("Specs") if workspace.problem.drafted else None)
 with orders:
-    edit(
-        layout.ORDERS,
-        _("Type in a cell, or paste from Excel; the plan follows. A due time of 00:00 means any time that day."),
-        height=600,
-    )
+    edit(layout.ORDERS, _("A due time of 00:00 means any time that day."), height=560)
 with specs:
     edit(layout.SPECS, _("Capacity is the most material in one block. The other columns may stay blank."))
 with machines:
@@ -62,7 +76,13 @@ with calendar:
     )
     shifts, holidays = st.columns([3, 2])
     with shifts:
-        edit(layout.SHIFTS, _("**Shifts.** With none, operators are always on duty. Blank operators means h."))
+        edit(
+            layout.SHIFTS,
+            _(
+                "**Shifts**, such as Mon-Fri, 8:00, 17:00. With none, operators are always on duty. "
+                "Blank operators means the sidebar's number."
+            ),
+        )
         edit(layout.DOWNTIME, _("**Downtime.** No work is planned on a machine while it is down."))
     with holidays:
         edit(layout.HOLIDAYS, _("**Holidays** cancel the shifts that begin on them."))

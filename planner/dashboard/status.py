@@ -123,6 +123,10 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
         with st.container(border=True):
             st.error(_("No plan fits these settings, so you still see the last plan."), icon=":material/error:")
             fault_list(workspace.faults)
+    if workspace.edits.faults and page != "data":
+        message, action = st.columns([8, 2.7], vertical_alignment="center")
+        message.error(_("Your edits on the Data page have errors, and are not planned yet."), icon=":material/error:")
+        action.button(_("See why"), key="see-edits", on_click=go_next_to, args=["data"], width="stretch")
     if page == "import" and session.intake().pending:
         return
     if problem.drafted:

@@ -4,14 +4,17 @@ from datetime import datetime
 from typing import Any
 
 import pandas as pd
+from openpyxl.utils.cell import coordinate_to_tuple
 
 from planner.files import layout, reader
 from planner.files.cells import Sheet
 from planner.files.inputs import Grid, input_grids
 from planner.files.text import shown
 from planner.model.faults import Fault
+from planner.model.messages import _
 from planner.model.problem import Problem
 
+FIRST_ROW = 2  # as in a sheet, below the header
 _TEXT_COLUMNS = {"order", "spec", "machine", "specs", "days"}
 _DATE_COLUMNS = {"due", "release", "date", "from", "to", "started", "finished", "expected_end"}
 
@@ -37,7 +40,7 @@ class TableEdits:
         if table not in self._frames:
             grid = input_grids(problem)[table]
             columns = {name: self._column(table, name, grid, at) for at, name in enumerate(grid.header)}
-            self._frames[table] = pd.DataFrame(columns).set_axis(pd.RangeIndex(2, len(grid.rows) + 2))
+            self._frames[table] = pd.DataFrame(columns).set_axis(pd.RangeIndex(FIRST_ROW, FIRST_ROW + len(grid.rows)))
         return self._frames[table]
 
     def forget(self, table: str) -> None:
@@ -56,6 +59,16 @@ class TableEdits:
         if reading.problem is None:
             return problem
         return reading.problem.replace(drafted=problem.drafted, commitments=problem.commitments)
+
+    def described(self, fault: Fault) -> str:
+        """With its column's title, for the tables have no column letters."""
+        frame = next((own for table, own in self._frames.items() if layout.spoken(table) == fault.sheet), None)
+        if frame is None or not fault.cell:
+            return str(fault)
+        row, column = coordinate_to_tuple(fault.cell)
+        title = "".join(frame.columns[column - 1 : column])
+        place = _("{table}, row {row}, {column}", table=fault.sheet, row=row, column=title)
+        return str(Fault(fault.message, fault.remedy, place))
 
     def _column(self, table: str, name: str, grid: Grid, position: int) -> pd.Series:
         cells = [row[position] for row in grid.rows]

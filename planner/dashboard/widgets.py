@@ -59,7 +59,7 @@ def bound(
     widget(label, key=own_key, on_change=changed, **options)
 
 
-def table_editor(name: str, frame: pd.DataFrame, **options: Any) -> pd.DataFrame | None:
+def table_editor(name: str, frame: pd.DataFrame, first_row: int = 0, **options: Any) -> pd.DataFrame | None:
     """An editor of `frame`. Returns the edited table when the user has just changed it.
 
     Streamlit keeps edits as differences from the data that it was first given. So that data is held on to, which keeps
@@ -67,8 +67,10 @@ def table_editor(name: str, frame: pd.DataFrame, **options: Any) -> pd.DataFrame
     """
     version, base, latest = st.session_state.get(f"{name}-held", (0, frame, frame))
     if f"{name}-{version}" not in st.session_state or not latest.equals(frame):
-        version, base = version + 1, frame
+        # With a gap in the row numbers, Streamlit would drop any new row that the user does not number.
+        version, base = version + 1, frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
     edited = st.data_editor(base, key=f"{name}-{version}", placeholder="", **options)
+    edited = edited.astype(base.dtypes)  # a blank new row can change a column's type
     st.session_state[f"{name}-held"] = (version, base, edited)
     return None if edited.equals(frame) else edited
 
@@ -95,16 +97,18 @@ def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> N
 
 
 def fault_list(faults: Sequence[Fault]) -> None:
-    if len(faults) <= 3:
-        for fault in faults:
-            st.text(str(fault))
+    """As text, which wraps; or, where there are many, as a table, which can be searched."""
+    if len(faults) <= _MOST_TEXT_ROWS:
+        with st.container(gap="xsmall"):
+            for fault in faults:
+                st.text(str(fault))
         return
     titles = [_("What is wrong"), _("Remedy"), _("File"), _("Sheet"), _("Cell")]
     table = pd.DataFrame(
         [(each.message, each.remedy, each.file, each.sheet, each.cell) for each in faults], None, titles
     )
     table = table[[title for title in [*titles[2:], *titles[:2]] if table[title].any()]]
-    st.dataframe(table, hide_index=True, height=min(250, 35 * len(faults) + 38))
+    st.dataframe(table, hide_index=True, height=250)
 
 
 def warning_list(warnings: Sequence[Fault]) -> None:

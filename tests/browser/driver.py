@@ -178,6 +178,22 @@ class Dashboard:
         field.press("Enter")
         self.idle()
 
+    def paste_rows(self, container, text):
+        """Add a row at the foot of a table, and paste there as from Excel."""
+        table = self.page.locator(f".st-key-{container} .dvn-scroller")
+        table.click(position={"x": 110, "y": table.bounding_box()["height"] - 18})
+        self.idle()
+        for _level in ("typing", "selection"):  # the new row opens with its first cell being typed in
+            self.page.keyboard.press("Escape")
+            self.page.wait_for_timeout(300)
+        table.click(position={"x": 110, "y": table.bounding_box()["height"] - 53})
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.page.wait_for_timeout(300)
+        self.page.keyboard.press("ControlOrMeta+v")
+        self.page.wait_for_timeout(300)
+        self.idle()
+
     def figure(self, label):
         return self.page.get_by_test_id("stMetric").filter(
             has=self.page.get_by_text(self.say(label, "count"), exact=True)

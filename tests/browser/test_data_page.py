@@ -1,0 +1,41 @@
+from datetime import datetime
+
+from playwright.sync_api import expect
+
+
+def open_tab(planner, name):
+    planner.go("Plan")
+    planner.go("Data")
+    planner.page.get_by_role("tab", name=name).click()
+    planner.idle()
+
+
+def test_rows_are_added_to_empty_tables_and_after_a_deletion_and_errors_follow_the_planner(rush):
+    page = rush.page
+    open_tab(rush, "Calendar")
+    rush.paste_rows("table-Holidays", "2027/1/20\n2027/1/21")
+    rush.paste_rows("table-Downtime", "M1\t2027/2/1 8:00\t2027/2/1 16:00")
+    open_tab(rush, "Machines")
+    page.locator(".st-key-table-Machines .dvn-scroller").click(position={"x": 16, "y": 87})
+    page.wait_for_timeout(300)
+    page.keyboard.press("Delete")
+    rush.idle()
+    open_tab(rush, "Machines")
+    rush.paste_rows("table-Machines", "M9\tA")
+    open_tab(rush, "Calendar")
+    rush.paste_rows("table-Holidays", "2027/1/22")
+    rush.settle()
+    book = rush.download("Export to Excel")
+    rows = {name: list(book[name].values)[1:] for name in ("Holidays", "Downtime", "Machines")}
+    assert rows == {
+        "Holidays": [(datetime(2027, 1, day),) for day in (20, 21, 22)],
+        "Downtime": [("M1", datetime(2027, 2, 1, 8), datetime(2027, 2, 1, 16))],
+        "Machines": [("M1", "A"), ("M3", "A"), ("M9", "A")],
+    }
+
+    place = page.get_by_role("tab", name="Calendar").bounding_box()
+    rush.paste_rows("table-Shifts", "Mon-Fri\t8:00")
+    expect(page.locator(".st-key-edit-state")).to_contain_text("Shifts, row 2, to")
+    assert page.get_by_role("tab", name="Calendar").bounding_box() == place
+    rush.go("Plan")
+    expect(page.get_by_text("Your edits on the Data page have errors")).to_be_visible()
