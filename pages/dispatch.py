@@ -1,11 +1,12 @@
 """One day's work for each machine and each operator, to print."""
 
 from html import escape
+from typing import Any
 
 import streamlit as st
 
 from planner.dashboard import session, widgets
-from planner.files import export
+from planner.files import dispatch_sheet, export
 from planner.model import dispatch, labels
 from planner.model.messages import _
 
@@ -30,7 +31,12 @@ with st.container(key="dispatch-controls"), widgets.row():
         and st.toggle(_("The released plan, not the one on screen"), True)
     ):
         plan = released
-    both = widgets.remembered("dispatch", plan, day, lambda: dispatch.dispatch(plan, day))
+    own_columns = []
+    if choices := plan.problem.extra_columns:
+        look: dict[str, Any] = {"placeholder": _("None"), "select_all": False, "width": 240}
+        own_columns = st.multiselect(_("Your columns"), choices, key="own-columns", persist_state="session", **look)
+    notes = dispatch_sheet.notes(plan.problem, own_columns)
+    both = widgets.remembered("dispatch", plan, (day, own_columns), lambda: dispatch.dispatch(plan, day, notes))
     kinds = [_("By machine"), _("By operator")]
     lists = both[
         st.segmented_control(
@@ -41,7 +47,7 @@ with st.container(key="dispatch-controls"), widgets.row():
         lists.lines
     )
     printing = st.button(_("Print"), icon=":material/print:", type="primary")
-    widgets.download(_("Excel"), lambda: export.dispatch_workbook(plan, day), _("dispatch-{day}.xlsx", day=day))
+    widgets.download(_("Excel"), lambda: export.dispatch_workbook(plan, day, notes), _("dispatch-{day}.xlsx", day=day))
 
 
 def cells(tag: str, texts: list[str]) -> str:

@@ -64,7 +64,7 @@ if other:
     before = other
     changes = widgets.remembered("changes", plan, id(before), lambda: differences.changed_orders(before, plan))
     with st.container(horizontal=True, vertical_alignment="center", key="changes"):
-        st.text(differences.tally(changes), width="stretch")
+        st.text(differences.tally(changes))
         if len(changes):
             widgets.download(_("Export the changes"), lambda: export.changes_workbook(changes), _("changes.xlsx"))
     widgets.change_table(changes, most_rows=11)

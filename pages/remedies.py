@@ -47,4 +47,4 @@ for remedy in found:
         with st.container(border=True):
             show(remedy.title, remedy)
 if useless := [widgets.literal(remedy.title) for remedy in found if not remedy.helps]:
-    st.caption(_("Tried, and no help: {remedies}.", remedies="; ".join(useless)))
+    st.caption(_("Tried, and no help: {remedies}.", remedies=_("; ").join(useless)))

@@ -1,5 +1,7 @@
 """The morning: today's orders, what really happened, and a new plan that keeps to the one on the floor."""
 
+from datetime import date
+
 import streamlit as st
 
 from planner.analysis import differences
@@ -20,7 +22,7 @@ def take(files: dict[str, bytes]) -> None:
     go_next_to(intake.destination)
 
 
-orders, timing = st.columns([3, 2], border=True)
+orders, timing = st.columns([2, 1], border=True)
 with orders:
     st.markdown(_("**1. Today's orders**"))
     widgets.uploader(_("Today's orders"), "today", take, label_visibility="collapsed")
@@ -36,8 +38,9 @@ with orders:
             widgets.warning_list(workspace.today.warnings)
 with timing:
     st.markdown(_("**2. The time**"))
-    made = earlier.problem.commitments.now
-    usual = st.session_state.setdefault(f"usual-now-{earlier.problem.time_at(made)}", morning.usual_now(earlier))
+    # Held, so that the clock does not overwrite the field; but not overnight.
+    made = earlier.problem.time_at(earlier.problem.commitments.now)
+    usual = st.session_state.setdefault(f"usual-now-{made}-{date.today()}", morning.usual_now(earlier))
     now = widgets.time_input(
         _("Now"), usual, key=f"now-{usual}", persist_state="session", help=_("Nothing new starts before this time.")
     )
@@ -69,10 +72,13 @@ with st.container(border=True):
 
 def replan() -> None:
     with widgets.attempt():
+        title = intake.todays_title
         morning.replan(workspace, earlier, now, freeze, stability, ended)
+        workspace.name = title
         go_next_to("release")
 
 
+widgets.refusal()
 with st.container(horizontal=True, vertical_alignment="center"):
     st.button(_("Replan"), key="replan", on_click=replan, type="primary")
     if released:
@@ -80,4 +86,3 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(_("It goes on from the plan that was released on {time}.", time=at))
     else:
         st.caption(_("No plan has been released, so it goes on from the one on screen."))
-widgets.refusal()

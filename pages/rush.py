@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import streamlit as st
 
 from planner.analysis import differences, quotes
-from planner.dashboard import session, studies, widgets
+from planner.dashboard import morning, session, studies, widgets
 from planner.model import labels
 from planner.model.messages import _, listing, ngettext, number
 from planner.solvers.watch import Watch
@@ -34,7 +34,8 @@ hours = next(places).number_input(
 )
 now = next(places).datetime_input(
     _("Now"),
-    problem.time_at(problem.commitments.now),
+    morning.usual_now(plan, days_on=0),
+    key=f"rush-now-{problem.start}-{problem.commitments.now}",  # with a key, the clock does not overwrite it
     format=widgets.date_format(),
     help=_("Blocks that have begun by this time never change."),
 )

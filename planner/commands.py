@@ -19,10 +19,16 @@ from planner.revision import replanning
 from planner.solvers.options import Options
 from planner.store import backups, database
 
+_OTHER_FORMATS = (".csv", ".txt", ".xls", ".ods", ".pdf", ".json")
+
 
 def _problem(chosen: argparse.Namespace) -> Problem:
     for target in (getattr(chosen, "output", None), chosen.json):
         console.require_target(target, [chosen.file, chosen.plant])
+    if (output := getattr(chosen, "output", None)) and output.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(
+            [Fault(_("The plan is saved as an Excel workbook."), _("End its name in .xlsx."), str(output))]
+        )
     hints = {name: getattr(chosen, name) for name in ("sheet", "header_row", "date_order", "decimal", "encoding")}
     problem = planner.read(chosen.file, chosen.plant, columns=dict(chosen.column), units=dict(chosen.unit), **hints)
     console.report(_("Warning"), problem.warnings)
@@ -60,6 +66,8 @@ def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Pl
     console.write_json(chosen.json, plan_json.plan_document(plan))
     if chosen.output:
         console.write(chosen.output, export.workbook(plan, chosen.day, changes))
+    elif not chosen.json:
+        say(_("To save the plan, add -o plan.xlsx."))
 
 
 def sweep(chosen: argparse.Namespace) -> None:

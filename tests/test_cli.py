@@ -61,6 +61,7 @@ def test_the_template_passes_the_check(tmp_path):
         (["solve", "BOOK", "--seconds", "-1"], "seconds cannot be -1"),
         (["solve", "BOOK", "-o", "BOOK"], "overwrite the input"),
         (["solve", "BOOK", "-o", "no/such/plan.xlsx"], "folder does not exist"),
+        (["solve", "BOOK", "-o", "plan.csv"], "End its name in .xlsx"),
     ],
 )
 def test_bad_input_gives_status_2_and_a_message(book, capsys, arguments, words):

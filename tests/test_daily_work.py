@@ -89,6 +89,14 @@ def test_a_morning_keeps_its_orders_and_facts_through_a_restart(desk):
     assert (plan.problem.commitments.finished_orders, plan.block_of["new"].setup.start) == ({"a"}, 20 * 60)
 
 
+def test_a_replanned_work_is_named_after_todays_file_unless_that_is_discarded(desk):
+    morning.release(desk, desk.plan, None)
+    desk.intake.upload({"tuesday.csv": (HEADER + "b,B,2,2,30").encode()})
+    assert desk.intake.todays_title == "tuesday.csv"
+    desk.today = None
+    assert desk.intake.todays_title == desk.name != "tuesday.csv"
+
+
 def test_a_withdrawn_fact_brings_its_order_back(desk):
     morning.release(desk, desk.plan, None)
     fact, now = Progress("a", finished=MONDAY + timedelta(hours=2)), MONDAY + timedelta(hours=3)

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 import planner
+from planner.files import dispatch_sheet, export
 from planner.files.template import template
 
 from plants import order, problem_of, random_problem
@@ -70,3 +71,11 @@ def test_the_template_plans_as_it_stands():
     problem = planner.read(io.BytesIO(template()))
     assert problem.warnings == ()
     assert planner.solve(problem, method="paper").late_orders == 0
+
+
+def test_dispatch_lists_carry_the_chosen_columns_of_the_users():
+    problem = problem_of(order("a", 2, extras=("Aoba", 12.0, "P-7")), extra_columns=("customer", "price", "part"))
+    notes = dispatch_sheet.notes(problem, ["part", "customer"])
+    content = export.dispatch_workbook(planner.solve(problem, method="paper"), problem.start.date(), notes)
+    run = next(row for row in openpyxl.load_workbook(io.BytesIO(content)).active.values if row[2] == "Run")
+    assert run[5].splitlines()[1:] == ["└ P-7 · Aoba"]

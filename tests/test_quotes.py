@@ -75,7 +75,7 @@ def test_a_spec_without_orders_takes_a_machine_from_another():
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [(("Z", 1), "no spec named Z"), (("A", 11), "at most 10"), (("A", -1), "material"), (("A", 1, 0), "hours")],
+    [(("Z", 1), "no spec named Z"), (("A", 11), "at most 10"), (("A", -1), "Material"), (("A", 1, 0), "Hours")],
 )
 def test_a_bad_rush_order_is_refused(arguments, words):
     with pytest.raises(planner.InputError, match=words):

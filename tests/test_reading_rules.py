@@ -248,6 +248,13 @@ def test_a_drafted_plant_has_the_operators_to_keep_its_machines_going():
     assert planner.solve(problem.replace(operators=1), iterations=20_000).late_orders > 50
 
 
+@pytest.mark.parametrize("dated", ["受注日", "注文日", "order day"])
+def test_the_day_of_an_order_is_no_rival_for_its_number(dated):
+    problem = planner.read(io.BytesIO(f"受注No,{dated},材質,加工時間,納期\n1,2027/1/4,A,2,2027/2/1".encode()))
+    assert problem.extra_columns == (dated,)
+    assert [warning for warning in problem.warnings if dated in warning.message] == []
+
+
 def archive(**members):
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as target:

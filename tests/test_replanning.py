@@ -8,9 +8,10 @@ import openpyxl
 import pytest
 
 import planner
-from planner.analysis import differences
+from planner.analysis import differences, lateness
 from planner.cli import main
 from planner.dashboard.server import SITE
+from planner.files import plan_reader
 from planner.model import frames, rules
 from planner.model.facts import Absence, Downtime, Progress
 from planner.revision import replanning
@@ -68,6 +69,21 @@ def test_a_breakdown_cuts_a_block_short_unless_its_end_is_recorded(chain):
     assert times(next_time)["a"] == (0, 15)
 
 
+def test_why_late_names_the_breakdown_also_in_a_plan_that_is_read_back(chain):
+    cut = replanned(chain, 9, downtime=(Downtime("M1", at(4), at(8)),))
+    back = plan_reader.read_plan(exported(cut), cut.problem)
+    for plan in (cut, back):
+        assert [each.order.name for each in lateness.explanations(plan) if "downtime cut" in each.sentence] == ["a"]
+
+
+def test_a_late_block_keeps_its_reason_when_the_one_before_it_is_finished():
+    problem = problem_of(order("a", 10, due=11), order("b", 10, due=20))
+    earlier = planner.solve(problem, iterations=200)
+    later = replanned(earlier, 13, today=problem, progress=(Progress("a", finished=at(11)),))
+    assert list(later.why_late["cause"]) == ["earlier_blocks"]
+    assert later.why_late.equals(earlier.why_late)
+
+
 def test_a_row_about_a_block_that_was_cut_says_nothing_about_its_successor(chain):
     facts = {"downtime": (Downtime("M1", at(4), at(8)),), "progress": (Progress("a", started=at(1)),)}
     assert times(replanned(replanned(chain, 5, **facts), 6, **facts))["a"] == (8, 19)
@@ -88,7 +104,10 @@ def test_finished_work_moves_to_history_and_frees_its_machine_once_it_is_maintai
 
 def test_orders_that_have_left_the_export_are_no_error(chain):
     plan = replanned(chain, 13, orders=CHAIN.orders[1:2])
-    assert (list(plan.block_of), plan.problem.warnings) == (["b"], ())
+    assert list(plan.block_of) == ["b"]
+    assert [each.message for each in plan.problem.warnings] == [
+        "1 order is not made, and no longer listed, so it is dropped: c."
+    ]
     assert dict(differences.changed_orders(chain, plan)[["order", "change"]].values) == {"a": "finished", "c": "gone"}
     assert replanned(chain, 99, orders=()).blocks == 0
 

@@ -47,7 +47,8 @@ def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
 def tally(changes: pd.DataFrame) -> str:
     """How many orders each kind of change has."""
     counts = Counter(changes["change"])
-    return ", ".join(f"{name}: {counts[kind]:,}" for kind, name in labels.changes().items() if counts[kind])
+    found = [(name, counts[kind]) for kind, name in labels.changes().items() if counts[kind]]
+    return _(", ").join(_("{change}: {count:,}", change=name, count=count) for name, count in found)
 
 
 def _fate(plan: Plan, name: str) -> tuple[str | None, object, float | None]:

@@ -1,5 +1,6 @@
 """What each machine was doing, or waiting for, in every minute before its blocks start."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
@@ -34,18 +35,22 @@ class Timeline:
         stretches = calendar.duty(plan.problem, plan.end + 1)
         heads = np.repeat([each.operators for each in stretches], [each.end - each.begin for each in stretches])
         self._attended, self._free = heads > 0, heads
-        for block in plan.schedule:
+        self._finished = defaultdict(list)
+        for block in plan.problem.commitments.history:
+            self._finished[block.machine].append(block)
+        for block in (*plan.problem.commitments.history, *plan.schedule):
             for task in (block.setup, block.maintenance):
                 self._free[max(0, task.start) : max(0, task.end)] -= 1
 
     def lane(self, machine: str) -> Iterator[tuple[Block, int, list[Holdup]]]:
-        """Each block, with what happened on its machine since the last set-up began.
+        """Each block, finished ones too, with what happened on its machine since the last set-up began.
 
         Where the block had to wait for a release, nothing before that time mattered, and the time is given. Else 0.
         """
         problem, ready, busy = self._plan.problem, 0, list[Holdup]()
-        for block in self._plan.lanes[machine]:
-            release = max(map(problem.release_minute, map(problem.order_named.__getitem__, block.orders)))
+        for block in (*self._finished[machine], *self._plan.lanes[machine]):
+            orders = filter(None, map(problem.order_named.get, block.orders))
+            release = max(map(problem.release_minute, orders), default=0)
             release = min(max(release, self.now_for(block)), block.setup.start)
             past = [each._replace(end=min(each.end, block.setup.start)) for each in busy if release <= ready]
             past += self._waits(machine, max(ready, release), block.setup)
@@ -60,7 +65,8 @@ class Timeline:
     def now_for(self, block: Block) -> int:
         """The first minute at which the block could have started."""
         commitments = self._plan.problem.commitments
-        return 0 if block.orders[0] in commitments.fixed_orders else commitments.now
+        is_past = block.orders[0] in commitments.fixed_orders or block.orders[0] in commitments.finished_orders
+        return 0 if is_past else commitments.now
 
     def _waits(self, machine: str, ready: int, task: Task) -> list[Holdup]:
         if ready >= task.start:

@@ -27,7 +27,7 @@ def cause_names() -> dict[Cause, str]:
         Cause.SHIFT: _("Waiting for a shift"),
         Cause.DOWNTIME: _("Downtime"),
         Cause.OTHER_ORDERS: _("Other orders in its block"),
-        Cause.HELD: _("Placed later by choice"),
+        Cause.HELD: _("Frozen, or placed later"),
     }
 
 
@@ -92,6 +92,8 @@ class Explanation:
     def sentence(self) -> str:
         late = self.plan.late_minutes[self.order.name]
         facts = {"order": self.order.name, "hours": number(late / 60), "reason": self._reason()}
+        if self.order.name in self.plan.problem.commitments.cut_short:
+            return _("{order} is {hours} h late: downtime cut its block short, and now {reason}.", **facts)
         if len(self.minutes) == 1:
             return _("{order} is {hours} h late because {reason}.", **facts)
         return _("{order} is {hours} h late, mainly because {reason}.", **facts)
@@ -125,6 +127,8 @@ class Explanation:
                     hours=hours,
                     orders=listing(mates, 3),
                 )
+        if self.order.name in problem.commitments.fixed_orders:
+            return _("its block has begun or is frozen, and keeps its times")
         return _("its block starts later, or takes longer, than the plant requires")
 
 

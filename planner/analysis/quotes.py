@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
-from planner.model import feasibility, limits, rules
+from planner.model import feasibility, labels, limits, rules
 from planner.model.faults import Fault, InputError
 from planner.model.frames import unique_name
 from planner.model.messages import _, listing
@@ -50,10 +50,10 @@ def rush_order(problem: Problem, spec: str, material: float, hours: float | None
     if spec not in problem.spec_named:
         remedy = _("Choose one of {names}.", names=listing(list(problem.spec_named)))
         raise InputError([Fault(_("There is no spec named {name}.", name=spec), remedy)])
-    limits.require("material", material, limits.AMOUNT)
+    limits.require(labels.columns()["material"], material, limits.AMOUNT)
     if hours is None and (hours := usual_hours(problem, spec, material)) is None:
         raise InputError([Fault(_("Nothing tells how long {spec} takes.", spec=spec), _("Give the order's hours."))])
-    limits.require("hours", hours, limits.RUN_HOURS)
+    limits.require(labels.columns()["hours"], hours, limits.RUN_HOURS)
     if name in problem.order_named or name in problem.commitments.finished_orders:
         raise InputError([Fault(_("There is an order named {name} already.", name=name), _("Choose another name."))])
     amount = max(round(Decimal(str(material)), limits.MATERIAL_PLACES), Decimal(1).scaleb(-limits.MATERIAL_PLACES))

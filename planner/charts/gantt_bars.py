@@ -10,7 +10,7 @@ from planner.charts.common import literal
 from planner.charts.view import View
 from planner.model import calendar, labels, roster
 from planner.model.blocks import Block, Task
-from planner.model.messages import _, number
+from planner.model.messages import _, number, pgettext
 from planner.model.plan import Plan
 from planner.model.problem import Order
 
@@ -134,7 +134,7 @@ def _order_text(plan: Plan, order: Order, block: Block) -> str:
     facts = [
         (_("Completion"), labels.moment(problem.time_at(block.run_end))),
         (_("Due"), labels.moment(problem.due_at(order))),
-        (_("Hours"), number(order.hours)),
+        (pgettext("run", "Hours"), number(order.hours)),
         (_("Material"), float(order.material)),
         (_("Priority"), None if order.priority == 1 else order.priority),
         *zip(problem.extra_columns[:_MOST_EXTRAS], order.extras, strict=False),

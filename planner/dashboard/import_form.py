@@ -18,6 +18,7 @@ from planner.model.messages import _, ngettext
 
 _PREVIEW_ROWS = 100
 _PREVIEW_COLUMNS = 40
+_WRAPPING_ROW = 66  # pixels: in lower rows Streamlit cuts text off
 _MOST_ERRORS = 1_000
 
 
@@ -140,8 +141,8 @@ def errors(importer: Importer) -> None:
             on_change=fix,
             disabled=["sheet", "cell", "fault"],
             hide_index=True,
-            row_height=50,
-            height=min(290, 50 * len(rows) + 38),
+            row_height=_WRAPPING_ROW,
+            height=_WRAPPING_ROW * min(4, len(rows)) + 38,
             column_config={
                 "sheet": text(_("Sheet"), width=100),
                 "cell": text(_("Cell"), width=50),

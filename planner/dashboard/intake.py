@@ -18,6 +18,7 @@ class Intake:
         self._workspace, self._for_today = workspace, False
         self._accepted: Reading | None = None
         self._own: tuple[State, Saving] | None = None  # the user's own work, while they look at a sample
+        self._todays: tuple[Saving, str] | None = None  # the work that last got today's orders, and their file
         self._before: tuple[State, Saving, bool] | None = None  # until it is known that the upload has a plan
 
     def open_sample(self, name: str) -> None:
@@ -47,6 +48,14 @@ class Intake:
     def destination(self) -> str:
         return "import" if self.pending else "replan" if self._workspace.today else "plan"
 
+    @property
+    def todays_title(self) -> str:
+        """What the work is called once it is replanned: after the file of today's orders, unless it is a sample."""
+        workspace = self._workspace
+        if self._todays and self._todays[0] is workspace.saving and workspace.today and not workspace.sample:
+            return self._todays[1]
+        return workspace.name
+
     def accept(self) -> None:
         importer, workspace, lender = self.importer, self._workspace, self._lender()
         if importer is None or (problem := importer.problem) is None:
@@ -60,6 +69,7 @@ class Intake:
                 workspace.show(state, saving)
             if self._for_today or _is_on_the_floor(state, saving):
                 workspace.today, workspace.touched = problem, True
+                self._todays = (saving, importer.title)
                 return
             pins = state.problem.replace(start=problem.start).commitments.pins
             workspace.name, workspace.problem, workspace.edits = importer.title, problem.committed(**pins), TableEdits()

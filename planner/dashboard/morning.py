@@ -50,12 +50,12 @@ def withdraw(workspace: Workspace, earlier: Plan, fact: Fact) -> None:
         workspace.today = problem.replace(**{field: tuple(own for own in getattr(problem, field) if own != fact)})
 
 
-def usual_now(earlier: Plan) -> datetime:
-    """The clock, if the plan is about these days. Otherwise, as with a sample, a day after it was made."""
+def usual_now(earlier: Plan, days_on: int = 1) -> datetime:
+    """The clock, if the plan is about these days. Otherwise, as with a sample, so many days after it was made."""
     made, clock = earlier.problem.time_at(earlier.problem.commitments.now), datetime.now()
     if made <= clock <= earlier.problem.time_at(earlier.end) + timedelta(days=30):
         return max(made, clock.replace(minute=clock.minute // 15 * 15, second=0, microsecond=0))
-    return made + timedelta(days=1)
+    return made + timedelta(days=days_on)
 
 
 def replan(

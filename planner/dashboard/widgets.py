@@ -22,6 +22,7 @@ from planner.model.plan import Plan
 Built = TypeVar("Built")
 _MOST_REASONS = 4
 _MOST_TEXT_ROWS = 12
+_WIDE_COLUMNS = {"reason": 640, "details": 290}  # pixels; left alone, their few long cells would be cut off
 
 
 def literal(text: str) -> str:
@@ -137,7 +138,7 @@ def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_row
         elif kind.kind == "M":
             columns[name] = st.column_config.DatetimeColumn(title, format=f"{date_format()} HH:mm")
         else:
-            columns[name] = st.column_config.Column(title, width=640 if name == "reason" else None)
+            columns[name] = st.column_config.Column(title, width=_WIDE_COLUMNS.get(name))
     shown = frame.round(dict.fromkeys(frame.select_dtypes("float"), 2))
     height = 35 * min(most_rows, max(1, len(frame))) + 38
     return st.dataframe(shown, column_config=columns, hide_index=True, placeholder="", height=height, **options)

@@ -1,18 +1,30 @@
 """Dispatch lists as a sheet that prints on A4, with no list cut in two where it fits on a page."""
 
 import math
+from collections.abc import Sequence
 from datetime import date
 
 from planner import palette
+from planner.files.text import shown
 from planner.files.writer import HEADER, Writer, width
 from planner.model import labels
 from planner.model.dispatch import Lists
 from planner.model.messages import _
+from planner.model.problem import Problem
 
 _WIDTHS = (12, 12, 13, 11, 13, 52, 6)
 _LINE, _PADDING, _TITLE, _TALLEST = 15, 5, 30, 409  # heights in points
 _LETTER = 0.87  # `width` is generous, for it sizes columns
 _PAGE = 880  # of those points, once the columns are scaled to the paper's width
+
+
+def notes(problem: Problem, columns: Sequence[str]) -> dict[str, str]:
+    """What each order has in these of the user's own columns."""
+    positions = [problem.extra_columns.index(name) for name in columns if name in problem.extra_columns]
+    return {
+        order.name: " · ".join(filter(None, (shown(order.extras[position]) for position in positions)))
+        for order in (problem.orders if positions else ())
+    }
 
 
 def write(writer: Writer, lists: Lists, day: date) -> None:

@@ -36,7 +36,7 @@ def completed(problem: Problem, new_specs: Collection[str], needs_machines: Coll
             "The plant is a draft: capacities or machines for {specs} were guessed from the orders.",
             specs=listing(guessed),
         ),
-        _("Correct them on the Data page, or give the plant's workbook with --plant."),
+        _("Correct them on the Data page, or add the plant's workbook (--plant on the command line)."),
     )
     return problem.replace(specs=specs, machines=tuple(machines), drafted=True, warnings=(warning, *problem.warnings))
 
@@ -47,10 +47,7 @@ def staffed(problem: Problem) -> Problem:
     task_minutes = 60 * (problem.setup_hours + problem.maintenance_hours)
     pace = _pace(problem, problem.orders, lambda order: task_minutes * float(order.material / capacity[order.spec]))
     operators = max(1, min(math.ceil(pace / _OPERATOR_LOAD), len(problem.machines), int(limits.HEADCOUNT.high)))
-    warning = Fault(
-        _("The number of operators, {number}, was guessed from the orders.", number=operators),
-        _("Add it to the Settings sheet."),
-    )
+    warning = Fault(_("The number of operators, {number}, was guessed from the orders.", number=operators))
     return problem.replace(operators=operators, warnings=(*problem.warnings[:1], warning, *problem.warnings[1:]))
 
 

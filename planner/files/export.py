@@ -1,7 +1,7 @@
 """A plan as a workbook: the results first, then the inputs, so that it can be read again."""
 
 import json
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -21,6 +21,7 @@ _LATENESS = {"num_format": '0.00;-0.00;"–"'}
 _LETTERS_PER_CELL = 30_000
 _STYLES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(["tardiness", "tardiness_before"], _LATENESS),
+    "hours": {"num_format": "0.00"},
     "fill": {"num_format": "0%"},
     "orders": {"text_wrap": True},
 }
@@ -53,9 +54,9 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     return writer.close()
 
 
-def dispatch_workbook(plan: Plan, day: date) -> bytes:
+def dispatch_workbook(plan: Plan, day: date, notes: Mapping[str, str]) -> bytes:
     writer = Writer(_("Dispatch lists"))
-    _dispatch(writer, plan, day)
+    _dispatch(writer, plan, day, notes)
     return writer.close()
 
 
@@ -65,8 +66,8 @@ def changes_workbook(changed: pd.DataFrame) -> bytes:
     return writer.close()
 
 
-def _dispatch(writer: Writer, plan: Plan, day: date) -> None:
-    for lists in dispatch.dispatch(plan, day):
+def _dispatch(writer: Writer, plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> None:
+    for lists in dispatch.dispatch(plan, day, notes):
         dispatch_sheet.write(writer, lists, day)
 
 
@@ -96,12 +97,12 @@ def _results(writer: Writer, name: str, frame: pd.DataFrame, late_rows: Containe
 
 
 def _summary(writer: Writer, plan: Plan) -> None:
-    problem = plan.problem
+    problem, bound = plan.problem, plan.lower_bound
     free = [machine.name for machine in plan.free_machines]
     sections: dict[str, list[tuple[Any, ...]]] = {
         _("Result"): [
             *((figure.label, round(figure.value, 2), figure.meaning) for figure in figures(plan)),
-            (_("Lower bound"), plan.lower_bound and round(plan.lower_bound, 2), assurance(plan)),
+            *([] if bound is None else [(_("Lower bound"), round(bound, 2), assurance(plan))]),
         ],
         _("Scope"): [
             (pgettext("count", "Orders"), len(problem.orders)),

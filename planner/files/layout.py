@@ -13,6 +13,7 @@ from planner.model.messages import language
 _BRACKETS = re.compile(r"[(\[【〔<]([^)\]】〕>]*)[)\]】〕>]")
 _UNITS = {key(word): unit for unit, words in vocabulary.UNITS.items() for word in words.split(",")}
 _LONGEST_NAME = 80
+_NAMING = ("order", "spec", "machine", "specs")  # the columns that hold names, which have no unit
 
 
 class Match(NamedTuple):
@@ -47,6 +48,8 @@ class Glossary:
             if not bare.endswith(word):
                 continue
             stem = bare.removesuffix(word).removesuffix("in")
+            if stem in self._known and self._known[stem][0] in _NAMING:  # 受注日 is no order number in days
+                continue
             if stem in self._known and (not word.isascii() or re.search(rf"[\W_]{word}\W*$", text.casefold())):
                 return Match(*self._known[stem], unit)
         return None

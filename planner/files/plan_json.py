@@ -75,6 +75,7 @@ def _commitments(own: Commitments) -> dict[str, Any]:
         "now_hours": tidy(own.now / 60),
         "fixed_blocks": [block.orders[0] for block in own.fixed],
         **({"outgoing_orders": sorted(own.outgoing)} if own.outgoing else {}),
+        **({"cut_short_orders": sorted(own.cut_short)} if own.cut_short else {}),
         "pinned_blocks": [block.orders[0] for block in own.pinned_blocks],
         "pinned_orders": dict(own.pinned_orders),
         "pinned_machines": dict(own.pinned_machines),

@@ -134,7 +134,8 @@ def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitment
         for kind, name in plan_json.HEEDED.items()
         for fact in entry[name]
     )
-    past = (tuple(map(_block, entry["history"])), heeded, frozenset(entry.get("outgoing_orders", ())))
+    outgoing, cut_short = (frozenset(entry.get(key, ())) for key in ("outgoing_orders", "cut_short_orders"))
+    past = (tuple(map(_block, entry["history"])), heeded, outgoing, cut_short)
     return Commitments(_minute(entry["now_hours"]), fixed, pinned, orders, machines, homes, entry["stability"], *past)
 
 

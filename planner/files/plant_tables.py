@@ -15,7 +15,7 @@ from planner.files.tables import Findings, Table, column_title, meant
 from planner.files.text import quoted, shown
 from planner.model import feasibility, limits
 from planner.model.faults import Fault
-from planner.model.messages import _
+from planner.model.messages import _, listing
 from planner.model.problem import Problem, Shift, Spec
 
 
@@ -83,14 +83,16 @@ def read_settings(table: Table | None, findings: Findings, guessed: Collection[s
             beside = unit_named(shown(row.cells.get(row.table.columns["value"] + 1)))
             if row.has("value"):
                 settings[match.name] = row.optional("value", _setting, match.name, unit=beside or match.unit)
-    for name, default in defaults.items():
-        if name not in settings and name not in guessed:
-            message = _(
-                "The setting {name} is missing, so {value} is used.", name=layout.spoken(name), value=shown(default)
-            )
-            findings.warnings.append(
-                Fault(message, _("Add it to the Settings sheet."), sheet=layout.spoken(layout.SETTINGS.name))
-            )
+    missing = {layout.spoken(name): shown(defaults[name]) for name in defaults if name not in {*settings, *guessed}}
+    if table is None:
+        used = listing([f"{name} = {value}" for name, value in missing.items()])
+        message = _("There are no settings, so these are used: {settings}.", settings=used)
+        findings.warnings.append(Fault(message, _("Change them in the dashboard, or on a Settings sheet.")))
+    for name, value in missing.items() if table else ():
+        message = _("The setting {name} is missing, so {value} is used.", name=name, value=value)
+        findings.warnings.append(
+            Fault(message, _("Add it to the Settings sheet."), sheet=layout.spoken(layout.SETTINGS.name))
+        )
     return defaults | {name: value for name, value in settings.items() if value is not None}
 
 

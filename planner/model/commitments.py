@@ -22,6 +22,7 @@ class Commitments:
     history: tuple[Block, ...] = ()  # finished: their orders have left the problem
     heeded: tuple[Downtime | Progress, ...] = ()  # the facts that the fixed and finished blocks reflect already
     outgoing: frozenset[str] = frozenset()  # fixed orders after which their machine may change its spec
+    cut_short: frozenset[str] = frozenset()  # orders that start anew, because downtime interrupted their block
 
     def __bool__(self) -> bool:
         return self != Commitments()
@@ -95,6 +96,13 @@ class Commitments:
             }
 
         reserved = {name: spec for name, spec in self.pinned_machines.items() if name in machines and spec in known}
-        pins = (kept(self.pinned_blocks, taken), placed(self.pinned_orders), reserved)
-        past = (self.history, self.heeded, self.outgoing & taken)
-        return Commitments(self.now, fixed, *pins, placed(self.homes), self.stability, *past)
+        return dataclasses.replace(
+            self,
+            fixed=fixed,
+            pinned_blocks=kept(self.pinned_blocks, taken),
+            pinned_orders=placed(self.pinned_orders),
+            pinned_machines=reserved,
+            homes=placed(self.homes),
+            outgoing=self.outgoing & taken,
+            cut_short=self.cut_short.intersection(specs),
+        )

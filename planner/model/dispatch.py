@@ -1,7 +1,7 @@
 """One day's work as lists for the floor: one for each machine, and one for each operator."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
 from typing import NamedTuple
 
@@ -35,11 +35,11 @@ def first_day(plan: Plan) -> date:
     return plan.problem.time_at(min(starts, default=now)).date()
 
 
-def dispatch(plan: Plan, day: date) -> tuple[Lists, Lists]:
-    """Work that runs into the day, or out of it, is listed too, with the other day's date."""
+def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> tuple[Lists, Lists]:
+    """Work that runs into the day, or out of it, is listed too, with the other day's date. `notes` are by order."""
     problem, names = plan.problem, labels.columns()
     midnight = problem.minute_at(datetime.combine(day, time()))
-    steps = sorted(_steps(plan, midnight, midnight + DAY), key=lambda step: step[:3])
+    steps = sorted(_steps(plan, midnight, midnight + DAY, notes or {}), key=lambda step: step[:3])
 
     def times(step: _Step) -> list[str]:
         moments = map(problem.time_at, (step.begin, step.end))
@@ -69,7 +69,7 @@ def dispatch(plan: Plan, day: date) -> tuple[Lists, Lists]:
     )
 
 
-def _steps(plan: Plan, since: int, until: int) -> Iterator[_Step]:
+def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iterator[_Step]:
     tasks, steps = labels.tasks(), list[_Step]()
     for block in (*plan.schedule, *roster.last_maintenances(plan)):
         if block.setup.start < until and block.maintenance.end > since:
@@ -78,15 +78,14 @@ def _steps(plan: Plan, since: int, until: int) -> Iterator[_Step]:
                 _Step(task.start, task.end, block.machine, tasks[kind], task.operator, *about)
                 for kind, task in zip(tasks, block.tasks, strict=True)
             ]
-            steps.append(
-                _Step(block.run_start, block.run_end, block.machine, _("Run"), None, block.spec, _contents(plan, block))
-            )
+            contents = _contents(plan, block, notes)
+            steps.append(_Step(block.run_start, block.run_end, block.machine, _("Run"), None, block.spec, contents))
     for machine, spans in calendar.downtime(plan.problem).items():
         steps += [_Step(*span, machine, _("Downtime")) for span in spans]
     return (step for step in steps if max(step.begin, since) < min(step.end, until))
 
 
-def _contents(plan: Plan, block: Block) -> str:
+def _contents(plan: Plan, block: Block, notes: Mapping[str, str]) -> str:
     """A line for each order, in the order of the run."""
     problem, lines = plan.problem, []
     for name in block.orders:
@@ -96,4 +95,6 @@ def _contents(plan: Plan, block: Block) -> str:
             facts = {"material": material, "hours": number(order.hours), "due": problem.due_at(order)}
             line = _("{order}: material {material}, {hours} h, due {due:%m-%d %H:%M}", order=name, **facts)
         lines.append(line + " ▲" * (name in plan.late_minutes))
+        if note := notes.get(name):
+            lines.append(f"└ {note}")
     return "\n".join(lines)

@@ -19,7 +19,7 @@ def columns() -> dict[str, str]:
         "tardiness": _("Tardiness (h)"),
         "priority": _("Priority"),
         "material": _("Material"),
-        "hours": _("Hours"),
+        "hours": pgettext("run", "Hours"),
         "setup_start": _("Set-up starts"),
         "run_start": _("Run starts"),
         "run_end": _("Run ends"),

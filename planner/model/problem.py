@@ -198,8 +198,9 @@ class Problem:
     def minute_of_now(self, now: Moment) -> int:
         hours = self.hours_at(now)
         if not limits.Range(0, limits.HORIZON_HOURS).holds(hours):
+            shown = _("{time:%Y-%m-%d %H:%M}", time=now) if isinstance(now, datetime) else now
             remedy = _("Give a time after the plan's start, {start:%Y-%m-%d %H:%M}.", start=self.start)
-            raise InputError([Fault(_("{name} cannot be {value}.", name="now", value=now), remedy)])
+            raise InputError([Fault(_("{name} cannot be {value}.", name=_("Now"), value=shown), remedy)])
         return minutes_up(hours)
 
     def due_minute(self, order: Order) -> int:

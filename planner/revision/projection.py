@@ -29,6 +29,7 @@ class Projection:
         """The earlier plan must be on the problem's clock."""
         self.fixed: list[Block] = []
         self.finished: list[Block] = []
+        self.cut_short: set[str] = set()
         self.warnings = list(stray_reports(earlier, problem))
         self._problem, self._now, self._frozen_until = problem, now, frozen_until
         self._timetable, self._reports = Timetable(problem), new_reports(earlier, problem, now)
@@ -122,6 +123,7 @@ class Projection:
                 orders=listing(block.orders, 3),
             )
             self.warnings.append(Fault(message, _("If it went on, record its end.")))
+            self.cut_short.update(block.orders)
             return min(stop[1], self._now)
         self._timetable.book(block.setup)
         usual = planned.maintenance

@@ -59,11 +59,12 @@ def continued(
         stability=stability,
         history=tuple(history),
         heeded=(*today.downtime, *today.progress),
+        cut_short=frozenset(projection.cut_short),
     )
     orders = tuple(order for order in today.orders if order.name not in finished)
     problem = today.replace(orders=orders, commitments=commitments)
     overtaken = list(_overtaken_pins(problem))
-    warnings = [*today.warnings, *projection.warnings, *_still_listed(today, before)]
+    warnings = [*today.warnings, *projection.warnings, *_still_listed(today, before), *_dropped(earlier, problem)]
     warnings += [Fault(_("Events have overtaken {pin}, so it is removed.", pin=pin_of(block))) for block in overtaken]
     kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
     problem = handovers.with_handovers(problem.committed(pinned_blocks=kept))
@@ -88,6 +89,19 @@ def _still_listed(today: Problem, before: Commitments) -> Iterator[Fault]:
             orders=listing(names),
         )
         yield Fault(message, _("To make one again, give it a new name."))
+
+
+def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
+    """Most are cancelled, but a rush order that was accepted here may not have reached the export yet."""
+    accounted_for = {*problem.order_named, *problem.commitments.finished_orders}
+    if names := [name for name in earlier.problem.order_named if name not in accounted_for]:
+        message = ngettext(
+            "{n} order is not made, and no longer listed, so it is dropped: {orders}.",
+            "{n} orders are not made, and no longer listed, so they are dropped: {orders}.",
+            len(names),
+            orders=listing(names),
+        )
+        yield Fault(message, _("If one is still wanted, such as a rush order, add it to today's orders."))
 
 
 def released(plan: Plan) -> Plan:

@@ -1,6 +1,9 @@
 from datetime import datetime
 
+import pytest
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
 
 
 def open_tab(planner, name):
