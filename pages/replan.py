@@ -62,6 +62,7 @@ with timing:
         _("Blocks that should have ended by now have finished"),
         True,
         key="ended",
+        wrap=True,
         persist_state="session",
         help=_("Unless something else is recorded below, they move to history and free their machines."),
     )
