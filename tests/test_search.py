@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import planner
+from planner.dashboard.server import SITE
 from planner.model import rules
 from planner.solvers import drafts, methods
 from planner.solvers.instance import Instance
@@ -134,3 +135,12 @@ def test_stop_keeps_the_best_plan_so_far():
     watch.stop()
     solve.join()
     assert found[0].objective <= shown.objective < watch.milestones[0].objective < math.inf
+
+
+@pytest.mark.parametrize("sample", ["plant", "paper-100"])
+def test_a_search_that_finds_nothing_better_leaves_the_plan_alone(sample):
+    problem = planner.read(SITE / "sample_data" / f"{sample}.xlsx")
+    best = methods.solve(problem, Options(iterations=600_000), Watch())
+    again = methods.solve(problem, Options(iterations=200_000, seed=1), Watch(), best)
+    assert again.objective == best.objective
+    assert {block.work for block in again.schedule} == {block.work for block in best.schedule}

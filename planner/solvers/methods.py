@@ -30,6 +30,7 @@ def solve(problem: Problem, options: Options, watch: Watch, initial: Plan | None
     began = time.perf_counter()
     incumbent = Incumbent(Instance(problem), options.method, watch, began)
     _first_plans(incumbent, initial if options.method != "paper" else None)
+    first = incumbent.draft
     prover = Prover(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
     incumbent.unavoidable_hours = prover.unavoidable_hours
     incumbent.prove(prover.bound)
@@ -39,6 +40,8 @@ def solve(problem: Problem, options: Options, watch: Watch, initial: Plan | None
         # The first plan is on show by now, which on the very first start is long before this is done.
         incumbent.began += compile_kernels(watch, "search")
         driver.improve(incumbent, prover, options)
+    if initial and first:
+        incumbent.offer(first)  # unless it was bettered, the plan on screen stays
     if problem.commitments.stability and incumbent.earlier and incumbent.draft:
         incumbent.offer(warm_start.steadied(incumbent.instance, incumbent.draft, incumbent.earlier))
     return incumbent.result()
