@@ -17,27 +17,25 @@ workspace = session.workspace()
 def edit(table: layout.Layout, explanation: str, **options: Any) -> None:
     st.caption(explanation)
     frame = workspace.edits.frame(workspace.problem, table.name)
-    if table is layout.HOLIDAYS:
-        kind = st.column_config.DateColumn(format=widgets.date_format())
-    else:
-        kind = st.column_config.DatetimeColumn(format=f"{widgets.date_format()} HH:mm", step=60)
-    dates = dict.fromkeys(frame.select_dtypes("datetime"), kind)
+    numbers = dict.fromkeys(workspace.edits.numeric_columns(table.name), st.column_config.TextColumn(alignment="right"))
     with st.container(key=f"table-{table.name}"):
         edited = widgets.table_editor(
-            table.name, frame, FIRST_ROW, num_rows="dynamic", column_config=dates, hide_index=False, **options
+            table.name, frame, FIRST_ROW, num_rows="dynamic", column_config=numbers, hide_index=False, **options
         )
     if edited is not None:
-        workspace.change(workspace.edits.apply(workspace.problem, table.name, edited))
+        workspace.edit_table(table.name, edited)
         st.rerun()
 
 
 # Of one height, or the tables would jump while a new row is typed.
-with st.container(height=58, border=False, horizontal=True, vertical_alignment="center", key="edit-state"):
+state, undo = st.columns([7, 1], vertical_alignment="center")
+with state.container(height=58, border=False, vertical_alignment="center", key="edit-state"):
     if faults := workspace.edits.faults:
         first = widgets.literal(workspace.edits.described(faults[0]))
-        st.markdown(f":red[:material/error: **{_('Kept, but not planned yet.')}** {first}]", width="stretch")
-        if len(faults) > 1:
-            with st.popover(_("All {count:,} errors", count=len(faults))):
+        message, others = st.columns([6, 1.3], vertical_alignment="center") if faults[1:] else (st.container(), None)
+        message.markdown(f":red[:material/error: **{_('Kept, but not planned yet.')}** {first}]")
+        if others:
+            with others.popover(_("All {count:,} errors", count=len(faults))):
                 st.text("\n".join(map(workspace.edits.described, faults[:MOST_ERRORS])))
     else:
         st.caption(
@@ -46,11 +44,13 @@ with st.container(height=58, border=False, horizontal=True, vertical_alignment="
                 "To delete one, tick its left edge and press Delete."
             )
         )
+can_undo = bool(workspace.edits.unplanned or workspace.undoable)
+undo.button(_("Undo"), on_click=workspace.undo_edit, disabled=not can_undo, icon=":material/undo:", width="stretch")
 
 titles = [_("Orders"), _("Specs"), _("Machines"), _("Calendar")]
 orders, specs, machines, calendar = st.tabs(titles, default=_("Specs") if workspace.problem.drafted else None)
 with orders:
-    edit(layout.ORDERS, _("A due time of 00:00 means any time that day."), height=560)
+    edit(layout.ORDERS, _("A due date without a time means any time that day."), height=560)
 with specs:
     edit(layout.SPECS, _("Capacity is the most material in one block. The other columns may stay blank."))
 with machines:
@@ -83,7 +83,10 @@ with calendar:
                 "Blank operators means the sidebar's number."
             ),
         )
-        edit(layout.DOWNTIME, _("**Downtime.** No work is planned on a machine while it is down."))
+        edit(
+            layout.DOWNTIME,
+            _("**Downtime**, with times such as 2027-01-15 8:00. No work is planned on a machine while it is down."),
+        )
     with holidays:
-        edit(layout.HOLIDAYS, _("**Holidays** cancel the shifts that begin on them."))
+        edit(layout.HOLIDAYS, _("**Holidays**, such as 2027-01-01, cancel the shifts that begin on them."))
         edit(layout.ABSENCES, _("**Absences.** An operator, by number, who is away."))

@@ -40,7 +40,12 @@ with st.container(key="dispatch-controls"), widgets.row():
     kinds = [_("By machine"), _("By operator")]
     lists = both[
         st.segmented_control(
-            _("Lists"), [0, 1], default=0, required=True, format_func=kinds.__getitem__, key="dispatch-kind"
+            _("Lists"),
+            [0, 1],
+            default=0,
+            required=True,
+            format_func=kinds.__getitem__,
+            key=widgets.spoken_key("dispatch-kind"),
         )
     ]
     names = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=220) or list(

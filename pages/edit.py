@@ -29,7 +29,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         default="block",
         required=True,
         format_func=modes.__getitem__,
-        key="drag-mode",
+        key=widgets.spoken_key("drag-mode"),
         label_visibility="collapsed",
     )
     st.button(_("Undo"), on_click=workspace.undo, disabled=not workspace.undoable, icon=":material/undo:")

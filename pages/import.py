@@ -3,7 +3,7 @@
 import streamlit as st
 
 from planner.dashboard import import_form, session, widgets
-from planner.dashboard.navigation import go_to
+from planner.dashboard.navigation import go_next_to, go_to
 from planner.model.messages import _, ngettext
 
 intake = session.intake()
@@ -14,6 +14,11 @@ def paste() -> None:
     if text := st.session_state.pasted.strip("\r\n"):
         intake.upload({_("Pasted rows"): text.encode()})
         st.session_state.pasted = ""
+
+
+def plan_as_new_work() -> None:
+    intake.upload_afresh()
+    go_next_to(intake.destination)
 
 
 with st.expander(_("Paste rows from Excel"), expanded=importer is None), st.form("paste", border=False):
@@ -52,6 +57,8 @@ with st.container():
                 st.toast(_("The corrections could not be saved for next time. The server's log has the details."))
             intake.accept()
             go_to(intake.destination)
+    if intake.pending and importer.kept_plant:
+        st.button(_("These orders are for another plant"), on_click=plan_as_new_work)
     if intake.pending and importer.reading.warnings:
         widgets.warning_list(importer.reading.warnings)
 

@@ -50,6 +50,8 @@ def restore() -> None:
 
 st.subheader(_("Saved work"), anchor=False)
 st.text(_("Work is saved as it happens, in {file}", file=database.path()))
+afresh = _("Leave this work, so that the next upload begins a new one with a plant of its own.")
+st.button(_("Begin a new work"), on_click=session.intake().start_afresh, help=afresh)
 widgets.refusal()
 try:
     entries = works.entries()

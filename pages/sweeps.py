@@ -23,7 +23,9 @@ st.subheader(_("What does a setting buy?"), anchor=False)
 def axis(label: str, key: str, names: list[str], optional: bool) -> dict[str, list[float]]:
     which, *places = st.columns([3, 1, 1, 1])
     choice: dict[str, Any] = {"index": None if optional else 0, "placeholder": _("Nothing else")}
-    name = which.selectbox(label, names, format_func=titles.__getitem__, key=key, persist_state="session", **choice)
+    name = which.selectbox(
+        label, names, format_func=titles.__getitem__, key=widgets.spoken_key(key), persist_state="session", **choice
+    )
     if name is None:
         return {}
     kind, labels = int if settings.allowed(name).whole else float, (_("From"), _("To"), _("Step"))

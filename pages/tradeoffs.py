@@ -16,7 +16,7 @@ WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
 
 workspace, plan = session.workspace(), session.plan()
 st.subheader(_("Tardiness against blocks and machines"), anchor=False)
-st.markdown(_("No plan here beats another on all three. Click one to open it, with weights that suit it."))
+st.markdown(_("Finds the plans that no other beats on all three. Click one to open it, with weights that suit it."))
 
 
 def applies(basis: Plan) -> bool:

@@ -2,12 +2,9 @@ from datetime import datetime
 
 import pytest
 
-from planner.dashboard.table_edits import TableEdits
-from planner.files import layout
-from planner.store import database
+from planner.store import database, works
 
 from desk import Desk, settled, upload_text
-from plants import order, problem_of, random_problem
 from workbooks import sheets, xlsx
 
 
@@ -46,27 +43,6 @@ def test_impossible_settings_keep_the_last_plan_and_say_why(workspace):
     assert workspace.plan is plan
     workspace.change(workspace.problem.replace(setup_hours=1))
     assert (settled(workspace).faults, workspace.previous) == ((), plan)
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_tables_left_alone_give_the_same_problem(seed):
-    problem, edits = random_problem(seed, grid=0.25), TableEdits()
-    for table in layout.LAYOUTS:
-        assert edits.apply(problem, table.name, edits.frame(problem, table.name)) == problem
-        assert edits.faults == ()
-
-
-def test_an_invalid_edit_is_kept_until_another_mends_it():
-    notes = [("text",), (12,), (datetime(2027, 2, 1),)]
-    problem = problem_of(
-        *(order(name, 4, extras=note) for name, note in zip("abc", notes, strict=True)), extra_columns=("note",)
-    )
-    edits = TableEdits()
-    assert edits.apply(problem, "Orders", edits.frame(problem, "Orders").assign(material=[4, 12, 4])) is problem
-    assert [(fault.sheet, fault.cell) for fault in edits.faults] == [("Orders", "C3")]
-    mended = edits.apply(problem, "Specs", edits.frame(problem, "Specs").assign(capacity=12))
-    assert (mended.orders[1].material, edits.faults) == (12, ())
-    assert [each.extras for each in mended.orders] == notes
 
 
 def test_later_orders_keep_the_plant_even_after_a_look_at_a_sample(workspace):
@@ -123,3 +99,21 @@ def test_a_database_that_cannot_be_used_is_left_alone_and_stops_no_upload(worksp
     assert importer.problem
     assert not importer.remember()
     assert database.path().read_bytes() == b"not a database" * 100
+
+
+def test_a_deleted_work_lends_nothing_to_the_next_upload(workspace):
+    workspace.intake.upload({"book": xlsx(sheets()).read()})
+    work = settled(workspace).saving.work
+    workspace.intake.open_sample("small")
+    works.delete(work)
+    assert upload_text(workspace, "order,spec,material,hours,due_hours\nnew,B,1,1,9").problem.drafted
+    assert workspace.saving.work != work
+
+
+def test_orders_of_another_plant_can_begin_a_new_work(workspace):
+    workspace.intake.upload({"book": xlsx(sheets()).read()})
+    work = settled(workspace).saving.work
+    assert upload_text(workspace, "order,spec,material,hours,due_hours\nnew,Z,1,1,9").intake.pending
+    workspace.intake.upload_afresh()
+    assert list(settled(workspace).plan.block_of) == ["new"]
+    assert [each.name for each in works.load(work)[0].problem.orders] == ["a", "b"]

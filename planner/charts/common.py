@@ -76,6 +76,7 @@ def config() -> dict[str, Any]:
         "Zoom out": _("Zoom out"),
         "Reset axes": _("Show all"),
         "Double-click to zoom back out": _("Double-click to zoom back out"),
+        "Double-click on legend to isolate one trace": _("Double-click an entry to show it alone"),
     }
     days = labels.weekdays()
     locale = {"dictionary": words, "format": {"shortDays": [days[-1], *days[:-1]]}}

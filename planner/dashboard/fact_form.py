@@ -25,7 +25,13 @@ def show(workspace: Workspace, earlier: Plan, today: Problem, now: datetime) -> 
         "away": _("An operator is away"),
     }
     with widgets.row():
-        kind = st.selectbox(_("What happened"), list(kinds), format_func=kinds.__getitem__, key="fact-kind", width=210)
+        kind = st.selectbox(
+            _("What happened"),
+            list(kinds),
+            format_func=kinds.__getitem__,
+            key=widgets.spoken_key("fact-kind"),
+            width=210,
+        )
         fact = _period(kind, today, now) if kind in ("down", "away") else _progress(kind, earlier, now)
         st.button(_("Record"), on_click=morning.record, args=[workspace, fact], disabled=fact is None)
     if fact is None and kind in ("down", "away"):

@@ -35,7 +35,7 @@ class Importer:
         self.workbooks: list[list[Sheet]] = []
         self.draft_new_specs = own is not None and own.drafted
         self.reading = reader.Reading({}, (), ())
-        self._files, self._own = files, own
+        self.files, self._own = files, own
         self._load()
 
     @property
@@ -104,7 +104,7 @@ class Importer:
 
     def _load(self) -> None:
         try:
-            books = [detect.read_sheets(content, name, self.hints.encoding) for name, content in self._files.items()]
+            books = [detect.read_sheets(content, name, self.hints.encoding) for name, content in self.files.items()]
         except InputError as error:
             self.workbooks, self.reading = [], reader.Reading({}, error.faults, ())
             return

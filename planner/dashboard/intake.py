@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
+from planner.dashboard import samples
 from planner.dashboard.importer import Importer
 from planner.dashboard.saving import Saving
 from planner.dashboard.table_edits import TableEdits
 from planner.dashboard.workspace import Workspace
 from planner.files.reader import Reading
+from planner.store import works
 from planner.store.database import StoreError
 from planner.store.works import State
 
@@ -27,6 +29,18 @@ class Intake:
         self._before = None
         workspace.open_sample(name)
 
+    def start_afresh(self) -> None:
+        """The next upload begins a new work, and borrows no plant."""
+        self._workspace.open_sample(samples.first())
+        self.importer = self._own = self._before = None
+
+    def upload_afresh(self) -> None:
+        """Take the last upload again, as a new work."""
+        if self.importer:
+            files = self.importer.files
+            self.start_afresh()
+            self.upload(files)
+
     def upload(self, files: Mapping[str, bytes], for_today: bool = False) -> None:
         """Take one workbook, or orders and a plant. A bad upload changes nothing, and waits to be corrected."""
         self._for_today = for_today
@@ -37,6 +51,8 @@ class Intake:
     def _lender(self) -> tuple[State, Saving] | None:
         """The work that an upload may continue. A sample's plant is nobody's own, until it is replanned."""
         workspace = self._workspace
+        if self._own and _is_deleted(self._own[1]):
+            self._own = None
         return self._own if workspace.sample and not self._for_today else (workspace.state, workspace.saving)
 
     @property
@@ -97,6 +113,12 @@ class Intake:
             self._before = None
         if self._before is None:
             workspace.save()
+
+
+def _is_deleted(saving: Saving) -> bool:
+    with suppress(StoreError):
+        return saving.place is not None and works.stamp_of(saving.place.work) is None
+    return False
 
 
 def _is_on_the_floor(state: State, saving: Saving) -> bool:

@@ -65,4 +65,4 @@ class Saving:
 
 def _same(one: object, other: object) -> bool:
     """Problems and plans are slow to compare, and leave some fields out of it."""
-    return one is other or (isinstance(one, str | tuple | float | int) and one == other)
+    return one is other or (isinstance(one, str | tuple | dict | float | int) and one == other)

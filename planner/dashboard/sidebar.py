@@ -11,7 +11,6 @@ from planner.dashboard import language, method_choice, samples, session, widgets
 from planner.dashboard.navigation import go_next_to
 from planner.dashboard.widgets import bound, table_editor
 from planner.dashboard.workspace import Workspace
-from planner.files import layout
 from planner.files.template import template
 from planner.model import labels, limits
 from planner.model.messages import _
@@ -112,6 +111,6 @@ def _machine_bounds(workspace: Workspace) -> None:
     if edited is not None:
         bounds = edited[["min_machines", "max_machines"]].astype("Int64").to_dict("records")
         specs = tuple(dataclasses.replace(spec, **own) for spec, own in zip(problem.specs, bounds, strict=True))
-        workspace.edits.forget(layout.SPECS.name)
+        workspace.edits.refresh()
         workspace.change(problem.replace(specs=specs))
         st.rerun()

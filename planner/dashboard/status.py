@@ -95,7 +95,9 @@ def _saving_notices(workspace: Workspace) -> None:
         exists = works.stamp_of(work) is not None
         if exists:
             text = _("**This work has a later plan**, made since or in another tab. Nothing here overwrites it.")
-            other.button(_("Open the latest"), on_click=catch_up, width="stretch")
+            other.button(
+                _("Open the latest"), on_click=catch_up, help=_("Changes made here since are dropped."), width="stretch"
+            )
         else:
             text = _("**This work has been deleted** in another tab.")
         message.warning(text, icon=":material/history:")

@@ -1,6 +1,14 @@
-"""A problem's tables as data frames to edit. Edits pass through the same reader as files do."""
+"""A problem's tables as data frames to edit.
 
-from datetime import datetime
+Every cell is text, and passes through the same reader as files do. Streamlit's own date and number cells would
+misread what is pasted from Excel, such as 1月15日 or 1:30, and say nothing.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import datetime, time
 from typing import Any
 
 import pandas as pd
@@ -8,23 +16,16 @@ from openpyxl.utils.cell import coordinate_to_tuple
 
 from planner.files import layout, reader
 from planner.files.cells import Sheet
-from planner.files.inputs import Grid, input_grids
-from planner.files.text import shown
+from planner.files.inputs import input_grids
+from planner.files.text import identifier, shown
+from planner.model import labels
 from planner.model.faults import Fault
-from planner.model.messages import _
+from planner.model.messages import _, language, listing
 from planner.model.problem import Problem
+from planner.revision.renaming import Renaming
 
 FIRST_ROW = 2  # as in a sheet, below the header
-_TEXT_COLUMNS = {"order", "spec", "machine", "specs", "days"}
-_DATE_COLUMNS = {"due", "release", "date", "from", "to", "started", "finished", "expected_end"}
-
-
-def _kind_of_empty(table: str, header: str) -> type:
-    role = next(role for role in layout.LAYOUTS if role.name == table)
-    name = next((column for column in role.columns if header in (column, layout.spoken(column))), None)
-    if name in _DATE_COLUMNS:
-        return str if role is layout.SHIFTS else datetime
-    return str if name in _TEXT_COLUMNS or (name is None and role is layout.ORDERS) else float
+Rows = tuple[tuple[str | None, ...], ...]  # the header first
 
 
 class TableEdits:
@@ -32,20 +33,52 @@ class TableEdits:
 
     def __init__(self) -> None:
         self.faults: tuple[Fault, ...] = ()
+        self.unplanned: Mapping[str, Rows] = {}  # the tables that wait for the faults to be corrected
         self._frames: dict[str, pd.DataFrame] = {}
-        self._originals: dict[tuple[str, str], dict[str, object]] = {}
+        self._originals: dict[str, list[dict[str, Any]]] = {}  # by column and text: cells keep their values
+        self._names: dict[str, dict[Any, str]] = {}  # by row: what the problem calls its machine or spec
+        self._language = language()
 
     def frame(self, problem: Problem, table: str) -> pd.DataFrame:
         """The table, indexed by its row numbers in a sheet."""
+        if self._language != language():
+            self._language = language()
+            self.refresh()
         if table not in self._frames:
             grid = input_grids(problem)[table]
-            columns = {name: self._column(table, name, grid, at) for at, name in enumerate(grid.header)}
-            self._frames[table] = pd.DataFrame(columns).set_axis(pd.RangeIndex(FIRST_ROW, FIRST_ROW + len(grid.rows)))
+            texts = [list(map(_text, row)) for row in grid.rows]
+            self._frames[table] = _frame_of(grid.header, texts)
+            self._originals[table] = [
+                {text: row[at] for row, own in zip(grid.rows, texts, strict=True) if (text := own[at])}
+                for at in range(len(grid.header))
+            ]
+            self._names[table] = dict(self._frames[table].iloc[:, 0].dropna().items())
         return self._frames[table]
 
-    def forget(self, table: str) -> None:
-        """The table was changed elsewhere."""
-        self._frames.pop(table, None)
+    def numeric_columns(self, table: str) -> list[str]:
+        columns = zip(self._frames[table].columns, self._originals[table], strict=False)
+        return [name for name, cells in columns if _kind(cells) is float]
+
+    def refresh(self, but: str = "") -> None:
+        """The problem was changed elsewhere."""
+        self._frames = {name: own for name, own in self._frames.items() if name == but or name in self.unplanned}
+
+    def renaming(self, table: str, frame: pd.DataFrame) -> Renaming:
+        """The machines or specs whose names were typed over."""
+        if table not in (layout.MACHINES.name, layout.SPECS.name):
+            return Renaming()
+        typed = {row: name for row, cell in frame.iloc[:, 0].dropna().items() if (name := identifier(cell).strip())}
+        known, counts = self._names[table], Counter(typed.values())
+        changes = {
+            known[row]: name
+            for row, name in typed.items()
+            if row in known and known[row] not in counts and counts[name] == 1 and name not in known.values()
+        }
+        # A row that is blank, or repeats a name, on its way to a new name keeps its old one.
+        self._names[table] = {row: known[row] for row in frame.index if row in known} | {
+            row: name for row, name in typed.items() if counts[name] == 1
+        }
+        return Renaming(machines=changes) if table == layout.MACHINES.name else Renaming(specs=changes)
 
     def apply(self, problem: Problem, table: str, frame: pd.DataFrame) -> Problem:
         """The problem with all edits so far; or as it was, while they have faults."""
@@ -57,8 +90,22 @@ class TableEdits:
         reading = reader.interpret([sheets])
         self.faults = reading.errors
         if reading.problem is None:
+            rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+            self.unplanned = {**self.unplanned, table: (tuple(frame.columns), *rows)}
             return problem
-        return reading.problem.replace(drafted=problem.drafted, commitments=problem.commitments)
+        self.unplanned = {}
+        edited = reading.problem.replace(drafted=problem.drafted, commitments=problem.commitments)
+        return edited.replace(warnings=(*edited.warnings, *_set_free(problem, edited)))
+
+    def restore(self, problem: Problem, tables: Mapping[str, Rows]) -> None:
+        """Go on with the `unplanned` tables of an earlier visit."""
+        for table, (header, *rows) in tables.items():
+            self.frame(problem, table)
+            self._frames[table] = _frame_of(header, rows)
+            self._names[table] = dict(self._frames[table].iloc[:, 0].dropna().items())
+        for table in tables:
+            self.apply(problem, table, self._frames[table])
+        self.unplanned = tables
 
     def described(self, fault: Fault) -> str:
         """With its column's title, for the tables have no column letters."""
@@ -70,23 +117,48 @@ class TableEdits:
         place = _("{table}, row {row}, {column}", table=fault.sheet, row=row, column=title)
         return str(Fault(fault.message, fault.remedy, place))
 
-    def _column(self, table: str, name: str, grid: Grid, position: int) -> pd.Series:
-        cells = [row[position] for row in grid.rows]
-        kinds = {float if type(cell) is int else type(cell) for cell in cells if cell is not None}
-        if not kinds:
-            kinds = {_kind_of_empty(table, name)}
-        if kinds in ({float}, {datetime}):
-            return pd.Series(cells, dtype="float64" if kinds == {float} else "datetime64[us]")
-        # A mixed column is edited as text, and cells left alone get their values back.
-        self._originals[table, name] = {shown(cell): cell for cell in cells}
-        return pd.Series([shown(cell) or None for cell in cells], dtype="str")
-
     def _sheet(self, table: str) -> Sheet:
         frame, sheet = self._frames[table], Sheet(layout.spoken(table))
         for position, name in enumerate(frame.columns, 1):
             sheet.put(1, position, name)
-            originals = self._originals.get((table, name), {})
-            for row, cell in frame[name].dropna().items():
-                value: Any = cell.to_pydatetime() if isinstance(cell, pd.Timestamp) else originals.get(cell, cell)
-                sheet.put(row, position, value)
+            originals = next(iter(self._originals[table][position - 1 :]), {})
+            kind = _kind(originals)
+            for row, text in frame[name].dropna().items():
+                sheet.put(row, position, originals[text] if text in originals else _typed(text, kind))
         return sheet
+
+
+def _frame_of(header: Any, rows: Any) -> pd.DataFrame:
+    return pd.DataFrame(rows, pd.RangeIndex(FIRST_ROW, FIRST_ROW + len(rows)), list(header), dtype="str")
+
+
+def _text(cell: object) -> str | None:
+    if isinstance(cell, datetime):
+        return _("{day:%Y-%m-%d}", day=cell) if cell.time() == time() else labels.date_and_time(cell)
+    return shown(cell) or None
+
+
+def _kind(cells: Mapping[str, object]) -> type:
+    kinds = {float if type(cell) is int else type(cell) for cell in cells.values()}
+    return kinds.pop() if len(kinds) == 1 else str
+
+
+def _typed(text: str, kind: type) -> Any:
+    """As Excel would take it, so that the user's own columns keep their numbers and dates."""
+    with suppress(ValueError):
+        if kind is float and math.isfinite(float(text)):
+            return float(text)
+        if kind is datetime:
+            return datetime.fromisoformat(text.replace("/", "-")).replace(tzinfo=None)
+    return text
+
+
+def _set_free(before: Problem, after: Problem) -> list[Fault]:
+    def held(problem: Problem) -> set[str]:
+        own = problem.commitments
+        return {*own.fixed_orders, *own.pinned_block_orders, *own.pinned_orders}
+
+    if names := sorted((held(before) - held(after)).intersection(after.order_named)):
+        message = _("With this edit, {orders} can no longer stay as begun or pinned.", orders=listing(names))
+        return [Fault(message, _("If that was not meant, press Undo."))]
+    return []

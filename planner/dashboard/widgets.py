@@ -32,6 +32,11 @@ def literal(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
+def spoken_key(key: str) -> str:
+    """For a choice among translated options: the browser sends back their words, so each language needs its own."""
+    return f"{key}-{language()}"
+
+
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], None], **options: Any
 ) -> None:
@@ -43,7 +48,7 @@ def bound(
     version, shown = st.session_state.get(f"{key}-held", (0, value))
     version += shown != value
     st.session_state[f"{key}-held"] = (version, value)
-    own_key = f"{key}-{version}"
+    own_key = spoken_key(f"{key}-{version}")
     # As its default, not through session state: a browser that misses that one message sends the default back.
     if "options" in options:
         options["index"] = options["options"].index(value) if value in options["options"] else None
@@ -66,13 +71,14 @@ def table_editor(name: str, frame: pd.DataFrame, first_row: int = 0, **options: 
     Streamlit keeps edits as differences from the data that it was first given. So that data is held on to, which keeps
     the cursor in place, until the table is changed elsewhere or the page is left.
     """
-    version, base, latest = st.session_state.get(f"{name}-held", (0, frame, frame))
-    if f"{name}-{version}" not in st.session_state or not latest.equals(frame):
+    version, base, latest, look = st.session_state.get(f"{name}-held", (0, frame, frame, options))
+    # With other options, as in another language, it is another widget, which knows nothing of the edits.
+    if f"{name}-{version}" not in st.session_state or look != options or not latest.equals(frame):
         # With a gap in the row numbers, Streamlit would drop any new row that the user does not number.
         version, base = version + 1, frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
     edited = st.data_editor(base, key=f"{name}-{version}", placeholder="", **options)
     edited = edited.astype(base.dtypes)  # a blank new row can change a column's type
-    st.session_state[f"{name}-held"] = (version, base, edited)
+    st.session_state[f"{name}-held"] = (version, base, edited, options)
     return None if edited.equals(frame) else edited
 
 

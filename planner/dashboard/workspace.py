@@ -8,17 +8,21 @@ from collections.abc import Callable, Iterable
 from datetime import date
 from typing import Any
 
+import pandas as pd
+
 from planner.dashboard import samples
 from planner.dashboard.job import Job, Study, solving
 from planner.dashboard.saving import Saving
 from planner.dashboard.table_edits import TableEdits
 from planner.dashboard.turns import TURNS, Tab
+from planner.files.plan_json import fingerprint
 from planner.model import limits
 from planner.model.facts import Fact
 from planner.model.faults import Fault
 from planner.model.messages import _
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.revision.renaming import Renaming
 from planner.solvers.options import Options
 from planner.solvers.watch import Watch
 from planner.store.works import Place, State
@@ -26,6 +30,11 @@ from planner.store.works import Place, State
 _MOMENT = 0.3  # seconds: a solve this quick is not worth a progress bar
 _SECONDS_BETWEEN_INTERIM_SAVES = 20
 _UNDO_STEPS = 50
+
+
+def _plans_alike(one: Problem, other: Problem) -> bool:
+    """Whether they differ only in what no solver sees, such as a customer's name."""
+    return one.commitments == other.commitments and fingerprint(one) == fingerprint(other)
 
 
 class Workspace:
@@ -56,6 +65,7 @@ class Workspace:
         self.recorded: tuple[Fact, ...] = state.recorded
         self.options = Options(state.method, state.seconds).suited_to(len(state.problem.orders))
         self.saving, self.edits, self.job = saving, TableEdits(), None
+        self.edits.restore(state.problem, state.unplanned)
         self.previous: Plan | None = None
         self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
         self.touched = True  # a sample that is only looked at is not worth saving
@@ -85,8 +95,8 @@ class Workspace:
 
     @property
     def state(self) -> State:
-        options = (self.options.method, self.options.seconds)
-        return State(self.name, self.problem, self.plan, self.today, self.recorded, self.sample, *options)
+        rest = (self.sample, self.options.method, self.options.seconds, self.edits.unplanned)
+        return State(self.name, self.problem, self.plan, self.today, self.recorded, *rest)
 
     @property
     def is_planned(self) -> bool:
@@ -106,14 +116,42 @@ class Workspace:
         return self.saving.work
 
     def change(self, problem: Problem) -> None:
+        standing = self.plan if self.job is None and self.is_planned else None
         before, self.problem = self.problem, problem
         if self.today:
             settings = {name: getattr(problem, name) for name in limits.SETTINGS}
             self.today = self.today.replace(
                 **{name: own for name, own in settings.items() if own != getattr(before, name)}
             )
-        if problem != before:
+        if problem == before:
+            return
+        if standing and _plans_alike(problem, before):
+            self._remember()
+            self.plan, self.touched = dataclasses.replace(standing, problem=problem), True
+        else:
             self.solve()
+
+    def edit_table(self, table: str, frame: pd.DataFrame) -> None:
+        if (renaming := self.edits.renaming(table, frame)) and renaming.suits(self.problem):
+            self._rename(renaming)
+            self.edits.refresh(but=table)
+        self.touched = True
+        self.change(self.edits.apply(self.problem, table, frame))
+
+    def _rename(self, renaming: Renaming) -> None:
+        self._remember()
+        self.problem, self.recorded = renaming.problem(self.problem), renaming.facts(self.recorded)
+        self.plan = renaming.plan(self.plan) if self.plan and renaming.suits(self.plan.problem) else self.plan
+        self.today = renaming.problem(self.today) if self.today and renaming.suits(self.today) else self.today
+        if self.job:
+            self.solve()
+
+    def undo_edit(self) -> None:
+        """Edits that have errors go first."""
+        if self.edits.unplanned:
+            self.edits = TableEdits()
+        else:
+            self.undo()
 
     def adopt(self, plan: Plan) -> None:
         """Go on with a plan that was found elsewhere or edited by hand, and with its settings."""

@@ -117,7 +117,7 @@ def moment(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
                     value=quoted(cell),
                     dates=_(" or ").join(map(shown, sorted(meant))),
                 ),
-                _("Choose the date order on the Import page, or give --date-order dmy, mdy or ymd."),
+                _("Write the year first, or choose the date order on the Import page or with --date-order."),
             )
         message = _("{value} has its day and month in another order than the rest of the column.", value=quoted(cell))
         raise CellError(message, _("Enter a date such as 2027-01-15 or 2027-01-15 17:00."))

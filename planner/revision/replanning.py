@@ -65,6 +65,7 @@ def continued(
     problem = today.replace(orders=orders, commitments=commitments)
     overtaken = list(_overtaken_pins(problem))
     warnings = [*today.warnings, *projection.warnings, *_still_listed(today, before), *_dropped(earlier, problem)]
+    warnings += _unknown_machines(commitments, problem)
     warnings += [Fault(_("Events have overtaken {pin}, so it is removed.", pin=pin_of(block))) for block in overtaken]
     kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
     problem = handovers.with_handovers(problem.committed(pinned_blocks=kept))
@@ -102,6 +103,12 @@ def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
             orders=listing(names),
         )
         yield Fault(message, _("If one is still wanted, such as a rush order, add it to today's orders."))
+
+
+def _unknown_machines(commitments: Commitments, problem: Problem) -> list[Fault]:
+    gone = sorted({block.machine for block in commitments.fixed} - {machine.name for machine in problem.machines})
+    message = _("The plant no longer has {machines}, so the work there is planned again.", machines=listing(gone))
+    return [Fault(message, _("After renaming a machine, release the plan before you replan."))] if gone else []
 
 
 def released(plan: Plan) -> Plan:

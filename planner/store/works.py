@@ -5,9 +5,10 @@ Each save gives the work a new stamp, and needs the last one. So no tab can over
 
 import secrets
 import sqlite3
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from planner.model.facts import Fact
 from planner.model.faults import Fault
@@ -18,7 +19,7 @@ from planner.model.problem import Problem
 from planner.store import codec, records
 from planner.store.database import StoreError, transaction
 
-_IN_CONTENT = ("sample", "recorded", "method", "seconds")
+_IN_CONTENT = ("sample", "recorded", "method", "seconds", "unplanned")
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class State:
     sample: str | None = None
     method: str = "search"
     seconds: float | None = None
+    unplanned: Mapping[str, Any] = field(default_factory=dict)  # rows of text by table: edits that still have errors
 
 
 class Place(NamedTuple):
@@ -94,6 +96,7 @@ def load_plan(plan: str) -> tuple[State, Place] | None:
 def _state(connection: sqlite3.Connection, row: sqlite3.Row, address: str | None) -> tuple[State, Place]:
     plan, rest = records.get_plan(connection, address) if address else None, codec.decode(row["content"])
     if plan and address != row["plan"]:
+        rest.pop("unplanned", None)  # those edits are of a later problem
         return State(row["title"], plan.problem, plan, **rest), Place(row["id"], None, address)
     same = connection.execute("SELECT 1 FROM plans WHERE id = ? AND problem = ?", (address, row["problem"])).fetchone()
     problem = plan.problem if plan and same else records.get_problem(connection, row["problem"])

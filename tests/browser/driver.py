@@ -169,7 +169,9 @@ class Dashboard:
     def edit_cell(self, container, x, y, text):
         """Type into the cell of a table at a pixel position: tables are drawn on a canvas."""
         table = self.page.locator(f".st-key-{container} .dvn-scroller")
-        table.click(position={"x": x, "y": y})
+        table.hover(position={"x": x, "y": y})
+        self.page.wait_for_timeout(200)
+        table.click(position={"x": x, "y": y}, delay=50)
         self.page.wait_for_timeout(300)
         self.page.keyboard.press("Enter")
         field = self.page.locator(".gdg-input")

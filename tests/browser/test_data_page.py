@@ -42,3 +42,22 @@ def test_rows_are_added_to_empty_tables_and_after_a_deletion_and_errors_follow_t
     assert page.get_by_role("tab", name="Calendar").bounding_box() == place
     rush.go("Plan")
     expect(page.get_by_text("Your edits on the Data page have errors")).to_be_visible()
+
+
+def test_a_switch_of_language_keeps_the_edits_and_every_page_works_after_it(rush):
+    def switch(name, language):
+        rush.page.get_by_role("radio", name=name).click()
+        rush.language = language
+        rush.idle()
+
+    open_tab(rush, "Calendar")
+    rush.paste_rows("table-Holidays", "1月20日")
+    rush.settle()
+    switch("日本語", "ja")
+    assert list(rush.download("Export to Excel")["休日"].values)[1:] == [(datetime(2027, 1, 20),)]
+    for page, menu in [("Sweeps", "What if"), ("Replan", "Today"), ("Dispatch lists", "Today"), ("Edit", None)]:
+        rush.go(page, menu)
+        switch(*{"en": ("日本語", "ja"), "ja": ("English", "en")}[rush.language])
+        rush.enter("Set-up (h)", rush.number("Set-up (h)").input_value() + "1")
+        rush.settle()
+        assert (page, rush.failures()) == (page, 0)
