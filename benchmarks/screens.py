@@ -43,7 +43,7 @@ _REPORT_WHEN_SETTLED = """name => {
 }"""
 _CHART = ".st-key-gantt .point"
 _SIGNS = {"Plan": _CHART, "Orders": ".st-key-tardiness .point", "Data": ".st-key-table-Orders canvas", "Edit": _CHART}
-_ROUNDS = 3
+_ROUNDS = 7  # single switches vary by a factor of two
 _LONGEST_LOAD = 120  # seconds
 
 
