@@ -11,7 +11,8 @@ from planner.model.messages import _
 
 MOST_ERRORS = 100
 
-workspace = session.workspace()
+workspace, visit = session.workspace(), session.visit("data")
+workspace.edits.follow_language(workspace.problem)
 
 
 def edit(table: layout.Layout, explanation: str, **options: Any) -> None:
@@ -20,7 +21,7 @@ def edit(table: layout.Layout, explanation: str, **options: Any) -> None:
     numbers = dict.fromkeys(workspace.edits.numeric_columns(table.name), st.column_config.TextColumn(alignment="right"))
     with st.container(key=f"table-{table.name}"):
         edited = widgets.table_editor(
-            table.name, frame, FIRST_ROW, num_rows="dynamic", column_config=numbers, hide_index=False, **options
+            table.name, frame, FIRST_ROW, visit, num_rows="dynamic", column_config=numbers, hide_index=False, **options
         )
     if edited is not None:
         workspace.edit_table(table.name, edited)

@@ -97,6 +97,17 @@ def test_new_names_change_nothing_else(seed):
     assert back.plan(renamed) == plan
 
 
+def test_tables_with_errors_follow_a_new_name_and_a_switch_of_language():
+    desk = desk_with(problem_of(order("a", 1), machines={"M1": "A", "M2": ""}))
+    for table, row, column, text in [("Orders", 2, 3, "soon"), ("Machines", 3, 1, "A"), ("Specs", 2, 0, "石英")]:
+        type_in(desk, table, row, column, text)
+    with speaking("ja"):
+        desk.edits.follow_language(desk.problem)
+        assert [(fault.sheet, fault.cell) for fault in desk.edits.faults] == [("注文", "D2")]
+        problem = type_in(desk, "Orders", 2, 3, "3").problem
+    assert (problem.orders[0].spec, problem.orders[0].hours, len(problem.machines_for["石英"])) == ("石英", 3, 2)
+
+
 def test_work_under_way_follows_a_new_name_and_its_loss_is_told():
     stop = Downtime("M1", MONDAY + timedelta(days=5), MONDAY + timedelta(days=6))
     problem = problem_of(order("a", 10), machines={"M1": "A", "M2": ""}, downtime=(stop,))

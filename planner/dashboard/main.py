@@ -19,6 +19,7 @@ if user is None:
     language.show_switch()
     st.stop()
 session.begin(user)
+session.visit(page.url_path)
 session.intake().collect()
 if destination := st.session_state.pop("destination", None):
     go_to(destination)

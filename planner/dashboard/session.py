@@ -47,6 +47,13 @@ def _saved(user: str) -> tuple[State, Place] | None:
     return works.load(entries[0].work) if entries else None
 
 
+def visit(page: str) -> int:
+    """A number that grows with each switch of page."""
+    last, count = st.session_state.get("visit", (page, 0))
+    st.session_state["visit"] = (page, count + (page != last))
+    return int(st.session_state["visit"][1])
+
+
 def show_address() -> None:
     place = workspace().saving.place
     if place and place.plan:

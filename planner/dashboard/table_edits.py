@@ -6,7 +6,7 @@ misread what is pasted from Excel, such as 1月15日 or 1:30, and say nothing.
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime, time
 from typing import Any
@@ -18,6 +18,7 @@ from planner.files import layout, reader
 from planner.files.cells import Sheet
 from planner.files.inputs import input_grids
 from planner.files.text import identifier, shown
+from planner.files.values import LIST_SEPARATORS
 from planner.model import labels
 from planner.model.faults import Fault
 from planner.model.messages import _, language, listing
@@ -41,9 +42,6 @@ class TableEdits:
 
     def frame(self, problem: Problem, table: str) -> pd.DataFrame:
         """The table, indexed by its row numbers in a sheet."""
-        if self._language != language():
-            self._language = language()
-            self.refresh()
         if table not in self._frames:
             grid = input_grids(problem)[table]
             texts = [list(map(_text, row)) for row in grid.rows]
@@ -62,6 +60,31 @@ class TableEdits:
     def refresh(self, but: str = "") -> None:
         """The problem was changed elsewhere."""
         self._frames = {name: own for name, own in self._frames.items() if name == but or name in self.unplanned}
+
+    def follow_language(self, problem: Problem) -> None:
+        if self._language != language():
+            self._language = language()
+            self.refresh()
+            self.restore(problem, self.unplanned)
+
+    def follow(self, renaming: Renaming, but: str) -> None:
+        """The problem has the new names by now, but the tables that wait do not."""
+
+        def listed(text: str) -> str:
+            names = [name.strip() for name in LIST_SEPARATORS.split(text)]
+            return ", ".join(renaming.specs.get(name, name) for name in names)
+
+        references: dict[str, tuple[int, Callable[[str], str]]] = {
+            layout.ORDERS.name: (1, lambda name: renaming.specs.get(name, name)),
+            layout.MACHINES.name: (1, listed),
+            layout.DOWNTIME.name: (0, lambda name: renaming.machines.get(name, name)),
+        }
+        self.refresh(but)
+        for table, (position, renamed) in references.items():
+            if table != but and table in self.unplanned:
+                frame = self._frames[table].copy()
+                frame.iloc[:, position] = frame.iloc[:, position].map(renamed, na_action="ignore").astype("str")
+                self._hold(table, frame)
 
     def renaming(self, table: str, frame: pd.DataFrame) -> Renaming:
         """The machines or specs whose names were typed over."""
@@ -90,8 +113,7 @@ class TableEdits:
         reading = reader.interpret([sheets])
         self.faults = reading.errors
         if reading.problem is None:
-            rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-            self.unplanned = {**self.unplanned, table: (tuple(frame.columns), *rows)}
+            self._hold(table, frame)
             return problem
         self.unplanned = {}
         edited = reading.problem.replace(drafted=problem.drafted, commitments=problem.commitments)
@@ -116,6 +138,10 @@ class TableEdits:
         title = "".join(frame.columns[column - 1 : column])
         place = _("{table}, row {row}, {column}", table=fault.sheet, row=row, column=title)
         return str(Fault(fault.message, fault.remedy, place))
+
+    def _hold(self, table: str, frame: pd.DataFrame) -> None:
+        rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
+        self._frames[table], self.unplanned = frame, {**self.unplanned, table: (tuple(frame.columns), *rows)}
 
     def _sheet(self, table: str) -> Sheet:
         frame, sheet = self._frames[table], Sheet(layout.spoken(table))

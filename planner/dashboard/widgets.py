@@ -65,20 +65,22 @@ def bound(
     widget(label, key=own_key, on_change=changed, **options)
 
 
-def table_editor(name: str, frame: pd.DataFrame, first_row: int = 0, **options: Any) -> pd.DataFrame | None:
+def table_editor(
+    name: str, frame: pd.DataFrame, first_row: int = 0, visit: int = 0, **options: Any
+) -> pd.DataFrame | None:
     """An editor of `frame`. Returns the edited table when the user has just changed it.
 
     Streamlit keeps edits as differences from the data that it was first given. So that data is held on to, which keeps
-    the cursor in place, until the table is changed elsewhere or the page is left.
+    the cursor in place, until the table is changed elsewhere. With another `visit` of its page, or with other options
+    as in another language, the browser has forgotten the edits, and would report that they were all undone.
     """
-    version, base, latest, look = st.session_state.get(f"{name}-held", (0, frame, frame, options))
-    # With other options, as in another language, it is another widget, which knows nothing of the edits.
-    if f"{name}-{version}" not in st.session_state or look != options or not latest.equals(frame):
+    version, base, latest, look = st.session_state.get(f"{name}-held", (0, frame, frame, None))
+    if f"{name}-{version}" not in st.session_state or look != (visit, options) or not latest.equals(frame):
         # With a gap in the row numbers, Streamlit would drop any new row that the user does not number.
         version, base = version + 1, frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
     edited = st.data_editor(base, key=f"{name}-{version}", placeholder="", **options)
     edited = edited.astype(base.dtypes)  # a blank new row can change a column's type
-    st.session_state[f"{name}-held"] = (version, base, edited, options)
+    st.session_state[f"{name}-held"] = (version, base, edited, (visit, options))
     return None if edited.equals(frame) else edited
 
 

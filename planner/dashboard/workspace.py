@@ -134,7 +134,7 @@ class Workspace:
     def edit_table(self, table: str, frame: pd.DataFrame) -> None:
         if (renaming := self.edits.renaming(table, frame)) and renaming.suits(self.problem):
             self._rename(renaming)
-            self.edits.refresh(but=table)
+            self.edits.follow(renaming, but=table)
         self.touched = True
         self.change(self.edits.apply(self.problem, table, frame))
 

@@ -166,15 +166,18 @@ class Dashboard:
         self.page.get_by_role("option", name=self.say(option), exact=True).click()
         self.idle()
 
-    def edit_cell(self, container, x, y, text):
-        """Type into the cell of a table at a pixel position: tables are drawn on a canvas."""
+    def open_cell(self, container, x, y):
+        """The field for the cell of a table at a pixel position: tables are drawn on a canvas."""
         table = self.page.locator(f".st-key-{container} .dvn-scroller")
         table.hover(position={"x": x, "y": y})
         self.page.wait_for_timeout(200)
         table.click(position={"x": x, "y": y}, delay=50)
         self.page.wait_for_timeout(300)
         self.page.keyboard.press("Enter")
-        field = self.page.locator(".gdg-input")
+        return self.page.locator(".gdg-input")
+
+    def edit_cell(self, container, x, y, text):
+        field = self.open_cell(container, x, y)
         field.fill(text)
         self.page.wait_for_timeout(200)
         field.press("Enter")

@@ -61,3 +61,16 @@ def test_a_switch_of_language_keeps_the_edits_and_every_page_works_after_it(rush
         rush.enter("Set-up (h)", rush.number("Set-up (h)").input_value() + "1")
         rush.settle()
         assert (page, rush.failures()) == (page, 0)
+
+
+def test_leaving_with_a_cell_open_never_undoes_earlier_edits(rush):
+    rush.go("Data")
+    rush.edit_cell("table-Orders", 480, 52, "3")
+    rush.settle()
+    rush.open_cell("table-Orders", 480, 122).fill("4")
+    rush.go("Plan")
+    rush.settle()
+    rush.go("Data")
+    rush.edit_cell("table-Orders", 480, 87, "5")
+    rush.settle()
+    assert [row[3] for row in rush.download("Export to Excel")["Orders"].values][1:3] == [3, 5]
