@@ -1,7 +1,8 @@
 import io
 import random
 from contextlib import suppress
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -119,3 +120,10 @@ def test_an_export_opens_with_its_edits_and_pins(desk, language):
     assert settled(other).plan.schedule == plan.schedule
     assert other.problem == plan.problem
     assert planner.read(io.BytesIO(content)).warnings == ()
+
+
+def test_now_is_the_clock_only_for_a_plan_about_these_days(desk):
+    today = datetime.now().replace(second=0, microsecond=0)
+    current, old = (replace(desk.plan, problem=desk.problem.replace(start=today - timedelta(days))) for days in (1, 99))
+    assert abs(morning.usual_now(current, days_on=0) - today) < timedelta(minutes=20)
+    assert morning.usual_now(old, days_on=0) == old.problem.start

@@ -65,8 +65,8 @@ def sample(visitor, server):
     return opened
 
 
-def with_rush_planned(dashboard, folder):
-    dashboard.upload(xlsx(sheets(**RUSH), folder / "rush.xlsx"))
+def with_rush_planned(dashboard, folder, **changes):
+    dashboard.upload(xlsx(sheets(**RUSH, **changes), folder / "rush.xlsx"))
     dashboard.settle()
     return dashboard
 
@@ -74,6 +74,13 @@ def with_rush_planned(dashboard, folder):
 @pytest.fixture
 def rush(dashboard, tmp_path):
     return with_rush_planned(dashboard, tmp_path)
+
+
+@pytest.fixture
+def past_rush(dashboard, tmp_path):
+    """For pages that offer the clock's time as now, if the plan is about these days."""
+    settings = dict(sheets()["Settings"]) | {"start": "2021-01-11"}
+    return with_rush_planned(dashboard, tmp_path, Settings=list(settings.items()))
 
 
 @pytest.fixture

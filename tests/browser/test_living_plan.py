@@ -53,8 +53,8 @@ def test_orders_are_regrouped_by_drag_and_by_form(dashboard, tmp_path):
     dashboard.expect_figure("Blocks", "1")
 
 
-def test_a_morning_from_the_upload_to_the_dispatch_lists(rush, tmp_path):
-    page = rush.page
+def test_a_morning_from_the_upload_to_the_dispatch_lists(past_rush, tmp_path):
+    rush, page = past_rush, past_rush.page
     rush.go("Release to the floor", "Today")
     rush.press("Release this plan")
     expect(page.get_by_text("On the floor", exact=True)).to_be_visible()

@@ -52,7 +52,8 @@ def test_why_late_and_applying_a_remedy(rush):
     expect(rush.number("Operators (h)")).to_have_value("2")
 
 
-def test_accepting_a_quote(rush):
+def test_accepting_a_quote(past_rush):
+    rush = past_rush
     rush.go("Rush order", "What if")
     rush.enter("Material", 11)
     rush.study("Quote")
@@ -60,8 +61,8 @@ def test_accepting_a_quote(rush):
     rush.enter("Material", 5)
     rush.enter("Hours", 2)
     rush.study("Quote")
-    expect(rush.page.get_by_role("heading", level=4).first).to_have_text("2027-01-11 Mon 13:00")
-    expect(rush.page.get_by_role("heading", level=4).last).to_have_text("2027-01-11 Mon 03:00")
+    expect(rush.page.get_by_role("heading", level=4).first).to_have_text("2021-01-11 Mon 13:00")
+    expect(rush.page.get_by_role("heading", level=4).last).to_have_text("2021-01-11 Mon 03:00")
     rush.press("Accept")
     rush.expect_figure("Blocks", "4")
     rush.expect_figure("Tardiness (h)", "3")
