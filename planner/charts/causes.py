@@ -39,7 +39,7 @@ def marked_gantt(found: Explanation, view: View) -> go.Figure:
     """The order is framed, and a band under its machine shows what held it up."""
     plan, block, problem = found.plan, found.block, found.plan.problem
     figure, row = gantt(plan, view), view.machines.index(block.machine)
-    figure.update_traces(showlegend=False).update_layout(uirevision=found.order.name, legend_traceorder="normal")
+    figure.update_traces(showlegend=False).update_layout(legend_traceorder="normal")
     begin, end = next(span for order, *span in order_spans(plan, block) if order == found.order)
     spans = [
         (Cause.RELEASE, found.now, found.ready),

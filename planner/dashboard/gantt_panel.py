@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime, time
+from pathlib import Path
 from typing import TypeVar
 
 import streamlit as st
 
+from planner.charts.common import literal
 from planner.charts.gantt import gantt
 from planner.charts.overview import overview
 from planner.charts.view import MOST_MACHINES, MOST_OPERATORS, View, matching_machines, operators_of, view_of
@@ -17,6 +19,7 @@ from planner.model.plan import Plan
 from planner.model.problem import DAY
 
 Row = TypeVar("Row")
+_VIEWPORT = Path(__file__).with_name("viewport.js").read_text(encoding="utf-8")
 
 
 def show(
@@ -59,7 +62,7 @@ def show(
     view = view_of(plan, shown, operators, since, until)
     if block and not view.holds(block):
         view = view_of(plan, shown, operators, max(plan.begin, block.setup.start - DAY))
-    with st.container():  # always there, so that the chart keeps its place and its zoom
+    with st.container():  # always there, so that the chart keeps its place
         if wanted.strip():
             st.text(_found_text(plan, matches))
         _say_what_is_left_out(
@@ -68,6 +71,8 @@ def show(
     marked = found or marked
     figure = widgets.remembered(f"{key}-{free_rows}", plan, (view, marked), lambda: gantt(plan, view, marked))
     widgets.chart(figure, key)
+    viewport = st.components.v2.component("viewport", js=_VIEWPORT)
+    viewport(key=f"viewport-{key}", data={"chart": key, "mark": found and literal(found)})
     return view
 
 

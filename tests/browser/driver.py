@@ -210,6 +210,10 @@ class Dashboard:
     def expect_figure(self, label, text):
         expect(self.figure(label).get_by_test_id("stMetricValue")).to_have_text(text)
 
+    def find(self, order):
+        self.page.get_by_role("textbox", name=self.say("Find an order")).fill(order)
+        self.page.keyboard.press("Enter")
+
     def rows(self, axis):
         """The row names of the machine chart (y) or the operator chart (y2)."""
         return self.page.locator(f".st-key-gantt .{axis}tick text")

@@ -124,3 +124,41 @@ def test_a_chart_is_drawn_once_and_follows_the_window(rush):
     width = int(drawing.get_attribute("width"))
     rush.page.set_viewport_size({"width": 1240, "height": 900})
     expect(drawing).to_have_attribute("width", str(width - 200))
+
+
+SHOWN_TIMES = """([times, wanted]) => {
+    const range = document.querySelector(".st-key-gantt .js-plotly-plot")?.layout?.xaxis.range;
+    const clocks = range?.map((time) => time.replace("T", " "));
+    return clocks && String(times.filter((time) => clocks[0] < time && time < clocks[1])) === String(wanted);
+}"""
+
+
+def test_a_zoom_outlasts_a_new_plan_and_moves_to_an_order_that_is_found(dashboard, tmp_path):
+    orders = [("order", "spec", "material", "hours", "due_hours"), ("first", "A", 1, 20, 21), ("last", "A", 1, 20, 99)]
+    dashboard.upload(xlsx(sheets(Orders=orders), tmp_path / "two.xlsx"))
+    dashboard.settle()
+    page, in_first, in_last = dashboard.page, "2027-01-11 04:00", "2027-01-12 08:00"
+
+    def expect_shown(*wanted):
+        page.wait_for_function(SHOWN_TIMES, arg=[[in_first, in_last], list(wanted)])
+
+    expect_shown(in_first, in_last)
+    area = page.locator(".st-key-gantt .nsewdrag").first
+    box = area.bounding_box()
+    page.mouse.move(box["x"] + 10, box["y"] + 5)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 5, steps=5)
+    page.mouse.up()
+    expect_shown(in_first)
+
+    dashboard.enter("Set-up (h)", 2)
+    dashboard.settle()
+    expect(page.locator(".st-key-gantt").get_by_text("▲ Late order")).to_be_visible()
+    expect_shown(in_first)
+    dashboard.find("last")
+    expect_shown(in_last)
+    dashboard.find("")
+    expect(page.locator(".st-key-gantt .legend").get_by_text("last")).to_have_count(0)
+    expect_shown(in_last)
+    page.mouse.dblclick(*(area.bounding_box()[axis] + 30 for axis in "xy"), delay=40)
+    expect_shown(in_first, in_last)
