@@ -18,6 +18,7 @@ from planner.model.messages import _
 from planner.model.plan import Plan
 
 _ROOM = 440  # pixels for all rows, on a screen 900 high
+_THINNEST_BAR = 19  # pixels that a readable name needs, also on a scaled display, where text measures taller
 _ABOVE, _BETWEEN, _BELOW = 62, 30, 36
 _SHADE = {"color": "rgba(128, 138, 155, 0.16)", "line": {"width": 0}}
 _CROSSED = {
@@ -42,8 +43,9 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
     view = view or view_of(plan)
     bars, duties, figure = machine_bars(plan, view), operator_bars(plan, view), _frame(plan, view)
     traces: list[dict[str, Any]] = []
+    thickness = max(0.74, _THINNEST_BAR / _row_height(view))
 
-    def add(name: str, own: list[Bar], axis: str = "y", width: float = 0.74, **style: Any) -> None:
+    def add(name: str, own: list[Bar], axis: str = "y", width: float = thickness, **style: Any) -> None:
         if own:
             first = all(trace["name"] != name for trace in traces)
             traces.append(
@@ -64,12 +66,12 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
         add(labels.tasks()[kind], duties[kind], "y2", marker={"color": colour}, textfont={"color": ink, "size": 10})
     add(_("Order, in its spec's colour"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]})
     add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
-    add(_("Begun or frozen"), bars["fixed"], width=0.84, **outline(palette.FIXED, 2))
-    add(_("Pinned"), bars["pinned"], width=0.84, **outline(palette.PINNED, 3))
+    add(_("Begun or frozen"), bars["fixed"], width=thickness + 0.1, **outline(palette.FIXED, 2))
+    add(_("Pinned"), bars["pinned"], width=thickness + 0.1, **outline(palette.PINNED, 3))
     if marked and (block := plan.block_of.get(marked)) and block.machine in view.machines:
         row = view.machines.index(block.machine)
         own = [Bar(row, begin, end) for order, begin, end in order_spans(plan, block) if order.name == marked]
-        add(literal(marked), own, width=0.92, **outline(palette.ACCENT, 3))
+        add(literal(marked), own, width=thickness + 0.18, **outline(palette.ACCENT, 3))
     if now := plan.problem.commitments.now:
         (moment,), line = wall_clock(plan.problem, [now]), {"color": palette.ACCENT, "width": 2, "dash": "dot"}
         figure.add_shape(
@@ -78,9 +80,13 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
     return figure.add_traces(traces)
 
 
+def _row_height(view: View) -> int:
+    return min(46, max(_THINNEST_BAR + 2, _ROOM // max(1, len(view.machines) + len(view.operators))))
+
+
 def _frame(plan: Plan, view: View) -> go.Figure:
     machines, operators = len(view.machines), len(view.operators)
-    row = min(46, max(20, _ROOM // max(1, machines + operators)))
+    row = _row_height(view)
     inside = row * (max(1, machines) + operators) + (_BETWEEN if operators else 0)
 
     def rows(names: list[str], domain: list[float]) -> dict[str, Any]:

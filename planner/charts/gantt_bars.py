@@ -65,7 +65,10 @@ def operator_bars(plan: Plan, view: View) -> Bars:
                 hover = _task_text(plan, kind, task, block)
                 bars[kind].append(Bar(row_of[task.operator], task.start, task.end, hover, literal(block.machine)))
     if sum(map(len, bars.values())) > _MOST_LABELLED_TASKS:
-        bars |= {kind: [bar._replace(label="") for bar in own] for kind, own in bars.items()}
+        for own in bars.values():
+            own[:] = [bar._replace(label="") for bar in own]
+            # Unless the last subplot has some text, Plotly shrinks the names that do not fit instead of hiding them.
+            own[0] = own[0]._replace(label="\N{NO-BREAK SPACE}")
     for operator, spans in calendar.absences(plan.problem).items():
         bars["away"] += [
             Bar(row_of[operator], *span, span_text(plan, _("Away"), *span)) for span in spans if operator in row_of

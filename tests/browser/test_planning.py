@@ -162,3 +162,23 @@ def test_a_zoom_outlasts_a_new_plan_and_moves_to_an_order_that_is_found(dashboar
     expect_shown(in_last)
     page.mouse.dblclick(*(area.bounding_box()[axis] + 30 for axis in "xy"), delay=40)
     expect_shown(in_first, in_last)
+
+
+LABEL_SIZES = """() => [...document.querySelectorAll(".st-key-gantt .subplot.xy .bartext")]
+    .filter((label) => label.getBoundingClientRect().width)
+    .map((label) => parseFloat(label.style.fontSize) * label.getCTM().a)"""
+
+
+def test_names_on_a_crowded_chart_are_readable_or_hidden(dashboard, tmp_path):
+    orders = [(f"注文{number}", f"S{number % 24}", 1, 20 if number < 48 else 0.5, 99) for number in range(72)]
+    book = sheets(
+        Orders=[("order", "spec", "material", "hours", "due_hours"), *orders],
+        Specs=[("spec", "capacity"), *((f"S{number}", 1) for number in range(24))],
+        Machines=[("machine", "specs"), *((f"M{number}", f"S{number}") for number in range(24))],
+    )
+    dashboard.upload(xlsx(book, tmp_path / "crowded.xlsx"))
+    dashboard.settle()
+    sizes = dashboard.page.evaluate(LABEL_SIZES)
+    assert len(sizes) == 48
+    assert min(sizes) > 9.8  # Plotly hides them below 9, and a scaled display takes up to 6%
+    expect(dashboard.rows("y").last).to_be_in_viewport()
