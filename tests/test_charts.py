@@ -32,6 +32,14 @@ def test_the_number_of_traces_does_not_grow_with_the_plan():
     assert len(gantt(planner.solve(random_problem(1, orders=200), method="paper")).data) <= 10
 
 
+def test_a_frame_stays_within_its_row_on_a_crowded_chart():
+    orders = [order(f"o{row}", 1, spec=f"S{row}") for row in range(24)]
+    problem = problem_of(*orders, machines={f"M{row}": [f"S{row}"] for row in range(24)})
+    figure = gantt(planner.solve(problem, method="paper"), marked="o0")
+    (frame,) = figure.select_traces({"name": "o0"})
+    assert frame.width < 1  # or the plot's edge cuts it in the first and last rows
+
+
 def test_markup_in_names_is_escaped():
     problem = problem_of(
         order("<i>a</i>", 1, spec="<i>", extras=("<i>",)), machines={"<i>M": ["<i>"]}, extra_columns=("<i>",)

@@ -66,12 +66,12 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
         add(labels.tasks()[kind], duties[kind], "y2", marker={"color": colour}, textfont={"color": ink, "size": 10})
     add(_("Order, in its spec's colour"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]})
     add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
-    add(_("Begun or frozen"), bars["fixed"], width=thickness + 0.1, **outline(palette.FIXED, 2))
-    add(_("Pinned"), bars["pinned"], width=thickness + 0.1, **outline(palette.PINNED, 3))
+    add(_("Begun or frozen"), bars["fixed"], width=0.84, **outline(palette.FIXED, 2))
+    add(_("Pinned"), bars["pinned"], width=0.84, **outline(palette.PINNED, 3))
     if marked and (block := plan.block_of.get(marked)) and block.machine in view.machines:
         row = view.machines.index(block.machine)
         own = [Bar(row, begin, end) for order, begin, end in order_spans(plan, block) if order.name == marked]
-        add(literal(marked), own, width=thickness + 0.18, **outline(palette.ACCENT, 3))
+        add(literal(marked), own, width=0.92, **outline(palette.ACCENT, 3))
     if now := plan.problem.commitments.now:
         (moment,), line = wall_clock(plan.problem, [now]), {"color": palette.ACCENT, "width": 2, "dash": "dot"}
         figure.add_shape(
