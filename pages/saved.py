@@ -1,8 +1,6 @@
 """All saved work: opening it, deleting it, and backing it up."""
 
-import tempfile
 from datetime import date
-from pathlib import Path
 
 import streamlit as st
 
@@ -41,9 +39,8 @@ def delete(work: str) -> None:
 
 def restore() -> None:
     file, content = st.session_state.pop("backup")
-    with widgets.attempt(), tempfile.TemporaryDirectory() as folder:
-        (copy := Path(folder) / "backup.sqlite").write_bytes(content)
-        aside = backups.restore(copy, file)
+    with widgets.attempt():
+        aside = backups.restore(content, file)
         open_work(next((entry.work for entry in works.entries()), None))
         st.toast(widgets.literal(_("Restored. What was there before is in {file}.", file=aside.name)), duration="long")
 

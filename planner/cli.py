@@ -192,6 +192,7 @@ def _pair(text: str) -> tuple[str, str]:
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help=_("the order book"))
     parser.add_argument("--plant", type=Path, metavar="FILE", help=_("a workbook with the sheets that FILE lacks"))
+    parser.add_argument("--require-plant", action="store_true", help=_("refuse to draft a plant that is missing"))
     parser.add_argument("--operators", type=int, metavar="H", help=_("the number of operators"))
     weights = _("the weights of tardiness, blocks and machines")
     parser.add_argument("--weights", type=float, nargs=3, metavar=("D", "B", "M"), help=weights)

@@ -2,6 +2,7 @@
 
 import argparse
 from collections import deque
+from typing import TYPE_CHECKING
 
 import planner
 from planner import console
@@ -19,6 +20,9 @@ from planner.revision import replanning
 from planner.solvers.options import Options
 from planner.store import backups, database
 
+if TYPE_CHECKING:
+    from planner.analysis.sweeps import SweepPoint
+
 _OTHER_FORMATS = (".csv", ".txt", ".xls", ".ods", ".pdf", ".json")
 
 
@@ -31,6 +35,9 @@ def _problem(chosen: argparse.Namespace) -> Problem:
         )
     hints = {name: getattr(chosen, name) for name in ("sheet", "header_row", "date_order", "decimal", "encoding")}
     problem = planner.read(chosen.file, chosen.plant, columns=dict(chosen.column), units=dict(chosen.unit), **hints)
+    if problem.drafted and chosen.require_plant:
+        remedy = _("Add the sheets Specs and Machines, or give them with --plant FILE.")
+        raise InputError([Fault(_("The plant is missing, or a part of it."), remedy, chosen.file.name)])
     console.report(_("Warning"), problem.warnings)
     if chosen.operators is not None:
         problem = problem.replace(operators=chosen.operators)
@@ -74,11 +81,20 @@ def sweep(chosen: argparse.Namespace) -> None:
     problem, vary = _problem(chosen), _varied(chosen.vary)
     from planner.analysis import cluster, sweeps
 
-    with cluster.executor(chosen.scheduler) as executor:
-        last = console.watched(
-            lambda watch: deque(sweeps.sweep(problem, vary, chosen.seconds, watch, None, executor), 1)
-        )
-    points = last[0] if last else []
+    last: deque[list[SweepPoint]] = deque([[]], 1)
+    try:
+        with cluster.executor(chosen.scheduler) as executor:
+            console.watched(
+                lambda watch: last.extend(sweeps.sweep(problem, vary, chosen.seconds, watch, None, executor))
+            )
+    except InputError:
+        if last[0]:  # a cluster that is lost does not take the finished points with it
+            _deliver_points(last[0], chosen.json)
+        raise
+    _deliver_points(last[0], chosen.json)
+
+
+def _deliver_points(points: list["SweepPoint"], target: str | None) -> None:
     if points and not any(point.plan for point in points):
         raise InputError(dict.fromkeys(fault for point in points for fault in point.faults))
     documents = []
@@ -88,7 +104,7 @@ def sweep(chosen: argparse.Namespace) -> None:
         say(f"{settings}  {summary(point.plan) if point.plan else ' '.join(errors)}")
         plan = point.plan and plan_json.plan_document(point.plan)
         documents.append({"settings": point.settings, "plan": plan, **({"errors": errors} if errors else {})})
-    console.write_json(chosen.json, documents)
+    console.write_json(target, documents)
 
 
 def _varied(groups: list[list[str]]) -> dict[str, list[float]]:
@@ -136,7 +152,8 @@ def backup(chosen: argparse.Namespace) -> None:
 
 
 def restore(chosen: argparse.Namespace) -> None:
-    say(_("Restored. What was there before is in {file}.", file=backups.restore(chosen.file, chosen.file.name)))
+    aside = backups.restore(console.read(chosen.file), chosen.file.name)
+    say(_("Restored. What was there before is in {file}.", file=aside))
 
 
 def template(chosen: argparse.Namespace) -> None:

@@ -59,6 +59,14 @@ def write_json(target: str | None, document: object) -> None:
         write(Path(target), content)
 
 
+def read(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        message = _("The file cannot be opened: {reason}.", reason=error.strerror)
+        raise InputError([Fault(message, file=str(path))]) from error
+
+
 def write(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)

@@ -82,3 +82,23 @@ def test_the_python_api(book):
     assert plan.orders.set_index("order").loc["a", ["machine", "tardiness"]].tolist() == ["M1", 0]
     assert {"block", "completion"} <= set(plan.orders.columns)
     assert json.loads(plan.to_json())["objective"] == plan.objective == 4
+
+
+def test_a_drafted_plant_is_marked_and_can_be_refused(book, tmp_path, capsys):
+    alone = str(xlsx({"Orders": sheets()["Orders"]}, tmp_path / "orders.xlsx"))
+    for command in (["check"], ["solve", "--method", "paper"]):
+        for files, drafted in (([alone], True), ([alone, "--plant", book], False)):
+            assert main([*command, *files, "--json", "-"]) == 0
+            assert json.loads(capsys.readouterr().out)["drafted"] is drafted
+            assert main([*command, *files, "--json", "-", "--require-plant"]) == 2 * drafted
+            output = capsys.readouterr()
+            assert ("--plant FILE" in output.err, output.out == "") == (drafted, drafted)
+
+
+def test_a_backup_is_restored_from_a_network_path(tmp_path, monkeypatch):
+    """As on Windows, where a mapped drive resolves to a share, whose address names a host."""
+    backup = tmp_path / "控え #1 100%.sqlite"
+    assert main(["backup", str(backup)]) == 0
+    monkeypatch.setattr(type(backup), "as_uri", lambda path: f"file://server/share{path}")
+    assert main(["restore", str(backup)]) == 0
+    assert main(["restore", str(tmp_path / "missing.sqlite")]) == 2

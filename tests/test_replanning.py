@@ -237,7 +237,7 @@ def test_the_command_reads_facts_from_sheets_in_either_language(tmp_path, capsys
     assert (block["orders"], block["setup"]["start"]) == (["b"], 14)
     book = openpyxl.load_workbook(out)
     assert [(row[0], row[2]) for row in book["Changes"].values][1:] == [("b", "Became late"), ("a", "Finished")]
-    assert book["History"]["E2"].value == at(9)
+    assert book["Finished work"]["E2"].value == at(9)
 
 
 def test_a_sheet_named_progress_that_is_something_else_is_only_mentioned():

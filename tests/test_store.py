@@ -1,12 +1,14 @@
 import dataclasses
+import inspect
 import json
 import random
+import re
 import shutil
 import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from planner.files import plan_json
 from planner.model.plan import Plan
 from planner.store import backups, database, mappings, records, works
 from planner.store.database import StoreError
+from planner.store.permissions import AccessDeniedError, Role, acting_as
 from planner.store.works import State
 
 from plants import committed_problem, order, problem_of
@@ -143,7 +146,7 @@ def test_a_newer_database_is_refused_and_left_untouched():
     with closing(sqlite3.connect(file)) as connection:
         connection.execute(f"PRAGMA user_version = {database.VERSION + 1}")
     before = file.read_bytes()
-    for action in (works.entries, saved, lambda: backups.restore(STORED / "schema-2.sqlite", "backup")):
+    for action in (works.entries, saved, lambda: backups.restore((STORED / "schema-2.sqlite").read_bytes(), "backup")):
         with pytest.raises(StoreError, match="newer version"):
             action()
     assert file.read_bytes() == before
@@ -167,22 +170,86 @@ def test_the_first_releases_database_export_and_json_open_whole():
 
 
 @pytest.mark.parametrize("damaged", [False, True])
-def test_a_backup_restores_everything_and_what_it_replaces_is_kept(tmp_path, damaged):
+def test_a_backup_restores_everything_and_what_it_replaces_is_kept(damaged):
     place = saved()
     mappings.remember("headers", {"sheet": "S"})
-    (backup := tmp_path / "backup.sqlite").write_bytes(backups.content())
+    backup = backups.content()
     works.delete(place.work)
     if damaged:
         database.path().write_bytes(b"damaged" * 999)
-    aside = backups.restore(backup, backup.name)
+    aside = backups.restore(backup, "backup")
     assert (works.load(place.work)[1], list(mappings.recall(["headers"]))) == (place, ["headers"])
     assert aside.read_bytes().startswith(b"damaged" if damaged else b"SQLite")
 
 
 @pytest.mark.parametrize("length", [0, 50, 9_000])
-def test_a_backup_that_is_cut_short_replaces_nothing(tmp_path, length):
+def test_a_backup_that_is_cut_short_replaces_nothing(length):
     place = saved()
-    (backup := tmp_path / "backup.sqlite").write_bytes(backups.content()[:length])
     with pytest.raises(StoreError, match="no backup"):
-        backups.restore(backup, backup.name)
+        backups.restore(backups.content()[:length], "backup")
     assert works.load(place.work)
+
+
+class OldConnection(sqlite3.Connection):
+    """Lacks what SQLite 3.34 lacks, or may be built without."""
+
+    serialize = deserialize = None
+
+    def execute(self, statement, *values):
+        if re.search(r"ON CONFLICT\s+DO|RETURNING|json_|->>|STRICT|DROP COLUMN|MATERIALIZED", statement):
+            statement = "SYNTAX OF A LATER VERSION"
+        return super().execute(statement, *values)
+
+
+def every_action():
+    """One call of each function that touches saved work, on a work that has a release."""
+    place = saved()
+    state = works.load(place.work)[0]
+    works.release(place.work, state.plan, "", None)
+    return {
+        works.save: (state, place),
+        works.load: (place.work,),
+        works.load_plan: (place.plan,),
+        works.plan_at: (place.plan,),
+        works.stamp_of: (place.work,),
+        works.entries: (),
+        works.tidy: (),
+        works.scenarios: (place.work,),
+        works.keep_scenario: (place.work, "name", state.plan),
+        works.delete_scenario: (place.work, "name"),
+        works.releases: (),
+        works.released_plan: (1,),
+        works.release: (place.work, state.plan, "", 1),
+        works.delete: (place.work,),
+        mappings.remember: ("headers", {}),
+        mappings.recall: (["headers"],),
+        backups.content: (),
+        backups.restore: (backups.content(), "backup"),
+    }
+
+
+def test_everything_works_on_the_sqlite_of_long_term_servers(monkeypatch):
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda *given, **named: connect(*given, **named, factory=OldConnection))
+    for action, arguments in every_action().items():
+        action(*arguments)
+    assert [entry.releases for entry in works.entries()] == [1]
+    with pytest.raises(StoreError, match="refused the request"), database.transaction() as connection:
+        connection.execute("DELETE FROM works RETURNING id")
+
+
+@pytest.mark.parametrize(("role", "allowed"), [(Role.NOBODY, []), (Role.VIEWER, ["releases", "released_plan"])])
+def test_only_planners_reach_more_than_the_released_plans(role, allowed):
+    actions, done = every_action(), []
+    before = database.path().read_bytes()
+    assert set(actions) == {
+        function
+        for module in (works, mappings, backups)
+        for name, function in inspect.getmembers(module, inspect.isfunction)
+        if function.__module__ == module.__name__ and not name.startswith("_")
+    }
+    for action, arguments in actions.items():
+        with acting_as(role), suppress(AccessDeniedError):
+            action(*arguments)
+            done.append(action.__name__)
+    assert (done, database.path().read_bytes()) == (allowed, before)

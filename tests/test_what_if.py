@@ -6,6 +6,7 @@ import json
 import socket
 from decimal import Decimal
 
+import dask
 import openpyxl
 import pytest
 from distributed import LocalCluster
@@ -100,6 +101,20 @@ def test_a_sweep_on_a_dask_cluster(tmp_path, capsys):
         assert local.scheduler.n_tasks >= 3
     found = [(each["settings"], each["plan"]["tardiness_hours"]) for each in json.loads(capsys.readouterr().out)]
     assert found == [({"operators": 1}, 3), ({"operators": 2}, 1), ({"operators": 3}, 0)]
+
+
+def test_a_scheduler_that_is_lost_is_reported_and_the_finished_points_are_kept(tmp_path, capsys, monkeypatch):
+    book, enter = tmp_path / "book.xlsx", sweeps._enter
+    planner.solve(random_problem(1, orders=40), method="paper").to_excel(book)
+    place = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "2s"})
+    with impatient, LocalCluster(n_workers=1, threads_per_worker=1, **place) as local:
+        monkeypatch.setattr(sweeps, "_enter", lambda *point: (enter(*point), local.sync(local.scheduler.close)))
+        command = ["sweep", str(book), "--vary", "operators", *"123456", "--seconds", "1", "--json", "-"]
+        assert main([*command, "--scheduler", local.scheduler_address]) == 2
+    output = capsys.readouterr()
+    assert "The cluster stopped" in output.err
+    assert 1 <= len([point for point in json.loads(output.out) if point["plan"]]) < 6
 
 
 def test_a_cluster_that_does_not_answer_is_reported(monkeypatch):

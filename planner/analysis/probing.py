@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
 from planner.model import rules
-from planner.model.faults import InputError
-from planner.model.messages import language, speaking
+from planner.model.faults import Fault, InputError
+from planner.model.messages import _, language, speaking
 from planner.model.plan import Plan, meets
 from planner.model.problem import Problem
 from planner.solvers import drafts, methods, warm_start
@@ -35,7 +35,7 @@ def solve_each(
         if executor
         else (replace(options, threads=cores() // workers), Watch(watch))
     )
-    with nullcontext(executor) if executor else ThreadPoolExecutor(workers) as pool:
+    with _reported(executor) if executor else ThreadPoolExecutor(workers) as pool:
         pending: dict[Future[Plan | InputError], Key] = {}
         try:
             for key, (problem, initial) in tasks.items():
@@ -49,6 +49,17 @@ def solve_each(
                 future.cancel()
             if within:
                 within.stop()
+
+
+@contextmanager
+def _reported(executor: Executor) -> Iterator[Executor]:
+    """Each kind of executor has its own errors for a lost scheduler or worker."""
+    try:
+        yield executor
+    except Exception as error:
+        message = _("The cluster stopped before all plans were made: {reason}.", reason=type(error).__name__)
+        remedy = _("Check its scheduler and workers, or leave it out to solve on this computer.")
+        raise InputError([Fault(message, remedy)]) from error
 
 
 def _solve(

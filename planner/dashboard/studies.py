@@ -35,7 +35,9 @@ def follow(kind: str, applies: Callable[[Plan], bool]) -> Study[Any] | None:
         if study and not study.wait():
             st.fragment(_progress, run_every=_POLL_SECONDS)(study, study.results)
         elif study and study.faults:
-            st.error(_("There is no answer."), icon=":material/error:")
+            st.error(
+                _("The answer is incomplete.") if study.result else _("There is no answer."), icon=":material/error:"
+            )
             widgets.fault_list(study.faults)
         elif study and study.watch.stopped:
             st.caption(_("Stopped early: this is what was found until then."))

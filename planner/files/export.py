@@ -47,7 +47,7 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     if changed is not None:
         changes(writer, _("Changes"), changed)
     if plan.problem.commitments.history:
-        _results(writer, _("History"), frames.history(plan.problem))
+        _results(writer, _("Finished work"), frames.history(plan.problem))
     for name, grid in input_grids(plan.problem).items():
         writer.table(layout.spoken(name), grid).set_tab_color(palette.MAINTENANCE)
     _plan_data(writer, plan)

@@ -34,6 +34,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "seconds": round(plan.seconds, 3),
         "notes": plan.notes,
         "edited": plan.edited,
+        "drafted": plan.problem.drafted,
         "inputs": fingerprint(plan.problem),
         "schedule": list(map(_block, plan.schedule)),
         **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
@@ -110,7 +111,7 @@ def problem_document(problem: Problem) -> dict[str, Any]:
         }
         for order in problem.orders
     ]
-    return {"orders": orders, "warnings": [str(warning) for warning in problem.warnings]}
+    return {"orders": orders, "warnings": [str(warning) for warning in problem.warnings], "drafted": problem.drafted}
 
 
 def _task(task: Task) -> dict[str, Any]:

@@ -15,9 +15,9 @@ SHEETS = {
     "Absences": "absences, absence, leave, time off, 不在, 欠勤, 休暇, 不在予定",
     "Progress": "progress, actuals, 実績, 進捗, 作業実績, 進捗実績",
 }
-# What an export or the template holds besides its inputs.
+# What an export or the template holds besides its inputs. Earlier exports have "History", which Excel reserves.
 OUR_OTHER_SHEETS = (
-    "summary, order plan, blocks, operator tasks, gantt, guide, plan data, changes, history, "
+    "summary, order plan, blocks, operator tasks, gantt, guide, plan data, changes, history, finished work, "
     "dispatch by machine, dispatch by operator, 概要, 注文別計画, ブロック, 作業者の作業, ガントチャート, 記入ガイド, "
     "変更点, 完了履歴, 号機別作業指示, 作業者別作業指示"
 )

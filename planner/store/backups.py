@@ -1,32 +1,42 @@
-"""All saved work as one file, and back."""
+"""All saved work as one file, and back.
+
+Both pass through a temporary file: SQLite before 3.36 cannot give a database as bytes, and opens none on a network
+share as read-only.
+"""
 
 import shutil
 import sqlite3
-from contextlib import closing
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from planner.model.faults import Fault
 from planner.model.messages import _
 from planner.store import database
 from planner.store.database import StoreError
+from planner.store.permissions import Role, require
 
 
 def content() -> bytes:
-    with database.transaction(write=False) as connection:
-        return connection.serialize()
+    with database.transaction(write=False) as connection, _temporary() as file:
+        with closing(database.connect(file)) as copy:
+            connection.backup(copy)
+        return file.read_bytes()
 
 
-def restore(backup: Path, name: str) -> Path:
+def restore(backup: bytes, name: str) -> Path:
     """`name` is the backup's for the user. Returns where the database that it replaces is kept."""
+    require(Role.PLANNER)
     file, aside = database.path(), database.place_aside("before-restore")
-    with closing(_opened(backup, name)) as source, database.reported(file):
+    with database.reported(file), _opened(backup, name) as source:
         file.parent.mkdir(parents=True, exist_ok=True)
         try:
             with closing(database.connect(file)) as present, closing(database.connect(aside)) as copy:
                 database.version_of(present, file)
                 present.backup(copy)
         except sqlite3.DatabaseError as error:
-            if error.sqlite_errorcode not in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):
+            if error.sqlite_errorcode not in database.DAMAGED:
                 raise
             shutil.move(file, aside)  # which is just when a backup is needed
         with closing(database.connect(file)) as present:
@@ -34,19 +44,27 @@ def restore(backup: Path, name: str) -> Path:
     return aside
 
 
-def _opened(backup: Path, name: str) -> sqlite3.Connection:
-    remedy = _("Give a file that Batch Planner wrote as a backup.")
-    refusal = StoreError([Fault(_("This is no backup, or a damaged one."), remedy, name)])
-    if not backup.is_file():
-        raise refusal
-    source = sqlite3.connect(f"{backup.resolve().as_uri()}?mode=ro", uri=True)
+@contextmanager
+def _temporary() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder) / "backup.sqlite"
+
+
+@contextmanager
+def _opened(backup: bytes, name: str) -> Iterator[sqlite3.Connection]:
+    with _temporary() as file:
+        file.write_bytes(backup)
+        with closing(database.connect(file)) as source:
+            if not _is_sound(source, name):
+                remedy = _("Give a file that Batch Planner wrote as a backup.")
+                raise StoreError([Fault(_("This is no backup, or a damaged one."), remedy, name)])
+            yield source
+
+
+def _is_sound(source: sqlite3.Connection, name: str) -> bool:
     try:
-        if database.version_of(source, Path(name)) < 1:
-            raise refusal
-        source.execute("SELECT headers FROM column_mappings")
-        if source.execute("PRAGMA integrity_check").fetchone() != ("ok",):
-            raise refusal
-    except (sqlite3.Error, StoreError) as error:
-        source.close()
-        raise (error if isinstance(error, StoreError) else refusal) from None
-    return source
+        version = database.version_of(source, Path(name))
+        source.execute("SELECT count(*) FROM column_mappings").fetchall()
+        return version >= 1 and source.execute("PRAGMA integrity_check").fetchall()[0][0] == "ok"
+    except sqlite3.Error:
+        return False

@@ -1,4 +1,4 @@
-"""The database file: where it is, its schema, and transactions on it."""
+"""The database file: where it is, its schema, and transactions on it. All SQL must suit SQLite 3.34."""
 
 import os
 import sqlite3
@@ -11,8 +11,10 @@ import platformdirs
 
 from planner.model.faults import Fault, InputError
 from planner.model.messages import _
+from planner.store.permissions import Role, require
 
 FOLDER_VARIABLE = "BATCH_PLANNER_DATA"
+DAMAGED = (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT)
 _SECONDS_TO_WAIT = 20  # for another writer
 # Each entry takes the schema from one version to the next. Those that have been released never change.
 _MIGRATIONS = [
@@ -85,13 +87,27 @@ def reported(file: Path) -> Iterator[None]:
         yield
     except (OSError, sqlite3.Error) as error:
         message = _("The saved work cannot be read or written: {reason}.", reason=error)
-        remedy = _("Check the free space and the folder's permissions, or restore a backup.")
-        raise StoreError([Fault(message, remedy, str(file))]) from error
+        raise StoreError([Fault(message, _remedy(error), str(file))]) from error
+
+
+def _remedy(error: Exception) -> str:
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        return _("Another program holds the file. Close it, or try again in a moment.")
+    if code in DAMAGED:
+        return _("The file is damaged. Restore a backup.")
+    if code == sqlite3.SQLITE_ERROR:
+        return _(
+            "SQLite {version} refused the request. Use a newer Python, or restore a backup.",
+            version=sqlite3.sqlite_version,
+        )
+    return _("Check the free space and the folder's permissions, or restore a backup.")
 
 
 @contextmanager
-def transaction(write: bool = True) -> Iterator[sqlite3.Connection]:
+def transaction(write: bool = True, least: Role = Role.PLANNER) -> Iterator[sqlite3.Connection]:
     """All of it is on the disk when it ends, or none of it."""
+    require(least)
     with reported(path()):
         path().parent.mkdir(parents=True, exist_ok=True)
         with closing(connect(path())) as connection:

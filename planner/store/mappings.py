@@ -14,6 +14,6 @@ def remember(headers: str, mapping: dict[str, Any]) -> None:
 
 def recall(candidates: Iterable[str]) -> dict[str, dict[str, Any]]:
     with transaction(write=False) as connection:
-        query = "SELECT headers, mapping FROM column_mappings WHERE headers IN (SELECT value FROM json_each(?))"
-        rows = connection.execute(query, (json.dumps(list(candidates)),))
+        query = "SELECT headers, mapping FROM column_mappings WHERE headers = ?"
+        rows = (row for own in candidates for row in connection.execute(query, (own,)))
         return {headers: json.loads(mapping) for headers, mapping in rows}

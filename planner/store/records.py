@@ -70,7 +70,7 @@ def get_problem(connection: sqlite3.Connection, name: str) -> Problem:
 def put_plan(connection: sqlite3.Connection, work: str, plan: Plan) -> str:
     problem = put_problem(connection, plan.problem)
     own = _part(plan, _OF_PLAN, work, problem)
-    statement = "INSERT INTO plans VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET saved_at = excluded.saved_at"
+    statement = "INSERT INTO plans VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET saved_at = excluded.saved_at"
     connection.execute(statement, (own.id, work, problem, now(), own.content))
     return own.id
 

@@ -18,6 +18,7 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.store import codec, records
 from planner.store.database import StoreError, transaction
+from planner.store.permissions import Role
 
 _IN_CONTENT = ("sample", "recorded", "method", "seconds", "unplanned")
 
@@ -56,6 +57,8 @@ class Release(NamedTuple):
     plan: str
     at: datetime
     by: str
+    work: str
+    title: str
 
 
 def save(state: State, place: Place | None, user: str = "", overrule: bool = False) -> Place:
@@ -69,7 +72,7 @@ def save(state: State, place: Place | None, user: str = "", overrule: bool = Fal
         content = codec.encode({name: getattr(state, name) for name in _IN_CONTENT})
         connection.execute(
             """
-            INSERT INTO works VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, NULL, ?8) ON CONFLICT DO UPDATE
+            INSERT INTO works VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, NULL, ?8) ON CONFLICT (id) DO UPDATE
             SET stamp = ?2, title = ?3, saved_at = ?4, saved_by = ?5, problem = ?6, today = ?7, content = ?8
             """,
             (work, stamp, state.title, records.now(), user, *problems, content),
@@ -161,12 +164,21 @@ def delete_scenario(work: str, name: str) -> None:
         connection.execute("DELETE FROM scenarios WHERE work = ? AND name = ?", (work, name))
 
 
-def releases(work: str) -> list[Release]:
-    """The latest first: that one is on the floor."""
-    query = "SELECT number, plan, released_at, released_by FROM releases WHERE work = ? ORDER BY number DESC"
-    with transaction(write=False) as connection:
+def releases(work: str | None = None) -> list[Release]:
+    """Of one work, or of all. The latest first: that one is on the floor."""
+    query = """
+        SELECT number, releases.plan, released_at, released_by, work, title FROM releases JOIN works ON works.id = work
+        WHERE ?1 IS NULL OR work = ?1 ORDER BY number DESC
+    """
+    with transaction(write=False, least=Role.VIEWER) as connection:
         rows = connection.execute(query, (work,)).fetchall()
-    return [Release(number, plan, datetime.fromisoformat(at), by) for number, plan, at, by in rows]
+    return [Release(number, plan, datetime.fromisoformat(at), *rest) for number, plan, at, *rest in rows]
+
+
+def released_plan(number: int) -> Plan | None:
+    with transaction(write=False, least=Role.VIEWER) as connection:
+        row = connection.execute("SELECT plan FROM releases WHERE number = ?", (number,)).fetchone()
+        return records.get_plan(connection, row["plan"]) if row else None
 
 
 def release(work: str, plan: Plan, user: str, replaces: int | None) -> None:
