@@ -1,7 +1,11 @@
 import streamlit as st
 
-from planner.dashboard import server
+from planner.dashboard.server import hooks, paths
 
 app = st.App(
-    server.MAIN_SCRIPT, secrets=server.secrets(), lifespan=server.lifespan, on_script_error=server.on_script_error
+    paths.MAIN_SCRIPT,
+    secrets=hooks.secrets(),
+    lifespan=hooks.lifespan,
+    middleware=hooks.MIDDLEWARE,
+    on_script_error=hooks.on_script_error,
 )

@@ -9,7 +9,7 @@ from planner.model.messages import _
 
 workspace, plan = session.workspace(), session.plan()
 widgets.figure_row(plan, workspace.previous)
-st.fragment(gantt_panel.show)(plan, note=assurance(plan))
+widgets.fragment(gantt_panel.show)(plan, note=assurance(plan))
 st.caption(_("Drag across the chart to zoom, and double-click to zoom out. Point at a bar for its details."))
 if workspace.job and workspace.job.watch.milestones:
     widgets.chart(progress(list(workspace.job.watch.milestones), 200), "progress")

@@ -71,4 +71,4 @@ period = (
     max(each.problem.time_at(each.end + 1) for each in chosen.values()),
 )
 for position, (name, scenario) in enumerate(chosen.items()):
-    st.fragment(gantt_panel.show)(scenario, f"gantt-{position}", note=name, period=period)
+    widgets.fragment(gantt_panel.show)(scenario, f"gantt-{position}", note=name, period=period)

@@ -1,6 +1,5 @@
 """How the plan responds to one or two settings."""
 
-import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +8,7 @@ import streamlit as st
 from planner.analysis import cluster, settings, sweeps
 from planner.charts import options
 from planner.dashboard import session, studies, widgets
-from planner.dashboard.server import SCHEDULER_VARIABLE
+from planner.dashboard.server import settings as server
 from planner.model.figures import figures
 from planner.model.messages import _
 from planner.model.plan import Plan
@@ -43,7 +42,7 @@ vary |= axis(_("And"), "sweep-second", [name for name in titles if name not in v
 
 
 def work(watch: Watch) -> Iterator[list[sweeps.SweepPoint]]:
-    with cluster.executor(os.environ.get(SCHEDULER_VARIABLE)) as executor:
+    with cluster.executor(server.current.scheduler) as executor:
         yield from sweeps.sweep(problem, vary, None, watch, plan, executor)
 
 

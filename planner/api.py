@@ -18,6 +18,7 @@ from planner.files.reader import read as read
 from planner.model import frames, plan
 from planner.model.problem import Problem
 from planner.revision import replanning
+from planner.solvers import cpp_runtime
 from planner.solvers.options import Options
 from planner.solvers.watch import Watch
 
@@ -89,6 +90,7 @@ def solve(
     The search stops after `seconds`, or after `iterations` moves, which with the same `seed` gives the same plan on
     any number of cores. It goes on from the `initial` plan, which may be for other settings, and never does worse.
     """
+    cpp_runtime.require()
     from planner.solvers import methods
 
     return _public(methods.solve(problem, Options(method, seconds, iterations, seed), Watch(), initial))

@@ -14,10 +14,12 @@ from planner.files.hints import DATE_ORDERS, DECIMALS, FIELDS
 from planner.model.faults import InputError
 from planner.model.messages import LANGUAGE_VARIABLE, LANGUAGES, _, known_language, speaking
 from planner.model.plan import METHODS
+from planner.solvers import cpp_runtime
 from planner.solvers.options import Options
 from planner.store import database
 
 BAD_INPUT, INTERRUPTED = 2, 130
+_SOLVING = ("serve", "solve", "replan", "sweep", "quote")
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -62,6 +64,8 @@ def _main(chosen: argparse.Namespace) -> int:
     if chosen.data:
         os.environ[database.FOLDER_VARIABLE] = str(chosen.data.resolve())
     try:
+        if chosen.command in _SOLVING:
+            cpp_runtime.require()
         (_serve if chosen.command == "serve" else _run)(chosen)
     except InputError as error:
         console.report(_("Error"), error.faults)
@@ -72,15 +76,12 @@ def _main(chosen: argparse.Namespace) -> int:
 
 
 def _serve(chosen: argparse.Namespace) -> None:
-    from planner.dashboard import server
+    from planner.dashboard.server import start
+    from planner.dashboard.server.settings import Settings
 
-    variables = {
-        server.SCHEDULER_VARIABLE: chosen.scheduler,
-        server.SIGN_IN_VARIABLE: chosen.sign_in and chosen.sign_in.resolve(),
-        server.TRUSTED_VARIABLE: chosen.trusted_network,
-    }
-    os.environ.update({name: str(value) for name, value in variables.items() if value})
-    server.run(chosen.host, chosen.port, open_browser=not chosen.no_browser)
+    sign_in = chosen.sign_in and chosen.sign_in.resolve()
+    own = Settings(chosen.host, sign_in, chosen.trusted_network, tuple(chosen.allow_host), chosen.scheduler)
+    start.run(own, chosen.port, not chosen.no_browser, console.say)
 
 
 def _run(chosen: argparse.Namespace) -> None:
@@ -95,7 +96,7 @@ def _parser() -> argparse.ArgumentParser:
         description=_("Turn an order book into a production plan. With no command, open the dashboard."),
     )
     parser.set_defaults(command="serve", host="localhost", no_browser=False, trusted_network=False)
-    parser.set_defaults(port=None, scheduler=None, data=None, sign_in=None)
+    parser.set_defaults(port=None, scheduler=None, data=None, sign_in=None, allow_host=[])
     commands = parser.add_subparsers(title=_("commands"))
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
@@ -139,6 +140,8 @@ def _parser() -> argparse.ArgumentParser:
     access = serve.add_mutually_exclusive_group()
     access.add_argument("--sign-in", type=Path, metavar="FILE", help=_("the OIDC provider and the allowed users"))
     access.add_argument("--trusted-network", action="store_true", help=_("let everybody on the network in"))
+    name = _("another name under which users reach this server, such as a proxy's")
+    serve.add_argument("--allow-host", action="append", default=[], metavar="NAME", help=name)
     serve.add_argument("--no-browser", action="store_true", help=_("do not open a browser window"))
     serve.add_argument("--scheduler", metavar="ADDRESS", help=_("run sweeps on the Dask cluster at this address"))
     for own in (parser, *commands.choices.values()):

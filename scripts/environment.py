@@ -1,31 +1,205 @@
 """The project's own virtual environment, made on first use with nothing but the standard library."""
 
 import hashlib
+import locale
 import os
+import shutil
+import signal
 import subprocess
 import sys
-import venv
+import tempfile
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO, Iterator, List, NoReturn, Optional
+
+import pythons
+from pythons import Python
 
 ROOT = Path(__file__).resolve().parent.parent
-OLDEST_PYTHON = (3, 11)
+_LONGEST_ROOT = 110  # Windows ends a path at 260 characters, and the libraries need the rest
+_LOST_NETWORK = ("Retrying", "ConnectionError", "ProxyError", "SSLError", "timed out", "Could not fetch URL")
+_FULL_DISK = ("No space left", "Errno 28", "WinError 112", "Permission denied", "WinError 5]")
 
 
-def prepare(requirements: str) -> str:
-    """The environment's Python, with the requirements installed. Needs no network once they are."""
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit("Batch Planner needs Python 3.11 or later: https://www.python.org/downloads/")
-    folder = ROOT / ".venv"
-    python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    pins = b"".join(path.read_bytes() for path in sorted(ROOT.glob("requirements*.txt")))
-    wanted, stamp = hashlib.sha256(pins).hexdigest(), folder / f"{requirements}.installed"
-    if python.exists() and stamp.exists() and stamp.read_text() == wanted:
-        return str(python)
-    print("Installing the libraries into .venv. This takes a few minutes, once.", file=sys.stderr)
+def run(requirements: str, arguments: List[str]) -> NoReturn:
+    """Hand over to the environment's Python, with the requirements installed. Needs no network once they are."""
     try:
-        venv.create(folder, with_pip=True, symlinks=os.name != "nt")
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "-r", ROOT / requirements], check=True)
-    except subprocess.CalledProcessError:
-        sys.exit("The libraries could not be installed. Check the network and the message above, and try again.")
-    stamp.write_text(wanted)
-    return str(python)
+        command = [str(prepare(requirements)), *arguments]
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except OSError as error:
+        sys.exit(
+            _text(
+                f"The libraries cannot be installed: {error}. Check the free space and the folder's permissions.",
+                f"ライブラリをインストールできません（{error}）。空き容量とフォルダーの権限を確認してください。",
+            )
+        )
+    if sys.platform != "win32":
+        os.execv(command[0], command)
+    signal.signal(signal.SIGINT, lambda *_signal: None)  # the child hears Ctrl+C too, and first saves its plan
+    sys.exit(subprocess.call(command))
+
+
+def prepare(requirements: str) -> Path:
+    folder = _folder()
+    program = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+    pins = b"".join(path.read_bytes() for path in sorted(ROOT.glob("requirements*.txt")))
+
+    def is_ready(python: Python) -> bool:
+        with suppress(OSError):
+            return (folder / f"{requirements}.installed").read_text() == _stamp(python, pins) and program.exists()
+        return False
+
+    python = _choose(program)
+    if is_ready(python):
+        return program
+    with _alone(folder):
+        if not is_ready(python):  # another start may have done it meanwhile
+            _say(
+                f"Installing the libraries into {folder}. This takes a few minutes, once.",
+                f"ライブラリを {folder} にインストールしています。初回だけ、数分かかります。",
+            )
+            with _built(folder, python, keep=_is_made_by(pythons.ask(str(program)), python)):
+                _install(program, requirements)
+            (folder / f"{requirements}.installed").write_text(_stamp(python, pins))
+    return program
+
+
+def _folder() -> Path:
+    """On Windows, libraries on a share load slowly and suit only one PC, and a deep folder has no room for them."""
+    root = str(ROOT)
+    if sys.platform == "win32" and (root.startswith("\\\\") or len(root) > _LONGEST_ROOT):
+        home = Path(
+            os.environ["LOCALAPPDATA"], "batch-planner", f"venv-{hashlib.sha256(os.fsencode(root)).hexdigest()[:8]}"
+        )
+        home.mkdir(parents=True, exist_ok=True)
+        return home.resolve()  # the Microsoft Store's Python is redirected to a private copy of that folder
+    return ROOT / ".venv"
+
+
+def _choose(program: Path) -> Python:
+    """The one that is running, if it fits; or the one that made the environment; or any other."""
+    own = pythons.ask(sys.executable) or Python(sys.executable, sys.version_info[1], sys.platform, "", False, "")
+    if own.fits:
+        return own
+    maker = pythons.ask(str(program))
+    return (maker if maker and maker.fits else pythons.search()) or sys.exit(_text(*pythons.advice(own)))
+
+
+def _stamp(python: Python, pins: bytes) -> str:
+    return hashlib.sha256(repr(python[1:]).encode() + pins).hexdigest()
+
+
+def _is_made_by(environment: Optional[Python], python: Python) -> bool:
+    return environment is not None and environment[1:] == python[1:]
+
+
+@contextmanager
+def _alone(folder: Path) -> Iterator[None]:
+    """An impatient second double click waits for the first. The system frees the lock when its holder ends."""
+    name = f"batch-planner-{hashlib.sha256(os.fsencode(folder)).hexdigest()[:16]}.lock"
+    with Path(tempfile.gettempdir(), name).open("a") as file:
+        if not _lock(file):
+            _say("Waiting for the installation in another window.", "別のウィンドウでのインストールを待っています。")
+            while not _lock(file):
+                time.sleep(0.5)
+        yield
+
+
+def _lock(file: IO[str]) -> bool:
+    with suppress(BlockingIOError, PermissionError):
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return True
+    return False
+
+
+@contextmanager
+def _built(folder: Path, python: Python, keep: bool) -> Iterator[None]:
+    """An environment that another Python made is replaced, and comes back if the new one cannot be filled."""
+    if keep and any(folder.glob("*/pip*")):
+        yield
+        return
+    aside = folder.with_name(f"{folder.name}-old")
+    shutil.rmtree(aside, ignore_errors=True)
+    maker = python.program
+    if folder in Path(maker).parents:  # it is about to be moved
+        maker = str(Path(python.home, "python.exe" if sys.platform == "win32" else f"bin/python3.{python.minor}"))
+    if folder.exists():
+        folder.rename(aside)
+    try:
+        if subprocess.call([maker, "-m", "venv", str(folder)]):
+            sys.exit(
+                _text(
+                    f"Python could not make {folder}. Check the folder's permissions; "
+                    "on Debian or Ubuntu, install python3-venv.",
+                    f"{folder} を作成できません。フォルダーの権限を確認してください。"
+                    "Debian や Ubuntu では python3-venv が必要です。",
+                )
+            )
+        yield
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        if aside.exists():
+            aside.rename(folder)
+        raise
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _install(program: Path, requirements: str) -> None:
+    # With no wheel, pip would try to compile the library, and fail after minutes with a page of errors.
+    command = [str(program), "-m", "pip", "install", "--disable-pip-version-check", "--only-binary", ":all:"]
+    pipes = subprocess.Popen(
+        [*command, "-r", str(ROOT / requirements)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
+    lines = []
+    with pipes as pip:
+        for line in pip.stdout or ():
+            lines.append(line.decode(locale.getpreferredencoding(False), "replace"))
+            print("." * line.startswith(b"Collecting"), end="", file=sys.stderr, flush=True)
+    print(file=sys.stderr)
+    if pip.returncode:
+        sys.exit("".join(lines[-8:]) + "\n" + remedy("".join(lines)))
+
+
+def remedy(output: str) -> str:
+    """For pip's output."""
+    if any(sign in output for sign in _FULL_DISK):
+        return _text(
+            "The libraries could not be written. They need 1.5 GB of free space. Close any other Batch Planner window.",
+            "ライブラリを書き込めません。1.5 GB の空き容量が必要です。"
+            "Batch Planner の別のウィンドウがあれば閉じてください。",
+        )
+    if "No matching distribution" in output and not any(sign in output for sign in _LOST_NETWORK):
+        return _text(
+            "The library named above has no build for this computer, or your package server lacks it. "
+            "Update the operating system, or ask whoever runs that server.",
+            "上記のライブラリはこのコンピューターに対応していないか、社内のパッケージサーバーにありません。"
+            "OS を更新するか、サーバーの管理者に確認してください。",
+        )
+    return _text(
+        "The libraries could not be fetched from pypi.org. Check the network; behind a proxy, set HTTPS_PROXY.",
+        "pypi.org からライブラリを取得できません。ネットワークを確認してください。"
+        "プロキシがある場合は HTTPS_PROXY を設定します。",
+    )
+
+
+def _text(english: str, japanese: str) -> str:
+    """By the same signs as the command line, whose catalog needs the libraries."""
+    words = [part for word in sys.argv for part in word.split("=")]
+    tags = [tag for flag, tag in zip(words, words[1:]) if flag == "--language"]
+    tags += [os.environ.get(name, "") for name in ("BATCH_PLANNER_LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")]
+    with suppress(ValueError):
+        tags.append(locale.getlocale()[0] or "")
+    return japanese if next(filter(None, tags), "").lower().startswith("ja") else english
+
+
+def _say(english: str, japanese: str) -> None:
+    print(_text(english, japanese), file=sys.stderr, flush=True)

@@ -1,10 +1,10 @@
 """Run the tests; arguments go to pytest. The first run installs what it needs."""
 
-import subprocess
+import os
 import sys
 
-from environment import ROOT, prepare
+import environment
 
 if __name__ == "__main__":
-    arguments = sys.argv[1:] or ["-n", "2", "--dist", "loadgroup"]
-    sys.exit(subprocess.call([prepare("requirements-dev.txt"), "-m", "pytest", *arguments], cwd=ROOT))
+    os.chdir(environment.ROOT)
+    environment.run("requirements-dev.txt", ["-m", "pytest", *(sys.argv[1:] or ["-n", "2", "--dist", "loadgroup"])])

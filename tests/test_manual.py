@@ -12,7 +12,7 @@ from streamlit.web import cli as streamlit
 
 import planner
 from planner import cli
-from planner.dashboard import server
+from planner.dashboard.server import settings, start
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -27,8 +27,8 @@ def started(tmp_path, monkeypatch):
     """Works in a folder with the samples. Gives the flags of each server that would have started."""
     shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
-    for name in (server.SIGN_IN_VARIABLE, server.TRUSTED_VARIABLE):
-        monkeypatch.setenv(name, "")
+    monkeypatch.setattr(settings, "current", settings.current)  # which puts it back afterwards
+    monkeypatch.setattr(start, "_is_free", lambda _host, _port: True)
     calls = []
     monkeypatch.setattr(streamlit, "main", lambda flags, **_options: calls.append(flags))
     return calls
@@ -38,8 +38,8 @@ def started(tmp_path, monkeypatch):
     "page", [page for page in PAGES if "```sh" in page.read_text("utf-8")], ids=lambda own: own.name
 )
 def test_the_commands_run(page, started):
-    for settings in examples(page, "toml"):
-        Path("sign-in.toml").write_text(settings)
+    for text in examples(page, "toml"):
+        Path("sign-in.toml").write_text(text)
     for line in "".join(examples(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "python" and arguments == ["scripts/test.py"]:
@@ -58,6 +58,7 @@ def test_the_python_example_runs_and_the_json_example_has_a_plans_keys(started):
 def test_a_server_on_the_network_needs_sign_in_or_the_flag(started, capsys):
     assert cli.main(["serve", "--host", "0.0.0.0"]) == 2
     assert "--sign-in" in capsys.readouterr().err
+    assert cli.main(["serve", "--allow-host", "planner.example.com"]) == 2
     assert cli.main([]) == 0
     assert [flags[2] for flags in started] == ["--server.address=localhost"]
 

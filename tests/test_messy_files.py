@@ -13,7 +13,7 @@ import pytest
 
 import planner
 from planner.cli import main
-from planner.dashboard.server import SITE
+from planner.dashboard.server.paths import SITE
 from planner.files.plan_json import problem_document
 
 MESSY = Path(__file__).parent / "messy"

@@ -10,7 +10,7 @@ import pytest
 import planner
 from planner.analysis import differences, lateness
 from planner.cli import main
-from planner.dashboard.server import SITE
+from planner.dashboard.server.paths import SITE
 from planner.files import plan_reader
 from planner.model import frames, rules
 from planner.model.facts import Absence, Downtime, Progress

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import planner
-from planner.dashboard.server import SITE
+from planner.dashboard.server.paths import SITE
 from planner.model import rules
 from planner.solvers import drafts, methods
 from planner.solvers.instance import Instance

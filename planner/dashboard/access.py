@@ -1,30 +1,58 @@
-"""Who may see the dashboard. The check runs before any page does."""
+"""Who is at this tab. The store asks on every transaction, and the frame before any page runs."""
 
-import os
+import logging
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from planner.dashboard import server
+from planner.dashboard.server import hosts, settings, sign_in
+from planner.dashboard.server.sign_in import Visitor
 from planner.model.messages import _
+from planner.store.permissions import AccessDeniedError, Role
 
 
-def admitted_user() -> str | None:
-    """The user's name, which is empty where nobody signs in; or None for a visitor who may see nothing."""
-    if sign_in := server.sign_in():
-        # Some providers let people claim an address that they have not proved to be theirs.
-        if not st.user.get("is_logged_in") or str(st.user.get("email_verified")).lower() == "false":
-            return None
-        email = str(st.user.get("email") or "").lower()
-        return email if email and email in (own.lower() for own in sign_in["allowed_users"]) else None
-    is_local = server.is_loopback(st.get_option("server.address"))
-    return "" if is_local or os.environ.get(server.TRUSTED_VARIABLE) else None
+def _visitor(claims: Mapping[str, Any]) -> Visitor:
+    if own := sign_in.current():
+        return own.visitor(claims)
+    is_guarded = hosts.is_loopback(st.get_option("server.address")) or settings.current.trusted_network
+    return Visitor(Role.PLANNER if is_guarded else Role.NOBODY)
 
 
-def show_gate() -> None:
+def visitor() -> Visitor:
+    return _visitor(st.user.to_dict())
+
+
+def role() -> Role:
+    return visitor().role if get_script_run_ctx(suppress_warning=True) else Role.NOBODY
+
+
+def has_changed() -> bool:
+    """Since the page was drawn."""
+    return bool(st.session_state.get("visitor") != visitor())
+
+
+def later_role() -> Callable[[], Role]:
+    """For another thread, at a later time. It raises if this tab's user may by then do less than now."""
+    claims, drawn = st.user.to_dict(), role()
+
+    def checked() -> Role:
+        if _visitor(claims).role < drawn:
+            raise AccessDeniedError("the user's rights have been withdrawn")
+        return drawn
+
+    return checked
+
+
+def show_gate(own: Visitor) -> None:
     st.header("Batch Planner", anchor=False)
-    if not server.sign_in():
+    if not settings.current.sign_in:
         st.error(_("This server is open to the network without sign-in. Start it with batch-planner serve."))
-    elif st.user.get("is_logged_in"):
+    elif own.refusal:
+        if "refusal-logged" not in st.session_state:
+            st.session_state["refusal-logged"] = True
+            logging.getLogger(__name__).warning("Refused a user: %s", own.refusal)
         st.error(_("This account is not on the list of allowed users. Ask whoever runs the server."))
         st.button(_("Sign out"), on_click=st.logout)
     else:

@@ -2,30 +2,32 @@
 
 import streamlit as st
 
-from planner.dashboard import access, language, session, sidebar, status
-from planner.dashboard.navigation import go_to, menus, page_file
-from planner.dashboard.server import MAIN_SCRIPT
+from planner.dashboard import access, floor, language, session, sidebar, status
+from planner.dashboard.navigation import current_page, go_to
+from planner.dashboard.server.paths import MAIN_SCRIPT
+from planner.store.permissions import Role
 
-st.set_page_config("Batch Planner", MAIN_SCRIPT.with_name("icon.svg"), layout="wide", initial_sidebar_state=310)
+icon = MAIN_SCRIPT.with_name("icon.svg").read_text(encoding="utf-8")  # Streamlit opens no path on a network share
+st.set_page_config("Batch Planner", icon, layout="wide", initial_sidebar_state=310)
+visitor = access.visitor()
+session.admit(visitor)
 language.begin()
-user = access.admitted_user()
-# Pages have no icons: Streamlit would fetch each from the internet, for the browser's tab.
-page = st.navigation(
-    {menu: [st.Page(page_file(name), title=title) for name, title in pages.items()] for menu, pages in menus().items()},
-    position="hidden" if user is None else "top",
-)
-if user is None:
-    access.show_gate()
+page = current_page(visitor.role)
+if visitor.role is Role.NOBODY:
+    access.show_gate(visitor)
     language.show_switch()
     st.stop()
-session.begin(user)
-session.visit(page.url_path)
-session.intake().collect()
-if destination := st.session_state.pop("destination", None):
-    go_to(destination)
-session.show_address()
-with st.sidebar:
-    sidebar.show(session.workspace())
-with st.container(key="status"):
-    status.show(session.workspace(), page.url_path)
+if visitor.role is Role.VIEWER:
+    floor.show(visitor.name)
+else:
+    session.begin(visitor.name)
+    session.visit(page.url_path)
+    session.intake().collect()
+    if destination := st.session_state.pop("destination", None):
+        go_to(destination)
+    session.show_address()
+    with st.sidebar:
+        sidebar.show(session.workspace())
+    with st.container(key="status"):
+        status.show(session.workspace(), page.url_path)
 page.run()

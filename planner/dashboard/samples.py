@@ -3,7 +3,7 @@
 import threading
 
 from planner.dashboard.job import Job, solving
-from planner.dashboard.server import SITE
+from planner.dashboard.server.paths import SITE
 from planner.dashboard.turns import Tab
 from planner.files import reader
 from planner.model.messages import _, language

@@ -9,6 +9,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from planner.dashboard import samples
 from planner.dashboard.intake import Intake
+from planner.dashboard.server.sign_in import Visitor
 from planner.dashboard.turns import Tab
 from planner.dashboard.workspace import Workspace
 from planner.model.faults import Fault
@@ -17,6 +18,17 @@ from planner.model.plan import Plan
 from planner.store import works
 from planner.store.database import StoreError
 from planner.store.works import Place, State
+
+
+def admit(visitor: Visitor) -> None:
+    """A tab whose user has other rights than before keeps nothing that it had."""
+    if st.session_state.setdefault("visitor", visitor) != visitor:
+        if own := st.session_state.get("workspace"):
+            own.stop()
+            for study in own.studies.values():
+                study.watch.stop()
+        st.session_state.clear()
+        st.session_state.visitor = visitor
 
 
 def begin(user: str) -> None:

@@ -21,10 +21,14 @@ def show(workspace: Workspace) -> None:
     _settings(workspace)
     _machine_bounds(workspace)
     method_choice.show(workspace)
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    show_account(workspace.user)
+
+
+def show_account(user: str, **layout: Any) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", **layout):
         language.show_switch()
-        if workspace.user:
-            st.button(_("Sign out"), on_click=st.logout, help=widgets.literal(workspace.user))
+        if user:
+            st.button(_("Sign out"), on_click=st.logout, help=widgets.literal(user))
 
 
 def _source(workspace: Workspace) -> None:

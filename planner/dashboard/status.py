@@ -27,7 +27,7 @@ def show(workspace: Workspace, page: str) -> None:
     title.markdown(f"**{literal(workspace.title)}**{badge}")
     with state:
         pause = _POLL_SECONDS * (1 + min(4, TURNS.length()))  # a busy server is asked less often
-        st.fragment(_solve_state, run_every=pause if workspace.job else None)(workspace, workspace.job is not None)
+        widgets.fragment(_solve_state, run_every=pause if workspace.job else None)(workspace, workspace.job is not None)
     if plan:
         with download:
             _export_button(workspace, plan, released)

@@ -33,7 +33,7 @@ def follow(kind: str, applies: Callable[[Plan], bool]) -> Study[Any] | None:
             st.caption(_("The plan has changed since the last answer, so ask again."))
             return None
         if study and not study.wait():
-            st.fragment(_progress, run_every=_POLL_SECONDS)(study, study.results)
+            widgets.fragment(_progress, run_every=_POLL_SECONDS)(study, study.results)
         elif study and study.faults:
             st.error(
                 _("The answer is incomplete.") if study.result else _("There is no answer."), icon=":material/error:"

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from functools import wraps
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -13,11 +14,13 @@ import streamlit as st
 
 from planner import palette
 from planner.charts import common
+from planner.dashboard import access
 from planner.model import labels
 from planner.model.faults import Fault, InputError
 from planner.model.figures import figures
 from planner.model.messages import _, language, ngettext, number, speaking
 from planner.model.plan import Plan
+from planner.store.permissions import acting_as
 
 Built = TypeVar("Built")
 _MOST_REASONS = 4
@@ -179,17 +182,30 @@ def remembered(key: str, plan: Plan, terms: object, build: Callable[[], Built]) 
 
 def download(label: str, build: Callable[[], bytes], file_name: str, **options: Any) -> None:
     """The file is built only when it is asked for, which happens in another thread."""
-    spoken = language()
+    spoken, role = language(), access.later_role()
 
     def content() -> bytes:
         try:
-            with speaking(spoken):
+            with speaking(spoken), acting_as(role()):
                 return build()
         except Exception:
             logging.getLogger(__name__).exception("A download failed")
             raise
 
-    st.download_button(label, content, file_name, on_click="ignore", **{"icon": ":material/download:", **options})
+    options = {"icon": ":material/download:", **options}
+    st.download_button(label, content, file_name, on_click="ignore", **options)  # noqa: TID251
+
+
+def fragment(show: Callable[..., Any], run_every: float | None = None) -> Callable[..., Any]:
+    """A part of the page that reruns alone, without the frame that checks who is there."""
+
+    @wraps(show)
+    def guarded(*arguments: Any, **options: Any) -> Any:
+        if access.has_changed():
+            st.rerun()
+        return show(*arguments, **options)
+
+    return st.fragment(guarded, run_every=run_every)  # noqa: TID251
 
 
 def uploader(label: str, key: str, take: Callable[[dict[str, bytes]], None], **options: Any) -> None:

@@ -38,7 +38,7 @@ def _plans_alike(one: Problem, other: Problem) -> bool:
 
 
 class Workspace:
-    def __init__(self, tab: Tab | None = None, user: str = "", saved: tuple[State, Place] | None = None) -> None:
+    def __init__(self, tab: Tab | None = None, user: str = "", saved: tuple[State, Place | None] | None = None) -> None:
         """Without `saved` work it opens on a sample."""
         self.tab, self.user = tab or Tab(), user
         self.job: Job[Plan] | None = None
@@ -79,7 +79,7 @@ class Workspace:
             dataclasses.replace(state, method=self.options.method, seconds=self.options.seconds), Saving(self.user)
         )
 
-    def resume(self, state: State, place: Place) -> None:
+    def resume(self, state: State, place: Place | None) -> None:
         self.show(state, Saving(self.user, state, place))
         if not self.is_planned:
             self.solve()

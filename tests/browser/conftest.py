@@ -37,7 +37,7 @@ def visitor(browser):
     made = []
 
     def visit(server, locale="en-US"):
-        context = browser.new_context(viewport={"width": 1440, "height": 900}, locale=locale)
+        context = browser.new_context(viewport={"width": 1440, "height": 900}, locale=locale, ignore_https_errors=True)
         made.append(Dashboard(context.new_page(), server.address, locale[:2]))
         return made[-1]
 

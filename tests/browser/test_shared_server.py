@@ -1,19 +1,27 @@
+import os
 import re
-from datetime import datetime
+import shutil
+import socket
+import subprocess
+import time
+import zipfile
+from contextlib import contextmanager
 
 import pytest
 from oidc_provider_mock import run_server_in_thread
 from playwright.sync_api import expect
 
 from planner.dashboard.navigation import menus
+from planner.store import works
 
-from driver import Server
+from driver import ROOT, Server
 from workbooks import RUSH, sheets, xlsx
 
 pytestmark = pytest.mark.browser
 
 SIGN_IN = """
 allowed_users = ["Planner@example.com"]
+viewers = ["floor@example.com"]
 [auth]
 redirect_uri = "{address}oauth2callback"
 cookie_secret = "a secret that is only for this one test"
@@ -21,129 +29,149 @@ client_id = "batch-planner"
 client_secret = "secret"
 server_metadata_url = "http://localhost:{provider}/.well-known/openid-configuration"
 """
-MARKUP = "<i>{}</i> **x** :red[y] [z](/a) $q$ <img src=m>"
+REFUSED = "not on the list of allowed users"
 
 
-def sign_in(visit, email):
-    visit.page.goto(visit.address)
+@contextmanager
+def with_sign_in(folder, address=None):
+    file = folder / "sign-in.toml"
+    server = Server("--sign-in", str(file))
+    server.address = address or server.address
+    with run_server_in_thread() as provider:
+        file.write_text(SIGN_IN.format(address=server.address, provider=provider.server_port))
+        with server:
+            yield server
+
+
+def sign_in(visit, email, path=""):
+    visit.page.goto(visit.address + path)
     visit.page.get_by_role("button", name="Sign in").click()
     visit.page.get_by_placeholder("sub").fill(email)
     visit.page.get_by_role("button", name="Authorize").click()
 
 
-def test_without_sign_in_no_page_gives_data(visitor, tmp_path):
-    file = tmp_path / "sign-in.toml"
-    server = Server("--sign-in", str(file), BATCH_PLANNER_DATA=str(tmp_path))
-    with run_server_in_thread() as provider:
-        file.write_text(SIGN_IN.format(address=server.address, provider=provider.server_port))
-        with server:
-            stranger, planner = visitor(server), visitor(server)
-            heard = []
-            stranger.page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: heard.append(frame)))
-            stranger.page.goto(server.address + "orders")  # cold: the server has run no script yet
+def listen(visit):
+    heard = []
+    visit.page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: heard.append(frame)))
+    return heard
+
+
+def released(planner, folder):
+    sign_in(planner, "planner@example.com")
+    planner.settle()
+    planner.upload(xlsx(sheets(**RUSH), folder / "confidential.xlsx"))
+    planner.settle()
+    planner.go("Release to the floor", "Today")
+    planner.press("Release this plan")
+    expect(planner.page.get_by_role("combobox", name="Compared with")).to_have_value(re.compile("by planner@"))
+    return planner
+
+
+def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_path):
+    with with_sign_in(tmp_path) as server:
+        stranger, viewer = visitor(server), visitor(server)
+        heard, seen = listen(stranger), listen(viewer)
+        stranger.page.goto(server.address + "orders")  # cold: the server has run no script yet
+        expect(stranger.page.get_by_role("button", name="Sign in")).to_be_visible()
+        sign_in(viewer, "floor@example.com")
+        expect(viewer.page.get_by_text("No plan has been released yet")).to_be_visible()
+
+        planner = released(visitor(server), tmp_path)
+        viewer.expect_figure("Tardiness (h)", "3")  # with no reload
+        plan = planner.page.url.partition("?")[2]
+        for name in [name for pages in menus().values() for name in pages]:
+            stranger.page.goto(f"{server.address}{name.removeprefix('plan')}?{plan}")
             expect(stranger.page.get_by_role("button", name="Sign in")).to_be_visible()
+        sign_in(stranger, "stranger@example.com")
+        expect(stranger.page.get_by_text(REFUSED)).to_be_visible()
+        frames = b"".join(heard)
+        assert b"Sign in" in frames
+        assert [word for word in (b"confidential", b"Aoba", b"Tardiness") if word in frames] == []
+        assert "'stranger@example.com' is in neither" in (tmp_path / "data/planner.log").read_text()
 
-            sign_in(planner, "planner@example.com")
-            planner.settle()
-            planner.upload(xlsx(sheets(**RUSH), tmp_path / "confidential.xlsx"))
-            planner.settle()
-            planner.go("Release to the floor", "Today")
-            planner.press("Release this plan")
-            expect(planner.page.get_by_role("combobox", name="Compared with")).to_have_value(re.compile("by planner@"))
-
-            plan = planner.page.url.partition("?")[2]
-            for name in [name for pages in menus().values() for name in pages]:
-                stranger.page.goto(f"{server.address}{name.removeprefix('plan')}?{plan}")
-                expect(stranger.page.get_by_role("button", name="Sign in")).to_be_visible()
-            sign_in(stranger, "stranger@example.com")
-            expect(stranger.page.get_by_text("not on the list of allowed users")).to_be_visible()
-            frames = b"".join(heard)
-            assert b"Sign in" in frames
-            assert [word for word in (b"confidential", b"Aoba", b"Tardiness") if word in frames] == []
-
-            file.write_text(file.read_text().replace("Planner@", "another@"))
-            planner.go("Orders")
-            expect(planner.page.get_by_text("not on the list of allowed users")).to_be_visible()
+        planner.upload(xlsx(sheets(), tmp_path / "unreleased.xlsx"))
+        planner.settle()
+        before = (tmp_path / "data/planner.sqlite").read_bytes()
+        for name in ("saved", "data", "release"):
+            viewer.page.goto(f"{server.address}{name}?{planner.page.url.partition('?')[2]}")
+            viewer.expect_figure("Tardiness (h)", "3")
+        assert viewer.page.get_by_test_id("stTopNavLink").all_inner_texts() == ["Plan", "Orders", "Dispatch lists"]
+        viewer.go("Orders")
+        viewer.go("Dispatch lists")
+        assert viewer.download("Excel").sheetnames == ["Dispatch by machine", "Dispatch by operator"]
+        expect(viewer.page.locator("input[type=file], input[type=number]")).to_have_count(0)
+        assert b"unreleased" not in b"".join(seen)
+        assert (tmp_path / "data/planner.sqlite").read_bytes() == before
 
 
-def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
-    spec, page = MARKUP.format("spec"), dashboard.page
-    book = sheets(
-        Orders=[RUSH["Orders"][0], *((MARKUP.format(name), spec, 10, 8, 9, MARKUP) for name in "abc")],
-        Specs=[("spec", "capacity"), (spec, 10)],
-        Machines=[("machine", spec), *((MARKUP.format(number), 1) for number in range(3))],
+def test_open_tabs_lose_the_rights_that_their_user_loses(visitor, tmp_path):
+    with with_sign_in(tmp_path) as server:
+        planner, file = released(visitor(server), tmp_path), tmp_path / "sign-in.toml"
+        page, granted, downloads = planner.page, file.read_text(), []
+        page.on("download", lambda download: downloads.append(download))
+        removed = granted.replace("Planner@", "another@")
+        for withdrawn, then in ((removed, REFUSED), (removed.replace("floor@", "planner@"), "On the floor")):
+            file.write_text(granted)
+            page.goto(server.address + "saved")
+            planner.idle()
+            file.write_text(withdrawn)
+            for label in ("Download a backup", "Export to Excel"):
+                page.get_by_role("button", name=label).click()
+            expect(page.get_by_test_id("stDownloadButtonError")).to_have_count(2)
+            page.get_by_role("button", name="Delete").click()
+            page.get_by_role("button", name="Delete for good").click()
+            expect(page.get_by_text("your rights have changed")).to_be_visible()
+            planner.press("Continue")
+            expect(page.get_by_text(then)).to_be_visible()
+            assert (downloads, [entry.releases for entry in works.entries()]) == ([], [1])
+
+        file.write_text(removed)  # the viewer's tab finds that out by itself
+        expect(page.get_by_text(REFUSED)).to_be_visible()
+
+
+@contextmanager
+def nginx(folder, port, upstream):
+    """The manual's example, with this test's names, ports and certificate."""
+    if not shutil.which("nginx"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("nginx is not installed")
+    (example,) = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/server.md").read_text(encoding="utf-8"), re.DOTALL)
+    for old, new in {
+        "443": f"127.0.0.1:{port}",
+        "8501": upstream,
+        "/etc/ssl": folder,
+        "example.com": "localhost",
+    }.items():
+        example = example.replace(old, str(new))
+    certify = (
+        "openssl req -x509 -nodes -newkey rsa:2048 -subj /CN=planner.localhost -keyout planner.key -out planner.crt"
     )
-    dashboard.upload(xlsx(book, tmp_path / "book.xlsx"))
-    dashboard.settle()
-    dashboard.go("Scenarios", "What if")
-    page.get_by_role("textbox", name="A name for the plan on screen").fill(MARKUP.format("scenario"))
-    dashboard.press("Keep it")
-    dashboard.enter("Block", 2)
-    dashboard.settle()
-    shown = set()
-    for name in dashboard.tour():
-        if label := {"remedies": "Find remedies", "rush": "Quote"}.get(name):
-            dashboard.study(label)
-        if name == "edit":
-            dashboard.choose("Order", MARKUP.format("a"))
-            expect(page.get_by_role("tab", name="Pin")).to_be_visible()
-        text = page.get_by_test_id("stApp").text_content().replace("\u2060", "")
-        whole = text.count("</i> **x** :red[y] [z](/a) $q$ <img src=m>")
-        assert (name, text.count("<img src=m>"), page.locator("img[src=m], a[href='/a'], .katex").count()) == (
-            name,
-            whole,
-            0,
-        )
-        shown |= {name} if whole else set()
-    assert shown >= {"plan", "late", "edit", "dispatch", "rush", "scenarios", "load"}
+    subprocess.run(certify.split(), cwd=folder, capture_output=True, check=True)
+    places = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    frame = f"daemon off; master_process off; pid nginx.pid; events {{}} http {{access_log off; {places} {example}}}"
+    (folder / "nginx.conf").write_text(frame)
+    with subprocess.Popen(["nginx", "-p", folder, "-c", "nginx.conf", "-e", "stderr"]) as process:
+        try:
+            while process.poll() is None and not (folder / "nginx.pid").exists():
+                time.sleep(0.05)
+            yield
+        finally:
+            process.terminate()
 
 
-def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, server):
-    first, second = visitor(server, "ja-JP"), visitor(server, "ja-JP")
-    for own in (first, second):
-        own.open("?sample=small")
-    first.page.get_by_role("radio", name="English").click()
-    expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
-    second.go("Orders")
-    expect(second.page.get_by_role("button", name="Excel に出力")).to_be_visible()
-    first.open("?sample=small")
-    expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
-
-
-def test_a_large_plan_says_what_is_left_out_and_finds_an_order(dashboard, tmp_path):
-    page, specs = dashboard.page, [f"S{index:02}" for index in range(40)]
-    book = sheets(
-        Orders=[
-            ("order", "spec", "material", "hours", "due"),
-            *((f"o-{own}", own, 1, 1, datetime(2028, 1, 1)) for own in specs),
-        ],
-        Specs=[("spec", "capacity"), *((own, 10) for own in specs)],
-        Machines=[("machine", "specs"), *((f"M{own}", own) for own in specs)],
-    )
-    dashboard.upload(xlsx(book, tmp_path / "wide.xlsx"))
-    dashboard.settle()
-    expect(page.get_by_text("The chart shows 20 of 40 orders, on 20 of 40 machines.")).to_be_visible()
-    expect(page.locator(".st-key-gantt-overview .heatmaplayer")).to_be_attached()
-    expect(dashboard.rows("y").last).not_to_be_in_viewport()
-    dashboard.find("ｏ-s39")
-    expect(dashboard.rows("y").last).to_have_text("S39  MS39")
-    expect(dashboard.rows("y").last).to_be_in_viewport()
-    dashboard.find("")
-    dashboard.press("Filter")
-    dashboard.choose("Specs", "S03")
-    expect(dashboard.rows("y")).to_have_text(["S03  MS03"])
-
-
-def test_a_page_that_fails_says_so_briefly_and_keeps_the_work(rush_on_own_server, tmp_path):
-    planner = rush_on_own_server
-    database = tmp_path / "planner.sqlite"
-    content = database.read_bytes()
-    database.write_bytes(b"damaged" * 999)
-    planner.go("Scenarios", "What if")
-    expect(planner.page.locator(".st-key-failure")).to_contain_text("Your work is kept")
-    expect(planner.page.get_by_text("Traceback")).to_have_count(0)
-    assert "Traceback" in (tmp_path / "planner.log").read_text()
-    planner.go("Plan")
-    planner.expect_figure("Tardiness (h)", "3")
-    assert planner.download("Export to Excel")["Orders"].max_row == 4
-    database.write_bytes(content)
+def test_behind_nginx_signing_in_leads_to_the_bookmark_and_a_large_upload_arrives(visitor, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with with_sign_in(tmp_path, f"https://planner.localhost:{port}/") as server, nginx(tmp_path, port, server.port):
+        planner = visitor(server)
+        sign_in(planner, "planner@example.com", "orders?sample=small")
+        expect(planner.page.get_by_text("Synthetic sample: Small")).to_be_visible()
+        expect(planner.page.get_by_text("Late orders only")).to_be_visible()
+        cookies = [own for own in planner.page.context.cookies(server.address) if own["name"].startswith("_streamlit")]
+        assert {own["secure"] for own in cookies} == {True}
+        hours = {round((own["expires"] - time.time()) / 3600) for own in cookies if "_user" in own["name"]}
+        assert hours == {12}
+        with zipfile.ZipFile(book := xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"), "a") as archive:
+            archive.writestr("xl/media/photo.bin", bytes(2 << 20))  # nginx stops at 1 MB unless told otherwise
+        planner.upload(book)
+        planner.settle()
+        planner.expect_figure("Tardiness (h)", "3")

@@ -1,0 +1,1 @@
+"""How the dashboard starts, and whom it answers."""

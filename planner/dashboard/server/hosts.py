@@ -1,0 +1,70 @@
+"""The names under which the server answers.
+
+Without sign-in, any web page could reach it by pointing a name of its own at this computer (DNS rebinding). So only
+names that no outsider can own are accepted.
+"""
+
+import ipaddress
+import re
+import socket
+from contextlib import suppress
+from functools import cache
+from urllib.parse import urlsplit
+
+from planner.dashboard.server import settings, sign_in
+
+EVERY_INTERFACE = ("0.0.0.0", "::")
+_PRIVATE_DOMAINS = (".local", ".localdomain", ".lan", ".internal", ".intranet", ".corp", ".home", ".home.arpa")
+
+
+def _address(name: str | None) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    with suppress(ValueError):
+        return ipaddress.ip_address(name or "")
+    return None
+
+
+def is_loopback(name: str | None) -> bool:
+    address = _address(name)
+    return address.is_loopback if address else name == "localhost"
+
+
+def name_in(text: str) -> str:
+    """The host's name in a URL or a Host header; empty if there is none."""
+    with suppress(ValueError):
+        return (urlsplit(text if "//" in text else f"//{text}").hostname or "").rstrip(".")
+    return ""
+
+
+def answers_to(host: str) -> bool:
+    """`host` is a request's Host header."""
+    name, own = name_in(host), settings.current
+    if is_loopback(name) or own.sign_in:  # a foreign name gets none of our cookies
+        return True
+    if not (own.trusted_network and name):
+        return False
+    is_private = bool(_address(name)) or "." not in name or name.endswith(_PRIVATE_DOMAINS)
+    return is_private or name in _own_names() or name.endswith(_office_domains())
+
+
+def is_own_page(origin: str, host: str) -> bool:
+    """Whether a request comes from the dashboard's own page. A proxy may have replaced `host`, or dropped its port."""
+    return host.lower() in (origin.lower().partition("//")[2], name_in(origin)) or name_in(origin) in _own_names()
+
+
+def _own_names() -> set[str]:
+    own, provider = settings.current, sign_in.current()
+    names = [*own.allowed_hosts, *([provider.auth["redirect_uri"]] if provider else [])]
+    if own.trusted_network:
+        names += [own.host, socket.gethostname(), _full_name()]
+    return set(map(name_in, names)) - {""}
+
+
+@cache
+def _full_name() -> str:
+    return socket.getfqdn().lower()
+
+
+def _office_domains() -> tuple[str, ...]:
+    """This computer's own domain, unless anybody can register names in it, as in com or co.jp."""
+    domain = _full_name().partition(".")[2]
+    return (f".{domain}",) if "." in domain and not re.fullmatch(r"\w{2,3}\.\w\w|.*\.arpa", domain) else ()

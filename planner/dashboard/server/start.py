@@ -1,0 +1,116 @@
+"""Starting the server and the browser, or finding the server that already runs."""
+
+import contextvars
+import dataclasses
+import errno
+import http.client
+import os
+import socket
+import sys
+import webbrowser
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+
+from planner.dashboard.server import gateway, hosts, settings, sign_in
+from planner.dashboard.server.paths import SITE
+from planner.dashboard.server.settings import Settings
+from planner.model.faults import Fault, InputError
+from planner.model.messages import _
+
+USUAL_PORTS = range(8501, 8521)
+_SECONDS_TO_ANSWER = 5
+
+
+def run(own: Settings, port: int | None, open_browser: bool, say: Callable[..., None]) -> None:
+    settings.current = own
+    _require_guard(own)
+    from streamlit.web import cli  # before a port is chosen, so that it is taken soon after
+
+    port, is_running = _port(own.host, [port] if port else USUAL_PORTS)
+    address = _address(own.host, port)
+    if is_running:
+        lines = [_("Batch Planner is already running at {address}", address=address)]
+    else:
+        lines = [_("Batch Planner is running at {address}", address=address)]
+        lines.append(_("Keep this window open while you work. To stop, press Ctrl+C or close it."))
+
+    def announce() -> None:
+        say(*lines)
+        if open_browser and hosts.is_loopback(own.host) and _has_screen():
+            webbrowser.open(address)
+
+    if is_running:
+        announce()
+        return
+    settings.current = dataclasses.replace(own, when_listening=announce)
+    # A fresh context, or the language of the command line would become that of every page.
+    contextvars.Context().run(cli.main, ["run", str(SITE / "app.py"), *_flags(own, port)], standalone_mode=False)
+
+
+def _require_guard(own: Settings) -> None:
+    exposed = [name for name in (own.host, *own.allowed_hosts) if not hosts.is_loopback(name)]
+    if not (sign_in.current() or own.trusted_network) and exposed:
+        message = _("On {host}, anybody who can reach this computer could read and change your plans.", host=exposed[0])
+        remedy = _("Give --sign-in FILE, or --trusted-network if everybody on the network may.")
+        raise InputError([Fault(message, remedy)])
+
+
+def _flags(own: Settings, port: int) -> list[str]:
+    """These outrank any configuration in the user's folders."""
+    # The gateway's rule for a shared server is wider than a list can say.
+    names = ["*"] if own.sign_in or own.trusted_network else dict.fromkeys(["localhost", "127.0.0.1", "::1", own.host])
+    return [
+        f"--server.address={own.host}",
+        f"--server.port={port}",
+        *(f"--server.allowedHosts={name}" for name in names),
+        "--server.headless=true",
+        "--logger.hideWelcomeMessage=true",  # for which it would look up this computer's public address
+        "--browser.gatherUsageStats=false",
+        "--client.showErrorDetails=none",
+    ]
+
+
+def _port(host: str, ports: Sequence[int]) -> tuple[int, bool]:
+    """The port of the same dashboard, if that is running, or else a free one."""
+    free = [port for port in ports if _is_free(host, port)]
+    for port in ports:
+        if port not in free and _identity_at(host, port) == gateway.identity():
+            return port, True
+    if not free:
+        message = _("Port {port} is taken by another program, or is not allowed.", port=ports[0])
+        raise InputError([Fault(message, _("Choose another with: serve --port NUMBER"))])
+    return free[0], False
+
+
+def _is_free(host: str, port: int) -> bool:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except (OSError, OverflowError) as error:
+        if isinstance(error, socket.gaierror) or getattr(error, "errno", None) == errno.EADDRNOTAVAIL:
+            message = _("{host} is no address of this computer.", host=host)
+            raise InputError([Fault(message, _("Give --host 0.0.0.0 to listen on all of them."))]) from error
+        return False
+    return True
+
+
+def _identity_at(host: str, port: int) -> str | None:
+    name = "localhost" if host in hosts.EVERY_INTERFACE else host
+    with (
+        suppress(OSError, OverflowError, http.client.HTTPException),
+        closing(http.client.HTTPConnection(name, port, _SECONDS_TO_ANSWER)) as connection,  # which asks no proxy
+    ):
+        connection.request("GET", gateway.IDENTITY_PATH)
+        return connection.getresponse().read(100).decode("latin-1")
+    return None
+
+
+def _address(host: str, port: int) -> str:
+    if provider := sign_in.current():  # signing in works at no other address
+        return str(provider.auth["redirect_uri"]).removesuffix("oauth2callback")
+    name = socket.gethostname() if host in hosts.EVERY_INTERFACE else f"[{host}]" if ":" in host else host
+    return f"http://{name}:{port}/"
+
+
+def _has_screen() -> bool:
+    """Without one, Python would start a text browser in the terminal."""
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))

@@ -1,0 +1,93 @@
+from datetime import datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from workbooks import RUSH, sheets, xlsx
+
+pytestmark = pytest.mark.browser
+
+MARKUP = "<i>{}</i> **x** :red[y] [z](/a) $q$ <img src=m>"
+
+
+def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
+    spec, page = MARKUP.format("spec"), dashboard.page
+    book = sheets(
+        Orders=[RUSH["Orders"][0], *((MARKUP.format(name), spec, 10, 8, 9, MARKUP) for name in "abc")],
+        Specs=[("spec", "capacity"), (spec, 10)],
+        Machines=[("machine", spec), *((MARKUP.format(number), 1) for number in range(3))],
+    )
+    dashboard.upload(xlsx(book, tmp_path / "book.xlsx"))
+    dashboard.settle()
+    dashboard.go("Scenarios", "What if")
+    page.get_by_role("textbox", name="A name for the plan on screen").fill(MARKUP.format("scenario"))
+    dashboard.press("Keep it")
+    dashboard.enter("Block", 2)
+    dashboard.settle()
+    shown = set()
+    for name in dashboard.tour():
+        if label := {"remedies": "Find remedies", "rush": "Quote"}.get(name):
+            dashboard.study(label)
+        if name == "edit":
+            dashboard.choose("Order", MARKUP.format("a"))
+            expect(page.get_by_role("tab", name="Pin")).to_be_visible()
+        text = page.get_by_test_id("stApp").text_content().replace("\u2060", "")
+        whole = text.count("</i> **x** :red[y] [z](/a) $q$ <img src=m>")
+        assert (name, text.count("<img src=m>"), page.locator("img[src=m], a[href='/a'], .katex").count()) == (
+            name,
+            whole,
+            0,
+        )
+        shown |= {name} if whole else set()
+    assert shown >= {"plan", "late", "edit", "dispatch", "rush", "scenarios", "load"}
+
+
+def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, server):
+    first, second = visitor(server, "ja-JP"), visitor(server, "ja-JP")
+    for own in (first, second):
+        own.open("?sample=small")
+    first.page.get_by_role("radio", name="English").click()
+    expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
+    second.go("Orders")
+    expect(second.page.get_by_role("button", name="Excel に出力")).to_be_visible()
+    first.open("?sample=small")
+    expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
+
+
+def test_a_large_plan_says_what_is_left_out_and_finds_an_order(dashboard, tmp_path):
+    page, specs = dashboard.page, [f"S{index:02}" for index in range(40)]
+    book = sheets(
+        Orders=[
+            ("order", "spec", "material", "hours", "due"),
+            *((f"o-{own}", own, 1, 1, datetime(2028, 1, 1)) for own in specs),
+        ],
+        Specs=[("spec", "capacity"), *((own, 10) for own in specs)],
+        Machines=[("machine", "specs"), *((f"M{own}", own) for own in specs)],
+    )
+    dashboard.upload(xlsx(book, tmp_path / "wide.xlsx"))
+    dashboard.settle()
+    expect(page.get_by_text("The chart shows 20 of 40 orders, on 20 of 40 machines.")).to_be_visible()
+    expect(page.locator(".st-key-gantt-overview .heatmaplayer")).to_be_attached()
+    expect(dashboard.rows("y").last).not_to_be_in_viewport()
+    dashboard.find("ｏ-s39")
+    expect(dashboard.rows("y").last).to_have_text("S39  MS39")
+    expect(dashboard.rows("y").last).to_be_in_viewport()
+    dashboard.find("")
+    dashboard.press("Filter")
+    dashboard.choose("Specs", "S03")
+    expect(dashboard.rows("y")).to_have_text(["S03  MS03"])
+
+
+def test_a_page_that_fails_says_so_briefly_and_keeps_the_work(rush_on_own_server, tmp_path):
+    planner = rush_on_own_server
+    database = tmp_path / "planner.sqlite"
+    content = database.read_bytes()
+    database.write_bytes(b"damaged" * 999)
+    planner.go("Scenarios", "What if")
+    expect(planner.page.locator(".st-key-failure")).to_contain_text("Your work is kept")
+    expect(planner.page.get_by_text("Traceback")).to_have_count(0)
+    assert "Traceback" in (tmp_path / "planner.log").read_text()
+    planner.go("Plan")
+    planner.expect_figure("Tardiness (h)", "3")
+    assert planner.download("Export to Excel")["Orders"].max_row == 4
+    database.write_bytes(content)
