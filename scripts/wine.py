@@ -21,7 +21,8 @@ SHARED = rf"\\server\share\{PROJECT}"
 START = ["wine", "cmd", "/c", rf"{SHARED}\Batch Planner.bat"]
 # Windows resolves a path on a share to \\server\share. Wine gives its own drive, which would hide what that breaks.
 AS_ON_WINDOWS = """
-import ntpath
+import _winapi, ntpath
+del _winapi.CopyFile2  # Wine 8 aborts in it
 final = ntpath._getfinalpathname
 ntpath._getfinalpathname = lambda path: final(path).replace({drive!r}, {share!r})
 """
@@ -120,7 +121,8 @@ def dashboard(project: Path) -> None:
 
 def tests(_project: Path) -> None:
     command = ["wine", "python", rf"{SHARED}\scripts\test.py", "--ignore", "tests/browser", "-q", "-n", "2"]
-    subprocess.run(command, stdin=subprocess.DEVNULL, check=True)
+    # Wine starts no program in a folder on a share, so the tests' own programs are told where the package is.
+    subprocess.run(command, stdin=subprocess.DEVNULL, env=os.environ | {"PYTHONPATH": SHARED}, check=True)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 import planner
+from planner.dashboard.importer import Importer
 from planner.files import plan_json
 from planner.model.plan import Plan
 from planner.store import backups, database, mappings, records, works
@@ -167,6 +168,28 @@ def test_the_first_releases_database_export_and_json_open_whole():
         for source in (export, "plan-1.json"):
             plan = planner.read_plan(STORED / source, problem)
             assert (plan.schedule, plan.problem) == (state.plan.schedule, state.problem)
+
+
+def test_the_first_releases_replanned_work_opens_whole():
+    install("replanned-2.sqlite")
+    (entry,) = works.entries()
+    state, expected = works.load(entry.work)[0], json.loads((STORED / "replanned-1.json").read_text(encoding="utf-8"))
+    assert (entry.saved_by, entry.releases, list(works.scenarios(entry.work))) == ("planner@example.com", 1, ["first"])
+    assert [type(fact).__name__ for fact in state.recorded] == ["Downtime", "Absence", "Progress"]
+    document = json.loads(json.dumps(plan_json.plan_document(state.plan)))
+    assert {key: document[key] for key in expected} == expected
+    assert [name for name, value in vars(state.problem.commitments).items() if not value] == ["outgoing"]
+    problem = planner.read(STORED / "replanned-1.xlsx")
+    for source in ("replanned-1.xlsx", "replanned-1.json"):
+        plan = planner.read_plan(STORED / source, problem)
+        assert (plan.schedule, problem.warnings) == (state.plan.schedule, ())
+        # An absence has given one fixed task to another operator.
+        assert plan.problem.committed(fixed=()) == state.problem.committed(fixed=())
+        assert {own.work for own in plan.problem.commitments.fixed} == {
+            own.work for own in state.problem.commitments.fixed
+        }
+    (mapped,) = Importer({"next.csv": b"Ref,Grade,Weight,Takes,Ship by\n2,A,5,30,3/2/2027"}, None).problem.orders
+    assert (mapped.hours, mapped.due) == (0.5, datetime(2027, 2, 3))
 
 
 @pytest.mark.parametrize("damaged", [False, True])
