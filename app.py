@@ -1,6 +1,7 @@
 import streamlit as st
 
-from planner.dashboard.server import hooks, paths
+from planner.dashboard import hooks
+from planner.dashboard.server import paths
 
 app = st.App(
     paths.MAIN_SCRIPT,

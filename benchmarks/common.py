@@ -2,7 +2,6 @@
 
 import csv
 import multiprocessing
-import resource
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -31,6 +30,8 @@ def isolated(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
 
 
 def peak_megabytes() -> float:
+    import resource  # Windows has none, and the tests import this file
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import planner
 from benchmarks.common import family, isolated, table
 from planner.solvers.instance import Instance
-from planner.solvers.search.chain import Chain, Share
-from planner.solvers.search.climate import climate_of
+from planner.solvers.search.annealer import Annealer, Subproblem
+from planner.solvers.search.temperature import temperature_schedule
 
 MOVES = 500_000
 EXTRA_SECONDS = (0.1, 3)
@@ -20,12 +20,12 @@ def _seconds_per_move(plan: planner.Plan) -> float:
     """One thread on the whole plant, half-way cooled."""
     instance = Instance(plan.problem)
     draft = instance.draft(plan.schedule)
-    share = Share(draft, np.arange(len(instance.machines)), instance.on_duty(2 * plan.end // instance.tick))
-    climate = climate_of(instance.plant, draft)
-    chain = Chain(instance.plant, share, 0, **climate.guidance)
-    chain.anneal(MOVES, climate.temperature(0.5))
+    share = Subproblem(draft, np.arange(len(instance.machines)), instance.on_duty(2 * plan.end // instance.tick))
+    cooling = temperature_schedule(instance.plant, draft)
+    annealer = Annealer(instance.plant, share, 0, **cooling.guidance)
+    annealer.anneal(MOVES, cooling.temperature(0.5))
     began = time.perf_counter()
-    chain.anneal(MOVES, climate.temperature(0.5))
+    annealer.anneal(MOVES, cooling.temperature(0.5))
     return (time.perf_counter() - began) / MOVES
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import planner
 from benchmarks.common import CASES, table
 from benchmarks.floor import Floor
-from planner.model import rules
+from planner.model import verifier
 from planner.model.problem import DAY, Order, Problem
 
 DAYS, SEEDS, FREEZE_HOURS, MOVES = 20, range(5), 24, 400_000
@@ -48,7 +48,7 @@ def simulate(plant: Problem, seed: int, stability: float | None, days: int = DAY
         plan = planner.replan(
             before, today, now=24 * day, freeze_hours=FREEZE_HOURS, stability=stability, iterations=moves, seed=seed
         )
-        rules.verify(plan)
+        verifier.verify(plan)
         counted = Counter([*(name for name, _end in floor.made), *plan.block_of])
         if wrong := [order.name for order in orders if counted[order.name] != 1]:
             raise RuntimeError(f"On day {day} these orders are lost or made twice: {wrong}")

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import planner
 from benchmarks.common import Case, family, isolated, table
-from planner.solvers.bound.prover import Prover
+from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.exact import program
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Instance
+from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
-from planner.solvers.watch import Watch
 
 SECONDS = {
     "paper100": 2,
@@ -83,9 +83,9 @@ def exact_from_nothing(case: Case) -> float:
     """CP-SAT with no plan to start from. It gets only the heuristic's cost, which narrows its horizon."""
     problem = planner.read(case.path)
     first = planner.solve(problem, method="paper")
-    incumbent = Incumbent(Instance(problem), "exact", Watch(), time.perf_counter())
-    prover = Prover(incumbent.instance, incumbent.instance.on_duty(2 * first.end // incumbent.instance.tick))
-    program.improve(incumbent, prover, Options("exact", EXACT_SECONDS), ceiling=first.objective)
+    incumbent = Incumbent(Instance(problem), "exact", Monitor(), time.perf_counter())
+    bounds = LowerBound(incumbent.instance, incumbent.instance.on_duty(2 * first.end // incumbent.instance.tick))
+    program.improve(incumbent, bounds, Options("exact", EXACT_SECONDS), ceiling=first.objective)
     return float("inf") if incumbent.draft is None else incumbent.result().objective
 
 

@@ -17,7 +17,7 @@ from playwright.sync_api import Locator, sync_playwright
 
 import planner
 from benchmarks.common import family, table
-from planner.dashboard.navigation import menus
+from planner.dashboard.tab.navigation import menus
 from planner.store import database, works
 from tests.browser.driver import QUIET, Dashboard, Server, launch
 

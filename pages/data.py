@@ -4,10 +4,12 @@ from typing import Any
 
 import streamlit as st
 
-from planner.dashboard import session, widgets
-from planner.dashboard.table_edits import FIRST_ROW
-from planner.files import layout
-from planner.model.messages import _
+from planner.dashboard.state import data_page
+from planner.dashboard.state.table_edits import FIRST_ROW
+from planner.dashboard.tab import session
+from planner.dashboard.views import widgets
+from planner.language.messages import _
+from planner.reading import layout
 
 MOST_ERRORS = 100
 
@@ -24,7 +26,7 @@ def edit(table: layout.Layout, explanation: str, **options: Any) -> None:
             table.name, frame, FIRST_ROW, visit, num_rows="dynamic", column_config=numbers, hide_index=False, **options
         )
     if edited is not None:
-        workspace.edit_table(table.name, edited)
+        data_page.edit_table(workspace, table.name, edited)
         st.rerun()
 
 
@@ -45,8 +47,10 @@ with state.container(height=58, border=False, vertical_alignment="center", key="
                 "To delete one, tick its left edge and press Delete."
             )
         )
-can_undo = bool(workspace.edits.unplanned or workspace.undoable)
-undo.button(_("Undo"), on_click=workspace.undo_edit, disabled=not can_undo, icon=":material/undo:", width="stretch")
+can_undo = bool(workspace.edits.unplanned or workspace.history.undoable)
+undo.button(
+    _("Undo"), on_click=data_page.undo, args=[workspace], disabled=not can_undo, icon=":material/undo:", width="stretch"
+)
 
 titles = [_("Orders"), _("Specs"), _("Machines"), _("Calendar")]
 orders, specs, machines, calendar = st.tabs(titles, default=_("Specs") if workspace.problem.drafted else None)

@@ -5,10 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from planner.dashboard import session, widgets
-from planner.files import dispatch_sheet, export
-from planner.model import dispatch, labels
-from planner.model.messages import _
+from planner.dashboard.tab import session
+from planner.dashboard.views import widgets
+from planner.language import labels
+from planner.language.messages import _
+from planner.reports import dispatch
+from planner.reports.excel import dispatch_sheet, export
 
 MOST_LISTS = 100
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from planner.dashboard import dragging, edit_forms, gantt_panel, session, widgets
-from planner.model.messages import _
+from planner.dashboard.tab import session
+from planner.dashboard.views import dragging, edit_forms, gantt_panel, widgets
+from planner.language.messages import _
 
 workspace, plan = session.workspace(), session.plan()
 modes = dragging.modes()
@@ -32,8 +33,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
         key=widgets.spoken_key("drag-mode"),
         label_visibility="collapsed",
     )
-    st.button(_("Undo"), on_click=workspace.undo, disabled=not workspace.undoable, icon=":material/undo:")
-    st.button(_("Redo"), on_click=workspace.redo, disabled=not workspace.redoable, icon=":material/redo:")
+    st.button(_("Undo"), on_click=workspace.undo, disabled=not workspace.history.undoable, icon=":material/undo:")
+    st.button(_("Redo"), on_click=workspace.redo, disabled=not workspace.history.redoable, icon=":material/redo:")
     st.space("stretch")
     st.button(
         _("Optimise the rest"), on_click=workspace.solve, help=_("Plan again all that is not pinned, begun or frozen.")

@@ -2,23 +2,24 @@
 
 import streamlit as st
 
-from planner.dashboard import import_form, session, widgets
-from planner.dashboard.navigation import go_next_to, go_to
-from planner.model.messages import _, ngettext
+from planner.dashboard.tab import session
+from planner.dashboard.tab.navigation import go_next_to, go_to
+from planner.dashboard.views import import_form, widgets
+from planner.language.messages import _, ngettext
 
-intake = session.intake()
-importer = intake.importer
+uploads = session.uploads()
+importer = uploads.importer
 
 
 def paste() -> None:
     if text := st.session_state.pasted.strip("\r\n"):
-        intake.upload({_("Pasted rows"): text.encode()})
+        uploads.upload({_("Pasted rows"): text.encode()})
         st.session_state.pasted = ""
 
 
 def plan_as_new_work() -> None:
-    intake.upload_afresh()
-    go_next_to(intake.destination)
+    uploads.upload_afresh()
+    go_next_to(uploads.destination)
 
 
 with st.expander(_("Paste rows from Excel"), expanded=importer is None), st.form("paste", border=False):
@@ -52,14 +53,14 @@ with st.container():
         sentences += [_("Your plant is kept.")] * importer.kept_plant
         sentences += [_("Your earlier corrections for these headers were applied.")] * importer.remembered
         message.success(" ".join(sentences), icon=":material/check:")
-        if action.button(_("Plan these orders"), type="primary", width="stretch", disabled=not intake.pending):
+        if action.button(_("Plan these orders"), type="primary", width="stretch", disabled=not uploads.pending):
             if not importer.remember():
                 st.toast(_("The corrections could not be saved for next time. The server's log has the details."))
-            intake.accept()
-            go_to(intake.destination)
-    if intake.pending and importer.kept_plant:
+            uploads.accept()
+            go_to(uploads.destination)
+    if uploads.pending and importer.kept_plant:
         st.button(_("These orders are for another plant"), on_click=plan_as_new_work)
-    if intake.pending and importer.reading.warnings:
+    if uploads.pending and importer.reading.warnings:
         widgets.warning_list(importer.reading.warnings)
 
 import_form.file_options(importer)

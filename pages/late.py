@@ -4,19 +4,20 @@ from collections import Counter
 
 import streamlit as st
 
-from planner.analysis import lateness
+from planner.analysis import why_late
 from planner.charts import causes
-from planner.dashboard import gantt_panel, session, widgets
-from planner.dashboard.navigation import page_file
-from planner.model.messages import _
+from planner.dashboard.tab import session
+from planner.dashboard.tab.navigation import page_file
+from planner.dashboard.views import gantt_panel, widgets
+from planner.language.messages import _
 
 plan = session.plan()
-found = widgets.remembered("explanations", plan, None, lambda: lateness.explanations(plan))
+found = widgets.remembered("explanations", plan, None, lambda: why_late.explanations(plan))
 if not found:
     st.success(_("No order is late."), icon=":material/check:")
     st.stop()
 
-table = widgets.remembered("lateness", plan, None, lambda: lateness.table(found))[
+table = widgets.remembered("lateness", plan, None, lambda: why_late.table(found))[
     ["order", "machine", "tardiness", "reason"]
 ]
 titles = {"reason": _("Why")}

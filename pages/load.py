@@ -5,11 +5,12 @@ from collections.abc import Callable
 import plotly.graph_objects as go
 import streamlit as st
 
-from planner import palette
 from planner.analysis.usage import Usage
 from planner.charts import usage as charts
-from planner.dashboard import session, widgets
-from planner.model.messages import _
+from planner.dashboard.tab import session
+from planner.dashboard.views import widgets
+from planner.language.messages import _
+from planner.reports import palette
 
 plan = session.plan()
 usage = widgets.remembered("usage", plan, None, lambda: Usage(plan))

@@ -3,35 +3,36 @@
 import pandas as pd
 import streamlit as st
 
-from planner import palette
+from planner.charts.cost_curves import cost_curve
 from planner.charts.progress import progress
-from planner.charts.reasoning import cost_curve
-from planner.dashboard import session, widgets
-from planner.model import labels
-from planner.model.figures import assurance, figures
-from planner.model.messages import _, number
+from planner.dashboard.tab import session
+from planner.dashboard.views import widgets
+from planner.language import labels
+from planner.language.messages import _, number
+from planner.reports import palette
+from planner.reports.figures import figures, gap_statement
 
 CURVES_AT_ONCE = 12
 ACROSS = 4
 
 workspace, plan = session.workspace(), session.plan()
-reasoning = plan.reasoning
-if reasoning is None:
+heuristic_trace = plan.heuristic_trace
+if heuristic_trace is None:
     st.info(_("This plan was edited by hand, or opened from saved work. Plan again to see how the methods compare."))
     st.button(_("Plan again"), on_click=workspace.solve)
     st.stop()
 
-history = list(workspace.job.watch.milestones) if workspace.job else plan.milestones
+history = list(workspace.solver.job.monitor.milestones) if workspace.solver.job else plan.milestones
 if plan.method != "paper" and history:
     st.subheader(_("This plan against the paper's heuristic"), anchor=False)
     table, curve = st.columns(2, gap="medium")
     rows = {
         ours.label: (theirs.text, ours.text, widgets.signed(ours.value - theirs.value))
-        for theirs, ours in zip(figures(reasoning), figures(plan), strict=True)
+        for theirs, ours in zip(figures(heuristic_trace), figures(plan), strict=True)
     }
     titles = [labels.methods()["paper"], labels.methods()[plan.method], _("Change")]
     table.table(pd.DataFrame.from_dict(rows, orient="index", columns=titles).map(widgets.literal))
-    table.markdown(widgets.literal(assurance(plan)))
+    table.markdown(widgets.literal(gap_statement(plan)))
     with curve:
         widgets.chart(progress(history, 240), "progress")
 
@@ -44,11 +45,13 @@ st.markdown(
     )
 )
 free, repair, total = st.columns(3)
-free.metric(_("Objective with free operators"), number(reasoning.operator_free), border=True)
+free.metric(_("Objective with free operators"), number(heuristic_trace.operator_free), border=True)
 repair.metric(
-    _("Added by waiting for operators and downtime"), number(reasoning.objective - reasoning.operator_free), border=True
+    _("Added by waiting for operators and downtime"),
+    number(heuristic_trace.objective - heuristic_trace.operator_free),
+    border=True,
 )
-total.metric(_("Objective of the heuristic's plan"), number(reasoning.objective), border=True)
+total.metric(_("Objective of the heuristic's plan"), number(heuristic_trace.objective), border=True)
 
 st.markdown(
     _(
@@ -57,7 +60,7 @@ st.markdown(
         "machine more. A curve ends where more machines cannot pay."
     )
 )
-curves = {curve.spec: curve for curve in reasoning.curves}
+curves = {curve.spec: curve for curve in heuristic_trace.curves}
 shown = list(curves)
 if len(shown) > CURVES_AT_ONCE:
     shown = st.multiselect(_("Specs shown, of {count}", count=len(shown)), shown, shown[:CURVES_AT_ONCE])

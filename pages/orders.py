@@ -2,15 +2,16 @@
 
 import streamlit as st
 
-from planner import palette
 from planner.charts.tardiness import MOST_ORDERS, tardiness
-from planner.dashboard import session, widgets
-from planner.files.text import shown
-from planner.model import frames, labels
-from planner.model.messages import _
+from planner.dashboard.tab import session
+from planner.dashboard.views import widgets
+from planner.language import labels
+from planner.language.messages import _
+from planner.reading.text import shown
+from planner.reports import palette, plan_tables
 
 plan = session.plan()
-orders = frames.orders(plan).sort_values(["tardiness", "due"], ascending=[False, True])
+orders = plan_tables.orders(plan).sort_values(["tardiness", "due"], ascending=[False, True])
 mixed = orders.select_dtypes(include="object", exclude="str").columns
 orders[mixed] = orders[mixed].map(shown)
 
@@ -32,7 +33,7 @@ if len(orders) > MOST_ORDERS:
     st.caption(_("The chart shows the latest {shown} of {all:,} orders.", shown=MOST_ORDERS, all=len(orders)))
 
 names = labels.columns()
-columns = {column: st.column_config.Column(names[column]) for column in frames.ORDER_COLUMNS}
+columns = {column: st.column_config.Column(names[column]) for column in plan_tables.ORDER_COLUMNS}
 columns |= {
     name: st.column_config.DatetimeColumn(names[name], format=f"{widgets.date_format()} HH:mm")
     for name in ("completion", "due")

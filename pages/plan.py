@@ -3,13 +3,14 @@
 import streamlit as st
 
 from planner.charts.progress import progress
-from planner.dashboard import gantt_panel, session, widgets
-from planner.model.figures import assurance
-from planner.model.messages import _
+from planner.dashboard.tab import session
+from planner.dashboard.views import gantt_panel, widgets
+from planner.language.messages import _
+from planner.reports.figures import gap_statement
 
 workspace, plan = session.workspace(), session.plan()
 widgets.figure_row(plan, workspace.previous)
-widgets.fragment(gantt_panel.show)(plan, note=assurance(plan))
+widgets.fragment(gantt_panel.show)(plan, note=gap_statement(plan))
 st.caption(_("Drag across the chart to zoom, and double-click to zoom out. Point at a bar for its details."))
-if workspace.job and workspace.job.watch.milestones:
-    widgets.chart(progress(list(workspace.job.watch.milestones), 200), "progress")
+if workspace.solver.job and workspace.solver.job.monitor.milestones:
+    widgets.chart(progress(list(workspace.solver.job.monitor.milestones), 200), "progress")

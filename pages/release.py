@@ -3,12 +3,15 @@
 import streamlit as st
 
 from planner.analysis import differences
-from planner.dashboard import morning, session, studies, widgets
-from planner.dashboard.navigation import page_file
-from planner.files import export
-from planner.model import frames, labels
-from planner.model.messages import _, ngettext
+from planner.dashboard.state import daily_work
+from planner.dashboard.tab import session
+from planner.dashboard.tab.navigation import page_file
+from planner.dashboard.views import what_if_panel, widgets
+from planner.language import labels
+from planner.language.messages import _, ngettext
 from planner.model.plan import Plan
+from planner.reports import plan_tables
+from planner.reports.excel import export
 from planner.store.works import Release
 
 workspace, plan = session.workspace(), session.plan()
@@ -24,13 +27,13 @@ def title(release: Release) -> str:
 
 def release(chosen: Plan) -> None:
     with widgets.attempt():
-        morning.release(workspace, chosen, latest)
+        daily_work.release(workspace, chosen, latest)
 
 
 on_floor = workspace.saving.released()
 is_released = on_floor is not None and on_floor.schedule == plan.schedule and on_floor.problem == plan.problem
 with st.container(horizontal=True, vertical_alignment="center"):
-    busy = workspace.job is not None or not workspace.is_planned
+    busy = workspace.solver.job is not None or not workspace.is_planned
     st.button(_("Release this plan"), on_click=release, args=[plan], type="primary", disabled=busy or is_released)
     if is_released:
         st.page_link(
@@ -53,7 +56,7 @@ if releases:
             st.selectbox(_("Compared with"), list(releases), usual, lambda own: title(releases[own]), width=420)
         ]
         other = workspace.saving.plan_at(chosen.plan)
-        st.button(_("Open that plan"), on_click=studies.adopt, args=[other])
+        st.button(_("Open that plan"), on_click=what_if_panel.adopt, args=[other])
         with st.popover(_("Restore"), disabled=chosen.number == latest):
             st.button(_("Release that plan again"), on_click=release, args=[other], type="primary")
         st.link_button(_("Its address"), f"./?plan={chosen.plan}", icon=":material/link:")
@@ -70,4 +73,4 @@ if other:
     widgets.change_table(changes, most_rows=11)
 if finished := len(plan.problem.commitments.finished_orders):
     with st.expander(ngettext("History: {n:,} finished order", "History: {n:,} finished orders", finished)):
-        widgets.table(frames.history(plan.problem))
+        widgets.table(plan_tables.history(plan.problem))

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from planner.analysis.remedies import Remedy, remedies
-from planner.dashboard import session, studies, widgets
-from planner.model.messages import _, ngettext, number
+from planner.dashboard.tab import session
+from planner.dashboard.views import what_if_panel, widgets
+from planner.language.messages import _, ngettext, number
 
 workspace, plan = session.workspace(), session.plan()
 st.subheader(_("What would help"), anchor=False)
@@ -21,7 +22,7 @@ def show(title: str, remedy: Remedy) -> None:
     saves.markdown(_("Tardiness **{hours} h**, late orders **{orders}**", hours=hours, orders=orders))
     blocks, machines = widgets.signed(after.blocks - before.blocks), widgets.signed(after.machines - before.machines)
     side_effects.caption(_("Blocks {blocks}, machines {machines}", blocks=blocks, machines=machines))
-    action.button(_("Apply"), key=f"apply-{title}", on_click=studies.adopt, args=[after], width="stretch")
+    action.button(_("Apply"), key=f"apply-{title}", on_click=what_if_panel.adopt, args=[after], width="stretch")
 
 
 st.markdown(
@@ -32,11 +33,13 @@ st.markdown(
         hours=number(plan.tardiness_hours),
     )
 )
-studies.start_button(
-    _("Find remedies"), "remedies", lambda: workspace.study("remedies", plan, lambda watch: remedies(plan, None, watch))
+what_if_panel.start_button(
+    _("Find remedies"),
+    "remedies",
+    lambda: workspace.what_ifs.start("remedies", plan, lambda monitor: remedies(plan, None, monitor)),
 )
-study = studies.follow("remedies", lambda basis: basis.problem == plan.problem)
-found: list[Remedy] = (study and study.result) or []
+what_if = what_if_panel.follow("remedies", lambda basis: basis.problem == plan.problem)
+found: list[Remedy] = (what_if and what_if.result) or []
 if found and (longer := Remedy("search", "", found[0].unchanged, plan)).helps and longer.saved_hours > 0:
     with st.container(border=True):
         show(_("Searching for longer, with no change"), longer)

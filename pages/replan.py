@@ -5,21 +5,24 @@ from datetime import date
 import streamlit as st
 
 from planner.analysis import differences
-from planner.dashboard import fact_form, morning, session, widgets
-from planner.dashboard.navigation import go_next_to
-from planner.model import labels, limits
-from planner.model.messages import _
-from planner.revision import replanning
+from planner.dashboard.state import daily_work
+from planner.dashboard.tab import session
+from planner.dashboard.tab.navigation import go_next_to
+from planner.dashboard.views import fact_form, widgets
+from planner.language import labels
+from planner.language.messages import _
+from planner.model import limits
+from planner.replanning import todays_problem
 
-workspace, intake = session.workspace(), session.intake()
+workspace, uploads = session.workspace(), session.uploads()
 released = workspace.saving.released()
 earlier = released or session.plan()
-today = morning.book(workspace, earlier)
+today = daily_work.book(workspace, earlier)
 
 
 def take(files: dict[str, bytes]) -> None:
-    intake.upload(files, for_today=True)
-    go_next_to(intake.destination)
+    uploads.upload(files, for_today=True)
+    go_next_to(uploads.destination)
 
 
 orders, timing = st.columns([2, 1], border=True)
@@ -40,7 +43,7 @@ with timing:
     st.markdown(_("**2. The time**"))
     # Held, so that the clock does not overwrite the field; but not overnight.
     made = earlier.problem.time_at(earlier.problem.commitments.now)
-    usual = st.session_state.setdefault(f"usual-now-{made}-{date.today()}", morning.usual_now(earlier))
+    usual = st.session_state.setdefault(f"usual-now-{made}-{date.today()}", daily_work.usual_now(earlier))
     now = widgets.time_input(
         _("Now"), usual, key=f"now-{usual}", persist_state="session", help=_("Nothing new starts before this time.")
     )
@@ -53,7 +56,7 @@ with timing:
         _("Stability weight"),
         0.0,
         limits.WEIGHT.high,
-        float(earlier.problem.commitments.stability or replanning.usual_stability(today)),
+        float(earlier.problem.commitments.stability or todays_problem.usual_stability(today)),
         1.0,
         "%g",
         help=_("The cost of moving one order to another machine, beside the weights in the sidebar."),
@@ -73,8 +76,8 @@ with st.container(border=True):
 
 def replan() -> None:
     with widgets.attempt():
-        title = intake.todays_title
-        morning.replan(workspace, earlier, now, freeze, stability, ended)
+        title = uploads.todays_title
+        daily_work.replan(workspace, earlier, now, freeze, stability, ended)
         workspace.name = title
         go_next_to("release")
 

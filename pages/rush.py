@@ -5,10 +5,12 @@ from collections.abc import Iterator
 import streamlit as st
 
 from planner.analysis import differences, quotes
-from planner.dashboard import morning, session, studies, widgets
-from planner.model import labels
-from planner.model.messages import _, listing, ngettext, number
-from planner.solvers.watch import Watch
+from planner.dashboard.state import daily_work
+from planner.dashboard.tab import session
+from planner.dashboard.views import what_if_panel, widgets
+from planner.language import labels
+from planner.language.messages import _, listing, ngettext, number
+from planner.solvers.monitor import Monitor
 
 workspace, plan = session.workspace(), session.plan()
 problem, names = plan.problem, labels.columns()
@@ -34,7 +36,7 @@ hours = next(places).number_input(
 )
 now = next(places).datetime_input(
     _("Now"),
-    morning.usual_now(plan, days_on=0),
+    daily_work.usual_now(plan, days_on=0),
     key=f"rush-now-{problem.start}-{problem.commitments.now}",  # with a key, the clock does not overwrite it
     format=widgets.date_format(),
     help=_("Blocks that have begun by this time never change."),
@@ -42,13 +44,13 @@ now = next(places).datetime_input(
 question = (name, spec, material, hours, now)
 
 
-def work(watch: Watch) -> Iterator[list[quotes.Quote]]:
-    yield quotes.quotes(plan, quotes.rush_order(problem, spec, material, hours, name), now or 0, watch)
+def work(monitor: Monitor) -> Iterator[list[quotes.Quote]]:
+    yield quotes.quotes(plan, quotes.rush_order(problem, spec, material, hours, name), now or 0, monitor)
 
 
-studies.start_button(_("Quote"), "rush", lambda: workspace.study("rush", plan, work, question))
-study = studies.follow("rush", lambda basis: basis == plan)
-offers: list[quotes.Quote] = (study and study.question == question and study.result) or []
+what_if_panel.start_button(_("Quote"), "rush", lambda: workspace.what_ifs.start("rush", plan, work, question))
+what_if = what_if_panel.follow("rush", lambda basis: basis == plan)
+offers: list[quotes.Quote] = (what_if and what_if.question == question and what_if.result) or []
 if offers and offers[-1].delayed_orders:
     st.warning(_("No way was found that delays no other order."), icon=":material/warning:")
 for offer in reversed(offers):
@@ -58,7 +60,7 @@ for offer in reversed(offers):
         action.button(
             _("Accept"),
             key=f"accept-{offer.completion_hours}",
-            on_click=studies.adopt,
+            on_click=what_if_panel.adopt,
             args=[offer.plan],
             type="secondary" if offer.delayed_orders else "primary",
             width="stretch",

@@ -4,10 +4,12 @@ from datetime import date
 
 import streamlit as st
 
-from planner.dashboard import samples, session, widgets
-from planner.dashboard.navigation import go_next_to
-from planner.model import labels
-from planner.model.messages import _, ngettext
+from planner.dashboard.state import samples
+from planner.dashboard.tab import session
+from planner.dashboard.tab.navigation import go_next_to
+from planner.dashboard.views import widgets
+from planner.language import labels
+from planner.language.messages import _, ngettext
 from planner.store import backups, database, works
 from planner.store.database import StoreError
 
@@ -48,7 +50,7 @@ def restore() -> None:
 st.subheader(_("Saved work"), anchor=False)
 st.text(_("Work is saved as it happens, in {file}", file=database.path()))
 afresh = _("Leave this work, so that the next upload begins a new one with a plant of its own.")
-st.button(_("Begin a new work"), on_click=session.intake().start_afresh, help=afresh)
+st.button(_("Begin a new work"), on_click=session.uploads().start_afresh, help=afresh)
 widgets.refusal()
 try:
     entries = works.entries()

@@ -3,11 +3,12 @@
 import streamlit as st
 
 from planner.analysis.differences import Comparison
-from planner.dashboard import gantt_panel, session, studies, widgets
-from planner.files import comparison_export
-from planner.model.figures import summary
-from planner.model.frames import unique_name
-from planner.model.messages import _, number
+from planner.dashboard.tab import session
+from planner.dashboard.views import gantt_panel, what_if_panel, widgets
+from planner.language.labels import unique_name
+from planner.language.messages import _, number
+from planner.reports.excel import comparison_export
+from planner.reports.figures import summary
 from planner.store import works
 
 COMPARED_AT_FIRST = 3
@@ -41,7 +42,7 @@ for position, (name, scenario) in enumerate(scenarios.items()):
     if tick.checkbox(widgets.literal(name), recent, key=f"compare-{name}", persist_state="session"):
         chosen[name] = scenario
     facts.caption(summary(scenario))
-    opener.button(_("Open"), key=f"open-{name}", on_click=studies.adopt, args=[scenario], width="stretch")
+    opener.button(_("Open"), key=f"open-{name}", on_click=what_if_panel.adopt, args=[scenario], width="stretch")
     with remover.popover(_("Delete"), width="stretch"):
         st.button(_("Delete for good"), key=f"delete-{name}", on_click=forget, args=[name], type="primary")
 if chosen and plan not in scenarios.values():

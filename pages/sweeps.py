@@ -6,13 +6,14 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis import cluster, settings, sweeps
-from planner.charts import options
-from planner.dashboard import session, studies, widgets
+from planner.charts import alternatives
 from planner.dashboard.server import settings as server
-from planner.model.figures import figures
-from planner.model.messages import _
+from planner.dashboard.tab import session
+from planner.dashboard.views import what_if_panel, widgets
+from planner.language.messages import _
 from planner.model.plan import Plan
-from planner.solvers.watch import Watch
+from planner.reports.figures import figures
+from planner.solvers.monitor import Monitor
 
 workspace, plan = session.workspace(), session.plan()
 problem, titles = plan.problem, settings.titles(plan.problem)
@@ -41,27 +42,27 @@ vary = axis(_("Vary"), "sweep-first", list(titles), optional=False)
 vary |= axis(_("And"), "sweep-second", [name for name in titles if name not in vary], optional=True)
 
 
-def work(watch: Watch) -> Iterator[list[sweeps.SweepPoint]]:
+def work(monitor: Monitor) -> Iterator[list[sweeps.SweepPoint]]:
     with cluster.executor(server.current.scheduler) as executor:
-        yield from sweeps.sweep(problem, vary, None, watch, plan, executor)
+        yield from sweeps.sweep(problem, vary, None, monitor, plan, executor)
 
 
 def applies(basis: Plan) -> bool:
-    varied = {name: settings.value_of(problem, name) for name in workspace.studies["sweep"].question if name in titles}
+    varied = {name: settings.value_of(problem, name) for name in workspace.what_ifs["sweep"].question if name in titles}
     return varied.keys() <= settings.titles(basis.problem).keys() and settings.changed(basis.problem, varied) == problem
 
 
-studies.start_button(_("Run the sweep"), "sweep", lambda: workspace.study("sweep", plan, work, vary))
-study = studies.follow("sweep", applies)
-points: list[sweeps.SweepPoint] = (study and study.result) or []
+what_if_panel.start_button(_("Run the sweep"), "sweep", lambda: workspace.what_ifs.start("sweep", plan, work, vary))
+what_if = what_if_panel.follow("sweep", applies)
+points: list[sweeps.SweepPoint] = (what_if and what_if.result) or []
 if plans := [point.plan for point in points if point.plan]:
     names = [figure.label for figure in figures(plan)]
     shown = st.segmented_control(_("Show"), names, default=names[-1], required=True, label_visibility="collapsed")
-    figure = options.sweep(points, titles, names.index(shown))
-    widgets.chart(figure, "sweep", lambda index: studies.adopt(points[index].plan or plan))
+    figure = alternatives.sweep(points, titles, names.index(shown))
+    widgets.chart(figure, "sweep", lambda index: what_if_panel.adopt(points[index].plan or plan))
     st.caption(_("Click a point, or tick a row, to open that plan with its settings."))
     rows = [{titles[name]: value for name, value in point.settings.items()} for point in points if point.plan]
-    studies.plan_table(plans, rows, "sweep-table")
+    what_if_panel.plan_table(plans, rows, "sweep-table")
 if faults := list(dict.fromkeys(fault for point in points for fault in point.faults)):
     st.warning(_("Some points have no plan."), icon=":material/warning:")
     widgets.fault_list(faults)

@@ -5,10 +5,11 @@ from functools import partial
 import streamlit as st
 
 from planner.analysis.tradeoffs import SOLVES, Explorer
-from planner.charts import options
-from planner.dashboard import session, studies, widgets
-from planner.model import labels
-from planner.model.messages import _
+from planner.charts import alternatives
+from planner.dashboard.tab import session
+from planner.dashboard.views import what_if_panel, widgets
+from planner.language import labels
+from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.solvers.options import Options
 
@@ -23,22 +24,24 @@ def applies(basis: Plan) -> bool:
     return basis.problem.replace(**{name: getattr(plan.problem, name) for name in WEIGHTS}) == plan.problem
 
 
-last = workspace.studies.get("tradeoffs")
+last = workspace.what_ifs.get("tradeoffs")
 earlier: Explorer | None = last.question if last and applies(last.basis) else None
 
 
 def start() -> None:
     explorer = earlier or Explorer(plan)
-    workspace.study("tradeoffs", plan, partial(explorer.explore, SOLVES, Options()), explorer)
+    workspace.what_ifs.start("tradeoffs", plan, partial(explorer.explore, SOLVES, Options()), explorer)
 
 
 if last and earlier and last.wait() and earlier.complete:
     st.caption(_("All weights have been explored."))
 else:
-    studies.start_button(_("Explore further") if earlier else _("Explore"), "tradeoffs", start, primary=not earlier)
-study = studies.follow("tradeoffs", applies)
-plans: list[Plan] = (study and study.result) or []
+    what_if_panel.start_button(
+        _("Explore further") if earlier else _("Explore"), "tradeoffs", start, primary=not earlier
+    )
+what_if = what_if_panel.follow("tradeoffs", applies)
+plans: list[Plan] = (what_if and what_if.result) or []
 if plans:
-    widgets.chart(options.tradeoffs(plans, plan), "tradeoffs", lambda index: studies.adopt(plans[index]))
+    widgets.chart(alternatives.tradeoffs(plans, plan), "tradeoffs", lambda index: what_if_panel.adopt(plans[index]))
     weights = [{labels.settings()[name]: f"{getattr(each.problem, name):g}" for name in WEIGHTS} for each in plans]
-    studies.plan_table(plans, weights, "tradeoff-table")
+    what_if_panel.plan_table(plans, weights, "tradeoff-table")

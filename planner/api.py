@@ -11,16 +11,18 @@ from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
 import pandas as pd
 
-from planner.analysis import differences, lateness
+from planner.analysis import differences, why_late
 from planner.analysis.usage import Usage
-from planner.files import comparison_export, export, plan_json, plan_reader
-from planner.files.reader import read as read
-from planner.model import frames, plan
+from planner.model import plan
 from planner.model.problem import Problem
-from planner.revision import replanning
+from planner.reading import plan_reader
+from planner.reading.reader import read as read
+from planner.replanning import todays_problem
+from planner.reports import plan_json, plan_tables
+from planner.reports.excel import comparison_export, export
 from planner.solvers import cpp_runtime
+from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
-from planner.solvers.watch import Watch
 
 # Whatever solves is imported on first use: Numba is slow to import, and reading needs none of it.
 if TYPE_CHECKING:
@@ -38,12 +40,12 @@ class Plan(plan.Plan):
     @property
     def orders(self) -> pd.DataFrame:
         """A row for each order: its machine, block, completion and tardiness in hours, then the user's own columns."""
-        return frames.orders(self)
+        return plan_tables.orders(self)
 
     @property
     def why_late(self) -> pd.DataFrame:
         """A row for each late order: its main cause, a sentence, and the hours that are due to each cause."""
-        return lateness.table(lateness.explanations(self))
+        return why_late.table(why_late.explanations(self))
 
     @property
     def usage(self) -> Usage:
@@ -93,7 +95,7 @@ def solve(
     cpp_runtime.require()
     from planner.solvers import methods
 
-    return _public(methods.solve(problem, Options(method, seconds, iterations, seed), Watch(), initial))
+    return _public(methods.solve(problem, Options(method, seconds, iterations, seed), Monitor(), initial))
 
 
 def replan(
@@ -114,7 +116,7 @@ def replan(
     """
     earlier = plan if isinstance(plan, _AnyPlan) else plan_reader.read_earlier(plan, problem)
     today = problem.committed(**earlier.starting(problem.start).problem.commitments.pins)
-    continued = replanning.continued(earlier, today, now, freeze_hours, stability)
+    continued = todays_problem.continued(earlier, today, now, freeze_hours, stability)
     return solve(continued, seconds=seconds, iterations=iterations, seed=seed, initial=earlier)
 
 
@@ -129,7 +131,7 @@ def tradeoffs(
     """Explore the weights, with at most so many solves of `seconds` each. Each plan is the best under its own."""
     from planner.analysis.tradeoffs import Explorer
 
-    return list(map(_public, _final(Explorer(plan).explore(solves, Options(method, seconds), Watch()))))
+    return list(map(_public, _final(Explorer(plan).explore(solves, Options(method, seconds), Monitor()))))
 
 
 def sweep(
@@ -142,7 +144,7 @@ def sweep(
     """Plan every combination of one or two settings, such as `{"operators": [1, 2, 3]}`, for `seconds` each."""
     from planner.analysis import sweeps
 
-    points = _final(sweeps.sweep(problem, vary, seconds, Watch(), executor=executor))
+    points = _final(sweeps.sweep(problem, vary, seconds, Monitor(), executor=executor))
     return [dataclasses.replace(point, plan=point.plan and _public(point.plan)) for point in points]
 
 
@@ -150,7 +152,7 @@ def remedies(plan: _AnyPlan, *, seconds: float | None = None) -> list["Remedy"]:
     """The changes that make the plan less late, best first. Each is solved for `seconds`."""
     from planner.analysis import remedies
 
-    found = [each for each in _final(remedies.remedies(plan, seconds, Watch())) if each.helps]
+    found = [each for each in _final(remedies.remedies(plan, seconds, Monitor())) if each.helps]
     return [dataclasses.replace(each, plan=_public(each.plan), unchanged=_public(each.unchanged)) for each in found]
 
 
@@ -167,4 +169,4 @@ def quote(
     from planner.analysis import quotes
 
     order = quotes.rush_order(plan.problem, spec, material, hours, name)
-    return [dataclasses.replace(each, plan=_public(each.plan)) for each in quotes.quotes(plan, order, now, Watch())]
+    return [dataclasses.replace(each, plan=_public(each.plan)) for each in quotes.quotes(plan, order, now, Monitor())]

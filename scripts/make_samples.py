@@ -10,12 +10,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
-from planner.files.inputs import input_grids  # noqa: E402
-from planner.files.layout import spoken  # noqa: E402
-from planner.files.writer import Writer  # noqa: E402
+from planner.language.messages import speaking  # noqa: E402
 from planner.model.facts import Downtime  # noqa: E402
-from planner.model.messages import speaking  # noqa: E402
 from planner.model.problem import Machine, Order, Problem, Shift, Spec  # noqa: E402
+from planner.reading.input_tables import input_grids  # noqa: E402
+from planner.reading.layout import spoken  # noqa: E402
+from planner.reports.excel.writer import Writer  # noqa: E402
 
 MONDAY = datetime(2027, 1, 18)
 START = MONDAY + timedelta(hours=8)

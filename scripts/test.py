@@ -7,4 +7,4 @@ import environment
 
 if __name__ == "__main__":
     os.chdir(environment.ROOT)
-    environment.run("requirements-dev.txt", ["-m", "pytest", *(sys.argv[1:] or ["-n", "2", "--dist", "loadgroup"])])
+    environment.run("requirements-dev.txt", ["-m", "pytest", *(sys.argv[1:] or ["-n", "2", "--dist", "worksteal"])])

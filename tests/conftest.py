@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-# Kernels check no bounds in production, so the tests make them. The browser tests' server runs without.
+# Kernels check no bounds in production, so the tests make them. Only the test of the wheel runs without.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 
 
@@ -10,13 +10,6 @@ os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 def data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("BATCH_PLANNER_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("BATCH_PLANNER_LANGUAGE", "en")
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """In a parallel run, one process takes the browser and one the rest, so that each compiles its kernels once."""
-    for item in items:
-        item.add_marker(pytest.mark.xdist_group("browser" if "browser" in item.keywords else "rest"))
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -9,7 +9,7 @@ import planner
 from planner.model.commitments import Commitments
 from planner.model.facts import Downtime
 from planner.model.problem import Machine, Order, Problem, Shift, Spec
-from planner.revision import edits
+from planner.replanning import edits
 
 MONDAY = datetime(2027, 1, 11)
 EVERY_DAY = frozenset(range(7))

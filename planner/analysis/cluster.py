@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 
+from planner.language.messages import _
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _
 
 _SECONDS_TO_CONNECT = 10
 

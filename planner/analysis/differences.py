@@ -9,13 +9,13 @@ from functools import cached_property
 import pandas as pd
 
 from planner.analysis import settings
-from planner.files.text import shown
-from planner.model import labels
+from planner.language import labels
+from planner.language.messages import _, number, pgettext
 from planner.model.faults import Fault, InputError
-from planner.model.figures import figures
-from planner.model.messages import _, number, pgettext
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.reading.text import shown
+from planner.reports.figures import figures
 
 CHANGE_COLUMNS = [
     *("order", "spec", "change", "machine_before", "machine", "completion_before", "completion"),
@@ -133,7 +133,10 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
             yield title, number(value, 6)
     yield _("Plan starts"), _written(problem.start)
     yield pgettext("count", "Orders"), number(len(problem.orders))
-    shifts = (labels.shift(shift) + (f" ×{shift.operators}" if shift.operators else "") for shift in problem.shifts)
+    shifts = (
+        labels.shift(shift.weekdays, shift.begin, shift.end) + (f" ×{shift.operators}" if shift.operators else "")
+        for shift in problem.shifts
+    )
     yield _("Shifts"), "; ".join(shifts) or "–"
     yield _("Holidays"), ", ".join(_("{day:%m-%d}", day=day) for day in sorted(problem.holidays)) or "–"
     for spec in problem.specs:

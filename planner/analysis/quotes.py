@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
-from planner.model import feasibility, labels, limits, rules
+from planner.language import labels
+from planner.language.labels import unique_name
+from planner.language.messages import _, listing
+from planner.model import feasibility, limits, verifier
 from planner.model.faults import Fault, InputError
-from planner.model.frames import unique_name
-from planner.model.messages import _, listing
 from planner.model.plan import Plan
 from planner.model.problem import Moment, Order, Problem, minutes_up
-from planner.solvers import methods, rush
+from planner.solvers import methods, rush_insertion
 from planner.solvers.instance import Instance
-from planner.solvers.paper.repair import settle
-from planner.solvers.watch import Watch
+from planner.solvers.monitor import Monitor
+from planner.solvers.paper.repair import left_shift
 
 NAME = "RUSH"
 
@@ -62,22 +63,22 @@ def rush_order(problem: Problem, spec: str, material: float, hours: float | None
     return Order(name, spec, amount.normalize(), hours, limits.HORIZON_HOURS, extras=extras)
 
 
-def quotes(plan: Plan, order: Order, now: Moment, watch: Watch) -> list[Quote]:
+def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quote]:
     """Earliest first. The last delays no other order, unless the plant leaves no such way."""
     problem = plan.problem
     commitments = problem.commitments.at(problem.minute_of_now(now), plan.schedule)
     problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
     feasibility.require_possible(problem)
-    methods.compile_kernels(watch, "paper")
-    methods.compile_kernels(watch, "search")
+    methods.compile_kernels(monitor, "paper")
+    methods.compile_kernels(monitor, "search")
     instance, dated = Instance(problem), any(isinstance(each.due, datetime) for each in plan.problem.orders)
     found: list[Quote] = []
-    for draft in rush.offers(instance, plan, order.name, watch):
-        schedule = instance.schedule(settle(instance, draft), plan.schedule)
+    for draft in rush_insertion.offers(instance, plan, order.name, monitor):
+        schedule = instance.schedule(left_shift(instance, draft), plan.schedule)
         completion = next(block.run_end for block in schedule if order.name in block.orders)
         promised = replace(order, due=problem.moment_at(completion, dated))
         offer = Plan(problem.replace(orders=(*plan.problem.orders, promised)), schedule, "search")
-        rules.verify(offer)
+        verifier.verify(offer)
         delayed = (name for name, late in offer.late_minutes.items() if late > plan.late_minutes.get(name, 0))
         found.append(Quote(order.name, offer, tuple(sorted(delayed))))
     return found

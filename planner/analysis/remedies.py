@@ -1,13 +1,13 @@
-"""What would help: each measure is solved, and set against the unchanged plant after as much search."""
+"""What would help: each candidate is solved, and set against the unchanged plant after as much search."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from planner.analysis.measures import measures
-from planner.analysis.probing import Borrower, probe_seconds, solve_each
+from planner.analysis.parallel_solves import BestPlan, seconds_per_solve, solve_each
+from planner.analysis.remedy_candidates import remedy_candidates
 from planner.model.plan import Plan
+from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
-from planner.solvers.watch import Watch
 
 _UNCHANGED = -1
 
@@ -32,19 +32,19 @@ class Remedy:
         return self.unchanged.weighted_tardiness - self.plan.weighted_tardiness > 1e-9
 
 
-def remedies(plan: Plan, seconds: float | None, watch: Watch) -> Iterator[list[Remedy]]:
+def remedies(plan: Plan, seconds: float | None, monitor: Monitor) -> Iterator[list[Remedy]]:
     """Best first, by the tardiness saved, with priorities. Those that turn out not to help come last."""
-    candidates = measures(plan)
-    options = Options(seconds=1.7 * probe_seconds(plan.problem) if seconds is None else seconds, seed=1)
+    candidates = remedy_candidates(plan)
+    options = Options(seconds=1.7 * seconds_per_solve(plan.problem) if seconds is None else seconds, seed=1)
     problems = {_UNCHANGED: plan.problem} | {index: each.problem for index, each in enumerate(candidates)}
-    solved: dict[int, Borrower] = {}
+    solved: dict[int, BestPlan] = {}
     tasks = {index: (problem, plan) for index, problem in problems.items() if candidates}
-    for index, found in solve_each(tasks, options, watch):
-        watch.progress += 1 / len(tasks)
+    for index, found in solve_each(tasks, options, monitor):
+        monitor.progress += 1 / len(tasks)
         if isinstance(found, Plan):
-            solved[index] = Borrower(found)
+            solved[index] = BestPlan(found)
         if unchanged := solved.get(_UNCHANGED):
-            # A lucky search is no merit of its measure, and an unlucky one no fault.
+            # A lucky search is no merit of its candidate, and an unlucky one no fault.
             others = {index: each for index, each in sorted(solved.items()) if each is not unchanged}
             for each in others.values():
                 unchanged.consider(each.plan)

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from planner.model import labels, limits
+from planner.language import labels
+from planner.language.messages import _, listing
+from planner.model import limits
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _, listing
 from planner.model.problem import Problem
 
 _BOUNDS = {"min_machines": limits.MIN_MACHINES, "max_machines": limits.MAX_MACHINES}

@@ -7,13 +7,13 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
 from planner.analysis import settings
-from planner.analysis.probing import Borrower, probe_seconds, solve_each
+from planner.analysis.parallel_solves import BestPlan, seconds_per_solve, solve_each
+from planner.language.messages import _
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
-from planner.solvers.watch import Watch
 
 MOST_POINTS = 400
 _FIRST_ROUND = 0.6  # of a point's time; the rest goes on from the best plan that any point has lent it
@@ -32,14 +32,14 @@ def sweep(
     problem: Problem,
     vary: Mapping[str, Sequence[float]],
     seconds: float | None,
-    watch: Watch,
+    monitor: Monitor,
     initial: Plan | None = None,
     executor: Executor | None = None,
 ) -> Iterator[list[SweepPoint]]:
     """The points that are done, in the order of the values given."""
     problems = _variants(problem, vary)
-    seconds = Options(seconds=seconds).seconds or 2 * probe_seconds(problem)
-    solved: dict[_Values, Borrower] = {}
+    seconds = Options(seconds=seconds).seconds or 2 * seconds_per_solve(problem)
+    solved: dict[_Values, BestPlan] = {}
     impossible: dict[_Values, tuple[Fault, ...]] = {}
 
     def points() -> list[SweepPoint]:
@@ -52,8 +52,8 @@ def sweep(
 
     tasks = {values: (own, initial) for values, own in problems.items()}
     for seed, share in enumerate((_FIRST_ROUND, 1 - _FIRST_ROUND)):
-        for values, found in solve_each(tasks, Options(seconds=share * seconds, seed=seed), watch, executor):
-            watch.progress += share / len(tasks)
+        for values, found in solve_each(tasks, Options(seconds=share * seconds, seed=seed), monitor, executor):
+            monitor.progress += share / len(tasks)
             if isinstance(found, InputError):
                 impossible[values] = found.faults
             else:
@@ -93,7 +93,7 @@ def _variants(problem: Problem, vary: Mapping[str, Sequence[float]]) -> dict[_Va
     }
 
 
-def _enter(solved: dict[_Values, Borrower], values: _Values, plan: Plan) -> None:
+def _enter(solved: dict[_Values, BestPlan], values: _Values, plan: Plan) -> None:
     """Pass plans along rows and columns until none helps. A plan stays valid when a limit is eased, so after this
     no point costs more than one with a tighter limit."""
 
@@ -104,7 +104,7 @@ def _enter(solved: dict[_Values, Borrower], values: _Values, plan: Plan) -> None
     if earlier:
         bound = max(plan.lower_bound or 0, earlier.plan.lower_bound or 0)
         plan = replace(plan, lower_bound=min(bound, plan.objective), seconds=plan.seconds + earlier.plan.seconds)
-    solved[values] = Borrower(plan)
+    solved[values] = BestPlan(plan)
     for other in [*(solved[point] for point in in_line(values)), *filter(None, [earlier])]:
         solved[values].consider(other.plan)
     lenders = {values}

@@ -12,13 +12,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from planner.analysis.probing import probe_seconds
+from planner.analysis.parallel_solves import seconds_per_solve
 from planner.model import limits
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers import methods
+from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
-from planner.solvers.watch import Watch
 
 SOLVES = 12
 _ALLOWED_SOLVES = limits.Range(1, 1_000, whole=True)
@@ -39,21 +39,21 @@ class Explorer:
         self._known = {_figures(plan): plan}
         self._tried: list[_Prices] = []
 
-    def explore(self, solves: int, options: Options, watch: Watch) -> Iterator[list[Plan]]:
+    def explore(self, solves: int, options: Options, monitor: Monitor) -> Iterator[list[Plan]]:
         limits.require("solves", solves, _ALLOWED_SOLVES)
         if options.method == "search" and not options.seconds and not options.iterations:
-            options = replace(options, seconds=probe_seconds(self._plan.problem))
+            options = replace(options, seconds=seconds_per_solve(self._plan.problem))
         yield self.plans()
         for count in range(int(solves)):
             prices = self._next_prices()
-            if prices is None or watch.stopped:
+            if prices is None or monitor.stopped:
                 return
             initial = self._known[min(self._known, key=lambda figures: _cost(figures, prices))]
             seeded = replace(options, seed=len(self._tried))
-            found = methods.solve(self._weighted(prices), seeded, Watch(watch), initial)
+            found = methods.solve(self._weighted(prices), seeded, Monitor(monitor), initial)
             self._known.setdefault(_figures(found), found)
-            self._tried += [] if watch.stopped else [prices]
-            watch.progress = (count + 1) / solves
+            self._tried += [] if monitor.stopped else [prices]
+            monitor.progress = (count + 1) / solves
             yield self.plans()
 
     @property
@@ -71,7 +71,7 @@ class Explorer:
                 problem = self._weighted(self._round_prices(figures, region))
             same = _weights(problem) == _weights(plan.problem)
             plans.append(
-                plan if same else replace(plan, problem=problem, lower_bound=None, reasoning=None, milestones=())
+                plan if same else replace(plan, problem=problem, lower_bound=None, heuristic_trace=None, milestones=())
             )
         return plans
 

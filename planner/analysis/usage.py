@@ -8,9 +8,10 @@ from functools import cached_property
 
 import pandas as pd
 
-from planner.model import calendar, frames
+from planner.model import calendar
 from planner.model.plan import Plan
 from planner.model.problem import DAY
+from planner.reports import plan_tables
 
 MACHINE_STATES = ["run", "setup", "maintenance", "waiting", "downtime", "idle"]
 
@@ -61,7 +62,7 @@ class Usage:
 
     @cached_property
     def blocks(self) -> pd.DataFrame:
-        return frames.blocks(self.plan)[["block", "machine", "spec", "material", "fill"]]
+        return plan_tables.blocks(self.plan)[["block", "machine", "spec", "material", "fill"]]
 
     @cached_property
     def specs(self) -> pd.DataFrame:

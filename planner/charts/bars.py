@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from planner import palette
 from planner.charts.common import CLEAR, wall_clock
-from planner.model import labels
-from planner.model.messages import _, number
+from planner.language import labels
+from planner.language.messages import _, number
 from planner.model.plan import Plan
+from planner.reports import palette
 
 
 class Bar(NamedTuple):

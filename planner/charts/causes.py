@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from planner import palette
-from planner.analysis.holdups import Cause
-from planner.analysis.lateness import Explanation, cause_names
+from planner.analysis.why_late import Explanation, cause_names
 from planner.charts.bars import Bar, bar_trace, outline, span_text
 from planner.charts.common import literal, new_figure, wall_clock
 from planner.charts.gantt import gantt
 from planner.charts.gantt_bars import order_spans
 from planner.charts.view import View
-from planner.model.messages import _, number
+from planner.language.messages import _, number
+from planner.reports import palette
+from planner.timing.delays import Cause
 
 
 def breakdown(minutes: Mapping[Cause, int]) -> go.Figure:
@@ -43,7 +43,7 @@ def marked_gantt(found: Explanation, view: View) -> go.Figure:
     begin, end = next(span for order, *span in order_spans(plan, block) if order == found.order)
     spans = [
         (Cause.RELEASE, found.now, found.ready),
-        *found.holdups,
+        *found.stretches,
         (Cause.OTHER_ORDERS, block.run_start, begin),
         (Cause.OTHER_ORDERS, end, block.run_end),
     ]
@@ -56,7 +56,7 @@ def marked_gantt(found: Explanation, view: View) -> go.Figure:
         figure.add_trace(bar_trace(plan, bars, name=name, width=0.8, yaxis=axis, **outline(colour, 3)))
 
     frame([Bar(row, begin, end)], literal(found.order.name), palette.ACCENT, "y")
-    waits = [each for each in found.holdups if each.cause == Cause.OPERATOR]
+    waits = [each for each in found.stretches if each.cause == Cause.OPERATOR]
     rivals = [
         Bar(view.operators.index(task.operator), task.start, task.end)
         for other in plan.schedule

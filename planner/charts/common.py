@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from planner import palette
-from planner.files.text import shown
-from planner.model import labels
-from planner.model.messages import _, language
+from planner.language import labels
+from planner.language.messages import _, language
 from planner.model.problem import Problem
+from planner.reading.text import shown
+from planner.reports import palette
 
 CLEAR = "rgba(0,0,0,0)"
 _FONT = {"family": '"Source Sans", sans-serif', "size": 10.5}

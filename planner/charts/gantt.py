@@ -8,14 +8,15 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from planner import palette
 from planner.charts.bars import Bar, bar_trace, outline
 from planner.charts.common import CLEAR, WIDEST_MARGIN, date_axis, literal, new_figure, room_for, wall_clock
 from planner.charts.gantt_bars import machine_bars, operator_bars, order_spans
 from planner.charts.view import View, view_of
-from planner.model import calendar, labels
-from planner.model.messages import _
+from planner.language import labels
+from planner.language.messages import _
+from planner.model import calendar
 from planner.model.plan import Plan
+from planner.reports import palette
 
 _ROOM = 440  # pixels for all rows, on a screen 900 high
 _THINNEST_BAR = 19  # pixels that a readable name needs, also on a scaled display, where text measures taller

@@ -4,15 +4,17 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from planner import palette
 from planner.charts.bars import Bar, span_text
 from planner.charts.common import literal
 from planner.charts.view import View
-from planner.model import calendar, labels, roster
+from planner.language import labels
+from planner.language.messages import _, number, pgettext
+from planner.model import calendar
 from planner.model.blocks import Block, Task
-from planner.model.messages import _, number, pgettext
 from planner.model.plan import Plan
 from planner.model.problem import Order
+from planner.reports import palette
+from planner.timing import operator_assignment
 
 _MOST_EXTRAS = 8
 _MOST_LABELLED_TASKS = 100  # beyond that they are too narrow for text, which is slow to draw
@@ -49,7 +51,7 @@ def machine_bars(plan: Plan, view: View) -> Bars:
                 + literal(", ".join(block.orders))
             )
             bars["finished"].append(Bar(view.machines.index(block.machine), block.setup.start, block.run_end, text))
-    for block in roster.last_maintenances(plan):
+    for block in operator_assignment.last_maintenances(plan):
         if block.machine in view.machines and (task := block.maintenance).operator:
             hover = _task_text(plan, "maintenance", task, block)
             bars["maintenance"].append(Bar(view.machines.index(block.machine), task.start, task.end, hover))
@@ -59,7 +61,7 @@ def machine_bars(plan: Plan, view: View) -> Bars:
 def operator_bars(plan: Plan, view: View) -> Bars:
     bars: Bars = defaultdict(list)
     row_of = {operator: row for row, operator in enumerate(view.operators)}
-    for block in filter(view.holds, (*plan.schedule, *roster.last_maintenances(plan))):
+    for block in filter(view.holds, (*plan.schedule, *operator_assignment.last_maintenances(plan))):
         for kind, task in _tasks(block):
             if task.operator in row_of:
                 hover = _task_text(plan, kind, task, block)
@@ -105,7 +107,11 @@ def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterat
     ready = max(
         [
             commitments.now,
-            *(own.maintenance.end for own in commitments.lingering if blocks and own.machine == blocks[0].machine),
+            *(
+                own.maintenance.end
+                for own in commitments.awaiting_maintenance
+                if blocks and own.machine == blocks[0].machine
+            ),
         ]
     )
     for block in blocks:

@@ -3,11 +3,11 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from planner import palette
 from planner.charts.common import date_axis, literal, new_figure, wall_clock
 from planner.charts.view import View
-from planner.model.messages import _
+from planner.language.messages import _
 from planner.model.plan import Plan
+from planner.reports import palette
 
 _PERIODS, _MOST_ROWS, _MOST_LABELS = 60, 60, 12
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from planner import palette
 from planner.charts.common import LEGEND_ABOVE, new_figure
-from planner.model.messages import _
+from planner.language.messages import _
 from planner.model.plan import Milestone
+from planner.reports import palette
 
 
 def progress(history: Sequence[Milestone], height: int) -> go.Figure:

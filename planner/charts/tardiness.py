@@ -3,9 +3,9 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from planner import palette
 from planner.charts.common import LEGEND_ABOVE, add_spec_bars, literal, new_figure, room_for
-from planner.model.messages import _
+from planner.language.messages import _
+from planner.reports import palette
 
 MOST_ORDERS = 300
 _MOST_LABELS = 50

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from planner import palette
 from planner.charts.common import LEGEND_ABOVE, add_spec_bars, literal, new_figure, room_for
-from planner.model import labels
-from planner.model.messages import _
+from planner.language import labels
+from planner.language.messages import _
+from planner.reports import palette
 
 _LEGEND = {**LEGEND_ABOVE, "traceorder": "normal"}
 _HOURS = "%{y:,.2~f} h"

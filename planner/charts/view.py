@@ -3,9 +3,9 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from planner.model import roster
 from planner.model.blocks import Block
 from planner.model.plan import Plan
+from planner.timing import operator_assignment
 
 MOST_MACHINES, MOST_OPERATORS, MOST_ORDERS, MOST_TASKS = 30, 12, 1_500, 1_000
 
@@ -35,7 +35,7 @@ def matching_machines(
 
 
 def operators_of(plan: Plan) -> list[int]:
-    blocks = (*plan.schedule, *roster.last_maintenances(plan))
+    blocks = (*plan.schedule, *operator_assignment.last_maintenances(plan))
     return sorted({task.operator for block in blocks for task in block.tasks if task.operator})
 
 

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from planner.dashboard import access, floor, language, session, sidebar, status
-from planner.dashboard.navigation import current_page, go_to
 from planner.dashboard.server.paths import MAIN_SCRIPT
+from planner.dashboard.tab import access, language, session
+from planner.dashboard.tab.navigation import current_page, go_to
+from planner.dashboard.views import sidebar, status, viewer_frame
 from planner.store.permissions import Role
 
 icon = MAIN_SCRIPT.with_name("icon.svg").read_text(encoding="utf-8")  # Streamlit opens no path on a network share
@@ -18,11 +19,11 @@ if visitor.role is Role.NOBODY:
     language.show_switch()
     st.stop()
 if visitor.role is Role.VIEWER:
-    floor.show(visitor.name)
+    viewer_frame.show(visitor.name)
 else:
     session.begin(visitor.name)
     session.visit(page.url_path)
-    session.intake().collect()
+    session.uploads().collect()
     if destination := st.session_state.pop("destination", None):
         go_to(destination)
     session.show_address()

@@ -5,9 +5,9 @@ from decimal import Decimal
 
 import networkx as nx
 
-from planner.model import calendar, conflicts, limits
+from planner.language.messages import _, listing, ngettext, number
+from planner.model import calendar, limits, pin_conflicts
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _, listing, ngettext, number
 from planner.model.problem import Problem, Spec
 
 
@@ -19,7 +19,7 @@ def require_possible(problem: Problem) -> None:
         if order.material > problem.spec_named[order.spec].capacity
     ]
     faults += [*_crossed_bounds(problem), *machine_shortages(problem), *_overlong_tasks(problem)]
-    faults += conflicts.conflicts(problem)
+    faults += pin_conflicts.conflicts(problem)
     if faults:
         raise InputError(faults)
 
@@ -64,15 +64,15 @@ def _crossed_bounds(problem: Problem) -> Iterator[Fault]:
 
 def machine_shortages(problem: Problem) -> Iterator[Fault]:
     needs = {spec: problem.machine_bounds(spec)[0] for spec in problem.orders_of}
-    eligible = conflicts.open_machines(problem)
+    eligible = pin_conflicts.open_machines(problem)
     for specs, machines in _contested_groups(needs, eligible):
         needed = sum(needs[spec] for spec in specs)
         remedy = _("Qualify another machine for {specs} in the Machines sheet.", specs=listing(specs))
         if needed > len(specs):
             remedy += " " + _("Or lower the minimum number of machines.")
         taken = {machine for spec in specs for machine in problem.machines_for[spec]} - set(machines)
-        if causes := [claim.cause for claim in conflicts.claims(problem) if claim.machine in taken]:
-            yield conflicts.conflict(causes, _("too few machines are left for {specs}.", specs=listing(specs)))
+        if causes := [claim.cause for claim in pin_conflicts.claims(problem) if claim.machine in taken]:
+            yield pin_conflicts.conflict(causes, _("too few machines are left for {specs}.", specs=listing(specs)))
             continue
         if not machines:
             message = _("No machine can make {spec}.", spec=specs[0])

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
 
+from planner.language.messages import _, number
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _, number
 
 HORIZON_YEARS = 10
 HORIZON_HOURS = HORIZON_YEARS * 366 * 24

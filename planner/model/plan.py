@@ -7,17 +7,13 @@ from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from planner.language.messages import _, listing
 from planner.model.blocks import Block
-from planner.model.messages import _, listing
+from planner.model.heuristic_trace import HeuristicTrace
+from planner.model.objective import meets, objective
 from planner.model.problem import Machine, Problem
-from planner.model.reasoning import Reasoning
 
 METHODS = ("search", "paper", "exact")
-
-
-def meets(cost: float, bound: float) -> bool:
-    """Whether a cost is no more than a bound, give or take floating point."""
-    return cost <= bound * (1 + 1e-8) + 1e-7
 
 
 class Milestone(NamedTuple):
@@ -36,7 +32,7 @@ class Plan:
     lower_bound: float | None = None
     unavoidable_hours: float = field(default=0.0, compare=False)  # tardiness that every plan has
     seconds: float = field(default=0.0, compare=False)
-    reasoning: Reasoning | None = field(default=None, compare=False)
+    heuristic_trace: HeuristicTrace | None = field(default=None, compare=False)
     milestones: tuple[Milestone, ...] = field(default=(), compare=False)
     edited: bool = field(default=False, compare=False)  # by hand, since a solver last had it
     placed: Mapping[str, int] = field(default_factory=dict, compare=False)  # order → where its block was dragged to
@@ -118,7 +114,10 @@ class Plan:
     @property
     def end(self) -> int:
         return max(
-            [self.begin, *(block.maintenance.end for block in (*self.schedule, *self.problem.commitments.lingering))]
+            [
+                self.begin,
+                *(block.maintenance.end for block in (*self.schedule, *self.problem.commitments.awaiting_maintenance)),
+            ]
         )
 
     @cached_property
@@ -129,12 +128,7 @@ class Plan:
 
     @property
     def objective(self) -> float:
-        problem = self.problem
-        return (
-            problem.weight_tardiness * self.weighted_tardiness
-            + problem.weight_blocks * self.blocks
-            + problem.weight_machines * self.machines
-        )
+        return objective(self.problem, self.weighted_tardiness, self.blocks, self.machines)
 
     @property
     def proved_gap(self) -> float | None:
@@ -146,12 +140,12 @@ class Plan:
     @property
     def notes(self) -> list[str]:
         """What the reader of this plan should know about how it was found."""
-        if self.method != "paper" or not self.reasoning or not self.reasoning.truncated_specs:
+        if self.method != "paper" or not self.heuristic_trace or not self.heuristic_trace.truncated_specs:
             return []
         return [
             _(
                 "There were too many ways to group the orders of {specs} to try them all, "
                 "so the heuristic kept the most promising ones.",
-                specs=listing(self.reasoning.truncated_specs),
+                specs=listing(self.heuristic_trace.truncated_specs),
             )
         ]

@@ -12,11 +12,11 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Self
 
+from planner.language.messages import _
 from planner.model import limits
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _
 
 DAY = 24 * 60
 Moment = datetime | float  # a float counts hours from the start

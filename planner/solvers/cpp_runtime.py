@@ -12,8 +12,8 @@ from pathlib import Path
 
 import platformdirs
 
+from planner.language.messages import _
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _
 
 _NAME = "msvcp140.dll"
 _OLDEST = (14, 40)  # code built with this or a later compiler crashes in an earlier library's locks

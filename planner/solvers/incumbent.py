@@ -4,26 +4,27 @@ import dataclasses
 import time
 from functools import partial
 
-from planner.model import rules
+from planner.model import verifier
 from planner.model.blocks import Block
-from planner.model.plan import Milestone, Plan, meets
-from planner.model.reasoning import Reasoning
+from planner.model.heuristic_trace import HeuristicTrace
+from planner.model.objective import meets
+from planner.model.plan import Milestone, Plan
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance
-from planner.solvers.paper.repair import settle
-from planner.solvers.watch import Watch
+from planner.solvers.monitor import Monitor
+from planner.solvers.paper.repair import left_shift
 
 
 class Incumbent:
-    def __init__(self, instance: Instance, method: str, watch: Watch, began: float) -> None:
-        self.instance, self.watch, self.began = instance, watch, began
+    def __init__(self, instance: Instance, method: str, monitor: Monitor, began: float) -> None:
+        self.instance, self.monitor, self.began = instance, monitor, began
         self.draft: Draft | None = None
         self.cost = float("inf")
         self.bound: float | None = None
         self.unavoidable_hours = 0.0
         self.earlier: tuple[Block, ...] = ()  # a plan whose operators should keep their tasks
-        self.reasoning: Reasoning | None = None
-        self._method, self._settled_cost = method, instance.residue.settled_cost
+        self.heuristic_trace: HeuristicTrace | None = None
+        self._method, self._settled_cost = method, instance.remaining.settled_cost
 
     @property
     def seconds(self) -> float:
@@ -40,7 +41,7 @@ class Incumbent:
             improved, self.draft, self.cost = not meets(self.cost, cost), draft, cost
             if improved:
                 self._note()
-                self.watch.offer(partial(self._plan, draft))
+                self.monitor.offer(partial(self._plan, draft))
 
     def prove(self, bound: float) -> None:
         if self.bound is None or bound > self.bound:
@@ -49,12 +50,12 @@ class Incumbent:
 
     def _note(self) -> None:
         if self.draft is not None:
-            self.watch.milestones.append(Milestone(self.seconds, self.cost + self._settled_cost, self._whole_bound))
+            self.monitor.milestones.append(Milestone(self.seconds, self.cost + self._settled_cost, self._whole_bound))
 
     @property
     def _whole_bound(self) -> float | None:
         # The exact method's bound counts the cost of moved orders, which is no part of the objective.
-        if self.bound is None or (self._method == "exact" and self.instance.residue.whole.commitments.stability):
+        if self.bound is None or (self._method == "exact" and self.instance.remaining.whole.commitments.stability):
             return None
         return self.bound + self._settled_cost
 
@@ -62,12 +63,12 @@ class Incumbent:
         assert self.draft is not None
         plan = self._plan(self.draft)
         self._note()
-        return dataclasses.replace(plan, seconds=self.seconds, milestones=tuple(self.watch.milestones))
+        return dataclasses.replace(plan, seconds=self.seconds, milestones=tuple(self.monitor.milestones))
 
     def _plan(self, draft: Draft) -> Plan:
         """Every plan that leaves the solvers passes through here, and is verified."""
-        schedule = self.instance.schedule(settle(self.instance, draft), self.earlier)
-        facts = (self._method, self._whole_bound, self.unavoidable_hours, self.seconds, self.reasoning)
-        plan = Plan(self.instance.residue.whole, schedule, *facts)
-        rules.verify(plan)
+        schedule = self.instance.schedule(left_shift(self.instance, draft), self.earlier)
+        facts = (self._method, self._whole_bound, self.unavoidable_hours, self.seconds, self.heuristic_trace)
+        plan = Plan(self.instance.remaining.whole, schedule, *facts)
+        verifier.verify(plan)
         return dataclasses.replace(plan, lower_bound=plan.objective) if plan.proved_gap == 0 else plan

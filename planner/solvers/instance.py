@@ -12,10 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model import calendar, limits, roster
+from planner.model import calendar, limits
 from planner.model.blocks import Block, Task
 from planner.model.problem import DAY, Order, Problem
-from planner.solvers.residue import Residue
+from planner.solvers.remaining_problem import RemainingProblem
+from planner.timing import operator_assignment
+from planner.timing.engine import Downtimes
+from planner.timing.timetable import downtimes
 
 ORDER = np.dtype(
     [
@@ -25,12 +28,12 @@ ORDER = np.dtype(
         ("material", "i8"),
         ("due", "f8"),  # need not fall on a tick
         ("weight", "f8"),  # the cost of one tick of tardiness
-        ("deadline", "f8"),  # this and the next two are the order's tether, if it has one
+        ("deadline", "f8"),  # this and the next two are the order's move penalty, if it has one
         ("home", "i8"),
         ("away", "f8"),
     ]
 )
-_LOOSE = (math.inf, -1, 0)  # the deadline, home and away of an order without a tether
+_NO_PENALTY = (math.inf, -1, 0)  # the deadline, home and away of an order without a move penalty
 SPEC = np.dtype(
     [
         ("first", "i8"),  # its orders are orders[first:stop]
@@ -42,15 +45,8 @@ SPEC = np.dtype(
         ("most", "i8"),
     ]
 )
-BLOCK = np.dtype(
-    [
-        ("machine", "i8"),
-        ("first", "i8"),  # its orders are members[first:stop]
-        ("stop", "i8"),
-        ("setup_start", "i8"),
-        ("maintenance_start", "i8"),
-    ]
-)
+TIMES = ["setup_start", "maintenance_start", "setup_end", "run_end", "maintenance_end"]
+BLOCK = np.dtype([(name, "i8") for name in ("machine", "first", "stop", *TIMES)])  # it holds members[first:stop]
 
 
 class Plant(NamedTuple):
@@ -58,11 +54,10 @@ class Plant(NamedTuple):
     specs: np.ndarray
     eligible: np.ndarray  # spec r can use the machines eligible[eligible_from[r]:eligible_from[r + 1]]
     eligible_from: np.ndarray
-    down: np.ndarray  # rows of (begin, end); machine m owns down[down_from[m]:down_from[m + 1]]
-    down_from: np.ndarray
+    down: Downtimes
     block_cost: float
     machine_cost: float
-    tethered: bool  # whether any order has a tether
+    has_move_penalties: bool  # whether any order has a move penalty
 
 
 class Draft(NamedTuple):
@@ -80,15 +75,15 @@ def untimed_draft(lanes: Lanes) -> Draft:
     members: list[int] = []
     for machine, blocks in lanes:
         for block in blocks:
-            rows.append((machine, len(members), len(members) + len(block), 0, 0))
+            rows.append((machine, len(members), len(members) + len(block), 0, 0, 0, 0, 0))
             members += block
     return Draft(np.array(rows, BLOCK), np.array(members, np.int64))
 
 
 class Instance:
     def __init__(self, whole: Problem) -> None:
-        self.residue = Residue(whole)
-        self.problem = problem = self.residue.problem
+        self.remaining = RemainingProblem(whole)
+        self.problem = problem = self.remaining.problem
         self.specs = list(problem.orders_of)
         self.machines = [machine.name for machine in problem.machines]
         self.machine_index = {name: index for index, name in enumerate(self.machines)}
@@ -98,7 +93,6 @@ class Instance:
             for order in sorted(own, key=lambda order: (problem.due_minute(order), -order.priority / order.minutes))
         ]
         self.order_index = {order.name: index for index, order in enumerate(self.orders)}
-        self._down = calendar.downtime(problem)
         self.tick = self._common_tick()
         self.longest_horizon = limits.HORIZON_HOURS * 60 // self.tick
 
@@ -106,9 +100,9 @@ class Instance:
         problem = self.problem
         times = [time for order in self.orders for time in (order.minutes, problem.release_minute(order))]
         times += [*map(problem.setup_minutes, self.specs), *map(problem.maintenance_minutes, self.specs)]
-        periods = (*self._down.values(), *calendar.absences(problem).values(), self.residue.booked)
+        periods = (*calendar.downtime(problem).values(), *calendar.absences(problem).values(), self.remaining.booked)
         times += [edge for spans in periods for span in spans for edge in span]
-        times.append(self.residue.prologue)
+        times.append(self.remaining.lead_in)
         if problem.shifts or problem.holidays:
             into_day = problem.start.hour * 60 + problem.start.minute
             edges = [edge for shift in problem.shifts for edge in (shift.begin, shift.end)] or [0]
@@ -128,21 +122,23 @@ class Instance:
             for order, material in zip(own, materials, strict=True):
                 run, release = order.minutes // tick, problem.release_minute(order) // tick
                 weight = problem.weight_tardiness * order.priority * tick / 60
-                tether = self.residue.tethers.get(order.name)
-                terms = (tether.deadline / tick, self.machine_index[tether.home], tether.away) if tether else _LOOSE
+                penalty = self.remaining.move_penalties.get(order.name)
+                terms = (
+                    (penalty.deadline / tick, self.machine_index[penalty.home], penalty.away)
+                    if penalty
+                    else _NO_PENALTY
+                )
                 orders.append((index, run, release, material, problem.due_minute(order) / tick, weight, *terms))
         eligible = [[self.machine_index[machine] for machine in problem.machines_for[name]] for name in self.specs]
-        down = [self._down.get(machine, []) for machine in self.machines]
         return Plant(
             np.array(orders, ORDER),
             np.array(specs, SPEC),
             np.array([machine for own in eligible for machine in own], np.int64),
             np.array([0, *accumulate(map(len, eligible))], np.int64),
-            np.array([span for own in down for span in own], np.int64).reshape(-1, 2) // tick,
-            np.array([0, *accumulate(map(len, down))], np.int64),
+            downtimes(problem, self.machines, tick),
             float(problem.weight_blocks),
             float(problem.weight_machines),
-            bool(self.residue.tethers),
+            bool(self.remaining.move_penalties),
         )
 
     def _whole_amounts(self, spec: str, orders: list[Order]) -> tuple[int, list[int]]:
@@ -160,32 +156,31 @@ class Instance:
         stretches = calendar.duty(self.problem, horizon * self.tick)
         heads = np.array([min(stretch.operators, np.iinfo(np.int16).max) for stretch in stretches], np.int16)
         on_duty = np.repeat(heads, [(stretch.end - stretch.begin) // self.tick for stretch in stretches])
-        for begin, end in self.residue.booked:
+        for begin, end in self.remaining.booked:
             on_duty[begin // self.tick : end // self.tick] -= 1
-        on_duty[: self.residue.prologue // self.tick] = len(self.residue.anchors)
+        on_duty[: self.remaining.lead_in // self.tick] = len(self.remaining.placeholders)
         return np.asarray(on_duty.clip(0))
 
     def draft(self, schedule: Iterable[Block]) -> Draft:
         """The inverse of `schedule`. Times between ticks are rounded down, which keeps a valid plan valid."""
-        index, schedule = self.order_index, self.residue.reduced(schedule)
+        index, schedule = self.order_index, self.remaining.reduced(schedule)
         blocks = sorted(schedule, key=lambda block: (self.machine_index[block.machine], block.setup.start))
         draft = untimed_draft(
             (self.machine_index[each.machine], [sorted(map(index.__getitem__, each.orders))]) for each in blocks
         )
-        draft.blocks["setup_start"] = [block.setup.start // self.tick for block in blocks]
-        draft.blocks["maintenance_start"] = [block.maintenance.start // self.tick for block in blocks]
+        times = [
+            (own.setup.start, own.maintenance.start, own.setup.end, own.run_end, own.maintenance.end) for own in blocks
+        ]
+        draft.blocks[TIMES] = [tuple(minute // self.tick for minute in own) for own in times]
         return draft
 
     def schedule(self, draft: Draft, earlier: Iterable[Block] = ()) -> tuple[Block, ...]:
         """The whole plan's blocks by starting time. Tasks that are as in `earlier` keep their operators if they can."""
-        problem, members, blocks = self.problem, draft.members.tolist(), []
-        for machine, first, stop, *starts in draft.blocks.tolist():
+        members, blocks = draft.members.tolist(), []
+        for machine, first, stop, *times in draft.blocks.tolist():
             orders = [self.orders[index] for index in sorted(members[first:stop])]
-            spec, names = orders[0].spec, tuple(order.name for order in orders)
-            setup, maintenance = (
-                Task(start * self.tick, start * self.tick + minutes(spec), None)
-                for start, minutes in zip(starts, (problem.setup_minutes, problem.maintenance_minutes), strict=True)
-            )
-            end = setup.end + sum(order.minutes for order in orders)
-            blocks.append(Block(self.machines[machine], spec, names, setup, setup.end, end, maintenance))
-        return roster.staffed(self.residue.whole, self.residue.restored(blocks), earlier)
+            setup_start, maintenance_start, setup_end, run_end, maintenance_end = (own * self.tick for own in times)
+            setup, maintenance = Task(setup_start, setup_end, None), Task(maintenance_start, maintenance_end, None)
+            names = tuple(order.name for order in orders)
+            blocks.append(Block(self.machines[machine], orders[0].spec, names, setup, setup_end, run_end, maintenance))
+        return operator_assignment.staffed(self.remaining.whole, self.remaining.restored(blocks), earlier)

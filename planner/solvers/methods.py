@@ -9,67 +9,67 @@ from planner.model import feasibility
 from planner.model.plan import Plan
 from planner.model.problem import Machine, Order, Problem, Spec
 from planner.solvers import drafts, warm_start
-from planner.solvers.bound.prover import Prover
+from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Instance
+from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.paper import heuristic
 from planner.solvers.search import driver
-from planner.solvers.watch import Watch
 
 
-def solve(problem: Problem, options: Options, watch: Watch, initial: Plan | None = None) -> Plan:
+def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | None = None) -> Plan:
     """The best plan that the method finds, verified. `initial` may be a plan for an earlier form of the problem."""
     feasibility.require_possible(problem)
     options.require_size(len(problem.orders))
     if not problem.orders:
         return Plan(problem, (), options.method, lower_bound=0.0)
-    compile_kernels(watch, "paper")
+    compile_kernels(monitor, "paper")
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import
     began = time.perf_counter()
-    incumbent = Incumbent(Instance(problem), options.method, watch, began)
+    incumbent = Incumbent(Instance(problem), options.method, monitor, began)
     _first_plans(incumbent, initial if options.method != "paper" else None)
     first = incumbent.draft
-    prover = Prover(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
-    incumbent.unavoidable_hours = prover.unavoidable_hours
-    incumbent.prove(prover.bound)
+    bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
+    incumbent.unavoidable_hours = bounds.unavoidable_hours
+    incumbent.prove(bounds.bound)
     if options.method == "exact":
-        program.improve(incumbent, prover, options)
+        program.improve(incumbent, bounds, options)
     elif options.method == "search":
         # The first plan is on show by now, which on the very first start is long before this is done.
-        incumbent.began += compile_kernels(watch, "search")
-        driver.improve(incumbent, prover, options)
+        incumbent.began += compile_kernels(monitor, "search")
+        driver.improve(incumbent, bounds, options)
     if initial and first:
         incumbent.offer(first)  # unless it was bettered, the plan on screen stays
     if problem.commitments.stability and incumbent.earlier and incumbent.draft:
-        incumbent.offer(warm_start.steadied(incumbent.instance, incumbent.draft, incumbent.earlier))
+        incumbent.offer(warm_start.with_earlier_blocks(incumbent.instance, incumbent.draft, incumbent.earlier))
     return incumbent.result()
 
 
 def _first_plans(incumbent: Incumbent, initial: Plan | None) -> None:
-    instance, whole = incumbent.instance, incumbent.instance.residue.whole
-    draft, incumbent.reasoning = heuristic.solve(instance, incumbent.watch)
+    instance, whole = incumbent.instance, incumbent.instance.remaining.whole
+    draft, incumbent.heuristic_trace = heuristic.solve(instance, incumbent.monitor)
     if whole.commitments:
-        draft = warm_start.tethered(instance, draft)
-        incumbent.reasoning = heuristic.restated(incumbent.reasoning, instance, draft)
+        draft = warm_start.with_pins(instance, draft)
+        incumbent.heuristic_trace = heuristic.restated(incumbent.heuristic_trace, instance, draft)
     known = initial and sum(name in whole.order_named for name in initial.block_of)
     earlier = []
     if initial and known and (2 * known >= len(instance.orders) or whole.commitments.homes):
         # Work under way is tied to the calendar; a plan without any moves with its start.
         schedule = initial.starting(whole.start).schedule if whole.commitments else initial.schedule
-        earlier = warm_start.adapted(instance, schedule)
+        earlier = warm_start.starting_drafts(instance, schedule)
         incumbent.earlier = schedule if whole.commitments else ()
     # Of equal plans the last one stays, so that a plan on screen is not changed for nothing.
     candidates = [draft, *reversed(earlier)]
     incumbent.offer(min(reversed(candidates), key=lambda each: round(drafts.cost(instance.plant, each), 7)))
 
 
-def compile_kernels(watch: Watch, method: str) -> float:
+def compile_kernels(monitor: Monitor, method: str) -> float:
     """Compile a method's kernels, or load them, off the clock. Returns the seconds that it took."""
-    began, watch.compiling = time.perf_counter(), True
+    began, monitor.compiling = time.perf_counter(), True
     _solve_toy(method)
-    watch.compiling = False
+    monitor.compiling = False
     return time.perf_counter() - began
 
 
@@ -77,9 +77,9 @@ def compile_kernels(watch: Watch, method: str) -> float:
 def _solve_toy(method: str) -> None:
     orders = tuple(Order(name, "spec", Decimal(1), 1, 0) for name in "abc")
     toy = Problem(orders, (Spec("spec", Decimal(1)),), (Machine("machine", ("spec",)),), datetime(2027, 1, 1))
-    incumbent = Incumbent(Instance(toy), method, Watch(), 0.0)
+    incumbent = Incumbent(Instance(toy), method, Monitor(), 0.0)
     _first_plans(incumbent, None)
-    prover = Prover(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
+    bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
     if method == "search":
-        prover.step()
-        driver.improve(incumbent, prover, Options(iterations=100))
+        bounds.step()
+        driver.improve(incumbent, bounds, Options(iterations=100))

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from planner.language.messages import _
 from planner.model.faults import Fault, InputError
 from planner.model.limits import Range
-from planner.model.messages import _
 from planner.model.plan import METHODS
 
 MOST_EXACT_ORDERS = 300

@@ -1,49 +1,49 @@
-"""A plan that ignores some of a problem, such as one from before a change, made into drafts that obey all of it."""
+"""Warm starts: an earlier plan, made into drafts that obey the problem as it is now."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from planner.model import conflicts
+from planner.language.messages import _
+from planner.model import pin_conflicts
 from planner.model.blocks import Block
 from planner.model.faults import InputError
-from planner.model.messages import _
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, untimed_draft
-from planner.solvers.mending import LAST, Lanes, Slot, mended
-from planner.solvers.paper.repair import repair, settle
+from planner.solvers.lane_repair import LAST, Lanes, Slot, repaired_lanes
+from planner.solvers.paper.repair import left_shift, repair
 
 _ROUNDS_OF_MAKING_WAY = 4
 _GROUPS_TO_RESTORE = 12
 
 
-def carried(instance: Instance, schedule: Iterable[Block]) -> Draft:
+def retimed_in_order(instance: Instance, schedule: Iterable[Block]) -> Draft:
     """The schedule with its tasks served in the same order. If it is valid as it is, nothing gets later."""
     index, lanes = instance.order_index, Lanes()
-    for block in sorted(instance.residue.reduced(schedule), key=lambda each: each.setup.start):
+    for block in sorted(instance.remaining.reduced(schedule), key=lambda each: each.setup.start):
         members = sorted(index[name] for name in block.orders if name in index)
         if members and block.machine in instance.machine_index:
             times = (task.start // instance.tick for task in (block.setup, block.maintenance))
             lanes.setdefault(instance.machine_index[block.machine], []).append(Slot(members, *times))
-    return _timed(instance, mended(instance, lanes))
+    return _timed(instance, repaired_lanes(instance, lanes))
 
 
-def adapted(instance: Instance, schedule: Iterable[Block]) -> list[Draft]:
+def starting_drafts(instance: Instance, schedule: Iterable[Block]) -> list[Draft]:
     """The same, and the same with its operators dealt out afresh."""
-    draft = carried(instance, schedule)
-    return [draft, settle(instance, repair(instance, draft))]
+    draft = retimed_in_order(instance, schedule)
+    return [draft, left_shift(instance, repair(instance, draft))]
 
 
-def steadied(instance: Instance, draft: Draft, schedule: Iterable[Block]) -> Draft:
+def with_earlier_blocks(instance: Instance, draft: Draft, schedule: Iterable[Block]) -> Draft:
     """The draft, with the schedule's own blocks again for each spec where that costs nothing."""
-    plant, earlier = instance.plant, carried(instance, schedule)
+    plant, earlier = instance.plant, retimed_in_order(instance, schedule)
     specs = np.arange(len(plant.specs))
 
     def restored(chosen: np.ndarray) -> Draft | None:
         parts = [drafts.part(plant, earlier, chosen), drafts.part(plant, draft, np.setdiff1d(specs, chosen))]
         if np.isin(parts[0].blocks["machine"], parts[1].blocks["machine"]).any():
             return None
-        mixed = settle(instance, drafts.joined(parts))
+        mixed = left_shift(instance, drafts.joined(parts))
         return mixed if drafts.cost(plant, mixed) <= drafts.cost(plant, draft) * (1 + 1e-12) else None
 
     unimproved = specs[drafts.spec_costs(plant, earlier) <= drafts.spec_costs(plant, draft) + 1e-7]
@@ -54,17 +54,17 @@ def steadied(instance: Instance, draft: Draft, schedule: Iterable[Block]) -> Dra
     return draft
 
 
-def tethered(instance: Instance, draft: Draft) -> Draft:
-    """A draft that was made without regard to tethers. Its lanes go to the machines that have pins, where they can."""
+def with_pins(instance: Instance, draft: Draft) -> Draft:
+    """For a draft that was made without regard to pins. Its lanes go to the machines that have pins, where they can."""
     plant, lanes = instance.plant, Lanes()
     for machine, first, stop, *times in draft.blocks.tolist():
-        lanes.setdefault(machine, []).append(Slot(draft.members[first:stop].tolist(), *times))
+        lanes.setdefault(machine, []).append(Slot(draft.members[first:stop].tolist(), *times[:2]))
     pinned = plant.orders[np.isinf(plant.orders["away"])]
     required = dict(zip(pinned["home"].tolist(), pinned["spec"].tolist(), strict=True))
     for machine in [machine for machine in required if machine not in lanes]:
         siblings = (each for each in lanes if plant.orders["spec"][lanes[each][0].members[0]] == required[machine])
         lanes[machine] = lanes.pop(next(each for each in siblings if each not in required))
-    kept = _timed(instance, mended(instance, lanes))
+    kept = _timed(instance, repaired_lanes(instance, lanes))
     return min(kept, repair(instance, kept), key=lambda each: drafts.cost(plant, each))
 
 
@@ -76,8 +76,8 @@ def _timed(instance: Instance, lanes: Lanes) -> Draft:
         draft = untimed_draft((machine, [slot.members for slot in own]) for machine, own in lanes.items())
         draft.blocks["setup_start"] = [slot.setup_start for slot in slots]
         draft.blocks["maintenance_start"] = [slot.maintenance_start for slot in slots]
-        draft = settle(instance, draft)
-        heads, ends = draft.members[draft.blocks["first"]], drafts.run_ends(instance.plant, draft)
+        draft = left_shift(instance, draft)
+        heads, ends = draft.members[draft.blocks["first"]], draft.blocks["run_end"]
         missed = set(heads[ends > deadlines[heads]].tolist())
         if not missed:
             return draft
@@ -86,9 +86,9 @@ def _timed(instance: Instance, lanes: Lanes) -> Draft:
             lanes = {machine: _making_way(instance, own, missed, end_of) for machine, own in lanes.items()}
         else:
             lanes = {machine: _pins_first(instance, own) for machine, own in lanes.items()}
-    blocks = [instance.residue.pinned[instance.orders[head].name] for head in sorted(missed)]
+    blocks = [instance.remaining.pinned[instance.orders[head].name] for head in sorted(missed)]
     reason = _("its machine or an operator is not free at that time.")
-    raise InputError(conflicts.conflict([conflicts.pin_of(block)], reason) for block in blocks)
+    raise InputError(pin_conflicts.conflict([pin_conflicts.pin_of(block)], reason) for block in blocks)
 
 
 def _making_way(instance: Instance, slots: list[Slot], missed: set[int], ends: dict[int, int]) -> list[Slot]:
@@ -106,7 +106,7 @@ def _making_way(instance: Instance, slots: list[Slot], missed: set[int], ends: d
 
 def _pins_first(instance: Instance, slots: list[Slot]) -> list[Slot]:
     """The last resort: all other blocks, and their operators, come after the pinned ones."""
-    pinned = {instance.order_index[block.orders[0]]: block for block in instance.residue.reduced([])}
+    pinned = {instance.order_index[block.orders[0]]: block for block in instance.remaining.reduced([])}
     heads = sorted((slot.members[0] for slot in slots if slot.members[0] in pinned), key=lambda h: pinned[h].run_end)
     first = [
         Slot([head], pinned[head].setup.start // instance.tick, pinned[head].maintenance.start // instance.tick)

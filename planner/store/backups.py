@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from planner.language.messages import _
 from planner.model.faults import Fault
-from planner.model.messages import _
 from planner.store import database
 from planner.store.database import StoreError
 from planner.store.permissions import Role, require

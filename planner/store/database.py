@@ -9,8 +9,8 @@ from pathlib import Path
 
 import platformdirs
 
+from planner.language.messages import _
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _
 from planner.store.permissions import Role, require
 
 FOLDER_VARIABLE = "BATCH_PLANNER_DATA"

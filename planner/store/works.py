@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from planner.language.labels import unique_name
+from planner.language.messages import _
 from planner.model.facts import Fact
 from planner.model.faults import Fault
-from planner.model.frames import unique_name
-from planner.model.messages import _
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.store import codec, records

@@ -11,8 +11,8 @@ from pathlib import Path
 import openpyxl
 from playwright.sync_api import Error, expect
 
-from planner.dashboard.navigation import menus
-from planner.model.messages import catalog
+from planner.dashboard.tab.navigation import menus
+from planner.language.messages import catalog
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 240_000  # milliseconds; the first solve compiles
@@ -45,7 +45,7 @@ class Server:
             probe.bind(("localhost", 0))
             self.port = probe.getsockname()[1]
         self.address = f"http://localhost:{self.port}/"
-        self.variables = {name: value for name, value in os.environ.items() if name != "NUMBA_BOUNDSCHECK"} | variables
+        self.variables = os.environ | variables
 
     def __enter__(self):
         command = [*self.command, "serve", "--port", str(self.port), "--no-browser", *self.flags]

@@ -3,8 +3,8 @@ from datetime import datetime
 import pytest
 from playwright.sync_api import expect
 
-from planner.files.layout import spoken
-from planner.model.messages import speaking
+from planner.language.messages import speaking
+from planner.reading.layout import spoken
 
 from workbooks import sheets, xlsx
 

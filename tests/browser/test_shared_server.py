@@ -11,7 +11,7 @@ import pytest
 from oidc_provider_mock import run_server_in_thread
 from playwright.sync_api import expect
 
-from planner.dashboard.navigation import menus
+from planner.dashboard.tab.navigation import menus
 from planner.store import works
 
 from driver import ROOT, Server

@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from planner.dashboard.server import hosts, settings, sign_in
 from planner.dashboard.server.paths import SITE
-from planner.model.messages import _, known_language, speaking
+from planner.language.messages import _, known_language, speaking
 from planner.store import database
 
 IDENTITY_PATH = "/_planner/identity"

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from planner.dashboard.server import settings
+from planner.language.messages import _, listing
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _, listing
 from planner.store.permissions import Role
 
 _AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")

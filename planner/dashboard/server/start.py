@@ -14,8 +14,8 @@ from contextlib import closing, suppress
 from planner.dashboard.server import gateway, hosts, settings, sign_in
 from planner.dashboard.server.paths import SITE
 from planner.dashboard.server.settings import Settings
+from planner.language.messages import _
 from planner.model.faults import Fault, InputError
-from planner.model.messages import _
 
 USUAL_PORTS = range(8501, 8521)
 _SECONDS_TO_ANSWER = 5

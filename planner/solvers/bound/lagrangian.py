@@ -1,6 +1,6 @@
 """A strong bound on one spec's tardiness and blocks, by Lagrangian relaxation.
 
-Each order pays a *price* to any block that holds it, and need no longer be made exactly once. Each block pays a *toll*
+Each order pays a *price* to any block that holds it, and need no longer be made exactly once. Each block pays a price
 in place of the limit on their number. What is left is the cheapest path of one machine through time, which all λ
 machines take. For one end time an order's tardiness is a constant, so the best block is a knapsack. Any prices give a
 true bound; the volume algorithm of Barahona and Anbil looks for the best ones.
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.compiled import Record, compiled, helper
+from planner.solvers.compiler.decorators import Record, compiled, helper
 from planner.solvers.instance import Plant
 
 ITEM = np.dtype([("run", "i8"), ("first_end", "i8"), ("due", "f8"), ("weight", "f8"), ("most_price", "f8")])
@@ -35,7 +35,7 @@ class Relaxation(NamedTuple):
 
 
 class Multipliers(NamedTuple):
-    """The last entry of each vector belongs to the toll."""
+    """The last entry of each vector belongs to the blocks' price."""
 
     best: np.ndarray
     direction: np.ndarray
@@ -90,14 +90,14 @@ def converged(state: Multipliers) -> bool:
 
 @compiled
 def ascend(
-    relaxation: Relaxation, state: Multipliers, blocks: int, most_toll: float, scale: float, iterations: int
+    relaxation: Relaxation, state: Multipliers, blocks: int, most_block_price: float, scale: float, iterations: int
 ) -> None:
-    """Raise the bound on tardiness + toll · (blocks used − `blocks`). `scale` is about what there is to gain."""
+    """Raise the bound on tardiness + a block's price · (blocks used − `blocks`). `scale` is about the gain."""
     ascent, items, cells = state.ascents[0], relaxation.items, len(relaxation.may_set_up)
     limits, trial, slope = np.empty(len(items) + 1), state.best.copy(), np.empty(len(items) + 1)
     for index in range(len(items)):
         limits[index] = items[index].most_price
-    limits[-1] = most_toll
+    limits[-1] = most_block_price
     tables = _Tables(
         np.empty((cells, relaxation.longest_run + 1)),
         np.empty((len(items) + 2, relaxation.longest_run + 1)),
@@ -202,7 +202,7 @@ def _price_blocks(relaxation: Relaxation, tables: _Tables, prices: np.ndarray) -
 
 
 @helper
-def _cheapest_path(relaxation: Relaxation, tables: _Tables, toll: float) -> tuple[float, int, int]:
+def _cheapest_path(relaxation: Relaxation, tables: _Tables, block_price: float) -> tuple[float, int, int]:
     """Its cost, and the end and run of its last block."""
     ready, last_block, best = tables.ready, tables.last_block, (0.0, 0, 0)
     ready.fill(0.0)
@@ -214,7 +214,7 @@ def _cheapest_path(relaxation: Relaxation, tables: _Tables, toll: float) -> tupl
             candidate = ready[start] - tables.profit[end, np.uint64(length)]
             if candidate < cost and relaxation.may_set_up[start]:
                 cost, run = candidate, length
-        cost += toll
+        cost += block_price
         if cost < best[0]:
             best = (cost, end, run)
         free = relaxation.ready_after[end]

@@ -5,9 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from planner.solvers.compiled import kernel
+from planner.solvers.compiler.bit_profile import BitProfile, earliest
+from planner.solvers.compiler.decorators import kernel
 from planner.solvers.instance import Instance, Plant
-from planner.solvers.profile import NEVER, Profile, earliest
+from planner.timing.engine import NEVER
 
 
 def fewest_blocks(materials: np.ndarray, capacity: int) -> int:
@@ -22,16 +23,16 @@ def fewest_blocks(materials: np.ndarray, capacity: int) -> int:
 
 
 @kernel
-def earliest_ends(plant: Plant, calendar: Profile, ends: np.ndarray) -> None:
+def earliest_ends(plant: Plant, calendar: BitProfile, ends: np.ndarray) -> None:
     """When each order would be complete if it ran alone and first, on its best machine."""
     for index in range(len(ends)):
-        order, start = plant.orders[index], NEVER
+        order, end = plant.orders[index], NEVER
         setup = plant.specs[order.spec].setup
         for machine in plant.eligible[plant.eligible_from[order.spec] : plant.eligible_from[order.spec + 1]]:
-            start = min(start, earliest(plant, calendar, machine, order.release, setup, setup + order.run))
-            if plant.down_from[machine] == plant.down_from[machine + 1]:
+            end = min(end, earliest(plant.down, calendar, machine, order.release, setup, order.run)[2])
+            if plant.down.first[machine] == plant.down.first[machine + 1]:
                 break
-        ends[index] = (order.release if start >= NEVER else start) + setup + order.run
+        ends[index] = end if end < NEVER else order.release + setup + order.run
 
 
 def least_tardiness(orders: np.ndarray, spec: np.void, alone: np.ndarray, weights: np.ndarray, machines: int) -> float:
@@ -51,7 +52,7 @@ def least_tardiness(orders: np.ndarray, spec: np.void, alone: np.ndarray, weight
     return float(weights @ alone + max(one_last.max(), in_turn))
 
 
-def grain(instance: Instance) -> float:
+def cost_granularity(instance: Instance) -> float:
     """A number of which the cost of blocks and tardiness is a multiple in a best plan; 0 if none is known."""
     problem = instance.problem
     minutes = math.gcd(instance.tick, *map(problem.due_minute, problem.orders))

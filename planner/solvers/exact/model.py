@@ -1,8 +1,8 @@
 """Variables, constraints and objective.
 
 Two kinds of symmetry are designed away. A block is named after its *leader*, its order with the least index. And a
-spec's machines without downtime or tethers form a *pool*: its blocks only need to fit under the pool's size at every
-moment, since intervals can always be dealt out to that many machines afterwards.
+spec's machines without downtime or move penalties form a *pool*: its blocks only need to fit under the pool's size at
+every moment, since intervals can always be dealt out to that many machines afterwards.
 """
 
 import math
@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.solvers.instance import Draft, Instance, untimed_draft
+from planner.solvers.instance import TIMES, Draft, Instance, untimed_draft
 
 Variable = Any
 POOL = -1
@@ -41,7 +41,7 @@ class Model:
         self.program = cp_model.CpModel()
         self._instance, self._plant, self._horizon = instance, instance.plant, horizon
         self._blocks = [self._new_block(leader, int(latest)) for leader, latest in enumerate(latest_ends)]
-        self._apart = {*self._plant.orders["home"].tolist(), *np.flatnonzero(np.diff(self._plant.down_from)).tolist()}
+        self._apart = {*self._plant.orders["home"].tolist(), *np.flatnonzero(np.diff(self._plant.down.first)).tolist()}
         self._makes: dict[tuple[int, int], Variable] = {}
         costs = [self._add_spec(spec, latest_ends, floor) for spec, floor in enumerate(floors)]
         for machine in range(len(instance.machines)):
@@ -98,9 +98,11 @@ class Model:
         scale = 1e6 / max(1e-9, *floor.values(), *(price for price, _amount in terms))
         least = sum(math.floor(scale * floor[size] * (1 - 1e-9)) * chosen for size, chosen in sizes.items())
         program.add(sum(math.ceil(scale * price) * amount for price, amount in terms) >= least)
-        return sum(price * amount for price, amount in terms) + sum(self._add_tether(order, blocks) for order in own)
+        return sum(price * amount for price, amount in terms) + sum(
+            self._add_move_penalty(order, blocks) for order in own
+        )
 
-    def _add_tether(self, order: int, blocks: list[_Block]) -> Variable:
+    def _add_move_penalty(self, order: int, blocks: list[_Block]) -> Variable:
         """Returns its cost."""
         program, (deadline, home, away) = self.program, self._plant.orders[["deadline", "home", "away"]][order].tolist()
         moved = program.new_bool_var("") if 0 < away < math.inf else False
@@ -174,7 +176,9 @@ class Model:
         return self.program.new_optional_fixed_size_interval_var(start, length, present, "")
 
     def _downtime(self, machine: int) -> list[list[int]]:
-        return list(self._plant.down[self._plant.down_from[machine] : self._plant.down_from[machine + 1]].tolist())
+        return list(
+            self._plant.down.spans[self._plant.down.first[machine] : self._plant.down.first[machine + 1]].tolist()
+        )
 
     def hint(self, draft: Draft) -> None:
         """Suggest a plan to start from."""
@@ -213,6 +217,8 @@ class Model:
             for machine, own in lanes.items()
         )
         blocks = [block for own in lanes.values() for block in own]
-        draft.blocks["setup_start"] = [value(block.start) for block in blocks]
-        draft.blocks["maintenance_start"] = [value(block.maintenance_start) for block in blocks]
+        for index, block in enumerate(blocks):
+            spec, starts = self._plant.specs[block.spec], (value(block.start), value(block.maintenance_start))
+            ends = (starts[0] + spec["setup"], value(block.end), starts[1] + spec["maintenance"])
+            draft.blocks[TIMES][index] = (*starts, *ends)
         return draft

@@ -7,12 +7,12 @@ from ortools.sat.python import cp_model
 
 from planner.model.calendar import WEEK
 from planner.model.problem import DAY
-from planner.solvers.bound.prover import Prover
+from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.exact.model import Model
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Instance
+from planner.solvers.monitor import cores
 from planner.solvers.options import Options
-from planner.solvers.watch import cores
 
 _LEAST_WORKERS = 8  # fewer would leave out some of CP-SAT's strategies
 
@@ -26,14 +26,14 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
         self._incumbent.offer(self._model.draft(self.value))
 
 
-def improve(incumbent: Incumbent, prover: Prover, options: Options, ceiling: float | None = None) -> None:
+def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, ceiling: float | None = None) -> None:
     """Look for plans that cost at most `ceiling`. The incumbent's plan, if it has one, is the start and the ceiling."""
     if incumbent.optimal:
         return
-    instance, watch = incumbent.instance, incumbent.watch
+    instance, monitor = incumbent.instance, incumbent.monitor
     limit = options.time_limit(len(instance.orders))
     horizons = _horizons(instance, incumbent.cost if ceiling is None else ceiling)
-    model = Model(instance, *horizons, [prover.curve(spec) for spec in range(len(instance.specs))])
+    model = Model(instance, *horizons, [bounds.curve(spec) for spec in range(len(instance.specs))])
     if incumbent.draft is not None:
         model.hint(incumbent.draft)
     solver = cp_model.CpSolver()
@@ -47,8 +47,8 @@ def improve(incumbent: Incumbent, prover: Prover, options: Options, ceiling: flo
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(solver.solve, model.program, _Reporter(model, incumbent))
         try:
-            while not (wait([running], 0.05).done or watch.stopped or incumbent.optimal):
-                watch.progress = incumbent.seconds / limit
+            while not (wait([running], 0.05).done or monitor.stopped or incumbent.optimal):
+                monitor.progress = incumbent.seconds / limit
         finally:
             while not wait([running], 0.01).done:
                 solver.stop_search()
@@ -61,9 +61,9 @@ def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     plant, problem, tick = instance.plant, instance.problem, instance.tick
     orders, specs = plant.orders, plant.specs[plant.orders["spec"]]
     holidays = [((day - problem.start.date()).days + 2) * DAY // tick for day in problem.holidays]
-    booked = [end // tick for _begin, end in instance.residue.booked]
+    booked = [end // tick for _begin, end in instance.remaining.booked]
     booked += [problem.minute_at(away.end) // tick + 1 for away in problem.absences]
-    calm = max([int(orders["release"].max()), *plant.down[:, 1].tolist(), *holidays, *booked])
+    calm = max([int(orders["release"].max()), *plant.down.spans[:, 1].tolist(), *holidays, *booked])
     # From then on work never stops, except that a task may wait up to a week for a shift that is long enough.
     waiting = WEEK // tick if problem.shifts else 0
     one_by_one = calm + int((orders["run"] + specs["setup"] + specs["maintenance"] + 2 * waiting).sum())

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.compiled import Record, compiled, helper, inlined
+from planner.solvers.compiler.decorators import Record, compiled, helper, inlined
 from planner.solvers.instance import Plant
 
 LANE = np.dtype(

@@ -4,14 +4,14 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from planner.model.heuristic_trace import HeuristicTrace, SpecCurve
 from planner.model.plan import Plan
-from planner.model.reasoning import Reasoning, SpecCurve
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, Plant, untimed_draft
+from planner.solvers.monitor import Monitor, cores
 from planner.solvers.paper.assignment import assign
 from planner.solvers.paper.batching import Batching, batch
 from planner.solvers.paper.repair import repair
-from planner.solvers.watch import Watch, cores
 
 # After each order SP1 keeps at most MOST_STATES states. It keeps fewer where states × λ² × the spec's orders would
 # pass SPEC_BUDGET, or states × all orders would pass PLANT_BUDGET.
@@ -21,16 +21,16 @@ PLANT_BUDGET = 4_000_000
 EVERY_LAMBDA_UP_TO = 24
 
 
-def solve(instance: Instance, watch: Watch) -> tuple[Draft, Reasoning]:
+def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
     plant = instance.plant
     specs = range(len(plant.specs))
     batchings = []
     with ThreadPoolExecutor(cores()) as pool:
-        for curve in pool.map(lambda spec: _batchings(plant, spec, watch), specs):
+        for curve in pool.map(lambda spec: _batchings(plant, spec, monitor), specs):
             batchings.append(curve)
-            watch.progress = len(batchings) / len(specs)
+            monitor.progress = len(batchings) / len(specs)
     curves = [{size: each.cost + plant.machine_cost * size for size, each in own.items()} for own in batchings]
-    stops = {machine: int(count) for machine, count in enumerate(plant.down_from[1:] - plant.down_from[:-1])}
+    stops = {machine: int(count) for machine, count in enumerate(plant.down.first[1:] - plant.down.first[:-1])}
     assignment = assign(curves, [instance.eligible(spec) for spec in specs], stops)
 
     lanes = [
@@ -40,7 +40,7 @@ def solve(instance: Instance, watch: Watch) -> tuple[Draft, Reasoning]:
     ]
     draft = repair(instance, untimed_draft(lanes))
     late = drafts.ticks_late(plant, draft)
-    reasoning = Reasoning(
+    heuristic_trace = HeuristicTrace(
         tuple(
             SpecCurve(name, {size: each.cost for size, each in own.items()}, len(machines), _truncated(own))
             for name, own, machines in zip(instance.specs, batchings, assignment, strict=True)
@@ -52,19 +52,21 @@ def solve(instance: Instance, watch: Watch) -> tuple[Draft, Reasoning]:
         blocks=len(draft.blocks),
         machines=len(lanes),
     )
-    return draft, reasoning
+    return draft, heuristic_trace
 
 
-def restated(reasoning: Reasoning, instance: Instance, draft: Draft) -> Reasoning:
+def restated(heuristic_trace: HeuristicTrace, instance: Instance, draft: Draft) -> HeuristicTrace:
     """With the figures of the whole plan, once the draft has been made to keep the problem's commitments."""
-    plan = Plan(instance.residue.whole, instance.schedule(draft), "paper")
+    plan = Plan(instance.remaining.whole, instance.schedule(draft), "paper")
     figures = {
         name: getattr(plan, name) for name in ("objective", "late_orders", "tardiness_hours", "blocks", "machines")
     }
-    return replace(reasoning, operator_free=reasoning.operator_free + instance.residue.settled_cost, **figures)
+    return replace(
+        heuristic_trace, operator_free=heuristic_trace.operator_free + instance.remaining.settled_cost, **figures
+    )
 
 
-def _batchings(plant: Plant, spec: int, watch: Watch) -> dict[int, Batching]:
+def _batchings(plant: Plant, spec: int, monitor: Monitor) -> dict[int, Batching]:
     """SP1 for one λ after another, until more machines cannot pay for themselves. The first such λ ends the curve."""
     first, stop, capacity, setup, _maintenance, machines, most = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
@@ -75,7 +77,7 @@ def _batchings(plant: Plant, spec: int, watch: Watch) -> dict[int, Batching]:
     while True:
         may_pay = alone + plant.block_cost * max(machines, fewest_blocks) + plant.machine_cost * machines < best - 1e-9
         states = min(MOST_STATES, SPEC_BUDGET // (len(orders) * machines**2), PLANT_BUDGET // len(plant.orders))
-        found[machines] = batch(plant, spec, machines, 1 if watch.stopped else max(1, states))
+        found[machines] = batch(plant, spec, machines, 1 if monitor.stopped else max(1, states))
         best = min(best, found[machines].cost + plant.machine_cost * machines)
         if machines == most or not may_pay:
             return found

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model import feasibility
-from planner.solvers.compiled import compiled, helper, kernel
+from planner.solvers.compiler.bit_profile import BitProfile, book, earliest, profile_of
+from planner.solvers.compiler.decorators import compiled, helper, kernel
 from planner.solvers.instance import Draft, Instance, Plant
-from planner.solvers.profile import NEVER, Profile, book, earliest, profile_of
+from planner.timing.engine import NEVER
 
-JOB = np.dtype(
+BLOCK_TIMING = np.dtype(
     [
         ("setup", "i8"),
         ("run", "i8"),
@@ -23,7 +24,7 @@ JOB = np.dtype(
         ("release", "i8"),
         ("pinned", "i8"),  # its set-up must start at its release, and has an operator set aside
         ("latest", "f8"),  # the last start of the set-up that makes nothing on this machine later than it must be
-        ("haste", "f8"),  # ticks by which earlier passes have brought that forward
+        ("boost", "f8"),  # ticks by which earlier passes have brought that forward
         ("delay", "f8"),  # ticks of avoidable tardiness in the last pass
     ]
 )
@@ -32,7 +33,7 @@ _AS_TIMED = -1.0
 _MISSED_PIN = 1e30
 _TASKS_TO_TIME = 200_000  # over all passes
 _MOST_PASSES = 200
-_HASTE_KEPT, _HASTE_PER_DELAY = 0.95, 0.5  # from one pass to the next
+_BOOST_KEPT, _BOOST_PER_DELAY = 0.95, 0.5  # from one pass to the next
 
 
 class _Queue(NamedTuple):
@@ -44,28 +45,28 @@ class _Queue(NamedTuple):
 
 
 def repair(instance: Instance, draft: Draft) -> Draft:
-    timer = _Timer(instance, draft)
-    cost, best, blend = min(((*timer.run(blend), blend) for blend in _BLENDS), key=lambda result: result[0])
-    jobs = timer.jobs
+    dispatcher = _Dispatcher(instance, draft)
+    cost, best, blend = min(((*dispatcher.run(blend), blend) for blend in _BLENDS), key=lambda result: result[0])
+    jobs = dispatcher.jobs
     for _pass in range(min(_MOST_PASSES, _TASKS_TO_TIME // (2 * len(jobs)))):
-        new_cost, timed = timer.run(max(blend, 0.2))
+        new_cost, timed = dispatcher.run(max(blend, 0.2))
         if new_cost < cost:
             cost, best = new_cost, timed
         if not jobs["delay"].any():
             break
-        jobs["haste"] = _HASTE_KEPT * jobs["haste"] + _HASTE_PER_DELAY * jobs["delay"]
+        jobs["boost"] = _BOOST_KEPT * jobs["boost"] + _BOOST_PER_DELAY * jobs["delay"]
     return best
 
 
-def settle(instance: Instance, draft: Draft) -> Draft:
+def left_shift(instance: Instance, draft: Draft) -> Draft:
     """Serve the tasks in the order of their present starts. In a valid draft none gets later, and none waits idly."""
-    return _Timer(instance, draft).run(_AS_TIMED)[1]
+    return _Dispatcher(instance, draft).run(_AS_TIMED)[1]
 
 
-class _Timer:
+class _Dispatcher:
     def __init__(self, instance: Instance, draft: Draft) -> None:
         self._instance, self._draft = instance, draft
-        self.jobs = np.zeros(len(draft.blocks), JOB)
+        self.jobs = np.zeros(len(draft.blocks), BLOCK_TIMING)
         self._firsts = np.flatnonzero(np.diff(draft.blocks["machine"], prepend=-1))
         self._reach(2 * _describe(instance.plant, draft, self.jobs))
 
@@ -113,7 +114,7 @@ def _has_next(blocks: np.ndarray, index: int) -> bool:
 
 
 @compiled
-def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, profile: Profile, blend: float) -> float:
+def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, profile: BitProfile, blend: float) -> float:
     """Time every task. Returns the cost of tardiness, which is infinite if the horizon is too near."""
     blocks, cost = draft.blocks, 0.0
     for lane in range(len(queue.task)):
@@ -122,32 +123,34 @@ def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, profi
         if job.pinned:
             if job.release + job.setup > len(profile.free):
                 return np.inf
-            book(profile, job.release, job.setup, 1)
+            book(profile, job.release, job.release + job.setup, 1)
     for _task in range(2 * len(blocks)):
         lane = 0
         for other in range(len(queue.task)):
             lane = other if queue.urgency[other] < queue.urgency[lane] else lane
         index, maintains = divmod(queue.task[lane], 2)
         block, job = blocks[index], jobs[index]
-        length = job.maintenance if maintains else job.setup
-        busy = length if maintains else length + job.run
+        length, run = (job.maintenance, 0) if maintains else (job.setup, job.run)
         if job.pinned and not maintains:
-            book(profile, job.release, length, -1)
-        start = earliest(plant, profile, block.machine, max(queue.ready[lane], job.release), length, busy)
-        if start + busy > len(profile.free):
+            book(profile, job.release, job.release + length, -1)
+        start, end, free = earliest(
+            plant.down, profile, block.machine, max(queue.ready[lane], job.release), length, run
+        )
+        if free > len(profile.free):
             return np.inf
-        book(profile, start, length, 1)
+        book(profile, start, end, 1)
         if maintains:
-            block.maintenance_start = start
+            block.maintenance_start, block.maintenance_end = start, end
         else:
-            block.setup_start, job.delay = start, max(0.0, start - job.latest)
+            block.setup_start, block.setup_end, block.run_end = start, end, free
+            job.delay = max(0.0, start - job.latest)
             cost += _MISSED_PIN * (job.pinned and start > job.release)
             for member in draft.members[block.first : block.stop]:
-                cost += plant.orders[member].weight * max(0.0, start + busy - plant.orders[member].due)
+                cost += plant.orders[member].weight * max(0.0, free - plant.orders[member].due)
         queue.task[lane] += 1
-        queue.ready[lane] = start + busy
+        queue.ready[lane] = free
         done = maintains and not _has_next(blocks, index)
-        queue.urgency[lane] = np.inf if done else _urgency(blocks, jobs, queue.task[lane], start + busy, blend)
+        queue.urgency[lane] = np.inf if done else _urgency(blocks, jobs, queue.task[lane], free, blend)
     return cost
 
 
@@ -160,5 +163,5 @@ def _urgency(blocks: np.ndarray, jobs: np.ndarray, task: int, ready: int, blend:
     if blend == _AS_TIMED:
         return float(blocks[index].maintenance_start if maintains else blocks[index].setup_start)
     job = jobs[index + maintains]
-    latest = job.latest - job.haste - maintains * job.maintenance
+    latest = job.latest - job.boost - maintains * job.maintenance
     return blend * latest + (1 - blend) * max(ready, job.release - maintains * job.maintenance)

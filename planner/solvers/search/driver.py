@@ -1,6 +1,6 @@
 """The search's rounds: anneal, experiment, break ties; and between the moves, tighten the bound.
 
-In a round every thread works on a share of the plant. Threads with the same share race, and all go on from the winner.
+In a round every thread works on a subproblem. Threads with the same one race, and all go on from the winner.
 """
 
 import math
@@ -13,18 +13,18 @@ import numpy as np
 
 from planner.model.calendar import WEEK
 from planner.solvers import drafts
-from planner.solvers.bound.prover import Prover
+from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Draft, Instance
+from planner.solvers.monitor import cores
 from planner.solvers.options import Options
-from planner.solvers.search.chain import Share
-from planner.solvers.search.climate import climate_of
+from planner.solvers.search.annealer import Subproblem
 from planner.solvers.search.clock import Clock
-from planner.solvers.search.shares import divide, share_count
+from planner.solvers.search.partition import divide, subproblem_count
+from planner.solvers.search.temperature import temperature_schedule
 from planner.solvers.search.worker import Outcome, Worker
-from planner.solvers.watch import cores
 
-Work = Callable[[Worker, Share, float], Outcome]
+Work = Callable[[Worker, Subproblem, float], Outcome]
 
 _REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of cores
 _MOVES_PER_SECOND = 300_000  # roughly, on one core; only used to divide the budget
@@ -42,43 +42,43 @@ _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
 def on_duty(instance: Instance, draft: Draft | None) -> np.ndarray:
     """The operators, up to a horizon that leaves room for plans that end later than the first one."""
     assert draft is not None
-    end = int(drafts.run_ends(instance.plant, draft).max())
+    end = int(draft.blocks["run_end"].max())
     due = int(np.clip(instance.plant.orders["due"].max(), 0, 4 * end))
     return instance.on_duty(min(max(2 * end, due) + WEEK // instance.tick, instance.longest_horizon))
 
 
-def improve(incumbent: Incumbent, prover: Prover, options: Options) -> None:
+def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
     orders = len(incumbent.instance.orders)
-    rounds = _Rounds(incumbent, prover, options)
+    rounds = _Rounds(incumbent, bounds, options)
     with rounds.pool:
-        moves = rounds.moves_per_worker * rounds.shares
+        moves = rounds.moves_per_worker * rounds.subproblems
         frozen_at = float(np.clip(_ANNEALING_MOVES_PER_ORDER * orders / moves, _LEAST_ANNEALING, _TIES_FROM))
         rounds.run(partial(Worker.anneal, frozen_at=frozen_at), rounds.ends(0, frozen_at, _ANNEALING_ROUND))
         experiments = rounds.ends(frozen_at, _TIES_FROM, _EXPERIMENT_ROUND)
-        rounds.run(lambda worker, share, until: worker.experiment(share, until, rounds.floors), experiments)
+        rounds.run(lambda worker, subproblem, until: worker.experiment(subproblem, until, rounds.floors), experiments)
         if rounds.progress < 1:
-            rounds.play(partial(Worker.break_ties, most_moves=_TIE_MOVES_PER_ORDER * orders // rounds.shares), 1.0)
-    prover.update()
-    incumbent.prove(prover.bound)
+            rounds.play(partial(Worker.break_ties, most_moves=_TIE_MOVES_PER_ORDER * orders // rounds.subproblems), 1.0)
+    bounds.update()
+    incumbent.prove(bounds.bound)
 
 
 class _Rounds:
-    def __init__(self, incumbent: Incumbent, prover: Prover, options: Options) -> None:
+    def __init__(self, incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         assert incumbent.draft is not None
-        self._incumbent, self._prover, self._plant = incumbent, prover, incumbent.instance.plant
-        self._on_duty, self.floors = on_duty(incumbent.instance, incumbent.draft), prover.floors()
+        self._incumbent, self._bounds, self._plant = incumbent, bounds, incumbent.instance.plant
+        self._on_duty, self.floors = on_duty(incumbent.instance, incumbent.draft), bounds.floors()
         threads = options.threads or cores()
         count = _REPEATABLE_WORKERS if options.iterations else threads
         seconds = options.time_limit(len(self._plant.orders)) - _SECONDS_TO_FINISH_PER_ORDER * len(self._plant.orders)
         deadline, moves = incumbent.began + seconds, options.iterations and options.iterations / count
         self.moves_per_worker = moves or max(1.0, (deadline - time.perf_counter()) * _MOVES_PER_SECOND)
         self._chance = np.random.default_rng(int(options.seed))
-        climate = climate_of(self._plant, incumbent.draft)
+        cooling = temperature_schedule(self._plant, incumbent.draft)
         self._workers = [
-            Worker(self._plant, climate, Clock(incumbent.watch, deadline, moves), chance)
+            Worker(self._plant, cooling, Clock(incumbent.monitor, deadline, moves), chance)
             for chance in self._chance.spawn(count)
         ]
-        self.shares = share_count(self._plant, count)
+        self.subproblems = subproblem_count(self._plant, count)
         self.pool = ThreadPoolExecutor(threads)
 
     @property
@@ -94,7 +94,7 @@ class _Rounds:
         """Play a round up to each progress. The first starts from the best plan, the others from the last round's."""
         draft = None
         for until in ends:
-            progress = self._incumbent.watch.progress = self.progress
+            progress = self._incumbent.monitor.progress = self.progress
             if self._incumbent.optimal or progress >= _TIES_FROM:
                 return
             if progress < until:
@@ -103,25 +103,25 @@ class _Rounds:
     def play(self, work: Work, until: float, draft: Draft | None = None) -> Draft:
         start = draft or self._incumbent.draft
         assert start is not None
-        shares = divide(self._plant, start, self._on_duty, self.shares, self._chance)
+        subproblems = divide(self._plant, start, self._on_duty, self.subproblems, self._chance)
 
         def turn(index: int) -> Outcome:
             if index == 0 and until < 1:
                 self._tighten_bound(until)
-            return work(self._workers[index], shares[index % self.shares], until)
+            return work(self._workers[index], subproblems[index % self.subproblems], until)
 
         outcomes = list(self.pool.map(turn, range(len(self._workers))))
-        races = [outcomes[index :: self.shares] for index in range(self.shares)]
+        races = [outcomes[index :: self.subproblems] for index in range(self.subproblems)]
         self._incumbent.offer(drafts.joined([min(race, key=lambda each: each.best_cost).best for race in races]))
-        self._incumbent.prove(self._prover.bound)
-        self.floors = self._prover.floors()
+        self._incumbent.prove(self._bounds.bound)
+        self.floors = self._bounds.floors()
         return drafts.joined([min(race, key=lambda each: each.current_cost).current for race in races])
 
     def _tighten_bound(self, until: float) -> None:
-        clock, prover = self._workers[0].clock, self._prover
-        # A thread that has a share to itself must not neglect it.
-        part = min(1.0 if self.shares == 1 else 0.3, _BOUND_SHARE * len(self._workers))
+        clock, bounds = self._workers[0].clock, self._bounds
+        # A thread that has a subproblem to itself must not neglect it.
+        part = min(1.0 if self.subproblems == 1 else 0.3, _BOUND_SHARE * len(self._workers))
         stop = clock.progress + part * (until - clock.progress)
-        while not prover.finished and clock.progress < stop and prover.bound < self._incumbent.cost:
-            prover.step()
+        while not bounds.finished and clock.progress < stop and bounds.bound < self._incumbent.cost:
+            bounds.step()
             clock.spend(_MOVES_PER_BOUND_STEP)

@@ -1,27 +1,28 @@
 """The data that one thread of the search works on.
 
 A *lane* is the sequence of blocks on one machine. Each spec owns as many lanes as it may use machines, and lists them
-in its part of the roster, those in use first. A block's orders form a linked list, sorted by index and so by due time.
+in its part of `lane_list`, those in use first. A block's orders form a linked list, sorted by index and so by due time.
 The block's record is stored at the index of its first order, its *head*, and names the head of the next block.
 
 A block carries the maintenance that comes before it, that of its predecessor. A lane's last maintenance holds nothing
 up, so it is not booked until the search is over.
 
-A move copies the ends of some lanes to the *bench* and edits them there. Only links and operator bookings are changed
-in place, each with a journal to undo it. So a move's work depends on the lanes that it touches, not on the plant.
+A move copies the ends of some lanes into the *candidate* and edits them there. Only links and operator bookings are
+changed in place, each with a journal to undo it. So a move's work follows the lanes that it touches, not the plant.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.compiled import Record, inlined
+from planner.solvers.compiler.bit_profile import BitProfile
+from planner.solvers.compiler.decorators import Record, inlined
 from planner.solvers.instance import Plant
-from planner.solvers.profile import Profile
+from planner.timing.engine import NO_RUN
 
-NONE = -1
+NONE = NO_RUN
 FOREIGN = -2  # the owner of a machine that belongs to another thread
-BENCH_LANES = 16
+CANDIDATE_LANES = 16
 # What moves may do to the number of lanes.
 FREELY, HOLD, CLOSE_ONE, OPEN_ONE = range(4)
 
@@ -34,23 +35,25 @@ BLOCK = np.dtype(
         ("release", "i8"),
         ("maintenance_start", "i8"),  # NONE in a lane's first block
         ("setup_start", "i8"),
+        ("maintenance_end", "i4"),  # these two are known once the tasks are booked
+        ("setup_end", "i4"),
         ("end", "i8"),  # of the run
-        ("tardiness", "f8"),  # its cost, with that of its orders' tethers
+        ("tardiness", "f8"),  # its cost, with that of its orders' move penalties
     ]
 )
 LANE = np.dtype([("spec", "i8"), ("machine", "i8"), ("first", "i8"), ("blocks", "i8"), ("unsaved", "i8")])
-BENCH_LANE = np.dtype(
+CANDIDATE_LANE = np.dtype(
     [
         ("lane", "i8"),
         ("machine", "i8"),
         ("setup", "i8"),
         ("maintenance", "i8"),
         ("capacity", "i8"),
-        ("kept", "i8"),  # how many of its blocks stay in place, ahead of those on the bench
+        ("kept", "i8"),  # how many of its blocks stay in place, ahead of those in the candidate
         ("kept_head", "i8"),  # of the last of them
         ("kept_end", "i8"),
         ("kept_run", "i8"),
-        ("blocks", "i8"),  # on the bench
+        ("blocks", "i8"),  # in the candidate
         ("run", "i8"),  # of all its blocks
         ("per_capacity", "f8"),  # spares a division
         ("closed", "i8"),  # takes no orders
@@ -60,7 +63,7 @@ BENCH_LANE = np.dtype(
         ("bias", "f8"),
     ]
 )
-TALLY = np.dtype(
+CONTROL = np.dtype(
     [
         ("random", "u8"),
         ("cost", "f8"),  # of the current plan
@@ -69,17 +72,17 @@ TALLY = np.dtype(
         ("fill_reward", "f8"),  # for a full block
         ("lane_reward", "f8"),  # for each squared tick that a lane runs
         ("longest_lane", "f8"),  # about the most ticks that a lane runs
-        ("stress_price", "f8"),  # zero, except while breaking ties
-        ("comfort", "f8"),  # the slack that halves an order's stress
-        ("reshaping", "i8"),  # FREELY, HOLD, CLOSE_ONE or OPEN_ONE
-        ("before", "f8"),  # the guided cost of the bench's blocks before the move
-        ("allowance", "f8"),  # the most that the move may add to it
-        ("lanes", "i8"),  # on the bench
-        ("loose", "i8"),  # this and the next three count the entries in the arrays of their name
+        ("slack_price", "f8"),  # zero, except while breaking ties
+        ("slack_scale", "f8"),  # the slack that halves an order's price for lack of slack
+        ("lane_change", "i8"),  # FREELY, HOLD, CLOSE_ONE or OPEN_ONE
+        ("before", "f8"),  # the guided cost of the candidate's blocks before the move
+        ("threshold", "f8"),  # the most that the move may add to it
+        ("lanes", "i8"),  # in the candidate
+        ("removed", "i8"),  # this and the next three count the entries in the arrays of their name
         ("relinks", "i8"),
         ("bookings", "i8"),
         ("unsaved", "i8"),
-        ("blind", "i8"),  # whether the move estimates times from the calendar alone
+        ("ignores_bookings", "i8"),  # whether the move estimates times from the calendar alone
     ]
 )
 
@@ -90,13 +93,13 @@ class Layout(NamedTuple):
     link: np.ndarray  # by order: the next order in its block
 
 
-class Bench(NamedTuple):
+class Candidate(NamedTuple):
     lanes: np.ndarray
-    blocks: np.ndarray  # by bench lane and position
-    loose: np.ndarray  # orders that are in no block
+    blocks: np.ndarray  # by candidate lane and position
+    removed: np.ndarray  # orders that are in no block
     keys: np.ndarray  # to sort them by
     relinks: np.ndarray  # rows of (order, its earlier link)
-    bookings: np.ndarray  # rows of (start, length, operators)
+    bookings: np.ndarray  # rows of (start, end, operators)
 
 
 class Search(NamedTuple):
@@ -104,27 +107,27 @@ class Search(NamedTuple):
     now: Layout
     best: Layout
     unsaved: np.ndarray  # the lanes in which the two differ
-    roster: np.ndarray
-    roster_from: np.ndarray  # by spec
+    lane_list: np.ndarray
+    lane_list_from: np.ndarray  # by spec
     used: np.ndarray  # by spec: its lanes in use
     owner: np.ndarray  # by machine: its lane
-    lottery: np.ndarray  # this thread's specs, each once for each of its orders
+    spec_pool: np.ndarray  # this thread's specs, each once for each of its orders
     focus: np.ndarray  # the same for the specs whose blocks may be changed
-    profile: Profile
-    calendar: Profile  # the same with nothing booked
-    bench: Bench
-    tallies: np.ndarray  # one TALLY
+    profile: BitProfile
+    calendar: BitProfile  # the same with nothing booked
+    candidate: Candidate
+    controls: np.ndarray  # one CONTROL
 
 
 @inlined
-def chance(tally: Record) -> float:
+def chance(control: Record) -> float:
     """A uniform number from 0 up to 1, by SplitMix64. Each thread has its own stream."""
-    tally.random += np.uint64(0x9E3779B97F4A7C15)
-    bits = (tally.random ^ (tally.random >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    control.random += np.uint64(0x9E3779B97F4A7C15)
+    bits = (control.random ^ (control.random >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
-def below(tally: Record, count: int) -> int:
-    return int(chance(tally) * count)
+def below(control: Record, count: int) -> int:
+    return int(chance(control) * count)

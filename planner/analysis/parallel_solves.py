@@ -1,0 +1,100 @@
+"""Solving many variants of a problem side by side, for remedies, sweeps and trade-offs."""
+
+from collections.abc import Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TypeVar
+
+from planner.language.messages import _, language, speaking
+from planner.model import verifier
+from planner.model.faults import Fault, InputError
+from planner.model.objective import meets
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.solvers import drafts, methods, warm_start
+from planner.solvers.instance import Instance
+from planner.solvers.monitor import Monitor, cores
+from planner.solvers.options import Options
+
+Key = TypeVar("Key")
+
+
+def seconds_per_solve(problem: Problem) -> float:
+    """The time for one of many solves."""
+    return min(30.0, max(0.5, len(problem.orders) / 150))
+
+
+def solve_each(
+    tasks: Mapping[Key, tuple[Problem, Plan | None]],
+    options: Options,
+    monitor: Monitor,
+    executor: Executor | None = None,
+) -> Iterator[tuple[Key, Plan | InputError]]:
+    """Solve each problem from its plan, side by side. A solve that a stop cuts short is left out."""
+    workers = max(1, min(cores(), len(tasks)))
+    # An executor of the caller's may be on other computers, where our monitor means nothing.
+    options, within = (
+        (replace(options, threads=1), None)
+        if executor
+        else (replace(options, threads=cores() // workers), Monitor(monitor))
+    )
+    with _reported(executor) if executor else ThreadPoolExecutor(workers) as pool:
+        pending: dict[Future[Plan | InputError], Key] = {}
+        try:
+            for key, (problem, initial) in tasks.items():
+                pending[pool.submit(_solve, problem, options, within, initial, language())] = key
+            while pending and not monitor.stopped:
+                done = wait(pending, 0.1, FIRST_COMPLETED).done
+                for future in () if monitor.stopped else done:
+                    yield pending.pop(future), future.result()
+        finally:
+            for future in pending:
+                future.cancel()
+            if within:
+                within.stop()
+
+
+@contextmanager
+def _reported(executor: Executor) -> Iterator[Executor]:
+    """Each kind of executor has its own errors for a lost scheduler or worker."""
+    try:
+        yield executor
+    except Exception as error:
+        message = _("The cluster stopped before all plans were made: {reason}.", reason=type(error).__name__)
+        remedy = _("Check its scheduler and workers, or leave it out to solve on this computer.")
+        raise InputError([Fault(message, remedy)]) from error
+
+
+def _solve(
+    problem: Problem, options: Options, within: Monitor | None, initial: Plan | None, spoken: str
+) -> Plan | InputError:
+    try:
+        with speaking(spoken):
+            return methods.solve(problem, options, Monitor(within), initial)
+    except InputError as error:
+        return error
+
+
+class BestPlan:
+    """A problem's best plan, which it gives up for another problem's whenever that does better here."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._instance = plan, Instance(plan.problem)
+        self._cost = self._cost_of(plan)
+
+    def _cost_of(self, plan: Plan) -> float:
+        return drafts.cost(self._instance.plant, self._instance.draft(plan.schedule))
+
+    def consider(self, other: Plan) -> bool:
+        """Returns whether the plan has changed."""
+        instance = self._instance
+        try:
+            draft = warm_start.retimed_in_order(instance, other.schedule)
+        except InputError:
+            return False
+        if meets(self._cost, cost := drafts.cost(instance.plant, draft)):
+            return False
+        self.plan, self._cost = replace(self.plan, schedule=instance.schedule(draft), milestones=()), cost
+        verifier.verify(self.plan)
+        return True

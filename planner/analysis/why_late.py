@@ -1,0 +1,187 @@
+"""Why each late order is late, in minutes that add up to its tardiness.
+
+First comes what it would be late alone on an idle, staffed machine, and then what its release adds to that. The rest
+is shared among the things that held it up, in proportion to how long each did.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from planner.language.messages import _, listing, ngettext, number
+from planner.model.blocks import Block
+from planner.model.plan import Plan
+from planner.model.problem import Order
+from planner.timing.delays import Cause, Delay, DelayHistory
+from planner.timing.timetable import durations
+
+
+def cause_names() -> dict[Cause, str]:
+    return {
+        Cause.IMPOSSIBLE: _("Too little time even alone"),
+        Cause.RELEASE: _("Its release"),
+        Cause.EARLIER_BLOCKS: _("Earlier blocks"),
+        Cause.OPERATOR: _("Waiting for an operator"),
+        Cause.SHIFT: _("Waiting for a shift"),
+        Cause.DOWNTIME: _("Downtime"),
+        Cause.OTHER_ORDERS: _("Other orders in its block"),
+        Cause.HELD: _("Frozen, or placed later"),
+    }
+
+
+@dataclass(frozen=True)
+class _DelayChain:
+    """What held up a machine, without a gap, up to a block's set-up. Blocks of one machine share the list."""
+
+    stretches: list[Delay]
+    length: int
+    totals: Mapping[Cause, int]
+
+    def since(self, minute: int) -> list[Delay]:
+        return [
+            each._replace(begin=max(minute, each.begin)) for each in self.stretches[: self.length] if each.end > minute
+        ]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    plan: Plan = field(repr=False)
+    order: Order
+    chain: _DelayChain = field(repr=False)
+    ready: int  # when the order itself could have started
+    now: int
+
+    @property
+    def block(self) -> Block:
+        return self.plan.block_of[self.order.name]
+
+    @property
+    def stretches(self) -> list[Delay]:
+        """From the order's release to its block's set-up."""
+        return self.chain.since(self.ready)
+
+    @cached_property
+    def delays(self) -> Mapping[Cause, int]:
+        """The minutes for which each cause held the order up. The order's slack absorbed some of them."""
+        delays = Counter[Cause]() if self.ready else Counter(self.chain.totals)
+        for each in self.stretches if self.ready else ():
+            delays[each.cause] += each.end - each.begin
+        problem, block = self.plan.problem, self.block
+        planned = durations(problem, [problem.order_named[name] for name in block.orders])
+        delays[Cause.OTHER_ORDERS] += planned.run - durations(problem, [self.order]).run
+        # A block that was recorded may have taken longer than planned.
+        delays[Cause.HELD] += max(0, block.run_end - block.setup.start - planned.setup - planned.run)
+        return +delays
+
+    @cached_property
+    def minutes(self) -> Mapping[Cause, int]:
+        problem, late = self.plan.problem, self.plan.late_minutes[self.order.name]
+        alone = self._minutes_alone - problem.due_minute(self.order)
+        impossible, released = (min(late, max(0, start + alone)) for start in (self.now, self.ready))
+        shares = {Cause.IMPOSSIBLE: impossible, Cause.RELEASE: released - impossible}
+        return +Counter(shares | _apportioned(late - released, self.delays or {Cause.HELD: 1}))
+
+    @property
+    def _minutes_alone(self) -> int:
+        return sum(durations(self.plan.problem, [self.order])[:2])
+
+    @property
+    def cause(self) -> Cause:
+        return max(self.minutes, key=self.minutes.__getitem__)
+
+    @property
+    def sentence(self) -> str:
+        late = self.plan.late_minutes[self.order.name]
+        facts = {"order": self.order.name, "hours": number(late / 60), "reason": self._reason()}
+        if self.order.name in self.plan.problem.commitments.cut_short:
+            return _("{order} is {hours} h late: downtime cut its block short, and now {reason}.", **facts)
+        if len(self.minutes) == 1:
+            return _("{order} is {hours} h late because {reason}.", **facts)
+        return _("{order} is {hours} h late, mainly because {reason}.", **facts)
+
+    def _reason(self) -> str:
+        problem, machine = self.plan.problem, self.block.machine
+        hours = number(self.delays.get(self.cause, 0) / 60)
+        match self.cause:
+            case Cause.IMPOSSIBLE if problem.due_minute(self.order) <= self.now:
+                return _("it was overdue before the plan could start it")
+            case Cause.IMPOSSIBLE:
+                needed = number(self._minutes_alone / 60)
+                left = number((problem.due_minute(self.order) - self.now) / 60)
+                return _("it needs {needed} h even alone and first, and has only {left} h", needed=needed, left=left)
+            case Cause.RELEASE:
+                return _("it is not released until {time:%m-%d %H:%M}", time=problem.time_at(self.ready))
+            case Cause.EARLIER_BLOCKS:
+                return _("it waits {hours} h behind earlier blocks on {machine}", hours=hours, machine=machine)
+            case Cause.OPERATOR:
+                return _("{machine} waits {hours} h for operators who are busy elsewhere", hours=hours, machine=machine)
+            case Cause.SHIFT:
+                return _("{machine} waits {hours} h for a shift to begin", hours=hours, machine=machine)
+            case Cause.DOWNTIME:
+                return _("the downtime of {machine} holds it up for {hours} h", hours=hours, machine=machine)
+            case Cause.OTHER_ORDERS:
+                mates = [name for name in self.block.orders if name != self.order.name]
+                return ngettext(
+                    "it waits {hours} h for the other order in its block, {orders}",
+                    "it waits {hours} h for the other orders in its block, {orders}",
+                    len(mates),
+                    hours=hours,
+                    orders=listing(mates, 3),
+                )
+        if self.order.name in problem.commitments.fixed_orders:
+            return _("its block has begun or is frozen, and keeps its times")
+        return _("its block starts later, or takes longer, than the plant requires")
+
+
+def _apportioned(total: int, weights: Mapping[Cause, int]) -> dict[Cause, int]:
+    """Whole shares in proportion to the weights. Rounding the running sum keeps their total exact."""
+    shares, whole, passed = {}, sum(weights.values()), 0
+    for cause, weight in weights.items():
+        shares[cause] = total * (passed + weight) // whole - total * passed // whole
+        passed += weight
+    return shares
+
+
+def explanations(plan: Plan) -> list[Explanation]:
+    """The latest order first."""
+    history = DelayHistory(plan)
+    machines = dict.fromkeys(plan.block_of[name].machine for name in plan.late_minutes)
+    found = [each for machine in machines for each in _on_machine(plan, history, machine)]
+    return sorted(found, key=lambda each: -plan.late_minutes[each.order.name])
+
+
+def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Explanation]:
+    stretches, totals = list[Delay](), Counter[Cause]()
+    for block, release, past in history.lane(machine):
+        if release:
+            stretches, totals = [Delay(Cause.EARLIER_BLOCKS, 0, release)], Counter({Cause.EARLIER_BLOCKS: release})
+        stretches += past
+        for each in past:
+            totals[each.cause] += each.end - each.begin
+        chain = _DelayChain(stretches, len(stretches), dict(totals))
+        if release:  # for its own orders, the wait for a release is the doing of one of them
+            own = [Delay(Cause.OTHER_ORDERS, 0, release), *past]
+            chain = _DelayChain(own, len(own), {**totals, Cause.EARLIER_BLOCKS: 0, Cause.OTHER_ORDERS: release})
+        now = history.now_for(block)
+        for name in filter(plan.late_minutes.__contains__, block.orders):
+            order = plan.problem.order_named[name]
+            yield Explanation(plan, order, chain, max(now, plan.problem.release_minute(order)), now)
+
+
+def table(found: list[Explanation]) -> pd.DataFrame:
+    """A row for each late order, with a column of hours for each cause."""
+    rows = [
+        (
+            each.order.name,
+            each.block.machine,
+            sum(each.minutes.values()) / 60,
+            each.cause.value,
+            each.sentence,
+            *(each.minutes.get(cause, 0) / 60 for cause in Cause),
+        )
+        for each in found
+    ]
+    return pd.DataFrame(rows, columns=["order", "machine", "tardiness", "cause", "reason", *map(str, Cause)])

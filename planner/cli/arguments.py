@@ -1,0 +1,153 @@
+"""The command line's arguments."""
+
+import argparse
+from contextlib import suppress
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+from planner.language.messages import LANGUAGES, _
+from planner.model.plan import METHODS
+from planner.reading.hints import DATE_ORDERS, DECIMALS, FIELDS
+from planner.solvers.options import Options
+
+
+def translate_argparse() -> None:
+    """It asks gettext for its own words, and Python ships no catalog of them."""
+    words = {
+        "usage: ": _("usage: "),
+        "options": _("options"),
+        "positional arguments": _("positional arguments"),
+        "show this help message and exit": _("show this help message and exit"),
+        "%(prog)s: error: %(message)s\n": _("%(prog)s: error: %(message)s\n"),
+        "argument %(argument_name)s: %(message)s": _("argument %(argument_name)s: %(message)s"),
+        "the following arguments are required: %s": _("the following arguments are required: %s"),
+        "unrecognized arguments: %s": _("unrecognized arguments: %s"),
+        "expected one argument": _("expected one argument"),
+        "not allowed with argument %s": _("not allowed with argument %s"),
+        "invalid %(type)s value: %(value)r": _("invalid %(type)s value: %(value)r"),
+        "invalid choice: %(value)r (choose from %(choices)s)": _("invalid choice: %(value)r (choose from %(choices)s)"),
+    }
+    argparse._ = lambda message: words.get(message, message)  # type: ignore[attr-defined]
+
+
+def parser_of_commands() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="batch-planner",
+        description=_("Turn an order book into a production plan. With no command, open the dashboard."),
+    )
+    parser.set_defaults(command="serve", host="localhost", no_browser=False, trusted_network=False)
+    parser.set_defaults(port=None, scheduler=None, data=None, sign_in=None, allow_host=[])
+    commands = parser.add_subparsers(title=_("commands"))
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=purpose, description=purpose)
+        own.set_defaults(command=name)
+        return own
+
+    solve = command("solve", _("Plan the orders in a workbook."))
+    _add_input(solve)
+    _add_solving(solve)
+    replan = command("replan", _("Plan today's orders, keeping what has begun on the floor."))
+    _add_input(replan)
+    _add_plan(replan, now=None)
+    frozen = _("blocks that start within so many hours of now stay as they are")
+    replan.add_argument("--freeze-hours", type=float, default=0.0, metavar="H", help=frozen)
+    stability = _("the cost of moving an order to another machine; by default that of a block or of an hour late")
+    replan.add_argument("--stability", type=float, metavar="W", help=stability)
+    _add_solving(replan)
+    _add_input(command("check", _("Read and validate a workbook without planning.")))
+    sweep = command("sweep", _("Plan every combination of the values of one or two settings."))
+    _add_input(sweep)
+    vary = _("a row of the Settings sheet, min_machines:SPEC or max_machines:SPEC, and its values")
+    sweep.add_argument("--vary", nargs="+", action="append", required=True, metavar=("NAME", "VALUE"), help=vary)
+    sweep.add_argument("--seconds", type=float, metavar="S", help=_("how long to search at each point"))
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help=_("solve on the Dask cluster at this address"))
+    quote = command("quote", _("Say when a rush order can be complete, and which orders it would delay."))
+    _add_input(quote)
+    _add_plan(quote, now=0.0)
+    quote.add_argument("--spec", required=True, help=_("the rush order's spec"))
+    quote.add_argument("--material", type=float, required=True, metavar="X", help=_("its material"))
+    quote.add_argument("--hours", type=float, metavar="H", help=_("its hours; by default as usual for the spec"))
+    template = command("template", _("Write a workbook to fill in."))
+    template.add_argument("output", type=Path, metavar="OUT.xlsx")
+    backup = command("backup", _("Write all saved work to one file."))
+    backup.add_argument("output", type=Path, metavar="OUT.sqlite")
+    restore = command("restore", _("Replace all saved work with a backup. What it replaces is kept beside it."))
+    restore.add_argument("file", type=Path, metavar="BACKUP.sqlite")
+    serve = command("serve", _("Open the dashboard."))
+    serve.add_argument("--host", default="localhost", help=_("the address to listen on; by default localhost"))
+    serve.add_argument("--port", type=int, help=_("the port; by default 8501"))
+    access = serve.add_mutually_exclusive_group()
+    access.add_argument("--sign-in", type=Path, metavar="FILE", help=_("the OIDC provider and the allowed users"))
+    access.add_argument("--trusted-network", action="store_true", help=_("let everybody on the network in"))
+    name = _("another name under which users reach this server, such as a proxy's")
+    serve.add_argument("--allow-host", action="append", default=[], metavar="NAME", help=name)
+    serve.add_argument("--no-browser", action="store_true", help=_("do not open a browser window"))
+    serve.add_argument("--scheduler", metavar="ADDRESS", help=_("run sweeps on the Dask cluster at this address"))
+    for own in (parser, *commands.choices.values()):
+        own.add_argument("--language", choices=LANGUAGES, help=_("of messages and workbooks; by default the system's"))
+    for own in (backup, restore, serve):
+        own.add_argument("--data", type=Path, metavar="FOLDER", help=_("the folder of the saved work"))
+    return parser
+
+
+def _add_solving(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", choices=METHODS, default=Options.method, help=_("how to plan"))
+    parser.add_argument("--seconds", type=float, metavar="S", help=_("how long to look for better plans"))
+    parser.add_argument("--iterations", type=int, metavar="N", help=_("stop after N moves, for a repeatable plan"))
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help=_("seed of the random choices"))
+    parser.add_argument("-o", "--output", type=Path, metavar="PLAN.xlsx", help=_("write the plan as a workbook"))
+    parser.add_argument("--day", type=_day, metavar="DATE", help=_("the day of that workbook's dispatch lists"))
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(_("write it like 2027-01-14")) from error
+
+
+def _add_plan(parser: argparse.ArgumentParser, now: float | None) -> None:
+    plan = _("the present plan, as JSON or as an exported workbook")
+    parser.add_argument("--plan", type=Path, required=True, metavar="PLAN", help=plan)
+    time = _("hours from the start, or a date and time; blocks that have begun by then never change")
+    parser.add_argument("--now", type=_moment, default=now, required=now is None, metavar="TIME", help=time)
+
+
+def _moment(text: str) -> float | datetime:
+    with suppress(ValueError):
+        return float(text)
+    from planner.reading.cells import dates
+
+    found = set(dates.readings(text, datetime.now()).values())
+    if len(found) != 1:
+        raise argparse.ArgumentTypeError(_("write it as hours, or like 2027-01-14 10:00"))
+    return found.pop()
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(_("write it as NAME=VALUE"))
+    return name.strip(), value.strip()
+
+
+def _add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help=_("the order book"))
+    parser.add_argument("--plant", type=Path, metavar="FILE", help=_("a workbook with the sheets that FILE lacks"))
+    parser.add_argument("--require-plant", action="store_true", help=_("refuse to draft a plant that is missing"))
+    parser.add_argument("--operators", type=int, metavar="H", help=_("the number of operators"))
+    weights = _("the weights of tardiness, blocks and machines")
+    parser.add_argument("--weights", type=float, nargs=3, metavar=("D", "B", "M"), help=weights)
+    reading = parser.add_argument_group(_("where FILE does not explain itself"))
+    reading.add_argument("--sheet", metavar="NAME", help=_("the sheet with the orders"))
+    reading.add_argument("--header-row", type=int, metavar="N", help=_("the row of their header"))
+    pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
+    column = _("the header or letter of the column for one of {fields}; empty for none", fields=", ".join(FIELDS))
+    reading.add_argument("--column", **pairs, metavar="FIELD=HEADER", help=column)
+    reading.add_argument("--unit", **pairs, metavar="FIELD=UNIT", help=_("a column's unit, such as hours=min"))
+    reading.add_argument("--date-order", choices=DATE_ORDERS, help=_("the order of day, month and year"))
+    reading.add_argument("--decimal", choices=DECIMALS, help=_("the decimal sign"))
+    reading.add_argument("--encoding", metavar="NAME", help=_("the encoding of a text file, such as cp932"))
+    parser.add_argument("--json", metavar="OUT", help=_("write the result as JSON; - means standard output"))

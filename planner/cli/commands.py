@@ -1,0 +1,163 @@
+"""What the command line's commands do. Those that solve import Numba only when they run, for it is slow to load."""
+
+import argparse
+from collections import deque
+from typing import TYPE_CHECKING
+
+import planner
+from planner.analysis import differences
+from planner.cli import console
+from planner.cli.console import say
+from planner.language import labels
+from planner.language.messages import _, listing, number
+from planner.model import feasibility
+from planner.model.faults import Fault, InputError
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.reading import plan_reader
+from planner.replanning import todays_problem
+from planner.reports import plan_json
+from planner.reports.excel import export
+from planner.reports.excel.template import template as template_workbook
+from planner.reports.figures import gap_statement, summary
+from planner.solvers.options import Options
+from planner.store import backups, database
+
+if TYPE_CHECKING:
+    from planner.analysis.sweeps import SweepPoint
+
+_OTHER_FORMATS = (".csv", ".txt", ".xls", ".ods", ".pdf", ".json")
+
+
+def _problem(chosen: argparse.Namespace) -> Problem:
+    for target in (getattr(chosen, "output", None), chosen.json):
+        console.require_target(target, [chosen.file, chosen.plant])
+    if (output := getattr(chosen, "output", None)) and output.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(
+            [Fault(_("The plan is saved as an Excel workbook."), _("End its name in .xlsx."), str(output))]
+        )
+    hints = {name: getattr(chosen, name) for name in ("sheet", "header_row", "date_order", "decimal", "encoding")}
+    problem = planner.read(chosen.file, chosen.plant, columns=dict(chosen.column), units=dict(chosen.unit), **hints)
+    if problem.drafted and chosen.require_plant:
+        remedy = _("Add the sheets Specs and Machines, or give them with --plant FILE.")
+        raise InputError([Fault(_("The plant is missing, or a part of it."), remedy, chosen.file.name)])
+    console.report(_("Warning"), problem.warnings)
+    if chosen.operators is not None:
+        problem = problem.replace(operators=chosen.operators)
+    if chosen.weights:
+        tardiness, blocks, machines = chosen.weights
+        problem = problem.replace(weight_tardiness=tardiness, weight_blocks=blocks, weight_machines=machines)
+    return problem
+
+
+def solve(chosen: argparse.Namespace) -> None:
+    problem = _problem(chosen)
+    if problem.progress:
+        console.report(_("Warning"), (Fault(_("Only replanning uses the Progress sheet.")),))
+    _solve_and_deliver(chosen, problem, None)
+
+
+def replan(chosen: argparse.Namespace) -> None:
+    today = _problem(chosen)
+    earlier = plan_reader.read_earlier(chosen.plan, today)
+    today = today.committed(**earlier.problem.commitments.pins)
+    problem = todays_problem.continued(earlier, today, chosen.now, chosen.freeze_hours, chosen.stability)
+    console.report(_("Warning"), problem.warnings[len(today.warnings) :])
+    _solve_and_deliver(chosen, problem, earlier)
+
+
+def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Plan | None) -> None:
+    from planner.solvers import methods
+
+    options = Options(chosen.method, chosen.seconds, chosen.iterations, chosen.seed)
+    plan = console.monitored(lambda monitor: methods.solve(problem, options, monitor, earlier))
+    changes = earlier and differences.changed_orders(earlier, plan)
+    say(summary(plan), gap_statement(plan), *plan.notes, "" if changes is None else differences.tally(changes))
+    console.write_json(chosen.json, plan_json.plan_document(plan))
+    if chosen.output:
+        console.write(chosen.output, export.workbook(plan, chosen.day, changes))
+    elif not chosen.json:
+        say(_("To save the plan, add -o plan.xlsx."))
+
+
+def sweep(chosen: argparse.Namespace) -> None:
+    problem, vary = _problem(chosen), _varied(chosen.vary)
+    from planner.analysis import cluster, sweeps
+
+    last: deque[list[SweepPoint]] = deque([[]], 1)
+    try:
+        with cluster.executor(chosen.scheduler) as executor:
+            console.monitored(
+                lambda monitor: last.extend(sweeps.sweep(problem, vary, chosen.seconds, monitor, None, executor))
+            )
+    except InputError:
+        if last[0]:  # a cluster that is lost does not take the finished points with it
+            _deliver_points(last[0], chosen.json)
+        raise
+    _deliver_points(last[0], chosen.json)
+
+
+def _deliver_points(points: list["SweepPoint"], target: str | None) -> None:
+    if points and not any(point.plan for point in points):
+        raise InputError(dict.fromkeys(fault for point in points for fault in point.faults))
+    documents = []
+    for point in points:
+        errors = [str(fault) for fault in point.faults]
+        settings = " ".join(f"{name}={value}" for name, value in point.settings.items())
+        say(f"{settings}  {summary(point.plan) if point.plan else ' '.join(errors)}")
+        plan = point.plan and plan_json.plan_document(point.plan)
+        documents.append({"settings": point.settings, "plan": plan, **({"errors": errors} if errors else {})})
+    console.write_json(target, documents)
+
+
+def _varied(groups: list[list[str]]) -> dict[str, list[float]]:
+    vary: dict[str, list[float]] = {}
+    for name, *texts in groups:
+        try:
+            values = [float(text) for text in texts]
+        except ValueError as error:
+            message = _("The values of {name} must be numbers.", name=name)
+            raise InputError([Fault(message, _("Write them like --vary operators 1 2 3."))]) from error
+        vary.setdefault(name, []).extend(int(value) if value.is_integer() else value for value in values)
+    return vary
+
+
+def quote(chosen: argparse.Namespace) -> None:
+    console.require_target(chosen.json, [chosen.plan])
+    plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
+    from planner.analysis import quotes
+
+    order = quotes.rush_order(plan.problem, chosen.spec, chosen.material, chosen.hours)
+    if chosen.hours is None:
+        say(_("The order is taken to need {hours} h, as is usual for its spec.", hours=number(order.hours)))
+    documents = []
+    for offer in console.monitored(lambda monitor: quotes.quotes(plan, order, chosen.now, monitor)):
+        effect = (
+            _("delays {orders}", orders=listing(offer.delayed_orders)) if offer.delayed_orders else _("delays no order")
+        )
+        say(f"{labels.date_and_time(offer.completion)}  {effect}")
+        promise = {"completion_hours": plan_json.tidy(offer.completion_hours), "delayed_orders": offer.delayed_orders}
+        documents.append({**promise, "plan": plan_json.plan_document(offer.plan)})
+    console.write_json(chosen.json, documents)
+
+
+def check(chosen: argparse.Namespace) -> None:
+    problem = _problem(chosen)
+    feasibility.require_possible(problem)
+    sizes = {"orders": len(problem.orders), "specs": len(problem.specs), "machines": len(problem.machines)}
+    say(_("No errors. Orders: {orders:,}, specs: {specs:,}, machines: {machines:,}.", **sizes))
+    console.write_json(chosen.json, plan_json.problem_document(problem))
+
+
+def backup(chosen: argparse.Namespace) -> None:
+    console.require_target(chosen.output, [database.path()] * database.path().exists())
+    console.write(chosen.output, backups.content())
+
+
+def restore(chosen: argparse.Namespace) -> None:
+    aside = backups.restore(console.read(chosen.file), chosen.file.name)
+    say(_("Restored. What was there before is in {file}.", file=aside))
+
+
+def template(chosen: argparse.Namespace) -> None:
+    console.write(chosen.output, template_workbook())

@@ -1,0 +1,65 @@
+"""What app.py hands to Streamlit."""
+
+import logging
+import sys
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from logging.handlers import RotatingFileHandler
+from typing import Any
+
+import streamlit as st
+from starlette.middleware import Middleware
+
+from planner.dashboard.server import settings, sign_in
+from planner.dashboard.server.gateway import Gateway
+from planner.dashboard.tab import access
+from planner.language.messages import _
+from planner.store import database, permissions
+
+MIDDLEWARE = [Middleware(Gateway)]
+permissions.role_sources.append(access.role)
+
+
+def secrets() -> dict[str, Any]:
+    return {"auth": own.auth} if (own := sign_in.current()) else {}
+
+
+@asynccontextmanager
+async def lifespan(_app: object) -> AsyncIterator[None]:
+    sys.setswitchinterval(0.001)  # a page's many small requests each wait this long for a busy thread
+    handlers: list[logging.Handler] = [logging.StreamHandler()]
+    with suppress(OSError):  # the page says so when the folder cannot be written
+        log = database.path().with_name("planner.log")
+        log.parent.mkdir(parents=True, exist_ok=True)
+        handlers.append(RotatingFileHandler(log, maxBytes=1 << 20, backupCount=3, encoding="utf-8"))
+    for handler in handlers:
+        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
+        logging.getLogger("planner").addHandler(handler)
+    for work in (settings.current.when_listening, _prepare):
+        threading.Thread(target=work, daemon=True).start()
+    yield
+
+
+def _prepare() -> None:
+    """Import the solvers and plan the first sample while the browser is still opening."""
+    from planner.dashboard.state import samples
+    from planner.store import works
+
+    samples.opening(samples.first())
+    with suppress(database.StoreError), permissions.acting_as(permissions.Role.PLANNER):
+        works.tidy()
+
+
+def on_script_error(error: Exception) -> bool:
+    """The work is in the workspace and the database, so a failed page loses none of it."""
+    if isinstance(error, permissions.AccessDeniedError) and access.has_changed():
+        st.error(_("Not done: your sign-in has ended, or your rights have changed."))
+        st.button(_("Continue"))  # to the frame, which a callback's error has kept from running
+        return True
+    logging.getLogger(__name__).error("A page failed", exc_info=error)
+    with st.container(key="failure"):
+        st.error(_("Something went wrong on this page. Your work is kept, and the server's log has the details."))
+        if isinstance(error, database.StoreError):
+            st.text(str(error))
+    return True

@@ -1,0 +1,66 @@
+"""A tab's solve: starting it, stopping it, and taking over its plans as they come."""
+
+import dataclasses
+import itertools
+import time
+
+from planner.dashboard.state import samples
+from planner.dashboard.state.job import MOMENT, Job, solving
+from planner.dashboard.state.solve_queue import SOLVE_QUEUE, Tab
+from planner.model.faults import Fault
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.solvers.options import Options
+
+
+class BackgroundSolver:
+    def __init__(self, tab: Tab) -> None:
+        self.job: Job[Plan] | None = None
+        self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
+        self._tab, self._seeds, self._options = tab, itertools.count(), Options()
+        self._seen, self._next_look = 0, 0.0
+
+    def start(self, problem: Problem, options: Options, initial: Plan | None) -> None:
+        self.cancel()
+        self._seen, self._next_look = 0, 0.0
+        # A new seed each time, or asking for more would repeat the same search.
+        seconds = options.time_limit(len(problem.orders))
+        self._options = dataclasses.replace(options, seconds=seconds, seed=next(self._seeds))
+        self.job = solving(self._tab, problem, self._options, initial)
+        self.job.wait(MOMENT)
+
+    def stop(self) -> None:
+        """Keep the best plan so far."""
+        if self.job and samples.is_shared(self.job):  # other visitors are waiting for it
+            self.job = None if self._seen else self.job
+        elif self.job:
+            self.job.monitor.stop()
+
+    def cancel(self) -> None:
+        self.stop()
+        self.job, self.faults = None, ()
+
+    @property
+    def has_news(self) -> bool:
+        """Whether `collect` would change what the pages show."""
+        job = self.job
+        return job is not None and (
+            job.wait() or (len(job.monitor.milestones) > self._seen and time.monotonic() > self._next_look)
+        )
+
+    def collect(self) -> Plan | None:
+        """The best plan so far. A search that had to give up its turn goes on from there."""
+        if (job := self.job) is None:
+            return None
+        if done := job.wait():
+            self.job, self.faults = None, job.faults
+        seen = len(job.monitor.milestones)
+        if plan := job.result or job.monitor.best():
+            # Drawing takes time from the search and from other users, so it is done less often when they need it.
+            self._seen, self._next_look = (
+                seen,
+                time.monotonic() + 1 + len(plan.problem.orders) / 2_000 + SOLVE_QUEUE.length(),
+            )
+        if done and job.ticket.displaced and plan and (left := (self._options.seconds or 0) - plan.seconds) > 1:
+            self.start(plan.problem, dataclasses.replace(self._options, seconds=left), plan)
+        return plan

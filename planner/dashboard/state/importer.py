@@ -1,0 +1,165 @@
+"""Reading one upload, with the user's corrections."""
+
+import dataclasses
+import hashlib
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+from openpyxl.utils.cell import coordinate_to_tuple
+
+from planner.model import feasibility
+from planner.model.faults import Fault, InputError
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.reading import layout, plan_reader, reader
+from planner.reading.formats import detect
+from planner.reading.hints import Hints
+from planner.reading.input_tables import input_grids
+from planner.reading.sheet import Cell, Sheet
+from planner.reading.tables import sheet_roles
+from planner.reading.tables.headers import top_rows
+from planner.reading.tables.table import Table
+from planner.reading.text import key, shown
+from planner.store import mappings
+from planner.store.database import StoreError
+
+_REMEMBERED = ("columns", "units", "date_order", "decimal")
+
+
+class Importer:
+    def __init__(self, files: Mapping[str, bytes], own: Problem | None) -> None:
+        """`own` is the user's last problem. It lends its plant to orders that come alone, or the other way round."""
+        self.title = " + ".join(files)
+        self.hints = Hints()
+        self.remembered = False
+        self.workbooks: list[list[Sheet]] = []
+        self.draft_new_specs = own is not None and own.drafted
+        self.reading = reader.Reading({}, (), ())
+        self.files, self._own = files, own
+        self._load()
+
+    @property
+    def problem(self) -> Problem | None:
+        return self.reading.problem
+
+    @property
+    def orders(self) -> Table | None:
+        table = self.reading.tables.get(layout.ORDERS)
+        return table if table and table.sheet.file else None
+
+    @property
+    def kept_plant(self) -> bool:
+        return any(not table.sheet.file for role, table in self.reading.tables.items() if role is not layout.ORDERS)
+
+    @property
+    def borrowed(self) -> bool:
+        """Whether the orders or the plant come from the user's last problem."""
+        return any(not table.sheet.file for table in self.reading.tables.values())
+
+    def exported_plan(self) -> tuple[Plan, bool] | None:
+        """If the upload is an export: its plan, and whether that stands as it is."""
+        problem = self.problem
+        return plan_reader.plan_in(self.workbooks[0], problem) if problem and not self.borrowed else None
+
+    def correct(self, **hints: Any) -> None:
+        self.hints = dataclasses.replace(self.hints, **hints)
+        if "encoding" in hints:
+            self._load()
+        else:
+            self._read()
+
+    def draft_the_new_specs(self) -> None:
+        self.draft_new_specs = True
+        self._read()
+
+    def cell(self, fault: Fault) -> Cell | None:
+        sheet, row, column = self._place(fault)
+        return sheet.rows.get(row, {}).get(column) if sheet else None
+
+    def fix(self, texts: Mapping[Fault, str]) -> None:
+        """Overwrite the faults' cells, in our copy of the file."""
+        for fault, text in texts.items():
+            sheet, row, column = self._place(fault)
+            if sheet:
+                sheet.replace(row, column, text)
+        self._read()
+
+    def remember(self) -> bool:
+        """Keep the corrections for the next file with these headers. False if they cannot be saved."""
+        if self.orders and self.hints != Hints():
+            mapping = {name: getattr(self.hints, name) for name in _REMEMBERED}
+            mapping["sheet"] = self.hints.sheet
+            try:
+                mappings.remember(_fingerprint(self.orders.sheet, self.orders.header.row), mapping)
+            except StoreError:
+                logging.getLogger(__name__).exception("A column mapping could not be saved")
+                return False
+        return True
+
+    def _place(self, fault: Fault) -> tuple[Sheet | None, int, int]:
+        sheets = (table.sheet for table in self.reading.tables.values())
+        sheet = next((each for each in sheets if (each.file, each.name) == (fault.file, fault.sheet)), None)
+        row, column = coordinate_to_tuple(fault.cell or "A1")
+        return sheet if fault.cell else None, row, column
+
+    def _load(self) -> None:
+        try:
+            books = [detect.read_sheets(content, name, self.hints.encoding) for name, content in self.files.items()]
+        except InputError as error:
+            self.workbooks, self.reading = [], reader.Reading({}, error.faults, ())
+            return
+        # Today's orders come first, so that they win over any in the plant's workbook.
+        books.sort(key=lambda book: len(set(sheet_roles.known_sheets(book)) - {layout.ORDERS}))
+        self.workbooks = [*books, self._lent(books)]
+        self._recall()
+        self._read()
+
+    def _lent(self, books: list[list[Sheet]]) -> list[Sheet]:
+        if self._own is None:
+            return []
+        has_plant = {layout.SPECS, layout.MACHINES} <= {
+            role for book in books for role in sheet_roles.known_sheets(book)
+        }
+        grids = input_grids(self._own).items()
+        return [grid.as_sheet(name) for name, grid in grids if name == layout.ORDERS.name or not has_plant]
+
+    def _recall(self) -> None:
+        places = [(_fingerprint(sheet, row), sheet.name, row) for sheet in self.workbooks[0] for row in top_rows(sheet)]
+        try:
+            known = mappings.recall(headers for headers, _sheet, _row in places)
+        except StoreError:
+            logging.getLogger(__name__).exception("Column mappings could not be read")
+            return
+        found = [(known[headers], sheet, row) for headers, sheet, row in places if headers in known]
+        if found:
+            mapping, sheet, row = min(found, key=lambda each: each[0]["sheet"] != each[1])
+            # Where several sheets have these headers, only the one that was chosen before settles the question.
+            settled = mapping["sheet"] == sheet or len({each[1] for each in found}) == 1
+            recalled = {name: mapping[name] for name in _REMEMBERED}
+            self.hints = dataclasses.replace(self.hints, sheet=sheet if settled else None, header_row=row, **recalled)
+            self.remembered = True
+
+    def _read(self) -> None:
+        if not self.workbooks:
+            return
+        self.reading = reading = reader.interpret(self.workbooks, self.hints, self.draft_new_specs)
+        if reading.problem is None:
+            return
+        try:
+            exported = self.exported_plan()
+            if not (exported and exported[1]):
+                feasibility.require_possible(exported[0].problem if exported else reading.problem)
+        except InputError as error:
+            self.refuse(error.faults)
+            return
+        if self.kept_plant and self._own and self._own.drafted:
+            self.reading = dataclasses.replace(reading, problem=reading.problem.replace(drafted=True))
+
+    def refuse(self, faults: tuple[Fault, ...]) -> None:
+        self.reading = dataclasses.replace(self.reading, errors=faults, problem=None)
+
+
+def _fingerprint(sheet: Sheet, row: int) -> str:
+    titles = sorted(key(shown(cell)) for cell in sheet.rows.get(row, {}).values())
+    return hashlib.sha256("\n".join(titles).encode()).hexdigest()

@@ -1,0 +1,34 @@
+"""A tab's what-if analyses: remedies, quotes, sweeps and trade-offs."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from planner.dashboard.state.job import MOMENT, Job, Result
+from planner.dashboard.state.solve_queue import Tab
+from planner.model.plan import Plan
+from planner.solvers.monitor import Monitor
+
+
+class WhatIf(Job[Result]):
+    """An analysis, with the plan and the question that it is about."""
+
+    def __init__(self, tab: Tab, basis: Plan, work: Callable[[Monitor], Iterable[Result]], question: Any) -> None:
+        self.basis, self.question = basis, question
+        super().__init__(tab, work)
+
+
+class WhatIfs(dict[str, WhatIf[Any]]):
+    """The last of each kind."""
+
+    def __init__(self, tab: Tab) -> None:
+        self._tab = tab
+
+    def start(self, kind: str, basis: Plan, work: Callable[[Monitor], Iterable[Any]], question: Any = None) -> None:
+        """It takes the cores from any other that is under way."""
+        self.stop()
+        self[kind] = WhatIf(self._tab, basis, work, question)
+        self[kind].wait(MOMENT)
+
+    def stop(self) -> None:
+        for other in self.values():
+            other.monitor.stop()

@@ -1,0 +1,1 @@
+"""The browser tab that is being served: its user, language, page and workspace."""

@@ -1,0 +1,14 @@
+"""All that we use of Streamlit's runtime, which is no public API."""
+
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+
+def session_id() -> str | None:
+    """Of the tab that this thread serves, if it serves one."""
+    context = get_script_run_ctx(suppress_warning=True)
+    return context.session_id if context else None
+
+
+def is_open(session: str) -> bool:
+    return runtime.get_instance().is_active_session(session)

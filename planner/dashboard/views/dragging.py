@@ -1,0 +1,63 @@
+"""Edits by dragging the bars of the Gantt chart."""
+
+from collections.abc import Callable
+from datetime import UTC
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from planner.charts.gantt_bars import order_spans
+from planner.charts.view import View
+from planner.language.messages import _
+from planner.model.plan import Plan
+from planner.replanning import edits
+
+_STEP = 15  # minutes
+_SCRIPT = Path(__file__).with_name("drag.js").read_text(encoding="utf-8")
+
+
+def modes() -> dict[str, str]:
+    return {"block": _("Move a block"), "order": _("Move an order"), "merge": _("Merge blocks")}
+
+
+def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]], None]) -> None:
+    """A drop has the `order` that was held; and, unless it was only a click, a `machine`, a `start` and `onto`."""
+    bars: list[dict[str, Any]] = []
+    for row, machine in enumerate(view.machines):
+        for block in filter(view.holds, plan.lanes.get(machine, [])):
+            own = [
+                {"order": order.name, "spec": block.spec, "row": row, "from": begin, "to": end}
+                for order, begin, end in order_spans(plan, block)
+            ]
+            own[0]["from"], own[-1]["to"] = block.setup.start, block.run_end
+            bars += [bar | {"start": block.setup.start, "end": block.run_end} for bar in own]
+    suitable = {
+        spec: [
+            row
+            for row, machine in enumerate(view.machines)
+            if (plan.spec_on[machine] == spec if machine in plan.lanes else machine in plan.problem.machines_for[spec])
+        ]
+        for spec in {bar["spec"] for bar in bars}
+    }
+    origin = plan.problem.start.replace(tzinfo=UTC).timestamp() * 1000  # Plotly's axis counts wall-clock time as UTC
+    data = {"bars": bars, "machines": list(view.machines), "suitable": suitable, "origin": origin, "step": _STEP}
+
+    def dropped() -> None:
+        if drop := st.session_state["drag"].get("drop"):
+            on_drop(drop)
+
+    st.components.v2.component("drag", js=_SCRIPT)(
+        key="drag", data=data | {"whole": mode != "order"}, on_drop_change=dropped
+    )
+
+
+def edited(plan: Plan, mode: str, drop: dict[str, Any]) -> Plan:
+    order, machine, onto = drop["order"], drop["machine"], drop["onto"]
+    # A drop a little before the earliest time means that time.
+    start = max(int(drop["start"]), plan.problem.commitments.now)
+    if mode == "block":
+        return edits.move_block(plan, order, machine, start)
+    if mode == "merge":
+        return edits.merge(plan, order, onto or order)
+    return edits.move_order(plan, order, onto) if onto else edits.split(plan, [order], machine, start)

@@ -1,0 +1,112 @@
+"""Each edit and each pin as a form, for those who would rather not drag."""
+
+import dataclasses
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from planner.dashboard.tab import session
+from planner.dashboard.views import widgets
+from planner.language import labels
+from planner.language.messages import _, listing
+from planner.model import verifier
+from planner.model.blocks import Block
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.replanning import edits, pins
+
+
+def apply(edit: Callable[[], Plan]) -> None:
+    """A callback."""
+    with widgets.attempt():
+        session.workspace().adopt(edit())
+
+
+def repin(plan: Plan, change: Callable[[], Problem], loosens: bool = False) -> None:
+    """A callback. A pin that the plan does not obey yet has it planned again."""
+    with widgets.attempt():
+        pinned = dataclasses.replace(plan, problem=change(), lower_bound=None if loosens else plan.lower_bound)
+        if verifier.breaches(pinned):
+            session.workspace().change(pinned.problem)
+        else:
+            session.workspace().adopt(pinned)
+
+
+def block_title(plan: Plan, block: Block) -> str:
+    return f"{block.machine}  {labels.moment(plan.problem.time_at(block.setup.start))}  {listing(block.orders, 4)}"
+
+
+def show(plan: Plan, order: str) -> None:
+    move, regroup, pin = st.tabs(
+        [_("Move its block"), _("Split or merge"), _("Pin")], key="edit-forms", on_change="rerun"
+    )
+    for tab, form in ((move, _move), (regroup, _regroup), (pin, _pin)):
+        if tab.open:
+            with tab:
+                form(plan, order, plan.block_of[order])
+
+
+def _machine_picker(plan: Plan, block: Block, label: str) -> str:
+    machines = plan.problem.machines_for[block.spec]
+    return st.selectbox(label, machines, machines.index(block.machine) if block.machine in machines else 0, width=200)
+
+
+def _move(plan: Plan, order: str, block: Block) -> None:
+    problem = plan.problem
+    with widgets.row():
+        machine = _machine_picker(plan, block, _("To machine"))
+        start = widgets.time_input(_("Set-up starts"), problem.time_at(block.setup.start))
+        move = partial(edits.move_block, plan, order, machine, problem.minute_at(start))
+        st.button(_("Move the block"), on_click=apply, args=[move])
+
+
+def _regroup(plan: Plan, order: str, block: Block) -> None:
+    with widgets.row():
+        leaving = st.multiselect(
+            _("Orders for a new block"), block.orders, [order], placeholder=_("Choose"), select_all=False, width=420
+        )
+        st.button(_("Split the block"), on_click=apply, args=[partial(edits.split, plan, leaving)])
+    fixed = plan.problem.commitments.fixed_orders
+    others = {
+        other.orders[0]: block_title(plan, other)
+        for other in plan.schedule
+        if other.spec == block.spec and other != block and other.orders[0] not in fixed
+    }
+    with widgets.row():
+        other = st.selectbox(
+            _("Another block of its spec"),
+            list(others),
+            format_func=others.__getitem__,
+            placeholder=_("None"),
+            width=420,
+        )
+        for label, edit in ((_("Move the order there"), edits.move_order), (_("Merge the blocks"), edits.merge)):
+            st.button(label, on_click=apply, args=[partial(edit, plan, order, other or order)], disabled=other is None)
+
+
+def _pin(plan: Plan, order: str, block: Block) -> None:
+    with widgets.row():
+        whole = _("It keeps its orders, its machine and its start.")
+        st.button(_("Pin its block"), on_click=repin, args=[plan, partial(pins.pin_block, plan, order)], help=whole)
+        machine = _machine_picker(plan, block, _("Machine"))
+        st.button(_("Pin the order to it"), on_click=repin, args=[plan, partial(pins.pin_order, plan, order, machine)])
+        keep = partial(pins.pin_machine, plan, machine, block.spec)
+        st.button(_("Keep it for {spec}", spec=widgets.literal(block.spec)), on_click=repin, args=[plan, keep])
+
+
+def show_pins(plan: Plan, problem: Problem) -> None:
+    """`problem` has the pins, and is not the plan's own while they conflict."""
+
+    def unpin(pin: pins.Pin) -> None:
+        if session.workspace().is_planned:
+            repin(plan, partial(pins.without, problem, pin), loosens=True)
+        else:
+            session.workspace().change(pins.without(problem, pin))
+
+    for pin in pins.pins(problem):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                _("Unpin"), key=f"unpin-{pin.kind}-{pin.name}", on_click=unpin, args=[pin], icon=":material/keep_off:"
+            )
+            st.text(pin.text)

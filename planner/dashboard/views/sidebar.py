@@ -1,0 +1,123 @@
+"""The sidebar: where the orders come from, and the controls that shape the plan."""
+
+import dataclasses
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from planner.dashboard.state import samples
+from planner.dashboard.state.workspace import Workspace
+from planner.dashboard.tab import language, session
+from planner.dashboard.tab.navigation import go_next_to
+from planner.dashboard.views import method_choice, widgets
+from planner.dashboard.views.widgets import bound, table_editor
+from planner.language import labels
+from planner.language.messages import _
+from planner.model import limits
+from planner.reports.excel.template import template
+
+
+def show(workspace: Workspace) -> None:
+    _source(workspace)
+    _settings(workspace)
+    _machine_bounds(workspace)
+    method_choice.show(workspace)
+    show_account(workspace.user)
+
+
+def show_account(user: str, **layout: Any) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", **layout):
+        language.show_switch()
+        if user:
+            st.button(_("Sign out"), on_click=st.logout, help=widgets.literal(user))
+
+
+def _source(workspace: Workspace) -> None:
+    uploads = session.uploads()
+
+    def take(files: dict[str, bytes]) -> None:
+        uploads.upload(files)
+        go_next_to(uploads.destination)
+
+    meaning = _(
+        "An Excel, .ods or CSV file with today's orders, with the plant in the same file, in another, or left out."
+    )
+    widgets.uploader(_("Your order book (Excel or CSV)"), "upload", take, help=meaning)
+    picker, blank = st.columns([3, 2], vertical_alignment="bottom", gap="xsmall")
+    bound(
+        picker.selectbox,
+        _("Or a sample"),
+        "sample",
+        workspace.sample,
+        lambda name: uploads.open_sample(name) if name else None,
+        options=list(samples.names()),
+        format_func=samples.names().get,
+        placeholder=_("Choose"),
+    )
+    with blank:
+        widgets.download(_("Template"), template, _("order-book.xlsx"), width="stretch", icon=None)
+
+
+def _settings(workspace: Workspace) -> None:
+    def control(place: Any, name: str, label: str, step: float, meaning: str) -> None:
+        allowed, kind = limits.SETTINGS[name], type(step)
+        number_input = partial(place.number_input, min_value=kind(allowed.low), max_value=kind(allowed.high), step=step)
+
+        def apply(value: float | None) -> None:
+            if value is not None:
+                workspace.change(workspace.problem.replace(**{name: value}))
+
+        shown = "%d" if allowed.whole else "%g"
+        bound(number_input, label, name, kind(getattr(workspace.problem, name)), apply, help=meaning, format=shown)
+
+    names = labels.settings()
+    control(st, "operators", names["operators"], 1, _("People on duty, in each shift that names no number of its own."))
+    left, right = st.columns(2, gap="xsmall")
+    control(
+        left, "setup_hours", _("Set-up (h)"), 0.5, _("An operator's time before each run, unless the spec has its own.")
+    )
+    control(
+        right,
+        "maintenance_hours",
+        _("Maint. (h)"),
+        0.5,
+        _("An operator's time after each run, unless the spec has its own."),
+    )
+    st.markdown(_("**Weights:** the cost of one …"))
+    late, block, machine = st.columns(3, gap="xsmall")
+    control(late, "weight_tardiness", _("Hour late"), 1.0, _("Raise this to finish more orders on time."))
+    control(block, "weight_blocks", _("Block"), 1.0, _("Raise this to fill blocks better and waste less material."))
+    control(machine, "weight_machines", _("Machine"), 1.0, _("Raise this to keep more machines free for rush orders."))
+
+
+def _machine_bounds(workspace: Workspace) -> None:
+    problem = workspace.problem
+    st.markdown(
+        _("**Machines per spec (λ)**"), help=_("The fewest and most machines for a spec; blank means no bound.")
+    )
+    frame = pd.DataFrame(
+        [
+            (spec.name, spec.min_machines, spec.max_machines, len(problem.machines_for[spec.name]))
+            for spec in problem.specs
+        ],
+        columns=["spec", "min_machines", "max_machines", "able"],
+    ).astype({"min_machines": "float64", "max_machines": "float64"})
+    whole = partial(st.column_config.NumberColumn, step=1, max_value=limits.MAX_MACHINES.high, width=50)
+    columns = {
+        "spec": st.column_config.TextColumn(_("Spec"), width=85),
+        "min_machines": whole(_("Min"), min_value=limits.MIN_MACHINES.low),
+        "max_machines": whole(_("Max"), min_value=limits.MAX_MACHINES.low),
+        "able": whole(_("Able"), help=_("Machines that can make this spec.")),
+    }
+    with st.container(key="machine-bounds"):
+        edited = table_editor(
+            "bounds", frame, column_config=columns, disabled=["spec", "able"], hide_index=True, row_height=28
+        )
+    if edited is not None:
+        bounds = edited[["min_machines", "max_machines"]].astype("Int64").to_dict("records")
+        specs = tuple(dataclasses.replace(spec, **own) for spec, own in zip(problem.specs, bounds, strict=True))
+        workspace.edits.refresh()
+        workspace.change(problem.replace(specs=specs))
+        st.rerun()

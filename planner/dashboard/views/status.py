@@ -1,0 +1,149 @@
+"""The top of every page: what is being planned, how far the solve is, what went wrong, and the export."""
+
+import streamlit as st
+
+from planner.analysis.differences import changed_orders
+from planner.dashboard.state.solve_queue import SOLVE_QUEUE
+from planner.dashboard.state.workspace import Workspace
+from planner.dashboard.tab import session
+from planner.dashboard.tab.navigation import go_next_to
+from planner.dashboard.views import widgets
+from planner.dashboard.views.widgets import fault_list, literal, warning_list
+from planner.language.messages import _
+from planner.model.plan import Plan
+from planner.reports.excel import export
+from planner.store import works
+from planner.store.database import StoreError
+
+_POLL_SECONDS = 0.4
+
+
+def show(workspace: Workspace, page: str) -> None:
+    title, state, download = st.columns([5, 5, 2.2], vertical_alignment="center")
+    plan, released = workspace.plan, _released(workspace)
+    badge = ""
+    if plan and released:
+        on_floor = plan.schedule == released.schedule
+        badge = f" :green-badge[{_('On the floor')}]" if on_floor else f" :orange-badge[{_('Not released')}]"
+    title.markdown(f"**{literal(workspace.title)}**{badge}")
+    with state:
+        pause = _POLL_SECONDS * (1 + min(4, SOLVE_QUEUE.length()))  # a busy server is asked less often
+        widgets.fragment(_solve_state, run_every=pause if workspace.solver.job else None)(
+            workspace, workspace.solver.job is not None
+        )
+    if plan:
+        with download:
+            _export_button(workspace, plan, released)
+    with st.container():  # always there, so that the page below keeps its place and its state
+        _saving_notices(workspace)
+        _upload_notices(workspace, page)
+        _problem_notices(workspace, page)
+
+
+def _released(workspace: Workspace) -> Plan | None:
+    """The plan and its export stay within reach when the database is not."""
+    try:
+        return workspace.saving.released()
+    except StoreError as error:
+        workspace.saving.faults = error.faults
+        return None
+
+
+def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> None:
+    def workbook() -> bytes:
+        differs = released and released.schedule != plan.schedule
+        return export.workbook(plan, workspace.day, changed_orders(released, plan) if released and differs else None)
+
+    name = _("plan-{day:%Y-%m-%d}.xlsx", day=plan.problem.time_at(plan.problem.commitments.now))
+    widgets.download(_("Export to Excel"), workbook, name, type="primary", width="stretch", key="export")
+
+
+def _solve_state(workspace: Workspace, polling: bool) -> None:
+    job, plan = workspace.solver.job, workspace.plan
+    if workspace.solver.has_news or (polling and job is None):
+        st.rerun()
+    with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+        if job:
+            st.progress(min(1.0, job.monitor.progress), job.doing(_("Planning…")))
+            # As a callback, or a rerun for fresh news could swallow the click.
+            st.button(_("Stop"), key="stop", on_click=workspace.solver.stop, help=_("Keep the best plan so far."))
+        elif plan and workspace.is_planned:
+            how = _("Edited by hand") if plan.edited else _("Planned in {seconds:.1f} s", seconds=plan.seconds)
+            st.container(key="settled").caption(how, text_alignment="right")
+            may_improve = plan.proved_gap != 0 and workspace.options.method != "paper"
+            more = _("Go on from this plan. Only what is pinned or fixed is sure to stay.")
+            if may_improve and st.button(_("Keep improving"), help=more):
+                workspace.solve()
+                st.rerun()
+        elif not workspace.solver.faults and st.button(_("Plan the changes"), type="primary"):
+            workspace.solve()
+            st.rerun()
+
+
+def _saving_notices(workspace: Workspace) -> None:
+    saving = workspace.saving
+    if saving.faults:
+        reason = literal(" ".join(map(str, saving.faults)))
+        st.error(
+            _("**Your work is not saved.** Export what you need. {reason}", reason=reason), icon=":material/error:"
+        )
+    elif saving.behind and saving.place:
+        work = saving.place.work
+
+        def catch_up() -> None:
+            if latest := works.load(work):
+                workspace.resume(*latest)
+
+        message, other, this = st.columns([7, 2, 2.3], vertical_alignment="center")
+        exists = works.stamp_of(work) is not None
+        if exists:
+            text = _("**This work has a later plan**, made since or in another tab. Nothing here overwrites it.")
+            other.button(
+                _("Open the latest"), on_click=catch_up, help=_("Changes made here since are dropped."), width="stretch"
+            )
+        else:
+            text = _("**This work has been deleted** in another tab.")
+        message.warning(text, icon=":material/history:")
+        this.button(
+            _("Go on from this one"), on_click=lambda: saving.save(workspace.state, overrule=True), width="stretch"
+        )
+
+
+def _upload_notices(workspace: Workspace, page: str) -> None:
+    uploads = session.uploads()
+    if uploads.importer and uploads.pending and page != "import":
+        message, review, discard = st.columns([8, 1.5, 1.2], vertical_alignment="center")
+        message.error(
+            _("**{name}** is not planned yet.", name=literal(uploads.importer.title)), icon=":material/error:"
+        )
+        review.button(_("See why"), on_click=go_next_to, args=["import"], width="stretch")
+        discard.button(_("Discard"), on_click=setattr, args=[uploads, "importer", None], width="stretch")
+    elif workspace.today and page != "replan":
+        message, action = st.columns([8, 2.7], vertical_alignment="center")
+        message.info(_("Today's orders are waiting to be replanned."), icon=":material/today:")
+        action.button(_("Replan"), key="go-replan", on_click=go_next_to, args=["replan"], width="stretch")
+
+
+def _problem_notices(workspace: Workspace, page: str) -> None:
+    problem = workspace.problem
+    if workspace.solver.faults:
+        with st.container(border=True):
+            st.error(_("No plan fits these settings, so you still see the last plan."), icon=":material/error:")
+            fault_list(workspace.solver.faults)
+    if workspace.edits.faults and page != "data":
+        message, action = st.columns([8, 2.7], vertical_alignment="center")
+        message.error(_("Your edits on the Data page have errors, and are not planned yet."), icon=":material/error:")
+        action.button(_("See why"), key="see-edits", on_click=go_next_to, args=["data"], width="stretch")
+    if page == "import" and session.uploads().pending:
+        return
+    if problem.drafted:
+        message, action = st.columns([8, 2.7], vertical_alignment="center")
+        draft = _("**The plant is a draft.** Capacities and machines were guessed from the orders.")
+        message.warning(draft, icon=":material/edit_note:")
+        if page == "data":
+            confirmed = problem.replace(drafted=False, warnings=())
+            action.button(_("The plant is right now"), on_click=workspace.change, args=[confirmed], width="stretch")
+        else:
+            action.button(_("Correct the plant"), on_click=go_next_to, args=["data"], width="stretch")
+    if problem.warnings:
+        warning_list(problem.warnings)

@@ -1,0 +1,70 @@
+"""The frame for viewers: always the plan that is on the floor now, and no control that changes anything."""
+
+import streamlit as st
+
+from planner.dashboard.state.workspace import Workspace
+from planner.dashboard.views import sidebar, widgets
+from planner.language import labels
+from planner.language.messages import _
+from planner.store import works
+from planner.store.works import Release, State
+
+_POLL_SECONDS = 10
+
+
+def show(user: str) -> None:
+    """Ends the page if nothing has been released."""
+    releases = works.releases()
+    latest: dict[str, Release] = {}
+    for release in releases:
+        latest.setdefault(release.work, release)
+    if "floor-work" not in st.session_state and (address := st.query_params.get("plan")):
+        st.session_state["floor-work"] = next((own.work for own in releases if own.plan == address), None)
+        if address not in (own.plan for own in latest.values()):
+            st.toast(_("The plan at that address is not on the floor. This is the one that is."), duration="long")
+    shown = latest.get(st.session_state.get("floor-work", "")) or next(iter(releases), None)
+    st.session_state["floor-work"] = shown and shown.work
+    with st.container(key="status", horizontal=True, vertical_alignment="center"):
+        _title(shown, latest)
+        sidebar.show_account(user, width="content")
+    widgets.fragment(_monitor, _POLL_SECONDS)(releases)
+    if shown is None:
+        st.stop()
+    if st.session_state.get("floor-release") != shown:
+        if (plan := works.released_plan(shown.number)) is None:
+            st.rerun()  # its work has just been deleted
+        workspace = Workspace(user=user, saved=(State(shown.title, plan.problem, plan), None))
+        st.session_state.update({"workspace": workspace, "floor-release": shown})
+    if st.query_params.to_dict() != {"plan": shown.plan}:
+        st.query_params.from_dict({"plan": shown.plan})
+
+
+def _title(shown: Release | None, latest: dict[str, Release]) -> None:
+    if shown is None:
+        st.info(_("No plan has been released yet. It will appear here."))
+        return
+    titles = {work: own.title or _("Synthetic sample") for work, own in latest.items()}
+    if len(latest) > 1:
+        widgets.bound(
+            st.selectbox,
+            _("Plan"),
+            "floor-choice",
+            shown.work,
+            lambda work: st.session_state.update({"floor-work": work}),
+            options=list(latest),
+            format_func=lambda work: f"{titles[work]} ({_time(latest[work])})",
+            label_visibility="collapsed",
+            width=380,
+        )
+    title = f"**{widgets.literal(titles[shown.work])}** " * (len(latest) == 1)
+    released = widgets.literal(_("Released {time}", time=_time(shown)))
+    st.markdown(f"{title}:green-badge[{_('On the floor')}] {released}", width="stretch")
+
+
+def _time(release: Release) -> str:
+    return f"{labels.day(release.at)} {release.at:%H:%M}"
+
+
+def _monitor(drawn: list[Release]) -> None:
+    if works.releases() != drawn:
+        st.rerun()

@@ -1,0 +1,74 @@
+"""What the what-if pages share: starting an analysis, following it, and adopting one of its plans."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from planner.dashboard.state.what_ifs import WhatIf
+from planner.dashboard.tab import session
+from planner.dashboard.tab.navigation import go_next_to
+from planner.dashboard.views import widgets
+from planner.language.messages import _
+from planner.model.plan import Plan
+from planner.reports.figures import figures
+
+_POLL_SECONDS = 0.5
+
+
+def start_button(label: str, kind: str, start: Callable[[], None], primary: bool = True) -> None:
+    """Analyses need a plan that holds still, so they wait for the solve."""
+    workspace = session.workspace()
+    busy = workspace.solver.job is not None or (kind in workspace.what_ifs and not workspace.what_ifs[kind].wait())
+    wait = _("Wait for the plan, or stop its search.") if workspace.solver.job else None
+    st.button(label, on_click=start, type="primary" if primary else "secondary", disabled=busy, help=wait)
+
+
+def follow(kind: str, applies: Callable[[Plan], bool]) -> WhatIf[Any] | None:
+    """The last analysis of a kind, with its progress. None if the plan that it was about no longer `applies`."""
+    what_if = session.workspace().what_ifs.get(kind)
+    with st.container():  # always there, so that what follows keeps its place
+        if what_if and not applies(what_if.basis):
+            what_if.monitor.stop()
+            st.caption(_("The plan has changed since the last answer, so ask again."))
+            return None
+        if what_if and not what_if.wait():
+            widgets.fragment(_progress, run_every=_POLL_SECONDS)(what_if, what_if.results)
+        elif what_if and what_if.faults:
+            st.error(
+                _("The answer is incomplete.") if what_if.result else _("There is no answer."), icon=":material/error:"
+            )
+            widgets.fault_list(what_if.faults)
+        elif what_if and what_if.monitor.stopped:
+            st.caption(_("Stopped early: this is what was found until then."))
+    return what_if
+
+
+def _progress(what_if: WhatIf[Any], drawn: int) -> None:
+    if what_if.wait() or what_if.results > drawn:
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(min(1.0, what_if.monitor.progress), what_if.doing(_("Solving…")))
+        st.button(
+            _("Stop"), key="stop-what-if", on_click=what_if.monitor.stop, help=_("Keep what has been found so far.")
+        )
+
+
+def adopt(plan: Plan) -> None:
+    """A callback: make it the plan on screen, and go there."""
+    session.workspace().adopt(plan)
+    go_next_to("plan")
+
+
+def plan_table(plans: Sequence[Plan], settings: Sequence[Mapping[str, Any]], key: str) -> None:
+    """Settings and figures. Ticking a row opens its plan."""
+
+    def picked() -> None:
+        if rows := st.session_state[key].selection.rows:
+            adopt(plans[rows[0]])
+
+    rows = [
+        {**own, **{each.label: each.value for each in figures(plan)}} for plan, own in zip(plans, settings, strict=True)
+    ]
+    widgets.table(pd.DataFrame(rows), most_rows=12, key=key, on_select=picked, selection_mode="single-row")

@@ -1,0 +1,249 @@
+"""Widgets that several pages use."""
+
+import logging
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from functools import wraps
+from typing import Any, TypeVar
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from planner.charts import common
+from planner.dashboard.tab import access
+from planner.language import labels
+from planner.language.messages import _, language, ngettext, number, speaking
+from planner.model.faults import Fault, InputError
+from planner.model.plan import Plan
+from planner.reports import palette
+from planner.reports.figures import figures
+from planner.store.permissions import acting_as
+
+Built = TypeVar("Built")
+_MOST_REASONS = 4
+_MOST_TEXT_ROWS = 12
+_WIDE_COLUMNS = {"reason": 640, "details": 290}  # pixels; left alone, their few long cells would be cut off
+
+
+def literal(text: str) -> str:
+    """Users' text for a place that renders Markdown."""
+    # Streamlit finds links, emoji and arrows even in escaped text. A word joiner, which is invisible, hides them.
+    text = re.sub(r"(:(?=[^\s\d])|@|www|[<>~-](?=[>=-]))", "\\1\u2060", " ".join(text.split()))
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+
+
+def spoken_key(key: str) -> str:
+    """For a choice among translated options: the browser sends back their words, so each language needs its own."""
+    return f"{key}-{language()}"
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], None], **options: Any
+) -> None:
+    """A control that always shows `value`, and hands the user's changes to `apply`.
+
+    A value that was changed elsewhere gets a new widget. Were it set on the old one, a browser that had not yet heard
+    of it would send the old value back, and that would pass for a change by the user.
+    """
+    version, shown = st.session_state.get(f"{key}-held", (0, value))
+    version += shown != value
+    st.session_state[f"{key}-held"] = (version, value)
+    own_key = spoken_key(f"{key}-{version}")
+    # As its default, not through session state: a browser that misses that one message sends the default back.
+    if "options" in options:
+        options["index"] = options["options"].index(value) if value in options["options"] else None
+    else:
+        options["value"] = value
+
+    def changed() -> None:
+        # After a switch of page, Streamlit also reports values that have not changed.
+        held_version, held = st.session_state[f"{key}-held"]
+        if held_version == version and st.session_state.get(own_key, held) != held:
+            st.session_state[f"{key}-held"] = (version, st.session_state[own_key])
+            apply(st.session_state[own_key])
+
+    widget(label, key=own_key, on_change=changed, **options)
+
+
+def table_editor(
+    name: str, frame: pd.DataFrame, first_row: int = 0, visit: int = 0, **options: Any
+) -> pd.DataFrame | None:
+    """An editor of `frame`. Returns the edited table when the user has just changed it.
+
+    Streamlit keeps edits as differences from the data that it was first given. So that data is held on to, which keeps
+    the cursor in place, until the table is changed elsewhere. With another `visit` of its page, or with other options
+    as in another language, the browser has forgotten the edits, and would report that they were all undone.
+    """
+    version, base, latest, look = st.session_state.get(f"{name}-held", (0, frame, frame, None))
+    if f"{name}-{version}" not in st.session_state or look != (visit, options) or not latest.equals(frame):
+        # With a gap in the row numbers, Streamlit would drop any new row that the user does not number.
+        version, base = version + 1, frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
+    edited = st.data_editor(base, key=f"{name}-{version}", placeholder="", **options)
+    edited = edited.astype(base.dtypes)  # a blank new row can change a column's type
+    st.session_state[f"{name}-held"] = (version, base, edited, (visit, options))
+    return None if edited.equals(frame) else edited
+
+
+def signed(change: float) -> str:
+    return ("+" if round(change, 2) > 0 else "") + number(change)
+
+
+def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> None:
+    now = figures(plan)
+    for column, figure, before in zip(st.columns(len(now)), now, figures(previous or plan), strict=True):
+        change = round(figure.value - before.value, 2)
+        delta = None if previous is None else signed(change)
+        column.metric(
+            figure.label,
+            figure.text,
+            delta,
+            delta_color="inverse" if change else "off",
+            delta_arrow="auto" if change else "off",
+            delta_description=delta and (since or _("from the last plan")),
+            help=figure.meaning,
+            border=True,
+        )
+
+
+def fault_list(faults: Sequence[Fault]) -> None:
+    """As text, which wraps; or, where there are many, as a table, which can be searched."""
+    if len(faults) <= _MOST_TEXT_ROWS:
+        with st.container(gap="xsmall"):
+            for fault in faults:
+                st.text(str(fault))
+        return
+    titles = [_("What is wrong"), _("Remedy"), _("File"), _("Sheet"), _("Cell")]
+    table = pd.DataFrame(
+        [(each.message, each.remedy, each.file, each.sheet, each.cell) for each in faults], None, titles
+    )
+    table = table[[title for title in [*titles[2:], *titles[:2]] if table[title].any()]]
+    st.dataframe(table, hide_index=True, height=250)
+
+
+def warning_list(warnings: Sequence[Fault]) -> None:
+    with st.expander(ngettext("{n} warning", "{n} warnings", len(warnings)), icon=":material/warning:"):
+        fault_list(warnings)
+
+
+def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = None) -> None:
+    """`on_pick` gets the number that a clicked point carries as its custom data."""
+
+    def picked() -> None:
+        if on_pick and (points := st.session_state[key].selection.points):
+            on_pick(int(points[0]["customdata"][0]))
+
+    picking: dict[str, Any] = {"on_select": picked, "selection_mode": "points"} if on_pick else {}
+    st.plotly_chart(figure, key=key, theme=None, config=common.config(), **picking)
+
+
+def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_rows: int = 10, **options: Any) -> Any:
+    """A table under the planner's words for its columns."""
+    names, columns = labels.columns() | dict(titles or {}), dict[str, Any]()
+    for name, kind in frame.dtypes.items():
+        title = names.get(name, name)
+        if name in ("fill", "use"):
+            columns[name] = st.column_config.ProgressColumn(title, format="percent", max_value=1, color=palette.RUN)
+        elif kind.kind == "M":
+            columns[name] = st.column_config.DatetimeColumn(title, format=f"{date_format()} HH:mm")
+        else:
+            columns[name] = st.column_config.Column(title, width=_WIDE_COLUMNS.get(name))
+    shown = frame.round(dict.fromkeys(frame.select_dtypes("float"), 2))
+    height = 35 * min(most_rows, max(1, len(frame))) + 38
+    return st.dataframe(shown, column_config=columns, hide_index=True, placeholder="", height=height, **options)
+
+
+def change_table(changes: pd.DataFrame, most_rows: int = 8) -> None:
+    if changes.empty:
+        st.caption(_("No order differs."))
+    else:
+        table(changes.assign(change=changes["change"].map(labels.changes())), most_rows=most_rows)
+
+
+def text_table(frame: pd.DataFrame) -> None:
+    """A small table of text, with names for its rows."""
+    if len(frame) > _MOST_TEXT_ROWS:
+        st.dataframe(frame)
+    elif len(frame):
+        st.table(frame.map(literal).rename(index=literal, columns=literal))
+
+
+def remembered(key: str, plan: Plan, terms: object, build: Callable[[], Built]) -> Built:
+    """What was built for this very plan, on equal terms, is not built again."""
+    held = st.session_state.get(f"{key}-built")
+    if held is None or held[0] is not plan or held[1] != (terms, language()):
+        with speaking(language()):  # or each of a chart's many words would look up whose tab this is
+            held = st.session_state[f"{key}-built"] = (plan, (terms, language()), build())
+    built: Built = held[2]
+    return built
+
+
+def download(label: str, build: Callable[[], bytes], file_name: str, **options: Any) -> None:
+    """The file is built only when it is asked for, which happens in another thread."""
+    spoken, role = language(), access.later_role()
+
+    def content() -> bytes:
+        try:
+            with speaking(spoken), acting_as(role()):
+                return build()
+        except Exception:
+            logging.getLogger(__name__).exception("A download failed")
+            raise
+
+    options = {"icon": ":material/download:", **options}
+    st.download_button(label, content, file_name, on_click="ignore", **options)  # noqa: TID251
+
+
+def fragment(show: Callable[..., Any], run_every: float | None = None) -> Callable[..., Any]:
+    """A part of the page that reruns alone, without the frame that checks who is there."""
+
+    @wraps(show)
+    def guarded(*arguments: Any, **options: Any) -> Any:
+        if access.has_changed():
+            st.rerun()
+        return show(*arguments, **options)
+
+    return st.fragment(guarded, run_every=run_every)  # noqa: TID251
+
+
+def uploader(label: str, key: str, take: Callable[[dict[str, bytes]], None], **options: Any) -> None:
+    # A new key empties the uploader, so that the next file replaces this one instead of joining it.
+    uploads = st.session_state.setdefault(f"{key}-count", 0)
+
+    def changed() -> None:
+        if uploads == st.session_state[f"{key}-count"] and (files := st.session_state.get(f"{key}-{uploads}")):
+            st.session_state[f"{key}-count"] += 1
+            take({file.name: file.getvalue() for file in files})
+
+    st.file_uploader(label, accept_multiple_files=True, key=f"{key}-{uploads}", on_change=changed, **options)
+
+
+def row() -> Any:
+    """For a form's fields and its button."""
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def date_format() -> Any:
+    return _("YYYY-MM-DD")
+
+
+def time_input(label: str, usual: datetime, **options: Any) -> datetime:
+    return st.datetime_input(label, usual, format=date_format(), step=60, width=190, **options) or usual
+
+
+@contextmanager
+def attempt() -> Iterator[None]:
+    """For a callback whose action may be refused. `refusal` then shows why."""
+    try:
+        yield
+    except InputError as error:
+        st.session_state.refusal = error.faults
+
+
+def refusal() -> None:
+    with st.container(key="refusal"):
+        if faults := st.session_state.pop("refusal", None):
+            reasons = " ".join(map(str, faults[:_MOST_REASONS]))
+            st.error(_("**Not done.** {reasons}", reasons=literal(reasons)), icon=":material/block:")

@@ -1,1 +1,0 @@
-"""Files in and out: cells -> tables -> problem, and plan -> Excel or JSON."""

@@ -1,0 +1,130 @@
+"""The planner's words for columns and settings, shared by the pages and the export."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from itertools import groupby
+
+from planner.language.messages import _, pgettext
+
+
+def columns() -> dict[str, str]:
+    return {
+        "order": _("Order"),
+        "spec": _("Spec"),
+        "machine": _("Machine"),
+        "block": _("Block"),
+        "completion": _("Completion"),
+        "due": _("Due"),
+        "tardiness": _("Tardiness (h)"),
+        "priority": _("Priority"),
+        "material": _("Material"),
+        "hours": pgettext("run", "Hours"),
+        "setup_start": _("Set-up starts"),
+        "run_start": _("Run starts"),
+        "run_end": _("Run ends"),
+        "maintenance_start": _("Maintenance starts"),
+        "maintenance_end": _("Maintenance ends"),
+        "fill": _("Fill"),
+        "late_orders": _("Late orders"),
+        "orders": _("Orders"),
+        "operator": _("Operator"),
+        "start": _("Start"),
+        "end": _("End"),
+        "task": _("Task"),
+        "scenario": _("Scenario"),
+        "change": _("Change"),
+        "machine_before": _("Machine before"),
+        "completion_before": _("Completion before"),
+        "tardiness_before": _("Tardiness before (h)"),
+        "blocks": pgettext("count", "Blocks"),
+        "specs": _("Specs"),
+        "unused": _("Unused capacity"),
+        "details": _("Details"),
+        "done": _("Done"),
+    }
+
+
+def tasks() -> dict[str, str]:
+    return {"setup": _("Set-up"), "maintenance": _("Maintenance")}
+
+
+def settings() -> dict[str, str]:
+    return {
+        "operators": _("Operators (h)"),
+        "setup_hours": _("Set-up hours"),
+        "maintenance_hours": _("Maintenance hours"),
+        "weight_tardiness": _("Weight of an hour late"),
+        "weight_blocks": _("Weight of a block"),
+        "weight_machines": _("Weight of a machine"),
+    }
+
+
+def methods() -> dict[str, str]:
+    return {"search": pgettext("method", "Search"), "paper": _("Paper's heuristic"), "exact": _("Exact")}
+
+
+def changes() -> dict[str, str]:
+    """How an order can differ between two plans, gravest first."""
+    return {
+        "became_late": _("Became late"),
+        "later": _("Still later"),
+        "on_time": _("No longer late"),
+        "new": _("New"),
+        "gone": _("Gone"),
+        "moved": _("Other machine"),
+        "retimed": _("Other time"),
+        "finished": _("Finished"),
+        "changed": _("Changed"),
+    }
+
+
+def weekdays() -> list[str]:
+    """Short names, from Monday."""
+    return _("Mon Tue Wed Thu Fri Sat Sun").split()
+
+
+def full_weekdays() -> list[str]:
+    return _("Monday Tuesday Wednesday Thursday Friday Saturday Sunday").split()
+
+
+def day(when: date) -> str:
+    return _("{day:%Y-%m-%d} {weekday}", day=when, weekday=weekdays()[when.weekday()])
+
+
+def moment(when: datetime) -> str:
+    """Without the year."""
+    return _("{time:%m-%d} {weekday} {time:%H:%M}", time=when, weekday=weekdays()[when.weekday()])
+
+
+def date_and_time(when: datetime) -> str:
+    return _("{time:%Y-%m-%d %H:%M}", time=when)
+
+
+def clock(minutes: int) -> str:
+    return f"{minutes // 60:02}:{minutes % 60:02}"
+
+
+def day_ranges(days: Iterable[int], names: Sequence[str]) -> str:
+    """Such as "Mon-Wed, Fri", from the names of all seven days."""
+    parts = []
+    for _gap, run in groupby(enumerate(sorted(days)), key=lambda pair: pair[1] - pair[0]):
+        own = [names[day] for _index, day in run]
+        parts.append(own[0] if len(own) == 1 else f"{own[0]}-{own[-1]}")
+    return ", ".join(parts)
+
+
+def shift(days: Iterable[int], begin: int, end: int) -> str:
+    return f"{day_ranges(days, weekdays())} {clock(begin)}–{clock(end)}"
+
+
+def unique_name(name: str, taken: Iterable[str]) -> str:
+    """The name, numbered if it is taken. Case is ignored, as Excel's filters ignore it."""
+    used, unique, copy = {each.casefold() for each in taken}, name, 1
+    while unique.casefold() in used:
+        copy += 1
+        unique = f"{name} ({copy})"
+    return unique
+
+
+def operator(number: int) -> str:
+    return _("Operator {number}", number=number)

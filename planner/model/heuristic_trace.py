@@ -1,0 +1,27 @@
+"""How the paper's heuristic arrived at a plan."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SpecCurve:
+    spec: str
+    costs: Mapping[int, float]  # f_r(λ), for each λ that was tried
+    chosen: int
+    truncated: bool  # states outgrew their budget, or values of λ were skipped
+
+
+@dataclass(frozen=True)
+class HeuristicTrace:
+    curves: tuple[SpecCurve, ...]
+    operator_free: float  # the objective before the operator repair
+    objective: float  # this and the next four are the figures of the heuristic's plan
+    late_orders: int
+    tardiness_hours: float
+    blocks: int
+    machines: int
+
+    @property
+    def truncated_specs(self) -> list[str]:
+        return [curve.spec for curve in self.curves if curve.truncated]

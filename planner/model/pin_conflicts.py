@@ -1,0 +1,93 @@
+"""Pins and work under way that contradict each other or the plant."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from planner.language.messages import _, listing
+from planner.model.blocks import Block
+from planner.model.faults import Fault
+from planner.model.problem import Problem
+
+
+class Claim(NamedTuple):
+    """Something that holds a machine to a spec."""
+
+    machine: str
+    spec: str
+    cause: str
+    uses: bool = True  # a machine that is only kept for a spec may stay idle
+
+
+def claims(problem: Problem) -> Iterator[Claim]:
+    commitments = problem.commitments
+    for block in {block.machine: block for block in commitments.binding}.values():
+        yield Claim(block.machine, block.spec, _("the work under way on {machine}", machine=block.machine))
+    for block in commitments.pinned_blocks:
+        yield Claim(block.machine, block.spec, pin_of(block))
+    for name, machine in commitments.pinned_orders.items():
+        cause = _("the pin of order {order} to {machine}", order=name, machine=machine)
+        yield Claim(machine, problem.order_named[name].spec, cause)
+    for machine, spec in commitments.pinned_machines.items():
+        yield Claim(machine, spec, _("the pin of {machine} to {spec}", machine=machine, spec=spec), uses=False)
+
+
+def open_machines(problem: Problem) -> dict[str, list[str]]:
+    """For each spec, the machines that can make it and that no other spec has claimed."""
+    held = {claim.machine: claim.spec for claim in claims(problem)}
+    return {
+        spec: [machine for machine in able if held.get(machine, spec) == spec]
+        for spec, able in problem.machines_for.items()
+    }
+
+
+def pin_of(block: Block) -> str:
+    return _("the pin of the block with {orders} on {machine}", orders=listing(block.orders, 3), machine=block.machine)
+
+
+def conflict(causes: list[str], reason: str) -> Fault:
+    message = _("No plan can keep {causes}: {reason}", causes=_(" and ").join(causes[:4]), reason=reason)
+    return Fault(message, _("Remove a pin, or change the plant or the orders to suit."))
+
+
+def conflicts(problem: Problem) -> Iterator[Fault]:
+    """Those that show without timing anything."""
+    first: dict[str, Claim] = {}
+    used: dict[str, dict[str, str]] = defaultdict(dict)
+    for claim in claims(problem):
+        if claim.machine not in problem.machines_for[claim.spec]:
+            yield conflict([claim.cause], _("the machine cannot make {spec}.", spec=claim.spec))
+        elif (other := first.setdefault(claim.machine, claim)).spec != claim.spec:
+            yield conflict([other.cause, claim.cause], _("a machine makes one spec in a plan."))
+        elif claim.uses:
+            used[claim.spec].setdefault(claim.machine, claim.cause)
+    commitments = problem.commitments
+    placed = {*commitments.fixed_orders, *commitments.pinned_orders, *commitments.pinned_block_orders}
+    for spec, causes in used.items():
+        fewest, most = problem.machine_bounds(spec)
+        if len(causes) > most:
+            yield conflict(list(causes.values()), _("the most machines for {spec} is {most}.", spec=spec, most=most))
+        elif len(causes) + sum(order.name not in placed for order in problem.orders_of[spec]) < fewest:
+            reason = _("{spec} must use at least {fewest} machines.", spec=spec, fewest=fewest)
+            yield conflict(list(causes.values()), reason)
+    yield from _pinned_block_conflicts(problem)
+
+
+def _pinned_block_conflicts(problem: Problem) -> Iterator[Fault]:
+    commitments = problem.commitments
+    for block in commitments.pinned_blocks:
+        orders = [problem.order_named[name] for name in block.orders]
+        if sum(order.material for order in orders) > problem.spec_named[block.spec].capacity:
+            yield conflict([pin_of(block)], _("its material exceeds the capacity of {spec}.", spec=block.spec))
+        if block.setup.start < max(commitments.now, *map(problem.release_minute, orders)):
+            yield conflict([pin_of(block)], _("it starts in the past, or before one of its orders is released."))
+        for name in block.orders:
+            if (machine := commitments.pinned_orders.get(name, block.machine)) != block.machine:
+                cause = _("the pin of order {order} to {machine}", order=name, machine=machine)
+                yield conflict([pin_of(block), cause], _("an order runs on one machine."))
+    for earlier, later in pairwise(sorted(commitments.pinned_blocks, key=lambda own: (own.machine, own.setup.start))):
+        length = sum(problem.order_named[name].minutes for name in earlier.orders)
+        length += problem.setup_minutes(earlier.spec) + problem.maintenance_minutes(earlier.spec)
+        if earlier.machine == later.machine and earlier.setup.start + length > later.setup.start:
+            yield conflict([pin_of(earlier), pin_of(later)], _("they overlap."))

@@ -1,0 +1,168 @@
+"""The verifier. It shares no timing code with the solvers, so that it catches their mistakes.
+
+Rules carry their numbers in docs/rules.md. Rules 7 and 9 define the objective, which `Plan` derives itself;
+what can go wrong with them is a lower bound above it.
+"""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from planner.language.messages import _, listing
+from planner.model import calendar
+from planner.model.blocks import Block, Task
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+
+
+class Breach(NamedTuple):
+    rule: int
+    message: str
+
+
+class BrokenPlanError(RuntimeError):
+    """A solver returned a plan that breaks a rule: a bug of ours, not of the input."""
+
+
+def verify(plan: Plan) -> None:
+    if found := breaches(plan):
+        raise BrokenPlanError("\n".join(f"[{rule}] {message}" for rule, message in found))
+
+
+def breaches(plan: Plan) -> list[Breach]:
+    """Every rule that the plan breaks."""
+    if unsound := list(_name_breaches(plan)):
+        return unsound
+    down = calendar.downtime(plan.problem)
+    found = [
+        Breach(rule, _("Block {block} on {machine}: {fault}", block=number, machine=block.machine, fault=fault))
+        for number, block in enumerate(plan.schedule, 1)
+        if not _is_fixed(plan, block)
+        for rule, fault in _block_breaches(plan.problem, block, down.get(block.machine, []))
+    ]
+    found += [*_machine_breaches(plan), *_operator_breaches(plan), *_commitment_breaches(plan)]
+    if plan.lower_bound is not None and plan.lower_bound > plan.objective * (1 + 1e-9) + 1e-6:
+        found.append(Breach(7, _("The lower bound is above the objective.")))
+    return found
+
+
+def _is_fixed(plan: Plan, block: Block) -> bool:
+    """Such a block records what has happened or been promised, so the rules no longer judge it."""
+    return not plan.problem.commitments.fixed_orders.isdisjoint(block.orders)
+
+
+def _name_breaches(plan: Plan) -> Iterator[Breach]:
+    planned = Counter(name for block in plan.schedule for name in block.orders)
+    wanted = Counter(order.name for order in plan.problem.orders)
+    if missing := list(wanted - planned):
+        yield Breach(1, _("These orders are not planned: {orders}.", orders=listing(missing)))
+    if surplus := list(planned - wanted):
+        yield Breach(1, _("These orders are unknown or planned twice: {orders}.", orders=listing(surplus)))
+    if unknown := sorted({block.spec for block in plan.schedule} - set(plan.problem.orders_of)):
+        yield Breach(2, _("These specs have blocks but no orders: {specs}.", specs=listing(unknown)))
+
+
+def _block_breaches(problem: Problem, block: Block, down: list[calendar.Span]) -> Iterator[Breach]:
+    orders = [problem.order_named[name] for name in block.orders]
+    spec, setup, maintenance = problem.spec_named[block.spec], block.setup, block.maintenance
+    if not orders:
+        yield Breach(2, _("it holds no order."))
+    if any(order.spec != block.spec for order in orders):
+        yield Breach(2, _("it mixes specs."))
+    if sum(order.material for order in orders) > spec.capacity:
+        yield Breach(2, _("its material exceeds the capacity of {spec}.", spec=spec.name))
+    if block.run_end - block.run_start != sum(order.minutes for order in orders):
+        yield Breach(3, _("its run is not as long as its orders."))
+    if block.machine not in problem.machines_for[block.spec]:
+        yield Breach(4, _("the machine cannot make {spec}.", spec=spec.name))
+    if setup.end - setup.start != problem.setup_minutes(block.spec):
+        yield Breach(5 if spec.setup_hours is None else 14, _("its set-up has the wrong length."))
+    if maintenance.end - maintenance.start != problem.maintenance_minutes(block.spec):
+        yield Breach(5 if spec.maintenance_hours is None else 14, _("its maintenance has the wrong length."))
+    if block.run_start != setup.end:
+        yield Breach(6, _("its run does not start as the set-up ends."))
+    if maintenance.start < block.run_end:
+        yield Breach(6, _("its maintenance starts before the run ends."))
+    if setup.start < max(map(problem.release_minute, orders), default=0):
+        yield Breach(10, _("it starts before the plan does, or before one of its orders is released."))
+    busy = [(setup.start, block.run_end), (maintenance.start, maintenance.end)]
+    if any(start < until and since < end for start, end in busy for since, until in down):
+        yield Breach(13, _("it overlaps the machine's downtime."))
+
+
+def _machine_breaches(plan: Plan) -> Iterator[Breach]:
+    outgoing, machines = plan.problem.commitments.outgoing, Counter[str]()
+    for machine, blocks in plan.lanes.items():
+        specs = {block.spec for block in blocks if outgoing.isdisjoint(block.orders)}
+        machines.update(specs)
+        if len(specs) > 1:
+            yield Breach(4, _("{machine} makes more than one spec.", machine=machine))
+        open_pairs = (pair for pair in pairwise(blocks) if not all(_is_fixed(plan, block) for block in pair))
+        if any(later.setup.start < earlier.maintenance.end for earlier, later in open_pairs):
+            yield Breach(6, _("{machine} starts a block before the last one is maintained.", machine=machine))
+    for spec, used in machines.items():
+        fewest = plan.problem.machine_bounds(spec)[0]
+        if not fewest <= used <= (plan.problem.spec_named[spec].max_machines or used):
+            yield Breach(8, _("The number of machines for {spec} is outside its bounds.", spec=spec))
+
+
+def _operator_breaches(plan: Plan) -> Iterator[Breach]:
+    problem, now = plan.problem, plan.problem.commitments.now
+    tasks, open_change = [], Counter[int]()
+    for block in plan.schedule:
+        own = [task for task in block.tasks if task.end > max(task.start, now)]
+        tasks += own
+        if not _is_fixed(plan, block):
+            open_change.update(task.start for task in own)
+            open_change.subtract(task.end for task in own)
+    promised = [task for block in plan.schedule if _is_fixed(plan, block) for task in block.tasks]
+    away = calendar.absences(problem)
+    crew = max([calendar.crew(problem), *(task.operator or 0 for task in promised)])
+    rosters: dict[int | None, list[Task]] = defaultdict(list)
+    for task in sorted(tasks, key=lambda task: task.start):
+        rosters[task.operator].append(task)
+    for operator, own in rosters.items():
+        if operator is None or not 1 <= operator <= crew:
+            yield Breach(5, _("A task has no operator, or one whom the plant does not have."))
+        elif any(later.start < earlier.end for earlier, later in pairwise(own)):
+            yield Breach(5, _("Operator {operator} has two tasks at once.", operator=operator))
+        elif any(calendar.covers(away.get(operator, ()), task.start) for task in set(own).difference(promised)):
+            yield Breach(17, _("Operator {operator} begins a task while away.", operator=operator))
+
+    tasks += [block.maintenance for block in problem.commitments.awaiting_maintenance]
+    stretches = calendar.duty(problem, max([1, *(task.end for task in tasks)]))
+    change = Counter(task.start for task in tasks)
+    change.subtract(task.end for task in tasks)
+    begins, under_way, open_tasks = [stretch.begin for stretch in stretches], 0, 0
+    for minute in sorted({*change, *begins}):
+        under_way, open_tasks = under_way + change[minute], open_tasks + open_change[minute]
+        if minute >= 0 and open_tasks and under_way > stretches[bisect_right(begins, minute) - 1].operators:
+            moment = problem.time_at(minute)
+            rule = 12 if moment.date() in problem.holidays else 11
+            yield Breach(rule, _("At {time:%Y-%m-%d %H:%M} there are more tasks than operators on duty.", time=moment))
+
+
+def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
+    commitments, block_of = plan.problem.commitments, plan.block_of
+    ready: dict[str, int] = defaultdict(lambda: commitments.now)
+    for block in commitments.underway:
+        ready[block.machine] = max(ready[block.machine], block.maintenance.end)
+    for block in commitments.fixed:
+        if block_of[block.orders[0]].work != block.work:
+            yield Breach(15, _("The block with {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
+    for block in plan.schedule if commitments else ():
+        if block.setup.start < ready[block.machine] and not _is_fixed(plan, block):
+            message = _("A block on {machine} starts before now, or ahead of fixed work.", machine=block.machine)
+            yield Breach(15, message)
+    for pinned in commitments.pinned_blocks:
+        kept = [(each.machine, set(each.orders), each.setup.start) for each in (pinned, block_of[pinned.orders[0]])]
+        if kept[0] != kept[1]:
+            yield Breach(16, _("The block with {orders} is pinned.", orders=listing(pinned.orders, 3)))
+    for name, machine in commitments.pinned_orders.items():
+        if block_of[name].machine != machine:
+            yield Breach(16, _("Order {order} is pinned to {machine}.", order=name, machine=machine))
+    for machine, spec in commitments.pinned_machines.items():
+        if any(own.spec != spec and own.orders[0] not in commitments.outgoing for own in plan.lanes.get(machine, [])):
+            yield Breach(16, _("{machine} is pinned to {spec}.", machine=machine, spec=spec))

@@ -1,0 +1,1 @@
+"""One cell as a date, a number or a name."""

@@ -1,0 +1,186 @@
+"""One cell as a name, number, date, time of day or set of weekdays. Each function takes the cell and its dialect."""
+
+import math
+import re
+from datetime import datetime, time, timedelta
+from decimal import ROUND_DOWN, Decimal
+
+from planner.language.messages import _
+from planner.model import limits
+from planner.model.limits import Range
+from planner.model.problem import DAY
+from planner.reading import vocabulary
+from planner.reading.cells import dates, numbers
+from planner.reading.cells.dialect import Dialect
+from planner.reading.formats.number_formats import moment_of
+from planner.reading.hints import DATE_ORDERS
+from planner.reading.sheet import Cell, Code, Unreadable
+from planner.reading.text import identifier, key, plain, quoted, shown
+
+LIST_SEPARATORS = re.compile(r"[,;、，；\n]")
+_SERIALS = Range(18_000, 110_000)  # numbers that can only be dates which lost their format
+_SMALLEST_AMOUNT = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
+_DAY_GROUPS = {key(word): days for days, words in vocabulary.DAY_GROUPS.items() for word in words.split(",")}
+
+
+class CellError(Exception):
+    """A cell does not hold what its column needs. The arguments are the message and the remedy."""
+
+
+class OpenQuestionError(CellError):
+    """A cell can be read in two ways, and so can the rest of its column."""
+
+
+def require_readable(cell: Cell) -> None:
+    if isinstance(cell, Unreadable) and cell.error:
+        raise CellError(_("The cell shows the error {error}.", error=cell.error), _("Correct it in Excel."))
+    if isinstance(cell, Unreadable):
+        raise CellError(
+            _("The cell holds a formula that was never calculated."), _("Open the file in Excel and save it again.")
+        )
+
+
+def name(cell: Cell, _dialect: Dialect) -> str:
+    return identifier(cell)
+
+
+def number(cell: Cell, dialect: Dialect, allowed: Range) -> float:
+    return within(_quantity(cell, dialect, allowed, ())[0], cell, allowed)
+
+
+def within(value: float, cell: Cell, allowed: Range) -> float:
+    if not allowed.holds(value):
+        raise CellError(_("{value} is not allowed here.", value=quoted(cell)), allowed.remedy)
+    return int(value) if allowed.whole else value
+
+
+def _quantity(cell: Cell, dialect: Dialect, allowed: Range, units: tuple[str, ...]) -> tuple[float, str | None]:
+    """A number, and its unit if the cell or the header names one of those given."""
+    column_unit = dialect.unit if dialect.unit in units else None
+    if type(cell) is float or type(cell) is int:
+        return float(cell) if abs(cell) < 1e300 else math.inf, column_unit
+    if isinstance(cell, Code):
+        return float(cell.number), column_unit
+    readings, unit = numbers.readings(cell) if isinstance(cell, str) else ({}, None)
+    if not readings or (unit and unit not in units):
+        raise CellError(_("{value} is not a number.", value=quoted(cell)), allowed.remedy)
+    meant = set(readings.values())
+    if len(meant) > 1:
+        meant = {readings[sign] for sign in dialect.decimals}
+    if len(meant) > 1:
+        low, high = (f"{each:g}" for each in sorted(meant))
+        raise OpenQuestionError(
+            _("{value} may mean {low} or {high}.", value=quoted(cell), low=low, high=high),
+            _("Choose the decimal sign on the Import page, or give --decimal point or comma."),
+        )
+    return meant.pop(), unit or column_unit
+
+
+def hours(cell: Cell, dialect: Dialect, allowed: Range) -> float:
+    length = numbers.duration(cell) if isinstance(cell, str) else _since_midnight(cell)
+    if length is None:
+        value, unit = _quantity(cell, dialect, allowed, tuple(numbers.HOURS_IN))
+        return within(value / 60 if unit == "min" else value * numbers.HOURS_IN[unit or "h"], cell, allowed)
+    if isinstance(cell, str) and cell.count(":") == 1 and dialect.unit in ("min", "s"):
+        message = _("{value} may be hours and minutes, or minutes and seconds.", value=quoted(cell))
+        raise CellError(message, _("Enter a plain number, or change the column's unit to hours."))
+    return within(length / timedelta(hours=1), cell, allowed)
+
+
+def amount(cell: Cell, dialect: Dialect, target_unit: str | None) -> Decimal:
+    value, unit = _quantity(cell, dialect, limits.AMOUNT, tuple(numbers.MILLIGRAMS_IN))
+    if unit and target_unit:
+        value = value * numbers.MILLIGRAMS_IN[unit] / numbers.MILLIGRAMS_IN[target_unit]
+    return exact_amount(value, cell)
+
+
+def exact_amount(value: float, cell: Cell) -> Decimal:
+    """Material, exactly as the sheet shows it: Excel keeps 15 digits, and what lies past them is noise."""
+    exact = Decimal(f"{within(value, cell, limits.AMOUNT):.15g}")
+    # Rounding down lets three orders of 2/3 share a block of 2.
+    return max(exact.quantize(_SMALLEST_AMOUNT, ROUND_DOWN), _SMALLEST_AMOUNT).normalize()
+
+
+def moment(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
+    if isinstance(cell, datetime):
+        return cell.replace(tzinfo=None)
+    text = shown(cell)
+    if readings := dates.readings(text, start):
+        meant = set(readings.values())
+        if len(meant) > 1 or len(readings) < len(DATE_ORDERS):
+            meant = {readings[order] for order in dialect.date_orders(start) if order in readings}
+        if len(meant) == 1:
+            return meant.pop()
+        if meant:
+            raise OpenQuestionError(
+                _(
+                    "{value} may be day first or month first: {dates}.",
+                    value=quoted(cell),
+                    dates=_(" or ").join(map(shown, sorted(meant))),
+                ),
+                _("Write the year first, or choose the date order on the Import page or with --date-order."),
+            )
+        message = _("{value} has its day and month in another order than the rest of the column.", value=quoted(cell))
+        raise CellError(message, _("Enter a date such as 2027-01-15 or 2027-01-15 17:00."))
+    serial = next(iter(numbers.readings(text)[0].values()), None)
+    if serial and _SERIALS.holds(serial) and isinstance(found := moment_of(dialect.sheet.epoch, serial), datetime):
+        return found
+    raise CellError(
+        _("{value} is not a date.", value=quoted(cell)), _("Enter a date such as 2027-01-15 or 2027-01-15 17:00.")
+    )
+
+
+def near_start(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
+    found = moment(cell, dialect, start)
+    if abs((found - start).total_seconds()) > limits.HORIZON_HOURS * 3600:
+        message = _(
+            "{value} is more than {years} years from the plan's start, {start}.",
+            value=quoted(cell),
+            years=limits.HORIZON_YEARS,
+            start=shown(start),
+        )
+        raise CellError(message, _("Correct the date, or the start in the Settings sheet."))
+    return found
+
+
+def clock(cell: Cell, _dialect: Dialect) -> int:
+    """A time of day, in minutes from 0 to 24:00. Japanese rosters count on to 30:00 for the next morning."""
+    into_day = dates.time_of_day(cell) if isinstance(cell, str) else _since_midnight(cell)
+    value = next(iter(numbers.readings(shown(cell))[0].values()), None)
+    if into_day is None and value is not None and 0 <= value <= 2400:
+        if value >= 100 and value % 100 < 60:  # 0830
+            into_day = timedelta(hours=value // 100, minutes=value % 100)
+        else:
+            into_day = timedelta(days=value) if value < 1 else timedelta(hours=value)
+    if into_day is None or not timedelta() <= into_day <= timedelta(hours=36):
+        raise CellError(_("{value} is not a time of day.", value=quoted(cell)), _("Enter a time such as 08:30."))
+    minutes = math.floor(into_day / timedelta(minutes=1) + 0.5)
+    return minutes - DAY * (minutes > DAY)
+
+
+def _since_midnight(cell: Cell) -> timedelta | None:
+    if isinstance(cell, time):
+        return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
+    return cell if isinstance(cell, timedelta) else None
+
+
+def listed(text: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, (part.strip() for part in LIST_SEPARATORS.split(text)))))
+
+
+def weekdays(cell: Cell, _dialect: Dialect) -> frozenset[int]:
+    text = plain(shown(cell)).casefold()
+    text = _DAY_GROUPS.get(key(text), text).replace("平日", "mon-fri ")
+    text = re.sub(r"\s*(?:[-~〜ー]|から|\b(?:to|through|thru)\b)\s*", "-", re.sub(r"曜日?|まで|\band\b|\.", "", text))
+    day = rf"[a-z]+|[{vocabulary.JAPANESE_WEEKDAYS}]"
+    spans = [(_weekday(first), _weekday(last or first)) for first, last in re.findall(rf"({day})(?:-({day}))?", text)]
+    rest = re.sub(rf"({day})(-({day}))?|[\s,;、・/&+]", "", text)
+    if rest or not spans or any(-1 in span for span in spans):
+        message = _("{value} does not name weekdays.", value=quoted(cell))
+        raise CellError(message, _("Write them as Mon-Fri, Sat or Mon, Wed."))
+    return frozenset((first + step) % 7 for first, last in spans for step in range((last - first) % 7 + 1))
+
+
+def _weekday(word: str) -> int:
+    english = (day for day, name in enumerate(vocabulary.WEEKDAYS) if len(word) > 1 and name.lower().startswith(word))
+    return next(english, vocabulary.JAPANESE_WEEKDAYS.find(word))

@@ -1,0 +1,59 @@
+"""What a stored number is, going by its cell's format: a date, a duration, an identifier, or just a number."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import partial
+
+from planner.reading.sheet import Cell, Code
+
+# Files name these built-in formats by number alone. Japanese, Chinese and Korean Excel show dates or times with them.
+EAST_ASIAN = {**dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy-mm-dd"), 32: "h:mm", 33: "h:mm:ss"}
+
+_LITERAL = r'"[^"]*"|\\.'
+_NOISE = re.compile(rf"{_LITERAL}|[_*].|\[(?![hms]+\])[^\]]*\]|general|g/標準|am/pm|a/p|e[+-]", re.IGNORECASE)
+_CODE_PART = re.compile(rf"{_LITERAL}|[0#-]")
+_LONGEST_DURATION = 1_000  # days; a later moment that is shown as a time of day is still a date
+
+
+def interpreter(number_format: str, epoch: datetime) -> Callable[[float], Cell] | None:
+    """None for a plain number."""
+    section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', number_format)[0]
+    codes = _NOISE.sub("", section).lower()
+    if re.search("[hs]|\\[m", codes) and not re.search("[yde]", codes):
+        return partial(_duration, epoch, "[" in codes)
+    if re.search("[ymde]", codes) and not re.search("[#?]|0[.,]", codes):
+        return partial(moment_of, epoch)
+    parts = _CODE_PART.findall(section)
+    if "".join(parts) == section and "0" in parts and (parts.count("0") > 1 or parts[0][0] in '"\\'):
+        return partial(_code, parts)
+    return None
+
+
+def moment_of(epoch: datetime, serial: float) -> Cell:
+    try:
+        # To the millisecond, because the day's fraction carries rounding noise.
+        return epoch + timedelta(milliseconds=round(serial * 86_400_000))
+    except (OverflowError, ValueError):  # such as 20270115 in a date cell, which Excel shows as ####
+        return serial
+
+
+def _duration(epoch: datetime, elapsed: bool, serial: float) -> Cell:
+    if abs(serial) < _LONGEST_DURATION or (elapsed and abs(serial) < 1e8):
+        return timedelta(milliseconds=round(serial * 86_400_000))
+    return moment_of(epoch, serial)
+
+
+def _code(parts: list[str], value: float) -> Cell:
+    if not (0 <= value < 1e15 and float(value).is_integer()):
+        return value
+    digits, text = str(int(value)), ""
+    leftmost = min(parts.index(mark) for mark in "0#" if mark in parts)
+    for position in reversed(range(len(parts))):
+        part = parts[position]
+        if part in "0#":
+            taken, digits = (digits, "") if position == leftmost else (digits[-1:], digits[:-1])
+            text = (taken or part.strip("#")) + text
+        else:
+            text = (part[1:] if part[0] == "\\" else part.strip('"')) + text
+    return Code(int(value), text)

@@ -1,0 +1,156 @@
+"""A plan, read back from its JSON or from its exported workbook."""
+
+import dataclasses
+import json
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from planner.language.messages import _
+from planner.model import limits, verifier
+from planner.model.blocks import Block, Task
+from planner.model.commitments import Commitments
+from planner.model.faults import Fault, InputError
+from planner.model.plan import METHODS, Plan
+from planner.model.problem import Machine, Order, Problem, Spec
+from planner.reading import plan_format, reader
+from planner.reading.formats import detect
+from planner.reading.sheet import Sheet
+
+_MOST_BREACHES = 20
+
+
+class _Stored(NamedTuple):
+    document: dict[str, Any]
+    schedule: tuple[Block, ...]
+    commitments: Commitments
+    method: str
+
+
+def read_plan(source: reader.Source, problem: Problem) -> Plan:
+    """The plan in a file, which must be a valid plan for the problem."""
+    plan = _plan_for(problem, _stored(_text(source), problem, reader.name_of(source)))
+    if breaches := verifier.breaches(plan):
+        remedy = _("Use the orders and settings that the plan was made for, or plan again.")
+        raise InputError(Fault(each.message, remedy, reader.name_of(source)) for each in breaches[:_MOST_BREACHES])
+    return plan
+
+
+def read_earlier(source: reader.Source, today: Problem) -> Plan:
+    """A plan for an earlier order book. What today's problem no longer has is stood in for, so it is not verified."""
+    stored = _stored(_text(source), today, reader.name_of(source))
+    orders = {
+        name: order
+        if (order := today.order_named.get(name)) and order.spec == block.spec
+        else Order(name, block.spec, Decimal(0), 0, limits.HORIZON_HOURS)
+        for block in stored.schedule
+        for name in block.orders
+    }
+    if len(orders) < sum(len(block.orders) for block in stored.schedule):
+        raise _no_plan(reader.name_of(source))
+    specs = {block.spec: Spec(block.spec, Decimal(0)) for block in stored.schedule} | dict(today.spec_named)
+    machines = {block.machine: Machine(block.machine, ()) for block in stored.schedule}
+    machines |= {machine.name: machine for machine in today.machines}
+    parts: dict[str, dict[str, Any]] = {"orders": orders, "specs": specs, "machines": machines}
+    problem = today.replace(
+        **{name: tuple(own.values()) for name, own in parts.items()}, commitments=stored.commitments
+    )
+    return Plan(problem, stored.schedule, stored.method)
+
+
+def plan_in(sheets: Sequence[Sheet], problem: Problem) -> tuple[Plan, bool] | None:
+    """The plan that an export holds, if any; and whether its inputs are untouched, so that the plan stands."""
+    if not (text := _sheet_text(sheets)):
+        return None
+    stored = _stored(text, problem, sheets[0].file)
+    plan = _plan_for(problem, stored)
+    return plan, stored.document.get("inputs") == plan_format.fingerprint(plan.problem) and not verifier.breaches(plan)
+
+
+def _plan_for(problem: Problem, stored: _Stored) -> Plan:
+    document, finished = stored.document, stored.commitments.finished_orders
+    orders = tuple(order for order in problem.orders if order.name not in finished)
+    problem = problem.replace(orders=orders, commitments=stored.commitments)
+    plan = Plan(problem, stored.schedule, stored.method, edited=document.get("edited") is True)
+    proved = {"lower_bound": "lower_bound", "unavoidable_hours": "unavoidable_tardiness_hours", "seconds": "seconds"}
+    if document.get("inputs") != plan_format.fingerprint(problem):
+        return plan
+    figures = {field: document.get(key) for field, key in proved.items()}
+    known: dict[str, Any] = {field: value for field, value in figures.items() if isinstance(value, int | float)}
+    return dataclasses.replace(plan, **known)
+
+
+def _no_plan(file: str) -> InputError:
+    remedy = _("Give the JSON of a plan, or a workbook exported by Batch Planner.")
+    return InputError([Fault(_("This file holds no plan."), remedy, file)])
+
+
+def _text(source: reader.Source) -> bytes | str:
+    content = reader.content_of(source)
+    if content.startswith((b"PK", b"\xd0\xcf")):
+        return _sheet_text(detect.read_sheets(content, reader.name_of(source), None))
+    return content
+
+
+def _sheet_text(sheets: Sequence[Sheet]) -> str:
+    rows = next((sheet.rows for sheet in sheets if sheet.name == plan_format.SHEET), {})
+    return "".join(str(rows[number].get(1, "")) for number in sorted(rows))
+
+
+def _stored(text: bytes | str, problem: Problem, file: str) -> _Stored:
+    """On the problem's clock, which may start at another time than the plan's did."""
+    try:
+        document = json.loads(text)
+        is_newer = document.get("format", 1) > plan_format.FORMAT
+        if not is_newer:
+            start = datetime.fromisoformat(document["start"]) if "start" in document else problem.start
+            shift = (start - problem.start) // timedelta(minutes=1)
+            schedule = tuple(map(_block, document["schedule"]))
+            own = _commitments(document["commitments"], schedule) if "commitments" in document else Commitments()
+            method = document["method"] if document.get("method") in METHODS else METHODS[0]
+            return _Stored(document, tuple(block.shifted(shift) for block in schedule), own.shifted(shift), method)
+    except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
+        raise _no_plan(file) from error
+    message = _("The plan was saved by a newer version of Batch Planner.")
+    raise InputError([Fault(message, _("Update Batch Planner."), file)])
+
+
+def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitments:
+    block_of = {name: block for block in schedule for name in block.orders}
+    fixed, pinned = (tuple(block_of[name] for name in entry[key]) for key in ("fixed_blocks", "pinned_blocks"))
+    orders, machines, homes = (
+        {name: str(place) for name, place in entry[key].items()}
+        for key in ("pinned_orders", "pinned_machines", "released_machines")
+    )
+    limits.require("stability", entry["stability"], limits.WEIGHT)
+    heeded = tuple(
+        kind(
+            **{
+                key: own if key in ("order", "machine") else own and datetime.fromisoformat(own)
+                for key, own in fact.items()
+            }
+        )
+        for kind, name in plan_format.HEEDED.items()
+        for fact in entry[name]
+    )
+    outgoing, cut_short = (frozenset(entry.get(key, ())) for key in ("outgoing_orders", "cut_short_orders"))
+    past = (tuple(map(_block, entry["history"])), heeded, outgoing, cut_short)
+    return Commitments(_minute(entry["now_hours"]), fixed, pinned, orders, machines, homes, entry["stability"], *past)
+
+
+def _minute(hours: float) -> int:
+    if not limits.HOURS_FROM_START.holds(hours):
+        raise ValueError(hours)
+    return round(hours * 60)
+
+
+def _block(entry: dict[str, Any]) -> Block:
+    setup, maintenance = (
+        Task(_minute(task["start"]), _minute(task["end"]), task["operator"] and int(task["operator"]))
+        for task in (entry["setup"], entry["maintenance"])
+    )
+    names, run = tuple(map(str, entry["orders"])), (_minute(entry["run"]["start"]), _minute(entry["run"]["end"]))
+    if not names:
+        raise ValueError(entry)
+    return Block(str(entry["machine"]), str(entry["spec"]), names, setup, *run, maintenance)

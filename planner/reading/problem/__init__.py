@@ -1,0 +1,1 @@
+"""What each table means for the problem."""

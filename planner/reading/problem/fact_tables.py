@@ -1,0 +1,49 @@
+"""The third layer of reading, for what happens on the floor: downtime, absences and progress."""
+
+from datetime import datetime
+
+from planner.language.messages import _
+from planner.model import limits
+from planner.model.facts import Absence, Downtime, Progress
+from planner.model.faults import Fault
+from planner.reading.cells import values
+from planner.reading.tables.names import Names
+from planner.reading.tables.table import Row, Table
+
+
+def _period(row: Row, start: datetime) -> tuple[datetime, datetime] | None:
+    begin, end = row.required("from", values.near_start, start), row.required("to", values.near_start, start)
+    if begin and end and end <= begin:
+        remedy = _("Enter a later time. A date alone means 00:00 on that day.")
+        row.error("to", Fault(_("It does not end after it begins."), remedy))
+    return (begin, end) if begin and end else None
+
+
+def read_downtime(table: Table | None, machines: Names, start: datetime) -> tuple[Downtime, ...]:
+    stops = []
+    for row in table.rows if table else ():
+        written = row.required("machine", values.name)
+        machine, period = written and machines.resolve(written, row, "machine"), _period(row, start)
+        if machine and period:
+            stops.append(Downtime(machine, *period))
+    return tuple(stops)
+
+
+def read_absences(table: Table | None, start: datetime) -> tuple[Absence, ...]:
+    rows = table.rows if table else []
+    found = [(row.required("operator", values.number, limits.HEADCOUNT), _period(row, start)) for row in rows]
+    return tuple(Absence(int(operator), *period) for operator, period in found if operator and period)
+
+
+def read_progress(table: Table | None, start: datetime) -> tuple[Progress, ...]:
+    reports = []
+    for row in table.rows if table else ():
+        order, started = row.required("order", values.name), row.optional("started", values.near_start, start)
+        ends = {name: row.optional(name, values.near_start, start) for name in ("finished", "expected_end")}
+        for name, end in ends.items():
+            if started and end and end < started:
+                remedy = _("Enter a later time. A date alone means 00:00 on that day.")
+                row.error(name, Fault(_("It does not end after it begins."), remedy))
+        if order and (started or any(ends.values())):
+            reports.append(Progress(order, started, **ends))
+    return tuple(reports)

@@ -1,0 +1,108 @@
+"""The first layer of reading: sheets of cells, with no idea of what they mean."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
+
+from openpyxl.utils import get_column_letter
+
+from planner.language.messages import _
+from planner.model.faults import Fault, InputError
+
+MAX_ROWS = 110_000  # that hold something, in one sheet
+MAX_CELLS = 5_000_000
+EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+_BLANKS = " \t\r\n\x0b\x0c\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that shows an error such as #REF!, or a formula that was saved without its value."""
+
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Code:
+    """A whole number that its format shows as an identifier, such as 00041 or SO-0041."""
+
+    number: int
+    text: str
+
+
+Cell = str | int | float | bool | datetime | time | timedelta | Unreadable | Code
+
+
+@dataclass(eq=False)
+class Sheet:
+    """Only cells that hold something are kept, so a stray far cell costs nothing. Rows and columns count from 1."""
+
+    name: str
+    file: str = ""
+    rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    wide_cells: dict[int, list[range]] = field(default_factory=dict)  # by row: the columns that merged cells span
+    epoch: datetime = EPOCH_1900
+    delimiter: str = ""  # of a text file
+    encoding: str = ""
+    warnings: list[Fault] = field(default_factory=list)
+    _cells: int = 0
+
+    def put(self, row: int, column: int, value: Cell | None) -> None:
+        if isinstance(value, str):
+            value = value.strip(_BLANKS) or None
+        if value is None:
+            return
+        if row in self.rows:
+            self.rows[row][column] = value
+        else:
+            self.rows[row] = {column: value}
+            self.require_size(len(self.rows), self._cells)
+        self._cells += 1
+
+    def replace(self, row: int, column: int, value: Cell | None) -> None:
+        self.rows.get(row, {}).pop(column, None)
+        self.put(row, column, value)
+        if not self.rows.get(row):
+            self.rows.pop(row, None)
+
+    def require_size(self, rows: int, cells: int) -> None:
+        if rows > MAX_ROWS or cells > MAX_CELLS:
+            message = _("The sheet has more than {rows:,} rows or {cells:,} cells.", rows=MAX_ROWS, cells=MAX_CELLS)
+            raise too_large(message, self.file, self.name)
+
+    def merge(self, ranges: Iterable[tuple[int, int, int, int]]) -> None:
+        """Note merged cells, each as first row, last row, first column and last column.
+
+        Every row that one spans gets its value, except rows with nothing of their own: those are only the lower half
+        of a tall row. Whether it also counts for the columns that it spans depends on the table, so that is left open.
+        """
+        for first, last, column, last_column in ranges:
+            value = self.rows.get(first, {}).get(column)
+            spanned = range(first, last + 1)
+            for row in spanned if len(spanned) < len(self.rows) else [each for each in self.rows if each in spanned]:
+                if row in self.rows and value is not None:
+                    self.put(row, column, value)
+                    if last_column > column:
+                        self.wide_cells.setdefault(row, []).append(range(column, last_column + 1))
+
+
+def sheet_of(name: str, rows: Iterable[Sequence[Cell | None]], file: str = "") -> Sheet:
+    sheet = Sheet(name, file)
+    for number, row in enumerate(rows, 1):
+        for position, value in enumerate(row, 1):
+            sheet.put(number, position, value)
+    return sheet
+
+
+def too_large(message: str, file: str, sheet: str = "") -> InputError:
+    return InputError([Fault(message, _("Remove the sheets and rows that the plan does not need."), file, sheet)])
+
+
+def letter(column: int) -> str:
+    return str(get_column_letter(column)) if 0 < column <= 18_278 else f"C{column}R"
+
+
+def address(row: int, column: int) -> str:
+    return f"{letter(column)}{row}"

@@ -1,0 +1,60 @@
+"""The names that one table defines and others refer to."""
+
+from collections.abc import Iterator
+
+from planner.language.messages import _
+from planner.model.faults import Fault
+from planner.reading.cells import values
+from planner.reading.tables.table import Row, Table, nearest
+from planner.reading.text import plain, quoted
+
+_MOST_SUGGESTIONS = 100  # they are slow, and after so many the trouble is not spelling
+
+
+class Names:
+    """A table's identifiers. Without a table, or if `admits_new`, unknown names pass."""
+
+    def __init__(self, table: Table | None, column: str, admits_new: bool = False) -> None:
+        self.table, self.column = table, column
+        self.admits_new = admits_new or table is None or not table.complete
+        self.rows: dict[str, Row] = {}
+        self.unknown: dict[str, str] = {}  # each with the name that was probably meant
+        self._spellings: dict[str, str] = {}
+
+    def defining_rows(self, may_repeat: bool = False) -> Iterator[tuple[str | None, Row]]:
+        """Each row with its name; None for a name that is missing or repeated, which is reported."""
+        for row in self.table.rows if self.table else ():
+            name = row.required(self.column, values.name)
+            if name in self.rows and not may_repeat:
+                message = _("{name} is listed twice, first in row {row}.", name=name, row=self.rows[name].number)
+                row.error(self.column, Fault(message, _("Give each row its own name, or remove one.")))
+                name = None
+            if name is not None:
+                self.define(name, row)
+            yield name, row
+
+    def define(self, name: str, row: Row) -> None:
+        self.rows.setdefault(name, row)
+        self._spellings.setdefault(plain(name).casefold(), name)
+
+    def find(self, name: str) -> str | None:
+        """The defined name, in whatever case or width it is written."""
+        return name if name in self.rows else self._spellings.get(plain(name).casefold())
+
+    def resolve(self, name: str, row: Row, column: str | int) -> str | None:
+        """The name that `row` refers to. None if it is not defined, which is reported."""
+        if found := self.find(name):
+            return found
+        if self.admits_new or self.table is None:
+            self._spellings[plain(name).casefold()] = name
+            return name
+        if name not in self.unknown:
+            self.unknown[name] = nearest(name, self.rows) if len(self.unknown) < _MOST_SUGGESTIONS else ""
+        sheet, meant = self.table.sheet.name, self.unknown[name]
+        message = _("{name} is not in the {sheet} sheet.", name=quoted(name), sheet=sheet)
+        remedy = _("Correct the name, or add it to {sheet}.", sheet=sheet)
+        row.error(
+            column,
+            Fault(message, f"{_('Did you mean {name}?', name=meant)} {remedy}" if meant else remedy, suggestion=meant),
+        )
+        return None

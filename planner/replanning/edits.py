@@ -1,0 +1,189 @@
+"""A planner's edits. Each gives a new plan, retimed and verified, or raises an InputError that says why not.
+
+A block is named by any of its orders.
+"""
+
+import dataclasses
+from collections.abc import Collection
+from itertools import pairwise
+
+from planner.language.messages import _, listing, number
+from planner.model import feasibility, limits, pin_conflicts, verifier
+from planner.model.blocks import Block
+from planner.model.faults import Fault, InputError
+from planner.model.plan import Plan
+from planner.replanning.retiming import UntimedBlock, retimed
+from planner.timing import operator_assignment
+
+
+def move_block(plan: Plan, order: str, machine: str, start: int | None = None) -> Plan:
+    """To the first possible time from `start` on; without one, it keeps its place in time as nearly as it can."""
+    edited = _EditedLanes(plan)
+    block = edited.take(order)
+    edited.add(machine, block.orders, block.setup.start if start is None else start, placed=start is not None)
+    return edited.plan()
+
+
+def move_order(plan: Plan, order: str, beside: str) -> Plan:
+    """Into the block that holds the order `beside`."""
+    return _joined(plan, [order], beside)
+
+
+def merge(plan: Plan, order: str, beside: str) -> Plan:
+    """The whole block joins the one that holds `beside`."""
+    return _joined(plan, _open_block(plan, order).orders, beside)
+
+
+def split(plan: Plan, orders: Collection[str], machine: str | None = None, start: int | None = None) -> Plan:
+    """Some orders of one block get a block of their own: right behind it, or where they are put."""
+    if not orders:
+        raise _refusal(_("No order is chosen."), _("Choose the orders for the new block."))
+    edited, block = _EditedLanes(plan), _open_block(plan, next(iter(orders)))
+    if not set(orders) <= set(block.orders):
+        raise _refusal(_("The orders are not in one block."))
+    if machine is None and len(set(orders)) == len(block.orders):
+        raise _refusal(_("No order would be left in the block."), _("Leave at least one order out."))
+    edited.refill(block, [name for name in block.orders if name not in orders])
+    leaving = tuple(name for name in block.orders if name in orders)
+    edited.add(machine or block.machine, leaving, block.run_end if start is None else start, placed=start is not None)
+    return edited.plan()
+
+
+def _joined(plan: Plan, orders: Collection[str], beside: str) -> Plan:
+    edited, problem = _EditedLanes(plan), plan.problem
+    source, target = _open_block(plan, next(iter(orders))), _open_block(plan, beside)
+    if source == target:
+        raise _refusal(_("That is the same block."), _("Choose another block."))
+    if source.spec != target.spec:
+        raise _refusal(
+            _("A block holds one spec, and these are {one} and {other}.", one=source.spec, other=target.spec)
+        )
+    together = sorted([*target.orders, *orders], key=lambda name: problem.due_minute(problem.order_named[name]))
+    material = sum(problem.order_named[name].material for name in together)
+    if material > (capacity := problem.spec_named[target.spec].capacity):
+        amounts = {"material": number(float(material), 9), "capacity": number(float(capacity), 9)}
+        message = _("The block would hold {material} of material, and its capacity is {capacity}.", **amounts)
+        raise _refusal(message, _("Move an order out of it first."))
+    edited.refill(source, [name for name in source.orders if name not in orders])
+    edited.refill(target, together)
+    return edited.plan()
+
+
+def _refusal(message: str, remedy: str = "") -> InputError:
+    return InputError([Fault(message, remedy)])
+
+
+def unfixed_block(plan: Plan, order: str) -> Block:
+    if order not in plan.block_of:
+        raise _refusal(_("There is no order named {name}.", name=order))
+    block = plan.block_of[order]
+    if order in plan.problem.commitments.fixed_orders:
+        raise _refusal(_("The block with {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
+    return block
+
+
+def _open_block(plan: Plan, order: str) -> Block:
+    block = unfixed_block(plan, order)
+    if order in plan.problem.commitments.pinned_block_orders:
+        raise _refusal(_("The block with {orders} is pinned.", orders=listing(block.orders, 3)), _("Unpin it first."))
+    return block
+
+
+class _EditedLanes:
+    """A plan's open blocks while they are being rearranged."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._problem, commitments = plan, plan.problem, plan.problem.commitments
+        self._lanes = {
+            machine: [
+                UntimedBlock(
+                    block.orders,
+                    block.setup.start,
+                    block.maintenance.start,
+                    plan.placed.get(block.orders[0], 0),
+                    block if block.orders[0] in commitments.pinned_block_orders else None,
+                )
+                for block in blocks
+                if block.orders[0] not in commitments.fixed_orders
+            ]
+            for machine, blocks in plan.lanes.items()
+        }
+
+    def take(self, order: str) -> Block:
+        block = _open_block(self._plan, order)
+        self.refill(block, [])
+        return block
+
+    def refill(self, block: Block, orders: list[str]) -> None:
+        lane = self._lanes[block.machine]
+        index = [load.orders for load in lane].index(block.orders)
+        lane[index : index + 1] = [lane[index]._replace(orders=tuple(orders))] if orders else []
+
+    def add(self, machine: str, orders: tuple[str, ...], start: int, placed: bool) -> None:
+        """It goes ahead of a block if it starts in that block's first half."""
+        self._require_suitable(machine, self._problem.order_named[orders[0]].spec)
+        if placed:
+            self._require_possible_start(orders, start)
+        lane = self._lanes.setdefault(machine, [])
+        others = [self._plan.block_of[load.orders[0]] for load in lane]
+        index = sum(block.setup.start + block.run_end <= 2 * start for block in others)
+        if index < len(others):
+            start = min(start, others[index].setup.start)
+        lane.insert(index, UntimedBlock(orders, start - 1, start, start if placed else 0))
+
+    def _require_suitable(self, machine: str, spec: str) -> None:
+        if machine not in self._problem.machines_for[spec]:
+            remedy = _("Choose one of {names}.", names=listing(self._problem.machines_for[spec]))
+            raise _refusal(_("{machine} cannot make {spec}.", machine=machine, spec=spec), remedy)
+        outgoing = self._problem.commitments.outgoing
+        specs = (block.spec for block in self._plan.lanes.get(machine, []) if block.orders[0] not in outgoing)
+        if (other := next(specs, spec)) != spec:
+            message = _(
+                "{machine} makes {spec} in this plan, and a machine keeps to one spec.", machine=machine, spec=other
+            )
+            raise _refusal(message, _("Choose a free machine, or move that machine's blocks away first."))
+
+    def _require_possible_start(self, orders: tuple[str, ...], start: int) -> None:
+        problem = self._problem
+        if start < (now := problem.commitments.now):
+            raise _refusal(_("Nothing can start before {time:%Y-%m-%d %H:%M}.", time=problem.time_at(now)))
+        if start > 60 * limits.HORIZON_HOURS:
+            raise feasibility.beyond_horizon()
+        for name in orders:
+            if start < (release := problem.release_minute(problem.order_named[name])):
+                raise _refusal(
+                    _(
+                        "Order {order} is not released until {time:%Y-%m-%d %H:%M}.",
+                        order=name,
+                        time=problem.time_at(release),
+                    )
+                )
+
+    def plan(self) -> Plan:
+        before, problem = self._plan, self._problem
+        blocks = retimed(problem, self._lanes)
+        pinned = problem.commitments.pinned_block_orders
+        for earlier, later in pairwise(sorted(blocks, key=lambda block: block.machine)):
+            if (
+                earlier.machine == later.machine
+                and later.orders[0] in pinned
+                and earlier.maintenance.end > later.setup.start
+            ):
+                message = _(
+                    "That would break {pin}: the machine would not be free in time.", pin=pin_conflicts.pin_of(later)
+                )
+                raise _refusal(message, _("Unpin it first."))
+        loads = [load for lane in self._lanes.values() for load in lane if load.not_before]
+        placed = {load.orders[0]: load.not_before for load in loads}
+        plan = Plan(
+            problem,
+            operator_assignment.staffed(problem, blocks, before.schedule),
+            before.method,
+            edited=True,
+            placed=placed,
+        )
+        if plan.end > 60 * limits.HORIZON_HOURS:
+            raise feasibility.beyond_horizon()
+        if breaches := verifier.breaches(plan):
+            raise InputError(Fault(breach.message) for breach in breaches)
+        return dataclasses.replace(plan, lower_bound=before.lower_bound, unavoidable_hours=before.unavoidable_hours)

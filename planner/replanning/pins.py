@@ -1,0 +1,59 @@
+"""The planner's pins: setting them, listing them and removing them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from planner.language.messages import _, listing
+from planner.model import feasibility
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.replanning.edits import unfixed_block
+
+
+class Pin(NamedTuple):
+    kind: str  # the field of the commitments that holds it
+    name: str  # an order, or a machine
+    text: str
+
+
+def pin_block(plan: Plan, order: str) -> Problem:
+    block = unfixed_block(plan, order)
+    others = without(plan.problem, Pin("pinned_blocks", order, "")).commitments.pinned_blocks
+    return _checked(plan.problem.committed(pinned_blocks=(*others, block)))
+
+
+def pin_order(plan: Plan, order: str, machine: str) -> Problem:
+    unfixed_block(plan, order)
+    return _checked(plan.problem.committed(pinned_orders={**plan.problem.commitments.pinned_orders, order: machine}))
+
+
+def pin_machine(plan: Plan, machine: str, spec: str) -> Problem:
+    return _checked(plan.problem.committed(pinned_machines={**plan.problem.commitments.pinned_machines, machine: spec}))
+
+
+def _checked(problem: Problem) -> Problem:
+    feasibility.require_possible(problem)
+    return problem
+
+
+def without(problem: Problem, pin: Pin) -> Problem:
+    held = getattr(problem.commitments, pin.kind)
+    if pin.kind == "pinned_blocks":
+        return problem.committed(pinned_blocks=tuple(block for block in held if pin.name not in block.orders))
+    return problem.committed(**{pin.kind: {name: place for name, place in held.items() if name != pin.name}})
+
+
+def pins(problem: Problem) -> Iterator[Pin]:
+    commitments = problem.commitments
+    for block in commitments.pinned_blocks:
+        facts = {
+            "orders": listing(block.orders, 3),
+            "machine": block.machine,
+            "time": problem.time_at(block.setup.start),
+        }
+        text = _("The block with {orders} starts on {machine} at {time:%m-%d %H:%M}", **facts)
+        yield Pin("pinned_blocks", block.orders[0], text)
+    for order, machine in commitments.pinned_orders.items():
+        yield Pin("pinned_orders", order, _("Order {order} runs on {machine}", order=order, machine=machine))
+    for machine, spec in commitments.pinned_machines.items():
+        yield Pin("pinned_machines", machine, _("{machine} makes only {spec}", machine=machine, spec=spec))

@@ -1,0 +1,64 @@
+"""What the floor has newly reported about the blocks of a plan."""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from planner.language.messages import _
+from planner.model.blocks import Block, Task
+from planner.model.facts import Progress
+from planner.model.faults import Fault
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+
+_TIMES = ("started", "finished", "expected_end")
+
+
+class Report(NamedTuple):
+    started: int | None = None  # a time after now means: not yet, and not before then
+    run_end: int | None = None
+    finished: bool = False
+
+    def has_begun(self, now: int) -> bool:
+        return self.run_end is not None if self.started is None else self.started <= now
+
+    def applied_to(self, block: Block, now: int) -> Block:
+        """The block with its recorded set-up and run. Its maintenance is left as it was."""
+        start = block.setup.start if self.started is None else self.started
+        if self.started is None and self.run_end is not None and start >= min(now, self.run_end):
+            start = min(self.run_end - (block.run_end - block.setup.start), now)
+        moved = block.shifted(start - block.setup.start)
+        end = moved.run_end if self.run_end is None else max(self.run_end, start)
+        setup = Task(start, min(moved.run_start, end), block.setup.operator)
+        return dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=end)
+
+
+def _heeded(earlier: Plan) -> list[Progress]:
+    return [fact for fact in earlier.problem.commitments.heeded if isinstance(fact, Progress)]
+
+
+def new_reports(earlier: Plan, problem: Problem, now: int) -> dict[Block, Report]:
+    """The times that the earlier plan knew of are part of it already, and may be about a block that is no more."""
+    known = {(row.order, name, getattr(row, name)) for row in _heeded(earlier) for name in _TIMES}
+    times: dict[Block, dict[str, list[int]]] = defaultdict(lambda: {name: [] for name in _TIMES})
+    for row in problem.progress:
+        for name in _TIMES if row.order in earlier.block_of else ():
+            if (moment := getattr(row, name)) and (row.order, name, moment) not in known:
+                times[earlier.block_of[row.order]][name].append(problem.minute_at(moment))
+    return {
+        block: Report(
+            min(own["started"], default=None),
+            max(own["finished"] or own["expected_end"], default=None),
+            max(own["finished"], default=now + 1) <= now,
+        )
+        for block, own in times.items()
+    }
+
+
+def stray_reports(earlier: Plan, problem: Problem) -> Iterator[Fault]:
+    seen = earlier.problem.commitments.finished_orders.union(row.order for row in _heeded(earlier))
+    for name in dict.fromkeys(row.order for row in problem.progress):
+        if name not in earlier.block_of and name not in seen:
+            message = _("Progress is recorded for {order}, which the last plan does not hold.", order=name)
+            yield Fault(message, _("Check its name. If it is finished, take it out of the orders."))

@@ -1,0 +1,148 @@
+"""The plan on the floor, rolled forward to now.
+
+Facts win. Where none is recorded, the floor is taken to have followed the plan: each machine's blocks in their order,
+at their planned times, or as soon after as the facts allow.
+"""
+
+import dataclasses
+from collections import defaultdict
+from collections.abc import Generator
+from math import inf
+
+from planner.language.messages import _, listing
+from planner.model import calendar
+from planner.model.blocks import Block, Task
+from planner.model.faults import Fault
+from planner.model.plan import Plan
+from planner.model.problem import Problem, minutes_down
+from planner.replanning.progress_reports import Report, new_reports, stray_reports
+from planner.replanning.retiming import Lane, interleave
+from planner.timing import engine
+from planner.timing.timetable import Timetable, durations
+
+_Steps = Generator[int, None, int]  # a lane's steps for one block; they return when the machine is free again
+
+
+class Projection:
+    """Sorts the earlier plan's blocks into `fixed` and `finished`. All others are to be planned again."""
+
+    def __init__(self, earlier: Plan, problem: Problem, now: int, frozen_until: int) -> None:
+        """The earlier plan must be on the problem's clock."""
+        self.fixed: list[Block] = []
+        self.finished: list[Block] = []
+        self.cut_short: set[str] = set()
+        self.warnings = list(stray_reports(earlier, problem))
+        self._problem, self._now, self._frozen_until = problem, now, frozen_until
+        self._timetable, self._reports = Timetable(problem), new_reports(earlier, problem, now)
+        awaiting_maintenance = earlier.problem.commitments.awaiting_maintenance
+        self._reports |= {block: Report(block.setup.start, block.run_end, True) for block in awaiting_maintenance}
+        self._breakdowns: dict[str, list[calendar.Span]] = defaultdict(list)
+        news = set(problem.downtime).difference(earlier.problem.commitments.heeded)
+        for stop in sorted(news, key=lambda stop: stop.begin):
+            span = minutes_down(problem.hours_at(stop.begin)), problem.minute_at(stop.end)
+            self._breakdowns[stop.machine].append(span)
+        lanes = defaultdict(list)
+        for block in sorted((*awaiting_maintenance, *earlier.schedule), key=lambda own: own.setup.start):
+            lanes[block.machine].append(block)
+        interleave(map(self._lane, lanes.values()))
+
+    def _lane(self, blocks: list[Block]) -> Lane:
+        begun = {
+            block: report.applied_to(block, self._now)
+            for block in blocks
+            if (report := self._reports.get(block)) and report.has_begun(self._now)
+        }
+        waiting = [block for block in blocks if block not in begun]
+        recorded = sorted(begun, key=lambda block: begun[block].setup.start)
+        ready = min(0, blocks[0].setup.start)
+        for position, planned in enumerate(recorded, 1):
+            start = begun[planned].setup.start
+            while waiting and waiting[0].setup.start < min(planned.setup.start, start):
+                length = waiting[0].run_end - waiting[0].setup.start
+                if waiting[0] in self._reports or max(ready, waiting[0].setup.start) + length > start:
+                    self._warn_of_skipped(waiting[0], planned)
+                    break
+                ready = yield from self._unrecorded(waiting.pop(0), ready, start)
+            following = begun[recorded[position]].setup.start if position < len(recorded) else inf
+            ready = yield from self._under_way(planned, begun[planned], following)
+        for block in waiting:
+            ready = yield from self._unrecorded(block, ready, inf)
+
+    def _warn_of_skipped(self, skipped: Block, recorded: Block) -> None:
+        if skipped not in self._reports:
+            message = _(
+                "The block with {orders} had no time to run before the one with {others} began on {machine}, "
+                "so it is taken to come after it.",
+                orders=listing(skipped.orders, 3),
+                others=listing(recorded.orders, 3),
+                machine=recorded.machine,
+            )
+            self.warnings.append(Fault(message, _("If it is done, record it as finished.")))
+
+    def _unrecorded(self, planned: Block, ready: int, following: float) -> _Steps:
+        """`following` is the recorded start of a later block on its machine."""
+        start = max(ready, planned.setup.start)
+        if report := self._reports.get(planned):
+            start = max(start, report.started or start)
+        if start >= self._frozen_until:
+            return start
+        block = planned if start < self._now else self._with_todays_orders(planned, start)
+        if block is None:
+            return ready
+        start = start if block is planned else block.setup.start
+        yield start
+        if not (start == planned.setup.start < self._now) or self._breakdown(block.machine, start, start + 1):
+            minutes = block.setup.end - block.setup.start, block.run_end - block.run_start
+            start = self._timetable.earliest(block.machine, start, *minutes)[0].start
+            if block is planned and start >= self._now:
+                return (yield from self._unrecorded(planned, start, following))
+        if start >= min(self._frozen_until, following):
+            return start
+        return (yield from self._under_way(planned, block.shifted(start - block.setup.start), following))
+
+    def _with_todays_orders(self, planned: Block, start: int) -> Block | None:
+        """A block that has not begun follows its orders' changes. None if it can no longer be made like that."""
+        problem, spec = self._problem, planned.spec
+        orders = [order for name in planned.orders if (order := problem.order_named.get(name)) and order.spec == spec]
+        if not orders or planned.machine not in problem.machines_for[spec]:
+            return None
+        if sum(order.material for order in orders) > problem.spec_named[spec].capacity:
+            return None
+        start = max(start, *map(problem.release_minute, orders))
+        setup_end, end = engine.ends(start, *durations(problem, orders)[:2])
+        setup, names = Task(start, setup_end, planned.setup.operator), tuple(order.name for order in orders)
+        return Block(planned.machine, spec, names, setup, setup.end, end, planned.maintenance)
+
+    def _under_way(self, planned: Block, block: Block, following: float) -> _Steps:
+        """`block` has its set-up and run timed."""
+        report = self._reports.get(planned, Report())
+        if report.run_end is None and (stop := self._breakdown(block.machine, block.setup.start, block.run_end)):
+            message = _(
+                "Downtime on {machine} cuts short the block with {orders}, so it is planned again.",
+                machine=block.machine,
+                orders=listing(block.orders, 3),
+            )
+            self.warnings.append(Fault(message, _("If it went on, record its end.")))
+            self.cut_short.update(block.orders)
+            return min(stop[1], self._now)
+        self._timetable.book(block.setup)
+        usual = planned.maintenance
+        start = block.run_end if block.run_end < planned.run_end else max(block.run_end, usual.start)
+        yield start
+        task = usual
+        if not (start == usual.start < self._now):
+            known = block.spec in self._problem.spec_named
+            minutes = self._problem.maintenance_minutes(block.spec) if known else usual.end - usual.start
+            task = self._timetable.earliest(block.machine, start, minutes)[0]
+        if task.end > following:  # the next block has begun, so this one is over
+            task = Task(max(block.setup.start, min(block.run_end, int(following))), int(following), None)
+            setup = dataclasses.replace(block.setup, end=min(block.setup.end, task.start))
+            block = dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=task.start)
+        task = self._timetable.book(dataclasses.replace(task, operator=usual.operator))
+        left = self._problem.order_named.keys().isdisjoint(block.orders)
+        (self.finished if report.finished or left else self.fixed).append(dataclasses.replace(block, maintenance=task))
+        return task.end
+
+    def _breakdown(self, machine: str, begin: int, end: int) -> calendar.Span | None:
+        """The first downtime in that time that the earlier plan did not know of."""
+        return next((span for span in self._breakdowns[machine] if span[0] < end and begin < span[1]), None)

@@ -1,0 +1,68 @@
+"""New names for machines and specs, carried through all that refers to them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from planner.model.blocks import Block
+from planner.model.facts import Downtime
+from planner.model.plan import Plan
+from planner.model.problem import Machine, Problem
+
+Kind = TypeVar("Kind")
+
+
+@dataclass(frozen=True)
+class Renaming:
+    machines: Mapping[str, str] = field(default_factory=dict)  # old → new
+    specs: Mapping[str, str] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.machines or self.specs)
+
+    def suits(self, problem: Problem) -> bool:
+        """Whether the new names are free."""
+        taken = {machine.name for machine in problem.machines}
+        return taken.isdisjoint(self.machines.values()) and problem.spec_named.keys().isdisjoint(self.specs.values())
+
+    def problem(self, problem: Problem) -> Problem:
+        own = problem.commitments
+        commitments = replace(
+            own,
+            fixed=self._blocks(own.fixed),
+            pinned_blocks=self._blocks(own.pinned_blocks),
+            pinned_orders={order: self._machine(name) for order, name in own.pinned_orders.items()},
+            pinned_machines={self._machine(name): self._spec(spec) for name, spec in own.pinned_machines.items()},
+            homes={order: self._machine(name) for order, name in own.homes.items()},
+            history=self._blocks(own.history),
+            heeded=self.facts(own.heeded),
+        )
+        return problem.replace(
+            orders=tuple(replace(order, spec=self._spec(order.spec)) for order in problem.orders),
+            specs=tuple(replace(spec, name=self._spec(spec.name)) for spec in problem.specs),
+            machines=tuple(
+                Machine(self._machine(machine.name), tuple(map(self._spec, machine.specs)))
+                for machine in problem.machines
+            ),
+            downtime=self.facts(problem.downtime),
+            commitments=commitments,
+        )
+
+    def plan(self, plan: Plan) -> Plan:
+        return replace(
+            plan, problem=self.problem(plan.problem), schedule=self._blocks(plan.schedule), heuristic_trace=None
+        )
+
+    def facts(self, facts: Iterable[Kind]) -> tuple[Kind, ...]:
+        return tuple(
+            replace(fact, machine=self._machine(fact.machine)) if isinstance(fact, Downtime) else fact for fact in facts
+        )
+
+    def _blocks(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
+        return tuple(replace(own, machine=self._machine(own.machine), spec=self._spec(own.spec)) for own in blocks)
+
+    def _machine(self, name: str) -> str:
+        return self.machines.get(name, name)
+
+    def _spec(self, name: str) -> str:
+        return self.specs.get(name, name)

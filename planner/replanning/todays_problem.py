@@ -1,0 +1,119 @@
+"""Replanning: today's problem, with the work that has begun on the floor fixed."""
+
+import dataclasses
+from collections.abc import Iterator
+
+from planner.language.messages import _, listing, ngettext
+from planner.model import calendar, limits
+from planner.model.blocks import Block
+from planner.model.commitments import Commitments
+from planner.model.faults import Fault, InputError
+from planner.model.pin_conflicts import pin_of
+from planner.model.plan import Plan
+from planner.model.problem import DAY, Moment, Problem, minutes_up
+from planner.replanning import handovers
+from planner.replanning.projection import Projection
+
+HISTORY_DAYS = 90
+FREEZE_HOURS = limits.Range(0, limits.HORIZON_HOURS)
+
+
+def usual_stability(problem: Problem) -> float:
+    """An order changes its machine only to save a block, or an hour late, whichever weighs more."""
+    return max(problem.weight_blocks, problem.weight_tardiness) or 1.0
+
+
+def continued(
+    earlier: Plan,
+    today: Problem,
+    now: Moment,
+    freeze_hours: float = 0.0,
+    stability: float | None = None,
+    ended_are_finished: bool = False,
+) -> Problem:
+    """Today's problem, without finished orders, and with commitments. It keeps its own pins."""
+    stability = usual_stability(today) if stability is None else stability
+    limits.require("freeze_hours", freeze_hours, FREEZE_HOURS)
+    limits.require("stability", stability, limits.WEIGHT)
+    earlier, minute = earlier.starting(today.start), today.minute_of_now(now)
+    before = earlier.problem.commitments
+    if minute < before.now:
+        message = _("The last plan was made for {time:%Y-%m-%d %H:%M}.", time=today.time_at(before.now))
+        raise InputError([Fault(message, _("Give that time as now, or a later one."))])
+    projection = Projection(earlier, today, minute, minute + minutes_up(freeze_hours))
+    ended = {block for block in projection.fixed if ended_are_finished and block.run_end <= minute}
+    history = [block for block in before.history if block not in before.awaiting_maintenance]
+    history += [*projection.finished, *ended]
+    # An order that is still in the book must be remembered, or it would be made again.
+    history = [
+        block
+        for block in sorted(history, key=lambda block: (block.run_end, block.machine))
+        if block.run_end > minute - HISTORY_DAYS * DAY or not today.order_named.keys().isdisjoint(block.orders)
+    ]
+    finished = {name for block in history for name in block.orders}
+    commitments = Commitments(
+        now=minute,
+        fixed=tuple(block for block in projection.fixed if block not in ended),
+        **today.commitments.pins,
+        homes={name: block.machine for name, block in earlier.block_of.items()},
+        stability=stability,
+        history=tuple(history),
+        heeded=(*today.downtime, *today.progress),
+        cut_short=frozenset(projection.cut_short),
+    )
+    orders = tuple(order for order in today.orders if order.name not in finished)
+    problem = today.replace(orders=orders, commitments=commitments)
+    overtaken = list(_overtaken_pins(problem))
+    warnings = [*today.warnings, *projection.warnings, *_still_listed(today, before), *_dropped(earlier, problem)]
+    warnings += _unknown_machines(commitments, problem)
+    warnings += [Fault(_("Events have overtaken {pin}, so it is removed.", pin=pin_of(block))) for block in overtaken]
+    kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
+    problem = handovers.with_handovers(problem.committed(pinned_blocks=kept))
+    return problem.replace(warnings=(*warnings, *handovers.warnings(problem)))
+
+
+def _overtaken_pins(problem: Problem) -> Iterator[Block]:
+    commitments, down = problem.commitments, calendar.downtime(problem)
+    for block in commitments.pinned_blocks:
+        busy = [own.maintenance.end for own in commitments.underway if own.machine == block.machine]
+        stopped = any(begin < block.run_end and block.setup.start < end for begin, end in down.get(block.machine, []))
+        if stopped or block.setup.start < max([commitments.now, *busy]):
+            yield block
+
+
+def _still_listed(today: Problem, before: Commitments) -> Iterator[Fault]:
+    if names := [name for name in today.order_named if name in before.finished_orders]:
+        message = ngettext(
+            "{n} order was finished earlier, and is left out: {orders}.",
+            "{n} orders were finished earlier, and are left out: {orders}.",
+            len(names),
+            orders=listing(names),
+        )
+        yield Fault(message, _("To make one again, give it a new name."))
+
+
+def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
+    """Most are cancelled, but a rush order that was accepted here may not have reached the export yet."""
+    accounted_for = {*problem.order_named, *problem.commitments.finished_orders}
+    if names := [name for name in earlier.problem.order_named if name not in accounted_for]:
+        message = ngettext(
+            "{n} order is not made, and no longer listed, so it is dropped: {orders}.",
+            "{n} orders are not made, and no longer listed, so they are dropped: {orders}.",
+            len(names),
+            orders=listing(names),
+        )
+        yield Fault(message, _("If one is still wanted, such as a rush order, add it to today's orders."))
+
+
+def _unknown_machines(commitments: Commitments, problem: Problem) -> list[Fault]:
+    gone = sorted({block.machine for block in commitments.fixed} - {machine.name for machine in problem.machines})
+    message = _("The plant no longer has {machines}, so the work there is planned again.", machines=listing(gone))
+    return [Fault(message, _("After renaming a machine, release the plan before you replan."))] if gone else []
+
+
+def released(plan: Plan) -> Plan:
+    """The plan as the one on the floor: from now on, stability means keeping to it."""
+    if not plan.problem.commitments.homes:
+        return plan
+    homes = {name: block.machine for name, block in plan.block_of.items()}
+    return dataclasses.replace(plan, problem=plan.problem.committed(homes=homes))

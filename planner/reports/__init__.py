@@ -1,0 +1,1 @@
+"""A plan as tables, figures, dispatch lists, JSON and Excel."""

@@ -1,0 +1,1 @@
+"""The workbooks that we write: the export, the comparison and the template."""

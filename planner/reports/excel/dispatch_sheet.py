@@ -1,0 +1,60 @@
+"""Dispatch lists as a sheet that prints on A4, with no list cut in two where it fits on a page."""
+
+import math
+from collections.abc import Sequence
+from datetime import date
+
+from planner.language import labels
+from planner.language.messages import _
+from planner.model.problem import Problem
+from planner.reading.text import shown
+from planner.reports import palette
+from planner.reports.dispatch import Lists
+from planner.reports.excel.writer import HEADER, Writer, width
+
+_WIDTHS = (12, 12, 13, 11, 13, 52, 6)
+_LINE, _PADDING, _TITLE, _TALLEST = 15, 5, 30, 409  # heights in points
+_LETTER = 0.87  # `width` is generous, for it sizes columns
+_PAGE = 880  # of those points, once the columns are scaled to the paper's width
+
+
+def notes(problem: Problem, columns: Sequence[str]) -> dict[str, str]:
+    """What each order has in these of the user's own columns."""
+    positions = [problem.extra_columns.index(name) for name in columns if name in problem.extra_columns]
+    return {
+        order.name: " · ".join(filter(None, (shown(order.extras[position]) for position in positions)))
+        for order in (problem.orders if positions else ())
+    }
+
+
+def write(writer: Writer, lists: Lists, day: date) -> None:
+    sheet = writer.sheet(lists.title)
+    sheet.set_portrait()
+    sheet.hide_gridlines(2)
+    for column, size in enumerate(_WIDTHS):
+        sheet.set_column(column, column, size)
+    if not lists.lines:
+        writer.put(sheet, 0, 0, _("No work is planned for {day}.", day=labels.day(day)))
+    row, filled, breaks = 0, 0, []
+    for name, lines in lists.lines.items():
+        heights = [min(_TALLEST, _PADDING + _LINE * max(map(_wrapped, line, _WIDTHS))) for line in lines]
+        needed = _TITLE + _LINE + sum(heights)
+        if filled and filled + needed > _PAGE:
+            breaks.append(row)
+            filled = 0
+        filled += needed
+        sheet.set_row(row, _TITLE)
+        writer.put(sheet, row, 0, f"{name}   {labels.day(day)}", bold=True, font_size=14)
+        for column, title in enumerate(lists.header):
+            writer.put(sheet, row + 1, column, title, **HEADER)
+        for offset, (line, height) in enumerate(zip(lines, heights, strict=True), row + 2):
+            sheet.set_row(offset, height)
+            for column, text in enumerate(line):
+                look = {"border": 1, "border_color": palette.MAINTENANCE, "text_wrap": True, "valign": "top"}
+                writer.put(sheet, offset, column, text or None, **look)
+        row += len(lines) + 2
+    sheet.set_h_pagebreaks(breaks)
+
+
+def _wrapped(text: str, size: int) -> int:
+    return sum(max(1, math.ceil(_LETTER * width([line]) / size)) for line in text.split("\n"))

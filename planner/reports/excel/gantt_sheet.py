@@ -1,0 +1,168 @@
+"""The Gantt chart drawn in cells: a row for each machine and each operator, a narrow column for each slice of time."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
+
+from planner.language import labels
+from planner.language.messages import _, number
+from planner.model import calendar
+from planner.model.plan import Plan
+from planner.model.problem import DAY
+from planner.reports import palette
+from planner.reports.excel.writer import HEADER, Worksheet, Writer, width
+
+_MOST_COLUMNS = 480
+_COLUMNS_PER_PAGE = 120
+_LEGEND_ENTRY = 16  # columns
+_SLICES = [15, 30, 60, 120, 180, 240, 360, 720, *(days * DAY for days in (1, 2, 4, 8))]
+_NAME_COLUMNS, _HEADER_ROWS = 2, 4
+
+
+class _Bar(NamedTuple):
+    begin: int
+    end: int
+    colour: str
+    label: str = ""
+    late: bool = False
+
+
+@dataclass(frozen=True)
+class _Axis:
+    """Columns of equal minutes that meet at midnight."""
+
+    origin: int
+    minutes: int
+    columns: int
+    into_day: int  # the columns that the first day lacks
+
+    @property
+    def per_day(self) -> int:
+        return max(1, DAY // self.minutes)
+
+    def groups(self, size: int) -> list[range]:
+        """Runs of so many columns, counted from the first midnight."""
+        firsts = range(-(self.into_day % size), self.columns, size)
+        return [range(max(0, first), min(first + size, self.columns)) for first in firsts]
+
+    def covered(self, bar: _Bar) -> range:
+        """The columns that a bar fills for the most part; at least one."""
+        first, stop = (int((edge - self.origin) / self.minutes + 0.5) for edge in (bar.begin, bar.end))
+        first = min(max(first, 0), self.columns - 1)
+        return range(first, min(max(stop, first + 1), self.columns))
+
+
+def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> None:
+    problem, axis = plan.problem, _axis_for(plan)
+    rows: dict[tuple[str, str], list[_Bar]] = _machine_rows(plan) | {("", ""): []} | _operator_rows(plan)
+
+    sheet = writer.sheet(name)
+    sheet.hide_gridlines(2)
+    _write_legend(writer, sheet, axis)
+    _write_header(writer, sheet, plan, axis)
+    writer.put(sheet, 1, 0, title, bold=True)
+    nights = [_Bar(*span, palette.OFF_DUTY) for span in calendar.off_duty(problem, plan.end)]
+    for row, (names, bars) in enumerate(rows.items(), _HEADER_ROWS):
+        sheet.set_row(row, 20)
+        for column, text in enumerate(names):
+            writer.put(sheet, row, column, text or None, valign="vcenter")
+        _write_bars(writer, sheet, row, axis, nights + bars if bars else [])
+    for column in range(_NAME_COLUMNS):
+        sheet.set_column(column, column, min(30, max(9, width(names[column] for names in rows) + 1)))
+    sheet.set_column_pixels(_NAME_COLUMNS, _NAME_COLUMNS + max(axis.columns, _COLUMNS_PER_PAGE) - 1, 10)
+    sheet.freeze_panes(_HEADER_ROWS, _NAME_COLUMNS)
+    sheet.repeat_rows(0, _HEADER_ROWS - 1)
+    sheet.repeat_columns(0, _NAME_COLUMNS - 1)
+    pages = axis.groups(_COLUMNS_PER_PAGE // axis.per_day * axis.per_day)
+    if axis.columns > _COLUMNS_PER_PAGE:
+        sheet.set_print_scale(54)  # leaves room for programs whose columns come out wider
+        sheet.set_v_pagebreaks([_NAME_COLUMNS + page[0] for page in pages[1:]])
+
+
+def _axis_for(plan: Plan) -> _Axis:
+    length, first = plan.end - plan.begin, plan.problem.time_at(plan.begin)
+    minutes = next((size for size in _SLICES if length / size <= _MOST_COLUMNS / 2), _SLICES[-1])
+    # Past an hour, set-ups begin to vanish, so more pages are the lesser evil.
+    minutes = min(minutes, next((size for size in _SLICES[2:] if length / size <= _MOST_COLUMNS), minutes))
+    into_day, lead = divmod(first.hour * 60 + first.minute, minutes)
+    return _Axis(plan.begin - lead, minutes, max(1, -(-(length + lead) // minutes)), into_day)
+
+
+def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
+    colours, down = palette.spec_colours(plan.problem), calendar.downtime(plan.problem)
+    runs = defaultdict(list)
+    for position, block in enumerate(plan.schedule, 1):
+        late = any(order in plan.late_minutes for order in block.orders)
+        label = ("▲" if late else "") + f"#{position} " + ", ".join(block.orders)
+        runs[block.machine].append(_Bar(block.run_start, block.run_end, colours[block.spec], label, late))
+    return {
+        (machine, plan.spec_on[machine]): [
+            *(_Bar(*span, palette.DOWNTIME) for span in down.get(machine, []) if span[0] < plan.end),
+            *(_Bar(block.maintenance.start, block.maintenance.end, palette.MAINTENANCE) for block in blocks),
+            *(_Bar(block.setup.start, block.setup.end, palette.SETUP) for block in blocks),
+            *runs[machine],
+        ]
+        for machine, blocks in plan.lanes.items()
+    }
+
+
+def _operator_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
+    bars = defaultdict(list)
+    for block in plan.schedule:
+        for task, colour in ((block.setup, palette.SETUP), (block.maintenance, palette.MAINTENANCE)):
+            if task.operator:
+                bars[task.operator].append(_Bar(task.start, task.end, colour))
+    return {(labels.operator(operator), ""): bars[operator] for operator in sorted(bars)}
+
+
+def _write_legend(writer: Writer, sheet: Worksheet, axis: _Axis) -> None:
+    writer.put(sheet, 0, 0, _("One column: {hours} h", hours=number(axis.minutes / 60)), italic=True)
+    legend = {
+        palette.SETUP: _("Set-up"),
+        palette.MAINTENANCE: _("Maintenance"),
+        palette.OFF_DUTY: _("No operator on duty"),
+        palette.DOWNTIME: _("Downtime"),
+    }
+    for index, (colour, meaning) in enumerate(legend.items()):
+        writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * index, None, bg_color=colour)
+        writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * index + 1, f" {meaning}", font_size=9)
+    hint = _("▲ holds a late order. Runs show their block number and orders.")
+    writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * len(legend), hint, font_size=9)
+
+
+def _write_header(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> None:
+    for column, name in enumerate([_("Machine"), _("Spec")]):
+        writer.put(sheet, 2, column, None, **HEADER)
+        writer.put(sheet, 3, column, name, **HEADER)
+
+    # Each heading spans enough columns to be read: 4 for a time of day, 10 for a date.
+    per_day = axis.per_day
+    per_date = per_day * -(-10 // per_day)
+    per_time = next((count for count in (4, 6, 8) if per_day % count == 0 and per_day > count), per_date)
+    for row, span, style in ((2, per_date, _("mm-dd ddd")), (3, per_time, "h:mm" if per_time < per_date else ";;;")):
+        for columns in axis.groups(span):
+            moment = plan.problem.time_at(axis.origin + columns[0] * axis.minutes)
+            fits = len(columns) >= (7 if row == 2 else 4)
+            look = {**HEADER, "bold": row == 2, "font_size": 9, "align": "left", "left": 1, "left_color": "white"}
+            _write_span(writer, sheet, row, columns, moment if fits else None, num_format=style, **look)
+
+
+def _write_bars(writer: Writer, sheet: Worksheet, row: int, axis: _Axis, bars: list[_Bar]) -> None:
+    """Later bars cover earlier ones."""
+    painted = {column: bar for bar in bars if bar.end > max(bar.begin, axis.origin) for column in axis.covered(bar)}
+    for bar, columns in groupby(range(axis.columns), key=painted.get):
+        if bar:
+            text = {"font_size": 8, "bold": bar.late, "font_color": palette.INK, "valign": "vcenter", "align": "left"}
+            edge = {"border": 2, "border_color": palette.LATE} if bar.late else {"border": 1, "border_color": "white"}
+            _write_span(writer, sheet, row, list(columns), bar.label or None, bg_color=bar.colour, **text, **edge)
+
+
+def _write_span(
+    writer: Writer, sheet: Worksheet, row: int, columns: Sequence[int], value: object, **style: object
+) -> None:
+    first, last = _NAME_COLUMNS + columns[0], _NAME_COLUMNS + columns[-1]
+    if last > first:
+        sheet.merge_range(row, first, row, last, None, writer.style(**style))
+    writer.put(sheet, row, first, value, **style)

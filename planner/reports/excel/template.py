@@ -1,0 +1,89 @@
+"""The workbook that a new user fills in: a tiny plant that plans as it stands, and a sheet that explains it."""
+
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+
+from planner.language.messages import _
+from planner.model.problem import Machine, Order, Problem, Shift, Spec
+from planner.reading import layout
+from planner.reading.input_tables import Grid, input_grids
+from planner.reports.excel.writer import Writer
+
+
+def template() -> bytes:
+    writer = Writer(_("Order book"))
+    names = [layout.spoken(column) for column in ("order", "spec", "machine", "specs")]
+    for name, grid in input_grids(_example()).items():
+        sheet = writer.table(layout.spoken(name), grid)
+        for column, header in enumerate(grid.header):
+            if header in names:  # as text, so that Excel keeps leading zeros
+                sheet.set_column(column, column, 16, writer.style(num_format="@"))
+    guide = writer.table(_("Guide"), Grid([_("Sheet"), _("Column or setting"), _("Meaning")], _guide()))
+    guide.set_column(2, 2, 110)
+    return writer.close()
+
+
+def _example() -> Problem:
+    monday = datetime.combine(date.today() + timedelta(days=7 - date.today().weekday()), time())
+    rows = [("A", 40, 8, 1), ("A", 50, 10, 1), ("A", 30, 6, 3), ("B", 20, 6, 2), ("B", 35, 10.5, 4)]
+    orders = tuple(
+        Order(f"{1001 + index}", spec, Decimal(material), hours, monday + timedelta(days=days))
+        for index, (spec, material, hours, days) in enumerate(rows)
+    )
+    return Problem(
+        orders,
+        (Spec("A", Decimal(100)), Spec("B", Decimal(60))),
+        (Machine("M1", ("A",)), Machine("M2", ("A", "B")), Machine("M3", ("B",))),
+        monday + timedelta(hours=8),
+        operators=2,
+        setup_hours=2,
+        shifts=(Shift(frozenset(range(5)), 8 * 60, 17 * 60),),
+    )
+
+
+def _guide() -> list[list[str]]:
+    meanings = {
+        layout.ORDERS: {
+            "order": _("The order's name or number. Each may appear once."),
+            "spec": _("Its material spec, as named in the Specs sheet."),
+            "material": _("The material that it needs, in the same unit as the spec's capacity."),
+            "hours": _("Its processing hours."),
+            "due": _("Its due date. Without a time of day, the end of that day."),
+            "priority": _("Optional. Multiplies its tardiness; blank means 1."),
+            "release": _("Optional. Its block is not set up before this date."),
+            "…": _("Add columns of your own, such as the customer. They appear in the charts and the export."),
+        },
+        layout.SPECS: {
+            "capacity": _("The most material that one block can hold."),
+            "hours_per_unit": _("Optional. Lets an order give only its material or only its hours."),
+            "min_machines, max_machines": _("Optional. Bounds on the machines that the spec uses (λ)."),
+            "setup_hours, maintenance_hours": _("Optional. The spec's own times, in place of those in Settings."),
+        },
+        layout.MACHINES: {"specs": _("The specs that the machine can make, separated by commas.")},
+        layout.SETTINGS: {
+            "start": _("When the plan begins."),
+            "operators": _("How many people set up and maintain blocks (h)."),
+            "setup_hours, maintenance_hours": _("An operator's time before and after each block's run."),
+            "weight_tardiness, weight_blocks, weight_machines": _(
+                "What an hour of tardiness, a block and a machine cost in the objective."
+            ),
+            "due_time": _("Optional. The time of day at which a due date without one falls."),
+        },
+        layout.SHIFTS: {
+            "days, from, to": _("When operators are on duty, such as Mon-Fri, 08:00, 17:00. No rows means always."),
+            "operators": _("Optional. The people on this shift; blank means the number in Settings."),
+        },
+        layout.HOLIDAYS: {"date": _("Optional. Shifts that begin on this date are cancelled.")},
+        layout.DOWNTIME: {"machine, from, to": _("Optional. When a machine cannot be used.")},
+        layout.ABSENCES: {"operator, from, to": _("Optional. When an operator, by number, is away.")},
+        layout.PROGRESS: {
+            "order": _("For replanning. Any order of the block that the row is about."),
+            "started, finished": _("When its set-up really began, and when its run really ended."),
+            "expected_end": _("When the run will end, if it is running late."),
+        },
+    }
+    return [
+        [layout.spoken(sheet.name), ", ".join(map(layout.spoken, columns.split(", "))), meaning]
+        for sheet, own in meanings.items()
+        for columns, meaning in own.items()
+    ]

@@ -1,0 +1,93 @@
+"""Plans and problems as JSON. Times are hours from the problem's start."""
+
+from datetime import datetime
+from typing import Any
+
+from planner.model.blocks import Block, Task
+from planner.model.commitments import Commitments
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.reading.plan_format import FORMAT, HEEDED, fingerprint
+
+
+def plan_document(plan: Plan) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "method": plan.method,
+        "start": plan.problem.start.isoformat(timespec="minutes"),
+        "objective": tidy(plan.objective),
+        "tardiness_hours": tidy(plan.tardiness_hours),
+        "late_orders": plan.late_orders,
+        "blocks": plan.blocks,
+        "machines": plan.machines,
+        "lower_bound": None if plan.lower_bound is None else tidy(plan.lower_bound),
+        "unavoidable_tardiness_hours": tidy(plan.unavoidable_hours),
+        "seconds": round(plan.seconds, 3),
+        "notes": plan.notes,
+        "edited": plan.edited,
+        "drafted": plan.problem.drafted,
+        "inputs": fingerprint(plan.problem),
+        "schedule": list(map(_block, plan.schedule)),
+        **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
+    }
+
+
+def _commitments(own: Commitments) -> dict[str, Any]:
+    """A fixed or pinned block is named by its first order."""
+    heeded = {
+        name: [
+            {field: value.isoformat() if isinstance(value, datetime) else value for field, value in vars(fact).items()}
+            for fact in own.heeded
+            if isinstance(fact, kind)
+        ]
+        for kind, name in HEEDED.items()
+    }
+    return {
+        "now_hours": tidy(own.now / 60),
+        "fixed_blocks": [block.orders[0] for block in own.fixed],
+        **({"outgoing_orders": sorted(own.outgoing)} if own.outgoing else {}),
+        **({"cut_short_orders": sorted(own.cut_short)} if own.cut_short else {}),
+        "pinned_blocks": [block.orders[0] for block in own.pinned_blocks],
+        "pinned_orders": dict(own.pinned_orders),
+        "pinned_machines": dict(own.pinned_machines),
+        "stability": own.stability,
+        "released_machines": dict(own.homes),
+        "history": list(map(_block, own.history)),
+        **heeded,
+    }
+
+
+def _block(block: Block) -> dict[str, Any]:
+    return {
+        "machine": block.machine,
+        "spec": block.spec,
+        "orders": list(block.orders),
+        "setup": _task(block.setup),
+        "run": {"start": tidy(block.run_start / 60), "end": tidy(block.run_end / 60)},
+        "maintenance": _task(block.maintenance),
+    }
+
+
+def problem_document(problem: Problem) -> dict[str, Any]:
+    orders = [
+        {
+            "order": order.name,
+            "spec": order.spec,
+            "material": float(order.material),
+            "hours": order.hours,
+            "due_hours": tidy(problem.due_minute(order) / 60),
+            "priority": order.priority,
+            "release_hours": tidy(problem.release_minute(order) / 60),
+        }
+        for order in problem.orders
+    ]
+    return {"orders": orders, "warnings": [str(warning) for warning in problem.warnings], "drafted": problem.drafted}
+
+
+def _task(task: Task) -> dict[str, Any]:
+    return {"start": tidy(task.start / 60), "end": tidy(task.end / 60), "operator": task.operator}
+
+
+def tidy(value: float) -> float:
+    value = round(float(value), 9)
+    return int(value) if value.is_integer() else value

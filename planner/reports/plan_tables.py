@@ -1,0 +1,74 @@
+"""A plan as tables, for the API, the pages and the export."""
+
+from typing import Any
+
+import pandas as pd
+
+from planner.language.labels import unique_name
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.timing import operator_assignment
+
+ORDER_COLUMNS = ["order", "spec", "machine", "block", "completion", "due", "tardiness", "priority", "material", "hours"]
+
+
+def orders(plan: Plan) -> pd.DataFrame:
+    """A row for each order, in the order book's own order, with the user's columns last. Tardiness is in hours."""
+    problem = plan.problem
+    rows = []
+    for order in problem.orders:
+        number, block = plan.block_numbers[order.name], plan.block_of[order.name]
+        timing = (block.run_end, problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
+        size = (float(order.material), order.hours)
+        rows.append((order.name, order.spec, block.machine, number, *timing, order.priority, *size, *order.extras))
+    columns = list(ORDER_COLUMNS)
+    for name in problem.extra_columns:
+        columns.append(unique_name(name, columns))
+    return _dated(pd.DataFrame(rows, columns=columns), problem, ["completion"])
+
+
+def blocks(plan: Plan) -> pd.DataFrame:
+    problem, rows = plan.problem, []
+    for number, block in enumerate(plan.schedule, 1):
+        material = sum(problem.order_named[name].material for name in block.orders)
+        fill = float(material / problem.spec_named[block.spec].capacity)
+        late = sum(name in plan.late_minutes for name in block.orders)
+        times = (block.setup.start, block.run_start, block.run_end, block.maintenance.start, block.maintenance.end)
+        rows.append((number, block.machine, block.spec, *times, float(material), fill, late, ", ".join(block.orders)))
+    moments = ["setup_start", "run_start", "run_end", "maintenance_start", "maintenance_end"]
+    columns = ["block", "machine", "spec", *moments, "material", "fill", "late_orders", "orders"]
+    return _dated(pd.DataFrame(rows, columns=columns), problem, moments)
+
+
+def tasks(plan: Plan) -> pd.DataFrame:
+    """A row for each set-up and maintenance that needs an operator, by operator and time."""
+    rows: list[tuple[Any, ...]] = [
+        (task.operator, task.start, task.end, kind, block.machine, block.spec, number)
+        for number, block in enumerate(plan.schedule, 1)
+        for kind, task in (("setup", block.setup), ("maintenance", block.maintenance))
+        if task.operator is not None
+    ] + [
+        (task.operator, task.start, task.end, "maintenance", block.machine, block.spec, None)
+        for block in operator_assignment.last_maintenances(plan)
+        if (task := block.maintenance).operator is not None
+    ]
+    rows.sort(key=lambda row: row[:2])
+    columns = ["operator", "start", "end", "task", "machine", "spec", "block"]
+    return _dated(pd.DataFrame(rows, columns=columns), plan.problem, ["start", "end"])
+
+
+def history(problem: Problem) -> pd.DataFrame:
+    """A row for each finished order, the latest first."""
+    rows = [
+        (name, block.spec, block.machine, block.setup.start, block.run_end)
+        for block in reversed(problem.commitments.history)
+        for name in block.orders
+    ]
+    frame = pd.DataFrame(rows, columns=["order", "spec", "machine", "setup_start", "completion"])
+    return _dated(frame, problem, ["setup_start", "completion"])
+
+
+def _dated(frame: pd.DataFrame, problem: Problem, columns: list[str]) -> pd.DataFrame:
+    for column in columns:
+        frame[column] = problem.start + pd.to_timedelta(frame[column], unit="min")
+    return frame

@@ -1,0 +1,39 @@
+"""What we use of Numba's private parts, besides the type in `tuple_pointer`."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+__all__ = ["cache_in", "ignore_literals", "trailing_zeros"]
+
+
+def ignore_literals(dispatcher: Any) -> None:
+    """Numba would compile a copy for each literal number that a caller passes."""
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: resolve(tuple(map(numba.types.unliteral, kinds)), named)
+
+
+def cache_in(dispatcher: Any, folder: Path) -> None:
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    dispatcher._cache = _ForgivingCache(dispatcher.py_func)
+    numba.config.CACHE_DIR = usual
+
+
+class _ForgivingCache(FunctionCache):
+    """A cache that a power cut or a full disk has damaged costs a compilation, never the solve."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling damaged bytes can raise nearly anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, result)

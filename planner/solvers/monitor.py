@@ -1,0 +1,40 @@
+"""The progress, best plan and stop button of a solve that runs in another thread."""
+
+import os
+import threading
+from collections.abc import Callable
+from functools import cache
+
+from planner.model.plan import Milestone, Plan
+
+
+class Monitor:
+    """The solver leaves its progress and its best plan here, and looks here for a request to stop."""
+
+    def __init__(self, within: "Monitor | None" = None) -> None:
+        """A solve that is part of a larger task stops with the monitor that it is `within`."""
+        self._within = within
+        self.progress = 0.0  # from 0 to 1
+        self.compiling = False
+        self.milestones: list[Milestone] = []
+        self._stop = threading.Event()
+        self._best: Callable[[], Plan] | None = None
+
+    def stop(self) -> None:
+        """Ask the solver to return soon, with the best plan that it has."""
+        self._stop.set()
+
+    @property
+    def stopped(self) -> bool:
+        return self._stop.is_set() or bool(self._within and self._within.stopped)
+
+    def offer(self, plan: Callable[[], Plan]) -> None:
+        """The plan is built only if somebody looks, and in their thread."""
+        self._best = cache(plan)
+
+    def best(self) -> Plan | None:
+        return self._best() if self._best else None
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,126 @@
+"""Fit one more order into a plan: as early as possible, as harmlessly as possible, and in steps between.
+
+An order's *limit* is its due time, or its present completion if that is later. *Harm* is time past the limits.
+Only the rush order's spec is planned anew; other machines keep their blocks and may only be retimed.
+"""
+
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from planner.model.plan import Plan
+from planner.solvers import drafts, warm_start
+from planner.solvers.instance import Draft, Instance, Plant
+from planner.solvers.monitor import Monitor, cores
+from planner.solvers.search import driver
+from planner.solvers.search.annealer import Annealer, Subproblem
+from planner.solvers.search.temperature import temperature_schedule
+
+_MOVES_PER_ORDER, _LEAST_MOVES, _MOST_MOVES = 600, 12_000, 30_000  # in one annealing, by the spec's orders
+_COOLING = np.linspace(-0.3, 1, 40)  # on the schedule's scale from 0 (hot) to 1 (cold)
+_TARGETS = (0.0, 0.25, 0.5, 0.75)  # of the way from the earliest completion to the harmless one
+_MOVED_ORDER, _HOUR_OF_HARM = 0.3, 5.0  # of the cost of a block and a machine together
+
+
+def offers(instance: Instance, plan: Plan, name: str, monitor: Monitor) -> list[Draft]:
+    """Plans for the instance, which is `plan`'s problem with the order `name`. Each ends it later, for less harm."""
+    insertion = _Insertion(instance, plan, name, monitor)
+    start = insertion.start
+    with ThreadPoolExecutor(cores()) as pool:
+        earliest, harmless = pool.map(insertion.earliest_completion, (start, start), (False, True))
+        first, last = insertion.completion(earliest), insertion.completion(harmless)
+        targets = sorted({first + int(share * (last - first)) for share in _TARGETS} | {max(first, last - 1)})
+        least_harm = list(pool.map(lambda target: insertion.least_harm(earliest, target), targets))
+        # Coming from the other side sometimes ends in no harm at all, and sooner.
+        found = insertion.pareto_front([start, harmless, earliest, *least_harm])
+        found.append(insertion.earliest_completion(found[-1], harmless=True))
+        return insertion.pareto_front(pool.map(insertion.cheapest, insertion.pareto_front(found)))
+
+
+class _Insertion:
+    def __init__(self, instance: Instance, plan: Plan, name: str, monitor: Monitor) -> None:
+        self._monitor, self._rush = monitor, instance.order_index[name]
+        self.start = warm_start.retimed_in_order(instance, plan.schedule)
+        plant, orders = instance.plant, instance.plant.orders.copy()
+        self._on_duty = driver.on_duty(instance, self.start)
+        hour = 60 / instance.tick
+        unit = plant.block_cost + plant.machine_cost or 1.0
+        self._limits = orders["due"].copy()
+        for index, order in enumerate(instance.orders):
+            if np.isinf(orders["away"][index]) and np.isfinite(orders["deadline"][index]):
+                continue  # stands for fixed or pinned work
+            if block := plan.block_of.get(order.name):
+                self._limits[index] += plan.late_minutes.get(order.name, 0) / instance.tick
+                if np.isfinite(orders["away"][index]):
+                    orders["home"][index] = instance.machine_index[block.machine]
+                    orders["away"][index] = _MOVED_ORDER * unit
+        self._limits[self._rush], orders["weight"][self._rush] = np.inf, 0
+        self._limits += 1e-7  # due times between ticks are not exact
+        self._plant = plant._replace(orders=orders, has_move_penalties=True)
+        self._harm_weights = _HOUR_OF_HARM * unit / hour * np.array([order.priority for order in instance.orders])
+        self._spec = int(orders["spec"][self._rush])
+        own = int(plant.specs[self._spec]["stop"] - plant.specs[self._spec]["first"])
+        self._moves = int(np.clip(_MOVES_PER_ORDER * own, _LEAST_MOVES, _MOST_MOVES))
+
+    def _ends(self, draft: Draft) -> np.ndarray:
+        """By order."""
+        ends = np.empty(len(draft.members))
+        sizes = draft.blocks["stop"] - draft.blocks["first"]
+        ends[draft.members] = np.repeat(draft.blocks["run_end"], sizes)
+        return ends
+
+    def completion(self, draft: Draft) -> int:
+        return int(self._ends(draft)[self._rush])
+
+    def pareto_front(self, found: Iterable[Draft]) -> list[Draft]:
+        """Those that no other beats on both completion and harm, earliest first."""
+        kept, least = [], np.inf
+        rated = [(self.completion(draft), self._harm(draft), draft) for draft in found]
+        for _completion, harm, draft in sorted(rated, key=lambda each: each[:2]):
+            if harm < least * (1 - 1e-6):
+                kept.append(draft)
+                least = harm
+        return kept
+
+    def _harm(self, draft: Draft) -> float:
+        return float(self._harm_weights @ (self._ends(draft) - self._limits).clip(0))
+
+    def _held(self, draft: Draft) -> np.ndarray:
+        """The orders, with deadlines that allow no more harm than the draft does."""
+        orders = self._plant.orders.copy()
+        orders["deadline"] = np.minimum(orders["deadline"], np.maximum(self._limits, self._ends(draft)))
+        return orders
+
+    def earliest_completion(self, draft: Draft, harmless: bool) -> Draft:
+        orders = self._held(draft) if harmless else self._plant.orders.copy()
+        calm = self._plant._replace(orders=orders.copy())
+        # One tick outweighs all else.
+        orders["due"][self._rush] = 0
+        orders["weight"][self._rush] = 10 * (drafts.cost(calm, draft) + self._harm_weights.sum())
+        return self._annealed(orders, draft, calm)
+
+    def least_harm(self, draft: Draft, target: int) -> Draft:
+        """With the least harm that ends the rush order by the target."""
+        orders = self._plant.orders.copy()
+        orders["due"], orders["weight"] = self._limits, self._harm_weights
+        orders["due"][self._rush] = orders["deadline"][self._rush] = target
+        return self._annealed(orders, draft)
+
+    def cheapest(self, draft: Draft) -> Draft:
+        """As cheap, and as near the present plan, as it can be with no order worse off."""
+        orders = self._held(draft)
+        orders["deadline"][self._rush] = self.completion(draft)
+        return self._annealed(orders, draft)
+
+    def _annealed(self, orders: np.ndarray, draft: Draft, calm: Plant | None = None) -> Draft:
+        """`calm` is the plant from which the temperatures are taken, where a weight would distort them."""
+        plant = self._plant._replace(orders=orders)
+        cooling = temperature_schedule(calm or plant, draft)
+        share = Subproblem(draft, np.arange(len(plant.down.first) - 1), self._on_duty)
+        annealer = Annealer(plant, share, self.completion(draft), **cooling.guidance)
+        annealer.focus(np.array([self._spec]))
+        for cooled in _COOLING:
+            if not self._monitor.stopped:
+                annealer.anneal(self._moves // len(_COOLING), cooling.temperature(cooled))
+        return annealer.best()

@@ -1,0 +1,64 @@
+"""Book operators for the tasks in the candidate, which turns their estimated times into real ones."""
+
+import numpy as np
+
+from planner.solvers.compiler.bit_profile import earliest
+from planner.solvers.compiler.decorators import helper, inlined
+from planner.solvers.search.block_cost import tardiness
+from planner.solvers.search.candidate import guided_cost, record_booking
+from planner.solvers.search.state import NONE, Search
+
+
+@helper
+def book_operators(search: Search, edited: int) -> bool:
+    """Tasks take the earliest free slot, in the order of their estimated starts plus their lane's bias.
+
+    Returns whether the move stays within its threshold. Lanes from row `edited` on are only being retimed,
+    so there is hope that they lose their tardiness; the estimates of the others can hardly get better.
+    """
+    control, plant, lanes = search.controls[0], search.plant, search.candidate.lanes
+    excess, hope, tasks = -control.before - control.threshold, 0.0, 0
+    for row in range(control.lanes):
+        lane = lanes[row]
+        excess += guided_cost(search, row)
+        lane.task, lane.ready = int(not lane.kept), max(0, lane.kept_end)
+        tasks += max(0, 2 * lane.blocks - lane.task)
+        _await_turn(search, row)
+        if row >= edited:
+            for position in range(lane.blocks):
+                hope += search.candidate.blocks[row, position].tardiness
+    for _task in range(tasks):
+        row = 0
+        for other in range(1, control.lanes):
+            row = other if lanes[other].turn < lanes[row].turn else row
+        lane = lanes[row]
+        block, sets_up = search.candidate.blocks[row, lane.task >> 1], lane.task & 1
+        length, ready = lane.setup if sets_up else lane.maintenance, max(lane.ready, sets_up * block.release)
+        start, end, lane.ready = earliest(plant.down, search.profile, lane.machine, ready, length, sets_up * block.run)
+        if lane.ready > len(search.profile.free):
+            return False
+        record_booking(search, start, end, 1)
+        if sets_up:
+            estimate = block.tardiness
+            block.setup_start, block.setup_end, block.end = start, end, lane.ready
+            block.tardiness = tardiness(search, block.head, lane.machine, block.end)
+            excess += block.tardiness - estimate
+            hope -= estimate if row >= edited else 0.0
+            if excess > hope + 1e-9:
+                return False
+        else:
+            block.maintenance_start, block.maintenance_end = start, end
+        lane.task += 1
+        _await_turn(search, row)
+    return excess <= 0
+
+
+@inlined
+def _await_turn(search: Search, row: int) -> None:
+    lane = search.candidate.lanes[row]
+    lane.turn = np.inf
+    if lane.task < 2 * lane.blocks:
+        block = search.candidate.blocks[row, lane.task >> 1]
+        if lane.task == 1 and not lane.kept:
+            block.maintenance_start = NONE
+        lane.turn = lane.bias + (block.setup_start if lane.task & 1 else block.maintenance_start)

@@ -1,0 +1,1 @@
+"""When a task starts and ends, who does it, and what it waited for."""

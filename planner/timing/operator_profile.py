@@ -1,0 +1,59 @@
+"""When operators are free: those on duty, less those who are booked, as a step function over the minutes."""
+
+from bisect import bisect_right
+
+from planner.model import calendar
+from planner.model.problem import Problem
+from planner.timing.engine import NEVER
+
+
+class OperatorProfile:
+    """`_free[i]` operators are free from `_edges[i]` until the next edge. The last edge is as far as is known."""
+
+    def __init__(self, problem: Problem, horizon: int) -> None:
+        self._problem, self._horizon, self._edges, self._free = problem, horizon, [0], [0]
+
+    def free_from(self, minute: int) -> int:
+        index = self._step_at(minute)
+        while self._free[index] <= 0:
+            if self._edges[index] >= self._horizon:
+                return NEVER
+            self._reach(self._edges[index + 1])
+            index += 1
+        return max(minute, self._edges[index])
+
+    def free_until(self, minute: int, limit: int) -> int:
+        """Before the plan's start, any time will do."""
+        if minute < 0:
+            return limit
+        self._reach(limit)
+        index = self._step_at(minute)
+        while self._free[index] > 0 and self._edges[index] < limit:
+            index += 1
+        return max(minute, self._edges[index])
+
+    def book(self, start: int, end: int, operators: int) -> None:
+        if end > max(0, start):
+            for index in range(self._split(max(0, start)), self._split(end)):
+                self._free[index] -= operators
+
+    def _step_at(self, minute: int) -> int:
+        self._reach(minute)
+        return bisect_right(self._edges, minute) - 1
+
+    def _split(self, minute: int) -> int:
+        index = self._step_at(minute)
+        if self._edges[index] < minute:
+            index += 1
+            self._edges.insert(index, minute)
+            self._free.insert(index, self._free[index - 1])
+        return index
+
+    def _reach(self, minute: int) -> None:
+        """Unroll the calendar past that minute. Nobody is on duty beyond the horizon."""
+        if (known := self._edges[-1]) <= minute and known < self._horizon:
+            for stretch in calendar.duty(self._problem, min(2 * minute + calendar.WEEK, self._horizon)):
+                if stretch.end > known:
+                    self._free[-1] = stretch.operators
+                    self._edges.append(stretch.end)
+                    self._free.append(0)

@@ -1,0 +1,106 @@
+import dataclasses
+import json
+import random
+from datetime import timedelta
+
+import pytest
+
+import planner
+from planner.cli import main
+from planner.model import verifier
+
+from plants import MONDAY, committed_problem, order, problem_of, random_problem
+from workbooks import sheets, xlsx
+
+
+def quoted(seed, **options):
+    chance = random.Random(seed)
+    if seed % 3:
+        plan = planner.solve(random_problem(seed, **options), iterations=4_000)
+    else:
+        plan = committed_problem(seed, **options)[1]
+    now = chance.choice([0, chance.randrange(1 + plan.end // 60)])
+    spec = chance.choice(plan.problem.orders).spec
+    return plan, now, planner.quote(plan, spec, chance.randint(1, 6) / 10, chance.randint(1, 8), now=now)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_each_quote_verifies_and_reports_its_effect_truly(seed):
+    plan, now, quotes = quoted(seed, orders=5 + seed)
+    before = plan.orders.set_index("order")["tardiness"]
+    for each in quotes:
+        assert verifier.breaches(each.plan) == []
+        after = each.plan.orders.set_index("order")
+        assert after.loc["RUSH", "completion"] == each.completion
+        assert each.plan.problem.due_minute(each.plan.problem.order_named["RUSH"]) == round(60 * each.completion_hours)
+        assert set(each.delayed_orders) == set(before.index[after["tardiness"].drop("RUSH") > before])
+        begun = [{own.work for own in both.schedule if own.setup.start < 60 * now} for both in (plan, each.plan)]
+        assert begun[0] == begun[1]
+    completions = [each.completion_hours for each in quotes]
+    assert completions == sorted(set(completions))
+    assert [bool(each.delayed_orders) for each in quotes] == [True] * (len(quotes) - 1) + [False]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_harmless_quote_is_as_early_as_the_exact_method_can_make_it(seed):
+    plan = planner.solve(random_problem(seed, orders=5, grid=1), iterations=4_000)
+    problem = plan.problem
+    offer = planner.quote(plan, problem.orders[0].spec, 0.3, 4)[-1]
+    # Any harm costs more than all the time that the rush order could gain.
+    limits = {each.name: max(problem.due_minute(each), plan.block_of[each.name].run_end) for each in problem.orders}
+    others = [dataclasses.replace(each, due=limits[each.name] / 60, priority=1_000) for each in problem.orders]
+    rush = dataclasses.replace(offer.plan.problem.order_named["RUSH"], due=0)
+    race = problem.replace(orders=(*others, rush), weight_tardiness=1, weight_blocks=0, weight_machines=0)
+    assert offer.completion_hours == planner.solve(race, method="exact").objective
+
+
+def test_a_quote_that_can_be_checked_by_eye():
+    plan = planner.solve(problem_of(order("a", 10, due=11), order("b", 10, due=23), order("c", 10)), iterations=500)
+    found = [(each.completion_hours, each.delayed_orders) for each in planner.quote(plan, "A", 10, 2)]
+    assert found == [(3, ("a", "b")), (15, ("b",)), (27, ())]
+    later = planner.quote(plan, "A", 10, 2, now=MONDAY + timedelta(minutes=30))
+    assert [each.completion_hours for each in later] == [15, 27]
+    assert planner.quote(later[0].plan, "A", 1)[0].order == "RUSH (2)"
+
+
+def test_a_spec_without_orders_takes_a_machine_from_another():
+    problem = problem_of(
+        order("a", 10, due=11), order("b", 10, due=12), order("x", 1, spec="B"), machines={"M1": "A", "M2": "AB"}
+    )
+    plan = planner.solve(problem.replace(orders=problem.orders[:2]), iterations=500)
+    assert [len(each.delayed_orders) for each in planner.quote(plan, "B", 1, 1)][-1] == 1
+    with pytest.raises(planner.InputError, match="too few machines are left for B"):
+        planner.quote(plan, "B", 1, 1, now=5)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [(("Z", 1), "no spec named Z"), (("A", 11), "at most 10"), (("A", -1), "Material"), (("A", 1, 0), "Hours")],
+)
+def test_a_bad_rush_order_is_refused(arguments, words):
+    with pytest.raises(planner.InputError, match=words):
+        planner.quote(planner.solve(problem_of(order("a", 1)), method="paper"), *arguments)
+
+
+@pytest.mark.parametrize(("name", "now"), [("plan.json", "0.5"), ("plan.xlsx", "2027/1/11 0:30")])
+def test_the_command_takes_a_plan_as_json_or_as_an_export(tmp_path, capsys, name, now):
+    book = str(xlsx(sheets(), tmp_path / "book.xlsx"))
+    assert main(["solve", book, "--json", str(tmp_path / "plan.json"), "-o", str(tmp_path / "plan.xlsx")]) == 0
+    command = ["quote", book, "--plan", str(tmp_path / name), "--spec", "A", "--material", "2", "--now", now]
+    assert main([*command, "--hours", "3", "--json", "-"]) == 0
+    (offer,) = json.loads(capsys.readouterr().out)
+    assert (offer["completion_hours"], offer["delayed_orders"], offer["plan"]["tardiness_hours"]) == (10, [], 0)
+
+
+@pytest.mark.parametrize("content", ["", "[]", '{"schedule": [{}]}', '{"schedule": []}', '{"format": 2}', "[" * 9_999])
+def test_a_file_that_is_no_plan_for_these_orders_is_refused(tmp_path, content):
+    (tmp_path / "plan.json").write_text(content)
+    with pytest.raises(planner.InputError, match=r"plan\.json"):
+        planner.read_plan(tmp_path / "plan.json", problem_of(order("a", 1)))
+
+
+def test_an_export_gives_its_plan_back_whatever_the_names(tmp_path):
+    names = [f"{index} _x0041_ <r> 受注 \\u0020" * 20 for index in range(100)]
+    plan = planner.solve(problem_of(*(order(name, 1) for name in names)), method="paper")
+    plan.to_excel(tmp_path / "plan.xlsx")
+    assert planner.read_plan(tmp_path / "plan.xlsx", plan.problem).schedule == plan.schedule

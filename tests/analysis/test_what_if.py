@@ -1,0 +1,162 @@
+"""Trade-offs, sweeps, comparisons, and load."""
+
+import io
+import itertools
+import json
+import socket
+from decimal import Decimal
+
+import dask
+import openpyxl
+import pytest
+from distributed import LocalCluster
+
+import planner
+from planner.analysis import cluster, sweeps
+from planner.analysis.usage import MACHINE_STATES
+from planner.cli import main
+from planner.model import verifier
+from planner.model.problem import Spec
+from planner.solvers.monitor import Monitor
+
+from plants import order, problem_of, random_problem
+from workbooks import sheets, xlsx
+
+THREE = problem_of(*(order(name, 10, due=11) for name in "abc"), machines={"M1": "A", "M2": "A", "M3": "A"})
+
+
+def point(plan):
+    return round(plan.weighted_tardiness, 6), plan.blocks, plan.machines
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4, 7, 9])
+def test_tradeoffs_equal_those_of_the_exact_method(seed):
+    plan = planner.solve(random_problem(seed, orders=6, grid=1), method="paper")
+    found = planner.tradeoffs(plan, solves=99, seconds=0.1)
+    points = list(map(point, found))
+    assert len(points) > 1
+    assert points == list(map(point, planner.tradeoffs(plan, solves=99, method="exact")))
+    assert not any(all(a <= b for a, b in zip(*pair, strict=True)) for pair in itertools.permutations(points, 2))
+    for each in found:
+        assert verifier.breaches(each) == []
+        assert each.objective == pytest.approx(planner.solve(each.problem, method="exact").objective)
+
+
+def test_tradeoffs_that_can_be_checked_by_eye():
+    found = planner.tradeoffs(planner.solve(THREE.replace(operators=3), method="paper"), seconds=0.05)
+    assert list(map(point, found)) == [(0, 3, 3), (12, 3, 2), (36, 3, 1)]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_eased_limit_never_costs_more_however_short_the_search(seed):
+    vary = {"operators": [3, 1, 2, 4], "setup_hours": [2, 1, 0.5]}
+    points = planner.sweep(random_problem(seed, orders=40), vary, seconds=0.001)
+    assert [tuple(each.settings.values()) for each in points] == list(itertools.product(*vary.values()))
+    for each, other in itertools.product(points, points):
+        if each.settings["operators"] >= other.settings["operators"]:
+            eased = each.settings["setup_hours"] <= other.settings["setup_hours"]
+            assert not eased or each.plan.objective <= other.plan.objective + 1e-6
+    for each in points:
+        assert verifier.breaches(each.plan) == []
+        assert {name: getattr(each.plan.problem, name) for name in vary} == each.settings
+
+
+def test_a_point_without_a_plan_says_why():
+    problem = THREE.replace(operators=3, specs=(Spec("A", Decimal(10), min_machines=2),))
+    first, *others = planner.sweep(problem, {"max_machines:A": [1, 2, 3]}, seconds=0.05)
+    assert (first.plan, "at most 1" in first.faults[0].message) == (None, True)
+    assert [each.plan.tardiness_hours for each in others] == [12, 0]
+
+
+def test_a_stopped_sweep_keeps_the_points_that_are_done():
+    monitor, seen = Monitor(), []
+    for points in sweeps.sweep(random_problem(3, orders=60), {"operators": range(1, 300)}, 0.2, monitor):
+        seen.append(len(points))
+        monitor.stop()
+    assert 1 <= seen[-1] < 299
+
+
+@pytest.mark.parametrize(
+    ("vary", "words"),
+    [
+        (["colour", "1"], "no setting named colour"),
+        (["max_machines:Z", "1"], "no setting named"),
+        (["operators", "1.5"], "whole number"),
+        (["operators", "many"], "must be numbers"),
+        (["operators"], "at least one value"),
+        (["operators", *map(str, range(1, 500))], "the limit is 400"),
+    ],
+)
+def test_a_bad_sweep_is_refused(tmp_path, capsys, vary, words):
+    assert main(["sweep", str(xlsx(sheets(), tmp_path / "book.xlsx")), "--vary", *vary]) == 2
+    assert words in capsys.readouterr().err
+
+
+def test_a_sweep_on_a_dask_cluster(tmp_path, capsys):
+    book = tmp_path / "book.xlsx"
+    planner.solve(THREE, method="paper").to_excel(book)
+    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as local:
+        command = ["sweep", str(book), "--vary", "operators", "1", "2", "3", "--seconds", "0.1", "--json", "-"]
+        assert main([*command, "--scheduler", local.scheduler_address]) == 0
+        assert local.scheduler.n_tasks >= 3
+    found = [(each["settings"], each["plan"]["tardiness_hours"]) for each in json.loads(capsys.readouterr().out)]
+    assert found == [({"operators": 1}, 3), ({"operators": 2}, 1), ({"operators": 3}, 0)]
+
+
+def test_a_scheduler_that_is_lost_is_reported_and_the_finished_points_are_kept(tmp_path, capsys, monkeypatch):
+    book, enter = tmp_path / "book.xlsx", sweeps._enter
+    planner.solve(random_problem(1, orders=40), method="paper").to_excel(book)
+    place = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
+    impatient = dask.config.set({"distributed.comm.timeouts.connect": "2s"})
+    with impatient, LocalCluster(n_workers=1, threads_per_worker=1, **place) as local:
+        monkeypatch.setattr(sweeps, "_enter", lambda *point: (enter(*point), local.sync(local.scheduler.close)))
+        command = ["sweep", str(book), "--vary", "operators", *"123456", "--seconds", "1", "--json", "-"]
+        assert main([*command, "--scheduler", local.scheduler_address]) == 2
+    output = capsys.readouterr()
+    assert "The cluster stopped" in output.err
+    assert 1 <= len([point for point in json.loads(output.out) if point["plan"]]) < 6
+
+
+def test_a_cluster_that_does_not_answer_is_reported(monkeypatch):
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(planner.InputError, match="No Dask scheduler"), cluster.executor(address):
+            pytest.fail("connected")
+
+
+def test_a_comparison_and_its_workbook():
+    before = planner.solve(THREE.replace(operators=3), method="paper")
+    changed = THREE.replace(orders=(order("a", 10, due=11), order("b", 10, due=10), order("new", 1)), operators=3)
+    comparison = planner.compare(
+        {"=A1": before, "[b]": planner.solve(changed.replace(weight_blocks=2), method="paper")}
+    )
+    assert comparison.figures.loc["Tardiness (h)"].tolist() == [0, 1]
+    assert comparison.settings.T.to_dict("list") == {
+        "Weight of a block": ["1", "2"],
+        "b: Due": ["2027-01-11 11:00", "2027-01-11 10:00"],
+    }
+    changes = dict(zip(comparison.orders["order"], comparison.orders["change"], strict=True))
+    assert [changes[name] for name in ("b", "new", "c")] == ["became_late", "new", "gone"]
+    comparison.to_excel(content := io.BytesIO())
+    book = openpyxl.load_workbook(content)
+    assert book.sheetnames == ["Figures", "Settings that differ", "Orders that changed", "Gantt 1", "Gantt 2"]
+    assert (book["Figures"]["B1"].value, book["Figures"]["B1"].data_type) == ("=A1", "s")
+    assert next(book["Orders that changed"].iter_rows(2, values_only=True))[:4] == ("[b]", "b", "A", "Became late")
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_load_adds_up(seed):
+    plan = planner.solve(random_problem(seed), method="paper")
+    usage, problem = plan.usage, plan.problem
+    machines, operators = usage.machines, usage.operators
+    assert machines[MACHINE_STATES].sum(axis="columns").tolist() == pytest.approx([plan.end / 60] * len(machines))
+    assert machines[MACHINE_STATES].min().min() >= 0
+    assert machines["run"].sum() == pytest.approx(sum(each.minutes for each in problem.orders) / 60)
+    tasks = ["setup", "maintenance"]
+    assert operators[tasks].sum().tolist() == pytest.approx(machines[tasks].sum().tolist())
+    assert (operators[tasks].sum(axis="columns") <= operators["on_duty"] + 1e-9).all()
+    room = sum(float(problem.spec_named[block.spec].capacity) for block in plan.schedule)
+    assert usage.specs["unused"].sum() == pytest.approx(room - usage.blocks["material"].sum())
+    assert len(usage.free_machines) + plan.machines == len(machines) == len(problem.machines)

@@ -1,0 +1,107 @@
+from datetime import timedelta
+from decimal import Decimal
+
+import pytest
+
+import planner
+from planner.analysis import why_late
+from planner.model import verifier
+from planner.model.facts import Downtime
+from planner.model.problem import Shift, Spec
+from planner.timing.delays import Cause
+
+from plants import MONDAY, committed_problem, order, problem_of, random_problem
+
+WEEKDAYS = frozenset(range(5))
+TWO = {"M1": "A", "M2": "A"}
+FULL = [order("a", 10, due=11), order("b", 10, due=11)]
+# Each has one cause of lateness: its hours, and the kind of remedy that removes it.
+CASES = {
+    "too long": (problem_of(order("a", 8, due=5)), "impossible", 4, "due"),
+    "release": (problem_of(order("a", 2, due=6, release=5)), "release", 2, "release"),
+    "one operator": (problem_of(order("a", 2, due=3), order("b", 2, due=3, spec="B")), "operator", 1, "operator"),
+    "λ": (
+        problem_of(*FULL, machines=TWO, operators=2, specs=(Spec("A", Decimal(10), max_machines=1),)),
+        "earlier_blocks",
+        12,
+        "bound",
+    ),
+    "skills": (problem_of(*FULL, machines={"M1": "A", "M2": ""}, operators=2), "earlier_blocks", 12, "qualify"),
+    "weekend": (
+        problem_of(order("a", 2, due=20), start=MONDAY + timedelta(days=5), shifts=(Shift(WEEKDAYS, 480, 1020),)),
+        "shift",
+        39,
+        "day",
+    ),
+    "evening": (
+        problem_of(order("a", 2, due=5), start=MONDAY + timedelta(hours=17), shifts=(Shift(WEEKDAYS, 480, 1020),)),
+        "shift",
+        13,
+        "shift",
+    ),
+    "downtime": (
+        problem_of(order("a", 4, due=6), downtime=(Downtime("M1", *(MONDAY + timedelta(hours=h) for h in (3, 9))),)),
+        "downtime",
+        8,
+        "downtime",
+    ),
+    "dear blocks": (problem_of(order("a", 2, due=3), order("b", 4), weight_blocks=9), "other_orders", 4, "weight"),
+}
+
+
+@pytest.mark.parametrize(("problem", "cause", "hours", "remedy"), CASES.values(), ids=CASES)
+def test_one_cause_is_named_and_the_top_remedy_removes_it(problem, cause, hours, remedy):
+    plan = planner.solve(problem, iterations=2_000)
+    (row,) = plan.why_late.to_dict("records")
+    assert (row["cause"], row[cause], row["tardiness"]) == (cause, hours, hours)
+    assert row["reason"].startswith(f"{row['order']} is {hours} h late because")
+    best = planner.remedies(plan, seconds=0.1)[0]
+    assert (best.kind, best.saved_hours, best.saved_orders, best.plan.late_orders) == (remedy, hours, 1, 0)
+    assert verifier.breaches(best.plan) == []
+
+
+def test_waiting_for_the_release_of_another_order_is_put_down_to_that_order():
+    problem = problem_of(order("a", 2, due=3), order("b", 1, release=5), weight_blocks=20)
+    (found,) = why_late.explanations(planner.solve(problem, iterations=2_000))
+    assert found.minutes == {Cause.OTHER_ORDERS: 6 * 60}
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_each_breakdown_adds_up(seed):
+    if seed % 2:
+        plan = committed_problem(seed, orders=30)[1]
+    else:
+        plan = planner.solve(random_problem(seed, orders=30), iterations=2_000)
+    found = why_late.explanations(plan)
+    assert {each.order.name: sum(each.minutes.values()) for each in found} == plan.late_minutes
+    for each in found:
+        assert min(each.minutes.values()) > 0
+        assert each.order.name in each.sentence
+        # The holdups fill the time from its release to its set-up, and a solved plan waits for nothing by choice.
+        edges = [each.ready, *(edge for own in each.stretches for edge in own[1:]), each.block.setup.start]
+        assert edges[::2] == edges[1::2]
+        own = plan.problem.setup_minutes(each.order.spec) + each.order.minutes
+        assert each.ready + sum(each.delays.values()) + own == each.block.run_end
+        assert Cause.HELD not in each.delays
+
+
+def test_a_remedy_gets_no_credit_for_what_more_search_would_find():
+    # The start is poor only because it was made for other weights. No measure is needed.
+    problem = problem_of(*FULL, machines=TWO, operators=2)
+    poor = planner.solve(problem.replace(weight_machines=99), iterations=500)
+    poor = planner.Plan(problem, poor.schedule, "search")
+    assert poor.late_orders == 1
+    assert planner.remedies(poor, seconds=0.1) == []
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_remedies_are_valid_ranked_and_true_to_their_plans(seed):
+    plan = planner.solve(random_problem(seed).replace(weight_tardiness=1), iterations=2_000)
+    found = planner.remedies(plan, seconds=0.03)
+    assert found
+    for each in found:
+        assert verifier.breaches(each.plan) == verifier.breaches(each.unchanged) == []
+        assert each.unchanged.problem == plan.problem != each.plan.problem
+        assert each.unchanged.objective <= plan.objective + 1e-6
+    left = [round(each.plan.weighted_tardiness, 6) for each in found]
+    assert left == sorted(left)

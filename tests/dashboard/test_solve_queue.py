@@ -1,0 +1,72 @@
+import gc
+import threading
+import weakref
+
+import pytest
+
+from planner.dashboard.state import job
+from planner.dashboard.state.job import Job
+from planner.dashboard.state.solve_queue import SolveQueue, Tab
+
+from desk import Desk, settled, upload_text
+
+
+@pytest.fixture
+def queue(monkeypatch):
+    def install(slots, **options):
+        monkeypatch.setattr(job, "SOLVE_QUEUE", turns := SolveQueue(slots, **options))
+        return turns
+
+    return install
+
+
+def endless(monitor):
+    while not monitor.stopped:
+        threading.Event().wait(0.01)
+    yield "stopped"
+
+
+def test_a_tab_with_nothing_running_goes_first_and_each_knows_its_place(queue):
+    turns, greedy = queue(2), Tab()
+    jobs = [Job(tab, endless) for tab in (greedy, Tab(), greedy, Tab())]
+    assert [turns.place(own.ticket) for own in jobs] == [0, 0, 2, 1]
+    assert "number 2 in the queue" in jobs[2].doing("")
+    jobs[1].monitor.stop()
+    assert jobs[1].wait(60)
+    assert [turns.place(own.ticket) for own in jobs[2:]] == [1, 0]
+    for own in (jobs[2], jobs[0], jobs[3]):
+        own.monitor.stop()
+        assert own.wait(60)
+    assert jobs[2].result is None
+
+
+def test_the_work_of_a_closed_tab_is_cancelled(queue):
+    queue(1, grace=0)
+    closed = Tab(lambda: False)
+    jobs = [Job(closed, endless), Job(closed, endless), Job(Tab(), lambda _monitor: ["done"])]
+    assert all(own.wait(60) for own in jobs)
+    assert jobs[-1].result == "done"
+
+
+def test_a_long_solve_makes_way_for_those_who_wait(queue):
+    queue(1, longest_turn=0)
+    long, short = Job(Tab(), endless, divisible=True), Job(Tab(), lambda _monitor: ["done"])
+    assert short.wait(60)
+    assert (long.ticket.displaced, long.result) == (True, "stopped")
+
+
+def test_a_failure_is_logged_and_frees_its_place(queue, caplog):
+    queue(1)
+    failed, after = Job(Tab(), lambda _monitor: [1 / 0]), Job(Tab(), lambda _monitor: ["done"])
+    assert after.wait(60)
+    assert "failed unexpectedly" in str(failed.faults[0])
+    assert "ZeroDivisionError" in caplog.text
+
+
+def test_no_more_plans_are_held_than_can_be_undone():
+    desk, plans = upload_text(Desk(), "order,spec,material,hours,due_hours\na,A,1,1,9"), []
+    for weight in range(2, 72):
+        desk.change(desk.problem.replace(weight_blocks=weight))
+        plans.append(weakref.ref(settled(desk).plan))
+    gc.collect()
+    assert sum(plan() is not None for plan in plans) == desk.history.undoable.maxlen + 1

@@ -1,0 +1,129 @@
+from datetime import date, datetime, timedelta
+
+import pytest
+
+import planner
+from planner.dashboard.state import daily_work, data_page
+from planner.dashboard.state.table_edits import TableEdits
+from planner.language.messages import speaking
+from planner.model import verifier
+from planner.model.facts import Downtime
+from planner.reading import layout
+from planner.replanning.renaming import Renaming
+from planner.store import works
+from planner.store.works import State
+
+from desk import Desk, settled
+from plants import MONDAY, committed_problem, order, problem_of, random_problem
+
+
+def desk_with(problem, plan=None):
+    desk = Desk()
+    desk.begin(State("book", problem, plan or planner.solve(problem, iterations=2_000)))
+    return desk
+
+
+def type_in(desk, table, row, column, text):
+    frame = desk.edits.frame(desk.problem, table).copy()
+    frame.loc[row, frame.columns[column]] = text
+    data_page.edit_table(desk, table, frame)
+    return settled(desk)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_tables_left_alone_give_the_same_problem(seed):
+    problem, edits = random_problem(seed, grid=0.25), TableEdits()
+    for table in layout.LAYOUTS:
+        assert edits.apply(problem, table.name, edits.frame(problem, table.name)) == problem
+        assert edits.faults == ()
+
+
+def test_an_invalid_edit_is_kept_until_another_mends_it():
+    notes = [("text",), (12,), (datetime(2027, 2, 1),)]
+    problem = problem_of(
+        *(order(name, 4, extras=note) for name, note in zip("abc", notes, strict=True)), extra_columns=("note",)
+    )
+    edits = TableEdits()
+    assert edits.apply(problem, "Orders", edits.frame(problem, "Orders").assign(material=["4", "12", "4"])) is problem
+    assert [(fault.sheet, fault.cell) for fault in edits.faults] == [("Orders", "C3")]
+    mended = edits.apply(problem, "Specs", edits.frame(problem, "Specs").assign(capacity="12"))
+    assert (mended.orders[1].material, edits.faults) == (12, ())
+    assert [each.extras for each in mended.orders] == notes
+
+
+@pytest.mark.parametrize("language", ["en", "ja"])
+@pytest.mark.parametrize("text", ["1月15日", "2027年1月15日", "R9.1.15", "1/15", "20270115", "２０２７/１/１５"])
+def test_dates_are_typed_as_in_a_file(text, language):
+    with speaking(language):
+        desk = desk_with(problem_of(order("a", 1, due=MONDAY + timedelta(days=1))))
+        assert type_in(desk, "Orders", 2, 4, text).problem.orders[0].due == datetime(2027, 1, 15)
+        assert type_in(desk, "Holidays", 2, 0, text).problem.holidays == {date(2027, 1, 15)}
+
+
+@pytest.mark.parametrize(("text", "hours"), [("1:30", 1.5), ("2.5h", 2.5), ("１２", 12), ("90 min", 1.5)])
+def test_hours_are_typed_as_in_a_file(text, hours):
+    assert type_in(desk_with(problem_of(order("a", 1))), "Orders", 2, 3, text).problem.orders[0].hours == hours
+
+
+def test_the_users_own_columns_keep_their_types_and_move_no_block():
+    desk = desk_with(problem_of(order("a", 1, extras=(5, MONDAY, "007")), extra_columns=("n", "day", "code")))
+    schedule = desk.plan.schedule
+    for column, text in zip((-3, -2, -1), ("6", "2027/02/01", "008"), strict=True):
+        type_in(desk, "Orders", 2, column, text)
+    assert desk.plan.problem.orders[0].extras == (6, datetime(2027, 2, 1), "008")
+    assert desk.plan.schedule is schedule
+
+
+def test_edits_with_an_error_survive_a_restart_in_another_language_until_they_are_undone():
+    desk = desk_with(problem_of(order("a", 1), order("b", 1)))
+    type_in(type_in(desk, "Orders", 2, 3, "soon"), "Orders", 3, 3, "7")
+    with speaking("ja"):
+        later, undone = (Desk(saved=works.load(desk.saving.work)) for _tab in range(2))
+        assert [fault.cell for fault in later.edits.faults] == ["D2"]
+        assert [each.hours for each in type_in(later, "Orders", 2, 3, "3").problem.orders] == [3, 7]
+        data_page.undo(undone)
+        assert (undone.edits.faults, undone.problem) == ((), desk.problem)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_new_names_change_nothing_else(seed):
+    plan = committed_problem(seed)[1]
+    machines, specs = (
+        {own.name: own.name + "′" for own in part} for part in (plan.problem.machines, plan.problem.specs)
+    )
+    renamed = Renaming(machines, specs).plan(plan)
+    assert (verifier.breaches(renamed), renamed.objective) == ([], plan.objective)
+    back = Renaming(*({new: old for old, new in names.items()} for names in (machines, specs)))
+    assert back.plan(renamed) == plan
+
+
+def test_tables_with_errors_follow_a_new_name_and_a_switch_of_language():
+    desk = desk_with(problem_of(order("a", 1), machines={"M1": "A", "M2": ""}))
+    for table, row, column, text in [("Orders", 2, 3, "soon"), ("Machines", 3, 1, "A"), ("Specs", 2, 0, "石英")]:
+        type_in(desk, table, row, column, text)
+    with speaking("ja"):
+        desk.edits.follow_language(desk.problem)
+        assert [(fault.sheet, fault.cell) for fault in desk.edits.faults] == [("注文", "D2")]
+        problem = type_in(desk, "Orders", 2, 3, "3").problem
+    assert (problem.orders[0].spec, problem.orders[0].hours, len(problem.machines_for["石英"])) == ("石英", 3, 2)
+
+
+def test_work_under_way_follows_a_new_name_and_its_loss_is_told():
+    stop = Downtime("M1", MONDAY + timedelta(days=5), MONDAY + timedelta(days=6))
+    problem = problem_of(order("a", 10), machines={"M1": "A", "M2": ""}, downtime=(stop,))
+    desk = desk_with(problem)
+    daily_work.release(desk, desk.plan, None)
+    daily_work.replan(desk, desk.plan, MONDAY + timedelta(hours=3), 0, 1, ended_are_finished=True)
+    settled(desk).edits.frame(desk.problem, "Downtime")
+    for table, text in [("Machines", None), ("Machines", "M2"), ("Machines", "１号機"), ("Specs", "石英")]:
+        type_in(desk, table, 2, 0, text)
+    (block,) = desk.plan.problem.commitments.fixed
+    assert (block.machine, block.spec, block.setup.start, desk.edits.faults) == ("1号機", "石英", 0, ())
+    assert desk.problem.downtime[0].machine == "1号機"
+    from_the_floor = planner.replan(desk.saving.released(), desk.problem, now=4, iterations=200)
+    assert "no longer has M1" in from_the_floor.problem.warnings[-1].message
+
+    type_in(desk, "Machines", 3, 1, "石英")
+    data_page.edit_table(desk, "Downtime", desk.edits.frame(desk.problem, "Downtime").iloc[:0])
+    data_page.edit_table(desk, "Machines", desk.edits.frame(desk.problem, "Machines").iloc[1:])
+    assert "a can no longer stay as begun" in desk.problem.warnings[-1].message

@@ -1,0 +1,107 @@
+"""One order book saved in many ways, some broken files, and files damaged at random."""
+
+import io
+import json
+import random
+import re
+import shutil
+import subprocess
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import planner
+from planner.cli import main
+from planner.dashboard.server.paths import SITE
+from planner.reports.plan_json import problem_document
+
+MESSY = Path(__file__).parent / "messy"
+PLANT = MESSY / "plant.xlsx"
+SAME = sorted((MESSY / "same").iterdir())
+REFUSALS = json.loads((MESSY / "refuse.json").read_text())
+
+
+@pytest.mark.parametrize("path", SAME, ids=lambda path: path.name)
+def test_every_dialect_gives_the_same_orders(path):
+    expected = json.loads((MESSY / "expected.json").read_text())
+    found = problem_document(planner.read(path, PLANT))["orders"]
+    assert [{name: each[name] for name in expected[0]} for each in found] == expected
+
+
+@pytest.mark.parametrize("name", REFUSALS)
+def test_a_broken_file_is_refused_with_its_cause(name, capsys):
+    assert main(["check", str(MESSY / "refuse" / name), "--plant", str(PLANT)]) == 2
+    message = capsys.readouterr().err.replace(name, "")
+    assert [pattern for pattern in REFUSALS[name] if not re.search(pattern, message, re.IGNORECASE)] == []
+
+
+@pytest.fixture(scope="module")
+def resaved(tmp_path_factory):
+    """The samples and an export, saved again by LibreOffice in each format."""
+    if not shutil.which("soffice"):
+        pytest.skip("LibreOffice is not installed")
+    folder = tmp_path_factory.mktemp("resaved")
+    originals = [*(SITE / "sample_data").glob("*.xlsx"), folder / "export.xlsx"]
+    planner.solve(planner.read(SITE / "sample_data" / "plant.xlsx"), method="paper").to_excel(originals[-1])
+    for kind in ("xlsx", "xlsm", "xls", "ods", "csv"):
+        form = "csv:Text - txt - csv (StarCalc):44,34,76" if kind == "csv" else kind  # 76 is UTF-8
+        flags = [f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to", form]
+        subprocess.run(["soffice", *flags, "--outdir", folder / kind, *originals], check=True, capture_output=True)
+    return {
+        (original, kind): folder / kind / f"{original.stem}.{kind}"
+        for original in originals
+        for kind in ("xlsx", "xlsm", "xls", "ods", "csv")
+    }
+
+
+def test_files_saved_by_libreoffice_give_the_same_problem(resaved):
+    for (original, kind), copy in resaved.items():
+        if (original.stem, kind) != ("export", "csv"):  # CSV holds only the first sheet, which there is the summary
+            problem = planner.read(copy, plant=original if kind == "csv" else None)
+            assert (problem, problem.warnings) == (planner.read(original), ()), copy
+
+
+def damaged(content, chance):
+    content = bytearray(content)
+    for _wound in range(chance.randint(1, 4)):
+        place = chance.randrange(len(content) + 1)
+        patch = chance.choice(
+            [b"", chance.randbytes(3), b"9" * chance.randint(1, 40), b"-1", b'"', b"\n", b"1e999", b"nan"]
+        )
+        content[place : place + chance.choice([0, 1, 1, 8, 10**9 * (chance.random() < 0.2)])] = patch
+    return bytes(content)
+
+
+def damaged_inside(content, chance):
+    """Damage that an archive's checksums do not catch: one value or attribute is another."""
+    stream, source = io.BytesIO(), zipfile.ZipFile(io.BytesIO(content))
+    with zipfile.ZipFile(stream, "w") as target:
+        for name in source.namelist():
+            part = source.read(name)
+            for _wound in range(chance.randint(1, 3) * bool(re.search("sheet|content.xml|Strings", name))):
+                if spots := list(re.finditer(rb'(?<=>)[^<]+|(?<= [rst]=")[^"]+|(?<=value=")[^"]+', part)):
+                    spot = chance.choice(spots)
+                    patch = chance.choice(
+                        [b"", b"0", b"-1", b"1e308", b"1e-300", b"nan", b"9" * 400, b"b", b"e", b"Total", b"ZZZ999999"]
+                    )
+                    part = part[: spot.start()] + patch + part[spot.end() :]
+            target.writestr(name, part)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_damaged_file_gives_a_problem_or_our_own_error(seed, request):
+    chance = random.Random(seed)
+    sources = [*SAME, SITE / "sample_data" / "small.xlsx"]
+    if shutil.which("soffice"):
+        sources += [
+            copy for (original, _kind), copy in request.getfixturevalue("resaved").items() if original.stem == "small"
+        ]
+    for path in chance.sample(sources, 8):
+        content = path.read_bytes()
+        harm = damaged_inside if content.startswith(b"PK") and chance.random() < 0.8 else damaged
+        try:
+            assert planner.read(io.BytesIO(harm(content, chance)), PLANT).orders
+        except planner.InputError as error:
+            assert all(fault.message and fault.remedy for fault in error.faults)

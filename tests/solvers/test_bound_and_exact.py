@@ -1,0 +1,75 @@
+import itertools
+import random
+
+import numpy as np
+import pytest
+
+import planner
+from planner.model.problem import Shift
+from planner.solvers.bound import lagrangian, quick
+from planner.solvers.bound.lower_bound import LowerBound
+from planner.solvers.instance import Instance
+
+from plants import EVERY_DAY, order, problem_of, random_problem
+
+
+def strong_bound(problem, steps=150):
+    instance = Instance(problem)
+    bounds = LowerBound(instance, instance.on_duty(30 * 24 * 60 // instance.tick))
+    first = bounds.bound
+    for _step in range(steps):
+        bounds.step()
+    bounds.update()
+    return first, bounds.bound
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
+    problem = random_problem(seed, orders=3 + seed % 4)
+    with monkeypatch.context() as unaided:  # or the exact method would inherit any mistake of the bounds
+        unaided.setattr(quick, "least_tardiness", lambda *_arguments: 0.0)
+        unaided.setattr(quick, "fewest_blocks", lambda *_arguments: 1)
+        exact = planner.solve(problem, method="exact")
+    search, paper = planner.solve(problem, iterations=10_000), planner.solve(problem, method="paper")
+    assert exact.proved_gap == 0
+    monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [200_000, 500][seed % 2])  # coarse cells must be safe too
+    values = [*strong_bound(problem, steps=40), exact.objective, search.objective, paper.objective]
+    assert all(low <= high + 1e-6 for low, high in itertools.pairwise(values))
+    assert search.lower_bound <= exact.objective + 1e-6
+
+
+def partitions(sizes):
+    if not sizes:
+        yield []
+        return
+    for rest in partitions(sizes[1:]):
+        yield [sizes[0], *rest]
+        yield from ([*rest[:index], load + sizes[0], *rest[index + 1 :]] for index, load in enumerate(rest))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_packing_bound_lies_between_the_volume_and_the_optimum(seed):
+    chance = random.Random(seed)
+    capacity = chance.randint(9, 20)
+    sizes = [chance.randint(1, capacity) for _order in range(7)]
+    optimum = min(len(loads) for loads in partitions(sizes) if max(loads) <= capacity)
+    assert sum(sizes) / capacity <= quick.fewest_blocks(np.array(sizes), capacity) <= optimum
+
+
+def test_the_packing_bound_sees_room_that_cannot_be_used():
+    assert quick.fewest_blocks(np.array([7, 7, 7, 4, 4]), 10) == 4
+
+
+def test_the_strong_bound_sees_that_sharing_a_block_delays_an_order():
+    problem = problem_of(order("soon", 5, due=6), order("later", 5, due=20), weight_blocks=2)
+    assert strong_bound(problem) == (3, 5)
+
+
+def test_the_tardiness_that_no_plan_avoids_counts_the_wait_for_a_shift():
+    problem = problem_of(order("a", 5, due=10), shifts=(Shift(EVERY_DAY, 8 * 60, 17 * 60),))
+    assert planner.solve(problem, method="paper").unavoidable_hours == 8 + 1 + 5 - 10
+
+
+def test_the_exact_method_refuses_a_large_problem_and_points_to_the_search():
+    with pytest.raises(planner.InputError, match=r"at most 300 orders.*Use the search"):
+        planner.solve(problem_of(*(order(f"{index}", 1) for index in range(301))), method="exact")

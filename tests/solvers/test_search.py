@@ -1,0 +1,166 @@
+import math
+import threading
+from functools import partial
+
+import numpy as np
+import pytest
+
+import planner
+from planner.dashboard.server.paths import SITE
+from planner.model import verifier
+from planner.solvers import drafts, methods
+from planner.solvers.instance import Instance
+from planner.solvers.monitor import Monitor
+from planner.solvers.options import Options
+from planner.solvers.paper.repair import left_shift
+from planner.solvers.search import driver, partition, state
+from planner.solvers.search.annealer import Annealer
+from planner.solvers.search.temperature import temperature_schedule
+
+from plants import order, problem_of, random_problem
+
+
+def first_draft(problem):
+    instance, plan = Instance(problem), planner.solve(problem, method="paper")
+    return instance, instance.draft(plan.schedule), instance.on_duty(3 * plan.end // instance.tick)
+
+
+def plan_as_timed(instance, draft):
+    """Settling a draft moves no task later only if its times obeyed the rules."""
+    settled = left_shift(instance, draft)
+    assert (settled.blocks["setup_start"] <= draft.blocks["setup_start"]).all()
+    return planner.Plan(instance.problem, instance.schedule(settled), "search")
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
+    instance, draft, on_duty = first_draft(random_problem(seed, orders=2 + seed % 50))
+    plant, chance = instance.plant, np.random.default_rng(seed)
+    cooling = temperature_schedule(plant, draft)
+    annealer = Annealer(plant, partition.divide(plant, draft, on_duty, 1, chance)[0], seed, **cooling.guidance)
+    for lane_change, heat in [(state.FREELY, 100), (state.CLOSE_ONE, 1e6), (state.OPEN_ONE, 1e6), (state.FREELY, 1)]:
+        annealer.control["lane_change"] = lane_change
+        annealer.anneal(500, heat * cooling.hot)
+        for found, cost in [
+            (annealer.current(), annealer.control["cost"]),
+            (annealer.best(), annealer.control["best"]),
+        ]:
+            assert cost == pytest.approx(drafts.cost(plant, found), abs=1e-6)
+            assert verifier.breaches(plan_as_timed(instance, found)) == []
+        free = on_duty - drafts.operators_needed(annealer.current(), len(on_duty))
+        assert free.min() >= 0
+        assert np.array_equal(annealer._search.profile.free, free)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_search_is_valid_and_never_worse_than_the_paper(seed):
+    problem = random_problem(seed, orders=5 + seed)
+    plan = planner.solve(problem, iterations=8_000, seed=seed)
+    assert verifier.breaches(plan) == []
+    assert plan.lower_bound <= plan.objective <= planner.solve(problem, method="paper").objective + 1e-6
+    assert plan.unavoidable_hours <= plan.tardiness_hours + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_shares_of_a_plant_fit_together_again(seed, monkeypatch):
+    monkeypatch.setattr(partition, "_LEAST_SPECS", 1)
+    monkeypatch.setattr(partition, "_LEAST_ORDERS", 1)
+    problem = random_problem(seed, orders=60)
+    plan = planner.solve(problem, iterations=20_000)
+    assert verifier.breaches(plan) == []
+    assert plan.objective <= plan.milestones[-1].objective + 1e-6
+
+
+def test_a_seed_and_an_iteration_limit_give_one_plan_on_any_number_of_cores(monkeypatch):
+    problem, plans = random_problem(5, orders=60), []
+    for cores, seed in [(1, 7), (2, 7), (5, 7), (2, 8)]:
+        monkeypatch.setattr(driver, "cores", lambda cores=cores: cores)
+        plans.append(planner.solve(problem, iterations=30_000, seed=seed))
+    assert plans[0] == plans[1] == plans[2] != plans[3]
+
+
+def test_it_finds_blocks_that_the_due_date_order_hides():
+    # By due date the sizes come as 6, 6, 4, 4, and one machine can only add to its last block.
+    problem = problem_of(*(order(f"{index}", size, due=100 + index) for index, size in enumerate([6, 6, 4, 4])))
+    assert planner.solve(problem, method="paper").blocks == 3
+    assert planner.solve(problem, iterations=2_000).blocks == 2
+
+
+def test_it_ends_once_it_meets_the_bound():
+    plan = planner.solve(problem_of(order("a", 6), order("b", 6), order("c", 4)), iterations=10**12)
+    assert (plan.objective, plan.lower_bound, plan.proved_gap) == (3, 3, 0)
+
+
+def test_among_equal_plans_it_leaves_slack_and_does_not_dawdle():
+    # Any order of service is on time; the paper's method serves the long block first.
+    problem = problem_of(
+        order("long", 10, due=60), order("soon", 1, due=4, spec="B"), order("far", 1, due=90, spec="C")
+    )
+    plan = planner.solve(problem, iterations=2_000)
+    assert [(block.orders[0], block.setup.start) for block in plan.schedule] == [
+        ("soon", 0),
+        ("long", 60),
+        ("far", 120),
+    ]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_it_never_does_worse_than_the_plan_that_it_is_given(seed):
+    problem = random_problem(seed, orders=40)
+    good = planner.solve(problem, iterations=30_000)
+    assert planner.solve(problem, iterations=1, initial=good).objective <= good.objective + 1e-6
+    more = problem.replace(operators=problem.operators + 1)
+    assert planner.solve(more, iterations=1, initial=good).objective <= good.objective + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_plan_for_another_problem_is_a_safe_start(seed):
+    problem = random_problem(seed, orders=25)
+    earlier, spec = planner.solve(problem, method="paper"), problem.orders[0].spec
+    changes = [
+        problem.replace(setup_hours=problem.setup_hours + 0.75),
+        problem.replace(orders=problem.orders[1:]),
+        problem.replace(orders=tuple(each for each in problem.orders if each.spec == spec)),
+        problem.with_machine_bounds(spec, max_machines=1),
+        random_problem(seed + 1, orders=25),
+    ]
+    for changed in changes:
+        assert verifier.breaches(planner.solve(changed, iterations=1, initial=earlier)) == []
+
+
+def test_stop_keeps_the_best_plan_so_far():
+    monitor, found = Monitor(), []
+    problem = random_problem(5, orders=80)
+    solve = threading.Thread(target=lambda: found.append(methods.solve(problem, Options(seconds=3_600), monitor)))
+    solve.start()
+    while solve.is_alive() and len({step.objective for step in monitor.milestones}) < 2:
+        solve.join(0.05)
+    shown = monitor.best()
+    monitor.stop()
+    solve.join()
+    assert found[0].objective <= shown.objective < monitor.milestones[0].objective < math.inf
+
+
+@pytest.mark.parametrize("sample", ["plant", "paper-100"])
+def test_a_search_that_finds_nothing_better_leaves_the_plan_alone(sample):
+    problem = planner.read(SITE / "sample_data" / f"{sample}.xlsx")
+    best = methods.solve(problem, Options(iterations=600_000), Monitor())
+    again = methods.solve(problem, Options(iterations=200_000, seed=1), Monitor(), best)
+    assert again.objective == best.objective
+    assert {block.work for block in again.schedule} == {block.work for block in best.schedule}
+
+
+@pytest.mark.parametrize("seed", [3, 40, 100, 116])
+def test_a_repeatable_plan_does_not_depend_on_what_was_in_memory(seed, monkeypatch):
+    problem, empty, plans = random_problem(seed, orders=30), np.empty, []
+    planner.solve(problem, iterations=10)  # compiles with the real function
+
+    def dirty(*arguments, byte):
+        array = empty(*arguments)
+        array.view(np.uint8).fill(byte)
+        return array
+
+    for byte in (0, 0x7F, 0xFF):
+        monkeypatch.setattr(np, "empty", partial(dirty, byte=byte))
+        plans.append(planner.solve(problem, iterations=3_000, seed=seed))
+    assert plans[0] == plans[1] == plans[2]

@@ -1,0 +1,60 @@
+"""Each private part of a library that we use. After an upgrade, a failure here names the file to mend."""
+
+import io
+from typing import NamedTuple
+
+import numba
+import numpy as np
+import openpyxl
+from streamlit.runtime import Runtime
+from streamlit.testing.v1 import AppTest
+
+from planner.dashboard.tab import streamlit_internals
+from planner.reading.formats import openpyxl_internals
+from planner.reading.sheet import Unreadable
+from planner.solvers.compiler import numba_internals
+from planner.solvers.compiler.decorators import helper
+from planner.solvers.compiler.numba_internals import trailing_zeros
+from planner.solvers.compiler.tuple_pointer import by_pointer
+
+
+class Arrays(NamedTuple):
+    numbers: np.ndarray
+
+
+@helper
+def plus(arrays, amount):
+    return arrays.numbers[0] + amount
+
+
+def test_numba_internals_and_tuple_pointer(tmp_path):
+    def add(arrays):
+        return plus(by_pointer(arrays), 1), plus(by_pointer(arrays), 2), trailing_zeros(arrays.numbers[0])
+
+    for hits in (0, 1):
+        compiled = numba.njit(add)
+        numba_internals.cache_in(compiled, tmp_path)
+        assert (compiled(Arrays(np.array([8]))), sum(compiled.stats.cache_hits.values())) == ((9, 10, 3), hits)
+    assert len(plus.signatures) == 1, "ignore_literals no longer works"
+
+
+def test_openpyxl_internals():
+    written = openpyxl.Workbook()
+    written.active.append(["text", "=1+1", 5])
+    written.active["C1"].number_format = '0 "kg"'
+    written.save(file := io.BytesIO())
+    book = openpyxl_internals.workbook(file.getvalue())
+    with openpyxl_internals.xml_of(book.worksheets[0]) as xml:
+        ((_row, cells),) = openpyxl_internals.parser(book.worksheets[0], xml).parse()
+    assert [cell["value"] for cell in cells] == ["text", Unreadable(), 5]
+    assert openpyxl_internals.number_formats(book, {})[cells[2]["style_id"]] == '0 "kg"'
+
+
+def test_streamlit_internals():
+    script = """
+import streamlit as st
+from planner.dashboard.tab.streamlit_internals import session_id
+st.text(bool(session_id()))
+"""
+    assert AppTest.from_string(script, default_timeout=60).run().text[0].value == "True"
+    assert (streamlit_internals.session_id(), callable(Runtime.is_active_session)) == (None, True)
