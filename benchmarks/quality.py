@@ -92,15 +92,12 @@ def exact_from_nothing(case: Case) -> float:
 def against_exact() -> None:
     def rows() -> Iterator[list[object]]:
         for name in ("paper100", "paper200", "crew", "shifts"):
-            for case in family(name):
-                exact, memory = isolated(exact_from_nothing, case)
-                others = [
-                    _solved([case], options).objective for options in ({"method": "paper"}, {"seconds": SEARCH_SECONDS})
-                ]
-                costs = [f"{cost:.0f}" if cost < float("inf") else "no plan" for cost in (others[0], exact, others[1])]
-                yield [case.path.stem, f"{case.reference:.0f}", *costs, f"{memory:.0f}"]
+            cases = family(name)
+            exact, memory = zip(*(isolated(exact_from_nothing, case) for case in cases), strict=True)
+            found = [_solved([case], {"seconds": SEARCH_SECONDS}).objective for case in cases]
+            costs = [mean(case.reference for case in cases), mean(exact), mean(found)]
+            wins = sum(ours <= theirs for ours, theirs in zip(found, exact, strict=True))
+            yield [name, *(f"{cost:.1f}" for cost in costs), f"{wins} of {len(cases)}", f"{max(memory):.0f}"]
 
-    table(
-        ["case", "reference", "paper", f"exact, {EXACT_SECONDS} s", f"search, {SEARCH_SECONDS} s", "exact: peak MB"],
-        rows(),
-    )
+    methods = [f"exact, {EXACT_SECONDS} s", f"search, {SEARCH_SECONDS} s"]
+    table(["cases", "reference", *methods, "search no worse", "exact: peak MB"], rows())

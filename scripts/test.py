@@ -1,10 +1,13 @@
-"""Run the tests; arguments go to pytest. The first run installs what it needs."""
+"""Run the tests, or with --quick most of them. Other arguments go to pytest. The first run installs what it needs."""
 
 import os
 import sys
 
 import environment
 
+_ON_TWO_CORES = ["-n", "2", "--dist", "worksteal"]
+
 if __name__ == "__main__":
     os.chdir(environment.ROOT)
-    environment.run("requirements-dev.txt", ["-m", "pytest", *(sys.argv[1:] or ["-n", "2", "--dist", "worksteal"])])
+    arguments = {(): _ON_TWO_CORES, ("--quick",): [*_ON_TWO_CORES, "-m", "not browser and not slow"]}
+    environment.run("requirements-dev.txt", ["-m", "pytest", *arguments.get(tuple(sys.argv[1:]), sys.argv[1:])])

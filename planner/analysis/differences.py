@@ -133,10 +133,7 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
             yield title, number(value, 6)
     yield _("Plan starts"), _written(problem.start)
     yield pgettext("count", "Orders"), number(len(problem.orders))
-    shifts = (
-        labels.shift(shift.weekdays, shift.begin, shift.end) + (f" ×{shift.operators}" if shift.operators else "")
-        for shift in problem.shifts
-    )
+    shifts = (shift.title + (f" ×{shift.operators}" if shift.operators else "") for shift in problem.shifts)
     yield _("Shifts"), "; ".join(shifts) or "–"
     yield _("Holidays"), ", ".join(_("{day:%m-%d}", day=day) for day in sorted(problem.holidays)) or "–"
     for spec in problem.specs:

@@ -23,13 +23,13 @@ _URGENCY = 5  # the factor on the weight of tardiness
 _SATURDAY = 5
 
 
-class RemedyCandidate(NamedTuple):
+class Candidate(NamedTuple):
     kind: str
     title: str
     problem: Problem
 
 
-def remedy_candidates(plan: Plan) -> list[RemedyCandidate]:
+def remedy_candidates(plan: Plan) -> list[Candidate]:
     """Those that ask least of customers come first. Of each kind, those that touch the most tardiness are taken."""
     late = sorted(explanations(plan), key=lambda each: -each.order.priority * sum(each.minutes.values()))
     if not late:
@@ -59,16 +59,14 @@ def _with_shift(problem: Problem, shift: Shift, changed: Shift) -> Problem:
     return problem.replace(shifts=tuple(changed if each is shift else each for each in problem.shifts))
 
 
-def _more_operators(problem: Problem) -> Iterator[RemedyCandidate]:
+def _more_operators(problem: Problem) -> Iterator[Candidate]:
     if not problem.shifts or any(shift.operators is None for shift in problem.shifts):
         title = _("Add an operator (h = {count})", count=problem.operators + 1)
-        yield RemedyCandidate("operator", title, problem.replace(operators=problem.operators + 1))
+        yield Candidate("operator", title, problem.replace(operators=problem.operators + 1))
     for shift in sorted(problem.shifts, key=lambda each: -each.minutes * len(each.weekdays)):
         if shift.operators:
-            title = _(
-                "Add an operator to the shift {shift}", shift=labels.shift(shift.weekdays, shift.begin, shift.end)
-            )
-            yield RemedyCandidate(
+            title = _("Add an operator to the shift {shift}", shift=shift.title)
+            yield Candidate(
                 "operator", title, _with_shift(problem, shift, replace(shift, operators=shift.operators + 1))
             )
 
@@ -86,29 +84,21 @@ def _worked(shifts: list[Shift]) -> int:
     return sum(shift.minutes for shift in shifts)
 
 
-def _longer_shifts(problem: Problem) -> Iterator[RemedyCandidate]:
+def _longer_shifts(problem: Problem) -> Iterator[Candidate]:
     if not (shifts := _workday(problem)):
         return
     first, last = min(shifts, key=lambda each: each.begin), max(shifts, key=lambda each: each.begin + each.minutes)
     room = min(_OVERTIME, DAY + first.begin - last.begin - last.minutes)
     if room > 0:
         longer = replace(last, end=(last.end + room) % DAY)
-        title = _(
-            "End the shift {shift} {hours} h later",
-            shift=labels.shift(last.weekdays, last.begin, last.end),
-            hours=number(room / 60),
-        )
-        yield RemedyCandidate("shift", title, _with_shift(problem, last, longer))
+        title = _("End the shift {shift} {hours} h later", shift=last.title, hours=number(room / 60))
+        yield Candidate("shift", title, _with_shift(problem, last, longer))
     if (room := min(room, first.begin)) > 0:
-        title = _(
-            "Begin the shift {shift} {hours} h earlier",
-            shift=labels.shift(first.weekdays, first.begin, first.end),
-            hours=number(room / 60),
-        )
-        yield RemedyCandidate("shift", title, _with_shift(problem, first, replace(first, begin=first.begin - room)))
+        title = _("Begin the shift {shift} {hours} h earlier", shift=first.title, hours=number(room / 60))
+        yield Candidate("shift", title, _with_shift(problem, first, replace(first, begin=first.begin - room)))
 
 
-def _more_days(plan: Plan) -> Iterator[RemedyCandidate]:
+def _more_days(plan: Plan) -> Iterator[Candidate]:
     problem = plan.problem
     last = max(plan.block_of[name].setup.end for name in plan.late_minutes)
     first, last_day = (problem.time_at(minute).date() for minute in (problem.commitments.now, last))
@@ -120,10 +110,10 @@ def _more_days(plan: Plan) -> Iterator[RemedyCandidate]:
         others = [replace(shift, weekdays=shift.weekdays - {day}) for shift in problem.shifts if shift not in usual]
         shifts = [replace(shift, weekdays=shift.weekdays | {day}) for shift in usual] + others
         title = _("Work a full day on {weekday}", weekday=labels.full_weekdays()[day])
-        yield RemedyCandidate("day", title, problem.replace(shifts=tuple(shift for shift in shifts if shift.weekdays)))
+        yield Candidate("day", title, problem.replace(shifts=tuple(shift for shift in shifts if shift.weekdays)))
     for holiday in sorted(day for day in problem.holidays if first <= day <= last_day):
         title = _("Work on the holiday {date:%m-%d}", date=holiday)
-        yield RemedyCandidate("day", title, problem.replace(holidays=problem.holidays - {holiday}))
+        yield Candidate("day", title, problem.replace(holidays=problem.holidays - {holiday}))
 
 
 def _at_bound(plan: Plan, spec: str) -> bool:
@@ -135,15 +125,15 @@ def _with_higher_bound(problem: Problem, spec: str) -> Problem:
     return problem.with_machine_bounds(spec, own.min_machines, (own.max_machines or 0) + 1)
 
 
-def _higher_bounds(plan: Plan, specs: list[str]) -> Iterator[RemedyCandidate]:
+def _higher_bounds(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
     for spec in specs:
         most = plan.problem.spec_named[spec].max_machines or 0
         if _at_bound(plan, spec) and most < len(plan.problem.machines_for[spec]):
             title = _("Let {spec} use {count} machines (λ)", spec=spec, count=most + 1)
-            yield RemedyCandidate("bound", title, _with_higher_bound(plan.problem, spec))
+            yield Candidate("bound", title, _with_higher_bound(plan.problem, spec))
 
 
-def _qualifications(plan: Plan, specs: list[str]) -> Iterator[RemedyCandidate]:
+def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
     down, reserved = calendar.downtime(plan.problem), plan.problem.commitments.pinned_machines
     free = sorted(
         (machine for machine in plan.free_machines if machine.name not in reserved),
@@ -161,10 +151,10 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[RemedyCandidate]:
             if _at_bound(plan, spec):
                 title = _("Qualify {machine} for {spec}, and raise its λ by one", machine=chosen.name, spec=spec)
                 problem = _with_higher_bound(problem, spec)
-            yield RemedyCandidate("qualify", title, problem)
+            yield Candidate("qualify", title, problem)
 
 
-def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[RemedyCandidate]:
+def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
     held = [each.block.machine for each in late if Cause.DOWNTIME in each.minutes]
     # A machine may also have gone unused because it is down.
     able = [machine for each in late[:_WORST_ORDERS] for machine in problem.machines_for[each.order.spec]]
@@ -174,7 +164,7 @@ def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[Remed
         if stop := min(stops, key=lambda stop: stop.begin, default=None):
             title = _("Put off the downtime of {machine} on {time:%m-%d}", machine=machine, time=stop.begin)
             others = tuple(own for own in problem.downtime if own != stop)
-            yield RemedyCandidate("downtime", title, problem.replace(downtime=others))
+            yield Candidate("downtime", title, problem.replace(downtime=others))
 
 
 def _with_orders(problem: Problem, changed: list[Order]) -> Problem:
@@ -182,27 +172,27 @@ def _with_orders(problem: Problem, changed: list[Order]) -> Problem:
     return problem.replace(orders=tuple(named.get(order.name, order) for order in problem.orders))
 
 
-def _earlier_releases(problem: Problem, late: list[Explanation]) -> Iterator[RemedyCandidate]:
+def _earlier_releases(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
     for each in late:
         if each.ready > each.now:
             title = _("Release {order} at once", order=each.order.name)
-            yield RemedyCandidate("release", title, _with_orders(problem, [replace(each.order, release=None)]))
+            yield Candidate("release", title, _with_orders(problem, [replace(each.order, release=None)]))
 
 
-def _more_weight(problem: Problem) -> Iterator[RemedyCandidate]:
+def _more_weight(problem: Problem) -> Iterator[Candidate]:
     others = max(problem.weight_blocks, problem.weight_machines)
     weight = _URGENCY * (problem.weight_tardiness or others or 1)
     if (others or not problem.weight_tardiness) and limits.WEIGHT.holds(weight):
         title = _("Accept more blocks and machines (weight of an hour late {weight})", weight=number(weight, 4))
-        yield RemedyCandidate("weight", title, problem.replace(weight_tardiness=weight))
+        yield Candidate("weight", title, problem.replace(weight_tardiness=weight))
 
 
-def _later_dues(plan: Plan, late: list[Explanation]) -> Iterator[RemedyCandidate]:
+def _later_dues(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
     problem = plan.problem
     for each in late:
         order = replace(each.order, due=_due_at(problem, each.order, each.block.run_end))
         title = _("Move the due date of {order} to {time:%m-%d %H:%M}", order=order.name, time=problem.due_at(order))
-        yield RemedyCandidate("due", title, _with_orders(problem, [order]))
+        yield Candidate("due", title, _with_orders(problem, [order]))
 
 
 def _due_at(problem: Problem, order: Order, minute: int) -> Moment:

@@ -107,11 +107,7 @@ def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterat
     ready = max(
         [
             commitments.now,
-            *(
-                own.maintenance.end
-                for own in commitments.awaiting_maintenance
-                if blocks and own.machine == blocks[0].machine
-            ),
+            *(own.maintenance.end for own in commitments.unmaintained if blocks and own.machine == blocks[0].machine),
         ]
     )
     for block in blocks:

@@ -113,10 +113,6 @@ def day_ranges(days: Iterable[int], names: Sequence[str]) -> str:
     return ", ".join(parts)
 
 
-def shift(days: Iterable[int], begin: int, end: int) -> str:
-    return f"{day_ranges(days, weekdays())} {clock(begin)}–{clock(end)}"
-
-
 def unique_name(name: str, taken: Iterable[str]) -> str:
     """The name, numbered if it is taken. Case is ignored, as Excel's filters ignore it."""
     used, unique, copy = {each.casefold() for each in taken}, name, 1

@@ -45,14 +45,14 @@ class Commitments:
         return frozenset(name for block in self.history for name in block.orders)
 
     @cached_property
-    def awaiting_maintenance(self) -> tuple[Block, ...]:
+    def unmaintained(self) -> tuple[Block, ...]:
         """The finished blocks that still need their machine and an operator, to be maintained."""
         return tuple(block for block in self.history if block.maintenance.end > self.now)
 
     @property
     def underway(self) -> tuple[Block, ...]:
         """All that holds machines and operators, and that no solver may move."""
-        return (*self.awaiting_maintenance, *self.fixed)
+        return (*self.unmaintained, *self.fixed)
 
     @property
     def pins(self) -> dict[str, Any]:

@@ -116,7 +116,7 @@ class Plan:
         return max(
             [
                 self.begin,
-                *(block.maintenance.end for block in (*self.schedule, *self.problem.commitments.awaiting_maintenance)),
+                *(block.maintenance.end for block in (*self.schedule, *self.problem.commitments.unmaintained)),
             ]
         )
 

@@ -12,6 +12,7 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any, Self
 
+from planner.language import labels
 from planner.language.messages import _
 from planner.model import limits
 from planner.model.commitments import Commitments
@@ -76,6 +77,11 @@ class Shift:
     @property
     def minutes(self) -> int:
         return self.end - self.begin + (DAY if self.end <= self.begin else 0)
+
+    @property
+    def title(self) -> str:
+        days = labels.day_ranges(self.weekdays, labels.weekdays())
+        return f"{days} {labels.clock(self.begin)}–{labels.clock(self.end)}"
 
 
 @dataclass(frozen=True, repr=False)

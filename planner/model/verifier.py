@@ -131,7 +131,7 @@ def _operator_breaches(plan: Plan) -> Iterator[Breach]:
         elif any(calendar.covers(away.get(operator, ()), task.start) for task in set(own).difference(promised)):
             yield Breach(17, _("Operator {operator} begins a task while away.", operator=operator))
 
-    tasks += [block.maintenance for block in problem.commitments.awaiting_maintenance]
+    tasks += [block.maintenance for block in problem.commitments.unmaintained]
     stretches = calendar.duty(problem, max([1, *(task.end for task in tasks)]))
     change = Counter(task.start for task in tasks)
     change.subtract(task.end for task in tasks)

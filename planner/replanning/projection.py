@@ -34,15 +34,15 @@ class Projection:
         self.warnings = list(stray_reports(earlier, problem))
         self._problem, self._now, self._frozen_until = problem, now, frozen_until
         self._timetable, self._reports = Timetable(problem), new_reports(earlier, problem, now)
-        awaiting_maintenance = earlier.problem.commitments.awaiting_maintenance
-        self._reports |= {block: Report(block.setup.start, block.run_end, True) for block in awaiting_maintenance}
+        unmaintained = earlier.problem.commitments.unmaintained
+        self._reports |= {block: Report(block.setup.start, block.run_end, True) for block in unmaintained}
         self._breakdowns: dict[str, list[calendar.Span]] = defaultdict(list)
         news = set(problem.downtime).difference(earlier.problem.commitments.heeded)
         for stop in sorted(news, key=lambda stop: stop.begin):
             span = minutes_down(problem.hours_at(stop.begin)), problem.minute_at(stop.end)
             self._breakdowns[stop.machine].append(span)
         lanes = defaultdict(list)
-        for block in sorted((*awaiting_maintenance, *earlier.schedule), key=lambda own: own.setup.start):
+        for block in sorted((*unmaintained, *earlier.schedule), key=lambda own: own.setup.start):
             lanes[block.machine].append(block)
         interleave(map(self._lane, lanes.values()))
 

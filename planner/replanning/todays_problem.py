@@ -42,7 +42,7 @@ def continued(
         raise InputError([Fault(message, _("Give that time as now, or a later one."))])
     projection = Projection(earlier, today, minute, minute + minutes_up(freeze_hours))
     ended = {block for block in projection.fixed if ended_are_finished and block.run_end <= minute}
-    history = [block for block in before.history if block not in before.awaiting_maintenance]
+    history = [block for block in before.history if block not in before.unmaintained]
     history += [*projection.finished, *ended]
     # An order that is still in the book must be remembered, or it would be made again.
     history = [

@@ -33,15 +33,15 @@ def staffed(problem: Problem, blocks: Iterable[Block], earlier: Iterable[Block] 
         for block, setup, maintenance in zip([*underway, *blocks], tasks[::2], tasks[1::2], strict=True)
     ]
     place = {machine.name: index for index, machine in enumerate(problem.machines)}
-    del named[: len(problem.commitments.awaiting_maintenance)]
+    del named[: len(problem.commitments.unmaintained)]
     return tuple(sorted(named, key=lambda block: (block.setup.start, place[block.machine])))
 
 
 def last_maintenances(plan: Plan) -> Iterator[Block]:
     """The finished blocks that have yet to be maintained, each with an operator whom the plan leaves free for it."""
-    awaiting_maintenance, away = plan.problem.commitments.awaiting_maintenance, calendar.absences(plan.problem)
-    tasks = [task for block in plan.schedule for task in block.tasks] if awaiting_maintenance else []
-    for block in awaiting_maintenance:
+    unmaintained, away = plan.problem.commitments.unmaintained, calendar.absences(plan.problem)
+    tasks = [task for block in plan.schedule for task in block.tasks] if unmaintained else []
+    for block in unmaintained:
         own = block.maintenance
         if own.end > own.start and (own.start >= plan.problem.commitments.now or not own.operator):
             taken = {task.operator for task in tasks if task.start < own.end and own.start < task.end}

@@ -92,6 +92,7 @@ def test_a_bad_sweep_is_refused(tmp_path, capsys, vary, words):
     assert words in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_a_sweep_on_a_dask_cluster(tmp_path, capsys):
     book = tmp_path / "book.xlsx"
     planner.solve(THREE, method="paper").to_excel(book)
@@ -103,6 +104,7 @@ def test_a_sweep_on_a_dask_cluster(tmp_path, capsys):
     assert found == [({"operators": 1}, 3), ({"operators": 2}, 1), ({"operators": 3}, 0)]
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_is_lost_is_reported_and_the_finished_points_are_kept(tmp_path, capsys, monkeypatch):
     book, enter = tmp_path / "book.xlsx", sweeps._enter
     planner.solve(random_problem(1, orders=40), method="paper").to_excel(book)

@@ -55,6 +55,7 @@ def resaved(tmp_path_factory):
     }
 
 
+@pytest.mark.slow
 def test_files_saved_by_libreoffice_give_the_same_problem(resaved):
     for (original, kind), copy in resaved.items():
         if (original.stem, kind) != ("export", "csv"):  # CSV holds only the first sheet, which there is the summary

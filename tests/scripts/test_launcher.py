@@ -55,6 +55,7 @@ def with_foreign_environment(project):
     return marker
 
 
+@pytest.mark.slow
 @on_posix
 def test_a_foreign_environment_is_rebuilt_once_and_ctrl_c_lets_the_program_finish(project):
     marker = with_foreign_environment(project)
@@ -68,6 +69,7 @@ def test_a_foreign_environment_is_rebuilt_once_and_ctrl_c_lets_the_program_finis
         assert (process.communicate(), process.returncode) == (("saved\n", ""), 0)
 
 
+@pytest.mark.slow
 @on_posix
 def test_a_missing_build_is_not_blamed_on_the_network_and_the_old_environment_comes_back(project):
     marker = with_foreign_environment(project)
