@@ -1,11 +1,14 @@
 """How the last upload was understood, and the place to correct that."""
 
+import json
+
 import streamlit as st
 
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to, go_to
 from planner.dashboard.views import import_form, widgets
 from planner.language.messages import _, ngettext
+from planner.reading import summary
 
 uploads = session.uploads()
 importer = uploads.importer
@@ -42,14 +45,8 @@ with st.container():
         import_form.errors(importer)
     else:
         message, action = st.columns([4, 1], vertical_alignment="center")
-        sentences = [
-            ngettext(
-                "**{name}** holds {n:,} order.",
-                "**{name}** holds {n:,} orders.",
-                len(importer.problem.orders),
-                name=name,
-            )
-        ]
+        lines = [summary.headline(importer.reading), *summary.decisions(importer.reading)]
+        sentences = [f"**{name}**:", *map(widgets.literal, lines)]
         sentences += [_("Your plant is kept.")] * importer.kept_plant
         sentences += [_("Your earlier corrections for these headers were applied.")] * importer.remembered
         message.success(" ".join(sentences), icon=":material/check:")
@@ -67,4 +64,11 @@ import_form.file_options(importer)
 if table := importer.orders:
     st.markdown(_("**Which column holds what?** Corrections are remembered for the next file with these headers."))
     import_form.column_options(importer, table)
+    import_form.row_options(importer, table)
     import_form.preview(importer, table)
+    st.text("\n".join(summary.account(importer.reading)))
+    mapping, meaning = (
+        json.dumps(importer.mapping, ensure_ascii=False, indent=2).encode(),
+        _("For --mapping on the command line."),
+    )
+    widgets.download(_("Save the mapping"), lambda: mapping, "mapping.json", help=meaning)

@@ -1,17 +1,13 @@
 """Each private part of a library that we use. After an upgrade, a failure here names the file to mend."""
 
-import io
 from typing import NamedTuple
 
 import numba
 import numpy as np
-import openpyxl
 from streamlit.runtime import Runtime
 from streamlit.testing.v1 import AppTest
 
 from planner.dashboard.tab import streamlit_internals
-from planner.reading.formats import openpyxl_internals
-from planner.reading.sheet import Unreadable
 from planner.solvers.compiler import numba_internals
 from planner.solvers.compiler.decorators import helper
 from planner.solvers.compiler.numba_internals import trailing_zeros
@@ -36,18 +32,6 @@ def test_numba_internals_and_tuple_pointer(tmp_path):
         numba_internals.cache_in(compiled, tmp_path)
         assert (compiled(Arrays(np.array([8]))), sum(compiled.stats.cache_hits.values())) == ((9, 10, 3), hits)
     assert len(plus.signatures) == 1, "ignore_literals no longer works"
-
-
-def test_openpyxl_internals():
-    written = openpyxl.Workbook()
-    written.active.append(["text", "=1+1", 5])
-    written.active["C1"].number_format = '0 "kg"'
-    written.save(file := io.BytesIO())
-    book = openpyxl_internals.workbook(file.getvalue())
-    with openpyxl_internals.xml_of(book.worksheets[0]) as xml:
-        ((_row, cells),) = openpyxl_internals.parser(book.worksheets[0], xml).parse()
-    assert [cell["value"] for cell in cells] == ["text", Unreadable(), 5]
-    assert openpyxl_internals.number_formats(book, {})[cells[2]["style_id"]] == '0 "kg"'
 
 
 def test_streamlit_internals():

@@ -8,7 +8,7 @@ from typing import Any
 
 from planner.language.messages import LANGUAGES, _
 from planner.model.plan import METHODS
-from planner.reading.hints import DATE_ORDERS, DECIMALS, FIELDS
+from planner.reading.hints import DATE_ORDERS, DECIMALS, FIELDS, SIDE_FIELDS
 from planner.solvers.options import Options
 
 
@@ -141,13 +141,24 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     weights = _("the weights of tardiness, blocks and machines")
     parser.add_argument("--weights", type=float, nargs=3, metavar=("D", "B", "M"), help=weights)
     reading = parser.add_argument_group(_("where FILE does not explain itself"))
-    reading.add_argument("--sheet", metavar="NAME", help=_("the sheet with the orders"))
+    reading.add_argument("--sheet", metavar="NAME", help=_("the sheet with the orders; * for all that hold some"))
     reading.add_argument("--header-row", type=int, metavar="N", help=_("the row of their header"))
     pairs: dict[str, Any] = {"type": _pair, "action": "append", "default": []}
-    column = _("the header or letter of the column for one of {fields}; empty for none", fields=", ".join(FIELDS))
+    column = _(
+        "the header or letter of the column for one of {fields}; empty for none", fields=", ".join(FIELDS + SIDE_FIELDS)
+    )
     reading.add_argument("--column", **pairs, metavar="FIELD=HEADER", help=column)
     reading.add_argument("--unit", **pairs, metavar="FIELD=UNIT", help=_("a column's unit, such as hours=min"))
     reading.add_argument("--date-order", choices=DATE_ORDERS, help=_("the order of day, month and year"))
     reading.add_argument("--decimal", choices=DECIMALS, help=_("the decimal sign"))
     reading.add_argument("--encoding", metavar="NAME", help=_("the encoding of a text file, such as cp932"))
+    several: dict[str, Any] = {"action": "append", "default": []}
+    reading.add_argument(
+        "--keep", **several, metavar="NAME", help=_("an order or a status to plan although it looks closed")
+    )
+    reading.add_argument(
+        "--leave-out", **several, metavar="STATUS", help=_("a further status that is not to be planned")
+    )
+    reading.add_argument("--utc-offset", type=float, metavar="H", help=_("the plant's time zone, for times in UTC"))
+    reading.add_argument("--mapping", type=Path, metavar="FILE", help=_("these answers, as saved from the Import page"))
     parser.add_argument("--json", metavar="OUT", help=_("write the result as JSON; - means standard output"))

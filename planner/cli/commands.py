@@ -4,7 +4,6 @@ import argparse
 from collections import deque
 from typing import TYPE_CHECKING
 
-import planner
 from planner.analysis import differences
 from planner.cli import console
 from planner.cli.console import say
@@ -14,7 +13,10 @@ from planner.model import feasibility
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.reading import plan_reader
+from planner.reading import plan_reader, reader
+from planner.reading import summary as reading_summary
+from planner.reading.hints import Hints
+from planner.reading.reader import Reading
 from planner.replanning import todays_problem
 from planner.reports import plan_json
 from planner.reports.excel import export
@@ -29,15 +31,29 @@ if TYPE_CHECKING:
 _OTHER_FORMATS = (".csv", ".txt", ".xls", ".ods", ".pdf", ".json")
 
 
-def _problem(chosen: argparse.Namespace) -> Problem:
+def _reading(chosen: argparse.Namespace) -> Reading:
     for target in (getattr(chosen, "output", None), chosen.json):
-        console.require_target(target, [chosen.file, chosen.plant])
+        console.require_target(target, [chosen.file, chosen.plant, chosen.mapping])
     if (output := getattr(chosen, "output", None)) and output.suffix.lower() in _OTHER_FORMATS:
         raise InputError(
             [Fault(_("The plan is saved as an Excel workbook."), _("End its name in .xlsx."), str(output))]
         )
-    hints = {name: getattr(chosen, name) for name in ("sheet", "header_row", "date_order", "decimal", "encoding")}
-    problem = planner.read(chosen.file, chosen.plant, columns=dict(chosen.column), units=dict(chosen.unit), **hints)
+    plain = {
+        name: getattr(chosen, name)
+        for name in ("sheet", "header_row", "date_order", "decimal", "encoding", "utc_offset")
+    }
+    hints = Hints(
+        columns=dict(chosen.column),
+        units=dict(chosen.unit),
+        keep=tuple(chosen.keep),
+        leave_out=tuple(chosen.leave_out),
+        **plain,
+    )
+    return reader.read_files(chosen.file, chosen.plant, hints, chosen.mapping)
+
+
+def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Problem:
+    problem = (reading or _reading(chosen)).require_problem()
     if problem.drafted and chosen.require_plant:
         remedy = _("Add the sheets Specs and Machines, or give them with --plant FILE.")
         raise InputError([Fault(_("The plant is missing, or a part of it."), remedy, chosen.file.name)])
@@ -142,11 +158,16 @@ def quote(chosen: argparse.Namespace) -> None:
 
 
 def check(chosen: argparse.Namespace) -> None:
-    problem = _problem(chosen)
+    problem = _problem(chosen, reading := _reading(chosen))
     feasibility.require_possible(problem)
+    lines = [reading_summary.headline(reading), *reading_summary.decisions(reading), *reading_summary.account(reading)]
+    say(*lines)
     sizes = {"orders": len(problem.orders), "specs": len(problem.specs), "machines": len(problem.machines)}
     say(_("No errors. Orders: {orders:,}, specs: {specs:,}, machines: {machines:,}.", **sizes))
-    console.write_json(chosen.json, plan_json.problem_document(problem))
+    console.write_json(
+        chosen.json,
+        plan_json.problem_document(problem) | {"reading": lines, "left_out": reading_summary.left_out(reading)},
+    )
 
 
 def backup(chosen: argparse.Namespace) -> None:

@@ -2,22 +2,43 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 from planner.language.messages import _
 from planner.model.faults import Fault, InputError
+from planner.model.limits import Range, require
 
 FIELDS = ("order", "spec", "material", "hours", "due", "priority", "release")
+SIDE_FIELDS = ("line", "status", "due_time", "pieces")  # columns that change what the fields mean
+EVERY_SHEET = "*"  # which no sheet's name may hold
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMALS = ("point", "comma")
 TIME_UNITS = ("h", "min", "s", "d")
-MASS_UNITS = ("mg", "g", "kg", "t")
-UNITS = {"hours": TIME_UNITS, "due": ("date", *TIME_UNITS), "release": ("date", *TIME_UNITS), "material": MASS_UNITS}
+MASS_UNITS = ("mg", "g", "kg", "t", "lb", "oz", "short_ton", "long_ton")
+PER_PIECE = "/piece"
+UNITS = {
+    "hours": (*TIME_UNITS, *(unit + PER_PIECE for unit in TIME_UNITS[:3])),
+    "due": ("date", *TIME_UNITS),
+    "release": ("date", *TIME_UNITS),
+    "material": (*MASS_UNITS, *(unit + PER_PIECE for unit in ("g", "kg", "lb"))),
+    "priority": ("weight", "rank", "level"),
+}
+_MAPPING_FORMAT = 1
+_UTC_OFFSET = Range(-12, 14)
+_KINDS: dict[str, Any] = {
+    "columns": dict,
+    "units": dict,
+    "keep": list | tuple,
+    "leave_out": list | tuple,
+    "header_row": int,
+    "utc_offset": int | float,
+}
 
 
 @dataclass(frozen=True)
 class Hints:
-    """The first four concern the orders alone."""
+    """All but the date order, the decimal sign, the encoding and the offset concern the orders alone."""
 
     sheet: str | None = None
     header_row: int | None = None
@@ -26,10 +47,13 @@ class Hints:
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    keep: tuple[str, ...] = ()  # orders, or statuses, that are planned although they look closed
+    leave_out: tuple[str, ...] = ()  # further statuses that are not to be planned
+    utc_offset: float | None = None  # the plant's, in hours; by default this computer's
 
     def __post_init__(self) -> None:
         choices: list[tuple[object, tuple[str, ...]]] = [(self.date_order, DATE_ORDERS), (self.decimal, DECIMALS)]
-        choices += [(name, FIELDS) for name in self.columns]
+        choices += [(name, FIELDS + SIDE_FIELDS) for name in self.columns]
         choices += [(unit, UNITS[name]) if name in UNITS else (name, tuple(UNITS)) for name, unit in self.units.items()]
         faults = [
             Fault(_("{value} is not allowed here.", value=value), _("Choose one of {names}.", names=", ".join(allowed)))
@@ -44,3 +68,29 @@ class Hints:
             )
         if faults:
             raise InputError(faults)
+        if self.utc_offset is not None:
+            require("utc_offset", self.utc_offset, _UTC_OFFSET)
+
+    def as_mapping(self) -> dict[str, Any]:
+        """For JSON. The header's row may differ from one day's file to the next, so it is left out."""
+        return {"format": _MAPPING_FORMAT} | {
+            name: own for name, own in asdict(self).items() if own not in (None, (), {}) and name != "header_row"
+        }
+
+    def over(self, mapping: Any, file: str = "") -> "Hints":
+        """A saved mapping, with these hints in place of its own."""
+        try:
+            saved = {name: own for name, own in mapping.items() if name != "format" and own is not None}
+            for name, own in saved.items():
+                inner = own.values() if name in ("columns", "units") else own if name in ("keep", "leave_out") else ()
+                if not isinstance(own, _KINDS.get(name, str)) or not all(isinstance(each, str) for each in inner):
+                    raise TypeError(name)
+            if mapping.get("format", _MAPPING_FORMAT) > _MAPPING_FORMAT:
+                raise TypeError("format")
+            given = {name: own for name, own in vars(self).items() if own is not None}
+            given |= {name: {**saved.get(name, {}), **given[name]} for name in ("columns", "units")}
+            given |= {name: (*saved.get(name, ()), *given[name]) for name in ("keep", "leave_out")}
+            return Hints(**saved | given)
+        except (TypeError, AttributeError) as error:
+            remedy = _("Download one from the Import page.")
+            raise InputError([Fault(_("This is no mapping that this version can read."), remedy, file)]) from error

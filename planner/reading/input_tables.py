@@ -18,7 +18,7 @@ class Grid(NamedTuple):
     rows: Sequence[Sequence[Any]]
 
     def as_sheet(self, name: str) -> Sheet:
-        return sheet_of(layout.spoken(name), [self.header, *self.rows])
+        return dataclasses.replace(sheet_of(layout.spoken(name), [self.header, *self.rows]), is_ours=True)
 
 
 def input_grids(problem: Problem) -> dict[str, Grid]:

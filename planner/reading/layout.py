@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from planner.language.messages import language
+from planner.language.messages import _, language
 from planner.reading import vocabulary
 from planner.reading.text import key, plain
 
@@ -32,6 +32,9 @@ class Glossary:
             for name, words in synonyms.items()
             for rank, word in reversed(list(enumerate(words.split(","), 1)))
         }
+
+    def name_of(self, word: str) -> str | None:
+        return self._known[word][0] if word in self._known else None
 
     def match(self, header: str) -> Match | None:
         if header in self.names:
@@ -60,8 +63,13 @@ def spoken(name: str) -> str:
     return vocabulary.IN_JAPANESE.get(name, name) if language() == "ja" else name
 
 
+def unit_names() -> dict[str, str]:
+    times = {"h": _("hours"), "min": _("minutes"), "s": _("seconds"), "d": _("days")}
+    return times | {"short_ton": _("short tons"), "long_ton": _("long tons")}
+
+
 def unit_named(text: str) -> str | None:
-    return _UNITS.get(key(re.sub(r"^(in |単位:?)|/(unit|単位)$", "", plain(text).casefold())))
+    return _UNITS.get(key(re.sub(r"^(in |単位\s*:?)|/(unit|単位)$", "", plain(text).casefold())))
 
 
 def unit_in(header: str) -> str | None:

@@ -1,5 +1,7 @@
 """From files to a problem."""
 
+import dataclasses
+import json
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,11 +15,19 @@ from planner.reading import layout
 from planner.reading.formats import detect
 from planner.reading.hints import Hints
 from planner.reading.layout import Layout
-from planner.reading.problem import draft_plant, fact_tables, machine_table, order_table, plant_tables
+from planner.reading.problem import (
+    calendar_tables,
+    draft_plant,
+    fact_tables,
+    machine_table,
+    order_table,
+    plant_tables,
+    plausibility,
+)
 from planner.reading.sheet import Sheet
-from planner.reading.tables import sheet_roles
+from planner.reading.tables import closed_orders, finder, sheet_roles
 from planner.reading.tables.names import Names
-from planner.reading.tables.table import Findings, Table, find_table
+from planner.reading.tables.table import Findings, Table
 
 Source = str | Path | BinaryIO
 
@@ -49,14 +59,26 @@ def read(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    mapping: Source | None = None,
 ) -> Problem:
     """Read a spreadsheet or CSV file. Sheets that it lacks come from the `plant` workbook.
 
     Raises InputError with every fault found. What was assumed or left out is in the problem's `warnings`.
     The keywords settle what a file leaves open, such as `columns={"due": "Ship by"}` or `date_order="dmy"`.
+    A `mapping` is a file of such answers, saved from the Import page.
     """
     hints = Hints(sheet, header_row, columns or {}, units or {}, date_order, decimal, encoding)
-    return interpret([load(each, encoding) for each in (source, plant) if each is not None], hints).require_problem()
+    return read_files(source, plant, hints, mapping).require_problem()
+
+
+def read_files(source: Source, plant: Source | None, hints: Hints, mapping: Source | None) -> Reading:
+    if mapping is not None:
+        try:
+            saved = json.loads(content_of(mapping))
+        except (json.JSONDecodeError, UnicodeError, RecursionError):
+            saved = None
+        hints = hints.over(saved, name_of(mapping))
+    return interpret([load(each, hints.encoding) for each in (source, plant) if each is not None], hints)
 
 
 def load(source: Source, encoding: str | None = None) -> list[Sheet]:
@@ -87,7 +109,11 @@ def interpret(workbooks: list[list[Sheet]], hints: Hints | None = None, draft_ne
     """Where several workbooks have a table, the first one wins. A plant that is missing gets drafted."""
     findings, hints = Findings(), hints or Hints()
     sheets = sheet_roles.assign(workbooks, hints, findings)
-    tables = {role: find_table(sheets[role], role, hints, findings) for role in layout.LAYOUTS if role in sheets}
+    tables: dict[Layout, Table] = {}
+    for role in filter(sheets.__contains__, [*layout.LAYOUTS[1:], layout.ORDERS]):
+        specs = tables.get(layout.SPECS)
+        has_rates = specs is not None and any(row.has("hours_per_unit") for row in specs.rows)
+        tables[role] = finder.find_table(sheets[role], role, hints, findings, has_rates)
     spec_names = Names(tables.get(layout.SPECS), "spec")
     problem = _problem(tables, spec_names, findings, draft_new_specs)
     warnings = problem.warnings if problem else tuple(findings.warnings)
@@ -100,17 +126,29 @@ def _problem(
     orders_alone = set(tables) == {layout.ORDERS}
     settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, ["operators"] if orders_alone else [])
     start, book = settings["start"], tables.get(layout.ORDERS)
+    if book and book.complete:
+        closed_orders.leave_out(book, start)
     machine_names = Names(tables.get(layout.MACHINES), "machine")
     unit = plant_tables.material_unit(tables.get(layout.SPECS), book)
     specs = plant_tables.read_specs(spec_names, unit)
     machines = machine_table.read_machines(machine_names, spec_names)
+    shifts = calendar_tables.read_shifts(tables.get(layout.SHIFTS))
+    stops = fact_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start)
     calendar: dict[str, Any] = {
-        "shifts": plant_tables.read_shifts(tables.get(layout.SHIFTS)),
-        "holidays": plant_tables.read_holidays(tables.get(layout.HOLIDAYS), start),
-        "downtime": fact_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start),
+        "shifts": shifts,
+        "holidays": calendar_tables.read_holidays(tables.get(layout.HOLIDAYS), start, shifts),
+        "downtime": tuple(
+            dataclasses.replace(stop, machine=own.name)
+            for stop in stops
+            for own in machines.get(stop.machine, [Machine(stop.machine, ())])
+        ),
         "absences": fact_tables.read_absences(tables.get(layout.ABSENCES), start),
         "progress": fact_tables.read_progress(tables.get(layout.PROGRESS), start),
     }
+    for table in tables.values():
+        finder.report_left_out(table)
+        if table.role not in (layout.ORDERS, layout.SETTINGS):
+            plant_tables.warn_of_unused_columns(table)
     if book is None:
         remedy = _("Add a sheet of that name, with the columns of the template.")
         findings.errors.append(Fault(_("There is no {sheet} sheet.", sheet=layout.spoken(layout.ORDERS.name)), remedy))
@@ -118,6 +156,7 @@ def _problem(
         findings.errors.append(fault)
     elif book.complete:
         spec_names.admits_new |= draft_new_specs
+        order_table.drop_used_columns(book)
         orders = order_table.read_orders(book, specs, spec_names, start, unit)
         plant_tables.check_bounds(specs, spec_names, Counter(order.spec for order in orders))
     if findings.errors or book is None:
@@ -126,7 +165,11 @@ def _problem(
     problem = Problem(
         orders,
         tuple(specs.values()),
-        tuple(Machine(each.name, tuple(spec for spec in each.specs if spec in specs)) for each in machines),
+        tuple(
+            Machine(each.name, tuple(spec for spec in each.specs if spec in specs))
+            for own in machines.values()
+            for each in own
+        ),
         **settings,
         **calendar,
         extra_columns=order_table.extra_columns(book),
@@ -141,4 +184,6 @@ def _problem(
     ]
     if new_specs or homeless:
         problem = draft_plant.completed(problem, new_specs, homeless)
-    return draft_plant.staffed(problem) if orders_alone else problem
+    problem = draft_plant.staffed(problem) if orders_alone else problem
+    doubts = () if book.sheet.is_ours else tuple(plausibility.doubts(problem, book))
+    return problem.replace(warnings=(*problem.warnings, *doubts)) if doubts else problem

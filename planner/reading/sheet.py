@@ -1,4 +1,4 @@
-"""The first layer of reading: sheets of cells, with no idea of what they mean."""
+"""Sheets of cells, with no idea of what they mean."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +11,7 @@ from planner.model.faults import Fault, InputError
 
 MAX_ROWS = 110_000  # that hold something, in one sheet
 MAX_CELLS = 5_000_000
+MAX_DEPTH = 100  # of elements within elements
 EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 _BLANKS = " \t\r\n\x0b\x0c\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
@@ -30,6 +31,17 @@ class Code:
     text: str
 
 
+class Measured(float):
+    """A number that its format shows with a unit, such as 90 min."""
+
+    unit: str
+
+    def __new__(cls, unit: str, number: float) -> "Measured":
+        own = super().__new__(cls, number)
+        own.unit = unit
+        return own
+
+
 Cell = str | int | float | bool | datetime | time | timedelta | Unreadable | Code
 
 
@@ -42,6 +54,8 @@ class Sheet:
     rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
+    struck: dict[int, set[int]] = field(default_factory=dict)  # by row: the columns that are struck through
+    is_ours: bool = False  # written from a problem, so its rows and units need no interpreting again
     wide_cells: dict[int, list[range]] = field(default_factory=dict)  # by row: the columns that merged cells span
     epoch: datetime = EPOCH_1900
     delimiter: str = ""  # of a text file
@@ -49,7 +63,7 @@ class Sheet:
     warnings: list[Fault] = field(default_factory=list)
     _cells: int = 0
 
-    def put(self, row: int, column: int, value: Cell | None) -> None:
+    def put(self, row: int, column: int, value: Cell | None, struck: bool = False) -> None:
         if isinstance(value, str):
             value = value.strip(_BLANKS) or None
         if value is None:
@@ -60,6 +74,8 @@ class Sheet:
             self.rows[row] = {column: value}
             self.require_size(len(self.rows), self._cells)
         self._cells += 1
+        if struck:
+            self.struck.setdefault(row, set()).add(column)
 
     def replace(self, row: int, column: int, value: Cell | None) -> None:
         self.rows.get(row, {}).pop(column, None)
@@ -98,6 +114,12 @@ def sheet_of(name: str, rows: Iterable[Sequence[Cell | None]], file: str = "") -
 
 def too_large(message: str, file: str, sheet: str = "") -> InputError:
     return InputError([Fault(message, _("Remove the sheets and rows that the plan does not need."), file, sheet)])
+
+
+def require_depth(depth: int, file: str) -> None:
+    if depth > MAX_DEPTH:
+        message = _("The file is nested more than {limit} levels deep.", limit=MAX_DEPTH)
+        raise InputError([Fault(message, _("Open it in Excel and save it as .xlsx."), file)])
 
 
 def letter(column: int) -> str:

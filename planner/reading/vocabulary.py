@@ -9,7 +9,9 @@ SHEETS = {
     "機械マスタ, 号機, 設備, 設備一覧, 設備マスタ, 装置, マシン",
     "Settings": "settings, setting, parameters, options, config, 設定, パラメータ, パラメーター, 条件, 計画条件",
     "Shifts": "shifts, shift, working hours, シフト, 勤務, 勤務時間, 勤務シフト, 稼働時間, 就業時間",
-    "Holidays": "holidays, holiday, days off, 休日, 祝日, 休業日, 休日一覧, 非稼働日",
+    "Holidays": "holidays, holiday, days off, 休日, 祝日, 休業日, 休日一覧, 非稼働日, "
+    "calendar, work calendar, working calendar, factory calendar, カレンダー, 稼働カレンダー, 稼働日カレンダー, "
+    "工場カレンダー, 会社カレンダー, 年間カレンダー",
     "Downtime": "downtime, downtimes, outages, machine stops, 停止, 停止予定, 停止期間, 停止時間, 計画停止, 設備停止, "
     "機械停止, 休止",
     "Absences": "absences, absence, leave, time off, 不在, 欠勤, 休暇, 不在予定",
@@ -56,7 +58,7 @@ _ORDER = (
     "work order no, production order, job, job no, job number, job id, sales order, sales order no, so no, wo no, "
     "po no, wo, so, po, 注文番号, 注文No, 注文ID, 受注番号, 受注No, オーダー番号, オーダ番号, オーダーNo, "
     "オーダーID, 製造番号, 製番, 指図番号, 製造指図, 注番, ジョブ番号, ジョブID, ジョブ, 注文, 受注, オーダー, "
-    "伝票番号, id"
+    "伝票番号, id, sales document, sales doc, purchase order, document no, 発注番号, 受注伝票"
 )
 
 COLUMNS = {
@@ -73,7 +75,7 @@ COLUMNS = {
         "promised date, promise date, requested date, ship date, delivery, 納期, 納期日, 納期日時, 納入期日, "
         "納入期限, 回答納期, 希望納期, 指定納期, 納入日, 納品日, 期限, 期日, 出荷予定日, 出荷日",
         "due_hours": "due hours, hours until due, hours to due, 納期までの時間, 納期時間",
-        "priority": "priority, priority weight, importance, 優先度, 重要度, 重み",
+        "priority": "priority, priority weight, importance, 優先度, 重要度, 重み, priority rank, 優先順位",
         "release": "release, release date, release time, earliest start, available from, ready date, 着手可能日, "
         "着手可能日時, 開始可能日, 投入可能日, 材料入荷日, リリース日, リリース",
         "release_hours": "release hours, 着手可能までの時間",
@@ -100,7 +102,7 @@ COLUMNS = {
         "value": "value, 値, 設定値, 数値, 内容",
     },
     "Shifts": {"days": "days, day, weekdays, weekday, 曜日, 勤務日", "from": _FROM, "to": _TO, "operators": _OPERATORS},
-    "Holidays": {"date": "date, day, holiday, holidays, 日付, 年月日, 休日, 祝日, 休業日, 日"},
+    "Holidays": {"date": f"date, day, holiday, holidays, 日付, 年月日, 休日, 祝日, 休業日, 日, first day, {_FROM}"},
     "Downtime": {"machine": _MACHINE, "from": _FROM, "to": _TO},
     "Absences": {"operator": "operator, operator no, worker, 作業者, 作業者番号, 作業員", "from": _FROM, "to": _TO},
     "Progress": {
@@ -166,14 +168,19 @@ IN_JAPANESE = {
 }
 
 UNITS = {
-    "h": "h, hr, hrs, hour, hours, 時間, 時, hmm, hhmm, hhmmss",
+    "h": "h, hr, hrs, hour, hours, hur, 時間, 時, hmm, hhmm, hhmmss",
     "min": "min, mins, minute, minutes, m, 分, 分間",
     "s": "s, sec, secs, second, seconds, 秒",
     "d": "d, day, days, 日, 日数, 日間",
     "mg": "mg",
-    "g": "g, gram, grams, グラム",
-    "kg": "kg, kgs, kilogram, kilograms, キロ, キログラム",
-    "t": "t, tonne, tonnes, トン",
+    "g": "g, gr, gram, grams, グラム",
+    "kg": "kg, kgs, kgm, kilogram, kilograms, キロ, キログラム",
+    "t": "t, tonne, tonnes, mt, metric ton, metric tons, トン",
+    "lb": "lb, lbs, pound, pounds, ポンド",
+    "oz": "oz, ounce, ounces, オンス",
+    "short_ton": "short ton, short tons, us ton, us tons",
+    "long_ton": "long ton, long tons",
+    "ton": "ton, tons",  # any of three
 }
 
 WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"]

@@ -168,7 +168,7 @@ def test_no_row_is_left_out_in_silence():
     ]
     problem = text("\n".join([HEADER, *rows]))
     assert [(each.name, each.spec) for each in problem.orders] == [("J1", "A"), ("Total", "A")]
-    assert [warning.cell for warning in problem.warnings] == ["A3", "A4", "A5", "C7", "A9"]
+    assert [warning.cell for warning in problem.warnings] == ["A3", "A4", "A5", "C7", "A9", "C1"]
 
 
 @pytest.mark.parametrize("row", ["J2", "J2;A", ";A;1;1;20270115", "rush;A;1;1;", "J2;;;;20270115"])

@@ -13,18 +13,17 @@ from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading import layout, plan_reader, reader
+from planner.reading.cells import values
 from planner.reading.formats import detect
-from planner.reading.hints import Hints
+from planner.reading.hints import EVERY_SHEET, Hints
 from planner.reading.input_tables import input_grids
-from planner.reading.sheet import Cell, Sheet
+from planner.reading.sheet import Cell, Sheet, letter
 from planner.reading.tables import sheet_roles
-from planner.reading.tables.headers import top_rows
+from planner.reading.tables.headers import is_data, top_rows
 from planner.reading.tables.table import Table
 from planner.reading.text import key, shown
 from planner.store import mappings
 from planner.store.database import StoreError
-
-_REMEMBERED = ("columns", "units", "date_order", "decimal")
 
 
 class Importer:
@@ -32,11 +31,12 @@ class Importer:
         """`own` is the user's last problem. It lends its plant to orders that come alone, or the other way round."""
         self.title = " + ".join(files)
         self.hints = Hints()
-        self.remembered = False
+        self.remembered = False  # corrections were recalled
+        self.is_new_kind = True  # no file with these headers has been planned, or its summary is still to be seen
         self.workbooks: list[list[Sheet]] = []
         self.draft_new_specs = own is not None and own.drafted
         self.reading = reader.Reading({}, (), ())
-        self.files, self._own = files, own
+        self.files, self._own, self._is_corrected = files, own, False
         self._load()
 
     @property
@@ -63,7 +63,7 @@ class Importer:
         return plan_reader.plan_in(self.workbooks[0], problem) if problem and not self.borrowed else None
 
     def correct(self, **hints: Any) -> None:
-        self.hints = dataclasses.replace(self.hints, **hints)
+        self.hints, self._is_corrected = dataclasses.replace(self.hints, **hints), True
         if "encoding" in hints:
             self._load()
         else:
@@ -85,20 +85,32 @@ class Importer:
                 sheet.replace(row, column, text)
         self._read()
 
+    @property
+    def mapping(self) -> dict[str, Any]:
+        """The corrections. Orders keep their lines in their names also on a day when no number comes twice."""
+        hints, table = self.hints, self.orders
+        if table and (line := table.header.side_columns.get("line")) and "subline" not in table.header.side_columns:
+            hints = dataclasses.replace(
+                hints, columns={"line": table.header.titles.get(line) or letter(line), **hints.columns}
+            )
+        return hints.as_mapping()
+
     def remember(self) -> bool:
-        """Keep the corrections for the next file with these headers. False if they cannot be saved."""
-        if self.orders and self.hints != Hints():
-            mapping = {name: getattr(self.hints, name) for name in _REMEMBERED}
-            mapping["sheet"] = self.hints.sheet
+        """Keep the mapping for the next file with these headers. False if it cannot be saved."""
+        if self.orders and not self.orders.sheet.is_ours:
+            mapping = self.mapping | {"corrected": self._is_corrected or self.remembered}
+            mapping.pop("encoding", None)  # the headers cannot be read without it
             try:
-                mappings.remember(_fingerprint(self.orders.sheet, self.orders.header.row), mapping)
+                mappings.remember(
+                    _fingerprint(self.orders.sheet, self.orders.header.row, bool(self.orders.header.titles)), mapping
+                )
             except StoreError:
                 logging.getLogger(__name__).exception("A column mapping could not be saved")
                 return False
         return True
 
     def _place(self, fault: Fault) -> tuple[Sheet | None, int, int]:
-        sheets = (table.sheet for table in self.reading.tables.values())
+        sheets = (sheet for book in self.workbooks for sheet in book)
         sheet = next((each for each in sheets if (each.file, each.name) == (fault.file, fault.sheet)), None)
         row, column = coordinate_to_tuple(fault.cell or "A1")
         return sheet if fault.cell else None, row, column
@@ -125,7 +137,18 @@ class Importer:
         return [grid.as_sheet(name) for name, grid in grids if name == layout.ORDERS.name or not has_plant]
 
     def _recall(self) -> None:
-        places = [(_fingerprint(sheet, row), sheet.name, row) for sheet in self.workbooks[0] for row in top_rows(sheet)]
+        places: list[tuple[str, Sheet, int | None]] = [
+            (_fingerprint(sheet, row), sheet, row)
+            for sheet in self.workbooks[0]
+            if not sheet.is_ours
+            for row in top_rows(sheet)
+        ]
+        places += [
+            (_fingerprint(sheet, row - 1, False), sheet, None)
+            for sheet in self.workbooks[0]
+            for row in top_rows(sheet)[:1]
+            if is_data(sheet.rows[row])
+        ]
         try:
             known = mappings.recall(headers for headers, _sheet, _row in places)
         except StoreError:
@@ -133,12 +156,22 @@ class Importer:
             return
         found = [(known[headers], sheet, row) for headers, sheet, row in places if headers in known]
         if found:
-            mapping, sheet, row = min(found, key=lambda each: each[0]["sheet"] != each[1])
+            mapping, sheet, row = min(found, key=lambda each: (each[0].get("sheet") != each[1].name, each[1].hidden))
+            self.is_new_kind, self.remembered = False, mapping.get("corrected", True)
+            answers = {name: own for name, own in mapping.items() if name not in ("corrected", "sheet")}
+            self.hints = Hints(encoding=self.hints.encoding).over(answers)
             # Where several sheets have these headers, only the one that was chosen before settles the question.
-            settled = mapping["sheet"] == sheet or len({each[1] for each in found}) == 1
-            recalled = {name: mapping[name] for name in _REMEMBERED}
-            self.hints = dataclasses.replace(self.hints, sheet=sheet if settled else None, header_row=row, **recalled)
-            self.remembered = True
+            is_settled = mapping.get("sheet") == sheet.name or len({each[1] for each in found}) == 1
+            if mapping.get("sheet") == EVERY_SHEET:
+                self.hints = dataclasses.replace(self.hints, sheet=EVERY_SHEET)
+            elif self.remembered:
+                self.hints = dataclasses.replace(
+                    self.hints,
+                    sheet=sheet.name
+                    if is_settled and not (sheet.hidden and mapping.get("sheet") != sheet.name)
+                    else None,
+                    header_row=row,
+                )
 
     def _read(self) -> None:
         if not self.workbooks:
@@ -160,6 +193,12 @@ class Importer:
         self.reading = dataclasses.replace(self.reading, errors=faults, problem=None)
 
 
-def _fingerprint(sheet: Sheet, row: int) -> str:
+def _fingerprint(sheet: Sheet, row: int, has_header: bool = True) -> str:
+    """A table without a header is known by the kinds of cell in its first row."""
     titles = sorted(key(shown(cell)) for cell in sheet.rows.get(row, {}).values())
+    if not has_header:
+        titles = [
+            f"{at} {values.is_date(cell)} {values.plain_number(cell) is None}"
+            for at, cell in sheet.rows.get(row + 1, {}).items()
+        ]
     return hashlib.sha256("\n".join(titles).encode()).hexdigest()

@@ -144,7 +144,7 @@ class TableEdits:
         self._frames[table], self.unplanned = frame, {**self.unplanned, table: (tuple(frame.columns), *rows)}
 
     def _sheet(self, table: str) -> Sheet:
-        frame, sheet = self._frames[table], Sheet(layout.spoken(table))
+        frame, sheet = self._frames[table], Sheet(layout.spoken(table), is_ours=True)
         for position, name in enumerate(frame.columns, 1):
             sheet.put(1, position, name)
             originals = next(iter(self._originals[table][position - 1 :]), {})

@@ -27,6 +27,8 @@ class Uploads:
         workspace = self._workspace
         self._own = self._own if workspace.sample else (workspace.state, workspace.saving)
         self._before = None
+        if self.importer:
+            self.importer.is_new_kind = False
         workspace.open_sample(name)
 
     def start_afresh(self) -> None:
@@ -46,6 +48,8 @@ class Uploads:
         self._for_today = for_today
         lender = self._lender()
         self.importer = Importer(files, lender and (lender[0].today or lender[0].problem))
+        if self.importer.problem:
+            self.importer.remember()
         self.accept()
 
     def _lender(self) -> tuple[State, Saving] | None:

@@ -1,5 +1,6 @@
 """The Import page's parts: how the file was understood, its errors, and its preview."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -7,12 +8,16 @@ import pandas as pd
 import streamlit as st
 
 from planner.dashboard.state.importer import Importer
-from planner.dashboard.views.widgets import bound, date_format
+from planner.dashboard.tab.navigation import go_next_to
+from planner.dashboard.views import widgets
+from planner.dashboard.views.widgets import bound, date_format, literal
 from planner.language import labels
 from planner.language.messages import _, ngettext
-from planner.reading.hints import FIELDS, UNITS
+from planner.reading import layout, summary
+from planner.reading.hints import EVERY_SHEET, FIELDS, PER_PIECE, SIDE_FIELDS, UNITS
 from planner.reading.sheet import letter
 from planner.reading.tables import headers
+from planner.reading.tables.closed_orders import is_closed
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import shown
 
@@ -20,6 +25,22 @@ _PREVIEW_ROWS = 100
 _PREVIEW_COLUMNS = 40
 _WRAPPING_ROW = 66  # pixels: in lower rows Streamlit cuts text off
 _MOST_ERRORS = 1_000
+_MOST_CHOICES = 100
+
+
+def summary_notice(importer: Importer) -> None:
+    """After a new kind of file, unless there was nothing to decide in it."""
+    table = importer.orders
+    if not (importer.problem and table):
+        return
+    decisions = summary.decisions(importer.reading)
+    if decisions or any(
+        table.header.titles.get(at) not in (name, layout.spoken(name)) for name, at in table.columns.items()
+    ):
+        message, change, agree = st.container(key="reading").columns([8, 1.5, 1.2], vertical_alignment="center")
+        message.info(literal(" ".join([summary.headline(importer.reading), *decisions])), icon=":material/fact_check:")
+        change.button(_("Check or change"), on_click=go_next_to, args=["import"], width="stretch")
+        agree.button(_("That is right"), on_click=setattr, args=[importer, "is_new_kind", False], width="stretch")
 
 
 def file_options(importer: Importer) -> None:
@@ -43,22 +64,22 @@ def file_options(importer: Importer) -> None:
         )
 
     if table:
+        sheets = list(dict.fromkeys([*(each.name for each in importer.workbooks[0] if each.rows), table.sheet.name]))
         bound(
             sheet.selectbox,
             _("Sheet with the orders"),
             "hint-sheet",
-            table.sheet.name,
+            EVERY_SHEET if hints.sheet == EVERY_SHEET else table.sheet.name,
             lambda name: importer.correct(sheet=name, header_row=None, columns={}, units={}),
-            options=list(
-                dict.fromkeys([*(each.name for each in importer.workbooks[0] if each.rows), table.sheet.name])
-            ),
+            options=[*sheets, *[EVERY_SHEET] * (len(sheets) > 1 or hints.sheet == EVERY_SHEET)],
+            format_func=lambda name: _("Every sheet with orders") if name == EVERY_SHEET else name,
         )
         bound(
-            partial(header.number_input, min_value=1, max_value=max(table.sheet.rows, default=1) + 1),
+            partial(header.number_input, min_value=0, max_value=max(table.sheet.rows, default=1) + 1),
             _("Header row"),
             "hint-header",
             table.header.row,
-            lambda row: importer.correct(header_row=row, columns={}, units={}),
+            lambda row: importer.correct(header_row=row or None, columns={}, units={}),
         )
         orders = {
             "dmy": _("Day first: 31/01/2027"),
@@ -83,21 +104,32 @@ def column_options(importer: Importer, table: Table) -> None:
     titles = {0: _("(none)")} | {position: column_title(table, position) for position in positions}
     names = labels.columns() | {"release": _("Release")}
     units = {"": _("As in the capacity"), "date": _("A date"), "mg": "mg", "g": "g", "kg": "kg", "t": "t"}
-    units |= {"h": _("Hours"), "min": _("Minutes"), "s": _("Seconds"), "d": _("Days")}
+    units |= {"h": _("Hours"), "min": _("Minutes"), "s": _("Seconds"), "d": _("Days"), "lb": "lb", "oz": "oz"}
+    units = layout.unit_names() | units
+    units |= {unit + PER_PIECE: _("{unit} for each piece", unit=name) for unit, name in units.items()}
+    units |= {"weight": _("A multiplier"), "rank": _("A rank: 1 first"), "level": _("A level: 0 is normal")}
+    names |= {"line": _("Line number"), "status": _("Status"), "due_time": _("Due time of day"), "pieces": _("Pieces")}
 
     def set_column(field: str, position: int) -> None:
         # By its title if that is unique, so that the choice outlives a change in the columns' order.
         title = table.header.titles.get(position, "")
         name = title if title and table.header.position_of(title) == position else letter(position)
         others = {other: own for other, own in importer.hints.columns.items() if own != name}
-        importer.correct(header_row=table.header.row, columns={**others, field: name if position else ""})
+        importer.correct(
+            header_row=table.header.row if table.header.titles else None,
+            columns={**others, field: name if position else ""},
+        )
 
     def set_unit(field: str, unit: str) -> None:
         importer.correct(units={name: own for name, own in {**importer.hints.units, field: unit}.items() if own})
 
-    for field, place in zip(FIELDS, st.columns(len(FIELDS), gap="xsmall"), strict=True):
+    places = st.columns(len(FIELDS), gap="xsmall")
+    # A file with no column to spare has none that could change what the others mean.
+    if table.others or table.header.side_columns:
+        places = [*places, *st.columns(len(FIELDS), gap="xsmall")]
+    for field, place in zip(FIELDS + SIDE_FIELDS, places, strict=False):
         found = next((name for name in (field, f"{field}_hours") if name in table.columns), None)
-        position = table.columns.get(found or "", 0)
+        position = table.columns.get(found or "") or table.header.side_columns.get(field, 0)
         titles.setdefault(position, column_title(table, position))
         bound(
             place.selectbox,
@@ -109,18 +141,78 @@ def column_options(importer: Importer, table: Table) -> None:
             format_func=titles.get,
         )
         if found and field in UNITS:
-            options = ["", *UNITS[field]] if field == "material" else list(UNITS[field])
-            unit = table.header.units.get(found)
+            by_row = summary.units(table, field)[1:] or f"{field}_unit" in table.header.side_columns
+            options = ["", *UNITS[field]] if field == "material" or by_row else list(UNITS[field])
+            unit = "" if by_row else next(iter(summary.units(table, found)), "h" * found.endswith("hours"))
+            unit += PER_PIECE * (found in table.header.per_piece)
             bound(
                 place.selectbox,
                 _("Unit of {field}", field=names[field]),
                 f"unit-{field}",
-                unit if unit in options else "h" if found.endswith("hours") else options[0],
+                unit if unit in options else options[0],
                 partial(set_unit, field),
                 options=options,
-                format_func=units.get,
+                format_func=(units | {"": _("As each row says")} if by_row else units).get,
                 label_visibility="collapsed",
             )
+
+
+def row_options(importer: Importer, table: Table) -> None:
+    """Which rows are planned, and the time zone. Each shows only where the file raises the question."""
+    hints, status = importer.hints, table.header.side_columns.get("status")
+    left_out = [row for row, reason in table.left_out if reason.can_be_kept]
+    with widgets.row():
+        if status:
+            statuses = sorted({shown(own.cells[status]) for own in (*table.rows, *left_out) if status in own.cells})[
+                :_MOST_CHOICES
+            ]
+            closed = [own for own in statuses if (is_closed(own) or own in hints.leave_out) and own not in hints.keep]
+
+            def close(chosen: list[str]) -> None:
+                keep = [own for own in hints.keep if own not in statuses] + [
+                    own for own in statuses if is_closed(own) and own not in chosen
+                ]
+                leave_out = [own for own in hints.leave_out if own not in statuses] + [
+                    own for own in chosen if not is_closed(own)
+                ]
+                importer.correct(keep=tuple(keep), leave_out=tuple(leave_out))
+
+            _several(_("Statuses that are left out"), "closed", statuses, closed, close)
+        names = {own.name for own in table.rows}
+        kept = [name for name in hints.keep if name in names]
+        if choices := list(dict.fromkeys([*kept, *(own.name for own in left_out[:_MOST_ERRORS] if own.name)])):
+            others = [own for own in hints.keep if own not in names]
+            _several(
+                _("Plan these all the same"),
+                "kept",
+                choices,
+                kept,
+                lambda chosen: importer.correct(keep=(*others, *chosen)),
+            )
+        if hints.utc_offset is not None or any("--utc-offset" in own.remedy for own in importer.reading.warnings):
+            field = partial(
+                st.number_input,
+                min_value=-12.0,
+                max_value=14.0,
+                step=1.0,
+                format="%g",
+                placeholder=_("This computer's"),
+                width=260,
+            )
+            bound(
+                field,
+                _("The plant's time zone: hours from UTC"),
+                "utc-offset",
+                hints.utc_offset,
+                lambda hours: importer.correct(utc_offset=hours),
+            )
+
+
+def _several(label: str, key: str, choices: list[str], chosen: list[str], apply: Callable[[list[str]], None]) -> None:
+    def field(label: str, value: list[str], **options: Any) -> None:
+        st.multiselect(label, choices, value, placeholder=_("None"), select_all=False, width=380, **options)
+
+    bound(field, label, key, chosen, apply)
 
 
 def errors(importer: Importer) -> None:
@@ -161,9 +253,12 @@ def errors(importer: Importer) -> None:
 
 
 def preview(importer: Importer, table: Table) -> None:
-    understood, raw = st.tabs(
-        [_("As understood"), _("As in the file")], default=None if importer.problem else _("As in the file")
-    )
+    left_out = pd.DataFrame(summary.left_out(importer.reading))
+    titles = [_("As understood"), _("As in the file"), *[_("Left out")] * (len(left_out) > 0)]
+    understood, raw, *rest = st.tabs(titles, default=None if importer.problem else titles[1])
+    for tab in rest:
+        left_out.columns = [_("Sheet"), _("Row"), labels.columns()["order"], _("Why")]
+        tab.dataframe(left_out, hide_index=True, height=250, row_height=28, placeholder="")
     sheet = table.sheet
     rows = sorted(sheet.rows)[:_PREVIEW_ROWS]
     positions = sorted({position for row in headers.top_rows(sheet) for position in sheet.rows[row]})[:_PREVIEW_COLUMNS]

@@ -7,7 +7,7 @@ from planner.dashboard.state.solve_queue import SOLVE_QUEUE
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import widgets
+from planner.dashboard.views import import_form, widgets
 from planner.dashboard.views.widgets import fault_list, literal, warning_list
 from planner.language.messages import _
 from planner.model.plan import Plan
@@ -118,7 +118,9 @@ def _upload_notices(workspace: Workspace, page: str) -> None:
         )
         review.button(_("See why"), on_click=go_next_to, args=["import"], width="stretch")
         discard.button(_("Discard"), on_click=setattr, args=[uploads, "importer", None], width="stretch")
-    elif workspace.today and page != "replan":
+    elif uploads.importer and uploads.importer.is_new_kind and page != "import":
+        import_form.summary_notice(uploads.importer)
+    if workspace.today and page != "replan" and not uploads.pending:
         message, action = st.columns([8, 2.7], vertical_alignment="center")
         message.info(_("Today's orders are waiting to be replanned."), icon=":material/today:")
         action.button(_("Replan"), key="go-replan", on_click=go_next_to, args=["replan"], width="stretch")

@@ -11,8 +11,9 @@ from planner.reading.text import plain
 
 _TIME = re.compile(
     r"(?P<before>午前|午後|翌)?\s*(?P<hour>\d{1,2})"
-    r"(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?|時(?:(?P<kanji>[0-5]?\d)分(?:\d+秒)?|(?P<half>半))?|(?=\s*[ap]\.?m))"
-    r"\s*(?P<after>[ap]\.?m\.?)?\s*(?:z|utc|jst|[+-]\d\d:?\d\d)?$"
+    r"(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?|時(?:(?P<kanji>[0-5]?\d)分(?:\d+秒)?|"
+    r"(?P<half>半))?|(?=\s*[ap]\.?m))"
+    r"\s*(?P<after>[ap]\.?m\.?)?\s*(?:z|utc|gmt|jst|[+-]\d\d:?\d\d)?$"
 )
 _WEEKDAY = re.compile(
     rf"\(?\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?\)?,?|\([{vocabulary.JAPANESE_WEEKDAYS}]\)|\(?.曜日?\)?"
@@ -25,6 +26,10 @@ _MONTHS = vocabulary.MONTHS.split()
 _NEAR_YEARS = 5  # a year of two digits must lie this near the plan's start
 
 Parts = tuple[int | None, int, int]  # year, month and day
+
+
+def is_utc(text: str) -> bool:
+    return bool(re.search(r":\d\d(\.\d+)?\s*(z|utc|gmt|[+-]00:?00)$", text, re.IGNORECASE))
 
 
 def time_of_day(text: str) -> timedelta | None:
@@ -44,7 +49,7 @@ def _into_day(match: re.Match[str]) -> timedelta:
 def readings(text: str, start: datetime) -> dict[str, datetime]:
     """What the text means under each order of day, month and year that makes a date of it.
 
-    A date without a year is the one nearest to `start`. A time zone is ignored: times are the plant's wall clock.
+    A date without a year is the one nearest to `start`. A time zone is passed over.
     """
     text = _WEEKDAY.sub(" ", plain(text[:80]).casefold()).strip()
     into_day = timedelta()

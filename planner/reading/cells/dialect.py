@@ -21,6 +21,7 @@ class Dialect:
     cells: Callable[[], Iterable[Cell]]  # of this column
     neighbours: Callable[[], Iterable[Cell]]  # of all the table's columns of numbers and dates
     unit: str | None = None
+    unit_is_chosen: bool = False  # by the user, whose word outranks a cell's format
     asked: bool = False  # an open question is put once, not for every cell
     _date_orders: dict[datetime, list[str]] = field(default_factory=dict)
 
@@ -36,9 +37,8 @@ class Dialect:
             if signs:
                 return list(DECIMALS)
         # Where a comma is the decimal sign, spreadsheets write semicolons. Japan has no decimal comma.
-        japanese = any(not text.isascii() and max(text) > "\u3000" for text in _texts(_top(self.sheet)))
         commas = any("," in text for text in _texts(self.cells()))
-        point = japanese or self.sheet.delimiter == "," or (self.sheet.delimiter != ";" and not commas)
+        point = is_japanese(self.sheet) or self.sheet.delimiter == "," or (self.sheet.delimiter != ";" and not commas)
         return ["point"] if point else list(DECIMALS)
 
     def date_orders(self, start: datetime) -> list[str]:
@@ -67,5 +67,6 @@ def _texts(cells: Iterable[Cell]) -> set[str]:
     return {cell for cell in cells if isinstance(cell, str)}
 
 
-def _top(sheet: Sheet) -> list[Cell]:
-    return [cell for row in islice(sheet.rows.values(), _TOP_ROWS) for cell in row.values()]
+def is_japanese(sheet: Sheet) -> bool:
+    top = (cell for row in islice(sheet.rows.values(), _TOP_ROWS) for cell in row.values())
+    return any(not text.isascii() and max(text) > "\u3000" for text in _texts(top))

@@ -8,7 +8,8 @@ from planner.reading.layout import unit_named
 from planner.reading.text import plain
 
 HOURS_IN = {"h": 1.0, "min": 1 / 60, "s": 1 / 3600, "d": 24.0}
-MILLIGRAMS_IN = {"mg": 1, "g": 10**3, "kg": 10**6, "t": 10**9}
+MILLIGRAMS_IN = {"mg": 1, "g": 10**3, "kg": 10**6, "t": 10**9, "lb": 453_592.37, "oz": 28_349.523125}
+MILLIGRAMS_IN |= {"short_ton": 907_184_740, "long_ton": 1_016_046_908.8, "ton": 10**9}
 
 _SPELLINGS = {
     name: re.compile(

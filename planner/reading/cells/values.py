@@ -9,16 +9,20 @@ from planner.language.messages import _
 from planner.model import limits
 from planner.model.limits import Range
 from planner.model.problem import DAY
-from planner.reading import vocabulary
+from planner.reading import clues, vocabulary
 from planner.reading.cells import dates, numbers
-from planner.reading.cells.dialect import Dialect
+from planner.reading.cells.dialect import Dialect, is_japanese
 from planner.reading.formats.number_formats import moment_of
 from planner.reading.hints import DATE_ORDERS
-from planner.reading.sheet import Cell, Code, Unreadable
+from planner.reading.sheet import Cell, Code, Measured, Unreadable
 from planner.reading.text import identifier, key, plain, quoted, shown
 
 LIST_SEPARATORS = re.compile(r"[,;、，；\n]")
+DASHES = {"-", "–", "—", "―", "ー", "－"}
+_NO_DATE = re.compile(clues.NO_DATE)
+_THIS_YEAR = datetime(datetime.now().year, 1, 1)
 _SERIALS = Range(18_000, 110_000)  # numbers that can only be dates which lost their format
+_MASS_UNITS, _METRIC = tuple(numbers.MILLIGRAMS_IN), {"mg", "g", "kg", "t"}
 _SMALLEST_AMOUNT = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
 _DAY_GROUPS = {key(word): days for days, words in vocabulary.DAY_GROUPS.items() for word in words.split(",")}
 
@@ -48,6 +52,10 @@ def number(cell: Cell, dialect: Dialect, allowed: Range) -> float:
     return within(_quantity(cell, dialect, allowed, ())[0], cell, allowed)
 
 
+def figure(cell: Cell, dialect: Dialect) -> float:
+    return _quantity(cell, dialect, limits.AMOUNT, _MASS_UNITS)[0]
+
+
 def within(value: float, cell: Cell, allowed: Range) -> float:
     if not allowed.holds(value):
         raise CellError(_("{value} is not allowed here.", value=quoted(cell)), allowed.remedy)
@@ -59,6 +67,8 @@ def _quantity(cell: Cell, dialect: Dialect, allowed: Range, units: tuple[str, ..
     column_unit = dialect.unit if dialect.unit in units else None
     if type(cell) is float or type(cell) is int:
         return float(cell) if abs(cell) < 1e300 else math.inf, column_unit
+    if isinstance(cell, Measured):
+        return float(cell), cell.unit if cell.unit in units and not dialect.unit_is_chosen else column_unit
     if isinstance(cell, Code):
         return float(cell.number), column_unit
     readings, unit = numbers.readings(cell) if isinstance(cell, str) else ({}, None)
@@ -87,11 +97,20 @@ def hours(cell: Cell, dialect: Dialect, allowed: Range) -> float:
     return within(length / timedelta(hours=1), cell, allowed)
 
 
-def amount(cell: Cell, dialect: Dialect, target_unit: str | None) -> Decimal:
-    value, unit = _quantity(cell, dialect, limits.AMOUNT, tuple(numbers.MILLIGRAMS_IN))
-    if unit and target_unit:
+def amount(cell: Cell, dialect: Dialect, target_unit: str | None, pieces: float = 1) -> Decimal:
+    value, unit = _quantity(cell, dialect, limits.AMOUNT, _MASS_UNITS)
+    if unit and target_unit and unit != target_unit:
+        if "ton" in (unit, target_unit) and not is_japanese(dialect.sheet):
+            message = _("A “ton” may be 1,000 kg, 907 kg (short) or 1,016 kg (long).")
+            remedy = _(
+                "Write t, short ton or long ton; or for the orders choose it on the Import page or with --unit "
+                "material=t."
+            )
+            raise OpenQuestionError(message, remedy)
         value = value * numbers.MILLIGRAMS_IN[unit] / numbers.MILLIGRAMS_IN[target_unit]
-    return exact_amount(value, cell)
+        if not {unit, target_unit} <= _METRIC:
+            value = float(f"{value:.12g}")  # the last digits are noise of the conversion
+    return exact_amount(value * pieces, cell)
 
 
 def exact_amount(value: float, cell: Cell) -> Decimal:
@@ -143,19 +162,58 @@ def near_start(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
     return found
 
 
-def clock(cell: Cell, _dialect: Dialect) -> int:
-    """A time of day, in minutes from 0 to 24:00. Japanese rosters count on to 30:00 for the next morning."""
+def clock(cell: Cell, dialect: Dialect) -> int:
+    """A time of day, in minutes from 0 to 24:00."""
+    minutes = roster_time(cell, dialect, is_dotted(cell))
+    return minutes - DAY * (minutes > DAY)
+
+
+def roster_time(cell: Cell, _dialect: Dialect, dotted: bool) -> int:
+    """In minutes. Japanese rosters count on to 30:00 for the next morning. If `dotted`, 8.30 is half past eight."""
     into_day = dates.time_of_day(cell) if isinstance(cell, str) else _since_midnight(cell)
-    value = next(iter(numbers.readings(shown(cell))[0].values()), None)
-    if into_day is None and value is not None and 0 <= value <= 2400:
-        if value >= 100 and value % 100 < 60:  # 0830
-            into_day = timedelta(hours=value // 100, minutes=value % 100)
+    value = plain_number(cell)
+    if into_day is None and value is not None and 0 <= value <= 3600:
+        digits = round(value * 100) if dotted and value < 100 else value
+        if (digits >= 100 or dotted) and digits % 100 < 60:  # 0830
+            into_day = timedelta(hours=digits // 100, minutes=digits % 100)
         else:
             into_day = timedelta(days=value) if value < 1 else timedelta(hours=value)
     if into_day is None or not timedelta() <= into_day <= timedelta(hours=36):
         raise CellError(_("{value} is not a time of day.", value=quoted(cell)), _("Enter a time such as 08:30."))
     minutes = math.floor(into_day / timedelta(minutes=1) + 0.5)
-    return minutes - DAY * (minutes > DAY)
+    return minutes + DAY * (minutes < DAY and shown(cell).startswith("翌"))
+
+
+def is_dotted(cell: Cell) -> bool:
+    """Whether it can only be hours and minutes: as a decimal, 8.30 would be 8:18."""
+    match = re.fullmatch(r"(0\d|[1-9]\d?)[.,]([1-5]|[0-5][05])", plain(shown(cell)))
+    return bool(match and (match[2].ljust(2, "0") not in ("00", "25", "50") or (match[1][0] == "0" and match[2][1:])))
+
+
+def plain_number(cell: Cell | None) -> float | None:
+    """A first reading of a cell, for weighing what its column holds."""
+    if isinstance(cell, str):
+        return next(iter(numbers.readings(cell)[0].values()), None)
+    if isinstance(cell, Code):
+        return cell.number
+    return cell if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300 else None
+
+
+def is_date(cell: Cell | None) -> bool:
+    return isinstance(cell, datetime) or (isinstance(cell, str) and bool(dates.readings(cell, _THIS_YEAR)))
+
+
+def time_shown(cell: Cell | None) -> timedelta | None:
+    """If the cell is written like a time of day."""
+    found = dates.time_of_day(cell) if isinstance(cell, str) else cell and _since_midnight(cell)
+    return found if isinstance(found, timedelta) and timedelta() <= found <= timedelta(hours=24) else None
+
+
+def is_blank(cell: Cell | None) -> bool:
+    """Where a number or a date belongs, databases write many things for none."""
+    if type(cell) is str:
+        return cell in DASHES or cell.casefold() in clues.BLANKS or bool(_NO_DATE.fullmatch(cell))
+    return cell is None or (type(cell) is datetime and not 1901 < cell.year < 9999)
 
 
 def _since_midnight(cell: Cell) -> timedelta | None:

@@ -11,48 +11,52 @@ from pathlib import PurePath
 from planner.language.messages import _
 from planner.model.faults import Fault, InputError
 from planner.reading.formats import encodings
-from planner.reading.sheet import MAX_ROWS, Cell, Sheet, Unreadable, sheet_of
+from planner.reading.sheet import MAX_ROWS, Cell, Sheet, Unreadable
 
 _DELIMITERS = "\t;,|"
 _ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
-_OTHER_KIND = re.compile(r"%PDF|\s*(<[?!]?[a-zA-Z]+[ >]|\{\s*\"|\[\s*\{|\{\\rtf|MIME-Version)")
+_OTHER_KIND = re.compile(r"%PDF|\s*(<[?!]?[a-zA-Z]+[ >]|\{\s*\"|\[\s*\{|\{\\rtf)")
 _SAMPLE = 200_000
 
 
 def wrong_kind(file: str) -> InputError:
-    message = _("The file is not an Excel workbook (.xlsx, .xlsm, .xls), an .ods file or a CSV file.")
+    message = _("The file is not an Excel workbook (.xlsx, .xlsb, .xls), an .ods file or a CSV file.")
     return InputError([Fault(message, _("Open it in Excel and save it as .xlsx."), file)])
 
 
-def read_sheet(content: bytes, file: str, encoding: str | None = None) -> Sheet:
-    encoding, certain = (encoding, True) if encoding else encodings.detect(content)
+def decoded(content: bytes, sheet: Sheet, chosen: str | None, declared: str | None = None) -> str:
+    """The sheet gets the encoding, and any doubt about it. What a file declares counts only if it fits."""
+    encoding, certain = (chosen, True) if chosen else encodings.detect(content, declared)
     choose = _("Save it as CSV UTF-8, or name its encoding on the Import page or with --encoding.")
     try:
-        text = content.decode(encoding or "latin-1").lstrip("\ufeff").rstrip("\x1a\x00")
+        # Databases pad text with NULs; other kinds of file are full of other control characters.
+        text = content.decode(encoding or "latin-1").lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
     except (UnicodeError, LookupError):
         text, encoding = "", None
-    # Databases pad text with a few NULs; other kinds of file are full of control characters.
-    if _OTHER_KIND.match(text) or len(re.findall("[\x00-\x08]", text[:_SAMPLE])) > len(text[:_SAMPLE]) / 50:
-        raise wrong_kind(file)
+    if len(re.findall("[\x01-\x08\x1a]", text[:_SAMPLE])) > len(text[:_SAMPLE]) / 50:
+        raise wrong_kind(sheet.file)
     if encoding is None:
-        raise InputError([Fault(_("The text is damaged, or its encoding is not known."), choose, file)])
-    sheet = parse(text.replace("\x00", ""), file)
+        raise InputError([Fault(_("The text is damaged, or its encoding is not known."), choose, sheet.file)])
     sheet.encoding = encoding
     if not certain:
         message = _("The encoding is not certain, and was taken as {encoding}.", encoding=encoding)
-        sheet.warnings.append(Fault(message, _("If names look wrong:") + " " + choose, file))
-    return sheet
+        sheet.warnings.append(Fault(message, _("If names look wrong:") + " " + choose, sheet.file))
+    return text
 
 
-def parse(text: str, file: str) -> Sheet:
+def read_sheet(content: bytes, file: str, encoding: str | None = None) -> Sheet:
+    sheet = Sheet(PurePath(file).stem or _("Text"), file)
+    if _OTHER_KIND.match(content[:100].decode("latin-1")):
+        raise wrong_kind(file)
+    text = decoded(content, sheet, encoding)
     declared = re.match(r'"?sep=(.)"?[\r\n]+', text)
     text = text[declared.end() :] if declared else text
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _fit(text[:_SAMPLE], each))
-    name = PurePath(file).stem or _("Text")
+    sheet.delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _fit(text[:_SAMPLE], each))
     if text.count("\n") > MAX_ROWS and '"' not in text:
-        Sheet(name, file).require_size(len(re.findall(r"^.*\w", text, re.MULTILINE)), 0)
-    sheet = sheet_of(name, _rows(text, delimiter, file), file)
-    sheet.delimiter = delimiter
+        sheet.require_size(len(re.findall(r"^.*\w", text, re.MULTILINE)), 0)
+    for number, row in enumerate(_rows(text, sheet), 1):
+        for position, cell in enumerate(row, 1):
+            sheet.put(number, position, cell_of(cell))
     return sheet
 
 
@@ -69,21 +73,44 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
     return max(((rows + widths.total(), width) for width, rows in widths.items()), default=(0, 0))
 
 
-def _rows(text: str, delimiter: str, file: str) -> Iterator[list[Cell]]:
-    number = 0
+def _rows(text: str, sheet: Sheet) -> Iterator[list[str]]:
+    lines, delimiter = io.StringIO(text, newline="").readlines(), sheet.delimiter
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    number = read = width = 0
     try:
-        for row in _reader(text, delimiter):
-            # A quote that is never closed swallows the rows after it, with their delimiters.
-            if any("\n" in cell and cell.partition("\n")[2].count(delimiter) >= max(3, len(row) - 1) for cell in row):
+        for row in reader:
+            own, read = lines[read : reader.line_num], reader.line_num
+            apart = [_split(line, delimiter) for line in own if line.strip()] if own[1:] else []
+            # Lines that are each a whole row are no cell with line breaks: two stray quotes have fused them.
+            if apart[1:] and width > 2 and {len(each) for each in apart} == {width} and '"' in "".join(own[1:]):
+                message = _("Row {row} has a stray quotation mark, which was read as text.", row=number + 1)
+                sheet.warnings.append(Fault(message, file=sheet.file))
+                number += len(apart)
+                yield from apart
+                continue
+            if any(_holds_a_row(cell, delimiter, len(row), width) for cell in row if "\n" in cell):
                 raise csv.Error
-            number += 1
-            yield [_cell(cell) for cell in row]
+            number, width = number + 1, len(row) if len(row) > 2 else width
+            yield row
     except csv.Error as error:
         message = _("Row {row} opens a quotation mark that is not closed.", row=number + 1)
-        raise InputError([Fault(message, _("Close it, or remove it."), file)]) from error
+        raise InputError([Fault(message, _("Close it, or remove it."), sheet.file)]) from error
 
 
-def _cell(text: str) -> Cell:
+def _split(line: str, delimiter: str) -> list[str]:
+    """Quotation marks count only in pairs around a cell."""
+    mark = re.escape(delimiter)
+    found = re.findall(rf'(?:"((?:[^"]|"")*"?)"|([^{mark}]*)){mark}', line.rstrip("\r\n") + delimiter)
+    return [quoted.replace('""', '"') or bare for quoted, bare in found]
+
+
+def _holds_a_row(cell: str, delimiter: str, cells: int, usual: int) -> bool:
+    """A quote that is never closed swallows the rows after it, with their delimiters."""
+    swallowed = cell.partition("\n")[2].count(delimiter) >= max(3, cells - 1)
+    return swallowed or (cells != usual > 3 and cell.count(delimiter) + cells >= 2 * usual - 1)
+
+
+def cell_of(text: str) -> Cell:
     if text.startswith('="') and text.endswith('"'):  # how exports protect leading zeros from Excel
         return text[2:-1]
     return Unreadable(text) if text in _ERRORS else text

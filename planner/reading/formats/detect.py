@@ -1,32 +1,47 @@
 """Know a file by its content, whatever its name."""
 
 import io
+import re
 import zipfile
 
 from planner.language.messages import _
 from planner.model.faults import Fault, InputError
-from planner.reading.formats import delimited, ods, xls, xlsx
+from planner.reading import plan_format
+from planner.reading.formats import delimited, ods, web_page, xls, xlsb, xlsx, xml_2003
+from planner.reading.formats.office_package import Package
 from planner.reading.sheet import Sheet, too_large
 
 MAX_MEGABYTES = 50
 MAX_UNPACKED_MEGABYTES = 500
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_MARKUP = re.compile(
+    rb"<(\?xml|!|(html|head|body|meta|style|table|div|span|font|p|h\d|(\w+:)?workbook)[\s>])"
+    rb"|mime-version:|(content-type|from):.*multipart/related",
+    re.DOTALL,
+)
 
 
 def read_sheets(content: bytes, file: str, encoding: str | None = None) -> list[Sheet]:
     if len(content) > MAX_MEGABYTES << 20:
         raise too_large(_("The file is larger than {limit} MB.", limit=MAX_MEGABYTES), file)
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06", _COMPOUND_FILE)):
-        sheets = _workbook(content, file)
+    # Without NULs and its byte order mark, the start of a text reads the same in any encoding.
+    start = content[:8_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06", _COMPOUND_FILE)) or _MARKUP.match(start):
+        sheets = _workbook(content, start, file, encoding)
     else:
         sheets = [delimited.read_sheet(content, file, encoding)]
+    if any(sheet.name == plan_format.SHEET for sheet in sheets):  # it is one of our exports
+        for sheet in sheets:
+            sheet.is_ours = True
     if not any(sheet.rows for sheet in sheets):
         raise InputError([Fault(_("The file is empty."), _("Export it again, or fill in the Excel template."), file)])
     return sheets
 
 
-def _workbook(content: bytes, file: str) -> list[Sheet]:
+def _workbook(content: bytes, start: bytes, file: str, encoding: str | None) -> list[Sheet]:
     try:
+        if _MARKUP.match(start):
+            return _markup(content, start, file, encoding)
         if not content.startswith(_COMPOUND_FILE):
             return _archive(content, file)
         if "EncryptedPackage".encode("utf-16-le") in content:
@@ -44,6 +59,18 @@ def _workbook(content: bytes, file: str) -> list[Sheet]:
         ) from error
 
 
+def _markup(content: bytes, start: bytes, file: str, encoding: str | None) -> list[Sheet]:
+    if not start.startswith(b"<"):
+        sheets = web_page.read_archive(content, file, encoding)
+    elif xml_2003.NAMESPACE.encode() in start and re.search(rb"<(\w+:)?workbook\s", start):
+        return xml_2003.read_sheets(content, file, encoding)
+    else:
+        sheets = [web_page.read_page(content, file, encoding)]
+    if not any(len(cells) > 1 for sheet in sheets for cells in sheet.rows.values()):
+        raise delimited.wrong_kind(file)
+    return sheets
+
+
 def _archive(content: bytes, file: str) -> list[Sheet]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MEGABYTES << 20:
@@ -53,6 +80,7 @@ def _archive(content: bytes, file: str) -> list[Sheet]:
             raise PermissionError
         if "content.xml" in names and b"spreadsheet" in archive.read("mimetype"):
             return ods.read_sheets(archive, file)
-        if "[Content_Types].xml" not in names or "xl/workbook.bin" in names or "word/document.xml" in names:
+        package = Package(archive)
+        if not package.workbook or package.workbook.startswith(("word/", "ppt/")):
             raise delimited.wrong_kind(file)
-    return xlsx.read_sheets(content, file)
+        return (xlsb if package.workbook.endswith(".bin") else xlsx).read_sheets(package, file)

@@ -15,16 +15,18 @@ _NOT_JAPANESE = re.compile("[\ue000-\uf8ff\x80]")
 _SAMPLE = 1 << 20
 
 
-def detect(content: bytes) -> tuple[str | None, bool]:
+def detect(content: bytes, declared: str | None = None) -> tuple[str | None, bool]:
     """The encoding, or None if it is none that we know; and whether that is certain."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding, True
     even, odd = content[:4000:2].count(0), content[1:4000:2].count(0)
-    if max(even, odd) > 3 * min(even, odd) + 2:  # the high bytes of digits and separators
+    if max(even, odd) > 3 * min(even, odd) + len(content[:4000]) / 10:  # the high bytes of digits and separators
         return "utf-16-be" if even > odd else "utf-16-le", True
     if _decoded(content, "utf-8") is not None:
         return "utf-8", True
+    if declared and _decoded(content, declared) is not None:
+        return declared, True
     nearly_utf8 = content[:_SAMPLE].decode("utf-8", "replace")
     if len(re.findall("[^\x00-\x7f\ufffd]", nearly_utf8)) > 3 * nearly_utf8.count("\ufffd"):
         return None, True
@@ -51,5 +53,5 @@ def _japanese_or_western(content: bytes) -> tuple[str | None, bool]:
 def _decoded(content: bytes, encoding: str) -> str | None:
     try:
         return content.decode(encoding)
-    except UnicodeDecodeError:
+    except (UnicodeError, LookupError):
         return None

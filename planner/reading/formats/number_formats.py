@@ -1,11 +1,13 @@
-"""What a stored number is, going by its cell's format: a date, a duration, an identifier, or just a number."""
+"""What a stored number is, going by its cell's format: a date, a duration, an identifier or a quantity."""
 
 import re
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from functools import partial
+from functools import lru_cache, partial
+from typing import NamedTuple
 
-from planner.reading.sheet import Cell, Code
+from planner.reading.layout import unit_named
+from planner.reading.sheet import Cell, Code, Measured
 
 # Files name these built-in formats by number alone. Japanese, Chinese and Korean Excel show dates or times with them.
 EAST_ASIAN = {**dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy-mm-dd"), 32: "h:mm", 33: "h:mm:ss"}
@@ -16,6 +18,15 @@ _CODE_PART = re.compile(rf"{_LITERAL}|[0#-]")
 _LONGEST_DURATION = 1_000  # days; a later moment that is shown as a time of day is still a date
 
 
+class Style(NamedTuple):
+    interpret: Callable[[float], Cell] | None = None
+    struck: bool = False
+
+    def cell(self, number: float) -> Cell:
+        return self.interpret(number) if self.interpret else number
+
+
+@lru_cache(maxsize=1_024)
 def interpreter(number_format: str, epoch: datetime) -> Callable[[float], Cell] | None:
     """None for a plain number."""
     section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', number_format)[0]
@@ -24,6 +35,8 @@ def interpreter(number_format: str, epoch: datetime) -> Callable[[float], Cell] 
         return partial(_duration, epoch, "[" in codes)
     if re.search("[ymde]", codes) and not re.search("[#?]|0[.,]", codes):
         return partial(moment_of, epoch)
+    if unit := unit_named("".join(re.findall(_LITERAL, re.sub(r"^.*?[0#]", "", section)))):
+        return partial(Measured, unit)
     parts = _CODE_PART.findall(section)
     if "".join(parts) == section and "0" in parts and (parts.count("0") > 1 or parts[0][0] in '"\\'):
         return partial(_code, parts)

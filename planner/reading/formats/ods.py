@@ -10,7 +10,8 @@ from typing import Any
 
 from defusedxml.ElementTree import iterparse
 
-from planner.reading.sheet import Cell, Code, Sheet, Unreadable
+from planner.reading.layout import unit_named
+from planner.reading.sheet import Cell, Code, Measured, Sheet, Unreadable
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -26,7 +27,7 @@ def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
         raise PermissionError
     sheets: list[Sheet] = []
     merged: list[tuple[int, int, int, int]] = []
-    hidden_styles, row = set(), 1
+    hidden_styles, struck_styles, row = set(), set[str](), 1
     with archive.open("content.xml") as xml:
         for event, element in iterparse(xml, ("start", "end")):
             if element.tag == f"{_TABLE}table" and event == "start":
@@ -36,24 +37,31 @@ def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
             elif event == "start":
                 continue
             elif element.tag == f"{_TABLE}table-row":
-                row = _read_row(element, sheets[-1], row, merged)
+                row = _read_row(element, sheets[-1], row, merged, struck_styles)
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 sheets[-1].merge(merged)
-            elif element.tag == f"{_STYLE}style" and any(each.get(f"{_TABLE}display") == "false" for each in element):
-                hidden_styles.add(element.get(f"{_STYLE}name"))
+            elif element.tag == f"{_STYLE}style":
+                if any(each.get(f"{_TABLE}display") == "false" for each in element):
+                    hidden_styles.add(element.get(f"{_STYLE}name"))
+                if any(each.get(f"{_STYLE}text-line-through-style", "none") != "none" for each in element):
+                    struck_styles.add(element.get(f"{_STYLE}name"))
     return sheets
 
 
-def _read_row(element: Any, sheet: Sheet, row: int, merged: list[tuple[int, int, int, int]]) -> int:
+def _read_row(
+    element: Any, sheet: Sheet, row: int, merged: list[tuple[int, int, int, int]], struck_styles: set[str]
+) -> int:
     """Returns the number of the next row."""
     cells: dict[int, Cell] = {}
-    column = 1
+    column, struck = 1, set[int]()
     for cell in element:
         repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
         value = _value(cell) if cell.tag == f"{_TABLE}table-cell" else None
         if value is not None:
             cells |= dict.fromkeys(range(column, min(column + repeats, _MOST_COLUMNS + 1)), value)
+            if cell.get(f"{_TABLE}style-name") in struck_styles:
+                struck.update(at for at in cells if at >= column)
             height, width = (int(cell.get(f"{_TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
             if height * width > 1:
                 merged.append((row, row + height - 1, column, column + width - 1))
@@ -63,7 +71,7 @@ def _read_row(element: Any, sheet: Sheet, row: int, merged: list[tuple[int, int,
         sheet.require_size(stop - row, (stop - row) * len(cells))
         for number in range(row, stop):
             for column, value in cells.items():
-                sheet.put(number, column, value)
+                sheet.put(number, column, value, column in struck)
         if element.get(f"{_TABLE}visibility", "visible") != "visible":
             sheet.hidden_rows.update(range(row, stop))
     return stop
@@ -86,6 +94,8 @@ def _value(cell: Any) -> Cell | None:
         return bool(cell.get(f"{_OFFICE}boolean-value") == "true")
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(f"{_OFFICE}value"))
+        if unit := unit_named(re.sub(r".*\d", "", text)):
+            return Measured(unit, number)
         is_code = number >= 0 and number.is_integer() and text != f"{number:.0f}" and _CODE.fullmatch(text)
         return Code(int(number), text) if is_code else number
     return text.strip() or None

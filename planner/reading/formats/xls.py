@@ -4,7 +4,7 @@ import io
 
 import xlrd
 
-from planner.reading.formats.number_formats import EAST_ASIAN, interpreter
+from planner.reading.formats.number_formats import EAST_ASIAN, Style, interpreter
 from planner.reading.sheet import EPOCH_1900, EPOCH_1904, Sheet, Unreadable
 
 
@@ -15,20 +15,23 @@ def read_sheets(content: bytes, file: str) -> list[Sheet]:
         raise PermissionError if "encrypted" in str(error) else error from None
     epoch = EPOCH_1904 if book.datemode else EPOCH_1900
     codes = {number: each.format_str or EAST_ASIAN.get(number, "") for number, each in book.format_map.items()}
-    interpreters = [interpreter(codes.get(style.format_key, ""), epoch) for style in book.xf_list]
+    struck = {font.font_index for font in book.font_list if font.struck_out}
+    styles = [
+        Style(interpreter(codes.get(own.format_key, ""), epoch), own.font_index in struck) for own in book.xf_list
+    ]
     sheets = []
     for source in book.sheets():
         sheet = Sheet(source.name, file, hidden=bool(source.visibility), epoch=epoch)
         for row in range(source.nrows):
             for column, cell in enumerate(source.row(row), 1):
-                value = cell.value
+                value, style = cell.value, styles[cell.xf_index]
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     value = Unreadable(xlrd.error_text_from_code.get(value, "#N/A"))
                 elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
                     value = bool(value)
-                elif isinstance(value, float) and (interpret := interpreters[cell.xf_index]):
-                    value = interpret(value)
-                sheet.put(row + 1, column, value)
+                elif isinstance(value, float):
+                    value = style.cell(value)
+                sheet.put(row + 1, column, value, style.struck)
         sheet.hidden_rows = {row + 1 for row, info in source.rowinfo_map.items() if info.hidden} & set(sheet.rows)
         sheet.merge((top + 1, bottom, left + 1, right) for top, bottom, left, right in source.merged_cells)
         sheets.append(sheet)

@@ -1,4 +1,4 @@
-"""The third layer of reading, for what happens on the floor: downtime, absences and progress."""
+"""What the tables of the floor's events mean: downtime, absences and progress."""
 
 from datetime import datetime
 

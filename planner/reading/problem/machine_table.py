@@ -1,32 +1,112 @@
-"""The third layer of reading, for the machines: which specs each can make, from a list or a matrix of marks."""
+"""What the Machines table means: which specs each can make, from a list or a matrix of marks, and how many run."""
 
 import re
 
 from planner.language.messages import _
+from planner.model import limits
 from planner.model.faults import Fault
 from planner.model.problem import Machine
-from planner.reading import vocabulary
+from planner.reading import clues, vocabulary
 from planner.reading.cells import values
 from planner.reading.cells.dialect import Dialect
 from planner.reading.sheet import Cell
 from planner.reading.tables.names import Names
-from planner.reading.tables.table import Table
-from planner.reading.text import identifier, plain, quoted, shown
+from planner.reading.tables.table import Table, column_title
+from planner.reading.text import identifier, key, plain, quoted, shown
 
 _MARKS = {"x", *vocabulary.YES, *vocabulary.NO}
 
 
-def read_machines(names: Names, specs: Names) -> tuple[Machine, ...]:
+def read_machines(names: Names, specs: Names) -> dict[str, list[Machine]]:
+    """By the name in the sheet, which stands for several where it has a count, and for none while out of service."""
     table = names.table
     if table is None or not table.complete:
-        return ()
+        return {}
+    _find_side_columns(table, specs)
     if "specs" in table.columns and table.columns["specs"] != table.columns["machine"]:
         able = _from_lists(names, specs)
     elif table.rows and all(specs.find(identifier(row.cells.get(table.columns["machine"]))) for row in table.rows):
         able = _from_matrix_of_specs(table, names, specs)
     else:
         able = _from_matrix(table, names, specs)
-    return tuple(Machine(name, tuple(dict.fromkeys(own))) for name, own in able.items())
+    return {
+        name: [Machine(each, tuple(dict.fromkeys(own))) for each in _copies(name, names)] for name, own in able.items()
+    }
+
+
+def _find_side_columns(table: Table, specs: Names) -> None:
+    side = table.header.side_columns
+    for position, title in table.others.items():
+        word, cells = (
+            re.sub("flag$|フラグ$|区分$", "", key(title)),
+            {key(shown(cell)) for cell in table.cells([position])},
+        )
+        if specs.find(identifier(title)):
+            continue
+        if word in clues.MACHINE_COUNT:
+            side.setdefault("count", position)
+        elif key(title) in clues.STATUS or re.search("status|状[態況]", word) or cells & clues.OUT_OF_SERVICE:
+            side.setdefault("status", position)
+        elif word in clues.IN_SERVICE | clues.OUT_OF_SERVICE and _holds_marks(table, position):
+            side.setdefault("in_service" if word in clues.IN_SERVICE else "out_of_service", position)
+
+
+def _copies(name: str, names: Names) -> list[str]:
+    if (row := names.rows.get(name)) is None or row is row.table.top:
+        return [name]
+    side = row.table.header.side_columns
+    for kind, position in ((kind, own) for kind, own in side.items() if " " not in kind):
+        cell, title = row.cells.get(position), quoted(column_title(row.table, position))
+        word, is_marked = (
+            key(shown(cell)),
+            _mark(cell or "") in {*vocabulary.YES, *["x"] * _x_means_yes(row.table, [position])},
+        )
+        facts = {"name": name, "title": title, "value": quoted(cell)}
+        if {
+            "status": word in clues.OUT_OF_SERVICE,
+            "in_service": not is_marked,
+            "out_of_service": is_marked,
+            "count": values.plain_number(cell) == 0,
+        }.get(kind):
+            row.warn(position, Fault(_("{name} is left out, because {title} is {value}.", **facts)))
+            return []
+        if (
+            kind == "status"
+            and word
+            and word not in clues.IN_SERVICE
+            and key(column_title(row.table, position)) not in clues.REMARKS
+        ):
+            row.warn(
+                position,
+                Fault(
+                    _("{name} is used, although {title} is {value}.", **facts),
+                    _("If it cannot run, write “out of service”."),
+                ),
+            )
+    count = int(row.optional(side.get("count", 0), values.number, limits.MAX_MACHINES) or 1)
+    copies = [f"{name}-{number}" for number in range(1, count + 1)] if count > 1 else [name]
+    if count > 1 and (taken := [own for own in copies if names.find(own)]):
+        row.error(
+            side["count"],
+            Fault(
+                _("{name} is the name of another machine.", name=taken[0]),
+                _("Give each row its own name, or remove one."),
+            ),
+        )
+    elif count > 1:
+        row.warn(
+            side["count"],
+            Fault(
+                _(
+                    "{name} stands for {count} machines, {first} to {last}.",
+                    name=name,
+                    count=count,
+                    first=copies[0],
+                    last=copies[-1],
+                )
+            ),
+        )
+    return copies
 
 
 def _from_lists(names: Names, specs: Names) -> dict[str, list[str]]:
@@ -49,9 +129,12 @@ def _split(text: str, specs: Names) -> list[str]:
 
 def _from_matrix(table: Table, names: Names, specs: Names) -> dict[str, list[str]]:
     # A column of marks is meant as a spec, even if misspelt. Any other column is the user's own.
-    titled = {at: identifier(title) for at, title in table.others.items()}
+    titled = {
+        at: identifier(title) for at, title in table.others.items() if at not in table.header.side_columns.values()
+    }
     meant = {at: title for at, title in titled.items() if specs.find(title) or _holds_marks(table, at)}
     columns = {at: spec for at, title in meant.items() if (spec := specs.resolve(title, table.top, at))}
+    table.header.side_columns |= {f"spec {at}": at for at in meant}
     if not meant:
         message = _("The sheet does not say which specs each machine can make.")
         remedy = _("Add a column named specs, or a column for each spec.")
@@ -67,6 +150,7 @@ def _from_matrix_of_specs(table: Table, names: Names, specs: Names) -> dict[str,
     """A row for each spec, and a column for each machine."""
     columns = {at: identifier(title) for at, title in table.others.items() if title and _holds_marks(table, at)}
     x_means_yes, naming = _x_means_yes(table, list(columns)), table.columns["machine"]
+    table.header.side_columns |= {f"machine {at}": at for at in columns}
     for machine in columns.values():
         names.define(machine, table.top)
     return {

@@ -1,16 +1,19 @@
-"""The third layer of reading, for the order book: what the Orders table means."""
+"""What the Orders table means."""
 
-from datetime import datetime
+import re
+from datetime import UTC, datetime, time, timedelta
 from decimal import Decimal
 
 from planner.language.labels import unique_name
-from planner.language.messages import _
+from planner.language.messages import _, listing, number
 from planner.model import feasibility, limits
 from planner.model.faults import Fault
-from planner.model.problem import Moment, Order, Spec
+from planner.model.problem import DAY, Moment, Order, Spec
 from planner.reading import layout
 from planner.reading.cells import dates, values
-from planner.reading.sheet import Cell, Code, Unreadable
+from planner.reading.problem import priorities
+from planner.reading.sheet import Cell, Code, Measured, Unreadable
+from planner.reading.tables import closed_orders
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.text import quoted, shown
@@ -19,15 +22,31 @@ MAX_ORDERS = 100_000
 MAX_EXTRA_COLUMNS = 200
 
 
+def drop_used_columns(table: Table) -> None:
+    """Units that have been converted must not come along, or an export would be converted again."""
+    for name, position in table.header.side_columns.items():
+        if name.endswith("_unit") and len(set(map(shown, table.cells([position])))) > (
+            name != "hours_unit" or _is_in_hours(table, position)
+        ):
+            table.others.pop(position, None)
+
+
+def _is_in_hours(table: Table, position: int) -> bool:
+    return all(layout.unit_named(shown(cell)) == "h" for cell in table.cells([position]))
+
+
 def extra_columns(table: Table) -> tuple[str, ...]:
     columns: list[str] = []
     for position in table.others:
-        columns.append(unique_name(column_title(table, position), columns))
+        columns.append(unique_name(column_title(table, position), [*layout.ORDERS.columns, *columns]))
     return tuple(columns)
 
 
 def size_fault(table: Table) -> Fault | None:
-    if not table.rows:
+    if not table.rows and any(reason.kind for _row, reason in table.left_out):
+        remedy = _("Take some back on the Import page, or with --keep STATUS.")
+        fault = Fault(_("Every order was left out.") + " " + table.left_out[-1][1].sentence, remedy)
+    elif not table.rows:
         fault = Fault(_("There are no orders."), _("Add a row for each order below the header."))
     elif len(table.rows) > MAX_ORDERS:
         fault = Fault(_("There are more than {limit:,} orders.", limit=MAX_ORDERS), _("Plan fewer at a time."))
@@ -36,14 +55,15 @@ def size_fault(table: Table) -> Fault | None:
         fault = Fault(message, _("Remove those that the plan does not need."))
     else:
         return None
-    return table.placed(fault, table.header.row + 1, 1)
+    return Row(table, table.header.row + 1, {}, table.sheet).placed(1, fault)
 
 
 def read_orders(
     table: Table, specs: dict[str, Spec], spec_names: Names, start: datetime, unit: str | None
 ) -> tuple[Order, ...]:
     """Specs that `spec_names` admits as new are added to `specs`, for now with no limit. `unit` is the capacities'."""
-    orders = []
+    orders, priority_of, zones = [], priorities.reader(table), _zones(table)
+    earlier_due = table.header.side_columns.get("earlier_due", 0)
     for name, row in Names(table, "order").defining_rows():
         written = row.required("spec", values.name)
         spec_name = written and spec_names.resolve(written, row, "spec")
@@ -55,22 +75,29 @@ def read_orders(
         if spec and material and material > spec.capacity:
             order = shown(row.cells.get(table.columns["order"]))
             row.error("material" if row.has("material") else "hours", feasibility.over_capacity(order, material, spec))
-        due = _moment(row, "due", start)
-        if due is None and not row.has("due") and not row.has("due_hours"):
+        due = _moment(row, "due", start, zones)
+        if due is None and not (row.has("due") or row.has("due_hours") or row.has(earlier_due)):
             row.required("due" if "due" in table.columns else "due_hours", values.name)
-        priority = row.optional("priority", values.number, limits.PRIORITY) or 1.0
-        release = _moment(row, "release", start)
+        priority = priority_of(row)
+        release = _moment(row, "release", start, zones)
         if name is not None and spec and material and hours and due is not None:
             extras = tuple(_carried(row.cells.get(position)) for position in table.others)
             orders.append(Order(name, spec.name, material, hours, due, priority, release, extras))
     _warn_of_signs_of_damage(table, start)
+    _tell_of_deliveries(table)
     return tuple(orders)
 
 
 def _size(row: Row, spec: Spec | None, unit: str | None) -> tuple[Decimal | None, float | None]:
     """Material and hours. One may follow from the other by the spec's hours per unit."""
-    material = row.optional("material", values.amount, unit)
+    material = row.optional("material", values.amount, unit, _factor(row, "material"))
     hours = row.optional("hours", values.hours, limits.RUN_HOURS)
+    if hours and (factor := _factor(row, "hours")) != 1:
+        hours = row.optional(
+            "hours",
+            lambda cell, _dialect, each: values.within(float(f"{each * factor:.12g}"), cell, limits.RUN_HOURS),
+            hours,
+        )
     rate = spec.hours_per_unit if spec else None
     if material and hours:
         return material, hours
@@ -87,6 +114,16 @@ def _size(row: Row, spec: Spec | None, unit: str | None) -> tuple[Decimal | None
     return material, hours
 
 
+def _factor(row: Row, field: str) -> float:
+    """What a cell is multiplied by: the pieces, and the share of them that has not been delivered."""
+    header = row.table.header
+    side, factor = header.side_columns, 1.0
+    if field in header.per_piece and "pieces" in side:
+        factor = row.required(side["pieces"], values.figure) or 1.0
+    is_counted = side.get("ordered") == (side.get("pieces") if field in header.per_piece else header.columns.get(field))
+    return factor * ((closed_orders.open_share(row) or 1.0) if is_counted and "done" in side else 1.0)
+
+
 def _report_missing_size(row: Row, column: str) -> None:
     table = row.table
     if column in table.columns:
@@ -96,26 +133,86 @@ def _report_missing_size(row: Row, column: str) -> None:
     remedy = _("Say which column it is on the Import page, or with --column {name}=HEADER.", name=column)
     remedy += " " + _("Or give every spec its hours_per_unit.")
     fault = Fault(_("There is no column named {column}.", column=layout.spoken(column)), remedy)
-    table.top.error(max(table.header.titles) + 1, fault)
+    table.top.error(max(table.header.titles, default=0) + 1, fault)
 
 
-def _moment(row: Row, column: str, start: datetime) -> Moment | None:
-    in_hours = f"{column}_hours"
-    if not row.has(column):
+def _moment(row: Row, column: str, start: datetime, zones: dict[int, bool]) -> Moment | None:
+    in_hours, side = f"{column}_hours", row.table.header.side_columns
+    position = row.table.columns.get(column, 0)
+    if column == "due" and not row.has(position):
+        position = side.get("earlier_due", 0)
+    if not row.has(position) or (column == "release" and row.cells[position] in (0, "0")):
         return row.optional(in_hours, values.hours, limits.HOURS_FROM_START)
     if row.has(in_hours):
         message = _("Both {first} and {second} are filled in.", first=column, second=in_hours)
         row.error(in_hours, Fault(message, _("Keep one of them.")))
-    return row.optional(column, values.near_start, start)
+    moment = row.optional(position, values.near_start, start)
+    if moment and moment.time() == time() and (minutes := row.optional(side.get(f"{column}_time", 0), values.clock)):
+        moment += timedelta(minutes=minutes % DAY)
+    if moment and position in zones and (zones[position] or dates.is_utc(shown(row.cells[position]))):
+        moment += _utc_offset(row.table, moment)
+    return moment
+
+
+def _zones(table: Table) -> dict[int, bool]:
+    """The columns with times in UTC, and whether the title says so for them all. Midnights alone are only dates."""
+    zones = {}
+    for position in filter(
+        None, [*map(table.columns.get, ("due", "release")), table.header.side_columns.get("earlier_due")]
+    ):
+        title = column_title(table, position)
+        is_titled = bool(re.search(r"(?<![a-z])(utc|gmt)(?![a-z+-])", title.casefold()))
+        texts = {shown(cell) for cell in table.cells([position]) if is_titled or isinstance(cell, str)}
+        marked = [text for text in texts if is_titled or dates.is_utc(text)]
+        if any(re.search(r"[ T]\d\d?:", text) and not re.search(r"[ T]0?0:00", text) for text in marked):
+            zones[position] = is_titled
+            hours = _utc_offset(table, datetime.now()) / timedelta(hours=1)
+            message = _(
+                "The times in {title} are in UTC. The plant's time zone is taken to be UTC{offset}.",
+                title=quoted(title),
+                offset="+" * (hours >= 0) + number(hours),
+            )
+            table.top.warn(position, Fault(message, _("Choose another on the Import page, or with --utc-offset.")))
+        elif marked:
+            table.top.warn(
+                position,
+                Fault(
+                    _("The times in {title} are midnights in UTC, and are read as plain dates.", title=quoted(title))
+                ),
+            )
+    return zones
+
+
+def _utc_offset(table: Table, moment: datetime) -> timedelta:
+    if table.hints.utc_offset is not None:
+        return timedelta(hours=table.hints.utc_offset)
+    return max(moment, datetime(1971, 1, 1)).replace(tzinfo=UTC).astimezone().utcoffset() or timedelta()
+
+
+def _tell_of_deliveries(table: Table) -> None:
+    side = table.header.side_columns
+    position = side.get("open") or side.get("done")
+    partial = [row for row in table.rows if position and (closed_orders.open_share(row) or 1) < 1]
+    if position and partial:
+        names = {"title": quoted(column_title(table, position)), "orders": listing([row.name for row in partial], 6)}
+        if "done" in side and side["ordered"] in (table.columns.get("material"), side.get("pieces")):
+            partial[0].warn(position, Fault(_("{title} is taken off the quantity of {orders}.", **names)))
+        elif not table.header.per_piece:
+            message = _(
+                "By {title}, a part of {orders} is done. Their material and hours are read as they stand.", **names
+            )
+            partial[0].warn(position, Fault(message, _("Check that those are for what is left.")))
 
 
 def _carried(cell: Cell | None) -> object:
+    if isinstance(cell, Measured):
+        return float(cell)
     return shown(cell) or None if isinstance(cell, Unreadable | Code) else cell
 
 
 def _warn_of_signs_of_damage(table: Table, start: datetime) -> None:
     for position, title in table.others.items():
-        if not title and table.sheet.delimiter:
+        if not title and table.sheet.delimiter and table.header.titles:
             row = next(row for row in table.rows if position in row.cells)
             message = _("{value} stands in a column without a header.", value=quoted(row.cells[position]))
             row.warn(position, Fault(message, _("Check that a separator inside a value has not shifted the row.")))

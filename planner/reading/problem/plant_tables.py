@@ -1,51 +1,63 @@
-"""The third layer of reading, for the plant: what the Specs, Settings and calendar tables mean."""
+"""What the Specs and Settings tables mean."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Collection
 from datetime import date, datetime, time
-from itertools import chain
 from typing import Any
 
 from planner.language.messages import _, listing
 from planner.model import feasibility, limits
 from planner.model.faults import Fault
-from planner.model.problem import Problem, Shift, Spec
-from planner.reading import layout
+from planner.model.problem import Problem, Spec
+from planner.reading import clues, layout
 from planner.reading.cells import numbers, values
-from planner.reading.cells.dialect import Dialect
+from planner.reading.cells.dialect import Dialect, is_japanese
 from planner.reading.layout import unit_named
 from planner.reading.sheet import Cell
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Findings, Table, column_title, meant
-from planner.reading.text import quoted, shown
+from planner.reading.text import key, quoted, shown
 
 
 def material_unit(specs: Table | None, orders: Table | None) -> str | None:
-    """The unit that all material is converted to: the first that the capacities name, or else the orders."""
+    """The unit that all material is converted to: the one that the capacities name, or else the orders."""
     for table, column in ((specs, "capacity"), (orders, "material")):
-        if table and column in table.columns:
-            in_cells = (
-                numbers.readings(cell)[1] for cell in table.cells([table.columns[column]]) if isinstance(cell, str)
-            )
-            for unit in chain([table.header.units.get(column)], in_cells):
-                if unit in numbers.MILLIGRAMS_IN:
-                    return unit
+        if table and (units := _units_in(table, column)):
+            unit = units.most_common(1)[0][0]
+            if table is orders and specs and len(units) > 1:
+                message = _("The capacities name no unit, so they are taken to be in {unit}.", unit=unit)
+                specs.top.warn("capacity", Fault(message, _("Write it in the title, like capacity (kg).")))
+            return "t" if unit == "ton" and is_japanese(table.sheet) else unit
     return None
 
 
-def _warn_of_unknown_columns(table: Table | None) -> None:
-    """A misspelt optional column would otherwise lose a rule in silence."""
-    if table is None or not table.complete:
-        return
-    for position, title in table.others.items():
-        remedy = meant(title, set(table.role.columns) - set(table.columns))
-        table.top.warn(
-            position, Fault(_("The column {name} was not used.", name=quoted(column_title(table, position))), remedy)
-        )
+def _units_in(table: Table, column: str) -> Counter[str]:
+    if (titled := table.header.units.get(column)) in numbers.MILLIGRAMS_IN:
+        return Counter([titled or ""])
+    cells = table.cells([table.columns.get(column, 0)])
+    units = [numbers.readings(cell)[1] if isinstance(cell, str) else getattr(cell, "unit", None) for cell in cells]
+    units += map(unit_named, map(shown, table.cells([table.header.side_columns.get(f"{column}_unit", 0)])))
+    return Counter(unit for unit in units if unit and unit in numbers.MILLIGRAMS_IN)
+
+
+def warn_of_unused_columns(table: Table) -> None:
+    """A misspelt optional column would otherwise lose a rule in silence. Remarks are in the summary."""
+    for position, title in table.others.items() if table.complete else ():
+        if position not in table.header.side_columns.values() and title and key(title) not in clues.REMARKS:
+            remedy = meant(title, set(table.role.columns) - set(table.columns))
+            table.top.warn(position, Fault(_("The column {name} was not used.", name=quoted(title)), remedy))
+        elif (
+            position not in table.header.side_columns.values()
+            and not title
+            and table.role in (layout.SPECS, layout.SHIFTS)
+        ):
+            table.top.warn(
+                position, Fault(_("The column {name} was not used.", name=quoted(column_title(table, position))))
+            )
 
 
 def read_specs(names: Names, unit: str | None) -> dict[str, Spec]:
-    _warn_of_unknown_columns(names.table)
     specs = {}
     for name, row in names.defining_rows():
         capacity = row.required("capacity", values.amount, unit)
@@ -108,23 +120,6 @@ def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
             raise values.CellError(message, _("Enter a date between the years 1950 and 2200."))
         return start
     return (values.hours if name.endswith("_hours") else values.number)(cell, dialect, limits.SETTINGS[name])
-
-
-def read_shifts(table: Table | None) -> tuple[Shift, ...]:
-    _warn_of_unknown_columns(table)
-    shifts = []
-    for row in table.rows if table else ():
-        days = row.required("days", values.weekdays)
-        begin, end = row.required("from", values.clock), row.required("to", values.clock)
-        operators = row.optional("operators", values.number, limits.HEADCOUNT)
-        if days and begin is not None and end is not None:
-            shifts.append(Shift(days, begin, end, None if operators is None else int(operators)))
-    return tuple(shifts)
-
-
-def read_holidays(table: Table | None, start: datetime) -> frozenset[date]:
-    days = [row.required("date", values.moment, start) for row in table.rows] if table else []
-    return frozenset(day.date() for day in days if day)
 
 
 def check_bounds(specs: dict[str, Spec], names: Names, order_counts: dict[str, int]) -> None:

@@ -1,70 +1,148 @@
-"""Which rows below a header are data, and which are totals, notes or the header again."""
+"""Which rows below a header are data, and which are totals, headings or notes."""
 
+import math
 import re
 from collections.abc import Iterator
+from functools import cached_property
 
 from planner.language.messages import _
 from planner.reading import layout, vocabulary
-from planner.reading.cells import numbers
-from planner.reading.layout import Layout
-from planner.reading.sheet import Cell, Sheet
-from planner.reading.tables.headers import Header
-from planner.reading.text import plain, shown
+from planner.reading.cells import numbers, values
+from planner.reading.sheet import Cell
+from planner.reading.tables.closed_orders import is_closed
+from planner.reading.tables.table import Reason, Row, Table
+from planner.reading.text import plain, quoted, shown
 
 _TOTAL = re.compile(vocabulary.TOTALS)
+_SURE_TOTAL = re.compile(
+    r".*\b(grand |sub-? ?)totals?\b.*|totals? for\b.*|.*([合小総累]\s*計|\s計)\W*|[合小総]\s*計.*|\W*計\W*"
+)
 _NOTE = re.compile(r"[※*＊#]|(notes?|remarks?|注|注記|備考)\b", re.IGNORECASE)
+_COUNTED = re.compile(r".*[(\[]\s*\d+\s*(件|items?|orders?|rows?|records?)?\s*[)\]]|.*\d+\s*件")
+_HEADING_NOISE = re.compile(r"status|orders?|jobs?|items?|lines?|状態|ステータス|一覧|注文|受注|明細|分|件|[\d\W]")
+_LONGEST_GROUP = 2_000  # rows
 
 
-def sort_rows(sheet: Sheet, role: Layout, header: Header) -> Iterator[tuple[int, str | None]]:
-    """Each row's number, and why it is left out, if it is. A row in doubt stays in, and its faults get reported."""
-    groups = [[header.columns[name] for name in group if name in header.columns] for group in role.required]
-    below = sorted(number for number in sheet.rows if number > header.last_row)
-    filled = {number: sum(not sheet.rows[number].keys().isdisjoint(group) for group in groups) for number in below}
-    complete = [number for number in below if filled[number] == len(groups)]
-    naming, titles = groups[0][0], sheet.rows.get(header.row, {})
-    shapes: set[str] | None = None
-    for number in below:
-        cells = sheet.rows[number]
-        if (
-            naming in cells
-            and cells[naming] == titles.get(naming)
-            and sum(cell == titles.get(at) for at, cell in cells.items()) > 1
+def sort_rows(table: Table, rows: list[Row]) -> Iterator[tuple[Row, Reason | None]]:
+    """Each row, and why it is left out, if it is. A row in doubt stays in, and its faults get reported."""
+    sorter, heading = _Sorter(table, rows), None
+    for index, row in enumerate(rows):
+        reason = sorter.order_reason(index) if table.role is layout.ORDERS else sorter.plant_reason(index)
+        if reason and len(row.cells) == 1 and table.role is layout.ORDERS:
+            text = shown(*row.cells.values())
+            if not (_NOTE.match(text) or _is_total(row.cells)):
+                heading = text if is_closed(_HEADING_NOISE.sub("", plain(text).casefold())) else None
+        elif heading and not reason and not table.sheet.is_ours:
+            reason = Reason(_("It stands under {heading}.", heading=quoted(heading)), quoted(heading), True)
+        yield row, reason or _struck(row, sorter.naming)
+
+
+def _struck(row: Row, naming: int) -> Reason | None:
+    struck = row.struck_columns
+    if struck and (naming in struck or 2 * len(struck) > len(row.cells)):
+        return Reason(_("It is struck through."), _("struck through"), True)
+    return None
+
+
+class _Sorter:
+    def __init__(self, table: Table, rows: list[Row]) -> None:
+        self._table, self._rows = table, rows
+        self._groups = [
+            [table.columns[name] for name in group if name in table.columns] for group in table.role.required
+        ]
+        self.naming = self._groups[0][0]
+        self._filled = [sum(not row.cells.keys().isdisjoint(group) for group in self._groups) for row in rows]
+        self._complete = [index for index, filled in enumerate(self._filled) if filled == len(self._groups)]
+
+    def plant_reason(self, index: int) -> Reason | None:
+        cells = self._rows[index].cells
+        text, set_apart = shown(cells.get(self.naming)), index > 0 and self._is_set_apart(index)
+        if self._table.role in (layout.SPECS, layout.MACHINES) and _is_total({self.naming: text}):
+            return Reason(_("It is a total."))
+        is_sentence = isinstance(cells.get(self.naming), str) and set_apart and not text[0].isdigit() and len(text) > 15
+        if len(cells) == 1 and (is_sentence or _NOTE.match(text) or (set_apart and self.naming not in cells)):
+            return Reason(_("It looks like a note."))
+        return None
+
+    def order_reason(self, index: int) -> Reason | None:
+        cells, filled, sizes = self._rows[index].cells, self._filled[index], self._groups[2]
+        name = shown(cells.get(self.naming))
+        if filled == len(self._groups) and not (
+            self._is_set_apart(index) and _NOTE.match(name) and not _has_number(cells, sizes)
         ):
-            yield number, _("It repeats the header.")
-        elif role is not layout.ORDERS:
-            yield (
-                number,
-                _plant_remark(cells, naming, set_apart=number - 1 not in sheet.rows and number != below[0], role=role),
-            )
-        elif filled[number] == len(groups) and (
-            number - 1 in sheet.rows or _has_number(cells, groups[2]) or not _NOTE.match(shown(cells[naming]))
-        ):
-            yield number, None
-        elif _is_total(cells) and cells.keys().isdisjoint(groups[3]):
-            yield number, _("It is a total.")
-        else:
-            shapes = {_shape(sheet.rows[each][naming]) for each in complete} if shapes is None else shapes
-            named_like_an_order = naming in cells and _shape(cells[naming]) in shapes
-            within_table = not complete or number < complete[-1] or number - 1 in sheet.rows
-            has_substance = (
-                filled[number] >= 2 and within_table and (filled[number] > 2 or _has_number(cells, groups[2]))
-            )
-            yield number, None if named_like_an_order or has_substance else _("It does not look like an order.")
+            return Reason(_("It is a total."), _("totals"), True) if self._is_filled_total(index, name) else None
+        if _is_total(cells) and (cells.keys().isdisjoint(self._groups[3]) or self._sums_neighbours(index, 1)):
+            return Reason(_("It is a total."))
+        is_named_like_an_order = self.naming in cells and _shape(name) in self._shapes and name not in self._specs
+        if not is_named_like_an_order and self._sums_neighbours(index, 1 if self._names_a_group(name) else 2):
+            return Reason(_("It adds up the rows beside it."))
+        within_table = not self._complete or index < self._complete[-1] or not self._is_set_apart(index)
+        has_substance = filled >= 2 and within_table and (filled > 2 or _has_number(cells, sizes))
+        is_heading = _COUNTED.fullmatch(plain(name[:80])) and cells.keys().isdisjoint(self._groups[3])
+        if is_named_like_an_order or (has_substance and not is_heading):
+            return None
+        return Reason(_("It does not look like an order."))
+
+    def _is_filled_total(self, index: int, name: str) -> bool:
+        """Some reports repeat the spec and a date in a subtotal. Yet an order may be called Total Optics."""
+        cells = self._rows[index].cells
+        if self._table.sheet.is_ours:
+            return False
+        spec = shown(cells[self._groups[1][0]])
+        labels = [plain(text[:80]).casefold() for text in (name, spec) if _may_be_total(text)]
+        if any(map(_SURE_TOTAL.fullmatch, labels)):
+            return True
+        if any(_TOTAL.fullmatch(label) or label.endswith("計") for label in labels):
+            return self._sums_neighbours(index, 1)
+        return (name == spec or (name[-1:] in ")）件" and self._names_a_group(name))) and self._sums_neighbours(
+            index, 2
+        )
+
+    def _names_a_group(self, name: str) -> bool:
+        return name in self._specs or bool(_COUNTED.fullmatch(plain(name[:80])))
+
+    def _is_set_apart(self, index: int) -> bool:
+        row = self._rows[index]
+        return row.number - 1 not in row.sheet.rows
+
+    @cached_property
+    def _shapes(self) -> set[str]:
+        return {_shape(shown(self._rows[index].cells[self.naming])) for index in self._complete}
+
+    @cached_property
+    def _specs(self) -> set[str]:
+        return {shown(self._rows[index].cells[self._groups[1][0]]) for index in self._complete}
+
+    @cached_property
+    def _sizes(self) -> list[list[float]]:
+        """Of each row that may be an order; nothing for the others."""
+        return [
+            [values.plain_number(row.cells.get(at)) or 0 for at in self._groups[2]]
+            if filled == len(self._groups) and not _is_total({0: row.cells[self.naming]})
+            else []
+            for row, filled in zip(self._rows, self._filled, strict=True)
+        ]
+
+    def _sums_neighbours(self, index: int, fewest: int) -> bool:
+        """Whether its figures are the sums of some orders right above it, or right below."""
+        own = [values.plain_number(self._rows[index].cells.get(at)) for at in self._groups[2]]
+        wanted = [(place, figure) for place, figure in enumerate(own) if figure]
+        for step in (-1, 1) if wanted else ():
+            sums, count = [0.0] * len(own), 0
+            for other in range(index + step, -1 if step < 0 else len(self._rows), step)[:_LONGEST_GROUP]:
+                if sizes := self._sizes[other]:
+                    sums, count = [*map(float.__add__, sums, map(float, sizes))], count + 1
+                    if count >= fewest and all(
+                        math.isclose(sums[place], figure, rel_tol=1e-6) for place, figure in wanted
+                    ):
+                        return True
+                if sums[wanted[0][0]] >= wanted[0][1]:
+                    break
+        return False
 
 
-def _plant_remark(cells: dict[int, Cell], naming: int, set_apart: bool, role: Layout) -> str | None:
-    text = shown(cells.get(naming))
-    if role in (layout.SPECS, layout.MACHINES) and _is_total({naming: text}):
-        return _("It is a total.")
-    sentence = (
-        len(cells) == 1
-        and isinstance(cells.get(naming), str)
-        and set_apart
-        and not text[0].isdigit()
-        and len(text) > 15
-    )
-    stray = len(cells) == 1 and naming not in cells and set_apart
-    return _("It looks like a note.") if stray or sentence or (len(cells) == 1 and _NOTE.match(text)) else None
+def _may_be_total(text: str) -> bool:
+    return "計" in text or "otal" in text or "OTAL" in text or text[:3].lower() == "sum"
 
 
 def _is_total(cells: dict[int, Cell]) -> bool:
@@ -76,6 +154,6 @@ def _has_number(cells: dict[int, Cell], positions: list[int]) -> bool:
     return any(not isinstance(cell, str) or numbers.readings(cell)[0] or numbers.duration(cell) for cell in found)
 
 
-def _shape(cell: Cell) -> str:
+def _shape(name: str) -> str:
     """SO-4101 and SO-97 have the same shape."""
-    return re.sub(r"\d+", "9", plain(shown(cell)))
+    return re.sub(r"\d+", "9", plain(name))

@@ -1,39 +1,57 @@
-"""Where a sheet's header is, and which column holds what."""
+"""Where a sheet's header is, and which column holds what, going by the titles."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from planner.reading import layout
+from planner.reading import clues, layout
+from planner.reading.cells import values
 from planner.reading.cells.numbers import HOURS_IN
-from planner.reading.hints import Hints
+from planner.reading.hints import FIELDS, PER_PIECE, Hints
 from planner.reading.layout import Layout, Match
 from planner.reading.sheet import Cell, Sheet, letter
+from planner.reading.tables.titles import Standing, meaning
 from planner.reading.text import key, shown
 
 ROWS_TO_SCAN = 50
 _COLUMNS_TO_SCAN = 400
 _IN_HOURS = {"due": "due_hours", "release": "release_hours"}
+_QUALIFIED = 200  # the rank from which titles such as "Std hours" come, after all plain ones
 
 
 @dataclass
 class Header:
     row: int
     last_row: int  # the row below, where that holds only units
-    titles: dict[int, str]
+    titles: dict[int, str]  # none for a table that has no header
     columns: dict[str, int] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     rivals: dict[int, str] = field(default_factory=dict)  # columns that could hold a field, but a likelier one does
     twins: dict[int, str] = field(default_factory=dict)  # the same, where neither is likelier
+    side_columns: dict[str, int] = field(default_factory=dict)  # they change what the fields mean, such as a status
+    per_piece: set[str] = field(default_factory=set)  # the fields that are to be multiplied by the pieces
+    units_below: dict[int, str] = field(default_factory=dict)
 
     def missing(self, role: Layout) -> list[tuple[str, ...]]:
         return [group for group in role.required if not any(column in self.columns for column in group)]
 
     def position_of(self, title: str) -> int | None:
         """A column by its header, or else by its letter."""
-        by_letter = {letter(position): position for position in range(1, max(self.titles, default=0) + 27)}
+        by_letter = {
+            letter(position): position for position in range(1, max(self.titles, default=_COLUMNS_TO_SCAN) + 27)
+        }
         titled = [position for position, own in self.titles.items() if own == title]
         titled += [position for position, own in self.titles.items() if key(own) == key(title)]
         return titled[0] if titled else by_letter.get(title.upper())
+
+    def assign(self, name: str, position: int, unit: str | None) -> None:
+        self.columns[name] = position
+        self.units.pop(name, None)
+        self.per_piece.discard(name)
+        if unit and unit.removesuffix(PER_PIECE):
+            self.units[name] = unit.removesuffix(PER_PIECE)
+        if unit and unit.endswith(PER_PIECE):
+            self.per_piece.add(name)
 
 
 def top_rows(sheet: Sheet) -> list[int]:
@@ -44,37 +62,127 @@ def find_header(sheet: Sheet, role: Layout, hints: Hints | None = None) -> Heade
     """The row that names the most of the role's columns; with none, the first that looks like a header."""
     hints = hints or Hints()
     rows = [hints.header_row] if hints.header_row else top_rows(sheet)
-    headers = [_read(sheet, row, role, hints) for row in rows]
-    best = max(headers, key=lambda header: len(header.columns))
-    if len(best.columns) >= min(2, len(role.required)) or hints.header_row:
-        return best
-    widest = max(len(header.titles) for header in headers)
-    return next(header for header in headers if len(header.titles) >= 0.7 * widest)
+    # Column letters fit any row, so they must not make a header of a row of data.
+    worded = [row for row in rows if role is not layout.ORDERS or hints.header_row or not is_data(sheet.rows[row])]
+    headers = [header_at(sheet, row, role, hints) for row in worded]
+    best = max(
+        headers,
+        key=lambda own: (
+            len(own.columns),
+            own.row < own.last_row or _is_joined(sheet, own),
+            len(own.titles) * bool(hints.columns),
+        ),
+        default=None,
+    )
+    if best and (
+        hints.header_row
+        or (len(best.columns) >= min(2, len(role.required)) and len(best.titles) >= len(set(best.columns.values())) - 1)
+    ):
+        # Of tables that stand one below the other, the first leads.
+        return next(
+            (
+                own
+                for own in headers
+                if not own.missing(role) and own.row < best.row - 1 and is_data(sheet.rows.get(own.last_row + 1, {}))
+            ),
+            best,
+        )
+    widest = max(len(sheet.rows[row]) for row in rows)
+    first = next(row for row in rows if len(sheet.rows[row]) >= 0.7 * widest)
+    return header_at(sheet, first, role, hints) if first in worded else _read(first - 1, {}, {}, role, hints)
 
 
-def _read(sheet: Sheet, row: int, role: Layout, hints: Hints) -> Header:
-    cells = sheet.rows.get(row, {})
-    header = Header(row, row, {position: shown(cells[position]) for position in sorted(cells)[:_COLUMNS_TO_SCAN]})
+def is_data(cells: dict[int, Cell]) -> bool:
+    """Whether a row is much like an order: mostly figures, a date or an amount among them."""
+    figures = sum(
+        values.plain_number(cell) is not None or values.is_date(cell) or bool(values.time_shown(cell))
+        for cell in cells.values()
+    )
+    named = (layout.ORDERS.glossary.match(cell) for cell in cells.values() if isinstance(cell, str))
+    return len(cells) > 3 and figures > 1 and len({match.name for match in named if match}) < 3
+
+
+def header_at(sheet: Sheet, row: int, role: Layout, hints: Hints) -> Header:
+    """With the titles in the row above, where only both rows together name the columns."""
+    cells, above = sheet.rows.get(row, {}), sheet.rows.get(row - 1, {})
+    titles = {position: shown(cells[position]) for position in sorted(cells)[:_COLUMNS_TO_SCAN]}
     below = _unit_row(sheet.rows.get(row + 1, {}), cells)
-    header.last_row += bool(below)
+    alone = _read(row, titles, below, role, hints, sheet.is_ours)
+    if (
+        role is not layout.ORDERS
+        or sheet.is_ours
+        or len(above) < 2
+        or _unit_row(cells, above)
+        or any(re.match(r"\d", own) for own in titles.values())
+    ):
+        return alone
+    joined = _read(row, _joined(titles, above, sheet.wide_cells.get(row - 1, [])), below, role, hints)
+    is_better = (len(joined.columns), -len(joined.twins)) > (len(alone.columns), -len(alone.twins))
+    return joined if is_better and len(titles) > 1 else alone
+
+
+def _is_joined(sheet: Sheet, header: Header) -> bool:
+    return any(shown(sheet.rows[header.row].get(at)) != title for at, title in header.titles.items())
+
+
+def _joined(titles: dict[int, str], above: dict[int, Cell], spans: list[range]) -> dict[int, str]:
+    def is_known(title: str) -> bool:
+        return bool(layout.ORDERS.glossary.match(title) or meaning(title))
+
+    joined, group = {}, ""
+    for position in sorted({*titles, *above})[:_COLUMNS_TO_SCAN]:
+        own, upper = titles.get(position, ""), shown(above.get(position))
+        group = upper or group  # a title over several columns stands in the first, merged or not
+        is_spanned = any(position in span for span in spans)
+        both = f"{group} {own}".strip() if own != group else own
+        if is_known(both) and (upper or is_spanned or not is_known(own) or list(titles.values()).count(own) > 1):
+            joined[position] = both
+        elif own and not is_known(own) and (upper or is_spanned) and own != group:
+            joined[position] = f"{group} ({own})"
+        else:
+            joined[position] = own or upper
+    return joined
+
+
+def _read(
+    row: int, titles: dict[int, str], below: dict[int, str], role: Layout, hints: Hints, is_ours: bool = False
+) -> Header:
+    header = Header(row, row + bool(below), titles, units_below=below)
     chosen = {name: header.position_of(title) if title else None for name, title in hints.columns.items()}
-    matches = {position: role.glossary.match(title) for position, title in header.titles.items()}
+    matches = {at: role.glossary.match(title) if is_ours else _match(title, role) for at, title in titles.items()}
     claims: dict[str, list[tuple[int, int, str | None]]] = defaultdict(list)
     for position, match in matches.items():
         if match and position not in chosen.values() and match.name.removesuffix("_hours") not in chosen:
             unit = below.get(position, match.unit)
             claims[_field(match.name, unit, hints)].append((match.rank, position, unit))
     for name, place in chosen.items():
-        if place is not None:
-            unit = below.get(place) or _own_unit(header.titles.get(place, ""), matches.get(place))
+        if place is not None and name in FIELDS:
+            unit = below.get(place) or _own_unit(titles.get(place, ""), matches.get(place))
             claims[_field(name, unit, hints)].append((0, place, unit))
+        elif place is not None:
+            header.side_columns[name] = place
+    if "due_hours" in claims and "due" in claims and min(claims["due"])[0] >= _QUALIFIED:
+        del claims["due"]
     for name, own in claims.items():
-        (rank, header.columns[name], unit), *others = sorted(own)
-        if unit := hints.units.get(name.removesuffix("_hours"), unit):
-            header.units[name] = unit
+        (rank, position, unit), *others = sorted(own)
+        header.assign(name, position, hints.units.get(name.removesuffix("_hours"), unit))
         header.twins |= {position: name for other, position, _unit in others if other == rank}
-        header.rivals |= {position: name for other, position, _unit in others if other > rank > 0}
+        header.rivals |= {position: name for other, position, _unit in others if _QUALIFIED > other > rank > 0}
     return header
+
+
+def _match(title: str, role: Layout) -> Match | None:
+    match, fuller = role.glossary.match(title), meaning(title) if role is layout.ORDERS else None
+    if match and fuller and key(title) in clues.TIME_OF["due"]:
+        return match._replace(rank=_QUALIFIED + 2 * len(Standing))  # beside any other due date, it is that one's time
+    if fuller is None or (
+        match and (fuller.standing is Standing.PLAIN or match.unit != "?") and fuller.standing is not Standing.PER_PIECE
+    ):
+        return match
+    if fuller.standing is Standing.DONE or key(title) in clues.CURRENT["material"]:
+        return None  # "Open" or "Balance" alone may be anything, until its values show that it is a quantity
+    unit = (fuller.unit or "") + PER_PIECE if fuller.standing is Standing.PER_PIECE else fuller.unit
+    return Match(fuller.field, _QUALIFIED + 2 * fuller.standing + fuller.is_count, unit)
 
 
 def _field(name: str, unit: str | None, hints: Hints) -> str:
@@ -90,7 +198,7 @@ def _field(name: str, unit: str | None, hints: Hints) -> str:
 def _own_unit(title: str, match: Match | None) -> str | None:
     if match and match.name in _IN_HOURS.values():
         return match.unit or "h"
-    return layout.unit_in(title)
+    return match.unit if match and (match.unit or "").endswith(PER_PIECE) else layout.unit_in(title)
 
 
 def _unit_row(cells: dict[int, Cell], above: dict[int, Cell]) -> dict[int, str]:

@@ -25,6 +25,7 @@ class Names:
         """Each row with its name; None for a name that is missing or repeated, which is reported."""
         for row in self.table.rows if self.table else ():
             name = row.required(self.column, values.name)
+            name = name and (row.name if self.column == "order" else name)
             if name in self.rows and not may_repeat:
                 message = _("{name} is listed twice, first in row {row}.", name=name, row=self.rows[name].number)
                 row.error(self.column, Fault(message, _("Give each row its own name, or remove one.")))

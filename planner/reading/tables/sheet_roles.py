@@ -1,43 +1,86 @@
 """Which sheet holds which table."""
 
+import re
+
 from planner.language.messages import _, listing
 from planner.model.faults import Fault
-from planner.reading import layout, vocabulary
-from planner.reading.hints import Hints
+from planner.reading import clues, layout, vocabulary
+from planner.reading.cells import values
+from planner.reading.hints import EVERY_SHEET, Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Sheet
 from planner.reading.tables.headers import find_header
 from planner.reading.tables.table import Findings, meant
-from planner.reading.text import key, quoted
+from planner.reading.text import key, quoted, shown
 
 _OURS = {key(name) for name in vocabulary.OUR_OTHER_SHEETS.split(",")}
 
 
-def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> dict[Layout, Sheet]:
+def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> dict[Layout, list[Sheet]]:
     """Where several workbooks have a table, the first one wins. Sheets that go unused get a warning."""
-    chosen: dict[Layout, Sheet] = {}
+    chosen: dict[Layout, list[Sheet]] = {}
     unused = []
     for index, workbook in enumerate(workbooks):
-        found = known_sheets(workbook)
-        rest = [
-            sheet for sheet in workbook if sheet.rows and sheet not in found.values() and key(sheet.name) not in _OURS
-        ]
-        if index == 0 and hints.sheet is not None:
-            _take_named(workbook, hints.sheet, found, findings)
-        elif layout.ORDERS not in found | chosen and rest:
-            found[layout.ORDERS] = _likeliest_orders(rest, hints, findings)
-        unused += [sheet for sheet in rest if sheet not in found.values()]
+        found = {role: [sheet] for role, sheet in known_sheets(workbook).items()}
+        filled = [sheet for sheet in workbook if sheet.rows and key(sheet.name) not in _OURS]
+        rest = [sheet for sheet in filled if [sheet] not in found.values()]
+        if index == 0 and hints.sheet not in (None, EVERY_SHEET):
+            _take_named(workbook, hints.sheet or "", found, findings)
+        elif layout.ORDERS not in chosen and (books := found.get(layout.ORDERS, []) + rest):
+            found[layout.ORDERS] = _order_sheets(books, layout.ORDERS in found, hints, findings)
+        unused += [sheet for sheet in filled if not any(sheet in own for own in found.values())]
+        for role, own in found.items():
+            # An export's own sheet named Materials must not hide the plant's.
+            if (
+                role is not layout.ORDERS
+                and role in chosen
+                and _lacks_columns(chosen[role][0], role)
+                and not _lacks_columns(own[0], role)
+            ):
+                unused += chosen.pop(role)
         chosen = found | chosen
-    absent = [role.name for role in layout.LAYOUTS if role not in chosen]
     for sheet in unused:
-        remedy = meant(sheet.name, absent)
-        if (match := layout.SHEET_NAMES.match(sheet.name)) and match.name in absent:
-            remedy = _(
-                "To be used, it needs the columns {names}.",
-                names=listing(list(map(layout.spoken, vocabulary.COLUMNS[match.name]))),
-            )
-        findings.warnings.append(Fault(_("This sheet was not used."), remedy, sheet.file, sheet.name))
+        findings.warnings.append(Fault(*_why_unused(sheet, chosen), sheet.file, sheet.name))
     return chosen
+
+
+def _lacks_columns(sheet: Sheet, role: Layout) -> bool:
+    return role not in (layout.SETTINGS, layout.HOLIDAYS) and bool(find_header(sheet, role).missing(role))
+
+
+def _why_unused(sheet: Sheet, chosen: dict[Layout, list[Sheet]]) -> tuple[str, str]:
+    absent = [role.name for role in layout.LAYOUTS if role not in chosen]
+    message, match = _("This sheet was not used."), layout.SHEET_NAMES.match(sheet.name)
+    if sheet.hidden:
+        return f"{message} {_('It is hidden.')}", ""
+    if match and match.name == layout.SETTINGS.name and _is_of_a_report(sheet):
+        return f"{message} {_('It looks like the parameters of a report.')}", ""
+    if not _lacks_columns(sheet, layout.ORDERS):
+        return f"{message} {_('It holds orders too.')}", _(
+            "To plan them all, choose every sheet on the Import page, or give --sheet '*'."
+        )
+    if match and match.name in absent:
+        names = listing(list(map(layout.spoken, vocabulary.COLUMNS[match.name])))
+        return message, _("To be used, it needs the columns {names}.", names=names)
+    return message, meant(sheet.name, absent)
+
+
+def _is_of_a_report(sheet: Sheet) -> bool:
+    """A report's start date is no plan's, and nor is the operator who ran it."""
+    rows = [[cells[at] for at in sorted(cells)] for cells in sheet.rows.values() if len(cells) > 1]
+    named = [
+        (layout.SETTING_NAMES.match(shown(row[0])), row)
+        for row in rows
+        if not layout.SETTINGS.glossary.match(shown(row[0]))
+    ]
+    ours = [
+        match for match, row in named if match and match.name != "start" and values.plain_number(row[1]) is not None
+    ]
+    return (
+        not ours
+        and sum(match is None for match, _row in named) > 0
+        and not any(match and match.name == "due_time" for match, _row in named)
+    )
 
 
 def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
@@ -48,6 +91,12 @@ def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
         role = next(role for role in layout.LAYOUTS if role.name == match.name)
         if role in (layout.ABSENCES, layout.PROGRESS) and find_header(sheet, role).missing(role):
             continue  # plants have sheets of their own under such names
+        if (
+            role is layout.HOLIDAYS
+            and re.search("calendar|カレンダ", sheet.name, re.IGNORECASE)
+            and not _has_days_off(sheet)
+        ):
+            continue
         # A list of orders may be named after anything, such as the machine or material that it is for.
         if role is layout.ORDERS or find_header(sheet, layout.ORDERS).missing(layout.ORDERS):
             found.setdefault(role, sheet)
@@ -58,26 +107,58 @@ def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
                 telling = len(header.columns) >= max(2, len(header.titles) - 1) and not header.missing(role)
                 if telling and role not in found and sheet not in found.values():
                     found[role] = sheet
+    is_plant = layout.SPECS in found and not _lacks_columns(found[layout.SPECS], layout.SPECS)
+    if layout.SETTINGS in found and not is_plant and _is_of_a_report(found[layout.SETTINGS]):
+        del found[layout.SETTINGS]
     return found
 
 
-def _take_named(workbook: list[Sheet], name: str, found: dict[Layout, Sheet], findings: Findings) -> None:
+def _has_days_off(sheet: Sheet) -> bool:
+    """A sheet named Calendar may be a picture of the month, or a list of meetings."""
+    words = {key(cell) for cells in sheet.rows.values() for cell in cells.values() if isinstance(cell, str)}
+    flags = {re.sub("flag$|フラグ$|区分$", "", word) for word in words}
+    return not find_header(sheet, layout.HOLIDAYS).missing(layout.HOLIDAYS) and not flags.isdisjoint(
+        clues.DAY_OFF | clues.WORKING_DAY
+    )
+
+
+def _take_named(workbook: list[Sheet], name: str, found: dict[Layout, list[Sheet]], findings: Findings) -> None:
     sheets = [sheet for sheet in workbook if sheet.rows]
     sheet = next((each for same in (str, key) for each in sheets if same(each.name) == same(name)), None)
     if sheet is None:
         remedy = _("Choose one of {names}.", names=listing([each.name for each in sheets]))
         findings.errors.append(Fault(_("There is no sheet named {name}.", name=quoted(name)), remedy, workbook[0].file))
         return
-    for role in [role for role, own in found.items() if own is sheet]:
+    for role in [role for role, own in found.items() if sheet in own]:
         del found[role]
-    found[layout.ORDERS] = sheet
+    found[layout.ORDERS] = [sheet]
 
 
-def _likeliest_orders(sheets: list[Sheet], hints: Hints, findings: Findings) -> Sheet:
+def _order_sheets(sheets: list[Sheet], is_named: bool, hints: Hints, findings: Findings) -> list[Sheet]:
+    """If `is_named`, the first is named like a sheet of orders."""
+    if sheets[0].is_ours and is_named:
+        return sheets[:1]
     missing = {sheet: len(find_header(sheet, layout.ORDERS, hints).missing(layout.ORDERS)) for sheet in sheets}
-    best = min(sheets, key=lambda sheet: (missing[sheet], sheet.hidden, -len(sheet.rows)))
-    rivals = [sheet.name for sheet in sheets if not missing[sheet] and not sheet.hidden]
-    if len(rivals) > 1:
-        message = _("Several sheets hold orders: {names}.", names=listing(rivals))
-        findings.errors.append(Fault(message, _("Choose one on the Import page, or with --sheet."), best.file))
-    return best
+    books = [sheet for sheet in sheets if not missing[sheet] and not sheet.hidden]
+    if hints.sheet == EVERY_SHEET and books:
+        return books
+    if is_named and not (sheets[0].hidden and books):
+        # Beside a sheet named Orders, only another that is named so too is in doubt.
+        best, books = sheets[0], [sheet for sheet in books if sheet is sheets[0] or _is_named_as_orders(sheet)]
+    else:
+        best = min(sheets, key=lambda sheet: (missing[sheet], sheet.hidden, -len(sheet.rows)))
+    if len(books) > 1:
+        message = _("Several sheets hold orders: {names}.", names=listing([sheet.name for sheet in books]))
+        findings.errors.append(
+            Fault(message, _("Choose one, or all, on the Import page, or with --sheet NAME or --sheet '*'."), best.file)
+        )
+    return [best]
+
+
+def _is_named_as_orders(sheet: Sheet) -> bool:
+    name = key(sheet.name)
+    is_past = re.search(
+        "old|archive|backup|copy|last|prev|histor|closed|complete|cancel|done|旧|前|控|過去|履歴|完了|取消|済|コピー",
+        name,
+    )
+    return bool(re.search("order|jobs|受注|注文|オーダ|製造指示", name)) and not is_past

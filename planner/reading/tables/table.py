@@ -1,26 +1,26 @@
-"""The second layer of reading: a table in a sheet, which hands out its rows with their addresses."""
+"""A table in a sheet, which hands out its rows with their addresses."""
 
 import dataclasses
 import difflib
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
-from planner.language.messages import _, listing, ngettext
+from planner.language.messages import _
 from planner.model.faults import Fault
-from planner.reading import layout, vocabulary
-from planner.reading.cells import values
+from planner.reading import layout
+from planner.reading.cells import numbers, values
 from planner.reading.cells.dialect import Dialect
 from planner.reading.hints import Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Cell, Sheet, address, letter
-from planner.reading.tables.data_rows import sort_rows
-from planner.reading.tables.headers import Header, find_header
-from planner.reading.text import key, quoted, shown
+from planner.reading.tables.headers import Header
+from planner.reading.text import identifier, key, quoted, shown
 
 T = TypeVar("T")
 _NAME_COLUMNS = ("order", "spec", "machine", "specs", "setting", "days")
-_NOTHING = {"-", "–", "—", "―", "ー", "－"}
 
 
 @dataclass
@@ -31,57 +31,85 @@ class Findings:
     warnings: list[Fault] = field(default_factory=list)
 
 
+class Reason(NamedTuple):
+    """Why a row is left out."""
+
+    sentence: str
+    kind: str = ""  # for counting the orders that are left out; empty for what is no order
+    can_be_kept: bool = False
+
+
 class Table:
     def __init__(self, sheet: Sheet, role: Layout, header: Header, hints: Hints, findings: Findings) -> None:
-        self.sheet, self.role, self.header, self.findings, self._hints = sheet, role, header, findings, hints
+        self.sheet, self.role, self.header, self.findings, self.hints = sheet, role, header, findings, hints
         self.columns = header.columns
         self.rows: list[Row] = []
+        self.left_out: list[tuple[Row, Reason]] = []
         self.others: dict[int, str] = {}  # the columns that the layout does not name, with their headers
-        self._dialects: dict[int, Dialect] = {}
-        self.top = Row(self, header.row, sheet.rows.get(header.row, {}))
+        self._dialects: dict[tuple[int, str | None], Dialect] = {}
+        self.top = Row(self, header.row, sheet.rows.get(header.row, {}), sheet)
 
     @property
     def complete(self) -> bool:
         return not self.header.missing(self.role)
 
-    def dialect(self, position: int) -> Dialect:
-        if position not in self._dialects:
+    def dialect(self, position: int, unit: str | None = None) -> Dialect:
+        """`unit` is that of one row, where the column has several."""
+        if (position, unit) not in self._dialects:
             candidates = [own for name, own in self.columns.items() if name not in _NAME_COLUMNS]
-            unit = next((self.header.units.get(name) for name, own in self.columns.items() if own == position), None)
-            self._dialects[position] = Dialect(
-                self.sheet, self._hints, lambda: self.cells([position]), lambda: self.cells(candidates), unit
-            )
-        return self._dialects[position]
+            name = next((name for name, own in self.columns.items() if own == position), "")
+            cells, neighbours = partial(self.cells, [position]), partial(self.cells, candidates)
+            units = (unit or self.header.units.get(name), name in self.hints.units)
+            self._dialects[position, unit] = Dialect(self.sheet, self.hints, cells, neighbours, *units)
+        return self._dialects[position, unit]
 
     def cells(self, positions: list[int]) -> Iterator[Cell]:
         return (row.cells[position] for row in self.rows for position in positions if position in row.cells)
-
-    def placed(self, fault: Fault, row: int, column: int) -> Fault:
-        return dataclasses.replace(fault, file=self.sheet.file, sheet=self.sheet.name, cell=address(row, column))
 
 
 @dataclass(slots=True)
 class Row:
     table: Table
     number: int
-    cells: dict[int, Cell]
+    cells: dict[int, Cell]  # by the table's columns
+    sheet: Sheet
+    origins: dict[int, int] | None = None  # each one's column in the sheet, under a later header with another order
 
-    def has(self, column: str) -> bool:
-        cell = self.cells.get(self.table.columns.get(column, 0))
-        return cell is not None and not (type(cell) is str and cell in _NOTHING)
+    @property
+    def name(self) -> str:
+        """Of an order, with its line where the table needs that."""
+        name = identifier(self.cells.get(self.table.columns.get("order", 0)))
+        lines = (self.cells.get(self.table.header.side_columns.get(own, 0)) for own in ("line", "subline"))
+        return "-".join([name, *(identifier(line) for line in lines if not values.is_blank(line))])
+
+    @property
+    def struck_columns(self) -> set[int]:
+        struck = self.sheet.struck.get(self.number)
+        return {at for at in self.cells if self._origin(at) in struck} if struck else set()
+
+    def has(self, column: str | int) -> bool:
+        cell = self.cells.get(self._position(column))
+        if column in _NAME_COLUMNS:
+            return cell is not None and not (type(cell) is str and cell in values.DASHES)
+        return not values.is_blank(cell)
+
+    def figure(self, position: int) -> float | None:
+        """A number in a column that only informs, and so has no errors."""
+        with suppress(values.CellError, KeyError):
+            return values.figure(self.cells[position], self.table.dialect(position))
+        return None
 
     def optional(
         self, column: str | int, parse: Callable[..., T], *arguments: Any, unit: str | None = None
     ) -> T | None:
         """The cell's value. None if it is blank, or faulty, which is then reported."""
-        position = self._position(column)
-        cell = self.cells.get(position)
-        if cell is None or (type(cell) is str and cell in _NOTHING):
+        if not self.has(column):
             return None
-        dialect = self.table.dialect(position)
+        position = self._position(column)
+        cell, dialect = self.cells[position], self.table.dialect(position, unit or self._own_unit(column))
         try:
             values.require_readable(cell)
-            return parse(cell, dataclasses.replace(dialect, unit=unit) if unit else dialect, *arguments)
+            return parse(cell, dialect, *arguments)
         except values.CellError as error:
             is_question = isinstance(error, values.OpenQuestionError)
             if not (is_question and dialect.asked):
@@ -89,119 +117,51 @@ class Row:
             dialect.asked |= is_question
             return None
 
-    def required(self, column: str, parse: Callable[..., T], *arguments: Any) -> T | None:
+    def required(self, column: str | int, parse: Callable[..., T], *arguments: Any) -> T | None:
         if not self.has(column):
             self.error(
-                column, Fault(_("The {column} is missing.", column=layout.spoken(column)), _("Fill in the cell."))
+                column,
+                Fault(
+                    _(
+                        "The {column} is missing.",
+                        column=layout.spoken(column)
+                        if isinstance(column, str)
+                        else quoted(column_title(self.table, column)),
+                    ),
+                    _("Fill in the cell."),
+                ),
             )
         return self.optional(column, parse, *arguments)
 
     def error(self, column: str | int, fault: Fault) -> None:
-        self.table.findings.errors.append(self.table.placed(fault, self.number, self._position(column) or 1))
+        self.table.findings.errors.append(self.placed(column, fault))
 
     def warn(self, column: str | int, fault: Fault) -> None:
-        self.table.findings.warnings.append(self.table.placed(fault, self.number, self._position(column) or 1))
+        self.table.findings.warnings.append(self.placed(column, fault))
+
+    def placed(self, column: str | int, fault: Fault) -> Fault:
+        cell = address(max(1, self.number), self._origin(self._position(column) or 1))
+        return dataclasses.replace(fault, file=self.sheet.file, sheet=self.sheet.name, cell=cell)
+
+    def _own_unit(self, column: str | int) -> str | None:
+        position = self.table.header.side_columns and self.table.header.side_columns.get(f"{column}_unit")
+        if not position or not self.has(position):
+            return None
+        unit, is_amount = layout.unit_named(shown(self.cells[position])), column in ("material", "capacity")
+        if unit not in (numbers.MILLIGRAMS_IN if is_amount else numbers.HOURS_IN):
+            message = _(
+                "{value} is no unit for {title}.",
+                value=quoted(self.cells[position]),
+                title=quoted(column_title(self.table, self._position(column))),
+            )
+            self.error(position, Fault(message, _("Correct it, or choose one unit for the whole column.")))
+        return unit
+
+    def _origin(self, position: int) -> int:
+        return self.origins.get(position, position) if self.origins else position
 
     def _position(self, column: str | int) -> int:
         return column if isinstance(column, int) else self.table.columns.get(column, 0)
-
-
-def find_table(sheet: Sheet, role: Layout, hints: Hints, findings: Findings) -> Table:
-    """If a required column is missing, that is reported and the table has no rows."""
-    header = find_header(sheet, role, hints if role is layout.ORDERS else None)
-    if header.missing(role):
-        header = _without_titles(sheet, role, header)
-    table = Table(sheet, role, header, hints, findings)
-    findings.warnings += sheet.warnings
-    _check_header(table, hints if role is layout.ORDERS else Hints())
-    if table.complete:
-        _collect_rows(table)
-    used = {position for row in table.rows for position in row.cells}
-    table.others = {
-        at: header.titles.get(at, "") for at in sorted(used | set(header.titles)) if at not in table.columns.values()
-    }
-    return table
-
-
-def _without_titles(sheet: Sheet, role: Layout, header: Header) -> Header:
-    """Settings and holidays need no header, and a matrix's corner may say anything."""
-    first = min(sheet.rows)
-    positions = sorted({position for cells in sheet.rows.values() for position in cells})
-    if role is layout.MACHINES:
-        return dataclasses.replace(header, columns={"machine": positions[0]})
-    if role is layout.SETTINGS and len(positions) > 1:
-        named = [
-            row for row in sorted(sheet.rows) if layout.SETTING_NAMES.match(shown(sheet.rows[row].get(positions[0])))
-        ]
-        return (
-            Header(named[0] - 1, named[0] - 1, {}, {"setting": positions[0], "value": positions[1]})
-            if named
-            else header
-        )
-    if role is layout.HOLIDAYS and any(char.isdigit() for char in shown(sheet.rows[first].get(positions[0]))):
-        return Header(first - 1, first - 1, {}, {"date": positions[0]})
-    return header
-
-
-def _check_header(table: Table, hints: Hints) -> None:
-    header, top = table.header, table.top
-    beside = max(header.titles, default=0) + 1
-    mappable = table.role is layout.ORDERS
-    for title in hints.columns.values():
-        if title and header.position_of(title) is None:
-            remedy = _("Choose one of {names}.", names=listing(list(header.titles.values())))
-            top.error(beside, Fault(_("There is no column named {column}.", column=quoted(title)), remedy))
-    for group in header.missing(table.role):
-        remedy = _("Add it, or give that name to the column that holds it.")
-        if mappable:
-            remedy = _("Say which column it is on the Import page, or with --column {name}=HEADER.", name=group[0])
-        top.error(
-            beside,
-            Fault(_("There is no column named {column}.", column=_(" or ").join(map(layout.spoken, group))), remedy),
-        )
-    for position, name in header.twins.items():
-        remedy = (
-            _("Choose one on the Import page, or with --column.") if mappable else _("Rename or remove one of them.")
-        )
-        top.error(position, Fault(_("There are two columns named {column}.", column=layout.spoken(name)), remedy))
-    for position, name in header.rivals.items():
-        titles = {"used": quoted(header.titles[header.columns[name]]), "other": quoted(header.titles[position])}
-        top.warn(
-            position,
-            Fault(_("The {column} was read from {used}, not from {other}.", column=layout.spoken(name), **titles)),
-        )
-    for name, unit in header.units.items():
-        if name.endswith("hours") and unit not in ("h", "min", "s", "d"):
-            title = quoted(header.titles.get(header.columns[name]))
-            top.warn(name, Fault(_("The unit of {title} is not known, so hours were assumed.", title=title)))
-
-
-def _collect_rows(table: Table) -> None:
-    sheet = table.sheet
-    for number, remark in sort_rows(sheet, table.role, table.header):
-        row = Row(table, number, sheet.rows[number])
-        if remark is None:
-            for span in sheet.wide_cells.get(number, ()):
-                if (value := row.cells.get(span[0])) is not None:
-                    row.cells = {at: value for at in table.header.titles if at in span} | row.cells
-            if table.rows and not vocabulary.DITTO.isdisjoint(row.cells.values()):
-                above = table.rows[-1].cells
-                row.cells = {
-                    at: above.get(at, cell) if cell in vocabulary.DITTO else cell for at, cell in row.cells.items()
-                }
-            table.rows.append(row)
-        else:
-            first = min(row.cells)
-            message = _("Row {row}, {text}, was left out.", row=number, text=quoted(row.cells[first]))
-            row.warn(first, Fault(f"{message} {remark}"))
-    if hidden := [row for row in table.rows if row.number in sheet.hidden_rows]:
-        message = ngettext(
-            "{n} hidden or filtered row was read too: {rows}.",
-            "{n} hidden or filtered rows were read too: {rows}.",
-            len(hidden),
-            rows=listing([str(row.number) for row in hidden]),
-        )
-        hidden[0].warn(1, Fault(message, _("Delete the rows that are not to be planned.")))
 
 
 def column_title(table: Table, position: int) -> str:

@@ -1,0 +1,51 @@
+"""The parts of an .xlsx or .xlsb file, which other programs name, spell and qualify as they like."""
+
+import posixpath
+import zipfile
+from typing import IO, Any
+from urllib.parse import unquote
+
+from defusedxml.ElementTree import parse
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+from planner.reading.formats.number_formats import EAST_ASIAN
+
+BUILT_IN_FORMATS: dict[int, str] = {**BUILTIN_FORMATS, **EAST_ASIAN}
+
+
+class Package:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive, self._names = archive, {_spelling(name): name for name in archive.namelist()}
+        usual = next((name for name in self._names if name.startswith("xl/workbook.")), "")
+        self.workbook = next((part for kind, part in self._links("").values() if kind == "officeDocument"), usual)
+        self._parts = self._links(self.workbook)
+
+    def open(self, part: str) -> IO[bytes]:
+        return self._archive.open(self._names[part])
+
+    def xml(self, part: str) -> Any:
+        with self.open(part) as file:
+            return parse(file).getroot()
+
+    def part(self, kind: str) -> str | None:
+        """The workbook's styles or sharedStrings, if it has them."""
+        usual = f"xl/{kind.lower()}{posixpath.splitext(self.workbook)[1]}"
+        linked = [part for own, part in self._parts.values() if own == kind]
+        return next((part for part in (*linked, usual) if part in self._names), None)
+
+    def worksheet(self, link: str) -> str | None:
+        """None for a sheet that holds only a chart."""
+        kind, part = self._parts[link]
+        return part if kind == "worksheet" else None
+
+    def _links(self, source: str) -> dict[str, tuple[str, str]]:
+        folder, name = posixpath.split(source)
+        listed = posixpath.join(folder, "_rels", f"{name}.rels")
+        return {
+            link.get("Id"): (link.get("Type").rpartition("/")[2], _spelling(link.get("Target"), folder))
+            for link in (self.xml(listed) if listed in self._names else ())
+        }
+
+
+def _spelling(name: str, folder: str = "") -> str:
+    return posixpath.normpath(posixpath.join(folder, unquote(name).replace("\\", "/"))).lstrip("/").lower()

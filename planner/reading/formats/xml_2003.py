@@ -1,0 +1,73 @@
+"""Cells from Excel 2003's XML spreadsheets."""
+
+import io
+import re
+from datetime import datetime
+from typing import Any
+
+from defusedxml.ElementTree import iterparse
+
+from planner.reading.formats import delimited
+from planner.reading.formats.number_formats import Style, interpreter
+from planner.reading.sheet import EPOCH_1900, Cell, Sheet, Unreadable, require_depth
+
+NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
+_OURS = f"{{{NAMESPACE}}}"
+
+
+def read_sheets(content: bytes, file: str, encoding: str | None) -> list[Sheet]:
+    declared = re.match(rb"""[^>]{0,60}encoding=["']([\w-]+)""", content)
+    text = delimited.decoded(content, Sheet("", file), encoding, declared and declared[1].decode())
+    sheets, styles, merged = list[Sheet](), dict[str, Style](), list[tuple[int, int, int, int]]()
+    row = depth = 0
+    for event, element in iterparse(io.StringIO(text.lstrip()), ("start", "end")):
+        depth += 1 if event == "start" else -1
+        require_depth(depth, file)
+        match event, element.tag.removeprefix(_OURS):
+            case "end", "Style":
+                codes = [_get(own, "Format") for own in element.iterfind("{*}NumberFormat")]
+                struck = any(_get(font, "StrikeThrough") == "1" for font in element.iterfind("{*}Font"))
+                # Formats with names, such as Fixed or Short Date, say nothing that a cell's type does not.
+                code = next((code for code in codes if not re.fullmatch("[A-Z][a-z]+([ /][A-Z][a-z]+)?", code)), "")
+                styles[_get(element, "ID")] = Style(interpreter(code, EPOCH_1900), struck)
+            case "start", "Worksheet":
+                sheets.append(Sheet(_get(element, "Name"), file))
+                row, merged = 0, []
+            case "end", "Row":
+                row = int(_get(element, "Index") or row + 1)
+                _read_row(element, sheets[-1], row, styles, merged)
+                row += int(_get(element, "Span") or 0)
+                element.clear()
+            case "end", "Worksheet":
+                sheets[-1].hidden = "Hidden" in element.findtext("{*}WorksheetOptions/{*}Visible", "")
+                sheets[-1].merge(merged)
+    return sheets
+
+
+def _get(element: Any, name: str) -> str:
+    return str(element.get(_OURS + name) or element.get(name, ""))
+
+
+def _read_row(
+    element: Any, sheet: Sheet, row: int, styles: dict[str, Style], merged: list[tuple[int, int, int, int]]
+) -> None:
+    column = 0
+    for cell in element.iterfind("{*}Cell"):
+        column = int(_get(cell, "Index") or column + 1)
+        style = styles.get(_get(cell, "StyleID") or _get(element, "StyleID"), Style())
+        for data in cell.iterfind("{*}Data"):
+            sheet.put(row, column, _value(_get(data, "Type"), "".join(data.itertext()), style), style.struck)
+        down, across = (int(_get(cell, way) or 0) for way in ("MergeDown", "MergeAcross"))
+        merged += [(row, row + down, column, column + across)] * bool(down or across)
+        column += across
+    if _get(element, "Hidden") == "1" and row in sheet.rows:
+        sheet.hidden_rows.add(row)
+
+
+def _value(kind: str, text: str, style: Style) -> Cell:
+    if kind == "Number" and text.strip():
+        return style.cell(float(text))
+    if kind == "DateTime" and text.strip():
+        moment, zero = datetime.fromisoformat(text.strip()).replace(tzinfo=None), datetime(1899, 12, 31)
+        return moment - zero if moment < datetime(1900, 3, 1) else moment
+    return Unreadable(text) if kind == "Error" else text == "1" if kind == "Boolean" else text

@@ -1,0 +1,78 @@
+"""The orders' priorities: multipliers as they stand, or words, ranks or levels that are turned into them."""
+
+import re
+from collections.abc import Callable
+
+from planner.language.messages import _, listing, number
+from planner.model import limits
+from planner.model.faults import Fault
+from planner.reading import clues, vocabulary
+from planner.reading.cells import values
+from planner.reading.cells.dialect import Dialect
+from planner.reading.sheet import Cell
+from planner.reading.tables.table import Row, Table, column_title
+from planner.reading.text import key, plain, quoted, shown
+
+_FIRST_RANK = 3.0  # times the last
+
+
+def reader(table: Table) -> Callable[[Row], float]:
+    """States the assumption, where there is one."""
+    if not (position := table.columns.get("priority")):
+        return lambda _row: 1.0
+    title, cells = (
+        column_title(table, position),
+        {cell for cell in table.cells([position]) if not values.is_blank(cell)},
+    )
+    figures = sorted({own for own in map(values.plain_number, cells) if own is not None})
+    words = {shown(cell): weight for cell in cells if (weight := _weight_of(cell))}
+    scale = table.hints.units.get("priority") or (
+        "rank" if re.search(clues.RANK, plain(title).casefold()) else "weight"
+    )
+    table.header.units["priority"] = scale
+    ranks = [own for own in figures if own] or [1]
+
+    def multiplier(cell: Cell, dialect: Dialect) -> float:
+        if shown(cell) in words:
+            return words[shown(cell)]
+        own = values.number(cell, dialect, limits.PRIORITY)
+        if scale == "rank":  # 0 means that it has none
+            return (
+                round(1 + (_FIRST_RANK - 1) * max(0, ranks[-1] - own) / (ranks[-1] - ranks[0] or 1), 3) if own else 1.0
+            )
+        return own + (scale == "level")
+
+    if not table.sheet.is_ours and (
+        message := _assumption(
+            quoted(title), scale, figures, words, title in ("priority", vocabulary.IN_JAPANESE["priority"])
+        )
+    ):
+        remedy = _("Choose another reading on the Import page, or with --unit priority=weight, rank or level.")
+        table.top.warn(position, Fault(message, remedy * bool(figures)))
+    return lambda row: 1.0 if (own := row.optional("priority", multiplier)) is None else own
+
+
+def _weight_of(cell: Cell) -> float | None:
+    word = (
+        key(re.sub(r"^\d\s*[:.-]?\s*(?=\D)|priority|優先度", "", plain(shown(cell)).casefold()))
+        if isinstance(cell, str)
+        else ""
+    )
+    return next((weight for weight, words in clues.PRIORITIES.items() if word in words), None)
+
+
+def _assumption(title: str, scale: str, figures: list[float], words: dict[str, float], is_our_title: bool) -> str:
+    if words:
+        meanings = [f"{word} = {number(weight)}" for word, weight in sorted(words.items(), key=lambda own: -own[1])]
+        return _("In {title}, lateness counts so many times: {meanings}.", title=title, meanings=listing(meanings))
+    if scale == "rank":
+        return _(
+            "{title} is read as a rank: lateness counts {times} times for the first, and once for the last.",
+            title=title,
+            times=number(_FIRST_RANK),
+        )
+    if scale == "weight" and 0 in figures:
+        return _("Where {title} is 0, being late costs nothing. If 0 means normal, read it as a level.", title=title)
+    if scale == "weight" and figures[1:] and not is_our_title and key(title) not in ("priorityweight", "重み"):
+        return _("{title} is read as a multiplier, so the highest number counts most. It is not a rank.", title=title)
+    return ""

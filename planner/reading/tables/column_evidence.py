@@ -1,0 +1,343 @@
+"""What the values and the neighbours of the orders' columns say about their roles. A title alone can mislead."""
+
+import re
+from collections.abc import Callable
+from datetime import timedelta
+from itertools import pairwise
+from typing import Any
+
+from planner.language.messages import _
+from planner.model.faults import Fault
+from planner.reading import clues, layout
+from planner.reading.cells import values
+from planner.reading.hints import PER_PIECE
+from planner.reading.sheet import Cell, Code
+from planner.reading.tables.table import Table, column_title
+from planner.reading.tables.titles import Standing, meaning
+from planner.reading.text import key, quoted, shown
+
+_SAMPLE = 300  # rows
+_MOST = 0.8  # of a column's cells: the rest may be totals, repeated headers and slips
+
+
+class Evidence:
+    def __init__(self, table: Table, rows: list[dict[int, Cell]]) -> None:
+        self._table, self._header, self._chosen = table, table.header, table.hints.columns
+        self._rows = rows[:: 1 + len(rows) // _SAMPLE]
+        self._meanings = {at: own for at, title in self._header.titles.items() if (own := meaning(title))}
+
+    def weigh(self, has_rates: bool) -> None:
+        """`has_rates`: the specs give hours per unit, so the orders need no column of material."""
+        columns = self._header.columns
+        self._times_of_day()
+        self._item_codes()
+        if has_rates and "hours" in columns and self._is_guess("material"):
+            del columns["material"]
+        self._weight_of_a_piece()
+        self._quantities()
+        self._current("hours", lambda at: self._is_part_of(at, columns["hours"]))
+        due = columns.get("due")
+        if self._current("due", lambda at: self._mostly(at, values.is_date), is_said=False) and due:
+            self._header.side_columns["earlier_due"] = due
+            self._say(
+                "due",
+                _(
+                    "The due date is read from {used}, and where that is blank from {other}.",
+                    used=self._title(columns["due"]),
+                    other=self._title(due),
+                ),
+            )
+        elif due and (earlier := self._candidates("due", Standing.PLANNED)) and self._is("due", Standing.CURRENT):
+            self._header.side_columns["earlier_due"] = earlier[0]
+
+    def _cells(self, position: int) -> list[Cell]:
+        return [row[position] for row in self._rows if not values.is_blank(row.get(position))]
+
+    def _mostly(self, position: int, holds: Callable[[Cell], Any]) -> bool:
+        cells = self._cells(position)
+        return bool(cells) and sum(
+            found is not None and found is not False for found in map(holds, cells)
+        ) >= _MOST * len(cells)
+
+    def _title(self, position: int) -> str:
+        return quoted(column_title(self._table, position))
+
+    def _is(self, field: str, standing: Standing) -> bool:
+        own = self._meanings.get(self._header.columns.get(field, 0))
+        return own is not None and own.standing is standing
+
+    def _is_guess(self, field: str) -> bool:
+        position = self._header.columns.get(field)
+        return (
+            bool(position)
+            and field not in self._chosen
+            and not layout.ORDERS.glossary.match(self._header.titles[position or 0])
+        )
+
+    def _candidates(self, field: str, *standings: Standing) -> list[int]:
+        """The likeliest first."""
+        taken = {*self._header.columns.values(), *self._header.side_columns.values()}
+        found = [(own.standing, at) for at, own in self._meanings.items() if own.field == field and at not in taken]
+        return [at for standing, at in sorted(found) if standing in standings]
+
+    def _numeric(self, field: str, *standings: Standing) -> list[int]:
+        return [at for at in self._candidates(field, *standings) if self._mostly(at, _is_figure)]
+
+    def _take(self, field: str, position: int) -> None:
+        own = self._meanings[position]
+        unit = (self._header.units_below.get(position, own.unit) or "") + PER_PIECE * (
+            own.standing is Standing.PER_PIECE
+        )
+        self._header.assign(field, position, self._table.hints.units.get(field, unit))
+        for others in (self._header.rivals, self._header.twins):
+            for at in [at for at, name in others.items() if name == field]:
+                del others[at]
+
+    def _say(self, column: str | int, message: str, remedy: str = "") -> None:
+        self._table.top.warn(column, Fault(message, remedy))
+
+    def _ask(self, field: str, message: str) -> None:
+        remedy = _("Say which column it is on the Import page, or with --column {name}=HEADER.", name=field)
+        self._table.top.error(field, Fault(message, remedy))
+
+    def _times_of_day(self) -> None:
+        """A column of 17:00 beside a date is that date's time, whatever its title."""
+        columns, titles = self._header.columns, self._header.titles
+        for field in ("due", "release"):
+            if field not in columns or f"{field}_time" in self._chosen:
+                continue
+            named = [at for at, title in titles.items() if key(title) in clues.TIME_OF[field] and at != columns[field]]
+            beside = [at for at in [columns[field] + 1] if key(titles.get(at, "")) in {"", *clues.VAGUE_TIME}]
+            timed = [at for at in named if self._mostly(at, _is_clock)]
+            for at in timed or [at for at in beside if self._mostly(at, values.time_shown)]:
+                if at == columns.get("hours"):
+                    self._ask_about_time(at)
+                else:
+                    self._header.side_columns[f"{field}_time"] = at
+                    self._header.rivals.pop(at, None)
+                    self._header.twins.pop(at, None)
+                    self._say(
+                        at,
+                        _(
+                            "{title} is read as the time of day for {date}.",
+                            title=self._title(at),
+                            date=self._title(columns[field]),
+                        ),
+                    )
+                    break
+
+    def _ask_about_time(self, position: int) -> None:
+        """By its title it is the hours. Durations alone, or short ones, are taken at their word."""
+        others = self._numeric("hours", Standing.CURRENT, Standing.PLAIN, Standing.PLANNED, Standing.PER_PIECE)
+        is_daytime = all(
+            (values.time_shown(cell) or timedelta()) >= timedelta(hours=7) for cell in self._cells(position)
+        )
+        if "hours" in self._chosen:
+            return
+        if others:
+            message = _(
+                "{title} may be how long an order runs, or the time of day at which it is due, with the hours in "
+                "{other}.",
+                title=self._title(position),
+                other=self._title(others[0]),
+            )
+            self._ask("hours", message)
+        elif is_daytime:
+            self._ask(
+                "hours",
+                _(
+                    "{title} may be how long an order runs, or the time of day at which it is due.",
+                    title=self._title(position),
+                ),
+            )
+
+    def _item_codes(self) -> None:
+        """A column named Material often holds the item's code, and another the amount."""
+        columns = self._header.columns
+        at = columns.get("material")
+        if not at or "material" in self._chosen or key(self._header.titles[at]) not in clues.VAGUE_MATERIAL:
+            return
+        cells, others = (
+            self._cells(at),
+            self._numeric("material", Standing.CURRENT, Standing.PLAIN, Standing.PLANNED, Standing.PER_PIECE),
+        )
+        verdict = _are_codes(cells)
+        if verdict and others:
+            plain = [other for other in others if self._meanings[other].standing is not Standing.CURRENT]
+            self._take("material", min(plain or others, key=lambda other: self._meanings[other].is_count))
+            self._say(
+                at,
+                _(
+                    "{title} holds codes, so the material is read from {used}.",
+                    title=self._title(at),
+                    used=self._title(columns["material"]),
+                ),
+            )
+            if "spec" not in columns and "spec" not in self._chosen:
+                columns["spec"] = at
+        elif verdict is None and others:
+            self._ask(
+                "material",
+                _(
+                    "{title} may hold amounts, or item codes with the amounts in {other}.",
+                    title=self._title(at),
+                    other=self._title(others[0]),
+                ),
+            )
+        elif (
+            verdict
+            and self._mostly(at, _is_figure)
+            and len(set(cells)) > 4
+            and not any(map(_has_zeros, cells))
+            and max(map(_number, cells)) < 100_000
+        ):
+            self._ask("material", _("{title} may hold amounts, or item codes.", title=self._title(at)))
+
+    def _weight_of_a_piece(self) -> None:
+        """Beside one, a quantity counts pieces and is not the material."""
+        own = self._meanings.get(self._header.columns.get("material", 0))
+        each = self._numeric("material", Standing.PER_PIECE)
+        if own and own.is_count and not own.unit and each and "material" not in self._chosen:
+            self._take("material", each[0])
+
+    def _quantities(self) -> None:
+        """What is still open outranks what was ordered."""
+        header, side = self._header, self._header.side_columns
+        if "material" not in header.columns:
+            return
+        material = header.columns["material"]
+        counts = [
+            at for at in self._numeric("material", Standing.PLAIN, Standing.PLANNED) if self._meanings[at].is_count
+        ]
+        is_count = material in self._meanings and self._meanings[material].is_count
+        ordered = material if is_count or not counts else counts[0]
+        still_open = [
+            at
+            for at in self._numeric("material", Standing.CURRENT)
+            if self._is_part_of(at, ordered) or self._is_part_of(at, material)
+        ]
+        done = [
+            at
+            for at in self._numeric("material", Standing.DONE)
+            if self._meanings[at].is_count and self._is_part_of(at, ordered, may_differ=True)
+        ]
+        if counts and self._is("material", Standing.CURRENT) and "material" not in self._chosen:
+            self._tell_of_choice("material", counts[0])
+        if still_open and self._is_part_of(still_open[0], material) and "material" not in header.per_piece:
+            if self._current("material", still_open[:1].__contains__) and not self._meanings[still_open[0]].unit:
+                self._inherit_unit(material)
+                side["ordered"] = material
+        elif still_open:
+            side["open"], side["ordered"] = still_open[0], ordered
+        elif (
+            done
+            and (is_count or counts)
+            and not self._is("material", Standing.CURRENT)
+            and "material" not in self._chosen
+        ):
+            side["done"], side["ordered"] = done[0], ordered
+        if header.per_piece and "pieces" not in side:
+            self._pieces(
+                side.get("open") or (header.columns["material"] if is_count else counts[0] if counts else None)
+            )
+
+    def _inherit_unit(self, position: int) -> None:
+        own = self._meanings.get(position)
+        if unit := self._header.units_below.get(position, own and own.unit):
+            self._header.units.setdefault("material", unit)
+
+    def _pieces(self, position: int | None) -> None:
+        for field in sorted(self._header.per_piece):
+            title = self._title(self._header.columns[field])
+            if position:
+                self._header.side_columns["pieces"] = position
+                self._say(
+                    field,
+                    _(
+                        "{title} is for each piece, so it is multiplied by {pieces}.",
+                        title=title,
+                        pieces=self._title(position),
+                    ),
+                )
+            else:
+                remedy = _(
+                    "Name that column on the Import page or with --column pieces=HEADER, or choose a plain unit."
+                )
+                self._table.top.error(
+                    field,
+                    Fault(
+                        _("{title} is for each piece, but no column gives the number of pieces.", title=title), remedy
+                    ),
+                )
+
+    def _current(self, field: str, fits: Callable[[int], bool], is_said: bool = True) -> bool:
+        """Turn to the column with the value as it is now, if there is one."""
+        before = self._header.columns.get(field)
+        if not before or field in self._chosen or self._is(field, Standing.CURRENT):
+            return False
+        found = [at for at in self._candidates(field, Standing.CURRENT) if fits(at)]
+        if found[1:]:
+            self._ask(
+                field,
+                _(
+                    "Both {first} and {second} may be the one to plan with.",
+                    first=self._title(found[0]),
+                    second=self._title(found[1]),
+                ),
+            )
+        elif found:
+            self._take(field, found[0])
+            if is_said:
+                self._tell_of_choice(field, before)
+        return len(found) == 1
+
+    def _tell_of_choice(self, field: str, other: int) -> None:
+        titles = {"used": self._title(self._header.columns[field]), "other": self._title(other)}
+        self._say(
+            field, _("The {column} was read from {used}, not from {other}.", column=layout.spoken(field), **titles)
+        )
+
+    def _is_part_of(self, part: int, whole: int, may_differ: bool = False) -> bool:
+        """Never more than the other, and for some order just as much."""
+        pairs = [(values.plain_number(row.get(part)), values.plain_number(row.get(whole))) for row in self._rows]
+        known = [(own, other) for own, other in pairs if own is not None and other]
+        is_within = bool(known) and sum(own <= other for own, other in known) >= _MOST * len(known)
+        same_kind = (
+            whole in self._meanings
+            and self._meanings[whole].is_count
+            and key(self._header.titles[part]) not in clues.CURRENT["material"]
+        )
+        return is_within and (may_differ or same_kind or any(own == other for own, other in known))
+
+
+def _is_figure(cell: Cell) -> bool:
+    return values.plain_number(cell) is not None or isinstance(cell, timedelta) or values.time_shown(cell) is not None
+
+
+def _is_clock(cell: Cell) -> bool:
+    return values.time_shown(cell) is not None or bool(re.fullmatch(r"([01]?\d|2[0-4])[0-5][05]|0", shown(cell)))
+
+
+def _number(cell: Cell) -> float:
+    return values.plain_number(cell) or 0
+
+
+def _has_zeros(cell: Cell) -> bool:
+    return isinstance(cell, Code) or bool(re.match(r"0\d+$", shown(cell)))
+
+
+def _are_codes(cells: list[Cell]) -> bool | None:
+    """None where they may be codes or amounts."""
+    figures = [cell for cell in cells if _is_figure(cell)]
+    if len(figures) < (1 - _MOST) * len(cells):
+        return True
+    texts = {shown(cell) for cell in figures}
+    if len(texts) < 2 or len(set(map(len, texts))) > 1 or not all(text.isdecimal() and len(text) > 3 for text in texts):
+        return False
+    numbers = sorted(map(int, texts))
+    is_round, spread = all(number % 5 == 0 for number in numbers), numbers[-1] - numbers[0]
+    if (len(numbers) > 4 and spread < 2 * len(numbers)) or (numbers[0] > 100_000 and spread < numbers[0] / 10):
+        return True
+    is_counted = len(numbers) > 4 and len({later - own for own, later in pairwise(numbers)}) == 1
+    is_narrow = not is_round and (spread < numbers[0] / 2 or numbers[0] > 10_000)
+    return None if is_counted or is_narrow or any(map(_has_zeros, figures)) else False

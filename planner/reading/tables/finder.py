@@ -1,0 +1,264 @@
+"""Finding a table in a sheet: its header, what its columns hold, and which rows are its data."""
+
+import dataclasses
+import re
+from collections.abc import Iterator, Sequence
+
+from planner.language.messages import _, listing, ngettext
+from planner.model.faults import Fault
+from planner.reading import clues, layout, vocabulary
+from planner.reading.cells import values
+from planner.reading.hints import Hints
+from planner.reading.layout import Layout
+from planner.reading.sheet import Sheet
+from planner.reading.tables import unit_evidence
+from planner.reading.tables.column_evidence import Evidence
+from planner.reading.tables.data_rows import sort_rows
+from planner.reading.tables.headers import Header, find_header, header_at, is_data
+from planner.reading.tables.table import Findings, Reason, Row, Table
+from planner.reading.text import identifier, key, quoted, shown
+
+_MOST_LISTED = 50  # as warnings
+
+
+def find_table(
+    sheets: Sequence[Sheet], role: Layout, hints: Hints, findings: Findings, has_rates: bool = False
+) -> Table:
+    """Further sheets continue the first. A table that lacks a required column is reported, and has no rows."""
+    if role is not layout.ORDERS:
+        hints = Hints(date_order=hints.date_order, decimal=hints.decimal)
+    sheet, header = sheets[0], find_header(sheets[0], role, hints)
+    if header.missing(role):
+        header = _without_titles(sheet, role, header)
+    table, titled = Table(sheet, role, header, hints, findings), dict(header.columns)
+    findings.warnings += [warning for own in sheets for warning in own.warnings]
+    rows = [row for own in sheets for row in _body(table, own, titled)] if table.complete else []
+    if role is layout.ORDERS and not sheet.is_ours:
+        Evidence(table, [row.cells for row in rows if len(row.cells) > 2]).weigh(has_rates)
+    if table.complete:
+        _collect_rows(table, rows)
+    used = {position for row in table.rows for position in row.cells}
+    table.others = {
+        at: header.titles.get(at, "") for at in sorted(used | set(header.titles)) if at not in table.columns.values()
+    }
+    if not sheet.is_ours and table.complete:
+        unit_evidence.weigh(table)
+    if role is layout.ORDERS and table.complete and not sheet.is_ours and "line" not in hints.columns:
+        _find_lines(table)
+    _check_header(table, hints)
+    return table
+
+
+def _without_titles(sheet: Sheet, role: Layout, header: Header) -> Header:
+    """Settings and holidays need no header, and a matrix's corner may say anything."""
+    first = min(sheet.rows)
+    positions = sorted({position for cells in sheet.rows.values() for position in cells})
+    if role is layout.MACHINES:
+        return dataclasses.replace(header, columns={"machine": positions[0]})
+    if role is layout.SETTINGS and len(positions) > 1:
+        named = [
+            row for row in sorted(sheet.rows) if layout.SETTING_NAMES.match(shown(sheet.rows[row].get(positions[0])))
+        ]
+        return (
+            Header(named[0] - 1, named[0] - 1, {}, {"setting": positions[0], "value": positions[1]})
+            if named
+            else header
+        )
+    if role is layout.HOLIDAYS and any(char.isdigit() for char in shown(sheet.rows[first].get(positions[0]))):
+        return Header(first - 1, first - 1, {}, {"date": positions[0]})
+    return header
+
+
+def _check_header(table: Table, hints: Hints) -> None:
+    header, top = table.header, table.top
+    beside = max(header.titles, default=0) + 1
+    mappable = table.role is layout.ORDERS
+    for title in hints.columns.values():
+        if title and header.position_of(title) is None:
+            remedy = _("Choose one of {names}.", names=listing(list(header.titles.values())))
+            top.error(beside, Fault(_("There is no column named {column}.", column=quoted(title)), remedy))
+    if mappable and not header.titles and not table.complete:
+        message = _("Row {row} holds an order, so the table has no header.", row=header.row + 1)
+        top.error(1, Fault(message, _("Say what each column holds on the Import page, or like --column order=A.")))
+        return
+    for group in header.missing(table.role):
+        remedy = _("Add it, or give that name to the column that holds it.")
+        if mappable:
+            remedy = _("Say which column it is on the Import page, or with --column {name}=HEADER.", name=group[0])
+        top.error(
+            beside,
+            Fault(_("There is no column named {column}.", column=_(" or ").join(map(layout.spoken, group))), remedy),
+        )
+    for position, name in header.twins.items():
+        remedy = (
+            _("Choose one on the Import page, or with --column.") if mappable else _("Rename or remove one of them.")
+        )
+        top.error(position, Fault(_("There are two columns named {column}.", column=layout.spoken(name)), remedy))
+    for position, name in header.rivals.items():
+        titles = {"used": quoted(header.titles[header.columns[name]]), "other": quoted(header.titles[position])}
+        top.warn(
+            position,
+            Fault(_("The {column} was read from {used}, not from {other}.", column=layout.spoken(name), **titles)),
+        )
+    for name, unit in header.units.items():
+        if name.endswith("hours") and unit not in ("h", "min", "s", "d"):
+            title = quoted(header.titles.get(header.columns[name]))
+            top.warn(name, Fault(_("The unit of {title} is not known, so hours were assumed.", title=title)))
+
+
+def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
+    """The rows below the header. Those below a later header are put in the first one's order of columns."""
+    first = table.header if sheet is table.sheet else find_header(sheet, table.role, table.hints)
+    origins = None if sheet is table.sheet else _origins(table, titled, first, sheet)
+    naming = next(titled[name] for name in table.role.required[0] if name in titled)
+    titles, unit_row = table.sheet.rows.get(table.header.row, {}), 0
+    for number in sorted(sheet.rows):
+        cells = sheet.rows[number]
+        row = Row(table, number, cells, sheet)
+        if number <= first.last_row or number == unit_row:
+            if number < first.row and table.role is layout.ORDERS and is_data(cells):
+                table.left_out.append((row, Reason(_("It stands above the header."))))
+        elif later := _later_header(table, sheet, number):
+            origins, unit_row = _origins(table, titled, later, sheet), later.last_row
+            table.left_out.append((row, Reason(_("It repeats the header."))))
+        elif (
+            naming in cells
+            and cells[naming] == titles.get(naming)
+            and sum(cell == titles.get(at) for at, cell in cells.items()) > 1
+        ):
+            table.left_out.append((row, Reason(_("It repeats the header."))))
+        elif origins:
+            yield Row(table, number, {at: cells[own] for at, own in origins.items() if own in cells}, sheet, origins)
+        else:
+            yield row
+
+
+def _later_header(table: Table, sheet: Sheet, number: int) -> Header | None:
+    cells = sheet.rows[number]
+    if table.role not in (layout.ORDERS, layout.SPECS) or len(cells) < len(table.role.required):
+        return None
+    if not all(type(cell) is str and not cell[0].isdigit() for cell in cells.values()):
+        return None
+    # Column letters would fit any row.
+    named = {name: title for name, title in table.hints.columns.items() if title in table.header.titles.values()}
+    header = header_at(sheet, number, table.role, dataclasses.replace(table.hints, columns=named))
+    return None if len(header.missing(table.role)) > (table.role is layout.ORDERS) else header
+
+
+def _origins(table: Table, titled: dict[str, int], later: Header, sheet: Sheet) -> dict[int, int] | None:
+    """For each of the table's columns, where the later header has it. `titled` are the first header's fields."""
+    first = table.header
+    if all(
+        first.titles.get(at) == title or (at in first.titles and key(title) in key(first.titles[at]))
+        for at, title in later.titles.items()
+    ) and first.units_below == (later.units_below or first.units_below):
+        return None
+    origins = {
+        at: own for at, title in first.titles.items() for own, other in later.titles.items() if key(other) == key(title)
+    }
+    clashes = [
+        at
+        for at, own in origins.items()
+        if later.units_below.get(own, first.units_below.get(at)) != first.units_below.get(at)
+    ]
+    for name, at in titled.items():
+        if at not in origins and name in later.columns and later.units.get(name, "h") == first.units.get(name, "h"):
+            origins[at] = later.columns[name]
+        elif at not in origins and (name in later.columns or any(name in group for group in table.role.required)):
+            clashes.append(at)
+    added = [own for own in later.titles if own not in origins.values()]
+    for own in added:  # they are carried along, behind all others
+        origins[position := max(*first.titles, *origins) + 1] = own
+        first.titles[position] = later.titles[own]
+    if clashes:
+        message = _(
+            "Row {row} is another header, which lacks {title} or has it in another unit.",
+            row=later.row,
+            title=quoted(first.titles.get(clashes[0])),
+        )
+        Row(table, later.row, {}, sheet).error(
+            min(later.titles), Fault(message, _("Give both tables the same header, or remove one."))
+        )
+    return origins
+
+
+def _collect_rows(table: Table, rows: list[Row]) -> None:
+    kept = set(map(key, table.hints.keep))
+    for row, reason in sort_rows(table, rows):
+        for span in row.sheet.wide_cells.get(row.number, ()) if not (reason or row.origins) else ():
+            if (value := row.cells.get(span[0])) is not None:
+                row.cells = {at: value for at in table.header.titles if at in span} | row.cells
+        if not vocabulary.DITTO.isdisjoint(row.cells.values()) and (above := _row_above(table)):
+            row.cells = {
+                at: above.cells.get(at, cell) if cell in vocabulary.DITTO else cell for at, cell in row.cells.items()
+            }
+        if reason and not (reason.can_be_kept and _is_kept(row, kept)):
+            table.left_out.append((row, reason))
+            continue
+        table.rows.append(row)
+        if struck := sorted(row.struck_columns.intersection(table.columns.values())) if not reason else ():
+            message = _("{value} is struck through, but was read.", value=quoted(row.cells[struck[0]]))
+            row.warn(struck[0], Fault(message, _("Enter the value that holds now.")))
+    if hidden := [row for row in table.rows if row.number in row.sheet.hidden_rows]:
+        message = ngettext(
+            "{n} hidden or filtered row was read too: {rows}.",
+            "{n} hidden or filtered rows were read too: {rows}.",
+            len(hidden),
+            rows=listing([str(row.number) for row in hidden]),
+        )
+        hidden[0].warn(1, Fault(message, _("Delete the rows that are not to be planned.")))
+
+
+def _is_kept(row: Row, kept: set[str]) -> bool:
+    """By its name, with or without its line: which column holds that is not known yet."""
+    name = key(row.name)
+    return bool(name) and not kept.isdisjoint([name, *(name + key(shown(cell)) for cell in row.cells.values())])
+
+
+def _row_above(table: Table) -> Row | None:
+    """A ditto mark also refers to an order that is left out."""
+    closed = [row for row, reason in table.left_out[-1:] if reason.kind]
+    return max([*table.rows[-1:], *closed], key=lambda row: row.number, default=None)
+
+
+def _find_lines(table: Table) -> None:
+    """Where an order's number comes more than once, its line number tells the rows apart."""
+    rows = [*table.rows, *(row for row, reason in table.left_out if reason.kind)]
+    numbered = [row for row in rows if row.has("order")]
+
+    def repeats(*positions: int) -> bool:
+        names = {
+            tuple(identifier(row.cells.get(at)) for at in (table.columns["order"], *positions)) for row in numbered
+        }
+        return len(names) < len(numbered)
+
+    titled = [at for at, title in table.others.items() if re.fullmatch(clues.LINE, key(title))]
+    lines = [
+        at
+        for at in titled
+        if all(values.plain_number(cell) is not None or len(shown(cell)) < 3 for cell in table.cells([at]))
+    ]
+    if lines and repeats():
+        choices = [(at,) for at in lines] + [(at, other) for at in lines for other in lines if at < other]
+        chosen: tuple[int, ...] = next((own for own in choices if not repeats(*own)), choices[0])
+        table.header.side_columns.update(zip(("line", "subline"), chosen, strict=False))
+
+
+def report_left_out(table: Table) -> None:
+    for row, reason in sorted(table.left_out, key=lambda own: (own[0].sheet is not table.sheet, own[0].number))[
+        :_MOST_LISTED
+    ]:
+        first = min(row.cells, default=1)
+        message = _(
+            "Row {row}, {text}, was left out.",
+            row=row.number,
+            text=quoted(row.name if reason.kind and row.name else row.cells.get(first)),
+        )
+        row.warn(first, Fault(f"{message} {reason.sentence}"))
+    if rest := table.left_out[_MOST_LISTED:]:
+        table.top.warn(
+            1,
+            Fault(
+                _("{count:,} more rows were left out. The Import page and check --json list them all.", count=len(rest))
+            ),
+        )

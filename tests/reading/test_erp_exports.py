@@ -1,0 +1,582 @@
+"""Order books as ERP systems export them: each kind, in several spellings, against its clean twin."""
+
+import io
+import json
+import random
+import time
+from datetime import date, datetime, timedelta
+from datetime import time as clock
+from pathlib import Path
+
+import pytest
+from openpyxl.styles import Font
+
+import planner
+from planner.cli import main
+from planner.model.problem import Shift
+from planner.reading import reader, summary
+from planner.reading.hints import Hints
+
+from workbooks import exported, sheets, xlsx
+
+FIELDS = ("order", "spec", "material", "hours", "due")
+CLEAN = [
+    dict(zip(FIELDS, (f"SO-{41 + index}", "AAABBB"[index], material, hours, datetime(2027, 1, day)), strict=True))
+    for index, (material, hours, day) in enumerate(
+        [(230, 2.5, 15), (108, 12, 14), (54, 6, 20), (78.5, 8.75, 19), (20, 1.5, 13), (135, 4, 21)]
+    )
+]
+CLOSED = {"order": "SO-99", "spec": "A", "material": 90, "hours": 10, "due": datetime(2027, 1, 14)}
+PLANT = sheets(Orders=None, Specs=[("spec", "capacity (kg)"), ("A", 500), ("B", 500)])
+WEEKDAYS = frozenset(range(5))
+
+
+def table(orders=CLEAN, titles=None, **columns):
+    """`columns` adds or replaces columns, each as a function of the order. `titles` renames them."""
+    names = list(dict.fromkeys([*FIELDS, *columns]))
+    rows = [[columns[name](own) if name in columns else own.get(name) for name in names] for own in orders]
+    return [[(titles or {}).get(name, name) for name in names], *rows]
+
+
+def reading(rows, adjust=None, plant=PLANT, **hints):
+    book = rows if isinstance(rows, dict) else {"Sheet1": rows}
+    content = io.BytesIO(rows) if isinstance(rows, bytes) else xlsx(book, adjust=adjust)
+    return reader.read_files(content, xlsx(plant), Hints(**hints), None)
+
+
+def read(rows, *more, **hints):
+    return reading(rows, *more, **hints).require_problem()
+
+
+def found(problem):
+    return [
+        dict(
+            zip(FIELDS, (own.name, own.spec, round(float(own.material), 6), round(own.hours, 6), own.due), strict=True)
+        )
+        for own in problem.orders
+    ]
+
+
+def said(problem):
+    return " ".join(map(str, problem.warnings))
+
+
+def question(rows, *more, **hints):
+    with pytest.raises(planner.InputError) as caught:
+        read(rows, *more, **hints)
+    assert all(fault.remedy for fault in caught.value.faults)
+    return str(caught.value)
+
+
+def with_closed(title, mark, usual):
+    return table([*CLEAN[:2], CLOSED, *CLEAN[2:]], **{title: lambda own: mark if own is CLOSED else usual})
+
+
+@pytest.mark.parametrize(
+    ("title", "mark", "usual"),
+    [
+        ("Status", "CANCELED", "Open"),
+        ("Line status", "90 - Closed", "20 - Released"),
+        ("System status", "REL TECO", "REL"),
+        ("状態", "取消", "未着手"),
+        ("進捗", "出荷済み", "未完了"),
+        ("受注ステータス", "9:完了", "1:受注済"),
+        ("備考", "キャンセル", None),
+        ("Flags", "Cancelled by customer", "rush"),
+        ("取消フラグ", 1, 0),
+        ("完了", "○", "×"),
+        ("Deletion indicator", "X", None),
+        ("Cancelled?", True, False),
+        ("完了日", datetime(2027, 1, 8), None),
+        ("Shipped on", "2027-01-08", "NULL"),
+    ],
+)
+def test_closed_orders_are_left_out_listed_and_can_be_taken_back(title, mark, usual):
+    problem = read(rows := with_closed(title, mark, usual))
+    assert (found(problem), "Row 4, “SO-99”, was left out" in said(problem)) == (CLEAN, True)
+    assert len(read(rows, keep=("SO-99",)).orders) == 7
+
+
+@pytest.mark.parametrize(
+    ("title", "mark"),
+    [
+        ("Status", "Partially delivered"),
+        ("状態", "一部出荷済"),
+        ("Status", "Not complete"),
+        ("Drawing", "Complete"),
+        ("材料手配", "済"),
+        ("完了日", datetime(2027, 1, 19)),
+    ],
+)
+def test_what_only_looks_closed_is_planned(title, mark):
+    assert len(read(with_closed(title, mark, None)).orders) == 7
+
+
+def test_an_unknown_status_is_told_and_can_be_left_out():
+    rows = with_closed("Status", "On hold", "Open")
+    assert "“On hold” (1)" in said(read(rows))
+    assert found(read(rows, leave_out=("on hold",))) == CLEAN
+    assert "--keep" in question(table(Status=lambda _own: "Done"))
+    assert found(read(table(Status=lambda _own: "Done"), keep=("done",))) == CLEAN
+
+
+def test_struck_rows_and_rows_under_a_closed_heading_are_left_out():
+    rows = table([CLOSED, *CLEAN])
+    assert found(read(rows, lambda book: setattr(book["Sheet1"]["A2"], "font", Font(strike=True)))) == CLEAN
+    assert "“2027-01-14” is struck through" in said(
+        read(rows, lambda book: setattr(book["Sheet1"]["E2"], "font", Font(strike=True)))
+    )
+    for heading in ("Completed orders", "【完了分】"):
+        assert found(read([*table(), [], [heading], *table([CLOSED])])) == CLEAN
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        ["小計", "A", 392, 20.5, datetime(2027, 1, 20)],
+        ["A Total", "A", 392, 20.5, datetime(2027, 1, 20)],
+        ["A計", "A", 392, 20.5, datetime(2027, 1, 20)],
+        ["A", "A", 392, 20.5, datetime(2027, 1, 20)],
+        [None, "A", 392, 20.5],
+        ["B (3 orders)", None, 233.5, 14.25],
+        ["Sub-total", "A", 1, 1, datetime(2027, 1, 20)],
+    ],
+)
+def test_group_and_subtotal_rows_are_left_out(total):
+    rows = table()
+    assert found(read([*rows[:4], total, *rows[4:]])) == CLEAN
+
+
+def minutes(own):
+    return own["hours"] * 60
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        table(hours=minutes, 時間単位=lambda _own: "分"),
+        table(
+            hours=lambda own: own["hours"] * (60 if own["spec"] == "A" else 1),
+            UoM=lambda own: "Min" if own["spec"] == "A" else "HR",
+        ),
+        table(material=lambda own: own["material"] * 1000, 単位=lambda _own: "ｇ"),
+        table(Lead=lambda _own: 3, Unit=lambda _own: "days"),
+        table(titles={"material": "Weight [lbs]"}, material=lambda own: own["material"] / 0.45359237),
+        table(titles={"material": "重量 (ton)"}, material=lambda own: own["material"] / 1000),
+        [["All times in minutes"], *table(hours=minutes)],
+        [["Orders due in 30 days"], ["Lead time in days"], *table()],
+        [["単位：g、分"], *table(hours=minutes, material=lambda own: own["material"] * 1000)],
+        [["Unit:", "min"], *table(hours=minutes)],
+        [*table(hours=minutes), [], ["※加工時間は分単位です"]],
+        table(titles={"hours": "加工時間(秒/個)"}, hours=lambda own: own["hours"] * 900, 個数=lambda _own: 4),
+        table(
+            titles={"hours": "Minutes per piece", "material": "Unit weight"},
+            hours=lambda own: own["hours"] * 30,
+            material=lambda own: own["material"] / 2,
+            Qty=lambda _own: 2,
+        ),
+    ],
+)
+def test_units_outside_the_title(rows):
+    assert found(read(rows)) == CLEAN
+
+
+@pytest.mark.parametrize("code", ['0"分"', '#,##0.0 "mins"', "0\\ \\m\\i\\n"])
+def test_a_unit_in_the_number_format_yields_only_to_the_users_choice(code):
+    def formatted(book):
+        for cell in book["Sheet1"]["D"]:
+            cell.number_format = code
+
+    assert found(read(table(hours=minutes), formatted)) == CLEAN
+    assert found(read(table(), formatted, units={"hours": "h"})) == CLEAN
+
+
+def test_units_that_remain_in_doubt_are_asked():
+    tons = table(titles={"material": "Material (tons)"}, material=lambda own: own["material"] / 907.18474)
+    assert "907 kg" in question(tons)
+    assert found(read(tons, units={"material": "short_ton"})) == CLEAN
+    assert "“pcs” is no unit" in question(table(Unit=lambda own: "kg" if own["spec"] == "A" else "pcs"))
+    each = table(titles={"hours": "Hours each"}, Batch=lambda _own: 1)
+    assert "--column pieces=" in question(each)
+    assert found(read(each, columns={"pieces": "Batch"})) == CLEAN
+
+
+def test_a_unit_that_nothing_names_shows_in_an_implausible_result():
+    assert "Are they minutes?" in said(read(table(hours=minutes)))
+    assert "capacity's unit?" in said(read(table(material=lambda own: own["material"] / 1000)))
+    assert read(table()).warnings == ()
+
+
+def earlier(own):
+    return own["due"] - timedelta(days=2 * (own["spec"] == "A"))
+
+
+def more(own):
+    return own["material"] + 50 * (own["spec"] == "A")
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (table(titles={"material": "受注数量"}, material=more, 残数量=lambda own: own["material"]), "残数量"),
+        (table(titles={"material": "Quantity"}, material=more, Outstanding=lambda own: own["material"]), "Outstanding"),
+        (
+            table(
+                titles={"material": "Qty ordered"},
+                material=more,
+                **{"Qty shipped": lambda own: more(own) - own["material"]},
+            ),
+            "Qty shipped",
+        ),
+        (
+            table(titles={"due": "納期"}, due=earlier, 変更納期=lambda own: own["due"] if own["spec"] == "A" else None),
+            "変更納期",
+        ),
+        (table(titles={"due": "Original due date"}, due=earlier, **{"Due date (revised)": lambda own: own["due"]}), ""),
+        (
+            table(
+                titles={"material": "材料"},
+                material=lambda own: f"GL-{own['order']}",
+                所要量=lambda own: own["material"],
+            ),
+            "",
+        ),
+        (
+            table(
+                titles={"material": "Material"},
+                material=lambda own: 4_000_100 + int(own["material"]),
+                Qty=lambda own: own["material"],
+            ),
+            "holds codes",
+        ),
+        (table(**{"Actual hours": lambda _own: 1, "Balance": lambda _own: 98_000}), ""),
+    ],
+)
+def test_of_two_columns_the_one_that_a_planner_means(rows, words):
+    problem = read(rows)
+    assert (found(problem), words in said(problem)) == (CLEAN, True)
+
+
+def test_nothing_left_to_make():
+    rows = table(
+        [CLOSED, *CLEAN], {"material": "Qty"}, **{"Open qty": lambda own: 0 if own is CLOSED else own["material"]}
+    )
+    assert found(read(rows)) == CLEAN
+    rows = table([CLOSED, *CLEAN], 数量=lambda _own: 5, 出荷済数量=lambda own: 5 * (own is CLOSED))
+    assert found(read(rows)) == CLEAN
+
+
+def test_numbers_that_may_be_codes_or_amounts_are_asked():
+    rows = table(
+        titles={"material": "Material"},
+        material=lambda own: 4_001 + int(own["material"]),
+        Qty=lambda own: own["material"],
+    )
+    assert "C1: “Material” may hold amounts, or item codes with the amounts in “Qty”" in question(rows)
+    assert found(read(rows, columns={"material": "Qty"})) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"), [("Due time", "15:30"), ("時刻", clock(15, 30)), ("納入時間", 1530), ("Time", "3:30 PM")]
+)
+def test_a_time_beside_the_date(title, cell):
+    problem = read(table(**{title: lambda _own: cell}))
+    assert found(problem) == [own | {"due": own["due"] + timedelta(hours=15.5)} for own in CLEAN]
+    assert title in said(problem)
+
+
+def test_a_time_that_may_be_the_hours_is_asked():
+    rows = table(titles={"hours": "標準工数"}, 時間=lambda _own: "17:00")
+    assert "“時間” may be how long an order runs" in question(rows)
+    assert found(read(rows, columns={"hours": "標準工数"}))[0] == CLEAN[0] | {"due": datetime(2027, 1, 15, 17)}
+
+
+@pytest.mark.parametrize("title", ["Item", "Line no.", "Pos.", "行番号", "明細No", "枝番"])
+def test_order_and_line(title):
+    rows = table(order=lambda own: 4500 + (own["spec"] == "B"), **{title: lambda own: 10 * (1 + CLEAN.index(own) % 3)})
+    assert [own.name for own in read(rows).orders] == [
+        f"{order}-{line}" for order in (4500, 4501) for line in (10, 20, 30)
+    ]
+    assert found(read(table(**{title: lambda _own: 10}))) == CLEAN
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Order", None, "Material", "Run", "Due"], ["no", "Spec", "weight", "time", "date"], *table()[1:]],
+        [
+            ["order", "spec", "material", "hours", "Due date"],
+            [None, None, None, None, "Revised", "Original"],
+            *table(old=earlier)[1:],
+        ],
+        [*table(CLEAN[:3]), [], ["Second week"], *(row[::-1] for row in table(CLEAN[3:]))],
+        [*table(CLEAN[:3]), [], *table(CLEAN[3:], {"order": "注文番号", "due": "納期"}, priority=lambda _own: 1)],
+    ],
+)
+def test_headers_on_two_rows_and_stacked_tables(rows):
+    assert found(read(rows)) == CLEAN
+
+
+def test_a_later_table_in_another_unit_and_a_table_without_a_header_are_asked():
+    assert "Row 5 is another header" in question([*table(CLEAN[:3]), *table(CLEAN[3:], {"hours": "hours (min)"})])
+    assert "Row 1 holds an order" in question(table()[1:])
+    assert found(read(table()[1:], columns=dict(zip(FIELDS, "ABCDE", strict=True)))) == CLEAN
+
+
+def test_which_sheets_hold_the_orders():
+    book = {"Orders": table(CLEAN[:3]), "Rush orders": [row[::-1] for row in table(CLEAN[3:])]}
+    assert "Orders, Rush orders" in question(book)
+    assert found(read(book, sheet="*")) == CLEAN
+    assert "It holds orders too" in said(read({"Orders": table(), "Old orders": table([CLOSED])}))
+    hidden = {"受注": table([CLOSED]), "1月": table()}
+    assert found(read(hidden, lambda book: setattr(book["受注"], "sheet_state", "hidden"))) == CLEAN
+
+
+def test_a_reports_own_sheets_do_not_replace_the_plants():
+    conditions = [("開始日", datetime(2026, 12, 1)), ("終了日", datetime(2027, 1, 31)), ("作業者", "営業部")]
+    problem = read({"データ": table(), "条件": conditions, "Materials": [("code", "price"), (1, 2)]})
+    assert (problem, "parameters of a report" in said(problem)) == (read(table()), True)
+
+
+def lines(rows, delimiter=","):
+    return [delimiter.join("" if cell is None else str(cell) for cell in row) for row in rows]
+
+
+@pytest.mark.parametrize("marks", [('"', '"'), ('"rough', 'fine 2"'), ('"', "", '"')])
+def test_stray_quotes_lose_no_row(marks):
+    rows = table(note=lambda own: dict(enumerate(marks, 1)).get(CLEAN.index(own)))
+    problem = read("\n".join(lines(rows)).encode())
+    assert (found(problem), "Row 3 has a stray quotation mark" in said(problem)) == (CLEAN, True)
+
+
+def test_a_remark_with_commas_and_line_breaks_is_one_cell():
+    problem = read("\n".join(lines(table(note=lambda _own: '"one, two,\nthree, four"'))).encode())
+    assert (found(problem), problem.warnings) == (CLEAN, ())
+
+
+@pytest.mark.parametrize(
+    "blank", ["NULL", "\\N", "(null)", "00000000", "0000-00-00", "00.00.0000", "9999/12/31", "1900-01-00", "\0\0\0\0"]
+)
+def test_what_databases_write_for_a_blank(blank):
+    problem = read("\n".join(lines(table(release=lambda _own: blank, note=lambda _own: "x" + "\0" * 30))).encode())
+    assert (found(problem), {own.release for own in problem.orders}) == (CLEAN, {None})
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "hints", "weights", "words"),
+    [
+        ("優先度", ["高", "中", "低"], {}, [3, 1, 0.5], "高 = 3"),
+        ("Priority", ["1 - Urgent", "medium", None], {}, [5, 1, 1], "medium = 1"),
+        ("優先順位", [1, 2, 3], {}, [3, 2, 1], "rank"),
+        ("priority", [0, 1, 2], {}, [0, 1, 2], "costs nothing"),
+        ("priority", [0, 1, 2], {"priority": "level"}, [1, 2, 3], ""),
+        ("Priority", [1, 2, 3], {}, [1, 2, 3], "not a rank"),
+    ],
+)
+def test_priorities(title, cells, hints, weights, words):
+    problem = read(table(CLEAN[:3], **{title: lambda own: cells[CLEAN.index(own)]}), units=hints)
+    assert ([own.priority for own in problem.orders], words in said(problem)) == (weights, True)
+
+
+@pytest.mark.parametrize("method", ["paper", "search", "exact"])
+@pytest.mark.parametrize("weights", [(0, 0), (0, 1)])
+def test_an_order_of_priority_0_is_late_for_nothing(method, weights):
+    rows = table(CLEAN[:2], due=lambda _own: datetime(2027, 1, 11, 1), priority=lambda own: weights[CLEAN.index(own)])
+    plan = planner.solve(read(rows), method=method, seconds=1)
+    assert (plan.late_orders, plan.objective, len(plan.why_late)) == (2, 15 if any(weights) else 2, 2)
+    assert planner.quote(plan, "A", 5, 1)
+    assert planner.read(exported(plan)) == plan.problem
+
+
+def test_times_in_utc_become_the_plants(monkeypatch):
+    rows = table(due=lambda own: f"{own['due'] - timedelta(hours=9):%Y-%m-%dT%H:%M}:00Z")
+    problem = read(rows, utc_offset=9)
+    assert (found(problem), "UTC+9" in said(problem)) == (CLEAN, True)
+    assert found(read(table(due=lambda own: f"{own['due']:%Y-%m-%d}T00:00:00Z"), utc_offset=9)) == CLEAN
+    if hasattr(time, "tzset"):
+        with monkeypatch.context() as tokyo:
+            tokyo.setenv("TZ", "JST-9")
+            time.tzset()
+            assert found(read(rows)) == CLEAN
+        time.tzset()
+
+
+def plant_with(**tables):
+    return read(table(), None, PLANT | tables)
+
+
+def calendar(title, off, working):
+    return [("date", title), *((datetime(2027, 1, day), off if 12 <= day <= 14 else working) for day in range(11, 19))]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [("開始日", "終了日", "名称"), (datetime(2027, 1, 12), datetime(2027, 1, 14), "棚卸")],
+        *(
+            [("date",), (text,)]
+            for text in (
+                "1/12〜1/14",
+                "2027/1/12-14",
+                "2027-01-12 to 2027-01-14",
+                "1月12日～14日",
+                "12-14 Jan 2027",
+                "Jan 12-14, 2027",
+            )
+        ),
+        calendar("Working day", "N", "Y"),
+        calendar("休日フラグ", 1, 0),
+        calendar("休日", "○", None),
+        calendar("Type", "Holiday", "Workday"),
+        calendar("区分", "休", None),
+        calendar("稼働時間", 0, 8),
+    ],
+)
+def test_holidays_as_ranges_or_as_a_calendar(rows):
+    assert plant_with(Holidays=rows).holidays == {date(2027, 1, day) for day in (12, 13, 14)}
+
+
+def test_a_flag_that_may_mean_either_is_asked():
+    assert "working days, or the days off" in question(table(), None, PLANT | {"Holidays": calendar("Flag", 1, 0)})
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "stretches"),
+    [
+        (["休憩"], ["8:00", "17:00", "10:00～10:15、12:00～13:00"], [(0, 480, 600), (0, 615, 720), (0, 780, 1020)]),
+        (["Break start", "Break end"], ["22:00", "6:00", clock(2), clock(3)], [(0, 1320, 120), (1, 180, 360)]),
+        (["休憩開始", "休憩(分)"], ["8:00", "17:00", "12:00", 45], [(0, 480, 720), (0, 765, 1020)]),
+        ([], ["25:00", "29:30"], [(1, 60, 330)]),
+        ([], ["24:00", "翌8:00"], [(1, 0, 480)]),
+        ([], [8.3, 17.5], [(0, 510, 1070)]),
+        ([], [8.5, 17.25], [(0, 510, 1035)]),
+    ],
+)
+def test_shifts(titles, cells, stretches):
+    shifts = plant_with(Shifts=[("days", "from", "to", *titles), ("Mon-Fri", *cells)]).shifts
+    assert shifts == tuple(Shift(frozenset(day + later for day in WEEKDAYS), *times) for later, *times in stretches)
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "names"),
+    [
+        ("状態", ["稼働中", "故障"], ["M1"]),
+        ("Active", ["yes", "no"], ["M1"]),
+        ("台数", [2, 1], ["M1-1", "M1-2", "M2"]),
+        ("Qty", [1, 0], ["M1"]),
+    ],
+)
+def test_a_machines_status_and_count(title, cells, names):
+    stops = [
+        ("machine", "from", "to"),
+        *((name, datetime(2027, 1, 12), datetime(2027, 1, 13)) for name in ("M1", "M2")),
+    ]
+    for header, marks in ((["specs"], ["A, B"]), (["A", "B"], [1, 1])):
+        problem = plant_with(
+            Machines=[("machine", *header, title), *((f"M{1 + at}", *marks, cell) for at, cell in enumerate(cells))],
+            Downtime=stops,
+        )
+        assert [own.name for own in problem.machines] == [own.machine for own in problem.downtime] == names
+        assert len(problem.warnings) == 1
+
+
+def test_every_column_of_the_plant_is_accounted_for():
+    own = reading(
+        table(), None, PLANT | {"Machines": [("machine", "specs", "Speed", "備考"), ("M1", "A, B", 2, "new")]}
+    )
+    assert "The column “Speed” was not used" in said(own.problem)
+    assert "Passed over as remarks in Machines: “備考”." in summary.account(own)
+
+
+def test_check_prints_the_reading_and_takes_a_saved_mapping(tmp_path, capsys):
+    rows = table(
+        [CLOSED, *CLEAN], {"hours": "Grind"}, hours=minutes, Stage=lambda own: "Parked" if own is CLOSED else "Open"
+    )
+    files = [str(xlsx({"Sheet1": rows}, tmp_path / "erp.xlsx")), "--plant", str(xlsx(PLANT, tmp_path / "plant.xlsx"))]
+    mapping = Path(__file__).parents[1] / "stored/mapping-1.json"
+    assert main(["check", *files, "--mapping", str(mapping), "--json", "-"]) == 0
+    output = capsys.readouterr()
+    lines = [
+        "6 orders, 35 h, due 2027-01-13 Wed to 2027-01-21 Thu.",
+        "“Grind” is in minutes.",
+        "1 row is left out: “Parked” (1).",
+    ]
+    assert ("\n".join(lines) in output.err, json.loads(output.out)["left_out"][0]["order"]) == (True, "SO-99")
+    assert found(planner.read(files[0], files[2], mapping=mapping)) == CLEAN
+    for content in ("[]", "{", '{"format": 2}', '{"columns": {"due": 5}}', '{"colour": "red"}'):
+        (tmp_path / "bad.json").write_text(content)
+        assert main(["check", *files, "--mapping", str(tmp_path / "bad.json")]) == 2
+        assert "This is no mapping" in capsys.readouterr().err
+
+
+def disguised(chance):
+    """The clean book with a random combination of the kinds above, and the orders that it means."""
+
+    def maybe():
+        return chance.random() < 0.35
+
+    meant, orders, above, columns = [dict(own) for own in CLEAN], list(CLEAN), [], {}
+    titles = chance.choice(
+        [
+            {},
+            dict(zip(FIELDS, ("受注番号", "材質", "数量", "加工時間", "納期"), strict=True)),
+            dict(zip(FIELDS, ("Order no", "Grade", "Qty", "Run time", "Due date"), strict=True)),
+        ]
+    )
+    closing = chance.choice(["", "status", "flag", "zero", "struck"])
+    if closing:
+        orders.insert(chance.randrange(7), CLOSED)
+    if closing in ("status", "flag"):
+        title, mark, usual = chance.choice(
+            [("Status", "Closed", "Open"), ("状況", "中止", None)] if closing == "status" else [("削除フラグ", 1, 0)]
+        )
+        columns[title] = lambda own: mark if own is CLOSED else usual
+    left = lambda own: 0 if own is CLOSED and closing == "zero" else own["material"]  # noqa: E731
+    columns["material"] = left
+    if maybe():
+        columns["material"], columns[chance.choice(["Open qty", "残数"])] = more, left
+    if unit := chance.choice(["", "title", "column", "note", "format"]):
+        columns["hours"] = minutes
+        titles = titles | ({"hours": titles.get("hours", "hours") + " (min)"} if unit == "title" else {})
+        above += [["（単位：分）"]] * (unit == "note")
+        columns |= {"Time unit": lambda _own: "MIN"} if unit == "column" else {}
+    if maybe():
+        columns["due"], columns[chance.choice(["Revised due date", "変更後納期"])] = earlier, lambda own: own["due"]
+    if maybe():
+        columns["Due time"] = lambda _own: "10:00"
+        meant = [own | {"due": own["due"] + timedelta(hours=10)} for own in meant]
+    if maybe():
+        columns["order"], columns["Line"] = lambda _own: 4500, lambda own: int(own["order"][3:])
+        meant = [own | {"order": own["order"].replace("SO", "4500")} for own in meant]
+    if maybe():
+        columns["release"] = lambda _own: chance.choice(["NULL", "00000000"])
+    header, *rows = table(orders, titles, **columns)
+    if maybe():
+        rows.insert(
+            3, [chance.choice(["小計", "Subtotal"]), "A", 392, 20.5, datetime(2027, 1, 20), *[None] * (len(header) - 5)]
+        )
+    places = chance.sample(range(len(header)), len(header)) if maybe() else range(len(header))
+    header, *rows = ([row[at] for at in places] for row in (header, *rows))
+    struck = [row for row in rows if "SO-99" in row or 99 in row] * (closing == "struck")
+    if maybe():
+        rows[4:] = [[], header[::-1], *(row[::-1] for row in rows[4:])]
+    rows = [*[["Open orders"]] * maybe(), *above, header, *rows]
+
+    def adjust(book):
+        for row, cells in zip(rows, book["Data"].iter_rows(), strict=True):
+            for cell in cells:
+                cell.font = Font(strike=row in struck or row[::-1] in struck)
+                is_hours = cell.value in [minutes(own) for own in orders] and not isinstance(cell.value, bool)
+                cell.number_format = '0 "min"' if unit == "format" and is_hours else cell.number_format
+
+    others = {"Parameters": [("Start date", "2026-12-01"), ("Plant", "P1")]} if maybe() else {}
+    return {"Data": rows} | others, adjust, meant
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_any_combination_of_kinds_reads_as_its_clean_twin_and_so_does_its_export(seed):
+    book, adjust, meant = disguised(random.Random(seed))
+    problem = read(book, adjust)
+    assert found(problem) == meant
+    if seed < 30:
+        assert planner.read(exported(planner.solve(problem, method="paper"))) == problem
