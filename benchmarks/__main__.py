@@ -7,6 +7,7 @@ PARTS = {
     "search": quality.search,
     "unseen": unseen.run,
     "exact": quality.against_exact,
+    "batch-plants": quality.batch_plants,
     "what-if": what_if.run,
     "mornings": mornings.run,
     "growth": growth.run,

@@ -20,9 +20,10 @@ def _seconds_per_move(plan: planner.Plan) -> float:
     """One thread on the whole plant, half-way cooled."""
     instance = Instance(plan.problem)
     draft = instance.draft(plan.schedule)
-    share = Subproblem(draft, np.arange(len(instance.machines)), instance.on_duty(2 * plan.end // instance.tick))
+    on_duty = instance.on_duty(2 * plan.end // instance.tick)
+    share = Subproblem(draft, np.arange(len(instance.machines)), on_duty, instance.plant.specs)
     cooling = temperature_schedule(instance.plant, draft)
-    annealer = Annealer(instance.plant, share, 0, **cooling.guidance)
+    annealer = Annealer(instance.plant, share, 0, cooling.mix, **cooling.guidance)
     annealer.anneal(MOVES, cooling.temperature(0.5))
     began = time.perf_counter()
     annealer.anneal(MOVES, cooling.temperature(0.5))

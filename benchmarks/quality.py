@@ -24,7 +24,8 @@ SECONDS = {
     "large": 30,
     "huge": 120,
 }
-EXACT_SECONDS, SEARCH_SECONDS = 60, 0.6
+BATCH_SECONDS = {"mixed": 10, "fleet": 10, "ovens": 10, "bigmix": 30, "hugemix": 120}  # with rules 18 to 21
+EXACT_SECONDS = 60
 
 
 class Result(NamedTuple):
@@ -60,9 +61,9 @@ def paper() -> None:
     table(["cases", "method", "blocks", "machines", "tardiness (h)", "objective", "seconds"], rows())
 
 
-def search() -> None:
+def search(limits: dict[str, int] = SECONDS) -> None:
     def rows() -> Iterator[list[object]]:
-        for name, seconds in SECONDS.items():
+        for name, seconds in limits.items():
             first, _memory = isolated(_solved, family(name), {"method": "paper"})
             found, memory = isolated(_solved, family(name), {"seconds": seconds})
             gaps = [f"{found.gap:+.2f}%", f"{found.proved_gap:.1f}%"]
@@ -89,15 +90,21 @@ def exact_from_nothing(case: Case) -> float:
     return float("inf") if incumbent.draft is None else incumbent.result().objective
 
 
-def against_exact() -> None:
+def batch_plants() -> None:
+    search(BATCH_SECONDS)
+    print()
+    against_exact(("mixed",), 1)
+
+
+def against_exact(names: tuple[str, ...] = ("paper100", "paper200", "crew", "shifts"), seconds: float = 0.6) -> None:
     def rows() -> Iterator[list[object]]:
-        for name in ("paper100", "paper200", "crew", "shifts"):
+        for name in names:
             cases = family(name)
             exact, memory = zip(*(isolated(exact_from_nothing, case) for case in cases), strict=True)
-            found = [_solved([case], {"seconds": SEARCH_SECONDS}).objective for case in cases]
+            found = [_solved([case], {"seconds": seconds}).objective for case in cases]
             costs = [mean(case.reference for case in cases), mean(exact), mean(found)]
             wins = sum(ours <= theirs for ours, theirs in zip(found, exact, strict=True))
             yield [name, *(f"{cost:.1f}" for cost in costs), f"{wins} of {len(cases)}", f"{max(memory):.0f}"]
 
-    methods = [f"exact, {EXACT_SECONDS} s", f"search, {SEARCH_SECONDS} s"]
+    methods = [f"exact, {EXACT_SECONDS} s", f"search, {seconds} s"]
     table(["cases", "reference", *methods, "search no worse", "exact: peak MB"], rows())

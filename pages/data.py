@@ -1,5 +1,6 @@
 """The orders and the plant, to read and to edit."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -9,6 +10,7 @@ from planner.dashboard.state.table_edits import FIRST_ROW
 from planner.dashboard.tab import session
 from planner.dashboard.views import widgets
 from planner.language.messages import _
+from planner.model import limits
 from planner.reading import layout
 
 MOST_ERRORS = 100
@@ -30,14 +32,64 @@ def edit(table: layout.Layout, explanation: str, **options: Any) -> None:
         st.rerun()
 
 
+def edit_changeovers() -> None:
+    problem, edits, table = workspace.problem, workspace.edits, layout.CHANGEOVERS
+    forms = {"group": _("By group"), "spec": _("By spec"), "pairs": _("As a list")}
+
+    def paste() -> None:
+        if st.session_state["pasted-changeovers"].strip():
+            data_page.paste_changeovers(workspace, st.session_state["pasted-changeovers"])
+
+    with widgets.row():
+        widgets.bound(
+            st.segmented_control,
+            _("Show"),
+            "changeover-form",
+            edits.changeover_form(problem),
+            edits.show_changeovers,
+            options=[form for form in forms if form != "group" or any(spec.group for spec in problem.specs)],
+            format_func=forms.get,
+            required=True,
+            disabled=table.name in edits.unplanned,
+        )
+        widgets.bound(
+            st.number_input,
+            _("Hours of any other changeover"),
+            "default_changeover_hours",
+            problem.default_changeover_hours and float(problem.default_changeover_hours),
+            lambda hours: data_page.change_settings(workspace, {"default_changeover_hours": hours}),
+            min_value=float(limits.TASK_HOURS.low),
+            max_value=float(limits.TASK_HOURS.high),
+            step=0.5,
+            format="%g",
+            width=230,
+            help=_("With this blank and no time in the table, each machine keeps to one spec."),
+        )
+        with (
+            st.popover(_("Paste from Excel"), icon=":material/content_paste:"),
+            st.form("changeovers", True, border=False),
+        ):
+            st.text_area(_("Copy a matrix or a list with its names. It replaces the table."), key="pasted-changeovers")
+            st.form_submit_button(_("Read these rows"), on_click=paste)
+    edit(
+        table,
+        _("The hours that a set-up takes longer, from the spec down the side to the one along the top. \\* is any."),
+    )
+
+
 # Of one height, or the tables would jump while a new row is typed.
 state, undo = st.columns([7, 1], vertical_alignment="center")
 with state.container(height=58, border=False, vertical_alignment="center", key="edit-state"):
     if faults := workspace.edits.faults:
         first = widgets.literal(workspace.edits.described(faults[0]))
-        message, others = st.columns([6, 1.3], vertical_alignment="center") if faults[1:] else (st.container(), None)
+        is_curable = any(fault.settings for fault in faults)
+        more_room = faults[1:] or is_curable
+        message, others = st.columns([6, 2], vertical_alignment="center") if more_room else (st.container(), None)
         message.markdown(f":red[:material/error: **{_('Kept, but not planned yet.')}** {first}]")
-        if others:
+        if others and is_curable:
+            with others:
+                widgets.remedy_buttons(faults, partial(data_page.change_settings, workspace), "data")
+        elif others:
             with others.popover(_("All {count:,} errors", count=len(faults))):
                 st.text("\n".join(map(workspace.edits.described, faults[:MOST_ERRORS])))
     else:
@@ -53,7 +105,12 @@ undo.button(
 )
 
 titles = [_("Orders"), _("Specs"), _("Machines"), _("Calendar")]
-orders, specs, machines, calendar = st.tabs(titles, default=_("Specs") if workspace.problem.drafted else None)
+more_rules = workspace.problem.departs_from_paper or layout.CHANGEOVERS.name in workspace.edits.unplanned
+titles += [_("Changeovers")] * more_rules
+orders, specs, machines, calendar, *more = st.tabs(titles, default=_("Specs") if workspace.problem.drafted else None)
+for tab in more:
+    with tab:
+        edit_changeovers()
 with orders:
     edit(layout.ORDERS, _("A due date without a time means any time that day."), height=560)
 with specs:

@@ -1,6 +1,7 @@
 """How the last upload was understood, and the place to correct that."""
 
 import json
+from typing import Any
 
 import streamlit as st
 
@@ -18,6 +19,11 @@ def paste() -> None:
     if text := st.session_state.pasted.strip("\r\n"):
         uploads.upload({_("Pasted rows"): text.encode()})
         st.session_state.pasted = ""
+
+
+def change_settings(settings: dict[str, Any]) -> None:
+    uploads.change_settings(settings)
+    go_next_to(uploads.destination)
 
 
 def plan_as_new_work() -> None:
@@ -42,7 +48,7 @@ with st.container():
             name=name,
         )
         st.error(headline, icon=":material/error:")
-        import_form.errors(importer)
+        import_form.errors(importer, change_settings)
     else:
         message, action = st.columns([4, 1], vertical_alignment="center")
         lines = [summary.headline(importer.reading), *summary.decisions(importer.reading)]

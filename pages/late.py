@@ -17,7 +17,7 @@ if not found:
     st.success(_("No order is late."), icon=":material/check:")
     st.stop()
 
-table = widgets.remembered("lateness", plan, None, lambda: why_late.table(found))[
+table = widgets.remembered("lateness", plan, None, lambda: why_late.table(plan, found))[
     ["order", "machine", "tardiness", "reason"]
 ]
 titles = {"reason": _("Why")}
@@ -35,7 +35,7 @@ with everything:
         st.page_link(page_file("remedies"), label=_("What would help?"), icon=":material/lightbulb:")
     widgets.chart(causes.breakdown(sum((Counter(each.minutes) for each in found), Counter())), "all-causes")
 
-view = gantt_panel.around(plan, chosen.order.name)
+view = gantt_panel.around(plan, chosen.lot.name)
 widgets.chart(
     widgets.remembered("marked", plan, chosen.order, lambda: causes.marked_gantt(chosen, view)), "marked-gantt"
 )

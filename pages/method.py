@@ -1,5 +1,7 @@
 """How the plan was found."""
 
+import dataclasses
+
 import pandas as pd
 import streamlit as st
 
@@ -17,12 +19,20 @@ ACROSS = 4
 
 workspace, plan = session.workspace(), session.plan()
 heuristic_trace = plan.heuristic_trace
+history = list(workspace.solver.job.monitor.milestones) if workspace.solver.job else plan.milestones
+notes = dataclasses.replace(plan, method="paper").notes
+if plan.problem.allows_changeovers and not plan.edited and (history or plan.method == "paper"):
+    st.subheader(_("How the plan was found"), anchor=False)
+    st.markdown(widgets.literal(" ".join(notes)))
+    if plan.method != "paper":
+        st.markdown(_("This plan improves on that first one.") + " " + widgets.literal(gap_statement(plan)))
+        widgets.chart(progress(history, 320), "progress")
+    st.stop()
 if heuristic_trace is None:
     st.info(_("This plan was edited by hand, or opened from saved work. Plan again to see how the methods compare."))
     st.button(_("Plan again"), on_click=workspace.solve)
     st.stop()
 
-history = list(workspace.solver.job.monitor.milestones) if workspace.solver.job else plan.milestones
 if plan.method != "paper" and history:
     st.subheader(_("This plan against the paper's heuristic"), anchor=False)
     table, curve = st.columns(2, gap="medium")
@@ -70,5 +80,5 @@ for first in range(0, len(shown), ACROSS):
         with column.container(border=True):
             st.markdown(f"**{widgets.literal(spec)}**: λ = {curves[spec].chosen}")
             widgets.chart(cost_curve(curves[spec], plan.problem.weight_machines, colours[spec]), f"curve-{spec}")
-for note in plan.notes:
+for note in notes:
     st.caption(widgets.literal(note))

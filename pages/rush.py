@@ -19,7 +19,7 @@ st.subheader(_("When can we promise a rush order?"), anchor=False)
 places = iter(st.columns([2, 2, 1.5, 1.5, 2.5]))
 name = next(places).text_input(names["order"], quotes.unused_name(problem, _("RUSH"))).strip()
 spec = next(places).selectbox(names["spec"], list(problem.spec_named), key="rush-spec", persist_state="session")
-capacity = float(problem.spec_named[spec].capacity)
+capacity = float(problem.largest_block[spec])
 holds = _("A block of this spec holds {capacity}.", capacity=number(capacity))
 material = next(places).number_input(
     names["material"], 0.0, value=round(capacity / 3, 2), step=1.0, format="%g", help=holds
@@ -76,7 +76,7 @@ for offer in reversed(offers):
         effect.markdown(harm if offer.delayed_orders else _("**Makes no other order late, or later.**"))
         changes = differences.changed_orders(plan, offer.plan)
         facts = {
-            "machine": widgets.literal(offer.plan.block_of[offer.order].machine),
+            "machine": widgets.literal(offer.plan.last_block(offer.order).machine),
             "blocks": widgets.signed(offer.plan.blocks - plan.blocks),
             "machines": widgets.signed(offer.plan.machines - plan.machines),
         }

@@ -21,7 +21,8 @@ st.markdown(_("Finds the plans that no other beats on all three. Click one to op
 
 
 def applies(basis: Plan) -> bool:
-    return basis.problem.replace(**{name: getattr(plan.problem, name) for name in WEIGHTS}) == plan.problem
+    weights = {name: getattr(plan.problem, name) for name in (*WEIGHTS, "weight_changeovers")}
+    return basis.problem.replace(**weights) == plan.problem
 
 
 last = workspace.what_ifs.get("tradeoffs")
@@ -43,5 +44,5 @@ what_if = what_if_panel.follow("tradeoffs", applies)
 plans: list[Plan] = (what_if and what_if.result) or []
 if plans:
     widgets.chart(alternatives.tradeoffs(plans, plan), "tradeoffs", lambda index: what_if_panel.adopt(plans[index]))
-    weights = [{labels.settings()[name]: f"{getattr(each.problem, name):g}" for name in WEIGHTS} for each in plans]
+    weights = [{labels.settings(False)[name]: f"{getattr(each.problem, name):g}" for name in WEIGHTS} for each in plans]
     what_if_panel.plan_table(plans, weights, "tradeoff-table")

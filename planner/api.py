@@ -45,7 +45,7 @@ class Plan(plan.Plan):
     @property
     def why_late(self) -> pd.DataFrame:
         """A row for each late order: its main cause, a sentence, and the hours that are due to each cause."""
-        return why_late.table(why_late.explanations(self))
+        return why_late.table(self, why_late.explanations(self))
 
     @property
     def usage(self) -> Usage:

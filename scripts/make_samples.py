@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT))
 
 from planner.language.messages import speaking  # noqa: E402
+from planner.model.changeovers import Changeover  # noqa: E402
 from planner.model.facts import Downtime  # noqa: E402
 from planner.model.problem import Machine, Order, Problem, Shift, Spec  # noqa: E402
 from planner.reading.input_tables import input_grids  # noqa: E402
@@ -119,10 +120,90 @@ def plant_in_japanese() -> Problem:
     )
 
 
+def moulding() -> Problem:
+    """Nine resins on four presses. A purge from dark to light takes longest, and a dryer holds only so much."""
+    chance = random.Random(5)
+    colours = {"Natural": ["PP", "ABS", "PC"], "Colour": ["PP red", "PP blue", "ABS grey"]}
+    colours["Black"] = ["PP black", "ABS black", "PA black"]
+    specs = tuple(Spec(name, Decimal(400), group=group) for group, names in colours.items() for name in names)
+    every = tuple(spec.name for spec in specs)
+    cool = tuple(name for name in every if not name.startswith(("PC", "PA")))
+    machines = (
+        Machine("Press 80t", cool, dict.fromkeys(cool, 0.8), dict.fromkeys(cool, Decimal(200)), "PP"),
+        Machine("Press 150t A", every, current_spec="ABS black"),
+        Machine("Press 150t B", cool, current_spec="PP red"),
+        Machine("Press 280t", every, dict.fromkeys(every, 1.25), current_spec="PC"),
+    )
+    purges = [("Black", "Natural", 2.5), ("Black", "Colour", 1.5), ("Colour", "Natural", 1.5), ("Colour", "Colour", 1)]
+    parts, orders = ["Cap", "Housing", "Clip", "Tray", "Bezel", "Gear"], []
+    for index in range(48):
+        kilograms = chance.choice([40, 60, 80, 100, 120, 160, 200]) if index % 12 else chance.choice([600, 900])
+        hours = round(kilograms / chance.uniform(24, 34) * 4) / 4
+        due = MONDAY + timedelta(days=chance.choice([1, 2, 2, 3, 3, 4, 4, 7] if index % 12 else [4, 7]))
+        extras = (chance.choice(CUSTOMERS), chance.choice(parts))
+        orders.append(Order(f"MO-{7201 + index}", chance.choice(every), Decimal(kilograms), hours, due, extras=extras))
+    weekdays = frozenset(range(5))
+    return Problem(
+        tuple(orders),
+        specs,
+        machines,
+        START,
+        operators=2,
+        maintenance_hours=0.5,
+        weight_changeovers=3,
+        due_time=time(17),
+        shifts=(Shift(weekdays, 6 * 60, 14 * 60), Shift(weekdays, 14 * 60, 22 * 60, 1)),
+        extra_columns=("customer", "part"),
+        changeovers=tuple(Changeover(*row) for row in [*purges, (None, "PC", 2), ("Black", "PC", 3)]),
+        default_changeover_hours=0.5,
+        split_orders=True,
+        material_unit="kg",
+    )
+
+
+def heat_treatment() -> Problem:
+    """Four furnaces of three sizes. A load shares a recipe, and stays in until its thickest part is done."""
+    chance = random.Random(8)
+    soaks = {"Carburise": (7, 11), "Harden": (3, 5), "Temper": (2, 4), "Anneal": (6, 9), "Nitride": (14, 20)}
+    groups = {"Carburise": "Hot", "Harden": "Hot", "Anneal": "Hot", "Temper": "Warm", "Nitride": "Warm"}
+    specs = tuple(Spec(name, Decimal(1200), group=groups[name], is_oven=True) for name in soaks)
+    furnaces = [
+        ("Furnace 1", 1200, ("Carburise", "Harden", "Anneal")),
+        ("Furnace 2", 600, ("Carburise", "Harden", "Temper")),
+        ("Furnace 3", 600, ("Temper", "Anneal", "Nitride")),
+        ("Furnace 4", 900, ("Temper", "Nitride")),
+    ]
+    machines = tuple(Machine(name, able, {}, dict.fromkeys(able, Decimal(load))) for name, load, able in furnaces)
+    parts, orders = ["Shaft", "Pinion", "Die block", "Spring", "Cam", "Bush"], []
+    for index in range(64):
+        recipe, day = chance.choices(list(soaks), weights=[4, 4, 4, 2, 2])[0], chance.randrange(4)
+        arrival = START + timedelta(days=day) if day else None
+        due = MONDAY + timedelta(days=day + chance.choice([1, 1, 2]))
+        size = Decimal(chance.randint(8, 45) * 10), chance.randint(*soaks[recipe])
+        extras = (chance.choice(CUSTOMERS), chance.choice(parts))
+        orders.append(Order(f"HT-{3301 + index}", recipe, *size, due, 1, arrival, extras))
+    return Problem(
+        tuple(orders),
+        specs,
+        machines,
+        START,
+        setup_hours=0.5,
+        maintenance_hours=0.5,
+        weight_blocks=6,
+        due_time=time(17),
+        extra_columns=("customer", "part"),
+        changeovers=(Changeover("Hot", "Warm", 3), Changeover("Warm", "Hot", 1.5)),
+        default_changeover_hours=0.5,
+        material_unit="kg",
+    )
+
+
 def samples() -> dict[str, Problem]:
     return {
         "plant": plant(),
         "plant-ja": plant_in_japanese(),
+        "moulding": moulding(),
+        "heat-treatment": heat_treatment(),
         "small": small(),
         "paper-100": like_the_paper(100, 5, 15, 3, seed=1),
         "paper-200": like_the_paper(200, 8, 25, 4, seed=2),

@@ -71,6 +71,8 @@ def main() -> None:
             shoot(tab, name)
         what_if(tab)
         daily_work(tab)
+        tab.open("?sample=moulding")
+        shoot(tab, "changeovers")
 
 
 if __name__ == "__main__":

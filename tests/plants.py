@@ -2,16 +2,21 @@
 
 import dataclasses
 import random
+from contextlib import suppress
 from datetime import datetime, time, timedelta
 from decimal import Decimal
+from itertools import count
 
 import planner
+from planner.model import feasibility
+from planner.model.changeovers import Changeover
 from planner.model.commitments import Commitments
 from planner.model.facts import Downtime
 from planner.model.problem import Machine, Order, Problem, Shift, Spec
 from planner.replanning import edits
 
 MONDAY = datetime(2027, 1, 11)
+BATCH_SEEDS = 1_000
 EVERY_DAY = frozenset(range(7))
 
 
@@ -28,8 +33,22 @@ def problem_of(*orders, capacity=10, machines=None, **settings):
     return Problem(orders, specs, park, settings.pop("start", MONDAY), **settings)
 
 
+def seeds(many):
+    """So many for plants like the paper's, and half as many again for those with rules 18 to 21."""
+    return [*range(many), *range(BATCH_SEEDS, BATCH_SEEDS + (many + 1) // 2)]
+
+
 def random_problem(seed, orders=20, grid=None):
     """A possible problem in which each optional rule appears about every other time. `grid` is in hours."""
+    for attempt in count() if seed >= BATCH_SEEDS else ():
+        problem = _with_batch_rules(_paper_problem(seed, orders, grid), random.Random(f"{seed} {attempt}"))
+        with suppress(planner.InputError):
+            feasibility.require_possible(problem)
+            return problem
+    return _paper_problem(seed, orders, grid)
+
+
+def _paper_problem(seed, orders, grid):
     chance = random.Random(seed)
     grid = grid or chance.choice([1, 0.5, 0.25, 1 / 60])
 
@@ -94,6 +113,53 @@ def random_problem(seed, orders=20, grid=None):
     )
 
 
+def _with_batch_rules(problem, chance):
+    changes, differs, bakes, cuts = (chance.random() < share for share in (0.65, 0.5, 0.4, 0.4))
+    names = list(problem.spec_named)
+
+    def maybe(rule, *values):
+        return chance.choice(values) if rule and chance.random() < 0.5 else None
+
+    def by_spec(specs, *values):
+        return {spec: value for spec in specs if (value := maybe(differs, *values))}
+
+    specs = [
+        dataclasses.replace(
+            spec,
+            group=maybe(changes, "G0", "G1"),
+            is_oven=bool(maybe(bakes, True)),
+            lot_size=maybe(cuts, Decimal("0.4"), Decimal("0.5")),
+        )
+        for spec in problem.specs
+    ]
+    machines = []
+    for machine in problem.machines[: chance.randint(1, len(problem.machines)) if changes else None]:
+        able = tuple(spec for spec in names if spec in machine.specs or maybe(changes, True))
+        speeds, capacities = by_spec(able, 0.5, 1.3, 2), by_spec(able, Decimal("0.4"), Decimal("0.7"))
+        machines.append(Machine(machine.name, able, speeds, capacities, maybe(changes, *names)))
+    sides = [None, *names, *sorted({spec.group for spec in specs} - {None})]
+    pairs = dict.fromkeys(
+        (chance.choice(sides), chance.choice(sides)) for _row in range(chance.randint(0, 6) * changes)
+    )
+    rows = tuple(
+        Changeover(*pair, chance.choice([0, 0.25, 1, 4]))
+        for pair in pairs
+        if len({*pair, None}) > 1 + (pair[0] == pair[1])
+    )
+    split = cuts and chance.random() < 0.6
+    first = dataclasses.replace(problem.orders[0], material=problem.orders[0].material * (3 if split else 1))
+    return problem.replace(
+        orders=(first, *problem.orders[1:]),
+        specs=tuple(specs),
+        machines=tuple(machines),
+        downtime=tuple(stop for stop in problem.downtime if stop.machine in {own.name for own in machines}),
+        changeovers=rows,
+        default_changeover_hours=chance.choice([0, 1.5, None if rows else 1]) if changes else None,
+        weight_changeovers=chance.choice([0, 1, 6]) if changes else 1,
+        split_orders=split,
+    )
+
+
 def committed_problem(seed, **options):
     """A random problem part of the way through a plan, with pins of every kind; and that plan."""
     problem, chance = random_problem(seed, **options), random.Random(seed)
@@ -103,7 +169,11 @@ def committed_problem(seed, **options):
     commitments = Commitments(
         pinned_blocks=tuple(block for block in plan.schedule if chance.random() < 0.2),
         pinned_orders={name: machine for name, machine in homes.items() if chance.random() < 0.1},
-        pinned_machines={machine: own[0].spec for machine, own in plan.lanes.items() if chance.random() < 0.2},
+        pinned_machines={
+            machine: own[0].spec
+            for machine, own in plan.lanes.items()
+            if chance.random() < 0.2 and len(plan.specs_on[machine]) == 1
+        },
         homes=homes,
         stability=chance.choice([0, 0, 1.5]),
     )

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from functools import cached_property
 
 import pandas as pd
@@ -13,7 +14,7 @@ from planner.language import labels
 from planner.language.messages import _, number, pgettext
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
-from planner.model.problem import Problem
+from planner.model.problem import Order, Problem
 from planner.reading.text import shown
 from planner.reports.figures import figures
 
@@ -26,14 +27,16 @@ CHANGE_COLUMNS = [
 def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
     """A row for each order whose machine, completion or tardiness differs, under the gravest change."""
     rows = []
-    for name, order in {**before.problem.order_named, **after.problem.order_named}.items():
+    finished = {own.name for own in before.problem.orders}
+    finished -= {own.name for own in before.problem.without_finished(after.problem.commitments.finished_orders)}
+    for name, order in _orders(before.problem, after.problem).items():
         (machine, end, late), (new_machine, new_end, new_late) = (_fate(plan, name) for plan in (before, after))
         tests = {
             "became_late": late == 0 and new_late,
             "later": late and new_late and new_late > late,
             "on_time": late and new_late == 0,
             "new": machine is None,
-            "finished": new_machine is None and name in after.problem.commitments.finished_orders,
+            "finished": new_machine is None and name in finished,
             "gone": new_machine is None,
             "moved": machine != new_machine,
             "retimed": (end, late) != (new_end, new_late),
@@ -44,6 +47,10 @@ def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
     return pd.DataFrame(sorted(rows, key=lambda row: gravity.index(row[2])), columns=CHANGE_COLUMNS)
 
 
+def _orders(*problems: Problem) -> dict[str, Order]:
+    return {order.name: order for problem in problems for order in problem.orders}
+
+
 def tally(changes: pd.DataFrame) -> str:
     """How many orders each kind of change has."""
     counts = Counter(changes["change"])
@@ -52,9 +59,9 @@ def tally(changes: pd.DataFrame) -> str:
 
 
 def _fate(plan: Plan, name: str) -> tuple[str | None, object, float | None]:
-    block = plan.block_of.get(name)
-    if block is None:
+    if name not in plan.last_lot:
         return None, None, None
+    block = plan.last_block(name)
     return block.machine, plan.problem.time_at(block.run_end), plan.late_minutes.get(name, 0) / 60
 
 
@@ -71,13 +78,16 @@ class Comparison:
     @cached_property
     def figures(self) -> pd.DataFrame:
         """A row for each figure, and a column for each plan."""
-        return pd.DataFrame({name: {f.label: f.value for f in figures(plan)} for name, plan in self.plans.items()})
+        changeovers = any(plan.problem.allows_changeovers for plan in self.plans.values())
+        return pd.DataFrame(
+            {name: {f.label: f.value for f in figures(plan, changeovers)} for name, plan in self.plans.items()}
+        )
 
     @cached_property
     def settings(self) -> pd.DataFrame:
         """The same for the inputs that are not the same in all plans, as text."""
         problems = [plan.problem for plan in self.plans.values()]
-        shared = set.intersection(*(set(problem.order_named) for problem in problems))
+        shared = set.intersection(*(set(problem.whole_names) for problem in problems))
         edited = {name for name in shared if len({_terms(problem, name) for problem in problems}) > 1}
         facts = {name: dict(_inputs(plan.problem, edited)) for name, plan in self.plans.items()}
         table = pd.DataFrame(facts, list(dict.fromkeys(key for own in facts.values() for key in own))).fillna("–")
@@ -95,14 +105,15 @@ class Comparison:
 def book_changes(before: Problem, after: Problem) -> pd.DataFrame:
     """A row for each order that is new, changed or gone. Orders that were finished before are not new."""
     rows = []
-    for name, order in {**before.order_named, **after.order_named}.items():
-        if name not in after.order_named:
+    unmade = {own.name for own in after.without_finished(before.commitments.finished_orders)}
+    for name, order in _orders(before, after).items():
+        if name not in after.whole_names:
             rows.append((name, order.spec, "gone", ""))
-        elif name in before.order_named:
+        elif name in before.whole_names:
             terms = zip(_term_titles(), _terms(before, name), _terms(after, name), strict=True)
             if edits := [f"{title}: {_written(old)} → {_written(new)}" for title, old, new in terms if old != new]:
                 rows.append((name, order.spec, "changed", "; ".join(edits)))
-        elif name not in before.commitments.finished_orders:
+        elif name in unmade:
             rows.append((name, order.spec, "new", f"{labels.columns()['due']}: {_written(after.due_at(order))}"))
     rows.sort(key=lambda row: ("new", "changed", "gone").index(row[2]))
     return pd.DataFrame(rows, columns=["order", "spec", "change", "details"])
@@ -127,6 +138,10 @@ def _terms(problem: Problem, name: str) -> tuple[object, ...]:
     return order.spec, order.material, order.hours, problem.due_at(order), order.priority, release
 
 
+def _by_spec(values: Mapping[str, float | Decimal]) -> str:
+    return ", ".join(f"{spec} {number(float(value), 9)}" for spec, value in sorted(values.items()))
+
+
 def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
     for name, title in settings.titles(problem).items():
         if (value := settings.value_of(problem, name)) is not None:
@@ -142,8 +157,25 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
             yield _("Set-up hours of {spec}", spec=spec.name), number(spec.setup_hours)
         if spec.maintenance_hours is not None:
             yield _("Maintenance hours of {spec}", spec=spec.name), number(spec.maintenance_hours)
+        if spec.group:
+            yield _("Group of {spec}", spec=spec.name), spec.group
+        if spec.is_oven:
+            yield _("Run of {spec}", spec=spec.name), _("As long as its longest order")
+        if size := problem.lot_sizes[spec.name]:
+            yield _("Lot size of {spec}", spec=spec.name), number(float(size), 9)
+    for row in problem.changeovers:
+        yield (
+            _("Changeover {before} → {after} (h)", before=row.before or "*", after=row.after or "*"),
+            number(row.hours),
+        )
     for machine in problem.machines:
         yield _("Specs of {machine}", machine=machine.name), ", ".join(sorted(machine.specs))
+        if machine.speeds:
+            yield _("Speed of {machine}", machine=machine.name), _by_spec(machine.speeds)
+        if machine.capacities:
+            yield _("Capacity of {spec}", spec=machine.name), _by_spec(machine.capacities)
+        if machine.current_spec:
+            yield _("Current spec of {machine}", machine=machine.name), machine.current_spec
     for machine_name in Counter(stop.machine for stop in problem.downtime):
         stops = (_span(stop.begin, stop.end) for stop in problem.downtime if stop.machine == machine_name)
         yield _("Downtime of {machine}", machine=machine_name), "; ".join(stops)

@@ -27,16 +27,18 @@ class Quote:
 
     @property
     def completion_hours(self) -> float:
-        return self.plan.block_of[self.order].run_end / 60
+        return self.plan.last_block(self.order).run_end / 60
 
     @property
     def completion(self) -> datetime:
-        return self.plan.problem.time_at(self.plan.block_of[self.order].run_end)
+        return self.plan.problem.time_at(self.plan.last_block(self.order).run_end)
 
 
 def usual_hours(problem: Problem, spec: str, material: float) -> float | None:
     """By the spec's hours per unit, or else by its orders."""
     rate, orders = problem.spec_named[spec].hours_per_unit, problem.orders_of.get(spec)
+    if not rate and orders and problem.spec_named[spec].is_oven:
+        return max(order.hours for order in orders)  # an oven takes as long for little as for much
     if not rate and orders:
         rate = sum(order.hours for order in orders) / float(sum(order.material for order in orders))
     return minutes_up(material * rate) / 60 if rate else None
@@ -75,7 +77,7 @@ def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quot
     found: list[Quote] = []
     for draft in rush_insertion.offers(instance, plan, order.name, monitor):
         schedule = instance.schedule(left_shift(instance, draft), plan.schedule)
-        completion = next(block.run_end for block in schedule if order.name in block.orders)
+        completion = Plan(problem, schedule, "search").last_block(order.name).run_end
         promised = replace(order, due=problem.moment_at(completion, dated))
         offer = Plan(problem.replace(orders=(*plan.problem.orders, promised)), schedule, "search")
         verifier.verify(offer)

@@ -12,7 +12,7 @@ from planner.language import labels
 from planner.language.messages import _, number
 from planner.model import calendar, limits
 from planner.model.plan import Plan
-from planner.model.problem import DAY, Machine, Moment, Order, Problem, Shift
+from planner.model.problem import DAY, Moment, Order, Problem, Shift
 from planner.timing.delays import Cause
 
 MOST_CANDIDATES = 13
@@ -44,6 +44,7 @@ def remedy_candidates(plan: Plan) -> list[Candidate]:
         _more_days(plan),
         _higher_bounds(plan, specs),
         _qualifications(plan, specs),
+        _shorter_changeovers(plan),
         _later_downtime(plan.problem, late),
         _earlier_releases(plan.problem, late),
         _more_weight(plan.problem),
@@ -100,7 +101,7 @@ def _longer_shifts(problem: Problem) -> Iterator[Candidate]:
 
 def _more_days(plan: Plan) -> Iterator[Candidate]:
     problem = plan.problem
-    last = max(plan.block_of[name].setup.end for name in plan.late_minutes)
+    last = max(plan.last_block(name).setup.end for name in plan.late_minutes)
     first, last_day = (problem.time_at(minute).date() for minute in (problem.commitments.now, last))
     ahead = {(first + timedelta(days=day)).weekday() for day in range(min(7, (last_day - first).days + 1))}
     usual = _workday(problem)
@@ -139,12 +140,14 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
         (machine for machine in plan.free_machines if machine.name not in reserved),
         key=lambda machine: sum(end - begin for begin, end in down.get(machine.name, [])),
     )
+    shared = [name for name in plan.lanes if plan.problem.allows_changeovers and name not in reserved]
+    busy = [plan.problem.machine_named[name] for name in sorted(shared, key=lambda own: plan.lanes[own][-1].run_end)]
     for spec in specs:
         # Where a free machine that is never down can make the spec already, another would not be used either.
         if any(spec in machine.specs and machine.name not in down for machine in free):
             continue
-        if chosen := next((machine for machine in free if spec not in machine.specs), None):
-            qualified = Machine(chosen.name, (*chosen.specs, spec))
+        if chosen := next((machine for machine in (*free, *busy) if spec not in machine.specs), None):
+            qualified = replace(chosen, specs=(*chosen.specs, spec))
             machines = tuple(qualified if own is chosen else own for own in plan.problem.machines)
             problem = plan.problem.replace(machines=machines)
             title = _("Qualify {machine} for {spec}", machine=chosen.name, spec=spec)
@@ -152,6 +155,14 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
                 title = _("Qualify {machine} for {spec}, and raise its λ by one", machine=chosen.name, spec=spec)
                 problem = _with_higher_bound(problem, spec)
             yield Candidate("qualify", title, problem)
+
+
+def _shorter_changeovers(plan: Plan) -> Iterator[Candidate]:
+    problem, usual = plan.problem, plan.problem.default_changeover_hours
+    if any(map(plan.changeover_minutes, plan.changed_from)):
+        rows = tuple(replace(row, hours=row.hours / 2) for row in problem.changeovers)
+        halved = problem.replace(changeovers=rows, default_changeover_hours=usual and usual / 2)
+        yield Candidate("changeover", _("Halve the time of every changeover"), halved)
 
 
 def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
@@ -180,7 +191,9 @@ def _earlier_releases(problem: Problem, late: list[Explanation]) -> Iterator[Can
 
 
 def _more_weight(problem: Problem) -> Iterator[Candidate]:
-    others = max(problem.weight_blocks, problem.weight_machines)
+    others = max(
+        problem.weight_blocks, problem.weight_machines, problem.weight_changeovers * problem.allows_changeovers
+    )
     weight = _URGENCY * (problem.weight_tardiness or others or 1)
     if (others or not problem.weight_tardiness) and limits.WEIGHT.holds(weight):
         title = _("Accept more blocks and machines (weight of an hour late {weight})", weight=number(weight, 4))

@@ -14,7 +14,7 @@ _BOUNDS = {"min_machines": limits.MIN_MACHINES, "max_machines": limits.MAX_MACHI
 
 def titles(problem: Problem) -> dict[str, str]:
     """Every name, with its words for people."""
-    names = labels.settings()
+    names = labels.settings(problem.allows_changeovers)
     for spec in problem.specs:
         names[f"max_machines:{spec.name}"] = _("Most machines for {spec} (λ)", spec=spec.name)
         names[f"min_machines:{spec.name}"] = _("Fewest machines for {spec} (λ)", spec=spec.name)
@@ -22,7 +22,7 @@ def titles(problem: Problem) -> dict[str, str]:
 
 
 def allowed(name: str) -> limits.Range:
-    return limits.SETTINGS.get(name) or _BOUNDS[name.partition(":")[0]]
+    return limits.ALL_SETTINGS.get(name) or _BOUNDS[name.partition(":")[0]]
 
 
 def value_of(problem: Problem, name: str) -> float | None:
@@ -34,7 +34,7 @@ def value_of(problem: Problem, name: str) -> float | None:
 def changed(problem: Problem, values: Mapping[str, float | None]) -> Problem:
     for name, value in values.items():
         field, _colon, spec = name.partition(":")
-        if name not in limits.SETTINGS and not (field in _BOUNDS and spec in problem.spec_named):
+        if name not in limits.ALL_SETTINGS and not (field in _BOUNDS and spec in problem.spec_named):
             remedy = _("Choose one of {names}.", names=listing(list(titles(problem))))
             raise InputError([Fault(_("There is no setting named {name}.", name=name), remedy)])
         if allowed(name).whole and value is not None and allowed(name).holds(value):

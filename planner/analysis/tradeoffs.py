@@ -2,7 +2,8 @@
 
 Only two ratios matter: the *prices* of a block and of a machine, in hours late. Each known plan is the cheapest in a
 convex region of prices. If a better plan exists anywhere, it is better at a corner of some region. So corners are
-solved until none is left, which finds every such plan, or until the solves run out.
+solved until none is left, which finds every such plan, or until the solves run out. A changeover keeps the
+planner's own price, and counts as so many hours late.
 """
 
 import math
@@ -36,7 +37,8 @@ class Explorer:
     def __init__(self, plan: Plan) -> None:
         self._plan, problem = plan, plan.problem
         self._own = _clipped(*(each / max(problem.weight_tardiness, 1e-9) for each in _weights(problem)[1:]))
-        self._known = {_figures(plan): plan}
+        self._changeover = min(problem.weight_changeovers / (problem.weight_tardiness or 1), limits.WEIGHT.high)
+        self._known = {self._figures(plan): plan}
         self._tried: list[_Prices] = []
 
     def explore(self, solves: int, options: Options, monitor: Monitor) -> Iterator[list[Plan]]:
@@ -51,7 +53,7 @@ class Explorer:
             initial = self._known[min(self._known, key=lambda figures: _cost(figures, prices))]
             seeded = replace(options, seed=len(self._tried))
             found = methods.solve(self._weighted(prices), seeded, Monitor(monitor), initial)
-            self._known.setdefault(_figures(found), found)
+            self._known.setdefault(self._figures(found), found)
             self._tried += [] if monitor.stopped else [prices]
             monitor.progress = (count + 1) / solves
             yield self.plans()
@@ -73,10 +75,14 @@ class Explorer:
             plans.append(
                 plan if same else replace(plan, problem=problem, lower_bound=None, heuristic_trace=None, milestones=())
             )
-        return plans
+        return sorted(plans, key=lambda plan: round(plan.weighted_tardiness, 7))
+
+    def _figures(self, plan: Plan) -> _Figures:
+        return round(plan.weighted_tardiness + self._changeover * plan.changeovers, 7), plan.blocks, plan.machines
 
     def _weighted(self, prices: _Prices) -> Problem:
-        return self._plan.problem.replace(weight_tardiness=1, weight_blocks=prices[0], weight_machines=prices[1])
+        problem = self._plan.problem.replace(weight_tardiness=1, weight_blocks=prices[0], weight_machines=prices[1])
+        return problem.replace(weight_changeovers=self._changeover) if problem.allows_changeovers else problem
 
     def _is_best(self, figures: _Figures, prices: _Prices) -> bool:
         return all(_cost(figures, prices) < _cost(other, prices) - 1e-9 for other in self._known if other != figures)
@@ -117,10 +123,6 @@ class Explorer:
 
 def _weights(problem: Problem) -> tuple[float, float, float]:
     return problem.weight_tardiness, problem.weight_blocks, problem.weight_machines
-
-
-def _figures(plan: Plan) -> _Figures:
-    return round(plan.weighted_tardiness, 7), plan.blocks, plan.machines
 
 
 def _cost(figures: _Figures, prices: _Prices) -> float:

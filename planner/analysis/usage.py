@@ -1,9 +1,10 @@
 """Load and waste: how fully a plan uses its machines, operators and blocks."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
+from decimal import Decimal
 from functools import cached_property
 
 import pandas as pd
@@ -35,7 +36,9 @@ class Usage:
             waiting, downtime = last - _minutes(taken, last), _minutes(taken, plan.end) - sum(work)
             minutes = [*work, waiting, downtime, plan.end - sum(work) - waiting - downtime]
             use = sum(work) / max(1, plan.end - downtime)
-            rows.append((machine, plan.spec_on.get(machine), *(each / 60 for each in minutes), use))
+            rows.append(
+                (machine, ", ".join(plan.specs_on.get(machine, ())) or None, *(each / 60 for each in minutes), use)
+            )
         return pd.DataFrame(rows, columns=["machine", "spec", *MACHINE_STATES, "use"])
 
     @cached_property
@@ -68,8 +71,11 @@ class Usage:
     def specs(self) -> pd.DataFrame:
         """The material in each spec's blocks, and the capacity that they leave unused."""
         problem, counts, rows = self.plan.problem, Counter(block.spec for block in self.plan.schedule), []
+        rooms = defaultdict[str, Decimal](Decimal)
+        for block in self.plan.schedule:
+            rooms[block.spec] += problem.capacity(block.spec, block.machine)
         for spec, orders in problem.orders_of.items():
-            material, room = sum(order.material for order in orders), counts[spec] * problem.spec_named[spec].capacity
+            material, room = sum(order.material for order in orders), rooms[spec]
             rows.append((spec, counts[spec], float(material), float(room - material), float(material / room)))
         return pd.DataFrame(rows, columns=["spec", "blocks", "material", "unused", "fill"])
 

@@ -29,6 +29,8 @@ def cause_names() -> dict[Cause, str]:
         Cause.DOWNTIME: _("Downtime"),
         Cause.OTHER_ORDERS: _("Other orders in its block"),
         Cause.HELD: _("Frozen, or placed later"),
+        Cause.CHANGEOVER: _("Changeovers"),
+        Cause.SPEED: _("A slower machine"),
     }
 
 
@@ -49,14 +51,18 @@ class _DelayChain:
 @dataclass(frozen=True)
 class Explanation:
     plan: Plan = field(repr=False)
-    order: Order
+    lot: Order  # the order itself, or the last of its lots
     chain: _DelayChain = field(repr=False)
     ready: int  # when the order itself could have started
     now: int
 
     @property
+    def order(self) -> Order:
+        return self.plan.problem.order_named[self.lot.whole]
+
+    @property
     def block(self) -> Block:
-        return self.plan.block_of[self.order.name]
+        return self.plan.block_of[self.lot.name]
 
     @property
     def stretches(self) -> list[Delay]:
@@ -70,8 +76,12 @@ class Explanation:
         for each in self.stretches if self.ready else ():
             delays[each.cause] += each.end - each.begin
         problem, block = self.plan.problem, self.block
-        planned = durations(problem, [problem.order_named[name] for name in block.orders])
-        delays[Cause.OTHER_ORDERS] += planned.run - durations(problem, [self.order]).run
+        orders = [problem.order_named[name] for name in block.orders]
+        planned = durations(problem, orders, block.machine, self.plan.changed_from.get(block))
+        alone = durations(problem, [self.lot], block.machine)
+        delays[Cause.OTHER_ORDERS] += planned.run - alone.run
+        delays[Cause.CHANGEOVER] += planned.setup - alone.setup
+        delays[Cause.SPEED] += alone.setup + alone.run - self._minutes_alone
         # A block that was recorded may have taken longer than planned.
         delays[Cause.HELD] += max(0, block.run_end - block.setup.start - planned.setup - planned.run)
         return +delays
@@ -84,9 +94,13 @@ class Explanation:
         shares = {Cause.IMPOSSIBLE: impossible, Cause.RELEASE: released - impossible}
         return +Counter(shares | _apportioned(late - released, self.delays or {Cause.HELD: 1}))
 
-    @property
+    @cached_property
     def _minutes_alone(self) -> int:
-        return sum(durations(self.plan.problem, [self.order])[:2])
+        """On the fastest machine that can hold it."""
+        problem, lot = self.plan.problem, self.lot
+        others = problem.machines_for[lot.spec] if problem.machines_differ else []
+        able = [self.block.machine, *(own for own in others if lot.material <= problem.capacity(lot.spec, own))]
+        return min(sum(durations(problem, [lot], machine)[:2]) for machine in able)
 
     @property
     def cause(self) -> Cause:
@@ -96,7 +110,7 @@ class Explanation:
     def sentence(self) -> str:
         late = self.plan.late_minutes[self.order.name]
         facts = {"order": self.order.name, "hours": number(late / 60), "reason": self._reason()}
-        if self.order.name in self.plan.problem.commitments.cut_short:
+        if self.lot.name in self.plan.problem.commitments.cut_short:
             return _("{order} is {hours} h late: downtime cut its block short, and now {reason}.", **facts)
         if len(self.minutes) == 1:
             return _("{order} is {hours} h late because {reason}.", **facts)
@@ -122,8 +136,14 @@ class Explanation:
                 return _("{machine} waits {hours} h for a shift to begin", hours=hours, machine=machine)
             case Cause.DOWNTIME:
                 return _("the downtime of {machine} holds it up for {hours} h", hours=hours, machine=machine)
+            case Cause.CHANGEOVER:
+                return _("{machine} spends {hours} h on changeovers before it", hours=hours, machine=machine)
+            case Cause.SPEED:
+                return _(
+                    "it runs {hours} h longer on {machine} than on the fastest machine", hours=hours, machine=machine
+                )
             case Cause.OTHER_ORDERS:
-                mates = [name for name in self.block.orders if name != self.order.name]
+                mates = [name for name in self.block.orders if name != self.lot.name]
                 return ngettext(
                     "it waits {hours} h for the other order in its block, {orders}",
                     "it waits {hours} h for the other orders in its block, {orders}",
@@ -131,7 +151,7 @@ class Explanation:
                     hours=hours,
                     orders=listing(mates, 3),
                 )
-        if self.order.name in problem.commitments.fixed_orders:
+        if self.lot.name in problem.commitments.fixed_orders:
             return _("its block has begun or is frozen, and keeps its times")
         return _("its block starts later, or takes longer, than the plant requires")
 
@@ -148,7 +168,7 @@ def _apportioned(total: int, weights: Mapping[Cause, int]) -> dict[Cause, int]:
 def explanations(plan: Plan) -> list[Explanation]:
     """The latest order first."""
     history = DelayHistory(plan)
-    machines = dict.fromkeys(plan.block_of[name].machine for name in plan.late_minutes)
+    machines = dict.fromkeys(plan.last_block(name).machine for name in plan.late_minutes)
     found = [each for machine in machines for each in _on_machine(plan, history, machine)]
     return sorted(found, key=lambda each: -plan.late_minutes[each.order.name])
 
@@ -166,13 +186,15 @@ def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Exp
             own = [Delay(Cause.OTHER_ORDERS, 0, release), *past]
             chain = _DelayChain(own, len(own), {**totals, Cause.EARLIER_BLOCKS: 0, Cause.OTHER_ORDERS: release})
         now = history.now_for(block)
-        for name in filter(plan.late_minutes.__contains__, block.orders):
-            order = plan.problem.order_named[name]
-            yield Explanation(plan, order, chain, max(now, plan.problem.release_minute(order)), now)
+        for lot in (plan.problem.order_named[name] for name in block.orders if name in plan.late_lots):
+            if plan.last_lot[lot.whole] == lot.name:
+                yield Explanation(plan, lot, chain, max(now, plan.problem.release_minute(lot)), now)
 
 
-def table(found: list[Explanation]) -> pd.DataFrame:
-    """A row for each late order, with a column of hours for each cause."""
+def table(plan: Plan, found: list[Explanation]) -> pd.DataFrame:
+    """A row for each late order, with a column of hours for each cause that its plant can have."""
+    possible = {Cause.CHANGEOVER: plan.problem.allows_changeovers, Cause.SPEED: plan.problem.machines_differ}
+    causes = [cause for cause in Cause if possible.get(cause, True)]
     rows = [
         (
             each.order.name,
@@ -180,8 +202,8 @@ def table(found: list[Explanation]) -> pd.DataFrame:
             sum(each.minutes.values()) / 60,
             each.cause.value,
             each.sentence,
-            *(each.minutes.get(cause, 0) / 60 for cause in Cause),
+            *(each.minutes.get(cause, 0) / 60 for cause in causes),
         )
         for each in found
     ]
-    return pd.DataFrame(rows, columns=["order", "machine", "tardiness", "cause", "reason", *map(str, Cause)])
+    return pd.DataFrame(rows, columns=["order", "machine", "tardiness", "cause", "reason", *map(str, causes)])

@@ -16,14 +16,19 @@ class Bar(NamedTuple):
     hover: str = ""
     label: str = ""
     colour: str = ""
+    strip: tuple[int, int] = (0, 1)  # its place among so many bars that share the row's height
 
 
 def bar_trace(plan: Plan, bars: list[Bar], **options: Any) -> dict[str, Any]:
     marker = {"line": {"color": "rgba(255,255,255,0.8)", "width": 0.7}, **options.pop("marker", {})}
+    rows = [bar.row for bar in bars]
+    if any(bar.strip[1] > 1 for bar in bars):
+        rows = [bar.row + options["width"] * ((bar.strip[0] + 0.5) / bar.strip[1] - 0.5) for bar in bars]
+        options["width"] = [options["width"] / bar.strip[1] for bar in bars]
     return {
         "type": "bar",
         "orientation": "h",
-        "y": [bar.row for bar in bars],
+        "y": rows,
         "base": wall_clock(plan.problem, [bar.begin for bar in bars]),
         "x": [(bar.end - bar.begin) * 60_000 for bar in bars],
         "hovertext": [bar.hover for bar in bars],

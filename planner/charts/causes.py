@@ -40,10 +40,11 @@ def marked_gantt(found: Explanation, view: View) -> go.Figure:
     plan, block, problem = found.plan, found.block, found.plan.problem
     figure, row = gantt(plan, view), view.machines.index(block.machine)
     figure.update_traces(showlegend=False).update_layout(legend_traceorder="normal")
-    begin, end = next(span for order, *span in order_spans(plan, block) if order == found.order)
+    begin, end = next(span for order, *span in order_spans(plan, block) if order == found.lot)
     spans = [
         (Cause.RELEASE, found.now, found.ready),
         *found.stretches,
+        (Cause.CHANGEOVER, block.setup.start, block.setup.start + plan.changeover_minutes(block)),
         (Cause.OTHER_ORDERS, block.run_start, begin),
         (Cause.OTHER_ORDERS, end, block.run_end),
     ]

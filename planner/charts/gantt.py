@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from planner.charts.bars import Bar, bar_trace, outline
 from planner.charts.common import CLEAR, WIDEST_MARGIN, date_axis, literal, new_figure, room_for, wall_clock
-from planner.charts.gantt_bars import machine_bars, operator_bars, order_spans
+from planner.charts.gantt_bars import lot_chains, machine_bars, operator_bars, order_spans
 from planner.charts.view import View, view_of
 from planner.language import labels
 from planner.language.messages import _
@@ -20,6 +20,7 @@ from planner.reports import palette
 
 _ROOM = 440  # pixels for all rows, on a screen 900 high
 _THINNEST_BAR = 19  # pixels that a readable name needs, also on a scaled display, where text measures taller
+_CAMPAIGN_ROW, _CAMPAIGN_BAND = 68, 0.3  # pixels, and the share of them for the name of a spec above its blocks
 _ABOVE, _BETWEEN, _BELOW = 62, 30, 36
 _SHADE = {"color": "rgba(128, 138, 155, 0.16)", "line": {"width": 0}}
 _CROSSED = {
@@ -44,7 +45,7 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
     view = view or view_of(plan)
     bars, duties, figure = machine_bars(plan, view), operator_bars(plan, view), _frame(plan, view)
     traces: list[dict[str, Any]] = []
-    thickness = max(0.74, _THINNEST_BAR / _row_height(view))
+    thickness = bar_thickness(plan, view)
 
     def add(name: str, own: list[Bar], axis: str = "y", width: float = thickness, **style: Any) -> None:
         if own:
@@ -65,13 +66,24 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
     for kind, colour, ink in (("setup", palette.SETUP, "white"), ("maintenance", palette.MAINTENANCE, palette.INK)):
         add(labels.tasks()[kind], bars[kind], marker={"color": colour})
         add(labels.tasks()[kind], duties[kind], "y2", marker={"color": colour}, textfont={"color": ink, "size": 10})
+    add(_("Changeover"), bars["changeover"], marker={"color": palette.CHANGEOVER})
+    if bands := [bar._replace(row=bar.row - (thickness + _CAMPAIGN_BAND) / 2) for bar in bars["campaign"]]:
+        look = {"marker": {"color": [bar.colour for bar in bands], "opacity": 0.55}, "insidetextanchor": "start"}
+        traces.append(bar_trace(plan, bands, name="", showlegend=False, width=_CAMPAIGN_BAND, **look))
     add(_("Order, in its spec's colour"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]})
     add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
     add(_("Begun or frozen"), bars["fixed"], width=0.84, **outline(palette.FIXED, 2))
     add(_("Pinned"), bars["pinned"], width=0.84, **outline(palette.PINNED, 3))
-    if marked and (block := plan.block_of.get(marked)) and block.machine in view.machines:
-        row = view.machines.index(block.machine)
-        own = [Bar(row, begin, end) for order, begin, end in order_spans(plan, block) if order.name == marked]
+    if chains := lot_chains(plan, view):
+        traces.append(_links(plan, chains, thickness / 2))
+    if marked:
+        own = [
+            Bar(row, begin, end)
+            for row, machine in enumerate(view.machines)
+            for block in filter(view.holds, plan.lanes.get(machine, []))
+            for order, begin, end in order_spans(plan, block)
+            if marked in (order.name, order.whole)
+        ]
         add(literal(marked), own, width=0.92, **outline(palette.ACCENT, 3))
     if now := plan.problem.commitments.now:
         (moment,), line = wall_clock(plan.problem, [now]), {"color": palette.ACCENT, "width": 2, "dash": "dot"}
@@ -81,13 +93,40 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
     return figure.add_traces(traces)
 
 
-def _row_height(view: View) -> int:
+def _links(plan: Plan, chains: list[list[tuple[int, int]]], below: float) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "name": _("Lots of one order"),
+        "x": [moment for own in chains for moment in (*wall_clock(plan.problem, [place[1] for place in own]), None)],
+        "y": [height for own in chains for height in (*(place[0] + below for place in own), None)],
+        "mode": "lines+markers",
+        "line": {"color": palette.NEUTRAL, "width": 1, "dash": "dot"},
+        "marker": {"color": palette.INK, "size": 5, "line": {"color": "white", "width": 1}},
+        "hoverinfo": "skip",
+    }
+
+
+def bar_thickness(plan: Plan, view: View) -> float:
+    """As a share of the row."""
+    return 0.42 if plan.problem.allows_changeovers else max(0.74, _THINNEST_BAR / _row_height(plan, view))
+
+
+def _row_height(plan: Plan, view: View) -> int:
+    if plan.problem.allows_changeovers:
+        return _CAMPAIGN_ROW
     return min(46, max(_THINNEST_BAR + 2, _ROOM // max(1, len(view.machines) + len(view.operators))))
+
+
+def row_spec(plan: Plan, machine: str) -> str:
+    """Blank where each campaign carries the name instead."""
+    if machine not in plan.lanes:
+        return _("free")
+    return "" if plan.problem.allows_changeovers else plan.specs_on[machine][-1]
 
 
 def _frame(plan: Plan, view: View) -> go.Figure:
     machines, operators = len(view.machines), len(view.operators)
-    row = _row_height(view)
+    row = _row_height(plan, view)
     inside = row * (max(1, machines) + operators) + (_BETWEEN if operators else 0)
 
     def rows(names: list[str], domain: list[float]) -> dict[str, Any]:
@@ -103,7 +142,7 @@ def _frame(plan: Plan, view: View) -> go.Figure:
             "zeroline": False,
         }
 
-    specs = [plan.spec_on.get(machine, _("free")) for machine in view.machines]
+    specs = [row_spec(plan, machine) for machine in view.machines]
     names = [f"{literal(spec)}  <b>{literal(machine)}</b>" for spec, machine in zip(specs, view.machines, strict=True)]
     crew = list(map(labels.operator, view.operators))
     span = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby
 
 from planner.charts.bars import Bar, span_text
 from planner.charts.common import literal
@@ -14,6 +15,7 @@ from planner.model.blocks import Block, Task
 from planner.model.plan import Plan
 from planner.model.problem import Order
 from planner.reports import palette
+from planner.reports.dispatch import setup_name
 from planner.timing import operator_assignment
 
 _MOST_EXTRAS = 8
@@ -33,13 +35,20 @@ def machine_bars(plan: Plan, view: View) -> Bars:
         bars["down"] += [Bar(row, *span, span_text(plan, _("Downtime"), *span)) for span in stops]
         waits = (span for span in _waits(plan, lane, stops) if span[0] < view.until and span[1] > view.since)
         bars["wait"] += [Bar(row, *span, span_text(plan, _("Waiting for an operator"), *span)) for span in waits]
+        if problem.allows_changeovers:
+            bars["campaign"] += _campaigns(plan, row, filter(view.holds, lane), colours)
         for block in filter(view.holds, lane):
             for kind, task in _tasks(block):
                 bars[kind].append(Bar(row, task.start, task.end, _task_text(plan, kind, task, block)))
-            for order, begin, end in order_spans(plan, block):
-                late = order.name in plan.late_minutes
+            if minutes := plan.changeover_minutes(block):
+                span = block.setup.start, block.setup.start + minutes
+                change = f"{_('Changeover')}: {literal(plan.changed_from[block])} → {literal(block.spec)}"
+                bars["changeover"].append(Bar(row, *span, span_text(plan, change, *span)))
+            for position, (order, begin, end) in enumerate(order_spans(plan, block)):
+                late = order.name in plan.late_lots
                 label = "▲" * late + literal(order.name[prefix:])
-                bar = Bar(row, begin, end, _order_text(plan, order, block), label, colours[block.spec])
+                hover = _order_text(plan, order, block)
+                bar = Bar(row, begin, end, hover, label, colours[block.spec], strip(plan, block, position))
                 bars["late" if late else "on time"].append(bar)
             for kind, held in (("fixed", commitments.fixed_orders), ("pinned", commitments.pinned_block_orders)):
                 bars[kind] += [Bar(row, block.setup.start, block.run_end)] * (block.orders[0] in held)
@@ -80,14 +89,35 @@ def operator_bars(plan: Plan, view: View) -> Bars:
 
 def order_spans(plan: Plan, block: Block) -> Iterator[tuple[Order, int, int]]:
     """A run that was recorded as longer or shorter than planned is shared out in proportion."""
-    orders = [plan.problem.order_named[name] for name in block.orders]
-    pace, done = (block.run_end - block.run_start) / sum(order.minutes for order in orders), 0
+    problem = plan.problem
+    orders = [problem.order_named[name] for name in block.orders]
+    pace, done = (block.run_end - block.run_start) / problem.run_minutes(orders, block.machine), 0
     for order in orders:
-        yield (
-            order,
-            block.run_start + round(pace * done),
-            block.run_start + round(pace * (done := done + order.minutes)),
-        )
+        end = done + problem.run_minutes([order], block.machine)
+        yield order, block.run_start + round(pace * done), block.run_start + round(pace * end)
+        done = 0 if problem.spec_named[block.spec].is_oven else end
+
+
+def strip(plan: Plan, block: Block, position: int) -> tuple[int, int]:
+    """An oven's orders lie side by side."""
+    return (position, len(block.orders)) if plan.problem.spec_named[block.spec].is_oven else (0, 1)
+
+
+def lot_chains(plan: Plan, view: View) -> list[list[tuple[int, int]]]:
+    """For each order with several lots in view, the row and the middle minute of each, by time."""
+    chains = defaultdict(list)
+    for row, machine in enumerate(view.machines if plan.problem.has_lots else ()):
+        for block in filter(view.holds, plan.lanes.get(machine, [])):
+            for order, begin, end in order_spans(plan, block):
+                chains[order.whole].append((row, (begin + end) // 2))
+    return [sorted(own, key=lambda place: place[1]) for own in chains.values() if own[1:]]
+
+
+def _campaigns(plan: Plan, row: int, blocks: Iterable[Block], colours: Mapping[str, str]) -> Iterator[Bar]:
+    for spec, own in groupby(blocks, key=lambda block: block.spec):
+        campaign = list(own)
+        span, name = (campaign[0].setup.start, campaign[-1].maintenance.end), literal(spec)
+        yield Bar(row, *span, span_text(plan, name, *span), f"<b>{name}</b>", colours[spec])
 
 
 def _shared_prefix(names: list[str]) -> int:
@@ -129,20 +159,25 @@ def _place(plan: Plan, block: Block) -> str:
 
 
 def _task_text(plan: Plan, kind: str, task: Task, block: Block) -> str:
-    title = f"{labels.tasks()[kind]}, {labels.operator(task.operator or 0)}"
+    name = literal(setup_name(plan, block)) if kind == "setup" else labels.tasks()[kind]
+    title = f"{name}, {labels.operator(task.operator or 0)}"
     return f"{span_text(plan, title, task.start, task.end)}<br>{_place(plan, block)}"
 
 
 def _order_text(plan: Plan, order: Order, block: Block) -> str:
-    problem, late = plan.problem, plan.late_minutes.get(order.name)
+    problem, late = plan.problem, plan.late_lots.get(order.name)
     verdict = _("{hours} h late", hours=number(late / 60)) if late else _("on time")
     facts = [
         (_("Completion"), labels.moment(problem.time_at(block.run_end))),
         (_("Due"), labels.moment(problem.due_at(order))),
-        (pgettext("run", "Hours"), number(order.hours)),
+        (pgettext("run", "Hours"), number(problem.run_minutes([order], block.machine) / 60)),
         (_("Material"), float(order.material)),
         (_("Priority"), None if order.priority == 1 else order.priority),
         *zip(problem.extra_columns[:_MOST_EXTRAS], order.extras, strict=False),
     ]
+    if order.whole != order.name:
+        whole, end = problem.order_named[order.whole], problem.time_at(plan.last_block(order.whole).run_end)
+        lots = _("{n} lots, complete {time}", n=problem.lot_count(whole), time=labels.moment(end))
+        facts.append((order.whole, lots))
     lines = [f"{literal(name)}: {literal(value)}" for name, value in facts if value is not None]
     return "<br>".join([f"<b>{literal(order.name)}</b>, {verdict}", _place(plan, block), *lines])

@@ -24,7 +24,7 @@ def overview(plan: Plan, view: View) -> go.Figure:
     for block in plan.schedule:
         cell = row_of[block.spec], (block.run_end - plan.begin) // period
         done[cell] += len(block.orders)
-        late[cell] += sum(name in plan.late_minutes for name in block.orders)
+        late[cell] += sum(name in plan.late_lots for name in block.orders)
     ticks = list(range(0, len(groups), -(-len(groups) // _MOST_LABELS)))
     rows = {"tickvals": ticks, "ticktext": [names[row] for row in ticks], "autorange": "reversed"}
     figure = new_figure(
@@ -52,7 +52,7 @@ def overview(plan: Plan, view: View) -> go.Figure:
             xgap=1,
             **scale,
         )
-    if shown := [row_of[plan.spec_on[machine]] for machine in view.machines if machine in plan.lanes]:
+    if shown := [row_of[spec] for machine in view.machines for spec in plan.specs_on.get(machine, ())]:
         since, until = wall_clock(plan.problem, [max(view.since, plan.begin), min(view.until, plan.end)])
         line = {"color": palette.WAITING, "width": 2}
         figure.add_shape(type="rect", x0=since, x1=until, y0=min(shown) - 0.5, y1=max(shown) + 0.5, line=line)

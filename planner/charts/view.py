@@ -24,7 +24,7 @@ def matching_machines(
     plan: Plan, specs: Collection[str] = (), names: Collection[str] = (), late: bool = False
 ) -> list[str]:
     """An empty filter lets all pass."""
-    behind = {plan.block_of[name].machine for name in plan.late_minutes}
+    behind = {plan.block_of[name].machine for name in plan.late_lots}
     return [
         machine
         for machine, blocks in plan.lanes.items()

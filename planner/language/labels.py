@@ -40,6 +40,8 @@ def columns() -> dict[str, str]:
         "specs": _("Specs"),
         "unused": _("Unused capacity"),
         "details": _("Details"),
+        "changed_from": _("Changes over from"),
+        "changeover_hours": _("Changeover hours"),
         "done": _("Done"),
     }
 
@@ -48,8 +50,8 @@ def tasks() -> dict[str, str]:
     return {"setup": _("Set-up"), "maintenance": _("Maintenance")}
 
 
-def settings() -> dict[str, str]:
-    return {
+def settings(changeovers: bool) -> dict[str, str]:
+    names = {
         "operators": _("Operators (h)"),
         "setup_hours": _("Set-up hours"),
         "maintenance_hours": _("Maintenance hours"),
@@ -57,6 +59,9 @@ def settings() -> dict[str, str]:
         "weight_blocks": _("Weight of a block"),
         "weight_machines": _("Weight of a machine"),
     }
+    if changeovers:
+        names |= {"weight_changeovers": _("Weight of a changeover"), "default_changeover_hours": _("Changeover hours")}
+    return names
 
 
 def methods() -> dict[str, str]:

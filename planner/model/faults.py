@@ -14,6 +14,7 @@ class Fault:
     sheet: str = ""
     cell: str = ""
     suggestion: str = ""  # what the cell probably should hold
+    settings: tuple[tuple[str, float | bool], ...] = ()  # by name: those that would put it right
 
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, "!".join(filter(None, [self.sheet, self.cell]))]))

@@ -1,40 +1,50 @@
 """Why a problem has no plan, in the planner's words."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import chain
+from typing import TypeVar
 
 import networkx as nx
 
 from planner.language.messages import _, listing, ngettext, number
 from planner.model import calendar, limits, pin_conflicts
 from planner.model.faults import Fault, InputError
-from planner.model.problem import Problem, Spec
+from planner.model.problem import Order, Problem, Spec
+
+Amount = TypeVar("Amount", Decimal, int)
 
 
 def require_possible(problem: Problem) -> None:
     """Raise an InputError with every reason why no plan can obey the rules."""
-    faults = [
-        over_capacity(order.name, order.material, problem.spec_named[order.spec])
-        for order in problem.orders
-        if order.material > problem.spec_named[order.spec].capacity
-    ]
-    faults += [*_crossed_bounds(problem), *machine_shortages(problem), *_overlong_tasks(problem)]
-    faults += pin_conflicts.conflicts(problem)
+    if fault := problem.too_many_lots:
+        raise InputError([fault])
+    faults = [fault for order in problem.orders if (fault := size_fault(problem, order))]
+    faults += [*_crossed_bounds(problem), *_overlong_tasks(problem), *pin_conflicts.conflicts(problem)]
+    faults += machine_shortages(problem)
     if faults:
         raise InputError(faults)
 
 
-def over_capacity(order: str, material: Decimal, spec: Spec) -> Fault:
-    return Fault(
-        _(
+def size_fault(problem: Problem, order: Order) -> Fault | None:
+    """Of an order that no block can hold, or whose lots cannot have their names."""
+    size, largest = problem.lot_sizes[order.spec], problem.largest_block[order.spec]
+    if min(order.material, size or order.material) > largest:
+        facts = {"order": order.name, "spec": order.spec, "capacity": f"{largest.normalize():,f}"}
+        message = _(
             "Order {order} needs {material} of material, but a block of {spec} holds at most {capacity}.",
-            order=order,
-            material=f"{material.normalize():,f}",
-            spec=spec.name,
-            capacity=f"{spec.capacity.normalize():,f}",
-        ),
-        _("Split the order, or raise the spec's capacity."),
-    )
+            material=f"{order.material.normalize():,f}",
+            **facts,
+        )
+        if size:
+            return Fault(message, _("Lower the spec's lot_size to that, or raise the capacity."))
+        return Fault(message, _("Set split_orders to yes, or raise the capacity."), settings=(("split_orders", True),))
+    lots = problem.cut(order) if 1 < problem.lot_count(order) <= limits.MOST_ORDERS else ()
+    if taken := next((lot.name for lot in lots if lot.name in problem.whole_names), None):
+        message = _("A lot of order {order} would be named {name}, like another order.", order=order.name, name=taken)
+        return Fault(message, _("Rename one of the two orders."))
+    return None
 
 
 def crossed_bounds(spec: Spec, orders: int) -> Fault | None:
@@ -62,11 +72,38 @@ def _crossed_bounds(problem: Problem) -> Iterator[Fault]:
             yield fault
 
 
+def machine_needs(sizes: Sequence[Amount], held: Sequence[Amount], fewest: int) -> list[Amount]:
+    """The least capacity of each further machine that a spec needs, so that all its orders fit and each gets one.
+
+    `sizes` are those of the orders that are free to move, and `held` the capacities of the machines that it has.
+    """
+    ascending = sorted(sizes)
+    largest = ascending[-1:] if sizes and (not held or ascending[-1] > max(held)) else []
+    return largest + ascending[: max(0, fewest - len(held) - len(largest))]
+
+
+def _slots(problem: Problem) -> dict[str, list[list[str]]]:
+    """By spec: for each machine that it must have, those that would do."""
+    own, used, able = problem.commitments, pin_conflicts.machines_in_use(problem), pin_conflicts.open_machines(problem)
+    placed, slots = {*own.fixed_orders, *own.pinned_orders, *own.pinned_block_orders}, {}
+    for spec, orders in problem.orders_of.items():
+        largest = problem.largest_block[spec]
+        sizes = [min(order.material, largest) for order in orders if order.name not in placed]
+        held = [problem.capacity(spec, machine) for machine in used[spec] if machine in able[spec]]
+        others = [machine for machine in able[spec] if machine not in used[spec]]
+        fewest = problem.machine_bounds(spec)[0]
+        needs = machine_needs(sizes, held, fewest - len(used[spec]) + len(held))
+        if len(used[spec]) >= (problem.spec_named[spec].max_machines or math.inf):
+            others = []
+        slots[spec] = [[each for each in others if problem.capacity(spec, each) >= need] for need in needs]
+    return slots
+
+
 def machine_shortages(problem: Problem) -> Iterator[Fault]:
-    needs = {spec: problem.machine_bounds(spec)[0] for spec in problem.orders_of}
-    eligible = pin_conflicts.open_machines(problem)
-    for specs, machines in _contested_groups(needs, eligible):
-        needed = sum(needs[spec] for spec in specs)
+    slots = _slots(problem)
+    rivals = [{spec: own} for spec, own in slots.items() if own[1:] or [] in own]
+    for specs, machines in chain(*map(_contested_groups, rivals if problem.allows_changeovers else [slots])):
+        needed = sum(len(slots[spec]) for spec in specs)
         remedy = _("Qualify another machine for {specs} in the Machines sheet.", specs=listing(specs))
         if needed > len(specs):
             remedy += " " + _("Or lower the minimum number of machines.")
@@ -76,6 +113,12 @@ def machine_shortages(problem: Problem) -> Iterator[Fault]:
             continue
         if not machines:
             message = _("No machine can make {spec}.", spec=specs[0])
+        elif len(specs) == 1 and needed <= len(problem.machines_for[specs[0]]):
+            message = _(
+                "{spec} must use at least {needed} machines, but too few can hold its orders.",
+                spec=specs[0],
+                needed=needed,
+            )
         elif len(specs) == 1:
             message = _(
                 "{spec} must use at least {needed} machines, but only {machines} can make it.",
@@ -92,34 +135,40 @@ def machine_shortages(problem: Problem) -> Iterator[Fault]:
                 machines=listing(machines),
                 needed=needed,
             )
+            remedy += " " + _("Or allow changeovers, with the setting default_changeover_hours.")
+            yield Fault(message, remedy, settings=(("default_changeover_hours", problem.setup_hours),))
+            continue
         yield Fault(message, remedy)
 
 
-def _contested_groups(
-    needs: Mapping[str, int], eligible: Mapping[str, list[str]]
-) -> Iterator[tuple[list[str], list[str]]]:
+def _contested_groups(slots: Mapping[str, list[list[str]]]) -> Iterator[tuple[list[str], list[str]]]:
     """The groups of specs that break Hall's condition, each with all the machines that could serve it."""
-    slots = [(spec, slot) for spec, need in needs.items() for slot in range(min(need, len(eligible[spec]) + 1))]
+    most = {spec: max(map(len, each), default=0) for spec, each in slots.items()}
+    options = {(spec, at): own for spec, each in slots.items() for at, own in enumerate(each) if at <= most[spec]}
     graph = nx.Graph()
-    graph.add_nodes_from(slots)
-    graph.add_edges_from((slot, machine) for slot in slots for machine in eligible[slot[0]])
-    partner = nx.bipartite.hopcroft_karp_matching(graph, slots)
-    # A spec is in the contest if one that went short could take a machine from it.
-    pending = [slot[0] for slot in slots if slot not in partner]
-    contest = nx.Graph()
+    graph.add_nodes_from(options)
+    graph.add_edges_from((slot, machine) for slot, machines in options.items() for machine in machines)
+    partner = nx.bipartite.hopcroft_karp_matching(graph, list(options))
+    # A slot is in the contest if one that went short could take a machine from it.
+    pending, seen, contest = [slot for slot in options if slot not in partner], set(), nx.Graph()
     while pending:
-        spec = pending.pop()
-        if (spec,) not in contest:
-            contest.add_node((spec,))
-            contest.add_edges_from(((spec,), machine) for machine in eligible[spec])
-            pending += [partner[machine][0] for machine in eligible[spec]]
+        if (slot := pending.pop()) not in seen:
+            seen.add(slot)
+            contest.add_node(slot[:1])
+            contest.add_edges_from((slot[:1], machine) for machine in options[slot])
+            pending += [partner[machine] for machine in options[slot]]
     for group in nx.connected_components(contest):
-        yield [spec for spec in needs if (spec,) in group], sorted(node for node in group if isinstance(node, str))
+        yield [spec for spec in slots if (spec,) in group], sorted(node for node in group if isinstance(node, str))
 
 
 def _overlong_tasks(problem: Problem) -> Iterator[Fault]:
     longest = calendar.longest_attendance(problem)
-    kinds = [(_("set-up"), problem.setup_minutes), (_("maintenance"), problem.maintenance_minutes)]
+    kinds: list[tuple[str, Callable[[str], int]]] = [
+        (_("set-up"), problem.setup_minutes),
+        (_("maintenance"), problem.maintenance_minutes),
+    ]
+    if problem.allows_changeovers and longest < math.inf:
+        kinds.append((_("set-up with a changeover"), _longest_changeovers(problem).__getitem__))
     for task, minutes_of in kinds:
         for minutes in sorted({minutes_of(spec) for spec in problem.orders_of}):
             if minutes > longest:
@@ -134,3 +183,17 @@ def _overlong_tasks(problem: Problem) -> Iterator[Fault]:
                     ),
                     _("Lengthen a shift, or shorten the task."),
                 )
+
+
+def _longest_changeovers(problem: Problem) -> dict[str, int]:
+    """By spec: its longest set-up behind another spec that one of its machines makes or is on; 0 if there is none."""
+    longest = dict.fromkeys(problem.orders_of, 0)
+    for specs, current in {(own.specs, problem.current_specs[own.name]) for own in problem.machines}:
+        own = [spec for spec in specs if spec in longest]
+        kinds: dict[object, list[str | None]] = {}
+        for before in (*own, current):
+            kinds.setdefault(problem.changeover_table.names(before), []).append(before)
+        for spec in own:
+            if minutes := max(problem.changeover_minutes(each, spec) for alike in kinds.values() for each in alike[:2]):
+                longest[spec] = max(longest[spec], problem.setup_minutes(spec) + minutes)
+    return longest

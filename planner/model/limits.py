@@ -10,6 +10,8 @@ from planner.model.faults import Fault, InputError
 HORIZON_YEARS = 10
 HORIZON_HOURS = HORIZON_YEARS * 366 * 24
 MATERIAL_PLACES = 9
+MOST_ORDERS = 100_000  # or lots
+MOST_CHANGEOVER_NAMES = 2_000
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ AMOUNT = Range(0, 1e9, above_low=True)
 RUN_HOURS = Range(0, 10_000, above_low=True)
 TASK_HOURS = Range(0, 1_000)
 HOURS_FROM_START = Range(-HORIZON_HOURS, HORIZON_HOURS)
+SPEED = Range(0.01, 100)
 PRIORITY = Range(0, 1e6)
 WEIGHT = Range(0, 1e6)
 HEADCOUNT = Range(1, 10_000, whole=True)
@@ -59,3 +62,5 @@ SETTINGS = {
     "weight_blocks": WEIGHT,
     "weight_machines": WEIGHT,
 }
+CHANGEOVER_SETTINGS = {"default_changeover_hours": TASK_HOURS, "weight_changeovers": WEIGHT}
+ALL_SETTINGS = SETTINGS | CHANGEOVER_SETTINGS

@@ -1,11 +1,12 @@
-"""What a plan costs: rule 7."""
+"""What a plan costs: rules 7 and 18."""
 
 from planner.model.problem import Problem
 
 
-def objective(problem: Problem, weighted_tardiness_hours: float, blocks: int, machines: int) -> float:
+def objective(problem: Problem, weighted_tardiness_hours: float, blocks: int, machines: int, changeovers: int) -> float:
     tardiness = problem.weight_tardiness * weighted_tardiness_hours
-    return tardiness + problem.weight_blocks * blocks + problem.weight_machines * machines
+    counts = tardiness + problem.weight_blocks * blocks + problem.weight_machines * machines
+    return counts + problem.weight_changeovers * changeovers
 
 
 def meets(cost: float, bound: float) -> bool:

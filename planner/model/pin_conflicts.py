@@ -22,7 +22,7 @@ class Claim(NamedTuple):
 
 def claims(problem: Problem) -> Iterator[Claim]:
     commitments = problem.commitments
-    for block in {block.machine: block for block in commitments.binding}.values():
+    for block in {(block.machine, block.spec): block for block in commitments.binding}.values():
         yield Claim(block.machine, block.spec, _("the work under way on {machine}", machine=block.machine))
     for block in commitments.pinned_blocks:
         yield Claim(block.machine, block.spec, pin_of(block))
@@ -35,11 +35,19 @@ def claims(problem: Problem) -> Iterator[Claim]:
 
 def open_machines(problem: Problem) -> dict[str, list[str]]:
     """For each spec, the machines that can make it and that no other spec has claimed."""
-    held = {claim.machine: claim.spec for claim in claims(problem)}
+    held = {claim.machine: claim.spec for claim in claims(problem) if not (claim.uses and problem.allows_changeovers)}
     return {
         spec: [machine for machine in able if held.get(machine, spec) == spec]
         for spec, able in problem.machines_for.items()
     }
+
+
+def machines_in_use(problem: Problem) -> dict[str, set[str]]:
+    """For each spec, the machines that begun work and pins have it use."""
+    used: dict[str, set[str]] = defaultdict(set)
+    for claim in claims(problem):
+        used[claim.spec] |= {claim.machine} if claim.uses else set()
+    return used
 
 
 def pin_of(block: Block) -> str:
@@ -55,10 +63,15 @@ def conflicts(problem: Problem) -> Iterator[Fault]:
     """Those that show without timing anything."""
     first: dict[str, Claim] = {}
     used: dict[str, dict[str, str]] = defaultdict(dict)
+    pins = list(claims(problem.committed(fixed=()))) if problem.allows_changeovers and problem.commitments else []
+    kept = {claim.machine: claim for claim in pins if not claim.uses}
+    for claim in pins:
+        if (other := kept.get(claim.machine, claim)).spec != claim.spec:
+            yield conflict([other.cause, claim.cause], _("the machine cannot make {spec}.", spec=claim.spec))
     for claim in claims(problem):
         if claim.machine not in problem.machines_for[claim.spec]:
             yield conflict([claim.cause], _("the machine cannot make {spec}.", spec=claim.spec))
-        elif (other := first.setdefault(claim.machine, claim)).spec != claim.spec:
+        elif (other := first.setdefault(claim.machine, claim)).spec != claim.spec and not problem.allows_changeovers:
             yield conflict([other.cause, claim.cause], _("a machine makes one spec in a plan."))
         elif claim.uses:
             used[claim.spec].setdefault(claim.machine, claim.cause)
@@ -71,6 +84,10 @@ def conflicts(problem: Problem) -> Iterator[Fault]:
         elif len(causes) + sum(order.name not in placed for order in problem.orders_of[spec]) < fewest:
             reason = _("{spec} must use at least {fewest} machines.", spec=spec, fewest=fewest)
             yield conflict(list(causes.values()), reason)
+    for name, machine in commitments.pinned_orders.items():
+        if (order := problem.order_named[name]).material > problem.capacity(order.spec, machine):
+            cause = _("the pin of order {order} to {machine}", order=name, machine=machine)
+            yield conflict([cause], _("its material exceeds the capacity of {spec}.", spec=machine))
     yield from _pinned_block_conflicts(problem)
 
 
@@ -78,7 +95,7 @@ def _pinned_block_conflicts(problem: Problem) -> Iterator[Fault]:
     commitments = problem.commitments
     for block in commitments.pinned_blocks:
         orders = [problem.order_named[name] for name in block.orders]
-        if sum(order.material for order in orders) > problem.spec_named[block.spec].capacity:
+        if sum(order.material for order in orders) > problem.capacity(block.spec, block.machine):
             yield conflict([pin_of(block)], _("its material exceeds the capacity of {spec}.", spec=block.spec))
         if block.setup.start < max(commitments.now, *map(problem.release_minute, orders)):
             yield conflict([pin_of(block)], _("it starts in the past, or before one of its orders is released."))
@@ -87,7 +104,7 @@ def _pinned_block_conflicts(problem: Problem) -> Iterator[Fault]:
                 cause = _("the pin of order {order} to {machine}", order=name, machine=machine)
                 yield conflict([pin_of(block), cause], _("an order runs on one machine."))
     for earlier, later in pairwise(sorted(commitments.pinned_blocks, key=lambda own: (own.machine, own.setup.start))):
-        length = sum(problem.order_named[name].minutes for name in earlier.orders)
+        length = problem.run_minutes(map(problem.order_named.__getitem__, earlier.orders), earlier.machine)
         length += problem.setup_minutes(earlier.spec) + problem.maintenance_minutes(earlier.spec)
         if earlier.machine == later.machine and earlier.setup.start + length > later.setup.start:
             yield conflict([pin_of(earlier), pin_of(later)], _("they overlap."))

@@ -47,8 +47,8 @@ class Plan:
         return Plan(problem, tuple(block.shifted(minutes) for block in self.schedule), self.method) if minutes else self
 
     @cached_property
-    def late_minutes(self) -> Mapping[str, int]:
-        """The tardiness of each order that is late."""
+    def late_lots(self) -> Mapping[str, int]:
+        """The minutes by which each order or lot in a block ends after its due time, if it does."""
         problem = self.problem
         lateness = (
             (name, block.run_end - problem.due_minute(problem.order_named[name]))
@@ -58,32 +58,73 @@ class Plan:
         return {name: minutes for name, minutes in lateness if minutes > 0}
 
     @cached_property
+    def late_minutes(self) -> Mapping[str, int]:
+        """The tardiness of each whole order that is late."""
+        late: dict[str, int] = {}
+        for name, minutes in self.late_lots.items():
+            whole = self.problem.order_named[name].whole
+            late[whole] = max(minutes, late.get(whole, 0))
+        return late
+
+    @cached_property
     def block_of(self) -> Mapping[str, Block]:
-        """By order."""
+        """By order or lot."""
         return {name: block for block in self.schedule for name in block.orders}
 
     @cached_property
+    def last_lot(self) -> Mapping[str, str]:
+        """By whole order: the lot that completes it, or itself."""
+        by_end = sorted(self.schedule, key=lambda block: block.run_end)
+        return {self.problem.order_named[name].whole: name for block in by_end for name in block.orders}
+
+    def last_block(self, order: str) -> Block:
+        return self.block_of[self.last_lot[order]]
+
+    @cached_property
     def block_numbers(self) -> Mapping[str, int]:
-        """By order."""
+        """By order or lot."""
         return {name: number for number, block in enumerate(self.schedule, 1) for name in block.orders}
 
     @cached_property
     def lanes(self) -> Mapping[str, list[Block]]:
-        """The blocks of each machine in use, by time. Machines are grouped by spec, in the plant's own order."""
+        """The blocks of each machine in use, by time. Machines that keep to one spec are grouped by it."""
         lanes: dict[str, list[Block]] = {}
-        specs = {spec.name: index for index, spec in enumerate(self.problem.specs)}
+        specs = {} if self.problem.allows_changeovers else {own.name: at for at, own in enumerate(self.problem.specs)}
         machines = {machine.name: index for index, machine in enumerate(self.problem.machines)}
         for block in sorted(self.schedule, key=lambda each: (specs.get(each.spec, 0), machines.get(each.machine, 0))):
             lanes.setdefault(block.machine, []).append(block)
         return {machine: sorted(own, key=lambda block: block.setup.start) for machine, own in lanes.items()}
 
     @cached_property
-    def spec_on(self) -> Mapping[str, str]:
-        """By machine in use. One that changes its spec after its work under way counts for the later spec."""
-        return {machine: blocks[-1].spec for machine, blocks in self.lanes.items()}
+    def specs_on(self) -> Mapping[str, list[str]]:
+        """By machine in use, in the order in which it makes them."""
+        return {machine: list(dict.fromkeys(own.spec for own in blocks)) for machine, blocks in self.lanes.items()}
 
     def machines_making(self, spec: str) -> int:
-        return sum(own == spec for own in self.spec_on.values())
+        outgoing = self.problem.commitments.outgoing
+        return len({own.machine for own in self.schedule if own.spec == spec and own.orders[0] not in outgoing})
+
+    @cached_property
+    def changed_from(self) -> Mapping[Block, str]:
+        """For each block that changes over, the spec before it."""
+        problem, changed = self.problem, {}
+        for machine, blocks in self.lanes.items():
+            before = problem.current_specs.get(machine) if problem.allows_changeovers else None
+            for block in blocks:
+                if before and before != block.spec:
+                    changed[block] = before
+                before = block.spec
+        return changed
+
+    def changeover_minutes(self, block: Block) -> int:
+        """The first part of its set-up."""
+        minutes = self.problem.changeover_minutes(self.changed_from.get(block), block.spec)
+        return min(minutes, block.setup.end - block.setup.start)
+
+    @property
+    def changeovers(self) -> int:
+        """A plant without changeovers makes one only after work under way, and it is free."""
+        return len(self.changed_from) if self.problem.allows_changeovers else 0
 
     @property
     def late_orders(self) -> int:
@@ -128,7 +169,7 @@ class Plan:
 
     @property
     def objective(self) -> float:
-        return objective(self.problem, self.weighted_tardiness, self.blocks, self.machines)
+        return objective(self.problem, self.weighted_tardiness, self.blocks, self.machines, self.changeovers)
 
     @property
     def proved_gap(self) -> float | None:
@@ -140,12 +181,28 @@ class Plan:
     @property
     def notes(self) -> list[str]:
         """What the reader of this plan should know about how it was found."""
-        if self.method != "paper" or not self.heuristic_trace or not self.heuristic_trace.truncated_specs:
+        if self.method != "paper":
             return []
-        return [
+        problem, truncated = self.problem, self.heuristic_trace.truncated_specs if self.heuristic_trace else []
+        notes = {
             _(
                 "There were too many ways to group the orders of {specs} to try them all, "
                 "so the heuristic kept the most promising ones.",
-                specs=listing(self.heuristic_trace.truncated_specs),
-            )
-        ]
+                specs=listing(truncated),
+            ): truncated,
+            _(
+                "The paper's machines keep to one spec. Here a dispatching rule takes the place of SP2: "
+                "each machine that falls free takes the most urgent of SP1's blocks, weighed against its changeover."
+            ): problem.allows_changeovers,
+            _(
+                "The paper's machines are alike. Here SP1 assumes each spec's fastest and largest machine, "
+                "and blocks that are too large for theirs are divided."
+            ): problem.machines_differ,
+            _("The paper has no ovens. Here SP1 lets an oven's block last as long as its longest order."): any(
+                problem.spec_named[spec].is_oven for spec in problem.orders_of
+            ),
+            _("The paper has no lots. Here each lot counts as an order, with its share of the priority."): (
+                problem.has_lots
+            ),
+        }
+        return [note for note, applies in notes.items() if applies]

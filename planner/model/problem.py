@@ -5,7 +5,7 @@ Fields keep values as the planner gave them. Methods and properties turn them in
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -15,6 +15,7 @@ from typing import Any, Self
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import limits
+from planner.model.changeovers import Changeover, ChangeoverTable
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault, InputError
@@ -23,15 +24,15 @@ DAY = 24 * 60
 Moment = datetime | float  # a float counts hours from the start
 
 # Spreadsheets store 20 minutes as 0.333333333333333 hours, give or take the last digit.
-_NOISE = 1e-4
+MINUTE_NOISE = 1e-4
 
 
 def minutes_up(hours: float) -> int:
-    return math.ceil(hours * 60 - _NOISE)
+    return math.ceil(hours * 60 - MINUTE_NOISE)
 
 
 def minutes_down(hours: float) -> int:
-    return math.floor(hours * 60 + _NOISE)
+    return math.floor(hours * 60 + MINUTE_NOISE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,6 +50,23 @@ class Order:
     def minutes(self) -> int:
         return max(1, minutes_up(self.hours))
 
+    @property
+    def whole(self) -> str:
+        """The name of the order that this is, or is a lot of."""
+        return self.name
+
+    def minutes_at(self, speed: float) -> int:
+        return max(1, minutes_up(self.hours / speed))
+
+
+@dataclass(frozen=True, slots=True)
+class Lot(Order):
+    """A part of an order, which blocks hold like an order: rule 21."""
+
+    @property
+    def whole(self) -> str:
+        return self.name.rpartition("/")[0]
+
 
 @dataclass(frozen=True)
 class Spec:
@@ -59,12 +77,35 @@ class Spec:
     max_machines: int | None = None
     setup_hours: float | None = None
     maintenance_hours: float | None = None
+    group: str | None = None  # for changeovers
+    is_oven: bool = False  # a block's orders run at the same time
+    lot_size: Decimal | None = None
 
 
 @dataclass(frozen=True)
 class Machine:
     name: str
     specs: tuple[str, ...]
+    speeds: Mapping[str, float] = field(default_factory=dict, hash=False)  # by spec, where it is not 1
+    capacities: Mapping[str, Decimal] = field(default_factory=dict, hash=False)  # by spec, where it has a limit
+    current_spec: str | None = None
+
+    def only(self, specs: Collection[str]) -> "Machine":
+        """Without any mention of other specs. One that takes several rows of a sheet lists its own in their order."""
+        own = self.renamed({spec: spec for spec in (*self.specs, self.current_spec) if spec and spec in specs})
+        if len({(own.speeds.get(spec), own.capacities.get(spec)) for spec in own.specs}) > 1:
+            return dataclasses.replace(own, specs=tuple(filter(set(own.specs).__contains__, specs)))
+        return own
+
+    def renamed(self, specs: Mapping[str, str]) -> "Machine":
+        """With new names for specs. Those that get none are left out."""
+        return Machine(
+            self.name,
+            tuple(specs[spec] for spec in self.specs if spec in specs),
+            {specs[spec]: speed for spec, speed in self.speeds.items() if spec in specs},
+            {specs[spec]: capacity for spec, capacity in self.capacities.items() if spec in specs},
+            specs.get(self.current_spec or ""),
+        )
 
 
 @dataclass(frozen=True)
@@ -106,12 +147,20 @@ class Problem:
     progress: tuple[Progress, ...] = ()  # replanning turns it into commitments; the solvers never see it
     extra_columns: tuple[str, ...] = ()
     commitments: Commitments = field(default_factory=Commitments)
+    changeovers: tuple[Changeover, ...] = ()
+    default_changeover_hours: float | None = None
+    weight_changeovers: float = 1.0
+    split_orders: bool = False
     material_unit: str | None = field(default=None, compare=False)
     drafted: bool = field(default=False, compare=False)  # part of the plant was guessed from the orders
     warnings: tuple[Fault, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        checks = [(name, getattr(self, name), allowed) for name, allowed in limits.SETTINGS.items()]
+        checks = [
+            (name, getattr(self, name), allowed)
+            for name, allowed in limits.ALL_SETTINGS.items()
+            if name != "default_changeover_hours" or self.default_changeover_hours is not None
+        ]
         for spec in self.specs:
             bounds = [(spec.min_machines, limits.MIN_MACHINES), (spec.max_machines, limits.MAX_MACHINES)]
             checks += [(f"λ ({spec.name})", value, allowed) for value, allowed in bounds if value is not None]
@@ -125,7 +174,7 @@ class Problem:
         object.__setattr__(self, "operators", int(self.operators))
         object.__setattr__(self, "start", self.start.replace(second=0, microsecond=0, tzinfo=None))
         if self.commitments:
-            specs, machines = {each.name: each.spec for each in self.orders}, {each.name for each in self.machines}
+            specs, machines = {each.name: each.spec for each in self.lots}, {each.name for each in self.machines}
             object.__setattr__(self, "commitments", self.commitments.within(specs, machines, self.spec_named))
 
     def __repr__(self) -> str:
@@ -149,7 +198,67 @@ class Problem:
 
     @cached_property
     def order_named(self) -> Mapping[str, Order]:
-        return {order.name: order for order in self.orders}
+        """Whole orders, and their lots too."""
+        return {order.name: order for order in (*self.orders, *self.lots)}
+
+    @cached_property
+    def whole_names(self) -> frozenset[str]:
+        return frozenset(order.name for order in self.orders)
+
+    @cached_property
+    def machine_named(self) -> Mapping[str, Machine]:
+        return {machine.name: machine for machine in self.machines}
+
+    @cached_property
+    def lots(self) -> tuple[Order, ...]:
+        """What blocks hold: the orders, with each one that is cut replaced by its unfinished lots."""
+        if not (self.split_orders or any(spec.lot_size for spec in self.specs)):
+            return self.orders
+        if self.too_many_lots:
+            raise InputError([self.too_many_lots])
+        finished = self.commitments.finished_orders
+        return tuple(
+            lot for order in self.orders for lot in self.cut(order) if lot is order or lot.name not in finished
+        )
+
+    @cached_property
+    def too_many_lots(self) -> Fault | None:
+        if sum(map(self.lot_count, self.orders)) <= max(limits.MOST_ORDERS, len(self.orders)):
+            return None
+        message = _("The orders would be cut into more than {limit:,} lots.", limit=limits.MOST_ORDERS)
+        return Fault(message, _("Raise the lot size, or check the unit of the material."))
+
+    @cached_property
+    def lot_sizes(self) -> Mapping[str, Decimal | None]:
+        """By spec."""
+        return {
+            spec.name: spec.lot_size or (self.largest_block[spec.name] if self.split_orders else None)
+            for spec in self.specs
+        }
+
+    def lot_count(self, order: Order) -> int:
+        size = self.lot_sizes[order.spec]
+        return math.ceil(order.material / size) if size and order.material > size else 1
+
+    def cut(self, order: Order) -> Iterator[Order]:
+        """Its lots, finished or not; or the order itself."""
+        count, size = self.lot_count(order), self.lot_sizes[order.spec]
+        if count == 1 or size is None:
+            yield order
+            return
+        for number in range(1, count + 1):
+            material = min(size, order.material - (number - 1) * size)
+            hours = order.hours * (1 if self.spec_named[order.spec].is_oven else float(material / order.material))
+            terms = (order.due, order.priority, order.release, order.extras)
+            yield Lot(f"{order.name}/{number}", order.spec, material, hours, *terms)
+
+    def without_finished(self, finished: frozenset[str]) -> tuple[Order, ...]:
+        """The orders of which something is left to make."""
+        return tuple(
+            order
+            for order in self.orders
+            if order.name not in finished and not all(lot.name in finished for lot in self.cut(order))
+        )
 
     @cached_property
     def spec_named(self) -> Mapping[str, Spec]:
@@ -157,9 +266,9 @@ class Problem:
 
     @cached_property
     def orders_of(self) -> Mapping[str, list[Order]]:
-        """The orders of each spec that has any, in the specs' own order."""
+        """The orders and lots of each spec that has any, in the specs' own order."""
         grouped: dict[str, list[Order]] = {spec.name: [] for spec in self.specs}
-        for order in self.orders:
+        for order in self.lots:
             grouped[order.spec].append(order)
         return {spec: orders for spec, orders in grouped.items() if orders}
 
@@ -170,6 +279,60 @@ class Problem:
             for spec in machine.specs:
                 eligible[spec].append(machine.name)
         return eligible
+
+    def capacity(self, spec: str, machine: str) -> Decimal:
+        own = self.spec_named[spec].capacity
+        return min(own, self.machine_named[machine].capacities.get(spec, own))
+
+    @cached_property
+    def largest_block(self) -> Mapping[str, Decimal]:
+        """By spec: the most that any machine holds of it."""
+        return {
+            name: max((self.capacity(name, machine) for machine in able), default=self.spec_named[name].capacity)
+            for name, able in self.machines_for.items()
+        }
+
+    def run_minutes(self, orders: Iterable[Order], machine: str) -> int:
+        """Of a block with these orders: rules 3, 19 and 20."""
+        own = list(orders)
+        speed = self.machine_named[machine].speeds.get(own[0].spec, 1)
+        minutes = [order.minutes_at(speed) for order in own]
+        return max(minutes) if self.spec_named[own[0].spec].is_oven else sum(minutes)
+
+    @property
+    def allows_changeovers(self) -> bool:
+        return bool(self.changeovers) or self.default_changeover_hours is not None
+
+    @cached_property
+    def changeover_table(self) -> ChangeoverTable:
+        groups = {spec.name: spec.group for spec in self.specs}
+        return ChangeoverTable(self.changeovers, groups, self.default_changeover_hours or 0)
+
+    def changes_over(self, before: str | None, after: str) -> bool:
+        return self.allows_changeovers and before not in (None, after)
+
+    def changeover_minutes(self, before: str | None, after: str) -> int:
+        return minutes_up(self.changeover_table.hours(before, after)) if self.changes_over(before, after) else 0
+
+    @cached_property
+    def current_specs(self) -> Mapping[str, str | None]:
+        """By machine: the spec of its last finished block, or else the one that the plant gives."""
+        history = sorted(self.commitments.history, key=lambda block: block.run_end)
+        return {own.name: own.current_spec for own in self.machines} | {own.machine: own.spec for own in history}
+
+    @cached_property
+    def machines_differ(self) -> bool:
+        return any(machine.speeds or machine.capacities for machine in self.machines)
+
+    @property
+    def departs_from_paper(self) -> bool:
+        """Whether it uses any of rules 18 to 21."""
+        by_spec = any(spec.is_oven or spec.lot_size or spec.group for spec in self.specs)
+        return by_spec or self.allows_changeovers or self.machines_differ or self.split_orders
+
+    @property
+    def has_lots(self) -> bool:
+        return self.lots is not self.orders and any(isinstance(lot, Lot) for lot in self.lots)
 
     def machine_bounds(self, spec: str) -> tuple[int, int]:
         """The fewest and the most machines that a spec with orders may use."""

@@ -14,7 +14,7 @@ from planner.language.messages import _, listing
 from planner.model import calendar
 from planner.model.blocks import Block, Task
 from planner.model.plan import Plan
-from planner.model.problem import Problem
+from planner.model.problem import Machine, minutes_up
 
 
 class Breach(NamedTuple):
@@ -40,7 +40,7 @@ def breaches(plan: Plan) -> list[Breach]:
         Breach(rule, _("Block {block} on {machine}: {fault}", block=number, machine=block.machine, fault=fault))
         for number, block in enumerate(plan.schedule, 1)
         if not _is_fixed(plan, block)
-        for rule, fault in _block_breaches(plan.problem, block, down.get(block.machine, []))
+        for rule, fault in _block_breaches(plan, block, down.get(block.machine, []))
     ]
     found += [*_machine_breaches(plan), *_operator_breaches(plan), *_commitment_breaches(plan)]
     if plan.lower_bound is not None and plan.lower_bound > plan.objective * (1 + 1e-9) + 1e-6:
@@ -55,7 +55,7 @@ def _is_fixed(plan: Plan, block: Block) -> bool:
 
 def _name_breaches(plan: Plan) -> Iterator[Breach]:
     planned = Counter(name for block in plan.schedule for name in block.orders)
-    wanted = Counter(order.name for order in plan.problem.orders)
+    wanted = Counter(order.name for order in plan.problem.lots)
     if missing := list(wanted - planned):
         yield Breach(1, _("These orders are not planned: {orders}.", orders=listing(missing)))
     if surplus := list(planned - wanted):
@@ -64,7 +64,9 @@ def _name_breaches(plan: Plan) -> Iterator[Breach]:
         yield Breach(2, _("These specs have blocks but no orders: {specs}.", specs=listing(unknown)))
 
 
-def _block_breaches(problem: Problem, block: Block, down: list[calendar.Span]) -> Iterator[Breach]:
+def _block_breaches(plan: Plan, block: Block, down: list[calendar.Span]) -> Iterator[Breach]:
+    problem = plan.problem
+    machine = problem.machine_named.get(block.machine, Machine(block.machine, ()))
     orders = [problem.order_named[name] for name in block.orders]
     spec, setup, maintenance = problem.spec_named[block.spec], block.setup, block.maintenance
     if not orders:
@@ -73,12 +75,16 @@ def _block_breaches(problem: Problem, block: Block, down: list[calendar.Span]) -
         yield Breach(2, _("it mixes specs."))
     if sum(order.material for order in orders) > spec.capacity:
         yield Breach(2, _("its material exceeds the capacity of {spec}.", spec=spec.name))
-    if block.run_end - block.run_start != sum(order.minutes for order in orders):
-        yield Breach(3, _("its run is not as long as its orders."))
+    elif sum(order.material for order in orders) > machine.capacities.get(spec.name, spec.capacity):
+        yield Breach(19, _("its material exceeds the capacity of {spec}.", spec=machine.name))
+    runs = [max(1, minutes_up(order.hours / machine.speeds.get(spec.name, 1))) for order in orders]
+    if block.run_end - block.run_start != (max(runs, default=0) if spec.is_oven else sum(runs)):
+        yield Breach(20 if spec.is_oven else 19 if machine.speeds else 3, _("its run is not as long as its orders."))
     if block.machine not in problem.machines_for[block.spec]:
         yield Breach(4, _("the machine cannot make {spec}.", spec=spec.name))
-    if setup.end - setup.start != problem.setup_minutes(block.spec):
-        yield Breach(5 if spec.setup_hours is None else 14, _("its set-up has the wrong length."))
+    before = plan.changed_from.get(block)
+    if setup.end - setup.start != problem.setup_minutes(block.spec) + problem.changeover_minutes(before, block.spec):
+        yield Breach(18 if before else 5 if spec.setup_hours is None else 14, _("its set-up has the wrong length."))
     if maintenance.end - maintenance.start != problem.maintenance_minutes(block.spec):
         yield Breach(5 if spec.maintenance_hours is None else 14, _("its maintenance has the wrong length."))
     if block.run_start != setup.end:
@@ -97,7 +103,7 @@ def _machine_breaches(plan: Plan) -> Iterator[Breach]:
     for machine, blocks in plan.lanes.items():
         specs = {block.spec for block in blocks if outgoing.isdisjoint(block.orders)}
         machines.update(specs)
-        if len(specs) > 1:
+        if len(specs) > 1 and not plan.problem.allows_changeovers:
             yield Breach(4, _("{machine} makes more than one spec.", machine=machine))
         open_pairs = (pair for pair in pairwise(blocks) if not all(_is_fixed(plan, block) for block in pair))
         if any(later.setup.start < earlier.maintenance.end for earlier, later in open_pairs):
@@ -163,6 +169,7 @@ def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
     for name, machine in commitments.pinned_orders.items():
         if block_of[name].machine != machine:
             yield Breach(16, _("Order {order} is pinned to {machine}.", order=name, machine=machine))
+    exempt = commitments.fixed_orders if plan.problem.allows_changeovers else commitments.outgoing
     for machine, spec in commitments.pinned_machines.items():
-        if any(own.spec != spec and own.orders[0] not in commitments.outgoing for own in plan.lanes.get(machine, [])):
+        if any(own.spec != spec and own.orders[0] not in exempt for own in plan.lanes.get(machine, [])):
             yield Breach(16, _("{machine} is pinned to {spec}.", machine=machine, spec=spec))

@@ -3,14 +3,17 @@
 import dataclasses
 from collections.abc import Sequence
 from datetime import datetime, time
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from planner.language import labels
 from planner.model import limits
-from planner.model.problem import Moment, Problem
+from planner.model.problem import Machine, Moment, Problem
 from planner.reading import layout
 from planner.reading.cells import values
 from planner.reading.sheet import Sheet, sheet_of
+
+MOST_IN_MATRIX = 150
 
 
 class Grid(NamedTuple):
@@ -21,16 +24,11 @@ class Grid(NamedTuple):
         return dataclasses.replace(sheet_of(layout.spoken(name), [self.header, *self.rows]), is_ours=True)
 
 
-def input_grids(problem: Problem) -> dict[str, Grid]:
-    """By the layouts' names. The headers are in the reader's language."""
-    specs = [
-        [spec.name, float(spec.capacity), *(getattr(spec, column) for column in layout.SPECS.columns[2:])]
-        for spec in problem.specs
-    ]
-    spec_columns = _header(layout.SPECS)
-    spec_columns[1] += f" ({problem.material_unit})" if problem.material_unit else ""
-    settings: list[list[Any]] = [[layout.spoken(name), getattr(problem, name)] for name in ("start", *limits.SETTINGS)]
-    settings.append([layout.spoken("due_time"), problem.due_time and f"{problem.due_time:%H:%M}"])
+def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
+    """By the layouts' names, with headers in the reader's language.
+
+    Unless `every_rule` is asked for, a plant that is like the paper's gets no columns for the rules that it lacks.
+    """
     shifts = [
         [
             labels.day_ranges(shift.weekdays, labels.weekdays()),
@@ -41,11 +39,13 @@ def input_grids(problem: Problem) -> dict[str, Grid]:
     ]
     holidays = [[datetime.combine(day, time())] for day in sorted(problem.holidays)]
     downtime = [[stop.machine, stop.begin, stop.end] for stop in problem.downtime]
+    changeovers = Grid(_header(layout.CHANGEOVERS), list(map(dataclasses.astuple, problem.changeovers)))
     return {
         layout.ORDERS.name: _orders(problem),
-        layout.SPECS.name: Grid(spec_columns, specs),
-        layout.MACHINES.name: _machines(problem),
-        layout.SETTINGS.name: Grid(_header(layout.SETTINGS), settings),
+        layout.SPECS.name: _specs(problem, every_rule),
+        layout.MACHINES.name: _machines(problem, every_rule),
+        **({layout.CHANGEOVERS.name: changeovers} if changeovers.rows or every_rule else {}),
+        layout.SETTINGS.name: _settings(problem, every_rule),
         layout.SHIFTS.name: Grid(_header(layout.SHIFTS), shifts),
         layout.HOLIDAYS.name: Grid(_header(layout.HOLIDAYS), holidays),
         layout.DOWNTIME.name: Grid(_header(layout.DOWNTIME), downtime),
@@ -55,7 +55,7 @@ def input_grids(problem: Problem) -> dict[str, Grid]:
 
 
 def _header(table: layout.Layout) -> list[str]:
-    return list(map(layout.spoken, table.columns))
+    return [layout.spoken(column, table.name) for column in table.columns]
 
 
 def _orders(problem: Problem) -> Grid:
@@ -87,9 +87,76 @@ def _moments(name: str, moments: list[Moment | None], both: bool) -> dict[str, l
     return {name: dates, f"{name}_hours": hours} if both or any(dates) else {f"{name}_hours": hours}
 
 
-def _machines(problem: Problem) -> Grid:
-    specs = [spec.name for spec in problem.specs]
-    if any(values.LIST_SEPARATORS.search(spec) for spec in specs):  # such a name would fall apart in a list
-        marks = [[each.name, *(1 if spec in each.specs else None for spec in specs)] for each in problem.machines]
-        return Grid([layout.spoken("machine"), *specs], marks)
-    return Grid(_header(layout.MACHINES), [[each.name, ", ".join(each.specs)] for each in problem.machines])
+def _amount(material: Decimal | None) -> float | None:
+    return None if material is None else float(material)
+
+
+def _grid(columns: dict[str, list[Any]], unit: str | None) -> Grid:
+    header = [layout.spoken(name) + f" ({unit})" * bool(unit and name in ("capacity", "lot_size")) for name in columns]
+    return Grid(header, list(zip(*columns.values(), strict=True)))
+
+
+def _in_use(columns: dict[str, list[Any]], every_rule: bool) -> dict[str, list[Any]]:
+    return {name: cells for name, cells in columns.items() if every_rule or any(own is not None for own in cells)}
+
+
+def _specs(problem: Problem, every_rule: bool) -> Grid:
+    specs = problem.specs
+    usual: dict[str, list[Any]] = {
+        "spec": [spec.name for spec in specs],
+        "capacity": [float(spec.capacity) for spec in specs],
+        **{column: [getattr(spec, column) for spec in specs] for column in layout.SPECS.columns[2:7]},
+    }
+    optional: dict[str, list[Any]] = {
+        "group": [spec.group for spec in specs],
+        "run": [layout.spoken("longest") if spec.is_oven else None for spec in specs],
+        "lot_size": [_amount(spec.lot_size) for spec in specs],
+    }
+    return _grid(usual | _in_use(optional, every_rule), problem.material_unit)
+
+
+def _machines(problem: Problem, every_rule: bool) -> Grid:
+    """A machine has a row for each speed and capacity."""
+    rows: list[tuple[Machine, list[str]]] = []
+    for machine in problem.machines:
+        alike: dict[object, list[str]] = {}
+        for spec in machine.specs:
+            alike.setdefault((machine.speeds.get(spec), machine.capacities.get(spec)), []).append(spec)
+        rows += [(machine, own) for own in alike.values() or [[]]]
+    optional: dict[str, list[Any]] = {
+        "speed": [machine.speeds.get(own[0]) if own else None for machine, own in rows],
+        "capacity": [_amount(machine.capacities.get(own[0])) if own else None for machine, own in rows],
+        "current_spec": [machine.current_spec for machine, _own in rows],
+    }
+    names, optional = {"machine": [machine.name for machine, _own in rows]}, _in_use(optional, every_rule)
+    if not any(values.LIST_SEPARATORS.search(spec) for spec in problem.spec_named):
+        return _grid(names | {"specs": [", ".join(own) for _machine, own in rows]} | optional, problem.material_unit)
+    grid = _grid(names | optional, problem.material_unit)  # such a name would fall apart in a list
+    marks = [[1 if spec in own else None for spec in problem.spec_named] for _machine, own in rows]
+    return Grid([*grid.header, *problem.spec_named], [[*row, *own] for row, own in zip(grid.rows, marks, strict=True)])
+
+
+def _settings(problem: Problem, every_rule: bool) -> Grid:
+    settings = {name: getattr(problem, name) for name in ("start", *limits.SETTINGS)}
+    settings["due_time"] = problem.due_time and f"{problem.due_time:%H:%M}"
+    if every_rule or problem.allows_changeovers or problem.weight_changeovers != 1:
+        settings |= {name: getattr(problem, name) for name in limits.CHANGEOVER_SETTINGS}
+    if every_rule or problem.split_orders:
+        settings["split_orders"] = layout.spoken("yes" if problem.split_orders else "no")
+    return Grid(_header(layout.SETTINGS), [[layout.spoken(name), value] for name, value in settings.items()])
+
+
+def changeover_matrix(problem: Problem, by_group: bool) -> Grid:
+    """With a row and a column for each spec, or each group, and for all else that the changeovers name."""
+    hours, named = (
+        problem.changeover_table.rows,
+        {name for row in problem.changeovers for name in (row.before, row.after)},
+    )
+    groups = [spec.group for spec in problem.specs if spec.group and (by_group or spec.group in named)]
+    specs = [spec.name for spec in problem.specs if spec.name in named or not (by_group and spec.group)]
+    names: list[str | None] = [*dict.fromkeys(groups), *specs, None]
+    if len(names) > MOST_IN_MATRIX:
+        return input_grids(problem.replace(orders=()), every_rule=True)[layout.CHANGEOVERS.name]
+    corner = " \\ ".join(_header(layout.CHANGEOVERS)[:2])
+    rows = [[before or "*", *(hours.get((before, after)) for after in names)] for before in names]
+    return Grid([corner, *(name or "*" for name in names)], rows)

@@ -13,7 +13,14 @@ from planner.reading.text import key, plain
 _BRACKETS = re.compile(r"[(\[【〔<]([^)\]】〕>]*)[)\]】〕>]")
 _UNITS = {key(word): unit for unit, words in vocabulary.UNITS.items() for word in words.split(",")}
 _LONGEST_NAME = 80
-_NAMING = ("order", "spec", "machine", "specs")  # the columns that hold names, which have no unit
+_NAMING = (
+    "order",
+    "spec",
+    "machine",
+    "specs",
+    "group",
+    "current_spec",
+)  # the columns that hold names, which have no unit
 
 
 class Match(NamedTuple):
@@ -43,7 +50,7 @@ class Glossary:
         whole, bare = key(text), key(_BRACKETS.sub("", text))
         unit = unit_in(text)
         if unit is None and whole in self._known:
-            return Match(*self._known[whole], "min" if whole == "minutes" else None)
+            return Match(*self._known[whole], "min" if whole in ("minutes", "min", "分") else None)
         if bare in self._known:
             name, rank = self._known[bare]
             return Match(name, rank, unit) if unit else Match(name, rank + 100, "?")
@@ -58,9 +65,10 @@ class Glossary:
         return None
 
 
-def spoken(name: str) -> str:
-    """Our name for a sheet, a column or a setting, in the reader's language."""
-    return vocabulary.IN_JAPANESE.get(name, name) if language() == "ja" else name
+def spoken(name: str, sheet: str = "") -> str:
+    """Our name for a sheet, a column or a setting, in the reader's language. Some columns' depend on their sheet."""
+    names = vocabulary.IN_JAPANESE if language() == "ja" else {}
+    return names.get(f"{sheet} {name}") or names.get(name, name)
 
 
 def unit_names() -> dict[str, str]:
@@ -100,7 +108,8 @@ HOLIDAYS = Layout("Holidays", (("date",),))
 DOWNTIME = Layout("Downtime", (("machine",), ("from",), ("to",)))
 ABSENCES = Layout("Absences", (("operator",), ("from",), ("to",)))
 PROGRESS = Layout("Progress", (("order",), ("started", "finished", "expected_end")))
+CHANGEOVERS = Layout("Changeovers", (("from",), ("hours",)))  # in a matrix, the hours are its first column
 
-LAYOUTS = (ORDERS, SPECS, MACHINES, SETTINGS, SHIFTS, HOLIDAYS, DOWNTIME, ABSENCES, PROGRESS)
+LAYOUTS = (ORDERS, SPECS, MACHINES, CHANGEOVERS, SETTINGS, SHIFTS, HOLIDAYS, DOWNTIME, ABSENCES, PROGRESS)
 SHEET_NAMES = Glossary(vocabulary.SHEETS)
 SETTING_NAMES = Glossary(vocabulary.SETTINGS)

@@ -24,12 +24,30 @@ def fingerprint(problem: Problem) -> str:
         (own.name, own.spec, own.minutes, problem.due_minute(own), problem.release_minute(own))
         for own in problem.orders
     ]
-    terms = [
+    terms: list[object] = [
         (problem.start, rounded(*(getattr(problem, name) for name in limits.SETTINGS))),
         (orders, [rounded(order.material, order.priority) for order in problem.orders]),
-        [(spec.name, rounded(*dataclasses.astuple(spec)[1:])) for spec in problem.specs],
+        [(spec.name, rounded(*dataclasses.astuple(spec)[1:7])) for spec in problem.specs],
         [(machine.name, sorted(machine.specs)) for machine in problem.machines],
         [(sorted(shift.weekdays), shift.begin % DAY, shift.minutes, shift.operators) for shift in problem.shifts],
         (sorted(problem.holidays), calendar.downtime(problem), calendar.absences(problem)),
     ]
+    # Later rules count only where they are used, so that earlier exports keep their fingerprints.
+    terms += [
+        (own.name, own.group, own.is_oven, rounded(own.lot_size))
+        for own in problem.specs
+        if own.group or own.is_oven or own.lot_size
+    ]
+    terms += [
+        (
+            own.name,
+            own.current_spec,
+            [rounded(own.speeds.get(spec), own.capacities.get(spec)) for spec in sorted(own.specs)],
+        )
+        for own in problem.machines
+        if own.speeds or own.capacities or own.current_spec
+    ]
+    terms += sorted(f"{row.before} {row.after} {rounded(row.hours)}" for row in problem.changeovers)
+    terms += [rounded(problem.default_changeover_hours, problem.weight_changeovers)] * problem.allows_changeovers
+    terms += ["split"] * problem.split_orders
     return hashlib.sha256(json.dumps(terms, default=str).encode()).hexdigest()[:16]

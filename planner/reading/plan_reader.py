@@ -49,6 +49,7 @@ def read_earlier(source: reader.Source, today: Problem) -> Plan:
     }
     if len(orders) < sum(len(block.orders) for block in stored.schedule):
         raise _no_plan(reader.name_of(source))
+    orders = {own.whole: today.order_named[own.whole] if own.whole != own.name else own for own in orders.values()}
     specs = {block.spec: Spec(block.spec, Decimal(0)) for block in stored.schedule} | dict(today.spec_named)
     machines = {block.machine: Machine(block.machine, ()) for block in stored.schedule}
     machines |= {machine.name: machine for machine in today.machines}
@@ -70,8 +71,7 @@ def plan_in(sheets: Sequence[Sheet], problem: Problem) -> tuple[Plan, bool] | No
 
 def _plan_for(problem: Problem, stored: _Stored) -> Plan:
     document, finished = stored.document, stored.commitments.finished_orders
-    orders = tuple(order for order in problem.orders if order.name not in finished)
-    problem = problem.replace(orders=orders, commitments=stored.commitments)
+    problem = problem.replace(orders=problem.without_finished(finished), commitments=stored.commitments)
     plan = Plan(problem, stored.schedule, stored.method, edited=document.get("edited") is True)
     proved = {"lower_bound": "lower_bound", "unavoidable_hours": "unavoidable_tardiness_hours", "seconds": "seconds"}
     if document.get("inputs") != plan_format.fingerprint(problem):

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,13 +9,14 @@ from typing import Any, BinaryIO
 
 from planner.language.messages import _
 from planner.model.faults import Fault, InputError
-from planner.model.problem import Machine, Problem
+from planner.model.problem import Machine, Order, Problem
 from planner.reading import layout
 from planner.reading.formats import detect
 from planner.reading.hints import Hints
 from planner.reading.layout import Layout
 from planner.reading.problem import (
     calendar_tables,
+    changeover_table,
     draft_plant,
     fact_tables,
     machine_table,
@@ -27,7 +27,7 @@ from planner.reading.problem import (
 from planner.reading.sheet import Sheet
 from planner.reading.tables import closed_orders, finder, sheet_roles
 from planner.reading.tables.names import Names
-from planner.reading.tables.table import Findings, Table
+from planner.reading.tables.table import Findings, Row, Table
 
 Source = str | Path | BinaryIO
 
@@ -105,33 +105,62 @@ def _content(file: BinaryIO) -> bytes:
     return b"".join(file.read(1 << 20) for _megabyte in range(detect.MAX_MEGABYTES + 1))
 
 
-def interpret(workbooks: list[list[Sheet]], hints: Hints | None = None, draft_new_specs: bool = False) -> Reading:
-    """Where several workbooks have a table, the first one wins. A plant that is missing gets drafted."""
+def interpret(
+    workbooks: list[list[Sheet]],
+    hints: Hints | None = None,
+    draft_new_specs: bool = False,
+    settings: Mapping[str, Any] | None = None,
+) -> Reading:
+    """Where several workbooks have a table, the first one wins. A plant that is missing gets drafted.
+
+    `settings` take the place of those in the workbooks.
+    """
     findings, hints = Findings(), hints or Hints()
     sheets = sheet_roles.assign(workbooks, hints, findings)
     tables: dict[Layout, Table] = {}
     for role in filter(sheets.__contains__, [*layout.LAYOUTS[1:], layout.ORDERS]):
+        if role is layout.CHANGEOVERS:  # a matrix is found by the names in it
+            continue
         specs = tables.get(layout.SPECS)
         has_rates = specs is not None and any(row.has("hours_per_unit") for row in specs.rows)
         tables[role] = finder.find_table(sheets[role], role, hints, findings, has_rates)
     spec_names = Names(tables.get(layout.SPECS), "spec")
-    problem = _problem(tables, spec_names, findings, draft_new_specs)
-    warnings = problem.warnings if problem else tuple(findings.warnings)
-    return Reading(tables, tuple(dict.fromkeys(findings.errors)), warnings, problem, tuple(spec_names.unknown))
+    orders_alone = set(sheets) == {layout.ORDERS}
+    own_settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, ["operators"] * orders_alone)
+    problem = _problem(tables, spec_names, findings, draft_new_specs, {**own_settings, **(settings or {})})
+    if layout.CHANGEOVERS in sheets:
+        sides = changeover_table.Sides(problem.spec_named, spec_names)
+        table = tables[layout.CHANGEOVERS] = changeover_table.find_table(
+            sheets[layout.CHANGEOVERS][0], sides, hints, findings
+        )
+        problem = problem.replace(changeovers=changeover_table.read_changeovers(table, sides))
+        plant_tables.check_groups(problem.spec_named, spec_names)
+    for table in tables.values():
+        finder.report_left_out(table)
+        if table.role not in (layout.ORDERS, layout.SETTINGS):
+            plant_tables.warn_of_unused_columns(table)
+    errors, warnings = tuple(dict.fromkeys(findings.errors)), tuple(findings.warnings)
+    if errors:
+        return Reading(tables, errors, warnings, None, tuple(spec_names.unknown))
+    problem = _completed(problem.replace(warnings=warnings), tables, spec_names, orders_alone)
+    return Reading(tables, (), problem.warnings, problem)
 
 
 def _problem(
-    tables: Mapping[Layout, Table], spec_names: Names, findings: Findings, draft_new_specs: bool
-) -> Problem | None:
-    orders_alone = set(tables) == {layout.ORDERS}
-    settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, ["operators"] if orders_alone else [])
+    tables: Mapping[Layout, Table],
+    spec_names: Names,
+    findings: Findings,
+    draft_new_specs: bool,
+    settings: dict[str, Any],
+) -> Problem:
+    """Without what has errors."""
     start, book = settings["start"], tables.get(layout.ORDERS)
     if book and book.complete:
         closed_orders.leave_out(book, start)
     machine_names = Names(tables.get(layout.MACHINES), "machine")
     unit = plant_tables.material_unit(tables.get(layout.SPECS), book)
     specs = plant_tables.read_specs(spec_names, unit)
-    machines = machine_table.read_machines(machine_names, spec_names)
+    machines = machine_table.read_machines(machine_names, spec_names, unit)
     shifts = calendar_tables.read_shifts(tables.get(layout.SHIFTS))
     stops = fact_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start)
     calendar: dict[str, Any] = {
@@ -145,10 +174,8 @@ def _problem(
         "absences": fact_tables.read_absences(tables.get(layout.ABSENCES), start),
         "progress": fact_tables.read_progress(tables.get(layout.PROGRESS), start),
     }
-    for table in tables.values():
-        finder.report_left_out(table)
-        if table.role not in (layout.ORDERS, layout.SETTINGS):
-            plant_tables.warn_of_unused_columns(table)
+    orders: tuple[Order, ...] = ()
+    sized: list[tuple[Order, Row]] = []
     if book is None:
         remedy = _("Add a sheet of that name, with the columns of the template.")
         findings.errors.append(Fault(_("There is no {sheet} sheet.", sheet=layout.spoken(layout.ORDERS.name)), remedy))
@@ -157,30 +184,28 @@ def _problem(
     elif book.complete:
         spec_names.admits_new |= draft_new_specs
         order_table.drop_used_columns(book)
-        orders = order_table.read_orders(book, specs, spec_names, start, unit)
-        plant_tables.check_bounds(specs, spec_names, Counter(order.spec for order in orders))
-    if findings.errors or book is None:
-        return None
-
+        orders, sized = order_table.read_orders(book, specs, spec_names, start, unit)
     problem = Problem(
         orders,
         tuple(specs.values()),
-        tuple(
-            Machine(each.name, tuple(spec for spec in each.specs if spec in specs))
-            for own in machines.values()
-            for each in own
-        ),
+        tuple(each.only(specs) for own in machines.values() for each in own),
         **settings,
         **calendar,
-        extra_columns=order_table.extra_columns(book),
+        extra_columns=order_table.extra_columns(book) if book and orders else (),
         material_unit=unit,
-        warnings=tuple(findings.warnings),
     )
-    new_specs = set(specs) - set(spec_names.rows)
+    order_table.check_sizes(problem, sized, spec_names)
+    plant_tables.check_bounds(problem, spec_names)
+    return problem
+
+
+def _completed(problem: Problem, tables: Mapping[Layout, Table], spec_names: Names, orders_alone: bool) -> Problem:
+    """With a draft of what the plant lacks, and the doubts that remain."""
+    book, new_specs = tables[layout.ORDERS], set(problem.spec_named) - set(spec_names.rows)
     homeless = [
         spec
         for spec in problem.orders_of
-        if not problem.machines_for[spec] and (spec in new_specs or not machine_names.table)
+        if not problem.machines_for[spec] and (spec in new_specs or layout.MACHINES not in tables)
     ]
     if new_specs or homeless:
         problem = draft_plant.completed(problem, new_specs, homeless)

@@ -16,6 +16,9 @@ SHEETS = {
     "機械停止, 休止",
     "Absences": "absences, absence, leave, time off, 不在, 欠勤, 休暇, 不在予定",
     "Progress": "progress, actuals, 実績, 進捗, 作業実績, 進捗実績",
+    "Changeovers": "changeovers, changeover, changeover times, changeover matrix, setup matrix, 切替時間, 切替, "
+    "切り替え, 切り替え時間, 切替表, 品種切替, 品種切替時間, 段取り替え, 段取替え, 段取替, 段取り替え時間, "
+    "段取替え時間, 段取替時間, 段取り替え表, 段取りマトリクス, 段取りマトリックス, 切替マトリクス, 型替え, 色替え",
 }
 # What an export or the template holds besides its inputs. Earlier exports have "History", which Excel reserves.
 OUR_OTHER_SHEETS = (
@@ -91,11 +94,27 @@ COLUMNS = {
         "max_machines": "max machines, maximum machines, lambda max, λ max, 最大台数, 最大機械数, 機械数上限, 台数上限",
         "setup_hours": _SETUP,
         "maintenance_hours": _MAINTENANCE,
+        "group": "group, changeover group, setup group, spec group, family, product family, グループ, 切替グループ, "
+        "段取りグループ, 仕様グループ, 品種グループ, ファミリー",
+        "run": "run, run type, run mode, batch type, 処理方式, 加工方式, 運転方式",
+        "lot_size": "lot size, max lot size, maximum lot size, ロットサイズ, ロット量, 最大ロット, 最大ロットサイズ",
     },
     "Machines": {
         "machine": _MACHINE,
         "specs": "specs, eligible specs, specifications, can make, 対応仕様, 処理可能仕様, 加工可能仕様, "
         f"対応可能仕様, {_SPEC}",
+        "speed": "speed, speed factor, relative speed, 速度, 速度係数, 速度比, 速度倍率, スピード",
+        "capacity": "capacity, block capacity, max load, max material, 原材料上限, 容量, 最大容量, 積載量, 最大積載量",
+        "current_spec": "current spec, current specification, loaded spec, initial spec, 現在の仕様, 現在仕様, "
+        "初期仕様, 現在の品種",
+    },
+    "Changeovers": {
+        "from": "from, from spec, from group, before, previous, previous spec, 切替前, 切り替え前, 切替元, 前, 前仕様, "
+        "前の仕様, 前品種, 変更前, から",
+        "to": "to, to spec, to group, after, next, next spec, 切替後, 切り替え後, 切替先, 後, 後仕様, 次の仕様, "
+        "後品種, 次品種, 変更後, 次",
+        "hours": "hours, changeover hours, 切替時間, 切り替え時間, 段取り替え時間, 段取替え時間, 段取替時間, "
+        f"{_SETUP}, duration, time, minutes, 所要時間, 時間, min, 分",
     },
     "Settings": {
         "setting": "setting, parameter, name, key, item, 設定, 設定項目, 項目, 項目名, パラメータ, 名前",
@@ -126,12 +145,17 @@ SETTINGS = {
     "weight_machines": "weight machines, machine weight, machines weight, alpha M, α M, 機械数の重み, 機械台数の重み, "
     "機械の重み, 重み機械数, 重み機械",
     "due_time": "due time, time due, 納期時刻, 納期の時刻",
+    "default_changeover_hours": "default changeover hours, default changeover time, default changeover, "
+    "既定の切替時間, 既定切替時間, 標準切替時間, 既定の段取り替え時間, 標準段取り替え時間",
+    "weight_changeovers": "weight changeovers, changeover weight, changeovers weight, alpha C, α C, 切替回数の重み, "
+    "切替の重み, 段取り替えの重み",
+    "split_orders": "split orders, split large orders, 注文の分割, 注文分割, ロット分割",
 }
 
 # What we write for a Japanese reader. Each is among the names above, so a workbook opens in either language.
 IN_JAPANESE = {
     **{"Orders": "注文", "Specs": "仕様", "Machines": "号機", "Settings": "設定", "Shifts": "シフト"},
-    **{"Holidays": "休日", "Downtime": "停止予定", "Absences": "不在", "Progress": "実績"},
+    **{"Holidays": "休日", "Downtime": "停止予定", "Absences": "不在", "Progress": "実績", "Changeovers": "切替時間"},
     "order": "注文番号",
     "spec": "仕様",
     "material": "原材料使用量",
@@ -165,6 +189,16 @@ IN_JAPANESE = {
     "weight_blocks": "ブロック数の重み",
     "weight_machines": "機械台数の重み",
     "due_time": "納期時刻",
+    "group": "グループ",
+    "run": "処理方式",
+    "lot_size": "ロットサイズ",
+    "speed": "速度",
+    "current_spec": "現在の仕様",
+    "default_changeover_hours": "既定の切替時間",
+    "weight_changeovers": "切替回数の重み",
+    "split_orders": "注文の分割",
+    **{"sum": "合計", "longest": "最長", "yes": "はい", "no": "いいえ"},
+    **{"Changeovers from": "切替前", "Changeovers to": "切替後", "Changeovers hours": "切替時間"},
 }
 
 UNITS = {
@@ -199,5 +233,12 @@ TOTALS = (
 )
 DITTO = {"〃", "同上", "々", "″"}
 CIRCLES = {"○", "〇", "◯", "◎", "●", "o"}
-YES = {"1", "y", "yes", "true", "ok", "✓", "✔", "レ", "可", "有", *CIRCLES}
-NO = {"0", "n", "no", "false", "ng", "-", "ー", "×", "✕", "不可", "無"}
+YES = {"1", "y", "yes", "true", "ok", "✓", "✔", "レ", "可", "有", "はい", "する", "あり", *CIRCLES}
+NO = {"0", "n", "no", "false", "ng", "-", "ー", "×", "✕", "不可", "無", "いいえ", "しない", "なし"}
+RUNS = {
+    "sum": "sum, total, in turn, serial, sequential, 合計, 順次, 逐次",
+    "longest": "longest, max, oven, furnace, parallel, together, 最長, 最大, 同時, 炉, オーブン",
+}
+ANY_SPEC = {"*", "any", "all", "other", "others", "(any)", "全て", "すべて", "任意", "その他", "全仕様"}
+# The corner of a matrix, without its sign, where the earlier spec runs along the top.
+LATER_SPEC_DOWN_THE_SIDE = {"tofrom", "afterbefore", "nextprevious", "後前", "切替後切替前", "切替先切替元"}

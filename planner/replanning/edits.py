@@ -12,6 +12,7 @@ from planner.model import feasibility, limits, pin_conflicts, verifier
 from planner.model.blocks import Block
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
+from planner.model.problem import Problem
 from planner.replanning.retiming import UntimedBlock, retimed
 from planner.timing import operator_assignment
 
@@ -59,14 +60,18 @@ def _joined(plan: Plan, orders: Collection[str], beside: str) -> Plan:
             _("A block holds one spec, and these are {one} and {other}.", one=source.spec, other=target.spec)
         )
     together = sorted([*target.orders, *orders], key=lambda name: problem.due_minute(problem.order_named[name]))
-    material = sum(problem.order_named[name].material for name in together)
-    if material > (capacity := problem.spec_named[target.spec].capacity):
-        amounts = {"material": number(float(material), 9), "capacity": number(float(capacity), 9)}
-        message = _("The block would hold {material} of material, and its capacity is {capacity}.", **amounts)
-        raise _refusal(message, _("Move an order out of it first."))
+    _require_room(problem, together, target.machine, _("Move an order out of it first."))
     edited.refill(source, [name for name in source.orders if name not in orders])
     edited.refill(target, together)
     return edited.plan()
+
+
+def _require_room(problem: Problem, names: Collection[str], machine: str, remedy: str) -> None:
+    orders = [problem.order_named[name] for name in names]
+    if (material := sum(order.material for order in orders)) > (capacity := problem.capacity(orders[0].spec, machine)):
+        amounts = {"material": number(float(material), 9), "capacity": number(float(capacity), 9)}
+        message = _("The block would hold {material} of material, and its capacity is {capacity}.", **amounts)
+        raise _refusal(message, remedy)
 
 
 def _refusal(message: str, remedy: str = "") -> InputError:
@@ -122,6 +127,7 @@ class _EditedLanes:
     def add(self, machine: str, orders: tuple[str, ...], start: int, placed: bool) -> None:
         """It goes ahead of a block if it starts in that block's first half."""
         self._require_suitable(machine, self._problem.order_named[orders[0]].spec)
+        _require_room(self._problem, orders, machine, _("Choose a larger machine, or split the block."))
         if placed:
             self._require_possible_start(orders, start)
         lane = self._lanes.setdefault(machine, [])
@@ -137,7 +143,7 @@ class _EditedLanes:
             raise _refusal(_("{machine} cannot make {spec}.", machine=machine, spec=spec), remedy)
         outgoing = self._problem.commitments.outgoing
         specs = (block.spec for block in self._plan.lanes.get(machine, []) if block.orders[0] not in outgoing)
-        if (other := next(specs, spec)) != spec:
+        if (other := next(specs, spec)) != spec and not self._problem.allows_changeovers:
             message = _(
                 "{machine} makes {spec} in this plan, and a machine keeps to one spec.", machine=machine, spec=other
             )

@@ -1,51 +1,38 @@
-"""Machines that change their spec once their work under way is done.
+"""The changeovers that a plant without any must still make: once, after a machine's work under way.
 
 On a busy floor every machine has such work, so a spec that was idle yesterday might otherwise never get one.
 """
 
-import networkx as nx
-
 from planner.language.messages import _
-from planner.model import feasibility, limits, pin_conflicts
+from planner.model import feasibility, pin_conflicts
 from planner.model.faults import Fault
 from planner.model.problem import Problem
 
-_HANDOVER = 120 * limits.HORIZON_HOURS  # in minutes of waiting: one handover fewer is worth any wait
-
 
 def with_handovers(problem: Problem) -> Problem:
-    """As few as it takes for the problem to have a plan, on the machines that are free soonest."""
-    fixed = sorted(problem.commitments.fixed, key=lambda block: block.setup.start)
+    """No more than it takes for the problem to have a plan, on the machines that are free soonest."""
+    if problem.allows_changeovers:
+        return problem
+    fixed = sorted(problem.commitments.fixed, key=lambda block: block.maintenance.end)
     pinned = {claim.machine: claim.spec for claim in pin_conflicts.claims(problem.committed(fixed=()))}
     following = {block.machine: block.spec for block in fixed} | pinned
 
-    def handing_over(specs: dict[str, str]) -> Problem:
-        outgoing = (name for block in fixed if specs[block.machine] != block.spec for name in block.orders)
-        return problem.committed(outgoing=frozenset(outgoing))
+    def changing(machines: set[str]) -> Problem:
+        outgoing = (own for own in fixed if own.machine in machines or following[own.machine] != own.spec)
+        return problem.committed(outgoing=frozenset(name for block in outgoing for name in block.orders))
 
-    problem = handing_over(following)
-    if not any(feasibility.machine_shortages(problem)):
-        return problem
-    free_at = {block.machine: max(0, block.maintenance.end) for block in fixed}
-    needs = {
-        spec: problem.machine_bounds(spec)[0]
-        for spec, orders in problem.orders_of.items()
-        if any(order.name not in problem.commitments.fixed_orders for order in orders)
-    }
-    graph = nx.DiGraph()
-    graph.add_node("pool", demand=sum(needs.values()))
-    for spec, need in needs.items():
-        graph.add_node(("spec", spec), demand=-need)
-        for machine in (own for own in problem.machines_for[spec] if pinned.get(own, spec) == spec):
-            cost = 0 if following.get(machine, spec) == spec else _HANDOVER + free_at[machine]
-            graph.add_edge(("spec", spec), ("machine", machine), weight=cost)
-            graph.add_edge(("machine", machine), "pool", capacity=1)
-    try:
-        flow = nx.min_cost_flow(graph)
-    except nx.NetworkXUnfeasible:
-        return problem.committed(outgoing=problem.commitments.fixed_orders)  # so that the true cause gets named
-    chosen = {machine: spec for spec in needs for (_kind, machine), used in flow["spec", spec].items() if used}
-    return handing_over(following | chosen)
+    def needed(changed: set[str], doubtful: list[str]) -> set[str]:
+        """Those of the doubtful machines that must change too. Halving finds a few among many quickly."""
+        if not any(feasibility.machine_shortages(changing(changed))):
+            return set()
+        if len(doubtful) <= 1:
+            return set(doubtful)
+        sooner, later = doubtful[: len(doubtful) // 2], doubtful[len(doubtful) // 2 :]
+        chosen = needed(changed.union(sooner), later)
+        return chosen | needed(changed | chosen, sooner)
+
+    latest_first = dict.fromkeys(block.machine for block in reversed(fixed) if block.machine not in pinned)
+    return changing(needed(set(), list(reversed(latest_first))))
 
 
 def warnings(problem: Problem) -> list[Fault]:

@@ -38,14 +38,28 @@ def _heeded(earlier: Plan) -> list[Progress]:
     return [fact for fact in earlier.problem.commitments.heeded if isinstance(fact, Progress)]
 
 
+def _blocks_by_name(plan: Plan) -> dict[str, list[Block]]:
+    """By time. An order that is cut starts with its first lot, and all its lots are over when it is."""
+    blocks = defaultdict(list)
+    for block in sorted(plan.schedule, key=lambda own: own.run_end):
+        for name in {*block.orders, *(plan.problem.order_named[own].whole for own in block.orders)}:
+            blocks[name].append(block)
+    return blocks
+
+
 def new_reports(earlier: Plan, problem: Problem, now: int) -> dict[Block, Report]:
     """The times that the earlier plan knew of are part of it already, and may be about a block that is no more."""
     known = {(row.order, name, getattr(row, name)) for row in _heeded(earlier) for name in _TIMES}
     times: dict[Block, dict[str, list[int]]] = defaultdict(lambda: {name: [] for name in _TIMES})
+    blocks_of, over = _blocks_by_name(earlier), dict[Block, int]()
     for row in problem.progress:
-        for name in _TIMES if row.order in earlier.block_of else ():
+        for name in _TIMES if (blocks := blocks_of.get(row.order, [])) else ():
             if (moment := getattr(row, name)) and (row.order, name, moment) not in known:
-                times[earlier.block_of[row.order]][name].append(problem.minute_at(moment))
+                times[blocks[0 if name == "started" else -1]][name].append(minute := problem.minute_at(moment))
+                if name == "finished" and minute <= now:
+                    over |= {block: min(block.run_end, minute) for block in blocks[:-1]}
+    for block, minute in over.items():
+        times[block]["finished"] = times[block]["finished"] or [minute]
     return {
         block: Report(
             min(own["started"], default=None),
@@ -59,6 +73,6 @@ def new_reports(earlier: Plan, problem: Problem, now: int) -> dict[Block, Report
 def stray_reports(earlier: Plan, problem: Problem) -> Iterator[Fault]:
     seen = earlier.problem.commitments.finished_orders.union(row.order for row in _heeded(earlier))
     for name in dict.fromkeys(row.order for row in problem.progress):
-        if name not in earlier.block_of and name not in seen:
+        if name not in earlier.block_of and name not in earlier.last_lot and name not in seen:
             message = _("Progress is recorded for {order}, which the last plan does not hold.", order=name)
             yield Fault(message, _("Check its name. If it is finished, take it out of the orders."))

@@ -34,6 +34,7 @@ class Projection:
         self.warnings = list(stray_reports(earlier, problem))
         self._problem, self._now, self._frozen_until = problem, now, frozen_until
         self._timetable, self._reports = Timetable(problem), new_reports(earlier, problem, now)
+        self._spec_on = dict(earlier.problem.current_specs)
         unmaintained = earlier.problem.commitments.unmaintained
         self._reports |= {block: Report(block.setup.start, block.run_end, True) for block in unmaintained}
         self._breakdowns: dict[str, list[calendar.Span]] = defaultdict(list)
@@ -106,10 +107,11 @@ class Projection:
         orders = [order for name in planned.orders if (order := problem.order_named.get(name)) and order.spec == spec]
         if not orders or planned.machine not in problem.machines_for[spec]:
             return None
-        if sum(order.material for order in orders) > problem.spec_named[spec].capacity:
+        if sum(order.material for order in orders) > problem.capacity(spec, planned.machine):
             return None
         start = max(start, *map(problem.release_minute, orders))
-        setup_end, end = engine.ends(start, *durations(problem, orders)[:2])
+        minutes = durations(problem, orders, planned.machine, self._spec_on.get(planned.machine))
+        setup_end, end = engine.ends(start, minutes.setup, minutes.run)
         setup, names = Task(start, setup_end, planned.setup.operator), tuple(order.name for order in orders)
         return Block(planned.machine, spec, names, setup, setup.end, end, planned.maintenance)
 
@@ -126,6 +128,7 @@ class Projection:
             self.cut_short.update(block.orders)
             return min(stop[1], self._now)
         self._timetable.book(block.setup)
+        self._spec_on[block.machine] = block.spec
         usual = planned.maintenance
         start = block.run_end if block.run_end < planned.run_end else max(block.run_end, usual.start)
         yield start

@@ -7,7 +7,7 @@ from typing import TypeVar
 from planner.model.blocks import Block
 from planner.model.facts import Downtime
 from planner.model.plan import Plan
-from planner.model.problem import Machine, Problem
+from planner.model.problem import Problem
 
 Kind = TypeVar("Kind")
 
@@ -23,10 +23,11 @@ class Renaming:
     def suits(self, problem: Problem) -> bool:
         """Whether the new names are free."""
         taken = {machine.name for machine in problem.machines}
-        return taken.isdisjoint(self.machines.values()) and problem.spec_named.keys().isdisjoint(self.specs.values())
+        specs = {name for spec in problem.specs for name in (spec.name, spec.group)}
+        return taken.isdisjoint(self.machines.values()) and specs.isdisjoint(self.specs.values())
 
     def problem(self, problem: Problem) -> Problem:
-        own = problem.commitments
+        own, specs = problem.commitments, {name: self._spec(name) for name in problem.spec_named}
         commitments = replace(
             own,
             fixed=self._blocks(own.fixed),
@@ -41,8 +42,11 @@ class Renaming:
             orders=tuple(replace(order, spec=self._spec(order.spec)) for order in problem.orders),
             specs=tuple(replace(spec, name=self._spec(spec.name)) for spec in problem.specs),
             machines=tuple(
-                Machine(self._machine(machine.name), tuple(map(self._spec, machine.specs)))
-                for machine in problem.machines
+                replace(machine.renamed(specs), name=self._machine(machine.name)) for machine in problem.machines
+            ),
+            changeovers=tuple(
+                replace(row, before=row.before and self._spec(row.before), after=row.after and self._spec(row.after))
+                for row in problem.changeovers
             ),
             downtime=self.facts(problem.downtime),
             commitments=commitments,

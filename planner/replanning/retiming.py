@@ -20,7 +20,7 @@ class UntimedBlock(NamedTuple):
     setup_turn: int  # operators serve tasks in the order of their turns
     maintenance_turn: int
     not_before: int = 0
-    held: Block | None = None  # it stays exactly like this
+    held: Block | None = None  # it stays like this, but for its changeover
 
 
 def interleave(lanes: Iterable[Lane]) -> None:
@@ -34,11 +34,12 @@ def interleave(lanes: Iterable[Lane]) -> None:
 
 
 def timed(
-    problem: Problem, timetable: Timetable, machine: str, load: UntimedBlock, ready: int
+    problem: Problem, timetable: Timetable, machine: str, load: UntimedBlock, ready: int, before: str | None
 ) -> Generator[int, None, Block]:
-    """A lane's steps for one block, which starts as early as it can."""
+    """A lane's steps for one block, which starts as early as it can behind one of the spec `before`."""
     orders = [problem.order_named[name] for name in load.orders]
-    minutes, ready = durations(problem, orders), max(ready, load.not_before, *map(problem.release_minute, orders))
+    minutes = durations(problem, orders, machine, before)
+    ready = max(ready, load.not_before, *map(problem.release_minute, orders))
     yield max(ready, load.setup_turn)
     setup, run_end = timetable.earliest(machine, ready, minutes.setup, minutes.run)
     timetable.book(setup)
@@ -50,18 +51,36 @@ def timed(
 def retimed(problem: Problem, loads: Mapping[str, list[UntimedBlock]]) -> list[Block]:
     """The loads of each machine, after the work under way. They have no operators yet."""
     commitments, timetable, blocks = problem.commitments, Timetable(problem), list[Block]()
-    ready = dict.fromkeys(loads, commitments.now)
-    for block in commitments.underway:
+    ready, spec_on = dict.fromkeys(loads, commitments.now), dict(problem.current_specs)
+    for block in sorted(commitments.underway, key=lambda own: own.run_end):
         ready[block.machine] = max(ready.get(block.machine, 0), block.maintenance.end)
-    for block in (*commitments.underway, *(load.held for own in loads.values() for load in own if load.held)):
+        spec_on[block.machine] = block.spec
+    before: dict[tuple[str, ...], str | None] = {}
+    for machine, own in loads.items():
+        for load in own:
+            before[load.orders], spec_on[machine] = spec_on[machine], problem.order_named[load.orders[0]].spec
+    held = {load.orders: load.held for own in loads.values() for load in own if load.held}
+    altered = [
+        block
+        for orders, block in held.items()
+        if block.setup.end - block.setup.start
+        != problem.setup_minutes(block.spec) + problem.changeover_minutes(before[orders], block.spec)
+    ]
+    for block in (*commitments.underway, *(own for own in held.values() if own not in altered)):
         for task in block.tasks:
             timetable.book(dataclasses.replace(task, start=max(task.start, commitments.now)))
 
+    def hold(block: Block) -> Lane:
+        load, start = UntimedBlock(block.orders, 0, 0), block.setup.start
+        held[block.orders] = yield from timed(problem, timetable, block.machine, load, start, before[block.orders])
+
     def lane(machine: str) -> Lane:
         for load in loads[machine]:
-            block = load.held or (yield from timed(problem, timetable, machine, load, ready[machine]))
+            steps = timed(problem, timetable, machine, load, ready[machine], before[load.orders])
+            block = held.get(load.orders) or (yield from steps)
             ready[machine] = max(ready[machine], block.maintenance.end)
             blocks.append(block)
 
+    interleave(map(hold, altered))
     interleave(map(lane, loads))
     return blocks

@@ -36,12 +36,15 @@ def continued(
     limits.require("freeze_hours", freeze_hours, FREEZE_HOURS)
     limits.require("stability", stability, limits.WEIGHT)
     earlier, minute = earlier.starting(today.start), today.minute_of_now(now)
-    before = earlier.problem.commitments
+    before, today = earlier.problem.commitments, today.committed(history=())  # which would hide finished lots
     if minute < before.now:
         message = _("The last plan was made for {time:%Y-%m-%d %H:%M}.", time=today.time_at(before.now))
         raise InputError([Fault(message, _("Give that time as now, or a later one."))])
     projection = Projection(earlier, today, minute, minute + minutes_up(freeze_hours))
     ended = {block for block in projection.fixed if ended_are_finished and block.run_end <= minute}
+    if today.allows_changeovers:  # a machine is on its last block's spec, so no open one may stand before that
+        finished_at = {own.machine: own.run_end for own in sorted(projection.finished, key=lambda own: own.run_end)}
+        ended |= {block for block in projection.fixed if block.run_end < finished_at.get(block.machine, block.run_end)}
     history = [block for block in before.history if block not in before.unmaintained]
     history += [*projection.finished, *ended]
     # An order that is still in the book must be remembered, or it would be made again.
@@ -50,7 +53,6 @@ def continued(
         for block in sorted(history, key=lambda block: (block.run_end, block.machine))
         if block.run_end > minute - HISTORY_DAYS * DAY or not today.order_named.keys().isdisjoint(block.orders)
     ]
-    finished = {name for block in history for name in block.orders}
     commitments = Commitments(
         now=minute,
         fixed=tuple(block for block in projection.fixed if block not in ended),
@@ -61,11 +63,10 @@ def continued(
         heeded=(*today.downtime, *today.progress),
         cut_short=frozenset(projection.cut_short),
     )
-    orders = tuple(order for order in today.orders if order.name not in finished)
-    problem = today.replace(orders=orders, commitments=commitments)
+    problem = today.replace(orders=today.without_finished(commitments.finished_orders), commitments=commitments)
     overtaken = list(_overtaken_pins(problem))
     warnings = [*today.warnings, *projection.warnings, *_still_listed(today, before), *_dropped(earlier, problem)]
-    warnings += _unknown_machines(commitments, problem)
+    warnings += [*_recut(earlier, today, commitments), *_unknown_machines(commitments, problem)]
     warnings += [Fault(_("Events have overtaken {pin}, so it is removed.", pin=pin_of(block))) for block in overtaken]
     kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
     problem = handovers.with_handovers(problem.committed(pinned_blocks=kept))
@@ -82,7 +83,8 @@ def _overtaken_pins(problem: Problem) -> Iterator[Block]:
 
 
 def _still_listed(today: Problem, before: Commitments) -> Iterator[Fault]:
-    if names := [name for name in today.order_named if name in before.finished_orders]:
+    open_orders = {order.name for order in today.without_finished(before.finished_orders)}
+    if names := [order.name for order in today.orders if order.name not in open_orders]:
         message = ngettext(
             "{n} order was finished earlier, and is left out: {orders}.",
             "{n} orders were finished earlier, and are left out: {orders}.",
@@ -95,7 +97,8 @@ def _still_listed(today: Problem, before: Commitments) -> Iterator[Fault]:
 def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
     """Most are cancelled, but a rush order that was accepted here may not have reached the export yet."""
     accounted_for = {*problem.order_named, *problem.commitments.finished_orders}
-    if names := [name for name in earlier.problem.order_named if name not in accounted_for]:
+    lost = (lot.whole for lot in earlier.problem.lots if accounted_for.isdisjoint((lot.name, lot.whole)))
+    if names := list(dict.fromkeys(lost)):
         message = ngettext(
             "{n} order is not made, and no longer listed, so it is dropped: {orders}.",
             "{n} orders are not made, and no longer listed, so they are dropped: {orders}.",
@@ -103,6 +106,19 @@ def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
             orders=listing(names),
         )
         yield Fault(message, _("If one is still wanted, such as a rush order, add it to today's orders."))
+
+
+def _recut(earlier: Plan, today: Problem, commitments: Commitments) -> Iterator[Fault]:
+    """An export may show what is still open of an order, and its lots would then take the names of those made."""
+    begun = {name.rpartition("/")[0] for name in (*commitments.finished_orders, *commitments.fixed_orders)}
+    gone = (name.rpartition("/") for name in earlier.block_of if name not in today.order_named)
+    shrunk = (whole for whole, _slash, number in gone if number.isdigit() and whole in begun)
+    if names := [name for name in dict.fromkeys(shrunk) if name in today.whole_names]:
+        message = _(
+            "These orders have fewer lots than before, and some of their lots have begun: {orders}.",
+            orders=listing(names),
+        )
+        yield Fault(message, _("Give each order's whole quantity, with what is already made."))
 
 
 def _unknown_machines(commitments: Commitments, problem: Problem) -> list[Fault]:

@@ -72,13 +72,14 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> t
 
 
 def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iterator[_Step]:
-    tasks, steps = labels.tasks(), list[_Step]()
+    steps = list[_Step]()
     for block in (*plan.schedule, *operator_assignment.last_maintenances(plan)):
         if block.setup.start < until and block.maintenance.end > since:
             about = (block.spec, ", ".join(block.orders))
+            names = (setup_name(plan, block), labels.tasks()["maintenance"])
             steps += [
-                _Step(task.start, task.end, block.machine, tasks[kind], task.operator, *about)
-                for kind, task in zip(tasks, block.tasks, strict=True)
+                _Step(task.start, task.end, block.machine, name, task.operator, *about)
+                for name, task in zip(names, block.tasks, strict=True)
             ]
             contents = _contents(plan, block, notes)
             steps.append(_Step(block.run_start, block.run_end, block.machine, _("Run"), None, block.spec, contents))
@@ -87,16 +88,22 @@ def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iter
     return (step for step in steps if max(step.begin, since) < min(step.end, until))
 
 
+def setup_name(plan: Plan, block: Block) -> str:
+    before = plan.changed_from.get(block)
+    return _("Set-up, changing over from {spec}", spec=before) if before else labels.tasks()["setup"]
+
+
 def _contents(plan: Plan, block: Block, notes: Mapping[str, str]) -> str:
     """A line for each order, in the order of the run."""
     problem, lines = plan.problem, []
+    speed = problem.machine_named[block.machine].speeds.get(block.spec, 1)
     for name in block.orders:
         line = name
         if order := problem.order_named.get(name):
             material = f"{number(float(order.material), 9)} {problem.material_unit or ''}".strip()
-            facts = {"material": material, "hours": number(order.hours), "due": problem.due_at(order)}
+            facts = {"material": material, "hours": number(order.hours / speed), "due": problem.due_at(order)}
             line = _("{order}: material {material}, {hours} h, due {due:%m-%d %H:%M}", order=name, **facts)
-        lines.append(line + " ▲" * (name in plan.late_minutes))
+        lines.append(line + " ▲" * (name in plan.late_lots))
         if note := notes.get(name):
             lines.append(f"└ {note}")
     return "\n".join(lines)

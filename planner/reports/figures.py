@@ -18,17 +18,25 @@ class Figure(NamedTuple):
         return number(self.value)
 
 
-def figures(plan: Plan | HeuristicTrace) -> list[Figure]:
-    """Lower is better in each."""
-    return [
+def figures(plan: Plan | HeuristicTrace, changeovers: bool = False) -> list[Figure]:
+    """Lower is better in each. Changeovers are among them if asked for, or where the plant has any."""
+    found = [
         Figure(_("Late orders"), plan.late_orders, _("Orders whose block ends after their due time.")),
         Figure(_("Tardiness (h)"), plan.tardiness_hours, _("The hours by which orders are late, added up.")),
         Figure(pgettext("count", "Blocks"), plan.blocks, _("Fewer blocks waste less material.")),
         Figure(
             pgettext("count", "Machines"), plan.machines, _("Machines in use. Those left free can take rush orders.")
         ),
-        Figure(_("Objective"), plan.objective, _("The weighted sum of tardiness, blocks and machines.")),
     ]
+    if isinstance(plan, Plan) and (changeovers or plan.problem.allows_changeovers):
+        return [
+            *found,
+            Figure(_("Changeovers"), plan.changeovers, _("Times that a machine changes from one spec to another.")),
+            Figure(
+                _("Objective"), plan.objective, _("The weighted sum of tardiness, blocks, machines and changeovers.")
+            ),
+        ]
+    return [*found, Figure(_("Objective"), plan.objective, _("The weighted sum of tardiness, blocks and machines."))]
 
 
 def summary(plan: Plan) -> str:

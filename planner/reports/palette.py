@@ -1,18 +1,23 @@
 """Colours, shared by the charts and the export.
 
 The spec colours are Paul Tol's "light" scheme, which colour-blind readers can tell apart. It is made for dark labels
-on top, and stands out from light and dark pages alike. Colour is never the only sign: rows carry their spec's name.
+on top, and stands out from light and dark pages alike. Further specs get colours as light, each far in hue from the
+one before it. Colour is never the only sign: rows or campaigns carry their spec's name.
 """
+
+import colorsys
 
 from planner.model.problem import Problem
 
 _SPECS = ("#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#EE8866", "#AAAA00")
+_GOLDEN_TURN = 0.381966
 INK = "#1B2430"
 NEUTRAL = "#737986"  # text that can be read on a light page and on a dark one
 ACCENT = "#2563A8"
 LATE = "#D1262F"
 LATE_TINT = "#FDE3E3"
 SETUP = "#51607A"
+CHANGEOVER = "#6B3FA0"
 MAINTENANCE = "#B9C2D0"
 OFF_DUTY = "#ECEEF1"
 WAITING = "#E08A00"
@@ -31,8 +36,18 @@ CAUSES = {
     "downtime": DOWNTIME,
     "other_orders": "#1B9E77",
     "held": "#999933",
+    "changeover": CHANGEOVER,
+    "speed": "#44AACC",
 }
 
 
 def spec_colours(problem: Problem) -> dict[str, str]:
-    return {spec.name: _SPECS[index % len(_SPECS)] for index, spec in enumerate(problem.specs)}
+    return {spec.name: _spec_colour(index) for index, spec in enumerate(problem.specs)}
+
+
+def _spec_colour(index: int) -> str:
+    if index < len(_SPECS):
+        return _SPECS[index]
+    lightness, saturation = ((0.84, 0.75), (0.7, 0.4), (0.76, 0.9))[index % 3]
+    parts = colorsys.hls_to_rgb(index * _GOLDEN_TURN % 1, lightness, saturation)
+    return "#" + "".join(f"{round(255 * part):02X}" for part in parts)

@@ -20,6 +20,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "late_orders": plan.late_orders,
         "blocks": plan.blocks,
         "machines": plan.machines,
+        **({"changeovers": plan.changeovers} if plan.problem.allows_changeovers else {}),
         "lower_bound": None if plan.lower_bound is None else tidy(plan.lower_bound),
         "unavoidable_tardiness_hours": tidy(plan.unavoidable_hours),
         "seconds": round(plan.seconds, 3),

@@ -13,11 +13,14 @@ ORDER_COLUMNS = ["order", "spec", "machine", "block", "completion", "due", "tard
 
 
 def orders(plan: Plan) -> pd.DataFrame:
-    """A row for each order, in the order book's own order, with the user's columns last. Tardiness is in hours."""
+    """A row for each order, in the order book's own order, with the user's columns last. Tardiness is in hours.
+
+    An order that is cut stands with the block of its last lot.
+    """
     problem = plan.problem
     rows = []
     for order in problem.orders:
-        number, block = plan.block_numbers[order.name], plan.block_of[order.name]
+        number, block = plan.block_numbers[plan.last_lot[order.name]], plan.last_block(order.name)
         timing = (block.run_end, problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
         size = (float(order.material), order.hours)
         rows.append((order.name, order.spec, block.machine, number, *timing, order.priority, *size, *order.extras))
@@ -31,13 +34,17 @@ def blocks(plan: Plan) -> pd.DataFrame:
     problem, rows = plan.problem, []
     for number, block in enumerate(plan.schedule, 1):
         material = sum(problem.order_named[name].material for name in block.orders)
-        fill = float(material / problem.spec_named[block.spec].capacity)
-        late = sum(name in plan.late_minutes for name in block.orders)
+        fill = float(material / problem.capacity(block.spec, block.machine))
+        late = sum(name in plan.late_lots for name in block.orders)
         times = (block.setup.start, block.run_start, block.run_end, block.maintenance.start, block.maintenance.end)
         rows.append((number, block.machine, block.spec, *times, float(material), fill, late, ", ".join(block.orders)))
     moments = ["setup_start", "run_start", "run_end", "maintenance_start", "maintenance_end"]
     columns = ["block", "machine", "spec", *moments, "material", "fill", "late_orders", "orders"]
-    return _dated(pd.DataFrame(rows, columns=columns), problem, moments)
+    frame = _dated(pd.DataFrame(rows, columns=columns), problem, moments)
+    if problem.allows_changeovers:
+        frame.insert(3, "changed_from", [plan.changed_from.get(block, "") for block in plan.schedule])
+        frame.insert(4, "changeover_hours", [plan.changeover_minutes(block) / 60 for block in plan.schedule])
+    return frame
 
 
 def tasks(plan: Plan) -> pd.DataFrame:

@@ -11,24 +11,38 @@ def block_specs(plant: Plant, draft: Draft) -> np.ndarray:
     return np.asarray(plant.orders["spec"][draft.members[draft.blocks["first"]]])
 
 
+def ends_by_order(plant: Plant, draft: Draft) -> np.ndarray:
+    """Zero for those that the draft does not hold."""
+    ends = np.zeros(len(plant.orders), np.int64)
+    ends[draft.members] = np.repeat(draft.blocks["run_end"], draft.blocks["stop"] - draft.blocks["first"])
+    return ends
+
+
 def ticks_late(plant: Plant, draft: Draft) -> np.ndarray:
-    """For each of the draft's members."""
-    ends = np.repeat(draft.blocks["run_end"], draft.blocks["stop"] - draft.blocks["first"])
-    return np.asarray((ends - plant.orders["due"][draft.members]).clip(0))
+    """By order. Each lot is as late as the last of its order."""
+    late = np.zeros(len(plant.orders))
+    late[draft.members] = (ends_by_order(plant, draft) - plant.orders["due"])[draft.members].clip(0)
+    if plant.has_lots:
+        np.maximum.at(late, plant.orders["first_lot"], late.copy())
+        return np.asarray(late[plant.orders["first_lot"]])
+    return late
 
 
 def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
     """Each spec's part of the objective, and of the cost of move penalties."""
-    blocks = draft.blocks
-    tardiness = np.add.reduceat(plant.orders["weight"][draft.members] * ticks_late(plant, draft), blocks["first"])
+    blocks, specs = draft.blocks, block_specs(plant, draft)
     opens_lane = np.diff(blocks["machine"], prepend=-1) != 0
-    costs = tardiness + plant.block_cost + plant.machine_cost * opens_lane
+    before = np.where(opens_lane, plant.current_specs[blocks["machine"]], np.roll(specs, 1))
+    changes_over = (before != specs) & (before >= 0)
+    costs = plant.block_cost + plant.machine_cost * opens_lane + plant.changeover_cost * changes_over
     if plant.has_move_penalties:
-        orders, sizes = plant.orders[draft.members], blocks["stop"] - blocks["first"]
-        move_penalties = np.where(np.repeat(blocks["machine"], sizes) == orders["home"], 0, orders["away"])
-        move_penalties[np.repeat(draft.blocks["run_end"], sizes) > orders["deadline"]] = np.inf
+        orders, own = plant.orders[draft.members], np.repeat(blocks, blocks["stop"] - blocks["first"])
+        move_penalties = np.where(own["machine"] == orders["home"], 0, orders["away"])
+        move_penalties[own["run_end"] > orders["deadline"]] = np.inf
+        move_penalties[(orders["pinned"] > 0) & (own["setup_start"] > orders["release"])] = np.inf
         costs += np.add.reduceat(move_penalties, blocks["first"])
-    return np.bincount(block_specs(plant, draft), costs, len(plant.specs))
+    tardiness = np.bincount(plant.orders["spec"], plant.orders["weight"] * ticks_late(plant, draft), len(plant.specs))
+    return np.asarray(np.bincount(specs, costs, len(plant.specs)) + tardiness)
 
 
 def cost(plant: Plant, draft: Draft) -> float:
@@ -45,9 +59,9 @@ def operators_needed(draft: Draft, horizon: int) -> np.ndarray:
     return change.cumsum()[:horizon].astype(np.int16)
 
 
-def part(plant: Plant, draft: Draft, specs: np.ndarray) -> Draft:
-    chosen, sizes = np.isin(block_specs(plant, draft), specs), draft.blocks["stop"] - draft.blocks["first"]
-    return _packed(draft.blocks[chosen], draft.members[np.repeat(chosen, sizes)])
+def part(draft: Draft, chosen: np.ndarray) -> Draft:
+    """`chosen` marks the blocks."""
+    return _packed(draft.blocks[chosen], draft.members[np.repeat(chosen, draft.blocks["stop"] - draft.blocks["first"])])
 
 
 def joined(drafts: Sequence[Draft]) -> Draft:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from functools import cache
 
 from planner.model import feasibility
+from planner.model.faults import InputError
 from planner.model.plan import Plan
 from planner.model.problem import Machine, Order, Problem, Spec
 from planner.solvers import drafts, warm_start
@@ -21,15 +22,15 @@ from planner.solvers.search import driver
 def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | None = None) -> Plan:
     """The best plan that the method finds, verified. `initial` may be a plan for an earlier form of the problem."""
     feasibility.require_possible(problem)
-    options.require_size(len(problem.orders))
-    if not problem.orders:
+    options.require_size(len(problem.lots))
+    if not problem.lots:
         return Plan(problem, (), options.method, lower_bound=0.0)
     compile_kernels(monitor, "paper")
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import
     began = time.perf_counter()
     incumbent = Incumbent(Instance(problem), options.method, monitor, began)
-    _first_plans(incumbent, initial if options.method != "paper" else None)
+    _first_plans(incumbent, initial, goes_on=options.method != "paper")
     first = incumbent.draft
     bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
     incumbent.unavoidable_hours = bounds.unavoidable_hours
@@ -47,15 +48,21 @@ def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | 
     return incumbent.result()
 
 
-def _first_plans(incumbent: Incumbent, initial: Plan | None) -> None:
+def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> None:
     instance, whole = incumbent.instance, incumbent.instance.remaining.whole
     draft, incumbent.heuristic_trace = heuristic.solve(instance, incumbent.monitor)
     if whole.commitments:
-        draft = warm_start.with_pins(instance, draft)
-        incumbent.heuristic_trace = heuristic.restated(incumbent.heuristic_trace, instance, draft)
+        try:
+            draft = warm_start.with_pins(instance, draft)
+        except InputError:  # a pinned block may need the one before it, which spares it a changeover
+            if not (initial and whole.allows_changeovers):
+                raise
+            draft = warm_start.retimed_in_order(instance, initial.starting(whole.start).schedule)
+        trace = incumbent.heuristic_trace
+        incumbent.heuristic_trace = trace and heuristic.restated(trace, instance, draft)
     known = initial and sum(name in whole.order_named for name in initial.block_of)
     earlier = []
-    if initial and known and (2 * known >= len(instance.orders) or whole.commitments.homes):
+    if goes_on and initial and known and (2 * known >= len(instance.orders) or whole.commitments.homes):
         # Work under way is tied to the calendar; a plan without any moves with its start.
         schedule = initial.starting(whole.start).schedule if whole.commitments else initial.schedule
         earlier = warm_start.starting_drafts(instance, schedule)

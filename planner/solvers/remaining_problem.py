@@ -1,48 +1,52 @@
 """The part of a problem that is still open, restated so that the solvers need to know little of commitments.
 
 Fixed blocks leave the problem: their machines are down until they are over, and their operators are booked. Each such
-machine keeps a *placeholder* order, which it runs in a *lead-in* before now. So the machine stays paid for, counts
-towards its spec's λ, and can take no other spec. A pinned block becomes one order that fills a block and has no time
-to spare. What is left for the solvers is a `MovePenalty` on some orders.
+machine keeps a *placeholder* order for each of their specs, which it runs in a *lead-in* before now. So the machine
+stays paid for, counts towards λ, and is on its spec. A pinned block becomes one order that fills a block and must start
+at its release. What is left for the solvers is a `MovePenalty` on some orders.
 """
 
 import dataclasses
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from typing import NamedTuple
 
-from planner.model import calendar, pin_conflicts
+from planner.model import calendar, limits, pin_conflicts
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.facts import Downtime
+from planner.model.objective import objective
 from planner.model.plan import Plan
-from planner.model.problem import Machine, Order, Problem
+from planner.model.problem import Order, Problem
 from planner.timing import engine
-from planner.timing.timetable import durations
+from planner.timing.timetable import Durations, durations
+
+_NOTHING = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
 
 
 class MovePenalty(NamedTuple):
     home: str
     away: float  # the cost of any other machine
-    deadline: float = math.inf  # the minute by which the order must be complete
+    pinned: bool = False  # it must start at its release
 
 
 class RemainingProblem:
     def __init__(self, whole: Problem) -> None:
         self.whole = self.problem = whole
         commitments = whole.commitments
-        self._last_fixed = {block.machine: block for block in sorted(commitments.binding, key=lambda own: own.run_end)}
-        self._placeholder_run = math.gcd(*(order.minutes for order in whole.orders))
-        specs = {block.spec for block in commitments.binding}
-        changeovers = [whole.setup_minutes(spec) + whole.maintenance_minutes(spec) for spec in specs]
-        self.lead_in = max(changeovers) + self._placeholder_run if specs else 0
-        self._origin = commitments.now - self.lead_in  # our minute 0, on the whole problem's clock
-        self.placeholders = {block.orders[0]: block for block in self._last_fixed.values()}
+        fixed = sorted(commitments.binding, key=lambda own: own.run_end)
+        last = sorted({(own.machine, own.spec): own for own in fixed}.values(), key=lambda own: own.run_end)
+        self.placeholders = {block.orders[0]: block for block in last}
+        self._placeholder_run = math.gcd(*(order.minutes for order in whole.lots))
+        self._lead_blocks = list(self._lead_in())
+        self.lead_in = max((block.maintenance.end for block in self._lead_blocks), default=0)
+        self.origin = commitments.now - self.lead_in  # our minute 0, on the whole problem's clock
         self.pinned = {block.orders[0]: block for block in commitments.pinned_blocks}
         self._settled = commitments.fixed_orders | commitments.pinned_block_orders
         self.booked = [
-            (max(task.start, commitments.now) - self._origin, task.end - self._origin)
+            (max(task.start, commitments.now) - self.origin, task.end - self.origin)
             for block in commitments.underway
             for task in block.tasks
             if task.end > max(task.start, commitments.now)
@@ -59,35 +63,49 @@ class RemainingProblem:
 
     def _restated(self) -> Problem:
         whole, now = self.whole, self.whole.commitments.now
+        stand_ins, settled_ends = self._stand_ins(), defaultdict[str, float](lambda: -math.inf)
+        for block in (*whole.commitments.fixed, *self.restored(stand_ins)):
+            for order in map(whole.order_named.__getitem__, block.orders):
+                settled_ends[order.whole] = max(settled_ends[order.whole], block.run_end)
         orders = [
             dataclasses.replace(
                 order,
-                due=(whole.due_minute(order) - self._origin) / 60,
-                release=(max(now, whole.release_minute(order)) - self._origin) / 60,
+                # A lot adds to its order's tardiness only once it ends after the settled ones.
+                due=(max(whole.due_minute(order), settled_ends[order.whole]) - self.origin) / 60,
+                release=(max(now, whole.release_minute(order)) - self.origin) / 60,
             )
-            for order in whole.orders
+            for order in whole.lots
             if order.name not in self._settled
         ]
-        for block in self._stand_ins():
-            capacity, hours = whole.spec_named[block.spec].capacity, (block.run_end - block.run_start) / 60
-            orders.append(
-                Order(
-                    block.orders[0], block.spec, capacity, hours, due=block.run_end / 60, release=block.setup.start / 60
-                )
-            )
-            self.move_penalties[block.orders[0]] = MovePenalty(block.machine, math.inf, block.run_end)
-        held, used = {}, defaultdict[str, set[str]](set)
-        for claim in pin_conflicts.claims(whole):
-            held[claim.machine] = (claim.spec,)
-            used[claim.spec] |= {claim.machine} if claim.uses else set()
+        able, used = pin_conflicts.open_machines(whole), pin_conflicts.machines_in_use(whole)
+        makes = {(machine, spec) for spec in able for machine in (*able[spec], *used[spec])}
         fewest = {spec: max(whole.machine_bounds(spec)[0], len(used[spec])) for spec in whole.orders_of}
+        # A machine that is kept for another spec has room for its placeholder alone.
+        barred = {(machine, spec) for spec in able for machine in used[spec].difference(able[spec])}
+        begun = {block.machine for block in self._lead_blocks}
+        machines = [
+            dataclasses.replace(
+                own,
+                specs=tuple(spec for spec in own.specs if (own.name, spec) in makes),
+                capacities={**own.capacities, **{spec: _NOTHING for spec in own.specs if (own.name, spec) in barred}},
+                current_spec=None if own.name in begun else whole.current_specs[own.name],
+            )
+            for own in whole.machines
+        ]
+        for block in stand_ins:
+            room = _NOTHING if (block.machine, block.spec) in barred else whole.capacity(block.spec, block.machine)
+            orders.append(self._stand_in_order(block, room))
+            self.move_penalties[block.orders[0]] = MovePenalty(block.machine, math.inf, pinned=True)
         stops = [(machine, *span) for machine, spans in calendar.downtime(whole).items() for span in spans]
         stops += [(block.machine, now, block.maintenance.end) for block in whole.commitments.underway]
         return whole.replace(
-            start=whole.time_at(self._origin),
+            start=whole.time_at(self.origin),
             orders=tuple(orders),
-            specs=tuple(dataclasses.replace(spec, min_machines=fewest.get(spec.name)) for spec in whole.specs),
-            machines=tuple(Machine(each.name, held.get(each.name, each.specs)) for each in whole.machines),
+            specs=tuple(
+                dataclasses.replace(own, min_machines=fewest.get(own.name), lot_size=None) for own in whole.specs
+            ),
+            split_orders=False,
+            machines=tuple(machines),
             downtime=tuple(
                 Downtime(machine, whole.time_at(max(begin, now)), whole.time_at(end))
                 for machine, begin, end in stops
@@ -96,42 +114,63 @@ class RemainingProblem:
             commitments=Commitments(),
         )
 
-    def _stand_ins(self) -> Iterator[Block]:
-        """The placeholders and the pinned blocks, as the solvers see them."""
-        whole = self.whole
-        for name, block in (self.placeholders | self.pinned).items():
-            minutes = durations(whole, [whole.order_named[each] for each in block.orders])
-            start, run, ready = 0, self._placeholder_run, 0
-            if name in self.pinned:
-                start, ready = block.setup.start - self._origin, block.maintenance.start - self._origin
-                run = minutes.run
-            setup_end, run_end = engine.ends(start, minutes.setup, run)
-            ready = max(ready, run_end)
-            maintenance = Task(ready, engine.ends(ready, minutes.maintenance, 0)[0], None)
-            yield Block(
-                block.machine, block.spec, (name,), Task(start, setup_end, None), setup_end, run_end, maintenance
+    def _lead_in(self) -> Iterator[Block]:
+        whole, previous = self.whole, dict[str, Block]()
+        for name, block in self.placeholders.items():
+            before = previous.get(block.machine)
+            setup = whole.setup_minutes(block.spec) + whole.changeover_minutes(
+                before.spec if before else None, block.spec
             )
+            minutes = Durations(setup, self._placeholder_run, whole.maintenance_minutes(block.spec))
+            previous[block.machine] = _stand_in(block, name, before.maintenance.end if before else 0, minutes, 0)
+            yield previous[block.machine]
+
+    def _stand_ins(self) -> list[Block]:
+        """The placeholders and the pinned blocks, as the solvers see them. The latter lack their changeovers."""
+        whole, blocks = self.whole, list(self._lead_blocks)
+        for name, block in self.pinned.items():
+            minutes = durations(whole, [whole.order_named[each] for each in block.orders], block.machine)
+            start, ready = block.setup.start - self.origin, block.maintenance.start - self.origin
+            blocks.append(_stand_in(block, name, start, minutes, ready))
+        return blocks
+
+    def _stand_in_order(self, block: Block, capacity: Decimal) -> Order:
+        """A changeover can still delay it. That costs at least the priorities of the orders that are late already."""
+        whole, name = self.whole, block.orders[0]
+        members = map(whole.order_named.__getitem__, self.pinned[name].orders if name in self.pinned else ())
+        end = block.run_end + self.origin
+        priority = sum(own.priority for own in members if own.name == own.whole and whole.due_minute(own) <= end)
+        hours = (block.run_end - block.run_start) / 60 * whole.machine_named[block.machine].speeds.get(block.spec, 1)
+        return Order(name, block.spec, capacity, hours, block.run_end / 60, priority, block.setup.start / 60)
 
     @property
     def settled_cost(self) -> float:
         """What a whole plan costs more than its remaining part."""
-        whole, commitments = self.whole, self.whole.commitments
-        settled = Plan(whole, (*commitments.fixed, *self.restored(self._stand_ins())), "")
-        tokens = len(self.placeholders) + len(self.pinned)
-        return settled.objective - whole.weight_machines * settled.machines - whole.weight_blocks * tokens
+        whole, fixed = self.whole, self.whole.commitments.fixed
+        settled = Plan(whole, (*fixed, *self.restored(self._stand_ins())), "")
+        in_lead_in = len(self.placeholders) - len({block.machine for block in self._lead_blocks})
+        changeovers = Plan(whole, fixed, "").changeovers - in_lead_in * whole.allows_changeovers
+        return objective(whole, settled.weighted_tardiness, len(fixed) - len(self.placeholders), 0, changeovers)
 
     def reduced(self, schedule: Iterable[Block]) -> list[Block]:
         """A schedule for the whole problem, as one for the remaining one."""
         if not self.whole.commitments:
             return list(schedule)
         contents = ((block, tuple(name for name in block.orders if name not in self._settled)) for block in schedule)
-        rest = [dataclasses.replace(block, orders=own).shifted(-self._origin) for block, own in contents if own]
+        rest = [dataclasses.replace(block, orders=own).shifted(-self.origin) for block, own in contents if own]
         return [*self._stand_ins(), *rest]
 
     def restored(self, schedule: Iterable[Block]) -> Iterator[Block]:
         """The inverse, without the fixed blocks."""
         for block in schedule:
             if pinned := self.pinned.get(block.orders[0]):
-                yield dataclasses.replace(block, orders=pinned.orders).shifted(self._origin)
+                yield dataclasses.replace(block, orders=pinned.orders).shifted(self.origin)
             elif block.orders[0] not in self.placeholders:
-                yield block.shifted(self._origin) if self._origin else block
+                yield block.shifted(self.origin) if self.origin else block
+
+
+def _stand_in(block: Block, name: str, start: int, minutes: Durations, maintained_from: int) -> Block:
+    setup_end, run_end = engine.ends(start, minutes.setup, minutes.run)
+    ready = max(maintained_from, run_end)
+    maintenance = Task(ready, engine.ends(ready, minutes.maintenance, 0)[0], None)
+    return Block(block.machine, block.spec, (name,), Task(start, setup_end, None), setup_end, run_end, maintenance)

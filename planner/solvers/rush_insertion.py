@@ -1,11 +1,12 @@
 """Fit one more order into a plan: as early as possible, as harmlessly as possible, and in steps between.
 
 An order's *limit* is its due time, or its present completion if that is later. *Harm* is time past the limits.
-Only the rush order's spec is planned anew; other machines keep their blocks and may only be retimed.
+Only the machines that can make the rush order's spec are planned anew; others keep their blocks, perhaps retimed.
 """
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle
 
 import numpy as np
 
@@ -40,7 +41,8 @@ def offers(instance: Instance, plan: Plan, name: str, monitor: Monitor) -> list[
 
 class _Insertion:
     def __init__(self, instance: Instance, plan: Plan, name: str, monitor: Monitor) -> None:
-        self._monitor, self._rush = monitor, instance.order_index[name]
+        self._monitor = monitor
+        self._rush = [index for index, order in enumerate(instance.orders) if order.whole == name]  # its lots
         self.start = warm_start.retimed_in_order(instance, plan.schedule)
         plant, orders = instance.plant, instance.plant.orders.copy()
         self._on_duty = driver.on_duty(instance, self.start)
@@ -48,10 +50,12 @@ class _Insertion:
         unit = plant.block_cost + plant.machine_cost or 1.0
         self._limits = orders["due"].copy()
         for index, order in enumerate(instance.orders):
-            if np.isinf(orders["away"][index]) and np.isfinite(orders["deadline"][index]):
+            if orders["pinned"][index]:
                 continue  # stands for fixed or pinned work
             if block := plan.block_of.get(order.name):
-                self._limits[index] += plan.late_minutes.get(order.name, 0) / instance.tick
+                due = plan.problem.due_minute(plan.problem.order_named[order.name])
+                limit = due + plan.late_minutes.get(order.whole, 0)
+                self._limits[index] = (limit - instance.remaining.origin) / instance.tick
                 if np.isfinite(orders["away"][index]):
                     orders["home"][index] = instance.machine_index[block.machine]
                     orders["away"][index] = _MOVED_ORDER * unit
@@ -59,19 +63,20 @@ class _Insertion:
         self._limits += 1e-7  # due times between ticks are not exact
         self._plant = plant._replace(orders=orders, has_move_penalties=True)
         self._harm_weights = _HOUR_OF_HARM * unit / hour * np.array([order.priority for order in instance.orders])
-        self._spec = int(orders["spec"][self._rush])
+        self._harm_weights /= orders["lots"]
+        self._spec = int(orders["spec"][self._rush[0]])
+        self._focus = [np.array([self._spec])]
+        if plant.allows_changeovers:  # other specs' blocks may have to make way
+            able = plant.abilities["machine"][plant.abilities_from[self._spec] : plant.abilities_from[self._spec + 1]]
+            self._focus.append(drafts.block_specs(plant, self.start)[np.isin(self.start.blocks["machine"], able)])
         own = int(plant.specs[self._spec]["stop"] - plant.specs[self._spec]["first"])
         self._moves = int(np.clip(_MOVES_PER_ORDER * own, _LEAST_MOVES, _MOST_MOVES))
 
     def _ends(self, draft: Draft) -> np.ndarray:
-        """By order."""
-        ends = np.empty(len(draft.members))
-        sizes = draft.blocks["stop"] - draft.blocks["first"]
-        ends[draft.members] = np.repeat(draft.blocks["run_end"], sizes)
-        return ends
+        return drafts.ends_by_order(self._plant, draft)
 
     def completion(self, draft: Draft) -> int:
-        return int(self._ends(draft)[self._rush])
+        return int(self._ends(draft)[self._rush].max())
 
     def pareto_front(self, found: Iterable[Draft]) -> list[Draft]:
         """Those that no other beats on both completion and harm, earliest first."""
@@ -117,10 +122,10 @@ class _Insertion:
         """`calm` is the plant from which the temperatures are taken, where a weight would distort them."""
         plant = self._plant._replace(orders=orders)
         cooling = temperature_schedule(calm or plant, draft)
-        share = Subproblem(draft, np.arange(len(plant.down.first) - 1), self._on_duty)
-        annealer = Annealer(plant, share, self.completion(draft), **cooling.guidance)
-        annealer.focus(np.array([self._spec]))
-        for cooled in _COOLING:
+        share = Subproblem(draft, np.arange(len(plant.current_specs)), self._on_duty, plant.specs)
+        annealer = Annealer(plant, share, self.completion(draft), cooling.mix, **cooling.guidance)
+        for cooled, specs in zip(_COOLING, cycle(self._focus)):
+            annealer.focus(specs)
             if not self._monitor.stopped:
                 annealer.anneal(self._moves // len(_COOLING), cooling.temperature(cooled))
         return annealer.best()

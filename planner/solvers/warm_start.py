@@ -10,7 +10,7 @@ from planner.model.blocks import Block
 from planner.model.faults import InputError
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, untimed_draft
-from planner.solvers.lane_repair import LAST, Lanes, Slot, repaired_lanes
+from planner.solvers.lane_repair import LAST, Lanes, Slot, members_of, repaired_lanes
 from planner.solvers.paper.repair import left_shift, repair
 
 _ROUNDS_OF_MAKING_WAY = 4
@@ -40,7 +40,10 @@ def with_earlier_blocks(instance: Instance, draft: Draft, schedule: Iterable[Blo
     specs = np.arange(len(plant.specs))
 
     def restored(chosen: np.ndarray) -> Draft | None:
-        parts = [drafts.part(plant, earlier, chosen), drafts.part(plant, draft, np.setdiff1d(specs, chosen))]
+        parts = [
+            drafts.part(own, np.isin(drafts.block_specs(plant, own), chosen, invert=is_new))
+            for own, is_new in ((earlier, False), (draft, True))
+        ]
         if np.isin(parts[0].blocks["machine"], parts[1].blocks["machine"]).any():
             return None
         mixed = left_shift(instance, drafts.joined(parts))
@@ -61,7 +64,7 @@ def with_pins(instance: Instance, draft: Draft) -> Draft:
         lanes.setdefault(machine, []).append(Slot(draft.members[first:stop].tolist(), *times[:2]))
     pinned = plant.orders[np.isinf(plant.orders["away"])]
     required = dict(zip(pinned["home"].tolist(), pinned["spec"].tolist(), strict=True))
-    for machine in [machine for machine in required if machine not in lanes]:
+    for machine in [machine for machine in required if machine not in lanes and not plant.allows_changeovers]:
         siblings = (each for each in lanes if plant.orders["spec"][lanes[each][0].members[0]] == required[machine])
         lanes[machine] = lanes.pop(next(each for each in siblings if each not in required))
     kept = _timed(instance, repaired_lanes(instance, lanes))
@@ -70,15 +73,17 @@ def with_pins(instance: Instance, draft: Draft) -> Draft:
 
 def _timed(instance: Instance, lanes: Lanes) -> Draft:
     """Blocks that would hold up a pinned one make way for it."""
-    deadlines = instance.plant.orders["deadline"]
+    orders = instance.plant.orders
     for attempt in range(_ROUNDS_OF_MAKING_WAY + 2):
         slots = [slot for own in lanes.values() for slot in own]
-        draft = untimed_draft((machine, [slot.members for slot in own]) for machine, own in lanes.items())
+        draft = untimed_draft(members_of(lanes))
         draft.blocks["setup_start"] = [slot.setup_start for slot in slots]
         draft.blocks["maintenance_start"] = [slot.maintenance_start for slot in slots]
         draft = left_shift(instance, draft)
         heads, ends = draft.members[draft.blocks["first"]], draft.blocks["run_end"]
-        missed = set(heads[ends > deadlines[heads]].tolist())
+        missed = set(
+            heads[(orders["pinned"][heads] > 0) & (draft.blocks["setup_start"] > orders["release"][heads])].tolist()
+        )
         if not missed:
             return draft
         if attempt < _ROUNDS_OF_MAKING_WAY:
@@ -96,7 +101,7 @@ def _making_way(instance: Instance, slots: list[Slot], missed: set[int], ends: d
     orders, lane = instance.plant.orders, list[Slot]()
     for slot in slots:
         head, behind = slot.members[0], list[Slot]()
-        while head in missed and lane and np.isinf(orders["deadline"][lane[-1].members[0]]):
+        while head in missed and lane and not orders["pinned"][lane[-1].members[0]]:
             if behind and ends[lane[-1].members[0]] < orders["release"][head]:
                 break
             behind.insert(0, Slot(lane.pop().members, slot.maintenance_start, slot.maintenance_start))

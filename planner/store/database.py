@@ -61,6 +61,7 @@ _MIGRATIONS = [
         released_by TEXT NOT NULL
     )
     """,
+    "SELECT 1",  # the tables stay, but their contents gain rules that an earlier release cannot read
 ]
 VERSION = len(_MIGRATIONS)
 

@@ -21,6 +21,8 @@ class Cause(StrEnum):
     DOWNTIME = "downtime"
     OTHER_ORDERS = "other_orders"
     HELD = "held"
+    CHANGEOVER = "changeover"
+    SPEED = "speed"
 
 
 class Delay(NamedTuple):
@@ -53,8 +55,10 @@ class DelayHistory:
             past = [each._replace(end=min(each.end, block.setup.start)) for each in busy if release <= ready]
             past += self._waits(machine, max(ready, release), block.setup)
             yield block, release if release > ready else 0, [each for each in past if each.end > each.begin]
+            changed = max(0, block.setup.start + self._plan.changeover_minutes(block))
             busy = [
-                Delay(Cause.EARLIER_BLOCKS, max(0, block.setup.start), block.run_end),
+                Delay(Cause.CHANGEOVER, max(0, block.setup.start), changed),
+                Delay(Cause.EARLIER_BLOCKS, changed, block.run_end),
                 *self._waits(machine, max(0, block.run_end), block.maintenance),
                 Delay(Cause.EARLIER_BLOCKS, max(0, block.maintenance.start), block.maintenance.end),
             ]

@@ -19,10 +19,11 @@ class Durations(NamedTuple):
     maintenance: int
 
 
-def durations(problem: Problem, orders: Sequence[Order]) -> Durations:
-    """Of a block with these orders: rules 3, 5 and 14."""
+def durations(problem: Problem, orders: Sequence[Order], machine: str, before: str | None = None) -> Durations:
+    """Of a block with these orders, behind one of the spec `before`: rules 5, 14 and 18."""
     spec = orders[0].spec
-    return Durations(problem.setup_minutes(spec), sum(own.minutes for own in orders), problem.maintenance_minutes(spec))
+    setup = problem.setup_minutes(spec) + problem.changeover_minutes(before, spec)
+    return Durations(setup, problem.run_minutes(orders, machine), problem.maintenance_minutes(spec))
 
 
 def downtimes(problem: Problem, machines: Sequence[str], tick: int = 1) -> engine.Downtimes:

@@ -9,7 +9,7 @@ import planner
 from planner.cli import main
 from planner.model import verifier
 
-from plants import MONDAY, committed_problem, order, problem_of, random_problem
+from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
 from workbooks import sheets, xlsx
 
 
@@ -24,9 +24,9 @@ def quoted(seed, **options):
     return plan, now, planner.quote(plan, spec, chance.randint(1, 6) / 10, chance.randint(1, 8), now=now)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_each_quote_verifies_and_reports_its_effect_truly(seed):
-    plan, now, quotes = quoted(seed, orders=5 + seed)
+    plan, now, quotes = quoted(seed, orders=5 + seed % 100)
     before = plan.orders.set_index("order")["tardiness"]
     for each in quotes:
         assert verifier.breaches(each.plan) == []
@@ -41,16 +41,18 @@ def test_each_quote_verifies_and_reports_its_effect_truly(seed):
     assert [bool(each.delayed_orders) for each in quotes] == [True] * (len(quotes) - 1) + [False]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_the_harmless_quote_is_as_early_as_the_exact_method_can_make_it(seed):
     plan = planner.solve(random_problem(seed, orders=5, grid=1), iterations=4_000)
     problem = plan.problem
     offer = planner.quote(plan, problem.orders[0].spec, 0.3, 4)[-1]
     # Any harm costs more than all the time that the rush order could gain.
-    limits = {each.name: max(problem.due_minute(each), plan.block_of[each.name].run_end) for each in problem.orders}
+    limits = {each.name: max(problem.due_minute(each), plan.last_block(each.name).run_end) for each in problem.orders}
     others = [dataclasses.replace(each, due=limits[each.name] / 60, priority=1_000) for each in problem.orders]
     rush = dataclasses.replace(offer.plan.problem.order_named["RUSH"], due=0)
-    race = problem.replace(orders=(*others, rush), weight_tardiness=1, weight_blocks=0, weight_machines=0)
+    race = problem.replace(
+        orders=(*others, rush), weight_tardiness=1, weight_blocks=0, weight_machines=0, weight_changeovers=0
+    )
     assert offer.completion_hours == planner.solve(race, method="exact").objective
 
 

@@ -19,7 +19,7 @@ from planner.model import verifier
 from planner.model.problem import Spec
 from planner.solvers.monitor import Monitor
 
-from plants import order, problem_of, random_problem
+from plants import order, problem_of, random_problem, seeds
 from workbooks import sheets, xlsx
 
 THREE = problem_of(*(order(name, 10, due=11) for name in "abc"), machines={"M1": "A", "M2": "A", "M3": "A"})
@@ -47,7 +47,7 @@ def test_tradeoffs_that_can_be_checked_by_eye():
     assert list(map(point, found)) == [(0, 3, 3), (12, 3, 2), (36, 3, 1)]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_an_eased_limit_never_costs_more_however_short_the_search(seed):
     vary = {"operators": [3, 1, 2, 4], "setup_hours": [2, 1, 0.5]}
     points = planner.sweep(random_problem(seed, orders=40), vary, seconds=0.001)
@@ -148,17 +148,17 @@ def test_a_comparison_and_its_workbook():
     assert next(book["Orders that changed"].iter_rows(2, values_only=True))[:4] == ("[b]", "b", "A", "Became late")
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_load_adds_up(seed):
     plan = planner.solve(random_problem(seed), method="paper")
     usage, problem = plan.usage, plan.problem
     machines, operators = usage.machines, usage.operators
     assert machines[MACHINE_STATES].sum(axis="columns").tolist() == pytest.approx([plan.end / 60] * len(machines))
     assert machines[MACHINE_STATES].min().min() >= 0
-    assert machines["run"].sum() == pytest.approx(sum(each.minutes for each in problem.orders) / 60)
+    assert machines["run"].sum() == pytest.approx(sum(own.run_end - own.run_start for own in plan.schedule) / 60)
     tasks = ["setup", "maintenance"]
     assert operators[tasks].sum().tolist() == pytest.approx(machines[tasks].sum().tolist())
     assert (operators[tasks].sum(axis="columns") <= operators["on_duty"] + 1e-9).all()
-    room = sum(float(problem.spec_named[block.spec].capacity) for block in plan.schedule)
+    room = sum(float(problem.capacity(block.spec, block.machine)) for block in plan.schedule)
     assert usage.specs["unused"].sum() == pytest.approx(room - usage.blocks["material"].sum())
     assert len(usage.free_machines) + plan.machines == len(machines) == len(problem.machines)

@@ -10,7 +10,7 @@ from planner.model.facts import Downtime
 from planner.model.problem import Shift, Spec
 from planner.timing.delays import Cause
 
-from plants import MONDAY, committed_problem, order, problem_of, random_problem
+from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
 
 WEEKDAYS = frozenset(range(5))
 TWO = {"M1": "A", "M2": "A"}
@@ -66,7 +66,7 @@ def test_waiting_for_the_release_of_another_order_is_put_down_to_that_order():
     assert found.minutes == {Cause.OTHER_ORDERS: 6 * 60}
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(80))
 def test_each_breakdown_adds_up(seed):
     if seed % 2:
         plan = committed_problem(seed, orders=30)[1]
@@ -80,7 +80,9 @@ def test_each_breakdown_adds_up(seed):
         # The holdups fill the time from its release to its set-up, and a solved plan waits for nothing by choice.
         edges = [each.ready, *(edge for own in each.stretches for edge in own[1:]), each.block.setup.start]
         assert edges[::2] == edges[1::2]
-        own = plan.problem.setup_minutes(each.order.spec) + each.order.minutes
+        problem, lot = plan.problem, each.lot
+        able = [name for name in problem.machines_for[lot.spec] if problem.capacity(lot.spec, name) >= lot.material]
+        own = problem.setup_minutes(lot.spec) + min(problem.run_minutes([lot], name) for name in able)
         assert each.ready + sum(each.delays.values()) + own == each.block.run_end
         assert Cause.HELD not in each.delays
 
@@ -94,7 +96,7 @@ def test_a_remedy_gets_no_credit_for_what_more_search_would_find():
     assert planner.remedies(poor, seconds=0.1) == []
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_remedies_are_valid_ranked_and_true_to_their_plans(seed):
     plan = planner.solve(random_problem(seed).replace(weight_tardiness=1), iterations=2_000)
     found = planner.remedies(plan, seconds=0.03)

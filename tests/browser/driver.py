@@ -121,7 +121,7 @@ class Dashboard:
         self.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=150)
         self.idle()
 
-    def drag(self, start, end=None):
+    def drag(self, start, end=None, origin="2027-01-11T00:00Z"):
         """On the machine chart, between places given as (row, hours from the start). Without an end, a click."""
         pixels = """(plot, [row, hours, origin]) => {
             const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
@@ -130,7 +130,7 @@ class Dashboard:
         }"""
         self.page.wait_for_function("() => Boolean(window.stopDragging)")
         plot = self.page.locator(".st-key-gantt .js-plotly-plot")
-        first, last = (plot.evaluate(pixels, [*place, "2027-01-11T00:00Z"]) for place in (start, end or start))
+        first, last = (plot.evaluate(pixels, [*place, origin]) for place in (start, end or start))
         self.page.mouse.move(*first)
         self.page.mouse.down()
         self.page.mouse.move(*last, steps=6)

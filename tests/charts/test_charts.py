@@ -1,11 +1,13 @@
 from datetime import timedelta
 
+import pytest
+
 import planner
 from planner.charts.gantt import gantt
 from planner.model.facts import Downtime
 from planner.model.problem import Shift
 
-from plants import EVERY_DAY, MONDAY, order, problem_of, random_problem
+from plants import EVERY_DAY, MONDAY, order, problem_of, random_problem, seeds
 
 
 def bars(figure, name, axis="y"):
@@ -45,3 +47,10 @@ def test_markup_in_names_is_escaped():
         order("<i>a</i>", 1, spec="<i>", extras=("<i>",)), machines={"<i>M": ["<i>"]}, extra_columns=("<i>",)
     )
     assert "<i>" not in str(gantt(planner.solve(problem, method="paper")).to_dict())
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+def test_every_order_and_lot_has_one_bar(seed):
+    plan = planner.solve(random_problem(seed), method="paper")
+    traces = [trace for trace in gantt(plan).data if trace.name in ("Order, in its spec's colour", "▲ Late order")]
+    assert sum(len(trace.x) for trace in traces) == len(plan.problem.lots)

@@ -18,7 +18,7 @@ from planner.store.database import StoreError
 from planner.store.works import State
 
 from desk import Desk, settled, upload_text
-from plants import MONDAY, committed_problem, random_edit
+from plants import MONDAY, committed_problem, random_edit, seeds
 from workbooks import sheets, xlsx
 
 HEADER = "order,spec,material,hours,due_hours\n"
@@ -36,7 +36,7 @@ def reopened(desk):
     return Desk(saved=works.load(desk.saving.work))
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_undoing_any_edits_restores_each_plan_and_redoing_brings_them_back(seed):
     (problem, plan), chance = committed_problem(seed, orders=24), random.Random(seed)
     desk, plans = Desk(), [plan]

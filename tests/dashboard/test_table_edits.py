@@ -14,7 +14,8 @@ from planner.store import works
 from planner.store.works import State
 
 from desk import Desk, settled
-from plants import MONDAY, committed_problem, order, problem_of, random_problem
+from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
+from workbooks import sheets, xlsx
 
 
 def desk_with(problem, plan=None):
@@ -30,7 +31,7 @@ def type_in(desk, table, row, column, text):
     return settled(desk)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_tables_left_alone_give_the_same_problem(seed):
     problem, edits = random_problem(seed, grid=0.25), TableEdits()
     for table in layout.LAYOUTS:
@@ -85,7 +86,7 @@ def test_edits_with_an_error_survive_a_restart_in_another_language_until_they_ar
         assert (undone.edits.faults, undone.problem) == ((), desk.problem)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_new_names_change_nothing_else(seed):
     plan = committed_problem(seed)[1]
     machines, specs = (
@@ -127,3 +128,19 @@ def test_work_under_way_follows_a_new_name_and_its_loss_is_told():
     data_page.edit_table(desk, "Downtime", desk.edits.frame(desk.problem, "Downtime").iloc[:0])
     data_page.edit_table(desk, "Machines", desk.edits.frame(desk.problem, "Machines").iloc[1:])
     assert "a can no longer stay as begun" in desk.problem.warnings[-1].message
+
+
+def test_a_pasted_matrix_replaces_the_changeovers_and_a_bad_one_loses_nothing():
+    desk = desk_with(planner.read(xlsx(sheets(Changeovers=[("from", "to", "hours"), ("A", None, 9)]))))
+    data_page.paste_changeovers(desk, "(min)\tA\tB\nA\t\t30\nB\t90\t\n")
+    pasted = settled(desk).problem
+    assert (pasted.changeover_minutes("A", "B"), pasted.changeover_minutes("B", "A")) == (30, 90)
+    data_page.paste_changeovers(desk, "from\tto\thours\nA\tZ\t1\n")
+    assert (settled(desk).problem, [fault.cell for fault in desk.edits.faults]) == (pasted, ["B2"])
+
+
+def test_an_order_typed_too_large_is_planned_after_one_click():
+    desk = type_in(desk_with(problem_of(order("a", 4))), "Orders", 2, 2, "25")
+    (fault,) = desk.edits.faults
+    data_page.change_settings(desk, dict(fault.settings))
+    assert sorted(name for block in settled(desk).plan.schedule for name in block.orders) == ["a/1", "a/2", "a/3"]

@@ -16,7 +16,7 @@ from planner.reading import layout
 from planner.reports.excel import export
 from planner.reports.excel.template import template
 
-from plants import order, problem_of, random_problem
+from plants import order, problem_of, random_problem, seeds
 from workbooks import sheets, xlsx
 
 ROOT = Path(__file__).parents[2]
@@ -74,7 +74,7 @@ def test_dates_follow_the_language(japanese):
     assert [text for text in texts if "%m-%d" in text and not text.endswith(".xlsx")] == []
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_a_japanese_export_and_japanese_tables_give_the_same_problem(seed):
     problem = random_problem(seed, grid=0.25)
     with speaking("ja"):

@@ -482,9 +482,9 @@ def test_a_machines_status_and_count(title, cells, names):
 
 def test_every_column_of_the_plant_is_accounted_for():
     own = reading(
-        table(), None, PLANT | {"Machines": [("machine", "specs", "Speed", "備考"), ("M1", "A, B", 2, "new")]}
+        table(), None, PLANT | {"Machines": [("machine", "specs", "Power", "備考"), ("M1", "A, B", 2, "new")]}
     )
-    assert "The column “Speed” was not used" in said(own.problem)
+    assert "The column “Power” was not used" in said(own.problem)
     assert "Passed over as remarks in Machines: “備考”." in summary.account(own)
 
 

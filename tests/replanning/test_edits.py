@@ -10,7 +10,7 @@ from planner.model.problem import Shift
 from planner.replanning import edits, pins
 from planner.reports import dispatch
 
-from plants import EVERY_DAY, MONDAY, committed_problem, order, problem_of, random_edit
+from plants import EVERY_DAY, MONDAY, committed_problem, order, problem_of, random_edit, seeds
 
 PROBLEM = problem_of(
     order("a", 6, due=11),
@@ -90,7 +90,7 @@ def under(plan, problem):
     return planner.Plan(problem, plan.schedule, plan.method)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_any_sequence_of_edits_keeps_the_plan_valid(seed):
     (problem, plan), chance, refusals = committed_problem(seed, orders=24), random.Random(seed), set()
     if seed % 2:

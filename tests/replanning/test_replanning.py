@@ -17,7 +17,7 @@ from planner.reading import plan_reader
 from planner.replanning import todays_problem
 from planner.reports import plan_tables
 
-from plants import MONDAY, order, problem_of, random_problem
+from plants import MONDAY, order, problem_of, random_problem, seeds
 from workbooks import exported, sheets, xlsx
 
 
@@ -159,7 +159,7 @@ def test_time_does_not_run_backwards(chain):
         replanned(replanned(chain, 9), 5)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(25))
 def test_without_facts_nothing_begun_or_frozen_changes(seed):
     problem, chance = random_problem(seed), random.Random(seed)
     earlier = planner.solve(problem, iterations=2_000)
@@ -187,7 +187,7 @@ def rumours(plan, now, chance):
     }
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
     book, chance = random_problem(seed), random.Random(seed)
     plan, now = planner.solve(book, method="paper"), 0
@@ -197,7 +197,7 @@ def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
         problem = todays_problem.continued(plan, today, now / 60, chance.choice([0, 12]), None, chance.random() < 0.3)
         plan = planner.solve(problem, iterations=300, initial=plan)
         blocks = (*plan.schedule, *problem.commitments.history)
-        assert sorted(name for block in blocks for name in block.orders) == sorted(book.order_named)
+        assert sorted(name for block in blocks for name in block.orders) == sorted(lot.name for lot in book.lots)
         assert all(
             block.setup.start >= now
             for block in plan.schedule
@@ -244,3 +244,25 @@ def test_the_command_reads_facts_from_sheets_in_either_language(tmp_path, capsys
 def test_a_sheet_named_progress_that_is_something_else_is_only_mentioned():
     problem = planner.read(xlsx(sheets(Progress=[("week", "percent"), (1, 50)])))
     assert "needs the columns order, started" in str(problem.warnings[0])
+
+
+def test_lots_of_one_order_are_finished_under_way_and_open_at_once():
+    today = problem_of(order("a", 30, due=30)).replace(split_orders=True)
+    earlier = planner.solve(today, iterations=200)
+    first, second, third = sorted(times(earlier), key=times(earlier).get)
+    plan = replanned(earlier, 15, today=today, progress=(Progress(first, finished=at(11)),))
+    assert (plan.problem.commitments.finished_orders, set(plan.problem.commitments.fixed_orders)) == ({first}, {second})
+    assert times(plan) == {second: (12, 23), third: (24, 35)}
+    assert (plan.late_orders, plan.tardiness_hours) == (1, 5)
+
+
+def test_a_machines_history_tells_its_current_spec():
+    book = sheets(
+        Machines=[("machine", "specs", "current_spec"), ("M1", "A, B", "B")],
+        Changeovers=[("from", "to", "hours"), ("A", "B", 3), ("B", "A", 2)],
+    )
+    both = planner.read(xlsx(book))
+    a, b = both.orders
+    earlier = planner.solve(both.replace(orders=(a,)), iterations=200)
+    plan = replanned(earlier, 10, today=both.replace(orders=(b,)))
+    assert (times(earlier), times(plan), plan.changeovers) == ({"a": (0, 7)}, {"b": (10, 16)}, 1)

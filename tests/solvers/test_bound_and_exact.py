@@ -10,7 +10,7 @@ from planner.solvers.bound import lagrangian, quick
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.instance import Instance
 
-from plants import EVERY_DAY, order, problem_of, random_problem
+from plants import EVERY_DAY, order, problem_of, random_problem, seeds
 
 
 def strong_bound(problem, steps=150):
@@ -23,7 +23,7 @@ def strong_bound(problem, steps=150):
     return first, bounds.bound
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
     problem = random_problem(seed, orders=3 + seed % 4)
     with monkeypatch.context() as unaided:  # or the exact method would inherit any mistake of the bounds

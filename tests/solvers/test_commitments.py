@@ -9,7 +9,7 @@ from planner.model.commitments import Commitments
 from planner.solvers import drafts
 from planner.solvers.instance import Instance
 
-from plants import committed_problem, order, problem_of, random_problem
+from plants import committed_problem, order, problem_of, random_problem, seeds
 
 TWO_MACHINES = {"M1": "AB", "M2": "AB"}
 
@@ -21,11 +21,11 @@ def with_moves(plan):
     return plan.objective + commitments.stability * len(set(moved) - pinned)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_every_method_keeps_the_commitments_and_the_search_loses_nothing(seed):
     problem, earlier = committed_problem(seed, orders=4 + seed % 30)
     assert verifier.breaches(earlier) == []
-    paper = planner.solve(problem, method="paper")
+    paper = planner.solve(problem, method="paper", initial=earlier if problem.allows_changeovers else None)
     search = planner.solve(problem, iterations=6_000, initial=earlier)
     assert verifier.breaches(paper) == verifier.breaches(search) == []
     assert with_moves(search) <= min(with_moves(earlier), with_moves(paper)) + 1e-6
@@ -35,7 +35,7 @@ def test_every_method_keeps_the_commitments_and_the_search_loses_nothing(seed):
     assert [search.block_of[block.orders[0]].setup for block in begun] == [block.setup for block in begun]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_the_exact_method_keeps_them_and_the_search_finds_its_optimum(seed):
     problem, earlier = committed_problem(seed, orders=7, grid=1)
     exact = planner.solve(problem, method="exact")
@@ -44,7 +44,7 @@ def test_the_exact_method_keeps_them_and_the_search_finds_its_optimum(seed):
     assert with_moves(exact) <= with_moves(earlier) + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_the_residue_costs_what_the_whole_plan_does(seed):
     problem, earlier = committed_problem(seed, orders=25)
     instance = Instance(problem)
@@ -52,7 +52,7 @@ def test_the_residue_costs_what_the_whole_plan_does(seed):
     assert cost == pytest.approx(with_moves(earlier))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
     problem, earlier = committed_problem(seed, orders=20)
     try:
@@ -63,7 +63,7 @@ def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
         assert verifier.breaches(plan) == []
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_the_verifier_sees_a_plan_that_ignores_commitments(seed):
     problem = random_problem(seed)
     plan, chance = planner.solve(problem, method="paper"), random.Random(seed)

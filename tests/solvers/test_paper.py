@@ -10,7 +10,7 @@ from planner.model.facts import Downtime
 from planner.solvers.instance import Instance
 from planner.solvers.paper import assignment, batching, heuristic
 
-from plants import MONDAY, order, problem_of, random_problem
+from plants import MONDAY, order, problem_of, random_problem, seeds
 
 
 def cost_of(plant, lanes):
@@ -125,11 +125,12 @@ def test_of_two_equal_machines_the_one_without_downtime_is_taken():
     assert list(plan.lanes) == ["M2"]
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", seeds(150))
 def test_plans_of_random_plants_obey_every_rule(seed):
     plan = planner.solve(random_problem(seed, orders=1 + seed % 40), method="paper")
     assert verifier.breaches(plan) == []
-    assert plan.heuristic_trace.operator_free <= plan.objective + 1e-6
+    assert bool(plan.notes) or not (plan.problem.allows_changeovers or plan.problem.has_lots)
+    assert plan.problem.departs_from_paper or plan.heuristic_trace.operator_free <= plan.objective + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(20))

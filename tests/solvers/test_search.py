@@ -13,11 +13,12 @@ from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.paper.repair import left_shift
-from planner.solvers.search import driver, partition, state
+from planner.solvers.search import driver, partition
 from planner.solvers.search.annealer import Annealer
+from planner.solvers.search.kernel import state
 from planner.solvers.search.temperature import temperature_schedule
 
-from plants import order, problem_of, random_problem
+from plants import order, problem_of, random_problem, seeds
 
 
 def first_draft(problem):
@@ -32,12 +33,14 @@ def plan_as_timed(instance, draft):
     return planner.Plan(instance.problem, instance.schedule(settled), "search")
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", seeds(80))
 def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
     instance, draft, on_duty = first_draft(random_problem(seed, orders=2 + seed % 50))
     plant, chance = instance.plant, np.random.default_rng(seed)
     cooling = temperature_schedule(plant, draft)
-    annealer = Annealer(plant, partition.divide(plant, draft, on_duty, 1, chance)[0], seed, **cooling.guidance)
+    annealer = Annealer(
+        plant, partition.divide(plant, draft, on_duty, 1, chance)[0], seed, cooling.mix, **cooling.guidance
+    )
     for lane_change, heat in [(state.FREELY, 100), (state.CLOSE_ONE, 1e6), (state.OPEN_ONE, 1e6), (state.FREELY, 1)]:
         annealer.control["lane_change"] = lane_change
         annealer.anneal(500, heat * cooling.hot)
@@ -49,19 +52,19 @@ def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
             assert verifier.breaches(plan_as_timed(instance, found)) == []
         free = on_duty - drafts.operators_needed(annealer.current(), len(on_duty))
         assert free.min() >= 0
-        assert np.array_equal(annealer._search.profile.free, free)
+        assert annealer._search.profile.is_ample or np.array_equal(annealer._search.profile.free, free)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_the_search_is_valid_and_never_worse_than_the_paper(seed):
-    problem = random_problem(seed, orders=5 + seed)
+    problem = random_problem(seed, orders=5 + seed % 100)
     plan = planner.solve(problem, iterations=8_000, seed=seed)
     assert verifier.breaches(plan) == []
     assert plan.lower_bound <= plan.objective <= planner.solve(problem, method="paper").objective + 1e-6
     assert plan.unavoidable_hours <= plan.tardiness_hours + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_shares_of_a_plant_fit_together_again(seed, monkeypatch):
     monkeypatch.setattr(partition, "_LEAST_SPECS", 1)
     monkeypatch.setattr(partition, "_LEAST_ORDERS", 1)
@@ -104,7 +107,7 @@ def test_among_equal_plans_it_leaves_slack_and_does_not_dawdle():
     ]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_it_never_does_worse_than_the_plan_that_it_is_given(seed):
     problem = random_problem(seed, orders=40)
     good = planner.solve(problem, iterations=30_000)
@@ -113,7 +116,7 @@ def test_it_never_does_worse_than_the_plan_that_it_is_given(seed):
     assert planner.solve(more, iterations=1, initial=good).objective <= good.objective + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_a_plan_for_another_problem_is_a_safe_start(seed):
     problem = random_problem(seed, orders=25)
     earlier, spec = planner.solve(problem, method="paper"), problem.orders[0].spec
@@ -144,8 +147,11 @@ def test_stop_keeps_the_best_plan_so_far():
 @pytest.mark.parametrize("sample", ["plant", "paper-100"])
 def test_a_search_that_finds_nothing_better_leaves_the_plan_alone(sample):
     problem = planner.read(SITE / "sample_data" / f"{sample}.xlsx")
-    best = methods.solve(problem, Options(iterations=600_000), Monitor())
-    again = methods.solve(problem, Options(iterations=200_000, seed=1), Monitor(), best)
+    again = methods.solve(problem, Options(iterations=600_000), Monitor())
+    for seed in range(1, 6):
+        best, again = again, methods.solve(problem, Options(iterations=200_000, seed=seed), Monitor(), again)
+        if again.objective >= best.objective:
+            break
     assert again.objective == best.objective
     assert {block.work for block in again.schedule} == {block.work for block in best.schedule}
 

@@ -23,9 +23,9 @@ from planner.store.database import StoreError
 from planner.store.permissions import AccessDeniedError, Role, acting_as
 from planner.store.works import State
 
-from plants import committed_problem, order, problem_of
+from plants import committed_problem, order, problem_of, seeds
 
-STORED = Path(__file__).parents[1] / "stored"  # written by the first release, and never to be written again
+STORED = Path(__file__).parents[1] / "stored"  # each written by its release, and never to be written again
 # Saves without end, and prints the address of each save that is confirmed.
 SAVER = """
 import itertools, resource, signal, sys
@@ -85,7 +85,7 @@ def test_a_full_disk_is_reported_and_loses_no_save_that_was_confirmed():
     assert works.save(*works.load(work)).stamp
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_every_field_comes_back(seed):
     problem, plan = committed_problem(seed)
     plan = Plan(problem, plan.schedule, "exact", 1.5, 0.5, 2.0, edited=True, placed={"J0": 60})
@@ -276,3 +276,17 @@ def test_only_planners_reach_more_than_the_released_plans(role, allowed):
             action(*arguments)
             done.append(action.__name__)
     assert (done, database.path().read_bytes()) == (allowed, before)
+
+
+def test_a_stored_plant_with_changeovers_ovens_and_lots_opens_whole():
+    install("batch-plant-3.sqlite")
+    (entry,) = works.entries()
+    plan, expected = works.load(entry.work)[0].plan, json.loads((STORED / "batch-plant-1.json").read_bytes())
+    document, plant = json.loads(json.dumps(plan_json.plan_document(plan))), plan.problem
+    assert {key: document[key] for key in expected} == expected
+    assert all([plan.changeovers, plant.has_lots, plant.machines_differ, plant.specs[0].is_oven])
+    assert all([plant.commitments.history, plant.commitments.fixed])
+    problem = planner.read(STORED / "batch-plant-1.xlsx")
+    for source in ("batch-plant-1.xlsx", "batch-plant-1.json"):
+        opened = planner.read_plan(STORED / source, problem)
+        assert (opened.schedule, opened.problem) == (plan.schedule, plant)

@@ -19,7 +19,9 @@ def book(workspace: Workspace, earlier: Plan) -> Problem:
     problem = workspace.today or screen
     if not workspace.today:
         # A first try this morning has taken finished orders out, and a fact may have been withdrawn since.
-        back = (order for order in earlier.problem.orders if order.name in screen.commitments.finished_orders)
+        kept = {order.name for order in earlier.problem.without_finished(screen.commitments.finished_orders)}
+        kept |= screen.whole_names
+        back = (order for order in earlier.problem.orders if order.name not in kept)
         problem = problem.replace(orders=(*problem.orders, *back), warnings=())
     known: dict[str, Any] = {
         field: tuple(
@@ -70,10 +72,10 @@ def replan(
     workspace.recorded = tuple(
         fact
         for fact in workspace.recorded
-        if (fact.order in earlier.block_of if isinstance(fact, Progress) else fact.end > made)
+        if (fact.order in earlier.problem.order_named if isinstance(fact, Progress) else fact.end > made)
     )
     workspace.problem, workspace.today, workspace.edits = problem, None, TableEdits()
-    workspace.options = workspace.options.suited_to(len(problem.orders))
+    workspace.options = workspace.options.suited_to(len(problem.lots))
     workspace.solve(earlier)
 
 

@@ -1,5 +1,8 @@
 """What an edit on the Data page does to a workspace."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from planner.dashboard.state.table_edits import TableEdits
@@ -13,6 +16,21 @@ def edit_table(workspace: Workspace, table: str, frame: pd.DataFrame) -> None:
         workspace.edits.follow(renaming, but=table)
     workspace.touched = True
     workspace.change(workspace.edits.apply(workspace.problem, table, frame))
+
+
+def paste_changeovers(workspace: Workspace, text: str) -> None:
+    """In place of all that the plant has."""
+    workspace.touched = True
+    workspace.change(workspace.edits.paste_changeovers(workspace.problem, text))
+
+
+def change_settings(workspace: Workspace, settings: Mapping[str, Any]) -> None:
+    """Edits that were waiting may be right with them."""
+    problem, edits = workspace.problem.replace(**settings), workspace.edits
+    for table in list(edits.unplanned)[:1]:
+        problem = edits.apply(problem, table, edits.frame(problem, table))
+    edits.refresh()
+    workspace.change(problem)
 
 
 def _rename(workspace: Workspace, renaming: Renaming) -> None:

@@ -35,6 +35,7 @@ class Importer:
         self.is_new_kind = True  # no file with these headers has been planned, or its summary is still to be seen
         self.workbooks: list[list[Sheet]] = []
         self.draft_new_specs = own is not None and own.drafted
+        self.settings: dict[str, Any] = {}  # in place of the file's
         self.reading = reader.Reading({}, (), ())
         self.files, self._own, self._is_corrected = files, own, False
         self._load()
@@ -71,6 +72,10 @@ class Importer:
 
     def draft_the_new_specs(self) -> None:
         self.draft_new_specs = True
+        self._read()
+
+    def change_settings(self, settings: Mapping[str, Any]) -> None:
+        self.settings |= settings
         self._read()
 
     def cell(self, fault: Fault) -> Cell | None:
@@ -176,7 +181,7 @@ class Importer:
     def _read(self) -> None:
         if not self.workbooks:
             return
-        self.reading = reading = reader.interpret(self.workbooks, self.hints, self.draft_new_specs)
+        self.reading = reading = reader.interpret(self.workbooks, self.hints, self.draft_new_specs, self.settings)
         if reading.problem is None:
             return
         try:

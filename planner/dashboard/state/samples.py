@@ -20,6 +20,8 @@ def names() -> dict[str, str]:
     return {
         "plant": _("Plant with shifts"),
         "plant-ja": _("The same in Japanese"),
+        "moulding": _("Moulding shop, with changeovers"),
+        "heat-treatment": _("Heat treatment, with ovens"),
         "small": _("Small, 12 orders"),
         "paper-100": _("Paper, 100 orders"),
         "paper-200": _("Paper, 200 orders"),

@@ -4,6 +4,8 @@ Every cell is text, and passes through the same reader as files do. Streamlit's 
 misread what is pasted from Excel, such as 1月15日 or 1:30, and say nothing.
 """
 
+import csv
+import io
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -20,12 +22,13 @@ from planner.model.faults import Fault
 from planner.model.problem import Problem
 from planner.reading import layout, reader
 from planner.reading.cells.values import LIST_SEPARATORS
-from planner.reading.input_tables import input_grids
+from planner.reading.input_tables import changeover_matrix, input_grids
 from planner.reading.sheet import Sheet
 from planner.reading.text import identifier, shown
 from planner.replanning.renaming import Renaming
 
 FIRST_ROW = 2  # as in a sheet, below the header
+_CHANGEOVERS = layout.CHANGEOVERS.name
 Rows = tuple[tuple[str | None, ...], ...]  # the header first
 
 
@@ -39,11 +42,40 @@ class TableEdits:
         self._originals: dict[str, list[dict[str, Any]]] = {}  # by column and text: cells keep their values
         self._names: dict[str, dict[Any, str]] = {}  # by row: what the problem calls its machine or spec
         self._language = language()
+        self._changeover_form = ""
+
+    def changeover_form(self, problem: Problem) -> str:
+        """By "group", by "spec", or as a list of "pairs"."""
+        return self._changeover_form or ("group" if any(spec.group for spec in problem.specs) else "spec")
+
+    def show_changeovers(self, form: str) -> None:
+        self._changeover_form = form
+        self._forget_changeovers()
+
+    def _forget_changeovers(self) -> None:
+        if _CHANGEOVERS not in self.unplanned:
+            self._frames.pop(_CHANGEOVERS, None)
+
+    def paste_changeovers(self, problem: Problem, text: str) -> Problem:
+        """Cells copied from Excel, with their names."""
+        rows = [
+            [cell.strip() or None for cell in row] for row in csv.reader(io.StringIO(text), "excel-tab") if any(row)
+        ]
+        width, header = max(map(len, rows)), list[str]()
+        top, *rows = (row + [None] * (width - len(row)) for row in rows)
+        for title in top:
+            header.append(labels.unique_name(title or "–", header))
+        self._originals[_CHANGEOVERS] = []
+        problem = self.apply(problem, _CHANGEOVERS, _frame_of(header, rows))
+        self._forget_changeovers()
+        return problem
 
     def frame(self, problem: Problem, table: str) -> pd.DataFrame:
         """The table, indexed by its row numbers in a sheet."""
         if table not in self._frames:
-            grid = input_grids(problem)[table]
+            grid = input_grids(problem, problem.departs_from_paper or table == _CHANGEOVERS)[table]
+            if table == _CHANGEOVERS and self.changeover_form(problem) != "pairs":
+                grid = changeover_matrix(problem, by_group=self.changeover_form(problem) == "group")
             texts = [list(map(_text, row)) for row in grid.rows]
             self._frames[table] = _frame_of(grid.header, texts)
             self._originals[table] = [
@@ -92,23 +124,26 @@ class TableEdits:
             return Renaming()
         typed = {row: name for row, cell in frame.iloc[:, 0].dropna().items() if (name := identifier(cell).strip())}
         known, counts = self._names[table], Counter(typed.values())
+        rows_of = Counter(known.values())  # a machine may take several rows
         changes = {
             known[row]: name
             for row, name in typed.items()
-            if row in known and known[row] not in counts and counts[name] == 1 and name not in known.values()
+            if row in known and known[row] not in counts and name not in rows_of and counts[name] <= rows_of[known[row]]
         }
         # A row that is blank, or repeats a name, on its way to a new name keeps its old one.
         self._names[table] = {row: known[row] for row in frame.index if row in known} | {
-            row: name for row, name in typed.items() if counts[name] == 1
+            row: name for row, name in typed.items() if counts[name] == 1 or name in changes.values()
         }
         return Renaming(machines=changes) if table == layout.MACHINES.name else Renaming(specs=changes)
 
     def apply(self, problem: Problem, table: str, frame: pd.DataFrame) -> Problem:
         """The problem with all edits so far; or as it was, while they have faults."""
         self._frames[table] = frame
+        if table != _CHANGEOVERS:
+            self._forget_changeovers()  # its rows and columns follow the specs
         sheets = [
             self._sheet(name) if name in self._frames else grid.as_sheet(name)
-            for name, grid in input_grids(problem).items()
+            for name, grid in input_grids(problem, problem.departs_from_paper or _CHANGEOVERS in self._frames).items()
         ]
         reading = reader.interpret([sheets])
         self.faults = reading.errors
@@ -117,6 +152,8 @@ class TableEdits:
             return problem
         self.unplanned = {}
         edited = reading.problem.replace(drafted=problem.drafted, commitments=problem.commitments)
+        if set(edited.changeovers) == set(problem.changeovers):  # a matrix lists them in its own order
+            edited = edited.replace(changeovers=problem.changeovers)
         return edited.replace(warnings=(*edited.warnings, *_set_free(problem, edited)))
 
     def restore(self, problem: Problem, tables: Mapping[str, Rows]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 from planner.dashboard.state import samples
 from planner.dashboard.state.importer import Importer
@@ -52,6 +53,14 @@ class Uploads:
             self.importer.remember()
         self.accept()
 
+    def change_settings(self, settings: Mapping[str, Any]) -> None:
+        """Take a refused upload, if it has a plan with these settings."""
+        if self.importer:
+            self.importer.change_settings(settings)
+            if self.importer.problem:
+                self.importer.remember()
+            self.accept()
+
     def _lender(self) -> tuple[State, Saving] | None:
         """The work that an upload may continue. A sample's plant is nobody's own, until it is replanned."""
         workspace = self._workspace
@@ -93,7 +102,7 @@ class Uploads:
                 return
             pins = state.problem.replace(start=problem.start).commitments.pins
             workspace.name, workspace.problem, workspace.edits = importer.title, problem.committed(**pins), TableEdits()
-            workspace.options = workspace.options.suited_to(len(problem.orders))
+            workspace.options = workspace.options.suited_to(len(problem.lots))
             initial = None
         else:
             initial, stands = exported or (None, False)

@@ -42,7 +42,7 @@ class Workspace:
         self.solver.cancel()
         self.name, self.sample, self.recorded = state.title, state.sample, state.recorded
         self.problem, self.plan, self.today = state.problem, state.plan, state.today
-        self.options = Options(state.method, state.seconds).suited_to(len(state.problem.orders))
+        self.options = Options(state.method, state.seconds).suited_to(len(state.problem.lots))
         self.saving, self.edits, self.history = saving, TableEdits(), UndoHistory()
         self.edits.restore(state.problem, state.unplanned)
         self.previous: Plan | None = None
@@ -88,7 +88,7 @@ class Workspace:
         standing = self.plan if self.solver.job is None and self.is_planned else None
         before, self.problem = self.problem, problem
         if self.today:
-            settings = {name: getattr(problem, name) for name in limits.SETTINGS}
+            settings = {name: getattr(problem, name) for name in (*limits.ALL_SETTINGS, "split_orders")}
             changed = {name: own for name, own in settings.items() if own != getattr(before, name)}
             self.today = self.today.replace(**changed)
         if problem == before:

@@ -19,6 +19,7 @@ export default function ({ data, setTriggerValue }) {
       inside: (event) => event.clientX >= left && event.clientX <= left + xaxis._length,
       minute: (event) => (xaxis.p2l(event.clientX - left) - data.origin) / MINUTE,
       row: (event) => Math.round(yaxis.p2l(event.clientY - top)),
+      height: (event) => yaxis.p2l(event.clientY - top),
       x: (minute) => left + xaxis.l2p(data.origin + minute * MINUTE),
       y: (row) => top + yaxis.l2p(row),
     };
@@ -26,7 +27,9 @@ export default function ({ data, setTriggerValue }) {
 
   const barAt = (scale, event) => {
     const [row, minute] = [scale.row(event), scale.minute(event)];
-    return scale.inside(event) && data.bars.find((bar) => bar.row === row && bar.from <= minute && minute < bar.to);
+    const bars = data.bars.filter((bar) => bar.row === row && bar.from <= minute && minute < bar.to);
+    // An oven's orders share their time, and each begins so far below the middle of the row.
+    return scale.inside(event) && (bars.findLast((bar) => row + bar.below <= scale.height(event)) ?? bars[0]);
   };
 
   function startOf(event) {

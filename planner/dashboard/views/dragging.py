@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from planner.charts.gantt import bar_thickness
 from planner.charts.gantt_bars import order_spans
 from planner.charts.view import View
 from planner.language.messages import _
@@ -31,12 +32,19 @@ def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]]
                 for order, begin, end in order_spans(plan, block)
             ]
             own[0]["from"], own[-1]["to"] = block.setup.start, block.run_end
+            if plan.problem.spec_named[block.spec].is_oven:
+                whole = {"from": block.setup.start, "to": block.run_end}
+                own = [
+                    bar | whole | {"below": bar_thickness(plan, view) * (at / len(own) - 0.5)}
+                    for at, bar in enumerate(own)
+                ]
             bars += [bar | {"start": block.setup.start, "end": block.run_end} for bar in own]
     suitable = {
         spec: [
             row
             for row, machine in enumerate(view.machines)
-            if (plan.spec_on[machine] == spec if machine in plan.lanes else machine in plan.problem.machines_for[spec])
+            if machine in plan.problem.machines_for[spec]
+            and (plan.problem.allows_changeovers or plan.specs_on.get(machine, [spec])[-1] == spec)
         ]
         for spec in {bar["spec"] for bar in bars}
     }

@@ -8,12 +8,13 @@ from typing import TypeVar
 import streamlit as st
 
 from planner.charts.common import literal
-from planner.charts.gantt import gantt
+from planner.charts.gantt import gantt, row_spec
 from planner.charts.overview import overview
 from planner.charts.view import MOST_MACHINES, MOST_OPERATORS, View, matching_machines, operators_of, view_of
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext
+from planner.model.blocks import Block
 from planner.model.plan import Plan
 from planner.model.problem import DAY
 from planner.reading.text import plain
@@ -43,9 +44,9 @@ def show(
     if period and since is None and until is None:
         since, until = map(plan.problem.minute_at, period)
     if free_rows:
-        specs = {plan.spec_on[machine] for machine in machines}
+        specs = {spec for machine in machines for spec in plan.specs_on[machine]}
         machines += [own.name for own in plan.free_machines if specs.intersection(own.specs)]
-    block = plan.block_of[found] if found else None
+    block = _block(plan, found) if found else None
     if block and block.machine not in machines:
         machines = list(plan.lanes)
     with bar:
@@ -79,14 +80,19 @@ def show(
 def _matches(plan: Plan, wanted: str) -> list[str]:
     """An order of just that name comes first."""
     text = plain(wanted).casefold().strip()
-    names = [name for name in plan.block_of if text in plain(name).casefold()] if text else []
+    names = [name for name in plan.problem.order_named if text in plain(name).casefold()] if text else []
     return sorted(names, key=lambda name: (len(name), name))
+
+
+def _block(plan: Plan, name: str) -> Block:
+    """Of an order or a lot."""
+    return plan.block_of[plan.last_lot.get(name, name)]
 
 
 def _found_text(plan: Plan, matches: list[str]) -> str:
     if not matches:
         return _("No order matches.")
-    block, problem = plan.block_of[matches[0]], plan.problem
+    block, problem = _block(plan, matches[0]), plan.problem
     times = {
         "end": labels.moment(problem.time_at(block.run_end)),
         "due": labels.moment(problem.due_at(problem.order_named[matches[0]])),
@@ -149,7 +155,9 @@ def _page(
 
 
 def _machines_title(plan: Plan, part: Sequence[str]) -> str:
-    ends = (plan.spec_on.get(machine, _("free")) for machine in (part[0], part[-1]))
+    if plan.problem.allows_changeovers:
+        return f"{part[0]} – {part[-1]}"
+    ends = (row_spec(plan, machine) for machine in (part[0], part[-1]))
     return f"{' – '.join(dict.fromkeys(ends))} ({part[0]} …)"
 
 
@@ -165,13 +173,13 @@ def _say_what_is_left_out(plan: Plan, view: View, key: str, too_small: bool) -> 
             widgets.remembered(f"{key}-overview", plan, view, lambda: overview(plan, view)), f"{key}-overview"
         )
     sentences = [_("Above, the whole plan: blue where orders are completed, red where some are late.")] * too_small
-    if drawn < len(plan.problem.orders):
+    if drawn < len(plan.problem.lots):
         counts = {"drawn": drawn, "rows": len(lanes), "machines": plan.machines}
         sentences.append(
             ngettext(
                 "The chart shows {drawn:,} of {n:,} order, on {rows:,} of {machines:,} machines.",
                 "The chart shows {drawn:,} of {n:,} orders, on {rows:,} of {machines:,} machines.",
-                len(plan.problem.orders),
+                len(plan.problem.lots),
                 **counts,
             )
         )

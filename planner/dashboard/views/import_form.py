@@ -215,7 +215,7 @@ def _several(label: str, key: str, choices: list[str], chosen: list[str], apply:
     bound(field, label, key, chosen, apply)
 
 
-def errors(importer: Importer) -> None:
+def errors(importer: Importer, change_settings: Callable[[dict[str, Any]], None]) -> None:
     """One table of all errors, in which a cell's value can be typed anew."""
     faults = importer.reading.errors[:_MOST_ERRORS]
     rows = [(each.sheet, each.cell, shown(importer.cell(each)), f"{each.message} {each.remedy}") for each in faults]
@@ -245,6 +245,7 @@ def errors(importer: Importer) -> None:
     if len(importer.reading.errors) > len(faults):
         st.caption(_("… and {count:,} more.", count=len(importer.reading.errors) - len(faults)))
     with st.container(horizontal=True):
+        widgets.remedy_buttons(importer.reading.errors, change_settings, "import")
         if meant := {fault: fault.suggestion for fault in importer.reading.errors if fault.suggestion}:
             label = ngettext("Accept {n} suggestion", "Accept {n} suggestions", len(meant))
             st.button(label, on_click=importer.fix, args=[meant])

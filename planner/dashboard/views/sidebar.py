@@ -62,7 +62,7 @@ def _source(workspace: Workspace) -> None:
 
 def _settings(workspace: Workspace) -> None:
     def control(place: Any, name: str, label: str, step: float, meaning: str) -> None:
-        allowed, kind = limits.SETTINGS[name], type(step)
+        allowed, kind = limits.ALL_SETTINGS[name], type(step)
         number_input = partial(place.number_input, min_value=kind(allowed.low), max_value=kind(allowed.high), step=step)
 
         def apply(value: float | None) -> None:
@@ -72,7 +72,7 @@ def _settings(workspace: Workspace) -> None:
         shown = "%d" if allowed.whole else "%g"
         bound(number_input, label, name, kind(getattr(workspace.problem, name)), apply, help=meaning, format=shown)
 
-    names = labels.settings()
+    names = labels.settings(False)
     control(st, "operators", names["operators"], 1, _("People on duty, in each shift that names no number of its own."))
     left, right = st.columns(2, gap="xsmall")
     control(
@@ -90,6 +90,8 @@ def _settings(workspace: Workspace) -> None:
     control(late, "weight_tardiness", _("Hour late"), 1.0, _("Raise this to finish more orders on time."))
     control(block, "weight_blocks", _("Block"), 1.0, _("Raise this to fill blocks better and waste less material."))
     control(machine, "weight_machines", _("Machine"), 1.0, _("Raise this to keep more machines free for rush orders."))
+    if workspace.problem.allows_changeovers:
+        control(st, "weight_changeovers", _("Changeover"), 1.0, _("Raise this for longer campaigns of one spec."))
 
 
 def _machine_bounds(workspace: Workspace) -> None:

@@ -1,8 +1,11 @@
 """The top of every page: what is being planned, how far the solve is, what went wrong, and the export."""
 
+from functools import partial
+
 import streamlit as st
 
 from planner.analysis.differences import changed_orders
+from planner.dashboard.state import data_page
 from planner.dashboard.state.solve_queue import SOLVE_QUEUE
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
@@ -132,6 +135,7 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
         with st.container(border=True):
             st.error(_("No plan fits these settings, so you still see the last plan."), icon=":material/error:")
             fault_list(workspace.solver.faults)
+            widgets.remedy_buttons(workspace.solver.faults, partial(data_page.change_settings, workspace), "solve")
     if workspace.edits.faults and page != "data":
         message, action = st.columns([8, 2.7], vertical_alignment="center")
         message.error(_("Your edits on the Data page have errors, and are not planned yet."), icon=":material/error:")

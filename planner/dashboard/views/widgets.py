@@ -53,7 +53,9 @@ def bound(
     st.session_state[f"{key}-held"] = (version, value)
     own_key = spoken_key(f"{key}-{version}")
     # As its default, not through session state: a browser that misses that one message sends the default back.
-    if "options" in options:
+    if widget == st.segmented_control:
+        options["default"] = value
+    elif "options" in options:
         options["index"] = options["options"].index(value) if value in options["options"] else None
     else:
         options["value"] = value
@@ -92,8 +94,9 @@ def signed(change: float) -> str:
 
 
 def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> None:
-    now = figures(plan)
-    for column, figure, before in zip(st.columns(len(now)), now, figures(previous or plan), strict=True):
+    changeovers = any(own.problem.allows_changeovers for own in (plan, previous or plan))
+    now, earlier = (figures(own, changeovers) for own in (plan, previous or plan))
+    for column, figure, before in zip(st.columns(len(now)), now, earlier, strict=True):
         change = round(figure.value - before.value, 2)
         delta = None if previous is None else signed(change)
         column.metric(
@@ -106,6 +109,17 @@ def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> N
             help=figure.meaning,
             border=True,
         )
+
+
+def remedy_buttons(faults: Sequence[Fault], apply: Callable[[dict[str, Any]], None], key: str) -> None:
+    """A button for each setting that would lift some of the faults."""
+    names = {"default_changeover_hours": _("Allow changeovers"), "split_orders": _("Split large orders into lots")}
+    meanings = {
+        "default_changeover_hours": _("Each takes as long as a set-up, until you give its time on the Data page."),
+        "split_orders": _("An order is cut where no block can hold it."),
+    }
+    for name, value in dict(setting for fault in faults for setting in fault.settings).items():
+        st.button(names[name], f"{key}-{name}", meanings[name], apply, [{name: value}], type="primary")
 
 
 def fault_list(faults: Sequence[Fault]) -> None:

@@ -48,6 +48,13 @@ def name(cell: Cell, _dialect: Dialect) -> str:
     return identifier(cell)
 
 
+def yes_or_no(cell: Cell, _dialect: Dialect) -> bool:
+    word = plain(shown(cell)).casefold()
+    if word not in vocabulary.YES | vocabulary.NO:
+        raise CellError(_("{value} is not allowed here.", value=quoted(cell)), _("Enter yes or no."))
+    return word in vocabulary.YES
+
+
 def number(cell: Cell, dialect: Dialect, allowed: Range) -> float:
     return within(_quantity(cell, dialect, allowed, ())[0], cell, allowed)
 

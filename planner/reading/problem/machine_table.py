@@ -1,23 +1,29 @@
 """What the Machines table means: which specs each can make, from a list or a matrix of marks, and how many run."""
 
 import re
+from collections import defaultdict
+from dataclasses import replace
+from statistics import median
+from typing import Any
 
 from planner.language.messages import _
 from planner.model import limits
 from planner.model.faults import Fault
 from planner.model.problem import Machine
-from planner.reading import clues, vocabulary
+from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.cells.dialect import Dialect
 from planner.reading.sheet import Cell
 from planner.reading.tables.names import Names
-from planner.reading.tables.table import Table, column_title
+from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.text import identifier, key, plain, quoted, shown
 
 _MARKS = {"x", *vocabulary.YES, *vocabulary.NO}
+_LIKE_PERCENT = 10  # a typical speed of so much
+Rows = dict[str, list[tuple[Row, list[str]]]]  # by machine: its rows, each with its specs
 
 
-def read_machines(names: Names, specs: Names) -> dict[str, list[Machine]]:
+def read_machines(names: Names, specs: Names, unit: str | None) -> dict[str, list[Machine]]:
     """By the name in the sheet, which stands for several where it has a count, and for none while out of service."""
     table = names.table
     if table is None or not table.complete:
@@ -29,13 +35,54 @@ def read_machines(names: Names, specs: Names) -> dict[str, list[Machine]]:
         able = _from_matrix_of_specs(table, names, specs)
     else:
         able = _from_matrix(table, names, specs)
-    return {
-        name: [Machine(each, tuple(dict.fromkeys(own))) for each in _copies(name, names)] for name, own in able.items()
-    }
+    machines = {name: _machine(name, rows, specs, unit) for name, rows in able.items()}
+    speeds = [speed for machine in machines.values() for speed in machine.speeds.values()]
+    if speeds and median(speeds) >= _LIKE_PERCENT and not table.sheet.is_ours:
+        message = _("A typical machine would run {speed:g} times as fast as the orders say.", speed=median(speeds))
+        table.top.warn("speed", Fault(message, _("Enter 1 for the usual speed, and 1.2 or 120% for a faster machine.")))
+    return {name: [replace(own, name=each) for each in _copies(name, names)] for name, own in machines.items()}
+
+
+def _machine(name: str, rows: list[tuple[Row, list[str]]], specs: Names, unit: str | None) -> Machine:
+    """Where rows overlap, the one with fewer specs wins. A row without any holds for all."""
+    able = tuple(dict.fromkeys(spec for _row, own in rows for spec in own))
+    given: dict[tuple[str, str], tuple[int, Any]] = {}  # by column and spec: its row's number of specs, and its value
+    for row, own in sorted(rows, key=lambda each: len(each[1]) or len(able) + 1):
+        if row is row.table.top:
+            continue
+        current = row.optional("current_spec", values.name)
+        cells = {
+            "speed": row.optional("speed", _speed),
+            "capacity": row.optional("capacity", values.amount, unit),
+            "current_spec": current and specs.resolve(current, row, "current_spec"),
+        }
+        for column, value in cells.items():
+            for spec in () if not value else [""] if column == "current_spec" else own or able:
+                rank, earlier = given.setdefault((column, spec), (len(own), value))
+                if earlier != value and (rank == len(own) or not spec):
+                    message = _(
+                        "Another row of {name} gives another {column}.", name=name, column=layout.spoken(column)
+                    )
+                    row.error(column, Fault(message, _("Keep one of them.")))
+    speeds, capacities, currents = (
+        {spec: value for (own, spec), (_rank, value) in given.items() if own == column}
+        for column in ("speed", "capacity", "current_spec")
+    )
+    return Machine(name, able, {spec: own for spec, own in speeds.items() if own != 1}, capacities, currents.get(""))
+
+
+def _speed(cell: Cell, dialect: Dialect) -> float:
+    if isinstance(cell, str) and (text := plain(cell)).endswith("%"):
+        return values.within(values.figure(text[:-1], dialect) / 100, cell, limits.SPEED)
+    return values.number(cell, dialect, limits.SPEED)
 
 
 def _find_side_columns(table: Table, specs: Names) -> None:
     side = table.header.side_columns
+    for column in {"speed", "capacity", "current_spec"}.intersection(table.columns):
+        if "specs" not in table.columns and specs.find(identifier(table.header.titles[table.columns[column]])):
+            position = table.columns.pop(column)  # it is a spec's column in a matrix
+            table.others[position] = table.header.titles[position]
     for position, title in table.others.items():
         word, cells = (
             re.sub("flag$|フラグ$|区分$", "", key(title)),
@@ -109,15 +156,14 @@ def _copies(name: str, names: Names) -> list[str]:
     return copies
 
 
-def _from_lists(names: Names, specs: Names) -> dict[str, list[str]]:
-    """A machine may have one row, or one for each spec."""
-    able: dict[str, list[str]] = {}
+def _from_lists(names: Names, specs: Names) -> Rows:
+    able: Rows = defaultdict(list)
     for name, row in names.defining_rows(may_repeat=True):
         whole = row.optional("specs", values.name) or ""
         listed = [
             each for part in ([whole] if specs.find(whole) else values.listed(whole)) for each in _split(part, specs)
         ]
-        able.setdefault(name or "", []).extend(filter(None, (specs.resolve(spec, row, "specs") for spec in listed)))
+        able[name or ""].append((row, [*filter(None, (specs.resolve(spec, row, "specs") for spec in listed))]))
     return able
 
 
@@ -127,7 +173,7 @@ def _split(text: str, specs: Names) -> list[str]:
     return parts if not specs.find(text) and all(map(specs.find, parts)) else [text]
 
 
-def _from_matrix(table: Table, names: Names, specs: Names) -> dict[str, list[str]]:
+def _from_matrix(table: Table, names: Names, specs: Names) -> Rows:
     # A column of marks is meant as a spec, even if misspelt. Any other column is the user's own.
     titled = {
         at: identifier(title) for at, title in table.others.items() if at not in table.header.side_columns.values()
@@ -140,13 +186,15 @@ def _from_matrix(table: Table, names: Names, specs: Names) -> dict[str, list[str
         remedy = _("Add a column named specs, or a column for each spec.")
         table.top.error(max(table.header.titles, default=0) + 1, Fault(message, remedy))
     x_means_yes = _x_means_yes(table, list(columns))
-    return {
-        name or "": [spec for at, spec in columns.items() if row.optional(at, _eligible, x_means_yes)]
-        for name, row in names.defining_rows()
-    }
+    able: Rows = defaultdict(list)
+    for name, row in names.defining_rows(may_repeat=not {"speed", "capacity"}.isdisjoint(table.columns)):
+        able[name or ""].append(
+            (row, [spec for at, spec in columns.items() if row.optional(at, _eligible, x_means_yes)])
+        )
+    return able
 
 
-def _from_matrix_of_specs(table: Table, names: Names, specs: Names) -> dict[str, list[str]]:
+def _from_matrix_of_specs(table: Table, names: Names, specs: Names) -> Rows:
     """A row for each spec, and a column for each machine."""
     columns = {at: identifier(title) for at, title in table.others.items() if title and _holds_marks(table, at)}
     x_means_yes, naming = _x_means_yes(table, list(columns)), table.columns["machine"]
@@ -155,9 +203,14 @@ def _from_matrix_of_specs(table: Table, names: Names, specs: Names) -> dict[str,
         names.define(machine, table.top)
     return {
         machine: [
-            specs.find(identifier(row.cells[naming])) or ""
-            for row in table.rows
-            if row.optional(at, _eligible, x_means_yes)
+            (
+                table.top,
+                [
+                    specs.find(identifier(row.cells[naming])) or ""
+                    for row in table.rows
+                    if row.optional(at, _eligible, x_means_yes)
+                ],
+            )
         ]
         for at, machine in columns.items()
     }

@@ -8,7 +8,7 @@ from planner.language.labels import unique_name
 from planner.language.messages import _, listing, number
 from planner.model import feasibility, limits
 from planner.model.faults import Fault
-from planner.model.problem import DAY, Moment, Order, Spec
+from planner.model.problem import DAY, Moment, Order, Problem, Spec
 from planner.reading import layout
 from planner.reading.cells import dates, values
 from planner.reading.problem import priorities
@@ -18,7 +18,6 @@ from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.text import quoted, shown
 
-MAX_ORDERS = 100_000
 MAX_EXTRA_COLUMNS = 200
 
 
@@ -48,8 +47,8 @@ def size_fault(table: Table) -> Fault | None:
         fault = Fault(_("Every order was left out.") + " " + table.left_out[-1][1].sentence, remedy)
     elif not table.rows:
         fault = Fault(_("There are no orders."), _("Add a row for each order below the header."))
-    elif len(table.rows) > MAX_ORDERS:
-        fault = Fault(_("There are more than {limit:,} orders.", limit=MAX_ORDERS), _("Plan fewer at a time."))
+    elif len(table.rows) > limits.MOST_ORDERS:
+        fault = Fault(_("There are more than {limit:,} orders.", limit=limits.MOST_ORDERS), _("Plan fewer at a time."))
     elif len(table.others) > MAX_EXTRA_COLUMNS:
         message = _("There are more than {limit} columns of your own.", limit=MAX_EXTRA_COLUMNS)
         fault = Fault(message, _("Remove those that the plan does not need."))
@@ -60,9 +59,12 @@ def size_fault(table: Table) -> Fault | None:
 
 def read_orders(
     table: Table, specs: dict[str, Spec], spec_names: Names, start: datetime, unit: str | None
-) -> tuple[Order, ...]:
-    """Specs that `spec_names` admits as new are added to `specs`, for now with no limit. `unit` is the capacities'."""
-    orders, priority_of, zones = [], priorities.reader(table), _zones(table)
+) -> tuple[tuple[Order, ...], list[tuple[Order, Row]]]:
+    """The orders; and for `check_sizes` each row whose size is known, whatever else is wrong with it.
+
+    Specs that `spec_names` admits as new are added to `specs`, for now with no limit. `unit` is the capacities'.
+    """
+    orders, sized, priority_of, zones = [], [], priorities.reader(table), _zones(table)
     earlier_due = table.header.side_columns.get("earlier_due", 0)
     for name, row in Names(table, "order").defining_rows():
         written = row.required("spec", values.name)
@@ -72,9 +74,6 @@ def read_orders(
             specs[spec_name] = Spec(spec_name, Decimal(limits.AMOUNT.high), rate)
         spec = specs.get(spec_name or "")
         material, hours = _size(row, spec, unit)
-        if spec and material and material > spec.capacity:
-            order = shown(row.cells.get(table.columns["order"]))
-            row.error("material" if row.has("material") else "hours", feasibility.over_capacity(order, material, spec))
         due = _moment(row, "due", start, zones)
         if due is None and not (row.has("due") or row.has("due_hours") or row.has(earlier_due)):
             row.required("due" if "due" in table.columns else "due_hours", values.name)
@@ -83,9 +82,29 @@ def read_orders(
         if name is not None and spec and material and hours and due is not None:
             extras = tuple(_carried(row.cells.get(position)) for position in table.others)
             orders.append(Order(name, spec.name, material, hours, due, priority, release, extras))
+            sized.append((orders[-1], row))
+        elif spec and material:
+            sized.append((Order(row.name or "", spec.name, material, 1, 0), row))
     _warn_of_signs_of_damage(table, start)
     _tell_of_deliveries(table)
-    return tuple(orders)
+    return tuple(orders), sized
+
+
+def check_sizes(problem: Problem, sized: list[tuple[Order, Row]], spec_names: Names) -> None:
+    """Blame a spec's lot size where it has one, and otherwise the order."""
+    if problem.too_many_lots:
+        faults = [(*max(sized, key=lambda pair: problem.lot_count(pair[0])), problem.too_many_lots)]
+    else:
+        faults = [(order, row, fault) for order, row in sized if (fault := feasibility.size_fault(problem, order))]
+    for order, row, fault in faults:
+        lot_size = problem.spec_named[order.spec].lot_size
+        size = problem.lot_sizes[order.spec] or order.material
+        if not problem.too_many_lots and size <= problem.largest_block[order.spec]:
+            row.error("order", fault)
+        elif lot_size and (problem.too_many_lots or order.material > lot_size):
+            spec_names.rows[order.spec].error("lot_size", fault)
+        else:
+            row.error("material" if row.has("material") else "hours", fault)
 
 
 def _size(row: Row, spec: Spec | None, unit: str | None) -> tuple[Decimal | None, float | None]:

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date, datetime, time
 from typing import Any
 
@@ -10,7 +10,7 @@ from planner.language.messages import _, listing
 from planner.model import feasibility, limits
 from planner.model.faults import Fault
 from planner.model.problem import Problem, Spec
-from planner.reading import clues, layout
+from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import numbers, values
 from planner.reading.cells.dialect import Dialect, is_japanese
 from planner.reading.layout import unit_named
@@ -18,6 +18,8 @@ from planner.reading.sheet import Cell
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Findings, Table, column_title, meant
 from planner.reading.text import key, quoted, shown
+
+_RUNS = layout.Glossary(vocabulary.RUNS)
 
 
 def material_unit(specs: Table | None, orders: Table | None) -> str | None:
@@ -58,8 +60,9 @@ def warn_of_unused_columns(table: Table) -> None:
 
 
 def read_specs(names: Names, unit: str | None) -> dict[str, Spec]:
-    specs = {}
+    specs, groups = {}, Names(None, "group")
     for name, row in names.defining_rows():
+        group = row.optional("group", values.name)
         capacity = row.required("capacity", values.amount, unit)
         fewest = row.optional("min_machines", values.number, limits.MIN_MACHINES)
         most = row.optional("max_machines", values.number, limits.MAX_MACHINES)
@@ -69,10 +72,27 @@ def read_specs(names: Names, unit: str | None) -> dict[str, Spec]:
             "max_machines": most,
             "setup_hours": row.optional("setup_hours", values.hours, limits.TASK_HOURS),
             "maintenance_hours": row.optional("maintenance_hours", values.hours, limits.TASK_HOURS),
+            "group": group and groups.resolve(group, row, "group"),
+            "is_oven": bool(row.optional("run", _is_oven)),
+            "lot_size": row.optional("lot_size", values.amount, unit),
         }
         if name is not None and capacity is not None:
             specs[name] = Spec(name, capacity, **options)
     return specs
+
+
+def _is_oven(cell: Cell, _dialect: Dialect) -> bool:
+    if (run := _RUNS.name_of(key(shown(cell)))) is None:
+        remedy = _("Enter sum where a block's orders run one after another, or longest where they run together.")
+        raise values.CellError(_("{value} is not allowed here.", value=quoted(cell)), remedy)
+    return run == "longest"
+
+
+def check_groups(specs: Mapping[str, Spec], names: Names) -> None:
+    for spec in specs.values():
+        if spec.group and names.find(spec.group):
+            message = _("{name} is the name of both a spec and a group.", name=quoted(spec.group))
+            names.rows[spec.name].error("group", Fault(message, _("Give the group another name.")))
 
 
 def read_settings(table: Table | None, findings: Findings, guessed: Collection[str] = ()) -> dict[str, Any]:
@@ -113,16 +133,18 @@ def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
     if name == "due_time":
         hour, minute = divmod(values.clock(cell, dialect), 60)
         return time(hour % 24, minute)
+    if name == "split_orders":
+        return values.yes_or_no(cell, dialect)
     if name == "start":
         start = values.moment(cell, dialect, datetime.combine(date.today(), time()))
         if not 1950 <= start.year <= 2200:
             message = _("{value} is not allowed here.", value=quoted(cell))
             raise values.CellError(message, _("Enter a date between the years 1950 and 2200."))
         return start
-    return (values.hours if name.endswith("_hours") else values.number)(cell, dialect, limits.SETTINGS[name])
+    return (values.hours if name.endswith("_hours") else values.number)(cell, dialect, limits.ALL_SETTINGS[name])
 
 
-def check_bounds(specs: dict[str, Spec], names: Names, order_counts: dict[str, int]) -> None:
-    for spec in specs.values():
-        if fault := feasibility.crossed_bounds(spec, order_counts.get(spec.name, 0)):
+def check_bounds(problem: Problem, names: Names) -> None:
+    for spec in () if problem.too_many_lots else problem.specs:
+        if fault := feasibility.crossed_bounds(spec, len(problem.orders_of.get(spec.name, ()))):
             names.rows[spec.name].error("min_machines", fault)

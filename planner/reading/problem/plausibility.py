@@ -5,7 +5,7 @@ from statistics import median
 
 from planner.language.messages import _, number
 from planner.model.faults import Fault
-from planner.model.problem import Problem
+from planner.model.problem import Order, Problem
 from planner.reading.tables.table import Table
 
 _OVERLOAD = 3  # times the hours until the last due date
@@ -18,7 +18,7 @@ def doubts(problem: Problem, table: Table) -> Iterator[Fault]:
     remedy = _("Check its unit. It can be chosen on the Import page, or with --unit.")
     horizon = max(_SHORTEST_HORIZON, max(map(problem.due_minute, orders)) / 60)
     each = max(
-        sum(own.hours for own in orders) / max(1, len(problem.machines)),
+        sum(own.hours * _share_of_run(problem, own) for own in orders) / max(1, len(problem.machines)),
         _OVERLOAD * median(own.hours for own in orders) * problem.drafted,
     )
     if each > _OVERLOAD * horizon:
@@ -42,3 +42,8 @@ def doubts(problem: Problem, table: Table) -> Iterator[Fault]:
                 remedy,
             ),
         )
+
+
+def _share_of_run(problem: Problem, order: Order) -> float:
+    spec = problem.spec_named[order.spec]
+    return float(order.material / spec.capacity) if spec.is_oven else 1.0

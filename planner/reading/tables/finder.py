@@ -22,12 +22,17 @@ _MOST_LISTED = 50  # as warnings
 
 
 def find_table(
-    sheets: Sequence[Sheet], role: Layout, hints: Hints, findings: Findings, has_rates: bool = False
+    sheets: Sequence[Sheet],
+    role: Layout,
+    hints: Hints,
+    findings: Findings,
+    has_rates: bool = False,
+    header: Header | None = None,
 ) -> Table:
     """Further sheets continue the first. A table that lacks a required column is reported, and has no rows."""
     if role is not layout.ORDERS:
         hints = Hints(date_order=hints.date_order, decimal=hints.decimal)
-    sheet, header = sheets[0], find_header(sheets[0], role, hints)
+    sheet, header = sheets[0], header or find_header(sheets[0], role, hints)
     if header.missing(role):
         header = _without_titles(sheet, role, header)
     table, titled = Table(sheet, role, header, hints, findings), dict(header.columns)

@@ -45,7 +45,9 @@ def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> di
 
 
 def _lacks_columns(sheet: Sheet, role: Layout) -> bool:
-    return role not in (layout.SETTINGS, layout.HOLIDAYS) and bool(find_header(sheet, role).missing(role))
+    return role not in (layout.SETTINGS, layout.HOLIDAYS, layout.CHANGEOVERS) and bool(
+        find_header(sheet, role).missing(role)
+    )
 
 
 def _why_unused(sheet: Sheet, chosen: dict[Layout, list[Sheet]]) -> tuple[str, str]:

@@ -20,7 +20,7 @@ from planner.reading.tables.headers import Header
 from planner.reading.text import identifier, key, quoted, shown
 
 T = TypeVar("T")
-_NAME_COLUMNS = ("order", "spec", "machine", "specs", "setting", "days")
+_NAME_COLUMNS = ("order", "spec", "machine", "specs", "setting", "days", "group", "current_spec")
 
 
 @dataclass
@@ -124,7 +124,7 @@ class Row:
                 Fault(
                     _(
                         "The {column} is missing.",
-                        column=layout.spoken(column)
+                        column=layout.spoken(column, self.table.role.name)
                         if isinstance(column, str)
                         else quoted(column_title(self.table, column)),
                     ),
@@ -147,7 +147,7 @@ class Row:
         position = self.table.header.side_columns and self.table.header.side_columns.get(f"{column}_unit")
         if not position or not self.has(position):
             return None
-        unit, is_amount = layout.unit_named(shown(self.cells[position])), column in ("material", "capacity")
+        unit, is_amount = layout.unit_named(shown(self.cells[position])), column in ("material", "capacity", "lot_size")
         if unit not in (numbers.MILLIGRAMS_IN if is_amount else numbers.HOURS_IN):
             message = _(
                 "{value} is no unit for {title}.",

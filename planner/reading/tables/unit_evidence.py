@@ -11,7 +11,7 @@ from planner.reading.tables.table import Table, column_title
 from planner.reading.text import key, plain, quoted, shown
 
 _TIMES = ("hours", "setup_hours", "maintenance_hours")
-_AMOUNTS = ("material", "capacity")
+_AMOUNTS = ("material", "capacity", "lot_size")
 _ABOUT_UNITS = re.compile(
     r"単位|\bunits?\b|\b(times?|durations?|hours|weights?|quantit\w+|materials?|figures|values|all)\b.*(\bin\b|"
     r"[:=])|(時間|工数|重量|数量|使用量)\s*[は:=]|^[(\[]?(in )?\w+[)\]]?$"

@@ -23,6 +23,7 @@ _LETTERS_PER_CELL = 30_000
 _STYLES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(["tardiness", "tardiness_before"], _LATENESS),
     "hours": {"num_format": "0.00"},
+    "changeover_hours": {"num_format": "0.00"},
     "fill": {"num_format": "0%"},
     "orders": {"text_wrap": True},
 }
@@ -114,7 +115,7 @@ def _summary(writer: Writer, plan: Plan) -> None:
             (_("Machines left free"), len(free), listing(free)),
         ],
         _("Settings"): [
-            *((label, getattr(problem, name)) for name, label in labels.settings().items()),
+            *((label, getattr(problem, name)) for name, label in labels.settings(problem.allows_changeovers).items()),
             (_("Method"), labels.methods()[plan.method], " ".join(plan.notes)),
         ],
     }

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from planner.language import labels
-from planner.language.messages import _, number
+from planner.language.messages import _, listing, number
 from planner.model import calendar
 from planner.model.plan import Plan
 from planner.model.problem import DAY
@@ -60,7 +60,7 @@ def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> No
 
     sheet = writer.sheet(name)
     sheet.hide_gridlines(2)
-    _write_legend(writer, sheet, axis)
+    _write_legend(writer, sheet, plan, axis)
     _write_header(writer, sheet, plan, axis)
     writer.put(sheet, 1, 0, title, bold=True)
     nights = [_Bar(*span, palette.OFF_DUTY) for span in calendar.off_duty(problem, plan.end)]
@@ -92,16 +92,20 @@ def _axis_for(plan: Plan) -> _Axis:
 
 def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
     colours, down = palette.spec_colours(plan.problem), calendar.downtime(plan.problem)
-    runs = defaultdict(list)
+    runs, is_mixed = defaultdict(list), plan.problem.allows_changeovers
     for position, block in enumerate(plan.schedule, 1):
-        late = any(order in plan.late_minutes for order in block.orders)
-        label = ("▲" if late else "") + f"#{position} " + ", ".join(block.orders)
+        late = any(order in plan.late_lots for order in block.orders)
+        label = ("▲" if late else "") + f"#{position} " + f"{block.spec}: " * is_mixed + ", ".join(block.orders)
         runs[block.machine].append(_Bar(block.run_start, block.run_end, colours[block.spec], label, late))
     return {
-        (machine, plan.spec_on[machine]): [
+        (machine, listing(plan.specs_on[machine], 3)): [
             *(_Bar(*span, palette.DOWNTIME) for span in down.get(machine, []) if span[0] < plan.end),
             *(_Bar(block.maintenance.start, block.maintenance.end, palette.MAINTENANCE) for block in blocks),
             *(_Bar(block.setup.start, block.setup.end, palette.SETUP) for block in blocks),
+            *(
+                _Bar(own.setup.start, own.setup.start + plan.changeover_minutes(own), palette.CHANGEOVER)
+                for own in blocks
+            ),
             *runs[machine],
         ]
         for machine, blocks in plan.lanes.items()
@@ -117,10 +121,11 @@ def _operator_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
     return {(labels.operator(operator), ""): bars[operator] for operator in sorted(bars)}
 
 
-def _write_legend(writer: Writer, sheet: Worksheet, axis: _Axis) -> None:
+def _write_legend(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> None:
     writer.put(sheet, 0, 0, _("One column: {hours} h", hours=number(axis.minutes / 60)), italic=True)
     legend = {
         palette.SETUP: _("Set-up"),
+        **({palette.CHANGEOVER: _("Changeover")} if plan.changeovers else {}),
         palette.MAINTENANCE: _("Maintenance"),
         palette.OFF_DUTY: _("No operator on duty"),
         palette.DOWNTIME: _("Downtime"),

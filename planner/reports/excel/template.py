@@ -12,8 +12,8 @@ from planner.reports.excel.writer import Writer
 
 def template() -> bytes:
     writer = Writer(_("Order book"))
-    names = [layout.spoken(column) for column in ("order", "spec", "machine", "specs")]
-    for name, grid in input_grids(_example()).items():
+    names = [layout.spoken(column) for column in ("order", "spec", "machine", "specs", "group", "current_spec")]
+    for name, grid in input_grids(_example(), every_rule=True).items():
         sheet = writer.table(layout.spoken(name), grid)
         for column, header in enumerate(grid.header):
             if header in names:  # as text, so that Excel keeps leading zeros
@@ -58,8 +58,21 @@ def _guide() -> list[list[str]]:
             "hours_per_unit": _("Optional. Lets an order give only its material or only its hours."),
             "min_machines, max_machines": _("Optional. Bounds on the machines that the spec uses (λ)."),
             "setup_hours, maintenance_hours": _("Optional. The spec's own times, in place of those in Settings."),
+            "group": _("Optional. Specs of one group share their rows in Changeovers."),
+            "run": _("Optional. Enter longest for an oven, where a block's orders run at the same time."),
+            "lot_size": _("Optional. A larger order is cut into lots of this size."),
         },
-        layout.MACHINES: {"specs": _("The specs that the machine can make, separated by commas.")},
+        layout.MACHINES: {
+            "specs": _("The specs that the machine can make, separated by commas."),
+            "speed, capacity": _("Optional. For the specs of that row: 2 is twice as fast; the most that it holds."),
+            "current_spec": _("Optional. The spec that it is set up for at the start."),
+        },
+        layout.CHANGEOVERS: {
+            "from, to, hours": _(
+                "Optional. With any row here, machines may change their spec, and the set-up takes so much longer. "
+                "Name a spec or a group; blank means any."
+            )
+        },
         layout.SETTINGS: {
             "start": _("When the plan begins."),
             "operators": _("How many people set up and maintain blocks (h)."),
@@ -68,6 +81,9 @@ def _guide() -> list[list[str]]:
                 "What an hour of tardiness, a block and a machine cost in the objective."
             ),
             "due_time": _("Optional. The time of day at which a due date without one falls."),
+            "default_changeover_hours": _("Optional. Lets machines change their spec, where Changeovers has no row."),
+            "weight_changeovers": _("What a changeover costs in the objective."),
+            "split_orders": _("Enter yes to cut an order that no block can hold into lots."),
         },
         layout.SHIFTS: {
             "days, from, to": _("When operators are on duty, such as Mon-Fri, 08:00, 17:00. No rows means always."),
@@ -83,7 +99,7 @@ def _guide() -> list[list[str]]:
         },
     }
     return [
-        [layout.spoken(sheet.name), ", ".join(map(layout.spoken, columns.split(", "))), meaning]
+        [layout.spoken(sheet.name), ", ".join(layout.spoken(own, sheet.name) for own in columns.split(", ")), meaning]
         for sheet, own in meanings.items()
         for columns, meaning in own.items()
     ]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.solvers.bound import lagrangian, quick
+from planner.solvers.bound import lagrangian, quick, shared_machines
 from planner.solvers.compiler.bit_profile import profile_of
 from planner.solvers.instance import Instance
 from planner.solvers.paper.assignment import least_cost
@@ -42,15 +42,16 @@ class LowerBound:
         for spec in plant.specs:
             own = slice(spec["first"], spec["stop"])
             self._cases.append(self._quick_cases(spec, plant.orders[own], alone[own]))
-            hours = np.full(len(alone[own]), instance.tick / 60)
+            hours = np.full(len(alone[own]), instance.tick / 60) / plant.orders["lots"][own]
             self.unavoidable_hours += quick.least_tardiness(plant.orders[own], spec, alone[own], hours, spec["most"])
+        self._sharing = shared_machines.SharedMachines(instance, alone) if plant.allows_changeovers else None
         self.bound, self._chosen = 0.0, [0] * len(plant.specs)
         self._stale = True
         self.update()
         self._steps = self._tighten()
         self.finished = False
 
-    def _quick_cases(self, spec: np.void, orders: np.ndarray, alone: np.ndarray) -> dict[int, list[_Case]]:
+    def _quick_cases(self, spec: np.ndarray, orders: np.ndarray, alone: np.ndarray) -> dict[int, list[_Case]]:
         blocks, floor = quick.fewest_blocks(orders["material"], int(spec["capacity"])), orders["weight"] @ alone
         cases, tardiness = {}, math.inf
         for machines in range(spec["fewest"], spec["most"] + 1):
@@ -65,9 +66,9 @@ class LowerBound:
         return math.ceil(cost / self._granularity) * self._granularity if self._granularity else cost
 
     def curve(self, spec: int) -> dict[int, float]:
-        """The least that a spec can cost, machines included, for each λ."""
+        """The least that a spec can cost, for each λ. That includes the machines, if it has them to itself."""
         return {
-            machines: min(case.bound for case in cases) + self._plant.machine_cost * machines
+            machines: min(case.bound for case in cases) + self._plant.machine_cost * machines * (not self._sharing)
             for machines, cases in self._cases[spec].items()
         }
 
@@ -77,7 +78,9 @@ class LowerBound:
 
     def update(self) -> None:
         """Bring `bound` up to date with the cases."""
-        if self._stale:
+        if self._stale and self._sharing:
+            self.bound, self._stale = self._sharing.least_cost(self.floors()), False
+        elif self._stale:
             cost, self._chosen = least_cost([self.curve(spec) for spec in range(len(self._cases))], self._eligible)
             self.bound, self._stale = max(self.bound, cost), False
 
@@ -86,7 +89,7 @@ class LowerBound:
         self.finished = not next(self._steps, False)
 
     def _tighten(self) -> Iterator[bool]:
-        while True:
+        while not self._sharing:
             weakest = [
                 (spec, machines, min(self._cases[spec][machines], key=lambda case: (case.bound, not case.settled)))
                 for spec, machines in enumerate(self._chosen)
@@ -101,7 +104,8 @@ class LowerBound:
     def _visit(self, spec: int, machines: int, case: _Case) -> Iterator[bool]:
         plant = self._plant
         orders = plant.specs[spec]["stop"] - plant.specs[spec]["first"]
-        relaxation = lagrangian.relax(plant, spec, machines, self._staffed) if orders <= _MOST_ORDERS else None
+        is_fit = orders <= _MOST_ORDERS and not plant.specs[spec]["is_oven"]
+        relaxation = lagrangian.relax(plant, spec, machines, self._staffed) if is_fit else None
         if relaxation is None or not relaxation.items["most_price"].any():
             case.settled = True
             return

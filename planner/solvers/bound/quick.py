@@ -28,14 +28,17 @@ def earliest_ends(plant: Plant, calendar: BitProfile, ends: np.ndarray) -> None:
     for index in range(len(ends)):
         order, end = plant.orders[index], NEVER
         setup = plant.specs[order.spec].setup
-        for machine in plant.eligible[plant.eligible_from[order.spec] : plant.eligible_from[order.spec + 1]]:
+        for ability in plant.abilities[plant.abilities_from[order.spec] : plant.abilities_from[order.spec + 1]]:
+            machine = ability.machine
             end = min(end, earliest(plant.down, calendar, machine, order.release, setup, order.run)[2])
             if plant.down.first[machine] == plant.down.first[machine + 1]:
                 break
         ends[index] = end if end < NEVER else order.release + setup + order.run
 
 
-def least_tardiness(orders: np.ndarray, spec: np.void, alone: np.ndarray, weights: np.ndarray, machines: int) -> float:
+def least_tardiness(
+    orders: np.ndarray, spec: np.ndarray, alone: np.ndarray, weights: np.ndarray, machines: int
+) -> float:
     """The better of two arguments. `alone` holds the ticks by which each order is late even alone."""
 
     def ends(runs: np.ndarray, materials: np.ndarray) -> np.ndarray:
@@ -44,11 +47,11 @@ def least_tardiness(orders: np.ndarray, spec: np.void, alone: np.ndarray, weight
         work = runs.cumsum() + blocks * (spec["setup"] + spec["maintenance"])
         return np.asarray(np.ceil(work / machines - 1e-9) - spec["maintenance"])
 
-    dues = orders["due"] + alone
+    dues, runs = orders["due"] + alone, orders["work"]
     # Of the k orders due first, one ends last.
-    one_last = np.minimum.accumulate(weights) * (ends(orders["run"], orders["material"]) - np.maximum.accumulate(dues))
+    one_last = np.minimum.accumulate(weights) * (ends(runs, orders["material"]) - np.maximum.accumulate(dues))
     # The k-th order to end does so no sooner than the k smallest could, and at best it is the k-th due.
-    in_turn = weights.min() * (ends(np.sort(orders["run"]), np.sort(orders["material"])) - np.sort(dues)).clip(0).sum()
+    in_turn = weights.min() * (ends(np.sort(runs), np.sort(orders["material"])) - np.sort(dues)).clip(0).sum()
     return float(weights @ alone + max(one_last.max(), in_turn))
 
 

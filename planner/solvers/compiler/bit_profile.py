@@ -19,17 +19,18 @@ _ONE = np.uint64(1)
 class BitProfile(NamedTuple):
     free: np.ndarray
     bits: np.ndarray
+    is_ample: bool  # nobody ever waits, so nothing needs to be counted
 
 
-def profile_of(free: np.ndarray) -> BitProfile:
+def profile_of(free: np.ndarray, is_ample: bool = False) -> BitProfile:
     staffed = np.zeros((len(free) // 64 + 3) * 64, bool)  # zeros past the horizon end every scan
     staffed[: len(free)] = free > 0
-    return BitProfile(free.copy(), np.packbits(staffed, bitorder="little").view(np.uint64))
+    return BitProfile(free.copy(), np.packbits(staffed, bitorder="little").view(np.uint64), is_ample)
 
 
 @inlined
 def book(profile: BitProfile, start: int, end: int, operators: int) -> None:
-    while start < end:
+    while start < end and not profile.is_ample:
         word, count = np.uint64(start >> 6), min(end - start, 64 - (start & 63))
         staffed = np.uint64(0)
         for offset in range(count):
@@ -60,6 +61,8 @@ def _free_from(profile: BitProfile, tick: int) -> int:
 
 @inlined
 def _free_until(profile: BitProfile, tick: int, limit: int) -> int:
+    if profile.is_ample:
+        return limit
     while tick < len(profile.free):
         ones = int(np.int64(trailing_zeros(~_window(profile, tick))))
         tick += ones

@@ -12,9 +12,15 @@ __all__ = ["cache_in", "ignore_literals", "trailing_zeros"]
 
 
 def ignore_literals(dispatcher: Any) -> None:
-    """Numba would compile a copy for each literal number that a caller passes."""
+    """Numba would compile a copy for each literal number that a caller passes, and for each width of integer."""
+
+    def plain(kind: Any) -> Any:
+        if isinstance(kind, numba.types.BaseAnonymousTuple):
+            return numba.types.Tuple([*map(plain, kind)])
+        return numba.types.int64 if kind == numba.types.int32 else numba.types.unliteral(kind)
+
     resolve = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda kinds, named: resolve(tuple(map(numba.types.unliteral, kinds)), named)
+    dispatcher.get_call_template = lambda kinds, named: resolve(tuple(map(plain, kinds)), named)
 
 
 def cache_in(dispatcher: Any, folder: Path) -> None:

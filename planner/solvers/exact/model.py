@@ -1,99 +1,64 @@
 """Variables, constraints and objective.
 
 Two kinds of symmetry are designed away. A block is named after its *leader*, its order with the least index. And a
-spec's machines without downtime or move penalties form a *pool*: its blocks only need to fit under the pool's size at
-every moment, since intervals can always be dealt out to that many machines afterwards.
+spec's machines that nothing sets apart form a *pool*: its blocks only need to fit under the pool's size at every
+moment, since intervals can always be dealt out to that many machines afterwards.
 """
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.solvers.instance import TIMES, Draft, Instance, untimed_draft
+from planner.solvers.exact import sequence
+from planner.solvers.exact.blocks import POOL, BlockVariables, Variable, add_run, new_block
+from planner.solvers.instance import TIMES, Draft, Instance, Plant, untimed_draft
 
-Variable = Any
-POOL = -1
 
-
-@dataclass
-class _Block:
-    spec: int
-    present: Variable
-    members: dict[int, Variable]
-    start: Variable
-    busy: Variable  # set-up and run
-    end: Variable
-    maintenance_start: Variable
-    held: Variable  # from the set-up's start to the maintenance's end
-    homes: dict[int, Variable] = field(default_factory=dict)  # the pool, and each machine outside it
+def _machines_apart(plant: Plant) -> set[int]:
+    if plant.allows_changeovers:
+        return set(range(len(plant.current_specs)))
+    largest, abilities = np.repeat(plant.specs["capacity"], np.diff(plant.abilities_from)), plant.abilities
+    lesser = abilities["machine"][(abilities["speed"] > 0) | (abilities["capacity"] < largest)]
+    return {*plant.orders["home"].tolist(), *np.flatnonzero(np.diff(plant.down.first)).tolist(), *lesser.tolist()}
 
 
 class Model:
     def __init__(
         self, instance: Instance, latest_ends: np.ndarray, horizon: int, floors: list[Mapping[int, float]]
     ) -> None:
-        """No order may end after its latest end. `floors` are lower bounds on each spec's cost, by λ."""
-        self.program = cp_model.CpModel()
+        """No order may end after its latest end. `floors` are lower bounds on each spec's own cost, by λ."""
+        self.program = program = cp_model.CpModel()
         self._instance, self._plant, self._horizon = instance, instance.plant, horizon
-        self._blocks = [self._new_block(leader, int(latest)) for leader, latest in enumerate(latest_ends)]
-        self._apart = {*self._plant.orders["home"].tolist(), *np.flatnonzero(np.diff(self._plant.down.first)).tolist()}
+        self._blocks = [new_block(program, self._plant, *each, horizon) for each in enumerate(latest_ends.tolist())]
+        self._apart = _machines_apart(self._plant)
         self._makes: dict[tuple[int, int], Variable] = {}
         costs = [self._add_spec(spec, latest_ends, floor) for spec, floor in enumerate(floors)]
         for machine in range(len(instance.machines)):
-            self.program.add_at_most_one(makes for (_spec, own), makes in self._makes.items() if own == machine)
+            self._add_machine(machine)
+        if self._plant.allows_changeovers:
+            costs.append(sequence.add_changeovers(program, self._plant, self._blocks))
         self._add_operators()
-        self.program.minimize(sum(costs))
-
-    def _new_block(self, leader: int, latest: int) -> _Block:
-        program, orders = self.program, self._plant.orders
-        spec, run, release, material, *_costs = orders[leader].tolist()
-        _first, stop, capacity, setup, maintenance, *_bounds = self._plant.specs[spec].tolist()
-        mates = [other for other in range(leader + 1, stop) if orders[other]["material"] <= capacity - material]
-        members = {member: program.new_bool_var("") for member in [leader, *mates]}
-        present, earliest_end = members[leader], release + setup + run
-        start, end = (
-            program.new_int_var(release, latest - setup - run, ""),
-            program.new_int_var(earliest_end, latest, ""),
-        )
-        busy = program.new_int_var(setup + run, latest - release, "")
-        maintenance_start = program.new_int_var(earliest_end, self._horizon - maintenance, "") if maintenance else end
-        held = program.new_int_var(setup + run + maintenance, self._horizon, "")
-
-        program.add(
-            sum(int(orders[mate]["material"]) * members[mate] for mate in mates) <= (capacity - material) * present
-        )
-        program.add(busy == setup + run + sum(int(orders[mate]["run"]) * members[mate] for mate in mates))
-        program.add(end == start + busy)
-        program.add(maintenance_start >= end)
-        program.add(held == maintenance_start + maintenance - start)
-        program.add(held >= busy + maintenance)
-        program.add(start == release).only_enforce_if(~present)
-        program.add(maintenance_start == end).only_enforce_if(~present)
-        for mate in mates:
-            program.add_implication(members[mate], present)
-            if orders[mate]["release"] > release:
-                program.add(start >= int(orders[mate]["release"])).only_enforce_if(members[mate])
-        return _Block(spec, present, members, start, busy, end, maintenance_start, held)
+        program.minimize(sum(costs))
 
     def _add_spec(self, spec: int, latest_ends: np.ndarray, floor: Mapping[int, float]) -> Variable:
         """Returns the spec's cost."""
         program, plant = self.program, self._plant
         own = range(plant.specs[spec]["first"], plant.specs[spec]["stop"])
         blocks = [self._blocks[leader] for leader in own]
-        machines = self._add_machines(spec, blocks)
+        machines = self._add_homes(spec, blocks)
         sizes = {size: program.new_bool_var("") for size in floor}
         program.add_exactly_one(sizes.values())
         program.add(machines == sum(size * chosen for size, chosen in sizes.items()))
         count = sum(block.present for block in blocks)
         program.add(count >= -(-sum(plant.orders["material"][own].tolist()) // int(plant.specs[spec]["capacity"])))
 
-        terms = [(plant.block_cost, count), (plant.machine_cost, machines)]
-        terms += [self._add_order(order, blocks, int(latest_ends[order])) for order in own]
+        terms = [(plant.block_cost, count), (plant.machine_cost * (not plant.allows_changeovers), machines)]
+        firsts = np.unique(plant.orders["first_lot"][own]).tolist()
+        terms += [self._add_order(first, blocks, int(latest_ends[first])) for first in firsts]
         # Redundant, but it hands the bounds to the linear relaxation. Both sides are rounded so as to cut nothing off.
         scale = 1e6 / max(1e-9, *floor.values(), *(price for price, _amount in terms))
         least = sum(math.floor(scale * floor[size] * (1 - 1e-9)) * chosen for size, chosen in sizes.items())
@@ -102,70 +67,76 @@ class Model:
             self._add_move_penalty(order, blocks) for order in own
         )
 
-    def _add_move_penalty(self, order: int, blocks: list[_Block]) -> Variable:
+    def _add_move_penalty(self, order: int, blocks: list[BlockVariables]) -> Variable:
         """Returns its cost."""
-        program, (deadline, home, away) = self.program, self._plant.orders[["deadline", "home", "away"]][order].tolist()
+        program, own = self.program, self._plant.orders[order]
+        home, away = int(own["home"]), float(own["away"])
         moved = program.new_bool_var("") if 0 < away < math.inf else False
         for block in (block for block in blocks if order in block.members):
             if away:
                 program.add_bool_or([block.homes.get(home, False), moved]).only_enforce_if(block.members[order])
-            if deadline < math.inf:
-                program.add(block.end <= int(deadline)).only_enforce_if(block.members[order])
+            if own["pinned"]:
+                program.add(block.start <= int(own["release"])).only_enforce_if(block.members[order])
         return away * moved if away < math.inf else 0
 
-    def _add_order(self, order: int, blocks: list[_Block], latest: int) -> tuple[float, Variable]:
+    def _add_order(self, first_lot: int, blocks: list[BlockVariables], latest: int) -> tuple[float, Variable]:
         """Returns the price of its tardiness, and that tardiness."""
-        program, instance = self.program, self._instance
-        homes = [block for block in blocks if order in block.members]
-        program.add_exactly_one(block.members[order] for block in homes)
-        due = instance.problem.due_minute(instance.orders[order])
+        program, instance, order = self.program, self._instance, self._plant.orders[first_lot]
+        due = instance.problem.due_minute(instance.orders[first_lot])
         per_tick = instance.tick // math.gcd(instance.tick, due)
         due = due * per_tick // instance.tick
         late = program.new_int_var(0, max(0, per_tick * latest - due), "")
-        for block in homes:
-            program.add(late >= per_tick * block.end - due).only_enforce_if(block.members[order])
-        return float(self._plant.orders[order]["weight"]) / per_tick, late
+        for lot in range(first_lot, first_lot + order["lots"]):
+            homes = [block for block in blocks if lot in block.members]
+            program.add_exactly_one(block.members[lot] for block in homes)
+            for block in homes:
+                program.add(late >= per_tick * block.end - due).only_enforce_if(block.members[lot])
+        return float(order["weight"] * order["lots"]) / per_tick, late
 
-    def _add_machines(self, spec: int, blocks: list[_Block]) -> Variable:
-        """Returns how many the spec uses."""
-        program, maintenance = self.program, int(self._plant.specs[spec]["maintenance"])
+    def _add_homes(self, spec: int, blocks: list[BlockVariables]) -> Variable:
+        """Returns how many machines the spec uses."""
+        program = self.program
         makes = {machine: program.new_bool_var("") for machine in self._instance.eligible(spec)}
         self._makes |= {(spec, machine): chosen for machine, chosen in makes.items()}
-        homes = {machine: makes[machine] for machine in makes if machine in self._apart}
-        homes[POOL] = program.new_int_var(0, len(makes) - len(homes), "")
-        program.add(sum(homes.values()) == sum(makes.values()))
-        program.add(homes[POOL] == sum(chosen for machine, chosen in makes.items() if machine not in homes))
+        sizes = {machine: makes[machine] for machine in makes if machine in self._apart}
+        if pool := [chosen for machine, chosen in makes.items() if machine not in sizes]:
+            sizes[POOL] = program.new_int_var(0, len(pool), "")
+            program.add(sizes[POOL] == sum(pool))
         for block in blocks:
-            block.homes = {home: program.new_bool_var("") if len(homes) > 1 else block.present for home in homes}
+            block.homes = {home: program.new_bool_var("") if len(sizes) > 1 else block.present for home in sizes}
             program.add(sum(block.homes.values()) == block.present)
-        interval = program.new_optional_interval_var
-        for home, size in homes.items():
+            add_run(program, self._plant, block, self._instance.abilities(spec))
+        for home, size in sizes.items():
             program.add(sum(block.homes[home] for block in blocks) >= size)
-            held = [
-                interval(each.start, each.held, each.maintenance_start + maintenance, each.homes[home], "")
-                for each in blocks
-            ]
-            program.add_cumulative(held, [1] * len(held), size)
-            if home != POOL:
-                work = [interval(each.start, each.busy, each.end, each.homes[home], "") for each in blocks]
-                work += [
-                    self._task(each.maintenance_start, maintenance, each.homes[home]) for each in blocks if maintenance
-                ]
-                program.add_no_overlap(
-                    work + [self._task(begin, end - begin, True) for begin, end in self._downtime(home)]
-                )
+            program.add_cumulative([self._holding(block, home) for block in blocks], [1] * len(blocks), size)
         return sum(makes.values())
 
+    def _add_machine(self, machine: int) -> None:
+        program, blocks = self.program, [block for block in self._blocks if machine in block.homes]
+        if self._plant.allows_changeovers:
+            program.add_no_overlap(self._holding(block, machine) for block in blocks)
+        else:
+            program.add_at_most_one(makes for (_spec, own), makes in self._makes.items() if own == machine)
+        if stops := [self._task(begin, end - begin, True) for begin, end in self._downtime(machine)]:
+            work = [
+                program.new_optional_interval_var(own.start, own.busy, own.end, own.homes[machine], "")
+                for own in blocks
+            ]
+            work += [
+                self._task(own.maintenance_start, own.maintenance, own.homes[machine])
+                for own in blocks
+                if own.maintenance
+            ]
+            program.add_no_overlap(work + stops)
+
+    def _holding(self, block: BlockVariables, home: int) -> Variable:
+        end = block.maintenance_start + block.maintenance
+        return self.program.new_optional_interval_var(block.start, block.held, end, block.homes[home], "")
+
     def _add_operators(self) -> None:
-        tasks = [
-            self._task(start, int(length), block.present)
-            for block in self._blocks
-            for start, length in (
-                (block.start, self._plant.specs[block.spec]["setup"]),
-                (block.maintenance_start, self._plant.specs[block.spec]["maintenance"]),
-            )
-            if length
-        ]
+        interval, blocks = self.program.new_optional_interval_var, self._blocks
+        tasks = [interval(own.start, own.setup, own.setup_end, own.present, "") for own in blocks if own.longest_setup]
+        tasks += [self._task(own.maintenance_start, own.maintenance, own.present) for own in blocks if own.maintenance]
         on_duty = self._instance.on_duty(self._horizon)
         crew, edges = int(on_duty.max()), [0, *(np.flatnonzero(np.diff(on_duty)) + 1).tolist(), len(on_duty)]
         away = [(begin, end, crew - int(on_duty[begin])) for begin, end in pairwise(edges) if on_duty[begin] < crew]
@@ -199,7 +170,7 @@ class Model:
 
     def draft(self, value: Callable[[Variable], int]) -> Draft:
         """The plan in a solution."""
-        lanes: dict[int, list[_Block]] = {
+        lanes: dict[int, list[BlockVariables]] = {
             machine: [] for (_spec, machine), chosen in self._makes.items() if value(chosen)
         }
         pools: dict[int, list[int]] = {block.spec: [] for block in self._blocks}
@@ -218,7 +189,11 @@ class Model:
         )
         blocks = [block for own in lanes.values() for block in own]
         for index, block in enumerate(blocks):
-            spec, starts = self._plant.specs[block.spec], (value(block.start), value(block.maintenance_start))
-            ends = (starts[0] + spec["setup"], value(block.end), starts[1] + spec["maintenance"])
-            draft.blocks[TIMES][index] = (*starts, *ends)
+            starts = (value(block.start), value(block.maintenance_start))
+            draft.blocks[TIMES][index] = (
+                *starts,
+                value(block.setup_end),
+                value(block.end),
+                starts[1] + block.maintenance,
+            )
         return draft

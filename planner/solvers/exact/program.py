@@ -66,12 +66,15 @@ def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     calm = max([int(orders["release"].max()), *plant.down.spans[:, 1].tolist(), *holidays, *booked])
     # From then on work never stops, except that a task may wait up to a week for a shift that is long enough.
     waiting = WEEK // tick if problem.shifts else 0
-    one_by_one = calm + int((orders["run"] + specs["setup"] + specs["maintenance"] + 2 * waiting).sum())
-    spare = ceiling * (1 + 1e-9) - (plant.block_cost + plant.machine_cost) * plant.specs["fewest"].sum()
-    affordable = orders["due"] + np.divide(
-        spare, orders["weight"], np.full(len(orders), np.inf), where=orders["weight"] > 0
+    runs = (
+        max(problem.run_minutes([own], machine) for machine in problem.machines_for[own.spec]) for own in problem.lots
     )
-    affordable = np.minimum(affordable, orders["deadline"])
+    tasks = specs["setup"] + plant.changeovers.max() + specs["maintenance"] + 2 * waiting
+    one_by_one = calm + sum(runs) // tick + int(tasks.sum())
+    fewest, weights = plant.specs["fewest"], orders["weight"] * orders["lots"]
+    machines = fewest.max() if plant.allows_changeovers else fewest.sum()
+    spare = ceiling * (1 + 1e-9) - plant.block_cost * fewest.sum() - plant.machine_cost * machines
+    affordable = orders["due"] + np.divide(spare, weights, np.full(len(orders), np.inf), where=weights > 0)
     latest = np.floor(np.minimum(affordable + 1e-6, min(one_by_one, instance.longest_horizon))).astype(np.int64)
     last_tasks = min(len(orders), len(instance.machines)) * (int(specs["maintenance"].max()) + waiting)
     return latest, min(max(int(latest.max()), calm) + last_tasks, instance.longest_horizon)

@@ -57,14 +57,15 @@ class _Program(NamedTuple):
     setup: int
     maintenance: int
     block_cost: float
+    is_oven: int
 
 
 def batch(plant: Plant, spec: int, machines: int, width: int) -> Batching:
-    first, stop, capacity, setup, maintenance, *_bounds = plant.specs[spec].tolist()
+    first, stop, capacity, setup, maintenance, _fewest, _most, is_oven, _share = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
-    outlook = _outlook(orders, capacity, setup + maintenance, machines, plant.block_cost)
+    outlook = _outlook(orders, orders["work"], capacity, setup + maintenance, machines, plant.block_cost)
     trail = np.empty(len(orders) * width, NODE)
-    program = _Program(orders, outlook, trail, width, capacity, setup, maintenance, plant.block_cost)
+    program = _Program(orders, outlook, trail, width, capacity, setup, maintenance, plant.block_cost, is_oven)
     states = np.zeros((2, width, machines), LANE)
     states[0, 0] = [(name, _UNUSED, 0, -maintenance, 0, -1, 0.0) for name in range(machines)]
     cost, truncated = _run(program, states, np.empty(2 * width * machines, STEP))
@@ -81,10 +82,12 @@ def batch(plant: Plant, spec: int, machines: int, width: int) -> Batching:
     return Batching(cost, lanes, truncated)
 
 
-def _outlook(orders: np.ndarray, capacity: int, changeover: int, machines: int, block_cost: float) -> np.ndarray:
+def _outlook(
+    orders: np.ndarray, run: np.ndarray, capacity: int, tasks: int, machines: int, block_cost: float
+) -> np.ndarray:
     """Prices that rank the states after each order, from a fluid model of which later orders will be late."""
-    material, run = orders["material"].astype(float), orders["run"].astype(float)
-    work = run + changeover * material / capacity
+    material = orders["material"].astype(float)
+    work = run + tasks * material / capacity
     block_ticks = work.sum() / material.sum() * capacity
     lateness = work.cumsum() / machines + block_ticks / 2 - orders["due"]
     at_risk = orders["weight"] * np.clip(lateness / block_ticks + 0.5, 0, 1)
@@ -92,7 +95,7 @@ def _outlook(orders: np.ndarray, capacity: int, changeover: int, machines: int, 
     outlook["smallest"] = np.append(np.minimum.accumulate(orders["material"][:0:-1])[::-1], capacity + 1)
     outlook["last_release"] = np.append(np.maximum.accumulate(orders["release"][:0:-1])[::-1], 0)
     outlook["tick_price"] = (at_risk.sum() - at_risk.cumsum()).clip(0) / machines
-    outlook["room_price"] = _ROOM_USED * (block_cost + changeover * outlook["tick_price"]) / capacity
+    outlook["room_price"] = _ROOM_USED * (block_cost + tasks * outlook["tick_price"]) / capacity
     outlook["room_per_tick"] = material.sum() / run.sum()
     return outlook
 
@@ -177,7 +180,8 @@ def _prospect(outlook: Record, end: int, room: int, first_due: float) -> float:
 def _run_end(program: _Program, lane: Record, order: Record, opens: int) -> int:
     if opens:
         return max(lane.end + program.maintenance, order.release) + program.setup + order.run
-    return lane.end + max(0, order.release - lane.start) + order.run
+    added = max(0, order.run - (lane.end - lane.start - program.setup)) if program.is_oven else order.run
+    return lane.end + max(0, order.release - lane.start) + added
 
 
 @inlined

@@ -4,13 +4,17 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import numpy as np
+
 from planner.model.heuristic_trace import HeuristicTrace, SpecCurve
 from planner.model.plan import Plan
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, Plant, untimed_draft
+from planner.solvers.lane_repair import Lanes, Slot, members_of, repaired_lanes
 from planner.solvers.monitor import Monitor, cores
 from planner.solvers.paper.assignment import assign
 from planner.solvers.paper.batching import Batching, batch
+from planner.solvers.paper.dispatching import dispatch
 from planner.solvers.paper.repair import repair
 
 # After each order SP1 keeps at most MOST_STATES states. It keeps fewer where states × λ² × the spec's orders would
@@ -21,8 +25,10 @@ PLANT_BUDGET = 4_000_000
 EVERY_LAMBDA_UP_TO = 24
 
 
-def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
+def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace | None]:
     plant = instance.plant
+    if plant.allows_changeovers:
+        return _dispatched(instance, monitor), None
     specs = range(len(plant.specs))
     batchings = []
     with ThreadPoolExecutor(cores()) as pool:
@@ -38,8 +44,10 @@ def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
         for own, machines in zip(batchings, assignment, strict=True)
         for lane in zip(machines, own[len(machines)].lanes, strict=True)
     ]
+    if instance.problem.machines_differ:
+        lanes = members_of(repaired_lanes(instance, _as_slots(lanes)))
     draft = repair(instance, untimed_draft(lanes))
-    late = drafts.ticks_late(plant, draft)
+    late = drafts.ticks_late(plant, draft)[np.unique(plant.orders["first_lot"])]
     heuristic_trace = HeuristicTrace(
         tuple(
             SpecCurve(name, {size: each.cost for size, each in own.items()}, len(machines), _truncated(own))
@@ -55,6 +63,31 @@ def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
     return draft, heuristic_trace
 
 
+def _as_slots(lanes: list[tuple[int, list[list[int]]]]) -> Lanes:
+    return {machine: [Slot(block, at, at) for at, block in enumerate(blocks)] for machine, blocks in lanes}
+
+
+def _dispatched(instance: Instance, monitor: Monitor) -> Draft:
+    """SP1 gives each spec its share of the machines, and at least one."""
+    plant = instance.plant
+    work = np.bincount(plant.orders["spec"], plant.orders["work"])
+    shares = np.round(work / work.sum() * len(instance.machines)).clip(plant.specs["fewest"], plant.specs["most"])
+    blocks = [
+        block
+        for spec, machines in enumerate(shares.astype(int).tolist())
+        for lane in _batch(plant, spec, machines, monitor).lanes
+        for block in lane
+    ]
+    lanes = repaired_lanes(instance, dispatch(instance, blocks))
+    return repair(instance, untimed_draft(members_of(lanes)))
+
+
+def _batch(plant: Plant, spec: int, machines: int, monitor: Monitor) -> Batching:
+    orders = int(plant.specs[spec]["stop"] - plant.specs[spec]["first"])
+    states = min(MOST_STATES, SPEC_BUDGET // (orders * machines**2), PLANT_BUDGET // len(plant.orders))
+    return batch(plant, spec, machines, 1 if monitor.stopped else max(1, states))
+
+
 def restated(heuristic_trace: HeuristicTrace, instance: Instance, draft: Draft) -> HeuristicTrace:
     """With the figures of the whole plan, once the draft has been made to keep the problem's commitments."""
     plan = Plan(instance.remaining.whole, instance.schedule(draft), "paper")
@@ -68,7 +101,7 @@ def restated(heuristic_trace: HeuristicTrace, instance: Instance, draft: Draft) 
 
 def _batchings(plant: Plant, spec: int, monitor: Monitor) -> dict[int, Batching]:
     """SP1 for one λ after another, until more machines cannot pay for themselves. The first such λ ends the curve."""
-    first, stop, capacity, setup, _maintenance, machines, most = plant.specs[spec].tolist()
+    first, stop, capacity, setup, _maintenance, machines, most, *_rest = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
     alone = orders["weight"] @ (orders["release"] + setup + orders["run"] - orders["due"]).clip(0)
     fewest_blocks = -(-sum(orders["material"].tolist()) // capacity)
@@ -76,8 +109,7 @@ def _batchings(plant: Plant, spec: int, monitor: Monitor) -> dict[int, Batching]
     best = math.inf
     while True:
         may_pay = alone + plant.block_cost * max(machines, fewest_blocks) + plant.machine_cost * machines < best - 1e-9
-        states = min(MOST_STATES, SPEC_BUDGET // (len(orders) * machines**2), PLANT_BUDGET // len(plant.orders))
-        found[machines] = batch(plant, spec, machines, 1 if monitor.stopped else max(1, states))
+        found[machines] = _batch(plant, spec, machines, monitor)
         best = min(best, found[machines].cost + plant.machine_cost * machines)
         if machines == most or not may_pay:
             return found

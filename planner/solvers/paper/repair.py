@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model import feasibility
+from planner.solvers.block_lengths import ability_of, changeover_ticks, with_order
 from planner.solvers.compiler.bit_profile import BitProfile, book, earliest, profile_of
 from planner.solvers.compiler.decorators import compiled, helper, kernel
+from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.solvers.instance import Draft, Instance, Plant
 from planner.timing.engine import NEVER
 
@@ -87,16 +89,21 @@ class _Dispatcher:
 
 
 @kernel
-def _describe(plant: Plant, draft: Draft, jobs: np.ndarray) -> int:
+def _describe(arrays: Plant, draft: Draft, jobs: np.ndarray) -> int:
     """Fill in the jobs. Returns when the plan would end if no task had to wait."""
-    blocks, ready, last_end = draft.blocks, 0, 0
+    plant = by_pointer(arrays)
+    blocks, ready, last_end, before = draft.blocks, 0, 0, -1
     for index in range(len(blocks)):
-        job, due = jobs[index], np.inf
+        job, due, machine = jobs[index], np.inf, blocks[index].machine
+        spec = plant.orders[draft.members[blocks[index].first]].spec
+        own, speed = plant.specs[spec], plant.abilities[ability_of(plant, spec, machine)].speed
+        before = before if _has_next(blocks, index - 1) else plant.current_specs[machine]
+        job.setup, job.maintenance = own.setup + changeover_ticks(plant, before, spec), own.maintenance
+        before = spec
         for member in draft.members[blocks[index].first : blocks[index].stop]:
             order = plant.orders[member]
-            job.run, job.release, due = job.run + order.run, max(job.release, order.release), min(due, order.due)
-            job.setup, job.maintenance = plant.specs[order.spec].setup, plant.specs[order.spec].maintenance
-            job.pinned = order.deadline == order.release + job.setup + order.run
+            job.run, job.pinned = with_order(own, speed, job.run, order), order.pinned
+            job.release, due = max(job.release, order.release), min(due, order.due)
         start = max(job.release, ready if _has_next(blocks, index - 1) else 0)
         job.latest = max(start, due - job.run - job.setup)
         ready = start + job.setup + job.run + job.maintenance

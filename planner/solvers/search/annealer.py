@@ -1,5 +1,6 @@
 """One thread's annealing, seen from Python."""
 
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,48 +8,55 @@ import numpy as np
 from planner.solvers import drafts, instance
 from planner.solvers.compiler.bit_profile import profile_of
 from planner.solvers.instance import Draft, Plant
-from planner.solvers.search import annealing, state
-from planner.solvers.search.state import NONE, Layout, Search
+from planner.solvers.search.kernel import annealing, state
+from planner.solvers.search.kernel.state import NONE, Layout, Search
+from planner.solvers.search.move_mix import MoveMix
 
 
 class Subproblem(NamedTuple):
-    """Some specs' part of a plan, with machines and operators that no other subproblem may use."""
+    """Some machines' part of a plan, with free machines and operators that no other subproblem may use."""
 
     draft: Draft
     machines: np.ndarray
     on_duty: np.ndarray
+    specs: np.ndarray  # the plant's, with this part's share of the λ bounds
 
 
 class Annealer:
-    def __init__(self, plant: Plant, subproblem: Subproblem, seed: int, **settings: float) -> None:
+    def __init__(self, plant: Plant, subproblem: Subproblem, seed: int, mix: MoveMix, **settings: float) -> None:
         """`settings` are fields of the control record."""
-        orders, most = len(plant.orders), plant.specs["most"]
-        lanes = np.zeros(most.sum(), state.LANE)
-        lanes["spec"], lanes["first"] = np.repeat(np.arange(len(most)), most), NONE
+        orders, on_duty = len(plant.orders), subproblem.on_duty
+        lanes = np.zeros(len(plant.current_specs), state.LANE)
+        lanes["first"], lanes["is_foreign"] = NONE, 1
+        lanes["is_foreign"][subproblem.machines] = 0
         now, best = (
             Layout(lanes.copy(), np.zeros(orders, state.BLOCK), np.zeros(orders, np.int64)) for _each in range(2)
         )
-        owner = np.full(len(plant.down.first) - 1, state.FOREIGN)
-        owner[subproblem.machines] = NONE
         spec_pool = plant.orders["spec"][subproblem.draft.members]
+        has_tasks = plant.specs["setup"].any() or plant.specs["maintenance"].any() or plant.changeovers.any()
+        is_ample = not has_tasks or bool(on_duty.min() >= len(subproblem.machines))
+        mixed = asdict(replace(mix, ignoring_bookings=1) if is_ample else mix)
+        shares = np.array(mixed.pop("kinds"))
+        shares[0] *= not is_ample  # there is nothing to retime
         self._search = Search(
-            plant=plant,
+            plant=plant._replace(specs=subproblem.specs),
             now=now,
             best=best,
             unsaved=np.zeros(len(lanes), np.int64),
-            lane_list=np.arange(len(lanes)),
-            lane_list_from=most.cumsum() - most,
-            used=np.zeros(len(most), np.int64),
-            owner=owner,
+            holds=np.zeros(len(plant.abilities), np.int64),
+            makers=plant.abilities["machine"].copy(),
+            used=np.zeros(len(plant.specs), np.int64),
+            lots=np.zeros(orders, state.LOT),
             spec_pool=spec_pool,
             focus=spec_pool,
-            profile=profile_of(subproblem.on_duty - drafts.operators_needed(subproblem.draft, len(subproblem.on_duty))),
-            calendar=profile_of(subproblem.on_duty),
+            shares=shares.cumsum() / shares.cumsum()[-1],
+            profile=profile_of(on_duty - drafts.operators_needed(subproblem.draft, len(on_duty)), is_ample),
+            calendar=profile_of(on_duty, bool(on_duty.min() > 0)),
             candidate=_empty_candidate(plant),
             controls=np.zeros(1, state.CONTROL),
         )
         self.control = self._search.controls[0]
-        for name, value in {"random": seed, **settings}.items():
+        for name, value in {"random": seed, **mixed, **settings}.items():
             self.control[name] = value
         annealing.load(self._search, subproblem.draft)
 
@@ -78,12 +86,16 @@ class Annealer:
 
 
 def _empty_candidate(plant: Plant) -> state.Candidate:
-    orders, longest = len(plant.orders), int((plant.specs["stop"] - plant.specs["first"]).max())
+    orders, sizes = len(plant.orders), plant.specs["stop"] - plant.specs["first"]
+    by_machine = np.bincount(plant.abilities["machine"], np.repeat(sizes, np.diff(plant.abilities_from)))
+    longest = int(2 * by_machine.max() if plant.allows_changeovers else sizes.max())  # half-way through an exchange
     return state.Candidate(
         lanes=np.zeros(state.CANDIDATE_LANES, state.CANDIDATE_LANE),
-        blocks=np.zeros((state.CANDIDATE_LANES + 1, longest + 2), state.BLOCK),  # the last row is for swapping
+        blocks=np.zeros((state.CANDIDATE_LANES + 2, longest + 2), state.BLOCK),  # two rows are for exchanges
         removed=np.zeros(orders, np.int64),
         keys=np.zeros(orders),
+        shifts=np.zeros(4, np.int64),
+        touched=np.zeros(orders, np.int64),
         relinks=np.zeros((3 * orders, 2), np.int64),
         bookings=np.zeros((4 * orders, 3), np.int64),
     )

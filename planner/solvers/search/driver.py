@@ -30,11 +30,10 @@ _REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of core
 _MOVES_PER_SECOND = 300_000  # roughly, on one core; only used to divide the budget
 _MOVES_PER_BOUND_STEP = 1_500
 _BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
-_ANNEALING_MOVES_PER_ORDER = 1_500  # experiments begin only after these, and after this part of the budget:
-_LEAST_ANNEALING = 0.35
+_ANNEALING_MOVES_PER_ORDER = 1_500  # experiments begin only after these
 _ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves for each thread
 _LEAST_ROUNDS = 16  # over the whole budget
-_TIES_FROM = 0.96
+_QUENCH, _TIES_FROM = 0.03, 0.96
 _TIE_MOVES_PER_ORDER = 200
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
 
@@ -52,8 +51,10 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
     rounds = _Rounds(incumbent, bounds, options)
     with rounds.pool:
         moves = rounds.moves_per_worker * rounds.subproblems
-        frozen_at = float(np.clip(_ANNEALING_MOVES_PER_ORDER * orders / moves, _LEAST_ANNEALING, _TIES_FROM))
-        rounds.run(partial(Worker.anneal, frozen_at=frozen_at), rounds.ends(0, frozen_at, _ANNEALING_ROUND))
+        frozen_at = min(max(_ANNEALING_MOVES_PER_ORDER * orders / moves, rounds.least_annealing), _TIES_FROM)
+        rounds.run(partial(Worker.anneal, frozen_at=_QUENCH), rounds.ends(0, _QUENCH, _ANNEALING_ROUND))
+        rounds.calibrate()
+        rounds.run(partial(Worker.anneal, frozen_at=frozen_at), rounds.ends(_QUENCH, frozen_at, _ANNEALING_ROUND))
         experiments = rounds.ends(frozen_at, _TIES_FROM, _EXPERIMENT_ROUND)
         rounds.run(lambda worker, subproblem, until: worker.experiment(subproblem, until, rounds.floors), experiments)
         if rounds.progress < 1:
@@ -74,6 +75,7 @@ class _Rounds:
         self.moves_per_worker = moves or max(1.0, (deadline - time.perf_counter()) * _MOVES_PER_SECOND)
         self._chance = np.random.default_rng(int(options.seed))
         cooling = temperature_schedule(self._plant, incumbent.draft)
+        self.least_annealing = cooling.least_annealing
         self._workers = [
             Worker(self._plant, cooling, Clock(incumbent.monitor, deadline, moves), chance)
             for chance in self._chance.spawn(count)
@@ -84,6 +86,12 @@ class _Rounds:
     @property
     def progress(self) -> float:
         return self._workers[0].clock.progress
+
+    def calibrate(self) -> None:
+        assert self._incumbent.draft is not None
+        cooling = temperature_schedule(self._plant, self._incumbent.draft)
+        for worker in self._workers:
+            worker.cooling = cooling
 
     def ends(self, begin: float, end: float, most_moves: int) -> np.ndarray:
         """The progress at which each round between two points ends."""
@@ -108,10 +116,10 @@ class _Rounds:
         def turn(index: int) -> Outcome:
             if index == 0 and until < 1:
                 self._tighten_bound(until)
-            return work(self._workers[index], subproblems[index % self.subproblems], until)
+            return work(self._workers[index], subproblems[index % len(subproblems)], until)
 
         outcomes = list(self.pool.map(turn, range(len(self._workers))))
-        races = [outcomes[index :: self.subproblems] for index in range(self.subproblems)]
+        races = [outcomes[index :: len(subproblems)] for index in range(len(subproblems))]
         self._incumbent.offer(drafts.joined([min(race, key=lambda each: each.best_cost).best for race in races]))
         self._incumbent.prove(self._bounds.bound)
         self.floors = self._bounds.floors()

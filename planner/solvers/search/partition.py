@@ -16,20 +16,52 @@ def subproblem_count(plant: Plant, threads: int) -> int:
 def divide(
     plant: Plant, draft: Draft, on_duty: np.ndarray, count: int, chance: np.random.Generator
 ) -> list[Subproblem]:
-    """Deal out the specs, the free machines and the idle operators at random."""
-    machines = np.arange(len(plant.down.first) - 1)
+    """Deal out the machines and the idle operators at random."""
+    machines = np.arange(len(plant.current_specs))
     if count == 1:
-        return [Subproblem(draft, machines, on_duty)]
-    groups: list[list[int]] = [[] for _each in range(count)]
-    orders = np.zeros(count, np.int64)
-    for spec in chance.permutation(len(plant.specs)):
-        groups[orders.argmin()].append(spec)
-        orders[orders.argmin()] += plant.specs[spec]["stop"] - plant.specs[spec]["first"]
-    free = chance.permutation(np.setdiff1d(machines, draft.blocks["machine"]))
+        return [Subproblem(draft, machines, on_duty, plant.specs)]
+    specs, blocks = drafts.block_specs(plant, draft), draft.blocks
+    if plant.allows_changeovers:
+        ranks = _neighbours_first(plant, chance)
+    else:
+        ranks = np.full(len(machines), -1)
+        ranks[blocks["machine"]] = chance.permutation(len(plant.specs))[specs]
+    # Cut that order of the machines into parts with equally many orders.
+    orders = np.bincount(ranks[blocks["machine"]], blocks["stop"] - blocks["first"], len(machines))
+    parts = np.minimum((orders.cumsum() - orders / 2) * count // orders.sum(), count - 1).astype(int)
+    part_of = np.where(ranks < 0, chance.integers(count, size=len(machines)), parts[ranks])
+    makers = np.unique(specs * len(machines) + blocks["machine"])
+    used = np.zeros((count, len(plant.specs)), np.int64)
+    np.add.at(used, (part_of[makers % len(machines)], makers // len(machines)), 1)
     idle = on_duty - drafts.operators_needed(draft, len(on_duty))
     subproblems = []
-    for index, specs in enumerate(groups):
-        part = drafts.part(plant, draft, np.array(specs))
+    for index in range(count):
+        part = drafts.part(draft, part_of[blocks["machine"]] == index)
         crew = drafts.operators_needed(part, len(on_duty)) + idle // count + (idle % count > index)
-        subproblems.append(Subproblem(part, np.union1d(part.blocks["machine"], free[index::count]), crew))
-    return subproblems
+        subproblems.append(Subproblem(part, machines[part_of == index], crew, _shared_bounds(plant, used, index)))
+    return [each for each in subproblems if len(each.draft.blocks)]
+
+
+def _neighbours_first(plant: Plant, chance: np.random.Generator) -> np.ndarray:
+    """A rank for each machine, by its distance from a random one: machines that can make a spec are neighbours."""
+    machines, specs = plant.abilities["machine"], np.repeat(np.arange(len(plant.specs)), np.diff(plant.abilities_from))
+    distance, step = np.full(len(plant.current_specs), np.inf), 0
+    for start in chance.permutation(len(distance)):
+        reached = np.array([start])
+        while len(reached := reached[np.isinf(distance[reached])]):
+            distance[reached], step = step, step + 1
+            has_reached = np.zeros(len(plant.specs), bool)
+            has_reached[specs[distance[machines] == step - 1]] = True
+            reached = machines[has_reached[specs]]
+    ranks = np.argsort(np.argsort(distance + chance.random(len(distance))))
+    return np.asarray((ranks + chance.integers(len(ranks))) % len(ranks))
+
+
+def _shared_bounds(plant: Plant, used: np.ndarray, index: int) -> np.ndarray:
+    """λ bounds for one part, such that all parts together keep the plant's. `used` counts machines by part and spec."""
+    specs, own = plant.specs.copy(), used[index]
+    is_first = (used[:index].sum(0) == 0) & (own > 0)
+    is_binding = specs["most"] < np.minimum(np.diff(plant.abilities_from), specs["stop"] - specs["first"])
+    specs["fewest"] = np.clip(specs["fewest"] - used[:index].sum(0), 0, own)
+    specs["most"] = np.where(is_binding, own + is_first * (specs["most"] - used.sum(0)), specs["most"])
+    return specs

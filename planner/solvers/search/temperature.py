@@ -6,10 +6,15 @@ import numpy as np
 
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Plant
+from planner.solvers.search.move_mix import SEQUENCES, MoveMix, move_mix
 
 _HOT, _COLD = 0.27, 0.06  # of a typical move's cost
 _CALMEST = 0.005
 _FILL_REWARD, _LANE_REWARD = 0.7, 0.3  # of the cost of a block, and of a machine
+_CROWDED, _CROWDED_COOLING, _FILL_IN_CAMPAIGNS = 1.3, 25, 0.8
+_CROWDED_SEQUENCE = 2.5
+_LEAST_ANNEALING = 0.35
+_TICK_PRICE, _CHANGEOVER_PRICE = 0.3, 10  # of a typical move's cost, for as long as a typical block
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,9 @@ class TemperatureSchedule:
     cold: float
     guidance: dict[str, float]  # fields of the control record, while the cost is being lowered
     tie_breaking: dict[str, float]  # and while it is only held
+    mix: MoveMix
+    least_annealing: float  # the part of the budget before any experiment
+    reheats_all: bool  # an experiment takes every spec, since they share their lanes and closing one saves nothing
 
     def temperature(self, cooled: float) -> float:
         """`cooled` runs from 0 to 1."""
@@ -30,19 +38,30 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
     np.maximum.at(last_end, drafts.block_specs(plant, draft), ends)
     # A typical move gains or loses a block, or makes an order late by a tenth of its run.
     at_risk = (orders["due"] < 1.2 * last_end[orders["spec"]]) & (orders["weight"] > 0)
-    steps = [plant.block_cost, 0.1 * float(np.mean(orders["weight"] * orders["run"] * at_risk))]
+    own_run = float(np.mean(orders["weight"] * orders["run"] * at_risk))
+    steps = [plant.block_cost, 0.1 * own_run]
     steps = [step for step in steps if step > 0] or [plant.machine_cost or 1.0]
     large, small = max(steps), max(min(steps), max(steps) / 100)
     # Where nothing can be late, only the far finer reward for fill tells plans apart.
     calm = float(np.clip(3 * at_risk.mean(), _CALMEST, 1))
     longest = float(max(ends.max(), np.median(orders["due"].clip(None, 2 * ends.max()))))
-    return TemperatureSchedule(
-        hot=_HOT * large * calm,
-        cold=_COLD * (small * large) ** 0.5 * calm,
-        guidance={
-            "fill_reward": _FILL_REWARD * plant.block_cost,
-            "lane_reward": _LANE_REWARD * plant.machine_cost / longest**2,
-            "longest_lane": longest,
-        },
-        tie_breaking={"slack_price": 1e-5 * small, "slack_scale": float(np.mean(ends - draft.blocks["setup_start"]))},
-    )
+    block_ticks = float(np.mean(ends - draft.blocks["setup_start"]))
+    hot, cold = _HOT * large * calm, _COLD * (small * large) ** 0.5 * calm
+    guidance = {
+        "fill_reward": _FILL_REWARD * plant.block_cost,
+        "lane_reward": _LANE_REWARD * plant.machine_cost / longest**2,
+        "longest_lane": longest,
+        "changeover_price": _CHANGEOVER_PRICE * large / block_ticks,
+    }
+    mix = move_mix(plant, draft)
+    if plant.allows_changeovers:
+        # A changeover delays all that follows, so the later the plan, the more a move can cost.
+        lateness = float(orders["weight"] @ drafts.ticks_late(plant, draft)) / len(ends)
+        crowded = (_CROWDED_SEQUENCE if mix is SEQUENCES else _CROWDED) * (lateness * own_run) ** 0.5
+        hot, cold = max(hot, crowded), max(cold, crowded / _CROWDED_COOLING)
+        guidance["tick_price"] = _TICK_PRICE * large / block_ticks
+        guidance["fill_reward"] *= _FILL_IN_CAMPAIGNS
+    tie_breaking = {"slack_price": 1e-5 * small, "slack_scale": block_ticks}
+    reheats_all = plant.allows_changeovers and not plant.machine_cost
+    least_annealing = 1.0 if reheats_all and mix is SEQUENCES else _LEAST_ANNEALING
+    return TemperatureSchedule(hot, cold, guidance, tie_breaking, mix, least_annealing, reheats_all)

@@ -8,9 +8,9 @@ import numpy as np
 from planner.model.objective import meets
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Plant
-from planner.solvers.search import state
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.clock import Clock
+from planner.solvers.search.kernel import state
 from planner.solvers.search.temperature import TemperatureSchedule
 
 _TRIAL = 0.07  # the part of the budget that one experiment on each spec would take
@@ -37,7 +37,7 @@ class Worker:
     chance: np.random.Generator
 
     def _annealer(self, subproblem: Subproblem, settings: dict[str, float]) -> Annealer:
-        return Annealer(self.plant, subproblem, int(self.chance.integers(1 << 63)), **settings)
+        return Annealer(self.plant, subproblem, int(self.chance.integers(1 << 63)), self.cooling.mix, **settings)
 
     def anneal(self, subproblem: Subproblem, until: float, frozen_at: float) -> Outcome:
         """Go on with the one long annealing of all specs, which is cold when the clock reaches `frozen_at`."""
@@ -73,6 +73,8 @@ class Worker:
 
     def _perturb(self, annealer: Annealer, potential: np.ndarray) -> np.ndarray:
         """Choose the specs for an experiment, and perhaps force a change in the first one's number of lanes."""
+        if self.cooling.reheats_all:
+            return np.flatnonzero(potential)
         count = 1 if self.chance.random() < _ONE_SPEC else self.chance.integers(2, _MOST_SPECS + 1)
         specs, before = self.chance.choice(len(potential), count, p=potential), annealer.lanes_used
         annealer.focus(specs[:1])

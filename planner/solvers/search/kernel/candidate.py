@@ -2,40 +2,55 @@
 
 from planner.solvers.compiler.bit_profile import book
 from planner.solvers.compiler.decorators import Record, helper, inlined
-from planner.solvers.search.block_cost import packing_cost
-from planner.solvers.search.state import NONE, Search
+from planner.solvers.search.kernel.state import NONE, Search
 
 
 @helper
-def take(search: Search, index: int, since: int) -> int:
+def take(search: Search, machine: int, since: int) -> int:
     """Copy a lane's blocks that end after `since` into the candidate. Returns its row there."""
-    control, lane = search.controls[0], search.now.lanes[index]
-    row, spec = control.lanes, search.plant.specs[lane.spec]
+    control, head = search.controls[0], search.now.lanes[machine].first
+    row, kept, work, blocks = control.lanes, 0, 0.0, 0
     control.lanes += 1
     own = search.candidate.lanes[row]
-    own.lane, own.machine, own.closed, own.bias = index, lane.machine, 0, 0.0
-    own.setup, own.maintenance, own.capacity = spec.setup, spec.maintenance, spec.capacity
-    own.per_capacity = 1 / spec.capacity
-    own.kept, own.kept_head, own.kept_end, own.kept_run, own.blocks = 0, NONE, NONE, 0, 0
-    head = lane.first
+    own.machine, own.closed, own.bias, own.asked_spec = machine, 0, 0.0, NONE
+    own.kept_head, own.kept_end, own.kept_spec = NONE, NONE, search.plant.current_specs[machine]
+    while head != NONE and search.now.blocks[head].end <= since:
+        block = search.now.blocks[head]
+        own.kept_head, own.kept_end, own.kept_spec, own.kept_maintenance = (
+            head,
+            block.end,
+            block.spec,
+            block.maintenance,
+        )
+        kept, work, head = kept + 1, work + block.work, block.next
+    own.kept, own.kept_work = kept, work
     while head != NONE:
         block = search.now.blocks[head]
-        if block.end <= since:
-            own.kept, own.kept_head, own.kept_end = own.kept + 1, head, block.end
-            own.kept_run += block.run
-        else:
-            search.candidate.blocks[row, own.blocks] = block
-            own.blocks += 1
-        head = block.next
-    control.before += guided_cost(search, row)
+        search.candidate.blocks[row, blocks] = block
+        control.before += block.tardiness + block.guidance
+        if search.plant.has_lots and block.tardiness:
+            _allow_for_lots(search, head)
+        blocks, work, head = blocks + 1, work + block.work, block.next
+    own.blocks = blocks
+    control.before += lane_cost(search, work)
     return row
 
 
 @inlined
-def in_candidate(search: Search, index: int) -> bool:
+def _allow_for_lots(search: Search, member: int) -> None:
+    control = search.controls[0]
+    while member != NONE:
+        if search.lots[member].late:
+            rest = search.lots[search.plant.orders[member].first_lot].rest
+            control.allowance, control.threshold = control.allowance + rest, control.threshold + rest
+        member = search.now.link[member]
+
+
+@inlined
+def in_candidate(search: Search, machine: int) -> bool:
     found = False
     for row in range(search.controls[0].lanes):
-        found |= search.candidate.lanes[row].lane == index
+        found |= search.candidate.lanes[row].machine == machine
     return found
 
 
@@ -43,18 +58,24 @@ def in_candidate(search: Search, index: int) -> bool:
 def guided_cost(search: Search, row: int) -> float:
     """The cost of a candidate lane as the annealing sees it: with the rewards that guide it."""
     lane = search.candidate.lanes[row]
-    cost, run = 0.0, lane.kept_run
+    cost, work = 0.0, lane.kept_work
     for position in range(lane.blocks):
         block = search.candidate.blocks[row, position]
-        cost += block.tardiness + packing_cost(search, lane, block.load)
-        run += block.run
-    return cost + lane_cost(search, run)
+        cost += block.tardiness + block.guidance
+        work += block.work
+    lane.work = work
+    return cost + lane_cost(search, work)
 
 
 @inlined
-def lane_cost(search: Search, run: int) -> float:
+def lane_cost(search: Search, work: float) -> float:
     """A machine's cost, less a convex reward that favours draining one lane over evening out two."""
-    return search.plant.machine_cost - search.controls[0].lane_reward * run * run if run else 0.0
+    return search.plant.machine_cost - search.controls[0].lane_reward * work * work if work else 0.0
+
+
+@inlined
+def true_cost(search: Search, block: Record) -> float:
+    return block.tardiness + search.plant.block_cost + search.plant.changeover_cost * block.changes_over
 
 
 @inlined
@@ -69,7 +90,7 @@ def record_booking(search: Search, start: int, end: int, operators: int) -> None
 def release_operators(search: Search, first_row: int) -> None:
     """Free the operators of the tasks that some candidate lanes had before the move."""
     for lane in search.candidate.lanes[first_row : search.controls[0].lanes]:
-        head = _first_taken(search, lane)
+        head = first_taken(search, lane)
         while head != NONE:
             block = search.now.blocks[head]
             if block.maintenance_start != NONE:
@@ -79,8 +100,8 @@ def release_operators(search: Search, first_row: int) -> None:
 
 
 @inlined
-def _first_taken(search: Search, lane: Record) -> int:
-    return search.now.blocks[lane.kept_head].next if lane.kept else search.now.lanes[lane.lane].first
+def first_taken(search: Search, lane: Record) -> int:
+    return int(search.now.blocks[lane.kept_head].next if lane.kept else search.now.lanes[lane.machine].first)
 
 
 @inlined
@@ -95,58 +116,39 @@ def undo(search: Search) -> None:
 @helper
 def keep(search: Search) -> None:
     """Make the candidate's lanes part of the current plan."""
-    control, plant = search.controls[0], search.plant
+    control = search.controls[0]
     for own in search.candidate.lanes[: control.lanes]:
-        head, lane = _first_taken(search, own), search.now.lanes[own.lane]
+        head = first_taken(search, own)
         while head != NONE:
-            block = search.now.blocks[head]
-            control.cost -= block.tardiness + plant.block_cost
-            head = block.next
-        if lane.blocks:
-            search.owner[lane.machine] = NONE
+            control.cost -= true_cost(search, search.now.blocks[head])
+            head = search.now.blocks[head].next
     for row in range(control.lanes):
         own = search.candidate.lanes[row]
-        lane, successor = search.now.lanes[own.lane], NONE
+        lane, successor = search.now.lanes[own.machine], NONE
         for position in range(own.blocks - 1, -1, -1):
             block = search.candidate.blocks[row, position]
             block.next, successor = successor, block.head
             search.now.blocks[block.head] = block
-            control.cost += block.tardiness + plant.block_cost
+            control.cost += true_cost(search, block)
         if own.kept:
             search.now.blocks[own.kept_head].next = successor
         else:
             lane.first = successor
-        _set_use(search, own.lane, own.machine, own.kept + own.blocks)
-
-
-@inlined
-def _set_use(search: Search, index: int, machine: int, blocks: int) -> None:
-    control, lane = search.controls[0], search.now.lanes[index]
-    change = int(blocks > 0) - int(lane.blocks > 0)
-    lane.machine, lane.blocks = machine, blocks
-    if blocks:
-        search.owner[machine] = index
-    if change:
-        control.cost += change * search.plant.machine_cost
-        place = search.lane_list_from[lane.spec]
-        border = place + search.used[lane.spec] + min(0, change)
-        while search.lane_list[place] != index:
-            place += 1
-        search.lane_list[place], search.lane_list[border] = search.lane_list[border], index
-        search.used[lane.spec] += change
-    if not lane.unsaved:
-        lane.unsaved, search.unsaved[control.unsaved] = 1, index
-        control.unsaved += 1
+        control.cost += search.plant.machine_cost * (int(own.kept + own.blocks > 0) - int(lane.blocks > 0))
+        lane.blocks = own.kept + own.blocks
+        if not lane.unsaved:
+            lane.unsaved, search.unsaved[control.unsaved] = 1, own.machine
+            control.unsaved += 1
 
 
 @helper
 def save_best(search: Search) -> None:
     """Copy the lanes that have changed since the last best plan."""
     control, now, best = search.controls[0], search.now, search.best
-    for index in search.unsaved[: control.unsaved]:
-        now.lanes[index].unsaved = 0
-        best.lanes[index] = now.lanes[index]
-        head = now.lanes[index].first
+    for machine in search.unsaved[: control.unsaved]:
+        now.lanes[machine].unsaved = 0
+        best.lanes[machine] = now.lanes[machine]
+        head = now.lanes[machine].first
         while head != NONE:
             best.blocks[head], member = now.blocks[head], head
             while member != NONE:

@@ -4,16 +4,16 @@ import numpy as np
 
 from planner.solvers.compiler.bit_profile import earliest
 from planner.solvers.compiler.decorators import helper, inlined
-from planner.solvers.search.block_cost import tardiness
-from planner.solvers.search.candidate import guided_cost, record_booking
-from planner.solvers.search.state import NONE, Search
+from planner.solvers.search.kernel.block_cost import ahead, tardiness
+from planner.solvers.search.kernel.candidate import guided_cost, record_booking
+from planner.solvers.search.kernel.state import NONE, Search
 
 
 @helper
-def book_operators(search: Search, edited: int) -> bool:
+def book_operators(search: Search, edited: int) -> float:
     """Tasks take the earliest free slot, in the order of their estimated starts plus their lane's bias.
 
-    Returns whether the move stays within its threshold. Lanes from row `edited` on are only being retimed,
+    Returns by how much the move passes its threshold. Lanes from row `edited` on are only being retimed,
     so there is hope that they lose their tardiness; the estimates of the others can hardly get better.
     """
     control, plant, lanes = search.controls[0], search.plant, search.candidate.lanes
@@ -33,24 +33,25 @@ def book_operators(search: Search, edited: int) -> bool:
             row = other if lanes[other].turn < lanes[row].turn else row
         lane = lanes[row]
         block, sets_up = search.candidate.blocks[row, lane.task >> 1], lane.task & 1
-        length, ready = lane.setup if sets_up else lane.maintenance, max(lane.ready, sets_up * block.release)
+        length = int(block.setup) if sets_up else ahead(search, row, lane.task >> 1)[2]
+        ready = max(lane.ready, sets_up * block.release)
         start, end, lane.ready = earliest(plant.down, search.profile, lane.machine, ready, length, sets_up * block.run)
         if lane.ready > len(search.profile.free):
-            return False
+            return np.inf
         record_booking(search, start, end, 1)
         if sets_up:
             estimate = block.tardiness
             block.setup_start, block.setup_end, block.end = start, end, lane.ready
-            block.tardiness = tardiness(search, block.head, lane.machine, block.end)
+            block.tardiness = tardiness(search, block.head, lane.machine, start, block.end)
             excess += block.tardiness - estimate
             hope -= estimate if row >= edited else 0.0
             if excess > hope + 1e-9:
-                return False
+                return np.inf
         else:
             block.maintenance_start, block.maintenance_end = start, end
         lane.task += 1
         _await_turn(search, row)
-    return excess <= 0
+    return excess
 
 
 @inlined

@@ -5,11 +5,13 @@ import numpy as np
 from planner.solvers.compiler.decorators import kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.solvers.instance import Draft
-from planner.solvers.search.block_cost import tardiness
-from planner.solvers.search.block_edits import add_order
-from planner.solvers.search.candidate import keep, save_best, undo
-from planner.solvers.search.moves import attempt
-from planner.solvers.search.state import CLOSE_ONE, HOLD, NONE, Layout, Search, chance
+from planner.solvers.search.kernel.block_cost import ahead, tardiness
+from planner.solvers.search.kernel.block_edits import add_order, open_block
+from planner.solvers.search.kernel.candidate import keep, save_best, take, undo
+from planner.solvers.search.kernel.moves import attempt
+from planner.solvers.search.kernel.recreate import follow
+from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, Layout, Search, chance
+from planner.solvers.search.kernel.tallies import count_lots, count_makers
 
 
 @kernel
@@ -20,7 +22,8 @@ def anneal(arrays: Search, moves: int) -> None:
     for _move in range(moves):
         control.lanes = control.removed = control.relinks = control.bookings = 0
         # Drawing the threshold first lets a hopeless move be given up half-way.
-        control.before, control.threshold = 0.0, 1e-9 - control.temperature * np.log(1 - chance(control))
+        control.before = control.allowance = 0.0
+        control.threshold = 1e-9 - control.temperature * np.log(1 - chance(control))
         if not attempt(search):
             undo(search)
             continue
@@ -36,31 +39,26 @@ def anneal(arrays: Search, moves: int) -> None:
 def load(arrays: Search, draft: Draft) -> None:
     """Fill an empty search with a plan. Its profile must have that plan's tasks booked already."""
     search = by_pointer(arrays)
-    control, plant, index, earlier = search.controls[0], search.plant, NONE, NONE
-    for position in range(len(draft.blocks)):
-        source = draft.blocks[position]
-        head = draft.members[source.first]
-        block, spec = search.now.blocks[head], plant.orders[head].spec
-        block.head, block.next, block.run, block.load, block.release = NONE, NONE, 0, 0, 0
+    control, rows = search.controls[0], search.candidate.blocks
+    for index in range(len(draft.blocks)):
+        source, position = draft.blocks[index], search.candidate.lanes[0].blocks
+        if not index or draft.blocks[index - 1].machine != source.machine:
+            control.lanes = position = 0
+            take(search, source.machine, NONE)
+        open_block(search, 0, position, search.plant.orders[draft.members[source.first]].spec)
+        block = rows[0, position]
         for place in range(source.stop - 1, source.first - 1, -1):
             control.relinks = 0
             add_order(search, block, draft.members[place])
+        follow(search, block, ahead(search, 0, position)[0])
         block.setup_start, block.setup_end, block.end = source.setup_start, source.setup_end, source.run_end
-        block.tardiness = tardiness(search, head, source.machine, block.end)
-        if position and draft.blocks[position - 1].machine == source.machine:
-            search.now.blocks[earlier].next = head
-            before = draft.blocks[position - 1]
-            block.maintenance_start, block.maintenance_end = before.maintenance_start, before.maintenance_end
-        else:
-            index, block.maintenance_start = search.lane_list_from[spec] + search.used[spec], NONE
-            search.now.lanes[index].machine, search.now.lanes[index].first = source.machine, head
-            search.owner[source.machine], search.unsaved[control.unsaved] = index, index
-            search.used[spec] += 1
-            control.unsaved += 1
-            control.cost += plant.machine_cost
-        search.now.lanes[index].blocks += 1
-        control.cost += block.tardiness + plant.block_cost
-        earlier = head
+        block.tardiness = tardiness(search, block.head, source.machine, block.setup_start, block.end)
+        block.maintenance_start = draft.blocks[index - 1].maintenance_start if position else NONE
+        block.maintenance_end = draft.blocks[index - 1].maintenance_end
+        if index + 1 == len(draft.blocks) or draft.blocks[index + 1].machine != source.machine:
+            count_makers(search, 1)
+            count_lots(search, np.inf)
+            keep(search)
     save_best(search)
 
 
@@ -68,11 +66,11 @@ def load(arrays: Search, draft: Draft) -> None:
 def unload(layout: Layout, draft: Draft) -> int:
     """Write a layout into a draft that has room for it. Returns its number of blocks. Last maintenances are NONE."""
     count = place = 0
-    for lane in layout.lanes:
-        head = lane.first
+    for machine in range(len(layout.lanes)):
+        head = layout.lanes[machine].first
         while head != NONE:
             block, target, member = layout.blocks[head], draft.blocks[count], head
-            target.machine, target.first = lane.machine, place
+            target.machine, target.first = machine, place
             target.setup_start, target.setup_end, target.run_end = block.setup_start, block.setup_end, block.end
             while member != NONE:
                 draft.members[place], member = member, layout.link[member]

@@ -1,7 +1,7 @@
 """The data that one thread of the search works on.
 
-A *lane* is the sequence of blocks on one machine. Each spec owns as many lanes as it may use machines, and lists them
-in its part of `lane_list`, those in use first. A block's orders form a linked list, sorted by index and so by due time.
+A *lane* is the sequence of blocks on one machine, and has that machine's index. Where machines keep to one spec, that
+is a constraint on the moves like any other. A block's orders form a linked list, sorted by index and so by due time.
 The block's record is stored at the index of its first order, its *head*, and names the head of the next block.
 
 A block carries the maintenance that comes before it, that of its predecessor. A lane's last maintenance holds nothing
@@ -11,6 +11,7 @@ A move copies the ends of some lanes into the *candidate* and edits them there. 
 changed in place, each with a journal to undo it. So a move's work follows the lanes that it touches, not the plant.
 """
 
+from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
@@ -18,49 +19,65 @@ import numpy as np
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.compiler.decorators import Record, inlined
 from planner.solvers.instance import Plant
+from planner.solvers.search.move_mix import MoveMix
 from planner.timing.engine import NO_RUN
 
 NONE = NO_RUN
-FOREIGN = -2  # the owner of a machine that belongs to another thread
 CANDIDATE_LANES = 16
 # What moves may do to the number of lanes.
 FREELY, HOLD, CLOSE_ONE, OPEN_ONE = range(4)
 
 BLOCK = np.dtype(
     [
-        ("head", "i8"),
-        ("next", "i8"),
+        ("head", "i4"),
+        ("next", "i4"),
+        ("spec", "i4"),
+        ("ability", "i4"),  # of its machine for its spec
+        ("setup", "i4"),  # with its changeover
+        ("maintenance", "i4"),  # its own, which the next block carries
+        ("changes_over", "i4"),
+        ("release", "i4"),
         ("run", "i8"),
         ("load", "i8"),
-        ("release", "i8"),
         ("maintenance_start", "i8"),  # NONE in a lane's first block
         ("setup_start", "i8"),
         ("maintenance_end", "i4"),  # these two are known once the tasks are booked
         ("setup_end", "i4"),
         ("end", "i8"),  # of the run
+        ("work", "f8"),  # of its orders
         ("tardiness", "f8"),  # its cost, with that of its orders' move penalties
+        ("guidance", "f8"),  # its other costs, as the annealing sees them
+        ("pressure", "f8"),  # only while exchanges are drawn: the weight of the late orders in its lane, up to itself
     ]
 )
-LANE = np.dtype([("spec", "i8"), ("machine", "i8"), ("first", "i8"), ("blocks", "i8"), ("unsaved", "i8")])
+LANE = np.dtype([("first", "i8"), ("blocks", "i8"), ("unsaved", "i8"), ("is_foreign", "i8")])  # of another thread
 CANDIDATE_LANE = np.dtype(
     [
-        ("lane", "i8"),
         ("machine", "i8"),
-        ("setup", "i8"),
-        ("maintenance", "i8"),
-        ("capacity", "i8"),
         ("kept", "i8"),  # how many of its blocks stay in place, ahead of those in the candidate
         ("kept_head", "i8"),  # of the last of them
         ("kept_end", "i8"),
-        ("kept_run", "i8"),
+        ("kept_spec", "i8"),  # with none kept, the machine's current spec
+        ("kept_maintenance", "i8"),
+        ("kept_work", "f8"),
         ("blocks", "i8"),  # in the candidate
-        ("run", "i8"),  # of all its blocks
-        ("per_capacity", "f8"),  # spares a division
+        ("work", "f8"),  # of all its blocks
+        ("asked_spec", "i8"),  # the last answer of `ability_for`
+        ("ability", "i8"),
         ("closed", "i8"),  # takes no orders
         ("task", "i8"),  # while booking: twice the next block's position, plus 1 once its maintenance is booked
         ("ready", "i8"),
         ("turn", "f8"),  # the lane with the least books next
         ("bias", "f8"),
+    ]
+)
+# By order. A block's `tardiness` has each lot's share of its own lateness; the order is as late as its last lot.
+LOT = np.dtype(
+    [
+        ("late", "f8"),
+        ("trial", "f8"),  # the same in the candidate
+        ("rest", "f8"),  # at an order's first lot: the cost that the shares leave out
+        ("is_touched", "i8"),
     ]
 )
 CONTROL = np.dtype(
@@ -70,13 +87,17 @@ CONTROL = np.dtype(
         ("best", "f8"),
         ("temperature", "f8"),
         ("fill_reward", "f8"),  # for a full block
-        ("lane_reward", "f8"),  # for each squared tick that a lane runs
-        ("longest_lane", "f8"),  # about the most ticks that a lane runs
+        ("lane_reward", "f8"),  # for the square of a lane's work
+        ("longest_lane", "f8"),  # about the most work in a lane
+        ("tick_price", "f8"),  # for a machine's time
+        ("changeover_price", "f8"),  # for a tick of it, while stretches of blocks are chosen
+        *((field.name, "f8") for field in fields(MoveMix) if field.name != "kinds"),
         ("slack_price", "f8"),  # zero, except while breaking ties
         ("slack_scale", "f8"),  # the slack that halves an order's price for lack of slack
         ("lane_change", "i8"),  # FREELY, HOLD, CLOSE_ONE or OPEN_ONE
         ("before", "f8"),  # the guided cost of the candidate's blocks before the move
         ("threshold", "f8"),  # the most that the move may add to it
+        ("allowance", "f8"),  # the part of the threshold that lots may make up for
         ("lanes", "i8"),  # in the candidate
         ("removed", "i8"),  # this and the next three count the entries in the arrays of their name
         ("relinks", "i8"),
@@ -98,6 +119,8 @@ class Candidate(NamedTuple):
     blocks: np.ndarray  # by candidate lane and position
     removed: np.ndarray  # orders that are in no block
     keys: np.ndarray  # to sort them by
+    shifts: np.ndarray  # of the four pieces that an exchange makes
+    touched: np.ndarray  # first lots of the orders whose lateness changes
     relinks: np.ndarray  # rows of (order, its earlier link)
     bookings: np.ndarray  # rows of (start, end, operators)
 
@@ -107,12 +130,13 @@ class Search(NamedTuple):
     now: Layout
     best: Layout
     unsaved: np.ndarray  # the lanes in which the two differ
-    lane_list: np.ndarray
-    lane_list_from: np.ndarray  # by spec
-    used: np.ndarray  # by spec: its lanes in use
-    owner: np.ndarray  # by machine: its lane
+    holds: np.ndarray  # by ability: its number of blocks
+    makers: np.ndarray  # laid out like the abilities: each spec's machines, those that make it first
+    used: np.ndarray  # by spec: how many make it
+    lots: np.ndarray
     spec_pool: np.ndarray  # this thread's specs, each once for each of its orders
     focus: np.ndarray  # the same for the specs whose blocks may be changed
+    shares: np.ndarray  # of the kinds of move, added up
     profile: BitProfile
     calendar: BitProfile  # the same with nothing booked
     candidate: Candidate

@@ -1,0 +1,37 @@
+"""How long a machine takes to change from one spec to another: rule 18."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Changeover:
+    """Each side names a spec or a group. None stands for any."""
+
+    before: str | None
+    after: str | None
+    hours: float
+
+
+class ChangeoverTable:
+    def __init__(self, rows: Iterable[Changeover], groups: Mapping[str, str | None], default: float) -> None:
+        self._groups, self.default = groups, default
+        self.rows: dict[tuple[str | None, str | None], float] = {}
+        for row in rows:
+            self.rows[row.before, row.after] = max(row.hours, self.rows.get((row.before, row.after), 0))
+        self._named = {name for sides in self.rows for name in sides}
+
+    def names(self, spec: str | None) -> tuple[tuple[str | None, int], ...]:
+        """What the rows call a spec, each with how specific that is. Specs with the same names change over alike."""
+        ranks = {self._groups.get(spec or ""): 1, spec: 2, None: 0}
+        return tuple((name, rank) for name, rank in ranks.items() if name in self._named)
+
+    def hours(self, before: str | None, after: str) -> float:
+        """By the most specific row, and of equally specific ones the longest."""
+        matches = [
+            (one_rank + other_rank, self.rows[one, other])
+            for one, one_rank in self.names(before)
+            for other, other_rank in self.names(after)
+            if (one, other) in self.rows
+        ]
+        return max(matches)[1] if matches else self.default

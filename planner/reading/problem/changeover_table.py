@@ -1,0 +1,130 @@
+"""What the Changeovers table means, as pairs or as a matrix."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from statistics import median
+
+from planner.language.messages import _, number
+from planner.model import limits
+from planner.model.changeovers import Changeover
+from planner.model.faults import Fault
+from planner.model.problem import Spec
+from planner.reading import layout, vocabulary
+from planner.reading.cells import numbers, values
+from planner.reading.hints import Hints
+from planner.reading.sheet import Cell, Sheet
+from planner.reading.tables import finder
+from planner.reading.tables.headers import Header, find_header, top_rows
+from planner.reading.tables.names import Names
+from planner.reading.tables.table import Findings, Row, Table, suggestion
+from planner.reading.text import identifier, key, plain, quoted, shown
+
+_LIKE_MINUTES = 10  # a typical changeover of so many hours
+_MOST_SUGGESTIONS = 20
+
+
+class Sides:
+    """The specs and groups that a changeover can name."""
+
+    def __init__(self, specs: Mapping[str, Spec], spec_names: Names) -> None:
+        self.specs = {*specs, *spec_names.rows}
+        self._names = {*self.specs, *(spec.group for spec in specs.values() if spec.group)}
+        self._spellings = {_folded(name): name for name in sorted(self._names)}
+        self._unknown: set[str] = set()
+
+    def find(self, cell: Cell | None) -> str | None:
+        name = identifier(cell)
+        return name if name in self._names else self._spellings.get(_folded(name))
+
+    def resolve(self, row: Row, position: int) -> str | None:
+        """None stands for any spec. An unknown name is reported."""
+        cell = row.cells.get(position)
+        if (found := self.find(cell)) or cell is None or _folded(shown(cell)) in vocabulary.ANY_SPEC:
+            return found
+        self._unknown.add(shown(cell))
+        meant = suggestion(shown(cell), self._names) if len(self._unknown) <= _MOST_SUGGESTIONS else ""
+        remedy = _("Correct the name, or add it to {sheet}.", sheet=layout.spoken(layout.SPECS.name))
+        row.error(position, Fault(_("{name} is neither a spec nor a group.", name=quoted(cell)), meant + remedy))
+        return shown(cell)
+
+
+def _folded(name: str) -> str:
+    return plain(name).casefold()
+
+
+def find_table(sheet: Sheet, sides: Sides, hints: Hints, findings: Findings) -> Table:
+    header = find_header(sheet, layout.CHANGEOVERS)
+    if header.columns.keys() < set(layout.CHANGEOVERS.columns) or (sheet.is_ours and header.columns["from"] > 1):
+        header = _matrix_header(sheet, sides) or header
+    table = finder.find_table([sheet], layout.CHANGEOVERS, hints, findings, header=header)
+    if table.complete and "to" not in table.columns and not header.side_columns:
+        remedy = _("Give it the columns from, to and hours, or a row and a column for each spec or group.")
+        table.top.error(1, Fault(_("The sheet does not say which spec follows which."), remedy))
+    return table
+
+
+def _matrix_header(sheet: Sheet, sides: Sides) -> Header | None:
+    """The column that names the most specs or groups, and the first row that names any to the right of it."""
+    rows = top_rows(sheet)
+    named = [(row, at) for row in rows for at, cell in sheet.rows[row].items() if sides.find(cell) or cell == "*"]
+    counts = Counter(at for _row, at in named)
+    side = 1 if sheet.is_ours else min(counts, key=lambda at: (-counts[at], at), default=0)
+    if (top := 1 if sheet.is_ours else next((row for row, at in named if at > side), None)) is None:
+        return None
+    titles = {at: shown(cell) for at, cell in sheet.rows[top].items() if at >= side}
+    columns = sorted(at for at in titles if at > side)
+    header = Header(top, top, titles, {"from": side, "hours": min(columns, default=side + 1)})
+    header.side_columns = {f"to {at}": at for at in (*columns, *range(1, side))}
+    above = [shown(cell) for row in rows if row < top for cell in sheet.rows[row].values()]
+    notes = [titles.get(side, ""), *above, sheet.name]
+    units = (layout.unit_in(note) or layout.unit_named(note) for note in notes)
+    if unit := next((unit for unit in units if unit in numbers.HOURS_IN), None):
+        header.units["hours"] = unit
+    return header
+
+
+def read_changeovers(table: Table, sides: Sides) -> tuple[Changeover, ...]:
+    found = []
+    for row, position, before, after in _pairs(table, sides) if "to" in table.columns else _matrix(table, sides):
+        unit = None if "to" in table.columns else table.header.units.get("hours")
+        hours = row.optional(position, values.hours, limits.TASK_HOURS, unit=unit)
+        if hours and before == after and before in sides.specs:
+            message = _("Blocks of one spec follow each other without a changeover, so this time is not used.")
+            row.warn(position, Fault(message, _("Give the spec its own setup_hours instead.")))
+        if hours is not None:
+            found.append(Changeover(before, after, hours))
+    if len({name for own in found for name in (own.before, own.after)}) > limits.MOST_CHANGEOVER_NAMES:
+        message = _("The changeovers name more than {limit:,} specs.", limit=limits.MOST_CHANGEOVER_NAMES)
+        table.top.error("from", Fault(message, _("Put specs that change over alike in one group.")))
+    typical = median([own.hours for own in found if own.hours] or [0])
+    if typical >= _LIKE_MINUTES and not table.sheet.is_ours and table.header.units.get("hours", "?") == "?":
+        message = _("A typical changeover would take {hours} hours. Are they minutes?", hours=number(typical))
+        table.top.warn("hours", Fault(message, _("If so, write (min) in the title, or in the corner of the matrix.")))
+    return tuple(found)
+
+
+_Entry = tuple[Row, str | int, str | None, str | None]  # where its time stands, and the two sides
+
+
+def _pairs(table: Table, sides: Sides) -> Iterator[_Entry]:
+    for row in table.rows:
+        row.required("hours", values.name)
+        yield row, "hours", sides.resolve(row, table.columns["from"]), sides.resolve(row, table.columns["to"])
+
+
+def _matrix(table: Table, sides: Sides) -> Iterator[_Entry]:
+    """A name matters only if its row or column holds a time."""
+    side = table.columns["from"]
+    corner = key(table.header.titles.get(side, ""))
+    is_turned = corner.startswith(tuple(vocabulary.LATER_SPEC_DOWN_THE_SIDE))
+    filled = {at for row in table.rows for at in row.cells if at > side and row.has(at)}
+    along = {at: sides.resolve(table.top, at) for at in sorted(filled) if at in table.header.titles}
+    for position in sorted(filled - along.keys()):
+        table.top.required(position, values.name)
+    for row in table.rows:
+        if positions := [at for at in along if row.has(at)]:
+            if side not in row.cells:
+                row.required("from", values.name)
+            own = sides.resolve(row, side)
+            for at in positions:
+                yield (row, at, along[at], own) if is_turned else (row, at, own, along[at])

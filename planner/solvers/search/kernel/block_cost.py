@@ -1,0 +1,50 @@
+"""What a block costs in the search, and what stands before it."""
+
+import numpy as np
+
+from planner.solvers.compiler.decorators import Record, inlined
+from planner.solvers.search.kernel.state import NONE, Search
+
+
+@inlined
+def order_cost(search: Search, order: Record, machine: int, start: int, end: int) -> float:
+    """Its tardiness and its move penalty; and while ties are being broken, a trifle for its lack of slack."""
+    control, cost = search.controls[0], order.weight * max(0.0, end - order.due)
+    if search.plant.has_move_penalties:
+        is_missed = end > order.deadline or (order.pinned and start > order.release)
+        cost += np.inf if is_missed else 0.0 if machine == order.home else order.away
+    if control.slack_price:
+        slack = (order.due - end) / control.slack_scale
+        cost += control.slack_price * (1 / (1 + slack) if slack > 0 else 1 - slack)
+    return cost
+
+
+@inlined
+def tardiness(search: Search, head: int, machine: int, start: int, end: int) -> float:
+    """The cost of a block's orders if it starts and ends then."""
+    cost, member = 0.0, head
+    while member != NONE:
+        order = search.plant.orders[np.uint64(member)]
+        if order.due >= end and not search.controls[0].slack_price and not search.plant.has_move_penalties:
+            break
+        cost += order_cost(search, order, machine, start, end)
+        member = search.now.link[np.uint64(member)]
+    return cost
+
+
+@inlined
+def guidance(search: Search, spec: Record, load: int, ticks: int, changes_over: int) -> float:
+    """A block's own cost and its time, less a convex reward that favours draining one block over evening out two."""
+    control, fill = search.controls[0], load * spec.per_capacity
+    own = search.plant.block_cost + search.plant.changeover_cost * changes_over
+    return own + control.tick_price * ticks - control.fill_reward * fill * fill
+
+
+@inlined
+def ahead(search: Search, row: int, position: int) -> tuple[int, int, int]:
+    """Of the block before a position: its spec, its end, and the length of its maintenance."""
+    if position:
+        block = search.candidate.blocks[row, position - 1]
+        return int(block.spec), block.end, int(block.maintenance)
+    lane = search.candidate.lanes[row]
+    return lane.kept_spec, lane.kept_end, lane.kept_maintenance

@@ -1,0 +1,94 @@
+"""Adding orders to the candidate's blocks and removing them; the same for blocks and their lanes."""
+
+import numpy as np
+
+from planner.solvers.block_lengths import ability_of, with_order
+from planner.solvers.compiler.decorators import Record, helper, inlined
+from planner.solvers.search.kernel.state import NONE, Search
+
+
+@inlined
+def _relink(search: Search, order: int, successor: int) -> None:
+    control, journal = search.controls[0], search.candidate.relinks
+    journal[control.relinks, 0], journal[control.relinks, 1] = order, search.now.link[order]
+    control.relinks += 1
+    search.now.link[order] = successor
+
+
+@inlined
+def _count_in(search: Search, block: Record, order: Record) -> None:
+    speed = search.plant.abilities[np.uint64(block.ability)].speed
+    block.run = with_order(search.plant.specs[np.uint64(block.spec)], speed, block.run, order)
+    block.load, block.work = block.load + order.material, block.work + order.work
+    block.release = max(block.release, order.release)
+
+
+@helper
+def add_order(search: Search, block: Record, member: int) -> None:
+    link = search.now.link
+    _count_in(search, block, search.plant.orders[member])
+    if block.head == NONE or member < block.head:
+        _relink(search, member, block.head)
+        block.head = member
+        return
+    earlier = block.head
+    while link[earlier] != NONE and link[earlier] < member:
+        earlier = link[earlier]
+    _relink(search, member, link[earlier])
+    _relink(search, earlier, member)
+
+
+@helper
+def remove_orders(search: Search, block: Record, chosen: int) -> None:
+    """Take orders out of a block: its n-th if bit n mod 62 of `chosen` is set, and any that its machine cannot hold."""
+    control, member, earlier, place = search.controls[0], block.head, NONE, 0
+    capacity = search.plant.abilities[block.ability].capacity if block.ability != NONE else 0
+    block.run = block.load = block.release = block.work = 0
+    while member != NONE:
+        order, successor = search.plant.orders[member], search.now.link[member]
+        if chosen >> place & 1 or block.load + order.material > capacity:
+            search.candidate.removed[control.removed] = member
+            control.removed += 1
+            if earlier == NONE:
+                block.head = successor
+            else:
+                _relink(search, earlier, successor)
+        else:
+            _count_in(search, block, order)
+            earlier = member
+        member, place = successor, (place + 1) % 62
+
+
+@inlined
+def size(search: Search, block: Record) -> int:
+    count, member = 0, block.head
+    while member != NONE:
+        count, member = count + 1, search.now.link[member]
+    return count
+
+
+@inlined
+def ability_for(search: Search, lane: Record, spec: int) -> int:
+    if lane.asked_spec != spec:
+        lane.asked_spec, lane.ability = spec, ability_of(search.plant, spec, lane.machine)
+    return int(lane.ability)
+
+
+@helper
+def make_room(search: Search, row: int, position: int, old: int, new: int) -> None:
+    """Shift a lane's later blocks, so that `new` blocks can take the place of `old` ones."""
+    lane, blocks = search.candidate.lanes[row], search.candidate.blocks
+    for step in range(lane.blocks - position - old if old != new else 0):
+        source = lane.blocks - 1 - step if new > old else position + old + step
+        blocks[row, source + new - old] = blocks[row, source]
+    lane.blocks += new - old
+
+
+@inlined
+def open_block(search: Search, row: int, position: int, spec: int) -> None:
+    """Put an empty block at a position of a candidate lane."""
+    make_room(search, row, position, 0, 1)
+    block = search.candidate.blocks[row, position]
+    block.head, block.spec, block.ability = NONE, spec, ability_for(search, search.candidate.lanes[row], spec)
+    block.maintenance = search.plant.specs[spec].maintenance
+    block.run = block.load = block.release = block.work = 0

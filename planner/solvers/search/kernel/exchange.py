@@ -1,0 +1,192 @@
+"""Moving and swapping stretches of blocks: single ones, campaigns of one spec, or lanes' tails."""
+
+import numpy as np
+
+from planner.solvers.block_lengths import changeover_ticks, changes_over
+from planner.solvers.compiler.decorators import helper, inlined
+from planner.solvers.search.kernel.block_cost import ahead, tardiness
+from planner.solvers.search.kernel.block_edits import ability_for, make_room, remove_orders
+from planner.solvers.search.kernel.ruin import nearby
+from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, chance
+
+Stretch = tuple[int, int, int]  # its row, its first position and its number of blocks, which may be none
+_LONGEST_STRETCH, _WIDEST_SCAN = 16, 40  # blocks
+
+
+@helper
+def rearrange(search: Search, row: int, other: int, moment: int, reach: float, draws: int) -> float:
+    """Exchange two stretches near a moment. The two rows may be the same. Returns the estimated cost of that.
+
+    Of up to `draws` pairs, the first that looks acceptable is taken, or else the best.
+    """
+    control, lanes = search.controls[0], search.candidate.lanes
+    near_here, near_there = _position_at(search, row, moment), _position_at(search, other, moment)
+    _add_up_pressure(search, row)
+    if other != row:
+        _add_up_pressure(search, other)
+    best, chosen = np.inf, ((row, 0, 0), (other, 0, 0))
+    for draw in range(draws):
+        here = (near_here + nearby(search, reach * control.spread_here * (draw > 0))) % lanes[row].blocks
+        there = (near_there + here - near_here + nearby(search, 0.5 + reach * control.spread_there)) % (
+            lanes[other].blocks + 1
+        )
+        if row != other and chance(control) < control.tails:
+            mine, theirs = (row, here, lanes[row].blocks - here), (other, there, lanes[other].blocks - there)
+        else:
+            moves = there == lanes[other].blocks or chance(control) < control.one_way
+            mine = _stretch(search, row, here)
+            theirs = (other, there, 0 if moves else _stretch(search, other, there)[2])
+            if search.plant.allows_changeovers:
+                theirs = _best_partner(search, mine, theirs, int(_WIDEST_SCAN * chance(control) ** 2))
+        if row == other:
+            mine, theirs = (mine, theirs) if mine[1] < theirs[1] else (theirs, mine)
+            if mine[1] + mine[2] == theirs[1]:
+                mine = (row, mine[1], 0)
+            if mine[1] + mine[2] >= theirs[1] or not mine[2] + theirs[2]:
+                continue
+        cost = _estimate(search, mine, theirs, best)
+        if cost < best:
+            best, chosen = cost, (mine, theirs)
+            if cost <= control.threshold:
+                break
+    exchange(search, chosen[0], chosen[1])
+    return best
+
+
+@inlined
+def _add_up_pressure(search: Search, row: int) -> None:
+    pressure = 0.0
+    for position in range(search.candidate.lanes[row].blocks):
+        block = search.candidate.blocks[row, position]
+        member = block.head
+        while member != NONE and search.plant.orders[member].due < block.end:
+            pressure, member = pressure + search.plant.orders[member].weight, search.now.link[member]
+        block.pressure = pressure
+
+
+@inlined
+def _position_at(search: Search, row: int, moment: int) -> int:
+    """The first block of a candidate lane that ends after the moment, or its last."""
+    position = 0
+    while position + 1 < search.candidate.lanes[row].blocks and search.candidate.blocks[row, position].end <= moment:
+        position += 1
+    return position
+
+
+@inlined
+def _joint(search: Search, before: int, row: int, position: int) -> float:
+    """What it costs more if the block at a position comes to follow another spec."""
+    if position == search.candidate.lanes[row].blocks:
+        return 0.0
+    block = search.candidate.blocks[row, position]
+    longer = (
+        search.plant.specs[np.uint64(block.spec)].setup
+        + changeover_ticks(search.plant, before, block.spec)
+        - block.setup
+    )
+    return search.controls[0].changeover_price * longer + search.plant.changeover_cost * (
+        changes_over(before, block.spec) - block.changes_over
+    )
+
+
+@helper
+def _stretch(search: Search, row: int, first: int) -> Stretch:
+    """Of a few lengths, the one whose removal leaves the cheapest changeover."""
+    control, count = search.controls[0], search.candidate.lanes[row].blocks
+    if not search.plant.allows_changeovers:
+        return row, first, 1
+    most = 1 + int(_LONGEST_STRETCH * chance(control) ** 2)
+    before, best, chosen = ahead(search, row, first)[0], np.inf, count
+    for stop in range(first + 1 + int(0.9 * most * chance(control) ** 2), min(count, first + most) + 1):
+        cost = _joint(search, before, row, stop)
+        if cost < best:
+            best, chosen = cost, stop
+    return row, first, chosen - first
+
+
+@helper
+def _best_partner(search: Search, mine: Stretch, theirs: Stretch, width: int) -> Stretch:
+    """Of the stretches like `theirs` that lie so near to it, the one that gives the cheapest changeovers."""
+    (row, first, count), (other, middle, length), blocks = mine, theirs, search.candidate.blocks
+    before, last, best = ahead(search, row, first)[0], blocks[row, first + count - 1].spec, np.inf
+    for there in range(max(0, middle - width), min(search.candidate.lanes[other].blocks - length, middle + width) + 1):
+        if row == other and first - length <= there <= first + count:
+            continue
+        cost = _joint(search, ahead(search, other, there)[0], row, first) + _joint(search, last, other, there + length)
+        if length:
+            cost += _joint(search, before, other, there) + _joint(
+                search, blocks[other, there + length - 1].spec, row, first + count
+            )
+        cost += 1e-9 * abs(there - middle)
+        if cost < best:
+            best, theirs = cost, (other, there, length)
+    return theirs
+
+
+@inlined
+def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> float:
+    """What an exchange costs if each piece of the lanes moves in time as a whole; or enough to pass the limit.
+
+    The first pass takes constant time, and counts only the orders that are late already. Tardiness is convex, so the
+    second pass, over the blocks, can only add to that.
+    """
+    plant, control, blocks, lanes = search.plant, search.controls[0], search.candidate.blocks, search.candidate.lanes
+    is_one_lane, behind, last_behind = one[0] == other[0], one[1] + one[2], other[1] + other[2]
+    middle = (one[0], behind, (other[1] if is_one_lane else lanes[one[0]].blocks) - behind)
+    pieces, cost = (other, middle, one, (other[0], last_behind, lanes[other[0]].blocks - last_behind)), 0.0
+    shifts = search.candidate.shifts
+    for index in range(4):
+        row, first, count = pieces[index]
+        target = one if index < 2 else other
+        if index == 0 or (index == 2 and not is_one_lane):
+            before, end, maintenance = ahead(search, target[0], target[1])
+            ready = end + maintenance * (end != NONE)
+        if not count:
+            continue
+        block, last = blocks[row, first], blocks[row, first + count - 1]
+        if row != target[0] and ability_for(search, lanes[target[0]], block.spec) == NONE:
+            return np.inf
+        _spec, end, maintenance = ahead(search, row, first)
+        longer = plant.specs[block.spec].setup + changeover_ticks(plant, before, block.spec) - block.setup
+        shift = max(ready, block.release) - max(end + maintenance * (end != NONE), block.release) + longer
+        cost += shift * (last.pressure - (blocks[row, first - 1].pressure if first else 0.0))
+        cost += control.tick_price * longer + plant.changeover_cost * (
+            changes_over(before, block.spec) - block.changes_over
+        )
+        shifts[index], before, ready = shift, int(last.spec), last.end + shift + last.maintenance
+    for index in range(4):
+        row, first, count = pieces[index]
+        machine, shift = lanes[one[0] if index < 2 else other[0]].machine, shifts[index]
+        pressure = blocks[row, first - 1].pressure if first else 0.0
+        for position in range(first, first + count * (shift != 0)):
+            if cost >= limit:
+                return cost
+            block = blocks[row, position]
+            cost += tardiness(search, block.head, machine, block.setup_start + shift, block.end + shift)
+            cost, pressure = cost - block.tardiness - shift * (block.pressure - pressure), block.pressure
+    return cost
+
+
+@helper
+def exchange(search: Search, one: Stretch, other: Stretch) -> None:
+    """In one lane, `other` must be the later. Orders that do not fit their new machine are removed."""
+    blocks, abilities = search.candidate.blocks, search.plant.abilities
+    for spare, (row, first, count) in ((CANDIDATE_LANES, one), (CANDIDATE_LANES + 1, other)):
+        for offset in range(count):
+            blocks[spare, offset] = blocks[row, first + offset]
+    for spare, count, (row, first, old) in ((CANDIDATE_LANES, one[2], other), (CANDIDATE_LANES + 1, other[2], one)):
+        make_room(search, row, first, old, count)
+        for offset in range(count):
+            blocks[row, first + offset] = blocks[spare, offset]
+            if one[0] != other[0]:
+                block = blocks[row, first + offset]
+                speed, block.ability = (
+                    abilities[block.ability].speed,
+                    ability_for(search, search.candidate.lanes[row], block.spec),
+                )
+                if (
+                    block.ability == NONE
+                    or abilities[block.ability].speed != speed
+                    or abilities[block.ability].capacity < block.load
+                ):
+                    remove_orders(search, block, 0)

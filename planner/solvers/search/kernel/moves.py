@@ -1,0 +1,198 @@
+"""The moves. Each copies lanes into the candidate and edits them, and says whether the result is kept."""
+
+import numpy as np
+
+from planner.solvers.compiler.decorators import helper, inlined
+from planner.solvers.search.kernel.candidate import in_candidate, release_operators, take
+from planner.solvers.search.kernel.exchange import exchange, rearrange
+from planner.solvers.search.kernel.operator_booking import book_operators
+from planner.solvers.search.kernel.recreate import recreate
+from planner.solvers.search.kernel.ruin import empty_lane, remove_around
+from planner.solvers.search.kernel.selection import (
+    any_block,
+    any_machine,
+    any_maker,
+    free_machine,
+    take_other_lanes,
+    take_siblings,
+)
+from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, OPEN_ONE, Search, below, chance
+from planner.solvers.search.kernel.tallies import count_lots, count_makers
+
+_RETIME, _CHANGE_MACHINE, _CLOSE_LANE, _OPEN_LANE, _REARRANGE, _RUIN_AND_RECREATE = range(6)
+_BY_SPEC = 0.85  # the share of moves that remove orders of one spec alone
+_MOST_LANES, _MOST_OTHER_LANES, _MOST_REMOVED_TOO = 3, 3, 3  # the last: orders, along with an exchange
+_FARTHEST = 16  # blocks from the moment; most moves stay much nearer
+_LONGEST_TO_CLOSE = 16  # blocks
+_BIAS_EDITED, _BIAS_RETIMED = 3.0, 6.0  # the spread of a lane's bias, in a block's time for its tasks
+_EARLIER = 0.65  # the share of lanes with a bias that are served earlier
+
+
+@inlined
+def attempt(search: Search) -> bool:
+    """Make one move in the candidate. Returns whether it obeys the rules and stays within its threshold."""
+    control = search.controls[0]
+    spec = search.focus[below(control, len(search.focus))]
+    machine, kind = any_maker(search, spec), _kind(search)
+    head, count = any_block(search, machine, spec)
+    block = search.now.blocks[head]
+    length = block.end - block.setup_start
+    moment, reach = block.setup_start + below(control, length), _FARTHEST * chance(control) ** 3
+    # Among other specs' blocks, one spec's lie further apart.
+    is_by_spec = count < search.now.lanes[machine].blocks and chance(control) < _BY_SPEC
+    spacing = length * (search.now.lanes[machine].blocks / count if is_by_spec else control.window)
+    since = block.setup_start if kind == _RETIME else moment - int((reach + 3 * chance(control)) * spacing)
+    control.ignores_bookings = kind == _RETIME or chance(control) < control.ignoring_bookings
+    if kind == _RETIME:
+        _shift_priority(search, take(search, machine, since), _BIAS_RETIMED)
+        made = True
+    elif kind == _CHANGE_MACHINE:
+        made = _change_machine(search, machine, spec)
+    elif kind == _CLOSE_LANE:
+        made = _close_lane(search, machine)
+    elif kind == _OPEN_LANE:
+        made = _open_lane(search, machine, spec, moment)
+    else:
+        take(search, machine, since)
+        removed = 1 + below(control, int(control.most_removed))
+        if kind == _REARRANGE:
+            removed = 0 if chance(control) < control.pure else 1 + below(control, _MOST_REMOVED_TOO)
+            take_siblings(
+                search,
+                spec,
+                since,
+                below(control, _MOST_LANES) if removed else int(chance(control) < control.between_lanes),
+            )
+            other = below(control, control.lanes) if removed else control.lanes - 1
+            cost = rearrange(
+                search,
+                0,
+                other,
+                moment,
+                reach,
+                1 + int((control.draws_with_ruin if removed else control.draws) * chance(control)),
+            )
+            made = removed > 0 or cost <= control.threshold or (cost < np.inf and chance(control) < control.unpromising)
+        else:
+            take_siblings(search, spec, since, below(control, _MOST_LANES))
+            made = True
+        remove_around(search, spec if is_by_spec else NONE, moment, reach, removed)
+    if not made or (kind != _RETIME and not _rebuild(search)):
+        return False
+    edited = control.lanes * (kind != _RETIME)
+    if kind == _RETIME or (not search.profile.is_ample and chance(control) < control.with_other_lanes):
+        for row in range(edited):
+            _shift_priority(search, row, _BIAS_EDITED)
+        take_other_lanes(search, since - 1, 1 + below(control, _MOST_OTHER_LANES))
+    release_operators(search, 0 if control.ignores_bookings else edited)
+    return _passes(search, -book_operators(search, edited))
+
+
+@inlined
+def _kind(search: Search) -> int:
+    control, kind = search.controls[0], 0
+    drawn = chance(control)
+    while drawn >= search.shares[kind]:
+        kind += 1
+    if control.lane_change == CLOSE_ONE:
+        return _CLOSE_LANE
+    if control.lane_change == OPEN_ONE:
+        return _OPEN_LANE
+    return _RUIN_AND_RECREATE if control.lane_change == HOLD and kind in (_CLOSE_LANE, _OPEN_LANE) else kind
+
+
+@inlined
+def _shift_priority(search: Search, row: int, spread: float) -> None:
+    """Let a lane's tasks be served earlier, or less often later, than their times suggest."""
+    lane, block = search.candidate.lanes[row], search.candidate.blocks[row, 0]
+    lane.bias = (chance(search.controls[0]) - _EARLIER) * spread * (block.setup + block.maintenance)
+
+
+@inlined
+def _rebuild(search: Search) -> bool:
+    control = search.controls[0]
+    if not control.ignores_bookings:
+        release_operators(search, 0)
+    if not recreate(search, search.calendar if control.ignores_bookings else search.profile):
+        return False
+    opened = 0
+    for lane in search.candidate.lanes[: control.lanes]:
+        opened += int(lane.kept + lane.blocks > 0) - int(search.now.lanes[lane.machine].blocks > 0)
+    return opened == 0 or control.lane_change != HOLD
+
+
+@inlined
+def _passes(search: Search, spare: float) -> bool:
+    """`spare` is what the booked move leaves of its threshold."""
+    if not spare >= 0:
+        return False
+    if count_makers(search, 1) and (
+        not search.plant.has_lots or count_lots(search, spare - search.controls[0].allowance)
+    ):
+        return True
+    count_makers(search, -1)
+    return False
+
+
+@helper
+def _change_machine(search: Search, machine: int, spec: int) -> bool:
+    """Move a lane to another machine. A lane that is there already moves on, or swaps with it."""
+    target, lanes = any_machine(search, spec), search.now.lanes
+    if target == machine or lanes[target].is_foreign:
+        return False
+    refuge = (
+        free_machine(search, search.now.blocks[lanes[target].first].spec, machine) if lanes[target].blocks else machine
+    )
+    if refuge == NONE:
+        return False
+    mine, theirs = take(search, machine, NONE), take(search, target, NONE)
+    exchange(search, (mine, 0, lanes[machine].blocks), (theirs, 0, lanes[target].blocks))
+    if refuge != machine:
+        if search.controls[0].removed:
+            return False
+        exchange(search, (mine, 0, lanes[target].blocks), (take(search, refuge, NONE), 0, 0))
+    return True
+
+
+@helper
+def _close_lane(search: Search, machine: int) -> bool:
+    """Leave all orders of a lane to others. The candidate must be empty."""
+    control, lane = search.controls[0], search.now.lanes[machine]
+    if lane.blocks > _LONGEST_TO_CLOSE * (1 + search.plant.allows_changeovers):
+        return False
+    search.candidate.lanes[take(search, machine, NONE)].closed = 1
+    for block in search.candidate.blocks[0, : lane.blocks]:
+        if not search.plant.allows_changeovers and search.used[block.spec] <= search.plant.specs[block.spec].fewest:
+            return False
+        take_siblings(search, block.spec, NONE, min(2 * _MOST_LANES + 1 - control.lanes, 1 + 6 // lane.blocks))
+    empty_lane(search, 0)
+    return True
+
+
+@helper
+def _open_lane(search: Search, machine: int, spec: int, moment: int) -> bool:
+    """Give a lane a new sibling, on a free machine or on one that another spec gives up."""
+    control, lanes = search.controls[0], search.now.lanes
+    if search.used[spec] == search.plant.specs[spec].most and not search.plant.allows_changeovers:
+        return False
+    target = free_machine(search, spec, NONE)
+    if target != NONE:
+        take(search, target, NONE)
+    else:
+        target = any_machine(search, spec)
+        if (
+            search.plant.allows_changeovers
+            or not lanes[target].blocks
+            or search.now.blocks[lanes[target].first].spec == spec
+        ):
+            return False
+        if not _close_lane(search, target):
+            return False
+        search.candidate.lanes[0].closed = search.candidate.lanes[0].blocks = 0
+    if in_candidate(search, machine):
+        return False
+    row = take(search, machine, NONE)
+    take_siblings(search, spec, NONE, _MOST_LANES - 1)
+    rearrange(search, row, 0, moment, 0.0, 1)
+    remove_around(search, spec, moment, 1.0, below(control, 12))
+    return True

@@ -1,0 +1,223 @@
+"""Put the removed orders back, one by one, each at its cheapest place.
+
+Times in the candidate are estimates until the tasks are booked: each lane is timed as if it had the profile to itself.
+"""
+
+import numpy as np
+
+from planner.solvers.block_lengths import changeover_ticks, changes_over, with_order
+from planner.solvers.compiler.bit_profile import BitProfile, next_block
+from planner.solvers.compiler.decorators import Record, helper, inlined
+from planner.solvers.search.kernel.block_cost import ahead, guidance, order_cost, tardiness
+from planner.solvers.search.kernel.block_edits import ability_for, add_order, open_block
+from planner.solvers.search.kernel.candidate import guided_cost, lane_cost
+from planner.solvers.search.kernel.state import NONE, Search, chance
+
+Place = tuple[float, int, int, bool]  # its cost, row and position, and whether the order joins the block there
+
+_WINDOW = 32  # places tried in a lane, so that long lanes cost little more than short ones
+_BLINK = 0.01  # the share of places that are overlooked, for variety
+_LARGEST_FIRST, _EARLIEST_FIRST = 0.5, 0.4  # otherwise at random
+
+
+@helper
+def recreate(search: Search, profile: BitProfile) -> bool:
+    """Gives up as soon as the move must cost too much."""
+    control, candidate = search.controls[0], search.candidate
+    excess = -control.before - control.threshold
+    for row in range(control.lanes):
+        if not _close_up(search, row):
+            return False
+        estimate(search, profile, row, 0, False)
+        excess += guided_cost(search, row)
+    _sort_removed(search)
+    for member in candidate.removed[: control.removed]:
+        excess -= _most_reward(search, member)
+    for member in candidate.removed[: control.removed]:
+        excess += _most_reward(search, member)
+        order, place = search.plant.orders[member], (-excess, NONE, 0, False)
+        for row in range(control.lanes):
+            place = _best_block(search, profile, row, order, place)
+        for row in range(control.lanes):
+            place = _best_gap(search, profile, row, order, place)
+        cost, row, position, joins = place
+        if row == NONE:
+            return False
+        if not joins:
+            open_block(search, row, position, order.spec)
+        add_order(search, candidate.blocks[row, position], member)
+        candidate.lanes[row].work += order.work
+        estimate(search, profile, row, position, True)
+        excess += cost
+    control.removed = 0
+    return excess <= 0
+
+
+@inlined
+def _most_reward(search: Search, member: int) -> float:
+    order, control = search.plant.orders[member], search.controls[0]
+    share = order.material * search.plant.specs[order.spec].per_capacity
+    return control.fill_reward * share * (2 - share) + 2 * control.lane_reward * order.work * control.longest_lane
+
+
+@inlined
+def _close_up(search: Search, row: int) -> bool:
+    """Drop a lane's empty blocks. Returns whether the others may share a machine."""
+    lane, blocks, count = search.candidate.lanes[row], search.candidate.blocks, 0
+    before = lane.kept_spec
+    for position in range(lane.blocks):
+        if blocks[row, position].head != NONE:
+            if count < position:
+                blocks[row, count] = blocks[row, position]
+            if not search.plant.allows_changeovers and changes_over(before, blocks[row, count].spec):
+                return False
+            before, count = blocks[row, count].spec, count + 1
+    lane.blocks = count
+    return True
+
+
+@helper
+def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: bool) -> None:
+    """Time a lane's blocks. If those after `since` are `timed` already, stop at the first that does not move."""
+    plant, machine = search.plant, search.candidate.lanes[row].machine
+    before, end, maintenance = ahead(search, row, since)
+    for position in range(since, search.candidate.lanes[row].blocks):
+        block = search.candidate.blocks[row, position]
+        if not timed or position <= since + 1:
+            follow(search, block, before)
+        block.maintenance_start, block.setup_start, end = next_block(
+            plant.down, profile, machine, end, maintenance, block.release, block.setup, block.run
+        )
+        if timed and position > since and end == block.end:
+            return
+        block.end, block.tardiness = end, tardiness(search, block.head, machine, block.setup_start, end)
+        before, maintenance = block.spec, block.maintenance
+
+
+@inlined
+def follow(search: Search, block: Record, before: int) -> None:
+    """Set what depends on the spec before a block."""
+    spec = search.plant.specs[np.uint64(block.spec)]
+    block.setup = spec.setup + changeover_ticks(search.plant, before, block.spec)
+    block.changes_over = changes_over(before, block.spec)
+    block.guidance = guidance(search, spec, block.load, block.setup + block.run, block.changes_over)
+
+
+@inlined
+def _sort_removed(search: Search) -> None:
+    control, removed, keys = search.controls[0], search.candidate.removed, search.candidate.keys
+    rule = chance(control)
+    for count in range(control.removed):
+        member, key, place = removed[count], chance(control), count
+        order = search.plant.orders[member]
+        if rule < control.heaviest_first:
+            key = -order.weight * (1 + 0.2 * key)
+        elif rule < _LARGEST_FIRST:
+            key = -order.material * (1 + 0.2 * key)
+        elif rule < _LARGEST_FIRST + _EARLIEST_FIRST:
+            key = order.due + key * order.run
+        while place and keys[place - 1] > key:
+            removed[place], keys[place] = removed[place - 1], keys[place - 1]
+            place -= 1
+        removed[place], keys[place] = member, key
+
+
+@inlined
+def _best_block(search: Search, profile: BitProfile, row: int, order: Record, best: Place) -> Place:
+    """The better of `best` and joining a block of this lane."""
+    plant, lane = search.plant, search.candidate.lanes[row]
+    index = ability_for(search, lane, order.spec)
+    if index == NONE:
+        return best
+    spec, ability = plant.specs[order.spec], plant.abilities[index]
+    growth, tried = lane_cost(search, lane.work + order.work) - lane_cost(search, lane.work), 0
+    for position in range(lane.blocks):
+        block = search.candidate.blocks[row, position]
+        if block.spec != order.spec:
+            continue
+        tried, load = tried + 1, block.load + order.material
+        if tried > _WINDOW:
+            break
+        if load > ability.capacity:
+            continue
+        run, release = with_order(spec, ability.speed, block.run, order), max(order.release, block.release)
+        cost = growth + guidance(search, spec, load, block.setup + run, block.changes_over) - block.guidance
+        if cost + order.weight * max(0.0, max(release, block.setup_start) + block.setup + run - order.due) >= best[0]:
+            continue
+        _before, after, maintenance = ahead(search, row, position)
+        _ready, start, end = next_block(
+            plant.down, profile, lane.machine, after, maintenance, release, block.setup, run
+        )
+        cost += order_cost(search, order, lane.machine, start, end)
+        cost += tardiness(search, block.head, lane.machine, start, end) - block.tardiness
+        cost = _with_knock_on(search, profile, row, position + 1, end, block.maintenance, 0, cost, best[0])
+        if cost < best[0] and chance(search.controls[0]) >= _BLINK:
+            best = (cost, row, position, True)
+    return best
+
+
+@inlined
+def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best: Place) -> Place:
+    """The better of `best` and a new block in this lane."""
+    plant, lane, control = search.plant, search.candidate.lanes[row], search.controls[0]
+    index = ability_for(search, lane, order.spec)
+    if lane.closed or index == NONE:
+        return best
+    spec, ability = plant.specs[order.spec], plant.abilities[index]
+    is_barred = not plant.allows_changeovers and changes_over(ahead(search, row, lane.blocks)[0], order.spec)
+    if is_barred or order.material > ability.capacity:
+        return best
+    run = with_order(spec, ability.speed, 0, order)
+    base = guidance(search, spec, order.material, spec.setup + run, 0)
+    base += lane_cost(search, lane.work + order.work) - lane_cost(search, lane.work)
+    for position in range(0 if base >= best[0] else min(lane.blocks + 1, _WINDOW * (1 + plant.allows_changeovers))):
+        before, after, maintenance = ahead(search, row, position)
+        own, changes, longer = changeover_ticks(plant, before, order.spec), int(changes_over(before, order.spec)), 0
+        if plant.allows_changeovers and position < lane.blocks:
+            block = search.candidate.blocks[row, position]
+            longer = plant.specs[block.spec].setup + changeover_ticks(plant, order.spec, block.spec) - block.setup
+            changes += changes_over(order.spec, block.spec) - block.changes_over
+        cost = base + plant.changeover_cost * changes + control.tick_price * (own + longer)
+        if cost >= best[0]:
+            continue
+        _ready, start, end = next_block(
+            plant.down, profile, lane.machine, after, maintenance, order.release, spec.setup + own, run
+        )
+        lateness = order_cost(search, order, lane.machine, start, end)
+        if base + lateness >= best[0] and not own:
+            break  # later gaps only make the order later
+        cost = _with_knock_on(search, profile, row, position, end, spec.maintenance, longer, cost + lateness, best[0])
+        if cost < best[0] and chance(control) >= _BLINK:
+            best = (cost, row, position, False)
+    return best
+
+
+@inlined
+def _with_knock_on(
+    search: Search,
+    profile: BitProfile,
+    row: int,
+    since: int,
+    end: int,
+    maintenance: int,
+    longer: int,
+    cost: float,
+    limit: float,
+) -> float:
+    """Add what the later blocks of a lane lose if the run before them ends at `end`; or enough to pass the limit.
+
+    The first one's set-up takes so much `longer`.
+    """
+    lane = search.candidate.lanes[row]
+    for position in range(since, min(lane.blocks, since + 2 * _WINDOW)):
+        if cost >= limit:
+            break
+        block = search.candidate.blocks[row, position]
+        _ready, start, end = next_block(
+            search.plant.down, profile, lane.machine, end, maintenance, block.release, block.setup + longer, block.run
+        )
+        if end == block.end:
+            break
+        cost += tardiness(search, block.head, lane.machine, start, end) - block.tardiness
+        maintenance, longer = block.maintenance, 0
+    return cost

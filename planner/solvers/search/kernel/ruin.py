@@ -1,0 +1,62 @@
+"""Ways to take orders out of the candidate's lanes."""
+
+import numpy as np
+
+from planner.solvers.compiler.decorators import Record, helper, inlined
+from planner.solvers.search.kernel.block_edits import remove_orders, size
+from planner.solvers.search.kernel.state import NONE, Search, below, chance
+
+_EVERY_ORDER = (1 << 62) - 1
+_WHOLE_BLOCK = 0.08
+
+
+@helper
+def remove_around(search: Search, spec: int, moment: int, reach: float, count: int) -> None:
+    """Remove about `count` orders from each lane in turn, out of blocks within `reach` positions of a moment.
+
+    Only blocks of the spec count, unless that is NONE.
+    """
+    control, first = search.controls[0], search.controls[0].removed
+    for turn in range(count + 2):
+        if control.removed >= first + count:
+            return
+        row = turn % control.lanes
+        blocks, own, earlier = search.candidate.blocks[row, : search.candidate.lanes[row].blocks], 0, 0
+        for block in blocks:
+            is_own = (spec == NONE) | (spec == block.spec)
+            own, earlier = own + is_own, earlier + (is_own and block.end <= moment)
+        if not own:
+            continue
+        place, position = (min(earlier, own - 1) + (nearby(search, reach) if turn else 0)) % own, 0
+        while spec != NONE and position <= place:
+            place, position = place + (blocks[position].spec != spec), position + 1
+        block, how = blocks[place], chance(control)
+        if block.release and block.release == block.setup_start and chance(control) < control.last_released:
+            chosen = _released_after(search, block, block.release - int(chance(control) ** 2 * block.run) - 1)
+        elif how < _WHOLE_BLOCK:
+            chosen = _EVERY_ORDER
+        elif how < _WHOLE_BLOCK + control.some_of_block:
+            chosen = below(control, 1 << 30)
+        else:
+            chosen = 1 << below(control, min(62, size(search, block)))
+        remove_orders(search, block, chosen)
+
+
+@inlined
+def _released_after(search: Search, block: Record, moment: int) -> int:
+    chosen, place, member = 0, 0, block.head
+    while member != NONE and place < 62:
+        chosen |= int(search.plant.orders[member].release > moment) << place
+        member, place = search.now.link[member], place + 1
+    return chosen
+
+
+@inlined
+def nearby(search: Search, reach: float) -> int:
+    return int(np.floor((chance(search.controls[0]) - chance(search.controls[0])) * (1 + reach) + 0.5))
+
+
+@inlined
+def empty_lane(search: Search, row: int) -> None:
+    for position in range(search.candidate.lanes[row].blocks):
+        remove_orders(search, search.candidate.blocks[row, position], _EVERY_ORDER)

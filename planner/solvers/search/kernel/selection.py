@@ -1,0 +1,63 @@
+"""Random choices of what a move works on. None looks at more than a few lanes."""
+
+from planner.solvers.block_lengths import ability_of
+from planner.solvers.compiler.decorators import helper, inlined
+from planner.solvers.search.kernel.candidate import in_candidate, take
+from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, below, chance
+
+_TRIES_FOR_A_FREE_MACHINE = 12
+_ANY_ABLE = 0.2  # the share of moves that also take machines which do not make the spec yet
+
+
+@inlined
+def any_maker(search: Search, spec: int) -> int:
+    return int(search.makers[search.plant.abilities_from[spec] + below(search.controls[0], search.used[spec])])
+
+
+@inlined
+def any_machine(search: Search, spec: int) -> int:
+    first, stop = search.plant.abilities_from[spec], search.plant.abilities_from[spec + 1]
+    return int(search.makers[first + below(search.controls[0], stop - first)])
+
+
+@inlined
+def any_block(search: Search, machine: int, spec: int) -> tuple[int, int]:
+    """The head of one of a spec's blocks on a machine, and how many there are."""
+    lane, blocks = search.now.lanes[machine], search.now.blocks
+    count = search.holds[ability_of(search.plant, spec, machine)] if search.plant.allows_changeovers else lane.blocks
+    head, earlier = lane.first, below(search.controls[0], count)
+    while earlier or blocks[head].spec != spec:
+        earlier, head = earlier - (blocks[head].spec == spec), blocks[head].next
+    return int(head), int(count)
+
+
+@helper
+def free_machine(search: Search, spec: int, vacated: int) -> int:
+    """A machine for the spec that is free or about to be, or NONE."""
+    for _try in range(_TRIES_FOR_A_FREE_MACHINE):
+        machine = any_machine(search, spec)
+        if not (search.now.lanes[machine].blocks or search.now.lanes[machine].is_foreign) or machine == vacated:
+            return machine
+    return NONE
+
+
+@helper
+def take_siblings(search: Search, spec: int, since: int, count: int) -> None:
+    """Take up to `count` more lanes that make a spec, or that could change over to it."""
+    control = search.controls[0]
+    may_add = search.plant.allows_changeovers and chance(control) < _ANY_ABLE
+    for _try in range(min(4 * count, CANDIDATE_LANES)):
+        machine = any_machine(search, spec) if may_add else any_maker(search, spec)
+        if count and search.now.lanes[machine].blocks and not in_candidate(search, machine):
+            take(search, machine, since)
+            count -= 1
+
+
+@helper
+def take_other_lanes(search: Search, since: int, tries: int) -> None:
+    """Take lanes of any spec, so that operators can pass between them and those in the candidate."""
+    control = search.controls[0]
+    for _try in range(min(tries, CANDIDATE_LANES - control.lanes)):
+        machine = any_maker(search, search.spec_pool[below(control, len(search.spec_pool))])
+        if not in_candidate(search, machine):
+            take(search, machine, since)

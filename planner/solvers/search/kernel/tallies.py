@@ -1,0 +1,75 @@
+"""What spans lanes, and is counted only for a move that has passed all else: λ, and the lateness of orders in lots."""
+
+from planner.solvers.compiler.decorators import helper, inlined
+from planner.solvers.search.kernel.candidate import first_taken
+from planner.solvers.search.kernel.state import NONE, Search
+
+
+@helper
+def count_makers(search: Search, sign: int) -> bool:
+    """Count the candidate's blocks in place of the plan's, or with -1 the reverse. Returns whether λ is in bounds."""
+    lanes, faults = search.candidate.lanes[: search.controls[0].lanes], 0
+    for change in (1, -1):  # so a machine that goes on making a spec never stops
+        for row in range(len(lanes)):
+            if change == sign:
+                for block in search.candidate.blocks[row, : lanes[row].blocks]:
+                    faults += _count(search, block.spec, block.ability, change)
+                continue
+            head = first_taken(search, lanes[row])
+            while head != NONE:
+                block = search.now.blocks[head]
+                faults, head = faults + _count(search, block.spec, block.ability, change), block.next
+    return faults <= 0
+
+
+@inlined
+def _count(search: Search, spec: int, ability: int, change: int) -> int:
+    search.holds[ability] += change
+    return _change_makers(search, spec, ability, change) if search.holds[ability] == (change > 0) else 0
+
+
+@helper
+def _change_makers(search: Search, spec: int, ability: int, change: int) -> int:
+    """Returns 1 if the spec leaves its λ bounds, and -1 if it comes back within them."""
+    own, used, place = search.plant.specs[spec], search.used[spec], search.plant.abilities_from[spec]
+    border, machine = place + used + min(0, change), search.plant.abilities[ability].machine
+    while search.makers[place] != machine:
+        place += 1
+    search.makers[place], search.makers[border] = search.makers[border], machine
+    search.used[spec] += change
+    return int(own.fewest <= used <= own.most) - int(own.fewest <= used + change <= own.most)
+
+
+@helper
+def count_lots(search: Search, spare: float) -> bool:
+    """Adopt the candidate's lateness of lots, unless that adds more than `spare` to what their shares cost."""
+    control, orders, lots, touched = search.controls[0], search.plant.orders, search.lots, search.candidate.touched
+    count = 0
+    for row in range(control.lanes):
+        for block in search.candidate.blocks[row, : search.candidate.lanes[row].blocks]:
+            member = block.head
+            while member != NONE:
+                order = orders[member]
+                if order.lots > 1:
+                    lots[member].trial = max(0.0, block.end - order.due)
+                    if lots[member].trial != lots[member].late and not lots[order.first_lot].is_touched:
+                        lots[order.first_lot].is_touched, touched[count] = 1, order.first_lot
+                        count += 1
+                member = search.now.link[member]
+    change = 0.0
+    for first in touched[:count]:
+        change += _rest(search, first) - lots[first].rest
+    for first in touched[:count]:
+        for lot in lots[first : first + orders[first].lots]:
+            lot.late = lot.trial = lot.trial if change <= spare else lot.late
+        lots[first].is_touched, lots[first].rest = 0, _rest(search, first)
+    control.cost += change if change <= spare else 0.0
+    return change <= spare
+
+
+@helper
+def _rest(search: Search, first: int) -> float:
+    order, latest, total = search.plant.orders[first], 0.0, 0.0
+    for lot in search.lots[first : first + order.lots]:
+        latest, total = max(latest, lot.trial), total + lot.trial
+    return order.weight * (order.lots * latest - total)

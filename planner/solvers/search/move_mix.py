@@ -1,0 +1,68 @@
+"""How often the search makes each kind of move, and how far the moves reach."""
+
+from dataclasses import dataclass, replace
+
+from planner.solvers.instance import Draft, Plant
+
+
+@dataclass(frozen=True)
+class MoveMix:
+    """Unless a field says otherwise, it is a share from 0 to 1."""
+
+    # The weights of: retime, change machine, close a lane, open a lane, exchange blocks, ruin and recreate.
+    kinds: tuple[float, ...] = (0.2, 0.01, 0.015, 0.01, 0.115, 0.65)
+    ignoring_bookings: float = 0.25  # moves that plan as if other lanes took no operators
+    with_other_lanes: float = 0.45  # moves that let operators pass to and from lanes that they do not edit
+    window: float = 1.0  # blocks before a move's moment that it may touch, for each step of its reach
+    # Exchanges of blocks
+    pure: float = 0.5  # those that move no single orders as well
+    between_lanes: float = 0.6  # of the pure ones
+    draws: float = 0  # the most further pairs that a pure one compares
+    draws_with_ruin: float = 0
+    spread_here: float = 1  # of those draws, in reaches
+    spread_there: float = 0
+    tails: float = 0.4  # those that swap all the rest of two lanes
+    one_way: float = 0.45  # those that take nothing in return
+    unpromising: float = 1.0  # of those whose estimate is too high: tried all the same
+    # Ruin and recreate
+    most_removed: float = 8  # orders
+    last_released: float = 0.0  # blocks that lose just the orders whose release they wait for
+    some_of_block: float = 0.3
+    heaviest_first: float = 0.0  # moves that put orders back by their priority
+
+
+ONE_SPEC_EACH = MoveMix()
+CAMPAIGNS = MoveMix(
+    kinds=(0.02, 0.002, 0.003, 0.005, 0.5, 0.5),
+    ignoring_bookings=0.85,
+    with_other_lanes=0.15,
+    window=1.5,
+    pure=0.4,
+    between_lanes=0.8,
+    draws=40,
+    draws_with_ruin=6,
+    spread_there=1,
+    tails=0.12,
+    one_way=0.8,
+    unpromising=0.1,
+    most_removed=10,
+    last_released=0.3,
+    some_of_block=0.2,
+    heaviest_first=0.3,
+)
+# Where each order has a block of its own, only the sequence is left to choose, and estimates of it are exact.
+SEQUENCES = replace(
+    CAMPAIGNS,
+    kinds=(0.02, 0.002, 0.003, 0.005, 10, 0.5),
+    window=20,
+    pure=0.95,
+    spread_here=5,
+    spread_there=2,
+    unpromising=0,
+)
+
+
+def move_mix(plant: Plant, draft: Draft) -> MoveMix:
+    if not plant.allows_changeovers:
+        return ONE_SPEC_EACH
+    return SEQUENCES if len(draft.blocks) == len(draft.members) else CAMPAIGNS
