@@ -78,7 +78,8 @@ class Plan:
         return {self.problem.order_named[name].whole: name for block in by_end for name in block.orders}
 
     def last_block(self, order: str) -> Block:
-        return self.block_of[self.last_lot[order]]
+        """The one that completes an order, or a single lot."""
+        return self.block_of[self.last_lot.get(order, order)]
 
     @cached_property
     def block_numbers(self) -> Mapping[str, int]:

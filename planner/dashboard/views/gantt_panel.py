@@ -14,7 +14,6 @@ from planner.charts.view import MOST_MACHINES, MOST_OPERATORS, View, matching_ma
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext
-from planner.model.blocks import Block
 from planner.model.plan import Plan
 from planner.model.problem import DAY
 from planner.reading.text import plain
@@ -46,7 +45,7 @@ def show(
     if free_rows:
         specs = {spec for machine in machines for spec in plan.specs_on[machine]}
         machines += [own.name for own in plan.free_machines if specs.intersection(own.specs)]
-    block = _block(plan, found) if found else None
+    block = plan.last_block(found) if found else None
     if block and block.machine not in machines:
         machines = list(plan.lanes)
     with bar:
@@ -84,15 +83,10 @@ def _matches(plan: Plan, wanted: str) -> list[str]:
     return sorted(names, key=lambda name: (len(name), name))
 
 
-def _block(plan: Plan, name: str) -> Block:
-    """Of an order or a lot."""
-    return plan.block_of[plan.last_lot.get(name, name)]
-
-
 def _found_text(plan: Plan, matches: list[str]) -> str:
     if not matches:
         return _("No order matches.")
-    block, problem = _block(plan, matches[0]), plan.problem
+    block, problem = plan.last_block(matches[0]), plan.problem
     times = {
         "end": labels.moment(problem.time_at(block.run_end)),
         "due": labels.moment(problem.due_at(problem.order_named[matches[0]])),
