@@ -120,7 +120,7 @@ def dashboard(project: Path) -> None:
 
 
 def tests(_project: Path) -> None:
-    command = ["wine", "python", rf"{SHARED}\scripts\test.py", "--ignore", "tests/browser", "-q", "-n", "2"]
+    command = ["wine", "python", rf"{SHARED}\scripts\test.py", "--ignore", "tests/browser", "-v", "-n", "2"]
     # Wine starts no program in a folder on a share, so the tests' own programs are told where the package is.
     subprocess.run(command, stdin=subprocess.DEVNULL, env=os.environ | {"PYTHONPATH": SHARED}, check=True)
 

@@ -19,8 +19,8 @@ HORIZON = 6_000
 EDIT = """
 import sys, planner
 from planner.replanning import edits
-problem = planner.read("tests/stored/export-1.xlsx")
-plan = planner.read_plan("tests/stored/plan-1.json", problem)
+problem = planner.read(sys.argv[1])
+plan = planner.read_plan(sys.argv[2], problem)
 free = (own for own in plan.schedule if own.orders[0] not in plan.problem.commitments.fixed_orders)
 block = [own for own in free if own.orders[0] not in plan.problem.commitments.pinned_block_orders][-1]
 edited = edits.move_block(plan, block.orders[0], block.machine, plan.end)
@@ -63,5 +63,7 @@ def test_the_plain_and_the_compiled_engine_find_the_earliest_time(seed):
 
 
 def test_edits_and_explanations_never_load_the_compiler():
-    output = subprocess.check_output([sys.executable, "-c", EDIT], cwd=Path(__file__).parents[2], text=True)
+    root = Path(__file__).parents[2]
+    files = [root / "tests/stored" / name for name in ("export-1.xlsx", "plan-1.json")]
+    output = subprocess.check_output([sys.executable, "-c", EDIT, *files], cwd=root, text=True)
     assert output.split() == ["True", "True", "False"]
