@@ -1,6 +1,6 @@
 import argparse
 
-from benchmarks import growth, mornings, quality, reading, screens, startup, unseen, what_if
+from benchmarks import growth, mornings, people, quality, reading, screens, startup, unseen, what_if
 
 PARTS = {
     "paper": quality.paper,
@@ -8,6 +8,7 @@ PARTS = {
     "unseen": unseen.run,
     "exact": quality.against_exact,
     "batch-plants": quality.batch_plants,
+    "people": people.run,
     "what-if": what_if.run,
     "mornings": mornings.run,
     "growth": growth.run,

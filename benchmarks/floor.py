@@ -8,7 +8,8 @@ from planner.model import calendar
 from planner.model.blocks import Block
 from planner.model.facts import Downtime, Progress
 from planner.model.plan import Plan
-from planner.model.problem import DAY, Problem
+from planner.model.plant import DAY
+from planner.model.problem import Problem
 
 _OVERRUNS, _MOST_OVERRUN = 0.2, 0.6  # the share of orders that take longer, and by how much of their hours
 _BREAKDOWN_A_DAY, _REPAIR_HOURS = 0.5, (4, 30)

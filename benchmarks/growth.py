@@ -8,6 +8,7 @@ import numpy as np
 
 import planner
 from benchmarks.common import family, isolated, table
+from planner.solvers import duty
 from planner.solvers.instance import Instance
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.temperature import temperature_schedule
@@ -16,11 +17,11 @@ MOVES = 500_000
 EXTRA_SECONDS = (0.1, 3)
 
 
-def _seconds_per_move(plan: planner.Plan) -> float:
+def seconds_per_move(plan: planner.Plan) -> float:
     """One thread on the whole plant, half-way cooled."""
     instance = Instance(plan.problem)
     draft = instance.draft(plan.schedule)
-    on_duty = instance.on_duty(2 * plan.end // instance.tick)
+    on_duty = duty.on_duty(instance, 2 * plan.end // instance.tick)
     share = Subproblem(draft, np.arange(len(instance.machines)), on_duty, instance.plant.specs)
     cooling = temperature_schedule(instance.plant, draft)
     annealer = Annealer(instance.plant, share, 0, cooling.mix, **cooling.guidance)
@@ -39,7 +40,7 @@ def _measure(path: Path) -> tuple[planner.Plan, float, float]:
         limit = first.milestones[0].seconds + extra
         plan = planner.solve(problem, seconds=limit)
         overruns.append(plan.seconds - max(limit, plan.milestones[0].seconds))
-    return first, _seconds_per_move(first), max(overruns)
+    return first, seconds_per_move(first), max(overruns)
 
 
 def _rows() -> Iterator[list[str]]:

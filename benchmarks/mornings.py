@@ -11,8 +11,9 @@ from typing import NamedTuple
 import planner
 from benchmarks.common import CASES, table
 from benchmarks.floor import Floor
-from planner.model import verifier
-from planner.model.problem import DAY, Order, Problem
+from planner.model.plant import DAY
+from planner.model.problem import Order, Problem
+from planner.rules import verifier
 
 DAYS, SEEDS, FREEZE_HOURS, MOVES = 20, range(5), 24, 400_000
 _ARRIVALS, _LEAD_DAYS = (6, 14), (3, 12)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import planner
 from benchmarks.common import Case, family, isolated, table
+from planner.solvers import duty
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.exact import program
 from planner.solvers.incumbent import Incumbent
@@ -85,7 +86,7 @@ def exact_from_nothing(case: Case) -> float:
     problem = planner.read(case.path)
     first = planner.solve(problem, method="paper")
     incumbent = Incumbent(Instance(problem), "exact", Monitor(), time.perf_counter())
-    bounds = LowerBound(incumbent.instance, incumbent.instance.on_duty(2 * first.end // incumbent.instance.tick))
+    bounds = LowerBound(incumbent.instance, duty.on_duty(incumbent.instance, 2 * first.end // incumbent.instance.tick))
     program.improve(incumbent, bounds, Options("exact", EXACT_SECONDS), ceiling=first.objective)
     return float("inf") if incumbent.draft is None else incumbent.result().objective
 

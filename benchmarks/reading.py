@@ -8,8 +8,8 @@ from functools import partial
 import pandas as pd
 
 from benchmarks.common import family, table
-from planner.model.feasibility import require_possible
 from planner.reading.reader import read
+from planner.rules.feasibility import require_possible
 
 REPEATS = 3
 

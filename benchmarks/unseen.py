@@ -8,7 +8,8 @@ from statistics import mean
 import planner
 from benchmarks.common import family, table
 from benchmarks.quality import SECONDS
-from planner.model.problem import Machine, Problem
+from planner.model.plant import Machine
+from planner.model.problem import Problem
 
 # The reference is a longer search with another seed. On the largest cases the proved gap serves instead.
 LONGER, LARGEST = 5, ("large", "huge")

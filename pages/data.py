@@ -6,9 +6,10 @@ from typing import Any
 import streamlit as st
 
 from planner.dashboard.state import data_page
-from planner.dashboard.state.table_edits import FIRST_ROW
+from planner.dashboard.state.table_edits import FIRST_ROW, LATER_TABLES
 from planner.dashboard.tab import session
 from planner.dashboard.views import widgets
+from planner.language import labels
 from planner.language.messages import _
 from planner.model import limits
 from planner.reading import layout
@@ -105,12 +106,20 @@ undo.button(
 )
 
 titles = [_("Orders"), _("Specs"), _("Machines"), _("Calendar")]
-more_rules = workspace.problem.departs_from_paper or layout.CHANGEOVERS.name in workspace.edits.unplanned
-titles += [_("Changeovers")] * more_rules
+more_rules = workspace.problem.departs_from_paper or not workspace.edits.unplanned.keys().isdisjoint(LATER_TABLES)
+titles += [_("Changeovers"), _("Operators")] * more_rules
 orders, specs, machines, calendar, *more = st.tabs(titles, default=_("Specs") if workspace.problem.drafted else None)
-for tab in more:
-    with tab:
+if more:
+    with more[0]:
         edit_changeovers()
+    with more[1]:
+        edit(
+            layout.OPERATORS,
+            _(
+                "A row for each person, with their machines and their shifts' names, separated by commas. "
+                "Blank means all."
+            ),
+        )
 with orders:
     edit(layout.ORDERS, _("A due date without a time means any time that day."), height=560)
 with specs:
@@ -118,7 +127,7 @@ with specs:
 with machines:
     edit(layout.MACHINES, _("The specs that each machine can make, separated by commas."))
 with calendar:
-    start, due_time, _rest = st.columns([1, 1, 2])
+    start, due_time, pause, _rest = st.columns(4)
     widgets.bound(
         start.datetime_input,
         _("The plan starts"),
@@ -136,13 +145,26 @@ with calendar:
         lambda time: workspace.change(workspace.problem.replace(due_time=time)),
         help=_("The time of day for due dates that have none; blank or 00:00 means the end of the day."),
     )
+    if more_rules:
+        widgets.bound(
+            pause.number_input,
+            labels.settings(False, pauses=True)["pause_hours"],
+            "pause_hours",
+            float(workspace.problem.pause_hours),
+            lambda hours: data_page.change_settings(workspace, {"pause_hours": hours or 0.0}),
+            min_value=float(limits.TASK_HOURS.low),
+            max_value=float(limits.TASK_HOURS.high),
+            step=1.0,
+            format="%g",
+            help=_("1 allows lunch, 16 a night, and 64 a weekend."),
+        )
     shifts, holidays = st.columns([3, 2])
     with shifts:
         edit(
             layout.SHIFTS,
             _(
                 "**Shifts**, such as Mon-Fri, 8:00, 17:00. With none, operators are always on duty. "
-                "Blank operators means the sidebar's number."
+                "For overtime, enter a date in place of the days."
             ),
         )
         edit(
@@ -151,4 +173,4 @@ with calendar:
         )
     with holidays:
         edit(layout.HOLIDAYS, _("**Holidays**, such as 2027-01-01, cancel the shifts that begin on them."))
-        edit(layout.ABSENCES, _("**Absences.** An operator, by number, who is away."))
+        edit(layout.ABSENCES, _("**Absences.** An operator, by name or number, who is away."))

@@ -16,6 +16,8 @@ hints = {
     "order": _("Drag an order onto another block, or to an empty place for a block of its own."),
     "merge": _("Drag a block onto another block of its spec."),
 }
+if plan.problem.staff:
+    hints["block"] += " " + _("Drag a task to another operator.")
 
 
 def select(order: str | None) -> None:
@@ -43,7 +45,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 
 def dropped(drop: dict[str, Any]) -> None:
     select(drop["order"])
-    if "machine" in drop:
+    if "machine" in drop or "operator" in drop:
         edit_forms.apply(partial(dragging.edited, plan, mode, drop))
 
 

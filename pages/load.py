@@ -28,6 +28,17 @@ with operators:
     st.markdown(_("**Operators**, day by day"))
     chart("operator-load", lambda: charts.operators(usage.operators))
 
+if plan.problem.staff:
+    people, alone = st.columns([5, 2], border=True)
+    with people:
+        st.markdown(_("**Each person's hours of work**, darker where they fill more of the shift"))
+        chart("people-load", lambda: charts.people(usage.people))
+    with alone:
+        has_any = len(usage.sole_operators) > 0
+        st.markdown(_("**Machines that depend on one person**") if has_any else _("No machine depends on one person."))
+        if has_any:
+            widgets.table(usage.sole_operators.fillna(_("All")), most_rows=7)
+
 blocks, specs = st.columns(2, border=True)
 with blocks:
     st.markdown(_("**Each block's fill**"))

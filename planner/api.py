@@ -115,7 +115,7 @@ def replan(
     another machine.
     """
     earlier = plan if isinstance(plan, _AnyPlan) else plan_reader.read_earlier(plan, problem)
-    today = problem.committed(**earlier.starting(problem.start).problem.commitments.pins)
+    today = problem.committed(**earlier.problem.commitments_for(problem).pins)
     continued = todays_problem.continued(earlier, today, now, freeze_hours, stability)
     return solve(continued, seconds=seconds, iterations=iterations, seed=seed, initial=earlier)
 

@@ -13,7 +13,8 @@ sys.path.insert(0, str(ROOT))
 from planner.language.messages import speaking  # noqa: E402
 from planner.model.changeovers import Changeover  # noqa: E402
 from planner.model.facts import Downtime  # noqa: E402
-from planner.model.problem import Machine, Order, Problem, Shift, Spec  # noqa: E402
+from planner.model.plant import Machine, Operator, Shift, Spec  # noqa: E402
+from planner.model.problem import Order, Problem  # noqa: E402
 from planner.reading.input_tables import input_grids  # noqa: E402
 from planner.reading.layout import spoken  # noqa: E402
 from planner.reports.excel.writer import Writer  # noqa: E402
@@ -198,12 +199,61 @@ def heat_treatment() -> Problem:
     )
 
 
+def press_shop() -> Problem:
+    """Five presses and four setters on two shifts. A die change may span lunch, and one person knows the big press."""
+    chance = random.Random(4)
+    dies = {"Bracket": "Small", "Clip": "Small", "Washer": "Small", "Cover": "Medium", "Hinge": "Medium"}
+    dies |= {"Door panel": "Large", "Frame": "Large"}
+    hours = {"Small": 1.0, "Medium": 2.0, "Large": 3.5}
+    specs = tuple(Spec(name, Decimal(900), setup_hours=hours[size], group=size) for name, size in dies.items())
+    presses = [("60t A", "S"), ("60t B", "S"), ("150t", "SM"), ("200t", "SM"), ("500t", "ML")]
+    machines = tuple(
+        Machine(
+            name, tuple(die for die, size in dies.items() if size[0] in sizes), is_attended=name in ("150t", "200t")
+        )
+        for name, sizes in presses
+    )
+    week = frozenset(range(5))
+    times = [("Early", 6, 11), ("Early", 11.75, 14.5), ("Late", 14.5, 18.5), ("Late", 19.25, 22.5)]
+    staff = (
+        Operator("Setter A", None, ("Early",)),
+        Operator("Setter B", ("60t A", "60t B", "150t"), ("Early",)),
+        Operator("Setter C", ("60t A", "150t", "200t"), ("Late",)),
+        Operator("Setter D", ("60t A", "60t B"), ("Late",)),
+    )
+    orders = []
+    for index in range(56):
+        kilograms = chance.randint(12, 50) * 10
+        due = MONDAY + timedelta(days=chance.choice([1, 2, 2, 3, 3, 4, 4]))
+        run, extras = round(kilograms / chance.uniform(60, 80) * 4) / 4, (chance.choice(CUSTOMERS),)
+        orders.append(
+            Order(f"PS-{5101 + index}", chance.choice(list(dies)), Decimal(kilograms), run, due, extras=extras)
+        )
+    return Problem(
+        tuple(orders),
+        specs,
+        machines,
+        MONDAY + timedelta(hours=6),
+        operators=len(staff),
+        maintenance_hours=0.5,
+        weight_blocks=2,
+        due_time=time(17),
+        shifts=tuple(Shift(week, round(60 * begin), round(60 * end), name=name) for name, begin, end in times),
+        extra_columns=("customer",),
+        default_changeover_hours=0.5,
+        pause_hours=1,
+        staff=staff,
+        material_unit="kg",
+    )
+
+
 def samples() -> dict[str, Problem]:
     return {
         "plant": plant(),
         "plant-ja": plant_in_japanese(),
         "moulding": moulding(),
         "heat-treatment": heat_treatment(),
+        "press-shop": press_shop(),
         "small": small(),
         "paper-100": like_the_paper(100, 5, 15, 3, seed=1),
         "paper-200": like_the_paper(200, 8, 25, 4, seed=2),

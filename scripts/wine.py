@@ -20,8 +20,10 @@ PROJECT = "生産 計画"
 SHARED = rf"\\server\share\{PROJECT}"
 START = ["wine", "cmd", "/c", rf"{SHARED}\Batch Planner.bat"]
 # Windows resolves a path on a share to \\server\share. Wine gives its own drive, which would hide what that breaks.
+# And the clock of Windows ticks 64 times a second. Dask waits for ever for Wine's finer one to stand still.
 AS_ON_WINDOWS = """
-import _winapi, ntpath
+import _winapi, functools, ntpath, time
+time.time = functools.partial(lambda clock: clock() * 64 // 1 / 64, time.time)
 del _winapi.CopyFile2  # Wine 8 aborts in it
 final = ntpath._getfinalpathname
 ntpath._getfinalpathname = lambda path: final(path).replace({drive!r}, {share!r})
@@ -120,7 +122,7 @@ def dashboard(project: Path) -> None:
 
 
 def tests(_project: Path) -> None:
-    command = ["wine", "python", rf"{SHARED}\scripts\test.py", "--ignore", "tests/browser", "-v", "-n", "2"]
+    command = ["wine", "python", rf"{SHARED}\scripts\test.py", "--ignore", "tests/browser", "-q", "-n", "2"]
     # Wine starts no program in a folder on a share, so the tests' own programs are told where the package is.
     subprocess.run(command, stdin=subprocess.DEVNULL, env=os.environ | {"PYTHONPATH": SHARED}, check=True)
 

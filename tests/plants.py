@@ -8,15 +8,17 @@ from decimal import Decimal
 from itertools import count
 
 import planner
-from planner.model import feasibility
+from planner.language.labels import TASKS
 from planner.model.changeovers import Changeover
 from planner.model.commitments import Commitments
-from planner.model.facts import Downtime
-from planner.model.problem import Machine, Order, Problem, Shift, Spec
+from planner.model.facts import Absence, Downtime
+from planner.model.plant import Machine, Operator, Shift, Spec
+from planner.model.problem import Order, Problem
 from planner.replanning import edits
+from planner.rules import feasibility
 
 MONDAY = datetime(2027, 1, 11)
-BATCH_SEEDS = 1_000
+BATCH_SEEDS, PEOPLE_SEEDS = 1_000, 2_000
 EVERY_DAY = frozenset(range(7))
 
 
@@ -34,14 +36,16 @@ def problem_of(*orders, capacity=10, machines=None, **settings):
 
 
 def seeds(many):
-    """So many for plants like the paper's, and half as many again for those with rules 18 to 21."""
-    return [*range(many), *range(BATCH_SEEDS, BATCH_SEEDS + (many + 1) // 2)]
+    """So many for plants like the paper's, half as many with rules 18 to 21, and half with rules up to 24."""
+    return [*range(many), *(first + seed for first in (BATCH_SEEDS, PEOPLE_SEEDS) for seed in range((many + 1) // 2))]
 
 
 def random_problem(seed, orders=20, grid=None):
     """A possible problem in which each optional rule appears about every other time. `grid` is in hours."""
     for attempt in count() if seed >= BATCH_SEEDS else ():
-        problem = _with_batch_rules(_paper_problem(seed, orders, grid), random.Random(f"{seed} {attempt}"))
+        problem, chance = _paper_problem(seed, orders, grid), random.Random(f"{seed} {attempt}")
+        problem = _with_batch_rules(problem, chance) if seed < PEOPLE_SEEDS or seed % 3 else problem
+        problem = _with_people(problem, chance) if seed >= PEOPLE_SEEDS else problem
         with suppress(planner.InputError):
             feasibility.require_possible(problem)
             return problem
@@ -160,6 +164,57 @@ def _with_batch_rules(problem, chance):
     )
 
 
+def _with_people(problem, chance):
+    week, first = frozenset(range(5)), problem.start.date()
+    shifts = chance.choice(
+        [
+            [],
+            [Shift(week, 8 * 60, 12 * 60, name="Day"), Shift(week, 13 * 60, 17 * 60, name="Day")],
+            [
+                Shift(week, 6 * 60, 10 * 60, name="Early"),
+                Shift(week, 11 * 60, 15 * 60, name="Early"),
+                Shift(frozenset({0, 2, 3, 5}), 14 * 60, 19 * 60, 1, "Late"),
+            ],
+            [Shift(EVERY_DAY, 7 * 60, 16 * 60, name="Day"), Shift(week, 22 * 60, 5 * 60, 2, "Night")],
+        ]
+    )
+    if shifts and chance.random() < 0.3:
+        day = first + timedelta(days=chance.randrange(3))
+        shifts.append(Shift(frozenset(), 17 * 60, 20 * 60, name=chance.choice([None, shifts[0].name]), day=day))
+    names, machines = sorted({own.name for own in shifts} - {None}), list(problem.machine_named)
+    staff = tuple(
+        Operator(
+            f"P{index}",
+            chance.choice([None, *[tuple(own for own in machines if chance.random() < 0.7)] * 3]),
+            tuple(chance.sample(names, chance.randint(0, min(1, len(names))))),
+        )
+        for index in range(chance.choice([0, 1, 2, 3, 4, 4]))
+    )
+    count = max(1, len(staff) + chance.choice([0, 0, 0, 1, -1])) if staff else problem.operators
+    away = [
+        (chance.choice([*(own.name for own in staff), 1]), problem.start + timedelta(hours=chance.randrange(40)))
+        for _absence in range(chance.choice([0, 1, 2]))
+    ]
+    return problem.replace(
+        shifts=tuple(dataclasses.replace(own, operators=None) if staff else own for own in shifts),
+        staff=staff,
+        operators=count,
+        leave_out=tuple(own.name for own in staff[: max(0, len(staff) - count)]),
+        pause_hours=chance.choice([0, 1, 1, 16, 64]),
+        machines=tuple(dataclasses.replace(own, is_attended=chance.random() < 0.3) for own in problem.machines),
+        absences=tuple(
+            Absence(staff[0].name if who == 1 and staff else who, begin, begin + timedelta(hours=chance.randint(1, 20)))
+            for who, begin in away
+        ),
+    )
+
+
+def as_written(problem):
+    """In a workbook, an operator whom a what-if has added has a row and a name."""
+    staff = (dataclasses.replace(own, name=problem.operator_name(at)) for at, own in enumerate(problem.roster, 1))
+    return problem.replace(staff=tuple(staff))
+
+
 def committed_problem(seed, **options):
     """A random problem part of the way through a plan, with pins of every kind; and that plan."""
     problem, chance = random_problem(seed, **options), random.Random(seed)
@@ -196,5 +251,7 @@ def random_edit(plan, chance):
             lambda: edits.merge(plan, name, other),
             lambda: edits.split(plan, chance.sample(block.orders, chance.randint(1, len(block.orders)))),
             lambda: edits.split(plan, [name], machine, start),
+            *[lambda: edits.give_task(plan, name, chance.choice(TASKS), chance.choice(list(plan.problem.available)))]
+            * bool(plan.problem.staff),
         ]
     )()

@@ -173,15 +173,21 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
         if machine.speeds:
             yield _("Speed of {machine}", machine=machine.name), _by_spec(machine.speeds)
         if machine.capacities:
-            yield _("Capacity of {spec}", spec=machine.name), _by_spec(machine.capacities)
+            yield _("Capacity of the machine {machine}", machine=machine.name), _by_spec(machine.capacities)
         if machine.current_spec:
             yield _("Current spec of {machine}", machine=machine.name), machine.current_spec
+        if machine.is_attended:
+            yield _("Runs of {machine}", machine=machine.name), _("Only during shifts")
+    for own in problem.staff:
+        skills = _("All") if own.machines is None else ", ".join(sorted(own.machines))
+        yield _("Machines of {operator}", operator=own.name), _("Left out") if own.name in problem.left_out else skills
+        yield _("Shifts of {operator}", operator=own.name), ", ".join(own.shifts) or _("All")
     for machine_name in Counter(stop.machine for stop in problem.downtime):
         stops = (_span(stop.begin, stop.end) for stop in problem.downtime if stop.machine == machine_name)
         yield _("Downtime of {machine}", machine=machine_name), "; ".join(stops)
-    for operator in sorted({away.operator for away in problem.absences}):
+    for operator in dict.fromkeys(away.operator for away in problem.absences):
         times = (_span(away.begin, away.end) for away in problem.absences if away.operator == operator)
-        yield _("Absences of operator {number}", number=operator), "; ".join(times)
+        yield _("Absences of {operator}", operator=problem.operator_name(operator)), "; ".join(times)
     for name in sorted(edited):
         for title, term in zip(_term_titles(), _terms(problem, name), strict=True):
             yield f"{name}: {title}", _written(term)

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import TypeVar
 
 from planner.language.messages import _, language, speaking
-from planner.model import verifier
 from planner.model.faults import Fault, InputError
 from planner.model.objective import meets
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.rules import verifier
 from planner.solvers import drafts, methods, warm_start
 from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor, cores

@@ -7,14 +7,15 @@ from decimal import Decimal
 from planner.language import labels
 from planner.language.labels import unique_name
 from planner.language.messages import _, listing
-from planner.model import feasibility, limits, verifier
+from planner.model import limits
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.model.problem import Moment, Order, Problem, minutes_up
+from planner.rules import feasibility, verifier
 from planner.solvers import methods, rush_insertion
+from planner.solvers.incumbent import settled_schedule
 from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
-from planner.solvers.paper.repair import left_shift
 
 NAME = "RUSH"
 
@@ -76,7 +77,7 @@ def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quot
     instance, dated = Instance(problem), any(isinstance(each.due, datetime) for each in plan.problem.orders)
     found: list[Quote] = []
     for draft in rush_insertion.offers(instance, plan, order.name, monitor):
-        schedule = instance.schedule(left_shift(instance, draft), plan.schedule)
+        schedule = settled_schedule(instance, draft, plan.schedule)
         completion = Plan(problem, schedule, "search").last_block(order.name).run_end
         promised = replace(order, due=problem.moment_at(completion, dated))
         offer = Plan(problem.replace(orders=(*plan.problem.orders, promised)), schedule, "search")

@@ -5,28 +5,21 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from itertools import chain, islice
-from typing import NamedTuple
 
+from planner.analysis import staffing_candidates as staffing
+from planner.analysis.staffing_candidates import Candidate
 from planner.analysis.why_late import Explanation, explanations
-from planner.language import labels
 from planner.language.messages import _, number
 from planner.model import calendar, limits
 from planner.model.plan import Plan
-from planner.model.problem import DAY, Moment, Order, Problem, Shift
+from planner.model.problem import Moment, Order, Problem
 from planner.timing.delays import Cause
 
 MOST_CANDIDATES = 13
+MOST_TRAININGS = 6  # beside those, so that there is a ranking
 _MOST_OF_A_KIND = 3
 _WORST_ORDERS = 20  # whose specs' other machines are searched for downtime
-_OVERTIME = 120  # minutes
 _URGENCY = 5  # the factor on the weight of tardiness
-_SATURDAY = 5
-
-
-class Candidate(NamedTuple):
-    kind: str
-    title: str
-    problem: Problem
 
 
 def remedy_candidates(plan: Plan) -> list[Candidate]:
@@ -39,9 +32,12 @@ def remedy_candidates(plan: Plan) -> list[Candidate]:
         hours[each.order.spec] += plan.late_minutes[each.order.name]
     specs = [spec for spec, _minutes in hours.most_common()]
     kinds = [
-        _more_operators(plan.problem),
-        _longer_shifts(plan.problem),
-        _more_days(plan),
+        staffing.more_operators(plan.problem),
+        staffing.longer_pauses(plan.problem),
+        staffing.unattended_runs(plan.problem, late),
+        staffing.overtime(plan.problem, late),
+        staffing.longer_shifts(plan.problem),
+        staffing.more_days(plan),
         _higher_bounds(plan, specs),
         _qualifications(plan, specs),
         _shorter_changeovers(plan),
@@ -51,70 +47,9 @@ def remedy_candidates(plan: Plan) -> list[Candidate]:
         _later_dues(plan, late),
     ]
     offered = [list(islice(kind, _MOST_OF_A_KIND)) for kind in kinds]
-    while sum(map(len, offered)) > MOST_CANDIDATES:
+    while sum(map(len, offered)) > MOST_CANDIDATES and max(map(len, offered)) > 1:
         max(offered, key=len).pop()
-    return list(chain(*offered))
-
-
-def _with_shift(problem: Problem, shift: Shift, changed: Shift) -> Problem:
-    return problem.replace(shifts=tuple(changed if each is shift else each for each in problem.shifts))
-
-
-def _more_operators(problem: Problem) -> Iterator[Candidate]:
-    if not problem.shifts or any(shift.operators is None for shift in problem.shifts):
-        title = _("Add an operator (h = {count})", count=problem.operators + 1)
-        yield Candidate("operator", title, problem.replace(operators=problem.operators + 1))
-    for shift in sorted(problem.shifts, key=lambda each: -each.minutes * len(each.weekdays)):
-        if shift.operators:
-            title = _("Add an operator to the shift {shift}", shift=shift.title)
-            yield Candidate(
-                "operator", title, _with_shift(problem, shift, replace(shift, operators=shift.operators + 1))
-            )
-
-
-def _workday(problem: Problem) -> list[Shift]:
-    """The shifts of the fullest day of the week."""
-    return max((_shifts_on(problem, weekday) for weekday in range(7)), key=_worked)
-
-
-def _shifts_on(problem: Problem, weekday: int) -> list[Shift]:
-    return [shift for shift in problem.shifts if weekday in shift.weekdays]
-
-
-def _worked(shifts: list[Shift]) -> int:
-    return sum(shift.minutes for shift in shifts)
-
-
-def _longer_shifts(problem: Problem) -> Iterator[Candidate]:
-    if not (shifts := _workday(problem)):
-        return
-    first, last = min(shifts, key=lambda each: each.begin), max(shifts, key=lambda each: each.begin + each.minutes)
-    room = min(_OVERTIME, DAY + first.begin - last.begin - last.minutes)
-    if room > 0:
-        longer = replace(last, end=(last.end + room) % DAY)
-        title = _("End the shift {shift} {hours} h later", shift=last.title, hours=number(room / 60))
-        yield Candidate("shift", title, _with_shift(problem, last, longer))
-    if (room := min(room, first.begin)) > 0:
-        title = _("Begin the shift {shift} {hours} h earlier", shift=first.title, hours=number(room / 60))
-        yield Candidate("shift", title, _with_shift(problem, first, replace(first, begin=first.begin - room)))
-
-
-def _more_days(plan: Plan) -> Iterator[Candidate]:
-    problem = plan.problem
-    last = max(plan.last_block(name).setup.end for name in plan.late_minutes)
-    first, last_day = (problem.time_at(minute).date() for minute in (problem.commitments.now, last))
-    ahead = {(first + timedelta(days=day)).weekday() for day in range(min(7, (last_day - first).days + 1))}
-    usual = _workday(problem)
-    weekend_first = sorted(ahead, key=lambda day: (day - _SATURDAY) % 7)
-    short = (day for day in weekend_first if _worked(_shifts_on(problem, day)) < _worked(usual))
-    if (day := next(short, None)) is not None:
-        others = [replace(shift, weekdays=shift.weekdays - {day}) for shift in problem.shifts if shift not in usual]
-        shifts = [replace(shift, weekdays=shift.weekdays | {day}) for shift in usual] + others
-        title = _("Work a full day on {weekday}", weekday=labels.full_weekdays()[day])
-        yield Candidate("day", title, problem.replace(shifts=tuple(shift for shift in shifts if shift.weekdays)))
-    for holiday in sorted(day for day in problem.holidays if first <= day <= last_day):
-        title = _("Work on the holiday {date:%m-%d}", date=holiday)
-        yield Candidate("day", title, problem.replace(holidays=problem.holidays - {holiday}))
+    return [*islice(staffing.training(plan, late), MOST_TRAININGS), *chain(*offered)]
 
 
 def _at_bound(plan: Plan, spec: str) -> bool:

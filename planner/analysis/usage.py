@@ -1,7 +1,7 @@
 """Load and waste: how fully a plan uses its machines, operators and blocks."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
@@ -10,9 +10,11 @@ from functools import cached_property
 import pandas as pd
 
 from planner.model import calendar
+from planner.model.blocks import Block
 from planner.model.plan import Plan
-from planner.model.problem import DAY
+from planner.model.plant import DAY
 from planner.reports import plan_tables
+from planner.timing.working_hours import WorkingHours
 
 MACHINE_STATES = ["run", "setup", "maintenance", "waiting", "downtime", "idle"]
 
@@ -22,15 +24,19 @@ class Usage:
     plan: Plan
 
     @cached_property
+    def _hours(self) -> WorkingHours:
+        return WorkingHours(self.plan.problem)
+
+    @cached_property
     def machines(self) -> pd.DataFrame:
         """Each machine's hours, from the start of the plan to its end. It waits until its last block is maintained."""
         plan, down, rows = self.plan, calendar.downtime(self.plan.problem), []
         for machine in [*plan.lanes, *(each.name for each in plan.free_machines)]:
             blocks, stops = plan.lanes.get(machine, []), down.get(machine, [])
             last = max([0, *(block.maintenance.end for block in blocks)])
-            runs = [(block.run_start, block.run_end) for block in blocks]
-            setups = [(block.setup.start, block.setup.end) for block in blocks]
-            maintenances = [(block.maintenance.start, block.maintenance.end) for block in blocks]
+            runs = [span for block in blocks for span in self._hours.run_parts(block)]
+            setups = [span for block in blocks for span in self._hours.task_parts(block.setup)]
+            maintenances = [span for block in blocks for span in self._hours.task_parts(block.maintenance)]
             work = [_minutes(spans, last) for spans in (runs, setups, maintenances)]
             taken = calendar.merged(runs + setups + maintenances + stops)
             waiting, downtime = last - _minutes(taken, last), _minutes(taken, plan.end) - sum(work)
@@ -44,9 +50,40 @@ class Usage:
     @cached_property
     def operators(self) -> pd.DataFrame:
         """For each day, the operators' hours of set-up and maintenance, and their hours on duty."""
-        plan, problem = self.plan, self.plan.problem
+        return self._days(self.plan.schedule, None)
+
+    @cached_property
+    def people(self) -> pd.DataFrame:
+        """The same for each named operator, with both kinds of task together as `work`."""
+        problem, blocks = self.plan.problem, defaultdict(list)
+        for block in self.plan.schedule:
+            for operator in {task.operator for task in block.tasks}:
+                blocks[operator].append(block)
+        rows = [
+            (operator, problem.operator_name(operator), day, setup + maintenance, on_duty)
+            for operator in problem.available
+            for day, setup, maintenance, on_duty in self._days(blocks[operator], operator).itertuples(index=False)
+        ]
+        return pd.DataFrame(rows, columns=["operator", "name", "day", "work", "on_duty"])
+
+    @cached_property
+    def sole_operators(self) -> pd.DataFrame:
+        """The machines that depend on one named person: altogether, or during a shift, which is then given."""
+        problem, rows = self.plan.problem, list[tuple[str, str, str | None]]()
+        shifts = {shift.name: shift for shift in problem.shifts if shift.name and shift.weekdays}
+        for machine, able in problem.qualified.items() if problem.staff else ():
+            if len(able) == 1:
+                rows.append((machine, problem.operator_name(able[0]), None))
+            for name, shift in shifts.items() if able[1:] else ():
+                if len(there := [own for own in able if problem.available[own].works(shift)]) == 1:
+                    rows.append((machine, problem.operator_name(there[0]), name))
+        rows.sort(key=lambda row: row[2] is not None)
+        return pd.DataFrame(rows, columns=["machine", "name", "shift"])
+
+    def _days(self, blocks: Sequence[Block], operator: int | None) -> pd.DataFrame:
+        problem = self.plan.problem
         into_day = problem.start.hour * 60 + problem.start.minute
-        days = -(-(plan.end + into_day) // DAY)
+        days = -(-(self.plan.end + into_day) // DAY)
 
         def by_day(spans: Iterable[tuple[int, int, int]]) -> list[float]:
             minutes = Counter[int]()
@@ -55,11 +92,15 @@ class Usage:
                     minutes[day] += heads * (min(end + into_day, (day + 1) * DAY) - max(begin + into_day, day * DAY))
             return [minutes[day] / 60 for day in range(days)]
 
+        def worked(kind: int) -> list[float]:
+            tasks = (block.tasks[kind] for block in blocks if operator in (None, block.tasks[kind].operator))
+            return by_day((begin, end, 1) for task in tasks for begin, end in self._hours.task_parts(task))
+
         table = {
             "day": [problem.start.date() + timedelta(days=day) for day in range(days)],
-            "setup": by_day((block.setup.start, block.setup.end, 1) for block in plan.schedule),
-            "maintenance": by_day((block.maintenance.start, block.maintenance.end, 1) for block in plan.schedule),
-            "on_duty": by_day(calendar.duty(problem, max(1, days * DAY - into_day))),
+            "setup": worked(0),
+            "maintenance": worked(1),
+            "on_duty": by_day(calendar.duty(problem, max(1, days * DAY - into_day), operator)),
         }
         return pd.DataFrame(table)
 

@@ -14,7 +14,7 @@ import pandas as pd
 from planner.language.messages import _, listing, ngettext, number
 from planner.model.blocks import Block
 from planner.model.plan import Plan
-from planner.model.problem import Order
+from planner.model.problem import Order, Problem
 from planner.timing.delays import Cause, Delay, DelayHistory
 from planner.timing.timetable import durations
 
@@ -31,6 +31,8 @@ def cause_names() -> dict[Cause, str]:
         Cause.HELD: _("Frozen, or placed later"),
         Cause.CHANGEOVER: _("Changeovers"),
         Cause.SPEED: _("A slower machine"),
+        Cause.SKILL: _("Waiting for someone qualified"),
+        Cause.ATTENDED: _("Standing still between shifts"),
     }
 
 
@@ -55,6 +57,7 @@ class Explanation:
     chain: _DelayChain = field(repr=False)
     ready: int  # when the order itself could have started
     now: int
+    pauses: list[Delay] = field(repr=False)  # in its own set-up and run
 
     @property
     def order(self) -> Order:
@@ -83,7 +86,10 @@ class Explanation:
         delays[Cause.CHANGEOVER] += planned.setup - alone.setup
         delays[Cause.SPEED] += alone.setup + alone.run - self._minutes_alone
         # A block that was recorded may have taken longer than planned.
-        delays[Cause.HELD] += max(0, block.run_end - block.setup.start - planned.setup - planned.run)
+        paused = sum(each.end - each.begin for each in self.pauses)
+        delays[Cause.HELD] += max(0, block.run_end - block.setup.start - planned.setup - planned.run - paused)
+        for each in self.pauses:
+            delays[each.cause] += each.end - each.begin
         return +delays
 
     @cached_property
@@ -134,6 +140,12 @@ class Explanation:
                 return _("{machine} waits {hours} h for operators who are busy elsewhere", hours=hours, machine=machine)
             case Cause.SHIFT:
                 return _("{machine} waits {hours} h for a shift to begin", hours=hours, machine=machine)
+            case Cause.SKILL:
+                return _few_qualified(problem, machine, hours)
+            case Cause.ATTENDED:
+                return _(
+                    "{machine} runs only during shifts, and stands still for {hours} h", hours=hours, machine=machine
+                )
             case Cause.DOWNTIME:
                 return _("the downtime of {machine} holds it up for {hours} h", hours=hours, machine=machine)
             case Cause.CHANGEOVER:
@@ -154,6 +166,20 @@ class Explanation:
         if self.lot.name in problem.commitments.fixed_orders:
             return _("its block has begun or is frozen, and keeps its times")
         return _("its block starts later, or takes longer, than the plant requires")
+
+
+def _few_qualified(problem: Problem, machine: str, hours: str) -> str:
+    able = sorted(problem.qualified[machine])
+    facts = {"machine": machine, "hours": hours, "operators": listing([problem.operator_name(own) for own in able], 3)}
+    if len(able) > 1:
+        return _("{machine} waits {hours} h for one of those who can set it up ({operators})", **facts)
+    if shifts := problem.available[able[0]].shifts:
+        return _(
+            "only one operator can set up {machine}: {operators}, on the shift {shifts}. That costs {hours} h",
+            shifts=listing(shifts),
+            **facts,
+        )
+    return _("only one operator can set up {machine}: {operators}. That costs {hours} h", **facts)
 
 
 def _apportioned(total: int, weights: Mapping[Cause, int]) -> dict[Cause, int]:
@@ -186,14 +212,19 @@ def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Exp
             own = [Delay(Cause.OTHER_ORDERS, 0, release), *past]
             chain = _DelayChain(own, len(own), {**totals, Cause.EARLIER_BLOCKS: 0, Cause.OTHER_ORDERS: release})
         now = history.now_for(block)
+        pauses = [each for each in history.during(block) if each.cause in (Cause.SHIFT, Cause.ATTENDED)]
         for lot in (plan.problem.order_named[name] for name in block.orders if name in plan.late_lots):
             if plan.last_lot[lot.whole] == lot.name:
-                yield Explanation(plan, lot, chain, max(now, plan.problem.release_minute(lot)), now)
+                yield Explanation(plan, lot, chain, max(now, plan.problem.release_minute(lot)), now, pauses)
 
 
 def table(plan: Plan, found: list[Explanation]) -> pd.DataFrame:
     """A row for each late order, with a column of hours for each cause that its plant can have."""
     possible = {Cause.CHANGEOVER: plan.problem.allows_changeovers, Cause.SPEED: plan.problem.machines_differ}
+    possible |= {
+        Cause.SKILL: bool(plan.problem.staff),
+        Cause.ATTENDED: any(machine.is_attended for machine in plan.problem.machines),
+    }
     causes = [cause for cause in Cause if possible.get(cause, True)]
     rows = [
         (

@@ -11,8 +11,10 @@ from planner.charts.gantt import gantt
 from planner.charts.gantt_bars import order_spans
 from planner.charts.view import View
 from planner.language.messages import _, number
+from planner.model import calendar
 from planner.reports import palette
 from planner.timing.delays import Cause
+from planner.timing.working_hours import WorkingHours, first_minutes
 
 
 def breakdown(minutes: Mapping[Cause, int]) -> go.Figure:
@@ -40,13 +42,22 @@ def marked_gantt(found: Explanation, view: View) -> go.Figure:
     plan, block, problem = found.plan, found.block, found.plan.problem
     figure, row = gantt(plan, view), view.machines.index(block.machine)
     figure.update_traces(showlegend=False).update_layout(legend_traceorder="normal")
-    begin, end = next(span for order, *span in order_spans(plan, block) if order == found.lot)
+    hours = WorkingHours(problem)
+    begin, end = next(span for order, *span in order_spans(plan, block, hours) if order == found.lot)
     spans = [
         (Cause.RELEASE, found.now, found.ready),
         *found.stretches,
-        (Cause.CHANGEOVER, block.setup.start, block.setup.start + plan.changeover_minutes(block)),
-        (Cause.OTHER_ORDERS, block.run_start, begin),
-        (Cause.OTHER_ORDERS, end, block.run_end),
+        *(
+            (Cause.CHANGEOVER, *span)
+            for span in first_minutes(hours.task_parts(block.setup), plan.changeover_minutes(block))
+        ),
+        *(
+            (Cause.OTHER_ORDERS, *span)
+            for span in calendar.gaps(
+                calendar.merged([(begin, end), *hours.run_pauses(block)]), block.run_start, block.run_end
+            )
+        ),
+        *found.pauses,
     ]
     for cause, name in cause_names().items():
         own = [(since, until) for kind, since, until in spans if kind == cause and until > since]
@@ -57,13 +68,14 @@ def marked_gantt(found: Explanation, view: View) -> go.Figure:
         figure.add_trace(bar_trace(plan, bars, name=name, width=0.8, yaxis=axis, **outline(colour, 3)))
 
     frame([Bar(row, begin, end)], literal(found.order.name), palette.ACCENT, "y")
-    waits = [each for each in found.stretches if each.cause == Cause.OPERATOR]
+    waits = [each for each in found.stretches if each.cause in (Cause.OPERATOR, Cause.SKILL)]
     rivals = [
         Bar(view.operators.index(task.operator), task.start, task.end)
         for other in plan.schedule
         for task in other.tasks
         if task.operator
         and task.operator in view.operators
+        and (not problem.staff or task.operator in problem.qualified[block.machine])
         and any(task.start < wait.end and wait.begin < task.end for wait in waits)
     ]
     if rivals:

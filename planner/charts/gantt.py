@@ -17,12 +17,14 @@ from planner.language.messages import _
 from planner.model import calendar
 from planner.model.plan import Plan
 from planner.reports import palette
+from planner.timing.working_hours import WorkingHours
 
 _ROOM = 440  # pixels for all rows, on a screen 900 high
 _THINNEST_BAR = 19  # pixels that a readable name needs, also on a scaled display, where text measures taller
 _CAMPAIGN_ROW, _CAMPAIGN_BAND = 68, 0.3  # pixels, and the share of them for the name of a spec above its blocks
 _ABOVE, _BETWEEN, _BELOW = 62, 30, 36
 _SHADE = {"color": "rgba(128, 138, 155, 0.16)", "line": {"width": 0}}
+_VEIL = {"color": "rgba(236, 238, 241, 0.8)", "line": {"color": palette.FIXED, "width": 0.5}}
 _CROSSED = {
     "color": palette.DOWNTIME,
     "pattern": {"shape": "x", "fgcolor": palette.DOWNTIME, "bgcolor": CLEAR, "size": 6, "solidity": 0.4},
@@ -56,8 +58,9 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
 
     nights = [span for span in calendar.off_duty(plan.problem, min(plan.end, view.until)) if span[1] > view.since]
     for axis, rows in (("y", len(view.machines)), ("y2", len(view.operators))):
-        shades = [Bar((rows - 1) / 2, *span) for span in nights if rows]
+        shades = [Bar((rows - 1) / 2, *span) for span in nights if rows and (axis == "y" or not plan.problem.staff)]
         add(_("No operator on duty"), shades, axis, rows, marker=_SHADE, hoverinfo="skip", legendrank=2000)
+    add(_("Off duty"), duties["off"], "y2", 1, marker=_SHADE, hoverinfo="skip", legendrank=2000)
     add(_("Downtime"), bars["down"], width=0.9, marker=_CROSSED, legendrank=1900)
     add(_("Away"), duties["away"], "y2", width=0.9, marker=_CROSSED, legendrank=1900)
     add(_("Finished"), bars["finished"], width=0.4, marker={"color": palette.FINISHED}, legendrank=1900)
@@ -72,16 +75,19 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
         traces.append(bar_trace(plan, bands, name="", showlegend=False, width=_CAMPAIGN_BAND, **look))
     add(_("Order, in its spec's colour"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]})
     add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
+    add(_("Paused"), bars["paused"], marker=_VEIL, legendrank=1850)
+    add(_("Paused"), duties["paused"], "y2", marker=_VEIL, legendrank=1850)
     add(_("Begun or frozen"), bars["fixed"], width=0.84, **outline(palette.FIXED, 2))
     add(_("Pinned"), bars["pinned"], width=0.84, **outline(palette.PINNED, 3))
     if chains := lot_chains(plan, view):
         traces.append(_links(plan, chains, thickness / 2))
     if marked:
+        hours = WorkingHours(plan.problem)
         own = [
             Bar(row, begin, end)
             for row, machine in enumerate(view.machines)
             for block in filter(view.holds, plan.lanes.get(machine, []))
-            for order, begin, end in order_spans(plan, block)
+            for order, begin, end in order_spans(plan, block, hours)
             if marked in (order.name, order.whole)
         ]
         add(literal(marked), own, width=0.92, **outline(palette.ACCENT, 3))
@@ -144,7 +150,7 @@ def _frame(plan: Plan, view: View) -> go.Figure:
 
     specs = [row_spec(plan, machine) for machine in view.machines]
     names = [f"{literal(spec)}  <b>{literal(machine)}</b>" for spec, machine in zip(specs, view.machines, strict=True)]
-    crew = list(map(labels.operator, view.operators))
+    crew = [literal(plan.problem.operator_name(own)) for own in view.operators]
     span = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])
     return new_figure(
         inside + _ABOVE + _BELOW,

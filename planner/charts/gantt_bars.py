@@ -17,6 +17,7 @@ from planner.model.problem import Order
 from planner.reports import palette
 from planner.reports.dispatch import setup_name
 from planner.timing import operator_assignment
+from planner.timing.working_hours import WorkingHours, minute_after, minutes_in
 
 _MOST_EXTRAS = 8
 _MOST_LABELLED_TASKS = 100  # beyond that they are too narrow for text, which is slow to draw
@@ -27,6 +28,7 @@ def machine_bars(plan: Plan, view: View) -> Bars:
     problem, commitments = plan.problem, plan.problem.commitments
     bars: Bars = defaultdict(list)
     colours, down = palette.spec_colours(problem), calendar.downtime(problem)
+    hours = WorkingHours(problem)
     prefix = _shared_prefix(
         [name for machine in view.machines for own in plan.lanes.get(machine, []) for name in own.orders]
     )
@@ -40,11 +42,12 @@ def machine_bars(plan: Plan, view: View) -> Bars:
         for block in filter(view.holds, lane):
             for kind, task in _tasks(block):
                 bars[kind].append(Bar(row, task.start, task.end, _task_text(plan, kind, task, block)))
+            bars["paused"] += [Bar(row, *span, span_text(plan, _("Paused"), *span)) for span in hours.pauses(block)]
             if minutes := plan.changeover_minutes(block):
-                span = block.setup.start, block.setup.start + minutes
+                span = block.setup.start, minute_after(hours.task_parts(block.setup), minutes)
                 change = f"{_('Changeover')}: {literal(plan.changed_from[block])} → {literal(block.spec)}"
                 bars["changeover"].append(Bar(row, *span, span_text(plan, change, *span)))
-            for position, (order, begin, end) in enumerate(order_spans(plan, block)):
+            for position, (order, begin, end) in enumerate(order_spans(plan, block, hours)):
                 late = order.name in plan.late_lots
                 label = "▲" * late + literal(order.name[prefix:])
                 hover = _order_text(plan, order, block)
@@ -69,6 +72,7 @@ def machine_bars(plan: Plan, view: View) -> Bars:
 
 def operator_bars(plan: Plan, view: View) -> Bars:
     bars: Bars = defaultdict(list)
+    hours = WorkingHours(plan.problem)
     row_of = {operator: row for row, operator in enumerate(view.operators)}
     for block in filter(view.holds, (*plan.schedule, *operator_assignment.last_maintenances(plan))):
         for kind, task in _tasks(block):
@@ -80,6 +84,12 @@ def operator_bars(plan: Plan, view: View) -> Bars:
             own[:] = [bar._replace(label="") for bar in own]
             # Unless the last subplot has some text, Plotly shrinks the names that do not fit instead of hiding them.
             own[0] = own[0]._replace(label="\N{NO-BREAK SPACE}")
+    for block in filter(view.holds, plan.schedule if plan.problem.has_pauses else ()):
+        for task in (own for own in block.tasks if own.operator in row_of):
+            row = row_of[task.operator or 0]
+            bars["paused"] += [Bar(row, *span, span_text(plan, _("Paused"), *span)) for span in hours.task_pauses(task)]
+    for operator, row in row_of.items() if plan.problem.staff else ():
+        bars["off"] += [Bar(row, *span) for span in hours.off_duty(operator, view.since, min(plan.end, view.until))]
     for operator, spans in calendar.absences(plan.problem).items():
         bars["away"] += [
             Bar(row_of[operator], *span, span_text(plan, _("Away"), *span)) for span in spans if operator in row_of
@@ -87,14 +97,15 @@ def operator_bars(plan: Plan, view: View) -> Bars:
     return bars
 
 
-def order_spans(plan: Plan, block: Block) -> Iterator[tuple[Order, int, int]]:
+def order_spans(plan: Plan, block: Block, hours: WorkingHours) -> Iterator[tuple[Order, int, int]]:
     """A run that was recorded as longer or shorter than planned is shared out in proportion."""
     problem = plan.problem
     orders = [problem.order_named[name] for name in block.orders]
-    pace, done = (block.run_end - block.run_start) / problem.run_minutes(orders, block.machine), 0
+    parts = hours.run_parts(block) or [(block.run_start, block.run_end)]
+    pace, done = minutes_in(parts) / problem.run_minutes(orders, block.machine), 0
     for order in orders:
         end = done + problem.run_minutes([order], block.machine)
-        yield order, block.run_start + round(pace * done), block.run_start + round(pace * end)
+        yield order, minute_after(parts, round(pace * done)), minute_after(parts, round(pace * end))
         done = 0 if problem.spec_named[block.spec].is_oven else end
 
 
@@ -105,10 +116,10 @@ def strip(plan: Plan, block: Block, position: int) -> tuple[int, int]:
 
 def lot_chains(plan: Plan, view: View) -> list[list[tuple[int, int]]]:
     """For each order with several lots in view, the row and the middle minute of each, by time."""
-    chains = defaultdict(list)
+    chains, hours = defaultdict(list), WorkingHours(plan.problem)
     for row, machine in enumerate(view.machines if plan.problem.has_lots else ()):
         for block in filter(view.holds, plan.lanes.get(machine, [])):
-            for order, begin, end in order_spans(plan, block):
+            for order, begin, end in order_spans(plan, block, hours):
                 chains[order.whole].append((row, (begin + end) // 2))
     return [sorted(own, key=lambda place: place[1]) for own in chains.values() if own[1:]]
 
@@ -128,7 +139,7 @@ def _shared_prefix(names: list[str]) -> int:
 
 
 def _tasks(block: Block) -> list[tuple[str, Task]]:
-    return [(kind, task) for kind, task in zip(("setup", "maintenance"), block.tasks, strict=True) if task.operator]
+    return [(kind, task) for kind, task in zip(labels.TASKS, block.tasks, strict=True) if task.start < task.end]
 
 
 def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterator[calendar.Span]:
@@ -160,7 +171,7 @@ def _place(plan: Plan, block: Block) -> str:
 
 def _task_text(plan: Plan, kind: str, task: Task, block: Block) -> str:
     name = literal(setup_name(plan, block)) if kind == "setup" else labels.tasks()[kind]
-    title = f"{name}, {labels.operator(task.operator or 0)}"
+    title = f"{name}, {literal(plan.problem.operator_name(task.operator))}" if task.operator else name
     return f"{span_text(plan, title, task.start, task.end)}<br>{_place(plan, block)}"
 
 

@@ -56,6 +56,34 @@ def operators(table: pd.DataFrame) -> go.Figure:
     return figure.add_scatter(x=days, y=table["on_duty"].tolist(), name=_("On duty"), line=line, hovertemplate=_HOURS)
 
 
+def people(table: pd.DataFrame) -> go.Figure:
+    """A row for each person and a column for each day, the darker the more of their time on duty is taken."""
+    hours, on_duty = (
+        own.unstack("day") for own in (table.set_index(["operator", "day"])[name] for name in ("work", "on_duty"))
+    )
+    names = [literal(name) for name in table.drop_duplicates("operator")["name"]]
+    figure = new_figure(60 + 28 * len(names), margin={"l": room_for(names), "r": 10, "t": 40, "b": 10})
+    figure.update_xaxes(type="date", tickformat=_("%m-%d %a"), side="top", showgrid=False, automargin=False)
+    rows = {"tickvals": list(range(len(names))), "ticktext": names, "range": [len(names) - 0.5, -0.5]}
+    figure.update_yaxes(**rows, fixedrange=True, showgrid=False, zeroline=False, automargin=False)
+    return figure.add_heatmap(
+        x=[day.isoformat() for day in hours.columns],
+        z=(hours / on_duty.where(on_duty > 0)).to_numpy(),
+        text=hours.round(1).astype(str).where(on_duty > 0, "").to_numpy(),
+        customdata=on_duty.to_numpy(),
+        texttemplate="%{text}" if hours.size <= _MOST_BARS else "",
+        textfont={"color": palette.INK, "size": 11},
+        hovertemplate="%{x}: %{text} / %{customdata:.1f} h<extra></extra>",
+        hoverongaps=False,
+        colorscale=["#EEF4FB", palette.BUSY[1]],
+        showscale=False,
+        zmin=0,
+        zmax=1,
+        xgap=2,
+        ygap=2,
+    )
+
+
 def fills(table: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
     """Each spec's blocks, the fullest first."""
     figure = _frame(10, barmode="overlay")

@@ -36,7 +36,8 @@ def matching_machines(
 
 def operators_of(plan: Plan) -> list[int]:
     blocks = (*plan.schedule, *operator_assignment.last_maintenances(plan))
-    return sorted({task.operator for block in blocks for task in block.tasks if task.operator})
+    busy = {task.operator for block in blocks for task in block.tasks if task.operator}
+    return sorted(busy.union(plan.problem.available))
 
 
 def view_of(

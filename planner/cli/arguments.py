@@ -138,6 +138,8 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plant", type=Path, metavar="FILE", help=_("a workbook with the sheets that FILE lacks"))
     parser.add_argument("--require-plant", action="store_true", help=_("refuse to draft a plant that is missing"))
     parser.add_argument("--operators", type=int, metavar="H", help=_("the number of operators"))
+    without = _("a named operator to leave out; with a lower H, in this order")
+    parser.add_argument("--without", action="append", default=[], metavar="NAME", help=without)
     weights = _("the weights of tardiness, blocks and machines")
     parser.add_argument("--weights", type=float, nargs=3, metavar=("D", "B", "M"), help=weights)
     reading = parser.add_argument_group(_("where FILE does not explain itself"))

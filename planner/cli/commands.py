@@ -9,7 +9,6 @@ from planner.cli import console
 from planner.cli.console import say
 from planner.language import labels
 from planner.language.messages import _, listing, number
-from planner.model import feasibility
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -22,6 +21,7 @@ from planner.reports import plan_json
 from planner.reports.excel import export
 from planner.reports.excel.template import template as template_workbook
 from planner.reports.figures import gap_statement, summary
+from planner.rules import feasibility
 from planner.solvers.options import Options
 from planner.store import backups, database
 
@@ -58,6 +58,9 @@ def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Prob
         remedy = _("Add the sheets Specs and Machines, or give them with --plant FILE.")
         raise InputError([Fault(_("The plant is missing, or a part of it."), remedy, chosen.file.name)])
     console.report(_("Warning"), problem.warnings)
+    if chosen.without:
+        names = tuple(dict.fromkeys([*problem.leave_out, *chosen.without]))
+        problem = problem.replace(leave_out=names, operators=max(1, len(problem.staff) - len(names)))
     if chosen.operators is not None:
         problem = problem.replace(operators=chosen.operators)
     if chosen.weights:

@@ -6,6 +6,8 @@ from itertools import groupby
 
 from planner.language.messages import _, pgettext
 
+TASKS = ("setup", "maintenance")
+
 
 def columns() -> dict[str, str]:
     return {
@@ -28,6 +30,8 @@ def columns() -> dict[str, str]:
         "late_orders": _("Late orders"),
         "orders": _("Orders"),
         "operator": _("Operator"),
+        "name": _("Name"),
+        "shift": _("Shift"),
         "start": _("Start"),
         "end": _("End"),
         "task": _("Task"),
@@ -50,7 +54,7 @@ def tasks() -> dict[str, str]:
     return {"setup": _("Set-up"), "maintenance": _("Maintenance")}
 
 
-def settings(changeovers: bool) -> dict[str, str]:
+def settings(changeovers: bool, pauses: bool = False) -> dict[str, str]:
     names = {
         "operators": _("Operators (h)"),
         "setup_hours": _("Set-up hours"),
@@ -61,7 +65,7 @@ def settings(changeovers: bool) -> dict[str, str]:
     }
     if changeovers:
         names |= {"weight_changeovers": _("Weight of a changeover"), "default_changeover_hours": _("Changeover hours")}
-    return names
+    return names | ({"pause_hours": _("Longest pause in a task (h)")} if pauses else {})
 
 
 def methods() -> dict[str, str]:

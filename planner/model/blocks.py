@@ -1,6 +1,7 @@
 """What a schedule is made of. Times are minutes from the problem's start."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +32,12 @@ class Block:
     @property
     def tasks(self) -> tuple[Task, Task]:
         return self.setup, self.maintenance
+
+    def renumbered(self, numbers: Mapping[int, int | None]) -> "Block":
+        setup, maintenance = (
+            replace(task, operator=task.operator and numbers.get(task.operator, task.operator)) for task in self.tasks
+        )
+        return replace(self, setup=setup, maintenance=maintenance)
 
     def shifted(self, minutes: int) -> "Block":
         setup, maintenance = (

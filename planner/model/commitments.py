@@ -1,20 +1,21 @@
 """What a plan is no longer free to choose: work under way, the planner's pins, and the plan on the floor."""
 
 import dataclasses
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from planner.model.blocks import Block
 from planner.model.facts import Downtime, Progress
+from planner.model.plant import renumbering
 
 
 @dataclass(frozen=True)
 class Commitments:
     now: int = 0  # only fixed blocks start before this minute
     fixed: tuple[Block, ...] = ()  # begun or frozen: they stay as they are, and come first on their machines
-    pinned_blocks: tuple[Block, ...] = ()  # keep their orders, machine and start
+    pinned_blocks: tuple[Block, ...] = ()  # keep their orders, machine, start and named operators
     pinned_orders: Mapping[str, str] = field(default_factory=dict, hash=False)  # order → machine
     pinned_machines: Mapping[str, str] = field(default_factory=dict, hash=False)  # machine → spec
     homes: Mapping[str, str] = field(default_factory=dict, hash=False)  # order → its machine in the released plan
@@ -65,6 +66,18 @@ class Commitments:
             for name in ("fixed", "pinned_blocks", "history")
         }
         return dataclasses.replace(self, now=self.now and max(0, self.now + minutes), **moved)
+
+    def renumbered(self, before: Sequence[str], after: Sequence[str]) -> "Commitments":
+        """For another list of operators. A pin from before they had names holds nobody."""
+        if before == after or not after:
+            return self
+        numbers = renumbering(before, after)
+        nobody = dict.fromkeys(task.operator or 0 for block in self.pinned_blocks for task in block.tasks)
+        changed: dict[str, Any] = {
+            name: tuple(block.renumbered(own) for block in getattr(self, name))
+            for name, own in (("fixed", numbers), ("history", numbers), ("pinned_blocks", nobody | numbers))
+        }
+        return dataclasses.replace(self, **changed)
 
     def at(self, now: int, schedule: Iterable[Block], freeze: int = 0) -> "Commitments":
         """Time has gone on: the blocks that start before `now`, or within `freeze` minutes of it, are fixed."""

@@ -13,7 +13,7 @@ class Downtime:
 
 @dataclass(frozen=True)
 class Absence:
-    operator: int
+    operator: int | str  # a number, or a name
     begin: datetime
     end: datetime
 

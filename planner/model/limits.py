@@ -12,6 +12,7 @@ HORIZON_HOURS = HORIZON_YEARS * 366 * 24
 MATERIAL_PLACES = 9
 MOST_ORDERS = 100_000  # or lots
 MOST_CHANGEOVER_NAMES = 2_000
+MOST_STAFF = 1_000
 
 
 @dataclass(frozen=True)
@@ -63,4 +64,4 @@ SETTINGS = {
     "weight_machines": WEIGHT,
 }
 CHANGEOVER_SETTINGS = {"default_changeover_hours": TASK_HOURS, "weight_changeovers": WEIGHT}
-ALL_SETTINGS = SETTINGS | CHANGEOVER_SETTINGS
+ALL_SETTINGS = SETTINGS | CHANGEOVER_SETTINGS | {"pause_hours": TASK_HOURS}

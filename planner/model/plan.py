@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +10,8 @@ from planner.language.messages import _, listing
 from planner.model.blocks import Block
 from planner.model.heuristic_trace import HeuristicTrace
 from planner.model.objective import meets, objective
-from planner.model.problem import Machine, Problem
+from planner.model.plant import Machine, renumbering
+from planner.model.problem import Problem
 
 METHODS = ("search", "paper", "exact")
 
@@ -40,11 +40,15 @@ class Plan:
     def __repr__(self) -> str:
         return f"<Plan: objective {self.objective:g}, {self.blocks} blocks, {self.machines} machines>"
 
-    def starting(self, start: datetime) -> "Plan":
-        """The same plan on the clock of a problem with another start, to set it against that problem."""
-        problem = self.problem.replace(start=start)
-        minutes = problem.minute_at(self.problem.start)
-        return Plan(problem, tuple(block.shifted(minutes) for block in self.schedule), self.method) if minutes else self
+    def set_against(self, other: Problem) -> "Plan":
+        """The same plan on another problem's clock, and with its operators' numbers."""
+        own = self.problem
+        if (own.start, own.operator_names) == (other.start, other.operator_names):
+            return self
+        minutes, numbers = other.minute_at(own.start), renumbering(own.operator_names, other.operator_names)
+        people = {"staff": other.staff, "operators": other.operators, "leave_out": other.leave_out}
+        problem = own.replace(start=other.start, commitments=own.commitments_for(other), **people)
+        return Plan(problem, tuple(block.shifted(minutes).renumbered(numbers) for block in self.schedule), self.method)
 
     @cached_property
     def late_lots(self) -> Mapping[str, int]:
@@ -204,6 +208,9 @@ class Plan:
             ),
             _("The paper has no lots. Here each lot counts as an order, with its share of the priority."): (
                 problem.has_lots
+            ),
+            _("The paper has no skills, pauses or attended machines. Here only the repair knows of them."): (
+                problem.staff or problem.has_pauses
             ),
         }
         return [note for note, applies in notes.items() if applies]

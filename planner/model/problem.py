@@ -5,7 +5,7 @@ Fields keep values as the planner gave them. Methods and properties turn them in
 
 import dataclasses
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -19,8 +19,8 @@ from planner.model.changeovers import Changeover, ChangeoverTable
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault, InputError
+from planner.model.plant import Machine, Operator, Shift, Spec
 
-DAY = 24 * 60
 Moment = datetime | float  # a float counts hours from the start
 
 # Spreadsheets store 20 minutes as 0.333333333333333 hours, give or take the last digit.
@@ -68,63 +68,6 @@ class Lot(Order):
         return self.name.rpartition("/")[0]
 
 
-@dataclass(frozen=True)
-class Spec:
-    name: str
-    capacity: Decimal
-    hours_per_unit: float | None = None
-    min_machines: int | None = None
-    max_machines: int | None = None
-    setup_hours: float | None = None
-    maintenance_hours: float | None = None
-    group: str | None = None  # for changeovers
-    is_oven: bool = False  # a block's orders run at the same time
-    lot_size: Decimal | None = None
-
-
-@dataclass(frozen=True)
-class Machine:
-    name: str
-    specs: tuple[str, ...]
-    speeds: Mapping[str, float] = field(default_factory=dict, hash=False)  # by spec, where it is not 1
-    capacities: Mapping[str, Decimal] = field(default_factory=dict, hash=False)  # by spec, where it has a limit
-    current_spec: str | None = None
-
-    def only(self, specs: Collection[str]) -> "Machine":
-        """Without any mention of other specs. One that takes several rows of a sheet lists its own in their order."""
-        own = self.renamed({spec: spec for spec in (*self.specs, self.current_spec) if spec and spec in specs})
-        if len({(own.speeds.get(spec), own.capacities.get(spec)) for spec in own.specs}) > 1:
-            return dataclasses.replace(own, specs=tuple(filter(set(own.specs).__contains__, specs)))
-        return own
-
-    def renamed(self, specs: Mapping[str, str]) -> "Machine":
-        """With new names for specs. Those that get none are left out."""
-        return Machine(
-            self.name,
-            tuple(specs[spec] for spec in self.specs if spec in specs),
-            {specs[spec]: speed for spec, speed in self.speeds.items() if spec in specs},
-            {specs[spec]: capacity for spec, capacity in self.capacities.items() if spec in specs},
-            specs.get(self.current_spec or ""),
-        )
-
-
-@dataclass(frozen=True)
-class Shift:
-    weekdays: frozenset[int]  # Monday is 0
-    begin: int  # minutes after midnight
-    end: int
-    operators: int | None = None
-
-    @property
-    def minutes(self) -> int:
-        return self.end - self.begin + (DAY if self.end <= self.begin else 0)
-
-    @property
-    def title(self) -> str:
-        days = labels.day_ranges(self.weekdays, labels.weekdays())
-        return f"{days} {labels.clock(self.begin)}–{labels.clock(self.end)}"
-
-
 @dataclass(frozen=True, repr=False)
 class Problem:
     """Everything that a plan depends on. Immutable: `replace` gives a changed copy."""
@@ -151,6 +94,9 @@ class Problem:
     default_changeover_hours: float | None = None
     weight_changeovers: float = 1.0
     split_orders: bool = False
+    pause_hours: float = 0.0
+    staff: tuple[Operator, ...] = ()  # named operators, who count towards `operators`
+    leave_out: tuple[str, ...] = ()  # who goes first, where `operators` is fewer than the staff
     material_unit: str | None = field(default=None, compare=False)
     drafted: bool = field(default=False, compare=False)  # part of the plant was guessed from the orders
     warnings: tuple[Fault, ...] = field(default=(), compare=False)
@@ -172,6 +118,7 @@ class Problem:
         if faults:
             raise InputError(faults)
         object.__setattr__(self, "operators", int(self.operators))
+        object.__setattr__(self, "leave_out", tuple(dict.fromkeys(self.leave_out)))
         object.__setattr__(self, "start", self.start.replace(second=0, microsecond=0, tzinfo=None))
         if self.commitments:
             specs, machines = {each.name: each.spec for each in self.lots}, {each.name for each in self.machines}
@@ -195,6 +142,56 @@ class Problem:
     def committed(self, **changes: Any) -> Self:
         """A copy with other values for some of its commitments."""
         return self.replace(commitments=dataclasses.replace(self.commitments, **changes))
+
+    def commitments_for(self, other: "Problem") -> Commitments:
+        """This problem's, on the other's clock and with its operators' numbers."""
+        own = self.commitments.shifted(other.minute_at(self.start)) if other.start != self.start else self.commitments
+        return own.renumbered(self.operator_names, other.operator_names)
+
+    @cached_property
+    def roster(self) -> tuple[Operator, ...]:
+        """Operator n is `roster[n - 1]`, also while left out. Empty where operators have no names."""
+        return self.staff and (*self.staff, *[Operator("")] * (self.operators - len(self.staff)))
+
+    @property
+    def operator_names(self) -> list[str]:
+        return [operator.name for operator in self.roster]
+
+    def operator_name(self, operator: int | str) -> str:
+        if isinstance(operator, str):
+            return operator
+        return self.staff[operator - 1].name if 0 < operator <= len(self.staff) else labels.operator(operator)
+
+    @cached_property
+    def left_out(self) -> tuple[str, ...]:
+        return self.leave_out[: max(0, len(self.staff) - self.operators)]
+
+    @cached_property
+    def available(self) -> Mapping[int, Operator]:
+        """By number: those of the roster who are not left out."""
+        return {number: own for number, own in enumerate(self.roster, 1) if own.name not in self.left_out}
+
+    @cached_property
+    def qualified(self) -> Mapping[str, list[int]]:
+        """By machine: the numbers of those who may work on it. Who has the fewest other machines comes first."""
+        everywhere, numbers = list(self.machine_named), dict[str, list[int]]()
+        skills = {
+            number: everywhere if own.machines is None else own.machines for number, own in self.available.items()
+        }
+        for number in sorted(skills, key=lambda number: len(skills[number])):
+            for machine in skills[number]:
+                numbers.setdefault(machine, []).append(number)
+        return {machine: numbers.get(machine, []) for machine in everywhere}
+
+    @property
+    def pause_minutes(self) -> int:
+        return minutes_down(self.pause_hours)
+
+    @cached_property
+    def has_pauses(self) -> bool:
+        """Whether a task or a run can stand still."""
+        may_pause = self.pause_minutes or any(machine.is_attended for machine in self.machines)
+        return bool(may_pause and (self.shifts or self.holidays))
 
     @cached_property
     def order_named(self) -> Mapping[str, Order]:
@@ -326,9 +323,10 @@ class Problem:
 
     @property
     def departs_from_paper(self) -> bool:
-        """Whether it uses any of rules 18 to 21."""
+        """Whether it uses any of rules 18 to 24."""
         by_spec = any(spec.is_oven or spec.lot_size or spec.group for spec in self.specs)
-        return by_spec or self.allows_changeovers or self.machines_differ or self.split_orders
+        by_people = bool(self.staff or self.pause_hours) or any(machine.is_attended for machine in self.machines)
+        return by_spec or by_people or self.allows_changeovers or self.machines_differ or self.split_orders
 
     @property
     def has_lots(self) -> bool:

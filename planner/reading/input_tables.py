@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from planner.language import labels
 from planner.model import limits
-from planner.model.problem import Machine, Moment, Problem
+from planner.model.plant import Machine
+from planner.model.problem import Moment, Problem
 from planner.reading import layout
 from planner.reading.cells import values
 from planner.reading.sheet import Sheet, sheet_of
@@ -29,14 +30,6 @@ def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
 
     Unless `every_rule` is asked for, a plant that is like the paper's gets no columns for the rules that it lacks.
     """
-    shifts = [
-        [
-            labels.day_ranges(shift.weekdays, labels.weekdays()),
-            *map(labels.clock, (shift.begin, shift.end)),
-            shift.operators,
-        ]
-        for shift in problem.shifts
-    ]
     holidays = [[datetime.combine(day, time())] for day in sorted(problem.holidays)]
     downtime = [[stop.machine, stop.begin, stop.end] for stop in problem.downtime]
     changeovers = Grid(_header(layout.CHANGEOVERS), list(map(dataclasses.astuple, problem.changeovers)))
@@ -46,7 +39,8 @@ def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
         layout.MACHINES.name: _machines(problem, every_rule),
         **({layout.CHANGEOVERS.name: changeovers} if changeovers.rows or every_rule else {}),
         layout.SETTINGS.name: _settings(problem, every_rule),
-        layout.SHIFTS.name: Grid(_header(layout.SHIFTS), shifts),
+        layout.SHIFTS.name: _shifts(problem, every_rule),
+        **({layout.OPERATORS.name: _operators(problem)} if problem.staff or every_rule else {}),
         layout.HOLIDAYS.name: Grid(_header(layout.HOLIDAYS), holidays),
         layout.DOWNTIME.name: Grid(_header(layout.DOWNTIME), downtime),
         layout.ABSENCES.name: Grid(_header(layout.ABSENCES), list(map(dataclasses.astuple, problem.absences))),
@@ -127,6 +121,7 @@ def _machines(problem: Problem, every_rule: bool) -> Grid:
         "speed": [machine.speeds.get(own[0]) if own else None for machine, own in rows],
         "capacity": [_amount(machine.capacities.get(own[0])) if own else None for machine, own in rows],
         "current_spec": [machine.current_spec for machine, _own in rows],
+        "attended": [layout.spoken("yes") if machine.is_attended else None for machine, _own in rows],
     }
     names, optional = {"machine": [machine.name for machine, _own in rows]}, _in_use(optional, every_rule)
     if not any(values.LIST_SEPARATORS.search(spec) for spec in problem.spec_named):
@@ -136,6 +131,49 @@ def _machines(problem: Problem, every_rule: bool) -> Grid:
     return Grid([*grid.header, *problem.spec_named], [[*row, *own] for row, own in zip(grid.rows, marks, strict=True)])
 
 
+def _shifts(problem: Problem, every_rule: bool) -> Grid:
+    shifts, weekdays = problem.shifts, labels.weekdays()
+    columns: dict[str, list[Any]] = {
+        **_in_use({"shift": [own.name for own in shifts]}, every_rule or bool(problem.staff)),
+        "days": [
+            datetime.combine(own.day, time()) if own.day else labels.day_ranges(own.weekdays, weekdays)
+            for own in shifts
+        ],
+        "from": [labels.clock(own.begin) for own in shifts],
+        "to": [labels.clock(own.end) for own in shifts],
+    }
+    return _grid(columns | _in_use({"operators": [own.operators for own in shifts]}, not problem.staff), None)
+
+
+def _operators(problem: Problem) -> Grid:
+    """One whom a what-if has added gets a row like the others."""
+    roster, names = problem.roster, list[str]()
+    for number in range(1, len(roster) + 1):
+        names.append(
+            problem.operator_name(number)
+            if roster[number - 1].name
+            else labels.unique_name(labels.operator(number), names)
+        )
+    lists = [None if own.machines is None else ", ".join(own.machines) or layout.spoken("none") for own in roster]
+    columns: dict[str, list[Any]] = {
+        "operator": names,
+        "machines": lists,
+        "shift": [", ".join(own.shifts) or None for own in roster],
+        **_in_use({"left_out": [layout.spoken("yes") if own in problem.left_out else None for own in names]}, False),
+    }
+    if not any(values.LIST_SEPARATORS.search(machine) for machine in problem.machine_named):
+        return _grid(columns, None)
+    del columns["machines"]  # such a name would fall apart in a list
+    grid = _grid(columns, None)
+    marks = [
+        [1 if own.machines is None or name in own.machines else None for name in problem.machine_named]
+        for own in roster
+    ]
+    return Grid(
+        [*grid.header, *problem.machine_named], [[*row, *own] for row, own in zip(grid.rows, marks, strict=True)]
+    )
+
+
 def _settings(problem: Problem, every_rule: bool) -> Grid:
     settings = {name: getattr(problem, name) for name in ("start", *limits.SETTINGS)}
     settings["due_time"] = problem.due_time and f"{problem.due_time:%H:%M}"
@@ -143,6 +181,8 @@ def _settings(problem: Problem, every_rule: bool) -> Grid:
         settings |= {name: getattr(problem, name) for name in limits.CHANGEOVER_SETTINGS}
     if every_rule or problem.split_orders:
         settings["split_orders"] = layout.spoken("yes" if problem.split_orders else "no")
+    if every_rule or problem.pause_hours:
+        settings["pause_hours"] = problem.pause_hours or None
     return Grid(_header(layout.SETTINGS), [[layout.spoken(name), value] for name, value in settings.items()])
 
 

@@ -20,6 +20,8 @@ _NAMING = (
     "specs",
     "group",
     "current_spec",
+    "operator",
+    "shift",
 )  # the columns that hold names, which have no unit
 
 
@@ -104,12 +106,13 @@ SPECS = Layout("Specs", (("spec",), ("capacity",)))
 MACHINES = Layout("Machines", (("machine",),))
 SETTINGS = Layout("Settings", (("setting",), ("value",)))
 SHIFTS = Layout("Shifts", (("days",), ("from",), ("to",)))
+OPERATORS = Layout("Operators", (("operator",),))
 HOLIDAYS = Layout("Holidays", (("date",),))
 DOWNTIME = Layout("Downtime", (("machine",), ("from",), ("to",)))
 ABSENCES = Layout("Absences", (("operator",), ("from",), ("to",)))
 PROGRESS = Layout("Progress", (("order",), ("started", "finished", "expected_end")))
 CHANGEOVERS = Layout("Changeovers", (("from",), ("hours",)))  # in a matrix, the hours are its first column
 
-LAYOUTS = (ORDERS, SPECS, MACHINES, CHANGEOVERS, SETTINGS, SHIFTS, HOLIDAYS, DOWNTIME, ABSENCES, PROGRESS)
+LAYOUTS = (ORDERS, SPECS, MACHINES, CHANGEOVERS, SETTINGS, SHIFTS, OPERATORS, HOLIDAYS, DOWNTIME, ABSENCES, PROGRESS)
 SHEET_NAMES = Glossary(vocabulary.SHEETS)
 SETTING_NAMES = Glossary(vocabulary.SETTINGS)

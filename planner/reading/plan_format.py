@@ -7,7 +7,8 @@ from decimal import Decimal
 
 from planner.model import calendar, limits
 from planner.model.facts import Downtime, Progress
-from planner.model.problem import DAY, Problem
+from planner.model.plant import DAY
+from planner.model.problem import Problem
 
 FORMAT = 1
 HEEDED = {Downtime: "downtime", Progress: "progress"}
@@ -50,4 +51,12 @@ def fingerprint(problem: Problem) -> str:
     terms += sorted(f"{row.before} {row.after} {rounded(row.hours)}" for row in problem.changeovers)
     terms += [rounded(problem.default_changeover_hours, problem.weight_changeovers)] * problem.allows_changeovers
     terms += ["split"] * problem.split_orders
+    terms += [(at, own.day) for at, own in enumerate(problem.shifts) if own.day]
+    terms += [("attended", own.name) for own in problem.machines if own.is_attended]
+    terms += [("pause", problem.pause_minutes)] * bool(problem.pause_minutes)
+    terms += [
+        (number, [at for at, shift in enumerate(problem.shifts) if own.works(shift)])
+        for number, own in problem.available.items()
+    ]
+    terms += [sorted(problem.qualified[own.name]) for own in problem.machines if problem.staff]
     return hashlib.sha256(json.dumps(terms, default=str).encode()).hexdigest()[:16]

@@ -8,15 +8,17 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from planner.language.messages import _
-from planner.model import limits, verifier
+from planner.model import limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.faults import Fault, InputError
 from planner.model.plan import METHODS, Plan
-from planner.model.problem import Machine, Order, Problem, Spec
+from planner.model.plant import Machine, Spec, renumbering
+from planner.model.problem import Order, Problem
 from planner.reading import plan_format, reader
 from planner.reading.formats import detect
 from planner.reading.sheet import Sheet
+from planner.rules import verifier
 
 _MOST_BREACHES = 20
 
@@ -99,7 +101,7 @@ def _sheet_text(sheets: Sequence[Sheet]) -> str:
 
 
 def _stored(text: bytes | str, problem: Problem, file: str) -> _Stored:
-    """On the problem's clock, which may start at another time than the plan's did."""
+    """On the problem's clock and with its operators' numbers, which may differ from the plan's."""
     try:
         document = json.loads(text)
         is_newer = document.get("format", 1) > plan_format.FORMAT
@@ -109,7 +111,9 @@ def _stored(text: bytes | str, problem: Problem, file: str) -> _Stored:
             schedule = tuple(map(_block, document["schedule"]))
             own = _commitments(document["commitments"], schedule) if "commitments" in document else Commitments()
             method = document["method"] if document.get("method") in METHODS else METHODS[0]
-            return _Stored(document, tuple(block.shifted(shift) for block in schedule), own.shifted(shift), method)
+            names = [str(name) for name in document.get("operators", ())], problem.operator_names
+            blocks = tuple(block.shifted(shift).renumbered(renumbering(*names)) for block in schedule)
+            return _Stored(document, blocks, own.shifted(shift).renumbered(*names), method)
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
         raise _no_plan(file) from error
     message = _("The plan was saved by a newer version of Batch Planner.")

@@ -9,7 +9,8 @@ from typing import Any, BinaryIO
 
 from planner.language.messages import _
 from planner.model.faults import Fault, InputError
-from planner.model.problem import Machine, Order, Problem
+from planner.model.plant import Machine
+from planner.model.problem import Order, Problem
 from planner.reading import layout
 from planner.reading.formats import detect
 from planner.reading.hints import Hints
@@ -20,6 +21,7 @@ from planner.reading.problem import (
     draft_plant,
     fact_tables,
     machine_table,
+    operator_table,
     order_table,
     plant_tables,
     plausibility,
@@ -126,7 +128,8 @@ def interpret(
         tables[role] = finder.find_table(sheets[role], role, hints, findings, has_rates)
     spec_names = Names(tables.get(layout.SPECS), "spec")
     orders_alone = set(sheets) == {layout.ORDERS}
-    own_settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, ["operators"] * orders_alone)
+    knows_crew = orders_alone or bool(layout.OPERATORS in tables and tables[layout.OPERATORS].rows)
+    own_settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, ["operators"] * knows_crew)
     problem = _problem(tables, spec_names, findings, draft_new_specs, {**own_settings, **(settings or {})})
     if layout.CHANGEOVERS in sheets:
         sides = changeover_table.Sides(problem.spec_named, spec_names)
@@ -161,7 +164,9 @@ def _problem(
     unit = plant_tables.material_unit(tables.get(layout.SPECS), book)
     specs = plant_tables.read_specs(spec_names, unit)
     machines = machine_table.read_machines(machine_names, spec_names, unit)
-    shifts = calendar_tables.read_shifts(tables.get(layout.SHIFTS))
+    shifts = calendar_tables.read_shifts(tables.get(layout.SHIFTS), start)
+    operator_names = Names(tables.get(layout.OPERATORS), "operator")
+    settings = settings | operator_table.read_staff(operator_names, machine_names, machines, shifts)
     stops = fact_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start)
     calendar: dict[str, Any] = {
         "shifts": shifts,
@@ -171,7 +176,7 @@ def _problem(
             for stop in stops
             for own in machines.get(stop.machine, [Machine(stop.machine, ())])
         ),
-        "absences": fact_tables.read_absences(tables.get(layout.ABSENCES), start),
+        "absences": fact_tables.read_absences(tables.get(layout.ABSENCES), operator_names, start),
         "progress": fact_tables.read_progress(tables.get(layout.PROGRESS), start),
     }
     orders: tuple[Order, ...] = ()

@@ -9,6 +9,10 @@ SHEETS = {
     "機械マスタ, 号機, 設備, 設備一覧, 設備マスタ, 装置, マシン",
     "Settings": "settings, setting, parameters, options, config, 設定, パラメータ, パラメーター, 条件, 計画条件",
     "Shifts": "shifts, shift, working hours, シフト, 勤務, 勤務時間, 勤務シフト, 稼働時間, 就業時間",
+    "Operators": "operators, operator, operator list, staff, people, workers, personnel, skills, skill chart, "
+    "skill matrix, skills matrix, skill map, 作業者, 作業者一覧, 作業者マスタ, 作業員, 要員, オペレーター, オペレータ, "
+    "スキルマップ, スキル表, スキル, スキルマトリクス, スキルマトリックス, 星取表, 星取り表, "
+    "力量表, 力量マップ, 多能工表",
     "Holidays": "holidays, holiday, days off, 休日, 祝日, 休業日, 休日一覧, 非稼働日, "
     "calendar, work calendar, working calendar, factory calendar, カレンダー, 稼働カレンダー, 稼働日カレンダー, "
     "工場カレンダー, 会社カレンダー, 年間カレンダー",
@@ -47,6 +51,11 @@ _OPERATORS = (
     "operators, number of operators, operator count, operator, workers, crew, headcount, staff, people, h, 作業者数, "
     "作業者, 作業員数, 作業員, 人数, 人員, オペレーター数, オペレータ数, オペレーター, オペレータ"
 )
+_PERSON = (
+    "operator, operator name, name, worker, employee, employee name, person, 作業者, 作業者名, 氏名, 名前, 担当者, "
+    "担当者名, 作業員, 社員名, 従業員, 従業員名, オペレーター, オペレータ"
+)
+_SHIFT = "shift, shift name, シフト, シフト名, 勤務区分, 勤務シフト, 勤務, 勤務帯, 直"
 _FROM = (
     "from, start, begin, start time, start date, 開始, 開始時刻, 開始時間, 開始日時, 開始日, 始業, 始業時刻, "
     "停止開始, から, 自"
@@ -107,6 +116,7 @@ COLUMNS = {
         "capacity": "capacity, block capacity, max load, max material, 原材料上限, 容量, 最大容量, 積載量, 最大積載量",
         "current_spec": "current spec, current specification, loaded spec, initial spec, 現在の仕様, 現在仕様, "
         "初期仕様, 現在の品種",
+        "attended": "attended, attended only, needs attendance, manned, 有人運転, 有人, 有人のみ, 有人稼働, 要監視",
     },
     "Changeovers": {
         "from": "from, from spec, from group, before, previous, previous spec, 切替前, 切り替え前, 切替元, 前, 前仕様, "
@@ -120,10 +130,23 @@ COLUMNS = {
         "setting": "setting, parameter, name, key, item, 設定, 設定項目, 項目, 項目名, パラメータ, 名前",
         "value": "value, 値, 設定値, 数値, 内容",
     },
-    "Shifts": {"days": "days, day, weekdays, weekday, 曜日, 勤務日", "from": _FROM, "to": _TO, "operators": _OPERATORS},
+    "Shifts": {
+        "shift": f"{_SHIFT}, name, 名称, 名前",
+        "days": "days, day, weekdays, weekday, 曜日, 勤務日",
+        "from": _FROM,
+        "to": _TO,
+        "operators": _OPERATORS,
+    },
+    "Operators": {
+        "operator": f"{_PERSON}, operators",
+        "machines": "machines, qualified machines, can set up, skills, 担当号機, 担当機械, 担当設備, 対応号機, "
+        "対応機械, 対応設備, スキル, machine, 号機, 機械, 設備",
+        "shift": f"{_SHIFT}, shifts",
+        "left_out": "left out, excluded, 対象外, 除外",
+    },
     "Holidays": {"date": f"date, day, holiday, holidays, 日付, 年月日, 休日, 祝日, 休業日, 日, first day, {_FROM}"},
     "Downtime": {"machine": _MACHINE, "from": _FROM, "to": _TO},
-    "Absences": {"operator": "operator, operator no, worker, 作業者, 作業者番号, 作業員", "from": _FROM, "to": _TO},
+    "Absences": {"operator": f"{_PERSON}, operator no, 作業者番号", "from": _FROM, "to": _TO},
     "Progress": {
         "order": _ORDER,
         "started": "started, actual start, start, 開始実績, 実績開始, 着手日時, 着手, 開始日時, 開始",
@@ -149,6 +172,7 @@ SETTINGS = {
     "既定の切替時間, 既定切替時間, 標準切替時間, 既定の段取り替え時間, 標準段取り替え時間",
     "weight_changeovers": "weight changeovers, changeover weight, changeovers weight, alpha C, α C, 切替回数の重み, "
     "切替の重み, 段取り替えの重み",
+    "pause_hours": "pause hours, longest pause, pause, 中断可能時間, 中断できる時間, 中断時間, 最大中断時間",
     "split_orders": "split orders, split large orders, 注文の分割, 注文分割, ロット分割",
 }
 
@@ -197,6 +221,9 @@ IN_JAPANESE = {
     "default_changeover_hours": "既定の切替時間",
     "weight_changeovers": "切替回数の重み",
     "split_orders": "注文の分割",
+    "pause_hours": "中断可能時間",
+    **{"Operators": "作業者", "machines": "担当号機", "shift": "シフト", "left_out": "対象外", "attended": "有人運転"},
+    "none": "なし",
     **{"sum": "合計", "longest": "最長", "yes": "はい", "no": "いいえ"},
     **{"Changeovers from": "切替前", "Changeovers to": "切替後", "Changeovers hours": "切替時間"},
 }
@@ -235,6 +262,9 @@ DITTO = {"〃", "同上", "々", "″"}
 CIRCLES = {"○", "〇", "◯", "◎", "●", "o"}
 YES = {"1", "y", "yes", "true", "ok", "✓", "✔", "レ", "可", "有", "はい", "する", "あり", *CIRCLES}
 NO = {"0", "n", "no", "false", "ng", "-", "ー", "×", "✕", "不可", "無", "いいえ", "しない", "なし"}
+LEARNING = {"△", "▲", "training", "in training", "訓練中", "教育中", "研修中"}
+NO_MACHINE = {"none", "no", "なし", "無し", "無"}
+EVERY = {"*", "all", "any", "全て", "すべて", "全部", "全号機", "全機"}
 RUNS = {
     "sum": "sum, total, in turn, serial, sequential, 合計, 順次, 逐次",
     "longest": "longest, max, oven, furnace, parallel, together, 最長, 最大, 同時, 炉, オーブン",

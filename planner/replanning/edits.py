@@ -8,12 +8,13 @@ from collections.abc import Collection
 from itertools import pairwise
 
 from planner.language.messages import _, listing, number
-from planner.model import feasibility, limits, pin_conflicts, verifier
-from planner.model.blocks import Block
+from planner.model import limits
+from planner.model.blocks import Block, Task
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.replanning.retiming import UntimedBlock, retimed
+from planner.rules import feasibility, pin_conflicts, verifier
 from planner.timing import operator_assignment
 
 
@@ -47,6 +48,20 @@ def split(plan: Plan, orders: Collection[str], machine: str | None = None, start
     edited.refill(block, [name for name in block.orders if name not in orders])
     leaving = tuple(name for name in block.orders if name in orders)
     edited.add(machine or block.machine, leaving, block.run_end if start is None else start, placed=start is not None)
+    return edited.plan()
+
+
+def give_task(plan: Plan, order: str, kind: str, operator: int) -> Plan:
+    """Hand a block's "setup" or "maintenance" to a named operator, who does it as soon as they can."""
+    block, problem = _open_block(plan, order), plan.problem
+    if operator not in problem.qualified[block.machine]:
+        names = listing([problem.operator_name(own) for own in sorted(problem.qualified[block.machine])])
+        message = _(
+            "{operator} may not work on {machine}.", operator=problem.operator_name(operator), machine=block.machine
+        )
+        raise _refusal(message, _("Choose one of {names}.", names=names))
+    edited = _EditedLanes(plan)
+    edited.give(block, kind, operator)
     return edited.plan()
 
 
@@ -103,8 +118,7 @@ class _EditedLanes:
             machine: [
                 UntimedBlock(
                     block.orders,
-                    block.setup.start,
-                    block.maintenance.start,
+                    *block.tasks,
                     plan.placed.get(block.orders[0], 0),
                     block if block.orders[0] in commitments.pinned_block_orders else None,
                 )
@@ -124,6 +138,12 @@ class _EditedLanes:
         index = [load.orders for load in lane].index(block.orders)
         lane[index : index + 1] = [lane[index]._replace(orders=tuple(orders))] if orders else []
 
+    def give(self, block: Block, kind: str, operator: int) -> None:
+        lane, task = self._lanes[block.machine], dataclasses.replace(getattr(block, kind), operator=operator)
+        index = [load.orders for load in lane].index(block.orders)
+        changed = lane[index]._replace(setup=task) if kind == "setup" else lane[index]._replace(maintenance=task)
+        lane[index] = changed._replace(is_given=(kind == "setup", kind != "setup"))
+
     def add(self, machine: str, orders: tuple[str, ...], start: int, placed: bool) -> None:
         """It goes ahead of a block if it starts in that block's first half."""
         self._require_suitable(machine, self._problem.order_named[orders[0]].spec)
@@ -135,7 +155,8 @@ class _EditedLanes:
         index = sum(block.setup.start + block.run_end <= 2 * start for block in others)
         if index < len(others):
             start = min(start, others[index].setup.start)
-        lane.insert(index, UntimedBlock(orders, start - 1, start, start if placed else 0))
+        turns = Task(start - 1, start, None), Task(start, start, None)
+        lane.insert(index, UntimedBlock(orders, *turns, start if placed else 0))
 
     def _require_suitable(self, machine: str, spec: str) -> None:
         if machine not in self._problem.machines_for[spec]:

@@ -4,9 +4,9 @@ On a busy floor every machine has such work, so a spec that was idle yesterday m
 """
 
 from planner.language.messages import _
-from planner.model import feasibility, pin_conflicts
 from planner.model.faults import Fault
 from planner.model.problem import Problem
+from planner.rules import feasibility, pin_conflicts
 
 
 def with_handovers(problem: Problem) -> Problem:

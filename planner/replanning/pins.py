@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from planner.language.messages import _, listing
-from planner.model import feasibility
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.replanning.edits import unfixed_block
+from planner.rules import feasibility
 
 
 class Pin(NamedTuple):
@@ -52,6 +52,8 @@ def pins(problem: Problem) -> Iterator[Pin]:
             "time": problem.time_at(block.setup.start),
         }
         text = _("The block with {orders} starts on {machine} at {time:%m-%d %H:%M}", **facts)
+        if names := [problem.operator_name(task.operator) for task in block.tasks if task.operator and problem.staff]:
+            text += f" ({listing(list(dict.fromkeys(names)))})"
         yield Pin("pinned_blocks", block.orders[0], text)
     for order, machine in commitments.pinned_orders.items():
         yield Pin("pinned_orders", order, _("Order {order} runs on {machine}", order=order, machine=machine))

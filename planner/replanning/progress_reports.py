@@ -11,6 +11,7 @@ from planner.model.facts import Progress
 from planner.model.faults import Fault
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.timing.timetable import Timetable
 
 _TIMES = ("started", "finished", "expected_end")
 
@@ -23,12 +24,12 @@ class Report(NamedTuple):
     def has_begun(self, now: int) -> bool:
         return self.run_end is not None if self.started is None else self.started <= now
 
-    def applied_to(self, block: Block, now: int) -> Block:
+    def applied_to(self, block: Block, now: int, timetable: Timetable) -> Block:
         """The block with its recorded set-up and run. Its maintenance is left as it was."""
         start = block.setup.start if self.started is None else self.started
         if self.started is None and self.run_end is not None and start >= min(now, self.run_end):
             start = min(self.run_end - (block.run_end - block.setup.start), now)
-        moved = block.shifted(start - block.setup.start)
+        moved = timetable.started(block, start)
         end = moved.run_end if self.run_end is None else max(self.run_end, start)
         setup = Task(start, min(moved.run_start, end), block.setup.operator)
         return dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=end)

@@ -17,7 +17,6 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem, minutes_down
 from planner.replanning.progress_reports import Report, new_reports, stray_reports
 from planner.replanning.retiming import Lane, interleave
-from planner.timing import engine
 from planner.timing.timetable import Timetable, durations
 
 _Steps = Generator[int, None, int]  # a lane's steps for one block; they return when the machine is free again
@@ -49,7 +48,7 @@ class Projection:
 
     def _lane(self, blocks: list[Block]) -> Lane:
         begun = {
-            block: report.applied_to(block, self._now)
+            block: report.applied_to(block, self._now, self._timetable)
             for block in blocks
             if (report := self._reports.get(block)) and report.has_begun(self._now)
         }
@@ -87,22 +86,31 @@ class Projection:
             start = max(start, report.started or start)
         if start >= self._frozen_until:
             return start
-        block = planned if start < self._now else self._with_todays_orders(planned, start)
-        if block is None:
+        is_past = start < self._now
+        work = (
+            (planned, start, self._timetable.lengths(planned)) if is_past else self._with_todays_orders(planned, start)
+        )
+        if work is None:
             return ready
-        start = start if block is planned else block.setup.start
+        block, start, minutes = work
         yield start
         if not (start == planned.setup.start < self._now) or self._breakdown(block.machine, start, start + 1):
-            minutes = block.setup.end - block.setup.start, block.run_end - block.run_start
-            start = self._timetable.earliest(block.machine, start, *minutes)[0].start
-            if block is planned and start >= self._now:
+            usual = dataclasses.replace(block.setup, start=start)
+            setup, run_end = self._timetable.earliest(block.machine, start, *minutes, usual)
+            start = setup.start
+            setup = setup if self._problem.staff else dataclasses.replace(setup, operator=usual.operator)
+            block = dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=run_end)
+            if is_past and start >= self._now:
                 return (yield from self._unrecorded(planned, start, following))
         if start >= min(self._frozen_until, following):
             return start
-        return (yield from self._under_way(planned, block.shifted(start - block.setup.start), following))
+        return (yield from self._under_way(planned, block, following))
 
-    def _with_todays_orders(self, planned: Block, start: int) -> Block | None:
-        """A block that has not begun follows its orders' changes. None if it can no longer be made like that."""
+    def _with_todays_orders(self, planned: Block, start: int) -> tuple[Block, int, tuple[int, int]] | None:
+        """A block that has not begun follows its orders' changes: with them, its first start and its lengths.
+
+        None if it can no longer be made like that.
+        """
         problem, spec = self._problem, planned.spec
         orders = [order for name in planned.orders if (order := problem.order_named.get(name)) and order.spec == spec]
         if not orders or planned.machine not in problem.machines_for[spec]:
@@ -111,9 +119,8 @@ class Projection:
             return None
         start = max(start, *map(problem.release_minute, orders))
         minutes = durations(problem, orders, planned.machine, self._spec_on.get(planned.machine))
-        setup_end, end = engine.ends(start, minutes.setup, minutes.run)
-        setup, names = Task(start, setup_end, planned.setup.operator), tuple(order.name for order in orders)
-        return Block(planned.machine, spec, names, setup, setup.end, end, planned.maintenance)
+        block = dataclasses.replace(planned, orders=tuple(order.name for order in orders))
+        return block, start, (minutes.setup, minutes.run)
 
     def _under_way(self, planned: Block, block: Block, following: float) -> _Steps:
         """`block` has its set-up and run timed."""
@@ -136,12 +143,12 @@ class Projection:
         if not (start == usual.start < self._now):
             known = block.spec in self._problem.spec_named
             minutes = self._problem.maintenance_minutes(block.spec) if known else usual.end - usual.start
-            task = self._timetable.earliest(block.machine, start, minutes)[0]
+            task = self._timetable.earliest(block.machine, start, minutes, 0, usual)[0]
         if task.end > following:  # the next block has begun, so this one is over
             task = Task(max(block.setup.start, min(block.run_end, int(following))), int(following), None)
             setup = dataclasses.replace(block.setup, end=min(block.setup.end, task.start))
             block = dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=task.start)
-        task = self._timetable.book(dataclasses.replace(task, operator=usual.operator))
+        task = self._timetable.book(dataclasses.replace(task, operator=task.operator or usual.operator))
         left = self._problem.order_named.keys().isdisjoint(block.orders)
         (self.finished if report.finished or left else self.fixed).append(dataclasses.replace(block, maintenance=task))
         return task.end

@@ -1,11 +1,11 @@
-"""New names for machines and specs, carried through all that refers to them."""
+"""New names for machines, specs and operators, carried through all that refers to them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from planner.model.blocks import Block
-from planner.model.facts import Downtime
+from planner.model.facts import Absence, Downtime
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 
@@ -16,15 +16,17 @@ Kind = TypeVar("Kind")
 class Renaming:
     machines: Mapping[str, str] = field(default_factory=dict)  # old → new
     specs: Mapping[str, str] = field(default_factory=dict)
+    operators: Mapping[str, str] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.machines or self.specs)
+        return bool(self.machines or self.specs or self.operators)
 
     def suits(self, problem: Problem) -> bool:
         """Whether the new names are free."""
         taken = {machine.name for machine in problem.machines}
         specs = {name for spec in problem.specs for name in (spec.name, spec.group)}
-        return taken.isdisjoint(self.machines.values()) and specs.isdisjoint(self.specs.values())
+        pairs = ((taken, self.machines), (specs, self.specs), (set(problem.operator_names), self.operators))
+        return all(names.isdisjoint(new.values()) for names, new in pairs)
 
     def problem(self, problem: Problem) -> Problem:
         own, specs = problem.commitments, {name: self._spec(name) for name in problem.spec_named}
@@ -49,6 +51,16 @@ class Renaming:
                 for row in problem.changeovers
             ),
             downtime=self.facts(problem.downtime),
+            staff=tuple(
+                replace(
+                    own,
+                    name=self.operators.get(own.name, own.name),
+                    machines=own.machines and tuple(map(self._machine, own.machines)),
+                )
+                for own in problem.staff
+            ),
+            leave_out=tuple(self.operators.get(name, name) for name in problem.leave_out),
+            absences=self.facts(problem.absences),
             commitments=commitments,
         )
 
@@ -58,9 +70,12 @@ class Renaming:
         )
 
     def facts(self, facts: Iterable[Kind]) -> tuple[Kind, ...]:
-        return tuple(
-            replace(fact, machine=self._machine(fact.machine)) if isinstance(fact, Downtime) else fact for fact in facts
-        )
+        return tuple(map(self._fact, facts))
+
+    def _fact(self, fact: Kind) -> Kind:
+        if isinstance(fact, Absence) and isinstance(fact.operator, str):
+            return replace(fact, operator=self.operators.get(fact.operator, fact.operator))
+        return replace(fact, machine=self._machine(fact.machine)) if isinstance(fact, Downtime) else fact
 
     def _blocks(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
         return tuple(replace(own, machine=self._machine(own.machine), spec=self._spec(own.spec)) for own in blocks)

@@ -5,8 +5,9 @@ import heapq
 from collections.abc import Generator, Iterable, Mapping
 from typing import NamedTuple
 
-from planner.model.blocks import Block
+from planner.model.blocks import Block, Task
 from planner.model.problem import Problem
+from planner.timing.engine import NEVER
 from planner.timing.timetable import Timetable, durations
 
 # One machine's work. Before it books a task, it yields the minute that is that task's place in the operators' queue.
@@ -17,10 +18,11 @@ class UntimedBlock(NamedTuple):
     """A block that has yet to be timed."""
 
     orders: tuple[str, ...]
-    setup_turn: int  # operators serve tasks in the order of their turns
-    maintenance_turn: int
+    setup: Task  # operators serve tasks in the order of these starts, and keep their own where they can
+    maintenance: Task
     not_before: int = 0
     held: Block | None = None  # it stays like this, but for its changeover
+    is_given: tuple[bool, bool] = (False, False)  # whether each task must wait for its operator
 
 
 def interleave(lanes: Iterable[Lane]) -> None:
@@ -40,16 +42,20 @@ def timed(
     orders = [problem.order_named[name] for name in load.orders]
     minutes = durations(problem, orders, machine, before)
     ready = max(ready, load.not_before, *map(problem.release_minute, orders))
-    yield max(ready, load.setup_turn)
-    setup, run_end = timetable.earliest(machine, ready, minutes.setup, minutes.run)
+    planned = [
+        dataclasses.replace(task, start=NEVER) if is_given else task
+        for task, is_given in zip((load.setup, load.maintenance), load.is_given, strict=True)
+    ]
+    yield max(ready, load.setup.start) - load.is_given[0]
+    setup, run_end = timetable.earliest(machine, ready, minutes.setup, minutes.run, planned[0])
     timetable.book(setup)
-    yield max(run_end, load.maintenance_turn)
-    maintenance = timetable.book(timetable.earliest(machine, run_end, minutes.maintenance)[0])
+    yield max(run_end, load.maintenance.start) - load.is_given[1]
+    maintenance = timetable.book(timetable.earliest(machine, run_end, minutes.maintenance, 0, planned[1])[0])
     return Block(machine, orders[0].spec, load.orders, setup, setup.end, run_end, maintenance)
 
 
 def retimed(problem: Problem, loads: Mapping[str, list[UntimedBlock]]) -> list[Block]:
-    """The loads of each machine, after the work under way. They have no operators yet."""
+    """The loads of each machine, after the work under way. Operators without names are yet to be numbered."""
     commitments, timetable, blocks = problem.commitments, Timetable(problem), list[Block]()
     ready, spec_on = dict.fromkeys(loads, commitments.now), dict(problem.current_specs)
     for block in sorted(commitments.underway, key=lambda own: own.run_end):
@@ -63,7 +69,7 @@ def retimed(problem: Problem, loads: Mapping[str, list[UntimedBlock]]) -> list[B
     altered = [
         block
         for orders, block in held.items()
-        if block.setup.end - block.setup.start
+        if timetable.lengths(block)[0]
         != problem.setup_minutes(block.spec) + problem.changeover_minutes(before[orders], block.spec)
     ]
     for block in (*commitments.underway, *(own for own in held.values() if own not in altered)):
@@ -71,7 +77,8 @@ def retimed(problem: Problem, loads: Mapping[str, list[UntimedBlock]]) -> list[B
             timetable.book(dataclasses.replace(task, start=max(task.start, commitments.now)))
 
     def hold(block: Block) -> Lane:
-        load, start = UntimedBlock(block.orders, 0, 0), block.setup.start
+        first = (dataclasses.replace(task, start=0) for task in block.tasks)
+        load, start = UntimedBlock(block.orders, next(first), next(first), is_given=(True, True)), block.setup.start
         held[block.orders] = yield from timed(problem, timetable, block.machine, load, start, before[block.orders])
 
     def lane(machine: str) -> Lane:

@@ -8,11 +8,12 @@ from planner.model import calendar, limits
 from planner.model.blocks import Block
 from planner.model.commitments import Commitments
 from planner.model.faults import Fault, InputError
-from planner.model.pin_conflicts import pin_of
 from planner.model.plan import Plan
-from planner.model.problem import DAY, Moment, Problem, minutes_up
+from planner.model.plant import DAY
+from planner.model.problem import Moment, Problem, minutes_up
 from planner.replanning import handovers
 from planner.replanning.projection import Projection
+from planner.rules.pin_conflicts import pin_of
 
 HISTORY_DAYS = 90
 FREEZE_HOURS = limits.Range(0, limits.HORIZON_HOURS)
@@ -35,7 +36,7 @@ def continued(
     stability = usual_stability(today) if stability is None else stability
     limits.require("freeze_hours", freeze_hours, FREEZE_HOURS)
     limits.require("stability", stability, limits.WEIGHT)
-    earlier, minute = earlier.starting(today.start), today.minute_of_now(now)
+    earlier, minute = earlier.set_against(today), today.minute_of_now(now)
     before, today = earlier.problem.commitments, today.committed(history=())  # which would hide finished lots
     if minute < before.now:
         message = _("The last plan was made for {time:%Y-%m-%d %H:%M}.", time=today.time_at(before.now))
@@ -74,10 +75,15 @@ def continued(
 
 
 def _overtaken_pins(problem: Problem) -> Iterator[Block]:
-    commitments, down = problem.commitments, calendar.downtime(problem)
+    commitments, down, away = problem.commitments, calendar.downtime(problem), calendar.absences(problem)
     for block in commitments.pinned_blocks:
         busy = [own.maintenance.end for own in commitments.underway if own.machine == block.machine]
         stopped = any(begin < block.run_end and block.setup.start < end for begin, end in down.get(block.machine, []))
+        stopped |= bool(problem.staff) and any(
+            begin < task.end and task.start < end
+            for task in block.tasks
+            for begin, end in away.get(task.operator or 0, [])
+        )
         if stopped or block.setup.start < max([commitments.now, *busy]):
             yield block
 

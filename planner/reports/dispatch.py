@@ -10,8 +10,9 @@ from planner.language.messages import _, number
 from planner.model import calendar
 from planner.model.blocks import Block
 from planner.model.plan import Plan
-from planner.model.problem import DAY
+from planner.model.plant import DAY
 from planner.timing import operator_assignment
+from planner.timing.working_hours import WorkingHours
 
 
 class Lists(NamedTuple):
@@ -52,9 +53,8 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> t
     machines: dict[str, list[list[str]]] = {machine.name: [] for machine in problem.machines}
     operators = defaultdict(list)
     for step in steps:
-        machines.setdefault(step.machine, []).append(
-            [*times(step), step.what, str(step.operator or ""), step.spec, step.orders, ""]
-        )
+        who = step.operator and (problem.operator_name(step.operator) if problem.staff else str(step.operator))
+        machines.setdefault(step.machine, []).append([*times(step), step.what, who or "", step.spec, step.orders, ""])
         if step.operator:
             operators[step.operator].append([*times(step), step.what, step.machine, step.spec, step.orders, ""])
 
@@ -66,23 +66,30 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> t
         Lists(
             _("Dispatch by operator"),
             header("machine"),
-            {labels.operator(own): operators[own] for own in sorted(operators)},
+            {problem.operator_name(own): operators[own] for own in sorted(operators)},
         ),
     )
 
 
 def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iterator[_Step]:
-    steps = list[_Step]()
+    steps, hours = list[_Step](), WorkingHours(plan.problem)
+
+    def parts(spans: list[calendar.Span], name: str) -> Iterator[tuple[int, int, str, str]]:
+        """A task or a run that pauses has a line for each stretch."""
+        for index, span in enumerate(spans):
+            yield *span, block.machine, _("{task}, continued", task=name) if index else name
+
     for block in (*plan.schedule, *operator_assignment.last_maintenances(plan)):
         if block.setup.start < until and block.maintenance.end > since:
             about = (block.spec, ", ".join(block.orders))
             names = (setup_name(plan, block), labels.tasks()["maintenance"])
             steps += [
-                _Step(task.start, task.end, block.machine, name, task.operator, *about)
+                _Step(*part, task.operator, *about)
                 for name, task in zip(names, block.tasks, strict=True)
+                for part in parts(hours.task_parts(task), name)
             ]
             contents = _contents(plan, block, notes)
-            steps.append(_Step(block.run_start, block.run_end, block.machine, _("Run"), None, block.spec, contents))
+            steps += [_Step(*part, None, block.spec, contents) for part in parts(hours.run_parts(block), _("Run"))]
     for machine, spans in calendar.downtime(plan.problem).items():
         steps += [_Step(*span, machine, _("Downtime")) for span in spans]
     return (step for step in steps if max(step.begin, since) < min(step.end, until))

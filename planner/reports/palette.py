@@ -38,6 +38,8 @@ CAUSES = {
     "held": "#999933",
     "changeover": CHANGEOVER,
     "speed": "#44AACC",
+    "skill": "#CC6677",
+    "attended": "#557755",
 }
 
 

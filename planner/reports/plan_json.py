@@ -28,6 +28,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "edited": plan.edited,
         "drafted": plan.problem.drafted,
         "inputs": fingerprint(plan.problem),
+        **({"operators": plan.problem.operator_names} if plan.problem.staff else {}),
         "schedule": list(map(_block, plan.schedule)),
         **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
     }

@@ -61,7 +61,10 @@ def tasks(plan: Plan) -> pd.DataFrame:
     ]
     rows.sort(key=lambda row: row[:2])
     columns = ["operator", "start", "end", "task", "machine", "spec", "block"]
-    return _dated(pd.DataFrame(rows, columns=columns), plan.problem, ["start", "end"])
+    frame = _dated(pd.DataFrame(rows, columns=columns), plan.problem, ["start", "end"])
+    if plan.problem.staff:
+        frame.insert(1, "name", frame["operator"].map(plan.problem.operator_name))
+    return frame
 
 
 def history(problem: Problem) -> pd.DataFrame:

@@ -49,16 +49,6 @@ def cost(plant: Plant, draft: Draft) -> float:
     return float(spec_costs(plant, draft).sum())
 
 
-def operators_needed(draft: Draft, horizon: int) -> np.ndarray:
-    """In each tick, without the machines' last maintenances."""
-    blocks = draft.blocks
-    followed = np.flatnonzero(np.diff(blocks["machine"]) == 0)
-    starts = np.concatenate([blocks["setup_start"], blocks["maintenance_start"][followed]])
-    ends = np.concatenate([blocks["setup_end"], blocks["maintenance_end"][followed]])
-    change = np.bincount(starts, minlength=horizon + 1) - np.bincount(ends, minlength=horizon + 1)
-    return change.cumsum()[:horizon].astype(np.int16)
-
-
 def part(draft: Draft, chosen: np.ndarray) -> Draft:
     """`chosen` marks the blocks."""
     return _packed(draft.blocks[chosen], draft.members[np.repeat(chosen, draft.blocks["stop"] - draft.blocks["first"])])

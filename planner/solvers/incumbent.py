@@ -4,15 +4,25 @@ import dataclasses
 import time
 from functools import partial
 
-from planner.model import verifier
 from planner.model.blocks import Block
 from planner.model.heuristic_trace import HeuristicTrace
 from planner.model.objective import meets
 from planner.model.plan import Milestone, Plan
+from planner.rules import verifier
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.paper.repair import left_shift
+from planner.timing import fair_shares
+
+
+def settled_schedule(instance: Instance, draft: Draft, earlier: tuple[Block, ...]) -> tuple[Block, ...]:
+    """With no task waiting idly, and named operators' work shared evenly. That may leave gaps to move into."""
+    schedule, whole = instance.schedule(left_shift(instance, draft), earlier), instance.remaining.whole
+    if not whole.available:
+        return schedule
+    blocks = [block for block in schedule if block.orders[0] not in whole.commitments.fixed_orders]
+    return instance.schedule(left_shift(instance, instance.draft(fair_shares.evened(whole, blocks, earlier))))
 
 
 class Incumbent:
@@ -67,7 +77,7 @@ class Incumbent:
 
     def _plan(self, draft: Draft) -> Plan:
         """Every plan that leaves the solvers passes through here, and is verified."""
-        schedule = self.instance.schedule(left_shift(self.instance, draft), self.earlier)
+        schedule = settled_schedule(self.instance, draft, self.earlier)
         facts = (self._method, self._whole_bound, self.unavoidable_hours, self.seconds, self.heuristic_trace)
         plan = Plan(self.instance.remaining.whole, schedule, *facts)
         verifier.verify(plan)

@@ -16,11 +16,12 @@ import numpy as np
 
 from planner.model import calendar, limits
 from planner.model.blocks import Block, Task
-from planner.model.problem import DAY, Order, Problem, minutes_up
+from planner.model.plant import DAY
+from planner.model.problem import Order, Problem, minutes_up
 from planner.solvers.remaining_problem import RemainingProblem
 from planner.timing import operator_assignment
-from planner.timing.engine import Downtimes
-from planner.timing.timetable import downtimes
+from planner.timing.engine import ANY_TEAM, Machines
+from planner.timing.timetable import machines_of, team_of
 
 ORDER = np.dtype(
     [
@@ -38,6 +39,8 @@ ORDER = np.dtype(
         ("work", "f8"),  # the least part of a machine's running time that it takes: in an oven, a share of its run
         ("first_lot", "i4"),  # the lots of one order are adjacent
         ("lots", "i4"),
+        ("setup_team", "i4"),  # of a pinned block, or else ANY_TEAM
+        ("maintenance_team", "i4"),
     ]
 )
 SPEC = np.dtype(
@@ -55,7 +58,10 @@ SPEC = np.dtype(
 )
 ABILITY = np.dtype([("machine", "i8"), ("capacity", "i8"), ("speed", "f8")])  # a speed of 0 means the spec's fastest
 TIMES = ["setup_start", "maintenance_start", "setup_end", "run_end", "maintenance_end"]
-BLOCK = np.dtype([(name, "i8") for name in ("machine", "first", "stop", *TIMES)])  # it holds members[first:stop]
+TEAMS = ["setup_team", "maintenance_team"]
+BLOCK = np.dtype(
+    [(name, "i8") for name in ("machine", "first", "stop", *TIMES, *TEAMS)]
+)  # it holds members[first:stop]
 
 
 class Plant(NamedTuple):
@@ -63,7 +69,7 @@ class Plant(NamedTuple):
     specs: np.ndarray
     abilities: np.ndarray  # spec r has abilities[abilities_from[r]:abilities_from[r + 1]], sorted by machine
     abilities_from: np.ndarray
-    down: Downtimes
+    machines: Machines
     current_specs: np.ndarray  # by machine, or -1. Specs without orders are numbered after the others
     kinds: np.ndarray  # by spec: its row and column in `changeovers`
     changeovers: np.ndarray
@@ -90,7 +96,7 @@ def untimed_draft(lanes: Lanes) -> Draft:
     members: list[int] = []
     for machine, blocks in lanes:
         for block in blocks:
-            rows.append((machine, len(members), len(members) + len(block), 0, 0, 0, 0, 0))
+            rows.append((machine, len(members), len(members) + len(block), 0, 0, 0, 0, 0, ANY_TEAM, ANY_TEAM))
             members += block
     return Draft(np.array(rows, BLOCK), np.array(members, np.int64))
 
@@ -132,9 +138,9 @@ class Instance:
         times = [time for order in self.orders for time in (self._shortest_run(order), problem.release_minute(order))]
         times += map(minutes_up, {problem.default_changeover_hours or 0, *(row.hours for row in problem.changeovers)})
         times += [*map(problem.setup_minutes, self.specs), *map(problem.maintenance_minutes, self.specs)]
-        periods = (*calendar.downtime(problem).values(), *calendar.absences(problem).values(), self.remaining.booked)
+        periods = (*calendar.downtime(problem).values(), *calendar.absences(problem).values())
         times += [edge for spans in periods for span in spans for edge in span]
-        times.append(self.remaining.lead_in)
+        times += [self.remaining.lead_in, *(edge for task in self.remaining.booked for edge in (task.start, task.end))]
         if problem.shifts or problem.holidays:
             into_day = problem.start.hour * 60 + problem.start.minute
             edges = [edge for shift in problem.shifts for edge in (shift.begin, shift.end)] or [0]
@@ -169,7 +175,7 @@ class Instance:
             np.array(specs, SPEC),
             np.array(abilities, ABILITY),
             np.array([0, *accumulate(map(len, self._speeds.values()))], np.int64),
-            downtimes(problem, self.machines, tick),
+            machines_of(problem, self.machines, tick),
             *self._changeovers(),
             float(problem.weight_blocks),
             float(problem.weight_machines),
@@ -202,6 +208,7 @@ class Instance:
                 order.hours,
                 work,
                 *lot,
+                *(penalty.teams if penalty else (ANY_TEAM, ANY_TEAM)),
             )
 
     def _changeovers(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -232,16 +239,6 @@ class Instance:
     def eligible(self, spec: int) -> list[int]:
         return list(self.abilities(spec)["machine"].tolist())
 
-    def on_duty(self, horizon: int) -> np.ndarray:
-        """The operators on duty, and not busy with fixed blocks, in each tick before the horizon."""
-        stretches = calendar.duty(self.problem, horizon * self.tick)
-        heads = np.array([min(stretch.operators, np.iinfo(np.int16).max) for stretch in stretches], np.int16)
-        on_duty = np.repeat(heads, [(stretch.end - stretch.begin) // self.tick for stretch in stretches])
-        for begin, end in self.remaining.booked:
-            on_duty[begin // self.tick : end // self.tick] -= 1
-        on_duty[: self.remaining.lead_in // self.tick] = len(self.remaining.placeholders)
-        return np.asarray(on_duty.clip(0))
-
     def draft(self, schedule: Iterable[Block]) -> Draft:
         """The inverse of `schedule`. Times between ticks are rounded down, which keeps a valid plan valid."""
         index, schedule = self.order_index, self.remaining.reduced(schedule)
@@ -253,15 +250,24 @@ class Instance:
             (own.setup.start, own.maintenance.start, own.setup.end, own.run_end, own.maintenance.end) for own in blocks
         ]
         draft.blocks[TIMES] = [tuple(minute // self.tick for minute in own) for own in times]
+        draft.blocks[TEAMS] = [
+            tuple(team_of(self.problem, own.machine, task.operator) for task in own.tasks) for own in blocks
+        ]
         return draft
 
     def schedule(self, draft: Draft, earlier: Iterable[Block] = ()) -> tuple[Block, ...]:
         """The whole plan's blocks by starting time. Tasks that are as in `earlier` keep their operators if they can."""
         members, blocks = draft.members.tolist(), []
-        for machine, first, stop, *times in draft.blocks.tolist():
+        for machine, first, stop, *times, setup_team, maintenance_team in draft.blocks.tolist():
             orders = [self.orders[index] for index in sorted(members[first:stop])]
             setup_start, maintenance_start, setup_end, run_end, maintenance_end = (own * self.tick for own in times)
-            setup, maintenance = Task(setup_start, setup_end, None), Task(maintenance_start, maintenance_end, None)
+            setup, maintenance = (
+                Task(start, end, team + 1 if self.problem.staff and start < end else None)
+                for start, end, team in (
+                    (setup_start, setup_end, setup_team),
+                    (maintenance_start, maintenance_end, maintenance_team),
+                )
+            )
             names = tuple(order.name for order in orders)
             blocks.append(Block(self.machines[machine], orders[0].spec, names, setup, setup_end, run_end, maintenance))
         return operator_assignment.staffed(self.remaining.whole, self.remaining.restored(blocks), earlier)

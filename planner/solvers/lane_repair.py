@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from planner.model.feasibility import machine_needs
+from planner.rules.feasibility import machine_needs
 from planner.solvers.instance import Instance
+from planner.timing.engine import ANY_TEAM
 
 LAST = 1 << 38  # as a time: after every task that has one
 
@@ -20,6 +21,7 @@ class Slot:
     members: list[int]
     setup_start: int = LAST
     maintenance_start: int = LAST
+    teams: tuple[int, ...] = (ANY_TEAM, ANY_TEAM)  # who had its two tasks
     place: int = -1  # in its lane, before the repair
 
 
@@ -73,7 +75,9 @@ class _SpecRepair:
                 members.append(member)
                 room -= self._materials[member]
         if members:
-            self.lanes.setdefault(machine, []).append(Slot(members, slot.setup_start, slot.maintenance_start, place))
+            self.lanes.setdefault(machine, []).append(
+                Slot(members, slot.setup_start, slot.maintenance_start, slot.teams, place)
+            )
 
     def work(self, slots: list[Slot]) -> int:
         return sum(int(self._orders["run"][slot.members].sum()) for slot in slots)

@@ -5,10 +5,11 @@ from datetime import datetime
 from decimal import Decimal
 from functools import cache
 
-from planner.model import feasibility
 from planner.model.faults import InputError
 from planner.model.plan import Plan
-from planner.model.problem import Machine, Order, Problem, Spec
+from planner.model.plant import Machine, Spec
+from planner.model.problem import Order, Problem
+from planner.rules import feasibility
 from planner.solvers import drafts, warm_start
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.incumbent import Incumbent
@@ -57,14 +58,14 @@ def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = Tru
         except InputError:  # a pinned block may need the one before it, which spares it a changeover
             if not (initial and whole.allows_changeovers):
                 raise
-            draft = warm_start.retimed_in_order(instance, initial.starting(whole.start).schedule)
+            draft = warm_start.retimed_in_order(instance, initial.set_against(whole).schedule)
         trace = incumbent.heuristic_trace
         incumbent.heuristic_trace = trace and heuristic.restated(trace, instance, draft)
     known = initial and sum(name in whole.order_named for name in initial.block_of)
     earlier = []
     if goes_on and initial and known and (2 * known >= len(instance.orders) or whole.commitments.homes):
         # Work under way is tied to the calendar; a plan without any moves with its start.
-        schedule = initial.starting(whole.start).schedule if whole.commitments else initial.schedule
+        schedule = initial.set_against(whole).schedule if whole.commitments else initial.schedule
         earlier = warm_start.starting_drafts(instance, schedule)
         incumbent.earlier = schedule if whole.commitments else ()
     # Of equal plans the last one stays, so that a plan on screen is not changed for nothing.

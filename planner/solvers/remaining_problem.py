@@ -11,17 +11,20 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
-from planner.model import calendar, limits, pin_conflicts
+from planner.model import calendar, limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.facts import Downtime
 from planner.model.objective import objective
 from planner.model.plan import Plan
 from planner.model.problem import Order, Problem
-from planner.timing import engine
-from planner.timing.timetable import Durations, durations
+from planner.rules import pin_conflicts
+from planner.timing.engine import ANY_TEAM
+from planner.timing.timetable import Durations, Timetable, durations, team_of
 
 _NOTHING = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
 
@@ -30,6 +33,7 @@ class MovePenalty(NamedTuple):
     home: str
     away: float  # the cost of any other machine
     pinned: bool = False  # it must start at its release
+    teams: tuple[int, ...] = (ANY_TEAM, ANY_TEAM)  # for its set-up and its maintenance
 
 
 class RemainingProblem:
@@ -46,7 +50,7 @@ class RemainingProblem:
         self.pinned = {block.orders[0]: block for block in commitments.pinned_blocks}
         self._settled = commitments.fixed_orders | commitments.pinned_block_orders
         self.booked = [
-            (max(task.start, commitments.now) - self.origin, task.end - self.origin)
+            Task(max(task.start, commitments.now) - self.origin, task.end - self.origin, task.operator)
             for block in commitments.underway
             for task in block.tasks
             if task.end > max(task.start, commitments.now)
@@ -63,7 +67,7 @@ class RemainingProblem:
 
     def _restated(self) -> Problem:
         whole, now = self.whole, self.whole.commitments.now
-        stand_ins, settled_ends = self._stand_ins(), defaultdict[str, float](lambda: -math.inf)
+        stand_ins, settled_ends = self._stand_ins, defaultdict[str, float](lambda: -math.inf)
         for block in (*whole.commitments.fixed, *self.restored(stand_ins)):
             for order in map(whole.order_named.__getitem__, block.orders):
                 settled_ends[order.whole] = max(settled_ends[order.whole], block.run_end)
@@ -95,7 +99,8 @@ class RemainingProblem:
         for block in stand_ins:
             room = _NOTHING if (block.machine, block.spec) in barred else whole.capacity(block.spec, block.machine)
             orders.append(self._stand_in_order(block, room))
-            self.move_penalties[block.orders[0]] = MovePenalty(block.machine, math.inf, pinned=True)
+            teams = tuple(team_of(whole, block.machine, task.operator) for task in block.tasks)
+            self.move_penalties[block.orders[0]] = MovePenalty(block.machine, math.inf, True, teams)
         stops = [(machine, *span) for machine, spans in calendar.downtime(whole).items() for span in spans]
         stops += [(block.machine, now, block.maintenance.end) for block in whole.commitments.underway]
         return whole.replace(
@@ -122,32 +127,38 @@ class RemainingProblem:
                 before.spec if before else None, block.spec
             )
             minutes = Durations(setup, self._placeholder_run, whole.maintenance_minutes(block.spec))
-            previous[block.machine] = _stand_in(block, name, before.maintenance.end if before else 0, minutes, 0)
+            previous[block.machine] = _placeholder(block, name, before.maintenance.end if before else 0, minutes)
             yield previous[block.machine]
 
+    @cached_property
     def _stand_ins(self) -> list[Block]:
         """The placeholders and the pinned blocks, as the solvers see them. The latter lack their changeovers."""
         whole, blocks = self.whole, list(self._lead_blocks)
+        timetable = Timetable(whole)
         for name, block in self.pinned.items():
             minutes = durations(whole, [whole.order_named[each] for each in block.orders], block.machine)
-            start, ready = block.setup.start - self.origin, block.maintenance.start - self.origin
-            blocks.append(_stand_in(block, name, start, minutes, ready))
+            own = dataclasses.replace(block, orders=(name,))
+            own = timetable.started(own, block.setup.start, (minutes.setup, minutes.run))
+            ready = max(own.run_end, block.maintenance.start)
+            maintenance = Task(ready, ready + minutes.maintenance, block.maintenance.operator)
+            blocks.append(dataclasses.replace(own, maintenance=maintenance).shifted(-self.origin))
         return blocks
 
     def _stand_in_order(self, block: Block, capacity: Decimal) -> Order:
         """A changeover can still delay it. That costs at least the priorities of the orders that are late already."""
         whole, name = self.whole, block.orders[0]
-        members = map(whole.order_named.__getitem__, self.pinned[name].orders if name in self.pinned else ())
+        members = [whole.order_named[own] for own in self.pinned[name].orders] if name in self.pinned else []
         end = block.run_end + self.origin
         priority = sum(own.priority for own in members if own.name == own.whole and whole.due_minute(own) <= end)
-        hours = (block.run_end - block.run_start) / 60 * whole.machine_named[block.machine].speeds.get(block.spec, 1)
+        minutes = whole.run_minutes(members, block.machine) if members else block.run_end - block.run_start
+        hours = minutes / 60 * whole.machine_named[block.machine].speeds.get(block.spec, 1)
         return Order(name, block.spec, capacity, hours, block.run_end / 60, priority, block.setup.start / 60)
 
     @property
     def settled_cost(self) -> float:
         """What a whole plan costs more than its remaining part."""
         whole, fixed = self.whole, self.whole.commitments.fixed
-        settled = Plan(whole, (*fixed, *self.restored(self._stand_ins())), "")
+        settled = Plan(whole, (*fixed, *self.restored(self._stand_ins)), "")
         in_lead_in = len(self.placeholders) - len({block.machine for block in self._lead_blocks})
         changeovers = Plan(whole, fixed, "").changeovers - in_lead_in * whole.allows_changeovers
         return objective(whole, settled.weighted_tardiness, len(fixed) - len(self.placeholders), 0, changeovers)
@@ -158,7 +169,7 @@ class RemainingProblem:
             return list(schedule)
         contents = ((block, tuple(name for name in block.orders if name not in self._settled)) for block in schedule)
         rest = [dataclasses.replace(block, orders=own).shifted(-self.origin) for block, own in contents if own]
-        return [*self._stand_ins(), *rest]
+        return [*self._stand_ins, *rest]
 
     def restored(self, schedule: Iterable[Block]) -> Iterator[Block]:
         """The inverse, without the fixed blocks."""
@@ -169,8 +180,8 @@ class RemainingProblem:
                 yield block.shifted(self.origin) if self.origin else block
 
 
-def _stand_in(block: Block, name: str, start: int, minutes: Durations, maintained_from: int) -> Block:
-    setup_end, run_end = engine.ends(start, minutes.setup, minutes.run)
-    ready = max(maintained_from, run_end)
-    maintenance = Task(ready, engine.ends(ready, minutes.maintenance, 0)[0], None)
-    return Block(block.machine, block.spec, (name,), Task(start, setup_end, None), setup_end, run_end, maintenance)
+def _placeholder(block: Block, name: str, start: int, minutes: Durations) -> Block:
+    """The lead-in is all on duty, so nothing pauses."""
+    setup_end, run_end, end = list(accumulate(minutes, initial=start))[1:]
+    setup, maintenance = Task(start, setup_end, None), Task(run_end, end, None)
+    return Block(block.machine, block.spec, (name,), setup, setup_end, run_end, maintenance)

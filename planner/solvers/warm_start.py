@@ -5,13 +5,14 @@ from collections.abc import Iterable
 import numpy as np
 
 from planner.language.messages import _
-from planner.model import pin_conflicts
 from planner.model.blocks import Block
 from planner.model.faults import InputError
+from planner.rules import pin_conflicts
 from planner.solvers import drafts
-from planner.solvers.instance import Draft, Instance, untimed_draft
+from planner.solvers.instance import TEAMS, Draft, Instance, untimed_draft
 from planner.solvers.lane_repair import LAST, Lanes, Slot, members_of, repaired_lanes
 from planner.solvers.paper.repair import left_shift, repair
+from planner.timing.timetable import team_of
 
 _ROUNDS_OF_MAKING_WAY = 4
 _GROUPS_TO_RESTORE = 12
@@ -23,8 +24,9 @@ def retimed_in_order(instance: Instance, schedule: Iterable[Block]) -> Draft:
     for block in sorted(instance.remaining.reduced(schedule), key=lambda each: each.setup.start):
         members = sorted(index[name] for name in block.orders if name in index)
         if members and block.machine in instance.machine_index:
-            times = (task.start // instance.tick for task in (block.setup, block.maintenance))
-            lanes.setdefault(instance.machine_index[block.machine], []).append(Slot(members, *times))
+            setup, maintenance = (task.start // instance.tick for task in block.tasks)
+            teams = tuple(team_of(instance.problem, block.machine, task.operator) for task in block.tasks)
+            lanes.setdefault(instance.machine_index[block.machine], []).append(Slot(members, setup, maintenance, teams))
     return _timed(instance, repaired_lanes(instance, lanes))
 
 
@@ -79,6 +81,7 @@ def _timed(instance: Instance, lanes: Lanes) -> Draft:
         draft = untimed_draft(members_of(lanes))
         draft.blocks["setup_start"] = [slot.setup_start for slot in slots]
         draft.blocks["maintenance_start"] = [slot.maintenance_start for slot in slots]
+        draft.blocks[TEAMS] = [slot.teams for slot in slots]
         draft = left_shift(instance, draft)
         heads, ends = draft.members[draft.blocks["first"]], draft.blocks["run_end"]
         missed = set(

@@ -17,9 +17,24 @@ from planner.model.changeovers import Changeover
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault
-from planner.model.problem import Machine, Order, Shift, Spec
+from planner.model.plant import Machine, Operator, Shift, Spec
+from planner.model.problem import Order
 
-_CLASSES = (Absence, Block, Changeover, Commitments, Downtime, Fault, Machine, Order, Progress, Shift, Spec, Task)
+_CLASSES = (
+    Absence,
+    Block,
+    Changeover,
+    Commitments,
+    Downtime,
+    Fault,
+    Machine,
+    Operator,
+    Order,
+    Progress,
+    Shift,
+    Spec,
+    Task,
+)
 _FIELDS = {kind: [field.name for field in dataclasses.fields(kind)] for kind in _CLASSES}
 _PLAIN = (str, int, float, bool, type(None))
 _READERS: dict[str, Callable[[Any], Any]] = {

@@ -1,15 +1,19 @@
 """What each block waited for: a cause for every minute before it starts."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from enum import StrEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 from planner.model import calendar
 from planner.model.blocks import Block, Task
 from planner.model.plan import Plan
-from planner.timing import engine
-from planner.timing.operator_profile import OperatorProfile
+from planner.timing.timetable import Timetable
+from planner.timing.working_hours import minute_after, minutes_in
+
+_ANYWHERE = ""  # as a machine: one that anybody may work on
 
 
 class Cause(StrEnum):
@@ -23,6 +27,8 @@ class Cause(StrEnum):
     HELD = "held"
     CHANGEOVER = "changeover"
     SPEED = "speed"
+    SKILL = "skill"
+    ATTENDED = "attended"
 
 
 class Delay(NamedTuple):
@@ -34,13 +40,14 @@ class Delay(NamedTuple):
 class DelayHistory:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._down = plan, calendar.downtime(plan.problem)
-        self._on_duty, self._free = (OperatorProfile(plan.problem, plan.end + 1) for _each in range(2))
+        self._on_duty, self._free = (Timetable(plan.problem, plan.end + 1, heeds_downtime=False) for _each in range(2))
+        self.hours, self._nights = self._free.hours, calendar.merged(calendar.off_duty(plan.problem, plan.end + 1))
         self._finished = defaultdict(list)
         for block in plan.problem.commitments.history:
             self._finished[block.machine].append(block)
         for block in (*plan.problem.commitments.history, *plan.schedule):
             for task in (block.setup, block.maintenance):
-                engine.book(self._free, task.start, task.end, 1)
+                self._free.book(task)
 
     def lane(self, machine: str) -> Iterator[tuple[Block, int, list[Delay]]]:
         """Each block, finished ones too, with what happened on its machine since the last set-up began.
@@ -55,12 +62,10 @@ class DelayHistory:
             past = [each._replace(end=min(each.end, block.setup.start)) for each in busy if release <= ready]
             past += self._waits(machine, max(ready, release), block.setup)
             yield block, release if release > ready else 0, [each for each in past if each.end > each.begin]
-            changed = max(0, block.setup.start + self._plan.changeover_minutes(block))
             busy = [
-                Delay(Cause.CHANGEOVER, max(0, block.setup.start), changed),
-                Delay(Cause.EARLIER_BLOCKS, changed, block.run_end),
+                *self.during(block),
                 *self._waits(machine, max(0, block.run_end), block.maintenance),
-                Delay(Cause.EARLIER_BLOCKS, max(0, block.maintenance.start), block.maintenance.end),
+                *_split(Cause.EARLIER_BLOCKS, self.hours.task_parts(block.maintenance), Cause.SHIFT),
             ]
             ready = max(0, block.maintenance.end)
 
@@ -70,26 +75,53 @@ class DelayHistory:
         is_past = block.orders[0] in commitments.fixed_orders or block.orders[0] in commitments.finished_orders
         return 0 if is_past else commitments.now
 
+    def during(self, block: Block) -> list[Delay]:
+        """From the start of its set-up to the end of its run, as later blocks see it."""
+        parts = self.hours.task_parts(block.setup)
+        changed = minute_after(parts, self._plan.changeover_minutes(block)) if parts else 0
+        setup = [
+            Delay(Cause.CHANGEOVER if end <= changed and cause != Cause.SHIFT else cause, begin, end)
+            for cause, since, until in _split(Cause.EARLIER_BLOCKS, parts, Cause.SHIFT)
+            for begin, end in pairwise([since, changed, until] if since < changed < until else [since, until])
+        ]
+        attended = [Delay(Cause.ATTENDED, max(0, off), on) for off, on in self.hours.run_pauses(block) if on > 0]
+        run = [Delay(Cause.EARLIER_BLOCKS, max(0, on), off) for on, off in self.hours.run_parts(block) if off > 0]
+        return setup + sorted(attended + run, key=lambda each: each.begin)
+
+    def sooner_by(self, operator: int, ready: int, task: Task) -> int:
+        """The minutes by which a named operator would have been done before the task was, had they the skill."""
+        return max(0, task.end - self._free.end_by(operator, ready, minutes_in(self.hours.task_parts(task))))
+
     def _waits(self, machine: str, ready: int, task: Task) -> list[Delay]:
         if ready >= task.start:
             return []
-        waits = []
+        waits, minutes = [], minutes_in(self.hours.task_parts(task))
+
+        def first(timetable: Timetable, place: str) -> int:
+            """When an operator could have begun the task, with all other tasks where they are."""
+            found = timetable.first_time(place, ready, minutes)[0]
+            return min(found.start, task.start) if found.end < task.end else task.start
+
+        self._free.book(task, -1)
         back = max((end for _begin, end in self._down.get(machine, []) if ready < end <= task.start), default=None)
         # Downtime is to blame only if the task could otherwise have started sooner.
-        if back is not None and self._first_slot(ready, task) < task.start:
+        if back is not None and first(self._free, machine) < task.start:
             waits.append(Delay(Cause.DOWNTIME, ready, ready := back))
-        staffed = self._first_slot(ready, task)
-        since = min(staffed, engine.staffed_from(self._on_duty, ready, task.end - task.start))
+        staffed = first(self._free, machine)
+        anybody = min(staffed, first(self._free, _ANYWHERE)) if self._plan.problem.staff else staffed
+        self._free.book(task)
+        since = min(anybody, first(self._on_duty, _ANYWHERE))
         waits.append(Delay(Cause.SHIFT, ready, since))
-        while since < staffed:
-            off = min(staffed, engine.free_until(self._on_duty, since, staffed))
-            on = min(staffed, engine.free_from(self._on_duty, off))
+        for off, on in [*self._off_duty(since, anybody), (anybody, anybody)]:
             waits += [Delay(Cause.OPERATOR, since, off), Delay(Cause.SHIFT, off, since := on)]
-        return [*waits, Delay(Cause.HELD, staffed, task.start)]
+        return [*waits, Delay(Cause.SKILL, anybody, staffed), Delay(Cause.HELD, staffed, task.start)]
 
-    def _first_slot(self, ready: int, task: Task) -> int:
-        """When an operator could have begun the task, with all other tasks where they are."""
-        engine.book(self._free, task.start, task.end, -1)
-        start = engine.staffed_from(self._free, ready, task.end - task.start)
-        engine.book(self._free, task.start, task.end, 1)
-        return min(start, task.start)
+    def _off_duty(self, since: int, until: int) -> list[calendar.Span]:
+        first = bisect_right(self._nights, since, key=lambda span: span[1])
+        own = self._nights[first : bisect_left(self._nights, (until,))]
+        return [(max(off, since), min(on, until)) for off, on in own]
+
+
+def _split(work: Cause, parts: list[calendar.Span], pause: Cause) -> list[Delay]:
+    edges = [max(0, edge) for span in parts for edge in span]
+    return [Delay(pause if at % 2 else work, *span) for at, span in enumerate(pairwise(edges)) if span[1]]

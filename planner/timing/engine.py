@@ -1,7 +1,9 @@
-"""The rules of time: when a task can start, and when it and its run end. Everything that times a task asks here.
+"""The rules of time: when a task starts, who does it, and when it and its run end. All that times a task asks here.
 
 This file runs as it is for edits and explanations, in minutes, and Numba compiles the same source for the solvers, in
-ticks. So it uses only numbers, tuples and arrays, and reaches the operators through the three functions at its end.
+ticks. So it uses only numbers, tuples and arrays, and reaches the operators through the functions at its end.
+
+Tasks are given to *teams*. Operators without names are all team 0. One with a name, operator n, is team n - 1.
 """
 
 from typing import Any, NamedTuple
@@ -10,71 +12,133 @@ import numpy as np
 
 NEVER = 1 << 40  # the start of a task that fits nowhere before the horizon
 NO_RUN = -1  # in place of the end of the run before a machine's first block
-Profile = Any  # how many operators are free at each time: an `OperatorProfile`, or in compiled code a `BitProfile`
+ANY_TEAM = -1  # of those who are done equally soon, the machine's first; ANY_TEAM - k begins with its k-th
+ALL_SHIFTS = -1  # in place of a team, for the hours in which any shift is worked
+Profile = Any  # who is on duty and free at each time: an `OperatorProfile`, or in compiled code a `BitProfile`
+Timing = tuple[int, int, int, int]  # a task's start and end, the end of the run that follows it, and its team
 
 
-class Downtimes(NamedTuple):
-    spans: np.ndarray  # rows of (begin, end), by machine and then by time
-    first: np.ndarray  # machine m owns spans[first[m]:first[m + 1]]
+class Machines(NamedTuple):
+    downtime: np.ndarray  # rows of (begin, end), by machine and then by time
+    downtime_from: np.ndarray  # machine m owns downtime[downtime_from[m]:downtime_from[m + 1]]
+    teams: np.ndarray  # those who may work on each, laid out in the same way
+    teams_from: np.ndarray
+    is_attended: np.ndarray
+    is_plain: bool  # there is one team, and nothing pauses
 
 
 def earliest(
-    down: Downtimes, profile: Profile, machine: int, ready: int, length: int, run: int
-) -> tuple[int, int, int]:
-    """The start and the end of a task, and the end of the run that follows it: rules 6, 11 and 13."""
-    start = staffed_from(profile, ready, length)
-    if len(down.spans) and down.first[machine] < down.first[machine + 1]:
-        start = _around_downtime(down, profile, machine, start, length, run)
-    end, run_end = ends(start, length, run)
-    return start, end, run_end
+    machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int, team: int
+) -> Timing:
+    """The timing that ends a task soonest: rules 6, 11, 13 and 22 to 24."""
+    if not machines.is_plain:
+        return _by_best_team(machines, profile, machine, ready, length, run, team)
+    start = _unbroken_from(profile, ready, length)
+    if len(machines.downtime) and machines.downtime_from[machine] < machines.downtime_from[machine + 1]:
+        start = _around_downtime(machines, profile, machine, start, length, run)
+    return start, start + length, start + length + run, 0
 
 
-def ends(start: int, length: int, run: int) -> tuple[int, int]:
-    """Of a task with a given start, and of its run. Neither pauses."""
-    return start + length, start + length + run
+def as_planned(
+    machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int, team: int, planned: int
+) -> Timing:
+    """The same, but the task stays with its team unless they would start it later than `planned`, and end it later."""
+    own = earliest(machines, profile, machine, ready, length, run, team)
+    if machines.is_plain or team < 0 or own[0] <= max(ready, planned):
+        return own
+    other = _by_best_team(machines, profile, machine, ready, length, run, ANY_TEAM)
+    return other if other[1] < own[1] else own
 
 
 def next_block(
-    down: Downtimes, profile: Profile, machine: int, after: int, maintenance: int, release: int, setup: int, run: int
+    machines: Machines, profile: Profile, machine: int, after: int, maintenance: int, release: int, setup: int, run: int
 ) -> tuple[int, int, int]:
     """Behind a run that ends at `after`: when its maintenance starts, and the next block's start and end."""
     maintenance_start = NO_RUN
     if after != NO_RUN:
-        maintenance_start, maintained, _free = earliest(down, profile, machine, after, maintenance, 0)
+        maintenance_start, maintained, _free, _team = earliest(
+            machines, profile, machine, after, maintenance, 0, ANY_TEAM
+        )
         release = max(release, maintained)
-    setup_start, _setup_end, run_end = earliest(down, profile, machine, release, setup, run)
-    return maintenance_start, setup_start, run_end
+    setup_start, _setup_end, end, _team = earliest(machines, profile, machine, release, setup, run, ANY_TEAM)
+    return maintenance_start, setup_start, end
 
 
-def staffed_from(profile: Profile, start: int, length: int) -> int:
+def run_end(machines: Machines, profile: Profile, machine: int, start: int, run: int) -> int:
+    return after_work(profile, ALL_SHIFTS, start, run) if run and machines.is_attended[machine] else start + run
+
+
+def _unbroken_from(profile: Profile, start: int, length: int) -> int:
     """The first time from `start` on at which somebody is free for so long."""
     while length:
-        gap = free_until(profile, start, start + length)
+        gap = free_until(profile, 0, start, start + length)
         if gap >= start + length:
             break
-        start = free_from(profile, gap)
+        start = free_from(profile, 0, gap)
         if start == NEVER:
             break
     return start
 
 
-def _around_downtime(down: Downtimes, profile: Profile, machine: int, start: int, length: int, run: int) -> int:
-    for stop in range(down.first[machine], down.first[machine + 1]):
-        if start < down.spans[stop, 1] and down.spans[stop, 0] < ends(start, length, run)[1]:
-            start = staffed_from(profile, down.spans[stop, 1], length)
+def _around_downtime(machines: Machines, profile: Profile, machine: int, start: int, length: int, run: int) -> int:
+    for stop in range(machines.downtime_from[machine], machines.downtime_from[machine + 1]):
+        if start < machines.downtime[stop, 1] and machines.downtime[stop, 0] < start + length + run:
+            start = _unbroken_from(profile, machines.downtime[stop, 1], length)
     return start
 
 
-def free_from(profile: Profile, time: int) -> int:
-    """The first time from then on at which somebody is free, or NEVER."""
-    return int(profile.free_from(time))
+def _by_best_team(
+    machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int, wish: int
+) -> Timing:
+    first, count = machines.teams_from[machine], machines.teams_from[machine + 1] - machines.teams_from[machine]
+    soonest = after_work(profile, ALL_SHIFTS, ready, length) if length else ready
+    best, place = (NEVER, NEVER, NEVER, 0), ANY_TEAM - wish if ANY_TEAM - count < wish else 0
+    for _turn in range(count if wish < 0 and length else 1):
+        team = int(machines.teams[first + place]) if wish < 0 and length else max(0, wish)
+        place, start, stop = place + 1 if place + 1 < count else 0, ready, machines.downtime_from[machine]
+        while True:
+            start, end = _with_pauses(profile, team, start, length, best[1])
+            if end >= best[1]:
+                break
+            free = run_end(machines, profile, machine, end, run)
+            while stop < machines.downtime_from[machine + 1] and machines.downtime[stop, 1] <= start:
+                stop += 1
+            if stop == machines.downtime_from[machine + 1] or free <= machines.downtime[stop, 0]:
+                best = (start, end, free, team)
+                break
+            start = int(machines.downtime[stop, 1])
+        if best[1] <= soonest:
+            break
+    return best
 
 
-def free_until(profile: Profile, time: int, limit: int) -> int:
-    """The first time from then on at which nobody is free. It need not look past the limit."""
-    return int(profile.free_until(time, limit))
+def _with_pauses(profile: Profile, team: int, start: int, length: int, limit: int) -> tuple[int, int]:
+    """A team's first start and end for a task, unless that end is not before the limit.
+
+    In the profile, a team is free during the breaks over which a task may pause.
+    """
+    while length:
+        end = after_work(profile, team, start, length)
+        if end >= limit:
+            return NEVER, NEVER
+        start = after_work(profile, team, start, 1) - 1
+        gap = free_until(profile, team, start, end)
+        if gap >= end:
+            return start, end
+        start = free_from(profile, team, after_work(profile, team, gap, 1) - 1)
+    return start, start
 
 
-def book(profile: Profile, start: int, end: int, operators: int) -> None:
-    """Take operators for a time, or hand them back if the number is negative."""
-    profile.book(start, end, operators)
+def after_work(profile: Profile, team: int, time: int, length: int) -> int:
+    """When a team has been on duty for so long from that time on, or NEVER."""
+    return int(profile.after_work(team, time, length))
+
+
+def free_from(profile: Profile, team: int, time: int) -> int:
+    """The first time from then on at which one of a team is free, or NEVER."""
+    return int(profile.free_from(team, time))
+
+
+def free_until(profile: Profile, team: int, time: int, limit: int) -> int:
+    """The first time from then on at which none of a team is free. It need not look past the limit."""
+    return int(profile.free_until(team, time, limit))

@@ -1,4 +1,4 @@
-"""Who does which task. Operators are interchangeable, so this is settled last."""
+"""Who does which task. Operators without names are interchangeable, so this is settled last."""
 
 import dataclasses
 from bisect import bisect_left
@@ -17,24 +17,30 @@ def staffed(problem: Problem, blocks: Iterable[Block], earlier: Iterable[Block] 
 
     A task that has begun keeps its operator. So does, where it can, one that is fixed or is as it was in `earlier`.
     The others get the lowest free number, which names no more operators than are ever busy at once.
+    Operators who have names were chosen when the tasks were timed, and stay.
     """
     underway, blocks = problem.commitments.underway, list(blocks)
+    if problem.staff:
+        return _by_start(problem, [*problem.commitments.fixed, *blocks])
     promised = [task for block in underway for task in block.tasks]
     usual = {(own.machine, task.start): task.operator for own in earlier for task in own.tasks}
     for wishes in (usual, {}):  # habits give way to promises
         rest = [
             Task(task.start, task.end, wishes.get((own.machine, task.start))) for own in blocks for task in own.tasks
         ]
-        tasks = _named(problem, promised + rest)
+        tasks = _numbered(problem, promised + rest)
         if tasks[: len(promised)] == promised:
             break
     named = [
         dataclasses.replace(block, setup=setup, maintenance=maintenance)
         for block, setup, maintenance in zip([*underway, *blocks], tasks[::2], tasks[1::2], strict=True)
     ]
+    return _by_start(problem, named[len(problem.commitments.unmaintained) :])
+
+
+def _by_start(problem: Problem, blocks: Iterable[Block]) -> tuple[Block, ...]:
     place = {machine.name: index for index, machine in enumerate(problem.machines)}
-    del named[: len(problem.commitments.unmaintained)]
-    return tuple(sorted(named, key=lambda block: (block.setup.start, place[block.machine])))
+    return tuple(sorted(blocks, key=lambda block: (block.setup.start, place[block.machine])))
 
 
 def last_maintenances(plan: Plan) -> Iterator[Block]:
@@ -43,7 +49,8 @@ def last_maintenances(plan: Plan) -> Iterator[Block]:
     tasks = [task for block in plan.schedule for task in block.tasks] if unmaintained else []
     for block in unmaintained:
         own = block.maintenance
-        if own.end > own.start and (own.start >= plan.problem.commitments.now or not own.operator):
+        is_open = own.start >= plan.problem.commitments.now or not own.operator
+        if own.end > own.start and is_open and not plan.problem.staff:
             taken = {task.operator for task in tasks if task.start < own.end and own.start < task.end}
             taken |= {operator for operator, spans in away.items() if calendar.covers(spans, own.start)}
             choices = (own.operator or 1, *range(1, calendar.crew(plan.problem) + 1))
@@ -52,7 +59,7 @@ def last_maintenances(plan: Plan) -> Iterator[Block]:
         yield dataclasses.replace(block, maintenance=own)
 
 
-def _named(problem: Problem, tasks: Sequence[Task]) -> list[Task]:
+def _numbered(problem: Problem, tasks: Sequence[Task]) -> list[Task]:
     crew, now, away = calendar.crew(problem), problem.commitments.now, calendar.absences(problem)
     promised: dict[int | None, list[int]] = defaultdict(list)
     queue = sorted((task.start, not task.operator, task.end, index) for index, task in enumerate(tasks))

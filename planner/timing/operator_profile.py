@@ -5,13 +5,40 @@ from bisect import bisect_right
 from planner.model import calendar
 from planner.model.problem import Problem
 from planner.timing.engine import NEVER
+from planner.timing.working_hours import HORIZON, WorkingHours
 
 
 class OperatorProfile:
+    """The engine's view of every team. One that no task asks for is never worked out."""
+
+    def __init__(self, problem: Problem, horizon: int = HORIZON) -> None:
+        self._problem, self._horizon, self._teams = problem, horizon, dict[int, _Steps]()
+        self.hours = WorkingHours(problem)
+
+    def _steps(self, team: int) -> "_Steps":
+        if team not in self._teams:
+            self._teams[team] = _Steps(self._problem, team + 1 if self._problem.staff else None, self._horizon)
+        return self._teams[team]
+
+    def after_work(self, team: int, minute: int, length: int) -> int:
+        return self.hours.after(team + 1 or None, minute, length)
+
+    def free_from(self, team: int, minute: int) -> int:
+        return self._steps(team).free_from(minute)
+
+    def free_until(self, team: int, minute: int, limit: int) -> int:
+        return self._steps(team).free_until(minute, limit)
+
+    def book(self, team: int, start: int, end: int, operators: int) -> None:
+        """Take operators for a time, or hand them back if the number is negative."""
+        self._steps(team).book(start, end, operators)
+
+
+class _Steps:
     """`_free[i]` operators are free from `_edges[i]` until the next edge. The last edge is as far as is known."""
 
-    def __init__(self, problem: Problem, horizon: int) -> None:
-        self._problem, self._horizon, self._edges, self._free = problem, horizon, [0], [0]
+    def __init__(self, problem: Problem, operator: int | None, horizon: int) -> None:
+        self._problem, self._operator, self._horizon, self._edges, self._free = problem, operator, horizon, [0], [0]
 
     def free_from(self, minute: int) -> int:
         index = self._step_at(minute)
@@ -52,7 +79,9 @@ class OperatorProfile:
     def _reach(self, minute: int) -> None:
         """Unroll the calendar past that minute. Nobody is on duty beyond the horizon."""
         if (known := self._edges[-1]) <= minute and known < self._horizon:
-            for stretch in calendar.duty(self._problem, min(2 * minute + calendar.WEEK, self._horizon)):
+            for stretch in calendar.bookable(
+                self._problem, min(2 * minute + calendar.WEEK, self._horizon), self._operator
+            ):
                 if stretch.end > known:
                     self._free[-1] = stretch.operators
                     self._edges.append(stretch.end)

@@ -1,16 +1,19 @@
 """The engine for plain Python: machines by name, times in minutes, and tasks booked one by one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.model import calendar, feasibility, limits
-from planner.model.blocks import Task
+from planner.model import calendar
+from planner.model.blocks import Block, Task
 from planner.model.problem import Order, Problem
+from planner.rules import feasibility
 from planner.timing import engine
 from planner.timing.operator_profile import OperatorProfile
+from planner.timing.working_hours import HORIZON, minutes_in
 
 
 class Durations(NamedTuple):
@@ -26,28 +29,86 @@ def durations(problem: Problem, orders: Sequence[Order], machine: str, before: s
     return Durations(setup, problem.run_minutes(orders, machine), problem.maintenance_minutes(spec))
 
 
-def downtimes(problem: Problem, machines: Sequence[str], tick: int = 1) -> engine.Downtimes:
+def machines_of(problem: Problem, names: Sequence[str], tick: int = 1) -> engine.Machines:
+    """A name that the plant lacks stands for a machine that is never down, and that anybody may work on."""
     down = calendar.downtime(problem)
-    spans = [down.get(machine, []) for machine in machines]
-    rows = np.array([span for own in spans for span in own], np.int64).reshape(-1, 2) // tick
-    return engine.Downtimes(rows, np.array([0, *accumulate(map(len, spans))], np.int64))
+    spans = [down.get(name, []) for name in names]
+    operators = [problem.qualified.get(name, list(problem.available)) if problem.staff else [1] for name in names]
+    return engine.Machines(
+        np.array([span for own in spans for span in own], np.int64).reshape(-1, 2) // tick,
+        np.array([0, *accumulate(map(len, spans))], np.int64),
+        np.array([number - 1 for own in operators for number in own], np.int64),
+        np.array([0, *accumulate(map(len, operators))], np.int64),
+        np.array([name in problem.machine_named and problem.machine_named[name].is_attended for name in names], bool),
+        not (problem.staff or problem.has_pauses),
+    )
+
+
+def team_of(problem: Problem, machine: str, operator: int | None) -> int:
+    """The engine's wish for an operator. It is for anybody, unless they have a name and may work on the machine."""
+    is_able = problem.staff and operator in problem.qualified.get(machine, ())
+    return operator - 1 if operator and is_able else engine.ANY_TEAM
 
 
 class Timetable:
-    def __init__(self, problem: Problem) -> None:
-        machines = list(dict.fromkeys(stop.machine for stop in problem.downtime))
-        self._index = {machine: index for index, machine in enumerate(machines)}
-        self._down = downtimes(problem, [*machines, ""])  # the last stands for all that are never down
-        self._profile = OperatorProfile(problem, 2 * 60 * limits.HORIZON_HOURS)
+    """Tasks get their operator here only where operators have names."""
 
-    def book(self, task: Task) -> Task:
-        engine.book(self._profile, task.start, task.end, 1)
+    def __init__(self, problem: Problem, horizon: int = HORIZON, heeds_downtime: bool = True) -> None:
+        self._problem, self._index = problem, {name: index for index, name in enumerate(problem.machine_named)}
+        machines = machines_of(problem, [*self._index, ""])
+        self._machines = machines._replace(downtime_from=machines.downtime_from * heeds_downtime)
+        self.profile = OperatorProfile(problem, horizon)
+        self.hours = self.profile.hours
+
+    def book(self, task: Task, operators: int = 1) -> Task:
+        """With -1, the task is taken out again."""
+        if task.operator or not self._problem.staff:
+            self.profile.book((task.operator or 1) - 1 if self._problem.staff else 0, task.start, task.end, operators)
         return task
 
-    def earliest(self, machine: str, ready: int, minutes: int, run: int = 0) -> tuple[Task, int]:
-        """The first time for a task, and the end of the run that follows it."""
-        index = self._index.get(machine, len(self._index))
-        start, end, run_end = map(int, engine.earliest(self._down, self._profile, index, ready, minutes, run))
-        if start >= engine.NEVER:
+    def first_time(
+        self, machine: str, ready: int, minutes: int, run: int = 0, planned: Task | None = None
+    ) -> tuple[Task, int]:
+        """A task, and the end of the run that follows it. Its times are NEVER if there is no room for it.
+
+        It stays with the operator of `planned` if they can start it as soon as that.
+        """
+        index, team = (
+            self._index.get(machine, len(self._index)),
+            team_of(self._problem, machine, planned.operator if planned else None),
+        )
+        timing = engine.as_planned(
+            self._machines, self.profile, index, ready, minutes, run, team, planned.start if planned else 0
+        )
+        start, end, run_end, team = map(int, timing)
+        return Task(start, end, team + 1 if self._problem.staff and minutes else None), run_end
+
+    def earliest(
+        self, machine: str, ready: int, minutes: int, run: int = 0, planned: Task | None = None
+    ) -> tuple[Task, int]:
+        """The same, with an InputError where there is no room."""
+        task, run_end = self.first_time(machine, ready, minutes, run, planned)
+        if run_end >= engine.NEVER:
             raise feasibility.beyond_horizon()
-        return Task(start, end, None), run_end
+        return task, run_end
+
+    def end_by(self, operator: int, ready: int, minutes: int) -> int:
+        """When a named operator could be done with a task, whatever their skills."""
+        return int(engine.earliest(self._machines, self.profile, len(self._index), ready, minutes, 0, operator - 1)[1])
+
+    def lengths(self, block: Block) -> tuple[int, int]:
+        """The minutes of work in its set-up and its run."""
+        return minutes_in(self.hours.task_parts(block.setup)), minutes_in(self.hours.run_parts(block))
+
+    def started(self, block: Block, start: int, lengths: tuple[int, int] | None = None) -> Block:
+        """With its set-up and run from another time on, whether or not anybody is free. Its maintenance is left."""
+        if start == block.setup.start and lengths is None:
+            return block
+        (minutes, run), operator = lengths or self.lengths(block), block.setup.operator
+        setup = Task(start, start + minutes, operator)
+        if minutes and self._problem.pause_minutes:
+            paused = Task(start, min(self.hours.after(operator, start, minutes), start + HORIZON // 2), operator)
+            setup = paused if minutes_in(self.hours.task_parts(paused)) == minutes else setup
+        index = self._index.get(block.machine, len(self._index))
+        run_end = engine.run_end(self._machines, self.profile, index, setup.end, run)
+        return replace(block, setup=setup, run_start=setup.end, run_end=run_end)

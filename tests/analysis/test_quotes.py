@@ -7,7 +7,7 @@ import pytest
 
 import planner
 from planner.cli import main
-from planner.model import verifier
+from planner.rules import verifier
 
 from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
 from workbooks import sheets, xlsx

@@ -13,16 +13,24 @@ from distributed import LocalCluster
 
 import planner
 from planner.analysis import cluster, sweeps
+from planner.analysis.tradeoffs import Explorer
 from planner.analysis.usage import MACHINE_STATES
 from planner.cli import main
-from planner.model import verifier
-from planner.model.problem import Spec
+from planner.model.plant import Spec
+from planner.rules import verifier
 from planner.solvers.monitor import Monitor
+from planner.solvers.options import Options
 
-from plants import order, problem_of, random_problem, seeds
+from plants import PEOPLE_SEEDS, order, problem_of, random_problem, seeds
 from workbooks import sheets, xlsx
 
 THREE = problem_of(*(order(name, 10, due=11) for name in "abc"), machines={"M1": "A", "M2": "A", "M3": "A"})
+
+
+def by_moves(plan):
+    """Under a time limit, a busy computer might make no move at all."""
+    *_earlier, found = Explorer(plan).explore(99, Options(iterations=30_000), Monitor())
+    return found
 
 
 def point(plan):
@@ -32,7 +40,7 @@ def point(plan):
 @pytest.mark.parametrize("seed", [1, 2, 4, 7, 9])
 def test_tradeoffs_equal_those_of_the_exact_method(seed):
     plan = planner.solve(random_problem(seed, orders=6, grid=1), method="paper")
-    found = planner.tradeoffs(plan, solves=99, seconds=0.1)
+    found = by_moves(plan)
     points = list(map(point, found))
     assert len(points) > 1
     assert points == list(map(point, planner.tradeoffs(plan, solves=99, method="exact")))
@@ -43,14 +51,16 @@ def test_tradeoffs_equal_those_of_the_exact_method(seed):
 
 
 def test_tradeoffs_that_can_be_checked_by_eye():
-    found = planner.tradeoffs(planner.solve(THREE.replace(operators=3), method="paper"), seconds=0.05)
+    found = planner.tradeoffs(planner.solve(THREE.replace(operators=3), method="paper"), seconds=2)
     assert list(map(point, found)) == [(0, 3, 3), (12, 3, 2), (36, 3, 1)]
 
 
 @pytest.mark.parametrize("seed", seeds(6))
 def test_an_eased_limit_never_costs_more_however_short_the_search(seed):
     vary = {"operators": [3, 1, 2, 4], "setup_hours": [2, 1, 0.5]}
-    points = planner.sweep(random_problem(seed, orders=40), vary, seconds=0.001)
+    problem = random_problem(seed, orders=40)
+    vary["operators"] = [count + max(0, len(problem.staff) - 1) for count in vary["operators"]]
+    points = planner.sweep(problem.replace(pause_hours=16 * (seed >= PEOPLE_SEEDS)), vary, seconds=0.001)
     assert [tuple(each.settings.values()) for each in points] == list(itertools.product(*vary.values()))
     for each, other in itertools.product(points, points):
         if each.settings["operators"] >= other.settings["operators"]:
@@ -155,7 +165,8 @@ def test_load_adds_up(seed):
     machines, operators = usage.machines, usage.operators
     assert machines[MACHINE_STATES].sum(axis="columns").tolist() == pytest.approx([plan.end / 60] * len(machines))
     assert machines[MACHINE_STATES].min().min() >= 0
-    assert machines["run"].sum() == pytest.approx(sum(own.run_end - own.run_start for own in plan.schedule) / 60)
+    runs = (problem.run_minutes(map(problem.order_named.get, own.orders), own.machine) for own in plan.schedule)
+    assert machines["run"].sum() == pytest.approx(sum(runs) / 60)
     tasks = ["setup", "maintenance"]
     assert operators[tasks].sum().tolist() == pytest.approx(machines[tasks].sum().tolist())
     assert (operators[tasks].sum(axis="columns") <= operators["on_duty"] + 1e-9).all()

@@ -5,9 +5,9 @@ import pytest
 
 import planner
 from planner.analysis import why_late
-from planner.model import verifier
 from planner.model.facts import Downtime
-from planner.model.problem import Shift, Spec
+from planner.model.plant import Shift, Spec
+from planner.rules import verifier
 from planner.timing.delays import Cause
 
 from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
@@ -31,13 +31,13 @@ CASES = {
         problem_of(order("a", 2, due=20), start=MONDAY + timedelta(days=5), shifts=(Shift(WEEKDAYS, 480, 1020),)),
         "shift",
         39,
-        "day",
+        "overtime",
     ),
     "evening": (
         problem_of(order("a", 2, due=5), start=MONDAY + timedelta(hours=17), shifts=(Shift(WEEKDAYS, 480, 1020),)),
         "shift",
         13,
-        "shift",
+        "overtime",
     ),
     "downtime": (
         problem_of(order("a", 4, due=6), downtime=(Downtime("M1", *(MONDAY + timedelta(hours=h) for h in (3, 9))),)),

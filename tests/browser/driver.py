@@ -121,16 +121,16 @@ class Dashboard:
         self.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=150)
         self.idle()
 
-    def drag(self, start, end=None, origin="2027-01-11T00:00Z"):
-        """On the machine chart, between places given as (row, hours from the start). Without an end, a click."""
-        pixels = """(plot, [row, hours, origin]) => {
-            const {xaxis, yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
+    def drag(self, start, end=None, origin="2027-01-11T00:00Z", rows="yaxis"):
+        """Between places given as (row, hours from the start). Without an end, a click."""
+        pixels = """(plot, [row, hours, origin, rows]) => {
+            const {xaxis, [rows]: yaxis} = plot._fullLayout, box = plot.getBoundingClientRect();
             const x = xaxis._offset + xaxis.l2p(Date.parse(origin) + hours * 3600000);
             return [box.left + x, box.top + yaxis._offset + yaxis.l2p(row)];
         }"""
         self.page.wait_for_function("() => Boolean(window.stopDragging)")
         plot = self.page.locator(".st-key-gantt .js-plotly-plot")
-        first, last = (plot.evaluate(pixels, [*place, origin]) for place in (start, end or start))
+        first, last = (plot.evaluate(pixels, [*place, origin, rows]) for place in (start, end or start))
         self.page.mouse.move(*first)
         self.page.mouse.down()
         self.page.mouse.move(*last, steps=6)

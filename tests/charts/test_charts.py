@@ -5,7 +5,7 @@ import pytest
 import planner
 from planner.charts.gantt import gantt
 from planner.model.facts import Downtime
-from planner.model.problem import Shift
+from planner.model.plant import Shift
 
 from plants import EVERY_DAY, MONDAY, order, problem_of, random_problem, seeds
 

@@ -9,10 +9,10 @@ import pytest
 import planner
 from planner.dashboard.state import daily_work
 from planner.language.messages import speaking
-from planner.model import verifier
 from planner.model.facts import Downtime, Progress
 from planner.replanning import edits, pins
 from planner.reports.excel import export
+from planner.rules import verifier
 from planner.store import works
 from planner.store.database import StoreError
 from planner.store.works import State

@@ -4,9 +4,9 @@ import weakref
 
 import pytest
 
-from planner.dashboard.state import job
-from planner.dashboard.state.job import Job
-from planner.dashboard.state.solve_queue import SolveQueue, Tab
+from planner.dashboard.jobs import job
+from planner.dashboard.jobs.job import Job
+from planner.dashboard.jobs.solve_queue import SolveQueue, Tab
 
 from desk import Desk, settled, upload_text
 

@@ -6,10 +6,10 @@ import planner
 from planner.dashboard.state import daily_work, data_page
 from planner.dashboard.state.table_edits import TableEdits
 from planner.language.messages import speaking
-from planner.model import verifier
 from planner.model.facts import Downtime
 from planner.reading import layout
 from planner.replanning.renaming import Renaming
+from planner.rules import verifier
 from planner.store import works
 from planner.store.works import State
 

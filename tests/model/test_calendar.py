@@ -3,7 +3,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from planner.model import calendar
-from planner.model.problem import DAY, Shift
+from planner.model.plant import DAY, Shift
 
 from plants import EVERY_DAY, MONDAY, order, problem_of
 

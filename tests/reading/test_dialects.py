@@ -12,7 +12,7 @@ import pytest
 import planner
 from planner.reading.input_tables import input_grids
 
-from plants import random_problem, seeds
+from plants import as_written, random_problem, seeds
 from workbooks import xlsx
 
 HEADERS = {
@@ -112,7 +112,7 @@ def test_orders_in_any_dialect(seed):
         text = io.StringIO()
         csv.writer(text, delimiter=chance.choice(",;\t"), lineterminator=chance.choice(["\r\n", "\n"])).writerows(rows)
         source = io.BytesIO(text.getvalue().encode(encoding))
-    assert planner.read(source, xlsx(plant)) == problem
+    assert planner.read(source, xlsx(plant)) == as_written(problem)
 
 
 def test_a_plant_in_japanese_equals_one_in_english():

@@ -13,7 +13,7 @@ from openpyxl.styles import Font
 
 import planner
 from planner.cli import main
-from planner.model.problem import Shift
+from planner.model.plant import Shift
 from planner.reading import reader, summary
 from planner.reading.hints import Hints
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 import planner
-from planner.model.problem import Shift
+from planner.model.plant import Shift
 
 from workbooks import sheets, xlsx
 

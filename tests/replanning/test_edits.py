@@ -4,11 +4,11 @@ from datetime import timedelta
 import pytest
 
 import planner
-from planner.model import verifier
 from planner.model.facts import Absence, Downtime
-from planner.model.problem import Shift
+from planner.model.plant import Shift
 from planner.replanning import edits, pins
 from planner.reports import dispatch
+from planner.rules import verifier
 
 from plants import EVERY_DAY, MONDAY, committed_problem, order, problem_of, random_edit, seeds
 
@@ -104,6 +104,7 @@ def test_any_sequence_of_edits_keeps_the_plan_valid(seed):
         assert verifier.breaches(plan) == []
     assert plan.edited or len(problem.commitments.fixed) + len(problem.commitments.pinned_blocks) == plan.blocks
     # Times are the retiming's business: a refusal for them would hide its mistakes.
+    refusals = [text for text in refusals if "may not work on" not in text]
     assert not [text for text in refusals if any(word in text for word in ("operator", "Operator", "Block ", "starts"))]
 
 

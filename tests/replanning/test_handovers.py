@@ -10,8 +10,8 @@ from benchmarks import mornings
 from planner.charts.overview import overview
 from planner.charts.view import view_of
 from planner.dashboard.state import samples
-from planner.model import verifier
-from planner.model.problem import Machine
+from planner.model.plant import Machine
+from planner.rules import verifier
 from planner.store import codec
 
 from plants import order, problem_of, random_problem

@@ -11,11 +11,11 @@ import planner
 from planner.analysis import differences, why_late
 from planner.cli import main
 from planner.dashboard.server.paths import SITE
-from planner.model import verifier
 from planner.model.facts import Absence, Downtime, Progress
 from planner.reading import plan_reader
 from planner.replanning import todays_problem
 from planner.reports import plan_tables
+from planner.rules import verifier
 
 from plants import MONDAY, order, problem_of, random_problem, seeds
 from workbooks import exported, sheets, xlsx

@@ -5,10 +5,11 @@ import openpyxl
 import pytest
 
 import planner
+from planner.reading.plan_format import fingerprint
 from planner.reports.excel import dispatch_sheet, export
 from planner.reports.excel.template import template
 
-from plants import order, problem_of, random_problem, seeds
+from plants import as_written, order, problem_of, random_problem, seeds
 from workbooks import exported
 
 HOSTILE = [
@@ -54,8 +55,9 @@ def test_the_sheets_hold_the_plan():
 def test_an_export_reads_back_as_the_same_problem(seed):
     problem = random_problem(seed, grid=0.25)
     again = planner.read(export_for(problem))
-    assert again == problem
-    assert again.warnings == ()
+    assert again == as_written(problem)
+    assert fingerprint(again) == fingerprint(problem)
+    assert [own for own in again.warnings if not own.message.startswith("Nobody works")] == []
 
 
 def test_users_text_stays_text():

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 import planner
-from planner.model.problem import Shift
+from planner.model.plant import Shift
 from planner.solvers.bound import lagrangian, quick
 from planner.solvers.bound.lower_bound import LowerBound
+from planner.solvers.duty import on_duty
 from planner.solvers.instance import Instance
 
 from plants import EVERY_DAY, order, problem_of, random_problem, seeds
@@ -15,7 +16,7 @@ from plants import EVERY_DAY, order, problem_of, random_problem, seeds
 
 def strong_bound(problem, steps=150):
     instance = Instance(problem)
-    bounds = LowerBound(instance, instance.on_duty(30 * 24 * 60 // instance.tick))
+    bounds = LowerBound(instance, on_duty(instance, 30 * 24 * 60 // instance.tick))
     first = bounds.bound
     for _step in range(steps):
         bounds.step()

@@ -4,8 +4,8 @@ import random
 import pytest
 
 import planner
-from planner.model import verifier
 from planner.model.commitments import Commitments
+from planner.rules import verifier
 from planner.solvers import drafts
 from planner.solvers.instance import Instance
 
@@ -56,9 +56,12 @@ def test_the_residue_costs_what_the_whole_plan_does(seed):
 def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
     problem, earlier = committed_problem(seed, orders=20)
     try:
-        plan = planner.solve(problem.replace(setup_hours=3, operators=1), iterations=2_000, initial=earlier)
+        changed = problem.replace(setup_hours=3, operators=problem.operators if problem.staff else 1)
+        plan = planner.solve(changed, iterations=2_000, initial=earlier)
     except planner.InputError as error:
-        assert all("the pin of the block" in fault.message for fault in error.faults)
+        assert all(
+            "the pin of the block" in fault.message or "without a break" in fault.message for fault in error.faults
+        )
     else:
         assert verifier.breaches(plan) == []
 

@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 
 import planner
-from planner.model import verifier
 from planner.model.facts import Downtime
+from planner.rules import verifier
 from planner.solvers.instance import Instance
 from planner.solvers.paper import assignment, batching, heuristic
 

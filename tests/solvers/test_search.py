@@ -7,8 +7,8 @@ import pytest
 
 import planner
 from planner.dashboard.server.paths import SITE
-from planner.model import verifier
-from planner.solvers import drafts, methods
+from planner.rules import verifier
+from planner.solvers import drafts, duty, methods
 from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
@@ -23,7 +23,20 @@ from plants import order, problem_of, random_problem, seeds
 
 def first_draft(problem):
     instance, plan = Instance(problem), planner.solve(problem, method="paper")
-    return instance, instance.draft(plan.schedule), instance.on_duty(3 * plan.end // instance.tick)
+    return instance, instance.draft(plan.schedule), duty.on_duty(instance, 3 * plan.end // instance.tick)
+
+
+def unpacked(profile):
+    return np.unpackbits(profile.bits.view(np.uint8), axis=1, count=len(profile.free), bitorder="little")
+
+
+def free_operators(on_duty, draft):
+    """By team and tick, without the machines' last maintenances."""
+    free = (unpacked(on_duty) if on_duty.has_names else on_duty.free[np.newaxis]).astype(int)
+    for block, following in zip(draft.blocks, [*draft.blocks["machine"][1:], -1], strict=True):
+        for task in ("setup", "maintenance")[: 1 + (following == block["machine"])]:
+            free[block[f"{task}_team"], block[f"{task}_start"] : block[f"{task}_end"]] -= 1
+    return free
 
 
 def plan_as_timed(instance, draft):
@@ -50,9 +63,10 @@ def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
         ]:
             assert cost == pytest.approx(drafts.cost(plant, found), abs=1e-6)
             assert verifier.breaches(plan_as_timed(instance, found)) == []
-        free = on_duty - drafts.operators_needed(annealer.current(), len(on_duty))
+        free, profile = free_operators(on_duty, annealer.current()), annealer._search.profile
         assert free.min() >= 0
-        assert annealer._search.profile.is_ample or np.array_equal(annealer._search.profile.free, free)
+        assert profile.is_ample or np.array_equal(unpacked(profile), free > 0)
+        assert profile.is_ample or profile.has_names or np.array_equal(profile.free, free[0])
 
 
 @pytest.mark.parametrize("seed", seeds(40))

@@ -9,11 +9,12 @@ import pytest
 from planner.model import calendar
 from planner.solvers.compiler import bit_profile
 from planner.solvers.compiler.decorators import kernel
+from planner.solvers.duty import on_duty
+from planner.solvers.instance import Instance
 from planner.timing import engine
 from planner.timing.operator_profile import OperatorProfile
-from planner.timing.timetable import downtimes
 
-from plants import random_problem
+from plants import PEOPLE_SEEDS, random_problem
 
 HORIZON = 6_000
 EDIT = """
@@ -30,36 +31,60 @@ earliest, book = bit_profile.earliest, bit_profile.book
 
 
 @kernel
-def compiled_booking(down, profile, machine, ready, length, run):
-    start, end, run_end = earliest(down, profile, machine, ready, length, run)
+def compiled_booking(machines, profile, machine, ready, length, run):
+    start, end, run_end, team = earliest(machines, profile, machine, ready, length, run, engine.ANY_TEAM)
     if run_end <= HORIZON:
-        book(profile, start, end, 1)
-    return start, end, run_end
+        book(profile, team, start, end, 1)
+    return start, end, run_end, team
 
 
-def by_trying_every_minute(free, stops, ready, length, run):
-    for start in range(ready, HORIZON - length - run + 1):
-        is_down = any(start < until and since < start + length + run for since, until in stops)
-        if not is_down and free[start : start + length].all():
-            return start, start + length, start + length + run
+def minutes_worked(problem, operator):
+    worked = np.zeros(HORIZON, bool)
+    for begin, end in calendar.working(problem, calendar.shifts_of(problem, operator), 0, HORIZON):
+        worked[begin:end] = True
+    return worked
+
+
+def by_trying_every_minute(problem, free, operator, machine, ready, length, run):
+    own, running = np.flatnonzero(minutes_worked(problem, operator)), np.flatnonzero(minutes_worked(problem, None))
+    running = running if machine.is_attended else np.arange(HORIZON)
+    stops = calendar.downtime(problem).get(machine.name, [])
+    for start in own[own >= ready] if length else range(ready, HORIZON):
+        minutes = own[np.searchsorted(own, start) :][:length]
+        end = minutes[-1] + 1 if length else start
+        runs = running[np.searchsorted(running, end) :][:run]
+        if len(minutes) + len(runs) < length + run:
+            break
+        run_end = runs[-1] + 1 if run else end
+        is_down = any(start < until and since < run_end for since, until in stops)
+        if not is_down and free[minutes].all() and (np.diff(minutes) <= problem.pause_minutes + 1).all():
+            return start, end, run_end, (operator or 1) - 1 if length else 0
     return None
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_the_plain_and_the_compiled_engine_find_the_earliest_time(seed):
+@pytest.mark.parametrize("seed", [*range(20), *range(PEOPLE_SEEDS, PEOPLE_SEEDS + 20)])
+def test_the_plain_and_the_compiled_engine_find_the_earliest_time(seed, monkeypatch):
+    monkeypatch.setattr(Instance, "_common_tick", lambda _self: 1)
     problem, chance = random_problem(seed), random.Random(seed)
-    machines, stretches = [machine.name for machine in problem.machines], calendar.duty(problem, HORIZON)
-    free = np.repeat([own.operators for own in stretches], [own.end - own.begin for own in stretches]).astype(np.int16)
-    down, plain, bits = downtimes(problem, machines), OperatorProfile(problem, HORIZON), bit_profile.profile_of(free)
-    for _task in range(40):
-        machine = chance.randrange(len(machines))
+    duties = {own: calendar.duty(problem, HORIZON, own) for own in problem.available or [None]}
+    free = {who: np.repeat([own[2] for own in duty], [own[1] - own[0] for own in duty]) for who, duty in duties.items()}
+    instance = Instance(problem)
+    machines, plain, bits = instance.plant.machines, OperatorProfile(problem, HORIZON), on_duty(instance, HORIZON)
+    able = [at for at, own in enumerate(problem.machines) if not problem.staff or problem.qualified[own.name]]
+    for _task in range(30):
+        machine = problem.machines[index := chance.choice(able)]
         task = (chance.randrange(3_000), chance.choice([0, 1, 63, 64, 65, 200, 700]), chance.choice([0, 300]))
-        expected = by_trying_every_minute(free, calendar.downtime(problem).get(machines[machine], []), *task)
-        found = [engine.earliest(down, plain, machine, *task), compiled_booking(down, bits, machine, *task)]
+        people = problem.qualified[machine.name] or [None]
+        options = [by_trying_every_minute(problem, free[who], who, machine, *task) for who in people]
+        expected = min(filter(None, options), key=lambda times: times[1], default=None)
+        found = [
+            engine.earliest(machines, plain, index, *task, engine.ANY_TEAM),
+            compiled_booking(machines, bits, index, *task),
+        ]
         assert [times if times[2] <= HORIZON else None for times in found] == [expected, expected]
-        if expected:
-            free[expected[0] : expected[1]] -= 1
-            engine.book(plain, *expected[:2], 1)
+        if expected and task[1]:
+            free[expected[3] + 1 if problem.staff else None][expected[0] : expected[1]] -= 1
+            plain.book(expected[3], *expected[:2], 1)
 
 
 def test_edits_and_explanations_never_load_the_compiler():

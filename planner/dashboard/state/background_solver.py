@@ -4,9 +4,9 @@ import dataclasses
 import itertools
 import time
 
+from planner.dashboard.jobs.job import MOMENT, Job, solving
+from planner.dashboard.jobs.solve_queue import SOLVE_QUEUE, Tab
 from planner.dashboard.state import samples
-from planner.dashboard.state.job import MOMENT, Job, solving
-from planner.dashboard.state.solve_queue import SOLVE_QUEUE, Tab
 from planner.model.faults import Fault
 from planner.model.plan import Plan
 from planner.model.problem import Problem

@@ -5,11 +5,11 @@ from typing import Any
 
 from planner.dashboard.state.table_edits import TableEdits
 from planner.dashboard.state.workspace import Workspace
-from planner.model import feasibility
 from planner.model.facts import FIELDS, Fact, Progress
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.replanning import todays_problem
+from planner.rules import feasibility
 from planner.store import works
 
 
@@ -32,7 +32,7 @@ def book(workspace: Workspace, earlier: Plan) -> Problem:
     machines = {machine.name for machine in problem.machines}
     known["downtime"] = tuple(stop for stop in known["downtime"] if stop.machine in machines)
     known["progress"] = tuple(row for row in known["progress"] if row.order not in finished)
-    return problem.replace(**known).committed(**screen.replace(start=problem.start).commitments.pins)
+    return problem.replace(**known).committed(**screen.commitments_for(problem).pins)
 
 
 def news(problem: Problem, earlier: Plan) -> list[Fact]:

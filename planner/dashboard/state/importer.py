@@ -8,7 +8,6 @@ from typing import Any
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from planner.model import feasibility
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -22,6 +21,7 @@ from planner.reading.tables import sheet_roles
 from planner.reading.tables.headers import is_data, top_rows
 from planner.reading.tables.table import Table
 from planner.reading.text import key, shown
+from planner.rules import feasibility
 from planner.store import mappings
 from planner.store.database import StoreError
 

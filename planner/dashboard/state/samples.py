@@ -2,9 +2,9 @@
 
 import threading
 
+from planner.dashboard.jobs.job import Job, solving
+from planner.dashboard.jobs.solve_queue import Tab
 from planner.dashboard.server.paths import SITE
-from planner.dashboard.state.job import Job, solving
-from planner.dashboard.state.solve_queue import Tab
 from planner.language.messages import _, language
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -22,6 +22,7 @@ def names() -> dict[str, str]:
         "plant-ja": _("The same in Japanese"),
         "moulding": _("Moulding shop, with changeovers"),
         "heat-treatment": _("Heat treatment, with ovens"),
+        "press-shop": _("Press shop, with named operators"),
         "small": _("Small, 12 orders"),
         "paper-100": _("Paper, 100 orders"),
         "paper-200": _("Paper, 200 orders"),

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime, time
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -29,6 +30,7 @@ from planner.replanning.renaming import Renaming
 
 FIRST_ROW = 2  # as in a sheet, below the header
 _CHANGEOVERS = layout.CHANGEOVERS.name
+LATER_TABLES = (_CHANGEOVERS, layout.OPERATORS.name)  # which a plant like the paper's lacks
 Rows = tuple[tuple[str | None, ...], ...]  # the header first
 
 
@@ -73,7 +75,7 @@ class TableEdits:
     def frame(self, problem: Problem, table: str) -> pd.DataFrame:
         """The table, indexed by its row numbers in a sheet."""
         if table not in self._frames:
-            grid = input_grids(problem, problem.departs_from_paper or table == _CHANGEOVERS)[table]
+            grid = input_grids(problem, problem.departs_from_paper or table in LATER_TABLES)[table]
             if table == _CHANGEOVERS and self.changeover_form(problem) != "pairs":
                 grid = changeover_matrix(problem, by_group=self.changeover_form(problem) == "group")
             texts = [list(map(_text, row)) for row in grid.rows]
@@ -102,13 +104,15 @@ class TableEdits:
     def follow(self, renaming: Renaming, but: str) -> None:
         """The problem has the new names by now, but the tables that wait do not."""
 
-        def listed(text: str) -> str:
+        def listed(new: Mapping[str, str], text: str) -> str:
             names = [name.strip() for name in LIST_SEPARATORS.split(text)]
-            return ", ".join(renaming.specs.get(name, name) for name in names)
+            return ", ".join(new.get(name, name) for name in names)
 
         references: dict[str, tuple[int, Callable[[str], str]]] = {
             layout.ORDERS.name: (1, lambda name: renaming.specs.get(name, name)),
-            layout.MACHINES.name: (1, listed),
+            layout.MACHINES.name: (1, partial(listed, renaming.specs)),
+            layout.OPERATORS.name: (1, partial(listed, renaming.machines)),
+            layout.ABSENCES.name: (0, lambda name: renaming.operators.get(name, name)),
             layout.DOWNTIME.name: (0, lambda name: renaming.machines.get(name, name)),
         }
         self.refresh(but)
@@ -119,8 +123,8 @@ class TableEdits:
                 self._hold(table, frame)
 
     def renaming(self, table: str, frame: pd.DataFrame) -> Renaming:
-        """The machines or specs whose names were typed over."""
-        if table not in (layout.MACHINES.name, layout.SPECS.name):
+        """The machines, specs or operators whose names were typed over."""
+        if table not in (layout.MACHINES.name, layout.SPECS.name, layout.OPERATORS.name):
             return Renaming()
         typed = {row: name for row, cell in frame.iloc[:, 0].dropna().items() if (name := identifier(cell).strip())}
         known, counts = self._names[table], Counter(typed.values())
@@ -134,7 +138,7 @@ class TableEdits:
         self._names[table] = {row: known[row] for row in frame.index if row in known} | {
             row: name for row, name in typed.items() if counts[name] == 1 or name in changes.values()
         }
-        return Renaming(machines=changes) if table == layout.MACHINES.name else Renaming(specs=changes)
+        return Renaming(**{table.lower(): changes})
 
     def apply(self, problem: Problem, table: str, frame: pd.DataFrame) -> Problem:
         """The problem with all edits so far; or as it was, while they have faults."""
@@ -143,7 +147,9 @@ class TableEdits:
             self._forget_changeovers()  # its rows and columns follow the specs
         sheets = [
             self._sheet(name) if name in self._frames else grid.as_sheet(name)
-            for name, grid in input_grids(problem, problem.departs_from_paper or _CHANGEOVERS in self._frames).items()
+            for name, grid in input_grids(
+                problem, problem.departs_from_paper or not self._frames.keys().isdisjoint(LATER_TABLES)
+            ).items()
         ]
         reading = reader.interpret([sheets])
         self.faults = reading.errors
@@ -151,7 +157,7 @@ class TableEdits:
             self._hold(table, frame)
             return problem
         self.unplanned = {}
-        edited = reading.problem.replace(drafted=problem.drafted, commitments=problem.commitments)
+        edited = reading.problem.replace(drafted=problem.drafted, commitments=problem.commitments_for(reading.problem))
         if set(edited.changeovers) == set(problem.changeovers):  # a matrix lists them in its own order
             edited = edited.replace(changeovers=problem.changeovers)
         return edited.replace(warnings=(*edited.warnings, *_set_free(problem, edited)))

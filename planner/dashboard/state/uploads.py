@@ -100,7 +100,7 @@ class Uploads:
                 workspace.today, workspace.touched = problem, True
                 self._todays = (saving, importer.title)
                 return
-            pins = state.problem.replace(start=problem.start).commitments.pins
+            pins = state.problem.commitments_for(problem).pins
             workspace.name, workspace.problem, workspace.edits = importer.title, problem.committed(**pins), TableEdits()
             workspace.options = workspace.options.suited_to(len(problem.lots))
             initial = None

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from planner.dashboard.state.job import MOMENT, Job, Result
-from planner.dashboard.state.solve_queue import Tab
+from planner.dashboard.jobs.job import MOMENT, Job, Result
+from planner.dashboard.jobs.solve_queue import Tab
 from planner.model.plan import Plan
 from planner.solvers.monitor import Monitor
 

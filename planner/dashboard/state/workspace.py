@@ -3,10 +3,10 @@
 import dataclasses
 from datetime import date
 
+from planner.dashboard.jobs.solve_queue import Tab
 from planner.dashboard.state import samples
 from planner.dashboard.state.background_solver import BackgroundSolver
 from planner.dashboard.state.saving import Saving
-from planner.dashboard.state.solve_queue import Tab
 from planner.dashboard.state.table_edits import TableEdits
 from planner.dashboard.state.undo_history import UndoHistory
 from planner.dashboard.state.what_ifs import WhatIfs

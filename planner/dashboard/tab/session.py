@@ -5,9 +5,9 @@ from functools import partial
 
 import streamlit as st
 
+from planner.dashboard.jobs.solve_queue import Tab
 from planner.dashboard.server.sign_in import Visitor
 from planner.dashboard.state import samples
-from planner.dashboard.state.solve_queue import Tab
 from planner.dashboard.state.uploads import Uploads
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab.streamlit_internals import is_open, session_id

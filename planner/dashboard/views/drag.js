@@ -1,7 +1,9 @@
 // Lets the bars of the Gantt chart be dragged. Plotly draws the chart; this only reports what was dropped where.
 // data.bars has an entry for each order, with times in minutes from data.origin, which is in milliseconds.
+// data.tasks has one for each task of a named operator. A task keeps its time, and only changes its row.
 const CHART = ".st-key-gantt .js-plotly-plot";
 const CLICK_PIXELS = 4;
+const GRIP_PIXELS = 3; // around a task, which may be a hairline
 const MINUTE = 60000;
 
 export default function ({ data, setTriggerValue }) {
@@ -11,8 +13,8 @@ export default function ({ data, setTriggerValue }) {
   let drag = null;
 
   // Converts between the window's pixels and the chart's minutes and rows.
-  function scales(plot) {
-    const { xaxis, yaxis } = plot._fullLayout;
+  function scales(plot, rows = "yaxis") {
+    const { xaxis, [rows]: yaxis } = plot._fullLayout;
     const box = plot.getBoundingClientRect();
     const [left, top] = [box.left + xaxis._offset, box.top + yaxis._offset];
     return {
@@ -32,7 +34,14 @@ export default function ({ data, setTriggerValue }) {
     return scale.inside(event) && (bars.findLast((bar) => row + bar.below <= scale.height(event)) ?? bars[0]);
   };
 
+  const taskAt = (scale, event) => {
+    const distance = (task) => Math.max(scale.x(task.from) - event.clientX, event.clientX - scale.x(task.to));
+    const near = data.tasks.filter((task) => task.row === scale.row(event) && distance(task) <= GRIP_PIXELS);
+    return scale.inside(event) && near.sort((one, other) => distance(one) - distance(other))[0];
+  };
+
   function startOf(event) {
+    if (drag.bar.task) return drag.since;
     const minute = drag.since + drag.scale.minute(event) - drag.grabbed;
     return Math.round(minute / data.step) * data.step;
   }
@@ -44,11 +53,12 @@ export default function ({ data, setTriggerValue }) {
 
   listen("pointerdown", (event) => {
     const plot = event.button === 0 && event.target.closest?.(CHART);
-    const scale = plot && scales(plot);
-    const bar = scale && barAt(scale, event);
+    const task = plot && data.tasks.length && taskAt(scales(plot, "yaxis2"), event);
+    const scale = plot && scales(plot, task ? "yaxis2" : "yaxis");
+    const bar = task || (scale && barAt(scale, event));
     if (!bar) return;
     event.preventDefault(); // or Plotly would zoom
-    const [since, until] = data.whole ? [bar.start, bar.end] : [bar.from, bar.to];
+    const [since, until] = data.whole && !task ? [bar.start, bar.end] : [bar.from, bar.to];
     const ghost = Object.assign(document.createElement("div"), { className: "drag-ghost" });
     drag = { bar, scale, since, until, ghost, grabbed: scale.minute(event), x: event.clientX, y: event.clientY };
   });
@@ -58,7 +68,7 @@ export default function ({ data, setTriggerValue }) {
     const { scale, ghost } = drag;
     const [start, row] = [startOf(event), scale.row(event)];
     ghost.textContent = new Date(data.origin + start * MINUTE).toISOString().slice(5, 16).replace("T", " ");
-    ghost.classList.toggle("unsuitable", !data.suitable[drag.bar.spec].includes(row));
+    ghost.classList.toggle("unsuitable", !(drag.bar.able ?? data.suitable[drag.bar.spec]).includes(row));
     Object.assign(ghost.style, {
       left: `${scale.x(start)}px`,
       width: `${scale.x(drag.until) - scale.x(drag.since)}px`,
@@ -74,7 +84,10 @@ export default function ({ data, setTriggerValue }) {
     const machine = data.machines[scale.row(event)];
     const onto = barAt(scale, event);
     if (!ghost.isConnected) setTriggerValue("drop", { order: bar.order });
-    else if (machine !== undefined)
+    else if (bar.task) {
+      const operator = data.operators[scale.row(event)];
+      if (operator && scale.row(event) !== bar.row) setTriggerValue("drop", { order: bar.order, task: bar.task, operator });
+    } else if (machine !== undefined)
       setTriggerValue("drop", { order: bar.order, machine, start: startOf(event), onto: onto?.order || null });
     finish();
   });

@@ -1,6 +1,6 @@
 """Edits by dragging the bars of the Gantt chart."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import UTC
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,11 @@ import streamlit as st
 from planner.charts.gantt import bar_thickness
 from planner.charts.gantt_bars import order_spans
 from planner.charts.view import View
+from planner.language import labels
 from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.replanning import edits
+from planner.timing.working_hours import WorkingHours
 
 _STEP = 15  # minutes
 _SCRIPT = Path(__file__).with_name("drag.js").read_text(encoding="utf-8")
@@ -23,13 +25,17 @@ def modes() -> dict[str, str]:
 
 
 def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]], None]) -> None:
-    """A drop has the `order` that was held; and, unless it was only a click, a `machine`, a `start` and `onto`."""
+    """A drop has the `order` that was held; and, unless it was only a click, a `machine`, a `start` and `onto`.
+
+    One on the operators' chart has a `task` and an `operator` instead.
+    """
     bars: list[dict[str, Any]] = []
+    hours = WorkingHours(plan.problem)
     for row, machine in enumerate(view.machines):
         for block in filter(view.holds, plan.lanes.get(machine, [])):
             own = [
                 {"order": order.name, "spec": block.spec, "row": row, "from": begin, "to": end}
-                for order, begin, end in order_spans(plan, block)
+                for order, begin, end in order_spans(plan, block, hours)
             ]
             own[0]["from"], own[-1]["to"] = block.setup.start, block.run_end
             if plan.problem.spec_named[block.spec].is_oven:
@@ -51,6 +57,8 @@ def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]]
     origin = plan.problem.start.replace(tzinfo=UTC).timestamp() * 1000  # Plotly's axis counts wall-clock time as UTC
     data = {"bars": bars, "machines": list(view.machines), "suitable": suitable, "origin": origin, "step": _STEP}
 
+    data |= {"tasks": list(_tasks(plan, view)), "operators": list(view.operators)}
+
     def dropped() -> None:
         if drop := st.session_state["drag"].get("drop"):
             on_drop(drop)
@@ -60,7 +68,22 @@ def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]]
     )
 
 
+def _tasks(plan: Plan, view: View) -> Iterator[dict[str, Any]]:
+    """Those of named operators, each with the rows that it may go to."""
+    rows = {operator: row for row, operator in enumerate(view.operators)}
+    for block in filter(view.holds, plan.schedule if plan.problem.staff else ()):
+        able = [rows[own] for own in plan.problem.qualified[block.machine] if own in rows]
+        for kind, task in zip(labels.TASKS, block.tasks, strict=True):
+            if task.operator in rows:
+                place = {"row": rows[task.operator], "from": task.start, "to": task.end}
+                yield {"order": block.orders[0], "task": kind, "able": able, **place}
+
+
 def edited(plan: Plan, mode: str, drop: dict[str, Any]) -> Plan:
+    if "operator" in drop:
+        return edits.give_task(
+            plan, drop["order"], "setup" if drop["task"] == "setup" else "maintenance", int(drop["operator"])
+        )
     order, machine, onto = drop["order"], drop["machine"], drop["onto"]
     # A drop a little before the earliest time means that time.
     start = max(int(drop["start"]), plan.problem.commitments.now)

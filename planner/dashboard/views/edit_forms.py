@@ -10,11 +10,11 @@ from planner.dashboard.tab import session
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _, listing
-from planner.model import verifier
 from planner.model.blocks import Block
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.replanning import edits, pins
+from planner.rules import verifier
 
 
 def apply(edit: Callable[[], Plan]) -> None:
@@ -38,10 +38,9 @@ def block_title(plan: Plan, block: Block) -> str:
 
 
 def show(plan: Plan, order: str) -> None:
-    move, regroup, pin = st.tabs(
-        [_("Move its block"), _("Split or merge"), _("Pin")], key="edit-forms", on_change="rerun"
-    )
-    for tab, form in ((move, _move), (regroup, _regroup), (pin, _pin)):
+    forms = {_("Move its block"): _move, _("Split or merge"): _regroup, _("Pin"): _pin}
+    forms |= {_("Operators"): _operators} if plan.problem.staff else {}
+    for tab, form in zip(st.tabs(list(forms), key="edit-forms", on_change="rerun"), forms.values(), strict=True):
         if tab.open:
             with tab:
                 form(plan, order, plan.block_of[order])
@@ -85,10 +84,33 @@ def _regroup(plan: Plan, order: str, block: Block) -> None:
             st.button(label, on_click=apply, args=[partial(edit, plan, order, other or order)], disabled=other is None)
 
 
+def _operators(plan: Plan, order: str, block: Block) -> None:
+    def give(kind: str, operator: int) -> None:
+        apply(partial(edits.give_task, plan, order, kind, operator))
+
+    with widgets.row():
+        for (kind, name), task in zip(labels.tasks().items(), block.tasks, strict=True):
+            people = {
+                "options": sorted(plan.problem.qualified[block.machine]),
+                "format_func": plan.problem.operator_name,
+            }
+            if task.operator:
+                widgets.bound(
+                    st.selectbox, name, f"{kind}-operator", task.operator, partial(give, kind), width=200, **people
+                )
+        _pin_button(plan, order)
+
+
+def _pin_button(plan: Plan, order: str) -> None:
+    kept = _("It keeps its orders, its machine and its start.")
+    if plan.problem.staff:
+        kept = _("It keeps its orders, its machine, its start and its operators.")
+    st.button(_("Pin its block"), on_click=repin, args=[plan, partial(pins.pin_block, plan, order)], help=kept)
+
+
 def _pin(plan: Plan, order: str, block: Block) -> None:
     with widgets.row():
-        whole = _("It keeps its orders, its machine and its start.")
-        st.button(_("Pin its block"), on_click=repin, args=[plan, partial(pins.pin_block, plan, order)], help=whole)
+        _pin_button(plan, order)
         machine = _machine_picker(plan, block, _("Machine"))
         st.button(_("Pin the order to it"), on_click=repin, args=[plan, partial(pins.pin_order, plan, order, machine)])
         keep = partial(pins.pin_machine, plan, machine, block.spec)

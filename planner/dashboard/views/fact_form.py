@@ -44,7 +44,7 @@ def show(workspace: Workspace, earlier: Plan, today: Problem, now: datetime) -> 
             st.button(
                 _("Withdraw"), key=f"withdraw-{index}", on_click=daily_work.withdraw, args=[workspace, earlier, own]
             )
-            st.text(_sentence(own))
+            st.text(_sentence(own, today))
     if len(news) > _MOST_LISTED:
         st.caption(_("… and {count:,} more.", count=len(news) - _MOST_LISTED))
 
@@ -69,16 +69,16 @@ def _period(kind: str, today: Problem, now: datetime) -> Fact | None:
     if kind == "down":
         machine = st.selectbox(_("Machine"), [own.name for own in today.machines], width=160)
     else:
-        operator = st.selectbox(
-            _("Operator"), range(1, calendar.crew(today) + 1), format_func=labels.operator, width=160
-        )
+        people: list[int | str] = [own.name or number for number, own in today.available.items()]
+        people = people or [*range(1, calendar.crew(today) + 1)]
+        operator = st.selectbox(_("Operator"), people, format_func=today.operator_name, width=160)
     begin, end = widgets.time_input(_("Begins"), now), widgets.time_input(_("Ends"), now + timedelta(hours=8))
     if end <= begin:
         return None
     return Downtime(machine, begin, end) if kind == "down" else Absence(operator, begin, end)
 
 
-def _sentence(fact: Fact) -> str:
+def _sentence(fact: Fact, today: Problem) -> str:
     if isinstance(fact, Progress):
         times = {
             _("Its set-up began"): fact.started,
@@ -90,4 +90,4 @@ def _sentence(fact: Fact) -> str:
     period = {"begin": labels.moment(fact.begin), "end": labels.moment(fact.end)}
     if isinstance(fact, Downtime):
         return _("{machine} is down from {begin} to {end}", machine=fact.machine, **period)
-    return _("Operator {number} is away from {begin} to {end}", number=fact.operator, **period)
+    return _("{operator} is away from {begin} to {end}", operator=today.operator_name(fact.operator), **period)

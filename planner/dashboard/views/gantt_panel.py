@@ -15,7 +15,7 @@ from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext
 from planner.model.plan import Plan
-from planner.model.problem import DAY
+from planner.model.plant import DAY
 from planner.reading.text import plain
 
 Row = TypeVar("Row")

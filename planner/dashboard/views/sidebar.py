@@ -1,6 +1,7 @@
 """The sidebar: where the orders come from, and the controls that shape the plan."""
 
 import dataclasses
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -73,7 +74,12 @@ def _settings(workspace: Workspace) -> None:
         bound(number_input, label, name, kind(getattr(workspace.problem, name)), apply, help=meaning, format=shown)
 
     names = labels.settings(False)
-    control(st, "operators", names["operators"], 1, _("People on duty, in each shift that names no number of its own."))
+    if workspace.problem.staff:
+        _named_operators(workspace, names["operators"])
+    else:
+        control(
+            st, "operators", names["operators"], 1, _("People on duty, in each shift that names no number of its own.")
+        )
     left, right = st.columns(2, gap="xsmall")
     control(
         left, "setup_hours", _("Set-up (h)"), 0.5, _("An operator's time before each run, unless the spec has its own.")
@@ -92,6 +98,42 @@ def _settings(workspace: Workspace) -> None:
     control(machine, "weight_machines", _("Machine"), 1.0, _("Raise this to keep more machines free for rush orders."))
     if workspace.problem.allows_changeovers:
         control(st, "weight_changeovers", _("Changeover"), 1.0, _("Raise this for longer campaigns of one spec."))
+
+
+def _named_operators(workspace: Workspace, label: str) -> None:
+    """A lower h waits until it is known who is left out."""
+    problem = workspace.problem
+    names = [own.name for own in problem.staff]
+    asked_of, wanted = st.session_state.get("wanted-operators", (None, None))
+    wanted = wanted if asked_of is problem else problem.operators
+
+    def change(count: int | None, leave_out: Sequence[str]) -> None:
+        if count is not None and len(names) - len(leave_out) <= count:
+            st.session_state.pop("wanted-operators", None)
+            workspace.change(problem.replace(operators=count, leave_out=tuple(leave_out)[: max(0, len(names) - count)]))
+        elif count is not None:
+            st.session_state["wanted-operators"] = (problem, count)
+
+    def leave_out(chosen: list[str]) -> None:
+        change(len(names) - len(chosen), chosen)
+        if len(names) - len(chosen) > wanted < problem.operators:
+            st.session_state["wanted-operators"] = (workspace.problem, wanted)
+
+    meaning = _("More than the named operators adds people for every shift and machine. Fewer asks who is left out.")
+    counts = {"min_value": 1, "max_value": limits.MOST_STAFF, "step": 1}
+    bound(
+        st.number_input,
+        label,
+        "operators",
+        wanted,
+        lambda count: change(count, problem.left_out),
+        help=meaning,
+        **counts,
+    )
+    if wanted < len(names):
+        question = _("Who is left out?") if wanted < problem.operators else _("Left out")
+        look = {"placeholder": _("Choose"), "select_all": False, "max_selections": len(names) - 1}
+        bound(st.multiselect, question, "left-out", list(problem.left_out), leave_out, options=names, **look)
 
 
 def _machine_bounds(workspace: Workspace) -> None:

@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from planner.analysis.differences import changed_orders
+from planner.dashboard.jobs.solve_queue import SOLVE_QUEUE
 from planner.dashboard.state import data_page
-from planner.dashboard.state.solve_queue import SOLVE_QUEUE
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to

@@ -53,7 +53,7 @@ def bound(
     st.session_state[f"{key}-held"] = (version, value)
     own_key = spoken_key(f"{key}-{version}")
     # As its default, not through session state: a browser that misses that one message sends the default back.
-    if widget == st.segmented_control:
+    if widget in (st.segmented_control, st.multiselect):
         options["default"] = value
     elif "options" in options:
         options["index"] = options["options"].index(value) if value in options["options"] else None
@@ -113,12 +113,19 @@ def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> N
 
 def remedy_buttons(faults: Sequence[Fault], apply: Callable[[dict[str, Any]], None], key: str) -> None:
     """A button for each setting that would lift some of the faults."""
-    names = {"default_changeover_hours": _("Allow changeovers"), "split_orders": _("Split large orders into lots")}
+    names = {
+        "default_changeover_hours": _("Allow changeovers"),
+        "split_orders": _("Split large orders into lots"),
+        "pause_hours": _("Let tasks pause over breaks"),
+    }
     meanings = {
         "default_changeover_hours": _("Each takes as long as a set-up, until you give its time on the Data page."),
         "split_orders": _("An order is cut where no block can hold it."),
+        "pause_hours": _("A set-up or maintenance stops for the break, and goes on straight after it."),
     }
-    for name, value in dict(setting for fault in faults for setting in fault.settings).items():
+    for name, value in dict(
+        sorted(setting for fault in faults for setting in fault.settings)
+    ).items():  # the largest of each
         st.button(names[name], f"{key}-{name}", meanings[name], apply, [{name: value}], type="primary")
 
 

@@ -8,7 +8,7 @@ from decimal import ROUND_DOWN, Decimal
 from planner.language.messages import _
 from planner.model import limits
 from planner.model.limits import Range
-from planner.model.problem import DAY
+from planner.model.plant import DAY
 from planner.reading import clues, vocabulary
 from planner.reading.cells import dates, numbers
 from planner.reading.cells.dialect import Dialect, is_japanese

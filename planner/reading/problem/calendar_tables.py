@@ -8,39 +8,51 @@ from datetime import date, datetime, timedelta
 from planner.language.messages import _, listing
 from planner.model import limits
 from planner.model.faults import Fault
-from planner.model.problem import DAY, Shift
+from planner.model.plant import DAY, Shift
 from planner.reading import clues, vocabulary
 from planner.reading.cells import dates, values
 from planner.reading.cells.dialect import Dialect
 from planner.reading.sheet import Cell
+from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table
 from planner.reading.text import key, plain, quoted, shown
 
 _Span = tuple[int, int]
 _UNTIL = r"\s*(?:[~〜]|から|\b(?:to|until|through)\b)\s*|\s+-\s+"
 _MARKS = {"", "x", *vocabulary.YES, *vocabulary.NO}
+_LEAST_SERIAL = 30_000  # a date that a spreadsheet has left as a number
 _LONGEST_CLOSURE = 366  # days
 
 
-def read_shifts(table: Table | None) -> tuple[Shift, ...]:
+def read_shifts(table: Table | None, start: datetime) -> tuple[Shift, ...]:
     if table is None or not table.complete:
         return ()
     breaks = [at for at, title in table.others.items() if re.search(clues.BREAK, key(title))]
     table.header.side_columns |= {f"break {at}": at for at in breaks}
     dotted, shifts = any(map(values.is_dotted, table.cells([table.columns["from"], table.columns["to"]]))), []
+    names = Names(None, "shift")
     for row in table.rows:
-        days = row.required("days", values.weekdays)
+        days, day = row.required("days", _days, start) or (frozenset(), None)
+        name = (written := row.optional("shift", values.name)) and names.resolve(written, row, "shift")
         begin, end = (row.required(name, values.roster_time, dotted) for name in ("from", "to"))
         operators = row.optional("operators", values.number, limits.HEADCOUNT)
-        if days and begin is not None and end is not None:
+        if (days or day) and begin is not None and end is not None:
             for since, until in _between_breaks(
                 row, begin, begin + ((end - begin) % DAY or DAY), _breaks(row, breaks, dotted)
             ):
                 # A stretch that begins at 25:00 belongs to the next day.
-                later = frozenset((day + since // DAY) % 7 for day in days)
+                later = frozenset((own + since // DAY) % 7 for own in days)
                 last = end - DAY * (end > DAY) if until % DAY == end % DAY else until % DAY
-                shifts.append(Shift(later, since % DAY, last, None if operators is None else int(operators)))
+                heads, on = None if operators is None else int(operators), day and day + timedelta(days=since // DAY)
+                shifts.append(Shift(later, since % DAY, last, heads, name, on))
     return tuple(shifts)
+
+
+def _days(cell: Cell, dialect: Dialect, start: datetime) -> tuple[frozenset[int], date | None]:
+    """Weekdays, or one date."""
+    if values.is_date(cell) or (values.plain_number(cell) or 0) > _LEAST_SERIAL:
+        return frozenset(), values.near_start(cell, dialect, start).date()
+    return values.weekdays(cell, dialect), None
 
 
 def _breaks(row: Row, positions: list[int], dotted: bool) -> list[_Span]:
@@ -110,14 +122,18 @@ def read_holidays(table: Table | None, start: datetime, shifts: tuple[Shift, ...
             days.update(
                 first.date() + timedelta(days=offset) for offset in range((last.date() - first.date()).days + 1)
             )
-        elif first and shifts and not any(first.weekday() in shift.weekdays for shift in shifts):
+        elif (
+            first
+            and shifts
+            and not any(first.weekday() in shift.weekdays or first.date() == shift.day for shift in shifts)
+        ):
             idle.append(row)
     if idle:
         message = _(
             "No shift is worked on these working days: {days}.",
             days=listing([shown(row.cells[table.columns["date"]]) for row in idle], 6),
         )
-        idle[0].warn("date", Fault(message, _("Add their weekdays to a shift.")))
+        idle[0].warn("date", Fault(message, _("Add a shift for each, with its date under days.")))
     return frozenset(days)
 
 

@@ -8,7 +8,7 @@ from planner.language.messages import _, number
 from planner.model import limits
 from planner.model.changeovers import Changeover
 from planner.model.faults import Fault
-from planner.model.problem import Spec
+from planner.model.plant import Spec
 from planner.reading import layout, vocabulary
 from planner.reading.cells import numbers, values
 from planner.reading.hints import Hints

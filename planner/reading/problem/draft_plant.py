@@ -10,7 +10,8 @@ from statistics import median
 from planner.language.messages import _, listing
 from planner.model import limits
 from planner.model.faults import Fault
-from planner.model.problem import Machine, Order, Problem
+from planner.model.plant import Machine
+from planner.model.problem import Order, Problem
 
 _ORDERS_PER_BLOCK = 4
 _WITH_TASKS = 1.3  # a machine's time for each hour of running

@@ -9,6 +9,7 @@ from planner.model.faults import Fault
 from planner.reading.cells import values
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table
+from planner.reading.text import identifier, quoted
 
 
 def _period(row: Row, start: datetime) -> tuple[datetime, datetime] | None:
@@ -29,10 +30,24 @@ def read_downtime(table: Table | None, machines: Names, start: datetime) -> tupl
     return tuple(stops)
 
 
-def read_absences(table: Table | None, start: datetime) -> tuple[Absence, ...]:
-    rows = table.rows if table else []
-    found = [(row.required("operator", values.number, limits.HEADCOUNT), _period(row, start)) for row in rows]
-    return tuple(Absence(int(operator), *period) for operator, period in found if operator and period)
+def read_absences(table: Table | None, operators: Names, start: datetime) -> tuple[Absence, ...]:
+    found = [(_absentee(row, operators), _period(row, start)) for row in (table.rows if table else [])]
+    return tuple(Absence(operator, *period) for operator, period in found if operator and period)
+
+
+def _absentee(row: Row, operators: Names) -> int | str | None:
+    """A name where the plant has names, even if the cell gives the number of their row."""
+    names, written = list(operators.rows), identifier(row.cells.get(row.table.columns["operator"]))
+    if names and written and (operators.find(written) or values.plain_number(written) is None):
+        return operators.resolve(written, row, "operator")
+    if written and not any(map(str.isdigit, written)) and row.has("operator"):
+        remedy = _("Enter the operator's number, or list the names in an Operators sheet.")
+        row.error("operator", Fault(_("There is no operator named {name}.", name=quoted(written)), remedy))
+        return None
+    number = row.required(
+        "operator", values.number, limits.Range(1, len(names), whole=True) if names else limits.HEADCOUNT
+    )
+    return None if number is None else names[int(number) - 1] if names else int(number)
 
 
 def read_progress(table: Table | None, start: datetime) -> tuple[Progress, ...]:

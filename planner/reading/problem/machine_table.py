@@ -9,16 +9,16 @@ from typing import Any
 from planner.language.messages import _
 from planner.model import limits
 from planner.model.faults import Fault
-from planner.model.problem import Machine
+from planner.model.plant import Machine
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.cells.dialect import Dialect
 from planner.reading.sheet import Cell
+from planner.reading.tables import marks
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.text import identifier, key, plain, quoted, shown
 
-_MARKS = {"x", *vocabulary.YES, *vocabulary.NO}
 _LIKE_PERCENT = 10  # a typical speed of so much
 Rows = dict[str, list[tuple[Row, list[str]]]]  # by machine: its rows, each with its specs
 
@@ -55,9 +55,10 @@ def _machine(name: str, rows: list[tuple[Row, list[str]]], specs: Names, unit: s
             "speed": row.optional("speed", _speed),
             "capacity": row.optional("capacity", values.amount, unit),
             "current_spec": current and specs.resolve(current, row, "current_spec"),
+            "attended": row.optional("attended", _is_attended),
         }
         for column, value in cells.items():
-            for spec in () if not value else [""] if column == "current_spec" else own or able:
+            for spec in () if not value else [""] if column in ("current_spec", "attended") else own or able:
                 rank, earlier = given.setdefault((column, spec), (len(own), value))
                 if earlier != value and (rank == len(own) or not spec):
                     message = _(
@@ -68,7 +69,15 @@ def _machine(name: str, rows: list[tuple[Row, list[str]]], specs: Names, unit: s
         {spec: value for (own, spec), (_rank, value) in given.items() if own == column}
         for column in ("speed", "capacity", "current_spec")
     )
-    return Machine(name, able, {spec: own for spec, own in speeds.items() if own != 1}, capacities, currents.get(""))
+    speeds = {spec: own for spec, own in speeds.items() if own != 1}
+    return Machine(name, able, speeds, capacities, currents.get(""), ("attended", "") in given)
+
+
+def _is_attended(cell: Cell, dialect: Dialect) -> bool:
+    word = key(shown(cell))
+    return word in ("attended", "有人", "要") or (
+        word not in ("unattended", "無人", "不要") and values.yes_or_no(cell, dialect)
+    )
 
 
 def _speed(cell: Cell, dialect: Dialect) -> float:
@@ -79,7 +88,7 @@ def _speed(cell: Cell, dialect: Dialect) -> float:
 
 def _find_side_columns(table: Table, specs: Names) -> None:
     side = table.header.side_columns
-    for column in {"speed", "capacity", "current_spec"}.intersection(table.columns):
+    for column in {"speed", "capacity", "current_spec", "attended"}.intersection(table.columns):
         if "specs" not in table.columns and specs.find(identifier(table.header.titles[table.columns[column]])):
             position = table.columns.pop(column)  # it is a spec's column in a matrix
             table.others[position] = table.header.titles[position]
@@ -94,7 +103,7 @@ def _find_side_columns(table: Table, specs: Names) -> None:
             side.setdefault("count", position)
         elif key(title) in clues.STATUS or re.search("status|状[態況]", word) or cells & clues.OUT_OF_SERVICE:
             side.setdefault("status", position)
-        elif word in clues.IN_SERVICE | clues.OUT_OF_SERVICE and _holds_marks(table, position):
+        elif word in clues.IN_SERVICE | clues.OUT_OF_SERVICE and marks.holds_marks(table, position):
             side.setdefault("in_service" if word in clues.IN_SERVICE else "out_of_service", position)
 
 
@@ -106,7 +115,7 @@ def _copies(name: str, names: Names) -> list[str]:
         cell, title = row.cells.get(position), quoted(column_title(row.table, position))
         word, is_marked = (
             key(shown(cell)),
-            _mark(cell or "") in {*vocabulary.YES, *["x"] * _x_means_yes(row.table, [position])},
+            marks.mark(cell or "") in {*vocabulary.YES, *["x"] * marks.x_means_yes(row.table, [position])},
         )
         facts = {"name": name, "title": title, "value": quoted(cell)}
         if {
@@ -160,17 +169,9 @@ def _from_lists(names: Names, specs: Names) -> Rows:
     able: Rows = defaultdict(list)
     for name, row in names.defining_rows(may_repeat=True):
         whole = row.optional("specs", values.name) or ""
-        listed = [
-            each for part in ([whole] if specs.find(whole) else values.listed(whole)) for each in _split(part, specs)
-        ]
+        listed = marks.names_in(whole, specs)
         able[name or ""].append((row, [*filter(None, (specs.resolve(spec, row, "specs") for spec in listed))]))
     return able
-
-
-def _split(text: str, specs: Names) -> list[str]:
-    """Spaces and slashes separate specs only where they are not part of a name."""
-    parts = re.split(r"\s*[/・|\s]\s*", text)
-    return parts if not specs.find(text) and all(map(specs.find, parts)) else [text]
 
 
 def _from_matrix(table: Table, names: Names, specs: Names) -> Rows:
@@ -178,14 +179,14 @@ def _from_matrix(table: Table, names: Names, specs: Names) -> Rows:
     titled = {
         at: identifier(title) for at, title in table.others.items() if at not in table.header.side_columns.values()
     }
-    meant = {at: title for at, title in titled.items() if specs.find(title) or _holds_marks(table, at)}
+    meant = {at: title for at, title in titled.items() if specs.find(title) or marks.holds_marks(table, at)}
     columns = {at: spec for at, title in meant.items() if (spec := specs.resolve(title, table.top, at))}
     table.header.side_columns |= {f"spec {at}": at for at in meant}
     if not meant:
         message = _("The sheet does not say which specs each machine can make.")
         remedy = _("Add a column named specs, or a column for each spec.")
         table.top.error(max(table.header.titles, default=0) + 1, Fault(message, remedy))
-    x_means_yes = _x_means_yes(table, list(columns))
+    x_means_yes = marks.x_means_yes(table, list(columns))
     able: Rows = defaultdict(list)
     for name, row in names.defining_rows(may_repeat=not {"speed", "capacity"}.isdisjoint(table.columns)):
         able[name or ""].append(
@@ -196,8 +197,8 @@ def _from_matrix(table: Table, names: Names, specs: Names) -> Rows:
 
 def _from_matrix_of_specs(table: Table, names: Names, specs: Names) -> Rows:
     """A row for each spec, and a column for each machine."""
-    columns = {at: identifier(title) for at, title in table.others.items() if title and _holds_marks(table, at)}
-    x_means_yes, naming = _x_means_yes(table, list(columns)), table.columns["machine"]
+    columns = {at: identifier(title) for at, title in table.others.items() if title and marks.holds_marks(table, at)}
+    x_means_yes, naming = marks.x_means_yes(table, list(columns)), table.columns["machine"]
     table.header.side_columns |= {f"machine {at}": at for at in columns}
     for machine in columns.values():
         names.define(machine, table.top)
@@ -216,23 +217,9 @@ def _from_matrix_of_specs(table: Table, names: Names, specs: Names) -> Rows:
     }
 
 
-def _mark(cell: Cell) -> str:
-    return plain(shown(cell)).casefold()
-
-
-def _holds_marks(table: Table, position: int) -> bool:
-    marks = [_mark(cell) in _MARKS for cell in table.cells([position])]
-    return sum(marks) > len(marks) / 2
-
-
-def _x_means_yes(table: Table, positions: list[int]) -> bool:
-    """Beside circles, as in Japan, an x means no."""
-    return vocabulary.CIRCLES.isdisjoint(map(_mark, table.cells(positions)))
-
-
 def _eligible(cell: Cell, _dialect: Dialect, x_means_yes: bool) -> bool:
-    mark = _mark(cell)
-    if mark not in _MARKS:
+    mark = marks.mark(cell)
+    if mark not in marks.MARKS:
         raise values.CellError(
             _("{value} does not say whether the machine can make this spec.", value=quoted(cell)),
             _("Enter 1 or ○ for yes, and leave the cell empty for no."),

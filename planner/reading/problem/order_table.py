@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from planner.language.labels import unique_name
 from planner.language.messages import _, listing, number
-from planner.model import feasibility, limits
+from planner.model import limits
 from planner.model.faults import Fault
-from planner.model.problem import DAY, Moment, Order, Problem, Spec
+from planner.model.plant import DAY, Spec
+from planner.model.problem import Moment, Order, Problem
 from planner.reading import layout
 from planner.reading.cells import dates, values
 from planner.reading.problem import priorities
@@ -17,6 +18,7 @@ from planner.reading.tables import closed_orders
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.text import quoted, shown
+from planner.rules import feasibility
 
 MAX_EXTRA_COLUMNS = 200
 

@@ -7,9 +7,10 @@ from datetime import date, datetime, time
 from typing import Any
 
 from planner.language.messages import _, listing
-from planner.model import feasibility, limits
+from planner.model import limits
 from planner.model.faults import Fault
-from planner.model.problem import Problem, Spec
+from planner.model.plant import Spec
+from planner.model.problem import Problem
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import numbers, values
 from planner.reading.cells.dialect import Dialect, is_japanese
@@ -18,6 +19,7 @@ from planner.reading.sheet import Cell
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Findings, Table, column_title, meant
 from planner.reading.text import key, quoted, shown
+from planner.rules import feasibility
 
 _RUNS = layout.Glossary(vocabulary.RUNS)
 

@@ -58,8 +58,9 @@ def _without_titles(sheet: Sheet, role: Layout, header: Header) -> Header:
     """Settings and holidays need no header, and a matrix's corner may say anything."""
     first = min(sheet.rows)
     positions = sorted({position for cells in sheet.rows.values() for position in cells})
-    if role is layout.MACHINES:
-        return dataclasses.replace(header, columns={"machine": positions[0]})
+    if role in (layout.MACHINES, layout.OPERATORS):
+        others = {name: at for name, at in header.columns.items() if role is layout.OPERATORS and at != positions[0]}
+        return dataclasses.replace(header, columns={role.required[0][0]: positions[0], **others})
     if role is layout.SETTINGS and len(positions) > 1:
         named = [
             row for row in sorted(sheet.rows) if layout.SETTING_NAMES.match(shown(sheet.rows[row].get(positions[0])))

@@ -36,18 +36,23 @@ class Names:
 
     def define(self, name: str, row: Row) -> None:
         self.rows.setdefault(name, row)
-        self._spellings.setdefault(plain(name).casefold(), name)
+        self._spellings.setdefault(self._spelling(name), name)
+
+    def _spelling(self, name: str) -> str:
+        """A person is the same with or without a space between their names."""
+        text = plain(name).casefold()
+        return text.replace(" ", "") if self.column == "operator" else text
 
     def find(self, name: str) -> str | None:
         """The defined name, in whatever case or width it is written."""
-        return name if name in self.rows else self._spellings.get(plain(name).casefold())
+        return name if name in self.rows else self._spellings.get(self._spelling(name))
 
     def resolve(self, name: str, row: Row, column: str | int) -> str | None:
         """The name that `row` refers to. None if it is not defined, which is reported."""
         if found := self.find(name):
             return found
         if self.admits_new or self.table is None:
-            self._spellings[plain(name).casefold()] = name
+            self._spellings[self._spelling(name)] = name
             return name
         if name not in self.unknown:
             self.unknown[name] = nearest(name, self.rows) if len(self.unknown) < _MOST_SUGGESTIONS else ""

@@ -3,13 +3,15 @@
 import re
 
 from planner.language.messages import _, listing
+from planner.model import limits
 from planner.model.faults import Fault
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.hints import EVERY_SHEET, Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Sheet
-from planner.reading.tables.headers import find_header
+from planner.reading.tables.headers import find_header, top_rows
+from planner.reading.tables.marks import MARKS, mark
 from planner.reading.tables.table import Findings, meant
 from planner.reading.text import key, quoted, shown
 
@@ -45,7 +47,7 @@ def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> di
 
 
 def _lacks_columns(sheet: Sheet, role: Layout) -> bool:
-    return role not in (layout.SETTINGS, layout.HOLIDAYS, layout.CHANGEOVERS) and bool(
+    return role not in (layout.SETTINGS, layout.HOLIDAYS, layout.CHANGEOVERS, layout.OPERATORS) and bool(
         find_header(sheet, role).missing(role)
     )
 
@@ -93,6 +95,8 @@ def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
         role = next(role for role in layout.LAYOUTS if role.name == match.name)
         if role in (layout.ABSENCES, layout.PROGRESS) and find_header(sheet, role).missing(role):
             continue  # plants have sheets of their own under such names
+        if role is layout.OPERATORS and not _lists_operators(sheet):
+            continue
         if (
             role is layout.HOLIDAYS
             and re.search("calendar|カレンダ", sheet.name, re.IGNORECASE)
@@ -109,10 +113,37 @@ def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
                 telling = len(header.columns) >= max(2, len(header.titles) - 1) and not header.missing(role)
                 if telling and role not in found and sheet not in found.values():
                     found[role] = sheet
+            if layout.OPERATORS not in found and sheet not in found.values() and _is_skill_chart(sheet):
+                found[layout.OPERATORS] = sheet
     is_plant = layout.SPECS in found and not _lacks_columns(found[layout.SPECS], layout.SPECS)
     if layout.SETTINGS in found and not is_plant and _is_of_a_report(found[layout.SETTINGS]):
         del found[layout.SETTINGS]
     return found
+
+
+def _lists_operators(sheet: Sheet) -> bool:
+    """A sheet named Staff may be a list of telephone numbers, so all but our own name need skills or shifts."""
+    columns = find_header(sheet, layout.OPERATORS).columns
+    if sheet.name in (layout.OPERATORS.name, vocabulary.IN_JAPANESE[layout.OPERATORS.name]) and "operator" in columns:
+        return True
+    return ("operator" in columns and not {"machines", "shift"}.isdisjoint(columns)) or _share_of_marks(sheet) > 0.15
+
+
+def _is_skill_chart(sheet: Sheet) -> bool:
+    if len(sheet.rows) > limits.MOST_STAFF:
+        return False
+    header = find_header(sheet, layout.OPERATORS)
+    is_of_people = "operator" in header.columns and key(header.titles[header.columns["operator"]]) not in (
+        "name",
+        "名前",
+    )
+    return is_of_people and _share_of_marks(sheet) > 0.25 and _lacks_columns(sheet, layout.ORDERS)
+
+
+def _share_of_marks(sheet: Sheet) -> float:
+    cells = [mark(cell) for number in top_rows(sheet) for cell in sheet.rows[number].values()]
+    marks = sum(cell in MARKS or cell in vocabulary.LEARNING for cell in cells)
+    return marks / len(cells) if marks > 1 else 0
 
 
 def _has_days_off(sheet: Sheet) -> bool:

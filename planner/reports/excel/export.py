@@ -115,7 +115,10 @@ def _summary(writer: Writer, plan: Plan) -> None:
             (_("Machines left free"), len(free), listing(free)),
         ],
         _("Settings"): [
-            *((label, getattr(problem, name)) for name, label in labels.settings(problem.allows_changeovers).items()),
+            *(
+                (label, getattr(problem, name))
+                for name, label in labels.settings(problem.allows_changeovers, problem.has_pauses).items()
+            ),
             (_("Method"), labels.methods()[plan.method], " ".join(plan.notes)),
         ],
     }

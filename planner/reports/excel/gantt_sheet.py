@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from planner.language import labels
 from planner.language.messages import _, listing, number
 from planner.model import calendar
 from planner.model.plan import Plan
-from planner.model.problem import DAY
+from planner.model.plant import DAY
 from planner.reports import palette
 from planner.reports.excel.writer import HEADER, Worksheet, Writer, width
+from planner.timing.working_hours import WorkingHours, first_minutes
 
 _MOST_COLUMNS = 480
 _COLUMNS_PER_PAGE = 120
@@ -92,19 +92,24 @@ def _axis_for(plan: Plan) -> _Axis:
 
 def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
     colours, down = palette.spec_colours(plan.problem), calendar.downtime(plan.problem)
-    runs, is_mixed = defaultdict(list), plan.problem.allows_changeovers
+    runs, is_mixed, hours = (
+        defaultdict[str, list[_Bar]](list),
+        plan.problem.allows_changeovers,
+        WorkingHours(plan.problem),
+    )
     for position, block in enumerate(plan.schedule, 1):
         late = any(order in plan.late_lots for order in block.orders)
         label = ("▲" if late else "") + f"#{position} " + f"{block.spec}: " * is_mixed + ", ".join(block.orders)
-        runs[block.machine].append(_Bar(block.run_start, block.run_end, colours[block.spec], label, late))
+        runs[block.machine] += [_Bar(*span, colours[block.spec], label, late) for span in hours.run_parts(block)]
     return {
         (machine, listing(plan.specs_on[machine], 3)): [
             *(_Bar(*span, palette.DOWNTIME) for span in down.get(machine, []) if span[0] < plan.end),
-            *(_Bar(block.maintenance.start, block.maintenance.end, palette.MAINTENANCE) for block in blocks),
-            *(_Bar(block.setup.start, block.setup.end, palette.SETUP) for block in blocks),
+            *(_Bar(*span, palette.MAINTENANCE) for block in blocks for span in hours.task_parts(block.maintenance)),
+            *(_Bar(*span, palette.SETUP) for block in blocks for span in hours.task_parts(block.setup)),
             *(
-                _Bar(own.setup.start, own.setup.start + plan.changeover_minutes(own), palette.CHANGEOVER)
+                _Bar(*span, palette.CHANGEOVER)
                 for own in blocks
+                for span in first_minutes(hours.task_parts(own.setup), plan.changeover_minutes(own))
             ),
             *runs[machine],
         ]
@@ -113,12 +118,12 @@ def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
 
 
 def _operator_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
-    bars = defaultdict(list)
+    bars, hours = defaultdict[int, list[_Bar]](list), WorkingHours(plan.problem)
     for block in plan.schedule:
         for task, colour in ((block.setup, palette.SETUP), (block.maintenance, palette.MAINTENANCE)):
             if task.operator:
-                bars[task.operator].append(_Bar(task.start, task.end, colour))
-    return {(labels.operator(operator), ""): bars[operator] for operator in sorted(bars)}
+                bars[task.operator] += [_Bar(*span, colour) for span in hours.task_parts(task)]
+    return {(plan.problem.operator_name(operator), ""): bars[operator] for operator in sorted(bars)}
 
 
 def _write_legend(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> None:

@@ -4,7 +4,8 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from planner.language.messages import _
-from planner.model.problem import Machine, Order, Problem, Shift, Spec
+from planner.model.plant import Machine, Shift, Spec
+from planner.model.problem import Order, Problem
 from planner.reading import layout
 from planner.reading.input_tables import Grid, input_grids
 from planner.reports.excel.writer import Writer
@@ -12,7 +13,9 @@ from planner.reports.excel.writer import Writer
 
 def template() -> bytes:
     writer = Writer(_("Order book"))
-    names = [layout.spoken(column) for column in ("order", "spec", "machine", "specs", "group", "current_spec")]
+    names = [
+        layout.spoken(column) for column in ("order", "spec", "machine", "specs", "group", "current_spec", "machines")
+    ]
     for name, grid in input_grids(_example(), every_rule=True).items():
         sheet = writer.table(layout.spoken(name), grid)
         for column, header in enumerate(grid.header):
@@ -66,6 +69,7 @@ def _guide() -> list[list[str]]:
             "specs": _("The specs that the machine can make, separated by commas."),
             "speed, capacity": _("Optional. For the specs of that row: 2 is twice as fast; the most that it holds."),
             "current_spec": _("Optional. The spec that it is set up for at the start."),
+            "attended": _("Optional. Enter yes where it runs only while a shift is being worked."),
         },
         layout.CHANGEOVERS: {
             "from, to, hours": _(
@@ -84,14 +88,25 @@ def _guide() -> list[list[str]]:
             "default_changeover_hours": _("Optional. Lets machines change their spec, where Changeovers has no row."),
             "weight_changeovers": _("What a changeover costs in the objective."),
             "split_orders": _("Enter yes to cut an order that no block can hold into lots."),
+            "pause_hours": _(
+                "Optional. A task may pause over a break of up to so many hours: 1 for lunch, 16 for a night."
+            ),
         },
         layout.SHIFTS: {
             "days, from, to": _("When operators are on duty, such as Mon-Fri, 08:00, 17:00. No rows means always."),
+            "shift": _("Optional. A name, which several rows may share. For overtime, enter one date under days."),
             "operators": _("Optional. The people on this shift; blank means the number in Settings."),
+        },
+        layout.OPERATORS: {
+            "operator": _("Optional. A row for each person, in place of the numbers of operators."),
+            "machines, shift": _(
+                "Their machines and shifts, separated by commas; blank means all. "
+                "Or a column of ○ and × for each machine."
+            ),
         },
         layout.HOLIDAYS: {"date": _("Optional. Shifts that begin on this date are cancelled.")},
         layout.DOWNTIME: {"machine, from, to": _("Optional. When a machine cannot be used.")},
-        layout.ABSENCES: {"operator, from, to": _("Optional. When an operator, by number, is away.")},
+        layout.ABSENCES: {"operator, from, to": _("Optional. When an operator, by name or number, is away.")},
         layout.PROGRESS: {
             "order": _("For replanning. Any order of the block that the row is about."),
             "started, finished": _("When its set-up really began, and when its run really ended."),

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.solvers.bound import lagrangian, quick, shared_machines
-from planner.solvers.compiler.bit_profile import profile_of
+from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Instance
 from planner.solvers.paper.assignment import least_cost
 
@@ -30,12 +30,12 @@ class _Case:
 
 
 class LowerBound:
-    def __init__(self, instance: Instance, on_duty: np.ndarray) -> None:
+    def __init__(self, instance: Instance, on_duty: BitProfile) -> None:
         plant = self._plant = instance.plant
         self._eligible = [instance.eligible(spec) for spec in range(len(plant.specs))]
-        self._staffed, self._granularity = on_duty > 0, quick.cost_granularity(instance)
+        self._staffed, self._granularity = on_duty.free > 0, quick.cost_granularity(instance)
         ends = np.empty(len(plant.orders), np.int64)
-        quick.earliest_ends(plant, profile_of(on_duty), ends)
+        quick.earliest_ends(plant, on_duty, ends)
         alone = (ends - plant.orders["due"]).clip(0)
         self._cases: list[dict[int, list[_Case]]] = []
         self.unavoidable_hours = 0.0

@@ -7,8 +7,9 @@ import numpy as np
 
 from planner.solvers.compiler.bit_profile import BitProfile, earliest
 from planner.solvers.compiler.decorators import kernel
+from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.solvers.instance import Instance, Plant
-from planner.timing.engine import NEVER
+from planner.timing.engine import ANY_TEAM, NEVER
 
 
 def fewest_blocks(materials: np.ndarray, capacity: int) -> int:
@@ -23,15 +24,17 @@ def fewest_blocks(materials: np.ndarray, capacity: int) -> int:
 
 
 @kernel
-def earliest_ends(plant: Plant, calendar: BitProfile, ends: np.ndarray) -> None:
+def earliest_ends(arrays: Plant, on_duty: BitProfile, ends: np.ndarray) -> None:
     """When each order would be complete if it ran alone and first, on its best machine."""
+    plant, calendar = by_pointer(arrays), by_pointer(on_duty)
     for index in range(len(ends)):
         order, end = plant.orders[index], NEVER
         setup = plant.specs[order.spec].setup
         for ability in plant.abilities[plant.abilities_from[order.spec] : plant.abilities_from[order.spec + 1]]:
             machine = ability.machine
-            end = min(end, earliest(plant.down, calendar, machine, order.release, setup, order.run)[2])
-            if plant.down.first[machine] == plant.down.first[machine + 1]:
+            end = min(end, earliest(plant.machines, calendar, machine, order.release, setup, order.run, ANY_TEAM)[2])
+            stops = plant.machines.downtime_from[machine + 1] - plant.machines.downtime_from[machine]
+            if plant.machines.is_plain and not stops:
                 break
         ends[index] = end if end < NEVER else order.release + setup + order.run
 

@@ -17,42 +17,58 @@ _ONE = np.uint64(1)
 
 
 class BitProfile(NamedTuple):
-    free: np.ndarray
-    bits: np.ndarray
+    free: np.ndarray  # with names: whether anybody is on duty, whatever is booked
+    bits: np.ndarray  # a row for each team
+    clocks: np.ndarray  # by team, and last for all shifts: its row in the next two
+    worked: np.ndarray  # the ticks on duty before each tick
+    reached: np.ndarray  # the inverse: the first tick before which so many were on duty
+    unbooked: int  # the ticks at the start that named operators are never booked for
+    has_names: bool
     is_ample: bool  # nobody ever waits, so nothing needs to be counted
 
 
-def profile_of(free: np.ndarray, is_ample: bool = False) -> BitProfile:
-    staffed = np.zeros((len(free) // 64 + 3) * 64, bool)  # zeros past the horizon end every scan
-    staffed[: len(free)] = free > 0
-    return BitProfile(free.copy(), np.packbits(staffed, bitorder="little").view(np.uint64), is_ample)
+def bits_of(is_free: np.ndarray) -> np.ndarray:
+    padded = np.zeros((len(is_free) // 64 + 3) * 64, bool)  # zeros past the horizon end every scan
+    padded[: len(is_free)] = is_free
+    return np.packbits(padded, bitorder="little").view(np.uint64)
+
+
+def copy_of(profile: BitProfile, is_ample: bool = False) -> BitProfile:
+    return profile._replace(free=profile.free.copy(), bits=profile.bits.copy(), is_ample=is_ample)
 
 
 @inlined
-def book(profile: BitProfile, start: int, end: int, operators: int) -> None:
+def book(profile: BitProfile, team: int, start: int, end: int, operators: int) -> None:
+    """One with a name needs no count: they must be free to be booked, and booked to be handed back."""
+    start = max(start, profile.unbooked)
     while start < end and not profile.is_ample:
         word, count = np.uint64(start >> 6), min(end - start, 64 - (start & 63))
-        staffed = np.uint64(0)
-        for offset in range(count):
-            tick = np.uint64(start + offset)  # unsigned indices spare Numba's test for negative ones
-            profile.free[tick] -= operators
-            staffed |= np.uint64(profile.free[tick] > 0) << np.uint64(offset)
         changed = (~np.uint64(0) >> np.uint64(64 - count)) << np.uint64(start & 63)
-        profile.bits[word] = (profile.bits[word] & ~changed) | (staffed << np.uint64(start & 63))
+        if profile.has_names:
+            profile.bits[np.uint64(team), word] ^= changed
+        else:
+            staffed = np.uint64(0)
+            for offset in range(count):
+                tick = np.uint64(start + offset)  # unsigned indices spare Numba's test for negative ones
+                profile.free[tick] -= operators
+                staffed |= np.uint64(profile.free[tick] > 0) << np.uint64(offset)
+            profile.bits[0, word] = (profile.bits[0, word] & ~changed) | (staffed << np.uint64(start & 63))
         start += count
 
 
 @inlined
-def _window(profile: BitProfile, tick: int) -> np.uint64:
+def _window(profile: BitProfile, team: int, tick: int) -> np.uint64:
     """The bits of 64 ticks from this one on."""
-    word, shift = np.uint64(tick >> 6), np.uint64(tick & 63)
-    return np.uint64((profile.bits[word] >> shift) | (profile.bits[word + _ONE] << _ONE << (np.uint64(63) - shift)))
+    row, word, shift = np.uint64(team), np.uint64(tick >> 6), np.uint64(tick & 63)
+    return np.uint64(
+        (profile.bits[row, word] >> shift) | (profile.bits[row, word + _ONE] << _ONE << (np.uint64(63) - shift))
+    )
 
 
 @inlined
-def _free_from(profile: BitProfile, tick: int) -> int:
+def _free_from(profile: BitProfile, team: int, tick: int) -> int:
     while tick < len(profile.free):
-        zeros = int(np.int64(trailing_zeros(_window(profile, tick))))
+        zeros = int(np.int64(trailing_zeros(_window(profile, team, tick))))
         tick += zeros
         if zeros < 64:
             return tick
@@ -60,16 +76,30 @@ def _free_from(profile: BitProfile, tick: int) -> int:
 
 
 @inlined
-def _free_until(profile: BitProfile, tick: int, limit: int) -> int:
+def _free_until(profile: BitProfile, team: int, tick: int, limit: int) -> int:
     if profile.is_ample:
         return limit
     while tick < len(profile.free):
-        ones = int(np.int64(trailing_zeros(~_window(profile, tick))))
+        ones = int(np.int64(trailing_zeros(~_window(profile, team, tick))))
         tick += ones
         if ones < 64 or tick >= limit:
             break
     return tick
 
 
-_engine = compiled_copy(engine, rare=["_around_downtime"], free_from=_free_from, free_until=_free_until)
-earliest, next_block = _engine["earliest"], _engine["next_block"]
+@inlined
+def _after_work(profile: BitProfile, team: int, tick: int, length: int) -> int:
+    clock, horizon = np.uint64(profile.clocks[team]), len(profile.free)
+    total = profile.worked[clock, np.uint64(min(tick, horizon))] + length
+    end = int(profile.reached[clock, np.uint64(min(total, horizon + 1))])
+    return end if end <= horizon else NEVER
+
+
+_engine = compiled_copy(
+    engine,
+    rare=["_around_downtime", "_by_best_team"],
+    free_from=_free_from,
+    free_until=_free_until,
+    after_work=_after_work,
+)
+earliest, as_planned, next_block = _engine["earliest"], _engine["as_planned"], _engine["next_block"]

@@ -22,10 +22,13 @@ class BlockVariables:
     setup: Variable  # with its changeover
     longest_setup: int
     setup_end: Variable
-    busy: Variable  # set-up and run
+    run: Variable
+    busy: Variable  # from the set-up's start to the run's end
     end: Variable
     maintenance_start: Variable
     maintenance: int
+    maintenance_span: Variable  # with its pauses
+    maintenance_end: Variable
     held: Variable  # from the set-up's start to the maintenance's end
     homes: dict[int, Variable] = field(default_factory=dict)  # the pool, and each machine outside it
 
@@ -45,13 +48,25 @@ def new_block(program: cp_model.CpModel, plant: Plant, leader: int, latest: int,
     setup_end, longest = start + least, least + int(plant.changeovers[:, plant.kinds[spec]].max())
     if longest > least:
         setup, setup_end = program.new_int_var(least, longest, ""), program.new_int_var(release + least, latest, "")
-        program.add(setup_end == start + setup)
         program.add(setup == least).only_enforce_if(~present)
+    span: Variable = maintenance
+    maintenance_end, run_ticks = maintenance_start + maintenance, busy - setup
+    if not plant.machines.is_plain:  # `people` ties these to the working hours
+        setup_end, run_ticks = program.new_int_var(release + least, latest, ""), program.new_int_var(run, latest, "")
+        if maintenance:
+            span, maintenance_end = (program.new_int_var(maintenance, horizon, "") for _each in range(2))
+            program.add(maintenance_end == maintenance_start + span)
+        program.add(setup_end >= start + setup)
+        program.add(end >= setup_end + run_ticks)
+        for length, least_length in ((setup_end - start, setup), (end - setup_end, run_ticks), (span, maintenance)):
+            program.add(length == least_length).only_enforce_if(~present)
+    elif longest > least:
+        program.add(setup_end == start + setup)
 
     program.add(sum(int(orders[mate]["material"]) * members[mate] for mate in mates) <= (capacity - material) * present)
     program.add(end == start + busy)
     program.add(maintenance_start >= end)
-    program.add(held == maintenance_start + maintenance - start)
+    program.add(held == maintenance_end - start)
     program.add(held >= busy + maintenance)
     program.add(start == release).only_enforce_if(~present)
     program.add(maintenance_start == end).only_enforce_if(~present)
@@ -59,7 +74,20 @@ def new_block(program: cp_model.CpModel, plant: Plant, leader: int, latest: int,
         program.add_implication(members[mate], present)
         if orders[mate]["release"] > release:
             program.add(start >= int(orders[mate]["release"])).only_enforce_if(members[mate])
-    times = (start, setup, longest, setup_end, busy, end, maintenance_start, maintenance, held)
+    times = (
+        start,
+        setup,
+        longest,
+        setup_end,
+        run_ticks,
+        busy,
+        end,
+        maintenance_start,
+        maintenance,
+        span,
+        maintenance_end,
+        held,
+    )
     return BlockVariables(spec, present, members, *times)
 
 
@@ -78,10 +106,10 @@ def add_run(program: cp_model.CpModel, plant: Plant, block: BlockVariables, abil
     for machine, capacity, speed in abilities.tolist():
         if speed:
             slower.append(block.homes[machine])
-            program.add(block.busy == block.setup + runs[speed]).only_enforce_if(slower[-1])
+            program.add(block.run == runs[speed]).only_enforce_if(slower[-1])
         if capacity < spec["capacity"]:
             load = sum(
                 own * member for own, member in zip(orders["material"].tolist(), block.members.values(), strict=True)
             )
             program.add(load <= capacity).only_enforce_if(block.homes[machine])
-    program.add(block.busy == block.setup + runs[0]).only_enforce_if([~home for home in slower])
+    program.add(block.run == runs[0]).only_enforce_if([~home for home in slower])

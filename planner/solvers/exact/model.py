@@ -7,23 +7,29 @@ moment, since intervals can always be dealt out to that many machines afterwards
 
 import math
 from collections.abc import Callable, Mapping
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from planner.solvers.duty import on_duty
 from planner.solvers.exact import sequence
 from planner.solvers.exact.blocks import POOL, BlockVariables, Variable, add_run, new_block
-from planner.solvers.instance import TIMES, Draft, Instance, Plant, untimed_draft
+from planner.solvers.exact.people import People
+from planner.solvers.instance import TEAMS, TIMES, Draft, Instance, Plant, untimed_draft
+from planner.timing.engine import ANY_TEAM
 
 
 def _machines_apart(plant: Plant) -> set[int]:
-    if plant.allows_changeovers:
+    if plant.allows_changeovers or not plant.machines.is_plain:
         return set(range(len(plant.current_specs)))
     largest, abilities = np.repeat(plant.specs["capacity"], np.diff(plant.abilities_from)), plant.abilities
     lesser = abilities["machine"][(abilities["speed"] > 0) | (abilities["capacity"] < largest)]
-    return {*plant.orders["home"].tolist(), *np.flatnonzero(np.diff(plant.down.first)).tolist(), *lesser.tolist()}
+    return {
+        *plant.orders["home"].tolist(),
+        *np.flatnonzero(np.diff(plant.machines.downtime_from)).tolist(),
+        *lesser.tolist(),
+    }
 
 
 class Model:
@@ -32,7 +38,7 @@ class Model:
     ) -> None:
         """No order may end after its latest end. `floors` are lower bounds on each spec's own cost, by λ."""
         self.program = program = cp_model.CpModel()
-        self._instance, self._plant, self._horizon = instance, instance.plant, horizon
+        self._instance, self._plant = instance, instance.plant
         self._blocks = [new_block(program, self._plant, *each, horizon) for each in enumerate(latest_ends.tolist())]
         self._apart = _machines_apart(self._plant)
         self._makes: dict[tuple[int, int], Variable] = {}
@@ -41,7 +47,12 @@ class Model:
             self._add_machine(machine)
         if self._plant.allows_changeovers:
             costs.append(sequence.add_changeovers(program, self._plant, self._blocks))
-        self._add_operators()
+        self._people = People(
+            program, self._plant, on_duty(instance, horizon), instance.remaining.lead_in // instance.tick
+        )
+        for leader, block in enumerate(self._blocks):
+            self._people.add(leader, block, int(latest_ends[leader]))
+        self._people.limit_heads()
         program.minimize(sum(costs))
 
     def _add_spec(self, spec: int, latest_ends: np.ndarray, floor: Mapping[int, float]) -> Variable:
@@ -117,39 +128,30 @@ class Model:
             program.add_no_overlap(self._holding(block, machine) for block in blocks)
         else:
             program.add_at_most_one(makes for (_spec, own), makes in self._makes.items() if own == machine)
-        if stops := [self._task(begin, end - begin, True) for begin, end in self._downtime(machine)]:
+        if stops := [
+            program.new_fixed_size_interval_var(begin, end - begin, "") for begin, end in self._downtime(machine)
+        ]:
             work = [
                 program.new_optional_interval_var(own.start, own.busy, own.end, own.homes[machine], "")
                 for own in blocks
             ]
             work += [
-                self._task(own.maintenance_start, own.maintenance, own.homes[machine])
+                program.new_optional_interval_var(
+                    own.maintenance_start, own.maintenance_span, own.maintenance_end, own.homes[machine], ""
+                )
                 for own in blocks
                 if own.maintenance
             ]
             program.add_no_overlap(work + stops)
 
     def _holding(self, block: BlockVariables, home: int) -> Variable:
-        end = block.maintenance_start + block.maintenance
-        return self.program.new_optional_interval_var(block.start, block.held, end, block.homes[home], "")
-
-    def _add_operators(self) -> None:
-        interval, blocks = self.program.new_optional_interval_var, self._blocks
-        tasks = [interval(own.start, own.setup, own.setup_end, own.present, "") for own in blocks if own.longest_setup]
-        tasks += [self._task(own.maintenance_start, own.maintenance, own.present) for own in blocks if own.maintenance]
-        on_duty = self._instance.on_duty(self._horizon)
-        crew, edges = int(on_duty.max()), [0, *(np.flatnonzero(np.diff(on_duty)) + 1).tolist(), len(on_duty)]
-        away = [(begin, end, crew - int(on_duty[begin])) for begin, end in pairwise(edges) if on_duty[begin] < crew]
-        absences = [self._task(begin, end - begin, True) for begin, end, _heads in away]
-        self.program.add_cumulative(tasks + absences, [1] * len(tasks) + [heads for *_span, heads in away], crew)
-
-    def _task(self, start: Variable, length: int, present: Variable) -> Variable:
-        return self.program.new_optional_fixed_size_interval_var(start, length, present, "")
+        return self.program.new_optional_interval_var(
+            block.start, block.held, block.maintenance_end, block.homes[home], ""
+        )
 
     def _downtime(self, machine: int) -> list[list[int]]:
-        return list(
-            self._plant.down.spans[self._plant.down.first[machine] : self._plant.down.first[machine + 1]].tolist()
-        )
+        own = self._plant.machines
+        return list(own.downtime[own.downtime_from[machine] : own.downtime_from[machine + 1]].tolist())
 
     def hint(self, draft: Draft) -> None:
         """Suggest a plan to start from."""
@@ -189,11 +191,10 @@ class Model:
         )
         blocks = [block for own in lanes.values() for block in own]
         for index, block in enumerate(blocks):
-            starts = (value(block.start), value(block.maintenance_start))
-            draft.blocks[TIMES][index] = (
-                *starts,
-                value(block.setup_end),
-                value(block.end),
-                starts[1] + block.maintenance,
+            times = (block.start, block.maintenance_start, block.setup_end, block.end, block.maintenance_end)
+            draft.blocks[TIMES][index] = tuple(map(value, times))
+            draft.blocks[TEAMS][index] = tuple(
+                next((team for team, chosen in own.items() if value(chosen)), ANY_TEAM)
+                for own in self._people.choices[min(block.members)]
             )
         return draft

@@ -5,8 +5,10 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 from ortools.sat.python import cp_model
 
+from planner.model import calendar
 from planner.model.calendar import WEEK
-from planner.model.problem import DAY
+from planner.model.plant import DAY
+from planner.model.problem import Problem
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.exact.model import Model
 from planner.solvers.incumbent import Incumbent
@@ -60,21 +62,34 @@ def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     """For each order a time by which it ends, and one by which all tasks do, in some optimal plan."""
     plant, problem, tick = instance.plant, instance.problem, instance.tick
     orders, specs = plant.orders, plant.specs[plant.orders["spec"]]
-    holidays = [((day - problem.start.date()).days + 2) * DAY // tick for day in problem.holidays]
-    booked = [end // tick for _begin, end in instance.remaining.booked]
+    special = [*problem.holidays, *(shift.day for shift in problem.shifts if shift.day)]
+    holidays = [((day - problem.start.date()).days + 2) * DAY // tick for day in special]
+    booked = [task.end // tick for task in instance.remaining.booked]
     booked += [problem.minute_at(away.end) // tick + 1 for away in problem.absences]
-    calm = max([int(orders["release"].max()), *plant.down.spans[:, 1].tolist(), *holidays, *booked])
+    calm = max([int(orders["release"].max()), *plant.machines.downtime[:, 1].tolist(), *holidays, *booked])
     # From then on work never stops, except that a task may wait up to a week for a shift that is long enough.
     waiting = WEEK // tick if problem.shifts else 0
     runs = (
         max(problem.run_minutes([own], machine) for machine in problem.machines_for[own.spec]) for own in problem.lots
     )
-    tasks = specs["setup"] + plant.changeovers.max() + specs["maintenance"] + 2 * waiting
-    one_by_one = calm + sum(runs) // tick + int(tasks.sum())
+    stretch = _most_stretch(problem)
+    tasks = (
+        stretch * (specs["setup"] + plant.changeovers.max() + specs["maintenance"]) + (2 + 3 * (stretch > 1)) * waiting
+    )
+    one_by_one = calm + stretch * sum(runs) // tick + int(tasks.sum())
     fewest, weights = plant.specs["fewest"], orders["weight"] * orders["lots"]
     machines = fewest.max() if plant.allows_changeovers else fewest.sum()
     spare = ceiling * (1 + 1e-9) - plant.block_cost * fewest.sum() - plant.machine_cost * machines
     affordable = orders["due"] + np.divide(spare, weights, np.full(len(orders), np.inf), where=weights > 0)
     latest = np.floor(np.minimum(affordable + 1e-6, min(one_by_one, instance.longest_horizon))).astype(np.int64)
-    last_tasks = min(len(orders), len(instance.machines)) * (int(specs["maintenance"].max()) + waiting)
+    last_tasks = min(len(orders), len(instance.machines)) * (
+        stretch * int(specs["maintenance"].max()) + (1 + (stretch > 1)) * waiting
+    )
     return latest, min(max(int(latest.max()), calm) + last_tasks, instance.longest_horizon)
+
+
+def _most_stretch(problem: Problem) -> int:
+    """Work that pauses lasts at most so many times as long, and a week more."""
+    weeks = [calendar.ordinary_weeks(calendar.shifts_of(problem, own)) for own in (None, *problem.available)]
+    least = min(sum(end - begin for begin, end in own) for own in weeks if own)
+    return -(-4 * WEEK // least) if problem.has_pauses and problem.shifts else 1

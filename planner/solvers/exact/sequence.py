@@ -38,7 +38,7 @@ def add_changeovers(program: cp_model.CpModel, plant: Plant, blocks: list[BlockV
     for (one, earlier), (other, later) in permutations(enumerate(blocks), 2):
         if not earlier.homes.keys().isdisjoint(later.homes):
             follows = arc(one, other, earlier.spec)
-            program.add(later.start >= earlier.maintenance_start + earlier.maintenance).only_enforce_if(follows)
+            program.add(later.start >= earlier.maintenance_end).only_enforce_if(follows)
             program.add(places[one] == places[other]).only_enforce_if(follows)
     for index, block in enumerate(blocks):
         arcs.append((index, index, ~block.present))

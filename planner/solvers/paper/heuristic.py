@@ -36,7 +36,7 @@ def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace |
             batchings.append(curve)
             monitor.progress = len(batchings) / len(specs)
     curves = [{size: each.cost + plant.machine_cost * size for size, each in own.items()} for own in batchings]
-    stops = {machine: int(count) for machine, count in enumerate(plant.down.first[1:] - plant.down.first[:-1])}
+    stops = {machine: int(count) for machine, count in enumerate(np.diff(plant.machines.downtime_from))}
     assignment = assign(curves, [instance.eligible(spec) for spec in specs], stops)
 
     lanes = [

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model import feasibility
+from planner.rules import feasibility
 from planner.solvers.block_lengths import ability_of, changeover_ticks, with_order
-from planner.solvers.compiler.bit_profile import BitProfile, book, earliest, profile_of
-from planner.solvers.compiler.decorators import compiled, helper, kernel
+from planner.solvers.compiler.bit_profile import BitProfile, as_planned, book, copy_of
+from planner.solvers.compiler.decorators import helper, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
+from planner.solvers.duty import book_blocks, on_duty
 from planner.solvers.instance import Draft, Instance, Plant
-from planner.timing.engine import NEVER
+from planner.timing.engine import ANY_TEAM, NEVER, Timing
 
 BLOCK_TIMING = np.dtype(
     [
@@ -25,13 +26,17 @@ BLOCK_TIMING = np.dtype(
         ("maintenance", "i8"),
         ("release", "i8"),
         ("pinned", "i8"),  # its set-up must start at its release, and has an operator set aside
+        ("held_team", "i8"),  # for that
+        ("held_until", "i8"),
+        ("setup_team", "i8"),  # by a pin, or else ANY_TEAM
+        ("maintenance_team", "i8"),
         ("latest", "f8"),  # the last start of the set-up that makes nothing on this machine later than it must be
         ("boost", "f8"),  # ticks by which earlier passes have brought that forward
         ("delay", "f8"),  # ticks of avoidable tardiness in the last pass
     ]
 )
 _BLENDS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
-_AS_TIMED = -1.0
+_AS_TIMED, _INTO_GAPS = -1.0, -2.0  # in place of a blend
 _MISSED_PIN = 1e30
 _TASKS_TO_TIME = 200_000  # over all passes
 _MOST_PASSES = 200
@@ -62,30 +67,45 @@ def repair(instance: Instance, draft: Draft) -> Draft:
 
 def left_shift(instance: Instance, draft: Draft) -> Draft:
     """Serve the tasks in the order of their present starts. In a valid draft none gets later, and none waits idly."""
-    return _Dispatcher(instance, draft).run(_AS_TIMED)[1]
+    dispatcher = _Dispatcher(instance, draft)
+    draft = dispatcher.run(_AS_TIMED)[1]
+    while instance.problem.staff:  # tasks kept their operators, lest they take another's. Now they may
+        dispatcher.draft, before = draft, _booked_ends(draft)
+        draft = dispatcher.run(_INTO_GAPS)[1]
+        if _booked_ends(draft) == before:
+            break
+    return draft
+
+
+def _booked_ends(draft: Draft) -> int:
+    is_followed = np.diff(draft.blocks["machine"], append=-1) == 0
+    return int(draft.blocks["setup_end"].sum() + draft.blocks["maintenance_end"][is_followed].sum())
 
 
 class _Dispatcher:
     def __init__(self, instance: Instance, draft: Draft) -> None:
-        self._instance, self._draft = instance, draft
+        self._instance, self.draft = instance, draft
         self.jobs = np.zeros(len(draft.blocks), BLOCK_TIMING)
         self._firsts = np.flatnonzero(np.diff(draft.blocks["machine"], prepend=-1))
         self._reach(2 * _describe(instance.plant, draft, self.jobs))
 
     def _reach(self, horizon: int) -> None:
-        self._on_duty = self._instance.on_duty(min(horizon, self._instance.longest_horizon))
+        self._on_duty = on_duty(self._instance, min(horizon, self._instance.longest_horizon))
 
     def run(self, blend: float) -> tuple[float, Draft]:
         """The cost of tardiness, and the timed draft."""
         while True:
-            timed, lanes = Draft(self._draft.blocks.copy(), self._draft.members), len(self._firsts)
+            timed, lanes = Draft(self.draft.blocks.copy(), self.draft.members), len(self._firsts)
             queue = _Queue(2 * self._firsts, np.zeros(lanes, np.int64), np.zeros(lanes))
-            cost = _dispatch(self._instance.plant, timed, self.jobs, queue, profile_of(self._on_duty), blend)
+            profile = copy_of(self._on_duty)
+            if blend == _INTO_GAPS:
+                book_blocks(profile, timed.blocks, 1)
+            cost = _dispatch(self._instance.plant, timed, self.jobs, queue, profile, blend)
             if np.isfinite(cost):
                 return cost, timed
-            if len(self._on_duty) == self._instance.longest_horizon:
+            if len(self._on_duty.free) == self._instance.longest_horizon:
                 raise feasibility.beyond_horizon()
-            self._reach(4 * len(self._on_duty))
+            self._reach(4 * len(self._on_duty.free))
 
 
 @kernel
@@ -103,6 +123,7 @@ def _describe(arrays: Plant, draft: Draft, jobs: np.ndarray) -> int:
         for member in draft.members[blocks[index].first : blocks[index].stop]:
             order = plant.orders[member]
             job.run, job.pinned = with_order(own, speed, job.run, order), order.pinned
+            job.setup_team, job.maintenance_team = order.setup_team, order.maintenance_team
             job.release, due = max(job.release, order.release), min(due, order.due)
         start = max(job.release, ready if _has_next(blocks, index - 1) else 0)
         job.latest = max(start, due - job.run - job.setup)
@@ -120,17 +141,22 @@ def _has_next(blocks: np.ndarray, index: int) -> bool:
     return 0 <= index < len(blocks) - 1 and blocks[index].machine == blocks[index + 1].machine
 
 
-@compiled
-def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, profile: BitProfile, blend: float) -> float:
+@kernel
+def _dispatch(arrays: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, free: BitProfile, blend: float) -> float:
     """Time every task. Returns the cost of tardiness, which is infinite if the horizon is too near."""
-    blocks, cost = draft.blocks, 0.0
+    plant, profile, blocks, cost = by_pointer(arrays), by_pointer(free), draft.blocks, 0.0
     for lane in range(len(queue.task)):
         queue.urgency[lane] = _urgency(blocks, jobs, queue.task[lane], 0, blend)
-    for job in jobs:
-        if job.pinned:
-            if job.release + job.setup > len(profile.free):
+    for index in range(len(jobs)):
+        job = jobs[index]
+        if job.pinned and blend != _INTO_GAPS:
+            start, end, _end, job.held_team = _timing(
+                plant, profile, blocks[index].machine, job.release, job.setup, 0, job.setup_team, NEVER
+            )
+            if end > len(profile.free):
                 return np.inf
-            book(profile, job.release, job.release + job.setup, 1)
+            job.held_until = end if start == job.release else job.release
+            _book(profile, job.held_team, job.release, job.held_until, 1)
     for _task in range(2 * len(blocks)):
         lane = 0
         for other in range(len(queue.task)):
@@ -138,27 +164,52 @@ def _dispatch(plant: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, profi
         index, maintains = divmod(queue.task[lane], 2)
         block, job = blocks[index], jobs[index]
         length, run = (job.maintenance, 0) if maintains else (job.setup, job.run)
-        if job.pinned and not maintains:
-            book(profile, job.release, job.release + length, -1)
-        start, end, free = earliest(
-            plant.down, profile, block.machine, max(queue.ready[lane], job.release), length, run
-        )
-        if free > len(profile.free):
+        team, planned = job.maintenance_team if maintains else job.setup_team, NEVER
+        if blend == _INTO_GAPS:
+            own = block.maintenance_team if maintains else block.setup_team
+            since, until = (
+                (block.maintenance_start, block.maintenance_end) if maintains else (block.setup_start, block.setup_end)
+            )
+            _book(profile, own, since, until * (not maintains or _has_next(blocks, index)), -1)
+            team, planned = (own, -1) if team == ANY_TEAM else (team, planned)
+        elif job.pinned and not maintains:
+            _book(profile, job.held_team, job.release, job.held_until, -1)
+            team = job.held_team
+        elif team == ANY_TEAM and blend == _AS_TIMED:
+            team = block.maintenance_team if maintains else block.setup_team
+            planned = block.maintenance_start if maintains else block.setup_start
+        ready = max(queue.ready[lane], job.release)
+        start, end, ready, team = _timing(plant, profile, block.machine, ready, length, run, team, planned)
+        if ready > len(profile.free):
             return np.inf
-        book(profile, start, end, 1)
+        _book(profile, team, start, end, 1)
         if maintains:
-            block.maintenance_start, block.maintenance_end = start, end
+            block.maintenance_start, block.maintenance_end, block.maintenance_team = start, end, team
         else:
-            block.setup_start, block.setup_end, block.run_end = start, end, free
+            block.setup_start, block.setup_end, block.run_end, block.setup_team = start, end, ready, team
             job.delay = max(0.0, start - job.latest)
             cost += _MISSED_PIN * (job.pinned and start > job.release)
             for member in draft.members[block.first : block.stop]:
-                cost += plant.orders[member].weight * max(0.0, free - plant.orders[member].due)
+                cost += plant.orders[member].weight * max(0.0, ready - plant.orders[member].due)
         queue.task[lane] += 1
-        queue.ready[lane] = free
+        queue.ready[lane] = ready
         done = maintains and not _has_next(blocks, index)
-        queue.urgency[lane] = np.inf if done else _urgency(blocks, jobs, queue.task[lane], free, blend)
+        queue.urgency[lane] = np.inf if done else _urgency(blocks, jobs, queue.task[lane], ready, blend)
     return cost
+
+
+@helper
+def _timing(
+    plant: Plant, profile: BitProfile, machine: int, ready: int, length: int, run: int, team: int, planned: int
+) -> Timing:
+    """This and the next are compiled once, where inlining them at each use would delay the very first plan."""
+    timing: Timing = as_planned(plant.machines, profile, machine, ready, length, run, team, planned)
+    return timing
+
+
+@helper
+def _book(profile: BitProfile, team: int, start: int, end: int, operators: int) -> None:
+    book(profile, team, start, end, operators)
 
 
 @helper
@@ -167,7 +218,7 @@ def _urgency(blocks: np.ndarray, jobs: np.ndarray, task: int, ready: int, blend:
     index, maintains = divmod(task, 2)
     if maintains and not _has_next(blocks, index):
         return float(NEVER + ready)
-    if blend == _AS_TIMED:
+    if blend <= _AS_TIMED:
         return float(blocks[index].maintenance_start if maintains else blocks[index].setup_start)
     job = jobs[index + maintains]
     latest = job.latest - job.boost - maintains * job.maintenance

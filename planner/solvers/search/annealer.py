@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers import drafts, instance
-from planner.solvers.compiler.bit_profile import profile_of
+from planner.solvers import duty, instance
+from planner.solvers.compiler.bit_profile import BitProfile, copy_of
 from planner.solvers.instance import Draft, Plant
 from planner.solvers.search.kernel import annealing, state
 from planner.solvers.search.kernel.state import NONE, Layout, Search
@@ -18,7 +18,7 @@ class Subproblem(NamedTuple):
 
     draft: Draft
     machines: np.ndarray
-    on_duty: np.ndarray
+    on_duty: BitProfile
     specs: np.ndarray  # the plant's, with this part's share of the λ bounds
 
 
@@ -34,7 +34,10 @@ class Annealer:
         )
         spec_pool = plant.orders["spec"][subproblem.draft.members]
         has_tasks = plant.specs["setup"].any() or plant.specs["maintenance"].any() or plant.changeovers.any()
-        is_ample = not has_tasks or bool(on_duty.min() >= len(subproblem.machines))
+        fewest = 0 if on_duty.has_names else int(on_duty.free.min())
+        is_ample = not has_tasks or fewest >= len(subproblem.machines)
+        profile = copy_of(on_duty, is_ample)
+        duty.book_blocks(profile, subproblem.draft.blocks, 1)
         mixed = asdict(replace(mix, ignoring_bookings=1) if is_ample else mix)
         shares = np.array(mixed.pop("kinds"))
         shares[0] *= not is_ample  # there is nothing to retime
@@ -50,8 +53,8 @@ class Annealer:
             spec_pool=spec_pool,
             focus=spec_pool,
             shares=shares.cumsum() / shares.cumsum()[-1],
-            profile=profile_of(on_duty - drafts.operators_needed(subproblem.draft, len(on_duty)), is_ample),
-            calendar=profile_of(on_duty, bool(on_duty.min() > 0)),
+            profile=profile,
+            calendar=on_duty._replace(is_ample=fewest > 0),
             candidate=_empty_candidate(plant),
             controls=np.zeros(1, state.CONTROL),
         )
@@ -97,5 +100,5 @@ def _empty_candidate(plant: Plant) -> state.Candidate:
         shifts=np.zeros(4, np.int64),
         touched=np.zeros(orders, np.int64),
         relinks=np.zeros((3 * orders, 2), np.int64),
-        bookings=np.zeros((4 * orders, 3), np.int64),
+        bookings=np.zeros((4 * orders, 4), np.int64),
     )

@@ -12,8 +12,9 @@ from functools import partial
 import numpy as np
 
 from planner.model.calendar import WEEK
-from planner.solvers import drafts
+from planner.solvers import drafts, duty
 from planner.solvers.bound.lower_bound import LowerBound
+from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Draft, Instance
 from planner.solvers.monitor import cores
@@ -38,12 +39,12 @@ _TIE_MOVES_PER_ORDER = 200
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
 
 
-def on_duty(instance: Instance, draft: Draft | None) -> np.ndarray:
+def on_duty(instance: Instance, draft: Draft | None) -> BitProfile:
     """The operators, up to a horizon that leaves room for plans that end later than the first one."""
     assert draft is not None
     end = int(draft.blocks["run_end"].max())
     due = int(np.clip(instance.plant.orders["due"].max(), 0, 4 * end))
-    return instance.on_duty(min(max(2 * end, due) + WEEK // instance.tick, instance.longest_horizon))
+    return duty.on_duty(instance, min(max(2 * end, due) + WEEK // instance.tick, instance.longest_horizon))
 
 
 def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:

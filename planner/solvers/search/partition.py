@@ -1,12 +1,16 @@
 """Dividing a large plant among threads. Subproblems have nothing in common, so their results always fit together."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from planner.solvers import drafts
+from planner.solvers import drafts, duty
+from planner.solvers.compiler.bit_profile import BitProfile, bits_of, copy_of
 from planner.solvers.instance import Draft, Plant
 from planner.solvers.search.annealer import Subproblem
 
 _LEAST_SPECS, _LEAST_ORDERS = 6, 250  # in a subproblem: smaller ones lose more by their borders than they gain
+_TURNS, _STRANGER = 12, 0.05  # up to the horizon; and the tasks that a person counts as having in any part
 
 
 def subproblem_count(plant: Plant, threads: int) -> int:
@@ -14,7 +18,7 @@ def subproblem_count(plant: Plant, threads: int) -> int:
 
 
 def divide(
-    plant: Plant, draft: Draft, on_duty: np.ndarray, count: int, chance: np.random.Generator
+    plant: Plant, draft: Draft, on_duty: BitProfile, count: int, chance: np.random.Generator
 ) -> list[Subproblem]:
     """Deal out the machines and the idle operators at random."""
     machines = np.arange(len(plant.current_specs))
@@ -33,13 +37,35 @@ def divide(
     makers = np.unique(specs * len(machines) + blocks["machine"])
     used = np.zeros((count, len(plant.specs)), np.int64)
     np.add.at(used, (part_of[makers % len(machines)], makers // len(machines)), 1)
-    idle = on_duty - drafts.operators_needed(draft, len(on_duty))
-    subproblems = []
-    for index in range(count):
+    idle, subproblems = copy_of(on_duty), []
+    duty.book_blocks(idle, blocks, 1)
+    shares = _by_turns(idle, blocks, part_of, count, chance) if idle.has_names else _by_heads(idle, count)
+    for index, crew in enumerate(shares):
         part = drafts.part(draft, part_of[blocks["machine"]] == index)
-        crew = drafts.operators_needed(part, len(on_duty)) + idle // count + (idle % count > index)
+        duty.book_blocks(crew, part.blocks, -1)
         subproblems.append(Subproblem(part, machines[part_of == index], crew, _shared_bounds(plant, used, index)))
     return [each for each in subproblems if len(each.draft.blocks)]
+
+
+def _by_heads(idle: BitProfile, count: int) -> Iterator[BitProfile]:
+    for index in range(count):
+        free = idle.free // count + (idle.free % count > index)
+        yield idle._replace(free=free, bits=bits_of(free > 0)[np.newaxis])
+
+
+def _by_turns(
+    idle: BitProfile, blocks: np.ndarray, part_of: np.ndarray, count: int, chance: np.random.Generator
+) -> Iterator[BitProfile]:
+    """A named operator's idle time goes to one part after another, mostly to where their tasks are."""
+    teams, words = idle.bits.shape
+    tasks = np.full((teams, count), _STRANGER)
+    np.add.at(tasks, (blocks["setup_team"], part_of[blocks["machine"]]), 1)
+    limits = tasks.cumsum(1) / tasks.sum(1, keepdims=True)
+    owners = (chance.random((teams, _TURNS, 1)) > limits[:, np.newaxis, :-1]).sum(2)
+    owners = owners[:, np.arange(words) * _TURNS // words]
+    lead_in = bits_of(np.arange(len(idle.free)) < idle.unbooked)
+    for index in range(count):
+        yield idle._replace(bits=idle.bits * (owners == index) | lead_in)
 
 
 def _neighbours_first(plant: Plant, chance: np.random.Generator) -> np.ndarray:

@@ -55,6 +55,7 @@ def load(arrays: Search, draft: Draft) -> None:
         block.tardiness = tardiness(search, block.head, source.machine, block.setup_start, block.end)
         block.maintenance_start = draft.blocks[index - 1].maintenance_start if position else NONE
         block.maintenance_end = draft.blocks[index - 1].maintenance_end
+        block.setup_team, block.maintenance_team = source.setup_team, draft.blocks[index - 1].maintenance_team
         if index + 1 == len(draft.blocks) or draft.blocks[index + 1].machine != source.machine:
             count_makers(search, 1)
             count_lots(search, np.inf)
@@ -78,4 +79,6 @@ def unload(layout: Layout, draft: Draft) -> int:
             head, target.stop, count = block.next, place, count + 1
             target.maintenance_start = NONE if head == NONE else layout.blocks[head].maintenance_start
             target.maintenance_end = NONE if head == NONE else layout.blocks[head].maintenance_end
+            target.setup_team = block.setup_team
+            target.maintenance_team = NONE if head == NONE else layout.blocks[head].maintenance_team
     return count

@@ -79,11 +79,12 @@ def true_cost(search: Search, block: Record) -> float:
 
 
 @inlined
-def record_booking(search: Search, start: int, end: int, operators: int) -> None:
+def record_booking(search: Search, team: int, start: int, end: int, operators: int) -> None:
     control, journal = search.controls[0], search.candidate.bookings
-    journal[control.bookings, 0], journal[control.bookings, 1], journal[control.bookings, 2] = start, end, operators
+    journal[control.bookings, 0], journal[control.bookings, 1] = team, start
+    journal[control.bookings, 2], journal[control.bookings, 3] = end, operators
     control.bookings += 1
-    book(search.profile, start, end, operators)
+    book(search.profile, team, start, end, operators)
 
 
 @helper
@@ -94,8 +95,8 @@ def release_operators(search: Search, first_row: int) -> None:
         while head != NONE:
             block = search.now.blocks[head]
             if block.maintenance_start != NONE:
-                record_booking(search, block.maintenance_start, block.maintenance_end, -1)
-            record_booking(search, block.setup_start, block.setup_end, -1)
+                record_booking(search, block.maintenance_team, block.maintenance_start, block.maintenance_end, -1)
+            record_booking(search, block.setup_team, block.setup_start, block.setup_end, -1)
             head = block.next
 
 
@@ -108,7 +109,7 @@ def first_taken(search: Search, lane: Record) -> int:
 def undo(search: Search) -> None:
     control, bookings, relinks = search.controls[0], search.candidate.bookings, search.candidate.relinks
     for entry in range(control.bookings):
-        book(search.profile, bookings[entry, 0], bookings[entry, 1], -bookings[entry, 2])
+        book(search.profile, bookings[entry, 0], bookings[entry, 1], bookings[entry, 2], -bookings[entry, 3])
     for entry in range(control.relinks - 1, -1, -1):
         search.now.link[relinks[entry, 0]] = relinks[entry, 1]
 

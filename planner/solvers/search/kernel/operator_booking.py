@@ -6,7 +6,8 @@ from planner.solvers.compiler.bit_profile import earliest
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.block_cost import ahead, tardiness
 from planner.solvers.search.kernel.candidate import guided_cost, record_booking
-from planner.solvers.search.kernel.state import NONE, Search
+from planner.solvers.search.kernel.state import NONE, Search, below, chance
+from planner.timing.engine import ANY_TEAM
 
 
 @helper
@@ -35,23 +36,40 @@ def book_operators(search: Search, edited: int) -> float:
         block, sets_up = search.candidate.blocks[row, lane.task >> 1], lane.task & 1
         length = int(block.setup) if sets_up else ahead(search, row, lane.task >> 1)[2]
         ready = max(lane.ready, sets_up * block.release)
-        start, end, lane.ready = earliest(plant.down, search.profile, lane.machine, ready, length, sets_up * block.run)
+        team = _wish(search, row) if search.profile.has_names else ANY_TEAM
+        start, end, lane.ready, team = earliest(
+            plant.machines, search.profile, lane.machine, ready, length, sets_up * block.run, team
+        )
         if lane.ready > len(search.profile.free):
             return np.inf
-        record_booking(search, start, end, 1)
+        record_booking(search, team, start, end, 1)
         if sets_up:
             estimate = block.tardiness
-            block.setup_start, block.setup_end, block.end = start, end, lane.ready
+            block.setup_start, block.setup_end, block.end, block.setup_team = start, end, lane.ready, team
             block.tardiness = tardiness(search, block.head, lane.machine, start, block.end)
             excess += block.tardiness - estimate
             hope -= estimate if row >= edited else 0.0
             if excess > hope + 1e-9:
                 return np.inf
         else:
-            block.maintenance_start, block.maintenance_end = start, end
+            block.maintenance_start, block.maintenance_end, block.maintenance_team = start, end, team
         lane.task += 1
         _await_turn(search, row)
     return excess
+
+
+@inlined
+def _wish(search: Search, row: int) -> int:
+    """Who is to do a lane's next task. Of those who are as quick, mostly the one who is least use elsewhere."""
+    control, lane, blocks = search.controls[0], search.candidate.lanes[row], search.candidate.blocks
+    if search.plant.has_move_penalties:
+        position = (lane.task - 1) >> 1
+        order = search.plant.orders[blocks[row, position].head if position >= 0 else lane.kept_head]
+        pinned = order.setup_team if lane.task & 1 else order.maintenance_team
+        if pinned != ANY_TEAM:
+            return int(pinned)
+    teams = search.plant.machines.teams_from[lane.machine + 1] - search.plant.machines.teams_from[lane.machine]
+    return ANY_TEAM - (below(control, teams) if chance(control) < control.other_operator else 0)
 
 
 @inlined

@@ -86,7 +86,7 @@ def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: b
         if not timed or position <= since + 1:
             follow(search, block, before)
         block.maintenance_start, block.setup_start, end = next_block(
-            plant.down, profile, machine, end, maintenance, block.release, block.setup, block.run
+            plant.machines, profile, machine, end, maintenance, block.release, block.setup, block.run
         )
         if timed and position > since and end == block.end:
             return
@@ -146,7 +146,7 @@ def _best_block(search: Search, profile: BitProfile, row: int, order: Record, be
             continue
         _before, after, maintenance = ahead(search, row, position)
         _ready, start, end = next_block(
-            plant.down, profile, lane.machine, after, maintenance, release, block.setup, run
+            plant.machines, profile, lane.machine, after, maintenance, release, block.setup, run
         )
         cost += order_cost(search, order, lane.machine, start, end)
         cost += tardiness(search, block.head, lane.machine, start, end) - block.tardiness
@@ -181,7 +181,7 @@ def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best
         if cost >= best[0]:
             continue
         _ready, start, end = next_block(
-            plant.down, profile, lane.machine, after, maintenance, order.release, spec.setup + own, run
+            plant.machines, profile, lane.machine, after, maintenance, order.release, spec.setup + own, run
         )
         lateness = order_cost(search, order, lane.machine, start, end)
         if base + lateness >= best[0] and not own:
@@ -214,7 +214,14 @@ def _with_knock_on(
             break
         block = search.candidate.blocks[row, position]
         _ready, start, end = next_block(
-            search.plant.down, profile, lane.machine, end, maintenance, block.release, block.setup + longer, block.run
+            search.plant.machines,
+            profile,
+            lane.machine,
+            end,
+            maintenance,
+            block.release,
+            block.setup + longer,
+            block.run,
         )
         if end == block.end:
             break

@@ -41,8 +41,10 @@ BLOCK = np.dtype(
         ("load", "i8"),
         ("maintenance_start", "i8"),  # NONE in a lane's first block
         ("setup_start", "i8"),
-        ("maintenance_end", "i4"),  # these two are known once the tasks are booked
+        ("maintenance_end", "i4"),  # these four are known once the tasks are booked
         ("setup_end", "i4"),
+        ("maintenance_team", "i4"),
+        ("setup_team", "i4"),
         ("end", "i8"),  # of the run
         ("work", "f8"),  # of its orders
         ("tardiness", "f8"),  # its cost, with that of its orders' move penalties
@@ -122,7 +124,7 @@ class Candidate(NamedTuple):
     shifts: np.ndarray  # of the four pieces that an exchange makes
     touched: np.ndarray  # first lots of the orders whose lateness changes
     relinks: np.ndarray  # rows of (order, its earlier link)
-    bookings: np.ndarray  # rows of (start, end, operators)
+    bookings: np.ndarray  # rows of (team, start, end, operators)
 
 
 class Search(NamedTuple):

@@ -1,17 +1,19 @@
 """Why a problem has no plan, in the planner's words."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import TypeVar
 
 import networkx as nx
 
-from planner.language.messages import _, listing, ngettext, number
-from planner.model import calendar, limits, pin_conflicts
+from planner.language.messages import _, listing, ngettext
+from planner.model import limits
 from planner.model.faults import Fault, InputError
-from planner.model.problem import Order, Problem, Spec
+from planner.model.plant import Spec
+from planner.model.problem import Order, Problem
+from planner.rules import pin_conflicts, staffing_faults
 
 Amount = TypeVar("Amount", Decimal, int)
 
@@ -21,7 +23,7 @@ def require_possible(problem: Problem) -> None:
     if fault := problem.too_many_lots:
         raise InputError([fault])
     faults = [fault for order in problem.orders if (fault := size_fault(problem, order))]
-    faults += [*_crossed_bounds(problem), *_overlong_tasks(problem), *pin_conflicts.conflicts(problem)]
+    faults += [*_crossed_bounds(problem), *staffing_faults.faults(problem), *pin_conflicts.conflicts(problem)]
     faults += machine_shortages(problem)
     if faults:
         raise InputError(faults)
@@ -159,41 +161,3 @@ def _contested_groups(slots: Mapping[str, list[list[str]]]) -> Iterator[tuple[li
             pending += [partner[machine] for machine in options[slot]]
     for group in nx.connected_components(contest):
         yield [spec for spec in slots if (spec,) in group], sorted(node for node in group if isinstance(node, str))
-
-
-def _overlong_tasks(problem: Problem) -> Iterator[Fault]:
-    longest = calendar.longest_attendance(problem)
-    kinds: list[tuple[str, Callable[[str], int]]] = [
-        (_("set-up"), problem.setup_minutes),
-        (_("maintenance"), problem.maintenance_minutes),
-    ]
-    if problem.allows_changeovers and longest < math.inf:
-        kinds.append((_("set-up with a changeover"), _longest_changeovers(problem).__getitem__))
-    for task, minutes_of in kinds:
-        for minutes in sorted({minutes_of(spec) for spec in problem.orders_of}):
-            if minutes > longest:
-                yield Fault(
-                    _(
-                        "The {task} of {specs} takes {hours} h and fits in no shift: "
-                        "operators are on duty for at most {longest} h without a break.",
-                        task=task,
-                        specs=listing([spec for spec in problem.orders_of if minutes_of(spec) == minutes]),
-                        hours=number(minutes / 60),
-                        longest=number(longest / 60),
-                    ),
-                    _("Lengthen a shift, or shorten the task."),
-                )
-
-
-def _longest_changeovers(problem: Problem) -> dict[str, int]:
-    """By spec: its longest set-up behind another spec that one of its machines makes or is on; 0 if there is none."""
-    longest = dict.fromkeys(problem.orders_of, 0)
-    for specs, current in {(own.specs, problem.current_specs[own.name]) for own in problem.machines}:
-        own = [spec for spec in specs if spec in longest]
-        kinds: dict[object, list[str | None]] = {}
-        for before in (*own, current):
-            kinds.setdefault(problem.changeover_table.names(before), []).append(before)
-        for spec in own:
-            if minutes := max(problem.changeover_minutes(each, spec) for alike in kinds.values() for each in alike[:2]):
-                longest[spec] = max(longest[spec], problem.setup_minutes(spec) + minutes)
-    return longest

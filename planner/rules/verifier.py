@@ -4,17 +4,18 @@ Rules carry their numbers in docs/rules.md. Rules 7 and 9 define the objective, 
 what can go wrong with them is a lower bound above it.
 """
 
-from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 from planner.language.messages import _, listing
 from planner.model import calendar
-from planner.model.blocks import Block, Task
+from planner.model.blocks import Block
 from planner.model.plan import Plan
-from planner.model.problem import Machine, minutes_up
+from planner.model.plant import Machine
+from planner.model.problem import minutes_up
+from planner.rules.operator_verifier import OperatorVerifier
 
 
 class Breach(NamedTuple):
@@ -35,14 +36,14 @@ def breaches(plan: Plan) -> list[Breach]:
     """Every rule that the plan breaks."""
     if unsound := list(_name_breaches(plan)):
         return unsound
-    down = calendar.downtime(plan.problem)
+    down, hours = calendar.downtime(plan.problem), OperatorVerifier(plan)
     found = [
         Breach(rule, _("Block {block} on {machine}: {fault}", block=number, machine=block.machine, fault=fault))
         for number, block in enumerate(plan.schedule, 1)
         if not _is_fixed(plan, block)
-        for rule, fault in _block_breaches(plan, block, down.get(block.machine, []))
+        for rule, fault in _block_breaches(plan, block, down.get(block.machine, []), hours)
     ]
-    found += [*_machine_breaches(plan), *_operator_breaches(plan), *_commitment_breaches(plan)]
+    found += [*_machine_breaches(plan), *starmap(Breach, hours.faults()), *_commitment_breaches(plan)]
     if plan.lower_bound is not None and plan.lower_bound > plan.objective * (1 + 1e-9) + 1e-6:
         found.append(Breach(7, _("The lower bound is above the objective.")))
     return found
@@ -64,7 +65,7 @@ def _name_breaches(plan: Plan) -> Iterator[Breach]:
         yield Breach(2, _("These specs have blocks but no orders: {specs}.", specs=listing(unknown)))
 
 
-def _block_breaches(plan: Plan, block: Block, down: list[calendar.Span]) -> Iterator[Breach]:
+def _block_breaches(plan: Plan, block: Block, down: list[calendar.Span], hours: OperatorVerifier) -> Iterator[Breach]:
     problem = plan.problem
     machine = problem.machine_named.get(block.machine, Machine(block.machine, ()))
     orders = [problem.order_named[name] for name in block.orders]
@@ -78,14 +79,18 @@ def _block_breaches(plan: Plan, block: Block, down: list[calendar.Span]) -> Iter
     elif sum(order.material for order in orders) > machine.capacities.get(spec.name, spec.capacity):
         yield Breach(19, _("its material exceeds the capacity of {spec}.", spec=machine.name))
     runs = [max(1, minutes_up(order.hours / machine.speeds.get(spec.name, 1))) for order in orders]
-    if block.run_end - block.run_start != (max(runs, default=0) if spec.is_oven else sum(runs)):
-        yield Breach(20 if spec.is_oven else 19 if machine.speeds else 3, _("its run is not as long as its orders."))
+    running = (
+        hours.on_duty(block.run_start, block.run_end) if machine.is_attended else [(block.run_start, block.run_end)]
+    )
+    if sum(end - begin for begin, end in running) != (max(runs, default=0) if spec.is_oven else sum(runs)):
+        rule = 23 if machine.is_attended else 20 if spec.is_oven else 19 if machine.speeds else 3
+        yield Breach(rule, _("its run is not as long as its orders."))
     if block.machine not in problem.machines_for[block.spec]:
         yield Breach(4, _("the machine cannot make {spec}.", spec=spec.name))
     before = plan.changed_from.get(block)
-    if setup.end - setup.start != problem.setup_minutes(block.spec) + problem.changeover_minutes(before, block.spec):
+    if hours.minutes(setup) != problem.setup_minutes(block.spec) + problem.changeover_minutes(before, block.spec):
         yield Breach(18 if before else 5 if spec.setup_hours is None else 14, _("its set-up has the wrong length."))
-    if maintenance.end - maintenance.start != problem.maintenance_minutes(block.spec):
+    if hours.minutes(maintenance) != problem.maintenance_minutes(block.spec):
         yield Breach(5 if spec.maintenance_hours is None else 14, _("its maintenance has the wrong length."))
     if block.run_start != setup.end:
         yield Breach(6, _("its run does not start as the set-up ends."))
@@ -114,42 +119,6 @@ def _machine_breaches(plan: Plan) -> Iterator[Breach]:
             yield Breach(8, _("The number of machines for {spec} is outside its bounds.", spec=spec))
 
 
-def _operator_breaches(plan: Plan) -> Iterator[Breach]:
-    problem, now = plan.problem, plan.problem.commitments.now
-    tasks, open_change = [], Counter[int]()
-    for block in plan.schedule:
-        own = [task for task in block.tasks if task.end > max(task.start, now)]
-        tasks += own
-        if not _is_fixed(plan, block):
-            open_change.update(task.start for task in own)
-            open_change.subtract(task.end for task in own)
-    promised = [task for block in plan.schedule if _is_fixed(plan, block) for task in block.tasks]
-    away = calendar.absences(problem)
-    crew = max([calendar.crew(problem), *(task.operator or 0 for task in promised)])
-    rosters: dict[int | None, list[Task]] = defaultdict(list)
-    for task in sorted(tasks, key=lambda task: task.start):
-        rosters[task.operator].append(task)
-    for operator, own in rosters.items():
-        if operator is None or not 1 <= operator <= crew:
-            yield Breach(5, _("A task has no operator, or one whom the plant does not have."))
-        elif any(later.start < earlier.end for earlier, later in pairwise(own)):
-            yield Breach(5, _("Operator {operator} has two tasks at once.", operator=operator))
-        elif any(calendar.covers(away.get(operator, ()), task.start) for task in set(own).difference(promised)):
-            yield Breach(17, _("Operator {operator} begins a task while away.", operator=operator))
-
-    tasks += [block.maintenance for block in problem.commitments.unmaintained]
-    stretches = calendar.duty(problem, max([1, *(task.end for task in tasks)]))
-    change = Counter(task.start for task in tasks)
-    change.subtract(task.end for task in tasks)
-    begins, under_way, open_tasks = [stretch.begin for stretch in stretches], 0, 0
-    for minute in sorted({*change, *begins}):
-        under_way, open_tasks = under_way + change[minute], open_tasks + open_change[minute]
-        if minute >= 0 and open_tasks and under_way > stretches[bisect_right(begins, minute) - 1].operators:
-            moment = problem.time_at(minute)
-            rule = 12 if moment.date() in problem.holidays else 11
-            yield Breach(rule, _("At {time:%Y-%m-%d %H:%M} there are more tasks than operators on duty.", time=moment))
-
-
 def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
     commitments, block_of = plan.problem.commitments, plan.block_of
     ready: dict[str, int] = defaultdict(lambda: commitments.now)
@@ -164,7 +133,8 @@ def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
             yield Breach(15, message)
     for pinned in commitments.pinned_blocks:
         kept = [(each.machine, set(each.orders), each.setup.start) for each in (pinned, block_of[pinned.orders[0]])]
-        if kept[0] != kept[1]:
+        tasks = zip(pinned.tasks, block_of[pinned.orders[0]].tasks, strict=True) if plan.problem.staff else ()
+        if kept[0] != kept[1] or any(len({one.operator, other.operator} - {None}) > 1 for one, other in tasks):
             yield Breach(16, _("The block with {orders} is pinned.", orders=listing(pinned.orders, 3)))
     for name, machine in commitments.pinned_orders.items():
         if block_of[name].machine != machine:

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import Generic, TypeVar
 
-from planner.dashboard.state.solve_queue import SOLVE_QUEUE, Tab, Ticket
+from planner.dashboard.jobs.solve_queue import SOLVE_QUEUE, Tab, Ticket
 from planner.language.messages import _, language, speaking
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan

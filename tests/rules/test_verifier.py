@@ -4,11 +4,11 @@ from decimal import Decimal
 
 import pytest
 
-from planner.model import verifier
 from planner.model.blocks import Block, Task
 from planner.model.facts import Downtime
 from planner.model.plan import Plan
-from planner.model.problem import Shift, Spec
+from planner.model.plant import Shift, Spec
+from planner.rules import verifier
 
 from plants import EVERY_DAY, MONDAY, order, problem_of
 

@@ -1,7 +1,7 @@
 import pytest
 
 import planner
-from planner.model.problem import Shift
+from planner.model.plant import Shift
 
 from plants import EVERY_DAY, order, problem_of
 

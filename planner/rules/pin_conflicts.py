@@ -99,6 +99,11 @@ def _pinned_block_conflicts(problem: Problem) -> Iterator[Fault]:
             yield conflict([pin_of(block)], _("its material exceeds the capacity of {spec}.", spec=block.spec))
         if block.setup.start < max(commitments.now, *map(problem.release_minute, orders)):
             yield conflict([pin_of(block)], _("it starts in the past, or before one of its orders is released."))
+        for operator in {task.operator for task in block.tasks if task.operator and problem.staff}:
+            if operator not in problem.qualified[block.machine]:
+                name = problem.operator_name(operator)
+                reason = _("{operator} may not work on {machine}.", operator=name, machine=block.machine)
+                yield conflict([pin_of(block)], reason)
         for name in block.orders:
             if (machine := commitments.pinned_orders.get(name, block.machine)) != block.machine:
                 cause = _("the pin of order {order} to {machine}", order=name, machine=machine)

@@ -1,0 +1,1 @@
+"""Work in the background, and the queue in which the tabs share the cores."""

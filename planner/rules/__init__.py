@@ -1,0 +1,1 @@
+"""Whether a plan obeys the rules, and why a problem has none that does."""

@@ -1,0 +1,60 @@
+"""The operators' time as the kernels see it: who is on duty, less the work under way."""
+
+import numpy as np
+
+from planner.model import calendar
+from planner.model.plant import Shift
+from planner.solvers.compiler.bit_profile import BitProfile, bits_of, book
+from planner.solvers.compiler.decorators import kernel
+from planner.solvers.instance import Instance
+
+
+def on_duty(instance: Instance, horizon: int) -> BitProfile:
+    """Up to a horizon in ticks."""
+    problem, remaining, tick = instance.problem, instance.remaining, instance.tick
+    lead_in, away = remaining.lead_in // tick, calendar.absences(problem)
+    teams: list[int | None] = [*range(1, len(problem.roster) + 1)] or [None]
+    known: dict[object, np.ndarray] = {}
+    free, bits = np.zeros(horizon, np.int16), []
+    for operator in teams:
+        is_usual = operator in problem.available and operator not in away
+        if (kind := calendar.shifts_of(problem, operator) if is_usual else operator) not in known:
+            stretches = calendar.bookable(problem, horizon * tick, operator)
+            counts = np.array([min(own.operators, np.iinfo(np.int16).max) for own in stretches], np.int16)
+            known[kind] = np.repeat(counts, [(own.end - own.begin) // tick for own in stretches])
+        heads = (known[kind] if is_usual else known.pop(kind)).copy()
+        for task in remaining.booked:
+            if operator in (None, task.operator):
+                heads[task.start // tick : task.end // tick] -= 1
+        heads[:lead_in] = len(remaining.placeholders)
+        free = np.maximum(free, heads)
+        bits.append(bits_of(heads > 0))
+    has_names = bool(problem.staff)
+    return BitProfile(free, np.array(bits), *_clocks(instance, teams, horizon), lead_in * has_names, has_names, False)
+
+
+def _clocks(instance: Instance, teams: list[int | None], horizon: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    problem, tick, rows = instance.problem, instance.tick, dict[tuple[Shift, ...], int]()
+    clocks = [rows.setdefault(calendar.shifts_of(problem, operator), len(rows)) for operator in (*teams, None)]
+    shape = (0 if instance.plant.machines.is_plain else len(rows), horizon + 2)
+    worked, reached = np.zeros(shape, np.int32), np.full(shape, horizon + 1, np.int32)
+    for row, shifts in zip(range(len(worked)), rows, strict=False):
+        is_worked = np.zeros(horizon, bool)
+        for begin, end in (*calendar.working(problem, shifts, 0, horizon * tick), (0, instance.remaining.lead_in)):
+            is_worked[begin // tick : end // tick] = True
+        worked[row, 1:-1] = is_worked.cumsum()
+        reached[row, 1 : 1 + worked[row, horizon]] = np.flatnonzero(is_worked) + 1
+    return np.array(clocks, np.int64), worked, reached
+
+
+@kernel
+def book_blocks(profile: BitProfile, blocks: np.ndarray, operators: int) -> None:
+    """Book a draft's tasks, or with -1 hand them back. The machines' last maintenances are left out."""
+    for task in range(2 * len(blocks) - 1):
+        block = blocks[task >> 1]
+        if task & 1:
+            end = block.maintenance_end * (block.machine == blocks[(task >> 1) + 1].machine)
+            team, start = block.maintenance_team, block.maintenance_start
+        else:
+            team, start, end = block.setup_team, block.setup_start, block.setup_end
+        book(profile, team, start, end, operators)

@@ -1,0 +1,142 @@
+"""Who does each task, and how working hours stretch tasks and runs: rules 11 and 22 to 24."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from planner.solvers.compiler.bit_profile import BitProfile
+from planner.solvers.exact.blocks import BlockVariables, Variable
+from planner.solvers.instance import Plant
+from planner.timing.engine import ALL_SHIFTS
+
+
+class _Task(NamedTuple):
+    start: Variable
+    end: Variable
+    length: Variable  # of its work
+    lengths: set[int]  # that it can have
+    pinned_team: int
+
+
+class People:
+    def __init__(self, program: cp_model.CpModel, plant: Plant, on_duty: BitProfile, lead_in: int) -> None:
+        self._program, self._plant, self._on_duty, self._lead_in = program, plant, on_duty, lead_in
+        self._intervals: list[list[Variable]] = [[] for _team in on_duty.bits]
+        self._starts: dict[tuple[int, int], list[tuple[int, cp_model.Domain]]] = {}
+        self.choices: list[list[dict[int, Variable]]] = []  # by block, task and team
+
+    def add(self, leader: int, block: BlockVariables, latest: int) -> None:
+        interval, order = self._program.new_optional_interval_var, self._plant.orders[leader]
+        if self._plant.machines.is_plain:
+            tasks = [(block.start, block.setup, block.setup_end)] * bool(block.longest_setup)
+            tasks += [(block.maintenance_start, block.maintenance, block.maintenance_end)] * bool(block.maintenance)
+            self._intervals[0] += [interval(*task, block.present, "") for task in tasks]
+            self.choices.append([{}, {}])
+            return
+        least, extra = (
+            int(self._plant.specs[block.spec]["setup"]),
+            self._plant.changeovers[:, self._plant.kinds[block.spec]],
+        )
+        lengths = {least, *(least + extra).tolist()}
+        setup = _Task(block.start, block.setup_end, block.setup, lengths, int(order["setup_team"]))
+        maintenance = _Task(
+            block.maintenance_start,
+            block.maintenance_end,
+            block.maintenance,
+            {block.maintenance},
+            int(order["maintenance_team"]),
+        )
+        is_placeholder = self._on_duty.has_names and order["release"] < self._lead_in
+        self.choices.append([self._add_task(block, task, is_placeholder) for task in (setup, maintenance)])
+        attended = [home for machine, home in block.homes.items() if self._plant.machines.is_attended[machine]]
+        self._program.add(block.end == block.setup_end + block.run).only_enforce_if([~home for home in attended])
+        if attended:
+            worked = self._ticks_on_duty(block.end, latest) - self._ticks_on_duty(block.setup_end, latest)
+            for home in attended:
+                self._program.add(worked == block.run).only_enforce_if(home)
+
+    def _add_task(self, block: BlockVariables, task: _Task, is_placeholder: bool) -> dict[int, Variable]:
+        program, machines = self._program, self._plant.machines
+        if is_placeholder or task.lengths == {0}:
+            program.add(task.end == task.start + task.length)
+            return {}
+        homes: dict[int, list[Variable]] = {}
+        for machine, home in block.homes.items():
+            for team in machines.teams[machines.teams_from[machine] : machines.teams_from[machine + 1]].tolist():
+                if task.pinned_team in (team, -1):
+                    homes.setdefault(team, []).append(home)
+        ways, chosen, span = [~block.present], {}, program.new_int_var(0, len(self._on_duty.free), "")
+        if 0 in task.lengths:
+            ways.append(program.new_bool_var(""))
+            program.add(task.length == 0).only_enforce_if(ways[-1])
+            program.add(task.end == task.start).only_enforce_if(ways[-1])
+        for team, able in homes.items():
+            own = []
+            for length in task.lengths - {0}:
+                for ticks, starts in self._starts_by_span(team, length):
+                    own.append(program.new_bool_var(""))
+                    program.add_linear_expression_in_domain(task.start, starts).only_enforce_if(own[-1])
+                    program.add(task.length == length).only_enforce_if(own[-1])
+                    program.add(task.end == task.start + ticks).only_enforce_if(own[-1])
+            chosen[team] = program.new_bool_var("")
+            ways.append(chosen[team])
+            program.add(sum(own) == chosen[team])
+            program.add_bool_or(able).only_enforce_if(chosen[team])
+            self._intervals[team].append(
+                program.new_optional_interval_var(task.start, span, task.end, chosen[team], "")
+            )
+        program.add_exactly_one(ways)
+        return chosen
+
+    def _starts_by_span(self, team: int, length: int) -> list[tuple[int, cp_model.Domain]]:
+        """A task's start says how long it pauses, and there are only a few such spans."""
+        if (team, length) not in self._starts:
+            clock, horizon = self._on_duty.clocks[team], len(self._on_duty.free)
+            worked, blocked = self._on_duty.worked[clock, :-1], np.append(0, (self._heads(team) <= 0).cumsum())
+            starts = np.flatnonzero(np.diff(worked))
+            ends = self._on_duty.reached[clock, np.minimum(worked[starts] + length, horizon + 1)]
+            spans = np.zeros(horizon, np.int64)
+            spans[starts] = (ends - starts) * (
+                (ends <= horizon) & (blocked[np.minimum(ends, horizon)] == blocked[starts])
+            )
+            periods = defaultdict(list)
+            for begin, end, ticks in _runs(spans):
+                periods[ticks].append([begin, end - 1])
+            domains = [(ticks, cp_model.Domain.from_intervals(own)) for ticks, own in periods.items() if ticks]
+            self._starts[team, length] = domains
+        return self._starts[team, length]
+
+    def _ticks_on_duty(self, time: Variable, latest: int) -> Variable:
+        """How many have passed by then, in any shift."""
+        program, worked = self._program, self._on_duty.worked[self._on_duty.clocks[ALL_SHIFTS], : latest + 1]
+        ticks, stretches = program.new_int_var(0, int(worked[-1]), ""), _runs(np.diff(worked))
+        within = [program.new_bool_var("") for _stretch in stretches]
+        program.add_exactly_one(within)
+        for (begin, end, is_on), is_within in zip(stretches, within, strict=True):
+            program.add_linear_constraint(time, begin, end - (end < latest)).only_enforce_if(is_within)
+            program.add(ticks == int(worked[begin]) + is_on * (time - begin)).only_enforce_if(is_within)
+        return ticks
+
+    def _heads(self, team: int) -> np.ndarray:
+        free, bits = self._on_duty.free, self._on_duty.bits[team].view(np.uint8)
+        return np.unpackbits(bits, count=len(free), bitorder="little") if self._on_duty.has_names else free
+
+    def limit_heads(self) -> None:
+        """Once all blocks are added."""
+        for team, tasks in enumerate(self._intervals):
+            heads = self._heads(team)
+            crew = int(heads.max())
+            away = [(begin, end, crew - count) for begin, end, count in _runs(heads) if count < crew]
+            absences = [
+                self._program.new_fixed_size_interval_var(begin, end - begin, "") for begin, end, _heads in away
+            ]
+            self._program.add_cumulative(tasks + absences, [1] * len(tasks) + [own for *_span, own in away], crew)
+
+
+def _runs(values: np.ndarray) -> list[tuple[int, int, int]]:
+    """The stretches of equal values: their begins, ends and values."""
+    edges = [0, *(np.flatnonzero(np.diff(values)) + 1).tolist(), len(values)]
+    return [(begin, end, int(values[begin])) for begin, end in pairwise(edges)]

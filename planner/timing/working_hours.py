@@ -1,0 +1,108 @@
+"""Working hours as a clock that stands still between shifts, and the pauses that it makes in tasks and runs."""
+
+from bisect import bisect_left, bisect_right
+from itertools import accumulate
+
+from planner.model import calendar, limits
+from planner.model.blocks import Block, Task
+from planner.model.plant import Shift
+from planner.model.problem import Problem
+from planner.timing.engine import NEVER
+
+HORIZON = 2 * 60 * limits.HORIZON_HOURS
+
+
+class _Clock:
+    def __init__(self, problem: Problem, shifts: tuple[Shift, ...]) -> None:
+        self._problem, self._shifts = problem, shifts
+        self._unroll(0, calendar.WEEK)
+
+    def _unroll(self, since: int, until: int) -> None:
+        self._since, self._until = since, until
+        self._spans = calendar.working(self._problem, self._shifts, since, until)
+        self._worked = [0, *accumulate(end - begin for begin, end in self._spans)]  # before each span
+
+    def _reach(self, since: int, until: int) -> None:
+        if since < self._since or until > self._until:
+            self._unroll(min(since, self._since), max(min(2 * until, HORIZON), self._until))
+
+    def after(self, minute: int, length: int) -> int:
+        while minute < HORIZON:
+            self._reach(minute, minute + 1)
+            index = bisect_right(self._spans, minute, key=lambda span: span[1])
+            if index < len(self._spans):
+                total = self._worked[index] + max(0, minute - self._spans[index][0]) + length
+                if total <= self._worked[-1]:
+                    last = bisect_left(self._worked, total) - 1
+                    return self._spans[last][0] + total - self._worked[last]
+            if self._until >= HORIZON:
+                break
+            self._reach(minute, self._until + 1)
+        return NEVER
+
+    def breaks(self, begin: int, end: int) -> list[calendar.Span]:
+        self._reach(begin, end)
+        first, stop = bisect_right(self._spans, begin, key=lambda span: span[1]), bisect_left(self._spans, (end,))
+        return calendar.gaps(self._spans[first:stop], begin, end)
+
+
+class WorkingHours:
+    """An operator of None stands for all shifts."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._by_shifts: dict[tuple[Shift, ...], _Clock] = {}
+        self._by_operator: dict[int | None, _Clock] = {}
+
+    def _clock(self, operator: int | None) -> _Clock:
+        if operator not in self._by_operator:
+            shifts = calendar.shifts_of(self._problem, operator)
+            clock = self._by_shifts[shifts] = self._by_shifts.get(shifts) or _Clock(self._problem, shifts)
+            self._by_operator[operator] = clock
+        return self._by_operator[operator]
+
+    def after(self, operator: int | None, minute: int, length: int) -> int:
+        """When somebody has been on duty for so long from that minute on, or NEVER."""
+        return self._clock(operator).after(minute, length)
+
+    def off_duty(self, operator: int | None, begin: int, end: int) -> list[calendar.Span]:
+        return self._clock(operator).breaks(begin, end)
+
+    def task_pauses(self, task: Task) -> list[calendar.Span]:
+        """A task that was recorded outside the shifts was worked through."""
+        longest = self._problem.pause_minutes * self._problem.has_pauses
+        breaks = self.off_duty(task.operator, task.start, task.end) if longest else []
+        return [(off, on) for off, on in breaks if task.start < off and on < task.end and on - off <= longest]
+
+    def run_pauses(self, block: Block) -> list[calendar.Span]:
+        machine = self._problem.machine_named.get(block.machine)
+        breaks = self.off_duty(None, block.run_start, block.run_end) if machine and machine.is_attended else []
+        return breaks if breaks != [(block.run_start, block.run_end)] else []
+
+    def pauses(self, block: Block) -> list[calendar.Span]:
+        return [*self.task_pauses(block.setup), *self.run_pauses(block), *self.task_pauses(block.maintenance)]
+
+    def task_parts(self, task: Task) -> list[calendar.Span]:
+        """The times at which it is being worked on."""
+        return calendar.gaps(self.task_pauses(task), task.start, task.end)
+
+    def run_parts(self, block: Block) -> list[calendar.Span]:
+        return calendar.gaps(self.run_pauses(block), block.run_start, block.run_end)
+
+
+def minutes_in(parts: list[calendar.Span]) -> int:
+    return sum(end - begin for begin, end in parts)
+
+
+def first_minutes(parts: list[calendar.Span], minutes: int) -> list[calendar.Span]:
+    taken = []
+    for begin, end in parts:
+        if minutes > 0:
+            taken.append((begin, min(end, begin + minutes)))
+        minutes -= end - begin
+    return taken
+
+
+def minute_after(parts: list[calendar.Span], minutes: int) -> int:
+    """When so many minutes of some parts have passed. There must be one part at least."""
+    return [(0, parts[0][0]), *first_minutes(parts, minutes)][-1][1]
