@@ -1,5 +1,6 @@
 """Each private part of a library that we use. After an upgrade, a failure here names the file to mend."""
 
+import re
 from typing import NamedTuple
 
 import numba
@@ -32,6 +33,8 @@ def test_numba_internals_and_tuple_pointer(tmp_path):
         numba_internals.cache_in(compiled, tmp_path)
         assert (compiled(Arrays(np.array([8]))), sum(compiled.stats.cache_hits.values())) == ((9, 10, 3), hits)
     assert len(plus.signatures) == 1, "ignore_literals no longer works"
+    (definition,) = re.findall(r"define .*plus.*", plus.inspect_llvm(plus.signatures[0]))
+    assert definition.count("noalias") == 3, "beside its two results, the tuple is no longer marked"
 
 
 def test_streamlit_internals():

@@ -33,9 +33,7 @@ def earliest(
     """The timing that ends a task soonest: rules 6, 11, 13 and 22 to 24."""
     if not machines.is_plain:
         return _by_best_team(machines, profile, machine, ready, length, run, team)
-    start = _unbroken_from(profile, ready, length)
-    if len(machines.downtime) and machines.downtime_from[machine] < machines.downtime_from[machine + 1]:
-        start = _around_downtime(machines, profile, machine, start, length, run)
+    start = _plain_start(machines, profile, machine, ready, length, run)
     return start, start + length, start + length + run, 0
 
 
@@ -54,18 +52,35 @@ def next_block(
     machines: Machines, profile: Profile, machine: int, after: int, maintenance: int, release: int, setup: int, run: int
 ) -> tuple[int, int, int]:
     """Behind a run that ends at `after`: when its maintenance starts, and the next block's start and end."""
+    if not machines.is_plain:  # asked once, since this is the search's innermost loop
+        return _next_by_teams(machines, profile, machine, after, maintenance, release, setup, run)
     maintenance_start = NO_RUN
     if after != NO_RUN:
-        maintenance_start, maintained, _free, _team = earliest(
-            machines, profile, machine, after, maintenance, 0, ANY_TEAM
-        )
-        release = max(release, maintained)
-    setup_start, _setup_end, end, _team = earliest(machines, profile, machine, release, setup, run, ANY_TEAM)
-    return maintenance_start, setup_start, end
+        maintenance_start = _plain_start(machines, profile, machine, after, maintenance, 0)
+        release = max(release, maintenance_start + maintenance)
+    start = _plain_start(machines, profile, machine, release, setup, run)
+    return maintenance_start, start, start + setup + run
+
+
+def _next_by_teams(
+    machines: Machines, profile: Profile, machine: int, after: int, maintenance: int, release: int, setup: int, run: int
+) -> tuple[int, int, int]:
+    maintained = (NO_RUN, 0, 0, 0)
+    if after != NO_RUN:
+        maintained = _by_best_team(machines, profile, machine, after, maintenance, 0, ANY_TEAM)
+    timing = _by_best_team(machines, profile, machine, max(release, maintained[1]), setup, run, ANY_TEAM)
+    return maintained[0], timing[0], timing[2]
 
 
 def run_end(machines: Machines, profile: Profile, machine: int, start: int, run: int) -> int:
     return after_work(profile, ALL_SHIFTS, start, run) if run and machines.is_attended[machine] else start + run
+
+
+def _plain_start(machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int) -> int:
+    start = _unbroken_from(profile, ready, length)
+    if len(machines.downtime) and machines.downtime_from[machine] < machines.downtime_from[machine + 1]:
+        start = _around_downtime(machines, profile, machine, start, length, run)
+    return start
 
 
 def _unbroken_from(profile: Profile, start: int, length: int) -> int:

@@ -61,7 +61,7 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     expect(page.get_by_text("作業者 甲 は 01/12(火) 08:00 から")).to_be_visible()
     page.locator(".st-key-replan button").click()
     dashboard.settle()
-    dashboard.go("Why late", "What if")
+    dashboard.go("Why late")
     expect(page.get_by_text("1号機 を段取りできるのが 作業者 甲 だけ").first).to_be_visible()
     dashboard.go("What would help", "What if")
     dashboard.study("Find remedies")

@@ -97,7 +97,7 @@ def _after_work(profile: BitProfile, team: int, tick: int, length: int) -> int:
 
 _engine = compiled_copy(
     engine,
-    rare=["_around_downtime", "_by_best_team"],
+    rare=["_around_downtime", "_by_best_team", "_next_by_teams"],
     free_from=_free_from,
     free_until=_free_until,
     after_work=_after_work,

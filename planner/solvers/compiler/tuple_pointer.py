@@ -28,6 +28,11 @@ class _Pointer(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _TuplePointer) -> None:
         super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
 
+    def from_argument(self, _builder: Any, pointer: Any) -> Any:
+        """The tuple never changes. Told so, LLVM keeps its fields in registers across stores into the arrays."""
+        pointer.add_attribute("noalias")
+        return pointer
+
 
 @infer_getattr
 class _FieldTypes(AttributeTemplate):
