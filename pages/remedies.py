@@ -33,6 +33,14 @@ st.markdown(
         hours=number(plan.tardiness_hours),
     )
 )
+fixed = plan.problem.commitments.fixed_orders
+if frozen := sum(plan.last_block(name).orders[0] in fixed for name in plan.late_minutes):
+    st.caption(
+        _(
+            "Late orders that have begun or are frozen: {count}. No remedy moves them; a shorter freeze may.",
+            count=frozen,
+        )
+    )
 what_if_panel.start_button(
     _("Find remedies"),
     "remedies",

@@ -49,7 +49,7 @@ class Plan(plan.Plan):
 
     @property
     def usage(self) -> Usage:
-        """Tables of load and waste: `machines`, `operators`, `blocks`, `specs` and `free_machines`."""
+        """Tables of load and waste, such as `machines`, `operators` and `blocks`."""
         return Usage(self)
 
     def to_excel(self, target: str | Path | BinaryIO, *, day: date | None = None) -> None:

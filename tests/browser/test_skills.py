@@ -17,13 +17,7 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     book = sheets(
         Orders=[
             ("order", "spec", "material", "hours", "due_hours"),
-            (
-                "a",
-                "A",
-                4,
-                2,
-                30,
-            ),
+            ("a", "A", 4, 2, 30),
             ("b", "B", 2, 2, 30),
         ],
         Machines=[("machine", "specs"), ("1号機", "A"), ("2号機", "B")],
@@ -59,13 +53,14 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     dashboard.choose("What happened", "An operator is away")
     dashboard.press("Record")
     expect(page.get_by_text("作業者 甲 は 01/12(火) 08:00 から")).to_be_visible()
+    dashboard.enter("Freeze (h)", 0)
     page.locator(".st-key-replan button").click()
     dashboard.settle()
     dashboard.go("Why late")
     expect(page.get_by_text("1号機 を段取りできるのが 作業者 甲 だけ").first).to_be_visible()
     dashboard.go("What would help", "What if")
     dashboard.study("Find remedies")
-    assert "作業者 乙 に 1号機 の段取りを教える" in page.locator("[data-testid=stMain] strong").first.inner_text()
+    expect(page.locator("[data-testid=stMain] strong").nth(1)).to_contain_text("作業者 乙 に 1号機 の段取りを教える")
     dashboard.press("Apply")
     dashboard.settle()
     assert (plan := exported()).late_orders == 0

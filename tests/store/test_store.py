@@ -278,15 +278,31 @@ def test_only_planners_reach_more_than_the_released_plans(role, allowed):
     assert (done, database.path().read_bytes()) == (allowed, before)
 
 
-def test_a_stored_plant_with_changeovers_ovens_and_lots_opens_whole():
-    install("batch-plant-3.sqlite")
+def stored_alike(name):
+    """The plan in a stored database, which its export and its JSON must give too."""
+    install(f"{name}-3.sqlite")
     (entry,) = works.entries()
-    plan, expected = works.load(entry.work)[0].plan, json.loads((STORED / "batch-plant-1.json").read_bytes())
-    document, plant = json.loads(json.dumps(plan_json.plan_document(plan))), plan.problem
+    plan, expected = works.load(entry.work)[0].plan, json.loads((STORED / f"{name}-1.json").read_bytes())
+    document = json.loads(json.dumps(plan_json.plan_document(plan)))
     assert {key: document[key] for key in expected} == expected
+    problem = planner.read(STORED / f"{name}-1.xlsx")
+    for source in (f"{name}-1.xlsx", f"{name}-1.json"):
+        opened = planner.read_plan(STORED / source, problem)
+        assert (opened.schedule, opened.problem) == (plan.schedule, plan.problem)
+    return plan
+
+
+def test_a_stored_plant_with_changeovers_ovens_and_lots_opens_whole():
+    plan = stored_alike("batch-plant")
+    plant = plan.problem
     assert all([plan.changeovers, plant.has_lots, plant.machines_differ, plant.specs[0].is_oven])
     assert all([plant.commitments.history, plant.commitments.fixed])
-    problem = planner.read(STORED / "batch-plant-1.xlsx")
-    for source in ("batch-plant-1.xlsx", "batch-plant-1.json"):
-        opened = planner.read_plan(STORED / source, problem)
-        assert (opened.schedule, opened.problem) == (plan.schedule, plant)
+
+
+def test_a_stored_plant_with_named_operators_opens_whole():
+    plan = stored_alike("people")
+    plant = plan.problem
+    assert all([plant.pause_hours, plant.left_out, plant.absences, plant.commitments.fixed])
+    assert any(own.is_attended for own in plant.machines)
+    assert any(own.day for own in plant.shifts)
+    assert any(own.machines and own.shifts for own in plant.staff)
