@@ -12,6 +12,14 @@ def data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("BATCH_PLANNER_LANGUAGE", "en")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The quick run takes one seed in five of each property test."""
+    for item in items:
+        if hasattr(item, "callspec") and item.callspec.params.get("seed", 0) % 5:
+            item.add_marker(pytest.mark.slow)
+
+
 def pytest_terminal_summary(terminalreporter):
     left_out = [report for report in terminalreporter.stats.get("skipped", []) if "browser" in report.keywords]
     if left_out:

@@ -91,6 +91,7 @@ def damaged_inside(content, chance):
     return stream.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_a_damaged_file_gives_a_problem_or_our_own_error(seed, request):
     chance = random.Random(seed)
