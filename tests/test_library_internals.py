@@ -35,6 +35,8 @@ def test_numba_internals_and_tuple_pointer(tmp_path):
     assert len(plus.signatures) == 1, "ignore_literals no longer works"
     (definition,) = re.findall(r"define .*plus.*", plus.inspect_llvm(plus.signatures[0]))
     assert definition.count("noalias") == 3, "beside its two results, the tuple is no longer marked"
+    library = plus.overloads[plus.signatures[0]].library
+    assert not library.get_pointer_to_function(plus.overloads[plus.signatures[0]].fndesc.mangled_name), "not link-only"
 
 
 def test_streamlit_internals():

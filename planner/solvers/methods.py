@@ -12,6 +12,7 @@ from planner.model.problem import Order, Problem
 from planner.rules import feasibility
 from planner.solvers import drafts, warm_start
 from planner.solvers.bound.lower_bound import LowerBound
+from planner.solvers.compiler import cache as kernel_cache
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
@@ -76,6 +77,7 @@ def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = Tru
 def compile_kernels(monitor: Monitor, method: str) -> float:
     """Compile a method's kernels, or load them, off the clock. Returns the seconds that it took."""
     began, monitor.compiling = time.perf_counter(), True
+    kernel_cache.wait_for(method)
     _solve_toy(method)
     monitor.compiling = False
     return time.perf_counter() - began

@@ -3,6 +3,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
+from planner.solvers.compiler import cache
+
 ROOT = Path(__file__).parents[2]
 KERNEL = """
 from planner.solvers.compiler.decorators import kernel
@@ -28,3 +32,18 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
         file.write_bytes(spoil(file.read_bytes()))
         assert run() == ["42", "0"]
     assert run() == ["42", "1"]
+
+
+@pytest.mark.parametrize("program", ["import sys; open(sys.argv[2], 'w'); print(flush=True)", "raise SystemExit(1)"])
+def test_a_solve_waits_for_the_compiling_process_unless_that_dies(program, tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "folder", lambda: tmp_path)
+    monkeypatch.setattr(cache, "_PROGRAM", program)
+    index = tmp_path / "kernel.nbi"
+    cache.fill_ahead(str(index))
+    cache.wait_for(str(index))
+    assert index.exists() == ("open" in program)
+
+    index.touch()
+    cache.fill_ahead(str(tmp_path / "again"))
+    cache.wait_for(str(tmp_path / "again"))
+    assert not (tmp_path / "again").exists()

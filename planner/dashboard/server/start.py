@@ -16,6 +16,7 @@ from planner.dashboard.server.paths import SITE
 from planner.dashboard.server.settings import Settings
 from planner.language.messages import _
 from planner.model.faults import Fault, InputError
+from planner.solvers.compiler import cache
 
 USUAL_PORTS = range(8501, 8521)
 _SECONDS_TO_ANSWER = 5
@@ -24,6 +25,7 @@ _SECONDS_TO_ANSWER = 5
 def run(own: Settings, port: int | None, open_browser: bool, say: Callable[..., None]) -> None:
     settings.current = own
     _require_guard(own)
+    cache.fill_ahead("paper", "search")
     from streamlit.web import cli  # before a port is chosen, so that it is taken soon after
 
     port, is_running = _port(own.host, [port] if port else USUAL_PORTS)

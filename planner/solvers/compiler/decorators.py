@@ -1,21 +1,16 @@
 """How kernels are compiled and cached."""
 
-import hashlib
-import os
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 
-from planner.solvers.compiler import numba_internals
-from planner.timing import engine
+from planner.solvers.compiler import cache, numba_internals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array, whose fields Numba lets us read as attributes
+_HELPER = {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": numba_internals.LinkOnlyCompiler}
 
 
 def compiled(function: Function) -> Function:
@@ -33,12 +28,12 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A kernel that only other compiled code calls. Leaving out the bridge to Python saves time in compiling."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=False)  # or it is inherited
+    return _compile(function, **_HELPER, forceinline=False)  # or it is inherited
 
 
 def inlined(function: Function) -> Function:
     """A helper so short that passing its arguments would cost more than its work."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, **_HELPER, forceinline=True)
 
 
 def compiled_copy(module: ModuleType, rare: list[str], **replacements: Any) -> dict[str, Any]:
@@ -51,25 +46,9 @@ def compiled_copy(module: ModuleType, rare: list[str], **replacements: Any) -> d
     return names
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     numba_internals.ignore_literals(dispatcher)
-    if folder := "no_cpython_wrapper" not in options and _cache_folder():
+    if folder := "no_cpython_wrapper" not in options and cache.folder():
         numba_internals.cache_in(dispatcher, folder)
     return cast(Function, dispatcher)
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """A folder named after all the kernels' source: Numba itself misses changes in the modules that a kernel calls."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    digest.update(Path(engine.__file__).read_bytes())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        if b"planner.solvers.compiler" in (source := path.read_bytes()) or path.parent.name == "compiler":
-            digest.update(source)
-    folder = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("batch-planner")) / digest.hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return folder if os.access(folder, os.W_OK) else None

@@ -2,13 +2,16 @@
 
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-__all__ = ["cache_in", "ignore_literals", "trailing_zeros"]
+__all__ = ["LinkOnlyCompiler", "cache_in", "ignore_literals", "trailing_zeros"]
 
 
 def ignore_literals(dispatcher: Any) -> None:
@@ -21,6 +24,26 @@ def ignore_literals(dispatcher: Any) -> None:
 
     resolve = dispatcher.get_call_template
     dispatcher.get_call_template = lambda kinds, named: resolve(tuple(map(plain, kinds)), named)
+
+
+class LinkOnlyCompiler(Compiler):
+    """For helpers. Numba would optimise each with all that it calls, and make machine code that nobody runs."""
+
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+class _LinkOnlyLibrary(JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda _name, _environment: None) if self._finalized else self._codegen
 
 
 def cache_in(dispatcher: Any, folder: Path) -> None:

@@ -1,0 +1,71 @@
+"""Where compiled kernels are kept, and the process that fills that folder on the very first start.
+
+In the server's own process the compiler would share Python's lock with the pages, and both would be slow.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).parents[2]
+_PROGRAM = """
+import os, sys
+sys.path.insert(0, sys.argv[1])
+from planner.solvers import methods, monitor
+for method in sys.argv[2:]:
+    methods.compile_kernels(monitor.Monitor(), method)
+    print(method, flush=True)
+    hasattr(os, "nice") and os.nice(10)
+"""
+_awaited: dict[str, threading.Event] = {}
+
+
+@cache
+def folder() -> Path | None:
+    """It is named after all the kernels' source: Numba itself misses changes in the modules that a kernel calls."""
+    digest = hashlib.sha256(f"{metadata.version('numba')} {os.environ.get('NUMBA_BOUNDSCHECK')}".encode())
+    digest.update((_PACKAGE / "timing/engine.py").read_bytes())
+    for path in sorted(_PACKAGE.glob("solvers/**/*.py")):
+        if b"planner.solvers.compiler" in (source := path.read_bytes()) or path.parent.name == "compiler":
+            digest.update(source)
+    own = (
+        Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("batch-planner"))
+        / digest.hexdigest()[:16]
+    )
+    try:
+        own.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return own if os.access(own, os.W_OK) else None
+
+
+def fill_ahead(*methods: str) -> None:
+    """Begin to compile for these methods, if nothing is cached. Should that fail, each solve compiles for itself."""
+    if not (own := folder()) or any(own.rglob("*.nbi")):
+        return
+    command = [sys.executable, "-c", _PROGRAM, str(_PACKAGE.parent), *methods]
+    with suppress(OSError):
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        _awaited.update({method: threading.Event() for method in methods})
+        threading.Thread(target=_follow, args=[process, methods], daemon=True).start()
+
+
+def _follow(process: "subprocess.Popen[bytes]", methods: tuple[str, ...]) -> None:
+    with process:
+        for method in methods:
+            assert process.stdout
+            process.stdout.readline()  # which also returns if the process has died
+            _awaited[method].set()
+
+
+def wait_for(method: str) -> None:
+    if method in _awaited:
+        _awaited[method].wait()
