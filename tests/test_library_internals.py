@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
+import pytest
 from streamlit.runtime import Runtime
 from streamlit.testing.v1 import AppTest
 
@@ -37,6 +38,13 @@ def test_numba_internals_and_tuple_pointer(tmp_path):
     assert definition.count("noalias") == 3, "beside its two results, the tuple is no longer marked"
     library = plus.overloads[plus.signatures[0]].library
     assert not library.get_pointer_to_function(plus.overloads[plus.signatures[0]].fndesc.mangled_name), "not link-only"
+
+
+def test_a_negative_index_through_a_pointer_is_caught():
+    read = numba.njit(lambda arrays, index: by_pointer(arrays).numbers[index], boundscheck=True)
+    assert read(Arrays(np.array([7, 8])), 1) == 8
+    with pytest.raises(IndexError):
+        read(Arrays(np.array([7, 8])), -1)
 
 
 def test_streamlit_internals():

@@ -13,9 +13,9 @@ def ability_of(plant: Plant, spec: int, machine: int) -> int:
     low, count = plant.abilities_from[spec], plant.abilities_from[spec + 1] - plant.abilities_from[spec]
     while count > 1:
         half = count >> 1
-        low += half * (plant.abilities[np.uint64(low + half)].machine <= machine)
+        low += half * (plant.abilities[low + half].machine <= machine)
         count -= half
-    return int(low) if plant.abilities[np.uint64(low)].machine == machine else -1
+    return int(low) if plant.abilities[low].machine == machine else -1
 
 
 @inlined
@@ -34,4 +34,4 @@ def changes_over(before: int, spec: int) -> bool:
 def changeover_ticks(plant: Plant, before: int, spec: int) -> int:
     if not changes_over(before, spec):
         return 0
-    return int(plant.changeovers[np.uint64(plant.kinds[np.uint64(before)]), np.uint64(plant.kinds[np.uint64(spec)])])
+    return int(plant.changeovers[plant.kinds[before], plant.kinds[spec]])

@@ -35,7 +35,7 @@ def on_duty(instance: Instance, horizon: int) -> BitProfile:
 
 def _clocks(instance: Instance, teams: list[int | None], horizon: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     problem, tick, rows = instance.problem, instance.tick, dict[tuple[Shift, ...], int]()
-    clocks = [rows.setdefault(calendar.shifts_of(problem, operator), len(rows)) for operator in (*teams, None)]
+    clocks = [rows.setdefault(calendar.shifts_of(problem, operator), len(rows)) for operator in (None, *teams)]
     shape = (0 if instance.plant.machines.is_plain else len(rows), horizon + 2)
     worked, reached = np.zeros(shape, np.int32), np.full(shape, horizon + 1, np.int32)
     for row, shifts in zip(range(len(worked)), rows, strict=False):

@@ -11,7 +11,7 @@ import numpy as np
 from planner.solvers.compiler.decorators import compiled_copy, inlined
 from planner.solvers.compiler.numba_internals import trailing_zeros
 from planner.timing import engine
-from planner.timing.engine import NEVER
+from planner.timing.engine import ALL_SHIFTS, NEVER
 
 _ONE = np.uint64(1)
 
@@ -19,7 +19,7 @@ _ONE = np.uint64(1)
 class BitProfile(NamedTuple):
     free: np.ndarray  # with names: whether anybody is on duty, whatever is booked
     bits: np.ndarray  # a row for each team
-    clocks: np.ndarray  # by team, and last for all shifts: its row in the next two
+    clocks: np.ndarray  # for all shifts, and then by team: its row in the next two
     worked: np.ndarray  # the ticks on duty before each tick
     reached: np.ndarray  # the inverse: the first tick before which so many were on duty
     unbooked: int  # the ticks at the start that named operators are never booked for
@@ -42,14 +42,14 @@ def book(profile: BitProfile, team: int, start: int, end: int, operators: int) -
     """One with a name needs no count: they must be free to be booked, and booked to be handed back."""
     start = max(start, profile.unbooked)
     while start < end and not profile.is_ample:
-        word, count = np.uint64(start >> 6), min(end - start, 64 - (start & 63))
+        word, count = start >> 6, min(end - start, 64 - (start & 63))
         changed = (~np.uint64(0) >> np.uint64(64 - count)) << np.uint64(start & 63)
         if profile.has_names:
-            profile.bits[np.uint64(team), word] ^= changed
+            profile.bits[team, word] ^= changed
         else:
             staffed = np.uint64(0)
             for offset in range(count):
-                tick = np.uint64(start + offset)  # unsigned indices spare Numba's test for negative ones
+                tick = start + offset
                 profile.free[tick] -= operators
                 staffed |= np.uint64(profile.free[tick] > 0) << np.uint64(offset)
             profile.bits[0, word] = (profile.bits[0, word] & ~changed) | (staffed << np.uint64(start & 63))
@@ -59,9 +59,9 @@ def book(profile: BitProfile, team: int, start: int, end: int, operators: int) -
 @inlined
 def _window(profile: BitProfile, team: int, tick: int) -> np.uint64:
     """The bits of 64 ticks from this one on."""
-    row, word, shift = np.uint64(team), np.uint64(tick >> 6), np.uint64(tick & 63)
+    word, shift = tick >> 6, np.uint64(tick & 63)
     return np.uint64(
-        (profile.bits[row, word] >> shift) | (profile.bits[row, word + _ONE] << _ONE << (np.uint64(63) - shift))
+        (profile.bits[team, word] >> shift) | (profile.bits[team, word + 1] << _ONE << (np.uint64(63) - shift))
     )
 
 
@@ -89,9 +89,9 @@ def _free_until(profile: BitProfile, team: int, tick: int, limit: int) -> int:
 
 @inlined
 def _after_work(profile: BitProfile, team: int, tick: int, length: int) -> int:
-    clock, horizon = np.uint64(profile.clocks[team]), len(profile.free)
-    total = profile.worked[clock, np.uint64(min(tick, horizon))] + length
-    end = int(profile.reached[clock, np.uint64(min(total, horizon + 1))])
+    clock, horizon = profile.clocks[team - ALL_SHIFTS], len(profile.free)
+    total = profile.worked[clock, min(tick, horizon)] + length
+    end = int(profile.reached[clock, min(total, horizon + 1)])
     return end if end <= horizon else NEVER
 
 

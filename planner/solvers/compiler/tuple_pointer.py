@@ -3,14 +3,18 @@
 Numba passes a tuple by value, which is seven words for each array in it. With the search's two dozen arrays, that
 made every call slow and the compiler slower still. `by_pointer(arrays)` is one pointer that reads like the tuple.
 It is valid until the function that made it returns, and must not be stored.
+
+Its arrays take no negative indices, which spares a test at every access. With bounds checks on, one raises an error.
 """
 
+import operator
 from typing import Any
 
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import infer_getattr, intrinsic, lower_builtin, lower_getattr_generic, models, register_model
 
 
 class _TuplePointer(types.Type):
@@ -34,20 +38,56 @@ class _Pointer(models.PrimitiveModel):
         return pointer
 
 
+class _FieldArray(types.Array):
+    def __init__(self, plain: Any) -> None:
+        self.plain = plain
+        super().__init__(plain.dtype, plain.ndim, plain.layout, not plain.mutable, f"field {plain}", plain.aligned)
+
+    def copy(self, *arguments: Any, **changes: Any) -> Any:
+        return self.plain.copy(*arguments, **changes)
+
+
+register_model(_FieldArray)(models.ArrayModel)
+
+
+def _index_unsigned(access: Any) -> None:
+    def unsigned(kind: Any) -> Any:
+        if isinstance(kind, types.BaseTuple):
+            return types.Tuple([*map(unsigned, kind)])
+        return types.uintp if isinstance(kind, types.Integer) else kind
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, index, *rest = signature.args
+        plain = signature.replace(args=(array.plain, unsigned(index), *rest))
+        place = context.cast(builder, arguments[1], index, unsigned(index))
+        return context.get_function(access, plain)(builder, (arguments[0], place, *arguments[2:]))
+
+    for index in (types.Integer, types.BaseTuple):
+        lower_builtin(access, _FieldArray, index, *[types.Any] * (access is operator.setitem))(emit)
+
+
+_index_unsigned(operator.getitem)
+_index_unsigned(operator.setitem)
+
+
 @infer_getattr
 class _FieldTypes(AttributeTemplate):
     key = _TuplePointer
 
     def generic_resolve(self, kind: _TuplePointer, name: str) -> Any:
         field = kind.target[kind.target.fields.index(name)]
-        return _TuplePointer(field) if isinstance(field, types.BaseNamedTuple) else field
+        if isinstance(field, types.BaseNamedTuple):
+            return _TuplePointer(field)
+        return _FieldArray(field) if isinstance(field, types.Array) else field
 
 
 @lower_getattr_generic(_TuplePointer)
 def _read_field(context: Any, builder: Any, kind: _TuplePointer, pointer: Any, name: str) -> Any:
     index = kind.target.fields.index(name)
     address = cgutils.gep_inbounds(builder, pointer, 0, index)
-    return address if isinstance(kind.target[index], types.BaseNamedTuple) else builder.load(address)
+    if isinstance(kind.target[index], types.BaseNamedTuple):
+        return address
+    return impl_ret_borrowed(context, builder, kind.target[index], builder.load(address))
 
 
 @intrinsic

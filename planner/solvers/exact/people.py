@@ -94,7 +94,7 @@ class People:
     def _starts_by_span(self, team: int, length: int) -> list[tuple[int, cp_model.Domain]]:
         """A task's start says how long it pauses, and there are only a few such spans."""
         if (team, length) not in self._starts:
-            clock, horizon = self._on_duty.clocks[team], len(self._on_duty.free)
+            clock, horizon = self._on_duty.clocks[team - ALL_SHIFTS], len(self._on_duty.free)
             worked, blocked = self._on_duty.worked[clock, :-1], np.append(0, (self._heads(team) <= 0).cumsum())
             starts = np.flatnonzero(np.diff(worked))
             ends = self._on_duty.reached[clock, np.minimum(worked[starts] + length, horizon + 1)]
@@ -111,7 +111,7 @@ class People:
 
     def _ticks_on_duty(self, time: Variable, latest: int) -> Variable:
         """How many have passed by then, in any shift."""
-        program, worked = self._program, self._on_duty.worked[self._on_duty.clocks[ALL_SHIFTS], : latest + 1]
+        program, worked = self._program, self._on_duty.worked[self._on_duty.clocks[0], : latest + 1]
         ticks, stretches = program.new_int_var(0, int(worked[-1]), ""), _runs(np.diff(worked))
         within = [program.new_bool_var("") for _stretch in stretches]
         program.add_exactly_one(within)

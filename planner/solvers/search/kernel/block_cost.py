@@ -24,11 +24,11 @@ def tardiness(search: Search, head: int, machine: int, start: int, end: int) -> 
     """The cost of a block's orders if it starts and ends then."""
     cost, member = 0.0, head
     while member != NONE:
-        order = search.plant.orders[np.uint64(member)]
+        order = search.plant.orders[member]
         if order.due >= end and not search.controls[0].slack_price and not search.plant.has_move_penalties:
             break
         cost += order_cost(search, order, machine, start, end)
-        member = search.now.link[np.uint64(member)]
+        member = search.now.link[member]
     return cost
 
 

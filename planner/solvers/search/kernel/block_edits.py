@@ -1,7 +1,5 @@
 """Adding orders to the candidate's blocks and removing them; the same for blocks and their lanes."""
 
-import numpy as np
-
 from planner.solvers.block_lengths import ability_of, with_order
 from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.state import NONE, Search
@@ -17,8 +15,8 @@ def _relink(search: Search, order: int, successor: int) -> None:
 
 @inlined
 def _count_in(search: Search, block: Record, order: Record) -> None:
-    speed = search.plant.abilities[np.uint64(block.ability)].speed
-    block.run = with_order(search.plant.specs[np.uint64(block.spec)], speed, block.run, order)
+    speed = search.plant.abilities[block.ability].speed
+    block.run = with_order(search.plant.specs[block.spec], speed, block.run, order)
     block.load, block.work = block.load + order.material, block.work + order.work
     block.release = max(block.release, order.release)
 

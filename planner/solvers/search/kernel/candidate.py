@@ -30,6 +30,7 @@ def take(search: Search, machine: int, since: int) -> int:
         control.before += block.tardiness + block.guidance
         if search.plant.has_lots and block.tardiness:
             _allow_for_lots(search, head)
+        own.asked_spec, own.ability = block.spec, block.ability
         blocks, work, head = blocks + 1, work + block.work, block.next
     own.blocks = blocks
     control.before += lane_cost(search, work)

@@ -21,9 +21,11 @@ def rearrange(search: Search, row: int, other: int, moment: int, reach: float, d
     """
     control, lanes = search.controls[0], search.candidate.lanes
     near_here, near_there = _position_at(search, row, moment), _position_at(search, other, moment)
-    _add_up_pressure(search, row)
-    if other != row:
-        _add_up_pressure(search, other)
+    is_judged = control.unpromising < 1  # or else every exchange is tried, whatever its estimate
+    if is_judged:
+        _add_up_pressure(search, row)
+        if other != row:
+            _add_up_pressure(search, other)
     best, chosen = np.inf, ((row, 0, 0), (other, 0, 0))
     for draw in range(draws):
         here = (near_here + nearby(search, reach * control.spread_here * (draw > 0))) % lanes[row].blocks
@@ -44,7 +46,7 @@ def rearrange(search: Search, row: int, other: int, moment: int, reach: float, d
                 mine = (row, mine[1], 0)
             if mine[1] + mine[2] >= theirs[1] or not mine[2] + theirs[2]:
                 continue
-        cost = _estimate(search, mine, theirs, best)
+        cost = _estimate(search, mine, theirs, best) if is_judged else 0.0
         if cost < best:
             best, chosen = cost, (mine, theirs)
             if cost <= control.threshold:
@@ -79,11 +81,7 @@ def _joint(search: Search, before: int, row: int, position: int) -> float:
     if position == search.candidate.lanes[row].blocks:
         return 0.0
     block = search.candidate.blocks[row, position]
-    longer = (
-        search.plant.specs[np.uint64(block.spec)].setup
-        + changeover_ticks(search.plant, before, block.spec)
-        - block.setup
-    )
+    longer = search.plant.specs[block.spec].setup + changeover_ticks(search.plant, before, block.spec) - block.setup
     return search.controls[0].changeover_price * longer + search.plant.changeover_cost * (
         changes_over(before, block.spec) - block.changes_over
     )

@@ -3,8 +3,6 @@
 Times in the candidate are estimates until the tasks are booked: each lane is timed as if it had the profile to itself.
 """
 
-import numpy as np
-
 from planner.solvers.block_lengths import changeover_ticks, changes_over, with_order
 from planner.solvers.compiler.bit_profile import BitProfile, next_block
 from planner.solvers.compiler.decorators import Record, helper, inlined
@@ -97,7 +95,7 @@ def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: b
 @inlined
 def follow(search: Search, block: Record, before: int) -> None:
     """Set what depends on the spec before a block."""
-    spec = search.plant.specs[np.uint64(block.spec)]
+    spec = search.plant.specs[block.spec]
     block.setup = spec.setup + changeover_ticks(search.plant, before, block.spec)
     block.changes_over = changes_over(before, block.spec)
     block.guidance = guidance(search, spec, block.load, block.setup + block.run, block.changes_over)
