@@ -49,18 +49,20 @@ if plan.method != "paper" and history:
 st.subheader(_("The paper's heuristic"), anchor=False)
 st.markdown(
     _(
-        "The method of Ueda and Shigeno first plans as if operators were always free. "
+        "The method of Ueda and Shigeno first plans as if an operator were free whenever a shift is worked. "
         "Then it delays set-ups and maintenances until those on duty can do them, most urgent first. "
+        "Where that costs something, it plans again around the times when operators were taken. "
         "The other methods start from its plan."
     )
 )
-free, repair, total = st.columns(3)
+free, repair, rounds, total = st.columns(4)
 free.metric(_("Objective with free operators"), number(heuristic_trace.operator_free), border=True)
 repair.metric(
     _("Added by waiting for operators and downtime"),
-    number(heuristic_trace.objective - heuristic_trace.operator_free),
+    number(heuristic_trace.objective + heuristic_trace.saved - heuristic_trace.operator_free),
     border=True,
 )
+rounds.metric(_("Saved by further rounds"), number(heuristic_trace.saved), border=True)
 total.metric(_("Objective of the heuristic's plan"), number(heuristic_trace.objective), border=True)
 
 st.markdown(

@@ -14,13 +14,14 @@ class SpecCurve:
 
 @dataclass(frozen=True)
 class HeuristicTrace:
-    curves: tuple[SpecCurve, ...]
-    operator_free: float  # the objective before the operator repair
+    curves: tuple[SpecCurve, ...]  # of the round that gave the plan
+    operator_free: float  # the first round's objective before the operator repair
     objective: float  # this and the next four are the figures of the heuristic's plan
     late_orders: int
     tardiness_hours: float
     blocks: int
     machines: int
+    saved: float = 0.0  # by the rounds after the first
 
     @property
     def truncated_specs(self) -> list[str]:

@@ -33,6 +33,23 @@ def on_duty(instance: Instance, horizon: int) -> BitProfile:
     return BitProfile(free, np.array(bits), *_clocks(instance, teams, horizon), lead_in * has_names, has_names, False)
 
 
+def head_counts(profile: BitProfile) -> np.ndarray:
+    """How many are free at each tick, whatever their skills."""
+    if not profile.has_names:
+        return profile.free
+    counts = np.zeros(len(profile.free), np.int16)
+    for row in profile.bits:
+        counts += np.unpackbits(row.view(np.uint8), count=len(counts), bitorder="little")
+    return counts
+
+
+def first_starts(is_free: np.ndarray, length: int) -> np.ndarray:
+    """For each tick, the first from then on at which a task fits. Past the end, everybody is taken to be free."""
+    gaps = np.append(0, np.append(~is_free, np.zeros(length, bool)).cumsum())
+    fits = np.where(gaps[length:] == gaps[: len(is_free) + 1], np.arange(len(is_free) + 1), len(is_free))
+    return np.minimum.accumulate(fits[::-1])[:0:-1].copy()
+
+
 def _clocks(instance: Instance, teams: list[int | None], horizon: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     problem, tick, rows = instance.problem, instance.tick, dict[tuple[Shift, ...], int]()
     clocks = [rows.setdefault(calendar.shifts_of(problem, operator), len(rows)) for operator in (None, *teams)]

@@ -1,11 +1,13 @@
 import itertools
 import random
-from datetime import timedelta
+from datetime import datetime, timedelta
+from pathlib import Path
 
 import pytest
 
 import planner
 from planner.model.facts import Downtime
+from planner.model.plant import Shift
 from planner.rules import verifier
 from planner.solvers.instance import Instance
 from planner.solvers.paper import assignment, batching, heuristic
@@ -130,7 +132,8 @@ def test_plans_of_random_plants_obey_every_rule(seed):
     plan = planner.solve(random_problem(seed, orders=1 + seed % 40), method="paper")
     assert verifier.breaches(plan) == []
     assert bool(plan.notes) or not (plan.problem.allows_changeovers or plan.problem.has_lots)
-    assert plan.problem.departs_from_paper or plan.heuristic_trace.operator_free <= plan.objective + 1e-6
+    trace = plan.heuristic_trace
+    assert plan.problem.departs_from_paper or trace.operator_free <= plan.objective + trace.saved + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -138,3 +141,22 @@ def test_with_nothing_to_wait_for_the_repair_costs_nothing(seed):
     problem = random_problem(seed).replace(operators=999, shifts=(), holidays=frozenset(), downtime=())
     plan = planner.solve(problem, method="paper")
     assert plan.objective == pytest.approx(plan.heuristic_trace.operator_free)
+
+
+def test_sp1_keeps_a_machine_running_through_the_night():
+    """Blind to shifts, it would make two blocks, and the second would wait for the morning."""
+    day = Shift(frozenset(range(7)), 8 * 60, 10 * 60)
+    orders = order("a", 4, due=5, material=1), order("b", 4, due=12, material=1)
+    problem = problem_of(*orders, shifts=(day,), start=datetime(2027, 1, 11, 8), weight_blocks=0)
+    plan = planner.solve(problem, method="paper")
+    assert (plan.blocks, plan.tardiness_hours) == (1, 4)
+    assert plan.heuristic_trace.operator_free == plan.objective
+
+
+def test_further_rounds_plan_around_a_scarce_operator():
+    problem = planner.read(Path(__file__).parents[2] / "sample_data/plant.xlsx").replace(operators=1)
+    plan = planner.solve(problem, method="paper")
+    assert plan.heuristic_trace.saved > plan.objective / 4
+    assert {own.spec: own.chosen for own in plan.heuristic_trace.curves} == {
+        spec: plan.machines_making(spec) for spec in problem.orders_of
+    }

@@ -39,6 +39,7 @@ OUTLOOK = np.dtype(
 )
 
 _FULL, _UNUSED = np.uint64(0), np.uint64(1)
+_WAIT_COUNTED = 0.5  # of the mean wait for a maintenance: runs tend to end when somebody is there
 _ROOM_USED = 0.8  # the share of open room that later orders are expected to fill
 
 
@@ -48,7 +49,19 @@ class Batching(NamedTuple):
     truncated: bool
 
 
+class Waits(NamedTuple):
+    """When tasks that are ready at each tick get an operator. Past the ends of the tables nobody waits."""
+
+    setup_starts: np.ndarray
+    maintenance_starts: np.ndarray
+
+
+NO_WAITS = Waits(np.zeros(0, np.int64), np.zeros(0, np.int64))
+
+
 class _Program(NamedTuple):
+    setup_starts: np.ndarray
+    maintenance_starts: np.ndarray
     orders: np.ndarray
     outlook: np.ndarray
     trail: np.ndarray
@@ -60,12 +73,16 @@ class _Program(NamedTuple):
     is_oven: int
 
 
-def batch(plant: Plant, spec: int, machines: int, width: int) -> Batching:
+def batch(plant: Plant, spec: int, machines: int, width: int, waits: Waits = NO_WAITS) -> Batching:
     first, stop, capacity, setup, maintenance, _fewest, _most, is_oven, _share = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
-    outlook = _outlook(orders, orders["work"], capacity, setup + maintenance, machines, plant.block_cost)
+    waited = np.arange(min(len(waits.setup_starts), int(max(1, orders["due"].max()))))
+    wait = float(np.mean(waits.maintenance_starts[waited] - waited)) if len(waited) else 0.0
+    outlook = _outlook(
+        orders, orders["work"], capacity, setup + maintenance + _WAIT_COUNTED * wait, machines, plant.block_cost
+    )
     trail = np.empty(len(orders) * width, NODE)
-    program = _Program(orders, outlook, trail, width, capacity, setup, maintenance, plant.block_cost, is_oven)
+    program = _Program(*waits, orders, outlook, trail, width, capacity, setup, maintenance, plant.block_cost, is_oven)
     states = np.zeros((2, width, machines), LANE)
     states[0, 0] = [(name, _UNUSED, 0, -maintenance, 0, -1, 0.0) for name in range(machines)]
     cost, truncated = _run(program, states, np.empty(2 * width * machines, STEP))
@@ -83,7 +100,7 @@ def batch(plant: Plant, spec: int, machines: int, width: int) -> Batching:
 
 
 def _outlook(
-    orders: np.ndarray, run: np.ndarray, capacity: int, tasks: int, machines: int, block_cost: float
+    orders: np.ndarray, run: np.ndarray, capacity: int, tasks: float, machines: int, block_cost: float
 ) -> np.ndarray:
     """Prices that rank the states after each order, from a fluid model of which later orders will be late."""
     material = orders["material"].astype(float)
@@ -147,7 +164,7 @@ def _list_steps(
     order, outlook = program.orders[position], program.outlook[position]
     prospect, unused = 0.0, 0
     for lane in lanes:
-        prospect += _prospect(outlook, lane.end, lane.room, lane.first_due)
+        prospect += _prospect(program, outlook, lane.end, lane.room, lane.first_due)
         unused += lane.contents == _UNUSED
     must_spread = unused >= len(program.orders) - position
     for index in range(len(lanes)):
@@ -160,8 +177,8 @@ def _list_steps(
             added = order.weight * max(0.0, end - order.due)
             added += program.block_cost if opens else _delay_cost(program, lane, end)
             room = (program.capacity if opens else lane.room) - order.material
-            change = _prospect(outlook, end, room, order.due if opens else lane.first_due)
-            change -= _prospect(outlook, lane.end, lane.room, lane.first_due)
+            change = _prospect(program, outlook, end, room, order.due if opens else lane.first_due)
+            change -= _prospect(program, outlook, lane.end, lane.room, lane.first_due)
             step = steps[count]
             step.parent, step.lane, step.opens, step.cost = parent, index, opens, cost + added
             ranks[count] = step.cost + prospect + change
@@ -170,18 +187,32 @@ def _list_steps(
 
 
 @inlined
-def _prospect(outlook: Record, end: int, room: int, first_due: float) -> float:
+def _prospect(program: _Program, outlook: Record, end: int, room: int, first_due: float) -> float:
     """An estimate of how a lane's last block will change the cost of later orders."""
     usable = min(room, (first_due - end) * outlook.room_per_tick)
-    return outlook.tick_price * end - (outlook.room_price * usable if usable >= outlook.smallest else 0.0)
+    return outlook.tick_price * _served(program.maintenance_starts, end) - (
+        outlook.room_price * usable if usable >= outlook.smallest else 0.0
+    )
 
 
 @inlined
 def _run_end(program: _Program, lane: Record, order: Record, opens: int) -> int:
+    start = _setup_start(program, lane, order, opens)
+    run = 0 if opens else lane.end - lane.start - program.setup
+    return start + program.setup + (max(run, order.run) if program.is_oven else run + order.run)
+
+
+@inlined
+def _setup_start(program: _Program, lane: Record, order: Record, opens: int) -> int:
+    ready = lane.start
     if opens:
-        return max(lane.end + program.maintenance, order.release) + program.setup + order.run
-    added = max(0, order.run - (lane.end - lane.start - program.setup)) if program.is_oven else order.run
-    return lane.end + max(0, order.release - lane.start) + added
+        ready = 0 if lane.contents == _UNUSED else _served(program.maintenance_starts, lane.end) + program.maintenance
+    return _served(program.setup_starts, max(ready, order.release)) if opens or order.release > ready else int(ready)
+
+
+@inlined
+def _served(starts: np.ndarray, ready: int) -> int:
+    return int(starts[ready]) if 0 <= ready < len(starts) else ready
 
 
 @inlined
@@ -202,12 +233,11 @@ def _take_step(program: _Program, position: int, parent: np.ndarray, step: Recor
         child[index] = parent[index]
     lane, node = child[step.lane], program.trail[position * program.width + at]
     node.parent, node.lane, node.earlier = step.parent, lane.name, -1 if step.opens else lane.last
-    end = _run_end(program, lane, order, step.opens)
+    start, end = _setup_start(program, lane, order, step.opens), _run_end(program, lane, order, step.opens)
     if step.opens:
         lane.contents, lane.room, lane.first_due = _FULL, program.capacity, order.due
-        lane.start = end - order.run - program.setup
     lane.contents = _mixed(lane.contents + np.uint64(position + 2))
-    lane.start, lane.end, lane.last = max(lane.start, order.release), end, position * program.width + at
+    lane.start, lane.end, lane.last = start, end, position * program.width + at
     lane.room -= order.material
     for index in range(len(child)):
         if child[index].room < program.outlook[position].smallest and child[index].contents != _UNUSED:

@@ -1,4 +1,7 @@
-"""The paper's heuristic: batch each spec for each λ (SP1), assign the machines (SP2), then wait for operators."""
+"""The paper's heuristic: batch each spec for each λ (SP1), assign the machines (SP2), then wait for operators.
+
+Where that waiting costs something, the three steps are repeated, and SP1 is told when operators were free.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -7,15 +10,17 @@ from dataclasses import replace
 import numpy as np
 
 from planner.model.heuristic_trace import HeuristicTrace, SpecCurve
+from planner.model.objective import meets
 from planner.model.plan import Plan
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, Plant, untimed_draft
 from planner.solvers.lane_repair import Lanes, Slot, members_of, repaired_lanes
 from planner.solvers.monitor import Monitor, cores
 from planner.solvers.paper.assignment import assign
-from planner.solvers.paper.batching import Batching, batch
+from planner.solvers.paper.batching import Batching, Waits, batch
 from planner.solvers.paper.dispatching import dispatch
 from planner.solvers.paper.repair import repair
+from planner.solvers.paper.waiting import Waiting
 
 # After each order SP1 keeps at most MOST_STATES states. It keeps fewer where states × λ² × the spec's orders would
 # pass SPEC_BUDGET, or states × all orders would pass PLANT_BUDGET.
@@ -23,18 +28,33 @@ MOST_STATES = 500
 SPEC_BUDGET = 1_000_000
 PLANT_BUDGET = 4_000_000
 EVERY_LAMBDA_UP_TO = 24
+_MOST_ROUNDS, _NARROWER = 6, 20  # after the first, which keeps so many times as many states
+_ORDERS_IN_ROUNDS, _TICKS_IN_ROUNDS = 2_000, 2_000_000  # over all of them, and over all specs
 
 
 def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace | None]:
-    plant = instance.plant
+    plant, waiting = instance.plant, Waiting(instance)
     if plant.allows_changeovers:
-        return _dispatched(instance, monitor), None
-    specs = range(len(plant.specs))
-    batchings = []
+        return _dispatched(instance, monitor, waiting), None
+    best = last = _round(instance, monitor, waiting, None)
+    first, ticks = best[1], len(plant.specs) * len(waiting.heads)
+    rounds = min(_MOST_ROUNDS, _ORDERS_IN_ROUNDS // len(plant.orders), _TICKS_IN_ROUNDS // ticks)
+    is_ample = waiting.heads.min(where=waiting.heads > 0, initial=first.machines) == first.machines
+    for _number in range(0 if is_ample else rounds):
+        if meets(best[1].objective, first.operator_free) or monitor.stopped:
+            break
+        last = _round(instance, monitor, waiting, last[0])
+        best = min(best, last, key=lambda each: round(each[1].objective, 7))
+    return best[0], replace(best[1], operator_free=first.operator_free, saved=first.objective - best[1].objective)
+
+
+def _round(instance: Instance, monitor: Monitor, waiting: Waiting, last: Draft | None) -> tuple[Draft, HeuristicTrace]:
+    plant, specs, batchings = instance.plant, range(len(instance.specs)), []
+    narrower = 1 if last is None else _NARROWER
     with ThreadPoolExecutor(cores()) as pool:
-        for curve in pool.map(lambda spec: _batchings(plant, spec, monitor), specs):
+        for curve in pool.map(lambda spec: _batchings(plant, spec, monitor, waiting.of(spec, last), narrower), specs):
             batchings.append(curve)
-            monitor.progress = len(batchings) / len(specs)
+            monitor.progress = max(monitor.progress, len(batchings) / len(specs))
     curves = [{size: each.cost + plant.machine_cost * size for size, each in own.items()} for own in batchings]
     stops = {machine: int(count) for machine, count in enumerate(np.diff(plant.machines.downtime_from))}
     assignment = assign(curves, [instance.eligible(spec) for spec in specs], stops)
@@ -67,7 +87,7 @@ def _as_slots(lanes: list[tuple[int, list[list[int]]]]) -> Lanes:
     return {machine: [Slot(block, at, at) for at, block in enumerate(blocks)] for machine, blocks in lanes}
 
 
-def _dispatched(instance: Instance, monitor: Monitor) -> Draft:
+def _dispatched(instance: Instance, monitor: Monitor, waiting: Waiting) -> Draft:
     """SP1 gives each spec its share of the machines, and at least one."""
     plant = instance.plant
     work = np.bincount(plant.orders["spec"], plant.orders["work"])
@@ -75,17 +95,17 @@ def _dispatched(instance: Instance, monitor: Monitor) -> Draft:
     blocks = [
         block
         for spec, machines in enumerate(shares.astype(int).tolist())
-        for lane in _batch(plant, spec, machines, monitor).lanes
+        for lane in _batch(plant, spec, machines, monitor, waiting.of(spec), 1).lanes
         for block in lane
     ]
     lanes = repaired_lanes(instance, dispatch(instance, blocks))
     return repair(instance, untimed_draft(members_of(lanes)))
 
 
-def _batch(plant: Plant, spec: int, machines: int, monitor: Monitor) -> Batching:
+def _batch(plant: Plant, spec: int, machines: int, monitor: Monitor, waits: Waits, narrower: int) -> Batching:
     orders = int(plant.specs[spec]["stop"] - plant.specs[spec]["first"])
     states = min(MOST_STATES, SPEC_BUDGET // (orders * machines**2), PLANT_BUDGET // len(plant.orders))
-    return batch(plant, spec, machines, 1 if monitor.stopped else max(1, states))
+    return batch(plant, spec, machines, 1 if monitor.stopped else max(1, states // narrower), waits)
 
 
 def restated(heuristic_trace: HeuristicTrace, instance: Instance, draft: Draft) -> HeuristicTrace:
@@ -99,7 +119,7 @@ def restated(heuristic_trace: HeuristicTrace, instance: Instance, draft: Draft) 
     )
 
 
-def _batchings(plant: Plant, spec: int, monitor: Monitor) -> dict[int, Batching]:
+def _batchings(plant: Plant, spec: int, monitor: Monitor, waits: Waits, narrower: int) -> dict[int, Batching]:
     """SP1 for one λ after another, until more machines cannot pay for themselves. The first such λ ends the curve."""
     first, stop, capacity, setup, _maintenance, machines, most, *_rest = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
@@ -109,7 +129,7 @@ def _batchings(plant: Plant, spec: int, monitor: Monitor) -> dict[int, Batching]
     best = math.inf
     while True:
         may_pay = alone + plant.block_cost * max(machines, fewest_blocks) + plant.machine_cost * machines < best - 1e-9
-        found[machines] = _batch(plant, spec, machines, monitor)
+        found[machines] = _batch(plant, spec, machines, monitor, waits, narrower)
         best = min(best, found[machines].cost + plant.machine_cost * machines)
         if machines == most or not may_pay:
             return found
