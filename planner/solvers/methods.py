@@ -1,6 +1,7 @@
 """The one way into the solvers: check the problem, and run a method."""
 
 import time
+from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
@@ -19,6 +20,8 @@ from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.paper import heuristic
 from planner.solvers.search import driver
+
+_SMALL_PLANT, _LEAST_TO_PROVE, _SEARCH_SHARE = 15, 1.0, 0.15  # orders, seconds, and a part of them
 
 
 def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | None = None) -> Plan:
@@ -42,12 +45,30 @@ def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | 
     elif options.method == "search":
         # The first plan is on show by now, which on the very first start is long before this is done.
         incumbent.began += compile_kernels(monitor, "search")
-        driver.improve(incumbent, bounds, options)
+        _search(incumbent, bounds, options)
     if initial and first:
         incumbent.offer(first)  # unless it was bettered, the plan on screen stays
     if problem.commitments.stability and incumbent.earlier and incumbent.draft:
         incumbent.offer(warm_start.with_earlier_blocks(incumbent.instance, incumbent.draft, incumbent.earlier))
     return incumbent.result()
+
+
+def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
+    """A small plant's search is soon done, and leaves most of its time for the exact method to prove the plan."""
+    orders, commitments = len(incumbent.instance.orders), incumbent.instance.remaining.whole.commitments
+    seconds = options.time_limit(orders)
+    # That method's bound would count the cost of moved orders, and its threads are not repeatable.
+    if orders > _SMALL_PLANT or seconds < _LEAST_TO_PROVE or options.iterations or commitments.stability:
+        driver.improve(incumbent, bounds, options)
+        return
+    driver.improve(
+        incumbent, bounds, replace(options, seconds=incumbent.seconds + min(_SEARCH_SHARE * seconds, _LEAST_TO_PROVE))
+    )
+    if (found := incumbent.draft) and not incumbent.optimal and not incumbent.monitor.stopped:
+        from planner.solvers.exact import program
+
+        program.improve(incumbent, bounds, replace(options, seconds=seconds))
+        incumbent.offer(found)  # unless it was bettered: its ties were broken with care
 
 
 def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> None:

@@ -6,12 +6,12 @@ import pytest
 
 import planner
 from planner.model.plant import Shift
-from planner.solvers.bound import lagrangian, quick
+from planner.solvers.bound import lagrangian, lower_bound, quick
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.duty import on_duty
 from planner.solvers.instance import Instance
 
-from plants import EVERY_DAY, order, problem_of, random_problem, seeds
+from plants import BATCH_SEEDS, EVERY_DAY, PEOPLE_SEEDS, order, problem_of, random_problem, seeds
 
 
 def strong_bound(problem, steps=150):
@@ -74,3 +74,33 @@ def test_the_tardiness_that_no_plan_avoids_counts_the_wait_for_a_shift():
 def test_the_exact_method_refuses_a_large_problem_and_points_to_the_search():
     with pytest.raises(planner.InputError, match=r"at most 300 orders.*Use the search"):
         planner.solve(problem_of(*(order(f"{index}", 1) for index in range(301))), method="exact")
+
+
+def test_the_bound_sees_that_one_operator_sets_up_one_machine_at_a_time():
+    problem = problem_of(*(order(spec, 3, due=5, spec=spec) for spec in "ABCD"), setup_hours=2)
+    assert strong_bound(problem) == (4 + 4, 4 + 4 + (0 + 2 + 4 + 6))
+
+
+def test_the_bound_converges_under_priorities_that_differ_a_thousandfold():
+    orders = [order(f"{index}", 1 + index % 4, due=0, priority=4**index) for index in range(6)]
+    problem = problem_of(*orders, setup_hours=0, maintenance_hours=0, weight_blocks=0, weight_machines=0)
+    in_turn = sorted(orders, key=lambda own: own.hours / own.priority)  # which is optimal, by Smith's rule
+    optimum = np.cumsum([own.hours for own in in_turn]) @ [own.priority for own in in_turn]
+    assert 0.995 * optimum <= strong_bound(problem)[1] <= optimum
+
+
+@pytest.mark.parametrize("seed", [own for own in seeds(40) if not BATCH_SEEDS <= own < PEOPLE_SEEDS])
+def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed, monkeypatch):
+    problem = random_problem(seed, orders=10, grid=0.5)
+    problem = problem if problem.staff else problem.replace(operators=1)
+    monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [5_000, 500][seed % 2])
+    monkeypatch.setattr(lower_bound, "_LEAST_GAIN", -1)
+    monkeypatch.setattr(lower_bound, "_ROUNDS", lower_bound._ROUNDS[:2])
+    assert strong_bound(problem, steps=1_000)[1] <= planner.solve(problem, iterations=20_000).objective + 1e-6
+
+
+def test_a_small_plant_is_proved_optimal_unasked():
+    problem = random_problem(BATCH_SEEDS + 6, orders=6, grid=0.5)
+    searched, plan = planner.solve(problem, iterations=20_000), planner.solve(problem, seconds=60)
+    assert searched.proved_gap > 0
+    assert (plan.method, plan.objective, plan.proved_gap) == ("search", pytest.approx(searched.objective), 0)

@@ -1,1 +1,1 @@
-"""Lower bounds. Without a limit on operators, specs compete only for machines, so each is bounded on its own."""
+"""Lower bounds. With a price in place of the limit on operators, specs compete only for machines."""

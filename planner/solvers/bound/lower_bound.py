@@ -1,74 +1,81 @@
 """A lower bound that is there at once and tightens for as long as it is given time.
 
 For each spec and λ, *cases* cover every possible number of blocks. SP2 picks a λ for each spec at the cases' bounds,
-and its cost is the bound. Only the cases that it picks are worth tightening.
+and its cost is the bound. Only the cases that it picks are worth tightening, which is done in ever longer *rounds*.
+Where operators are scarce, a round first sets the prices of their time.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
+from planner.solvers import duty
 from planner.solvers.bound import lagrangian, quick, shared_machines
+from planner.solvers.bound.cases import Case
+from planner.solvers.bound.lagrangian import Relaxation
+from planner.solvers.bound.operator_prices import OperatorPrices
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Instance
 from planner.solvers.paper.assignment import least_cost
 
-_WORK_PER_STEP = 4_000_000  # table entries: a few milliseconds
-_ITERATIONS_PER_VISIT = 600
 _MOST_ORDERS = 1_000  # in one spec, for the strong bound
+_MOST_PRICED_ORDERS = 600  # in the plant
+_ROUNDS = ((200, 0.2, 0.006), (300, 0.1, 0.003), (600, 0.05, 0.001), (1_500, 0.03, 0.0005))  # steps, and their paces
+_PRICING = (250, 0.15, 0.01)  # the first such for operators
+_SETTLING = 0.3  # the part of a round's steps that a case takes once the operators' prices are set
+_LEAST_GAIN = 0.003  # of the bound, for which pricing operators goes on
+_RIVALRY = 1.5  # in the costs of a machine and a block: how much dearer than its spec's best a rival case may be
 
 
-@dataclass
-class _Case:
-    bound: float  # on the cost of tardiness and blocks
-    blocks: int
-    or_more: bool
-    multipliers: lagrangian.Multipliers | None = None
-    settled: bool = False
+def _paces(steps: float, first: float, last: float) -> np.ndarray:
+    return np.geomspace(first, last, int(steps))
 
 
 class LowerBound:
     def __init__(self, instance: Instance, on_duty: BitProfile) -> None:
         plant = self._plant = instance.plant
         self._eligible = [instance.eligible(spec) for spec in range(len(plant.specs))]
-        self._staffed, self._granularity = on_duty.free > 0, quick.cost_granularity(instance)
+        self._on_duty, self._staffed, self._granularity = on_duty, on_duty.free > 0, quick.cost_granularity(instance)
         ends = np.empty(len(plant.orders), np.int64)
         quick.earliest_ends(plant, on_duty, ends)
         alone = (ends - plant.orders["due"]).clip(0)
-        self._cases: list[dict[int, list[_Case]]] = []
+        self._cases: list[dict[int, list[Case]]] = []
         self.unavoidable_hours = 0.0
-        for spec in plant.specs:
+        for index, spec in enumerate(plant.specs):
             own = slice(spec["first"], spec["stop"])
-            self._cases.append(self._quick_cases(spec, plant.orders[own], alone[own]))
+            self._cases.append(self._quick_cases(index, plant.orders[own], alone[own]))
             hours = np.full(len(alone[own]), instance.tick / 60) / plant.orders["lots"][own]
             self.unavoidable_hours += quick.least_tardiness(plant.orders[own], spec, alone[own], hours, spec["most"])
         self._sharing = shared_machines.SharedMachines(instance, alone) if plant.allows_changeovers else None
         self.bound, self._chosen = 0.0, [0] * len(plant.specs)
-        self._stale = True
+        self._operators: OperatorPrices | None = None
+        self._stale, self._round = True, 0
         self.update()
         self._steps = self._tighten()
         self.finished = False
 
-    def _quick_cases(self, spec: np.ndarray, orders: np.ndarray, alone: np.ndarray) -> dict[int, list[_Case]]:
+    def _quick_cases(self, index: int, orders: np.ndarray, alone: np.ndarray) -> dict[int, list[Case]]:
+        spec, block_cost = self._plant.specs[index], self._plant.block_cost
         blocks, floor = quick.fewest_blocks(orders["material"], int(spec["capacity"])), orders["weight"] @ alone
         cases, tardiness = {}, math.inf
         for machines in range(spec["fewest"], spec["most"] + 1):
             if tardiness > floor:
                 tardiness = quick.least_tardiness(orders, spec, alone, orders["weight"], machines)
             blocks = max(blocks, machines)
-            cases[machines] = [_Case(self._rounded(self._plant.block_cost * blocks + tardiness), blocks, True)]
+            bound = self._rounded(block_cost * blocks + tardiness)
+            cases[machines] = [Case(index, machines, block_cost, blocks, math.inf, bound)]
         return cases
 
     def _rounded(self, cost: float) -> float:
         cost -= 1e-9 * (1 + abs(cost))  # floating point must not lift a bound above the truth
         return math.ceil(cost / self._granularity) * self._granularity if self._granularity else cost
 
-    def curve(self, spec: int) -> dict[int, float]:
+    def curve(self, spec: int, with_pay: bool = False) -> dict[int, float]:
         """The least that a spec can cost, for each λ. That includes the machines, if it has them to itself."""
         return {
-            machines: min(case.bound for case in cases) + self._plant.machine_cost * machines * (not self._sharing)
+            machines: min(_known(case) if with_pay else case.free_bound for case in cases)
+            + self._plant.machine_cost * machines * (not self._sharing)
             for machines, cases in self._cases[spec].items()
         }
 
@@ -79,54 +86,107 @@ class LowerBound:
     def update(self) -> None:
         """Bring `bound` up to date with the cases."""
         if self._stale and self._sharing:
-            self.bound, self._stale = self._sharing.least_cost(self.floors()), False
+            self.bound = self._sharing.least_cost(self.floors())
         elif self._stale:
-            cost, self._chosen = least_cost([self.curve(spec) for spec in range(len(self._cases))], self._eligible)
-            self.bound, self._stale = max(self.bound, cost), False
+            curves = [self.curve(spec, with_pay=True) for spec in range(len(self._cases))]
+            cost, self._chosen = least_cost(curves, self._eligible)
+            if self._operators:
+                cost = (cost - self._operators.refund) * (1 - 1e-9)
+                if self._granularity and not math.remainder(self._plant.machine_cost, self._granularity):
+                    cost = self._rounded(cost)
+            self.bound = max(self.bound, cost)
+        self._stale = False
 
     def step(self) -> None:
         """Do a few milliseconds of work."""
-        self.finished = not next(self._steps, False)
+        self.finished = next(self._steps, True) is not None
 
-    def _tighten(self) -> Iterator[bool]:
-        while not self._sharing:
-            weakest = [
-                (spec, machines, min(self._cases[spec][machines], key=lambda case: (case.bound, not case.settled)))
-                for spec, machines in enumerate(self._chosen)
-            ]
-            if all(case.settled for *_place, case in weakest):
+    def _tighten(self) -> Iterator[None]:
+        if self._sharing:
+            return
+        yield from self._visit_weakest(_paces(*_ROUNDS[0]))
+        if operators := self._scarce_operators():
+            free, self._operators = self.bound, operators
+            yield from self._price_operators(*_PRICING)
+            if self.bound <= free * (1 + _LEAST_GAIN):
+                self._operators = None
+                self._forget_pay()
+        for steps, first, last in _ROUNDS[1:]:
+            for own in self._cases:
+                for machines, cases in own.items():
+                    own[machines] = [part for case in cases for part in case.branches()]
+            if not self._operators:
+                yield from self._visit_weakest(_paces(steps, first, last))
+                continue
+            before = self.bound
+            yield from self._price_operators(steps, first, last)
+            if self.bound <= before * (1 + _LEAST_GAIN):
                 return
-            for spec, machines, case in weakest:
-                if not case.settled:
-                    yield from self._visit(spec, machines, case)
-            self.update()
 
-    def _visit(self, spec: int, machines: int, case: _Case) -> Iterator[bool]:
+    def _scarce_operators(self) -> OperatorPrices | None:
+        plant, heads = self._plant, duty.head_counts(self._on_duty).clip(0)
+        has_tasks = (plant.specs["setup"] + plant.specs["maintenance"]).any()
+        if not has_tasks or len(plant.orders) > _MOST_PRICED_ORDERS or (heads[heads > 0] >= sum(self._chosen)).all():
+            return None
+        places = [(plant, spec, machines, self._staffed) for spec, machines in enumerate(self._chosen)]
+        cell = max(lagrangian.cell_for(*place) for place in places)
+        cells = max(len(lagrangian.relax(*place, cell).ready) for place in places)
+        return OperatorPrices(plant, heads[cell - 1 :: cell][:cells], cell)
+
+    def _every_case(self) -> Iterator[Case]:
+        return (case for own in self._cases for cases in own.values() for case in cases)
+
+    def _forget_pay(self) -> None:
+        for case in self._every_case():
+            case.bound = -math.inf
+        self._stale = True
+
+    def _price_operators(self, steps: int, first: float, last: float) -> Iterator[None]:
+        assert self._operators
         plant = self._plant
-        orders = plant.specs[spec]["stop"] - plant.specs[spec]["first"]
-        is_fit = orders <= _MOST_ORDERS and not plant.specs[spec]["is_oven"]
-        relaxation = lagrangian.relax(plant, spec, machines, self._staffed) if is_fit else None
-        if relaxation is None or not relaxation.items["most_price"].any():
-            case.settled = True
-            return
-        state = case.multipliers = case.multipliers or lagrangian.multipliers(relaxation, plant.block_cost)
-        entries = len(relaxation.may_set_up) * relaxation.longest_run * (4 + len(relaxation.items) // 8)
-        iterations, floor = max(1, _WORK_PER_STEP // entries), plant.block_cost * case.blocks
-        scale = max(plant.block_cost, float(np.mean(relaxation.items["weight"] * relaxation.items["run"])) / 10)
-        # With more blocks allowed, a price above a block's cost would count blocks that are never paid for.
-        most_block_price = plant.block_cost if case.or_more else math.inf
-        for _step in range(max(1, _ITERATIONS_PER_VISIT // iterations)):
-            lagrangian.ascend(relaxation, state, case.blocks, most_block_price, scale, iterations)
-            if (bound := self._rounded(floor + state.ascents[0]["value"])) > case.bound:
-                case.bound, self._stale = bound, True
-            yield True
-            if lagrangian.converged(state):
-                break
-        else:
-            return
-        case.settled = True
-        if case.or_more and plant.block_cost and case.blocks < orders:
-            more = _Case(max(case.bound, floor + plant.block_cost), case.blocks + 1, True)
-            case.or_more = case.settled = False
-            case.multipliers, more.multipliers = (lagrangian.multipliers(relaxation, 0, state) for _each in range(2))
-            self._cases[spec][machines].append(more)
+        costs = [self.curve(spec, with_pay=True)[machines] for spec, machines in enumerate(self._chosen)]
+        rivals = [
+            (case, relaxation)
+            for case in self._every_case()
+            if abs(case.machines - self._chosen[case.spec]) <= 1
+            and _known(case) + plant.machine_cost * case.machines
+            <= costs[case.spec] + _RIVALRY * (plant.machine_cost + plant.block_cost)
+            and (relaxation := self._prepared(case))
+        ]
+        self._forget_pay()
+        yield from self._operators.adjust(rivals, _paces(steps, first, last)) if rivals else ()
+        yield from self._visit_weakest(_paces(steps * _SETTLING, 2 * last, last / 2))
+
+    def _visit_weakest(self, paces: np.ndarray) -> Iterator[None]:
+        """Until SP2 picks only cases that this round has visited."""
+        self._round += 1
+        paid = self._operators.paid if self._operators else np.zeros(1)
+        while True:
+            self.update()
+            weakest = [min(self._cases[spec][machines], key=_known) for spec, machines in enumerate(self._chosen)]
+            if not (waiting := [case for case in weakest if case.visited < self._round]):
+                return
+            for case in waiting:
+                case.visited, own = self._round, paces if case.usual_blocks is not None else _paces(*_ROUNDS[0])
+                for bound in case.tighten(relaxation, paid, own) if (relaxation := self._prepared(case)) else ():
+                    if self._operators:
+                        case.bound = max(case.bound, bound - 1e-9 * (1 + abs(bound)))
+                    else:
+                        case.free_bound = max(case.free_bound, self._rounded(bound))
+                    self._stale = True
+                    yield
+
+    def _prepared(self, case: Case) -> Relaxation | None:
+        """None if the strong bound has nothing to say of it."""
+        spec, place = self._plant.specs[case.spec], (self._plant, case.spec, case.machines, self._staffed)
+        if spec["stop"] - spec["first"] > _MOST_ORDERS or spec["is_oven"]:
+            return None
+        relaxation = lagrangian.relax(*place, self._operators.cell if self._operators else lagrangian.cell_for(*place))
+        known = [own for cases in self._cases[case.spec].values() for own in cases if own.prices]
+        nearest = min(known, key=lambda own: abs(own.machines - case.machines), default=case)
+        case.prepare(relaxation, nearest.prices)
+        return relaxation if case.prices and case.prices.entries["most"][:-1].any() else None
+
+
+def _known(case: Case) -> float:
+    return max(case.bound, case.free_bound)

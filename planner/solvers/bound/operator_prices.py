@@ -1,0 +1,54 @@
+"""The price of an operator's time in each cell: high where the specs' cheapest paths want more than are on duty."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from planner.solvers.bound import ascent
+from planner.solvers.bound.cases import WORK_PER_STEP, Case
+from planner.solvers.bound.lagrangian import Relaxation
+from planner.solvers.instance import Plant
+
+_PACE = 1.5  # against that of the orders' prices
+_DOUBT = 60.0  # for each unit of pace, in blocks' or hours' costs: rival cases nearer than this share a spec's weight
+_MEMORY = 3  # iterations over which a case's value is averaged
+
+
+class OperatorPrices:
+    def __init__(self, plant: Plant, heads: np.ndarray, cell: int) -> None:
+        """`heads` counts the operators in each cell. Past its end they are free of charge."""
+        self._plant, self._heads, self.cell = plant, heads.astype(float), cell
+        self._hourly = float(plant.orders["weight"].mean()) * cell
+        self._prices = ascent.prices_from(np.zeros(len(heads)), np.zeros(len(heads)), self._hourly)
+        self._machine = ascent.prices_from(np.zeros(1), np.zeros(1), self._hourly)
+
+    @property
+    def paid(self) -> np.ndarray:
+        return np.append(0.0, self._prices.entries["price"].cumsum())
+
+    @property
+    def refund(self) -> float:
+        """The worth of all time on duty. No plan pays more."""
+        return float(self._prices.entries["price"] @ self._heads)
+
+    def adjust(self, rivals: Sequence[tuple[Case, Relaxation]], paces: np.ndarray) -> Iterator[None]:
+        """Step these prices together with those of the cases, of which each spec takes about the cheapest."""
+        specs, machines = (np.array([getattr(case, name) for case, _own in rivals]) for name in ("spec", "machines"))
+        usage, values = np.zeros((len(rivals), len(self._heads))), np.zeros(len(rivals))
+        unit = max(self._plant.block_cost, self._hourly) / 5
+        size = max(1, WORK_PER_STEP // sum(relaxation.work for _case, relaxation in rivals))
+        for iteration, pace in enumerate(paces):
+            paid, now = self.paid, paces[iteration : iteration + 1]
+            latest = [case.ascend(own, paid, now, row).last for (case, own), row in zip(rivals, usage, strict=True)]
+            values += (latest - values) / min(iteration + 1, _MEMORY)
+            costs = values + (self._plant.machine_cost + self._machine.entries["price"]) * machines
+            least = np.full(len(self._plant.specs), np.inf)
+            np.minimum.at(least, specs, costs)
+            weights = np.exp((least[specs] - costs) / (_DOUBT * pace * unit))
+            weights /= np.bincount(specs, weights)[specs]
+            self._prices.entries["slope"] = (weights[:, None] * usage).sum(axis=0) - self._heads
+            self._machine.entries["slope"] = weights @ machines - len(self._plant.current_specs)
+            for prices in (self._prices, self._machine):
+                ascent.step(prices, _PACE * pace)
+            if iteration % size == 0:
+                yield
