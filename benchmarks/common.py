@@ -14,7 +14,7 @@ CASES = Path(__file__).parent / "cases"
 
 class Case(NamedTuple):
     path: Path
-    reference: float  # the best plan that long runs of an independent prototype found
+    reference: float  # the best plan known
 
 
 def family(name: str) -> list[Case]:

@@ -13,12 +13,12 @@ from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.paper.repair import left_shift
-from planner.solvers.search import driver, partition
+from planner.solvers.search import driver, machine_trials, partition
 from planner.solvers.search.annealer import Annealer
 from planner.solvers.search.kernel import state
 from planner.solvers.search.temperature import temperature_schedule
 
-from plants import order, problem_of, random_problem, seeds
+from plants import PEOPLE_SEEDS, order, problem_of, random_problem, seeds
 
 
 def first_draft(problem):
@@ -184,3 +184,20 @@ def test_a_repeatable_plan_does_not_depend_on_what_was_in_memory(seed, monkeypat
         monkeypatch.setattr(np, "empty", partial(dirty, byte=byte))
         plans.append(planner.solve(problem, iterations=3_000, seed=seed))
     assert plans[0] == plans[1] == plans[2]
+
+
+@pytest.mark.parametrize("seed", [*range(12), *range(PEOPLE_SEEDS, PEOPLE_SEEDS + 24, 3)])
+def test_trials_of_machine_counts_give_valid_and_repeatable_plans(seed, monkeypatch):
+    monkeypatch.setattr(machine_trials, "_BUSY", 0)
+    monkeypatch.setattr(driver, "_MOVES_PER_TRIAL", 10)
+    problem = random_problem(seed, grid=0.5)
+    first, again = (planner.solve(problem, iterations=8_000) for _each in range(2))  # which verifies them
+    assert first.schedule == again.schedule
+    assert first.objective <= planner.solve(problem, method="paper").objective + 1e-6
+
+
+def test_a_trial_closes_a_machine_that_one_busy_operator_seemed_to_need():
+    problem = planner.read(SITE / "sample_data/plant.xlsx").replace(operators=1)
+    first, plan = planner.solve(problem, method="paper"), planner.solve(problem, iterations=1_500_000)
+    assert plan.machines < first.machines
+    assert plan.objective < 375

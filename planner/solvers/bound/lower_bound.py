@@ -48,7 +48,7 @@ class LowerBound:
             hours = np.full(len(alone[own]), instance.tick / 60) / plant.orders["lots"][own]
             self.unavoidable_hours += quick.least_tardiness(plant.orders[own], spec, alone[own], hours, spec["most"])
         self._sharing = shared_machines.SharedMachines(instance, alone) if plant.allows_changeovers else None
-        self.bound, self._chosen = 0.0, [0] * len(plant.specs)
+        self.bound, self.chosen = 0.0, [0] * len(plant.specs)
         self._operators: OperatorPrices | None = None
         self._stale, self._round = True, 0
         self.update()
@@ -79,6 +79,11 @@ class LowerBound:
             for machines, cases in self._cases[spec].items()
         }
 
+    @property
+    def knows_operators(self) -> bool:
+        """Whether `chosen`, the λ of each spec behind the bound, heeds prices for their time."""
+        return self._operators is not None and self._round > 1
+
     def floors(self) -> np.ndarray:
         """For each spec, the least that it could cost with the pick of the machines."""
         return np.array([min(self.curve(spec).values()) for spec in range(len(self._cases))])
@@ -89,7 +94,7 @@ class LowerBound:
             self.bound = self._sharing.least_cost(self.floors())
         elif self._stale:
             curves = [self.curve(spec, with_pay=True) for spec in range(len(self._cases))]
-            cost, self._chosen = least_cost(curves, self._eligible)
+            cost, self.chosen = least_cost(curves, self._eligible)
             if self._operators:
                 cost = (cost - self._operators.refund) * (1 - 1e-9)
                 if self._granularity and not math.remainder(self._plant.machine_cost, self._granularity):
@@ -126,9 +131,9 @@ class LowerBound:
     def _scarce_operators(self) -> OperatorPrices | None:
         plant, heads = self._plant, duty.head_counts(self._on_duty).clip(0)
         has_tasks = (plant.specs["setup"] + plant.specs["maintenance"]).any()
-        if not has_tasks or len(plant.orders) > _MOST_PRICED_ORDERS or (heads[heads > 0] >= sum(self._chosen)).all():
+        if not has_tasks or len(plant.orders) > _MOST_PRICED_ORDERS or (heads[heads > 0] >= sum(self.chosen)).all():
             return None
-        places = [(plant, spec, machines, self._staffed) for spec, machines in enumerate(self._chosen)]
+        places = [(plant, spec, machines, self._staffed) for spec, machines in enumerate(self.chosen)]
         cell = max(lagrangian.cell_for(*place) for place in places)
         cells = max(len(lagrangian.relax(*place, cell).ready) for place in places)
         return OperatorPrices(plant, heads[cell - 1 :: cell][:cells], cell)
@@ -144,11 +149,11 @@ class LowerBound:
     def _price_operators(self, steps: int, first: float, last: float) -> Iterator[None]:
         assert self._operators
         plant = self._plant
-        costs = [self.curve(spec, with_pay=True)[machines] for spec, machines in enumerate(self._chosen)]
+        costs = [self.curve(spec, with_pay=True)[machines] for spec, machines in enumerate(self.chosen)]
         rivals = [
             (case, relaxation)
             for case in self._every_case()
-            if abs(case.machines - self._chosen[case.spec]) <= 1
+            if abs(case.machines - self.chosen[case.spec]) <= 1
             and _known(case) + plant.machine_cost * case.machines
             <= costs[case.spec] + _RIVALRY * (plant.machine_cost + plant.block_cost)
             and (relaxation := self._prepared(case))
@@ -163,7 +168,7 @@ class LowerBound:
         paid = self._operators.paid if self._operators else np.zeros(1)
         while True:
             self.update()
-            weakest = [min(self._cases[spec][machines], key=_known) for spec, machines in enumerate(self._chosen)]
+            weakest = [min(self._cases[spec][machines], key=_known) for spec, machines in enumerate(self.chosen)]
             if not (waiting := [case for case in weakest if case.visited < self._round]):
                 return
             for case in waiting:

@@ -37,6 +37,12 @@ def least_cost(curves: Sequence[Curve], eligible: Assignment) -> tuple[float, li
     return sum(curve[size] for curve, size in zip(curves, sizes, strict=True)) if exact else cost / _SCALE, sizes
 
 
+def is_assignable(counts: Sequence[int], eligible: Assignment) -> bool:
+    slots = [(spec, slot) for spec, count in enumerate(counts) for slot in range(count)]
+    graph = nx.Graph((slot, machine) for slot in slots for machine in eligible[slot[0]])
+    return len(nx.bipartite.hopcroft_karp_matching(graph, slots)) == 2 * len(slots)
+
+
 def _scaled(curves: Sequence[Curve]) -> list[dict[int, int]]:
     return [{machines: round(cost * _SCALE) for machines, cost in _undominated(curve).items()} for curve in curves]
 

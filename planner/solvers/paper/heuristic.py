@@ -4,8 +4,10 @@ Where that waiting costs something, the three steps are repeated, and SP1 is tol
 """
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -29,6 +31,7 @@ SPEC_BUDGET = 1_000_000
 PLANT_BUDGET = 4_000_000
 EVERY_LAMBDA_UP_TO = 24
 _MOST_ROUNDS, _NARROWER = 6, 20  # after the first, which keeps so many times as many states
+_ROUNDS_TO_REPLAN = 2
 _ORDERS_IN_ROUNDS, _TICKS_IN_ROUNDS = 2_000, 2_000_000  # over all of them, and over all specs
 
 
@@ -36,20 +39,32 @@ def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace |
     plant, waiting = instance.plant, Waiting(instance)
     if plant.allows_changeovers:
         return _dispatched(instance, monitor, waiting), None
-    best = last = _round(instance, monitor, waiting, None)
+    best = last = _round(instance, plant, monitor, waiting, None)
     first, ticks = best[1], len(plant.specs) * len(waiting.heads)
     rounds = min(_MOST_ROUNDS, _ORDERS_IN_ROUNDS // len(plant.orders), _TICKS_IN_ROUNDS // ticks)
     is_ample = waiting.heads.min(where=waiting.heads > 0, initial=first.machines) == first.machines
     for _number in range(0 if is_ample else rounds):
         if meets(best[1].objective, first.operator_free) or monitor.stopped:
             break
-        last = _round(instance, monitor, waiting, last[0])
+        last = _round(instance, plant, monitor, waiting, last[0])
         best = min(best, last, key=lambda each: round(each[1].objective, 7))
     return best[0], replace(best[1], operator_free=first.operator_free, saved=first.objective - best[1].objective)
 
 
-def _round(instance: Instance, monitor: Monitor, waiting: Waiting, last: Draft | None) -> tuple[Draft, HeuristicTrace]:
-    plant, specs, batchings = instance.plant, range(len(instance.specs)), []
+def replanned(instance: Instance, monitor: Monitor, waiting: Waiting, draft: Draft, machines: Sequence[int]) -> Draft:
+    """A few rounds that begin with a plan's bookings, and in which each spec has so many machines."""
+    plant, found = instance.plant._replace(specs=instance.plant.specs.copy()), []
+    plant.specs["fewest"] = plant.specs["most"] = machines
+    for _number in range(_ROUNDS_TO_REPLAN):
+        draft = _round(instance, plant, monitor, waiting, draft)[0]
+        found.append(draft)
+    return min(found, key=partial(drafts.cost, plant))
+
+
+def _round(
+    instance: Instance, plant: Plant, monitor: Monitor, waiting: Waiting, last: Draft | None
+) -> tuple[Draft, HeuristicTrace]:
+    specs, batchings = range(len(instance.specs)), []
     narrower = 1 if last is None else _NARROWER
     with ThreadPoolExecutor(cores()) as pool:
         for curve in pool.map(lambda spec: _batchings(plant, spec, monitor, waiting.of(spec, last), narrower), specs):

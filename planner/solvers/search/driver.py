@@ -1,4 +1,4 @@
-"""The search's rounds: anneal, experiment, break ties; and between the moves, tighten the bound.
+"""The search's rounds: anneal, try machine counts, experiment, break ties; and between the moves, tighten the bound.
 
 In a round every thread works on a subproblem. Threads with the same one race, and all go on from the winner.
 """
@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Draft, Instance
 from planner.solvers.monitor import cores
 from planner.solvers.options import Options
+from planner.solvers.search import machine_trials
 from planner.solvers.search.annealer import Subproblem
 from planner.solvers.search.clock import Clock
 from planner.solvers.search.partition import divide, subproblem_count
@@ -35,6 +37,10 @@ _ANNEALING_MOVES_PER_ORDER = 1_500  # experiments begin only after these
 _ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves for each thread
 _LEAST_ROUNDS = 16  # over the whole budget
 _QUENCH, _TIES_FROM = 0.03, 0.96
+_BEFORE_TRIALS, _AFTER_TRIALS = 0.2, 0.9
+_MOVES_PER_TRIAL, _CYCLES = 400, (3, 8)  # for each order; and the fewest and most cycles of trials
+_MOST_RIVALS = 4  # trials in a cycle
+_HOT, _WARM = -0.2, 0.1  # where a trial and a final begin, on the scale from 0 (hot) to 1 (cold)
 _TIE_MOVES_PER_ORDER = 200
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
 
@@ -53,15 +59,25 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
     with rounds.pool:
         moves = rounds.moves_per_worker * rounds.subproblems
         frozen_at = min(max(_ANNEALING_MOVES_PER_ORDER * orders / moves, rounds.least_annealing), _TIES_FROM)
+        has_trials = rounds.allows_trials()
+        frozen_at = _BEFORE_TRIALS if has_trials else frozen_at
+        rounds.bound_share = 1.0 if has_trials else _BOUND_SHARE  # the trials need its advice
         rounds.run(partial(Worker.anneal, frozen_at=_QUENCH), rounds.ends(0, _QUENCH, _ANNEALING_ROUND))
         rounds.calibrate()
         rounds.run(partial(Worker.anneal, frozen_at=frozen_at), rounds.ends(_QUENCH, frozen_at, _ANNEALING_ROUND))
+        if has_trials:
+            rounds.try_machine_counts(frozen_at, _AFTER_TRIALS)
+            frozen_at, rounds.bound_share = _AFTER_TRIALS, _BOUND_SHARE
         experiments = rounds.ends(frozen_at, _TIES_FROM, _EXPERIMENT_ROUND)
         rounds.run(lambda worker, subproblem, until: worker.experiment(subproblem, until, rounds.floors), experiments)
         if rounds.progress < 1:
             rounds.play(partial(Worker.break_ties, most_moves=_TIE_MOVES_PER_ORDER * orders // rounds.subproblems), 1.0)
     bounds.update()
     incumbent.prove(bounds.bound)
+
+
+def _cheapest(outcomes: list[Outcome], count: int) -> list[Outcome]:
+    return sorted(outcomes, key=lambda each: each.best_cost)[:count]
 
 
 class _Rounds:
@@ -82,6 +98,7 @@ class _Rounds:
             for chance in self._chance.spawn(count)
         ]
         self.subproblems = subproblem_count(self._plant, count)
+        self.bound_share = _BOUND_SHARE
         self.pool = ThreadPoolExecutor(threads)
 
     @property
@@ -109,6 +126,44 @@ class _Rounds:
             if progress < until:
                 draft = self.play(work, until, draft)
 
+    def _cycles(self) -> float:
+        """How many cycles of trials the budget holds."""
+        moves = self.moves_per_worker * (_AFTER_TRIALS - _BEFORE_TRIALS) / len(self._plant.orders)
+        return moves / _MOVES_PER_TRIAL / 2
+
+    def allows_trials(self) -> bool:
+        assert self._incumbent.draft is not None
+        has_time = self.subproblems == 1 and self._cycles() >= 1
+        return has_time and machine_trials.are_worthwhile(self._plant, self._incumbent.draft, self._on_duty)
+
+    def try_machine_counts(self, begin: float, end: float) -> None:
+        """In each cycle the threads try some. In its final the best, with the last winner, are annealed again."""
+        trials, count = (
+            machine_trials.MachineTrials(self._incumbent, self._bounds, self._on_duty),
+            min(len(self._workers), _MOST_RIVALS),
+        )
+        cycles = int(min(self._cycles(), max(_CYCLES[0], self._cycles() ** 0.5), _CYCLES[1]))
+        found: list[Outcome] = []
+        for number, until in enumerate(np.linspace(begin, end, 2 * cycles + 1)[1:], 1):
+            best, self._incumbent.monitor.progress = self._incumbent.draft, self.progress
+            if best is None or self._incumbent.optimal or self.progress >= _TIES_FROM:
+                return
+            if number % 2:
+                starts = [trials.start(best, counts) for counts in trials.next_counts(best, count)]
+                found += self._anneal_apart(starts, until, _HOT)
+            else:
+                found = self._anneal_apart([each.best for each in _cheapest(found, count)], until, _WARM)
+                found = _cheapest(found, 1)
+
+    def _anneal_apart(self, starts: list[Draft], until: float, warmth: float) -> list[Outcome]:
+        def turn(worker: Worker, start: Draft) -> Outcome:
+            (whole,) = divide(self._plant, start, self._on_duty, 1, self._chance)
+            return worker.anneal(whole, until, until, worker.clock.progress, warmth)
+
+        outcomes = list(self.pool.map(turn, self._workers, cycle(starts)))
+        self._incumbent.offer(_cheapest(outcomes, 1)[0].best)
+        return outcomes
+
     def play(self, work: Work, until: float, draft: Draft | None = None) -> Draft:
         start = draft or self._incumbent.draft
         assert start is not None
@@ -129,7 +184,7 @@ class _Rounds:
     def _tighten_bound(self, until: float) -> None:
         clock, bounds = self._workers[0].clock, self._bounds
         # A thread that has a subproblem to itself must not neglect it.
-        part = min(1.0 if self.subproblems == 1 else 0.3, _BOUND_SHARE * len(self._workers))
+        part = min(1.0 if self.subproblems == 1 else 0.3, self.bound_share * len(self._workers))
         stop = clock.progress + part * (until - clock.progress)
         while not bounds.finished and clock.progress < stop and bounds.bound < self._incumbent.cost:
             bounds.step()

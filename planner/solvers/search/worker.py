@@ -39,11 +39,15 @@ class Worker:
     def _annealer(self, subproblem: Subproblem, settings: dict[str, float]) -> Annealer:
         return Annealer(self.plant, subproblem, int(self.chance.integers(1 << 63)), self.cooling.mix, **settings)
 
-    def anneal(self, subproblem: Subproblem, until: float, frozen_at: float) -> Outcome:
-        """Go on with the one long annealing of all specs, which is cold when the clock reaches `frozen_at`."""
+    def anneal(
+        self, subproblem: Subproblem, until: float, frozen_at: float, began: float = 0.0, cooled: float = 0.0
+    ) -> Outcome:
+        """Go on with an annealing of all specs that was so far `cooled` when it `began`, and is cold at `frozen_at`."""
         annealer = self._annealer(subproblem, self.cooling.guidance)
         for moves, progress in self.clock.batches(until):
-            annealer.anneal(moves, self.cooling.temperature(progress / frozen_at))
+            annealer.anneal(
+                moves, self.cooling.temperature(cooled + (1 - cooled) * (progress - began) / (frozen_at - began))
+            )
         return Outcome(annealer.best(), annealer.control["best"], annealer.current(), annealer.control["cost"])
 
     def experiment(self, subproblem: Subproblem, until: float, floors: np.ndarray) -> Outcome:
