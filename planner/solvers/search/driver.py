@@ -20,7 +20,7 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Draft, Instance
 from planner.solvers.monitor import cores
 from planner.solvers.options import Options
-from planner.solvers.search import machine_trials
+from planner.solvers.search import machine_trials, tight_packing
 from planner.solvers.search.annealer import Subproblem
 from planner.solvers.search.clock import Clock
 from planner.solvers.search.partition import divide, subproblem_count
@@ -41,6 +41,7 @@ _BEFORE_TRIALS, _AFTER_TRIALS = 0.2, 0.9
 _MOVES_PER_TRIAL, _CYCLES = 400, (3, 8)  # for each order; and the fewest and most cycles of trials
 _MOST_RIVALS = 4  # trials in a cycle
 _HOT, _WARM = -0.2, 0.1  # where a trial and a final begin, on the scale from 0 (hot) to 1 (cold)
+_PACKING_SECONDS = 3.0  # at most, for it does not heed a request to stop
 _TIE_MOVES_PER_ORDER = 200
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
 
@@ -65,6 +66,8 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         rounds.run(partial(Worker.anneal, frozen_at=_QUENCH), rounds.ends(0, _QUENCH, _ANNEALING_ROUND))
         rounds.calibrate()
         rounds.run(partial(Worker.anneal, frozen_at=frozen_at), rounds.ends(_QUENCH, frozen_at, _ANNEALING_ROUND))
+        if not options.iterations:  # its solver's threads are not repeatable
+            rounds.pack_tightly()
         if has_trials:
             rounds.try_machine_counts(frozen_at, _AFTER_TRIALS)
             frozen_at, rounds.bound_share = _AFTER_TRIALS, _BOUND_SHARE
@@ -90,7 +93,7 @@ class _Rounds:
         seconds = options.time_limit(len(self._plant.orders)) - _SECONDS_TO_FINISH_PER_ORDER * len(self._plant.orders)
         deadline, moves = incumbent.began + seconds, options.iterations and options.iterations / count
         self.moves_per_worker = moves or max(1.0, (deadline - time.perf_counter()) * _MOVES_PER_SECOND)
-        self._chance = np.random.default_rng(int(options.seed))
+        self._deadline, self._chance = deadline, np.random.default_rng(int(options.seed))
         cooling = temperature_schedule(self._plant, incumbent.draft)
         self.least_annealing = cooling.least_annealing
         self._workers = [
@@ -126,6 +129,14 @@ class _Rounds:
             if progress < until:
                 draft = self.play(work, until, draft)
 
+    def pack_tightly(self) -> None:
+        incumbent, now = self._incumbent, time.perf_counter()
+        end = now + min(_PACKING_SECONDS, (self._deadline - now) / 2)
+        if incumbent.draft and not incumbent.optimal and self.progress < _TIES_FROM:
+            incumbent.offer(
+                tight_packing.repacked(incumbent.instance, incumbent.draft, lambda: end - time.perf_counter())
+            )
+
     def _cycles(self) -> float:
         """How many cycles of trials the budget holds."""
         moves = self.moves_per_worker * (_AFTER_TRIALS - _BEFORE_TRIALS) / len(self._plant.orders)
@@ -138,10 +149,8 @@ class _Rounds:
 
     def try_machine_counts(self, begin: float, end: float) -> None:
         """In each cycle the threads try some. In its final the best, with the last winner, are annealed again."""
-        trials, count = (
-            machine_trials.MachineTrials(self._incumbent, self._bounds, self._on_duty),
-            min(len(self._workers), _MOST_RIVALS),
-        )
+        trials = machine_trials.MachineTrials(self._incumbent, self._bounds, self._on_duty)
+        count = min(len(self._workers), _MOST_RIVALS)
         cycles = int(min(self._cycles(), max(_CYCLES[0], self._cycles() ** 0.5), _CYCLES[1]))
         found: list[Outcome] = []
         for number, until in enumerate(np.linspace(begin, end, 2 * cycles + 1)[1:], 1):

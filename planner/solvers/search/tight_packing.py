@@ -1,0 +1,88 @@
+"""Saving a block where the orders would only just fit into one fewer, which annealing seldom finds.
+
+So little room may then be left that few mixes of order sizes qualify. Set partitioning chooses among all of them.
+Only blocks whose orders are in no hurry take part, so that their places in time do not matter.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from itertools import groupby
+
+import numpy as np
+
+from planner.solvers import drafts
+from planner.solvers.instance import Draft, Instance, untimed_draft
+from planner.solvers.paper.repair import repair
+
+_MOST_ROOM = 0.25  # of one block: what all of them together may leave unused
+_MOST_MIXES, _MOST_STEPS = 10_000, 200_000
+Mix = tuple[int, ...]  # sizes, largest first
+
+
+def repacked(instance: Instance, draft: Draft, seconds_left: Callable[[], float]) -> Draft:
+    """The same draft, if no block can be saved in time."""
+    plant, specs = instance.plant, drafts.block_specs(instance.plant, draft)
+    blocks: list[list[int]] = [draft.members[first:stop].tolist() for first, stop in draft.blocks[["first", "stop"]]]
+    first_dues = np.minimum.reduceat(plant.orders["due"][draft.members], draft.blocks["first"])
+    for spec in range(len(plant.specs) if plant.block_cost and not plant.has_move_penalties else 0):
+        places = np.flatnonzero((specs == spec) & (first_dues >= draft.blocks["run_end"][specs == spec].max()))
+        machines = draft.blocks["machine"][places].tolist()
+        spared = next((at for at, machine in enumerate(machines) if machines.count(machine) > 1), None)
+        if spared is None or seconds_left() <= 0:
+            continue
+        abilities, by_size = instance.abilities(spec), defaultdict(list)
+        capacity = int(abilities["capacity"][np.isin(abilities["machine"], machines)].min())
+        for member in (member for place in places for member in blocks[place]):
+            by_size[int(plant.orders["material"][member])].append(member)
+        counts = {size: len(members) for size, members in by_size.items()}
+        if mixes := pack(counts, capacity, len(places) - 1, seconds_left):
+            blocks[places[spared]] = []
+            for place, mix in zip(np.delete(places, spared), mixes, strict=True):
+                blocks[place] = sorted(by_size[size].pop() for size in mix)
+    if all(blocks):
+        return draft
+    lanes = groupby(zip(draft.blocks["machine"].tolist(), blocks, strict=True), key=lambda own: own[0])
+    return repair(instance, untimed_draft((machine, [own for _machine, own in lane if own]) for machine, lane in lanes))
+
+
+def pack(counts: dict[int, int], capacity: int, blocks: int, seconds_left: Callable[[], float]) -> list[Mix] | None:
+    """Exactly so many blocks that hold the orders, which are counted by size."""
+    room = blocks * capacity - sum(size * count for size, count in counts.items())
+    if not 0 <= room <= _MOST_ROOM * capacity or not (mixes := _mixes(counts, capacity, room)):
+        return None
+    from ortools.sat.python import cp_model  # slow to import
+
+    program, solver, holders = cp_model.CpModel(), cp_model.CpSolver(), defaultdict(list)
+    uses = [program.new_int_var(0, min(counts[size] // mix.count(size) for size in mix), "") for mix in mixes]
+    for mix, use in zip(mixes, uses, strict=True):
+        for size, count in Counter(mix).items():
+            holders[size].append(count * use)
+    for size, count in counts.items():
+        program.add(cp_model.LinearExpr.sum(holders[size]) == count)
+    program.add(cp_model.LinearExpr.sum(uses) == blocks)
+    solver.parameters.max_time_in_seconds, solver.parameters.catch_sigint_signal = max(0.0, seconds_left()), False
+    solver.parameters.num_workers, solver.parameters.cp_model_presolve = 2, False
+    if solver.solve(program) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None
+    return [mix for mix, use in zip(mixes, uses, strict=True) for _copy in range(solver.value(use))]
+
+
+def _mixes(counts: dict[int, int], capacity: int, room: int) -> list[Mix]:
+    """All that leave at most so much room in a block; or none, if they are too many to list."""
+    sizes, found, steps = sorted(counts), list[Mix](), 0
+    pending: list[tuple[Mix, int]] = [((), capacity)]
+    while pending:
+        mix, left = pending.pop()
+        if left <= room:
+            found.append(mix)
+        top = min(left, mix[-1]) if mix else left
+        # An order either completes the mix, or leaves room for the smallest.
+        ending = sizes[bisect_left(sizes, left - room) : bisect_right(sizes, top)]
+        for size in {*ending, *sizes[: bisect_right(sizes, min(top, left - sizes[0]))]}:
+            steps += 1
+            if mix.count(size) < counts[size]:
+                pending.append(((*mix, size), left - size))
+        if steps > _MOST_STEPS or len(found) > _MOST_MIXES:
+            return []
+    return found

@@ -1,0 +1,46 @@
+import random
+from collections import Counter
+
+import pytest
+
+import planner
+from planner.model.plan import Plan
+from planner.rules import verifier
+from planner.solvers.instance import Instance
+from planner.solvers.search import tight_packing
+
+from plants import order, problem_of
+
+
+def triplets(seed, count):
+    """Sizes that fill so many blocks of 1,000 exactly."""
+    chance, sizes = random.Random(seed), []
+    for _block in range(count):
+        first = chance.randint(380, 490)
+        second = chance.randint(250, (1000 - first) // 2)
+        sizes += [first, second, 1000 - first - second]
+    chance.shuffle(sizes)
+    return sizes
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_it_finds_a_packing_that_leaves_almost_no_room(seed):
+    sizes = triplets(seed, 15)
+    mixes = tight_packing.pack(Counter(sizes), 1000 + seed, 15, lambda: 60)
+    assert (len(mixes), sorted(size for mix in mixes for size in mix)) == (15, sorted(sizes))
+    assert max(map(sum, mixes)) <= 1000 + seed
+
+
+def test_it_says_so_where_the_volume_fits_but_the_orders_do_not():
+    assert tight_packing.pack({6: 3, 2: 1}, 10, 2, lambda: 60) is None
+
+
+@pytest.mark.parametrize(("due", "blocks"), [(1_000, 3), (1, 4)])
+def test_a_block_is_saved_only_among_orders_that_are_in_no_hurry(due, blocks):
+    orders = [order(f"{at}", 1, due=due, material=size) for at, size in enumerate([4, 4, 4, 3, 3, 3, 3, 3, 3])]
+    problem = problem_of(*orders, weight_tardiness=0)
+    instance, loose = Instance(problem), planner.solve(problem, method="paper")
+    assert loose.blocks == 4
+    draft = tight_packing.repacked(instance, instance.draft(loose.schedule), lambda: 60)
+    verifier.verify(plan := Plan(problem, instance.schedule(draft), "search"))
+    assert plan.blocks == blocks
