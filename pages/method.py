@@ -58,7 +58,7 @@ st.markdown(
 free, repair, rounds, total = st.columns(4)
 free.metric(_("Objective with free operators"), number(heuristic_trace.operator_free), border=True)
 repair.metric(
-    _("Added by waiting for operators and downtime"),
+    _("Added by waiting"),
     number(heuristic_trace.objective + heuristic_trace.saved - heuristic_trace.operator_free),
     border=True,
 )

@@ -90,10 +90,15 @@ class Dashboard:
         self.page.wait_for_function(ANSWERED, polling=50, timeout=PATIENCE)
 
     def settle(self):
-        """Wait until the solve is over."""
+        """Wait until the solve is over, and let no quiet search change its plan."""
         self.idle()
         expect(self.page.locator(".st-key-settled")).to_be_visible(timeout=PATIENCE)
         self.idle()
+        if self.page.evaluate("[...document.querySelectorAll('.st-key-stop-quiet button')].map(own => own.click())"):
+            self.idle()
+            expect(self.page.locator(".st-key-stop-quiet")).to_have_count(0)
+            self.page.wait_for_timeout(1_000)  # for the run that ends the polling
+            self.idle()
 
     def link(self, name, menu=None):
         if menu:

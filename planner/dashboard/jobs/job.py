@@ -29,9 +29,11 @@ def _yield_to_pages() -> None:
 class Job(Generic[Result]):
     """Joins the queue at once. `result` is the last thing that its work has yielded."""
 
-    def __init__(self, tab: Tab, work: Callable[[Monitor], Iterable[Result]], divisible: bool = False) -> None:
+    def __init__(
+        self, tab: Tab, work: Callable[[Monitor], Iterable[Result]], divisible: bool = False, is_spare: bool = False
+    ) -> None:
         self.monitor = Monitor()
-        self.ticket = Ticket(tab, self.monitor, divisible)
+        self.ticket = Ticket(tab, self.monitor, divisible, is_spare)
         self.result: Result | None = None
         self.results = 0
         self.faults: tuple[Fault, ...] = ()

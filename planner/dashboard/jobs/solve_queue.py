@@ -21,6 +21,7 @@ class Ticket:
     tab: Tab
     monitor: Monitor
     divisible: bool = False  # it can be stopped, and go on later from where it was
+    is_spare: bool = False  # it is stopped as soon as there is other work
     displaced: bool = False  # it was stopped to let others have a turn
     began: float | None = None
     last_seen: float = field(default_factory=time.monotonic)
@@ -38,7 +39,11 @@ class SolveQueue:
 
     def join(self, ticket: Ticket) -> None:
         with self._changed:
+            is_alone = all(own.monitor.stopped for own in self._tickets)
             self._tickets.append(ticket)
+            for own in [ticket] if ticket.is_spare else self._tickets:
+                if own.is_spare and not is_alone:
+                    own.monitor.stop()
             self._admit()
             if self._overseer is None:
                 self._overseer = threading.Thread(target=self._oversee, daemon=True)

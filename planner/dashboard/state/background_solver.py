@@ -7,6 +7,7 @@ import time
 from planner.dashboard.jobs.job import MOMENT, Job, solving
 from planner.dashboard.jobs.solve_queue import SOLVE_QUEUE, Tab
 from planner.dashboard.state import samples
+from planner.dashboard.state.quiet_search import QuietSearch
 from planner.model.faults import Fault
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -17,6 +18,8 @@ class BackgroundSolver:
     def __init__(self, tab: Tab) -> None:
         self.job: Job[Plan] | None = None
         self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
+        self.quiet: QuietSearch | None = None
+        self._may_go_on = False
         self._tab, self._seeds, self._options = tab, itertools.count(), Options()
         self._seen, self._next_look = 0, 0.0
 
@@ -38,7 +41,15 @@ class BackgroundSolver:
 
     def cancel(self) -> None:
         self.stop()
-        self.job, self.faults = None, ()
+        if self.quiet:
+            self.quiet.stop()
+        self.job, self.faults, self.quiet, self._may_go_on = None, (), None, False
+
+    def go_on_quietly(self, plan: Plan) -> None:
+        """If a solve has just run its course."""
+        if self._may_go_on and plan.proved_gap != 0:
+            self.quiet = QuietSearch(self._tab, plan)
+        self._may_go_on = False
 
     @property
     def has_news(self) -> bool:
@@ -53,7 +64,7 @@ class BackgroundSolver:
         if (job := self.job) is None:
             return None
         if done := job.wait():
-            self.job, self.faults = None, job.faults
+            self.job, self.faults, self._may_go_on = None, job.faults, not job.monitor.stopped
         seen = len(job.monitor.milestones)
         if plan := job.result or job.monitor.best():
             # Drawing takes time from the search and from other users, so it is done less often when they need it.

@@ -95,6 +95,7 @@ class Workspace:
             return
         if standing and _plans_alike(problem, before):
             self.history.remember(standing)
+            self.solver.cancel()
             self.plan, self.touched = dataclasses.replace(standing, problem=problem), True
         else:
             self.solve()
@@ -108,6 +109,17 @@ class Workspace:
     def collect(self) -> None:
         if plan := self.solver.collect():
             self.previous, self.plan = self._before_solve, plan
+
+    def go_on_quietly(self) -> None:
+        if self.plan and self.is_planned and self.options == Options():
+            self.solver.go_on_quietly(self.plan)
+
+    def take_quiet_plan(self) -> None:
+        if (quiet := self.solver.quiet) and quiet.offer and self.plan:
+            if quiet.is_held:
+                self.history.remember(self.plan)
+                self.previous = self.plan
+            self.plan = quiet.take()
 
     def adopt(self, plan: Plan) -> None:
         """Go on with a plan that was found elsewhere or edited by hand, and with its settings."""

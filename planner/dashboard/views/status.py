@@ -12,7 +12,7 @@ from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import import_form, widgets
 from planner.dashboard.views.widgets import fault_list, literal, warning_list
-from planner.language.messages import _
+from planner.language.messages import _, number
 from planner.model.plan import Plan
 from planner.reports.excel import export
 from planner.store import works
@@ -29,11 +29,12 @@ def show(workspace: Workspace, page: str) -> None:
         on_floor = plan.schedule == released.schedule
         badge = f" :green-badge[{_('On the floor')}]" if on_floor else f" :orange-badge[{_('Not released')}]"
     title.markdown(f"**{literal(workspace.title)}**{badge}")
+    _follow_quiet_search(workspace, page)
     with state:
         pause = _POLL_SECONDS * (1 + min(4, SOLVE_QUEUE.length()))  # a busy server is asked less often
-        widgets.fragment(_solve_state, run_every=pause if workspace.solver.job else None)(
-            workspace, workspace.solver.job is not None
-        )
+        pause *= 1 if workspace.solver.job else 2
+        polling = _is_searching(workspace)
+        widgets.fragment(_solve_state, run_every=pause if polling else None)(workspace, polling)
     if plan:
         with download:
             _export_button(workspace, plan, released)
@@ -41,6 +42,20 @@ def show(workspace: Workspace, page: str) -> None:
         _saving_notices(workspace)
         _upload_notices(workspace, page)
         _problem_notices(workspace, page)
+
+
+def _is_searching(workspace: Workspace) -> bool:
+    quiet = workspace.solver.quiet
+    return workspace.solver.job is not None or (quiet is not None and not quiet.job.wait())
+
+
+def _follow_quiet_search(workspace: Workspace, page: str) -> None:
+    """A run of the page that the search did not ask for is the planner's doing. So may any be on another page."""
+    if workspace.solver.quiet and not st.session_state.pop("is_quiet_run", False):
+        workspace.solver.quiet.hold()
+    workspace.go_on_quietly()
+    if workspace.solver.quiet and page:
+        workspace.solver.quiet.hold()
 
 
 def _released(workspace: Workspace) -> Plan | None:
@@ -54,6 +69,8 @@ def _released(workspace: Workspace) -> Plan | None:
 
 def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> None:
     def workbook() -> bytes:
+        if quiet := workspace.solver.quiet:
+            quiet.hold()
         differs = released and released.schedule != plan.schedule
         return export.workbook(plan, workspace.day, changed_orders(released, plan) if released and differs else None)
 
@@ -62,8 +79,13 @@ def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> N
 
 
 def _solve_state(workspace: Workspace, polling: bool) -> None:
-    job, plan = workspace.solver.job, workspace.plan
-    if workspace.solver.has_news or (polling and job is None):
+    job, plan, quiet = workspace.solver.job, workspace.plan, workspace.solver.quiet
+    if quiet and quiet.offer and not quiet.is_held:
+        workspace.take_quiet_plan()
+        st.session_state.is_quiet_run = True
+        st.rerun()
+    is_in_use = quiet and quiet.is_held and not quiet.job.monitor.stopped  # so a rerun might interrupt a drag
+    if workspace.solver.has_news or (polling and not _is_searching(workspace) and not is_in_use):
         st.rerun()
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
         if job:
@@ -75,7 +97,15 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
             st.container(key="settled").caption(how, text_alignment="right")
             may_improve = plan.proved_gap != 0 and workspace.options.method != "paper"
             more = _("Go on from this plan. Only what is pinned or fixed is sure to stay.")
-            if may_improve and st.button(_("Keep improving"), help=more):
+            if quiet and (better := quiet.offer):
+                saved = _("It was found meanwhile. Its objective is {objective}.", objective=number(better.objective))
+                if st.button(_("Take a better plan"), help=saved, key="take-quiet"):
+                    workspace.take_quiet_plan()
+                    st.rerun()
+            elif quiet and _is_searching(workspace) and not quiet.job.monitor.stopped:
+                kept = _("Once you edit, export or do anything else, a better plan is only offered. Click to stop.")
+                st.button(_("Still looking…"), key="stop-quiet", on_click=quiet.stop, help=kept, type="tertiary")
+            elif may_improve and st.button(_("Keep improving"), help=more):
                 workspace.solve()
                 st.rerun()
         elif not workspace.solver.faults and st.button(_("Plan the changes"), type="primary"):

@@ -1,0 +1,56 @@
+"""Searching on after an Auto solve, for as long as that pays and nobody else needs the cores."""
+
+import dataclasses
+from collections.abc import Iterator
+from functools import partial
+
+from planner.dashboard.jobs.job import Job
+from planner.dashboard.jobs.solve_queue import Tab
+from planner.model.objective import meets
+from planner.model.plan import Plan
+from planner.solvers.monitor import Monitor
+from planner.solvers.options import Options
+
+_MOST_SPELLS, _MOST_FRUITLESS = 6, 2  # each as long as the solve itself; the second counts those in a row
+_FIRST_SEED = 1_000  # apart from those of the tab's own solves
+
+
+def better_plans(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
+    from planner.solvers import methods  # imported here, so that the page need not wait for Numba
+
+    fruitless, seconds = 0, plan.seconds
+    for spell in range(_MOST_SPELLS):
+        if monitor.stopped or fruitless == _MOST_FRUITLESS or plan.proved_gap == 0:
+            return
+        found = methods.solve(plan.problem, Options(seed=_FIRST_SEED + spell), Monitor(monitor), plan)
+        fruitless = fruitless + 1 if meets(plan.objective, found.objective) else 0
+        if not fruitless:
+            steps = [own for own in found.milestones if own.objective < plan.objective]
+            story = (*plan.milestones, *(own._replace(seconds=seconds + own.seconds) for own in steps))
+            plan = dataclasses.replace(found, seconds=seconds + found.seconds, milestones=story)
+            yield plan
+        seconds += found.seconds
+
+
+class QuietSearch:
+    """Its plans replace the one on screen only until the planner does anything at all. After that they are offered."""
+
+    def __init__(self, tab: Tab, plan: Plan) -> None:
+        self.job = Job(tab, partial(better_plans, plan), is_spare=True)
+        self.is_held = False
+        self._taken = plan
+
+    @property
+    def offer(self) -> Plan | None:
+        return None if self.job.result is self._taken else self.job.result
+
+    def hold(self) -> None:
+        self.is_held = True
+
+    def stop(self) -> None:
+        self.hold()
+        self.job.monitor.stop()
+
+    def take(self) -> Plan:
+        self._taken = self.job.result or self._taken
+        return self._taken

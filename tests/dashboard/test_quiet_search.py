@@ -1,0 +1,81 @@
+import itertools
+import threading
+
+import pytest
+
+import planner
+from planner.dashboard.jobs import job as jobs_module
+from planner.dashboard.jobs.job import Job
+from planner.dashboard.jobs.solve_queue import SolveQueue, Tab
+from planner.dashboard.state import quiet_search, samples
+from planner.dashboard.views import status
+from planner.solvers import methods
+from planner.solvers.monitor import Monitor
+from planner.solvers.options import Options
+
+from desk import Desk, settled
+
+
+@pytest.fixture(scope="module")
+def plans():
+    problem = samples.read("plant")
+    return planner.solve(problem, method="paper"), planner.solve(problem, iterations=50_000)
+
+
+@pytest.fixture(autouse=True)
+def own_queue(monkeypatch):
+    """Other tests may have left solves running."""
+    settled(Desk())
+    monkeypatch.setattr(jobs_module, "SOLVE_QUEUE", SolveQueue(2))
+
+
+@pytest.fixture
+def desk(plans, monkeypatch):
+    """An Auto solve has ended on the worse plan, and the quiet search has found the better one."""
+    own, answers = settled(Desk()), itertools.chain(plans, itertools.repeat(plans[1]))
+    monkeypatch.setattr(methods, "solve", lambda *_arguments: next(answers))
+    monkeypatch.setattr(status.st, "session_state", {})
+    own.problem, own.options = plans[0].problem, Options()
+    own.solve()
+    status._follow_quiet_search(settled(own), "")
+    assert own.solver.quiet.job.wait(60)
+    return own
+
+
+def test_it_ends_after_two_fruitless_spells_in_a_row(plans, monkeypatch):
+    answers = [plans[0], plans[1], plans[1], plans[1], "never asked for"]
+    monkeypatch.setattr(methods, "solve", lambda *_arguments: answers.pop(0))
+    (found,) = quiet_search.better_plans(plans[0], Monitor())
+    assert (found.schedule, answers) == (plans[1].schedule, ["never asked for"])
+
+
+def test_its_plan_may_replace_one_that_is_only_looked_at(desk, plans):
+    assert not desk.solver.quiet.is_held
+    desk.take_quiet_plan()
+    assert (desk.plan.schedule, desk.solver.quiet.offer) == (plans[1].schedule, None)
+
+
+def test_after_any_action_it_is_only_offered_and_taking_it_can_be_undone(desk, plans):
+    status._follow_quiet_search(desk, "")
+    assert desk.solver.quiet.is_held
+    assert desk.plan is plans[0]
+    desk.take_quiet_plan()
+    assert desk.plan.schedule == plans[1].schedule
+    desk.undo()
+    assert desk.plan is plans[0]
+
+
+def test_an_edit_ends_it(desk, plans):
+    desk.adopt(plans[0])
+    desk.go_on_quietly()
+    assert desk.solver.quiet is None
+
+
+@pytest.mark.parametrize("spare_first", [True, False])
+def test_it_gives_way_to_any_other_work(spare_first):
+    done = threading.Event()
+    jobs = [Job(Tab(), lambda _monitor: [done.wait(60)], is_spare=own) for own in (spare_first, not spare_first)]
+    stopped = [job.monitor.stopped for job in jobs]
+    done.set()
+    assert all(job.wait(60) for job in jobs)
+    assert stopped == [spare_first, not spare_first]
