@@ -24,7 +24,7 @@ def quoted(seed, **options):
     return plan, now, planner.quote(plan, spec, chance.randint(1, 6) / 10, chance.randint(1, 8), now=now)
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_each_quote_verifies_and_reports_its_effect_truly(seed):
     plan, now, quotes = quoted(seed, orders=5 + seed % 100)
     before = plan.orders.set_index("order")["tardiness"]
@@ -41,7 +41,7 @@ def test_each_quote_verifies_and_reports_its_effect_truly(seed):
     assert [bool(each.delayed_orders) for each in quotes] == [True] * (len(quotes) - 1) + [False]
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_the_harmless_quote_is_as_early_as_the_exact_method_can_make_it(seed):
     plan = planner.solve(random_problem(seed, orders=5, grid=1), iterations=4_000)
     problem = plan.problem

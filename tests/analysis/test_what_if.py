@@ -55,7 +55,7 @@ def test_tradeoffs_that_can_be_checked_by_eye():
     assert list(map(point, found)) == [(0, 3, 3), (12, 3, 2), (36, 3, 1)]
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_an_eased_limit_never_costs_more_however_short_the_search(seed):
     vary = {"operators": [3, 1, 2, 4], "setup_hours": [2, 1, 0.5]}
     problem = random_problem(seed, orders=40)

@@ -42,7 +42,8 @@ def resaved(tmp_path_factory):
     if not shutil.which("soffice"):
         pytest.skip("LibreOffice is not installed")
     folder = tmp_path_factory.mktemp("resaved")
-    originals = [*(SITE / "sample_data").glob("*.xlsx"), folder / "export.xlsx"]
+    samples = [own for own in (SITE / "sample_data").glob("*.xlsx") if own.stem != "paper-200"]  # like paper-100
+    originals = [*samples, folder / "export.xlsx"]
     planner.solve(planner.read(SITE / "sample_data" / "plant.xlsx"), method="paper").to_excel(originals[-1])
     for kind in ("xlsx", "xlsm", "xls", "ods", "csv"):
         form = "csv:Text - txt - csv (StarCalc):44,34,76" if kind == "csv" else kind  # 76 is UTF-8

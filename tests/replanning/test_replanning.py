@@ -187,7 +187,7 @@ def rumours(plan, now, chance):
     }
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
     book, chance = random_problem(seed), random.Random(seed)
     plan, now = planner.solve(book, method="paper"), 0

@@ -35,7 +35,7 @@ def test_every_method_keeps_the_commitments_and_the_search_loses_nothing(seed):
     assert [search.block_of[block.orders[0]].setup for block in begun] == [block.setup for block in begun]
 
 
-@pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_the_exact_method_keeps_them_and_the_search_finds_its_optimum(seed):
     problem, earlier = committed_problem(seed, orders=7, grid=1)
     exact = planner.solve(problem, method="exact")

@@ -46,8 +46,10 @@ def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace |
     for _number in range(0 if is_ample else rounds):
         if meets(best[1].objective, first.operator_free) or monitor.stopped:
             break
-        last = _round(instance, plant, monitor, waiting, last[0])
+        before, last = last, _round(instance, plant, monitor, waiting, last[0])
         best = min(best, last, key=lambda each: round(each[1].objective, 7))
+        if np.array_equal(before[0].blocks, last[0].blocks):
+            break  # the same bookings would give the same round again
     return best[0], replace(best[1], operator_free=first.operator_free, saved=first.objective - best[1].objective)
 
 

@@ -39,7 +39,7 @@ _BLENDS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 _AS_TIMED, _INTO_GAPS = -1.0, -2.0  # in place of a blend
 _MISSED_PIN = 1e30
 _TASKS_TO_TIME = 200_000  # over all passes
-_MOST_PASSES = 200
+_MOST_PASSES, _PASSES_PER_BLOCK = 200, 6
 _BOOST_KEPT, _BOOST_PER_DELAY = 0.95, 0.5  # from one pass to the next
 
 
@@ -55,7 +55,7 @@ def repair(instance: Instance, draft: Draft) -> Draft:
     dispatcher = _Dispatcher(instance, draft)
     cost, best, blend = min(((*dispatcher.run(blend), blend) for blend in _BLENDS), key=lambda result: result[0])
     jobs = dispatcher.jobs
-    for _pass in range(min(_MOST_PASSES, _TASKS_TO_TIME // (2 * len(jobs)))):
+    for _pass in range(min(_MOST_PASSES, _PASSES_PER_BLOCK * len(jobs), _TASKS_TO_TIME // (2 * len(jobs)))):
         new_cost, timed = dispatcher.run(max(blend, 0.2))
         if new_cost < cost:
             cost, best = new_cost, timed
