@@ -24,6 +24,10 @@ class Monitor:
         """Ask the solver to return soon, with the best plan that it has."""
         self._stop.set()
 
+    def wait(self, seconds: float) -> None:
+        """Or less, if it is asked to stop."""
+        self._stop.wait(seconds)
+
     @property
     def stopped(self) -> bool:
         return self._stop.is_set() or bool(self._within and self._within.stopped)

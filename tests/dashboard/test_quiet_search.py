@@ -26,6 +26,7 @@ def plans():
 def own_queue(monkeypatch):
     """Other tests may have left solves running."""
     settled(Desk())
+    monkeypatch.setattr(quiet_search, "SECONDS_TO_DRAW", 0)
     monkeypatch.setattr(jobs_module, "SOLVE_QUEUE", SolveQueue(2))
 
 

@@ -8,21 +8,25 @@ from planner.dashboard.jobs.job import Job
 from planner.dashboard.jobs.solve_queue import Tab
 from planner.model.objective import meets
 from planner.model.plan import Plan
-from planner.solvers.monitor import Monitor
+from planner.solvers.monitor import Monitor, cores
 from planner.solvers.options import Options
 
 _MOST_SPELLS, _MOST_FRUITLESS = 6, 2  # each as long as the solve itself; the second counts those in a row
+SECONDS_TO_DRAW = 3.0  # the page has the cores first, and one of them throughout
 _FIRST_SEED = 1_000  # apart from those of the tab's own solves
 
 
 def better_plans(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
     from planner.solvers import methods  # imported here, so that the page need not wait for Numba
 
+    monitor.wait(SECONDS_TO_DRAW)
     fruitless, seconds = 0, plan.seconds
     for spell in range(_MOST_SPELLS):
         if monitor.stopped or fruitless == _MOST_FRUITLESS or plan.proved_gap == 0:
             return
-        found = methods.solve(plan.problem, Options(seed=_FIRST_SEED + spell), Monitor(monitor), plan)
+        found = methods.solve(
+            plan.problem, Options(seed=_FIRST_SEED + spell, threads=max(1, cores() - 1)), Monitor(monitor), plan
+        )
         fruitless = fruitless + 1 if meets(plan.objective, found.objective) else 0
         if not fruitless:
             steps = [own for own in found.milestones if own.objective < plan.objective]
