@@ -11,6 +11,11 @@ def block_specs(plant: Plant, draft: Draft) -> np.ndarray:
     return np.asarray(plant.orders["spec"][draft.members[draft.blocks["first"]]])
 
 
+def is_followed(draft: Draft) -> np.ndarray:
+    """By block: whether its machine has a later one. Only then does its maintenance hold anything up."""
+    return np.asarray(np.diff(draft.blocks["machine"], append=-1) == 0)
+
+
 def ends_by_order(plant: Plant, draft: Draft) -> np.ndarray:
     """Zero for those that the draft does not hold."""
     ends = np.zeros(len(plant.orders), np.int64)

@@ -15,6 +15,7 @@ from planner.solvers.block_lengths import ability_of, changeover_ticks, with_ord
 from planner.solvers.compiler.bit_profile import BitProfile, as_planned, book, copy_of
 from planner.solvers.compiler.decorators import helper, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
+from planner.solvers.drafts import is_followed
 from planner.solvers.duty import book_blocks, on_duty
 from planner.solvers.instance import Draft, Instance, Plant
 from planner.timing.engine import ANY_TEAM, NEVER, Timing
@@ -78,8 +79,7 @@ def left_shift(instance: Instance, draft: Draft) -> Draft:
 
 
 def _booked_ends(draft: Draft) -> int:
-    is_followed = np.diff(draft.blocks["machine"], append=-1) == 0
-    return int(draft.blocks["setup_end"].sum() + draft.blocks["maintenance_end"][is_followed].sum())
+    return int(draft.blocks["setup_end"].sum() + draft.blocks["maintenance_end"][is_followed(draft)].sum())
 
 
 class _Dispatcher:

@@ -27,7 +27,7 @@ def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile) -> bool:
     if plant.allows_changeovers or plant.has_move_penalties or (plant.specs["fewest"] == plant.specs["most"]).all():
         return False
     blocks = draft.blocks
-    maintenances = (blocks["maintenance_end"] - blocks["maintenance_start"])[np.diff(blocks["machine"], append=-1) == 0]
+    maintenances = (blocks["maintenance_end"] - blocks["maintenance_start"])[drafts.is_followed(draft)]
     worked = (blocks["setup_end"] - blocks["setup_start"]).sum() + maintenances.sum()
     return bool(worked > _BUSY * duty.head_counts(on_duty)[: blocks["setup_end"].max()].sum())
 
