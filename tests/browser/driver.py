@@ -192,14 +192,17 @@ class Dashboard:
         """Add a row at the foot of a table, and paste there as from Excel."""
         table = self.page.locator(f".st-key-{container} .dvn-scroller")
         table.click(position={"x": 110, "y": table.bounding_box()["height"] - 18})
+        field = self.page.locator(".gdg-input")
+        expect(field).to_be_focused()  # the new row opens for typing, once the script for that has been fetched
         self.idle()
-        for _level in ("typing", "selection"):  # the new row opens with its first cell being typed in
-            self.page.keyboard.press("Escape")
-            self.page.wait_for_timeout(300)
-        table.click(position={"x": 110, "y": table.bounding_box()["height"] - 53})
+        field.press("Escape")
+        expect(field).to_have_count(0)
+        # The row is ticked first, as a click on a cell that is still selected would open it again.
+        for x, part in ((16, "tr"), (110, "td")):
+            table.click(position={"x": x, "y": table.bounding_box()["height"] - 53}, delay=50)
+            expect(self.page.locator(f".st-key-{container} {part}[aria-selected=true]")).to_be_attached()
         self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
         self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
-        self.page.wait_for_timeout(300)
         self.page.keyboard.press("ControlOrMeta+v")
         self.page.wait_for_timeout(300)
         self.idle()

@@ -57,7 +57,7 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     page.locator(".st-key-replan button").click()
     dashboard.settle()
     dashboard.go("Why late")
-    expect(page.get_by_text("1号機 を段取りできるのが 作業者 甲 だけ").first).to_be_visible()
+    expect(page.locator("strong", has_text="1号機 を段取りできるのが 作業者 甲 だけ")).to_be_visible()
     dashboard.go("What would help", "What if")
     dashboard.study("Find remedies")
     expect(page.locator("[data-testid=stMain] strong").nth(1)).to_contain_text("作業者 乙 に 1号機 の段取りを教える")

@@ -46,7 +46,7 @@ def test_why_late_and_applying_a_remedy(rush):
     expect(rush.page.get_by_role("strong").filter(has_text="is 1 h late because")).to_be_visible()
     rush.go("What would help?")
     rush.study("Find remedies")
-    expect(rush.page.get_by_text("Tardiness -2 h").first).to_be_visible()
+    expect(rush.page.get_by_text("Tardiness -2 h").filter(visible=True).first).to_be_visible()
     rush.press("Apply")
     rush.expect_figure("Tardiness (h)", "1")
     expect(rush.number("Operators (h)")).to_have_value("2")
