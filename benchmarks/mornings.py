@@ -1,10 +1,11 @@
-"""Twenty mornings of replanning, with and without the stability weight."""
+"""Twenty mornings of replanning, with and without the stability weight and a spread that is learnt."""
 
 import dataclasses
 import random
 from collections import Counter
 from collections.abc import Iterator
 from datetime import timedelta
+from itertools import pairwise, product
 from statistics import mean
 from typing import NamedTuple
 
@@ -13,18 +14,22 @@ from benchmarks.common import CASES, table
 from benchmarks.floor import Floor
 from planner.model.plant import DAY
 from planner.model.problem import Order, Problem
+from planner.replanning import track_record
 from planner.rules import verifier
+from planner.solvers.risk.chances import risk_of
 
-DAYS, SEEDS, FREEZE_HOURS, MOVES = 20, range(5), 24, 400_000
+DAYS, SEEDS, FREEZE_HOURS, MOVES = 20, range(10), 24, 200_000
 _ARRIVALS, _LEAD_DAYS = (6, 14), (3, 12)
+_WAYS = {"no stability": (0.0, False), "the defaults": (None, False), "and what is learnt": (None, True)}
+_BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.99, 1)
 
 
 class Record(NamedTuple):
     made: int
     late: int
     tardiness_hours: float
-    moved: int  # over all mornings, orders that changed their machine
-    movable: int
+    moved: float  # orders that changed their machine, each morning
+    forecasts: list[tuple[float, bool]]  # an order's chance a day or two ahead, and whether it was on time
 
 
 def _arrivals(plant: Problem, chance: random.Random, day: int) -> Iterator[Order]:
@@ -34,16 +39,20 @@ def _arrivals(plant: Problem, chance: random.Random, day: int) -> Iterator[Order
         yield dataclasses.replace(like, name=f"day-{day}-{number}", due=due, release=None)
 
 
-def simulate(plant: Problem, seed: int, stability: float | None, days: int = DAYS, moves: int = MOVES) -> Record:
-    """Raises if a plan breaks a rule, or an order is lost or made twice."""
+def simulate(
+    plant: Problem, seed: int, stability: float | None, learns: bool = False, days: int = DAYS, moves: int = MOVES
+) -> Record:
+    """Raises if a plan breaks a rule, or an order is lost or made twice. If it `learns`, proposals are accepted."""
     floor, chance, orders = Floor(plant, seed, days), random.Random(seed), list(plant.orders)
     plan = planner.solve(plant, iterations=moves, seed=seed)
-    moved = movable = 0
+    moved, given = 0, list[tuple[str, float]]()
     for day in range(1, days + 1):
         invoiced = dict(floor.made)  # a finished order stays in the export for one more day
         progress = floor.work(plan, (day - 1) * DAY, day * DAY)
         orders += _arrivals(plant, chance, day)
         book = tuple(order for order in orders if order.name not in invoiced)
+        if learns and (learnt := track_record.proposal(plan.problem)) and learnt.differs_from(plant):
+            plant = learnt.applied_to(plant)
         today = plant.replace(orders=book, downtime=tuple(floor.stops), progress=tuple(progress))
         before = plan
         plan = planner.replan(
@@ -55,21 +64,33 @@ def simulate(plant: Problem, seed: int, stability: float | None, days: int = DAY
             raise RuntimeError(f"On day {day} these orders are lost or made twice: {wrong}")
         free = (before.block_of.keys() & plan.block_of.keys()) - plan.problem.commitments.fixed_orders
         moved += sum(before.block_of[name].machine != plan.block_of[name].machine for name in free)
-        movable += len(free)
+        if risk := risk_of(plan):
+            soon = (name for name, own in plan.block_of.items() if 1 <= own.run_end / DAY - day <= 2)
+            given += [(name, risk.chances[name].on_time) for name in soon]
     due = {order.name: plant.due_minute(order) for order in orders}
     ends = [*floor.made, *((name, block.run_end) for name, block in plan.block_of.items())]
-    late = [end - due[name] for name, end in ends if end > due[name]]
-    return Record(len(floor.made), len(late), sum(late) / 60, moved, movable)
+    late, made = [end - due[name] for name, end in ends if end > due[name]], dict(floor.made)
+    forecasts = [(share, made[name] <= due[name]) for name, share in given if name in made]
+    return Record(len(floor.made), len(late), sum(late) / 60, moved / days, forecasts)
 
 
 def run() -> None:
-    plant = planner.read(CASES / "plant-01.xlsx")
+    forecasts: list[tuple[float, bool]] = []
 
     def rows() -> Iterator[list[str]]:
-        for name, stability in (("the default", None), ("0", 0.0)):
-            made, late, hours, moved, movable = map(
-                mean, zip(*(simulate(plant, seed, stability) for seed in SEEDS), strict=True)
-            )
-            yield [name, f"{made:.0f}", f"{late:.1f}", f"{hours:.0f}", f"{moved / DAYS:.1f}", f"{moved / movable:.1%}"]
+        for case, (way, terms) in product(("plant-01", "mixed-01"), _WAYS.items()):
+            plant = planner.read(CASES / f"{case}.xlsx")
+            records = [simulate(plant, seed, *terms) for seed in SEEDS]
+            forecasts.extend(pair for own in records for pair in own.forecasts)
+            made, late, hours, moved = map(mean, zip(*(own[:4] for own in records), strict=True))
+            yield [case, way, f"{made:.0f}", f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}"]
 
-    table(["stability weight", "orders made", "late orders", "tardiness (h)", "moved a day", "of those free"], rows())
+    table(["plant", "way", "orders made", "late orders", "tardiness (h)", "moved a day"], rows())
+    print()
+    table(["chance given", "orders", "its mean", "on time"], honesty(forecasts))
+
+
+def honesty(forecasts: list[tuple[float, bool]]) -> Iterator[list[object]]:
+    for low, high in pairwise(_BANDS):
+        if own := [pair for pair in forecasts if low <= min(pair[0], 0.999) < high]:
+            yield [f"{low:.0%} to {high:.0%}", len(own), *(f"{mean(column):.0%}" for column in zip(*own, strict=True))]

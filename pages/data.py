@@ -123,6 +123,19 @@ if more:
 with orders:
     edit(layout.ORDERS, _("A due date without a time means any time that day."), height=560)
 with specs:
+    widgets.bound(
+        st.number_input,
+        _("Run hours are usually right to within (± %)"),
+        "spread",
+        round(100.0 * workspace.problem.spread, 6),
+        lambda percent: data_page.change_settings(workspace, {"spread": (percent or 0) / 100}),
+        min_value=0.0,
+        max_value=100.0 * limits.SPREAD.high,
+        step=5.0,
+        format="%g",
+        width=330,
+        help=_("Two times in three. Above 0, each order shows its chance of being on time, and plans allow for it."),
+    )
     edit(layout.SPECS, _("Capacity is the most material in one block. The other columns may stay blank."))
 with machines:
     edit(layout.MACHINES, _("The specs that each machine can make, separated by commas."))

@@ -9,18 +9,21 @@ from planner.language import labels
 from planner.language.messages import _
 from planner.reading.text import shown
 from planner.reports import palette, plan_tables
+from planner.solvers.risk.chances import at_risk
 
 plan = session.plan()
-orders = plan_tables.orders(plan).sort_values(["tardiness", "due"], ascending=[False, True])
+keys = {"tardiness": False, **({"on_time": True} if plan.problem.has_spread else {}), "due": True}
+orders = plan_tables.orders(plan).sort_values(list(keys), ascending=list(keys.values()))
 mixed = orders.select_dtypes(include="object", exclude="str").columns
 orders[mixed] = orders[mixed].map(shown)
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
     hint = _("An order, spec, machine or customer")
     wanted = st.text_input(_("Search"), placeholder=hint, key="order-search", persist_state="session", width=360)
-    only_late = st.toggle(_("Late orders only"), key="only-late", persist_state="session")
+    few = _("Late or at risk only") if plan.problem.has_spread else _("Late orders only")
+    only_late = st.toggle(few, key="only-late", persist_state="session")
 if only_late:
-    orders = orders[orders["tardiness"] > 0]
+    orders = orders[(orders["tardiness"] > 0) | orders["order"].isin(at_risk(plan))]
 if wanted := wanted.strip():
     found = orders.astype(str).apply(lambda column: column.str.contains(wanted, case=False, regex=False))
     orders = orders[found.any(axis="columns")]
@@ -32,13 +35,15 @@ widgets.chart(tardiness(orders, palette.spec_colours(plan.problem)), "tardiness"
 if len(orders) > MOST_ORDERS:
     st.caption(_("The chart shows the latest {shown} of {all:,} orders.", shown=MOST_ORDERS, all=len(orders)))
 
-names = labels.columns()
-columns = {column: st.column_config.Column(names[column]) for column in plan_tables.ORDER_COLUMNS}
+names, ours = labels.columns(), orders.columns[: len(orders.columns) - len(plan.problem.extra_columns)]
+columns = {column: st.column_config.Column(names[column]) for column in ours}
 columns |= {
     name: st.column_config.DatetimeColumn(names[name], format=f"{widgets.date_format()} HH:mm")
-    for name in ("completion", "due")
+    for name in ours.intersection(["completion", "due", "safe_completion"])
 }
 columns["tardiness"] = st.column_config.ProgressColumn(
     names["tardiness"], format="%.2f", max_value=max(1.0, orders["tardiness"].max()), color=palette.LATE
 )
+if plan.problem.has_spread:
+    columns["on_time"] = st.column_config.NumberColumn(names["on_time"], format="percent", step=0.01)
 st.dataframe(orders, column_config=columns, hide_index=True, placeholder="", height=min(350, 35 * len(orders) + 38))

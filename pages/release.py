@@ -1,12 +1,14 @@
 """What differs from the plan on the floor, releasing this one, and the plans released before."""
 
+from functools import partial
+
 import streamlit as st
 
-from planner.analysis import differences
+from planner.analysis import differences, offers
 from planner.dashboard.state import daily_work
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import page_file
-from planner.dashboard.views import what_if_panel, widgets
+from planner.dashboard.views import track_record_panel, what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, ngettext
 from planner.model.plan import Plan
@@ -46,6 +48,12 @@ with st.container(horizontal=True, vertical_alignment="center"):
             else _("The next replanning goes on from the released plan.")
         )
 widgets.refusal()
+asked = workspace.what_ifs.get("calm")
+is_free = not (busy or is_released) and all(own.wait() for own in workspace.what_ifs.values())
+if is_free and not (asked and any(plan is own for own in (asked.basis, asked.result))) and offers.calm_may_cost(plan):
+    workspace.what_ifs.start("calm", plan, partial(offers.less_calm, plan))
+with st.container():
+    what_if_panel.offer("calm", offers.calm_statement, _("Moving more orders was not found to save any tardiness."))
 
 other = None
 if releases:
@@ -71,6 +79,7 @@ if other:
         if len(changes):
             widgets.download(_("Export the changes"), lambda: export.changes_workbook(changes), _("changes.xlsx"))
     widgets.change_table(changes, most_rows=11)
+track_record_panel.show(workspace)
 if finished := len(plan.problem.commitments.finished_orders):
     with st.expander(ngettext("History: {n:,} finished order", "History: {n:,} finished orders", finished)):
         widgets.table(plan_tables.history(plan.problem))

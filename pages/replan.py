@@ -12,7 +12,7 @@ from planner.dashboard.views import fact_form, widgets
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import limits
-from planner.replanning import todays_problem
+from planner.replanning.stability import given_stability
 
 workspace, uploads = session.workspace(), session.uploads()
 released = workspace.saving.released()
@@ -56,10 +56,14 @@ with timing:
         _("Stability weight"),
         0.0,
         limits.WEIGHT.high,
-        float(earlier.problem.commitments.stability or todays_problem.usual_stability(today)),
+        given_stability(earlier.problem),
         1.0,
         "%g",
-        help=_("The cost of moving one order to another machine, beside the weights in the sidebar."),
+        placeholder=_("Auto"),
+        help=_(
+            "The cost of moving one order to another machine, beside the weights in the sidebar. "
+            "Left blank, it is high for the next days' orders and low for later ones."
+        ),
     )
     ended = st.checkbox(
         _("Blocks that should have ended by now have finished"),

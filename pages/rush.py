@@ -57,6 +57,8 @@ for offer in reversed(offers):
     with st.container(border=True):
         when, effect, action = st.columns([2.6, 7, 1.2], vertical_alignment="center")
         when.markdown(f"#### {labels.day(offer.completion)} {offer.completion:%H:%M}", anchors=False)
+        if sure := quotes.sureness(offer):
+            when.caption(sure)
         action.button(
             _("Accept"),
             key=f"accept-{offer.completion_hours}",

@@ -10,7 +10,7 @@ from planner.model.faults import Fault, InputError
 from planner.model.problem import Problem
 
 if TYPE_CHECKING:
-    from planner.api import Plan, compare, quote, read, read_plan, remedies, replan, solve, sweep, tradeoffs
+    from planner.api import Plan, compare, quote, read, read_plan, remedies, replan, risk, solve, sweep, tradeoffs
 
 __all__ = [
     "Fault",
@@ -23,6 +23,7 @@ __all__ = [
     "read_plan",
     "remedies",
     "replan",
+    "risk",
     "solve",
     "sweep",
     "tradeoffs",

@@ -13,7 +13,7 @@ import pandas as pd
 
 from planner.analysis import differences, why_late
 from planner.analysis.usage import Usage
-from planner.model import plan
+from planner.model import limits, plan
 from planner.model.problem import Problem
 from planner.reading import plan_reader
 from planner.reading.reader import read as read
@@ -23,6 +23,7 @@ from planner.reports.excel import comparison_export, export
 from planner.solvers import cpp_runtime
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
+from planner.solvers.risk import chances
 
 # Whatever solves is imported on first use: Numba is slow to import, and reading needs none of it.
 if TYPE_CHECKING:
@@ -63,6 +64,16 @@ class Plan(plan.Plan):
 class Comparison(differences.Comparison):
     def to_excel(self, target: str | Path | BinaryIO) -> None:
         export.save(comparison_export.workbook(self.plans, self.figures, self.settings, self.orders), target)
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Risk:
+    """Means over the plays, and for each order `on_time`, `completion_p50_hours` and `completion_p90_hours`."""
+
+    objective: float
+    tardiness_hours: float
+    late_orders: float
+    orders: pd.DataFrame
 
 
 def _public(found: _AnyPlan) -> Plan:
@@ -112,12 +123,19 @@ def replan(
     """Plan today's `problem`, going on from the `plan` on the floor, which may be given as its JSON or export.
 
     Blocks that start before `now`, or within `freeze_hours` of it, stay. `stability` is the cost of moving an order to
-    another machine.
+    another machine; by default it is lower for later orders.
     """
     earlier = plan if isinstance(plan, _AnyPlan) else plan_reader.read_earlier(plan, problem)
     today = problem.committed(**earlier.problem.commitments_for(problem).pins)
     continued = todays_problem.continued(earlier, today, now, freeze_hours, stability)
     return solve(continued, seconds=seconds, iterations=iterations, seed=seed, initial=earlier)
+
+
+def risk(plan: _AnyPlan, *, spread: float | None = None, runs: int = limits.USUAL_PLAYS, seed: int = 0) -> Risk:
+    """Play the plan out with run hours that vary by `spread`, or else by that of its problem."""
+    problem = plan.problem if spread is None else plan.problem.replace(spread=spread)
+    document = plan_json.risk_document(chances.assess(dataclasses.replace(plan, problem=problem), runs, seed))
+    return Risk(**{**document, "orders": pd.DataFrame(document["orders"])})
 
 
 def compare(plans: Mapping[str, _AnyPlan]) -> Comparison:

@@ -16,7 +16,7 @@ from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.model.problem import Order, Problem
 from planner.reading.text import shown
-from planner.reports.figures import figures
+from planner.reports.figures import expected_figures, figures
 
 CHANGE_COLUMNS = [
     *("order", "spec", "change", "machine_before", "machine", "completion_before", "completion"),
@@ -80,7 +80,10 @@ class Comparison:
         """A row for each figure, and a column for each plan."""
         changeovers = any(plan.problem.allows_changeovers for plan in self.plans.values())
         return pd.DataFrame(
-            {name: {f.label: f.value for f in figures(plan, changeovers)} for name, plan in self.plans.items()}
+            {
+                name: {f.label: f.value for f in (*figures(plan, changeovers), *expected_figures(plan))}
+                for name, plan in self.plans.items()
+            }
         )
 
     @cached_property
@@ -163,6 +166,10 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
             yield _("Run of {spec}", spec=spec.name), _("As long as its longest order")
         if size := problem.lot_sizes[spec.name]:
             yield _("Lot size of {spec}", spec=spec.name), number(float(size), 9)
+        if spec.spread is not None:
+            yield _("Spread of {spec}", spec=spec.name), number(spec.spread)
+        if spec.overrun:
+            yield _("Overrun of {spec}", spec=spec.name), number(spec.overrun)
     for row in problem.changeovers:
         yield (
             _("Changeover {before} → {after} (h)", before=row.before or "*", after=row.after or "*"),

@@ -13,9 +13,10 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.rules import verifier
 from planner.solvers import drafts, methods, warm_start
-from planner.solvers.instance import Instance
+from planner.solvers.instance import Draft, Instance
 from planner.solvers.monitor import Monitor, cores
 from planner.solvers.options import Options
+from planner.solvers.risk.chances import expected
 
 Key = TypeVar("Key")
 
@@ -81,10 +82,14 @@ class BestPlan:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self._instance = plan, Instance(plan.problem)
-        self._cost = self._cost_of(plan)
+        self._cost = self._cost_of(self._instance.draft(plan.schedule))
 
-    def _cost_of(self, plan: Plan) -> float:
-        return drafts.cost(self._instance.plant, self._instance.draft(plan.schedule))
+    def _cost_of(self, draft: Draft) -> float:
+        cost, problem = drafts.cost(self._instance.plant, draft), self.plan.problem
+        if problem.has_spread:
+            own = Plan(problem, self._instance.schedule(draft), self.plan.method)
+            cost += expected(own).objective - own.objective
+        return cost
 
     def consider(self, other: Plan) -> bool:
         """Returns whether the plan has changed."""
@@ -93,8 +98,8 @@ class BestPlan:
             draft = warm_start.retimed_in_order(instance, other.schedule)
         except InputError:
             return False
-        if meets(self._cost, cost := drafts.cost(instance.plant, draft)):
+        if meets(self._cost, cost := self._cost_of(draft)):
             return False
-        self.plan, self._cost = replace(self.plan, schedule=instance.schedule(draft), milestones=()), cost
+        self.plan, self._cost = replace(self.plan, schedule=instance.schedule(draft), milestones=(), tight=None), cost
         verifier.verify(self.plan)
         return True

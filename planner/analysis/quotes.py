@@ -16,6 +16,7 @@ from planner.solvers import methods, rush_insertion
 from planner.solvers.incumbent import settled_schedule
 from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
+from planner.solvers.risk.chances import risk_of
 
 NAME = "RUSH"
 
@@ -33,6 +34,23 @@ class Quote:
     @property
     def completion(self) -> datetime:
         return self.plan.problem.time_at(self.plan.last_block(self.order).run_end)
+
+    @property
+    def on_time(self) -> float:
+        """The chance that the completion holds, under the problem's spread."""
+        return risk.chances[self.order].on_time if (risk := risk_of(self.plan)) else 1.0
+
+    @property
+    def safe_completion(self) -> datetime:
+        """One that holds nine times in ten."""
+        risk = risk_of(self.plan)
+        return self.plan.problem.time_at(risk.chances[self.order].safe_end) if risk else self.completion
+
+
+def sureness(offer: Quote) -> str:
+    """Blank without a spread."""
+    facts = {"chance": offer.on_time, "time": labels.moment(offer.safe_completion)}
+    return _("{chance:.0%} sure; nine times in ten by {time}", **facts) * offer.plan.problem.has_spread
 
 
 def usual_hours(problem: Problem, spec: str, material: float) -> float | None:
@@ -72,7 +90,7 @@ def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quot
     commitments = problem.commitments.at(problem.minute_of_now(now), plan.schedule)
     problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
     feasibility.require_possible(problem)
-    methods.compile_kernels(monitor, "paper")
+    methods.compile_kernels(monitor, "first")
     methods.compile_kernels(monitor, "search")
     instance, dated = Instance(problem), any(isinstance(each.due, datetime) for each in plan.problem.orders)
     found: list[Quote] = []

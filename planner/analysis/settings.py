@@ -14,7 +14,7 @@ _BOUNDS = {"min_machines": limits.MIN_MACHINES, "max_machines": limits.MAX_MACHI
 
 def titles(problem: Problem) -> dict[str, str]:
     """Every name, with its words for people."""
-    names = labels.settings(problem.allows_changeovers, problem.has_pauses)
+    names = labels.settings(problem.allows_changeovers, problem.has_pauses, problem.has_spread)
     for spec in problem.specs:
         names[f"max_machines:{spec.name}"] = _("Most machines for {spec} (λ)", spec=spec.name)
         names[f"min_machines:{spec.name}"] = _("Fewest machines for {spec} (λ)", spec=spec.name)

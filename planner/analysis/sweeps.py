@@ -59,7 +59,7 @@ def sweep(
             else:
                 _enter(solved, values, found)
             yield points()
-        tasks = {values: (each.plan.problem, each.plan) for values, each in solved.items() if each.plan.proved_gap}
+        tasks = {values: (each.plan.problem, each.plan) for values, each in solved.items() if each.plan.may_improve}
 
 
 def usual_range(plan: Plan, name: str) -> tuple[float, float, float]:

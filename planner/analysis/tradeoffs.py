@@ -20,6 +20,7 @@ from planner.model.problem import Problem
 from planner.solvers import methods
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
+from planner.solvers.risk.chances import expected
 
 SOLVES = 12
 _ALLOWED_SOLVES = limits.Range(1, 1_000, whole=True)
@@ -78,7 +79,11 @@ class Explorer:
         return sorted(plans, key=lambda plan: round(plan.weighted_tardiness, 7))
 
     def _figures(self, plan: Plan) -> _Figures:
-        return round(plan.weighted_tardiness + self._changeover * plan.changeovers, 7), plan.blocks, plan.machines
+        return (
+            round(expected(plan).weighted_tardiness + self._changeover * plan.changeovers, 7),
+            plan.blocks,
+            plan.machines,
+        )
 
     def _weighted(self, prices: _Prices) -> Problem:
         problem = self._plan.problem.replace(weight_tardiness=1, weight_blocks=prices[0], weight_machines=prices[1])

@@ -40,6 +40,10 @@ _HATCHED = {
     },
     "line": {"color": palette.LATE, "width": 2},
 }
+_DOTTED = {
+    "pattern": {"shape": ".", "fillmode": "overlay", "fgcolor": palette.AT_RISK, "size": 6, "solidity": 0.15},
+    "line": {"color": palette.AT_RISK, "width": 2},
+}
 
 
 def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go.Figure:
@@ -74,6 +78,7 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
         look = {"marker": {"color": [bar.colour for bar in bands], "opacity": 0.55}, "insidetextanchor": "start"}
         traces.append(bar_trace(plan, bands, name="", showlegend=False, width=_CAMPAIGN_BAND, **look))
     add(_("Order, in its spec's colour"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]})
+    add(_("△ At risk"), bars["at risk"], marker={"color": [bar.colour for bar in bars["at risk"]], **_DOTTED})
     add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
     add(_("Paused"), bars["paused"], marker=_VEIL, legendrank=1850)
     add(_("Paused"), duties["paused"], "y2", marker=_VEIL, legendrank=1850)

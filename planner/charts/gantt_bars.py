@@ -16,11 +16,13 @@ from planner.model.plan import Plan
 from planner.model.problem import Order
 from planner.reports import palette
 from planner.reports.dispatch import setup_name
+from planner.solvers.risk.chances import at_risk, risk_of
 from planner.timing import operator_assignment
 from planner.timing.working_hours import WorkingHours, minute_after, minutes_in
 
 _MOST_EXTRAS = 8
 _MOST_LABELLED_TASKS = 100  # beyond that they are too narrow for text, which is slow to draw
+_MARKS = {"late": "▲", "at risk": "△", "on time": ""}
 Bars = dict[str, list[Bar]]
 
 
@@ -28,7 +30,7 @@ def machine_bars(plan: Plan, view: View) -> Bars:
     problem, commitments = plan.problem, plan.problem.commitments
     bars: Bars = defaultdict(list)
     colours, down = palette.spec_colours(problem), calendar.downtime(problem)
-    hours = WorkingHours(problem)
+    hours, doubtful = WorkingHours(problem), at_risk(plan)
     prefix = _shared_prefix(
         [name for machine in view.machines for own in plan.lanes.get(machine, []) for name in own.orders]
     )
@@ -48,11 +50,11 @@ def machine_bars(plan: Plan, view: View) -> Bars:
                 change = f"{_('Changeover')}: {literal(plan.changed_from[block])} → {literal(block.spec)}"
                 bars["changeover"].append(Bar(row, *span, span_text(plan, change, *span)))
             for position, (order, begin, end) in enumerate(order_spans(plan, block, hours)):
-                late = order.name in plan.late_lots
-                label = "▲" * late + literal(order.name[prefix:])
+                state = "late" if order.name in plan.late_lots else "at risk" if order.whole in doubtful else "on time"
+                label = _MARKS[state] + literal(order.name[prefix:])
                 hover = _order_text(plan, order, block)
                 bar = Bar(row, begin, end, hover, label, colours[block.spec], strip(plan, block, position))
-                bars["late" if late else "on time"].append(bar)
+                bars[state].append(bar)
             for kind, held in (("fixed", commitments.fixed_orders), ("pinned", commitments.pinned_block_orders)):
                 bars[kind] += [Bar(row, block.setup.start, block.run_end)] * (block.orders[0] in held)
     for block in filter(view.holds, commitments.history):
@@ -175,12 +177,20 @@ def _task_text(plan: Plan, kind: str, task: Task, block: Block) -> str:
     return f"{span_text(plan, title, task.start, task.end)}<br>{_place(plan, block)}"
 
 
+def _chance_facts(plan: Plan, order: Order) -> Iterator[tuple[str, str]]:
+    if risk := risk_of(plan):
+        own, names = risk.chances[order.whole], labels.columns()
+        yield names["on_time"], f"{own.on_time:.0%}"
+        yield names["safe_completion"], labels.moment(plan.problem.time_at(own.safe_end))
+
+
 def _order_text(plan: Plan, order: Order, block: Block) -> str:
     problem, late = plan.problem, plan.late_lots.get(order.name)
     verdict = _("{hours} h late", hours=number(late / 60)) if late else _("on time")
     facts = [
         (_("Completion"), labels.moment(problem.time_at(block.run_end))),
         (_("Due"), labels.moment(problem.due_at(order))),
+        *_chance_facts(plan, order),
         (pgettext("run", "Hours"), number(problem.run_minutes([order], block.machine) / 60)),
         (_("Material"), float(order.material)),
         (_("Priority"), None if order.priority == 1 else order.priority),

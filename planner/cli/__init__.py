@@ -14,7 +14,7 @@ from planner.solvers import cpp_runtime
 from planner.store import database
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_SOLVING = ("serve", "solve", "replan", "sweep", "quote")
+_SOLVING = ("serve", "solve", "replan", "sweep", "quote", "risk")
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from planner.language.messages import LANGUAGES, _
+from planner.model import limits
 from planner.model.plan import METHODS
 from planner.reading.hints import DATE_ORDERS, DECIMALS, FIELDS, SIDE_FIELDS
 from planner.solvers.options import Options
@@ -50,10 +51,11 @@ def parser_of_commands() -> argparse.ArgumentParser:
     _add_solving(solve)
     replan = command("replan", _("Plan today's orders, keeping what has begun on the floor."))
     _add_input(replan)
-    _add_plan(replan, now=None)
+    _add_plan(replan)
+    _add_now(replan, None)
     frozen = _("blocks that start within so many hours of now stay as they are")
     replan.add_argument("--freeze-hours", type=float, default=0.0, metavar="H", help=frozen)
-    stability = _("the cost of moving an order to another machine; by default that of a block or of an hour late")
+    stability = _("the cost of moving an order to another machine; by default it is lower for later orders")
     replan.add_argument("--stability", type=float, metavar="W", help=stability)
     _add_solving(replan)
     _add_input(command("check", _("Read and validate a workbook without planning.")))
@@ -65,10 +67,20 @@ def parser_of_commands() -> argparse.ArgumentParser:
     sweep.add_argument("--scheduler", metavar="ADDRESS", help=_("solve on the Dask cluster at this address"))
     quote = command("quote", _("Say when a rush order can be complete, and which orders it would delay."))
     _add_input(quote)
-    _add_plan(quote, now=0.0)
+    _add_plan(quote)
+    _add_now(quote, 0.0)
     quote.add_argument("--spec", required=True, help=_("the rush order's spec"))
     quote.add_argument("--material", type=float, required=True, metavar="X", help=_("its material"))
     quote.add_argument("--hours", type=float, metavar="H", help=_("its hours; by default as usual for the spec"))
+    risk = command(
+        "risk", _("Play a plan out with run hours that vary, and give each order's chance of being on time.")
+    )
+    _add_input(risk)
+    _add_plan(risk)
+    risk.add_argument("--runs", type=int, default=limits.USUAL_PLAYS, metavar="N", help=_("how often to play it"))
+    _add_seed(risk)
+    for own in (solve, replan, sweep, quote, risk):
+        own.add_argument("--spread", type=float, metavar="S", help=_("0.2 if run hours are usually right to a fifth"))
     template = command("template", _("Write a workbook to fill in."))
     template.add_argument("output", type=Path, metavar="OUT.xlsx")
     backup = command("backup", _("Write all saved work to one file."))
@@ -96,9 +108,13 @@ def _add_solving(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", choices=METHODS, default=Options.method, help=_("how to plan"))
     parser.add_argument("--seconds", type=float, metavar="S", help=_("how long to look for better plans"))
     parser.add_argument("--iterations", type=int, metavar="N", help=_("stop after N moves, for a repeatable plan"))
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help=_("seed of the random choices"))
+    _add_seed(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="PLAN.xlsx", help=_("write the plan as a workbook"))
     parser.add_argument("--day", type=_day, metavar="DATE", help=_("the day of that workbook's dispatch lists"))
+
+
+def _add_seed(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help=_("seed of the random choices"))
 
 
 def _day(text: str) -> date:
@@ -108,9 +124,12 @@ def _day(text: str) -> date:
         raise argparse.ArgumentTypeError(_("write it like 2027-01-14")) from error
 
 
-def _add_plan(parser: argparse.ArgumentParser, now: float | None) -> None:
+def _add_plan(parser: argparse.ArgumentParser) -> None:
     plan = _("the present plan, as JSON or as an exported workbook")
     parser.add_argument("--plan", type=Path, required=True, metavar="PLAN", help=plan)
+
+
+def _add_now(parser: argparse.ArgumentParser, now: float | None) -> None:
     time = _("hours from the start, or a date and time; blocks that have begun by then never change")
     parser.add_argument("--now", type=_moment, default=now, required=now is None, metavar="TIME", help=time)
 

@@ -20,15 +20,17 @@ from planner.replanning import todays_problem
 from planner.reports import plan_json
 from planner.reports.excel import export
 from planner.reports.excel.template import template as template_workbook
-from planner.reports.figures import gap_statement, summary
+from planner.reports.figures import gap_statement, safer_statement, summary
 from planner.rules import feasibility
 from planner.solvers.options import Options
+from planner.solvers.risk import chances
 from planner.store import backups, database
 
 if TYPE_CHECKING:
     from planner.analysis.sweeps import SweepPoint
 
 _OTHER_FORMATS = (".csv", ".txt", ".xls", ".ods", ".pdf", ".json")
+_MOST_LISTED = 20
 
 
 def _reading(chosen: argparse.Namespace) -> Reading:
@@ -63,6 +65,8 @@ def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Prob
         problem = problem.replace(leave_out=names, operators=max(1, len(problem.staff) - len(names)))
     if chosen.operators is not None:
         problem = problem.replace(operators=chosen.operators)
+    if getattr(chosen, "spread", None) is not None:
+        problem = problem.replace(spread=chosen.spread)
     if chosen.weights:
         tardiness, blocks, machines = chosen.weights
         problem = problem.replace(weight_tardiness=tardiness, weight_blocks=blocks, weight_machines=machines)
@@ -92,6 +96,8 @@ def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Pl
     plan = console.monitored(lambda monitor: methods.solve(problem, options, monitor, earlier))
     changes = earlier and differences.changed_orders(earlier, plan)
     say(summary(plan), gap_statement(plan), *plan.notes, "" if changes is None else differences.tally(changes))
+    if plan.tight:
+        say(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
     console.write_json(chosen.json, plan_json.plan_document(plan))
     if chosen.output:
         console.write(chosen.output, export.workbook(plan, chosen.day, changes))
@@ -154,10 +160,36 @@ def quote(chosen: argparse.Namespace) -> None:
         effect = (
             _("delays {orders}", orders=listing(offer.delayed_orders)) if offer.delayed_orders else _("delays no order")
         )
-        say(f"{labels.date_and_time(offer.completion)}  {effect}")
+        say(f"{labels.date_and_time(offer.completion)}  {effect}  {quotes.sureness(offer)}".rstrip())
         promise = {"completion_hours": plan_json.tidy(offer.completion_hours), "delayed_orders": offer.delayed_orders}
+        if plan.problem.has_spread:
+            safe = plan_json.tidy(plan.problem.hours_at(offer.safe_completion))
+            promise |= {"on_time": offer.on_time, "completion_p90_hours": safe}
         documents.append({**promise, "plan": plan_json.plan_document(offer.plan)})
     console.write_json(chosen.json, documents)
+
+
+def risk(chosen: argparse.Namespace) -> None:
+    console.require_target(chosen.json, [chosen.plan])
+    plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
+    if chosen.spread is None and not plan.problem.has_spread:
+        remedy = _("Give --spread 0.2, or the setting spread.")
+        console.report(_("Warning"), (Fault(_("There is no spread, so every play is the plan itself."), remedy),))
+    found = chances.assess(plan, chosen.runs, chosen.seed)
+    means = {"orders": number(found.late_orders, 1), "hours": number(found.tardiness_hours, 1)}
+    say(_("To expect: {orders} late orders, and {hours} h of tardiness.", **means))
+    for name, own in sorted(found.chances.items(), key=lambda pair: pair[1].on_time)[:_MOST_LISTED]:
+        if own.on_time < chances.SURE:
+            safe = labels.date_and_time(plan.problem.time_at(own.safe_end))
+            say(
+                _(
+                    "{order}: {chance:.0%} on time; nine times in ten by {time}",
+                    order=name,
+                    chance=own.on_time,
+                    time=safe,
+                )
+            )
+    console.write_json(chosen.json, plan_json.risk_document(found))
 
 
 def check(chosen: argparse.Namespace) -> None:

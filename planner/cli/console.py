@@ -37,7 +37,7 @@ def _news(monitor: Monitor) -> str:
         return _("Preparing the solver, which is slow only once…")
     if monitor.milestones:
         return _("Best objective so far: {value}", value=number(monitor.milestones[-1].objective))
-    return _("{share:.0%} done", share=monitor.progress) if monitor.progress else ""
+    return _("{share:.0%} done", share=monitor.share_done) if monitor.share_done else ""
 
 
 def require_target(target: str | Path | None, inputs: list[Path | None]) -> None:

@@ -47,6 +47,8 @@ def columns() -> dict[str, str]:
         "changed_from": _("Changes over from"),
         "changeover_hours": _("Changeover hours"),
         "done": _("Done"),
+        "on_time": _("Chance of being on time"),
+        "safe_completion": _("Safe completion (9 in 10)"),
     }
 
 
@@ -54,7 +56,7 @@ def tasks() -> dict[str, str]:
     return {"setup": _("Set-up"), "maintenance": _("Maintenance")}
 
 
-def settings(changeovers: bool, pauses: bool = False) -> dict[str, str]:
+def settings(changeovers: bool, pauses: bool = False, spread: bool = False) -> dict[str, str]:
     names = {
         "operators": _("Operators (h)"),
         "setup_hours": _("Set-up hours"),
@@ -65,6 +67,7 @@ def settings(changeovers: bool, pauses: bool = False) -> dict[str, str]:
     }
     if changeovers:
         names |= {"weight_changeovers": _("Weight of a changeover"), "default_changeover_hours": _("Changeover hours")}
+    names |= {"spread": _("Spread of run hours")} if spread else {}
     return names | ({"pause_hours": _("Longest pause in a task (h)")} if pauses else {})
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from planner.model.blocks import Block
-from planner.model.facts import Downtime, Progress
+from planner.model.facts import Downtime, Outcome, Progress
 from planner.model.plant import renumbering
 
 
@@ -24,6 +24,8 @@ class Commitments:
     heeded: tuple[Downtime | Progress, ...] = ()  # the facts that the fixed and finished blocks reflect already
     outgoing: frozenset[str] = frozenset()  # fixed orders after which their machine may change its spec
     cut_short: frozenset[str] = frozenset()  # orders that start anew, because downtime interrupted their block
+    stability_shares: Mapping[str, float] = field(default_factory=dict, hash=False)  # by order; 1 for any other
+    outcomes: tuple[Outcome, ...] = ()  # of finished blocks, for longer than the history is kept
 
     def __bool__(self) -> bool:
         return self != Commitments()
@@ -58,6 +60,9 @@ class Commitments:
     @property
     def pins(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("pinned_blocks", "pinned_orders", "pinned_machines")}
+
+    def cost_of_moving(self, order: str) -> float:
+        return self.stability * self.stability_shares.get(order, 1.0)
 
     def shifted(self, minutes: int) -> "Commitments":
         """For a problem that starts so many minutes earlier."""
@@ -116,6 +121,7 @@ class Commitments:
             pinned_orders=placed(self.pinned_orders),
             pinned_machines=reserved,
             homes=placed(self.homes),
+            stability_shares={name: own for name, own in self.stability_shares.items() if name in specs},
             outgoing=self.outgoing & taken,
             cut_short=self.cut_short.intersection(specs),
         )

@@ -28,5 +28,18 @@ class Progress:
     expected_end: datetime | None = None
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """How a finished block fared."""
+
+    spec: str
+    finished: datetime
+    orders: int  # those that it completed
+    late_orders: int
+    stated_minutes: int  # of its run
+    real_minutes: int | None  # None where no end was recorded
+    runs_as: float  # the number of equal orders whose hours would vary as little together
+
+
 Fact = Downtime | Absence | Progress
 FIELDS = {Downtime: "downtime", Absence: "absences", Progress: "progress"}  # where a problem keeps each kind

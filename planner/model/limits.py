@@ -13,6 +13,7 @@ MATERIAL_PLACES = 9
 MOST_ORDERS = 100_000  # or lots
 MOST_CHANGEOVER_NAMES = 2_000
 MOST_STAFF = 1_000
+USUAL_PLAYS = 1_000
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Range:
     high: float
     whole: bool = False
     above_low: bool = False
+    is_share: bool = False
 
     def holds(self, value: object) -> bool:
         if isinstance(value, bool) or not isinstance(value, Real | Decimal):
@@ -34,6 +36,8 @@ class Range:
         low, high = number(self.low), number(self.high)
         if self.whole:
             return _("Enter a whole number from {low} to {high}.", low=low, high=high)
+        if self.is_share:
+            return _("Enter a share from {low} to {high}, such as 0.2 for 20%.", low=low, high=high)
         if self.above_low:
             return _("Enter a number above {low}, at most {high}.", low=low, high=high)
         return _("Enter a number from {low} to {high}.", low=low, high=high)
@@ -54,6 +58,9 @@ WEIGHT = Range(0, 1e6)
 HEADCOUNT = Range(1, 10_000, whole=True)
 MIN_MACHINES = Range(0, 10_000, whole=True)
 MAX_MACHINES = Range(1, 10_000, whole=True)
+SEED = Range(0, 2**32 - 1, whole=True)
+SPREAD = Range(0, 1, is_share=True)
+OVERRUN = Range(-0.9, 1, is_share=True)
 
 SETTINGS = {
     "operators": HEADCOUNT,
@@ -64,4 +71,4 @@ SETTINGS = {
     "weight_machines": WEIGHT,
 }
 CHANGEOVER_SETTINGS = {"default_changeover_hours": TASK_HOURS, "weight_changeovers": WEIGHT}
-ALL_SETTINGS = SETTINGS | CHANGEOVER_SETTINGS | {"pause_hours": TASK_HOURS}
+ALL_SETTINGS = SETTINGS | CHANGEOVER_SETTINGS | {"pause_hours": TASK_HOURS, "spread": SPREAD}

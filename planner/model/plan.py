@@ -36,6 +36,7 @@ class Plan:
     milestones: tuple[Milestone, ...] = field(default=(), compare=False)
     edited: bool = field(default=False, compare=False)  # by hand, since a solver last had it
     placed: Mapping[str, int] = field(default_factory=dict, compare=False)  # order → where its block was dragged to
+    tight: "Plan | None" = field(default=None, compare=False)  # the best for the stated hours, if this one is safer
 
     def __repr__(self) -> str:
         return f"<Plan: objective {self.objective:g}, {self.blocks} blocks, {self.machines} machines>"
@@ -182,6 +183,11 @@ class Plan:
         if self.lower_bound is None:
             return None
         return 0.0 if meets(self.objective, self.lower_bound) else 1 - self.lower_bound / self.objective
+
+    @property
+    def may_improve(self) -> bool:
+        """Under a spread even a plan that is optimal for the stated hours may."""
+        return self.proved_gap != 0 or (self.problem.has_spread and bool(self.schedule))
 
     @property
     def notes(self) -> list[str]:

@@ -23,6 +23,8 @@ class Spec:
     group: str | None = None  # for changeovers
     is_oven: bool = False  # a block's orders run at the same time
     lot_size: Decimal | None = None
+    spread: float | None = None  # in place of the problem's
+    overrun: float | None = None  # the share by which its runs take longer than stated, on average
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,7 @@ class Problem:
     pause_hours: float = 0.0
     staff: tuple[Operator, ...] = ()  # named operators, who count towards `operators`
     leave_out: tuple[str, ...] = ()  # who goes first, where `operators` is fewer than the staff
+    spread: float = 0.0  # the standard deviation of the logarithm of real to stated run hours
     material_unit: str | None = field(default=None, compare=False)
     drafted: bool = field(default=False, compare=False)  # part of the plant was guessed from the orders
     warnings: tuple[Fault, ...] = field(default=(), compare=False)
@@ -110,6 +111,8 @@ class Problem:
         for spec in self.specs:
             bounds = [(spec.min_machines, limits.MIN_MACHINES), (spec.max_machines, limits.MAX_MACHINES)]
             checks += [(f"λ ({spec.name})", value, allowed) for value, allowed in bounds if value is not None]
+            shares = [("spread", spec.spread, limits.SPREAD), ("overrun", spec.overrun, limits.OVERRUN)]
+            checks += [(f"{name} ({spec.name})", value, allowed) for name, value, allowed in shares if value]
         faults = [
             Fault(_("{name} cannot be {value}.", name=name, value=value), allowed.remedy)
             for name, value, allowed in checks
@@ -340,6 +343,15 @@ class Problem:
         # Orders that have begun can no longer spread over more machines.
         reachable = orders - begun + len({block.machine for block in self.commitments.binding if block.spec == spec})
         return min(own.min_machines or 1, reachable), most
+
+    @property
+    def has_spread(self) -> bool:
+        """Whether runs are expected to differ from their stated hours."""
+        return bool(self.spread) or any(spec.spread or spec.overrun for spec in self.specs)
+
+    def spread_of(self, spec: str) -> float:
+        own = self.spec_named[spec].spread
+        return self.spread if own is None else own
 
     def setup_minutes(self, spec: str) -> int:
         own = self.spec_named[spec].setup_hours

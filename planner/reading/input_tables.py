@@ -106,7 +106,9 @@ def _specs(problem: Problem, every_rule: bool) -> Grid:
         "run": [layout.spoken("longest") if spec.is_oven else None for spec in specs],
         "lot_size": [_amount(spec.lot_size) for spec in specs],
     }
-    return _grid(usual | _in_use(optional, every_rule), problem.material_unit)
+    shares: dict[str, list[Any]] = {name: [getattr(spec, name) for spec in specs] for name in ("spread", "overrun")}
+    columns = usual | _in_use(optional, every_rule) | _in_use(shares, every_rule or problem.has_spread)
+    return _grid(columns, problem.material_unit)
 
 
 def _machines(problem: Problem, every_rule: bool) -> Grid:
@@ -183,6 +185,8 @@ def _settings(problem: Problem, every_rule: bool) -> Grid:
         settings["split_orders"] = layout.spoken("yes" if problem.split_orders else "no")
     if every_rule or problem.pause_hours:
         settings["pause_hours"] = problem.pause_hours or None
+    if every_rule or problem.spread:
+        settings["spread"] = problem.spread or None
     return Grid(_header(layout.SETTINGS), [[layout.spoken(name), value] for name, value in settings.items()])
 
 

@@ -16,7 +16,10 @@ SHEET = "Plan data"  # the hidden sheet of an export that holds its plan as JSON
 
 
 def fingerprint(problem: Problem) -> str:
-    """The same for inputs that mean the same, whatever a spreadsheet does to their last digits."""
+    """The same for inputs that mean the same, whatever a spreadsheet does to their last digits.
+
+    The spread is none of them: it makes no plan invalid, and changes no objective.
+    """
 
     def rounded(*values: float | Decimal | None) -> list[str]:
         return ["" if value is None else f"{float(value):.12g}" for value in values]

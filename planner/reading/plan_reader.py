@@ -139,7 +139,10 @@ def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitment
         for fact in entry[name]
     )
     outgoing, cut_short = (frozenset(entry.get(key, ())) for key in ("outgoing_orders", "cut_short_orders"))
-    past = (tuple(map(_block, entry["history"])), heeded, outgoing, cut_short)
+    shares = dict(entry.get("stability_shares", {}))
+    if not all(map(limits.Range(0, 1).holds, shares.values())):
+        raise ValueError(shares)
+    past = (tuple(map(_block, entry["history"])), heeded, outgoing, cut_short, shares)
     return Commitments(_minute(entry["now_hours"]), fixed, pinned, orders, machines, homes, entry["stability"], *past)
 
 

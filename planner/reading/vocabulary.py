@@ -40,6 +40,7 @@ _MACHINE = (
     "machine, machine name, machine id, machine no, machine number, equipment, resource, work center, name, 機械, "
     "号機, 機械名, 機械番号, 機械ID, 機械コード, 設備, 設備名, 設備番号, 設備コード, 装置, マシン"
 )
+_SPREAD = "spread, hours spread, spread of hours, ばらつき, バラツキ, バラつき, 加工時間のばらつき"
 _SETUP = (
     "setup hours, setup time, setup, changeover time, changeover, 段取り時間, 段取時間, 段取り, 段取, "
     "セットアップ時間, セットアップ, 準備時間"
@@ -107,6 +108,8 @@ COLUMNS = {
         "段取りグループ, 仕様グループ, 品種グループ, ファミリー",
         "run": "run, run type, run mode, batch type, 処理方式, 加工方式, 運転方式",
         "lot_size": "lot size, max lot size, maximum lot size, ロットサイズ, ロット量, 最大ロット, 最大ロットサイズ",
+        "spread": _SPREAD,
+        "overrun": "overrun, usual overrun, bias, 超過率, 平均超過率, 加工時間の偏り, 偏り",
     },
     "Machines": {
         "machine": _MACHINE,
@@ -173,6 +176,7 @@ SETTINGS = {
     "weight_changeovers": "weight changeovers, changeover weight, changeovers weight, alpha C, α C, 切替回数の重み, "
     "切替の重み, 段取り替えの重み",
     "pause_hours": "pause hours, longest pause, pause, 中断可能時間, 中断できる時間, 中断時間, 最大中断時間",
+    "spread": _SPREAD,
     "split_orders": "split orders, split large orders, 注文の分割, 注文分割, ロット分割",
 }
 
@@ -216,6 +220,8 @@ IN_JAPANESE = {
     "group": "グループ",
     "run": "処理方式",
     "lot_size": "ロットサイズ",
+    "spread": "ばらつき",
+    "overrun": "平均超過率",
     "speed": "速度",
     "current_spec": "現在の仕様",
     "default_changeover_hours": "既定の切替時間",

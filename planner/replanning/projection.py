@@ -29,6 +29,7 @@ class Projection:
         """The earlier plan must be on the problem's clock."""
         self.fixed: list[Block] = []
         self.finished: list[Block] = []
+        self.recorded: set[Block] = set()  # the finished ones whose end was reported
         self.cut_short: set[str] = set()
         self.warnings = list(stray_reports(earlier, problem))
         self._problem, self._now, self._frozen_until = problem, now, frozen_until
@@ -150,7 +151,9 @@ class Projection:
             block = dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=task.start)
         task = self._timetable.book(dataclasses.replace(task, operator=task.operator or usual.operator))
         left = self._problem.order_named.keys().isdisjoint(block.orders)
-        (self.finished if report.finished or left else self.fixed).append(dataclasses.replace(block, maintenance=task))
+        block = dataclasses.replace(block, maintenance=task)
+        (self.finished if report.finished or left else self.fixed).append(block)
+        self.recorded.update([block] * report.finished)
         return task.end
 
     def _breakdown(self, machine: str, begin: int, end: int) -> calendar.Span | None:

@@ -11,17 +11,13 @@ from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Moment, Problem, minutes_up
-from planner.replanning import handovers
+from planner.replanning import handovers, track_record
 from planner.replanning.projection import Projection
+from planner.replanning.stability import keeping_to
 from planner.rules.pin_conflicts import pin_of
 
 HISTORY_DAYS = 90
 FREEZE_HOURS = limits.Range(0, limits.HORIZON_HOURS)
-
-
-def usual_stability(problem: Problem) -> float:
-    """An order changes its machine only to save a block, or an hour late, whichever weighs more."""
-    return max(problem.weight_blocks, problem.weight_tardiness) or 1.0
 
 
 def continued(
@@ -33,9 +29,7 @@ def continued(
     ended_are_finished: bool = False,
 ) -> Problem:
     """Today's problem, without finished orders, and with commitments. It keeps its own pins."""
-    stability = usual_stability(today) if stability is None else stability
     limits.require("freeze_hours", freeze_hours, FREEZE_HOURS)
-    limits.require("stability", stability, limits.WEIGHT)
     earlier, minute = earlier.set_against(today), today.minute_of_now(now)
     before, today = earlier.problem.commitments, today.committed(history=())  # which would hide finished lots
     if minute < before.now:
@@ -58,11 +52,11 @@ def continued(
         now=minute,
         fixed=tuple(block for block in projection.fixed if block not in ended),
         **today.commitments.pins,
-        homes={name: block.machine for name, block in earlier.block_of.items()},
-        stability=stability,
+        **keeping_to(earlier, today, minute, stability),
         history=tuple(history),
         heeded=(*today.downtime, *today.progress),
         cut_short=frozenset(projection.cut_short),
+        outcomes=track_record.outcomes(earlier, today, [*projection.finished, *ended], projection.recorded),
     )
     problem = today.replace(orders=today.without_finished(commitments.finished_orders), commitments=commitments)
     overtaken = list(_overtaken_pins(problem))
@@ -135,7 +129,8 @@ def _unknown_machines(commitments: Commitments, problem: Problem) -> list[Fault]
 
 def released(plan: Plan) -> Plan:
     """The plan as the one on the floor: from now on, stability means keeping to it."""
-    if not plan.problem.commitments.homes:
+    own = plan.problem.commitments
+    if not own.homes:
         return plan
-    homes = {name: block.machine for name, block in plan.block_of.items()}
-    return dataclasses.replace(plan, problem=plan.problem.committed(homes=homes))
+    kept = keeping_to(plan, plan.problem, own.now, None if own.stability_shares else own.stability)
+    return dataclasses.replace(plan, problem=plan.problem.committed(**kept))

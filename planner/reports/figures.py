@@ -6,37 +6,66 @@ from typing import NamedTuple
 from planner.language.messages import _, number, pgettext
 from planner.model.heuristic_trace import HeuristicTrace
 from planner.model.plan import Plan
+from planner.solvers.risk.chances import risk_of
 
 
 class Figure(NamedTuple):
     label: str
     value: float
     meaning: str
+    expected: float | None = None  # under the spread
+
+    @property
+    def expectation(self) -> str:
+        return "" if self.expected is None else _("{value} expected", value=number(self.expected, 1))
 
     @property
     def text(self) -> str:
-        return number(self.value)
+        return number(self.value) + (f" ({self.expectation})" if self.expectation else "")
 
 
 def figures(plan: Plan | HeuristicTrace, changeovers: bool = False) -> list[Figure]:
     """Lower is better in each. Changeovers are among them if asked for, or where the plant has any."""
+    risk = risk_of(plan) if isinstance(plan, Plan) else None
+    late, hours, objective = (risk.late_orders, risk.tardiness_hours, risk.objective) if risk else (None, None, None)
     found = [
-        Figure(_("Late orders"), plan.late_orders, _("Orders whose block ends after their due time.")),
-        Figure(_("Tardiness (h)"), plan.tardiness_hours, _("The hours by which orders are late, added up.")),
+        Figure(_("Late orders"), plan.late_orders, _("Orders whose block ends after their due time."), late),
+        Figure(_("Tardiness (h)"), plan.tardiness_hours, _("The hours by which orders are late, added up."), hours),
         Figure(pgettext("count", "Blocks"), plan.blocks, _("Fewer blocks waste less material.")),
         Figure(
             pgettext("count", "Machines"), plan.machines, _("Machines in use. Those left free can take rush orders.")
         ),
     ]
+    meaning = _("The weighted sum of tardiness, blocks and machines.")
     if isinstance(plan, Plan) and (changeovers or plan.problem.allows_changeovers):
-        return [
-            *found,
-            Figure(_("Changeovers"), plan.changeovers, _("Times that a machine changes from one spec to another.")),
-            Figure(
-                _("Objective"), plan.objective, _("The weighted sum of tardiness, blocks, machines and changeovers.")
-            ),
+        found += [
+            Figure(_("Changeovers"), plan.changeovers, _("Times that a machine changes from one spec to another."))
         ]
-    return [*found, Figure(_("Objective"), plan.objective, _("The weighted sum of tardiness, blocks and machines."))]
+        meaning = _("The weighted sum of tardiness, blocks, machines and changeovers.")
+    return [*found, Figure(_("Objective"), plan.objective, meaning, objective)]
+
+
+def expected_figures(plan: Plan) -> list[Figure]:
+    """As figures of their own, for tables. There are none without a spread."""
+    meaning = _("The mean when the plan is played out with run hours that vary.")
+    return [
+        Figure(_("{figure}, expected", figure=own.label), own.expected, meaning)
+        for own in figures(plan)
+        if own.expected is not None
+    ]
+
+
+def safer_statement(tight: Plan, safer: Plan) -> str:
+    """What the safer plan costs, and what it saves."""
+    pairs = list(zip(figures(tight), figures(safer), strict=True))
+    costs = [f"{old.label} {number(old.value)} → {number(new.value)}" for old, new in pairs if old.value != new.value]
+    savings = [
+        f"{old.label} {number(old.expected, 1)} → {number(new.expected, 1)}"
+        for old, new in pairs
+        if old.expected is not None and new.expected is not None
+    ]
+    stated = _(", ").join(costs) or _("the same figures")
+    return _("As planned: {costs}. To expect: {savings}.", costs=stated, savings=_(", ").join(savings))
 
 
 def summary(plan: Plan) -> str:
@@ -54,4 +83,4 @@ def gap_statement(plan: Plan) -> str:
         sentences.append(_("No plan can be more than {percent}% better.", percent=number(percent)))
     if hours := math.floor(plan.unavoidable_hours * 100 + 1e-6) / 100:
         sentences.append(_("Every plan has at least {hours} h of tardiness.", hours=number(hours)))
-    return " ".join(sentences)
+    return " ".join([_("At the stated hours:")] * bool(sentences and plan.problem.has_spread) + sentences)

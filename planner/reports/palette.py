@@ -16,6 +16,7 @@ NEUTRAL = "#737986"  # text that can be read on a light page and on a dark one
 ACCENT = "#2563A8"
 LATE = "#D1262F"
 LATE_TINT = "#FDE3E3"
+AT_RISK = "#B85C00"
 SETUP = "#51607A"
 CHANGEOVER = "#6B3FA0"
 MAINTENANCE = "#B9C2D0"

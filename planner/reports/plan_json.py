@@ -8,6 +8,9 @@ from planner.model.commitments import Commitments
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading.plan_format import FORMAT, HEEDED, fingerprint
+from planner.solvers.risk.chances import Risk, risk_of
+
+_MEANS = ("objective", "tardiness_hours", "late_orders")
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
@@ -21,6 +24,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "blocks": plan.blocks,
         "machines": plan.machines,
         **({"changeovers": plan.changeovers} if plan.problem.allows_changeovers else {}),
+        **(_expectations(plan, risk) if (risk := risk_of(plan)) else {}),
         "lower_bound": None if plan.lower_bound is None else tidy(plan.lower_bound),
         "unavoidable_tardiness_hours": tidy(plan.unavoidable_hours),
         "seconds": round(plan.seconds, 3),
@@ -32,6 +36,23 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "schedule": list(map(_block, plan.schedule)),
         **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
     }
+
+
+def _expectations(plan: Plan, risk: Risk) -> dict[str, float]:
+    return {"spread": plan.problem.spread, **{f"expected_{name}": tidy(getattr(risk, name)) for name in _MEANS}}
+
+
+def risk_document(risk: Risk) -> dict[str, Any]:
+    orders = [
+        {
+            "order": name,
+            "on_time": own.on_time,
+            "completion_p50_hours": tidy(own.likely_end / 60),
+            "completion_p90_hours": tidy(own.safe_end / 60),
+        }
+        for name, own in risk.chances.items()
+    ]
+    return {**{name: tidy(getattr(risk, name)) for name in _MEANS}, "orders": orders}
 
 
 def _commitments(own: Commitments) -> dict[str, Any]:
@@ -53,6 +74,7 @@ def _commitments(own: Commitments) -> dict[str, Any]:
         "pinned_orders": dict(own.pinned_orders),
         "pinned_machines": dict(own.pinned_machines),
         "stability": own.stability,
+        **({"stability_shares": dict(own.stability_shares)} if own.stability_shares else {}),
         "released_machines": dict(own.homes),
         "history": list(map(_block, own.history)),
         **heeded,

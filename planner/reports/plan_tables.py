@@ -7,9 +7,11 @@ import pandas as pd
 from planner.language.labels import unique_name
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.solvers.risk.chances import risk_of
 from planner.timing import operator_assignment
 
 ORDER_COLUMNS = ["order", "spec", "machine", "block", "completion", "due", "tardiness", "priority", "material", "hours"]
+_RISK_COLUMNS = ["on_time", "safe_completion"]
 
 
 def orders(plan: Plan) -> pd.DataFrame:
@@ -26,8 +28,13 @@ def orders(plan: Plan) -> pd.DataFrame:
         rows.append((order.name, order.spec, block.machine, number, *timing, order.priority, *size, *order.extras))
     columns = list(ORDER_COLUMNS)
     for name in problem.extra_columns:
-        columns.append(unique_name(name, columns))
-    return _dated(pd.DataFrame(rows, columns=columns), problem, ["completion"])
+        columns.append(unique_name(name, [*columns, *_RISK_COLUMNS * problem.has_spread]))
+    frame = _dated(pd.DataFrame(rows, columns=columns), problem, ["completion"])
+    if not (risk := risk_of(plan)):
+        return frame
+    frame.insert(place := columns.index("priority"), "on_time", [own.on_time for own in risk.chances.values()])
+    frame.insert(place + 1, "safe_completion", [own.safe_end for own in risk.chances.values()])
+    return _dated(frame, problem, ["safe_completion"])
 
 
 def blocks(plan: Plan) -> pd.DataFrame:

@@ -24,9 +24,11 @@ def ends_by_order(plant: Plant, draft: Draft) -> np.ndarray:
 
 
 def ticks_late(plant: Plant, draft: Draft) -> np.ndarray:
-    """By order. Each lot is as late as the last of its order."""
+    """By order, as the search counts them. Each lot is as late as the last of its order."""
     late = np.zeros(len(plant.orders))
     late[draft.members] = (ends_by_order(plant, draft) - plant.orders["due"])[draft.members].clip(0)
+    if (ramps := plant.orders["ramp"]).any():
+        late = np.where(late < ramps, late**3 / (3 * ramps.clip(1e-9) ** 2), late - 2 / 3 * ramps)
     if plant.has_lots:
         np.maximum.at(late, plant.orders["first_lot"], late.copy())
         return np.asarray(late[plant.orders["first_lot"]])
@@ -45,6 +47,9 @@ def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
         move_penalties = np.where(own["machine"] == orders["home"], 0, orders["away"])
         move_penalties[own["run_end"] > orders["deadline"]] = np.inf
         move_penalties[(orders["pinned"] > 0) & (own["setup_start"] > orders["release"])] = np.inf
+        if plant.slack_price:
+            slack = (orders["due"] - own["run_end"]) / plant.slack_scale
+            move_penalties += plant.slack_price * (1 / (1 + slack.clip(0)) - slack.clip(None, 0))
         costs += np.add.reduceat(move_penalties, blocks["first"])
     tardiness = np.bincount(plant.orders["spec"], plant.orders["weight"] * ticks_late(plant, draft), len(plant.specs))
     return np.asarray(np.bincount(specs, costs, len(plant.specs)) + tardiness)

@@ -1,9 +1,13 @@
 """The operators' time as the kernels see it: who is on duty, less the work under way."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from planner.model import calendar
+from planner.model.blocks import Task
 from planner.model.plant import Shift
+from planner.model.problem import Problem
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of, book
 from planner.solvers.compiler.decorators import kernel
 from planner.solvers.instance import Instance
@@ -11,8 +15,17 @@ from planner.solvers.instance import Instance
 
 def on_duty(instance: Instance, horizon: int) -> BitProfile:
     """Up to a horizon in ticks."""
-    problem, remaining, tick = instance.problem, instance.remaining, instance.tick
-    lead_in, away = remaining.lead_in // tick, calendar.absences(problem)
+    remaining, tick = instance.remaining, instance.tick
+    return profile_of(
+        instance.problem, horizon, remaining.booked, tick, remaining.lead_in // tick, len(remaining.placeholders)
+    )
+
+
+def profile_of(
+    problem: Problem, horizon: int, booked: Sequence[Task], tick: int = 1, lead_in: int = 0, in_lead_in: int = 0
+) -> BitProfile:
+    """During the first `lead_in` ticks, `in_lead_in` operators are on duty whatever the calendar says."""
+    away = calendar.absences(problem)
     teams: list[int | None] = [*range(1, len(problem.roster) + 1)] or [None]
     known: dict[object, np.ndarray] = {}
     free, bits = np.zeros(horizon, np.int16), []
@@ -23,14 +36,14 @@ def on_duty(instance: Instance, horizon: int) -> BitProfile:
             counts = np.array([min(own.operators, np.iinfo(np.int16).max) for own in stretches], np.int16)
             known[kind] = np.repeat(counts, [(own.end - own.begin) // tick for own in stretches])
         heads = (known[kind] if is_usual else known.pop(kind)).copy()
-        for task in remaining.booked:
+        for task in booked:
             if operator in (None, task.operator):
                 heads[task.start // tick : task.end // tick] -= 1
-        heads[:lead_in] = len(remaining.placeholders)
+        heads[:lead_in] = in_lead_in
         free = np.maximum(free, heads)
         bits.append(bits_of(heads > 0))
-    has_names = bool(problem.staff)
-    return BitProfile(free, np.array(bits), *_clocks(instance, teams, horizon), lead_in * has_names, has_names, False)
+    has_names, clocks = bool(problem.staff), _clocks(problem, teams, horizon, tick, lead_in)
+    return BitProfile(free, np.array(bits), *clocks, lead_in * has_names, has_names, False)
 
 
 def head_counts(profile: BitProfile) -> np.ndarray:
@@ -50,14 +63,16 @@ def first_starts(is_free: np.ndarray, length: int) -> np.ndarray:
     return np.minimum.accumulate(fits[::-1])[:0:-1].copy()
 
 
-def _clocks(instance: Instance, teams: list[int | None], horizon: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    problem, tick, rows = instance.problem, instance.tick, dict[tuple[Shift, ...], int]()
+def _clocks(
+    problem: Problem, teams: list[int | None], horizon: int, tick: int, lead_in: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    rows = dict[tuple[Shift, ...], int]()
     clocks = [rows.setdefault(calendar.shifts_of(problem, operator), len(rows)) for operator in (None, *teams)]
-    shape = (0 if instance.plant.machines.is_plain else len(rows), horizon + 2)
+    shape = (len(rows) if problem.staff or problem.has_pauses else 0, horizon + 2)
     worked, reached = np.zeros(shape, np.int32), np.full(shape, horizon + 1, np.int32)
     for row, shifts in zip(range(len(worked)), rows, strict=False):
         is_worked = np.zeros(horizon, bool)
-        for begin, end in (*calendar.working(problem, shifts, 0, horizon * tick), (0, instance.remaining.lead_in)):
+        for begin, end in (*calendar.working(problem, shifts, 0, horizon * tick), (0, lead_in * tick)):
             is_worked[begin // tick : end // tick] = True
         worked[row, 1:-1] = is_worked.cumsum()
         reached[row, 1 : 1 + worked[row, horizon]] = np.flatnonzero(is_worked) + 1

@@ -1,5 +1,6 @@
 """The best plan so far and the best bound, which the methods improve from both sides."""
 
+import copy
 import dataclasses
 import time
 from functools import partial
@@ -44,6 +45,12 @@ class Incumbent:
     def optimal(self) -> bool:
         return self.bound is not None and meets(self.cost, self.bound)
 
+    def for_instance(self, instance: Instance) -> "Incumbent":
+        """With no plan yet, for the same problem under costs that are no lower."""
+        other = copy.copy(self)
+        other.instance, other.draft, other.cost = instance, None, float("inf")
+        return other
+
     def offer(self, draft: Draft) -> None:
         """Take the draft unless it is worse. Its machines' last maintenances need not be timed."""
         cost = drafts.cost(self.instance.plant, draft)
@@ -51,7 +58,7 @@ class Incumbent:
             improved, self.draft, self.cost = not meets(self.cost, cost), draft, cost
             if improved:
                 self._note()
-                self.monitor.offer(partial(self._plan, draft))
+                self.monitor.offer(partial(self.plan, draft))
 
     def prove(self, bound: float) -> None:
         if self.bound is None or bound > self.bound:
@@ -71,11 +78,11 @@ class Incumbent:
 
     def result(self) -> Plan:
         assert self.draft is not None
-        plan = self._plan(self.draft)
+        plan = self.plan(self.draft)
         self._note()
         return dataclasses.replace(plan, seconds=self.seconds, milestones=tuple(self.monitor.milestones))
 
-    def _plan(self, draft: Draft) -> Plan:
+    def plan(self, draft: Draft) -> Plan:
         """Every plan that leaves the solvers passes through here, and is verified."""
         schedule = settled_schedule(self.instance, draft, self.earlier)
         facts = (self._method, self._whole_bound, self.unavoidable_hours, self.seconds, self.heuristic_trace)

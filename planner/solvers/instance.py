@@ -30,6 +30,7 @@ ORDER = np.dtype(
         ("release", "i8"),
         ("material", "i8"),
         ("due", "f8"),  # need not fall on a tick
+        ("ramp", "f8"),  # with a spread, `due` is when tardiness becomes possible, and so much later it is certain
         ("weight", "f8"),  # the cost of one tick of tardiness, which the lots of an order share equally
         ("deadline", "f8"),  # for its end
         ("home", "i4"),
@@ -76,6 +77,8 @@ class Plant(NamedTuple):
     block_cost: float
     machine_cost: float
     changeover_cost: float
+    slack_price: float  # for an order that is just in time
+    slack_scale: float  # the slack that halves it
     allows_changeovers: bool
     has_lots: bool
     has_move_penalties: bool  # whether any order has a home or a deadline
@@ -180,6 +183,8 @@ class Instance:
             float(problem.weight_blocks),
             float(problem.weight_machines),
             float(problem.weight_changeovers),
+            self.remaining.slack_price,
+            DAY / tick,
             problem.allows_changeovers,
             any(order.whole != order.name for order in self.orders),
             bool(self.remaining.move_penalties),
@@ -202,6 +207,7 @@ class Instance:
                 *times,
                 material,
                 problem.due_minute(order) / tick,
+                0,
                 weight,
                 math.inf,
                 *place,

@@ -15,10 +15,11 @@ from planner.solvers import drafts, warm_start
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler import cache as kernel_cache
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Instance
+from planner.solvers.instance import Draft, Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.paper import heuristic
+from planner.solvers.risk import chances, hedging
 from planner.solvers.search import driver
 
 _SMALL_PLANT, _LEAST_TO_PROVE, _SEARCH_SHARE = 15, 1.0, 0.15  # orders, seconds, and a part of them
@@ -30,27 +31,43 @@ def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | 
     options.require_size(len(problem.lots))
     if not problem.lots:
         return Plan(problem, (), options.method, lower_bound=0.0)
-    compile_kernels(monitor, "paper")
+    compile_kernels(monitor, "first")
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import
+    if is_hedged := options.method == "search" and problem.has_spread:
+        monitor.stage = (0.0, hedging.STATED_UNTIL)
     began = time.perf_counter()
     incumbent = Incumbent(Instance(problem), options.method, monitor, began)
-    _first_plans(incumbent, initial, goes_on=options.method != "paper")
+    earlier = _first_plans(incumbent, initial, goes_on=options.method != "paper")
     first = incumbent.draft
+    # The first plan is on show by now, which on the very first start is long before the rest is compiled.
+    incumbent.began += compile_kernels(monitor, "bound")
     bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
     incumbent.unavoidable_hours = bounds.unavoidable_hours
     incumbent.prove(bounds.bound)
+    orders = len(problem.lots)
     if options.method == "exact":
         program.improve(incumbent, bounds, options)
     elif options.method == "search":
-        # The first plan is on show by now, which on the very first start is long before this is done.
-        incumbent.began += compile_kernels(monitor, "search")
-        _search(incumbent, bounds, options)
+        incumbent.began += sum(compile_kernels(monitor, stage) for stage in ("search", "risk")[: 1 + is_hedged])
+        _search(incumbent, bounds, options.part(*monitor.stage, orders) if is_hedged else options)
     if initial and first:
         incumbent.offer(first)  # unless it was bettered, the plan on screen stays
-    if problem.commitments.stability and incumbent.earlier and incumbent.draft:
+    _keep_earlier_blocks(incumbent)
+    if not is_hedged:
+        return incumbent.result()
+
+    def search(hedged: Incumbent, begin: float, end: float) -> None:
+        monitor.stage = (begin, end)
+        driver.improve(hedged, bounds, options.part(begin, end, orders))
+        _keep_earlier_blocks(hedged)
+
+    return hedging.safest(incumbent, earlier[:1], search)
+
+
+def _keep_earlier_blocks(incumbent: Incumbent) -> None:
+    if incumbent.instance.remaining.whole.commitments.stability and incumbent.earlier and incumbent.draft:
         incumbent.offer(warm_start.with_earlier_blocks(incumbent.instance, incumbent.draft, incumbent.earlier))
-    return incumbent.result()
 
 
 def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
@@ -71,7 +88,8 @@ def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         incumbent.offer(found)  # unless it was bettered: its ties were broken with care
 
 
-def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> None:
+def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> list[Draft]:
+    """Offers the best of them, and returns those that come from the `initial` plan."""
     instance, whole = incumbent.instance, incumbent.instance.remaining.whole
     draft, incumbent.heuristic_trace = heuristic.solve(instance, incumbent.monitor)
     if whole.commitments:
@@ -93,24 +111,28 @@ def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = Tru
     # Of equal plans the last one stays, so that a plan on screen is not changed for nothing.
     candidates = [draft, *reversed(earlier)]
     incumbent.offer(min(reversed(candidates), key=lambda each: round(drafts.cost(instance.plant, each), 7)))
+    return earlier
 
 
-def compile_kernels(monitor: Monitor, method: str) -> float:
-    """Compile a method's kernels, or load them, off the clock. Returns the seconds that it took."""
+def compile_kernels(monitor: Monitor, stage: str) -> float:
+    """Compile the kernels of a stage, or load them, off the clock. Returns the seconds that it took."""
     began, monitor.compiling = time.perf_counter(), True
-    kernel_cache.wait_for(method)
-    _solve_toy(method)
+    kernel_cache.wait_for(stage)
+    _solve_toy(stage)
     monitor.compiling = False
     return time.perf_counter() - began
 
 
 @cache
-def _solve_toy(method: str) -> None:
+def _solve_toy(stage: str) -> None:
     orders = tuple(Order(name, "spec", Decimal(1), 1, 0) for name in "abc")
     toy = Problem(orders, (Spec("spec", Decimal(1)),), (Machine("machine", ("spec",)),), datetime(2027, 1, 1))
-    incumbent = Incumbent(Instance(toy), method, Monitor(), 0.0)
+    incumbent = Incumbent(Instance(toy), "search", Monitor(), 0.0)
     _first_plans(incumbent, None)
-    bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
-    if method == "search":
-        bounds.step()
-        driver.improve(incumbent, bounds, Options(iterations=100))
+    if stage == "risk":
+        chances.played(incumbent.result(), 1)
+    elif stage != "first":
+        bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
+        if stage == "search":
+            bounds.step()
+            driver.improve(incumbent, bounds, Options(iterations=100))

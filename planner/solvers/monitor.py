@@ -14,11 +14,17 @@ class Monitor:
     def __init__(self, within: "Monitor | None" = None) -> None:
         """A solve that is part of a larger task stops with the monitor that it is `within`."""
         self._within = within
-        self.progress = 0.0  # from 0 to 1
+        self.progress = 0.0  # from 0 to 1, within the stage
+        self.stage = (0.0, 1.0)
         self.compiling = False
         self.milestones: list[Milestone] = []
         self._stop = threading.Event()
         self._best: Callable[[], Plan] | None = None
+
+    @property
+    def share_done(self) -> float:
+        begin, end = self.stage
+        return begin + (end - begin) * min(1.0, self.progress)
 
     def stop(self) -> None:
         """Ask the solver to return soon, with the best plan that it has."""

@@ -1,18 +1,18 @@
 """Which method solves a problem, and for how long."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.language.messages import _
 from planner.model.faults import Fault, InputError
-from planner.model.limits import Range
+from planner.model.limits import SEED, Range
 from planner.model.plan import METHODS
 
 MOST_EXACT_ORDERS = 300
 _RANGES = {
     "seconds": Range(0, 86_400, above_low=True),
     "iterations": Range(1, 1e12, whole=True),
-    "seed": Range(0, 2**32 - 1, whole=True),
+    "seed": SEED,
 }
 
 
@@ -29,6 +29,11 @@ class Options:
         if self.seconds or (self.iterations and self.method == "search"):
             return self.seconds or math.inf
         return 60 if self.method == "exact" else min(60, max(3, round(orders / 40)))
+
+    def part(self, begin: float, end: float, orders: int) -> "Options":
+        """For the stage between two shares of the whole. Seconds count from the start of the solve."""
+        seconds, moves = self.time_limit(orders), self.iterations and max(1, int((end - begin) * self.iterations))
+        return replace(self, seconds=None if math.isinf(seconds) else end * seconds, iterations=moves)
 
     def suited_to(self, orders: int) -> "Options":
         """The search, in place of a method that would refuse so many orders."""

@@ -27,6 +27,7 @@ from planner.timing.engine import ANY_TEAM
 from planner.timing.timetable import Durations, Timetable, durations, team_of
 
 _NOTHING = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
+_JUST_IN_TIME = 4, 0.5  # the price of no slack: so many hours late, but at most so many blocks
 
 
 class MovePenalty(NamedTuple):
@@ -56,7 +57,7 @@ class RemainingProblem:
             if task.end > max(task.start, commitments.now)
         ]
         self.move_penalties = {
-            name: MovePenalty(home, commitments.stability) for name, home in commitments.homes.items()
+            name: MovePenalty(home, commitments.cost_of_moving(name)) for name, home in commitments.homes.items()
         }
         self.move_penalties = self.move_penalties if commitments.stability else {}
         self.move_penalties |= {
@@ -153,6 +154,16 @@ class RemainingProblem:
         minutes = whole.run_minutes(members, block.machine) if members else block.run_end - block.run_start
         hours = minutes / 60 * whole.machine_named[block.machine].speeds.get(block.spec, 1)
         return Order(name, block.spec, capacity, hours, block.run_end / 60, priority, block.setup.start / 60)
+
+    @property
+    def slack_price(self) -> float:
+        """Without it, stability would forbid every move that only gains slack, and plans would grow ever tighter.
+
+        Slack guards against breakdowns and tomorrow's orders, but the objective may suffer, so it takes a spread.
+        """
+        whole, (hours, blocks) = self.whole, _JUST_IN_TIME
+        price = min(hours * whole.weight_tardiness, blocks * (whole.weight_blocks or whole.weight_tardiness))
+        return float(price) if whole.has_spread and whole.commitments.stability_shares else 0.0
 
     @property
     def settled_cost(self) -> float:

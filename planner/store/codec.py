@@ -15,7 +15,7 @@ from typing import Any
 from planner.model.blocks import Block, Task
 from planner.model.changeovers import Changeover
 from planner.model.commitments import Commitments
-from planner.model.facts import Absence, Downtime, Progress
+from planner.model.facts import Absence, Downtime, Outcome, Progress
 from planner.model.faults import Fault
 from planner.model.plant import Machine, Operator, Shift, Spec
 from planner.model.problem import Order
@@ -30,6 +30,7 @@ _CLASSES = (
     Machine,
     Operator,
     Order,
+    Outcome,
     Progress,
     Shift,
     Spec,

@@ -47,7 +47,7 @@ class BackgroundSolver:
 
     def go_on_quietly(self, plan: Plan) -> None:
         """If a solve has just run its course."""
-        if self._may_go_on and plan.proved_gap != 0:
+        if self._may_go_on and plan.may_improve:
             self.quiet = QuietSearch(self._tab, plan)
         self._may_go_on = False
 

@@ -61,7 +61,12 @@ def usual_now(earlier: Plan, days_on: int = 1) -> datetime:
 
 
 def replan(
-    workspace: Workspace, earlier: Plan, now: datetime, freeze_hours: float, stability: float, ended_are_finished: bool
+    workspace: Workspace,
+    earlier: Plan,
+    now: datetime,
+    freeze_hours: float,
+    stability: float | None,
+    ended_are_finished: bool,
 ) -> None:
     """Raises InputError, and changes nothing, if today's problem is impossible."""
     problem = todays_problem.continued(

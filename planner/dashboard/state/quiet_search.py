@@ -10,6 +10,7 @@ from planner.model.objective import meets
 from planner.model.plan import Plan
 from planner.solvers.monitor import Monitor, cores
 from planner.solvers.options import Options
+from planner.solvers.risk.chances import expected
 
 _MOST_SPELLS, _MOST_FRUITLESS = 6, 2  # each as long as the solve itself; the second counts those in a row
 SECONDS_TO_DRAW = 3.0  # the page has the cores first, and one of them throughout
@@ -22,12 +23,12 @@ def better_plans(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
     monitor.wait(SECONDS_TO_DRAW)
     fruitless, seconds = 0, plan.seconds
     for spell in range(_MOST_SPELLS):
-        if monitor.stopped or fruitless == _MOST_FRUITLESS or plan.proved_gap == 0:
+        if monitor.stopped or fruitless == _MOST_FRUITLESS or not plan.may_improve:
             return
         found = methods.solve(
             plan.problem, Options(seed=_FIRST_SEED + spell, threads=max(1, cores() - 1)), Monitor(monitor), plan
         )
-        fruitless = fruitless + 1 if meets(plan.objective, found.objective) else 0
+        fruitless = fruitless + 1 if meets(expected(plan).objective, expected(found).objective) else 0
         if not fruitless:
             steps = [own for own in found.milestones if own.objective < plan.objective]
             story = (*plan.milestones, *(own._replace(seconds=seconds + own.seconds) for own in steps))

@@ -1,4 +1,4 @@
-"""A tab's what-if analyses: remedies, quotes, sweeps and trade-offs."""
+"""A tab's what-if analyses: remedies, quotes, sweeps, trade-offs and offers."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -14,6 +14,7 @@ class WhatIf(Job[Result]):
 
     def __init__(self, tab: Tab, basis: Plan, work: Callable[[Monitor], Iterable[Result]], question: Any) -> None:
         self.basis, self.question = basis, question
+        self.is_declined = False
         super().__init__(tab, work)
 
 

@@ -2,7 +2,9 @@
 
 import dataclasses
 from datetime import date
+from functools import partial
 
+from planner.analysis import offers
 from planner.dashboard.jobs.solve_queue import Tab
 from planner.dashboard.state import samples
 from planner.dashboard.state.background_solver import BackgroundSolver
@@ -20,8 +22,12 @@ from planner.store.works import Place, State
 
 
 def _plans_alike(one: Problem, other: Problem) -> bool:
-    """Whether they differ only in what no solver sees, such as a customer's name."""
+    """Whether they differ only in what no rule sees, such as a customer's name or the spread."""
     return one.commitments == other.commitments and fingerprint(one) == fingerprint(other)
+
+
+def _spreads(problem: Problem) -> list[tuple[float, float]]:
+    return [(problem.spread_of(own.name), own.overrun or 0) for own in problem.specs]
 
 
 class Workspace:
@@ -96,7 +102,9 @@ class Workspace:
         if standing and _plans_alike(problem, before):
             self.history.remember(standing)
             self.solver.cancel()
-            self.plan, self.touched = dataclasses.replace(standing, problem=problem), True
+            self.plan, self.touched = dataclasses.replace(standing, problem=problem, tight=None), True
+            if problem.has_spread and _spreads(problem) != _spreads(before):
+                self.what_ifs.start("safer", self.plan, partial(offers.safer, self.plan))
         else:
             self.solve()
 

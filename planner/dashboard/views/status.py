@@ -10,11 +10,13 @@ from planner.dashboard.state import data_page
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import import_form, widgets
+from planner.dashboard.views import import_form, what_if_panel, widgets
 from planner.dashboard.views.widgets import fault_list, literal, warning_list
 from planner.language.messages import _, number
 from planner.model.plan import Plan
 from planner.reports.excel import export
+from planner.reports.figures import safer_statement
+from planner.solvers.risk.chances import expected
 from planner.store import works
 from planner.store.database import StoreError
 
@@ -42,6 +44,11 @@ def show(workspace: Workspace, page: str) -> None:
         _saving_notices(workspace)
         _upload_notices(workspace, page)
         _problem_notices(workspace, page)
+        what_if_panel.offer("safer", _safer_plan, _("No safer plan was found."))
+
+
+def _safer_plan(plan: Plan, safer: Plan) -> str:
+    return f"**{_('There is a safer plan.')}** {literal(safer_statement(plan, safer))}"
 
 
 def _is_searching(workspace: Workspace) -> bool:
@@ -89,16 +96,19 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
         st.rerun()
     with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
         if job:
-            st.progress(min(1.0, job.monitor.progress), job.doing(_("Planning…")))
+            st.progress(job.monitor.share_done, job.doing(_("Planning…")))
             # As a callback, or a rerun for fresh news could swallow the click.
             st.button(_("Stop"), key="stop", on_click=workspace.solver.stop, help=_("Keep the best plan so far."))
         elif plan and workspace.is_planned:
             how = _("Edited by hand") if plan.edited else _("Planned in {seconds:.1f} s", seconds=plan.seconds)
             st.container(key="settled").caption(how, text_alignment="right")
-            may_improve = plan.proved_gap != 0 and workspace.options.method != "paper"
+            may_improve = plan.may_improve and workspace.options.method != "paper"
             more = _("Go on from this plan. Only what is pinned or fixed is sure to stay.")
             if quiet and (better := quiet.offer):
-                saved = _("It was found meanwhile. Its objective is {objective}.", objective=number(better.objective))
+                saved = _(
+                    "It was found meanwhile. Its objective is {objective}.",
+                    objective=number(expected(better).objective),
+                )
                 if st.button(_("Take a better plan"), help=saved, key="take-quiet"):
                     workspace.take_quiet_plan()
                     st.rerun()

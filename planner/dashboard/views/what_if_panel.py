@@ -12,7 +12,7 @@ from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import widgets
 from planner.language.messages import _
 from planner.model.plan import Plan
-from planner.reports.figures import figures
+from planner.reports.figures import expected_figures, figures
 
 _POLL_SECONDS = 0.5
 
@@ -34,7 +34,7 @@ def follow(kind: str, applies: Callable[[Plan], bool]) -> WhatIf[Any] | None:
             st.caption(_("The plan has changed since the last answer, so ask again."))
             return None
         if what_if and not what_if.wait():
-            widgets.fragment(_progress, run_every=_POLL_SECONDS)(what_if, what_if.results)
+            widgets.fragment(_progress, run_every=_POLL_SECONDS)(what_if, what_if.results, kind)
         elif what_if and what_if.faults:
             st.error(
                 _("The answer is incomplete.") if what_if.result else _("There is no answer."), icon=":material/error:"
@@ -45,14 +45,32 @@ def follow(kind: str, applies: Callable[[Plan], bool]) -> WhatIf[Any] | None:
     return what_if
 
 
-def _progress(what_if: WhatIf[Any], drawn: int) -> None:
+def _progress(what_if: WhatIf[Any], drawn: int, kind: str) -> None:
     if what_if.wait() or what_if.results > drawn:
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(min(1.0, what_if.monitor.progress), what_if.doing(_("Solving…")))
+        st.progress(what_if.monitor.share_done, what_if.doing(_("Solving…")))
         st.button(
-            _("Stop"), key="stop-what-if", on_click=what_if.monitor.stop, help=_("Keep what has been found so far.")
+            _("Stop"), key=f"stop-{kind}", on_click=what_if.monitor.stop, help=_("Keep what has been found so far.")
         )
+
+
+def offer(kind: str, statement: Callable[[Plan, Plan], str], otherwise: str) -> None:
+    """Another plan for the same problem, which is looked for unasked. The one on screen stays until it is accepted."""
+    workspace = session.workspace()
+    what_if = workspace.what_ifs.get(kind)
+    if not what_if or what_if.basis is not workspace.plan or what_if.is_declined:
+        return
+    follow(kind, lambda _basis: True)
+    if what_if.result:
+        with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"offer-{kind}"):
+            st.markdown(statement(what_if.basis, what_if.result), width="stretch")
+            st.button(
+                _("Take that plan"), f"accept-{kind}", on_click=workspace.adopt, args=[what_if.result], type="primary"
+            )
+            st.button(_("Keep this plan"), f"decline-{kind}", on_click=setattr, args=[what_if, "is_declined", True])
+    elif what_if.wait() and not what_if.faults and not what_if.monitor.stopped:
+        st.caption(otherwise)
 
 
 def adopt(plan: Plan) -> None:
@@ -69,6 +87,7 @@ def plan_table(plans: Sequence[Plan], settings: Sequence[Mapping[str, Any]], key
             adopt(plans[rows[0]])
 
     rows = [
-        {**own, **{each.label: each.value for each in figures(plan)}} for plan, own in zip(plans, settings, strict=True)
+        {**own, **{each.label: each.value for each in (*figures(plan), *expected_figures(plan))}}
+        for plan, own in zip(plans, settings, strict=True)
     ]
     widgets.table(pd.DataFrame(rows), most_rows=12, key=key, on_select=picked, selection_mode="single-row")

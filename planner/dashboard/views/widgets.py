@@ -101,7 +101,7 @@ def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> N
         delta = None if previous is None else signed(change)
         column.metric(
             figure.label,
-            figure.text,
+            number(figure.value) + (f" :gray[:small[{figure.expectation}]]" if figure.expectation else ""),
             delta,
             delta_color="inverse" if change else "off",
             delta_arrow="auto" if change else "off",

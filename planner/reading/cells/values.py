@@ -59,6 +59,15 @@ def number(cell: Cell, dialect: Dialect, allowed: Range) -> float:
     return within(_quantity(cell, dialect, allowed, ())[0], cell, allowed)
 
 
+def share(cell: Cell, dialect: Dialect, allowed: Range) -> float:
+    """0.2, or ±20%."""
+    if not isinstance(cell, str):
+        return number(cell, dialect, allowed)
+    text = plain(cell).removeprefix("±").strip()
+    value = _quantity(text.removesuffix("%").strip(), dialect, allowed, ())[0]
+    return within(value / 100 if text.endswith("%") else value, cell, allowed)
+
+
 def figure(cell: Cell, dialect: Dialect) -> float:
     return _quantity(cell, dialect, limits.AMOUNT, _MASS_UNITS)[0]
 

@@ -77,6 +77,8 @@ def read_specs(names: Names, unit: str | None) -> dict[str, Spec]:
             "group": group and groups.resolve(group, row, "group"),
             "is_oven": bool(row.optional("run", _is_oven)),
             "lot_size": row.optional("lot_size", values.amount, unit),
+            "spread": row.optional("spread", values.share, limits.SPREAD),
+            "overrun": row.optional("overrun", values.share, limits.OVERRUN),
         }
         if name is not None and capacity is not None:
             specs[name] = Spec(name, capacity, **options)
@@ -137,6 +139,8 @@ def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
         return time(hour % 24, minute)
     if name == "split_orders":
         return values.yes_or_no(cell, dialect)
+    if name == "spread":
+        return values.share(cell, dialect, limits.SPREAD)
     if name == "start":
         start = values.moment(cell, dialect, datetime.combine(date.today(), time()))
         if not 1950 <= start.year <= 2200:

@@ -1,7 +1,7 @@
 """A plan as a workbook: the results first, then the inputs, so that it can be read again."""
 
 import json
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sized
 from datetime import date
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -16,7 +16,7 @@ from planner.reading.input_tables import Grid, input_grids
 from planner.reports import dispatch, palette, plan_json, plan_tables
 from planner.reports.excel import dispatch_sheet, gantt_sheet
 from planner.reports.excel.writer import HEADER, Writer, moment_format
-from planner.reports.figures import figures, gap_statement
+from planner.reports.figures import expected_figures, figures, gap_statement
 
 _LATENESS = {"num_format": '0.00;-0.00;"–"'}
 _LETTERS_PER_CELL = 30_000
@@ -24,7 +24,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(["tardiness", "tardiness_before"], _LATENESS),
     "hours": {"num_format": "0.00"},
     "changeover_hours": {"num_format": "0.00"},
-    "fill": {"num_format": "0%"},
+    **{name: {"num_format": "0%"} for name in ("fill", "on_time")},
     "orders": {"text_wrap": True},
 }
 
@@ -41,7 +41,7 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     writer = Writer(_("Production plan"))
     _summary(writer, plan)
     orders, blocks, tasks = plan_tables.orders(plan), plan_tables.blocks(plan), plan_tables.tasks(plan)
-    _results(writer, _("Order plan"), orders, set(orders.index[orders["tardiness"] > 0]))
+    _results(writer, _("Order plan"), orders, set(orders.index[orders["tardiness"] > 0]), plan.problem.extra_columns)
     _results(writer, _("Blocks"), blocks, set(blocks.index[blocks["late_orders"] > 0]))
     _results(writer, _("Operator tasks"), tasks.assign(task=tasks["task"].map(labels.tasks())))
     gantt_sheet.write(writer, plan, _("Gantt"))
@@ -89,9 +89,11 @@ def _plan_data(writer: Writer, plan: Plan) -> None:
     sheet.hide()
 
 
-def _results(writer: Writer, name: str, frame: pd.DataFrame, late_rows: Container[int] = ()) -> None:
+def _results(
+    writer: Writer, name: str, frame: pd.DataFrame, late_rows: Container[int] = (), extras: Sized = ()
+) -> None:
     # The user's own columns follow ours, and keep their names and formats.
-    ours = list(frame.columns[: len(plan_tables.ORDER_COLUMNS)] if "order" in frame.columns else frame.columns)
+    ours = list(frame.columns[: len(frame.columns) - len(extras)])
     header = [*(labels.columns()[column] for column in ours), *frame.columns[len(ours) :]]
     moments = {column: {"num_format": moment_format()} for column in frame.select_dtypes("datetime")}
     styles = {position: style for position, column in enumerate(ours) if (style := (moments | _STYLES).get(column))}
@@ -103,7 +105,10 @@ def _summary(writer: Writer, plan: Plan) -> None:
     free = [machine.name for machine in plan.free_machines]
     sections: dict[str, list[tuple[Any, ...]]] = {
         _("Result"): [
-            *((figure.label, round(figure.value, 2), figure.meaning) for figure in figures(plan)),
+            *(
+                (figure.label, round(figure.value, 2), figure.meaning)
+                for figure in (*figures(plan), *expected_figures(plan))
+            ),
             *([] if bound is None else [(_("Lower bound"), round(bound, 2), gap_statement(plan))]),
         ],
         _("Scope"): [
@@ -117,7 +122,9 @@ def _summary(writer: Writer, plan: Plan) -> None:
         _("Settings"): [
             *(
                 (label, getattr(problem, name))
-                for name, label in labels.settings(problem.allows_changeovers, problem.has_pauses).items()
+                for name, label in labels.settings(
+                    problem.allows_changeovers, problem.has_pauses, problem.has_spread
+                ).items()
             ),
             (_("Method"), labels.methods()[plan.method], " ".join(plan.notes)),
         ],

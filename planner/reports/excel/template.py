@@ -64,6 +64,8 @@ def _guide() -> list[list[str]]:
             "group": _("Optional. Specs of one group share their rows in Changeovers."),
             "run": _("Optional. Enter longest for an oven, where a block's orders run at the same time."),
             "lot_size": _("Optional. A larger order is cut into lots of this size."),
+            "spread": _("Optional. The spec's own spread, in place of the one in Settings."),
+            "overrun": _("Optional. 10% if its runs take a tenth longer than stated, on average."),
         },
         layout.MACHINES: {
             "specs": _("The specs that the machine can make, separated by commas."),
@@ -91,6 +93,7 @@ def _guide() -> list[list[str]]:
             "pause_hours": _(
                 "Optional. A task may pause over a break of up to so many hours: 1 for lunch, 16 for a night."
             ),
+            "spread": _("Optional. 20% if run hours are usually right to within 20%. The plan then allows for it."),
         },
         layout.SHIFTS: {
             "days, from, to": _("When operators are on duty, such as Mon-Fri, 08:00, 17:00. No rows means always."),

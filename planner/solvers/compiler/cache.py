@@ -20,9 +20,9 @@ _PROGRAM = """
 import os, sys
 sys.path.insert(0, sys.argv[1])
 from planner.solvers import methods, monitor
-for method in sys.argv[2:]:
-    methods.compile_kernels(monitor.Monitor(), method)
-    print(method, flush=True)
+for stage in sys.argv[2:]:
+    methods.compile_kernels(monitor.Monitor(), stage)
+    print(stage, flush=True)
     hasattr(os, "nice") and os.nice(10)
 """
 _awaited: dict[str, threading.Event] = {}
@@ -47,25 +47,25 @@ def folder() -> Path | None:
     return own if os.access(own, os.W_OK) else None
 
 
-def fill_ahead(*methods: str) -> None:
-    """Begin to compile for these methods, if nothing is cached. Should that fail, each solve compiles for itself."""
+def fill_ahead(*stages: str) -> None:
+    """Begin to compile for these stages, if nothing is cached. Should that fail, each solve compiles for itself."""
     if not (own := folder()) or any(own.rglob("*.nbi")):
         return
-    command = [sys.executable, "-c", _PROGRAM, str(_PACKAGE.parent), *methods]
+    command = [sys.executable, "-c", _PROGRAM, str(_PACKAGE.parent), *stages]
     with suppress(OSError):
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-        _awaited.update({method: threading.Event() for method in methods})
-        threading.Thread(target=_follow, args=[process, methods], daemon=True).start()
+        _awaited.update({stage: threading.Event() for stage in stages})
+        threading.Thread(target=_follow, args=[process, stages], daemon=True).start()
 
 
-def _follow(process: "subprocess.Popen[bytes]", methods: tuple[str, ...]) -> None:
+def _follow(process: "subprocess.Popen[bytes]", stages: tuple[str, ...]) -> None:
     with process:
-        for method in methods:
+        for stage in stages:
             assert process.stdout
             process.stdout.readline()  # which also returns if the process has died
-            _awaited[method].set()
+            _awaited[stage].set()
 
 
-def wait_for(method: str) -> None:
-    if method in _awaited:
-        _awaited[method].wait()
+def wait_for(stage: str) -> None:
+    if stage in _awaited:
+        _awaited[stage].wait()

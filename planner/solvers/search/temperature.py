@@ -62,6 +62,9 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
         guidance["tick_price"] = _TICK_PRICE * large / block_ticks
         guidance["fill_reward"] *= _FILL_IN_CAMPAIGNS
     tie_breaking = {"slack_price": 1e-5 * small, "slack_scale": block_ticks}
+    if plant.slack_price:
+        tie_breaking = {"slack_price": plant.slack_price, "slack_scale": plant.slack_scale}
+        guidance |= tie_breaking
     reheats_all = plant.allows_changeovers and not plant.machine_cost
     least_annealing = 1.0 if reheats_all and mix is SEQUENCES else _LEAST_ANNEALING
     return TemperatureSchedule(hot, cold, guidance, tie_breaking, mix, least_annealing, reheats_all)

@@ -7,9 +7,16 @@ from planner.solvers.search.kernel.state import NONE, Search
 
 
 @inlined
+def ticks_late(order: Record, end: int) -> float:
+    """Or those to expect, if the end is delayed by a time whose density falls evenly along the ramp."""
+    late = max(0.0, end - order.due)
+    return late**3 / (3 * order.ramp**2) if late < order.ramp else late - 2 / 3 * order.ramp
+
+
+@inlined
 def order_cost(search: Search, order: Record, machine: int, start: int, end: int) -> float:
-    """Its tardiness and its move penalty; and while ties are being broken, a trifle for its lack of slack."""
-    control, cost = search.controls[0], order.weight * max(0.0, end - order.due)
+    """Its tardiness, its move penalty, and the price of its lack of slack."""
+    control, cost = search.controls[0], order.weight * ticks_late(order, end)
     if search.plant.has_move_penalties:
         is_missed = end > order.deadline or (order.pinned and start > order.release)
         cost += np.inf if is_missed else 0.0 if machine == order.home else order.away

@@ -6,7 +6,7 @@ Times in the candidate are estimates until the tasks are booked: each lane is ti
 from planner.solvers.block_lengths import changeover_ticks, changes_over, with_order
 from planner.solvers.compiler.bit_profile import BitProfile, next_block
 from planner.solvers.compiler.decorators import Record, helper, inlined
-from planner.solvers.search.kernel.block_cost import ahead, guidance, order_cost, tardiness
+from planner.solvers.search.kernel.block_cost import ahead, guidance, order_cost, tardiness, ticks_late
 from planner.solvers.search.kernel.block_edits import ability_for, add_order, open_block
 from planner.solvers.search.kernel.candidate import guided_cost, lane_cost
 from planner.solvers.search.kernel.state import NONE, Search, chance
@@ -140,7 +140,7 @@ def _best_block(search: Search, profile: BitProfile, row: int, order: Record, be
             continue
         run, release = with_order(spec, ability.speed, block.run, order), max(order.release, block.release)
         cost = growth + guidance(search, spec, load, block.setup + run, block.changes_over) - block.guidance
-        if cost + order.weight * max(0.0, max(release, block.setup_start) + block.setup + run - order.due) >= best[0]:
+        if cost + order.weight * ticks_late(order, max(release, block.setup_start) + block.setup + run) >= best[0]:
             continue
         _before, after, maintenance = ahead(search, row, position)
         _ready, start, end = next_block(

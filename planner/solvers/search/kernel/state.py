@@ -94,7 +94,7 @@ CONTROL = np.dtype(
         ("tick_price", "f8"),  # for a machine's time
         ("changeover_price", "f8"),  # for a tick of it, while stretches of blocks are chosen
         *((field.name, "f8") for field in fields(MoveMix) if field.name != "kinds"),
-        ("slack_price", "f8"),  # zero, except while breaking ties
+        ("slack_price", "f8"),  # the plant's, or a trifle while ties are being broken
         ("slack_scale", "f8"),  # the slack that halves an order's price for lack of slack
         ("lane_change", "i8"),  # FREELY, HOLD, CLOSE_ONE or OPEN_ONE
         ("before", "f8"),  # the guided cost of the candidate's blocks before the move

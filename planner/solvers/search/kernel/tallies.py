@@ -1,6 +1,7 @@
 """What spans lanes, and is counted only for a move that has passed all else: λ, and the lateness of orders in lots."""
 
 from planner.solvers.compiler.decorators import helper, inlined
+from planner.solvers.search.kernel.block_cost import ticks_late
 from planner.solvers.search.kernel.candidate import first_taken
 from planner.solvers.search.kernel.state import NONE, Search
 
@@ -51,7 +52,7 @@ def count_lots(search: Search, spare: float) -> bool:
             while member != NONE:
                 order = orders[member]
                 if order.lots > 1:
-                    lots[member].trial = max(0.0, block.end - order.due)
+                    lots[member].trial = ticks_late(order, block.end)
                     if lots[member].trial != lots[member].late and not lots[order.first_lot].is_touched:
                         lots[order.first_lot].is_touched, touched[count] = 1, order.first_lot
                         count += 1

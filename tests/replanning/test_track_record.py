@@ -1,0 +1,102 @@
+import dataclasses
+import math
+import random
+from datetime import date, timedelta
+
+import pytest
+
+import planner
+from planner.analysis import offers
+from planner.model.facts import Outcome, Progress
+from planner.model.plant import Shift
+from planner.replanning import stability, todays_problem, track_record
+from planner.solvers.monitor import Monitor
+
+from plants import MONDAY, order, problem_of
+
+
+def at(hours):
+    return MONDAY + timedelta(hours=hours)
+
+
+def test_each_finished_block_is_recorded_once_with_its_real_hours():
+    problem = problem_of(order("a", 6, 12), order("b", 3, 12), order("c", 10, 40), order("d", 10, 90))
+    plan = planner.solve(problem, method="paper")
+    today = problem.replace(progress=(Progress("a", at(0), at(13)),))
+    first = planner.replan(plan, today, now=13.5, iterations=100)
+    assert first.problem.commitments.outcomes == (Outcome("A", at(13), 2, 2, 540, 720, 1.8),)
+    later = todays_problem.continued(first, today, 26, ended_are_finished=True)
+    assert later.commitments.outcomes[1:] == (Outcome("A", at(25), 1, 0, 600, None, 1),)
+    assert track_record.weeks(later.commitments.outcomes).to_numpy().tolist() == [[date(2027, 1, 11), 3, 1]]
+    assert track_record.measured_runs(later.commitments.outcomes)["ratio"].tolist() == [pytest.approx(4 / 3)]
+
+
+def test_an_order_in_lots_counts_once_when_its_last_is_finished():
+    problem = problem_of(order("a", 20, 15), split_orders=True)
+    plan, counts = planner.solve(problem, method="paper"), []
+    for now in (12, 30):
+        plan = planner.solve(todays_problem.continued(plan, problem, now, ended_are_finished=True), method="paper")
+        counts.append([(own.orders, own.late_orders) for own in plan.problem.commitments.outcomes])
+    assert counts == [[(0, 0)], [(0, 0), (1, 1)]]
+
+
+def learnt(count, spread, means, seed=0, extra=()):
+    chance, record = random.Random(seed), []
+    for number in range(count):
+        spec, orders = list(means)[number % len(means)], chance.randint(1, 5)
+        real = sum(600 * means[spec] * chance.lognormvariate(-(spread**2) / 2, spread) for _order in range(orders))
+        record.append(Outcome(spec, at(number), orders, 0, 600 * orders, round(real), orders))
+    problem = problem_of(*(order(spec, 1, spec=spec) for spec in means))
+    return track_record.proposal(problem.committed(outcomes=(*record, *extra)))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_spread_of_one_order_and_a_steady_overrun_are_recovered(seed):
+    found = learnt(400, 0.2, {"A": 1, "B": 1, "C": 1, "D": 1.3}, seed)
+    assert found.spread == pytest.approx(0.2, abs=0.025)
+    assert found.overruns == pytest.approx({"A": 0, "B": 0, "C": 0, "D": 0.3}, abs=0.04)
+
+
+def test_chance_alone_seldom_shows_as_an_overrun():
+    proposals = [learnt(40, 0.2, dict.fromkeys("ABCD", 1), seed) for seed in range(40)]
+    assert sum(any(own.overruns.values()) for own in proposals) <= 6
+
+
+def test_a_proposal_needs_enough_runs_ignores_wrong_dates_and_is_made_once():
+    assert learnt(track_record.LEAST_RUNS - 1, 0.2, {"A": 1}) is None
+    found = learnt(30, 0.1, {"A": 1.2})
+    assert found == learnt(30, 0.1, {"A": 1.2}, extra=[Outcome("A", at(99), 1, 0, 600, 60_000, 1)])
+    problem = problem_of(order("a", 1))
+    assert found.differs_from(problem)
+    assert not found.differs_from(found.applied_to(problem))
+    assert math.isclose(found.applied_to(problem).specs[0].overrun, 0.2, abs_tol=0.04)
+
+
+def test_the_usual_cost_of_a_move_halves_with_each_working_day_and_a_given_one_does_not():
+    days = {"mon": 0, "tue": 1, "fri": 4, "next": 7}
+    orders = [order(name, 9, 999, release=24 * day) for name, day in days.items()]
+    problem = problem_of(*orders, weight_blocks=4, shifts=(Shift(frozenset(range(5)), 0, 720),))
+    plan = planner.solve(problem, iterations=2_000)
+
+    def costs(now, weight):
+        own = todays_problem.continued(plan, problem, now, stability=weight).commitments
+        return [own.cost_of_moving(name) for name in days if name in own.homes]
+
+    assert costs(0, None) == pytest.approx([4, 2, 0.25, 0.2], abs=0.01)
+    assert costs(96, None) == [4, 2]  # on Friday, Monday is the next day
+    assert costs(0, 3) == [3] * 4
+    given = [stability.given_stability(todays_problem.continued(plan, problem, 0, 0, own)) for own in (None, 3)]
+    assert given == [None, 3]
+
+
+def test_the_planner_is_told_what_the_calm_costs():
+    machines = {"M1": "A", "M2": "A"}
+    problem = problem_of(order("a", 10, 50), order("b", 10, 50), machines=machines, operators=2)
+    released = planner.solve(problem, iterations=2_000)
+    urgent = problem.replace(orders=tuple(dataclasses.replace(own, due=11) for own in problem.orders))
+    plan = planner.replan(released, urgent, now=0, stability=100, iterations=2_000)
+    assert offers.calm_may_cost(plan)
+    (other,) = offers.less_calm(plan, Monitor())
+    assert offers.calm_statement(plan, other) == "Moving 1 more order would save 12 h of tardiness."
+    assert other.problem == plan.problem
+    assert not offers.calm_may_cost(other)
