@@ -1,6 +1,6 @@
 import argparse
 
-from benchmarks import growth, mornings, people, quality, reading, screens, startup, unseen, what_if
+from benchmarks import growth, mornings, people, quality, reading, risk, screens, startup, unseen, what_if
 
 PARTS = {
     "paper": quality.paper,
@@ -10,6 +10,7 @@ PARTS = {
     "batch-plants": quality.batch_plants,
     "people": people.run,
     "what-if": what_if.run,
+    "risk": risk.run,
     "mornings": mornings.run,
     "growth": growth.run,
     "reading": reading.run,

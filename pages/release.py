@@ -53,7 +53,12 @@ is_free = not (busy or is_released) and all(own.wait() for own in workspace.what
 if is_free and not (asked and any(plan is own for own in (asked.basis, asked.result))) and offers.calm_may_cost(plan):
     workspace.what_ifs.start("calm", plan, partial(offers.less_calm, plan))
 with st.container():
-    what_if_panel.offer("calm", offers.calm_statement, _("Moving more orders was not found to save any tardiness."))
+    what_if_panel.offer(
+        "calm",
+        _("Checking what moving more orders would save…"),
+        offers.calm_statement,
+        _("Moving more orders was not found to save any tardiness."),
+    )
 
 other = None
 if releases:

@@ -34,7 +34,7 @@ def runs(table: pd.DataFrame, learnt: Proposal | None) -> go.Figure:
         x=places.tolist(),
         y=(table["ratio"] - 1).tolist(),
         customdata=table["stated"].tolist(),
-        hovertemplate=_("%{y:+.0%} on %{customdata:.1f} h") + "<extra></extra>",
+        hovertemplate=_("{share} on {hours} h", share="%{y:+.0%}", hours="%{customdata:.1f}") + "<extra></extra>",
         name=_("A block's run"),
         mode="markers",
         marker={"color": palette.ACCENT, "opacity": 0.55},

@@ -178,7 +178,8 @@ def test_the_first_releases_replanned_work_opens_whole():
     assert [type(fact).__name__ for fact in state.recorded] == ["Downtime", "Absence", "Progress"]
     document = json.loads(json.dumps(plan_json.plan_document(state.plan)))
     assert {key: document[key] for key in expected} == expected
-    assert [name for name, value in vars(state.problem.commitments).items() if not value] == ["outgoing"]
+    unused = [name for name, value in vars(state.problem.commitments).items() if not value]
+    assert unused == ["outgoing", "stability_shares", "outcomes"]
     problem = planner.read(STORED / "replanned-1.xlsx")
     for source in ("replanned-1.xlsx", "replanned-1.json"):
         plan = planner.read_plan(STORED / source, problem)
@@ -306,3 +307,16 @@ def test_a_stored_plant_with_named_operators_opens_whole():
     assert any(own.is_attended for own in plant.machines)
     assert any(own.day for own in plant.shifts)
     assert any(own.machines and own.shifts for own in plant.staff)
+
+
+def test_a_spread_and_the_track_record_open_whole():
+    install("spread-3.sqlite")
+    (entry,) = works.entries()
+    plan, problem = works.load(entry.work)[0].plan, planner.read(STORED / "spread-1.xlsx")
+    own = plan.problem.commitments
+    assert (plan.problem.spread, plan.problem.specs[0].spread, plan.problem.specs[1].overrun) == (0.15, 0.3, 0.1)
+    assert own.stability_shares
+    assert [outcome.real_minutes - outcome.stated_minutes for outcome in own.outcomes] == [90]
+    for source in ("spread-1.xlsx", "spread-1.json"):
+        opened = planner.read_plan(STORED / source, problem)
+        assert (opened.schedule, opened.problem) == (plan.schedule, plan.problem.committed(outcomes=()))

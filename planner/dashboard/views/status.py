@@ -44,7 +44,7 @@ def show(workspace: Workspace, page: str) -> None:
         _saving_notices(workspace)
         _upload_notices(workspace, page)
         _problem_notices(workspace, page)
-        what_if_panel.offer("safer", _safer_plan, _("No safer plan was found."))
+        what_if_panel.offer("safer", _("Looking for a safer plan…"), _safer_plan, _("No safer plan was found."))
 
 
 def _safer_plan(plan: Plan, safer: Plan) -> str:

@@ -25,7 +25,7 @@ def start_button(label: str, kind: str, start: Callable[[], None], primary: bool
     st.button(label, on_click=start, type="primary" if primary else "secondary", disabled=busy, help=wait)
 
 
-def follow(kind: str, applies: Callable[[Plan], bool]) -> WhatIf[Any] | None:
+def follow(kind: str, applies: Callable[[Plan], bool], doing: str = "") -> WhatIf[Any] | None:
     """The last analysis of a kind, with its progress. None if the plan that it was about no longer `applies`."""
     what_if = session.workspace().what_ifs.get(kind)
     with st.container():  # always there, so that what follows keeps its place
@@ -34,7 +34,7 @@ def follow(kind: str, applies: Callable[[Plan], bool]) -> WhatIf[Any] | None:
             st.caption(_("The plan has changed since the last answer, so ask again."))
             return None
         if what_if and not what_if.wait():
-            widgets.fragment(_progress, run_every=_POLL_SECONDS)(what_if, what_if.results, kind)
+            widgets.fragment(_progress, run_every=_POLL_SECONDS)(what_if, what_if.results, kind, doing or _("Solving…"))
         elif what_if and what_if.faults:
             st.error(
                 _("The answer is incomplete.") if what_if.result else _("There is no answer."), icon=":material/error:"
@@ -45,26 +45,27 @@ def follow(kind: str, applies: Callable[[Plan], bool]) -> WhatIf[Any] | None:
     return what_if
 
 
-def _progress(what_if: WhatIf[Any], drawn: int, kind: str) -> None:
+def _progress(what_if: WhatIf[Any], drawn: int, kind: str, doing: str) -> None:
     if what_if.wait() or what_if.results > drawn:
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(what_if.monitor.share_done, what_if.doing(_("Solving…")))
+        st.progress(what_if.monitor.share_done, what_if.doing(doing))
         st.button(
             _("Stop"), key=f"stop-{kind}", on_click=what_if.monitor.stop, help=_("Keep what has been found so far.")
         )
 
 
-def offer(kind: str, statement: Callable[[Plan, Plan], str], otherwise: str) -> None:
+def offer(kind: str, doing: str, statement: Callable[[Plan, Plan], str], otherwise: str) -> None:
     """Another plan for the same problem, which is looked for unasked. The one on screen stays until it is accepted."""
     workspace = session.workspace()
     what_if = workspace.what_ifs.get(kind)
     if not what_if or what_if.basis is not workspace.plan or what_if.is_declined:
         return
-    follow(kind, lambda _basis: True)
+    follow(kind, lambda _basis: True, doing)
     if what_if.result:
-        with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"offer-{kind}"):
-            st.markdown(statement(what_if.basis, what_if.result), width="stretch")
+        text, buttons = st.container(border=True, key=f"offer-{kind}").columns([2, 1], vertical_alignment="center")
+        text.markdown(statement(what_if.basis, what_if.result))
+        with buttons.container(horizontal=True, horizontal_alignment="right"):
             st.button(
                 _("Take that plan"), f"accept-{kind}", on_click=workspace.adopt, args=[what_if.result], type="primary"
             )

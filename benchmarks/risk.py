@@ -1,0 +1,50 @@
+"""How fast plans are played out, and planning for a spread against planning to earlier due times."""
+
+import dataclasses
+import time
+from collections.abc import Iterator
+from statistics import mean
+
+import planner
+from benchmarks.common import family, table
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+
+SPREAD, SECONDS, _PADDINGS = 0.2, 10, (0, 3, 6, 10, 15)
+
+
+def _speeds() -> Iterator[list[str]]:
+    for name in ("paper200", "large"):
+        plan, times = planner.solve(planner.read(family(name)[0].path), seconds=2), []
+        for _run in range(4):
+            began = time.perf_counter()
+            planner.risk(plan, spread=SPREAD)
+            times.append(time.perf_counter() - began)
+        orders = len(plan.problem.orders)
+        yield [f"{orders:,}", f"{min(times):.2f}", f"{min(times) / SECONDS:.3f}", f"{1e6 * min(times) / orders:.0f}"]
+
+
+def _padded(problem: Problem, hours: float) -> Plan:
+    early = tuple(dataclasses.replace(own, due=problem.due_minute(own) / 60 - hours) for own in problem.orders)
+    return Plan(problem, planner.solve(problem.replace(orders=early), seconds=SECONDS).schedule, "search")
+
+
+def _against_padding() -> Iterator[list[str]]:
+    ratios = []
+    for name in ("paper100", "paper200", "scarce", "onespec", "crew"):
+        problem = planner.read(path := family(name)[-1].path)
+        plans = [
+            *(_padded(problem, hours) for hours in _PADDINGS),
+            planner.solve(problem.replace(spread=SPREAD), seconds=SECONDS),
+        ]
+        *padded, hedged = (planner.risk(own, spread=SPREAD).objective for own in plans)
+        ratios.append(hedged / min(padded))
+        best = f"{min(padded):.1f} ({_PADDINGS[padded.index(min(padded))]} h)"
+        yield [path.stem, f"{padded[0]:.1f}", best, f"{hedged:.1f}", f"{ratios[-1]:.3f}"]
+    yield ["mean", "", "", "", f"{mean(ratios):.3f}"]
+
+
+def run() -> None:
+    table(["orders", "1,000 plays (s)", "of a 10 s solve", "µs an order"], _speeds())
+    print()
+    table(["case", "no padding", "best padding", "planned for the spread", "ratio"], _against_padding())
