@@ -9,6 +9,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -17,7 +18,7 @@ from playwright.sync_api import Locator, sync_playwright
 
 import planner
 from benchmarks.common import family, table
-from planner.dashboard.tab.navigation import menus
+from planner.dashboard.tab.navigation import pages
 from planner.store import database, works
 from tests.browser.driver import QUIET, Dashboard, Server, launch
 
@@ -42,7 +43,7 @@ _REPORT_WHEN_SETTLED = """name => {
     }, 250);
 }"""
 _CHART = ".st-key-gantt .point"
-_SIGNS = {"Plan": _CHART, "Orders": ".st-key-tardiness .point", "Data": ".st-key-table-Orders canvas", "Edit": _CHART}
+_SIGNS = {"plan": _CHART, "orders": ".st-key-tardiness .point", "data": ".st-key-table-Orders canvas"}
 _ROUNDS = 7  # single switches vary by a factor of two
 _LONGEST_LOAD = 120  # seconds
 
@@ -74,14 +75,23 @@ def _timed(target: Locator, sign: str = "body") -> float:
     return float(target.evaluate(_TIME_A_CLICK, sign))
 
 
-def _switch(tab: Any, title: str, menu: str = "") -> float:
-    return _timed(tab.link(title, menu), _SIGNS.get(title, "body"))
+def _switch(tab: Any, page: str) -> float:
+    return _timed(tab.link(page), _SIGNS.get(page, "body"))
+
+
+def _select(tab: Any) -> float:
+    """The worst late order."""
+    tab.idle()
+    seconds = _timed(tab.page.locator(".st-key-late-0 button"), ".marks .selected")
+    tab.page.locator(".st-key-stop-order button").click()
+    tab.press("Close")
+    return seconds
 
 
 def _open_saved(tab: Any, plan: planner.Plan) -> float:
     """As a new work, so that nothing built for it is remembered."""
     work = works.save(works.State("book", plan.problem, plan), None).work
-    tab.go("Saved work", "More")
+    tab.go("saved")
     return _timed(tab.page.locator(f".st-key-open-{work} button"), _CHART)
 
 
@@ -89,20 +99,23 @@ def drawing() -> None:
     def rows() -> Iterator[list[str]]:
         with _tabs(1) as (tab,):
             for kind, orders in (("paper200", 200), ("large", 2_000), ("huge", 20_000)):
-                plan = planner.solve(planner.read(family(kind)[0].path), seconds=2)
-                pages = [(title, menu) for menu, own in menus().items() for title in own.values()]
-                openings, visits = [], defaultdict(list)
+                problem = planner.read(family(kind)[0].path)
+                plan = planner.solve(problem.with_order(replace(problem.orders[0], due=1.0)), seconds=2)
+                openings, selections, visits = [], [], defaultdict(list)
                 for _round in range(_ROUNDS):
                     openings.append(_open_saved(tab, plan))
-                    for title, menu in [*pages[1:], pages[0]]:
+                    selections.append(_select(tab))
+                    for page in [*(own for own in pages() if own not in ("plan", "what_if")), "plan"]:
                         tab.idle()
-                        visits[title].append(_switch(tab, title, menu))
+                        visits[page].append(_switch(tab, page))
                 opening, times = median(openings), {title: median(own) for title, own in visits.items()}
                 slowest = max(times, key=times.__getitem__)
-                seconds = [f"{own:.2f}" for own in (opening, times["Plan"], median(times.values()), times[slowest])]
-                yield [f"{orders:,}", *seconds[:3], f"{seconds[3]} ({slowest})"]
+                seconds = [f"{own:.2f}" for own in (opening, median(selections), times["plan"], median(times.values()))]
+                yield [f"{orders:,}", *seconds, f"{times[slowest]:.2f} ({slowest})"]
 
-    table(["orders", "open a saved plan", "back to its chart", "median page switch", "slowest"], rows())
+    table(
+        ["orders", "open a saved plan", "select an order", "back to the board", "median page switch", "slowest"], rows()
+    )
 
 
 def load() -> None:
@@ -117,7 +130,7 @@ def load() -> None:
             tab.page.locator("input[type=file]").first.set_input_files(case.path)
             if tab is tabs[0]:  # an upload leads to the Plan page, which would undo the first switch
                 tab.page.locator(".st-key-status").get_by_text(case.path.name).wait_for()
-        titles = itertools.cycle(["Orders", "Plan", "Data"])
+        titles = itertools.cycle(["orders", "plan", "data"])
         while len(settled) < len(cases):
             if time.perf_counter() > began + _LONGEST_LOAD:
                 raise TimeoutError(f"Only these were planned: {settled}")

@@ -8,7 +8,7 @@ import streamlit as st
 from planner.charts.cost_curves import cost_curve
 from planner.charts.progress import progress
 from planner.dashboard.tab import session
-from planner.dashboard.views import widgets
+from planner.dashboard.views import method_choice, widgets
 from planner.language import labels
 from planner.language.messages import _, number
 from planner.reports import palette
@@ -17,7 +17,10 @@ from planner.reports.figures import figures, gap_statement
 CURVES_AT_ONCE = 12
 ACROSS = 4
 
-workspace, plan = session.workspace(), session.plan()
+workspace = session.workspace()
+with st.container(width=420):
+    method_choice.show(workspace)
+plan = session.plan()
 heuristic_trace = plan.heuristic_trace
 history = list(workspace.solver.job.monitor.milestones) if workspace.solver.job else plan.milestones
 notes = dataclasses.replace(plan, method="paper").notes

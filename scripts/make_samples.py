@@ -62,7 +62,7 @@ def plant() -> Problem:
     specs = (
         Spec("BK7", Decimal(24), 1.5),
         Spec("Quartz", Decimal(18), 2.0, setup_hours=2.5),
-        Spec("Sapphire", Decimal(12), 3.0, max_machines=2, setup_hours=3, maintenance_hours=1.5),
+        Spec("Sapphire", Decimal(12), 3.0, max_machines=1, setup_hours=3, maintenance_hours=1.5),
         Spec("Silicon", Decimal(30), 1.25),
         Spec("Zirconia", Decimal(20), 1.75),
     )
@@ -77,6 +77,9 @@ def plant() -> Problem:
         priority = chance.choices([1, 2, 5], weights=[16, 3, 1])[0]
         extras = (chance.choice(CUSTOMERS), chance.choice(PARTS))
         orders.append(Order(f"SO-{4101 + index}", spec.name, material, hours, due, priority, release, extras))
+    # More than one machine can do, so that a newcomer sees late orders, and a remedy for them.
+    urgent = sorted((own for own in orders if own.spec == "Sapphire"), key=lambda own: own.due)[:5]
+    orders = [replace(own, due=workdays[0]) if own in urgent else own for own in orders]
     skills = ["01", "01", "03", "013", "14", "12", "2", "24", "34", "034", "0", "14"]
     machines = tuple(
         Machine(f"UP-{index + 1:02}", tuple(specs[int(digit)].name for digit in digits))

@@ -26,7 +26,7 @@ def what_if(tab: Any) -> None:
     tab.enter("Set-up (h)", 3)
     tab.enter("Operators (h)", 1)
     tab.settle()
-    tab.go("Why late")
+    tab.go("plan")
     shoot(tab, "late")
     questions = [
         ("remedies", "What would help", "Find remedies", 620),
@@ -42,15 +42,14 @@ def what_if(tab: Any) -> None:
 def daily_work(tab: Any) -> None:
     tab.open("?sample=plant")
     tab.page.set_viewport_size({"width": 1440, "height": 1050})
-    tab.go("Edit")
     tab.choose("Order", "SO-4103")
     tab.page.get_by_role("tab", name="Pin").click()
     tab.idle()
     tab.press("Pin its block")
     shoot(tab, "edit", 1025)
-    tab.go("Release to the floor", "Today")
+    tab.go("release")
     tab.press("Release this plan")
-    tab.go("Replan", "Today")
+    tab.go("replan")
     tab.choose("What happened", "A machine is down")
     tab.press("Record")
     shoot(tab, "replan", 680)

@@ -1,5 +1,6 @@
 """What would help: each candidate is solved, and set against the unchanged plant after as much search."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -27,14 +28,17 @@ class Remedy:
     def saved_orders(self) -> int:
         return self.unchanged.late_orders - self.plan.late_orders
 
+    def hours_late(self, order: str) -> float:
+        return self.plan.late_minutes.get(order, 0) / 60
+
     @property
     def helps(self) -> bool:
         return self.unchanged.weighted_tardiness - self.plan.weighted_tardiness > 1e-9
 
 
-def remedies(plan: Plan, seconds: float | None, monitor: Monitor) -> Iterator[list[Remedy]]:
+def remedies(plan: Plan, seconds: float | None, monitor: Monitor, order: str | None = None) -> Iterator[list[Remedy]]:
     """Best first, by the tardiness saved, with priorities. Those that turn out not to help come last."""
-    candidates = remedy_candidates(plan)
+    candidates = remedy_candidates(plan, order)
     options = Options(seconds=1.7 * seconds_per_solve(plan.problem) if seconds is None else seconds, seed=1)
     problems = {_UNCHANGED: plan.problem} | {index: each.problem for index, each in enumerate(candidates)}
     solved: dict[int, BestPlan] = {}
@@ -52,3 +56,13 @@ def remedies(plan: Plan, seconds: float | None, monitor: Monitor) -> Iterator[li
                 each.consider(unchanged.plan)
             rated = [Remedy(*candidates[index][:2], each.plan, unchanged.plan) for index, each in others.items()]
             yield sorted(rated, key=lambda each: (round(each.plan.weighted_tardiness, 7), each.plan.late_orders))
+
+
+def for_order(plan: Plan, order: str, monitor: Monitor) -> Iterator[list[Remedy]]:
+    """Once, when all are solved: those that make this order less late, best first. Asking the customer comes last."""
+    found = next(iter(deque(remedies(plan, seconds_per_solve(plan.problem), monitor, order), maxlen=1)), [])
+    late = plan.late_minutes[order]
+    useful = [
+        own for own in found if own.plan.late_minutes.get(order, 0) < (own.unchanged.late_minutes.get(order) or late)
+    ]
+    yield sorted(useful, key=lambda own: (own.kind == "due", own.hours_late(order), own.plan.tardiness_hours))

@@ -22,9 +22,13 @@ _WORST_ORDERS = 20  # whose specs' other machines are searched for downtime
 _URGENCY = 5  # the factor on the weight of tardiness
 
 
-def remedy_candidates(plan: Plan) -> list[Candidate]:
-    """Those that ask least of customers come first. Of each kind, those that touch the most tardiness are taken."""
+def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
+    """Those that ask least of customers come first. Of each kind, those that touch the most tardiness are taken.
+
+    With an `order`, only its lateness counts.
+    """
     late = sorted(explanations(plan), key=lambda each: -each.order.priority * sum(each.minutes.values()))
+    late = [each for each in late if order in (None, each.order.name)]
     if not late:
         return []
     hours = Counter[str]()
@@ -43,7 +47,7 @@ def remedy_candidates(plan: Plan) -> list[Candidate]:
         _shorter_changeovers(plan),
         _later_downtime(plan.problem, late),
         _earlier_releases(plan.problem, late),
-        _more_weight(plan.problem),
+        _higher_priority(plan.problem, late[0].order) if order else _more_weight(plan.problem),
         _later_dues(plan, late),
     ]
     offered = [list(islice(kind, _MOST_OF_A_KIND)) for kind in kinds]
@@ -113,16 +117,11 @@ def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[Candi
             yield Candidate("downtime", title, problem.replace(downtime=others))
 
 
-def _with_orders(problem: Problem, changed: list[Order]) -> Problem:
-    named = {order.name: order for order in changed}
-    return problem.replace(orders=tuple(named.get(order.name, order) for order in problem.orders))
-
-
 def _earlier_releases(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
     for each in late:
         if each.ready > each.now:
             title = _("Release {order} at once", order=each.order.name)
-            yield Candidate("release", title, _with_orders(problem, [replace(each.order, release=None)]))
+            yield Candidate("release", title, problem.with_order(replace(each.order, release=None)))
 
 
 def _more_weight(problem: Problem) -> Iterator[Candidate]:
@@ -135,12 +134,19 @@ def _more_weight(problem: Problem) -> Iterator[Candidate]:
         yield Candidate("weight", title, problem.replace(weight_tardiness=weight))
 
 
+def _higher_priority(problem: Problem, order: Order) -> Iterator[Candidate]:
+    priority = _URGENCY * max(1, order.priority, max(own.priority for own in problem.orders))
+    if limits.PRIORITY.holds(priority):
+        title = _("Put {order} first (priority {priority})", order=order.name, priority=number(priority))
+        yield Candidate("priority", title, problem.with_order(replace(order, priority=priority)))
+
+
 def _later_dues(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
     problem = plan.problem
     for each in late:
         order = replace(each.order, due=_due_at(problem, each.order, each.block.run_end))
         title = _("Move the due date of {order} to {time:%m-%d %H:%M}", order=order.name, time=problem.due_at(order))
-        yield Candidate("due", title, _with_orders(problem, [order]))
+        yield Candidate("due", title, problem.with_order(order))
 
 
 def _due_at(problem: Problem, order: Order, minute: int) -> Moment:

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from planner.language import labels
-from planner.language.messages import _, listing
+from planner.language.messages import _, listing, number
 from planner.model import limits
 from planner.model.faults import Fault, InputError
+from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.reports.figures import figures
 
 _BOUNDS = {"min_machines": limits.MIN_MACHINES, "max_machines": limits.MAX_MACHINES}
 
@@ -46,3 +48,22 @@ def changed(problem: Problem, values: Mapping[str, float | None]) -> Problem:
         else:
             problem = problem.replace(**{name: value})
     return problem
+
+
+def change_statement(before: Plan, after: Plan) -> str:
+    """Which settings differ, and what that bought. Blank if none does."""
+    old, new = before.problem, after.problem
+    if old.specs == new.specs and all(getattr(old, name) == getattr(new, name) for name in limits.ALL_SETTINGS):
+        return ""
+    known = titles(old)
+    values = ((title, value_of(old, name), value_of(new, name)) for name, title in titles(new).items() if name in known)
+    changes = [
+        f"{title} " + " → ".join("–" if own is None else number(own, 4) for own in pair)
+        for title, *pair in values
+        if pair[0] != pair[1]
+    ]
+    has_changeovers = old.allows_changeovers or new.allows_changeovers
+    pairs = zip(figures(before, has_changeovers)[:-1], figures(after, has_changeovers), strict=False)
+    effects = [f"{two.label} {number(one.value)} → {number(two.value)}" for one, two in pairs if one.value != two.value]
+    facts = {"changes": listing(changes, 3), "effects": _(", ").join(effects) or _("the same figures")}
+    return _("{changes} gave: {effects}.", **facts) * bool(changes)

@@ -1,7 +1,8 @@
 """Why each late order is late, in minutes that add up to its tardiness.
 
-First comes what it would be late alone on an idle, staffed machine, and then what its release adds to that. The rest
-is shared among the things that held it up, in proportion to how long each did.
+First comes what it would be late alone on an idle, staffed machine, and then what its release adds to that. Busy
+operators get what would go if they were free, and downtime what would go next. The rest is shared among the other
+things that held it up, in proportion to how long each did.
 """
 
 from collections import Counter
@@ -17,6 +18,9 @@ from planner.model.plan import Plan
 from planner.model.problem import Order, Problem
 from planner.timing.delays import Cause, Delay, DelayHistory
 from planner.timing.timetable import durations
+
+_REMOVABLE = ((Cause.OPERATOR, Cause.SKILL), (Cause.DOWNTIME,))
+_NO_TIME_LEFT = 0.8  # of the operators' time on duty
 
 
 def cause_names() -> dict[Cause, str]:
@@ -58,6 +62,8 @@ class Explanation:
     ready: int  # when the order itself could have started
     now: int
     pauses: list[Delay] = field(repr=False)  # in its own set-up and run
+    history: DelayHistory = field(repr=False)
+    unhindered: tuple[int, int]  # its end with free operators; and with no downtime either
 
     @property
     def order(self) -> Order:
@@ -97,8 +103,57 @@ class Explanation:
         problem, late = self.plan.problem, self.plan.late_minutes[self.order.name]
         alone = self._minutes_alone - problem.due_minute(self.order)
         impossible, released = (min(late, max(0, start + alone)) for start in (self.now, self.ready))
-        shares = {Cause.IMPOSSIBLE: impossible, Cause.RELEASE: released - impossible}
-        return +Counter(shares | _apportioned(late - released, self.delays or {Cause.HELD: 1}))
+        shares = Counter({Cause.IMPOSSIBLE: impossible, Cause.RELEASE: released - impossible})
+        left, others = late - released, dict(self.delays)
+        for causes, end in zip(_REMOVABLE, self.unhindered, strict=True):
+            if waits := {cause: others.pop(cause) for cause in causes if cause in others}:
+                saved = left - min(left, max(0, end - problem.due_minute(self.order) - released))
+                shares.update(_apportioned(saved, waits))
+                left -= saved
+        shares.update(_apportioned(left, others or self.delays or {Cause.HELD: 1}))
+        if shares[Cause.EARLIER_BLOCKS] and self._lacks_operators:
+            shares[Cause.OPERATOR] += shares.pop(Cause.EARLIER_BLOCKS)
+        return +shares
+
+    @cached_property
+    def _spare_machines(self) -> list[str]:
+        """Those without work that could make it."""
+        problem, lot = self.plan.problem, self.lot
+        reserved = problem.commitments.pinned_machines
+        return [
+            machine
+            for machine in problem.machines_for[lot.spec]
+            if machine not in self.plan.lanes
+            and reserved.get(machine, lot.spec) == lot.spec
+            and lot.material <= problem.capacity(lot.spec, machine)
+        ]
+
+    @property
+    def _is_at_bound(self) -> bool:
+        most = self.plan.problem.spec_named[self.lot.spec].max_machines
+        return most is not None and self.plan.machines_making(self.lot.spec) >= most
+
+    @cached_property
+    def _busy_share(self) -> float:
+        return self.history.busy_share(self.now, self.block.setup.start)
+
+    @property
+    def _lacks_operators(self) -> bool:
+        """Whether it stands in a queue because nobody has the time to set up another machine."""
+        return bool(self._spare_machines) and not self._is_at_bound and self._busy_share >= _NO_TIME_LEFT
+
+    def _queue_reason(self) -> str:
+        facts = {"machine": self.block.machine, "spec": self.lot.spec}
+        facts["hours"] = number(self.delays.get(Cause.EARLIER_BLOCKS, 0) / 60)
+        waiting = _("it waits {hours} h behind earlier blocks on {machine}", **facts)
+        if self.lot.name in self.plan.problem.commitments.fixed_orders:
+            return waiting
+        if not self._spare_machines:
+            return _("{waiting}, and no free machine can make it", waiting=waiting)
+        if self._is_at_bound:
+            return _("{waiting}, and λ allows {spec} no further machine", waiting=waiting, **facts)
+        free = listing(self._spare_machines, 2)
+        return _("{waiting}, and the weights favour leaving {free} free", waiting=waiting, free=free)
 
     @cached_property
     def _minutes_alone(self) -> int:
@@ -135,7 +190,9 @@ class Explanation:
             case Cause.RELEASE:
                 return _("it is not released until {time:%m-%d %H:%M}", time=problem.time_at(self.ready))
             case Cause.EARLIER_BLOCKS:
-                return _("it waits {hours} h behind earlier blocks on {machine}", hours=hours, machine=machine)
+                return self._queue_reason()
+            case Cause.OPERATOR if self._lacks_operators and self.delays.get(Cause.EARLIER_BLOCKS):
+                return _("the operators are busy {share:.0%} of the time until it starts", share=self._busy_share)
             case Cause.OPERATOR:
                 return _("{machine} waits {hours} h for operators who are busy elsewhere", hours=hours, machine=machine)
             case Cause.SHIFT:
@@ -199,8 +256,16 @@ def explanations(plan: Plan) -> list[Explanation]:
     return sorted(found, key=lambda each: -plan.late_minutes[each.order.name])
 
 
+def explanation(plan: Plan, history: DelayHistory, order: str) -> Explanation | None:
+    """Of one whole order, if it is late."""
+    if order not in plan.late_minutes:
+        return None
+    return next(own for own in _on_machine(plan, history, plan.last_block(order).machine) if own.order.name == order)
+
+
 def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Explanation]:
     stretches, totals = list[Delay](), Counter[Cause]()
+    staffed, undisturbed = (history.unhindered(machine, heeds_downtime) for heeds_downtime in (True, False))
     for block, release, past in history.lane(machine):
         if release:
             stretches, totals = [Delay(Cause.EARLIER_BLOCKS, 0, release)], Counter({Cause.EARLIER_BLOCKS: release})
@@ -215,7 +280,8 @@ def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Exp
         pauses = [each for each in history.during(block) if each.cause in (Cause.SHIFT, Cause.ATTENDED)]
         for lot in (plan.problem.order_named[name] for name in block.orders if name in plan.late_lots):
             if plan.last_lot[lot.whole] == lot.name:
-                yield Explanation(plan, lot, chain, max(now, plan.problem.release_minute(lot)), now, pauses)
+                ready, ends = max(now, plan.problem.release_minute(lot)), (staffed[block], undisturbed[block])
+                yield Explanation(plan, lot, chain, ready, now, pauses, history, ends)
 
 
 def table(plan: Plan, found: list[Explanation]) -> pd.DataFrame:

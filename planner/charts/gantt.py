@@ -9,20 +9,23 @@ from typing import Any
 import plotly.graph_objects as go
 
 from planner.charts.bars import Bar, bar_trace, outline
+from planner.charts.colouring import BY_SPEC, colouring
 from planner.charts.common import CLEAR, WIDEST_MARGIN, date_axis, literal, new_figure, room_for, wall_clock
-from planner.charts.gantt_bars import lot_chains, machine_bars, operator_bars, order_spans
+from planner.charts.gantt_bars import lot_chains, machine_bars, operator_bars
 from planner.charts.view import View, view_of
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import calendar
 from planner.model.plan import Plan
 from planner.reports import palette
-from planner.timing.working_hours import WorkingHours
 
-_ROOM = 440  # pixels for all rows, on a screen 900 high
+_ROOM = 400  # pixels for all rows, in a window 650 high
+_HIGHEST_ROW = 64
+_MOST_LATE_MARKS = 100
+_HALO = ", ".join(f"{x}px {y}px 1px white" for x in (-1, 1) for y in (-1, 1))
 _THINNEST_BAR = 19  # pixels that a readable name needs, also on a scaled display, where text measures taller
-_CAMPAIGN_ROW, _CAMPAIGN_BAND = 68, 0.3  # pixels, and the share of them for the name of a spec above its blocks
-_ABOVE, _BETWEEN, _BELOW = 62, 30, 36
+_CAMPAIGN_ROW, _CAMPAIGN_BAND = 48, 0.3  # pixels, and the share of them for the name of a spec above its blocks
+_ABOVE, _BETWEEN, _BELOW = 40, 14, 36
 _SHADE = {"color": "rgba(128, 138, 155, 0.16)", "line": {"width": 0}}
 _VEIL = {"color": "rgba(236, 238, 241, 0.8)", "line": {"color": palette.FIXED, "width": 0.5}}
 _CROSSED = {
@@ -46,30 +49,28 @@ _DOTTED = {
 }
 
 
-def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go.Figure:
-    """The view's machines above its operators, with a frame around the `marked` order."""
-    view = view or view_of(plan)
-    bars, duties, figure = machine_bars(plan, view), operator_bars(plan, view), _frame(plan, view)
+def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_SPEC, now: int | None = None) -> go.Figure:
+    """The view's machines above its operators."""
+    view, colours = view or view_of(plan), colouring(plan, colour_by)
+    bars, duties, figure = machine_bars(plan, view, colours.of), operator_bars(plan, view), _frame(plan, view)
     traces: list[dict[str, Any]] = []
     thickness = bar_thickness(plan, view)
 
     def add(name: str, own: list[Bar], axis: str = "y", width: float = thickness, **style: Any) -> None:
         if own:
-            first = all(trace["name"] != name for trace in traces)
-            traces.append(
-                bar_trace(plan, own, name=name, legendgroup=name, showlegend=first, yaxis=axis, width=width, **style)
-            )
+            style.setdefault("showlegend", all(trace["name"] != name for trace in traces))
+            traces.append(bar_trace(plan, own, name=name, legendgroup=name, yaxis=axis, width=width, **style))
 
-    nights = [span for span in calendar.off_duty(plan.problem, min(plan.end, view.until)) if span[1] > view.since]
+    nights = [own for own in calendar.off_duty(plan.problem, min(plan.end, view.until)) if own[1] > view.since]
     for axis, rows in (("y", len(view.machines)), ("y2", len(view.operators))):
-        shades = [Bar((rows - 1) / 2, *span) for span in nights if rows and (axis == "y" or not plan.problem.staff)]
+        shades = [Bar((rows - 1) / 2, *own) for own in nights if rows and (axis == "y" or not plan.problem.staff)]
         add(_("No operator on duty"), shades, axis, rows, marker=_SHADE, hoverinfo="skip", legendrank=2000)
     add(_("Off duty"), duties["off"], "y2", 1, marker=_SHADE, hoverinfo="skip", legendrank=2000)
     add(_("Downtime"), bars["down"], width=0.9, marker=_CROSSED, legendrank=1900)
     add(_("Away"), duties["away"], "y2", width=0.9, marker=_CROSSED, legendrank=1900)
     add(_("Finished"), bars["finished"], width=0.4, marker={"color": palette.FINISHED}, legendrank=1900)
-    waiting = {"color": palette.WAITING, "line": {"width": 0}}
-    add(_("Waiting for an operator"), bars["wait"], width=0.09, marker=waiting, legendrank=1800)
+    waiting = {"color": palette.WAITING, "opacity": 0.7, "line": {"width": 0}}
+    add(_("Waiting for an operator"), bars["wait"], width=0.06, marker=waiting, legendrank=1800)
     for kind, colour, ink in (("setup", palette.SETUP, "white"), ("maintenance", palette.MAINTENANCE, palette.INK)):
         add(labels.tasks()[kind], bars[kind], marker={"color": colour})
         add(labels.tasks()[kind], duties[kind], "y2", marker={"color": colour}, textfont={"color": ink, "size": 10})
@@ -77,7 +78,7 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
     if bands := [bar._replace(row=bar.row - (thickness + _CAMPAIGN_BAND) / 2) for bar in bars["campaign"]]:
         look = {"marker": {"color": [bar.colour for bar in bands], "opacity": 0.55}, "insidetextanchor": "start"}
         traces.append(bar_trace(plan, bands, name="", showlegend=False, width=_CAMPAIGN_BAND, **look))
-    add(_("Order, in its spec's colour"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]})
+    add(_("Order"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]}, showlegend=False)
     add(_("△ At risk"), bars["at risk"], marker={"color": [bar.colour for bar in bars["at risk"]], **_DOTTED})
     add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
     add(_("Paused"), bars["paused"], marker=_VEIL, legendrank=1850)
@@ -86,22 +87,46 @@ def gantt(plan: Plan, view: View | None = None, marked: str | None = None) -> go
     add(_("Pinned"), bars["pinned"], width=0.84, **outline(palette.PINNED, 3))
     if chains := lot_chains(plan, view):
         traces.append(_links(plan, chains, thickness / 2))
-    if marked:
-        hours = WorkingHours(plan.problem)
-        own = [
-            Bar(row, begin, end)
-            for row, machine in enumerate(view.machines)
-            for block in filter(view.holds, plan.lanes.get(machine, []))
-            for order, begin, end in order_spans(plan, block, hours)
-            if marked in (order.name, order.whole)
-        ]
-        add(literal(marked), own, width=0.92, **outline(palette.ACCENT, 3))
-    if now := plan.problem.commitments.now:
+    traces += _lateness(plan, bars["overdue"], bars["hours late"], thickness / 2)
+    swatch = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "legendrank": 1}
+    traces += [
+        {**swatch, "name": literal(name), "marker": {"color": colour, "symbol": "square", "size": 12}}
+        for name, colour in colours.legend.items()
+    ]
+    if now is not None and view.since <= now <= view.until:
         (moment,), line = wall_clock(plan.problem, [now]), {"color": palette.ACCENT, "width": 2, "dash": "dot"}
         figure.add_shape(
             type="line", x0=moment, x1=moment, y0=0, y1=1, yref="paper", line=line, name=_("Now"), showlegend=True
         )
     return figure.add_traces(traces)
+
+
+def _lateness(plan: Plan, overdue: list[Bar], orders: list[Bar], edge: float) -> list[dict[str, Any]]:
+    """For the latest orders: a line from the due time to the end of the block, and the hours on the bar."""
+    worst = sorted(zip(overdue, orders, strict=True), key=lambda pair: pair[0].begin - pair[0].end)[:_MOST_LATE_MARKS]
+    common = {"type": "scatter", "hoverinfo": "skip", "legendgroup": "late"}
+    lines = {
+        "name": _("Due, and the time late"),
+        "x": [time for own, _order in worst for time in (*wall_clock(plan.problem, own[1:3]), None)],
+        "y": [height for own, _order in worst for height in (own.row + edge, own.row + edge, None)],
+        "mode": "lines+markers",
+        "line": {"color": palette.LATE, "width": 2},
+        "marker": {
+            "symbol": "diamond",
+            "size": [9, 0, 0] * len(worst),
+            "opacity": 1,
+            "line": {"color": "white", "width": 1},
+        },
+    }
+    hours = {
+        "x": wall_clock(plan.problem, [(own.begin + own.end) // 2 for _overdue, own in worst]),
+        "y": [own.row + edge * (2 * own.strip[0] / own.strip[1] - 0.8) for _overdue, own in worst],
+        "text": [f"<b>{own.label}</b>" for _overdue, own in worst],
+        "mode": "text",
+        "textfont": {"color": palette.LATE, "size": 11, "shadow": _HALO},
+        "showlegend": False,
+    }
+    return [common | lines, common | hours] if worst else []
 
 
 def _links(plan: Plan, chains: list[list[tuple[int, int]]], below: float) -> dict[str, Any]:
@@ -126,6 +151,17 @@ def _row_height(plan: Plan, view: View) -> int:
     if plan.problem.allows_changeovers:
         return _CAMPAIGN_ROW
     return min(46, max(_THINNEST_BAR + 2, _ROOM // max(1, len(view.machines) + len(view.operators))))
+
+
+def heights(plan: Plan, view: View) -> tuple[int, int]:
+    """The least and the most pixels that suit the chart."""
+    rows, around = max(1, len(view.machines)) + len(view.operators), _ABOVE + _BETWEEN + _BELOW
+    least = _CAMPAIGN_ROW if plan.problem.allows_changeovers else int(_THINNEST_BAR / bar_thickness(plan, view) + 1)
+    return rows * least + around, rows * _HIGHEST_ROW + around
+
+
+def span(view: View) -> tuple[int, int]:
+    return view.since, view.until + (view.until - view.since) // 100
 
 
 def row_spec(plan: Plan, machine: str) -> str:
@@ -156,14 +192,14 @@ def _frame(plan: Plan, view: View) -> go.Figure:
     specs = [row_spec(plan, machine) for machine in view.machines]
     names = [f"{literal(spec)}  <b>{literal(machine)}</b>" for spec, machine in zip(specs, view.machines, strict=True)]
     crew = [literal(plan.problem.operator_name(own)) for own in view.operators]
-    span = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])
+    times = wall_clock(plan.problem, span(view))
     return new_figure(
         inside + _ABOVE + _BELOW,
         margin={"l": room_for([*names, *crew]), "r": 10, "t": _ABOVE, "b": _BELOW},
         barmode="overlay",
         uniformtext={"minsize": 9, "mode": "hide"},
-        uirevision=f"{span[0]} {len(plan.problem.orders)} {view.until <= plan.end and span[1]}",
-        xaxis={**date_axis(), "side": "top", "showgrid": True, "range": span, "nticks": 16, "automargin": False},
+        uirevision=f"{times[0]} {len(plan.problem.orders)} {view.until <= plan.end and times[1]}",
+        xaxis={**date_axis(), "side": "top", "showgrid": True, "range": times, "nticks": 12, "automargin": False},
         yaxis=rows(names, [1 - row * max(1, machines) / inside, 1]),
         yaxis2=rows(crew, [0, operators * row / inside]) if operators else None,
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import groupby
 
 from planner.charts.bars import Bar, span_text
@@ -14,19 +14,20 @@ from planner.model import calendar
 from planner.model.blocks import Block, Task
 from planner.model.plan import Plan
 from planner.model.problem import Order
+from planner.reading.text import shown
 from planner.reports import palette
 from planner.reports.dispatch import setup_name
 from planner.solvers.risk.chances import at_risk, risk_of
 from planner.timing import operator_assignment
 from planner.timing.working_hours import WorkingHours, minute_after, minutes_in
 
-_MOST_EXTRAS = 8
+_MOST_EXTRAS, _HOURS_WITH_TENTHS = 8, 3
 _MOST_LABELLED_TASKS = 100  # beyond that they are too narrow for text, which is slow to draw
 _MARKS = {"late": "▲", "at risk": "△", "on time": ""}
 Bars = dict[str, list[Bar]]
 
 
-def machine_bars(plan: Plan, view: View) -> Bars:
+def machine_bars(plan: Plan, view: View, colour_of: Callable[[Order], str]) -> Bars:
     problem, commitments = plan.problem, plan.problem.commitments
     bars: Bars = defaultdict(list)
     colours, down = palette.spec_colours(problem), calendar.downtime(problem)
@@ -37,7 +38,12 @@ def machine_bars(plan: Plan, view: View) -> Bars:
     for row, machine in enumerate(view.machines):
         stops, lane = down.get(machine, []), plan.lanes.get(machine, [])
         bars["down"] += [Bar(row, *span, span_text(plan, _("Downtime"), *span)) for span in stops]
-        waits = (span for span in _waits(plan, lane, stops) if span[0] < view.until and span[1] > view.since)
+        waits = (
+            part
+            for since, until in _waits(plan, lane, stops)
+            if since < view.until and until > view.since
+            for part in calendar.gaps(hours.off_duty(None, since, until), since, until)
+        )
         bars["wait"] += [Bar(row, *span, span_text(plan, _("Waiting for an operator"), *span)) for span in waits]
         if problem.allows_changeovers:
             bars["campaign"] += _campaigns(plan, row, filter(view.holds, lane), colours)
@@ -53,8 +59,12 @@ def machine_bars(plan: Plan, view: View) -> Bars:
                 state = "late" if order.name in plan.late_lots else "at risk" if order.whole in doubtful else "on time"
                 label = _MARKS[state] + literal(order.name[prefix:])
                 hover = _order_text(plan, order, block)
-                bar = Bar(row, begin, end, hover, label, colours[block.spec], strip(plan, block, position))
+                bar = Bar(row, begin, end, hover, label, colour_of(order), strip(plan, block, position))
                 bars[state].append(bar)
+                if late := plan.late_lots.get(order.name):
+                    text = "+" + _("{hours} h", hours=number(late / 60, int(late < _HOURS_WITH_TENTHS * 60)))
+                    bars["hours late"].append(Bar(row, begin, end, label=text, strip=bar.strip))
+                    bars["overdue"].append(Bar(row, block.run_end - late, block.run_end))
             for kind, held in (("fixed", commitments.fixed_orders), ("pinned", commitments.pinned_block_orders)):
                 bars[kind] += [Bar(row, block.setup.start, block.run_end)] * (block.orders[0] in held)
     for block in filter(view.holds, commitments.history):
@@ -177,20 +187,18 @@ def _task_text(plan: Plan, kind: str, task: Task, block: Block) -> str:
     return f"{span_text(plan, title, task.start, task.end)}<br>{_place(plan, block)}"
 
 
-def _chance_facts(plan: Plan, order: Order) -> Iterator[tuple[str, str]]:
-    if risk := risk_of(plan):
-        own, names = risk.chances[order.whole], labels.columns()
-        yield names["on_time"], f"{own.on_time:.0%}"
-        yield names["safe_completion"], labels.moment(plan.problem.time_at(own.safe_end))
-
-
-def _order_text(plan: Plan, order: Order, block: Block) -> str:
-    problem, late = plan.problem, plan.late_lots.get(order.name)
-    verdict = _("{hours} h late", hours=number(late / 60)) if late else _("on time")
-    facts = [
+def order_facts(plan: Plan, order: Order) -> list[tuple[str, str]]:
+    """Titles and values, as plain text."""
+    problem, block = plan.problem, plan.block_of[order.name]
+    facts: list[tuple[str, object]] = [
         (_("Completion"), labels.moment(problem.time_at(block.run_end))),
         (_("Due"), labels.moment(problem.due_at(order))),
-        *_chance_facts(plan, order),
+    ]
+    if risk := risk_of(plan):
+        own = risk.chances[order.whole]
+        facts.append((_("Chance of being on time"), f"{own.on_time:.0%}"))
+        facts.append((_("Safe completion (9 in 10)"), labels.moment(problem.time_at(own.safe_end))))
+    facts += [
         (pgettext("run", "Hours"), number(problem.run_minutes([order], block.machine) / 60)),
         (_("Material"), float(order.material)),
         (_("Priority"), None if order.priority == 1 else order.priority),
@@ -200,5 +208,11 @@ def _order_text(plan: Plan, order: Order, block: Block) -> str:
         whole, end = problem.order_named[order.whole], problem.time_at(plan.last_block(order.whole).run_end)
         lots = _("{n} lots, complete {time}", n=problem.lot_count(whole), time=labels.moment(end))
         facts.append((order.whole, lots))
-    lines = [f"{literal(name)}: {literal(value)}" for name, value in facts if value is not None]
+    return [(title, shown(value)) for title, value in facts if value is not None]
+
+
+def _order_text(plan: Plan, order: Order, block: Block) -> str:
+    late = plan.late_lots.get(order.name)
+    verdict = _("{hours} h late", hours=number(late / 60)) if late else _("on time")
+    lines = [f"{literal(title)}: {literal(text)}" for title, text in order_facts(plan, order)]
     return "<br>".join([f"<b>{literal(order.name)}</b>, {verdict}", _place(plan, block), *lines])

@@ -142,6 +142,10 @@ class Problem:
         changed = dataclasses.replace(self.spec_named[spec], min_machines=min_machines, max_machines=max_machines)
         return self.replace(specs=tuple(changed if each.name == spec else each for each in self.specs))
 
+    def with_order(self, changed: Order) -> Self:
+        """A copy with this order in place of the one of its name."""
+        return self.replace(orders=tuple(changed if own.name == changed.name else own for own in self.orders))
+
     def committed(self, **changes: Any) -> Self:
         """A copy with other values for some of its commitments."""
         return self.replace(commitments=dataclasses.replace(self.commitments, **changes))

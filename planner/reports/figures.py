@@ -68,6 +68,19 @@ def safer_statement(tight: Plan, safer: Plan) -> str:
     return _("As planned: {costs}. To expect: {savings}.", costs=stated, savings=_(", ").join(savings))
 
 
+def objective_parts(plan: Plan) -> str:
+    problem = plan.problem
+    parts = {
+        _("{cost} for lateness", cost=number(problem.weight_tardiness * plan.weighted_tardiness)): True,
+        _("{cost} for blocks", cost=number(problem.weight_blocks * plan.blocks)): True,
+        _("{cost} for machines", cost=number(problem.weight_machines * plan.machines)): True,
+        _(
+            "{cost} for changeovers", cost=number(problem.weight_changeovers * plan.changeovers)
+        ): problem.allows_changeovers,
+    }
+    return "= " + " + ".join(filter(parts.get, parts))
+
+
 def summary(plan: Plan) -> str:
     return ", ".join(f"{figure.label}: {figure.text}" for figure in figures(plan))
 

@@ -27,6 +27,7 @@ FIXED = "#7A8699"
 PINNED = "#AA4499"
 FINISHED = "#A9B8A5"
 BUSY, BEHIND = ("#CFE1F3", "#5B9BD8"), ("#F4A3A3", LATE)  # from few orders to many
+SLACK = (BEHIND[0], "#EEDD88", BUSY[0])  # late, tight, and with time to spare
 RUN = _SPECS[0]
 CAUSES = {
     "impossible": LATE,
@@ -45,10 +46,10 @@ CAUSES = {
 
 
 def spec_colours(problem: Problem) -> dict[str, str]:
-    return {spec.name: _spec_colour(index) for index, spec in enumerate(problem.specs)}
+    return {spec.name: colour_number(index) for index, spec in enumerate(problem.specs)}
 
 
-def _spec_colour(index: int) -> str:
+def colour_number(index: int) -> str:
     if index < len(_SPECS):
         return _SPECS[index]
     lightness, saturation = ((0.84, 0.75), (0.7, 0.4), (0.76, 0.9))[index % 3]

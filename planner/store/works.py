@@ -21,6 +21,15 @@ from planner.store.database import StoreError, transaction
 from planner.store.permissions import Role
 
 _IN_CONTENT = ("sample", "recorded", "method", "seconds", "unplanned")
+_STEPS = ("undoable", "redoable")
+
+
+@dataclass(eq=False)
+class Step:
+    """A plan that Undo or Redo leads to. Saving gives it an address, and loading gives only that."""
+
+    plan: Plan | None
+    address: str = ""
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,8 @@ class State:
     method: str = "search"
     seconds: float | None = None
     unplanned: Mapping[str, Any] = field(default_factory=dict)  # rows of text by table: edits that still have errors
+    undoable: tuple[Step, ...] = field(default=(), compare=False)
+    redoable: tuple[Step, ...] = field(default=(), compare=False)
 
 
 class Place(NamedTuple):
@@ -69,16 +80,25 @@ def save(state: State, place: Place | None, user: str = "", overrule: bool = Fal
         if place and not overrule and (row is None or row["stamp"] != place.stamp):
             return Place(work, None, records.put_plan(connection, work, state.plan) if row and state.plan else None)
         problems = [own and records.put_problem(connection, own) for own in (state.problem, state.today)]
-        content = codec.encode({name: getattr(state, name) for name in _IN_CONTENT})
         connection.execute(
             """
-            INSERT INTO works VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, NULL, ?8) ON CONFLICT (id) DO UPDATE
-            SET stamp = ?2, title = ?3, saved_at = ?4, saved_by = ?5, problem = ?6, today = ?7, content = ?8
+            INSERT INTO works VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, NULL, '') ON CONFLICT (id) DO UPDATE
+            SET stamp = ?2, title = ?3, saved_at = ?4, saved_by = ?5, problem = ?6, today = ?7
             """,
-            (work, stamp, state.title, records.now(), user, *problems, content),
+            (work, stamp, state.title, records.now(), user, *problems),
         )
         plan = records.put_plan(connection, work, state.plan) if state.plan else None
-        connection.execute("UPDATE works SET plan = ? WHERE id = ?", (plan, work))
+        addresses = {
+            step: records.put_plan(connection, work, step.plan)
+            if step.plan and not (row and step.address)
+            else step.address
+            for step in (*state.undoable, *state.redoable)
+        }
+        steps = {name: [addresses[step] for step in getattr(state, name)] for name in _STEPS}
+        content = codec.encode({name: getattr(state, name) for name in _IN_CONTENT} | steps)
+        connection.execute("UPDATE works SET plan = ?, content = ? WHERE id = ?", (plan, content, work))
+    for step, address in addresses.items():
+        step.address = address
     return Place(work, stamp, plan)
 
 
@@ -98,13 +118,14 @@ def load_plan(plan: str) -> tuple[State, Place] | None:
 
 def _state(connection: sqlite3.Connection, row: sqlite3.Row, address: str | None) -> tuple[State, Place]:
     plan, rest = records.get_plan(connection, address) if address else None, codec.decode(row["content"])
+    steps: dict[str, Any] = {name: tuple(Step(None, own) for own in rest.pop(name, ())) for name in _STEPS}
     if plan and address != row["plan"]:
         rest.pop("unplanned", None)  # those edits are of a later problem
         return State(row["title"], plan.problem, plan, **rest), Place(row["id"], None, address)
     same = connection.execute("SELECT 1 FROM plans WHERE id = ? AND problem = ?", (address, row["problem"])).fetchone()
     problem = plan.problem if plan and same else records.get_problem(connection, row["problem"])
     today = records.get_problem(connection, row["today"]) if row["today"] else None
-    return State(row["title"], problem, plan, today, **rest), Place(row["id"], row["stamp"], address)
+    return State(row["title"], problem, plan, today, **rest, **steps), Place(row["id"], row["stamp"], address)
 
 
 def plan_at(address: str) -> Plan | None:

@@ -4,8 +4,11 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from enum import StrEnum
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from planner.model import calendar
 from planner.model.blocks import Block, Task
@@ -41,6 +44,8 @@ class DelayHistory:
     def __init__(self, plan: Plan) -> None:
         self._plan, self._down = plan, calendar.downtime(plan.problem)
         self._on_duty, self._free = (Timetable(plan.problem, plan.end + 1, heeds_downtime=False) for _each in range(2))
+        self._down_only = Timetable(plan.problem)
+        self._always_up = Timetable(plan.problem, heeds_downtime=False)
         self.hours, self._nights = self._free.hours, calendar.merged(calendar.off_duty(plan.problem, plan.end + 1))
         self._finished = defaultdict(list)
         for block in plan.problem.commitments.history:
@@ -68,6 +73,38 @@ class DelayHistory:
                 *_split(Cause.EARLIER_BLOCKS, self.hours.task_parts(block.maintenance), Cause.SHIFT),
             ]
             ready = max(0, block.maintenance.end)
+
+    def unhindered(self, machine: str, heeds_downtime: bool) -> dict[Block, int]:
+        """When its runs would end if nobody on duty were ever busy elsewhere. A wait that only follows from that,
+        such as a night after a shift was missed, goes with it."""
+        problem, timetable = self._plan.problem, self._down_only if heeds_downtime else self._always_up
+        commitments, ends = problem.commitments, {}
+        ready = max([0, *(own.maintenance.end for own in self._finished[machine])])
+        for block in self._plan.lanes[machine]:
+            first = block.orders[0]
+            if first in commitments.fixed_orders or first in commitments.pinned_block_orders:
+                ends[block], ready = block.run_end, block.maintenance.end
+                continue
+            releases = (problem.release_minute(problem.order_named[name]) for name in block.orders)
+            ready = max(ready, commitments.now, self._plan.placed.get(first, 0), *releases)
+            ends[block] = min(block.run_end, timetable.first_time(machine, ready, *timetable.lengths(block))[1])
+            maintenance = timetable.first_time(machine, ends[block], problem.maintenance_minutes(block.spec))[0]
+            ready = min(block.maintenance.end, maintenance.end)
+        return ends
+
+    def busy_share(self, since: int, until: int) -> float:
+        """Of the operators' time on duty."""
+        on_duty = sum(own.operators * max(0, min(until, own.end) - max(since, own.begin)) for own in self._duty)
+        return float((self._work.clip(since, until) @ (-1, 1)).sum() / on_duty) if on_duty else 0.0
+
+    @cached_property
+    def _duty(self) -> list[calendar.Duty]:
+        return calendar.duty(self._plan.problem, self._plan.end + 1)
+
+    @cached_property
+    def _work(self) -> np.ndarray:
+        tasks = (task for block in self._plan.schedule for task in block.tasks)
+        return np.array([part for task in tasks for part in self.hours.task_parts(task)], np.int64).reshape(-1, 2)
 
     def now_for(self, block: Block) -> int:
         """The first minute at which the block could have started."""

@@ -4,10 +4,11 @@ from decimal import Decimal
 import pytest
 
 import planner
-from planner.analysis import why_late
+from planner.analysis import remedies, why_late
 from planner.model.facts import Downtime
 from planner.model.plant import Shift, Spec
 from planner.rules import verifier
+from planner.solvers.monitor import Monitor
 from planner.timing.delays import Cause
 
 from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
@@ -107,3 +108,45 @@ def test_remedies_are_valid_ranked_and_true_to_their_plans(seed):
         assert each.unchanged.objective <= plan.objective + 1e-6
     left = [round(each.plan.weighted_tardiness, 6) for each in found]
     assert left == sorted(left)
+
+
+def test_a_wait_for_an_operator_is_to_blame_for_the_queue_and_the_night_that_follow_from_it():
+    """With a free operator, both of M2's blocks are set up on Monday, and are on time."""
+    orders = [order("x", 1, 5, priority=99, material=10), order("a", 3, 7, "B", 10), order("b", 10, 20, "B", 10)]
+    problem = problem_of(*orders, setup_hours=2, shifts=(Shift(WEEKDAYS, 0, 480),))
+    plan = planner.solve(problem, iterations=2_000)
+    assert planner.solve(problem.replace(operators=2), iterations=2_000).late_orders == 0
+    (found,) = why_late.explanations(plan)
+    assert found.delays[Cause.SHIFT] > found.delays[Cause.EARLIER_BLOCKS] > found.delays[Cause.OPERATOR]
+    assert (found.order.name, set(found.minutes)) == ("b", {Cause.OPERATOR})
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        (CASES["λ"][0], "λ allows A no further machine"),
+        (CASES["skills"][0], "no free machine can make it"),
+        (problem_of(*FULL, machines=TWO, operators=2, weight_machines=99), "the weights favour leaving M"),
+    ],
+)
+def test_a_queue_is_followed_back_to_what_keeps_another_machine_from_it(problem, words):
+    (found,) = why_late.explanations(planner.solve(problem, iterations=2_000))
+    assert words in found.sentence
+
+
+def test_a_queue_that_no_operator_has_time_to_relieve_is_put_down_to_the_operators():
+    orders = [order(name, 1, 12, material=10) for name in "ab"]
+    problem = problem_of(*orders, machines=TWO, setup_hours=10, maintenance_hours=0, weight_machines=5)
+    (found,) = why_late.explanations(planner.solve(problem, iterations=2_000))
+    assert found.cause == Cause.OPERATOR
+    assert "the operators are busy 91% of the time" in found.sentence
+
+
+def test_the_remedies_for_one_order_help_that_order():
+    plan = planner.solve(problem_of(order("a", 2, 3, priority=2), order("b", 2, 3, "B")), iterations=2_000)
+    (found,) = remedies.for_order(plan, "b", Monitor())
+    assert [(own.kind, own.hours_late("b"), own.plan.tardiness_hours) for own in found] == [
+        ("operator", 0, 0),
+        ("priority", 0, 1),
+        ("due", 0, 0),
+    ]

@@ -52,7 +52,7 @@ def visitor(browser):
 def dashboard(visitor, server, request):
     """Ready for an upload, on the page that is quickest to draw."""
     opened = visitor(server, getattr(request, "param", "en-US"))
-    opened.page.goto(server.address + "import?sample=small")
+    opened.page.goto(server.address + "data?sample=small&view=import")
     expect(opened.page.get_by_test_id("stTextArea")).to_be_visible()
     opened.idle()
     return opened

@@ -11,7 +11,7 @@ from pathlib import Path
 import openpyxl
 from playwright.sync_api import Error, expect
 
-from planner.dashboard.tab.navigation import menus
+from planner.dashboard.tab.navigation import further_addresses, pages, sections
 from planner.language.messages import catalog
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -26,6 +26,10 @@ NOTE_MESSAGES = """
 """
 ANSWERED = """() => Date.now() - (window.askedAt ?? 0) > 4000 && document.querySelector(
     "[data-test-script-state=notRunning]:not(:has([data-testid=stSkeleton]))")"""
+
+
+def places():
+    return [place for page in pages() for place in sections().get(page, [page])]
 
 
 def launch(start):
@@ -100,14 +104,22 @@ class Dashboard:
             self.page.wait_for_timeout(1_000)  # for the run that ends the polling
             self.idle()
 
-    def link(self, name, menu=None):
-        if menu:
-            self.page.get_by_test_id("stTopNavSection").filter(has_text=self.say(menu)).click()
-        return self.page.get_by_role("menuitem" if menu else "link", name=self.say(name)).first
+    def link(self, page):
+        return self.page.get_by_test_id("stTopNavLink").get_by_text(self.say(pages()[page]), exact=True)
 
-    def go(self, name, menu=None):
-        self.link(name, menu).click()
-        self.idle()
+    def section(self, place):
+        title = self.say(sections()[further_addresses()[place]][place])
+        return self.page.locator(".st-key-sections").get_by_role("radio", name=title)
+
+    def go(self, place):
+        """To a page or a section, by its address."""
+        page = further_addresses().get(place, place)
+        if page == place or self.page.url.partition("?")[0] != self.address + page:
+            self.link(page).click()
+            self.idle()
+        if page != place and not self.section(place).is_checked():
+            self.section(place).click()
+            self.idle()
 
     def press(self, label):
         self.page.get_by_role("button", name=self.say(label)).filter(
@@ -115,9 +127,9 @@ class Dashboard:
         ).first.click()
         self.idle()
 
-    def study(self, label):
-        """Start an analysis, and wait until it is over."""
-        self.press(label)
+    def answered(self):
+        """Wait until the analysis on the page is over."""
+        self.idle()
         expect(self.page.get_by_text(self.say("Solving…"))).to_have_count(0, timeout=PATIENCE)
         self.idle()
 
@@ -146,11 +158,10 @@ class Dashboard:
         return self.page.locator(".st-key-failure, [data-testid=stException]").count()
 
     def tour(self):
-        """Open every page in turn, and give its name."""
-        for menu, pages in menus().items():
-            for name, title in pages.items():
-                self.go(title, menu)
-                yield name
+        """Open every page and section in turn, and give its name."""
+        for place in places():
+            self.go(place)
+            yield place
 
     def upload(self, *paths):
         field = self.page.locator("input[type=file]").first.element_handle()
@@ -165,6 +176,12 @@ class Dashboard:
         self.number(label).fill(str(value))
         self.number(label).press("Enter")
         self.idle()
+
+    def set_hours(self, label, value):
+        self.go("tables")
+        self.page.get_by_role("tab", name=self.say("Specs")).click()
+        self.enter(label, value)
+        self.settle()
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=self.say(label), exact=True).click()
@@ -223,12 +240,12 @@ class Dashboard:
         self.page.keyboard.press("Enter")
 
     def rows(self, axis):
-        """The row names of the machine chart (y) or the operator chart (y2)."""
-        return self.page.locator(f".st-key-gantt .{axis}tick text")
+        """The names of the machines in use (y) or the operators (y2)."""
+        return self.page.locator(f".st-key-gantt .{axis}tick text").filter(has_not_text=self.say("free"))
 
     def bars(self, axis):
         traces = self.page.locator(".st-key-gantt .js-plotly-plot").evaluate("plot => plot.data")
-        return [(trace["name"], trace["base"], trace["y"]) for trace in traces if trace["yaxis"] == axis]
+        return [(trace["name"], trace["base"], trace["y"]) for trace in traces if trace.get("yaxis") == axis]
 
     def row_starting(self, clock):
         """The machine row whose set-up starts at that time of day."""

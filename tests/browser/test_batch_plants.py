@@ -18,13 +18,13 @@ def test_refusals_are_lifted_by_a_click_and_a_matrix_is_pasted(dashboard, tmp_pa
     dashboard.press("Split large orders into lots")
     dashboard.press("Allow changeovers")
     dashboard.settle()
-    dashboard.go("Data")
+    dashboard.go("tables")
     dashboard.page.get_by_role("tab", name="Changeovers").click()
     dashboard.press("Paste from Excel")
     dashboard.page.get_by_test_id("stTextArea").get_by_role("textbox").fill("(min)\tA\tB\nA\t\t30\nB\t90\t")
     dashboard.press("Read these rows")
     dashboard.settle()
-    dashboard.go("Plan")
+    dashboard.go("plan")
     dashboard.expect_figure("Changeovers", "1")
     dashboard.expect_figure("Tardiness (h)", "5.5")  # a ends at 6 h, and b at 10.5 h
 
@@ -53,8 +53,7 @@ def test_a_day_in_a_plant_with_changeovers(dashboard, tmp_path):
         for stranger in lane
         if before.spec == behind.spec != stranger.spec and stranger.setup.start > behind.setup.start
     )
-    dashboard.go("Edit")
-    row = [name.strip() for name in dashboard.rows("y").all_text_contents()].index(stranger.machine)
+    row = [name.strip() for name in dashboard.page.locator(".ytick text").all_text_contents()].index(stranger.machine)
     grip = (stranger.setup.end + stranger.run_end) / 120
     drop = grip + (behind.setup.start - stranger.setup.start) / 60 - 0.5
     dashboard.drag((row, grip), (row, drop), origin="2021-01-11T06:00Z")
@@ -65,12 +64,12 @@ def test_a_day_in_a_plant_with_changeovers(dashboard, tmp_path):
     at = [own.orders for own in lane].index(stranger.orders)
     assert (lane[at - 1].orders, lane[at + 1].orders) == (before.orders, behind.orders)
 
-    dashboard.go("Rush order", "What if")
-    dashboard.study("Quote")
+    dashboard.go("rush")
+    dashboard.answered()
     dashboard.press("Accept")
-    dashboard.go("Release to the floor", "Today")
+    dashboard.go("release")
     dashboard.press("Release this plan")
-    dashboard.go("Replan", "Today")
+    dashboard.go("replan")
     dashboard.page.locator(".st-key-replan button").click()
     dashboard.settle()
     last = exported("replanned.xlsx")
@@ -80,6 +79,6 @@ def test_a_day_in_a_plant_with_changeovers(dashboard, tmp_path):
     dashboard.open("?sample=small")
     dashboard.upload(tmp_path / "replanned.xlsx")
     dashboard.settle()
-    dashboard.go("Plan")
+    dashboard.go("plan")
     dashboard.expect_figure("Changeovers", str(last.changeovers))
     assert exported("again.xlsx").schedule == last.schedule

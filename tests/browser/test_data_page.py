@@ -7,8 +7,8 @@ pytestmark = pytest.mark.browser
 
 
 def open_tab(planner, name):
-    planner.go("Plan")
-    planner.go("Data")
+    planner.go("plan")
+    planner.go("tables")
     planner.page.get_by_role("tab", name=name).click()
     planner.idle()
 
@@ -40,7 +40,7 @@ def test_rows_are_added_to_empty_tables_and_after_a_deletion_and_errors_follow_t
     rush.paste_rows("table-Shifts", "Mon-Fri\t8:00")
     expect(page.locator(".st-key-edit-state")).to_contain_text("Shifts, row 2, to")
     assert page.get_by_role("tab", name="Calendar").bounding_box() == place
-    rush.go("Plan")
+    rush.go("plan")
     expect(page.get_by_text("Your edits on the Data page have errors")).to_be_visible()
 
 
@@ -55,22 +55,22 @@ def test_a_switch_of_language_keeps_the_edits_and_every_page_works_after_it(rush
     rush.settle()
     switch("日本語", "ja")
     assert list(rush.download("Export to Excel")["休日"].values)[1:] == [(datetime(2027, 1, 20),)]
-    for page, menu in [("Sweeps", "What if"), ("Replan", "Today"), ("Dispatch lists", "Today"), ("Edit", None)]:
-        rush.go(page, menu)
+    for page in ["sweeps", "replan", "dispatch", "plan"]:
+        rush.go(page)
         switch(*{"en": ("日本語", "ja"), "ja": ("English", "en")}[rush.language])
-        rush.enter("Set-up (h)", rush.number("Set-up (h)").input_value() + "1")
+        rush.enter("Block", rush.number("Block").input_value() + "1")
         rush.settle()
         assert (page, rush.failures()) == (page, 0)
 
 
-def test_leaving_with_a_cell_open_never_undoes_earlier_edits(rush):
-    rush.go("Data")
+def test_a_cell_that_is_left_without_enter_is_kept_like_the_others(rush):
+    rush.go("tables")
     rush.edit_cell("table-Orders", 480, 52, "3")
     rush.settle()
     rush.open_cell("table-Orders", 480, 122).fill("4")
-    rush.go("Plan")
+    rush.go("plan")
     rush.settle()
-    rush.go("Data")
+    rush.go("tables")
     rush.edit_cell("table-Orders", 480, 87, "5")
     rush.settle()
-    assert [row[3] for row in rush.download("Export to Excel")["Orders"].values][1:3] == [3, 5]
+    assert [row[3] for row in rush.download("Export to Excel")["Orders"].values][1:] == [3, 5, 4]

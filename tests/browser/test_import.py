@@ -25,14 +25,14 @@ def test_unknown_headers_are_mapped_once_and_remembered(dashboard, tmp_path):
     dashboard.upload(second)
     dashboard.settle()
     dashboard.expect_figure("Tardiness (h)", "7")
-    dashboard.go("Import", "More")
+    dashboard.go("import")
     expect(page.get_by_text("Your earlier corrections")).to_be_visible()
 
 
 def test_pasted_rows_keep_the_plant_and_their_errors_are_fixed_in_place(dashboard, tmp_path):
     page = dashboard.page
     dashboard.upload(xlsx(sheets(), tmp_path / "plant.xlsx"))
-    dashboard.go("Import", "More")
+    dashboard.go("import")
     page.get_by_text("Paste rows from Excel").click()
     page.get_by_role("textbox", name="Copy the orders").fill(
         "order\tspec\tmaterial\thours\tdue_hours\nx\tA\t1\tsoon\t2\ny\tBB\t1\t1\t50"

@@ -9,7 +9,6 @@ pytestmark = pytest.mark.browser
 def test_drag_undo_pin_optimise_refresh_and_restart(rush_on_own_server, own_server):
     # The three blocks start at 0, 1 and 2 h, a row each, and are 0, 1 and 2 h late.
     planner, server = rush_on_own_server, own_server
-    planner.go("Edit")
     row = planner.row_starting("00:00")
     planner.drag((row, 3), (row, 8))
     planner.expect_figure("Tardiness (h)", "6")  # it starts at 5 h, and the others an hour sooner
@@ -24,15 +23,19 @@ def test_drag_undo_pin_optimise_refresh_and_restart(rush_on_own_server, own_serv
     planner.press("Optimise the rest")
     planner.settle()
     planner.expect_figure("Tardiness (h)", "6")
-    bars, address = planner.bars("y")[:-1], planner.page.url.removeprefix(server.address)  # less the selection
+    bars, address = planner.bars("y"), planner.page.url.removeprefix(server.address)
     assert bars[-1][0] == "Pinned"
-    assert address.startswith("edit?plan=")
+    assert address.startswith("?plan=")
     planner.open(address)
     assert planner.bars("y") == bars
     planner.page.goto("about:blank")
     server.kill_and_restart()
     planner.open("edit")
     assert (planner.bars("y"), planner.page.url) == (bars, server.address + address)
+    planner.press("Undo")  # the search, which changed nothing
+    planner.press("Undo")
+    expect(planner.page.get_by_role("button", name="Unpin")).to_have_count(0)
+    planner.press("Redo")
     planner.press("Unpin")
     planner.press("Optimise the rest")
     planner.settle()
@@ -43,19 +46,18 @@ def test_orders_are_regrouped_by_drag_and_by_form(dashboard, tmp_path):
     orders = [("order", "spec", "material", "hours", "due_hours"), ("a", "A", 4, 4, 99), ("b", "A", 4, 4, 99)]
     dashboard.upload(xlsx(sheets(Orders=orders, Machines=RUSH["Machines"]), tmp_path / "pair.xlsx"))
     dashboard.settle()
-    dashboard.go("Edit")
-    dashboard.page.get_by_role("radio", name="Move an order").click()
-    dashboard.idle()
+    dashboard.choose("Dragging", "Move an order")
     dashboard.drag((0, 7), (1, 4))
     dashboard.expect_figure("Machines", "2")
-    dashboard.page.get_by_role("tab", name="Split or merge").click()
+    dashboard.page.get_by_role("tab", name="Regroup").click()
     dashboard.press("Merge the blocks")
     dashboard.expect_figure("Blocks", "1")
 
 
 def test_a_morning_from_the_upload_to_the_dispatch_lists(past_rush, tmp_path):
     rush, page = past_rush, past_rush.page
-    rush.go("Release to the floor", "Today")
+    rush.go("today")
+    rush.press("Nothing has changed: go on to the release")
     rush.press("Release this plan")
     expect(page.get_by_text("On the floor", exact=True)).to_be_visible()
     (today := tmp_path / "today.csv").write_text("order,spec,material,hours,due_hours\nc,A,10,8,9\nnew,A,5,2,40")
@@ -69,10 +71,12 @@ def test_a_morning_from_the_upload_to_the_dispatch_lists(past_rush, tmp_path):
     expect(page.locator(".st-key-changes")).to_contain_text("New: 1, Finished: 3")
     assert rush.download("Export the changes")["Changes"].max_row == 5
     rush.press("Release this plan")
-    rush.go("Dispatch lists", "Today")
+    rush.press("It is on the floor. Print the dispatch lists")
     expect(page.locator(".dispatch").get_by_role("row", name="Set-up")).to_contain_text("08:00")
+    rush.press("Next day")
+    expect(page.get_by_text("No work is planned for 2021-01-13")).to_be_visible()
 
-    rush.go("Release to the floor", "Today")
+    rush.go("release")
     rush.press("Restore")
     rush.press("Release that plan again")
     rush.expect_figure("Blocks", "3")
@@ -88,7 +92,7 @@ def test_two_tabs_are_told_of_each_other_and_deleting_asks_first(rush, visitor, 
     other.press("Open the latest")
     expect(other.number("Operators (h)")).to_have_value("3")
 
-    other.go("Saved work", "More")
+    other.go("saved")
     other.press("Delete")
     expect(other.page.get_by_text("On screen")).to_be_visible()
     other.press("Delete for good")

@@ -19,17 +19,19 @@ def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
     )
     dashboard.upload(xlsx(book, tmp_path / "book.xlsx"))
     dashboard.settle()
-    dashboard.go("Scenarios", "What if")
+    dashboard.go("scenarios")
     page.get_by_role("textbox", name="A name for the plan on screen").fill(MARKUP.format("scenario"))
     dashboard.press("Keep it")
     dashboard.enter("Block", 2)
     dashboard.settle()
     shown = set()
     for name in dashboard.tour():
-        if label := {"remedies": "Find remedies", "rush": "Quote"}.get(name):
-            dashboard.study(label)
-        if name == "edit":
-            dashboard.choose("Order", MARKUP.format("a"))
+        if name in ("remedies", "rush"):
+            dashboard.answered()
+        if name == "plan":
+            dashboard.choose("Colour by", "Colour: customer")
+            page.locator(".st-key-late-0 button").click()
+            dashboard.answered()
             expect(page.get_by_role("tab", name="Pin")).to_be_visible()
         text = page.get_by_test_id("stApp").text_content().replace("\u2060", "")
         whole = text.count("</i> **x** :red[y] [z](/a) $q$ <img src=m>")
@@ -39,7 +41,7 @@ def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
             0,
         )
         shown |= {name} if whole else set()
-    assert shown >= {"plan", "late", "edit", "dispatch", "rush", "scenarios", "load"}
+    assert shown >= {"plan", "dispatch", "rush", "scenarios", "load"}
 
 
 def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, server):
@@ -48,7 +50,7 @@ def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, 
         own.open("?sample=small")
     first.page.get_by_role("radio", name="English").click()
     expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
-    second.go("Orders")
+    second.go("orders")
     expect(second.page.get_by_role("button", name="Excel に出力")).to_be_visible()
     first.open("?sample=small")
     expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
@@ -83,11 +85,11 @@ def test_a_page_that_fails_says_so_briefly_and_keeps_the_work(rush_on_own_server
     database = tmp_path / "planner.sqlite"
     content = database.read_bytes()
     database.write_bytes(b"damaged" * 999)
-    planner.go("Scenarios", "What if")
+    planner.go("scenarios")
     expect(planner.page.locator(".st-key-failure")).to_contain_text("Your work is kept")
     expect(planner.page.get_by_text("Traceback")).to_have_count(0)
     assert "Traceback" in (tmp_path / "planner.log").read_text()
-    planner.go("Plan")
+    planner.go("plan")
     planner.expect_figure("Tardiness (h)", "3")
     assert planner.download("Export to Excel")["Orders"].max_row == 4
     database.write_bytes(content)

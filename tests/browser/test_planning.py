@@ -25,7 +25,7 @@ def test_from_upload_to_export(rush):
     expect(rush.rows("y")).to_have_count(3)
     charts.append((rush.bars("y"), rush.bars("y2")))
 
-    rush.edit_cell("machine-bounds", 170, 45, "2")
+    rush.edit_cell("machine-bounds", 145, 48, "2")
     rush.settle()
     rush.expect_figure("Machines", "2")
     expect(rush.rows("y")).to_have_count(2)
@@ -44,7 +44,6 @@ def test_from_upload_to_export(rush):
 
 def test_the_first_screen_is_a_whole_plan_that_needs_no_network(sample):
     expect(sample.page.get_by_text("Synthetic sample")).to_be_visible()
-    expect(sample.rows("y2").last).to_be_in_viewport()
     assert "Guide" in sample.download("Template").sheetnames
     assert [name for name in sample.tour() if sample.failures()] == []
     assert [url for url in sample.requests if sample.address not in url and url.startswith("http")] == []
@@ -54,7 +53,7 @@ def test_a_bad_upload_names_its_cell_and_leaves_the_plan(rush, tmp_path):
     rush.upload(xlsx(sheets(Specs=[("spec", "capacity"), ("A", "big"), ("B", 1e3)]), tmp_path / "bad.xlsx"))
     expect(rush.page.get_by_text("has 1 error")).to_be_visible()
     expect(rush.page.locator(".st-key-import-errors td").nth(1)).to_have_text("B2")
-    rush.go("Plan")
+    rush.go("plan")
     expect(rush.page.get_by_text("is not planned yet")).to_be_visible()
     expect(rush.page.get_by_text("rush.xlsx")).to_be_visible()
     rush.expect_figure("Tardiness (h)", "3")
@@ -62,11 +61,11 @@ def test_a_bad_upload_names_its_cell_and_leaves_the_plan(rush, tmp_path):
 
 def test_edits_and_settings_survive_a_page_switch(rush):
     rush.enter("Machine", 2.5)
-    rush.go("Data")
+    rush.go("tables")
     rush.page.get_by_role("tab", name="Machines").click()
     rush.edit_cell("table-Machines", 900, 50, "B")
     rush.settle()
-    rush.go("Plan")
+    rush.go("plan")
     expect(rush.rows("y")).to_have_text(["A  M2", "A  M3"])
     expect(rush.number("Machine")).to_have_value("2.5")
 
@@ -81,8 +80,10 @@ def test_a_cold_deep_link_shows_its_page_with_the_controls(visitor, server):
 def test_a_long_search_shows_its_progress_and_stop_keeps_its_plan(sample):
     page = sample.page
     sample.enter("Operators (h)", 1)
+    sample.go("method")
     sample.choose("Time", "30 min")
     expect(page.locator(".st-key-progress")).to_be_visible()
+    sample.go("plan")
     shown = sample.value("Objective")
     page.get_by_role("button", name="Stop", exact=True).click()
     sample.settle()
@@ -90,15 +91,17 @@ def test_a_long_search_shows_its_progress_and_stop_keeps_its_plan(sample):
     assert searched <= shown
     expect(page.get_by_text("No plan can be more than")).to_be_visible()
 
+    sample.go("method")
     sample.choose("Method", "Paper's heuristic")
     sample.settle()
+    sample.go("plan")
     assert sample.value("Objective") > searched
 
 
 def test_the_exact_method_proves_a_plan_and_compares_it_with_the_paper(rush):
+    rush.go("method")
     rush.choose("Method", "Exact")
     rush.settle()
-    rush.go("Method", "More")
     expect(rush.page.get_by_text("Optimal: no plan is better.")).to_be_visible()
     expect(rush.page.get_by_role("row", name="Objective")).to_contain_text("9")
 
@@ -116,8 +119,8 @@ COUNT_DRAWINGS = """() => {
 def test_a_chart_is_drawn_once_and_follows_the_window(rush):
     rush.page.evaluate(COUNT_DRAWINGS)
     plots = rush.page.locator(".js-plotly-plot")
-    for title, menu, charts in (("Orders", None, 1), ("Load and waste", "More", 3), ("Edit", None, 1)):
-        rush.go(title, menu)
+    for page, charts in (("orders", 1), ("load", 3), ("plan", 1)):
+        rush.go(page)
         expect(plots.locator(".cartesianlayer")).to_have_count(charts)
         assert plots.evaluate_all("plots => plots.map(plot => plot.drawings)") == [1] * charts
     drawing = plots.locator(".main-svg").first
@@ -133,7 +136,7 @@ SHOWN_TIMES = """([times, wanted]) => {
 }"""
 
 
-def test_a_zoom_outlasts_a_new_plan_and_moves_to_an_order_that_is_found(dashboard, tmp_path):
+def test_a_zoom_outlasts_a_new_plan_and_a_page_switch_and_moves_to_an_order_that_is_found(dashboard, tmp_path):
     orders = [("order", "spec", "material", "hours", "due_hours"), ("first", "A", 1, 20, 21), ("last", "A", 1, 20, 99)]
     dashboard.upload(xlsx(sheets(Orders=orders), tmp_path / "two.xlsx"))
     dashboard.settle()
@@ -145,23 +148,29 @@ def test_a_zoom_outlasts_a_new_plan_and_moves_to_an_order_that_is_found(dashboar
     expect_shown(in_first, in_last)
     area = page.locator(".st-key-gantt .nsewdrag").first
     box = area.bounding_box()
-    page.mouse.move(box["x"] + 10, box["y"] + 5)
+    page.keyboard.down("Shift")
+    page.mouse.move(box["x"] + 10, box["y"] + 25)
     page.mouse.down()
-    page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 5, steps=5)
+    page.mouse.move(box["x"] + box["width"] / 4, box["y"] + 25, steps=5)
     page.mouse.up()
+    page.keyboard.up("Shift")
     expect_shown(in_first)
 
-    dashboard.enter("Set-up (h)", 2)
-    dashboard.settle()
+    dashboard.set_hours("Set-up hours", 2)
+    dashboard.go("plan")
     expect(page.locator(".st-key-gantt").get_by_text("▲ Late order")).to_be_visible()
     expect_shown(in_first)
     dashboard.find("last")
     expect_shown(in_last)
     dashboard.find("")
-    expect(page.locator(".st-key-gantt .legend").get_by_text("last")).to_have_count(0)
+    expect(page.locator(".marks .found")).to_have_count(0)
+    dashboard.go("orders")
+    dashboard.go("plan")
+    expect(page.locator(".marks .selected")).to_have_count(1)
     expect_shown(in_last)
-    page.mouse.dblclick(*(area.bounding_box()[axis] + 30 for axis in "xy"), delay=40)
-    expect_shown(in_first, in_last)
+    for button, times in (("All", [in_first, in_last]), ("Day", [in_first]), ("Later", [in_last])):
+        page.locator(".zoom").get_by_role("button", name=button).click()
+        expect_shown(*times)
 
 
 LABEL_SIZES = """() => [...document.querySelectorAll(".st-key-gantt .subplot.xy .bartext")]
@@ -181,4 +190,5 @@ def test_names_on_a_crowded_chart_are_readable_or_hidden(dashboard, tmp_path):
     sizes = dashboard.page.evaluate(LABEL_SIZES)
     assert len(sizes) == 48
     assert min(sizes) > 9.8  # Plotly hides them below 9, and a scaled display takes up to 6%
-    expect(dashboard.rows("y").last).to_be_in_viewport()
+    dashboard.page.locator(".st-key-gantt-rows").evaluate("rows => rows.scrollTo(0, 999)")
+    expect(dashboard.rows("y2").last).to_be_in_viewport()

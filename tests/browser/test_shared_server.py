@@ -11,7 +11,7 @@ import pytest
 from oidc_provider_mock import run_server_in_thread
 from playwright.sync_api import expect
 
-from planner.dashboard.tab.navigation import menus
+from planner.dashboard.tab.navigation import pages
 from planner.store import works
 
 from driver import ROOT, Server
@@ -61,7 +61,7 @@ def released(planner, folder):
     planner.settle()
     planner.upload(xlsx(sheets(**RUSH), folder / "confidential.xlsx"))
     planner.settle()
-    planner.go("Release to the floor", "Today")
+    planner.go("release")
     planner.press("Release this plan")
     expect(planner.page.get_by_role("combobox", name="Compared with")).to_have_value(re.compile("by planner@"))
     return planner
@@ -79,7 +79,7 @@ def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_pa
         planner = released(visitor(server), tmp_path)
         viewer.expect_figure("Tardiness (h)", "3")  # with no reload
         plan = planner.page.url.partition("?")[2]
-        for name in [name for pages in menus().values() for name in pages]:
+        for name in [*pages(), "edit", "dispatch"]:
             stranger.page.goto(f"{server.address}{name.removeprefix('plan')}?{plan}")
             expect(stranger.page.get_by_role("button", name="Sign in")).to_be_visible()
         sign_in(stranger, "stranger@example.com")
@@ -92,12 +92,17 @@ def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_pa
         planner.upload(xlsx(sheets(), tmp_path / "unreleased.xlsx"))
         planner.settle()
         before = (tmp_path / "data/planner.sqlite").read_bytes()
-        for name in ("saved", "data", "release"):
+        for name in ("saved", "data", "late"):
             viewer.page.goto(f"{server.address}{name}?{planner.page.url.partition('?')[2]}")
             viewer.expect_figure("Tardiness (h)", "3")
         assert viewer.page.get_by_test_id("stTopNavLink").all_inner_texts() == ["Plan", "Orders", "Dispatch lists"]
-        viewer.go("Orders")
-        viewer.go("Dispatch lists")
+        viewer.page.locator(".st-key-late-0 button").click()
+        expect(viewer.page.locator(".st-key-why-late")).to_contain_text("is 2 h late")
+        expect(viewer.page.locator(".st-key-edit-forms, .st-key-order-remedies *")).to_have_count(0)
+        viewer.page.goto(server.address + "release")
+        expect(viewer.page.locator(".dispatch").first).to_be_visible()
+        viewer.go("orders")
+        viewer.page.get_by_role("link", name="Dispatch lists").click()
         assert viewer.download("Excel").sheetnames == ["Dispatch by machine", "Dispatch by operator"]
         expect(viewer.page.locator("input[type=file], input[type=number]")).to_have_count(0)
         assert b"unreleased" not in b"".join(seen)

@@ -30,7 +30,6 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     chart = [("氏名", "1号機", "2号機"), ("作業者 甲", "○", "○"), ("作業者 乙", "×", "○"), ("作業者 丙", "×", "○")]
     dashboard.upload(xlsx({"スキルマップ": chart}, tmp_path / "スキル.xlsx"))
     dashboard.settle()
-    dashboard.go("Edit")
     expect(dashboard.rows("y2")).to_have_text(["作業者 甲", "作業者 乙", "作業者 丙"])
 
     def exported():
@@ -49,24 +48,24 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     dashboard.enter("Operators (h)", 3)
     dashboard.settle()
 
-    dashboard.go("Replan", "Today")  # now is a day after the start, and the first operator is offered
+    dashboard.go("replan")  # now is a day after the start, and the first operator is offered
     dashboard.choose("What happened", "An operator is away")
     dashboard.press("Record")
     expect(page.get_by_text("作業者 甲 は 01/12(火) 08:00 から")).to_be_visible()
     dashboard.enter("Freeze (h)", 0)
     page.locator(".st-key-replan button").click()
     dashboard.settle()
-    dashboard.go("Why late")
-    expect(page.locator("strong", has_text="1号機 を段取りできるのが 作業者 甲 だけ")).to_be_visible()
-    dashboard.go("What would help", "What if")
-    dashboard.study("Find remedies")
-    expect(page.locator("[data-testid=stMain] strong").nth(1)).to_contain_text("作業者 乙 に 1号機 の段取りを教える")
+    dashboard.go("plan")
+    page.locator(".st-key-late-0 button").click()
+    expect(page.locator(".st-key-why-late")).to_contain_text("1号機 を段取りできるのが 作業者 甲 だけ")
+    dashboard.answered()
+    expect(page.locator(".st-key-order-remedies")).to_contain_text("作業者 乙 に 1号機 の段取りを教える")
     dashboard.press("Apply")
     dashboard.settle()
     assert (plan := exported()).late_orders == 0
     assert plan.block_of["a"].setup.operator == 2
 
-    dashboard.go("Dispatch lists", "Today")
+    dashboard.go("dispatch")
     page.get_by_text(dashboard.say("By operator")).click()
     dashboard.idle()
     dashboard.choose("Only", "作業者 乙")

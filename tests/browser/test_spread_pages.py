@@ -29,7 +29,7 @@ def test_a_spread_is_learnt_from_the_floor_and_gives_a_safer_plan(dashboard, tmp
     )
     dashboard.upload(xlsx(book, tmp_path / "floor.xlsx"))
     dashboard.settle()
-    dashboard.go("Replan", "Today")
+    dashboard.go("replan")
     dashboard.enter("Freeze (h)", 0)
     page.locator(".st-key-replan button").click()
     dashboard.settle()

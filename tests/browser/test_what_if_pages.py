@@ -10,7 +10,7 @@ def keep(dashboard, name):
 
 
 def test_comparing_two_scenarios(rush):
-    rush.go("Scenarios", "What if")
+    rush.go("scenarios")
     keep(rush, "**one**")
     rush.enter("Operators (h)", 3)
     rush.settle()
@@ -29,8 +29,8 @@ def test_comparing_two_scenarios(rush):
 
 
 def test_picking_a_tradeoff(rush):
-    rush.go("Trade-offs", "What if")
-    rush.study("Explore")
+    rush.go("tradeoffs")
+    rush.answered()
     expect(rush.page.locator(".st-key-tradeoffs .textpoint")).to_have_text(["3", "2", "1"])
     rush.click_point("tradeoffs", "2")
     rush.expect_figure("Machines", "2")
@@ -38,14 +38,10 @@ def test_picking_a_tradeoff(rush):
     assert 8 < float(rush.number("Machine").input_value()) < 19
 
 
-def test_why_late_and_applying_a_remedy(rush):
-    rush.go("Why late")
-    expect(rush.page.get_by_role("strong").filter(has_text="is 2 h late because")).to_contain_text("for operators")
-    expect(rush.page.locator(".st-key-marked-gantt").get_by_text("Tasks that had the operators")).to_be_visible()
-    rush.page.locator(".st-key-late-orders .dvn-scroller").click(position={"x": 40, "y": 88})
-    expect(rush.page.get_by_role("strong").filter(has_text="is 1 h late because")).to_be_visible()
-    rush.go("What would help?")
-    rush.study("Find remedies")
+def test_what_would_help_opens_on_its_answer(rush):
+    rush.press("What would help?")
+    rush.answered()
+    expect(rush.page.locator(".breakdown")).to_contain_text("Waiting for an operator")
     expect(rush.page.get_by_text("Tardiness -2 h").filter(visible=True).first).to_be_visible()
     rush.press("Apply")
     rush.expect_figure("Tardiness (h)", "1")
@@ -54,13 +50,13 @@ def test_why_late_and_applying_a_remedy(rush):
 
 def test_accepting_a_quote(past_rush):
     rush = past_rush
-    rush.go("Rush order", "What if")
+    rush.go("rush")
     rush.enter("Material", 11)
-    rush.study("Quote")
+    rush.answered()
     expect(rush.page.get_by_text("holds at most 10")).to_be_visible()
     rush.enter("Material", 5)
     rush.enter("Hours", 2)
-    rush.study("Quote")
+    rush.answered()
     expect(rush.page.get_by_role("heading", level=4).first).to_have_text("2021-01-11 Mon 13:00")
     expect(rush.page.get_by_role("heading", level=4).last).to_have_text("2021-01-11 Mon 03:00")
     rush.press("Accept")
@@ -70,11 +66,11 @@ def test_accepting_a_quote(past_rush):
 
 
 def test_a_sweep_as_a_curve_and_as_a_heat_map(rush):
-    rush.go("Sweeps", "What if")
-    rush.study("Run the sweep")
+    rush.go("sweeps")
+    rush.answered()
     expect(rush.page.locator(".st-key-sweep .textpoint")).to_have_text(["9", "7", "6", "6"])
     rush.choose("And", "Weight of a block")
-    rush.study("Run the sweep")
+    rush.answered()
     expect(rush.page.locator(".st-key-sweep .textpoint")).to_have_count(20)
     rush.click_point("sweep", "13.5")
     rush.expect_figure("Objective", "13.5")

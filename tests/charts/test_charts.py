@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 
 import planner
+from planner.charts import colouring
 from planner.charts.gantt import gantt
 from planner.model.facts import Downtime
 from planner.model.plant import Shift
@@ -31,15 +32,23 @@ def test_the_gantt_chart_shows_tasks_waiting_lateness_and_the_calendar():
 
 
 def test_the_number_of_traces_does_not_grow_with_the_plan():
-    assert len(gantt(planner.solve(random_problem(1, orders=200), method="paper")).data) <= 10
+    assert len(gantt(planner.solve(random_problem(1, orders=200), method="paper")).data) <= 12
 
 
-def test_a_frame_stays_within_its_row_on_a_crowded_chart():
-    orders = [order(f"o{row}", 1, spec=f"S{row}") for row in range(24)]
-    problem = problem_of(*orders, machines={f"M{row}": [f"S{row}"] for row in range(24)})
-    figure = gantt(planner.solve(problem, method="paper"), marked="o0")
-    (frame,) = figure.select_traces({"name": "o0"})
-    assert frame.width < 1  # or the plot's edge cuts it in the first and last rows
+def test_a_late_order_shows_its_hours_and_a_line_back_to_its_due_time():
+    figure = gantt(planner.solve(problem_of(order("a", 8, due=5)), method="paper"))
+    line, hours = figure.select_traces({"legendgroup": "late"})
+    assert (line.x[:2], hours.text) == (("2027-01-11T05:00", "2027-01-11T09:00"), ("<b>+4 h</b>",))
+
+
+def test_colours_follow_the_spec_the_lateness_or_a_column():
+    rows = [("late", 1, "x"), ("tight", 20, "y"), ("easy", 99, "x")]
+    orders = [order(name, 6, due, extras=(customer,)) for name, due, customer in rows]
+    plan = planner.solve(problem_of(*orders, extra_columns=("customer",)), method="paper")
+    found = {choice: colouring.colouring(plan, choice) for choice in colouring.choices(plan.problem)}
+    assert [len(set(map(own.of, orders))) for own in found.values()] == [1, 3, 2]
+    assert found[0].of(orders[0]) == found[0].of(orders[2]) == found[0].legend["x"]
+    assert found[colouring.BY_LATENESS].of(orders[0]) == found[colouring.BY_LATENESS].legend["Late"]
 
 
 def test_markup_in_names_is_escaped():

@@ -127,3 +127,15 @@ def test_now_is_the_clock_only_for_a_plan_about_these_days(desk):
     current, old = (replace(desk.plan, problem=desk.problem.replace(start=today - timedelta(days))) for days in (1, 99))
     assert abs(daily_work.usual_now(current, days_on=0) - today) < timedelta(minutes=20)
     assert daily_work.usual_now(old, days_on=0) == old.problem.start
+
+
+def test_undo_and_redo_survive_a_reload(desk):
+    for operators in (2, 3):
+        desk.change(desk.problem.replace(operators=operators))
+        settled(desk)
+    desk.undo()
+    again, seen = reopened(settled(desk)), []
+    for step in (again.undo, again.undo, again.redo, again.redo):
+        step()
+        seen.append(again.problem.operators)
+    assert seen == [1, 1, 2, 3]

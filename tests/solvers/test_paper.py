@@ -154,7 +154,7 @@ def test_sp1_keeps_a_machine_running_through_the_night():
 
 
 def test_further_rounds_plan_around_a_scarce_operator():
-    problem = planner.read(Path(__file__).parents[2] / "sample_data/plant.xlsx").replace(operators=1)
+    problem = planner.read(Path(__file__).parents[2] / "benchmarks/cases/optics.xlsx").replace(operators=1)
     plan = planner.solve(problem, method="paper")
     assert plan.heuristic_trace.saved > plan.objective / 4
     assert {own.spec: own.chosen for own in plan.heuristic_trace.curves} == {

@@ -197,7 +197,7 @@ def test_trials_of_machine_counts_give_valid_and_repeatable_plans(seed, monkeypa
 
 
 def test_a_trial_closes_a_machine_that_one_busy_operator_seemed_to_need():
-    problem = planner.read(SITE / "sample_data/plant.xlsx").replace(operators=1)
+    problem = planner.read(SITE / "benchmarks/cases/optics.xlsx").replace(operators=1)
     first, plan = planner.solve(problem, method="paper"), planner.solve(problem, iterations=1_500_000)
     assert plan.machines < first.machines
     assert plan.objective < 375

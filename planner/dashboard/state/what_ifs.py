@@ -24,12 +24,19 @@ class WhatIfs(dict[str, WhatIf[Any]]):
     def __init__(self, tab: Tab) -> None:
         self._tab = tab
 
-    def start(self, kind: str, basis: Plan, work: Callable[[Monitor], Iterable[Any]], question: Any = None) -> None:
-        """It takes the cores from any other that is under way."""
+    def start(
+        self,
+        kind: str,
+        basis: Plan,
+        work: Callable[[Monitor], Iterable[Any]],
+        question: Any = None,
+        wait: float = MOMENT,
+    ) -> None:
+        """It takes the cores from any other that is under way. That one is forgotten, so it will be asked again."""
         self.stop()
         self[kind] = WhatIf(self._tab, basis, work, question)
-        self[kind].wait(MOMENT)
+        self[kind].wait(wait)
 
     def stop(self) -> None:
-        for other in self.values():
-            other.monitor.stop()
+        for kind in [kind for kind, other in self.items() if not other.wait()]:
+            self.pop(kind).monitor.stop()

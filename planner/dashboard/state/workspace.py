@@ -49,7 +49,7 @@ class Workspace:
         self.name, self.sample, self.recorded = state.title, state.sample, state.recorded
         self.problem, self.plan, self.today = state.problem, state.plan, state.today
         self.options = Options(state.method, state.seconds).suited_to(len(state.problem.lots))
-        self.saving, self.edits, self.history = saving, TableEdits(), UndoHistory()
+        self.saving, self.edits, self.history = saving, TableEdits(), UndoHistory(state.undoable, state.redoable)
         self.edits.restore(state.problem, state.unplanned)
         self.previous: Plan | None = None
         self._before_solve: Plan | None = None
@@ -77,7 +77,8 @@ class Workspace:
     @property
     def state(self) -> State:
         rest = (self.sample, self.options.method, self.options.seconds, self.edits.unplanned)
-        return State(self.name, self.problem, self.plan, self.today, self.recorded, *rest)
+        steps = (tuple(self.history.undoable), tuple(self.history.redoable))
+        return State(self.name, self.problem, self.plan, self.today, self.recorded, *rest, *steps)
 
     @property
     def is_planned(self) -> bool:
@@ -135,12 +136,12 @@ class Workspace:
         self._put(plan)
 
     def undo(self) -> None:
-        if self.history.undoable and self.plan:
-            self._put(self.history.undo(self.plan))
+        if self.plan and (plan := self.history.undo(self.plan)):
+            self._put(plan)
 
     def redo(self) -> None:
-        if self.history.redoable and self.plan:
-            self._put(self.history.redo(self.plan))
+        if self.plan and (plan := self.history.redo(self.plan)):
+            self._put(plan)
 
     def _put(self, plan: Plan) -> None:
         self.solver.cancel()

@@ -12,6 +12,7 @@ from planner.language.messages import LANGUAGES, _
 
 _COOKIE = "batch_planner_language"
 _STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+_OPEN_CELL = Path(__file__).with_name("open_cell.js").read_text(encoding="utf-8")
 # By session. Callbacks and fragments run without the main script, and session state cannot be read at just any time.
 _spoken: dict[str, str] = {}
 
@@ -50,4 +51,4 @@ def show_switch() -> None:
     cookie = f'document.cookie = "{_COOKIE}={code}; path=/; max-age=31536000; samesite=lax";'
     # The page's language also makes the browser choose Japanese forms for characters that Chinese shares.
     script = f'document.documentElement.lang = "{code}"; {cookie * ("language-chosen" in st.session_state)}'
-    st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+    st.html(f"<script>{script} {_OPEN_CELL}</script>", unsafe_allow_javascript=True)

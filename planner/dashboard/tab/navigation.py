@@ -1,4 +1,4 @@
-"""The pages, and the ways between them."""
+"""The pages, their sections, and the ways between them. A *place* is a section, or a page that has none."""
 
 import os
 from typing import Any
@@ -9,53 +9,94 @@ from planner.dashboard.server.paths import MAIN_SCRIPT, SITE
 from planner.language.messages import _
 from planner.store.permissions import Role
 
-_FOR_VIEWERS = ("plan", "orders", "dispatch")
+_FOR_VIEWERS = ("plan", "orders", "today")
+_ON_THE_BOARD = ("late", "edit")  # addresses that people have bookmarked, like those of the sections
 
 
-def menus() -> dict[str, dict[str, str]]:
+def pages() -> dict[str, str]:
     """A page's name is its script's, and its address."""
     return {
-        "": {"plan": _("Plan"), "orders": _("Orders"), "late": _("Why late"), "edit": _("Edit"), "data": _("Data")},
-        _("Today"): {"replan": _("Replan"), "release": _("Release to the floor"), "dispatch": _("Dispatch lists")},
-        _("What if"): {
+        "plan": _("Plan"),
+        "orders": _("Orders"),
+        "today": _("Today"),
+        "what_if": _("What if"),
+        "load": _("Load"),
+        "data": _("Data"),
+        "method": _("Method"),
+        "saved": _("Saved work"),
+    }
+
+
+def sections() -> dict[str, dict[str, str]]:
+    return {
+        "today": {"replan": _("Replan"), "release": _("Release to the floor"), "dispatch": _("Dispatch lists")},
+        "what_if": {
             "remedies": _("What would help"),
             "rush": _("Rush order"),
             "tradeoffs": _("Trade-offs"),
             "sweeps": _("Sweeps"),
             "scenarios": _("Scenarios"),
         },
-        _("More"): {
-            "saved": _("Saved work"),
-            "load": _("Load and waste"),
-            "import": _("Import"),
-            "method": _("Method"),
-        },
+        "data": {"tables": _("Orders and plant"), "import": _("Import")},
     }
+
+
+def further_addresses() -> dict[str, str]:
+    """Each with the page that it leads to."""
+    return dict.fromkeys(_ON_THE_BOARD, "plan") | {name: page for page, own in sections().items() for name in own}
 
 
 def current_page(role: Role) -> Any:
     """Draws the menu. Pages have no icons: Streamlit would fetch each from the internet, for the browser's tab."""
-    sections: dict[str, list[Any]] = {}
-    for menu, pages in menus().items():
-        for name, title in pages.items():
-            is_open = role is not Role.VIEWER or name in _FOR_VIEWERS
-            page = st.Page(page_file(name), title=title, visibility="visible" if is_open else "hidden")
-            sections.setdefault("" if role is Role.VIEWER else menu, []).append(page)
-    page = st.navigation(sections, position="hidden" if role is Role.NOBODY else "top")
-    if role is Role.VIEWER and (page.url_path or "plan") not in _FOR_VIEWERS:
-        st.switch_page(page_file("plan"), query_params=st.query_params.to_dict())
+    is_viewer, further = role is Role.VIEWER, further_addresses()
+    titles = pages() | ({"today": _("Dispatch lists")} if is_viewer else {})
+    menu = [
+        st.Page(_file(name), title=title, visibility="hidden" if is_viewer and name not in _FOR_VIEWERS else "visible")
+        for name, title in titles.items()
+    ]
+    menu += [
+        st.Page(lambda: None, title=titles[page], url_path=name, visibility="hidden") for name, page in further.items()
+    ]
+    page = st.navigation(menu, position="hidden" if role is Role.NOBODY else "top")
+    name, query = page.url_path or "plan", st.query_params.to_dict()
+    if role is not Role.NOBODY and name in further:
+        go_to(name, query)
+    if is_viewer and name not in _FOR_VIEWERS:
+        go_to("plan", query)
+    if name != "data":  # a look at how a file was read is over once the page is left
+        _chosen().pop("data", None)
+    if query.get("view") in sections().get(name, ()):
+        _chosen().setdefault(name, query["view"])
     return page
 
 
-def page_file(page: str) -> str:
+def _chosen() -> dict[str, str]:
+    chosen: dict[str, str] = st.session_state.setdefault("sections", {})
+    return chosen
+
+
+def place_on(page: str) -> str:
+    page = page or "plan"
+    return _chosen().setdefault(page, next(iter(sections()[page]))) if page in sections() else page
+
+
+def choose(place: str) -> str:
+    """Returns its page."""
+    page = further_addresses().get(place, place)
+    if page in sections() and place != page:
+        _chosen()[page] = place
+    return page
+
+
+def _file(page: str) -> str:
     """Relative, for Streamlit refuses a whole path on a network share."""
     return os.path.relpath(SITE / "pages" / f"{page}.py", MAIN_SCRIPT.parent)
 
 
-def go_to(page: str) -> None:
-    st.switch_page(page_file(page))
+def go_to(place: str, query: dict[str, str] | None = None) -> None:
+    st.switch_page(_file(choose(place)), query_params=query)
 
 
-def go_next_to(page: str) -> None:
+def go_next_to(place: str) -> None:
     """For callbacks, which cannot switch pages themselves."""
-    st.session_state.destination = page
+    st.session_state.destination = place

@@ -16,6 +16,7 @@ from planner.model.faults import Fault
 from planner.model.plan import Plan
 from planner.store import works
 from planner.store.database import StoreError
+from planner.store.permissions import Role
 from planner.store.works import Place, State
 
 
@@ -64,13 +65,17 @@ def visit(page: str) -> int:
     return int(st.session_state["visit"][1])
 
 
-def show_address() -> None:
-    place = workspace().saving.place
-    if place and place.plan:
-        if st.query_params.to_dict() != {"plan": place.plan}:
-            st.query_params.from_dict({"plan": place.plan})
-    elif "plan" in st.query_params:
-        del st.query_params["plan"]
+def show_address(section: str | None) -> None:
+    """Of the plan on screen. A sample that is not saved keeps the address that it was asked for by."""
+    place, query = workspace().saving.place, st.query_params.to_dict()
+    others = {name: own for name, own in query.items() if name not in ("plan", "view")}
+    wanted = ({"plan": place.plan} if place and place.plan else others) | ({"view": section} if section else {})
+    if query != wanted:
+        st.query_params.from_dict(wanted)
+
+
+def may_edit() -> bool:
+    return bool(st.session_state.visitor.role is Role.PLANNER)
 
 
 def workspace() -> Workspace:

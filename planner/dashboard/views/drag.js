@@ -52,19 +52,19 @@ export default function ({ data, setTriggerValue }) {
   }
 
   listen("pointerdown", (event) => {
-    const plot = event.button === 0 && event.target.closest?.(CHART);
+    const plot = event.button === 0 && !event.shiftKey && event.target.closest?.(CHART);
     const task = plot && data.tasks.length && taskAt(scales(plot, "yaxis2"), event);
     const scale = plot && scales(plot, task ? "yaxis2" : "yaxis");
     const bar = task || (scale && barAt(scale, event));
     if (!bar) return;
     event.preventDefault(); // or Plotly would zoom
-    const [since, until] = data.whole && !task ? [bar.start, bar.end] : [bar.from, bar.to];
+    const [since, until] = data.mode !== "order" && !task ? [bar.start, bar.end] : [bar.from, bar.to];
     const ghost = Object.assign(document.createElement("div"), { className: "drag-ghost" });
     drag = { bar, scale, since, until, ghost, grabbed: scale.minute(event), x: event.clientX, y: event.clientY };
   });
 
   listen("pointermove", (event) => {
-    if (!drag || (!drag.ghost.isConnected && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < CLICK_PIXELS)) return;
+    if (!drag || !data.mode || (!drag.ghost.isConnected && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < CLICK_PIXELS)) return;
     const { scale, ghost } = drag;
     const [start, row] = [startOf(event), scale.row(event)];
     ghost.textContent = new Date(data.origin + start * MINUTE).toISOString().slice(5, 16).replace("T", " ");

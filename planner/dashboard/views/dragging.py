@@ -1,7 +1,6 @@
 """Edits by dragging the bars of the Gantt chart."""
 
 from collections.abc import Callable, Iterator
-from datetime import UTC
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,8 @@ import streamlit as st
 from planner.charts.gantt import bar_thickness
 from planner.charts.gantt_bars import order_spans
 from planner.charts.view import View
+from planner.dashboard.views import widgets
+from planner.dashboard.views.gantt_panel import origin
 from planner.language import labels
 from planner.language.messages import _
 from planner.model.plan import Plan
@@ -24,11 +25,21 @@ def modes() -> dict[str, str]:
     return {"block": _("Move a block"), "order": _("Move an order"), "merge": _("Merge blocks")}
 
 
-def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]], None]) -> None:
+def listen(plan: Plan, view: View, mode: str | None, on_drop: Callable[[dict[str, Any]], None]) -> None:
     """A drop has the `order` that was held; and, unless it was only a click, a `machine`, a `start` and `onto`.
 
-    One on the operators' chart has a `task` and an `operator` instead.
+    One on the operators' chart has a `task` and an `operator` instead. Without a mode, there are only clicks.
     """
+
+    def dropped() -> None:
+        if drop := st.session_state["drag"].get("drop"):
+            on_drop(drop)
+
+    data = widgets.remembered("drag", plan, view, lambda: _grips(plan, view))
+    st.components.v2.component("drag", js=_SCRIPT)(key="drag", data=data | {"mode": mode}, on_drop_change=dropped)
+
+
+def _grips(plan: Plan, view: View) -> dict[str, Any]:
     bars: list[dict[str, Any]] = []
     hours = WorkingHours(plan.problem)
     for row, machine in enumerate(view.machines):
@@ -54,18 +65,8 @@ def listen(plan: Plan, view: View, mode: str, on_drop: Callable[[dict[str, Any]]
         ]
         for spec in {bar["spec"] for bar in bars}
     }
-    origin = plan.problem.start.replace(tzinfo=UTC).timestamp() * 1000  # Plotly's axis counts wall-clock time as UTC
-    data = {"bars": bars, "machines": list(view.machines), "suitable": suitable, "origin": origin, "step": _STEP}
-
-    data |= {"tasks": list(_tasks(plan, view)), "operators": list(view.operators)}
-
-    def dropped() -> None:
-        if drop := st.session_state["drag"].get("drop"):
-            on_drop(drop)
-
-    st.components.v2.component("drag", js=_SCRIPT)(
-        key="drag", data=data | {"whole": mode != "order"}, on_drop_change=dropped
-    )
+    data = {"bars": bars, "machines": list(view.machines), "suitable": suitable, "origin": origin(plan), "step": _STEP}
+    return data | {"tasks": list(_tasks(plan, view)), "operators": list(view.operators)}
 
 
 def _tasks(plan: Plan, view: View) -> Iterator[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 
 import streamlit as st
@@ -10,6 +11,7 @@ from planner.dashboard.tab import session
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _, listing
+from planner.model import limits
 from planner.model.blocks import Block
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -38,7 +40,7 @@ def block_title(plan: Plan, block: Block) -> str:
 
 
 def show(plan: Plan, order: str) -> None:
-    forms = {_("Move its block"): _move, _("Split or merge"): _regroup, _("Pin"): _pin}
+    forms = {_("Move"): _move, _("Regroup"): _regroup, _("Pin"): _pin, _("Due"): _due}
     forms |= {_("Operators"): _operators} if plan.problem.staff else {}
     for tab, form in zip(st.tabs(list(forms), key="edit-forms", on_change="rerun"), forms.values(), strict=True):
         if tab.open:
@@ -48,7 +50,7 @@ def show(plan: Plan, order: str) -> None:
 
 def _machine_picker(plan: Plan, block: Block, label: str) -> str:
     machines = plan.problem.machines_for[block.spec]
-    return st.selectbox(label, machines, machines.index(block.machine) if block.machine in machines else 0, width=200)
+    return st.selectbox(label, machines, machines.index(block.machine) if block.machine in machines else 0, width=130)
 
 
 def _move(plan: Plan, order: str, block: Block) -> None:
@@ -63,7 +65,7 @@ def _move(plan: Plan, order: str, block: Block) -> None:
 def _regroup(plan: Plan, order: str, block: Block) -> None:
     with widgets.row():
         leaving = st.multiselect(
-            _("Orders for a new block"), block.orders, [order], placeholder=_("Choose"), select_all=False, width=420
+            _("Orders for a new block"), block.orders, [order], placeholder=_("Choose"), select_all=False
         )
         st.button(_("Split the block"), on_click=apply, args=[partial(edits.split, plan, leaving)])
     fixed = plan.problem.commitments.fixed_orders
@@ -78,10 +80,26 @@ def _regroup(plan: Plan, order: str, block: Block) -> None:
             list(others),
             format_func=others.__getitem__,
             placeholder=_("None"),
-            width=420,
         )
         for label, edit in ((_("Move the order there"), edits.move_order), (_("Merge the blocks"), edits.merge)):
             st.button(label, on_click=apply, args=[partial(edit, plan, order, other or order)], disabled=other is None)
+
+
+def _due(plan: Plan, order: str, _block: Block) -> None:
+    workspace = session.workspace()
+    whole = plan.problem.order_named[plan.problem.order_named[order].whole]
+
+    def change(due: datetime) -> None:
+        problem = workspace.problem
+        with widgets.attempt():
+            limits.require(labels.columns()["due"], round(problem.hours_at(due)), limits.HOURS_FROM_START)
+            moment = problem.moment_at(problem.minute_at(due), dated=isinstance(whole.due, datetime))
+            workspace.edits.refresh()
+            workspace.change(problem.with_order(dataclasses.replace(whole, due=moment)))
+
+    with widgets.row():
+        due = widgets.time_input(_("New due time"), plan.problem.time_at(plan.problem.due_minute(whole)))
+        st.button(_("Change it"), on_click=change, args=[due], disabled=not workspace.is_planned)
 
 
 def _operators(plan: Plan, order: str, block: Block) -> None:
@@ -96,7 +114,7 @@ def _operators(plan: Plan, order: str, block: Block) -> None:
             }
             if task.operator:
                 widgets.bound(
-                    st.selectbox, name, f"{kind}-operator", task.operator, partial(give, kind), width=200, **people
+                    st.selectbox, name, f"{kind}-operator", task.operator, partial(give, kind), width=130, **people
                 )
         _pin_button(plan, order)
 

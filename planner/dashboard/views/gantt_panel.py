@@ -1,98 +1,175 @@
-"""A Gantt chart with its filters. It draws what is in view, and says what it leaves out."""
+"""A Gantt chart with its controls. It draws what is in view, and says what it leaves out."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime, time
+from datetime import UTC, datetime, time
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import streamlit as st
 
-from planner.charts.common import literal
-from planner.charts.gantt import gantt, row_spec
+from planner.charts import colouring, marks
+from planner.charts.gantt import gantt, heights, row_spec, span
 from planner.charts.overview import overview
 from planner.charts.view import MOST_MACHINES, MOST_OPERATORS, View, matching_machines, operators_of, view_of
+from planner.dashboard.state.daily_work import usual_now
 from planner.dashboard.views import widgets
 from planner.language import labels
-from planner.language.messages import _, listing, ngettext
+from planner.language.messages import _, ngettext, pgettext
 from planner.model.plan import Plan
 from planner.model.plant import DAY
-from planner.reading.text import plain
+from planner.reading.text import plain, shown
 
 Row = TypeVar("Row")
 _VIEWPORT = Path(__file__).with_name("viewport.js").read_text(encoding="utf-8")
 
 
-def show(
+class Choice(NamedTuple):
+    """What the controls ask for."""
+
+    key: str
+    view: View
+    matches: list[str] | None  # None while nothing is searched for
+    colour_by: int
+    is_partial: bool
+
+
+def show(plan: Plan, key: str, title: str, period: tuple[datetime, datetime]) -> None:
+    """One chart among several, which all show the `period` unless they are filtered."""
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(f"**{widgets.literal(title)}**", width="stretch")
+        choice = controls(plan, key, period=period)
+    chart(plan, choice)
+    overlay(plan, choice, next(iter(choice.matches or []), None))
+
+
+def controls(
     plan: Plan,
-    key: str = "gantt",
-    marked: str | None = None,
-    free_rows: bool = False,
-    note: str = "",
+    key: str,
+    wanted: str | None = None,
+    on_find: Callable[[str], None] | None = None,
     period: tuple[datetime, datetime] | None = None,
-) -> View:
-    """`free_rows` adds machines without work. `note` stands beside the controls. `period` is shown unless filtered."""
-    bar = st.container(horizontal=True, vertical_alignment="center", gap="small")
-    bar.markdown(widgets.literal(note), width="stretch")
-    wanted = bar.text_input(
-        _("Find an order"), placeholder=_("Find an order"), key=f"{key}-find", label_visibility="collapsed", width=170
-    )
-    matches = _matches(plan, wanted)
-    found = matches[0] if matches else None
-    with bar.popover(_("Filter"), icon=":material/filter_list:"):
+) -> Choice:
+    """The view holds the `wanted` order, or else the first that is found. With `on_find`, free machines are shown."""
+
+    def found() -> None:
+        if on_find and (names := _matches(plan, st.session_state[f"{key}-find"])):
+            on_find(names[0])
+
+    _zoom_buttons(key)
+    hint, look = _("Find an order"), {"label_visibility": "collapsed", "width": 150}
+    text = st.text_input(hint, placeholder=hint, key=f"{key}-find", on_change=found, persist_state="session", **look)  # type: ignore[call-overload]
+    matches = _matches(plan, text)
+    with st.popover(_("Filter"), icon=":material/filter_list:"):
         machines, since, until = _filters(plan, key)
+    colour_by = _colour_choice(plan, key)
     if period and since is None and until is None:
         since, until = map(plan.problem.minute_at, period)
-    if free_rows:
+    wanted = wanted if on_find else next(iter(matches or []), None)
+    block = plan.last_block(wanted) if wanted else None
+    if block and block.machine not in machines and wanted in (matches or ()):
+        machines = list(plan.lanes)
+    if on_find and not (since or until) and len(machines) == len(plan.lanes):
         specs = {spec for machine in machines for spec in plan.specs_on[machine]}
         machines += [own.name for own in plan.free_machines if specs.intersection(own.specs)]
-    block = plan.last_block(found) if found else None
-    if block and block.machine not in machines:
-        machines = list(plan.lanes)
-    with bar:
-        shown = _page(
-            machines,
-            MOST_MACHINES,
-            f"{key}-machines",
-            block and block.machine,
-            lambda part: _machines_title(plan, part),
-        )
-        operators = _page(
-            operators_of(plan), MOST_OPERATORS, f"{key}-operators", block and block.setup.operator, _operators_title
-        )
-    view = view_of(plan, shown, operators, since, until)
-    if block and not view.holds(block):
-        view = view_of(plan, shown, operators, max(plan.begin, block.setup.start - DAY))
-    with st.container():  # always there, so that the chart keeps its place
-        if wanted.strip():
-            st.text(_found_text(plan, matches))
-        _say_what_is_left_out(
-            plan, view, key, too_small=len(machines) > len(shown) or view.until < min(until or plan.end, plan.end)
-        )
-    marked = found or marked
-    figure = widgets.remembered(f"{key}-{free_rows}", plan, (view, marked), lambda: gantt(plan, view, marked))
-    widgets.chart(figure, key)
-    viewport = st.components.v2.component("viewport", js=_VIEWPORT)
-    viewport(key=f"viewport-{key}", data={"chart": key, "mark": found and literal(found)})
-    return view
+    rows = _page(
+        machines, MOST_MACHINES, f"{key}-machines", block and block.machine, lambda own: _machines_title(plan, own)
+    )
+    crew = _page(
+        operators_of(plan), MOST_OPERATORS, f"{key}-operators", block and block.setup.operator, _operators_title
+    )
+    view = view_of(plan, rows, crew, since, until)
+    if (
+        block
+        and block.machine in rows
+        and not view.holds(block)
+        and (wanted in (matches or ()) or not (since or until))
+    ):
+        view = view_of(plan, rows, crew, max(plan.begin, block.setup.start - DAY))
+    is_partial = len(machines) > len(rows) or view.until < min(until or plan.end, plan.end)
+    return Choice(key, view, matches, colour_by, is_partial)
 
 
-def _matches(plan: Plan, wanted: str) -> list[str]:
-    """An order of just that name comes first."""
-    text = plain(wanted).casefold().strip()
-    names = [name for name in plan.problem.order_named if text in plain(name).casefold()] if text else []
-    return sorted(names, key=lambda name: (len(name), name))
+def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
+    key, view = choice.key, choice.view
+    now = plan.problem.minute_at(usual_now(plan, days_on=0))
+    terms = (view, choice.colour_by, now)
+    figure = widgets.remembered(key, plan, terms, lambda: gantt(plan, view, choice.colour_by, now))
+    if fills_window:
+        st.html("<style>:root {{--least-chart: {}px; --most-chart: {}px}}</style>".format(*heights(plan, view)))
+    with st.container(key=f"{key}-rows"):
+        widgets.chart(figure, key, height="stretch" if fills_window else "content")
+    _say_what_is_left_out(plan, view, key, choice.is_partial)
 
 
-def _found_text(plan: Plan, matches: list[str]) -> str:
-    if not matches:
-        return _("No order matches.")
-    block, problem = plan.last_block(matches[0]), plan.problem
-    times = {
-        "end": labels.moment(problem.time_at(block.run_end)),
-        "due": labels.moment(problem.due_at(problem.order_named[matches[0]])),
+def overlay(plan: Plan, choice: Choice, selected: str | None, further: Sequence[marks.Mark] = ()) -> None:
+    """The script that keeps the zoom and the time axis, frames what is found, and brings an order into view."""
+    view = choice.view
+    own = marks.frames(plan, view, choice.matches or (), "found")
+    own += marks.frames(plan, view, [selected] if selected else [], "selected")
+    data = {
+        "chart": choice.key,
+        "origin": origin(plan),
+        "span": span(view),
+        "now": plan.problem.minute_at(usual_now(plan, days_on=0)),
+        "selected": selected,
+        "marks": [mark._asdict() for mark in (*further, *own)],
     }
-    text = _("{order} is on {machine}: complete {end}, due {due}.", order=matches[0], machine=block.machine, **times)
-    return f"{text} {_('Also matching: {names}', names=listing(matches[1:], 5))}" if matches[1:] else text
+    st.components.v2.component("viewport", js=_VIEWPORT)(key=f"viewport-{choice.key}", data=data)
+
+
+def origin(plan: Plan) -> float:
+    """In milliseconds. Plotly's axis counts wall-clock time as UTC."""
+    return plan.problem.start.replace(tzinfo=UTC).timestamp() * 1000
+
+
+def _zoom_buttons(key: str) -> None:
+    """The script answers them, with no trip to the server."""
+    names = {
+        "earlier": _("Earlier"),
+        "day": pgettext("zoom", "Day"),
+        "week": _("Week"),
+        "all": _("All"),
+        "later": _("Later"),
+    }
+    faces = names | {"earlier": "‹", "later": "›"}
+    buttons = (f'<button data-zoom="{name}" aria-label="{names[name]}">{face}</button>' for name, face in faces.items())
+    st.html(f'<div class="zoom" data-chart="{key}">{"".join(buttons)}</div>', width="content")
+
+
+def _colour_choice(plan: Plan, key: str) -> int:
+    titles = colouring.choices(plan.problem)
+    chosen = st.session_state.get(f"{key}-colour-by")
+    chosen = chosen if chosen in titles else colouring.BY_SPEC
+    widgets.bound(
+        st.selectbox,
+        _("Colour by"),
+        f"{key}-colour",
+        chosen,
+        lambda own: st.session_state.update({f"{key}-colour-by": own}),
+        options=list(titles),
+        format_func=lambda own: _("Colour: {name}", name=titles[own]),
+        label_visibility="collapsed",
+        width=160,
+    )
+    return chosen
+
+
+def _matches(plan: Plan, wanted: str) -> list[str] | None:
+    """By name, or by any column of the user's. An order of just that name comes first."""
+    if not (text := plain(wanted).casefold().strip()):
+        return None
+
+    def search() -> list[str]:
+        orders = plan.problem.order_named.values()
+        named = sorted(
+            (own.name for own in orders if text in plain(own.name).casefold()), key=lambda own: (len(own), own)
+        )
+        others = (
+            own.name for own in plan.problem.orders if any(text in plain(shown(cell)).casefold() for cell in own.extras)
+        )
+        return list(dict.fromkeys([*named, *others]))
+
+    return widgets.remembered("matches", plan, text, search)
 
 
 def _filters(plan: Plan, key: str) -> tuple[list[str], int | None, int | None]:
@@ -143,7 +220,7 @@ def _page(
         st.session_state[f"{key}-part"] = (titles.index(chosen), wanted)
 
     widgets.bound(
-        st.selectbox, _("Rows shown"), key, titles[index], turn, options=titles, label_visibility="collapsed", width=230
+        st.selectbox, _("Rows shown"), key, titles[index], turn, options=titles, label_visibility="collapsed", width=170
     )
     return parts[index]
 
@@ -166,7 +243,9 @@ def _say_what_is_left_out(plan: Plan, view: View, key: str, too_small: bool) -> 
         widgets.chart(
             widgets.remembered(f"{key}-overview", plan, view, lambda: overview(plan, view)), f"{key}-overview"
         )
-    sentences = [_("Above, the whole plan: blue where orders are completed, red where some are late.")] * too_small
+    sentences = [
+        _("The strip shows the whole plan: blue where orders are completed, red where some are late.")
+    ] * too_small
     if drawn < len(plan.problem.lots):
         counts = {"drawn": drawn, "rows": len(lanes), "machines": plan.machines}
         sentences.append(
@@ -183,14 +262,3 @@ def _say_what_is_left_out(plan: Plan, view: View, key: str, too_small: bool) -> 
         )
     if sentences:
         st.caption(" ".join(sentences))
-
-
-def around(plan: Plan, order: str) -> View:
-    """The order's machine among others of its spec."""
-    block = plan.block_of[order]
-    siblings, crew = matching_machines(plan, [block.spec]), operators_of(plan)
-    first = siblings.index(block.machine) // MOST_MACHINES * MOST_MACHINES
-    operator = crew.index(block.setup.operator) // MOST_OPERATORS * MOST_OPERATORS if block.setup.operator else 0
-    rows = siblings[first : first + MOST_MACHINES], crew[operator : operator + MOST_OPERATORS]
-    view = view_of(plan, *rows)
-    return view if view.holds(block) else view_of(plan, *rows, block.setup.start - DAY)

@@ -12,19 +12,20 @@ from planner.dashboard.state import samples
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import language, session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import method_choice, widgets
+from planner.dashboard.views import widgets
 from planner.dashboard.views.widgets import bound, table_editor
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import limits
 from planner.reports.excel.template import template
 
+_WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
+
 
 def show(workspace: Workspace) -> None:
     _source(workspace)
     _settings(workspace)
     _machine_bounds(workspace)
-    method_choice.show(workspace)
     show_account(workspace.user)
 
 
@@ -80,24 +81,32 @@ def _settings(workspace: Workspace) -> None:
         control(
             st, "operators", names["operators"], 1, _("People on duty, in each shift that names no number of its own.")
         )
-    left, right = st.columns(2, gap="xsmall")
-    control(
-        left, "setup_hours", _("Set-up (h)"), 0.5, _("An operator's time before each run, unless the spec has its own.")
-    )
-    control(
-        right,
-        "maintenance_hours",
-        _("Maint. (h)"),
-        0.5,
-        _("An operator's time after each run, unless the spec has its own."),
-    )
-    st.markdown(_("**Weights:** the cost of one …"))
+    _starting_points(workspace)
     late, block, machine = st.columns(3, gap="xsmall")
     control(late, "weight_tardiness", _("Hour late"), 1.0, _("Raise this to finish more orders on time."))
     control(block, "weight_blocks", _("Block"), 1.0, _("Raise this to fill blocks better and waste less material."))
     control(machine, "weight_machines", _("Machine"), 1.0, _("Raise this to keep more machines free for rush orders."))
     if workspace.problem.allows_changeovers:
         control(st, "weight_changeovers", _("Changeover"), 1.0, _("Raise this for longer campaigns of one spec."))
+
+
+def _starting_points(workspace: Workspace) -> None:
+    problem = workspace.problem
+    named = {_("On time first"): (10, 1, 1), _("Least material"): (1, 20, 1), _("Fewest machines"): (1, 1, 50)}
+
+    def apply(name: str | None) -> None:
+        if name:
+            weights: dict[str, Any] = dict(zip(_WEIGHTS, map(float, named[name]), strict=True))
+            workspace.change(workspace.problem.replace(**weights))
+
+    chosen = next(
+        (name for name, own in named.items() if own == tuple(getattr(problem, each) for each in _WEIGHTS)), None
+    )
+    label, meaning = (
+        _("**Weights:** the cost of one …"),
+        _("Choose what matters most, and adjust the numbers from there."),
+    )
+    bound(st.selectbox, label, "aim", chosen, apply, options=list(named), placeholder=_("Your own"), help=meaning)
 
 
 def _named_operators(workspace: Workspace, label: str) -> None:
@@ -148,16 +157,22 @@ def _machine_bounds(workspace: Workspace) -> None:
         ],
         columns=["spec", "min_machines", "max_machines", "able"],
     ).astype({"min_machines": "float64", "max_machines": "float64"})
-    whole = partial(st.column_config.NumberColumn, step=1, max_value=limits.MAX_MACHINES.high, width=50)
+    whole = partial(st.column_config.NumberColumn, step=1, max_value=limits.MAX_MACHINES.high, width=48)
     columns = {
-        "spec": st.column_config.TextColumn(_("Spec"), width=85),
+        "spec": st.column_config.TextColumn(_("Spec"), width=72),
         "min_machines": whole(_("Min"), min_value=limits.MIN_MACHINES.low),
         "max_machines": whole(_("Max"), min_value=limits.MAX_MACHINES.low),
         "able": whole(_("Able"), help=_("Machines that can make this spec.")),
     }
     with st.container(key="machine-bounds"):
         edited = table_editor(
-            "bounds", frame, column_config=columns, disabled=["spec", "able"], hide_index=True, row_height=28
+            "bounds",
+            frame,
+            column_config=columns,
+            disabled=["spec", "able"],
+            hide_index=True,
+            row_height=26,
+            height=37 + 26 * min(len(frame), 5),
         )
     if edited is not None:
         bounds = edited[["min_machines", "max_machines"]].astype("Int64").to_dict("records")

@@ -40,7 +40,7 @@ def show(workspace: Workspace, page: str) -> None:
     if plan:
         with download:
             _export_button(workspace, plan, released)
-    with st.container():  # always there, so that the page below keeps its place and its state
+    with st.container(key="notices"):  # always there, so that the page below keeps its place and its state
         _saving_notices(workspace)
         _upload_notices(workspace, page)
         _problem_notices(workspace, page)
@@ -61,7 +61,7 @@ def _follow_quiet_search(workspace: Workspace, page: str) -> None:
     if workspace.solver.quiet and not st.session_state.pop("is_quiet_run", False):
         workspace.solver.quiet.hold()
     workspace.go_on_quietly()
-    if workspace.solver.quiet and page:
+    if workspace.solver.quiet and page != "plan":
         workspace.solver.quiet.hold()
 
 
@@ -103,6 +103,7 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
             how = _("Edited by hand") if plan.edited else _("Planned in {seconds:.1f} s", seconds=plan.seconds)
             st.container(key="settled").caption(how, text_alignment="right")
             may_improve = plan.may_improve and workspace.options.method != "paper"
+            is_steered = plan.edited or any(plan.problem.commitments.pins.values())
             more = _("Go on from this plan. Only what is pinned or fixed is sure to stay.")
             if quiet and (better := quiet.offer):
                 saved = _(
@@ -115,7 +116,9 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
             elif quiet and _is_searching(workspace) and not quiet.job.monitor.stopped:
                 kept = _("Once you edit, export or do anything else, a better plan is only offered. Click to stop.")
                 st.button(_("Still looking…"), key="stop-quiet", on_click=quiet.stop, help=kept, type="tertiary")
-            elif may_improve and st.button(_("Keep improving"), help=more):
+            elif (may_improve or is_steered) and st.button(
+                _("Optimise the rest") if is_steered else _("Keep improving"), help=more
+            ):
                 workspace.solve()
                 st.rerun()
         elif not workspace.solver.faults and st.button(_("Plan the changes"), type="primary"):
@@ -176,20 +179,20 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
             st.error(_("No plan fits these settings, so you still see the last plan."), icon=":material/error:")
             fault_list(workspace.solver.faults)
             widgets.remedy_buttons(workspace.solver.faults, partial(data_page.change_settings, workspace), "solve")
-    if workspace.edits.faults and page != "data":
+    if workspace.edits.faults and page != "tables":
         message, action = st.columns([8, 2.7], vertical_alignment="center")
         message.error(_("Your edits on the Data page have errors, and are not planned yet."), icon=":material/error:")
-        action.button(_("See why"), key="see-edits", on_click=go_next_to, args=["data"], width="stretch")
+        action.button(_("See why"), key="see-edits", on_click=go_next_to, args=["tables"], width="stretch")
     if page == "import" and session.uploads().pending:
         return
     if problem.drafted:
         message, action = st.columns([8, 2.7], vertical_alignment="center")
         draft = _("**The plant is a draft.** Capacities and machines were guessed from the orders.")
         message.warning(draft, icon=":material/edit_note:")
-        if page == "data":
+        if page == "tables":
             confirmed = problem.replace(drafted=False, warnings=())
             action.button(_("The plant is right now"), on_click=workspace.change, args=[confirmed], width="stretch")
         else:
-            action.button(_("Correct the plant"), on_click=go_next_to, args=["data"], width="stretch")
+            action.button(_("Correct the plant"), on_click=go_next_to, args=["tables"], width="stretch")
     if problem.warnings:
         warning_list(problem.warnings)

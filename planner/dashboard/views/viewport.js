@@ -1,63 +1,113 @@
-// Keeps the zoom of a Gantt chart, and brings the order that was searched for into view.
-// Streamlit mounts a new chart whenever the figure changes, so Plotly cannot keep the zoom itself.
-// data.chart is the chart's key. data.mark names the trace that frames the order, which is the chart's last.
-export default function ({ data, parentElement }) {
-  const memory = (parentElement.memory ??= {});
-  if (!data.mark) memory.revealed = null;
+// What a Gantt chart does in the browser alone: it keeps its zoom and its time axis, and shows marks.
+// Streamlit mounts a new chart for each figure and each page, so what must last is kept on the window.
+// data.chart is the chart's key. Times are minutes from data.origin, which is in milliseconds.
+const MINUTE = 60000;
+const DAY = 1440;
+const SVG = "http://www.w3.org/2000/svg";
+
+export default function ({ data }) {
+  const memory = ((window.ganttMemories ??= {})[data.chart] ??= {});
+  memory.data = data;
 
   function follow() {
     const plot = document.querySelector(`.st-key-${data.chart} .js-plotly-plot`);
     if (!plot?.querySelector(".ytick")) return;
     if (plot !== memory.plot) adopt(plot, memory);
-    const frame = plot.data.at(-1);
-    // Once for each search: a plan that improves must not pull the page back.
-    if (data.mark && frame?.name === data.mark && memory.revealed !== data.mark) {
-      memory.revealed = data.mark;
-      reveal(plot, frame);
-    }
+    if (memory.drawn !== data || !memory.overlay?.isConnected) decorate(memory);
+    const frame = data.marks.findLast((mark) => mark.kind === "selected");
+    // Once for each selection: a plan that improves must not pull the chart back.
+    if (frame && memory.revealed !== data.selected) reveal(memory, frame);
+    if (frame || !data.selected) memory.revealed = data.selected;
   }
 
+  const listening = new AbortController();
+  const options = { capture: true, signal: listening.signal };
+  document.addEventListener("scroll", () => holdAxis(memory), options);
+  document.addEventListener("click", ({ target }) => {
+    if (target.matches?.(`[data-chart="${data.chart}"] [data-zoom]`) && memory.plot?.isConnected) zoom(memory, target.dataset.zoom);
+  }, options);
   let pending = requestAnimationFrame(follow);
   const changes = new MutationObserver(() => {
     cancelAnimationFrame(pending);
     pending = requestAnimationFrame(follow);
   });
   changes.observe(document.body, { childList: true, subtree: true });
-  return () => {
-    changes.disconnect();
-    cancelAnimationFrame(pending);
-  };
+  memory.stop?.();
+  memory.stop = () => (listening.abort(), changes.disconnect(), cancelAnimationFrame(pending));
+  return memory.stop;
 }
 
-function period(plot) {
+function period({ plot, data }) {
   const axis = plot._fullLayout.xaxis;
-  return axis.range.map((time) => axis.r2l(time));
+  return axis.range.map((time) => (axis.r2l(time) - data.origin) / MINUTE);
 }
 
-function show(plot, times) {
+function show({ plot, data }, minutes) {
   const axis = plot._fullLayout.xaxis;
-  window.Plotly.relayout(plot, { "xaxis.range": times.map((time) => axis.l2r(time)) });
+  window.Plotly.relayout(plot, { "xaxis.range": minutes.map((minute) => axis.l2r(data.origin + minute * MINUTE)) });
+}
+
+function zoom(memory, how) {
+  const [[since, until], [first, last]] = [period(memory), memory.data.span];
+  const begin = memory.zoom ? since : Math.min(Math.max(first, memory.data.now), last);
+  const step = { earlier: since - until, later: until - since }[how];
+  if (how === "all") show(memory, [first, last]);
+  else if (!step) show(memory, [begin, begin + DAY * (how === "week" ? 7 : 1)]);
+  else if (since + step < last && until + step > first) show(memory, [since + step, until + step]);
 }
 
 // A zoom holds for as long as the figure's uirevision does, as in Plotly.
 function adopt(plot, memory) {
-  const [first, last] = period(plot);
   const revision = plot.layout.uirevision;
-  if (revision !== memory.revision || memory.zoom?.[0] >= last) memory.zoom = null;
+  if (revision !== memory.revision || memory.zoom?.[0] >= memory.data.span[1]) memory.zoom = null;
   Object.assign(memory, { plot, revision });
-  if (memory.zoom) show(plot, memory.zoom);
+  const wanted = memory.zoom ?? memory.data.span;
+  if (period(memory).some((minute, at) => Math.abs(minute - wanted[at]) > 1)) show(memory, wanted);
   plot.on("plotly_relayout", () => {
-    const [since, until] = period(plot);
-    memory.zoom = since > first || until < last ? [since, until] : null;
+    const shown = period(memory);
+    memory.zoom = shown.some((minute, at) => Math.abs(minute - memory.data.span[at]) > 1) ? shown : null;
   });
+  plot.on("plotly_afterplot", () => memory.plot === plot && decorate(memory));
 }
 
-function reveal(plot, frame) {
-  const [since, until] = period(plot);
-  const middle = plot._fullLayout.xaxis.d2l(frame.base[0]) + frame.x[0] / 2;
-  const half = (until - since) / 2;
-  if (middle < since || middle > until) show(plot, [middle - half, middle + half]);
-  const row = plot.querySelectorAll(".ytick text")[frame.y[0]];
-  row.style.scrollMargin = "80px 0";
+function element(name, attributes) {
+  const made = document.createElementNS(SVG, name);
+  for (const [attribute, value] of Object.entries(attributes)) made.setAttribute(attribute, value);
+  return made;
+}
+
+function decorate(memory) {
+  const { plot, data } = memory;
+  const { xaxis, width, height, margin } = plot._fullLayout;
+  const x = (minute) => xaxis._offset + Math.min(Math.max(xaxis.l2p(data.origin + minute * MINUTE), 0), xaxis._length);
+  const overlay = element("svg", { class: "marks", width, height });
+  for (const { kind, axis, row, begin, end, colour } of data.marks) {
+    const yaxis = plot._fullLayout[axis.replace("y", "yaxis")];
+    if (!yaxis || x(end) === x(begin)) continue;
+    const [top, bottom] = (kind === "band" ? [0.36, 0.54] : [-0.45, 0.45]).map((own) => yaxis._offset + yaxis.l2p(row + own));
+    overlay.append(element("rect", { class: kind, color: colour, x: x(begin), y: top, width: x(end) - x(begin), height: bottom - top }));
+  }
+  const axis = element("g", { class: "time-axis" });
+  axis.append(element("rect", { width, height: margin.t }), plot.querySelector(".xaxislayer-above").cloneNode(true));
+  overlay.append(axis);
+  memory.overlay?.remove();
+  plot.querySelector(".svg-container").append(overlay);
+  Object.assign(memory, { overlay, drawn: data });
+  holdAxis(memory);
+}
+
+// A copy of the time axis follows the rows as they scroll.
+function holdAxis({ overlay, data }) {
+  const scrolled = overlay?.closest(`.st-key-${data.chart}-rows`)?.scrollTop;
+  const fill = getComputedStyle(document.querySelector(".stApp")).backgroundColor;
+  if (overlay) Object.assign(overlay.lastChild.style, { display: scrolled ? "" : "none", translate: `0 ${scrolled}px`, fill });
+}
+
+function reveal(memory, frame) {
+  const [since, until] = period(memory);
+  const [middle, half] = [(frame.begin + frame.end) / 2, (until - since) / 2];
+  if (frame.end < since || frame.begin > until) show(memory, [middle - half, middle + half]);
+  const row = memory.plot.querySelectorAll(".ytick text")[frame.row];
+  row.style.scrollMargin = "60px 0 20px";
   row.scrollIntoView({ block: "nearest", behavior: "smooth" });
 }

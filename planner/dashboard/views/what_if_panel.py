@@ -1,11 +1,13 @@
-"""What the what-if pages share: starting an analysis, following it, and adopting one of its plans."""
+"""What the what-ifs share: starting an analysis, following it, and adopting one of its plans."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from planner.dashboard.jobs.job import MOMENT
 from planner.dashboard.state.what_ifs import WhatIf
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
@@ -13,36 +15,46 @@ from planner.dashboard.views import widgets
 from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.reports.figures import expected_figures, figures
+from planner.solvers.monitor import Monitor
 
 _POLL_SECONDS = 0.5
 
 
-def start_button(label: str, kind: str, start: Callable[[], None], primary: bool = True) -> None:
-    """Analyses need a plan that holds still, so they wait for the solve."""
+def answer(
+    kind: str,
+    plan: Plan,
+    work: Callable[[Monitor], Iterable[Any]],
+    question: Any = None,
+    applies: Callable[[Plan], bool] | None = None,
+    wait: float = MOMENT,
+) -> WhatIf[Any] | None:
+    """The analysis of a question, with its progress. It starts unasked, unless the last one's plan still `applies`."""
     workspace = session.workspace()
-    busy = workspace.solver.job is not None or (kind in workspace.what_ifs and not workspace.what_ifs[kind].wait())
-    wait = _("Wait for the plan, or stop its search.") if workspace.solver.job else None
-    st.button(label, on_click=start, type="primary" if primary else "secondary", disabled=busy, help=wait)
-
-
-def follow(kind: str, applies: Callable[[Plan], bool], doing: str = "") -> WhatIf[Any] | None:
-    """The last analysis of a kind, with its progress. None if the plan that it was about no longer `applies`."""
-    what_if = session.workspace().what_ifs.get(kind)
+    last, start = workspace.what_ifs.get(kind), partial(workspace.what_ifs.start, kind, plan, work, question, wait)
     with st.container():  # always there, so that what follows keeps its place
-        if what_if and not applies(what_if.basis):
-            what_if.monitor.stop()
-            st.caption(_("The plan has changed since the last answer, so ask again."))
-            return None
-        if what_if and not what_if.wait():
-            widgets.fragment(_progress, run_every=_POLL_SECONDS)(what_if, what_if.results, kind, doing or _("Solving…"))
-        elif what_if and what_if.faults:
-            st.error(
-                _("The answer is incomplete.") if what_if.result else _("There is no answer."), icon=":material/error:"
-            )
-            widgets.fault_list(what_if.faults)
-        elif what_if and what_if.monitor.stopped:
-            st.caption(_("Stopped early: this is what was found until then."))
+        if not (last and last.question == question and (applies(last.basis) if applies else last.basis is plan)):
+            safer = workspace.what_ifs.get("safer")
+            if workspace.solver.job or (safer and not safer.wait()):  # analyses need a plan that holds still
+                st.caption(_("Wait for the plan, or stop its search."))
+                return None
+            start()
+        what_if = workspace.what_ifs[kind]
+        _follow(what_if, kind, _("Solving…"))
+        if what_if.wait() and what_if.monitor.stopped:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.caption(_("Stopped early: this is what was found until then."), width="content")
+                st.button(_("Ask again"), key=f"again-{kind}", on_click=start)
     return what_if
+
+
+def _follow(what_if: WhatIf[Any], kind: str, doing: str) -> None:
+    if not what_if.wait():
+        widgets.fragment(_progress, run_every=_POLL_SECONDS)(what_if, what_if.results, kind, doing)
+    elif what_if.faults:
+        st.error(
+            _("The answer is incomplete.") if what_if.result else _("There is no answer."), icon=":material/error:"
+        )
+        widgets.fault_list(what_if.faults)
 
 
 def _progress(what_if: WhatIf[Any], drawn: int, kind: str, doing: str) -> None:
@@ -61,7 +73,7 @@ def offer(kind: str, doing: str, statement: Callable[[Plan, Plan], str], otherwi
     what_if = workspace.what_ifs.get(kind)
     if not what_if or what_if.basis is not workspace.plan or what_if.is_declined:
         return
-    follow(kind, lambda _basis: True, doing)
+    _follow(what_if, kind, doing)
     if what_if.result:
         text, buttons = st.container(border=True, key=f"offer-{kind}").columns([2, 1], vertical_alignment="center")
         text.markdown(statement(what_if.basis, what_if.result))

@@ -12,6 +12,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from planner.analysis.why_late import cause_names
 from planner.charts import common
 from planner.dashboard.tab import access
 from planner.language import labels
@@ -19,8 +20,9 @@ from planner.language.messages import _, language, ngettext, number, speaking
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.reports import palette
-from planner.reports.figures import figures
+from planner.reports.figures import figures, objective_parts
 from planner.store.permissions import acting_as
+from planner.timing.delays import Cause
 
 Built = TypeVar("Built")
 _MOST_REASONS = 4
@@ -41,7 +43,7 @@ def spoken_key(key: str) -> str:
 
 
 def bound(
-    widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], None], **options: Any
+    widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], object], **options: Any
 ) -> None:
     """A control that always shows `value`, and hands the user's changes to `apply`.
 
@@ -94,21 +96,33 @@ def signed(change: float) -> str:
 
 
 def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> None:
+    """One slim line, which ends with the objective's parts."""
     changeovers = any(own.problem.allows_changeovers for own in (plan, previous or plan))
     now, earlier = (figures(own, changeovers) for own in (plan, previous or plan))
-    for column, figure, before in zip(st.columns(len(now)), now, earlier, strict=True):
+    line = st.container(key="figures", horizontal=True, vertical_alignment="center")
+    for figure, before in zip(now, earlier, strict=True):
         change = round(figure.value - before.value, 2)
-        delta = None if previous is None else signed(change)
-        column.metric(
+        changed = _("The coloured figure is the change {since}.", since=since or _("from the last plan"))
+        line.metric(
             figure.label,
             number(figure.value) + (f" :gray[:small[{figure.expectation}]]" if figure.expectation else ""),
-            delta,
-            delta_color="inverse" if change else "off",
-            delta_arrow="auto" if change else "off",
-            delta_description=delta and (since or _("from the last plan")),
-            help=figure.meaning,
-            border=True,
+            signed(change) if change else None,
+            delta_color="inverse",
+            delta_arrow="off",
+            help=f"{figure.meaning} {changed}" if change else figure.meaning,
+            width="content",
         )
+    line.caption(literal(objective_parts(plan)), width="content")
+
+
+def breakdown(minutes: Mapping[Cause, int]) -> None:
+    """A bar for each cause of lateness, the largest first."""
+    rows = (
+        f'<tr><td>{cause_names()[cause]}</td><td><div style="width: {own / max(minutes.values()):.0%}; '
+        f'background: {palette.CAUSES[cause]}"></div></td><td>{_("{hours} h", hours=number(own / 60, 1))}</td></tr>'
+        for cause, own in sorted(minutes.items(), key=lambda pair: -pair[1])
+    )
+    st.html(f'<table class="breakdown">{"".join(rows)}</table>')
 
 
 def remedy_buttons(faults: Sequence[Fault], apply: Callable[[dict[str, Any]], None], key: str) -> None:
@@ -149,7 +163,7 @@ def warning_list(warnings: Sequence[Fault]) -> None:
         fault_list(warnings)
 
 
-def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = None) -> None:
+def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = None, **options: Any) -> None:
     """`on_pick` gets the number that a clicked point carries as its custom data."""
 
     def picked() -> None:
@@ -157,7 +171,7 @@ def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = N
             on_pick(int(points[0]["customdata"][0]))
 
     picking: dict[str, Any] = {"on_select": picked, "selection_mode": "points"} if on_pick else {}
-    st.plotly_chart(figure, key=key, theme=None, config=common.config(), **picking)
+    st.plotly_chart(figure, key=key, theme=None, config=common.config(), **picking, **options)
 
 
 def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_rows: int = 10, **options: Any) -> Any:

@@ -1,0 +1,80 @@
+"""Frames and bands that point things out on a Gantt chart. The browser lays them over it, so nothing is drawn anew."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from planner.analysis.why_late import Explanation
+from planner.charts.gantt_bars import order_spans
+from planner.charts.view import View
+from planner.model import calendar
+from planner.model.plan import Plan
+from planner.reports import palette
+from planner.timing.delays import Cause
+from planner.timing.working_hours import WorkingHours, first_minutes
+
+_MOST_MARKS = 300
+
+
+class Mark(NamedTuple):
+    kind: str  # "selected", "found" and "rival" are frames, and a "band" lies under its row
+    axis: str  # "y" for machines, "y2" for operators
+    row: int
+    begin: int
+    end: int
+    colour: str
+
+
+def frames(plan: Plan, view: View, names: Collection[str], kind: str) -> list[Mark]:
+    """Around some orders or lots."""
+    hours, wanted, named = WorkingHours(plan.problem), set(names), plan.problem.order_named
+    return [
+        Mark(kind, "y", row, begin, end, palette.ACCENT)
+        for row, machine in enumerate(view.machines if wanted else ())
+        for block in filter(view.holds, plan.lanes.get(machine, []))
+        if any(name in wanted or named[name].whole in wanted for name in block.orders)
+        for order, begin, end in order_spans(plan, block, hours)
+        if order.name in wanted or order.whole in wanted
+    ][:_MOST_MARKS]
+
+
+def causes(found: Explanation, view: View) -> list[Mark]:
+    """A band under a late order's machine shows what held it up, and the tasks that had the operators are framed."""
+    if found.block.machine not in view.machines:
+        return []
+    row = view.machines.index(found.block.machine)
+    bands = [
+        Mark("band", "y", row, since, until, palette.CAUSES[cause])
+        for cause, since, until in _spans(found)
+        if until > since and cause in found.minutes
+    ]
+    return [*bands[-_MOST_MARKS:], *list(_rivals(found, view))[:_MOST_MARKS]]
+
+
+def _spans(found: Explanation) -> list[tuple[Cause, int, int]]:
+    plan, block, hours = found.plan, found.block, found.history.hours
+    begin, end = next(span for order, *span in order_spans(plan, block, hours) if order == found.lot)
+    own = calendar.merged([(begin, end), *hours.run_pauses(block)])
+    changeover = first_minutes(hours.task_parts(block.setup), plan.changeover_minutes(block))
+    return [
+        (Cause.RELEASE, found.now, found.ready),
+        *found.stretches,
+        *((Cause.CHANGEOVER, *span) for span in changeover),
+        *((Cause.OTHER_ORDERS, *span) for span in calendar.gaps(own, block.run_start, block.run_end)),
+        *found.pauses,
+    ]
+
+
+def _rivals(found: Explanation, view: View) -> Iterator[Mark]:
+    problem, rows = found.plan.problem, {operator: row for row, operator in enumerate(view.operators)}
+    waits = [
+        own for own in found.stretches if own.cause in (Cause.OPERATOR, Cause.SKILL) and own.cause in found.minutes
+    ]
+    for block in found.plan.schedule if waits else ():
+        for task in block.tasks:
+            is_able = not problem.staff or task.operator in problem.qualified[found.block.machine]
+            if (
+                task.operator in rows
+                and is_able
+                and any(task.start < own.end and own.begin < task.end for own in waits)
+            ):
+                yield Mark("rival", "y2", rows[task.operator], task.start, task.end, palette.WAITING)

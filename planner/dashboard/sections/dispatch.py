@@ -1,0 +1,87 @@
+"""One day's work for each machine and each operator, to print."""
+
+from datetime import timedelta
+from html import escape
+from typing import Any
+
+import streamlit as st
+
+from planner.dashboard.tab import session
+from planner.dashboard.views import widgets
+from planner.language import labels
+from planner.language.messages import _
+from planner.reports import dispatch
+from planner.reports.excel import dispatch_sheet, export
+
+MOST_LISTS = 100
+
+
+def show() -> None:
+    workspace, plan = session.workspace(), session.plan()
+    released = workspace.saving.released()
+    with st.container(key="dispatch-controls"), widgets.row():
+        day = workspace.day or dispatch.first_day(plan)
+        widgets.bound(
+            st.date_input,
+            _("Day"),
+            "day",
+            day,
+            lambda own: setattr(workspace, "day", own),
+            format=widgets.date_format(),
+            width=150,
+        )
+        st.button(_("Next day"), on_click=setattr, args=[workspace, "day", day + timedelta(days=1)])
+        if (
+            released
+            and released.schedule != plan.schedule
+            and st.toggle(_("The released plan, not the one on screen"), True)
+        ):
+            plan = released
+        own_columns = []
+        if choices := plan.problem.extra_columns:
+            look: dict[str, Any] = {"placeholder": _("None"), "select_all": False, "width": 240}
+            own_columns = st.multiselect(_("Your columns"), choices, key="own-columns", persist_state="session", **look)
+        notes = dispatch_sheet.notes(plan.problem, own_columns)
+        both = widgets.remembered("dispatch", plan, (day, own_columns), lambda: dispatch.dispatch(plan, day, notes))
+        kinds = [_("By machine"), _("By operator")]
+        lists = both[
+            st.segmented_control(
+                _("Lists"),
+                [0, 1],
+                default=0,
+                required=True,
+                format_func=kinds.__getitem__,
+                key=widgets.spoken_key("dispatch-kind"),
+            )
+        ]
+        names = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=220) or list(
+            lists.lines
+        )
+        printing = st.button(_("Print"), icon=":material/print:", type="primary")
+        widgets.download(
+            _("Excel"), lambda: export.dispatch_workbook(plan, day, notes), _("dispatch-{day}.xlsx", day=day)
+        )
+
+    def cells(tag: str, texts: list[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+    def sheet(name: str) -> str:
+        title, lines = f"{escape(name)} · {labels.day(day)}", "".join(cells("td", line) for line in lists.lines[name])
+        table = f"<table><thead>{cells('th', lists.header)}</thead>{lines}</table>"
+        return f'<div class="dispatch"><h4>{title}</h4>{table}</div>'
+
+    if not names:
+        st.info(_("No work is planned for {day}.", day=labels.day(day)))
+        return
+    st.html("".join(map(sheet, names[:MOST_LISTS])))
+    if len(names) > MOST_LISTS:
+        st.warning(
+            _(
+                "These are the first {shown} of {all:,} lists. The Excel file has them all.",
+                shown=MOST_LISTS,
+                all=len(names),
+            )
+        )
+    if printing:
+        st.session_state.prints = st.session_state.get("prints", 0) + 1  # the same script would not run twice
+        st.html(f"<script>setTimeout(print, 300, {st.session_state.prints})</script>", unsafe_allow_javascript=True)

@@ -1,0 +1,96 @@
+"""What differs from the plan on the floor, releasing this one, and the plans released before."""
+
+from functools import partial
+
+import streamlit as st
+
+from planner.analysis import differences, offers
+from planner.dashboard.state import daily_work
+from planner.dashboard.tab import session
+from planner.dashboard.tab.navigation import go_next_to
+from planner.dashboard.views import track_record_panel, what_if_panel, widgets
+from planner.language import labels
+from planner.language.messages import _, ngettext
+from planner.model.plan import Plan
+from planner.reports import plan_tables
+from planner.reports.excel import export
+from planner.store.works import Release
+
+
+def show() -> None:
+    workspace, plan = session.workspace(), session.plan()
+    releases = {release.number: release for release in workspace.saving.releases()}
+    latest = next(iter(releases), None)
+
+    def title(release: Release) -> str:
+        when = f"{labels.day(release.at)} {release.at:%H:%M}"
+        text = (
+            _("Released {time} by {user}", time=when, user=release.by)
+            if release.by
+            else _("Released {time}", time=when)
+        )
+        return f"{len(releases) - list(releases).index(release.number)}. {text}"
+
+    def release(chosen: Plan) -> None:
+        with widgets.attempt():
+            daily_work.release(workspace, chosen, latest)
+
+    on_floor = workspace.saving.released()
+    is_released = on_floor is not None and on_floor.schedule == plan.schedule and on_floor.problem == plan.problem
+    with st.container(horizontal=True, vertical_alignment="center"):
+        busy = workspace.solver.job is not None or not workspace.is_planned
+        st.button(_("Release this plan"), on_click=release, args=[plan], type="primary", disabled=busy or is_released)
+        if is_released:
+            onward = _("It is on the floor. Print the dispatch lists")
+            st.button(onward, on_click=go_next_to, args=["dispatch"], type="primary", icon=":material/print:")
+        else:
+            st.caption(
+                _("Wait for the plan, or stop its search.")
+                if busy
+                else _("The next replanning goes on from the released plan.")
+            )
+    widgets.refusal()
+    asked = workspace.what_ifs.get("calm")
+    is_free = not (busy or is_released) and all(own.wait() for own in workspace.what_ifs.values())
+    if (
+        is_free
+        and not (asked and any(plan is own for own in (asked.basis, asked.result)))
+        and offers.calm_may_cost(plan)
+    ):
+        workspace.what_ifs.start("calm", plan, partial(offers.less_calm, plan))
+    with st.container():
+        what_if_panel.offer(
+            "calm",
+            _("Checking what moving more orders would save…"),
+            offers.calm_statement,
+            _("Moving more orders was not found to save any tardiness."),
+        )
+
+    other = None
+    if releases:
+        with widgets.row():
+            # Once the plan is released, what it changed is the difference from the one before.
+            usual = min(int(is_released), len(releases) - 1)
+            chosen = releases[
+                st.selectbox(_("Compared with"), list(releases), usual, lambda own: title(releases[own]), width=420)
+            ]
+            other = workspace.saving.plan_at(chosen.plan)
+            st.button(_("Open that plan"), on_click=what_if_panel.adopt, args=[other])
+            with st.popover(_("Restore"), disabled=chosen.number == latest):
+                st.button(_("Release that plan again"), on_click=release, args=[other], type="primary")
+            st.link_button(_("Its address"), f"./?plan={chosen.plan}", icon=":material/link:")
+    elif workspace.previous and plan.problem.commitments.homes:
+        other = workspace.previous
+    widgets.figure_row(plan, other, _("from that plan") if releases else None)
+    if other:
+        before = other
+        changes = widgets.remembered("changes", plan, id(before), lambda: differences.changed_orders(before, plan))
+        with st.container(horizontal=True, vertical_alignment="center", key="changes"):
+            st.text(differences.tally(changes))
+            if len(changes):
+                widgets.download(_("Export the changes"), lambda: export.changes_workbook(changes), _("changes.xlsx"))
+        widgets.change_table(changes, most_rows=11)
+    track_record_panel.show(workspace)
+    if finished := len(plan.problem.commitments.finished_orders):
+        with st.expander(ngettext("History: {n:,} finished order", "History: {n:,} finished orders", finished)):
+            widgets.table(plan_tables.history(plan.problem))

@@ -1,0 +1,70 @@
+"""What would help."""
+
+from collections import Counter
+
+import streamlit as st
+
+from planner.analysis import why_late
+from planner.analysis.remedies import Remedy, remedies
+from planner.dashboard.tab import session
+from planner.dashboard.views import what_if_panel, widgets
+from planner.language.messages import _, ngettext, number
+
+
+def show() -> None:
+    plan = session.plan()
+    if not plan.late_orders:
+        st.success(_("No order is late."), icon=":material/check:")
+        return
+
+    def row(title: str, remedy: Remedy) -> None:
+        before, after = remedy.unchanged, remedy.plan
+        what, saves, side_effects, action = st.columns([5, 3.2, 2.8, 1.2], vertical_alignment="center")
+        what.markdown(f"**{widgets.literal(title)}**")
+        hours, orders = (widgets.signed(-saved) for saved in (remedy.saved_hours, remedy.saved_orders))
+        saves.markdown(_("Tardiness **{hours} h**, late orders **{orders}**", hours=hours, orders=orders))
+        blocks, machines = (
+            widgets.signed(after.blocks - before.blocks),
+            widgets.signed(after.machines - before.machines),
+        )
+        side_effects.caption(_("Blocks {blocks}, machines {machines}", blocks=blocks, machines=machines))
+        action.button(_("Apply"), key=f"apply-{title}", on_click=what_if_panel.adopt, args=[after], width="stretch")
+
+    st.markdown(
+        ngettext(
+            "{n} order is late by {hours} h. "
+            "Each remedy is planned in full, and set against as much search without it.",
+            "{n} orders are late by {hours} h. "
+            "Each remedy is planned in full, and set against as much search without it.",
+            plan.late_orders,
+            hours=number(plan.tardiness_hours),
+        )
+    )
+    explained = widgets.remembered("explanations", plan, None, lambda: why_late.explanations(plan))
+    widgets.breakdown(sum((Counter(each.minutes) for each in explained), Counter()))
+    fixed = plan.problem.commitments.fixed_orders
+    if frozen := sum(plan.last_block(name).orders[0] in fixed for name in plan.late_minutes):
+        st.caption(
+            _(
+                "Late orders that have begun or are frozen: {count}. No remedy moves them; a shorter freeze may.",
+                count=frozen,
+            )
+        )
+    what_if = what_if_panel.answer(
+        "remedies",
+        plan,
+        lambda monitor: remedies(plan, None, monitor),
+        applies=lambda basis: basis.problem == plan.problem,
+    )
+    found: list[Remedy] = (what_if and what_if.result) or []
+    if found and (longer := Remedy("search", "", found[0].unchanged, plan)).helps and longer.saved_hours > 0:
+        with st.container(border=True):
+            row(_("Searching for longer, with no change"), longer)
+            if any(remedy.helps for remedy in found):
+                st.caption(_("The remedies below save their hours on top of this."))
+    for remedy in found:
+        if remedy.helps:
+            with st.container(border=True):
+                row(remedy.title, remedy)
+    if useless := [widgets.literal(remedy.title) for remedy in found if not remedy.helps]:
+        st.caption(_("Tried, and no help: {remedies}.", remedies=_("; ").join(useless)))

@@ -1,0 +1,79 @@
+"""Plans kept under a name, side by side."""
+
+import streamlit as st
+
+from planner.analysis.differences import Comparison
+from planner.dashboard.tab import session
+from planner.dashboard.views import gantt_panel, what_if_panel, widgets
+from planner.language.labels import unique_name
+from planner.language.messages import _, number
+from planner.reports.excel import comparison_export
+from planner.reports.figures import summary
+from planner.store import works
+
+COMPARED_AT_FIRST = 3
+
+
+def show() -> None:
+    workspace, plan = session.workspace(), session.plan()
+    addresses = workspace.saving.scenarios()
+    scenarios = {name: own for name, address in addresses.items() if (own := workspace.saving.plan_at(address))}
+
+    def keep() -> None:
+        name = " ".join(st.session_state["scenario-name"].split()) or _("Scenario {number}", number=len(scenarios) + 1)
+        with widgets.attempt():
+            works.keep_scenario(workspace.saved_work(), name, plan)
+
+    def forget(name: str) -> None:
+        with widgets.attempt():
+            works.delete_scenario(workspace.saved_work(), name)
+
+    with (
+        st.form("keep", border=False, clear_on_submit=True),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input(_("A name for the plan on screen"), key="scenario-name", max_chars=60, width=360)
+        st.form_submit_button(_("Keep it"), on_click=keep, type="primary")
+    widgets.refusal()
+
+    chosen = {}
+    for position, (name, scenario) in enumerate(scenarios.items()):
+        tick, facts, opener, remover = st.columns([3, 6, 1, 1], vertical_alignment="center")
+        recent = position >= len(scenarios) - COMPARED_AT_FIRST
+        if tick.checkbox(widgets.literal(name), recent, key=f"compare-{name}", persist_state="session"):
+            chosen[name] = scenario
+        facts.caption(summary(scenario))
+        opener.button(_("Open"), key=f"open-{name}", on_click=what_if_panel.adopt, args=[scenario], width="stretch")
+        with remover.popover(_("Delete"), width="stretch"):
+            st.button(_("Delete for good"), key=f"delete-{name}", on_click=forget, args=[name], type="primary")
+    if chosen and plan not in scenarios.values():
+        chosen[unique_name(_("The plan on screen"), scenarios)] = plan
+    if not chosen and workspace.previous:
+        chosen = {_("The plan before"): workspace.previous, _("The plan on screen"): plan}
+    if len(chosen) < 2:
+        st.info(_("Keep this plan, then change a setting or apply a remedy. The ticked plans are compared here."))
+        widgets.figure_row(plan, None)
+        return
+
+    comparison = Comparison(chosen)
+    widgets.download(
+        _("Export the comparison"),
+        lambda: comparison_export.workbook(chosen, comparison.figures, comparison.settings, comparison.orders),
+        _("comparison.xlsx"),
+    )
+    results, inputs = st.columns(2, gap="medium")
+    with results.container(key="compared-figures"):
+        st.markdown(_("**Figures**"))
+        widgets.text_table(comparison.figures.map(number))
+    with inputs.container(key="compared-settings"):
+        st.markdown(_("**Settings that differ**") if len(comparison.settings) else _("The settings are the same."))
+        widgets.text_table(comparison.settings)
+
+    st.markdown(_("**Orders that differ from {name}**", name=widgets.literal(next(iter(chosen)))))
+    widgets.change_table(comparison.orders)
+    period = (
+        min(each.problem.time_at(each.begin) for each in chosen.values()),
+        max(each.problem.time_at(each.end + 1) for each in chosen.values()),
+    )
+    for position, (name, scenario) in enumerate(chosen.items()):
+        widgets.fragment(gantt_panel.show)(scenario, f"gantt-{position}", name, period)

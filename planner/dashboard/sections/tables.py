@@ -1,0 +1,219 @@
+"""The orders and the plant, to read and to edit."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from planner.dashboard.state import data_page
+from planner.dashboard.state.table_edits import FIRST_ROW, LATER_TABLES
+from planner.dashboard.state.workspace import Workspace
+from planner.dashboard.tab import session
+from planner.dashboard.views import widgets
+from planner.language import labels
+from planner.language.messages import _
+from planner.model import limits
+from planner.reading import layout
+
+MOST_ERRORS = 100
+
+
+def _edit(table: layout.Layout, explanation: str, **options: Any) -> None:
+    workspace, visit = session.workspace(), session.visit("tables")
+    st.caption(explanation)
+    frame = workspace.edits.frame(workspace.problem, table.name)
+    numbers = dict.fromkeys(workspace.edits.numeric_columns(table.name), st.column_config.TextColumn(alignment="right"))
+    with st.container(key=f"table-{table.name}"):
+        edited = widgets.table_editor(
+            table.name, frame, FIRST_ROW, visit, num_rows="dynamic", column_config=numbers, hide_index=False, **options
+        )
+    if edited is not None:
+        data_page.edit_table(workspace, table.name, edited)
+        st.rerun()
+
+
+def _hours_control(place: Any, name: str, meaning: str) -> None:
+    workspace = session.workspace()
+    widgets.bound(
+        place.number_input,
+        labels.settings(False, pauses=True)[name],
+        name,
+        float(getattr(workspace.problem, name)),
+        lambda hours: data_page.change_settings(workspace, {name: hours or 0.0}),
+        min_value=float(limits.TASK_HOURS.low),
+        max_value=float(limits.TASK_HOURS.high),
+        step=0.5,
+        format="%g",
+        help=meaning,
+    )
+
+
+def _edit_changeovers() -> None:
+    workspace = session.workspace()
+    problem, edits, table = workspace.problem, workspace.edits, layout.CHANGEOVERS
+    forms = {"group": _("By group"), "spec": _("By spec"), "pairs": _("As a list")}
+
+    def paste() -> None:
+        if st.session_state["pasted-changeovers"].strip():
+            data_page.paste_changeovers(workspace, st.session_state["pasted-changeovers"])
+
+    with widgets.row():
+        widgets.bound(
+            st.segmented_control,
+            _("Show"),
+            "changeover-form",
+            edits.changeover_form(problem),
+            edits.show_changeovers,
+            options=[form for form in forms if form != "group" or any(spec.group for spec in problem.specs)],
+            format_func=forms.get,
+            required=True,
+            disabled=table.name in edits.unplanned,
+        )
+        widgets.bound(
+            st.number_input,
+            _("Hours of any other changeover"),
+            "default_changeover_hours",
+            problem.default_changeover_hours and float(problem.default_changeover_hours),
+            lambda hours: data_page.change_settings(workspace, {"default_changeover_hours": hours}),
+            min_value=float(limits.TASK_HOURS.low),
+            max_value=float(limits.TASK_HOURS.high),
+            step=0.5,
+            format="%g",
+            width=230,
+            help=_("With this blank and no time in the table, each machine keeps to one spec."),
+        )
+        with (
+            st.popover(_("Paste from Excel"), icon=":material/content_paste:"),
+            st.form("changeovers", True, border=False),
+        ):
+            st.text_area(_("Copy a matrix or a list with its names. It replaces the table."), key="pasted-changeovers")
+            st.form_submit_button(_("Read these rows"), on_click=paste)
+    _edit(
+        table,
+        _("The hours that a set-up takes longer, from the spec down the side to the one along the top. \\* is any."),
+    )
+
+
+def _state(workspace: Workspace) -> None:
+    # Of one height, or the tables would jump while a new row is typed.
+    state, undo = st.columns([7, 1], vertical_alignment="center")
+    with state.container(height=58, border=False, vertical_alignment="center", key="edit-state"):
+        if faults := workspace.edits.faults:
+            first = widgets.literal(workspace.edits.described(faults[0]))
+            is_curable = any(fault.settings for fault in faults)
+            more_room = faults[1:] or is_curable
+            message, others = st.columns([6, 2], vertical_alignment="center") if more_room else (st.container(), None)
+            message.markdown(f":red[:material/error: **{_('Kept, but not planned yet.')}** {first}]")
+            if others and is_curable:
+                with others:
+                    widgets.remedy_buttons(faults, partial(data_page.change_settings, workspace), "data")
+            elif others:
+                with others.popover(_("All {count:,} errors", count=len(faults))):
+                    st.text("\n".join(map(workspace.edits.described, faults[:MOST_ERRORS])))
+        else:
+            st.caption(
+                _(
+                    "Type in a cell, or paste from Excel; the plan follows. Add a row at the foot of a table. "
+                    "To delete one, tick its left edge and press Delete."
+                )
+            )
+    can_undo = bool(workspace.edits.unplanned or workspace.history.undoable)
+    undo.button(
+        _("Undo"),
+        on_click=data_page.undo,
+        args=[workspace],
+        disabled=not can_undo,
+        icon=":material/undo:",
+        width="stretch",
+    )
+
+
+def _calendar(workspace: Workspace, more_rules: bool) -> None:
+    start, due_time, pause, _rest = st.columns(4)
+    widgets.bound(
+        start.datetime_input,
+        _("The plan starts"),
+        "start",
+        workspace.problem.start,
+        lambda moment: workspace.change(workspace.problem.replace(start=moment or workspace.problem.start)),
+        format=widgets.date_format(),
+        help=_("Nothing is planned before this time."),
+    )
+    widgets.bound(
+        due_time.time_input,
+        _("Orders are due at"),
+        "due_time",
+        workspace.problem.due_time,
+        lambda time: workspace.change(workspace.problem.replace(due_time=time)),
+        help=_("The time of day for due dates that have none; blank or 00:00 means the end of the day."),
+    )
+    if more_rules:
+        _hours_control(pause, "pause_hours", _("1 allows lunch, 16 a night, and 64 a weekend."))
+    shifts, holidays = st.columns([3, 2])
+    with shifts:
+        _edit(
+            layout.SHIFTS,
+            _(
+                "**Shifts**, such as Mon-Fri, 8:00, 17:00. With none, operators are always on duty. "
+                "For overtime, enter a date in place of the days."
+            ),
+        )
+        _edit(
+            layout.DOWNTIME,
+            _("**Downtime**, with times such as 2027-01-15 8:00. No work is planned on a machine while it is down."),
+        )
+    with holidays:
+        _edit(layout.HOLIDAYS, _("**Holidays**, such as 2027-01-01, cancel the shifts that begin on them."))
+        _edit(layout.ABSENCES, _("**Absences.** An operator, by name or number, who is away."))
+
+
+def show() -> None:
+    workspace = session.workspace()
+    workspace.edits.follow_language(workspace.problem)
+    _state(workspace)
+    titles = [_("Orders"), _("Specs"), _("Machines"), _("Calendar")]
+    more_rules = workspace.problem.departs_from_paper or not workspace.edits.unplanned.keys().isdisjoint(LATER_TABLES)
+    titles += [_("Changeovers"), _("Operators")] * more_rules
+    orders, specs, machines, calendar, *more = st.tabs(
+        titles, default=_("Specs") if workspace.problem.drafted else None
+    )
+    if more:
+        with more[0]:
+            _edit_changeovers()
+        with more[1]:
+            _edit(
+                layout.OPERATORS,
+                _(
+                    "A row for each person, with their machines and their shifts' names, separated by commas. "
+                    "Blank means all."
+                ),
+            )
+    with orders:
+        _edit(layout.ORDERS, _("A due date without a time means any time that day."), height=560)
+    with specs:
+        *places, spread = st.columns([1, 1, 1.6, 1.4])[:3]
+        tasks = {
+            "setup_hours": _("An operator's time before each run, unless the spec has its own."),
+            "maintenance_hours": _("An operator's time after each run, unless the spec has its own."),
+        }
+        for place, (name, meaning) in zip(places, tasks.items(), strict=True):
+            _hours_control(place, name, meaning)
+        widgets.bound(
+            spread.number_input,
+            _("Run hours are usually right to within (± %)"),
+            "spread",
+            round(100.0 * workspace.problem.spread, 6),
+            lambda percent: data_page.change_settings(workspace, {"spread": (percent or 0) / 100}),
+            min_value=0.0,
+            max_value=100.0 * limits.SPREAD.high,
+            step=5.0,
+            format="%g",
+            help=_(
+                "Two times in three. Above 0, each order shows its chance of being on time, and plans allow for it."
+            ),
+        )
+        _edit(layout.SPECS, _("Capacity is the most material in one block. The other columns may stay blank."))
+    with machines:
+        _edit(layout.MACHINES, _("The specs that each machine can make, separated by commas."))
+    with calendar:
+        _calendar(workspace, more_rules)

@@ -1,0 +1,42 @@
+"""The plans that no other beats on tardiness, blocks and machines at once."""
+
+from functools import partial
+
+import streamlit as st
+
+from planner.analysis.tradeoffs import SOLVES, Explorer
+from planner.charts import alternatives
+from planner.dashboard.tab import session
+from planner.dashboard.views import what_if_panel, widgets
+from planner.language import labels
+from planner.language.messages import _
+from planner.model.plan import Plan
+from planner.solvers.options import Options
+
+WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
+
+
+def show() -> None:
+    workspace, plan = session.workspace(), session.plan()
+    st.markdown(_("Finds the plans that no other beats on all three. Click one to open it, with weights that suit it."))
+
+    def applies(basis: Plan) -> bool:
+        weights = {name: getattr(plan.problem, name) for name in (*WEIGHTS, "weight_changeovers")}
+        return basis.problem.replace(**weights) == plan.problem
+
+    last = workspace.what_ifs.get("tradeoffs")
+    explorer: Explorer = last.question if last and applies(last.basis) else Explorer(plan)
+    work = partial(explorer.explore, SOLVES, Options())
+    what_if = what_if_panel.answer("tradeoffs", plan, work, explorer, applies)
+    with st.container():
+        if what_if and what_if.wait() and explorer.complete:
+            st.caption(_("All weights have been explored."))
+        elif what_if and what_if.wait() and not what_if.monitor.stopped:
+            st.button(_("Explore further"), on_click=workspace.what_ifs.start, args=["tradeoffs", plan, work, explorer])
+    plans: list[Plan] = (what_if and what_if.result) or []
+    if plans:
+        widgets.chart(alternatives.tradeoffs(plans, plan), "tradeoffs", lambda index: what_if_panel.adopt(plans[index]))
+        weights = [
+            {labels.settings(False)[name]: f"{getattr(each.problem, name):g}" for name in WEIGHTS} for each in plans
+        ]
+        what_if_panel.plan_table(plans, weights, "tradeoff-table")

@@ -1,0 +1,145 @@
+"""The planning board: the figures, the charts, and beside them the late orders or the one that is selected."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from planner.analysis import settings, why_late
+from planner.charts import marks
+from planner.dashboard.state.workspace import Workspace
+from planner.dashboard.tab import session
+from planner.dashboard.tab.navigation import go_next_to
+from planner.dashboard.views import dragging, edit_forms, gantt_panel, order_panel, widgets
+from planner.dashboard.views.gantt_panel import Choice
+from planner.language.messages import _, ngettext, number
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.reports.figures import gap_statement, safer_statement
+from planner.solvers.risk.chances import at_risk, risk_of
+from planner.timing.delays import DelayHistory
+
+_MOST_LISTED = 12
+
+
+def show(workspace: Workspace, plan: Plan) -> None:
+    widgets.figure_row(plan, workspace.previous)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        choice = gantt_panel.controls(plan, "gantt", _selected(plan), _select)
+        mode = _edit_controls(workspace) if session.may_edit() else None
+    with st.container(horizontal=True, gap="xsmall", key="board-body"):
+        with st.container(key="charts"):
+            gantt_panel.chart(plan, choice, fills_window=True)
+        with st.container(key="panel", width=290):
+            widgets.fragment(_panel)(plan, workspace.problem, choice, mode, _selected(plan))
+
+
+def _select(order: str | None) -> None:
+    st.session_state["selected-order"] = order
+
+
+def _selected(plan: Plan) -> str | None:
+    """An order or a lot. One that is cut stands for its last lot."""
+    name = st.session_state.get("selected-order")
+    name = plan.last_lot.get(name or "", name)
+    return name if name in plan.block_of else None
+
+
+def _edit_controls(workspace: Workspace) -> str:
+    modes, history = dragging.modes(), workspace.history
+    mode = st.selectbox(
+        _("Dragging"),
+        list(modes),
+        format_func=modes.__getitem__,
+        key=widgets.spoken_key("drag-mode"),
+        persist_state="session",
+        label_visibility="collapsed",
+        width=150,
+    )
+    st.button(_("Undo"), on_click=workspace.undo, disabled=not history.undoable)
+    st.button(_("Redo"), on_click=workspace.redo, disabled=not history.redoable)
+    return mode
+
+
+def _panel(plan: Plan, problem: Problem, choice: Choice, mode: str | None, drawn_for: str | None) -> None:
+    """A selection reruns only this, unless it lies outside the chart."""
+    workspace, order = session.workspace(), _selected(plan)
+    if order != drawn_for and workspace.solver.quiet:
+        workspace.solver.quiet.hold()
+    block = plan.block_of[order] if order else None
+    is_hidden = block and choice.is_partial and not (block.machine in choice.view.machines and choice.view.holds(block))
+    has_changed = workspace.plan is not plan or workspace.problem is not problem or "destination" in st.session_state
+    if has_changed or (is_hidden and order != drawn_for):
+        st.rerun()
+
+    def dropped(drop: dict[str, Any]) -> None:
+        _select(drop["order"])
+        if mode and ("machine" in drop or "operator" in drop):
+            edit_forms.apply(partial(dragging.edited, plan, mode, drop))
+
+    late = None
+    if order and (whole := plan.problem.order_named[order].whole) in plan.late_minutes:
+        late = why_late.explanation(plan, widgets.remembered("delays", plan, None, lambda: DelayHistory(plan)), whole)
+    with st.container(key="scripts"):
+        gantt_panel.overlay(plan, choice, order, marks.causes(late, choice.view) if late else ())
+        dragging.listen(plan, choice.view, mode, dropped)
+    widgets.refusal()
+    _last_change(workspace, plan)
+    with st.container():
+        if choice.matches is not None and choice.matches != [order]:
+            _listed(
+                ngettext("{n:,} order matches", "{n:,} orders match", len(choice.matches)),
+                choice.matches,
+                plan,
+                "found",
+            )
+    if order:
+        order_panel.show(plan, order, late, partial(_select, None))
+    else:
+        _late_orders(plan)
+    if mode:
+        edit_forms.show_pins(plan, problem)
+
+
+def _last_change(workspace: Workspace, plan: Plan) -> None:
+    before = workspace.previous
+    text = before and widgets.remembered("change", plan, id(before), lambda: settings.change_statement(before, plan))
+    with st.container(key="last-change"):
+        if before and text:
+            with st.container(border=True):
+                st.markdown(widgets.literal(text))
+                st.button(_("Go back"), on_click=workspace.adopt, args=[before], icon=":material/undo:")
+
+
+def _late_orders(plan: Plan) -> None:
+    late = sorted(plan.late_minutes, key=lambda name: -plan.late_minutes[name])
+    if late:
+        _listed(_("Late orders, worst first"), late, plan, "late")
+        if session.may_edit():
+            st.button(_("What would help?"), on_click=go_next_to, args=["remedies"], icon=":material/lightbulb:")
+    else:
+        st.success(_("No order is late."), icon=":material/check:")
+    if (risk := risk_of(plan)) and (
+        doubtful := sorted(at_risk(plan), key=lambda name: (risk.chances[name].on_time, name))
+    ):
+        _listed(_("At risk, with the chance of being on time"), doubtful, plan, "doubtful")
+    notes = [gap_statement(plan)]
+    if plan.tight and plan.tight.problem is plan.problem and not plan.edited:
+        notes.append(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
+    notes.append(_("Click a bar for its details. Drag with Shift held to zoom."))
+    for note in filter(None, notes):
+        st.caption(widgets.literal(note))
+
+
+def _listed(title: str, names: list[str], plan: Plan, kind: str) -> None:
+    st.markdown(f"**{title}**")
+    with st.container(key=f"{kind}-orders", gap=None):
+        for place, name in enumerate(names[:_MOST_LISTED]):
+            order, risk = plan.problem.order_named[name], risk_of(plan)
+            state = f"{risk.chances[order.whole].on_time:.0%}" if risk else ""
+            if minutes := plan.late_minutes.get(name):
+                state = f":red[**+{_('{hours} h', hours=number(minutes / 60, 1))}**]"
+            label = f"{widgets.literal(name)} :gray[{widgets.literal(order.spec)}] {state}"
+            st.button(label, key=f"{kind}-{place}", on_click=_select, args=[name], type="tertiary")
+    if more := names[_MOST_LISTED:]:
+        st.caption(_("{count:,} more are on the Orders page.", count=len(more)))

@@ -1,0 +1,70 @@
+"""The selected order: its facts, why it is late, what would help it, and the forms that change it."""
+
+from collections.abc import Callable, Iterator
+from html import escape
+
+import streamlit as st
+
+from planner.analysis.why_late import Explanation
+from planner.charts.gantt_bars import order_facts
+from planner.dashboard.tab import session
+from planner.dashboard.views import edit_forms, what_if_panel, widgets
+from planner.language import labels
+from planner.language.messages import _, listing, number
+from planner.model.plan import Plan
+from planner.solvers.monitor import Monitor
+
+_MOST_REMEDIES = 3
+_SECONDS_TO_DRAW = 0.5
+
+
+def show(plan: Plan, name: str, late: Explanation | None, close: Callable[[], None]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="selection"):
+        st.markdown(f"**{widgets.literal(name)}**", width="stretch")
+        st.button(_("Close"), on_click=close, icon=":material/close:", type="tertiary")
+    with st.container(key="why-late"):
+        if late:
+            st.markdown(widgets.literal(late.sentence))
+            widgets.breakdown(late.minutes)
+    with st.container(key="order-remedies"):
+        if late and session.may_edit():
+            _remedies(plan, late.order.name)
+    _facts(plan, name)
+    if session.may_edit():
+        edit_forms.show(plan, name)
+
+
+def _facts(plan: Plan, name: str) -> None:
+    problem, block, names = plan.problem, plan.block_of[name], labels.columns()
+    material = sum(problem.order_named[own].material for own in block.orders)
+    facts = [
+        (names["machine"], f"{block.machine} ({block.spec})"),
+        *order_facts(plan, problem.order_named[name]),
+        (names["setup_start"], labels.moment(problem.time_at(block.setup.start))),
+        (f"{names['block']} {plan.block_numbers[name]}", listing(block.orders, 6)),
+        (names["fill"], f"{material / problem.capacity(block.spec, block.machine):.0%}"),
+    ]
+    rows = "".join(f"<tr><td>{escape(title)}</td><td>{escape(text)}</td></tr>" for title, text in facts)
+    st.html(f'<table class="facts">{rows}</table>')
+
+
+def _remedies(plan: Plan, order: str) -> None:
+    def work(monitor: Monitor) -> Iterator[object]:
+        monitor.wait(_SECONDS_TO_DRAW)
+        from planner.analysis import remedies  # imported here, so that the page need not wait for Numba
+
+        yield from remedies.for_order(plan, order, monitor)
+
+    st.markdown(f"**{_('What would help')}**")
+    what_if = what_if_panel.answer("order", plan, work, order, wait=0)
+    if not (what_if and what_if.wait() and what_if.result is not None):
+        return
+    for place, remedy in enumerate(what_if.result[:_MOST_REMEDIES]):
+        hours, total = remedy.hours_late(order), widgets.signed(remedy.plan.tardiness_hours - plan.tardiness_hours)
+        own = _("{hours} h late", hours=number(hours)) if hours else _("on time")
+        effect = _("{state}; all tardiness {total} h", state=own, total=total)
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+            st.markdown(f"{widgets.literal(remedy.title)}  \n:gray[:small[{effect}]]", width="stretch")
+            st.button(_("Apply"), key=f"apply-{place}", on_click=session.workspace().adopt, args=[remedy.plan])
+    if not what_if.result:
+        st.caption(_("Nothing that was tried makes it less late."))

@@ -1,0 +1,30 @@
+"""The choice among a page's sections."""
+
+from collections.abc import Mapping
+from types import ModuleType
+
+import streamlit as st
+
+from planner.dashboard.tab import navigation
+from planner.dashboard.views import widgets
+
+
+def show(page: str, modules: Mapping[str, ModuleType], numbered: bool = False) -> None:
+    """And below it the one that is chosen."""
+    titles, place = navigation.sections()[page], navigation.place_on(page)
+    if numbered:
+        titles = {name: f"{'①②③'[at]} {title}" for at, (name, title) in enumerate(titles.items())}
+    with st.container(key="sections"):
+        widgets.bound(
+            st.segmented_control,
+            navigation.pages()[page],
+            f"{page}-section",
+            place,
+            navigation.choose,
+            options=list(titles),
+            format_func=titles.get,
+            required=True,
+            label_visibility="collapsed",
+        )
+    with st.container(key=f"section-{place}"):
+        modules[place].show()
