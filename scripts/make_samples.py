@@ -78,8 +78,10 @@ def plant() -> Problem:
         extras = (chance.choice(CUSTOMERS), chance.choice(PARTS))
         orders.append(Order(f"SO-{4101 + index}", spec.name, material, hours, due, priority, release, extras))
     # More than one machine can do, so that a newcomer sees late orders, and a remedy for them.
-    urgent = sorted((own for own in orders if own.spec == "Sapphire"), key=lambda own: own.due)[:5]
-    orders = [replace(own, due=workdays[0]) if own in urgent else own for own in orders]
+    urgent = sorted((own for own in orders if own.spec == "Sapphire"), key=lambda own: own.due)[:6]
+    orders = [
+        replace(own, due=workdays[0], priority=1 + 4 * (own in urgent[:2])) if own in urgent else own for own in orders
+    ]
     skills = ["01", "01", "03", "013", "14", "12", "2", "24", "34", "034", "0", "14"]
     machines = tuple(
         Machine(f"UP-{index + 1:02}", tuple(specs[int(digit)].name for digit in digits))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from planner.analysis.parallel_solves import BestPlan, seconds_per_solve, solve_each
 from planner.analysis.remedy_candidates import remedy_candidates
+from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
@@ -58,11 +59,17 @@ def remedies(plan: Plan, seconds: float | None, monitor: Monitor, order: str | N
             yield sorted(rated, key=lambda each: (round(each.plan.weighted_tardiness, 7), each.plan.late_orders))
 
 
+def searching_longer(plan: Plan, other: Remedy) -> Remedy:
+    """What the search that `other` was set against found by itself."""
+    return Remedy("search", _("Searching for longer, with no change"), other.unchanged, plan)
+
+
 def for_order(plan: Plan, order: str, monitor: Monitor) -> Iterator[list[Remedy]]:
     """Once, when all are solved: those that make this order less late, best first. Asking the customer comes last."""
     found = next(iter(deque(remedies(plan, seconds_per_solve(plan.problem), monitor, order), maxlen=1)), [])
-    late = plan.late_minutes[order]
-    useful = [
-        own for own in found if own.plan.late_minutes.get(order, 0) < (own.unchanged.late_minutes.get(order) or late)
-    ]
-    yield sorted(useful, key=lambda own: (own.kind == "due", own.hours_late(order), own.plan.tardiness_hours))
+    found += [searching_longer(plan, own) for own in found[:1]]
+    useful = [own for own in found if own.plan.late_minutes.get(order, 0) < own.unchanged.late_minutes.get(order, 0)]
+    yield sorted(
+        useful,
+        key=lambda own: (own.kind == "due", own.hours_late(order), own.kind != "search", own.plan.tardiness_hours),
+    )

@@ -146,10 +146,10 @@ class Explanation:
         facts = {"machine": self.block.machine, "spec": self.lot.spec}
         facts["hours"] = number(self.delays.get(Cause.EARLIER_BLOCKS, 0) / 60)
         waiting = _("it waits {hours} h behind earlier blocks on {machine}", **facts)
-        if self.lot.name in self.plan.problem.commitments.fixed_orders:
-            return waiting
         if not self._spare_machines:
             return _("{waiting}, and no free machine can make it", waiting=waiting)
+        if self.lot.name in self.plan.problem.commitments.fixed_orders:
+            return waiting
         if self._is_at_bound:
             return _("{waiting}, and λ allows {spec} no further machine", waiting=waiting, **facts)
         free = listing(self._spare_machines, 2)
@@ -265,8 +265,10 @@ def explanation(plan: Plan, history: DelayHistory, order: str) -> Explanation | 
 
 def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Explanation]:
     stretches, totals = list[Delay](), Counter[Cause]()
-    staffed, undisturbed = (history.unhindered(machine, heeds_downtime) for heeds_downtime in (True, False))
-    for block, release, past in history.lane(machine):
+    lane = list(history.lane(machine))
+    held = {block for block, _release, past in lane if past and past[-1].cause == Cause.HELD}
+    staffed, undisturbed = (history.unhindered(machine, held, heeds_downtime) for heeds_downtime in (True, False))
+    for block, release, past in lane:
         if release:
             stretches, totals = [Delay(Cause.EARLIER_BLOCKS, 0, release)], Counter({Cause.EARLIER_BLOCKS: release})
         stretches += past

@@ -4,6 +4,7 @@ Each kind of bar is one trace, whatever the plan's size. Rows are numbers with t
 mistaken for a number or a date.
 """
 
+import math
 from typing import Any
 
 import plotly.graph_objects as go
@@ -150,18 +151,14 @@ def bar_thickness(plan: Plan, view: View) -> float:
 def _row_height(plan: Plan, view: View) -> int:
     if plan.problem.allows_changeovers:
         return _CAMPAIGN_ROW
-    return min(46, max(_THINNEST_BAR + 2, _ROOM // max(1, len(view.machines) + len(view.operators))))
+    return min(_HIGHEST_ROW, max(_THINNEST_BAR + 2, _ROOM // max(1, len(view.machines) + len(view.operators))))
 
 
 def heights(plan: Plan, view: View) -> tuple[int, int]:
     """The least and the most pixels that suit the chart."""
     rows, around = max(1, len(view.machines)) + len(view.operators), _ABOVE + _BETWEEN + _BELOW
-    least = _CAMPAIGN_ROW if plan.problem.allows_changeovers else int(_THINNEST_BAR / bar_thickness(plan, view) + 1)
+    least = min(_row_height(plan, view), math.ceil(_THINNEST_BAR / bar_thickness(plan, view)))
     return rows * least + around, rows * _HIGHEST_ROW + around
-
-
-def span(view: View) -> tuple[int, int]:
-    return view.since, view.until + (view.until - view.since) // 100
 
 
 def row_spec(plan: Plan, machine: str) -> str:
@@ -192,11 +189,13 @@ def _frame(plan: Plan, view: View) -> go.Figure:
     specs = [row_spec(plan, machine) for machine in view.machines]
     names = [f"{literal(spec)}  <b>{literal(machine)}</b>" for spec, machine in zip(specs, view.machines, strict=True)]
     crew = [literal(plan.problem.operator_name(own)) for own in view.operators]
-    times = wall_clock(plan.problem, span(view))
+    times = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])
     return new_figure(
         inside + _ABOVE + _BELOW,
         margin={"l": room_for([*names, *crew]), "r": 10, "t": _ABOVE, "b": _BELOW},
+        meta=" ".join(times),  # as text, or Plotly would see a change in each copy of it
         barmode="overlay",
+        dragmode="pan",  # so that Shift zooms
         uniformtext={"minsize": 9, "mode": "hide"},
         uirevision=f"{times[0]} {len(plan.problem.orders)} {view.until <= plan.end and times[1]}",
         xaxis={**date_axis(), "side": "top", "showgrid": True, "range": times, "nticks": 12, "automargin": False},

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise
@@ -74,19 +74,15 @@ class DelayHistory:
             ]
             ready = max(0, block.maintenance.end)
 
-    def unhindered(self, machine: str, heeds_downtime: bool) -> dict[Block, int]:
+    def unhindered(self, machine: str, held: Container[Block], heeds_downtime: bool) -> dict[Block, int]:
         """When its runs would end if nobody on duty were ever busy elsewhere. A wait that only follows from that,
-        such as a night after a shift was missed, goes with it."""
+        such as a night after a shift was missed, goes with it. The `held` blocks keep their starts."""
         problem, timetable = self._plan.problem, self._down_only if heeds_downtime else self._always_up
-        commitments, ends = problem.commitments, {}
+        ends = {}
         ready = max([0, *(own.maintenance.end for own in self._finished[machine])])
         for block in self._plan.lanes[machine]:
-            first = block.orders[0]
-            if first in commitments.fixed_orders or first in commitments.pinned_block_orders:
-                ends[block], ready = block.run_end, block.maintenance.end
-                continue
             releases = (problem.release_minute(problem.order_named[name]) for name in block.orders)
-            ready = max(ready, commitments.now, self._plan.placed.get(first, 0), *releases)
+            ready = max(ready, self.now_for(block), *releases, block.setup.start * (block in held))
             ends[block] = min(block.run_end, timetable.first_time(machine, ready, *timetable.lengths(block))[1])
             maintenance = timetable.first_time(machine, ends[block], problem.maintenance_minutes(block.spec))[0]
             ready = min(block.maintenance.end, maintenance.end)

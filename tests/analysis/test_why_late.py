@@ -112,7 +112,7 @@ def test_remedies_are_valid_ranked_and_true_to_their_plans(seed):
 
 def test_a_wait_for_an_operator_is_to_blame_for_the_queue_and_the_night_that_follow_from_it():
     """With a free operator, both of M2's blocks are set up on Monday, and are on time."""
-    orders = [order("x", 1, 5, priority=99, material=10), order("a", 3, 7, "B", 10), order("b", 10, 20, "B", 10)]
+    orders = [order("x", 20, 22, priority=99, material=10), order("a", 3, 7, "B", 10), order("b", 10, 20, "B", 10)]
     problem = problem_of(*orders, setup_hours=2, shifts=(Shift(WEEKDAYS, 0, 480),))
     plan = planner.solve(problem, iterations=2_000)
     assert planner.solve(problem.replace(operators=2), iterations=2_000).late_orders == 0

@@ -27,9 +27,12 @@ def test_on_a_laptop_all_is_in_view_and_the_worst_order_is_cured_in_two_clicks(v
         page.get_by_role("radio", name="English"),
     ):
         expect(part).to_be_in_viewport(ratio=0.9)
+    worst, hours = late.first.inner_text().split()[0], planner.value("Tardiness (h)")
     late.first.click()
     page.locator(".st-key-apply-0 button").click(timeout=120_000)
-    planner.expect_figure("Late orders", "0")
+    expect(late.filter(has_text=worst)).to_have_count(0)
+    planner.idle()
+    assert planner.value("Tardiness (h)") < hours / 2
 
 
 def test_an_order_is_found_explained_and_changed_from_the_keyboard(dashboard, tmp_path):

@@ -27,12 +27,24 @@ def test_the_gantt_chart_shows_tasks_waiting_lateness_and_the_calendar():
     assert bars(figure, "Downtime") == [("01-11T00:00", 9)]
     assert bars(figure, "Set-up") == bars(figure, "Set-up", "y2") == [("01-11T09:00", 1)]
     assert bars(figure, "▲ Late order") == [("01-11T10:00", 8)]
-    assert bars(figure, "Waiting for an operator") == [("01-11T18:00", 14)]
+    assert bars(figure, "Waiting for an operator") == []  # at night nobody is expected
     assert bars(figure, "No operator on duty") == [("01-11T00:00", 8), ("01-11T17:00", 15)]
 
 
 def test_the_number_of_traces_does_not_grow_with_the_plan():
     assert len(gantt(planner.solve(random_problem(1, orders=200), method="paper")).data) <= 12
+
+
+def test_only_the_part_of_a_wait_in_which_somebody_is_on_duty_is_drawn():
+    problem = problem_of(
+        order("a", 30, 5, material=1),
+        order("b", 30, spec="B", material=1),
+        setup_hours=2,
+        shifts=(Shift(EVERY_DAY, 60, 180),),
+    )
+    waits = bars(gantt(planner.solve(problem, method="paper")), "Waiting for an operator")
+    assert waits[0] == ("01-11T01:00", 2)
+    assert max(hours for _start, hours in waits) == 2
 
 
 def test_a_late_order_shows_its_hours_and_a_line_back_to_its_due_time():
@@ -61,5 +73,5 @@ def test_markup_in_names_is_escaped():
 @pytest.mark.parametrize("seed", seeds(8))
 def test_every_order_and_lot_has_one_bar(seed):
     plan = planner.solve(random_problem(seed), method="paper")
-    traces = [trace for trace in gantt(plan).data if trace.name in ("Order, in its spec's colour", "▲ Late order")]
+    traces = [trace for trace in gantt(plan).data if trace.name in ("Order", "▲ Late order")]
     assert sum(len(trace.x) for trace in traces) == len(plan.problem.lots)

@@ -38,7 +38,7 @@ def desk(plans, monkeypatch):
     monkeypatch.setattr(status.st, "session_state", {})
     own.problem, own.options = plans[0].problem, Options()
     own.solve()
-    status._follow_quiet_search(settled(own), "")
+    status._follow_quiet_search(settled(own), "plan")
     assert own.solver.quiet.job.wait(60)
     return own
 
@@ -57,7 +57,7 @@ def test_its_plan_may_replace_one_that_is_only_looked_at(desk, plans):
 
 
 def test_after_any_action_it_is_only_offered_and_taking_it_can_be_undone(desk, plans):
-    status._follow_quiet_search(desk, "")
+    status._follow_quiet_search(desk, "plan")
     assert desk.solver.quiet.is_held
     assert desk.plan is plans[0]
     desk.take_quiet_plan()

@@ -5,7 +5,7 @@ from collections import Counter
 import streamlit as st
 
 from planner.analysis import why_late
-from planner.analysis.remedies import Remedy, remedies
+from planner.analysis.remedies import Remedy, remedies, searching_longer
 from planner.dashboard.tab import session
 from planner.dashboard.views import what_if_panel, widgets
 from planner.language.messages import _, ngettext, number
@@ -57,9 +57,9 @@ def show() -> None:
         applies=lambda basis: basis.problem == plan.problem,
     )
     found: list[Remedy] = (what_if and what_if.result) or []
-    if found and (longer := Remedy("search", "", found[0].unchanged, plan)).helps and longer.saved_hours > 0:
+    if found and (longer := searching_longer(plan, found[0])).helps and longer.saved_hours > 0:
         with st.container(border=True):
-            row(_("Searching for longer, with no change"), longer)
+            row(longer.title, longer)
             if any(remedy.helps for remedy in found):
                 st.caption(_("The remedies below save their hours on top of this."))
     for remedy in found:

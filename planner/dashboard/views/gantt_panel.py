@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import streamlit as st
 
 from planner.charts import colouring, marks
-from planner.charts.gantt import gantt, heights, row_spec, span
+from planner.charts.gantt import gantt, heights, row_spec
 from planner.charts.overview import overview
 from planner.charts.view import MOST_MACHINES, MOST_OPERATORS, View, matching_machines, operators_of, view_of
 from planner.dashboard.state.daily_work import usual_now
@@ -97,7 +97,7 @@ def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
     if fills_window:
         st.html("<style>:root {{--least-chart: {}px; --most-chart: {}px}}</style>".format(*heights(plan, view)))
     with st.container(key=f"{key}-rows"):
-        widgets.chart(figure, key, height="stretch" if fills_window else "content")
+        widgets.chart(figure, key)
     _say_what_is_left_out(plan, view, key, choice.is_partial)
 
 
@@ -109,7 +109,6 @@ def overlay(plan: Plan, choice: Choice, selected: str | None, further: Sequence[
     data = {
         "chart": choice.key,
         "origin": origin(plan),
-        "span": span(view),
         "now": plan.problem.minute_at(usual_now(plan, days_on=0)),
         "selected": selected,
         "marks": [mark._asdict() for mark in (*further, *own)],

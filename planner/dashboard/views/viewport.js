@@ -2,7 +2,7 @@
 // Streamlit mounts a new chart for each figure and each page, so what must last is kept on the window.
 // data.chart is the chart's key. Times are minutes from data.origin, which is in milliseconds.
 const MINUTE = 60000;
-const DAY = 1440;
+const DAY = 1440 * MINUTE;
 const SVG = "http://www.w3.org/2000/svg";
 
 export default function ({ data }) {
@@ -37,19 +37,27 @@ export default function ({ data }) {
   return memory.stop;
 }
 
-function period({ plot, data }) {
-  const axis = plot._fullLayout.xaxis;
-  return axis.range.map((time) => (axis.r2l(time) - data.origin) / MINUTE);
+// These three are in the axis's milliseconds.
+function period({ plot }, times = plot._fullLayout.xaxis.range) {
+  return times.map((time) => plot._fullLayout.xaxis.r2l(time));
 }
 
-function show({ plot, data }, minutes) {
-  const axis = plot._fullLayout.xaxis;
-  window.Plotly.relayout(plot, { "xaxis.range": minutes.map((minute) => axis.l2r(data.origin + minute * MINUTE)) });
+function span(memory) {
+  return period(memory, memory.plot.layout.meta.split(" "));
+}
+
+function show({ plot }, times) {
+  window.Plotly.relayout(plot, { "xaxis.range": times.map((time) => plot._fullLayout.xaxis.l2r(time)) });
+}
+
+function differ(one, other) {
+  return one.some((time, at) => Math.abs(time - other[at]) > MINUTE);
 }
 
 function zoom(memory, how) {
-  const [[since, until], [first, last]] = [period(memory), memory.data.span];
-  const begin = memory.zoom ? since : Math.min(Math.max(first, memory.data.now), last);
+  const [[since, until], [first, last]] = [period(memory), span(memory)];
+  const now = memory.data.origin + memory.data.now * MINUTE;
+  const begin = memory.zoom ? since : first < now && now < last ? now : first;
   const step = { earlier: since - until, later: until - since }[how];
   if (how === "all") show(memory, [first, last]);
   else if (!step) show(memory, [begin, begin + DAY * (how === "week" ? 7 : 1)]);
@@ -58,15 +66,12 @@ function zoom(memory, how) {
 
 // A zoom holds for as long as the figure's uirevision does, as in Plotly.
 function adopt(plot, memory) {
-  const revision = plot.layout.uirevision;
-  if (revision !== memory.revision || memory.zoom?.[0] >= memory.data.span[1]) memory.zoom = null;
-  Object.assign(memory, { plot, revision });
-  const wanted = memory.zoom ?? memory.data.span;
-  if (period(memory).some((minute, at) => Math.abs(minute - wanted[at]) > 1)) show(memory, wanted);
-  plot.on("plotly_relayout", () => {
-    const shown = period(memory);
-    memory.zoom = shown.some((minute, at) => Math.abs(minute - memory.data.span[at]) > 1) ? shown : null;
-  });
+  const [revision, before] = [plot.layout.uirevision, memory.revision];
+  Object.assign(memory, { plot, revision, drawn: null });
+  if (revision !== before || memory.zoom?.[0] >= span(memory)[1]) memory.zoom = null;
+  const wanted = memory.zoom ?? span(memory);
+  if (differ(period(memory), wanted)) show(memory, wanted);
+  plot.on("plotly_relayout", () => (memory.zoom = differ(period(memory), span(memory)) ? period(memory) : null));
   plot.on("plotly_afterplot", () => memory.plot === plot && decorate(memory));
 }
 
@@ -105,9 +110,10 @@ function holdAxis({ overlay, data }) {
 
 function reveal(memory, frame) {
   const [since, until] = period(memory);
-  const [middle, half] = [(frame.begin + frame.end) / 2, (until - since) / 2];
-  if (frame.end < since || frame.begin > until) show(memory, [middle - half, middle + half]);
+  const [middle, half] = [memory.data.origin + ((frame.begin + frame.end) / 2) * MINUTE, (until - since) / 2];
+  if (middle < since || middle > until) show(memory, [middle - half, middle + half]);
   const row = memory.plot.querySelectorAll(".ytick text")[frame.row];
+  if (!row) return;
   row.style.scrollMargin = "60px 0 20px";
   row.scrollIntoView({ block: "nearest", behavior: "smooth" });
 }

@@ -163,7 +163,7 @@ def warning_list(warnings: Sequence[Fault]) -> None:
         fault_list(warnings)
 
 
-def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = None, **options: Any) -> None:
+def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = None) -> None:
     """`on_pick` gets the number that a clicked point carries as its custom data."""
 
     def picked() -> None:
@@ -171,7 +171,7 @@ def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = N
             on_pick(int(points[0]["customdata"][0]))
 
     picking: dict[str, Any] = {"on_select": picked, "selection_mode": "points"} if on_pick else {}
-    st.plotly_chart(figure, key=key, theme=None, config=common.config(), **picking, **options)
+    st.plotly_chart(figure, key=key, theme=None, config=common.config(), **picking)
 
 
 def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_rows: int = 10, **options: Any) -> Any:
@@ -271,14 +271,21 @@ def time_input(label: str, usual: datetime, **options: Any) -> datetime:
 @contextmanager
 def attempt() -> Iterator[None]:
     """For a callback whose action may be refused. `refusal` then shows why."""
+    st.session_state.pop("refusal", None)
     try:
         yield
     except InputError as error:
-        st.session_state.refusal = error.faults
+        st.session_state.refusal = (error.faults, _situation())
+
+
+def _situation() -> tuple[object, int]:
+    return st.session_state.get("visit"), id(st.session_state.workspace.plan)
 
 
 def refusal() -> None:
+    """It stays until the next attempt, plan or page, for a search in the background may rerun the page at any time."""
+    faults, situation = st.session_state.get("refusal", ((), None))
     with st.container(key="refusal"):
-        if faults := st.session_state.pop("refusal", None):
+        if faults and situation == _situation():
             reasons = " ".join(map(str, faults[:_MOST_REASONS]))
             st.error(_("**Not done.** {reasons}", reasons=literal(reasons)), icon=":material/block:")
