@@ -20,7 +20,7 @@ from planner.solvers.risk.chances import risk_of
 
 DAYS, SEEDS, FREEZE_HOURS, MOVES = 20, range(10), 24, 200_000
 _ARRIVALS, _LEAD_DAYS = (6, 14), (3, 12)
-_WAYS = {"no stability": (0.0, False), "the defaults": (None, False), "and what is learnt": (None, True)}
+_WAYS = {"no stability": (0.0, False), "the defaults, with what is learnt": (None, True)}
 _BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.99, 1)
 
 

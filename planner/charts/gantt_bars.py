@@ -62,9 +62,13 @@ def machine_bars(plan: Plan, view: View, colour_of: Callable[[Order], str]) -> B
                 bar = Bar(row, begin, end, hover, label, colour_of(order), strip(plan, block, position))
                 bars[state].append(bar)
                 if late := plan.late_lots.get(order.name):
-                    text = "+" + _("{hours} h", hours=number(late / 60, int(late < _HOURS_WITH_TENTHS * 60)))
-                    bars["hours late"].append(Bar(row, begin, end, label=text, strip=bar.strip))
-                    bars["overdue"].append(Bar(row, block.run_end - late, block.run_end))
+                    text = f"+{number(late / 60, int(late < _HOURS_WITH_TENTHS * 60))}h"
+                    overdue = Bar(row, block.run_end - late, block.run_end)
+                    if bars["overdue"][-1:] == [overdue]:  # neighbours that are equally late share their marks
+                        bars["hours late"][-1] = bars["hours late"][-1]._replace(end=end)
+                    else:
+                        bars["hours late"].append(Bar(row, begin, end, label=text, strip=bar.strip))
+                        bars["overdue"].append(overdue)
             for kind, held in (("fixed", commitments.fixed_orders), ("pinned", commitments.pinned_block_orders)):
                 bars[kind] += [Bar(row, block.setup.start, block.run_end)] * (block.orders[0] in held)
     for block in filter(view.holds, commitments.history):

@@ -181,5 +181,5 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
         "--leave-out", **several, metavar="STATUS", help=_("a further status that is not to be planned")
     )
     reading.add_argument("--utc-offset", type=float, metavar="H", help=_("the plant's time zone, for times in UTC"))
-    reading.add_argument("--mapping", type=Path, metavar="FILE", help=_("these answers, as saved from the Import page"))
+    reading.add_argument("--mapping", type=Path, metavar="FILE", help=_("these answers, as saved from Data → Import"))
     parser.add_argument("--json", metavar="OUT", help=_("write the result as JSON; - means standard output"))

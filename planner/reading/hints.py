@@ -92,5 +92,5 @@ class Hints:
             given |= {name: (*saved.get(name, ()), *given[name]) for name in ("keep", "leave_out")}
             return Hints(**saved | given)
         except (TypeError, AttributeError) as error:
-            remedy = _("Download one from the Import page.")
+            remedy = _("Download one from Data → Import.")
             raise InputError([Fault(_("This is no mapping that this version can read."), remedy, file)]) from error

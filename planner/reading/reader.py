@@ -67,7 +67,7 @@ def read(
 
     Raises InputError with every fault found. What was assumed or left out is in the problem's `warnings`.
     The keywords settle what a file leaves open, such as `columns={"due": "Ship by"}` or `date_order="dmy"`.
-    A `mapping` is a file of such answers, saved from the Import page.
+    A `mapping` is a file of such answers, saved from Data → Import.
     """
     hints = Hints(sheet, header_row, columns or {}, units or {}, date_order, decimal, encoding)
     return read_files(source, plant, hints, mapping).require_problem()

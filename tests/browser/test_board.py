@@ -40,7 +40,7 @@ def test_an_order_is_found_explained_and_changed_from_the_keyboard(dashboard, tm
     dashboard.upload(xlsx(sheets(Orders=orders, Machines=RUSH["Machines"]), tmp_path / "pair.xlsx"))
     dashboard.settle()
     page = dashboard.page
-    expect(page.locator(".st-key-gantt .textpoint")).to_have_text("+1 h")
+    expect(page.locator(".st-key-gantt .textpoint")).to_have_text("+1h")
     expect(page.locator(".st-key-figures")).to_contain_text("= 1 for lateness + 2 for blocks + 2 for machines")
     page.locator(".st-key-late-0 button").press("Enter")
     expect(page.locator(".st-key-why-late")).to_contain_text("for operators who are busy elsewhere")

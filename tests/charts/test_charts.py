@@ -50,7 +50,7 @@ def test_only_the_part_of_a_wait_in_which_somebody_is_on_duty_is_drawn():
 def test_a_late_order_shows_its_hours_and_a_line_back_to_its_due_time():
     figure = gantt(planner.solve(problem_of(order("a", 8, due=5)), method="paper"))
     line, hours = figure.select_traces({"legendgroup": "late"})
-    assert (line.x[:2], hours.text) == (("2027-01-11T05:00", "2027-01-11T09:00"), ("<b>+4 h</b>",))
+    assert (line.x[:2], hours.text) == (("2027-01-11T05:00", "2027-01-11T09:00"), ("<b>+4h</b>",))
 
 
 def test_colours_follow_the_spec_the_lateness_or_a_column():

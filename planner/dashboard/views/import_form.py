@@ -1,4 +1,4 @@
-"""The Import page's parts: how the file was understood, its errors, and its preview."""
+"""Data → Import's parts: how the file was understood, its errors, and its preview."""
 
 from collections.abc import Callable
 from functools import partial

@@ -157,9 +157,9 @@ def _machine_bounds(workspace: Workspace) -> None:
         ],
         columns=["spec", "min_machines", "max_machines", "able"],
     ).astype({"min_machines": "float64", "max_machines": "float64"})
-    whole = partial(st.column_config.NumberColumn, step=1, max_value=limits.MAX_MACHINES.high, width=48)
+    whole = partial(st.column_config.NumberColumn, step=1, max_value=limits.MAX_MACHINES.high, width=54)
     columns = {
-        "spec": st.column_config.TextColumn(_("Spec"), width=72),
+        "spec": st.column_config.TextColumn(_("Spec"), width=74),
         "min_machines": whole(_("Min"), min_value=limits.MIN_MACHINES.low),
         "max_machines": whole(_("Max"), min_value=limits.MAX_MACHINES.low),
         "able": whole(_("Able"), help=_("Machines that can make this spec.")),

@@ -27,7 +27,7 @@ def wrong_kind(file: str) -> InputError:
 def decoded(content: bytes, sheet: Sheet, chosen: str | None, declared: str | None = None) -> str:
     """The sheet gets the encoding, and any doubt about it. What a file declares counts only if it fits."""
     encoding, certain = (chosen, True) if chosen else encodings.detect(content, declared)
-    choose = _("Save it as CSV UTF-8, or name its encoding on the Import page or with --encoding.")
+    choose = _("Save it as CSV UTF-8, or name its encoding under Data → Import or with --encoding.")
     try:
         # Databases pad text with NULs; other kinds of file are full of other control characters.
         text = content.decode(encoding or "latin-1").lstrip("\ufeff").replace("\0", "").rstrip("\x1a")

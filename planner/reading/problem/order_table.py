@@ -45,7 +45,7 @@ def extra_columns(table: Table) -> tuple[str, ...]:
 
 def size_fault(table: Table) -> Fault | None:
     if not table.rows and any(reason.kind for _row, reason in table.left_out):
-        remedy = _("Take some back on the Import page, or with --keep STATUS.")
+        remedy = _("Take some back under Data → Import, or with --keep STATUS.")
         fault = Fault(_("Every order was left out.") + " " + table.left_out[-1][1].sentence, remedy)
     elif not table.rows:
         fault = Fault(_("There are no orders."), _("Add a row for each order below the header."))
@@ -151,7 +151,7 @@ def _report_missing_size(row: Row, column: str) -> None:
         remedy = _("Fill it in, or give the spec its hours_per_unit.")
         row.error(column, Fault(_("The order has no {column}.", column=layout.spoken(column)), remedy))
         return
-    remedy = _("Say which column it is on the Import page, or with --column {name}=HEADER.", name=column)
+    remedy = _("Say which column it is under Data → Import, or with --column {name}=HEADER.", name=column)
     remedy += " " + _("Or give every spec its hours_per_unit.")
     fault = Fault(_("There is no column named {column}.", column=layout.spoken(column)), remedy)
     table.top.error(max(table.header.titles, default=0) + 1, fault)
@@ -193,7 +193,7 @@ def _zones(table: Table) -> dict[int, bool]:
                 title=quoted(title),
                 offset="+" * (hours >= 0) + number(hours),
             )
-            table.top.warn(position, Fault(message, _("Choose another on the Import page, or with --utc-offset.")))
+            table.top.warn(position, Fault(message, _("Choose another under Data → Import, or with --utc-offset.")))
         elif marked:
             table.top.warn(
                 position,

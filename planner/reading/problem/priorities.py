@@ -47,7 +47,7 @@ def reader(table: Table) -> Callable[[Row], float]:
             quoted(title), scale, figures, words, title in ("priority", vocabulary.IN_JAPANESE["priority"])
         )
     ):
-        remedy = _("Choose another reading on the Import page, or with --unit priority=weight, rank or level.")
+        remedy = _("Choose another reading under Data → Import, or with --unit priority=weight, rank or level.")
         table.top.warn(position, Fault(message, remedy * bool(figures)))
     return lambda row: 1.0 if (own := row.optional("priority", multiplier)) is None else own
 

@@ -180,7 +180,7 @@ def _tell_of_doubts(table: Table, tests: dict[int, _Test]) -> None:
                 values=listing([f"{quoted(text)} ({counts[text]})" for text in odd], 6),
             )
             remedy = _(
-                "If they are closed, leave them out on the Import page, or with --column status=HEADER and "
+                "If they are closed, leave them out under Data → Import, or with --column status=HEADER and "
                 "--leave-out STATUS."
             )
             table.top.warn(position, Fault(message, remedy))

@@ -97,7 +97,7 @@ class Evidence:
         self._table.top.warn(column, Fault(message, remedy))
 
     def _ask(self, field: str, message: str) -> None:
-        remedy = _("Say which column it is on the Import page, or with --column {name}=HEADER.", name=field)
+        remedy = _("Say which column it is under Data → Import, or with --column {name}=HEADER.", name=field)
         self._table.top.error(field, Fault(message, remedy))
 
     def _times_of_day(self) -> None:
@@ -261,7 +261,7 @@ class Evidence:
                 )
             else:
                 remedy = _(
-                    "Name that column on the Import page or with --column pieces=HEADER, or choose a plain unit."
+                    "Name that column under Data → Import or with --column pieces=HEADER, or choose a plain unit."
                 )
                 self._table.top.error(
                     field,

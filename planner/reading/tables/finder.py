@@ -85,19 +85,19 @@ def _check_header(table: Table, hints: Hints) -> None:
             top.error(beside, Fault(_("There is no column named {column}.", column=quoted(title)), remedy))
     if mappable and not header.titles and not table.complete:
         message = _("Row {row} holds an order, so the table has no header.", row=header.row + 1)
-        top.error(1, Fault(message, _("Say what each column holds on the Import page, or like --column order=A.")))
+        top.error(1, Fault(message, _("Say what each column holds under Data → Import, or like --column order=A.")))
         return
     for group in header.missing(table.role):
         remedy = _("Add it, or give that name to the column that holds it.")
         if mappable:
-            remedy = _("Say which column it is on the Import page, or with --column {name}=HEADER.", name=group[0])
+            remedy = _("Say which column it is under Data → Import, or with --column {name}=HEADER.", name=group[0])
         top.error(
             beside,
             Fault(_("There is no column named {column}.", column=_(" or ").join(map(layout.spoken, group))), remedy),
         )
     for position, name in header.twins.items():
         remedy = (
-            _("Choose one on the Import page, or with --column.") if mappable else _("Rename or remove one of them.")
+            _("Choose one under Data → Import, or with --column.") if mappable else _("Rename or remove one of them.")
         )
         top.error(position, Fault(_("There are two columns named {column}.", column=layout.spoken(name)), remedy))
     for position, name in header.rivals.items():
@@ -265,6 +265,6 @@ def report_left_out(table: Table) -> None:
         table.top.warn(
             1,
             Fault(
-                _("{count:,} more rows were left out. The Import page and check --json list them all.", count=len(rest))
+                _("{count:,} more rows were left out. Data → Import and check --json list them all.", count=len(rest))
             ),
         )

@@ -88,7 +88,7 @@ def _take_note(table: Table, field: str, kinds: set[str]) -> None:
     found = above or {unit: place for unit, place in found.items() if place[1] not in others}
     title = quoted(column_title(table, own))
     if len(found) > 1:
-        remedy = _("Write the unit in its title; or for the orders choose it on the Import page or with --unit.")
+        remedy = _("Write the unit in its title; or for the orders choose it under Data → Import or with --unit.")
         table.top.error(
             field,
             Fault(
