@@ -18,7 +18,8 @@ from planner.replanning import track_record
 from planner.rules import verifier
 from planner.solvers.risk.chances import risk_of
 
-DAYS, SEEDS, FREEZE_HOURS, MOVES = 20, range(10), 24, 200_000
+DAYS, FREEZE_HOURS, MOVES = 20, 24, 200_000
+_SEEDS = {"plant-01": 30, "mixed-01": 10}
 _ARRIVALS, _LEAD_DAYS = (6, 14), (3, 12)
 _WAYS = {"no stability": (0.0, False), "the defaults, with what is learnt": (None, True)}
 _BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.99, 1)
@@ -78,14 +79,14 @@ def run() -> None:
     forecasts: list[tuple[float, bool]] = []
 
     def rows() -> Iterator[list[str]]:
-        for case, (way, terms) in product(("plant-01", "mixed-01"), _WAYS.items()):
+        for case, (way, terms) in product(_SEEDS, _WAYS.items()):
             plant = planner.read(CASES / f"{case}.xlsx")
-            records = [simulate(plant, seed, *terms) for seed in SEEDS]
+            records = [simulate(plant, seed, *terms) for seed in range(_SEEDS[case])]
             forecasts.extend(pair for own in records for pair in own.forecasts)
-            made, late, hours, moved = map(mean, zip(*(own[:4] for own in records), strict=True))
-            yield [case, way, f"{made:.0f}", f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}"]
+            late, hours, moved = map(mean, zip(*(own[1:4] for own in records), strict=True))
+            yield [case, str(_SEEDS[case]), way, f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}"]
 
-    table(["plant", "way", "orders made", "late orders", "tardiness (h)", "moved a day"], rows())
+    table(["plant", "seeds", "way", "late orders", "tardiness (h)", "moved a day"], rows())
     print()
     table(["chance given", "orders", "its mean", "on time"], honesty(forecasts))
 

@@ -36,10 +36,10 @@ def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
         hours[each.order.spec] += plan.late_minutes[each.order.name]
     specs = [spec for spec, _minutes in hours.most_common()]
     kinds = [
+        staffing.overtime(plan.problem, late),
         staffing.more_operators(plan.problem),
         staffing.longer_pauses(plan.problem),
         staffing.unattended_runs(plan.problem, late),
-        staffing.overtime(plan.problem, late),
         staffing.longer_shifts(plan.problem),
         staffing.more_days(plan),
         _higher_bounds(plan, specs),

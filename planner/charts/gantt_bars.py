@@ -21,7 +21,7 @@ from planner.solvers.risk.chances import at_risk, risk_of
 from planner.timing import operator_assignment
 from planner.timing.working_hours import WorkingHours, minute_after, minutes_in
 
-_MOST_EXTRAS, _HOURS_WITH_TENTHS = 8, 3
+_MOST_EXTRAS, _HOURS_WITH_TENTHS = 8, 24
 _MOST_LABELLED_TASKS = 100  # beyond that they are too narrow for text, which is slow to draw
 _MARKS = {"late": "▲", "at risk": "△", "on time": ""}
 Bars = dict[str, list[Bar]]

@@ -34,7 +34,7 @@ OUR_OTHER_SHEETS = (
 _SPEC = (
     "spec, specification, material spec, material specification, spec code, spec name, spec id, spec no, "
     "material code, material type, material grade, grade, 仕様, 原材料仕様, 材料仕様, 仕様名, 仕様コード, 仕様番号, "
-    "スペック, 材質, 材種, 規格, 硝材, 品種"
+    "スペック, 材質, 材質規格, 材種, 規格, 硝材, 品種"
 )
 _MACHINE = (
     "machine, machine name, machine id, machine no, machine number, equipment, resource, work center, name, 機械, "

@@ -59,7 +59,7 @@ def test_a_morning_from_the_upload_to_the_dispatch_lists(past_rush, tmp_path):
     rush.go("today")
     rush.press("Nothing has changed: go on to the release")
     rush.press("Release this plan")
-    expect(page.get_by_text("On the floor", exact=True)).to_be_visible()
+    expect(page.locator(".st-key-status").get_by_text("On the floor")).to_be_visible()
     (today := tmp_path / "today.csv").write_text("order,spec,material,hours,due_hours\nc,A,10,8,9\nnew,A,5,2,40")
     rush.upload(today)
     expect(page.locator(".st-key-book-changes")).to_contain_text("New: 1, Gone: 2")
@@ -73,6 +73,7 @@ def test_a_morning_from_the_upload_to_the_dispatch_lists(past_rush, tmp_path):
     rush.press("Release this plan")
     rush.press("It is on the floor. Print the dispatch lists")
     expect(page.locator(".dispatch").get_by_role("row", name="Set-up")).to_contain_text("08:00")
+    expect(page.locator(".dispatch h4")).to_contain_text("On the floor")
     rush.press("Next day")
     expect(page.get_by_text("No work is planned for 2021-01-13")).to_be_visible()
 

@@ -139,3 +139,8 @@ def test_undo_and_redo_survive_a_reload(desk):
         step()
         seen.append(again.problem.operators)
     assert seen == [1, 1, 2, 3]
+
+
+def test_now_is_never_offered_later_than_the_clock_for_a_plan_that_has_yet_to_begin(desk):
+    problem = desk.problem.replace(start=datetime.now() + timedelta(days=2))
+    assert daily_work.usual_now(replace(desk.plan, problem=problem)) == problem.start

@@ -1,6 +1,6 @@
 """One day's work for each machine and each operator, to print."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from html import escape
 from typing import Any
 
@@ -65,8 +65,15 @@ def show() -> None:
     def cells(tag: str, texts: list[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
 
+    is_on_floor = released is not None and released.schedule == plan.schedule
+    state = _("On the floor") if is_on_floor or not session.may_edit() else _("Not released")
+    state += " · " + _("as of {time}", time=labels.moment(datetime.now()))
+
     def sheet(name: str) -> str:
-        title, lines = f"{escape(name)} · {labels.day(day)}", "".join(cells("td", line) for line in lists.lines[name])
+        title, lines = (
+            f"{escape(name)} · {labels.day(day)} <small>{state}</small>",
+            "".join(cells("td", line) for line in lists.lines[name]),
+        )
         table = f"<table><thead>{cells('th', lists.header)}</thead>{lines}</table>"
         return f'<div class="dispatch"><h4>{title}</h4>{table}</div>'
 

@@ -28,7 +28,9 @@ def show() -> None:
             widgets.signed(after.machines - before.machines),
         )
         side_effects.caption(_("Blocks {blocks}, machines {machines}", blocks=blocks, machines=machines))
-        action.button(_("Apply"), key=f"apply-{title}", on_click=what_if_panel.adopt, args=[after], width="stretch")
+        action.button(
+            _("Apply"), key=f"apply-{title}", on_click=what_if_panel.apply, args=[title, after], width="stretch"
+        )
 
     st.markdown(
         ngettext(

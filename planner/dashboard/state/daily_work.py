@@ -53,9 +53,9 @@ def withdraw(workspace: Workspace, earlier: Plan, fact: Fact) -> None:
 
 
 def usual_now(earlier: Plan, days_on: int = 1) -> datetime:
-    """The clock, if the plan is about these days. Otherwise, as with a sample, so many days after it was made."""
+    """The clock, but not before the plan was made. For a plan that is long over, so many days after that."""
     made, clock = earlier.problem.time_at(earlier.problem.commitments.now), datetime.now()
-    if made <= clock <= earlier.problem.time_at(earlier.end) + timedelta(days=30):
+    if clock <= earlier.problem.time_at(earlier.end) + timedelta(days=30):
         return max(made, clock.replace(minute=clock.minute // 15 * 15, second=0, microsecond=0))
     return made + timedelta(days=days_on)
 

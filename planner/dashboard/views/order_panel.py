@@ -65,6 +65,6 @@ def _remedies(plan: Plan, order: str) -> None:
         effect = _("{state}; all tardiness {total} h", state=own, total=total)
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
             st.markdown(f"{widgets.literal(remedy.title)}  \n:gray[:small[{effect}]]", width="stretch")
-            st.button(_("Apply"), key=f"apply-{place}", on_click=session.workspace().adopt, args=[remedy.plan])
+            st.button(_("Apply"), key=f"apply-{place}", on_click=what_if_panel.apply, args=[remedy.title, remedy.plan])
     if not what_if.result:
         st.caption(_("Nothing that was tried makes it less late."))

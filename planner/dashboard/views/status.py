@@ -12,6 +12,7 @@ from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import import_form, what_if_panel, widgets
 from planner.dashboard.views.widgets import fault_list, literal, warning_list
+from planner.language import labels
 from planner.language.messages import _, number
 from planner.model.plan import Plan
 from planner.reports.excel import export
@@ -188,6 +189,13 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
     if problem.drafted:
         message, action = st.columns([8, 2.7], vertical_alignment="center")
         draft = _("**The plant is a draft.** Capacities and machines were guessed from the orders.")
+        if not problem.shifts:
+            draft += " " + _(
+                "With no shifts under Calendar, work goes on day and night from {start}.",
+                start=labels.moment(problem.start),
+            )
+        if not problem.due_time:
+            draft += " " + _("A due date without a time means any time that day.")
         message.warning(draft, icon=":material/edit_note:")
         if page == "tables":
             confirmed = problem.replace(drafted=False, warnings=())

@@ -92,6 +92,12 @@ def adopt(plan: Plan) -> None:
     go_next_to("plan")
 
 
+def apply(title: str, plan: Plan) -> None:
+    """The same for a remedy, whose title would otherwise be seen nowhere."""
+    adopt(plan)
+    st.toast(_("Applied: {remedy}", remedy=widgets.literal(title)), duration="long")
+
+
 def plan_table(plans: Sequence[Plan], settings: Sequence[Mapping[str, Any]], key: str) -> None:
     """Settings and figures. Ticking a row opens its plan."""
 
