@@ -18,7 +18,11 @@ WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
 
 def show() -> None:
     workspace, plan = session.workspace(), session.plan()
-    st.markdown(_("Finds the plans that no other beats on all three. Click one to open it, with weights that suit it."))
+    st.markdown(
+        _(
+            "No plan found beats these on tardiness, blocks and machines at once. Click one to open it, with its weights."
+        )
+    )
 
     def applies(basis: Plan) -> bool:
         weights = {name: getattr(plan.problem, name) for name in (*WEIGHTS, "weight_changeovers")}

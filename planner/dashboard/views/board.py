@@ -85,7 +85,10 @@ def _panel(plan: Plan, problem: Problem, choice: Choice, mode: str | None, drawn
         dragging.listen(plan, choice.view, mode, dropped)
     widgets.refusal()
     _last_change(workspace, plan)
-    with st.container(key="chosen"):
+    with st.container():
+        if order:
+            order_panel.show(plan, order, late, partial(_select, None))
+    with st.container():
         if choice.matches is not None and choice.matches != [order]:
             _listed(
                 ngettext("{n:,} order matches", "{n:,} orders match", len(choice.matches)),
@@ -93,9 +96,6 @@ def _panel(plan: Plan, problem: Problem, choice: Choice, mode: str | None, drawn
                 plan,
                 "found",
             )
-        if order:
-            order_panel.show(plan, order, late, partial(_select, None))
-    with st.container():
         if mode:
             edit_forms.show_pins(plan, problem)
         _late_orders(plan)

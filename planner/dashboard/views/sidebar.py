@@ -172,7 +172,7 @@ def _machine_bounds(workspace: Workspace) -> None:
             disabled=["spec", "able"],
             hide_index=True,
             row_height=26,
-            height=35 + 26 * min(len(frame), 5),
+            height=35 + 26 * min(len(frame), 2 if problem.allows_changeovers else 5),
         )
     if edited is not None:
         bounds = edited[["min_machines", "max_machines"]].astype("Int64").to_dict("records")
