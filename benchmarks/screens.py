@@ -83,7 +83,8 @@ def _select(tab: Any) -> float:
     """The worst late order."""
     tab.idle()
     seconds = _timed(tab.page.locator(".st-key-late-0 button"), ".marks .selected")
-    tab.page.locator(".st-key-stop-order button").click()
+    tab.page.evaluate("document.querySelector('.st-key-stop-order button')?.click()")
+    tab.idle()
     tab.press("Close")
     return seconds
 

@@ -38,6 +38,7 @@ _CLASSES = (
 )
 _FIELDS = {kind: [field.name for field in dataclasses.fields(kind)] for kind in _CLASSES}
 _PLAIN = (str, int, float, bool, type(None))
+_NESTED = {list, dict}
 _READERS: dict[str, Callable[[Any], Any]] = {
     "Decimal": Decimal,
     "datetime": datetime.fromisoformat,
@@ -80,11 +81,14 @@ def _tagged(value: Any) -> Any:
 
 
 def _untagged(value: Any) -> Any:
-    if isinstance(value, list):
-        return tuple(map(_untagged, value))
-    if not isinstance(value, dict):
+    """Plain values, which most are, are spared a call."""
+    if type(value) is list:
+        return tuple([_untagged(own) if type(own) in _NESTED else own for own in value])
+    if type(value) is not dict:
         return value
     ((tag, content),) = value.items()
     if tag in _CLASS_NAMED:
-        return _CLASS_NAMED[tag](**{name: _untagged(own) for name, own in content.items()})
+        return _CLASS_NAMED[tag](
+            **{name: _untagged(own) if type(own) in _NESTED else own for name, own in content.items()}
+        )
     return _READERS[tag](_untagged(content))

@@ -20,7 +20,8 @@ def show() -> None:
     workspace, plan = session.workspace(), session.plan()
     st.markdown(
         _(
-            "No plan found beats these on tardiness, blocks and machines at once. Click one to open it, with its weights."
+            "No plan found beats these on tardiness, blocks and machines at once. "
+            "Click one to open it, with its weights."
         )
     )
 

@@ -20,6 +20,7 @@ from planner.model.plant import DAY
 from planner.reading.text import plain, shown
 
 Row = TypeVar("Row")
+_OVERVIEW_PIXELS = 160  # as much of it as is in view
 _VIEWPORT = Path(__file__).with_name("viewport.js").read_text(encoding="utf-8")
 
 
@@ -95,7 +96,8 @@ def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
     terms = (view, choice.colour_by, now)
     figure = widgets.remembered(key, plan, terms, lambda: gantt(plan, view, choice.colour_by, now))
     if fills_window:
-        st.html("<style>:root {{--least-chart: {}px; --most-chart: {}px}}</style>".format(*heights(plan, view)))
+        (least, most), below = heights(plan, view), _OVERVIEW_PIXELS * choice.is_partial
+        st.html(f"<style>:root {{--least-chart: {least}px; --most-chart: {most}px; --below-chart: {below}px}}</style>")
     with st.container(key=f"{key}-rows"):
         widgets.chart(figure, key)
     _say_what_is_left_out(plan, view, key, choice.is_partial)

@@ -15,6 +15,7 @@ from planner.model.plan import Plan
 from planner.solvers.monitor import Monitor
 
 _MOST_REMEDIES = 3
+_MOST_ORDERS_UNASKED = 1_000  # beyond that, the remedies would take the cores for a minute or more
 _SECONDS_TO_DRAW = 0.5
 
 
@@ -53,8 +54,16 @@ def _remedies(plan: Plan, order: str) -> None:
         monitor.wait(_SECONDS_TO_DRAW)
         from planner.analysis import remedies  # imported here, so that the page need not wait for Numba
 
-        yield from remedies.for_order(plan, order, monitor)
+        yield from () if monitor.stopped else remedies.for_order(plan, order, monitor)
 
+    last = session.workspace().what_ifs.get("order")
+    is_asked = last is not None and last.question == order and last.basis is plan
+    if (
+        len(plan.problem.lots) > _MOST_ORDERS_UNASKED
+        and not is_asked
+        and not st.button(_("What would help this order?"))
+    ):
+        return
     st.markdown(f"**{_('What would help')}**")
     what_if = what_if_panel.answer("order", plan, work, order, wait=0)
     if not (what_if and what_if.wait() and what_if.result is not None):
