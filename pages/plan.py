@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from planner.dashboard.board import layout
 from planner.dashboard.tab import session
-from planner.dashboard.views import board
 
 with st.container(key="board", gap="xsmall"):
-    board.show(session.workspace(), session.plan())
+    layout.show(session.workspace(), session.plan())

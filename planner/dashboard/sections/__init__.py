@@ -1,1 +1,1 @@
-"""The sections of the pages Today, What if and Data. Each module has a `show`."""
+"""The sections of the pages Today, What if and Data."""

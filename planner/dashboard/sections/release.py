@@ -5,10 +5,11 @@ from functools import partial
 import streamlit as st
 
 from planner.analysis import differences, offers
+from planner.dashboard.sections import track_record_panel
 from planner.dashboard.state import daily_work
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import track_record_panel, what_if_panel, widgets
+from planner.dashboard.views import what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, ngettext
 from planner.model.plan import Plan

@@ -5,10 +5,11 @@ from datetime import date
 import streamlit as st
 
 from planner.analysis import differences
+from planner.dashboard.sections import fact_form
 from planner.dashboard.state import daily_work
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import fact_form, widgets
+from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import limits

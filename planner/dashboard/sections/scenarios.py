@@ -3,8 +3,9 @@
 import streamlit as st
 
 from planner.analysis.differences import Comparison
+from planner.dashboard.board import gantt_panel
 from planner.dashboard.tab import session
-from planner.dashboard.views import gantt_panel, what_if_panel, widgets
+from planner.dashboard.views import what_if_panel, widgets
 from planner.language.labels import unique_name
 from planner.language.messages import _, number
 from planner.reports.excel import comparison_export

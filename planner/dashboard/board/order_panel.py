@@ -7,8 +7,9 @@ import streamlit as st
 
 from planner.analysis.why_late import Explanation
 from planner.charts.gantt_bars import order_facts
+from planner.dashboard.board import edit_forms
 from planner.dashboard.tab import session
-from planner.dashboard.views import edit_forms, what_if_panel, widgets
+from planner.dashboard.views import what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, listing, number
 from planner.model.plan import Plan
@@ -56,13 +57,11 @@ def _remedies(plan: Plan, order: str) -> None:
 
         yield from () if monitor.stopped else remedies.for_order(plan, order, monitor)
 
-    last = session.workspace().what_ifs.get("order")
-    is_asked = last is not None and last.question == order and last.basis is plan
-    if (
-        len(plan.problem.lots) > _MOST_ORDERS_UNASKED
-        and not is_asked
-        and not st.button(_("What would help this order?"))
-    ):
+    what_ifs = session.workspace().what_ifs
+    is_asked = "order" in what_ifs and what_ifs["order"].question == order and what_ifs["order"].basis is plan
+    would_displace = not all(own.wait() for kind, own in what_ifs.items() if kind != "order")
+    is_dear = would_displace or len(plan.problem.lots) > _MOST_ORDERS_UNASKED
+    if is_dear and not is_asked and not st.button(_("What would help this order?")):
         return
     st.markdown(f"**{_('What would help')}**")
     what_if = what_if_panel.answer("order", plan, work, order, wait=0)

@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 
 import streamlit as st
 
+from planner.dashboard.board.edit_forms import block_title
 from planner.dashboard.state import daily_work
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.views import widgets
-from planner.dashboard.views.edit_forms import block_title
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import calendar

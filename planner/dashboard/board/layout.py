@@ -7,11 +7,12 @@ import streamlit as st
 
 from planner.analysis import settings, why_late
 from planner.charts import marks
+from planner.dashboard.board import dragging, edit_forms, gantt_panel, order_panel
+from planner.dashboard.board.gantt_panel import Choice
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import dragging, edit_forms, gantt_panel, order_panel, widgets
-from planner.dashboard.views.gantt_panel import Choice
+from planner.dashboard.views import widgets
 from planner.language.messages import _, ngettext, number
 from planner.model.plan import Plan
 from planner.model.problem import Problem

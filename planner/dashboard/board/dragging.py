@@ -9,8 +9,8 @@ import streamlit as st
 from planner.charts.gantt import bar_thickness
 from planner.charts.gantt_bars import order_spans
 from planner.charts.view import View
+from planner.dashboard.board.gantt_panel import origin
 from planner.dashboard.views import widgets
-from planner.dashboard.views.gantt_panel import origin
 from planner.language import labels
 from planner.language.messages import _
 from planner.model.plan import Plan

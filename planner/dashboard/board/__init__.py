@@ -1,0 +1,1 @@
+"""The planning board: the Gantt chart and its controls, dragging, and the selected order's panel."""
