@@ -48,14 +48,17 @@ def visitor(browser):
     assert not any(failures)
 
 
-@pytest.fixture
-def dashboard(visitor, server, request):
-    """Ready for an upload, on the page that is quickest to draw."""
-    opened = visitor(server, getattr(request, "param", "en-US"))
-    opened.page.goto(server.address + "data?sample=small&view=import")
+def ready_for_upload(opened):
+    """On the page that is quickest to draw."""
+    opened.page.goto(opened.address + "data?sample=small&view=import")
     expect(opened.page.get_by_test_id("stTextArea")).to_be_visible()
     opened.idle()
     return opened
+
+
+@pytest.fixture
+def dashboard(visitor, server, request):
+    return ready_for_upload(visitor(server, getattr(request, "param", "en-US")))
 
 
 @pytest.fixture
@@ -92,6 +95,4 @@ def own_server(tmp_path):
 
 @pytest.fixture
 def rush_on_own_server(own_server, visitor, tmp_path):
-    opened = visitor(own_server)
-    opened.open()
-    return with_rush_planned(opened, tmp_path)
+    return with_rush_planned(ready_for_upload(visitor(own_server)), tmp_path)

@@ -47,12 +47,12 @@ def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
 def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, server):
     first, second = visitor(server, "ja-JP"), visitor(server, "ja-JP")
     for own in (first, second):
-        own.open("?sample=small")
+        own.open("today?sample=small")
     first.page.get_by_role("radio", name="English").click()
     expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
     second.go("orders")
     expect(second.page.get_by_role("button", name="Excel に出力")).to_be_visible()
-    first.open("?sample=small")
+    first.open("today?sample=small")
     expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
 
 

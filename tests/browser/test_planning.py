@@ -49,7 +49,7 @@ def test_the_first_screen_is_a_whole_plan_that_needs_no_network(sample):
     assert [url for url in sample.requests if sample.address not in url and url.startswith("http")] == []
 
 
-def test_a_bad_upload_names_its_cell_and_leaves_the_plan(rush, tmp_path):
+def test_a_bad_upload_names_its_cell_and_leaves_the_plan_whose_edits_survive_a_page_switch(rush, tmp_path):
     rush.upload(xlsx(sheets(Specs=[("spec", "capacity"), ("A", "big"), ("B", 1e3)]), tmp_path / "bad.xlsx"))
     expect(rush.page.get_by_text("has 1 error")).to_be_visible()
     expect(rush.page.locator(".st-key-import-errors td").nth(1)).to_have_text("B2")
@@ -57,9 +57,8 @@ def test_a_bad_upload_names_its_cell_and_leaves_the_plan(rush, tmp_path):
     expect(rush.page.get_by_text("is not planned yet")).to_be_visible()
     expect(rush.page.get_by_text("rush.xlsx")).to_be_visible()
     rush.expect_figure("Tardiness (h)", "3")
+    rush.press("Discard")
 
-
-def test_edits_and_settings_survive_a_page_switch(rush):
     rush.enter("Machine", 2.5)
     rush.go("tables")
     rush.page.get_by_role("tab", name="Machines").click()

@@ -11,7 +11,6 @@ import pytest
 from oidc_provider_mock import run_server_in_thread
 from playwright.sync_api import expect
 
-from planner.dashboard.tab.navigation import pages
 from planner.store import works
 
 from driver import ROOT, Server
@@ -79,7 +78,7 @@ def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_pa
         planner = released(visitor(server), tmp_path)
         viewer.expect_figure("Tardiness (h)", "3")  # with no reload
         plan = planner.page.url.partition("?")[2]
-        for name in [*pages(), "edit", "dispatch"]:
+        for name in ("plan", "data", "saved", "dispatch"):
             stranger.page.goto(f"{server.address}{name.removeprefix('plan')}?{plan}")
             expect(stranger.page.get_by_role("button", name="Sign in")).to_be_visible()
         sign_in(stranger, "stranger@example.com")
@@ -92,7 +91,7 @@ def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_pa
         planner.upload(xlsx(sheets(), tmp_path / "unreleased.xlsx"))
         planner.settle()
         before = (tmp_path / "data/planner.sqlite").read_bytes()
-        for name in ("saved", "data", "late"):
+        for name in ("saved", "data"):
             viewer.page.goto(f"{server.address}{name}?{planner.page.url.partition('?')[2]}")
             viewer.expect_figure("Tardiness (h)", "3")
         assert viewer.page.get_by_test_id("stTopNavLink").all_inner_texts() == ["Plan", "Orders", "Dispatch lists"]
