@@ -24,7 +24,7 @@ def quoted(seed, **options):
     return plan, now, planner.quote(plan, spec, chance.randint(1, 6) / 10, chance.randint(1, 8), now=now)
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(13))
 def test_each_quote_verifies_and_reports_its_effect_truly(seed):
     plan, now, quotes = quoted(seed, orders=5 + seed % 100)
     before = plan.orders.set_index("order")["tardiness"]

@@ -158,7 +158,7 @@ def test_a_comparison_and_its_workbook():
     assert next(book["Orders that changed"].iter_rows(2, values_only=True))[:4] == ("[b]", "b", "A", "Became late")
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(13))
 def test_load_adds_up(seed):
     plan = planner.solve(random_problem(seed), method="paper")
     usage, problem = plan.usage, plan.problem

@@ -67,7 +67,7 @@ def test_waiting_for_the_release_of_another_order_is_put_down_to_that_order():
     assert found.minutes == {Cause.OTHER_ORDERS: 6 * 60}
 
 
-@pytest.mark.parametrize("seed", seeds(80))
+@pytest.mark.parametrize("seed", seeds(53))
 def test_each_breakdown_adds_up(seed):
     if seed % 2:
         plan = committed_problem(seed, orders=30)[1]

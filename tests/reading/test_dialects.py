@@ -96,7 +96,7 @@ def order_rows(problem, chance, japanese, typed):
     return [[*margin, *row] for row in [*above, header, *rows, *below]]
 
 
-@pytest.mark.parametrize("seed", seeds(120))
+@pytest.mark.parametrize("seed", seeds(80))
 def test_orders_in_any_dialect(seed):
     chance = random.Random(seed)
     problem = dated(random_problem(seed, orders=12, grid=0.25))

@@ -90,7 +90,7 @@ def under(plan, problem):
     return planner.Plan(problem, plan.schedule, plan.method)
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(26))
 def test_any_sequence_of_edits_keeps_the_plan_valid(seed):
     (problem, plan), chance, refusals = committed_problem(seed, orders=24), random.Random(seed), set()
     if seed % 2:

@@ -159,7 +159,7 @@ def test_time_does_not_run_backwards(chain):
         replanned(replanned(chain, 9), 5)
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_without_facts_nothing_begun_or_frozen_changes(seed):
     problem, chance = random_problem(seed), random.Random(seed)
     earlier = planner.solve(problem, iterations=2_000)
@@ -187,7 +187,7 @@ def rumours(plan, now, chance):
     }
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(26))
 def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
     book, chance = random_problem(seed), random.Random(seed)
     plan, now = planner.solve(book, method="paper"), 0

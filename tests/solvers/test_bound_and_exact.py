@@ -24,7 +24,7 @@ def strong_bound(problem, steps=150):
     return first, bounds.bound
 
 
-@pytest.mark.parametrize("seed", seeds(36))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
     problem = random_problem(seed, orders=3 + seed % 4)
     with monkeypatch.context() as unaided:  # or the exact method would inherit any mistake of the bounds

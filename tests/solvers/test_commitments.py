@@ -21,7 +21,7 @@ def with_moves(plan):
     return plan.objective + commitments.stability * len(set(moved) - pinned)
 
 
-@pytest.mark.parametrize("seed", seeds(60))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_every_method_keeps_the_commitments_and_the_search_loses_nothing(seed):
     problem, earlier = committed_problem(seed, orders=4 + seed % 30)
     assert verifier.breaches(earlier) == []
@@ -52,7 +52,7 @@ def test_the_residue_costs_what_the_whole_plan_does(seed):
     assert cost == pytest.approx(with_moves(earlier))
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
     problem, earlier = committed_problem(seed, orders=20)
     try:

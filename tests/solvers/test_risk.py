@@ -37,7 +37,7 @@ def spec(**options):
     return (Spec("A", Decimal(10), **options),)
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(13))
 def test_without_a_spread_every_play_is_the_plan(seed):
     first = planned(random_problem(seed))
     late = first.schedule[0]

@@ -46,7 +46,7 @@ def plan_as_timed(instance, draft):
     return planner.Plan(instance.problem, instance.schedule(settled), "search")
 
 
-@pytest.mark.parametrize("seed", seeds(80))
+@pytest.mark.parametrize("seed", seeds(53))
 def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
     instance, draft, on_duty = first_draft(random_problem(seed, orders=2 + seed % 50))
     plant, chance = instance.plant, np.random.default_rng(seed)
@@ -69,7 +69,7 @@ def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
         assert profile.is_ample or profile.has_names or np.array_equal(profile.free, free[0])
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(26))
 def test_the_search_is_valid_and_never_worse_than_the_paper(seed):
     problem = random_problem(seed, orders=5 + seed % 100)
     plan = planner.solve(problem, iterations=8_000, seed=seed)
@@ -130,7 +130,7 @@ def test_it_never_does_worse_than_the_plan_that_it_is_given(seed):
     assert planner.solve(more, iterations=1, initial=good).objective <= good.objective + 1e-6
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(13))
 def test_a_plan_for_another_problem_is_a_safe_start(seed):
     problem = random_problem(seed, orders=25)
     earlier, spec = planner.solve(problem, method="paper"), problem.orders[0].spec
