@@ -44,7 +44,7 @@ _REPORT_WHEN_SETTLED = """name => {
 }"""
 _CHART = ".st-key-gantt .point"
 _SIGNS = {"plan": _CHART, "orders": ".st-key-tardiness .point", "data": ".st-key-table-Orders canvas"}
-_ROUNDS = 7  # single switches vary by a factor of two
+_ROUNDS = 3  # single switches vary by a factor of two
 _LONGEST_LOAD = 120  # seconds
 
 

@@ -20,6 +20,7 @@ from planner.reports.figures import expected_figures, figures, gap_statement
 
 _LATENESS = {"num_format": '0.00;-0.00;"–"'}
 _LETTERS_PER_CELL = 30_000
+_REMARK_WIDTH, _LINE_HEIGHT = 76, 17  # in narrow letters, and in points
 _STYLES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(["tardiness", "tardiness_before"], _LATENESS),
     "hours": {"num_format": "0.00"},
@@ -131,7 +132,7 @@ def _summary(writer: Writer, plan: Plan) -> None:
     }
     sheet = writer.sheet(_("Summary"))
     sheet.hide_gridlines(2)
-    for column, width in enumerate([26, 22, 76]):
+    for column, width in enumerate([26, 22, _REMARK_WIDTH]):
         sheet.set_column(column, column, width)
     writer.put(sheet, 0, 0, _("Production plan"), bold=True, font_size=18)
     row = 2
@@ -143,6 +144,8 @@ def _summary(writer: Writer, plan: Plan) -> None:
             writer.put(sheet, row, 0, label, valign="top")
             writer.put(sheet, row, 1, value, bold=True, align="right", valign="top")
             writer.put(sheet, row, 2, "".join(remark) or None, font_color=palette.SETUP, indent=2, text_wrap=True)
+            if (width := len("".join(remark).encode("cp932", "replace"))) > _REMARK_WIDTH:
+                sheet.set_row(row, _LINE_HEIGHT * -(-width // _REMARK_WIDTH))  # LibreOffice would show one line
         row += 2
     hint = _("The sheets with grey tabs hold the inputs. Upload this workbook to go on with its plan.")
     writer.put(sheet, row, 0, hint, italic=True, font_color=palette.SETUP)
