@@ -153,6 +153,7 @@ def test_the_search_pays_a_machine_for_slack_only_under_a_spread():
     tight, safe = (planner.solve(problem.replace(spread=spread), iterations=4_000) for spread in (0, 0.3))
     assert (tight.machines, tight.tight, safe.machines, safe.objective) == (1, None, 2, 4)
     assert safe.tight.objective == tight.objective == 3
+    assert safe.milestones
     assert planner.risk(safe).objective < planner.risk(tight, spread=0.3).objective - 0.5
 
 

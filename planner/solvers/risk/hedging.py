@@ -45,8 +45,8 @@ def safest(tight: Incumbent, earlier: Sequence[Draft], search: Callable[[Incumbe
         search(incumbent, STATED_UNTIL, _HEDGED_UNTIL)
         assert incumbent.draft is not None
         found.append(_played(tight, incumbent.draft))
-    plan = _best(found).plan
-    return replace(plan, seconds=tight.seconds, tight=None if plan.schedule == stated.schedule else stated)
+    plan = replace(_best(found).plan, seconds=tight.seconds, milestones=tuple(monitor.milestones))
+    return replace(plan, tight=None if plan.schedule == stated.schedule else stated)
 
 
 def _best(found: list[_Played]) -> _Played:
