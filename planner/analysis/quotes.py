@@ -90,8 +90,7 @@ def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quot
     commitments = problem.commitments.at(problem.minute_of_now(now), plan.schedule)
     problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
     feasibility.require_possible(problem)
-    methods.compile_kernels(monitor, "first")
-    methods.compile_kernels(monitor, "search")
+    methods.compile_kernels(monitor, "batching", "repair", "search")
     instance, dated = Instance(problem), any(isinstance(each.due, datetime) for each in plan.problem.orders)
     found: list[Quote] = []
     for draft in rush_insertion.offers(instance, plan, order.name, monitor):

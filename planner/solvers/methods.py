@@ -15,10 +15,10 @@ from planner.solvers import drafts, warm_start
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler import cache as kernel_cache
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Draft, Instance
+from planner.solvers.instance import Draft, Instance, untimed_draft
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
-from planner.solvers.paper import heuristic
+from planner.solvers.paper import batching, heuristic, repair
 from planner.solvers.risk import chances, hedging
 from planner.solvers.search import driver
 
@@ -31,7 +31,7 @@ def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | 
     options.require_size(len(problem.lots))
     if not problem.lots:
         return Plan(problem, (), options.method, lower_bound=0.0)
-    compile_kernels(monitor, "first")
+    compile_kernels(monitor, "batching", "repair")
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import
     if is_hedged := options.method == "search" and problem.has_spread:
@@ -49,7 +49,7 @@ def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | 
     if options.method == "exact":
         program.improve(incumbent, bounds, options)
     elif options.method == "search":
-        incumbent.began += sum(compile_kernels(monitor, stage) for stage in ("search", "risk")[: 1 + is_hedged])
+        incumbent.began += compile_kernels(monitor, "search", *["risk"] * is_hedged)
         _search(incumbent, bounds, options.part(*monitor.stage, orders) if is_hedged else options)
     if initial and first:
         incumbent.offer(first)  # unless it was bettered, the plan on screen stays
@@ -114,11 +114,12 @@ def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = Tru
     return earlier
 
 
-def compile_kernels(monitor: Monitor, stage: str) -> float:
-    """Compile the kernels of a stage, or load them, off the clock. Returns the seconds that it took."""
+def compile_kernels(monitor: Monitor, *stages: str) -> float:
+    """Compile the kernels of some stages, or load them, off the clock. Returns the seconds that it took."""
     began, monitor.compiling = time.perf_counter(), True
-    kernel_cache.wait_for(stage)
-    _solve_toy(stage)
+    for stage in stages:
+        kernel_cache.wait_for(stage)
+        _solve_toy(stage)
     monitor.compiling = False
     return time.perf_counter() - began
 
@@ -128,10 +129,13 @@ def _solve_toy(stage: str) -> None:
     orders = tuple(Order(name, "spec", Decimal(1), 1, 0) for name in "abc")
     toy = Problem(orders, (Spec("spec", Decimal(1)),), (Machine("machine", ("spec",)),), datetime(2027, 1, 1))
     incumbent = Incumbent(Instance(toy), "search", Monitor(), 0.0)
-    _first_plans(incumbent, None)
+    if stage == "batching":
+        batching.batch(incumbent.instance.plant, spec=0, machines=1, width=1)
+        return
+    incumbent.offer(repair.repair(incumbent.instance, untimed_draft([(0, [[0], [1], [2]])])))
     if stage == "risk":
         chances.played(incumbent.result(), 1)
-    elif stage != "first":
+    elif stage != "repair":
         bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
         if stage == "search":
             bounds.step()

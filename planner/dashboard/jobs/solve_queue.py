@@ -97,7 +97,7 @@ class SolveQueue:
                 for ticket in self._tickets:
                     if ticket.tab.is_open():
                         ticket.last_seen = now
-                    elif now - ticket.last_seen > self._grace:
+                    elif ticket.is_spare or now - ticket.last_seen > self._grace:
                         ticket.monitor.stop()
                 running = self._running()
                 overdue = [own for own in running if own.divisible and now - (own.began or now) > self._longest_turn]

@@ -1,10 +1,10 @@
 """The bound where machines change their spec: what any number of them costs in machines, changeovers and tardiness."""
 
-import networkx as nx
 import numpy as np
 
 from planner.solvers.bound import quick
 from planner.solvers.instance import Instance
+from planner.solvers.paper.assignment import filled_slots
 
 
 class SharedMachines:
@@ -18,18 +18,15 @@ class SharedMachines:
         ]
         self._blocks = plant.block_cost * np.maximum(blocks, fewest).sum()
         # A spec needs a changeover on each of its machines, unless it comes first on one that is on it, or on none.
-        slots = [(spec, slot) for spec, count in enumerate(fewest.tolist()) for slot in range(count)]
-        graph = nx.Graph()
-        graph.add_nodes_from(slots)
-        graph.add_edges_from(
-            (slot, machine)
-            for slot in slots
-            for machine in instance.eligible(slot[0])
-            if plant.current_specs[machine] in (-1, slot[0])
-        )
-        ready = len(nx.bipartite.hopcroft_karp_matching(graph, slots)) // 2
+        on_it = [
+            [machine for machine in instance.eligible(spec) if plant.current_specs[machine] in (-1, spec)]
+            for spec in range(len(fewest))
+        ]
+        ready = filled_slots(fewest.tolist(), on_it)
         machines = np.arange(fewest.max(), len(instance.machines) + 1)
-        self._fixed = plant.machine_cost * machines + plant.changeover_cost * (len(slots) - np.minimum(machines, ready))
+        self._fixed = plant.machine_cost * machines + plant.changeover_cost * (
+            fewest.sum() - np.minimum(machines, ready)
+        )
         # Of the k orders due first, one ends last; and the k-th to end is at best the k-th due.
         work = orders["work"] + (specs["setup"] + specs["maintenance"]) * orders["material"] / specs["capacity"]
         dues, spare = orders["due"] + alone, specs["maintenance"].max() + 1e-6

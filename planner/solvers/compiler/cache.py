@@ -17,7 +17,8 @@ import platformdirs
 
 _PACKAGE = Path(__file__).parents[2]
 _PROGRAM = """
-import os, sys
+import gc, os, sys
+gc.set_threshold(1_000_000)  # collections would take a fifth of the time
 sys.path.insert(0, sys.argv[1])
 from planner.solvers import methods, monitor
 for stage in sys.argv[2:]:

@@ -37,10 +37,11 @@ def least_cost(curves: Sequence[Curve], eligible: Assignment) -> tuple[float, li
     return sum(curve[size] for curve, size in zip(curves, sizes, strict=True)) if exact else cost / _SCALE, sizes
 
 
-def is_assignable(counts: Sequence[int], eligible: Assignment) -> bool:
+def filled_slots(counts: Sequence[int], eligible: Assignment) -> int:
+    """How many machines the specs can get together, when each asks for so many."""
     slots = [(spec, slot) for spec, count in enumerate(counts) for slot in range(count)]
     graph = nx.Graph((slot, machine) for slot in slots for machine in eligible[slot[0]])
-    return len(nx.bipartite.hopcroft_karp_matching(graph, slots)) == 2 * len(slots)
+    return len(nx.bipartite.hopcroft_karp_matching(graph, [slot for slot in slots if slot in graph])) // 2
 
 
 def _scaled(curves: Sequence[Curve]) -> list[dict[int, int]]:

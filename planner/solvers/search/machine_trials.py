@@ -15,7 +15,7 @@ from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Draft, Plant
 from planner.solvers.paper import heuristic
-from planner.solvers.paper.assignment import is_assignable
+from planner.solvers.paper.assignment import filled_slots
 from planner.solvers.paper.waiting import Waiting
 
 _BUSY = 0.75  # the part of the operators' time that tasks take
@@ -51,7 +51,7 @@ class MachineTrials:
                 costs.setdefault((*used[:spec], other, *used[spec + 1 :]), cost)
         eligible, found = [instance.eligible(spec) for spec in range(len(used))], list[tuple[int, ...]]()
         for counts in sorted(costs, key=lambda own: (own in self._tried, costs[own])):
-            if len(found) < count and list(counts) != used and is_assignable(counts, eligible):
+            if len(found) < count and list(counts) != used and filled_slots(counts, eligible) == sum(counts):
                 found.append(counts)
         self._tried.update(found)
         return found + [tuple(used)] * (count - len(found))
