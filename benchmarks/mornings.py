@@ -1,10 +1,13 @@
 """Twenty mornings of replanning, with and without the stability weight and a spread that is learnt."""
 
 import dataclasses
+import os
 import random
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from datetime import timedelta
+from functools import partial
 from itertools import pairwise, product
 from statistics import mean
 from typing import NamedTuple
@@ -18,8 +21,8 @@ from planner.replanning import track_record
 from planner.rules import verifier
 from planner.solvers.risk.chances import risk_of
 
-DAYS, FREEZE_HOURS, MOVES = 20, 24, 200_000
-_SEEDS = {"plant-01": 30, "mixed-01": 10}
+DAYS, FREEZE_HOURS = 20, 24
+_PLANTS, _SEEDS = ("plant-01", "mixed-01"), 10
 _ARRIVALS, _LEAD_DAYS = (6, 14), (3, 12)
 _WAYS = {"no stability": (0.0, False), "the defaults, with what is learnt": (None, True)}
 _BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.99, 1)
@@ -41,9 +44,12 @@ def _arrivals(plant: Problem, chance: random.Random, day: int) -> Iterator[Order
 
 
 def simulate(
-    plant: Problem, seed: int, stability: float | None, learns: bool = False, days: int = DAYS, moves: int = MOVES
+    plant: Problem, seed: int, stability: float | None, learns: bool = False, days: int = DAYS, moves: int | None = None
 ) -> Record:
-    """Raises if a plan breaks a rule, or an order is lost or made twice. If it `learns`, proposals are accepted."""
+    """Raises if a plan breaks a rule, or an order is lost or made twice. If it `learns`, proposals are accepted.
+
+    Without `moves`, each solve takes the time that Auto gives it.
+    """
     floor, chance, orders = Floor(plant, seed, days), random.Random(seed), list(plant.orders)
     plan = planner.solve(plant, iterations=moves, seed=seed)
     moved, given = 0, list[tuple[str, float]]()
@@ -75,16 +81,29 @@ def simulate(
     return Record(len(floor.made), len(late), sum(late) / 60, moved / days, forecasts)
 
 
+def _on_one_core(plant: Problem, terms: tuple[float | None, bool], seeds: range, core: int) -> list[Record]:
+    os.sched_setaffinity(0, [core])
+    return [simulate(plant, seed, *terms) for seed in seeds]
+
+
+def _records(plant: Problem, terms: tuple[float | None, bool]) -> list[Record]:
+    """The cores share the seeds."""
+    cores = sorted(os.sched_getaffinity(0))
+    seeds = [range(first, _SEEDS, len(cores)) for first in range(len(cores))]
+    with ProcessPoolExecutor(len(cores)) as pool:
+        return [own for part in pool.map(partial(_on_one_core, plant, terms), seeds, cores) for own in part]
+
+
 def run() -> None:
     forecasts: list[tuple[float, bool]] = []
 
     def rows() -> Iterator[list[str]]:
-        for case, (way, terms) in product(_SEEDS, _WAYS.items()):
+        for case, (way, terms) in product(_PLANTS, _WAYS.items()):
             plant = planner.read(CASES / f"{case}.xlsx")
-            records = [simulate(plant, seed, *terms) for seed in range(_SEEDS[case])]
+            records = _records(plant, terms)
             forecasts.extend(pair for own in records for pair in own.forecasts)
             late, hours, moved = map(mean, zip(*(own[1:4] for own in records), strict=True))
-            yield [case, str(_SEEDS[case]), way, f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}"]
+            yield [case, str(_SEEDS), way, f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}"]
 
     table(["plant", "seeds", "way", "late orders", "tardiness (h)", "moved a day"], rows())
     print()

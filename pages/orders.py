@@ -17,7 +17,7 @@ orders = plan_tables.orders(plan).sort_values(list(keys), ascending=list(keys.va
 mixed = orders.select_dtypes(include="object", exclude="str").columns
 orders[mixed] = orders[mixed].map(shown)
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
+with widgets.row():
     hint = _("An order, spec, machine or customer")
     wanted = st.text_input(_("Search"), placeholder=hint, key="order-search", persist_state="session", width=360)
     few = _("Late or at risk only") if plan.problem.has_spread else _("Late orders only")

@@ -1,6 +1,7 @@
 """All saved work: opening it, deleting it, and backing it up."""
 
 from datetime import date
+from functools import partial
 
 import streamlit as st
 
@@ -26,25 +27,24 @@ def open_work(work: str | None) -> None:
         workspace.open_sample(samples.first())
 
 
+@widgets.attempted
 def visit(work: str) -> None:
-    with widgets.attempt():
-        open_work(work)
-        go_next_to("plan")
+    open_work(work)
+    go_next_to("plan")
 
 
 def delete(work: str) -> None:
-    with widgets.attempt():
-        works.delete(work)
-        if work == current:
-            open_work(None)
+    works.delete(work)
+    if work == current:
+        open_work(None)
 
 
+@widgets.attempted
 def restore() -> None:
     file, content = st.session_state.pop("backup")
-    with widgets.attempt():
-        aside = backups.restore(content, file)
-        open_work(next((entry.work for entry in works.entries()), None))
-        st.toast(widgets.literal(_("Restored. What was there before is in {file}.", file=aside.name)), duration="long")
+    aside = backups.restore(content, file)
+    open_work(next((entry.work for entry in works.entries()), None))
+    st.toast(widgets.literal(_("Restored. What was there before is in {file}.", file=aside.name)), duration="long")
 
 
 st.subheader(_("Saved work"), anchor=False)
@@ -70,9 +70,9 @@ for entry in entries:
     saved = [f"{labels.day(entry.saved_at)} {entry.saved_at:%H:%M}", entry.saved_by, released]
     facts.caption(widgets.literal(" · ".join(filter(None, saved))))
     opener.button(_("Open"), key=f"open-{entry.work}", on_click=visit, args=[entry.work], width="stretch")
-    with remover.popover(_("Delete"), width="stretch", key=f"ask-{entry.work}"):
-        st.markdown(_("Its scenarios and released plans go with it."))
-        st.button(_("Delete for good"), key=f"delete-{entry.work}", on_click=delete, args=[entry.work], type="primary")
+    widgets.delete_button(
+        remover, entry.work, partial(delete, entry.work), _("Its scenarios and released plans go with it.")
+    )
 
 backing_up, restoring = st.columns(2, border=True)
 with backing_up:

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import refusal
 
 _SECONDS_TO_CONNECT = 10
 
@@ -20,15 +20,13 @@ def executor(address: str | None) -> Iterator[Executor | None]:
         from distributed import Client
     except ImportError as error:
         remedy = _("Install it with: pip install distributed")
-        raise InputError([Fault(_("A cluster needs Dask."), remedy)]) from error
+        raise refusal(_("A cluster needs Dask."), remedy) from error
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         message = _("No Dask scheduler answers at {address}.", address=address)
-        raise InputError(
-            [Fault(message, _("Check the address, or leave it out to solve on this computer."))]
-        ) from error
+        raise refusal(message, _("Check the address, or leave it out to solve on this computer.")) from error
     with client:
         if not client.nthreads():
-            raise InputError([Fault(_("The cluster has no workers."), _("Start some with: dask worker ADDRESS"))])
+            raise refusal(_("The cluster has no workers."), _("Start some with: dask worker ADDRESS"))
         yield client.get_executor(pure=False)

@@ -12,7 +12,7 @@ import pandas as pd
 from planner.analysis import settings
 from planner.language import labels
 from planner.language.messages import _, number, pgettext
-from planner.model.faults import Fault, InputError
+from planner.model.faults import refusal
 from planner.model.plan import Plan
 from planner.model.problem import Order, Problem
 from planner.reading.text import shown
@@ -73,7 +73,7 @@ class Comparison:
 
     def __post_init__(self) -> None:
         if len(self.plans) < 2:
-            raise InputError([Fault(_("A comparison needs two plans or more."))])
+            raise refusal(_("A comparison needs two plans or more."))
 
     @cached_property
     def figures(self) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from planner.language.messages import _, language, speaking
-from planner.model.faults import Fault, InputError
+from planner.model.faults import InputError, refusal
 from planner.model.objective import meets
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -64,7 +64,7 @@ def _reported(executor: Executor) -> Iterator[Executor]:
     except Exception as error:
         message = _("The cluster stopped before all plans were made: {reason}.", reason=type(error).__name__)
         remedy = _("Check its scheduler and workers, or leave it out to solve on this computer.")
-        raise InputError([Fault(message, remedy)]) from error
+        raise refusal(message, remedy) from error
 
 
 def _solve(

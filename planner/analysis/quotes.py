@@ -8,7 +8,7 @@ from planner.language import labels
 from planner.language.labels import unique_name
 from planner.language.messages import _, listing
 from planner.model import limits
-from planner.model.faults import Fault, InputError
+from planner.model.faults import refusal
 from planner.model.plan import Plan
 from planner.model.problem import Moment, Order, Problem, minutes_up
 from planner.rules import feasibility, verifier
@@ -71,13 +71,13 @@ def rush_order(problem: Problem, spec: str, material: float, hours: float | None
     """It is due at the end of time, until a quote says otherwise."""
     if spec not in problem.spec_named:
         remedy = _("Choose one of {names}.", names=listing(list(problem.spec_named)))
-        raise InputError([Fault(_("There is no spec named {name}.", name=spec), remedy)])
+        raise refusal(_("There is no spec named {name}.", name=spec), remedy)
     limits.require(labels.columns()["material"], material, limits.AMOUNT)
     if hours is None and (hours := usual_hours(problem, spec, material)) is None:
-        raise InputError([Fault(_("Nothing tells how long {spec} takes.", spec=spec), _("Give the order's hours."))])
+        raise refusal(_("Nothing tells how long {spec} takes.", spec=spec), _("Give the order's hours."))
     limits.require(labels.columns()["hours"], hours, limits.RUN_HOURS)
     if name in problem.order_named or name in problem.commitments.finished_orders:
-        raise InputError([Fault(_("There is an order named {name} already.", name=name), _("Choose another name."))])
+        raise refusal(_("There is an order named {name} already.", name=name), _("Choose another name."))
     amount = max(round(Decimal(str(material)), limits.MATERIAL_PLACES), Decimal(1).scaleb(-limits.MATERIAL_PLACES))
     extras = (None,) * len(problem.extra_columns)
     name = name or unused_name(problem)

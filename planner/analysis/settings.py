@@ -6,7 +6,7 @@ from typing import Any
 from planner.language import labels
 from planner.language.messages import _, listing, number
 from planner.model import limits
-from planner.model.faults import Fault, InputError
+from planner.model.faults import refusal
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reports.figures import figures
@@ -38,7 +38,7 @@ def changed(problem: Problem, values: Mapping[str, float | None]) -> Problem:
         field, _colon, spec = name.partition(":")
         if name not in limits.ALL_SETTINGS and not (field in _BOUNDS and spec in problem.spec_named):
             remedy = _("Choose one of {names}.", names=listing(list(titles(problem))))
-            raise InputError([Fault(_("There is no setting named {name}.", name=name), remedy)])
+            raise refusal(_("There is no setting named {name}.", name=name), remedy)
         if allowed(name).whole and value is not None and allowed(name).holds(value):
             value = int(value)
         if spec:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from planner.analysis import settings
 from planner.analysis.parallel_solves import BestPlan, seconds_per_solve, solve_each
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers.monitor import Monitor
@@ -84,10 +84,10 @@ def steps(first: float, last: float, step: float) -> list[float]:
 
 def _variants(problem: Problem, vary: Mapping[str, Sequence[float]]) -> dict[_Values, Problem]:
     if not 1 <= len(vary) <= 2 or not all(map(len, vary.values())):
-        raise InputError([Fault(_("A sweep varies one or two settings."), _("Give each at least one value."))])
+        raise refusal(_("A sweep varies one or two settings."), _("Give each at least one value."))
     if math.prod(len(set(values)) for values in vary.values()) > MOST_POINTS:
         message = _("The sweep has too many points: the limit is {limit}.", limit=MOST_POINTS)
-        raise InputError([Fault(message, _("Give fewer values."))])
+        raise refusal(message, _("Give fewer values."))
     return {
         values: settings.changed(problem, dict(zip(vary, values, strict=True)))
         for values in itertools.product(*map(dict.fromkeys, vary.values()))

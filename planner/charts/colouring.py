@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from planner.charts.common import MOST_IN_LEGEND
 from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.model.plant import DAY
@@ -11,7 +12,6 @@ from planner.reading.text import shown
 from planner.reports import palette
 
 BY_SPEC, BY_LATENESS = -2, -1  # any other choice is the number of a column
-_MOST_IN_LEGEND = 12
 
 
 class Colouring(NamedTuple):
@@ -38,5 +38,5 @@ def colouring(plan: Plan, choice: int) -> Colouring:
         return Colouring(by_slack, dict(zip(names, palette.SLACK, strict=True)))
     values = sorted({shown(order.extras[choice]) for order in problem.orders} - {""})
     colours = {value: palette.colour_number(index) for index, value in enumerate(values)}
-    legend = colours if len(colours) <= _MOST_IN_LEGEND else {}
+    legend = colours if len(colours) <= MOST_IN_LEGEND else {}
     return Colouring(lambda order: colours.get(shown(order.extras[choice]), palette.OFF_DUTY), legend)

@@ -22,7 +22,7 @@ _FAINT = "rgba(128, 138, 155, 0.22)"
 LEGEND_ABOVE = {"y": 1, "yref": "paper"}
 WIDEST_MARGIN = 320
 _LONGEST_LABEL = 80
-_MOST_IN_LEGEND = 12
+MOST_IN_LEGEND = 12
 
 
 def literal(value: object) -> str:
@@ -49,7 +49,7 @@ def wall_clock(problem: Problem, minutes: Sequence[int]) -> list[str]:
 
 def add_spec_bars(figure: go.Figure, bars: pd.DataFrame, colours: dict[str, str], **options: Any) -> go.Figure:
     """`bars` has a spec, x, y and customdata. With many specs there is no legend, for a trace each is slow to draw."""
-    few = bars["spec"].nunique() <= _MOST_IN_LEGEND
+    few = bars["spec"].nunique() <= MOST_IN_LEGEND
     for spec, own in bars.groupby("spec") if few else [("", bars)]:
         colour = colours[spec] if few else own["spec"].map(colours).tolist()
         columns = {name: own[name].tolist() for name in ("x", "y", "customdata")}

@@ -12,7 +12,7 @@ _MOST_LABELS = 50
 
 
 def tardiness(orders: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
-    """Bars for the latest of some rows of `frames.orders`: up for hours late, down for hours to spare."""
+    """Bars for the latest of some rows of `plan_tables.orders`: up for hours late, down for hours to spare."""
     lateness = (orders["completion"] - orders["due"]).dt.round("min") / pd.Timedelta(hours=1)
     latest = orders.assign(tardiness=lateness).sort_values("tardiness", ascending=False, kind="stable")[:MOST_ORDERS]
     names = [literal(name) for name in latest["order"]]

@@ -9,7 +9,7 @@ from planner.cli import console
 from planner.cli.console import say
 from planner.language import labels
 from planner.language.messages import _, listing, number
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading import plan_reader, reader
@@ -37,9 +37,7 @@ def _reading(chosen: argparse.Namespace) -> Reading:
     for target in (getattr(chosen, "output", None), chosen.json):
         console.require_target(target, [chosen.file, chosen.plant, chosen.mapping])
     if (output := getattr(chosen, "output", None)) and output.suffix.lower() in _OTHER_FORMATS:
-        raise InputError(
-            [Fault(_("The plan is saved as an Excel workbook."), _("End its name in .xlsx."), str(output))]
-        )
+        raise refusal(_("The plan is saved as an Excel workbook."), _("End its name in .xlsx."), str(output))
     plain = {
         name: getattr(chosen, name)
         for name in ("sheet", "header_row", "date_order", "decimal", "encoding", "utc_offset")
@@ -58,7 +56,7 @@ def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Prob
     problem = (reading or _reading(chosen)).require_problem()
     if problem.drafted and chosen.require_plant:
         remedy = _("Add the sheets Specs and Machines, or give them with --plant FILE.")
-        raise InputError([Fault(_("The plant is missing, or a part of it."), remedy, chosen.file.name)])
+        raise refusal(_("The plant is missing, or a part of it."), remedy, chosen.file.name)
     console.report(_("Warning"), problem.warnings)
     if chosen.without:
         names = tuple(dict.fromkeys([*problem.leave_out, *chosen.without]))
@@ -142,7 +140,7 @@ def _varied(groups: list[list[str]]) -> dict[str, list[float]]:
             values = [float(text) for text in texts]
         except ValueError as error:
             message = _("The values of {name} must be numbers.", name=name)
-            raise InputError([Fault(message, _("Write them like --vary operators 1 2 3."))]) from error
+            raise refusal(message, _("Write them like --vary operators 1 2 3.")) from error
         vary.setdefault(name, []).extend(int(value) if value.is_integer() else value for value in values)
     return vary
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from planner.language.messages import _, number
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, refusal
 from planner.solvers.monitor import Monitor
 
 Result = TypeVar("Result")
@@ -46,9 +46,9 @@ def require_target(target: str | Path | None, inputs: list[Path | None]) -> None
         return
     path = Path(target)
     if not path.parent.is_dir():
-        raise InputError([Fault(_("The folder does not exist."), _("Create it, or choose another."), str(path.parent))])
+        raise refusal(_("The folder does not exist."), _("Create it, or choose another."), str(path.parent))
     if path.exists() and any(source and path.samefile(source) for source in inputs):
-        raise InputError([Fault(_("This would overwrite the input."), _("Choose another name."), str(path))])
+        raise refusal(_("This would overwrite the input."), _("Choose another name."), str(path))
 
 
 def write_json(target: str | None, document: object) -> None:
@@ -64,7 +64,7 @@ def read(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         message = _("The file cannot be opened: {reason}.", reason=error.strerror)
-        raise InputError([Fault(message, file=str(path))]) from error
+        raise refusal(message, file=str(path)) from error
 
 
 def write(path: Path, content: bytes) -> None:
@@ -72,7 +72,7 @@ def write(path: Path, content: bytes) -> None:
         path.write_bytes(content)
     except OSError as error:
         message = _("The file cannot be written: {reason}.", reason=error.strerror)
-        raise InputError([Fault(message, _("Close it in Excel, or choose another name."), str(path))]) from error
+        raise refusal(message, _("Close it in Excel, or choose another name."), str(path)) from error
 
 
 def report(kind: str, faults: tuple[Fault, ...]) -> None:

@@ -1,7 +1,9 @@
 """What is wrong with an input, where, and what to do about it."""
 
+import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,11 @@ class Fault:
         text = f"{self.message} {self.remedy}".strip()
         return f"{place}: {text}" if place else text
 
+    @property
+    def on_page(self) -> "Fault":
+        """Without the command line's flags, which remedies give in brackets."""
+        return replace(self, remedy=re.sub(r" ?[(（]--[^()（）]*[)）]", "", self.remedy))
+
 
 class InputError(ValueError):
     """Bad input or an impossible problem. `faults` holds everything that was found."""
@@ -31,3 +38,8 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.faults))
+
+
+def refusal(*facts: Any, **more: Any) -> InputError:
+    """For a single fault."""
+    return InputError([Fault(*facts, **more)])

@@ -5,7 +5,7 @@ from decimal import Decimal
 from numbers import Real
 
 from planner.language.messages import _, number
-from planner.model.faults import Fault, InputError
+from planner.model.faults import refusal
 
 HORIZON_YEARS = 10
 HORIZON_HOURS = HORIZON_YEARS * 366 * 24
@@ -45,7 +45,7 @@ class Range:
 
 def require(name: str, value: object, allowed: Range) -> None:
     if not allowed.holds(value):
-        raise InputError([Fault(_("{name} cannot be {value}.", name=name, value=value), allowed.remedy)])
+        raise refusal(_("{name} cannot be {value}.", name=name, value=value), allowed.remedy)
 
 
 AMOUNT = Range(0, 1e9, above_low=True)

@@ -18,7 +18,7 @@ from planner.model import limits
 from planner.model.changeovers import Changeover, ChangeoverTable
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.plant import Machine, Operator, Shift, Spec
 
 Moment = datetime | float  # a float counts hours from the start
@@ -383,7 +383,7 @@ class Problem:
         if not limits.Range(0, limits.HORIZON_HOURS).holds(hours):
             shown = _("{time:%Y-%m-%d %H:%M}", time=now) if isinstance(now, datetime) else now
             remedy = _("Give a time after the plan's start, {start:%Y-%m-%d %H:%M}.", start=self.start)
-            raise InputError([Fault(_("{name} cannot be {value}.", name=_("Now"), value=shown), remedy)])
+            raise refusal(_("{name} cannot be {value}.", name=_("Now"), value=shown), remedy)
         return minutes_up(hours)
 
     def due_minute(self, order: Order) -> int:

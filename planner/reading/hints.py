@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.limits import Range, require
 
 FIELDS = ("order", "spec", "material", "hours", "due", "priority", "release")
@@ -93,4 +93,4 @@ class Hints:
             return Hints(**saved | given)
         except (TypeError, AttributeError) as error:
             remedy = _("Download one from Data → Import.")
-            raise InputError([Fault(_("This is no mapping that this version can read."), remedy, file)]) from error
+            raise refusal(_("This is no mapping that this version can read."), remedy, file) from error

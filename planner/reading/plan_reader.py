@@ -11,7 +11,7 @@ from planner.language.messages import _
 from planner.model import limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.plan import METHODS, Plan
 from planner.model.plant import Machine, Spec, renumbering
 from planner.model.problem import Order, Problem
@@ -85,7 +85,7 @@ def _plan_for(problem: Problem, stored: _Stored) -> Plan:
 
 def _no_plan(file: str) -> InputError:
     remedy = _("Give the JSON of a plan, or a workbook exported by Batch Planner.")
-    return InputError([Fault(_("This file holds no plan."), remedy, file)])
+    return refusal(_("This file holds no plan."), remedy, file)
 
 
 def _text(source: reader.Source) -> bytes | str:
@@ -117,7 +117,7 @@ def _stored(text: bytes | str, problem: Problem, file: str) -> _Stored:
     except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
         raise _no_plan(file) from error
     message = _("The plan was saved by a newer version of Batch Planner.")
-    raise InputError([Fault(message, _("Update Batch Planner."), file)])
+    raise refusal(message, _("Update Batch Planner."), file)
 
 
 def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitments:

@@ -4,11 +4,12 @@ import dataclasses
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.plant import Machine
 from planner.model.problem import Order, Problem
 from planner.reading import layout
@@ -99,7 +100,7 @@ def content_of(source: Source) -> bytes:
             return _content(file)
     except OSError as error:
         message = _("The file cannot be opened: {reason}.", reason=error.strerror)
-        raise InputError([Fault(message, _("Check its name and folder."), str(source))]) from error
+        raise refusal(message, _("Check its name and folder."), str(source)) from error
 
 
 def _content(file: BinaryIO) -> bytes:
@@ -112,10 +113,11 @@ def interpret(
     hints: Hints | None = None,
     draft_new_specs: bool = False,
     settings: Mapping[str, Any] | None = None,
+    draft_start: datetime | None = None,
 ) -> Reading:
     """Where several workbooks have a table, the first one wins. A plant that is missing gets drafted.
 
-    `settings` take the place of those in the workbooks.
+    `settings` take the place of those in the workbooks. Orders alone start at `draft_start`, or else today.
     """
     findings, hints = Findings(), hints or Hints()
     sheets = sheet_roles.assign(workbooks, hints, findings)
@@ -129,7 +131,8 @@ def interpret(
     spec_names = Names(tables.get(layout.SPECS), "spec")
     orders_alone = set(sheets) == {layout.ORDERS}
     knows_crew = orders_alone or bool(layout.OPERATORS in tables and tables[layout.OPERATORS].rows)
-    own_settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, ["operators"] * knows_crew)
+    start = draft_start if orders_alone else None
+    own_settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, ["operators"] * knows_crew, start)
     problem = _problem(tables, spec_names, findings, draft_new_specs, {**own_settings, **(settings or {})})
     if layout.CHANGEOVERS in sheets:
         sides = changeover_table.Sides(problem.spec_named, spec_names)

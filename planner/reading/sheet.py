@@ -7,7 +7,7 @@ from datetime import datetime, time, timedelta
 from openpyxl.utils import get_column_letter
 
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 
 MAX_ROWS = 110_000  # that hold something, in one sheet
 MAX_CELLS = 5_000_000
@@ -113,13 +113,13 @@ def sheet_of(name: str, rows: Iterable[Sequence[Cell | None]], file: str = "") -
 
 
 def too_large(message: str, file: str, sheet: str = "") -> InputError:
-    return InputError([Fault(message, _("Remove the sheets and rows that the plan does not need."), file, sheet)])
+    return refusal(message, _("Remove the sheets and rows that the plan does not need."), file, sheet)
 
 
 def require_depth(depth: int, file: str) -> None:
     if depth > MAX_DEPTH:
         message = _("The file is nested more than {limit} levels deep.", limit=MAX_DEPTH)
-        raise InputError([Fault(message, _("Open it in Excel and save it as .xlsx."), file)])
+        raise refusal(message, _("Open it in Excel and save it as .xlsx."), file)
 
 
 def letter(column: int) -> str:

@@ -10,7 +10,7 @@ from itertools import pairwise
 from planner.language.messages import _, listing, number
 from planner.model import limits
 from planner.model.blocks import Block, Task
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.replanning.retiming import UntimedBlock, retimed
@@ -39,12 +39,12 @@ def merge(plan: Plan, order: str, beside: str) -> Plan:
 def split(plan: Plan, orders: Collection[str], machine: str | None = None, start: int | None = None) -> Plan:
     """Some orders of one block get a block of their own: right behind it, or where they are put."""
     if not orders:
-        raise _refusal(_("No order is chosen."), _("Choose the orders for the new block."))
+        raise refusal(_("No order is chosen."), _("Choose the orders for the new block."))
     edited, block = _EditedLanes(plan), _open_block(plan, next(iter(orders)))
     if not set(orders) <= set(block.orders):
-        raise _refusal(_("The orders are not in one block."))
+        raise refusal(_("The orders are not in one block."))
     if machine is None and len(set(orders)) == len(block.orders):
-        raise _refusal(_("No order would be left in the block."), _("Leave at least one order out."))
+        raise refusal(_("No order would be left in the block."), _("Leave at least one order out."))
     edited.refill(block, [name for name in block.orders if name not in orders])
     leaving = tuple(name for name in block.orders if name in orders)
     edited.add(machine or block.machine, leaving, block.run_end if start is None else start, placed=start is not None)
@@ -59,7 +59,7 @@ def give_task(plan: Plan, order: str, kind: str, operator: int) -> Plan:
         message = _(
             "{operator} may not work on {machine}.", operator=problem.operator_name(operator), machine=block.machine
         )
-        raise _refusal(message, _("Choose one of {names}.", names=names))
+        raise refusal(message, _("Choose one of {names}.", names=names))
     edited = _EditedLanes(plan)
     edited.give(block, kind, operator)
     return edited.plan()
@@ -69,11 +69,9 @@ def _joined(plan: Plan, orders: Collection[str], beside: str) -> Plan:
     edited, problem = _EditedLanes(plan), plan.problem
     source, target = _open_block(plan, next(iter(orders))), _open_block(plan, beside)
     if source == target:
-        raise _refusal(_("That is the same block."), _("Choose another block."))
+        raise refusal(_("That is the same block."), _("Choose another block."))
     if source.spec != target.spec:
-        raise _refusal(
-            _("A block holds one spec, and these are {one} and {other}.", one=source.spec, other=target.spec)
-        )
+        raise refusal(_("A block holds one spec, and these are {one} and {other}.", one=source.spec, other=target.spec))
     together = sorted([*target.orders, *orders], key=lambda name: problem.due_minute(problem.order_named[name]))
     _require_room(problem, together, target.machine, _("Move an order out of it first."))
     edited.refill(source, [name for name in source.orders if name not in orders])
@@ -86,26 +84,22 @@ def _require_room(problem: Problem, names: Collection[str], machine: str, remedy
     if (material := sum(order.material for order in orders)) > (capacity := problem.capacity(orders[0].spec, machine)):
         amounts = {"material": number(float(material), 9), "capacity": number(float(capacity), 9)}
         message = _("The block would hold {material} of material, and its capacity is {capacity}.", **amounts)
-        raise _refusal(message, remedy)
-
-
-def _refusal(message: str, remedy: str = "") -> InputError:
-    return InputError([Fault(message, remedy)])
+        raise refusal(message, remedy)
 
 
 def unfixed_block(plan: Plan, order: str) -> Block:
     if order not in plan.block_of:
-        raise _refusal(_("There is no order named {name}.", name=order))
+        raise refusal(_("There is no order named {name}.", name=order))
     block = plan.block_of[order]
     if order in plan.problem.commitments.fixed_orders:
-        raise _refusal(_("The block with {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
+        raise refusal(_("The block with {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
     return block
 
 
 def _open_block(plan: Plan, order: str) -> Block:
     block = unfixed_block(plan, order)
     if order in plan.problem.commitments.pinned_block_orders:
-        raise _refusal(_("The block with {orders} is pinned.", orders=listing(block.orders, 3)), _("Unpin it first."))
+        raise refusal(_("The block with {orders} is pinned.", orders=listing(block.orders, 3)), _("Unpin it first."))
     return block
 
 
@@ -161,24 +155,24 @@ class _EditedLanes:
     def _require_suitable(self, machine: str, spec: str) -> None:
         if machine not in self._problem.machines_for[spec]:
             remedy = _("Choose one of {names}.", names=listing(self._problem.machines_for[spec]))
-            raise _refusal(_("{machine} cannot make {spec}.", machine=machine, spec=spec), remedy)
+            raise refusal(_("{machine} cannot make {spec}.", machine=machine, spec=spec), remedy)
         outgoing = self._problem.commitments.outgoing
         specs = (block.spec for block in self._plan.lanes.get(machine, []) if block.orders[0] not in outgoing)
         if (other := next(specs, spec)) != spec and not self._problem.allows_changeovers:
             message = _(
                 "{machine} makes {spec} in this plan, and a machine keeps to one spec.", machine=machine, spec=other
             )
-            raise _refusal(message, _("Choose a free machine, or move that machine's blocks away first."))
+            raise refusal(message, _("Choose a free machine, or move that machine's blocks away first."))
 
     def _require_possible_start(self, orders: tuple[str, ...], start: int) -> None:
         problem = self._problem
         if start < (now := problem.commitments.now):
-            raise _refusal(_("Nothing can start before {time:%Y-%m-%d %H:%M}.", time=problem.time_at(now)))
+            raise refusal(_("Nothing can start before {time:%Y-%m-%d %H:%M}.", time=problem.time_at(now)))
         if start > 60 * limits.HORIZON_HOURS:
             raise feasibility.beyond_horizon()
         for name in orders:
             if start < (release := problem.release_minute(problem.order_named[name])):
-                raise _refusal(
+                raise refusal(
                     _(
                         "Order {order} is not released until {time:%Y-%m-%d %H:%M}.",
                         order=name,
@@ -199,7 +193,7 @@ class _EditedLanes:
                 message = _(
                     "That would break {pin}: the machine would not be free in time.", pin=pin_conflicts.pin_of(later)
                 )
-                raise _refusal(message, _("Unpin it first."))
+                raise refusal(message, _("Unpin it first."))
         loads = [load for lane in self._lanes.values() for load in lane if load.not_before]
         placed = {load.orders[0]: load.not_before for load in loads}
         plan = Plan(

@@ -7,7 +7,7 @@ from planner.language.messages import _, listing, ngettext
 from planner.model import calendar, limits
 from planner.model.blocks import Block
 from planner.model.commitments import Commitments
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, refusal
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Moment, Problem, minutes_up
@@ -34,7 +34,7 @@ def continued(
     before, today = earlier.problem.commitments, today.committed(history=())  # which would hide finished lots
     if minute < before.now:
         message = _("The last plan was made for {time:%Y-%m-%d %H:%M}.", time=today.time_at(before.now))
-        raise InputError([Fault(message, _("Give that time as now, or a later one."))])
+        raise refusal(message, _("Give that time as now, or a later one."))
     projection = Projection(earlier, today, minute, minute + minutes_up(freeze_hours))
     ended = {block for block in projection.fixed if ended_are_finished and block.run_end <= minute}
     if today.allows_changeovers:  # a machine is on its last block's spec, so no open one may stand before that

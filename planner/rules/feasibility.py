@@ -10,7 +10,7 @@ import networkx as nx
 
 from planner.language.messages import _, listing, ngettext
 from planner.model import limits
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.plant import Spec
 from planner.model.problem import Order, Problem
 from planner.rules import pin_conflicts, staffing_faults
@@ -65,7 +65,7 @@ def crossed_bounds(spec: Spec, orders: int) -> Fault | None:
 
 def beyond_horizon() -> InputError:
     message = _("The plan would run for more than {years} years.", years=limits.HORIZON_YEARS)
-    return InputError([Fault(message, _("Check the units of the hours, or plan fewer orders at a time."))])
+    return refusal(message, _("Check the units of the hours, or plan fewer orders at a time."))
 
 
 def _crossed_bounds(problem: Problem) -> Iterator[Fault]:

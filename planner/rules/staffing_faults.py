@@ -34,7 +34,7 @@ def _unknown_leavers(problem: Problem) -> Fault | None:
         return Fault(_("Every operator is left out."), _("Keep one at least."))
     if len(names) - len(problem.leave_out) > problem.operators:
         message = _("The plant has {count} named operators, and h is {h}.", count=len(names), h=problem.operators)
-        return Fault(message, _("Say who is left out: in the sidebar, or with --without NAME."))
+        return Fault(message, _("Say in the sidebar who is left out (--without NAME)."))
     return None
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import platformdirs
 
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import refusal
 
 _NAME = "msvcp140.dll"
 _OLDEST = (14, 40)  # code built with this or a later compiler crashes in an earlier library's locks
@@ -24,7 +24,7 @@ def require() -> None:
         remedy = _(
             "Install it from {address} and start again.", address="https://aka.ms/vs/17/release/vc_redist.x64.exe"
         )
-        raise InputError([Fault(_("This PC lacks a recent Microsoft Visual C++ runtime (MSVCP140.dll)."), remedy)])
+        raise refusal(_("This PC lacks a recent Microsoft Visual C++ runtime (MSVCP140.dll)."), remedy)
 
 
 @cache

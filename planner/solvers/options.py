@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.limits import SEED, Range
 from planner.model.plan import METHODS
 
@@ -46,9 +46,7 @@ class Options:
                 limit=MOST_EXACT_ORDERS,
                 orders=orders,
             )
-            raise InputError(
-                [Fault(message, _("Use the search, which also says how far from optimal its plan can be."))]
-            )
+            raise refusal(message, _("Use the search, which also says how far from optimal its plan can be."))
 
     def __post_init__(self) -> None:
         wrong = {

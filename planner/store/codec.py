@@ -38,7 +38,6 @@ _CLASSES = (
 )
 _FIELDS = {kind: [field.name for field in dataclasses.fields(kind)] for kind in _CLASSES}
 _PLAIN = (str, int, float, bool, type(None))
-_NESTED = {list, dict}
 _READERS: dict[str, Callable[[Any], Any]] = {
     "Decimal": Decimal,
     "datetime": datetime.fromisoformat,
@@ -48,7 +47,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "frozenset": frozenset,
     "dict": dict,
 }
-_CLASS_NAMED = {kind.__name__: kind for kind in _CLASSES}
+_CLASS_NAMED: dict[str, Any] = {kind.__name__: kind for kind in _CLASSES}
 
 
 def encode(values: Mapping[str, Any]) -> bytes:
@@ -56,7 +55,7 @@ def encode(values: Mapping[str, Any]) -> bytes:
 
 
 def decode(content: bytes) -> dict[str, Any]:
-    values: dict[str, Any] = _untagged(json.loads(zlib.decompress(content)))
+    values: dict[str, Any] = json.loads(zlib.decompress(content), object_hook=_untagged)
     return values
 
 
@@ -80,15 +79,15 @@ def _tagged(value: Any) -> Any:
     raise TypeError(f"{kind.__name__} cannot be stored")
 
 
-def _untagged(value: Any) -> Any:
-    """Plain values, which most are, are spared a call."""
-    if type(value) is list:
-        return tuple([_untagged(own) if type(own) in _NESTED else own for own in value])
-    if type(value) is not dict:
+def _untagged(value: dict[str, Any]) -> Any:
+    """The parser calls this for each object, the innermost first. A class's fields are always more than one."""
+    if len(value) != 1:
         return value
     ((tag, content),) = value.items()
     if tag in _CLASS_NAMED:
-        return _CLASS_NAMED[tag](
-            **{name: _untagged(own) if type(own) in _NESTED else own for name, own in content.items()}
-        )
-    return _READERS[tag](_untagged(content))
+        return _CLASS_NAMED[tag](**{name: _tuples(own) if type(own) is list else own for name, own in content.items()})
+    return _READERS[tag](_tuples(content) if type(content) is list else content)
+
+
+def _tuples(values: list[Any]) -> tuple[Any, ...]:
+    return tuple([_tuples(own) if type(own) is list else own for own in values])

@@ -56,11 +56,11 @@ def test_an_erp_export_is_read_summed_up_corrected_once_and_needs_no_click_the_n
     monday.write_text(header + "\n".join([*rows, "4501,10,B,9,60,MIN,2027-01-12,Parked"]))
     tuesday.write_text(header + "4500,10,A,9,360,MIN,2027-01-11 03:00,Open\n4502,10,B,9,60,MIN,2027-01-12,Parked")
     dashboard.upload(xlsx(sheets(), tmp_path / "plant.xlsx"))
-    expect(page.locator(".st-key-reading")).to_have_count(0)
+    expect(page.locator(".st-key-notice-fact_check")).to_have_count(0)
     dashboard.upload(monday)
     dashboard.settle()
     for words in ("2 orders, 5 h", "“Run time” is in minutes", "named like 4500-10", "left out: “Cancelled” (1)"):
-        expect(page.locator(".st-key-reading")).to_contain_text(words)
+        expect(page.locator(".st-key-notice-fact_check")).to_contain_text(words)
     dashboard.expect_figure("Tardiness (h)", "2")
     dashboard.press("Check or change")
     page.get_by_role("combobox", name="Statuses that are left out").click()
@@ -70,9 +70,10 @@ def test_an_erp_export_is_read_summed_up_corrected_once_and_needs_no_click_the_n
     dashboard.press("Plan these orders")
     dashboard.settle()
     dashboard.expect_figure("Blocks", "1")
+    expect(page.locator(".st-key-notice-fact_check")).to_have_count(0)
 
     dashboard.upload(tuesday)
     dashboard.settle()
     dashboard.expect_figure("Tardiness (h)", "4")
-    expect(page.locator(".st-key-reading")).to_have_count(0)
+    expect(page.locator(".st-key-notice-fact_check")).to_have_count(0)
     assert [row[0] for row in dashboard.download("Export to Excel")["Orders"].values] == ["order", "4500-10"]

@@ -135,15 +135,19 @@ SHOWN_TIMES = """([times, wanted]) => {
 }"""
 
 
-def test_a_zoom_outlasts_a_new_plan_and_a_page_switch_and_moves_to_an_order_that_is_found(dashboard, tmp_path):
+def test_zoom_and_filter_outlast_a_new_plan_and_a_page_switch_and_move_to_an_order_that_is_found(dashboard, tmp_path):
     orders = [("order", "spec", "material", "hours", "due_hours"), ("first", "A", 1, 20, 21), ("last", "A", 1, 20, 99)]
-    dashboard.upload(xlsx(sheets(Orders=orders), tmp_path / "two.xlsx"))
+    dashboard.upload(xlsx(sheets(Orders=[*orders, ("other", "B", 1, 1, 99)]), tmp_path / "two.xlsx"))
     dashboard.settle()
     page, in_first, in_last = dashboard.page, "2027-01-11 04:00", "2027-01-12 08:00"
 
     def expect_shown(*wanted):
         page.wait_for_function(SHOWN_TIMES, arg=[[in_first, in_last], list(wanted)])
 
+    dashboard.press("Filter")
+    dashboard.choose("Specs", "A")
+    page.locator(".st-key-figures").click(position={"x": 1, "y": 1})
+    expect(dashboard.rows("y")).to_have_text(["A  M1"])
     expect_shown(in_first, in_last)
     area = page.locator(".st-key-gantt .nsewdrag").first
     box = area.bounding_box()
@@ -166,6 +170,7 @@ def test_a_zoom_outlasts_a_new_plan_and_a_page_switch_and_moves_to_an_order_that
     dashboard.go("orders")
     dashboard.go("plan")
     expect(page.locator(".marks .selected")).to_have_count(1)
+    expect(dashboard.rows("y")).to_have_text(["A  M1"])
     expect_shown(in_last)
     for button, times in (("All", [in_first, in_last]), ("Day", [in_first]), ("Later", [in_last])):
         page.locator(".zoom").get_by_role("button", name=button).click()

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -65,6 +65,21 @@ def test_a_plant_alone_keeps_the_orders_and_ends_the_draft(workspace):
     assert upload_text(workspace, "order,spec,material,hours,due_hours\nmine,B,1,1,9").problem.drafted
     workspace.uploads.upload({"plant": xlsx(sheets(Orders=None)).read()})
     assert (settled(workspace).plan.schedule[0].orders, workspace.problem.drafted) == (("mine",), False)
+
+
+def test_a_draft_plans_nothing_in_the_past(workspace):
+    before = datetime.now()
+    start = upload_text(workspace, "order,spec,material,hours,due_hours\nmine,B,1,1,9").problem.start
+    assert before < start <= datetime.now() + timedelta(hours=1)
+
+
+def test_a_missing_spec_column_gets_a_guess_and_the_page_no_flags(workspace):
+    rows = "".join(f"\n{number},{'XY'[number % 2]},note {number},1,1,9" for number in range(6))
+    (fault,) = upload_text(
+        workspace, "order,Glass,Memo,material,hours,due_hours" + rows
+    ).uploads.importer.reading.errors
+    assert "--column spec=" in fault.remedy
+    assert fault.on_page.remedy == "Did you mean “Glass”? Say which column it is under Data → Import."
 
 
 def test_a_drafted_plant_grows_with_new_specs_and_a_real_one_only_on_request(workspace):

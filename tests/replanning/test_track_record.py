@@ -82,7 +82,7 @@ def test_the_usual_cost_of_a_move_halves_with_each_working_day_and_a_given_one_d
         own = todays_problem.continued(plan, problem, now, stability=weight).commitments
         return [own.cost_of_moving(name) for name in days if name in own.homes]
 
-    assert costs(0, None) == pytest.approx([4, 2, 0.25, 0.2], abs=0.01)
+    assert costs(0, None) == pytest.approx([4, 2, 0.6, 0.6], abs=0.01)
     assert costs(96, None) == [4, 2]  # on Friday, Monday is the next day
     assert costs(0, 3) == [3] * 4
     given = [stability.given_stability(todays_problem.continued(plan, problem, 0, 0, own)) for own in (None, 3)]

@@ -137,7 +137,7 @@ def test_remedies_for_working_hours(problem, title, hours):
 def test_a_higher_h_adds_people_and_a_lower_one_asks_who_is_left_out(tmp_path, capsys):
     evening = RIVALS.replace(start=MONDAY + timedelta(hours=16))
     assert solved(evening.replace(operators=4)).block_of["b"].setup == Task(0, 60, 4)
-    assert "Say who is left out" in refusal(RIVALS.replace(operators=2)).remedy
+    assert "who is left out" in refusal(RIVALS.replace(operators=2)).remedy
     assert refusal(RIVALS.replace(operators=2, leave_out=["Ann"])).message == "Without Ann, nobody may set up M2."
     solved(RIVALS).to_excel(book := tmp_path / "book.xlsx")
     assert main(["sweep", str(book), "--without", "Ben", "--vary", "operators", "2", "3", "--json", "-"]) == 0

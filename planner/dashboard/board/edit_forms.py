@@ -19,20 +19,20 @@ from planner.replanning import edits, pins
 from planner.rules import verifier
 
 
+@widgets.attempted
 def apply(edit: Callable[[], Plan]) -> None:
     """A callback."""
-    with widgets.attempt():
-        session.workspace().adopt(edit())
+    session.workspace().adopt(edit())
 
 
+@widgets.attempted
 def repin(plan: Plan, change: Callable[[], Problem], loosens: bool = False) -> None:
     """A callback. A pin that the plan does not obey yet has it planned again."""
-    with widgets.attempt():
-        pinned = dataclasses.replace(plan, problem=change(), lower_bound=None if loosens else plan.lower_bound)
-        if verifier.breaches(pinned):
-            session.workspace().change(pinned.problem)
-        else:
-            session.workspace().adopt(pinned)
+    pinned = dataclasses.replace(plan, problem=change(), lower_bound=None if loosens else plan.lower_bound)
+    if verifier.breaches(pinned):
+        session.workspace().change(pinned.problem)
+    else:
+        session.workspace().adopt(pinned)
 
 
 def block_title(plan: Plan, block: Block) -> str:
@@ -75,12 +75,7 @@ def _regroup(plan: Plan, order: str, block: Block) -> None:
         if other.spec == block.spec and other != block and other.orders[0] not in fixed
     }
     with widgets.row():
-        other = st.selectbox(
-            _("Another block of its spec"),
-            list(others),
-            format_func=others.__getitem__,
-            placeholder=_("None"),
-        )
+        other = widgets.choice(_("Another block of its spec"), others, placeholder=_("None"))
         for label, edit in ((_("Move the order there"), edits.move_order), (_("Merge the blocks"), edits.merge)):
             st.button(label, on_click=apply, args=[partial(edit, plan, order, other or order)], disabled=other is None)
 
@@ -89,13 +84,13 @@ def _due(plan: Plan, order: str, _block: Block) -> None:
     workspace = session.workspace()
     whole = plan.problem.order_named[plan.problem.order_named[order].whole]
 
+    @widgets.attempted
     def change(due: datetime) -> None:
         problem = workspace.problem
-        with widgets.attempt():
-            limits.require(labels.columns()["due"], round(problem.hours_at(due)), limits.HOURS_FROM_START)
-            moment = problem.moment_at(problem.minute_at(due), dated=isinstance(whole.due, datetime))
-            workspace.edits.refresh()
-            workspace.change(problem.with_order(dataclasses.replace(whole, due=moment)))
+        limits.require(labels.columns()["due"], round(problem.hours_at(due)), limits.HOURS_FROM_START)
+        moment = problem.moment_at(problem.minute_at(due), dated=isinstance(whole.due, datetime))
+        workspace.edits.refresh()
+        workspace.change(problem.with_order(dataclasses.replace(whole, due=moment)))
 
     with widgets.row():
         due = widgets.time_input(_("New due time"), plan.problem.time_at(plan.problem.due_minute(whole)))
@@ -108,13 +103,16 @@ def _operators(plan: Plan, order: str, block: Block) -> None:
 
     with widgets.row():
         for (kind, name), task in zip(labels.tasks().items(), block.tasks, strict=True):
-            people = {
-                "options": sorted(plan.problem.qualified[block.machine]),
-                "format_func": plan.problem.operator_name,
-            }
+            people = {own: plan.problem.operator_name(own) for own in sorted(plan.problem.qualified[block.machine])}
             if task.operator:
                 widgets.bound(
-                    st.selectbox, name, f"{kind}-operator", task.operator, partial(give, kind), width=130, **people
+                    st.selectbox,
+                    name,
+                    f"{kind}-operator",
+                    task.operator,
+                    partial(give, kind),
+                    width=130,
+                    options=people,
                 )
         _pin_button(plan, order)
 
@@ -145,7 +143,7 @@ def show_pins(plan: Plan, problem: Problem) -> None:
             session.workspace().change(pins.without(problem, pin))
 
     for pin in pins.pins(problem):
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with widgets.line():
             st.button(
                 _("Unpin"), key=f"unpin-{pin.kind}-{pin.name}", on_click=unpin, args=[pin], icon=":material/keep_off:"
             )

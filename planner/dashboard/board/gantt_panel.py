@@ -36,7 +36,7 @@ class Choice(NamedTuple):
 
 def show(plan: Plan, key: str, title: str, period: tuple[datetime, datetime]) -> None:
     """One chart among several, which all show the `period` unless they are filtered."""
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with widgets.line(gap="xsmall"):
         st.markdown(f"**{widgets.literal(title)}**", width="stretch")
         choice = controls(plan, key, period=period)
     chart(plan, choice)

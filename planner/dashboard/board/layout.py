@@ -25,7 +25,7 @@ _MOST_LISTED = 12
 
 def show(workspace: Workspace, plan: Plan) -> None:
     widgets.figure_row(plan, workspace.previous)
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with widgets.line(gap="xsmall"):
         choice = gantt_panel.controls(plan, "gantt", _selected(plan), _select)
         mode = _edit_controls(workspace) if session.may_edit() else None
     with st.container(horizontal=True, gap="xsmall", key="board-body"):
@@ -47,16 +47,8 @@ def _selected(plan: Plan) -> str | None:
 
 
 def _edit_controls(workspace: Workspace) -> str:
-    modes, history = dragging.modes(), workspace.history
-    mode = st.selectbox(
-        _("Dragging"),
-        list(modes),
-        format_func=modes.__getitem__,
-        key=widgets.spoken_key("drag-mode"),
-        persist_state="session",
-        label_visibility="collapsed",
-        width=150,
-    )
+    history, look = workspace.history, {"label_visibility": "collapsed", "width": 150}
+    mode: str = widgets.choice(_("Dragging"), dragging.modes(), "drag-mode", st, persist_state="session", **look)
     st.button(_("Undo"), on_click=workspace.undo, disabled=not history.undoable)
     st.button(_("Redo"), on_click=workspace.redo, disabled=not history.redoable)
     return mode

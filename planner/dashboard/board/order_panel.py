@@ -21,7 +21,7 @@ _SECONDS_TO_DRAW = 0.5
 
 
 def show(plan: Plan, name: str, late: Explanation | None, close: Callable[[], None]) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key="selection"):
+    with widgets.line(key="selection"):
         st.markdown(f"**{widgets.literal(name)}**", width="stretch")
         st.button(_("Close"), on_click=close, icon=":material/close:", type="tertiary")
     with st.container(key="why-late"):
@@ -71,7 +71,7 @@ def _remedies(plan: Plan, order: str) -> None:
         hours, total = remedy.hours_late(order), widgets.signed(remedy.plan.tardiness_hours - plan.tardiness_hours)
         own = _("{hours} h late", hours=number(hours)) if hours else _("on time")
         effect = _("{state}; all tardiness {total} h", state=own, total=total)
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+        with widgets.line(gap="xsmall", wrap=False):
             st.markdown(f"{widgets.literal(remedy.title)}  \n:gray[:small[{effect}]]", width="stretch")
             st.button(_("Apply"), key=f"apply-{place}", on_click=what_if_panel.apply, args=[remedy.title, remedy.plan])
     if not what_if.result:

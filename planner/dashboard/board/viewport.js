@@ -10,6 +10,8 @@ export default function ({ data }) {
   memory.data = data;
 
   function follow() {
+    // The chart gives up the room that notices take, so that its foot stays in the window.
+    document.body.style.setProperty("--notices", `${document.querySelector(".st-key-notices")?.offsetHeight ?? 0}px`);
     const plot = document.querySelector(`.st-key-${data.chart} .js-plotly-plot`);
     if (!plot?.querySelector(".ytick")) return;
     if (plot !== memory.plot) adopt(plot, memory);

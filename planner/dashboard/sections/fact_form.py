@@ -27,20 +27,14 @@ def show(workspace: Workspace, earlier: Plan, today: Problem, now: datetime) -> 
         "away": _("An operator is away"),
     }
     with widgets.row():
-        kind = st.selectbox(
-            _("What happened"),
-            list(kinds),
-            format_func=kinds.__getitem__,
-            key=widgets.spoken_key("fact-kind"),
-            width=210,
-        )
+        kind = widgets.choice(_("What happened"), kinds, "fact-kind", width=210)
         fact = _period(kind, today, now) if kind in ("down", "away") else _progress(kind, earlier, now)
         st.button(_("Record"), on_click=daily_work.record, args=[workspace, fact], disabled=fact is None)
     if fact is None and kind in ("down", "away"):
         st.caption(_("It does not end after it begins."))
     news = daily_work.news(today, earlier)
     for index, own in enumerate(news[-_MOST_LISTED:]):
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with widgets.line():
             st.button(
                 _("Withdraw"), key=f"withdraw-{index}", on_click=daily_work.withdraw, args=[workspace, earlier, own]
             )
@@ -53,7 +47,7 @@ def _progress(kind: str, earlier: Plan, now: datetime) -> Fact | None:
     problem, minute = earlier.problem, earlier.problem.minute_at(now)
     nearest = sorted(earlier.schedule, key=lambda block: max(block.setup.start - minute, minute - block.run_end, 0))
     titles = {block.orders[0]: block_title(earlier, block) for block in nearest}
-    order = st.selectbox(_("Block"), list(titles), format_func=titles.__getitem__, placeholder=_("None"), width=390)
+    order = widgets.choice(_("Block"), titles, placeholder=_("None"), width=390)
     if order is None:
         return None
     block = earlier.block_of[order]

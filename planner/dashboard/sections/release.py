@@ -32,13 +32,13 @@ def show() -> None:
         )
         return f"{len(releases) - list(releases).index(release.number)}. {text}"
 
+    @widgets.attempted
     def release(chosen: Plan) -> None:
-        with widgets.attempt():
-            daily_work.release(workspace, chosen, latest)
+        daily_work.release(workspace, chosen, latest)
 
     on_floor = workspace.saving.released()
     is_released = on_floor is not None and on_floor.schedule == plan.schedule and on_floor.problem == plan.problem
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with widgets.line():
         busy = workspace.solver.job is not None or not workspace.is_planned
         st.button(_("Release this plan"), on_click=release, args=[plan], type="primary", disabled=busy or is_released)
         if is_released:
@@ -86,7 +86,7 @@ def show() -> None:
     if other:
         before = other
         changes = widgets.remembered("changes", plan, id(before), lambda: differences.changed_orders(before, plan))
-        with st.container(horizontal=True, vertical_alignment="center", key="changes"):
+        with widgets.line(key="changes"):
             st.text(differences.tally(changes))
             if len(changes):
                 widgets.download(_("Export the changes"), lambda: export.changes_workbook(changes), _("changes.xlsx"))

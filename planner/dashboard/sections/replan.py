@@ -78,15 +78,15 @@ def show() -> None:
         st.markdown(_("**What went otherwise than planned**"))
         fact_form.show(workspace, earlier, today, now)
 
+    @widgets.attempted
     def replan() -> None:
-        with widgets.attempt():
-            title = uploads.todays_title
-            daily_work.replan(workspace, earlier, now, freeze, stability, ended)
-            workspace.name = title
-            go_next_to("release")
+        title = uploads.todays_title
+        daily_work.replan(workspace, earlier, now, freeze, stability, ended)
+        workspace.name = title
+        go_next_to("release")
 
     widgets.refusal()
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with widgets.line():
         st.button(_("Replan"), key="replan", on_click=replan, type="primary")
         if released:
             at = labels.moment(workspace.saving.releases()[0].at)

@@ -1,5 +1,7 @@
 """Plans kept under a name, side by side."""
 
+from functools import partial
+
 import streamlit as st
 
 from planner.analysis.differences import Comparison
@@ -15,24 +17,21 @@ from planner.store import works
 COMPARED_AT_FIRST = 3
 
 
+def _forget(name: str) -> None:
+    works.delete_scenario(session.workspace().saved_work(), name)
+
+
 def show() -> None:
     workspace, plan = session.workspace(), session.plan()
     addresses = workspace.saving.scenarios()
     scenarios = {name: own for name, address in addresses.items() if (own := workspace.saving.plan_at(address))}
 
+    @widgets.attempted
     def keep() -> None:
         name = " ".join(st.session_state["scenario-name"].split()) or _("Scenario {number}", number=len(scenarios) + 1)
-        with widgets.attempt():
-            works.keep_scenario(workspace.saved_work(), name, plan)
+        works.keep_scenario(workspace.saved_work(), name, plan)
 
-    def forget(name: str) -> None:
-        with widgets.attempt():
-            works.delete_scenario(workspace.saved_work(), name)
-
-    with (
-        st.form("keep", border=False, clear_on_submit=True),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
+    with st.form("keep", border=False, clear_on_submit=True), widgets.row():
         st.text_input(_("A name for the plan on screen"), key="scenario-name", max_chars=60, width=360)
         st.form_submit_button(_("Keep it"), on_click=keep, type="primary")
     widgets.refusal()
@@ -45,8 +44,7 @@ def show() -> None:
             chosen[name] = scenario
         facts.caption(summary(scenario))
         opener.button(_("Open"), key=f"open-{name}", on_click=what_if_panel.adopt, args=[scenario], width="stretch")
-        with remover.popover(_("Delete"), width="stretch"):
-            st.button(_("Delete for good"), key=f"delete-{name}", on_click=forget, args=[name], type="primary")
+        widgets.delete_button(remover, name, partial(_forget, name))
     if chosen and plan not in scenarios.values():
         chosen[unique_name(_("The plan on screen"), scenarios)] = plan
     if not chosen and workspace.previous:

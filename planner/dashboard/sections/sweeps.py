@@ -23,10 +23,8 @@ def show() -> None:
 
     def axis(label: str, key: str, names: list[str], optional: bool) -> dict[str, list[float]]:
         which, *places = st.columns([3, 1, 1, 1])
-        choice: dict[str, Any] = {"index": None if optional else 0, "placeholder": _("Nothing else")}
-        name = which.selectbox(
-            label, names, format_func=titles.__getitem__, key=widgets.spoken_key(key), persist_state="session", **choice
-        )
+        look: dict[str, Any] = {"index": None if optional else 0, "placeholder": _("Nothing else")}
+        name = widgets.choice(label, {own: titles[own] for own in names}, key, which, persist_state="session", **look)
         if name is None:
             return {}
         kind, labels = int if settings.allowed(name).whole else float, (_("From"), _("To"), _("Step"))

@@ -12,7 +12,6 @@ from planner.dashboard.tab import session
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _
-from planner.model import limits
 from planner.reading import layout
 
 MOST_ERRORS = 100
@@ -33,19 +32,7 @@ def _edit(table: layout.Layout, explanation: str, **options: Any) -> None:
 
 
 def _hours_control(place: Any, name: str, meaning: str) -> None:
-    workspace = session.workspace()
-    widgets.bound(
-        place.number_input,
-        labels.settings(False, pauses=True)[name],
-        name,
-        float(getattr(workspace.problem, name)),
-        lambda hours: data_page.change_settings(workspace, {name: hours or 0.0}),
-        min_value=float(limits.TASK_HOURS.low),
-        max_value=float(limits.TASK_HOURS.high),
-        step=0.5,
-        format="%g",
-        help=meaning,
-    )
+    widgets.setting(place, name, labels.settings(False, pauses=True)[name], meaning, 0.5)
 
 
 def _edit_changeovers() -> None:
@@ -69,19 +56,8 @@ def _edit_changeovers() -> None:
             required=True,
             disabled=table.name in edits.unplanned,
         )
-        widgets.bound(
-            st.number_input,
-            _("Hours of any other changeover"),
-            "default_changeover_hours",
-            problem.default_changeover_hours and float(problem.default_changeover_hours),
-            lambda hours: data_page.change_settings(workspace, {"default_changeover_hours": hours}),
-            min_value=float(limits.TASK_HOURS.low),
-            max_value=float(limits.TASK_HOURS.high),
-            step=0.5,
-            format="%g",
-            width=230,
-            help=_("With this blank and no time in the table, each machine keeps to one spec."),
-        )
+        meaning = _("With this blank and no time in the table, each machine keeps to one spec.")
+        widgets.setting(st, "default_changeover_hours", _("Hours of any other changeover"), meaning, 0.5, width=230)
         with (
             st.popover(_("Paste from Excel"), icon=":material/content_paste:"),
             st.form("changeovers", True, border=False),
@@ -191,27 +167,14 @@ def show() -> None:
     with orders:
         _edit(layout.ORDERS, _("A due date without a time means any time that day."), height=560)
     with specs:
-        *places, spread = st.columns([1, 1, 1.6, 1.4])[:3]
-        tasks = {
-            "setup_hours": _("An operator's time before each run, unless the spec has its own."),
-            "maintenance_hours": _("An operator's time after each run, unless the spec has its own."),
-        }
-        for place, (name, meaning) in zip(places, tasks.items(), strict=True):
-            _hours_control(place, name, meaning)
-        widgets.bound(
-            spread.number_input,
-            _("Run hours are usually right to within (± %)"),
-            "spread",
-            round(100.0 * workspace.problem.spread, 6),
-            lambda percent: data_page.change_settings(workspace, {"spread": (percent or 0) / 100}),
-            min_value=0.0,
-            max_value=100.0 * limits.SPREAD.high,
-            step=5.0,
-            format="%g",
-            help=_(
-                "Two times in three. Above 0, each order shows its chance of being on time, and plans allow for it."
-            ),
+        setup, maintenance, spread, _rest = st.columns([1, 1, 1.6, 1.4])
+        _hours_control(setup, "setup_hours", _("An operator's time before each run, unless the spec has its own."))
+        meaning = _("An operator's time after each run, unless the spec has its own.")
+        _hours_control(maintenance, "maintenance_hours", meaning)
+        meaning = _(
+            "Two times in three. Above 0, each order shows its chance of being on time, and plans allow for it."
         )
+        widgets.setting(spread, "spread", _("Run hours are usually right to within (± %)"), meaning, 5.0, scale=100)
         _edit(layout.SPECS, _("Capacity is the most material in one block. The other columns may stay blank."))
     with machines:
         _edit(layout.MACHINES, _("The specs that each machine can make, separated by commas."))

@@ -18,7 +18,7 @@ def show(workspace: Workspace) -> None:
     is_news = learnt is not None and learnt.differs_from(problem)
     with st.expander(_("How the released plans fared"), expanded=is_news):
         if learnt and is_news:
-            with st.container(horizontal=True, vertical_alignment="center", key="learnt"):
+            with widgets.line(key="learnt"):
                 st.markdown(_statement(learnt), width="stretch")
                 st.button(_("Plan with this"), on_click=_apply, args=[workspace, learnt], type="primary")
         punctuality, hours = st.columns(2)

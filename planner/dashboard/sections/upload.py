@@ -59,6 +59,7 @@ def show() -> None:
             if action.button(_("Plan these orders"), type="primary", width="stretch", disabled=not uploads.pending):
                 if not importer.remember():
                     st.toast(_("The corrections could not be saved for next time. The server's log has the details."))
+                importer.agree()
                 uploads.accept()
                 go_to(uploads.destination)
         if uploads.pending and importer.kept_plant:

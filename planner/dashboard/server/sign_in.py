@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from planner.dashboard.server import settings
 from planner.language.messages import _, listing
-from planner.model.faults import Fault, InputError
+from planner.model.faults import refusal
 from planner.store.permissions import Role
 
 _AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
@@ -60,7 +60,7 @@ def read(file: Path) -> SignIn:
     try:
         content = tomllib.loads(file.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
-        raise InputError([Fault(_("The file cannot be opened: {reason}.", reason=error), file=str(file))]) from error
+        raise refusal(_("The file cannot be opened: {reason}.", reason=error), file=str(file)) from error
     content = _DEFAULTS | content
     auth, hours = content["auth"] if isinstance(content.get("auth"), dict) else {}, content["session_hours"]
     is_right = {
@@ -72,10 +72,10 @@ def read(file: Path) -> SignIn:
     # A line added at the end of the file lands in the table [auth], where it would do nothing.
     if wrong := [key for key, right in is_right.items() if not right or key in auth]:
         message = _("In the sign-in file, these are missing, wrong or misplaced: {names}.", names=listing(wrong))
-        raise InputError([Fault(message, _("The manual's page on running a server has an example."), str(file))])
+        raise refusal(message, _("The manual's page on running a server has an example."), str(file))
     if len(str(auth["cookie_secret"])) < _SHORTEST_SECRET:
         remedy = _("Use at least {count} random characters.", count=_SHORTEST_SECRET)
-        raise InputError([Fault(_("The cookie_secret is short enough to be guessed."), remedy, str(file))])
+        raise refusal(_("The cookie_secret is short enough to be guessed."), remedy, str(file))
     return SignIn(auth, content["allowed_users"], content["viewers"], content["user_claim"], hours)
 
 

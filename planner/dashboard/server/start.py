@@ -15,7 +15,7 @@ from planner.dashboard.server import gateway, hosts, settings, sign_in
 from planner.dashboard.server.paths import SITE
 from planner.dashboard.server.settings import Settings
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import refusal
 from planner.solvers.compiler import cache
 
 USUAL_PORTS = range(8501, 8521)
@@ -54,7 +54,7 @@ def _require_guard(own: Settings) -> None:
     if not (sign_in.current() or own.trusted_network) and exposed:
         message = _("On {host}, anybody who can reach this computer could read and change your plans.", host=exposed[0])
         remedy = _("Give --sign-in FILE, or --trusted-network if everybody on the network may.")
-        raise InputError([Fault(message, remedy)])
+        raise refusal(message, remedy)
 
 
 def _flags(own: Settings, port: int) -> list[str]:
@@ -80,7 +80,7 @@ def _port(host: str, ports: Sequence[int]) -> tuple[int, bool]:
             return port, True
     if not free:
         message = _("Port {port} is taken by another program, or is not allowed.", port=ports[0])
-        raise InputError([Fault(message, _("Choose another with: serve --port NUMBER"))])
+        raise refusal(message, _("Choose another with: serve --port NUMBER"))
     return free[0], False
 
 
@@ -90,7 +90,7 @@ def _is_free(host: str, port: int) -> bool:
     except (OSError, OverflowError) as error:
         if isinstance(error, socket.gaierror) or getattr(error, "errno", None) == errno.EADDRNOTAVAIL:
             message = _("{host} is no address of this computer.", host=host)
-            raise InputError([Fault(message, _("Give --host 0.0.0.0 to listen on all of them."))]) from error
+            raise refusal(message, _("Give --host 0.0.0.0 to listen on all of them.")) from error
         return False
     return True
 

@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import logging
 from collections.abc import Mapping
+from datetime import datetime, timedelta
 from typing import Any
 
 from openpyxl.utils.cell import coordinate_to_tuple
@@ -69,6 +70,9 @@ class Importer:
             self._load()
         else:
             self._read()
+
+    def agree(self) -> None:
+        self.is_new_kind = False
 
     def draft_the_new_specs(self) -> None:
         self.draft_new_specs = True
@@ -181,7 +185,9 @@ class Importer:
     def _read(self) -> None:
         if not self.workbooks:
             return
-        self.reading = reading = reader.interpret(self.workbooks, self.hints, self.draft_new_specs, self.settings)
+        next_hour = datetime.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
+        reading = reader.interpret(self.workbooks, self.hints, self.draft_new_specs, self.settings, next_hour)
+        self.reading = reading
         if reading.problem is None:
             return
         try:

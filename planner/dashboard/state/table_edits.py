@@ -176,11 +176,11 @@ class TableEdits:
         """With its column's title, for the tables have no column letters."""
         frame = next((own for table, own in self._frames.items() if layout.spoken(table) == fault.sheet), None)
         if frame is None or not fault.cell:
-            return str(fault)
+            return str(fault.on_page)
         row, column = coordinate_to_tuple(fault.cell)
         title = "".join(frame.columns[column - 1 : column])
         place = _("{table}, row {row}, {column}", table=fault.sheet, row=row, column=title)
-        return str(Fault(fault.message, fault.remedy, place))
+        return str(Fault(fault.message, fault.on_page.remedy, place))
 
     def _hold(self, table: str, frame: pd.DataFrame) -> None:
         rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)

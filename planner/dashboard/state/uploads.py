@@ -29,7 +29,7 @@ class Uploads:
         self._own = self._own if workspace.sample else (workspace.state, workspace.saving)
         self._before = None
         if self.importer:
-            self.importer.is_new_kind = False
+            self.importer.agree()
         workspace.open_sample(name)
 
     def start_afresh(self) -> None:

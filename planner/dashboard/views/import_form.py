@@ -37,10 +37,10 @@ def summary_notice(importer: Importer) -> None:
     if decisions or any(
         table.header.titles.get(at) not in (name, layout.spoken(name)) for name, at in table.columns.items()
     ):
-        message, change, agree = st.container(key="reading").columns([8, 1.5, 1.2], vertical_alignment="center")
-        message.info(literal(" ".join([summary.headline(importer.reading), *decisions])), icon=":material/fact_check:")
-        change.button(_("Check or change"), on_click=go_next_to, args=["import"], width="stretch")
-        agree.button(_("That is right"), on_click=setattr, args=[importer, "is_new_kind", False], width="stretch")
+        actions = {_("Check or change"): partial(go_next_to, "import"), _("That is right"): importer.agree}
+        widgets.notice(
+            st.info, literal(" ".join([summary.headline(importer.reading), *decisions])), "fact_check", actions
+        )
 
 
 def file_options(importer: Importer) -> None:
@@ -48,19 +48,14 @@ def file_options(importer: Importer) -> None:
     sheet, header, dates, decimal, encoding = st.columns(5)
 
     def choice(place: Any, label: str, name: str, options: dict[Any, str]) -> None:
-        names = {"": _("Automatic"), **options}
-
-        def apply(value: str) -> None:
-            importer.correct(**{name: value or None})
-
+        names, chosen = {"": _("Automatic"), **options}, getattr(hints, name) or ""
         bound(
             place.selectbox,
             label,
             f"hint-{name}",
-            getattr(hints, name) or "",
-            apply,
-            options=list(names),
-            format_func=names.get,
+            chosen,
+            lambda own: importer.correct(**{name: own or None}),
+            options=names,
         )
 
     if table:
@@ -137,8 +132,7 @@ def column_options(importer: Importer, table: Table) -> None:
             f"column-{field}",
             position,
             partial(set_column, field),
-            options=list(titles),
-            format_func=titles.get,
+            options=titles,
         )
         if found and field in UNITS:
             by_row = summary.units(table, field)[1:] or f"{field}_unit" in table.header.side_columns
@@ -209,16 +203,17 @@ def row_options(importer: Importer, table: Table) -> None:
 
 
 def _several(label: str, key: str, choices: list[str], chosen: list[str], apply: Callable[[list[str]], None]) -> None:
-    def field(label: str, value: list[str], **options: Any) -> None:
-        st.multiselect(label, choices, value, placeholder=_("None"), select_all=False, width=380, **options)
-
-    bound(field, label, key, chosen, apply)
+    bound(
+        st.multiselect, label, key, chosen, apply, options=choices, placeholder=_("None"), select_all=False, width=380
+    )
 
 
 def errors(importer: Importer, change_settings: Callable[[dict[str, Any]], None]) -> None:
     """One table of all errors, in which a cell's value can be typed anew."""
     faults = importer.reading.errors[:_MOST_ERRORS]
-    rows = [(each.sheet, each.cell, shown(importer.cell(each)), f"{each.message} {each.remedy}") for each in faults]
+    rows = [
+        (each.sheet, each.cell, shown(importer.cell(each)), f"{each.message} {each.on_page.remedy}") for each in faults
+    ]
     key = f"errors-{hash((*faults, *rows))}"
 
     def fix() -> None:

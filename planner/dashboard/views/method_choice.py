@@ -32,8 +32,7 @@ def show(workspace: Workspace) -> None:
         "method",
         options.method,
         lambda name: choose(method=name),
-        options=list(labels.methods()),
-        format_func=labels.methods().get,
+        options=labels.methods(),
         help=_(
             "The search gives the best plans; the exact method can prove one optimal, up to {limit} orders.",
             limit=MOST_EXACT_ORDERS,

@@ -21,8 +21,7 @@ def show(page: str, modules: Mapping[str, ModuleType], numbered: bool = False) -
             f"{page}-section",
             place,
             navigation.choose,
-            options=list(titles),
-            format_func=titles.get,
+            options=titles,
             required=True,
             label_visibility="collapsed",
         )

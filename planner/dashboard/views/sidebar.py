@@ -13,7 +13,7 @@ from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import language, session
 from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import widgets
-from planner.dashboard.views.widgets import bound, table_editor
+from planner.dashboard.views.widgets import bound, setting, table_editor
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import limits
@@ -30,7 +30,7 @@ def show(workspace: Workspace) -> None:
 
 
 def show_account(user: str, **layout: Any) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", **layout):
+    with widgets.line(gap="xsmall", **layout):
         language.show_switch()
         if user:
             st.button(_("Sign out"), on_click=st.logout, help=widgets.literal(user))
@@ -54,8 +54,7 @@ def _source(workspace: Workspace) -> None:
         "sample",
         workspace.sample,
         lambda name: uploads.open_sample(name) if name else None,
-        options=list(samples.names()),
-        format_func=samples.names().get,
+        options=samples.names(),
         placeholder=_("Choose"),
     )
     with blank:
@@ -63,31 +62,19 @@ def _source(workspace: Workspace) -> None:
 
 
 def _settings(workspace: Workspace) -> None:
-    def control(place: Any, name: str, label: str, step: float, meaning: str) -> None:
-        allowed, kind = limits.ALL_SETTINGS[name], type(step)
-        number_input = partial(place.number_input, min_value=kind(allowed.low), max_value=kind(allowed.high), step=step)
-
-        def apply(value: float | None) -> None:
-            if value is not None:
-                workspace.change(workspace.problem.replace(**{name: value}))
-
-        shown = "%d" if allowed.whole else "%g"
-        bound(number_input, label, name, kind(getattr(workspace.problem, name)), apply, help=meaning, format=shown)
-
     names = labels.settings(False)
     if workspace.problem.staff:
         _named_operators(workspace, names["operators"])
     else:
-        control(
-            st, "operators", names["operators"], 1, _("People on duty, in each shift that names no number of its own.")
-        )
+        meaning = _("People on duty, in each shift that names no number of its own.")
+        setting(st, "operators", names["operators"], meaning, 1)
     _starting_points(workspace)
     late, block, machine = st.columns(3, gap="xsmall")
-    control(late, "weight_tardiness", _("Hour late"), 1.0, _("Raise this to finish more orders on time."))
-    control(block, "weight_blocks", _("Block"), 1.0, _("Raise this to fill blocks better and waste less material."))
-    control(machine, "weight_machines", _("Machine"), 1.0, _("Raise this to keep more machines free for rush orders."))
+    setting(late, "weight_tardiness", _("Hour late"), _("Raise this to finish more orders on time."))
+    setting(block, "weight_blocks", _("Block"), _("Raise this to fill blocks better and waste less material."))
+    setting(machine, "weight_machines", _("Machine"), _("Raise this to keep more machines free for rush orders."))
     if workspace.problem.allows_changeovers:
-        control(st, "weight_changeovers", _("Changeover"), 1.0, _("Raise this for longer campaigns of one spec."))
+        setting(st, "weight_changeovers", _("Changeover"), _("Raise this for longer campaigns of one spec."))
 
 
 def _starting_points(workspace: Workspace) -> None:

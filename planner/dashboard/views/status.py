@@ -31,7 +31,10 @@ def show(workspace: Workspace, page: str) -> None:
     if plan and released:
         on_floor = plan.schedule == released.schedule
         badge = f" :green-badge[{_('On the floor')}]" if on_floor else f" :orange-badge[{_('Not released')}]"
-    title.markdown(f"**{literal(workspace.title)}**{badge}")
+    with title, widgets.line(wrap=False):
+        st.markdown(f"**{literal(workspace.title)}**{badge}")
+        if workspace.problem.warnings and not _is_importing(page):
+            warning_list(workspace.problem.warnings)
     _follow_quiet_search(workspace, page)
     with state:
         pause = _POLL_SECONDS * (1 + min(4, SOLVE_QUEUE.length()))  # a busy server is asked less often
@@ -95,7 +98,7 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
     is_in_use = quiet and quiet.is_held and not quiet.job.monitor.stopped  # so a rerun might interrupt a drag
     if workspace.solver.has_news or (polling and not _is_searching(workspace) and not is_in_use):
         st.rerun()
-    with st.container(horizontal=True, horizontal_alignment="right", vertical_alignment="center"):
+    with widgets.line(horizontal_alignment="right"):
         if job:
             st.progress(job.monitor.share_done, job.doing(_("Planning…")))
             # As a callback, or a rerun for fresh news could swallow the click.
@@ -141,36 +144,28 @@ def _saving_notices(workspace: Workspace) -> None:
             if latest := works.load(work):
                 workspace.resume(*latest)
 
-        message, other, this = st.columns([7, 2, 2.3], vertical_alignment="center")
-        exists = works.stamp_of(work) is not None
-        if exists:
+        text, actions = _("**This work has been deleted** in another tab."), {}
+        if works.stamp_of(work) is not None:
             text = _("**This work has a later plan**, made since or in another tab. Nothing here overwrites it.")
-            other.button(
-                _("Open the latest"), on_click=catch_up, help=_("Changes made here since are dropped."), width="stretch"
-            )
-        else:
-            text = _("**This work has been deleted** in another tab.")
-        message.warning(text, icon=":material/history:")
-        this.button(
-            _("Go on from this one"), on_click=lambda: saving.save(workspace.state, overrule=True), width="stretch"
-        )
+            text += " " + _("Opening it drops the changes made here since.")
+            actions[_("Open the latest")] = catch_up
+        actions[_("Go on from this one")] = lambda: saving.save(workspace.state, overrule=True)
+        widgets.notice(st.warning, text, "history", actions)
 
 
 def _upload_notices(workspace: Workspace, page: str) -> None:
     uploads = session.uploads()
     if uploads.importer and uploads.pending and page != "import":
-        message, review, discard = st.columns([8, 1.5, 1.2], vertical_alignment="center")
-        message.error(
-            _("**{name}** is not planned yet.", name=literal(uploads.importer.title)), icon=":material/error:"
+        text = _("**{name}** is not planned yet.", name=literal(uploads.importer.title))
+        discard = partial(setattr, uploads, "importer", None)
+        widgets.notice(
+            st.error, text, "upload_file", {_("See why"): partial(go_next_to, "import"), _("Discard"): discard}
         )
-        review.button(_("See why"), on_click=go_next_to, args=["import"], width="stretch")
-        discard.button(_("Discard"), on_click=setattr, args=[uploads, "importer", None], width="stretch")
     elif uploads.importer and uploads.importer.is_new_kind and page != "import":
         import_form.summary_notice(uploads.importer)
     if workspace.today and page != "replan" and not uploads.pending:
-        message, action = st.columns([8, 2.7], vertical_alignment="center")
-        message.info(_("Today's orders are waiting to be replanned."), icon=":material/today:")
-        action.button(_("Replan"), key="go-replan", on_click=go_next_to, args=["replan"], width="stretch")
+        text = _("Today's orders are waiting to be replanned.")
+        widgets.notice(st.info, text, "today", {_("Replan"): partial(go_next_to, "replan")})
 
 
 def _problem_notices(workspace: Workspace, page: str) -> None:
@@ -181,26 +176,19 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
             fault_list(workspace.solver.faults)
             widgets.remedy_buttons(workspace.solver.faults, partial(data_page.change_settings, workspace), "solve")
     if workspace.edits.faults and page != "tables":
-        message, action = st.columns([8, 2.7], vertical_alignment="center")
-        message.error(_("Your edits on the Data page have errors, and are not planned yet."), icon=":material/error:")
-        action.button(_("See why"), key="see-edits", on_click=go_next_to, args=["tables"], width="stretch")
-    if page == "import" and session.uploads().pending:
-        return
-    if problem.drafted:
-        message, action = st.columns([8, 2.7], vertical_alignment="center")
+        text = _("Your edits on the Data page have errors, and are not planned yet.")
+        widgets.notice(st.error, text, "error", {_("See why"): partial(go_next_to, "tables")})
+    if problem.drafted and not _is_importing(page):
         draft = _("**The plant is a draft.** Capacities and machines were guessed from the orders.")
         if not problem.shifts:
-            draft += " " + _(
-                "With no shifts under Calendar, work goes on day and night from {start}.",
-                start=labels.moment(problem.start),
-            )
+            start = labels.moment(problem.start)
+            draft += " " + _("With no shifts under Calendar, work goes on day and night from {start}.", start=start)
         if not problem.due_time:
             draft += " " + _("A due date without a time means any time that day.")
-        message.warning(draft, icon=":material/edit_note:")
-        if page == "tables":
-            confirmed = problem.replace(drafted=False, warnings=())
-            action.button(_("The plant is right now"), on_click=workspace.change, args=[confirmed], width="stretch")
-        else:
-            action.button(_("Correct the plant"), on_click=go_next_to, args=["tables"], width="stretch")
-    if problem.warnings:
-        warning_list(problem.warnings)
+        confirm = {_("The plant is right now"): lambda: workspace.change(problem.replace(drafted=False, warnings=()))}
+        correct = {_("Correct the plant"): partial(go_next_to, "tables")}
+        widgets.notice(st.warning, draft, "edit_note", confirm if page == "tables" else correct)
+
+
+def _is_importing(page: str) -> bool:
+    return page == "import" and session.uploads().pending

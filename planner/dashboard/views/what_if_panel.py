@@ -41,7 +41,7 @@ def answer(
         what_if = workspace.what_ifs[kind]
         _follow(what_if, kind, _("Solving…"))
         if what_if.wait() and what_if.monitor.stopped:
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with widgets.line():
                 st.caption(_("Stopped early: this is what was found until then."), width="content")
                 st.button(_("Ask again"), key=f"again-{kind}", on_click=start)
     return what_if
@@ -60,7 +60,7 @@ def _follow(what_if: WhatIf[Any], kind: str, doing: str) -> None:
 def _progress(what_if: WhatIf[Any], drawn: int, kind: str, doing: str) -> None:
     if what_if.wait() or what_if.results > drawn:
         st.rerun()
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with widgets.line():
         st.progress(what_if.monitor.share_done, what_if.doing(doing))
         st.button(
             _("Stop"), key=f"stop-{kind}", on_click=what_if.monitor.stop, help=_("Keep what has been found so far.")

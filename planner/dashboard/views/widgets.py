@@ -2,8 +2,7 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import wraps
 from typing import Any, TypeVar
@@ -14,9 +13,11 @@ import streamlit as st
 
 from planner.analysis.why_late import cause_names
 from planner.charts import common
-from planner.dashboard.tab import access
+from planner.dashboard.state import data_page
+from planner.dashboard.tab import access, session
 from planner.language import labels
 from planner.language.messages import _, language, ngettext, number, speaking
+from planner.model import limits
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.reports import palette
@@ -45,7 +46,7 @@ def spoken_key(key: str) -> str:
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], object], **options: Any
 ) -> None:
-    """A control that always shows `value`, and hands the user's changes to `apply`.
+    """A control that always shows `value`, and hands the user's changes to `apply`. Its `options` may map to words.
 
     A value that was changed elsewhere gets a new widget. Were it set on the old one, a browser that had not yet heard
     of it would send the old value back, and that would pass for a change by the user.
@@ -54,6 +55,8 @@ def bound(
     version += shown != value
     st.session_state[f"{key}-held"] = (version, value)
     own_key = spoken_key(f"{key}-{version}")
+    if isinstance(words := options.get("options"), Mapping):
+        options |= {"options": list(words), "format_func": words.get}
     # As its default, not through session state: a browser that misses that one message sends the default back.
     if widget in (st.segmented_control, st.multiselect):
         options["default"] = value
@@ -70,6 +73,40 @@ def bound(
             apply(st.session_state[own_key])
 
     widget(label, key=own_key, on_change=changed, **options)
+
+
+def choice(label: str, words: Mapping[Any, str], key: str | None = None, place: Any = st, **options: Any) -> Any:
+    """A list that shows words, and gives what they stand for."""
+    return place.selectbox(label, list(words), format_func=words.get, key=key and spoken_key(key), **options)
+
+
+def setting(place: Any, name: str, label: str, meaning: str, step: float = 1.0, scale: int = 1, **options: Any) -> None:
+    """One of the problem's numbers, times the `scale`."""
+    workspace, allowed, kind = session.workspace(), limits.ALL_SETTINGS[name], type(step)
+    value = getattr(workspace.problem, name)
+
+    def apply(own: float | None) -> None:
+        if own is not None or name == "default_changeover_hours":
+            data_page.change_settings(workspace, {name: own / scale if own and scale != 1 else own})
+
+    options |= {"min_value": kind(scale * allowed.low), "max_value": kind(scale * allowed.high), "step": step}
+    options |= {"help": meaning, "format": "%d" if allowed.whole else "%g"}
+    bound(place.number_input, label, name, None if value is None else kind(round(scale * value, 9)), apply, **options)
+
+
+def notice(show: Callable[..., Any], text: str, icon: str, actions: Mapping[str, Any]) -> None:
+    """One slim line with its buttons. `show` is `st.info` or its like."""
+    with line(wrap=False, key=f"notice-{icon}"):
+        show(text, icon=f":material/{icon}:")
+        for label, action in actions.items():
+            st.button(label, f"{icon}-{label}", on_click=action)
+
+
+def delete_button(place: Any, key: str, delete: Callable[[], None], remark: str = "") -> None:
+    with place.popover(_("Delete"), width="stretch", key=f"ask-{key}"):
+        if remark:
+            st.markdown(remark)
+        st.button(_("Delete for good"), key=f"delete-{key}", on_click=attempted(delete), type="primary")
 
 
 def table_editor(
@@ -99,11 +136,11 @@ def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> N
     """One slim line, which ends with the objective's parts."""
     changeovers = any(own.problem.allows_changeovers for own in (plan, previous or plan))
     now, earlier = (figures(own, changeovers) for own in (plan, previous or plan))
-    line = st.container(key="figures", horizontal=True, vertical_alignment="center")
+    place = line(key="figures")
     for figure, before in zip(now, earlier, strict=True):
         change = round(figure.value - before.value, 2)
         changed = _("The coloured figure is the change {since}.", since=since or _("from the last plan"))
-        line.metric(
+        place.metric(
             figure.label,
             number(figure.value) + (f" :gray[:small[{figure.expectation}]]" if figure.expectation else ""),
             signed(change) if change else None,
@@ -112,7 +149,7 @@ def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> N
             help=f"{figure.meaning} {changed}" if change else figure.meaning,
             width="content",
         )
-    line.caption(literal(objective_parts(plan)), width="content")
+    place.caption(literal(objective_parts(plan)), width="content")
 
 
 def breakdown(minutes: Mapping[Cause, int]) -> None:
@@ -137,14 +174,14 @@ def remedy_buttons(faults: Sequence[Fault], apply: Callable[[dict[str, Any]], No
         "split_orders": _("An order is cut where no block can hold it."),
         "pause_hours": _("A set-up or maintenance stops for the break, and goes on straight after it."),
     }
-    for name, value in dict(
-        sorted(setting for fault in faults for setting in fault.settings)
-    ).items():  # the largest of each
+    largest = dict(sorted(own for fault in faults for own in fault.settings))
+    for name, value in largest.items():
         st.button(names[name], f"{key}-{name}", meanings[name], apply, [{name: value}], type="primary")
 
 
 def fault_list(faults: Sequence[Fault]) -> None:
     """As text, which wraps; or, where there are many, as a table, which can be searched."""
+    faults = [fault.on_page for fault in faults]
     if len(faults) <= _MOST_TEXT_ROWS:
         with st.container(gap="xsmall"):
             for fault in faults:
@@ -159,7 +196,8 @@ def fault_list(faults: Sequence[Fault]) -> None:
 
 
 def warning_list(warnings: Sequence[Fault]) -> None:
-    with st.expander(ngettext("{n} warning", "{n} warnings", len(warnings)), icon=":material/warning:"):
+    """They open over the page, which so keeps its place when they come and go."""
+    with st.popover(ngettext("{n} warning", "{n} warnings", len(warnings)), icon=":material/warning:"):
         fault_list(warnings)
 
 
@@ -260,6 +298,10 @@ def row() -> Any:
     return st.container(horizontal=True, vertical_alignment="bottom")
 
 
+def line(**options: Any) -> Any:
+    return st.container(horizontal=True, vertical_alignment="center", **options)
+
+
 def date_format() -> Any:
     return _("YYYY-MM-DD")
 
@@ -268,14 +310,17 @@ def time_input(label: str, usual: datetime, **options: Any) -> datetime:
     return st.datetime_input(label, usual, format=date_format(), step=60, width=190, **options) or usual
 
 
-@contextmanager
-def attempt() -> Iterator[None]:
-    """For a callback whose action may be refused. `refusal` then shows why."""
-    st.session_state.pop("refusal", None)
-    try:
-        yield
-    except InputError as error:
-        st.session_state.refusal = (error.faults, _situation())
+def attempted(action: Callable[..., object]) -> Callable[..., None]:
+    """For a callback that may be refused. `refusal` then shows why."""
+
+    def attempt(*arguments: Any) -> None:
+        st.session_state.pop("refusal", None)
+        try:
+            action(*arguments)
+        except InputError as error:
+            st.session_state.refusal = (error.faults, _situation())
+
+    return attempt
 
 
 def _situation() -> tuple[object, int]:
@@ -287,5 +332,5 @@ def refusal() -> None:
     faults, situation = st.session_state.get("refusal", ((), None))
     with st.container(key="refusal"):
         if faults and situation == _situation():
-            reasons = " ".join(map(str, faults[:_MOST_REASONS]))
+            reasons = " ".join(str(fault.on_page) for fault in faults[:_MOST_REASONS])
             st.error(_("**Not done.** {reasons}", reasons=literal(reasons)), icon=":material/block:")

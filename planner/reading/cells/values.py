@@ -97,7 +97,7 @@ def _quantity(cell: Cell, dialect: Dialect, allowed: Range, units: tuple[str, ..
         low, high = (f"{each:g}" for each in sorted(meant))
         raise OpenQuestionError(
             _("{value} may mean {low} or {high}.", value=quoted(cell), low=low, high=high),
-            _("Choose the decimal sign under Data → Import, or give --decimal point or comma."),
+            _("Choose the decimal sign under Data → Import (--decimal point or comma)."),
         )
     return meant.pop(), unit or column_unit
 
@@ -119,8 +119,7 @@ def amount(cell: Cell, dialect: Dialect, target_unit: str | None, pieces: float 
         if "ton" in (unit, target_unit) and not is_japanese(dialect.sheet):
             message = _("A “ton” may be 1,000 kg, 907 kg (short) or 1,016 kg (long).")
             remedy = _(
-                "Write t, short ton or long ton; or for the orders choose it under Data → Import or with --unit "
-                "material=t."
+                "Write t, short ton or long ton; or for the orders choose it under Data → Import (--unit material=t)."
             )
             raise OpenQuestionError(message, remedy)
         value = value * numbers.MILLIGRAMS_IN[unit] / numbers.MILLIGRAMS_IN[target_unit]
@@ -153,7 +152,7 @@ def moment(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
                     value=quoted(cell),
                     dates=_(" or ").join(map(shown, sorted(meant))),
                 ),
-                _("Write the year first, or choose the date order under Data → Import or with --date-order."),
+                _("Write the year first, or choose the date order under Data → Import (--date-order)."),
             )
         message = _("{value} has its day and month in another order than the rest of the column.", value=quoted(cell))
         raise CellError(message, _("Enter a date such as 2027-01-15 or 2027-01-15 17:00."))

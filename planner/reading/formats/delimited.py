@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import PurePath
 
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import Fault, InputError, refusal
 from planner.reading.formats import encodings
 from planner.reading.sheet import MAX_ROWS, Cell, Sheet, Unreadable
 
@@ -21,13 +21,13 @@ _SAMPLE = 200_000
 
 def wrong_kind(file: str) -> InputError:
     message = _("The file is not an Excel workbook (.xlsx, .xlsb, .xls), an .ods file or a CSV file.")
-    return InputError([Fault(message, _("Open it in Excel and save it as .xlsx."), file)])
+    return refusal(message, _("Open it in Excel and save it as .xlsx."), file)
 
 
 def decoded(content: bytes, sheet: Sheet, chosen: str | None, declared: str | None = None) -> str:
     """The sheet gets the encoding, and any doubt about it. What a file declares counts only if it fits."""
     encoding, certain = (chosen, True) if chosen else encodings.detect(content, declared)
-    choose = _("Save it as CSV UTF-8, or name its encoding under Data → Import or with --encoding.")
+    choose = _("Save it as CSV UTF-8, or name its encoding under Data → Import (--encoding).")
     try:
         # Databases pad text with NULs; other kinds of file are full of other control characters.
         text = content.decode(encoding or "latin-1").lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
@@ -36,7 +36,7 @@ def decoded(content: bytes, sheet: Sheet, chosen: str | None, declared: str | No
     if len(re.findall("[\x01-\x08\x1a]", text[:_SAMPLE])) > len(text[:_SAMPLE]) / 50:
         raise wrong_kind(sheet.file)
     if encoding is None:
-        raise InputError([Fault(_("The text is damaged, or its encoding is not known."), choose, sheet.file)])
+        raise refusal(_("The text is damaged, or its encoding is not known."), choose, sheet.file)
     sheet.encoding = encoding
     if not certain:
         message = _("The encoding is not certain, and was taken as {encoding}.", encoding=encoding)
@@ -94,7 +94,7 @@ def _rows(text: str, sheet: Sheet) -> Iterator[list[str]]:
             yield row
     except csv.Error as error:
         message = _("Row {row} opens a quotation mark that is not closed.", row=number + 1)
-        raise InputError([Fault(message, _("Close it, or remove it."), sheet.file)]) from error
+        raise refusal(message, _("Close it, or remove it."), sheet.file) from error
 
 
 def _split(line: str, delimiter: str) -> list[str]:

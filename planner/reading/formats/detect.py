@@ -5,7 +5,7 @@ import re
 import zipfile
 
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError
+from planner.model.faults import InputError, refusal
 from planner.reading import plan_format
 from planner.reading.formats import delimited, ods, web_page, xls, xlsb, xlsx, xml_2003
 from planner.reading.formats.office_package import Package
@@ -34,7 +34,7 @@ def read_sheets(content: bytes, file: str, encoding: str | None = None) -> list[
         for sheet in sheets:
             sheet.is_ours = True
     if not any(sheet.rows for sheet in sheets):
-        raise InputError([Fault(_("The file is empty."), _("Export it again, or fill in the Excel template."), file)])
+        raise refusal(_("The file is empty."), _("Export it again, or fill in the Excel template."), file)
     return sheets
 
 
@@ -51,12 +51,10 @@ def _workbook(content: bytes, start: bytes, file: str, encoding: str | None) -> 
         raise
     except PermissionError as error:
         remedy = _("Open it in Excel and save a copy without the password.")
-        raise InputError([Fault(_("The file is encrypted with a password."), remedy, file)]) from error
+        raise refusal(_("The file is encrypted with a password."), remedy, file) from error
     except Exception as error:  # a damaged file can fail anywhere in zipfile, the XML parser or a library
         message = _("The file is damaged or cut short, or is not a spreadsheet.")
-        raise InputError(
-            [Fault(message, _("Fetch it again, or open it in Excel and save it as .xlsx."), file)]
-        ) from error
+        raise refusal(message, _("Fetch it again, or open it in Excel and save it as .xlsx."), file) from error
 
 
 def _markup(content: bytes, start: bytes, file: str, encoding: str | None) -> list[Sheet]:

@@ -7,7 +7,6 @@ from datetime import date, datetime, timedelta
 
 from planner.language.messages import _, listing
 from planner.model import limits
-from planner.model.faults import Fault
 from planner.model.plant import DAY, Shift
 from planner.reading import clues, vocabulary
 from planner.reading.cells import dates, values
@@ -74,9 +73,9 @@ def _breaks(row: Row, positions: list[int], dotted: bool) -> list[_Span]:
                 "The break {value} does not say when it is, so work is planned through it.",
                 value=quoted(row.cells[position]),
             )
-            row.warn(position, Fault(message, _("Write it like 12:00-13:00.")))
+            row.warn(position, message, _("Write it like 12:00-13:00."))
     if len(times) % 2:
-        row.error(positions[0], Fault(_("A break lacks its start or its end."), _("Write it like 12:00-13:00.")))
+        row.error(positions[0], _("A break lacks its start or its end."), _("Write it like 12:00-13:00."))
     return list(zip(times[::2], times[1::2], strict=False))
 
 
@@ -89,7 +88,7 @@ def _between_breaks(row: Row, begin: int, end: int, breaks: list[_Span]) -> Iter
     first = begin
     for since, length in sorted((first + (since - first) % DAY, (until - since) % DAY) for since, until in breaks):
         if since + length > end:
-            row.error("to", Fault(_("A break lies outside its shift."), _("Correct its times.")))
+            row.error("to", _("A break lies outside its shift."), _("Correct its times."))
             continue
         if since > begin:
             yield begin, since
@@ -116,7 +115,8 @@ def read_holidays(table: Table | None, start: datetime, shifts: tuple[Shift, ...
         if first and last and not 0 <= (last - first).days <= _LONGEST_CLOSURE:
             row.error(
                 side.get("to", "date"),
-                Fault(_("The holiday ends before it begins, or lasts over a year."), _("Correct its dates.")),
+                _("The holiday ends before it begins, or lasts over a year."),
+                _("Correct its dates."),
             )
         elif first and last and is_off.get(row.number, True):
             days.update(
@@ -133,7 +133,7 @@ def read_holidays(table: Table | None, start: datetime, shifts: tuple[Shift, ...
             "No shift is worked on these working days: {days}.",
             days=listing([shown(row.cells[table.columns["date"]]) for row in idle], 6),
         )
-        idle[0].warn("date", Fault(message, _("Add a shift for each, with its date under days.")))
+        idle[0].warn("date", message, _("Add a shift for each, with its date under days."))
     return frozenset(days)
 
 
@@ -182,7 +182,7 @@ def _flags(table: Table) -> dict[int, bool]:
             }
         elif are_marks and len(set(texts.values())) > 1:
             message = _("{title} may mark the working days, or the days off.", title=quoted(title))
-            table.top.error(position, Fault(message, _("Name it “working day” or “holiday”.")))
+            table.top.error(position, message, _("Name it “working day” or “holiday”."))
             flags = {}
         elif not words.isdisjoint(clues.WORKING_DAY - {"on", "open", "hours"}) or (
             "" in words and _lists_every_day(table) and (is_titled or words & clues.DAY_OFF)

@@ -7,7 +7,6 @@ from statistics import median
 from planner.language.messages import _, number
 from planner.model import limits
 from planner.model.changeovers import Changeover
-from planner.model.faults import Fault
 from planner.model.plant import Spec
 from planner.reading import layout, vocabulary
 from planner.reading.cells import numbers, values
@@ -44,7 +43,7 @@ class Sides:
         self._unknown.add(shown(cell))
         meant = suggestion(shown(cell), self._names) if len(self._unknown) <= _MOST_SUGGESTIONS else ""
         remedy = _("Correct the name, or add it to {sheet}.", sheet=layout.spoken(layout.SPECS.name))
-        row.error(position, Fault(_("{name} is neither a spec nor a group.", name=quoted(cell)), meant + remedy))
+        row.error(position, _("{name} is neither a spec nor a group.", name=quoted(cell)), meant + remedy)
         return shown(cell)
 
 
@@ -59,7 +58,7 @@ def find_table(sheet: Sheet, sides: Sides, hints: Hints, findings: Findings) -> 
     table = finder.find_table([sheet], layout.CHANGEOVERS, hints, findings, header=header)
     if table.complete and "to" not in table.columns and not header.side_columns:
         remedy = _("Give it the columns from, to and hours, or a row and a column for each spec or group.")
-        table.top.error(1, Fault(_("The sheet does not say which spec follows which."), remedy))
+        table.top.error(1, _("The sheet does not say which spec follows which."), remedy)
     return table
 
 
@@ -90,16 +89,16 @@ def read_changeovers(table: Table, sides: Sides) -> tuple[Changeover, ...]:
         hours = row.optional(position, values.hours, limits.TASK_HOURS, unit=unit)
         if hours and before == after and before in sides.specs:
             message = _("Blocks of one spec follow each other without a changeover, so this time is not used.")
-            row.warn(position, Fault(message, _("Give the spec its own setup_hours instead.")))
+            row.warn(position, message, _("Give the spec its own setup_hours instead."))
         if hours is not None:
             found.append(Changeover(before, after, hours))
     if len({name for own in found for name in (own.before, own.after)}) > limits.MOST_CHANGEOVER_NAMES:
         message = _("The changeovers name more than {limit:,} specs.", limit=limits.MOST_CHANGEOVER_NAMES)
-        table.top.error("from", Fault(message, _("Put specs that change over alike in one group.")))
+        table.top.error("from", message, _("Put specs that change over alike in one group."))
     typical = median([own.hours for own in found if own.hours] or [0])
     if typical >= _LIKE_MINUTES and not table.sheet.is_ours and table.header.units.get("hours", "?") == "?":
         message = _("A typical changeover would take {hours} hours. Are they minutes?", hours=number(typical))
-        table.top.warn("hours", Fault(message, _("If so, write (min) in the title, or in the corner of the matrix.")))
+        table.top.warn("hours", message, _("If so, write (min) in the title, or in the corner of the matrix."))
     return tuple(found)
 
 

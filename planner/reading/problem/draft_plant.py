@@ -37,7 +37,7 @@ def completed(problem: Problem, new_specs: Collection[str], needs_machines: Coll
             "The plant is a draft: capacities or machines for {specs} were guessed from the orders.",
             specs=listing(guessed),
         ),
-        _("Correct them on the Data page, or add the plant's workbook (--plant on the command line)."),
+        _("Correct them on the Data page, or add the plant's workbook (--plant FILE)."),
     )
     return problem.replace(specs=specs, machines=tuple(machines), drafted=True, warnings=(warning, *problem.warnings))
 

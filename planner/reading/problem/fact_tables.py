@@ -5,7 +5,6 @@ from datetime import datetime
 from planner.language.messages import _
 from planner.model import limits
 from planner.model.facts import Absence, Downtime, Progress
-from planner.model.faults import Fault
 from planner.reading.cells import values
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table
@@ -16,7 +15,7 @@ def _period(row: Row, start: datetime) -> tuple[datetime, datetime] | None:
     begin, end = row.required("from", values.near_start, start), row.required("to", values.near_start, start)
     if begin and end and end <= begin:
         remedy = _("Enter a later time. A date alone means 00:00 on that day.")
-        row.error("to", Fault(_("It does not end after it begins."), remedy))
+        row.error("to", _("It does not end after it begins."), remedy)
     return (begin, end) if begin and end else None
 
 
@@ -42,7 +41,7 @@ def _absentee(row: Row, operators: Names) -> int | str | None:
         return operators.resolve(written, row, "operator")
     if written and not any(map(str.isdigit, written)) and row.has("operator"):
         remedy = _("Enter the operator's number, or list the names in an Operators sheet.")
-        row.error("operator", Fault(_("There is no operator named {name}.", name=quoted(written)), remedy))
+        row.error("operator", _("There is no operator named {name}.", name=quoted(written)), remedy)
         return None
     number = row.required(
         "operator", values.number, limits.Range(1, len(names), whole=True) if names else limits.HEADCOUNT
@@ -58,7 +57,7 @@ def read_progress(table: Table | None, start: datetime) -> tuple[Progress, ...]:
         for name, end in ends.items():
             if started and end and end < started:
                 remedy = _("Enter a later time. A date alone means 00:00 on that day.")
-                row.error(name, Fault(_("It does not end after it begins."), remedy))
+                row.error(name, _("It does not end after it begins."), remedy)
         if order and (started or any(ends.values())):
             reports.append(Progress(order, started, **ends))
     return tuple(reports)

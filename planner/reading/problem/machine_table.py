@@ -8,7 +8,6 @@ from typing import Any
 
 from planner.language.messages import _
 from planner.model import limits
-from planner.model.faults import Fault
 from planner.model.plant import Machine
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
@@ -39,7 +38,7 @@ def read_machines(names: Names, specs: Names, unit: str | None) -> dict[str, lis
     speeds = [speed for machine in machines.values() for speed in machine.speeds.values()]
     if speeds and median(speeds) >= _LIKE_PERCENT and not table.sheet.is_ours:
         message = _("A typical machine would run {speed:g} times as fast as the orders say.", speed=median(speeds))
-        table.top.warn("speed", Fault(message, _("Enter 1 for the usual speed, and 1.2 or 120% for a faster machine.")))
+        table.top.warn("speed", message, _("Enter 1 for the usual speed, and 1.2 or 120% for a faster machine."))
     return {name: [replace(own, name=each) for each in _copies(name, names)] for name, own in machines.items()}
 
 
@@ -64,7 +63,7 @@ def _machine(name: str, rows: list[tuple[Row, list[str]]], specs: Names, unit: s
                     message = _(
                         "Another row of {name} gives another {column}.", name=name, column=layout.spoken(column)
                     )
-                    row.error(column, Fault(message, _("Keep one of them.")))
+                    row.error(column, message, _("Keep one of them."))
     speeds, capacities, currents = (
         {spec: value for (own, spec), (_rank, value) in given.items() if own == column}
         for column in ("speed", "capacity", "current_spec")
@@ -124,7 +123,7 @@ def _copies(name: str, names: Names) -> list[str]:
             "out_of_service": is_marked,
             "count": values.plain_number(cell) == 0,
         }.get(kind):
-            row.warn(position, Fault(_("{name} is left out, because {title} is {value}.", **facts)))
+            row.warn(position, _("{name} is left out, because {title} is {value}.", **facts))
             return []
         if (
             kind == "status"
@@ -134,32 +133,26 @@ def _copies(name: str, names: Names) -> list[str]:
         ):
             row.warn(
                 position,
-                Fault(
-                    _("{name} is used, although {title} is {value}.", **facts),
-                    _("If it cannot run, write “out of service”."),
-                ),
+                _("{name} is used, although {title} is {value}.", **facts),
+                _("If it cannot run, write “out of service”."),
             )
     count = int(row.optional(side.get("count", 0), values.number, limits.MAX_MACHINES) or 1)
     copies = [f"{name}-{number}" for number in range(1, count + 1)] if count > 1 else [name]
     if count > 1 and (taken := [own for own in copies if names.find(own)]):
         row.error(
             side["count"],
-            Fault(
-                _("{name} is the name of another machine.", name=taken[0]),
-                _("Give each row its own name, or remove one."),
-            ),
+            _("{name} is the name of another machine.", name=taken[0]),
+            _("Give each row its own name, or remove one."),
         )
     elif count > 1:
         row.warn(
             side["count"],
-            Fault(
-                _(
-                    "{name} stands for {count} machines, {first} to {last}.",
-                    name=name,
-                    count=count,
-                    first=copies[0],
-                    last=copies[-1],
-                )
+            _(
+                "{name} stands for {count} machines, {first} to {last}.",
+                name=name,
+                count=count,
+                first=copies[0],
+                last=copies[-1],
             ),
         )
     return copies
@@ -185,7 +178,7 @@ def _from_matrix(table: Table, names: Names, specs: Names) -> Rows:
     if not meant:
         message = _("The sheet does not say which specs each machine can make.")
         remedy = _("Add a column named specs, or a column for each spec.")
-        table.top.error(max(table.header.titles, default=0) + 1, Fault(message, remedy))
+        table.top.error(max(table.header.titles, default=0) + 1, message, remedy)
     x_means_yes = marks.x_means_yes(table, list(columns))
     able: Rows = defaultdict(list)
     for name, row in names.defining_rows(may_repeat=not {"speed", "capacity"}.isdisjoint(table.columns)):

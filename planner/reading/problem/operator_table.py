@@ -5,7 +5,6 @@ from typing import Any
 
 from planner.language.messages import _, listing
 from planner.model import limits
-from planner.model.faults import Fault
 from planner.model.plant import Machine, Operator, Shift
 from planner.reading import clues, vocabulary
 from planner.reading.cells import values
@@ -28,7 +27,7 @@ def read_staff(
         return {}
     if len(table.rows) > limits.MOST_STAFF:
         message = _("There are more than {limit:,} operators.", limit=limits.MOST_STAFF)
-        table.top.error("operator", Fault(message, _("List only those who set up and maintain machines.")))
+        table.top.error("operator", message, _("List only those who set up and maintain machines."))
         return {}
     for copy in (copy for own in machines.values() for copy in own):
         machine_names.define(copy.name, table.top)
@@ -50,10 +49,10 @@ def read_staff(
     rows = {name: row for name, (row, _able) in people.items() if row is not table.top}
     leave_out = tuple(name for name, row in rows.items() if row.optional("left_out", values.yes_or_no))
     if len(leave_out) == len(staff) > 0:
-        table.top.error("left_out", Fault(_("Every operator is left out."), _("Keep one at least.")))
+        table.top.error("left_out", _("Every operator is left out."), _("Keep one at least."))
     if idle := [shift.title for shift in shifts if not any(own.works(shift) for own in staff)]:
         message = _("Nobody works these shifts: {shifts}.", shifts=listing(idle, 3))
-        table.top.warn("shift", Fault(message, _("Give them a name, and enter it for their operators.")))
+        table.top.warn("shift", message, _("Give them a name, and enter it for their operators."))
     return {"staff": staff, "leave_out": leave_out, "operators": max(1, len(staff) - len(leave_out))}
 
 
@@ -83,7 +82,7 @@ def _shifts(row: Row, shifts: Sequence[Shift]) -> tuple[str, ...]:
         remedy = _("Choose one of {names}.", names=listing(list(known.rows)))
         if not known.rows:
             remedy = _("Name the shifts in the Shifts sheet, in a column “shift”.")
-        row.error("shift", Fault(_("There is no shift named {name}.", name=quoted(name)), remedy))
+        row.error("shift", _("There is no shift named {name}.", name=quoted(name)), remedy)
     return tuple(dict.fromkeys(filter(None, found.values())))
 
 
@@ -117,10 +116,7 @@ def _from_chart_of_machines(table: Table, names: Names, machines: Names) -> Peop
     for at, name in columns.items():
         if name in people:
             table.top.error(
-                at,
-                Fault(
-                    _("There are two columns named {column}.", column=quoted(name)), _("Rename or remove one of them.")
-                ),
+                at, _("There are two columns named {column}.", column=quoted(name)), _("Rename or remove one of them.")
             )
         names.define(name, table.top)
         able = (machines.find(_row_name(row)) for row in table.rows if _is_qualified(row, at, x_means_yes))
@@ -134,7 +130,7 @@ def _is_qualified(row: Row, position: int, x_means_yes: bool) -> bool:
             "{value} is taken to mean that they may not work there alone yet.", value=quoted(row.cells[position])
         )
         if not any(own.message == message for own in row.table.findings.warnings):
-            row.warn(position, Fault(message, _("Enter ○ where they may.")))
+            row.warn(position, message, _("Enter ○ where they may."))
         return False
     return bool(row.optional(position, _skill, x_means_yes))
 

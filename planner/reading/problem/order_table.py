@@ -45,7 +45,7 @@ def extra_columns(table: Table) -> tuple[str, ...]:
 
 def size_fault(table: Table) -> Fault | None:
     if not table.rows and any(reason.kind for _row, reason in table.left_out):
-        remedy = _("Take some back under Data → Import, or with --keep STATUS.")
+        remedy = _("Take some back under Data → Import (--keep STATUS).")
         fault = Fault(_("Every order was left out.") + " " + table.left_out[-1][1].sentence, remedy)
     elif not table.rows:
         fault = Fault(_("There are no orders."), _("Add a row for each order below the header."))
@@ -102,11 +102,11 @@ def check_sizes(problem: Problem, sized: list[tuple[Order, Row]], spec_names: Na
         lot_size = problem.spec_named[order.spec].lot_size
         size = problem.lot_sizes[order.spec] or order.material
         if not problem.too_many_lots and size <= problem.largest_block[order.spec]:
-            row.error("order", fault)
+            row.report("order", fault)
         elif lot_size and (problem.too_many_lots or order.material > lot_size):
-            spec_names.rows[order.spec].error("lot_size", fault)
+            spec_names.rows[order.spec].report("lot_size", fault)
         else:
-            row.error("material" if row.has("material") else "hours", fault)
+            row.report("material" if row.has("material") else "hours", fault)
 
 
 def _size(row: Row, spec: Spec | None, unit: str | None) -> tuple[Decimal | None, float | None]:
@@ -149,12 +149,12 @@ def _report_missing_size(row: Row, column: str) -> None:
     table = row.table
     if column in table.columns:
         remedy = _("Fill it in, or give the spec its hours_per_unit.")
-        row.error(column, Fault(_("The order has no {column}.", column=layout.spoken(column)), remedy))
+        row.error(column, _("The order has no {column}.", column=layout.spoken(column)), remedy)
         return
-    remedy = _("Say which column it is under Data → Import, or with --column {name}=HEADER.", name=column)
+    remedy = _("Say which column it is under Data → Import (--column {name}=HEADER).", name=column)
     remedy += " " + _("Or give every spec its hours_per_unit.")
-    fault = Fault(_("There is no column named {column}.", column=layout.spoken(column)), remedy)
-    table.top.error(max(table.header.titles, default=0) + 1, fault)
+    message = _("There is no column named {column}.", column=layout.spoken(column))
+    table.top.error(max(table.header.titles, default=0) + 1, message, remedy)
 
 
 def _moment(row: Row, column: str, start: datetime, zones: dict[int, bool]) -> Moment | None:
@@ -166,7 +166,7 @@ def _moment(row: Row, column: str, start: datetime, zones: dict[int, bool]) -> M
         return row.optional(in_hours, values.hours, limits.HOURS_FROM_START)
     if row.has(in_hours):
         message = _("Both {first} and {second} are filled in.", first=column, second=in_hours)
-        row.error(in_hours, Fault(message, _("Keep one of them.")))
+        row.error(in_hours, message, _("Keep one of them."))
     moment = row.optional(position, values.near_start, start)
     if moment and moment.time() == time() and (minutes := row.optional(side.get(f"{column}_time", 0), values.clock)):
         moment += timedelta(minutes=minutes % DAY)
@@ -193,13 +193,11 @@ def _zones(table: Table) -> dict[int, bool]:
                 title=quoted(title),
                 offset="+" * (hours >= 0) + number(hours),
             )
-            table.top.warn(position, Fault(message, _("Choose another under Data → Import, or with --utc-offset.")))
+            table.top.warn(position, message, _("Choose another under Data → Import (--utc-offset)."))
         elif marked:
             table.top.warn(
                 position,
-                Fault(
-                    _("The times in {title} are midnights in UTC, and are read as plain dates.", title=quoted(title))
-                ),
+                _("The times in {title} are midnights in UTC, and are read as plain dates.", title=quoted(title)),
             )
     return zones
 
@@ -217,12 +215,12 @@ def _tell_of_deliveries(table: Table) -> None:
     if position and partial:
         names = {"title": quoted(column_title(table, position)), "orders": listing([row.name for row in partial], 6)}
         if "done" in side and side["ordered"] in (table.columns.get("material"), side.get("pieces")):
-            partial[0].warn(position, Fault(_("{title} is taken off the quantity of {orders}.", **names)))
+            partial[0].warn(position, _("{title} is taken off the quantity of {orders}.", **names))
         elif not table.header.per_piece:
             message = _(
                 "By {title}, a part of {orders} is done. Their material and hours are read as they stand.", **names
             )
-            partial[0].warn(position, Fault(message, _("Check that those are for what is left.")))
+            partial[0].warn(position, message, _("Check that those are for what is left."))
 
 
 def _carried(cell: Cell | None) -> object:
@@ -236,7 +234,7 @@ def _warn_of_signs_of_damage(table: Table, start: datetime) -> None:
         if not title and table.sheet.delimiter and table.header.titles:
             row = next(row for row in table.rows if position in row.cells)
             message = _("{value} stands in a column without a header.", value=quoted(row.cells[position]))
-            row.warn(position, Fault(message, _("Check that a separator inside a value has not shifted the row.")))
+            row.warn(position, message, _("Check that a separator inside a value has not shifted the row."))
     cells = list(table.cells([table.columns.get("due", 0)]))
     days = [cell.day for cell in cells if isinstance(cell, datetime)]
     if (
@@ -245,4 +243,4 @@ def _warn_of_signs_of_damage(table: Table, start: datetime) -> None:
         and any(isinstance(cell, str) and len(dates.readings(cell, start)) == 1 for cell in cells)
     ):
         message = _("Some due dates are text and the rest fall on days 1 to 12: Excel may have swapped day and month.")
-        table.top.warn("due", Fault(message, _("Check them, or upload the export without opening it in Excel.")))
+        table.top.warn("due", message, _("Check them, or upload the export without opening it in Excel."))

@@ -31,7 +31,7 @@ def material_unit(specs: Table | None, orders: Table | None) -> str | None:
             unit = units.most_common(1)[0][0]
             if table is orders and specs and len(units) > 1:
                 message = _("The capacities name no unit, so they are taken to be in {unit}.", unit=unit)
-                specs.top.warn("capacity", Fault(message, _("Write it in the title, like capacity (kg).")))
+                specs.top.warn("capacity", message, _("Write it in the title, like capacity (kg)."))
             return "t" if unit == "ton" and is_japanese(table.sheet) else unit
     return None
 
@@ -50,15 +50,13 @@ def warn_of_unused_columns(table: Table) -> None:
     for position, title in table.others.items() if table.complete else ():
         if position not in table.header.side_columns.values() and title and key(title) not in clues.REMARKS:
             remedy = meant(title, set(table.role.columns) - set(table.columns))
-            table.top.warn(position, Fault(_("The column {name} was not used.", name=quoted(title)), remedy))
+            table.top.warn(position, _("The column {name} was not used.", name=quoted(title)), remedy)
         elif (
             position not in table.header.side_columns.values()
             and not title
             and table.role in (layout.SPECS, layout.SHIFTS)
         ):
-            table.top.warn(
-                position, Fault(_("The column {name} was not used.", name=quoted(column_title(table, position))))
-            )
+            table.top.warn(position, _("The column {name} was not used.", name=quoted(column_title(table, position))))
 
 
 def read_specs(names: Names, unit: str | None) -> dict[str, Spec]:
@@ -96,24 +94,25 @@ def check_groups(specs: Mapping[str, Spec], names: Names) -> None:
     for spec in specs.values():
         if spec.group and names.find(spec.group):
             message = _("{name} is the name of both a spec and a group.", name=quoted(spec.group))
-            names.rows[spec.name].error("group", Fault(message, _("Give the group another name.")))
+            names.rows[spec.name].error("group", message, _("Give the group another name."))
 
 
-def read_settings(table: Table | None, findings: Findings, guessed: Collection[str] = ()) -> dict[str, Any]:
+def read_settings(
+    table: Table | None, findings: Findings, guessed: Collection[str] = (), start: datetime | None = None
+) -> dict[str, Any]:
     """A missing setting gets its default and a warning, unless it is one that will be `guessed`."""
     defaults = {field.name: field.default for field in dataclasses.fields(Problem) if field.name in limits.SETTINGS}
-    defaults = {"start": datetime.combine(date.today(), time()), **defaults}
+    defaults = {"start": start or datetime.combine(date.today(), time()), **defaults}
     settings, seen = {}, set()
     for row in table.rows if table else ():
         written = shown(row.cells.get(row.table.columns["setting"]))
         match = layout.SETTING_NAMES.match(written)
         if match is None:
             message = _("{name} is not a setting, and was ignored.", name=quoted(written))
-            row.warn("setting", Fault(message, meant(written, layout.SETTING_NAMES.names)))
+            row.warn("setting", message, meant(written, layout.SETTING_NAMES.names))
         elif match.name in seen:
             row.error(
-                "setting",
-                Fault(_("{name} is set twice.", name=layout.spoken(match.name)), _("Remove one of the rows.")),
+                "setting", _("{name} is set twice.", name=layout.spoken(match.name)), _("Remove one of the rows.")
             )
         else:
             seen.add(match.name)
@@ -153,4 +152,4 @@ def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
 def check_bounds(problem: Problem, names: Names) -> None:
     for spec in () if problem.too_many_lots else problem.specs:
         if fault := feasibility.crossed_bounds(spec, len(problem.orders_of.get(spec.name, ()))):
-            names.rows[spec.name].error("min_machines", fault)
+            names.rows[spec.name].report("min_machines", fault)

@@ -15,7 +15,7 @@ _LEAST_FILL = 0.002
 
 def doubts(problem: Problem, table: Table) -> Iterator[Fault]:
     orders, top = problem.orders, table.top
-    remedy = _("Check its unit. It can be chosen under Data → Import, or with --unit.")
+    remedy = _("Check its unit. It can be chosen under Data → Import (--unit).")
     horizon = max(_SHORTEST_HORIZON, max(map(problem.due_minute, orders)) / 60)
     each = max(
         sum(own.hours * _share_of_run(problem, own) for own in orders) / max(1, len(problem.machines)),

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from planner.language.messages import _, listing, number
 from planner.model import limits
-from planner.model.faults import Fault
 from planner.reading import clues, vocabulary
 from planner.reading.cells import values
 from planner.reading.cells.dialect import Dialect
@@ -47,8 +46,8 @@ def reader(table: Table) -> Callable[[Row], float]:
             quoted(title), scale, figures, words, title in ("priority", vocabulary.IN_JAPANESE["priority"])
         )
     ):
-        remedy = _("Choose another reading under Data → Import, or with --unit priority=weight, rank or level.")
-        table.top.warn(position, Fault(message, remedy * bool(figures)))
+        remedy = _("Choose another reading under Data → Import (--unit priority=weight, rank or level).")
+        table.top.warn(position, message, remedy * bool(figures))
     return lambda row: 1.0 if (own := row.optional("priority", multiplier)) is None else own
 
 

@@ -7,7 +7,6 @@ from datetime import datetime
 from functools import lru_cache
 
 from planner.language.messages import _, listing
-from planner.model.faults import Fault
 from planner.reading import clues, vocabulary
 from planner.reading.cells import dates, values
 from planner.reading.sheet import Cell
@@ -75,7 +74,7 @@ def _tell_of_closed(table: Table) -> None:
                 title=quoted(title),
                 orders=listing([row.name for row in rows]),
             )
-            rows[0].warn(position, Fault(message, _("Delete the rows that are not to be planned.")))
+            rows[0].warn(position, message, _("Delete the rows that are not to be planned."))
 
 
 def _tests(table: Table, start: datetime) -> dict[int, _Test]:
@@ -180,7 +179,6 @@ def _tell_of_doubts(table: Table, tests: dict[int, _Test]) -> None:
                 values=listing([f"{quoted(text)} ({counts[text]})" for text in odd], 6),
             )
             remedy = _(
-                "If they are closed, leave them out under Data → Import, or with --column status=HEADER and "
-                "--leave-out STATUS."
+                "If they are closed, leave them out under Data → Import (--column status=HEADER --leave-out STATUS)."
             )
-            table.top.warn(position, Fault(message, remedy))
+            table.top.warn(position, message, remedy)

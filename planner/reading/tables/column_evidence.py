@@ -7,7 +7,6 @@ from itertools import pairwise
 from typing import Any
 
 from planner.language.messages import _
-from planner.model.faults import Fault
 from planner.reading import clues, layout
 from planner.reading.cells import values
 from planner.reading.hints import PER_PIECE
@@ -22,7 +21,7 @@ _MOST = 0.8  # of a column's cells: the rest may be totals, repeated headers and
 
 class Evidence:
     def __init__(self, table: Table, rows: list[dict[int, Cell]]) -> None:
-        self._table, self._header, self._chosen = table, table.header, table.hints.columns
+        self._table, self._top, self._header, self._chosen = table, table.top, table.header, table.hints.columns
         self._rows = rows[:: 1 + len(rows) // _SAMPLE]
         self._meanings = {at: own for at, title in self._header.titles.items() if (own := meaning(title))}
 
@@ -39,7 +38,7 @@ class Evidence:
         due = columns.get("due")
         if self._current("due", lambda at: self._mostly(at, values.is_date), is_said=False) and due:
             self._header.side_columns["earlier_due"] = due
-            self._say(
+            self._top.warn(
                 "due",
                 _(
                     "The due date is read from {used}, and where that is blank from {other}.",
@@ -93,12 +92,9 @@ class Evidence:
             for at in [at for at, name in others.items() if name == field]:
                 del others[at]
 
-    def _say(self, column: str | int, message: str, remedy: str = "") -> None:
-        self._table.top.warn(column, Fault(message, remedy))
-
     def _ask(self, field: str, message: str) -> None:
-        remedy = _("Say which column it is under Data → Import, or with --column {name}=HEADER.", name=field)
-        self._table.top.error(field, Fault(message, remedy))
+        remedy = _("Say which column it is under Data → Import (--column {name}=HEADER).", name=field)
+        self._top.error(field, message, remedy)
 
     def _times_of_day(self) -> None:
         """A column of 17:00 beside a date is that date's time, whatever its title."""
@@ -116,7 +112,7 @@ class Evidence:
                     self._header.side_columns[f"{field}_time"] = at
                     self._header.rivals.pop(at, None)
                     self._header.twins.pop(at, None)
-                    self._say(
+                    self._top.warn(
                         at,
                         _(
                             "{title} is read as the time of day for {date}.",
@@ -165,7 +161,7 @@ class Evidence:
         if verdict and others:
             plain = [other for other in others if self._meanings[other].standing is not Standing.CURRENT]
             self._take("material", min(plain or others, key=lambda other: self._meanings[other].is_count))
-            self._say(
+            self._top.warn(
                 at,
                 _(
                     "{title} holds codes, so the material is read from {used}.",
@@ -251,7 +247,7 @@ class Evidence:
             title = self._title(self._header.columns[field])
             if position:
                 self._header.side_columns["pieces"] = position
-                self._say(
+                self._top.warn(
                     field,
                     _(
                         "{title} is for each piece, so it is multiplied by {pieces}.",
@@ -260,14 +256,11 @@ class Evidence:
                     ),
                 )
             else:
-                remedy = _(
-                    "Name that column under Data → Import or with --column pieces=HEADER, or choose a plain unit."
-                )
-                self._table.top.error(
+                remedy = _("Name that column under Data → Import (--column pieces=HEADER), or choose a plain unit.")
+                self._top.error(
                     field,
-                    Fault(
-                        _("{title} is for each piece, but no column gives the number of pieces.", title=title), remedy
-                    ),
+                    _("{title} is for each piece, but no column gives the number of pieces.", title=title),
+                    remedy,
                 )
 
     def _current(self, field: str, fits: Callable[[int], bool], is_said: bool = True) -> bool:
@@ -293,7 +286,7 @@ class Evidence:
 
     def _tell_of_choice(self, field: str, other: int) -> None:
         titles = {"used": self._title(self._header.columns[field]), "other": self._title(other)}
-        self._say(
+        self._top.warn(
             field, _("The {column} was read from {used}, not from {other}.", column=layout.spoken(field), **titles)
         )
 

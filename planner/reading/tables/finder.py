@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator, Sequence
 
 from planner.language.messages import _, listing, ngettext
-from planner.model.faults import Fault
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.hints import Hints
@@ -82,34 +81,42 @@ def _check_header(table: Table, hints: Hints) -> None:
     for title in hints.columns.values():
         if title and header.position_of(title) is None:
             remedy = _("Choose one of {names}.", names=listing(list(header.titles.values())))
-            top.error(beside, Fault(_("There is no column named {column}.", column=quoted(title)), remedy))
+            top.error(beside, _("There is no column named {column}.", column=quoted(title)), remedy)
     if mappable and not header.titles and not table.complete:
         message = _("Row {row} holds an order, so the table has no header.", row=header.row + 1)
-        top.error(1, Fault(message, _("Say what each column holds under Data → Import, or like --column order=A.")))
+        top.error(1, message, _("Say what each column holds under Data → Import (--column order=A)."))
         return
     for group in header.missing(table.role):
         remedy = _("Add it, or give that name to the column that holds it.")
         if mappable:
-            remedy = _("Say which column it is under Data → Import, or with --column {name}=HEADER.", name=group[0])
+            remedy = _("Say which column it is under Data → Import (--column {name}=HEADER).", name=group[0])
+            remedy = _likely_spec(table) * (group[0] == "spec") + remedy
         top.error(
-            beside,
-            Fault(_("There is no column named {column}.", column=_(" or ").join(map(layout.spoken, group))), remedy),
+            beside, _("There is no column named {column}.", column=_(" or ").join(map(layout.spoken, group))), remedy
         )
     for position, name in header.twins.items():
-        remedy = (
-            _("Choose one under Data → Import, or with --column.") if mappable else _("Rename or remove one of them.")
-        )
-        top.error(position, Fault(_("There are two columns named {column}.", column=layout.spoken(name)), remedy))
+        remedy = _("Choose one under Data → Import (--column).") if mappable else _("Rename or remove one of them.")
+        top.error(position, _("There are two columns named {column}.", column=layout.spoken(name)), remedy)
     for position, name in header.rivals.items():
         titles = {"used": quoted(header.titles[header.columns[name]]), "other": quoted(header.titles[position])}
         top.warn(
-            position,
-            Fault(_("The {column} was read from {used}, not from {other}.", column=layout.spoken(name), **titles)),
+            position, _("The {column} was read from {used}, not from {other}.", column=layout.spoken(name), **titles)
         )
     for name, unit in header.units.items():
         if name.endswith("hours") and unit not in ("h", "min", "s", "d"):
             title = quoted(header.titles.get(header.columns[name]))
-            top.warn(name, Fault(_("The unit of {title} is not known, so hours were assumed.", title=title)))
+            top.warn(name, _("The unit of {title} is not known, so hours were assumed.", title=title))
+
+
+def _likely_spec(table: Table) -> str:
+    """A question that offers the unused columns whose texts repeat; or nothing."""
+    below = [cells for number, cells in table.sheet.rows.items() if number > table.header.last_row]
+    likely = []
+    for at, title in table.others.items():
+        texts = [own for cells in below if type(own := cells.get(at)) is str and values.plain_number(own) is None]
+        if title and 1 < len(set(texts)) <= len(texts) / 2 and not values.is_date(texts[0]):
+            likely.append(quoted(title))
+    return _("Did you mean {name}?", name=_(" or ").join(likely[:3])) + " " if likely else ""
 
 
 def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
@@ -183,7 +190,7 @@ def _origins(table: Table, titled: dict[str, int], later: Header, sheet: Sheet) 
             title=quoted(first.titles.get(clashes[0])),
         )
         Row(table, later.row, {}, sheet).error(
-            min(later.titles), Fault(message, _("Give both tables the same header, or remove one."))
+            min(later.titles), message, _("Give both tables the same header, or remove one.")
         )
     return origins
 
@@ -204,7 +211,7 @@ def _collect_rows(table: Table, rows: list[Row]) -> None:
         table.rows.append(row)
         if struck := sorted(row.struck_columns.intersection(table.columns.values())) if not reason else ():
             message = _("{value} is struck through, but was read.", value=quoted(row.cells[struck[0]]))
-            row.warn(struck[0], Fault(message, _("Enter the value that holds now.")))
+            row.warn(struck[0], message, _("Enter the value that holds now."))
     if hidden := [row for row in table.rows if row.number in row.sheet.hidden_rows]:
         message = ngettext(
             "{n} hidden or filtered row was read too: {rows}.",
@@ -212,7 +219,7 @@ def _collect_rows(table: Table, rows: list[Row]) -> None:
             len(hidden),
             rows=listing([str(row.number) for row in hidden]),
         )
-        hidden[0].warn(1, Fault(message, _("Delete the rows that are not to be planned.")))
+        hidden[0].warn(1, message, _("Delete the rows that are not to be planned."))
 
 
 def _is_kept(row: Row, kept: set[str]) -> bool:
@@ -260,11 +267,8 @@ def report_left_out(table: Table) -> None:
             row=row.number,
             text=quoted(row.name if reason.kind and row.name else row.cells.get(first)),
         )
-        row.warn(first, Fault(f"{message} {reason.sentence}"))
+        row.warn(first, f"{message} {reason.sentence}")
     if rest := table.left_out[_MOST_LISTED:]:
         table.top.warn(
-            1,
-            Fault(
-                _("{count:,} more rows were left out. Data → Import and check --json list them all.", count=len(rest))
-            ),
+            1, _("{count:,} more rows were left out.", count=len(rest)), _("Data → Import lists them all (--json OUT).")
         )

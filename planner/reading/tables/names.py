@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from planner.language.messages import _
-from planner.model.faults import Fault
 from planner.reading.cells import values
 from planner.reading.tables.table import Row, Table, nearest
 from planner.reading.text import plain, quoted
@@ -28,7 +27,7 @@ class Names:
             name = name and (row.name if self.column == "order" else name)
             if name in self.rows and not may_repeat:
                 message = _("{name} is listed twice, first in row {row}.", name=name, row=self.rows[name].number)
-                row.error(self.column, Fault(message, _("Give each row its own name, or remove one.")))
+                row.error(self.column, message, _("Give each row its own name, or remove one."))
                 name = None
             if name is not None:
                 self.define(name, row)
@@ -60,7 +59,6 @@ class Names:
         message = _("{name} is not in the {sheet} sheet.", name=quoted(name), sheet=sheet)
         remedy = _("Correct the name, or add it to {sheet}.", sheet=sheet)
         row.error(
-            column,
-            Fault(message, f"{_('Did you mean {name}?', name=meant)} {remedy}" if meant else remedy, suggestion=meant),
+            column, message, f"{_('Did you mean {name}?', name=meant)} {remedy}" if meant else remedy, suggestion=meant
         )
         return None

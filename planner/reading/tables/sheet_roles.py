@@ -61,7 +61,7 @@ def _why_unused(sheet: Sheet, chosen: dict[Layout, list[Sheet]]) -> tuple[str, s
         return f"{message} {_('It looks like the parameters of a report.')}", ""
     if not _lacks_columns(sheet, layout.ORDERS):
         return f"{message} {_('It holds orders too.')}", _(
-            "To plan them all, choose every sheet under Data → Import, or give --sheet '*'."
+            "To plan them all, choose every sheet under Data → Import (--sheet '*')."
         )
     if match and match.name in absent:
         names = listing(list(map(layout.spoken, vocabulary.COLUMNS[match.name])))
@@ -183,9 +183,7 @@ def _order_sheets(sheets: list[Sheet], is_named: bool, hints: Hints, findings: F
     if len(books) > 1:
         message = _("Several sheets hold orders: {names}.", names=listing([sheet.name for sheet in books]))
         findings.errors.append(
-            Fault(
-                message, _("Choose one, or all, under Data → Import, or with --sheet NAME or --sheet '*'."), best.file
-            )
+            Fault(message, _("Choose one, or all, under Data → Import (--sheet NAME or --sheet '*')."), best.file)
         )
     return [best]
 

@@ -113,31 +113,25 @@ class Row:
         except values.CellError as error:
             is_question = isinstance(error, values.OpenQuestionError)
             if not (is_question and dialect.asked):
-                self.error(column, Fault(*error.args))
+                self.error(column, *error.args)
             dialect.asked |= is_question
             return None
 
     def required(self, column: str | int, parse: Callable[..., T], *arguments: Any) -> T | None:
         if not self.has(column):
-            self.error(
-                column,
-                Fault(
-                    _(
-                        "The {column} is missing.",
-                        column=layout.spoken(column, self.table.role.name)
-                        if isinstance(column, str)
-                        else quoted(column_title(self.table, column)),
-                    ),
-                    _("Fill in the cell."),
-                ),
-            )
+            name = layout.spoken(column, self.table.role.name) if isinstance(column, str) else None
+            title = name or quoted(column_title(self.table, self._position(column)))
+            self.error(column, _("The {column} is missing.", column=title), _("Fill in the cell."))
         return self.optional(column, parse, *arguments)
 
-    def error(self, column: str | int, fault: Fault) -> None:
+    def error(self, column: str | int, message: str, remedy: str = "", suggestion: str = "") -> None:
+        self.report(column, Fault(message, remedy, suggestion=suggestion))
+
+    def report(self, column: str | int, fault: Fault) -> None:
         self.table.findings.errors.append(self.placed(column, fault))
 
-    def warn(self, column: str | int, fault: Fault) -> None:
-        self.table.findings.warnings.append(self.placed(column, fault))
+    def warn(self, column: str | int, message: str, remedy: str = "") -> None:
+        self.table.findings.warnings.append(self.placed(column, Fault(message, remedy)))
 
     def placed(self, column: str | int, fault: Fault) -> Fault:
         cell = address(max(1, self.number), self._origin(self._position(column) or 1))
@@ -154,7 +148,7 @@ class Row:
                 value=quoted(self.cells[position]),
                 title=quoted(column_title(self.table, self._position(column))),
             )
-            self.error(position, Fault(message, _("Correct it, or choose one unit for the whole column.")))
+            self.error(position, message, _("Correct it, or choose one unit for the whole column."))
         return unit
 
     def _origin(self, position: int) -> int:

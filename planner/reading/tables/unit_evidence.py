@@ -3,7 +3,6 @@
 import re
 
 from planner.language.messages import _, listing
-from planner.model.faults import Fault
 from planner.reading import clues, layout
 from planner.reading.cells import numbers, values
 from planner.reading.sheet import address
@@ -88,18 +87,16 @@ def _take_note(table: Table, field: str, kinds: set[str]) -> None:
     found = above or {unit: place for unit, place in found.items() if place[1] not in others}
     title = quoted(column_title(table, own))
     if len(found) > 1:
-        remedy = _("Write the unit in its title; or for the orders choose it under Data → Import or with --unit.")
+        remedy = _("Write the unit in its title; or for the orders choose it under Data → Import (--unit).")
         table.top.error(
             field,
-            Fault(
-                _(
-                    "By the notes in {cells}, {title} may be in {units}.",
-                    cells=listing([address(*place) for place in found.values()]),
-                    title=title,
-                    units=_(" or ").join(found),
-                ),
-                remedy,
+            _(
+                "By the notes in {cells}, {title} may be in {units}.",
+                cells=listing([address(*place) for place in found.values()]),
+                title=title,
+                units=_(" or ").join(found),
             ),
+            remedy,
         )
     elif found:
         ((unit, place),) = found.items()
@@ -107,12 +104,10 @@ def _take_note(table: Table, field: str, kinds: set[str]) -> None:
         if unit != "h":
             table.top.warn(
                 field,
-                Fault(
-                    _(
-                        "{title} is read in {unit}, as the note in {cell} says.",
-                        title=title,
-                        unit=layout.unit_names().get(unit, unit),
-                        cell=address(*place),
-                    )
+                _(
+                    "{title} is read in {unit}, as the note in {cell} says.",
+                    title=title,
+                    unit=layout.unit_names().get(unit, unit),
+                    cell=address(*place),
                 ),
             )

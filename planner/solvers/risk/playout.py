@@ -51,6 +51,7 @@ def play(plan: Plan, runs: int, seed: int) -> np.ndarray:
     ]
     horizon, ends = min(2 * plan.end - now + WEEK, HORIZON), []
     profile = duty.profile_of(problem, horizon, begun)
+    planned, has_begun = np.array([(own.run_end, own.setup.start < now) for own in plan.schedule]).T
     for shares in _shares_of_stated_runs(plan, runs, seed):
         real = np.ceil(stated * shares - 1e-6).astype(np.int64)
         ends.append(np.zeros(real.shape, np.int32))
@@ -58,8 +59,7 @@ def play(plan: Plan, runs: int, seed: int) -> np.ndarray:
             horizon = min(2 * horizon, HORIZON)
             profile = duty.profile_of(problem, horizon, begun)
         # A recorded end need not lie within a shift.
-        planned = np.array([block.run_end for block in plan.schedule])
-        np.copyto(ends[-1], planned, "unsafe", (real == stated) & [own.setup.start < now for own in plan.schedule])
+        np.copyto(ends[-1], planned, "unsafe", (real == stated) & (has_begun > 0))
     return np.concatenate(ends)
 
 
