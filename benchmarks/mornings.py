@@ -33,6 +33,7 @@ class Record(NamedTuple):
     late: int
     tardiness_hours: float
     moved: float  # orders that changed their machine, each morning
+    blocks: int
     forecasts: list[tuple[float, bool]]  # an order's chance a day or two ahead, and whether it was on time
 
 
@@ -78,7 +79,8 @@ def simulate(
     ends = [*floor.made, *((name, block.run_end) for name, block in plan.block_of.items())]
     late, made = [end - due[name] for name, end in ends if end > due[name]], dict(floor.made)
     forecasts = [(share, made[name] <= due[name]) for name, share in given if name in made]
-    return Record(len(floor.made), len(late), sum(late) / 60, moved / days, forecasts)
+    blocks = len(plan.problem.commitments.history) + plan.blocks
+    return Record(len(floor.made), len(late), sum(late) / 60, moved / days, blocks, forecasts)
 
 
 def _on_one_core(plant: Problem, terms: tuple[float | None, bool], seeds: range, core: int) -> list[Record]:
@@ -102,10 +104,10 @@ def run() -> None:
             plant = planner.read(CASES / f"{case}.xlsx")
             records = _records(plant, terms)
             forecasts.extend(pair for own in records for pair in own.forecasts)
-            late, hours, moved = map(mean, zip(*(own[1:4] for own in records), strict=True))
-            yield [case, str(_SEEDS), way, f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}"]
+            late, hours, moved, blocks = map(mean, zip(*(own[1:5] for own in records), strict=True))
+            yield [case, str(_SEEDS), way, f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}", f"{blocks:.0f}"]
 
-    table(["plant", "seeds", "way", "late orders", "tardiness (h)", "moved a day"], rows())
+    table(["plant", "seeds", "way", "late orders", "tardiness (h)", "moved a day", "blocks"], rows())
     print()
     table(["chance given", "orders", "its mean", "on time"], honesty(forecasts))
 
