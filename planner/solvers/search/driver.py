@@ -38,9 +38,9 @@ _ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves 
 _LEAST_ROUNDS = 16  # over the whole budget
 _QUENCH, _TIES_FROM = 0.03, 0.96
 _BEFORE_TRIALS, _AFTER_TRIALS = 0.2, 0.9
-_MOVES_PER_TRIAL, _CYCLES = 400, (3, 8)  # for each order; and the fewest and most cycles of trials
-_MOST_RIVALS = 4  # trials in a cycle
-_HOT, _WARM = -0.2, 0.1  # where a trial and a final begin, on the scale from 0 (hot) to 1 (cold)
+_MOVES_PER_TRIAL, _TRIAL_ROUNDS = 400, (6, 16)  # for each order; and the fewest and most
+_MOST_RIVALS = 4  # trials in a round
+_HOT, _WARM = -0.2, 0.1  # where trials and the last of them begin, on the scale from 0 (hot) to 1 (cold)
 _PACKING_SECONDS = 3.0  # at most, for it does not heed a request to stop
 _TIE_MOVES_PER_ORDER = 200
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
@@ -64,7 +64,7 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         frozen_at = _BEFORE_TRIALS if has_trials else frozen_at
         rounds.bound_share = 1.0 if has_trials else _BOUND_SHARE  # the trials need its advice
         rounds.run(partial(Worker.anneal, frozen_at=_QUENCH), rounds.ends(0, _QUENCH, _ANNEALING_ROUND))
-        rounds.calibrate()
+        rounds.calibrate(has_trials)
         rounds.run(partial(Worker.anneal, frozen_at=frozen_at), rounds.ends(_QUENCH, frozen_at, _ANNEALING_ROUND))
         if not options.iterations:  # its solver's threads are not repeatable
             rounds.pack_tightly()
@@ -77,10 +77,6 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
             rounds.play(partial(Worker.break_ties, most_moves=_TIE_MOVES_PER_ORDER * orders // rounds.subproblems), 1.0)
     bounds.update()
     incumbent.prove(bounds.bound)
-
-
-def _cheapest(outcomes: list[Outcome], count: int) -> list[Outcome]:
-    return sorted(outcomes, key=lambda each: each.best_cost)[:count]
 
 
 class _Rounds:
@@ -108,9 +104,10 @@ class _Rounds:
     def progress(self) -> float:
         return self._workers[0].clock.progress
 
-    def calibrate(self) -> None:
+    def calibrate(self, is_busy: bool) -> None:
         assert self._incumbent.draft is not None
         cooling = temperature_schedule(self._plant, self._incumbent.draft)
+        cooling = cooling.for_full_shifts(self._plant, self._on_duty.free > 0) if is_busy else cooling
         for worker in self._workers:
             worker.cooling = cooling
 
@@ -137,41 +134,32 @@ class _Rounds:
                 tight_packing.repacked(incumbent.instance, incumbent.draft, lambda: end - time.perf_counter())
             )
 
-    def _cycles(self) -> float:
-        """How many cycles of trials the budget holds."""
-        moves = self.moves_per_worker * (_AFTER_TRIALS - _BEFORE_TRIALS) / len(self._plant.orders)
-        return moves / _MOVES_PER_TRIAL / 2
+    def _trial_rounds(self) -> float:
+        """How many the budget holds."""
+        return self.moves_per_worker * (_AFTER_TRIALS - _BEFORE_TRIALS) / len(self._plant.orders) / _MOVES_PER_TRIAL
 
     def allows_trials(self) -> bool:
         assert self._incumbent.draft is not None
-        has_time = self.subproblems == 1 and self._cycles() >= 1
+        has_time = self.subproblems == 1 and self._trial_rounds() >= 2
         return has_time and machine_trials.are_worthwhile(self._plant, self._incumbent.draft, self._on_duty)
 
     def try_machine_counts(self, begin: float, end: float) -> None:
-        """In each cycle the threads try some. In its final the best, with the last winner, are annealed again."""
+        """In each round every thread anneals a plan of its own, from hot to cold."""
         trials = machine_trials.MachineTrials(self._incumbent, self._bounds, self._on_duty)
-        count = min(len(self._workers), _MOST_RIVALS)
-        cycles = int(min(self._cycles(), max(_CYCLES[0], self._cycles() ** 0.5), _CYCLES[1]))
-        found: list[Outcome] = []
-        for number, until in enumerate(np.linspace(begin, end, 2 * cycles + 1)[1:], 1):
-            best, self._incumbent.monitor.progress = self._incumbent.draft, self.progress
-            if best is None or self._incumbent.optimal or self.progress >= _TIES_FROM:
-                return
-            if number % 2:
-                starts = [trials.start(best, counts) for counts in trials.next_counts(best, count)]
-                found += self._anneal_apart(starts, until, _HOT)
-            else:
-                found = self._anneal_apart([each.best for each in _cheapest(found, count)], until, _WARM)
-                found = _cheapest(found, 1)
+        count, most = min(len(self._workers), _MOST_RIVALS), self._trial_rounds()
+        rounds = int(min(most, np.clip((2 * most) ** 0.5, *_TRIAL_ROUNDS)))
 
-    def _anneal_apart(self, starts: list[Draft], until: float, warmth: float) -> list[Outcome]:
-        def turn(worker: Worker, start: Draft) -> Outcome:
+        def turn(until: float, warmth: float, worker: Worker, start: Draft) -> Draft:
             (whole,) = divide(self._plant, start, self._on_duty, 1, self._chance)
-            return worker.anneal(whole, until, until, worker.clock.progress, warmth)
+            return worker.anneal(whole, until, until, worker.clock.progress, warmth).best
 
-        outcomes = list(self.pool.map(turn, self._workers, cycle(starts)))
-        self._incumbent.offer(_cheapest(outcomes, 1)[0].best)
-        return outcomes
+        for number, until in enumerate(np.linspace(begin, end, rounds + 1)[1:]):
+            self._incumbent.monitor.progress = self.progress
+            if self._incumbent.optimal or self.progress >= _TIES_FROM:
+                return
+            anneal = partial(turn, until, _HOT if number < rounds - 1 else _WARM)
+            for found in list(self.pool.map(anneal, self._workers, cycle(trials.starts(count, number / rounds)))):
+                trials.record(found)
 
     def play(self, work: Work, until: float, draft: Draft | None = None) -> Draft:
         start = draft or self._incumbent.draft

@@ -2,8 +2,10 @@
 
 There a spec's tasks are wedged between those of the others, and annealing it alone cannot make up for a closed lane.
 So the heuristic plans all specs anew, for a λ that the lower bound suggests, and that plan is annealed as a whole.
+One annealing says little of a λ, so later rounds go back to those that did best or were tried least.
 """
 
+from collections import Counter
 from contextlib import suppress
 
 import numpy as np
@@ -20,6 +22,8 @@ from planner.solvers.paper.waiting import Waiting
 
 _BUSY = 0.75  # the part of the operators' time that tasks take
 _RELUCTANCE = 0.5  # to open a machine, in its cost
+_BENEFIT_OF_DOUBT = 0.08  # of its cost, for a λ that was annealed only once
+_ALL_NEW, _HALF_NEW = 0.5, 0.65  # until these shares of the rounds
 
 
 def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile) -> bool:
@@ -37,12 +41,46 @@ class MachineTrials:
         self._horizon = len(on_duty.free)
         self._incumbent, self._bounds, self._waiting = incumbent, bounds, Waiting(incumbent.instance)
         self._tried: set[tuple[int, ...]] = set()
+        self._best: dict[tuple[int, ...], tuple[float, Draft]] = {}  # by λ
+        self._visits = Counter[tuple[int, ...]]()
+        assert incumbent.draft is not None
+        self.record(incumbent.draft)
 
-    def next_counts(self, draft: Draft, count: int) -> list[tuple[int, ...]]:
-        """The bound's own λ; then those a step from the draft's that are cheapest by the bound. At last they recur."""
-        instance = self._incumbent.instance
+    def record(self, draft: Draft) -> None:
+        counts, cost = self._counts(draft), drafts.cost(self._incumbent.instance.plant, draft)
+        if counts not in self._best or cost < self._best[counts][0]:
+            self._best[counts] = cost, draft
+        self._visits[counts] = max(1, self._visits[counts])
+        self._incumbent.offer(draft)
+
+    def starts(self, count: int, done: float) -> list[Draft]:
+        """For a round, after so large a share of them."""
+        best, new = self._incumbent.draft, count if done < _ALL_NEW else count // 2 if done < _HALF_NEW else 0
+        assert best is not None
+        found = [self._start(best, counts) for counts in self._next_counts(best, new)]
+        while len(found) < count:
+            counts = min(
+                filter(self._may_pay, self._best),
+                key=lambda own: self._best[own][0] * (1 - _BENEFIT_OF_DOUBT / self._visits[own] ** 2),
+            )
+            self._visits[counts] += 1
+            found.append(self._best[counts][1])
+        return found
+
+    def _may_pay(self, counts: tuple[int, ...]) -> bool:
+        """More machines than the best plan has can save little but its tardiness."""
+        plant, best = self._incumbent.instance.plant, self._incumbent.draft
+        assert best is not None
+        tardiness = plant.orders["weight"] @ drafts.ticks_late(plant, best)
+        return bool(plant.machine_cost * (sum(counts) - sum(self._counts(best))) <= tardiness + 2 * plant.block_cost)
+
+    def _counts(self, draft: Draft) -> tuple[int, ...]:
         opens_lane = np.diff(draft.blocks["machine"], prepend=-1) != 0
-        used = np.bincount(drafts.block_specs(instance.plant, draft)[opens_lane]).tolist()
+        return tuple(np.bincount(drafts.block_specs(self._incumbent.instance.plant, draft)[opens_lane]).tolist())
+
+    def _next_counts(self, draft: Draft, count: int) -> list[tuple[int, ...]]:
+        """The bound's own λ; then those a step from the draft's that are cheapest by the bound."""
+        instance, used = self._incumbent.instance, self._counts(draft)
         costs = {tuple(self._bounds.chosen): -np.inf} if self._bounds.knows_operators else {}
         for spec, machines in enumerate(used):
             curve = self._bounds.curve(spec, with_pay=True)
@@ -50,13 +88,14 @@ class MachineTrials:
                 cost = curve[other] - curve[machines] + _RELUCTANCE * instance.plant.machine_cost * (other > machines)
                 costs.setdefault((*used[:spec], other, *used[spec + 1 :]), cost)
         eligible, found = [instance.eligible(spec) for spec in range(len(used))], list[tuple[int, ...]]()
-        for counts in sorted(costs, key=lambda own: (own in self._tried, costs[own])):
-            if len(found) < count and list(counts) != used and filled_slots(counts, eligible) == sum(counts):
+        for counts in sorted(costs, key=costs.__getitem__):
+            is_new = counts not in self._tried and counts not in self._best and self._may_pay(counts)
+            if len(found) < count and is_new and filled_slots(counts, eligible) == sum(counts):
                 found.append(counts)
         self._tried.update(found)
-        return found + [tuple(used)] * (count - len(found))
+        return found
 
-    def start(self, draft: Draft, counts: tuple[int, ...]) -> Draft:
+    def _start(self, draft: Draft, counts: tuple[int, ...]) -> Draft:
         """The draft itself, if the new plan would pass the search's horizon."""
         with suppress(InputError):  # or even the product's
             new = heuristic.replanned(self._incumbent.instance, self._incumbent.monitor, self._waiting, draft, counts)

@@ -33,6 +33,8 @@ class MoveMix:
 
 
 ONE_SPEC_EACH = MoveMix()
+# Where tasks fill the shifts, a lane seldom finds a slot unless others give way.
+FULL_SHIFTS = MoveMix(ignoring_bookings=0.9, with_other_lanes=1, most_removed=4)
 CAMPAIGNS = MoveMix(
     kinds=(0.02, 0.002, 0.003, 0.005, 0.5, 0.5),
     ignoring_bookings=0.85,

@@ -1,18 +1,19 @@
 """The temperatures and rewards that steer the annealing, derived from the problem and its first plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Plant
-from planner.solvers.search.move_mix import SEQUENCES, MoveMix, move_mix
+from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, MoveMix, move_mix
 
 _HOT, _COLD = 0.27, 0.06  # of a typical move's cost
 _CALMEST = 0.005
 _FILL_REWARD, _LANE_REWARD = 0.7, 0.3  # of the cost of a block, and of a machine
 _CROWDED, _CROWDED_COOLING, _FILL_IN_CAMPAIGNS = 1.3, 25, 0.8
 _CROWDED_SEQUENCE = 2.5
+_NIGHT, _NIGHT_COOLING = 1.2, 13  # of an order's cost for waiting a night
 _LEAST_ANNEALING = 0.35
 _TICK_PRICE, _CHANGEOVER_PRICE = 0.3, 10  # of a typical move's cost, for as long as a typical block
 
@@ -30,6 +31,14 @@ class TemperatureSchedule:
     def temperature(self, cooled: float) -> float:
         """`cooled` runs from 0 to 1."""
         return float(self.hot * (self.cold / self.hot) ** cooled)
+
+    def for_full_shifts(self, plant: Plant, is_staffed: np.ndarray) -> "TemperatureSchedule":
+        """Where operators are busy, a typical move pushes some task into the next shift."""
+        nights = np.diff(np.flatnonzero(is_staffed)) - 1
+        if not nights.any():
+            return self
+        hot = _NIGHT * float(np.median(nights[nights > 0]) * np.median(plant.orders["weight"]))
+        return replace(self, hot=max(self.hot, hot), cold=max(self.cold, hot / _NIGHT_COOLING), mix=FULL_SHIFTS)
 
 
 def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
