@@ -14,7 +14,8 @@ def data_folder(tmp_path, monkeypatch):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The quick run takes one seed in five of each property test."""
+    """The quick run takes one seed in five of each property test. The longest tests start first, so none runs alone."""
+    items.sort(key=lambda item: item.path.name not in ("test_shared_server.py", "test_install.py"))
     for item in items:
         if hasattr(item, "callspec") and item.callspec.params.get("seed", 0) % 5:
             item.add_marker(pytest.mark.slow)

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import tomllib
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -44,7 +45,8 @@ def project(tmp_path):
 def launch(project, seconds):
     command = [sys.executable, project / "scripts/run.py", str(seconds)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(command, cwd=project, start_new_session=True, **pipes)
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's background jobs ignore it
+    return subprocess.Popen(command, cwd=project, start_new_session=True, preexec_fn=heed_ctrl_c, **pipes)
 
 
 def with_foreign_environment(project):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import wraps
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -26,6 +26,7 @@ from planner.store.permissions import acting_as
 from planner.timing.delays import Cause
 
 Built = TypeVar("Built")
+Arguments = ParamSpec("Arguments")
 _MOST_REASONS = 4
 _MOST_TEXT_ROWS = 12
 _WIDE_COLUMNS = {"reason": 640, "details": 290}  # pixels; left alone, their few long cells would be cut off
@@ -310,13 +311,13 @@ def time_input(label: str, usual: datetime, **options: Any) -> datetime:
     return st.datetime_input(label, usual, format=date_format(), step=60, width=190, **options) or usual
 
 
-def attempted(action: Callable[..., object]) -> Callable[..., None]:
+def attempted(action: Callable[Arguments, object]) -> Callable[Arguments, None]:
     """For a callback that may be refused. `refusal` then shows why."""
 
-    def attempt(*arguments: Any) -> None:
+    def attempt(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
         st.session_state.pop("refusal", None)
         try:
-            action(*arguments)
+            action(*arguments, **options)
         except InputError as error:
             st.session_state.refusal = (error.faults, _situation())
 
