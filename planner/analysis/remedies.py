@@ -2,10 +2,11 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.analysis.parallel_solves import BestPlan, seconds_per_solve, solve_each
-from planner.analysis.remedy_candidates import remedy_candidates
+from planner.analysis.remedy_candidates import later_due, remedy_candidates
+from planner.analysis.staffing_candidates import Candidate
 from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.solvers.monitor import Monitor
@@ -55,8 +56,16 @@ def remedies(plan: Plan, seconds: float | None, monitor: Monitor, order: str | N
                 unchanged.consider(each.plan)
             for each in others.values():
                 each.consider(unchanged.plan)
-            rated = [Remedy(*candidates[index][:2], each.plan, unchanged.plan) for index, each in others.items()]
+            rated = [_remedy(candidates[index], each.plan, unchanged.plan) for index, each in others.items()]
             yield sorted(rated, key=lambda each: (round(each.plan.weighted_tardiness, 7), each.plan.late_orders))
+
+
+def _remedy(candidate: Candidate, found: Plan, unchanged: Plan) -> Remedy:
+    """A better plan may finish an order later still. The date to ask its customer for must be one that is met."""
+    if candidate.order in found.late_minutes:
+        candidate = later_due(found, candidate.order)
+        found = replace(found, problem=candidate.problem, lower_bound=None, unavoidable_hours=0, tight=None)
+    return Remedy(candidate.kind, candidate.title, found, unchanged)
 
 
 def searching_longer(plan: Plan, other: Remedy) -> Remedy:

@@ -48,7 +48,7 @@ def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
         _later_downtime(plan.problem, late),
         _earlier_releases(plan.problem, late),
         _higher_priority(plan.problem, late[0].order) if order else _more_weight(plan.problem),
-        _later_dues(plan, late),
+        (later_due(plan, each.order.name) for each in late),
     ]
     offered = [list(islice(kind, _MOST_OF_A_KIND)) for kind in kinds]
     while sum(map(len, offered)) > MOST_CANDIDATES and max(map(len, offered)) > 1:
@@ -141,12 +141,12 @@ def _higher_priority(problem: Problem, order: Order) -> Iterator[Candidate]:
         yield Candidate("priority", title, problem.with_order(replace(order, priority=priority)))
 
 
-def _later_dues(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
-    problem = plan.problem
-    for each in late:
-        order = replace(each.order, due=_due_at(problem, each.order, each.block.run_end))
-        title = _("Move the due date of {order} to {time:%m-%d %H:%M}", order=order.name, time=problem.due_at(order))
-        yield Candidate("due", title, problem.with_order(order))
+def later_due(plan: Plan, name: str) -> Candidate:
+    """The due date that this plan meets."""
+    problem, order = plan.problem, plan.problem.order_named[name]
+    order = replace(order, due=_due_at(problem, order, plan.last_block(name).run_end))
+    title = _("Move the due date of {order} to {time:%m-%d %H:%M}", order=name, time=problem.due_at(order))
+    return Candidate("due", title, problem.with_order(order), name)
 
 
 def _due_at(problem: Problem, order: Order, minute: int) -> Moment:

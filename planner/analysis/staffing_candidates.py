@@ -25,6 +25,7 @@ class Candidate(NamedTuple):
     kind: str
     title: str
     problem: Problem
+    order: str = ""  # whose due date it moves
 
 
 def _with_shift(problem: Problem, shift: Shift, changed: Shift) -> Problem:

@@ -7,6 +7,7 @@ import planner
 from planner.analysis import remedies, why_late
 from planner.model.facts import Downtime
 from planner.model.plant import Shift, Spec
+from planner.replanning import edits
 from planner.rules import verifier
 from planner.solvers.monitor import Monitor
 from planner.timing.delays import Cause
@@ -150,3 +151,13 @@ def test_the_remedies_for_one_order_help_that_order():
         ("priority", 0, 1),
         ("due", 0, 0),
     ]
+
+
+def test_a_proposed_due_date_is_met_also_where_a_better_plan_finishes_the_order_later():
+    problem = problem_of(order("a", 10, due=5), order("b", 1, due=2, material=10), order("c", 1, due=5, material=10))
+    poor = edits.move_block(planner.solve(problem, iterations=2_000), "a", "M1", 0)
+    assert poor.block_of["a"].run_end == 11 * 60
+    *_earlier, found = remedies.remedies(poor, 0.3, Monitor(), "a")
+    (due,) = (own for own in found if own.kind == "due")
+    assert (due.title, due.plan.tardiness_hours) == ("Move the due date of a to 01-11 17:00", 0)
+    assert verifier.breaches(due.plan) == []
