@@ -23,13 +23,21 @@ with st.container(width=420):
 plan = session.plan()
 heuristic_trace = plan.heuristic_trace
 history = list(workspace.solver.job.monitor.milestones) if workspace.solver.job else plan.milestones
+
+
+def show_progress(height: int) -> None:
+    widgets.chart(progress(history, height), "progress")
+    if plan.problem.has_spread:
+        st.caption(_("After the first tenth of the time, the line is the search's estimate of the expected objective."))
+
+
 notes = dataclasses.replace(plan, method="paper").notes
 if plan.problem.allows_changeovers and not plan.edited and (history or plan.method == "paper"):
     st.subheader(_("How the plan was found"), anchor=False)
     st.markdown(widgets.literal(" ".join(notes)))
     if plan.method != "paper":
         st.markdown(_("This plan improves on that first one.") + " " + widgets.literal(gap_statement(plan)))
-        widgets.chart(progress(history, 320), "progress")
+        show_progress(320)
     st.stop()
 if heuristic_trace is None:
     st.info(_("This plan was edited by hand, or opened from saved work. Plan again to see how the methods compare."))
@@ -47,7 +55,7 @@ if plan.method != "paper" and history:
     table.table(pd.DataFrame.from_dict(rows, orient="index", columns=titles).map(widgets.literal))
     table.markdown(widgets.literal(gap_statement(plan)))
     with curve:
-        widgets.chart(progress(history, 240), "progress")
+        show_progress(240)
 
 st.subheader(_("The paper's heuristic"), anchor=False)
 st.markdown(

@@ -8,7 +8,7 @@ import streamlit as st
 from planner.dashboard.state import samples
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import widgets
+from planner.dashboard.views import refusals, widgets
 from planner.language import labels
 from planner.language.messages import _, ngettext
 from planner.store import backups, database, works
@@ -27,7 +27,7 @@ def open_work(work: str | None) -> None:
         workspace.open_sample(samples.first())
 
 
-@widgets.attempted
+@refusals.attempted
 def visit(work: str) -> None:
     open_work(work)
     go_next_to("plan")
@@ -39,7 +39,7 @@ def delete(work: str) -> None:
         open_work(None)
 
 
-@widgets.attempted
+@refusals.attempted
 def restore() -> None:
     file, content = st.session_state.pop("backup")
     aside = backups.restore(content, file)
@@ -51,12 +51,12 @@ st.subheader(_("Saved work"), anchor=False)
 st.text(_("Work is saved as it happens, in {file}", file=database.path()))
 afresh = _("Leave this work, so that the next upload begins a new one with a plant of its own.")
 st.button(_("Begin a new work"), on_click=session.uploads().start_afresh, help=afresh)
-widgets.refusal()
+refusals.show()
 try:
     entries = works.entries()
 except StoreError as error:
     entries = []
-    widgets.fault_list(error.faults)
+    refusals.fault_list(error.faults)
 if len(entries) > MOST_LISTED:
     wanted = st.text_input(
         _("The latest {shown} of {all:,} are listed. Search for others:", shown=MOST_LISTED, all=len(entries))
@@ -70,7 +70,7 @@ for entry in entries:
     saved = [f"{labels.day(entry.saved_at)} {entry.saved_at:%H:%M}", entry.saved_by, released]
     facts.caption(widgets.literal(" · ".join(filter(None, saved))))
     opener.button(_("Open"), key=f"open-{entry.work}", on_click=visit, args=[entry.work], width="stretch")
-    widgets.delete_button(
+    refusals.delete_button(
         remover, entry.work, partial(delete, entry.work), _("Its scenarios and released plans go with it.")
     )
 

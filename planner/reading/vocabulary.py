@@ -71,13 +71,28 @@ _ORDER = (
     "work order no, production order, job, job no, job number, job id, sales order, sales order no, so no, wo no, "
     "po no, wo, so, po, 注文番号, 注文No, 注文ID, 受注番号, 受注No, オーダー番号, オーダ番号, オーダーNo, "
     "オーダーID, 製造番号, 製番, 指図番号, 製造指図, 注番, ジョブ番号, ジョブID, ジョブ, 注文, 受注, オーダー, "
-    "伝票番号, id, sales document, sales doc, purchase order, document no, 発注番号, 受注伝票"
+    "伝票番号, id, sales document, sales doc, purchase order, document no, 発注番号, 受注伝票, "
+) + ", ".join(
+    stem + ending
+    for stem in (
+        "製造指図",
+        "指図",
+        "製造オーダー",
+        "製造オーダ",
+        "製造指示",
+        "作業指示",
+        "指示",
+        "手配",
+        "製造",
+        "伝票",
+    )
+    for ending in ("番号", "No")
 )
 
 COLUMNS = {
     "Orders": {
         "order": _ORDER,
-        "spec": _SPEC,
+        "spec": f"{_SPEC}, 使用材料, 使用原料, 使用原材料, 材料名, 原料名, 原材料名",
         "material": "material, material amount, material qty, material quantity, material usage, material required, "
         "material weight, raw material, 原材料使用量, 材料使用量, 原材料量, 材料量, 原料使用量, 使用量, 所要量, "
         "投入量, 原材料, 材料, 重量, usage, weight, quantity, qty, 数量",

@@ -73,6 +73,10 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> t
 
 def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iterator[_Step]:
     steps, hours = list[_Step](), WorkingHours(plan.problem)
+    # Where a file gives no material, hours stand in for it. The floor must not weigh that out.
+    has_material = bool(plan.problem.material_unit) or any(
+        float(own.material) != own.hours for own in plan.problem.orders
+    )
 
     def parts(spans: list[calendar.Span], name: str) -> Iterator[tuple[int, int, str, str]]:
         """A task or a run that pauses has a line for each stretch."""
@@ -88,7 +92,7 @@ def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iter
                 for name, task in zip(names, block.tasks, strict=True)
                 for part in parts(hours.task_parts(task), name)
             ]
-            contents = _contents(plan, block, notes)
+            contents = _contents(plan, block, notes, has_material)
             steps += [_Step(*part, None, block.spec, contents) for part in parts(hours.run_parts(block), _("Run"))]
     for machine, spans in calendar.downtime(plan.problem).items():
         steps += [_Step(*span, machine, _("Downtime")) for span in spans]
@@ -100,7 +104,7 @@ def setup_name(plan: Plan, block: Block) -> str:
     return _("Set-up, changing over from {spec}", spec=before) if before else labels.tasks()["setup"]
 
 
-def _contents(plan: Plan, block: Block, notes: Mapping[str, str]) -> str:
+def _contents(plan: Plan, block: Block, notes: Mapping[str, str], has_material: bool) -> str:
     """A line for each order, in the order of the run."""
     problem, lines = plan.problem, []
     speed = problem.machine_named[block.machine].speeds.get(block.spec, 1)
@@ -109,8 +113,10 @@ def _contents(plan: Plan, block: Block, notes: Mapping[str, str]) -> str:
         if order := problem.order_named.get(name):
             material = f"{number(float(order.material), 9)} {problem.material_unit or ''}".strip()
             facts = {"material": material, "hours": number(order.hours / speed), "due": problem.due_at(order)}
-            line = _("{order}: material {material}, {hours} h, due {due:%m-%d %H:%M}", order=name, **facts)
-        lines.append(line + " ▲" * (name in plan.late_lots))
+            line = _("{order}: {hours} h, due {due:%m-%d %H:%M}", order=name, **facts)
+            if has_material:
+                line = _("{order}: material {material}, {hours} h, due {due:%m-%d %H:%M}", order=name, **facts)
+        lines.append(f"{line} {_('▲ late by the end of the run')}" if name in plan.late_lots else line)
         if note := notes.get(name):
             lines.append(f"└ {note}")
     return "\n".join(lines)

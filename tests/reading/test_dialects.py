@@ -16,8 +16,8 @@ from plants import as_written, random_problem, seeds
 from workbooks import xlsx
 
 HEADERS = {
-    "order": ["order", "Order No.", "JOB #", "注文番号", "受注Ｎｏ．"],
-    "spec": ["spec", "Material Spec", "仕様", "材質"],
+    "order": ["order", "Order No.", "JOB #", "注文番号", "受注Ｎｏ．", "製造指図No"],
+    "spec": ["spec", "Material Spec", "仕様", "材質", "使用材料"],
     "material": ["material", "Quantity", "原材料使用量"],
     "hours": ["hours", "Run time", "処理時間", "加工 時間"],
     "due": ["due", "Delivery Date", "納期", "ＤＵＥ"],

@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -113,8 +114,13 @@ def test_dispatch_lists_hold_the_days_work_and_what_runs_into_it(plan):
     machines, operators = dispatch.dispatch(late, (MONDAY + timedelta(days=1)).date())
     assert machines.lines == {
         "M1": [
-            ["01-11 21:00", "03:00", "Run", "", "A", "c: material 6, 6 h, due 01-11 19:00 ▲", ""],
+            ["01-11 21:00", "03:00", "Run", "", "A", "c: 6 h, due 01-11 19:00 ▲ late by the end of the run", ""],
             ["03:00", "04:00", "Maintenance", "1", "A", "c", ""],
         ]
     }
     assert operators.lines == {"Operator 1": [["03:00", "04:00", "Maintenance", "M1", "A", "c", ""]]}
+
+
+def test_dispatch_lists_give_the_material_where_it_is_more_than_a_stand_in_for_the_hours():
+    plan = planner.solve(problem_of(replace(order("a", 6, due=11), hours=2)), method="paper")
+    assert dispatch.dispatch(plan, MONDAY.date())[0].lines["M1"][1][5] == "a: material 6, 2 h, due 01-11 11:00"

@@ -8,7 +8,7 @@ from functools import partial
 import streamlit as st
 
 from planner.dashboard.tab import session
-from planner.dashboard.views import widgets
+from planner.dashboard.views import refusals, widgets
 from planner.language import labels
 from planner.language.messages import _, listing
 from planner.model import limits
@@ -19,13 +19,13 @@ from planner.replanning import edits, pins
 from planner.rules import verifier
 
 
-@widgets.attempted
+@refusals.attempted
 def apply(edit: Callable[[], Plan]) -> None:
     """A callback."""
     session.workspace().adopt(edit())
 
 
-@widgets.attempted
+@refusals.attempted
 def repin(plan: Plan, change: Callable[[], Problem], loosens: bool = False) -> None:
     """A callback. A pin that the plan does not obey yet has it planned again."""
     pinned = dataclasses.replace(plan, problem=change(), lower_bound=None if loosens else plan.lower_bound)
@@ -84,7 +84,7 @@ def _due(plan: Plan, order: str, _block: Block) -> None:
     workspace = session.workspace()
     whole = plan.problem.order_named[plan.problem.order_named[order].whole]
 
-    @widgets.attempted
+    @refusals.attempted
     def change(due: datetime) -> None:
         problem = workspace.problem
         limits.require(labels.columns()["due"], round(problem.hours_at(due)), limits.HOURS_FROM_START)

@@ -12,7 +12,7 @@ from planner.dashboard.board.gantt_panel import Choice
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import widgets
+from planner.dashboard.views import refusals, widgets
 from planner.language.messages import _, ngettext, number
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -76,7 +76,7 @@ def _panel(plan: Plan, problem: Problem, choice: Choice, mode: str | None, drawn
     with st.container(key="scripts"):
         gantt_panel.overlay(plan, choice, order, marks.causes(late, choice.view) if late else ())
         dragging.listen(plan, choice.view, mode, dropped)
-    widgets.refusal()
+    refusals.show()
     _last_change(workspace, plan)
     with st.container():
         if order:

@@ -67,7 +67,7 @@ def show() -> None:
 
     is_on_floor = released is not None and released.schedule == plan.schedule
     state = _("On the floor") if is_on_floor or not session.may_edit() else _("Not released")
-    state += " · " + _("as of {time}", time=labels.moment(datetime.now()))
+    state = " · ".join([lists.title, state, _("as of {time}", time=labels.moment(datetime.now()))])
 
     def sheet(name: str) -> str:
         title, lines = (

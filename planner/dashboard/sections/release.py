@@ -9,7 +9,7 @@ from planner.dashboard.sections import track_record_panel
 from planner.dashboard.state import daily_work
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import what_if_panel, widgets
+from planner.dashboard.views import refusals, what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, ngettext
 from planner.model.plan import Plan
@@ -32,7 +32,7 @@ def show() -> None:
         )
         return f"{len(releases) - list(releases).index(release.number)}. {text}"
 
-    @widgets.attempted
+    @refusals.attempted
     def release(chosen: Plan) -> None:
         daily_work.release(workspace, chosen, latest)
 
@@ -50,7 +50,7 @@ def show() -> None:
                 if busy
                 else _("The next replanning goes on from the released plan.")
             )
-    widgets.refusal()
+    refusals.show()
     asked = workspace.what_ifs.get("calm")
     is_free = not (busy or is_released) and all(own.wait() for own in workspace.what_ifs.values())
     if (

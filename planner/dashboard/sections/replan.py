@@ -9,7 +9,7 @@ from planner.dashboard.sections import fact_form
 from planner.dashboard.state import daily_work
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import widgets
+from planner.dashboard.views import refusals, widgets
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import limits
@@ -39,7 +39,7 @@ def show() -> None:
         if workspace.today:
             st.button(_("Discard"), key="discard-today", on_click=setattr, args=[workspace, "today", None])
             if workspace.today.warnings:
-                widgets.warning_list(workspace.today.warnings)
+                refusals.warning_list(workspace.today.warnings)
     with timing:
         st.markdown(_("**The time**"))
         # Held, so that the clock does not overwrite the field; but not overnight.
@@ -78,14 +78,14 @@ def show() -> None:
         st.markdown(_("**What went otherwise than planned**"))
         fact_form.show(workspace, earlier, today, now)
 
-    @widgets.attempted
+    @refusals.attempted
     def replan() -> None:
         title = uploads.todays_title
         daily_work.replan(workspace, earlier, now, freeze, stability, ended)
         workspace.name = title
         go_next_to("release")
 
-    widgets.refusal()
+    refusals.show()
     with widgets.line():
         st.button(_("Replan"), key="replan", on_click=replan, type="primary")
         if released:

@@ -7,7 +7,7 @@ import streamlit as st
 from planner.analysis.differences import Comparison
 from planner.dashboard.board import gantt_panel
 from planner.dashboard.tab import session
-from planner.dashboard.views import what_if_panel, widgets
+from planner.dashboard.views import refusals, what_if_panel, widgets
 from planner.language.labels import unique_name
 from planner.language.messages import _, number
 from planner.reports.excel import comparison_export
@@ -26,7 +26,7 @@ def show() -> None:
     addresses = workspace.saving.scenarios()
     scenarios = {name: own for name, address in addresses.items() if (own := workspace.saving.plan_at(address))}
 
-    @widgets.attempted
+    @refusals.attempted
     def keep() -> None:
         name = " ".join(st.session_state["scenario-name"].split()) or _("Scenario {number}", number=len(scenarios) + 1)
         works.keep_scenario(workspace.saved_work(), name, plan)
@@ -34,7 +34,7 @@ def show() -> None:
     with st.form("keep", border=False, clear_on_submit=True), widgets.row():
         st.text_input(_("A name for the plan on screen"), key="scenario-name", max_chars=60, width=360)
         st.form_submit_button(_("Keep it"), on_click=keep, type="primary")
-    widgets.refusal()
+    refusals.show()
 
     chosen = {}
     for position, (name, scenario) in enumerate(scenarios.items()):
@@ -44,7 +44,7 @@ def show() -> None:
             chosen[name] = scenario
         facts.caption(summary(scenario))
         opener.button(_("Open"), key=f"open-{name}", on_click=what_if_panel.adopt, args=[scenario], width="stretch")
-        widgets.delete_button(remover, name, partial(_forget, name))
+        refusals.delete_button(remover, name, partial(_forget, name))
     if chosen and plan not in scenarios.values():
         chosen[unique_name(_("The plan on screen"), scenarios)] = plan
     if not chosen and workspace.previous:

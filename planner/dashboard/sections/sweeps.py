@@ -9,7 +9,7 @@ from planner.analysis import cluster, settings, sweeps
 from planner.charts import alternatives
 from planner.dashboard.server import settings as server
 from planner.dashboard.tab import session
-from planner.dashboard.views import what_if_panel, widgets
+from planner.dashboard.views import refusals, what_if_panel, widgets
 from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.reports.figures import figures
@@ -64,4 +64,4 @@ def show() -> None:
         what_if_panel.plan_table(plans, rows, "sweep-table")
     if faults := list(dict.fromkeys(fault for point in points for fault in point.faults)):
         st.warning(_("Some points have no plan."), icon=":material/warning:")
-        widgets.fault_list(faults)
+        refusals.fault_list(faults)

@@ -9,7 +9,7 @@ from planner.dashboard.state import data_page
 from planner.dashboard.state.table_edits import FIRST_ROW, LATER_TABLES
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
-from planner.dashboard.views import widgets
+from planner.dashboard.views import refusals, widgets
 from planner.language import labels
 from planner.language.messages import _
 from planner.reading import layout
@@ -82,7 +82,7 @@ def _state(workspace: Workspace) -> None:
             message.markdown(f":red[:material/error: **{_('Kept, but not planned yet.')}** {first}]")
             if others and is_curable:
                 with others:
-                    widgets.remedy_buttons(faults, partial(data_page.change_settings, workspace), "data")
+                    refusals.remedy_buttons(faults, partial(data_page.change_settings, workspace), "data")
             elif others:
                 with others.popover(_("All {count:,} errors", count=len(faults))):
                     st.text("\n".join(map(workspace.edits.described, faults[:MOST_ERRORS])))

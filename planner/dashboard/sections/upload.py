@@ -7,7 +7,7 @@ import streamlit as st
 
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to, go_to
-from planner.dashboard.views import import_form, widgets
+from planner.dashboard.views import import_form, refusals, widgets
 from planner.language.messages import _, ngettext
 from planner.reading import summary
 
@@ -38,7 +38,8 @@ def show() -> None:
         )
         return
 
-    name = widgets.literal(importer.title)
+    name, table = widgets.literal(importer.title), importer.orders
+    columns = None
     with st.container():
         if importer.problem is None:
             headline = ngettext(
@@ -48,6 +49,8 @@ def show() -> None:
                 name=name,
             )
             st.error(headline, icon=":material/error:")
+            if table and table.header.missing(table.role):
+                columns = st.container()  # that is what mends the errors, so it comes before them
             import_form.errors(importer, change_settings)
         else:
             message, action = st.columns([4, 1], vertical_alignment="center")
@@ -65,12 +68,12 @@ def show() -> None:
         if uploads.pending and importer.kept_plant:
             st.button(_("These orders are for another plant"), on_click=plan_as_new_work)
         if uploads.pending and importer.reading.warnings:
-            widgets.warning_list(importer.reading.warnings)
+            refusals.warning_list(importer.reading.warnings)
 
     import_form.file_options(importer)
-    if table := importer.orders:
-        st.markdown(_("**Which column holds what?** Corrections are remembered for the next file with these headers."))
-        import_form.column_options(importer, table)
+    if table:
+        with columns or st.container():
+            import_form.column_options(importer, table)
         import_form.row_options(importer, table)
         import_form.preview(importer, table)
         st.text("\n".join(summary.account(importer.reading)))

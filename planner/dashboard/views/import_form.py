@@ -9,7 +9,7 @@ import streamlit as st
 
 from planner.dashboard.state.importer import Importer
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import widgets
+from planner.dashboard.views import refusals, widgets
 from planner.dashboard.views.widgets import bound, date_format, literal
 from planner.language import labels
 from planner.language.messages import _, ngettext
@@ -118,6 +118,7 @@ def column_options(importer: Importer, table: Table) -> None:
     def set_unit(field: str, unit: str) -> None:
         importer.correct(units={name: own for name, own in {**importer.hints.units, field: unit}.items() if own})
 
+    st.markdown(_("**Which column holds what?** Corrections are remembered for the next file with these headers."))
     places = st.columns(len(FIELDS), gap="xsmall")
     # A file with no column to spare has none that could change what the others mean.
     if table.others or table.header.side_columns:
@@ -240,7 +241,7 @@ def errors(importer: Importer, change_settings: Callable[[dict[str, Any]], None]
     if len(importer.reading.errors) > len(faults):
         st.caption(_("… and {count:,} more.", count=len(importer.reading.errors) - len(faults)))
     with st.container(horizontal=True):
-        widgets.remedy_buttons(importer.reading.errors, change_settings, "import")
+        refusals.remedy_buttons(importer.reading.errors, change_settings, "import")
         if meant := {fault: fault.suggestion for fault in importer.reading.errors if fault.suggestion}:
             label = ngettext("Accept {n} suggestion", "Accept {n} suggestions", len(meant))
             st.button(label, on_click=importer.fix, args=[meant])

@@ -10,8 +10,8 @@ from planner.dashboard.state import data_page
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import import_form, what_if_panel, widgets
-from planner.dashboard.views.widgets import fault_list, literal, warning_list
+from planner.dashboard.views import import_form, refusals, what_if_panel, widgets
+from planner.dashboard.views.widgets import literal
 from planner.language import labels
 from planner.language.messages import _, number
 from planner.model.plan import Plan
@@ -34,7 +34,7 @@ def show(workspace: Workspace, page: str) -> None:
     with title, widgets.line(wrap=False):
         st.markdown(f"**{literal(workspace.title)}**{badge}")
         if workspace.problem.warnings and not _is_importing(page):
-            warning_list(workspace.problem.warnings)
+            refusals.warning_list(workspace.problem.warnings)
     _follow_quiet_search(workspace, page)
     with state:
         pause = _POLL_SECONDS * (1 + min(4, SOLVE_QUEUE.length()))  # a busy server is asked less often
@@ -173,8 +173,8 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
     if workspace.solver.faults:
         with st.container(border=True):
             st.error(_("No plan fits these settings, so you still see the last plan."), icon=":material/error:")
-            fault_list(workspace.solver.faults)
-            widgets.remedy_buttons(workspace.solver.faults, partial(data_page.change_settings, workspace), "solve")
+            refusals.fault_list(workspace.solver.faults)
+            refusals.remedy_buttons(workspace.solver.faults, partial(data_page.change_settings, workspace), "solve")
     if workspace.edits.faults and page != "tables":
         text = _("Your edits on the Data page have errors, and are not planned yet.")
         widgets.notice(st.error, text, "error", {_("See why"): partial(go_next_to, "tables")})

@@ -11,7 +11,7 @@ from planner.dashboard.jobs.job import MOMENT
 from planner.dashboard.state.what_ifs import WhatIf
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import widgets
+from planner.dashboard.views import refusals, widgets
 from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.reports.figures import expected_figures, figures
@@ -54,7 +54,7 @@ def _follow(what_if: WhatIf[Any], kind: str, doing: str) -> None:
         st.error(
             _("The answer is incomplete.") if what_if.result else _("There is no answer."), icon=":material/error:"
         )
-        widgets.fault_list(what_if.faults)
+        refusals.fault_list(what_if.faults)
 
 
 def _progress(what_if: WhatIf[Any], drawn: int, kind: str, doing: str) -> None:

@@ -2,10 +2,10 @@
 
 import logging
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -16,9 +16,8 @@ from planner.charts import common
 from planner.dashboard.state import data_page
 from planner.dashboard.tab import access, session
 from planner.language import labels
-from planner.language.messages import _, language, ngettext, number, speaking
+from planner.language.messages import _, language, number, speaking
 from planner.model import limits
-from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.reports import palette
 from planner.reports.figures import figures, objective_parts
@@ -26,8 +25,6 @@ from planner.store.permissions import acting_as
 from planner.timing.delays import Cause
 
 Built = TypeVar("Built")
-Arguments = ParamSpec("Arguments")
-_MOST_REASONS = 4
 _MOST_TEXT_ROWS = 12
 _WIDE_COLUMNS = {"reason": 640, "details": 290}  # pixels; left alone, their few long cells would be cut off
 
@@ -103,13 +100,6 @@ def notice(show: Callable[..., Any], text: str, icon: str, actions: Mapping[str,
             st.button(label, f"{icon}-{label}", on_click=action)
 
 
-def delete_button(place: Any, key: str, delete: Callable[[], None], remark: str = "") -> None:
-    with place.popover(_("Delete"), width="stretch", key=f"ask-{key}"):
-        if remark:
-            st.markdown(remark)
-        st.button(_("Delete for good"), key=f"delete-{key}", on_click=attempted(delete), type="primary")
-
-
 def table_editor(
     name: str, frame: pd.DataFrame, first_row: int = 0, visit: int = 0, **options: Any
 ) -> pd.DataFrame | None:
@@ -130,7 +120,7 @@ def table_editor(
 
 
 def signed(change: float) -> str:
-    return ("+" if round(change, 2) > 0 else "") + number(change)
+    return "±0" if round(change, 2) == 0 else "+" * (change > 0) + number(change)
 
 
 def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> None:
@@ -161,45 +151,6 @@ def breakdown(minutes: Mapping[Cause, int]) -> None:
         for cause, own in sorted(minutes.items(), key=lambda pair: -pair[1])
     )
     st.html(f'<table class="breakdown">{"".join(rows)}</table>')
-
-
-def remedy_buttons(faults: Sequence[Fault], apply: Callable[[dict[str, Any]], None], key: str) -> None:
-    """A button for each setting that would lift some of the faults."""
-    names = {
-        "default_changeover_hours": _("Allow changeovers"),
-        "split_orders": _("Split large orders into lots"),
-        "pause_hours": _("Let tasks pause over breaks"),
-    }
-    meanings = {
-        "default_changeover_hours": _("Each takes as long as a set-up, until you give its time on the Data page."),
-        "split_orders": _("An order is cut where no block can hold it."),
-        "pause_hours": _("A set-up or maintenance stops for the break, and goes on straight after it."),
-    }
-    largest = dict(sorted(own for fault in faults for own in fault.settings))
-    for name, value in largest.items():
-        st.button(names[name], f"{key}-{name}", meanings[name], apply, [{name: value}], type="primary")
-
-
-def fault_list(faults: Sequence[Fault]) -> None:
-    """As text, which wraps; or, where there are many, as a table, which can be searched."""
-    faults = [fault.on_page for fault in faults]
-    if len(faults) <= _MOST_TEXT_ROWS:
-        with st.container(gap="xsmall"):
-            for fault in faults:
-                st.text(str(fault))
-        return
-    titles = [_("What is wrong"), _("Remedy"), _("File"), _("Sheet"), _("Cell")]
-    table = pd.DataFrame(
-        [(each.message, each.remedy, each.file, each.sheet, each.cell) for each in faults], None, titles
-    )
-    table = table[[title for title in [*titles[2:], *titles[:2]] if table[title].any()]]
-    st.dataframe(table, hide_index=True, height=250)
-
-
-def warning_list(warnings: Sequence[Fault]) -> None:
-    """They open over the page, which so keeps its place when they come and go."""
-    with st.popover(ngettext("{n} warning", "{n} warnings", len(warnings)), icon=":material/warning:"):
-        fault_list(warnings)
 
 
 def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = None) -> None:
@@ -309,29 +260,3 @@ def date_format() -> Any:
 
 def time_input(label: str, usual: datetime, **options: Any) -> datetime:
     return st.datetime_input(label, usual, format=date_format(), step=60, width=190, **options) or usual
-
-
-def attempted(action: Callable[Arguments, object]) -> Callable[Arguments, None]:
-    """For a callback that may be refused. `refusal` then shows why."""
-
-    def attempt(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
-        st.session_state.pop("refusal", None)
-        try:
-            action(*arguments, **options)
-        except InputError as error:
-            st.session_state.refusal = (error.faults, _situation())
-
-    return attempt
-
-
-def _situation() -> tuple[object, int]:
-    return st.session_state.get("visit"), id(st.session_state.workspace.plan)
-
-
-def refusal() -> None:
-    """It stays until the next attempt, plan or page, for a search in the background may rerun the page at any time."""
-    faults, situation = st.session_state.get("refusal", ((), None))
-    with st.container(key="refusal"):
-        if faults and situation == _situation():
-            reasons = " ".join(str(fault.on_page) for fault in faults[:_MOST_REASONS])
-            st.error(_("**Not done.** {reasons}", reasons=literal(reasons)), icon=":material/block:")

@@ -1,0 +1,87 @@
+"""Showing faults, warnings, and why an action was refused."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, ParamSpec
+
+import pandas as pd
+import streamlit as st
+
+from planner.dashboard.views.widgets import literal
+from planner.language.messages import _, ngettext
+from planner.model.faults import Fault, InputError
+
+Arguments = ParamSpec("Arguments")
+_MOST_REASONS = 4
+_MOST_TEXT_ROWS = 12
+
+
+def remedy_buttons(faults: Sequence[Fault], apply: Callable[[dict[str, Any]], None], key: str) -> None:
+    """A button for each setting that would lift some of the faults."""
+    names = {
+        "default_changeover_hours": _("Allow changeovers"),
+        "split_orders": _("Split large orders into lots"),
+        "pause_hours": _("Let tasks pause over breaks"),
+    }
+    meanings = {
+        "default_changeover_hours": _("Each takes as long as a set-up, until you give its time on the Data page."),
+        "split_orders": _("An order is cut where no block can hold it."),
+        "pause_hours": _("A set-up or maintenance stops for the break, and goes on straight after it."),
+    }
+    largest = dict(sorted(own for fault in faults for own in fault.settings))
+    for name, value in largest.items():
+        st.button(names[name], f"{key}-{name}", meanings[name], apply, [{name: value}], type="primary")
+
+
+def fault_list(faults: Sequence[Fault]) -> None:
+    """As text, which wraps; or, where there are many, as a table, which can be searched."""
+    faults = [fault.on_page for fault in faults]
+    if len(faults) <= _MOST_TEXT_ROWS:
+        with st.container(gap="xsmall"):
+            for fault in faults:
+                st.text(str(fault))
+        return
+    titles = [_("What is wrong"), _("Remedy"), _("File"), _("Sheet"), _("Cell")]
+    table = pd.DataFrame(
+        [(each.message, each.remedy, each.file, each.sheet, each.cell) for each in faults], None, titles
+    )
+    table = table[[title for title in [*titles[2:], *titles[:2]] if table[title].any()]]
+    st.dataframe(table, hide_index=True, height=250)
+
+
+def warning_list(warnings: Sequence[Fault]) -> None:
+    """They open over the page, which so keeps its place when they come and go."""
+    with st.popover(ngettext("{n} warning", "{n} warnings", len(warnings)), icon=":material/warning:"):
+        fault_list(warnings)
+
+
+def attempted(action: Callable[Arguments, object]) -> Callable[Arguments, None]:
+    """For a callback that may be refused. `show` then says why."""
+
+    def attempt(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
+        st.session_state.pop("refusal", None)
+        try:
+            action(*arguments, **options)
+        except InputError as error:
+            st.session_state.refusal = (error.faults, _situation())
+
+    return attempt
+
+
+def _situation() -> tuple[object, int]:
+    return st.session_state.get("visit"), id(st.session_state.workspace.plan)
+
+
+def show() -> None:
+    """It stays until the next attempt, plan or page, for a search in the background may rerun the page at any time."""
+    faults, situation = st.session_state.get("refusal", ((), None))
+    with st.container(key="refusal"):
+        if faults and situation == _situation():
+            reasons = " ".join(str(fault.on_page) for fault in faults[:_MOST_REASONS])
+            st.error(_("**Not done.** {reasons}", reasons=literal(reasons)), icon=":material/block:")
+
+
+def delete_button(place: Any, key: str, delete: Callable[[], None], remark: str = "") -> None:
+    with place.popover(_("Delete"), width="stretch", key=f"ask-{key}"):
+        if remark:
+            st.markdown(remark)
+        st.button(_("Delete for good"), key=f"delete-{key}", on_click=attempted(delete), type="primary")
