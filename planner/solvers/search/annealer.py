@@ -40,7 +40,6 @@ class Annealer:
         duty.book_blocks(profile, subproblem.draft.blocks, 1)
         mixed = asdict(replace(mix, ignoring_bookings=1) if is_ample else mix)
         shares = np.array(mixed.pop("kinds"))
-        shares[0] *= not is_ample  # there is nothing to retime
         self._search = Search(
             plant=plant._replace(specs=subproblem.specs),
             now=now,

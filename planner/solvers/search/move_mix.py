@@ -9,8 +9,8 @@ from planner.solvers.instance import Draft, Plant
 class MoveMix:
     """Unless a field says otherwise, it is a share from 0 to 1."""
 
-    # The weights of: retime, change machine, close a lane, open a lane, exchange blocks, ruin and recreate.
-    kinds: tuple[float, ...] = (0.2, 0.01, 0.015, 0.01, 0.115, 0.65)
+    # The weights of: change machine, close a lane, open a lane, exchange blocks, ruin and recreate.
+    kinds: tuple[float, ...] = (0.01, 0.015, 0.01, 0.115, 0.65)
     ignoring_bookings: float = 0.25  # moves that plan as if other lanes took no operators
     with_other_lanes: float = 0.45  # moves that let operators pass to and from lanes that they do not edit
     other_operator: float = 0.3  # tasks for which named operators are asked in another order
@@ -36,7 +36,7 @@ ONE_SPEC_EACH = MoveMix()
 # Where tasks fill the shifts, a lane seldom finds a slot unless others give way.
 FULL_SHIFTS = MoveMix(ignoring_bookings=0.9, with_other_lanes=1, most_removed=4)
 CAMPAIGNS = MoveMix(
-    kinds=(0.02, 0.002, 0.003, 0.005, 0.5, 0.5),
+    kinds=(0.002, 0.003, 0.005, 0.5, 0.5),
     ignoring_bookings=0.85,
     with_other_lanes=0.15,
     window=1.5,
@@ -56,7 +56,7 @@ CAMPAIGNS = MoveMix(
 # Where each order has a block of its own, only the sequence is left to choose, and estimates of it are exact.
 SEQUENCES = replace(
     CAMPAIGNS,
-    kinds=(0.02, 0.002, 0.003, 0.005, 10, 0.5),
+    kinds=(0.002, 0.003, 0.005, 10, 0.5),
     window=20,
     pure=0.95,
     spread_here=5,

@@ -10,7 +10,7 @@ from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, MoveMix, mov
 
 _HOT, _COLD = 0.27, 0.06  # of a typical move's cost
 _CALMEST = 0.005
-_FILL_REWARD, _LANE_REWARD = 0.7, 0.3  # of the cost of a block, and of a machine
+_FILL_REWARD = 0.7  # of the cost of a block
 _CROWDED, _CROWDED_COOLING, _FILL_IN_CAMPAIGNS = 1.3, 25, 0.8
 _CROWDED_SEQUENCE = 2.5
 _NIGHT, _NIGHT_COOLING = 1.2, 13  # of an order's cost for waiting a night
@@ -53,13 +53,10 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
     large, small = max(steps), max(min(steps), max(steps) / 100)
     # Where nothing can be late, only the far finer reward for fill tells plans apart.
     calm = float(np.clip(3 * at_risk.mean(), _CALMEST, 1))
-    longest = float(max(ends.max(), np.median(orders["due"].clip(None, 2 * ends.max()))))
     block_ticks = float(np.mean(ends - draft.blocks["setup_start"]))
     hot, cold = _HOT * large * calm, _COLD * (small * large) ** 0.5 * calm
     guidance = {
         "fill_reward": _FILL_REWARD * plant.block_cost,
-        "lane_reward": _LANE_REWARD * plant.machine_cost / longest**2,
-        "longest_lane": longest,
         "changeover_price": _CHANGEOVER_PRICE * large / block_ticks,
     }
     mix = move_mix(plant, draft)

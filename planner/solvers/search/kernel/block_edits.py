@@ -17,7 +17,7 @@ def _relink(search: Search, order: int, successor: int) -> None:
 def _count_in(search: Search, block: Record, order: Record) -> None:
     speed = search.plant.abilities[block.ability].speed
     block.run = with_order(search.plant.specs[block.spec], speed, block.run, order)
-    block.load, block.work = block.load + order.material, block.work + order.work
+    block.load += order.material
     block.release = max(block.release, order.release)
 
 
@@ -41,7 +41,7 @@ def remove_orders(search: Search, block: Record, chosen: int) -> None:
     """Take orders out of a block: its n-th if bit n mod 62 of `chosen` is set, and any that its machine cannot hold."""
     control, member, earlier, place = search.controls[0], block.head, NONE, 0
     capacity = search.plant.abilities[block.ability].capacity if block.ability != NONE else 0
-    block.run = block.load = block.release = block.work = 0
+    block.run = block.load = block.release = 0
     while member != NONE:
         order, successor = search.plant.orders[member], search.now.link[member]
         if chosen >> place & 1 or block.load + order.material > capacity:
@@ -89,4 +89,4 @@ def open_block(search: Search, row: int, position: int, spec: int) -> None:
     block = search.candidate.blocks[row, position]
     block.head, block.spec, block.ability = NONE, spec, ability_for(search, search.candidate.lanes[row], spec)
     block.maintenance = search.plant.specs[spec].maintenance
-    block.run = block.load = block.release = block.work = 0
+    block.run = block.load = block.release = 0

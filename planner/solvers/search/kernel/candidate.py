@@ -9,7 +9,7 @@ from planner.solvers.search.kernel.state import NONE, Search
 def take(search: Search, machine: int, since: int) -> int:
     """Copy a lane's blocks that end after `since` into the candidate. Returns its row there."""
     control, head = search.controls[0], search.now.lanes[machine].first
-    row, kept, work, blocks = control.lanes, 0, 0.0, 0
+    row, kept, blocks = control.lanes, 0, 0
     control.lanes += 1
     own = search.candidate.lanes[row]
     own.machine, own.closed, own.bias, own.asked_spec = machine, 0, 0.0, NONE
@@ -22,8 +22,7 @@ def take(search: Search, machine: int, since: int) -> int:
             block.spec,
             block.maintenance,
         )
-        kept, work, head = kept + 1, work + block.work, block.next
-    own.kept, own.kept_work = kept, work
+        kept, head = kept + 1, block.next
     while head != NONE:
         block = search.now.blocks[head]
         search.candidate.blocks[row, blocks] = block
@@ -31,9 +30,9 @@ def take(search: Search, machine: int, since: int) -> int:
         if search.plant.has_lots and block.tardiness:
             _allow_for_lots(search, head)
         own.asked_spec, own.ability = block.spec, block.ability
-        blocks, work, head = blocks + 1, work + block.work, block.next
-    own.blocks = blocks
-    control.before += lane_cost(search, work)
+        blocks, head = blocks + 1, block.next
+    own.kept, own.blocks = kept, blocks
+    control.before += search.plant.machine_cost * is_used(own)
     return row
 
 
@@ -59,19 +58,17 @@ def in_candidate(search: Search, machine: int) -> bool:
 def guided_cost(search: Search, row: int) -> float:
     """The cost of a candidate lane as the annealing sees it: with the rewards that guide it."""
     lane = search.candidate.lanes[row]
-    cost, work = 0.0, lane.kept_work
+    cost = search.plant.machine_cost * is_used(lane)
     for position in range(lane.blocks):
         block = search.candidate.blocks[row, position]
         cost += block.tardiness + block.guidance
-        work += block.work
-    lane.work = work
-    return cost + lane_cost(search, work)
+    return cost
 
 
 @inlined
-def lane_cost(search: Search, work: float) -> float:
-    """A machine's cost, less a convex reward that favours draining one lane over evening out two."""
-    return search.plant.machine_cost - search.controls[0].lane_reward * work * work if work else 0.0
+def is_used(lane: Record) -> int:
+    """1 if a candidate lane holds any block, else 0."""
+    return int(lane.kept + lane.blocks > 0)
 
 
 @inlined
@@ -136,7 +133,7 @@ def keep(search: Search) -> None:
             search.now.blocks[own.kept_head].next = successor
         else:
             lane.first = successor
-        control.cost += search.plant.machine_cost * (int(own.kept + own.blocks > 0) - int(lane.blocks > 0))
+        control.cost += search.plant.machine_cost * (is_used(own) - int(lane.blocks > 0))
         lane.blocks = own.kept + own.blocks
         if not lane.unsaved:
             lane.unsaved, search.unsaved[control.unsaved] = 1, own.machine

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.solvers.compiler.decorators import helper, inlined
-from planner.solvers.search.kernel.candidate import in_candidate, release_operators, take
+from planner.solvers.search.kernel.candidate import in_candidate, is_used, release_operators, take
 from planner.solvers.search.kernel.exchange import exchange, rearrange
 from planner.solvers.search.kernel.operator_booking import book_operators
 from planner.solvers.search.kernel.recreate import recreate
@@ -19,12 +19,12 @@ from planner.solvers.search.kernel.selection import (
 from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, OPEN_ONE, Search, below, chance
 from planner.solvers.search.kernel.tallies import count_lots, count_makers
 
-_RETIME, _CHANGE_MACHINE, _CLOSE_LANE, _OPEN_LANE, _REARRANGE, _RUIN_AND_RECREATE = range(6)
+_CHANGE_MACHINE, _CLOSE_LANE, _OPEN_LANE, _REARRANGE, _RUIN_AND_RECREATE = range(5)
 _BY_SPEC = 0.85  # the share of moves that remove orders of one spec alone
 _MOST_LANES, _MOST_OTHER_LANES, _MOST_REMOVED_TOO = 3, 3, 3  # the last: orders, along with an exchange
 _FARTHEST = 16  # blocks from the moment; most moves stay much nearer
 _LONGEST_TO_CLOSE = 16  # blocks
-_BIAS_EDITED, _BIAS_RETIMED = 3.0, 6.0  # the spread of a lane's bias, in a block's time for its tasks
+_BIAS = 3.0  # the spread of a lane's bias, in a block's time for its tasks
 _EARLIER = 0.65  # the share of lanes with a bias that are served earlier
 
 
@@ -41,12 +41,9 @@ def attempt(search: Search) -> bool:
     # Among other specs' blocks, one spec's lie further apart.
     is_by_spec = count < search.now.lanes[machine].blocks and chance(control) < _BY_SPEC
     spacing = length * (search.now.lanes[machine].blocks / count if is_by_spec else control.window)
-    since = block.setup_start if kind == _RETIME else moment - int((reach + 3 * chance(control)) * spacing)
-    control.ignores_bookings = kind == _RETIME or chance(control) < control.ignoring_bookings
-    if kind == _RETIME:
-        _shift_priority(search, take(search, machine, since), _BIAS_RETIMED)
-        made = True
-    elif kind == _CHANGE_MACHINE:
+    since = moment - int((reach + 3 * chance(control)) * spacing)
+    control.ignores_bookings = chance(control) < control.ignoring_bookings
+    if kind == _CHANGE_MACHINE:
         made = _change_machine(search, machine, spec)
     elif kind == _CLOSE_LANE:
         made = _close_lane(search, machine)
@@ -77,12 +74,12 @@ def attempt(search: Search) -> bool:
             take_siblings(search, spec, since, below(control, _MOST_LANES))
             made = True
         remove_around(search, spec if is_by_spec else NONE, moment, reach, removed)
-    if not made or (kind != _RETIME and not _rebuild(search)):
+    if not (made and _rebuild(search)):
         return False
-    edited = control.lanes * (kind != _RETIME)
-    if kind == _RETIME or (not search.profile.is_ample and chance(control) < control.with_other_lanes):
+    edited = control.lanes
+    if not search.profile.is_ample and chance(control) < control.with_other_lanes:
         for row in range(edited):
-            _shift_priority(search, row, _BIAS_EDITED)
+            _shift_priority(search, row)
         take_other_lanes(search, since - 1, 1 + below(control, _MOST_OTHER_LANES))
     release_operators(search, 0 if control.ignores_bookings else edited)
     return _passes(search, -book_operators(search, edited))
@@ -102,10 +99,10 @@ def _kind(search: Search) -> int:
 
 
 @inlined
-def _shift_priority(search: Search, row: int, spread: float) -> None:
+def _shift_priority(search: Search, row: int) -> None:
     """Let a lane's tasks be served earlier, or less often later, than their times suggest."""
     lane, block = search.candidate.lanes[row], search.candidate.blocks[row, 0]
-    lane.bias = (chance(search.controls[0]) - _EARLIER) * spread * (block.setup + block.maintenance)
+    lane.bias = (chance(search.controls[0]) - _EARLIER) * _BIAS * (block.setup + block.maintenance)
 
 
 @inlined
@@ -117,7 +114,7 @@ def _rebuild(search: Search) -> bool:
         return False
     opened = 0
     for lane in search.candidate.lanes[: control.lanes]:
-        opened += int(lane.kept + lane.blocks > 0) - int(search.now.lanes[lane.machine].blocks > 0)
+        opened += is_used(lane) - int(search.now.lanes[lane.machine].blocks > 0)
     return opened == 0 or control.lane_change != HOLD
 
 

@@ -8,7 +8,7 @@ from planner.solvers.compiler.bit_profile import BitProfile, next_block
 from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.block_cost import ahead, guidance, order_cost, tardiness, ticks_late
 from planner.solvers.search.kernel.block_edits import ability_for, add_order, open_block
-from planner.solvers.search.kernel.candidate import guided_cost, lane_cost
+from planner.solvers.search.kernel.candidate import guided_cost, is_used
 from planner.solvers.search.kernel.state import NONE, Search, chance
 
 Place = tuple[float, int, int, bool]  # its cost, row and position, and whether the order joins the block there
@@ -44,7 +44,6 @@ def recreate(search: Search, profile: BitProfile) -> bool:
         if not joins:
             open_block(search, row, position, order.spec)
         add_order(search, candidate.blocks[row, position], member)
-        candidate.lanes[row].work += order.work
         estimate(search, profile, row, position, True)
         excess += cost
     control.removed = 0
@@ -55,7 +54,7 @@ def recreate(search: Search, profile: BitProfile) -> bool:
 def _most_reward(search: Search, member: int) -> float:
     order, control = search.plant.orders[member], search.controls[0]
     share = order.material * search.plant.specs[order.spec].per_capacity
-    return control.fill_reward * share * (2 - share) + 2 * control.lane_reward * order.work * control.longest_lane
+    return control.fill_reward * share * (2 - share)
 
 
 @inlined
@@ -128,7 +127,7 @@ def _best_block(search: Search, profile: BitProfile, row: int, order: Record, be
     if index == NONE:
         return best
     spec, ability = plant.specs[order.spec], plant.abilities[index]
-    growth, tried = lane_cost(search, lane.work + order.work) - lane_cost(search, lane.work), 0
+    tried = 0
     for position in range(lane.blocks):
         block = search.candidate.blocks[row, position]
         if block.spec != order.spec:
@@ -139,7 +138,7 @@ def _best_block(search: Search, profile: BitProfile, row: int, order: Record, be
         if load > ability.capacity:
             continue
         run, release = with_order(spec, ability.speed, block.run, order), max(order.release, block.release)
-        cost = growth + guidance(search, spec, load, block.setup + run, block.changes_over) - block.guidance
+        cost = guidance(search, spec, load, block.setup + run, block.changes_over) - block.guidance
         if cost + order.weight * ticks_late(order, max(release, block.setup_start) + block.setup + run) >= best[0]:
             continue
         _before, after, maintenance = ahead(search, row, position)
@@ -167,7 +166,7 @@ def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best
         return best
     run = with_order(spec, ability.speed, 0, order)
     base = guidance(search, spec, order.material, spec.setup + run, 0)
-    base += lane_cost(search, lane.work + order.work) - lane_cost(search, lane.work)
+    base += plant.machine_cost * (1 - is_used(lane))
     for position in range(0 if base >= best[0] else min(lane.blocks + 1, _WINDOW * (1 + plant.allows_changeovers))):
         before, after, maintenance = ahead(search, row, position)
         own, changes, longer = changeover_ticks(plant, before, order.spec), int(changes_over(before, order.spec)), 0

@@ -46,7 +46,6 @@ BLOCK = np.dtype(
         ("maintenance_team", "i4"),
         ("setup_team", "i4"),
         ("end", "i8"),  # of the run
-        ("work", "f8"),  # of its orders
         ("tardiness", "f8"),  # its cost, with that of its orders' move penalties
         ("guidance", "f8"),  # its other costs, as the annealing sees them
         ("pressure", "f8"),  # only while exchanges are drawn: the weight of the late orders in its lane, up to itself
@@ -61,9 +60,7 @@ CANDIDATE_LANE = np.dtype(
         ("kept_end", "i8"),
         ("kept_spec", "i8"),  # with none kept, the machine's current spec
         ("kept_maintenance", "i8"),
-        ("kept_work", "f8"),
         ("blocks", "i8"),  # in the candidate
-        ("work", "f8"),  # of all its blocks
         ("asked_spec", "i8"),  # the last answer of `ability_for`
         ("ability", "i8"),
         ("closed", "i8"),  # takes no orders
@@ -89,8 +86,6 @@ CONTROL = np.dtype(
         ("best", "f8"),
         ("temperature", "f8"),
         ("fill_reward", "f8"),  # for a full block
-        ("lane_reward", "f8"),  # for the square of a lane's work
-        ("longest_lane", "f8"),  # about the most work in a lane
         ("tick_price", "f8"),  # for a machine's time
         ("changeover_price", "f8"),  # for a tick of it, while stretches of blocks are chosen
         *((field.name, "f8") for field in fields(MoveMix) if field.name != "kinds"),
