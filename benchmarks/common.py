@@ -2,7 +2,7 @@
 
 import csv
 import multiprocessing
-import sys
+import re
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -30,9 +30,9 @@ def isolated(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
 
 
 def peak_megabytes() -> float:
-    import resource  # Windows has none, and the tests import this file
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))
+    """Not getrusage's, which starts from the size of the parent process."""
+    [kilobytes] = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text(encoding="ascii"))
+    return int(kilobytes) / 1024
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -22,7 +22,7 @@ from planner.rules import verifier
 from planner.solvers.risk.chances import risk_of
 
 DAYS, FREEZE_HOURS = 20, 24
-_PLANTS, _SEEDS = ("plant-01", "mixed-01"), 10
+_SEEDS = {"plant-01": 20, "mixed-01": 10}  # the first varies far more
 _ARRIVALS, _LEAD_DAYS = (6, 14), (3, 12)
 _WAYS = {"no stability": (0.0, False), "the defaults, with what is learnt": (None, True)}
 _BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.99, 1)
@@ -88,10 +88,10 @@ def _on_one_core(plant: Problem, terms: tuple[float | None, bool], seeds: range,
     return [simulate(plant, seed, *terms) for seed in seeds]
 
 
-def _records(plant: Problem, terms: tuple[float | None, bool]) -> list[Record]:
+def _records(plant: Problem, terms: tuple[float | None, bool], count: int) -> list[Record]:
     """The cores share the seeds."""
     cores = sorted(os.sched_getaffinity(0))
-    seeds = [range(first, _SEEDS, len(cores)) for first in range(len(cores))]
+    seeds = [range(first, count, len(cores)) for first in range(len(cores))]
     with ProcessPoolExecutor(len(cores)) as pool:
         return [own for part in pool.map(partial(_on_one_core, plant, terms), seeds, cores) for own in part]
 
@@ -100,12 +100,12 @@ def run() -> None:
     forecasts: list[tuple[float, bool]] = []
 
     def rows() -> Iterator[list[str]]:
-        for case, (way, terms) in product(_PLANTS, _WAYS.items()):
+        for case, (way, terms) in product(_SEEDS, _WAYS.items()):
             plant = planner.read(CASES / f"{case}.xlsx")
-            records = _records(plant, terms)
+            records = _records(plant, terms, _SEEDS[case])
             forecasts.extend(pair for own in records for pair in own.forecasts)
             late, hours, moved, blocks = map(mean, zip(*(own[1:5] for own in records), strict=True))
-            yield [case, str(_SEEDS), way, f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}", f"{blocks:.0f}"]
+            yield [case, str(len(records)), way, f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}", f"{blocks:.0f}"]
 
     table(["plant", "seeds", "way", "late orders", "tardiness (h)", "moved a day", "blocks"], rows())
     print()

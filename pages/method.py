@@ -8,11 +8,12 @@ import streamlit as st
 from planner.charts.cost_curves import cost_curve
 from planner.charts.progress import progress
 from planner.dashboard.tab import session
+from planner.dashboard.tab.early_end import end_page
 from planner.dashboard.views import method_choice, widgets
 from planner.language import labels
 from planner.language.messages import _, number
 from planner.reports import palette
-from planner.reports.figures import figures, gap_statement
+from planner.reports.key_figures import figures, gap_statement
 
 CURVES_AT_ONCE = 12
 ACROSS = 4
@@ -38,11 +39,11 @@ if plan.problem.allows_changeovers and not plan.edited and (history or plan.meth
     if plan.method != "paper":
         st.markdown(_("This plan improves on that first one.") + " " + widgets.literal(gap_statement(plan)))
         show_progress(320)
-    st.stop()
+    end_page()
 if heuristic_trace is None:
     st.info(_("This plan was edited by hand, or opened from saved work. Plan again to see how the methods compare."))
     st.button(_("Plan again"), on_click=workspace.solve)
-    st.stop()
+    end_page()
 
 if plan.method != "paper" and history:
     st.subheader(_("This plan against the paper's heuristic"), anchor=False)

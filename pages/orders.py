@@ -4,6 +4,7 @@ import streamlit as st
 
 from planner.charts.tardiness import MOST_ORDERS, tardiness
 from planner.dashboard.tab import session
+from planner.dashboard.tab.early_end import end_page
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _
@@ -30,7 +31,7 @@ if wanted := wanted.strip():
 
 if orders.empty:
     st.info(_("No order matches.") if wanted else _("No order is late."))
-    st.stop()
+    end_page()
 widgets.chart(tardiness(orders, palette.spec_colours(plan.problem)), "tardiness")
 if len(orders) > MOST_ORDERS:
     st.caption(_("The chart shows the latest {shown} of {all:,} orders.", shown=MOST_ORDERS, all=len(orders)))

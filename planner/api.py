@@ -20,7 +20,7 @@ from planner.reading.reader import read as read
 from planner.replanning import todays_problem
 from planner.reports import plan_json, plan_tables
 from planner.reports.excel import comparison_export, export
-from planner.solvers import cpp_runtime
+from planner.solvers import windows_runtime
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.risk import chances
@@ -103,7 +103,7 @@ def solve(
     The search stops after `seconds`, or after `iterations` moves, which with the same `seed` gives the same plan on
     any number of cores. It goes on from the `initial` plan, which may be for other settings, and never does worse.
     """
-    cpp_runtime.require()
+    windows_runtime.require()
     from planner.solvers import methods
 
     return _public(methods.solve(problem, Options(method, seconds, iterations, seed), Monitor(), initial))

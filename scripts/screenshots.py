@@ -27,7 +27,7 @@ def what_if(tab: Any) -> None:
     tab.answered()
     shoot(tab, "late")
     tab.press("Close")
-    tab.enter("Operators (h)", 1)
+    tab.enter("Operators on duty", 1)
     tab.settle()
     for name in ("remedies", "rush", "tradeoffs"):
         tab.go(name)

@@ -55,3 +55,15 @@ st.text(bool(session_id()))
 """
     assert AppTest.from_string(script, default_timeout=60).run().text[0].value == "True"
     assert (streamlit_internals.session_id(), callable(Runtime.is_active_session)) == (None, True)
+
+
+def test_a_fragment_that_fails_shows_its_error_once_and_lets_the_run_finish():
+    script = """
+import streamlit as st
+from planner.dashboard.tab.early_end import whole_run
+with whole_run():
+    st.fragment(lambda: 1 / 0)()
+st.text("finished")
+"""
+    app = AppTest.from_string(script, default_timeout=60).run()
+    assert (len(app.exception), len(app.error), app.text[0].value) == (1, 0, "finished")

@@ -16,7 +16,7 @@ from planner.model.faults import refusal
 from planner.model.plan import Plan
 from planner.model.problem import Order, Problem
 from planner.reading.text import shown
-from planner.reports.figures import expected_figures, figures
+from planner.reports.key_figures import expected_figures, figures
 
 CHANGE_COLUMNS = [
     *("order", "spec", "change", "machine_before", "machine", "completion_before", "completion"),

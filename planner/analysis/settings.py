@@ -9,7 +9,7 @@ from planner.model import limits
 from planner.model.faults import refusal
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.reports.figures import figures
+from planner.reports.key_figures import figures
 
 _BOUNDS = {"min_machines": limits.MIN_MACHINES, "max_machines": limits.MAX_MACHINES}
 
@@ -51,9 +51,11 @@ def changed(problem: Problem, values: Mapping[str, float | None]) -> Problem:
 
 
 def change_statement(before: Plan, after: Plan) -> str:
-    """Which settings differ, and what that bought. Blank if none does."""
+    """Which settings or shifts differ, and what that bought. Blank if none does."""
     old, new = before.problem, after.problem
-    if old.specs == new.specs and all(getattr(old, name) == getattr(new, name) for name in limits.ALL_SETTINGS):
+    has_other_shifts = old.shifts != new.shifts and old.commitments.now == new.commitments.now
+    is_same = old.specs == new.specs and all(getattr(old, name) == getattr(new, name) for name in limits.ALL_SETTINGS)
+    if is_same and not has_other_shifts:
         return ""
     known = titles(old)
     values = ((title, value_of(old, name), value_of(new, name)) for name, title in titles(new).items() if name in known)
@@ -61,7 +63,7 @@ def change_statement(before: Plan, after: Plan) -> str:
         f"{title} " + " → ".join("–" if own is None else number(own, 4) for own in pair)
         for title, *pair in values
         if pair[0] != pair[1]
-    ]
+    ] + [_("The change of shifts")] * has_other_shifts
     has_changeovers = old.allows_changeovers or new.allows_changeovers
     pairs = zip(figures(before, has_changeovers)[:-1], figures(after, has_changeovers), strict=False)
     effects = [f"{two.label} {number(one.value)} → {number(two.value)}" for one, two in pairs if one.value != two.value]

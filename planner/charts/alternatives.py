@@ -10,7 +10,7 @@ from planner.charts.common import LEGEND_ABOVE, literal, new_figure
 from planner.language.messages import _, number, pgettext
 from planner.model.plan import Plan
 from planner.reports import palette
-from planner.reports.figures import figures
+from planner.reports.key_figures import figures
 
 _HOUR_TICKS = [0, *(digit * 10**power for power in range(10) for digit in (1, 3))]
 _SHADES = [[0, "#EAF2FB"], [1, "#5B9BD8"]]  # both carry dark text

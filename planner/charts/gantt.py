@@ -79,11 +79,15 @@ def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_SPEC, now: i
     if bands := [bar._replace(row=bar.row - (thickness + _CAMPAIGN_BAND) / 2) for bar in bars["campaign"]]:
         look = {"marker": {"color": [bar.colour for bar in bands], "opacity": 0.55}, "insidetextanchor": "start"}
         traces.append(bar_trace(plan, bands, name="", showlegend=False, width=_CAMPAIGN_BAND, **look))
+    names = list[Bar]()  # go on top of the pauses, which would hide them
+    for state in ("on time", "at risk", "late") if bars["paused"] else ():
+        names, bars[state] = names + bars[state], [bar._replace(label="") for bar in bars[state]]
     add(_("Order"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]}, showlegend=False)
     add(_("△ At risk"), bars["at risk"], marker={"color": [bar.colour for bar in bars["at risk"]], **_DOTTED})
     add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
     add(_("Paused"), bars["paused"], marker=_VEIL, legendrank=1850)
     add(_("Paused"), duties["paused"], "y2", marker=_VEIL, legendrank=1850)
+    add("", names, showlegend=False, **outline(CLEAR, 0))
     add(_("Begun or frozen"), bars["fixed"], width=0.84, **outline(palette.FIXED, 2))
     add(_("Pinned"), bars["pinned"], width=0.84, **outline(palette.PINNED, 3))
     if chains := lot_chains(plan, view):

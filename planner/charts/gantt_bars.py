@@ -19,7 +19,7 @@ from planner.reports import palette
 from planner.reports.dispatch import setup_name
 from planner.solvers.risk.chances import at_risk, risk_of
 from planner.timing import operator_assignment
-from planner.timing.working_hours import WorkingHours, minute_after, minutes_in
+from planner.timing.working_hours import WorkingHours, minute_after
 
 _MOST_EXTRAS, _HOURS_WITH_TENTHS = 8, 24
 _MOST_LABELLED_TASKS = 100  # beyond that they are too narrow for text, which is slow to draw
@@ -55,7 +55,7 @@ def machine_bars(plan: Plan, view: View, colour_of: Callable[[Order], str]) -> B
                 span = block.setup.start, minute_after(hours.task_parts(block.setup), minutes)
                 change = f"{_('Changeover')}: {literal(plan.changed_from[block])} → {literal(block.spec)}"
                 bars["changeover"].append(Bar(row, *span, span_text(plan, change, *span)))
-            for position, (order, begin, end) in enumerate(order_spans(plan, block, hours)):
+            for position, (order, begin, end) in enumerate(hours.order_spans(block)):
                 state = "late" if order.name in plan.late_lots else "at risk" if order.whole in doubtful else "on time"
                 label = _MARKS[state] + literal(order.name[prefix:])
                 hover = _order_text(plan, order, block)
@@ -113,18 +113,6 @@ def operator_bars(plan: Plan, view: View) -> Bars:
     return bars
 
 
-def order_spans(plan: Plan, block: Block, hours: WorkingHours) -> Iterator[tuple[Order, int, int]]:
-    """A run that was recorded as longer or shorter than planned is shared out in proportion."""
-    problem = plan.problem
-    orders = [problem.order_named[name] for name in block.orders]
-    parts = hours.run_parts(block) or [(block.run_start, block.run_end)]
-    pace, done = minutes_in(parts) / problem.run_minutes(orders, block.machine), 0
-    for order in orders:
-        end = done + problem.run_minutes([order], block.machine)
-        yield order, minute_after(parts, round(pace * done)), minute_after(parts, round(pace * end))
-        done = 0 if problem.spec_named[block.spec].is_oven else end
-
-
 def strip(plan: Plan, block: Block, position: int) -> tuple[int, int]:
     """An oven's orders lie side by side."""
     return (position, len(block.orders)) if plan.problem.spec_named[block.spec].is_oven else (0, 1)
@@ -135,7 +123,7 @@ def lot_chains(plan: Plan, view: View) -> list[list[tuple[int, int]]]:
     chains, hours = defaultdict(list), WorkingHours(plan.problem)
     for row, machine in enumerate(view.machines if plan.problem.has_lots else ()):
         for block in filter(view.holds, plan.lanes.get(machine, [])):
-            for order, begin, end in order_spans(plan, block, hours):
+            for order, begin, end in hours.order_spans(block):
                 chains[order.whole].append((row, (begin + end) // 2))
     return [sorted(own, key=lambda place: place[1]) for own in chains.values() if own[1:]]
 

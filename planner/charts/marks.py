@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from planner.analysis.why_late import Explanation
-from planner.charts.gantt_bars import order_spans
 from planner.charts.view import View
 from planner.model import calendar
 from planner.model.plan import Plan
@@ -32,7 +31,7 @@ def frames(plan: Plan, view: View, names: Collection[str], kind: str) -> list[Ma
         for row, machine in enumerate(view.machines if wanted else ())
         for block in filter(view.holds, plan.lanes.get(machine, []))
         if any(name in wanted or named[name].whole in wanted for name in block.orders)
-        for order, begin, end in order_spans(plan, block, hours)
+        for order, begin, end in hours.order_spans(block)
         if order.name in wanted or order.whole in wanted
     ][:_MOST_MARKS]
 
@@ -52,7 +51,7 @@ def causes(found: Explanation, view: View) -> list[Mark]:
 
 def _spans(found: Explanation) -> list[tuple[Cause, int, int]]:
     plan, block, hours = found.plan, found.block, found.history.hours
-    begin, end = next(span for order, *span in order_spans(plan, block, hours) if order == found.lot)
+    begin, end = next(span for order, *span in hours.order_spans(block) if order == found.lot)
     own = calendar.merged([(begin, end), *hours.run_pauses(block)])
     changeover = first_minutes(hours.task_parts(block.setup), plan.changeover_minutes(block))
     return [

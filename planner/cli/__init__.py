@@ -10,7 +10,7 @@ from planner.cli import console
 from planner.cli.arguments import parser_of_commands, translate_argparse
 from planner.language.messages import LANGUAGE_VARIABLE, _, known_language, speaking
 from planner.model.faults import InputError
-from planner.solvers import cpp_runtime
+from planner.solvers import windows_runtime
 from planner.store import database
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -41,7 +41,7 @@ def _main(chosen: argparse.Namespace) -> int:
         os.environ[database.FOLDER_VARIABLE] = str(chosen.data.resolve())
     try:
         if chosen.command in _SOLVING:
-            cpp_runtime.require()
+            windows_runtime.require()
         (_serve if chosen.command == "serve" else _run)(chosen)
     except InputError as error:
         console.report(_("Error"), error.faults)

@@ -20,7 +20,7 @@ from planner.replanning import todays_problem
 from planner.reports import plan_json
 from planner.reports.excel import export
 from planner.reports.excel.template import template as template_workbook
-from planner.reports.figures import gap_statement, safer_statement, summary
+from planner.reports.key_figures import gap_statement, safer_statement, summary
 from planner.rules import feasibility
 from planner.solvers.options import Options
 from planner.solvers.risk import chances
@@ -105,11 +105,11 @@ def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Pl
 
 def sweep(chosen: argparse.Namespace) -> None:
     problem, vary = _problem(chosen), _varied(chosen.vary)
-    from planner.analysis import cluster, sweeps
+    from planner.analysis import dask_cluster, sweeps
 
     last: deque[list[SweepPoint]] = deque([[]], 1)
     try:
-        with cluster.executor(chosen.scheduler) as executor:
+        with dask_cluster.executor(chosen.scheduler) as executor:
             console.monitored(
                 lambda monitor: last.extend(sweeps.sweep(problem, vary, chosen.seconds, monitor, None, executor))
             )

@@ -8,16 +8,15 @@ from contextlib import asynccontextmanager, suppress
 from logging.handlers import RotatingFileHandler
 from typing import Any
 
-import streamlit as st
 from starlette.middleware import Middleware
 
 from planner.dashboard.server import settings, sign_in
 from planner.dashboard.server.gateway import Gateway
-from planner.dashboard.tab import access
-from planner.language.messages import _
+from planner.dashboard.tab import access, early_end
 from planner.store import database, permissions
 
 MIDDLEWARE = [Middleware(Gateway)]
+on_script_error = early_end.show_failure  # of callbacks and fragments
 permissions.role_sources.append(access.role)
 
 
@@ -49,17 +48,3 @@ def _prepare() -> None:
     samples.opening(samples.first())
     with suppress(database.StoreError), permissions.acting_as(permissions.Role.PLANNER):
         works.tidy()
-
-
-def on_script_error(error: Exception) -> bool:
-    """The work is in the workspace and the database, so a failed page loses none of it."""
-    if isinstance(error, permissions.AccessDeniedError) and access.has_changed():
-        st.error(_("Not done: your sign-in has ended, or your rights have changed."))
-        st.button(_("Continue"))  # to the frame, which a callback's error has kept from running
-        return True
-    logging.getLogger(__name__).error("A page failed", exc_info=error)
-    with st.container(key="failure"):
-        st.error(_("Something went wrong on this page. Your work is kept, and the server's log has the details."))
-        if isinstance(error, database.StoreError):
-            st.text(str(error))
-    return True

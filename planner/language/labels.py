@@ -58,7 +58,7 @@ def tasks() -> dict[str, str]:
 
 def settings(changeovers: bool, pauses: bool = False, spread: bool = False) -> dict[str, str]:
     names = {
-        "operators": _("Operators (h)"),
+        "operators": _("Operators on duty"),
         "setup_hours": _("Set-up hours"),
         "maintenance_hours": _("Maintenance hours"),
         "weight_tardiness": _("Weight of an hour late"),

@@ -158,7 +158,7 @@ class Plan:
         now = self.problem.commitments.now
         return now and min([now, *(block.setup.start for block in self.schedule)])
 
-    @property
+    @cached_property
     def end(self) -> int:
         return max(
             [

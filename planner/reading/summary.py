@@ -8,6 +8,7 @@ from planner.reading import clues, layout
 from planner.reading.reader import Reading
 from planner.reading.sheet import Measured, letter
 from planner.reading.tables.table import Table, column_title
+from planner.reading.tables.titles import meaning
 from planner.reading.text import key, quoted, shown
 
 
@@ -41,6 +42,8 @@ def decisions(reading: Reading) -> list[str]:
                 if field in table.header.per_piece
                 else _("{title} is in {unit}.", **facts)
             )
+        elif field == "material" and (means := meaning(column_title(table, table.columns[field]))) and means.is_count:
+            lines.append(_("{title} counts as the material that fills a block.", title=title))
     if "line" in side:
         lines.append(_("Each line is an order, named like {name}.", name=table.rows[0].name if table.rows else ""))
     if "earlier_due" in side or "due_time" in side:

@@ -8,7 +8,7 @@ from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Problem
 
-_FAR_AHEAD = 0.15  # the least share of the usual weight
+_FAR_AHEAD = 0.25  # the least share of the usual weight
 _DAYS_COUNTED = 30
 
 

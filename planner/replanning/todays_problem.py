@@ -11,7 +11,7 @@ from planner.model.faults import Fault, refusal
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Moment, Problem, minutes_up
-from planner.replanning import handovers, track_record
+from planner.replanning import one_off_changeovers, track_record
 from planner.replanning.projection import Projection
 from planner.replanning.stability import keeping_to
 from planner.rules.pin_conflicts import pin_of
@@ -64,8 +64,8 @@ def continued(
     warnings += [*_recut(earlier, today, commitments), *_unknown_machines(commitments, problem)]
     warnings += [Fault(_("Events have overtaken {pin}, so it is removed.", pin=pin_of(block))) for block in overtaken]
     kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
-    problem = handovers.with_handovers(problem.committed(pinned_blocks=kept))
-    return problem.replace(warnings=(*warnings, *handovers.warnings(problem)))
+    problem = one_off_changeovers.allowed_in(problem.committed(pinned_blocks=kept), before.outgoing)
+    return problem.replace(warnings=(*warnings, *one_off_changeovers.warnings(problem)))
 
 
 def _overtaken_pins(problem: Problem) -> Iterator[Block]:

@@ -1,5 +1,5 @@
 """From a problem to a verified plan."""
 
-from planner.solvers import cpp_runtime
+from planner.solvers import windows_runtime
 
-cpp_runtime.supply()  # before any module here imports Numba or OR-Tools
+windows_runtime.supply()  # before any module here imports Numba or OR-Tools

@@ -1,4 +1,4 @@
-"""Arithmetic on drafts."""
+"""The costs and parts of a draft, which is a plan in arrays, as the solvers exchange it."""
 
 from collections.abc import Sequence
 
@@ -62,6 +62,13 @@ def cost(plant: Plant, draft: Draft) -> float:
 def part(draft: Draft, chosen: np.ndarray) -> Draft:
     """`chosen` marks the blocks."""
     return _packed(draft.blocks[chosen], draft.members[np.repeat(chosen, draft.blocks["stop"] - draft.blocks["first"])])
+
+
+def by_machine(draft: Draft) -> Draft:
+    """From one whose blocks are in order of time alone."""
+    machines = draft.blocks["machine"]
+    of_members = np.repeat(machines, draft.blocks["stop"] - draft.blocks["first"])
+    return _packed(draft.blocks[machines.argsort(kind="stable")], draft.members[of_members.argsort(kind="stable")])
 
 
 def joined(drafts: Sequence[Draft]) -> Draft:

@@ -18,7 +18,7 @@ from planner.model import calendar, limits
 from planner.model.blocks import Block, Task
 from planner.model.plant import DAY
 from planner.model.problem import Order, Problem, minutes_up
-from planner.solvers.remaining_problem import RemainingProblem
+from planner.solvers.remaining_problem import HALVING_SLACK, RemainingProblem
 from planner.timing import operator_assignment
 from planner.timing.engine import ANY_TEAM, Machines
 from planner.timing.timetable import machines_of, team_of
@@ -184,7 +184,7 @@ class Instance:
             float(problem.weight_machines),
             float(problem.weight_changeovers),
             self.remaining.slack_price,
-            DAY / tick,
+            HALVING_SLACK / tick,
             problem.allows_changeovers,
             any(order.whole != order.name for order in self.orders),
             bool(self.remaining.move_penalties),

@@ -21,6 +21,7 @@ from planner.solvers.options import Options
 from planner.solvers.paper import batching, heuristic, repair
 from planner.solvers.risk import chances, hedging
 from planner.solvers.search import driver
+from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
 
 _SMALL_PLANT, _LEAST_TO_PROVE, _SEARCH_SHARE = 15, 1.0, 0.15  # orders, seconds, and a part of them
 
@@ -49,7 +50,9 @@ def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | 
     if options.method == "exact":
         program.improve(incumbent, bounds, options)
     elif options.method == "search":
-        incumbent.began += compile_kernels(monitor, "search", *["risk"] * is_hedged)
+        incumbent.began += compile_kernels(
+            monitor, "search", *["routes"] * problem.allows_changeovers, *["risk"] * is_hedged
+        )
         _search(incumbent, bounds, options.part(*monitor.stage, orders) if is_hedged else options)
     if initial and first:
         incumbent.offer(first)  # unless it was bettered, the plan on screen stays
@@ -128,6 +131,7 @@ def compile_kernels(monitor: Monitor, *stages: str) -> float:
 def _solve_toy(stage: str) -> None:
     orders = tuple(Order(name, "spec", Decimal(1), 1, 0) for name in "abc")
     toy = Problem(orders, (Spec("spec", Decimal(1)),), (Machine("machine", ("spec",)),), datetime(2027, 1, 1))
+    toy = toy.replace(default_changeover_hours=0) if stage == "routes" else toy
     incumbent = Incumbent(Instance(toy), "search", Monitor(), 0.0)
     if stage == "batching":
         batching.batch(incumbent.instance.plant, spec=0, machines=1, width=1)
@@ -136,7 +140,10 @@ def _solve_toy(stage: str) -> None:
     if stage == "risk":
         chances.played(incumbent.result(), 1)
     elif stage != "repair":
-        bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
-        if stage == "search":
+        assert incumbent.draft is not None
+        bounds = LowerBound(incumbent.instance, on_duty := driver.on_duty(incumbent.instance, incumbent.draft))
+        if stage != "bound":
             bounds.step()
+        if stage == "search":
             driver.improve(incumbent, bounds, Options(iterations=100))
+            SequenceAnnealer(incumbent.instance.plant, incumbent.draft, on_duty, 0, 0.0).anneal(1, 1.0)

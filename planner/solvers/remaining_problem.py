@@ -21,13 +21,16 @@ from planner.model.commitments import Commitments
 from planner.model.facts import Downtime
 from planner.model.objective import objective
 from planner.model.plan import Plan
+from planner.model.plant import DAY
 from planner.model.problem import Order, Problem
 from planner.rules import pin_conflicts
 from planner.timing.engine import ANY_TEAM
 from planner.timing.timetable import Durations, Timetable, durations, team_of
 
 _NOTHING = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
-_JUST_IN_TIME = 4, 0.5  # the price of no slack: so many hours late, but at most so many blocks
+_JUST_IN_TIME = 24, 3  # the price of no slack: so many hours late, but at most so many blocks
+_BUSY_MORNING = 0.05  # the share of new orders from which that price is paid in full
+HALVING_SLACK = 3 * DAY  # about what a breakdown costs, with a block to make again or a weekend
 
 
 class MovePenalty(NamedTuple):
@@ -159,11 +162,15 @@ class RemainingProblem:
     def slack_price(self) -> float:
         """Without it, stability would forbid every move that only gains slack, and plans would grow ever tighter.
 
-        Slack guards against breakdowns and tomorrow's orders, but the objective may suffer, so it takes a spread.
+        Slack guards against breakdowns and tomorrow's orders, but the objective may suffer. So it takes a sign that
+        plans change: a spread, or new orders this morning.
         """
-        whole, (hours, blocks) = self.whole, _JUST_IN_TIME
+        whole, homes, (hours, blocks) = self.whole, self.whole.commitments.homes, _JUST_IN_TIME
+        if not whole.commitments.stability_shares:
+            return 0.0
         price = min(hours * whole.weight_tardiness, blocks * (whole.weight_blocks or whole.weight_tardiness))
-        return float(price) if whole.has_spread and whole.commitments.stability_shares else 0.0
+        new = sum(order.name not in homes for order in whole.lots) / max(1, len(whole.lots))
+        return float(price * (1 if whole.has_spread else min(1, new / _BUSY_MORNING)))
 
     @property
     def settled_cost(self) -> float:
@@ -178,9 +185,16 @@ class RemainingProblem:
         """A schedule for the whole problem, as one for the remaining one."""
         if not self.whole.commitments:
             return list(schedule)
-        contents = ((block, tuple(name for name in block.orders if name not in self._settled)) for block in schedule)
-        rest = [dataclasses.replace(block, orders=own).shifted(-self.origin) for block, own in contents if own]
-        return [*self._stand_ins, *rest]
+        stand_ins, rest = {block.orders[0]: block for block in self._stand_ins}, []
+        for block in schedule:
+            own = tuple(name for name in block.orders if name not in self._settled)
+            pin = self.pinned.get(block.orders[0])
+            if own:
+                rest.append(dataclasses.replace(block, orders=own).shifted(-self.origin))
+            elif pin and (pin.machine, pin.setup.start) == (block.machine, block.setup.start):
+                # A pin holds the start alone. The maintenance may have given way to another machine's task.
+                stand_ins[pin.orders[0]] = dataclasses.replace(block, orders=pin.orders[:1]).shifted(-self.origin)
+        return [*stand_ins.values(), *rest]
 
     def restored(self, schedule: Iterable[Block]) -> Iterator[Block]:
         """The inverse, without the fixed blocks."""

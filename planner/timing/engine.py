@@ -33,7 +33,7 @@ def earliest(
     """The timing that ends a task soonest: rules 6, 11, 13 and 22 to 24."""
     if not machines.is_plain:
         return _by_best_team(machines, profile, machine, ready, length, run, team)
-    start = _plain_start(machines, profile, machine, ready, length, run)
+    start = plain_start(machines, profile, machine, ready, length, run, 0)
     return start, start + length, start + length + run, 0
 
 
@@ -56,9 +56,9 @@ def next_block(
         return _next_by_teams(machines, profile, machine, after, maintenance, release, setup, run)
     maintenance_start = NO_RUN
     if after != NO_RUN:
-        maintenance_start = _plain_start(machines, profile, machine, after, maintenance, 0)
+        maintenance_start = plain_start(machines, profile, machine, after, maintenance, 0, 0)
         release = max(release, maintenance_start + maintenance)
-    start = _plain_start(machines, profile, machine, release, setup, run)
+    start = plain_start(machines, profile, machine, release, setup, run, 0)
     return maintenance_start, start, start + setup + run
 
 
@@ -76,29 +76,34 @@ def run_end(machines: Machines, profile: Profile, machine: int, start: int, run:
     return after_work(profile, ALL_SHIFTS, start, run) if run and machines.is_attended[machine] else start + run
 
 
-def _plain_start(machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int) -> int:
-    start = _unbroken_from(profile, ready, length)
+def plain_start(
+    machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int, team: int
+) -> int:
+    """Where nothing pauses, and the team may work on every machine."""
+    start = _unbroken_from(profile, team, ready, length)
     if len(machines.downtime) and machines.downtime_from[machine] < machines.downtime_from[machine + 1]:
-        start = _around_downtime(machines, profile, machine, start, length, run)
+        start = _around_downtime(machines, profile, machine, start, length, run, team)
     return start
 
 
-def _unbroken_from(profile: Profile, start: int, length: int) -> int:
+def _unbroken_from(profile: Profile, team: int, start: int, length: int) -> int:
     """The first time from `start` on at which somebody is free for so long."""
     while length:
-        gap = free_until(profile, 0, start, start + length)
+        gap = free_until(profile, team, start, start + length)
         if gap >= start + length:
             break
-        start = free_from(profile, 0, gap)
+        start = free_from(profile, team, gap)
         if start == NEVER:
             break
     return start
 
 
-def _around_downtime(machines: Machines, profile: Profile, machine: int, start: int, length: int, run: int) -> int:
+def _around_downtime(
+    machines: Machines, profile: Profile, machine: int, start: int, length: int, run: int, team: int
+) -> int:
     for stop in range(machines.downtime_from[machine], machines.downtime_from[machine + 1]):
         if start < machines.downtime[stop, 1] and machines.downtime[stop, 0] < start + length + run:
-            start = _unbroken_from(profile, machines.downtime[stop, 1], length)
+            start = _unbroken_from(profile, team, machines.downtime[stop, 1], length)
     return start
 
 

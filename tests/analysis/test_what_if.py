@@ -12,16 +12,17 @@ import pytest
 from distributed import LocalCluster
 
 import planner
-from planner.analysis import cluster, sweeps
+from planner.analysis import dask_cluster, sweeps
+from planner.analysis.settings import change_statement
 from planner.analysis.tradeoffs import Explorer
 from planner.analysis.usage import MACHINE_STATES
 from planner.cli import main
-from planner.model.plant import Spec
+from planner.model.plant import Shift, Spec
 from planner.rules import verifier
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 
-from plants import PEOPLE_SEEDS, order, problem_of, random_problem, seeds
+from plants import EVERY_DAY, PEOPLE_SEEDS, order, problem_of, random_problem, seeds
 from workbooks import sheets, xlsx
 
 THREE = problem_of(*(order(name, 10, due=11) for name in "abc"), machines={"M1": "A", "M2": "A", "M3": "A"})
@@ -130,11 +131,11 @@ def test_a_scheduler_that_is_lost_is_reported_and_the_finished_points_are_kept(t
 
 
 def test_a_cluster_that_does_not_answer_is_reported(monkeypatch):
-    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 0.2)
+    monkeypatch.setattr(dask_cluster, "_SECONDS_TO_CONNECT", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
-        with pytest.raises(planner.InputError, match="No Dask scheduler"), cluster.executor(address):
+        with pytest.raises(planner.InputError, match="No Dask scheduler"), dask_cluster.executor(address):
             pytest.fail("connected")
 
 
@@ -173,3 +174,10 @@ def test_load_adds_up(seed):
     room = sum(float(problem.capacity(block.spec, block.machine)) for block in plan.schedule)
     assert usage.specs["unused"].sum() == pytest.approx(room - usage.blocks["material"].sum())
     assert len(usage.free_machines) + plan.machines == len(machines) == len(problem.machines)
+
+
+def test_a_change_of_shifts_is_told_with_what_it_bought():
+    problem = problem_of(order("a", 2, due=4), shifts=(Shift(EVERY_DAY, 8 * 60, 17 * 60),))
+    before, after = (planner.solve(own, method="paper") for own in (problem, problem.replace(shifts=())))
+    assert change_statement(before, after) == "The change of shifts gave: Late orders 1 → 0, Tardiness (h) 7 → 0."
+    assert change_statement(before, before) == ""

@@ -138,7 +138,7 @@ def test_a_queue_is_followed_back_to_what_keeps_another_machine_from_it(problem,
 def test_a_queue_that_no_operator_has_time_to_relieve_is_put_down_to_the_operators():
     orders = [order(name, 1, 12, material=10) for name in "ab"]
     problem = problem_of(*orders, machines=TWO, setup_hours=10, maintenance_hours=0, weight_machines=5)
-    (found,) = why_late.explanations(planner.solve(problem, iterations=2_000))
+    (found,) = why_late.explanations(planner.solve(problem, iterations=8_000))
     assert found.cause == Cause.OPERATOR
     assert "the operators are busy 91% of the time" in found.sentence
 

@@ -9,17 +9,20 @@ from driver import Dashboard, Server, launch
 from workbooks import RUSH, sheets, xlsx
 
 expect.set_options(timeout=30_000)
+WINDOW = {"width": 1440, "height": 900}
+# Short-lived pages gain nothing from the optimising compiler or from a small heap.
+THRIFTY = "--js-flags=--no-turbofan --single-threaded-gc --min-semi-space-size=64 --initial-heap-size=512"
 
 
 @pytest.fixture(scope="session")
 def browser():
     with sync_playwright() as playwright:
-        found = launch(playwright.chromium.launch)
+        found = launch(playwright.chromium.launch, THRIFTY)
         if found is None:
             subprocess.run(
                 [sys.executable, "-m", "playwright", "install", "chromium"], capture_output=True, check=False
             )
-            found = launch(playwright.chromium.launch)
+            found = launch(playwright.chromium.launch, THRIFTY)
         if found is None:
             (pytest.fail if os.environ.get("CI") else pytest.skip)("no browser could be found or fetched")
         yield found
@@ -31,14 +34,18 @@ def server(browser, tmp_path_factory):
         yield running
 
 
+def new_visitor(browser, server, locale="en-US"):
+    context = browser.new_context(viewport=WINDOW, locale=locale, ignore_https_errors=True)
+    return Dashboard(context.new_page(), server.address, locale[:2])
+
+
 @pytest.fixture
 def visitor(browser):
     """Makes a browser of its own for each visitor. None of their pages may end in a failure."""
     made = []
 
     def visit(server, locale="en-US"):
-        context = browser.new_context(viewport={"width": 1440, "height": 900}, locale=locale, ignore_https_errors=True)
-        made.append(Dashboard(context.new_page(), server.address, locale[:2]))
+        made.append(new_visitor(browser, server, locale))
         return made[-1]
 
     yield visit
@@ -46,6 +53,25 @@ def visitor(browser):
     for own in made:
         own.page.context.close()
     assert not any(failures)
+
+
+@pytest.fixture(scope="session")
+def kept_visitor(browser, server):
+    return new_visitor(browser, server)
+
+
+@pytest.fixture
+def returning_visitor(kept_visitor):
+    """A visitor whose browser has forgotten all but its compiled scripts, which halves the time to a first chart."""
+    yield kept_visitor
+    page, failures = kept_visitor.page, kept_visitor.failures()
+    page.evaluate("localStorage.clear(); sessionStorage.clear()")
+    page.goto("about:blank")
+    page.context.clear_cookies()
+    page.set_viewport_size(WINDOW)
+    page.mouse.move(0, 0)
+    kept_visitor.language, kept_visitor.requests = "en", []
+    assert not failures
 
 
 def ready_for_upload(opened):
@@ -58,14 +84,16 @@ def ready_for_upload(opened):
 
 @pytest.fixture
 def dashboard(visitor, server, request):
-    return ready_for_upload(visitor(server, getattr(request, "param", "en-US")))
+    locale = getattr(request, "param", "en-US")
+    return ready_for_upload(
+        request.getfixturevalue("returning_visitor") if locale == "en-US" else visitor(server, locale)
+    )
 
 
 @pytest.fixture
-def sample(visitor, server):
-    opened = visitor(server)
-    opened.open("?sample=plant")
-    return opened
+def sample(returning_visitor):
+    returning_visitor.open("?sample=plant")
+    return returning_visitor
 
 
 def with_rush_planned(dashboard, folder, **changes):

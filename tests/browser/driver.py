@@ -32,11 +32,11 @@ def places():
     return [place for page in pages() for place in sections().get(page, [page])]
 
 
-def launch(start):
+def launch(start, *flags):
     """`start` is one of Playwright's ways to launch Chromium."""
     for choice in ({"executable_path": shutil.which("chromium")}, {"channel": "chrome"}, {"channel": "msedge"}):
         try:
-            return start(args=QUIET, **choice)
+            return start(args=[*QUIET, *flags], **choice)
         except Error:
             continue
     return None

@@ -12,7 +12,8 @@ def test_unknown_headers_are_mapped_once_and_remembered(dashboard, tmp_path):
     second.write_text("Backlog\n\nRef;Glass;Gross;Grind;Out\n003;BK7;5;600;4")
     dashboard.upload(first)
     expect(page.get_by_text("has 4 errors")).to_be_visible()
-    for field, header in {"Order": "Ref", "Spec": "Glass", "Material": "Gross", "Hours": "Grind", "Due": "Out"}.items():
+    fields = {"Order number": "Ref", "Spec": "Glass", "Material": "Gross", "Hours": "Grind", "Due": "Out"}
+    for field, header in fields.items():
         dashboard.choose(field, header)
     dashboard.choose("Unit of Hours", "Minutes")
     dashboard.choose("Unit of Due", "Hours")
@@ -27,6 +28,15 @@ def test_unknown_headers_are_mapped_once_and_remembered(dashboard, tmp_path):
     dashboard.expect_figure("Tardiness (h)", "7")
     dashboard.go("import")
     expect(page.get_by_text("Your earlier corrections")).to_be_visible()
+
+    dashboard.go("tables")
+    page.get_by_role("tab", name="Calendar").click()
+    dashboard.paste_rows("table-Shifts", "Mon-Sun\t8:00\t12:00")
+    page.get_by_text("Machines stop outside shifts").click()
+    dashboard.idle()
+    dashboard.go("plan")
+    dashboard.settle()
+    assert dashboard.value("Tardiness (h)") > 2 * 20  # ten hours of running now span two nights
 
 
 def test_pasted_rows_keep_the_plant_and_their_errors_are_fixed_in_place(dashboard, tmp_path):

@@ -74,7 +74,8 @@ def test_a_morning_from_the_upload_to_the_dispatch_lists(past_rush, tmp_path):
     rush.press("It is on the floor. Print the dispatch lists")
     expect(page.locator(".dispatch").get_by_role("row", name="Set-up")).to_contain_text("08:00")
     expect(page.locator(".dispatch h4")).to_contain_text("On the floor")
-    rush.press("Next day")
+    rush.page.locator(".st-key-next-day button").click()
+    rush.idle()
     expect(page.get_by_text("No work is planned for 2021-01-13")).to_be_visible()
 
     rush.go("release")
@@ -87,15 +88,15 @@ def test_two_tabs_are_told_of_each_other_and_deleting_asks_first(rush, visitor, 
     other = visitor(server)
     other.open(rush.page.url.removeprefix(server.address))
     for tab, operators in ((rush, 3), (other, 2)):
-        tab.enter("Operators (h)", operators)
+        tab.enter("Operators on duty", operators)
         tab.settle()
     expect(other.page.get_by_text("This work has a later plan")).to_be_visible()
     other.press("Open the latest")
-    expect(other.number("Operators (h)")).to_have_value("3")
+    expect(other.number("Operators on duty")).to_have_value("3")
 
     other.go("saved")
     other.press("Delete")
     expect(other.page.get_by_text("On screen")).to_be_visible()
     other.press("Delete for good")
-    rush.enter("Operators (h)", 1)
+    rush.enter("Operators on duty", 1)
     expect(rush.page.get_by_text("This work has been deleted")).to_be_visible()

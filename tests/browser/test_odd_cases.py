@@ -95,3 +95,30 @@ def test_a_page_that_fails_says_so_briefly_and_keeps_the_work(rush_on_own_server
     planner.expect_figure("Tardiness (h)", "3")
     assert planner.download("Export to Excel")["Orders"].max_row == 4
     database.write_bytes(content)
+
+
+def test_a_late_poll_from_the_last_page_does_not_freeze_one_that_ended_early(sample):
+    page = sample.page
+    sample.go("orders")
+    search = page.get_by_role("textbox", name="Search")
+    search.fill("no such order")
+    search.press("Enter")
+    expect(page.get_by_text("No order matches.")).to_be_visible()
+    sample.go("what_if")
+    expect(page.get_by_text("Solving…")).to_be_visible()
+    page.evaluate("""() => {
+        const send = WebSocket.prototype.send;
+        WebSocket.prototype.send = function (poll) {
+            const copy = poll.slice();
+            window.pollAgain = () => send.call(this, copy);
+            (WebSocket.prototype.send = send).call(this, poll);
+        };
+    }""")
+    page.wait_for_function("() => Boolean(window.pollAgain)")
+    sample.go("orders")
+    expect(page.get_by_text("No order matches.")).to_be_visible()
+    page.evaluate("pollAgain()")
+    page.wait_for_timeout(500)
+    search.fill("")
+    search.press("Enter")
+    expect(page.locator(".st-key-tardiness")).to_be_visible()

@@ -17,7 +17,7 @@ def test_from_upload_to_export(rush):
     expect(rush.rows("y2")).to_have_text([rush.say("Operator {number}").format(number=1)])
     charts = [(rush.bars("y"), rush.bars("y2"))]
 
-    rush.enter("Operators (h)", 3)
+    rush.enter("Operators on duty", 3)
     rush.settle()
     rush.expect_figure("Tardiness (h)", "0")
     expect(rush.figure("Tardiness (h)").get_by_test_id("stMetricDelta")).to_contain_text("-3")
@@ -73,12 +73,12 @@ def test_a_cold_deep_link_shows_its_page_with_the_controls(visitor, server):
     dashboard = visitor(server)
     dashboard.open("orders?sample=small")
     expect(dashboard.page.get_by_role("textbox", name="Search")).to_be_visible()
-    expect(dashboard.number("Operators (h)")).to_be_visible()
+    expect(dashboard.number("Operators on duty")).to_be_visible()
 
 
 def test_a_long_search_shows_its_progress_and_stop_keeps_its_plan(sample):
     page = sample.page
-    sample.enter("Operators (h)", 1)
+    sample.enter("Operators on duty", 1)
     sample.go("method")
     sample.choose("Time", "30 min")
     expect(page.locator(".st-key-progress")).to_be_visible()

@@ -40,12 +40,12 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     dashboard.drag((row, 24.5), (3 - row, 24.5), origin="2021-01-11T08:00Z", rows="yaxis2")
     assert exported().block_of["b"].setup.operator == 4 - row
 
-    dashboard.enter("Operators (h)", 2)
+    dashboard.enter("Operators on duty", 2)
     dashboard.choose("Who is left out?", "作業者 丙")
     page.keyboard.press("Escape")
     dashboard.settle()
     expect(dashboard.rows("y2")).to_have_text(["作業者 甲", "作業者 乙"])
-    dashboard.enter("Operators (h)", 3)
+    dashboard.enter("Operators on duty", 3)
     dashboard.settle()
 
     dashboard.go("replan")  # now is a day after the start, and the first operator is offered

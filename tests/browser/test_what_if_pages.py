@@ -12,7 +12,7 @@ def keep(dashboard, name):
 def test_comparing_two_scenarios(rush):
     rush.go("scenarios")
     keep(rush, "**one**")
-    rush.enter("Operators (h)", 3)
+    rush.enter("Operators on duty", 3)
     rush.settle()
     keep(rush, "three")
     figures, settings = (rush.page.locator(f".st-key-compared-{name}") for name in ("figures", "settings"))
@@ -25,7 +25,7 @@ def test_comparing_two_scenarios(rush):
     assert changes.count("No longer late") == 2
     rush.press("Open")
     rush.expect_figure("Tardiness (h)", "3")
-    expect(rush.number("Operators (h)")).to_have_value("1")
+    expect(rush.number("Operators on duty")).to_have_value("1")
 
 
 def test_picking_a_tradeoff(rush):
@@ -45,7 +45,7 @@ def test_what_would_help_opens_on_its_answer(rush):
     expect(rush.page.get_by_text("Tardiness -2 h").filter(visible=True).first).to_be_visible()
     rush.press("Apply")
     rush.expect_figure("Tardiness (h)", "1")
-    expect(rush.number("Operators (h)")).to_have_value("2")
+    expect(rush.number("Operators on duty")).to_have_value("2")
 
 
 def test_accepting_a_quote(past_rush):

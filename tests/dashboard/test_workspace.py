@@ -132,3 +132,13 @@ def test_orders_of_another_plant_can_begin_a_new_work(workspace):
     workspace.uploads.upload_afresh()
     assert list(settled(workspace).plan.block_of) == ["new"]
     assert [each.name for each in works.load(work)[0].problem.orders] == ["a", "b"]
+
+
+def test_a_confirmed_plant_stays_so_when_an_earlier_plan_comes_back(workspace):
+    upload_text(workspace, "order,spec,material,hours,due_hours\nmine,B,1,1,9")
+    draft = settled(workspace).plan
+    assert draft.problem.drafted
+    workspace.change(workspace.problem.replace(drafted=False))
+    assert not workspace.plan.problem.drafted
+    workspace.adopt(draft)
+    assert not workspace.problem.drafted

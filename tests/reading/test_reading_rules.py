@@ -307,3 +307,11 @@ def test_japanese_headers_of_a_period(begin, end):
 def test_a_machines_specs_may_go_by_any_name_for_a_spec(header):
     machines = planner.read(xlsx(sheets(Machines=[("machine", header), ("M1", "A, B"), ("M2", "B")]))).machines
     assert [machine.specs for machine in machines] == [("A", "B"), ("B",)]
+
+
+@pytest.mark.parametrize(("title", "is_said"), [("受注数量", True), ("qty", True), ("material", False)])
+def test_a_count_of_pieces_that_stands_for_the_material_is_said_to(title, is_said, tmp_path, capsys):
+    path = tmp_path / "orders.csv"
+    path.write_text(f"order,spec,{title},hours,due_hours\nJ1,A,120,2,9", encoding="utf-8")
+    assert main(["check", str(path)]) == 0
+    assert (f"“{title}” counts as the material" in capsys.readouterr().err) is is_said

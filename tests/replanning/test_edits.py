@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -121,6 +120,8 @@ def test_dispatch_lists_hold_the_days_work_and_what_runs_into_it(plan):
     assert operators.lines == {"Operator 1": [["03:00", "04:00", "Maintenance", "M1", "A", "c", ""]]}
 
 
-def test_dispatch_lists_give_the_material_where_it_is_more_than_a_stand_in_for_the_hours():
-    plan = planner.solve(problem_of(replace(order("a", 6, due=11), hours=2)), method="paper")
-    assert dispatch.dispatch(plan, MONDAY.date())[0].lines["M1"][1][5] == "a: material 6, 2 h, due 01-11 11:00"
+@pytest.mark.parametrize(("material", "text"), [(6.5, "material 6.5"), (6, "quantity 6")])
+def test_dispatch_lists_give_the_material_where_it_is_more_than_a_stand_in_for_the_hours(material, text):
+    plan = planner.solve(problem_of(order("a", 2, due=11, material=material)), method="paper")
+    setup, run, _maintenance = dispatch.dispatch(plan, MONDAY.date())[0].lines["M1"]
+    assert (setup[5], run[5]) == (f"a ({material})", f"a: {text}, 2 h, due 01-11 11:00")

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 import planner
-from planner.analysis import offers
+from planner.analysis import alternative_plans
 from planner.model.facts import Outcome, Progress
 from planner.model.plant import Shift
 from planner.replanning import stability, todays_problem, track_record
@@ -82,7 +82,7 @@ def test_the_usual_cost_of_a_move_halves_with_each_working_day_and_a_given_one_d
         own = todays_problem.continued(plan, problem, now, stability=weight).commitments
         return [own.cost_of_moving(name) for name in days if name in own.homes]
 
-    assert costs(0, None) == pytest.approx([4, 2, 0.6, 0.6], abs=0.01)
+    assert costs(0, None) == [4, 2, 1, 1]
     assert costs(96, None) == [4, 2]  # on Friday, Monday is the next day
     assert costs(0, 3) == [3] * 4
     given = [stability.given_stability(todays_problem.continued(plan, problem, 0, 0, own)) for own in (None, 3)]
@@ -95,8 +95,21 @@ def test_the_planner_is_told_what_the_calm_costs():
     released = planner.solve(problem, iterations=2_000)
     urgent = problem.replace(orders=tuple(dataclasses.replace(own, due=11) for own in problem.orders))
     plan = planner.replan(released, urgent, now=0, stability=100, iterations=2_000)
-    assert offers.calm_may_cost(plan)
-    (other,) = offers.less_calm(plan, Monitor())
-    assert offers.calm_statement(plan, other) == "Moving 1 more order would save 12 h of tardiness."
+    assert alternative_plans.calm_may_cost(plan)
+    (other,) = alternative_plans.less_calm(plan, Monitor())
+    assert alternative_plans.calm_statement(plan, other) == "Moving 1 more order would save 12 h of tardiness."
     assert other.problem == plan.problem
-    assert not offers.calm_may_cost(other)
+    assert not alternative_plans.calm_may_cost(other)
+
+
+def test_new_orders_make_slack_worth_a_machine_unless_a_weight_is_given():
+    orders = [order(f"o{number}", 24, 26 * number) for number in range(1, 9)]
+    problem = problem_of(*orders, capacity=24, machines={"M1": "A", "M2": "A"}, weight_blocks=4, weight_machines=10)
+    released = planner.solve(problem, iterations=4_000)
+    busier = problem.replace(orders=(*orders, order("new", 24, 999)))
+
+    def figures(today, weight):
+        plan = planner.replan(released, today, now=0, stability=weight, iterations=20_000)
+        return plan.machines, plan.tardiness_hours
+
+    assert [figures(problem, None), figures(busier, 4), figures(busier, None)] == [(1, 0), (1, 0), (2, 0)]

@@ -80,4 +80,10 @@ def test_dispatch_lists_carry_the_chosen_columns_of_the_users():
     notes = dispatch_sheet.notes(problem, ["part", "customer"])
     content = export.dispatch_workbook(planner.solve(problem, method="paper"), problem.start.date(), notes)
     run = next(row for row in openpyxl.load_workbook(io.BytesIO(content)).active.values if row[2] == "Run")
-    assert run[5].splitlines()[1:] == ["└ P-7 · Aoba"]
+    assert run[5].splitlines()[1:] == ["└ part P-7 · customer Aoba"]
+
+
+def test_dispatch_lists_begin_with_the_columns_that_say_what_to_make():
+    columns = ("得意先名", "品名", "受注数量", "単価", "Part No.", "Department", "Qty", "item price")
+    problem = problem_of(order("a", 2, extras=(None,) * len(columns)), extra_columns=columns)
+    assert dispatch_sheet.usual_columns(problem) == ["品名", "受注数量", "Part No.", "Qty"]

@@ -1,12 +1,14 @@
+import dataclasses
 import itertools
 import random
+from decimal import Decimal
 
 import numpy as np
 import pytest
 
 import planner
-from planner.model.plant import Shift
-from planner.solvers.bound import lagrangian, lower_bound, quick
+from planner.model.plant import Shift, Spec
+from planner.solvers.bound import lagrangian, lower_bound, quick, route_tables
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.duty import on_duty
 from planner.solvers.instance import Instance
@@ -34,6 +36,7 @@ def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
     search, paper = planner.solve(problem, iterations=10_000), planner.solve(problem, method="paper")
     assert exact.proved_gap == 0
     monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [200_000, 500][seed % 2])  # coarse cells must be safe too
+    monkeypatch.setattr(route_tables, "_MOST_ENTRIES", [200_000, 500][seed % 2])
     values = [*strong_bound(problem, steps=40), exact.objective, search.objective, paper.objective]
     assert all(low <= high + 1e-6 for low, high in itertools.pairwise(values))
     assert search.lower_bound <= exact.objective + 1e-6
@@ -64,6 +67,45 @@ def test_the_packing_bound_sees_room_that_cannot_be_used():
 def test_the_strong_bound_sees_that_sharing_a_block_delays_an_order():
     problem = problem_of(order("soon", 5, due=6), order("later", 5, due=20), weight_blocks=2)
     assert strong_bound(problem) == (3, 5)
+
+
+def test_the_bound_under_changeovers_sees_that_the_large_machine_cannot_do_all_in_time():
+    orders = [order(name, 5, due=13) for name in "abcd"]
+    problem = problem_of(*orders, machines={"large": "A", "small": "A"}, default_changeover_hours=1, operators=2)
+    large, small = problem.machines
+    problem = problem.replace(machines=(large, dataclasses.replace(small, capacities={"A": Decimal(5)})))
+    first, last = strong_bound(problem, steps=600)
+    assert first == pytest.approx(2 + 2)
+    assert 0.98 * (3 + 2) <= last <= planner.solve(problem, method="exact").objective == 3 + 2
+
+
+def test_the_bound_under_changeovers_counts_the_nights_of_an_attended_machine():
+    shifts = (Shift(EVERY_DAY, 0, 8 * 60),)
+    problem = problem_of(order("a", 6, due=8), order("b", 6, due=8, spec="B"), machines={"M": "AB"}, shifts=shifts)
+    attended = dataclasses.replace(problem.machines[0], is_attended=True)
+    problem = problem.replace(machines=(attended,), default_changeover_hours=0, pause_hours=16)
+    optimum = planner.solve(problem, method="exact").objective
+    first, last = strong_bound(problem, steps=600)
+    assert first < 0.5 * optimum < 0.7 * optimum < last <= optimum
+
+
+@pytest.mark.parametrize("changeover_hours", [None, 0])
+def test_the_bound_sees_that_a_long_order_holds_up_its_oven_however_small_it_is(changeover_hours):
+    orders = order("long", 20, due=21, material=1), order("short", 2, due=3, material=1)
+    ovens = (Spec("A", Decimal(10), is_oven=True),)
+    problem = problem_of(*orders, specs=ovens, default_changeover_hours=changeover_hours, weight_blocks=2)
+    first, last = strong_bound(problem, steps=600)
+    assert first == pytest.approx(2 + 1)
+    assert 0.98 * (4 + 2 * 2 + 1) <= last <= planner.solve(problem, method="exact").objective == 4 + 2 * 2 + 1
+
+
+def test_the_bound_counts_the_changeovers_that_releases_and_due_times_force():
+    orders = [order(f"{day}", 2, due=24 * day + 12, spec="AB"[day % 2], release=24 * day) for day in range(6)]
+    problem = problem_of(*orders, machines={"M": "AB"}, default_changeover_hours=1, weight_changeovers=4)
+    first, last = strong_bound(problem, steps=600)
+    optimum = planner.solve(problem, method="exact").objective
+    assert (first, optimum) == (pytest.approx(2 + 1 + 4), 6 + 1 + 5 * 4)
+    assert 0.8 * optimum <= last <= optimum
 
 
 def test_the_tardiness_that_no_plan_avoids_counts_the_wait_for_a_shift():

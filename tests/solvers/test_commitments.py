@@ -52,6 +52,14 @@ def test_the_residue_costs_what_the_whole_plan_does(seed):
     assert cost == pytest.approx(with_moves(earlier))
 
 
+def test_a_pinned_blocks_maintenance_keeps_the_time_that_a_plan_gives_it():
+    problem = problem_of(order("a", 2), order("b", 2, spec="B"))
+    first, second = planner.solve(problem, method="paper").schedule
+    instance = Instance(problem.replace(commitments=Commitments(pinned_blocks=(first,))))
+    put_off = dataclasses.replace(first, maintenance=first.shifted(600).maintenance)
+    assert instance.schedule(instance.draft([put_off, second])) == (put_off, second)
+
+
 @pytest.mark.parametrize("seed", seeds(20))
 def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
     problem, earlier = committed_problem(seed, orders=20)

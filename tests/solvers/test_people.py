@@ -77,6 +77,22 @@ def test_an_attended_run_stands_still_over_lunch_and_the_night(method):
     assert [line[:3] for line in lines[1:]] == [["09:00", "12:00", "Run"], ["13:00", "17:00", "Run, continued"]]
 
 
+def test_a_days_list_holds_only_the_orders_that_run_on_it_and_the_next_skips_the_weekend():
+    shifts, friday = (Shift(frozenset(range(5)), 8 * 60, 17 * 60),), EIGHT + timedelta(days=4)
+    problem = problem_of(order("a", 2, 500), order("b", 8, 600), order("c", 3, 700), capacity=13, shifts=shifts)
+    plan = planner.solve(attended(problem.replace(start=friday)), method="paper")
+    monday = dispatch.next_day(plan, friday.date())
+    assert [(monday - friday.date()).days, (dispatch.next_day(plan, monday) - monday).days] == [3, 1]
+    runs = [
+        [(*line[:3], line[5][0]) for line in dispatch.dispatch(plan, day)[0].lines["M1"] if "Run" in line[2]]
+        for day in (friday.date(), monday)
+    ]
+    assert runs == [
+        [("09:00", "11:00", "Run", "a"), ("11:00", "17:00", "Run", "b")],
+        [("08:00", "10:00", "Run, continued", "b"), ("10:00", "13:00", "Run", "c")],
+    ]
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_rare_skill_is_kept_for_the_machine_that_needs_it(method):
     plan = solved(RIVALS, method)

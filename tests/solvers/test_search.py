@@ -16,9 +16,10 @@ from planner.solvers.paper.repair import left_shift
 from planner.solvers.search import driver, machine_trials, partition
 from planner.solvers.search.annealer import Annealer
 from planner.solvers.search.kernel import state
+from planner.solvers.search.task_sequence.annealer import SequenceAnnealer, suits
 from planner.solvers.search.temperature import temperature_schedule
 
-from plants import PEOPLE_SEEDS, order, problem_of, random_problem, seeds
+from plants import BATCH_SEEDS, PEOPLE_SEEDS, order, problem_of, random_problem, seeds
 
 
 def first_draft(problem):
@@ -186,7 +187,9 @@ def test_a_repeatable_plan_does_not_depend_on_what_was_in_memory(seed, monkeypat
     assert plans[0] == plans[1] == plans[2]
 
 
-@pytest.mark.parametrize("seed", [*range(12), *range(PEOPLE_SEEDS, PEOPLE_SEEDS + 24, 3)])
+@pytest.mark.parametrize(
+    "seed", [*range(12), *range(BATCH_SEEDS, BATCH_SEEDS + 8), *range(PEOPLE_SEEDS, PEOPLE_SEEDS + 24, 3)]
+)
 def test_trials_of_machine_counts_give_valid_and_repeatable_plans(seed, monkeypatch):
     monkeypatch.setattr(machine_trials, "_BUSY", 0)
     monkeypatch.setattr(driver, "_MOVES_PER_TRIAL", 10)
@@ -200,4 +203,22 @@ def test_a_trial_closes_a_machine_that_one_busy_operator_seemed_to_need():
     problem = planner.read(SITE / "benchmarks/cases/optics.xlsx").replace(operators=1)
     first, plan = planner.solve(problem, method="paper"), planner.solve(problem, iterations=1_500_000)
     assert plan.machines < first.machines
-    assert plan.objective < 375
+    assert plan.objective < 366
+
+
+@pytest.mark.parametrize("seed", [*range(40), *range(BATCH_SEEDS, BATCH_SEEDS + 20)])
+def test_any_task_sequence_is_a_valid_plan_at_the_cost_that_was_counted(seed):
+    problems = (random_problem(seed + step, orders=2 + seed % 50) for step in range(0, 960, 20))
+    instance, draft, on_duty = next(each for each in map(first_draft, problems) if suits(each[0].plant, each[2]))
+    annealer = SequenceAnnealer(instance.plant, draft, on_duty, seed, fill_reward=1.0)
+    annealer.anneal(1, 1.0)
+    for temperature in (1e6, 10, 0.1):
+        annealer.control["best"] = 1e18  # so that a worse plan than the first is kept too
+        annealer.anneal(1_000, temperature)
+        assert annealer.control["best"] == pytest.approx(drafts.cost(instance.plant, annealer.best()), abs=1e-6)
+        assert verifier.breaches(plan_as_timed(instance, annealer.best())) == []
+
+
+def test_one_operator_round_the_clock_gets_a_steady_plan():
+    problem = planner.read(SITE / "benchmarks/cases/paper200-02.xlsx").replace(operators=1)
+    assert planner.solve(problem, iterations=2_400_000).objective < 200  # annealing by lanes alone gives up to 320

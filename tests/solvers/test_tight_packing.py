@@ -44,3 +44,11 @@ def test_a_block_is_saved_only_among_orders_that_are_in_no_hurry(due, blocks):
     draft = tight_packing.repacked(instance, instance.draft(loose.schedule), lambda: 60)
     verifier.verify(plan := Plan(problem, instance.schedule(draft), "search"))
     assert plan.blocks == blocks
+
+
+def test_where_the_mixes_are_too_many_it_chooses_among_those_of_the_fewest_orders():
+    sizes = random.Random(0).choices(range(20, 101), k=1_000)
+    blocks = -(-sum(sizes) // 150)
+    mixes = tight_packing.pack(Counter(sizes), 150, blocks, lambda: 60)
+    assert (len(mixes), sorted(size for mix in mixes for size in mix)) == (blocks, sorted(sizes))
+    assert max(map(sum, mixes)) <= 150

@@ -18,7 +18,7 @@ import planner
 from planner.dashboard.state.importer import Importer
 from planner.model.plan import Plan
 from planner.reports import plan_json
-from planner.store import backups, database, mappings, records, works
+from planner.store import backups, column_mappings, database, records, works
 from planner.store.database import StoreError
 from planner.store.permissions import AccessDeniedError, Role, acting_as
 from planner.store.works import State
@@ -127,7 +127,7 @@ def version(file):
 
 def test_an_older_database_is_backed_up_and_then_migrated():
     file = install("schema-1.sqlite")
-    assert mappings.recall(["headers"]) == {"headers": {"columns": {"order": "Ref"}}}
+    assert column_mappings.recall(["headers"]) == {"headers": {"columns": {"order": "Ref"}}}
     (backup,) = set(file.parent.iterdir()) - {file}
     assert (version(backup), version(file)) == (1, database.VERSION)
 
@@ -196,13 +196,13 @@ def test_the_first_releases_replanned_work_opens_whole():
 @pytest.mark.parametrize("damaged", [False, True])
 def test_a_backup_restores_everything_and_what_it_replaces_is_kept(damaged):
     place = saved()
-    mappings.remember("headers", {"sheet": "S"})
+    column_mappings.remember("headers", {"sheet": "S"})
     backup = backups.content()
     works.delete(place.work)
     if damaged:
         database.path().write_bytes(b"damaged" * 999)
     aside = backups.restore(backup, "backup")
-    assert (works.load(place.work)[1], list(mappings.recall(["headers"]))) == (place, ["headers"])
+    assert (works.load(place.work)[1], list(column_mappings.recall(["headers"]))) == (place, ["headers"])
     assert aside.read_bytes().startswith(b"damaged" if damaged else b"SQLite")
 
 
@@ -245,8 +245,8 @@ def every_action():
         works.released_plan: (1,),
         works.release: (place.work, state.plan, "", 1),
         works.delete: (place.work,),
-        mappings.remember: ("headers", {}),
-        mappings.recall: (["headers"],),
+        column_mappings.remember: ("headers", {}),
+        column_mappings.recall: (["headers"],),
         backups.content: (),
         backups.restore: (backups.content(), "backup"),
     }
@@ -268,7 +268,7 @@ def test_only_planners_reach_more_than_the_released_plans(role, allowed):
     before = database.path().read_bytes()
     assert set(actions) == {
         function
-        for module in (works, mappings, backups)
+        for module in (works, column_mappings, backups)
         for name, function in inspect.getmembers(module, inspect.isfunction)
         if function.__module__ == module.__name__ and not name.startswith("_")
     }

@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 
 from planner.charts.gantt import bar_thickness
-from planner.charts.gantt_bars import order_spans
 from planner.charts.view import View
 from planner.dashboard.board.gantt_panel import origin
 from planner.dashboard.views import widgets
@@ -46,7 +45,7 @@ def _grips(plan: Plan, view: View) -> dict[str, Any]:
         for block in filter(view.holds, plan.lanes.get(machine, [])):
             own = [
                 {"order": order.name, "spec": block.spec, "row": row, "from": begin, "to": end}
-                for order, begin, end in order_spans(plan, block, hours)
+                for order, begin, end in hours.order_spans(block)
             ]
             own[0]["from"], own[-1]["to"] = block.setup.start, block.run_end
             if plan.problem.spec_named[block.spec].is_oven:

@@ -16,7 +16,7 @@ from planner.dashboard.views import refusals, widgets
 from planner.language.messages import _, ngettext, number
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.reports.figures import gap_statement, safer_statement
+from planner.reports.key_figures import gap_statement, safer_statement
 from planner.solvers.risk.chances import at_risk, risk_of
 from planner.timing.delays import DelayHistory
 
@@ -110,13 +110,15 @@ def _late_orders(plan: Plan) -> None:
         _listed(_("Late orders, worst first"), late, plan, "late")
         if session.may_edit():
             st.button(_("What would help?"), on_click=go_next_to, args=["remedies"], icon=":material/lightbulb:")
+    elif plan.problem.drafted:
+        st.info(_("No order is late in the guessed plant. Yours may differ."))
     else:
         st.success(_("No order is late."), icon=":material/check:")
     if (risk := risk_of(plan)) and (
         doubtful := sorted(at_risk(plan), key=lambda name: (risk.chances[name].on_time, name))
     ):
         _listed(_("At risk, with the chance of being on time"), doubtful, plan, "doubtful")
-    notes = [gap_statement(plan)]
+    notes = [_("An order is complete when the run of its whole block ends.") * bool(late), gap_statement(plan)]
     if plan.tight and plan.tight.problem is plan.problem and not plan.edited:
         notes.append(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
     notes.append(_("Click a bar for its details. Drag with Shift held to zoom."))

@@ -1,6 +1,6 @@
 """One day's work for each machine and each operator, to print."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from html import escape
 from typing import Any
 
@@ -30,7 +30,10 @@ def show() -> None:
             format=widgets.date_format(),
             width=150,
         )
-        st.button(_("Next day"), on_click=setattr, args=[workspace, "day", day + timedelta(days=1)])
+        later = dispatch.next_day(plan, day)
+        st.button(
+            _("Next day, {day}", day=labels.day(later)), "next-day", on_click=setattr, args=[workspace, "day", later]
+        )
         if (
             released
             and released.schedule != plan.schedule
@@ -39,8 +42,9 @@ def show() -> None:
             plan = released
         own_columns = []
         if choices := plan.problem.extra_columns:
-            look: dict[str, Any] = {"placeholder": _("None"), "select_all": False, "width": 240}
-            own_columns = st.multiselect(_("Your columns"), choices, key="own-columns", persist_state="session", **look)
+            look: dict[str, Any] = {"placeholder": _("None"), "select_all": False, "width": 190}
+            usual, key = dispatch_sheet.usual_columns(plan.problem), f"own-columns-{hash(choices)}"
+            own_columns = st.multiselect(_("Your columns"), choices, usual, key=key, persist_state="session", **look)
         notes = dispatch_sheet.notes(plan.problem, own_columns)
         both = widgets.remembered("dispatch", plan, (day, own_columns), lambda: dispatch.dispatch(plan, day, notes))
         kinds = [_("By machine"), _("By operator")]
@@ -54,7 +58,7 @@ def show() -> None:
                 key=widgets.spoken_key("dispatch-kind"),
             )
         ]
-        names = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=220) or list(
+        names = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=130) or list(
             lists.lines
         )
         printing = st.button(_("Print"), icon=":material/print:", type="primary")
@@ -67,11 +71,11 @@ def show() -> None:
 
     is_on_floor = released is not None and released.schedule == plan.schedule
     state = _("On the floor") if is_on_floor or not session.may_edit() else _("Not released")
-    state = " · ".join([lists.title, state, _("as of {time}", time=labels.moment(datetime.now()))])
+    heading = " · ".join([lists.title, state, _("as of {time}", time=labels.moment(datetime.now()))])
 
     def sheet(name: str) -> str:
         title, lines = (
-            f"{escape(name)} · {labels.day(day)} <small>{state}</small>",
+            f"{escape(name)} · {labels.day(day)} <small>{heading}</small>",
             "".join(cells("td", line) for line in lists.lines[name]),
         )
         table = f"<table><thead>{cells('th', lists.header)}</thead>{lines}</table>"
@@ -80,6 +84,11 @@ def show() -> None:
     if not names:
         st.info(_("No work is planned for {day}.", day=labels.day(day)))
         return
+    if state == _("Not released"):
+        hint = _(
+            "You can print now. Releasing the plan first also makes it the one that tomorrow's replanning keeps to."
+        )
+        st.container(key="dispatch-hint").caption(hint)
     st.html("".join(map(sheet, names[:MOST_LISTS])))
     if len(names) > MOST_LISTS:
         st.warning(

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from planner.analysis import differences, offers
+from planner.analysis import alternative_plans, differences
 from planner.dashboard.sections import track_record_panel
 from planner.dashboard.state import daily_work
 from planner.dashboard.tab import session
@@ -56,14 +56,14 @@ def show() -> None:
     if (
         is_free
         and not (asked and any(plan is own for own in (asked.basis, asked.result)))
-        and offers.calm_may_cost(plan)
+        and alternative_plans.calm_may_cost(plan)
     ):
-        workspace.what_ifs.start("calm", plan, partial(offers.less_calm, plan))
+        workspace.what_ifs.start("calm", plan, partial(alternative_plans.less_calm, plan))
     with st.container():
         what_if_panel.offer(
             "calm",
             _("Checking what moving more orders would save…"),
-            offers.calm_statement,
+            alternative_plans.calm_statement,
             _("Moving more orders was not found to save any tardiness."),
         )
 

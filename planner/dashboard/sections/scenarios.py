@@ -11,7 +11,7 @@ from planner.dashboard.views import refusals, what_if_panel, widgets
 from planner.language.labels import unique_name
 from planner.language.messages import _, number
 from planner.reports.excel import comparison_export
-from planner.reports.figures import summary
+from planner.reports.key_figures import summary
 from planner.store import works
 
 COMPARED_AT_FIRST = 3

@@ -5,14 +5,14 @@ from typing import Any
 
 import streamlit as st
 
-from planner.analysis import cluster, settings, sweeps
+from planner.analysis import dask_cluster, settings, sweeps
 from planner.charts import alternatives
 from planner.dashboard.server import settings as server
 from planner.dashboard.tab import session
 from planner.dashboard.views import refusals, what_if_panel, widgets
 from planner.language.messages import _
 from planner.model.plan import Plan
-from planner.reports.figures import figures
+from planner.reports.key_figures import figures
 from planner.solvers.monitor import Monitor
 
 
@@ -42,7 +42,7 @@ def show() -> None:
     vary |= axis(_("And"), "sweep-second", [name for name in titles if name not in vary], optional=True)
 
     def work(monitor: Monitor) -> Iterator[list[sweeps.SweepPoint]]:
-        with cluster.executor(server.current.scheduler) as executor:
+        with dask_cluster.executor(server.current.scheduler) as executor:
             yield from sweeps.sweep(problem, vary, None, monitor, plan, executor)
 
     def applies(basis: Plan) -> bool:

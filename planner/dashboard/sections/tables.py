@@ -1,5 +1,6 @@
 """The orders and the plant, to read and to edit."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from planner.dashboard.views import refusals, widgets
 from planner.language import labels
 from planner.language.messages import _
 from planner.reading import layout
+from planner.reports.dispatch import gives_material
 
 MOST_ERRORS = 100
 
@@ -104,8 +106,34 @@ def _state(workspace: Workspace) -> None:
     )
 
 
+def _specs(workspace: Workspace) -> None:
+    setup, maintenance, spread, _rest = st.columns([1, 1, 1.6, 1.4])
+    _hours_control(setup, "setup_hours", _("An operator's time before each run, unless the spec has its own."))
+    _hours_control(
+        maintenance, "maintenance_hours", _("An operator's time after each run, unless the spec has its own.")
+    )
+    meaning = _("Two times in three. Above 0, each order shows its chance of being on time, and plans allow for it.")
+    widgets.setting(spread, "spread", _("Run hours are usually right to within (± %)"), meaning, 5.0, scale=100)
+    capacity = _("Capacity is the most material in one block, in the orders' unit.")
+    if not gives_material(workspace.problem):
+        capacity = _("Your orders give no material, so capacity is the most hours of running in one block.")
+    _edit(layout.SPECS, f"{capacity} {_('The other columns may stay blank. Times are in hours.')}")
+
+
+def _attended_control(place: Any, workspace: Workspace) -> None:
+    """A guessed plant has no sheet of machines in which to say so."""
+
+    def apply(is_attended: bool) -> None:
+        machines = tuple(replace(own, is_attended=is_attended) for own in workspace.problem.machines)
+        workspace.edits.refresh()
+        workspace.change(workspace.problem.replace(machines=machines))
+
+    every_one = all(own.is_attended for own in workspace.problem.machines)
+    widgets.bound(place.checkbox, _("Machines stop outside shifts"), "attended", every_one, apply)
+
+
 def _calendar(workspace: Workspace, more_rules: bool) -> None:
-    start, due_time, pause, _rest = st.columns(4)
+    start, due_time, pause, attended = st.columns(4, vertical_alignment="bottom")
     widgets.bound(
         start.datetime_input,
         _("The plan starts"),
@@ -125,13 +153,15 @@ def _calendar(workspace: Workspace, more_rules: bool) -> None:
     )
     if more_rules:
         _hours_control(pause, "pause_hours", _("1 allows lunch, 16 a night, and 64 a weekend."))
+    if workspace.problem.drafted and workspace.problem.shifts:
+        _attended_control(attended, workspace)
     shifts, holidays = st.columns([3, 2])
     with shifts:
         _edit(
             layout.SHIFTS,
             _(
-                "**Shifts**, such as Mon-Fri, 8:00, 17:00. With none, operators are always on duty. "
-                "For overtime, enter a date in place of the days."
+                "**Shifts**, such as Mon-Fri, 8:00, 17:00, are the operators' hours; with none, they are always on "
+                "duty. Machines run on, unless marked as attended. For overtime, enter a date in place of the days."
             ),
         )
         _edit(
@@ -139,7 +169,10 @@ def _calendar(workspace: Workspace, more_rules: bool) -> None:
             _("**Downtime**, with times such as 2027-01-15 8:00. No work is planned on a machine while it is down."),
         )
     with holidays:
-        _edit(layout.HOLIDAYS, _("**Holidays**, such as 2027-01-01, cancel the shifts that begin on them."))
+        _edit(
+            layout.HOLIDAYS,
+            _("**Holidays**, such as 2027-01-01 or 2026-12-29 ~ 2027-01-03, cancel the shifts that begin on them."),
+        )
         _edit(layout.ABSENCES, _("**Absences.** An operator, by name or number, who is away."))
 
 
@@ -167,15 +200,7 @@ def show() -> None:
     with orders:
         _edit(layout.ORDERS, _("A due date without a time means any time that day."), height=560)
     with specs:
-        setup, maintenance, spread, _rest = st.columns([1, 1, 1.6, 1.4])
-        _hours_control(setup, "setup_hours", _("An operator's time before each run, unless the spec has its own."))
-        meaning = _("An operator's time after each run, unless the spec has its own.")
-        _hours_control(maintenance, "maintenance_hours", meaning)
-        meaning = _(
-            "Two times in three. Above 0, each order shows its chance of being on time, and plans allow for it."
-        )
-        widgets.setting(spread, "spread", _("Run hours are usually right to within (± %)"), meaning, 5.0, scale=100)
-        _edit(layout.SPECS, _("Capacity is the most material in one block. The other columns may stay blank."))
+        _specs(workspace)
     with machines:
         _edit(layout.MACHINES, _("The specs that each machine can make, separated by commas."))
     with calendar:

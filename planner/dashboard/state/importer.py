@@ -23,7 +23,7 @@ from planner.reading.tables.headers import is_data, top_rows
 from planner.reading.tables.table import Table
 from planner.reading.text import key, shown
 from planner.rules import feasibility
-from planner.store import mappings
+from planner.store import column_mappings
 from planner.store.database import StoreError
 
 
@@ -110,7 +110,7 @@ class Importer:
             mapping = self.mapping | {"corrected": self._is_corrected or self.remembered}
             mapping.pop("encoding", None)  # the headers cannot be read without it
             try:
-                mappings.remember(
+                column_mappings.remember(
                     _fingerprint(self.orders.sheet, self.orders.header.row, bool(self.orders.header.titles)), mapping
                 )
             except StoreError:
@@ -159,7 +159,7 @@ class Importer:
             if is_data(sheet.rows[row])
         ]
         try:
-            known = mappings.recall(headers for headers, _sheet, _row in places)
+            known = column_mappings.recall(headers for headers, _sheet, _row in places)
         except StoreError:
             logging.getLogger(__name__).exception("Column mappings could not be read")
             return

@@ -4,7 +4,7 @@ import dataclasses
 from datetime import date
 from functools import partial
 
-from planner.analysis import offers
+from planner.analysis import alternative_plans
 from planner.dashboard.jobs.solve_queue import Tab
 from planner.dashboard.state import samples
 from planner.dashboard.state.background_solver import BackgroundSolver
@@ -71,6 +71,17 @@ class Workspace:
         self.touched = False
 
     @property
+    def plan(self) -> Plan | None:
+        return self._plan
+
+    @plan.setter
+    def plan(self, plan: Plan | None) -> None:
+        """Once a guessed plant is confirmed, no plan from before that makes it a draft again."""
+        if plan and plan.problem.drafted and not self.problem.drafted:
+            plan = dataclasses.replace(plan, problem=plan.problem.replace(drafted=False, warnings=()))
+        self._plan = plan
+
+    @property
     def title(self) -> str:
         return self.name or _("Synthetic sample: {name}", name=samples.names().get(self.sample or "", ""))
 
@@ -99,13 +110,14 @@ class Workspace:
             changed = {name: own for name, own in settings.items() if own != getattr(before, name)}
             self.today = self.today.replace(**changed)
         if problem == before:
+            self.plan = self.plan  # in case the plant was just confirmed
             return
         if standing and _plans_alike(problem, before):
             self.history.remember(standing)
             self.solver.cancel()
             self.plan, self.touched = dataclasses.replace(standing, problem=problem, tight=None), True
             if problem.has_spread and _spreads(problem) != _spreads(before):
-                self.what_ifs.start("safer", self.plan, partial(offers.safer, self.plan))
+                self.what_ifs.start("safer", self.plan, partial(alternative_plans.safer, self.plan))
         else:
             self.solve()
 
@@ -145,5 +157,6 @@ class Workspace:
 
     def _put(self, plan: Plan) -> None:
         self.solver.cancel()
-        self.previous, self.plan, self.problem = self.plan, plan, plan.problem
+        self.previous, self.plan = self.plan, plan
+        self.problem = (self.plan or plan).problem
         self.edits, self.touched = TableEdits(), True

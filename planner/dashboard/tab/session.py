@@ -10,6 +10,7 @@ from planner.dashboard.server.sign_in import Visitor
 from planner.dashboard.state import samples
 from planner.dashboard.state.uploads import Uploads
 from planner.dashboard.state.workspace import Workspace
+from planner.dashboard.tab.early_end import end_page
 from planner.dashboard.tab.streamlit_internals import is_open, session_id
 from planner.language.messages import _
 from planner.model.faults import Fault
@@ -91,5 +92,5 @@ def uploads() -> Uploads:
 def plan() -> Plan:
     """The plan to show. Ends the page if there is none yet."""
     if (own := workspace().plan) is None:
-        st.stop()
+        end_page()
     return own

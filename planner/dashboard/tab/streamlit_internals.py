@@ -1,7 +1,10 @@
 """All that we use of Streamlit's runtime, which is no public API."""
 
 from streamlit import runtime
+from streamlit.errors import FragmentHandledException
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+FragmentFailure = FragmentHandledException  # what a fragment raises once it has shown its error
 
 
 def session_id() -> str | None:

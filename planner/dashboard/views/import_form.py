@@ -97,7 +97,7 @@ def file_options(importer: Importer) -> None:
 def column_options(importer: Importer, table: Table) -> None:
     positions = sorted({*table.header.titles, *table.others})
     titles = {0: _("(none)")} | {position: column_title(table, position) for position in positions}
-    names = labels.columns() | {"release": _("Release")}
+    names = labels.columns() | {"order": _("Order number"), "release": _("Release")}
     units = {"": _("As in the capacity"), "date": _("A date"), "mg": "mg", "g": "g", "kg": "kg", "t": "t"}
     units |= {"h": _("Hours"), "min": _("Minutes"), "s": _("Seconds"), "d": _("Days"), "lb": "lb", "oz": "oz"}
     units = layout.unit_names() | units
@@ -212,9 +212,10 @@ def _several(label: str, key: str, choices: list[str], chosen: list[str], apply:
 def errors(importer: Importer, change_settings: Callable[[dict[str, Any]], None]) -> None:
     """One table of all errors, in which a cell's value can be typed anew."""
     faults = importer.reading.errors[:_MOST_ERRORS]
-    rows = [
-        (each.sheet, each.cell, shown(importer.cell(each)), f"{each.message} {each.on_page.remedy}") for each in faults
-    ]
+    texts = (
+        f"{each.message} {each.on_page.remedy}".replace(_("under Data → Import"), _("on this page")) for each in faults
+    )
+    rows = [(each.sheet, each.cell, shown(importer.cell(each)), text) for each, text in zip(faults, texts, strict=True)]
     key = f"errors-{hash((*faults, *rows))}"
 
     def fix() -> None:

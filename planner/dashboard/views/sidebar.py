@@ -66,7 +66,7 @@ def _settings(workspace: Workspace) -> None:
     if workspace.problem.staff:
         _named_operators(workspace, names["operators"])
     else:
-        meaning = _("People on duty, in each shift that names no number of its own.")
+        meaning = _("The number h of people in each shift that names no number of its own.")
         setting(st, "operators", names["operators"], meaning, 1)
     _starting_points(workspace)
     late, block, machine = st.columns(3, gap="xsmall")
@@ -146,10 +146,10 @@ def _machine_bounds(workspace: Workspace) -> None:
     ).astype({"min_machines": "float64", "max_machines": "float64"})
     whole = partial(st.column_config.NumberColumn, step=1, max_value=limits.MAX_MACHINES.high, width=54)
     columns = {
-        "spec": st.column_config.TextColumn(_("Spec"), width=74),
+        "spec": st.column_config.TextColumn(_("Spec"), width=86),
         "min_machines": whole(_("Min"), min_value=limits.MIN_MACHINES.low),
         "max_machines": whole(_("Max"), min_value=limits.MAX_MACHINES.low),
-        "able": whole(_("Able"), help=_("Machines that can make this spec.")),
+        "able": whole(_("Able"), help=_("Machines that can make this spec."), width=42),
     }
     with st.container(key="machine-bounds"):
         edited = table_editor(

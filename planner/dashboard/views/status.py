@@ -1,6 +1,7 @@
 """The top of every page: what is being planned, how far the solve is, what went wrong, and the export."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -16,7 +17,7 @@ from planner.language import labels
 from planner.language.messages import _, number
 from planner.model.plan import Plan
 from planner.reports.excel import export
-from planner.reports.figures import safer_statement
+from planner.reports.key_figures import safer_statement
 from planner.solvers.risk.chances import expected
 from planner.store import works
 from planner.store.database import StoreError
@@ -25,7 +26,7 @@ _POLL_SECONDS = 0.4
 
 
 def show(workspace: Workspace, page: str) -> None:
-    title, state, download = st.columns([5, 5, 2.2], vertical_alignment="center")
+    title, state, lists, download = st.columns([4.4, 4, 1.8, 2], vertical_alignment="center")
     plan, released = workspace.plan, _released(workspace)
     badge = ""
     if plan and released:
@@ -42,6 +43,8 @@ def show(workspace: Workspace, page: str) -> None:
         polling = _is_searching(workspace)
         widgets.fragment(_solve_state, run_every=pause if polling else None)(workspace, polling)
     if plan:
+        look: dict[str, Any] = {"icon": ":material/print:", "width": "stretch", "key": "to-dispatch"}
+        lists.button(_("Dispatch lists"), on_click=go_next_to, args=["dispatch"], **look)
         with download:
             _export_button(workspace, plan, released)
     with st.container(key="notices"):  # always there, so that the page below keeps its place and its state
@@ -179,7 +182,10 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
         text = _("Your edits on the Data page have errors, and are not planned yet.")
         widgets.notice(st.error, text, "error", {_("See why"): partial(go_next_to, "tables")})
     if problem.drafted and not _is_importing(page):
-        draft = _("**The plant is a draft.** Capacities and machines were guessed from the orders.")
+        draft = _(
+            "**The plant is a draft.** Check its capacities, machines ({count} in all), operators and set-up hours.",
+            count=len(problem.machines),
+        )
         if not problem.shifts:
             start = labels.moment(problem.start)
             draft += " " + _("With no shifts under Calendar, work goes on day and night from {start}.", start=start)

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from planner.dashboard.state.workspace import Workspace
+from planner.dashboard.tab.early_end import end_page
 from planner.dashboard.views import sidebar, widgets
 from planner.language import labels
 from planner.language.messages import _
@@ -29,7 +30,7 @@ def show(user: str) -> None:
         sidebar.show_account(user, width="content")
     widgets.fragment(_monitor, _POLL_SECONDS)(releases)
     if shown is None:
-        st.stop()
+        end_page()
     if st.session_state.get("floor-release") != shown:
         if (plan := works.released_plan(shown.number)) is None:
             st.rerun()  # its work has just been deleted

@@ -14,7 +14,7 @@ from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import refusals, widgets
 from planner.language.messages import _
 from planner.model.plan import Plan
-from planner.reports.figures import expected_figures, figures
+from planner.reports.key_figures import expected_figures, figures
 from planner.solvers.monitor import Monitor
 
 _POLL_SECONDS = 0.5

@@ -20,7 +20,7 @@ from planner.language.messages import _, language, number, speaking
 from planner.model import limits
 from planner.model.plan import Plan
 from planner.reports import palette
-from planner.reports.figures import figures, objective_parts
+from planner.reports.key_figures import figures, objective_parts
 from planner.store.permissions import acting_as
 from planner.timing.delays import Cause
 

@@ -1,6 +1,7 @@
 """Dispatch lists as a sheet that prints on A4, with no list cut in two where it fits on a page."""
 
 import math
+import re
 from collections.abc import Sequence
 from datetime import date
 
@@ -16,15 +17,23 @@ _WIDTHS = (12, 12, 13, 11, 13, 52, 6)
 _LINE, _PADDING, _TITLE, _TALLEST = 15, 5, 30, 409  # heights in points
 _LETTER = 0.87  # `width` is generous, for it sizes columns
 _PAGE = 880  # of those points, once the columns are scaled to the paper's width
+_WHAT_AND_HOW_MANY = re.compile(
+    r"(品名|品目名?|品番|数量|個数)$|^(item|product|part)( name| no\.?| number)?$|^(qty|quantity)$", re.I
+)
 
 
 def notes(problem: Problem, columns: Sequence[str]) -> dict[str, str]:
     """What each order has in these of the user's own columns."""
-    positions = [problem.extra_columns.index(name) for name in columns if name in problem.extra_columns]
+    positions = {name: problem.extra_columns.index(name) for name in columns if name in problem.extra_columns}
     return {
-        order.name: " · ".join(filter(None, (shown(order.extras[position]) for position in positions)))
+        order.name: " · ".join(f"{name} {text}" for name, at in positions.items() if (text := shown(order.extras[at])))
         for order in (problem.orders if positions else ())
     }
+
+
+def usual_columns(problem: Problem) -> list[str]:
+    """Those that tell the floor what to make, and how many."""
+    return [name for name in problem.extra_columns if _WHAT_AND_HOW_MANY.search(name)]
 
 
 def write(writer: Writer, lists: Lists, day: date) -> None:

@@ -16,7 +16,7 @@ from planner.reading.input_tables import Grid, input_grids
 from planner.reports import dispatch, palette, plan_json, plan_tables
 from planner.reports.excel import dispatch_sheet, gantt_sheet
 from planner.reports.excel.writer import HEADER, Writer, moment_format
-from planner.reports.figures import expected_figures, figures, gap_statement
+from planner.reports.key_figures import expected_figures, figures, gap_statement
 
 _LATENESS = {"num_format": '0.00;-0.00;"–"'}
 _LETTERS_PER_CELL = 30_000

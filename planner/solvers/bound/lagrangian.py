@@ -2,12 +2,11 @@
 
 Each order pays a *price* to any block that holds it, and need no longer be made exactly once. Each block pays a price
 in place of the limit on their number, and each task pays for its operator's time in place of the limit on operators.
-What is left is the cheapest path of one machine through time, which all λ machines take. For one end time an order's
-tardiness is a constant, so the best block is a knapsack. Any prices give a true bound.
+What is left is the cheapest path of one machine through time, which all λ machines take.
+Any prices give a true bound.
 
 Time is counted in cells of one or more ticks, with every time rounded down. A task then holds an operator only in
-cells whose last tick it truly covers. Capacity is relaxed to the longest run that fits, which loses nothing where
-hours are proportional to material.
+cells whose last tick it truly covers.
 """
 
 from typing import NamedTuple
@@ -16,11 +15,16 @@ import numpy as np
 
 from planner.solvers import duty
 from planner.solvers.bound.ascent import Prices, prices_from, step
-from planner.solvers.compiler.decorators import Record, helper, inlined, kernel
+from planner.solvers.bound.block_profits import (
+    Knapsack,
+    count_members,
+    highest_prices,
+    items_of,
+    price_blocks,
+)
+from planner.solvers.compiler.decorators import helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.solvers.instance import Plant
-
-ITEM = np.dtype([("run", "i8"), ("first_end", "i8"), ("due", "f8"), ("weight", "f8")])
 
 _MOST_ENTRIES, _MOST_CELLS = 200_000, 5_000  # the first is end times × run lengths
 MEMORY = 50  # iterations over which the use of blocks is averaged
@@ -33,8 +37,9 @@ class Relaxation(NamedTuple):
     setup: int
     maintenance: int
     longest_run: int
+    oven_room: int
     machines: int
-    are_single: bool  # a block costs neither time nor money, so no order need share one
+    are_single: bool
     # Room to work in
     profit: np.ndarray  # by end and run: the most that a block can earn
     packing: np.ndarray  # rows for the knapsack
@@ -45,7 +50,8 @@ class Relaxation(NamedTuple):
     @property
     def work(self) -> int:
         """About the table entries that one iteration touches."""
-        return int(self.profit.size * (3 if self.are_single else 4 + len(self.items) // 8))
+        packed = len(self.profit) * len(self.items) * self.oven_room // 8
+        return int(packed + self.profit.size * (3 if self.are_single else 4 + len(self.items) // 8))
 
 
 class Outcome(NamedTuple):
@@ -58,8 +64,8 @@ def _extent(plant: Plant, spec: int, machines: int, staffed: np.ndarray) -> tupl
     """The horizon and the longest run, in ticks, and whether blocks are single."""
     first, stop, capacity, setup, maintenance, *_bounds = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
-    longest = _longest_run(orders["run"], orders["material"], capacity)
-    fluid = orders["run"].sum() * (1 + (setup + maintenance) / longest) / machines + orders["release"].max()
+    longest = items_of(plant.specs[spec], orders, orders["run"], capacity, 1).longest_run
+    fluid = orders["work"].sum() * (1 + (setup + maintenance) / longest) / machines + orders["release"].max()
     horizon = max(min(orders["due"].max(), 4 * fluid), 1.3 * fluid) + setup + longest + staffed.argmax()
     return horizon, longest, not (setup or maintenance or plant.block_cost)
 
@@ -74,12 +80,7 @@ def relax(plant: Plant, spec: int, machines: int, staffed: np.ndarray, cell: int
     """`staffed` says for each tick whether anybody is on duty. Past its end, somebody is taken to be."""
     first, stop, capacity, setup, maintenance, *_bounds = plant.specs[spec].tolist()
     orders, (horizon, _longest, are_single) = plant.orders[first:stop], _extent(plant, spec, machines, staffed)
-    items = np.zeros(len(orders), ITEM)
-    items["run"], items["due"], items["weight"] = orders["run"] // cell, orders["due"] / cell, orders["weight"] * cell
-    items["first_end"] = np.where(orders["release"], orders["release"] // cell + setup // cell + items["run"], 0)
-    counted = items["run"] > 0  # leaving orders out only weakens the bound
-    items["weight"] *= counted
-    longest = _longest_run(items["run"][counted], orders["material"][counted], capacity)
+    items, longest, oven_room = items_of(plant.specs[spec], orders, orders["run"], capacity, cell)
     cells = min(int(horizon // cell), _MOST_CELLS, 4 * _MOST_ENTRIES // max(1, longest)) + 1
     is_free = np.ones(cells * cell + max(setup, maintenance), bool)
     is_free[: len(staffed)] = staffed[: len(is_free)]
@@ -88,30 +89,22 @@ def relax(plant: Plant, spec: int, machines: int, staffed: np.ndarray, cell: int
         fits = duty.first_starts(is_free, length)[: cells * cell] == np.arange(cells * cell)
         return np.asarray(fits.reshape(cells, cell).any(axis=1))
 
-    times = (may_start(setup), may_start(maintenance), setup // cell, maintenance // cell, longest)
-    room = (np.empty((cells, longest + 1)), np.empty((len(items) + 2, longest + 1)), np.empty(cells), np.empty(cells))
+    times = (may_start(setup), may_start(maintenance), setup // cell, maintenance // cell, longest, oven_room)
+    packing = np.empty((len(items) + 2, max(longest, oven_room) + 1))
+    room = (np.empty((cells, longest + 1)), packing, np.empty(cells), np.empty(cells))
     return Relaxation(items, *times, machines, are_single, *room, np.empty((cells, 3), np.int64))
-
-
-def _longest_run(runs: np.ndarray, materials: np.ndarray, capacity: int) -> int:
-    """No block runs longer, even if orders could be split."""
-    best_first = np.argsort(materials / runs)
-    material, run = (np.append(0.0, each[best_first].astype(float).cumsum()) for each in (materials, runs))
-    return int(np.interp(capacity, material, run) + 1e-6)
 
 
 def first_prices(relaxation: Relaxation, block_cost: float) -> Prices:
     """The last is the price of a block."""
     items = relaxation.items
-    shares = np.append(block_cost * items["run"] / max(1, relaxation.longest_run), block_cost)
+    shares = np.append(block_cost * items["size"] / max(1, relaxation.oven_room or relaxation.longest_run), block_cost)
     least_step = 0.2 * max(block_cost, float(np.mean(items["weight"] * items["run"])) / 10)
     return prices_from(shares, np.append(items["run"] / max(1, items["run"].mean()), 0), least_step)
 
 
 def limit_prices(relaxation: Relaxation, prices: Prices) -> None:
-    """An order could always end past the horizon, so it pays no more than that would cost it."""
-    items = relaxation.items
-    prices.entries["most"][:-1] = items["weight"] * (len(relaxation.ready) - items["due"]).clip(0)
+    prices.entries["most"][:-1] = highest_prices(relaxation.items, len(relaxation.ready))
     prices.entries["price"] = prices.entries["price"].clip(prices.entries["least"], prices.entries["most"])
 
 
@@ -122,9 +115,10 @@ def ascend(
     """Take a step at each pace. Gives the `Outcome` for tardiness, operators' pay, and a block's price for each block
     above `blocks`. `paid` adds up the prices of an operator before each cell, and `usage` gets the last path's."""
     relaxation, entries = by_pointer(arrays), prices.entries
+    knapsack = Knapsack(arrays.items, entries, arrays.profit, arrays.packing, arrays.oven_room, arrays.are_single)
     best, value, usual, count = -np.inf, 0.0, 0.0, len(relaxation.items)
     for iteration in range(len(paces)):
-        _price_blocks(relaxation, entries)
+        price_blocks(knapsack)
         value, end, run = _cheapest_path(relaxation, entries[count].price, paid)
         value, used = relaxation.machines * value - entries[count].price * blocks, 0
         for index in range(count):
@@ -134,7 +128,7 @@ def ascend(
             usage[cell] = 0
         while run:
             used += relaxation.machines
-            _count_members(relaxation, entries, end, run)
+            count_members(knapsack, end, run, relaxation.machines)
             start = end - run - relaxation.setup
             _occupy(usage, start, relaxation.setup, relaxation.machines)
             end, run = relaxation.last_block[start, 0], relaxation.last_block[start, 1]
@@ -149,52 +143,6 @@ def ascend(
 def _occupy(usage: np.ndarray, start: int, length: int, operators: int) -> None:
     for cell in range(start, min(start + length, len(usage))):
         usage[cell] += operators
-
-
-@helper
-def _gain(item: Record, price: float, end: int) -> float:
-    return price - item.weight * max(0.0, end - item.due) if end >= item.first_end else 0.0
-
-
-@helper
-def _pack(source: np.ndarray, target: np.ndarray, run: int, gain: float) -> None:
-    """One step of the knapsack. The two rows must differ."""
-    for total in range(len(source)):
-        target[np.uint64(total)] = source[np.uint64(total)]
-    for total in range(len(source) - run if gain > 0 else 0):
-        at = np.uint64(total + run)
-        target[at] = max(source[at], source[np.uint64(total)] + gain)
-
-
-@helper
-def _price_blocks(relaxation: Relaxation, entries: np.ndarray) -> None:
-    """Going back in time, orders only become punctual, so their knapsack is shared by all earlier ends."""
-    items, shared, spare = relaxation.items, relaxation.packing[0], relaxation.packing[1]
-    _empty(shared)
-    late = len(items)
-    for end in range(len(relaxation.profit) - 1, -1, -1):
-        while late and items[late - 1].due >= end and not relaxation.are_single:
-            late -= 1
-            _pack(shared, spare, items[late].run, 0.0 if items[late].first_end else entries[late].price)
-            shared, spare = spare, shared
-        row, other = relaxation.profit[end], spare
-        _pack(shared, row, 0, 0.0)
-        swapped = False
-        for index in range(len(items)):
-            gain = _gain(items[index], entries[index].price, end)
-            if gain > 0 and relaxation.are_single:
-                row[items[index].run] = max(row[items[index].run], gain)
-            elif gain > 0 and (index < late or items[index].first_end > 0):
-                _pack(row, other, items[index].run, gain)
-                row, other, swapped = other, row, not swapped
-        if swapped:
-            _pack(row, other, 0, 0.0)
-
-
-@inlined
-def _empty(row: np.ndarray) -> None:
-    for total in range(len(row)):
-        row[total] = -np.inf if total else 0.0
 
 
 @helper
@@ -221,24 +169,3 @@ def _cheapest_path(relaxation: Relaxation, block_price: float, paid: np.ndarray)
         pay = paid[min(now + relaxation.setup, last)] - paid[min(now, last)]
         relaxation.set_up[now] = ready[now] + pay if relaxation.may_set_up[now] else np.inf
     return best
-
-
-@helper
-def _count_members(relaxation: Relaxation, entries: np.ndarray, end: int, run: int) -> None:
-    """Solve one block's knapsack again, this time keeping its rows, to learn which orders it holds."""
-    items, rows = relaxation.items, relaxation.packing
-    if relaxation.are_single:
-        for index in range(len(items)):
-            if (
-                items[index].run == run
-                and _gain(items[index], entries[index].price, end) == relaxation.profit[end, run]
-            ):
-                entries[index].slope -= relaxation.machines
-                return
-    _empty(rows[0])
-    for index in range(len(items)):
-        _pack(rows[index], rows[index + 1], items[index].run, _gain(items[index], entries[index].price, end))
-    for index in range(len(items) - 1, -1, -1):
-        if rows[index + 1, run] > rows[index, run]:
-            entries[index].slope -= relaxation.machines
-            run -= items[index].run

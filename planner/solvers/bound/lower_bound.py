@@ -12,9 +12,9 @@ import numpy as np
 
 from planner.solvers import duty
 from planner.solvers.bound import lagrangian, quick, shared_machines
-from planner.solvers.bound.cases import Case
 from planner.solvers.bound.lagrangian import Relaxation
 from planner.solvers.bound.operator_prices import OperatorPrices
+from planner.solvers.bound.spec_cases import Case
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Instance
 from planner.solvers.paper.assignment import least_cost
@@ -91,7 +91,7 @@ class LowerBound:
     def update(self) -> None:
         """Bring `bound` up to date with the cases."""
         if self._stale and self._sharing:
-            self.bound = self._sharing.least_cost(self.floors())
+            self.bound = float(self._sharing.costs(self.floors()).min())
         elif self._stale:
             curves = [self.curve(spec, with_pay=True) for spec in range(len(self._cases))]
             cost, self.chosen = least_cost(curves, self._eligible)
@@ -108,6 +108,10 @@ class LowerBound:
 
     def _tighten(self) -> Iterator[None]:
         if self._sharing:
+            for _step in self._sharing.tighten(self._on_duty, self.floors()):
+                self._stale = True
+                self.update()
+                yield
             return
         yield from self._visit_weakest(_paces(*_ROUNDS[0]))
         if operators := self._scarce_operators():
@@ -184,7 +188,7 @@ class LowerBound:
     def _prepared(self, case: Case) -> Relaxation | None:
         """None if the strong bound has nothing to say of it."""
         spec, place = self._plant.specs[case.spec], (self._plant, case.spec, case.machines, self._staffed)
-        if spec["stop"] - spec["first"] > _MOST_ORDERS or spec["is_oven"]:
+        if spec["stop"] - spec["first"] > _MOST_ORDERS:
             return None
         relaxation = lagrangian.relax(*place, self._operators.cell if self._operators else lagrangian.cell_for(*place))
         known = [own for cases in self._cases[case.spec].values() for own in cases if own.prices]

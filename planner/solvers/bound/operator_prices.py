@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planner.solvers.bound import ascent
-from planner.solvers.bound.cases import WORK_PER_STEP, Case
 from planner.solvers.bound.lagrangian import Relaxation
+from planner.solvers.bound.spec_cases import WORK_PER_STEP, Case
 from planner.solvers.instance import Plant
 
 _PACE = 1.5  # against that of the orders' prices

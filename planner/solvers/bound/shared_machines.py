@@ -1,29 +1,39 @@
 """The bound where machines change their spec: what any number of them costs in machines, changeovers and tardiness."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from planner.solvers.bound import quick
+from planner.solvers.bound import ascent, block_profits, quick, route_tables, routes
+from planner.solvers.bound.due_windows import DueWindows
+from planner.solvers.bound.routes import Routes
+from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Instance
 from planner.solvers.paper.assignment import filled_slots
+
+_PACES = np.geomspace(0.15, 0.008, 250)  # for each number of machines that may be the cheapest
+_PATIENCE = 120  # steps, within which the routes must better the quick bound
+_FIRST_SHARE = 0.8  # of a block's or a changeover's cost: the first price of a block or a visit
+_MOST_ORDERS, _MOST_ABILITIES = 600, 1_000
 
 
 class SharedMachines:
     def __init__(self, instance: Instance, alone: np.ndarray) -> None:
         """`alone` holds the ticks by which each order is late even alone."""
-        plant = instance.plant
+        self._instance, plant = instance, instance.plant
         orders, specs, fewest = plant.orders, plant.specs[plant.orders["spec"]], plant.specs["fewest"]
         blocks = [
             quick.fewest_blocks(orders["material"][own["first"] : own["stop"]], int(own["capacity"]))
             for own in plant.specs
         ]
-        self._blocks = plant.block_cost * np.maximum(blocks, fewest).sum()
+        self._blocks = np.maximum(blocks, fewest)
         # A spec needs a changeover on each of its machines, unless it comes first on one that is on it, or on none.
         on_it = [
             [machine for machine in instance.eligible(spec) if plant.current_specs[machine] in (-1, spec)]
             for spec in range(len(fewest))
         ]
         ready = filled_slots(fewest.tolist(), on_it)
-        machines = np.arange(fewest.max(), len(instance.machines) + 1)
+        machines = self._machines = np.arange(fewest.max(), len(instance.machines) + 1)
         self._fixed = plant.machine_cost * machines + plant.changeover_cost * (
             fewest.sum() - np.minimum(machines, ready)
         )
@@ -43,7 +53,61 @@ class SharedMachines:
             if (late := max(one_last, weights[-1] * (least / count - spare - due).clip(0).sum())) <= 0:
                 break
             self._tardiness[at] += late
+        self._by_routes = np.zeros(len(machines))
 
-    def least_cost(self, floors: np.ndarray) -> float:
-        """`floors` bound each spec's blocks and tardiness."""
-        return float((self._fixed + np.maximum(floors.sum(), self._blocks + self._tardiness)).min()) * (1 - 1e-12)
+    def costs(self, floors: np.ndarray) -> np.ndarray:
+        """The least for each number of machines. `floors` bound each spec's blocks and tardiness."""
+        blocks = self._instance.plant.block_cost * self._blocks.sum()
+        at_once = self._fixed + np.maximum(floors.sum(), blocks + self._tardiness)
+        return np.asarray(np.maximum(at_once * (1 - 1e-12), self._by_routes))
+
+    def tighten(self, on_duty: BitProfile, floors: np.ndarray) -> Iterator[None]:
+        """Each step goes to the number of machines that now looks cheapest. Each has prices of its own."""
+        plant = self._instance.plant
+        if len(plant.orders) > _MOST_ORDERS or len(plant.abilities) > _MOST_ABILITIES:
+            return
+        orders, (cell, cells) = len(plant.orders), route_tables.grid(self._instance)
+        needs = np.concatenate([np.ones(orders), self._blocks, plant.specs["fewest"], np.ones(orders)])
+        relaxation = route_tables.relax(self._instance, on_duty, needs, cell, cells)
+        items = np.concatenate(
+            [route_tables.items_on(self._instance, own, own["capacity"], 0, cell).items for own in plant.specs]
+        )
+        windows = DueWindows(plant, items, cell, cells)
+        prices = self._first_prices(items, cells, windows.most_rewards)
+        known, steps = dict[int, ascent.Prices](), np.zeros(len(self._machines), np.int64)
+        before = self.costs(floors).min()
+        while steps[weakest := int(self.costs(floors).argmin())] < len(_PACES):
+            prices = known.setdefault(weakest, prices.copy())
+            self._try_prices(relaxation, windows, prices, self._machines[weakest])
+            ascent.step(prices, _PACES[steps[weakest]])
+            steps[weakest] += 1
+            if steps.sum() == _PATIENCE and self.costs(floors).min() <= before:
+                return
+            yield
+
+    def _try_prices(self, relaxation: Routes, windows: DueWindows, prices: ascent.Prices, machines: int) -> None:
+        """Take their bound for every number of machines, and set their slopes for this one."""
+        plant = self._instance.plant
+        making, rewards = prices.entries[: len(plant.orders)], prices.entries[-len(plant.orders) :]
+        windows.offer(relaxation, rewards["price"])
+        routes.find_routes(relaxation, prices)
+        # What an order pays in all is limited like its price alone, for it could end past the horizon.
+        excess = (making["price"] + rewards["price"] - making["most"]).clip(0)
+        cheapest_first = np.argsort(relaxation.lasts["cost"], kind="stable")
+        paid = prices.entries["price"] @ relaxation.needs
+        costs = (relaxation.lasts["cost"][cheapest_first] + plant.machine_cost).cumsum()[self._machines - 1]
+        self._by_routes = np.maximum(self._by_routes, paid - excess.sum() + costs - 1e-9 * (1 + paid))
+        routes.follow_routes(relaxation, prices, cheapest_first[:machines])
+        making["slope"] -= excess > 0
+        rewards["slope"] -= windows.paid(relaxation) + (excess > 0)
+
+    def _first_prices(self, items: np.ndarray, cells: int, most_rewards: np.ndarray) -> ascent.Prices:
+        plant, no_rewards = self._instance.plant, np.zeros(len(items))
+        costs = np.repeat([plant.block_cost, plant.changeover_cost], len(plant.specs))
+        shares = plant.orders["work"] / plant.orders["work"].mean()
+        least_step = 0.1 * max(plant.block_cost, float(np.mean(items["weight"] * items["run"])) / 10)
+        most = np.concatenate([block_profits.highest_prices(items, cells), costs, most_rewards])
+        start = np.minimum(np.concatenate([least_step * shares, _FIRST_SHARE * costs, no_rewards]), most)
+        prices = ascent.prices_from(start, np.concatenate([shares, 0 * costs, no_rewards]), least_step)
+        prices.entries["most"] = most
+        return prices

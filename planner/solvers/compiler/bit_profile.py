@@ -102,6 +102,6 @@ _engine = compiled_copy(
     free_until=_free_until,
     after_work=_after_work,
 )
-earliest, as_planned, next_block, run_end = map(
-    _engine.__getitem__, ("earliest", "as_planned", "next_block", "run_end")
+earliest, as_planned, next_block, plain_start, run_end = map(
+    _engine.__getitem__, ("earliest", "as_planned", "next_block", "plain_start", "run_end")
 )

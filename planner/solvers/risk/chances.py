@@ -10,7 +10,7 @@ import numpy as np
 from planner.model import limits
 from planner.model.objective import objective
 from planner.model.plan import Plan
-from planner.solvers import cpp_runtime
+from planner.solvers import windows_runtime
 
 SURE = 0.9
 _FEWEST_RUNS, _DRAWS_UNASKED = 100, 2_000_000  # for the figures that come with every plan
@@ -40,7 +40,7 @@ class Risk:
 
 
 def played(plan: Plan, runs: int, seed: int = 0) -> np.ndarray:
-    cpp_runtime.require()
+    windows_runtime.require()
     from planner.solvers.risk import playout  # which imports Numba
 
     return playout.play(plan, runs, seed) if plan.schedule else np.zeros((runs, 0), np.int32)

@@ -96,6 +96,7 @@ def _empty_candidate(plant: Plant) -> state.Candidate:
         blocks=np.zeros((state.CANDIDATE_LANES + 2, longest + 2), state.BLOCK),  # two rows are for exchanges
         removed=np.zeros(orders, np.int64),
         keys=np.zeros(orders),
+        hosts=np.zeros(orders + 1, state.HOST),
         shifts=np.zeros(4, np.int64),
         touched=np.zeros(orders, np.int64),
         relinks=np.zeros((3 * orders, 2), np.int64),

@@ -24,6 +24,7 @@ from planner.solvers.search import machine_trials, tight_packing
 from planner.solvers.search.annealer import Subproblem
 from planner.solvers.search.clock import Clock
 from planner.solvers.search.partition import divide, subproblem_count
+from planner.solvers.search.task_sequence.annealer import suits
 from planner.solvers.search.temperature import temperature_schedule
 from planner.solvers.search.worker import Outcome, Worker
 
@@ -37,8 +38,9 @@ _ANNEALING_MOVES_PER_ORDER = 1_500  # experiments begin only after these
 _ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves for each thread
 _LEAST_ROUNDS = 16  # over the whole budget
 _QUENCH, _TIES_FROM = 0.03, 0.96
-_BEFORE_TRIALS, _AFTER_TRIALS = 0.2, 0.9
+_BEFORE_TRIALS, _AFTER_TRIALS = 0.12, 0.8
 _MOVES_PER_TRIAL, _TRIAL_ROUNDS = 400, (6, 16)  # for each order; and the fewest and most
+_SEQUENCE_SHARE = 0.6  # of a trial
 _MOST_RIVALS = 4  # trials in a round
 _HOT, _WARM = -0.2, 0.1  # where trials and the last of them begin, on the scale from 0 (hot) to 1 (cold)
 _PACKING_SECONDS = 3.0  # at most, for it does not heed a request to stop
@@ -71,8 +73,10 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         if has_trials:
             rounds.try_machine_counts(frozen_at, _AFTER_TRIALS)
             frozen_at, rounds.bound_share = _AFTER_TRIALS, _BOUND_SHARE
-        experiments = rounds.ends(frozen_at, _TIES_FROM, _EXPERIMENT_ROUND)
-        rounds.run(lambda worker, subproblem, until: worker.experiment(subproblem, until, rounds.floors), experiments)
+        if has_trials and rounds.may_resequence:
+            rounds.run(Worker.resequence, np.array([_TIES_FROM]))
+        else:
+            rounds.run(rounds.experiment, rounds.ends(frozen_at, _TIES_FROM, _EXPERIMENT_ROUND))
         if rounds.progress < 1:
             rounds.play(partial(Worker.break_ties, most_moves=_TIE_MOVES_PER_ORDER * orders // rounds.subproblems), 1.0)
     bounds.update()
@@ -83,7 +87,7 @@ class _Rounds:
     def __init__(self, incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         assert incumbent.draft is not None
         self._incumbent, self._bounds, self._plant = incumbent, bounds, incumbent.instance.plant
-        self._on_duty, self.floors = on_duty(incumbent.instance, incumbent.draft), bounds.floors()
+        self._on_duty, self._floors = on_duty(incumbent.instance, incumbent.draft), bounds.floors()
         threads = options.threads or cores()
         count = _REPEATABLE_WORKERS if options.iterations else threads
         seconds = options.time_limit(len(self._plant.orders)) - _SECONDS_TO_FINISH_PER_ORDER * len(self._plant.orders)
@@ -97,6 +101,7 @@ class _Rounds:
             for chance in self._chance.spawn(count)
         ]
         self.subproblems = subproblem_count(self._plant, count)
+        self.may_resequence = suits(self._plant, self._on_duty)
         self.bound_share = _BOUND_SHARE
         self.pool = ThreadPoolExecutor(threads)
 
@@ -126,6 +131,9 @@ class _Rounds:
             if progress < until:
                 draft = self.play(work, until, draft)
 
+    def experiment(self, worker: Worker, subproblem: Subproblem, until: float) -> Outcome:
+        return worker.experiment(subproblem, until, self._floors)
+
     def pack_tightly(self) -> None:
         incumbent, now = self._incumbent, time.perf_counter()
         end = now + min(_PACKING_SECONDS, (self._deadline - now) / 2)
@@ -149,9 +157,11 @@ class _Rounds:
         count, most = min(len(self._workers), _MOST_RIVALS), self._trial_rounds()
         rounds = int(min(most, np.clip((2 * most) ** 0.5, *_TRIAL_ROUNDS)))
 
-        def turn(until: float, warmth: float, worker: Worker, start: Draft) -> Draft:
-            (whole,) = divide(self._plant, start, self._on_duty, 1, self._chance)
-            return worker.anneal(whole, until, until, worker.clock.progress, warmth).best
+        def turn(until: float, warmth: float, worker: Worker, whole: Subproblem) -> Draft:
+            began = worker.clock.progress
+            frozen_at = until - _SEQUENCE_SHARE * self.may_resequence * (until - began)
+            best = worker.anneal(whole, frozen_at, frozen_at, began, warmth).best
+            return worker.resequence(whole._replace(draft=best), until).best if self.may_resequence else best
 
         for number, until in enumerate(np.linspace(begin, end, rounds + 1)[1:]):
             self._incumbent.monitor.progress = self.progress
@@ -175,7 +185,7 @@ class _Rounds:
         races = [outcomes[index :: len(subproblems)] for index in range(len(subproblems))]
         self._incumbent.offer(drafts.joined([min(race, key=lambda each: each.best_cost).best for race in races]))
         self._incumbent.prove(self._bounds.bound)
-        self.floors = self._bounds.floors()
+        self._floors = self._bounds.floors()
         return drafts.joined([min(race, key=lambda each: each.current_cost).current for race in races])
 
     def _tighten_bound(self, until: float) -> None:

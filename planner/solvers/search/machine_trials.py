@@ -19,16 +19,17 @@ from planner.solvers.instance import Draft, Plant
 from planner.solvers.paper import heuristic
 from planner.solvers.paper.assignment import filled_slots
 from planner.solvers.paper.waiting import Waiting
+from planner.solvers.search.annealer import Subproblem
 
 _BUSY = 0.75  # the part of the operators' time that tasks take
 _RELUCTANCE = 0.5  # to open a machine, in its cost
-_BENEFIT_OF_DOUBT = 0.08  # of its cost, for a λ that was annealed only once
+_BENEFIT_OF_DOUBT = 0.8  # of its distance from the bound, for a λ that was annealed only once
 _ALL_NEW, _HALF_NEW = 0.5, 0.65  # until these shares of the rounds
 
 
 def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile) -> bool:
     """Not with changeovers, where lanes close by themselves, nor with pins, which the heuristic does not know."""
-    if plant.allows_changeovers or plant.has_move_penalties or (plant.specs["fewest"] == plant.specs["most"]).all():
+    if plant.allows_changeovers or plant.has_move_penalties:
         return False
     blocks = draft.blocks
     maintenances = (blocks["maintenance_end"] - blocks["maintenance_start"])[drafts.is_followed(draft)]
@@ -38,7 +39,7 @@ def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile) -> bool:
 
 class MachineTrials:
     def __init__(self, incumbent: Incumbent, bounds: LowerBound, on_duty: BitProfile) -> None:
-        self._horizon = len(on_duty.free)
+        self._on_duty = on_duty
         self._incumbent, self._bounds, self._waiting = incumbent, bounds, Waiting(incumbent.instance)
         self._tried: set[tuple[int, ...]] = set()
         self._best: dict[tuple[int, ...], tuple[float, Draft]] = {}  # by λ
@@ -53,19 +54,30 @@ class MachineTrials:
         self._visits[counts] = max(1, self._visits[counts])
         self._incumbent.offer(draft)
 
-    def starts(self, count: int, done: float) -> list[Draft]:
+    def starts(self, count: int, done: float) -> list[Subproblem]:
         """For a round, after so large a share of them."""
         best, new = self._incumbent.draft, count if done < _ALL_NEW else count // 2 if done < _HALF_NEW else 0
         assert best is not None
         found = [self._start(best, counts) for counts in self._next_counts(best, new)]
         while len(found) < count:
-            counts = min(
-                filter(self._may_pay, self._best),
-                key=lambda own: self._best[own][0] * (1 - _BENEFIT_OF_DOUBT / self._visits[own] ** 2),
-            )
+            counts = min(filter(self._may_pay, self._best), key=self._hope)
             self._visits[counts] += 1
             found.append(self._best[counts][1])
-        return found
+        return list(map(self._held, found))
+
+    def _held(self, draft: Draft) -> Subproblem:
+        """It may open no machine: that is the easy cure for a raw plan, and would end the trial of its λ."""
+        plant = self._incumbent.instance.plant
+        specs = plant.specs.copy()
+        specs["most"] = self._counts(draft)
+        return Subproblem(draft, np.arange(len(plant.current_specs)), self._on_duty, specs)
+
+    def _hope(self, counts: tuple[int, ...]) -> float:
+        cost = self._best[counts][0]
+        return cost - (cost - self._least(counts)) * _BENEFIT_OF_DOUBT / self._visits[counts]
+
+    def _least(self, counts: tuple[int, ...]) -> float:
+        return sum(self._bounds.curve(spec)[machines] for spec, machines in enumerate(counts))
 
     def _may_pay(self, counts: tuple[int, ...]) -> bool:
         """More machines than the best plan has can save little but its tardiness."""
@@ -90,6 +102,7 @@ class MachineTrials:
         eligible, found = [instance.eligible(spec) for spec in range(len(used))], list[tuple[int, ...]]()
         for counts in sorted(costs, key=costs.__getitem__):
             is_new = counts not in self._tried and counts not in self._best and self._may_pay(counts)
+            is_new = is_new and self._least(counts) < self._incumbent.cost
             if len(found) < count and is_new and filled_slots(counts, eligible) == sum(counts):
                 found.append(counts)
         self._tried.update(found)
@@ -99,5 +112,5 @@ class MachineTrials:
         """The draft itself, if the new plan would pass the search's horizon."""
         with suppress(InputError):  # or even the product's
             new = heuristic.replanned(self._incumbent.instance, self._incumbent.monitor, self._waiting, draft, counts)
-            return new if new.blocks["maintenance_end"].max() <= self._horizon else draft
+            return new if new.blocks["maintenance_end"].max() <= len(self._on_duty.free) else draft
         return draft

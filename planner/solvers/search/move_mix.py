@@ -11,7 +11,7 @@ class MoveMix:
 
     # The weights of: change machine, close a lane, open a lane, exchange blocks, ruin and recreate.
     kinds: tuple[float, ...] = (0.01, 0.015, 0.01, 0.115, 0.65)
-    ignoring_bookings: float = 0.25  # moves that plan as if other lanes took no operators
+    ignoring_bookings: float = 0.8  # moves that plan as if other lanes took no operators
     with_other_lanes: float = 0.45  # moves that let operators pass to and from lanes that they do not edit
     other_operator: float = 0.3  # tasks for which named operators are asked in another order
     window: float = 1.0  # blocks before a move's moment that it may touch, for each step of its reach

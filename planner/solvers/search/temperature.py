@@ -14,6 +14,8 @@ _FILL_REWARD = 0.7  # of the cost of a block
 _CROWDED, _CROWDED_COOLING, _FILL_IN_CAMPAIGNS = 1.3, 25, 0.8
 _CROWDED_SEQUENCE = 2.5
 _NIGHT, _NIGHT_COOLING = 1.2, 13  # of an order's cost for waiting a night
+_TASKS, _TASKS_AT_NIGHT, _TASKS_COOLING = 0.4, 0.4, 5  # in the task sequence; the second is of the lanes' temperature
+_TASKS_LEAST, _TASKS_FILL = 0.2, 4  # of the cost of a block
 _LEAST_ANNEALING = 0.35
 _TICK_PRICE, _CHANGEOVER_PRICE = 0.3, 10  # of a typical move's cost, for as long as a typical block
 
@@ -39,6 +41,18 @@ class TemperatureSchedule:
             return self
         hot = _NIGHT * float(np.median(nights[nights > 0]) * np.median(plant.orders["weight"]))
         return replace(self, hot=max(self.hot, hot), cold=max(self.cold, hot / _NIGHT_COOLING), mix=FULL_SHIFTS)
+
+
+def for_sequence(plant: Plant, draft: Draft, cooling: TemperatureSchedule) -> TemperatureSchedule:
+    """There a move delays all later tasks, so the later the plan, the more it can cost."""
+    orders = plant.orders
+    lateness = float(orders["weight"] @ drafts.ticks_late(plant, draft)) / len(draft.blocks)
+    own_run = float(np.mean(orders["weight"] * orders["run"]))
+    hot = max(_TASKS * (lateness * own_run) ** 0.5, _TASKS_LEAST * plant.block_cost)
+    hot = max(hot, _TASKS_AT_NIGHT * cooling.hot) if cooling.mix is FULL_SHIFTS or not hot else hot
+    return replace(
+        cooling, hot=hot, cold=hot / _TASKS_COOLING, guidance={"fill_reward": _TASKS_FILL * plant.block_cost}
+    )
 
 
 def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:

@@ -1,11 +1,12 @@
 """Saving a block where the orders would only just fit into one fewer, which annealing seldom finds.
 
-So little room may then be left that few mixes of order sizes qualify. Set partitioning chooses among all of them.
+So little room may then be left that few mixes of order sizes qualify. Set partitioning chooses among them.
 Only blocks whose orders are in no hurry take part, so that their places in time do not matter.
 """
 
+import math
 from bisect import bisect_left, bisect_right
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from itertools import groupby
 
@@ -15,8 +16,9 @@ from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, untimed_draft
 from planner.solvers.paper.repair import repair
 
-_MOST_ROOM = 0.25  # of one block: what all of them together may leave unused
-_MOST_MIXES, _MOST_STEPS = 10_000, 200_000
+_MOST_ROOM, _MOST_ROOM_EACH = 0.25, 0.005  # of one block: what all may leave unused, or else each on average
+_UNEVEN = 5  # times the average: the room that one block may leave
+_MOST_MIXES, _MOST_STEPS = 5_000, 200_000
 Mix = tuple[int, ...]  # sizes, largest first
 
 
@@ -49,7 +51,9 @@ def repacked(instance: Instance, draft: Draft, seconds_left: Callable[[], float]
 def pack(counts: dict[int, int], capacity: int, blocks: int, seconds_left: Callable[[], float]) -> list[Mix] | None:
     """Exactly so many blocks that hold the orders, which are counted by size."""
     room = blocks * capacity - sum(size * count for size, count in counts.items())
-    if not 0 <= room <= _MOST_ROOM * capacity or not (mixes := _mixes(counts, capacity, room)):
+    if not blocks or not 0 <= room <= max(_MOST_ROOM, _MOST_ROOM_EACH * blocks) * capacity:
+        return None
+    if not (mixes := _mixes(counts, capacity, min(room, math.ceil(_UNEVEN * room / blocks)))):
         return None
     from ortools.sat.python import cp_model  # slow to import
 
@@ -69,20 +73,16 @@ def pack(counts: dict[int, int], capacity: int, blocks: int, seconds_left: Calla
 
 
 def _mixes(counts: dict[int, int], capacity: int, room: int) -> list[Mix]:
-    """All that leave at most so much room in a block; or none, if they are too many to list."""
+    """Those that leave at most so much room in a block. If they are too many to list, those of the fewest orders."""
     sizes, found, steps = sorted(counts), list[Mix](), 0
-    pending: list[tuple[Mix, int]] = [((), capacity)]
-    while pending:
-        mix, left = pending.pop()
-        if left <= room:
-            found.append(mix)
+    pending: deque[tuple[Mix, int]] = deque([((), capacity)])
+    while pending and steps < _MOST_STEPS and len(found) < _MOST_MIXES:
+        mix, left = pending.popleft()
         top = min(left, mix[-1]) if mix else left
         # An order either completes the mix, or leaves room for the smallest.
         ending = sizes[bisect_left(sizes, left - room) : bisect_right(sizes, top)]
-        for size in {*ending, *sizes[: bisect_right(sizes, min(top, left - sizes[0]))]}:
-            steps += 1
-            if mix.count(size) < counts[size]:
-                pending.append(((*mix, size), left - size))
-        if steps > _MOST_STEPS or len(found) > _MOST_MIXES:
-            return []
+        going_on = sizes[: bisect_right(sizes, min(top, left - sizes[0]))]
+        found += [(*mix, size) for size in ending if mix.count(size) < counts[size]]
+        pending += [((*mix, size), left - size) for size in going_on if mix.count(size) < counts[size]]
+        steps += 1 + len(going_on)
     return found

@@ -11,7 +11,8 @@ from planner.solvers.instance import Draft, Plant
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.clock import Clock
 from planner.solvers.search.kernel import state
-from planner.solvers.search.temperature import TemperatureSchedule
+from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
+from planner.solvers.search.temperature import TemperatureSchedule, for_sequence
 
 _TRIAL = 0.07  # the part of the budget that one experiment on each spec would take
 _LANE_CHANGES = {state.CLOSE_ONE: 0.4, state.OPEN_ONE: 0.15, state.FREELY: 0.45}
@@ -49,6 +50,18 @@ class Worker:
                 moves, self.cooling.temperature(cooled + (1 - cooled) * (progress - began) / (frozen_at - began))
             )
         return Outcome(annealer.best(), annealer.control["best"], annealer.current(), annealer.control["cost"])
+
+    def resequence(self, subproblem: Subproblem, until: float) -> Outcome:
+        """Anneal the order of the operators' tasks, from hot to cold."""
+        cooling, began = for_sequence(self.plant, subproblem.draft, self.cooling), self.clock.progress
+        # Machines that cost less than a typical move close by themselves, so a trial's limits on them only hinder.
+        plant = self.plant._replace(specs=subproblem.specs) if self.plant.machine_cost > cooling.hot else self.plant
+        seed = int(self.chance.integers(1 << 63))
+        annealer = SequenceAnnealer(plant, subproblem.draft, subproblem.on_duty, seed, **cooling.guidance)
+        for moves, progress in self.clock.batches(until):
+            annealer.anneal(moves, cooling.temperature((progress - began) / (until - began)))
+        best = min(subproblem.draft, annealer.best(), key=lambda own: drafts.cost(self.plant, own))
+        return Outcome(*2 * (best, drafts.cost(self.plant, best)))
 
     def experiment(self, subproblem: Subproblem, until: float, floors: np.ndarray) -> Outcome:
         """Anneal a spec or a few again, often with one machine more or less, and keep the result unless it is worse.

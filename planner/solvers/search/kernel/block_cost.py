@@ -55,3 +55,21 @@ def ahead(search: Search, row: int, position: int) -> tuple[int, int, int]:
         return int(block.spec), block.end, int(block.maintenance)
     lane = search.candidate.lanes[row]
     return lane.kept_spec, lane.kept_end, lane.kept_maintenance
+
+
+@inlined
+def add_up_pressure(search: Search, row: int) -> None:
+    orders, pressure, cushion, next_start = search.plant.orders, 0.0, 0.0, 0
+    for position in range(search.candidate.lanes[row].blocks - 1, -1, -1):
+        block = search.candidate.blocks[row, position]
+        cushion += pressure * (next_start - block.end - block.maintenance)
+        member = block.head if block.tardiness else NONE
+        while member != NONE and orders[member].due + orders[member].ramp < block.end:
+            pressure, member = pressure + orders[member].weight, search.now.link[member]
+        block.pressure, block.cushion, next_start = pressure, cushion, block.end - block.run - block.setup
+
+
+@inlined
+def least_for_delay(block: Record, end: int) -> float:
+    """What it costs at least if a block ends so late, with the rest of its lane. The pressure must be added up."""
+    return max(0.0, block.pressure * (end - block.end) - block.cushion)

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.solvers.block_lengths import changeover_ticks, changes_over
 from planner.solvers.compiler.decorators import helper, inlined
-from planner.solvers.search.kernel.block_cost import ahead, tardiness
+from planner.solvers.search.kernel.block_cost import add_up_pressure, ahead, tardiness
 from planner.solvers.search.kernel.block_edits import ability_for, make_room, remove_orders
 from planner.solvers.search.kernel.ruin import nearby
 from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, chance
@@ -23,9 +23,9 @@ def rearrange(search: Search, row: int, other: int, moment: int, reach: float, d
     near_here, near_there = _position_at(search, row, moment), _position_at(search, other, moment)
     is_judged = control.unpromising < 1  # or else every exchange is tried, whatever its estimate
     if is_judged:
-        _add_up_pressure(search, row)
+        add_up_pressure(search, row)
         if other != row:
-            _add_up_pressure(search, other)
+            add_up_pressure(search, other)
     best, chosen = np.inf, ((row, 0, 0), (other, 0, 0))
     for draw in range(draws):
         here = (near_here + nearby(search, reach * control.spread_here * (draw > 0))) % lanes[row].blocks
@@ -56,14 +56,12 @@ def rearrange(search: Search, row: int, other: int, moment: int, reach: float, d
 
 
 @inlined
-def _add_up_pressure(search: Search, row: int) -> None:
-    pressure = 0.0
-    for position in range(search.candidate.lanes[row].blocks):
-        block = search.candidate.blocks[row, position]
-        member = block.head
-        while member != NONE and search.plant.orders[member].due < block.end:
-            pressure, member = pressure + search.plant.orders[member].weight, search.now.link[member]
-        block.pressure = pressure
+def _pressure(search: Search, row: int, first: int, count: int) -> float:
+    """The weight of the late orders in a stretch."""
+    blocks, stop = search.candidate.blocks, first + count
+    return blocks[row, first].pressure - (
+        blocks[row, stop].pressure if stop < search.candidate.lanes[row].blocks else 0.0
+    )
 
 
 @inlined
@@ -147,7 +145,7 @@ def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> flo
         _spec, end, maintenance = ahead(search, row, first)
         longer = plant.specs[block.spec].setup + changeover_ticks(plant, before, block.spec) - block.setup
         shift = max(ready, block.release) - max(end + maintenance * (end != NONE), block.release) + longer
-        cost += shift * (last.pressure - (blocks[row, first - 1].pressure if first else 0.0))
+        cost += shift * _pressure(search, row, first, count)
         cost += control.tick_price * longer + plant.changeover_cost * (
             changes_over(before, block.spec) - block.changes_over
         )
@@ -155,13 +153,12 @@ def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> flo
     for index in range(4):
         row, first, count = pieces[index]
         machine, shift = lanes[one[0] if index < 2 else other[0]].machine, shifts[index]
-        pressure = blocks[row, first - 1].pressure if first else 0.0
         for position in range(first, first + count * (shift != 0)):
             if cost >= limit:
                 return cost
             block = blocks[row, position]
             cost += tardiness(search, block.head, machine, block.setup_start + shift, block.end + shift)
-            cost, pressure = cost - block.tardiness - shift * (block.pressure - pressure), block.pressure
+            cost -= block.tardiness + shift * _pressure(search, row, position, 1)
     return cost
 
 

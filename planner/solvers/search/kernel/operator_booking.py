@@ -45,8 +45,9 @@ def book_operators(search: Search, edited: int) -> float:
         record_booking(search, team, start, end, 1)
         if sets_up:
             estimate = block.tardiness
+            if start != block.setup_start or lane.ready != block.end:
+                block.tardiness = tardiness(search, block.head, lane.machine, start, lane.ready)
             block.setup_start, block.setup_end, block.end, block.setup_team = start, end, lane.ready, team
-            block.tardiness = tardiness(search, block.head, lane.machine, start, block.end)
             excess += block.tardiness - estimate
             hope -= estimate if row >= edited else 0.0
             if excess > hope + 1e-9:

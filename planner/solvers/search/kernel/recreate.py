@@ -6,14 +6,22 @@ Times in the candidate are estimates until the tasks are booked: each lane is ti
 from planner.solvers.block_lengths import changeover_ticks, changes_over, with_order
 from planner.solvers.compiler.bit_profile import BitProfile, next_block
 from planner.solvers.compiler.decorators import Record, helper, inlined
-from planner.solvers.search.kernel.block_cost import ahead, guidance, order_cost, tardiness, ticks_late
+from planner.solvers.search.kernel.block_cost import (
+    add_up_pressure,
+    ahead,
+    guidance,
+    least_for_delay,
+    order_cost,
+    tardiness,
+    ticks_late,
+)
 from planner.solvers.search.kernel.block_edits import ability_for, add_order, open_block
 from planner.solvers.search.kernel.candidate import guided_cost, is_used
 from planner.solvers.search.kernel.state import NONE, Search, chance
 
 Place = tuple[float, int, int, bool]  # its cost, row and position, and whether the order joins the block there
 
-_WINDOW = 32  # places tried in a lane, so that long lanes cost little more than short ones
+_WINDOW = 32  # gaps tried in a lane, so that long lanes cost little more than short ones
 _BLINK = 0.01  # the share of places that are overlooked, for variety
 _LARGEST_FIRST, _EARLIEST_FIRST = 0.5, 0.4  # otherwise at random
 
@@ -33,10 +41,10 @@ def recreate(search: Search, profile: BitProfile) -> bool:
         excess -= _most_reward(search, member)
     for member in candidate.removed[: control.removed]:
         excess += _most_reward(search, member)
-        order, place = search.plant.orders[member], (-excess, NONE, 0, False)
-        for row in range(control.lanes):
-            place = _best_block(search, profile, row, order, place)
-        for row in range(control.lanes):
+        order = search.plant.orders[member]
+        place = _best_block(search, profile, order, -excess)
+        may_open = guidance(search, search.plant.specs[order.spec], order.material, 0, 0) < place[0]
+        for row in range(control.lanes if may_open else 0):
             place = _best_gap(search, profile, row, order, place)
         cost, row, position, joins = place
         if row == NONE:
@@ -80,15 +88,16 @@ def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: b
     before, end, maintenance = ahead(search, row, since)
     for position in range(since, search.candidate.lanes[row].blocks):
         block = search.candidate.blocks[row, position]
-        if not timed or position <= since + 1:
+        if not timed or position <= since + plant.allows_changeovers:
             follow(search, block, before)
         block.maintenance_start, block.setup_start, end = next_block(
             plant.machines, profile, machine, end, maintenance, block.release, block.setup, block.run
         )
         if timed and position > since and end == block.end:
-            return
+            break
         block.end, block.tardiness = end, tardiness(search, block.head, machine, block.setup_start, end)
         before, maintenance = block.spec, block.maintenance
+    add_up_pressure(search, row)
 
 
 @inlined
@@ -120,37 +129,52 @@ def _sort_removed(search: Search) -> None:
 
 
 @inlined
-def _best_block(search: Search, profile: BitProfile, row: int, order: Record, best: Place) -> Place:
-    """The better of `best` and joining a block of this lane."""
-    plant, lane = search.plant, search.candidate.lanes[row]
-    index = ability_for(search, lane, order.spec)
-    if index == NONE:
-        return best
-    spec, ability = plant.specs[order.spec], plant.abilities[index]
-    tried = 0
-    for position in range(lane.blocks):
-        block = search.candidate.blocks[row, position]
-        if block.spec != order.spec:
-            continue
-        tried, load = tried + 1, block.load + order.material
-        if tried > _WINDOW:
+def _best_block(search: Search, profile: BitProfile, order: Record, limit: float) -> Place:
+    """The cheapest block to join. They are timed in the order of their least cost, so most need not be."""
+    plant, hosts, best = search.plant, search.candidate.hosts, (limit, NONE, 0, False)
+    count = _list_hosts(search, order)
+    while count:
+        chosen, least = 0, hosts[0].least
+        for other in range(1, count):
+            chosen, least = other if hosts[other].least < least else chosen, min(least, hosts[other].least)
+        if least >= best[0]:
             break
-        if load > ability.capacity:
-            continue
-        run, release = with_order(spec, ability.speed, block.run, order), max(order.release, block.release)
-        cost = guidance(search, spec, load, block.setup + run, block.changes_over) - block.guidance
-        if cost + order.weight * ticks_late(order, max(release, block.setup_start) + block.setup + run) >= best[0]:
-            continue
+        row, position, run, cost = hosts[chosen].row, hosts[chosen].position, hosts[chosen].run, hosts[chosen].guidance
+        count -= 1
+        hosts[chosen] = hosts[count]
+        block, machine = search.candidate.blocks[row, position], search.candidate.lanes[row].machine
         _before, after, maintenance = ahead(search, row, position)
         _ready, start, end = next_block(
-            plant.machines, profile, lane.machine, after, maintenance, release, block.setup, run
+            plant.machines, profile, machine, after, maintenance, max(order.release, block.release), block.setup, run
         )
-        cost += order_cost(search, order, lane.machine, start, end)
-        cost += tardiness(search, block.head, lane.machine, start, end) - block.tardiness
+        cost += order_cost(search, order, machine, start, end)
+        cost += tardiness(search, block.head, machine, start, end) - block.tardiness
         cost = _with_knock_on(search, profile, row, position + 1, end, block.maintenance, 0, cost, best[0])
         if cost < best[0] and chance(search.controls[0]) >= _BLINK:
             best = (cost, row, position, True)
     return best
+
+
+@inlined
+def _list_hosts(search: Search, order: Record) -> int:
+    """List the blocks with room for an order, without a branch that the processor would often guess wrong."""
+    plant, hosts, blocks, count = search.plant, search.candidate.hosts, search.candidate.blocks, 0
+    spec = plant.specs[order.spec]
+    for row in range(search.controls[0].lanes):
+        index = ability_for(search, search.candidate.lanes[row], order.spec)
+        room = plant.abilities[index].capacity - order.material if index != NONE else -1
+        for position in range(search.candidate.lanes[row].blocks):
+            hosts[count].row, hosts[count].position = row, position
+            count += (blocks[row, position].spec == order.spec) & (blocks[row, position].load <= room)
+    for index in range(count):
+        host = hosts[index]
+        block = blocks[host.row, host.position]
+        run = with_order(spec, plant.abilities[block.ability].speed, block.run, order)
+        added = guidance(search, spec, block.load + order.material, block.setup + run, block.changes_over)
+        end = max(order.release, block.setup_start) + block.setup + run
+        host.run, host.guidance = run, added - block.guidance
+        host.least = host.guidance + order.weight * ticks_late(order, end) + least_for_delay(block, end)
+    return count
 
 
 @inlined
@@ -176,6 +200,8 @@ def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best
             changes += changes_over(order.spec, block.spec) - block.changes_over
         cost = base + plant.changeover_cost * changes + control.tick_price * (own + longer)
         if cost >= best[0]:
+            if not plant.allows_changeovers:
+                break
             continue
         _ready, start, end = next_block(
             plant.machines, profile, lane.machine, after, maintenance, order.release, spec.setup + own, run
@@ -206,6 +232,11 @@ def _with_knock_on(
     The first one's set-up takes so much `longer`.
     """
     lane = search.candidate.lanes[row]
+    if since < lane.blocks:
+        block = search.candidate.blocks[row, since]
+        least = least_for_delay(block, end + maintenance + longer + block.setup + block.run)
+        if least > 0 and cost + least >= limit:
+            return limit
     for position in range(since, min(lane.blocks, since + 2 * _WINDOW)):
         if cost >= limit:
             break

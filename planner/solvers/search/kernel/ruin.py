@@ -16,21 +16,20 @@ def remove_around(search: Search, spec: int, moment: int, reach: float, count: i
 
     Only blocks of the spec count, unless that is NONE.
     """
-    control, first = search.controls[0], search.controls[0].removed
+    control, first, blocks, row = search.controls[0], search.controls[0].removed, search.candidate.blocks, -1
     for turn in range(count + 2):
         if control.removed >= first + count:
             return
-        row = turn % control.lanes
-        blocks, own, earlier = search.candidate.blocks[row, : search.candidate.lanes[row].blocks], 0, 0
-        for block in blocks:
-            is_own = (spec == NONE) | (spec == block.spec)
-            own, earlier = own + is_own, earlier + (is_own and block.end <= moment)
+        row, own, earlier = row + 1 if row + 1 < control.lanes else 0, 0, 0
+        for position in range(search.candidate.lanes[row].blocks):
+            is_own = (spec == NONE) | (spec == blocks[row, position].spec)
+            own, earlier = own + is_own, earlier + (is_own & (blocks[row, position].end <= moment))
         if not own:
             continue
         place, position = (min(earlier, own - 1) + (nearby(search, reach) if turn else 0)) % own, 0
         while spec != NONE and position <= place:
-            place, position = place + (blocks[position].spec != spec), position + 1
-        block, how = blocks[place], chance(control)
+            place, position = place + (blocks[row, position].spec != spec), position + 1
+        block, how = blocks[row, place], chance(control)
         if block.release and block.release == block.setup_start and chance(control) < control.last_released:
             chosen = _released_after(search, block, block.release - int(chance(control) ** 2 * block.run) - 1)
         elif how < _WHOLE_BLOCK:

@@ -48,7 +48,8 @@ BLOCK = np.dtype(
         ("end", "i8"),  # of the run
         ("tardiness", "f8"),  # its cost, with that of its orders' move penalties
         ("guidance", "f8"),  # its other costs, as the annealing sees them
-        ("pressure", "f8"),  # only while exchanges are drawn: the weight of the late orders in its lane, up to itself
+        ("pressure", "f8"),  # in the candidate: the weight of the late orders from here to the lane's end
+        ("cushion", "f8"),  # the same, each times the waiting from here to it, which would absorb a delay
     ]
 )
 LANE = np.dtype([("first", "i8"), ("blocks", "i8"), ("unsaved", "i8"), ("is_foreign", "i8")])  # of another thread
@@ -68,6 +69,15 @@ CANDIDATE_LANE = np.dtype(
         ("ready", "i8"),
         ("turn", "f8"),  # the lane with the least books next
         ("bias", "f8"),
+    ]
+)
+HOST = np.dtype(  # a block that has room for an order
+    [
+        ("row", "i4"),
+        ("position", "i4"),
+        ("run", "i8"),  # with the order
+        ("guidance", "f8"),  # what the order adds to it
+        ("least", "f8"),  # that it can add in all
     ]
 )
 # By order. A block's `tardiness` has each lot's share of its own lateness; the order is as late as its last lot.
@@ -116,6 +126,7 @@ class Candidate(NamedTuple):
     blocks: np.ndarray  # by candidate lane and position
     removed: np.ndarray  # orders that are in no block
     keys: np.ndarray  # to sort them by
+    hosts: np.ndarray  # for the one that is being put back
     shifts: np.ndarray  # of the four pieces that an exchange makes
     touched: np.ndarray  # first lots of the orders whose lateness changes
     relinks: np.ndarray  # rows of (order, its earlier link)

@@ -1,5 +1,6 @@
 """Mornings on which every machine that a spec could use has work under way."""
 
+import dataclasses
 import io
 import random
 
@@ -45,6 +46,20 @@ def test_none_changes_while_another_is_free_and_a_true_shortage_is_still_refused
     assert (plan.block_of["x"].machine, plan.problem.warnings) == ("M3", ())
     with pytest.raises(planner.InputError, match="compete for 2 machines"):
         planner.replan(earlier, TODAY.replace(orders=(*TODAY.orders, order("a", 1), order("b", 1, spec="B"))), now=3)
+
+
+def test_a_machine_stays_handed_over_once_its_spec_has_begun_on_another_in_its_place():
+    orders = [order("long", 10, due=20), order("other", 8, spec="B"), order("rush", 8, due=17), order("x", 1, spec="C")]
+    plant = problem_of(*orders, machines={"M1": "AC", "M2": "B", "M3": "A"}, operators=3).with_machine_bounds("A", 1, 1)
+    first = plant.replace(orders=plant.orders[:2]).committed(pinned_orders={"long": "M1"})
+    earlier = planner.solve(first, iterations=200)
+    earlier = dataclasses.replace(earlier, problem=first.committed(pinned_orders={}))
+    handed_over = planner.replan(earlier, plant, now=3, iterations=200)
+    assert [handed_over.block_of[name].machine for name in ("long", "x", "rush")] == ["M1", "M1", "M3"]
+
+    without_x = plant.replace(orders=plant.orders[:3])
+    plan = planner.replan(handed_over, without_x, now=5, iterations=200)
+    assert (plan.problem.commitments.outgoing, verifier.breaches(plan)) == ({"long"}, [])
 
 
 def test_a_book_that_has_a_plan_of_its_own_can_always_be_replanned():

@@ -9,8 +9,11 @@ from planner.model.problem import Problem
 from planner.rules import feasibility, pin_conflicts
 
 
-def with_handovers(problem: Problem) -> Problem:
-    """No more than it takes for the problem to have a plan, on the machines that are free soonest."""
+def allowed_in(problem: Problem, earlier: frozenset[str]) -> Problem:
+    """No more than it takes for the problem to have a plan, on the machines that are free soonest.
+
+    `earlier` are the last plan's outgoing orders. Their spec may have begun on other machines in place of theirs.
+    """
     if problem.allows_changeovers:
         return problem
     fixed = sorted(problem.commitments.fixed, key=lambda block: block.maintenance.end)
@@ -32,7 +35,14 @@ def with_handovers(problem: Problem) -> Problem:
         return chosen | needed(changed | chosen, sooner)
 
     latest_first = dict.fromkeys(block.machine for block in reversed(fixed) if block.machine not in pinned)
-    return changing(needed(set(), list(reversed(latest_first))))
+    used = pin_conflicts.machines_in_use(changing(set()))
+    crowded = {spec for spec in problem.orders_of if len(used[spec]) > problem.machine_bounds(spec)[1]}
+    replaced = {
+        own.machine
+        for own in fixed
+        if own.spec in crowded and following[own.machine] == own.spec and not earlier.isdisjoint(own.orders)
+    }
+    return changing(replaced | needed(replaced, list(reversed(latest_first))))
 
 
 def warnings(problem: Problem) -> list[Fault]:

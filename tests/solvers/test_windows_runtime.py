@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from planner.cli import main
-from planner.solvers import cpp_runtime
+from planner.solvers import windows_runtime
 
 
 def library(file, minor):
@@ -29,14 +29,14 @@ def test_a_missing_or_old_library_is_borrowed_from_a_wheel(system, bundled, work
         library(tmp_path / f"wheel{minor}.libs/msvcp140-{minor}.dll", minor)
     loaded = []
     monkeypatch.setattr(sys, "path", [str(tmp_path)])
-    monkeypatch.setattr(cpp_runtime.platformdirs, "user_cache_path", lambda _name: tmp_path / "cache")
-    monkeypatch.setattr(cpp_runtime.ctypes, "CDLL", lambda file: loaded.append(Path(file)))
-    assert cpp_runtime._supply([tmp_path / "system"]) == works
+    monkeypatch.setattr(windows_runtime.platformdirs, "user_cache_path", lambda _name: tmp_path / "cache")
+    monkeypatch.setattr(windows_runtime.ctypes, "CDLL", lambda file: loaded.append(Path(file)))
+    assert windows_runtime._supply([tmp_path / "system"]) == works
     assert [(file.name, file.read_bytes()[-1]) for file in loaded] == [("msvcp140.dll", own) for own in borrowed]
 
 
 @pytest.mark.parametrize("arguments", [[], ["solve", "orders.xlsx"]])
 def test_where_it_cannot_be_supplied_the_installer_is_named(arguments, monkeypatch, capsys):
-    monkeypatch.setattr(cpp_runtime, "supply", lambda: False)
+    monkeypatch.setattr(windows_runtime, "supply", lambda: False)
     assert main(arguments) == 2
     assert "vc_redist.x64.exe" in capsys.readouterr().err

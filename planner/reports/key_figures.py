@@ -36,12 +36,11 @@ def figures(plan: Plan | HeuristicTrace, changeovers: bool = False) -> list[Figu
             pgettext("count", "Machines"), plan.machines, _("Machines in use. Those left free can take rush orders.")
         ),
     ]
-    meaning = _("The weighted sum of tardiness, blocks and machines.")
     if isinstance(plan, Plan) and (changeovers or plan.problem.allows_changeovers):
         found += [
             Figure(_("Changeovers"), plan.changeovers, _("Times that a machine changes from one spec to another."))
         ]
-        meaning = _("The weighted sum of tardiness, blocks, machines and changeovers.")
+    meaning = _("A score to compare plans by: tardiness and the counts, each times its weight. Lower is better.")
     return [*found, Figure(_("Objective"), plan.objective, meaning, objective)]
 
 
@@ -96,4 +95,7 @@ def gap_statement(plan: Plan) -> str:
         sentences.append(_("No plan can be more than {percent}% better.", percent=number(percent)))
     if hours := math.floor(plan.unavoidable_hours * 100 + 1e-6) / 100:
         sentences.append(_("Every plan has at least {hours} h of tardiness.", hours=number(hours)))
-    return " ".join([_("At the stated hours:")] * bool(sentences and plan.problem.has_spread) + sentences)
+    provisos = [_("For the guessed plant:")] * plan.problem.drafted + [
+        _("At the stated hours:")
+    ] * plan.problem.has_spread
+    return " ".join(provisos + sentences) if sentences else ""

@@ -1,0 +1,49 @@
+"""Pages that end early, by choice or by failing, in a run that still reaches its last line.
+
+Streamlit forgets the last page's fragments only after such a run. Otherwise a poll that is under way would draw one
+of them where it has no place any more, and that freezes the tab.
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import streamlit as st
+
+from planner.dashboard.tab import access
+from planner.dashboard.tab.streamlit_internals import FragmentFailure
+from planner.language.messages import _
+from planner.store import database, permissions
+
+
+class _PageEndedError(Exception):
+    pass
+
+
+def end_page() -> NoReturn:
+    raise _PageEndedError
+
+
+@contextmanager
+def whole_run() -> Iterator[None]:
+    try:
+        yield
+    except (_PageEndedError, FragmentFailure):
+        pass
+    except Exception as error:
+        show_failure(error)
+
+
+def show_failure(error: Exception) -> bool:
+    """The work is in the workspace and the database, so a failed page loses none of it."""
+    if isinstance(error, permissions.AccessDeniedError) and access.has_changed():
+        st.error(_("Not done: your sign-in has ended, or your rights have changed."))
+        st.button(_("Continue"))  # to the frame, which a callback's error has kept from running
+        return True
+    logging.getLogger(__name__).error("A page failed", exc_info=error)
+    with st.container(key="failure"):
+        st.error(_("Something went wrong on this page. Your work is kept, and the server's log has the details."))
+        if isinstance(error, database.StoreError):
+            st.text(str(error))
+    return True

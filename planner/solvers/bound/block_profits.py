@@ -1,0 +1,162 @@
+"""The most that a block can earn from its orders' prices, for each end and each length of its run.
+
+For one end an order's tardiness is a constant, so the best block is a knapsack. Capacity is relaxed to the longest run
+that fits, which loses nothing where hours are proportional to material. In an oven the knapsack holds material instead,
+and the run only says which orders may join.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.solvers.compiler.decorators import Record, helper, inlined
+from planner.timing.engine import NEVER
+
+ITEM = np.dtype(  # an order, in cells
+    [
+        ("run", "i8"),
+        ("size", "i8"),  # in the knapsack
+        ("first_end", "i8"),
+        ("due", "f8"),
+        ("weight", "f8"),
+        ("by_run", "i8"),  # in the k-th item: the index of the k-th shortest
+        ("late", "f8"),  # added up over the blocks that were counted
+    ]
+)
+_MOST_ROOM = 100  # the parts in which an oven's capacity is counted
+
+
+class Knapsack(NamedTuple):
+    items: np.ndarray  # by due time
+    entries: np.ndarray  # their prices
+    profit: np.ndarray  # by end and run
+    rows: np.ndarray  # room to work in
+    oven_room: int  # 0 unless it is an oven
+    are_single: bool  # a block costs neither time nor money, so no order need share one
+
+
+class Items(NamedTuple):
+    items: np.ndarray
+    longest_run: int
+    oven_room: int
+
+
+def items_of(spec: np.void, orders: np.ndarray, runs: np.ndarray, capacity: int, cell: int) -> Items:
+    """A spec's orders on a machine where they take these `runs`, in ticks."""
+    items, fits = np.zeros(len(orders), ITEM), orders["material"] <= capacity
+    items["run"], items["due"], items["weight"] = runs // cell, orders["due"] / cell, orders["weight"] * cell
+    released = np.where(orders["release"], orders["release"] // cell + spec["setup"] // cell + items["run"], 0)
+    items["first_end"] = np.where(fits, released, NEVER)
+    items["weight"] *= items["run"] > 0  # leaving orders out only weakens the bound
+    if not spec["is_oven"]:
+        items["size"] = items["run"]
+        return Items(items, _longest_run(items["run"][fits], orders["material"][fits], capacity), 0)
+    room = int(np.clip(capacity, 1, _MOST_ROOM))
+    items["size"], items["by_run"] = orders["material"] * fits * (room / max(1, capacity)), np.argsort(items["run"])
+    return Items(items, int(items["run"][fits].max(initial=0)), room)
+
+
+def _longest_run(runs: np.ndarray, materials: np.ndarray, capacity: int) -> int:
+    """No block runs longer, even if orders could be split."""
+    runs, materials = runs[runs > 0], materials[runs > 0]
+    best_first = np.argsort(materials / runs)
+    material, run = (np.append(0.0, each[best_first].astype(float).cumsum()) for each in (materials, runs))
+    return int(np.interp(capacity, material, run) + 1e-6)
+
+
+def highest_prices(items: np.ndarray, cells: int) -> np.ndarray:
+    """An order could always end past the horizon, so it pays no more than that would cost it."""
+    return np.asarray(items["weight"] * (cells - items["due"]).clip(0))
+
+
+@helper
+def _gain(item: Record, price: float, end: int) -> float:
+    return price - item.weight * max(0.0, end - item.due) if end >= item.first_end else 0.0
+
+
+@helper
+def _pack(source: np.ndarray, target: np.ndarray, size: int, gain: float) -> None:
+    """One step of the knapsack. The two rows must differ."""
+    for total in range(len(source)):
+        target[np.uint64(total)] = source[np.uint64(total)]
+    for total in range(len(source) - size if gain > 0 else 0):
+        at = np.uint64(total + size)
+        target[at] = max(source[at], source[np.uint64(total)] + gain)
+
+
+@helper
+def price_blocks(knapsack: Knapsack) -> None:
+    """Going back in time, orders only become punctual, so their knapsack is shared by all earlier ends."""
+    if knapsack.oven_room:
+        _price_oven_blocks(knapsack)
+        return
+    items, entries, width = knapsack.items, knapsack.entries, knapsack.profit.shape[1]
+    shared, spare = knapsack.rows[0, :width], knapsack.rows[1, :width]
+    _fill(shared, -np.inf)
+    late = len(items)
+    for end in range(len(knapsack.profit) - 1, -1, -1):
+        while late and items[late - 1].due >= end and not knapsack.are_single:
+            late -= 1
+            _pack(shared, spare, items[late].run, 0.0 if items[late].first_end else entries[late].price)
+            shared, spare = spare, shared
+        row, other = knapsack.profit[end], spare
+        _pack(shared, row, 0, 0.0)
+        swapped = False
+        for index in range(len(items)):
+            gain = _gain(items[index], entries[index].price, end)
+            if gain > 0 and knapsack.are_single:
+                row[items[index].run] = max(row[items[index].run], gain)
+            elif gain > 0 and (index < late or items[index].first_end > 0):
+                _pack(row, other, items[index].run, gain)
+                row, other, swapped = other, row, not swapped
+        if swapped:
+            _pack(row, other, 0, 0.0)
+
+
+@helper
+def _price_oven_blocks(knapsack: Knapsack) -> None:
+    """A longer run only admits more orders, so one knapsack serves all runs with one end."""
+    items, profit, room = knapsack.items, knapsack.profit, knapsack.oven_room
+    row, other = knapsack.rows[0, : room + 1], knapsack.rows[1, : room + 1]
+    for end in range(len(profit)):
+        _fill(profit[end], -np.inf)
+        _fill(row, 0.0)
+        for place in range(len(items)):
+            index = items[place].by_run
+            gain = _gain(items[index], knapsack.entries[index].price, end)
+            if gain > 0:
+                _pack(row, other, items[index].size, gain)
+                row, other, profit[end, items[index].run] = other, row, other[room]
+
+
+@inlined
+def _fill(row: np.ndarray, value: float) -> None:
+    """With nothing in the knapsack."""
+    for total in range(len(row)):
+        row[total] = value if total else 0.0
+
+
+@helper
+def count_members(knapsack: Knapsack, end: int, run: int, machines: int) -> None:
+    """Solve one block's knapsack again, keeping its rows, and count its orders as made by so many machines."""
+    items, entries, rows = knapsack.items, knapsack.entries, knapsack.rows
+    if knapsack.are_single and not knapsack.oven_room:
+        for index in range(len(items)):
+            if items[index].run == run and _gain(items[index], entries[index].price, end) == knapsack.profit[end, run]:
+                _count(items[index], entries[index], end, machines)
+                return
+    left = knapsack.oven_room or run
+    _fill(rows[0, : left + 1], 0.0 if knapsack.oven_room else -np.inf)
+    for index in range(len(items)):
+        gain = _gain(items[index], entries[index].price, end) * (items[index].run <= run)
+        _pack(rows[index, : left + 1], rows[index + 1, : left + 1], items[index].size, gain)
+    for index in range(len(items) - 1, -1, -1):
+        if rows[index + 1, left] > rows[index, left]:
+            _count(items[index], entries[index], end, machines)
+            left -= items[index].size
+
+
+@inlined
+def _count(item: Record, entry: Record, end: int, machines: int) -> None:
+    entry.slope -= machines
+    item.late += machines * max(0.0, end - item.due)

@@ -1,0 +1,36 @@
+"""The changeovers that due times and releases force.
+
+Half a route that never leaves a spec could make each of its orders twice, and would need no changeover. So each order
+also pays a *reward* to any visit of its spec between its release and its due time. The reward fades with each cell by
+which the visit is too late, and the order's tardiness is charged that much less, which keeps the bound true.
+"""
+
+import numpy as np
+
+from planner.solvers.bound.routes import Routes
+from planner.solvers.instance import Plant
+
+_MOST_REWARD = 2  # in the costs of a changeover
+
+
+class DueWindows:
+    def __init__(self, plant: Plant, items: np.ndarray, cell: int, cells: int) -> None:
+        """`items` are all orders, each on its fastest machine."""
+        self._specs, self._firsts, self._weights = plant.orders["spec"], plant.specs["first"], items["weight"]
+        most = _MOST_REWARD * plant.changeover_cost
+        self.most_rewards, self._fading = most * (self._weights > 0), self._weights / (most or 1)
+        first_ends = plant.orders["release"] // cell + plant.specs["setup"][self._specs] // cell + items["run"]
+        now = np.arange(cells)[:, np.newaxis]
+        entering = (1 - self._fading * (np.maximum(now + items["run"], first_ends) - items["due"])).clip(0, 1)
+        leaving = -entering * (now < first_ends)  # before the order could end, so the reward is given back
+        self._shares = np.array([entering.T, leaving.T])
+
+    def offer(self, routes: Routes, rewards: np.ndarray) -> None:
+        routes.rewards[:] = np.add.reduceat(self._shares * rewards[:, np.newaxis], self._firsts, axis=1)
+        routes.items["weight"] = (self._weights - self._fading * rewards)[routes.item_orders]
+        routes.visits[:] = routes.items["late"] = 0
+
+    def paid(self, routes: Routes) -> np.ndarray:
+        """By order: how often its reward goes to the routes that were followed since the offer."""
+        late = np.bincount(routes.item_orders, routes.items["late"])
+        return np.asarray((self._shares * routes.visits[:, self._specs]).sum(axis=(0, 2)) + self._fading * late)

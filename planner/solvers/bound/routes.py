@@ -1,0 +1,174 @@
+"""The Lagrangian relaxation where machines change their spec.
+
+Each machine takes its own cheapest *route* through time and specs, at its own speeds, capacities and hours. Orders pay
+prices as in `lagrangian`. Each spec also pays for a block and for a visit, in place of the least numbers of them that
+it needs. Neither price exceeds the true cost, so a block that the relaxation leaves out never makes a route dearer.
+A visit also earns the rewards of `due_windows`, for which its block may be empty.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.solvers.bound import ascent
+from planner.solvers.bound.block_profits import Knapsack, count_members, price_blocks
+from planner.solvers.compiler.decorators import Record, helper, inlined, kernel
+from planner.solvers.compiler.tuple_pointer import by_pointer
+
+# A spec at one speed and capacity. It owns items[first:stop], and their prices begin at `priced_from`.
+TABLE = np.dtype([(name, "i8") for name in ("first", "stop", "priced_from", "longest_run", "oven_room")])
+# A spec on one machine. The route may begin there if the machine is on it, or on none. One that it cannot make is -1.
+STATE = np.dtype([(name, "i8") for name in ("spec", "kind", "table", "setup", "maintenance", "may_begin")])
+# The cheapest way to a state and cell, and its last block: that one's state, end and run. With none, the run is 0.
+LABEL = np.dtype([("cost", "f8"), ("state", "i4"), ("end", "i4"), ("run", "i8")])
+CLOCKS = ALWAYS, IN_SHIFTS, WITH_OPERATOR = range(3)
+SIDES = ENTERING, LEAVING = range(2)
+STAGES = _RAN, _READY, _SET_UP = range(3)
+
+
+class Routes(NamedTuple):
+    items: np.ndarray
+    item_orders: np.ndarray  # by item: its order
+    tables: np.ndarray
+    states: np.ndarray  # machine m owns states[states_from[m]:states_from[m + 1]]
+    states_from: np.ndarray
+    run_clocks: np.ndarray  # by machine
+    starts: np.ndarray  # by clock, end and length: the latest start, or -1
+    changeovers: np.ndarray  # by kinds
+    needs: np.ndarray  # by price: those of the orders, then of each spec's blocks, then of its visits, then the rewards
+    blocks_from: int
+    visits_from: int
+    block_cost: float
+    changeover_cost: float
+    are_single: bool
+    rewards: np.ndarray  # by side, spec and cell: for entering or leaving it then
+    visits: np.ndarray  # laid out alike: how many of the routes that were followed do so
+    # Room to work in
+    profit: np.ndarray  # by table
+    packing: np.ndarray
+    labels: np.ndarray  # by stage, state and cell
+    lasts: np.ndarray  # by machine: the label of its route
+
+
+@kernel
+def find_routes(arrays: Routes, prices: ascent.Prices) -> None:
+    """Fill in `lasts`."""
+    routes = by_pointer(arrays)
+    for table in range(len(routes.tables)):
+        price_blocks(_knapsack(routes, prices.entries, table))
+    for machine in range(len(routes.lasts)):
+        _find_route(routes, prices.entries, machine)
+
+
+@kernel
+def follow_routes(arrays: Routes, prices: ascent.Prices, machines: np.ndarray) -> None:
+    """Set the prices' slopes to what these machines' routes leave unmet, and count their `visits`."""
+    routes, entries = by_pointer(arrays), prices.entries
+    for index in range(len(entries)):
+        entries[index].slope = routes.needs[index]
+    for machine in machines:
+        label = routes.lasts[machine]
+        while label.run:
+            own, state = label.state, routes.states[label.state]
+            entries[routes.blocks_from + state.spec].slope -= 1
+            count_members(_knapsack(routes, entries, state.table), label.end, label.run, 1)
+            now = routes.starts[routes.run_clocks[machine], label.end, label.run]
+            while now and routes.labels[_SET_UP, own, now - 1].cost <= routes.labels[_SET_UP, own, now].cost:
+                now -= 1  # it waited
+            label = routes.labels[_SET_UP, own, now]
+            if label.state != own:
+                _count_visit(routes, entries, ENTERING, state, now)
+                earlier = routes.states[label.state]
+                _count_visit(routes, entries, LEAVING, earlier, _set_up_start(routes, earlier, state, True, now))
+        _count_visit(routes, entries, ENTERING, routes.states[label.state], 0)
+
+
+@inlined
+def _count_visit(routes: Routes, entries: np.ndarray, side: int, state: Record, now: int) -> None:
+    if state.spec >= 0:
+        routes.visits[side, state.spec, now] += 1
+        entries[routes.visits_from + state.spec].slope -= side == ENTERING
+
+
+@inlined
+def _knapsack(routes: Routes, entries: np.ndarray, index: int) -> Knapsack:
+    table = routes.tables[index]
+    items = routes.items[table.first : table.stop]
+    room = (routes.profit[index], routes.packing[:])
+    return Knapsack(items, entries[table.priced_from :], *room, table.oven_room, routes.are_single)
+
+
+@helper
+def _find_route(routes: Routes, entries: np.ndarray, machine: int) -> None:
+    """Waiting is free, so a label is never dearer than the one before it."""
+    first, stop, cells = routes.states_from[machine], routes.states_from[machine + 1], routes.starts.shape[1]
+    for now in range(cells):
+        for own in range(first, stop):
+            _run(routes, entries, routes.run_clocks[machine], own, now)
+            _maintain(routes, entries, own, now)
+        for own in range(first, stop):
+            _set_up(routes, entries, first, stop, own, now)
+    routes.lasts[machine].cost = np.inf
+    for own in range(first, stop):
+        for stage in (_RAN, _READY):
+            _offer(routes.lasts[machine], routes.labels[stage, own, cells - 1], 0.0)
+
+
+@inlined
+def _run(routes: Routes, entries: np.ndarray, clock: int, own: int, now: int) -> None:
+    state, label, least, best = routes.states[own], routes.labels[_RAN, own, now], np.inf, 0
+    if state.spec >= 0:
+        for run in range(1, routes.tables[state.table].longest_run + 1):
+            start = routes.starts[clock, now, run]
+            if start < 0:
+                break
+            cost = routes.labels[_SET_UP, own, start].cost - max(0.0, routes.profit[state.table, now, run])
+            least, best = min(least, cost), run if cost < least else best
+        least += routes.block_cost - entries[routes.blocks_from + state.spec].price
+    label.cost, label.state, label.end, label.run = least, own, now, best
+    if now:
+        _offer(label, routes.labels[_RAN, own, now - 1], 0.0)
+
+
+@inlined
+def _maintain(routes: Routes, entries: np.ndarray, own: int, now: int) -> None:
+    state, label = routes.states[own], routes.labels[_READY, own, now]
+    label.cost, label.state, label.run = -_entering(routes, entries, state, 0) if state.may_begin else np.inf, own, 0
+    start = routes.starts[WITH_OPERATOR, now, state.maintenance]
+    if start >= 0:
+        _offer(label, routes.labels[_RAN, own, start], 0.0)
+
+
+@inlined
+def _set_up(routes: Routes, entries: np.ndarray, first: int, stop: int, own: int, now: int) -> None:
+    """After any of the machine's states, which run from `first` to `stop`."""
+    state, label = routes.states[own], routes.labels[_SET_UP, own, now]
+    label.cost, visit = np.inf, routes.changeover_cost - _entering(routes, entries, state, now)
+    if now:
+        _offer(label, routes.labels[_SET_UP, own, now - 1], 0.0)
+    for other in range(first, stop):
+        earlier = routes.states[other]
+        start = _set_up_start(routes, earlier, state, other != own, now)
+        if start >= 0:
+            leaving = routes.rewards[LEAVING, earlier.spec, start] if earlier.spec >= 0 else 0.0
+            _offer(label, routes.labels[_READY, other, start], (visit - leaving) * (other != own))
+
+
+@inlined
+def _set_up_start(routes: Routes, earlier: Record, state: Record, changes_over: bool, end: int) -> int:
+    length = state.setup + routes.changeovers[earlier.kind, state.kind] * changes_over
+    return int(routes.starts[WITH_OPERATOR, end, min(length, routes.starts.shape[2] - 1)])
+
+
+@inlined
+def _entering(routes: Routes, entries: np.ndarray, state: Record, now: int) -> float:
+    """What a visit earns that begins then."""
+    if state.spec < 0:
+        return 0.0
+    return float(entries[routes.visits_from + state.spec].price + routes.rewards[ENTERING, state.spec, now])
+
+
+@inlined
+def _offer(label: Record, other: Record, extra: float) -> None:
+    if other.cost + extra < label.cost:
+        label.cost, label.state, label.end, label.run = other.cost + extra, other.state, other.end, other.run
