@@ -55,7 +55,7 @@ def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
     annealer = Annealer(
         plant, partition.divide(plant, draft, on_duty, 1, chance)[0], seed, cooling.mix, **cooling.guidance
     )
-    for lane_change, heat in [(state.FREELY, 100), (state.CLOSE_ONE, 1e6), (state.OPEN_ONE, 1e6), (state.FREELY, 1)]:
+    for lane_change, heat in [(state.FREELY, 100), (state.CLOSE_ONE, 1e6), (state.FREELY, 1)]:
         annealer.control["lane_change"] = lane_change
         annealer.anneal(500, heat * cooling.hot)
         for found, cost in [

@@ -62,10 +62,6 @@ class Annealer:
             self.control[name] = value
         annealing.load(self._search, subproblem.draft)
 
-    @property
-    def lanes_used(self) -> np.ndarray:
-        return self._search.used.copy()
-
     def focus(self, specs: np.ndarray) -> int:
         """Change only these specs' blocks from now on. Returns their number of orders."""
         self._search = self._search._replace(focus=self._search.spec_pool[np.isin(self._search.spec_pool, specs)])

@@ -15,12 +15,12 @@ from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
 from planner.solvers.search.temperature import TemperatureSchedule, for_sequence
 
 _TRIAL = 0.07  # the part of the budget that one experiment on each spec would take
-_LANE_CHANGES = {state.CLOSE_ONE: 0.4, state.OPEN_ONE: 0.15, state.FREELY: 0.45}
+_CLOSING = 0.5  # the share of experiments that close a lane
 _ONE_SPEC, _MOST_SPECS = 0.7, 4  # the share of experiments that take a single spec, and the most that others take
 _LEAST_POTENTIAL = 0.1  # in units of the hottest temperature
 _REHEATING = (-0.3, 0.5)  # where an experiment begins, on the scale from 0 (hot) to 1 (cold)
 _FORGET_AFTER = 0.3  # of an experiment: from here on, the plan that it came from no longer counts as the best
-_TRIES_TO_CHANGE_LANES, _ACCEPT_ANYTHING = 30, 1e9
+_TRIES_TO_CLOSE, _ACCEPT_ANYTHING = 30, 1e9
 
 
 class Outcome(NamedTuple):
@@ -64,7 +64,7 @@ class Worker:
         return Outcome(*2 * (best, drafts.cost(self.plant, best)))
 
     def experiment(self, subproblem: Subproblem, until: float, floors: np.ndarray) -> Outcome:
-        """Anneal a spec or a few again, often with one machine more or less, and keep the result unless it is worse.
+        """Anneal a spec or a few again, often with one machine fewer, and keep the result unless it is worse.
 
         Plain annealing seldom closes a lane, because the others take long to make room for its orders.
         """
@@ -89,19 +89,18 @@ class Worker:
         return Outcome(subproblem.draft, costs.sum(), subproblem.draft, costs.sum())
 
     def _perturb(self, annealer: Annealer, potential: np.ndarray) -> np.ndarray:
-        """Choose the specs for an experiment, and perhaps force a change in the first one's number of lanes."""
+        """Choose the specs for an experiment, and perhaps close a lane of the first, unless machines change over."""
         if self.cooling.reheats_all:
             return np.flatnonzero(potential)
         count = 1 if self.chance.random() < _ONE_SPEC else self.chance.integers(2, _MOST_SPECS + 1)
-        specs, before = self.chance.choice(len(potential), count, p=potential), annealer.lanes_used
-        annealer.focus(specs[:1])
-        lane_change = self.chance.choice(list(_LANE_CHANGES), p=list(_LANE_CHANGES.values()))
-        if lane_change != state.FREELY:
-            annealer.control["lane_change"] = lane_change
-            annealer.anneal(_TRIES_TO_CHANGE_LANES, _ACCEPT_ANYTHING * self.cooling.hot)
+        specs = self.chance.choice(len(potential), count, p=potential)
+        if not self.plant.allows_changeovers and self.chance.random() < _CLOSING:
+            annealer.focus(specs[:1])
+            annealer.control["lane_change"] = state.CLOSE_ONE
+            annealer.anneal(_TRIES_TO_CLOSE, _ACCEPT_ANYTHING * self.cooling.hot)
             if annealer.control["lane_change"] != state.HOLD:
                 annealer.control["lane_change"] = state.FREELY
-        return np.union1d(specs, np.flatnonzero(annealer.lanes_used != before))
+        return specs
 
     def break_ties(self, subproblem: Subproblem, until: float, most_moves: int) -> Outcome:
         """Give orders more slack before their due times, at no cost."""

@@ -30,7 +30,7 @@ def anneal(arrays: Search, moves: int) -> None:
         keep(search)
         if control.cost < control.best * (1 - 1e-12):
             save_best(search)
-        if control.lane_change >= CLOSE_ONE:
+        if control.lane_change == CLOSE_ONE:
             control.lane_change = HOLD
             return
 

@@ -16,7 +16,7 @@ from planner.solvers.search.kernel.selection import (
     take_other_lanes,
     take_siblings,
 )
-from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, OPEN_ONE, Search, below, chance
+from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, Search, below, chance
 from planner.solvers.search.kernel.tallies import count_lots, count_makers
 
 _CHANGE_MACHINE, _CLOSE_LANE, _OPEN_LANE, _REARRANGE, _RUIN_AND_RECREATE = range(5)
@@ -93,8 +93,6 @@ def _kind(search: Search) -> int:
         kind += 1
     if control.lane_change == CLOSE_ONE:
         return _CLOSE_LANE
-    if control.lane_change == OPEN_ONE:
-        return _OPEN_LANE
     return _RUIN_AND_RECREATE if control.lane_change == HOLD and kind in (_CLOSE_LANE, _OPEN_LANE) else kind
 
 

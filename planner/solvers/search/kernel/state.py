@@ -25,7 +25,7 @@ from planner.timing.engine import NO_RUN
 NONE = NO_RUN
 CANDIDATE_LANES = 16
 # What moves may do to the number of lanes.
-FREELY, HOLD, CLOSE_ONE, OPEN_ONE = range(4)
+FREELY, HOLD, CLOSE_ONE = range(3)
 
 BLOCK = np.dtype(
     [
@@ -101,7 +101,7 @@ CONTROL = np.dtype(
         *((field.name, "f8") for field in fields(MoveMix) if field.name != "kinds"),
         ("slack_price", "f8"),  # the plant's, or a trifle while ties are being broken
         ("slack_scale", "f8"),  # the slack that halves an order's price for lack of slack
-        ("lane_change", "i8"),  # FREELY, HOLD, CLOSE_ONE or OPEN_ONE
+        ("lane_change", "i8"),  # FREELY, HOLD or CLOSE_ONE
         ("before", "f8"),  # the guided cost of the candidate's blocks before the move
         ("threshold", "f8"),  # the most that the move may add to it
         ("allowance", "f8"),  # the part of the threshold that lots may make up for
