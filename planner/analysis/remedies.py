@@ -8,6 +8,7 @@ from planner.analysis.parallel_solves import BestPlan, seconds_per_solve, solve_
 from planner.analysis.remedy_candidates import later_due, remedy_candidates
 from planner.analysis.staffing_candidates import Candidate
 from planner.language.messages import _
+from planner.model import calendar
 from planner.model.plan import Plan
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
@@ -29,6 +30,15 @@ class Remedy:
     @property
     def saved_orders(self) -> int:
         return self.unchanged.late_orders - self.plan.late_orders
+
+    @property
+    def added_operator_hours(self) -> float:
+        """On duty, until its plan ends."""
+        now, end = self.plan.problem.commitments.now, self.plan.end
+        after, before = (
+            calendar.minutes_on_duty(calendar.duty(own.problem, end), now, end) for own in (self.plan, self.unchanged)
+        )
+        return (after - before) / 60
 
     def hours_late(self, order: str) -> float:
         return self.plan.late_minutes.get(order, 0) / 60

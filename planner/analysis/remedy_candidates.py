@@ -69,7 +69,7 @@ def _higher_bounds(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
     for spec in specs:
         most = plan.problem.spec_named[spec].max_machines or 0
         if _at_bound(plan, spec) and most < len(plan.problem.machines_for[spec]):
-            title = _("Let {spec} use {count} machines (λ)", spec=spec, count=most + 1)
+            title = _("Let {spec} use {count} machines", spec=spec, count=most + 1)
             yield Candidate("bound", title, _with_higher_bound(plan.problem, spec))
 
 
@@ -91,7 +91,9 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
             problem = plan.problem.replace(machines=machines)
             title = _("Qualify {machine} for {spec}", machine=chosen.name, spec=spec)
             if _at_bound(plan, spec):
-                title = _("Qualify {machine} for {spec}, and raise its λ by one", machine=chosen.name, spec=spec)
+                title = _(
+                    "Qualify {machine} for {spec}, and raise its limit by one machine", machine=chosen.name, spec=spec
+                )
                 problem = _with_higher_bound(problem, spec)
             yield Candidate("qualify", title, problem)
 

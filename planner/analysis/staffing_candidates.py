@@ -34,11 +34,11 @@ def _with_shift(problem: Problem, shift: Shift, changed: Shift) -> Problem:
 
 def more_operators(problem: Problem) -> Iterator[Candidate]:
     if problem.staff or not problem.shifts or any(shift.operators is None for shift in problem.shifts):
-        title = _("Add an operator (h = {count})", count=problem.operators + 1)
+        title = _("Add an operator ({count} in all)", count=problem.operators + 1)
         if problem.left_out:
             title = _("Bring back {operator}", operator=problem.left_out[-1])
         elif problem.staff:
-            title = _("Add an operator for every shift and machine (h = {count})", count=problem.operators + 1)
+            title = _("Add an operator for every shift and machine ({count} in all)", count=problem.operators + 1)
         yield Candidate("operator", title, problem.replace(operators=problem.operators + 1))
     for shift in sorted(() if problem.staff else problem.shifts, key=lambda each: -each.minutes * len(each.weekdays)):
         if shift.operators:

@@ -20,7 +20,7 @@ from planner.timing.delays import Cause, Delay, DelayHistory
 from planner.timing.timetable import durations
 
 _REMOVABLE = ((Cause.OPERATOR, Cause.SKILL), (Cause.DOWNTIME,))
-_NO_TIME_LEFT = 0.8  # of the operators' time on duty
+_NO_TIME_LEFT, _NO_TIME_AT_ALL = 0.8, 0.95  # of the operators' time on duty
 
 
 def cause_names() -> dict[Cause, str]:
@@ -112,7 +112,9 @@ class Explanation:
                 left -= saved
         shares.update(_apportioned(left, others or self.delays or {Cause.HELD: 1}))
         if shares[Cause.EARLIER_BLOCKS] and self._lacks_operators:
-            shares[Cause.OPERATOR] += shares.pop(Cause.EARLIER_BLOCKS)
+            # Where relief needs a machine as well, neither would help alone, and each gets half the blame.
+            queued = shares[Cause.EARLIER_BLOCKS] // (2 if self._lacks_machine else 1)
+            shares.update({Cause.OPERATOR: queued, Cause.EARLIER_BLOCKS: -queued})
         return +shares
 
     @cached_property
@@ -139,19 +141,30 @@ class Explanation:
 
     @property
     def _lacks_operators(self) -> bool:
-        """Whether it stands in a queue because nobody has the time to set up another machine."""
-        return bool(self._spare_machines) and not self._is_at_bound and self._busy_share >= _NO_TIME_LEFT
+        """Whether another machine could make it, which nobody has the time to set up."""
+        spec = self.lot.spec
+        has_other = self._spare_machines or len(self.plan.problem.machines_for[spec]) > self.plan.machines_making(spec)
+        return bool(has_other) and self._busy_share >= (_NO_TIME_AT_ALL if self._lacks_machine else _NO_TIME_LEFT)
+
+    @property
+    def _lacks_machine(self) -> bool:
+        return self._is_at_bound or not self._spare_machines
+
+    def _busy_reason(self) -> str:
+        busy = _("the operators are busy {share:.0%} of the time until it starts", share=self._busy_share)
+        return _("{busy}; also, {queue}", busy=busy, queue=self._queue_reason()) if self._lacks_machine else busy
 
     def _queue_reason(self) -> str:
         facts = {"machine": self.block.machine, "spec": self.lot.spec}
         facts["hours"] = number(self.delays.get(Cause.EARLIER_BLOCKS, 0) / 60)
         waiting = _("it waits {hours} h behind earlier blocks on {machine}", **facts)
-        if not self._spare_machines:
-            return _("{waiting}, and no free machine can make it", waiting=waiting)
         if self.lot.name in self.plan.problem.commitments.fixed_orders:
             return waiting
-        if self._is_at_bound:
-            return _("{waiting}, and λ allows {spec} no further machine", waiting=waiting, **facts)
+        able = self.plan.problem.machines_for[self.lot.spec]
+        if self._is_at_bound and len(able) > self.plan.machines_making(self.lot.spec):
+            return _("{waiting}, and {spec} is at its limit of machines (λ)", waiting=waiting, **facts)
+        if not self._spare_machines:
+            return _("{waiting}, and no free machine can make it", waiting=waiting)
         free = listing(self._spare_machines, 2)
         return _("{waiting}, and the weights favour leaving {free} free", waiting=waiting, free=free)
 
@@ -189,10 +202,12 @@ class Explanation:
                 return _("it needs {needed} h even alone and first, and has only {left} h", needed=needed, left=left)
             case Cause.RELEASE:
                 return _("it is not released until {time:%m-%d %H:%M}", time=problem.time_at(self.ready))
+            case Cause.EARLIER_BLOCKS | Cause.OPERATOR if (
+                self.delays.get(Cause.EARLIER_BLOCKS) and self._lacks_operators
+            ):
+                return self._busy_reason()
             case Cause.EARLIER_BLOCKS:
                 return self._queue_reason()
-            case Cause.OPERATOR if self._lacks_operators and self.delays.get(Cause.EARLIER_BLOCKS):
-                return _("the operators are busy {share:.0%} of the time until it starts", share=self._busy_share)
             case Cause.OPERATOR:
                 return _("{machine} waits {hours} h for operators who are busy elsewhere", hours=hours, machine=machine)
             case Cause.SHIFT:

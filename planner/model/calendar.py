@@ -81,6 +81,10 @@ def duty(problem: Problem, until: int, operator: int | None = None) -> list[Duty
     return stretches
 
 
+def minutes_on_duty(stretches: Iterable[Duty], since: int, until: int) -> int:
+    return sum(own.operators * max(0, min(until, own.end) - max(since, own.begin)) for own in stretches)
+
+
 def bookable(problem: Problem, until: int, operator: int | None = None) -> list[Duty]:
     """The same, but a break over which a task may pause keeps the heads that are there on both its sides."""
     if not (problem.pause_minutes and problem.has_pauses):

@@ -98,6 +98,8 @@ PRIORITIES = {
     1.0: _keys("normal, medium, med, mid, m, standard, regular, b, 中, 普通, 通常, 標準"),
     0.5: _keys("low, l, lowest, very low, c, 低, 低い, 最低"),
 }
+FREE_TEXT = r"remark|note|comment|memo|備考|メモ|摘要|コメント|特記"
+URGENT = r"\b(urgent|rush|asap|expedite)\b|至急|特急|緊急|最優先|急ぎ"
 BLANKS = {"null", "(null)", "<null>", "\\n", "n/a", "none", "nan", "nat", "nil", "なし", "無し"}
 NO_DATE = (
     r"0{8,14}|[0 :./-]*[./-]0+[./-][0 :./-]*|(9999|0001|1753|1899|1900)([./-]\d\d?[./-].*|1231|0101)|9{8}|"

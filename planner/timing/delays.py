@@ -90,7 +90,7 @@ class DelayHistory:
 
     def busy_share(self, since: int, until: int) -> float:
         """Of the operators' time on duty."""
-        on_duty = sum(own.operators * max(0, min(until, own.end) - max(since, own.begin)) for own in self._duty)
+        on_duty = calendar.minutes_on_duty(self._duty, since, until)
         return float((self._work.clip(since, until) @ (-1, 1)).sum() / on_duty) if on_duty else 0.0
 
     @cached_property

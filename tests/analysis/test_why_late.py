@@ -62,6 +62,12 @@ def test_one_cause_is_named_and_the_top_remedy_removes_it(problem, cause, hours,
     assert verifier.breaches(best.plan) == []
 
 
+@pytest.mark.parametrize(("case", "hours"), [("evening", 2), ("λ", 0), ("one operator", 4)])
+def test_a_remedy_says_how_many_more_hours_people_are_on_duty(case, hours):
+    best = planner.remedies(planner.solve(CASES[case][0], iterations=2_000), seconds=0.05)[0]
+    assert best.added_operator_hours == hours
+
+
 def test_waiting_for_the_release_of_another_order_is_put_down_to_that_order():
     problem = problem_of(order("a", 2, due=3), order("b", 1, release=5), weight_blocks=20)
     (found,) = why_late.explanations(planner.solve(problem, iterations=2_000))
@@ -125,7 +131,7 @@ def test_a_wait_for_an_operator_is_to_blame_for_the_queue_and_the_night_that_fol
 @pytest.mark.parametrize(
     ("problem", "words"),
     [
-        (CASES["λ"][0], "λ allows A no further machine"),
+        (CASES["λ"][0], "A is at its limit of machines (λ)"),
         (CASES["skills"][0], "no free machine can make it"),
         (problem_of(*FULL, machines=TWO, operators=2, weight_machines=99), "the weights favour leaving M"),
     ],
@@ -141,6 +147,19 @@ def test_a_queue_that_no_operator_has_time_to_relieve_is_put_down_to_the_operato
     (found,) = why_late.explanations(planner.solve(problem, iterations=8_000))
     assert found.cause == Cause.OPERATOR
     assert "the operators are busy 91% of the time" in found.sentence
+
+
+def test_a_queue_that_needs_both_an_operator_and_a_machine_is_put_down_to_both():
+    orders = [order(name, 0.25, 11, material=10) for name in "ab"]
+    limited = (Spec("A", Decimal(10), max_machines=1),)
+    problem = problem_of(*orders, machines=TWO, setup_hours=10, maintenance_hours=0, specs=limited)
+    for alone in (problem.replace(operators=2), problem.with_machine_bounds("A", None, 2)):
+        assert planner.solve(alone, iterations=2_000).tardiness_hours > 9
+    assert planner.solve(alone.replace(operators=2), iterations=2_000).late_orders == 0
+    (found,) = why_late.explanations(planner.solve(problem, iterations=2_000))
+    assert found.minutes == {Cause.EARLIER_BLOCKS: 285, Cause.OPERATOR: 285}
+    assert "the operators are busy 98% of the time" in found.sentence
+    assert "A is at its limit of machines" in found.sentence
 
 
 def test_the_remedies_for_one_order_help_that_order():

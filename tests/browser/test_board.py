@@ -1,3 +1,4 @@
+import re
 from datetime import datetime
 
 import pytest
@@ -47,6 +48,7 @@ def test_an_order_is_found_explained_and_changed_from_the_keyboard(dashboard, tm
     page = dashboard.page
     expect(page.locator(".st-key-gantt .textpoint")).to_have_text("+1h")
     expect(page.locator(".st-key-figures")).to_contain_text("= 1 for lateness + 2 for blocks + 2 for machines")
+    expect(page.locator(".st-key-late-0")).to_contain_text(re.compile("Due 01-11 Mon .* · (Aoba|Hikari)"))
     page.locator(".st-key-late-0 button").press("Enter")
     expect(page.locator(".st-key-why-late")).to_contain_text("for operators who are busy elsewhere")
     for kind in ("selected", "band", "rival"):

@@ -29,8 +29,7 @@ def test_unknown_headers_are_mapped_once_and_remembered(dashboard, tmp_path):
     dashboard.go("import")
     expect(page.get_by_text("Your earlier corrections")).to_be_visible()
 
-    dashboard.go("tables")
-    page.get_by_role("tab", name="Calendar").click()
+    dashboard.press("Set the shifts")
     dashboard.paste_rows("table-Shifts", "Mon-Sun\t8:00\t12:00")
     page.get_by_text("Machines stop outside shifts").click()
     dashboard.idle()

@@ -88,7 +88,7 @@ def test_a_page_that_fails_says_so_briefly_and_keeps_the_work(rush_on_own_server
     content = database.read_bytes()
     database.write_bytes(b"damaged" * 999)
     planner.go("scenarios")
-    expect(planner.page.locator(".st-key-failure")).to_contain_text("Your work is kept")
+    expect(planner.page.locator(".st-key-failure")).to_contain_text("Your plan is still open in this tab")
     expect(planner.page.get_by_text("Traceback")).to_have_count(0)
     assert "Traceback" in (tmp_path / "planner.log").read_text()
     planner.go("plan")

@@ -378,6 +378,21 @@ def test_priorities(title, cells, hints, weights, words):
     assert ([own.priority for own in problem.orders], words in said(problem)) == (weights, True)
 
 
+@pytest.mark.parametrize(
+    ("title", "text", "is_told"),
+    [
+        ("備考", "至急！", True),
+        ("Order notes", "URGENT, call first", True),
+        ("Remarks", "brush finish", False),
+        ("Customer", "Rush Optics", False),
+    ],
+)
+def test_a_remark_of_urgency_is_pointed_out_but_sets_no_priority(title, text, is_told):
+    problem = read(table(**{title: lambda own: text if own is CLEAN[1] else None}))
+    assert {own.priority for own in problem.orders} == {1}
+    assert [own.cell for own in problem.warnings if "urgency for SO-42." in own.message] == ["F3"] * is_told
+
+
 @pytest.mark.parametrize("method", ["paper", "search", "exact"])
 @pytest.mark.parametrize("weights", [(0, 0), (0, 1)])
 def test_an_order_of_priority_0_is_late_for_nothing(method, weights):

@@ -1,5 +1,6 @@
 """The planning board: the figures, the charts, and beside them the late orders or the one that is selected."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -13,14 +14,17 @@ from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import refusals, widgets
+from planner.language import labels
 from planner.language.messages import _, ngettext, number
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.reading.text import shown
 from planner.reports.key_figures import gap_statement, safer_statement
 from planner.solvers.risk.chances import at_risk, risk_of
 from planner.timing.delays import DelayHistory
 
 _MOST_LISTED = 12
+_CUSTOMER = re.compile(r"^(customer|client)[ _]?(name)?$|^(得意先|顧客|客先|取引先)(名称?|略称)?$", re.I)
 
 
 def show(workspace: Workspace, plan: Plan) -> None:
@@ -128,13 +132,16 @@ def _late_orders(plan: Plan) -> None:
 
 def _listed(title: str, names: list[str], plan: Plan, kind: str) -> None:
     st.markdown(f"**{title}**")
+    customers = [at for at, column in enumerate(plan.problem.extra_columns) if _CUSTOMER.search(column)][-1:]
     with st.container(key=f"{kind}-orders", gap=None):
         for place, name in enumerate(names[:_MOST_LISTED]):
             order, risk = plan.problem.order_named[name], risk_of(plan)
             state = f"{risk.chances[order.whole].on_time:.0%}" if risk else ""
             if minutes := plan.late_minutes.get(name):
                 state = f":red[**+{_('{hours} h', hours=number(minutes / 60, 1))}**]"
-            label = f"{widgets.literal(name)} :gray[{widgets.literal(order.spec)}] {state}"
+            due = _("Due {time}", time=labels.moment(plan.problem.due_at(order)))
+            facts = widgets.literal(" · ".join(filter(None, [due, *(shown(order.extras[at]) for at in customers)])))
+            label = f"{widgets.literal(name)} :gray[{widgets.literal(order.spec)}] {state}  \n:gray[:small[{facts}]]"
             st.button(label, key=f"{kind}-{place}", on_click=_select, args=[name], type="tertiary")
     if more := names[_MOST_LISTED:]:
         st.caption(_("{count:,} more are on the Orders page.", count=len(more)))

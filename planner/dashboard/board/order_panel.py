@@ -71,8 +71,9 @@ def _remedies(plan: Plan, order: str) -> None:
         hours, total = remedy.hours_late(order), widgets.signed(remedy.plan.tardiness_hours - plan.tardiness_hours)
         own = _("{hours} h late", hours=number(hours)) if hours else _("on time")
         effect = _("{state}; all tardiness {total} h", state=own, total=total)
+        notes = [f":gray[:small[{note}]]" for note in (effect, what_if_panel.side_effects(remedy)) if note]
         with widgets.line(gap="xsmall", wrap=False):
-            st.markdown(f"{widgets.literal(remedy.title)}  \n:gray[:small[{effect}]]", width="stretch")
+            st.markdown("  \n".join([widgets.literal(remedy.title), *notes]), width="stretch")
             st.button(_("Apply"), key=f"apply-{place}", on_click=what_if_panel.apply, args=[remedy.title, remedy.plan])
     if not what_if.result:
         st.caption(_("Nothing that was tried makes it less late."))

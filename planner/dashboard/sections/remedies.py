@@ -18,18 +18,13 @@ def show() -> None:
         return
 
     def row(title: str, remedy: Remedy) -> None:
-        before, after = remedy.unchanged, remedy.plan
         what, saves, side_effects, action = st.columns([5, 3.2, 2.8, 1.2], vertical_alignment="center")
         what.markdown(f"**{widgets.literal(title)}**")
         hours, orders = (widgets.signed(-saved) for saved in (remedy.saved_hours, remedy.saved_orders))
         saves.markdown(_("Tardiness **{hours} h**, late orders **{orders}**", hours=hours, orders=orders))
-        blocks, machines = (
-            widgets.signed(after.blocks - before.blocks),
-            widgets.signed(after.machines - before.machines),
-        )
-        side_effects.caption(_("Blocks {blocks}, machines {machines}", blocks=blocks, machines=machines))
+        side_effects.caption(what_if_panel.side_effects(remedy))
         action.button(
-            _("Apply"), key=f"apply-{title}", on_click=what_if_panel.apply, args=[title, after], width="stretch"
+            _("Apply"), key=f"apply-{title}", on_click=what_if_panel.apply, args=[title, remedy.plan], width="stretch"
         )
 
     st.markdown(

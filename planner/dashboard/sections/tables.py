@@ -183,9 +183,8 @@ def show() -> None:
     titles = [_("Orders"), _("Specs"), _("Machines"), _("Calendar")]
     more_rules = workspace.problem.departs_from_paper or not workspace.edits.unplanned.keys().isdisjoint(LATER_TABLES)
     titles += [_("Changeovers"), _("Operators")] * more_rules
-    orders, specs, machines, calendar, *more = st.tabs(
-        titles, default=_("Specs") if workspace.problem.drafted else None
-    )
+    first = _("Calendar") if st.session_state.get("first-table") == "calendar" else _("Specs")
+    orders, specs, machines, calendar, *more = st.tabs(titles, default=first if workspace.problem.drafted else None)
     if more:
         with more[0]:
             _edit_changeovers()

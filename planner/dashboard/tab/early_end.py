@@ -36,14 +36,16 @@ def whole_run() -> Iterator[None]:
 
 
 def show_failure(error: Exception) -> bool:
-    """The work is in the workspace and the database, so a failed page loses none of it."""
+    """The work is in the workspace, so a failed page loses none of it."""
     if isinstance(error, permissions.AccessDeniedError) and access.has_changed():
         st.error(_("Not done: your sign-in has ended, or your rights have changed."))
         st.button(_("Continue"))  # to the frame, which a callback's error has kept from running
         return True
     logging.getLogger(__name__).error("A page failed", exc_info=error)
     with st.container(key="failure"):
-        st.error(_("Something went wrong on this page. Your work is kept, and the server's log has the details."))
         if isinstance(error, database.StoreError):
+            st.error(_("This page needs the saved work. Your plan is still open in this tab, and can be exported."))
             st.text(str(error))
+        else:
+            st.error(_("Something went wrong on this page. Your work is kept, and the server's log has the details."))
     return True

@@ -66,7 +66,7 @@ def _settings(workspace: Workspace) -> None:
     if workspace.problem.staff:
         _named_operators(workspace, names["operators"])
     else:
-        meaning = _("The number h of people in each shift that names no number of its own.")
+        meaning = _("The people in each shift that names no number of its own. The paper calls this h.")
         setting(st, "operators", names["operators"], meaning, 1)
     _starting_points(workspace)
     late, block, machine = st.columns(3, gap="xsmall")

@@ -192,8 +192,14 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
         if not problem.due_time:
             draft += " " + _("A due date without a time means any time that day.")
         confirm = {_("The plant is right now"): lambda: workspace.change(problem.replace(drafted=False, warnings=()))}
-        correct = {_("Correct the plant"): partial(go_next_to, "tables")}
+        correct = {_("Correct the plant"): partial(_open_table, "specs")}
+        correct |= {} if problem.shifts else {_("Set the shifts"): partial(_open_table, "calendar")}
         widgets.notice(st.warning, draft, "edit_note", confirm if page == "tables" else correct)
+
+
+def _open_table(name: str) -> None:
+    st.session_state["first-table"] = name
+    go_next_to("tables")
 
 
 def _is_importing(page: str) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import streamlit as st
@@ -16,6 +16,9 @@ from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.reports.key_figures import expected_figures, figures
 from planner.solvers.monitor import Monitor
+
+if TYPE_CHECKING:
+    from planner.analysis.remedies import Remedy
 
 _POLL_SECONDS = 0.5
 
@@ -96,6 +99,14 @@ def apply(title: str, plan: Plan) -> None:
     """The same for a remedy, whose title would otherwise be seen nowhere."""
     adopt(plan)
     st.toast(_("Applied: {remedy}", remedy=widgets.literal(title)), duration="long")
+
+
+def side_effects(remedy: "Remedy") -> str:
+    """What a remedy takes, so that those which save as much can be told apart."""
+    pairs = zip(figures(remedy.unchanged)[2:-1], figures(remedy.plan)[2:-1], strict=True)
+    changes = {_("Hours on duty"): round(remedy.added_operator_hours, 1)}
+    changes |= {after.label: after.value - before.value for before, after in pairs}
+    return _(", ").join(f"{label} {widgets.signed(change)}" for label, change in changes.items() if change)
 
 
 def plan_table(plans: Sequence[Plan], settings: Sequence[Mapping[str, Any]], key: str) -> None:

@@ -18,6 +18,7 @@ _FIRST_RANK = 3.0  # times the last
 def reader(table: Table) -> Callable[[Row], float]:
     """States the assumption, where there is one."""
     if not (position := table.columns.get("priority")):
+        _warn_of_urgent_remarks(table)
         return lambda _row: 1.0
     title, cells = (
         column_title(table, position),
@@ -49,6 +50,22 @@ def reader(table: Table) -> Callable[[Row], float]:
         remedy = _("Choose another reading under Data → Import (--unit priority=weight, rank or level).")
         table.top.warn(position, message, remedy * bool(figures))
     return lambda row: 1.0 if (own := row.optional("priority", multiplier)) is None else own
+
+
+def _warn_of_urgent_remarks(table: Table) -> None:
+    """Free text is too loose to plan by: it may as well say "no longer urgent"."""
+    for position, title in table.others.items():
+        if table.sheet.is_ours or not re.search(clues.FREE_TEXT, key(title)):
+            continue
+        texts = {cell for cell in table.cells([position]) if isinstance(cell, str)}
+        urgent = {text for text in texts if re.search(clues.URGENT, plain(text).casefold())}
+        if rows := [row for row in table.rows if row.cells.get(position) in urgent]:
+            message = _(
+                "{title} speaks of urgency for {orders}. The plan gives them no priority.",
+                title=quoted(title),
+                orders=listing([row.name for row in rows], 5),
+            )
+            rows[0].warn(position, message, _("To put them first, enter a priority such as 5 on the Data page."))
 
 
 def _weight_of(cell: Cell) -> float | None:
