@@ -142,9 +142,12 @@ class Explanation:
     @property
     def _lacks_operators(self) -> bool:
         """Whether another machine could make it, which nobody has the time to set up."""
-        spec = self.lot.spec
-        has_other = self._spare_machines or len(self.plan.problem.machines_for[spec]) > self.plan.machines_making(spec)
-        return bool(has_other) and self._busy_share >= (_NO_TIME_AT_ALL if self._lacks_machine else _NO_TIME_LEFT)
+        too_busy = _NO_TIME_AT_ALL if self._lacks_machine else _NO_TIME_LEFT
+        return self._has_other_machine and self._busy_share >= too_busy
+
+    @property
+    def _has_other_machine(self) -> bool:
+        return len(self.plan.problem.machines_for[self.lot.spec]) > self.plan.machines_making(self.lot.spec)
 
     @property
     def _lacks_machine(self) -> bool:
@@ -158,13 +161,13 @@ class Explanation:
         facts = {"machine": self.block.machine, "spec": self.lot.spec}
         facts["hours"] = number(self.delays.get(Cause.EARLIER_BLOCKS, 0) / 60)
         waiting = _("it waits {hours} h behind earlier blocks on {machine}", **facts)
-        if self.lot.name in self.plan.problem.commitments.fixed_orders:
-            return waiting
-        able = self.plan.problem.machines_for[self.lot.spec]
-        if self._is_at_bound and len(able) > self.plan.machines_making(self.lot.spec):
+        is_fixed = self.lot.name in self.plan.problem.commitments.fixed_orders
+        if self._is_at_bound and self._has_other_machine and not is_fixed:
             return _("{waiting}, and {spec} is at its limit of machines (λ)", waiting=waiting, **facts)
         if not self._spare_machines:
             return _("{waiting}, and no free machine can make it", waiting=waiting)
+        if is_fixed:
+            return waiting
         free = listing(self._spare_machines, 2)
         return _("{waiting}, and the weights favour leaving {free} free", waiting=waiting, free=free)
 
