@@ -222,3 +222,11 @@ def test_any_task_sequence_is_a_valid_plan_at_the_cost_that_was_counted(seed):
 def test_one_operator_round_the_clock_gets_a_steady_plan():
     problem = planner.read(SITE / "benchmarks/cases/paper200-02.xlsx").replace(operators=1)
     assert planner.solve(problem, iterations=2_400_000).objective < 200  # annealing by lanes alone gives up to 320
+
+
+def test_a_short_search_takes_up_the_machine_that_a_late_spec_is_granted():
+    problem = planner.read(SITE / "sample_data/plant.xlsx").replace(operators=1)
+    before, granted = planner.solve(problem, iterations=500_000), problem.with_machine_bounds("Sapphire", None, 2)
+    after = planner.solve(granted, iterations=450_000, initial=before)
+    assert after.machines_making("Sapphire") == 2
+    assert after.objective < 0.9 * before.objective

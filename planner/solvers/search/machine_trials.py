@@ -23,6 +23,7 @@ from planner.solvers.search.annealer import Subproblem
 
 _BUSY = 0.75  # the part of the operators' time that tasks take
 _RELUCTANCE = 0.5  # to open a machine, in its cost
+_CURABLE = 0.5  # by another machine, of what a spec costs above its bound
 _BENEFIT_OF_DOUBT = 0.8  # of its distance from the bound, for a λ that was annealed only once
 _ALL_NEW, _HALF_NEW = 0.5, 0.65  # until these shares of the rounds
 
@@ -94,10 +95,14 @@ class MachineTrials:
         """The bound's own λ; then those a step from the draft's that are cheapest by the bound."""
         instance, used = self._incumbent.instance, self._counts(draft)
         costs = {tuple(self._bounds.chosen): -np.inf} if self._bounds.knows_operators else {}
+        actual = drafts.spec_costs(instance.plant, draft)
         for spec, machines in enumerate(used):
             curve = self._bounds.curve(spec, with_pay=True)
+            # A bound that is still raw misses much of a spec's lateness, and so of what another machine would save.
+            unseen = 0 if self._bounds.knows_operators else max(0, actual[spec] - curve[machines])
+            opening = _RELUCTANCE * instance.plant.machine_cost - _CURABLE * unseen
             for other in curve.keys() & {machines - 1, machines + 1}:
-                cost = curve[other] - curve[machines] + _RELUCTANCE * instance.plant.machine_cost * (other > machines)
+                cost = curve[other] - curve[machines] + opening * (other > machines)
                 costs.setdefault((*used[:spec], other, *used[spec + 1 :]), cost)
         eligible, found = [instance.eligible(spec) for spec in range(len(used))], list[tuple[int, ...]]()
         for counts in sorted(costs, key=costs.__getitem__):
