@@ -224,9 +224,13 @@ def test_one_operator_round_the_clock_gets_a_steady_plan():
     assert planner.solve(problem, iterations=2_400_000).objective < 200  # annealing by lanes alone gives up to 320
 
 
-def test_a_short_search_takes_up_the_machine_that_a_late_spec_is_granted():
+@pytest.mark.parametrize("taken", [{}, {"BK7": 3, "Quartz": 3, "Silicon": 3, "Zirconia": 2}], ids=["some free", "none"])
+def test_a_short_search_takes_up_the_machine_that_a_late_spec_is_granted(taken):
     problem = planner.read(SITE / "sample_data/plant.xlsx").replace(operators=1)
-    before, granted = planner.solve(problem, iterations=500_000), problem.with_machine_bounds("Sapphire", None, 2)
+    granted = problem.with_machine_bounds("Sapphire", None, 2)
+    for spec, machines in taken.items():
+        problem = problem.with_machine_bounds(spec, machines, machines)
+    before = planner.solve(problem, iterations=500_000)
     after = planner.solve(granted, iterations=450_000, initial=before)
     assert after.machines_making("Sapphire") == 2
     assert after.objective < 0.9 * before.objective

@@ -6,7 +6,9 @@ One annealing says little of a λ, so later rounds go back to those that did bes
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -38,10 +40,15 @@ def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile) -> bool:
     return bool(worked > _BUSY * duty.head_counts(on_duty)[: blocks["setup_end"].max()].sum())
 
 
+def _changed(counts: tuple[int, ...], spec: int, change: int) -> tuple[int, ...]:
+    return (*counts[:spec], counts[spec] + change, *counts[spec + 1 :])
+
+
 class MachineTrials:
     def __init__(self, incumbent: Incumbent, bounds: LowerBound, on_duty: BitProfile) -> None:
         self._on_duty = on_duty
         self._incumbent, self._bounds, self._waiting = incumbent, bounds, Waiting(incumbent.instance)
+        self._eligible = [incumbent.instance.eligible(spec) for spec in range(len(incumbent.instance.specs))]
         self._tried: set[tuple[int, ...]] = set()
         self._best: dict[tuple[int, ...], tuple[float, Draft]] = {}  # by λ
         self._visits = Counter[tuple[int, ...]]()
@@ -93,25 +100,37 @@ class MachineTrials:
 
     def _next_counts(self, draft: Draft, count: int) -> list[tuple[int, ...]]:
         """The bound's own λ; then those a step from the draft's that are cheapest by the bound."""
-        instance, used = self._incumbent.instance, self._counts(draft)
-        costs = {tuple(self._bounds.chosen): -np.inf} if self._bounds.knows_operators else {}
-        actual = drafts.spec_costs(instance.plant, draft)
-        for spec, machines in enumerate(used):
+        used, steps = self._counts(draft), dict(self._steps(draft))
+        costs = {_changed(used, *step): cost for step, cost in steps.items()}
+        opening = min((step for step in steps if step[1] > 0), key=steps.__getitem__, default=None)
+        if opening and not self._has_machines(more := _changed(used, *opening)):  # another spec must give one up
+            costs |= {_changed(more, *step): steps[opening] + cost for step, cost in steps.items() if step[1] < 0}
+        if self._bounds.knows_operators:
+            costs[tuple(self._bounds.chosen)] = -np.inf
+        promising = filter(self._is_promising, sorted(costs, key=costs.__getitem__))
+        found = list(islice(promising, count))
+        self._tried.update(found)
+        return found
+
+    def _steps(self, draft: Draft) -> Iterator[tuple[tuple[int, int], float]]:
+        """A spec, a machine more or fewer, and a guess at what that costs."""
+        plant = self._incumbent.instance.plant
+        actual = drafts.spec_costs(plant, draft)
+        for spec, machines in enumerate(self._counts(draft)):
             curve = self._bounds.curve(spec, with_pay=True)
             # A bound that is still raw misses much of a spec's lateness, and so of what another machine would save.
             unseen = 0 if self._bounds.knows_operators else max(0, actual[spec] - curve[machines])
-            opening = _RELUCTANCE * instance.plant.machine_cost - _CURABLE * unseen
-            for other in curve.keys() & {machines - 1, machines + 1}:
-                cost = curve[other] - curve[machines] + opening * (other > machines)
-                costs.setdefault((*used[:spec], other, *used[spec + 1 :]), cost)
-        eligible, found = [instance.eligible(spec) for spec in range(len(used))], list[tuple[int, ...]]()
-        for counts in sorted(costs, key=costs.__getitem__):
-            is_new = counts not in self._tried and counts not in self._best and self._may_pay(counts)
-            is_new = is_new and self._least(counts) < self._incumbent.cost
-            if len(found) < count and is_new and filled_slots(counts, eligible) == sum(counts):
-                found.append(counts)
-        self._tried.update(found)
-        return found
+            for change, extra in ((-1, 0), (1, _RELUCTANCE * plant.machine_cost - _CURABLE * unseen)):
+                if machines + change in curve:
+                    yield (spec, change), curve[machines + change] - curve[machines] + extra
+
+    def _is_promising(self, counts: tuple[int, ...]) -> bool:
+        if counts in self._tried or counts in self._best:
+            return False
+        return self._may_pay(counts) and self._least(counts) < self._incumbent.cost and self._has_machines(counts)
+
+    def _has_machines(self, counts: tuple[int, ...]) -> bool:
+        return filled_slots(counts, self._eligible) == sum(counts)
 
     def _start(self, draft: Draft, counts: tuple[int, ...]) -> Draft:
         """The draft itself, if the new plan would pass the search's horizon."""
