@@ -31,6 +31,7 @@ def solve_each(
     options: Options,
     monitor: Monitor,
     executor: Executor | None = None,
+    assured: float = 0.0,
 ) -> Iterator[tuple[Key, Plan | InputError]]:
     """Solve each problem from its plan, side by side. A solve that a stop cuts short is left out."""
     workers = max(1, min(cores(), len(tasks)))
@@ -44,7 +45,7 @@ def solve_each(
         pending: dict[Future[Plan | InputError], Key] = {}
         try:
             for key, (problem, initial) in tasks.items():
-                pending[pool.submit(_solve, problem, options, within, initial, language())] = key
+                pending[pool.submit(_solve, problem, options, within, initial, language(), assured)] = key
             while pending and not monitor.stopped:
                 done = wait(pending, 0.1, FIRST_COMPLETED).done
                 for future in () if monitor.stopped else done:
@@ -68,11 +69,11 @@ def _reported(executor: Executor) -> Iterator[Executor]:
 
 
 def _solve(
-    problem: Problem, options: Options, within: Monitor | None, initial: Plan | None, spoken: str
+    problem: Problem, options: Options, within: Monitor | None, initial: Plan | None, spoken: str, assured: float
 ) -> Plan | InputError:
     try:
         with speaking(spoken):
-            return methods.solve(problem, options, Monitor(within), initial)
+            return methods.solve(problem, options, Monitor(within), initial, assured)
     except InputError as error:
         return error
 

@@ -14,6 +14,8 @@ from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 
 _UNCHANGED = -1
+# Of a solve's time, for its search. First plans hold Python's lock, so side by side they could take it all.
+_ASSURED = 0.75
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def remedies(plan: Plan, seconds: float | None, monitor: Monitor, order: str | N
     problems = {_UNCHANGED: plan.problem} | {index: each.problem for index, each in enumerate(candidates)}
     solved: dict[int, BestPlan] = {}
     tasks = {index: (problem, plan) for index, problem in problems.items() if candidates}
-    for index, found in solve_each(tasks, options, monitor):
+    for index, found in solve_each(tasks, options, monitor, assured=_ASSURED):
         monitor.progress += 1 / len(tasks)
         if isinstance(found, Plan):
             solved[index] = BestPlan(found)

@@ -26,8 +26,13 @@ from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
 _SMALL_PLANT, _LEAST_TO_PROVE, _SEARCH_SHARE = 15, 1.0, 0.15  # orders, seconds, and a part of them
 
 
-def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | None = None) -> Plan:
-    """The best plan that the method finds, verified. `initial` may be a plan for an earlier form of the problem."""
+def solve(
+    problem: Problem, options: Options, monitor: Monitor, initial: Plan | None = None, assured: float = 0.0
+) -> Plan:
+    """The best plan that the method finds, verified. `initial` may be a plan for an earlier form of the problem.
+
+    An `assured` share of the seconds is left for improving the first plan, however long that took.
+    """
     feasibility.require_possible(problem)
     options.require_size(len(problem.lots))
     if not problem.lots:
@@ -41,6 +46,8 @@ def solve(problem: Problem, options: Options, monitor: Monitor, initial: Plan | 
     incumbent = Incumbent(Instance(problem), options.method, monitor, began)
     earlier = _first_plans(incumbent, initial, goes_on=options.method != "paper")
     first = incumbent.draft
+    if assured and options.seconds:
+        options = options.lasting_until(incumbent.seconds + assured * options.seconds)
     # The first plan is on show by now, which on the very first start is long before the rest is compiled.
     incumbent.began += compile_kernels(monitor, "bound")
     bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))

@@ -35,6 +35,10 @@ class Options:
         seconds, moves = self.time_limit(orders), self.iterations and max(1, int((end - begin) * self.iterations))
         return replace(self, seconds=None if math.isinf(seconds) else end * seconds, iterations=moves)
 
+    def lasting_until(self, seconds: float) -> "Options":
+        """At least, as far as the longest limit allows."""
+        return replace(self, seconds=min(max(self.seconds or 0, seconds), _RANGES["seconds"].high))
+
     def suited_to(self, orders: int) -> "Options":
         """The search, in place of a method that would refuse so many orders."""
         return Options() if self.method == "exact" and orders > MOST_EXACT_ORDERS else self

@@ -1,3 +1,4 @@
+import time
 from datetime import timedelta
 from decimal import Decimal
 
@@ -10,6 +11,8 @@ from planner.model.plant import Shift, Spec
 from planner.replanning import edits
 from planner.rules import verifier
 from planner.solvers.monitor import Monitor
+from planner.solvers.paper import heuristic
+from planner.solvers.search import driver
 from planner.timing.delays import Cause
 
 from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
@@ -66,6 +69,14 @@ def test_one_cause_is_named_and_the_top_remedy_removes_it(problem, cause, hours,
 def test_a_remedy_says_how_many_more_hours_people_are_on_duty(case, hours):
     best = planner.remedies(planner.solve(CASES[case][0], iterations=2_000), seconds=0.05)[0]
     assert best.added_operator_hours == hours
+
+
+def test_a_remedy_is_searched_however_slow_its_first_plan(monkeypatch):
+    plan, first_plan, limits = planner.solve(CASES["λ"][0], iterations=200), heuristic.solve, []
+    monkeypatch.setattr(heuristic, "solve", lambda *arguments: time.sleep(0.1) or first_plan(*arguments))
+    monkeypatch.setattr(driver, "improve", lambda _incumbent, _bounds, options: limits.append(options.seconds))
+    planner.remedies(plan, seconds=0.04)
+    assert min(limits) >= 0.1 + 0.03
 
 
 def test_waiting_for_the_release_of_another_order_is_put_down_to_that_order():
