@@ -212,8 +212,8 @@ def test_any_task_sequence_is_a_valid_plan_at_the_cost_that_was_counted(seed):
     instance, draft, on_duty = next(each for each in map(first_draft, problems) if suits(each[0].plant, each[2]))
     annealer = SequenceAnnealer(instance.plant, draft, on_duty, seed, fill_reward=1.0)
     annealer.anneal(1, 1.0)
+    annealer.control["best"] = 1e18  # so that a worse plan than the first is kept too
     for temperature in (1e6, 10, 0.1):
-        annealer.control["best"] = 1e18  # so that a worse plan than the first is kept too
         annealer.anneal(1_000, temperature)
         assert annealer.control["best"] == pytest.approx(drafts.cost(instance.plant, annealer.best()), abs=1e-6)
         assert verifier.breaches(plan_as_timed(instance, annealer.best())) == []

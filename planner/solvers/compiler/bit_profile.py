@@ -66,7 +66,7 @@ def _window(profile: BitProfile, team: int, tick: int) -> np.uint64:
 
 
 @inlined
-def _free_from(profile: BitProfile, team: int, tick: int) -> int:
+def free_from(profile: BitProfile, team: int, tick: int) -> int:
     while tick < len(profile.free):
         zeros = int(np.int64(trailing_zeros(_window(profile, team, tick))))
         tick += zeros
@@ -98,7 +98,7 @@ def _after_work(profile: BitProfile, team: int, tick: int, length: int) -> int:
 _engine = compiled_copy(
     engine,
     rare=["_around_downtime", "_by_best_team", "_next_by_teams"],
-    free_from=_free_from,
+    free_from=free_from,
     free_until=_free_until,
     after_work=_after_work,
 )

@@ -5,7 +5,6 @@ import numpy as np
 from planner.solvers import drafts, instance
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of
 from planner.solvers.instance import Draft, Plant
-from planner.solvers.search.kernel.state import NONE
 from planner.solvers.search.task_sequence import moves, state
 
 _MOST_ORDERS, _MOST_OPERATORS = 600, 4  # a move's time grows with both
@@ -23,51 +22,53 @@ def suits(plant: Plant, on_duty: BitProfile) -> bool:
 class SequenceAnnealer:
     def __init__(self, plant: Plant, draft: Draft, on_duty: BitProfile, seed: int, fill_reward: float) -> None:
         orders, operators = len(plant.orders), max(1, int(on_duty.free.max()))
-        blocks, specs = draft.blocks, drafts.block_specs(plant, draft)
-        lanes = np.zeros(len(plant.current_specs), state.LANE)
-        lanes["spec"][blocks["machine"]], lanes["blocks"] = specs, np.bincount(blocks["machine"], minlength=len(lanes))
+        machines, specs, blocks = len(plant.current_specs), len(plant.specs), len(draft.blocks)
         teams = np.array([bits_of(on_duty.free > operator) for operator in range(operators)])
-        self._draft, self._sequence = (
-            draft,
-            state.Sequence(
-                plant=plant,
-                calendar=on_duty._replace(bits=teams, is_ample=bool(on_duty.free.min() == operators)),
-                entries=np.zeros(4 * orders + 2, state.ENTRY),
-                order=np.zeros(2 * orders + 1, np.int32),
-                trial=np.zeros(2 * orders + 1, state.ENTRY),
-                blocks=np.zeros(orders + 2, state.BLOCK),
-                members=np.zeros((orders + 2, (plant.specs["stop"] - plant.specs["first"]).max()), np.int64),
-                spares=np.arange(orders + 2)[::-1].copy(),
-                replaced=np.zeros(2, np.int64),
-                lanes=lanes,
-                used=np.bincount(lanes["spec"][lanes["blocks"] > 0]),
-                free_at=np.zeros(operators, np.int64),
-                best=Draft(np.zeros(orders, instance.BLOCK), np.zeros(orders, np.int64)),
-                controls=np.zeros(1, state.CONTROL),
-            ),
+        self._draft = draft
+        self._sequence = state.Sequence(
+            plant=plant,
+            calendar=on_duty._replace(bits=teams, is_ample=bool(on_duty.free.min() == operators)),
+            entries=np.zeros(orders + 1, state.ENTRY),
+            tasks=np.zeros(2 * orders, state.TASK),
+            order=np.zeros(orders, np.int32),
+            trial_entries=np.zeros(orders + 1, state.ENTRY),
+            trial_tasks=np.zeros(2 * orders, state.TASK),
+            blocks=np.zeros(orders + 2, state.BLOCK),
+            members=np.zeros((orders + 2, (plant.specs["stop"] - plant.specs["first"]).max()), np.int64),
+            spares=np.arange(orders + 2)[::-1].copy(),
+            replaced=np.zeros(2, np.int64),
+            pools=np.zeros((specs, np.diff(plant.abilities_from).max()), np.int64),
+            used=np.zeros(specs, np.int64),
+            is_taken=np.zeros(machines, bool),
+            lanes=np.zeros(machines, state.LANE),
+            free_at=np.zeros(operators, np.int64),
+            best=Draft(np.zeros(orders, instance.BLOCK), np.zeros(orders, np.int64)),
+            controls=np.zeros(1, state.CONTROL),
         )
-        self.control = self._sequence.controls[0]
-        fixed = plant.block_cost * len(blocks) + plant.machine_cost * np.count_nonzero(lanes["blocks"])
-        settings = {"random": seed, "fill_reward": fill_reward, "cost": fixed, "best": np.inf}
-        for name, value in {**settings, "spares": orders + 2 - len(blocks)}.items():
-            self.control[name] = value
         self._load(plant, draft)
+        self.control = self._sequence.controls[0]
+        for name, value in {
+            "random": seed,
+            "fill_reward": fill_reward,
+            "cost": plant.block_cost * blocks + plant.machine_cost * self._sequence.used.sum(),
+            "best": np.inf,
+            "entries": blocks,
+            "spares": orders + 2 - blocks,
+            "least_gap": max(1, plant.specs["maintenance"].min()),
+        }.items():
+            self.control[name] = value
 
     def _load(self, plant: Plant, draft: Draft) -> None:
-        sequence, blocks = self._sequence, draft.blocks
-        for index, (first, stop, run) in enumerate(
-            zip(blocks["first"], blocks["stop"], blocks["run_end"] - blocks["setup_end"], strict=True)
-        ):
-            members = sequence.members[index, : stop - first] = np.sort(draft.members[first:stop])
-            own = plant.orders[members]
-            sequence.blocks[index] = len(own), own["material"].sum(), run, own["release"].max(), own["due"][0]
-        followed = blocks[drafts.is_followed(draft)]
-        # Of two tasks that start together, a maintenance may be one of no length, before its machine's set-up.
-        by_start = np.argsort(np.append(followed["maintenance_start"], blocks["setup_start"]), kind="stable")
-        entries = sequence.entries[: len(by_start)]
-        entries["block"] = np.append(np.full(len(followed), NONE), np.arange(len(blocks)))[by_start]
-        entries["machine"] = np.append(followed["machine"], blocks["machine"])[by_start]
-        self.control["entries"] = len(entries)
+        sequence = self._sequence
+        for index, (block, spec) in enumerate(zip(draft.blocks, drafts.block_specs(plant, draft), strict=True)):
+            members = np.sort(draft.members[block["first"] : block["stop"]])
+            own, run, machine = plant.orders[members], block["run_end"] - block["setup_end"], block["machine"]
+            sequence.members[index, : len(own)] = members
+            sequence.blocks[index] = spec, len(own), own["material"].sum(), run, own["release"].max(), own["due"][0]
+            if not sequence.is_taken[machine]:
+                sequence.pools[spec, sequence.used[spec]], sequence.is_taken[machine] = machine, True
+                sequence.used[spec] += 1
+        sequence.entries["block"][: len(draft.blocks)] = np.argsort(draft.blocks["setup_start"], kind="stable")
 
     def anneal(self, count: int, temperature: float) -> None:
         self.control["temperature"] = temperature

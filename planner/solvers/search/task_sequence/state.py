@@ -1,10 +1,9 @@
-"""A plan as one list of tasks, in the order in which operators take them.
+"""A plan as one list of blocks, in the order in which operators set them up.
 
-The *entries* are set-ups, each with its block, and maintenances, which name only their machine. Any order of them is a
-plan: a machine that is not maintained by its next set-up is maintained then, and a needless maintenance is dropped.
+Any order is a plan, for `timing` gives each block one of its spec's machines, and finds the times for maintenance.
 
-A move changes nothing in place, so there is nothing to undo. It lists the entries in a new `order`, writes edited
-entries past the end of the others, and edited blocks into spare records.
+A move changes no block in place, so there is nothing to undo. It lists the blocks in a new `order`, and writes edited
+ones into spare records.
 """
 
 from typing import NamedTuple
@@ -14,7 +13,8 @@ import numpy as np
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Draft, Plant
 
-ENTRY = np.dtype(
+ENTRY = np.dtype([("block", "i4"), ("tasks", "i4"), ("tardiness", "f8")])  # the last two add up all before it
+TASK = np.dtype(
     [
         ("block", "i4"),  # NONE in a maintenance
         ("machine", "i4"),
@@ -22,18 +22,15 @@ ENTRY = np.dtype(
         ("start", "i4"),
         ("end", "i4"),
         ("ready", "i4"),  # its machine is, after any run
-        ("tardiness", "f8"),  # the cost of all entries up to this one
     ]
 )
-BLOCK = np.dtype([("size", "i8"), ("load", "i8"), ("run", "i8"), ("release", "i8"), ("due", "f8")])  # the first due
+BLOCK = np.dtype([*((name, "i8") for name in ("spec", "size", "load", "run", "release")), ("due", "f8")])  # the first
 LANE = np.dtype(
     [
-        ("spec", "i4"),
-        ("blocks", "i4"),
-        ("trial_blocks", "i4"),
-        ("done", "i4"),  # this and the next two, while tasks are being timed
-        ("ready", "i4"),
+        ("ready", "i4"),  # 0 until it is used
         ("needs_maintenance", "i4"),
+        ("claim", "i4"),  # the last look ahead in which a block took it
+        ("saved_block", "i4"),  # its latest in `best`
     ]
 )
 CONTROL = np.dtype(
@@ -46,15 +43,15 @@ CONTROL = np.dtype(
         ("best_blocks", "i8"),
         ("entries", "i8"),
         ("spares", "i8"),
+        ("least_gap", "i8"),  # that can hold a maintenance
         # Of the move
         ("listed", "i8"),  # in its order
-        ("edited", "i8"),  # entries
         ("first", "i8"),  # the places in its order between which it makes changes
         ("last", "i8"),
         ("written", "i8"),  # blocks
         ("replaced", "i8"),
-        ("opened", "i8"),  # machines
-        ("timed", "i8"),  # in `trial`
+        ("timed", "i8"),  # tasks
+        ("claim", "i8"),
         ("added", "f8"),  # cost, besides tardiness
         ("reward", "f8"),
     ]
@@ -64,15 +61,19 @@ CONTROL = np.dtype(
 class Sequence(NamedTuple):
     plant: Plant
     calendar: BitProfile  # team k is on duty where more than k operators are
-    entries: np.ndarray
+    entries: np.ndarray  # one more than there are blocks
+    tasks: np.ndarray
     order: np.ndarray
-    trial: np.ndarray  # the entries as the move would time them
+    trial_entries: np.ndarray  # this and the next, as the move would time them
+    trial_tasks: np.ndarray
     blocks: np.ndarray
     members: np.ndarray  # by block, sorted by due time
     spares: np.ndarray  # a stack of blocks
     replaced: np.ndarray
+    pools: np.ndarray  # spec r has the machines pools[r, :used[r]]
+    used: np.ndarray
+    is_taken: np.ndarray  # by machine
     lanes: np.ndarray  # by machine
-    used: np.ndarray  # by spec: its number of machines
     free_at: np.ndarray  # by operator
     best: Draft  # in the order of the set-ups
     controls: np.ndarray  # one CONTROL

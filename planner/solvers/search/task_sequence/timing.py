@@ -1,112 +1,204 @@
-"""Timing a move's order of tasks, and keeping it. No task overtakes, so a delay is passed on to all that follow."""
+"""Timing a move's order of blocks, and keeping it. No set-up overtakes, so a delay is passed on to all that follow.
 
-from planner.solvers.compiler.bit_profile import plain_start
+A block takes the machine that is ready for it first. That is maintained just before, unless an operator had a gap.
+"""
+
+from planner.solvers.compiler.bit_profile import free_from, plain_start
 from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.block_cost import ticks_late
 from planner.solvers.search.kernel.state import NONE
 from planner.solvers.search.task_sequence.state import Sequence
 from planner.timing.engine import NEVER
 
+_LOOK_AHEAD = 5  # blocks, whose machines may be maintained in a gap
+
 
 @helper
 def passes(sequence: Sequence, threshold: float) -> bool:
-    """Fills in `trial`. Gives up once the tardiness has grown by more than the threshold, past the move's changes."""
+    """Fills in the trial. Gives up once the tardiness has grown by more than the threshold, past the move's changes."""
     control, entries, plant = sequence.controls[0], sequence.entries, sequence.plant
-    tardiness, most = _resume(sequence), entries[control.entries - 1].tardiness + threshold
+    tardiness, most = _resume(sequence), entries[control.entries].tardiness + threshold
+    dropped = control.entries - control.listed
     for place in range(control.first, control.listed):
-        entry = entries[sequence.order[place]]
-        lane = sequence.lanes[entry.machine]
-        spec = plant.specs[lane.spec]
-        is_due = lane.needs_maintenance and lane.done < lane.trial_blocks
-        if is_due and not _take(sequence, entry.machine, NONE, lane.ready, spec.maintenance, 0, tardiness):
+        index = sequence.order[place]
+        block = sequence.blocks[index]
+        spec, machine = plant.specs[block.spec], _next_machine(sequence, block, NONE)
+        lane = sequence.lanes[machine]
+        if lane.needs_maintenance and not _take(sequence, place, machine, NONE, lane.ready, spec.maintenance, 0):
             return False
-        if entry.block == NONE:
-            continue
-        block = sequence.blocks[entry.block]
-        if not _take(sequence, entry.machine, entry.block, max(lane.ready, block.release), spec.setup, block.run, 0.0):
+        if not _take(sequence, place, machine, index, max(lane.ready, block.release), spec.setup, block.run):
             return False
-        for index in range(block.size if block.due < lane.ready else 0):
-            order = plant.orders[sequence.members[entry.block, index]]
+        for member in range(block.size if block.due < lane.ready else 0):
+            order = plant.orders[sequence.members[index, member]]
             tardiness += order.weight * ticks_late(order, lane.ready)
-        sequence.trial[control.timed - 1].tardiness = tardiness
-        if tardiness > (entry.tardiness + threshold if place > control.last else most):
+        entry = sequence.trial_entries[place + 1]
+        entry.tasks, entry.tardiness = control.timed, tardiness
+        if tardiness > (entries[place + 1 + dropped].tardiness + threshold if place >= control.last else most):
             return False
-    return tardiness <= most
+    return tardiness <= most and _uses_enough_machines(sequence)
 
 
 @inlined
 def _resume(sequence: Sequence) -> float:
     """Set machines and operators to where they stand before the move's first change. Returns the tardiness so far."""
-    control, tardiness = sequence.controls[0], 0.0
+    control = sequence.controls[0]
+    entry = sequence.entries[control.first]
     for operator in range(len(sequence.free_at)):
         sequence.free_at[operator] = 0
-    for place in range(control.first):
-        _note(sequence, sequence.entries[place])
-        tardiness = sequence.entries[place].tardiness
-    control.timed = control.first
-    return tardiness
+    for machine in range(len(sequence.lanes)):
+        lane = sequence.lanes[machine]
+        lane.ready = lane.needs_maintenance = lane.claim = 0
+    for index in range(entry.tasks):
+        _note(sequence, sequence.tasks[index])
+    control.timed, control.claim = entry.tasks, 0
+    return float(entry.tardiness)
 
 
 @inlined
-def _note(sequence: Sequence, entry: Record) -> None:
-    lane = sequence.lanes[entry.machine]
-    lane.ready, lane.needs_maintenance, sequence.free_at[entry.operator] = entry.ready, entry.block != NONE, entry.end
-    lane.done += entry.block != NONE
+def _note(sequence: Sequence, task: Record) -> None:
+    lane = sequence.lanes[task.machine]
+    lane.ready, lane.needs_maintenance, sequence.free_at[task.operator] = task.ready, task.block != NONE, task.end
 
 
 @inlined
-def _take(sequence: Sequence, machine: int, block: int, ready: int, length: int, run: int, tardiness: float) -> bool:
-    """Give a task to whoever can start it first. Returns whether it ends within the horizon."""
-    control, start, chosen = sequence.controls[0], NEVER, 0
-    for operator in range(len(sequence.free_at) - 1, -1, -1):
-        own = max(ready, sequence.free_at[operator] * (length > 0))
-        if own < start:
-            own = plain_start(sequence.plant.machines, sequence.calendar, machine, own, length, run, operator)
-            start, chosen = min(own, start), operator if own < start else chosen
-    entry = sequence.trial[control.timed]
-    entry.block, entry.machine, entry.operator, entry.tardiness = block, machine, chosen, tardiness
-    entry.start, entry.ready = start, start + length + run
-    entry.end = start + length if length else sequence.free_at[chosen]
-    _note(sequence, entry)
+def _next_machine(sequence: Sequence, block: Record, claim: int) -> int:
+    """Of those without this claim on them; or NONE."""
+    machines, spec, now = sequence.plant.machines, sequence.plant.specs[block.spec], NEVER
+    for operator in range(len(sequence.free_at)):
+        now = min(now, sequence.free_at[operator])
+    chosen, first = NONE, 2 * NEVER
+    for slot in range(sequence.used[block.spec]):
+        machine = sequence.pools[block.spec, slot]
+        lane = sequence.lanes[machine]
+        start = max(now, lane.ready) + lane.needs_maintenance * spec.maintenance
+        for stop in range(machines.downtime_from[machine], machines.downtime_from[machine + 1]):
+            if start < machines.downtime[stop, 1] and machines.downtime[stop, 0] < start + spec.setup + block.run:
+                start = machines.downtime[stop, 1]
+        start += 2 * NEVER * (lane.claim == claim)
+        chosen, first = machine if start < first else chosen, min(first, start)
+    return int(chosen)
+
+
+@inlined
+def _take(sequence: Sequence, place: int, machine: int, block: int, ready: int, length: int, run: int) -> bool:
+    """Give a task to whoever can start it first, with the least wait. Returns whether it ends within the horizon."""
+    free_at, start, chosen = sequence.free_at, NEVER, 0
+    for operator in range(len(free_at) - 1, -1, -1):
+        own = _start(sequence, operator, machine, ready, length, run)
+        is_better = own < start or (own == start and free_at[operator] > free_at[chosen])
+        start, chosen = min(own, start), operator if is_better else chosen
+    if start + length + run > len(sequence.calendar.free):
+        return False
+    if length and start - free_at[chosen] >= sequence.controls[0].least_gap:
+        _fill_gap(sequence, place, machine, chosen, start)
+    _add(sequence, chosen, machine, block, start, length, run)
+    return True
+
+
+@inlined
+def _start(sequence: Sequence, operator: int, machine: int, ready: int, length: int, run: int) -> int:
+    ready = max(ready, sequence.free_at[operator] * (length > 0))
+    return int(plain_start(sequence.plant.machines, sequence.calendar, machine, ready, length, run, operator))
+
+
+@inlined
+def _add(sequence: Sequence, operator: int, machine: int, block: int, start: int, length: int, run: int) -> None:
+    control = sequence.controls[0]
+    task = sequence.trial_tasks[control.timed]
+    task.block, task.machine, task.operator, task.start = block, machine, operator, start
+    task.end, task.ready = start + length if length else sequence.free_at[operator], start + length + run
+    _note(sequence, task)
     control.timed += 1
-    return start + length + run <= len(sequence.calendar.free)
+
+
+@helper
+def _fill_gap(sequence: Sequence, place: int, waiting: int, operator: int, until: int) -> None:
+    """Until an operator's task on the `waiting` machine, maintain those of the next blocks, the soonest first."""
+    control = sequence.controls[0]
+    while True:
+        now = free_from(sequence.calendar, operator, sequence.free_at[operator])
+        if now + control.least_gap > until:
+            return
+        control.claim += 1
+        sequence.lanes[waiting].claim = control.claim
+        chosen, first, end = NONE, until, until
+        for later in range(place + 1, min(control.listed, place + 1 + _LOOK_AHEAD)):
+            block = sequence.blocks[sequence.order[later]]
+            machine = _next_machine(sequence, block, control.claim)
+            if machine == NONE:
+                continue
+            lane, length = sequence.lanes[machine], sequence.plant.specs[block.spec].maintenance
+            lane.claim = control.claim
+            if lane.needs_maintenance and length and lane.ready < first and max(now, lane.ready) + length <= until:
+                start = _start(sequence, operator, machine, lane.ready, length, 0)
+                if start < first and start + length <= until:
+                    chosen, first, end = machine, start, start + length
+                if first == now:
+                    break
+        if chosen == NONE:
+            return
+        _add(sequence, operator, chosen, NONE, first, end - first, 0)
+
+
+@inlined
+def _uses_enough_machines(sequence: Sequence) -> bool:
+    for spec in range(len(sequence.used)):
+        missing = sequence.plant.specs[spec].fewest
+        if missing > 1:
+            for slot in range(sequence.used[spec]):
+                missing -= sequence.lanes[sequence.pools[spec, slot]].ready > 0
+            if missing > 0:
+                return False
+    return True
 
 
 @helper
 def keep(sequence: Sequence) -> None:
-    control = sequence.controls[0]
-    control.cost += control.added - sequence.entries[control.entries - 1].tardiness
-    for place in range(control.first, control.timed):
-        sequence.entries[place] = sequence.trial[place]
-    control.entries = control.timed
-    control.cost += sequence.entries[control.entries - 1].tardiness
+    control, entries = sequence.controls[0], sequence.entries
+    control.cost += control.added - entries[control.entries].tardiness
+    for index in range(entries[control.first].tasks, control.timed):
+        sequence.tasks[index] = sequence.trial_tasks[index]
+    for place in range(control.first, control.listed):
+        entries[place].block = sequence.order[place]
+        entries[place + 1] = sequence.trial_entries[place + 1]
+    control.entries = control.listed
+    control.cost += entries[control.entries].tardiness
     control.spares -= control.written
     for index in range(control.replaced):
         sequence.spares[control.spares] = sequence.replaced[index]
         control.spares += 1
-    for machine in range(len(sequence.lanes)):
-        lane = sequence.lanes[machine]
-        sequence.used[lane.spec] += int(lane.trial_blocks > 0) - int(lane.blocks > 0)
-        lane.blocks = lane.trial_blocks
+    _free_idle_machines(sequence)
     if control.cost < control.best * (1 - 1e-12):
         _save_best(sequence)
 
 
 @inlined
+def _free_idle_machines(sequence: Sequence) -> None:
+    for machine in range(len(sequence.lanes)):
+        sequence.is_taken[machine] = sequence.lanes[machine].ready > 0
+    for spec in range(len(sequence.used)):
+        for slot in range(sequence.used[spec] - 1, -1, -1):
+            if not sequence.is_taken[sequence.pools[spec, slot]]:
+                sequence.used[spec] -= 1
+                sequence.pools[spec, slot] = sequence.pools[spec, sequence.used[spec]]
+                sequence.controls[0].cost -= sequence.plant.machine_cost
+
+
+@inlined
 def _save_best(sequence: Sequence) -> None:
     control, best, count, stop = sequence.controls[0], sequence.best, 0, 0
-    for place in range(control.entries):
-        entry = sequence.entries[place]
-        lane = sequence.lanes[entry.machine]
-        if entry.block == NONE:
-            target = best.blocks[lane.done]
-            target.maintenance_start, target.maintenance_end = entry.start, entry.ready
+    for place in range(control.timed):
+        task = sequence.tasks[place]
+        lane = sequence.lanes[task.machine]
+        if task.block == NONE:
+            target = best.blocks[lane.saved_block]
+            target.maintenance_start, target.maintenance_end = task.start, task.ready
             continue
-        block, target = sequence.blocks[entry.block], best.blocks[count]
-        target.machine, target.first, target.stop = entry.machine, stop, stop + block.size
-        target.setup_start, target.setup_end, target.run_end = entry.start, entry.ready - block.run, entry.ready
+        block, target = sequence.blocks[task.block], best.blocks[count]
+        target.machine, target.first, target.stop = task.machine, stop, stop + block.size
+        target.setup_start, target.setup_end, target.run_end = task.start, task.ready - block.run, task.ready
         target.maintenance_start = target.maintenance_end = NONE
         for index in range(block.size):
-            best.members[stop + index] = sequence.members[entry.block, index]
-        lane.done, count, stop = count, count + 1, stop + block.size
+            best.members[stop + index] = sequence.members[task.block, index]
+        lane.saved_block, count, stop = count, count + 1, stop + block.size
     control.best, control.best_blocks = control.cost, count
