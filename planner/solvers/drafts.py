@@ -16,6 +16,11 @@ def is_followed(draft: Draft) -> np.ndarray:
     return np.asarray(np.diff(draft.blocks["machine"], append=-1) == 0)
 
 
+def machine_counts(plant: Plant, draft: Draft) -> tuple[int, ...]:
+    """The λ of each spec, where no machine changes over."""
+    return tuple(np.bincount(block_specs(plant, draft)[np.diff(draft.blocks["machine"], prepend=-1) != 0]).tolist())
+
+
 def ends_by_order(plant: Plant, draft: Draft) -> np.ndarray:
     """Zero for those that the draft does not hold."""
     ends = np.zeros(len(plant.orders), np.int64)

@@ -27,6 +27,7 @@ _BUSY = 0.75  # the part of the operators' time that tasks take
 _RELUCTANCE = 0.5  # to open a machine, in its cost
 _CURABLE = 0.5  # by another machine, of what a spec costs above its bound
 _BENEFIT_OF_DOUBT = 0.8  # of its distance from the bound, for a λ that was annealed only once
+_MOST_DOUBT = 0.6  # the distance that counts at most, against the best plan's
 _ALL_NEW, _HALF_NEW = 0.5, 0.65  # until these shares of the rounds
 
 
@@ -81,8 +82,12 @@ class MachineTrials:
         return Subproblem(draft, np.arange(len(plant.current_specs)), self._on_duty, specs)
 
     def _hope(self, counts: tuple[int, ...]) -> float:
-        cost = self._best[counts][0]
-        return cost - (cost - self._least(counts)) * _BENEFIT_OF_DOUBT / self._visits[counts]
+        """A λ with too few machines stands far above its bound because that is weak, not because it had bad luck."""
+        cost, best = self._best[counts][0], self._incumbent.draft
+        assert best is not None
+        best_gap = self._incumbent.cost - self._least(self._counts(best))
+        doubt = min(cost - self._least(counts), _MOST_DOUBT * best_gap)
+        return cost - doubt * _BENEFIT_OF_DOUBT / self._visits[counts]
 
     def _least(self, counts: tuple[int, ...]) -> float:
         return sum(self._bounds.curve(spec)[machines] for spec, machines in enumerate(counts))
@@ -95,8 +100,7 @@ class MachineTrials:
         return bool(plant.machine_cost * (sum(counts) - sum(self._counts(best))) <= tardiness + 2 * plant.block_cost)
 
     def _counts(self, draft: Draft) -> tuple[int, ...]:
-        opens_lane = np.diff(draft.blocks["machine"], prepend=-1) != 0
-        return tuple(np.bincount(drafts.block_specs(self._incumbent.instance.plant, draft)[opens_lane]).tolist())
+        return drafts.machine_counts(self._incumbent.instance.plant, draft)
 
     def _next_counts(self, draft: Draft, count: int) -> list[tuple[int, ...]]:
         """The bound's own λ; then those a step from the draft's that are cheapest by the bound."""

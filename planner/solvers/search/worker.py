@@ -54,8 +54,9 @@ class Worker:
     def resequence(self, subproblem: Subproblem, until: float) -> Outcome:
         """Anneal the order of the operators' tasks, from hot to cold."""
         cooling, began = for_sequence(self.plant, subproblem.draft, self.cooling), self.clock.progress
-        # Machines that cost less than a typical move close by themselves, so a trial's limits on them only hinder.
-        plant = self.plant._replace(specs=subproblem.specs) if self.plant.machine_cost > cooling.hot else self.plant
+        plant = self.plant._replace(specs=self.plant.specs.copy())
+        if plant.machine_cost > cooling.hot:  # one that opened in the heat would never close again
+            plant.specs["most"] = drafts.machine_counts(plant, subproblem.draft)
         seed = int(self.chance.integers(1 << 63))
         annealer = SequenceAnnealer(plant, subproblem.draft, subproblem.on_duty, seed, **cooling.guidance)
         for moves, progress in self.clock.batches(until):
