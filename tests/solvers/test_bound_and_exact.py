@@ -7,13 +7,14 @@ import numpy as np
 import pytest
 
 import planner
+from planner.dashboard.server.paths import SITE
 from planner.model.plant import Shift, Spec
-from planner.solvers.bound import lagrangian, lower_bound, quick, route_tables
+from planner.solvers.bound import lagrangian, lower_bound, quick, route_tables, shared_machines
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.duty import on_duty
 from planner.solvers.instance import Instance
 
-from plants import BATCH_SEEDS, EVERY_DAY, PEOPLE_SEEDS, order, problem_of, random_problem, seeds
+from plants import BATCH_SEEDS, EVERY_DAY, order, problem_of, random_problem, seeds
 
 
 def strong_bound(problem, steps=150):
@@ -118,6 +119,15 @@ def test_the_exact_method_refuses_a_large_problem_and_points_to_the_search():
         planner.solve(problem_of(*(order(f"{index}", 1) for index in range(301))), method="exact")
 
 
+def test_the_bound_under_changeovers_sees_that_they_queue_for_one_operator():
+    orders = [order(spec, 3, due=5, spec=spec) for spec in "ABCD"]
+    problem = problem_of(*orders, machines={spec: spec + "Z" for spec in "ABCD"}, default_changeover_hours=1)
+    on_z = tuple(dataclasses.replace(machine, current_spec="Z") for machine in problem.machines)
+    problem = problem.replace(machines=on_z, specs=(*problem.specs, Spec("Z", Decimal(10))))
+    optimum = planner.solve(problem, method="exact").objective
+    assert 0.8 * optimum <= strong_bound(problem, steps=600)[1] <= optimum == 4 + 4 + 4 + (0 + 2 + 4 + 6)
+
+
 def test_the_bound_sees_that_one_operator_sets_up_one_machine_at_a_time():
     problem = problem_of(*(order(spec, 3, due=5, spec=spec) for spec in "ABCD"), setup_hours=2)
     assert strong_bound(problem) == (4 + 4, 4 + 4 + (0 + 2 + 4 + 6))
@@ -131,14 +141,34 @@ def test_the_bound_converges_under_priorities_that_differ_a_thousandfold():
     assert 0.995 * optimum <= strong_bound(problem)[1] <= optimum
 
 
-@pytest.mark.parametrize("seed", [own for own in seeds(40) if not BATCH_SEEDS <= own < PEOPLE_SEEDS])
+@pytest.mark.parametrize("seed", seeds(40))
 def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed, monkeypatch):
     problem = random_problem(seed, orders=10, grid=0.5)
     problem = problem if problem.staff else problem.replace(operators=1)
     monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [5_000, 500][seed % 2])
+    monkeypatch.setattr(route_tables, "_MOST_ENTRIES", [50_000, 500][seed % 2])
+    monkeypatch.setattr(shared_machines, "_SCARCE", -1)
     monkeypatch.setattr(lower_bound, "_LEAST_GAIN", -1)
     monkeypatch.setattr(lower_bound, "_ROUNDS", lower_bound._ROUNDS[:2])
     assert strong_bound(problem, steps=1_000)[1] <= planner.solve(problem, iterations=20_000).objective + 1e-6
+
+
+@pytest.mark.parametrize("seed", seeds(24))
+def test_no_split_by_an_orders_end_lifts_the_bound_above_a_plan(seed, monkeypatch):
+    problem = random_problem(seed, orders=9, grid=0.5)
+    monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [5_000, 1_000][seed % 2])
+    monkeypatch.setattr(route_tables, "_MOST_ENTRIES", 500)
+    monkeypatch.setattr(lower_bound, "_ROUNDS", lower_bound._ROUNDS[:2])
+    assert strong_bound(problem, steps=2_000)[1] <= planner.solve(problem, iterations=20_000).objective + 1e-6
+
+
+def test_the_bound_sees_that_no_order_is_half_in_one_block_and_half_in_another(monkeypatch):
+    problem = planner.read(SITE / "sample_data/plant.xlsx")
+    problem = problem.replace(orders=tuple(problem.orders_of["Sapphire"]))
+    optimum = planner.solve(problem, method="exact").objective
+    split = strong_bound(problem, steps=10_000)[1]
+    monkeypatch.setattr(lower_bound, "_MOST_SPLITS", 0)
+    assert strong_bound(problem, steps=10_000)[1] + 3 < split <= optimum
 
 
 def test_a_small_plant_is_proved_optimal_unasked():

@@ -2,7 +2,8 @@
 
 For one end an order's tardiness is a constant, so the best block is a knapsack. Capacity is relaxed to the longest run
 that fits, which loses nothing where hours are proportional to material. In an oven the knapsack holds material instead,
-and the run only says which orders may join.
+and the run only says which orders may join. A run may be longer than its orders need: it then stands for a block with
+others that earn nothing, and ends when that does.
 """
 
 from typing import NamedTuple
@@ -17,10 +18,14 @@ ITEM = np.dtype(  # an order, in cells
         ("run", "i8"),
         ("size", "i8"),  # in the knapsack
         ("first_end", "i8"),
+        ("last_end", "i8"),
         ("due", "f8"),
         ("weight", "f8"),
         ("by_run", "i8"),  # in the k-th item: the index of the k-th shortest
-        ("late", "f8"),  # added up over the blocks that were counted
+        ("late", "f8"),  # this and the next three are added up over the blocks that were counted
+        ("made", "f8"),
+        ("ends", "f8"),
+        ("squared_ends", "f8"),
     ]
 )
 _MOST_ROOM = 100  # the parts in which an oven's capacity is counted
@@ -46,7 +51,7 @@ def items_of(spec: np.void, orders: np.ndarray, runs: np.ndarray, capacity: int,
     items, fits = np.zeros(len(orders), ITEM), orders["material"] <= capacity
     items["run"], items["due"], items["weight"] = runs // cell, orders["due"] / cell, orders["weight"] * cell
     released = np.where(orders["release"], orders["release"] // cell + spec["setup"] // cell + items["run"], 0)
-    items["first_end"] = np.where(fits, released, NEVER)
+    items["first_end"], items["last_end"] = np.where(fits, released, NEVER), NEVER
     items["weight"] *= items["run"] > 0  # leaving orders out only weakens the bound
     if not spec["is_oven"]:
         items["size"] = items["run"]
@@ -71,7 +76,7 @@ def highest_prices(items: np.ndarray, cells: int) -> np.ndarray:
 
 @helper
 def _gain(item: Record, price: float, end: int) -> float:
-    return price - item.weight * max(0.0, end - item.due) if end >= item.first_end else 0.0
+    return price - item.weight * max(0.0, end - item.due) if item.first_end <= end <= item.last_end else 0.0
 
 
 @helper
@@ -92,7 +97,7 @@ def price_blocks(knapsack: Knapsack) -> None:
         return
     items, entries, width = knapsack.items, knapsack.entries, knapsack.profit.shape[1]
     shared, spare = knapsack.rows[0, :width], knapsack.rows[1, :width]
-    _fill(shared, -np.inf)
+    _empty(shared)
     late = len(items)
     for end in range(len(knapsack.profit) - 1, -1, -1):
         while late and items[late - 1].due >= end and not knapsack.are_single:
@@ -119,21 +124,22 @@ def _price_oven_blocks(knapsack: Knapsack) -> None:
     items, profit, room = knapsack.items, knapsack.profit, knapsack.oven_room
     row, other = knapsack.rows[0, : room + 1], knapsack.rows[1, : room + 1]
     for end in range(len(profit)):
-        _fill(profit[end], -np.inf)
-        _fill(row, 0.0)
+        _empty(profit[end])
+        _empty(row)
         for place in range(len(items)):
             index = items[place].by_run
             gain = _gain(items[index], knapsack.entries[index].price, end)
             if gain > 0:
                 _pack(row, other, items[index].size, gain)
                 row, other, profit[end, items[index].run] = other, row, other[room]
+        for run in range(1, profit.shape[1]):
+            profit[end, run] = max(profit[end, run], profit[end, run - 1])
 
 
 @inlined
-def _fill(row: np.ndarray, value: float) -> None:
-    """With nothing in the knapsack."""
+def _empty(row: np.ndarray) -> None:
     for total in range(len(row)):
-        row[total] = value if total else 0.0
+        row[total] = 0.0
 
 
 @helper
@@ -142,11 +148,12 @@ def count_members(knapsack: Knapsack, end: int, run: int, machines: int) -> None
     items, entries, rows = knapsack.items, knapsack.entries, knapsack.rows
     if knapsack.are_single and not knapsack.oven_room:
         for index in range(len(items)):
-            if items[index].run == run and _gain(items[index], entries[index].price, end) == knapsack.profit[end, run]:
+            gain = _gain(items[index], entries[index].price, end)
+            if items[index].run == run and gain == knapsack.profit[end, run] and gain > 0:
                 _count(items[index], entries[index], end, machines)
                 return
     left = knapsack.oven_room or run
-    _fill(rows[0, : left + 1], 0.0 if knapsack.oven_room else -np.inf)
+    _empty(rows[0, : left + 1])
     for index in range(len(items)):
         gain = _gain(items[index], entries[index].price, end) * (items[index].run <= run)
         _pack(rows[index, : left + 1], rows[index + 1, : left + 1], items[index].size, gain)
@@ -160,3 +167,4 @@ def count_members(knapsack: Knapsack, end: int, run: int, machines: int) -> None
 def _count(item: Record, entry: Record, end: int, machines: int) -> None:
     entry.slope -= machines
     item.late += machines * max(0.0, end - item.due)
+    item.made, item.ends, item.squared_ends = item.made + 1, item.ends + end, item.squared_ends + end * end

@@ -130,9 +130,10 @@ def ascend(
             used += relaxation.machines
             count_members(knapsack, end, run, relaxation.machines)
             start = end - run - relaxation.setup
-            _occupy(usage, start, relaxation.setup, relaxation.machines)
+            occupy(usage, start, start + relaxation.setup, relaxation.machines)
             end, run = relaxation.last_block[start, 0], relaxation.last_block[start, 1]
-            _occupy(usage, relaxation.last_block[start, 2], relaxation.maintenance * (run > 0), relaxation.machines)
+            start = relaxation.last_block[start, 2]
+            occupy(usage, start, start + relaxation.maintenance * (run > 0), relaxation.machines)
         entries[count].slope = used - blocks
         best, usual = max(best, value), usual + (used - usual) / min(iteration + 1, MEMORY)
         step(prices, paces[iteration])
@@ -140,8 +141,8 @@ def ascend(
 
 
 @inlined
-def _occupy(usage: np.ndarray, start: int, length: int, operators: int) -> None:
-    for cell in range(start, min(start + length, len(usage))):
+def occupy(usage: np.ndarray, start: int, end: int, operators: int) -> None:
+    for cell in range(start, min(end, len(usage))):
         usage[cell] += operators
 
 

@@ -2,10 +2,12 @@
 
 For each spec and λ, *cases* cover every possible number of blocks. SP2 picks a λ for each spec at the cases' bounds,
 and its cost is the bound. Only the cases that it picks are worth tightening, which is done in ever longer *rounds*.
-Where operators are scarce, a round first sets the prices of their time.
+Where operators are scarce, a round first sets the prices of their time. Last, the weakest cases are split by when an
+order ends. Specs are independent at given prices, so their gains add up.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -25,6 +27,7 @@ _ROUNDS = ((200, 0.2, 0.006), (300, 0.1, 0.003), (600, 0.05, 0.001), (1_500, 0.0
 _PRICING = (250, 0.15, 0.01)  # the first such for operators
 _SETTLING = 0.3  # the part of a round's steps that a case takes once the operators' prices are set
 _LEAST_GAIN = 0.003  # of the bound, for which pricing operators goes on
+_SPLITTING, _MOST_SPLITS, _PATIENCE = (80, 0.04, 0.004), 40, 10  # as a round; for a spec, in all and with no gain
 _RIVALRY = 1.5  # in the costs of a machine and a block: how much dearer than its spec's best a rival case may be
 
 
@@ -123,14 +126,32 @@ class LowerBound:
         for steps, first, last in _ROUNDS[1:]:
             for own in self._cases:
                 for machines, cases in own.items():
-                    own[machines] = [part for case in cases for part in case.branches()]
+                    own[machines] = [part for case in cases for part in case.by_blocks()]
             if not self._operators:
                 yield from self._visit_weakest(_paces(steps, first, last))
                 continue
             before = self.bound
             yield from self._price_operators(steps, first, last)
             if self.bound <= before * (1 + _LEAST_GAIN):
-                return
+                break
+        yield from self._split_weakest()
+
+    def _split_weakest(self) -> Iterator[None]:
+        recent = deque[list[float]](maxlen=_PATIENCE)
+        for _split in range(_MOST_SPLITS):
+            weakest = self._weakest()
+            earlier = recent[0] if len(recent) == _PATIENCE else [-math.inf] * len(weakest)
+            recent.append([_known(case) for case in weakest])
+            for case, before in zip(weakest, earlier, strict=True):
+                if case.halves and _known(case) > before:
+                    cases = self._cases[case.spec][case.machines]
+                    cases[:] = [*(own for own in cases if own is not case), *case.by_end()]
+            yield from self._visit_weakest(_paces(*_SPLITTING), is_new_round=False)
+
+    def _weakest(self) -> list[Case]:
+        """The cases behind the bound."""
+        self.update()
+        return [min(self._cases[spec][machines], key=_known) for spec, machines in enumerate(self.chosen)]
 
     def _scarce_operators(self) -> OperatorPrices | None:
         plant, heads = self._plant, duty.head_counts(self._on_duty).clip(0)
@@ -140,7 +161,7 @@ class LowerBound:
         places = [(plant, spec, machines, self._staffed) for spec, machines in enumerate(self.chosen)]
         cell = max(lagrangian.cell_for(*place) for place in places)
         cells = max(len(lagrangian.relax(*place, cell).ready) for place in places)
-        return OperatorPrices(plant, heads[cell - 1 :: cell][:cells], cell)
+        return OperatorPrices(plant, self._on_duty, cell, cells)
 
     def _every_case(self) -> Iterator[Case]:
         return (case for own in self._cases for cases in own.values() for case in cases)
@@ -166,15 +187,11 @@ class LowerBound:
         yield from self._operators.adjust(rivals, _paces(steps, first, last)) if rivals else ()
         yield from self._visit_weakest(_paces(steps * _SETTLING, 2 * last, last / 2))
 
-    def _visit_weakest(self, paces: np.ndarray) -> Iterator[None]:
+    def _visit_weakest(self, paces: np.ndarray, is_new_round: bool = True) -> Iterator[None]:
         """Until SP2 picks only cases that this round has visited."""
-        self._round += 1
+        self._round += is_new_round
         paid = self._operators.paid if self._operators else np.zeros(1)
-        while True:
-            self.update()
-            weakest = [min(self._cases[spec][machines], key=_known) for spec, machines in enumerate(self.chosen)]
-            if not (waiting := [case for case in weakest if case.visited < self._round]):
-                return
+        while waiting := [case for case in self._weakest() if case.visited < self._round]:
             for case in waiting:
                 case.visited, own = self._round, paces if case.usual_blocks is not None else _paces(*_ROUNDS[0])
                 for bound in case.tighten(relaxation, paid, own) if (relaxation := self._prepared(case)) else ():

@@ -1,12 +1,15 @@
 """The price of an operator's time in each cell: high where the specs' cheapest paths want more than are on duty."""
 
+import copy
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from planner.solvers import duty
 from planner.solvers.bound import ascent
 from planner.solvers.bound.lagrangian import Relaxation
 from planner.solvers.bound.spec_cases import WORK_PER_STEP, Case
+from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Plant
 
 _PACE = 1.5  # against that of the orders' prices
@@ -15,8 +18,9 @@ _MEMORY = 3  # iterations over which a case's value is averaged
 
 
 class OperatorPrices:
-    def __init__(self, plant: Plant, heads: np.ndarray, cell: int) -> None:
-        """`heads` counts the operators in each cell. Past its end they are free of charge."""
+    def __init__(self, plant: Plant, on_duty: BitProfile, cell: int, cells: int) -> None:
+        """Past these cells, or the profile's end, operators are free of charge."""
+        heads = duty.head_counts(on_duty).clip(0)[cell - 1 :: cell][:cells]
         self._plant, self._heads, self.cell = plant, heads.astype(float), cell
         self._hourly = float(plant.orders["weight"].mean()) * cell
         self._prices = ascent.prices_from(np.zeros(len(heads)), np.zeros(len(heads)), self._hourly)
@@ -30,6 +34,15 @@ class OperatorPrices:
     def refund(self) -> float:
         """The worth of all time on duty. No plan pays more."""
         return float(self._prices.entries["price"] @ self._heads)
+
+    def copy(self) -> "OperatorPrices":
+        other = copy.copy(self)
+        other._prices = self._prices.copy()
+        return other
+
+    def step(self, usage: np.ndarray, pace: float) -> None:
+        self._prices.entries["slope"] = usage[: len(self._heads)] - self._heads
+        ascent.step(self._prices, _PACE * pace)
 
     def adjust(self, rivals: Sequence[tuple[Case, Relaxation]], paces: np.ndarray) -> Iterator[None]:
         """Step these prices together with those of the cases, of which each spec takes about the cheapest."""
@@ -46,9 +59,8 @@ class OperatorPrices:
             np.minimum.at(least, specs, costs)
             weights = np.exp((least[specs] - costs) / (_DOUBT * pace * unit))
             weights /= np.bincount(specs, weights)[specs]
-            self._prices.entries["slope"] = (weights[:, None] * usage).sum(axis=0) - self._heads
+            self.step((weights[:, None] * usage).sum(axis=0), pace)
             self._machine.entries["slope"] = weights @ machines - len(self._plant.current_specs)
-            for prices in (self._prices, self._machine):
-                ascent.step(prices, _PACE * pace)
+            ascent.step(self._machine, _PACE * pace)
             if iteration % size == 0:
                 yield

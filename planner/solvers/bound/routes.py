@@ -3,7 +3,7 @@
 Each machine takes its own cheapest *route* through time and specs, at its own speeds, capacities and hours. Orders pay
 prices as in `lagrangian`. Each spec also pays for a block and for a visit, in place of the least numbers of them that
 it needs. Neither price exceeds the true cost, so a block that the relaxation leaves out never makes a route dearer.
-A visit also earns the rewards of `due_windows`, for which its block may be empty.
+A visit also earns the rewards of `due_windows`, for which its block may be empty. Tasks pay for their operators' time.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 
 from planner.solvers.bound import ascent
 from planner.solvers.bound.block_profits import Knapsack, count_members, price_blocks
+from planner.solvers.bound.lagrangian import occupy
 from planner.solvers.compiler.decorators import Record, helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 
@@ -43,6 +44,9 @@ class Routes(NamedTuple):
     are_single: bool
     rewards: np.ndarray  # by side, spec and cell: for entering or leaving it then
     visits: np.ndarray  # laid out alike: how many of the routes that were followed do so
+    paid: np.ndarray  # by cell: the prices of an operator before it, added up
+    usage: np.ndarray  # by cell: the operators that those routes take
+    sees_every_block: bool  # or else one set-up may stand for the tasks of several that are too short for a cell
     # Room to work in
     profit: np.ndarray  # by table
     packing: np.ndarray
@@ -62,25 +66,38 @@ def find_routes(arrays: Routes, prices: ascent.Prices) -> None:
 
 @kernel
 def follow_routes(arrays: Routes, prices: ascent.Prices, machines: np.ndarray) -> None:
-    """Set the prices' slopes to what these machines' routes leave unmet, and count their `visits`."""
+    """Set the prices' slopes to what these machines' routes leave unmet, and count their `visits` and `usage`."""
     routes, entries = by_pointer(arrays), prices.entries
     for index in range(len(entries)):
         entries[index].slope = routes.needs[index]
+    for cell in range(len(routes.usage)):
+        routes.usage[cell] = 0
     for machine in machines:
         label = routes.lasts[machine]
         while label.run:
             own, state = label.state, routes.states[label.state]
             entries[routes.blocks_from + state.spec].slope -= 1
             count_members(_knapsack(routes, entries, state.table), label.end, label.run, 1)
-            now = routes.starts[routes.run_clocks[machine], label.end, label.run]
-            while now and routes.labels[_SET_UP, own, now - 1].cost <= routes.labels[_SET_UP, own, now].cost:
-                now -= 1  # it waited
+            now = _reached(routes, _SET_UP, own, routes.starts[routes.run_clocks[machine], label.end, label.run])
             label = routes.labels[_SET_UP, own, now]
+            earlier = routes.states[label.state]
+            start = _set_up_start(routes, earlier, state, label.state != own, now)
+            occupy(routes.usage, _paid_from(routes, state, start, now), now, 1)
             if label.state != own:
                 _count_visit(routes, entries, ENTERING, state, now)
-                earlier = routes.states[label.state]
-                _count_visit(routes, entries, LEAVING, earlier, _set_up_start(routes, earlier, state, True, now))
+                _count_visit(routes, entries, LEAVING, earlier, start)
+            if label.run:
+                ready = _reached(routes, _READY, label.state, start)
+                occupy(routes.usage, routes.starts[WITH_OPERATOR, ready, earlier.maintenance], ready, 1)
         _count_visit(routes, entries, ENTERING, routes.states[label.state], 0)
+
+
+@inlined
+def _reached(routes: Routes, stage: int, own: int, now: int) -> int:
+    """The cell since which a label has only waited."""
+    while now and routes.labels[stage, own, now - 1].cost <= routes.labels[stage, own, now].cost:
+        now -= 1
+    return now
 
 
 @inlined
@@ -122,7 +139,7 @@ def _run(routes: Routes, entries: np.ndarray, clock: int, own: int, now: int) ->
             start = routes.starts[clock, now, run]
             if start < 0:
                 break
-            cost = routes.labels[_SET_UP, own, start].cost - max(0.0, routes.profit[state.table, now, run])
+            cost = routes.labels[_SET_UP, own, start].cost - routes.profit[state.table, now, run]
             least, best = min(least, cost), run if cost < least else best
         least += routes.block_cost - entries[routes.blocks_from + state.spec].price
     label.cost, label.state, label.end, label.run = least, own, now, best
@@ -134,9 +151,11 @@ def _run(routes: Routes, entries: np.ndarray, clock: int, own: int, now: int) ->
 def _maintain(routes: Routes, entries: np.ndarray, own: int, now: int) -> None:
     state, label = routes.states[own], routes.labels[_READY, own, now]
     label.cost, label.state, label.run = -_entering(routes, entries, state, 0) if state.may_begin else np.inf, own, 0
+    if now:
+        _offer(label, routes.labels[_READY, own, now - 1], 0.0)
     start = routes.starts[WITH_OPERATOR, now, state.maintenance]
     if start >= 0:
-        _offer(label, routes.labels[_RAN, own, start], 0.0)
+        _offer(label, routes.labels[_RAN, own, start], routes.paid[now] - routes.paid[start])
 
 
 @inlined
@@ -151,7 +170,13 @@ def _set_up(routes: Routes, entries: np.ndarray, first: int, stop: int, own: int
         start = _set_up_start(routes, earlier, state, other != own, now)
         if start >= 0:
             leaving = routes.rewards[LEAVING, earlier.spec, start] if earlier.spec >= 0 else 0.0
-            _offer(label, routes.labels[_READY, other, start], (visit - leaving) * (other != own))
+            pay = routes.paid[now] - routes.paid[_paid_from(routes, state, start, now)]
+            _offer(label, routes.labels[_READY, other, start], pay + (visit - leaving) * (other != own))
+
+
+@inlined
+def _paid_from(routes: Routes, state: Record, start: int, end: int) -> int:
+    return start if routes.sees_every_block else max(start, end - state.setup)
 
 
 @inlined

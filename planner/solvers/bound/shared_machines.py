@@ -4,15 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from planner.solvers import duty
 from planner.solvers.bound import ascent, block_profits, quick, route_tables, routes
 from planner.solvers.bound.due_windows import DueWindows
+from planner.solvers.bound.operator_prices import OperatorPrices
 from planner.solvers.bound.routes import Routes
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Instance
 from planner.solvers.paper.assignment import filled_slots
 
-_PACES = np.geomspace(0.15, 0.008, 250)  # for each number of machines that may be the cheapest
-_PATIENCE = 120  # steps, within which the routes must better the quick bound
+_PACES, _STEPS = (0.15, 0.008), 250  # for each number of machines that may be the cheapest; twice as many if scarce
+_SCARCE = 0.45  # the part of the operators' time up to the last due time that the fewest blocks take
+_PATIENCE = 0.48  # of the steps, within which the routes must better the quick bound
 _FIRST_SHARE = 0.8  # of a block's or a changeover's cost: the first price of a block or a visit
 _MOST_ORDERS, _MOST_ABILITIES = 600, 1_000
 
@@ -73,21 +76,33 @@ class SharedMachines:
             [route_tables.items_on(self._instance, own, own["capacity"], 0, cell).items for own in plant.specs]
         )
         windows = DueWindows(plant, items, cell, cells)
+        is_scarce = self._operators_are_scarce(on_duty)
         prices = self._first_prices(items, cells, windows.most_rewards)
-        known, steps = dict[int, ascent.Prices](), np.zeros(len(self._machines), np.int64)
-        before = self.costs(floors).min()
-        while steps[weakest := int(self.costs(floors).argmin())] < len(_PACES):
-            prices = known.setdefault(weakest, prices.copy())
-            self._try_prices(relaxation, windows, prices, self._machines[weakest])
-            ascent.step(prices, _PACES[steps[weakest]])
+        operators = OperatorPrices(plant, on_duty, cell, cells if is_scarce else 0)
+        known, steps = dict[int, tuple[ascent.Prices, OperatorPrices]](), np.zeros(len(self._machines), np.int64)
+        before, paces = self.costs(floors).min(), np.geomspace(*_PACES, _STEPS * (1 + is_scarce))
+        while steps[weakest := int(self.costs(floors).argmin())] < len(paces):
+            prices, operators = known.setdefault(weakest, (prices.copy(), operators.copy()))
+            self._try_prices(relaxation, windows, prices, operators, self._machines[weakest])
+            ascent.step(prices, paces[steps[weakest]])
+            if is_scarce:
+                operators.step(relaxation.usage, paces[steps[weakest]])
             steps[weakest] += 1
-            if steps.sum() == _PATIENCE and self.costs(floors).min() <= before:
+            if steps.sum() == int(_PATIENCE * len(paces)) and self.costs(floors).min() <= before:
                 return
             yield
 
-    def _try_prices(self, relaxation: Routes, windows: DueWindows, prices: ascent.Prices, machines: int) -> None:
-        """Take their bound for every number of machines, and set their slopes for this one."""
+    def _operators_are_scarce(self, on_duty: BitProfile) -> bool:
         plant = self._instance.plant
+        tasks = self._blocks @ (plant.specs["setup"] + plant.specs["maintenance"])
+        return bool(tasks > _SCARCE * duty.head_counts(on_duty)[: max(0, int(plant.orders["due"].max()))].sum())
+
+    def _try_prices(
+        self, relaxation: Routes, windows: DueWindows, prices: ascent.Prices, operators: OperatorPrices, machines: int
+    ) -> None:
+        """Take their bound for every number of machines, and set their slopes for this one."""
+        plant, refund, cells = self._instance.plant, operators.refund, len(relaxation.paid)
+        relaxation.paid[:] = operators.paid.take(np.arange(cells), mode="clip")
         making, rewards = prices.entries[: len(plant.orders)], prices.entries[-len(plant.orders) :]
         windows.offer(relaxation, rewards["price"])
         routes.find_routes(relaxation, prices)
@@ -96,7 +111,7 @@ class SharedMachines:
         cheapest_first = np.argsort(relaxation.lasts["cost"], kind="stable")
         paid = prices.entries["price"] @ relaxation.needs
         costs = (relaxation.lasts["cost"][cheapest_first] + plant.machine_cost).cumsum()[self._machines - 1]
-        self._by_routes = np.maximum(self._by_routes, paid - excess.sum() + costs - 1e-9 * (1 + paid))
+        self._by_routes = np.maximum(self._by_routes, paid - refund - excess.sum() + costs - 1e-9 * (1 + paid + refund))
         routes.follow_routes(relaxation, prices, cheapest_first[:machines])
         making["slope"] -= excess > 0
         rewards["slope"] -= windows.paid(relaxation) + (excess > 0)

@@ -1,17 +1,27 @@
-"""One spec on λ machines, with a range for its number of blocks, and what is known of its cost."""
+"""One spec on λ machines, with ranges for its number of blocks and some orders' ends, and what is known of its cost."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.solvers.bound import lagrangian
 from planner.solvers.bound.ascent import Prices
 from planner.solvers.bound.lagrangian import Outcome, Relaxation
+from planner.timing.engine import NEVER
 
 WORK_PER_STEP = 4_000_000  # table entries: a few milliseconds
 _NO_USAGE = np.zeros(0)
+
+
+class Window(NamedTuple):
+    """The cells in which an order may end."""
+
+    order: int
+    first: int
+    last: int
 
 
 @dataclass
@@ -27,6 +37,8 @@ class Case:
     usual_blocks: float | None = None  # in the relaxation
     may_branch: bool = True
     visited: int = -1  # in this round
+    windows: tuple[Window, ...] = ()
+    halves: tuple[Window, ...] = ()  # of the order on whose end the relaxation was least decided
 
     def prepare(self, relaxation: Relaxation, like: Prices | None = None) -> None:
         self.prices = self.prices or (like.copy() if like else lagrangian.first_prices(relaxation, self.block_cost))
@@ -38,6 +50,9 @@ class Case:
             self.block_cost if is_open else np.inf,
         )
         lagrangian.limit_prices(relaxation, self.prices)
+        for order, first, last in self.windows:
+            item = relaxation.items[order]
+            item["first_end"], item["last_end"] = max(first, item["first_end"]), min(last, item["last_end"])
 
     def ascend(self, relaxation: Relaxation, paid: np.ndarray, paces: np.ndarray, usage: np.ndarray) -> Outcome:
         assert self.prices
@@ -56,8 +71,26 @@ class Case:
             usual = outcome.blocks if self.usual_blocks is None else self.usual_blocks
             self.usual_blocks = usual + min(1, count / lagrangian.MEMORY) * (outcome.blocks - usual)
             yield outcome.best
+        self.halves = self._least_decided(relaxation.items)
 
-    def branches(self) -> list["Case"]:
+    def _least_decided(self, items: np.ndarray) -> tuple[Window, ...]:
+        """Dear orders count more. Ends that lie further apart than a typical run do not."""
+        assert self.prices
+        mean = items["ends"] / items["made"].clip(1)
+        deviation = np.sqrt((items["squared_ends"] / items["made"].clip(1) - mean**2).clip(0))
+        doubt = deviation.clip(None, items["run"].mean()) * self.prices.entries["price"][:-1]
+        order = int(doubt.argmax())
+        end = int(mean[order])
+        return (Window(order, 1, end), Window(order, end + 1, NEVER)) if doubt[order] > 0 else ()
+
+    def by_end(self) -> list["Case"]:
+        """With one order ending sooner, and later."""
+        assert self.prices
+        return [
+            replace(self, windows=(*self.windows, half), prices=self.prices.copy(), visited=-1) for half in self.halves
+        ]
+
+    def by_blocks(self) -> list["Case"]:
         """With fewer and with more blocks than the relaxation takes. Its cost is convex in them, so once is enough."""
         if not (self.may_branch and self.block_cost and self.prices and self.usual_blocks is not None):
             return [self]
