@@ -27,7 +27,6 @@ _BUSY = 0.75  # the part of the operators' time that tasks take
 _RELUCTANCE = 0.5  # to open a machine, in its cost
 _CURABLE = 0.5  # by another machine, of what a spec costs above its bound
 _BENEFIT_OF_DOUBT = 0.8  # of its distance from the bound, for a λ that was annealed only once
-_MOST_DOUBT = 0.6  # the distance that counts at most, against the best plan's
 _ALL_NEW, _HALF_NEW = 0.5, 0.65  # until these shares of the rounds
 
 
@@ -85,8 +84,7 @@ class MachineTrials:
         """A λ with too few machines stands far above its bound because that is weak, not because it had bad luck."""
         cost, best = self._best[counts][0], self._incumbent.draft
         assert best is not None
-        best_gap = self._incumbent.cost - self._least(self._counts(best))
-        doubt = min(cost - self._least(counts), _MOST_DOUBT * best_gap)
+        doubt = min(cost - self._least(counts), self._incumbent.cost - self._least(self._counts(best)))
         return cost - doubt * _BENEFIT_OF_DOUBT / self._visits[counts]
 
     def _least(self, counts: tuple[int, ...]) -> float:
