@@ -1,10 +1,11 @@
 import argparse
 
-from benchmarks import growth, mornings, people, quality, reading, risk, screens, startup, unseen, what_if
+from benchmarks import growth, mornings, people, quality, reading, risk, screens, startup, steadiness, unseen, what_if
 
 PARTS = {
     "paper": quality.paper,
     "search": quality.search,
+    "steadiness": steadiness.run,
     "unseen": unseen.run,
     "exact": quality.against_exact,
     "batch-plants": quality.batch_plants,

@@ -7,8 +7,10 @@ import pytest
 
 import planner
 from planner.dashboard.server.paths import SITE
+from planner.model.plant import Shift
 from planner.rules import verifier
 from planner.solvers import drafts, duty, methods
+from planner.solvers.bound import shared_machines
 from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
@@ -19,7 +21,7 @@ from planner.solvers.search.kernel import state
 from planner.solvers.search.task_sequence.annealer import SequenceAnnealer, suits
 from planner.solvers.search.temperature import temperature_schedule
 
-from plants import BATCH_SEEDS, PEOPLE_SEEDS, order, problem_of, random_problem, seeds
+from plants import BATCH_SEEDS, EVERY_DAY, PEOPLE_SEEDS, order, problem_of, random_problem, seeds
 
 
 def first_draft(problem):
@@ -222,6 +224,13 @@ def test_any_task_sequence_is_a_valid_plan_at_the_cost_that_was_counted(seed):
 def test_one_operator_round_the_clock_gets_a_steady_plan():
     problem = planner.read(SITE / "benchmarks/cases/paper200-02.xlsx").replace(operators=1)
     assert planner.solve(problem, iterations=2_400_000).objective < 200  # annealing by lanes alone gives up to 320
+
+
+def test_one_operator_gets_a_good_order_for_the_changeovers_that_queue(monkeypatch):
+    monkeypatch.setattr(shared_machines, "_MOST_ORDERS", 0)  # the bound would take most of the test's time
+    problem = planner.read(SITE / "benchmarks/cases/mixed-01.xlsx")
+    problem = problem.replace(operators=1, shifts=(Shift(EVERY_DAY, 6 * 60, 22 * 60),))
+    assert planner.solve(problem, iterations=2_400_000).objective < 790  # annealing by lanes alone gives 847
 
 
 @pytest.mark.parametrize("taken", [{}, {"BK7": 3, "Quartz": 3, "Silicon": 3, "Zirconia": 2}], ids=["some free", "none"])

@@ -73,7 +73,7 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         if has_trials:
             rounds.try_machine_counts(frozen_at, _AFTER_TRIALS)
             frozen_at, rounds.bound_share = _AFTER_TRIALS, _BOUND_SHARE
-        if has_trials and rounds.may_resequence:
+        if rounds.may_resequence and (has_trials or rounds.queues_changeovers()):
             rounds.run(Worker.resequence, np.array([_TIES_FROM]))
         else:
             rounds.run(rounds.experiment, rounds.ends(frozen_at, _TIES_FROM, _EXPERIMENT_ROUND))
@@ -150,6 +150,12 @@ class _Rounds:
         assert self._incumbent.draft is not None
         has_time = self.subproblems == 1 and self._trial_rounds() >= 2
         return has_time and machine_trials.are_worthwhile(self._plant, self._incumbent.draft, self._on_duty)
+
+    def queues_changeovers(self) -> bool:
+        """Whether they keep the operators busy. Only an annealed plan tells, as the first has far too many."""
+        assert self._incumbent.draft is not None
+        is_whole = self.subproblems == 1 and self._plant.allows_changeovers
+        return is_whole and machine_trials.operators_are_busy(self._incumbent.draft, self._on_duty)
 
     def try_machine_counts(self, begin: float, end: float) -> None:
         """In each round every thread anneals a plan of its own, from hot to cold."""

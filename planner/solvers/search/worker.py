@@ -55,7 +55,8 @@ class Worker:
         """Anneal the order of the operators' tasks, from hot to cold."""
         cooling, began = for_sequence(self.plant, subproblem.draft, self.cooling), self.clock.progress
         plant = self.plant._replace(specs=self.plant.specs.copy())
-        if plant.machine_cost > cooling.hot:  # one that opened in the heat would never close again
+        # A machine that joined a pool in the heat would never leave it again.
+        if plant.machine_cost > cooling.hot and not plant.allows_changeovers:
             plant.specs["most"] = drafts.machine_counts(plant, subproblem.draft)
         seed = int(self.chance.integers(1 << 63))
         annealer = SequenceAnnealer(plant, subproblem.draft, subproblem.on_duty, seed, **cooling.guidance)

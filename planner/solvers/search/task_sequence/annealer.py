@@ -11,10 +11,11 @@ _MOST_ORDERS, _MOST_OPERATORS = 600, 4  # a move's time grows with both
 
 
 def suits(plant: Plant, on_duty: BitProfile) -> bool:
-    """A block must last and cost the same wherever it stands, and operators must be alike."""
+    """A block must run as long wherever it stands, fit every machine of a pool, and find operators who are alike."""
     capacities = np.repeat(plant.specs["capacity"], np.diff(plant.abilities_from))
-    machines_differ = plant.abilities["speed"].any() or (plant.abilities["capacity"] != capacities).any()
-    has_rules = plant.allows_changeovers or plant.has_lots or plant.has_move_penalties or on_duty.has_names
+    pools_differ = not plant.allows_changeovers and (plant.abilities["capacity"] != capacities).any()
+    machines_differ = plant.abilities["speed"].any() or pools_differ
+    has_rules = plant.has_lots or plant.has_move_penalties or on_duty.has_names
     is_small = len(plant.orders) <= _MOST_ORDERS and on_duty.free.max() <= _MOST_OPERATORS
     return bool(is_small and plant.machines.is_plain and not (has_rules or machines_differ))
 
@@ -31,6 +32,8 @@ class SequenceAnnealer:
             entries=np.zeros(orders + 1, state.ENTRY),
             tasks=np.zeros(2 * orders, state.TASK),
             order=np.zeros(orders, np.int32),
+            machines=np.zeros(orders, np.int32),
+            lane_places=np.zeros(orders + 1, np.int32),
             trial_entries=np.zeros(orders + 1, state.ENTRY),
             trial_tasks=np.zeros(2 * orders, state.TASK),
             blocks=np.zeros(orders + 2, state.BLOCK),
@@ -40,6 +43,8 @@ class SequenceAnnealer:
             pools=np.zeros((specs, np.diff(plant.abilities_from).max()), np.int64),
             used=np.zeros(specs, np.int64),
             is_taken=np.zeros(machines, bool),
+            makers=np.zeros((specs, machines), np.int64),
+            counts=np.zeros(specs, np.int64),
             lanes=np.zeros(machines, state.LANE),
             free_at=np.zeros(operators, np.int64),
             best=Draft(np.zeros(orders, instance.BLOCK), np.zeros(orders, np.int64)),
@@ -65,10 +70,11 @@ class SequenceAnnealer:
             own, run, machine = plant.orders[members], block["run_end"] - block["setup_end"], block["machine"]
             sequence.members[index, : len(own)] = members
             sequence.blocks[index] = spec, len(own), own["material"].sum(), run, own["release"].max(), own["due"][0]
-            if not sequence.is_taken[machine]:
+            if not (sequence.is_taken[machine] or plant.allows_changeovers):
                 sequence.pools[spec, sequence.used[spec]], sequence.is_taken[machine] = machine, True
                 sequence.used[spec] += 1
-        sequence.entries["block"][: len(draft.blocks)] = np.argsort(draft.blocks["setup_start"], kind="stable")
+        order, entries = np.argsort(draft.blocks["setup_start"], kind="stable"), sequence.entries[: len(draft.blocks)]
+        entries["block"], entries["machine"] = order, draft.blocks["machine"][order]
 
     def anneal(self, count: int, temperature: float) -> None:
         self.control["temperature"] = temperature

@@ -3,13 +3,16 @@
 import numpy as np
 
 from planner.solvers.block_lengths import with_order
-from planner.solvers.compiler.decorators import Record, helper, inlined, kernel
+from planner.solvers.compiler.decorators import helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.solvers.search.kernel.state import NONE, below, chance
+from planner.solvers.search.task_sequence.campaigns import hand_over, lanes_cost, swap_with_next
+from planner.solvers.search.task_sequence.places import insert, lift, near, touch
 from planner.solvers.search.task_sequence.state import Sequence
 from planner.solvers.search.task_sequence.timing import keep, passes
 
-_MACHINES = 0.005  # the share of moves that change them
+_POOLS, _CAMPAIGNS = 0.005, 0.3  # the shares of moves on them, without changeovers and with
+_TRADING_MACHINES = 0.45  # the share of swaps in which the blocks do
 _TRADE, _SPLIT, _SWAP = 0.5, 0.52, 0.85  # the shares of the others, added up; the rest are shifts
 _FARTHEST = 10  # places in the order; most moves stay much nearer
 _TRIES, _FURTHER = 8, 0.55
@@ -26,8 +29,8 @@ def anneal(arrays: Sequence, moves: int) -> None:
         if control.best == np.inf:
             control.first = 0
             _is_kept(sequence)
-        elif chance(control) < _MACHINES:
-            _change_machines(sequence)
+        elif not sequence.plant.allows_changeovers and chance(control) < _POOLS:
+            _change_pool(sequence)
         elif _attempt(sequence):
             _is_kept(sequence)
 
@@ -39,21 +42,24 @@ def _begin(sequence: Sequence) -> None:
     control.last = control.written = control.replaced = 0
     control.added = control.reward = 0.0
     for place in range(control.entries):
-        sequence.order[place] = sequence.entries[place].block
+        sequence.order[place], sequence.machines[place] = sequence.entries[place].block, sequence.entries[place].machine
 
 
 @helper
 def _is_kept(sequence: Sequence) -> bool:
     control = sequence.controls[0]
+    cost = lanes_cost(sequence) if sequence.plant.allows_changeovers else 0.0
+    control.added += cost - control.lanes_cost
     threshold = 1e-9 - control.temperature * np.log(1 - chance(control)) - control.added + control.reward
-    if not passes(sequence, threshold if control.best < np.inf else np.inf):
+    if cost == np.inf or not passes(sequence, threshold if control.best < np.inf else np.inf):
         return False
+    control.lanes_cost = cost
     keep(sequence)
     return True
 
 
 @helper
-def _change_machines(sequence: Sequence) -> None:
+def _change_pool(sequence: Sequence) -> None:
     """Give a spec a free machine, as one more or in place of another; or take one away."""
     control, plant = sequence.controls[0], sequence.plant
     spec = below(control, len(plant.specs))
@@ -72,19 +78,24 @@ def _change_machines(sequence: Sequence) -> None:
 
 @inlined
 def _attempt(sequence: Sequence) -> bool:
-    control, order = sequence.controls[0], sequence.order
+    control, order, machines = sequence.controls[0], sequence.order, sequence.machines
     place, kind = below(control, control.entries), chance(control)
+    if sequence.plant.allows_changeovers and chance(control) < _CAMPAIGNS:
+        return swap_with_next(sequence, place) if kind < 0.5 else hand_over(sequence, place)
     if kind < _SPLIT:
         return _trade(sequence, place) if kind < _TRADE else _split(sequence, place)
-    other = _near(control, place, _FARTHEST)
+    other = near(control, place, _FARTHEST)
     if not 0 <= other < control.listed:
         return False
     if kind < _SWAP:
         order[place], order[other] = order[other], order[place]
-        _touch(control, place)
-        _touch(control, other)
+        if chance(control) >= _TRADING_MACHINES:
+            machines[place], machines[other] = machines[other], machines[place]
+        touch(control, place)
+        touch(control, other)
     else:
-        _insert(sequence, other, _lift(sequence, place))
+        lift(sequence, place)
+        insert(sequence, other, sequence.entries[place].block, sequence.entries[place].machine)
     return True
 
 
@@ -117,9 +128,9 @@ def _split(sequence: Sequence, place: int) -> bool:
     count = 1 + below(control, size - 1)
     given = _any_orders(sequence, block, count) if how == 0 else ((1 << count) - 1) << (size - count) * (how == 1)
     _replace(sequence, place, _written(sequence, block, ~given, block, 0))
-    other = min(max(0, _near(control, place, 2 * _FARTHEST)), control.listed)
-    _insert(sequence, other, _written(sequence, block, given, block, 0))
-    _touch(control, place + 1)
+    other = min(max(0, near(control, place, 2 * _FARTHEST)), control.listed)
+    insert(sequence, other, _written(sequence, block, given, block, 0), sequence.machines[place])
+    touch(control, place + 1)
     return True
 
 
@@ -185,9 +196,9 @@ def _replace(sequence: Sequence, place: int, block: int) -> None:
     control.replaced += 1
     _charge(sequence, sequence.order[place], -1)
     sequence.order[place] = block
-    _touch(control, place)
+    touch(control, place)
     if block == NONE:
-        _lift(sequence, place)
+        lift(sequence, place)
 
 
 @inlined
@@ -196,35 +207,3 @@ def _charge(sequence: Sequence, index: int, sign: int) -> None:
     fill = block.load * plant.specs[block.spec].per_capacity
     control.added += sign * plant.block_cost
     control.reward += sign * control.fill_reward * fill * fill
-
-
-@inlined
-def _near(control: Record, place: int, reach: int) -> int:
-    distance = 1 + int(reach * chance(control) ** 2)
-    return place + (distance if chance(control) < 0.5 else -distance)
-
-
-@inlined
-def _lift(sequence: Sequence, place: int) -> int:
-    """Take a block out of the order, and return it."""
-    control, block = sequence.controls[0], sequence.order[place]
-    control.listed -= 1
-    for later in range(place, control.listed):
-        sequence.order[later] = sequence.order[later + 1]
-    _touch(control, place)
-    return int(block)
-
-
-@inlined
-def _insert(sequence: Sequence, place: int, block: int) -> None:
-    control = sequence.controls[0]
-    for later in range(control.listed, place, -1):
-        sequence.order[later] = sequence.order[later - 1]
-    sequence.order[place] = block
-    control.listed += 1
-    _touch(control, place)
-
-
-@inlined
-def _touch(control: Record, place: int) -> None:
-    control.first, control.last = min(control.first, place), max(control.last, place)

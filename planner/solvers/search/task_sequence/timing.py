@@ -1,8 +1,10 @@
 """Timing a move's order of blocks, and keeping it. No set-up overtakes, so a delay is passed on to all that follow.
 
-A block takes the machine that is ready for it first. That is maintained just before, unless an operator had a gap.
+A block takes its place's machine, or the one of its pool that is ready first.
+That is maintained just before the set-up, unless an operator had a gap for it.
 """
 
+from planner.solvers.block_lengths import changeover_ticks
 from planner.solvers.compiler.bit_profile import free_from, plain_start
 from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.block_cost import ticks_late
@@ -22,11 +24,14 @@ def passes(sequence: Sequence, threshold: float) -> bool:
     for place in range(control.first, control.listed):
         index = sequence.order[place]
         block = sequence.blocks[index]
-        spec, machine = plant.specs[block.spec], _next_machine(sequence, block, NONE)
-        lane = sequence.lanes[machine]
-        if lane.needs_maintenance and not _take(sequence, place, machine, NONE, lane.ready, spec.maintenance, 0):
+        machine = sequence.machines[place] = _next_machine(sequence, place, NONE)
+        lane, setup = sequence.lanes[machine], plant.specs[block.spec].setup
+        setup += changeover_ticks(plant, lane.spec, block.spec)
+        if lane.needs_maintenance and not _take(
+            sequence, place, NONE, lane.ready, plant.specs[lane.spec].maintenance, 0
+        ):
             return False
-        if not _take(sequence, place, machine, index, max(lane.ready, block.release), spec.setup, block.run):
+        if not _take(sequence, place, index, max(lane.ready, block.release), setup, block.run):
             return False
         for member in range(block.size if block.due < lane.ready else 0):
             order = plant.orders[sequence.members[index, member]]
@@ -35,7 +40,7 @@ def passes(sequence: Sequence, threshold: float) -> bool:
         entry.tasks, entry.tardiness = control.timed, tardiness
         if tardiness > (entries[place + 1 + dropped].tardiness + threshold if place >= control.last else most):
             return False
-    return tardiness <= most and _uses_enough_machines(sequence)
+    return tardiness <= most and _keeps_machine_bounds(sequence)
 
 
 @inlined
@@ -47,7 +52,7 @@ def _resume(sequence: Sequence) -> float:
         sequence.free_at[operator] = 0
     for machine in range(len(sequence.lanes)):
         lane = sequence.lanes[machine]
-        lane.ready = lane.needs_maintenance = lane.claim = 0
+        lane.ready, lane.needs_maintenance, lane.claim, lane.spec = 0, 0, 0, sequence.plant.current_specs[machine]
     for index in range(entry.tasks):
         _note(sequence, sequence.tasks[index])
     control.timed, control.claim = entry.tasks, 0
@@ -57,12 +62,16 @@ def _resume(sequence: Sequence) -> float:
 @inlined
 def _note(sequence: Sequence, task: Record) -> None:
     lane = sequence.lanes[task.machine]
-    lane.ready, lane.needs_maintenance, sequence.free_at[task.operator] = task.ready, task.block != NONE, task.end
+    lane.ready, lane.needs_maintenance, lane.spec = task.ready, task.block != NONE, task.spec
+    sequence.free_at[task.operator] = task.end
 
 
 @inlined
-def _next_machine(sequence: Sequence, block: Record, claim: int) -> int:
+def _next_machine(sequence: Sequence, place: int, claim: int) -> int:
     """Of those without this claim on them; or NONE."""
+    if sequence.plant.allows_changeovers:
+        return NONE if sequence.lanes[sequence.machines[place]].claim == claim else int(sequence.machines[place])
+    block = sequence.blocks[sequence.order[place]]
     machines, spec, now = sequence.plant.machines, sequence.plant.specs[block.spec], NEVER
     for operator in range(len(sequence.free_at)):
         now = min(now, sequence.free_at[operator])
@@ -80,9 +89,9 @@ def _next_machine(sequence: Sequence, block: Record, claim: int) -> int:
 
 
 @inlined
-def _take(sequence: Sequence, place: int, machine: int, block: int, ready: int, length: int, run: int) -> bool:
+def _take(sequence: Sequence, place: int, block: int, ready: int, length: int, run: int) -> bool:
     """Give a task to whoever can start it first, with the least wait. Returns whether it ends within the horizon."""
-    free_at, start, chosen = sequence.free_at, NEVER, 0
+    free_at, machine, start, chosen = sequence.free_at, sequence.machines[place], NEVER, 0
     for operator in range(len(free_at) - 1, -1, -1):
         own = _start(sequence, operator, machine, ready, length, run)
         is_better = own < start or (own == start and free_at[operator] > free_at[chosen])
@@ -90,7 +99,7 @@ def _take(sequence: Sequence, place: int, machine: int, block: int, ready: int, 
     if start + length + run > len(sequence.calendar.free):
         return False
     if length and start - free_at[chosen] >= sequence.controls[0].least_gap:
-        _fill_gap(sequence, place, machine, chosen, start)
+        _fill_gap(sequence, place, chosen, start)
     _add(sequence, chosen, machine, block, start, length, run)
     return True
 
@@ -107,29 +116,32 @@ def _add(sequence: Sequence, operator: int, machine: int, block: int, start: int
     task = sequence.trial_tasks[control.timed]
     task.block, task.machine, task.operator, task.start = block, machine, operator, start
     task.end, task.ready = start + length if length else sequence.free_at[operator], start + length + run
+    task.spec = sequence.lanes[machine].spec if block == NONE else sequence.blocks[block].spec
     _note(sequence, task)
     control.timed += 1
 
 
 @helper
-def _fill_gap(sequence: Sequence, place: int, waiting: int, operator: int, until: int) -> None:
-    """Until an operator's task on the `waiting` machine, maintain those of the next blocks, the soonest first."""
+def _fill_gap(sequence: Sequence, place: int, operator: int, until: int) -> None:
+    """Until an operator's task for this place, maintain the machines of the next blocks, the soonest first."""
     control = sequence.controls[0]
     while True:
         now = free_from(sequence.calendar, operator, sequence.free_at[operator])
         if now + control.least_gap > until:
             return
         control.claim += 1
-        sequence.lanes[waiting].claim = control.claim
+        sequence.lanes[sequence.machines[place]].claim = control.claim
         chosen, first, end = NONE, until, until
         for later in range(place + 1, min(control.listed, place + 1 + _LOOK_AHEAD)):
-            block = sequence.blocks[sequence.order[later]]
-            machine = _next_machine(sequence, block, control.claim)
+            machine = _next_machine(sequence, later, control.claim)
             if machine == NONE:
                 continue
-            lane, length = sequence.lanes[machine], sequence.plant.specs[block.spec].maintenance
-            lane.claim = control.claim
-            if lane.needs_maintenance and length and lane.ready < first and max(now, lane.ready) + length <= until:
+            lane = sequence.lanes[machine]
+            lane.claim, length = (
+                control.claim,
+                sequence.plant.specs[lane.spec].maintenance if lane.needs_maintenance else 0,
+            )
+            if length and lane.ready < first and max(now, lane.ready) + length <= until:
                 start = _start(sequence, operator, machine, lane.ready, length, 0)
                 if start < first and start + length <= until:
                     chosen, first, end = machine, start, start + length
@@ -141,15 +153,19 @@ def _fill_gap(sequence: Sequence, place: int, waiting: int, operator: int, until
 
 
 @inlined
-def _uses_enough_machines(sequence: Sequence) -> bool:
-    for spec in range(len(sequence.used)):
-        missing = sequence.plant.specs[spec].fewest
-        if missing > 1:
-            for slot in range(sequence.used[spec]):
-                missing -= sequence.lanes[sequence.pools[spec, slot]].ready > 0
-            if missing > 0:
-                return False
-    return True
+def _keeps_machine_bounds(sequence: Sequence) -> bool:
+    control, specs, counts = sequence.controls[0], sequence.plant.specs, sequence.counts
+    control.check += 1
+    for spec in range(len(specs)):
+        counts[spec] = 0
+    for place in range(control.listed):
+        spec, machine = sequence.blocks[sequence.order[place]].spec, sequence.machines[place]
+        counts[spec] += sequence.makers[spec, machine] != control.check
+        sequence.makers[spec, machine] = control.check
+    is_kept = True
+    for spec in range(len(specs)):
+        is_kept &= specs[spec].fewest <= counts[spec] <= specs[spec].most
+    return is_kept
 
 
 @helper
@@ -159,7 +175,7 @@ def keep(sequence: Sequence) -> None:
     for index in range(entries[control.first].tasks, control.timed):
         sequence.tasks[index] = sequence.trial_tasks[index]
     for place in range(control.first, control.listed):
-        entries[place].block = sequence.order[place]
+        entries[place].block, entries[place].machine = sequence.order[place], sequence.machines[place]
         entries[place + 1] = sequence.trial_entries[place + 1]
     control.entries = control.listed
     control.cost += entries[control.entries].tardiness

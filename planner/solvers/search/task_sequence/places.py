@@ -1,0 +1,36 @@
+"""Changing the places of blocks in a move's order."""
+
+from planner.solvers.compiler.decorators import Record, inlined
+from planner.solvers.search.kernel.state import chance
+from planner.solvers.search.task_sequence.state import Sequence
+
+
+@inlined
+def near(control: Record, place: int, reach: int) -> int:
+    """Another place, which may lie past either end."""
+    distance = 1 + int(reach * chance(control) ** 2)
+    return place + (distance if chance(control) < 0.5 else -distance)
+
+
+@inlined
+def lift(sequence: Sequence, place: int) -> None:
+    control, order, machines = sequence.controls[0], sequence.order, sequence.machines
+    control.listed -= 1
+    for later in range(place, control.listed):
+        order[later], machines[later] = order[later + 1], machines[later + 1]
+    touch(control, place)
+
+
+@inlined
+def insert(sequence: Sequence, place: int, block: int, machine: int) -> None:
+    control, order, machines = sequence.controls[0], sequence.order, sequence.machines
+    for later in range(control.listed, place, -1):
+        order[later], machines[later] = order[later - 1], machines[later - 1]
+    order[place], machines[place] = block, machine
+    control.listed += 1
+    touch(control, place)
+
+
+@inlined
+def touch(control: Record, place: int) -> None:
+    control.first, control.last = min(control.first, place), max(control.last, place)
