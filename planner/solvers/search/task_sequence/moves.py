@@ -12,7 +12,7 @@ from planner.solvers.search.task_sequence.state import Sequence
 from planner.solvers.search.task_sequence.timing import keep, passes
 
 _POOLS, _CAMPAIGNS = 0.005, 0.3  # the shares of moves on them, without changeovers and with
-_TRADING_MACHINES = 0.45  # the share of swaps in which the blocks do
+_TRADING_MACHINES = 0.45  # the share of swaps in which two blocks trade machines as well as places
 _TRADE, _SPLIT, _SWAP = 0.5, 0.52, 0.85  # the shares of the others, added up; the rest are shifts
 _FARTHEST = 10  # places in the order; most moves stay much nearer
 _TRIES, _FURTHER = 8, 0.55

@@ -14,7 +14,8 @@ import numpy as np
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Draft, Plant
 
-ENTRY = np.dtype([("block", "i4"), ("machine", "i4"), ("tasks", "i8"), ("tardiness", "f8")])  # two sums, up to it
+# A place in the list, with the number of tasks and the tardiness before it.
+ENTRY = np.dtype([("block", "i4"), ("machine", "i4"), ("tasks", "i8"), ("tardiness", "f8")])
 TASK = np.dtype(
     [
         ("block", "i4"),  # NONE in a maintenance
@@ -23,10 +24,11 @@ TASK = np.dtype(
         ("operator", "i4"),
         ("start", "i4"),
         ("end", "i4"),
-        ("ready", "i4"),  # its machine is, after any run
+        ("ready", "i4"),  # when its machine is free again
     ]
 )
-BLOCK = np.dtype([*((name, "i8") for name in ("spec", "size", "load", "run", "release")), ("due", "f8")])  # the first
+# Its due time is the earliest of its orders'.
+BLOCK = np.dtype([*((name, "i8") for name in ("spec", "size", "load", "run", "release")), ("due", "f8")])
 LANE = np.dtype(
     [
         ("ready", "i4"),  # 0 until it is used

@@ -137,10 +137,8 @@ def _fill_gap(sequence: Sequence, place: int, operator: int, until: int) -> None
             if machine == NONE:
                 continue
             lane = sequence.lanes[machine]
-            lane.claim, length = (
-                control.claim,
-                sequence.plant.specs[lane.spec].maintenance if lane.needs_maintenance else 0,
-            )
+            lane.claim = control.claim
+            length = sequence.plant.specs[lane.spec].maintenance if lane.needs_maintenance else 0
             if length and lane.ready < first and max(now, lane.ready) + length <= until:
                 start = _start(sequence, operator, machine, lane.ready, length, 0)
                 if start < first and start + length <= until:
