@@ -34,7 +34,7 @@ _REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of core
 _MOVES_PER_SECOND = 300_000  # roughly, on one core; only used to divide the budget
 _MOVES_PER_BOUND_STEP = 1_500
 _BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
-_ANNEALING_MOVES_PER_ORDER = 1_500  # experiments begin only after these
+_ANNEALING_MOVES_PER_ORDER, _LEAST_ANNEALING = 1_500, 0.35  # experiments begin only after these, and this share
 _ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves for each thread
 _LEAST_ROUNDS = 16  # over the whole budget
 _QUENCH, _TIES_FROM = 0.03, 0.96
@@ -60,20 +60,19 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
     orders = len(incumbent.instance.orders)
     rounds = _Rounds(incumbent, bounds, options)
     with rounds.pool:
-        moves = rounds.moves_per_worker * rounds.subproblems
-        frozen_at = min(max(_ANNEALING_MOVES_PER_ORDER * orders / moves, rounds.least_annealing), _TIES_FROM)
         has_trials = rounds.allows_trials()
-        frozen_at = _BEFORE_TRIALS if has_trials else frozen_at
         rounds.bound_share = 1.0 if has_trials else _BOUND_SHARE  # the trials need its advice
         rounds.run(partial(Worker.anneal, frozen_at=_QUENCH), rounds.ends(0, _QUENCH, _ANNEALING_ROUND))
         rounds.calibrate(has_trials)
+        resequences = rounds.may_resequence and (has_trials or rounds.queues_changeovers())
+        frozen_at = _BEFORE_TRIALS if has_trials else rounds.annealing_share(resequences)
         rounds.run(partial(Worker.anneal, frozen_at=frozen_at), rounds.ends(_QUENCH, frozen_at, _ANNEALING_ROUND))
         if not options.iterations:  # its solver's threads are not repeatable
             rounds.pack_tightly()
         if has_trials:
             rounds.try_machine_counts(frozen_at, _AFTER_TRIALS)
             frozen_at, rounds.bound_share = _AFTER_TRIALS, _BOUND_SHARE
-        if rounds.may_resequence and (has_trials or rounds.queues_changeovers()):
+        if resequences:
             rounds.run(Worker.resequence, np.array([_TIES_FROM]))
         else:
             rounds.run(rounds.experiment, rounds.ends(frozen_at, _TIES_FROM, _EXPERIMENT_ROUND))
@@ -95,7 +94,6 @@ class _Rounds:
         self.moves_per_worker = moves or max(1.0, (deadline - time.perf_counter()) * _MOVES_PER_SECOND)
         self._deadline, self._chance = deadline, np.random.default_rng(int(options.seed))
         cooling = temperature_schedule(self._plant, incumbent.draft)
-        self.least_annealing = cooling.least_annealing
         self._workers = [
             Worker(self._plant, cooling, Clock(incumbent.monitor, deadline, moves), chance)
             for chance in self._chance.spawn(count)
@@ -115,6 +113,13 @@ class _Rounds:
         cooling = cooling.for_full_shifts(self._plant, self._on_duty.free > 0) if is_busy else cooling
         for worker in self._workers:
             worker.cooling = cooling
+
+    def annealing_share(self, resequences: bool) -> float:
+        """Where specs share their machines, one slow cooling gives better plans than experiments do."""
+        if self._plant.allows_changeovers and not resequences:
+            return _TIES_FROM
+        needed = _ANNEALING_MOVES_PER_ORDER * len(self._plant.orders) / (self.moves_per_worker * self.subproblems)
+        return min(max(needed, _LEAST_ANNEALING), _TIES_FROM)
 
     def ends(self, begin: float, end: float, most_moves: int) -> np.ndarray:
         """The progress at which each round between two points ends."""
@@ -152,7 +157,7 @@ class _Rounds:
         return has_time and machine_trials.are_worthwhile(self._plant, self._incumbent.draft, self._on_duty)
 
     def queues_changeovers(self) -> bool:
-        """Whether they keep the operators busy. Only an annealed plan tells, as the first has far too many."""
+        """Whether they keep the operators busy. Ask after the quench, as the first plan has far too many."""
         assert self._incumbent.draft is not None
         is_whole = self.subproblems == 1 and self._plant.allows_changeovers
         return is_whole and machine_trials.operators_are_busy(self._incumbent.draft, self._on_duty)

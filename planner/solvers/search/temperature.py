@@ -11,12 +11,11 @@ from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, MoveMix, mov
 _HOT, _COLD = 0.27, 0.06  # of a typical move's cost
 _CALMEST = 0.005
 _FILL_REWARD = 0.7  # of the cost of a block
-_CROWDED, _CROWDED_COOLING, _FILL_IN_CAMPAIGNS = 1.3, 25, 0.8
+_CROWDED, _CROWDED_COOLING, _FILL_IN_CAMPAIGNS, _COLD_IN_CAMPAIGNS = 1.3, 25, 0.8, 2
 _CROWDED_SEQUENCE = 2.5
 _NIGHT, _NIGHT_COOLING = 1.2, 13  # of an order's cost for waiting a night
 _TASKS, _TASKS_AT_NIGHT, _TASKS_COOLING = 0.4, 0.5, 5  # in the task sequence; the second is of the lanes' temperature
 _TASKS_LEAST, _TASKS_FILL = 0.2, 4  # of the cost of a block
-_LEAST_ANNEALING = 0.35
 _TICK_PRICE, _CHANGEOVER_PRICE = 0.3, 10  # of a typical move's cost, for as long as a typical block
 
 
@@ -27,8 +26,6 @@ class TemperatureSchedule:
     guidance: dict[str, float]  # fields of the control record, while the cost is being lowered
     tie_breaking: dict[str, float]  # and while it is only held
     mix: MoveMix
-    least_annealing: float  # the part of the budget before any experiment
-    reheats_all: bool  # an experiment takes every spec, since they share their lanes and closing one saves nothing
 
     def temperature(self, cooled: float) -> float:
         """`cooled` runs from 0 to 1."""
@@ -79,12 +76,11 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
         lateness = float(orders["weight"] @ drafts.ticks_late(plant, draft)) / len(ends)
         crowded = (_CROWDED_SEQUENCE if mix is SEQUENCES else _CROWDED) * (lateness * own_run) ** 0.5
         hot, cold = max(hot, crowded), max(cold, crowded / _CROWDED_COOLING)
+        cold *= 1 if mix is SEQUENCES else _COLD_IN_CAMPAIGNS
         guidance["tick_price"] = _TICK_PRICE * large / block_ticks
         guidance["fill_reward"] *= _FILL_IN_CAMPAIGNS
     tie_breaking = {"slack_price": 1e-5 * small, "slack_scale": block_ticks}
     if plant.slack_price:
         tie_breaking = {"slack_price": plant.slack_price, "slack_scale": plant.slack_scale}
         guidance |= tie_breaking
-    reheats_all = plant.allows_changeovers and not plant.machine_cost
-    least_annealing = 1.0 if reheats_all and mix is SEQUENCES else _LEAST_ANNEALING
-    return TemperatureSchedule(hot, cold, guidance, tie_breaking, mix, least_annealing, reheats_all)
+    return TemperatureSchedule(hot, cold, guidance, tie_breaking, mix)

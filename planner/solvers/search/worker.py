@@ -91,12 +91,10 @@ class Worker:
         return Outcome(subproblem.draft, costs.sum(), subproblem.draft, costs.sum())
 
     def _perturb(self, annealer: Annealer, potential: np.ndarray) -> np.ndarray:
-        """Choose the specs for an experiment, and perhaps close a lane of the first, unless machines change over."""
-        if self.cooling.reheats_all:
-            return np.flatnonzero(potential)
+        """Choose the specs for an experiment, and perhaps close a lane of the first."""
         count = 1 if self.chance.random() < _ONE_SPEC else self.chance.integers(2, _MOST_SPECS + 1)
         specs = self.chance.choice(len(potential), count, p=potential)
-        if not self.plant.allows_changeovers and self.chance.random() < _CLOSING:
+        if self.chance.random() < _CLOSING:
             annealer.focus(specs[:1])
             annealer.control["lane_change"] = state.CLOSE_ONE
             annealer.anneal(_TRIES_TO_CLOSE, _ACCEPT_ANYTHING * self.cooling.hot)
