@@ -56,7 +56,9 @@ def main() -> None:
         for locale, name in (("ja-JP", "plan-ja"), ("en-US", "plan")):
             page = browser.new_page(viewport={"width": 1366, "height": 650}, locale=locale)
             tab = Dashboard(page, server.address, locale[:2])
-            tab.open()
+            page.goto(server.address)
+            for shown in (1, 0):  # the quiet search runs its course
+                expect(page.locator(".st-key-stop-quiet")).to_have_count(shown, timeout=120_000)
             shoot(tab, name)
         what_if(tab)
         daily_work(tab)
