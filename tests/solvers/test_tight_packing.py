@@ -1,3 +1,4 @@
+import math
 import random
 from collections import Counter
 
@@ -6,8 +7,10 @@ import pytest
 import planner
 from planner.model.plan import Plan
 from planner.rules import verifier
+from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Instance
-from planner.solvers.search import tight_packing
+from planner.solvers.search import driver, tight_packing
+from planner.solvers.search.clock import Clock
 
 from plants import order, problem_of
 
@@ -52,3 +55,21 @@ def test_where_the_mixes_are_too_many_it_chooses_among_those_of_the_fewest_order
     mixes = tight_packing.pack(Counter(sizes), 150, blocks, lambda: 60)
     assert (len(mixes), sorted(size for mix in mixes for size in mix)) == (blocks, sorted(sizes))
     assert max(map(sum, mixes)) <= 150
+
+
+@pytest.mark.parametrize("changeover_hours", [None, 1])
+def test_the_search_leaves_time_for_it(changeover_hours, monkeypatch):
+    problem = problem_of(*(order(f"{at}", 1, due=0, material=4) for at in range(40)))
+    problem = problem.replace(default_changeover_hours=changeover_hours)
+    asked = []
+
+    def repacked(_instance, draft, _seconds_left):
+        asked.append(draft)
+        return draft
+
+    monkeypatch.setattr(tight_packing, "repacked", repacked)
+    monkeypatch.setattr(Incumbent, "optimal", False)
+    # A budget of moves in place of the wall clock, so that a slow machine changes nothing.
+    monkeypatch.setattr(driver, "Clock", lambda monitor, _deadline, _moves: Clock(monitor, math.inf, 20_000))
+    planner.solve(problem, seconds=10)
+    assert len(asked) == 1

@@ -34,7 +34,7 @@ _REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of core
 _MOVES_PER_SECOND = 300_000  # roughly, on one core; only used to divide the budget
 _MOVES_PER_BOUND_STEP = 1_500
 _BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
-_ANNEALING_MOVES_PER_ORDER, _LEAST_ANNEALING = 1_500, 0.35  # experiments begin only after these, and this share
+_ANNEALING_MOVES_PER_ORDER, _LEAST_ANNEALING = 1_500, 0.35  # other phases begin only after these, and this share
 _ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves for each thread
 _LEAST_ROUNDS = 16  # over the whole budget
 _QUENCH, _TIES_FROM = 0.03, 0.96
@@ -65,17 +65,22 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         rounds.run(partial(Worker.anneal, frozen_at=_QUENCH), rounds.ends(0, _QUENCH, _ANNEALING_ROUND))
         rounds.calibrate(has_trials)
         resequences = rounds.may_resequence and (has_trials or rounds.queues_changeovers())
-        frozen_at = _BEFORE_TRIALS if has_trials else rounds.annealing_share(resequences)
-        rounds.run(partial(Worker.anneal, frozen_at=frozen_at), rounds.ends(_QUENCH, frozen_at, _ANNEALING_ROUND))
+        # Where specs share their machines, one slow cooling gives better plans than experiments do.
+        cools_on = incumbent.instance.plant.allows_changeovers and not resequences
+        reached = _BEFORE_TRIALS if has_trials else rounds.annealing_share()
+        anneal = partial(Worker.anneal, frozen_at=_TIES_FROM if cools_on else reached)
+        current = rounds.run(anneal, rounds.ends(_QUENCH, reached, _ANNEALING_ROUND))
         if not options.iterations:  # its solver's threads are not repeatable
             rounds.pack_tightly()
         if has_trials:
-            rounds.try_machine_counts(frozen_at, _AFTER_TRIALS)
-            frozen_at, rounds.bound_share = _AFTER_TRIALS, _BOUND_SHARE
+            rounds.try_machine_counts(reached, _AFTER_TRIALS)
+            reached, rounds.bound_share = _AFTER_TRIALS, _BOUND_SHARE
         if resequences:
             rounds.run(Worker.resequence, np.array([_TIES_FROM]))
+        elif cools_on:
+            rounds.run(anneal, rounds.ends(reached, _TIES_FROM, _ANNEALING_ROUND), current)
         else:
-            rounds.run(rounds.experiment, rounds.ends(frozen_at, _TIES_FROM, _EXPERIMENT_ROUND))
+            rounds.run(rounds.experiment, rounds.ends(reached, _TIES_FROM, _EXPERIMENT_ROUND))
         if rounds.progress < 1:
             rounds.play(partial(Worker.break_ties, most_moves=_TIE_MOVES_PER_ORDER * orders // rounds.subproblems), 1.0)
     bounds.update()
@@ -114,10 +119,7 @@ class _Rounds:
         for worker in self._workers:
             worker.cooling = cooling
 
-    def annealing_share(self, resequences: bool) -> float:
-        """Where specs share their machines, one slow cooling gives better plans than experiments do."""
-        if self._plant.allows_changeovers and not resequences:
-            return _TIES_FROM
+    def annealing_share(self) -> float:
         needed = _ANNEALING_MOVES_PER_ORDER * len(self._plant.orders) / (self.moves_per_worker * self.subproblems)
         return min(max(needed, _LEAST_ANNEALING), _TIES_FROM)
 
@@ -126,15 +128,15 @@ class _Rounds:
         count = math.ceil((end - begin) * np.clip(self.moves_per_worker / most_moves, _LEAST_ROUNDS, 10_000))
         return np.linspace(begin, end, count + 1)[1:]
 
-    def run(self, work: Work, ends: np.ndarray) -> None:
-        """Play a round up to each progress. The first starts from the best plan, the others from the last round's."""
-        draft = None
+    def run(self, work: Work, ends: np.ndarray, draft: Draft | None = None) -> Draft | None:
+        """Play a round up to each progress, from `draft` or the best plan. Returns where the last round ended."""
         for until in ends:
             progress = self._incumbent.monitor.progress = self.progress
             if self._incumbent.optimal or progress >= _TIES_FROM:
-                return
+                break
             if progress < until:
                 draft = self.play(work, until, draft)
+        return draft
 
     def experiment(self, worker: Worker, subproblem: Subproblem, until: float) -> Outcome:
         return worker.experiment(subproblem, until, self._floors)
