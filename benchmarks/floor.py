@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from planner.model import calendar
 from planner.model.blocks import Block
 from planner.model.facts import Downtime, Progress
+from planner.model.minutes import minutes_up
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Problem
@@ -73,7 +74,9 @@ class Floor:
         for name in block.orders:
             chance = random.Random(f"{self._seed} {name}")
             if chance.random() < _OVERRUNS:
-                overrun += 15 * int(chance.uniform(0, _MOST_OVERRUN) * plan.problem.order_named[name].minutes / 15)
+                overrun += 15 * int(
+                    chance.uniform(0, _MOST_OVERRUN) * minutes_up(plan.problem.operation_named[name].hours) / 15
+                )
         return dataclasses.replace(block, run_end=block.run_end + overrun)
 
     def _attended(self, minute: int) -> int:

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import planner
 from benchmarks.common import CASES, table
 from benchmarks.floor import Floor
+from planner.model.orders import Order
 from planner.model.plant import DAY
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.replanning import track_record
 from planner.rules import verifier
 from planner.solvers.risk.chances import risk_of

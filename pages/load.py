@@ -10,7 +10,7 @@ from planner.charts import usage as charts
 from planner.dashboard.tab import session
 from planner.dashboard.views import widgets
 from planner.language.messages import _
-from planner.reports import palette
+from planner.reports import palette, plan_tables
 
 plan = session.plan()
 usage = widgets.remembered("usage", plan, None, lambda: Usage(plan))
@@ -39,21 +39,22 @@ if plan.problem.staff:
         if has_any:
             widgets.table(usage.sole_operators.fillna(_("All")), most_rows=7)
 
-blocks, specs = st.columns(2, border=True)
-with blocks:
-    st.markdown(_("**Each block's fill**"))
-    chart("fills", lambda: charts.fills(usage.blocks, palette.spec_colours(plan.problem)))
-with specs:
-    st.markdown(_("**Unused capacity**"))
-    widgets.table(usage.specs, most_rows=7)
+if plan.problem.has_capacities:
+    blocks, specs = st.columns(2, border=True)
+    with blocks:
+        st.markdown(_("**Each block's fill**"))
+        chart("fills", lambda: charts.fills(usage.blocks, palette.family_colours(plan.problem)))
+    with specs:
+        st.markdown(_("**Unused capacity**"))
+        widgets.table(usage.specs, most_rows=7)
 
 use, free = st.columns(2, border=True)
 with use:
     st.markdown(_("**Use of each machine**, as a share of the time that it is not down"))
-    widgets.table(
-        usage.machines[["machine", "spec", "run", "waiting", "use"]], {**charts.state_names(), "use": _("Use")}
-    )
+    uses = plan_tables.in_use(usage.machines[["machine", "spec", "run", "waiting", "use"]], plan.problem)
+    widgets.table(uses, {**charts.state_names(), "use": _("Use")})
 with free:
     st.markdown(_("**Free for rush orders**") if plan.free_machines else _("No machine is left free for rush orders."))
     if plan.free_machines:
-        widgets.table(usage.free_machines.assign(specs=usage.free_machines["specs"].map(", ".join)))
+        spare = usage.free_machines.assign(specs=usage.free_machines["specs"].map(", ".join))
+        widgets.table(plan_tables.in_use(spare, plan.problem))

@@ -33,7 +33,8 @@ def show_progress(height: int) -> None:
 
 
 notes = dataclasses.replace(plan, method="paper").notes
-if plan.problem.allows_changeovers and not plan.edited and (history or plan.method == "paper"):
+is_dispatched = plan.problem.allows_changeovers or plan.problem.has_work_without_spec or not plan.problem.has_capacities
+if is_dispatched and not plan.edited and (history or plan.method == "paper"):
     st.subheader(_("How the plan was found"), anchor=False)
     st.markdown(widgets.literal(" ".join(notes)))
     if plan.method != "paper":
@@ -88,7 +89,7 @@ curves = {curve.spec: curve for curve in heuristic_trace.curves}
 shown = list(curves)
 if len(shown) > CURVES_AT_ONCE:
     shown = st.multiselect(_("Specs shown, of {count}", count=len(shown)), shown, shown[:CURVES_AT_ONCE])
-colours = palette.spec_colours(plan.problem)
+colours = palette.family_colours(plan.problem)
 for first in range(0, len(shown), ACROSS):
     for column, spec in zip(st.columns(ACROSS), shown[first : first + ACROSS], strict=False):
         with column.container(border=True):

@@ -19,7 +19,7 @@ mixed = orders.select_dtypes(include="object", exclude="str").columns
 orders[mixed] = orders[mixed].map(shown)
 
 with widgets.row():
-    hint = _("An order, spec, machine or customer")
+    hint = _("An order, spec, machine or customer") if plan.problem.specs else _("An order, item, tool or machine")
     wanted = st.text_input(_("Search"), placeholder=hint, key="order-search", persist_state="session", width=360)
     few = _("Late or at risk only") if plan.problem.has_spread else _("Late orders only")
     only_late = st.toggle(few, key="only-late", persist_state="session")
@@ -32,7 +32,7 @@ if wanted := wanted.strip():
 if orders.empty:
     st.info(_("No order matches.") if wanted else _("No order is late."))
     end_page()
-widgets.chart(tardiness(orders, palette.spec_colours(plan.problem)), "tardiness")
+widgets.chart(tardiness(orders, plan.problem), "tardiness")
 if len(orders) > MOST_ORDERS:
     st.caption(_("The chart shows the latest {shown} of {all:,} orders.", shown=MOST_ORDERS, all=len(orders)))
 

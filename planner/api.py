@@ -176,15 +176,18 @@ def remedies(plan: _AnyPlan, *, seconds: float | None = None) -> list["Remedy"]:
 
 def quote(
     plan: _AnyPlan,
-    spec: str,
-    material: float,
+    spec: str | None = None,
+    material: float | None = None,
     hours: float | None = None,
     *,
     now: float | datetime = 0,
     name: str | None = None,
+    machines: Sequence[str] = (),
+    tool: str | None = None,
+    setup_hours: float | None = None,
 ) -> list["Quote"]:
     """Completions that can be promised for a rush order, earliest first. Blocks begun before `now` never change."""
-    from planner.analysis import quotes
+    from planner.analysis import quotes, rush_orders
 
-    order = quotes.rush_order(plan.problem, spec, material, hours, name)
+    order = rush_orders.rush_order(plan.problem, spec, material, hours, name, machines, tool, setup_hours)
     return [dataclasses.replace(each, plan=_public(each.plan)) for each in quotes.quotes(plan, order, now, Monitor())]

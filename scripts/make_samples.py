@@ -13,8 +13,9 @@ sys.path.insert(0, str(ROOT))
 from planner.language.messages import speaking  # noqa: E402
 from planner.model.changeovers import Changeover  # noqa: E402
 from planner.model.facts import Downtime  # noqa: E402
+from planner.model.orders import Mode, Operation, Order  # noqa: E402
 from planner.model.plant import Machine, Operator, Shift, Spec  # noqa: E402
-from planner.model.problem import Order, Problem  # noqa: E402
+from planner.model.problem import Problem  # noqa: E402
 from planner.reading.input_tables import input_grids  # noqa: E402
 from planner.reading.layout import spoken  # noqa: E402
 from planner.reports.excel.writer import Writer  # noqa: E402
@@ -32,7 +33,7 @@ def small() -> Problem:
     for index in range(12):
         hours = chance.randint(2, 6)
         due = START + timedelta(hours=chance.randint(12, 36))
-        orders.append(Order(f"{101 + index}", "AAB"[index % 3], Decimal(hours * 10), hours, due))
+        orders.append(Order.of_spec(f"{101 + index}", "AAB"[index % 3], Decimal(hours * 10), hours, due))
     specs = (Spec("A", Decimal(100)), Spec("B", Decimal(100)))
     machines = (Machine("M1", ("A",)), Machine("M2", ("A", "B")), Machine("M3", ("B",)), Machine("M4", ("A", "B")))
     return Problem(tuple(orders), specs, machines, START, setup_hours=2, weight_blocks=2, weight_machines=3)
@@ -47,7 +48,7 @@ def like_the_paper(orders: int, specs: int, machines: int, operators: int, seed:
         hours = chance.randint(3, 19)
         due = START + timedelta(hours=chance.randint(30, 170))
         due += timedelta(hours=due.hour == 0)  # midnight would mean the end of that day
-        book.append(Order(f"J{index + 1:04}", chance.choice(names), Decimal(hours), hours, due))
+        book.append(Order.of_spec(f"J{index + 1:04}", chance.choice(names), Decimal(hours), hours, due))
     park = tuple(
         Machine(f"M{index + 1:02}", tuple(sorted({names[index % specs], *chance.sample(names, 2)})))
         for index in range(machines)
@@ -70,15 +71,15 @@ def plant() -> Problem:
     orders = []
     for index in range(90):
         spec = chance.choices(specs, weights=[5, 4, 2, 3, 3])[0]
-        material = Decimal(round(float(spec.capacity) * chance.uniform(0.12, 0.5) * 10)).scaleb(-1)
+        material = Decimal(round(float(spec.capacity or 0) * chance.uniform(0.12, 0.5) * 10)).scaleb(-1)
         hours = round(float(material) * (spec.hours_per_unit or 1) * chance.uniform(0.9, 1.1) * 4) / 4
         due = chance.choice(workdays)
         release = due - timedelta(days=5) if due.day > 24 and chance.random() < 0.15 else None
         priority = chance.choices([1, 2, 5], weights=[16, 3, 1])[0]
         extras = (chance.choice(CUSTOMERS), chance.choice(PARTS))
-        orders.append(Order(f"SO-{4101 + index}", spec.name, material, hours, due, priority, release, extras))
+        orders.append(Order.of_spec(f"SO-{4101 + index}", spec.name, material, hours, due, priority, release, extras))
     # More than one machine can do, so that a newcomer sees late orders, and a remedy for them.
-    urgent = sorted((own for own in orders if own.spec == "Sapphire"), key=lambda own: own.due)[:6]
+    urgent = sorted((own for own in orders if own.spec == "Sapphire"), key=lambda own: str(own.due))[:6]
     orders = [
         replace(own, due=workdays[0], priority=1 + 4 * (own in urgent[:2])) if own in urgent else own for own in orders
     ]
@@ -114,7 +115,10 @@ def plant_in_japanese() -> Problem:
     words: dict[object, str] = dict(zip(CUSTOMERS + PARTS, customers + parts, strict=True))
     return english.replace(
         orders=tuple(
-            replace(order, spec=specs[order.spec], extras=tuple(words[extra] for extra in order.extras))
+            replace(
+                order.with_operations(spec=specs[order.spec or ""]),
+                extras=tuple(words[extra] for extra in order.extras),
+            )
             for order in english.orders
         ),
         specs=tuple(replace(spec, name=specs[spec.name]) for spec in english.specs),
@@ -147,7 +151,9 @@ def moulding() -> Problem:
         hours = round(kilograms / chance.uniform(24, 34) * 4) / 4
         due = MONDAY + timedelta(days=chance.choice([1, 2, 2, 3, 3, 4, 4, 7] if index % 12 else [4, 7]))
         extras = (chance.choice(CUSTOMERS), chance.choice(parts))
-        orders.append(Order(f"MO-{7201 + index}", chance.choice(every), Decimal(kilograms), hours, due, extras=extras))
+        orders.append(
+            Order.of_spec(f"MO-{7201 + index}", chance.choice(every), Decimal(kilograms), hours, due, extras=extras)
+        )
     weekdays = frozenset(range(5))
     return Problem(
         tuple(orders),
@@ -187,7 +193,7 @@ def heat_treatment() -> Problem:
         due = MONDAY + timedelta(days=day + chance.choice([1, 1, 2]))
         size = Decimal(chance.randint(8, 45) * 10), chance.randint(*soaks[recipe])
         extras = (chance.choice(CUSTOMERS), chance.choice(parts))
-        orders.append(Order(f"HT-{3301 + index}", recipe, *size, due, 1, arrival, extras))
+        orders.append(Order.of_spec(f"HT-{3301 + index}", recipe, *size, due, 1, arrival, extras))
     return Problem(
         tuple(orders),
         specs,
@@ -232,7 +238,7 @@ def press_shop() -> Problem:
         due = MONDAY + timedelta(days=chance.choice([1, 2, 2, 3, 3, 4, 4]))
         run, extras = round(kilograms / chance.uniform(60, 80) * 4) / 4, (chance.choice(CUSTOMERS),)
         orders.append(
-            Order(f"PS-{5101 + index}", chance.choice(list(dies)), Decimal(kilograms), run, due, extras=extras)
+            Order.of_spec(f"PS-{5101 + index}", chance.choice(list(dies)), Decimal(kilograms), run, due, extras=extras)
         )
     return Problem(
         tuple(orders),
@@ -252,6 +258,48 @@ def press_shop() -> Problem:
     )
 
 
+def die_casting() -> Problem:
+    """No specs and no capacities. An order names its die and the machines that take it, and two setters change dies."""
+    chance = random.Random(2)
+    small, medium, large = ("DC-125", "DC-135"), ("DC-250", "DC-350"), ("DC-350", "DC-650")
+    dies = [  # with its part, its machines, its pieces an hour and its hours to mount
+        ("D-101", "Latch", small, 240, 1.0),
+        ("D-102", "Lever", small, 200, 1.0),
+        ("D-103", "End cap", ("DC-135", "DC-250"), 180, 1.5),
+        ("D-104", "Hinge", small[:1], 220, 1.0),
+        ("D-201", "Pump cover", medium, 110, 2.0),
+        ("D-202", "Heat sink", medium, 90, 2.0),
+        ("D-203", "Valve body", medium[:1], 100, 2.5),
+        ("D-301", "Gear case", large, 55, 3.0),
+        ("D-302", "Motor frame", large, 45, 3.5),
+    ]
+    orders = []
+    for index in range(54):
+        die, part, machines, rate, mounting = chance.choices(dies, weights=[4, 3, 3, 2, 6, 2, 2, 6, 3])[0]
+        pieces = round(rate * chance.uniform(4, 16), -1)
+        name, hours = f"WO-{6101 + index}", round(pieces / rate * 4) / 4
+        modes = tuple(Mode(machine, hours, mounting) for machine in machines)
+        operation = Operation(name, name, None, Decimal(0), hours, mounting, die, modes)
+        due = MONDAY + timedelta(days=chance.choice([1, 2, 2, 3, 3, 4, 4, 7, 8]))
+        orders.append(Order(name, (operation,), due, extras=(chance.choice(CUSTOMERS),), item=part, quantity=pieces))
+    weekdays = frozenset(range(5))
+    return Problem(
+        tuple(orders),
+        (),
+        tuple(Machine(name, ()) for name in (*small, *medium, "DC-650")),
+        MONDAY + timedelta(hours=6),
+        operators=2,
+        setup_hours=0,
+        maintenance_hours=0,
+        weight_blocks=0,
+        weight_machines=0,
+        due_time=time(17),
+        shifts=(Shift(weekdays, 6 * 60, 22 * 60),),
+        extra_columns=("customer",),
+        tools={"D-101": 2},
+    )
+
+
 def samples() -> dict[str, Problem]:
     return {
         "plant": plant(),
@@ -259,6 +307,7 @@ def samples() -> dict[str, Problem]:
         "moulding": moulding(),
         "heat-treatment": heat_treatment(),
         "press-shop": press_shop(),
+        "die-casting": die_casting(),
         "small": small(),
         "paper-100": like_the_paper(100, 5, 15, 3, seed=1),
         "paper-200": like_the_paper(200, 8, 25, 4, seed=2),

@@ -12,23 +12,39 @@ from planner.language.labels import TASKS
 from planner.model.changeovers import Changeover
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime
+from planner.model.orders import Mode, Operation, Order
 from planner.model.plant import Machine, Operator, Shift, Spec
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.replanning import edits
 from planner.rules import feasibility
 
 MONDAY = datetime(2027, 1, 11)
-BATCH_SEEDS, PEOPLE_SEEDS = 1_000, 2_000
+BATCH_SEEDS, PEOPLE_SEEDS, TOOL_SEEDS = 1_000, 2_000, 3_000
 EVERY_DAY = frozenset(range(7))
 
 
 def order(name, hours, due=100, spec="A", material=None, **options):
-    return Order(name, spec, Decimal(str(hours if material is None else material)), hours, due, **options)
+    return Order.of_spec(name, spec, Decimal(str(hours if material is None else material)), hours, due, **options)
+
+
+def job(name, hours, machines, due=100, tool=None, setup=None, **options):
+    """An order without a spec. `machines` are names, or map each to its hours."""
+    times = machines if isinstance(machines, dict) else dict.fromkeys(machines.split(), hours)
+    modes = tuple(Mode(machine, own, setup) for machine, own in times.items())
+    return Order(name, (Operation(name, name, None, Decimal(0), modes[0].hours, setup, tool, modes),), due, **options)
+
+
+def shop_of(*jobs, machines="", **settings):
+    """A plant of the machines that the orders name, with operators to spare. Only tardiness counts."""
+    named = {machine for each in jobs for machine in each.operations[0].named_machines} | set(machines.split())
+    free = dict.fromkeys(("setup_hours", "maintenance_hours", "weight_blocks", "weight_machines"), 0.0)
+    park = tuple(Machine(name, ()) for name in sorted(named))
+    return Problem(jobs, (), park, MONDAY, **{"operators": len(park), **free, **settings})
 
 
 def problem_of(*orders, capacity=10, machines=None, **settings):
     """By default: a machine for each spec, one operator, and set-ups, maintenances and weights of 1."""
-    names = sorted({each.spec for each in orders})
+    names = sorted({each.spec for each in orders} - {None})
     specs = settings.pop("specs", tuple(Spec(name, Decimal(str(capacity))) for name in names))
     machines = machines or {f"M{index + 1}": name for index, name in enumerate(names)}
     park = tuple(Machine(name, tuple(able)) for name, able in machines.items())
@@ -36,8 +52,9 @@ def problem_of(*orders, capacity=10, machines=None, **settings):
 
 
 def seeds(many):
-    """So many for plants like the paper's, half as many with rules 18 to 21, and half with rules up to 24."""
-    return [*range(many), *(first + seed for first in (BATCH_SEEDS, PEOPLE_SEEDS) for seed in range((many + 1) // 2))]
+    """So many for plants like the paper's, and half as many each with the rules up to 21, up to 24 and up to 26."""
+    later = (BATCH_SEEDS, PEOPLE_SEEDS, TOOL_SEEDS)
+    return [*range(many), *(first + seed for first in later for seed in range((many + 1) // 2))]
 
 
 def random_problem(seed, orders=20, grid=None):
@@ -45,7 +62,9 @@ def random_problem(seed, orders=20, grid=None):
     for attempt in count() if seed >= BATCH_SEEDS else ():
         problem, chance = _paper_problem(seed, orders, grid), random.Random(f"{seed} {attempt}")
         problem = _with_batch_rules(problem, chance) if seed < PEOPLE_SEEDS or seed % 3 else problem
-        problem = _with_people(problem, chance) if seed >= PEOPLE_SEEDS else problem
+        if PEOPLE_SEEDS <= seed < TOOL_SEEDS or (seed >= TOOL_SEEDS and seed % 2):
+            problem = _with_people(problem, chance)
+        problem = _with_machines_and_tools(problem, chance) if seed >= TOOL_SEEDS else problem
         with suppress(planner.InputError):
             feasibility.require_possible(problem)
             return problem
@@ -76,7 +95,7 @@ def _paper_problem(seed, orders, grid):
         machines.append(Machine(f"M{len(machines)}", tuple(chance.sample(names, chance.randint(1, len(names))))))
     span = 10 + 8 * orders / len(machines)
     book = tuple(
-        Order(
+        Order.of_spec(
             f"J{index}",
             chance.choice(names),
             Decimal(chance.randint(1, 6)) / 10,
@@ -151,7 +170,7 @@ def _with_batch_rules(problem, chance):
         if len({*pair, None}) > 1 + (pair[0] == pair[1])
     )
     split = cuts and chance.random() < 0.6
-    first = dataclasses.replace(problem.orders[0], material=problem.orders[0].material * (3 if split else 1))
+    first = problem.orders[0].with_operations(material=problem.orders[0].material * (3 if split else 1))
     return problem.replace(
         orders=(first, *problem.orders[1:]),
         specs=tuple(specs),
@@ -209,6 +228,47 @@ def _with_people(problem, chance):
     )
 
 
+def _with_machines_and_tools(problem, chance):
+    """Some orders name machines or tools, or have their own set-ups. In one plant of four, none has a spec."""
+    specless, naming, tooled = (chance.choice(shares) for shares in ([0, 0, 0.3, 1], [0, 0.3, 0.8], [0, 0.5, 0.9, 1]))
+    tools = [f"T{index}" for index in range(chance.randint(1, 2 + len(problem.orders) // 5))]
+
+    def maybe(share, *values):
+        return chance.choice(values) if chance.random() < share else None
+
+    def restated(operation):
+        spec = None if chance.random() < specless else operation.spec
+        able = problem.machines_for[spec] if spec else list(problem.machine_named)
+        is_named = able and (spec is None or chance.random() < naming)
+        setup = maybe(0.6, 0, 0.5, 2)
+        modes = tuple(
+            Mode(machine, operation.hours * chance.choice([1, 1, 2]), maybe(0.3, 1) or setup)
+            for machine in (chance.sample(able, chance.randint(1, min(3, len(able)))) if is_named else ())
+        )
+        if modes:  # as in a file, where those with the same times share a row
+            times = list(dict.fromkeys((mode.hours, mode.setup_hours) for mode in modes))
+            modes = tuple(sorted(modes, key=lambda mode: times.index((mode.hours, mode.setup_hours))))
+        hours, setup = (modes[0].hours, modes[0].setup_hours) if modes else (operation.hours, setup)
+        material = operation.material if spec else Decimal(0)
+        return Operation(operation.name, operation.order, spec, material, hours, setup, maybe(tooled, *tools), modes)
+
+    orders = tuple(
+        dataclasses.replace(own, operations=tuple(map(restated, own.operations)), due=maybe(0.95, own.due))
+        for own in problem.orders
+    )
+    specs = tuple(dataclasses.replace(spec, tool=maybe(tooled / 3, *tools)) for spec in problem.specs)
+    if specs[1:] and chance.random() < 0.3:
+        specs = (dataclasses.replace(specs[0], capacity=None), *specs[1:])
+    problem = problem.replace(orders=orders, specs=specs, tools={tool: 2 for tool in tools if chance.random() < 0.3})
+    if specless < 1:
+        return problem
+    speeds = [{}, {None: 0.8}, {None: 2}]
+    machines = (Machine(own.name, (), chance.choice(speeds), is_attended=own.is_attended) for own in problem.machines)
+    return problem.replace(
+        specs=(), machines=tuple(machines), changeovers=(), default_changeover_hours=None, weight_changeovers=1
+    )
+
+
 def as_written(problem):
     """In a workbook, an operator whom a what-if has added has a row and a name."""
     staff = (dataclasses.replace(own, name=problem.operator_name(at)) for at, own in enumerate(problem.roster, 1))
@@ -225,9 +285,7 @@ def committed_problem(seed, **options):
         pinned_blocks=tuple(block for block in plan.schedule if chance.random() < 0.2),
         pinned_orders={name: machine for name, machine in homes.items() if chance.random() < 0.1},
         pinned_machines={
-            machine: own[0].spec
-            for machine, own in plan.lanes.items()
-            if chance.random() < 0.2 and len(plan.specs_on[machine]) == 1
+            machine: specs[0] for machine, specs in plan.specs_on.items() if chance.random() < 0.2 and len(specs) == 1
         },
         homes=homes,
         stability=chance.choice([0, 0, 1.5]),
@@ -241,7 +299,7 @@ def random_edit(plan, chance):
     name, other = chance.choice(unfixed or sorted(plan.block_of)), chance.choice(sorted(plan.block_of))
     block = plan.block_of[name]
     machine, start = (
-        chance.choice(plan.problem.machines_for[block.spec]),
+        chance.choice(plan.problem.able_machines(plan.problem.operation_named[name])),
         chance.choice([None, chance.randrange(plan.end)]),
     )
     return chance.choice(

@@ -53,7 +53,7 @@ def calm_statement(plan: Plan, other: Plan) -> str:
 
 def _moved(plan: Plan, other: Plan) -> int:
     names = (name for name, block in plan.block_of.items() if other.block_of[name].machine != block.machine)
-    return len({plan.problem.order_named[name].whole for name in names})
+    return len({plan.problem.operation_named[name].order for name in names})
 
 
 def _saved_hours(plan: Plan, other: Plan) -> float:

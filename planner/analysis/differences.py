@@ -1,7 +1,7 @@
 """How plans differ: in their figures, their settings and their orders."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -13,8 +13,9 @@ from planner.analysis import settings
 from planner.language import labels
 from planner.language.messages import _, number, pgettext
 from planner.model.faults import refusal
+from planner.model.orders import Operation, Order
 from planner.model.plan import Plan
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.reading.text import shown
 from planner.reports.key_figures import expected_figures, figures
 
@@ -90,7 +91,7 @@ class Comparison:
     def settings(self) -> pd.DataFrame:
         """The same for the inputs that are not the same in all plans, as text."""
         problems = [plan.problem for plan in self.plans.values()]
-        shared = set.intersection(*(set(problem.whole_names) for problem in problems))
+        shared = set.intersection(*(set(problem.order_named) for problem in problems))
         edited = {name for name in shared if len({_terms(problem, name) for problem in problems}) > 1}
         facts = {name: dict(_inputs(plan.problem, edited)) for name, plan in self.plans.items()}
         table = pd.DataFrame(facts, list(dict.fromkeys(key for own in facts.values() for key in own))).fillna("–")
@@ -110,9 +111,9 @@ def book_changes(before: Problem, after: Problem) -> pd.DataFrame:
     rows = []
     unmade = {own.name for own in after.without_finished(before.commitments.finished_orders)}
     for name, order in _orders(before, after).items():
-        if name not in after.whole_names:
+        if name not in after.order_named:
             rows.append((name, order.spec, "gone", ""))
-        elif name in before.whole_names:
+        elif name in before.order_named:
             terms = zip(_term_titles(), _terms(before, name), _terms(after, name), strict=True)
             if edits := [f"{title}: {_written(old)} → {_written(new)}" for title, old, new in terms if old != new]:
                 rows.append((name, order.spec, "changed", "; ".join(edits)))
@@ -132,17 +133,30 @@ def _span(begin: datetime, end: datetime) -> str:
 
 def _term_titles() -> list[str]:
     names = labels.columns()
-    return [names["spec"], names["material"], names["hours"], names["due"], names["priority"], _("Release")]
+    own = [names[key] for key in ("spec", "material", "hours", "machine", "tool", "setup_hours", "due", "priority")]
+    return [*own, _("Release")]
 
 
 def _terms(problem: Problem, name: str) -> tuple[object, ...]:
     order = problem.order_named[name]
     release = None if order.release is None else problem.time_at(problem.minute_at(order.release))
-    return order.spec, order.material, order.hours, problem.due_at(order), order.priority, release
+    operation = order.operations[0]
+    made = _machines_named(operation), operation.tool, operation.setup_hours
+    return order.spec, order.material or None, order.hours, *made, problem.due_at(order), order.priority, release
 
 
-def _by_spec(values: Mapping[str, float | Decimal]) -> str:
-    return ", ".join(f"{spec} {number(float(value), 9)}" for spec, value in sorted(values.items()))
+def _machines_named(operation: Operation) -> str:
+    """With the hours and the set-up on each, where they are not the operation's own."""
+    return ", ".join(
+        mode.machine
+        if (mode.hours, mode.setup_hours) == (operation.hours, operation.setup_hours)
+        else f"{mode.machine} ({_written(mode.hours)} + {_written(mode.setup_hours)})"
+        for mode in operation.modes
+    )
+
+
+def _by_spec(values: Iterable[tuple[str | None, float | Decimal]]) -> str:
+    return ", ".join(sorted(f"{spec or ''} {number(float(value), 9)}".lstrip() for spec, value in values))
 
 
 def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
@@ -155,7 +169,10 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
     yield _("Shifts"), "; ".join(shifts) or "–"
     yield _("Holidays"), ", ".join(_("{day:%m-%d}", day=day) for day in sorted(problem.holidays)) or "–"
     for spec in problem.specs:
-        yield _("Capacity of {spec}", spec=spec.name), number(float(spec.capacity), 9)
+        if spec.capacity is not None:
+            yield _("Capacity of {spec}", spec=spec.name), number(float(spec.capacity), 9)
+        if spec.tool:
+            yield _("Tool of {spec}", spec=spec.name), spec.tool
         if spec.setup_hours is not None:
             yield _("Set-up hours of {spec}", spec=spec.name), number(spec.setup_hours)
         if spec.maintenance_hours is not None:
@@ -164,12 +181,14 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
             yield _("Group of {spec}", spec=spec.name), spec.group
         if spec.is_oven:
             yield _("Run of {spec}", spec=spec.name), _("As long as its longest order")
-        if size := problem.lot_sizes[spec.name]:
+        if size := spec.lot_size or (problem.largest_block[spec.name] if problem.split_orders else None):
             yield _("Lot size of {spec}", spec=spec.name), number(float(size), 9)
         if spec.spread is not None:
             yield _("Spread of {spec}", spec=spec.name), number(spec.spread)
         if spec.overrun:
             yield _("Overrun of {spec}", spec=spec.name), number(spec.overrun)
+    for tool, count in problem.tool_counts.items():
+        yield _("Count of {tool}", tool=tool), number(count)
     for row in problem.changeovers:
         yield (
             _("Changeover {before} → {after} (h)", before=row.before or "*", after=row.after or "*"),
@@ -178,9 +197,9 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
     for machine in problem.machines:
         yield _("Specs of {machine}", machine=machine.name), ", ".join(sorted(machine.specs))
         if machine.speeds:
-            yield _("Speed of {machine}", machine=machine.name), _by_spec(machine.speeds)
+            yield _("Speed of {machine}", machine=machine.name), _by_spec(machine.speeds.items())
         if machine.capacities:
-            yield _("Capacity of the machine {machine}", machine=machine.name), _by_spec(machine.capacities)
+            yield _("Capacity of the machine {machine}", machine=machine.name), _by_spec(machine.capacities.items())
         if machine.current_spec:
             yield _("Current spec of {machine}", machine=machine.name), machine.current_spec
         if machine.is_attended:

@@ -23,7 +23,7 @@ Key = TypeVar("Key")
 
 def seconds_per_solve(problem: Problem) -> float:
     """The time for one of many solves."""
-    return min(30.0, max(0.5, len(problem.lots) / 150))
+    return min(30.0, max(0.5, len(problem.operations) / 150))
 
 
 def solve_each(

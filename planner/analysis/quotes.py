@@ -2,23 +2,17 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime
-from decimal import Decimal
 
 from planner.language import labels
-from planner.language.labels import unique_name
-from planner.language.messages import _, listing
-from planner.model import limits
-from planner.model.faults import refusal
+from planner.language.messages import _
+from planner.model.orders import Moment, Order
 from planner.model.plan import Plan
-from planner.model.problem import Moment, Order, Problem, minutes_up
 from planner.rules import feasibility, verifier
 from planner.solvers import methods, rush_insertion
 from planner.solvers.incumbent import settled_schedule
 from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.risk.chances import risk_of
-
-NAME = "RUSH"
 
 
 @dataclass(frozen=True)
@@ -53,44 +47,13 @@ def sureness(offer: Quote) -> str:
     return _("{chance:.0%} sure; nine times in ten by {time}", **facts) * offer.plan.problem.has_spread
 
 
-def usual_hours(problem: Problem, spec: str, material: float) -> float | None:
-    """By the spec's hours per unit, or else by its orders."""
-    rate, orders = problem.spec_named[spec].hours_per_unit, problem.orders_of.get(spec)
-    if not rate and orders and problem.spec_named[spec].is_oven:
-        return max(order.hours for order in orders)  # an oven takes as long for little as for much
-    if not rate and orders:
-        rate = sum(order.hours for order in orders) / float(sum(order.material for order in orders))
-    return minutes_up(material * rate) / 60 if rate else None
-
-
-def unused_name(problem: Problem, wanted: str = NAME) -> str:
-    return unique_name(wanted, [*problem.order_named, *problem.commitments.finished_orders])
-
-
-def rush_order(problem: Problem, spec: str, material: float, hours: float | None, name: str | None = None) -> Order:
-    """It is due at the end of time, until a quote says otherwise."""
-    if spec not in problem.spec_named:
-        remedy = _("Choose one of {names}.", names=listing(list(problem.spec_named)))
-        raise refusal(_("There is no spec named {name}.", name=spec), remedy)
-    limits.require(labels.columns()["material"], material, limits.AMOUNT)
-    if hours is None and (hours := usual_hours(problem, spec, material)) is None:
-        raise refusal(_("Nothing tells how long {spec} takes.", spec=spec), _("Give the order's hours."))
-    limits.require(labels.columns()["hours"], hours, limits.RUN_HOURS)
-    if name in problem.order_named or name in problem.commitments.finished_orders:
-        raise refusal(_("There is an order named {name} already.", name=name), _("Choose another name."))
-    amount = max(round(Decimal(str(material)), limits.MATERIAL_PLACES), Decimal(1).scaleb(-limits.MATERIAL_PLACES))
-    extras = (None,) * len(problem.extra_columns)
-    name = name or unused_name(problem)
-    return Order(name, spec, amount.normalize(), hours, limits.HORIZON_HOURS, extras=extras)
-
-
 def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quote]:
     """Earliest first. The last delays no other order, unless the plant leaves no such way."""
     problem = plan.problem
     commitments = problem.commitments.at(problem.minute_of_now(now), plan.schedule)
     problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
     feasibility.require_possible(problem)
-    methods.compile_kernels(monitor, "batching", "repair", "search")
+    methods.compile_kernels(monitor, "batching", "repair", "search", *["tools"] * bool(problem.tool_counts))
     instance, dated = Instance(problem), any(isinstance(each.due, datetime) for each in plan.problem.orders)
     found: list[Quote] = []
     for draft in rush_insertion.offers(instance, plan, order.name, monitor):

@@ -7,12 +7,14 @@ from datetime import datetime, time, timedelta
 from itertools import chain, islice
 
 from planner.analysis import staffing_candidates as staffing
+from planner.analysis import tool_candidates
 from planner.analysis.staffing_candidates import Candidate
 from planner.analysis.why_late import Explanation, explanations
 from planner.language.messages import _, number
 from planner.model import calendar, limits
+from planner.model.orders import Moment, Order
 from planner.model.plan import Plan
-from planner.model.problem import Moment, Order, Problem
+from planner.model.problem import Problem
 from planner.timing.delays import Cause
 
 MOST_CANDIDATES = 13
@@ -33,7 +35,8 @@ def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
         return []
     hours = Counter[str]()
     for each in late:
-        hours[each.order.spec] += plan.late_minutes[each.order.name]
+        if each.lot.spec:
+            hours[each.lot.spec] += plan.late_minutes[each.order.name]
     specs = [spec for spec, _minutes in hours.most_common()]
     kinds = [
         staffing.overtime(plan.problem, late),
@@ -43,7 +46,11 @@ def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
         staffing.longer_shifts(plan.problem),
         staffing.more_days(plan),
         _higher_bounds(plan, specs),
-        _qualifications(plan, specs),
+        _qualifications(
+            plan, [spec for spec in specs if any(own.lot.spec == spec and not own.lot.modes for own in late)]
+        ),
+        tool_candidates.more_copies(plan, late),
+        tool_candidates.more_machines(plan, late),
         _shorter_changeovers(plan),
         _later_downtime(plan.problem, late),
         _earlier_releases(plan.problem, late),
@@ -109,7 +116,7 @@ def _shorter_changeovers(plan: Plan) -> Iterator[Candidate]:
 def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
     held = [each.block.machine for each in late if Cause.DOWNTIME in each.minutes]
     # A machine may also have gone unused because it is down.
-    able = [machine for each in late[:_WORST_ORDERS] for machine in problem.machines_for[each.order.spec]]
+    able = [machine for each in late[:_WORST_ORDERS] for machine in problem.able_machines(each.lot)]
     now, last = (problem.time_at(each) for each in (problem.commitments.now, max(own.block.run_end for own in late)))
     for machine in dict.fromkeys(held + able):
         stops = [stop for stop in problem.downtime if stop.machine == machine and now <= stop.begin < last]
@@ -128,11 +135,15 @@ def _earlier_releases(problem: Problem, late: list[Explanation]) -> Iterator[Can
 
 def _more_weight(problem: Problem) -> Iterator[Candidate]:
     others = max(
-        problem.weight_blocks, problem.weight_machines, problem.weight_changeovers * problem.allows_changeovers
+        problem.weight_blocks * problem.has_capacities,
+        problem.weight_machines,
+        problem.weight_changeovers * problem.allows_changeovers,
     )
     weight = _URGENCY * (problem.weight_tardiness or others or 1)
     if (others or not problem.weight_tardiness) and limits.WEIGHT.holds(weight):
         title = _("Accept more blocks and machines (weight of an hour late {weight})", weight=number(weight, 4))
+        if not problem.has_capacities:
+            title = _("Accept more machines (weight of an hour late {weight})", weight=number(weight, 4))
         yield Candidate("weight", title, problem.replace(weight_tardiness=weight))
 
 

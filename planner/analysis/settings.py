@@ -5,7 +5,7 @@ from typing import Any
 
 from planner.language import labels
 from planner.language.messages import _, listing, number
-from planner.model import limits
+from planner.model import limits, terms
 from planner.model.faults import refusal
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -16,8 +16,8 @@ _BOUNDS = {"min_machines": limits.MIN_MACHINES, "max_machines": limits.MAX_MACHI
 
 def titles(problem: Problem) -> dict[str, str]:
     """Every name, with its words for people."""
-    names = labels.settings(problem.allows_changeovers, problem.has_pauses, problem.has_spread)
-    for spec in problem.specs:
+    names = {name: labels.settings()[name] for name in terms.settings_in_use(problem)}
+    for spec in problem.specs if terms.has_machine_bounds(problem) else ():
         names[f"max_machines:{spec.name}"] = _("Most machines for {spec} (λ)", spec=spec.name)
         names[f"min_machines:{spec.name}"] = _("Fewest machines for {spec} (λ)", spec=spec.name)
     return names
@@ -65,7 +65,8 @@ def change_statement(before: Plan, after: Plan) -> str:
         if pair[0] != pair[1]
     ] + [_("The change of shifts")] * has_other_shifts
     has_changeovers = old.allows_changeovers or new.allows_changeovers
-    pairs = zip(figures(before, has_changeovers)[:-1], figures(after, has_changeovers), strict=False)
+    earlier = {figure.label: figure for figure in figures(before, has_changeovers)[:-1]}
+    pairs = ((earlier[own.label], own) for own in figures(after, has_changeovers) if own.label in earlier)
     effects = [f"{two.label} {number(one.value)} → {number(two.value)}" for one, two in pairs if one.value != two.value]
     facts = {"changes": listing(changes, 3), "effects": _(", ").join(effects) or _("the same figures")}
     return _("{changes} gave: {effects}.", **facts) * bool(changes)

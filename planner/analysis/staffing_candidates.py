@@ -105,7 +105,7 @@ def training(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
         learners, ready = problem.available.keys() - problem.qualified[machine], problem.commitments.now
         behind = [each for each in late if each.block.machine == machine]
         for block in plan.lanes[machine]:
-            release = max(problem.release_minute(problem.order_named[name]) for name in block.orders)
+            release = problem.last_release(block.orders)
             for task, since in ((block.setup, max(ready, release)), (block.maintenance, block.run_end)):
                 weight = sum(each.order.priority for each in behind if each.block.setup.start >= task.start)
                 if weight and problem.commitments.now <= since < task.start:
@@ -142,7 +142,7 @@ def overtime(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
     """On the days when late orders wait most for a shift: a longer evening, or the usual first shift on a day off."""
     waits = Counter[date]()
     for each in late[:_WORST_ORDERS] if _workday(problem) else ():
-        for cause, begin, end in (*each.stretches, *each.pauses):
+        for cause, begin, end, _holder in (*each.stretches, *each.pauses):
             if cause in (Cause.SHIFT, Cause.ATTENDED) and end > max(begin + _OVERTIME, problem.commitments.now):
                 day = problem.time_at(max(begin, problem.commitments.now)).date()
                 for later in range(1 + (end - begin) // DAY):

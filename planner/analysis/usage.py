@@ -106,17 +106,22 @@ class Usage:
 
     @cached_property
     def blocks(self) -> pd.DataFrame:
-        return plan_tables.blocks(self.plan)[["block", "machine", "spec", "material", "fill"]]
+        return plan_tables.blocks(self.plan).reindex(columns=["block", "machine", "spec", "material", "fill"])
 
     @cached_property
     def specs(self) -> pd.DataFrame:
         """The material in each spec's blocks, and the capacity that they leave unused."""
-        problem, counts, rows = self.plan.problem, Counter(block.spec for block in self.plan.schedule), []
-        rooms = defaultdict[str, Decimal](Decimal)
+        problem = self.plan.problem
+        counts = Counter[str]()
+        materials, rooms = defaultdict[str, Decimal](Decimal), defaultdict[str, Decimal](Decimal)
         for block in self.plan.schedule:
-            rooms[block.spec] += problem.capacity(block.spec, block.machine)
-        for spec, orders in problem.orders_of.items():
-            material, room = sum(order.material for order in orders), rooms[spec]
+            if block.spec and (capacity := problem.capacity(block.spec, block.machine)):
+                counts[block.spec] += 1
+                materials[block.spec] += sum(operation.material for operation in problem.operations_in(block.orders))
+                rooms[block.spec] += capacity
+        rows = []
+        for spec in filter(counts.__contains__, problem.spec_named):
+            material, room = materials[spec], rooms[spec]
             rows.append((spec, counts[spec], float(material), float(room - material), float(material / room)))
         return pd.DataFrame(rows, columns=["spec", "blocks", "material", "unused", "fill"])
 

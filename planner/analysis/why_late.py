@@ -1,8 +1,8 @@
 """Why each late order is late, in minutes that add up to its tardiness.
 
 First comes what it would be late alone on an idle, staffed machine, and then what its release adds to that. Busy
-operators get what would go if they were free, and downtime what would go next. The rest is shared among the other
-things that held it up, in proportion to how long each did.
+operators and tools get what would go if they were free, and downtime what would go next. The rest is shared among the
+other things that held it up, in proportion to how long each did.
 """
 
 from collections import Counter
@@ -14,12 +14,13 @@ import pandas as pd
 
 from planner.language.messages import _, listing, ngettext, number
 from planner.model.blocks import Block
+from planner.model.orders import Operation, Order
 from planner.model.plan import Plan
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.timing.delays import Cause, Delay, DelayHistory
 from planner.timing.timetable import durations
 
-_REMOVABLE = ((Cause.OPERATOR, Cause.SKILL), (Cause.DOWNTIME,))
+_REMOVABLE = ((Cause.OPERATOR, Cause.SKILL, Cause.TOOL), (Cause.DOWNTIME,))
 _NO_TIME_LEFT, _NO_TIME_AT_ALL = 0.8, 0.95  # of the operators' time on duty
 
 
@@ -37,6 +38,7 @@ def cause_names() -> dict[Cause, str]:
         Cause.SPEED: _("A slower machine"),
         Cause.SKILL: _("Waiting for someone qualified"),
         Cause.ATTENDED: _("Standing still between shifts"),
+        Cause.TOOL: _("Waiting for a tool"),
     }
 
 
@@ -57,7 +59,7 @@ class _DelayChain:
 @dataclass(frozen=True)
 class Explanation:
     plan: Plan = field(repr=False)
-    lot: Order  # the order itself, or the last of its lots
+    lot: Operation  # the one that completes the order
     chain: _DelayChain = field(repr=False)
     ready: int  # when the order itself could have started
     now: int
@@ -67,7 +69,7 @@ class Explanation:
 
     @property
     def order(self) -> Order:
-        return self.plan.problem.order_named[self.lot.whole]
+        return self.plan.problem.order_named[self.lot.order]
 
     @property
     def block(self) -> Block:
@@ -85,11 +87,12 @@ class Explanation:
         for each in self.stretches if self.ready else ():
             delays[each.cause] += each.end - each.begin
         problem, block = self.plan.problem, self.block
-        orders = [problem.order_named[name] for name in block.orders]
-        planned = durations(problem, orders, block.machine, self.plan.changed_from.get(block))
+        before = self.plan.changed_from.get(block)
+        planned = durations(problem, problem.operations_in(block.orders), block.machine, before, block.keeps_tool)
         alone = durations(problem, [self.lot], block.machine)
-        delays[Cause.OTHER_ORDERS] += planned.run - alone.run
-        delays[Cause.CHANGEOVER] += planned.setup - alone.setup
+        changeover = problem.changeover_minutes(before, block.spec)
+        delays[Cause.OTHER_ORDERS] += planned.run - alone.run + max(0, planned.setup - changeover - alone.setup)
+        delays[Cause.CHANGEOVER] += changeover
         delays[Cause.SPEED] += alone.setup + alone.run - self._minutes_alone
         # A block that was recorded may have taken longer than planned.
         paused = sum(each.end - each.begin for each in self.pauses)
@@ -97,6 +100,15 @@ class Explanation:
         for each in self.pauses:
             delays[each.cause] += each.end - each.begin
         return +delays
+
+    @cached_property
+    def tool_waits(self) -> Counter[tuple[str, str]]:
+        """The minutes for which its machine waited: by the tool, and the machine that had it."""
+        waits = Counter[tuple[str, str]]()
+        for each in self.stretches if Cause.TOOL in self.delays else ():
+            if each.holder and each.holder.tool:
+                waits[each.holder.tool, each.holder.machine] += each.end - each.begin
+        return waits
 
     @cached_property
     def minutes(self) -> Mapping[Cause, int]:
@@ -124,14 +136,14 @@ class Explanation:
         reserved = problem.commitments.pinned_machines
         return [
             machine
-            for machine in problem.machines_for[lot.spec]
-            if machine not in self.plan.lanes
-            and reserved.get(machine, lot.spec) == lot.spec
-            and lot.material <= problem.capacity(lot.spec, machine)
+            for machine in problem.machines_holding([lot])
+            if machine not in self.plan.lanes and lot.spec in (None, reserved.get(machine, lot.spec))
         ]
 
     @property
     def _is_at_bound(self) -> bool:
+        if self.lot.spec is None:
+            return False
         most = self.plan.problem.spec_named[self.lot.spec].max_machines
         return most is not None and self.plan.machines_making(self.lot.spec) >= most
 
@@ -147,6 +159,8 @@ class Explanation:
 
     @property
     def _has_other_machine(self) -> bool:
+        if self.lot.modes or self.lot.spec is None:
+            return bool(self._spare_machines)
         return len(self.plan.problem.machines_for[self.lot.spec]) > self.plan.machines_making(self.lot.spec)
 
     @property
@@ -164,6 +178,8 @@ class Explanation:
         is_fixed = self.lot.name in self.plan.problem.commitments.fixed_orders
         if self._is_at_bound and self._has_other_machine and not is_fixed:
             return _("{waiting}, and {spec} is at its limit of machines (λ)", waiting=waiting, **facts)
+        if len(self.lot.modes) == 1:
+            return _("{waiting}, the only machine that it names", waiting=waiting)
         if not self._spare_machines:
             return _("{waiting}, and no free machine can make it", waiting=waiting)
         if is_fixed:
@@ -175,9 +191,23 @@ class Explanation:
     def _minutes_alone(self) -> int:
         """On the fastest machine that can hold it."""
         problem, lot = self.plan.problem, self.lot
-        others = problem.machines_for[lot.spec] if problem.machines_differ else []
-        able = [self.block.machine, *(own for own in others if lot.material <= problem.capacity(lot.spec, own))]
-        return min(sum(durations(problem, [lot], machine)[:2]) for machine in able)
+        others = problem.machines_holding([lot]) if problem.machines_differ or lot.modes else []
+        return min(sum(durations(problem, [lot], machine)[:2]) for machine in (self.block.machine, *others))
+
+    def _tool_reason(self) -> str:
+        """It names the tool that cost most, and where that one was for longest."""
+        tools = Counter[str]()
+        for (tool, _machine), minutes in self.tool_waits.items():
+            tools[tool] += minutes
+        tool, minutes = tools.most_common(1)[0]
+        places = [machine for (own, machine), _minutes in self.tool_waits.most_common() if own == tool]
+        return _(
+            "{machine} waits {hours} h for {tool}, which is on {others}",
+            machine=self.block.machine,
+            hours=number(minutes / 60),
+            tool=tool,
+            others=listing(places, 2),
+        )
 
     @property
     def cause(self) -> Cause:
@@ -213,6 +243,8 @@ class Explanation:
                 return self._queue_reason()
             case Cause.OPERATOR:
                 return _("{machine} waits {hours} h for operators who are busy elsewhere", hours=hours, machine=machine)
+            case Cause.TOOL:
+                return self._tool_reason()
             case Cause.SHIFT:
                 return _("{machine} waits {hours} h for a shift to begin", hours=hours, machine=machine)
             case Cause.SKILL:
@@ -298,18 +330,22 @@ def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Exp
             chain = _DelayChain(own, len(own), {**totals, Cause.EARLIER_BLOCKS: 0, Cause.OTHER_ORDERS: release})
         now = history.now_for(block)
         pauses = [each for each in history.during(block) if each.cause in (Cause.SHIFT, Cause.ATTENDED)]
-        for lot in (plan.problem.order_named[name] for name in block.orders if name in plan.late_lots):
-            if plan.last_lot[lot.whole] == lot.name:
-                ready, ends = max(now, plan.problem.release_minute(lot)), (staffed[block], undisturbed[block])
+        for lot in plan.problem.operations_in(name for name in block.orders if name in plan.late_lots):
+            if plan.last_lot[lot.order] == lot.name:
+                ready, ends = max(now, plan.problem.last_release([lot.name])), (staffed[block], undisturbed[block])
                 yield Explanation(plan, lot, chain, ready, now, pauses, history, ends)
 
 
 def table(plan: Plan, found: list[Explanation]) -> pd.DataFrame:
     """A row for each late order, with a column of hours for each cause that its plant can have."""
-    possible = {Cause.CHANGEOVER: plan.problem.allows_changeovers, Cause.SPEED: plan.problem.machines_differ}
-    possible |= {
-        Cause.SKILL: bool(plan.problem.staff),
-        Cause.ATTENDED: any(machine.is_attended for machine in plan.problem.machines),
+    problem = plan.problem
+    possible = {
+        Cause.OTHER_ORDERS: problem.has_capacities,
+        Cause.CHANGEOVER: problem.allows_changeovers,
+        Cause.SPEED: problem.machines_differ or any(operation.modes[1:] for operation in problem.operations),
+        Cause.SKILL: bool(problem.staff),
+        Cause.ATTENDED: any(machine.is_attended for machine in problem.machines),
+        Cause.TOOL: bool(problem.tool_counts),
     }
     causes = [cause for cause in Cause if possible.get(cause, True)]
     rows = [

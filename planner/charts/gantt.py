@@ -10,7 +10,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from planner.charts.bars import Bar, bar_trace, outline
-from planner.charts.colouring import BY_SPEC, colouring
+from planner.charts.colouring import BY_FAMILY, colouring
 from planner.charts.common import CLEAR, WIDEST_MARGIN, date_axis, literal, new_figure, room_for, wall_clock
 from planner.charts.gantt_bars import lot_chains, machine_bars, operator_bars
 from planner.charts.view import View, view_of
@@ -50,7 +50,7 @@ _DOTTED = {
 }
 
 
-def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_SPEC, now: int | None = None) -> go.Figure:
+def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_FAMILY, now: int | None = None) -> go.Figure:
     """The view's machines above its operators."""
     view, colours = view or view_of(plan), colouring(plan, colour_by)
     bars, duties, figure = machine_bars(plan, view, colours.of), operator_bars(plan, view), _frame(plan, view)
@@ -72,6 +72,8 @@ def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_SPEC, now: i
     add(_("Finished"), bars["finished"], width=0.4, marker={"color": palette.FINISHED}, legendrank=1900)
     waiting = {"color": palette.WAITING, "opacity": 0.7, "line": {"width": 0}}
     add(_("Waiting for an operator"), bars["wait"], width=0.06, marker=waiting, legendrank=1800)
+    for_tool = {**waiting, "color": palette.CAUSES["tool"]}
+    add(_("Waiting for a tool"), bars["tool wait"], width=0.12, marker=for_tool, legendrank=1800)
     for kind, colour, ink in (("setup", palette.SETUP, "white"), ("maintenance", palette.MAINTENANCE, palette.INK)):
         add(labels.tasks()[kind], bars[kind], marker={"color": colour})
         add(labels.tasks()[kind], duties[kind], "y2", marker={"color": colour}, textfont={"color": ink, "size": 10})
@@ -169,7 +171,7 @@ def row_spec(plan: Plan, machine: str) -> str:
     """Blank where each campaign carries the name instead."""
     if machine not in plan.lanes:
         return _("free")
-    return "" if plan.problem.allows_changeovers else plan.specs_on[machine][-1]
+    return "" if plan.problem.allows_changeovers else "".join(plan.specs_on[machine][-1:])
 
 
 def _frame(plan: Plan, view: View) -> go.Figure:

@@ -12,8 +12,8 @@ from planner.language import labels
 from planner.language.messages import _, number, pgettext
 from planner.model import calendar
 from planner.model.blocks import Block, Task
+from planner.model.orders import Operation
 from planner.model.plan import Plan
-from planner.model.problem import Order
 from planner.reading.text import shown
 from planner.reports import palette
 from planner.reports.dispatch import setup_name
@@ -27,10 +27,10 @@ _MARKS = {"late": "▲", "at risk": "△", "on time": ""}
 Bars = dict[str, list[Bar]]
 
 
-def machine_bars(plan: Plan, view: View, colour_of: Callable[[Order], str]) -> Bars:
+def machine_bars(plan: Plan, view: View, colour_of: Callable[[Operation], str]) -> Bars:
     problem, commitments = plan.problem, plan.problem.commitments
     bars: Bars = defaultdict(list)
-    colours, down = palette.spec_colours(problem), calendar.downtime(problem)
+    colours, down = palette.family_colours(problem), calendar.downtime(problem)
     hours, doubtful = WorkingHours(problem), at_risk(plan)
     prefix = _shared_prefix(
         [name for machine in view.machines for own in plan.lanes.get(machine, []) for name in own.orders]
@@ -38,6 +38,7 @@ def machine_bars(plan: Plan, view: View, colour_of: Callable[[Order], str]) -> B
     for row, machine in enumerate(view.machines):
         stops, lane = down.get(machine, []), plan.lanes.get(machine, [])
         bars["down"] += [Bar(row, *span, span_text(plan, _("Downtime"), *span)) for span in stops]
+        bars["tool wait"] += _tool_waits(plan, row, lane)
         waits = (
             part
             for since, until in _waits(plan, lane, stops)
@@ -53,15 +54,15 @@ def machine_bars(plan: Plan, view: View, colour_of: Callable[[Order], str]) -> B
             bars["paused"] += [Bar(row, *span, span_text(plan, _("Paused"), *span)) for span in hours.pauses(block)]
             if minutes := plan.changeover_minutes(block):
                 span = block.setup.start, minute_after(hours.task_parts(block.setup), minutes)
-                change = f"{_('Changeover')}: {literal(plan.changed_from[block])} → {literal(block.spec)}"
+                change = f"{_('Changeover')}: {literal(plan.changed_from[block])} → {literal(block.spec or '')}"
                 bars["changeover"].append(Bar(row, *span, span_text(plan, change, *span)))
-            for position, (order, begin, end) in enumerate(hours.order_spans(block)):
-                state = "late" if order.name in plan.late_lots else "at risk" if order.whole in doubtful else "on time"
-                label = _MARKS[state] + literal(order.name[prefix:])
-                hover = _order_text(plan, order, block)
-                bar = Bar(row, begin, end, hover, label, colour_of(order), strip(plan, block, position))
+            for position, (lot, begin, end) in enumerate(hours.order_spans(block)):
+                state = "late" if lot.name in plan.late_lots else "at risk" if lot.order in doubtful else "on time"
+                label = _MARKS[state] + literal(lot.name[prefix:])
+                hover = _order_text(plan, lot, block)
+                bar = Bar(row, begin, end, hover, label, colour_of(lot), strip(plan, block, position))
                 bars[state].append(bar)
-                if late := plan.late_lots.get(order.name):
+                if late := plan.late_lots.get(lot.name):
                     text = f"+{number(late / 60, int(late < _HOURS_WITH_TENTHS * 60))}h"
                     overdue = Bar(row, block.run_end - late, block.run_end)
                     if bars["overdue"][-1:] == [overdue]:  # neighbours that are equally late share their marks
@@ -115,7 +116,7 @@ def operator_bars(plan: Plan, view: View) -> Bars:
 
 def strip(plan: Plan, block: Block, position: int) -> tuple[int, int]:
     """An oven's orders lie side by side."""
-    return (position, len(block.orders)) if plan.problem.spec_named[block.spec].is_oven else (0, 1)
+    return (position, len(block.orders)) if plan.problem.is_oven(block.spec) else (0, 1)
 
 
 def lot_chains(plan: Plan, view: View) -> list[list[tuple[int, int]]]:
@@ -123,13 +124,15 @@ def lot_chains(plan: Plan, view: View) -> list[list[tuple[int, int]]]:
     chains, hours = defaultdict(list), WorkingHours(plan.problem)
     for row, machine in enumerate(view.machines if plan.problem.has_lots else ()):
         for block in filter(view.holds, plan.lanes.get(machine, [])):
-            for order, begin, end in hours.order_spans(block):
-                chains[order.whole].append((row, (begin + end) // 2))
+            for lot, begin, end in hours.order_spans(block):
+                chains[lot.order].append((row, (begin + end) // 2))
     return [sorted(own, key=lambda place: place[1]) for own in chains.values() if own[1:]]
 
 
 def _campaigns(plan: Plan, row: int, blocks: Iterable[Block], colours: Mapping[str, str]) -> Iterator[Bar]:
     for spec, own in groupby(blocks, key=lambda block: block.spec):
+        if spec is None:
+            continue
         campaign = list(own)
         span, name = (campaign[0].setup.start, campaign[-1].maintenance.end), literal(spec)
         yield Bar(row, *span, span_text(plan, name, *span), f"<b>{name}</b>", colours[spec])
@@ -146,27 +149,42 @@ def _tasks(block: Block) -> list[tuple[str, Task]]:
     return [(kind, task) for kind, task in zip(labels.TASKS, block.tasks, strict=True) if task.start < task.end]
 
 
-def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterator[calendar.Span]:
-    """The times at which only an operator is missing: orders are released, and no downtime is in the way."""
+def _ready_times(plan: Plan, blocks: list[Block]) -> Iterator[tuple[Block, int]]:
+    """Yield each block of a machine with the time from which only its tool or an operator is missing."""
     problem, commitments = plan.problem, plan.problem.commitments
-    ready = max(
-        [
-            commitments.now,
-            *(own.maintenance.end for own in commitments.unmaintained if blocks and own.machine == blocks[0].machine),
-        ]
-    )
+    finished = (own for own in commitments.unmaintained if blocks and own.machine == blocks[0].machine)
+    ready = max([commitments.now, *(own.maintenance.end for own in finished)])
     for block in blocks:
-        release = max(problem.release_minute(problem.order_named[name]) for name in block.orders)
         by_choice = block.orders[0] in commitments.fixed_orders or block.orders[0] in commitments.pinned_block_orders
-        free = block.setup.start if by_choice else max(ready, release, plan.placed.get(block.orders[0], 0))
-        for since, task in ((free, block.setup), (block.run_end, block.maintenance)):
-            since = max([since, *(end for _begin, end in down if end <= task.start)])
-            if task.operator and since < task.start:
-                yield since, task.start
+        free = max(ready, problem.last_release(block.orders), plan.placed.get(block.orders[0], 0))
+        yield block, block.setup.start if by_choice else free
         ready = max(ready, block.maintenance.end)
 
 
+def _tool_is_free(plan: Plan, block: Block) -> int:
+    giver = plan.tool_came_from.get(block)
+    return min(giver.maintenance.end, block.setup.start) if giver else 0
+
+
+def _tool_waits(plan: Plan, row: int, blocks: list[Block]) -> Iterator[Bar]:
+    for block, ready in _ready_times(plan, blocks if plan.problem.tool_counts else []):
+        if ready < (until := _tool_is_free(plan, block)):
+            names = {"tool": literal(block.tool or ""), "machine": literal(plan.tool_came_from[block].machine)}
+            yield Bar(row, ready, until, span_text(plan, _("Waiting for {tool} from {machine}", **names), ready, until))
+
+
+def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterator[calendar.Span]:
+    """The times at which only an operator is missing: orders are released, and no downtime is in the way."""
+    for block, ready in _ready_times(plan, blocks):
+        for since, task in ((max(ready, _tool_is_free(plan, block)), block.setup), (block.run_end, block.maintenance)):
+            since = max([since, *(end for _begin, end in down if end <= task.start)])
+            if task.operator and since < task.start:
+                yield since, task.start
+
+
 def _place(plan: Plan, block: Block) -> str:
+    if block.spec is None or not plan.problem.has_capacities:
+        return _("{orders} on {machine}", orders=literal(", ".join(block.orders)), machine=literal(block.machine))
     names = {"spec": literal(block.spec), "machine": literal(block.machine)}
     if position := plan.block_numbers.get(block.orders[0]):
         return _("Block {block} of {spec} on {machine}", block=position, **names)
@@ -179,32 +197,36 @@ def _task_text(plan: Plan, kind: str, task: Task, block: Block) -> str:
     return f"{span_text(plan, title, task.start, task.end)}<br>{_place(plan, block)}"
 
 
-def order_facts(plan: Plan, order: Order) -> list[tuple[str, str]]:
+def order_facts(plan: Plan, operation: Operation) -> list[tuple[str, str]]:
     """Titles and values, as plain text."""
-    problem, block = plan.problem, plan.block_of[order.name]
+    problem, block, names = plan.problem, plan.block_of[operation.name], labels.columns()
+    order = problem.order_named[operation.order]
+    due = problem.due_at(order)
     facts: list[tuple[str, object]] = [
+        (names["item"], order.item),
+        (names["quantity"], order.quantity),
+        (names["tool"], block.tool),
         (_("Completion"), labels.moment(problem.time_at(block.run_end))),
-        (_("Due"), labels.moment(problem.due_at(order))),
+        (_("Due"), due and labels.moment(due)),
     ]
     if risk := risk_of(plan):
-        own = risk.chances[order.whole]
+        own = risk.chances[order.name]
         facts.append((_("Chance of being on time"), f"{own.on_time:.0%}"))
         facts.append((_("Safe completion (9 in 10)"), labels.moment(problem.time_at(own.safe_end))))
     facts += [
-        (pgettext("run", "Hours"), number(problem.run_minutes([order], block.machine) / 60)),
-        (_("Material"), float(order.material)),
+        (pgettext("run", "Hours"), number(problem.run_minutes([operation], block.machine) / 60)),
+        (_("Material"), float(operation.material) or None),
         (_("Priority"), None if order.priority == 1 else order.priority),
         *zip(problem.extra_columns[:_MOST_EXTRAS], order.extras, strict=False),
     ]
-    if order.whole != order.name:
-        whole, end = problem.order_named[order.whole], problem.time_at(plan.last_block(order.whole).run_end)
-        lots = _("{n} lots, complete {time}", n=problem.lot_count(whole), time=labels.moment(end))
-        facts.append((order.whole, lots))
+    if operation.share < 1:
+        count, end = sum(map(problem.lot_count, order.operations)), problem.time_at(plan.last_block(order.name).run_end)
+        facts.append((order.name, _("{n} lots, complete {time}", n=count, time=labels.moment(end))))
     return [(title, shown(value)) for title, value in facts if value is not None]
 
 
-def _order_text(plan: Plan, order: Order, block: Block) -> str:
-    late = plan.late_lots.get(order.name)
+def _order_text(plan: Plan, operation: Operation, block: Block) -> str:
+    late = plan.late_lots.get(operation.name)
     verdict = _("{hours} h late", hours=number(late / 60)) if late else _("on time")
-    lines = [f"{literal(title)}: {literal(text)}" for title, text in order_facts(plan, order)]
-    return "<br>".join([f"<b>{literal(order.name)}</b>, {verdict}", _place(plan, block), *lines])
+    lines = [f"{literal(title)}: {literal(text)}" for title, text in order_facts(plan, operation)]
+    return "<br>".join([f"<b>{literal(operation.name)}</b>, {verdict}", _place(plan, block), *lines])

@@ -8,7 +8,7 @@ from planner.charts.view import View
 from planner.model import calendar
 from planner.model.plan import Plan
 from planner.reports import palette
-from planner.timing.delays import Cause
+from planner.timing.delays import Cause, Delay
 from planner.timing.working_hours import WorkingHours, first_minutes
 
 _MOST_MARKS = 300
@@ -25,42 +25,50 @@ class Mark(NamedTuple):
 
 def frames(plan: Plan, view: View, names: Collection[str], kind: str) -> list[Mark]:
     """Around some orders or lots."""
-    hours, wanted, named = WorkingHours(plan.problem), set(names), plan.problem.order_named
+    hours, wanted, named = WorkingHours(plan.problem), set(names), plan.problem.operation_named
     return [
         Mark(kind, "y", row, begin, end, palette.ACCENT)
         for row, machine in enumerate(view.machines if wanted else ())
         for block in filter(view.holds, plan.lanes.get(machine, []))
-        if any(name in wanted or named[name].whole in wanted for name in block.orders)
-        for order, begin, end in hours.order_spans(block)
-        if order.name in wanted or order.whole in wanted
+        if any(name in wanted or named[name].order in wanted for name in block.orders)
+        for operation, begin, end in hours.order_spans(block)
+        if operation.name in wanted or operation.order in wanted
     ][:_MOST_MARKS]
 
 
 def causes(found: Explanation, view: View) -> list[Mark]:
-    """A band under a late order's machine shows what held it up, and the tasks that had the operators are framed."""
+    """A band under a late order's machine shows what held it up, and what had the operators or tool is framed."""
     if found.block.machine not in view.machines:
         return []
     row = view.machines.index(found.block.machine)
     bands = [
         Mark("band", "y", row, since, until, palette.CAUSES[cause])
-        for cause, since, until in _spans(found)
+        for cause, since, until, _holder in _spans(found)
         if until > since and cause in found.minutes
     ]
-    return [*bands[-_MOST_MARKS:], *list(_rivals(found, view))[:_MOST_MARKS]]
+    rivals = [*_tool_holders(found, view), *_rivals(found, view)]
+    return [*bands[-_MOST_MARKS:], *rivals[:_MOST_MARKS]]
 
 
-def _spans(found: Explanation) -> list[tuple[Cause, int, int]]:
+def _spans(found: Explanation) -> list[Delay]:
     plan, block, hours = found.plan, found.block, found.history.hours
     begin, end = next(span for order, *span in hours.order_spans(block) if order == found.lot)
     own = calendar.merged([(begin, end), *hours.run_pauses(block)])
     changeover = first_minutes(hours.task_parts(block.setup), plan.changeover_minutes(block))
     return [
-        (Cause.RELEASE, found.now, found.ready),
+        Delay(Cause.RELEASE, found.now, found.ready),
         *found.stretches,
-        *((Cause.CHANGEOVER, *span) for span in changeover),
-        *((Cause.OTHER_ORDERS, *span) for span in calendar.gaps(own, block.run_start, block.run_end)),
+        *(Delay(Cause.CHANGEOVER, *span) for span in changeover),
+        *(Delay(Cause.OTHER_ORDERS, *span) for span in calendar.gaps(own, block.run_start, block.run_end)),
         *found.pauses,
     ]
+
+
+def _tool_holders(found: Explanation, view: View) -> Iterator[Mark]:
+    for holder in {own.holder for own in found.stretches if own.cause in found.minutes}:
+        if holder and holder.machine in view.machines:
+            row = view.machines.index(holder.machine)
+            yield Mark("rival", "y", row, holder.setup.start, holder.maintenance.end, palette.CAUSES[Cause.TOOL])
 
 
 def _rivals(found: Explanation, view: View) -> Iterator[Mark]:

@@ -13,8 +13,8 @@ _PERIODS, _MOST_ROWS, _MOST_LABELS = 60, 60, 12
 
 
 def overview(plan: Plan, view: View) -> go.Figure:
-    """The view is framed. Where specs are many, neighbours share a row."""
-    specs = list(dict.fromkeys(block.spec for blocks in plan.lanes.values() for block in blocks))
+    """The view is framed. Where specs are many, neighbours share a row. Work without one has its machine's row."""
+    specs = list(dict.fromkeys(block.spec or block.machine for blocks in plan.lanes.values() for block in blocks))
     size = -(-len(specs) // _MOST_ROWS)
     row_of = {spec: index // size for index, spec in enumerate(specs)}
     groups = [specs[first : first + size] for first in range(0, len(specs), size)]
@@ -22,7 +22,7 @@ def overview(plan: Plan, view: View) -> go.Figure:
     period = (plan.end - plan.begin) // _PERIODS + 1
     done, late = np.zeros((2, len(groups), _PERIODS))
     for block in plan.schedule:
-        cell = row_of[block.spec], (block.run_end - plan.begin) // period
+        cell = row_of[block.spec or block.machine], (block.run_end - plan.begin) // period
         done[cell] += len(block.orders)
         late[cell] += sum(name in plan.late_lots for name in block.orders)
     ticks = list(range(0, len(groups), -(-len(groups) // _MOST_LABELS)))
@@ -52,7 +52,7 @@ def overview(plan: Plan, view: View) -> go.Figure:
             xgap=1,
             **scale,
         )
-    if shown := [row_of[spec] for machine in view.machines for spec in plan.specs_on.get(machine, ())]:
+    if shown := [row_of[own.spec or machine] for machine in view.machines for own in plan.lanes.get(machine, ())]:
         since, until = wall_clock(plan.problem, [max(view.since, plan.begin), min(view.until, plan.end)])
         line = {"color": palette.WAITING, "width": 2}
         figure.add_shape(type="rect", x0=since, x1=until, y0=min(shown) - 0.5, y1=max(shown) + 0.5, line=line)

@@ -5,14 +5,17 @@ import plotly.graph_objects as go
 
 from planner.charts.common import LEGEND_ABOVE, add_spec_bars, literal, new_figure, room_for
 from planner.language.messages import _
+from planner.model import terms
+from planner.model.problem import Problem
 from planner.reports import palette
 
 MOST_ORDERS = 300
 _MOST_LABELS = 50
 
 
-def tardiness(orders: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
+def tardiness(orders: pd.DataFrame, problem: Problem) -> go.Figure:
     """Bars for the latest of some rows of `plan_tables.orders`: up for hours late, down for hours to spare."""
+    orders = orders[orders["due"].notna()]
     lateness = (orders["completion"] - orders["due"]).dt.round("min") / pd.Timedelta(hours=1)
     latest = orders.assign(tardiness=lateness).sort_values("tardiness", ascending=False, kind="stable")[:MOST_ORDERS]
     names = [literal(name) for name in latest["order"]]
@@ -28,6 +31,10 @@ def tardiness(orders: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
     )
     if late := int((latest["tardiness"] > 0).sum()):
         figure.add_vrect(-0.5, late - 0.5, fillcolor=palette.LATE, opacity=0.12, line_width=0, layer="below")
-    hover = [f"<b>{name}</b> ({literal(spec)})" for name, spec in zip(names, latest["spec"], strict=True)]
-    bars = latest[["spec"]].assign(x=range(len(latest)), y=latest["tardiness"], customdata=hover)
+    families = [terms.family_of(problem, problem.order_named[name].operations[0]) for name in latest["order"]]
+    hover = [f"<b>{name}</b> {literal(family)}" for name, family in zip(names, families, strict=True)]
+    bars = pd.DataFrame(
+        {"spec": families, "x": range(len(latest)), "y": list(latest["tardiness"]), "customdata": hover}
+    )
+    colours = palette.family_colours(problem)
     return add_spec_bars(figure, bars, colours, width=0.8, hovertemplate="%{customdata}: %{y:+.2~f} h<extra></extra>")

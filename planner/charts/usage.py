@@ -34,6 +34,8 @@ def machines(table: pd.DataFrame) -> go.Figure:
     figure.update_xaxes(type="category", nticks=_MOST_LABELS)
     colours = {"run": palette.RUN, **_TASK_COLOURS, "waiting": palette.WAITING, "downtime": palette.DOWNTIME}
     for state, title in state_names().items():
+        if state == "maintenance" and not table[state].any():
+            continue
         colour = colours.get(state, "rgba(128, 138, 155, 0.16)")
         trace = {"x": names, "y": table[state].tolist(), "name": title, "hovertemplate": _HOURS}
         if len(table) * len(state_names()) > _MOST_BARS:
@@ -49,6 +51,8 @@ def operators(table: pd.DataFrame) -> go.Figure:
     figure.update_xaxes(type="date", tickformat=_("%m-%d %a"))
     figure.update_xaxes(tickvals=days if len(days) < 20 else None)
     for task, title in labels.tasks().items():
+        if task == "maintenance" and not table[task].any():
+            continue
         figure.add_bar(
             x=days, y=table[task].tolist(), name=title, marker_color=_TASK_COLOURS[task], hovertemplate=_HOURS
         )
@@ -88,7 +92,7 @@ def fills(table: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
     """Each spec's blocks, the fullest first."""
     figure = _frame(10, barmode="overlay")
     figure.update_xaxes(visible=False).update_yaxes(title=_("Fill"), tickformat=".0%", range=[0, 1])
-    table = table.sort_values("fill", ascending=False)
+    table = table[table["fill"].notna()].sort_values("fill", ascending=False)
     if len(table) <= _MOST_BARS:
         table = table.sort_values("spec", kind="stable")
     places = [

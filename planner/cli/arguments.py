@@ -9,7 +9,7 @@ from typing import Any
 from planner.language.messages import LANGUAGES, _
 from planner.model import limits
 from planner.model.plan import METHODS
-from planner.reading.hints import DATE_ORDERS, DECIMALS, FIELDS, SIDE_FIELDS
+from planner.reading.hints import ANY_ITEM, DATE_ORDERS, DECIMALS, FIELDS, SIDE_FIELDS
 from planner.solvers.options import Options
 
 
@@ -69,8 +69,12 @@ def parser_of_commands() -> argparse.ArgumentParser:
     _add_input(quote)
     _add_plan(quote)
     _add_now(quote, 0.0)
-    quote.add_argument("--spec", required=True, help=_("the rush order's spec"))
-    quote.add_argument("--material", type=float, required=True, metavar="X", help=_("its material"))
+    quote.add_argument("--spec", help=_("the rush order's spec"))
+    quote.add_argument("--material", type=float, metavar="X", help=_("its material"))
+    machine = _("a machine that may make it; once for each")
+    quote.add_argument("--machine", action="append", default=[], metavar="NAME", help=machine)
+    quote.add_argument("--tool", metavar="NAME", help=_("its tool"))
+    quote.add_argument("--setup-hours", type=float, metavar="H", help=_("its set-up; by default as usual for the tool"))
     quote.add_argument("--hours", type=float, metavar="H", help=_("its hours; by default as usual for the spec"))
     risk = command(
         "risk", _("Play a plan out with run hours that vary, and give each order's chance of being on time.")
@@ -137,12 +141,21 @@ def _add_now(parser: argparse.ArgumentParser, now: float | None) -> None:
 def _moment(text: str) -> float | datetime:
     with suppress(ValueError):
         return float(text)
+    return _time(text, _("write it as hours, or like 2027-01-14 10:00"))
+
+
+def _time(text: str, remedy: str = "") -> datetime:
     from planner.reading.cells import dates
 
     found = set(dates.readings(text, datetime.now()).values())
     if len(found) != 1:
-        raise argparse.ArgumentTypeError(_("write it as hours, or like 2027-01-14 10:00"))
+        raise argparse.ArgumentTypeError(remedy or _("write it like 2027-01-14"))
     return found.pop()
+
+
+def _rate(text: str) -> tuple[str, float]:
+    item, _equals, pieces = text.rpartition("=")
+    return item.strip() or ANY_ITEM, float(pieces)
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -170,6 +183,11 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     )
     reading.add_argument("--column", **pairs, metavar="FIELD=HEADER", help=column)
     reading.add_argument("--unit", **pairs, metavar="FIELD=UNIT", help=_("a column's unit, such as hours=min"))
+    answer = _("the answer to a question about a column, such as no-due=never-late")
+    reading.add_argument("--answer", **pairs, metavar="QUESTION=ANSWER", help=answer)
+    rate = _("pieces an hour, for one item or for all, where orders give no hours")
+    reading.add_argument("--rate", type=_rate, action="append", default=[], metavar="[ITEM=]PIECES", help=rate)
+    reading.add_argument("--start", type=_time, metavar="TIME", help=_("when the plan starts, in place of the setting"))
     reading.add_argument("--date-order", choices=DATE_ORDERS, help=_("the order of day, month and year"))
     reading.add_argument("--decimal", choices=DECIMALS, help=_("the decimal sign"))
     reading.add_argument("--encoding", metavar="NAME", help=_("the encoding of a text file, such as cp932"))

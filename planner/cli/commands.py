@@ -40,11 +40,13 @@ def _reading(chosen: argparse.Namespace) -> Reading:
         raise refusal(_("The plan is saved as an Excel workbook."), _("End its name in .xlsx."), str(output))
     plain = {
         name: getattr(chosen, name)
-        for name in ("sheet", "header_row", "date_order", "decimal", "encoding", "utc_offset")
+        for name in ("sheet", "header_row", "date_order", "decimal", "encoding", "utc_offset", "start")
     }
     hints = Hints(
         columns=dict(chosen.column),
         units=dict(chosen.unit),
+        answers=dict(chosen.answer),
+        rates=dict(chosen.rate),
         keep=tuple(chosen.keep),
         leave_out=tuple(chosen.leave_out),
         **plain,
@@ -148,9 +150,11 @@ def _varied(groups: list[list[str]]) -> dict[str, list[float]]:
 def quote(chosen: argparse.Namespace) -> None:
     console.require_target(chosen.json, [chosen.plan])
     plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
-    from planner.analysis import quotes
+    from planner.analysis import quotes, rush_orders
 
-    order = quotes.rush_order(plan.problem, chosen.spec, chosen.material, chosen.hours)
+    order = rush_orders.rush_order(
+        plan.problem, chosen.spec, chosen.material, chosen.hours, None, chosen.machine, chosen.tool, chosen.setup_hours
+    )
     if chosen.hours is None:
         say(_("The order is taken to need {hours} h, as is usual for its spec.", hours=number(order.hours)))
     documents = []

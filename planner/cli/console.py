@@ -76,7 +76,7 @@ def write(path: Path, content: bytes) -> None:
 
 
 def report(kind: str, faults: tuple[Fault, ...]) -> None:
-    say(*(f"{kind}: {fault}" for fault in faults[:_MOST_FAULTS]))
+    say(*(f"{_('Question') if fault.is_question else kind}: {fault}" for fault in faults[:_MOST_FAULTS]))
     if len(faults) > _MOST_FAULTS:
         say(_("… and {count:,} more.", count=len(faults) - _MOST_FAULTS))
 

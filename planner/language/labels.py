@@ -21,6 +21,10 @@ def columns() -> dict[str, str]:
         "priority": _("Priority"),
         "material": _("Material"),
         "hours": pgettext("run", "Hours"),
+        "tool": _("Tool"),
+        "item": _("Item"),
+        "quantity": _("Pieces"),
+        "setup_hours": _("Set-up hours"),
         "setup_start": _("Set-up starts"),
         "run_start": _("Run starts"),
         "run_end": _("Run ends"),
@@ -56,19 +60,19 @@ def tasks() -> dict[str, str]:
     return {"setup": _("Set-up"), "maintenance": _("Maintenance")}
 
 
-def settings(changeovers: bool, pauses: bool = False, spread: bool = False) -> dict[str, str]:
-    names = {
+def settings() -> dict[str, str]:
+    return {
         "operators": _("Operators on duty"),
         "setup_hours": _("Set-up hours"),
         "maintenance_hours": _("Maintenance hours"),
         "weight_tardiness": _("Weight of an hour late"),
         "weight_blocks": _("Weight of a block"),
         "weight_machines": _("Weight of a machine"),
+        "weight_changeovers": _("Weight of a changeover"),
+        "default_changeover_hours": _("Changeover hours"),
+        "spread": _("Spread of run hours"),
+        "pause_hours": _("Longest pause in a task (h)"),
     }
-    if changeovers:
-        names |= {"weight_changeovers": _("Weight of a changeover"), "default_changeover_hours": _("Changeover hours")}
-    names |= {"spread": _("Spread of run hours")} if spread else {}
-    return names | ({"pause_hours": _("Longest pause in a task (h)")} if pauses else {})
 
 
 def methods() -> dict[str, str]:

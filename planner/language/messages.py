@@ -62,9 +62,9 @@ def ngettext(singular: str, plural: str, n: int, /, **values: object) -> str:
     return catalog(language()).ngettext(singular, plural, n).format(n=n, **values)
 
 
-def pgettext(context: str, message: str, /) -> str:
-    """Like `_`, for a word that other languages tell apart by its context."""
-    return catalog(language()).pgettext(context, message)
+def pgettext(context: str, message: str, /, **values: object) -> str:
+    """Like `_`, for words that other languages tell apart by their context."""
+    return catalog(language()).pgettext(context, message).format(**values)
 
 
 def number(value: float, places: int = 2) -> str:

@@ -16,12 +16,14 @@ class Task:
 @dataclass(frozen=True, slots=True)
 class Block:
     machine: str
-    spec: str
-    orders: tuple[str, ...]
+    spec: str | None
+    orders: tuple[str, ...]  # the names of its operations
     setup: Task
     run_start: int
     run_end: int
     maintenance: Task
+    tool: str | None = None
+    keeps_tool: bool = False  # it has stayed on the machine since the block before, and so is not mounted again
 
     @property
     def work(self) -> tuple[object, ...]:
@@ -43,5 +45,8 @@ class Block:
         setup, maintenance = (
             Task(task.start + minutes, task.end + minutes, task.operator) for task in (self.setup, self.maintenance)
         )
-        run = (self.run_start + minutes, self.run_end + minutes)
-        return Block(self.machine, self.spec, self.orders, setup, *run, maintenance)
+        run_start = self.run_start + minutes
+        run_end = self.run_end + minutes
+        return Block(
+            self.machine, self.spec, self.orders, setup, run_start, run_end, maintenance, self.tool, self.keeps_tool
+        )

@@ -8,8 +8,9 @@ from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from planner.model.commitments import Commitments
+from planner.model.minutes import minutes_down
 from planner.model.plant import DAY, Shift
-from planner.model.problem import Problem, minutes_down
+from planner.model.problem import Problem
 
 WEEK = 7 * DAY
 _AROUND_THE_CLOCK = Shift(frozenset(range(7)), 0, DAY)

@@ -92,12 +92,14 @@ class Commitments:
         )
         return dataclasses.replace(self, now=now, fixed=fixed)
 
-    def within(self, specs: Mapping[str, str], machines: Collection[str], known: Collection[str]) -> "Commitments":
-        """Without what no longer exists. `specs` gives the spec of each order, and `known` holds all specs."""
+    def within(
+        self, specs: Mapping[str, str | None], machines: Collection[str], known: Collection[str]
+    ) -> "Commitments":
+        """Without what no longer exists. `specs` gives the spec of each operation, and `known` holds all specs."""
 
         def kept(blocks: Iterable[Block], taken: Collection[str] = ()) -> tuple[Block, ...]:
             contents = (
-                (block, tuple(name for name in block.orders if specs.get(name) == block.spec and name not in taken))
+                (block, tuple(name for name in block.orders if specs.get(name, "") == block.spec and name not in taken))
                 for block in blocks
                 if block.machine in machines
             )

@@ -32,7 +32,7 @@ class Progress:
 class Outcome:
     """How a finished block fared."""
 
-    spec: str
+    spec: str | None
     finished: datetime
     orders: int  # those that it completed
     late_orders: int

@@ -3,12 +3,21 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Answer(NamedTuple):
+    """One way to settle a question about a file. It sets an entry of one of the reader's hints."""
+
+    label: str
+    hint: str
+    key: str
+    value: str
 
 
 @dataclass(frozen=True)
 class Fault:
-    """One error or warning. The place is empty where no single cell is to blame."""
+    """One error, question or warning. The place is empty where no single cell is to blame."""
 
     message: str
     remedy: str = ""
@@ -17,6 +26,13 @@ class Fault:
     cell: str = ""
     suggestion: str = ""  # what the cell probably should hold
     settings: tuple[tuple[str, float | bool], ...] = ()  # by name: those that would put it right
+    answers: tuple[Answer, ...] = ()  # the likeliest first
+    asks_for: str = ""  # the hint whose value must be typed in
+    subjects: tuple[str, ...] = ()  # those that it needs a value for
+
+    @property
+    def is_question(self) -> bool:
+        return bool(self.answers or self.asks_for)
 
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, "!".join(filter(None, [self.sheet, self.cell]))]))

@@ -12,6 +12,7 @@ from planner.model.heuristic_trace import HeuristicTrace
 from planner.model.objective import meets, objective
 from planner.model.plant import Machine, renumbering
 from planner.model.problem import Problem
+from planner.model.tools import ToolMoves
 
 METHODS = ("search", "paper", "exact")
 
@@ -53,10 +54,10 @@ class Plan:
 
     @cached_property
     def late_lots(self) -> Mapping[str, int]:
-        """The minutes by which each order or lot in a block ends after its due time, if it does."""
+        """The minutes by which each operation in a block ends after its due time, if it does."""
         problem = self.problem
         lateness = (
-            (name, block.run_end - problem.due_minute(problem.order_named[name]))
+            (name, block.run_end - problem.due_minute(problem.order_of(name)))
             for block in self.schedule
             for name in block.orders
         )
@@ -67,20 +68,20 @@ class Plan:
         """The tardiness of each whole order that is late."""
         late: dict[str, int] = {}
         for name, minutes in self.late_lots.items():
-            whole = self.problem.order_named[name].whole
-            late[whole] = max(minutes, late.get(whole, 0))
+            order = self.problem.operation_named[name].order
+            late[order] = max(minutes, late.get(order, 0))
         return late
 
     @cached_property
     def block_of(self) -> Mapping[str, Block]:
-        """By order or lot."""
+        """By operation."""
         return {name: block for block in self.schedule for name in block.orders}
 
     @cached_property
     def last_lot(self) -> Mapping[str, str]:
-        """By whole order: the lot that completes it, or itself."""
+        """By order: the operation that completes it."""
         by_end = sorted(self.schedule, key=lambda block: block.run_end)
-        return {self.problem.order_named[name].whole: name for block in by_end for name in block.orders}
+        return {self.problem.operation_named[name].order: name for block in by_end for name in block.orders}
 
     def last_block(self, order: str) -> Block:
         """The one that completes an order, or a single lot."""
@@ -88,7 +89,7 @@ class Plan:
 
     @cached_property
     def block_numbers(self) -> Mapping[str, int]:
-        """By order or lot."""
+        """By operation."""
         return {name: number for number, block in enumerate(self.schedule, 1) for name in block.orders}
 
     @cached_property
@@ -97,14 +98,27 @@ class Plan:
         lanes: dict[str, list[Block]] = {}
         specs = {} if self.problem.allows_changeovers else {own.name: at for at, own in enumerate(self.problem.specs)}
         machines = {machine.name: index for index, machine in enumerate(self.problem.machines)}
-        for block in sorted(self.schedule, key=lambda each: (specs.get(each.spec, 0), machines.get(each.machine, 0))):
+
+        def place(block: Block) -> tuple[int, int]:
+            return specs.get(block.spec or "", len(specs)), machines.get(block.machine, 0)
+
+        for block in sorted(self.schedule, key=place):
             lanes.setdefault(block.machine, []).append(block)
         return {machine: sorted(own, key=lambda block: block.setup.start) for machine, own in lanes.items()}
 
     @cached_property
     def specs_on(self) -> Mapping[str, list[str]]:
         """By machine in use, in the order in which it makes them."""
-        return {machine: list(dict.fromkeys(own.spec for own in blocks)) for machine, blocks in self.lanes.items()}
+        return {
+            machine: list(dict.fromkeys(block.spec for block in blocks if block.spec))
+            for machine, blocks in self.lanes.items()
+        }
+
+    @cached_property
+    def tool_came_from(self) -> Mapping[Block, Block]:
+        """For a block with a tool: the block that had that copy of it before, which may be a finished one."""
+        blocks = (*self.problem.commitments.history, *self.schedule)
+        return ToolMoves(blocks, self.problem.tools).came_from if self.problem.tool_counts else {}
 
     def machines_making(self, spec: str) -> int:
         outgoing = self.problem.commitments.outgoing
@@ -117,9 +131,9 @@ class Plan:
         for machine, blocks in self.lanes.items():
             before = problem.current_specs.get(machine) if problem.allows_changeovers else None
             for block in blocks:
-                if before and before != block.spec:
+                if before and block.spec not in (None, before):
                     changed[block] = before
-                before = block.spec
+                before = block.spec or before
         return changed
 
     def changeover_minutes(self, block: Block) -> int:
@@ -206,11 +220,15 @@ class Plan:
                 "each machine that falls free takes the most urgent of SP1's blocks, weighed against its changeover."
             ): problem.allows_changeovers,
             _(
+                "The paper's orders name no machines, tools or set-ups. Here a dispatching rule deals out those "
+                "without a spec, blocks are divided where their orders differ in these, and the repair books the tools."
+            ): problem.names_machines or problem.tool_counts or problem.has_own_setups,
+            _(
                 "The paper's machines are alike. Here SP1 assumes each spec's fastest and largest machine, "
                 "and blocks that are too large for theirs are divided."
             ): problem.machines_differ,
             _("The paper has no ovens. Here SP1 lets an oven's block last as long as its longest order."): any(
-                problem.spec_named[spec].is_oven for spec in problem.orders_of
+                map(problem.is_oven, problem.operations_of)
             ),
             _("The paper has no lots. Here each lot counts as an order, with its share of the priority."): (
                 problem.has_lots

@@ -14,7 +14,7 @@ DAY = 24 * 60
 @dataclass(frozen=True)
 class Spec:
     name: str
-    capacity: Decimal
+    capacity: Decimal | None = None
     hours_per_unit: float | None = None
     min_machines: int | None = None
     max_machines: int | None = None
@@ -25,13 +25,15 @@ class Spec:
     lot_size: Decimal | None = None
     spread: float | None = None  # in place of the problem's
     overrun: float | None = None  # the share by which its runs take longer than stated, on average
+    tool: str | None = None
 
 
 @dataclass(frozen=True)
 class Machine:
     name: str
     specs: tuple[str, ...]
-    speeds: Mapping[str, float] = field(default_factory=dict, hash=False)  # by spec, where it is not 1
+    # By spec, where it is not 1. None stands for work without a spec.
+    speeds: Mapping[str | None, float] = field(default_factory=dict, hash=False)
     capacities: Mapping[str, Decimal] = field(default_factory=dict, hash=False)  # by spec, where it has a limit
     current_spec: str | None = None
     is_attended: bool = False  # it runs only while a shift is being worked
@@ -48,7 +50,7 @@ class Machine:
         return Machine(
             self.name,
             tuple(specs[spec] for spec in self.specs if spec in specs),
-            {specs[spec]: speed for spec, speed in self.speeds.items() if spec in specs},
+            {spec and specs[spec]: speed for spec, speed in self.speeds.items() if spec is None or spec in specs},
             {specs[spec]: capacity for spec, capacity in self.capacities.items() if spec in specs},
             specs.get(self.current_spec or ""),
             self.is_attended,

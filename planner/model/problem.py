@@ -4,8 +4,7 @@ Fields keep values as the planner gave them. Methods and properties turn them in
 """
 
 import dataclasses
-import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -19,53 +18,12 @@ from planner.model.changeovers import Changeover, ChangeoverTable
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault, InputError, refusal
+from planner.model.minutes import minutes_down, minutes_up
+from planner.model.orders import Moment, Operation, Order
 from planner.model.plant import Machine, Operator, Shift, Spec
+from planner.model.tools import ToolMoves
 
-Moment = datetime | float  # a float counts hours from the start
-
-# Spreadsheets store 20 minutes as 0.333333333333333 hours, give or take the last digit.
-MINUTE_NOISE = 1e-4
-
-
-def minutes_up(hours: float) -> int:
-    return math.ceil(hours * 60 - MINUTE_NOISE)
-
-
-def minutes_down(hours: float) -> int:
-    return math.floor(hours * 60 + MINUTE_NOISE)
-
-
-@dataclass(frozen=True, slots=True)
-class Order:
-    name: str
-    spec: str
-    material: Decimal
-    hours: float
-    due: Moment
-    priority: float = 1.0
-    release: Moment | None = None
-    extras: tuple[object, ...] = ()  # one value for each of the problem's extra columns
-
-    @property
-    def minutes(self) -> int:
-        return max(1, minutes_up(self.hours))
-
-    @property
-    def whole(self) -> str:
-        """The name of the order that this is, or is a lot of."""
-        return self.name
-
-    def minutes_at(self, speed: float) -> int:
-        return max(1, minutes_up(self.hours / speed))
-
-
-@dataclass(frozen=True, slots=True)
-class Lot(Order):
-    """A part of an order, which blocks hold like an order: rule 21."""
-
-    @property
-    def whole(self) -> str:
-        return self.name.rpartition("/")[0]
+NEVER_DUE = 2 * 60 * limits.HORIZON_HOURS  # the due minute of an order that has none: no plan lasts so long
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,6 +56,9 @@ class Problem:
     staff: tuple[Operator, ...] = ()  # named operators, who count towards `operators`
     leave_out: tuple[str, ...] = ()  # who goes first, where `operators` is fewer than the staff
     spread: float = 0.0  # the standard deviation of the logarithm of real to stated run hours
+    tools: Mapping[str, int] = field(default_factory=dict, hash=False)  # their counts; of any other there is one
+    # Pieces an hour, for orders that give no hours. By item; None stands for any other.
+    rates: Mapping[str | None, float] = field(default_factory=dict, hash=False)
     material_unit: str | None = field(default=None, compare=False)
     drafted: bool = field(default=False, compare=False)  # part of the plant was guessed from the orders
     warnings: tuple[Fault, ...] = field(default=(), compare=False)
@@ -124,7 +85,8 @@ class Problem:
         object.__setattr__(self, "leave_out", tuple(dict.fromkeys(self.leave_out)))
         object.__setattr__(self, "start", self.start.replace(second=0, microsecond=0, tzinfo=None))
         if self.commitments:
-            specs, machines = {each.name: each.spec for each in self.lots}, {each.name for each in self.machines}
+            specs = {operation.name: operation.spec for operation in self.operations}
+            machines = self.machine_named
             object.__setattr__(self, "commitments", self.commitments.within(specs, machines, self.spec_named))
 
     def __repr__(self) -> str:
@@ -202,79 +164,83 @@ class Problem:
 
     @cached_property
     def order_named(self) -> Mapping[str, Order]:
-        """Whole orders, and their lots too."""
-        return {order.name: order for order in (*self.orders, *self.lots)}
+        return {order.name: order for order in self.orders}
 
     @cached_property
-    def whole_names(self) -> frozenset[str]:
-        return frozenset(order.name for order in self.orders)
+    def operation_named(self) -> Mapping[str, Operation]:
+        return {operation.name: operation for operation in self.operations}
+
+    def lists(self, name: str) -> bool:
+        """Return whether an order or an operation has this name."""
+        return name in self.operation_named or name in self.order_named
+
+    def order_of(self, operation: str) -> Order:
+        return self.order_named[self.operation_named[operation].order]
+
+    def operations_in(self, names: Iterable[str]) -> list[Operation]:
+        return [self.operation_named[name] for name in names]
 
     @cached_property
     def machine_named(self) -> Mapping[str, Machine]:
         return {machine.name: machine for machine in self.machines}
 
     @cached_property
-    def lots(self) -> tuple[Order, ...]:
-        """What blocks hold: the orders, with each one that is cut replaced by its unfinished lots."""
+    def _uncut(self) -> tuple[Operation, ...]:
+        return tuple(operation for order in self.orders for operation in order.operations)
+
+    @cached_property
+    def operations(self) -> tuple[Operation, ...]:
+        """What blocks hold: the orders' operations, with each one that is cut replaced by its unfinished lots."""
         if not (self.split_orders or any(spec.lot_size for spec in self.specs)):
-            return self.orders
+            return self._uncut
         if self.too_many_lots:
             raise InputError([self.too_many_lots])
         finished = self.commitments.finished_orders
-        return tuple(
-            lot for order in self.orders for lot in self.cut(order) if lot is order or lot.name not in finished
-        )
+        lots = (lot for operation in self._uncut for lot in self.cut(operation))
+        return tuple(lot for lot in lots if lot.share == 1 or lot.name not in finished)
 
     @cached_property
     def too_many_lots(self) -> Fault | None:
-        if sum(map(self.lot_count, self.orders)) <= max(limits.MOST_ORDERS, len(self.orders)):
+        if sum(map(self.lot_count, self._uncut)) <= max(limits.MOST_ORDERS, len(self._uncut)):
             return None
         message = _("The orders would be cut into more than {limit:,} lots.", limit=limits.MOST_ORDERS)
         return Fault(message, _("Raise the lot size, or check the unit of the material."))
 
-    @cached_property
-    def lot_sizes(self) -> Mapping[str, Decimal | None]:
-        """By spec."""
-        return {
-            spec.name: spec.lot_size or (self.largest_block[spec.name] if self.split_orders else None)
-            for spec in self.specs
-        }
+    def lot_size(self, operation: Operation) -> Decimal | None:
+        if operation.spec is None:
+            return None
+        return self.spec_named[operation.spec].lot_size or (self.most_room(operation) if self.split_orders else None)
 
-    def lot_count(self, order: Order) -> int:
-        size = self.lot_sizes[order.spec]
-        return math.ceil(order.material / size) if size and order.material > size else 1
+    def lot_count(self, operation: Operation) -> int:
+        return operation.lot_count(self.lot_size(operation))
 
-    def cut(self, order: Order) -> Iterator[Order]:
-        """Its lots, finished or not; or the order itself."""
-        count, size = self.lot_count(order), self.lot_sizes[order.spec]
-        if count == 1 or size is None:
-            yield order
-            return
-        for number in range(1, count + 1):
-            material = min(size, order.material - (number - 1) * size)
-            hours = order.hours * (1 if self.spec_named[order.spec].is_oven else float(material / order.material))
-            terms = (order.due, order.priority, order.release, order.extras)
-            yield Lot(f"{order.name}/{number}", order.spec, material, hours, *terms)
+    def cut(self, operation: Operation) -> Iterator[Operation]:
+        """Return its lots, finished or not; or the operation itself."""
+        return operation.lots(self.lot_size(operation), self.is_oven(operation.spec))
 
     def without_finished(self, finished: frozenset[str]) -> tuple[Order, ...]:
-        """The orders of which something is left to make."""
-        return tuple(
-            order
-            for order in self.orders
-            if order.name not in finished and not all(lot.name in finished for lot in self.cut(order))
-        )
+        """Return the orders of which something is left to make."""
+
+        def is_made(operation: Operation) -> bool:
+            return operation.name in finished or all(lot.name in finished for lot in self.cut(operation))
+
+        return tuple(order for order in self.orders if not all(map(is_made, order.operations)))
 
     @cached_property
     def spec_named(self) -> Mapping[str, Spec]:
         return {spec.name: spec for spec in self.specs}
 
     @cached_property
-    def orders_of(self) -> Mapping[str, list[Order]]:
-        """The orders and lots of each spec that has any, in the specs' own order."""
-        grouped: dict[str, list[Order]] = {spec.name: [] for spec in self.specs}
-        for order in self.lots:
-            grouped[order.spec].append(order)
-        return {spec: orders for spec, orders in grouped.items() if orders}
+    def operations_of(self) -> Mapping[str, list[Operation]]:
+        """The operations of each spec that has any, in the specs' own order."""
+        grouped: dict[str, list[Operation]] = {spec.name: [] for spec in self.specs}
+        for operation in self.operations:
+            if operation.spec is not None:
+                grouped[operation.spec].append(operation)
+        return {spec: operations for spec, operations in grouped.items() if operations}
+
+    def is_oven(self, spec: str | None) -> bool:
+        return spec is not None and self.spec_named[spec].is_oven
 
     @cached_property
     def machines_for(self) -> Mapping[str, list[str]]:
@@ -284,24 +250,96 @@ class Problem:
                 eligible[spec].append(machine.name)
         return eligible
 
-    def capacity(self, spec: str, machine: str) -> Decimal:
-        own = self.spec_named[spec].capacity
-        return min(own, self.machine_named[machine].capacities.get(spec, own))
+    def able_machines(self, operation: Operation) -> list[str]:
+        """Return the machines that may make an operation, whatever their size: rules 4 and 25."""
+        if operation.spec is not None and not operation.modes:
+            return self.machines_for[operation.spec]
+        named = (self.machine_named[name] for name in operation.named_machines if name in self.machine_named)
+        return [machine.name for machine in named if operation.spec is None or operation.spec in machine.specs]
+
+    def machines_holding(self, operations: Sequence[Operation]) -> list[str]:
+        """Return the machines that may make a block of these operations, and are large enough."""
+        able = self.able_machines(operations[0])
+        for operation in operations[1:]:
+            if operation.modes:
+                able = [machine for machine in able if machine in operation.named_machines]
+        return [machine for machine in able if self.fits(operations, machine)]
+
+    def capacity(self, spec: str | None, machine: str) -> Decimal | None:
+        """Return the most material in a block. Where that is None, each operation is a block by itself."""
+        if spec is None:
+            return None
+        of_spec = self.spec_named[spec].capacity
+        of_machine = self.machine_named[machine].capacities.get(spec)
+        return of_machine if of_spec is None else of_spec if of_machine is None else min(of_spec, of_machine)
+
+    def fits(self, operations: Sequence[Operation], machine: str) -> bool:
+        capacity = self.capacity(operations[0].spec, machine)
+        if capacity is None:
+            return len(operations) == 1
+        return sum(operation.material for operation in operations) <= capacity
+
+    def _most_capacity(self, spec: str, machines: Iterable[str]) -> Decimal | None:
+        capacities = [self.capacity(spec, machine) for machine in machines] or [self.spec_named[spec].capacity]
+        return None if None in capacities else max(capacity or Decimal(0) for capacity in capacities)
 
     @cached_property
-    def largest_block(self) -> Mapping[str, Decimal]:
-        """By spec: the most that any machine holds of it."""
-        return {
-            name: max((self.capacity(name, machine) for machine in able), default=self.spec_named[name].capacity)
-            for name, able in self.machines_for.items()
-        }
+    def largest_block(self) -> Mapping[str, Decimal | None]:
+        """By spec: the most that any machine holds of it; None if one takes an operation of any size."""
+        return {spec: self._most_capacity(spec, able) for spec, able in self.machines_for.items()}
 
-    def run_minutes(self, orders: Iterable[Order], machine: str) -> int:
-        """Of a block with these orders: rules 3, 19 and 20."""
-        own = list(orders)
-        speed = self.machine_named[machine].speeds.get(own[0].spec, 1)
-        minutes = [order.minutes_at(speed) for order in own]
-        return max(minutes) if self.spec_named[own[0].spec].is_oven else sum(minutes)
+    def most_room(self, operation: Operation) -> Decimal | None:
+        """Return the most material that any of an operation's machines holds; None if there is no limit."""
+        if operation.spec is None:
+            return None
+        if operation.modes:
+            return self._most_capacity(operation.spec, self.able_machines(operation))
+        return self.largest_block[operation.spec]
+
+    @cached_property
+    def has_capacities(self) -> bool:
+        """Whether operations can share a block. If not, material and the number of blocks mean nothing."""
+        return any(spec.capacity for spec in self.specs) or any(machine.capacities for machine in self.machines)
+
+    def run_minutes(self, operations: Sequence[Operation], machine: str) -> int:
+        """Return the length of the run of a block with these operations: rules 3, 19, 20 and 25."""
+        spec = operations[0].spec
+        speed = self.machine_named[machine].speeds.get(spec, 1)
+        minutes = [max(1, minutes_up(operation.times_on(machine).hours / speed)) for operation in operations]
+        return max(minutes) if self.is_oven(spec) else sum(minutes)
+
+    def tool_of(self, operation: Operation) -> str | None:
+        if operation.tool or operation.spec is None:
+            return operation.tool
+        return self.spec_named[operation.spec].tool
+
+    @cached_property
+    def tool_counts(self) -> Mapping[str, int]:
+        """Of the tools that the operations need."""
+        return {tool: self.tools.get(tool, 1) for tool in map(self.tool_of, self._uncut) if tool}
+
+    @cached_property
+    def settled_tools(self) -> ToolMoves:
+        """Where the finished and the fixed blocks leave the tools."""
+        settled = (*self.commitments.history, *self.commitments.fixed)
+        return ToolMoves(settled if self.tool_counts else (), self.tools)
+
+    @cached_property
+    def names_machines(self) -> bool:
+        return any(operation.modes for operation in self._uncut)
+
+    @cached_property
+    def has_work_without_spec(self) -> bool:
+        return any(operation.spec is None for operation in self._uncut)
+
+    @cached_property
+    def has_own_setups(self) -> bool:
+        all_times = (times for operation in self._uncut for times in operation.modes or (operation,))
+        return any(times.setup_hours is not None for times in all_times)
+
+    @cached_property
+    def has_maintenance(self) -> bool:
+        return bool(self.maintenance_hours) or any(spec.maintenance_hours for spec in self.specs)
 
     @property
     def allows_changeovers(self) -> bool:
@@ -312,16 +350,15 @@ class Problem:
         groups = {spec.name: spec.group for spec in self.specs}
         return ChangeoverTable(self.changeovers, groups, self.default_changeover_hours or 0)
 
-    def changes_over(self, before: str | None, after: str) -> bool:
-        return self.allows_changeovers and before not in (None, after)
-
-    def changeover_minutes(self, before: str | None, after: str) -> int:
-        return minutes_up(self.changeover_table.hours(before, after)) if self.changes_over(before, after) else 0
+    def changeover_minutes(self, before: str | None, after: str | None) -> int:
+        if not self.allows_changeovers or after is None or before in (None, after):
+            return 0
+        return minutes_up(self.changeover_table.hours(before, after))
 
     @cached_property
     def current_specs(self) -> Mapping[str, str | None]:
         """By machine: the spec of its last finished block, or else the one that the plant gives."""
-        history = sorted(self.commitments.history, key=lambda block: block.run_end)
+        history = sorted((block for block in self.commitments.history if block.spec), key=lambda block: block.run_end)
         return {own.name: own.current_spec for own in self.machines} | {own.machine: own.spec for own in history}
 
     @cached_property
@@ -330,18 +367,20 @@ class Problem:
 
     @property
     def departs_from_paper(self) -> bool:
-        """Whether it uses any of rules 18 to 24."""
+        """Whether it uses any of rules 18 to 26."""
         by_spec = any(spec.is_oven or spec.lot_size or spec.group for spec in self.specs)
         by_people = bool(self.staff or self.pause_hours) or any(machine.is_attended for machine in self.machines)
-        return by_spec or by_people or self.allows_changeovers or self.machines_differ or self.split_orders
+        by_machine = self.allows_changeovers or self.machines_differ
+        by_order = self.split_orders or self.names_machines or bool(self.tool_counts)
+        return by_spec or by_people or by_machine or by_order
 
-    @property
+    @cached_property
     def has_lots(self) -> bool:
-        return self.lots is not self.orders and any(isinstance(lot, Lot) for lot in self.lots)
+        return any(operation.share < 1 for operation in self.operations)
 
     def machine_bounds(self, spec: str) -> tuple[int, int]:
         """The fewest and the most machines that a spec with orders may use."""
-        own, orders = self.spec_named[spec], len(self.orders_of[spec])
+        own, orders = self.spec_named[spec], len(self.operations_of[spec])
         most = min(own.max_machines or orders, orders, len(self.machines_for[spec]))
         begun = sum(len(block.orders) for block in self.commitments.fixed if block.spec == spec)
         # Orders that have begun can no longer spread over more machines.
@@ -353,17 +392,33 @@ class Problem:
         """Whether runs are expected to differ from their stated hours."""
         return bool(self.spread) or any(spec.spread or spec.overrun for spec in self.specs)
 
-    def spread_of(self, spec: str) -> float:
-        own = self.spec_named[spec].spread
-        return self.spread if own is None else own
+    def spread_of(self, spec: str | None) -> float:
+        spread = self.spec_named[spec].spread if spec else None
+        return self.spread if spread is None else spread
 
-    def setup_minutes(self, spec: str) -> int:
-        own = self.spec_named[spec].setup_hours
-        return minutes_up(self.setup_hours if own is None else own)
+    def overrun_of(self, spec: str | None) -> float:
+        return (self.spec_named[spec].overrun if spec else None) or 0.0
 
-    def maintenance_minutes(self, spec: str) -> int:
-        own = self.spec_named[spec].maintenance_hours
-        return minutes_up(self.maintenance_hours if own is None else own)
+    def usual_setup_minutes(self, spec: str | None) -> int:
+        """Return the length of a set-up where no operation has its own."""
+        hours = self.spec_named[spec].setup_hours if spec else None
+        return minutes_up(self.setup_hours if hours is None else hours)
+
+    def own_setup_minutes(self, operations: Iterable[Operation], machine: str) -> int | None:
+        """Return the longest of the operations' own set-ups, if any has one. A tool that stays spares it."""
+        hours = [operation.times_on(machine).setup_hours for operation in operations]
+        return max((minutes_up(each) for each in hours if each is not None), default=None)
+
+    def setup_minutes(self, operations: Sequence[Operation], machine: str, keeps_tool: bool = False) -> int:
+        """Return the length of a block's set-up, without any changeover: rules 14, 25 and 26."""
+        minutes = self.own_setup_minutes(operations, machine)
+        if minutes is None:
+            return self.usual_setup_minutes(operations[0].spec)
+        return 0 if keeps_tool else minutes
+
+    def maintenance_minutes(self, spec: str | None) -> int:
+        hours = self.spec_named[spec].maintenance_hours if spec else None
+        return minutes_up(self.maintenance_hours if hours is None else hours)
 
     def hours_at(self, moment: Moment) -> float:
         return (moment - self.start) / timedelta(hours=1) if isinstance(moment, datetime) else moment
@@ -388,16 +443,24 @@ class Problem:
 
     def due_minute(self, order: Order) -> int:
         due = order.due
+        if due is None:
+            return NEVER_DUE
         if isinstance(due, datetime) and due.time() == time():
             due = datetime.combine(due, self.due_time or time())
             if due.time() == time():
                 due += timedelta(days=1)
         return minutes_down(self.hours_at(due))
 
-    def due_at(self, order: Order) -> datetime:
+    def due_at(self, order: Order) -> datetime | None:
         """For people to read: the end of a day is its last second, because 00:00 would look a day later."""
+        if order.due is None:
+            return None
         due = self.time_at(self.due_minute(order))
         return due - timedelta(seconds=due.time() == time())
 
     def release_minute(self, order: Order) -> int:
         return 0 if order.release is None else max(0, self.minute_at(order.release))
+
+    def last_release(self, operations: Iterable[str]) -> int:
+        """Return the minute from which a block with the operations of these names may be set up."""
+        return max((self.release_minute(self.order_of(name)) for name in operations), default=0)

@@ -66,6 +66,7 @@ LINE = (
 )
 RANK = r"rank|順位|\b1\s*(=|:|is)\s*(high|top|first|most|urgent)|1\s*[=:がは]\s*(最|高|至急)"
 
+MULTIPLIER = r"weight|penalty|重み|ペナルティ"
 STATUS = _keys(
     "status, order status, line status, item status, job status, so status, wo status, system status, "
     "overall status, production status, delivery status, status code, state, stage, progress, ステータス, 状態, "

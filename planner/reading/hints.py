@@ -3,13 +3,14 @@
 import codecs
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from datetime import datetime
 from typing import Any
 
 from planner.language.messages import _
 from planner.model.faults import Fault, InputError, refusal
-from planner.model.limits import Range, require
+from planner.model.limits import RATE, Range, require
 
-FIELDS = ("order", "spec", "material", "hours", "due", "priority", "release")
+FIELDS = ("order", "spec", "material", "hours", "due", "priority", "release", "machine", "tool", "setup_hours", "item")
 SIDE_FIELDS = ("line", "status", "due_time", "pieces")  # columns that change what the fields mean
 EVERY_SHEET = "*"  # which no sheet's name may hold
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -19,16 +20,30 @@ MASS_UNITS = ("mg", "g", "kg", "t", "lb", "oz", "short_ton", "long_ton")
 PER_PIECE = "/piece"
 UNITS = {
     "hours": (*TIME_UNITS, *(unit + PER_PIECE for unit in TIME_UNITS[:3])),
+    "setup_hours": TIME_UNITS,
     "due": ("date", *TIME_UNITS),
     "release": ("date", *TIME_UNITS),
     "material": (*MASS_UNITS, *(unit + PER_PIECE for unit in ("g", "kg", "lb"))),
     "priority": ("weight", "rank", "level"),
 }
-_MAPPING_FORMAT = 1
+ANY_ITEM = "*"
+LEAVE_OUT = "leave-out"
+ANSWERS = {
+    "no-due": ("never-late", LEAVE_OUT),
+    "no-hours": (LEAVE_OUT, "setup-only"),
+    "no-machine": (LEAVE_OUT, "any"),
+    "repeated": ("alternatives",),
+    "new-machines": ("add",),
+}
+_MAPPING_FORMAT = 2
+_UNKNOWN_TO_FORMAT_1 = ("machine", "tool", "setup_hours")  # so columns with such titles were the user's own
+_BY_NAME = ("columns", "units", "answers")
+_NOT_REMEMBERED = ("header_row", "start", "rates")
 _UTC_OFFSET = Range(-12, 14)
 _KINDS: dict[str, Any] = {
     "columns": dict,
     "units": dict,
+    "answers": dict,
     "keep": list | tuple,
     "leave_out": list | tuple,
     "header_row": int,
@@ -50,11 +65,18 @@ class Hints:
     keep: tuple[str, ...] = ()  # orders, or statuses, that are planned although they look closed
     leave_out: tuple[str, ...] = ()  # further statuses that are not to be planned
     utc_offset: float | None = None  # the plant's, in hours; by default this computer's
+    answers: Mapping[str, str] = field(default_factory=dict)  # to the questions in ANSWERS
+    rates: Mapping[str, float] = field(default_factory=dict)  # pieces an hour, by item or for ANY_ITEM
+    start: datetime | None = None  # in place of the plant's
 
     def __post_init__(self) -> None:
         choices: list[tuple[object, tuple[str, ...]]] = [(self.date_order, DATE_ORDERS), (self.decimal, DECIMALS)]
         choices += [(name, FIELDS + SIDE_FIELDS) for name in self.columns]
         choices += [(unit, UNITS[name]) if name in UNITS else (name, tuple(UNITS)) for name, unit in self.units.items()]
+        choices += [
+            (answer, ANSWERS[topic]) if topic in ANSWERS else (topic, tuple(ANSWERS))
+            for topic, answer in self.answers.items()
+        ]
         faults = [
             Fault(_("{value} is not allowed here.", value=value), _("Choose one of {names}.", names=", ".join(allowed)))
             for value, allowed in choices
@@ -70,11 +92,13 @@ class Hints:
             raise InputError(faults)
         if self.utc_offset is not None:
             require("utc_offset", self.utc_offset, _UTC_OFFSET)
+        for rate in self.rates.values():
+            require("rate", rate, RATE)
 
     def as_mapping(self) -> dict[str, Any]:
-        """For JSON. The header's row may differ from one day's file to the next, so it is left out."""
+        """For JSON. Left out is what differs from day to day, and the rates, which the plant keeps."""
         return {"format": _MAPPING_FORMAT} | {
-            name: own for name, own in asdict(self).items() if own not in (None, (), {}) and name != "header_row"
+            name: own for name, own in asdict(self).items() if own not in (None, (), {}) and name not in _NOT_REMEMBERED
         }
 
     def over(self, mapping: Any, file: str = "") -> "Hints":
@@ -82,13 +106,17 @@ class Hints:
         try:
             saved = {name: own for name, own in mapping.items() if name != "format" and own is not None}
             for name, own in saved.items():
-                inner = own.values() if name in ("columns", "units") else own if name in ("keep", "leave_out") else ()
+                inner = own.values() if name in _BY_NAME else own if name in ("keep", "leave_out") else ()
                 if not isinstance(own, _KINDS.get(name, str)) or not all(isinstance(each, str) for each in inner):
                     raise TypeError(name)
+            if "start" in saved:
+                raise TypeError("start")
             if mapping.get("format", _MAPPING_FORMAT) > _MAPPING_FORMAT:
                 raise TypeError("format")
+            if mapping.get("format") == 1:
+                saved["columns"] = dict.fromkeys(_UNKNOWN_TO_FORMAT_1, "") | saved.get("columns", {})
             given = {name: own for name, own in vars(self).items() if own is not None}
-            given |= {name: {**saved.get(name, {}), **given[name]} for name in ("columns", "units")}
+            given |= {name: {**saved.get(name, {}), **given[name]} for name in _BY_NAME}
             given |= {name: (*saved.get(name, ()), *given[name]) for name in ("keep", "leave_out")}
             return Hints(**saved | given)
         except (TypeError, AttributeError) as error:

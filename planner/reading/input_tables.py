@@ -1,17 +1,19 @@
 """A problem as the tables that it can be read from again: the reader's inverse."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, time
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from planner.language import labels
 from planner.model import limits
+from planner.model.orders import Mode, Moment, Operation, Order
 from planner.model.plant import Machine
-from planner.model.problem import Moment, Problem
+from planner.model.problem import Problem
 from planner.reading import layout
 from planner.reading.cells import values
+from planner.reading.hints import ANY_ITEM
 from planner.reading.sheet import Sheet, sheet_of
 
 MOST_IN_MATRIX = 150
@@ -21,8 +23,11 @@ class Grid(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
+    own_titles: frozenset[str] = frozenset()  # of the user's columns
+
     def as_sheet(self, name: str) -> Sheet:
-        return dataclasses.replace(sheet_of(layout.spoken(name), [self.header, *self.rows]), is_ours=True)
+        sheet = sheet_of(layout.spoken(name), [self.header, *self.rows])
+        return dataclasses.replace(sheet, is_ours=True, own_titles=self.own_titles)
 
 
 def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
@@ -33,11 +38,15 @@ def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
     holidays = [[datetime.combine(day, time())] for day in sorted(problem.holidays)]
     downtime = [[stop.machine, stop.begin, stop.end] for stop in problem.downtime]
     changeovers = Grid(_header(layout.CHANGEOVERS), list(map(dataclasses.astuple, problem.changeovers)))
+    tools = Grid(_header(layout.TOOLS), list({**problem.tool_counts, **problem.tools}.items()))
+    rates = Grid(_header(layout.RATES), [[item or ANY_ITEM, rate] for item, rate in problem.rates.items()])
     return {
         layout.ORDERS.name: _orders(problem),
-        layout.SPECS.name: _specs(problem, every_rule),
+        **({layout.SPECS.name: _specs(problem, every_rule)} if problem.specs else {}),
         layout.MACHINES.name: _machines(problem, every_rule),
-        **({layout.CHANGEOVERS.name: changeovers} if changeovers.rows or every_rule else {}),
+        **({layout.TOOLS.name: tools} if tools.rows else {}),
+        **({layout.RATES.name: rates} if rates.rows else {}),
+        **({layout.CHANGEOVERS.name: changeovers} if changeovers.rows or (every_rule and problem.specs) else {}),
         layout.SETTINGS.name: _settings(problem, every_rule),
         layout.SHIFTS.name: _shifts(problem, every_rule),
         **({layout.OPERATORS.name: _operators(problem)} if problem.staff or every_rule else {}),
@@ -53,23 +62,54 @@ def _header(table: layout.Layout) -> list[str]:
 
 
 def _orders(problem: Problem) -> Grid:
-    orders = problem.orders
+    """An order has a row for each pair of times that its machines take."""
+    lines = [(order, *line) for order in problem.orders for each in order.operations for line in _lines(each)]
+    orders = [order for order, *_rest in lines]
     # Where a column of the user's could be taken for one of ours, ours keeps the name that outranks all others.
     rivals = {
         match.name.removesuffix("_hours") for match in map(layout.ORDERS.glossary.match, problem.extra_columns) if match
     }
+    rivals |= {name for name in ("item", "quantity") if layout.spoken(name) in problem.extra_columns}
+    placing: dict[str, list[Any]] = {
+        "machine": [", ".join(machines) or None for _order, _operation, _times, machines in lines],
+        "tool": [operation.tool for _order, operation, *_rest in lines],
+    }
+    has_material = problem.has_capacities or any(order.material for order in orders)
     columns: dict[str, list[Any]] = {
         "order": [order.name for order in orders],
-        "spec": [order.spec for order in orders],
-        "material": [float(order.material) for order in orders],
-        "hours": [order.hours for order in orders],
+        **({"spec": [order.spec for order in orders]} if problem.specs else {}),
+        **_in_use(placing, problem.names_machines),
+        **_in_use({"item": [order.item for order in orders], "quantity": [order.quantity for order in orders]}, False),
+        **({"material": [float(order.material) or None for order in orders]} if has_material else {}),
+        "hours": [_stated_hours(problem, order, times.hours) for order, _operation, times, _machines in lines],
+        **_in_use({"setup_hours": [times.setup_hours for *_rest, times, _machines in lines]}, problem.names_machines),
         **_moments("due", [order.due for order in orders], "due" in rivals),
         "priority": [order.priority for order in orders],
         **_moments("release", [order.release for order in orders], "release" in rivals),
     }
+    dues = columns["due" if "due" in columns else "due_hours"]
+    dues[:] = [layout.spoken("never") if order.due is None else due for order, due in zip(orders, dues, strict=True)]
     rows = [[*row, *order.extras] for *row, order in zip(*columns.values(), orders, strict=True)]
     header = [name if name.removesuffix("_hours") in rivals else layout.spoken(name) for name in columns]
-    return Grid([*header, *problem.extra_columns], rows)
+    return Grid([*header, *problem.extra_columns], rows, frozenset(problem.extra_columns))
+
+
+def _lines(operation: Operation) -> Iterator[tuple[Operation, Mode | Operation, list[str]]]:
+    """Yield for each row of an operation its times and its machines."""
+    alike: dict[object, list[Mode]] = {}
+    for mode in operation.modes:
+        stands_alone = values.LIST_SEPARATORS.search(mode.machine)  # such a name would fall apart in a list
+        alike.setdefault(mode.machine if stands_alone else (mode.hours, mode.setup_hours), []).append(mode)
+    for modes in alike.values():
+        yield operation, modes[0], [mode.machine for mode in modes]
+    if not alike:
+        yield operation, operation, []
+
+
+def _stated_hours(problem: Problem, order: Order, hours: float) -> float | None:
+    """None where they follow from a rate, so that they go on doing so."""
+    rate = problem.rates.get(order.item or "") or problem.rates.get(None)
+    return None if rate and order.quantity and hours == order.quantity / rate else hours
 
 
 def _moments(name: str, moments: list[Moment | None], both: bool) -> dict[str, list[Any]]:
@@ -98,7 +138,7 @@ def _specs(problem: Problem, every_rule: bool) -> Grid:
     specs = problem.specs
     usual: dict[str, list[Any]] = {
         "spec": [spec.name for spec in specs],
-        "capacity": [float(spec.capacity) for spec in specs],
+        "capacity": [_amount(spec.capacity) for spec in specs],
         **{column: [getattr(spec, column) for spec in specs] for column in layout.SPECS.columns[2:7]},
     }
     optional: dict[str, list[Any]] = {
@@ -107,7 +147,11 @@ def _specs(problem: Problem, every_rule: bool) -> Grid:
         "lot_size": [_amount(spec.lot_size) for spec in specs],
     }
     shares: dict[str, list[Any]] = {name: [getattr(spec, name) for spec in specs] for name in ("spread", "overrun")}
-    columns = usual | _in_use(optional, every_rule) | _in_use(shares, every_rule or problem.has_spread)
+    if not problem.has_capacities:
+        usual = {name: cells for name, cells in usual.items() if name in _in_use(usual, False) or name == "setup_hours"}
+        optional = _in_use(optional, False) | {"group": optional["group"]}
+    tools = _in_use({"tool": [spec.tool for spec in specs]}, False)
+    columns = usual | _in_use(optional, every_rule) | tools | _in_use(shares, every_rule or problem.has_spread)
     return _grid(columns, problem.material_unit)
 
 
@@ -118,19 +162,37 @@ def _machines(problem: Problem, every_rule: bool) -> Grid:
         alike: dict[object, list[str]] = {}
         for spec in machine.specs:
             alike.setdefault((machine.speeds.get(spec), machine.capacities.get(spec)), []).append(spec)
-        rows += [(machine, own) for own in alike.values() or [[]]]
+        groups = list(alike.values()) or [[]]
+        if (
+            problem.has_work_without_spec
+            and len(groups) == 1
+            and _speed(machine, groups[0]) != machine.speeds.get(None)
+        ):
+            groups.append([])  # the speed of a machine's only row would hold for that work too
+        rows += [(machine, specs) for specs in groups]
     optional: dict[str, list[Any]] = {
-        "speed": [machine.speeds.get(own[0]) if own else None for machine, own in rows],
+        "speed": [_speed(machine, specs) for machine, specs in rows],
         "capacity": [_amount(machine.capacities.get(own[0])) if own else None for machine, own in rows],
         "current_spec": [machine.current_spec for machine, _own in rows],
         "attended": [layout.spoken("yes") if machine.is_attended else None for machine, _own in rows],
     }
+    if not problem.has_capacities:
+        del optional["capacity"]
+    if not problem.specs:
+        del optional["current_spec"]
     names, optional = {"machine": [machine.name for machine, _own in rows]}, _in_use(optional, every_rule)
+    all_make_all = all(len(specs) == len(problem.specs) for _machine, specs in rows)
+    if all_make_all and not any(spec.capacity for spec in problem.specs):
+        return _grid(names | optional, problem.material_unit)
     if not any(values.LIST_SEPARATORS.search(spec) for spec in problem.spec_named):
         return _grid(names | {"specs": [", ".join(own) for _machine, own in rows]} | optional, problem.material_unit)
     grid = _grid(names | optional, problem.material_unit)  # such a name would fall apart in a list
     marks = [[1 if spec in own else None for spec in problem.spec_named] for _machine, own in rows]
     return Grid([*grid.header, *problem.spec_named], [[*row, *own] for row, own in zip(grid.rows, marks, strict=True)])
+
+
+def _speed(machine: Machine, specs: list[str]) -> float | None:
+    return machine.speeds.get(specs[0] if specs else None)
 
 
 def _shifts(problem: Problem, every_rule: bool) -> Grid:

@@ -22,6 +22,8 @@ _NAMING = (
     "current_spec",
     "operator",
     "shift",
+    "tool",
+    "item",
 )  # the columns that hold names, which have no unit
 
 
@@ -101,8 +103,10 @@ class Layout:
         return self.glossary.names
 
 
-ORDERS = Layout("Orders", (("order",), ("spec",), ("material", "hours"), ("due", "due_hours")))
-SPECS = Layout("Specs", (("spec",), ("capacity",)))
+ORDERS = Layout("Orders", (("order",), ("spec", "machine"), ("material", "hours", "quantity"), ("due", "due_hours")))
+SPECS = Layout("Specs", (("spec",),))
+TOOLS = Layout("Tools", (("tool",), ("count",)))
+RATES = Layout("Rates", (("item",), ("pieces_per_hour",)))
 MACHINES = Layout("Machines", (("machine",),))
 SETTINGS = Layout("Settings", (("setting",), ("value",)))
 SHIFTS = Layout("Shifts", (("days",), ("from",), ("to",)))
@@ -113,6 +117,20 @@ ABSENCES = Layout("Absences", (("operator",), ("from",), ("to",)))
 PROGRESS = Layout("Progress", (("order",), ("started", "finished", "expected_end")))
 CHANGEOVERS = Layout("Changeovers", (("from",), ("hours",)))  # in a matrix, the hours are its first column
 
-LAYOUTS = (ORDERS, SPECS, MACHINES, CHANGEOVERS, SETTINGS, SHIFTS, OPERATORS, HOLIDAYS, DOWNTIME, ABSENCES, PROGRESS)
+LAYOUTS = (
+    ORDERS,
+    SPECS,
+    MACHINES,
+    TOOLS,
+    RATES,
+    CHANGEOVERS,
+    SETTINGS,
+    SHIFTS,
+    OPERATORS,
+    HOLIDAYS,
+    DOWNTIME,
+    ABSENCES,
+    PROGRESS,
+)
 SHEET_NAMES = Glossary(vocabulary.SHEETS)
 SETTING_NAMES = Glossary(vocabulary.SETTINGS)

@@ -3,16 +3,40 @@
 import dataclasses
 import hashlib
 import json
+from collections.abc import Sequence
 from decimal import Decimal
 
 from planner.model import calendar, limits
 from planner.model.facts import Downtime, Progress
+from planner.model.minutes import minutes_up
 from planner.model.plant import DAY
 from planner.model.problem import Problem
+from planner.reading import vocabulary
+from planner.reading.sheet import Sheet
+from planner.reading.text import shown
 
 FORMAT = 1
 HEEDED = {Downtime: "downtime", Progress: "progress"}
 SHEET = "Plan data"  # the hidden sheet of an export that holds its plan as JSON, in pieces down the first column
+
+
+OWN_COLUMNS = "own columns"  # heads the second column of that sheet, which lists the titles of the user's own
+
+
+def mark_own_columns(workbook: Sequence[Sheet], order_sheets: Sequence[Sheet]) -> None:
+    """If the workbook is an export, note which columns of its orders are the user's own, whatever their titles."""
+    data = next((sheet for sheet in workbook if sheet.name == SHEET), None)
+    for sheet in (sheet for sheet in order_sheets if data and sheet in workbook):
+        assert data is not None
+        titles = [shown(data.rows[row][2]) for row in sorted(data.rows) if 2 in data.rows[row]]
+        if titles[:1] == [OWN_COLUMNS]:
+            sheet.own_titles = frozenset(titles[1:])
+            continue
+        # Format 1 lists none. There they are those behind the release.
+        titles = [shown(cell) for _column, cell in sorted(sheet.rows[min(sheet.rows)].items())]
+        releases = {"release", "release_hours"} | set(map(vocabulary.IN_JAPANESE.get, ("release", "release_hours")))
+        first = next((place for place, title in enumerate(titles) if title in releases), len(titles))
+        sheet.own_titles = frozenset(titles[first:]) - releases
 
 
 def fingerprint(problem: Problem) -> str:
@@ -25,7 +49,7 @@ def fingerprint(problem: Problem) -> str:
         return ["" if value is None else f"{float(value):.12g}" for value in values]
 
     orders = [
-        (own.name, own.spec, own.minutes, problem.due_minute(own), problem.release_minute(own))
+        (own.name, own.spec, max(1, minutes_up(own.hours)), problem.due_minute(own), problem.release_minute(own))
         for own in problem.orders
     ]
     terms: list[object] = [
@@ -62,4 +86,18 @@ def fingerprint(problem: Problem) -> str:
         for number, own in problem.available.items()
     ]
     terms += [sorted(problem.qualified[own.name]) for own in problem.machines if problem.staff]
+    terms += [
+        (
+            each.name,
+            each.tool,
+            rounded(each.setup_hours),
+            sorted((own.machine, rounded(own.hours, own.setup_hours)) for own in each.modes),
+        )
+        for order in problem.orders
+        for each in order.operations
+        if each.tool or each.modes or each.setup_hours is not None
+    ]
+    terms += [(spec.name, spec.tool) for spec in problem.specs if spec.tool]
+    terms += [(machine.name, rounded(machine.speeds[None])) for machine in problem.machines if None in machine.speeds]
+    terms += sorted(problem.tools.items())
     return hashlib.sha256(json.dumps(terms, default=str).encode()).hexdigest()[:16]

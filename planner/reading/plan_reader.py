@@ -12,9 +12,10 @@ from planner.model import limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.faults import Fault, InputError, refusal
+from planner.model.orders import Operation, Order
 from planner.model.plan import METHODS, Plan
 from planner.model.plant import Machine, Spec, renumbering
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.reading import plan_format, reader
 from planner.reading.formats import detect
 from planner.reading.sheet import Sheet
@@ -42,17 +43,12 @@ def read_plan(source: reader.Source, problem: Problem) -> Plan:
 def read_earlier(source: reader.Source, today: Problem) -> Plan:
     """A plan for an earlier order book. What today's problem no longer has is stood in for, so it is not verified."""
     stored = _stored(_text(source), today, reader.name_of(source))
-    orders = {
-        name: order
-        if (order := today.order_named.get(name)) and order.spec == block.spec
-        else Order(name, block.spec, Decimal(0), 0, limits.HORIZON_HOURS)
-        for block in stored.schedule
-        for name in block.orders
-    }
-    if len(orders) < sum(len(block.orders) for block in stored.schedule):
+    names = [name for block in stored.schedule for name in block.orders]
+    if len(set(names)) < len(names):
         raise _no_plan(reader.name_of(source))
-    orders = {own.whole: today.order_named[own.whole] if own.whole != own.name else own for own in orders.values()}
-    specs = {block.spec: Spec(block.spec, Decimal(0)) for block in stored.schedule} | dict(today.spec_named)
+    found = [_order_for(name, block, today) for block in stored.schedule for name in block.orders]
+    orders = {order.name: order for order in found}
+    specs = {block.spec: Spec(block.spec) for block in stored.schedule if block.spec} | dict(today.spec_named)
     machines = {block.machine: Machine(block.machine, ()) for block in stored.schedule}
     machines |= {machine.name: machine for machine in today.machines}
     parts: dict[str, dict[str, Any]] = {"orders": orders, "specs": specs, "machines": machines}
@@ -60,6 +56,15 @@ def read_earlier(source: reader.Source, today: Problem) -> Plan:
         **{name: tuple(own.values()) for name, own in parts.items()}, commitments=stored.commitments
     )
     return Plan(problem, stored.schedule, stored.method)
+
+
+def _order_for(name: str, block: Block, today: Problem) -> Order:
+    """Return today's order for an operation of an earlier plan, or a stand-in if it no longer has that one."""
+    operation = today.operation_named.get(name)
+    if operation and operation.spec == block.spec:
+        return today.order_of(name)
+    stand_in = Operation(name, name, block.spec, Decimal(0), 0, tool=block.tool)
+    return dataclasses.replace(today.order_named.get(name, Order(name, (), None)), operations=(stand_in,))
 
 
 def plan_in(sheets: Sequence[Sheet], problem: Problem) -> tuple[Plan, bool] | None:
@@ -108,7 +113,7 @@ def _stored(text: bytes | str, problem: Problem, file: str) -> _Stored:
         if not is_newer:
             start = datetime.fromisoformat(document["start"]) if "start" in document else problem.start
             shift = (start - problem.start) // timedelta(minutes=1)
-            schedule = tuple(map(_block, document["schedule"]))
+            schedule = tuple(_with_tool(_block(entry), entry, problem) for entry in document["schedule"])
             own = _commitments(document["commitments"], schedule) if "commitments" in document else Commitments()
             method = document["method"] if document.get("method") in METHODS else METHODS[0]
             names = [str(name) for name in document.get("operators", ())], problem.operator_names
@@ -160,4 +165,15 @@ def _block(entry: dict[str, Any]) -> Block:
     names, run = tuple(map(str, entry["orders"])), (_minute(entry["run"]["start"]), _minute(entry["run"]["end"]))
     if not names:
         raise ValueError(entry)
-    return Block(str(entry["machine"]), str(entry["spec"]), names, setup, *run, maintenance)
+    spec, tool = (None if name is None else str(name) for name in (entry["spec"], entry.get("tool")))
+    return Block(str(entry["machine"]), spec, names, setup, *run, maintenance, tool, entry.get("keeps_tool") is True)
+
+
+def _with_tool(block: Block, entry: dict[str, Any], problem: Problem) -> Block:
+    """Where the JSON does not name a block's tool, its orders do. It has stayed if there is no time to mount it."""
+    if "tool" in entry or not problem.tool_counts or not problem.operation_named.keys() >= set(block.orders):
+        return block
+    operations = problem.operations_in(block.orders)
+    tool = problem.tool_of(operations[0])
+    is_short = block.setup.end - block.setup.start < (problem.own_setup_minutes(operations, block.machine) or 0)
+    return dataclasses.replace(block, tool=tool, keeps_tool=bool(tool) and is_short)

@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from planner.language.messages import _
+from planner.model import limits
 from planner.model.faults import Fault, InputError, refusal
-from planner.model.plant import Machine
-from planner.model.problem import Order, Problem
-from planner.reading import layout
+from planner.model.orders import Operation, Order
+from planner.model.plant import Machine, Spec
+from planner.model.problem import Problem
+from planner.reading import layout, plan_format
 from planner.reading.formats import detect
 from planner.reading.hints import Hints
 from planner.reading.layout import Layout
@@ -26,13 +28,20 @@ from planner.reading.problem import (
     order_table,
     plant_tables,
     plausibility,
+    questions,
+    tool_tables,
 )
+from planner.reading.problem.named_machines import NamedMachines
 from planner.reading.sheet import Sheet
 from planner.reading.tables import closed_orders, finder, sheet_roles
 from planner.reading.tables.names import Names
+from planner.reading.tables.plant_evidence import PlantClues
 from planner.reading.tables.table import Findings, Row, Table
+from planner.reading.text import identifier
 
 Source = str | Path | BinaryIO
+# Where the orders speak of no blocks, the plant gets no times and no costs that it has not stated.
+_NOTHING_INVENTED = dict.fromkeys(("setup_hours", "maintenance_hours", "weight_blocks", "weight_machines"), 0.0)
 
 
 @dataclass(frozen=True)
@@ -63,14 +72,19 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     mapping: Source | None = None,
+    answers: Mapping[str, str] | None = None,
+    rates: Mapping[str, float] | None = None,
+    start: datetime | None = None,
 ) -> Problem:
     """Read a spreadsheet or CSV file. Sheets that it lacks come from the `plant` workbook.
 
     Raises InputError with every fault found. What was assumed or left out is in the problem's `warnings`.
     The keywords settle what a file leaves open, such as `columns={"due": "Ship by"}` or `date_order="dmy"`.
-    A `mapping` is a file of such answers, saved from Data → Import.
+    A `mapping` is a file of such answers, saved from Data → Import. `answers` settle the questions about whole columns,
+    such as `{"no-due": "never-late"}`. `rates` are pieces an hour, by item or for "*". `start` replaces the plant's.
     """
     hints = Hints(sheet, header_row, columns or {}, units or {}, date_order, decimal, encoding)
+    hints = dataclasses.replace(hints, answers=answers or {}, rates=rates or {}, start=start)
     return read_files(source, plant, hints, mapping).require_problem()
 
 
@@ -121,26 +135,29 @@ def interpret(
     """
     findings, hints = Findings(), hints or Hints()
     sheets = sheet_roles.assign(workbooks, hints, findings)
-    tables: dict[Layout, Table] = {}
-    for role in filter(sheets.__contains__, [*layout.LAYOUTS[1:], layout.ORDERS]):
-        if role is layout.CHANGEOVERS:  # a matrix is found by the names in it
-            continue
-        specs = tables.get(layout.SPECS)
-        has_rates = specs is not None and any(row.has("hours_per_unit") for row in specs.rows)
-        tables[role] = finder.find_table(sheets[role], role, hints, findings, has_rates)
+    for workbook in workbooks:
+        plan_format.mark_own_columns(workbook, sheets.get(layout.ORDERS, []))
+    tables = _find_tables(sheets, hints, findings)
+    book = tables.get(layout.ORDERS)
+    names_machines = book is not None and "machine" in book.columns
+    lists_only_machines = layout.MACHINES in tables and not machine_table.lists_specs(tables[layout.MACHINES])
+    has_blocks = layout.SPECS in tables or not (names_machines or lists_only_machines)
+    guesses_crew = set(sheets) == {layout.ORDERS} or not has_blocks
+    given = {**({"start": hints.start} if hints.start else {}), **(settings or {})}
+    guessed = [*given]
+    if guesses_crew or (layout.OPERATORS in tables and tables[layout.OPERATORS].rows):
+        guessed.append("operators")
+    defaults: dict[str, Any] = {} if has_blocks else dict(_NOTHING_INVENTED)
+    if guesses_crew and draft_start:
+        defaults["start"] = draft_start
+    if book and not has_blocks and "start" not in given and not plant_tables.gives_start(tables.get(layout.SETTINGS)):
+        given |= {"start": start} if (start := questions.ask_for_start(book)) else {}
+    stated = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, guessed, defaults) | given
     spec_names = Names(tables.get(layout.SPECS), "spec")
-    orders_alone = set(sheets) == {layout.ORDERS}
-    knows_crew = orders_alone or bool(layout.OPERATORS in tables and tables[layout.OPERATORS].rows)
-    start = draft_start if orders_alone else None
-    own_settings = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, ["operators"] * knows_crew, start)
-    problem = _problem(tables, spec_names, findings, draft_new_specs, {**own_settings, **(settings or {})})
-    if layout.CHANGEOVERS in sheets:
-        sides = changeover_table.Sides(problem.spec_named, spec_names)
-        table = tables[layout.CHANGEOVERS] = changeover_table.find_table(
-            sheets[layout.CHANGEOVERS][0], sides, hints, findings
-        )
-        problem = problem.replace(changeovers=changeover_table.read_changeovers(table, sides))
-        plant_tables.check_groups(problem.spec_named, spec_names)
+    # A lent plant that knows its specs only by name has nothing against a new one.
+    drafts_specs = has_blocks and not (lists_only_machines and _only_names_specs(spec_names.table))
+    spec_names.admits_new |= not drafts_specs
+    problem = _problem(sheets, tables, spec_names, hints, findings, stated, draft_new_specs, drafts_specs)
     for table in tables.values():
         finder.report_left_out(table)
         if table.role not in (layout.ORDERS, layout.SETTINGS):
@@ -148,25 +165,60 @@ def interpret(
     errors, warnings = tuple(dict.fromkeys(findings.errors)), tuple(findings.warnings)
     if errors:
         return Reading(tables, errors, warnings, None, tuple(spec_names.unknown))
-    problem = _completed(problem.replace(warnings=warnings), tables, spec_names, orders_alone)
+    problem = problem.replace(warnings=warnings)
+    if drafts_specs:
+        problem = _drafted(problem, tables, spec_names, guesses_crew)
+    elif not has_blocks:
+        problem = _unhindered(problem, knows_crew="operators" in stated or bool(problem.staff))
+    doubts = tuple(plausibility.doubts(problem, book)) if book and not book.sheet.is_ours else ()
+    problem = problem.replace(warnings=(*problem.warnings, *doubts)) if doubts else problem
     return Reading(tables, (), problem.warnings, problem)
 
 
+def _find_tables(sheets: Mapping[Layout, list[Sheet]], hints: Hints, findings: Findings) -> dict[Layout, Table]:
+    """All but the changeovers, whose matrix is found by the names in it. The plant's come before the orders."""
+    roles = [role for role in layout.LAYOUTS[1:] if role in sheets and role is not layout.CHANGEOVERS]
+    tables = {role: finder.find_table(sheets[role], role, hints, findings) for role in roles}
+    if layout.ORDERS not in sheets:
+        return tables
+    specs, machines = tables.get(layout.SPECS), tables.get(layout.MACHINES)
+    changeovers = sheets[layout.CHANGEOVERS][0].rows.values() if layout.CHANGEOVERS in sheets and not specs else ()
+    plant = PlantClues(
+        has_rates=specs is not None and any(row.has("hours_per_unit") for row in specs.rows),
+        has_speeds=machines is not None and "speed" in machines.columns and specs is None,
+        machines=set(map(identifier, machines.cells([machines.columns.get("machine", 0)]))) if machines else (),
+        specs={
+            cell for cells in changeovers for cell in cells.values() if isinstance(cell, str) and not cell.isdigit()
+        },
+    )
+    return tables | {layout.ORDERS: finder.find_table(sheets[layout.ORDERS], layout.ORDERS, hints, findings, plant)}
+
+
+def _only_names_specs(table: Table | None) -> bool:
+    return table is not None and table.sheet.is_ours and not any(row.has("capacity") for row in table.rows)
+
+
 def _problem(
-    tables: Mapping[Layout, Table],
+    sheets: Mapping[Layout, list[Sheet]],
+    tables: dict[Layout, Table],
     spec_names: Names,
+    hints: Hints,
     findings: Findings,
-    draft_new_specs: bool,
     settings: dict[str, Any],
+    draft_new_specs: bool,
+    drafts_specs: bool,
 ) -> Problem:
-    """Without what has errors."""
+    """Without what has errors. The table of changeovers is added to the `tables`."""
     start, book = settings["start"], tables.get(layout.ORDERS)
     if book and book.complete:
         closed_orders.leave_out(book, start)
     machine_names = Names(tables.get(layout.MACHINES), "machine")
+    tool_names = Names(tables.get(layout.TOOLS), "tool", admits_new=True)
+    tools = tool_tables.read_tools(tool_names)
+    rates = tool_tables.read_rates(tables.get(layout.RATES), dict(hints.rates))
     unit = plant_tables.material_unit(tables.get(layout.SPECS), book)
-    specs = plant_tables.read_specs(spec_names, unit)
-    machines = machine_table.read_machines(machine_names, spec_names, unit)
+    specs = plant_tables.read_specs(spec_names, tool_names, unit)
+    machines = machine_table.read_machines(machine_names, spec_names, unit, book)
     shifts = calendar_tables.read_shifts(tables.get(layout.SHIFTS), start)
     operator_names = Names(tables.get(layout.OPERATORS), "operator")
     settings = settings | operator_table.read_staff(operator_names, machine_names, machines, shifts)
@@ -183,7 +235,7 @@ def _problem(
         "progress": fact_tables.read_progress(tables.get(layout.PROGRESS), start),
     }
     orders: tuple[Order, ...] = ()
-    sized: list[tuple[Order, Row]] = []
+    sized: list[tuple[Operation, Row]] = []
     if book is None:
         remedy = _("Add a sheet of that name, with the columns of the template.")
         findings.errors.append(Fault(_("There is no {sheet} sheet.", sheet=layout.spoken(layout.ORDERS.name)), remedy))
@@ -192,11 +244,27 @@ def _problem(
     elif book.complete:
         spec_names.admits_new |= draft_new_specs
         order_table.drop_used_columns(book)
-        orders, sized = order_table.read_orders(book, specs, spec_names, start, unit)
+        limited = {spec for copies in machines.values() for machine in copies for spec in machine.capacities}
+        named = NamedMachines(book, machine_names, machines)
+        plant = order_table.Plant(specs, spec_names, named, tool_names, rates, unit, drafts_specs, limited)
+        order_table.settle_questions(book, plant)
+        if fault := order_table.size_fault(book):
+            findings.errors.append(fault)
+        orders, sized = order_table.read_orders(book, plant, start)
+    if layout.CHANGEOVERS in sheets:
+        sides = changeover_table.Sides(specs, spec_names, admits_new=not drafts_specs and spec_names.table is None)
+        table = changeover_table.find_table(sheets[layout.CHANGEOVERS][0], sides, hints, findings)
+        tables[layout.CHANGEOVERS] = table
+        settings = settings | {"changeovers": changeover_table.read_changeovers(table, sides)}
+        specs |= {name: Spec(name) for name in sides.new}
+        plant_tables.check_groups(specs, spec_names)
+    has_other_work = not specs or any(operation.spec is None for operation, _row in sized)
     problem = Problem(
         orders,
         tuple(specs.values()),
-        tuple(each.only(specs) for own in machines.values() for each in own),
+        tuple(machine_table.for_specs(each, specs, has_other_work) for own in machines.values() for each in own),
+        tools=tools,
+        rates=rates,
         **settings,
         **calendar,
         extra_columns=order_table.extra_columns(book) if book and orders else (),
@@ -204,19 +272,31 @@ def _problem(
     )
     order_table.check_sizes(problem, sized, spec_names)
     plant_tables.check_bounds(problem, spec_names)
+    if not problem.too_many_lots:
+        plant_tables.check_capacities(problem, spec_names)
     return problem
 
 
-def _completed(problem: Problem, tables: Mapping[Layout, Table], spec_names: Names, orders_alone: bool) -> Problem:
-    """With a draft of what the plant lacks, and the doubts that remain."""
-    book, new_specs = tables[layout.ORDERS], set(problem.spec_named) - set(spec_names.rows)
+def _unhindered(problem: Problem, knows_crew: bool) -> Problem:
+    """Return the problem without the limits that its file does not state: one spec for a machine, and few operators."""
+    if problem.specs and not problem.allows_changeovers:
+        problem = problem.replace(default_changeover_hours=0.0)
+    if knows_crew:
+        return problem
+    message = _("The file does not say how many operators there are, so no set-up waits for one.")
+    warning = Fault(message, _("Enter their number in the sidebar (--operators H)."))
+    operators = min(len(problem.machines), int(limits.HEADCOUNT.high))
+    return problem.replace(operators=operators, warnings=(warning, *problem.warnings))
+
+
+def _drafted(problem: Problem, tables: Mapping[Layout, Table], spec_names: Names, orders_alone: bool) -> Problem:
+    """Return the problem with a draft of what its plant lacks."""
+    new_specs = set(problem.spec_named) - set(spec_names.rows)
     homeless = [
         spec
-        for spec in problem.orders_of
+        for spec in problem.operations_of
         if not problem.machines_for[spec] and (spec in new_specs or layout.MACHINES not in tables)
     ]
     if new_specs or homeless:
         problem = draft_plant.completed(problem, new_specs, homeless)
-    problem = draft_plant.staffed(problem) if orders_alone else problem
-    doubts = () if book.sheet.is_ours else tuple(plausibility.doubts(problem, book))
-    return problem.replace(warnings=(*problem.warnings, *doubts)) if doubts else problem
+    return draft_plant.staffed(problem) if orders_alone else problem

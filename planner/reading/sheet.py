@@ -56,6 +56,7 @@ class Sheet:
     hidden_rows: set[int] = field(default_factory=set)
     struck: dict[int, set[int]] = field(default_factory=dict)  # by row: the columns that are struck through
     is_ours: bool = False  # written from a problem, so its rows and units need no interpreting again
+    own_titles: frozenset[str] | None = None  # in a table of orders that we wrote: the user's own columns
     wide_cells: dict[int, list[range]] = field(default_factory=dict)  # by row: the columns that merged cells span
     epoch: datetime = EPOCH_1900
     delimiter: str = ""  # of a text file

@@ -4,6 +4,8 @@ from collections import Counter
 
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext, number
+from planner.model.orders import Order
+from planner.model.problem import Problem
 from planner.reading import clues, layout
 from planner.reading.reader import Reading
 from planner.reading.sheet import Measured, letter
@@ -14,18 +16,25 @@ from planner.reading.text import key, quoted, shown
 
 def headline(reading: Reading) -> str:
     problem = reading.require_problem()
-    dues = [problem.due_at(order) for order in problem.orders]
-    facts = {
-        "hours": number(sum(order.hours for order in problem.orders), 0),
-        "first": labels.day(min(dues)),
-        "last": labels.day(max(dues)),
-    }
+    dues = list(filter(None, map(problem.due_at, problem.orders)))
+    facts = {"hours": number(sum(_run_hours(problem, order) for order in problem.orders), 0)}
+    if not dues:
+        return ngettext("{n:,} order, {hours} h.", "{n:,} orders, {hours} h.", len(problem.orders), **facts)
+    facts |= {"first": labels.day(min(dues)), "last": labels.day(max(dues))}
     return ngettext(
         "{n:,} order, {hours} h, due {first} to {last}.",
         "{n:,} orders, {hours} h, due {first} to {last}.",
-        len(dues),
+        len(problem.orders),
         **facts,
     )
+
+
+def _run_hours(problem: Problem, order: Order) -> float:
+    """As stated; or, in a plant without blocks, on its fastest machine, whose speed may be a rate."""
+    if problem.has_capacities or not problem.machines_differ:
+        return order.hours
+    runs = (problem.run_minutes(order.operations, machine) for machine in problem.able_machines(order.operations[0]))
+    return min(runs, default=0) / 60
 
 
 def decisions(reading: Reading) -> list[str]:
@@ -33,7 +42,7 @@ def decisions(reading: Reading) -> list[str]:
     if (table := reading.tables.get(layout.ORDERS)) is None or table.sheet.is_ours:
         return []
     side, lines = table.header.side_columns, []
-    for field in filter(table.columns.__contains__, ("material", "hours")):
+    for field in filter(table.columns.__contains__, ("material", "hours", "setup_hours")):
         title, own = _title(table, table.columns[field]), units(table, field)
         if own and (own != ["h"] or field in table.header.per_piece):
             facts = {"title": title, "unit": listing([layout.unit_names().get(unit, unit) for unit in own])}
@@ -76,7 +85,7 @@ def account(reading: Reading) -> list[str]:
             continue
         if role is layout.ORDERS:
             fields = [
-                f"{names[name if name == 'hours' else name.removesuffix('_hours')]} = {_title(table, at)}"
+                f"{names.get(name) or names[name.removesuffix('_hours')]} = {_title(table, at)}"
                 for name, at in sorted(table.columns.items(), key=lambda own: own[1])
             ]
             lines.append(_("Read from {sheet}: {columns}.", sheet=table.sheet.name, columns=listing(fields)))

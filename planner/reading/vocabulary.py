@@ -1,12 +1,18 @@
 """What people call things, in English and Japanese. Within each list, the surest name comes first."""
 
+# They hold changeovers only if they are laid out like them.
+VAGUE_CHANGEOVER_SHEETS = "setups, setup, setup times, setup time, 段取, 段取り, 段取時間, 段取り時間"
 SHEETS = {
-    "Orders": "orders, order, order book, order list, open orders, jobs, work orders, 注文, 注文一覧, 注文データ, "
+    "Orders": "orders, order, order book, order list, open orders, jobs, work orders, production orders, "
+    " 注文, 注文一覧, 注文データ, "
     "受注, 受注一覧, 受注データ, 受注残, 受注明細, オーダー, オーダ, ジョブ, 製造指示",
     "Specs": "specs, spec, specifications, specification, materials, 仕様, 仕様一覧, 仕様マスタ, 原材料仕様, "
     "材料仕様, 材質, 材料",
     "Machines": "machines, machine, machine list, equipment, eligibility, resources, work centers, 機械, 機械一覧, "
     "機械マスタ, 号機, 設備, 設備一覧, 設備マスタ, 装置, マシン",
+    "Tools": "tools, tool, tool list, tooling, moulds, molds, dies, fixtures, 金型, 金型一覧, "
+    "金型マスタ, 金型台帳, 治具, 治工具",
+    "Rates": "rates, production rates, run rates, 生産速度, 生産能力, 時間出来高",
     "Settings": "settings, setting, parameters, options, config, 設定, パラメータ, パラメーター, 条件, 計画条件",
     "Shifts": "shifts, shift, working hours, シフト, 勤務, 勤務時間, 勤務シフト, 稼働時間, 就業時間",
     "Operators": "operators, operator, operator list, staff, people, workers, personnel, skills, skill chart, "
@@ -22,7 +28,8 @@ SHEETS = {
     "Progress": "progress, actuals, 実績, 進捗, 作業実績, 進捗実績",
     "Changeovers": "changeovers, changeover, changeover times, changeover matrix, setup matrix, 切替時間, 切替, "
     "切り替え, 切り替え時間, 切替表, 品種切替, 品種切替時間, 段取り替え, 段取替え, 段取替, 段取り替え時間, "
-    "段取替え時間, 段取替時間, 段取り替え表, 段取りマトリクス, 段取りマトリックス, 切替マトリクス, 型替え, 色替え",
+    "段取替え時間, 段取替時間, 段取り替え表, 段取りマトリクス, 段取りマトリックス, 切替マトリクス, 型替え, 色替え, "
+    f"{VAGUE_CHANGEOVER_SHEETS}",
 }
 # What an export or the template holds besides its inputs. Earlier exports have "History", which Excel reserves.
 OUR_OTHER_SHEETS = (
@@ -36,10 +43,26 @@ _SPEC = (
     "material code, material type, material grade, grade, 仕様, 原材料仕様, 材料仕様, 仕様名, 仕様コード, 仕様番号, "
     "スペック, 材質, 材質規格, 材種, 規格, 硝材, 品種"
 )
-_MACHINE = (
-    "machine, machine name, machine id, machine no, machine number, equipment, resource, work center, name, 機械, "
-    "号機, 機械名, 機械番号, 機械ID, 機械コード, 設備, 設備名, 設備番号, 設備コード, 装置, マシン"
+_NAMED_MACHINE = (
+    "machine, machine name, machine id, machine no, machine number, machine code, equipment, resource, work center, "
+    "work centre, workstation, press, press no, 機械, 号機, 機械名, 機械番号, 機械ID, 機械コード, 設備, 設備名, "
+    "設備番号, 設備コード, 設備No, 装置, マシン, 成形機, 使用設備, 使用機械, ワークセンタ, "
+    "ワークセンター, 作業区"
 )
+_MACHINE = f"{_NAMED_MACHINE}, name"
+_TOOL = (
+    "tool, tool no, tool id, tool code, tool name, tooling, mould, mould no, mould id, mould code, mould number, mold, "
+    "mold no, mold id, mold code, mold number, die, die no, die id, die code, fixture, jig, 金型, 金型番号, 金型No, "
+    "金型コード, 金型名, 使用金型, 治具, 治具番号, 治工具"
+)
+ITEM = (
+    "item, item code, item no, item number, item id, part, part no, part number, part code, product, product code, "
+    "product id, product no, article, article no, sku, material no, material number, item name, part name, "
+    "product name, 品目, 品番, 品目コード, 品目番号, 製品, 製品コード, 製品番号, 部品番号, 図番, 品名, 品目名, 製品名"
+)
+# A machine's speed, as a share of the usual one.
+AVAILABILITY = "availability, estimated availability, expected availability, machine availability"
+EFFICIENCY = "efficiency, machine efficiency, performance, oee, 稼働率, 稼動率, 可動率, 効率, 設備効率, 設備総合効率"
 _SPREAD = "spread, hours spread, spread of hours, ばらつき, バラツキ, バラつき, 加工時間のばらつき"
 _SETUP = (
     "setup hours, setup time, setup, changeover time, changeover, 段取り時間, 段取時間, 段取り, 段取, "
@@ -73,7 +96,9 @@ _ORDER = (
     "オーダーID, 製造番号, 製番, 指図番号, 製造指図, 注番, ジョブ番号, ジョブID, ジョブ, 注文, 受注, オーダー, "
     "伝票番号, id, sales document, sales doc, purchase order, document no, 発注番号, 受注伝票, "
     "製造指図番号, 製造指図No, 指図No, 製造オーダー番号, 製造オーダーNo, 製造オーダ番号, 製造オーダNo, 製造指示番号, "
-    "製造指示No, 作業指示番号, 作業指示No, 指示番号, 指示No, 手配番号, 手配No, 製造No, 伝票No"
+    "製造指示No, 作業指示番号, 作業指示No, 指示番号, 指示No, 手配番号, 手配No, 製造No, 伝票No, "
+    "prod order, prod order no, production order no, production order number, manufacturing order, mo, mo no, "
+    "shop order, job code, job name, po number, work order id, work order number"
 )
 
 COLUMNS = {
@@ -88,12 +113,26 @@ COLUMNS = {
         "加工時間, 作業時間, 所要時間, 製造時間, 生産時間, 工数, 時間, time, minutes",
         "due": "due, due date, due date time, due time, due by, deadline, delivery date, required date, need date, "
         "promised date, promise date, requested date, ship date, delivery, 納期, 納期日, 納期日時, 納入期日, "
-        "納入期限, 回答納期, 希望納期, 指定納期, 納入日, 納品日, 期限, 期日, 出荷予定日, 出荷日",
+        "納入期限, 回答納期, 希望納期, 指定納期, 納入日, 納品日, 期限, 期日, 出荷予定日, 出荷日, "
+        "needed on, needed by, need by, need by date, date needed, required by, required on, 必要日, 所要日, 完成期限",
         "due_hours": "due hours, hours until due, hours to due, 納期までの時間, 納期時間",
-        "priority": "priority, priority weight, importance, 優先度, 重要度, 重み, priority rank, 優先順位",
+        "priority": "priority, priority weight, importance, 優先度, 重要度, 重み, priority rank, 優先順位, "
+        "penalty, late penalty, lateness penalty, tardiness penalty, penalty weight, ペナルティ, 遅延ペナルティ",
         "release": "release, release date, release time, earliest start, available from, ready date, 着手可能日, "
         "着手可能日時, 開始可能日, 投入可能日, 材料入荷日, リリース日, リリース",
         "release_hours": "release hours, 着手可能までの時間",
+        "machine": f"{_NAMED_MACHINE}, machines, eligible machines, allowed machines, 使用可能設備, 対応号機",
+        "tool": _TOOL,
+        "setup_hours": "setup hours, setup time, setup, 段取り時間, 段取時間, 段取り, 段取, セットアップ時間, 準備時間",
+    },
+    "Tools": {
+        "tool": f"{_TOOL}, name",
+        "count": "count, copies, quantity, qty, units, number of tools, 保有数, 数, 数量, 面数, 型数, 個数, 台数",
+    },
+    "Rates": {
+        "item": ITEM,
+        "pieces_per_hour": "pieces per hour, pcs per hour, parts per hour, units per hour, pcs/h, 1時間あたりの個数, "
+        "時間あたり個数, 時間出来高",
     },
     "Specs": {
         "spec": f"{_SPEC}, name",
@@ -112,12 +151,14 @@ COLUMNS = {
         "lot_size": "lot size, max lot size, maximum lot size, ロットサイズ, ロット量, 最大ロット, 最大ロットサイズ",
         "spread": _SPREAD,
         "overrun": "overrun, usual overrun, bias, 超過率, 平均超過率, 加工時間の偏り, 偏り",
+        "tool": _TOOL,
     },
     "Machines": {
         "machine": _MACHINE,
         "specs": "specs, eligible specs, specifications, can make, 対応仕様, 処理可能仕様, 加工可能仕様, "
         f"対応可能仕様, {_SPEC}",
-        "speed": "speed, speed factor, relative speed, 速度, 速度係数, 速度比, 速度倍率, スピード",
+        "speed": "speed, speed factor, relative speed, 速度, 速度係数, 速度比, 速度倍率, スピード, "
+        f"{EFFICIENCY}, {AVAILABILITY}",
         "capacity": "capacity, block capacity, max load, max material, 原材料上限, 容量, 最大容量, 積載量, 最大積載量",
         "current_spec": "current spec, current specification, loaded spec, initial spec, 現在の仕様, 現在仕様, "
         "初期仕様, 現在の品種",
@@ -231,6 +272,8 @@ IN_JAPANESE = {
     "split_orders": "注文の分割",
     "pause_hours": "中断可能時間",
     **{"Operators": "作業者", "machines": "担当号機", "shift": "シフト", "left_out": "対象外", "attended": "有人運転"},
+    **{"Tools": "金型", "tool": "金型", "count": "保有数", "Rates": "生産速度", "pieces_per_hour": "1時間あたりの個数"},
+    **{"item": "品目", "quantity": "数量", "never": "期限なし"},
     "none": "なし",
     **{"sum": "合計", "longest": "最長", "yes": "はい", "no": "いいえ"},
     **{"Changeovers from": "切替前", "Changeovers to": "切替後", "Changeovers hours": "切替時間"},
@@ -272,6 +315,7 @@ YES = {"1", "y", "yes", "true", "ok", "✓", "✔", "レ", "可", "有", "はい
 NO = {"0", "n", "no", "false", "ng", "-", "ー", "×", "✕", "不可", "無", "いいえ", "しない", "なし"}
 LEARNING = {"△", "▲", "training", "in training", "訓練中", "教育中", "研修中"}
 NO_MACHINE = {"none", "no", "なし", "無し", "無"}
+NEVER_DUE = {"never", "期限なし", "納期なし"}
 EVERY = {"*", "all", "any", "全て", "すべて", "全部", "全号機", "全機"}
 RUNS = {
     "sum": "sum, total, in turn, serial, sequential, 合計, 順次, 逐次",

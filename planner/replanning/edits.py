@@ -70,18 +70,35 @@ def _joined(plan: Plan, orders: Collection[str], beside: str) -> Plan:
     source, target = _open_block(plan, next(iter(orders))), _open_block(plan, beside)
     if source == target:
         raise refusal(_("That is the same block."), _("Choose another block."))
+    for block in (source, target):
+        if problem.capacity(block.spec, target.machine) is None:
+            raise refusal(_("Order {order} is a block by itself: it has no capacity to share.", order=block.orders[0]))
+    if source.tool != target.tool:
+        raise refusal(_("A block has one tool, and these orders need different ones."))
     if source.spec != target.spec:
         raise refusal(_("A block holds one spec, and these are {one} and {other}.", one=source.spec, other=target.spec))
-    together = sorted([*target.orders, *orders], key=lambda name: problem.due_minute(problem.order_named[name]))
+    together = sorted([*target.orders, *orders], key=lambda name: problem.due_minute(problem.order_of(name)))
+    _require_named(problem, together, target.machine)
     _require_room(problem, together, target.machine, _("Move an order out of it first."))
     edited.refill(source, [name for name in source.orders if name not in orders])
     edited.refill(target, together)
     return edited.plan()
 
 
+def _require_named(problem: Problem, names: Collection[str], machine: str) -> None:
+    for operation in problem.operations_in(names):
+        if operation.modes and machine not in operation.named_machines:
+            message = _("Order {order} does not name {machine}.", order=operation.name, machine=machine)
+            raise refusal(message, _("Choose one of {names}.", names=listing(problem.able_machines(operation))))
+
+
 def _require_room(problem: Problem, names: Collection[str], machine: str, remedy: str) -> None:
-    orders = [problem.order_named[name] for name in names]
-    if (material := sum(order.material for order in orders)) > (capacity := problem.capacity(orders[0].spec, machine)):
+    operations = problem.operations_in(names)
+    capacity = problem.capacity(operations[0].spec, machine)
+    material = sum(operation.material for operation in operations)
+    if capacity is None and operations[1:]:
+        raise refusal(_("{machine} has no capacity, so it takes one order at a time.", machine=machine), remedy)
+    if capacity is not None and material > capacity:
         amounts = {"material": number(float(material), 9), "capacity": number(float(capacity), 9)}
         message = _("The block would hold {material} of material, and its capacity is {capacity}.", **amounts)
         raise refusal(message, remedy)
@@ -115,6 +132,7 @@ class _EditedLanes:
                     *block.tasks,
                     plan.placed.get(block.orders[0], 0),
                     block if block.orders[0] in commitments.pinned_block_orders else None,
+                    run_end=block.run_end,
                 )
                 for block in blocks
                 if block.orders[0] not in commitments.fixed_orders
@@ -140,7 +158,9 @@ class _EditedLanes:
 
     def add(self, machine: str, orders: tuple[str, ...], start: int, placed: bool) -> None:
         """It goes ahead of a block if it starts in that block's first half."""
-        self._require_suitable(machine, self._problem.order_named[orders[0]].spec)
+        _require_named(self._problem, orders, machine)
+        if spec := self._problem.operation_named[orders[0]].spec:
+            self._require_suitable(machine, spec)
         _require_room(self._problem, orders, machine, _("Choose a larger machine, or split the block."))
         if placed:
             self._require_possible_start(orders, start)
@@ -157,7 +177,8 @@ class _EditedLanes:
             remedy = _("Choose one of {names}.", names=listing(self._problem.machines_for[spec]))
             raise refusal(_("{machine} cannot make {spec}.", machine=machine, spec=spec), remedy)
         outgoing = self._problem.commitments.outgoing
-        specs = (block.spec for block in self._plan.lanes.get(machine, []) if block.orders[0] not in outgoing)
+        blocks = self._plan.lanes.get(machine, [])
+        specs = (block.spec for block in blocks if block.spec and block.orders[0] not in outgoing)
         if (other := next(specs, spec)) != spec and not self._problem.allows_changeovers:
             message = _(
                 "{machine} makes {spec} in this plan, and a machine keeps to one spec.", machine=machine, spec=other
@@ -171,7 +192,7 @@ class _EditedLanes:
         if start > 60 * limits.HORIZON_HOURS:
             raise feasibility.beyond_horizon()
         for name in orders:
-            if start < (release := problem.release_minute(problem.order_named[name])):
+            if start < (release := problem.release_minute(problem.order_of(name))):
                 raise refusal(
                     _(
                         "Order {order} is not released until {time:%Y-%m-%d %H:%M}.",

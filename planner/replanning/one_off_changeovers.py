@@ -16,7 +16,8 @@ def allowed_in(problem: Problem, earlier: frozenset[str]) -> Problem:
     """
     if problem.allows_changeovers:
         return problem
-    fixed = sorted(problem.commitments.fixed, key=lambda block: block.maintenance.end)
+    with_spec = (block for block in problem.commitments.fixed if block.spec)
+    fixed = sorted(with_spec, key=lambda block: block.maintenance.end)
     pinned = {claim.machine: claim.spec for claim in pin_conflicts.claims(problem.committed(fixed=()))}
     following = {block.machine: block.spec for block in fixed} | pinned
 
@@ -26,7 +27,7 @@ def allowed_in(problem: Problem, earlier: frozenset[str]) -> Problem:
 
     def needed(changed: set[str], doubtful: list[str]) -> set[str]:
         """Those of the doubtful machines that must change too. Halving finds a few among many quickly."""
-        if not any(feasibility.machine_shortages(changing(changed))):
+        if not feasibility.machine_shortages(changing(changed)):
             return set()
         if len(doubtful) <= 1:
             return set(doubtful)
@@ -36,7 +37,7 @@ def allowed_in(problem: Problem, earlier: frozenset[str]) -> Problem:
 
     latest_first = dict.fromkeys(block.machine for block in reversed(fixed) if block.machine not in pinned)
     used = pin_conflicts.machines_in_use(changing(set()))
-    crowded = {spec for spec in problem.orders_of if len(used[spec]) > problem.machine_bounds(spec)[1]}
+    crowded = {spec for spec in problem.operations_of if len(used[spec]) > problem.machine_bounds(spec)[1]}
     replaced = {
         own.machine
         for own in fixed

@@ -43,7 +43,7 @@ def _blocks_by_name(plan: Plan) -> dict[str, list[Block]]:
     """By time. An order that is cut starts with its first lot, and all its lots are over when it is."""
     blocks = defaultdict(list)
     for block in sorted(plan.schedule, key=lambda own: own.run_end):
-        for name in {*block.orders, *(plan.problem.order_named[own].whole for own in block.orders)}:
+        for name in {*block.orders, *(plan.problem.operation_named[own].order for own in block.orders)}:
             blocks[name].append(block)
     return blocks
 

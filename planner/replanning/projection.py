@@ -13,8 +13,10 @@ from planner.language.messages import _, listing
 from planner.model import calendar
 from planner.model.blocks import Block, Task
 from planner.model.faults import Fault
+from planner.model.minutes import minutes_down
 from planner.model.plan import Plan
-from planner.model.problem import Problem, minutes_down
+from planner.model.problem import Problem
+from planner.model.tools import ToolMoves
 from planner.replanning.progress_reports import Report, new_reports, stray_reports
 from planner.replanning.retiming import Lane, interleave
 from planner.timing.timetable import Timetable, durations
@@ -35,6 +37,7 @@ class Projection:
         self._problem, self._now, self._frozen_until = problem, now, frozen_until
         self._timetable, self._reports = Timetable(problem), new_reports(earlier, problem, now)
         self._spec_on = dict(earlier.problem.current_specs)
+        self._last_on = ToolMoves(earlier.problem.commitments.history, problem.tools).mounted
         unmaintained = earlier.problem.commitments.unmaintained
         self._reports |= {block: Report(block.setup.start, block.run_end, True) for block in unmaintained}
         self._breakdowns: dict[str, list[calendar.Span]] = defaultdict(list)
@@ -88,14 +91,19 @@ class Projection:
         if start >= self._frozen_until:
             return start
         is_past = start < self._now
-        work = (
-            (planned, start, self._timetable.lengths(planned)) if is_past else self._with_todays_orders(planned, start)
-        )
-        if work is None:
+        keeps_tool = self._keeps_tool(planned, start)
+        if is_past and keeps_tool == planned.keeps_tool:
+            block, minutes = planned, self._timetable.lengths(planned)
+        elif work := self._with_todays_orders(planned, start, keeps_tool):
+            block, start, minutes = work
+        else:
             return ready
-        block, start, minutes = work
         yield start
-        if not (start == planned.setup.start < self._now) or self._breakdown(block.machine, start, start + 1):
+        if tool_is_back := self._timetable.tools.back_at(block.tool, start, start + sum(minutes)):
+            yield tool_is_back + 1  # a block that keeps the tool goes first
+            return (yield from self._unrecorded(planned, tool_is_back, following))
+        is_on_plan = block is planned and start == planned.setup.start
+        if not is_on_plan or self._breakdown(block.machine, start, start + 1):
             usual = dataclasses.replace(block.setup, start=start)
             setup, run_end = self._timetable.earliest(block.machine, start, *minutes, usual)
             start = setup.start
@@ -107,21 +115,29 @@ class Projection:
             return start
         return (yield from self._under_way(planned, block, following))
 
-    def _with_todays_orders(self, planned: Block, start: int) -> tuple[Block, int, tuple[int, int]] | None:
+    def _keeps_tool(self, planned: Block, start: int) -> bool:
+        """Return whether a tool that was to stay on the machine is in fact still there."""
+        previous = self._last_on.get(planned.machine)
+        if not planned.keeps_tool or previous is None or previous.tool != planned.tool:
+            return False
+        return not self._timetable.tools.back_at(planned.tool, previous.maintenance.end, start + 1)
+
+    def _with_todays_orders(
+        self, planned: Block, start: int, keeps_tool: bool
+    ) -> tuple[Block, int, tuple[int, int]] | None:
         """A block that has not begun follows its orders' changes: with them, its first start and its lengths.
 
         None if it can no longer be made like that.
         """
-        problem, spec = self._problem, planned.spec
-        orders = [order for name in planned.orders if (order := problem.order_named.get(name)) and order.spec == spec]
-        if not orders or planned.machine not in problem.machines_for[spec]:
+        problem = self._problem
+        listed = problem.operations_in(name for name in planned.orders if name in problem.operation_named)
+        operations = [own for own in listed if (own.spec, problem.tool_of(own)) == (planned.spec, planned.tool)]
+        if not operations or planned.machine not in problem.machines_holding(operations):
             return None
-        if sum(order.material for order in orders) > problem.capacity(spec, planned.machine):
-            return None
-        start = max(start, *map(problem.release_minute, orders))
-        minutes = durations(problem, orders, planned.machine, self._spec_on.get(planned.machine))
-        block = dataclasses.replace(planned, orders=tuple(order.name for order in orders))
-        return block, start, (minutes.setup, minutes.run)
+        names = tuple(operation.name for operation in operations)
+        minutes = durations(problem, operations, planned.machine, self._spec_on.get(planned.machine), keeps_tool)
+        block = dataclasses.replace(planned, orders=names, keeps_tool=keeps_tool)
+        return block, max(start, problem.last_release(names)), (minutes.setup, minutes.run)
 
     def _under_way(self, planned: Block, block: Block, following: float) -> _Steps:
         """`block` has its set-up and run timed."""
@@ -136,13 +152,16 @@ class Projection:
             self.cut_short.update(block.orders)
             return min(stop[1], self._now)
         self._timetable.book(block.setup)
-        self._spec_on[block.machine] = block.spec
+        self._spec_on[block.machine] = block.spec or self._spec_on.get(block.machine)
         usual = planned.maintenance
         start = block.run_end if block.run_end < planned.run_end else max(block.run_end, usual.start)
+        # When its maintenance will end is not known before its turn, and the tool is away meanwhile.
+        soonest_end = start + usual.end - usual.start
+        self._timetable.tools.hold(block.tool, block.setup.start, soonest_end)
         yield start
         task = usual
         if not (start == usual.start < self._now):
-            known = block.spec in self._problem.spec_named
+            known = block.spec is None or block.spec in self._problem.spec_named
             minutes = self._problem.maintenance_minutes(block.spec) if known else usual.end - usual.start
             task = self._timetable.earliest(block.machine, start, minutes, 0, usual)[0]
         if task.end > following:  # the next block has begun, so this one is over
@@ -150,8 +169,10 @@ class Projection:
             setup = dataclasses.replace(block.setup, end=min(block.setup.end, task.start))
             block = dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=task.start)
         task = self._timetable.book(dataclasses.replace(task, operator=task.operator or usual.operator))
-        left = self._problem.order_named.keys().isdisjoint(block.orders)
+        self._timetable.tools.hold(block.tool, soonest_end, task.end)
+        left = not any(map(self._problem.lists, block.orders))
         block = dataclasses.replace(block, maintenance=task)
+        self._last_on[block.machine] = block
         (self.finished if report.finished or left else self.fixed).append(block)
         self.recorded.update([block] * report.finished)
         return task.end

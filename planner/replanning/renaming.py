@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from planner.model.blocks import Block
 from planner.model.facts import Absence, Downtime
+from planner.model.orders import Operation
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 
@@ -41,7 +42,9 @@ class Renaming:
             heeded=self.facts(own.heeded),
         )
         return problem.replace(
-            orders=tuple(replace(order, spec=self._spec(order.spec)) for order in problem.orders),
+            orders=tuple(
+                replace(order, operations=tuple(map(self._operation, order.operations))) for order in problem.orders
+            ),
             specs=tuple(replace(spec, name=self._spec(spec.name)) for spec in problem.specs),
             machines=tuple(
                 replace(machine.renamed(specs), name=self._machine(machine.name)) for machine in problem.machines
@@ -78,7 +81,13 @@ class Renaming:
         return replace(fact, machine=self._machine(fact.machine)) if isinstance(fact, Downtime) else fact
 
     def _blocks(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
-        return tuple(replace(own, machine=self._machine(own.machine), spec=self._spec(own.spec)) for own in blocks)
+        return tuple(
+            replace(own, machine=self._machine(own.machine), spec=own.spec and self._spec(own.spec)) for own in blocks
+        )
+
+    def _operation(self, operation: Operation) -> Operation:
+        modes = tuple(replace(mode, machine=self._machine(mode.machine)) for mode in operation.modes)
+        return replace(operation, spec=operation.spec and self._spec(operation.spec), modes=modes)
 
     def _machine(self, name: str) -> str:
         return self.machines.get(name, name)

@@ -8,9 +8,11 @@ from planner.model import calendar, limits
 from planner.model.blocks import Block
 from planner.model.commitments import Commitments
 from planner.model.faults import Fault, refusal
+from planner.model.minutes import minutes_up
+from planner.model.orders import Moment
 from planner.model.plan import Plan
 from planner.model.plant import DAY
-from planner.model.problem import Moment, Problem, minutes_up
+from planner.model.problem import Problem
 from planner.replanning import one_off_changeovers, track_record
 from planner.replanning.projection import Projection
 from planner.replanning.stability import keeping_to
@@ -46,7 +48,7 @@ def continued(
     history = [
         block
         for block in sorted(history, key=lambda block: (block.run_end, block.machine))
-        if block.run_end > minute - HISTORY_DAYS * DAY or not today.order_named.keys().isdisjoint(block.orders)
+        if block.run_end > minute - HISTORY_DAYS * DAY or any(map(today.lists, block.orders))
     ]
     commitments = Commitments(
         now=minute,
@@ -96,8 +98,9 @@ def _still_listed(today: Problem, before: Commitments) -> Iterator[Fault]:
 
 def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
     """Most are cancelled, but a rush order that was accepted here may not have reached the export yet."""
-    accounted_for = {*problem.order_named, *problem.commitments.finished_orders}
-    lost = (lot.whole for lot in earlier.problem.lots if accounted_for.isdisjoint((lot.name, lot.whole)))
+    finished = problem.commitments.finished_orders
+    unmade = (operation for operation in earlier.problem.operations if operation.name not in finished)
+    lost = (operation.order for operation in unmade if operation.order not in problem.order_named)
     if names := list(dict.fromkeys(lost)):
         message = ngettext(
             "{n} order is not made, and no longer listed, so it is dropped: {orders}.",
@@ -110,10 +113,14 @@ def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
 
 def _recut(earlier: Plan, today: Problem, commitments: Commitments) -> Iterator[Fault]:
     """An export may show what is still open of an order, and its lots would then take the names of those made."""
-    begun = {name.rpartition("/")[0] for name in (*commitments.finished_orders, *commitments.fixed_orders)}
-    gone = (name.rpartition("/") for name in earlier.block_of if name not in today.order_named)
-    shrunk = (whole for whole, _slash, number in gone if number.isdigit() and whole in begun)
-    if names := [name for name in dict.fromkeys(shrunk) if name in today.whole_names]:
+    made = {*commitments.finished_orders, *commitments.fixed_orders}
+    gone = (own for own in earlier.problem.operations if own.share < 1 and own.name not in today.operation_named)
+    shrunk = []
+    for name in dict.fromkeys(lot.order for lot in gone):
+        operations = earlier.problem.order_named[name].operations
+        if any(lot.name in made for operation in operations for lot in earlier.problem.cut(operation)):
+            shrunk.append(name)
+    if names := [name for name in shrunk if name in today.order_named]:
         message = _(
             "These orders have fewer lots than before, and some of their lots have begun: {orders}.",
             orders=listing(names),

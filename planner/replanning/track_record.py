@@ -31,16 +31,16 @@ def outcomes(
     known, hours = earlier.problem, WorkingHours(today)
     blocks = sorted((own for own in finished if own.orders[0] in earlier.block_of), key=lambda own: own.run_end)
     done = {name for block in blocks for name in block.orders}
-    unfinished = {known.order_named[name].whole for name in earlier.block_of.keys() - done}
-    last = {known.order_named[name].whole: block for block in blocks for name in block.orders}
+    unfinished = {operation.order for operation in known.operations_in(earlier.block_of.keys() - done)}
+    last = {operation.order: block for block in blocks for operation in known.operations_in(block.orders)}
     found = list(known.commitments.outcomes)
     for block in blocks:
-        lots = [known.order_named[name] for name in block.orders]
-        wholes = {own.whole for own in lots if last[own.whole] is block} - unfinished
+        lots = known.operations_in(block.orders)
+        wholes = {own.order for own in lots if last[own.order] is block} - unfinished
         dues = ((today if name in today.order_named else known, name) for name in wholes)
         late = sum(block.run_end > own.due_minute(own.order_named[name]) for own, name in dues)
         minutes = np.array([known.run_minutes([own], block.machine) for own in lots], float)
-        runs_as = 1.0 if known.spec_named[block.spec].is_oven else round(minutes.sum() ** 2 / (minutes @ minutes), 2)
+        runs_as = 1.0 if known.is_oven(block.spec) else round(minutes.sum() ** 2 / (minutes @ minutes), 2)
         real = minutes_in(hours.run_parts(block)) if block in recorded else None
         times = (known.run_minutes(lots, block.machine), real, float(runs_as))
         found.append(Outcome(block.spec, today.time_at(block.run_end), len(wholes), late, *times))
@@ -60,7 +60,7 @@ def weeks(record: Sequence[Outcome]) -> pd.DataFrame:
 def measured_runs(record: Sequence[Outcome]) -> pd.DataFrame:
     """The latest with a recorded end. `ratio` is that of real to stated hours."""
     rows = [
-        (own.spec, own.finished, own.stated_minutes / 60, own.real_minutes / own.stated_minutes, own.runs_as)
+        (own.spec or "", own.finished, own.stated_minutes / 60, own.real_minutes / own.stated_minutes, own.runs_as)
         for own in record
         if own.real_minutes and 1 / _MISRECORDED <= own.real_minutes / own.stated_minutes <= _MISRECORDED
     ]

@@ -6,12 +6,13 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from planner.language import labels
-from planner.language.messages import _, number
-from planner.model import calendar
+from planner.language.messages import _, number, pgettext
+from planner.model import calendar, terms
 from planner.model.blocks import Block
+from planner.model.orders import Operation
 from planner.model.plan import Plan
 from planner.model.plant import DAY
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.timing import operator_assignment
 from planner.timing.working_hours import WorkingHours
 
@@ -28,13 +29,14 @@ class _Step(NamedTuple):
     machine: str
     what: str
     operator: int | None = None
-    spec: str = ""
+    family: str = ""
     orders: str = ""
 
 
 def gives_material(problem: Problem) -> bool:
     """Where a file gives none, hours stand in for it. The floor must not weigh that out."""
-    return bool(problem.material_unit) or any(float(own.material) != own.hours for own in problem.orders)
+    weighed = [order for order in problem.orders if order.material]
+    return bool(weighed and problem.material_unit) or any(float(own.material) != own.hours for own in weighed)
 
 
 def first_day(plan: Plan) -> date:
@@ -71,12 +73,14 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> t
     operators = defaultdict(list)
     for step in steps:
         who = step.operator and (problem.operator_name(step.operator) if problem.staff else str(step.operator))
-        machines.setdefault(step.machine, []).append([*times(step), step.what, who or "", step.spec, step.orders, ""])
+        machines.setdefault(step.machine, []).append([*times(step), step.what, who or "", step.family, step.orders, ""])
         if step.operator:
-            operators[step.operator].append([*times(step), step.what, step.machine, step.spec, step.orders, ""])
+            operators[step.operator].append([*times(step), step.what, step.machine, step.family, step.orders, ""])
 
     def header(other: str) -> list[str]:
-        return [names[column] for column in ("start", "end", "task", other, "spec", "orders", "done")]
+        return [
+            names[column] for column in ("start", "end", "task", other, terms.family_column(problem), "orders", "done")
+        ]
 
     return (
         Lists(_("Dispatch by machine"), header("operator"), {name: own for name, own in machines.items() if own}),
@@ -90,7 +94,7 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> t
 
 def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iterator[_Step]:
     steps, hours = list[_Step](), WorkingHours(plan.problem)
-    has_material, wording = gives_material(plan.problem), _order_wording(plan.problem)
+    has_material, wording = gives_material(plan.problem), _material_wording(plan.problem)
 
     def parts(spans: list[calendar.Span], name: str) -> Iterator[tuple[int, int, str, str]]:
         """A task or a run that pauses has a line for each stretch."""
@@ -102,14 +106,15 @@ def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iter
             listed = ", ".join(block.orders)
             to_load = _load(plan.problem, block) if has_material else listed
             names = (setup_name(plan, block), labels.tasks()["maintenance"])
+            family = family_of(plan.problem, block)
             steps += [
-                _Step(*part, task.operator, block.spec, text)
+                _Step(*part, task.operator, family, text)
                 for name, task, text in zip(names, block.tasks, (to_load, listed), strict=True)
                 for part in parts(hours.task_parts(task), name)
             ]
             for orders, spans in _runs(plan.problem, block, hours):
                 contents = _contents(plan, block.machine, orders, notes, wording)
-                steps += [_Step(*part, None, block.spec, contents) for part in parts(spans, _("Run"))]
+                steps += [_Step(*part, None, family, contents) for part in parts(spans, _("Run"))]
     for machine, spans in calendar.downtime(plan.problem).items():
         steps += [_Step(*span, machine, _("Downtime")) for span in spans]
     return (step for step in steps if max(step.begin, since) < min(step.end, until))
@@ -117,17 +122,25 @@ def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iter
 
 def _load(problem: Problem, block: Block) -> str:
     """The set-up needs the material of all its orders, also of those that run on a later day."""
-    named = problem.order_named
-    return ", ".join(f"{name} ({_amount(problem, named[name])})" if name in named else name for name in block.orders)
+    weighed = {name: own for name in block.orders if (own := problem.operation_named.get(name)) and own.material}
+    return ", ".join(
+        f"{name} ({_amount(problem, weighed[name])})" if name in weighed else name for name in block.orders
+    )
 
 
-def _amount(problem: Problem, order: Order) -> str:
-    return f"{number(float(order.material), 9)} {problem.material_unit or ''}".strip()
+def family_of(problem: Problem, block: Block) -> str:
+    """Also for a finished block, whose orders may be gone."""
+    operation = problem.operation_named.get(block.orders[0])
+    return terms.family_of(problem, operation) if operation else block.spec or block.tool or ""
+
+
+def _amount(problem: Problem, operation: Operation) -> str:
+    return f"{number(float(operation.material), 9)} {problem.material_unit or ''}".strip()
 
 
 def _runs(problem: Problem, block: Block, hours: WorkingHours) -> Iterator[tuple[Sequence[str], list[calendar.Span]]]:
     """Each order with the times at which it runs. An oven's run together; a finished block's may be gone."""
-    if not problem.order_named.keys() >= set(block.orders) or problem.spec_named[block.spec].is_oven:
+    if not problem.operation_named.keys() >= set(block.orders) or problem.is_oven(block.spec):
         yield block.orders, hours.run_parts(block)
         return
     parts = hours.run_parts(block)
@@ -137,28 +150,48 @@ def _runs(problem: Problem, block: Block, hours: WorkingHours) -> Iterator[tuple
 
 def setup_name(plan: Plan, block: Block) -> str:
     before = plan.changed_from.get(block)
-    return _("Set-up, changing over from {spec}", spec=before) if before else labels.tasks()["setup"]
+    name = _("Set-up, changing over from {spec}", spec=before) if before else labels.tasks()["setup"]
+    if not block.tool:
+        return name
+    giver = plan.tool_came_from.get(block)
+    if block.keeps_tool:
+        return _("{task}; {tool} stays on", task=name, tool=block.tool)
+    if giver and giver.machine != block.machine:
+        return _("{task}; fetch {tool} from {machine}", task=name, tool=block.tool, machine=giver.machine)
+    return _("{task}; mount {tool}", task=name, tool=block.tool)
 
 
-def _order_wording(problem: Problem) -> Callable[..., str]:
+def _material_wording(problem: Problem) -> Callable[[str], str] | None:
     """Whole amounts without a unit are most often pieces."""
     if not gives_material(problem):
-        return lambda **facts: _("{order}: {hours} h, due {due:%m-%d %H:%M}", **facts)
+        return None
     if problem.material_unit or any(own.material % 1 for own in problem.orders):
-        return lambda **facts: _("{order}: material {material}, {hours} h, due {due:%m-%d %H:%M}", **facts)
-    return lambda **facts: _("{order}: quantity {material}, {hours} h, due {due:%m-%d %H:%M}", **facts)
+        return lambda amount: _("material {amount}", amount=amount)
+    return lambda amount: _("quantity {amount}", amount=amount)
+
+
+def _order_line(problem: Problem, operation: Operation, machine: str, wording: Callable[[str], str] | None) -> str:
+    order = problem.order_named[operation.order]
+    hours = operation.times_on(machine).hours / problem.machine_named[machine].speeds.get(operation.spec, 1)
+    facts = [order.item] if order.item and terms.family_of(problem, operation) != order.item else []
+    if order.quantity:
+        facts.append(_("{count} pieces", count=number(order.quantity * operation.share)))
+    if wording and operation.material:
+        facts.append(wording(_amount(problem, operation)))
+    facts.append(pgettext("run", "{hours} h", hours=number(hours)))
+    if due := problem.due_at(order):
+        facts.append(_("due {due:%m-%d %H:%M}", due=due))
+    return _("{order}: {facts}", order=operation.name, facts=_(", ").join(facts))
 
 
 def _contents(
-    plan: Plan, machine: str, names: Sequence[str], notes: Mapping[str, str], wording: Callable[..., str]
+    plan: Plan, machine: str, names: Sequence[str], notes: Mapping[str, str], wording: Callable[[str], str] | None
 ) -> str:
     problem, lines = plan.problem, []
     for name in names:
-        line = name
-        if order := problem.order_named.get(name):
-            hours = number(order.hours / problem.machine_named[machine].speeds.get(order.spec, 1))
-            line = wording(order=name, material=_amount(problem, order), hours=hours, due=problem.due_at(order))
+        operation = problem.operation_named.get(name)
+        line = _order_line(problem, operation, machine, wording) if operation else name
         lines.append(f"{line} {_('▲ late by the end of the run')}" if name in plan.late_lots else line)
-        if note := notes.get(name):
+        if note := notes.get(operation.order if operation else name):
             lines.append(f"└ {note}")
     return "\n".join(lines)

@@ -31,11 +31,11 @@ def figures(plan: Plan | HeuristicTrace, changeovers: bool = False) -> list[Figu
     found = [
         Figure(_("Late orders"), plan.late_orders, _("Orders whose block ends after their due time."), late),
         Figure(_("Tardiness (h)"), plan.tardiness_hours, _("The hours by which orders are late, added up."), hours),
-        Figure(pgettext("count", "Blocks"), plan.blocks, _("Fewer blocks waste less material.")),
-        Figure(
-            pgettext("count", "Machines"), plan.machines, _("Machines in use. Those left free can take rush orders.")
-        ),
     ]
+    if not isinstance(plan, Plan) or plan.problem.has_capacities:
+        found += [Figure(pgettext("count", "Blocks"), plan.blocks, _("Fewer blocks waste less material."))]
+    meaning = _("Machines in use. Those left free can take rush orders.")
+    found += [Figure(pgettext("count", "Machines"), plan.machines, meaning)]
     if isinstance(plan, Plan) and (changeovers or plan.problem.allows_changeovers):
         found += [
             Figure(_("Changeovers"), plan.changeovers, _("Times that a machine changes from one spec to another."))
@@ -71,7 +71,9 @@ def objective_parts(plan: Plan) -> str:
     problem = plan.problem
     parts = {
         _("{cost} for lateness", cost=number(problem.weight_tardiness * plan.weighted_tardiness)): True,
-        _("{cost} for blocks", cost=number(problem.weight_blocks * plan.blocks)): True,
+        _("{cost} for blocks", cost=number(problem.weight_blocks * plan.blocks)): (
+            problem.has_capacities or bool(problem.weight_blocks)
+        ),
         _("{cost} for machines", cost=number(problem.weight_machines * plan.machines)): True,
         _(
             "{cost} for changeovers", cost=number(problem.weight_changeovers * plan.changeovers)

@@ -7,6 +7,7 @@ one before it. Colour is never the only sign: rows or campaigns carry their spec
 
 import colorsys
 
+from planner.model import terms
 from planner.model.problem import Problem
 
 _SPECS = ("#77AADD", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#EE8866", "#AAAA00")
@@ -42,11 +43,15 @@ CAUSES = {
     "speed": "#44AACC",
     "skill": "#CC6677",
     "attended": "#557755",
+    "tool": "#117788",
 }
 
 
-def spec_colours(problem: Problem) -> dict[str, str]:
-    return {spec.name: colour_number(index) for index, spec in enumerate(problem.specs)}
+def family_colours(problem: Problem) -> dict[str, str]:
+    """Return a colour for each spec, and for each tool or item of the work that has no spec."""
+    operations = problem.operations if problem.has_work_without_spec else ()
+    others = sorted({terms.family_of(problem, operation) for operation in operations})
+    return {name: colour_number(index) for index, name in enumerate(dict.fromkeys([*problem.spec_named, *others]))}
 
 
 def colour_number(index: int) -> str:

@@ -1,10 +1,12 @@
 """Plans and problems as JSON. Times are hours from the problem's start."""
 
+import dataclasses
 from datetime import datetime
 from typing import Any
 
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
+from planner.model.orders import Operation
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading.plan_format import FORMAT, HEEDED, fingerprint
@@ -89,6 +91,7 @@ def _block(block: Block) -> dict[str, Any]:
         "setup": _task(block.setup),
         "run": {"start": tidy(block.run_start / 60), "end": tidy(block.run_end / 60)},
         "maintenance": _task(block.maintenance),
+        **({"tool": block.tool, "keeps_tool": block.keeps_tool} if block.tool else {}),
     }
 
 
@@ -99,13 +102,24 @@ def problem_document(problem: Problem) -> dict[str, Any]:
             "spec": order.spec,
             "material": float(order.material),
             "hours": order.hours,
-            "due_hours": tidy(problem.due_minute(order) / 60),
+            "due_hours": None if order.due is None else tidy(problem.due_minute(order) / 60),
             "priority": order.priority,
             "release_hours": tidy(problem.release_minute(order) / 60),
+            **_placing(order.operations[0]),
         }
         for order in problem.orders
     ]
     return {"orders": orders, "warnings": [str(warning) for warning in problem.warnings], "drafted": problem.drafted}
+
+
+def _placing(operation: Operation) -> dict[str, Any]:
+    """Return what it says of machines, tool and set-up, if anything."""
+    facts = {
+        "machines": [dataclasses.asdict(mode) for mode in operation.modes] or None,
+        "tool": operation.tool,
+        "setup_hours": operation.setup_hours,
+    }
+    return {name: value for name, value in facts.items() if value is not None}
 
 
 def _task(task: Task) -> dict[str, Any]:

@@ -5,12 +5,17 @@ from typing import Any
 import pandas as pd
 
 from planner.language.labels import unique_name
+from planner.model import terms
+from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers.risk.chances import risk_of
 from planner.timing import operator_assignment
 
-ORDER_COLUMNS = ["order", "spec", "machine", "block", "completion", "due", "tardiness", "priority", "material", "hours"]
+_ORDER_COLUMNS = [
+    *("order", "spec", "item", "quantity", "tool", "machine", "block"),
+    *("completion", "due", "tardiness", "priority", "material", "hours"),
+]
 _RISK_COLUMNS = ["on_time", "safe_completion"]
 
 
@@ -24,12 +29,16 @@ def orders(plan: Plan) -> pd.DataFrame:
     for order in problem.orders:
         number, block = plan.block_numbers[plan.last_lot[order.name]], plan.last_block(order.name)
         timing = (block.run_end, problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
-        size = (float(order.material), order.hours)
-        rows.append((order.name, order.spec, block.machine, number, *timing, order.priority, *size, *order.extras))
-    columns = list(ORDER_COLUMNS)
+        size = (float(order.material), _hours(problem, order, block.machine))
+        what = (order.name, order.spec, order.item, order.quantity, block.tool)
+        rows.append((*what, block.machine, number, *timing, order.priority, *size))
+    frame = in_use(_dated(pd.DataFrame(rows, columns=_ORDER_COLUMNS), problem, ["completion"]), problem)
+    frame["due"] = pd.to_datetime(frame["due"])  # also where no order has one
+    columns = list(frame.columns)
     for name in problem.extra_columns:
         columns.append(unique_name(name, [*columns, *_RISK_COLUMNS * problem.has_spread]))
-    frame = _dated(pd.DataFrame(rows, columns=columns), problem, ["completion"])
+    extras = pd.DataFrame([order.extras for order in problem.orders], columns=columns[len(frame.columns) :])
+    frame = frame.join(extras)
     if not (risk := risk_of(plan)):
         return frame
     frame.insert(place := columns.index("priority"), "on_time", [own.on_time for own in risk.chances.values()])
@@ -37,41 +46,50 @@ def orders(plan: Plan) -> pd.DataFrame:
     return _dated(frame, problem, ["safe_completion"])
 
 
+def _hours(problem: Problem, order: Order, machine: str) -> float:
+    """As stated; or, in a plant without blocks, on its machine, whose speed may be a rate."""
+    if problem.has_capacities:
+        return sum(operation.times_on(machine).hours for operation in order.operations)
+    return problem.run_minutes(order.operations, machine) / 60
+
+
 def blocks(plan: Plan) -> pd.DataFrame:
     problem, rows = plan.problem, []
     for number, block in enumerate(plan.schedule, 1):
-        material = sum(problem.order_named[name].material for name in block.orders)
-        fill = float(material / problem.capacity(block.spec, block.machine))
+        material = sum(operation.material for operation in problem.operations_in(block.orders))
+        capacity = problem.capacity(block.spec, block.machine)
+        fill = float(material / capacity) if capacity else None
         late = sum(name in plan.late_lots for name in block.orders)
         times = (block.setup.start, block.run_start, block.run_end, block.maintenance.start, block.maintenance.end)
-        rows.append((number, block.machine, block.spec, *times, float(material), fill, late, ", ".join(block.orders)))
+        contents = (float(material), fill, late, ", ".join(block.orders))
+        rows.append((number, block.machine, block.spec, block.tool, *times, *contents))
     moments = ["setup_start", "run_start", "run_end", "maintenance_start", "maintenance_end"]
-    columns = ["block", "machine", "spec", *moments, "material", "fill", "late_orders", "orders"]
+    columns = ["block", "machine", "spec", "tool", *moments, "material", "fill", "late_orders", "orders"]
     frame = _dated(pd.DataFrame(rows, columns=columns), problem, moments)
     if problem.allows_changeovers:
         frame.insert(3, "changed_from", [plan.changed_from.get(block, "") for block in plan.schedule])
         frame.insert(4, "changeover_hours", [plan.changeover_minutes(block) / 60 for block in plan.schedule])
-    return frame
+    return in_use(frame, problem)
 
 
 def tasks(plan: Plan) -> pd.DataFrame:
     """A row for each set-up and maintenance that needs an operator, by operator and time."""
     rows: list[tuple[Any, ...]] = [
-        (task.operator, task.start, task.end, kind, block.machine, block.spec, number)
+        (task.operator, task.start, task.end, kind, block.machine, block.spec, block.tool, number)
         for number, block in enumerate(plan.schedule, 1)
         for kind, task in (("setup", block.setup), ("maintenance", block.maintenance))
         if task.operator is not None
     ] + [
-        (task.operator, task.start, task.end, "maintenance", block.machine, block.spec, None)
+        (task.operator, task.start, task.end, "maintenance", block.machine, block.spec, block.tool, None)
         for block in operator_assignment.last_maintenances(plan)
         if (task := block.maintenance).operator is not None
     ]
     rows.sort(key=lambda row: row[:2])
-    columns = ["operator", "start", "end", "task", "machine", "spec", "block"]
+    columns = ["operator", "start", "end", "task", "machine", "spec", "tool", "block"]
     frame = _dated(pd.DataFrame(rows, columns=columns), plan.problem, ["start", "end"])
     if plan.problem.staff:
         frame.insert(1, "name", frame["operator"].map(plan.problem.operator_name))
-    return frame
+    return in_use(frame, plan.problem)
 
 
 def history(problem: Problem) -> pd.DataFrame:
@@ -82,10 +100,22 @@ def history(problem: Problem) -> pd.DataFrame:
         for name in block.orders
     ]
     frame = pd.DataFrame(rows, columns=["order", "spec", "machine", "setup_start", "completion"])
-    return _dated(frame, problem, ["setup_start", "completion"])
+    return in_use(_dated(frame, problem, ["setup_start", "completion"]), problem)
 
 
 def _dated(frame: pd.DataFrame, problem: Problem, columns: list[str]) -> pd.DataFrame:
+    """Return it with times in these columns of minutes."""
     for column in columns:
         frame[column] = problem.start + pd.to_timedelta(frame[column], unit="min")
     return frame
+
+
+def without_blank_spec(frame: pd.DataFrame) -> pd.DataFrame:
+    """For a table that is about several problems."""
+    is_blank = "spec" in frame and len(frame) > 0 and frame["spec"].isna().all()
+    return frame.drop(columns="spec") if is_blank else frame
+
+
+def in_use(frame: pd.DataFrame, problem: Problem) -> pd.DataFrame:
+    """Return a table of ours without the columns that would say nothing about this plant."""
+    return frame.drop(columns=list(terms.unused_columns(problem)), errors="ignore")

@@ -11,40 +11,55 @@ import networkx as nx
 from planner.language.messages import _, listing, ngettext
 from planner.model import limits
 from planner.model.faults import Fault, InputError, refusal
+from planner.model.orders import Operation
 from planner.model.plant import Spec
-from planner.model.problem import Order, Problem
-from planner.rules import pin_conflicts, staffing_faults
+from planner.model.problem import Problem
+from planner.rules import machine_cover, pin_conflicts, staffing_faults
 
 Amount = TypeVar("Amount", Decimal, int)
+_ANY_SIZE = Decimal("Infinity")
 
 
 def require_possible(problem: Problem) -> None:
     """Raise an InputError with every reason why no plan can obey the rules."""
     if fault := problem.too_many_lots:
         raise InputError([fault])
-    faults = [fault for order in problem.orders if (fault := size_fault(problem, order))]
+    operations = [operation for order in problem.orders for operation in order.operations]
+    faults = [fault for each in operations if (fault := machine_fault(problem, each) or size_fault(problem, each))]
     faults += [*_crossed_bounds(problem), *staffing_faults.faults(problem), *pin_conflicts.conflicts(problem)]
-    faults += machine_shortages(problem)
+    faults += () if faults and problem.names_machines else machine_shortages(problem)
     if faults:
         raise InputError(faults)
 
 
-def size_fault(problem: Problem, order: Order) -> Fault | None:
-    """Of an order that no block can hold, or whose lots cannot have their names."""
-    size, largest = problem.lot_sizes[order.spec], problem.largest_block[order.spec]
-    if min(order.material, size or order.material) > largest:
-        facts = {"order": order.name, "spec": order.spec, "capacity": f"{largest.normalize():,f}"}
+def machine_fault(problem: Problem, operation: Operation) -> Fault | None:
+    """Return the fault of an operation that names only machines which cannot make it."""
+    if not operation.modes or problem.able_machines(operation):
+        return None
+    machines = listing(operation.named_machines)
+    message = _("Order {order} names {machines}, where it cannot be made.", order=operation.name, machines=machines)
+    return Fault(message, _("Name another machine, or correct the Machines sheet."))
+
+
+def size_fault(problem: Problem, operation: Operation) -> Fault | None:
+    """Return the fault of an operation that no block can hold, or whose lots cannot have their names."""
+    size, largest = problem.lot_size(operation), problem.most_room(operation)
+    if largest is not None and min(operation.material, size or operation.material) > largest:
         message = _(
             "Order {order} needs {material} of material, but a block of {spec} holds at most {capacity}.",
-            material=f"{order.material.normalize():,f}",
-            **facts,
+            order=operation.name,
+            material=f"{operation.material.normalize():,f}",
+            spec=operation.spec,
+            capacity=f"{largest.normalize():,f}",
         )
         if size:
             return Fault(message, _("Lower the spec's lot_size to that, or raise the capacity."))
         return Fault(message, _("Set split_orders to yes, or raise the capacity."), settings=(("split_orders", True),))
-    lots = problem.cut(order) if 1 < problem.lot_count(order) <= limits.MOST_ORDERS else ()
-    if taken := next((lot.name for lot in lots if lot.name in problem.whole_names), None):
-        message = _("A lot of order {order} would be named {name}, like another order.", order=order.name, name=taken)
+    lots = problem.cut(operation) if 1 < operation.lot_count(size) <= limits.MOST_ORDERS else ()
+    if taken := next((lot.name for lot in lots if lot.name in problem.order_named), None):
+        message = _(
+            "A lot of order {order} would be named {name}, like another order.", order=operation.name, name=taken
+        )
         return Fault(message, _("Rename one of the two orders."))
     return None
 
@@ -69,7 +84,7 @@ def beyond_horizon() -> InputError:
 
 
 def _crossed_bounds(problem: Problem) -> Iterator[Fault]:
-    for spec, orders in problem.orders_of.items():
+    for spec, orders in problem.operations_of.items():
         if fault := crossed_bounds(problem.spec_named[spec], len(orders)):
             yield fault
 
@@ -88,20 +103,56 @@ def _slots(problem: Problem) -> dict[str, list[list[str]]]:
     """By spec: for each machine that it must have, those that would do."""
     own, used, able = problem.commitments, pin_conflicts.machines_in_use(problem), pin_conflicts.open_machines(problem)
     placed, slots = {*own.fixed_orders, *own.pinned_orders, *own.pinned_block_orders}, {}
-    for spec, orders in problem.orders_of.items():
-        largest = problem.largest_block[spec]
+    for spec, orders in problem.operations_of.items():
+        rooms = {machine: problem.capacity(spec, machine) or _ANY_SIZE for machine in able[spec]}
+        largest = problem.largest_block[spec] or _ANY_SIZE
         sizes = [min(order.material, largest) for order in orders if order.name not in placed]
-        held = [problem.capacity(spec, machine) for machine in used[spec] if machine in able[spec]]
+        held = [rooms[machine] for machine in used[spec] if machine in rooms]
         others = [machine for machine in able[spec] if machine not in used[spec]]
         fewest = problem.machine_bounds(spec)[0]
         needs = machine_needs(sizes, held, fewest - len(used[spec]) + len(held))
         if len(used[spec]) >= (problem.spec_named[spec].max_machines or math.inf):
             others = []
-        slots[spec] = [[each for each in others if problem.capacity(spec, each) >= need] for need in needs]
+        slots[spec] = [[each for each in others if rooms[each] >= need] for need in needs]
     return slots
 
 
-def machine_shortages(problem: Problem) -> Iterator[Fault]:
+def machine_shortages(problem: Problem) -> list[Fault]:
+    """Return the reasons why the specs cannot all get the machines that they need."""
+    faults = list(_shortages_by_size(problem))
+    return faults or list(_shortages_by_name(problem))
+
+
+def _shortages_by_name(problem: Problem) -> Iterator[Fault]:
+    """Where orders name their machines, rules 4 and 8 may leave some order without one."""
+    if not machine_cover.is_needed(problem):
+        return
+    commitments = problem.commitments
+    able, used = pin_conflicts.open_machines(problem), pin_conflicts.machines_in_use(problem)
+    placed = {*commitments.fixed_orders, *commitments.pinned_orders, *commitments.pinned_block_orders}
+    demands = {}
+    for spec, operations in problem.operations_of.items():
+        options = [[machine] for machine in used[spec]]
+        for operation in operations:
+            if operation.name not in placed:
+                options.append([machine for machine in problem.machines_holding([operation]) if machine in able[spec]])
+        demands[spec] = machine_cover.Demand(options, *problem.machine_bounds(spec))
+    if machine_cover.cover(list(demands.values()), not problem.allows_changeovers) is not None:
+        return
+    if stuck := [spec for spec, demand in demands.items() if machine_cover.cover([demand], False) is None]:
+        message = _(
+            "The machines that the orders of {specs} name do not suit its bounds (λ) or the pins.", specs=listing(stuck)
+        )
+        yield Fault(message, _("Name more machines, widen the bounds, or remove a pin."))
+        return
+    yield Fault(
+        _("Orders of different specs need the same machine, but a machine makes one spec in a plan."),
+        _("Name more machines.") + " " + _("Or allow changeovers, with the setting default_changeover_hours."),
+        settings=(("default_changeover_hours", problem.setup_hours),),
+    )
+
+
+def _shortages_by_size(problem: Problem) -> Iterator[Fault]:
     slots = _slots(problem)
     rivals = [{spec: own} for spec, own in slots.items() if own[1:] or [] in own]
     for specs, machines in chain(*map(_contested_groups, rivals if problem.allows_changeovers else [slots])):

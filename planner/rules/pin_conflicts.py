@@ -1,7 +1,7 @@
 """Pins and work under way that contradict each other or the plant."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -22,13 +22,15 @@ class Claim(NamedTuple):
 
 def claims(problem: Problem) -> Iterator[Claim]:
     commitments = problem.commitments
-    for block in {(block.machine, block.spec): block for block in commitments.binding}.values():
-        yield Claim(block.machine, block.spec, _("the work under way on {machine}", machine=block.machine))
+    for machine, spec in dict.fromkeys((block.machine, block.spec) for block in commitments.binding):
+        if spec:
+            yield Claim(machine, spec, _("the work under way on {machine}", machine=machine))
     for block in commitments.pinned_blocks:
-        yield Claim(block.machine, block.spec, pin_of(block))
+        if block.spec:
+            yield Claim(block.machine, block.spec, pin_of(block))
     for name, machine in commitments.pinned_orders.items():
-        cause = _("the pin of order {order} to {machine}", order=name, machine=machine)
-        yield Claim(machine, problem.order_named[name].spec, cause)
+        if spec := problem.operation_named[name].spec:
+            yield Claim(machine, spec, _pin_of_order(name, machine))
     for machine, spec in commitments.pinned_machines.items():
         yield Claim(machine, spec, _("the pin of {machine} to {spec}", machine=machine, spec=spec), uses=False)
 
@@ -52,6 +54,26 @@ def machines_in_use(problem: Problem) -> dict[str, set[str]]:
 
 def pin_of(block: Block) -> str:
     return _("the pin of the block with {orders} on {machine}", orders=listing(block.orders, 3), machine=block.machine)
+
+
+def _pin_of_order(name: str, machine: str) -> str:
+    return _("the pin of order {order} to {machine}", order=name, machine=machine)
+
+
+def _misfits(problem: Problem, names: Sequence[str], machine: str) -> Iterator[str]:
+    """Yield the reasons why these operations cannot be one block on that machine, besides its specs."""
+    operations = problem.operations_in(names)
+    for operation in operations:
+        if operation.modes and machine not in operation.named_machines:
+            yield _("order {order} does not name this machine.", order=operation.name)
+    if len(set(map(problem.tool_of, operations))) > 1:
+        yield _("its orders need different tools.")
+    if problem.fits(operations, machine):
+        return
+    if problem.capacity(operations[0].spec, machine) is None:
+        yield _("it holds several orders, and there is no capacity for them to share.")
+    else:
+        yield _("its material exceeds the capacity of {spec}.", spec=operations[0].spec if names[1:] else machine)
 
 
 def conflict(causes: list[str], reason: str) -> Fault:
@@ -81,23 +103,21 @@ def conflicts(problem: Problem) -> Iterator[Fault]:
         fewest, most = problem.machine_bounds(spec)
         if len(causes) > most:
             yield conflict(list(causes.values()), _("the most machines for {spec} is {most}.", spec=spec, most=most))
-        elif len(causes) + sum(order.name not in placed for order in problem.orders_of[spec]) < fewest:
+        elif len(causes) + sum(order.name not in placed for order in problem.operations_of[spec]) < fewest:
             reason = _("{spec} must use at least {fewest} machines.", spec=spec, fewest=fewest)
             yield conflict(list(causes.values()), reason)
     for name, machine in commitments.pinned_orders.items():
-        if (order := problem.order_named[name]).material > problem.capacity(order.spec, machine):
-            cause = _("the pin of order {order} to {machine}", order=name, machine=machine)
-            yield conflict([cause], _("its material exceeds the capacity of {spec}.", spec=machine))
+        for reason in _misfits(problem, [name], machine):
+            yield conflict([_pin_of_order(name, machine)], reason)
     yield from _pinned_block_conflicts(problem)
 
 
 def _pinned_block_conflicts(problem: Problem) -> Iterator[Fault]:
     commitments = problem.commitments
     for block in commitments.pinned_blocks:
-        orders = [problem.order_named[name] for name in block.orders]
-        if sum(order.material for order in orders) > problem.capacity(block.spec, block.machine):
-            yield conflict([pin_of(block)], _("its material exceeds the capacity of {spec}.", spec=block.spec))
-        if block.setup.start < max(commitments.now, *map(problem.release_minute, orders)):
+        for reason in _misfits(problem, block.orders, block.machine):
+            yield conflict([pin_of(block)], reason)
+        if block.setup.start < max(commitments.now, problem.last_release(block.orders)):
             yield conflict([pin_of(block)], _("it starts in the past, or before one of its orders is released."))
         for operator in {task.operator for task in block.tasks if task.operator and problem.staff}:
             if operator not in problem.qualified[block.machine]:
@@ -106,10 +126,10 @@ def _pinned_block_conflicts(problem: Problem) -> Iterator[Fault]:
                 yield conflict([pin_of(block)], reason)
         for name in block.orders:
             if (machine := commitments.pinned_orders.get(name, block.machine)) != block.machine:
-                cause = _("the pin of order {order} to {machine}", order=name, machine=machine)
-                yield conflict([pin_of(block), cause], _("an order runs on one machine."))
+                yield conflict([pin_of(block), _pin_of_order(name, machine)], _("an order runs on one machine."))
     for earlier, later in pairwise(sorted(commitments.pinned_blocks, key=lambda own: (own.machine, own.setup.start))):
-        length = problem.run_minutes(map(problem.order_named.__getitem__, earlier.orders), earlier.machine)
-        length += problem.setup_minutes(earlier.spec) + problem.maintenance_minutes(earlier.spec)
+        operations = problem.operations_in(earlier.orders)
+        length = problem.setup_minutes(operations, earlier.machine, earlier.keeps_tool)
+        length += problem.run_minutes(operations, earlier.machine) + problem.maintenance_minutes(earlier.spec)
         if earlier.machine == later.machine and earlier.setup.start + length > later.setup.start:
             yield conflict([pin_of(earlier), pin_of(later)], _("they overlap."))

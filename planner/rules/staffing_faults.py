@@ -12,6 +12,8 @@ from planner.model.plant import Machine
 from planner.model.problem import Problem
 
 Weeks = list[list[calendar.Span]]  # the ordinary weeks of each person who could do a task
+# By machine and spec: the longest set-up, and the spec's name or else that operation's.
+Work = dict[str, dict[str | None, tuple[int, str]]]
 
 
 def faults(problem: Problem) -> Iterator[Fault]:
@@ -42,13 +44,14 @@ def _undoable_tasks(problem: Problem) -> Iterator[Fault]:
     people = problem.available if problem.staff else [0]
     weeks = {own: calendar.ordinary_weeks(calendar.shifts_of(problem, own)) for own in people}
     alike = defaultdict[tuple[int, ...], list[Machine]](list)
+    work = _work_by_machine(problem)
     for machine in problem.machines:
-        if not problem.orders_of.keys().isdisjoint(machine.specs):
+        if work[machine.name]:
             alike[tuple(problem.qualified[machine.name]) if problem.staff else (0,)].append(machine)
     longest = {own: calendar.longest_task(weeks[own], problem.pause_minutes) for own in people}
     for numbers, machines in alike.items():
         most = max((longest[own] for own in numbers), default=0)
-        overlong = list(_overlong(problem, machines, most)) if most < math.inf else []
+        overlong = list(_overlong(problem, machines, work, most)) if most < math.inf else []
         names = listing([machine.name for machine in machines])
         if overlong and not numbers:
             yield _unstaffed(problem, machines)
@@ -73,6 +76,19 @@ def _undoable_tasks(problem: Problem) -> Iterator[Fault]:
                     **facts,
                 )
             yield _with_pausing(message, [weeks[own] for own in numbers], minutes)
+
+
+def _work_by_machine(problem: Problem) -> Work:
+    work: Work = defaultdict(dict)
+    seen = set()
+    for operation in problem.operations:
+        if (kind := (operation.spec, operation.setup_hours, operation.modes)) in seen:
+            continue
+        seen.add(kind)
+        for machine in problem.able_machines(operation):
+            setup = problem.setup_minutes([operation], machine), operation.spec or operation.name
+            work[machine][operation.spec] = max(setup, work[machine].get(operation.spec, setup))
+    return work
 
 
 def _unstaffed(problem: Problem, machines: Sequence[Machine]) -> Fault:
@@ -100,23 +116,26 @@ def _with_pausing(message: str, weeks: Weeks, minutes: int) -> Fault:
     return Fault(message, _("Lengthen a shift, or shorten the task."))
 
 
-def _overlong(problem: Problem, machines: Sequence[Machine], most: float) -> Iterator[tuple[str, list[str], int]]:
-    """The tasks on some machines that take longer than so many minutes, each with its specs and its length."""
-    able = {spec for machine in machines for spec in machine.specs}
-    specs = [spec for spec in problem.orders_of if spec in able]
-    kinds = {
-        _("set-up"): {spec: problem.setup_minutes(spec) for spec in specs},
-        _("maintenance"): {spec: problem.maintenance_minutes(spec) for spec in specs},
-        _("set-up with a changeover"): _longest_changeovers(problem, machines) if problem.allows_changeovers else {},
-    }
+def _overlong(
+    problem: Problem, machines: Sequence[Machine], work: Work, most: float
+) -> Iterator[tuple[str, list[str], int]]:
+    """The tasks on some machines that take longer than so many minutes, each with what it is for and its length."""
+    setups: dict[str, int] = {}
+    maintenances: dict[str, int] = {}
+    for machine in machines:
+        for spec, (minutes, name) in work[machine.name].items():
+            setups[name] = max(minutes, setups.get(name, 0))
+            maintenances[name] = problem.maintenance_minutes(spec)
+    changeovers = _longest_changeovers(problem, machines, setups) if problem.allows_changeovers else {}
+    kinds = {_("set-up"): setups, _("maintenance"): maintenances, _("set-up with a changeover"): changeovers}
     for task, lengths in kinds.items():
         for minutes in sorted(own for own in set(lengths.values()) if own > most):
-            yield task, [spec for spec in specs if lengths.get(spec) == minutes], minutes
+            yield task, [name for name, length in lengths.items() if length == minutes], minutes
 
 
-def _longest_changeovers(problem: Problem, machines: Sequence[Machine]) -> dict[str, int]:
+def _longest_changeovers(problem: Problem, machines: Sequence[Machine], setups: dict[str, int]) -> dict[str, int]:
     """By spec: its longest set-up behind another spec that one of its machines makes or is on; 0 if there is none."""
-    longest = dict.fromkeys(problem.orders_of, 0)
+    longest = {spec: 0 for spec in problem.operations_of if spec in setups}
     for specs, current in {(own.specs, problem.current_specs[own.name]) for own in machines}:
         own = [spec for spec in specs if spec in longest]
         kinds: dict[object, list[str | None]] = {}
@@ -124,5 +143,5 @@ def _longest_changeovers(problem: Problem, machines: Sequence[Machine]) -> dict[
             kinds.setdefault(problem.changeover_table.names(before), []).append(before)
         for spec in own:
             if minutes := max(problem.changeover_minutes(each, spec) for alike in kinds.values() for each in alike[:2]):
-                longest[spec] = max(longest[spec], problem.setup_minutes(spec) + minutes)
+                longest[spec] = max(longest[spec], setups[spec] + minutes)
     return longest

@@ -12,9 +12,11 @@ from typing import NamedTuple
 from planner.language.messages import _, listing
 from planner.model import calendar
 from planner.model.blocks import Block
+from planner.model.minutes import minutes_up
+from planner.model.orders import Operation
 from planner.model.plan import Plan
-from planner.model.plant import Machine
-from planner.model.problem import minutes_up
+from planner.model.plant import Machine, Spec
+from planner.model.problem import Problem
 from planner.rules.operator_verifier import OperatorVerifier
 
 
@@ -44,6 +46,7 @@ def breaches(plan: Plan) -> list[Breach]:
         for rule, fault in _block_breaches(plan, block, down.get(block.machine, []), hours)
     ]
     found += [*_machine_breaches(plan), *starmap(Breach, hours.faults()), *_commitment_breaches(plan)]
+    found += _tool_breaches(plan)
     if plan.lower_bound is not None and plan.lower_bound > plan.objective * (1 + 1e-9) + 1e-6:
         found.append(Breach(7, _("The lower bound is above the objective.")))
     return found
@@ -56,57 +59,106 @@ def _is_fixed(plan: Plan, block: Block) -> bool:
 
 def _name_breaches(plan: Plan) -> Iterator[Breach]:
     planned = Counter(name for block in plan.schedule for name in block.orders)
-    wanted = Counter(order.name for order in plan.problem.lots)
+    wanted = Counter(order.name for order in plan.problem.operations)
     if missing := list(wanted - planned):
         yield Breach(1, _("These orders are not planned: {orders}.", orders=listing(missing)))
     if surplus := list(planned - wanted):
         yield Breach(1, _("These orders are unknown or planned twice: {orders}.", orders=listing(surplus)))
-    if unknown := sorted({block.spec for block in plan.schedule} - set(plan.problem.orders_of)):
+    if unknown := sorted({block.spec for block in plan.schedule if block.spec} - set(plan.problem.operations_of)):
         yield Breach(2, _("These specs have blocks but no orders: {specs}.", specs=listing(unknown)))
 
 
 def _block_breaches(plan: Plan, block: Block, down: list[calendar.Span], hours: OperatorVerifier) -> Iterator[Breach]:
     problem = plan.problem
     machine = problem.machine_named.get(block.machine, Machine(block.machine, ()))
-    orders = [problem.order_named[name] for name in block.orders]
-    spec, setup, maintenance = problem.spec_named[block.spec], block.setup, block.maintenance
-    if not orders:
+    operations = problem.operations_in(block.orders)
+    spec = problem.spec_named[block.spec] if block.spec else Spec("")
+    setup, maintenance = block.setup, block.maintenance
+    if not operations:
         yield Breach(2, _("it holds no order."))
-    if any(order.spec != block.spec for order in orders):
-        yield Breach(2, _("it mixes specs."))
-    if sum(order.material for order in orders) > spec.capacity:
-        yield Breach(2, _("its material exceeds the capacity of {spec}.", spec=spec.name))
-    elif sum(order.material for order in orders) > machine.capacities.get(spec.name, spec.capacity):
-        yield Breach(19, _("its material exceeds the capacity of {spec}.", spec=machine.name))
-    runs = [max(1, minutes_up(order.hours / machine.speeds.get(spec.name, 1))) for order in orders]
+        return
+    yield from _content_breaches(problem, block, operations, spec, machine)
+    speed = machine.speeds.get(block.spec, 1)
+    runs = [max(1, minutes_up(operation.times_on(machine.name).hours / speed)) for operation in operations]
     running = (
         hours.on_duty(block.run_start, block.run_end) if machine.is_attended else [(block.run_start, block.run_end)]
     )
-    if sum(end - begin for begin, end in running) != (max(runs, default=0) if spec.is_oven else sum(runs)):
+    if sum(end - begin for begin, end in running) != (max(runs) if spec.is_oven else sum(runs)):
         rule = 23 if machine.is_attended else 20 if spec.is_oven else 19 if machine.speeds else 3
         yield Breach(rule, _("its run is not as long as its orders."))
-    if block.machine not in problem.machines_for[block.spec]:
-        yield Breach(4, _("the machine cannot make {spec}.", spec=spec.name))
     before = plan.changed_from.get(block)
-    if hours.minutes(setup) != problem.setup_minutes(block.spec) + problem.changeover_minutes(before, block.spec):
-        yield Breach(18 if before else 5 if spec.setup_hours is None else 14, _("its set-up has the wrong length."))
+    mounting = problem.setup_minutes(operations, machine.name, block.keeps_tool)
+    if hours.minutes(setup) != mounting + problem.changeover_minutes(before, block.spec):
+        has_own = problem.own_setup_minutes(operations, machine.name) is not None
+        rule = 25 if has_own else 18 if before else 5 if spec.setup_hours is None else 14
+        yield Breach(rule, _("its set-up has the wrong length."))
     if hours.minutes(maintenance) != problem.maintenance_minutes(block.spec):
         yield Breach(5 if spec.maintenance_hours is None else 14, _("its maintenance has the wrong length."))
     if block.run_start != setup.end:
         yield Breach(6, _("its run does not start as the set-up ends."))
     if maintenance.start < block.run_end:
         yield Breach(6, _("its maintenance starts before the run ends."))
-    if setup.start < max(map(problem.release_minute, orders), default=0):
+    if setup.start < problem.last_release(block.orders):
         yield Breach(10, _("it starts before the plan does, or before one of its orders is released."))
     busy = [(setup.start, block.run_end), (maintenance.start, maintenance.end)]
     if any(start < until and since < end for start, end in busy for since, until in down):
         yield Breach(13, _("it overlaps the machine's downtime."))
 
 
+def _content_breaches(
+    problem: Problem, block: Block, operations: list[Operation], spec: Spec, machine: Machine
+) -> Iterator[Breach]:
+    if any(operation.spec != block.spec for operation in operations):
+        yield Breach(2, _("it mixes specs."))
+    if any(problem.tool_of(operation) != block.tool for operation in operations):
+        yield Breach(26, _("its orders need different tools."))
+    material = sum(operation.material for operation in operations)
+    if spec.capacity is not None and material > spec.capacity:
+        yield Breach(2, _("its material exceeds the capacity of {spec}.", spec=spec.name))
+    elif material > machine.capacities.get(spec.name, material):
+        yield Breach(19, _("its material exceeds the capacity of {spec}.", spec=machine.name))
+    elif operations[1:] and spec.capacity is None and spec.name not in machine.capacities:
+        yield Breach(25, _("it holds several orders, and there is no capacity for them to share."))
+    if block.spec and block.spec not in machine.specs:
+        yield Breach(4, _("the machine cannot make {spec}.", spec=spec.name))
+    for operation in operations:
+        if operation.modes and machine.name not in operation.named_machines:
+            yield Breach(25, _("order {order} does not name this machine.", order=operation.name))
+
+
+def _tool_breaches(plan: Plan) -> Iterator[Breach]:
+    """Finished and fixed blocks hold their tools too, but are not judged."""
+    problem = plan.problem
+    history = problem.commitments.history
+    previous: dict[str, Block] = {}
+    changes: list[tuple[int, int, bool, str]] = []
+    for block in sorted((*history, *plan.schedule) if problem.tool_counts else (), key=lambda own: own.setup.start):
+        before = previous.get(block.machine)
+        previous[block.machine] = block
+        if not block.tool:
+            continue
+        is_open = plan.block_of.get(block.orders[0]) is block and not _is_fixed(plan, block)
+        since = block.setup.start
+        if block.keeps_tool and before and before.tool == block.tool:
+            since = min(since, before.maintenance.end)
+        elif block.keeps_tool and is_open:
+            yield Breach(
+                26, _("{tool} is not on {machine}, and is not set up.", tool=block.tool, machine=block.machine)
+            )
+        changes += [(since, 1, is_open, block.tool), (block.maintenance.end, -1, is_open, block.tool)]
+    in_use, in_open_use = Counter[str](), Counter[str]()
+    for minute, change, is_open, tool in sorted(changes):
+        in_use[tool] += change
+        in_open_use[tool] += change * is_open
+        if change > 0 and in_open_use[tool] and in_use[tool] > problem.tools.get(tool, 1):
+            time = problem.time_at(minute)
+            yield Breach(26, _("At {time:%Y-%m-%d %H:%M} {tool} is on too many machines.", time=time, tool=tool))
+
+
 def _machine_breaches(plan: Plan) -> Iterator[Breach]:
     outgoing, machines = plan.problem.commitments.outgoing, Counter[str]()
     for machine, blocks in plan.lanes.items():
-        specs = {block.spec for block in blocks if outgoing.isdisjoint(block.orders)}
+        specs = {block.spec for block in blocks if block.spec and outgoing.isdisjoint(block.orders)}
         machines.update(specs)
         if len(specs) > 1 and not plan.problem.allows_changeovers:
             yield Breach(4, _("{machine} makes more than one spec.", machine=machine))
@@ -141,5 +193,5 @@ def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
             yield Breach(16, _("Order {order} is pinned to {machine}.", order=name, machine=machine))
     exempt = commitments.fixed_orders if plan.problem.allows_changeovers else commitments.outgoing
     for machine, spec in commitments.pinned_machines.items():
-        if any(own.spec != spec and own.orders[0] not in exempt for own in plan.lanes.get(machine, [])):
+        if any(own.spec not in (None, spec) and own.orders[0] not in exempt for own in plan.lanes.get(machine, [])):
             yield Breach(16, _("{machine} is pinned to {spec}.", machine=machine, spec=spec))

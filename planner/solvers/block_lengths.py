@@ -1,10 +1,11 @@
-"""How long a block's set-up and run take on a machine, for the kernels: rules 18 to 20."""
+"""How long a block's set-up and run take on a machine, for the kernels: rules 18 to 20, 25 and 26."""
 
 import numpy as np
 
-from planner.model.problem import MINUTE_NOISE
+from planner.model.minutes import MINUTE_NOISE
 from planner.solvers.compiler.decorators import Record, inlined
 from planner.solvers.instance import Plant
+from planner.solvers.modes import NO_MODES, NO_SETUP, NO_TOOL
 
 
 @inlined
@@ -19,19 +20,41 @@ def ability_of(plant: Plant, spec: int, machine: int) -> int:
 
 
 @inlined
-def with_order(spec: Record, speed: float, run: int, order: Record) -> int:
-    """A block's run once the order has joined it. Where speeds differ, a tick is a minute."""
-    own = max(1, int(np.ceil(order.hours / speed * 60 - MINUTE_NOISE))) if speed else order.run
-    return max(run, own) if spec.is_oven else run + own
+def mode_of(plant: Plant, order: Record, ability: int) -> tuple[int, int, int]:
+    """Return an order's material, run and own set-up on one machine. Where speeds differ, a tick is a minute."""
+    if order.modes != NO_MODES:
+        mode = plant.modes[order.modes + ability - plant.abilities_from[order.spec]]
+        return mode.material, mode.run, mode.setup
+    speed = plant.abilities[ability].speed
+    run = max(1, int(np.ceil(order.hours / speed * 60 - MINUTE_NOISE))) if speed else order.run
+    return order.material, run, NO_SETUP
 
 
 @inlined
-def changes_over(before: int, spec: int) -> bool:
-    return before != spec and before >= 0
+def joined_run(spec: Record, run: int, added: int) -> int:
+    """Return a block's run once an order with a run of its own has joined it."""
+    return max(run, added) if spec.is_oven else run + added
+
+
+@inlined
+def may_keep_tool(before: int, tool: int, own_setup: int) -> bool:
+    """Return whether a block gains if the tool that is on its machine stays there."""
+    return own_setup > 0 and tool == before and tool != NO_TOOL
+
+
+@inlined
+def spec_after(plant: Plant, before: int, spec: int) -> int:
+    """Return the spec that a machine is on after a block. Work without a spec leaves it as it was."""
+    return spec if spec >= plant.first_spec else before
+
+
+@inlined
+def changes_over(plant: Plant, before: int, spec: int) -> bool:
+    return before != spec and before >= 0 and spec >= plant.first_spec
 
 
 @inlined
 def changeover_ticks(plant: Plant, before: int, spec: int) -> int:
-    if not changes_over(before, spec):
+    if not changes_over(plant, before, spec):
         return 0
     return int(plant.changeovers[plant.kinds[before], plant.kinds[spec]])

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.solvers.instance import Draft, Plant
+from planner.solvers.modes import NO_TOOL
 
 
 def block_specs(plant: Plant, draft: Draft) -> np.ndarray:
     return np.asarray(plant.orders["spec"][draft.members[draft.blocks["first"]]])
 
 
-def is_followed(draft: Draft) -> np.ndarray:
-    """By block: whether its machine has a later one. Only then does its maintenance hold anything up."""
-    return np.asarray(np.diff(draft.blocks["machine"], append=-1) == 0)
+def awaits_maintenance(draft: Draft) -> np.ndarray:
+    """By block: whether its maintenance holds anything up, which is its tool or a later block on its machine."""
+    return np.asarray((np.diff(draft.blocks["machine"], append=-1) == 0) | (draft.blocks["tool"] != NO_TOOL))
 
 
 def machine_counts(plant: Plant, draft: Draft) -> tuple[int, ...]:
@@ -40,12 +41,21 @@ def ticks_late(plant: Plant, draft: Draft) -> np.ndarray:
     return late
 
 
+def _changeovers(plant: Plant, machines: np.ndarray, specs: np.ndarray) -> np.ndarray:
+    """Return for each block whether it changes over. Those without a spec are passed over."""
+    has_spec = specs >= plant.first_spec
+    machines, specs = machines[has_spec], specs[has_spec]
+    before = np.where(np.diff(machines, prepend=-1) != 0, plant.current_specs[machines], np.roll(specs, 1))
+    changes_over = np.zeros(len(has_spec), bool)
+    changes_over[has_spec] = (before != specs) & (before >= 0)
+    return changes_over
+
+
 def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
     """Each spec's part of the objective, and of the cost of move penalties."""
     blocks, specs = draft.blocks, block_specs(plant, draft)
     opens_lane = np.diff(blocks["machine"], prepend=-1) != 0
-    before = np.where(opens_lane, plant.current_specs[blocks["machine"]], np.roll(specs, 1))
-    changes_over = (before != specs) & (before >= 0)
+    changes_over = _changeovers(plant, blocks["machine"], specs)
     costs = plant.block_cost + plant.machine_cost * opens_lane + plant.changeover_cost * changes_over
     if plant.has_move_penalties:
         orders, own = plant.orders[draft.members], np.repeat(blocks, blocks["stop"] - blocks["first"])

@@ -11,6 +11,7 @@ from planner.model.problem import Problem
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of, book
 from planner.solvers.compiler.decorators import kernel
 from planner.solvers.instance import Instance
+from planner.solvers.modes import NO_TOOL
 
 
 def on_duty(instance: Instance, horizon: int) -> BitProfile:
@@ -81,11 +82,13 @@ def _clocks(
 
 @kernel
 def book_blocks(profile: BitProfile, blocks: np.ndarray, operators: int) -> None:
-    """Book a draft's tasks, or with -1 hand them back. The machines' last maintenances are left out."""
-    for task in range(2 * len(blocks) - 1):
-        block = blocks[task >> 1]
+    """Book a draft's tasks, or with -1 hand them back. Last maintenances that hold up no tool are left out."""
+    for task in range(2 * len(blocks)):
+        index = task >> 1
+        block = blocks[index]
         if task & 1:
-            end = block.maintenance_end * (block.machine == blocks[(task >> 1) + 1].machine)
+            is_followed = index + 1 < len(blocks) and block.machine == blocks[index + 1].machine
+            end = block.maintenance_end * (is_followed or block.tool != NO_TOOL)
             team, start = block.maintenance_team, block.maintenance_start
         else:
             team, start, end = block.setup_team, block.setup_start, block.setup_end

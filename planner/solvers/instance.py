@@ -2,6 +2,9 @@
 
 Time is counted in ticks: the greatest common divisor of all durations and calendar edges, in minutes.
 Material is scaled to whole numbers. Orders are sorted by spec and then by due time, so a spec owns a slice of them.
+
+In the arrays, an *order* is an operation. Those without a spec are grouped by their machines, and each group counts as
+a spec. These come first, before `first_spec`.
 """
 
 import math
@@ -16,8 +19,12 @@ import numpy as np
 
 from planner.model import calendar, limits
 from planner.model.blocks import Block, Task
+from planner.model.minutes import minutes_up
+from planner.model.orders import Operation
 from planner.model.plant import DAY
-from planner.model.problem import Order, Problem, minutes_up
+from planner.model.problem import Problem
+from planner.solvers import modes
+from planner.solvers.modes import NO_MODES, NO_TOOL
 from planner.solvers.remaining_problem import HALVING_SLACK, RemainingProblem
 from planner.timing import operator_assignment
 from planner.timing.engine import ANY_TEAM, Machines
@@ -26,7 +33,7 @@ from planner.timing.timetable import machines_of, team_of
 ORDER = np.dtype(
     [
         ("spec", "i8"),
-        ("run", "i8"),  # on its spec's fastest machine
+        ("run", "i8"),  # on its fastest machine
         ("release", "i8"),
         ("material", "i8"),
         ("due", "f8"),  # need not fall on a tick
@@ -42,6 +49,9 @@ ORDER = np.dtype(
         ("lots", "i4"),
         ("setup_team", "i4"),  # of a pinned block, or else ANY_TEAM
         ("maintenance_team", "i4"),
+        ("modes", "i8"),  # the first of its MODEs, which are laid out like its spec's abilities; or NO_MODES
+        ("tool", "i4"),  # that it holds
+        ("mounts", "i4"),  # the tool that it leaves on its machine: the same, except in a placeholder
     ]
 )
 SPEC = np.dtype(
@@ -49,7 +59,7 @@ SPEC = np.dtype(
         ("first", "i8"),  # its orders are orders[first:stop]
         ("stop", "i8"),
         ("capacity", "i8"),  # on its largest machine
-        ("setup", "i8"),
+        ("setup", "i8"),  # where no order has its own
         ("maintenance", "i8"),
         ("fewest", "i8"),  # λ bounds
         ("most", "i8"),
@@ -60,9 +70,8 @@ SPEC = np.dtype(
 ABILITY = np.dtype([("machine", "i8"), ("capacity", "i8"), ("speed", "f8")])  # a speed of 0 means the spec's fastest
 TIMES = ["setup_start", "maintenance_start", "setup_end", "run_end", "maintenance_end"]
 TEAMS = ["setup_team", "maintenance_team"]
-BLOCK = np.dtype(
-    [(name, "i8") for name in ("machine", "first", "stop", *TIMES, *TEAMS)]
-)  # it holds members[first:stop]
+# It holds members[first:stop].
+BLOCK = np.dtype([(name, "i8") for name in ("machine", "first", "stop", *TIMES, *TEAMS, "tool", "keeps_tool")])
 
 
 class Plant(NamedTuple):
@@ -74,12 +83,20 @@ class Plant(NamedTuple):
     current_specs: np.ndarray  # by machine, or -1. Specs without orders are numbered after the others
     kinds: np.ndarray  # by spec: its row and column in `changeovers`
     changeovers: np.ndarray
+    modes: np.ndarray
+    tool_counts: np.ndarray
+    mounts: np.ndarray  # by machine
+    settled_holds: np.ndarray
+    first_spec: int
     block_cost: float
     machine_cost: float
     changeover_cost: float
     slack_price: float  # for an order that is just in time
     slack_scale: float  # the slack that halves it
     allows_changeovers: bool
+    shares_machines: bool  # a machine may serve several specs: by changeovers, or with work that has no spec
+    has_sequences: bool  # the same, or a tool may stay: so it matters which block follows which
+    has_modes: bool  # some order has modes or a tool
     has_lots: bool
     has_move_penalties: bool  # whether any order has a home or a deadline
 
@@ -99,131 +116,215 @@ def untimed_draft(lanes: Lanes) -> Draft:
     members: list[int] = []
     for machine, blocks in lanes:
         for block in blocks:
-            rows.append((machine, len(members), len(members) + len(block), 0, 0, 0, 0, 0, ANY_TEAM, ANY_TEAM))
+            rows.append(
+                (machine, len(members), len(members) + len(block), 0, 0, 0, 0, 0, ANY_TEAM, ANY_TEAM, NO_TOOL, 0)
+            )
             members += block
     return Draft(np.array(rows, BLOCK), np.array(members, np.int64))
 
 
-def _whole_amounts(orders: list[Order], capacities: list[Decimal]) -> tuple[list[int], list[int]]:
-    materials = [math.ceil(order.material.scaleb(limits.MATERIAL_PLACES)) for order in orders]
+def _whole_amounts(operations: list[Operation], capacities: list[Decimal | None]) -> tuple[list[int], list[int]]:
+    """Return the materials and the capacities as whole numbers. A machine with no capacity takes any one order."""
+    if not any(capacities):
+        return [1] * len(operations), [1] * len(capacities)
+    materials = [max(1, math.ceil(operation.material.scaleb(limits.MATERIAL_PLACES))) for operation in operations]
     unit, total = math.gcd(*materials), sum(materials)
-    rooms = [min(int(capacity.scaleb(limits.MATERIAL_PLACES)), total) // unit for capacity in capacities]
-    return [material // unit for material in materials], rooms
+    rooms = [
+        min(int(capacity.scaleb(limits.MATERIAL_PLACES)), total) if capacity else max(materials)
+        for capacity in capacities
+    ]
+    return [material // unit for material in materials], [room // unit for room in rooms]
+
+
+class _Group(NamedTuple):
+    """A spec, or the operations without one that name the same machines."""
+
+    spec: str | None
+    machines: Sequence[str]
+    operations: list[Operation]
+    speeds: list[float]  # by machine
 
 
 class Instance:
     def __init__(self, whole: Problem) -> None:
         self.remaining = RemainingProblem(whole)
         self.problem = problem = self.remaining.problem
-        self.specs = list(problem.orders_of)
         self.machines = [machine.name for machine in problem.machines]
         self.machine_index = {name: index for index, name in enumerate(self.machines)}
-        urgency: dict[str, tuple[int, float, int]] = {}
-        for order in problem.lots:
-            key = (problem.due_minute(order), -order.priority / order.minutes, len(urgency))
-            urgency.setdefault(order.whole, key)
-        self.orders = [
-            order for own in problem.orders_of.values() for order in sorted(own, key=lambda each: urgency[each.whole])
-        ]
-        self._speeds = {
-            spec: [problem.machine_named[machine].speeds.get(spec, 1) for machine in problem.machines_for[spec]]
-            for spec in self.specs
+        self._tool_index = {tool: index for index, tool in enumerate(problem.tool_counts)}
+        self._groups = list(self._sorted_groups())
+        self.specs = [group.spec for group in self._groups]
+        self.operations = [operation for group in self._groups for operation in group.operations]
+        self.order_index = {operation.name: index for index, operation in enumerate(self.operations)}
+        self._minutes_by_machine = {
+            operation.name: modes.minutes_by_machine(problem, operation)
+            for group in self._groups
+            for operation in self._with_modes(group)
         }
-        self._fastest = {spec: max(speeds) for spec, speeds in self._speeds.items()}
-        self.order_index = {order.name: index for index, order in enumerate(self.orders)}
+        self._shortest_runs = {
+            operation.name: self._shortest_run(operation, fastest)
+            for group in self._groups
+            for fastest in [max(group.speeds)]
+            for operation in group.operations
+        }
         self.tick = self._common_tick()
         self.longest_horizon = limits.HORIZON_HOURS * 60 // self.tick
 
-    def _common_tick(self) -> int:
+    def _sorted_groups(self) -> Iterator[_Group]:
         problem = self.problem
-        if any(len(set(speeds)) > 1 for speeds in self._speeds.values()):
+        urgency: dict[str, tuple[int, float, int]] = {}
+        for operation in problem.operations:
+            order = problem.order_named[operation.order]
+            pressure = order.priority / max(1, minutes_up(operation.hours))
+            urgency.setdefault(order.name, (problem.due_minute(order), -pressure, len(urgency)))
+        groups: list[tuple[str | None, Sequence[str], list[Operation]]] = [
+            *((None, machines, members) for machines, members in modes.groups_without_spec(problem).items()),
+            *((spec, problem.machines_for[spec], members) for spec, members in problem.operations_of.items()),
+        ]
+        for spec, machines, members in groups:
+            speeds = [problem.machine_named[machine].speeds.get(spec, 1) for machine in machines]
+            yield _Group(spec, machines, sorted(members, key=lambda member: urgency[member.order]), speeds)
+
+    def _with_modes(self, group: _Group) -> list[Operation]:
+        """Return the operations whose material, run or set-up on a machine does not follow from its ability."""
+        if len({self.problem.capacity(group.spec, machine) is None for machine in group.machines}) > 1:
+            return group.operations
+        return [member for member in group.operations if member.modes or member.setup_hours is not None]
+
+    def _shortest_run(self, operation: Operation, fastest: float) -> int:
+        if by_machine := self._minutes_by_machine.get(operation.name):
+            return min(run for run, _setup in by_machine.values())
+        return max(1, minutes_up(operation.hours / fastest))
+
+    def _common_tick(self) -> int:
+        problem, remaining = self.problem, self.remaining
+        if any(len(set(group.speeds)) > 1 for group in self._groups):
             return 1
-        times = [time for order in self.orders for time in (self._shortest_run(order), problem.release_minute(order))]
+        times = [*self._shortest_runs.values(), *map(problem.release_minute, problem.orders)]
+        for by_machine in self._minutes_by_machine.values():
+            times += [minutes or 0 for run_and_setup in by_machine.values() for minutes in run_and_setup]
         times += map(minutes_up, {problem.default_changeover_hours or 0, *(row.hours for row in problem.changeovers)})
-        times += [*map(problem.setup_minutes, self.specs), *map(problem.maintenance_minutes, self.specs)]
+        times += [*map(problem.usual_setup_minutes, self.specs), *map(problem.maintenance_minutes, self.specs)]
         periods = (*calendar.downtime(problem).values(), *calendar.absences(problem).values())
         times += [edge for spans in periods for span in spans for edge in span]
-        times += [self.remaining.lead_in, *(edge for task in self.remaining.booked for edge in (task.start, task.end))]
+        times += [remaining.lead_in, *(edge for task in remaining.booked for edge in (task.start, task.end))]
+        times += [minute for _tool, minute in (*remaining.held_tools, *remaining.mounted_tools.values())]
         if problem.shifts or problem.holidays:
             into_day = problem.start.hour * 60 + problem.start.minute
             edges = [edge for shift in problem.shifts for edge in (shift.begin, shift.end)] or [0]
             times += [DAY, *(edge - into_day for edge in edges)]
         return math.gcd(*times) or 1
 
-    def _shortest_run(self, order: Order) -> int:
-        return order.minutes_at(self._fastest[order.spec])
-
     @cached_property
     def plant(self) -> Plant:
         problem, tick = self.problem, self.tick
         orders: list[tuple[float, ...]] = []
+        mode_rows: list[tuple[int, int, int]] = []
         specs, abilities = [], []
-        for index, name in enumerate(self.specs):
-            own, machines = (
-                self.orders[len(orders) : len(orders) + len(problem.orders_of[name])],
-                problem.machines_for[name],
-            )
-            materials, capacities = _whole_amounts(own, [problem.capacity(name, machine) for machine in machines])
-            tasks = (problem.setup_minutes(name) // tick, problem.maintenance_minutes(name) // tick)
-            sizes = (len(orders), len(orders) + len(own), max(capacities))
-            is_oven = problem.spec_named[name].is_oven
-            specs.append((*sizes, *tasks, *problem.machine_bounds(name), is_oven, 1 / max(capacities)))
+        for index, group in enumerate(self._groups):
+            capacities = [problem.capacity(group.spec, machine) for machine in group.machines]
+            materials, rooms = _whole_amounts(group.operations, capacities)
+            first_modes = []
+            for operation, material in zip(group.operations, materials, strict=True):
+                minutes = self._minutes_by_machine.get(operation.name)
+                first_modes.append(len(mode_rows) if minutes else NO_MODES)
+                if minutes:
+                    sizes = [material if capacity else room for capacity, room in zip(capacities, rooms, strict=True)]
+                    mode_rows += modes.mode_rows(minutes, sizes, group.machines, max(rooms) + 1, tick)
+            specs.append(self._spec_row(group, len(orders), max(rooms)))
+            fastest = max(group.speeds)
             abilities += [
-                (self.machine_index[machine], capacity, speed * (speed != self._fastest[name]))
-                for machine, capacity, speed in zip(machines, capacities, self._speeds[name], strict=True)
+                (self.machine_index[machine], room, speed * (speed != fastest))
+                for machine, room, speed in zip(group.machines, rooms, group.speeds, strict=True)
             ]
-            orders += self._order_rows(index, own, materials, max(capacities), len(orders))
+            orders += self._order_rows(index, materials, first_modes, max(rooms), len(orders))
+        current_specs, kinds, changeovers = self._changeovers()
+        shares_machines = problem.allows_changeovers or self._groups_overlap()
+        held_tools = [(self._tool_index.get(tool), until // tick) for tool, until in self.remaining.held_tools]
         return Plant(
-            np.array(orders, ORDER),
-            np.array(specs, SPEC),
-            np.array(abilities, ABILITY),
-            np.array([0, *accumulate(map(len, self._speeds.values()))], np.int64),
-            machines_of(problem, self.machines, tick),
-            *self._changeovers(),
-            float(problem.weight_blocks),
-            float(problem.weight_machines),
-            float(problem.weight_changeovers),
-            self.remaining.slack_price,
-            HALVING_SLACK / tick,
-            problem.allows_changeovers,
-            any(order.whole != order.name for order in self.orders),
-            bool(self.remaining.move_penalties),
+            orders=np.array(orders, ORDER),
+            specs=np.array(specs, SPEC),
+            abilities=np.array(abilities, ABILITY),
+            abilities_from=np.array([0, *accumulate(len(group.machines) for group in self._groups)], np.int64),
+            machines=machines_of(problem, self.machines, tick),
+            current_specs=current_specs,
+            kinds=kinds,
+            changeovers=changeovers,
+            modes=np.array(mode_rows, modes.MODE),
+            tool_counts=np.array(list(problem.tool_counts.values()), np.int64),
+            mounts=np.array(list(map(self._mount, self.machines)), modes.MOUNT),
+            settled_holds=np.array([hold for hold in held_tools if hold[0] is not None], modes.SETTLED_HOLD),
+            first_spec=self.specs.count(None),
+            block_cost=float(problem.weight_blocks),
+            machine_cost=float(problem.weight_machines),
+            changeover_cost=float(problem.weight_changeovers),
+            slack_price=self.remaining.slack_price,
+            slack_scale=HALVING_SLACK / tick,
+            allows_changeovers=problem.allows_changeovers,
+            shares_machines=shares_machines,
+            has_sequences=shares_machines or bool(problem.tool_counts) or None in self.specs,
+            has_modes=bool(mode_rows or problem.tool_counts),
+            has_lots=problem.has_lots,
+            has_move_penalties=bool(self.remaining.move_penalties),
         )
 
+    def _groups_overlap(self) -> bool:
+        """Return whether work without a spec names a machine that another group may use too."""
+        users = Counter(machine for group in self._groups for machine in group.machines)
+        return any(users[machine] > 1 for group in self._groups if not group.spec for machine in group.machines)
+
+    def _mount(self, machine: str) -> tuple[int, int]:
+        tool, since = self.remaining.mounted_tools.get(machine, (None, 0))
+        return self._tool_index.get(tool or "", NO_TOOL), since // self.tick
+
+    def _spec_row(self, group: _Group, first: int, capacity: int) -> tuple[float, ...]:
+        problem, count = self.problem, len(group.operations)
+        setup = problem.usual_setup_minutes(group.spec) // self.tick
+        maintenance = problem.maintenance_minutes(group.spec) // self.tick
+        bounds = problem.machine_bounds(group.spec) if group.spec else (1, min(count, len(group.machines)))
+        return first, first + count, capacity, setup, maintenance, *bounds, problem.is_oven(group.spec), 1 / capacity
+
     def _order_rows(
-        self, spec: int, own: list[Order], materials: list[int], capacity: int, first: int
+        self, spec: int, materials: list[int], first_modes: list[int], capacity: int, first: int
     ) -> Iterator[tuple[float, ...]]:
-        problem, tick = self.problem, self.tick
-        lots, firsts = Counter(order.whole for order in own), dict[str, int]()
-        for index, (order, material) in enumerate(zip(own, materials, strict=True), first):
-            times = (self._shortest_run(order) // tick, problem.release_minute(order) // tick)
-            weight = problem.weight_tardiness * order.priority * tick / 60 / lots[order.whole]
-            penalty = self.remaining.move_penalties.get(order.name)
-            place = (self.machine_index[penalty.home], penalty.pinned, penalty.away) if penalty else (-1, 0, 0)
-            work = times[0] * (material / capacity if problem.spec_named[order.spec].is_oven else 1)
-            lot = (firsts.setdefault(order.whole, index), lots[order.whole])
+        problem, tick, group = self.problem, self.tick, self._groups[spec]
+        is_oven = problem.is_oven(group.spec)
+        first_lots: dict[str, int] = {}
+        lots = Counter(operation.order for operation in group.operations)
+        for place, operation in enumerate(group.operations):
+            order = problem.order_named[operation.order]
+            run = self._shortest_runs[operation.name] // tick
+            penalty = self.remaining.move_penalties.get(operation.name)
+            tool = self._tool_index.get(problem.tool_of(operation) or "", NO_TOOL)
+            placeholder = self.remaining.placeholders.get(operation.name)
             yield (
                 spec,
-                *times,
-                material,
+                run,
+                problem.release_minute(order) // tick,
+                materials[place],
                 problem.due_minute(order) / tick,
                 0,
-                weight,
+                problem.weight_tardiness * order.priority * tick / 60 / lots[order.name],
                 math.inf,
-                *place,
-                order.hours,
-                work,
-                *lot,
+                *((self.machine_index[penalty.home], penalty.pinned, penalty.away) if penalty else (-1, 0, 0)),
+                min(mode.hours for mode in operation.modes) if operation.modes else operation.hours,
+                run * (materials[place] / capacity if is_oven else 1),
+                first_lots.setdefault(order.name, first + place),
+                lots[order.name],
                 *(penalty.teams if penalty else (ANY_TEAM, ANY_TEAM)),
+                first_modes[place],
+                tool,
+                self._mount(placeholder.machine)[0] if placeholder else tool,
             )
 
     def _changeovers(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The plant's `current_specs`, `kinds` and `changeovers`. Specs of one kind change over alike."""
         problem, table = self.problem, self.problem.changeover_table
         current = [problem.current_specs[name] if problem.allows_changeovers else None for name in self.machines]
-        index = {spec: at for at, spec in enumerate(dict.fromkeys([*self.specs, *filter(None, current)]))}
+        specs = [*self.specs, *dict.fromkeys(spec for spec in current if spec and spec not in self.specs)]
+        index = {spec: at for at, spec in enumerate(specs)}
         kinds: dict[tuple[tuple[str | None, int], ...], int] = {}
-        kind_of = [kinds.setdefault(table.names(spec), len(kinds)) for spec in index]
+        kind_of = [kinds.setdefault(table.names(spec), len(kinds)) for spec in specs]
         named, ranks = defaultdict(list), dict[str | None, int]()
         for names, kind in kinds.items():
             ranks.update(names)
@@ -242,6 +343,15 @@ class Instance:
     def abilities(self, spec: int) -> np.ndarray:
         return self.plant.abilities[self.plant.abilities_from[spec] : self.plant.abilities_from[spec + 1]]
 
+    def modes_of(self, order: int) -> list[tuple[int, int, int]]:
+        """Return an order's material, run and own set-up, for each of its spec's abilities."""
+        row = self.plant.orders[order]
+        speeds = self.abilities(row["spec"])["speed"].tolist()
+        if row["modes"] != NO_MODES:
+            return list(self.plant.modes[row["modes"] : row["modes"] + len(speeds)].tolist())
+        runs = (max(1, minutes_up(row["hours"] / speed)) if speed else int(row["run"]) for speed in speeds)
+        return [(int(row["material"]), run, modes.NO_SETUP) for run in runs]
+
     def eligible(self, spec: int) -> list[int]:
         return list(self.abilities(spec)["machine"].tolist())
 
@@ -259,13 +369,15 @@ class Instance:
         draft.blocks[TEAMS] = [
             tuple(team_of(self.problem, own.machine, task.operator) for task in own.tasks) for own in blocks
         ]
+        draft.blocks["tool"] = self.plant.orders["tool"][draft.members[draft.blocks["first"]]]
+        draft.blocks["keeps_tool"] = [block.keeps_tool for block in blocks]
         return draft
 
     def schedule(self, draft: Draft, earlier: Iterable[Block] = ()) -> tuple[Block, ...]:
         """The whole plan's blocks by starting time. Tasks that are as in `earlier` keep their operators if they can."""
         members, blocks = draft.members.tolist(), []
-        for machine, first, stop, *times, setup_team, maintenance_team in draft.blocks.tolist():
-            orders = [self.orders[index] for index in sorted(members[first:stop])]
+        for machine, first, stop, *times, setup_team, maintenance_team, _tool, keeps_tool in draft.blocks.tolist():
+            orders = [self.operations[index] for index in sorted(members[first:stop])]
             setup_start, maintenance_start, setup_end, run_end, maintenance_end = (own * self.tick for own in times)
             setup, maintenance = (
                 Task(start, end, team + 1 if self.problem.staff and start < end else None)
@@ -275,5 +387,7 @@ class Instance:
                 )
             )
             names = tuple(order.name for order in orders)
-            blocks.append(Block(self.machines[machine], orders[0].spec, names, setup, setup_end, run_end, maintenance))
+            tool = self.problem.tool_of(orders[0])
+            work = (setup, setup_end, run_end, maintenance)
+            blocks.append(Block(self.machines[machine], orders[0].spec, names, *work, tool, bool(keeps_tool)))
         return operator_assignment.staffed(self.remaining.whole, self.remaining.restored(blocks), earlier)

@@ -2,13 +2,16 @@
 
 from bisect import bisect_right
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import networkx as nx
 import numpy as np
 
+from planner.rules import machine_cover
 from planner.rules.feasibility import machine_needs
 from planner.solvers.instance import Instance
+from planner.solvers.modes import NO_MODES
 from planner.timing.engine import ANY_TEAM
 
 LAST = 1 << 38  # as a time: after every task that has one
@@ -22,6 +25,7 @@ class Slot:
     setup_start: int = LAST
     maintenance_start: int = LAST
     teams: tuple[int, ...] = (ANY_TEAM, ANY_TEAM)  # who had its two tasks
+    keeps_tool: bool = False
     place: int = -1  # in its lane, before the repair
 
 
@@ -38,46 +42,89 @@ def repaired_lanes(instance: Instance, lanes: Lanes) -> Lanes:
     pins = np.where(np.isinf(orders["away"]), orders["home"], -1).tolist()
     specs = [_SpecRepair(instance, spec, pins) for spec in range(len(plant.specs))]
     for machine, slots in lanes.items():
-        for place, slot in enumerate(slots):
-            naming = slot if plant.allows_changeovers else slots[0]
-            specs[orders["spec"][naming.members[0]]].keep(machine, slot, place)
+        kinds = orders["spec"][[slot.members[0] for slot in slots]].tolist()
+        only_spec = next((spec for spec in kinds if spec >= plant.first_spec), 0)
+        for place, (slot, spec) in enumerate(zip(slots, kinds, strict=True)):
+            is_bound = spec >= plant.first_spec and not plant.allows_changeovers
+            specs[only_spec if is_bound else spec].keep(machine, slot, place)
     work = Counter[int]()
     for spec in specs:
         work.update({machine: spec.work(slots) for machine, slots in spec.lanes.items()})
     result: Lanes = {}
-    for rivals in [[spec] for spec in specs] if plant.allows_changeovers else [specs]:
-        for spec, needs in zip(rivals, _needed_machines(rivals, work), strict=True):
-            spec.needs = needs
-        taken = {machine for spec in rivals for machine in (*spec.required, *spec.needs)}
-        for spec in rivals:
-            for machine, slots in spec.completed(taken, work).items():
-                result.setdefault(machine, []).extend(slots)
-    if plant.allows_changeovers:
+    _choose_machines(instance, specs[plant.first_spec :], work)
+    for spec in specs[: plant.first_spec]:
+        spec.machines = list(spec.rooms)
+    for spec in specs:
+        for machine, slots in spec.completed(work).items():
+            result.setdefault(machine, []).extend(slots)
+    if plant.shares_machines:
         for slots in result.values():
             slots.sort(key=lambda slot: (slot.setup_start, slot.place))
     return {machine: slots for machine, slots in result.items() if slots}
 
 
+def _choose_machines(instance: Instance, specs: list["_SpecRepair"], work: Counter[int]) -> None:
+    """Give each spec the machines that it must have, and as many of its present ones as are allowed."""
+    may_share = instance.plant.allows_changeovers
+    if machine_cover.is_needed(instance.problem):
+        shares = machine_cover.cover([spec.demand() for spec in specs], is_exclusive=not may_share)
+        assert shares is not None  # the problem has passed the same test
+        for spec, share in zip(specs, shares, strict=True):
+            spec.machines, spec.firsts = share
+        return
+    for rivals in [[spec] for spec in specs] if may_share else [specs]:
+        for spec, needs in zip(rivals, _needed_machines(rivals, work), strict=True):
+            spec.needs = needs
+        taken = {machine for spec in rivals for machine in (*spec.required, *spec.needs)}
+        for spec in rivals:
+            spec.fill_up_machines(taken)
+
+
 class _SpecRepair:
     def __init__(self, instance: Instance, spec: int, pins: list[int]) -> None:
+        self._instance = instance
         self._orders, self._pins = instance.plant.orders, pins
         first, stop, *_sizes, self._fewest, self._most, _is_oven, _share = instance.plant.specs[spec].tolist()
         self._materials = dict(enumerate(self._orders["material"][first:stop].tolist(), first))
         self.rooms = {machine: room for machine, room, _speed in instance.abilities(spec).tolist()}
+        self._tools = dict(enumerate(self._orders["mounts"][first:stop].tolist(), first))
+        self._sizes_by_machine = {
+            member: {machine: mode[0] for machine, mode in zip(self.rooms, instance.modes_of(member), strict=True)}
+            for member in (first + np.flatnonzero(self._orders["modes"][first:stop] != NO_MODES)).tolist()
+        }
         self.required = sorted(set(pins[first:stop]) - {-1})
         self.lanes: Lanes = {}
         self.needs: list[int] = []  # the machines that it must have beside the required ones
+        self.machines: list[int] = []  # all that it may have
+        self.firsts: dict[int, int] = {}  # by machine: an order that could open it, counted from the spec's first
+
+    def _size(self, member: int, machine: int) -> int:
+        sizes = self._sizes_by_machine.get(member)
+        return sizes[machine] if sizes else self._materials[member]
+
+    def _fits(self, member: int, machine: int, room: int, block: Sequence[int] = ()) -> bool:
+        """Return whether an order may join a block that has so much room on that machine."""
+        is_allowed = room > 0 and member in self._materials and self._pins[member] in (-1, machine)
+        if not is_allowed or (block and self._tools[block[0]] != self._tools[member]):
+            return False
+        return self._size(member, machine) <= room
+
+    def _options(self, member: int, machines: Iterable[int]) -> list[int]:
+        return [machine for machine in machines if self._fits(member, machine, self.rooms[machine])]
 
     def keep(self, machine: int, slot: Slot, place: int) -> None:
-        members, room = [], self.rooms.get(machine, 0)
+        members, room = list[int](), self.rooms.get(machine, 0)
         for member in slot.members:
-            if self._pins[member] in (-1, machine) and self._materials.get(member, room + 1) <= room:
+            if self._fits(member, machine, room, members):
                 members.append(member)
-                room -= self._materials[member]
+                room -= self._size(member, machine)
         if members:
-            self.lanes.setdefault(machine, []).append(
-                Slot(members, slot.setup_start, slot.maintenance_start, slot.teams, place)
-            )
+            kept = Slot(members, slot.setup_start, slot.maintenance_start, slot.teams, slot.keeps_tool, place)
+            self.lanes.setdefault(machine, []).append(kept)
+
+    def demand(self) -> machine_cover.Demand:
+        options = [self._options(member, self.rooms) for member in self._materials]
+        return machine_cover.Demand(options, self._fewest, self._most, set(self.lanes))
 
     def work(self, slots: list[Slot]) -> int:
         return sum(int(self._orders["run"][slot.members].sum()) for slot in slots)
@@ -86,31 +133,46 @@ class _SpecRepair:
         free = [material for member, material in self._materials.items() if self._pins[member] < 0]
         return machine_needs(free, [self.rooms[machine] for machine in self.required], self._fewest)
 
-    def completed(self, taken: set[int], work: Counter[int]) -> Lanes:
-        """With all its orders, on the machines that it must have and as many of its own as are allowed."""
-        machines = [*self.required, *self.needs]
+    def fill_up_machines(self, taken: set[int]) -> None:
+        self.machines = [*self.required, *self.needs]
         others = sorted((each for each in self.lanes if each not in taken), key=lambda each: -len(self.lanes[each]))
-        machines += others[: self._most - len(machines)]
-        self.lanes = {machine: self.lanes.get(machine, []) for machine in machines}
+        self.machines += others[: self._most - len(self.machines)]
+
+    def completed(self, work: Counter[int]) -> Lanes:
+        """Return its lanes with all its orders, on its machines."""
+        self.lanes = {machine: self.lanes.get(machine, []) for machine in self.machines}
         self._insert_missing(work)
+        if self.firsts and sum(map(bool, self.lanes.values())) < self._fewest:
+            for machine, place in self.firsts.items():
+                self._move(min(self._materials) + place, machine)
         self._use_enough()
         return self.lanes
+
+    def _move(self, member: int, machine: int) -> None:
+        """Give an order a block of its own on a machine, unless it is there already."""
+        source, slot = next((at, slot) for at, slots in self.lanes.items() for slot in slots if member in slot.members)
+        if source != machine:
+            slot.members.remove(member)
+            self.lanes[source] = [each for each in self.lanes[source] if each.members]
+            self.lanes[machine].append(Slot([member]))
 
     def _insert_missing(self, work: Counter[int]) -> None:
         """Pack them by due time. Each new block goes to the machine with the least work, among those due as soon."""
         placed = {member for slots in self.lanes.values() for slot in slots for member in slot.members}
         pins, block, room, machine = self._pins, list[int](), 0, -1
         for member in sorted(self._materials.keys() - placed, key=lambda member: (-pins[member], member)):
-            if self._materials[member] > room or pins[member] != pins[block[0]] or self._orders["pinned"][member]:
-                able = (each for each in self.lanes if self.rooms[each] >= self._materials[member])
-                machine = pins[member] if pins[member] >= 0 else min(able, key=work.__getitem__)
-                slots, block, room = self.lanes[machine], [], self.rooms[machine]
+            joins = self._fits(member, machine, room, block) and pins[member] == pins[block[0]]
+            if not joins or self._orders["pinned"][member]:
+                # It has none of the spec's machines only if it names others, which the spec is then free to take.
+                able = self._options(member, self.lanes) or self._options(member, self.rooms)
+                machine = min(able, key=work.__getitem__)
+                slots, block, room = self.lanes.setdefault(machine, []), [], self.rooms[machine]
                 position = bisect_right(slots, member, key=lambda slot: max(slot.members))
                 start = slots[position].setup_start if position < len(slots) else LAST
                 start = int(self._orders["release"][member]) if self._orders["pinned"][member] else start
                 slots.insert(position, Slot(block, start, start))
             block.append(member)
-            room -= self._materials[member]
+            room -= self._size(member, machine)
             work[machine] += self._orders["run"][member]
 
     def _use_enough(self) -> None:
@@ -118,9 +180,9 @@ class _SpecRepair:
         while sum(map(bool, self.lanes.values())) < self._fewest:
             machine = min((each for each in self.needs if not self.lanes[each]), key=self.rooms.__getitem__)
             # An order that has a machine to itself moves only to a smaller one, so that this comes to an end.
-            *_rank, member, source, slot = min(
+            *_rank, member = min(
                 (
-                    (is_alone, self._materials[member], -member, member, source, slot)
+                    (is_alone, self._materials[member], -member, member)
                     for source, slots in self.lanes.items()
                     for slot in slots
                     for member in slot.members
@@ -129,11 +191,8 @@ class _SpecRepair:
                     or source not in self.needs
                     or self.rooms[source] > self.rooms[machine]
                 ),
-                key=lambda option: option[:3],
             )
-            slot.members.remove(member)
-            self.lanes[source] = [each for each in self.lanes[source] if each.members]
-            self.lanes[machine].append(Slot([member]))
+            self._move(member, machine)
 
 
 def _needed_machines(rivals: list[_SpecRepair], work: Counter[int]) -> list[list[int]]:

@@ -7,9 +7,10 @@ from decimal import Decimal
 from functools import cache
 
 from planner.model.faults import InputError
+from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.plant import Machine, Spec
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.rules import feasibility
 from planner.solvers import drafts, warm_start
 from planner.solvers.bound.lower_bound import LowerBound
@@ -34,10 +35,10 @@ def solve(
     An `assured` share of the seconds is left for improving the first plan, however long that took.
     """
     feasibility.require_possible(problem)
-    options.require_size(len(problem.lots))
-    if not problem.lots:
+    options.require_size(len(problem.operations))
+    if not problem.operations:
         return Plan(problem, (), options.method, lower_bound=0.0)
-    compile_kernels(monitor, "batching", "repair")
+    compile_kernels(monitor, "batching", "tools" if problem.tool_counts else "repair")
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import
     if is_hedged := options.method == "search" and problem.has_spread:
@@ -53,12 +54,12 @@ def solve(
     bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
     incumbent.unavoidable_hours = bounds.unavoidable_hours
     incumbent.prove(bounds.bound)
-    orders = len(problem.lots)
+    orders = len(problem.operations)
     if options.method == "exact":
         program.improve(incumbent, bounds, options)
     elif options.method == "search":
         incumbent.began += compile_kernels(
-            monitor, "search", *["routes"] * problem.allows_changeovers, *["risk"] * is_hedged
+            monitor, "search", *["routes"] * incumbent.instance.plant.shares_machines, *["risk"] * is_hedged
         )
         _search(incumbent, bounds, options.part(*monitor.stage, orders) if is_hedged else options)
     if initial and first:
@@ -82,7 +83,7 @@ def _keep_earlier_blocks(incumbent: Incumbent) -> None:
 
 def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
     """A small plant's search is soon done, and leaves most of its time for the exact method to prove the plan."""
-    orders, commitments = len(incumbent.instance.orders), incumbent.instance.remaining.whole.commitments
+    orders, commitments = len(incumbent.instance.operations), incumbent.instance.remaining.whole.commitments
     seconds = options.time_limit(orders)
     # That method's bound would count the cost of moved orders, and its threads are not repeatable.
     if orders > _SMALL_PLANT or seconds < _LEAST_TO_PROVE or options.iterations or commitments.stability:
@@ -105,15 +106,15 @@ def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = Tru
     if whole.commitments:
         try:
             draft = warm_start.with_pins(instance, draft)
-        except InputError:  # a pinned block may need the one before it, which spares it a changeover
-            if not (initial and whole.allows_changeovers):
+        except InputError:  # a pinned block may need the one before it, which spares it a changeover or a tool
+            if not (initial and instance.plant.has_sequences):
                 raise
             draft = warm_start.retimed_in_order(instance, initial.set_against(whole).schedule)
         trace = incumbent.heuristic_trace
         incumbent.heuristic_trace = trace and heuristic.restated(trace, instance, draft)
-    known = initial and sum(name in whole.order_named for name in initial.block_of)
+    known = initial and sum(name in whole.operation_named for name in initial.block_of)
     earlier = []
-    if goes_on and initial and known and (2 * known >= len(instance.orders) or whole.commitments.homes):
+    if goes_on and initial and known and (2 * known >= len(instance.operations) or whole.commitments.homes):
         # Work under way is tied to the calendar; a plan without any moves with its start.
         schedule = initial.set_against(whole).schedule if whole.commitments else initial.schedule
         earlier = warm_start.starting_drafts(instance, schedule)
@@ -136,9 +137,10 @@ def compile_kernels(monitor: Monitor, *stages: str) -> float:
 
 @cache
 def _solve_toy(stage: str) -> None:
-    orders = tuple(Order(name, "spec", Decimal(1), 1, 0) for name in "abc")
+    orders = tuple(Order.of_spec(name, "spec", Decimal(1), 1, 0) for name in "abc")
     toy = Problem(orders, (Spec("spec", Decimal(1)),), (Machine("machine", ("spec",)),), datetime(2027, 1, 1))
     toy = toy.replace(default_changeover_hours=0) if stage == "routes" else toy
+    toy = toy.replace(specs=(Spec("spec", Decimal(1), tool="tool"),)) if stage == "tools" else toy
     incumbent = Incumbent(Instance(toy), "search", Monitor(), 0.0)
     if stage == "batching":
         batching.batch(incumbent.instance.plant, spec=0, machines=1, width=1)
@@ -146,7 +148,7 @@ def _solve_toy(stage: str) -> None:
     incumbent.offer(repair.repair(incumbent.instance, untimed_draft([(0, [[0], [1], [2]])])))
     if stage == "risk":
         chances.played(incumbent.result(), 1)
-    elif stage != "repair":
+    elif stage not in ("repair", "tools"):
         assert incumbent.draft is not None
         bounds = LowerBound(incumbent.instance, on_duty := driver.on_duty(incumbent.instance, incumbent.draft))
         if stage != "bound":

@@ -19,15 +19,18 @@ from planner.model import calendar, limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.facts import Downtime
+from planner.model.minutes import minutes_up
 from planner.model.objective import objective
+from planner.model.orders import Mode, Operation, Order
 from planner.model.plan import Plan
 from planner.model.plant import DAY
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.rules import pin_conflicts
 from planner.timing.engine import ANY_TEAM
 from planner.timing.timetable import Durations, Timetable, durations, team_of
 
 _NOTHING = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
+_SOMETHING = Decimal(1)  # as the material of an operation that needs none
 _JUST_IN_TIME = 24, 3  # the price of no slack: so many hours late, but at most so many blocks
 _BUSY_MORNING = 0.05  # the share of new orders from which that price is paid in full
 HALVING_SLACK = 3 * DAY  # about what a breakdown costs, with a block to make again or a weekend
@@ -47,7 +50,7 @@ class RemainingProblem:
         fixed = sorted(commitments.binding, key=lambda own: own.run_end)
         last = sorted({(own.machine, own.spec): own for own in fixed}.values(), key=lambda own: own.run_end)
         self.placeholders = {block.orders[0]: block for block in last}
-        self._placeholder_run = math.gcd(*(order.minutes for order in whole.lots))
+        self._placeholder_run = math.gcd(*(max(1, minutes_up(operation.hours)) for operation in whole.operations))
         self._lead_blocks = list(self._lead_in())
         self.lead_in = max((block.maintenance.end for block in self._lead_blocks), default=0)
         self.origin = commitments.now - self.lead_in  # our minute 0, on the whole problem's clock
@@ -73,24 +76,30 @@ class RemainingProblem:
         whole, now = self.whole, self.whole.commitments.now
         stand_ins, settled_ends = self._stand_ins, defaultdict[str, float](lambda: -math.inf)
         for block in (*whole.commitments.fixed, *self.restored(stand_ins)):
-            for order in map(whole.order_named.__getitem__, block.orders):
-                settled_ends[order.whole] = max(settled_ends[order.whole], block.run_end)
+            for operation in whole.operations_in(block.orders):
+                settled_ends[operation.order] = max(settled_ends[operation.order], block.run_end)
+        open_operations = defaultdict(list)
+        for operation in whole.operations:
+            if operation.name not in self._settled:
+                open_operations[operation.order].append(self._restated_operation(operation))
         orders = [
-            dataclasses.replace(
-                order,
+            Order(
+                order.name,
+                tuple(open_operations[order.name]),
                 # A lot adds to its order's tardiness only once it ends after the settled ones.
-                due=(max(whole.due_minute(order), settled_ends[order.whole]) - self.origin) / 60,
+                due=(max(whole.due_minute(order), settled_ends[order.name]) - self.origin) / 60,
+                priority=order.priority,
                 release=(max(now, whole.release_minute(order)) - self.origin) / 60,
             )
-            for order in whole.lots
-            if order.name not in self._settled
+            for order in whole.orders
+            if order.name in open_operations
         ]
         able, used = pin_conflicts.open_machines(whole), pin_conflicts.machines_in_use(whole)
         makes = {(machine, spec) for spec in able for machine in (*able[spec], *used[spec])}
-        fewest = {spec: max(whole.machine_bounds(spec)[0], len(used[spec])) for spec in whole.orders_of}
+        fewest = {spec: max(whole.machine_bounds(spec)[0], len(used[spec])) for spec in whole.operations_of}
         # A machine that is kept for another spec has room for its placeholder alone.
         barred = {(machine, spec) for spec in able for machine in used[spec].difference(able[spec])}
-        begun = {block.machine for block in self._lead_blocks}
+        begun = {block.machine for block in self._lead_blocks if block.spec}
         machines = [
             dataclasses.replace(
                 own,
@@ -102,7 +111,7 @@ class RemainingProblem:
         ]
         for block in stand_ins:
             room = _NOTHING if (block.machine, block.spec) in barred else whole.capacity(block.spec, block.machine)
-            orders.append(self._stand_in_order(block, room))
+            orders.append(self._stand_in_order(block, room or _SOMETHING))
             teams = tuple(team_of(whole, block.machine, task.operator) for task in block.tasks)
             self.move_penalties[block.orders[0]] = MovePenalty(block.machine, math.inf, True, teams)
         stops = [(machine, *span) for machine, spans in calendar.downtime(whole).items() for span in spans]
@@ -111,7 +120,8 @@ class RemainingProblem:
             start=whole.time_at(self.origin),
             orders=tuple(orders),
             specs=tuple(
-                dataclasses.replace(own, min_machines=fewest.get(own.name), lot_size=None) for own in whole.specs
+                dataclasses.replace(own, min_machines=fewest.get(own.name), lot_size=None, tool=None)
+                for own in whole.specs
             ),
             split_orders=False,
             machines=tuple(machines),
@@ -123,16 +133,40 @@ class RemainingProblem:
             commitments=Commitments(),
         )
 
+    def _restated_operation(self, operation: Operation) -> Operation:
+        """It names its tool itself, for a placeholder must not get its spec's. And it fits no barred machine."""
+        tool = self.whole.tool_of(operation)
+        if tool == operation.tool and operation.material:
+            return operation
+        return dataclasses.replace(operation, tool=tool, material=operation.material or _SOMETHING)
+
     def _lead_in(self) -> Iterator[Block]:
-        whole, previous = self.whole, dict[str, Block]()
+        whole = self.whole
+        ready: dict[str, int] = {}
+        spec_on: dict[str, str | None] = {}
         for name, block in self.placeholders.items():
-            before = previous.get(block.machine)
-            setup = whole.setup_minutes(block.spec) + whole.changeover_minutes(
-                before.spec if before else None, block.spec
-            )
+            setup = whole.usual_setup_minutes(block.spec)
+            setup += whole.changeover_minutes(spec_on.get(block.machine), block.spec)
             minutes = Durations(setup, self._placeholder_run, whole.maintenance_minutes(block.spec))
-            previous[block.machine] = _placeholder(block, name, before.maintenance.end if before else 0, minutes)
-            yield previous[block.machine]
+            placeholder = _placeholder(block, name, ready.get(block.machine, 0), minutes)
+            ready[block.machine] = placeholder.maintenance.end
+            spec_on[block.machine] = block.spec or spec_on.get(block.machine)
+            yield placeholder
+
+    @cached_property
+    def mounted_tools(self) -> dict[str, tuple[str | None, int]]:
+        """By machine: the tool that fixed or finished work leaves on it, and the minute at which that work is over."""
+        return {
+            machine: (block.tool, max(self.lead_in, block.maintenance.end - self.origin))
+            for machine, block in self.whole.settled_tools.mounted.items()
+        }
+
+    @cached_property
+    def held_tools(self) -> list[tuple[str, int]]:
+        """The copies of tools that work under way still needs, each with the minute from which it is free."""
+        commitments = self.whole.commitments
+        unfinished = (block for block in commitments.underway if block.maintenance.end > commitments.now)
+        return [(block.tool, block.maintenance.end - self.origin) for block in unfinished if block.tool]
 
     @cached_property
     def _stand_ins(self) -> list[Block]:
@@ -140,8 +174,10 @@ class RemainingProblem:
         whole, blocks = self.whole, list(self._lead_blocks)
         timetable = Timetable(whole)
         for name, block in self.pinned.items():
-            minutes = durations(whole, [whole.order_named[each] for each in block.orders], block.machine)
-            own = dataclasses.replace(block, orders=(name,))
+            operations = whole.operations_in(block.orders)
+            # These are its shortest times: its tool, if it has one, may have stayed on the machine.
+            minutes = durations(whole, operations, block.machine, keeps_tool=bool(whole.tool_of(operations[0])))
+            own = dataclasses.replace(block, orders=(name,), tool=whole.tool_of(operations[0]))
             own = timetable.started(own, block.setup.start, (minutes.setup, minutes.run))
             ready = max(own.run_end, block.maintenance.start)
             maintenance = Task(ready, ready + minutes.maintenance, block.maintenance.operator)
@@ -149,14 +185,20 @@ class RemainingProblem:
         return blocks
 
     def _stand_in_order(self, block: Block, capacity: Decimal) -> Order:
-        """A changeover can still delay it. That costs at least the priorities of the orders that are late already."""
+        """A changeover or a tool can still delay it. That costs at least the priorities of the orders due first."""
         whole, name = self.whole, block.orders[0]
-        members = [whole.order_named[own] for own in self.pinned[name].orders] if name in self.pinned else []
+        members = whole.operations_in(self.pinned[name].orders) if name in self.pinned else []
         end = block.run_end + self.origin
-        priority = sum(own.priority for own in members if own.name == own.whole and whole.due_minute(own) <= end)
+        uncut = [whole.order_named[member.order] for member in members if member.share == 1]
+        due = max(end, min(map(whole.due_minute, uncut), default=end))
+        priority = sum(order.priority for order in uncut if whole.due_minute(order) <= due)
         minutes = whole.run_minutes(members, block.machine) if members else block.run_end - block.run_start
         hours = minutes / 60 * whole.machine_named[block.machine].speeds.get(block.spec, 1)
-        return Order(name, block.spec, capacity, hours, block.run_end / 60, priority, block.setup.start / 60)
+        setup = whole.own_setup_minutes(members, block.machine)
+        setup_hours = None if setup is None else setup / 60
+        modes = () if block.spec else (Mode(block.machine, hours, setup_hours),)
+        operation = Operation(name, name, block.spec, capacity, hours, setup_hours, block.tool, modes)
+        return Order(name, (operation,), (due - self.origin) / 60, priority, block.setup.start / 60)
 
     @property
     def slack_price(self) -> float:
@@ -169,7 +211,7 @@ class RemainingProblem:
         if not whole.commitments.stability_shares:
             return 0.0
         price = min(hours * whole.weight_tardiness, blocks * (whole.weight_blocks or whole.weight_tardiness))
-        new = sum(order.name not in homes for order in whole.lots) / max(1, len(whole.lots))
+        new = sum(order.name not in homes for order in whole.operations) / max(1, len(whole.operations))
         return float(price * (1 if whole.has_spread else min(1, new / _BUSY_MORNING)))
 
     @property
@@ -177,7 +219,8 @@ class RemainingProblem:
         """What a whole plan costs more than its remaining part."""
         whole, fixed = self.whole, self.whole.commitments.fixed
         settled = Plan(whole, (*fixed, *self.restored(self._stand_ins)), "")
-        in_lead_in = len(self.placeholders) - len({block.machine for block in self._lead_blocks})
+        machines = [block.machine for block in self._lead_blocks if block.spec]
+        in_lead_in = len(machines) - len(set(machines))
         changeovers = Plan(whole, fixed, "").changeovers - in_lead_in * whole.allows_changeovers
         return objective(whole, settled.weighted_tardiness, len(fixed) - len(self.placeholders), 0, changeovers)
 

@@ -42,19 +42,19 @@ def offers(instance: Instance, plan: Plan, name: str, monitor: Monitor) -> list[
 class _Insertion:
     def __init__(self, instance: Instance, plan: Plan, name: str, monitor: Monitor) -> None:
         self._monitor = monitor
-        self._rush = [index for index, order in enumerate(instance.orders) if order.whole == name]  # its lots
+        self._rush = [index for index, order in enumerate(instance.operations) if order.order == name]  # its lots
         self.start = warm_start.retimed_in_order(instance, plan.schedule)
         plant, orders = instance.plant, instance.plant.orders.copy()
         self._on_duty = driver.on_duty(instance, self.start)
         hour = 60 / instance.tick
         unit = plant.block_cost + plant.machine_cost or 1.0
         self._limits = orders["due"].copy()
-        for index, order in enumerate(instance.orders):
+        for index, order in enumerate(instance.operations):
             if orders["pinned"][index]:
                 continue  # stands for fixed or pinned work
             if block := plan.block_of.get(order.name):
-                due = plan.problem.due_minute(plan.problem.order_named[order.name])
-                limit = due + plan.late_minutes.get(order.whole, 0)
+                due = plan.problem.due_minute(plan.problem.order_of(order.name))
+                limit = due + plan.late_minutes.get(order.order, 0)
                 self._limits[index] = (limit - instance.remaining.origin) / instance.tick
                 if np.isfinite(orders["away"][index]):
                     orders["home"][index] = instance.machine_index[block.machine]
@@ -62,11 +62,12 @@ class _Insertion:
         self._limits[self._rush], orders["weight"][self._rush] = np.inf, 0
         self._limits += 1e-7  # due times between ticks are not exact
         self._plant = plant._replace(orders=orders, has_move_penalties=True)
-        self._harm_weights = _HOUR_OF_HARM * unit / hour * np.array([order.priority for order in instance.orders])
+        priorities = [instance.problem.order_named[operation.order].priority for operation in instance.operations]
+        self._harm_weights = _HOUR_OF_HARM * unit / hour * np.array(priorities)
         self._harm_weights /= orders["lots"]
         self._spec = int(orders["spec"][self._rush[0]])
         self._focus = [np.array([self._spec])]
-        if plant.allows_changeovers:  # other specs' blocks may have to make way
+        if plant.shares_machines:  # other specs' blocks may have to make way
             able = plant.abilities["machine"][plant.abilities_from[self._spec] : plant.abilities_from[self._spec + 1]]
             self._focus.append(drafts.block_specs(plant, self.start)[np.isin(self.start.blocks["machine"], able)])
         own = int(plant.specs[self._spec]["stop"] - plant.specs[self._spec]["first"])

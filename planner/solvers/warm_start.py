@@ -11,6 +11,7 @@ from planner.rules import pin_conflicts
 from planner.solvers import drafts
 from planner.solvers.instance import TEAMS, Draft, Instance, untimed_draft
 from planner.solvers.lane_repair import LAST, Lanes, Slot, members_of, repaired_lanes
+from planner.solvers.modes import NO_TOOL
 from planner.solvers.paper.repair import left_shift, repair
 from planner.timing.timetable import team_of
 
@@ -26,7 +27,8 @@ def retimed_in_order(instance: Instance, schedule: Iterable[Block]) -> Draft:
         if members and block.machine in instance.machine_index:
             setup, maintenance = (task.start // instance.tick for task in block.tasks)
             teams = tuple(team_of(instance.problem, block.machine, task.operator) for task in block.tasks)
-            lanes.setdefault(instance.machine_index[block.machine], []).append(Slot(members, setup, maintenance, teams))
+            slot = Slot(members, setup, maintenance, teams, block.keeps_tool)
+            lanes.setdefault(instance.machine_index[block.machine], []).append(slot)
     return _timed(instance, repaired_lanes(instance, lanes))
 
 
@@ -66,7 +68,8 @@ def with_pins(instance: Instance, draft: Draft) -> Draft:
         lanes.setdefault(machine, []).append(Slot(draft.members[first:stop].tolist(), *times[:2]))
     pinned = plant.orders[np.isinf(plant.orders["away"])]
     required = dict(zip(pinned["home"].tolist(), pinned["spec"].tolist(), strict=True))
-    for machine in [machine for machine in required if machine not in lanes and not plant.allows_changeovers]:
+    are_alike = not (plant.has_sequences or plant.has_modes)  # a spec's machines, so that a lane suits any
+    for machine in [machine for machine in required if machine not in lanes and are_alike]:
         siblings = (each for each in lanes if plant.orders["spec"][lanes[each][0].members[0]] == required[machine])
         lanes[machine] = lanes.pop(next(each for each in siblings if each not in required))
     kept = _timed(instance, repaired_lanes(instance, lanes))
@@ -82,6 +85,7 @@ def _timed(instance: Instance, lanes: Lanes) -> Draft:
         draft.blocks["setup_start"] = [slot.setup_start for slot in slots]
         draft.blocks["maintenance_start"] = [slot.maintenance_start for slot in slots]
         draft.blocks[TEAMS] = [slot.teams for slot in slots]
+        draft.blocks["keeps_tool"] = [slot.keeps_tool for slot in slots]
         draft = left_shift(instance, draft)
         heads, ends = draft.members[draft.blocks["first"]], draft.blocks["run_end"]
         missed = set(
@@ -90,13 +94,26 @@ def _timed(instance: Instance, lanes: Lanes) -> Draft:
         if not missed:
             return draft
         if attempt < _ROUNDS_OF_MAKING_WAY:
+            _yield_tools(instance, slots, draft, missed)
             end_of = dict(zip(heads.tolist(), ends.tolist(), strict=True))
             lanes = {machine: _making_way(instance, own, missed, end_of) for machine, own in lanes.items()}
         else:
             lanes = {machine: _pins_first(instance, own) for machine, own in lanes.items()}
-    blocks = [instance.remaining.pinned[instance.orders[head].name] for head in sorted(missed)]
+    blocks = [instance.remaining.pinned[instance.operations[head].name] for head in sorted(missed)]
     reason = _("its machine or an operator is not free at that time.")
     raise InputError(pin_conflicts.conflict([pin_conflicts.pin_of(block)], reason) for block in blocks)
+
+
+def _yield_tools(instance: Instance, slots: list[Slot], draft: Draft, missed: set[int]) -> None:
+    """A block that has a pinned one's tool at that time gets its turn after it."""
+    orders, blocks = instance.plant.orders, draft.blocks
+    for pin in (orders[head] for head in missed if orders["tool"][head] != NO_TOOL):
+        is_in_the_way = (blocks["tool"] == pin["tool"]) & (blocks["maintenance_end"] > pin["release"])
+        for index in np.flatnonzero(is_in_the_way & (blocks["machine"] != pin["home"])):
+            slot = slots[index]
+            if not orders["pinned"][slot.members[0]]:
+                slot.setup_start = max(slot.setup_start, pin["release"] + 1)
+                slot.keeps_tool = False
 
 
 def _making_way(instance: Instance, slots: list[Slot], missed: set[int], ends: dict[int, int]) -> list[Slot]:
@@ -116,8 +133,8 @@ def _pins_first(instance: Instance, slots: list[Slot]) -> list[Slot]:
     """The last resort: all other blocks, and their operators, come after the pinned ones."""
     pinned = {instance.order_index[block.orders[0]]: block for block in instance.remaining.reduced([])}
     heads = sorted((slot.members[0] for slot in slots if slot.members[0] in pinned), key=lambda h: pinned[h].run_end)
-    first = [
-        Slot([head], pinned[head].setup.start // instance.tick, pinned[head].maintenance.start // instance.tick)
-        for head in heads
-    ]
+    first = []
+    for head in heads:
+        setup, maintenance = (task.start // instance.tick for task in pinned[head].tasks)
+        first.append(Slot([head], setup, maintenance, keeps_tool=pinned[head].keeps_tool))
     return first + [Slot(slot.members, LAST, LAST) for slot in slots if slot.members[0] not in pinned]

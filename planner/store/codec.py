@@ -17,8 +17,8 @@ from planner.model.changeovers import Changeover
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Outcome, Progress
 from planner.model.faults import Fault
+from planner.model.orders import Mode, Operation, Order
 from planner.model.plant import Machine, Operator, Shift, Spec
-from planner.model.problem import Order
 
 _CLASSES = (
     Absence,
@@ -28,6 +28,8 @@ _CLASSES = (
     Downtime,
     Fault,
     Machine,
+    Mode,
+    Operation,
     Operator,
     Order,
     Outcome,
@@ -85,7 +87,9 @@ def _untagged(value: dict[str, Any]) -> Any:
         return value
     ((tag, content),) = value.items()
     if tag in _CLASS_NAMED:
-        return _CLASS_NAMED[tag](**{name: _tuples(own) if type(own) is list else own for name, own in content.items()})
+        fields: dict[str, Any] = {name: _tuples(own) if type(own) is list else own for name, own in content.items()}
+        # Up to version 3 of the database, an order had its spec, material and hours in place of operations.
+        return Order.of_spec(**fields) if tag == "Order" and "spec" in fields else _CLASS_NAMED[tag](**fields)
     return _READERS[tag](_tuples(content) if type(content) is list else content)
 
 

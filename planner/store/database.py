@@ -62,6 +62,7 @@ _MIGRATIONS = [
     )
     """,
     "SELECT 1",  # the tables stay, but their contents gain rules that an earlier release cannot read
+    "SELECT 1",  # orders gain operations, and the codec reads both forms
 ]
 VERSION = len(_MIGRATIONS)
 

@@ -32,12 +32,14 @@ class Cause(StrEnum):
     SPEED = "speed"
     SKILL = "skill"
     ATTENDED = "attended"
+    TOOL = "tool"
 
 
 class Delay(NamedTuple):
     cause: Cause
     begin: int
     end: int
+    holder: Block | None = None  # in a wait for a tool: the block that had it
 
 
 class DelayHistory:
@@ -61,11 +63,10 @@ class DelayHistory:
         """
         problem, ready, busy = self._plan.problem, 0, list[Delay]()
         for block in (*self._finished[machine], *self._plan.lanes[machine]):
-            orders = filter(None, map(problem.order_named.get, block.orders))
-            release = max(map(problem.release_minute, orders), default=0)
+            release = problem.last_release(name for name in block.orders if name in problem.operation_named)
             release = min(max(release, self.now_for(block)), block.setup.start)
             past = [each._replace(end=min(each.end, block.setup.start)) for each in busy if release <= ready]
-            past += self._waits(machine, max(ready, release), block.setup)
+            past += self._waits_to_start(block, max(ready, release))
             yield block, release if release > ready else 0, [each for each in past if each.end > each.begin]
             busy = [
                 *self.during(block),
@@ -81,8 +82,9 @@ class DelayHistory:
         ends = {}
         ready = max([0, *(own.maintenance.end for own in self._finished[machine])])
         for block in self._plan.lanes[machine]:
-            releases = (problem.release_minute(problem.order_named[name]) for name in block.orders)
-            ready = max(ready, self.now_for(block), *releases, block.setup.start * (block in held))
+            ready = max(
+                ready, self.now_for(block), problem.last_release(block.orders), block.setup.start * (block in held)
+            )
             ends[block] = min(block.run_end, timetable.first_time(machine, ready, *timetable.lengths(block))[1])
             maintenance = timetable.first_time(machine, ends[block], problem.maintenance_minutes(block.spec))[0]
             ready = min(block.maintenance.end, maintenance.end)
@@ -114,7 +116,7 @@ class DelayHistory:
         changed = minute_after(parts, self._plan.changeover_minutes(block)) if parts else 0
         setup = [
             Delay(Cause.CHANGEOVER if end <= changed and cause != Cause.SHIFT else cause, begin, end)
-            for cause, since, until in _split(Cause.EARLIER_BLOCKS, parts, Cause.SHIFT)
+            for cause, since, until, _holder in _split(Cause.EARLIER_BLOCKS, parts, Cause.SHIFT)
             for begin, end in pairwise([since, changed, until] if since < changed < until else [since, until])
         ]
         attended = [Delay(Cause.ATTENDED, max(0, off), on) for off, on in self.hours.run_pauses(block) if on > 0]
@@ -124,6 +126,18 @@ class DelayHistory:
     def sooner_by(self, operator: int, ready: int, task: Task) -> int:
         """The minutes by which a named operator would have been done before the task was, had they the skill."""
         return max(0, task.end - self._free.end_by(operator, ready, minutes_in(self.hours.task_parts(task))))
+
+    def _waits_to_start(self, block: Block, ready: int) -> list[Delay]:
+        """First it waits for its tool, which may pass through several other blocks meanwhile."""
+        for_tool: list[Delay] = []
+        holder = self._plan.tool_came_from.get(block)
+        until = tool_is_free = min(block.setup.start, holder.maintenance.end) if holder else ready
+        while holder and holder.machine != block.machine and until > ready:
+            earlier = self._plan.tool_came_from.get(holder)
+            since = max(ready, min(until, earlier.maintenance.end)) if earlier else ready
+            for_tool.append(Delay(Cause.TOOL, since, until, holder))
+            holder, until = earlier, since
+        return [*reversed(for_tool), *self._waits(block.machine, tool_is_free if for_tool else ready, block.setup)]
 
     def _waits(self, machine: str, ready: int, task: Task) -> list[Delay]:
         if ready >= task.start:

@@ -149,6 +149,28 @@ def _with_pauses(profile: Profile, team: int, start: int, length: int, limit: in
     return start, start
 
 
+def tool_back(takes: Any, returns: Any, copies: int, since: int, until: int) -> int:
+    """Return when the first shortage of a tool within that time ends; or 0 if a copy is free throughout: rule 26.
+
+    `takes` and `returns` are the sorted times at which copies are taken and returned. So all copies are out from the
+    time that one more is taken than they number, until the next return.
+    """
+    low, high = 0, len(returns)
+    while low < high:
+        middle = (low + high) // 2
+        if returns[middle] <= since:
+            low = middle + 1
+        else:
+            high = middle
+    for index in range(low, len(returns) - copies + 1):
+        all_out = takes[index + copies - 1]
+        if all_out >= until:
+            break
+        if all_out < returns[index]:
+            return int(returns[index])
+    return 0
+
+
 def after_work(profile: Profile, team: int, time: int, length: int) -> int:
     """When a team has been on duty for so long from that time on, or NEVER."""
     return int(profile.after_work(team, time, length))

@@ -9,10 +9,12 @@ import numpy as np
 
 from planner.model import calendar
 from planner.model.blocks import Block, Task
-from planner.model.problem import Order, Problem
+from planner.model.orders import Operation
+from planner.model.problem import Problem
 from planner.rules import feasibility
 from planner.timing import engine
 from planner.timing.operator_profile import OperatorProfile
+from planner.timing.tool_holds import ToolHolds
 from planner.timing.working_hours import HORIZON, minutes_in
 
 
@@ -22,11 +24,13 @@ class Durations(NamedTuple):
     maintenance: int
 
 
-def durations(problem: Problem, orders: Sequence[Order], machine: str, before: str | None = None) -> Durations:
-    """Of a block with these orders, behind one of the spec `before`: rules 5, 14 and 18."""
-    spec = orders[0].spec
-    setup = problem.setup_minutes(spec) + problem.changeover_minutes(before, spec)
-    return Durations(setup, problem.run_minutes(orders, machine), problem.maintenance_minutes(spec))
+def durations(
+    problem: Problem, operations: Sequence[Operation], machine: str, before: str | None = None, keeps_tool: bool = False
+) -> Durations:
+    """Return those of a block with these operations, on a machine that is on the spec `before`."""
+    spec = operations[0].spec
+    setup = problem.setup_minutes(operations, machine, keeps_tool) + problem.changeover_minutes(before, spec)
+    return Durations(setup, problem.run_minutes(operations, machine), problem.maintenance_minutes(spec))
 
 
 def machines_of(problem: Problem, names: Sequence[str], tick: int = 1) -> engine.Machines:
@@ -59,6 +63,7 @@ class Timetable:
         self._machines = machines._replace(downtime_from=machines.downtime_from * heeds_downtime)
         self.profile = OperatorProfile(problem, horizon)
         self.hours = self.profile.hours
+        self.tools = ToolHolds(problem.tools)
 
     def book(self, task: Task, operators: int = 1) -> Task:
         """With -1, the task is taken out again."""

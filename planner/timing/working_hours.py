@@ -6,8 +6,9 @@ from itertools import accumulate
 
 from planner.model import calendar, limits
 from planner.model.blocks import Block, Task
+from planner.model.orders import Operation
 from planner.model.plant import Shift
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.timing.engine import NEVER
 
 HORIZON = 2 * 60 * limits.HORIZON_HOURS
@@ -90,16 +91,16 @@ class WorkingHours:
     def run_parts(self, block: Block) -> list[calendar.Span]:
         return calendar.gaps(self.run_pauses(block), block.run_start, block.run_end)
 
-    def order_spans(self, block: Block) -> Iterator[tuple[Order, int, int]]:
+    def order_spans(self, block: Block) -> Iterator[tuple[Operation, int, int]]:
         """A run that was recorded as longer or shorter than planned is shared out in proportion."""
         problem = self._problem
-        orders = [problem.order_named[name] for name in block.orders]
+        orders = problem.operations_in(block.orders)
         parts = self.run_parts(block) or [(block.run_start, block.run_end)]
         pace, done = minutes_in(parts) / problem.run_minutes(orders, block.machine), 0
         for order in orders:
             end = done + problem.run_minutes([order], block.machine)
             yield order, minute_after(parts, round(pace * done)), minute_after(parts, round(pace * end))
-            done = 0 if problem.spec_named[block.spec].is_oven else end
+            done = 0 if problem.is_oven(block.spec) else end
 
 
 def minutes_in(parts: list[calendar.Span]) -> int:

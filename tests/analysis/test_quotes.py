@@ -20,8 +20,13 @@ def quoted(seed, **options):
     else:
         plan = committed_problem(seed, **options)[1]
     now = chance.choice([0, chance.randrange(1 + plan.end // 60)])
-    spec = chance.choice(plan.problem.orders).spec
-    return plan, now, planner.quote(plan, spec, chance.randint(1, 6) / 10, chance.randint(1, 8), now=now)
+    like = chance.choice(plan.problem.operations)
+    return plan, now, quotes_like(plan, like, chance.randint(1, 6) / 10, chance.randint(1, 8), now=now)
+
+
+def quotes_like(plan, operation, material, hours, **options):
+    terms = {"machines": operation.named_machines, "tool": operation.tool, "setup_hours": operation.setup_hours}
+    return planner.quote(plan, operation.spec, material, hours, **terms, **options)
 
 
 @pytest.mark.parametrize("seed", seeds(13))
@@ -45,7 +50,7 @@ def test_each_quote_verifies_and_reports_its_effect_truly(seed):
 def test_the_harmless_quote_is_as_early_as_the_exact_method_can_make_it(seed):
     plan = planner.solve(random_problem(seed, orders=5, grid=1), iterations=4_000)
     problem = plan.problem
-    offer = planner.quote(plan, problem.orders[0].spec, 0.3, 4)[-1]
+    offer = quotes_like(plan, problem.operations[0], 0.3, 4)[-1]
     # Any harm costs more than all the time that the rush order could gain.
     limits = {each.name: max(problem.due_minute(each), plan.last_block(each.name).run_end) for each in problem.orders}
     others = [dataclasses.replace(each, due=limits[each.name] / 60, priority=1_000) for each in problem.orders]

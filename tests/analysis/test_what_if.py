@@ -166,13 +166,13 @@ def test_load_adds_up(seed):
     machines, operators = usage.machines, usage.operators
     assert machines[MACHINE_STATES].sum(axis="columns").tolist() == pytest.approx([plan.end / 60] * len(machines))
     assert machines[MACHINE_STATES].min().min() >= 0
-    runs = (problem.run_minutes(map(problem.order_named.get, own.orders), own.machine) for own in plan.schedule)
+    runs = (problem.run_minutes(problem.operations_in(own.orders), own.machine) for own in plan.schedule)
     assert machines["run"].sum() == pytest.approx(sum(runs) / 60)
     tasks = ["setup", "maintenance"]
     assert operators[tasks].sum().tolist() == pytest.approx(machines[tasks].sum().tolist())
     assert (operators[tasks].sum(axis="columns") <= operators["on_duty"] + 1e-9).all()
-    room = sum(float(problem.capacity(block.spec, block.machine)) for block in plan.schedule)
-    assert usage.specs["unused"].sum() == pytest.approx(room - usage.blocks["material"].sum())
+    room = sum(float(problem.capacity(block.spec, block.machine) or 0) for block in plan.schedule)
+    assert usage.specs["unused"].sum() == pytest.approx(room - usage.blocks.dropna()["material"].sum())
     assert len(usage.free_machines) + plan.machines == len(machines) == len(problem.machines)
 
 

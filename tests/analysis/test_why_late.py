@@ -14,6 +14,7 @@ from planner.solvers.monitor import Monitor
 from planner.solvers.paper import heuristic
 from planner.solvers.search import driver
 from planner.timing.delays import Cause
+from planner.timing.timetable import durations
 
 from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
 
@@ -97,12 +98,14 @@ def test_each_breakdown_adds_up(seed):
         assert min(each.minutes.values()) > 0
         assert each.order.name in each.sentence
         # The holdups fill the time from its release to its set-up, and a solved plan waits for nothing by choice.
-        edges = [each.ready, *(edge for own in each.stretches for edge in own[1:]), each.block.setup.start]
+        edges = [each.ready, *(edge for own in each.stretches for edge in own[1:3]), each.block.setup.start]
         assert edges[::2] == edges[1::2]
         problem, lot = plan.problem, each.lot
-        able = [name for name in problem.machines_for[lot.spec] if problem.capacity(lot.spec, name) >= lot.material]
-        own = problem.setup_minutes(lot.spec) + min(problem.run_minutes([lot], name) for name in able)
-        assert each.ready + sum(each.delays.values()) + own == each.block.run_end
+        own = min(sum(durations(problem, [lot], name)[:2]) for name in problem.machines_holding([lot]))
+        spared = problem.setup_minutes([lot], each.block.machine) - problem.setup_minutes(
+            problem.operations_in(each.block.orders), each.block.machine, each.block.keeps_tool
+        )
+        assert each.ready + sum(each.delays.values()) + own - max(0, spared) == each.block.run_end
         assert Cause.HELD not in each.delays
 
 

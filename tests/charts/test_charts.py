@@ -58,6 +58,7 @@ def test_colours_follow_the_spec_the_lateness_or_a_column():
     orders = [order(name, 6, due, extras=(customer,)) for name, due, customer in rows]
     plan = planner.solve(problem_of(*orders, extra_columns=("customer",)), method="paper")
     found = {choice: colouring.colouring(plan, choice) for choice in colouring.choices(plan.problem)}
+    orders = plan.problem.operations
     assert [len(set(map(own.of, orders))) for own in found.values()] == [1, 3, 2]
     assert found[0].of(orders[0]) == found[0].of(orders[2]) == found[0].legend["x"]
     assert found[colouring.BY_LATENESS].of(orders[0]) == found[colouring.BY_LATENESS].legend["Late"]
@@ -74,4 +75,4 @@ def test_markup_in_names_is_escaped():
 def test_every_order_and_lot_has_one_bar(seed):
     plan = planner.solve(random_problem(seed), method="paper")
     traces = [trace for trace in gantt(plan).data if trace.name in ("Order", "▲ Late order")]
-    assert sum(len(trace.x) for trace in traces) == len(plan.problem.lots)
+    assert sum(len(trace.x) for trace in traces) == len(plan.problem.operations)

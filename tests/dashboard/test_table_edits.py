@@ -7,14 +7,14 @@ from planner.dashboard.state import daily_work, data_page
 from planner.dashboard.state.table_edits import TableEdits
 from planner.language.messages import speaking
 from planner.model.facts import Downtime
-from planner.reading import layout
+from planner.reading.input_tables import input_grids
 from planner.replanning.renaming import Renaming
 from planner.rules import verifier
 from planner.store import works
 from planner.store.works import State
 
 from desk import Desk, settled
-from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
+from plants import MONDAY, as_written, committed_problem, order, problem_of, random_problem, seeds
 from workbooks import sheets, xlsx
 
 
@@ -33,9 +33,9 @@ def type_in(desk, table, row, column, text):
 
 @pytest.mark.parametrize("seed", seeds(10))
 def test_tables_left_alone_give_the_same_problem(seed):
-    problem, edits = random_problem(seed, grid=0.25), TableEdits()
-    for table in layout.LAYOUTS:
-        assert edits.apply(problem, table.name, edits.frame(problem, table.name)) == problem
+    problem, edits = as_written(random_problem(seed, grid=0.25)), TableEdits()
+    for table in input_grids(problem, every_rule=True):
+        assert edits.apply(problem, table, edits.frame(problem, table)) == problem
         assert edits.faults == ()
 
 

@@ -12,11 +12,11 @@ import planner
 from planner import cli
 from planner.dashboard.state.table_edits import TableEdits
 from planner.language.messages import CATALOGS, speaking
-from planner.reading import layout
+from planner.reading.input_tables import input_grids
 from planner.reports.excel import export
 from planner.reports.excel.template import template
 
-from plants import order, problem_of, random_problem, seeds
+from plants import as_written, order, problem_of, random_problem, seeds
 from workbooks import sheets, xlsx
 
 ROOT = Path(__file__).parents[2]
@@ -76,11 +76,11 @@ def test_dates_follow_the_language(japanese):
 
 @pytest.mark.parametrize("seed", seeds(8))
 def test_a_japanese_export_and_japanese_tables_give_the_same_problem(seed):
-    problem = random_problem(seed, grid=0.25)
+    problem = as_written(random_problem(seed, grid=0.25))
     with speaking("ja"):
         content, edits = export.workbook(planner.solve(problem, method="paper")), TableEdits()
-        for table in layout.LAYOUTS:
-            assert edits.apply(problem, table.name, edits.frame(problem, table.name)) == problem
+        for table in input_grids(problem, every_rule=True):
+            assert edits.apply(problem, table, edits.frame(problem, table)) == problem
     back = planner.read(io.BytesIO(content))
     assert (back, back.warnings, edits.faults) == (problem, (), ())
 
@@ -102,13 +102,13 @@ def test_the_japanese_template_has_no_english_and_is_the_same_plant():
 
 
 def test_the_command_line_speaks_the_systems_language_unless_told_otherwise(tmp_path, capsys, monkeypatch):
-    file = str(xlsx(sheets(Specs=[("spec", "capacity"), ("A", None), ("B", 5)]), tmp_path / "book.xlsx"))
+    file = str(xlsx(sheets(Specs=[("spec", "capacity"), (None, 5), ("B", 5)]), tmp_path / "book.xlsx"))
     monkeypatch.delenv("BATCH_PLANNER_LANGUAGE")
     monkeypatch.setenv("LC_ALL", "ja_JP.UTF-8")
     assert cli.main(["check", file]) == 2
-    assert "Specs!B2: 「原材料上限」が空欄です。" in capsys.readouterr().err
+    assert "Specs!A2: 「仕様」が空欄です。" in capsys.readouterr().err
     with pytest.raises(SystemExit):
         cli.main(["solve"])
     assert "次の引数が必要です" in capsys.readouterr().err
     assert cli.main(["check", file, "--language", "en"]) == 2
-    assert "The capacity is missing." in capsys.readouterr().err
+    assert "The spec is missing." in capsys.readouterr().err

@@ -50,4 +50,5 @@ def test_a_due_date_is_shown_on_its_own_day():
 
 @pytest.mark.parametrize(("hours", "minutes"), [(0.333333333333334, 20), (0.34, 21), (1.1, 66), (0.0001, 1)])
 def test_durations_round_up_to_minutes_but_ignore_spreadsheet_noise(hours, minutes):
-    assert order("a", hours).minutes == minutes
+    problem = problem_of(order("a", hours))
+    assert problem.run_minutes(problem.operations, "M1") == minutes

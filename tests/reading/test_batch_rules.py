@@ -53,7 +53,7 @@ def test_changeover_hours_is_still_the_set_up():
 def test_a_machines_rows_hold_for_their_own_specs():
     rows = [("machine", "specs", "speed", "capacity"), ("M1", "A", "200%", 5), ("M1", "B"), ("M2", "B", 0.5)]
     problem = read(Machines=rows)
-    a, b = problem.orders
+    a, b = problem.operations
     assert [problem.run_minutes([own], on) for own, on in ((a, "M1"), (b, "M1"), (b, "M2"))] == [120, 120, 240]
     assert (problem.capacity("A", "M1"), problem.capacity("B", "M1")) == (5, 10)
 
@@ -64,8 +64,8 @@ def test_lots_share_the_hours_except_in_an_oven(run, hours):
         Orders=[ORDERS, ("a", "A", 20, 25, 5)],
         Specs=[("spec", "capacity", "run", "lot_size"), ("A", 10, run, 8), ("B", 10)],
     )
-    assert [(lot.name, lot.material) for lot in problem.lots] == [("a/1", 8), ("a/2", 8), ("a/3", 4)]
-    assert [lot.hours for lot in problem.lots] == hours
+    assert [(lot.name, lot.material) for lot in problem.operations] == [("a/1", 8), ("a/2", 8), ("a/3", 4)]
+    assert [lot.hours for lot in problem.operations] == hours
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 import planner
 from planner.reading.input_tables import input_grids
 
-from plants import as_written, random_problem, seeds
+from plants import TOOL_SEEDS, as_written, random_problem, seeds
 from workbooks import xlsx
 
 HEADERS = {
@@ -96,7 +96,7 @@ def order_rows(problem, chance, japanese, typed):
     return [[*margin, *row] for row in [*above, header, *rows, *below]]
 
 
-@pytest.mark.parametrize("seed", seeds(80))
+@pytest.mark.parametrize("seed", [seed for seed in seeds(80) if seed < TOOL_SEEDS])
 def test_orders_in_any_dialect(seed):
     chance = random.Random(seed)
     problem = dated(random_problem(seed, orders=12, grid=0.25))

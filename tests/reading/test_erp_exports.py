@@ -518,7 +518,7 @@ def test_check_prints_the_reading_and_takes_a_saved_mapping(tmp_path, capsys):
     ]
     assert ("\n".join(lines) in output.err, json.loads(output.out)["left_out"][0]["order"]) == (True, "SO-99")
     assert found(planner.read(files[0], files[2], mapping=mapping)) == CLEAN
-    for content in ("[]", "{", '{"format": 2}', '{"columns": {"due": 5}}', '{"colour": "red"}'):
+    for content in ("[]", "{", '{"format": 3}', '{"columns": {"due": 5}}', '{"colour": "red"}'):
         (tmp_path / "bad.json").write_text(content)
         assert main(["check", *files, "--mapping", str(tmp_path / "bad.json")]) == 2
         assert "This is no mapping" in capsys.readouterr().err

@@ -49,7 +49,7 @@ def test_every_sheet_and_optional_column_is_read():
     assert (second.name, second.material) == ("002", Decimal("0.3"))
     assert [problem.due_minute(each) / 60 for each in problem.orders] == [48, 48]
     assert problem.release_minute(first) == 24 * 60
-    assert (problem.setup_minutes("A"), problem.setup_minutes("B")) == (0, 60)
+    assert (problem.usual_setup_minutes("A"), problem.usual_setup_minutes("B")) == (0, 60)
     assert problem.shifts == (Shift(frozenset({0, 1, 2, 5}), 480, 1050), Shift(frozenset({6}), 1320, 360, 1))
     assert problem.holidays == {date(2027, 1, 13)}
     assert problem.downtime[0].machine == "M2"

@@ -55,11 +55,15 @@ def test_dates(written):
     assert column("due", written) == [datetime(2027, 1, 15)]
 
 
-@pytest.mark.parametrize(
-    "written", ["2027-02-30", "13/13/2027", "next week", "12", "2027-01-15 31:00", "2072-01-15", "1.5"]
-)
+@pytest.mark.parametrize("written", ["2027-02-30", "13/13/2027", "next week", "2027-01-15 31:00", "2072-01-15"])
 def test_what_is_no_date_is_refused(written):
     assert [fault.cell for fault in refusal(column, "due", written).faults] == ["E2"]
+
+
+@pytest.mark.parametrize("written", ["12", "1.5"])
+def test_a_column_of_small_numbers_for_due_dates_gets_one_question(written):
+    (question,) = refusal(column, "due", written, written).faults
+    assert (question.cell, [answer.value for answer in question.answers]) == ("E1", ["h", "d"])
 
 
 def test_the_date_order_is_decided_for_the_whole_column_or_asked_once():

@@ -66,7 +66,8 @@ def test_a_book_that_has_a_plan_of_its_own_can_always_be_replanned():
     handovers = 0
     for seed in range(40):
         book, chance = random_problem(seed, orders=12), random.Random(seed)
-        known = book.orders_of[chance.choice(sorted(book.orders_of))]
+        spec = chance.choice(sorted(book.operations_of))
+        known = [each for each in book.orders if each.spec == spec]
         first = book.replace(orders=tuple(known), weight_machines=0, weight_blocks=0, weight_tardiness=1)
         plan, now = planner.solve(first, iterations=300), 0
         for _day in range(3):

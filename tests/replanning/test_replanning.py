@@ -126,7 +126,7 @@ def test_nobody_works_while_away(chain):
 
 
 def test_a_frozen_block_follows_its_changed_order(chain):
-    orders = (CHAIN.orders[0], replace(CHAIN.orders[1], hours=4), CHAIN.orders[2])
+    orders = (CHAIN.orders[0], CHAIN.orders[1].with_operations(hours=4), CHAIN.orders[2])
     assert times(replanned(chain, 5, 24, orders=orders)) == {"a": (0, 11), "b": (12, 17), "c": (24, 35)}
     changes = differences.book_changes(CHAIN, CHAIN.replace(orders=(*orders[1:], order("d", 1))))
     assert [row[::2] for row in changes.itertuples(index=False)] == [("d", "new"), ("b", "changed"), ("a", "gone")]
@@ -197,7 +197,7 @@ def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
         problem = todays_problem.continued(plan, today, now / 60, chance.choice([0, 12]), None, chance.random() < 0.3)
         plan = planner.solve(problem, iterations=300, initial=plan)
         blocks = (*plan.schedule, *problem.commitments.history)
-        assert sorted(name for block in blocks for name in block.orders) == sorted(lot.name for lot in book.lots)
+        assert sorted(name for block in blocks for name in block.orders) == sorted(lot.name for lot in book.operations)
         assert all(
             block.setup.start >= now
             for block in plan.schedule
@@ -216,7 +216,7 @@ def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
 def test_stability_keeps_orders_on_their_machines_and_idle_specs_as_they_were():
     problem = planner.read(SITE / "sample_data" / "plant.xlsx")
     earlier = planner.solve(problem, iterations=300_000)
-    new = tuple(replace(each, name=f"N{each.name}") for each in problem.orders_of["BK7"][:6])
+    new = tuple(replace(each, name=f"N{each.name}") for each in problem.orders if each.spec == "BK7")[:6]
 
     def moved(stability):
         today = problem.replace(orders=problem.orders + new)

@@ -164,7 +164,7 @@ def test_no_split_by_an_orders_end_lifts_the_bound_above_a_plan(seed, monkeypatc
 
 def test_the_bound_sees_that_no_order_is_half_in_one_block_and_half_in_another(monkeypatch):
     problem = planner.read(SITE / "sample_data/plant.xlsx")
-    problem = problem.replace(orders=tuple(problem.orders_of["Sapphire"]))
+    problem = problem.replace(orders=tuple(each for each in problem.orders if each.spec == "Sapphire"))
     optimum = planner.solve(problem, method="exact").objective
     split = strong_bound(problem, steps=10_000)[1]
     monkeypatch.setattr(lower_bound, "_MOST_SPLITS", 0)

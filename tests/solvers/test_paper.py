@@ -158,5 +158,5 @@ def test_further_rounds_plan_around_a_scarce_operator():
     plan = planner.solve(problem, method="paper")
     assert plan.heuristic_trace.saved > plan.objective / 4
     assert {own.spec: own.chosen for own in plan.heuristic_trace.curves} == {
-        spec: plan.machines_making(spec) for spec in problem.orders_of
+        spec: plan.machines_making(spec) for spec in problem.operations_of
     }

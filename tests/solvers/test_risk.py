@@ -73,7 +73,7 @@ def played_by_hand(plan, factors):
         end = free[free.index(min(free))] = now + task.end - task.start
         if task is block.setup:
             orders = [plan.problem.order_named[name] for name in block.orders]
-            end = ends[block] = end + math.ceil(sum(own.minutes * factors[own.name] for own in orders) - 1e-6)
+            end = ends[block] = end + math.ceil(sum(60 * own.hours * factors[own.name] for own in orders) - 1e-6)
         ready[machine] = max(end, lanes[machine][0][1].start) if lanes[machine] else None
         ready = {own: time for own, time in ready.items() if time is not None}
     return [ends[block] for block in plan.schedule]

@@ -34,10 +34,10 @@ def unpacked(profile):
 
 
 def free_operators(on_duty, draft):
-    """By team and tick, without the machines' last maintenances."""
+    """By team and tick, without the maintenances that hold nothing up."""
     free = (unpacked(on_duty) if on_duty.has_names else on_duty.free[np.newaxis]).astype(int)
-    for block, following in zip(draft.blocks, [*draft.blocks["machine"][1:], -1], strict=True):
-        for task in ("setup", "maintenance")[: 1 + (following == block["machine"])]:
+    for block, is_awaited in zip(draft.blocks, drafts.awaits_maintenance(draft).tolist(), strict=True):
+        for task in ("setup", "maintenance")[: 1 + is_awaited]:
             free[block[f"{task}_team"], block[f"{task}_start"] : block[f"{task}_end"]] -= 1
     return free
 
@@ -141,7 +141,7 @@ def test_a_plan_for_another_problem_is_a_safe_start(seed):
         problem.replace(setup_hours=problem.setup_hours + 0.75),
         problem.replace(orders=problem.orders[1:]),
         problem.replace(orders=tuple(each for each in problem.orders if each.spec == spec)),
-        problem.with_machine_bounds(spec, max_machines=1),
+        *([problem.with_machine_bounds(spec, max_machines=1)] if not problem.names_machines else []),
         random_problem(seed + 1, orders=25),
     ]
     for changed in changes:

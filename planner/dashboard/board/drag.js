@@ -68,7 +68,7 @@ export default function ({ data, setTriggerValue }) {
     const { scale, ghost } = drag;
     const [start, row] = [startOf(event), scale.row(event)];
     ghost.textContent = new Date(data.origin + start * MINUTE).toISOString().slice(5, 16).replace("T", " ");
-    ghost.classList.toggle("unsuitable", !(drag.bar.able ?? data.suitable[drag.bar.spec]).includes(row));
+    ghost.classList.toggle("unsuitable", !(drag.bar.able ?? data.suitable[drag.bar.kind]).includes(row));
     Object.assign(ghost.style, {
       left: `${scale.x(start)}px`,
       width: `${scale.x(drag.until) - scale.x(drag.since)}px`,

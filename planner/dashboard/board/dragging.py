@@ -12,6 +12,7 @@ from planner.dashboard.board.gantt_panel import origin
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _
+from planner.model.orders import Operation
 from planner.model.plan import Plan
 from planner.replanning import edits
 from planner.timing.working_hours import WorkingHours
@@ -41,31 +42,33 @@ def listen(plan: Plan, view: View, mode: str | None, on_drop: Callable[[dict[str
 def _grips(plan: Plan, view: View) -> dict[str, Any]:
     bars: list[dict[str, Any]] = []
     hours = WorkingHours(plan.problem)
+    kinds: dict[object, int] = {}  # bars of one kind suit the same rows
+    suitable: list[list[int]] = []
     for row, machine in enumerate(view.machines):
         for block in filter(view.holds, plan.lanes.get(machine, [])):
-            own = [
-                {"order": order.name, "spec": block.spec, "row": row, "from": begin, "to": end}
-                for order, begin, end in hours.order_spans(block)
-            ]
+            own: list[dict[str, Any]] = []
+            for operation, begin, end in hours.order_spans(block):
+                kind = kinds.setdefault((operation.spec, *operation.named_machines), len(kinds))
+                if kind == len(suitable):
+                    suitable.append(_suitable_rows(plan, view, operation))
+                own.append({"order": operation.name, "kind": kind, "row": row, "from": begin, "to": end})
             own[0]["from"], own[-1]["to"] = block.setup.start, block.run_end
-            if plan.problem.spec_named[block.spec].is_oven:
+            if plan.problem.is_oven(block.spec):
                 whole = {"from": block.setup.start, "to": block.run_end}
                 own = [
                     bar | whole | {"below": bar_thickness(plan, view) * (at / len(own) - 0.5)}
                     for at, bar in enumerate(own)
                 ]
             bars += [bar | {"start": block.setup.start, "end": block.run_end} for bar in own]
-    suitable = {
-        spec: [
-            row
-            for row, machine in enumerate(view.machines)
-            if machine in plan.problem.machines_for[spec]
-            and (plan.problem.allows_changeovers or plan.specs_on.get(machine, [spec])[-1] == spec)
-        ]
-        for spec in {bar["spec"] for bar in bars}
-    }
     data = {"bars": bars, "machines": list(view.machines), "suitable": suitable, "origin": origin(plan), "step": _STEP}
     return data | {"tasks": list(_tasks(plan, view)), "operators": list(view.operators)}
+
+
+def _suitable_rows(plan: Plan, view: View, operation: Operation) -> list[int]:
+    able = set(plan.problem.able_machines(operation))
+    if operation.spec and not plan.problem.allows_changeovers:
+        able -= {machine for machine, specs in plan.specs_on.items() if specs and specs[-1] != operation.spec}
+    return [row for row, machine in enumerate(view.machines) if machine in able]
 
 
 def _tasks(plan: Plan, view: View) -> Iterator[dict[str, Any]]:

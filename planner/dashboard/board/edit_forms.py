@@ -41,25 +41,29 @@ def block_title(plan: Plan, block: Block) -> str:
 
 def show(plan: Plan, order: str) -> None:
     forms = {_("Move"): _move, _("Regroup"): _regroup, _("Pin"): _pin, _("Due"): _due}
+    block = plan.block_of[order]
+    if plan.problem.capacity(block.spec, block.machine) is None:
+        del forms[_("Regroup")]
     forms |= {_("Operators"): _operators} if plan.problem.staff else {}
     for tab, form in zip(st.tabs(list(forms), key="edit-forms", on_change="rerun"), forms.values(), strict=True):
         if tab.open:
             with tab:
-                form(plan, order, plan.block_of[order])
+                form(plan, order, block)
 
 
-def _machine_picker(plan: Plan, block: Block, label: str) -> str:
-    machines = plan.problem.machines_for[block.spec]
+def _machine_picker(plan: Plan, order: str, label: str) -> str:
+    block = plan.block_of[order]
+    machines = plan.problem.able_machines(plan.problem.operation_named[order]) or [block.machine]
     return st.selectbox(label, machines, machines.index(block.machine) if block.machine in machines else 0, width=130)
 
 
 def _move(plan: Plan, order: str, block: Block) -> None:
     problem = plan.problem
     with widgets.row():
-        machine = _machine_picker(plan, block, _("To machine"))
+        machine = _machine_picker(plan, order, _("To machine"))
         start = widgets.time_input(_("Set-up starts"), problem.time_at(block.setup.start))
         move = partial(edits.move_block, plan, order, machine, problem.minute_at(start))
-        st.button(_("Move the block"), on_click=apply, args=[move])
+        st.button(_("Move the block") if problem.has_capacities else _("Move it"), on_click=apply, args=[move])
 
 
 def _regroup(plan: Plan, order: str, block: Block) -> None:
@@ -72,7 +76,7 @@ def _regroup(plan: Plan, order: str, block: Block) -> None:
     others = {
         other.orders[0]: block_title(plan, other)
         for other in plan.schedule
-        if other.spec == block.spec and other != block and other.orders[0] not in fixed
+        if (other.spec, other.tool) == (block.spec, block.tool) and other != block and other.orders[0] not in fixed
     }
     with widgets.row():
         other = widgets.choice(_("Another block of its spec"), others, placeholder=_("None"))
@@ -82,18 +86,19 @@ def _regroup(plan: Plan, order: str, block: Block) -> None:
 
 def _due(plan: Plan, order: str, _block: Block) -> None:
     workspace = session.workspace()
-    whole = plan.problem.order_named[plan.problem.order_named[order].whole]
+    whole = plan.problem.order_of(order)
 
     @refusals.attempted
     def change(due: datetime) -> None:
         problem = workspace.problem
         limits.require(labels.columns()["due"], round(problem.hours_at(due)), limits.HOURS_FROM_START)
-        moment = problem.moment_at(problem.minute_at(due), dated=isinstance(whole.due, datetime))
+        moment = problem.moment_at(problem.minute_at(due), dated=not isinstance(whole.due, float | int))
         workspace.edits.refresh()
         workspace.change(problem.with_order(dataclasses.replace(whole, due=moment)))
 
     with widgets.row():
-        due = widgets.time_input(_("New due time"), plan.problem.time_at(plan.problem.due_minute(whole)))
+        minute = plan.last_block(whole.name).run_end if whole.due is None else plan.problem.due_minute(whole)
+        due = widgets.time_input(_("New due time"), plan.problem.time_at(minute))
         st.button(_("Change it"), on_click=change, args=[due], disabled=not workspace.is_planned)
 
 
@@ -121,16 +126,18 @@ def _pin_button(plan: Plan, order: str) -> None:
     kept = _("It keeps its orders, its machine and its start.")
     if plan.problem.staff:
         kept = _("It keeps its orders, its machine, its start and its operators.")
-    st.button(_("Pin its block"), on_click=repin, args=[plan, partial(pins.pin_block, plan, order)], help=kept)
+    label = _("Pin its block") if plan.problem.has_capacities else _("Pin it here")
+    st.button(label, on_click=repin, args=[plan, partial(pins.pin_block, plan, order)], help=kept)
 
 
 def _pin(plan: Plan, order: str, block: Block) -> None:
     with widgets.row():
         _pin_button(plan, order)
-        machine = _machine_picker(plan, block, _("Machine"))
+        machine = _machine_picker(plan, order, _("Machine"))
         st.button(_("Pin the order to it"), on_click=repin, args=[plan, partial(pins.pin_order, plan, order, machine)])
-        keep = partial(pins.pin_machine, plan, machine, block.spec)
-        st.button(_("Keep it for {spec}", spec=widgets.literal(block.spec)), on_click=repin, args=[plan, keep])
+        if block.spec:
+            keep = partial(pins.pin_machine, plan, machine, block.spec)
+            st.button(_("Keep it for {spec}", spec=widgets.literal(block.spec)), on_click=repin, args=[plan, keep])
 
 
 def show_pins(plan: Plan, problem: Problem) -> None:

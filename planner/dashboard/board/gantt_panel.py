@@ -71,7 +71,8 @@ def controls(
         machines = list(plan.lanes)
     if on_find and not (since or until) and len(machines) == len(plan.lanes):
         specs = {spec for machine in machines for spec in plan.specs_on[machine]}
-        machines += [own.name for own in plan.free_machines if specs.intersection(own.specs)]
+        named = {name for operation in plan.problem.operations for name in operation.named_machines}
+        machines += [own.name for own in plan.free_machines if specs.intersection(own.specs) or own.name in named]
     rows = _page(
         machines, MOST_MACHINES, f"{key}-machines", block and block.machine, lambda own: _machines_title(plan, own)
     )
@@ -140,7 +141,7 @@ def _zoom_buttons(key: str) -> None:
 def _colour_choice(plan: Plan, key: str) -> int:
     titles = colouring.choices(plan.problem)
     chosen = st.session_state.get(f"{key}-colour-by")
-    chosen = chosen if chosen in titles else colouring.BY_SPEC
+    chosen = chosen if chosen in titles else colouring.BY_FAMILY
     widgets.bound(
         st.selectbox,
         _("Colour by"),
@@ -156,17 +157,19 @@ def _colour_choice(plan: Plan, key: str) -> int:
 
 
 def _matches(plan: Plan, wanted: str) -> list[str] | None:
-    """By name, or by any column of the user's. An order of just that name comes first."""
+    """By name, item, tool, or any column of the user's. An order of just that name comes first."""
     if not (text := plain(wanted).casefold().strip()):
         return None
 
     def search() -> list[str]:
-        orders = plan.problem.order_named.values()
-        named = sorted(
-            (own.name for own in orders if text in plain(own.name).casefold()), key=lambda own: (len(own), own)
-        )
+        problem = plan.problem
+        names = [*problem.order_named, *problem.operation_named]
+        named = sorted((name for name in names if text in plain(name).casefold()), key=lambda own: (len(own), own))
         others = (
-            own.name for own in plan.problem.orders if any(text in plain(shown(cell)).casefold() for cell in own.extras)
+            order.name
+            for order in problem.orders
+            for cell in (order.item, *map(problem.tool_of, order.operations), *order.extras)
+            if cell is not None and text in plain(shown(cell)).casefold()
         )
         return list(dict.fromkeys([*named, *others]))
 
@@ -185,6 +188,8 @@ def _filters(plan: Plan, key: str) -> tuple[list[str], int | None, int | None]:
             select_all=False,
             width=320,
         )
+        if options
+        else []
         for kind, label, options in (
             ("spec", _("Specs"), list(problem.spec_named)),
             ("machine", _("Machines"), [machine.name for machine in problem.machines]),
@@ -227,7 +232,7 @@ def _page(
 
 
 def _machines_title(plan: Plan, part: Sequence[str]) -> str:
-    if plan.problem.allows_changeovers:
+    if plan.problem.allows_changeovers or plan.problem.has_work_without_spec:
         return f"{part[0]} – {part[-1]}"
     ends = (row_spec(plan, machine) for machine in (part[0], part[-1]))
     return f"{' – '.join(dict.fromkeys(ends))} ({part[0]} …)"
@@ -247,13 +252,13 @@ def _say_what_is_left_out(plan: Plan, view: View, key: str, too_small: bool) -> 
     sentences = [
         _("The strip shows the whole plan: blue where orders are completed, red where some are late.")
     ] * too_small
-    if drawn < len(plan.problem.lots):
+    if drawn < len(plan.problem.operations):
         counts = {"drawn": drawn, "rows": len(lanes), "machines": plan.machines}
         sentences.append(
             ngettext(
                 "The chart shows {drawn:,} of {n:,} order, on {rows:,} of {machines:,} machines.",
                 "The chart shows {drawn:,} of {n:,} orders, on {rows:,} of {machines:,} machines.",
-                len(plan.problem.lots),
+                len(plan.problem.operations),
                 **counts,
             )
         )

@@ -16,6 +16,7 @@ from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import refusals, widgets
 from planner.language import labels
 from planner.language.messages import _, ngettext, number
+from planner.model import terms
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading.text import shown
@@ -31,7 +32,7 @@ def show(workspace: Workspace, plan: Plan) -> None:
     widgets.figure_row(plan, workspace.previous)
     with widgets.line(gap="xsmall"):
         choice = gantt_panel.controls(plan, "gantt", _selected(plan), _select)
-        mode = _edit_controls(workspace) if session.may_edit() else None
+        mode = _edit_controls(workspace, plan) if session.may_edit() else None
     with st.container(horizontal=True, gap="xsmall", key="board-body"):
         with st.container(key="charts"):
             gantt_panel.chart(plan, choice, fills_window=True)
@@ -50,9 +51,11 @@ def _selected(plan: Plan) -> str | None:
     return name if name in plan.block_of else None
 
 
-def _edit_controls(workspace: Workspace) -> str:
+def _edit_controls(workspace: Workspace, plan: Plan) -> str:
     history, look = workspace.history, {"label_visibility": "collapsed", "width": 150}
-    mode: str = widgets.choice(_("Dragging"), dragging.modes(), "drag-mode", st, persist_state="session", **look)
+    mode = "block"
+    if plan.problem.has_capacities:
+        mode = widgets.choice(_("Dragging"), dragging.modes(), "drag-mode", st, persist_state="session", **look)
     st.button(_("Undo"), on_click=workspace.undo, disabled=not history.undoable)
     st.button(_("Redo"), on_click=workspace.redo, disabled=not history.redoable)
     return mode
@@ -75,7 +78,7 @@ def _panel(plan: Plan, problem: Problem, choice: Choice, mode: str | None, drawn
             edit_forms.apply(partial(dragging.edited, plan, mode, drop))
 
     late = None
-    if order and (whole := plan.problem.order_named[order].whole) in plan.late_minutes:
+    if order and (whole := plan.problem.operation_named[order].order) in plan.late_minutes:
         late = why_late.explanation(plan, widgets.remembered("delays", plan, None, lambda: DelayHistory(plan)), whole)
     with st.container(key="scripts"):
         gantt_panel.overlay(plan, choice, order, marks.causes(late, choice.view) if late else ())
@@ -122,7 +125,12 @@ def _late_orders(plan: Plan) -> None:
         doubtful := sorted(at_risk(plan), key=lambda name: (risk.chances[name].on_time, name))
     ):
         _listed(_("At risk, with the chance of being on time"), doubtful, plan, "doubtful")
-    notes = [_("An order is complete when the run of its whole block ends.") * bool(late), gap_statement(plan)]
+    notes = (
+        [_("An order is complete when the run of its whole block ends.")]
+        if late and plan.problem.has_capacities
+        else []
+    )
+    notes.append(gap_statement(plan))
     if plan.tight and plan.tight.problem is plan.problem and not plan.edited:
         notes.append(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
     notes.append(_("Click a bar for its details. Drag with Shift held to zoom."))
@@ -135,13 +143,16 @@ def _listed(title: str, names: list[str], plan: Plan, kind: str) -> None:
     customers = [at for at, column in enumerate(plan.problem.extra_columns) if _CUSTOMER.search(column)][-1:]
     with st.container(key=f"{kind}-orders", gap=None):
         for place, name in enumerate(names[:_MOST_LISTED]):
-            order, risk = plan.problem.order_named[name], risk_of(plan)
-            state = f"{risk.chances[order.whole].on_time:.0%}" if risk else ""
+            operation, risk = plan.problem.operation_named[plan.last_lot.get(name, name)], risk_of(plan)
+            order = plan.problem.order_named[operation.order]
+            state = f"{risk.chances[order.name].on_time:.0%}" if risk else ""
             if minutes := plan.late_minutes.get(name):
                 state = f":red[**+{_('{hours} h', hours=number(minutes / 60, 1))}**]"
-            due = _("Due {time}", time=labels.moment(plan.problem.due_at(order)))
+            due_at = plan.problem.due_at(order)
+            due = _("Due {time}", time=labels.moment(due_at)) if due_at else _("No due date")
             facts = widgets.literal(" · ".join(filter(None, [due, *(shown(order.extras[at]) for at in customers)])))
-            label = f"{widgets.literal(name)} :gray[{widgets.literal(order.spec)}] {state}  \n:gray[:small[{facts}]]"
+            family = widgets.literal(terms.family_of(plan.problem, operation))
+            label = f"{widgets.literal(name)} {family and f':gray[{family}]'} {state}  \n:gray[:small[{facts}]]"
             st.button(label, key=f"{kind}-{place}", on_click=_select, args=[name], type="tertiary")
     if more := names[_MOST_LISTED:]:
         st.caption(_("{count:,} more are on the Orders page.", count=len(more)))

@@ -38,14 +38,15 @@ def show(plan: Plan, name: str, late: Explanation | None, close: Callable[[], No
 
 def _facts(plan: Plan, name: str) -> None:
     problem, block, names = plan.problem, plan.block_of[name], labels.columns()
-    material = sum(problem.order_named[own].material for own in block.orders)
     facts = [
-        (names["machine"], f"{block.machine} ({block.spec})"),
-        *order_facts(plan, problem.order_named[name]),
+        (names["machine"], f"{block.machine} ({block.spec})" if block.spec else block.machine),
+        *order_facts(plan, problem.operation_named[name]),
         (names["setup_start"], labels.moment(problem.time_at(block.setup.start))),
-        (f"{names['block']} {plan.block_numbers[name]}", listing(block.orders, 6)),
-        (names["fill"], f"{material / problem.capacity(block.spec, block.machine):.0%}"),
     ]
+    if capacity := problem.capacity(block.spec, block.machine):
+        material = sum(operation.material for operation in problem.operations_in(block.orders))
+        facts.append((f"{names['block']} {plan.block_numbers[name]}", listing(block.orders, 6)))
+        facts.append((names["fill"], f"{material / capacity:.0%}"))
     rows = "".join(f"<tr><td>{escape(title)}</td><td>{escape(text)}</td></tr>" for title, text in facts)
     st.html(f'<table class="facts">{rows}</table>')
 
@@ -60,7 +61,7 @@ def _remedies(plan: Plan, order: str) -> None:
     what_ifs = session.workspace().what_ifs
     is_asked = "order" in what_ifs and what_ifs["order"].question == order and what_ifs["order"].basis is plan
     would_displace = not all(own.wait() for kind, own in what_ifs.items() if kind != "order")
-    is_dear = would_displace or len(plan.problem.lots) > _MOST_ORDERS_UNASKED
+    is_dear = would_displace or len(plan.problem.operations) > _MOST_ORDERS_UNASKED
     if is_dear and not is_asked and not st.button(_("What would help this order?")):
         return
     st.markdown(f"**{_('What would help')}**")

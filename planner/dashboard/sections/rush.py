@@ -1,52 +1,86 @@
 """When can a rush order be promised?"""
 
 from collections.abc import Iterator
+from statistics import median
+from typing import Any
 
 import streamlit as st
 
-from planner.analysis import differences, quotes
+from planner.analysis import differences, quotes, rush_orders
 from planner.dashboard.state import daily_work
 from planner.dashboard.tab import session
 from planner.dashboard.views import what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext, number
+from planner.model.problem import Problem
 from planner.solvers.monitor import Monitor
+
+
+def _spec_fields(problem: Problem, places: Iterator[Any]) -> dict[str, Any]:
+    names = labels.columns()
+    spec = next(places).selectbox(names["spec"], list(problem.spec_named), key="rush-spec", persist_state="session")
+    if not (largest := problem.largest_block[spec]):
+        return {"spec": spec, "material": None}
+    holds = _("A block of this spec holds {capacity}.", capacity=number(float(largest)))
+    material = next(places).number_input(
+        names["material"], 0.0, value=round(float(largest) / 3, 2), step=1.0, format="%g", help=holds
+    )
+    return {"spec": spec, "material": material}
+
+
+def _placing_fields(problem: Problem, places: Iterator[Any], needs_machines: bool) -> dict[str, Any]:
+    tool, machines = None, []
+    if problem.tool_counts:
+        tools, look = sorted(problem.tool_counts), {"placeholder": _("None"), "persist_state": "session"}
+        tool = next(places).selectbox(_("Tool"), tools, 0 if needs_machines else None, key="rush-tool", **look)
+    if problem.names_machines:
+        usual = rush_orders.usual_machines(problem, tool) or [problem.machines[0].name]
+        machines = next(places).multiselect(
+            _("Machines"),
+            list(problem.machine_named),
+            usual if needs_machines else [],
+            placeholder=_("Any"),
+            select_all=False,
+        )
+    return {"tool": tool, "machines": machines}
+
+
+def _hours_field(problem: Problem, place: Any, spec: str | None, material: float | None) -> float | None:
+    title, look = labels.columns()["hours"], {"step": 1.0, "format": "%g"}
+    hours: float | None
+    if spec and material is not None:
+        usual = rush_orders.usual_hours(problem, spec, material)
+        meaning = _("The hours of its run; blank means as usual for this much of the spec.")
+        hours = place.number_input(title, 0.0, value=None, placeholder=usual and number(usual), help=meaning, **look)
+    else:
+        typical = round(median(order.hours for order in problem.orders), 1) if problem.orders else 1.0
+        hours = place.number_input(title, 0.0, value=float(typical or 1), **look)
+    return hours
 
 
 def show() -> None:
     plan = session.plan()
-    problem, names = plan.problem, labels.columns()
+    problem = plan.problem
     st.markdown(_("When can we promise a rush order? Put your own in place of this example."))
 
-    places = iter(st.columns([2, 2, 1.5, 1.5, 2.5]))
-    name = next(places).text_input(names["order"], quotes.unused_name(problem, _("RUSH"))).strip()
-    spec = next(places).selectbox(names["spec"], list(problem.spec_named), key="rush-spec", persist_state="session")
-    capacity = float(problem.largest_block[spec])
-    holds = _("A block of this spec holds {capacity}.", capacity=number(capacity))
-    material = next(places).number_input(
-        names["material"], 0.0, value=round(capacity / 3, 2), step=1.0, format="%g", help=holds
-    )
-    usual = quotes.usual_hours(problem, spec, material)
-    hours = next(places).number_input(
-        names["hours"],
-        0.0,
-        value=None,
-        step=1.0,
-        format="%g",
-        placeholder=number(usual) if usual else None,
-        help=_("The hours of its run; blank means as usual for this much of the spec."),
-    )
-    now = next(places).datetime_input(
+    further = [2] * (bool(problem.specs) + problem.has_capacities + bool(problem.tool_counts) + problem.names_machines)
+    first, *middle, for_hours, for_now = st.columns([2, *further, 1.5, 2.5])
+    name = first.text_input(labels.columns()["order"], rush_orders.unused_name(problem, _("RUSH"))).strip()
+    places = iter(middle)
+    terms = _spec_fields(problem, places) if problem.specs else {"spec": None, "material": None}
+    terms |= _placing_fields(problem, places, needs_machines=not problem.specs)
+    terms |= {"name": name, "hours": _hours_field(problem, for_hours, terms["spec"], terms["material"])}
+    now = for_now.datetime_input(
         _("Now"),
         daily_work.usual_now(plan, days_on=0),
         key=f"rush-now-{problem.start}-{problem.commitments.now}",  # with a key, the clock does not overwrite it
         format=widgets.date_format(),
         help=_("Blocks that have begun by this time never change."),
     )
-    question = (name, spec, material, hours, now)
+    question = (terms, now)
 
     def work(monitor: Monitor) -> Iterator[list[quotes.Quote]]:
-        yield quotes.quotes(plan, quotes.rush_order(problem, spec, material, hours, name), now or 0, monitor)
+        yield quotes.quotes(plan, rush_orders.rush_order(problem, **terms), now or 0, monitor)
 
     what_if = what_if_panel.answer("rush", plan, work, question)
     offers: list[quotes.Quote] = (what_if and what_if.result) or []
@@ -81,5 +115,6 @@ def show() -> None:
                 "blocks": widgets.signed(offer.plan.blocks - plan.blocks),
                 "machines": widgets.signed(offer.plan.machines - plan.machines),
             }
-            with effect.expander(_("On {machine}. Blocks {blocks}, machines {machines}. See all changes", **facts)):
+            title = _("On {machine}. Blocks {blocks}, machines {machines}. See all changes", **facts)
+            with effect.expander(title if problem.has_capacities else _("On {machine}. See all changes", **facts)):
                 widgets.change_table(changes)

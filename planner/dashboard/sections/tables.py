@@ -1,5 +1,6 @@
 """The orders and the plant, to read and to edit."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -34,7 +35,7 @@ def _edit(table: layout.Layout, explanation: str, **options: Any) -> None:
 
 
 def _hours_control(place: Any, name: str, meaning: str) -> None:
-    widgets.setting(place, name, labels.settings(False, pauses=True)[name], meaning, 0.5)
+    widgets.setting(place, name, labels.settings()[name], meaning, 0.5)
 
 
 def _edit_changeovers() -> None:
@@ -106,14 +107,24 @@ def _state(workspace: Workspace) -> None:
     )
 
 
-def _specs(workspace: Workspace) -> None:
+def _usual_times(workspace: Workspace) -> None:
     setup, maintenance, spread, _rest = st.columns([1, 1, 1.6, 1.4])
-    _hours_control(setup, "setup_hours", _("An operator's time before each run, unless the spec has its own."))
-    _hours_control(
-        maintenance, "maintenance_hours", _("An operator's time after each run, unless the spec has its own.")
-    )
+    before = _("An operator's time before each run, unless the spec has its own.")
+    after = _("An operator's time after each run, unless the spec has its own.")
+    if not workspace.problem.specs:
+        before = _("An operator's time before each run, unless the order has its own.")
+        after = _("An operator's time after each run.")
+    _hours_control(setup, "setup_hours", before)
+    _hours_control(maintenance, "maintenance_hours", after)
     meaning = _("Two times in three. Above 0, each order shows its chance of being on time, and plans allow for it.")
     widgets.setting(spread, "spread", _("Run hours are usually right to within (± %)"), meaning, 5.0, scale=100)
+
+
+def _specs(workspace: Workspace) -> None:
+    _usual_times(workspace)
+    if not workspace.problem.has_capacities:
+        _edit(layout.SPECS, _("The other columns may stay blank. Times are in hours."))
+        return
     capacity = _("Capacity is the most material in one block, in the orders' unit.")
     if not gives_material(workspace.problem):
         capacity = _("Your orders give no material, so capacity is the most hours of running in one block.")
@@ -153,7 +164,7 @@ def _calendar(workspace: Workspace, more_rules: bool) -> None:
     )
     if more_rules:
         _hours_control(pause, "pause_hours", _("1 allows lunch, 16 a night, and 64 a weekend."))
-    if workspace.problem.drafted and workspace.problem.shifts:
+    if (workspace.problem.drafted or not workspace.problem.has_capacities) and workspace.problem.shifts:
         _attended_control(attended, workspace)
     shifts, holidays = st.columns([3, 2])
     with shifts:
@@ -176,31 +187,40 @@ def _calendar(workspace: Workspace, more_rules: bool) -> None:
         _edit(layout.ABSENCES, _("**Absences.** An operator, by name or number, who is away."))
 
 
+def _machines(workspace: Workspace) -> None:
+    if not workspace.problem.specs:
+        _usual_times(workspace)
+    if workspace.problem.has_capacities:
+        _edit(layout.MACHINES, _("The specs that each machine can make, separated by commas."))
+    else:
+        _edit(layout.MACHINES, _("A speed of 0.8 makes every run take its hours divided by 0.8. Blank means 1."))
+
+
 def show() -> None:
     workspace = session.workspace()
-    workspace.edits.follow_language(workspace.problem)
+    problem = workspace.problem
+    workspace.edits.follow_language(problem)
     _state(workspace)
-    titles = [_("Orders"), _("Specs"), _("Machines"), _("Calendar")]
-    more_rules = workspace.problem.departs_from_paper or not workspace.edits.unplanned.keys().isdisjoint(LATER_TABLES)
-    titles += [_("Changeovers"), _("Operators")] * more_rules
+    more_rules = problem.departs_from_paper or not workspace.edits.unplanned.keys().isdisjoint(LATER_TABLES)
+    orders = _("A due date without a time means any time that day.")
+    tools = _("How many there are of each mould, die or fixture. Each is on one machine at a time.")
+    rates = _("Pieces an hour, for orders that give no hours. \\* stands for any other item.")
+    operators = _(
+        "A row for each person, with their machines and their shifts' names, separated by commas. Blank means all."
+    )
+    parts: list[tuple[str, object, Callable[[], None]]] = [
+        (_("Orders"), True, partial(_edit, layout.ORDERS, orders, height=560)),
+        (_("Specs"), problem.specs, partial(_specs, workspace)),
+        (_("Machines"), True, partial(_machines, workspace)),
+        (_("Tools"), problem.tool_counts or problem.tools, partial(_edit, layout.TOOLS, tools)),
+        (_("Rates"), problem.rates, partial(_edit, layout.RATES, rates)),
+        (_("Calendar"), True, partial(_calendar, workspace, more_rules)),
+        (_("Changeovers"), more_rules and problem.specs, _edit_changeovers),
+        (_("Operators"), more_rules, partial(_edit, layout.OPERATORS, operators)),
+    ]
+    shown = {title: draw for title, applies, draw in parts if applies}
     first = _("Calendar") if st.session_state.get("first-table") == "calendar" else _("Specs")
-    orders, specs, machines, calendar, *more = st.tabs(titles, default=first if workspace.problem.drafted else None)
-    if more:
-        with more[0]:
-            _edit_changeovers()
-        with more[1]:
-            _edit(
-                layout.OPERATORS,
-                _(
-                    "A row for each person, with their machines and their shifts' names, separated by commas. "
-                    "Blank means all."
-                ),
-            )
-    with orders:
-        _edit(layout.ORDERS, _("A due date without a time means any time that day."), height=560)
-    with specs:
-        _specs(workspace)
-    with machines:
-        _edit(layout.MACHINES, _("The specs that each machine can make, separated by commas."))
-    with calendar:
-        _calendar(workspace, more_rules)
+    tabs = st.tabs(list(shown), default=first if problem.drafted and first in shown else None)
+    for tab, draw in zip(tabs, shown.values(), strict=True):
+        with tab:
+            draw()

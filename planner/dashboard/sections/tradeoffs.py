@@ -10,6 +10,7 @@ from planner.dashboard.tab import session
 from planner.dashboard.views import what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _
+from planner.model import terms
 from planner.model.plan import Plan
 from planner.solvers.options import Options
 
@@ -41,7 +42,6 @@ def show() -> None:
     plans: list[Plan] = (what_if and what_if.result) or []
     if plans:
         widgets.chart(alternatives.tradeoffs(plans, plan), "tradeoffs", lambda index: what_if_panel.adopt(plans[index]))
-        weights = [
-            {labels.settings(False)[name]: f"{getattr(each.problem, name):g}" for name in WEIGHTS} for each in plans
-        ]
+        names = [name for name in WEIGHTS if name in terms.settings_in_use(plan.problem)]
+        weights = [{labels.settings()[name]: f"{getattr(each.problem, name):g}" for name in names} for each in plans]
         what_if_panel.plan_table(plans, weights, "tradeoff-table")

@@ -7,7 +7,7 @@ import streamlit as st
 
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to, go_to
-from planner.dashboard.views import import_form, refusals, widgets
+from planner.dashboard.views import import_form, import_questions, refusals, widgets
 from planner.language.messages import _, ngettext
 from planner.reading import summary
 
@@ -25,6 +25,11 @@ def show() -> None:
         uploads.change_settings(settings)
         go_next_to(uploads.destination)
 
+    def answer(**hints: Any) -> None:
+        uploads.answer(**hints)
+        if not uploads.pending:
+            go_next_to(uploads.destination)
+
     def plan_as_new_work() -> None:
         uploads.upload_afresh()
         go_next_to(uploads.destination)
@@ -41,18 +46,27 @@ def show() -> None:
     name, table = widgets.literal(importer.title), importer.orders
     columns = None
     with st.container():
-        if importer.problem is None:
+        if importer.questions:
+            headline = ngettext(
+                "**{name}** leaves {n} question open. It is planned as soon as you have answered.",
+                "**{name}** leaves {n} questions open. It is planned as soon as you have answered.",
+                len(importer.questions),
+                name=name,
+            )
+            st.info(headline, icon=":material/help:")
+            import_questions.show(importer, answer)
+        if importer.errors:
             headline = ngettext(
                 "**{name}** has {n} error. Your plan stays as it was until it is corrected, here or in the file.",
                 "**{name}** has {n} errors. Your plan stays as it was until they are corrected, here or in the file.",
-                len(importer.reading.errors),
+                len(importer.errors),
                 name=name,
             )
             st.error(headline, icon=":material/error:")
             if table and table.header.missing(table.role):
                 columns = st.container()  # that is what mends the errors, so it comes before them
             import_form.errors(importer, change_settings)
-        else:
+        elif importer.problem:
             message, action = st.columns([4, 1], vertical_alignment="center")
             lines = [summary.headline(importer.reading), *summary.decisions(importer.reading)]
             sentences = [f"**{name}**:", *map(widgets.literal, lines)]

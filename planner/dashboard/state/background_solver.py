@@ -27,7 +27,7 @@ class BackgroundSolver:
         self.cancel()
         self._seen, self._next_look = 0, 0.0
         # A new seed each time, or asking for more would repeat the same search.
-        seconds = options.time_limit(len(problem.lots))
+        seconds = options.time_limit(len(problem.operations))
         self._options = dataclasses.replace(options, seconds=seconds, seed=next(self._seeds))
         self.job = solving(self._tab, problem, self._options, initial)
         self.job.wait(MOMENT)
@@ -70,7 +70,7 @@ class BackgroundSolver:
             # Drawing takes time from the search and from other users, so it is done less often when they need it.
             self._seen, self._next_look = (
                 seen,
-                time.monotonic() + 1 + len(plan.problem.lots) / 2_000 + SOLVE_QUEUE.length(),
+                time.monotonic() + 1 + len(plan.problem.operations) / 2_000 + SOLVE_QUEUE.length(),
             )
         if done and job.ticket.displaced and plan and (left := (self._options.seconds or 0) - plan.seconds) > 1:
             self.start(plan.problem, dataclasses.replace(self._options, seconds=left), plan)

@@ -20,7 +20,7 @@ def book(workspace: Workspace, earlier: Plan) -> Problem:
     if not workspace.today:
         # A first try this morning has taken finished orders out, and a fact may have been withdrawn since.
         kept = {order.name for order in earlier.problem.without_finished(screen.commitments.finished_orders)}
-        kept |= screen.whole_names
+        kept |= screen.order_named.keys()
         back = (order for order in earlier.problem.orders if order.name not in kept)
         problem = problem.replace(orders=(*problem.orders, *back), warnings=())
     known: dict[str, Any] = {
@@ -77,10 +77,10 @@ def replan(
     workspace.recorded = tuple(
         fact
         for fact in workspace.recorded
-        if (fact.order in earlier.problem.order_named if isinstance(fact, Progress) else fact.end > made)
+        if (earlier.problem.lists(fact.order) if isinstance(fact, Progress) else fact.end > made)
     )
     workspace.problem, workspace.today, workspace.edits = problem, None, TableEdits()
-    workspace.options = workspace.options.suited_to(len(problem.lots))
+    workspace.options = workspace.options.suited_to(len(problem.operations))
     workspace.solve(earlier)
 
 

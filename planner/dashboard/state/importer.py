@@ -51,6 +51,14 @@ class Importer:
         return table if table and table.sheet.file else None
 
     @property
+    def questions(self) -> list[Fault]:
+        return [fault for fault in self.reading.errors if fault.is_question]
+
+    @property
+    def errors(self) -> list[Fault]:
+        return [fault for fault in self.reading.errors if not fault.is_question]
+
+    @property
     def kept_plant(self) -> bool:
         return any(not table.sheet.file for role, table in self.reading.tables.items() if role is not layout.ORDERS)
 
@@ -139,9 +147,7 @@ class Importer:
     def _lent(self, books: list[list[Sheet]]) -> list[Sheet]:
         if self._own is None:
             return []
-        has_plant = {layout.SPECS, layout.MACHINES} <= {
-            role for book in books for role in sheet_roles.known_sheets(book)
-        }
+        has_plant = _holds_a_plant(books)
         grids = input_grids(self._own).items()
         return [grid.as_sheet(name) for name, grid in grids if name == layout.ORDERS.name or not has_plant]
 
@@ -202,6 +208,17 @@ class Importer:
 
     def refuse(self, faults: tuple[Fault, ...]) -> None:
         self.reading = dataclasses.replace(self.reading, errors=faults, problem=None)
+
+
+def _holds_a_plant(books: list[list[Sheet]]) -> bool:
+    """One whose orders have no specs is whole without a sheet of them."""
+    roles = {role for book in books for role in sheet_roles.known_sheets(book)}
+    if layout.MACHINES not in roles or roles.isdisjoint((layout.SPECS, layout.SETTINGS)):
+        return False
+    if layout.SPECS in roles:
+        return True
+    orders = reader.interpret(books).tables.get(layout.ORDERS)
+    return orders is not None and "spec" not in orders.columns
 
 
 def _fingerprint(sheet: Sheet, row: int, has_header: bool = True) -> str:

@@ -23,6 +23,7 @@ def names() -> dict[str, str]:
         "moulding": _("Moulding shop, with changeovers"),
         "heat-treatment": _("Heat treatment, with ovens"),
         "press-shop": _("Press shop, with named operators"),
+        "die-casting": _("Die casting, with named machines and dies"),
         "small": _("Small, 12 orders"),
         "paper-100": _("Paper, 100 orders"),
         "paper-200": _("Paper, 200 orders"),

@@ -43,6 +43,7 @@ class TableEdits:
         self._frames: dict[str, pd.DataFrame] = {}
         self._originals: dict[str, list[dict[str, Any]]] = {}  # by column and text: cells keep their values
         self._names: dict[str, dict[Any, str]] = {}  # by row: what the problem calls its machine or spec
+        self._own_titles: dict[str, frozenset[str]] = {}  # of the user's columns
         self._language = language()
         self._changeover_form = ""
 
@@ -80,6 +81,7 @@ class TableEdits:
                 grid = changeover_matrix(problem, by_group=self.changeover_form(problem) == "group")
             texts = [list(map(_text, row)) for row in grid.rows]
             self._frames[table] = _frame_of(grid.header, texts)
+            self._own_titles[table] = grid.own_titles
             self._originals[table] = [
                 {text: row[at] for row, own in zip(grid.rows, texts, strict=True) if (text := own[at])}
                 for at in range(len(grid.header))
@@ -108,19 +110,25 @@ class TableEdits:
             names = [name.strip() for name in LIST_SEPARATORS.split(text)]
             return ", ".join(new.get(name, name) for name in names)
 
-        references: dict[str, tuple[int, Callable[[str], str]]] = {
-            layout.ORDERS.name: (1, lambda name: renaming.specs.get(name, name)),
-            layout.MACHINES.name: (1, partial(listed, renaming.specs)),
-            layout.OPERATORS.name: (1, partial(listed, renaming.machines)),
-            layout.ABSENCES.name: (0, lambda name: renaming.operators.get(name, name)),
-            layout.DOWNTIME.name: (0, lambda name: renaming.machines.get(name, name)),
-        }
+        def single(new: Mapping[str, str], name: str) -> str:
+            return new.get(name, name)
+
+        references: list[tuple[layout.Layout, str, Callable[[str], str]]] = [
+            (layout.ORDERS, "spec", partial(single, renaming.specs)),
+            (layout.ORDERS, "machine", partial(listed, renaming.machines)),
+            (layout.MACHINES, "specs", partial(listed, renaming.specs)),
+            (layout.OPERATORS, "machines", partial(listed, renaming.machines)),
+            (layout.ABSENCES, "operator", partial(single, renaming.operators)),
+            (layout.DOWNTIME, "machine", partial(single, renaming.machines)),
+        ]
         self.refresh(but)
-        for table, (position, renamed) in references.items():
-            if table != but and table in self.unplanned:
-                frame = self._frames[table].copy()
-                frame.iloc[:, position] = frame.iloc[:, position].map(renamed, na_action="ignore").astype("str")
-                self._hold(table, frame)
+        for role, column, renamed in references:
+            if role.name != but and role.name in self.unplanned:
+                frame = self._frames[role.name].copy()
+                for title in frame.columns.difference(list(self._own_titles.get(role.name, ()))):
+                    if (match := role.glossary.match(title)) and match.name == column:
+                        frame[title] = frame[title].map(renamed, na_action="ignore").astype("str")
+                self._hold(role.name, frame)
 
     def renaming(self, table: str, frame: pd.DataFrame) -> Renaming:
         """The machines, specs or operators whose names were typed over."""
@@ -187,7 +195,8 @@ class TableEdits:
         self._frames[table], self.unplanned = frame, {**self.unplanned, table: (tuple(frame.columns), *rows)}
 
     def _sheet(self, table: str) -> Sheet:
-        frame, sheet = self._frames[table], Sheet(layout.spoken(table), is_ours=True)
+        frame = self._frames[table]
+        sheet = Sheet(layout.spoken(table), is_ours=True, own_titles=self._own_titles.get(table, frozenset()))
         for position, name in enumerate(frame.columns, 1):
             sheet.put(1, position, name)
             originals = next(iter(self._originals[table][position - 1 :]), {})
@@ -227,7 +236,7 @@ def _set_free(before: Problem, after: Problem) -> list[Fault]:
         own = problem.commitments
         return {*own.fixed_orders, *own.pinned_block_orders, *own.pinned_orders}
 
-    if names := sorted((held(before) - held(after)).intersection(after.order_named)):
+    if names := sorted(filter(after.lists, held(before) - held(after))):
         message = _("With this edit, {orders} can no longer stay as begun or pinned.", orders=listing(names))
         return [Fault(message, _("If that was not meant, press Undo."))]
     return []

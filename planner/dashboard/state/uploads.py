@@ -49,17 +49,24 @@ class Uploads:
         self._for_today = for_today
         lender = self._lender()
         self.importer = Importer(files, lender and (lender[0].today or lender[0].problem))
-        if self.importer.problem:
-            self.importer.remember()
-        self.accept()
+        self._take_if_read()
 
     def change_settings(self, settings: Mapping[str, Any]) -> None:
         """Take a refused upload, if it has a plan with these settings."""
         if self.importer:
             self.importer.change_settings(settings)
-            if self.importer.problem:
-                self.importer.remember()
-            self.accept()
+            self._take_if_read()
+
+    def answer(self, **hints: Any) -> None:
+        """Take a refused upload, if this was its last question."""
+        if self.importer:
+            self.importer.correct(**hints)
+            self._take_if_read()
+
+    def _take_if_read(self) -> None:
+        if self.importer and self.importer.problem:
+            self.importer.remember()
+        self.accept()
 
     def _lender(self) -> tuple[State, Saving] | None:
         """The work that an upload may continue. A sample's plant is nobody's own, until it is replanned."""
@@ -102,7 +109,7 @@ class Uploads:
                 return
             pins = state.problem.commitments_for(problem).pins
             workspace.name, workspace.problem, workspace.edits = importer.title, problem.committed(**pins), TableEdits()
-            workspace.options = workspace.options.suited_to(len(problem.lots))
+            workspace.options = workspace.options.suited_to(len(problem.operations))
             initial = None
         else:
             initial, stands = exported or (None, False)

@@ -48,7 +48,7 @@ class Workspace:
         self.solver.cancel()
         self.name, self.sample, self.recorded = state.title, state.sample, state.recorded
         self.problem, self.plan, self.today = state.problem, state.plan, state.today
-        self.options = Options(state.method, state.seconds).suited_to(len(state.problem.lots))
+        self.options = Options(state.method, state.seconds).suited_to(len(state.problem.operations))
         self.saving, self.edits, self.history = saving, TableEdits(), UndoHistory(state.undoable, state.redoable)
         self.edits.restore(state.problem, state.unplanned)
         self.previous: Plan | None = None

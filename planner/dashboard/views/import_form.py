@@ -13,6 +13,7 @@ from planner.dashboard.views import refusals, widgets
 from planner.dashboard.views.widgets import bound, date_format, literal
 from planner.language import labels
 from planner.language.messages import _, ngettext
+from planner.model.problem import Problem
 from planner.reading import layout, summary
 from planner.reading.hints import EVERY_SHEET, FIELDS, PER_PIECE, SIDE_FIELDS, UNITS
 from planner.reading.sheet import letter
@@ -20,12 +21,15 @@ from planner.reading.tables import headers
 from planner.reading.tables.closed_orders import is_closed
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import shown
+from planner.reports import plan_tables
 
 _PREVIEW_ROWS = 100
 _PREVIEW_COLUMNS = 40
 _WRAPPING_ROW = 66  # pixels: in lower rows Streamlit cuts text off
 _MOST_ERRORS = 1_000
 _MOST_CHOICES = 100
+_PICKERS_IN_A_ROW = 7
+_OF_NAMED_MACHINES = ("machine", "tool", "setup_hours", "item")
 
 
 def summary_notice(importer: Importer) -> None:
@@ -94,6 +98,16 @@ def file_options(importer: Importer) -> None:
         choice(encoding if table else sheet, _("Text encoding"), "encoding", known)
 
 
+def _fields_to_pick(table: Table) -> list[str]:
+    """A book of specs that shows no sign of machines or tools is not asked about them."""
+    matches = filter(None, map(layout.ORDERS.glossary.match, table.header.titles.values()))
+    mentioned = {*table.columns, *(match.name for match in matches)}
+    may_name_machines = "spec" not in table.columns or not mentioned.isdisjoint(("machine", "tool"))
+    fields = [field for field in FIELDS if may_name_machines or field not in _OF_NAMED_MACHINES]
+    # A file with no column to spare has none that could change what the others mean.
+    return [*fields, *(SIDE_FIELDS if table.others or table.header.side_columns else ())]
+
+
 def column_options(importer: Importer, table: Table) -> None:
     positions = sorted({*table.header.titles, *table.others})
     titles = {0: _("(none)")} | {position: column_title(table, position) for position in positions}
@@ -119,11 +133,13 @@ def column_options(importer: Importer, table: Table) -> None:
         importer.correct(units={name: own for name, own in {**importer.hints.units, field: unit}.items() if own})
 
     st.markdown(_("**Which column holds what?** Corrections are remembered for the next file with these headers."))
-    places = st.columns(len(FIELDS), gap="xsmall")
-    # A file with no column to spare has none that could change what the others mean.
-    if table.others or table.header.side_columns:
-        places = [*places, *st.columns(len(FIELDS), gap="xsmall")]
-    for field, place in zip(FIELDS + SIDE_FIELDS, places, strict=False):
+    fields = _fields_to_pick(table)
+    places = [
+        place
+        for _row in range(0, len(fields), _PICKERS_IN_A_ROW)
+        for place in st.columns(_PICKERS_IN_A_ROW, gap="xsmall")
+    ]
+    for field, place in zip(fields, places, strict=False):
         found = next((name for name in (field, f"{field}_hours") if name in table.columns), None)
         position = table.columns.get(found or "") or table.header.side_columns.get(field, 0)
         titles.setdefault(position, column_title(table, position))
@@ -211,7 +227,7 @@ def _several(label: str, key: str, choices: list[str], chosen: list[str], apply:
 
 def errors(importer: Importer, change_settings: Callable[[dict[str, Any]], None]) -> None:
     """One table of all errors, in which a cell's value can be typed anew."""
-    faults = importer.reading.errors[:_MOST_ERRORS]
+    faults = importer.errors[:_MOST_ERRORS]
     texts = (
         f"{each.message} {each.on_page.remedy}".replace(_("under Data → Import"), _("on this page")) for each in faults
     )
@@ -239,15 +255,39 @@ def errors(importer: Importer, change_settings: Callable[[dict[str, Any]], None]
                 "fault": text(_("What is wrong"), width=700),
             },
         )
-    if len(importer.reading.errors) > len(faults):
-        st.caption(_("… and {count:,} more.", count=len(importer.reading.errors) - len(faults)))
+    if len(importer.errors) > len(faults):
+        st.caption(_("… and {count:,} more.", count=len(importer.errors) - len(faults)))
     with st.container(horizontal=True):
         refusals.remedy_buttons(importer.reading.errors, change_settings, "import")
-        if meant := {fault: fault.suggestion for fault in importer.reading.errors if fault.suggestion}:
+        if meant := {fault: fault.suggestion for fault in importer.errors if fault.suggestion}:
             label = ngettext("Accept {n} suggestion", "Accept {n} suggestions", len(meant))
             st.button(label, on_click=importer.fix, args=[meant])
         if importer.reading.unknown_specs:
             st.button(_("Add the unknown specs as drafts"), on_click=importer.draft_the_new_specs)
+
+
+def _as_understood(problem: Problem) -> pd.DataFrame:
+    rows = [
+        {
+            "order": order.name,
+            "spec": operation.spec,
+            "item": order.item,
+            "quantity": order.quantity,
+            "machine": ", ".join(operation.named_machines),
+            "tool": problem.tool_of(operation),
+            "material": float(operation.material),
+            "hours": operation.hours,
+            "setup_hours": operation.setup_hours,
+            "due": problem.due_at(order),
+            "priority": order.priority,
+            "release": None if order.release is None else problem.time_at(problem.release_minute(order)),
+        }
+        for order in problem.orders
+        for operation in order.operations
+    ]
+    unused = ["machine"] * (not problem.names_machines) + ["setup_hours"] * (not problem.has_own_setups)
+    frame = plan_tables.in_use(pd.DataFrame(rows), problem).drop(columns=unused)
+    return frame.rename(columns=labels.columns() | {"release": _("Release")})
 
 
 def preview(importer: Importer, table: Table) -> None:
@@ -263,15 +303,10 @@ def preview(importer: Importer, table: Table) -> None:
     cells = {letter(position): [shown(sheet.rows[row].get(position)) for row in rows] for position in positions}
     raw.dataframe(pd.DataFrame(cells, index=rows), height=250, row_height=28)
     if (problem := importer.problem) is None:
-        understood.caption(_("This appears once the errors are corrected."))
+        waiting = _("This appears once the errors are corrected.")
+        understood.caption(waiting if importer.errors else _("This appears once the questions are answered."))
         return
-    names = labels.columns()
-    orders = []
-    for order in problem.orders:
-        due, release = problem.due_at(order), problem.time_at(problem.release_minute(order))
-        size = (float(order.material), order.hours)
-        orders.append((order.name, order.spec, *size, due, order.priority, None if order.release is None else release))
-    frame = pd.DataFrame(orders, columns=[*(names[field] for field in FIELDS[:-1]), _("Release")])
+    frame = _as_understood(problem)
     moments = {
         name: st.column_config.DatetimeColumn(format=f"{date_format()} HH:mm")
         for name in frame.select_dtypes("datetime")

@@ -16,7 +16,7 @@ from planner.dashboard.views import widgets
 from planner.dashboard.views.widgets import bound, setting, table_editor
 from planner.language import labels
 from planner.language.messages import _
-from planner.model import limits
+from planner.model import limits, terms
 from planner.reports.excel.template import template
 
 _WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
@@ -25,7 +25,8 @@ _WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
 def show(workspace: Workspace) -> None:
     _source(workspace)
     _settings(workspace)
-    _machine_bounds(workspace)
+    if terms.has_machine_bounds(workspace.problem):
+        _machine_bounds(workspace)
     show_account(workspace.user)
 
 
@@ -62,24 +63,36 @@ def _source(workspace: Workspace) -> None:
 
 
 def _settings(workspace: Workspace) -> None:
-    names = labels.settings(False)
+    names = labels.settings()
     if workspace.problem.staff:
         _named_operators(workspace, names["operators"])
     else:
         meaning = _("The people in each shift that names no number of its own. The paper calls this h.")
         setting(st, "operators", names["operators"], meaning, 1)
     _starting_points(workspace)
-    late, block, machine = st.columns(3, gap="xsmall")
-    setting(late, "weight_tardiness", _("Hour late"), _("Raise this to finish more orders on time."))
-    setting(block, "weight_blocks", _("Block"), _("Raise this to fill blocks better and waste less material."))
-    setting(machine, "weight_machines", _("Machine"), _("Raise this to keep more machines free for rush orders."))
+    weights = {
+        "weight_tardiness": (_("Hour late"), _("Raise this to finish more orders on time.")),
+        "weight_blocks": (_("Block"), _("Raise this to fill blocks better and waste less material.")),
+        "weight_machines": (_("Machine"), _("Raise this to keep more machines free for rush orders.")),
+    }
+    if not workspace.problem.has_capacities:
+        del weights["weight_blocks"]
+    for place, (name, texts) in zip(st.columns(len(weights), gap="xsmall"), weights.items(), strict=True):
+        setting(place, name, *texts)
     if workspace.problem.allows_changeovers:
         setting(st, "weight_changeovers", _("Changeover"), _("Raise this for longer campaigns of one spec."))
 
 
 def _starting_points(workspace: Workspace) -> None:
     problem = workspace.problem
-    named = {_("On time first"): (10, 1, 1), _("Least material"): (1, 20, 1), _("Fewest machines"): (1, 1, 50)}
+    named: dict[str, tuple[float, float, float]] = {
+        _("On time first"): (10, 1, 1),
+        _("Least material"): (1, 20, 1),
+        _("Fewest machines"): (1, 1, 50),
+    }
+    if not problem.has_capacities:
+        unchanged = problem.weight_blocks
+        named = {_("On time first"): (1, unchanged, 0), _("Fewest machines"): (1, unchanged, 50)}
 
     def apply(name: str | None) -> None:
         if name:

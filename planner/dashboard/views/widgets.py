@@ -19,7 +19,7 @@ from planner.language import labels
 from planner.language.messages import _, language, number, speaking
 from planner.model import limits
 from planner.model.plan import Plan
-from planner.reports import palette
+from planner.reports import palette, plan_tables
 from planner.reports.key_figures import figures, objective_parts
 from planner.store.permissions import acting_as
 from planner.timing.delays import Cause
@@ -126,9 +126,10 @@ def signed(change: float) -> str:
 def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> None:
     """One slim line, which ends with the objective's parts."""
     changeovers = any(own.problem.allows_changeovers for own in (plan, previous or plan))
-    now, earlier = (figures(own, changeovers) for own in (plan, previous or plan))
+    earlier = {figure.label: figure for figure in figures(previous or plan, changeovers)}
     place = line(key="figures")
-    for figure, before in zip(now, earlier, strict=True):
+    for figure in figures(plan, changeovers):
+        before = earlier.get(figure.label, figure)
         change = round(figure.value - before.value, 2)
         changed = _("The coloured figure is the change {since}.", since=since or _("from the last plan"))
         place.metric(
@@ -167,6 +168,7 @@ def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = N
 def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_rows: int = 10, **options: Any) -> Any:
     """A table under the planner's words for its columns."""
     names, columns = labels.columns() | dict(titles or {}), dict[str, Any]()
+    frame = plan_tables.without_blank_spec(frame)
     for name, kind in frame.dtypes.items():
         title = names.get(name, name)
         if name in ("fill", "use"):

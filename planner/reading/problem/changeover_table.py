@@ -25,7 +25,10 @@ _MOST_SUGGESTIONS = 20
 class Sides:
     """The specs and groups that a changeover can name."""
 
-    def __init__(self, specs: Mapping[str, Spec], spec_names: Names) -> None:
+    def __init__(self, specs: Mapping[str, Spec], spec_names: Names, admits_new: bool = False) -> None:
+        """With `admits_new`, an unknown name is a spec that has no orders today."""
+        self._admits_new = admits_new
+        self.new: list[str] = []
         self.specs = {*specs, *spec_names.rows}
         self._names = {*self.specs, *(spec.group for spec in specs.values() if spec.group)}
         self._spellings = {_folded(name): name for name in sorted(self._names)}
@@ -40,6 +43,10 @@ class Sides:
         cell = row.cells.get(position)
         if (found := self.find(cell)) or cell is None or _folded(shown(cell)) in vocabulary.ANY_SPEC:
             return found
+        if self._admits_new:
+            self.new.append(identifier(cell))
+            self._spellings[_folded(identifier(cell))] = identifier(cell)
+            return identifier(cell)
         self._unknown.add(shown(cell))
         meant = suggestion(shown(cell), self._names) if len(self._unknown) <= _MOST_SUGGESTIONS else ""
         remedy = _("Correct the name, or add it to {sheet}.", sheet=layout.spoken(layout.SPECS.name))

@@ -10,8 +10,10 @@ from statistics import median
 from planner.language.messages import _, listing
 from planner.model import limits
 from planner.model.faults import Fault
+from planner.model.minutes import minutes_up
+from planner.model.orders import Operation
 from planner.model.plant import Machine
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 
 _ORDERS_PER_BLOCK = 4
 _WITH_TASKS = 1.3  # a machine's time for each hour of running
@@ -22,14 +24,16 @@ _OPERATOR_LOAD = 0.6  # busier operators keep machines waiting
 def completed(problem: Problem, new_specs: Collection[str], needs_machines: Collection[str]) -> Problem:
     """Give the new specs a capacity, and those that need them machines of their own."""
     specs = tuple(
-        dataclasses.replace(spec, capacity=_capacity(problem.orders_of[spec.name])) if spec.name in new_specs else spec
+        dataclasses.replace(spec, capacity=_capacity(problem.operations_of[spec.name]))
+        if spec.name in new_specs
+        else spec
         for spec in problem.specs
     )
     machines = list(problem.machines)
     taken = {machine.name for machine in machines}
     names = (name for number in itertools.count(1) if (name := _("Draft {number}", number=number)) not in taken)
     for spec in needs_machines:
-        count = max(_machines_needed(problem, problem.orders_of[spec]), problem.machine_bounds(spec)[0])
+        count = max(_machines_needed(problem, problem.operations_of[spec]), problem.machine_bounds(spec)[0])
         machines += [Machine(next(names), (spec,)) for _machine in range(count)]
     guessed = [spec.name for spec in specs if spec.name in new_specs or spec.name in needs_machines]
     warning = Fault(
@@ -46,13 +50,21 @@ def staffed(problem: Problem) -> Problem:
     """Give the plant enough operators to set up and maintain its blocks by the due times."""
     capacity = {spec.name: spec.capacity for spec in problem.specs}
     task_minutes = 60 * (problem.setup_hours + problem.maintenance_hours)
-    pace = _pace(problem, problem.orders, lambda order: task_minutes * float(order.material / capacity[order.spec]))
+
+    def minutes_of_tasks(operation: Operation) -> float:
+        return task_minutes * float(operation.material / (capacity[operation.spec or ""] or operation.material))
+
+    pace = _pace(problem, problem.operations, minutes_of_tasks)
     operators = max(1, min(math.ceil(pace / _OPERATOR_LOAD), len(problem.machines), int(limits.HEADCOUNT.high)))
     warning = Fault(_("The number of operators, {number}, was guessed from the orders.", number=operators))
     return problem.replace(operators=operators, warnings=(*problem.warnings[:1], warning, *problem.warnings[1:]))
 
 
-def _capacity(orders: list[Order]) -> Decimal:
+def _minutes(operation: Operation) -> int:
+    return max(1, minutes_up(operation.hours))
+
+
+def _capacity(orders: list[Operation]) -> Decimal:
     """Room for a few typical orders and for the largest, rounded up to two digits."""
     sizes = [order.material for order in orders]
     wanted = max(max(sizes), min(_ORDERS_PER_BLOCK * median(sizes), Decimal(limits.AMOUNT.high)))
@@ -60,17 +72,18 @@ def _capacity(orders: list[Order]) -> Decimal:
     return (math.ceil(wanted / step) * step).normalize()
 
 
-def _machines_needed(problem: Problem, orders: list[Order]) -> int:
+def _machines_needed(problem: Problem, orders: list[Operation]) -> int:
     """Enough to keep up with the due times, and one to spare. The plan uses only those that pay."""
-    needed = max(1.0, _WITH_TASKS * _pace(problem, orders, lambda order: order.minutes))
+    needed = max(1.0, _WITH_TASKS * _pace(problem, orders, _minutes))
     return min(math.ceil(needed) + 1, len(orders), _MOST_MACHINES)
 
 
-def _pace(problem: Problem, orders: Sequence[Order], minutes: Callable[[Order], float]) -> float:
+def _pace(problem: Problem, orders: Sequence[Operation], minutes: Callable[[Operation], float]) -> float:
     """How many must share the orders' work to meet each due time. Nothing counts as due before a long block ends."""
-    soonest = _ORDERS_PER_BLOCK * max((order.minutes for order in orders), default=1)
+    soonest = _ORDERS_PER_BLOCK * max(map(_minutes, orders), default=1)
     work = pace = 0.0
-    for order in sorted(orders, key=problem.due_minute):
-        work += minutes(order)
-        pace = max(pace, work / max(problem.due_minute(order), soonest))
+    dues = {operation.name: problem.due_minute(problem.order_of(operation.name)) for operation in orders}
+    for operation in sorted(orders, key=lambda operation: dues[operation.name]):
+        work += minutes(operation)
+        pace = max(pace, work / max(dues[operation.name], soonest))
     return pace

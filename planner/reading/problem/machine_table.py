@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
 from statistics import median
 from typing import Any
@@ -18,25 +19,52 @@ from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.text import identifier, key, plain, quoted, shown
 
+EVERY_SPEC = ""  # as a machine's only spec, until all specs are known
+_WHOLE = " "  # in place of a spec, for what holds for the whole machine
 _LIKE_PERCENT = 10  # a typical speed of so much
+_MOST_SHARE, _MOST_PERCENT = 1.5, 150  # of an availability or an efficiency
+_SHARES = layout.Glossary({"availability": vocabulary.AVAILABILITY, "efficiency": vocabulary.EFFICIENCY})
 Rows = dict[str, list[tuple[Row, list[str]]]]  # by machine: its rows, each with its specs
 
 
-def read_machines(names: Names, specs: Names, unit: str | None) -> dict[str, list[Machine]]:
+def lists_specs(table: Table | None) -> bool:
+    """Return whether a sheet of machines has a column of specs, or columns of marks that may stand for specs."""
+    if table is None:
+        return False
+    return "specs" in table.columns or any(marks.holds_marks(table, position) for position in table.others)
+
+
+def for_specs(machine: Machine, specs: Collection[str], has_other_work: bool) -> Machine:
+    """Return the machine with just these specs. It keeps its speed for work without a spec only if there is any."""
+    if EVERY_SPEC in machine.specs:
+        speeds = dict(machine.speeds)
+        speeds.update((spec, machine.speeds[EVERY_SPEC]) for spec in specs if EVERY_SPEC in machine.speeds)
+        capacities = {spec: machine.capacities[EVERY_SPEC] for spec in specs if machine.capacities}
+        machine = replace(machine, specs=tuple(specs), speeds=speeds, capacities=capacities)
+    machine = machine.only(specs)
+    speeds_in_use = {spec: speed for spec, speed in machine.speeds.items() if spec or has_other_work}
+    return replace(machine, speeds=speeds_in_use)
+
+
+def read_machines(names: Names, specs: Names, unit: str | None, book: Table | None) -> dict[str, list[Machine]]:
     """By the name in the sheet, which stands for several where it has a count, and for none while out of service."""
     table = names.table
     if table is None or not table.complete:
         return {}
     _find_side_columns(table, specs)
+    _check_availability(table)
     if "specs" in table.columns and table.columns["specs"] != table.columns["machine"]:
         able = _from_lists(names, specs)
+    elif specs.table is None and book and "spec" not in book.columns:
+        able = _making_every_spec(names)
     elif table.rows and all(specs.find(identifier(row.cells.get(table.columns["machine"]))) for row in table.rows):
         able = _from_matrix_of_specs(table, names, specs)
     else:
         able = _from_matrix(table, names, specs)
     machines = {name: _machine(name, rows, specs, unit) for name, rows in able.items()}
     speeds = [speed for machine in machines.values() for speed in machine.speeds.values()]
-    if speeds and median(speeds) >= _LIKE_PERCENT and not table.sheet.is_ours:
+    are_rates = book is not None and "hours" in book.hints.columns and specs.table is None  # they divide a size
+    if speeds and median(speeds) >= _LIKE_PERCENT and not (table.sheet.is_ours or are_rates):
         message = _("A typical machine would run {speed:g} times as fast as the orders say.", speed=median(speeds))
         table.top.warn("speed", message, _("Enter 1 for the usual speed, and 1.2 or 120% for a faster machine."))
     return {name: [replace(own, name=each) for each in _copies(name, names)] for name, own in machines.items()}
@@ -51,15 +79,15 @@ def _machine(name: str, rows: list[tuple[Row, list[str]]], specs: Names, unit: s
             continue
         current = row.optional("current_spec", values.name)
         cells = {
-            "speed": row.optional("speed", _speed),
+            "speed": row.optional("speed", _speed, row.table.header.units.get("speed") == "%"),
             "capacity": row.optional("capacity", values.amount, unit),
             "current_spec": current and specs.resolve(current, row, "current_spec"),
             "attended": row.optional("attended", _is_attended),
         }
         for column, value in cells.items():
-            for spec in () if not value else [""] if column in ("current_spec", "attended") else own or able:
+            for spec in () if not value else [_WHOLE] if column in ("current_spec", "attended") else own or able:
                 rank, earlier = given.setdefault((column, spec), (len(own), value))
-                if earlier != value and (rank == len(own) or not spec):
+                if earlier != value and (rank == len(own) or spec == _WHOLE):
                     message = _(
                         "Another row of {name} gives another {column}.", name=name, column=layout.spoken(column)
                     )
@@ -68,8 +96,12 @@ def _machine(name: str, rows: list[tuple[Row, list[str]]], specs: Names, unit: s
         {spec: value for (own, spec), (_rank, value) in given.items() if own == column}
         for column in ("speed", "capacity", "current_spec")
     )
-    speeds = {spec: own for spec, own in speeds.items() if own != 1}
-    return Machine(name, able, speeds, capacities, currents.get(""), ("attended", "") in given)
+    unusual: dict[str | None, float] = {spec: speed for spec, speed in speeds.items() if speed != 1}
+    (row, _specs), *other_rows = rows
+    if not other_rows and row is not row.table.top:
+        speed = row.optional("speed", _speed, row.table.header.units.get("speed") == "%")
+        unusual |= {None: speed} if speed and speed != 1 else {}
+    return Machine(name, able, unusual, capacities, currents.get(_WHOLE), ("attended", _WHOLE) in given)
 
 
 def _is_attended(cell: Cell, dialect: Dialect) -> bool:
@@ -79,10 +111,30 @@ def _is_attended(cell: Cell, dialect: Dialect) -> bool:
     )
 
 
-def _speed(cell: Cell, dialect: Dialect) -> float:
+def _speed(cell: Cell, dialect: Dialect, is_percent: bool) -> float:
     if isinstance(cell, str) and (text := plain(cell)).endswith("%"):
         return values.within(values.figure(text[:-1], dialect) / 100, cell, limits.SPEED)
-    return values.number(cell, dialect, limits.SPEED)
+    speed = values.number(cell, dialect, limits.SPEED)
+    return values.within(speed / 100, cell, limits.SPEED) if is_percent and speed > _MOST_SHARE else speed
+
+
+def _check_availability(table: Table) -> None:
+    """It is a speed, given as a share or in per cent. Under the same title, other columns hold hours or a status."""
+    title = table.header.titles.get(table.columns.get("speed", 0), "")
+    if not (match := _SHARES.match(title)):
+        return
+    cells = list(table.cells([table.columns["speed"]]))
+    numbers = [values.plain_number(plain(shown(cell)).removesuffix("%")) for cell in cells if not values.is_blank(cell)]
+    figures = [number for number in numbers if number is not None]
+    if 2 * len(figures) < len(numbers) or max(figures, default=0) > _MOST_PERCENT or layout.unit_in(title):
+        table.others[table.columns.pop("speed")] = title
+        _find_side_columns(table, Names(None, "spec"))
+        return
+    table.header.units["speed"] = "%"
+    has_sign = any("%" in plain(shown(cell)) for cell in (title, *cells))
+    if match.name == "availability" and max(figures, default=0) > _MOST_SHARE and not has_sign:
+        message = _("{title} may be in per cent, or in hours.", title=quoted(title))
+        table.top.error("speed", message, _("Add (%) or (h) to its title."))
 
 
 def _find_side_columns(table: Table, specs: Names) -> None:
@@ -167,6 +219,10 @@ def _from_lists(names: Names, specs: Names) -> Rows:
     return able
 
 
+def _making_every_spec(names: Names) -> Rows:
+    return {name or "": [(row, [EVERY_SPEC])] for name, row in names.defining_rows()}
+
+
 def _from_matrix(table: Table, names: Names, specs: Names) -> Rows:
     # A column of marks is meant as a spec, even if misspelt. Any other column is the user's own.
     titled = {
@@ -176,9 +232,11 @@ def _from_matrix(table: Table, names: Names, specs: Names) -> Rows:
     columns = {at: spec for at, title in meant.items() if (spec := specs.resolve(title, table.top, at))}
     table.header.side_columns |= {f"spec {at}": at for at in meant}
     if not meant:
-        message = _("The sheet does not say which specs each machine can make.")
-        remedy = _("Add a column named specs, or a column for each spec.")
-        table.top.error(max(table.header.titles, default=0) + 1, message, remedy)
+        for position in titled:
+            if any(specs.find(name) for cell in table.cells([position]) for name in values.listed(identifier(cell))):
+                message = _("{title} may list the specs that each machine can make.", title=quoted(titled[position]))
+                table.top.error(position, message, _("Name it specs. Or remove it, if every machine makes every spec."))
+        return _making_every_spec(names)
     x_means_yes = marks.x_means_yes(table, list(columns))
     able: Rows = defaultdict(list)
     for name, row in names.defining_rows(may_repeat=not {"speed", "capacity"}.isdisjoint(table.columns)):

@@ -1,26 +1,48 @@
 """What the Orders table means."""
 
-import re
-from datetime import UTC, datetime, time, timedelta
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from planner.language.labels import unique_name
-from planner.language.messages import _, listing, number
+from planner.language.messages import _, listing
 from planner.model import limits
 from planner.model.faults import Fault
-from planner.model.plant import DAY, Spec
-from planner.model.problem import Moment, Order, Problem
+from planner.model.orders import Mode, Operation, Order
+from planner.model.plant import Spec
+from planner.model.problem import Problem
 from planner.reading import layout
 from planner.reading.cells import dates, values
-from planner.reading.problem import priorities
+from planner.reading.problem import order_times, priorities, questions
+from planner.reading.problem.machine_table import EVERY_SPEC
+from planner.reading.problem.named_machines import NamedMachines, check_alternatives
 from planner.reading.sheet import Cell, Code, Measured, Unreadable
 from planner.reading.tables import closed_orders
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
-from planner.reading.text import quoted, shown
+from planner.reading.text import identifier, quoted, shown
 from planner.rules import feasibility
 
 MAX_EXTRA_COLUMNS = 200
+_OPTIONAL_COLUMNS = {"machine", "tool", "setup_hours"}  # while they are not in use, the user's may have their names
+_SHORTEST_RUN = 1 / 60  # hours
+
+
+@dataclass
+class Plant:
+    """What the orders refer to."""
+
+    specs: dict[str, Spec]  # those that `spec_names` admits as new are added
+    spec_names: Names
+    machines: NamedMachines
+    tools: Names
+    rates: Mapping[str | None, float]
+    unit: str | None  # of the capacities
+    drafts_specs: bool  # whether a new spec will get a capacity. For now it has no limit
+    limited_specs: set[str]  # those that some machine has a capacity for; with EVERY_SPEC if it is for all
 
 
 def drop_used_columns(table: Table) -> None:
@@ -37,9 +59,10 @@ def _is_in_hours(table: Table, position: int) -> bool:
 
 
 def extra_columns(table: Table) -> tuple[str, ...]:
+    ours = {*layout.ORDERS.columns} - _OPTIONAL_COLUMNS | {*table.columns}
     columns: list[str] = []
     for position in table.others:
-        columns.append(unique_name(column_title(table, position), [*layout.ORDERS.columns, *columns]))
+        columns.append(unique_name(column_title(table, position), [*ours, *columns]))
     return tuple(columns)
 
 
@@ -59,80 +82,193 @@ def size_fault(table: Table) -> Fault | None:
     return Row(table, table.header.row + 1, {}, table.sheet).placed(1, fault)
 
 
-def read_orders(
-    table: Table, specs: dict[str, Spec], spec_names: Names, start: datetime, unit: str | None
-) -> tuple[tuple[Order, ...], list[tuple[Order, Row]]]:
-    """The orders; and for `check_sizes` each row whose size is known, whatever else is wrong with it.
+def settle_questions(table: Table, plant: Plant) -> None:
+    """Ask about what whole columns leave open, or apply the answers. Our own tables get an error for each cell."""
+    if table.sheet.is_ours:
+        return
+    questions.ask_for_unit_of_due(table)
+    if "machine" in table.columns:
+        questions.settle_missing_machine(table)
+    questions.settle_missing_hours(table, lambda row: _has_rate(row, plant))
+    questions.settle_missing_due(table)
 
-    Specs that `spec_names` admits as new are added to `specs`, for now with no limit. `unit` is the capacities'.
-    """
-    orders, sized, priority_of, zones = [], [], priorities.reader(table), _zones(table)
-    earlier_due = table.header.side_columns.get("earlier_due", 0)
-    for name, row in Names(table, "order").defining_rows():
-        written = row.required("spec", values.name)
-        spec_name = written and spec_names.resolve(written, row, "spec")
-        if spec_name and spec_name not in specs and spec_name not in spec_names.rows:
-            rate = None if "material" in table.columns else 1.0
-            specs[spec_name] = Spec(spec_name, Decimal(limits.AMOUNT.high), rate)
-        spec = specs.get(spec_name or "")
-        material, hours = _size(row, spec, unit)
-        due = _moment(row, "due", start, zones)
-        if due is None and not (row.has("due") or row.has("due_hours") or row.has(earlier_due)):
-            row.required("due" if "due" in table.columns else "due_hours", values.name)
-        priority = priority_of(row)
-        release = _moment(row, "release", start, zones)
-        if name is not None and spec and material and hours and due is not None:
-            extras = tuple(_carried(row.cells.get(position)) for position in table.others)
-            orders.append(Order(name, spec.name, material, hours, due, priority, release, extras))
-            sized.append((orders[-1], row))
-        elif spec and material:
-            sized.append((Order(row.name or "", spec.name, material, 1, 0), row))
+
+def read_orders(table: Table, plant: Plant, start: datetime) -> tuple[tuple[Order, ...], list[tuple[Operation, Row]]]:
+    """Return the orders; and for `check_sizes` each row whose size is known, whatever else is wrong with it."""
+    priority_of, zones = priorities.reader(table), order_times.zones_of(table)
+    names, rows_by_order = Names(table, "order"), defaultdict[str, list[Row]](list)
+    orders: dict[str, Order] = {}
+    sized = []
+    for name, row in names.defining_rows(may_repeat="machine" in table.columns):
+        errors = len(table.findings.errors)
+        operation = _operation(row, plant)
+        order = Order(
+            row.name,
+            (operation,) if operation else (),
+            due=None if order_times.is_never_due(row) else order_times.moment(row, "due", start, zones),
+            priority=priority_of(row),
+            release=order_times.moment(row, "release", start, zones),
+            extras=tuple(_carried(row.cells.get(position)) for position in table.others),
+            item=row.optional("item", values.name),
+            quantity=_quantity(row),
+        )
+        if operation and (operation.modes or operation.spec):
+            sized.append((operation, row))
+        if name is not None:
+            rows_by_order[name].append(row)
+        if name is not None and operation and operation.hours and len(table.findings.errors) == errors:
+            orders[name] = _with_alternative(orders[name], order, rows_by_order[name]) if name in orders else order
+    check_alternatives(table, rows_by_order)
+    for first, *others in rows_by_order.values() if table.sheet.is_ours else ():
+        if not any(row.has("due") or row.has("due_hours") for row in (first, *others)):
+            remedy = _("Fill in the cell, or enter “{never}”.", never=layout.spoken("never"))
+            column = "due" if "due" in table.columns else "due_hours"
+            first.error(column, _("The {column} is missing.", column=layout.spoken(column)), remedy)
     _warn_of_signs_of_damage(table, start)
     _tell_of_deliveries(table)
-    return tuple(orders), sized
+    whole = [(order.operations[0], rows_by_order[name][0]) for name, order in orders.items()]
+    return tuple(orders.values()), whole + [(operation, row) for operation, row in sized if row.name not in orders]
 
 
-def check_sizes(problem: Problem, sized: list[tuple[Order, Row]], spec_names: Names) -> None:
+def _with_alternative(order: Order, other: Order, rows: list[Row]) -> Order:
+    """Add the machines of an order's latest row, which is the `other`. What it leaves blank holds all the same."""
+    *earlier, row = rows
+    (first,), (added,) = order.operations, other.operations
+    if not (first.modes and added.modes) or set(first.named_machines) & set(added.named_machines):
+        message = _("{name} is listed twice, first in row {row}.", name=order.name, row=rows[0].number)
+        row.error("order", message, _("Give each row its own name, or remove one."))
+        return order
+
+    def agreed(field: str, mine: Order | Operation, theirs: Order | Operation) -> Any:
+        columns = [column for column in (field, f"{field}_hours") if row.has(column)]
+        stating = [each for each in earlier if each.has(field) or each.has(f"{field}_hours")]
+        if columns and stating and getattr(mine, field) != getattr(theirs, field):
+            message = _(
+                "Row {row} gives {order} another {column}.",
+                row=stating[0].number,
+                order=order.name,
+                column=layout.spoken(field),
+            )
+            row.error(columns[0], message, _("Rows of one order are its alternative machines. Make them agree."))
+        return getattr(theirs if columns and not stating else mine, field)
+
+    of_operation = {field: agreed(field, first, added) for field in ("spec", "material", "tool")}
+    of_order = {field: agreed(field, order, other) for field in ("due", "priority", "release", "item", "quantity")}
+    extras = tuple(theirs if mine is None else mine for mine, theirs in zip(order.extras, other.extras, strict=True))
+    operation = replace(first, modes=first.modes + added.modes, **of_operation)
+    return replace(order, operations=(operation,), extras=extras, **of_order)
+
+
+def _operation(row: Row, plant: Plant) -> Operation | None:
+    """None if its spec is unknown. Its hours are 0 if they are faulty."""
+    table = row.table
+    is_placed = "machine" in table.columns and (row.has("machine") or not table.sheet.is_ours)
+    if not (is_placed or row.has("spec")):
+        row.required("spec" if "spec" in table.columns else "machine", values.name)
+    written = row.optional("spec", values.name)
+    name = written and plant.spec_names.resolve(written, row, "spec")
+    if name and name not in plant.specs and name not in plant.spec_names.rows:
+        rate = None if "material" in table.columns else 1.0
+        plant.specs[name] = Spec(name, Decimal(limits.AMOUNT.high), rate) if plant.drafts_specs else Spec(name)
+    spec = plant.specs.get(name or "")
+    material, hours = _size(row, spec, plant)
+    setup_hours = row.optional("setup_hours", values.hours, limits.TASK_HOURS)
+    tool = row.optional("tool", values.name)
+    tool = tool and plant.tools.resolve(tool, row, "tool")
+    if spec is None and (row.has("spec") or not is_placed):
+        return None
+    machines = plant.machines.of(row, name) if is_placed else []
+    modes = tuple(Mode(machine, hours or 0, setup_hours) for machine in machines)
+    if not (spec or modes):
+        return None
+    return Operation(row.name, row.name, name, material or Decimal(0), hours or 0, setup_hours, tool, modes)
+
+
+def check_sizes(problem: Problem, sized: list[tuple[Operation, Row]], spec_names: Names) -> None:
     """Blame a spec's lot size where it has one, and otherwise the order."""
     if problem.too_many_lots:
         faults = [(*max(sized, key=lambda pair: problem.lot_count(pair[0])), problem.too_many_lots)]
     else:
-        faults = [(order, row, fault) for order, row in sized if (fault := feasibility.size_fault(problem, order))]
-    for order, row, fault in faults:
-        lot_size = problem.spec_named[order.spec].lot_size
-        size = problem.lot_sizes[order.spec] or order.material
-        if not problem.too_many_lots and size <= problem.largest_block[order.spec]:
+        faults = [(each, row, fault) for each, row in sized if (fault := feasibility.size_fault(problem, each))]
+    for operation, row, fault in faults:
+        lot_size = problem.spec_named[operation.spec or ""].lot_size
+        size = problem.lot_size(operation) or operation.material
+        if not problem.too_many_lots and size <= (problem.most_room(operation) or size):
             row.report("order", fault)
-        elif lot_size and (problem.too_many_lots or order.material > lot_size):
-            spec_names.rows[order.spec].report("lot_size", fault)
+        elif lot_size and (problem.too_many_lots or operation.material > lot_size):
+            spec_names.rows[operation.spec or ""].report("lot_size", fault)
         else:
             row.report("material" if row.has("material") else "hours", fault)
 
 
-def _size(row: Row, spec: Spec | None, unit: str | None) -> tuple[Decimal | None, float | None]:
-    """Material and hours. One may follow from the other by the spec's hours per unit."""
-    material = row.optional("material", values.amount, unit, _factor(row, "material"))
-    hours = row.optional("hours", values.hours, limits.RUN_HOURS)
-    if hours and (factor := _factor(row, "hours")) != 1:
-        hours = row.optional(
-            "hours",
-            lambda cell, _dialect, each: values.within(float(f"{each * factor:.12g}"), cell, limits.RUN_HOURS),
-            hours,
-        )
+def _quantity(row: Row) -> float | None:
+    pieces = row.optional("quantity", values.figure)
+    return pieces and pieces * _factor(row, "quantity")
+
+
+def _pieces_per_hour(row: Row, plant: Plant) -> float | None:
+    if not row.has("quantity"):
+        return None
+    item = identifier(row.cells.get(row.table.columns.get("item", 0)))
+    return plant.rates.get(item) or plant.rates.get(None)
+
+
+def _has_rate(row: Row, plant: Plant) -> bool:
+    """Return whether a row's hours follow from its pieces or its material. With an unknown spec nobody can tell."""
+    if _pieces_per_hour(row, plant):
+        return True
+    if not row.has("spec"):
+        return False
+    name = plant.spec_names.find(identifier(row.cells[row.table.columns["spec"]]))
+    if name not in plant.specs:
+        return not plant.spec_names.admits_new
+    return bool(plant.specs[name or ""].hours_per_unit and row.has("material"))
+
+
+def _size(row: Row, spec: Spec | None, plant: Plant) -> tuple[Decimal | None, float | None]:
+    """Material and hours. One may follow from the other by the spec's hours per unit, and hours from the pieces."""
+    material = row.optional("material", values.amount, plant.unit, _factor(row, "material"))
     rate = spec.hours_per_unit if spec else None
-    if material and hours:
-        return material, hours
-    if rate and material and not row.has("hours"):
-        return material, row.optional(
-            "material", lambda cell, _dialect: values.within(float(material) * rate, cell, limits.RUN_HOURS)
-        )
-    if rate and hours and not row.has("material"):
-        return row.optional("hours", lambda cell, _dialect: values.exact_amount(hours / rate, cell)), hours
-    for column, other in (("material", "hours"), ("hours", "material")):
-        # With an unknown spec, or a faulty other cell, nobody can tell whether this one is needed.
-        if not row.has(column) and (not row.has(other) or (spec and not rate)):
-            _report_missing_size(row, column)
+    has_hours = not questions.lacks_hours(row)
+    if has_hours:
+        hours = row.optional("hours", values.hours, limits.RUN_HOURS)
+        if hours and (factor := _factor(row, "hours")) != 1:
+            hours = _derived_hours(row, "hours", float(f"{hours * factor:.12g}"))
+    elif (pieces_per_hour := _pieces_per_hour(row, plant)) and (pieces := _quantity(row)):
+        hours = _derived_hours(row, "quantity", pieces / pieces_per_hour)
+    elif rate and material:
+        hours = _derived_hours(row, "material", float(material) * rate)
+    else:
+        hours = _hours_of_last_resort(row, spec)
+    is_limited = spec and (spec.capacity or not plant.limited_specs.isdisjoint((spec.name, EVERY_SPEC)))
+    if is_limited and not row.has("material"):
+        if rate and has_hours:
+            material = row.optional("hours", _material_for, hours / rate) if hours else None
+        else:
+            _report_missing_size(row, "material")
     return material, hours
+
+
+def _material_for(cell: Cell, _dialect: object, amount: float) -> Decimal:
+    return values.exact_amount(amount, cell)
+
+
+def _derived_hours(row: Row, column: str, hours: float) -> float | None:
+    """Return them if they are in range. If not, that column's cell is blamed."""
+    return row.optional(column, lambda cell, _dialect: values.within(hours, cell, limits.RUN_HOURS))
+
+
+def _hours_of_last_resort(row: Row, spec: Spec | None) -> float | None:
+    """For a row that has none. In a file, that has been asked about already."""
+    table = row.table
+    if not table.sheet.is_ours and not table.columns.keys().isdisjoint(("hours", "quantity")):
+        return _SHORTEST_RUN
+    if row.has("hours"):
+        return row.optional("hours", values.hours, limits.RUN_HOURS)
+    # With an unknown spec, or faulty material, nobody can tell whether they are needed.
+    if not row.has("material") or (spec and not spec.hours_per_unit):
+        _report_missing_size(row, "hours")
+    return None
 
 
 def _factor(row: Row, field: str) -> float:
@@ -157,64 +293,16 @@ def _report_missing_size(row: Row, column: str) -> None:
     table.top.error(max(table.header.titles, default=0) + 1, message, remedy)
 
 
-def _moment(row: Row, column: str, start: datetime, zones: dict[int, bool]) -> Moment | None:
-    in_hours, side = f"{column}_hours", row.table.header.side_columns
-    position = row.table.columns.get(column, 0)
-    if column == "due" and not row.has(position):
-        position = side.get("earlier_due", 0)
-    if not row.has(position) or (column == "release" and row.cells[position] in (0, "0")):
-        return row.optional(in_hours, values.hours, limits.HOURS_FROM_START)
-    if row.has(in_hours):
-        message = _("Both {first} and {second} are filled in.", first=column, second=in_hours)
-        row.error(in_hours, message, _("Keep one of them."))
-    moment = row.optional(position, values.near_start, start)
-    if moment and moment.time() == time() and (minutes := row.optional(side.get(f"{column}_time", 0), values.clock)):
-        moment += timedelta(minutes=minutes % DAY)
-    if moment and position in zones and (zones[position] or dates.is_utc(shown(row.cells[position]))):
-        moment += _utc_offset(row.table, moment)
-    return moment
-
-
-def _zones(table: Table) -> dict[int, bool]:
-    """The columns with times in UTC, and whether the title says so for them all. Midnights alone are only dates."""
-    zones = {}
-    for position in filter(
-        None, [*map(table.columns.get, ("due", "release")), table.header.side_columns.get("earlier_due")]
-    ):
-        title = column_title(table, position)
-        is_titled = bool(re.search(r"(?<![a-z])(utc|gmt)(?![a-z+-])", title.casefold()))
-        texts = {shown(cell) for cell in table.cells([position]) if is_titled or isinstance(cell, str)}
-        marked = [text for text in texts if is_titled or dates.is_utc(text)]
-        if any(re.search(r"[ T]\d\d?:", text) and not re.search(r"[ T]0?0:00", text) for text in marked):
-            zones[position] = is_titled
-            hours = _utc_offset(table, datetime.now()) / timedelta(hours=1)
-            message = _(
-                "The times in {title} are in UTC. The plant's time zone is taken to be UTC{offset}.",
-                title=quoted(title),
-                offset="+" * (hours >= 0) + number(hours),
-            )
-            table.top.warn(position, message, _("Choose another under Data → Import (--utc-offset)."))
-        elif marked:
-            table.top.warn(
-                position,
-                _("The times in {title} are midnights in UTC, and are read as plain dates.", title=quoted(title)),
-            )
-    return zones
-
-
-def _utc_offset(table: Table, moment: datetime) -> timedelta:
-    if table.hints.utc_offset is not None:
-        return timedelta(hours=table.hints.utc_offset)
-    return max(moment, datetime(1971, 1, 1)).replace(tzinfo=UTC).astimezone().utcoffset() or timedelta()
-
-
 def _tell_of_deliveries(table: Table) -> None:
     side = table.header.side_columns
     position = side.get("open") or side.get("done")
     partial = [row for row in table.rows if position and (closed_orders.open_share(row) or 1) < 1]
     if position and partial:
         names = {"title": quoted(column_title(table, position)), "orders": listing([row.name for row in partial], 6)}
-        if "done" in side and side["ordered"] in (table.columns.get("material"), side.get("pieces")):
+        if "done" in side and side["ordered"] in (
+            *map(table.columns.get, ("material", "quantity")),
+            side.get("pieces"),
+        ):
             partial[0].warn(position, _("{title} is taken off the quantity of {orders}.", **names))
         elif not table.header.per_piece:
             message = _(

@@ -59,11 +59,12 @@ def warn_of_unused_columns(table: Table) -> None:
             table.top.warn(position, _("The column {name} was not used.", name=quoted(column_title(table, position))))
 
 
-def read_specs(names: Names, unit: str | None) -> dict[str, Spec]:
+def read_specs(names: Names, tools: Names, unit: str | None) -> dict[str, Spec]:
     specs, groups = {}, Names(None, "group")
     for name, row in names.defining_rows():
         group = row.optional("group", values.name)
-        capacity = row.required("capacity", values.amount, unit)
+        capacity = row.optional("capacity", values.amount, unit)
+        tool = row.optional("tool", values.name)
         fewest = row.optional("min_machines", values.number, limits.MIN_MACHINES)
         most = row.optional("max_machines", values.number, limits.MAX_MACHINES)
         options: dict[str, Any] = {
@@ -77,10 +78,27 @@ def read_specs(names: Names, unit: str | None) -> dict[str, Spec]:
             "lot_size": row.optional("lot_size", values.amount, unit),
             "spread": row.optional("spread", values.share, limits.SPREAD),
             "overrun": row.optional("overrun", values.share, limits.OVERRUN),
+            "tool": tool and tools.resolve(tool, row, "tool"),
         }
-        if name is not None and capacity is not None:
+        if name is not None and (capacity or not row.has("capacity")):
             specs[name] = Spec(name, capacity, **options)
     return specs
+
+
+def check_capacities(problem: Problem, names: Names) -> None:
+    """A capacity that was forgotten, or stands under a title that we do not know, would end all batching."""
+    table = names.table
+    unlimited = [spec for spec, largest in problem.largest_block.items() if largest is None and spec in names.rows]
+    unlimited = [spec for spec in unlimited if any(each.material for each in problem.operations_of.get(spec, ()))]
+    if table is None or table.sheet.is_ours or not unlimited:
+        return
+    figures = [at for at in table.others if any(map(values.plain_number, table.cells([at])))]
+    if "capacity" not in table.columns and figures and not problem.has_capacities:
+        message = _("There is no column named {column}.", column=layout.spoken("capacity"))
+        table.top.error(figures[0], message, _("Add it, or give that name to the column that holds it."))
+    else:
+        message = _("There is no capacity for {specs}, so each order is a block by itself.", specs=listing(unlimited))
+        names.rows[unlimited[0]].warn("capacity", message, _("Give one where orders can share a block."))
 
 
 def _is_oven(cell: Cell, _dialect: Dialect) -> bool:
@@ -97,12 +115,20 @@ def check_groups(specs: Mapping[str, Spec], names: Names) -> None:
             names.rows[spec.name].error("group", message, _("Give the group another name."))
 
 
+def gives_start(table: Table | None) -> bool:
+    for row in table.rows if table else ():
+        match = layout.SETTING_NAMES.match(shown(row.cells.get(row.table.columns["setting"])))
+        if match and match.name == "start" and row.has("value"):
+            return True
+    return False
+
+
 def read_settings(
-    table: Table | None, findings: Findings, guessed: Collection[str] = (), start: datetime | None = None
+    table: Table | None, findings: Findings, guessed: Collection[str], other_defaults: Mapping[str, Any]
 ) -> dict[str, Any]:
     """A missing setting gets its default and a warning, unless it is one that will be `guessed`."""
     defaults = {field.name: field.default for field in dataclasses.fields(Problem) if field.name in limits.SETTINGS}
-    defaults = {"start": start or datetime.combine(date.today(), time()), **defaults}
+    defaults = {"start": datetime.combine(date.today(), time()), **defaults, **other_defaults}
     settings, seen = {}, set()
     for row in table.rows if table else ():
         written = shown(row.cells.get(row.table.columns["setting"]))
@@ -129,7 +155,9 @@ def read_settings(
         findings.warnings.append(
             Fault(message, _("Add it to the Settings sheet."), sheet=layout.spoken(layout.SETTINGS.name))
         )
-    return defaults | {name: value for name, value in settings.items() if value is not None}
+    return {name: value for name, value in defaults.items() if name not in guessed} | {
+        name: value for name, value in settings.items() if value is not None
+    }
 
 
 def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
@@ -151,5 +179,5 @@ def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
 
 def check_bounds(problem: Problem, names: Names) -> None:
     for spec in () if problem.too_many_lots else problem.specs:
-        if fault := feasibility.crossed_bounds(spec, len(problem.orders_of.get(spec.name, ()))):
+        if fault := feasibility.crossed_bounds(spec, len(problem.operations_of.get(spec.name, ()))):
             names.rows[spec.name].report("min_machines", fault)

@@ -5,7 +5,9 @@ from statistics import median
 
 from planner.language.messages import _, number
 from planner.model.faults import Fault
-from planner.model.problem import Order, Problem
+from planner.model.orders import Order
+from planner.model.plant import Machine
+from planner.model.problem import Problem
 from planner.reading.tables.table import Table
 
 _OVERLOAD = 3  # times the hours until the last due date
@@ -16,9 +18,10 @@ _LEAST_FILL = 0.002
 def doubts(problem: Problem, table: Table) -> Iterator[Fault]:
     orders, top = problem.orders, table.top
     remedy = _("Check its unit. It can be chosen under Data → Import (--unit).")
-    horizon = max(_SHORTEST_HORIZON, max(map(problem.due_minute, orders)) / 60)
+    horizon = max(_SHORTEST_HORIZON, *(problem.due_minute(order) / 60 for order in orders if order.due is not None), 0)
+    speed = median(max(machine.speeds.values(), default=1) for machine in problem.machines or [Machine("", ())])
     each = max(
-        sum(own.hours * _share_of_run(problem, own) for own in orders) / max(1, len(problem.machines)),
+        sum(own.hours * _share_of_run(problem, own) for own in orders) / max(1, len(problem.machines)) / max(1, speed),
         _OVERLOAD * median(own.hours for own in orders) * problem.drafted,
     )
     if each > _OVERLOAD * horizon:
@@ -31,13 +34,14 @@ def doubts(problem: Problem, table: Table) -> Iterator[Fault]:
         yield top.placed(
             "hours", Fault(_("Most orders would run for less than a minute. Is that the time for each piece?"), remedy)
         )
-    if (fill := median(float(own.material / problem.spec_named[own.spec].capacity) for own in orders)) < _LEAST_FILL:
+    fills = [fill for order in orders if (fill := _fill(problem, order))]
+    if fills and median(fills) < _LEAST_FILL:
         yield top.placed(
             "material",
             Fault(
                 _(
                     "A block would hold {count} typical orders. Is the material in the capacity's unit?",
-                    count=number(1 / fill, 0),
+                    count=number(1 / median(fills), 0),
                 ),
                 remedy,
             ),
@@ -45,5 +49,9 @@ def doubts(problem: Problem, table: Table) -> Iterator[Fault]:
 
 
 def _share_of_run(problem: Problem, order: Order) -> float:
-    spec = problem.spec_named[order.spec]
-    return float(order.material / spec.capacity) if spec.is_oven else 1.0
+    return (_fill(problem, order) or 1.0) if problem.is_oven(order.spec) else 1.0
+
+
+def _fill(problem: Problem, order: Order) -> float | None:
+    capacity = problem.spec_named[order.spec].capacity if order.spec else None
+    return float(order.material / capacity) if capacity else None

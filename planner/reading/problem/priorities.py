@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from planner.language.messages import _, listing, number
 from planner.model import limits
+from planner.model.faults import Answer, Fault
 from planner.reading import clues, vocabulary
 from planner.reading.cells import values
 from planner.reading.cells.dialect import Dialect
@@ -24,7 +25,9 @@ def reader(table: Table) -> Callable[[Row], float]:
         column_title(table, position),
         {cell for cell in table.cells([position]) if not values.is_blank(cell)},
     )
-    figures = sorted({own for own in map(values.plain_number, cells) if own is not None})
+    # The rank of an order that cannot be late says nothing of the scale.
+    dated = (row.cells.get(position) for row in table.rows if row.has("due") or row.has("due_hours"))
+    figures = sorted({own for own in map(values.plain_number, set(dated) or cells) if own is not None})
     words = {shown(cell): weight for cell in cells if (weight := _weight_of(cell))}
     scale = table.hints.units.get("priority") or (
         "rank" if re.search(clues.RANK, plain(title).casefold()) else "weight"
@@ -42,7 +45,9 @@ def reader(table: Table) -> Callable[[Row], float]:
             )
         return own + (scale == "level")
 
-    if not table.sheet.is_ours and (
+    if _is_in_doubt(table, title, scale) and figures[1:] and not words:
+        _ask_which_is_urgent(table, title, ranks[0], ranks[-1])
+    elif not (table.sheet.is_ours or "priority" in table.hints.units) and (
         message := _assumption(
             quoted(title), scale, figures, words, title in ("priority", vocabulary.IN_JAPANESE["priority"])
         )
@@ -50,6 +55,23 @@ def reader(table: Table) -> Callable[[Row], float]:
         remedy = _("Choose another reading under Data → Import (--unit priority=weight, rank or level).")
         table.top.warn(position, message, remedy * bool(figures))
     return lambda row: 1.0 if (own := row.optional("priority", multiplier)) is None else own
+
+
+def _is_in_doubt(table: Table, title: str, scale: str) -> bool:
+    """In an export that names machines, a priority is as often a rank as a multiplier."""
+    is_foreign = "machine" in table.columns and table.sheet.own_titles is None and title != "priority"
+    is_settled = "priority" in table.hints.units or scale == "rank" or re.search(clues.MULTIPLIER, key(title))
+    return is_foreign and not is_settled
+
+
+def _ask_which_is_urgent(table: Table, title: str, lowest: float, highest: float) -> None:
+    message = _("Is {lowest} the most urgent value of {title}?", lowest=number(lowest), title=quoted(title))
+    answers = (
+        Answer(_("Yes, {value} comes first", value=number(lowest)), "units", "priority", "rank"),
+        Answer(_("No, {value} comes first", value=number(highest)), "units", "priority", "weight"),
+    )
+    remedy = _("Say whether it is a rank or a multiplier (--unit priority=rank or --unit priority=weight).")
+    table.top.report("priority", Fault(message, remedy, answers=answers))
 
 
 def _warn_of_urgent_remarks(table: Table) -> None:
@@ -89,6 +111,6 @@ def _assumption(title: str, scale: str, figures: list[float], words: dict[str, f
         )
     if scale == "weight" and 0 in figures:
         return _("Where {title} is 0, being late costs nothing. If 0 means normal, read it as a level.", title=title)
-    if scale == "weight" and figures[1:] and not is_our_title and key(title) not in ("priorityweight", "重み"):
+    if scale == "weight" and figures[1:] and not is_our_title and not re.search(clues.MULTIPLIER, key(title)):
         return _("{title} is read as a multiplier, so the highest number counts most. It is not a rank.", title=title)
     return ""

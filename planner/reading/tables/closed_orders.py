@@ -138,10 +138,9 @@ def _status_reason(row: Row, tests: dict[int, _Test], kept: set[str]) -> Reason 
 
 def _nothing_left(row: Row) -> Reason | None:
     columns, side = row.table.columns, row.table.header.side_columns
-    size, pieces = (
-        values.plain_number(row.cells.get(at or 0))
-        for at in (columns.get("material") or columns.get("hours"), side.get("pieces"))
-    )
+    sizes = ("material", "quantity") if "machine" in columns else ("material", "hours")  # there, 0 hours is asked about
+    size = values.plain_number(row.cells.get(columns.get(sizes[0]) or columns.get(sizes[1], 0)))
+    pieces = values.plain_number(row.cells.get(side.get("pieces", 0)))
     share = open_share(row)
     is_over = "ordered" in side and size is not None and size < 0  # more was delivered than ordered
     if size == 0 or pieces == 0 or is_over or (share is not None and share <= 0):

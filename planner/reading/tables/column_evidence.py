@@ -29,11 +29,15 @@ class Evidence:
         """`has_rates`: the specs give hours per unit, so the orders need no column of material."""
         columns = self._header.columns
         self._times_of_day()
-        self._item_codes()
-        if has_rates and "hours" in columns and self._is_guess("material"):
-            del columns["material"]
-        self._weight_of_a_piece()
-        self._quantities()
+        if "machine" in columns and "spec" not in columns and "material" not in self._chosen:
+            self._pieces_in_place_of_material()
+        else:
+            self._item_codes()
+            if has_rates and "hours" in columns and self._is_guess("material"):
+                del columns["material"]
+            self._weight_of_a_piece()
+            self._quantities()
+            self._pieces_for_rates(has_rates)
         self._current("hours", lambda at: self._is_part_of(at, columns["hours"]))
         due = columns.get("due")
         if self._current("due", lambda at: self._mostly(at, values.is_date), is_said=False) and due:
@@ -146,6 +150,33 @@ class Evidence:
                     title=self._title(position),
                 ),
             )
+
+    def _pieces_in_place_of_material(self) -> None:
+        """Work without a spec needs no material. A column of that name is its item, or is only carried along."""
+        header = self._header
+        position = header.columns.pop("material", None)
+        for others in (header.rivals, header.twins):
+            for at in [at for at, name in others.items() if name == "material"]:
+                del others[at]
+        header.per_piece.discard("material")
+        standings = (Standing.CURRENT, Standing.PLAIN, Standing.PLANNED)
+        counts = [at for at in self._numeric("material", *standings) if self._meanings[at].is_count]
+        ordered = [at for at in counts if self._meanings[at].standing is not Standing.CURRENT]
+        if counts and "quantity" not in header.columns:
+            self._take("material", (ordered or counts)[0])
+            self._quantities()
+            header.columns["quantity"] = header.columns.pop("material")
+        elif header.per_piece and "pieces" not in header.side_columns:
+            self._pieces(None)
+        elif position and header.columns.keys().isdisjoint(("hours", "quantity")):
+            header.columns["quantity"] = position  # an amount such as a weight, for which a rate can be given
+        header.units.pop("material", None)
+
+    def _pieces_for_rates(self, has_rates: bool) -> None:
+        """Where orders name their machines and give no hours, those follow from their amounts."""
+        columns = self._header.columns
+        if "machine" in columns and "hours" not in columns and "material" in columns and not has_rates:
+            columns.setdefault("quantity", columns["material"])
 
     def _item_codes(self) -> None:
         """A column named Material often holds the item's code, and another the amount."""

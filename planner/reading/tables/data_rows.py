@@ -88,7 +88,7 @@ class _Sorter:
         cells = self._rows[index].cells
         if self._table.sheet.is_ours:
             return False
-        spec = shown(cells[self._groups[1][0]])
+        spec = self._group_of(cells)
         labels = [plain(text[:80]).casefold() for text in (name, spec) if _may_be_total(text)]
         if any(map(_SURE_TOTAL.fullmatch, labels)):
             return True
@@ -97,6 +97,10 @@ class _Sorter:
         return (name == spec or (name[-1:] in ")）件" and self._names_a_group(name))) and self._sums_neighbours(
             index, 2
         )
+
+    def _group_of(self, cells: dict[int, Cell]) -> str:
+        """Return the spec or the machine of a row that has one."""
+        return shown(next(cells[position] for position in self._groups[1] if position in cells))
 
     def _names_a_group(self, name: str) -> bool:
         return name in self._specs or bool(_COUNTED.fullmatch(plain(name[:80])))
@@ -111,7 +115,7 @@ class _Sorter:
 
     @cached_property
     def _specs(self) -> set[str]:
-        return {shown(self._rows[index].cells[self._groups[1][0]]) for index in self._complete}
+        return {self._group_of(self._rows[index].cells) for index in self._complete}
 
     @cached_property
     def _sizes(self) -> list[list[float]]:

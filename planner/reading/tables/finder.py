@@ -10,14 +10,16 @@ from planner.reading.cells import values
 from planner.reading.hints import Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Sheet
-from planner.reading.tables import unit_evidence
+from planner.reading.tables import plant_evidence, unit_evidence
 from planner.reading.tables.column_evidence import Evidence
 from planner.reading.tables.data_rows import sort_rows
 from planner.reading.tables.headers import Header, find_header, header_at, is_data
+from planner.reading.tables.plant_evidence import PlantClues
 from planner.reading.tables.table import Findings, Reason, Row, Table
 from planner.reading.text import identifier, key, quoted, shown
 
 _MOST_LISTED = 50  # as warnings
+_ITEMS = layout.Glossary({"item": f"{vocabulary.ITEM}, material, 材料"})
 
 
 def find_table(
@@ -25,7 +27,7 @@ def find_table(
     role: Layout,
     hints: Hints,
     findings: Findings,
-    has_rates: bool = False,
+    plant: PlantClues | None = None,
     header: Header | None = None,
 ) -> Table:
     """Further sheets continue the first. A table that lacks a required column is reported, and has no rows."""
@@ -34,11 +36,14 @@ def find_table(
     sheet, header = sheets[0], header or find_header(sheets[0], role, hints)
     if header.missing(role):
         header = _without_titles(sheet, role, header)
-    table, titled = Table(sheet, role, header, hints, findings), dict(header.columns)
+    table = Table(sheet, role, header, hints, findings)
+    if plant and not table.complete:
+        plant_evidence.complete(table, plant)
+    titled = dict(header.columns)
     findings.warnings += [warning for own in sheets for warning in own.warnings]
     rows = [row for own in sheets for row in _body(table, own, titled)] if table.complete else []
     if role is layout.ORDERS and not sheet.is_ours:
-        Evidence(table, [row.cells for row in rows if len(row.cells) > 2]).weigh(has_rates)
+        Evidence(table, [row.cells for row in rows if len(row.cells) > 2]).weigh(bool(plant and plant.has_rates))
     if table.complete:
         _collect_rows(table, rows)
     used = {position for row in table.rows for position in row.cells}
@@ -49,6 +54,8 @@ def find_table(
         unit_evidence.weigh(table)
     if role is layout.ORDERS and table.complete and not sheet.is_ours and "line" not in hints.columns:
         _find_lines(table)
+    if role is layout.ORDERS and "machine" in table.columns and sheet.own_titles is None:
+        _find_items(table)
     _check_header(table, hints)
     return table
 
@@ -91,9 +98,8 @@ def _check_header(table: Table, hints: Hints) -> None:
         if mappable:
             remedy = _("Say which column it is under Data → Import (--column {name}=HEADER).", name=group[0])
             remedy = _likely_spec(table) * (group[0] == "spec") + remedy
-        top.error(
-            beside, _("There is no column named {column}.", column=_(" or ").join(map(layout.spoken, group))), remedy
-        )
+        names = _(" or ").join(layout.spoken(name) for name in group if name != "quantity")
+        top.error(beside, _("There is no column named {column}.", column=names), remedy)
     for position, name in header.twins.items():
         remedy = _("Choose one under Data → Import (--column).") if mappable else _("Rename or remove one of them.")
         top.error(position, _("There are two columns named {column}.", column=layout.spoken(name)), remedy)
@@ -148,14 +154,15 @@ def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
 
 def _later_header(table: Table, sheet: Sheet, number: int) -> Header | None:
     cells = sheet.rows[number]
-    if table.role not in (layout.ORDERS, layout.SPECS) or len(cells) < len(table.role.required):
+    if table.role not in (layout.ORDERS, layout.SPECS) or len(cells) < max(2, len(table.role.required)):
         return None
     if not all(type(cell) is str and not cell[0].isdigit() for cell in cells.values()):
         return None
     # Column letters would fit any row.
     named = {name: title for name, title in table.hints.columns.items() if title in table.header.titles.values()}
     header = header_at(sheet, number, table.role, dataclasses.replace(table.hints, columns=named))
-    return None if len(header.missing(table.role)) > (table.role is layout.ORDERS) else header
+    is_header = len(header.columns) > 1 and len(header.missing(table.role)) <= (table.role is layout.ORDERS)
+    return header if is_header else None
 
 
 def _origins(table: Table, titled: dict[str, int], later: Header, sheet: Sheet) -> dict[int, int] | None:
@@ -239,11 +246,12 @@ def _find_lines(table: Table) -> None:
     rows = [*table.rows, *(row for row, reason in table.left_out if reason.kind)]
     numbered = [row for row in rows if row.has("order")]
 
+    def distinct(*positions: int) -> int:
+        naming = (table.columns["order"], *positions)
+        return len({tuple(identifier(row.cells.get(at)) for at in naming) for row in numbered})
+
     def repeats(*positions: int) -> bool:
-        names = {
-            tuple(identifier(row.cells.get(at)) for at in (table.columns["order"], *positions)) for row in numbered
-        }
-        return len(names) < len(numbered)
+        return distinct(*positions) < len(numbered)
 
     titled = [at for at, title in table.others.items() if re.fullmatch(clues.LINE, key(title))]
     lines = [
@@ -251,10 +259,21 @@ def _find_lines(table: Table) -> None:
         for at in titled
         if all(values.plain_number(cell) is not None or len(shown(cell)) < 3 for cell in table.cells([at]))
     ]
+    if "machine" in table.columns:  # an order's alternatives have the same line
+        lines = [at for at in lines if distinct(at) > distinct()]
     if lines and repeats():
         choices = [(at,) for at in lines] + [(at, other) for at in lines for other in lines if at < other]
         chosen: tuple[int, ...] = next((own for own in choices if not repeats(*own)), choices[0])
         table.header.side_columns.update(zip(("line", "subline"), chosen, strict=False))
+
+
+def _find_items(table: Table) -> None:
+    """Of the columns that are left, the one with the surest title for an item."""
+    free = {at: title for at, title in table.others.items() if at not in table.header.side_columns.values()}
+    ranks = {at: match.rank for at, title in free.items() if (match := _ITEMS.match(title))}
+    if ranks and "item" not in table.columns and "item" not in table.hints.columns:
+        table.columns["item"] = min(ranks, key=ranks.__getitem__)
+        del table.others[table.columns["item"]]
 
 
 def report_left_out(table: Table) -> None:

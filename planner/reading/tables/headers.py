@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from planner.reading import clues, layout
+from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.cells.numbers import HOURS_IN
 from planner.reading.hints import FIELDS, PER_PIECE, Hints
@@ -16,6 +16,8 @@ from planner.reading.text import key, shown
 ROWS_TO_SCAN = 50
 _COLUMNS_TO_SCAN = 400
 _IN_HOURS = {"due": "due_hours", "release": "release_hours"}
+# In other people's files these titles may mean a line or the material, so the columns beside them decide.
+_ONLY_IN_OUR_TABLES = {title: name for name in ("item", "quantity") for title in (name, vocabulary.IN_JAPANESE[name])}
 _QUALIFIED = 200  # the rank from which titles such as "Std hours" come, after all plain ones
 
 
@@ -89,7 +91,7 @@ def find_header(sheet: Sheet, role: Layout, hints: Hints | None = None) -> Heade
         )
     widest = max(len(sheet.rows[row]) for row in rows)
     first = next(row for row in rows if len(sheet.rows[row]) >= 0.7 * widest)
-    return header_at(sheet, first, role, hints) if first in worded else _read(first - 1, {}, {}, role, hints)
+    return header_at(sheet, first, role, hints) if first in worded else _read(first - 1, {}, {}, role, hints, sheet)
 
 
 def is_data(cells: dict[int, Cell]) -> bool:
@@ -107,7 +109,7 @@ def header_at(sheet: Sheet, row: int, role: Layout, hints: Hints) -> Header:
     cells, above = sheet.rows.get(row, {}), sheet.rows.get(row - 1, {})
     titles = {position: shown(cells[position]) for position in sorted(cells)[:_COLUMNS_TO_SCAN]}
     below = _unit_row(sheet.rows.get(row + 1, {}), cells)
-    alone = _read(row, titles, below, role, hints, sheet.is_ours)
+    alone = _read(row, titles, below, role, hints, sheet)
     if (
         role is not layout.ORDERS
         or sheet.is_ours
@@ -116,7 +118,7 @@ def header_at(sheet: Sheet, row: int, role: Layout, hints: Hints) -> Header:
         or any(re.match(r"\d", own) for own in titles.values())
     ):
         return alone
-    joined = _read(row, _joined(titles, above, sheet.wide_cells.get(row - 1, [])), below, role, hints)
+    joined = _read(row, _joined(titles, above, sheet.wide_cells.get(row - 1, [])), below, role, hints, sheet)
     is_better = (len(joined.columns), -len(joined.twins)) > (len(alone.columns), -len(alone.twins))
     return joined if is_better and len(titles) > 1 else alone
 
@@ -144,15 +146,13 @@ def _joined(titles: dict[int, str], above: dict[int, Cell], spans: list[range]) 
     return joined
 
 
-def _read(
-    row: int, titles: dict[int, str], below: dict[int, str], role: Layout, hints: Hints, is_ours: bool = False
-) -> Header:
+def _read(row: int, titles: dict[int, str], below: dict[int, str], role: Layout, hints: Hints, sheet: Sheet) -> Header:
     header = Header(row, row + bool(below), titles, units_below=below)
     chosen = {name: header.position_of(title) if title else None for name, title in hints.columns.items()}
-    matches = {at: role.glossary.match(title) if is_ours else _match(title, role) for at, title in titles.items()}
+    matches = {at: _match(title, role, sheet) for at, title in titles.items()}
     claims: dict[str, list[tuple[int, int, str | None]]] = defaultdict(list)
     for position, match in matches.items():
-        if match and position not in chosen.values() and match.name.removesuffix("_hours") not in chosen:
+        if match and position not in chosen.values() and _hinted(match.name) not in chosen:
             unit = below.get(position, match.unit)
             claims[_field(match.name, unit, hints)].append((match.rank, position, unit))
     for name, place in chosen.items():
@@ -165,13 +165,29 @@ def _read(
         del claims["due"]
     for name, own in claims.items():
         (rank, position, unit), *others = sorted(own)
-        header.assign(name, position, hints.units.get(name.removesuffix("_hours"), unit))
+        header.assign(name, position, hints.units.get(_hinted(name), unit))
         header.twins |= {position: name for other, position, _unit in others if other == rank}
         header.rivals |= {position: name for other, position, _unit in others if _QUALIFIED > other > rank > 0}
+    if "machine" in header.columns and "pieces" in header.side_columns:
+        header.columns["quantity"] = header.side_columns["pieces"]
     return header
 
 
-def _match(title: str, role: Layout) -> Match | None:
+def _hinted(name: str) -> str:
+    """Return the name under which the hints know a column."""
+    return name.removesuffix("_hours") if name in _IN_HOURS.values() else name
+
+
+def _match(title: str, role: Layout, sheet: Sheet) -> Match | None:
+    if role is layout.ORDERS and sheet.own_titles is not None:
+        if title in sheet.own_titles:
+            return None
+        if name := _ONLY_IN_OUR_TABLES.get(title):
+            return Match(name, 0, None)
+    if sheet.is_ours:
+        return role.glossary.match(title)
+    if role is layout.CHANGEOVERS and (side := re.match(r"(from|to)[ _]\w", title.casefold())):
+        return role.glossary.match(title) or Match(side[1], _QUALIFIED, None)  # such as "From colour"
     match, fuller = role.glossary.match(title), meaning(title) if role is layout.ORDERS else None
     if match and fuller and key(title) in clues.TIME_OF["due"]:
         return match._replace(rank=_QUALIFIED + 2 * len(Standing))  # beside any other due date, it is that one's time

@@ -18,6 +18,7 @@ class Names:
         self.admits_new = admits_new or table is None or not table.complete
         self.rows: dict[str, Row] = {}
         self.unknown: dict[str, str] = {}  # each with the name that was probably meant
+        self.admitted: list[str] = []  # those that have passed without being defined
         self._spellings: dict[str, str] = {}
 
     def defining_rows(self, may_repeat: bool = False) -> Iterator[tuple[str | None, Row]]:
@@ -52,6 +53,7 @@ class Names:
             return found
         if self.admits_new or self.table is None:
             self._spellings[self._spelling(name)] = name
+            self.admitted.append(name)
             return name
         if name not in self.unknown:
             self.unknown[name] = nearest(name, self.rows) if len(self.unknown) < _MOST_SUGGESTIONS else ""

@@ -18,6 +18,10 @@ from planner.reading.text import key, quoted, shown
 _OURS = {key(name) for name in vocabulary.OUR_OTHER_SHEETS.split(",")}
 
 
+_VAGUE_CHANGEOVERS = {key(name) for name in vocabulary.VAGUE_CHANGEOVER_SHEETS.split(",")}
+_MACHINE_WORD = re.compile("machine|workcent|resource|equipment|press|設備|号機|機械|成形機")
+
+
 def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> dict[Layout, list[Sheet]]:
     """Where several workbooks have a table, the first one wins. Sheets that go unused get a warning."""
     chosen: dict[Layout, list[Sheet]] = {}
@@ -47,6 +51,8 @@ def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> di
 
 
 def _lacks_columns(sheet: Sheet, role: Layout) -> bool:
+    if role is layout.SPECS:  # names alone are enough only in a sheet that is known to be ours
+        return not {"spec", "capacity"} <= find_header(sheet, role).columns.keys()
     return role not in (layout.SETTINGS, layout.HOLIDAYS, layout.CHANGEOVERS, layout.OPERATORS) and bool(
         find_header(sheet, role).missing(role)
     )
@@ -93,8 +99,11 @@ def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
     found: dict[Layout, Sheet] = {}
     for match, sheet in sorted(named, key=lambda pair: (pair[1].hidden, pair[0].rank)):
         role = next(role for role in layout.LAYOUTS if role.name == match.name)
-        if role in (layout.ABSENCES, layout.PROGRESS) and find_header(sheet, role).missing(role):
+        is_common = role in (layout.ABSENCES, layout.PROGRESS, layout.TOOLS, layout.RATES)
+        if is_common and find_header(sheet, role).missing(role):
             continue  # plants have sheets of their own under such names
+        if key(sheet.name) in _VAGUE_CHANGEOVERS and not _holds_changeovers(sheet):
+            continue
         if role is layout.OPERATORS and not _lists_operators(sheet):
             continue
         if (
@@ -110,15 +119,44 @@ def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
         if sheet.rows and not sheet.hidden and sheet not in found.values() and key(sheet.name) not in _OURS:
             for role in (layout.SPECS, layout.DOWNTIME, layout.SHIFTS, layout.MACHINES, layout.SETTINGS):
                 header = find_header(sheet, role)
-                telling = len(header.columns) >= max(2, len(header.titles) - 1) and not header.missing(role)
+                telling = len(header.columns) >= max(2, len(header.titles) - 1) and not _lacks_columns(sheet, role)
+                telling = telling and not header.missing(role)
                 if telling and role not in found and sheet not in found.values():
                     found[role] = sheet
             if layout.OPERATORS not in found and sheet not in found.values() and _is_skill_chart(sheet):
                 found[layout.OPERATORS] = sheet
+    others = [sheet for sheet in workbook if sheet.rows and not sheet.hidden and sheet not in found.values()]
+    lists = [sheet for sheet in others if _lists_machines(sheet)] if layout.MACHINES not in found else []
+    if lists and any(_names_machines(sheet) for sheet in workbook if sheet.rows and key(sheet.name) not in _OURS):
+        found[layout.MACHINES] = lists[0]
     is_plant = layout.SPECS in found and not _lacks_columns(found[layout.SPECS], layout.SPECS)
     if layout.SETTINGS in found and not is_plant and _is_of_a_report(found[layout.SETTINGS]):
         del found[layout.SETTINGS]
     return found
+
+
+def _holds_changeovers(sheet: Sheet) -> bool:
+    """Return whether it has the columns from and to, or the same names along its top and down its side."""
+    if {"from", "to"} <= find_header(sheet, layout.CHANGEOVERS).columns.keys():
+        return True
+    rows = [[shown(cells[at]) for at in sorted(cells)] for cells in map(sheet.rows.__getitem__, top_rows(sheet))]
+    side = {row[0] for row in rows if values.plain_number(row[0]) is None}
+    return any(len(side.intersection(row[1:])) > 1 for row in rows)
+
+
+def _lists_machines(sheet: Sheet) -> bool:
+    """Return whether it is named like Machine info, and has one row for each machine."""
+    if key(sheet.name) in _OURS or not _MACHINE_WORD.search(key(sheet.name)):
+        return False
+    header = find_header(sheet, layout.MACHINES)
+    position = header.columns.get("machine", 0)
+    names = [shown(cells[position]) for row, cells in sheet.rows.items() if row > header.last_row and position in cells]
+    is_of_periods = not _lacks_columns(sheet, layout.DOWNTIME) or not _lacks_columns(sheet, layout.ORDERS)
+    return len(set(names)) == len(names) > 0 and not is_of_periods
+
+
+def _names_machines(sheet: Sheet) -> bool:
+    return {"order", "machine"} <= find_header(sheet, layout.ORDERS).columns.keys()
 
 
 def _lists_operators(sheet: Sheet) -> bool:

@@ -20,7 +20,19 @@ from planner.reading.tables.headers import Header
 from planner.reading.text import identifier, key, quoted, shown
 
 T = TypeVar("T")
-_NAME_COLUMNS = ("order", "spec", "machine", "specs", "setting", "days", "group", "current_spec", "machines")
+_NAME_COLUMNS = (
+    "order",
+    "spec",
+    "machine",
+    "specs",
+    "setting",
+    "days",
+    "group",
+    "current_spec",
+    "machines",
+    "tool",
+    "item",
+)
 
 
 @dataclass

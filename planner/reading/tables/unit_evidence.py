@@ -43,6 +43,7 @@ def _unit_column(table: Table, field: str, kinds: set[str]) -> int | None:
             continue
         # Behind another column of figures, it is that one's, unless its title names ours.
         before = [values.plain_number(cell) is not None for cell in table.cells([position - 1])]
+
         is_anothers = (
             position - 1 not in {*table.columns.values(), *table.header.side_columns.values()}
             and any(before)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from planner.language import labels
 from planner.language.messages import _, listing, pgettext
+from planner.model import terms
 from planner.model.plan import Plan
 from planner.reading import layout, plan_format
 from planner.reading.input_tables import Grid, input_grids
@@ -77,6 +78,7 @@ def _dispatch(writer: Writer, plan: Plan, day: date, notes: Mapping[str, str] | 
 def changes(writer: Writer, name: str, orders: pd.DataFrame) -> None:
     """A sheet of the orders that differ between plans."""
     worse = set(orders.index[orders["change"].isin(["became_late", "later"])])
+    orders = plan_tables.without_blank_spec(orders)
     _results(writer, name, orders.assign(change=orders["change"].map(labels.changes())), worse)
 
 
@@ -87,6 +89,8 @@ def _plan_data(writer: Writer, plan: Plan) -> None:
     sheet = writer.sheet(plan_format.SHEET)
     for row, first in enumerate(range(0, len(text), _LETTERS_PER_CELL)):
         writer.put(sheet, row, 0, text[first : first + _LETTERS_PER_CELL])
+    for row, title in enumerate((plan_format.OWN_COLUMNS, *plan.problem.extra_columns)):
+        writer.put(sheet, row, 1, title)
     sheet.hide()
 
 
@@ -121,12 +125,7 @@ def _summary(writer: Writer, plan: Plan) -> None:
             (_("Machines left free"), len(free), listing(free)),
         ],
         _("Settings"): [
-            *(
-                (label, getattr(problem, name))
-                for name, label in labels.settings(
-                    problem.allows_changeovers, problem.has_pauses, problem.has_spread
-                ).items()
-            ),
+            *((labels.settings()[name], getattr(problem, name)) for name in terms.settings_in_use(problem)),
             (_("Method"), labels.methods()[plan.method], " ".join(plan.notes)),
         ],
     }

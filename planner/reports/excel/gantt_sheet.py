@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from planner.language.messages import _, listing, number
-from planner.model import calendar
+from planner.model import calendar, terms
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.reports import palette
@@ -91,16 +91,16 @@ def _axis_for(plan: Plan) -> _Axis:
 
 
 def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
-    colours, down = palette.spec_colours(plan.problem), calendar.downtime(plan.problem)
-    runs, is_mixed, hours = (
-        defaultdict[str, list[_Bar]](list),
-        plan.problem.allows_changeovers,
-        WorkingHours(plan.problem),
-    )
+    problem = plan.problem
+    colours, down, hours = palette.family_colours(problem), calendar.downtime(problem), WorkingHours(problem)
+    runs = defaultdict[str, list[_Bar]](list)
     for position, block in enumerate(plan.schedule, 1):
         late = any(order in plan.late_lots for order in block.orders)
-        label = ("▲" if late else "") + f"#{position} " + f"{block.spec}: " * is_mixed + ", ".join(block.orders)
-        runs[block.machine] += [_Bar(*span, colours[block.spec], label, late) for span in hours.run_parts(block)]
+        family = terms.family_of(problem, problem.operation_named[block.orders[0]])
+        is_told = family and (problem.allows_changeovers or block.spec is None)  # otherwise the row tells it
+        number_and_family = f"#{position} " * problem.has_capacities + (f"{family}: " if is_told else "")
+        label = ("▲" if late else "") + number_and_family + ", ".join(block.orders)
+        runs[block.machine] += [_Bar(*span, colours[family], label, late) for span in hours.run_parts(block)]
     return {
         (machine, listing(plan.specs_on[machine], 3)): [
             *(_Bar(*span, palette.DOWNTIME) for span in down.get(machine, []) if span[0] < plan.end),
@@ -131,7 +131,11 @@ def _write_legend(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> 
     legend = {
         palette.SETUP: _("Set-up"),
         **({palette.CHANGEOVER: _("Changeover")} if plan.changeovers else {}),
-        palette.MAINTENANCE: _("Maintenance"),
+        **(
+            {palette.MAINTENANCE: _("Maintenance")}
+            if "maintenance_hours" in terms.settings_in_use(plan.problem)
+            else {}
+        ),
         palette.OFF_DUTY: _("No operator on duty"),
         palette.DOWNTIME: _("Downtime"),
     }
@@ -139,11 +143,13 @@ def _write_legend(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> 
         writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * index, None, bg_color=colour)
         writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * index + 1, f" {meaning}", font_size=9)
     hint = _("▲ holds a late order. Runs show their block number and orders.")
+    if not plan.problem.has_capacities:
+        hint = _("▲ Late order")
     writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * len(legend), hint, font_size=9)
 
 
 def _write_header(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> None:
-    for column, name in enumerate([_("Machine"), _("Spec")]):
+    for column, name in enumerate([_("Machine"), _("Spec") if plan.problem.specs else None]):
         writer.put(sheet, 2, column, None, **HEADER)
         writer.put(sheet, 3, column, name, **HEADER)
 

@@ -4,8 +4,9 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from planner.language.messages import _
+from planner.model.orders import Order
 from planner.model.plant import Machine, Shift, Spec
-from planner.model.problem import Order, Problem
+from planner.model.problem import Problem
 from planner.reading import layout
 from planner.reading.input_tables import Grid, input_grids
 from planner.reports.excel.writer import Writer
@@ -30,7 +31,7 @@ def _example() -> Problem:
     monday = datetime.combine(date.today() + timedelta(days=7 - date.today().weekday()), time())
     rows = [("A", 40, 8, 1), ("A", 50, 10, 1), ("A", 30, 6, 3), ("B", 20, 6, 2), ("B", 35, 10.5, 4)]
     orders = tuple(
-        Order(f"{1001 + index}", spec, Decimal(material), hours, monday + timedelta(days=days))
+        Order.of_spec(f"{1001 + index}", spec, Decimal(material), hours, monday + timedelta(days=days))
         for index, (spec, material, hours, days) in enumerate(rows)
     )
     return Problem(
@@ -54,6 +55,11 @@ def _guide() -> list[list[str]]:
             "due": _("Its due date. Without a time of day, the end of that day."),
             "priority": _("Optional. Multiplies its tardiness; blank means 1."),
             "release": _("Optional. Its block is not set up before this date."),
+            "machine": _(
+                "Optional. The machines that may make it, separated by commas. Then it needs no spec and no material. "
+                "Where the times differ, give it a row for each machine."
+            ),
+            "tool, setup_hours": _("Optional. Its mould, die or fixture, and the time that it takes to mount."),
             "…": _("Add columns of your own, such as the customer. They appear in the charts and the export."),
         },
         layout.SPECS: {
@@ -73,6 +79,7 @@ def _guide() -> list[list[str]]:
             "current_spec": _("Optional. The spec that it is set up for at the start."),
             "attended": _("Optional. Enter yes where it runs only while a shift is being worked."),
         },
+        layout.TOOLS: {"tool, count": _("Optional. Add this sheet where there is more than one of some tool.")},
         layout.CHANGEOVERS: {
             "from, to, hours": _(
                 "Optional. With any row here, machines may change their spec, and the set-up takes so much longer. "

@@ -13,7 +13,7 @@ from planner.reading.input_tables import Grid
 from planner.reading.text import shown
 from planner.reports import palette
 
-FORMAT = 1
+FORMAT = 2
 HEADER = {"bold": True, "font_color": "white", "bg_color": palette.ACCENT, "valign": "vcenter"}
 
 Worksheet = Any

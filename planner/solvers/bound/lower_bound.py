@@ -16,6 +16,7 @@ from planner.solvers import duty
 from planner.solvers.bound import lagrangian, quick, shared_machines
 from planner.solvers.bound.lagrangian import Relaxation
 from planner.solvers.bound.operator_prices import OperatorPrices
+from planner.solvers.bound.relaxed_modes import relaxed
 from planner.solvers.bound.spec_cases import Case
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Instance
@@ -37,6 +38,7 @@ def _paces(steps: float, first: float, last: float) -> np.ndarray:
 
 class LowerBound:
     def __init__(self, instance: Instance, on_duty: BitProfile) -> None:
+        instance = relaxed(instance)
         plant = self._plant = instance.plant
         self._eligible = [instance.eligible(spec) for spec in range(len(plant.specs))]
         self._on_duty, self._staffed, self._granularity = on_duty, on_duty.free > 0, quick.cost_granularity(instance)
@@ -50,7 +52,7 @@ class LowerBound:
             self._cases.append(self._quick_cases(index, plant.orders[own], alone[own]))
             hours = np.full(len(alone[own]), instance.tick / 60) / plant.orders["lots"][own]
             self.unavoidable_hours += quick.least_tardiness(plant.orders[own], spec, alone[own], hours, spec["most"])
-        self._sharing = shared_machines.SharedMachines(instance, alone) if plant.allows_changeovers else None
+        self._sharing = shared_machines.SharedMachines(instance, alone) if plant.shares_machines else None
         self.bound, self.chosen = 0.0, [0] * len(plant.specs)
         self._operators: OperatorPrices | None = None
         self._stale, self._round = True, 0

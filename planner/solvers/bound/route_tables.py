@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from planner.model.problem import minutes_up
+from planner.model.minutes import minutes_up
 from planner.solvers.bound import block_profits, routes
 from planner.solvers.bound.routes import Routes
 from planner.solvers.compiler.bit_profile import BitProfile

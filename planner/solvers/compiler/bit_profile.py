@@ -102,6 +102,9 @@ _engine = compiled_copy(
     free_until=_free_until,
     after_work=_after_work,
 )
-earliest, as_planned, next_block, plain_start, run_end = map(
-    _engine.__getitem__, ("earliest", "as_planned", "next_block", "plain_start", "run_end")
-)
+earliest = _engine["earliest"]
+as_planned = _engine["as_planned"]
+next_block = _engine["next_block"]
+plain_start = _engine["plain_start"]
+run_end = _engine["run_end"]
+tool_back = _engine["tool_back"]

@@ -3,11 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.model.problem import minutes_up
-from planner.solvers.instance import Plant
+from planner.solvers.instance import Instance
+from planner.solvers.modes import NO_SETUP, NO_TOOL
 
 Variable = Any
 POOL = -1
@@ -20,7 +19,7 @@ class BlockVariables:
     members: dict[int, Variable]
     start: Variable
     setup: Variable  # with its changeover
-    longest_setup: int
+    setup_lengths: set[int]  # that it can have
     setup_end: Variable
     run: Variable
     busy: Variable  # from the set-up's start to the run's end
@@ -30,14 +29,36 @@ class BlockVariables:
     maintenance_span: Variable  # with its pauses
     maintenance_end: Variable
     held: Variable  # from the set-up's start to the maintenance's end
+    keeps_tool: Variable
     homes: dict[int, Variable] = field(default_factory=dict)  # the pool, and each machine outside it
 
 
-def new_block(program: cp_model.CpModel, plant: Plant, leader: int, latest: int, horizon: int) -> BlockVariables:
-    orders = plant.orders
+def _setup_lengths(instance: Instance, members: list[int]) -> set[int]:
+    """Return every length that the set-up of a block can have, with the first of these orders and any others."""
+    plant, leader = instance.plant, instance.plant.orders[members[0]]
+    usual = int(plant.specs["setup"][leader["spec"]])
+    lengths = {usual}
+    if plant.has_modes:
+        own = [{setup for _material, _run, setup in instance.modes_of(member)} for member in members]
+        lengths = set().union(*own) - {NO_SETUP}
+        lengths |= {0} if lengths and leader["tool"] != NO_TOOL else set()
+        lengths |= {usual} if NO_SETUP in own[0] else set()
+    has_spec = leader["spec"] >= plant.first_spec
+    changeovers = {0, *plant.changeovers[:, plant.kinds[leader["spec"]]].tolist()} if has_spec else {0}
+    return {length + changeover for length in lengths for changeover in changeovers}
+
+
+def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest: int, horizon: int) -> BlockVariables:
+    plant, orders = instance.plant, instance.plant.orders
     spec, run, release, material, *_costs = orders[leader].tolist()
-    _first, stop, capacity, least, maintenance, *_bounds = plant.specs[spec].tolist()
-    mates = [other for other in range(leader + 1, stop) if orders[other]["material"] <= capacity - material]
+    _first, stop, capacity, _setup, maintenance, *_bounds = plant.specs[spec].tolist()
+    mates = [
+        other
+        for other in range(leader + 1, stop)
+        if orders[other]["material"] <= capacity - material and orders[other]["mounts"] == orders[leader]["mounts"]
+    ]
+    lengths = _setup_lengths(instance, [leader, *mates])
+    least, longest = min(lengths), max(lengths)
     members = {member: program.new_bool_var("") for member in [leader, *mates]}
     present, earliest_end = members[leader], release + least + run
     start, end = program.new_int_var(release, latest - least - run, ""), program.new_int_var(earliest_end, latest, "")
@@ -45,7 +66,7 @@ def new_block(program: cp_model.CpModel, plant: Plant, leader: int, latest: int,
     maintenance_start = program.new_int_var(earliest_end, horizon - maintenance, "") if maintenance else end
     held = program.new_int_var(least + run + maintenance, horizon, "")
     setup: Variable = least
-    setup_end, longest = start + least, least + int(plant.changeovers[:, plant.kinds[spec]].max())
+    setup_end = start + least
     if longest > least:
         setup, setup_end = program.new_int_var(least, longest, ""), program.new_int_var(release + least, latest, "")
         program.add(setup == least).only_enforce_if(~present)
@@ -77,7 +98,7 @@ def new_block(program: cp_model.CpModel, plant: Plant, leader: int, latest: int,
     times = (
         start,
         setup,
-        longest,
+        lengths,
         setup_end,
         run_ticks,
         busy,
@@ -88,28 +109,58 @@ def new_block(program: cp_model.CpModel, plant: Plant, leader: int, latest: int,
         maintenance_end,
         held,
     )
-    return BlockVariables(spec, present, members, *times)
+    return BlockVariables(spec, present, members, *times, keeps_tool=program.new_bool_var(""))
 
 
-def add_run(program: cp_model.CpModel, plant: Plant, block: BlockVariables, abilities: np.ndarray) -> None:
-    """Its length and its load, which depend on its home: rules 3, 19 and 20."""
-    orders, spec = plant.orders[list(block.members)], plant.specs[block.spec]
+def add_run(program: cp_model.CpModel, instance: Instance, block: BlockVariables) -> None:
+    """Constrain its length and its load, which depend on its home: rules 3, 19, 20 and 25."""
+    orders, spec = instance.plant.orders[list(block.members)], instance.plant.specs[block.spec]
     chosen = [1, *list(block.members.values())[1:]]  # an absent block is timed as its leader alone
-    runs = {}
-    for speed in set(abilities["speed"].tolist()):
-        ticks = [max(1, minutes_up(own["hours"] / speed)) if speed else int(own["run"]) for own in orders]
-        parts = [own * member for own, member in zip(ticks, chosen, strict=True)]
-        runs[speed] = program.new_int_var(ticks[0], max(ticks), "") if spec["is_oven"] else sum(parts)
-        if spec["is_oven"]:
-            program.add_max_equality(runs[speed], parts)
+    shortest = tuple(orders["run"].tolist())
+    lengths: dict[tuple[int, ...], Variable] = {}
+
+    def length_with(runs: tuple[int, ...]) -> Variable:
+        if runs not in lengths:
+            parts = [run * member for run, member in zip(runs, chosen, strict=True)]
+            lengths[runs] = program.new_int_var(runs[0], max(runs), "") if spec["is_oven"] else sum(parts)
+            if spec["is_oven"]:
+                program.add_max_equality(lengths[runs], parts)
+        return lengths[runs]
+
     slower = []
-    for machine, capacity, speed in abilities.tolist():
-        if speed:
+    modes_by_machine = zip(*map(instance.modes_of, block.members), strict=True)
+    for (machine, capacity, _speed), modes in zip(instance.abilities(block.spec), modes_by_machine, strict=True):
+        materials, runs, _setups = zip(*modes, strict=True)
+        if runs != shortest:
             slower.append(block.homes[machine])
-            program.add(block.run == runs[speed]).only_enforce_if(slower[-1])
-        if capacity < spec["capacity"]:
-            load = sum(
-                own * member for own, member in zip(orders["material"].tolist(), block.members.values(), strict=True)
-            )
-            program.add(load <= capacity).only_enforce_if(block.homes[machine])
-    program.add(block.run == runs[0]).only_enforce_if([~home for home in slower])
+            program.add(block.run == length_with(runs)).only_enforce_if(slower[-1])
+        if capacity < spec["capacity"] or list(materials) != orders["material"].tolist():
+            load = sum(size * member for size, member in zip(materials, block.members.values(), strict=True))
+            program.add(load <= int(capacity)).only_enforce_if(block.homes[machine])
+    program.add(block.run == length_with(shortest)).only_enforce_if([~home for home in slower])
+
+
+def setup_without_changeover(program: cp_model.CpModel, instance: Instance, block: BlockVariables) -> Variable:
+    """Return the longest own set-up of its orders, unless the tool stays, or else the spec's: rules 25 and 26."""
+    usual = int(instance.plant.specs["setup"][block.spec])
+    by_member = [[setup for _material, _run, setup in instance.modes_of(member)] for member in block.members]
+    if (most := max(map(max, by_member))) == NO_SETUP:
+        program.add(block.keeps_tool == 0)
+        return usual
+    own = program.new_int_var(NO_SETUP, most, "")
+    for machine, setups in zip(instance.eligible(block.spec), zip(*by_member, strict=True), strict=True):
+        pairs = zip(setups, block.members.values(), strict=True)
+        longest = program.new_int_var(NO_SETUP, most, "")
+        program.add_max_equality(longest, [NO_SETUP + (setup - NO_SETUP) * member for setup, member in pairs])
+        program.add(own == longest).only_enforce_if(block.homes[machine])
+    has_none = program.new_bool_var("")
+    length = program.new_int_var(0, max(most, usual), "")
+    program.add(own == NO_SETUP).only_enforce_if(has_none)
+    program.add(own > NO_SETUP).only_enforce_if(~has_none)
+    program.add(own > 0).only_enforce_if(block.keeps_tool)
+    program.add(length == usual).only_enforce_if(has_none)
+    program.add(length == 0).only_enforce_if(block.keeps_tool)
+    program.add(length == own).only_enforce_if([~has_none, ~block.keeps_tool])
+    if instance.plant.orders["tool"][min(block.members)] == NO_TOOL:
+        program.add(block.keeps_tool == 0)
+    return length

@@ -14,14 +14,15 @@ from ortools.sat.python import cp_model
 
 from planner.solvers.duty import on_duty
 from planner.solvers.exact import sequence
-from planner.solvers.exact.blocks import POOL, BlockVariables, Variable, add_run, new_block
+from planner.solvers.exact.blocks import POOL, BlockVariables, Variable, add_run, new_block, setup_without_changeover
 from planner.solvers.exact.people import People
+from planner.solvers.exact.tools import add_tools
 from planner.solvers.instance import TEAMS, TIMES, Draft, Instance, Plant, untimed_draft
 from planner.timing.engine import ANY_TEAM
 
 
 def _machines_apart(plant: Plant) -> set[int]:
-    if plant.allows_changeovers or not plant.machines.is_plain:
+    if plant.has_sequences or plant.has_modes or not plant.machines.is_plain:
         return set(range(len(plant.current_specs)))
     largest, abilities = np.repeat(plant.specs["capacity"], np.diff(plant.abilities_from)), plant.abilities
     lesser = abilities["machine"][(abilities["speed"] > 0) | (abilities["capacity"] < largest)]
@@ -39,14 +40,13 @@ class Model:
         """No order may end after its latest end. `floors` are lower bounds on each spec's own cost, by λ."""
         self.program = program = cp_model.CpModel()
         self._instance, self._plant = instance, instance.plant
-        self._blocks = [new_block(program, self._plant, *each, horizon) for each in enumerate(latest_ends.tolist())]
+        self._blocks = [new_block(program, instance, *each, horizon) for each in enumerate(latest_ends.tolist())]
         self._apart = _machines_apart(self._plant)
         self._makes: dict[tuple[int, int], Variable] = {}
         costs = [self._add_spec(spec, latest_ends, floor) for spec, floor in enumerate(floors)]
         for machine in range(len(instance.machines)):
             self._add_machine(machine)
-        if self._plant.allows_changeovers:
-            costs.append(sequence.add_changeovers(program, self._plant, self._blocks))
+        costs.append(self._add_setups(horizon))
         self._people = People(
             program, self._plant, on_duty(instance, horizon), instance.remaining.lead_in // instance.tick
         )
@@ -54,6 +54,23 @@ class Model:
             self._people.add(leader, block, int(latest_ends[leader]))
         self._people.limit_heads()
         program.minimize(sum(costs))
+
+    def _add_setups(self, horizon: int) -> Variable:
+        """Returns the cost of the changeovers, and of the machines where specs share them."""
+        program, plant, blocks = self.program, self._plant, self._blocks
+        changes: list[list[tuple[int, Variable]]] = [[] for _block in blocks]
+        machines: Variable = 0
+        if plant.has_sequences:
+            arrivals, machines = sequence.add_circuit(program, plant, blocks)
+            add_tools(program, plant, blocks, arrivals, horizon)
+            if plant.allows_changeovers:
+                changes = sequence.changeovers(program, plant, blocks, arrivals)
+        for block, ways in zip(blocks, changes, strict=True):
+            changeover = sum(length * taken for length, taken in ways)
+            length = setup_without_changeover(program, self._instance, block) + changeover
+            program.add(block.setup == length).only_enforce_if(block.present)
+        changeovers = sum(taken for ways in changes for _length, taken in ways)
+        return plant.changeover_cost * changeovers + plant.machine_cost * plant.shares_machines * machines
 
     def _add_spec(self, spec: int, latest_ends: np.ndarray, floor: Mapping[int, float]) -> Variable:
         """Returns the spec's cost."""
@@ -67,7 +84,7 @@ class Model:
         count = sum(block.present for block in blocks)
         program.add(count >= -(-sum(plant.orders["material"][own].tolist()) // int(plant.specs[spec]["capacity"])))
 
-        terms = [(plant.block_cost, count), (plant.machine_cost * (not plant.allows_changeovers), machines)]
+        terms = [(plant.block_cost, count), (plant.machine_cost * (not plant.shares_machines), machines)]
         firsts = np.unique(plant.orders["first_lot"][own]).tolist()
         terms += [self._add_order(first, blocks, int(latest_ends[first])) for first in firsts]
         # Redundant, but it hands the bounds to the linear relaxation. Both sides are rounded so as to cut nothing off.
@@ -93,7 +110,7 @@ class Model:
     def _add_order(self, first_lot: int, blocks: list[BlockVariables], latest: int) -> tuple[float, Variable]:
         """Returns the price of its tardiness, and that tardiness."""
         program, instance, order = self.program, self._instance, self._plant.orders[first_lot]
-        due = instance.problem.due_minute(instance.orders[first_lot])
+        due = instance.problem.due_minute(instance.problem.order_named[instance.operations[first_lot].order])
         per_tick = instance.tick // math.gcd(instance.tick, due)
         due = due * per_tick // instance.tick
         late = program.new_int_var(0, max(0, per_tick * latest - due), "")
@@ -116,7 +133,7 @@ class Model:
         for block in blocks:
             block.homes = {home: program.new_bool_var("") if len(sizes) > 1 else block.present for home in sizes}
             program.add(sum(block.homes.values()) == block.present)
-            add_run(program, self._plant, block, self._instance.abilities(spec))
+            add_run(program, self._instance, block)
         for home, size in sizes.items():
             program.add(sum(block.homes[home] for block in blocks) >= size)
             program.add_cumulative([self._holding(block, home) for block in blocks], [1] * len(blocks), size)
@@ -124,10 +141,11 @@ class Model:
 
     def _add_machine(self, machine: int) -> None:
         program, blocks = self.program, [block for block in self._blocks if machine in block.homes]
-        if self._plant.allows_changeovers:
+        if self._plant.shares_machines:
             program.add_no_overlap(self._holding(block, machine) for block in blocks)
-        else:
-            program.add_at_most_one(makes for (_spec, own), makes in self._makes.items() if own == machine)
+        if not self._plant.allows_changeovers:
+            specs = range(self._plant.first_spec, len(self._plant.specs))
+            program.add_at_most_one(self._makes[spec, machine] for spec in specs if (spec, machine) in self._makes)
         if stops := [
             program.new_fixed_size_interval_var(begin, end - begin, "") for begin, end in self._downtime(machine)
         ]:
@@ -193,6 +211,8 @@ class Model:
         for index, block in enumerate(blocks):
             times = (block.start, block.maintenance_start, block.setup_end, block.end, block.maintenance_end)
             draft.blocks[TIMES][index] = tuple(map(value, times))
+            draft.blocks["tool"][index] = self._plant.orders["tool"][min(block.members)]
+            draft.blocks["keeps_tool"][index] = value(block.keeps_tool)
             draft.blocks[TEAMS][index] = tuple(
                 next((team for team, chosen in own.items() if value(chosen)), ANY_TEAM)
                 for own in self._people.choices[min(block.members)]

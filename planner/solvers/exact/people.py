@@ -31,17 +31,12 @@ class People:
     def add(self, leader: int, block: BlockVariables, latest: int) -> None:
         interval, order = self._program.new_optional_interval_var, self._plant.orders[leader]
         if self._plant.machines.is_plain:
-            tasks = [(block.start, block.setup, block.setup_end)] * bool(block.longest_setup)
+            tasks = [(block.start, block.setup, block.setup_end)] * any(block.setup_lengths)
             tasks += [(block.maintenance_start, block.maintenance, block.maintenance_end)] * bool(block.maintenance)
             self._intervals[0] += [interval(*task, block.present, "") for task in tasks]
             self.choices.append([{}, {}])
             return
-        least, extra = (
-            int(self._plant.specs[block.spec]["setup"]),
-            self._plant.changeovers[:, self._plant.kinds[block.spec]],
-        )
-        lengths = {least, *(least + extra).tolist()}
-        setup = _Task(block.start, block.setup_end, block.setup, lengths, int(order["setup_team"]))
+        setup = _Task(block.start, block.setup_end, block.setup, block.setup_lengths, int(order["setup_team"]))
         maintenance = _Task(
             block.maintenance_start,
             block.maintenance_end,

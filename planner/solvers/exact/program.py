@@ -33,7 +33,7 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, ceiling:
     if incumbent.optimal:
         return
     instance, monitor = incumbent.instance, incumbent.monitor
-    limit = options.time_limit(len(instance.orders))
+    limit = options.time_limit(len(instance.operations))
     horizons = _horizons(instance, incumbent.cost if ceiling is None else ceiling)
     model = Model(instance, *horizons, [bounds.curve(spec) for spec in range(len(instance.specs))])
     if incumbent.draft is not None:
@@ -67,18 +67,18 @@ def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     booked = [task.end // tick for task in instance.remaining.booked]
     booked += [problem.minute_at(away.end) // tick + 1 for away in problem.absences]
     calm = max([int(orders["release"].max()), *plant.machines.downtime[:, 1].tolist(), *holidays, *booked])
+    calm = max([calm, *plant.settled_holds["until"].tolist()])
     # From then on work never stops, except that a task may wait up to a week for a shift that is long enough.
     waiting = WEEK // tick if problem.shifts else 0
     runs = (
-        max(problem.run_minutes([own], machine) for machine in problem.machines_for[own.spec]) for own in problem.lots
+        max(problem.run_minutes([own], machine) for machine in problem.able_machines(own)) for own in problem.operations
     )
     stretch = _most_stretch(problem)
-    tasks = (
-        stretch * (specs["setup"] + plant.changeovers.max() + specs["maintenance"]) + (2 + 3 * (stretch > 1)) * waiting
-    )
+    setups = specs["setup"].clip(plant.modes["setup"].max(initial=0))
+    tasks = stretch * (setups + plant.changeovers.max() + specs["maintenance"]) + (2 + 3 * (stretch > 1)) * waiting
     one_by_one = calm + stretch * sum(runs) // tick + int(tasks.sum())
     fewest, weights = plant.specs["fewest"], orders["weight"] * orders["lots"]
-    machines = fewest.max() if plant.allows_changeovers else fewest.sum()
+    machines = fewest.max() if plant.shares_machines else fewest.sum()
     spare = ceiling * (1 + 1e-9) - plant.block_cost * fewest.sum() - plant.machine_cost * machines
     affordable = orders["due"] + np.divide(spare, weights, np.full(len(orders), np.inf), where=weights > 0)
     latest = np.floor(np.minimum(affordable + 1e-6, min(one_by_one, instance.longest_horizon))).astype(np.int64)

@@ -1,49 +1,98 @@
-"""Which block follows which, where machines change their spec: rule 18.
+"""Which block follows which, where that matters: rules 18 and 26.
 
 One circuit passes through the first machine, its blocks in their order, the second machine, and so on.
 """
 
 from itertools import permutations
+from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
 from planner.solvers.exact.blocks import BlockVariables, Variable
 from planner.solvers.instance import Plant
 
+_NO_SPEC = -1
 
-def add_changeovers(program: cp_model.CpModel, plant: Plant, blocks: list[BlockVariables]) -> Variable:
-    """Returns the cost of the changeovers, and of the machines in use."""
-    machines, kinds, ticks = len(plant.current_specs), plant.kinds.tolist(), plant.changeovers.tolist()
-    setups, arcs = plant.specs["setup"].tolist(), list[tuple[int, int, Variable]]()
-    changes: list[list[tuple[int, Variable]]] = [[] for _block in blocks]
 
-    def arc(source: int, target: int, before: int = -1) -> Variable:
-        """Blocks are the first nodes, and machines the others."""
-        taken = program.new_bool_var("")
-        arcs.append((source, target, taken))
-        if before >= 0 and before != blocks[target].spec:
-            changes[target].append((ticks[kinds[before]][kinds[blocks[target].spec]], taken))
-        return taken
+class Arc(NamedTuple):
+    """A way into a block: behind another block, or as the first on a machine."""
+
+    taken: Variable
+    block: int = -1
+    machine: int | None = None
+
+
+def add_circuit(
+    program: cp_model.CpModel, plant: Plant, blocks: list[BlockVariables]
+) -> tuple[list[list[Arc]], Variable]:
+    """Return the ways into each block, and the number of machines in use."""
+    machines = len(plant.current_specs)
+    arcs: list[tuple[int, int, Variable]] = []  # blocks are the first nodes, and machines the others
+    arrivals: list[list[Arc]] = [[] for _block in blocks]
+
+    def arc(source: int, target: int) -> Variable:
+        arcs.append((source, target, program.new_bool_var("")))
+        return arcs[-1][2]
 
     places, unused = [program.new_int_var(0, machines - 1, "") for _block in blocks], []
-    for machine, current in enumerate(plant.current_specs.tolist()):
+    for machine in range(machines):
         node, following = len(blocks) + machine, len(blocks) + (machine + 1) % machines
         unused.append(arc(node, following) if machines > 1 else program.new_constant(0))
         for index, block in enumerate(blocks):
             if (home := block.homes.get(machine)) is not None:
-                program.add_implication(arc(node, index, current), home)
+                arrivals[index].append(Arc(arc(node, index), machine=machine))
+                program.add_implication(arrivals[index][-1].taken, home)
                 program.add_implication(arc(index, following), home)
                 program.add_implication(home, ~unused[-1])
                 program.add(places[index] == machine).only_enforce_if(home)
     for (one, earlier), (other, later) in permutations(enumerate(blocks), 2):
         if not earlier.homes.keys().isdisjoint(later.homes):
-            follows = arc(one, other, earlier.spec)
+            follows = arc(one, other)
+            arrivals[other].append(Arc(follows, block=one))
             program.add(later.start >= earlier.maintenance_end).only_enforce_if(follows)
             program.add(places[one] == places[other]).only_enforce_if(follows)
     for index, block in enumerate(blocks):
         arcs.append((index, index, ~block.present))
-        program.add(block.setup == setups[block.spec] + sum(length * taken for length, taken in changes[index]))
         program.add(places[index] == 0).only_enforce_if(~block.present)
     program.add_circuit(arcs)
-    changeovers = sum(taken for own in changes for _length, taken in own)
-    return plant.changeover_cost * changeovers + plant.machine_cost * (machines - sum(unused))
+    return arrivals, machines - sum(unused)
+
+
+def changeovers(
+    program: cp_model.CpModel, plant: Plant, blocks: list[BlockVariables], arrivals: list[list[Arc]]
+) -> list[list[tuple[int, Variable]]]:
+    """Return for each block the changeovers that it may need: their lengths, and whether each is the one."""
+    kinds, ticks = plant.kinds.tolist(), plant.changeovers.tolist()
+    # The spec that each block leaves its machine on. Work without a spec passes on the one that it found.
+    left_on = [
+        block.spec if block.spec >= plant.first_spec else program.new_int_var(_NO_SPEC, len(kinds), "")
+        for block in blocks
+    ]
+    found: list[list[tuple[int, Variable]]] = [[] for _block in blocks]
+    for index, block in enumerate(blocks):
+        befores = [
+            (left_on[arc.block] if arc.machine is None else int(plant.current_specs[arc.machine]), arc.taken)
+            for arc in arrivals[index]
+        ]
+        if block.spec < plant.first_spec:
+            for before, taken in befores:
+                program.add(left_on[index] == before).only_enforce_if(taken)
+            continue
+        if plant.first_spec:
+            befores = _by_spec(program, befores, len(kinds))
+        for before, taken in befores:
+            if before not in (_NO_SPEC, block.spec):
+                found[index].append((ticks[kinds[before]][kinds[block.spec]], taken))
+    return found
+
+
+def _by_spec(
+    program: cp_model.CpModel, befores: list[tuple[Variable, Variable]], specs: int
+) -> list[tuple[int, Variable]]:
+    """Turn the ways into a block, whose specs may be variables, into one choice for each spec."""
+    choices = [(spec, program.new_bool_var("")) for spec in range(specs)]
+    program.add_at_most_one(chosen for _spec, chosen in choices)
+    chosen_spec = _NO_SPEC + sum((spec - _NO_SPEC) * chosen for spec, chosen in choices)
+    for before, taken in befores:
+        program.add(chosen_spec == before).only_enforce_if(taken)
+    return choices

@@ -1,19 +1,24 @@
 """In place of SP2, where machines change their spec: a dispatching rule deals out SP1's blocks.
 
 The machine that falls free first takes the block with the highest apparent tardiness cost with set-ups (the ATCS rule
-of Lee, Bhaskaran and Pinedo): urgent, short and close to its present spec.
+of Lee, Bhaskaran and Pinedo): urgent, short and close to its present spec. A block's own set-up counts like a
+changeover, unless its tool is on the machine already.
 """
 
 import heapq
 import math
 from collections import defaultdict, deque
 from dataclasses import dataclass
+from functools import cache
+from statistics import fmean
 
 from planner.solvers.instance import Instance
 from planner.solvers.lane_repair import Lanes, Slot
+from planner.solvers.modes import NO_MODES, NO_SETUP, NO_TOOL
 
 _CHOICES = 40  # the blocks due first, among those that a machine can make
 _SLACK_SCALE, _CHANGEOVER_SCALE = 3.0, 0.7  # in mean blocks, and in mean changeovers
+_SETUP_SCALE = 2.0  # in the means of the orders' own set-ups
 
 
 @dataclass
@@ -24,56 +29,119 @@ class _Waiting:
     release: int
     weight: float
     ticks: float
+    tool: int
+    own_setup: float  # on average over its machines
+
+
+class _Machines:
+    """Where the machines and tools stand while blocks are dealt out."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._plant = plant = instance.plant
+        self._kinds = plant.kinds.tolist()
+        self._materials = plant.orders["material"].tolist()
+        self._has_modes = (plant.orders["modes"] != NO_MODES).tolist()
+        self.specs = plant.current_specs.tolist()
+        self._tools = plant.mounts["tool"].tolist()
+        self._tools_free = [[0.0] * min(count, len(self.specs)) for count in plant.tool_counts.tolist()]  # heaps
+        self._places = {  # by machine and spec: its place among the spec's abilities, and its capacity
+            (machine, spec): (place, capacity)
+            for spec in range(len(plant.specs))
+            for place, (machine, capacity, _speed) in enumerate(instance.abilities(spec).tolist())
+        }
+        self._modes = cache(instance.modes_of)
+
+    def load(self, machine: int, block: _Waiting) -> list[int]:
+        """Return the orders of a block that a machine can take."""
+        place, room = self._places[machine, block.spec]
+        taken = []
+        for member in block.members:
+            material = self._modes(member)[place][0] if self._has_modes[member] else self._materials[member]
+            if material <= room:
+                taken.append(member)
+                room -= material
+        return taken
+
+    def changeover(self, machine: int, block: _Waiting) -> float:
+        before = self.specs[machine]
+        ticks = 0 if self._keeps_tool(machine, block) else block.own_setup
+        if before not in (-1, block.spec) and block.spec >= self._plant.first_spec:
+            ticks += int(self._plant.changeovers[self._kinds[before], self._kinds[block.spec]])
+        return ticks
+
+    def _keeps_tool(self, machine: int, block: _Waiting) -> bool:
+        return block.tool != NO_TOOL and block.tool == self._tools[machine]
+
+    def ready(self, machine: int, block: _Waiting) -> float:
+        """Return when a block's orders and its tool are there."""
+        if block.tool == NO_TOOL or self._keeps_tool(machine, block):
+            return block.release
+        return max(block.release, self._tools_free[block.tool][0])
+
+    def take(self, machine: int, block: _Waiting, end: float) -> None:
+        self._tools[machine] = block.tool
+        if block.spec >= self._plant.first_spec:
+            self.specs[machine] = block.spec
+        if block.tool != NO_TOOL:
+            heapq.heapreplace(self._tools_free[block.tool], end)
 
 
 def dispatch(instance: Instance, blocks: list[list[int]]) -> Lanes:
     """Times are rough, and blind to the calendar. A small machine takes what fits of a block."""
-    plant, waiting = instance.plant, [_waiting(instance, members) for members in blocks]
-    queues, rooms = defaultdict[int, deque[_Waiting]](deque), {}
-    for block in sorted(waiting, key=lambda own: own.due - own.ticks):
-        for machine, room, _speed in instance.abilities(block.spec).tolist():
+    plant, machines = instance.plant, _Machines(instance)
+    waiting = [_waiting(instance, members) for block in blocks for members in _by_tool(instance, block)]
+    queues = defaultdict[int, deque[_Waiting]](deque)
+    for block in sorted(waiting, key=lambda block: block.due - block.ticks):
+        for machine in instance.eligible(block.spec):
             queues[machine].append(block)
-            rooms[machine, block.spec] = room
     slack_scale = _SLACK_SCALE * sum(block.ticks for block in waiting) / len(waiting)
-    changeover_scale = _CHANGEOVER_SCALE * float(plant.changeovers.mean()) + 1e-3
-    free = sorted((0.0, machine, int(plant.current_specs[machine])) for machine in queues)
-    materials, kinds, lanes = plant.orders["material"].tolist(), plant.kinds.tolist(), Lanes()
+    own_setup = sum(block.own_setup for block in waiting) / len(waiting)
+    changeover_scale = _CHANGEOVER_SCALE * float(plant.changeovers.mean()) + _SETUP_SCALE * own_setup + 1e-3
+    free, lanes = sorted((0.0, machine) for machine in queues), Lanes()
 
-    def changeover(before: int, block: _Waiting) -> int:
-        return 0 if before in (-1, block.spec) else int(plant.changeovers[kinds[before], kinds[block.spec]])
-
-    def urgency(block: _Waiting, now: float, before: int) -> float:
-        idle, slack = max(0, block.release - now), max(0, block.due - block.ticks - now)
-        loss = (slack + _SLACK_SCALE**2 * idle) / slack_scale + changeover(before, block) / changeover_scale
-        return (
-            math.log(block.weight / block.ticks + 1e-12) - loss - (before != block.spec) * bool(plant.changeover_cost)
-        )
+    def urgency(block: _Waiting, now: float, machine: int) -> float:
+        idle, slack = max(0, machines.ready(machine, block) - now), max(0, block.due - block.ticks - now)
+        loss = (slack + _SLACK_SCALE**2 * idle) / slack_scale + machines.changeover(machine, block) / changeover_scale
+        changes_over = block.spec >= plant.first_spec and machines.specs[machine] != block.spec
+        return math.log(block.weight / block.ticks + 1e-12) - loss - changes_over * bool(plant.changeover_cost)
 
     while free:
-        now, machine, before = heapq.heappop(free)
+        now, machine = heapq.heappop(free)
         queue, choices = queues[machine], list[_Waiting]()
         while queue and len(choices) < _CHOICES:
             block = queue.popleft()
-            choices += [block] * any(materials[member] <= rooms[machine, block.spec] for member in block.members)
+            if machines.load(machine, block):
+                choices.append(block)
         if not choices:
             continue
         queue.extendleft(reversed(choices))
-        block = max(choices, key=lambda own: urgency(own, now, before))
-        room, taken, left = rooms[machine, block.spec], list[int](), list[int]()
-        for member in block.members:
-            (taken if materials[member] <= room else left).append(member)
-            room -= materials[member] * (materials[member] <= room)
-        block.members, load = left, _waiting(instance, taken)
-        start = max(now, load.release)
-        end = start + changeover(before, block) + load.ticks
-        lanes.setdefault(machine, []).append(Slot(taken, int(start), int(end)))
-        heapq.heappush(free, (end, machine, block.spec))
+        block = max(choices, key=lambda choice: urgency(choice, now, machine))
+        load = _waiting(instance, machines.load(machine, block))
+        taken = set(load.members)
+        block.members = [member for member in block.members if member not in taken]
+        start = max(now, machines.ready(machine, load))
+        end = start + machines.changeover(machine, load) + load.ticks
+        machines.take(machine, load, end)
+        lanes.setdefault(machine, []).append(Slot(load.members, int(start), int(end)))
+        heapq.heappush(free, (end, machine))
     return lanes
 
 
+def _by_tool(instance: Instance, block: list[int]) -> list[list[int]]:
+    parts = defaultdict(list)
+    for member, tool in zip(block, instance.plant.orders["mounts"][block].tolist(), strict=True):
+        parts[tool].append(member)
+    return list(parts.values())
+
+
 def _waiting(instance: Instance, members: list[int]) -> _Waiting:
-    rows = instance.plant.orders[members][["spec", "run", "release", "due", "weight"]].tolist()
-    specs, runs, releases, dues, weights = zip(*rows, strict=True)
+    rows = instance.plant.orders[members][["spec", "run", "release", "due", "weight", "tool", "modes"]].tolist()
+    specs, runs, releases, dues, weights, tools, first_modes = zip(*rows, strict=True)
     spec = instance.plant.specs[specs[0]]
-    ticks = (max(runs) if spec["is_oven"] else sum(runs)) + int(spec["setup"] + spec["maintenance"])
-    return _Waiting(specs[0], members, min(dues), max(releases), sum(weights), ticks)
+    with_modes = (member for member, first in zip(members, first_modes, strict=True) if first != NO_MODES)
+    setups = [setup for member in with_modes for *_sizes, setup in instance.modes_of(member) if setup != NO_SETUP]
+    ticks = (max(runs) if spec["is_oven"] else sum(runs)) + int(spec["maintenance"])
+    ticks += 0 if setups else int(spec["setup"])
+    own_setup = fmean(setups or [0])
+    return _Waiting(specs[0], members, min(dues), max(releases), sum(weights), ticks, tools[0], own_setup)

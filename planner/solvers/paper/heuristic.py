@@ -37,7 +37,7 @@ _ORDERS_IN_ROUNDS, _TICKS_IN_ROUNDS = 2_000, 2_000_000  # over all of them, and 
 
 def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace | None]:
     plant, waiting = instance.plant, Waiting(instance)
-    if plant.allows_changeovers:
+    if plant.allows_changeovers or plant.first_spec == len(plant.specs):
         return _dispatched(instance, monitor, waiting), None
     best = last = _round(instance, plant, monitor, waiting, None)
     first, ticks = best[1], len(plant.specs) * len(waiting.heads)
@@ -66,7 +66,8 @@ def replanned(instance: Instance, monitor: Monitor, waiting: Waiting, draft: Dra
 def _round(
     instance: Instance, plant: Plant, monitor: Monitor, waiting: Waiting, last: Draft | None
 ) -> tuple[Draft, HeuristicTrace]:
-    specs, batchings = range(len(instance.specs)), []
+    """Work without a spec takes no part in SP1 and SP2, and is fitted in after them."""
+    specs, batchings = range(plant.first_spec, len(instance.specs)), []
     narrower = 1 if last is None else _NARROWER
     with ThreadPoolExecutor(cores()) as pool:
         for curve in pool.map(lambda spec: _batchings(plant, spec, monitor, waiting.of(spec, last), narrower), specs):
@@ -81,14 +82,14 @@ def _round(
         for own, machines in zip(batchings, assignment, strict=True)
         for lane in zip(machines, own[len(machines)].lanes, strict=True)
     ]
-    if instance.problem.machines_differ:
+    if instance.problem.machines_differ or plant.has_modes:
         lanes = members_of(repaired_lanes(instance, _as_slots(lanes)))
     draft = repair(instance, untimed_draft(lanes))
     late = drafts.ticks_late(plant, draft)[np.unique(plant.orders["first_lot"])]
     heuristic_trace = HeuristicTrace(
         tuple(
             SpecCurve(name, {size: each.cost for size, each in own.items()}, len(machines), _truncated(own))
-            for name, own, machines in zip(instance.specs, batchings, assignment, strict=True)
+            for name, own, machines in zip(instance.problem.operations_of, batchings, assignment, strict=True)
         ),
         operator_free=sum(curve[len(machines)] for curve, machines in zip(curves, assignment, strict=True)),
         objective=drafts.cost(plant, draft),
@@ -109,12 +110,14 @@ def _dispatched(instance: Instance, monitor: Monitor, waiting: Waiting) -> Draft
     plant = instance.plant
     work = np.bincount(plant.orders["spec"], plant.orders["work"])
     shares = np.round(work / work.sum() * len(instance.machines)).clip(plant.specs["fewest"], plant.specs["most"])
-    blocks = [
-        block
-        for spec, machines in enumerate(shares.astype(int).tolist())
-        for lane in _batch(plant, spec, machines, monitor, waiting.of(spec), 1).lanes
-        for block in lane
-    ]
+    blocks: list[list[int]] = []
+    for spec, machines in enumerate(shares.astype(int).tolist()):
+        first, stop, capacity, *_rest = plant.specs[spec].tolist()
+        if plant.has_modes and capacity == 1:  # no two of its orders share a block
+            blocks += [[order] for order in range(first, stop)]
+        else:
+            lanes_of_spec = _batch(plant, spec, machines, monitor, waiting.of(spec), 1).lanes
+            blocks += [block for lane in lanes_of_spec for block in lane]
     lanes = repaired_lanes(instance, dispatch(instance, blocks))
     return repair(instance, untimed_draft(members_of(lanes)))
 

@@ -29,7 +29,7 @@ class Waiting:
             return NO_WAITS if self.heads.all() else Waits(*map(self._by_calendar, lengths))
         blocks, change = repaired.blocks, np.zeros(len(self.heads) + 1, np.int64)
         is_other = drafts.block_specs(self._plant, repaired) != spec
-        for task, counted in (("setup", is_other), ("maintenance", is_other & drafts.is_followed(repaired))):
+        for task, counted in (("setup", is_other), ("maintenance", is_other & drafts.awaits_maintenance(repaired))):
             for edge, step in (("start", 1), ("end", -1)):
                 np.add.at(change, blocks[f"{task}_{edge}"][counted].clip(0, len(self.heads)), step)
         is_free = self.heads > change.cumsum()[:-1]

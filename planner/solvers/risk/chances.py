@@ -47,7 +47,7 @@ def played(plan: Plan, runs: int, seed: int = 0) -> np.ndarray:
 
 
 def assess(plan: Plan, runs: int = limits.USUAL_PLAYS, seed: int = 0) -> Risk:
-    most = min(_MOST_RUNS, _MOST_DRAWS // max(1, len(plan.problem.lots)))
+    most = min(_MOST_RUNS, _MOST_DRAWS // max(1, len(plan.problem.operations)))
     limits.require("runs", runs, limits.Range(1, most, whole=True))
     limits.require("seed", seed, limits.SEED)
     return summed_up(plan, played(plan, int(runs), int(seed)))
@@ -57,7 +57,7 @@ def summed_up(plan: Plan, ends: np.ndarray) -> Risk:
     """`ends` holds the plan's plays."""
     problem, blocks_of = plan.problem, dict[str, list[int]]()
     for name, number in plan.block_numbers.items():
-        blocks_of.setdefault(problem.order_named[name].whole, []).append(number - 1)
+        blocks_of.setdefault(problem.operation_named[name].order, []).append(number - 1)
     chances, hours, weighted, step = dict[str, Chance](), 0.0, 0.0, max(1, _CELLS_AT_ONCE // len(ends))
     ranks = [int(np.ceil(share * len(ends))) - 1 for share in (0.5, SURE)]
     for first in range(0, len(problem.orders), step):
@@ -77,7 +77,7 @@ def summed_up(plan: Plan, ends: np.ndarray) -> Risk:
 
 
 def usual_runs(plan: Plan) -> int:
-    return int(np.clip(_DRAWS_UNASKED // max(1, len(plan.problem.lots)), _FEWEST_RUNS, limits.USUAL_PLAYS))
+    return int(np.clip(_DRAWS_UNASKED // max(1, len(plan.problem.operations)), _FEWEST_RUNS, limits.USUAL_PLAYS))
 
 
 def risk_of(plan: Plan) -> Risk | None:

@@ -1,7 +1,8 @@
 """Playing a plan out with other run hours than the stated ones.
 
 Blocks keep their machines and their order. No task starts before its planned time, and a free operator takes the
-waiting task that was planned earliest. What is past stays as it was, and of a run under way only the rest varies.
+waiting task that was planned earliest. Each copy of a tool keeps its order of blocks too.
+What is past stays as it was, and of a run under way only the rest varies.
 """
 
 from collections.abc import Iterator
@@ -28,7 +29,11 @@ TASK = np.dtype(
         ("block", "i8"),  # whose run follows it, or _NONE
         ("has_begun", "i8"),  # then it is only the rest of that run
         ("next", "i8"),  # on its machine, or _NONE
-        ("start", "i8"),  # these three change from play to play
+        ("tool_from", "i8"),  # the maintenance on another machine that frees its tool, or _NONE
+        ("tool_to", "i8"),  # the inverse
+        ("ready", "i8"),  # these five change from play to play. This is set if it had to leave the queue for its tool
+        ("is_timed", "i8"),
+        ("start", "i8"),
         ("end", "i8"),
         ("team", "i8"),
     ]
@@ -71,13 +76,13 @@ def _shares_of_stated_runs(plan: Plan, runs: int, seed: int) -> Iterator[np.ndar
     """By play and block, for some plays at a time. Each order draws a log-normal factor, which its lots share."""
     problem, chance = plan.problem, np.random.default_rng(seed)
     index = {order.name: at for at, order in enumerate(problem.orders)}
-    lots = [(problem.order_named[name], block.machine) for block in plan.schedule for name in block.orders]
-    wholes = [index[lot.whole] for lot, _machine in lots]
+    lots = [(problem.operation_named[name], block.machine) for block in plan.schedule for name in block.orders]
+    wholes = [index[lot.order] for lot, _machine in lots]
     minutes = np.array([problem.run_minutes([lot], machine) for lot, machine in lots], float)
     spreads = np.array([problem.spread_of(order.spec) for order in problem.orders])
-    means = np.array([1 + (problem.spec_named[order.spec].overrun or 0) for order in problem.orders])
+    means = np.array([1 + problem.overrun_of(order.spec) for order in problem.orders])
     firsts = np.cumsum([0, *(len(block.orders) for block in plan.schedule[:-1])])
-    is_oven = np.array([problem.spec_named[block.spec].is_oven for block in plan.schedule])
+    is_oven = np.array([problem.is_oven(block.spec) for block in plan.schedule])
 
     def run_minutes(by_lot: np.ndarray) -> np.ndarray:
         total = np.add.reduceat(by_lot, firsts, -1)
@@ -93,22 +98,28 @@ def _shares_of_stated_runs(plan: Plan, runs: int, seed: int) -> Iterator[np.ndar
 def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, np.ndarray]:
     """By planned time; and the place among them of each machine's first."""
     problem, now = plan.problem, plan.problem.commitments.now
-    index, rows = {name: at for at, name in enumerate(problem.machine_named)}, []
+    index = {name: at for at, name in enumerate(problem.machine_named)}
+    rows: dict[tuple[Block, str], tuple[int, ...]] = {}
 
-    def add(block: Block, task: Task, number: int) -> None:
+    def row(block: Block, task: Task, number: int) -> tuple[int, ...]:
         wish = team_of(problem, block.machine, task.operator)
-        rows.append((task.start, index[block.machine], minutes_in(hours.task_parts(task)), wish, number, False))
+        return task.start, index[block.machine], minutes_in(hours.task_parts(task)), wish, number, False
 
     blocks = [*((_NONE, own) for own in problem.commitments.unmaintained), *enumerate(plan.schedule)]
     for number, block in sorted(blocks, key=lambda pair: pair[1].setup.start):
         if number != _NONE and block.setup.start < now:
             since = min(block.run_end, max(block.run_start, now))
-            rows.append((since, index[block.machine], 0, ANY_TEAM, number, True))
+            rows[block, "rest"] = (since, index[block.machine], 0, ANY_TEAM, number, True)
         elif number != _NONE:
-            add(block, block.setup, number)
+            rows[block, "setup"] = row(block, block.setup, number)
         if block.maintenance.start >= now and block.machine in index:
-            add(block, block.maintenance, _NONE)
-    tasks = np.array([(*row, _NONE, 0, 0, 0) for row in sorted(rows, key=lambda row: row[0])], TASK)
+            rows[block, "maintenance"] = row(block, block.maintenance, _NONE)
+    places = {key: place for place, key in enumerate(sorted(rows, key=lambda key: rows[key][0]))}
+    tasks = np.array([(*rows[key], _NONE, _NONE, _NONE, _NONE, False, 0, 0, 0) for key in places], TASK)
+    for block, giver in plan.tool_came_from.items():
+        taking, giving = places.get((block, "setup")), places.get((giver, "maintenance"))
+        if taking is not None and giving is not None and giver.maintenance.end <= block.setup.start:
+            tasks["tool_from"][taking], tasks["tool_to"][giving] = giving, taking
     firsts: dict[int, int] = {}
     for place, machine in reversed(list(enumerate(tasks["machine"].tolist()))):
         tasks["next"][place], firsts[machine] = firsts.get(machine, _NONE), place
@@ -137,6 +148,13 @@ def _play(
         while queue[0] != _DONE:
             place = queue[0] % count
             task, soonest = tasks[place], queue[0] // count
+            if task.tool_from != _NONE and not tasks[task.tool_from].is_timed:
+                task.ready = soonest
+                _replace_first(queue, _DONE)
+                continue
+            if task.tool_from != _NONE and soonest < tasks[task.tool_from].end:
+                _replace_first(queue, tasks[task.tool_from].end * count + place)
+                continue
             run = runs[number, task.block] if task.block != _NONE else 0
             if task.has_begun:
                 start = end = task.planned
@@ -156,9 +174,24 @@ def _play(
                 ends[number, task.block] = free
             after = task.next
             _replace_first(queue, _DONE if after == _NONE else max(free, tasks[after].planned) * count + after)
+            task.is_timed = True
+            if task.tool_to != _NONE and tasks[task.tool_to].ready != _NONE:
+                _put_back(queue, max(end, tasks[task.tool_to].ready) * count + task.tool_to)
         for task in tasks:
+            task.is_timed, task.ready = False, _NONE
             book(profile, task.team, task.start, task.end, -1)
     return fits
+
+
+@inlined
+def _put_back(heap: np.ndarray, key: int) -> None:
+    """Give a key the place of a machine that has left the heap."""
+    place = len(heap) - 1
+    while heap[place] != _DONE:
+        place -= 1
+    while place and key < heap[(place - 1) // 2]:
+        heap[place], place = heap[(place - 1) // 2], (place - 1) // 2
+    heap[place] = key
 
 
 @inlined

@@ -11,6 +11,7 @@ from planner.solvers.instance import Draft, Plant
 from planner.solvers.search.kernel import annealing, state
 from planner.solvers.search.kernel.state import NONE, Layout, Search
 from planner.solvers.search.move_mix import MoveMix
+from planner.solvers.tool_ledger import ledger_for
 
 
 class Subproblem(NamedTuple):
@@ -29,11 +30,10 @@ class Annealer:
         lanes = np.zeros(len(plant.current_specs), state.LANE)
         lanes["first"], lanes["is_foreign"] = NONE, 1
         lanes["is_foreign"][subproblem.machines] = 0
-        now, best = (
-            Layout(lanes.copy(), np.zeros(orders, state.BLOCK), np.zeros(orders, np.int64)) for _each in range(2)
-        )
+        now, best = _empty_layout(plant, lanes), _empty_layout(plant, lanes)
         spec_pool = plant.orders["spec"][subproblem.draft.members]
         has_tasks = plant.specs["setup"].any() or plant.specs["maintenance"].any() or plant.changeovers.any()
+        has_tasks = has_tasks or (plant.modes["setup"] > 0).any()
         fewest = 0 if on_duty.has_names else int(on_duty.free.min())
         is_ample = not has_tasks or fewest >= len(subproblem.machines)
         profile = copy_of(on_duty, is_ample)
@@ -54,6 +54,7 @@ class Annealer:
             shares=shares.cumsum() / shares.cumsum()[-1],
             profile=profile,
             calendar=on_duty._replace(is_ample=fewest > 0),
+            ledger=ledger_for(plant),
             candidate=_empty_candidate(plant),
             controls=np.zeros(1, state.CONTROL),
         )
@@ -80,13 +81,24 @@ class Annealer:
     def _draft(self, layout: Layout) -> Draft:
         orders = len(self._search.spec_pool)
         draft = Draft(np.zeros(orders, instance.BLOCK), np.zeros(orders, np.int64))
-        return Draft(draft.blocks[: annealing.unload(layout, draft)], draft.members)
+        return Draft(draft.blocks[: annealing.unload(layout, self._search.plant.orders, draft)], draft.members)
+
+
+def _tool_users(plant: Plant) -> int:
+    """Return the length of arrays that only plants with tools need."""
+    return len(plant.orders) if len(plant.tool_counts) else 0
+
+
+def _empty_layout(plant: Plant, lanes: np.ndarray) -> Layout:
+    blocks = np.zeros(len(plant.orders), state.BLOCK)
+    link = np.zeros(len(plant.orders), np.int64)
+    return Layout(lanes.copy(), blocks, link, np.zeros(_tool_users(plant), state.TOOL_USE))
 
 
 def _empty_candidate(plant: Plant) -> state.Candidate:
     orders, sizes = len(plant.orders), plant.specs["stop"] - plant.specs["first"]
     by_machine = np.bincount(plant.abilities["machine"], np.repeat(sizes, np.diff(plant.abilities_from)))
-    longest = int(2 * by_machine.max() if plant.allows_changeovers else sizes.max())  # half-way through an exchange
+    longest = int(2 * by_machine.max() if plant.has_sequences else sizes.max())  # half-way through an exchange
     return state.Candidate(
         lanes=np.zeros(state.CANDIDATE_LANES, state.CANDIDATE_LANE),
         blocks=np.zeros((state.CANDIDATE_LANES + 2, longest + 2), state.BLOCK),  # two rows are for exchanges
@@ -96,5 +108,7 @@ def _empty_candidate(plant: Plant) -> state.Candidate:
         shifts=np.zeros(4, np.int64),
         touched=np.zeros(orders, np.int64),
         relinks=np.zeros((3 * orders, 2), np.int64),
-        bookings=np.zeros((4 * orders, 4), np.int64),
+        bookings=np.zeros((4 * orders + 2 * _tool_users(plant), 4), np.int64),
+        tool_bookings=np.zeros((2 * _tool_users(plant), 4), np.int64),
+        tool_uses=np.zeros(_tool_users(plant), state.TOOL_USE),
     )

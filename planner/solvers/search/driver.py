@@ -57,7 +57,7 @@ def on_duty(instance: Instance, draft: Draft | None) -> BitProfile:
 
 
 def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
-    orders = len(incumbent.instance.orders)
+    orders = len(incumbent.instance.operations)
     rounds = _Rounds(incumbent, bounds, options)
     with rounds.pool:
         has_trials = rounds.allows_trials()
@@ -66,7 +66,7 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         rounds.calibrate(has_trials)
         resequences = rounds.may_resequence and (has_trials or rounds.queues_changeovers())
         # Where specs share their machines, one slow cooling gives better plans than experiments do.
-        cools_on = incumbent.instance.plant.allows_changeovers and not resequences
+        cools_on = incumbent.instance.plant.has_sequences and not resequences
         reached = _BEFORE_TRIALS if has_trials else rounds.annealing_share()
         anneal = partial(Worker.anneal, frozen_at=_TIES_FROM if cools_on else reached)
         current = rounds.run(anneal, rounds.ends(_QUENCH, reached, _ANNEALING_ROUND))
@@ -103,7 +103,7 @@ class _Rounds:
             Worker(self._plant, cooling, Clock(incumbent.monitor, deadline, moves), chance)
             for chance in self._chance.spawn(count)
         ]
-        self.subproblems = subproblem_count(self._plant, count)
+        self.subproblems = subproblem_count(self._plant, incumbent.draft, count)
         self.may_resequence = suits(self._plant, self._on_duty)
         self.bound_share = _BOUND_SHARE
         self.pool = ThreadPoolExecutor(threads)

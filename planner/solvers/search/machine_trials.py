@@ -31,13 +31,15 @@ _ALL_NEW, _HALF_NEW = 0.5, 0.65  # until these shares of the rounds
 
 
 def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile) -> bool:
-    """Not with changeovers, where lanes close by themselves, nor with pins, which the heuristic does not know."""
-    return not (plant.allows_changeovers or plant.has_move_penalties) and operators_are_busy(draft, on_duty)
+    """Not with changeovers, where lanes close by themselves, nor with what the heuristic does not know."""
+    return not (plant.has_sequences or plant.has_modes or plant.has_move_penalties) and operators_are_busy(
+        draft, on_duty
+    )
 
 
 def operators_are_busy(draft: Draft, on_duty: BitProfile) -> bool:
     blocks = draft.blocks
-    maintenances = (blocks["maintenance_end"] - blocks["maintenance_start"])[drafts.is_followed(draft)]
+    maintenances = (blocks["maintenance_end"] - blocks["maintenance_start"])[drafts.awaits_maintenance(draft)]
     worked = (blocks["setup_end"] - blocks["setup_start"]).sum() + maintenances.sum()
     return bool(worked > _BUSY * duty.head_counts(on_duty)[: blocks["setup_end"].max()].sum())
 

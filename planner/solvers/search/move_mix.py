@@ -66,6 +66,6 @@ SEQUENCES = replace(
 
 
 def move_mix(plant: Plant, draft: Draft) -> MoveMix:
-    if not plant.allows_changeovers:
+    if not plant.has_sequences:
         return ONE_SPEC_EACH
     return SEQUENCES if len(draft.blocks) == len(draft.members) else CAMPAIGNS

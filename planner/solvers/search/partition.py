@@ -2,19 +2,38 @@
 
 from collections.abc import Iterator
 
+import networkx as nx
 import numpy as np
 
 from planner.solvers import drafts, duty
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of, copy_of
 from planner.solvers.instance import Draft, Plant
+from planner.solvers.modes import NO_TOOL
 from planner.solvers.search.annealer import Subproblem
 
 _LEAST_SPECS, _LEAST_ORDERS = 6, 250  # in a subproblem: smaller ones lose more by their borders than they gain
 _TURNS, _STRANGER = 12, 0.05  # up to the horizon; and the tasks that a person counts as having in any part
 
 
-def subproblem_count(plant: Plant, threads: int) -> int:
-    return max(1, min(threads, len(plant.specs) // _LEAST_SPECS, len(plant.orders) // _LEAST_ORDERS))
+def subproblem_count(plant: Plant, draft: Draft, threads: int) -> int:
+    count = max(1, min(threads, len(plant.specs) // _LEAST_SPECS, len(plant.orders) // _LEAST_ORDERS))
+    if count == 1 or not len(plant.tool_counts):
+        return count
+    machines = draft.blocks["machine"]
+    sizes = np.bincount(_tool_circles(plant, draft)[machines], draft.blocks["stop"] - draft.blocks["first"])
+    return max(1, min(count, int(sizes.sum() // sizes.max())))
+
+
+def _tool_circles(plant: Plant, draft: Draft) -> np.ndarray:
+    """For each machine, the first of those that it is linked to by tools which their blocks share."""
+    graph = nx.Graph()
+    for machine, tool in set(draft.blocks[["machine", "tool"]][draft.blocks["tool"] != NO_TOOL].tolist()):
+        graph.add_edge(machine, ("tool", tool))
+    circles = np.arange(len(plant.current_specs))
+    for nodes in nx.connected_components(graph):
+        machines = [node for node in nodes if isinstance(node, int)]
+        circles[machines] = min(machines)
+    return circles
 
 
 def divide(
@@ -25,11 +44,12 @@ def divide(
     if count == 1:
         return [Subproblem(draft, machines, on_duty, plant.specs)]
     specs, blocks = drafts.block_specs(plant, draft), draft.blocks
-    if plant.allows_changeovers:
+    if plant.shares_machines:
         ranks = _neighbours_first(plant, chance)
     else:
         ranks = np.full(len(machines), -1)
         ranks[blocks["machine"]] = chance.permutation(len(plant.specs))[specs]
+    ranks = ranks[_tool_circles(plant, draft)]  # so that no two parts book the same tool
     # Cut that order of the machines into parts with equally many orders.
     orders = np.bincount(ranks[blocks["machine"]], blocks["stop"] - blocks["first"], len(machines))
     parts = np.minimum((orders.cumsum() - orders / 2) * count // orders.sum(), count - 1).astype(int)

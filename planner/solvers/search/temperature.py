@@ -71,7 +71,7 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
         "changeover_price": _CHANGEOVER_PRICE * large / block_ticks,
     }
     mix = move_mix(plant, draft)
-    if plant.allows_changeovers:
+    if plant.has_sequences:
         # A changeover delays all that follows, so the later the plan, the more a move can cost.
         lateness = float(orders["weight"] @ drafts.ticks_late(plant, draft)) / len(ends)
         crowded = (_CROWDED_SEQUENCE if mix is SEQUENCES else _CROWDED) * (lateness * own_run) ** 0.5

@@ -27,7 +27,9 @@ def repacked(instance: Instance, draft: Draft, seconds_left: Callable[[], float]
     plant, specs = instance.plant, drafts.block_specs(instance.plant, draft)
     blocks: list[list[int]] = [draft.members[first:stop].tolist() for first, stop in draft.blocks[["first", "stop"]]]
     first_dues = np.minimum.reduceat(plant.orders["due"][draft.members], draft.blocks["first"])
-    for spec in range(len(plant.specs) if plant.block_cost and not plant.has_move_penalties else 0):
+    for spec in range(
+        len(plant.specs) if plant.block_cost and not (plant.has_move_penalties or plant.has_modes) else 0
+    ):
         places = np.flatnonzero((specs == spec) & (first_dues >= draft.blocks["run_end"][specs == spec].max()))
         machines = draft.blocks["machine"][places].tolist()
         spared = next((at for at, machine in enumerate(machines) if machines.count(machine) > 1), None)

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from planner.solvers.compiler.decorators import kernel
+from planner.solvers.compiler.decorators import Record, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.solvers.instance import Draft
+from planner.solvers.modes import NO_TOOL
 from planner.solvers.search.kernel.block_cost import ahead, tardiness
-from planner.solvers.search.kernel.block_edits import add_order, open_block
+from planner.solvers.search.kernel.block_edits import add_order, open_block, set_tool_stay
 from planner.solvers.search.kernel.candidate import keep, save_best, take, undo
 from planner.solvers.search.kernel.moves import attempt
 from planner.solvers.search.kernel.recreate import follow
 from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, Layout, Search, chance
 from planner.solvers.search.kernel.tallies import count_lots, count_makers
+from planner.solvers.tool_ledger import book_tool
 
 
 @kernel
@@ -20,7 +22,7 @@ def anneal(arrays: Search, moves: int) -> None:
     search = by_pointer(arrays)
     control = search.controls[0]
     for _move in range(moves):
-        control.lanes = control.removed = control.relinks = control.bookings = 0
+        control.lanes = control.removed = control.relinks = control.bookings = control.tool_bookings = 0
         # Drawing the threshold first lets a hopeless move be given up half-way.
         control.before = control.allowance = 0.0
         control.threshold = 1e-9 - control.temperature * np.log(1 - chance(control))
@@ -56,6 +58,10 @@ def load(arrays: Search, draft: Draft) -> None:
         block.maintenance_start = draft.blocks[index - 1].maintenance_start if position else NONE
         block.maintenance_end = draft.blocks[index - 1].maintenance_end
         block.setup_team, block.maintenance_team = source.setup_team, draft.blocks[index - 1].maintenance_team
+        if position and draft.blocks[index - 1].tool != NO_TOOL:
+            block.maintenance_start = block.maintenance_end
+        if source.tool != NO_TOOL:
+            _load_tool(search, block, source, block.maintenance_end if position else 0)
         if index + 1 == len(draft.blocks) or draft.blocks[index + 1].machine != source.machine:
             count_makers(search, 1)
             count_lots(search, np.inf)
@@ -63,9 +69,23 @@ def load(arrays: Search, draft: Draft) -> None:
     save_best(search)
 
 
+@inlined
+def _load_tool(search: Search, block: Record, source: Record, ready: int) -> None:
+    """`ready` is when the block before it was maintained."""
+    set_tool_stay(block, source.keeps_tool)
+    use = search.candidate.tool_uses[block.head]
+    use.since = max(ready, search.plant.mounts[source.machine].since) if source.keeps_tool else source.setup_start
+    use.maintenance_start, use.maintenance_end = source.maintenance_start, source.maintenance_end
+    use.maintenance_team = source.maintenance_team
+    book_tool(search.ledger, source.tool, use.since, use.maintenance_end, 1)
+
+
 @kernel
-def unload(layout: Layout, draft: Draft) -> int:
-    """Write a layout into a draft that has room for it. Returns its number of blocks. Last maintenances are NONE."""
+def unload(layout: Layout, orders: np.ndarray, draft: Draft) -> int:
+    """Write a layout into a draft that has room for it, and return its number of blocks.
+
+    Last maintenances that hold up no tool are NONE.
+    """
     count = place = 0
     for machine in range(len(layout.lanes)):
         head = layout.lanes[machine].first
@@ -81,4 +101,9 @@ def unload(layout: Layout, draft: Draft) -> int:
             target.maintenance_end = NONE if head == NONE else layout.blocks[head].maintenance_end
             target.setup_team = block.setup_team
             target.maintenance_team = NONE if head == NONE else layout.blocks[head].maintenance_team
+            target.tool, target.keeps_tool = orders[block.head].tool, block.keeps_tool
+            if target.tool != NO_TOOL:
+                use = layout.tool_uses[block.head]
+                target.maintenance_start, target.maintenance_end = use.maintenance_start, use.maintenance_end
+                target.maintenance_team = use.maintenance_team
     return count

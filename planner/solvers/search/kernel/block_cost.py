@@ -2,8 +2,12 @@
 
 import numpy as np
 
+from planner.solvers.block_lengths import changeover_ticks, may_keep_tool
 from planner.solvers.compiler.decorators import Record, inlined
+from planner.solvers.modes import NO_SETUP
 from planner.solvers.search.kernel.state import NONE, Search
+
+Mount = tuple[int, int]  # the spec and the tool that are on a machine
 
 
 @inlined
@@ -48,13 +52,33 @@ def guidance(search: Search, spec: Record, load: int, ticks: int, changes_over: 
 
 
 @inlined
-def ahead(search: Search, row: int, position: int) -> tuple[int, int, int]:
-    """Of the block before a position: its spec, its end, and the length of its maintenance."""
+def mount_after(block: Record) -> Mount:
+    return int(block.leaves_spec), int(block.leaves_tool)
+
+
+@inlined
+def ahead(search: Search, row: int, position: int) -> tuple[Mount, int, int]:
+    """Of the block before a position: what it leaves on the machine, its end, and the length of its maintenance."""
     if position:
         block = search.candidate.blocks[row, position - 1]
-        return int(block.spec), block.end, int(block.maintenance)
+        return mount_after(block), block.end, int(block.maintenance)
     lane = search.candidate.lanes[row]
-    return lane.kept_spec, lane.kept_end, lane.kept_maintenance
+    return (lane.kept_spec, lane.kept_tool), lane.kept_end, lane.kept_maintenance
+
+
+@inlined
+def setup_ticks(search: Search, before: Mount, spec: int, tool: int, own_setup: int) -> int:
+    """Return the length of a set-up with its changeover. A tool that is on the machine is taken to stay there."""
+    changeover = changeover_ticks(search.plant, before[0], spec)
+    if own_setup == NO_SETUP:
+        return int(search.plant.specs[spec].setup + changeover)
+    return changeover if may_keep_tool(before[1], tool, own_setup) else changeover + own_setup
+
+
+@inlined
+def longer_setup(search: Search, before: Mount, block: Record) -> int:
+    """Return by how much a block's set-up grows if it comes to follow another."""
+    return int(setup_ticks(search, before, block.spec, block.leaves_tool, block.own_setup) - block.setup)
 
 
 @inlined

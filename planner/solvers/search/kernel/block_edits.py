@@ -1,8 +1,17 @@
 """Adding orders to the candidate's blocks and removing them; the same for blocks and their lanes."""
 
-from planner.solvers.block_lengths import ability_of, with_order
+from planner.solvers.block_lengths import ability_of, joined_run, mode_of
 from planner.solvers.compiler.decorators import Record, helper, inlined
+from planner.solvers.modes import NO_SETUP
 from planner.solvers.search.kernel.state import NONE, Search
+
+EVERY_ORDER = (1 << 62) - 1
+
+
+@inlined
+def _clear(block: Record) -> None:
+    block.run = block.load = block.release = 0
+    block.own_setup = NO_SETUP
 
 
 @inlined
@@ -15,9 +24,10 @@ def _relink(search: Search, order: int, successor: int) -> None:
 
 @inlined
 def _count_in(search: Search, block: Record, order: Record) -> None:
-    speed = search.plant.abilities[block.ability].speed
-    block.run = with_order(search.plant.specs[block.spec], speed, block.run, order)
-    block.load += order.material
+    material, run, setup = mode_of(search.plant, order, block.ability)
+    block.run = joined_run(search.plant.specs[block.spec], block.run, run)
+    block.load += material
+    block.own_setup = max(block.own_setup, setup)
     block.release = max(block.release, order.release)
 
 
@@ -25,6 +35,7 @@ def _count_in(search: Search, block: Record, order: Record) -> None:
 def add_order(search: Search, block: Record, member: int) -> None:
     link = search.now.link
     _count_in(search, block, search.plant.orders[member])
+    block.leaves_tool = search.plant.orders[member].mounts
     if block.head == NONE or member < block.head:
         _relink(search, member, block.head)
         block.head = member
@@ -40,11 +51,12 @@ def add_order(search: Search, block: Record, member: int) -> None:
 def remove_orders(search: Search, block: Record, chosen: int) -> None:
     """Take orders out of a block: its n-th if bit n mod 62 of `chosen` is set, and any that its machine cannot hold."""
     control, member, earlier, place = search.controls[0], block.head, NONE, 0
-    capacity = search.plant.abilities[block.ability].capacity if block.ability != NONE else 0
-    block.run = block.load = block.release = 0
+    chosen = chosen if block.ability != NONE else EVERY_ORDER
+    capacity = search.plant.abilities[max(0, block.ability)].capacity
+    _clear(block)
     while member != NONE:
         order, successor = search.plant.orders[member], search.now.link[member]
-        if chosen >> place & 1 or block.load + order.material > capacity:
+        if chosen >> place & 1 or block.load + mode_of(search.plant, order, block.ability)[0] > capacity:
             search.candidate.removed[control.removed] = member
             control.removed += 1
             if earlier == NONE:
@@ -55,6 +67,12 @@ def remove_orders(search: Search, block: Record, chosen: int) -> None:
             _count_in(search, block, order)
             earlier = member
         member, place = successor, (place + 1) % 62
+
+
+@inlined
+def set_tool_stay(block: Record, keeps_tool: int) -> None:
+    block.setup += block.own_setup * (block.keeps_tool - keeps_tool)
+    block.keeps_tool = keeps_tool
 
 
 @inlined
@@ -89,4 +107,4 @@ def open_block(search: Search, row: int, position: int, spec: int) -> None:
     block = search.candidate.blocks[row, position]
     block.head, block.spec, block.ability = NONE, spec, ability_for(search, search.candidate.lanes[row], spec)
     block.maintenance = search.plant.specs[spec].maintenance
-    block.run = block.load = block.release = 0
+    _clear(block)

@@ -2,7 +2,9 @@
 
 from planner.solvers.compiler.bit_profile import book
 from planner.solvers.compiler.decorators import Record, helper, inlined
+from planner.solvers.modes import NO_TOOL
 from planner.solvers.search.kernel.state import NONE, Search
+from planner.solvers.tool_ledger import book_tool
 
 
 @helper
@@ -14,15 +16,13 @@ def take(search: Search, machine: int, since: int) -> int:
     own = search.candidate.lanes[row]
     own.machine, own.closed, own.bias, own.asked_spec = machine, 0, 0.0, NONE
     own.kept_head, own.kept_end, own.kept_spec = NONE, NONE, search.plant.current_specs[machine]
+    own.kept_tool = search.plant.mounts[machine].tool
     while head != NONE and search.now.blocks[head].end <= since:
         block = search.now.blocks[head]
-        own.kept_head, own.kept_end, own.kept_spec, own.kept_maintenance = (
-            head,
-            block.end,
-            block.spec,
-            block.maintenance,
-        )
+        own.kept_head = head
         kept, head = kept + 1, block.next
+    if kept:
+        _note_last_kept(search, own)
     while head != NONE:
         block = search.now.blocks[head]
         search.candidate.blocks[row, blocks] = block
@@ -34,6 +34,20 @@ def take(search: Search, machine: int, since: int) -> int:
     own.kept, own.blocks = kept, blocks
     control.before += search.plant.machine_cost * is_used(own)
     return row
+
+
+@inlined
+def holds_tool(search: Search, head: int) -> bool:
+    return search.plant.has_modes and search.plant.orders[head].tool != NO_TOOL
+
+
+@inlined
+def _note_last_kept(search: Search, lane: Record) -> None:
+    block = search.now.blocks[lane.kept_head]
+    lane.kept_spec, lane.kept_tool = block.leaves_spec, block.leaves_tool
+    lane.kept_end, lane.kept_maintenance = block.end, block.maintenance
+    if holds_tool(search, lane.kept_head):  # its maintenance stays with it
+        lane.kept_end, lane.kept_maintenance = search.now.tool_uses[lane.kept_head].maintenance_end, 0
 
 
 @inlined
@@ -86,8 +100,19 @@ def record_booking(search: Search, team: int, start: int, end: int, operators: i
 
 
 @helper
+def record_tool_use(search: Search, head: int, use: Record, sign: int) -> None:
+    """Book a block's tool and the operator for its maintenance, or with -1 free them."""
+    control, tool = search.controls[0], search.plant.orders[head].tool
+    entry = search.candidate.tool_bookings[control.tool_bookings]
+    entry[0], entry[1], entry[2], entry[3] = tool, use.since, use.maintenance_end, sign
+    control.tool_bookings += 1
+    book_tool(search.ledger, tool, use.since, use.maintenance_end, sign)
+    record_booking(search, use.maintenance_team, use.maintenance_start, use.maintenance_end, sign)
+
+
+@helper
 def release_operators(search: Search, first_row: int) -> None:
-    """Free the operators of the tasks that some candidate lanes had before the move."""
+    """Free the operators and the tools of the tasks that some candidate lanes had before the move."""
     for lane in search.candidate.lanes[first_row : search.controls[0].lanes]:
         head = first_taken(search, lane)
         while head != NONE:
@@ -95,6 +120,8 @@ def release_operators(search: Search, first_row: int) -> None:
             if block.maintenance_start != NONE:
                 record_booking(search, block.maintenance_team, block.maintenance_start, block.maintenance_end, -1)
             record_booking(search, block.setup_team, block.setup_start, block.setup_end, -1)
+            if holds_tool(search, head):
+                record_tool_use(search, head, search.now.tool_uses[head], -1)
             head = block.next
 
 
@@ -108,6 +135,9 @@ def undo(search: Search) -> None:
     control, bookings, relinks = search.controls[0], search.candidate.bookings, search.candidate.relinks
     for entry in range(control.bookings):
         book(search.profile, bookings[entry, 0], bookings[entry, 1], bookings[entry, 2], -bookings[entry, 3])
+    for entry in range(control.tool_bookings - 1, -1, -1):
+        booking = search.candidate.tool_bookings[entry]
+        book_tool(search.ledger, booking[0], booking[1], booking[2], -booking[3])
     for entry in range(control.relinks - 1, -1, -1):
         search.now.link[relinks[entry, 0]] = relinks[entry, 1]
 
@@ -128,6 +158,8 @@ def keep(search: Search) -> None:
             block = search.candidate.blocks[row, position]
             block.next, successor = successor, block.head
             search.now.blocks[block.head] = block
+            if holds_tool(search, block.head):
+                search.now.tool_uses[block.head] = search.candidate.tool_uses[block.head]
             control.cost += true_cost(search, block)
         if own.kept:
             search.now.blocks[own.kept_head].next = successor
@@ -150,6 +182,8 @@ def save_best(search: Search) -> None:
         head = now.lanes[machine].first
         while head != NONE:
             best.blocks[head], member = now.blocks[head], head
+            if holds_tool(search, head):
+                best.tool_uses[head] = now.tool_uses[head]
             while member != NONE:
                 best.link[member] = now.link[member]
                 member = now.link[member]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from planner.solvers.block_lengths import changeover_ticks, changes_over
+from planner.solvers.block_lengths import changes_over
 from planner.solvers.compiler.decorators import helper, inlined
-from planner.solvers.search.kernel.block_cost import add_up_pressure, ahead, tardiness
+from planner.solvers.search.kernel.block_cost import Mount, add_up_pressure, ahead, longer_setup, mount_after, tardiness
 from planner.solvers.search.kernel.block_edits import ability_for, make_room, remove_orders
 from planner.solvers.search.kernel.ruin import nearby
 from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, chance
@@ -38,7 +38,7 @@ def rearrange(search: Search, row: int, other: int, moment: int, reach: float, d
             moves = there == lanes[other].blocks or chance(control) < control.one_way
             mine = _stretch(search, row, here)
             theirs = (other, there, 0 if moves else _stretch(search, other, there)[2])
-            if search.plant.allows_changeovers:
+            if search.plant.has_sequences:
                 theirs = _best_partner(search, mine, theirs, int(_WIDEST_SCAN * chance(control) ** 2))
         if row == other:
             mine, theirs = (mine, theirs) if mine[1] < theirs[1] else (theirs, mine)
@@ -74,14 +74,14 @@ def _position_at(search: Search, row: int, moment: int) -> int:
 
 
 @inlined
-def _joint(search: Search, before: int, row: int, position: int) -> float:
-    """What it costs more if the block at a position comes to follow another spec."""
+def _joint(search: Search, before: Mount, row: int, position: int) -> float:
+    """What it costs more if the block at a position comes to follow another spec or tool."""
     if position == search.candidate.lanes[row].blocks:
         return 0.0
     block = search.candidate.blocks[row, position]
-    longer = search.plant.specs[block.spec].setup + changeover_ticks(search.plant, before, block.spec) - block.setup
+    longer = longer_setup(search, before, block)
     return search.controls[0].changeover_price * longer + search.plant.changeover_cost * (
-        changes_over(before, block.spec) - block.changes_over
+        changes_over(search.plant, before[0], block.spec) - block.changes_over
     )
 
 
@@ -89,7 +89,7 @@ def _joint(search: Search, before: int, row: int, position: int) -> float:
 def _stretch(search: Search, row: int, first: int) -> Stretch:
     """Of a few lengths, the one whose removal leaves the cheapest changeover."""
     control, count = search.controls[0], search.candidate.lanes[row].blocks
-    if not search.plant.allows_changeovers:
+    if not search.plant.has_sequences:
         return row, first, 1
     most = 1 + int(_LONGEST_STRETCH * chance(control) ** 2)
     before, best, chosen = ahead(search, row, first)[0], np.inf, count
@@ -104,14 +104,14 @@ def _stretch(search: Search, row: int, first: int) -> Stretch:
 def _best_partner(search: Search, mine: Stretch, theirs: Stretch, width: int) -> Stretch:
     """Of the stretches like `theirs` that lie so near to it, the one that gives the cheapest changeovers."""
     (row, first, count), (other, middle, length), blocks = mine, theirs, search.candidate.blocks
-    before, last, best = ahead(search, row, first)[0], blocks[row, first + count - 1].spec, np.inf
+    before, last, best = ahead(search, row, first)[0], mount_after(blocks[row, first + count - 1]), np.inf
     for there in range(max(0, middle - width), min(search.candidate.lanes[other].blocks - length, middle + width) + 1):
         if row == other and first - length <= there <= first + count:
             continue
         cost = _joint(search, ahead(search, other, there)[0], row, first) + _joint(search, last, other, there + length)
         if length:
             cost += _joint(search, before, other, there) + _joint(
-                search, blocks[other, there + length - 1].spec, row, first + count
+                search, mount_after(blocks[other, there + length - 1]), row, first + count
             )
         cost += 1e-9 * abs(there - middle)
         if cost < best:
@@ -143,13 +143,13 @@ def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> flo
         if row != target[0] and ability_for(search, lanes[target[0]], block.spec) == NONE:
             return np.inf
         _spec, end, maintenance = ahead(search, row, first)
-        longer = plant.specs[block.spec].setup + changeover_ticks(plant, before, block.spec) - block.setup
+        longer = longer_setup(search, before, block)
         shift = max(ready, block.release) - max(end + maintenance * (end != NONE), block.release) + longer
         cost += shift * _pressure(search, row, first, count)
         cost += control.tick_price * longer + plant.changeover_cost * (
-            changes_over(before, block.spec) - block.changes_over
+            changes_over(search.plant, before[0], block.spec) - block.changes_over
         )
-        shifts[index], before, ready = shift, int(last.spec), last.end + shift + last.maintenance
+        shifts[index], before, ready = shift, mount_after(last), last.end + shift + last.maintenance
     for index in range(4):
         row, first, count = pieces[index]
         machine, shift = lanes[one[0] if index < 2 else other[0]].machine, shifts[index]
@@ -181,6 +181,7 @@ def exchange(search: Search, one: Stretch, other: Stretch) -> None:
                 )
                 if (
                     block.ability == NONE
+                    or search.plant.has_modes
                     or abilities[block.ability].speed != speed
                     or abilities[block.ability].capacity < block.load
                 ):

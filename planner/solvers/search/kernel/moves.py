@@ -153,11 +153,11 @@ def _change_machine(search: Search, machine: int, spec: int) -> bool:
 def _close_lane(search: Search, machine: int) -> bool:
     """Leave all orders of a lane to others. The candidate must be empty."""
     control, lane = search.controls[0], search.now.lanes[machine]
-    if lane.blocks > _LONGEST_TO_CLOSE * (1 + search.plant.allows_changeovers):
+    if lane.blocks > _LONGEST_TO_CLOSE * (1 + search.plant.shares_machines):
         return False
     search.candidate.lanes[take(search, machine, NONE)].closed = 1
     for block in search.candidate.blocks[0, : lane.blocks]:
-        if not search.plant.allows_changeovers and search.used[block.spec] <= search.plant.specs[block.spec].fewest:
+        if not search.plant.shares_machines and search.used[block.spec] <= search.plant.specs[block.spec].fewest:
             return False
         take_siblings(search, block.spec, NONE, min(2 * _MOST_LANES + 1 - control.lanes, 1 + 6 // lane.blocks))
     empty_lane(search, 0)
@@ -168,7 +168,7 @@ def _close_lane(search: Search, machine: int) -> bool:
 def _open_lane(search: Search, machine: int, spec: int, moment: int) -> bool:
     """Give a lane a new sibling, on a free machine or on one that another spec gives up."""
     control, lanes = search.controls[0], search.now.lanes
-    if search.used[spec] == search.plant.specs[spec].most and not search.plant.allows_changeovers:
+    if search.used[spec] == search.plant.specs[spec].most and not search.plant.shares_machines:
         return False
     target = free_machine(search, spec, NONE)
     if target != NONE:
@@ -176,7 +176,7 @@ def _open_lane(search: Search, machine: int, spec: int, moment: int) -> bool:
     else:
         target = any_machine(search, spec)
         if (
-            search.plant.allows_changeovers
+            search.plant.shares_machines
             or not lanes[target].blocks
             or search.now.blocks[lanes[target].first].spec == spec
         ):

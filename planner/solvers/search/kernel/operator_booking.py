@@ -1,13 +1,16 @@
-"""Book operators for the tasks in the candidate, which turns their estimated times into real ones."""
+"""Book operators and tools for the tasks in the candidate, which turns their estimated times into real ones."""
 
 import numpy as np
 
+from planner.solvers.block_lengths import may_keep_tool
 from planner.solvers.compiler.bit_profile import earliest
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.block_cost import ahead, tardiness
-from planner.solvers.search.kernel.candidate import guided_cost, record_booking
+from planner.solvers.search.kernel.block_edits import set_tool_stay
+from planner.solvers.search.kernel.candidate import guided_cost, holds_tool, record_booking, record_tool_use
 from planner.solvers.search.kernel.state import NONE, Search, below, chance
-from planner.timing.engine import ANY_TEAM
+from planner.solvers.tool_ledger import back_at
+from planner.timing.engine import ANY_TEAM, NEVER, Timing
 
 
 @helper
@@ -34,12 +37,15 @@ def book_operators(search: Search, edited: int) -> float:
             row = other if lanes[other].turn < lanes[row].turn else row
         lane = lanes[row]
         block, sets_up = search.candidate.blocks[row, lane.task >> 1], lane.task & 1
-        length = int(block.setup) if sets_up else ahead(search, row, lane.task >> 1)[2]
         ready = max(lane.ready, sets_up * block.release)
-        team = _wish(search, row) if search.profile.has_names else ANY_TEAM
-        start, end, lane.ready, team = earliest(
-            plant.machines, search.profile, lane.machine, ready, length, sets_up * block.run, team
-        )
+        team = _wish(search, row, lane.task) if search.profile.has_names else ANY_TEAM
+        if sets_up and holds_tool(search, block.head):
+            start, end, lane.ready, team = _timing_with_tool(search, row, ready, team)
+        else:
+            length = int(block.setup) if sets_up else _carried_maintenance(search, row, lane.task >> 1)
+            start, end, lane.ready, team = earliest(
+                plant.machines, search.profile, lane.machine, ready, length, sets_up * block.run, team
+            )
         if lane.ready > len(search.profile.free):
             return np.inf
         record_booking(search, team, start, end, 1)
@@ -48,6 +54,9 @@ def book_operators(search: Search, edited: int) -> float:
             if start != block.setup_start or lane.ready != block.end:
                 block.tardiness = tardiness(search, block.head, lane.machine, start, lane.ready)
             block.setup_start, block.setup_end, block.end, block.setup_team = start, end, lane.ready, team
+            if holds_tool(search, block.head):
+                record_tool_use(search, block.head, search.candidate.tool_uses[block.head], 1)
+                lane.ready = search.candidate.tool_uses[block.head].maintenance_end
             excess += block.tardiness - estimate
             hope -= estimate if row >= edited else 0.0
             if excess > hope + 1e-9:
@@ -60,13 +69,46 @@ def book_operators(search: Search, edited: int) -> float:
 
 
 @inlined
-def _wish(search: Search, row: int) -> int:
-    """Who is to do a lane's next task. Of those who are as quick, mostly the one who is least use elsewhere."""
+def _carried_maintenance(search: Search, row: int, position: int) -> int:
+    if position and holds_tool(search, search.candidate.blocks[row, position - 1].head):
+        return 0
+    return ahead(search, row, position)[2]
+
+
+@helper
+def _timing_with_tool(search: Search, row: int, ready: int, team: int) -> Timing:
+    """Time a lane's next block so that its tool is free until it is maintained, and fill in that use of the tool."""
+    plant, profile, lane = search.plant, search.profile, search.candidate.lanes[row]
+    block = search.candidate.blocks[row, lane.task >> 1]
+    tool, use = plant.orders[block.head].tool, search.candidate.tool_uses[block.head]
+    maintainer = _wish(search, row, lane.task + 1) if profile.has_names else ANY_TEAM
+    keeps_tool = may_keep_tool(ahead(search, row, lane.task >> 1)[0][1], tool, block.own_setup)
+    while True:
+        set_tool_stay(block, int(keeps_tool))
+        timing: Timing = earliest(plant.machines, profile, lane.machine, ready, block.setup, block.run, team)
+        if timing[2] > len(profile.free):
+            return timing
+        use.maintenance_start, use.maintenance_end, _end, use.maintenance_team = earliest(
+            plant.machines, profile, lane.machine, timing[2], block.maintenance, 0, maintainer
+        )
+        if use.maintenance_end > len(profile.free):
+            return NEVER, NEVER, NEVER, 0
+        use.since = max(lane.ready, plant.mounts[lane.machine].since) if keeps_tool else timing[0]
+        back = back_at(search.ledger, tool, use.since, use.maintenance_end)
+        if not back:
+            return timing
+        ready = ready if keeps_tool else back
+        keeps_tool = False
+
+
+@inlined
+def _wish(search: Search, row: int, task: int) -> int:
+    """Who is to do a lane's task. Of those who are as quick, mostly the one who is least use elsewhere."""
     control, lane, blocks = search.controls[0], search.candidate.lanes[row], search.candidate.blocks
     if search.plant.has_move_penalties:
-        position = (lane.task - 1) >> 1
+        position = (task - 1) >> 1
         order = search.plant.orders[blocks[row, position].head if position >= 0 else lane.kept_head]
-        pinned = order.setup_team if lane.task & 1 else order.maintenance_team
+        pinned = order.setup_team if task & 1 else order.maintenance_team
         if pinned != ANY_TEAM:
             return int(pinned)
     teams = search.plant.machines.teams_from[lane.machine + 1] - search.plant.machines.teams_from[lane.machine]

@@ -3,15 +3,21 @@
 Times in the candidate are estimates until the tasks are booked: each lane is timed as if it had the profile to itself.
 """
 
-from planner.solvers.block_lengths import changeover_ticks, changes_over, with_order
+import numpy as np
+
+from planner.solvers.block_lengths import changes_over, joined_run, may_keep_tool, mode_of, spec_after
 from planner.solvers.compiler.bit_profile import BitProfile, next_block
 from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.block_cost import (
+    Mount,
     add_up_pressure,
     ahead,
     guidance,
     least_for_delay,
+    longer_setup,
+    mount_after,
     order_cost,
+    setup_ticks,
     tardiness,
     ticks_late,
 )
@@ -74,9 +80,9 @@ def _close_up(search: Search, row: int) -> bool:
         if blocks[row, position].head != NONE:
             if count < position:
                 blocks[row, count] = blocks[row, position]
-            if not search.plant.allows_changeovers and changes_over(before, blocks[row, count].spec):
+            if not search.plant.allows_changeovers and changes_over(search.plant, before, blocks[row, count].spec):
                 return False
-            before, count = blocks[row, count].spec, count + 1
+            before, count = spec_after(search.plant, before, blocks[row, count].spec), count + 1
     lane.blocks = count
     return True
 
@@ -86,26 +92,31 @@ def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: b
     """Time a lane's blocks. If those after `since` are `timed` already, stop at the first that does not move."""
     plant, machine = search.plant, search.candidate.lanes[row].machine
     before, end, maintenance = ahead(search, row, since)
+    last_to_follow = since + plant.has_sequences
     for position in range(since, search.candidate.lanes[row].blocks):
         block = search.candidate.blocks[row, position]
-        if not timed or position <= since + plant.allows_changeovers:
+        if block.spec < plant.first_spec and block.leaves_spec != before[0]:  # it passes another spec on
+            last_to_follow = max(last_to_follow, position + 1)
+        if not timed or position <= last_to_follow:
             follow(search, block, before)
         block.maintenance_start, block.setup_start, end = next_block(
             plant.machines, profile, machine, end, maintenance, block.release, block.setup, block.run
         )
-        if timed and position > since and end == block.end:
+        if timed and position > since and position >= last_to_follow and end == block.end:
             break
         block.end, block.tardiness = end, tardiness(search, block.head, machine, block.setup_start, end)
-        before, maintenance = block.spec, block.maintenance
+        before, maintenance = mount_after(block), block.maintenance
     add_up_pressure(search, row)
 
 
 @inlined
-def follow(search: Search, block: Record, before: int) -> None:
-    """Set what depends on the spec before a block."""
+def follow(search: Search, block: Record, before: Mount) -> None:
+    """Set what depends on the block before."""
     spec = search.plant.specs[block.spec]
-    block.setup = spec.setup + changeover_ticks(search.plant, before, block.spec)
-    block.changes_over = changes_over(before, block.spec)
+    block.setup = setup_ticks(search, before, block.spec, block.leaves_tool, block.own_setup)
+    block.keeps_tool = may_keep_tool(before[1], block.leaves_tool, block.own_setup)
+    block.changes_over = changes_over(search.plant, before[0], block.spec)
+    block.leaves_spec = spec_after(search.plant, before[0], block.spec)
     block.guidance = guidance(search, spec, block.load, block.setup + block.run, block.changes_over)
 
 
@@ -162,18 +173,20 @@ def _list_hosts(search: Search, order: Record) -> int:
     spec = plant.specs[order.spec]
     for row in range(search.controls[0].lanes):
         index = ability_for(search, search.candidate.lanes[row], order.spec)
-        room = plant.abilities[index].capacity - order.material if index != NONE else -1
-        for position in range(search.candidate.lanes[row].blocks):
+        room = plant.abilities[index].capacity - mode_of(plant, order, index)[0] if index != NONE else -1
+        for position in range(search.candidate.lanes[row].blocks if room > 0 else 0):
             hosts[count].row, hosts[count].position = row, position
             count += (blocks[row, position].spec == order.spec) & (blocks[row, position].load <= room)
     for index in range(count):
         host = hosts[index]
         block = blocks[host.row, host.position]
-        run = with_order(spec, plant.abilities[block.ability].speed, block.run, order)
+        run = joined_run(spec, block.run, mode_of(plant, order, block.ability)[1])
         added = guidance(search, spec, block.load + order.material, block.setup + run, block.changes_over)
         end = max(order.release, block.setup_start) + block.setup + run
         host.run, host.guidance = run, added - block.guidance
         host.least = host.guidance + order.weight * ticks_late(order, end) + least_for_delay(block, end)
+        if block.leaves_tool != order.mounts:
+            host.least = np.inf
     return count
 
 
@@ -185,26 +198,29 @@ def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best
     if lane.closed or index == NONE:
         return best
     spec, ability = plant.specs[order.spec], plant.abilities[index]
-    is_barred = not plant.allows_changeovers and changes_over(ahead(search, row, lane.blocks)[0], order.spec)
-    if is_barred or order.material > ability.capacity:
+    is_barred = not plant.allows_changeovers and changes_over(plant, ahead(search, row, lane.blocks)[0][0], order.spec)
+    material, run, own_setup = mode_of(plant, order, index)
+    if is_barred or material > ability.capacity:
         return best
-    run = with_order(spec, ability.speed, 0, order)
-    base = guidance(search, spec, order.material, spec.setup + run, 0)
+    least_setup = setup_ticks(search, (order.spec, int(order.mounts)), order.spec, order.mounts, own_setup)
+    base = guidance(search, spec, material, least_setup + run, 0)
     base += plant.machine_cost * (1 - is_used(lane))
-    for position in range(0 if base >= best[0] else min(lane.blocks + 1, _WINDOW * (1 + plant.allows_changeovers))):
+    for position in range(0 if base >= best[0] else min(lane.blocks + 1, _WINDOW * (1 + plant.has_sequences))):
         before, after, maintenance = ahead(search, row, position)
-        own, changes, longer = changeover_ticks(plant, before, order.spec), int(changes_over(before, order.spec)), 0
-        if plant.allows_changeovers and position < lane.blocks:
+        own = setup_ticks(search, before, order.spec, order.mounts, own_setup) - least_setup
+        changes, longer = int(changes_over(plant, before[0], order.spec)), 0
+        if plant.has_sequences and position < lane.blocks:
             block = search.candidate.blocks[row, position]
-            longer = plant.specs[block.spec].setup + changeover_ticks(plant, order.spec, block.spec) - block.setup
-            changes += changes_over(order.spec, block.spec) - block.changes_over
+            left_on = spec_after(plant, before[0], order.spec)
+            longer = longer_setup(search, (left_on, int(order.mounts)), block)
+            changes += changes_over(plant, left_on, block.spec) - block.changes_over
         cost = base + plant.changeover_cost * changes + control.tick_price * (own + longer)
         if cost >= best[0]:
-            if not plant.allows_changeovers:
+            if not plant.has_sequences:
                 break
             continue
         _ready, start, end = next_block(
-            plant.machines, profile, lane.machine, after, maintenance, order.release, spec.setup + own, run
+            plant.machines, profile, lane.machine, after, maintenance, order.release, least_setup + own, run
         )
         lateness = order_cost(search, order, lane.machine, start, end)
         if base + lateness >= best[0] and not own:

@@ -3,10 +3,9 @@
 import numpy as np
 
 from planner.solvers.compiler.decorators import Record, helper, inlined
-from planner.solvers.search.kernel.block_edits import remove_orders, size
+from planner.solvers.search.kernel.block_edits import EVERY_ORDER, remove_orders, size
 from planner.solvers.search.kernel.state import NONE, Search, below, chance
 
-_EVERY_ORDER = (1 << 62) - 1
 _WHOLE_BLOCK = 0.08
 
 
@@ -33,7 +32,7 @@ def remove_around(search: Search, spec: int, moment: int, reach: float, count: i
         if block.release and block.release == block.setup_start and chance(control) < control.last_released:
             chosen = _released_after(search, block, block.release - int(chance(control) ** 2 * block.run) - 1)
         elif how < _WHOLE_BLOCK:
-            chosen = _EVERY_ORDER
+            chosen = EVERY_ORDER
         elif how < _WHOLE_BLOCK + control.some_of_block:
             chosen = below(control, 1 << 30)
         else:
@@ -58,4 +57,4 @@ def nearby(search: Search, reach: float) -> int:
 @inlined
 def empty_lane(search: Search, row: int) -> None:
     for position in range(search.candidate.lanes[row].blocks):
-        remove_orders(search, search.candidate.blocks[row, position], _EVERY_ORDER)
+        remove_orders(search, search.candidate.blocks[row, position], EVERY_ORDER)

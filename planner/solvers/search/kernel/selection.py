@@ -24,7 +24,7 @@ def any_machine(search: Search, spec: int) -> int:
 def any_block(search: Search, machine: int, spec: int) -> tuple[int, int]:
     """The head of one of a spec's blocks on a machine, and how many there are."""
     lane, blocks = search.now.lanes[machine], search.now.blocks
-    count = search.holds[ability_of(search.plant, spec, machine)] if search.plant.allows_changeovers else lane.blocks
+    count = search.holds[ability_of(search.plant, spec, machine)] if search.plant.shares_machines else lane.blocks
     head, earlier = lane.first, below(search.controls[0], count)
     while earlier or blocks[head].spec != spec:
         earlier, head = earlier - (blocks[head].spec == spec), blocks[head].next
@@ -45,7 +45,7 @@ def free_machine(search: Search, spec: int, vacated: int) -> int:
 def take_siblings(search: Search, spec: int, since: int, count: int) -> None:
     """Take up to `count` more lanes that make a spec, or that could change over to it."""
     control = search.controls[0]
-    may_add = search.plant.allows_changeovers and chance(control) < _ANY_ABLE
+    may_add = search.plant.shares_machines and chance(control) < _ANY_ABLE
     for _try in range(min(4 * count, CANDIDATE_LANES)):
         machine = any_machine(search, spec) if may_add else any_maker(search, spec)
         if count and search.now.lanes[machine].blocks and not in_candidate(search, machine):

@@ -5,7 +5,8 @@ is a constraint on the moves like any other. A block's orders form a linked list
 The block's record is stored at the index of its first order, its *head*, and names the head of the next block.
 
 A block carries the maintenance that comes before it, that of its predecessor. A lane's last maintenance holds nothing
-up, so it is not booked until the search is over.
+up, so it is not booked until the search is over. A block with a tool is the exception: it holds the tool until it is
+maintained, so its maintenance is booked with its set-up, and the next block carries one of no length.
 
 A move copies the ends of some lanes into the *candidate* and edits them there. Only links and operator bookings are
 changed in place, each with a journal to undo it. So a move's work follows the lanes that it touches, not the plant.
@@ -20,6 +21,7 @@ from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.compiler.decorators import Record, inlined
 from planner.solvers.instance import Plant
 from planner.solvers.search.move_mix import MoveMix
+from planner.solvers.tool_ledger import Ledger
 from planner.timing.engine import NO_RUN
 
 NONE = NO_RUN
@@ -37,6 +39,10 @@ BLOCK = np.dtype(
         ("maintenance", "i4"),  # its own, which the next block carries
         ("changes_over", "i4"),
         ("release", "i4"),
+        ("leaves_spec", "i4"),  # the spec that its machine is on after it
+        ("leaves_tool", "i4"),  # and the tool
+        ("own_setup", "i4"),  # the longest of its orders', or NO_SETUP
+        ("keeps_tool", "i4"),  # then its set-up leaves that out
         ("run", "i8"),
         ("load", "i8"),
         ("maintenance_start", "i8"),  # NONE in a lane's first block
@@ -52,6 +58,8 @@ BLOCK = np.dtype(
         ("cushion", "f8"),  # the same, each times the waiting from here to it, which would absorb a delay
     ]
 )
+# Of a block with a tool, stored at its head: since when it holds it, and its own maintenance.
+TOOL_USE = np.dtype([(name, "i8") for name in ("since", "maintenance_start", "maintenance_end", "maintenance_team")])
 LANE = np.dtype([("first", "i8"), ("blocks", "i8"), ("unsaved", "i8"), ("is_foreign", "i8")])  # of another thread
 CANDIDATE_LANE = np.dtype(
     [
@@ -60,6 +68,7 @@ CANDIDATE_LANE = np.dtype(
         ("kept_head", "i8"),  # of the last of them
         ("kept_end", "i8"),
         ("kept_spec", "i8"),  # with none kept, the machine's current spec
+        ("kept_tool", "i8"),
         ("kept_maintenance", "i8"),
         ("blocks", "i8"),  # in the candidate
         ("asked_spec", "i8"),  # the last answer of `ability_for`
@@ -106,9 +115,10 @@ CONTROL = np.dtype(
         ("threshold", "f8"),  # the most that the move may add to it
         ("allowance", "f8"),  # the part of the threshold that lots may make up for
         ("lanes", "i8"),  # in the candidate
-        ("removed", "i8"),  # this and the next three count the entries in the arrays of their name
+        ("removed", "i8"),  # this and the next four count the entries in the arrays of their name
         ("relinks", "i8"),
         ("bookings", "i8"),
+        ("tool_bookings", "i8"),
         ("unsaved", "i8"),
         ("ignores_bookings", "i8"),  # whether the move estimates times from the calendar alone
     ]
@@ -119,6 +129,7 @@ class Layout(NamedTuple):
     lanes: np.ndarray
     blocks: np.ndarray  # by head
     link: np.ndarray  # by order: the next order in its block
+    tool_uses: np.ndarray
 
 
 class Candidate(NamedTuple):
@@ -131,6 +142,8 @@ class Candidate(NamedTuple):
     touched: np.ndarray  # first lots of the orders whose lateness changes
     relinks: np.ndarray  # rows of (order, its earlier link)
     bookings: np.ndarray  # rows of (team, start, end, operators)
+    tool_bookings: np.ndarray  # rows of (tool, since, until, copies)
+    tool_uses: np.ndarray
 
 
 class Search(NamedTuple):
@@ -147,6 +160,7 @@ class Search(NamedTuple):
     shares: np.ndarray  # of the kinds of move, added up
     profile: BitProfile
     calendar: BitProfile  # the same with nothing booked
+    ledger: Ledger
     candidate: Candidate
     controls: np.ndarray  # one CONTROL
 

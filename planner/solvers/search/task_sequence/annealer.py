@@ -15,7 +15,7 @@ def suits(plant: Plant, on_duty: BitProfile) -> bool:
     capacities = np.repeat(plant.specs["capacity"], np.diff(plant.abilities_from))
     pools_differ = not plant.allows_changeovers and (plant.abilities["capacity"] != capacities).any()
     machines_differ = plant.abilities["speed"].any() or pools_differ
-    has_rules = plant.has_lots or plant.has_move_penalties or on_duty.has_names
+    has_rules = plant.has_lots or plant.has_modes or plant.has_move_penalties or on_duty.has_names
     is_small = len(plant.orders) <= _MOST_ORDERS and on_duty.free.max() <= _MOST_OPERATORS
     return bool(is_small and plant.machines.is_plain and not (has_rules or machines_differ))
 

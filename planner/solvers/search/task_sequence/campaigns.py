@@ -25,7 +25,7 @@ def lanes_cost(sequence: Sequence) -> float:
         sequence.lanes[machine].spec, sequence.lanes[machine].ready = plant.current_specs[machine], 0
     for place in range(control.listed):
         lane, spec = sequence.lanes[sequence.machines[place]], sequence.blocks[sequence.order[place]].spec
-        cost += plant.changeover_cost * changes_over(lane.spec, spec) + plant.machine_cost * (not lane.ready)
+        cost += plant.changeover_cost * changes_over(plant, lane.spec, spec) + plant.machine_cost * (not lane.ready)
         lane.spec, lane.ready = spec, 1
     return cost
 

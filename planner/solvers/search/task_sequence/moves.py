@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.solvers.block_lengths import with_order
+from planner.solvers.block_lengths import joined_run
 from planner.solvers.compiler.decorators import helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.solvers.search.kernel.state import NONE, below, chance
@@ -178,7 +178,7 @@ def _written(sequence: Sequence, one: int, mask: int, other: int, other_mask: in
                     members[spare, at], at = members[spare, at - 1], at - 1
                 order, members[spare, at] = sequence.plant.orders[member], member
                 block.size, block.load = block.size + 1, block.load + order.material
-                block.run = with_order(sequence.plant.specs[order.spec], 0.0, block.run, order)
+                block.run = joined_run(sequence.plant.specs[order.spec], block.run, order.run)
                 block.release = max(block.release, order.release)
     if not block.size:
         return NONE

@@ -7,6 +7,7 @@ That is maintained just before the set-up, unless an operator had a gap for it.
 from planner.solvers.block_lengths import changeover_ticks
 from planner.solvers.compiler.bit_profile import free_from, plain_start
 from planner.solvers.compiler.decorators import Record, helper, inlined
+from planner.solvers.modes import NO_TOOL
 from planner.solvers.search.kernel.block_cost import ticks_late
 from planner.solvers.search.kernel.state import NONE
 from planner.solvers.search.task_sequence.state import Sequence
@@ -212,6 +213,7 @@ def _save_best(sequence: Sequence) -> None:
         target.machine, target.first, target.stop = task.machine, stop, stop + block.size
         target.setup_start, target.setup_end, target.run_end = task.start, task.ready - block.run, task.ready
         target.maintenance_start = target.maintenance_end = NONE
+        target.tool = NO_TOOL
         for index in range(block.size):
             best.members[stop + index] = sequence.members[task.block, index]
         lane.saved_block, count, stop = count, count + 1, stop + block.size

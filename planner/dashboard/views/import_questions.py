@@ -1,0 +1,87 @@
+"""The questions that an upload leaves open, each with its answers."""
+
+from collections.abc import Callable
+from datetime import datetime, time
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from planner.dashboard.state.importer import Importer
+from planner.dashboard.views import widgets
+from planner.language import labels
+from planner.language.messages import _
+from planner.model import limits
+from planner.model.faults import Answer, Fault
+from planner.reading.hints import ANY_ITEM
+
+Reply = Callable[..., None]  # takes hints by name
+_MOST_ROWS = 6
+
+
+def show(importer: Importer, reply: Reply) -> None:
+    for question in importer.questions:
+        with st.container(border=True, horizontal=True, vertical_alignment="center", key=_key(question)):
+            st.markdown(widgets.literal(question.message), width="stretch")
+            if question.asks_for == "start":
+                _start(question, reply)
+            elif question.asks_for == "rates":
+                _rates(importer, question, reply)
+            for answer in question.answers:
+                hints = _with(importer, answer)
+                key = f"{_key(question)}-{answer.value}"
+                st.button(widgets.literal(answer.label), key=key, on_click=partial(reply, **hints))
+
+
+def _key(question: Fault) -> str:
+    """It stays while other questions are answered."""
+    return "question-" + (question.asks_for or question.answers[0].key)
+
+
+def _with(importer: Importer, answer: Answer) -> dict[str, Any]:
+    return {answer.hint: {**getattr(importer.hints, answer.hint), answer.key: answer.value}}
+
+
+def _start(question: Fault, reply: Reply) -> None:
+    def answer() -> None:
+        if day := st.session_state["start-day"]:
+            reply(start=datetime.combine(day, time()))
+
+    first_due = datetime.fromisoformat(question.suggestion)
+    look: dict[str, Any] = {"format": widgets.date_format(), "label_visibility": "collapsed", "width": 150}
+    with st.form("start", border=False, width="content"), widgets.line():
+        st.date_input(_("The plan starts"), first_due, key="start-day", **look)
+        st.form_submit_button(_("Start on this day"), on_click=answer)
+
+
+def _rates(importer: Importer, question: Fault, reply: Reply) -> None:
+    items = list(question.subjects)
+    title = _("Pieces an hour")
+    bounds: dict[str, Any] = {"min_value": limits.RATE.low, "max_value": limits.RATE.high}
+    key = f"rates-{hash(tuple(items))}"
+
+    def answer() -> None:
+        typed = (
+            {items[row]: cells.get(title) for row, cells in st.session_state[key]["edited_rows"].items()}
+            if items
+            else {}
+        )
+        typed[ANY_ITEM] = st.session_state["rate-for-all"]
+        reply(rates={**importer.hints.rates, **{item: rate for item, rate in typed.items() if rate}})
+
+    with st.form("rates", border=False, width=420):
+        if items:
+            st.data_editor(
+                pd.DataFrame({labels.columns()["item"]: items, title: pd.Series([None] * len(items), dtype=float)}),
+                key=key,
+                disabled=[labels.columns()["item"]],
+                column_config={title: st.column_config.NumberColumn(**bounds)},
+                hide_index=True,
+                placeholder="",
+                height=35 * min(_MOST_ROWS, len(items)) + 38,
+            )
+        with widgets.row():
+            label = _("For any item left blank") if items else title
+            st.number_input(label, value=None, format="%g", key="rate-for-all", **bounds)
+            st.form_submit_button(_("Use these rates"), on_click=answer)

@@ -1,0 +1,115 @@
+"""What the customer gets, and what is made for it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+Moment = datetime | float  # a float counts hours from the start
+
+
+@dataclass(frozen=True, slots=True)
+class Mode:
+    """One machine that may make an operation, with the times that it needs there: rule 25."""
+
+    machine: str
+    hours: float
+    setup_hours: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """What a block holds. It has a spec, or modes, or both. Where it has modes, their times apply."""
+
+    name: str
+    order: str
+    spec: str | None
+    material: Decimal  # 0 where none is needed
+    hours: float
+    setup_hours: float | None = None  # in place of its spec's or the plant's
+    tool: str | None = None  # in place of its spec's
+    modes: tuple[Mode, ...] = ()
+    share: float = 1.0  # below 1 in a lot: its part of the whole operation's material
+
+    @property
+    def named_machines(self) -> list[str]:
+        return [mode.machine for mode in self.modes]
+
+    def times_on(self, machine: str) -> "Mode | Operation":
+        """Return whichever gives its `hours` and `setup_hours` on that machine."""
+        for mode in self.modes:
+            if mode.machine == machine:
+                return mode
+        return self
+
+    def lot_count(self, size: Decimal | None) -> int:
+        return math.ceil(self.material / size) if size and self.material > size else 1
+
+    def lot_name(self, number: int) -> str:
+        return f"{self.name}/{number}"
+
+    def lots(self, size: Decimal | None, is_oven: bool) -> Iterator["Operation"]:
+        """Cut it into lots of that size, by rule 21. If it is no larger, it is its own only lot."""
+        if size is None or self.material <= size:
+            yield self
+            return
+        for index in range(self.lot_count(size)):
+            material = min(size, self.material - index * size)
+            share = float(material / self.material)
+            share_of_hours = 1 if is_oven else share
+            yield replace(
+                self,
+                name=self.lot_name(index + 1),
+                material=material,
+                hours=self.hours * share_of_hours,
+                modes=tuple(replace(mode, hours=mode.hours * share_of_hours) for mode in self.modes),
+                share=share,
+            )
+
+
+@dataclass(frozen=True, slots=True)
+class Order:
+    """What the customer gets. It is complete when all its operations are."""
+
+    name: str
+    operations: tuple[Operation, ...]
+    due: Moment | None  # without one it is never late
+    priority: float = 1.0
+    release: Moment | None = None
+    extras: tuple[object, ...] = ()  # one value for each of the problem's extra columns
+    item: str | None = None
+    quantity: float | None = None  # of pieces
+
+    def __post_init__(self) -> None:
+        """A copy under another name takes its operations along."""
+        if any(operation.order != self.name for operation in self.operations):
+            renamed = (
+                replace(own, order=self.name, name=self.name + own.name.removeprefix(own.order))
+                for own in self.operations
+            )
+            object.__setattr__(self, "operations", tuple(renamed))
+
+    @classmethod
+    def of_spec(
+        cls, name: str, spec: str, material: Decimal, hours: float, due: Moment | None, *terms: Any, **named: Any
+    ) -> "Order":
+        """Make an order like the paper's: one operation, on any machine that can make its spec."""
+        return cls(name, (Operation(name, name, spec, material, hours),), due, *terms, **named)
+
+    @property
+    def spec(self) -> str | None:
+        return self.operations[0].spec
+
+    @property
+    def material(self) -> Decimal:
+        return sum((operation.material for operation in self.operations), Decimal(0))
+
+    @property
+    def hours(self) -> float:
+        return sum(operation.hours for operation in self.operations)
+
+    def with_operations(self, **changes: Any) -> "Order":
+        """Return a copy in which every operation has these changes."""
+        return replace(self, operations=tuple(replace(operation, **changes) for operation in self.operations))

@@ -1,0 +1,56 @@
+"""Which of the planner's terms a plant uses. Pages and reports leave out the others."""
+
+from planner.model.orders import Operation
+from planner.model.problem import Problem
+
+
+def settings_in_use(problem: Problem) -> list[str]:
+    """Return the names of the numeric settings that bear on its plans."""
+    has_blocks = problem.has_capacities
+    all_times = (times for operation in problem.operations for times in operation.modes or (operation,))
+    in_use = {
+        "operators": True,
+        "setup_hours": has_blocks or any(times.setup_hours is None for times in all_times),
+        "maintenance_hours": has_blocks or problem.has_maintenance,
+        "weight_tardiness": True,
+        "weight_blocks": has_blocks,
+        "weight_machines": True,
+        "weight_changeovers": problem.allows_changeovers,
+        "default_changeover_hours": problem.allows_changeovers,
+        "spread": problem.has_spread,
+        "pause_hours": problem.has_pauses,
+    }
+    return [name for name, applies in in_use.items() if applies]
+
+
+def has_machine_bounds(problem: Problem) -> bool:
+    """Return whether λ is worth showing."""
+    is_bounded = any(spec.min_machines or spec.max_machines for spec in problem.specs)
+    return problem.has_capacities or is_bounded
+
+
+def unused_columns(problem: Problem) -> set[str]:
+    """Return the columns of a plan's tables that would say nothing about this plant."""
+    has_maintenance = problem.has_capacities or problem.has_maintenance
+    in_use = {
+        "spec": bool(problem.specs),
+        "specs": bool(problem.specs),
+        "material": problem.has_capacities or any(order.material for order in problem.orders),
+        "fill": problem.has_capacities,
+        "tool": bool(problem.tool_counts),
+        "item": any(order.item for order in problem.orders),
+        "quantity": any(order.quantity for order in problem.orders),
+        "maintenance_start": has_maintenance,
+        "maintenance_end": has_maintenance,
+    }
+    return {name for name, applies in in_use.items() if not applies}
+
+
+def family_of(problem: Problem, operation: Operation) -> str:
+    """Return what its work is known and coloured by: its spec, or else its tool, or else its item. It may be blank."""
+    return operation.spec or operation.tool or problem.order_named[operation.order].item or ""
+
+
+def family_column(problem: Problem) -> str:
+    """Return the column that a plant's families mostly come from."""
+    return "spec" if problem.specs else "tool" if problem.tool_counts else "item"

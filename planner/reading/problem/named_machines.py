@@ -1,0 +1,128 @@
+"""The machines that the rows of an order name, each with its own times: rule 25."""
+
+import re
+from collections.abc import Mapping
+
+from planner.language.messages import _, listing, ngettext
+from planner.model.faults import Answer, Fault
+from planner.model.plant import Machine
+from planner.reading import layout, vocabulary
+from planner.reading.cells import values
+from planner.reading.problem.machine_table import EVERY_SPEC
+from planner.reading.tables import marks
+from planner.reading.tables.names import Names
+from planner.reading.tables.table import Row, Table, column_title
+from planner.reading.text import identifier, key, quoted, shown
+
+_STEP = re.compile(r"(step|operation|oper|op|sequence|seq)(no|number|nr|id|act)?|工順|工程(番号|no|順|名)?")
+
+
+class NamedMachines:
+    """Resolves the names in the orders' column of machines. Without a sheet of machines, they make the plant."""
+
+    def __init__(self, book: Table, names: Names, machines: dict[str, list[Machine]]) -> None:
+        """`machines` are by their name in the sheet, which may stand for several or none. New ones are added."""
+        self._book, self._names, self._machines = book, names, machines
+        self._copies = {copy.name: [copy] for copies in machines.values() for copy in copies}
+        self._by_text: dict[str, list[Machine]] = {}
+        if "machine" in book.columns:
+            self._admit_new_machines()
+
+    def _listed(self, text: str) -> list[str]:
+        is_any = not self._names.find(text) and marks.mark(text) in vocabulary.EVERY
+        return [] if is_any else marks.names_in(text, self._names)
+
+    def _admit_new_machines(self) -> None:
+        """An unknown machine is reported once, where it first stands."""
+        first_rows: dict[str, Row] = {}
+        for row in self._book.rows:
+            if row.has("machine"):
+                first_rows.setdefault(identifier(row.cells[self._book.columns["machine"]]), row)
+        new: dict[str, Row] = {}
+        for text, row in first_rows.items():
+            for name in self._listed(text):
+                if name not in self._copies and not self._names.find(name):
+                    new.setdefault(name, row)
+        sheet = self._names.table
+        is_lent = sheet is not None and sheet.sheet.is_ours and not self._book.sheet.is_ours
+        if new and is_lent and "new-machines" not in self._book.hints.answers:
+            _ask_about_new_machines(new)
+        self._names.admits_new |= is_lent
+        for name, row in new.items():
+            self._names.resolve(name, row, "machine")
+        for name in sorted(self._names.admitted, key=_natural_order):
+            self._machines[name] = [Machine(name, (EVERY_SPEC,))]
+
+    def of(self, row: Row, spec: str | None) -> list[str]:
+        """Return the machines that a row names; or, if it has no spec either, all."""
+        text = row.optional("machine", values.name)
+        if text is None:
+            return [] if row.has("spec") else [machine.name for machine in self._every_machine()]
+        if text not in self._by_text:
+            self._by_text[text] = self._resolved(text, row)
+        able = [machine for machine in self._by_text[text] if _can_make(machine, spec)]
+        if self._listed(text) and (unable := [machine.name for machine in self._by_text[text] if machine not in able]):
+            message = _("{machine} cannot make {spec}.", machine=listing(unable), spec=spec)
+            sheet = layout.spoken(layout.MACHINES.name)
+            row.error("machine", message, _("Name another machine, or give it that spec in {sheet}.", sheet=sheet))
+        return [machine.name for machine in able]
+
+    def _every_machine(self) -> list[Machine]:
+        return [machine for copies in self._machines.values() for machine in copies]
+
+    def _resolved(self, text: str, row: Row) -> list[Machine]:
+        if not (names := self._listed(text)):
+            return self._every_machine()
+        known = [self._machines.get(self._names.find(name) or "", self._copies.get(name)) for name in names]
+        if known and all(copies == [] for copies in known):
+            message = _("{machine} is out of service.", machine=text)
+            row.error("machine", message, _("Name another machine, or enter the time that it is down as downtime."))
+        return list({machine.name: machine for copies in known for machine in copies or ()}.values())
+
+
+def _can_make(machine: Machine, spec: str | None) -> bool:
+    return spec is None or spec in machine.specs or EVERY_SPEC in machine.specs
+
+
+def _natural_order(name: str) -> list[object]:
+    """Press 2 comes before Press 10."""
+    return [int(part) if place % 2 else part.casefold() for place, part in enumerate(re.split(r"(\d{1,9})", name))]
+
+
+def _ask_about_new_machines(first_rows: Mapping[str, Row]) -> None:
+    message = ngettext(
+        "The orders name {n} machine that your plant lacks: {machines}. Add it?",
+        "The orders name {n} machines that your plant lacks: {machines}. Add them?",
+        len(first_rows),
+        machines=listing(list(first_rows), 6),
+    )
+    answers = (Answer(_("Add to the plant"), "answers", "new-machines", "add"),)
+    remedy = _("If a name is misspelt, correct it in the file.")
+    next(iter(first_rows.values())).report("machine", Fault(message, remedy, answers=answers))
+
+
+def check_alternatives(table: Table, rows_by_order: Mapping[str, list[Row]]) -> None:
+    """Rows of one order that differ in the user's own columns may be its steps, and not its alternatives."""
+    for first, *others in rows_by_order.values():
+        for row in others:
+            differing = [
+                at for at in table.others if len({shown(own.cells.get(at)) for own in (first, row)} - {""}) > 1
+            ]
+            steps = [at for at in differing if _STEP.fullmatch(key(table.others[at]))]
+            if not steps and (not differing or "repeated" in table.hints.answers):
+                continue
+            facts = {"order": row.name, "row": first.number}
+            facts["title"] = quoted(column_title(table, (steps or differing)[0]))
+            if steps:
+                message = _("{order} is also in row {row}, with another {title}: it has several steps.", **facts)
+                row.error(steps[0], message, _("Routings cannot be planned yet. Keep the rows of one step."))
+                return
+            message = _(
+                "{order} is also in row {row}, with another machine and another {title}. "
+                "Are such rows alternatives, of which only one is made?",
+                **facts,
+            )
+            remedy = _("If not, give each row its own name (--answer repeated=alternatives).")
+            answers = (Answer(_("They are alternatives"), "answers", "repeated", "alternatives"),)
+            row.report("order", Fault(message, remedy, answers=answers))
+            return

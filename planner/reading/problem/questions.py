@@ -1,0 +1,149 @@
+"""What an order book leaves open for many rows at once. Each is asked once, and the hints hold the answers."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from datetime import date, datetime, time
+
+from planner.language import labels
+from planner.language.messages import _, listing, ngettext
+from planner.model.faults import Answer, Fault
+from planner.reading.cells import dates, values
+from planner.reading.hints import LEAVE_OUT
+from planner.reading.tables.table import Reason, Row, Table, column_title
+from planner.reading.text import identifier, quoted, shown
+
+_LEAST_SERIAL = 18_000  # a smaller number is no date that has lost its format
+_MOST_NAMED = 4  # orders or items in a question
+
+
+def ask_for_start(table: Table) -> datetime | None:
+    """Ask when the plan starts, if every order was due before today. Returns a start to read on with meanwhile."""
+    today = datetime.combine(date.today(), time())
+    dues = []
+    for cell in table.cells([table.columns.get("due", 0)]):
+        if isinstance(cell, datetime) and not values.is_blank(cell):
+            dues.append(cell.replace(tzinfo=None))
+        elif re.search(r"\d{4}", shown(cell)):
+            dues += dates.readings(shown(cell), today).values()
+    if not dues or max(dues) >= today:
+        return None
+    first = datetime.combine(min(dues), time())
+    message = _(
+        "All orders were due in the past, from {first} to {last}. When does the plan start?",
+        first=labels.day(first),
+        last=labels.day(max(dues)),
+    )
+    remedy = _("Give the day (--start DATE).")
+    table.top.report("due", Fault(message, remedy, suggestion=shown(first), asks_for="start"))
+    return first
+
+
+def ask_for_unit_of_due(table: Table) -> None:
+    """Plain small numbers count from the start. Meanwhile they are read as hours."""
+    position = table.columns.get("due")
+    if not position or "due_hours" in table.columns or "due" in table.hints.units:
+        return
+    cells = [cell for cell in table.cells([position]) if not values.is_blank(cell)]
+    numbers = [values.plain_number(cell) for cell in cells]
+    if all(map(values.is_date, cells)) or not all(own is not None and abs(own) < _LEAST_SERIAL for own in numbers):
+        return
+    message = _(
+        "{title} holds numbers such as {value}, and no dates. Are they hours or days from the start?",
+        title=quoted(column_title(table, position)),
+        value=shown(cells[0]),
+    )
+    answers = (Answer(_("Hours"), "units", "due", "h"), Answer(_("Days"), "units", "due", "d"))
+    table.top.report(position, Fault(message, _("Choose the unit (--unit due=h or --unit due=d)."), answers=answers))
+    table.columns["due_hours"] = table.columns.pop("due")
+
+
+def settle_missing_due(table: Table) -> None:
+    dated: tuple[str | int, ...] = ("due", "due_hours", table.header.side_columns.get("earlier_due", 0))
+    with_due = {row.name for row in table.rows if any(map(row.has, dated))}
+    rows = [row for row in table.rows if row.name not in with_due and row.has("order")]
+
+    def question(orders: list[str]) -> Fault:
+        message = ngettext(
+            "{n:,} order has no due date: {orders}. Plan it as never late, or leave it out?",
+            "{n:,} orders have no due date: {orders}. Plan them as never late, or leave them out?",
+            len(orders),
+            orders=listing(orders, _MOST_NAMED),
+        )
+        remedy = _("Fill in the cells, or answer (--answer no-due=never-late or --answer no-due=leave-out).")
+        return Fault(message, remedy, answers=_answers("no-due", {"never-late": _("Plan as never late")}))
+
+    column = "due" if "due" in table.columns else "due_hours"
+    _settle(table, rows, column, "no-due", question, Reason(_("It has no due date."), _("no due date")))
+
+
+def settle_missing_hours(table: Table, has_rate: Callable[[Row], bool]) -> None:
+    """`has_rate` tells whether a row's hours follow from its material or its pieces."""
+    rows = [row for row in table.rows if lacks_hours(row) and not has_rate(row) and row.has("order")]
+    if "hours" not in table.columns:
+        if "quantity" in table.columns and rows:
+            _ask_for_rates(table, rows)
+        return
+
+    def question(orders: list[str]) -> Fault:
+        message = ngettext(
+            "{n:,} order has no hours: {orders}. Leave it out, or plan only its set-up?",
+            "{n:,} orders have no hours: {orders}. Leave them out, or plan only their set-ups?",
+            len(orders),
+            orders=listing(orders, _MOST_NAMED),
+        )
+        remedy = _("Fill in the cells, or answer (--answer no-hours=leave-out or --answer no-hours=setup-only).")
+        return Fault(message, remedy, answers=_answers("no-hours", {"setup-only": _("Plan only the set-up")})[::-1])
+
+    _settle(table, rows, "hours", "no-hours", question, Reason(_("It has no hours."), _("no hours")))
+
+
+def lacks_hours(row: Row) -> bool:
+    return not row.has("hours") or values.plain_number(row.cells[row.table.columns["hours"]]) == 0
+
+
+def settle_missing_machine(table: Table) -> None:
+    rows = [row for row in table.rows if row.has("order") and not (row.has("machine") or row.has("spec"))]
+
+    def question(orders: list[str]) -> Fault:
+        message = ngettext(
+            "{n:,} order names no machine: {orders}. Leave it out, or let it run on any?",
+            "{n:,} orders name no machine: {orders}. Leave them out, or let them run on any?",
+            len(orders),
+            orders=listing(orders, _MOST_NAMED),
+        )
+        remedy = _("Fill in the cells, or answer (--answer no-machine=leave-out or --answer no-machine=any).")
+        return Fault(message, remedy, answers=_answers("no-machine", {"any": _("Any machine will do")})[::-1])
+
+    _settle(table, rows, "machine", "no-machine", question, Reason(_("It names no machine."), _("no machine")))
+
+
+def _answers(topic: str, others: Mapping[str, str]) -> tuple[Answer, ...]:
+    choices = {**others, LEAVE_OUT: _("Leave out")}
+    return tuple(Answer(label, "answers", topic, value) for value, label in choices.items())
+
+
+def _settle(
+    table: Table, rows: list[Row], column: str, topic: str, question: Callable[[list[str]], Fault], reason: Reason
+) -> None:
+    """Ask about some rows, or leave them out if that is the answer. Until it is given they are read as if kept."""
+    answer = table.hints.answers.get(topic)
+    if rows and answer is None:
+        rows[0].report(column, question(list(dict.fromkeys(row.name for row in rows))))
+    elif answer == LEAVE_OUT:
+        gone = set(map(id, rows))
+        table.rows = [row for row in table.rows if id(row) not in gone]
+        table.left_out += [(row, reason) for row in rows]
+
+
+def _items_in(rows: Collection[Row]) -> list[str]:
+    cells = (row.cells.get(row.table.columns.get("item", 0)) for row in rows)
+    return list(dict.fromkeys(filter(None, map(identifier, cells))))
+
+
+def _ask_for_rates(table: Table, rows: list[Row]) -> None:
+    message = _("The orders give pieces but no hours. How many pieces are made in an hour?")
+    if len(rows) < len(table.rows):
+        items = listing(_items_in(rows) or [row.name for row in rows], _MOST_NAMED)
+        message = _("How many pieces of {items} are made in an hour?", items=items)
+    remedy = _("Give the rate for each item, or one for all (--rate ITEM=PIECES or --rate PIECES).")
+    rows[0].report("quantity", Fault(message, remedy, asks_for="rates", subjects=tuple(_items_in(rows))))

@@ -1,0 +1,47 @@
+"""A plant with named machines, own set-ups or tools, as one without them that no plan finds harder.
+
+Tools are ignored. Each order takes its least time, and each spec the shortest set-up that a block of it can have.
+"""
+
+import copy
+
+import numpy as np
+
+from planner.solvers.instance import Instance
+from planner.solvers.modes import NO_MODES, NO_SETUP, NO_TOOL
+
+
+def relaxed(instance: Instance) -> Instance:
+    """Return the instance that the bounds may take at its word."""
+    plant = instance.plant
+    if not plant.has_modes:
+        return instance
+    orders, specs, abilities = plant.orders.copy(), plant.specs.copy(), plant.abilities.copy()
+    for index, spec in enumerate(specs):
+        members = orders[spec["first"] : spec["stop"]]
+        setups = np.array([_least_setup(instance, order) for order in range(spec["first"], spec["stop"])])
+        spec["setup"] = setups.min()
+        if index < plant.first_spec:  # each is a block by itself, so the rest of its set-up may count as its run
+            members["run"] += setups - spec["setup"]
+            members["work"] = members["run"]
+        elif (members["modes"] != NO_MODES).any():
+            abilities["speed"][plant.abilities_from[index] : plant.abilities_from[index + 1]] = 0
+    plant = plant._replace(orders=orders, specs=specs, abilities=abilities)
+    if plant.first_spec:  # the bounds would charge for changing over to work that has no spec
+        no_specs = np.full_like(plant.current_specs, -1)
+        plant = plant._replace(changeovers=0 * plant.changeovers, changeover_cost=0.0, current_specs=no_specs)
+    other = copy.copy(instance)
+    other.plant = plant
+    return other
+
+
+def _least_setup(instance: Instance, order: int) -> int:
+    row = instance.plant.orders[order]
+    usual = int(instance.plant.specs["setup"][row["spec"]])
+    if row["modes"] == NO_MODES:
+        return usual
+    capacities = instance.abilities(row["spec"])["capacity"].tolist()
+    modes = zip(instance.modes_of(order), capacities, strict=True)
+    setups = [setup for (material, _run, setup), capacity in modes if material <= capacity]
+    may_keep_tool = row["tool"] != NO_TOOL
+    return min(usual if setup == NO_SETUP else 0 if may_keep_tool else setup for setup in setups)
