@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import cycle
+from itertools import cycle, pairwise
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from planner.solvers.options import Options
 from planner.solvers.search import machine_trials, tight_packing
 from planner.solvers.search.annealer import Subproblem
 from planner.solvers.search.clock import Clock
+from planner.solvers.search.move_mix import SHOPS
 from planner.solvers.search.partition import divide, subproblem_count
 from planner.solvers.search.task_sequence.annealer import suits
 from planner.solvers.search.temperature import temperature_schedule
@@ -36,6 +37,9 @@ _MOVES_PER_BOUND_STEP = 1_500
 _BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
 _ANNEALING_MOVES_PER_ORDER, _LEAST_ANNEALING = 1_500, 0.35  # other phases begin only after these, and this share
 _ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves for each thread
+_MOVES_PER_COOLING = (
+    300  # times the square of a shop's orders; beyond that, to cool anew finds more than to cool slower
+)
 _LEAST_ROUNDS = 16  # over the whole budget
 _QUENCH, _TIES_FROM = 0.03, 0.96
 _BEFORE_TRIALS, _AFTER_TRIALS = 0.12, 0.8
@@ -68,7 +72,9 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         # Where specs share their machines, one slow cooling gives better plans than experiments do.
         cools_on = incumbent.instance.plant.has_sequences and not resequences
         reached = _BEFORE_TRIALS if has_trials else rounds.annealing_share()
-        anneal = partial(Worker.anneal, frozen_at=_TIES_FROM if cools_on else reached)
+        coolings = np.linspace(_QUENCH, _TIES_FROM, 1 + (rounds.coolings() if cools_on else 1))
+        reached = min(reached, coolings[1])
+        anneal = partial(Worker.anneal, frozen_at=coolings[1] if cools_on else reached)
         current = rounds.run(anneal, rounds.ends(_QUENCH, reached, _ANNEALING_ROUND))
         if not options.iterations:  # its solver's threads are not repeatable
             rounds.pack_tightly()
@@ -78,7 +84,9 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         if resequences:
             rounds.run(Worker.resequence, np.array([_TIES_FROM]))
         elif cools_on:
-            rounds.run(anneal, rounds.ends(reached, _TIES_FROM, _ANNEALING_ROUND), current)
+            rounds.run(anneal, rounds.ends(reached, coolings[1], _ANNEALING_ROUND), current)
+            for began, frozen_at in pairwise(coolings[1:]):
+                rounds.run(partial(Worker.anneal, frozen_at=frozen_at, began=began), np.array([frozen_at]))
         else:
             rounds.run(rounds.experiment, rounds.ends(reached, _TIES_FROM, _EXPERIMENT_ROUND))
         if rounds.progress < 1:
@@ -118,6 +126,12 @@ class _Rounds:
         cooling = cooling.for_full_shifts(self._plant, self._on_duty.free > 0) if is_busy else cooling
         for worker in self._workers:
             worker.cooling = cooling
+
+    def coolings(self) -> int:
+        if self._workers[0].cooling.mix is not SHOPS:
+            return 1
+        count = self.moves_per_worker / len(self._plant.orders) ** 2 / _MOVES_PER_COOLING
+        return int(np.clip(count, 1, _LEAST_ROUNDS))
 
     def annealing_share(self) -> float:
         needed = _ANNEALING_MOVES_PER_ORDER * len(self._plant.orders) / (self.moves_per_worker * self.subproblems)

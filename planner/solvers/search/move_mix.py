@@ -65,7 +65,22 @@ SEQUENCES = replace(
 )
 
 
+# They know nothing of a wait for a tool, or of another machine's times. There, single orders are put back more often.
+SHOPS = replace(
+    SEQUENCES,
+    kinds=(0.002, 0.003, 0.005, 0.5, 1),
+    with_other_lanes=0.5,
+    window=3,
+    pure=0.5,
+    draws=12,
+    draws_with_ruin=3,
+    unpromising=0.1,
+)
+
+
 def move_mix(plant: Plant, draft: Draft) -> MoveMix:
     if not plant.has_sequences:
         return ONE_SPEC_EACH
-    return SEQUENCES if len(draft.blocks) == len(draft.members) else CAMPAIGNS
+    if len(draft.blocks) < len(draft.members):
+        return CAMPAIGNS
+    return SHOPS if plant.has_modes or plant.abilities["speed"].any() else SEQUENCES

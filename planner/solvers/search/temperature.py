@@ -6,17 +6,21 @@ import numpy as np
 
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Plant
-from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, MoveMix, move_mix
+from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, SHOPS, MoveMix, move_mix
 
 _HOT, _COLD = 0.27, 0.06  # of a typical move's cost
 _CALMEST = 0.005
 _FILL_REWARD = 0.7  # of the cost of a block
 _CROWDED, _CROWDED_COOLING, _FILL_IN_CAMPAIGNS, _COLD_IN_CAMPAIGNS = 1.3, 25, 0.8, 2
-_CROWDED_SEQUENCE = 2.5
+_CROWDED_SEQUENCE, _CROWDED_SHOP = 2.5, 6
 _NIGHT, _NIGHT_COOLING = 1.2, 13  # of an order's cost for waiting a night
 _TASKS, _TASKS_AT_NIGHT, _TASKS_COOLING = 0.4, 0.5, 5  # in the task sequence; the second is of the lanes' temperature
 _TASKS_LEAST, _TASKS_FILL = 0.2, 4  # of the cost of a block
-_TICK_PRICE, _CHANGEOVER_PRICE = 0.3, 10  # of a typical move's cost, for as long as a typical block
+_TICK_PRICE, _TICK_PRICE_IN_SHOPS, _CHANGEOVER_PRICE = (
+    0.3,
+    3,
+    10,
+)  # of a typical move's cost, for as long as a typical block
 
 
 @dataclass(frozen=True)
@@ -74,10 +78,12 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
     if plant.has_sequences:
         # A changeover delays all that follows, so the later the plan, the more a move can cost.
         lateness = float(orders["weight"] @ drafts.ticks_late(plant, draft)) / len(ends)
-        crowded = (_CROWDED_SEQUENCE if mix is SEQUENCES else _CROWDED) * (lateness * own_run) ** 0.5
+        crowded = {SEQUENCES: _CROWDED_SEQUENCE, SHOPS: _CROWDED_SHOP}.get(mix, _CROWDED) * (lateness * own_run) ** 0.5
         hot, cold = max(hot, crowded), max(cold, crowded / _CROWDED_COOLING)
-        cold *= 1 if mix is SEQUENCES else _COLD_IN_CAMPAIGNS
-        guidance["tick_price"] = _TICK_PRICE * large / block_ticks
+        if mix is SHOPS:  # however late the plan, what is left to gain in the end is a part of one run
+            cold = min(cold, _COLD * own_run) or cold
+        cold *= 1 if mix in (SEQUENCES, SHOPS) else _COLD_IN_CAMPAIGNS
+        guidance["tick_price"] = (_TICK_PRICE_IN_SHOPS if mix is SHOPS else _TICK_PRICE) * large / block_ticks
         guidance["fill_reward"] *= _FILL_IN_CAMPAIGNS
     tie_breaking = {"slack_price": 1e-5 * small, "slack_scale": block_ticks}
     if plant.slack_price:
