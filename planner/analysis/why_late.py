@@ -28,7 +28,7 @@ def cause_names() -> dict[Cause, str]:
     return {
         Cause.IMPOSSIBLE: _("Too little time even alone"),
         Cause.RELEASE: _("Its release"),
-        Cause.EARLIER_BLOCKS: _("Earlier blocks"),
+        Cause.EARLIER_BLOCKS: _("Earlier work"),
         Cause.OPERATOR: _("Waiting for an operator"),
         Cause.SHIFT: _("Waiting for a shift"),
         Cause.DOWNTIME: _("Downtime"),
@@ -174,7 +174,7 @@ class Explanation:
     def _queue_reason(self) -> str:
         facts = {"machine": self.block.machine, "spec": self.lot.spec}
         facts["hours"] = number(self.delays.get(Cause.EARLIER_BLOCKS, 0) / 60)
-        waiting = _("it waits {hours} h behind earlier blocks on {machine}", **facts)
+        waiting = _("it waits {hours} h behind earlier work on {machine}", **facts)
         is_fixed = self.lot.name in self.plan.problem.commitments.fixed_orders
         if self._is_at_bound and self._has_other_machine and not is_fixed:
             return _("{waiting}, and {spec} is at its limit of machines (λ)", waiting=waiting, **facts)

@@ -85,7 +85,8 @@ class Dashboard:
     def open(self, path=""):
         self.page.goto(self.address + path)
         self.settle()
-        expect(self.page.locator("[data-testid=stSidebar] .dvn-scroller")).to_be_attached()
+        if self.page.locator(".st-key-machine-bounds").count():
+            expect(self.page.locator("[data-testid=stSidebar] .dvn-scroller")).to_be_attached()
         self.idle()
 
     def idle(self):

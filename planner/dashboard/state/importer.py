@@ -21,7 +21,7 @@ from planner.reading.sheet import Cell, Sheet, letter
 from planner.reading.tables import sheet_roles
 from planner.reading.tables.headers import is_data, top_rows
 from planner.reading.tables.table import Table
-from planner.reading.text import key, shown
+from planner.reading.text import identifier, key, shown
 from planner.rules import feasibility
 from planner.store import column_mappings
 from planner.store.database import StoreError
@@ -147,7 +147,7 @@ class Importer:
     def _lent(self, books: list[list[Sheet]]) -> list[Sheet]:
         if self._own is None:
             return []
-        has_plant = _holds_a_plant(books)
+        has_plant = _holds_a_plant(books, self._own)
         grids = input_grids(self._own).items()
         return [grid.as_sheet(name) for name, grid in grids if name == layout.ORDERS.name or not has_plant]
 
@@ -210,15 +210,20 @@ class Importer:
         self.reading = dataclasses.replace(self.reading, errors=faults, problem=None)
 
 
-def _holds_a_plant(books: list[list[Sheet]]) -> bool:
-    """One whose orders have no specs is whole without a sheet of them."""
+def _holds_a_plant(books: list[list[Sheet]], own: Problem) -> bool:
+    """Without a sheet of specs it does if it needs none, or if it has nothing in common with the user's `own`."""
     roles = {role for book in books for role in sheet_roles.known_sheets(book)}
-    if layout.MACHINES not in roles or roles.isdisjoint((layout.SPECS, layout.SETTINGS)):
-        return False
-    if layout.SPECS in roles:
-        return True
-    orders = reader.interpret(books).tables.get(layout.ORDERS)
-    return orders is not None and "spec" not in orders.columns
+    if layout.MACHINES not in roles or layout.SPECS in roles:
+        return layout.MACHINES in roles
+    tables = reader.interpret(books).tables
+
+    def names(role: layout.Layout, column: str) -> set[str]:
+        table = tables.get(role)
+        return set(map(identifier, table.cells([table.columns.get(column, 0)]))) if table else set()
+
+    specs, machines = names(layout.ORDERS, "spec"), names(layout.MACHINES, "machine")
+    is_foreign = layout.ORDERS in tables and specs.isdisjoint(own.spec_named) and machines.isdisjoint(own.machine_named)
+    return is_foreign or (layout.SETTINGS in roles and layout.ORDERS in tables and not specs)
 
 
 def _fingerprint(sheet: Sheet, row: int, has_header: bool = True) -> str:

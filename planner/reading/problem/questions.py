@@ -132,7 +132,12 @@ def _settle(
     elif answer == LEAVE_OUT:
         gone = set(map(id, rows))
         table.rows = [row for row in table.rows if id(row) not in gone]
-        table.left_out += [(row, reason) for row in rows]
+        table.left_out += [(row, reason._replace(is_answer=True)) for row in rows]
+        if rows:
+            why = f"{reason.kind} ({listing([row.name for row in rows], _MOST_NAMED)})"
+            rows[0].warn(
+                column, ngettext("{n:,} row is left out: {why}.", "{n:,} rows are left out: {why}.", len(rows), why=why)
+            )
 
 
 def _items_in(rows: Collection[Row]) -> list[str]:

@@ -277,9 +277,9 @@ def _find_items(table: Table) -> None:
 
 
 def report_left_out(table: Table) -> None:
-    for row, reason in sorted(table.left_out, key=lambda own: (own[0].sheet is not table.sheet, own[0].number))[
-        :_MOST_LISTED
-    ]:
+    unasked = [(row, reason) for row, reason in table.left_out if not reason.is_answer]
+    unasked.sort(key=lambda own: (own[0].sheet is not table.sheet, own[0].number))
+    for row, reason in unasked[:_MOST_LISTED]:
         first = min(row.cells, default=1)
         message = _(
             "Row {row}, {text}, was left out.",
@@ -287,7 +287,7 @@ def report_left_out(table: Table) -> None:
             text=quoted(row.name if reason.kind and row.name else row.cells.get(first)),
         )
         row.warn(first, f"{message} {reason.sentence}")
-    if rest := table.left_out[_MOST_LISTED:]:
+    if rest := unasked[_MOST_LISTED:]:
         table.top.warn(
             1, _("{count:,} more rows were left out.", count=len(rest)), _("Data → Import lists them all (--json OUT).")
         )

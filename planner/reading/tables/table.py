@@ -49,6 +49,7 @@ class Reason(NamedTuple):
     sentence: str
     kind: str = ""  # for counting the orders that are left out; empty for what is no order
     can_be_kept: bool = False
+    is_answer: bool = False  # the user said so, for all such rows at once
 
 
 class Table:

@@ -15,6 +15,7 @@ _CROWDED, _CROWDED_COOLING, _FILL_IN_CAMPAIGNS, _COLD_IN_CAMPAIGNS = 1.3, 25, 0.
 _CROWDED_SEQUENCE, _CROWDED_SHOP = 2.5, 6
 _NIGHT, _NIGHT_COOLING = 1.2, 13  # of an order's cost for waiting a night
 _TASKS, _TASKS_AT_NIGHT, _TASKS_COOLING = 0.4, 0.5, 5  # in the task sequence; the second is of the lanes' temperature
+_SETUP_IN_TIES = 5e-5  # of a small move's cost
 _TASKS_LEAST, _TASKS_FILL = 0.2, 4  # of the cost of a block
 _TICK_PRICE, _TICK_PRICE_IN_SHOPS, _CHANGEOVER_PRICE = (
     0.3,
@@ -89,4 +90,8 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
     if plant.slack_price:
         tie_breaking = {"slack_price": plant.slack_price, "slack_scale": plant.slack_scale}
         guidance |= tie_breaking
+    if len(plant.tool_counts):  # nobody changes a tool just to gain some slack
+        setups = draft.blocks["setup_end"] - draft.blocks["setup_start"]
+        typical_setup = float(np.median(setups[setups > 0])) if setups.any() else block_ticks
+        tie_breaking = tie_breaking | {"tick_price": _SETUP_IN_TIES * small / typical_setup}
     return TemperatureSchedule(hot, cold, guidance, tie_breaking, mix)

@@ -103,12 +103,13 @@ class Worker:
         return specs
 
     def break_ties(self, subproblem: Subproblem, until: float, most_moves: int) -> Outcome:
-        """Give orders more slack before their due times, at no cost."""
+        """Give orders more slack before their due times, and tools fewer changes, at no cost."""
         annealer = self._annealer(subproblem, self.cooling.tie_breaking)
         for moves, _progress in self.clock.batches(until):
             annealer.anneal(min(moves, most_moves), 1e-3 * self.cooling.tie_breaking["slack_price"])
             most_moves -= moves
             if most_moves <= 0:
                 break
-        best = annealer.best()
-        return Outcome(best, annealer.control["best"], best, annealer.control["best"])
+        if "tick_price" in self.cooling.tie_breaking:  # the best plan is chosen without regard to that
+            return Outcome(*2 * (annealer.current(), annealer.control["cost"]))
+        return Outcome(*2 * (annealer.best(), annealer.control["best"]))
