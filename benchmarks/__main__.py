@@ -1,4 +1,5 @@
 import argparse
+from functools import partial
 
 from benchmarks import growth, mornings, people, quality, reading, risk, screens, startup, steadiness, unseen, what_if
 
@@ -10,6 +11,7 @@ PARTS = {
     "exact": quality.against_exact,
     "batch-plants": quality.batch_plants,
     "people": people.run,
+    "tools": partial(quality.search, quality.TOOL_SECONDS),
     "what-if": what_if.run,
     "risk": risk.run,
     "mornings": mornings.run,

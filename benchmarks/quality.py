@@ -26,6 +26,7 @@ SECONDS = {
     "huge": 120,
 }
 BATCH_SECONDS = {"mixed": 10, "fleet": 10, "ovens": 10, "bigmix": 30, "hugemix": 120}  # with rules 18 to 21
+TOOL_SECONDS = {"moulds": 10}
 EXACT_SECONDS = 60
 
 

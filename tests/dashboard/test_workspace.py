@@ -2,6 +2,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
+import planner
+from planner.dashboard.state.importer import Importer
 from planner.store import database, works
 
 from desk import Desk, settled, upload_text
@@ -142,3 +144,13 @@ def test_a_confirmed_plant_stays_so_when_an_earlier_plan_comes_back(workspace):
     assert not workspace.plan.problem.drafted
     workspace.adopt(draft)
     assert not workspace.problem.drafted
+
+
+def test_a_book_with_machines_of_its_own_borrows_nothing_from_another_plant():
+    own = planner.read(xlsx(sheets()))
+    book = {
+        "Orders": [("order", "machine", "hours", "due_hours"), ("x", "P1", 2, 9)],
+        "Machines": [("machine",), ("P1",)],
+    }
+    importer = Importer({"presses.xlsx": xlsx(book).getvalue()}, own)
+    assert (importer.borrowed, importer.problem.specs, importer.problem.maintenance_hours) == (False, (), 0)

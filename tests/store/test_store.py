@@ -16,6 +16,7 @@ import pytest
 
 import planner
 from planner.dashboard.state.importer import Importer
+from planner.dashboard.state.table_edits import TableEdits
 from planner.model.plan import Plan
 from planner.reports import plan_json
 from planner.store import backups, column_mappings, database, records, works
@@ -24,6 +25,7 @@ from planner.store.permissions import AccessDeniedError, Role, acting_as
 from planner.store.works import State
 
 from plants import committed_problem, order, problem_of, seeds
+from workbooks import exported
 
 STORED = Path(__file__).parents[1] / "stored"  # each written by its release, and never to be written again
 # Saves without end, and prints the address of each save that is confirmed.
@@ -279,18 +281,37 @@ def test_only_planners_reach_more_than_the_released_plans(role, allowed):
     assert (done, database.path().read_bytes()) == (allowed, before)
 
 
-def stored_alike(name):
+def stored_alike(name, version=3, export=1):
     """The plan in a stored database, which its export and its JSON must give too."""
-    install(f"{name}-3.sqlite")
+    install(f"{name}-{version}.sqlite")
     (entry,) = works.entries()
     plan, expected = works.load(entry.work)[0].plan, json.loads((STORED / f"{name}-1.json").read_bytes())
     document = json.loads(json.dumps(plan_json.plan_document(plan)))
     assert {key: document[key] for key in expected} == expected
-    problem = planner.read(STORED / f"{name}-1.xlsx")
-    for source in (f"{name}-1.xlsx", f"{name}-1.json"):
+    problem = planner.read(STORED / f"{name}-{export}.xlsx")
+    for source in (f"{name}-{export}.xlsx", f"{name}-1.json"):
         opened = planner.read_plan(STORED / source, problem)
-        assert (opened.schedule, opened.problem) == (plan.schedule, plan.problem)
+        assert (opened.schedule, opened.problem) == (plan.schedule, plan.problem.committed(outcomes=()))
     return plan
+
+
+def test_a_stored_plant_with_named_machines_and_tools_opens_whole():
+    plan = stored_alike("tools", version=4, export=2)
+    plant = plan.problem
+    assert (plant.specs, plant.tools, plant.rates) == ((), {"W2": 2}, {"Cap": 100, None: 50})
+    assert (plant.order_named["J4"].due, plant.operation_named["J5"].named_machines) == (None, ["P1", "P2"])
+    assert plant.commitments.history[0].tool
+    assert any(block.keeps_tool for block in plan.schedule)
+
+
+def test_columns_that_were_stored_as_the_users_own_stay_theirs_whatever_their_titles():
+    plan = stored_alike("own-columns")
+    tomorrow = Importer({"next.csv": b"order,spec,material,hours,due_hours,Machine,Tool\nd,A,1,1,9,x,T1"}, plan.problem)
+    exported_again = planner.read(exported(planner.solve(plan.problem, method="paper")))
+    edits = TableEdits()
+    edited = edits.apply(plan.problem, "Orders", edits.frame(plan.problem, "Orders"))
+    for problem in (plan.problem, tomorrow.problem, exported_again, edited):
+        assert (problem.extra_columns, problem.names_machines, problem.tool_counts) == (("Machine", "Tool"), False, {})
 
 
 def test_a_stored_plant_with_changeovers_ovens_and_lots_opens_whole():
