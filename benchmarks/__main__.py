@@ -1,9 +1,10 @@
 import argparse
+from collections.abc import Callable
 from functools import partial
 
 from benchmarks import growth, mornings, people, quality, reading, risk, screens, startup, steadiness, unseen, what_if
 
-PARTS = {
+PARTS: dict[str, Callable[[], None]] = {
     "paper": quality.paper,
     "search": quality.search,
     "steadiness": steadiness.run,

@@ -86,7 +86,8 @@ class Explorer:
         )
 
     def _weighted(self, prices: _Prices) -> Problem:
-        problem = self._plan.problem.replace(weight_tardiness=1, weight_blocks=prices[0], weight_machines=prices[1])
+        problem = self._plan.problem.replace(weight_tardiness=1, weight_machines=prices[1])
+        problem = problem.replace(weight_blocks=prices[0]) if problem.has_capacities else problem
         return problem.replace(weight_changeovers=self._changeover) if problem.allows_changeovers else problem
 
     def _is_best(self, figures: _Figures, prices: _Prices) -> bool:

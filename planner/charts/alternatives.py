@@ -24,13 +24,15 @@ def _hover(plan: Plan) -> str:
 def tradeoffs(plans: Sequence[Plan], present: Plan) -> go.Figure:
     """Tardiness runs from none to thousands of hours, so its axis is logarithmic above one hour."""
     prioritised = any(order.priority != 1 for order in present.problem.orders)
-    blocks = [plan.blocks for plan in (*plans, present)]
+    has_blocks = present.problem.has_capacities
+    counts = [plan.blocks if has_blocks else plan.machines for plan in (*plans, present)]
+    counted = pgettext("count", "Blocks") if has_blocks else pgettext("count", "Machines")
     figure = new_figure(
         430,
         dragmode=False,
         showlegend=True,
         legend=LEGEND_ABOVE,
-        xaxis={"title": pgettext("count", "Blocks"), "dtick": 1 + (max(blocks) - min(blocks)) // 15, "showgrid": True},
+        xaxis={"title": counted, "dtick": 1 + (max(counts) - min(counts)) // 15, "showgrid": True},
         yaxis={
             "title": _("Tardiness × priority (h)") if prioritised else _("Tardiness (h)"),
             "tickvals": np.log1p(_HOUR_TICKS).tolist(),
@@ -39,11 +41,11 @@ def tradeoffs(plans: Sequence[Plan], present: Plan) -> go.Figure:
         },
     )
     ring = {"symbol": "circle-open", "size": 38, "color": palette.WAITING, "line_width": 3}
-    own = {"x": [present.blocks], "y": [np.log1p(present.weighted_tardiness)]}
+    own = {"x": counts[-1:], "y": [np.log1p(present.weighted_tardiness)]}
     figure.add_scatter(**own, mode="markers", marker=ring, name=_("The plan on screen"), hoverinfo="skip")
     machines = [plan.machines for plan in plans]
     return figure.add_scatter(
-        x=blocks[:-1],
+        x=counts[:-1],
         y=np.log1p([plan.weighted_tardiness for plan in plans]).tolist(),
         name=_("A plan, with its number of machines"),
         mode="markers+text",

@@ -36,6 +36,7 @@ def unused_columns(problem: Problem) -> set[str]:
         "spec": bool(problem.specs),
         "specs": bool(problem.specs),
         "material": problem.has_capacities or any(order.material for order in problem.orders),
+        "block": problem.has_capacities,
         "fill": problem.has_capacities,
         "tool": bool(problem.tool_counts),
         "item": any(order.item for order in problem.orders),

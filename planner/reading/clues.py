@@ -59,6 +59,8 @@ PER_PIECE_NAMES = {
     "hours": _keys("cycle time, unit time, piece time, サイクルタイム, タクトタイム, 単位時間, 単位工数"),
     "material": _keys("unit weight, piece weight, 単重, 単位重量, 原単位"),
 }
+CYCLE = r"cycle|shot|サイクル|ショット"
+CAVITIES = r"(noof|numberof)?(cavity|cavities|cav)(no|count)?|取り?数|キャビ(ティー?)?数?"
 UNIT_COLUMN = r"unit|uom|^b?un$|^um$|meins|単位|^$"
 LINE = (
     r"(sales|order|so|po|schedule|sched|受注|注文|伝票)?(line|ln|lineitem|item|pos|position|seq|明細行?|行|枝|項)(no|"

@@ -147,12 +147,13 @@ def interpret(
     guessed = [*given]
     if guesses_crew or (layout.OPERATORS in tables and tables[layout.OPERATORS].rows):
         guessed.append("operators")
-    defaults: dict[str, Any] = {} if has_blocks else dict(_NOTHING_INVENTED)
-    if guesses_crew and draft_start:
-        defaults["start"] = draft_start
+    defaults = {"start": draft_start} if guesses_crew and draft_start else {}
+    if not has_blocks:  # what is not there needs no warning
+        guessed += _NOTHING_INVENTED
     if book and not has_blocks and "start" not in given and not plant_tables.gives_start(tables.get(layout.SETTINGS)):
         given |= {"start": start} if (start := questions.ask_for_start(book)) else {}
     stated = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, guessed, defaults) | given
+    stated = stated if has_blocks else _NOTHING_INVENTED | stated
     spec_names = Names(tables.get(layout.SPECS), "spec")
     # A lent plant that knows its specs only by name has nothing against a new one.
     drafts_specs = has_blocks and not (lists_only_machines and _only_names_specs(spec_names.table))

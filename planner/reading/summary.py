@@ -31,7 +31,7 @@ def headline(reading: Reading) -> str:
 
 def _run_hours(problem: Problem, order: Order) -> float:
     """As stated; or, in a plant without blocks, on its fastest machine, whose speed may be a rate."""
-    if problem.has_capacities or not problem.machines_differ:
+    if problem.has_capacities:
         return order.hours
     runs = (problem.run_minutes(order.operations, machine) for machine in problem.able_machines(order.operations[0]))
     return min(runs, default=0) / 60
@@ -46,11 +46,12 @@ def decisions(reading: Reading) -> list[str]:
         title, own = _title(table, table.columns[field]), units(table, field)
         if own and (own != ["h"] or field in table.header.per_piece):
             facts = {"title": title, "unit": listing([layout.unit_names().get(unit, unit) for unit in own])}
-            lines.append(
-                _("{title} is in {unit} for each piece.", **facts)
-                if field in table.header.per_piece
-                else _("{title} is in {unit}.", **facts)
-            )
+            if field == "hours" and "cavities" in side:
+                lines.append(_("{title} is in {unit} for each shot.", **facts))
+            elif field in table.header.per_piece:
+                lines.append(_("{title} is in {unit} for each piece.", **facts))
+            else:
+                lines.append(_("{title} is in {unit}.", **facts))
         elif field == "material" and (means := meaning(column_title(table, table.columns[field]))) and means.is_count:
             lines.append(_("{title} counts as the material that fills a block.", title=title))
     if "line" in side:

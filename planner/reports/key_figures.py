@@ -29,7 +29,7 @@ def figures(plan: Plan | HeuristicTrace, changeovers: bool = False) -> list[Figu
     risk = risk_of(plan) if isinstance(plan, Plan) else None
     late, hours, objective = (risk.late_orders, risk.tardiness_hours, risk.objective) if risk else (None, None, None)
     found = [
-        Figure(_("Late orders"), plan.late_orders, _("Orders whose block ends after their due time."), late),
+        Figure(_("Late orders"), plan.late_orders, _("Orders that are complete only after their due time."), late),
         Figure(_("Tardiness (h)"), plan.tardiness_hours, _("The hours by which orders are late, added up."), hours),
     ]
     if not isinstance(plan, Plan) or plan.problem.has_capacities:

@@ -74,7 +74,7 @@ def test_a_day_in_a_plant_with_changeovers(dashboard, tmp_path):
     dashboard.settle()
     last = exported("replanned.xlsx")
     assert last.problem.commitments.fixed
-    assert "RUSH" in last.problem.order_named | last.problem.commitments.finished_orders
+    assert "RUSH" in last.problem.order_named.keys() | last.problem.commitments.finished_orders
 
     dashboard.open("?sample=small")
     dashboard.upload(tmp_path / "replanned.xlsx")

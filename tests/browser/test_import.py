@@ -16,8 +16,8 @@ def test_unknown_headers_are_mapped_once_and_remembered(dashboard, tmp_path):
     for field, header in fields.items():
         dashboard.choose(field, header)
     dashboard.choose("Unit of Hours", "Minutes")
-    dashboard.choose("Unit of Due", "Hours")
-    page.get_by_role("button", name="Plan these orders").click()
+    expect(page.get_by_text("Are they hours or days from the start?")).to_be_visible()
+    dashboard.press("Hours")
     dashboard.settle()
     dashboard.expect_figure("Blocks", "1")
     expect(page.get_by_text("The plant is a draft.")).to_be_visible()

@@ -71,6 +71,40 @@ def test_an_availability_is_a_speed(title, value):
     assert problem.run_minutes(problem.operations, "P1") == 300
 
 
+def test_long_setups_without_a_unit_are_asked_about():
+    rows = [("a", "P1", "W1", 20, 30, DUE), ("b", "P1", "W2", 20, 90, DUE)]
+    header = ("製造番号", "設備", "金型", "加工時間", "段取時間", "納期")
+    (question,) = faults(*rows, header=header)
+    assert [answer.value for answer in question.answers] == ["min", "h"]
+    for unit, hours in (("min", 0.5), ("h", 30)):
+        assert read(*rows, header=header, units={"setup_hours": unit}).operations[0].setup_hours == hours
+    assert read(*rows).operations[0].setup_hours == 30
+
+
+@pytest.mark.parametrize(
+    ("time", "cavities", "hours"),
+    [("Cycle time (s)", "Cavities", 10), ("サイクルタイム(秒)", "取数", 10), ("Run time (s/piece)", "Cavities", 40)],
+)
+def test_a_cycle_makes_a_piece_in_each_cavity(time, cavities, hours):
+    problem = read(("a", "P1", 4000, 36, 4, DUE), header=("Order", "Machine", "Qty", time, cavities, "Due"))
+    assert problem.orders[0].hours == hours
+
+
+@pytest.mark.parametrize(
+    ("written", "machines"),
+    [
+        ("2号機・3号機", ["2号機", "3号機"]),
+        ("Press 1 / Press 2", ["Press 1", "Press 2"]),
+        ("Big/P1", ["Big", "P1"]),
+        ("Arburg 320/60", ["Arburg 320/60"]),
+    ],
+)
+def test_machines_may_be_joined_by_a_slash_or_a_dot(written, machines):
+    problem = read(("x", written, "W1", 1, 1, DUE), ("y", "Big", "W1", 1, 1, DUE), *ROWS)
+    assert problem.operations[0].named_machines == machines
+    assert set(problem.machine_named) == {*machines, "Big", "P1", "P2"}
+
+
 def test_rows_of_one_order_are_its_alternatives():
     problem = read(("a", "P1, P2", "W1", 4, 1, DUE), ("a", "P3", None, 6, 2, None))
     assert problem.operations[0].modes == (Mode("P1", 4, 1), Mode("P2", 4, 1), Mode("P3", 6, 2))

@@ -41,7 +41,10 @@ def _facts(plan: Plan, name: str) -> None:
     facts = [
         (names["machine"], f"{block.machine} ({block.spec})" if block.spec else block.machine),
         *order_facts(plan, problem.operation_named[name]),
-        (names["setup_start"], labels.moment(problem.time_at(block.setup.start))),
+        (
+            names["setup_start" if block.setup.start < block.run_start else "run_start"],
+            labels.moment(problem.time_at(block.setup.start)),
+        ),
     ]
     if capacity := problem.capacity(block.spec, block.machine):
         material = sum(operation.material for operation in problem.operations_in(block.orders))

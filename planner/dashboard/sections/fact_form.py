@@ -26,6 +26,10 @@ def show(workspace: Workspace, earlier: Plan, today: Problem, now: datetime) -> 
         "down": _("A machine is down"),
         "away": _("An operator is away"),
     }
+    if not today.has_capacities:
+        kinds["expected_end"] = _("An order is running late")
+        kinds["finished"] = _("An order has finished")
+        kinds["started"] = _("An order has started")
     with widgets.row():
         kind = widgets.choice(_("What happened"), kinds, "fact-kind", width=210)
         fact = _period(kind, today, now) if kind in ("down", "away") else _progress(kind, earlier, now)
@@ -47,7 +51,9 @@ def _progress(kind: str, earlier: Plan, now: datetime) -> Fact | None:
     problem, minute = earlier.problem, earlier.problem.minute_at(now)
     nearest = sorted(earlier.schedule, key=lambda block: max(block.setup.start - minute, minute - block.run_end, 0))
     titles = {block.orders[0]: block_title(earlier, block) for block in nearest}
-    order = widgets.choice(_("Block"), titles, placeholder=_("None"), width=390)
+    order = widgets.choice(
+        _("Block") if problem.has_capacities else _("Order"), titles, placeholder=_("None"), width=390
+    )
     if order is None:
         return None
     block = earlier.block_of[order]
@@ -80,6 +86,8 @@ def _sentence(fact: Fact, today: Problem) -> str:
             _("Its run will end"): fact.expected_end,
         }
         events = ", ".join(f"{label} {labels.moment(when)}" for label, when in times.items() if when)
+        if not today.has_capacities:
+            return _("{order}: {facts}", order=fact.order, facts=events)
         return _("The block with {order}: {events}", order=fact.order, events=events)
     period = {"begin": labels.moment(fact.begin), "end": labels.moment(fact.end)}
     if isinstance(fact, Downtime):

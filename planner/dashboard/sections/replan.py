@@ -49,7 +49,7 @@ def show() -> None:
             _("Now"), usual, key=f"now-{usual}", persist_state="session", help=_("Nothing new starts before this time.")
         )
         left, right = st.columns(2)
-        frozen = _("Blocks that start within so many hours of now stay as they are.")
+        frozen = _("Work that starts within so many hours of now stays as it is.")
         freeze = left.number_input(
             _("Freeze (h)"), 0.0, 1000.0, 24.0, 4.0, "%g", key="freeze", help=frozen, persist_state="session"
         )
@@ -67,7 +67,7 @@ def show() -> None:
             ),
         )
         ended = st.checkbox(
-            _("Blocks that should have ended by now have finished"),
+            _("Runs that should have ended by now have finished"),
             True,
             key="ended",
             wrap=True,

@@ -19,12 +19,11 @@ WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
 
 def show() -> None:
     workspace, plan = session.workspace(), session.plan()
-    st.markdown(
-        _(
-            "No plan found beats these on tardiness, blocks and machines at once. "
-            "Click one to open it, with its weights."
-        )
+    with_blocks = _(
+        "No plan found beats these on tardiness, blocks and machines at once. Click one to open it, with its weights."
     )
+    without = _("No plan found beats these on both tardiness and machines. Click one to open it, with its weights.")
+    st.markdown(with_blocks if plan.problem.has_capacities else without)
 
     def applies(basis: Plan) -> bool:
         weights = {name: getattr(plan.problem, name) for name in (*WEIGHTS, "weight_changeovers")}

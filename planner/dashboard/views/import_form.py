@@ -104,6 +104,8 @@ def _fields_to_pick(table: Table) -> list[str]:
     mentioned = {*table.columns, *(match.name for match in matches)}
     may_name_machines = "spec" not in table.columns or not mentioned.isdisjoint(("machine", "tool"))
     fields = [field for field in FIELDS if may_name_machines or field not in _OF_NAMED_MACHINES]
+    if "spec" not in table.columns:
+        fields.sort(key=("spec", "material").__contains__)
     # A file with no column to spare has none that could change what the others mean.
     return [*fields, *(SIDE_FIELDS if table.others or table.header.side_columns else ())]
 

@@ -58,7 +58,7 @@ def _start(question: Fault, reply: Reply) -> None:
 def _rates(importer: Importer, question: Fault, reply: Reply) -> None:
     items = list(question.subjects)
     title = _("Pieces an hour")
-    bounds: dict[str, Any] = {"min_value": limits.RATE.low, "max_value": limits.RATE.high}
+    bounds: dict[str, Any] = {"min_value": float(limits.RATE.low), "max_value": float(limits.RATE.high)}
     key = f"rates-{hash(tuple(items))}"
 
     def answer() -> None:

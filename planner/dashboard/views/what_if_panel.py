@@ -105,6 +105,7 @@ def side_effects(remedy: "Remedy") -> str:
     """What a remedy takes, so that those which save as much can be told apart."""
     pairs = zip(figures(remedy.unchanged)[2:-1], figures(remedy.plan)[2:-1], strict=True)
     changes = {_("Hours on duty"): round(remedy.added_operator_hours, 1)}
+    changes[_("Late orders")] = max(0, -remedy.saved_orders)
     changes |= {after.label: after.value - before.value for before, after in pairs}
     return _(", ").join(f"{label} {widgets.signed(change)}" for label, change in changes.items() if change)
 

@@ -1,7 +1,7 @@
 """The machines that the rows of an order name, each with its own times: rule 25."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from planner.language.messages import _, listing, ngettext
 from planner.model.faults import Answer, Fault
@@ -43,6 +43,10 @@ class NamedMachines:
             for name in self._listed(text):
                 if name not in self._copies and not self._names.find(name):
                     new.setdefault(name, row)
+        for name in list(new):
+            if parts := self._joined_in(name, new):
+                row = new.pop(name)
+                new |= {part: new.get(part, row) for part in parts if not self._names.find(part)}
         sheet = self._names.table
         is_lent = sheet is not None and sheet.sheet.is_ours and not self._book.sheet.is_ours
         if new and is_lent and "new-machines" not in self._book.hints.answers:
@@ -52,6 +56,14 @@ class NamedMachines:
             self._names.resolve(name, row, "machine")
         for name in sorted(self._names.admitted, key=_natural_order):
             self._machines[name] = [Machine(name, (EVERY_SPEC,))]
+
+    def _joined_in(self, name: str, others: Collection[str]) -> list[str]:
+        """Return the machines in a name such as P1/P2, if each stands alone elsewhere or they are numbered alike."""
+        parts = re.split(r"\s*[/・|]\s*", name)
+        shapes = {re.sub(r"\d+", "0", part) for part in parts}
+        are_alike = len(shapes) == 1 and "0" in min(shapes) and shapes != {"0"}
+        are_known = all(part in others or self._names.find(part) for part in parts)
+        return parts if parts[1:] and (are_alike or are_known) else []
 
     def of(self, row: Row, spec: str | None) -> list[str]:
         """Return the machines that a row names; or, if it has no spec either, all."""

@@ -1,5 +1,6 @@
 """What the Orders table means."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -87,6 +88,7 @@ def settle_questions(table: Table, plant: Plant) -> None:
     if table.sheet.is_ours:
         return
     questions.ask_for_unit_of_due(table)
+    questions.ask_for_unit_of_setup(table)
     if "machine" in table.columns:
         questions.settle_missing_machine(table)
     questions.settle_missing_hours(table, lambda row: _has_rate(row, plant))
@@ -277,6 +279,8 @@ def _factor(row: Row, field: str) -> float:
     side, factor = header.side_columns, 1.0
     if field in header.per_piece and "pieces" in side:
         factor = row.required(side["pieces"], values.figure) or 1.0
+    if field == "hours" and "cavities" in side:
+        factor = math.ceil(factor / (row.required(side["cavities"], values.number, limits.TOOL_COUNT) or 1))
     is_counted = side.get("ordered") == (side.get("pieces") if field in header.per_piece else header.columns.get(field))
     return factor * ((closed_orders.open_share(row) or 1.0) if is_counted and "done" in side else 1.0)
 

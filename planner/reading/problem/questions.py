@@ -3,16 +3,20 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 from datetime import date, datetime, time
+from statistics import median, median_low
 
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext
 from planner.model.faults import Answer, Fault
 from planner.reading.cells import dates, values
 from planner.reading.hints import LEAVE_OUT
+from planner.reading.sheet import Measured
 from planner.reading.tables.table import Reason, Row, Table, column_title
 from planner.reading.text import identifier, quoted, shown
 
 _LEAST_SERIAL = 18_000  # a smaller number is no date that has lost its format
+_LONG_SETUP = 8  # hours; from this on, typical ones are likelier to be minutes
+_SAYS_HOURS = re.compile("hour|hrs", re.IGNORECASE)
 _MOST_NAMED = 4  # orders or items in a question
 
 
@@ -55,6 +59,26 @@ def ask_for_unit_of_due(table: Table) -> None:
     answers = (Answer(_("Hours"), "units", "due", "h"), Answer(_("Days"), "units", "due", "d"))
     table.top.report(position, Fault(message, _("Choose the unit (--unit due=h or --unit due=d)."), answers=answers))
     table.columns["due_hours"] = table.columns.pop("due")
+
+
+def ask_for_unit_of_setup(table: Table) -> None:
+    """Set-ups are often given in minutes, under a title that does not say so."""
+    position, header = table.columns.get("setup_hours"), table.header
+    if not position or "setup_hours" in header.units or "setup_hours_unit" in header.side_columns:
+        return
+    cells = [cell for cell in table.cells([position]) if not isinstance(cell, Measured)]
+    figures = list(filter(None, map(values.plain_number, cells)))
+    if not figures or median(figures) < _LONG_SETUP or _SAYS_HOURS.search(column_title(table, position)):
+        return
+    message = _(
+        "{title} holds numbers such as {value}. Are they minutes or hours?",
+        title=quoted(column_title(table, position)),
+        value=shown(median_low(figures)),
+    )
+    answers = (Answer(_("Minutes"), "units", "setup_hours", "min"), Answer(_("Hours"), "units", "setup_hours", "h"))
+    remedy = _("Choose the unit (--unit setup_hours=min or --unit setup_hours=h).")
+    table.top.report(position, Fault(message, remedy, answers=answers))
+    header.units["setup_hours"] = "min"  # meanwhile
 
 
 def settle_missing_due(table: Table) -> None:

@@ -273,10 +273,23 @@ class Evidence:
         if unit := self._header.units_below.get(position, own and own.unit):
             self._header.units.setdefault("material", unit)
 
+    def _cavities(self) -> int | None:
+        """A mould makes so many pieces in each cycle."""
+        titles = {position: key(title) for position, title in self._header.titles.items()}
+        if not re.search(clues.CYCLE, titles.get(self._header.columns["hours"], "")):
+            return None
+        return next((position for position, title in titles.items() if re.fullmatch(clues.CAVITIES, title)), None)
+
     def _pieces(self, position: int | None) -> None:
         for field in sorted(self._header.per_piece):
             title = self._title(self._header.columns[field])
-            if position:
+            if position and field == "hours" and (cavities := self._cavities()):
+                self._header.side_columns |= {"pieces": position, "cavities": cavities}
+                names = {"title": title, "pieces": self._title(position), "cavities": self._title(cavities)}
+                self._top.warn(
+                    field, _("{title} is for each shot, so it is multiplied by {pieces} ÷ {cavities}.", **names)
+                )
+            elif position:
                 self._header.side_columns["pieces"] = position
                 self._top.warn(
                     field,

@@ -30,6 +30,6 @@ def names_in(text: str, known: Names) -> list[str]:
     """Spaces and slashes separate names only where they are not part of one."""
     names: list[str] = []
     for item in [text] if known.find(text) else values.listed(text):
-        parts = re.split(r"\s*[/・|\s]\s*", item)
-        names += parts if not known.find(item) and all(map(known.find, parts)) else [item]
+        splits = (re.split(separator, item) for separator in (r"\s*[/・|]\s*", r"\s*[/・|\s]\s*"))
+        names += next((parts for parts in ([item], *splits) if all(map(known.find, parts))), [item])
     return names

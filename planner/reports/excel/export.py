@@ -44,7 +44,12 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     _summary(writer, plan)
     orders, blocks, tasks = plan_tables.orders(plan), plan_tables.blocks(plan), plan_tables.tasks(plan)
     _results(writer, _("Order plan"), orders, set(orders.index[orders["tardiness"] > 0]), plan.problem.extra_columns)
-    _results(writer, _("Blocks"), blocks, set(blocks.index[blocks["late_orders"] > 0]))
+    _results(
+        writer,
+        _("Blocks") if plan.problem.has_capacities else _("Runs"),
+        blocks,
+        set(blocks.index[blocks["late_orders"] > 0]),
+    )
     _results(writer, _("Operator tasks"), tasks.assign(task=tasks["task"].map(labels.tasks())))
     gantt_sheet.write(writer, plan, _("Gantt"))
     _dispatch(writer, plan, day or dispatch.first_day(plan))
