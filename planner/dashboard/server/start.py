@@ -25,7 +25,7 @@ _SECONDS_TO_ANSWER = 5
 def run(own: Settings, port: int | None, open_browser: bool, say: Callable[..., None]) -> None:
     settings.current = own
     _require_guard(own)
-    cache.fill_ahead("repair", "bound", "search", "routes")  # meanwhile this process compiles the batching
+    cache.fill_ahead("batching", "repair", "bound", "search", "routes")
     from streamlit.web import cli  # before a port is chosen, so that it is taken soon after
 
     port, is_running = _port(own.host, [port] if port else USUAL_PORTS)

@@ -24,7 +24,8 @@ from planner.solvers import methods, monitor
 for stage in sys.argv[2:]:
     methods.compile_kernels(monitor.Monitor(), stage)
     print(stage, flush=True)
-    hasattr(os, "nice") and os.nice(10)
+    if stage == "repair" and hasattr(os, "nice"):  # the first plan needs no more, so the pages go first from here on
+        os.nice(10)
 """
 _awaited: dict[str, threading.Event] = {}
 
