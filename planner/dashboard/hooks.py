@@ -1,5 +1,6 @@
 """What app.py hands to Streamlit."""
 
+import importlib
 import logging
 import sys
 import threading
@@ -45,6 +46,7 @@ def _prepare() -> None:
     from planner.dashboard.state import samples
     from planner.store import works
 
+    importlib.import_module("planner.solvers.methods")  # here, for a job's thread gives way to everything else
     samples.opening(samples.first())
     with suppress(database.StoreError), permissions.acting_as(permissions.Role.PLANNER):
         works.tidy()
