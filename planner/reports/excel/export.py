@@ -46,7 +46,7 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     _results(writer, _("Order plan"), orders, set(orders.index[orders["tardiness"] > 0]), plan.problem.extra_columns)
     _results(
         writer,
-        _("Blocks") if plan.problem.has_capacities else _("Runs"),
+        _("Blocks") if plan.problem.has_capacities else _("Runs by machine"),
         blocks,
         set(blocks.index[blocks["late_orders"] > 0]),
     )
