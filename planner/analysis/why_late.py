@@ -218,7 +218,7 @@ class Explanation:
         late = self.plan.late_minutes[self.order.name]
         facts = {"order": self.order.name, "hours": number(late / 60), "reason": self._reason()}
         if self.lot.name in self.plan.problem.commitments.cut_short:
-            return _("{order} is {hours} h late: downtime cut its block short, and now {reason}.", **facts)
+            return _("{order} is {hours} h late: downtime cut its run short, and now {reason}.", **facts)
         if len(self.minutes) == 1:
             return _("{order} is {hours} h late because {reason}.", **facts)
         return _("{order} is {hours} h late, mainly because {reason}.", **facts)
@@ -271,8 +271,8 @@ class Explanation:
                     orders=listing(mates, 3),
                 )
         if self.lot.name in problem.commitments.fixed_orders:
-            return _("its block has begun or is frozen, and keeps its times")
-        return _("its block starts later, or takes longer, than the plant requires")
+            return _("it has begun or is frozen, and keeps its times")
+        return _("it starts later, or takes longer, than the plant requires")
 
 
 def _few_qualified(problem: Problem, machine: str, hours: str) -> str:

@@ -35,7 +35,7 @@ def runs(table: pd.DataFrame, learnt: Proposal | None) -> go.Figure:
         y=(table["ratio"] - 1).tolist(),
         customdata=table["stated"].tolist(),
         hovertemplate=_("{share} on {hours} h", share="%{y:+.0%}", hours="%{customdata:.1f}") + "<extra></extra>",
-        name=_("A block's run"),
+        name=_("A run"),
         mode="markers",
         marker={"color": palette.ACCENT, "opacity": 0.55},
     )

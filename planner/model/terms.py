@@ -1,6 +1,6 @@
 """Which of the planner's terms a plant uses. Pages and reports leave out the others."""
 
-from planner.model.orders import Operation
+from planner.model.orders import Operation, Order
 from planner.model.problem import Problem
 
 
@@ -31,7 +31,7 @@ def has_machine_bounds(problem: Problem) -> bool:
 
 def unused_columns(problem: Problem) -> set[str]:
     """Return the columns of a plan's tables that would say nothing about this plant."""
-    has_maintenance = problem.has_capacities or problem.has_maintenance
+    has_maintenance = "maintenance_hours" in settings_in_use(problem)
     in_use = {
         "spec": bool(problem.specs),
         "specs": bool(problem.specs),
@@ -55,3 +55,14 @@ def family_of(problem: Problem, operation: Operation) -> str:
 def family_column(problem: Problem) -> str:
     """Return the column that a plant's families mostly come from."""
     return "spec" if problem.specs else "tool" if problem.tool_counts else "item"
+
+
+def shown_hours(problem: Problem, order: Order, machine: str | None = None) -> float:
+    """Return an order's hours on a machine, or else on its best one.
+
+    In a plant without blocks they include the machine's speed, which may be a rate.
+    """
+    if problem.has_capacities:
+        return sum(operation.times_on(machine or "").hours for operation in order.operations)
+    machines = [machine] if machine else problem.able_machines(order.operations[0])
+    return min((problem.run_minutes(order.operations, name) for name in machines), default=0) / 60

@@ -4,8 +4,7 @@ from collections import Counter
 
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext, number
-from planner.model.orders import Order
-from planner.model.problem import Problem
+from planner.model import terms
 from planner.reading import clues, layout
 from planner.reading.reader import Reading
 from planner.reading.sheet import Measured, letter
@@ -17,7 +16,7 @@ from planner.reading.text import key, quoted, shown
 def headline(reading: Reading) -> str:
     problem = reading.require_problem()
     dues = list(filter(None, map(problem.due_at, problem.orders)))
-    facts = {"hours": number(sum(_run_hours(problem, order) for order in problem.orders), 0)}
+    facts = {"hours": number(sum(terms.shown_hours(problem, order) for order in problem.orders), 0)}
     if not dues:
         return ngettext("{n:,} order, {hours} h.", "{n:,} orders, {hours} h.", len(problem.orders), **facts)
     facts |= {"first": labels.day(min(dues)), "last": labels.day(max(dues))}
@@ -27,14 +26,6 @@ def headline(reading: Reading) -> str:
         len(problem.orders),
         **facts,
     )
-
-
-def _run_hours(problem: Problem, order: Order) -> float:
-    """As stated; or, in a plant without blocks, on its fastest machine, whose speed may be a rate."""
-    if problem.has_capacities:
-        return order.hours
-    runs = (problem.run_minutes(order.operations, machine) for machine in problem.able_machines(order.operations[0]))
-    return min(runs, default=0) / 60
 
 
 def decisions(reading: Reading) -> list[str]:

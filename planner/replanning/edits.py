@@ -109,14 +109,14 @@ def unfixed_block(plan: Plan, order: str) -> Block:
         raise refusal(_("There is no order named {name}.", name=order))
     block = plan.block_of[order]
     if order in plan.problem.commitments.fixed_orders:
-        raise refusal(_("The block with {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
+        raise refusal(_("The work on {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
     return block
 
 
 def _open_block(plan: Plan, order: str) -> Block:
     block = unfixed_block(plan, order)
     if order in plan.problem.commitments.pinned_block_orders:
-        raise refusal(_("The block with {orders} is pinned.", orders=listing(block.orders, 3)), _("Unpin it first."))
+        raise refusal(_("The work on {orders} is pinned.", orders=listing(block.orders, 3)), _("Unpin it first."))
     return block
 
 

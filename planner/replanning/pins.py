@@ -51,9 +51,7 @@ def pins(problem: Problem) -> Iterator[Pin]:
             "machine": block.machine,
             "time": problem.time_at(block.setup.start),
         }
-        text = _("The block with {orders} starts on {machine} at {time:%m-%d %H:%M}", **facts)
-        if not problem.has_capacities:
-            text = _("{orders} starts on {machine} at {time:%m-%d %H:%M}", **facts)
+        text = _("The work on {orders} starts on {machine} at {time:%m-%d %H:%M}", **facts)
         if names := [problem.operator_name(task.operator) for task in block.tasks if task.operator and problem.staff]:
             text += f" ({listing(list(dict.fromkeys(names)))})"
         yield Pin("pinned_blocks", block.orders[0], text)

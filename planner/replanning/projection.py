@@ -75,7 +75,7 @@ class Projection:
     def _warn_of_skipped(self, skipped: Block, recorded: Block) -> None:
         if skipped not in self._reports:
             message = _(
-                "The block with {orders} had no time to run before the one with {others} began on {machine}, "
+                "The work on {orders} had no time to run before that on {others} began on {machine}, "
                 "so it is taken to come after it.",
                 orders=listing(skipped.orders, 3),
                 others=listing(recorded.orders, 3),
@@ -144,7 +144,7 @@ class Projection:
         report = self._reports.get(planned, Report())
         if report.run_end is None and (stop := self._breakdown(block.machine, block.setup.start, block.run_end)):
             message = _(
-                "Downtime on {machine} cuts short the block with {orders}, so it is planned again.",
+                "Downtime on {machine} cuts short the work on {orders}, so it is planned again.",
                 machine=block.machine,
                 orders=listing(block.orders, 3),
             )

@@ -2,6 +2,7 @@
 
 import dataclasses
 import heapq
+from collections import defaultdict
 from collections.abc import Generator, Iterable, Mapping
 from typing import NamedTuple
 
@@ -48,6 +49,9 @@ class _Retiming:
         self._timetable = Timetable(problem)
         self._spec_before: dict[tuple[str, ...], str | None] = {}  # like `_held`, by the block's orders
         self._held: dict[tuple[str, ...], Block] = {}
+        self._underway_on: dict[str, list[Block]] = defaultdict(list)
+        for block in sorted(problem.commitments.underway, key=lambda block: block.run_end):
+            self._underway_on[block.machine].append(block)
         for machine, own in loads.items():
             self._note_sequence(machine, own)
         altered = [block for block in self._held.values() if self._needs_another_setup(block)]
@@ -62,7 +66,7 @@ class _Retiming:
         """Note what comes before each block. A held one can keep only a tool that is still there."""
         problem = self._problem
         spec = problem.current_specs.get(machine)
-        for block in sorted(self._underway_on(machine), key=lambda own: own.run_end):
+        for block in self._underway_on[machine]:
             spec = block.spec or spec
         mounted = problem.settled_tools.mounted.get(machine)
         tool = mounted.tool if mounted else None
@@ -74,9 +78,6 @@ class _Retiming:
             operation = problem.operation_named[load.orders[0]]
             spec = operation.spec or spec
             tool = problem.tool_of(operation)
-
-    def _underway_on(self, machine: str) -> list[Block]:
-        return [block for block in self._problem.commitments.underway if block.machine == machine]
 
     def _needs_another_setup(self, block: Block) -> bool:
         operations = self._problem.operations_in(block.orders)
@@ -93,7 +94,7 @@ class _Retiming:
 
     def _lane(self, machine: str, loads: list[UntimedBlock]) -> Lane:
         problem = self._problem
-        ready = max([problem.commitments.now, *(block.maintenance.end for block in self._underway_on(machine))])
+        ready = max([problem.commitments.now, *(block.maintenance.end for block in self._underway_on[machine])])
         previous = problem.settled_tools.mounted.get(machine)
         for load in loads:
             tool = problem.tool_of(problem.operation_named[load.orders[0]])
@@ -140,12 +141,16 @@ class _Retiming:
         minutes = durations(problem, operations, machine, self._spec_before[load.orders], keeps_tool)
         planned = _wished_for(load.setup, load.is_given[0])
         setup, run_end = self._timetable.earliest(machine, ready, minutes.setup, minutes.run, planned)
+        tool = problem.tool_of(operations[0])
+        maintenance = self._maintenance_ahead(machine, load, run_end) if tool else Task(run_end, run_end, None)
+        return Block(machine, operations[0].spec, load.orders, setup, setup.end, run_end, maintenance, tool, keeps_tool)
+
+    def _maintenance_ahead(self, machine: str, load: UntimedBlock, run_end: int) -> Task:
+        """Time a maintenance before its turn. It must not take the operator from a task for which it used to wait."""
         maintenance = self._maintenance(machine, load, run_end)
-        # Booked ahead of its turn, it must not take the operator from a task for which it used to wait.
         if load.run_end == run_end and maintenance.start < load.maintenance.start and not load.is_given[1]:
-            maintenance = self._maintenance(machine, load, load.maintenance.start)
-        spec, tool = operations[0].spec, problem.tool_of(operations[0])
-        return Block(machine, spec, load.orders, setup, setup.end, run_end, maintenance, tool, keeps_tool)
+            return self._maintenance(machine, load, load.maintenance.start)
+        return maintenance
 
     def _maintenance(self, machine: str, load: UntimedBlock, ready: int) -> Task:
         minutes = self._problem.maintenance_minutes(self._problem.operation_named[load.orders[0]].spec)

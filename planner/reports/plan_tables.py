@@ -6,7 +6,6 @@ import pandas as pd
 
 from planner.language.labels import unique_name
 from planner.model import terms
-from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers.risk.chances import risk_of
@@ -29,7 +28,7 @@ def orders(plan: Plan) -> pd.DataFrame:
     for order in problem.orders:
         number, block = plan.block_numbers[plan.last_lot[order.name]], plan.last_block(order.name)
         timing = (block.run_end, problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
-        size = (float(order.material), _hours(problem, order, block.machine))
+        size = (float(order.material), terms.shown_hours(problem, order, block.machine))
         what = (order.name, order.spec, order.item, order.quantity, block.tool)
         rows.append((*what, block.machine, number, *timing, order.priority, *size))
     frame = in_use(_dated(pd.DataFrame(rows, columns=_ORDER_COLUMNS), problem, ["completion"]), problem)
@@ -44,13 +43,6 @@ def orders(plan: Plan) -> pd.DataFrame:
     frame.insert(place := columns.index("priority"), "on_time", [own.on_time for own in risk.chances.values()])
     frame.insert(place + 1, "safe_completion", [own.safe_end for own in risk.chances.values()])
     return _dated(frame, problem, ["safe_completion"])
-
-
-def _hours(problem: Problem, order: Order, machine: str) -> float:
-    """As stated; or, in a plant without blocks, on its machine, whose speed may be a rate."""
-    if problem.has_capacities:
-        return sum(operation.times_on(machine).hours for operation in order.operations)
-    return problem.run_minutes(order.operations, machine) / 60
 
 
 def blocks(plan: Plan) -> pd.DataFrame:

@@ -53,7 +53,7 @@ def machines_in_use(problem: Problem) -> dict[str, set[str]]:
 
 
 def pin_of(block: Block) -> str:
-    return _("the pin of the block with {orders} on {machine}", orders=listing(block.orders, 3), machine=block.machine)
+    return _("the pin of {orders} on {machine}", orders=listing(block.orders, 3), machine=block.machine)
 
 
 def _pin_of_order(name: str, machine: str) -> str:

@@ -40,8 +40,11 @@ def breaches(plan: Plan) -> list[Breach]:
         return unsound
     down, hours = calendar.downtime(plan.problem), OperatorVerifier(plan)
     found = [
-        Breach(rule, _("Block {block} on {machine}: {fault}", block=number, machine=block.machine, fault=fault))
-        for number, block in enumerate(plan.schedule, 1)
+        Breach(
+            rule,
+            _("{orders} on {machine}: {fault}", orders=listing(block.orders, 3), machine=block.machine, fault=fault),
+        )
+        for block in plan.schedule
         if not _is_fixed(plan, block)
         for rule, fault in _block_breaches(plan, block, down.get(block.machine, []), hours)
     ]
@@ -164,7 +167,7 @@ def _machine_breaches(plan: Plan) -> Iterator[Breach]:
             yield Breach(4, _("{machine} makes more than one spec.", machine=machine))
         open_pairs = (pair for pair in pairwise(blocks) if not all(_is_fixed(plan, block) for block in pair))
         if any(later.setup.start < earlier.maintenance.end for earlier, later in open_pairs):
-            yield Breach(6, _("{machine} starts a block before the last one is maintained.", machine=machine))
+            yield Breach(6, _("{machine} starts new work before its earlier work is over.", machine=machine))
     for spec, used in machines.items():
         fewest = plan.problem.machine_bounds(spec)[0]
         if not fewest <= used <= (plan.problem.spec_named[spec].max_machines or used):
@@ -178,16 +181,16 @@ def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
         ready[block.machine] = max(ready[block.machine], block.maintenance.end)
     for block in commitments.fixed:
         if block_of[block.orders[0]].work != block.work:
-            yield Breach(15, _("The block with {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
+            yield Breach(15, _("The work on {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
     for block in plan.schedule if commitments else ():
         if block.setup.start < ready[block.machine] and not _is_fixed(plan, block):
-            message = _("A block on {machine} starts before now, or ahead of fixed work.", machine=block.machine)
+            message = _("Work on {machine} starts before now, or ahead of fixed work.", machine=block.machine)
             yield Breach(15, message)
     for pinned in commitments.pinned_blocks:
         kept = [(each.machine, set(each.orders), each.setup.start) for each in (pinned, block_of[pinned.orders[0]])]
         tasks = zip(pinned.tasks, block_of[pinned.orders[0]].tasks, strict=True) if plan.problem.staff else ()
         if kept[0] != kept[1] or any(len({one.operator, other.operator} - {None}) > 1 for one, other in tasks):
-            yield Breach(16, _("The block with {orders} is pinned.", orders=listing(pinned.orders, 3)))
+            yield Breach(16, _("The work on {orders} is pinned.", orders=listing(pinned.orders, 3)))
     for name, machine in commitments.pinned_orders.items():
         if block_of[name].machine != machine:
             yield Breach(16, _("Order {order} is pinned to {machine}.", order=name, machine=machine))

@@ -75,7 +75,7 @@ def show() -> None:
         daily_work.usual_now(plan, days_on=0),
         key=f"rush-now-{problem.start}-{problem.commitments.now}",  # with a key, the clock does not overwrite it
         format=widgets.date_format(),
-        help=_("Blocks that have begun by this time never change."),
+        help=_("Work that has begun by this time never changes."),
     )
     question = (terms, now)
 

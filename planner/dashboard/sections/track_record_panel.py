@@ -24,7 +24,7 @@ def show(workspace: Workspace) -> None:
         punctuality, hours = st.columns(2)
         with punctuality:
             widgets.chart(charts.weeks(track_record.weeks(record)), "weeks")
-            st.caption(_("A block with no recorded end counts as finished when it was planned to."))
+            st.caption(_("A run with no recorded end counts as finished when it was planned to."))
         with hours:
             if len(runs):
                 widgets.chart(charts.runs(runs, learnt), "runs")

@@ -37,9 +37,8 @@ _MOVES_PER_BOUND_STEP = 1_500
 _BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
 _ANNEALING_MOVES_PER_ORDER, _LEAST_ANNEALING = 1_500, 0.35  # other phases begin only after these, and this share
 _ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves for each thread
-_MOVES_PER_COOLING = (
-    300  # times the square of a shop's orders; beyond that, to cool anew finds more than to cool slower
-)
+# Times the square of a shop's orders. Beyond that, to cool anew finds more than to cool slower.
+_MOVES_PER_COOLING = 300
 _LEAST_ROUNDS = 16  # over the whole budget
 _QUENCH, _TIES_FROM = 0.03, 0.96
 _BEFORE_TRIALS, _AFTER_TRIALS = 0.12, 0.8
