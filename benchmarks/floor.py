@@ -56,12 +56,13 @@ class Floor:
                 idle = True
             elif block.run_end > now:
                 self._running[machine], idle = block, True
-                yield Progress(name, started=at(block.setup.start), expected_end=at(block.run_end))
+                yield Progress(name, started=at(block.setup.start))
+                yield Progress(block.orders[-1], expected_end=at(block.run_end))
             else:
                 self.made += [(order, block.run_end) for order in block.orders]
                 maintained = self._attended(max(block.run_end, planned.maintenance.start))
                 self._ready[machine] = maintained + planned.maintenance.end - planned.maintenance.start
-                yield Progress(name, started=at(block.setup.start), finished=at(block.run_end))
+                yield from (Progress(order, at(block.setup.start), at(block.run_end)) for order in block.orders)
             idle |= block is None
 
     def _start(self, plan: Plan, planned: Block, before: int) -> Block | None:

@@ -20,6 +20,8 @@ import planner
 from benchmarks.common import family, table
 from planner.dashboard.tab.navigation import pages
 from planner.store import database, works
+from planner.work.history import History
+from planner.work.work import work_of
 from tests.browser.driver import QUIET, Dashboard, Server, launch
 
 # From a click until the script has run, and the browser has drawn all that it sent, and a sign of the wanted page.
@@ -91,7 +93,7 @@ def _select(tab: Any) -> float:
 
 def _open_saved(tab: Any, plan: planner.Plan) -> float:
     """As a new work, so that nothing built for it is remembered."""
-    work = works.save(works.State("book", plan.problem, plan), None).work
+    work = works.save(History(work_of("book", plan.problem, plan)), None).work
     tab.go("saved")
     return _timed(tab.page.locator(f".st-key-open-{work} button"), _CHART)
 

@@ -22,7 +22,7 @@ def chart(key: str, build: Callable[[], go.Figure]) -> None:
 
 machines, operators = st.columns(2, border=True)
 with machines:
-    st.markdown(_("**Machines**, from the start of the plan to its end"))
+    st.markdown(_("**Machines**, from now to the end of the plan"))
     chart("machine-load", lambda: charts.machines(usage.machines))
 with operators:
     st.markdown(_("**Operators**, day by day"))

@@ -33,17 +33,9 @@ def show_progress(height: int) -> None:
 
 
 notes = dataclasses.replace(plan, method="paper").notes
-is_dispatched = plan.problem.allows_changeovers or plan.problem.has_work_without_spec or not plan.problem.has_capacities
-if is_dispatched and not plan.edited and (history or plan.method == "paper"):
-    st.subheader(_("How the plan was found"), anchor=False)
-    st.markdown(widgets.literal(" ".join(notes)))
-    if plan.method != "paper":
-        st.markdown(_("This plan improves on that first one.") + " " + widgets.literal(gap_statement(plan)))
-        show_progress(320)
-    end_page()
 if heuristic_trace is None:
-    st.info(_("This plan was edited by hand, or opened from saved work. Plan again to see how the methods compare."))
-    st.button(_("Plan again"), on_click=workspace.solve)
+    st.info(_("This plan has been changed since it was found. Plan again to see how the methods compare."))
+    st.button(_("Plan again"), on_click=workspace.plan_again)
     end_page()
 
 if plan.method != "paper" and history:
@@ -51,7 +43,9 @@ if plan.method != "paper" and history:
     table, curve = st.columns(2, gap="medium")
     rows = {
         ours.label: (theirs.text, ours.text, widgets.signed(ours.value - theirs.value))
-        for theirs, ours in zip(figures(heuristic_trace), figures(plan), strict=True)
+        for ours in figures(plan)
+        for theirs in figures(heuristic_trace)
+        if theirs.label == ours.label
     }
     titles = [labels.methods()["paper"], labels.methods()[plan.method], _("Change")]
     table.table(pd.DataFrame.from_dict(rows, orient="index", columns=titles).map(widgets.literal))
@@ -60,6 +54,9 @@ if plan.method != "paper" and history:
         show_progress(240)
 
 st.subheader(_("The paper's heuristic"), anchor=False)
+if not (heuristic_trace.curves and plan.problem.has_capacities) or plan.problem.commitments.promises:
+    st.markdown(widgets.literal(" ".join([_("It gives the first plan, which the other methods improve."), *notes])))
+    end_page()
 st.markdown(
     _(
         "The method of Ueda and Shigeno first plans as if an operator were free whenever a shift is worked. "

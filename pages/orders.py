@@ -8,7 +8,7 @@ from planner.dashboard.tab.early_end import end_page
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _
-from planner.reading.text import shown
+from planner.reading.text import plain, shown
 from planner.reports import palette, plan_tables
 from planner.solvers.risk.chances import at_risk
 
@@ -20,13 +20,16 @@ orders[mixed] = orders[mixed].map(shown)
 
 with widgets.row():
     hint = _("An order, spec, machine or customer") if plan.problem.specs else _("An order, item, tool or machine")
-    wanted = st.text_input(_("Search"), placeholder=hint, key="order-search", persist_state="session", width=360)
+    wanted = st.text_input(
+        _("Search"), placeholder=hint, key=widgets.work_key("order-search"), persist_state="session", width=360
+    )
     few = _("Late or at risk only") if plan.problem.has_spread else _("Late orders only")
-    only_late = st.toggle(few, key="only-late", persist_state="session")
+    only_late = st.toggle(few, key=widgets.work_key("only-late"), persist_state="session")
 if only_late:
     orders = orders[(orders["tardiness"] > 0) | orders["order"].isin(at_risk(plan))]
-if wanted := wanted.strip():
-    found = orders.astype(str).apply(lambda column: column.str.contains(wanted, case=False, regex=False))
+if wanted := plain(wanted).strip():
+    texts = orders.astype(str).map(plain, na_action="ignore").astype(str)
+    found = texts.apply(lambda column: column.str.contains(wanted, case=False, regex=False))
     orders = orders[found.any(axis="columns")]
 
 if orders.empty:

@@ -1,6 +1,5 @@
-"""All saved work: opening it, deleting it, and backing it up."""
+"""All saved work: opening, naming and deleting it, and backing it up."""
 
-from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -11,10 +10,13 @@ from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import refusals, widgets
 from planner.language import labels
 from planner.language.messages import _, ngettext
+from planner.model import clock
 from planner.store import backups, database, works
 from planner.store.database import StoreError
+from planner.store.work_rows import Entry
 
 MOST_LISTED = 30
+LONGEST_NAME = 80
 
 workspace = session.workspace()
 current = workspace.saving.place and workspace.saving.place.work
@@ -33,6 +35,13 @@ def visit(work: str) -> None:
     go_next_to("plan")
 
 
+@refusals.attempted
+def rename(name: str) -> None:
+    if name := " ".join(name.split()):
+        taken = (entry.title for entry in works.entries() if entry.work != current)
+        workspace.do("name", workspace.work.replace(name=labels.unique_name(name, taken)))
+
+
 def delete(work: str) -> None:
     works.delete(work)
     if work == current:
@@ -40,17 +49,43 @@ def delete(work: str) -> None:
 
 
 @refusals.attempted
-def restore() -> None:
+def restore_all() -> None:
     file, content = st.session_state.pop("backup")
     aside = backups.restore(content, file)
     open_work(next((entry.work for entry in works.entries()), None))
     st.toast(widgets.literal(_("Restored. What was there before is in {file}.", file=aside.name)), duration="long")
 
 
+@refusals.attempted
+def restore_one(work: str) -> None:
+    file, content = st.session_state.pop("backup")
+    open_work(backups.restore_work(content, file, work, workspace.user))
+    st.toast(widgets.literal(_("{name} is restored, beside your other work.", name=workspace.title)), duration="long")
+
+
+@refusals.attempted
+def look_into(files: dict[str, bytes]) -> None:
+    file, content = next(iter(files.items()))
+    st.session_state["backup-entries"] = backups.entries(content, file)
+    st.session_state["backup"] = (file, content)
+
+
+def title_of(entry: Entry) -> str:
+    return entry.title or _("Synthetic sample")
+
+
+def facts_of(entry: Entry) -> str:
+    released = ngettext("{n} released plan", "{n} released plans", entry.releases)
+    return " · ".join(filter(None, [f"{labels.day(entry.saved_at)} {entry.saved_at:%H:%M}", entry.saved_by, released]))
+
+
 st.subheader(_("Saved work"), anchor=False)
 st.text(_("Work is saved as it happens, in {file}", file=database.path()))
-afresh = _("Leave this work, so that the next upload begins a new one with a plant of its own.")
-st.button(_("Begin a new work"), on_click=session.uploads().start_afresh, help=afresh)
+with widgets.row():
+    label = _("The name of the work on screen")
+    widgets.bound(st.text_input, label, "work-name", workspace.work.name, rename, max_chars=LONGEST_NAME, width=360)
+    afresh = _("Leave this work, so that the next upload begins a new one with a plant of its own.")
+    st.button(_("Begin a new work"), on_click=session.uploads().start_afresh, help=afresh)
 refusals.show()
 try:
     entries = works.entries()
@@ -65,26 +100,25 @@ if len(entries) > MOST_LISTED:
 for entry in entries:
     name, facts, opener, remover = st.columns([4, 5, 1, 1.1], vertical_alignment="center")
     here = f" :blue-badge[{_('On screen')}]" * (entry.work == current)
-    name.markdown(f"**{widgets.literal(entry.title or _('Synthetic sample'))}**{here}")
-    released = ngettext("{n} released plan", "{n} released plans", entry.releases)
-    saved = [f"{labels.day(entry.saved_at)} {entry.saved_at:%H:%M}", entry.saved_by, released]
-    facts.caption(widgets.literal(" · ".join(filter(None, saved))))
+    name.markdown(f"**{widgets.literal(title_of(entry))}**{here}")
+    facts.caption(widgets.literal(facts_of(entry)))
     opener.button(_("Open"), key=f"open-{entry.work}", on_click=visit, args=[entry.work], width="stretch")
-    refusals.delete_button(
-        remover, entry.work, partial(delete, entry.work), _("Its scenarios and released plans go with it.")
-    )
+    remark = f"{widgets.literal(facts_of(entry))}  \n{_('Its scenarios and released plans go with it.')}"
+    refusals.delete_button(remover, entry.work, title_of(entry), partial(delete, entry.work), remark)
 
 backing_up, restoring = st.columns(2, border=True)
 with backing_up:
     st.markdown(_("**Back up.** One file holds all plants, orders, plans, scenarios and column mappings."))
-    widgets.download(_("Download a backup"), backups.content, f"batch-planner-{date.today()}.sqlite")
+    widgets.download(_("Download a backup"), backups.content, f"batch-planner-{clock.now().date()}.sqlite")
 with restoring:
-    label = _("**Restore** a backup, in place of all saved work")
-    widgets.uploader(label, "restore", lambda files: st.session_state.update(backup=next(iter(files.items()))))
+    widgets.uploader(_("**Restore** one work from a backup, or all"), "restore", look_into)
     if "backup" in st.session_state:
-        st.warning(
-            _("Replace everybody's saved work with **{name}**?", name=widgets.literal(st.session_state.backup[0]))
-        )
         with widgets.row():
-            st.button(_("Replace it"), on_click=restore, type="primary")
+            kept = {each.work: f"{title_of(each)} ({facts_of(each)})" for each in st.session_state["backup-entries"]}
+            chosen = widgets.choice(_("A work in the backup"), kept, placeholder=_("None"))
+            st.button(_("Restore this work"), on_click=restore_one, args=[chosen], type="primary", disabled=not chosen)
+        file = widgets.literal(st.session_state.backup[0])
+        st.warning(_("Replace everybody's saved work with **{name}**?", name=file))
+        with widgets.row():
+            st.button(_("Replace it"), on_click=restore_all)
             st.button(_("Cancel"), on_click=lambda: st.session_state.pop("backup", None))

@@ -16,6 +16,7 @@ from planner.analysis.usage import Usage
 from planner.model import limits, plan
 from planner.model.problem import Problem
 from planner.reading import plan_reader
+from planner.reading.hints import Hints
 from planner.reading.reader import read as read
 from planner.replanning import todays_problem
 from planner.reports import plan_json, plan_tables
@@ -116,6 +117,7 @@ def replan(
     now: float | datetime,
     freeze_hours: float = 0,
     stability: float | None = None,
+    answers: Mapping[str, str] | None = None,
     seconds: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -123,11 +125,12 @@ def replan(
     """Plan today's `problem`, going on from the `plan` on the floor, which may be given as its JSON or export.
 
     Blocks that start before `now`, or within `freeze_hours` of it, stay. `stability` is the cost of moving an order to
-    another machine; by default it is lower for later orders.
+    another machine; by default it is lower for later orders. `answers` settle what contradicts the plan, such as
+    `{"unconfirmed": "finished"}`.
     """
     earlier = plan if isinstance(plan, _AnyPlan) else plan_reader.read_earlier(plan, problem)
-    today = problem.committed(**earlier.problem.commitments_for(problem).pins)
-    continued = todays_problem.continued(earlier, today, now, freeze_hours, stability)
+    settled = Hints(answers=answers or {}).answers
+    continued = todays_problem.following(earlier, problem, now, freeze_hours, stability, settled)
     return solve(continued, seconds=seconds, iterations=iterations, seed=seed, initial=earlier)
 
 

@@ -26,3 +26,11 @@ def pytest_terminal_summary(terminalreporter):
     if left_out:
         message = f"{len(left_out)} browser tests were LEFT OUT: no Chromium, Chrome or Edge could be found or fetched."
         terminalreporter.write_line(message, yellow=True, bold=True)
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    """Gives a function that stops the plant's clock at a time."""
+    from planner.model import clock
+
+    return lambda time: monkeypatch.setattr(clock, "now", lambda: time)

@@ -2,20 +2,21 @@
 
 from planner.dashboard.state.uploads import Uploads
 from planner.dashboard.state.workspace import Workspace
-from planner.solvers.options import Options
+from planner.work.work import Method
 
 
 class Desk(Workspace):
     def __init__(self, **options):
         super().__init__(**options)
         self.uploads = Uploads(self)
-        self.options = Options(seconds=0.1)
+        if not options.get("saved"):
+            self.note(self.work.replace(method=Method(seconds=0.1)))
 
 
 def settled(desk):
     if desk.solver.job:
         assert desk.solver.job.wait(300)
-    desk.uploads.collect()
+    desk.collect()
     return desk
 
 

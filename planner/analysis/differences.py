@@ -11,7 +11,8 @@ import pandas as pd
 
 from planner.analysis import settings
 from planner.language import labels
-from planner.language.messages import _, number, pgettext
+from planner.language.messages import _, listing, number, pgettext
+from planner.model import limits
 from planner.model.faults import refusal
 from planner.model.orders import Operation, Order
 from planner.model.plan import Plan
@@ -90,12 +91,7 @@ class Comparison:
     @cached_property
     def settings(self) -> pd.DataFrame:
         """The same for the inputs that are not the same in all plans, as text."""
-        problems = [plan.problem for plan in self.plans.values()]
-        shared = set.intersection(*(set(problem.order_named) for problem in problems))
-        edited = {name for name in shared if len({_terms(problem, name) for problem in problems}) > 1}
-        facts = {name: dict(_inputs(plan.problem, edited)) for name, plan in self.plans.items()}
-        table = pd.DataFrame(facts, list(dict.fromkeys(key for own in facts.values() for key in own))).fillna("–")
-        return table[table.nunique(axis="columns") > 1]
+        return _differing_inputs({name: plan.problem for name, plan in self.plans.items()})
 
     @cached_property
     def orders(self) -> pd.DataFrame:
@@ -104,6 +100,19 @@ class Comparison:
         parts = {name: changed_orders(first, plan) for name, plan in list(self.plans.items())[1:]}
         rows = [(name, *row) for name, part in parts.items() for row in part.itertuples(index=False)]
         return pd.DataFrame(rows, columns=["scenario", *CHANGE_COLUMNS])
+
+
+def _differing_inputs(problems: Mapping[str, Problem]) -> pd.DataFrame:
+    shared = set.intersection(*(set(problem.order_named) for problem in problems.values()))
+    edited = {name for name in shared if len({_terms(problem, name) for problem in problems.values()}) > 1}
+    facts = {name: dict(_inputs(problem, edited)) for name, problem in problems.items()}
+    table = pd.DataFrame(facts, list(dict.fromkeys(key for each in facts.values() for key in each))).fillna("–")
+    return table[table.nunique(axis="columns") > 1]
+
+
+def input_changes(before: Problem, after: Problem) -> pd.DataFrame:
+    """Return a row for each input that differs, with its two values as text."""
+    return _differing_inputs({_("As it is"): before, _("As it would be"): after})
 
 
 def book_changes(before: Problem, after: Problem) -> pd.DataFrame:
@@ -159,11 +168,29 @@ def _by_spec(values: Iterable[tuple[str | None, float | Decimal]]) -> str:
     return ", ".join(sorted(f"{spec or ''} {number(float(value), 9)}".lstrip() for spec, value in values))
 
 
+def pin_texts(problem: Problem) -> Iterator[str]:
+    commitments = problem.commitments
+    for block in commitments.pinned_blocks:
+        time = labels.moment(problem.time_at(block.setup.start))
+        yield _("Pinned: {what}", what=f"{listing(block.orders, 3)}, {block.machine}, {time}")
+    for pair in (*commitments.pinned_orders.items(), *commitments.pinned_machines.items()):
+        yield _("Pinned: {what}", what=listing(pair))
+
+
 def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
-    for name, title in settings.titles(problem).items():
+    titles = {name: labels.settings()[name] for name in limits.SETTINGS if not problem.orders}
+    for name, title in (titles | settings.titles(problem)).items():
         if (value := settings.value_of(problem, name)) is not None:
             yield title, number(value, 6)
     yield _("Plan starts"), _written(problem.start)
+    if problem.due_time:
+        yield _("Orders are due at"), f"{problem.due_time:%H:%M}"
+    if problem.split_orders:
+        yield _("Split large orders into lots"), "✓"
+    for item, rate in problem.rates.items():
+        yield _("Pieces an hour of {item}", item=item or "*"), number(rate, 6)
+    for pin in pin_texts(problem):
+        yield pin, "✓"
     yield pgettext("count", "Orders"), number(len(problem.orders))
     shifts = (shift.title + (f" ×{shift.operators}" if shift.operators else "") for shift in problem.shifts)
     yield _("Shifts"), "; ".join(shifts) or "–"
@@ -171,6 +198,8 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
     for spec in problem.specs:
         if spec.capacity is not None:
             yield _("Capacity of {spec}", spec=spec.name), number(float(spec.capacity), 9)
+        if spec.hours_per_unit:
+            yield _("Hours per unit of {spec}", spec=spec.name), number(spec.hours_per_unit, 9)
         if spec.tool:
             yield _("Tool of {spec}", spec=spec.name), spec.tool
         if spec.setup_hours is not None:
@@ -187,7 +216,7 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
             yield _("Spread of {spec}", spec=spec.name), number(spec.spread)
         if spec.overrun:
             yield _("Overrun of {spec}", spec=spec.name), number(spec.overrun)
-    for tool, count in problem.tool_counts.items():
+    for tool, count in {**problem.tool_counts, **problem.tools}.items():
         yield _("Count of {tool}", tool=tool), number(count)
     for row in problem.changeovers:
         yield (

@@ -7,6 +7,7 @@ from planner.language import labels
 from planner.language.messages import _
 from planner.model.orders import Moment, Order
 from planner.model.plan import Plan
+from planner.model.promises import Promise
 from planner.rules import feasibility, verifier
 from planner.solvers import methods, rush_insertion
 from planner.solvers.incumbent import settled_schedule
@@ -48,7 +49,7 @@ def sureness(offer: Quote) -> str:
 
 
 def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quote]:
-    """Earliest first. The last delays no other order, unless the plant leaves no such way."""
+    """Earliest first. None breaks an earlier promise, and the last delays no order, unless there is no such way."""
     problem = plan.problem
     commitments = problem.commitments.at(problem.minute_of_now(now), plan.schedule)
     problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
@@ -60,8 +61,16 @@ def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quot
         schedule = settled_schedule(instance, draft, plan.schedule)
         completion = Plan(problem, schedule, "search").last_block(order.name).run_end
         promised = replace(order, due=problem.moment_at(completion, dated))
-        offer = Plan(problem.replace(orders=(*plan.problem.orders, promised)), schedule, "search")
+        promises = (*commitments.promises, Promise(order.name, problem.time_at(completion), promised))
+        accepted = problem.replace(orders=(*plan.problem.orders, promised)).committed(promises=promises)
+        offer = Plan(accepted, schedule, "search")
         verifier.verify(offer)
         delayed = (name for name, late in offer.late_minutes.items() if late > plan.late_minutes.get(name, 0))
         found.append(Quote(order.name, offer, tuple(sorted(delayed))))
-    return found
+    broken = plan.broken_promises
+    keeping = [
+        quote
+        for quote in found
+        if all(minutes <= broken.get(name, 0) for name, minutes in quote.plan.broken_promises.items())
+    ]
+    return keeping or found[-1:]

@@ -29,19 +29,22 @@ class Usage:
 
     @cached_property
     def machines(self) -> pd.DataFrame:
-        """Each machine's hours, from the start of the plan to its end. It waits until its last block is maintained."""
+        """Each machine's hours, from now to the plan's end. It waits until its last block is maintained."""
         plan, down, rows = self.plan, calendar.downtime(self.plan.problem), []
+        now = plan.problem.commitments.now
+        end = max(now, plan.end)
         for machine in [*plan.lanes, *(each.name for each in plan.free_machines)]:
             blocks, stops = plan.lanes.get(machine, []), down.get(machine, [])
-            last = max([0, *(block.maintenance.end for block in blocks)])
+            last = max([now, *(block.maintenance.end for block in blocks)])
             runs = [span for block in blocks for span in self._hours.run_parts(block)]
             setups = [span for block in blocks for span in self._hours.task_parts(block.setup)]
             maintenances = [span for block in blocks for span in self._hours.task_parts(block.maintenance)]
-            work = [_minutes(spans, last) for spans in (runs, setups, maintenances)]
+            work = [_minutes(spans, now, last) for spans in (runs, setups, maintenances)]
             taken = calendar.merged(runs + setups + maintenances + stops)
-            waiting, downtime = last - _minutes(taken, last), _minutes(taken, plan.end) - sum(work)
-            minutes = [*work, waiting, downtime, plan.end - sum(work) - waiting - downtime]
-            use = sum(work) / max(1, plan.end - downtime)
+            waiting = last - now - _minutes(taken, now, last)
+            downtime = _minutes(taken, now, end) - sum(work)
+            minutes = [*work, waiting, downtime, end - now - sum(work) - waiting - downtime]
+            use = sum(work) / max(1, end - now - downtime)
             rows.append(
                 (machine, ", ".join(plan.specs_on.get(machine, ())) or None, *(each / 60 for each in minutes), use)
             )
@@ -102,7 +105,8 @@ class Usage:
             "maintenance": worked(1),
             "on_duty": by_day(calendar.duty(problem, max(1, days * DAY - into_day), operator)),
         }
-        return pd.DataFrame(table)
+        today = problem.time_at(problem.commitments.now).date()
+        return pd.DataFrame(table)[lambda frame: frame["day"] >= today].reset_index(drop=True)
 
     @cached_property
     def blocks(self) -> pd.DataFrame:
@@ -132,5 +136,5 @@ class Usage:
         return pd.DataFrame(rows, columns=["machine", "specs"])
 
 
-def _minutes(spans: Iterable[calendar.Span], until: int) -> int:
-    return sum(max(0, min(end, until) - max(0, begin)) for begin, end in spans)
+def _minutes(spans: Iterable[calendar.Span], since: int, until: int) -> int:
+    return sum(max(0, min(end, until) - max(since, begin)) for begin, end in spans)

@@ -33,7 +33,7 @@ def cause_names() -> dict[Cause, str]:
         Cause.SHIFT: _("Waiting for a shift"),
         Cause.DOWNTIME: _("Downtime"),
         Cause.OTHER_ORDERS: _("Other orders in its block"),
-        Cause.HELD: _("Frozen, or placed later"),
+        Cause.HELD: _("Frozen, pinned or placed later"),
         Cause.CHANGEOVER: _("Changeovers"),
         Cause.SPEED: _("A slower machine"),
         Cause.SKILL: _("Waiting for someone qualified"),
@@ -123,11 +123,29 @@ class Explanation:
                 shares.update(_apportioned(saved, waits))
                 left -= saved
         shares.update(_apportioned(left, others or self.delays or {Cause.HELD: 1}))
-        if shares[Cause.EARLIER_BLOCKS] and self._lacks_operators:
+        if self._is_placed:
+            shares[Cause.HELD] += shares.pop(Cause.EARLIER_BLOCKS, 0) + shares.pop(Cause.SPEED, 0)
+        elif shares[Cause.EARLIER_BLOCKS] and self._lacks_operators and not self.pinned_orders:
             # Where relief needs a machine as well, neither would help alone, and each gets half the blame.
             queued = shares[Cause.EARLIER_BLOCKS] // (2 if self._lacks_machine else 1)
             shares.update({Cause.OPERATOR: queued, Cause.EARLIER_BLOCKS: -queued})
         return +shares
+
+    @property
+    def _is_placed(self) -> bool:
+        """Whether the planner has chosen its block's place."""
+        return self.lot.name in self.plan.problem.commitments.pinned_block_orders
+
+    @cached_property
+    def pinned_orders(self) -> list[str]:
+        """The orders whose pins hold it up: its own block's, or else those ahead of it on its machine."""
+        commitments, block = self.plan.problem.commitments, self.block
+        if self._is_placed:
+            return list(block.orders)
+        if pinned := [name for name in block.orders if name in commitments.pinned_orders]:
+            return pinned
+        ahead = (pin for pin in commitments.pinned_blocks if pin.machine == block.machine)
+        return [name for pin in ahead if self.ready < pin.run_end <= block.setup.start for name in pin.orders]
 
     @cached_property
     def _spare_machines(self) -> list[str]:
@@ -175,6 +193,12 @@ class Explanation:
         facts = {"machine": self.block.machine, "spec": self.lot.spec}
         facts["hours"] = number(self.delays.get(Cause.EARLIER_BLOCKS, 0) / 60)
         waiting = _("it waits {hours} h behind earlier work on {machine}", **facts)
+        if self.pinned_orders:
+            return _(
+                "{waiting}, where you have pinned or placed {orders}",
+                waiting=waiting,
+                orders=listing(self.pinned_orders, 3),
+            )
         is_fixed = self.lot.name in self.plan.problem.commitments.fixed_orders
         if self._is_at_bound and self._has_other_machine and not is_fixed:
             return _("{waiting}, and {spec} is at its limit of machines (λ)", waiting=waiting, **facts)
@@ -236,7 +260,7 @@ class Explanation:
             case Cause.RELEASE:
                 return _("it is not released until {time:%m-%d %H:%M}", time=problem.time_at(self.ready))
             case Cause.EARLIER_BLOCKS | Cause.OPERATOR if (
-                self.delays.get(Cause.EARLIER_BLOCKS) and self._lacks_operators
+                self.delays.get(Cause.EARLIER_BLOCKS) and self._lacks_operators and not self.pinned_orders
             ):
                 return self._busy_reason()
             case Cause.EARLIER_BLOCKS:
@@ -270,6 +294,9 @@ class Explanation:
                     hours=hours,
                     orders=listing(mates, 3),
                 )
+        if self._is_placed:
+            start = problem.time_at(self.block.setup.start)
+            return _("you have pinned or placed it on {machine} at {time:%m-%d %H:%M}", machine=machine, time=start)
         if self.lot.name in problem.commitments.fixed_orders:
             return _("it has begun or is frozen, and keeps its times")
         return _("it starts later, or takes longer, than the plant requires")

@@ -13,7 +13,7 @@ from planner.charts.bars import Bar, bar_trace, outline
 from planner.charts.colouring import BY_FAMILY, colouring
 from planner.charts.common import CLEAR, WIDEST_MARGIN, date_axis, literal, new_figure, room_for, wall_clock
 from planner.charts.gantt_bars import lot_chains, machine_bars, operator_bars
-from planner.charts.view import View, view_of
+from planner.charts.view import FREE_MACHINES, View, view_of
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import calendar
@@ -193,7 +193,8 @@ def _frame(plan: Plan, view: View) -> go.Figure:
         }
 
     specs = [row_spec(plan, machine) for machine in view.machines]
-    names = [f"{literal(spec)}  <b>{literal(machine)}</b>" for spec, machine in zip(specs, view.machines, strict=True)]
+    titles = [f"× {len(plan.free_machines)}" if machine == FREE_MACHINES else machine for machine in view.machines]
+    names = [f"{literal(spec)}  <b>{literal(title)}</b>" for spec, title in zip(specs, titles, strict=True)]
     crew = [literal(plan.problem.operator_name(own)) for own in view.operators]
     times = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])
     return new_figure(
@@ -204,7 +205,7 @@ def _frame(plan: Plan, view: View) -> go.Figure:
         dragmode="pan",  # so that Shift zooms
         uniformtext={"minsize": 9, "mode": "hide"},
         uirevision=f"{times[0]} {len(plan.problem.orders)} {view.until <= plan.end and times[1]}",
-        xaxis={**date_axis(), "side": "top", "showgrid": True, "range": times, "nticks": 12, "automargin": False},
+        xaxis={**date_axis(), "side": "top", "showgrid": True, "range": times, "nticks": 8, "automargin": False},
         yaxis=rows(names, [1 - row * max(1, machines) / inside, 1]),
         yaxis2=rows(crew, [0, operators * row / inside]) if operators else None,
     )

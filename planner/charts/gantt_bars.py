@@ -156,7 +156,7 @@ def _ready_times(plan: Plan, blocks: list[Block]) -> Iterator[tuple[Block, int]]
     ready = max([commitments.now, *(own.maintenance.end for own in finished)])
     for block in blocks:
         by_choice = block.orders[0] in commitments.fixed_orders or block.orders[0] in commitments.pinned_block_orders
-        free = max(ready, problem.last_release(block.orders), plan.placed.get(block.orders[0], 0))
+        free = max(ready, problem.last_release(block.orders), problem.commitments.placed.get(block.orders[0], 0))
         yield block, block.setup.start if by_choice else free
         ready = max(ready, block.maintenance.end)
 

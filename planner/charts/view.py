@@ -8,6 +8,7 @@ from planner.model.plan import Plan
 from planner.timing import operator_assignment
 
 MOST_MACHINES, MOST_OPERATORS, MOST_ORDERS, MOST_TASKS = 30, 12, 1_500, 1_000
+FREE_MACHINES = ""  # in place of a machine's name: one row for all that have no work
 
 
 class View(NamedTuple):

@@ -2,7 +2,7 @@
 
 import argparse
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -141,7 +141,10 @@ def _add_now(parser: argparse.ArgumentParser, now: float | None) -> None:
 def _moment(text: str) -> float | datetime:
     with suppress(ValueError):
         return float(text)
-    return _time(text, _("write it as hours, or like 2027-01-14 10:00"))
+    from planner.reading.cells import dates
+
+    time = _time(text, _("write it as hours, or like 2027-01-14 10:00"))
+    return time.replace(tzinfo=UTC) if dates.is_utc(text) else time
 
 
 def _time(text: str, remedy: str = "") -> datetime:
@@ -183,7 +186,7 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     )
     reading.add_argument("--column", **pairs, metavar="FIELD=HEADER", help=column)
     reading.add_argument("--unit", **pairs, metavar="FIELD=UNIT", help=_("a column's unit, such as hours=min"))
-    answer = _("the answer to a question about a column, such as no-due=never-late")
+    answer = _("the answer to a question, such as no-due=never-late")
     reading.add_argument("--answer", **pairs, metavar="QUESTION=ANSWER", help=answer)
     rate = _("pieces an hour, for one item or for all, where orders give no hours")
     reading.add_argument("--rate", type=_rate, action="append", default=[], metavar="[ITEM=]PIECES", help=rate)

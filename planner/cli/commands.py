@@ -2,6 +2,7 @@
 
 import argparse
 from collections import deque
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from planner.analysis import differences
@@ -10,17 +11,19 @@ from planner.cli.console import say
 from planner.language import labels
 from planner.language.messages import _, listing, number
 from planner.model.faults import Fault, InputError, refusal
+from planner.model.orders import Moment
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading import plan_reader, reader
 from planner.reading import summary as reading_summary
 from planner.reading.hints import Hints
+from planner.reading.problem import zones
 from planner.reading.reader import Reading
 from planner.replanning import todays_problem
 from planner.reports import plan_json
 from planner.reports.excel import export
 from planner.reports.excel.template import template as template_workbook
-from planner.reports.key_figures import gap_statement, safer_statement, summary
+from planner.reports.key_figures import broken_promises, gap_statement, safer_statement, summary, unconfirmed_statement
 from planner.rules import feasibility
 from planner.solvers.options import Options
 from planner.solvers.risk import chances
@@ -51,7 +54,9 @@ def _reading(chosen: argparse.Namespace) -> Reading:
         leave_out=tuple(chosen.leave_out),
         **plain,
     )
-    return reader.read_files(chosen.file, chosen.plant, hints, chosen.mapping)
+    lender = getattr(chosen, "plan", None)
+    lends_plant = lender and not chosen.plant and plan_reader.is_workbook(lender)
+    return reader.read_files(chosen.file, chosen.plant, hints, chosen.mapping, lender if lends_plant else None)
 
 
 def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Problem:
@@ -83,10 +88,18 @@ def solve(chosen: argparse.Namespace) -> None:
 def replan(chosen: argparse.Namespace) -> None:
     today = _problem(chosen)
     earlier = plan_reader.read_earlier(chosen.plan, today)
-    today = today.committed(**earlier.problem.commitments.pins)
-    problem = todays_problem.continued(earlier, today, chosen.now, chosen.freeze_hours, chosen.stability)
+    terms = (_now(chosen), chosen.freeze_hours, chosen.stability, dict(chosen.answer))
+    problem = todays_problem.following(earlier, today, *terms)
     console.report(_("Warning"), problem.warnings[len(today.warnings) :])
     _solve_and_deliver(chosen, problem, earlier)
+
+
+def _now(chosen: argparse.Namespace) -> Moment:
+    """Return --now by the plant's clock."""
+    now: Moment = chosen.now
+    if isinstance(now, datetime) and now.tzinfo:
+        return zones.local(now.replace(tzinfo=None), chosen.utc_offset)
+    return now
 
 
 def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Plan | None) -> None:
@@ -96,6 +109,7 @@ def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Pl
     plan = console.monitored(lambda monitor: methods.solve(problem, options, monitor, earlier))
     changes = earlier and differences.changed_orders(earlier, plan)
     say(summary(plan), gap_statement(plan), *plan.notes, "" if changes is None else differences.tally(changes))
+    say(*broken_promises(plan), unconfirmed_statement(plan))
     if plan.tight:
         say(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
     console.write_json(chosen.json, plan_json.plan_document(plan))
@@ -158,7 +172,7 @@ def quote(chosen: argparse.Namespace) -> None:
     if chosen.hours is None:
         say(_("The order is taken to need {hours} h, as is usual for its spec.", hours=number(order.hours)))
     documents = []
-    for offer in console.monitored(lambda monitor: quotes.quotes(plan, order, chosen.now, monitor)):
+    for offer in console.monitored(lambda monitor: quotes.quotes(plan, order, _now(chosen), monitor)):
         effect = (
             _("delays {orders}", orders=listing(offer.delayed_orders)) if offer.delayed_orders else _("delays no order")
         )

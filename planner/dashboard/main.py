@@ -26,7 +26,7 @@ with whole_run():
         session.begin(visitor.name)
         place = place_on(page.url_path)
         session.visit(place)
-        session.uploads().collect()
+        session.workspace().collect()
         if destination := st.session_state.pop("destination", None):
             go_to(destination)
         session.show_address(None if place == (page.url_path or "plan") else place)

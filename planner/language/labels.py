@@ -94,6 +94,27 @@ def changes() -> dict[str, str]:
     }
 
 
+def actions() -> dict[str, str]:
+    """What Undo and Redo can take back."""
+    return {
+        "settings": _("A change of settings"),
+        "table": _("An edit under Data"),
+        "due": _("A change of a due time"),
+        "upload": _("An upload"),
+        "import": _("A step under Import"),
+        "fact": _("A change to the floor's record"),
+        "replan": _("The replanning"),
+        "release": _("The release to the floor"),
+        "edit": _("An edit on the board"),
+        "pin": _("A change of pins"),
+        "promise": _("A change of promises"),
+        "plan": _("The choice of another plan"),
+        "solve": _("A further search"),
+        "method": _("A change of method"),
+        "name": _("A new name for the work"),
+    }
+
+
 def weekdays() -> list[str]:
     """Short names, from Monday."""
     return _("Mon Tue Wed Thu Fri Sat Sun").split()

@@ -8,7 +8,11 @@ from typing import Any
 
 from planner.model.blocks import Block
 from planner.model.facts import Downtime, Outcome, Progress
+from planner.model.orders import Size
 from planner.model.plant import renumbering
+from planner.model.promises import Promise
+
+_DECISIONS = ("pinned_blocks", "placed", "pinned_orders", "pinned_machines", "promises")
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,13 @@ class Commitments:
     cut_short: frozenset[str] = frozenset()  # orders that start anew, because downtime interrupted their block
     stability_shares: Mapping[str, float] = field(default_factory=dict, hash=False)  # by order; 1 for any other
     outcomes: tuple[Outcome, ...] = ()  # of finished blocks, for longer than the history is kept
+
+    # By order, for the pinned blocks that were placed by hand: the minute before which an edit does not start them.
+    placed: Mapping[str, int] = field(default_factory=dict, hash=False)
+    promises: tuple[Promise, ...] = ()
+    begun_as: Mapping[str, Size] = field(default_factory=dict, hash=False)  # of fixed and finished operations
+    # By operation, where the order book gives only what is still open of it: the whole, as a multiple of that.
+    wholes: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __bool__(self) -> bool:
         return self != Commitments()
@@ -58,8 +69,22 @@ class Commitments:
         return (*self.unmaintained, *self.fixed)
 
     @property
-    def pins(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("pinned_blocks", "pinned_orders", "pinned_machines")}
+    def decisions(self) -> dict[str, Any]:
+        """The fields that only the planner changes, by name."""
+        return {name: getattr(self, name) for name in _DECISIONS}
+
+    def without_decisions(self) -> "Commitments":
+        return dataclasses.replace(self, **Commitments().decisions)
+
+    def reopened(self, names: Collection[str]) -> "Commitments":
+        """Return them with these operations no longer finished."""
+        if self.finished_orders.isdisjoint(names):
+            return self
+        contents = ((block, tuple(name for name in block.orders if name not in names)) for block in self.history)
+        history = tuple(dataclasses.replace(block, orders=orders) for block, orders in contents if orders)
+        reopened = self.finished_orders.intersection(names)
+        begun_as = {name: size for name, size in self.begun_as.items() if name not in reopened}
+        return dataclasses.replace(self, history=history, begun_as=begun_as)
 
     def cost_of_moving(self, order: str) -> float:
         return self.stability * self.stability_shares.get(order, 1.0)
@@ -70,7 +95,8 @@ class Commitments:
             name: tuple(block.shifted(minutes) for block in getattr(self, name))
             for name in ("fixed", "pinned_blocks", "history")
         }
-        return dataclasses.replace(self, now=self.now and max(0, self.now + minutes), **moved)
+        placed = {name: minute and max(0, minute + minutes) for name, minute in self.placed.items()}
+        return dataclasses.replace(self, now=self.now and max(0, self.now + minutes), placed=placed, **moved)
 
     def renumbered(self, before: Sequence[str], after: Sequence[str]) -> "Commitments":
         """For another list of operators. A pin from before they had names holds nobody."""
@@ -108,7 +134,7 @@ class Commitments:
         fixed = kept(self.fixed)
         taken = {name for block in fixed for name in block.orders}
 
-        def placed(places: Mapping[str, str]) -> dict[str, str]:
+        def on_machines(places: Mapping[str, str]) -> dict[str, str]:
             return {
                 name: machine
                 for name, machine in places.items()
@@ -116,13 +142,16 @@ class Commitments:
             }
 
         reserved = {name: spec for name, spec in self.pinned_machines.items() if name in machines and spec in known}
+        pinned_blocks = kept(self.pinned_blocks, taken)
+        pinned = {name for block in pinned_blocks for name in block.orders}
         return dataclasses.replace(
             self,
             fixed=fixed,
-            pinned_blocks=kept(self.pinned_blocks, taken),
-            pinned_orders=placed(self.pinned_orders),
+            pinned_blocks=pinned_blocks,
+            placed={name: minute for name, minute in self.placed.items() if name in pinned},
+            pinned_orders=on_machines(self.pinned_orders),
             pinned_machines=reserved,
-            homes=placed(self.homes),
+            homes=on_machines(self.homes),
             stability_shares={name: own for name, own in self.stability_shares.items() if name in specs},
             outgoing=self.outgoing & taken,
             cut_short=self.cut_short.intersection(specs),

@@ -20,12 +20,13 @@ class Absence:
 
 @dataclass(frozen=True)
 class Progress:
-    """About the whole block that holds an order."""
+    """About one order, or one lot."""
 
     order: str
     started: datetime | None = None  # when its set-up began
     finished: datetime | None = None  # when its run ended
     expected_end: datetime | None = None
+    made: float | None = None  # pieces, or else material. Less than was planned leaves a rest
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 Moment = datetime | float  # a float counts hours from the start
+_PLACES_OF_PARTS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +18,23 @@ class Mode:
     machine: str
     hours: float
     setup_hours: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Size:
+    """How much of an operation there is. A measure that the orders do not give is 0."""
+
+    material: float
+    pieces: float
+    hours: float
+
+    def share_of(self, other: "Size") -> float:
+        """Return this size as a multiple of the other, by the first measure that both have."""
+        pairs = ((self.material, other.material), (self.pieces, other.pieces), (self.hours, other.hours))
+        return next((round(mine / theirs, 9) for mine, theirs in pairs if mine and theirs), 1.0)
+
+    def times(self, factor: float) -> "Size":
+        return Size(self.material * factor, self.pieces * factor, self.hours * factor)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +68,11 @@ class Operation:
     def lot_name(self, number: int) -> str:
         return f"{self.name}/{number}"
 
+    @property
+    def rest_name(self) -> str:
+        """The name of what is left of it, once a part has begun."""
+        return f"{self.name}/+"
+
     def lots(self, size: Decimal | None, is_oven: bool) -> Iterator["Operation"]:
         """Cut it into lots of that size, by rule 21. If it is no larger, it is its own only lot."""
         if size is None or self.material <= size:
@@ -57,16 +80,19 @@ class Operation:
             return
         for index in range(self.lot_count(size)):
             material = min(size, self.material - index * size)
-            share = float(material / self.material)
-            share_of_hours = 1 if is_oven else share
-            yield replace(
-                self,
-                name=self.lot_name(index + 1),
-                material=material,
-                hours=self.hours * share_of_hours,
-                modes=tuple(replace(mode, hours=mode.hours * share_of_hours) for mode in self.modes),
-                share=share,
-            )
+            yield self.part(self.lot_name(index + 1), float(material / self.material), is_oven, material)
+
+    def part(self, name: str, share: float, is_oven: bool, material: Decimal | None = None) -> "Operation":
+        """Return a share of it. In an oven, a part takes as long as the whole."""
+        share_of_hours = 1 if is_oven else share
+        return replace(
+            self,
+            name=name,
+            material=round(self.material * Decimal(share), _PLACES_OF_PARTS) if material is None else material,
+            hours=self.hours * share_of_hours,
+            modes=tuple(replace(mode, hours=mode.hours * share_of_hours) for mode in self.modes),
+            share=self.share * share,
+        )
 
 
 @dataclass(frozen=True, slots=True)

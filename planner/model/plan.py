@@ -36,7 +36,6 @@ class Plan:
     heuristic_trace: HeuristicTrace | None = field(default=None, compare=False)
     milestones: tuple[Milestone, ...] = field(default=(), compare=False)
     edited: bool = field(default=False, compare=False)  # by hand, since a solver last had it
-    placed: Mapping[str, int] = field(default_factory=dict, compare=False)  # order → where its block was dragged to
     tight: "Plan | None" = field(default=None, compare=False)  # the best for the stated hours, if this one is safer
 
     def __repr__(self) -> str:
@@ -71,6 +70,19 @@ class Plan:
             order = self.problem.operation_named[name].order
             late[order] = max(minutes, late.get(order, 0))
         return late
+
+    @property
+    def broken_promises(self) -> dict[str, int]:
+        """By order: the minutes by which it ends after the time that was promised."""
+        promised = self.problem.promised_minutes
+        overdue = {name: self.last_block(name).run_end - minute for name, minute in promised.items()}
+        return {name: minutes for name, minutes in overdue.items() if minutes > 0}
+
+    @property
+    def unconfirmed(self) -> list[str]:
+        """The operations that should have ended by now, and of whose end nothing is known."""
+        commitments = self.problem.commitments
+        return [name for block in commitments.fixed if block.run_end <= commitments.now for name in block.orders]
 
     @cached_property
     def block_of(self) -> Mapping[str, Block]:

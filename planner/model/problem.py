@@ -19,11 +19,12 @@ from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault, InputError, refusal
 from planner.model.minutes import minutes_down, minutes_up
-from planner.model.orders import Moment, Operation, Order
+from planner.model.orders import Moment, Operation, Order, Size
 from planner.model.plant import Machine, Operator, Shift, Spec
 from planner.model.tools import ToolMoves
 
 NEVER_DUE = 2 * 60 * limits.HORIZON_HOURS  # the due minute of an order that has none: no plan lasts so long
+_ALL_BUT_NOISE = 0.999  # an order that grows by less has only been rounded
 
 
 @dataclass(frozen=True, repr=False)
@@ -85,9 +86,18 @@ class Problem:
         object.__setattr__(self, "leave_out", tuple(dict.fromkeys(self.leave_out)))
         object.__setattr__(self, "start", self.start.replace(second=0, microsecond=0, tzinfo=None))
         if self.commitments:
+            self._add_promised_orders()
             specs = {operation.name: operation.spec for operation in self.operations}
             machines = self.machine_named
             object.__setattr__(self, "commitments", self.commitments.within(specs, machines, self.spec_named))
+
+    def _add_promised_orders(self) -> None:
+        """A problem always holds the orders that its promises carry."""
+        listed = {order.name for order in self.orders} if self.commitments.promises else ()
+        carried = (promise.order for promise in self.commitments.promises if promise.name not in listed)
+        extras = (None,) * len(self.extra_columns)
+        if added := [dataclasses.replace(order, extras=extras) for order in carried if order]:
+            object.__setattr__(self, "orders", (*self.orders, *added))
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.orders)} orders, {len(self.specs)} specs, {len(self.machines)} machines>"
@@ -191,7 +201,7 @@ class Problem:
     @cached_property
     def operations(self) -> tuple[Operation, ...]:
         """What blocks hold: the orders' operations, with each one that is cut replaced by its unfinished lots."""
-        if not (self.split_orders or any(spec.lot_size for spec in self.specs)):
+        if not (self.split_orders or any(spec.lot_size for spec in self.specs) or self.commitments.begun_as):
             return self._uncut
         if self.too_many_lots:
             raise InputError([self.too_many_lots])
@@ -215,16 +225,52 @@ class Problem:
         return operation.lot_count(self.lot_size(operation))
 
     def cut(self, operation: Operation) -> Iterator[Operation]:
-        """Return its lots, finished or not; or the operation itself."""
-        return operation.lots(self.lot_size(operation), self.is_oven(operation.spec))
+        """Yield its lots, finished or not; or the operation itself. What exceeds a part that has begun is a lot too."""
+        if whole := self.commitments.wholes.get(operation.name):
+            grown = operation.part(operation.name, whole, self.is_oven(operation.spec))
+            operation = dataclasses.replace(grown, share=1.0)
+        return self._pieces(operation)
+
+    def _pieces(self, operation: Operation) -> Iterator[Operation]:
+        is_oven = self.is_oven(operation.spec)
+        if begun := self.commitments.begun_as.get(operation.name):
+            share = begun.share_of(self.size_of(operation))
+            if share > _ALL_BUT_NOISE:
+                yield operation
+                return
+            first = operation.part(operation.name, share, is_oven)
+            yield first
+            rest = operation.part(operation.rest_name, 1 - share, is_oven, operation.material - first.material)
+            yield from self._pieces(rest)
+            return
+        for lot in operation.lots(self.lot_size(operation), is_oven):
+            yield from self._pieces(lot) if lot.name in self.commitments.begun_as else (lot,)
+
+    def size_of(self, operation: Operation) -> Size:
+        order = self.order_named[operation.order]
+        pieces = (order.quantity or 0) * operation.share * self.commitments.wholes.get(order.name, 1)
+        return Size(float(operation.material), pieces, operation.hours)
 
     def without_finished(self, finished: frozenset[str]) -> tuple[Order, ...]:
         """Return the orders of which something is left to make."""
+        if not finished:
+            return self.orders
 
         def is_made(operation: Operation) -> bool:
-            return operation.name in finished or all(lot.name in finished for lot in self.cut(operation))
+            if operation.name in finished and operation.name not in self.commitments.begun_as:
+                return True
+            return all(lot.name in finished for lot in self.cut(operation))
 
         return tuple(order for order in self.orders if not all(map(is_made, order.operations)))
+
+    def still_to_make(self) -> Self:
+        """Return the problem without its finished orders, and with promises only for the others."""
+        orders = self.without_finished(self.commitments.finished_orders)
+        names = {order.name for order in orders} if self.commitments.promises else ()
+        promises = tuple(promise for promise in self.commitments.promises if promise.name in names)
+        if (len(orders), promises) == (len(self.orders), self.commitments.promises):
+            return self
+        return self.replace(orders=orders, commitments=dataclasses.replace(self.commitments, promises=promises))
 
     @cached_property
     def spec_named(self) -> Mapping[str, Spec]:
@@ -450,6 +496,12 @@ class Problem:
             if due.time() == time():
                 due += timedelta(days=1)
         return minutes_down(self.hours_at(due))
+
+    @cached_property
+    def promised_minutes(self) -> Mapping[str, int]:
+        """By order: the minute by which it has been promised."""
+        promises = (promise for promise in self.commitments.promises if promise.name in self.order_named)
+        return {promise.name: self.minute_at(promise.time) for promise in promises}
 
     def due_at(self, order: Order) -> datetime | None:
         """For people to read: the end of a day is its last second, because 00:00 would look a day later."""

@@ -28,12 +28,16 @@ UNITS = {
 }
 ANY_ITEM = "*"
 LEAVE_OUT = "leave-out"
+UNCONFIRMED, FINISHED, NOT_MADE = "unconfirmed", "finished", "not-made"
+RESPECIFIED, RESTART = "respecified", "restart"
 ANSWERS = {
     "no-due": ("never-late", LEAVE_OUT),
     "no-hours": (LEAVE_OUT, "setup-only"),
     "no-machine": (LEAVE_OUT, "any"),
     "repeated": ("alternatives",),
     "new-machines": ("add",),
+    UNCONFIRMED: (FINISHED, NOT_MADE),
+    RESPECIFIED: (RESTART,),
 }
 _MAPPING_FORMAT = 2
 _UNKNOWN_TO_FORMAT_1 = ("machine", "tool", "setup_hours")  # so columns with such titles were the user's own

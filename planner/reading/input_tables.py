@@ -57,6 +57,11 @@ def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
     }
 
 
+def blank_grid(name: str) -> Grid:
+    """Return a table without rows, for a plant that does not have it yet."""
+    return Grid(_header(next(table for table in layout.LAYOUTS if table.name == name)), [])
+
+
 def _header(table: layout.Layout) -> list[str]:
     return [layout.spoken(column, table.name) for column in table.columns]
 
@@ -150,7 +155,7 @@ def _specs(problem: Problem, every_rule: bool) -> Grid:
     if not problem.has_capacities:
         usual = {name: cells for name, cells in usual.items() if name in _in_use(usual, False) or name == "setup_hours"}
         optional = _in_use(optional, False) | {"group": optional["group"]}
-    tools = _in_use({"tool": [spec.tool for spec in specs]}, False)
+    tools = _in_use({"tool": [spec.tool for spec in specs]}, bool(problem.tools) and not problem.names_machines)
     columns = usual | _in_use(optional, every_rule) | tools | _in_use(shares, every_rule or problem.has_spread)
     return _grid(columns, problem.material_unit)
 

@@ -12,16 +12,19 @@ from planner.model import limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.faults import Fault, InputError, refusal
-from planner.model.orders import Operation, Order
+from planner.model.orders import Mode, Operation, Order, Size
 from planner.model.plan import METHODS, Plan
 from planner.model.plant import Machine, Spec, renumbering
 from planner.model.problem import Problem
-from planner.reading import plan_format, reader
+from planner.model.promises import Promise
+from planner.reading import edited_results, plan_format, reader
 from planner.reading.formats import detect
 from planner.reading.sheet import Sheet
 from planner.rules import verifier
 
 _MOST_BREACHES = 20
+_MEASURE = limits.Range(0, 1e18)
+_WORKBOOK_SIGNS = (b"PK", b"\xd0\xcf")
 
 
 class _Stored(NamedTuple):
@@ -29,11 +32,15 @@ class _Stored(NamedTuple):
     schedule: tuple[Block, ...]
     commitments: Commitments
     method: str
+    sizes: dict[str, Size]  # of the operations in the schedule
 
 
 def read_plan(source: reader.Source, problem: Problem) -> Plan:
     """The plan in a file, which must be a valid plan for the problem."""
-    plan = _plan_for(problem, _stored(_text(source), problem, reader.name_of(source)))
+    text, sheets = _contents(source)
+    stored = _stored(text, problem, reader.name_of(source))
+    _require_untouched(sheets, stored, problem)
+    plan = _plan_for(problem, stored)
     if breaches := verifier.breaches(plan):
         remedy = _("Use the orders and settings that the plan was made for, or plan again.")
         raise InputError(Fault(each.message, remedy, reader.name_of(source)) for each in breaches[:_MOST_BREACHES])
@@ -42,7 +49,11 @@ def read_plan(source: reader.Source, problem: Problem) -> Plan:
 
 def read_earlier(source: reader.Source, today: Problem) -> Plan:
     """A plan for an earlier order book. What today's problem no longer has is stood in for, so it is not verified."""
-    stored = _stored(_text(source), today, reader.name_of(source))
+    text, sheets = _contents(source)
+    today = (sheets and reader.interpret([sheets]).problem) or today  # an export has the orders as they were
+    stored = _stored(text, today, reader.name_of(source))
+    _require_untouched(sheets, stored, today)
+    today = today.replace(commitments=dataclasses.replace(stored.commitments, history=()))
     names = [name for block in stored.schedule for name in block.orders]
     if len(set(names)) < len(names):
         raise _no_plan(reader.name_of(source))
@@ -52,9 +63,8 @@ def read_earlier(source: reader.Source, today: Problem) -> Plan:
     machines = {block.machine: Machine(block.machine, ()) for block in stored.schedule}
     machines |= {machine.name: machine for machine in today.machines}
     parts: dict[str, dict[str, Any]] = {"orders": orders, "specs": specs, "machines": machines}
-    problem = today.replace(
-        **{name: tuple(own.values()) for name, own in parts.items()}, commitments=stored.commitments
-    )
+    commitments = dataclasses.replace(stored.commitments, begun_as={**stored.sizes, **stored.commitments.begun_as})
+    problem = today.replace(**{name: tuple(each.values()) for name, each in parts.items()}, commitments=commitments)
     return Plan(problem, stored.schedule, stored.method)
 
 
@@ -67,18 +77,24 @@ def _order_for(name: str, block: Block, today: Problem) -> Order:
     return dataclasses.replace(today.order_named.get(name, Order(name, (), None)), operations=(stand_in,))
 
 
+def holds_plan(sheets: Sequence[Sheet]) -> bool:
+    return bool(_sheet_text(sheets))
+
+
 def plan_in(sheets: Sequence[Sheet], problem: Problem) -> tuple[Plan, bool] | None:
     """The plan that an export holds, if any; and whether its inputs are untouched, so that the plan stands."""
     if not (text := _sheet_text(sheets)):
         return None
     stored = _stored(text, problem, sheets[0].file)
+    _require_untouched(sheets, stored, problem)
     plan = _plan_for(problem, stored)
     return plan, stored.document.get("inputs") == plan_format.fingerprint(plan.problem) and not verifier.breaches(plan)
 
 
 def _plan_for(problem: Problem, stored: _Stored) -> Plan:
-    document, finished = stored.document, stored.commitments.finished_orders
-    problem = problem.replace(orders=problem.without_finished(finished), commitments=stored.commitments)
+    document = stored.document
+    promises = tuple(promise.seen_in(problem.order_named) for promise in stored.commitments.promises)
+    problem = problem.replace(commitments=dataclasses.replace(stored.commitments, promises=promises)).still_to_make()
     plan = Plan(problem, stored.schedule, stored.method, edited=document.get("edited") is True)
     proved = {"lower_bound": "lower_bound", "unavoidable_hours": "unavoidable_tardiness_hours", "seconds": "seconds"}
     if document.get("inputs") != plan_format.fingerprint(problem):
@@ -93,11 +109,22 @@ def _no_plan(file: str) -> InputError:
     return refusal(_("This file holds no plan."), remedy, file)
 
 
-def _text(source: reader.Source) -> bytes | str:
+def is_workbook(source: reader.Source) -> bool:
+    return reader.content_of(source).startswith(_WORKBOOK_SIGNS)
+
+
+def _contents(source: reader.Source) -> tuple[bytes | str, list[Sheet]]:
+    """Return a plan's JSON, and the sheets around it if it is in an export."""
     content = reader.content_of(source)
-    if content.startswith((b"PK", b"\xd0\xcf")):
-        return _sheet_text(detect.read_sheets(content, reader.name_of(source), None))
-    return content
+    if not content.startswith(_WORKBOOK_SIGNS):
+        return content, []
+    sheets = detect.read_sheets(content, reader.name_of(source), None)
+    return _sheet_text(sheets), sheets
+
+
+def _require_untouched(sheets: Sequence[Sheet], stored: _Stored, problem: Problem) -> None:
+    if faults := list(edited_results.faults(sheets, stored.schedule, problem.start)):
+        raise InputError(faults[:_MOST_BREACHES])
 
 
 def _sheet_text(sheets: Sequence[Sheet]) -> str:
@@ -118,8 +145,10 @@ def _stored(text: bytes | str, problem: Problem, file: str) -> _Stored:
             method = document["method"] if document.get("method") in METHODS else METHODS[0]
             names = [str(name) for name in document.get("operators", ())], problem.operator_names
             blocks = tuple(block.shifted(shift).renumbered(renumbering(*names)) for block in schedule)
-            return _Stored(document, blocks, own.shifted(shift).renumbered(*names), method)
-    except (AttributeError, KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
+            return _Stored(
+                document, blocks, own.shifted(shift).renumbered(*names), method, _sizes(document.get("sizes", {}))
+            )
+    except (AttributeError, KeyError, TypeError, ValueError, ArithmeticError, RecursionError) as error:
         raise _no_plan(file) from error
     message = _("The plan was saved by a newer version of Batch Planner.")
     raise refusal(message, _("Update Batch Planner."), file)
@@ -136,7 +165,7 @@ def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitment
     heeded = tuple(
         kind(
             **{
-                key: own if key in ("order", "machine") else own and datetime.fromisoformat(own)
+                key: own if key in ("order", "machine", "made") else own and datetime.fromisoformat(own)
                 for key, own in fact.items()
             }
         )
@@ -148,13 +177,43 @@ def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitment
     if not all(map(limits.Range(0, 1).holds, shares.values())):
         raise ValueError(shares)
     past = (tuple(map(_block, entry["history"])), heeded, outgoing, cut_short, shares)
-    return Commitments(_minute(entry["now_hours"]), fixed, pinned, orders, machines, homes, entry["stability"], *past)
+    return Commitments(
+        *(_minute(entry["now_hours"]), fixed, pinned, orders, machines, homes, entry["stability"], *past),
+        placed={name: _minute(hours) for name, hours in entry.get("placed_hours", {}).items()},
+        promises=tuple(map(_promise, entry.get("promises", ()))),
+        begun_as=_sizes(entry.get("begun_as", {})),
+        wholes={name: _within(whole, limits.AMOUNT) for name, whole in entry.get("wholes", {}).items()},
+    )
+
+
+def _within(value: float, allowed: limits.Range) -> float:
+    if not allowed.holds(value):
+        raise ValueError(value)
+    return value
+
+
+def _sizes(entry: dict[str, list[float]]) -> dict[str, Size]:
+    return {name: Size(*(_within(measure, _MEASURE) for measure in size)) for name, size in entry.items()}
+
+
+def _promise(entry: dict[str, Any]) -> Promise:
+    name = str(entry["order"])
+    time = datetime.fromisoformat(entry["time"])
+    if "hours" not in entry:
+        return Promise(name, time)
+    material = Decimal(entry["material"])
+    _within(float(material), _MEASURE)
+    hours = _within(entry["hours"], limits.RUN_HOURS)
+    modes = tuple(Mode(**mode) for mode in entry.get("machines", ()))
+    operation = Operation(
+        name, name, entry["spec"], material, hours, entry.get("setup_hours"), entry.get("tool"), modes
+    )
+    due = datetime.fromisoformat(entry["due"]) if isinstance(entry["due"], str) else entry["due"]
+    return Promise(name, time, Order(name, (operation,), due, _within(entry["priority"], limits.PRIORITY)))
 
 
 def _minute(hours: float) -> int:
-    if not limits.HOURS_FROM_START.holds(hours):
-        raise ValueError(hours)
-    return round(hours * 60)
+    return round(_within(hours, limits.HOURS_FROM_START) * 60)
 
 
 def _block(entry: dict[str, Any]) -> Block:

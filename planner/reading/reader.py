@@ -53,6 +53,7 @@ class Reading:
     warnings: tuple[Fault, ...]
     problem: Problem | None = None
     unknown_specs: tuple[str, ...] = ()
+    stated: Problem | None = None  # with nothing drafted; also where only the orders have errors, which it then lacks
 
     def require_problem(self) -> Problem:
         if self.problem is None:
@@ -88,14 +89,20 @@ def read(
     return read_files(source, plant, hints, mapping).require_problem()
 
 
-def read_files(source: Source, plant: Source | None, hints: Hints, mapping: Source | None) -> Reading:
+def read_files(
+    source: Source, plant: Source | None, hints: Hints, mapping: Source | None, lender: Source | None = None
+) -> Reading:
+    """The `lender` is a workbook that gives its plant to orders that come without one."""
     if mapping is not None:
         try:
             saved = json.loads(content_of(mapping))
         except (json.JSONDecodeError, UnicodeError, RecursionError):
             saved = None
         hints = hints.over(saved, name_of(mapping))
-    return interpret([load(each, hints.encoding) for each in (source, plant) if each is not None], hints)
+    workbooks = [load(each, hints.encoding) for each in (source, plant) if each is not None]
+    if lender and layout.MACHINES not in sheet_roles.known_sheets(workbooks[0]):
+        workbooks.append(load(lender))
+    return interpret(workbooks, hints)
 
 
 def load(source: Source, encoding: str | None = None) -> list[Sheet]:
@@ -165,7 +172,11 @@ def interpret(
             plant_tables.warn_of_unused_columns(table)
     errors, warnings = tuple(dict.fromkeys(findings.errors)), tuple(findings.warnings)
     if errors:
-        return Reading(tables, errors, warnings, None, tuple(spec_names.unknown))
+        is_plant_sound = book and {(fault.file, fault.sheet) for fault in errors} == {
+            (book.sheet.file, book.sheet.name)
+        }
+        return Reading(tables, errors, warnings, None, tuple(spec_names.unknown), problem if is_plant_sound else None)
+    as_stated = problem
     problem = problem.replace(warnings=warnings)
     if drafts_specs:
         problem = _drafted(problem, tables, spec_names, guesses_crew)
@@ -173,7 +184,13 @@ def interpret(
         problem = _unhindered(problem, knows_crew="operators" in stated or bool(problem.staff))
     doubts = tuple(plausibility.doubts(problem, book)) if book and not book.sheet.is_ours else ()
     problem = problem.replace(warnings=(*problem.warnings, *doubts)) if doubts else problem
-    return Reading(tables, (), problem.warnings, problem)
+    return Reading(tables, (), problem.warnings, problem, stated=as_stated)
+
+
+def tables_in(workbooks: list[list[Sheet]]) -> dict[Layout, Table]:
+    """Return the workbooks' tables, without reading what their cells mean."""
+    findings, hints = Findings(), Hints()
+    return _find_tables(sheet_roles.assign(workbooks, hints, findings), hints, findings)
 
 
 def _find_tables(sheets: Mapping[Layout, list[Sheet]], hints: Hints, findings: Findings) -> dict[Layout, Table]:

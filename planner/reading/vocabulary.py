@@ -198,6 +198,10 @@ COLUMNS = {
         "started": "started, actual start, start, 開始実績, 実績開始, 着手日時, 着手, 開始日時, 開始",
         "finished": "finished, actual end, completed, end, 完了実績, 終了実績, 実績終了, 完了日時, 完了, 終了",
         "expected_end": "expected end, expected finish, running late until, 完了見込み, 完了見込, 終了見込み, 終了見込",
+        "made": "made, quantity made, qty made, made qty, produced, quantity produced, qty produced, good qty, "
+        "good quantity, yield, confirmed qty, completed qty, qty completed, quantity completed, qty done, "
+        "quantity done, actual qty, actual quantity, quantity, qty, pieces, 実績数, 実績数量, 完了数, 完了数量, "
+        "完成数, 完成数量, 良品数, 出来高, 生産数, 生産数量, 数量",
     },
 }
 
@@ -255,6 +259,7 @@ IN_JAPANESE = {
     "started": "開始実績",
     "finished": "完了実績",
     "expected_end": "完了見込み",
+    "made": "実績数",
     "start": "計画開始",
     "weight_tardiness": "納期遅れの重み",
     "weight_blocks": "ブロック数の重み",

@@ -1,6 +1,7 @@
 """A planner's edits. Each gives a new plan, retimed and verified, or raises an InputError that says why not.
 
-A block is named by any of its orders.
+A block is named by any of its orders. One that an edit has placed is pinned, so that no search moves it. Further edits
+may still move it, or push it aside.
 """
 
 import dataclasses
@@ -62,6 +63,7 @@ def give_task(plan: Plan, order: str, kind: str, operator: int) -> Plan:
         raise refusal(message, _("Choose one of {names}.", names=names))
     edited = _EditedLanes(plan)
     edited.give(block, kind, operator)
+    edited.touch(block.orders)
     return edited.plan()
 
 
@@ -82,6 +84,7 @@ def _joined(plan: Plan, orders: Collection[str], beside: str) -> Plan:
     _require_room(problem, together, target.machine, _("Move an order out of it first."))
     edited.refill(source, [name for name in source.orders if name not in orders])
     edited.refill(target, together)
+    edited.touch(together)
     return edited.plan()
 
 
@@ -115,9 +118,14 @@ def unfixed_block(plan: Plan, order: str) -> Block:
 
 def _open_block(plan: Plan, order: str) -> Block:
     block = unfixed_block(plan, order)
-    if order in plan.problem.commitments.pinned_block_orders:
+    if order in _held_orders(plan.problem):
         raise refusal(_("The work on {orders} is pinned.", orders=listing(block.orders, 3)), _("Unpin it first."))
     return block
+
+
+def _held_orders(problem: Problem) -> frozenset[str]:
+    """Return the orders of the pinned blocks that not even an edit moves."""
+    return problem.commitments.pinned_block_orders.difference(problem.commitments.placed)
 
 
 class _EditedLanes:
@@ -125,13 +133,15 @@ class _EditedLanes:
 
     def __init__(self, plan: Plan) -> None:
         self._plan, self._problem, commitments = plan, plan.problem, plan.problem.commitments
+        self._by_hand = set(commitments.placed)
+        held = _held_orders(plan.problem)
         self._lanes = {
             machine: [
                 UntimedBlock(
                     block.orders,
                     *block.tasks,
-                    plan.placed.get(block.orders[0], 0),
-                    block if block.orders[0] in commitments.pinned_block_orders else None,
+                    commitments.placed.get(block.orders[0], 0),
+                    block if block.orders[0] in held else None,
                     run_end=block.run_end,
                 )
                 for block in blocks
@@ -139,6 +149,9 @@ class _EditedLanes:
             ]
             for machine, blocks in plan.lanes.items()
         }
+
+    def touch(self, orders: Collection[str]) -> None:
+        self._by_hand.update(orders)
 
     def take(self, order: str) -> Block:
         block = _open_block(self._plan, order)
@@ -171,6 +184,7 @@ class _EditedLanes:
             start = min(start, others[index].setup.start)
         turns = Task(start - 1, start, None), Task(start, start, None)
         lane.insert(index, UntimedBlock(orders, *turns, start if placed else 0))
+        self.touch(orders)
 
     def _require_suitable(self, machine: str, spec: str) -> None:
         if machine not in self._problem.machines_for[spec]:
@@ -204,7 +218,7 @@ class _EditedLanes:
     def plan(self) -> Plan:
         before, problem = self._plan, self._problem
         blocks = retimed(problem, self._lanes)
-        pinned = problem.commitments.pinned_block_orders
+        pinned = _held_orders(problem)
         for earlier, later in pairwise(sorted(blocks, key=lambda block: block.machine)):
             if (
                 earlier.machine == later.machine
@@ -215,17 +229,16 @@ class _EditedLanes:
                     "That would break {pin}: the machine would not be free in time.", pin=pin_conflicts.pin_of(later)
                 )
                 raise refusal(message, _("Unpin it first."))
-        loads = [load for lane in self._lanes.values() for load in lane if load.not_before]
-        placed = {load.orders[0]: load.not_before for load in loads}
-        plan = Plan(
-            problem,
-            operator_assignment.staffed(problem, blocks, before.schedule),
-            before.method,
-            edited=True,
-            placed=placed,
-        )
+        schedule = operator_assignment.staffed(problem, blocks, before.schedule)
+        loads = [load for lane in self._lanes.values() for load in lane if not self._by_hand.isdisjoint(load.orders)]
+        placed = {name: load.not_before for load in loads for name in load.orders}
+        pins = [block for block in problem.commitments.pinned_blocks if block.orders[0] in pinned]
+        pins += [block for block in schedule if block.orders[0] in placed]
+        plan = Plan(problem.committed(pinned_blocks=tuple(pins), placed=placed), schedule, before.method, edited=True)
         if plan.end > 60 * limits.HORIZON_HOURS:
             raise feasibility.beyond_horizon()
         if breaches := verifier.breaches(plan):
             raise InputError(Fault(breach.message) for breach in breaches)
+        if self._problem.commitments.placed and not before.edited:
+            return plan  # a search's bound holds only for the blocks as they were placed then
         return dataclasses.replace(plan, lower_bound=before.lower_bound, unavoidable_hours=before.unavoidable_hours)

@@ -18,8 +18,8 @@ class Pin(NamedTuple):
 
 def pin_block(plan: Plan, order: str) -> Problem:
     block = unfixed_block(plan, order)
-    others = without(plan.problem, Pin("pinned_blocks", order, "")).commitments.pinned_blocks
-    return _checked(plan.problem.committed(pinned_blocks=(*others, block)))
+    problem = without(plan.problem, Pin("pinned_blocks", order, ""))
+    return _checked(problem.committed(pinned_blocks=(*problem.commitments.pinned_blocks, block)))
 
 
 def pin_order(plan: Plan, order: str, machine: str) -> Problem:

@@ -1,8 +1,11 @@
-"""What the floor has newly reported about the blocks of a plan."""
+"""What the floor has newly reported about a plan's orders, and what that means for their blocks.
+
+A report speaks of one order. A block of which only some orders are finished becomes two: those, and the rest.
+"""
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from planner.language.messages import _
@@ -17,63 +20,182 @@ _TIMES = ("started", "finished", "expected_end")
 
 
 class Report(NamedTuple):
+    """About one operation, or one block. Times are minutes."""
+
     started: int | None = None  # a time after now means: not yet, and not before then
     run_end: int | None = None
     finished: bool = False
+    paused: int = 0  # between a stop and a new start
+    share_made: float = 1.0  # of one that is finished
 
     def has_begun(self, now: int) -> bool:
         return self.run_end is not None if self.started is None else self.started <= now
 
     def applied_to(self, block: Block, now: int, timetable: Timetable) -> Block:
-        """The block with its recorded set-up and run. Its maintenance is left as it was."""
+        """Return the block with its recorded set-up and run. Its maintenance is left as it was."""
         start = block.setup.start if self.started is None else self.started
         if self.started is None and self.run_end is not None and start >= min(now, self.run_end):
             start = min(self.run_end - (block.run_end - block.setup.start), now)
         moved = timetable.started(block, start)
-        end = moved.run_end if self.run_end is None else max(self.run_end, start)
+        end = moved.run_end + self.paused if self.run_end is None else max(self.run_end, start)
         setup = Task(start, min(moved.run_start, end), block.setup.operator)
         return dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=end)
 
 
-def _heeded(earlier: Plan) -> list[Progress]:
-    return [fact for fact in earlier.problem.commitments.heeded if isinstance(fact, Progress)]
+class FloorReports:
+    """The earlier plan's blocks, divided where only a part is finished, and the reports on them."""
+
+    def __init__(self, earlier: Plan, today: Problem, now: int, timetable: Timetable) -> None:
+        """The earlier plan must be on today's clock."""
+        self.blocks: list[Block] = []
+        self.on_block: dict[Block, Report] = {}
+        self.on_operation: dict[str, Report] = {}
+        self.outside_the_plan: dict[str, Report] = {}  # by the name in the report
+        self._earlier = earlier
+        self._today = today
+        self._now = now
+        self._timetable = timetable
+        self._lots_of: dict[str, list[str]] = defaultdict(list)
+        for block in sorted(earlier.schedule, key=lambda block: block.run_end):
+            for operation in earlier.problem.operations_in(block.orders):
+                self._lots_of[operation.order].append(operation.name)
+        for name, rows in _new_rows(earlier, today).items():
+            self._note(name, rows)
+        for block in earlier.schedule:
+            self._divide(block)
+
+    def _note(self, name: str, rows: Sequence[Progress]) -> None:
+        """An order that is cut starts with its first lot, and what it has made fills its lots in turn."""
+        report = self._report_of(rows)
+        lots = [name] if name in self._earlier.block_of else self._lots_of.get(name)
+        if not lots:
+            self.outside_the_plan[name] = report
+            return
+        quantities = [row.made for row in rows if row.made is not None]
+        shares = self._shares(lots, sum(quantities)) if quantities and report.finished else dict.fromkeys(lots, 1.0)
+        if not shares:  # nothing was made
+            self.on_operation[lots[0]] = Report(started=self._now + 1)
+            return
+        *sooner, last = shares
+        for lot in sooner if report.finished else ():
+            end = min(self._earlier.block_of[lot].run_end, report.run_end or 0)
+            self.on_operation.setdefault(lot, Report(run_end=end, finished=True))
+        if report.run_end is not None:
+            self._add(last, run_end=report.run_end, finished=report.finished, share_made=shares[last])
+        if report.started is not None:
+            self._add(lots[0], started=report.started, paused=report.paused)
+
+    def _add(self, lot: str, **facts: object) -> None:
+        self.on_operation[lot] = self.on_operation.get(lot, Report())._replace(**facts)  # type: ignore[arg-type]
+
+    def _shares(self, lots: Sequence[str], made: float) -> dict[str, float]:
+        """Return the share of each lot that this quantity covers, as far as it reaches."""
+        shares = {}
+        problem = self._earlier.problem
+        for lot in lots:
+            size = problem.commitments.begun_as.get(lot) or problem.size_of(problem.operation_named[lot])
+            amount = size.pieces or size.material or made
+            if round(made, 6) > 0:
+                shares[lot] = min(1.0, made / amount)
+            made -= amount
+        return shares
+
+    def _report_of(self, rows: Sequence[Progress]) -> Report:
+        """Read one order's rows as a log. A start after an end resumes the order; any other corrects the last one."""
+        minute = self._today.minute_at
+        events = [(minute(row.started), row.finished is None, False) for row in rows if row.started]
+        events += [(minute(row.finished), False, True) for row in rows if row.finished]
+        started = stopped = None
+        paused = 0
+        for at, _stands_alone, is_end in sorted(events):
+            if is_end:
+                stopped = at
+            elif stopped is None:
+                started = at
+            else:
+                paused += at - stopped
+                stopped = None
+        if stopped is not None:
+            return Report(started, stopped, finished=stopped <= self._now)
+        expected = [minute(row.expected_end) for row in rows if row.expected_end]
+        if started is None and paused:
+            started = self._planned_start(rows[0].order, default=max(events)[0])
+        return Report(started, expected[-1] if expected else None, paused=paused)
+
+    def _planned_start(self, name: str, default: int) -> int:
+        block = self._earlier.block_of.get(name)
+        return block.setup.start if block else default
+
+    def _divide(self, block: Block) -> None:
+        reports = {name: self.on_operation[name] for name in block.orders if name in self.on_operation}
+        if not reports:
+            self.blocks.append(block)
+            return
+        done = tuple(name for name in block.orders if name in reports and reports[name].finished)
+        if done and self._earlier.problem.is_oven(block.spec):
+            done = block.orders
+        if not done:
+            self._keep(block, self._under_way(block, reports))
+            return
+        starts = [report.started for report in reports.values() if report.started is not None]
+        end = max(report.run_end or 0 for report in reports.values() if report.finished)
+        finished = Report(min((start for start in starts if start <= end), default=None), end, finished=True)
+        rest = tuple(name for name in block.orders if name not in done)
+        if not rest:
+            self._keep(block, finished)
+            return
+        first, second = self._parts(block, done, rest)
+        self._keep(first, finished)
+        report = self._under_way(second, {name: reports[name] for name in rest if name in reports})
+        self._keep(second, report._replace(started=max(end, report.started or end)))
+
+    def _keep(self, block: Block, report: Report) -> None:
+        self.blocks.append(block)
+        self.on_block[block] = report
+
+    def _parts(self, block: Block, done: tuple[str, ...], rest: tuple[str, ...]) -> tuple[Block, Block]:
+        """Return the block as two that follow each other with no task between them."""
+        setup, run = self._timetable.lengths(block)
+        first = dataclasses.replace(block, orders=done)
+        first = self._timetable.started(first, block.setup.start, (setup, max(0, run - self._minutes(block, rest))))
+        between = Task(first.run_end, first.run_end, None)
+        second = dataclasses.replace(block, orders=rest, setup=between, keeps_tool=bool(block.tool))
+        second = self._timetable.started(second, first.run_end, (0, self._minutes(block, rest)))
+        return dataclasses.replace(first, maintenance=between), second
+
+    def _under_way(self, block: Block, reports: dict[str, Report]) -> Report:
+        """The orders behind one that is running late follow it."""
+        starts = [report.started for report in reports.values() if report.started is not None]
+        runs_together = self._earlier.problem.is_oven(block.spec)
+        ends = [
+            report.run_end + (0 if runs_together else self._minutes(block, block.orders[place:]))
+            for place, name in enumerate(block.orders, 1)
+            if (report := reports.get(name)) and report.run_end is not None
+        ]
+        paused = sum(report.paused for report in reports.values())
+        return Report(min(starts, default=None), ends[-1] if ends else None, paused=paused)
+
+    def _minutes(self, block: Block, names: Sequence[str]) -> int:
+        problem = self._earlier.problem
+        return problem.run_minutes(problem.operations_in(names), block.machine) if names else 0
+
+    def warnings(self) -> Iterator[Fault]:
+        finished = self._earlier.problem.commitments.finished_orders
+        for name, report in self.outside_the_plan.items():
+            if name not in finished and not (report.finished and self._today.lists(name)):
+                message = _("Progress is recorded for {order}, which the last plan does not hold.", order=name)
+                yield Fault(message, _("Check its name. If it is finished, take it out of the orders."))
 
 
-def _blocks_by_name(plan: Plan) -> dict[str, list[Block]]:
-    """By time. An order that is cut starts with its first lot, and all its lots are over when it is."""
-    blocks = defaultdict(list)
-    for block in sorted(plan.schedule, key=lambda own: own.run_end):
-        for name in {*block.orders, *(plan.problem.operation_named[own].order for own in block.orders)}:
-            blocks[name].append(block)
-    return blocks
-
-
-def new_reports(earlier: Plan, problem: Problem, now: int) -> dict[Block, Report]:
-    """The times that the earlier plan knew of are part of it already, and may be about a block that is no more."""
-    known = {(row.order, name, getattr(row, name)) for row in _heeded(earlier) for name in _TIMES}
-    times: dict[Block, dict[str, list[int]]] = defaultdict(lambda: {name: [] for name in _TIMES})
-    blocks_of, over = _blocks_by_name(earlier), dict[Block, int]()
-    for row in problem.progress:
-        for name in _TIMES if (blocks := blocks_of.get(row.order, [])) else ():
-            if (moment := getattr(row, name)) and (row.order, name, moment) not in known:
-                times[blocks[0 if name == "started" else -1]][name].append(minute := problem.minute_at(moment))
-                if name == "finished" and minute <= now:
-                    over |= {block: min(block.run_end, minute) for block in blocks[:-1]}
-    for block, minute in over.items():
-        times[block]["finished"] = times[block]["finished"] or [minute]
-    return {
-        block: Report(
-            min(own["started"], default=None),
-            max(own["finished"] or own["expected_end"], default=None),
-            max(own["finished"], default=now + 1) <= now,
-        )
-        for block, own in times.items()
-    }
-
-
-def stray_reports(earlier: Plan, problem: Problem) -> Iterator[Fault]:
-    seen = earlier.problem.commitments.finished_orders.union(row.order for row in _heeded(earlier))
-    for name in dict.fromkeys(row.order for row in problem.progress):
-        if name not in earlier.block_of and name not in earlier.last_lot and name not in seen:
-            message = _("Progress is recorded for {order}, which the last plan does not hold.", order=name)
-            yield Fault(message, _("Check its name. If it is finished, take it out of the orders."))
+def _new_rows(earlier: Plan, today: Problem) -> dict[str, list[Progress]]:
+    """Return the rows by order, without the times that the earlier plan knew of. Those are part of it already."""
+    heeded = (fact for fact in earlier.problem.commitments.heeded if isinstance(fact, Progress))
+    known = {(row.order, name, getattr(row, name)) for row in heeded for name in _TIMES}
+    rows = defaultdict(list)
+    for row in today.progress:
+        times = {
+            name: None if (row.order, name, getattr(row, name)) in known else getattr(row, name) for name in _TIMES
+        }
+        if any(times.values()):
+            rows[row.order].append(Progress(row.order, **times, made=row.made if times["finished"] else None))
+    return rows

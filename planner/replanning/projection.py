@@ -12,12 +12,15 @@ from math import inf
 from planner.language.messages import _, listing
 from planner.model import calendar
 from planner.model.blocks import Block, Task
+from planner.model.facts import Downtime
 from planner.model.faults import Fault
 from planner.model.minutes import minutes_down
+from planner.model.orders import Size
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.model.tools import ToolMoves
-from planner.replanning.progress_reports import Report, new_reports, stray_reports
+from planner.replanning.begun_sizes import planned_sizes
+from planner.replanning.progress_reports import FloorReports, Report
 from planner.replanning.retiming import Lane, interleave
 from planner.timing.timetable import Timetable, durations
 
@@ -33,20 +36,24 @@ class Projection:
         self.finished: list[Block] = []
         self.recorded: set[Block] = set()  # the finished ones whose end was reported
         self.cut_short: set[str] = set()
-        self.warnings = list(stray_reports(earlier, problem))
+        self.grown: dict[str, Size] = {}  # the operations under way whose blocks have been lengthened for them
         self._problem, self._now, self._frozen_until = problem, now, frozen_until
-        self._timetable, self._reports = Timetable(problem), new_reports(earlier, problem, now)
+        self._timetable = Timetable(problem)
+        self.reports = FloorReports(earlier, problem, now, self._timetable)
+        self.warnings = list(self.reports.warnings())
+        self._reports = dict(self.reports.on_block)
+        self._sizes = planned_sizes(earlier)
+        self._was_fixed = earlier.problem.commitments.fixed_orders
         self._spec_on = dict(earlier.problem.current_specs)
         self._last_on = ToolMoves(earlier.problem.commitments.history, problem.tools).mounted
         unmaintained = earlier.problem.commitments.unmaintained
         self._reports |= {block: Report(block.setup.start, block.run_end, True) for block in unmaintained}
         self._breakdowns: dict[str, list[calendar.Span]] = defaultdict(list)
-        news = set(problem.downtime).difference(earlier.problem.commitments.heeded)
-        for stop in sorted(news, key=lambda stop: stop.begin):
+        for stop in sorted(_new_downtime(earlier, problem), key=lambda stop: stop.begin):
             span = minutes_down(problem.hours_at(stop.begin)), problem.minute_at(stop.end)
             self._breakdowns[stop.machine].append(span)
         lanes = defaultdict(list)
-        for block in sorted((*unmaintained, *earlier.schedule), key=lambda own: own.setup.start):
+        for block in sorted((*unmaintained, *self.reports.blocks), key=lambda each: each.setup.start):
             lanes[block.machine].append(block)
         interleave(map(self._lane, lanes.values()))
 
@@ -142,7 +149,10 @@ class Projection:
     def _under_way(self, planned: Block, block: Block, following: float) -> _Steps:
         """`block` has its set-up and run timed."""
         report = self._reports.get(planned, Report())
-        if report.run_end is None and (stop := self._breakdown(block.machine, block.setup.start, block.run_end)):
+        if report.run_end is None and block.setup.start < self._now < block.run_end:
+            block = self._lengthened(block)
+        may_be_cut = report.run_end is None or (not report.finished and changed_orders(self._problem, block))
+        if may_be_cut and (stop := self._breakdown(block.machine, block.setup.start, block.run_end)):
             message = _(
                 "Downtime on {machine} cuts short the work on {orders}, so it is planned again.",
                 machine=block.machine,
@@ -174,9 +184,51 @@ class Projection:
         block = dataclasses.replace(block, maintenance=task)
         self._last_on[block.machine] = block
         (self.finished if report.finished or left else self.fixed).append(block)
-        self.recorded.update([block] * report.finished)
+        if report.finished and planned in self.reports.on_block:
+            self.recorded.add(block)
         return task.end
+
+    def _lengthened(self, block: Block) -> Block:
+        """Return a running block with the time that its orders have gained, if it still holds them."""
+        problem = self._problem
+        names = [name for name in block.orders if name in problem.operation_named]
+        if not names or block.machine not in problem.machine_named or changed_orders(problem, block):
+            return block
+        operations = problem.operations_in(names)
+        setup, run = self._timetable.lengths(block)
+        needed = problem.run_minutes(operations, block.machine)
+        if self._was_fixed.isdisjoint(names) and len(names) == len(block.orders):
+            gained = needed - run
+        else:  # its length need not be that of its orders
+            hours = sum(operation.hours for operation in operations)
+            earlier_hours = sum(
+                self._sizes[each.name].hours if each.name in self._sizes else each.hours for each in operations
+            )
+            gained = round(needed * (1 - earlier_hours / hours))
+        if gained <= 0 or not problem.fits(operations, block.machine):
+            return block
+        self.grown |= {operation.name: problem.size_of(operation) for operation in operations}
+        return self._timetable.started(block, block.setup.start, (setup, run + gained))
 
     def _breakdown(self, machine: str, begin: int, end: int) -> calendar.Span | None:
         """The first downtime in that time that the earlier plan did not know of."""
         return next((span for span in self._breakdowns[machine] if span[0] < end and begin < span[1]), None)
+
+
+def _new_downtime(earlier: Plan, problem: Problem) -> list[Downtime]:
+    """Return what the earlier plan did not know of. One that has only been ended early is not new."""
+    known = defaultdict(list)
+    for fact in earlier.problem.commitments.heeded:
+        if isinstance(fact, Downtime):
+            known[fact.machine].append(fact)
+    return [
+        stop
+        for stop in problem.downtime
+        if not any(old.begin <= stop.begin and stop.end <= old.end for old in known[stop.machine])
+    ]
+
+
+def changed_orders(problem: Problem, block: Block) -> list[str]:
+    """Return those of a block's orders that now have another spec or tool than it."""
+    listed = problem.operations_in(name for name in block.orders if name in problem.operation_named)
+    return [each.name for each in listed if (each.spec, problem.tool_of(each)) != (block.spec, block.tool)]

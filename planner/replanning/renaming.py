@@ -1,12 +1,13 @@
-"""New names for machines, specs and operators, carried through all that refers to them."""
+"""New names for machines, specs, operators and shifts, carried through all that refers to them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from planner.model.blocks import Block
+from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime
-from planner.model.orders import Operation
+from planner.model.orders import Operation, Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 
@@ -18,33 +19,43 @@ class Renaming:
     machines: Mapping[str, str] = field(default_factory=dict)  # old → new
     specs: Mapping[str, str] = field(default_factory=dict)
     operators: Mapping[str, str] = field(default_factory=dict)
+    shifts: Mapping[str, str] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.machines or self.specs or self.operators)
+        return bool(self.machines or self.specs or self.operators or self.shifts)
 
     def suits(self, problem: Problem) -> bool:
         """Whether the new names are free."""
         taken = {machine.name for machine in problem.machines}
         specs = {name for spec in problem.specs for name in (spec.name, spec.group)}
         pairs = ((taken, self.machines), (specs, self.specs), (set(problem.operator_names), self.operators))
+        if any(shift.name in self.shifts.values() for shift in problem.shifts):
+            return False
         return all(names.isdisjoint(new.values()) for names, new in pairs)
 
-    def problem(self, problem: Problem) -> Problem:
-        own, specs = problem.commitments, {name: self._spec(name) for name in problem.spec_named}
-        commitments = replace(
-            own,
-            fixed=self._blocks(own.fixed),
-            pinned_blocks=self._blocks(own.pinned_blocks),
-            pinned_orders={order: self._machine(name) for order, name in own.pinned_orders.items()},
-            pinned_machines={self._machine(name): self._spec(spec) for name, spec in own.pinned_machines.items()},
-            homes={order: self._machine(name) for order, name in own.homes.items()},
-            history=self._blocks(own.history),
-            heeded=self.facts(own.heeded),
+    def commitments(self, commitments: Commitments) -> Commitments:
+        machines = commitments.pinned_machines.items()
+        return replace(
+            commitments,
+            fixed=self._blocks(commitments.fixed),
+            pinned_blocks=self._blocks(commitments.pinned_blocks),
+            pinned_orders={order: self._machine(name) for order, name in commitments.pinned_orders.items()},
+            pinned_machines={self._machine(name): self._spec(spec) for name, spec in machines},
+            homes={order: self._machine(name) for order, name in commitments.homes.items()},
+            history=self._blocks(commitments.history),
+            heeded=self.facts(commitments.heeded),
+            promises=tuple(replace(each, order=each.order and self.order(each.order)) for each in commitments.promises),
+            outcomes=tuple(replace(each, spec=each.spec and self._spec(each.spec)) for each in commitments.outcomes),
         )
+
+    def order(self, order: Order) -> Order:
+        return replace(order, operations=tuple(map(self._operation, order.operations)))
+
+    def problem(self, problem: Problem) -> Problem:
+        specs = {name: self._spec(name) for name in problem.spec_named}
         return problem.replace(
-            orders=tuple(
-                replace(order, operations=tuple(map(self._operation, order.operations))) for order in problem.orders
-            ),
+            orders=tuple(map(self.order, problem.orders)),
+            shifts=tuple(replace(shift, name=shift.name and self._shift(shift.name)) for shift in problem.shifts),
             specs=tuple(replace(spec, name=self._spec(spec.name)) for spec in problem.specs),
             machines=tuple(
                 replace(machine.renamed(specs), name=self._machine(machine.name)) for machine in problem.machines
@@ -59,12 +70,13 @@ class Renaming:
                     own,
                     name=self.operators.get(own.name, own.name),
                     machines=own.machines and tuple(map(self._machine, own.machines)),
+                    shifts=tuple(map(self._shift, own.shifts)),
                 )
                 for own in problem.staff
             ),
             leave_out=tuple(self.operators.get(name, name) for name in problem.leave_out),
             absences=self.facts(problem.absences),
-            commitments=commitments,
+            commitments=self.commitments(problem.commitments),
         )
 
     def plan(self, plan: Plan) -> Plan:
@@ -91,6 +103,9 @@ class Renaming:
 
     def _machine(self, name: str) -> str:
         return self.machines.get(name, name)
+
+    def _shift(self, name: str) -> str:
+        return self.shifts.get(name, name)
 
     def _spec(self, name: str) -> str:
         return self.specs.get(name, name)

@@ -1,25 +1,59 @@
 """Replanning: today's problem, with the work that has begun on the floor fixed."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from planner.language.messages import _, listing, ngettext
 from planner.model import calendar, limits
-from planner.model.blocks import Block
+from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
-from planner.model.faults import Fault, refusal
+from planner.model.faults import Fault, InputError, refusal
 from planner.model.minutes import minutes_up
 from planner.model.orders import Moment
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Problem
-from planner.replanning import one_off_changeovers, track_record
+from planner.reading.hints import FINISHED, RESPECIFIED
+from planner.replanning import begun_sizes, one_off_changeovers, questions, track_record
+from planner.replanning.progress_reports import FloorReports
 from planner.replanning.projection import Projection
 from planner.replanning.stability import keeping_to
 from planner.rules.pin_conflicts import pin_of
+from planner.timing.working_hours import WorkingHours
 
 HISTORY_DAYS = 90
 FREEZE_HOURS = limits.Range(0, limits.HORIZON_HOURS)
+
+
+def following(
+    earlier: Plan, today: Problem, now: Moment, freeze_hours: float, stability: float | None, answers: Mapping[str, str]
+) -> Problem:
+    """Return today's problem for a caller that has no saved work. The earlier plan brings the planner's decisions.
+
+    `answers` settle the questions of `continued`, each for all its orders.
+    """
+    decided = earlier.problem.commitments_for(today)
+    promises = tuple(promise.seen_in(today.order_named) for promise in decided.promises)
+    today = today.committed(**decided.decisions | {"promises": promises})
+    confirmed: list[str] = []
+    answered: set[tuple[str, tuple[str, ...]]] = set()
+    while True:  # one answer may shift other work into doubt
+        try:
+            return continued(earlier, today, now, freeze_hours, stability, confirmed)
+        except InputError as error:
+            asked = {(fault.answers[0].key, fault.subjects) for fault in error.faults if fault.answers}
+            if not (asked := {question for question in asked - answered if question[0] in answers}):
+                raise
+        answered |= asked
+        moment = today.time_at(today.minute_of_now(now))
+        for topic, names in asked:
+            if topic == RESPECIFIED:
+                today = today.replace(downtime=(*today.downtime, *questions.stops(earlier, names, moment)))
+            elif answers[topic] == FINISHED:
+                confirmed += names
+            else:
+                kept = (row for row in today.progress if row.order not in names or row.finished)
+                today = today.replace(progress=(*kept, *questions.not_begun(names, moment)))
 
 
 def continued(
@@ -28,52 +62,158 @@ def continued(
     now: Moment,
     freeze_hours: float = 0.0,
     stability: float | None = None,
-    ended_are_finished: bool = False,
+    confirmed: Collection[str] = (),
 ) -> Problem:
-    """Today's problem, without finished orders, and with commitments. It keeps its own pins."""
+    """Return today's problem without its finished orders, and with commitments. It keeps its own decisions.
+
+    The `confirmed` orders have finished as planned. Raises InputError with a question where the plan is contradicted.
+    """
     limits.require("freeze_hours", freeze_hours, FREEZE_HOURS)
-    earlier, minute = earlier.set_against(today), today.minute_of_now(now)
-    before, today = earlier.problem.commitments, today.committed(history=())  # which would hide finished lots
+    earlier = earlier.set_against(today)
+    minute = today.minute_of_now(now)
+    before = earlier.problem.commitments
     if minute < before.now:
         message = _("The last plan was made for {time:%Y-%m-%d %H:%M}.", time=today.time_at(before.now))
         raise refusal(message, _("Give that time as now, or a later one."))
-    projection = Projection(earlier, today, minute, minute + minutes_up(freeze_hours))
-    ended = {block for block in projection.fixed if ended_are_finished and block.run_end <= minute}
-    if today.allows_changeovers:  # a machine is on its last block's spec, so no open one may stand before that
-        finished_at = {own.machine: own.run_end for own in sorted(projection.finished, key=lambda own: own.run_end)}
-        ended |= {block for block in projection.fixed if block.run_end < finished_at.get(block.machine, block.run_end)}
-    history = [block for block in before.history if block not in before.unmaintained]
-    history += [*projection.finished, *ended]
-    # An order that is still in the book must be remembered, or it would be made again.
-    history = [
-        block
-        for block in sorted(history, key=lambda block: (block.run_end, block.machine))
-        if block.run_end > minute - HISTORY_DAYS * DAY or any(map(today.lists, block.orders))
-    ]
+    sizes = begun_sizes.planned_sizes(earlier)
+    today = _as_begun(earlier, today, minute)
+    makes_way = _lacks_decisions(earlier, today)
+    projection = Projection(earlier, today, minute, minute + (0 if makes_way else minutes_up(freeze_hours)))
+    finished, fixed = _sorted_out(earlier, today, projection, minute, frozenset(confirmed))
+    history = _history(earlier, today, projection.reports, finished, minute)
+    finished_names = {name for block in history for name in block.orders}
+    begun_names = {name for block in fixed if block.setup.start < minute for name in block.orders}
+    wholes = begun_sizes.wholes(today, sizes, finished_names, begun_names)
+    for name, report in projection.reports.on_operation.items():
+        if report.share_made < 1 and name in sizes:
+            sizes[name] = sizes[name].times(report.share_made)
+    sizes |= projection.grown
     commitments = Commitments(
         now=minute,
-        fixed=tuple(block for block in projection.fixed if block not in ended),
-        **today.commitments.pins,
+        fixed=tuple(fixed),
+        **today.commitments.decisions,
         **keeping_to(earlier, today, minute, stability),
         history=tuple(history),
         heeded=(*today.downtime, *today.progress),
         cut_short=frozenset(projection.cut_short),
-        outcomes=track_record.outcomes(earlier, today, [*projection.finished, *ended], projection.recorded),
+        outcomes=track_record.outcomes(earlier, today, finished, projection.recorded),
+        begun_as={name: size for name, size in sizes.items() if name in finished_names or name in begun_names},
+        wholes=wholes,
     )
-    problem = today.replace(orders=today.without_finished(commitments.finished_orders), commitments=commitments)
+    problem = today.replace(commitments=commitments).still_to_make()
     overtaken = list(_overtaken_pins(problem))
-    warnings = [*today.warnings, *projection.warnings, *_still_listed(today, before), *_dropped(earlier, problem)]
-    warnings += [*_recut(earlier, today, commitments), *_unknown_machines(commitments, problem)]
-    warnings += [Fault(_("Events have overtaken {pin}, so it is removed.", pin=pin_of(block))) for block in overtaken]
     kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
     problem = one_off_changeovers.allowed_in(problem.committed(pinned_blocks=kept), before.outgoing)
-    return problem.replace(warnings=(*warnings, *one_off_changeovers.warnings(problem)))
+    overtaken += _begun_elsewhere(earlier, commitments)
+    warnings = [
+        *today.warnings,
+        *projection.warnings,
+        *_still_listed(today, problem, before),
+        *_dropped(earlier, problem),
+        *begun_sizes.warnings(earlier, problem),
+        *_unknown_machines(commitments, problem),
+        *(Fault(_("Events have overtaken {pin}, so it is removed.", pin=pin_of(block))) for block in overtaken),
+        *one_off_changeovers.warnings(problem),
+    ]
+    if makes_way and freeze_hours:
+        warnings.append(Fault(_("Nothing is frozen this time, to make way for new promises and pins.")))
+    return problem.replace(warnings=tuple(warnings))
+
+
+def _lacks_decisions(earlier: Plan, today: Problem) -> bool:
+    """Return whether the planner has promised or pinned something since the earlier plan."""
+    decided = today.commitments
+    known = {*earlier.last_lot, *earlier.problem.commitments.finished_orders}
+    machines = {name: block.machine for name, block in earlier.block_of.items()}
+    return (
+        not known.issuperset(today.promised_minutes)
+        or any(machines.get(name, machine) != machine for name, machine in decided.pinned_orders.items())
+        or not all(_holds(earlier, pin) for pin in decided.pinned_blocks)
+    )
+
+
+def _holds(plan: Plan, pin: Block) -> bool:
+    block = plan.block_of.get(pin.orders[0])
+    return block is not None and (block.machine, block.setup.start) == (pin.machine, pin.setup.start)
+
+
+def _begun_elsewhere(earlier: Plan, commitments: Commitments) -> list[Block]:
+    """Return the pinned blocks whose orders the floor has begun by a plan that lacked the pin."""
+    settled = commitments.fixed_orders | commitments.finished_orders
+    return [pin for pin in commitments.pinned_blocks if settled.issuperset(pin.orders) and not _holds(earlier, pin)]
+
+
+def _as_begun(earlier: Plan, today: Problem, now: int) -> Problem:
+    """Return today's problem with its decisions alone, and with its orders cut as they were for the earlier plan."""
+    before = earlier.problem.commitments
+    settled = {*before.finished_orders, *before.fixed_orders}
+    begun_as = {name: size for name, size in before.begun_as.items() if name in settled}
+    begun = settled.union(name for name, block in earlier.block_of.items() if block.setup.start < now)
+    wholes = begun_sizes.wholes(today, begun_sizes.planned_sizes(earlier), (), begun)
+    return today.replace(commitments=Commitments(**today.commitments.decisions, begun_as=begun_as, wholes=wholes))
+
+
+def _sorted_out(
+    earlier: Plan, today: Problem, projection: Projection, now: int, confirmed: frozenset[str]
+) -> tuple[list[Block], list[Block]]:
+    """Return the blocks that have finished since the earlier plan, and the fixed ones."""
+    finished = list(projection.finished)
+    fixed = []
+    hours = WorkingHours(earlier.problem)
+    for block in projection.fixed:
+        if block.run_end <= now and all(name in confirmed for name in block.orders if today.lists(name)):
+            finished.append(block)
+            continue
+        fixed.append(block)
+        if block.run_start < now and not all(map(today.lists, block.orders)):
+            finished += [
+                _mere_record(operation.name, block.machine, block.spec, min(end, now))
+                for operation, begin, end in hours.order_spans(block)
+                if begin < now and not today.lists(operation.name)
+            ]
+    asked = [
+        *questions.unconfirmed(today, projection, [block for block in fixed if block.run_end <= now]),
+        *questions.respecified(today, [block for block in fixed if block.setup.start < now < block.run_end]),
+    ]
+    if asked:
+        raise InputError(asked)
+    return finished, fixed
+
+
+def _mere_record(name: str, machine: str, spec: str | None, end: int) -> Block:
+    """Return a block that takes no time, and only says that an operation is finished."""
+    instant = Task(end, end, None)
+    return Block(machine, spec, (name,), instant, end, end, instant)
+
+
+def _history(earlier: Plan, today: Problem, reports: FloorReports, finished: Sequence[Block], now: int) -> list[Block]:
+    """Return all finished blocks by time. One is kept for as long as it is listed, or it would be made again."""
+    before = earlier.problem.commitments
+    history = [block for block in before.history if block not in before.unmaintained]
+    history += finished
+    ends = {name: block.run_end for block in history for name in block.orders}
+    resumed = set()
+    for name, report in reports.outside_the_plan.items():
+        if name in ends and not report.finished and (report.started or 0) > ends[name]:
+            resumed.add(name)
+        elif name not in ends and report.finished and today.lists(name):
+            lots = [lot for lot in today.operations if name in (lot.name, lot.order) and lot.name not in ends]
+            history += [_mere_record(lot.name, "", lot.spec, report.run_end or 0) for lot in lots]
+    return [
+        block
+        for block in sorted(Commitments(history=tuple(history)).reopened(resumed).history, key=_by_end)
+        if block.run_end > now - HISTORY_DAYS * DAY or any(map(today.lists, block.orders))
+    ]
+
+
+def _by_end(block: Block) -> tuple[int, str]:
+    return block.run_end, block.machine
 
 
 def _overtaken_pins(problem: Problem) -> Iterator[Block]:
     commitments, down, away = problem.commitments, calendar.downtime(problem), calendar.absences(problem)
     for block in commitments.pinned_blocks:
-        busy = [own.maintenance.end for own in commitments.underway if own.machine == block.machine]
+        busy = [each.maintenance.end for each in commitments.underway if each.machine == block.machine]
         stopped = any(begin < block.run_end and block.setup.start < end for begin, end in down.get(block.machine, []))
         stopped |= bool(problem.staff) and any(
             begin < task.end and task.start < end
@@ -84,8 +224,8 @@ def _overtaken_pins(problem: Problem) -> Iterator[Block]:
             yield block
 
 
-def _still_listed(today: Problem, before: Commitments) -> Iterator[Fault]:
-    open_orders = {order.name for order in today.without_finished(before.finished_orders)}
+def _still_listed(today: Problem, problem: Problem, before: Commitments) -> Iterator[Fault]:
+    open_orders = {order.name for order in today.without_finished(before.finished_orders)} | problem.order_named.keys()
     if names := [order.name for order in today.orders if order.name not in open_orders]:
         message = ngettext(
             "{n} order was finished earlier, and is left out: {orders}.",
@@ -97,10 +237,9 @@ def _still_listed(today: Problem, before: Commitments) -> Iterator[Fault]:
 
 
 def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
-    """Most are cancelled, but a rush order that was accepted here may not have reached the export yet."""
     finished = problem.commitments.finished_orders
     unmade = (operation for operation in earlier.problem.operations if operation.name not in finished)
-    lost = (operation.order for operation in unmade if operation.order not in problem.order_named)
+    lost = (operation.order for operation in unmade if not problem.lists(operation.order))
     if names := list(dict.fromkeys(lost)):
         message = ngettext(
             "{n} order is not made, and no longer listed, so it is dropped: {orders}.",
@@ -108,36 +247,21 @@ def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
             len(names),
             orders=listing(names),
         )
-        yield Fault(message, _("If one is still wanted, such as a rush order, add it to today's orders."))
-
-
-def _recut(earlier: Plan, today: Problem, commitments: Commitments) -> Iterator[Fault]:
-    """An export may show what is still open of an order, and its lots would then take the names of those made."""
-    made = {*commitments.finished_orders, *commitments.fixed_orders}
-    gone = (own for own in earlier.problem.operations if own.share < 1 and own.name not in today.operation_named)
-    shrunk = []
-    for name in dict.fromkeys(lot.order for lot in gone):
-        operations = earlier.problem.order_named[name].operations
-        if any(lot.name in made for operation in operations for lot in earlier.problem.cut(operation)):
-            shrunk.append(name)
-    if names := [name for name in shrunk if name in today.order_named]:
-        message = _(
-            "These orders have fewer lots than before, and some of their lots have begun: {orders}.",
-            orders=listing(names),
-        )
-        yield Fault(message, _("Give each order's whole quantity, with what is already made."))
+        yield Fault(message, _("If one is still wanted, add it to today's orders."))
 
 
 def _unknown_machines(commitments: Commitments, problem: Problem) -> list[Fault]:
     gone = sorted({block.machine for block in commitments.fixed} - {machine.name for machine in problem.machines})
     message = _("The plant no longer has {machines}, so the work there is planned again.", machines=listing(gone))
-    return [Fault(message, _("After renaming a machine, release the plan before you replan."))] if gone else []
+    return [Fault(message)] if gone else []
 
 
 def released(plan: Plan) -> Plan:
-    """The plan as the one on the floor: from now on, stability means keeping to it."""
-    own = plan.problem.commitments
-    if not own.homes:
+    """Return the plan as the one on the floor: from now on, stability means keeping to it."""
+    commitments = plan.problem.commitments
+    if not commitments.homes:
         return plan
-    kept = keeping_to(plan, plan.problem, own.now, None if own.stability_shares else own.stability)
-    return dataclasses.replace(plan, problem=plan.problem.committed(**kept))
+    weight = None if commitments.stability_shares else commitments.stability
+    return dataclasses.replace(
+        plan, problem=plan.problem.committed(**keeping_to(plan, plan.problem, commitments.now, weight))
+    )

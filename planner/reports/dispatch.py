@@ -175,7 +175,7 @@ def _order_line(problem: Problem, operation: Operation, machine: str, wording: C
     hours = operation.times_on(machine).hours / problem.machine_named[machine].speeds.get(operation.spec, 1)
     facts = [order.item] if order.item and terms.family_of(problem, operation) != order.item else []
     if order.quantity:
-        facts.append(_("{count} pieces", count=number(order.quantity * operation.share)))
+        facts.append(_("{count} pieces", count=number(problem.size_of(operation).pieces)))
     if wording and operation.material:
         facts.append(wording(_amount(problem, operation)))
     facts.append(pgettext("run", "{hours} h", hours=number(hours)))

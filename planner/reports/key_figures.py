@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from planner.language.messages import _, number, pgettext
+from planner.language.messages import _, listing, ngettext, number, pgettext
 from planner.model.heuristic_trace import HeuristicTrace
 from planner.model.plan import Plan
 from planner.solvers.risk.chances import risk_of
@@ -69,8 +69,11 @@ def safer_statement(tight: Plan, safer: Plan) -> str:
 
 def objective_parts(plan: Plan) -> str:
     problem = plan.problem
+    lateness = number(problem.weight_tardiness * plan.weighted_tardiness)
+    has_priorities = not math.isclose(plan.weighted_tardiness, plan.tardiness_hours)
     parts = {
-        _("{cost} for lateness", cost=number(problem.weight_tardiness * plan.weighted_tardiness)): True,
+        _("{cost} for lateness", cost=lateness): not has_priorities,
+        _("{cost} for lateness, with priorities", cost=lateness): has_priorities,
         _("{cost} for blocks", cost=number(problem.weight_blocks * plan.blocks)): (
             problem.has_capacities or bool(problem.weight_blocks)
         ),
@@ -84,6 +87,35 @@ def objective_parts(plan: Plan) -> str:
 
 def summary(plan: Plan) -> str:
     return ", ".join(f"{figure.label}: {figure.text}" for figure in figures(plan))
+
+
+def broken_promises(plan: Plan) -> list[str]:
+    """Return a sentence for each."""
+    problem = plan.problem
+    return [
+        _(
+            "{order} was promised for {time:%m-%d %H:%M}, and ends {hours} h later. "
+            "With the work under way, the pins and the plant as they are, no sooner way was found.",
+            order=name,
+            time=problem.time_at(problem.promised_minutes[name]),
+            hours=number(minutes / 60),
+        )
+        if not plan.edited
+        else _("Your edit makes {order} end {hours} h later than was promised.", order=name, hours=number(minutes / 60))
+        for name, minutes in plan.broken_promises.items()
+    ]
+
+
+def unconfirmed_statement(plan: Plan) -> str:
+    """Blank if there is no such work."""
+    if not plan.unconfirmed:
+        return ""
+    return ngettext(
+        "{n} order should be made by now, and is unconfirmed: {orders}.",
+        "{n} orders should be made by now, and are unconfirmed: {orders}.",
+        len(plan.unconfirmed),
+        orders=listing(plan.unconfirmed),
+    )
 
 
 def gap_statement(plan: Plan) -> str:

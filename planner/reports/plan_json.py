@@ -6,9 +6,10 @@ from typing import Any
 
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
-from planner.model.orders import Operation
+from planner.model.orders import Operation, Size
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.model.promises import Promise
 from planner.reading.plan_format import FORMAT, HEEDED, fingerprint
 from planner.solvers.risk.chances import Risk, risk_of
 
@@ -36,6 +37,8 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "inputs": fingerprint(plan.problem),
         **({"operators": plan.problem.operator_names} if plan.problem.staff else {}),
         "schedule": list(map(_block, plan.schedule)),
+        "sizes": {each.name: _size(plan.problem.size_of(each)) for each in plan.problem.operations},
+        **({"unconfirmed": plan.unconfirmed} if plan.unconfirmed else {}),
         **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
     }
 
@@ -61,7 +64,11 @@ def _commitments(own: Commitments) -> dict[str, Any]:
     """A fixed or pinned block is named by its first order."""
     heeded = {
         name: [
-            {field: value.isoformat() if isinstance(value, datetime) else value for field, value in vars(fact).items()}
+            {
+                field: value.isoformat() if isinstance(value, datetime) else value
+                for field, value in vars(fact).items()
+                if field != "made" or value is not None
+            }
             for fact in own.heeded
             if isinstance(fact, kind)
         ]
@@ -80,7 +87,25 @@ def _commitments(own: Commitments) -> dict[str, Any]:
         "released_machines": dict(own.homes),
         "history": list(map(_block, own.history)),
         **heeded,
+        **({"placed_hours": {name: tidy(at / 60) for name, at in own.placed.items()}} if own.placed else {}),
+        **({"promises": list(map(_promise, own.promises))} if own.promises else {}),
+        **({"begun_as": {name: _size(size) for name, size in own.begun_as.items()}} if own.begun_as else {}),
+        **({"wholes": dict(own.wholes)} if own.wholes else {}),
     }
+
+
+def _size(size: Size) -> list[float]:
+    return [tidy(size.material), tidy(size.pieces), tidy(size.hours)]
+
+
+def _promise(promise: Promise) -> dict[str, Any]:
+    """With all of its order, until an order book lists that."""
+    entry: dict[str, Any] = {"order": promise.name, "time": promise.time.isoformat(timespec="minutes")}
+    if order := promise.order:
+        due = order.due.isoformat() if isinstance(order.due, datetime) else order.due
+        entry |= {"spec": order.spec, "material": str(order.material), "hours": order.hours, "due": due}
+        entry |= {"priority": order.priority, **_placing(order.operations[0])}
+    return entry
 
 
 def _block(block: Block) -> dict[str, Any]:

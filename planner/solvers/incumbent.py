@@ -87,5 +87,7 @@ class Incumbent:
         schedule = settled_schedule(self.instance, draft, self.earlier)
         facts = (self._method, self._whole_bound, self.unavoidable_hours, self.seconds, self.heuristic_trace)
         plan = Plan(self.instance.remaining.whole, schedule, *facts)
+        if plan.broken_promises:  # the bound counts their cost, which is no part of the objective
+            plan = dataclasses.replace(plan, lower_bound=None, unavoidable_hours=0.0)
         verifier.verify(plan)
         return dataclasses.replace(plan, lower_bound=plan.objective) if plan.proved_gap == 0 else plan

@@ -99,6 +99,7 @@ class Plant(NamedTuple):
     has_modes: bool  # some order has modes or a tool
     has_lots: bool
     has_move_penalties: bool  # whether any order has a home or a deadline
+    has_promises: bool  # some orders weigh far more than all others
 
 
 class Draft(NamedTuple):
@@ -266,6 +267,7 @@ class Instance:
             has_modes=bool(mode_rows or problem.tool_counts),
             has_lots=problem.has_lots,
             has_move_penalties=bool(self.remaining.move_penalties),
+            has_promises=self.remaining.has_open_promises,
         )
 
     def _groups_overlap(self) -> bool:

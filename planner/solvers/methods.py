@@ -102,7 +102,7 @@ def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
 def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> list[Draft]:
     """Offers the best of them, and returns those that come from the `initial` plan."""
     instance, whole = incumbent.instance, incumbent.instance.remaining.whole
-    draft, incumbent.heuristic_trace = heuristic.solve(instance, incumbent.monitor)
+    draft, trace = heuristic.solve(instance, incumbent.monitor)
     if whole.commitments:
         try:
             draft = warm_start.with_pins(instance, draft)
@@ -110,8 +110,8 @@ def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = Tru
             if not (initial and instance.plant.has_sequences):
                 raise
             draft = warm_start.retimed_in_order(instance, initial.set_against(whole).schedule)
-        trace = incumbent.heuristic_trace
-        incumbent.heuristic_trace = trace and heuristic.restated(trace, instance, draft)
+        trace = heuristic.restated(trace, instance, draft)
+    incumbent.heuristic_trace = trace
     known = initial and sum(name in whole.operation_named for name in initial.block_of)
     earlier = []
     if goes_on and initial and known and (2 * known >= len(instance.operations) or whole.commitments.homes):

@@ -33,6 +33,7 @@ _NOTHING = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
 _SOMETHING = Decimal(1)  # as the material of an operation that needs none
 _JUST_IN_TIME = 24, 3  # the price of no slack: so many hours late, but at most so many blocks
 _BUSY_MORNING = 0.05  # the share of new orders from which that price is paid in full
+PROMISE_FACTOR = 10_000  # an hour beyond a promise costs so many times the dearest thing in the objective
 HALVING_SLACK = 3 * DAY  # about what a breakdown costs, with a block to make again or a weekend
 
 
@@ -87,8 +88,8 @@ class RemainingProblem:
                 order.name,
                 tuple(open_operations[order.name]),
                 # A lot adds to its order's tardiness only once it ends after the settled ones.
-                due=(max(whole.due_minute(order), settled_ends[order.name]) - self.origin) / 60,
-                priority=order.priority,
+                due=(max(self._target(order), settled_ends[order.name]) - self.origin) / 60,
+                priority=self._priority(order),
                 release=(max(now, whole.release_minute(order)) - self.origin) / 60,
             )
             for order in whole.orders
@@ -124,6 +125,7 @@ class RemainingProblem:
                 for own in whole.specs
             ),
             split_orders=False,
+            weight_tardiness=self._weight_tardiness,
             machines=tuple(machines),
             downtime=tuple(
                 Downtime(machine, whole.time_at(max(begin, now)), whole.time_at(end))
@@ -132,6 +134,29 @@ class RemainingProblem:
             ),
             commitments=Commitments(),
         )
+
+    @property
+    def has_open_promises(self) -> bool:
+        orders = (self.whole.order_named[name] for name in self.whole.promised_minutes)
+        lots = (lot for order in orders for operation in order.operations for lot in self.whole.cut(operation))
+        return any(lot.name in self.whole.operation_named and lot.name not in self._settled for lot in lots)
+
+    def _target(self, order: Order) -> int:
+        """Return the minute after which an order costs something: its promised time, or else its due time."""
+        return self.whole.promised_minutes.get(order.name, self.whole.due_minute(order))
+
+    @property
+    def _weight_tardiness(self) -> float:
+        """A promise must weigh something, also where tardiness does not."""
+        return self.whole.weight_tardiness or float(bool(self.whole.promised_minutes))
+
+    def _priority(self, order: Order) -> float:
+        whole = self.whole
+        if order.name not in whole.promised_minutes:
+            return order.priority if whole.weight_tardiness == self._weight_tardiness else 0.0
+        hour_late = whole.weight_tardiness * max(other.priority for other in whole.orders)
+        others = (whole.weight_blocks, whole.weight_machines, whole.weight_changeovers, whole.commitments.stability)
+        return PROMISE_FACTOR * (max(hour_late, *others) or 1) / self._weight_tardiness
 
     def _restated_operation(self, operation: Operation) -> Operation:
         """It names its tool itself, for a placeholder must not get its spec's. And it fits no barred machine."""
@@ -192,6 +217,7 @@ class RemainingProblem:
         uncut = [whole.order_named[member.order] for member in members if member.share == 1]
         due = max(end, min(map(whole.due_minute, uncut), default=end))
         priority = sum(order.priority for order in uncut if whole.due_minute(order) <= due)
+        priority *= whole.weight_tardiness == self._weight_tardiness
         minutes = whole.run_minutes(members, block.machine) if members else block.run_end - block.run_start
         hours = minutes / 60 * whole.machine_named[block.machine].speeds.get(block.spec, 1)
         setup = whole.own_setup_minutes(members, block.machine)

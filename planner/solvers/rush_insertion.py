@@ -55,6 +55,8 @@ class _Insertion:
             if block := plan.block_of.get(order.name):
                 due = plan.problem.due_minute(plan.problem.order_of(order.name))
                 limit = due + plan.late_minutes.get(order.order, 0)
+                if promised := plan.problem.promised_minutes.get(order.order):
+                    limit = min(limit, max(promised, plan.last_block(order.order).run_end))
                 self._limits[index] = (limit - instance.remaining.origin) / instance.tick
                 if np.isfinite(orders["away"][index]):
                     orders["home"][index] = instance.machine_index[block.machine]

@@ -13,9 +13,10 @@ from pathlib import Path
 
 from planner.language.messages import _
 from planner.model.faults import Fault
-from planner.store import database
+from planner.store import database, work_rows
 from planner.store.database import StoreError
 from planner.store.permissions import Role, require
+from planner.store.work_rows import Entry
 
 
 def content() -> bytes:
@@ -42,6 +43,26 @@ def restore(backup: bytes, name: str) -> Path:
         with closing(database.connect(file)) as present:
             source.backup(present)
     return aside
+
+
+def entries(backup: bytes, name: str) -> list[Entry]:
+    """Return the works in a backup."""
+    with _up_to_date(backup, name) as source:
+        return work_rows.entries(source)
+
+
+def restore_work(backup: bytes, name: str, work: str, user: str = "") -> str:
+    """Add one of a backup's works to the saved ones, with its scenarios and releases. Returns its new id."""
+    with _up_to_date(backup, name) as source, database.transaction() as connection:
+        return work_rows.copy(source, work, connection, user)
+
+
+@contextmanager
+def _up_to_date(backup: bytes, name: str) -> Iterator[sqlite3.Connection]:
+    require(Role.PLANNER)
+    with database.reported(Path(name)), _opened(backup, name) as source:
+        database.migrate(source, keeps_copy=False)
+        yield source
 
 
 @contextmanager

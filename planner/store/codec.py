@@ -4,6 +4,7 @@ Anything that JSON lacks becomes `{"Kind": ...}`. The names of the classes below
 the stored format: a field may be added with a default, and any other change needs a migration.
 """
 
+import base64
 import dataclasses
 import json
 import zlib
@@ -17,26 +18,43 @@ from planner.model.changeovers import Changeover
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Outcome, Progress
 from planner.model.faults import Fault
-from planner.model.orders import Mode, Operation, Order
+from planner.model.heuristic_trace import HeuristicTrace, SpecCurve
+from planner.model.orders import Mode, Operation, Order, Size
 from planner.model.plant import Machine, Operator, Shift, Spec
+from planner.model.problem import Problem
+from planner.model.promises import Promise
+from planner.reading.hints import Hints
+from planner.work.work import Book, Floor, Mend, Method, UnplannedEdits, Upload
 
 _CLASSES = (
     Absence,
     Block,
+    Book,
     Changeover,
     Commitments,
     Downtime,
     Fault,
+    Floor,
+    HeuristicTrace,
+    Hints,
     Machine,
+    Mend,
+    Method,
     Mode,
     Operation,
     Operator,
     Order,
     Outcome,
+    Problem,
     Progress,
+    Promise,
     Shift,
+    Size,
     Spec,
+    SpecCurve,
     Task,
+    UnplannedEdits,
+    Upload,
 )
 _FIELDS = {kind: [field.name for field in dataclasses.fields(kind)] for kind in _CLASSES}
 _PLAIN = (str, int, float, bool, type(None))
@@ -48,6 +66,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "timedelta": lambda seconds: timedelta(seconds=seconds),
     "frozenset": frozenset,
     "dict": dict,
+    "bytes": base64.b64decode,
 }
 _CLASS_NAMED: dict[str, Any] = {kind.__name__: kind for kind in _CLASSES}
 
@@ -73,6 +92,8 @@ def _tagged(value: Any) -> Any:
         return {"dict": [[key, _tagged(own)] for key, own in value.items()]}
     if isinstance(value, frozenset):
         return {"frozenset": _tagged(sorted(value))}
+    if isinstance(value, bytes):
+        return {"bytes": base64.b64encode(value).decode()}
     if isinstance(value, timedelta):
         return {"timedelta": value.total_seconds()}
     for scalar in (Decimal, datetime, date, time):

@@ -1,13 +1,13 @@
-"""The corrections that were made to files with certain headers."""
+"""The last corrections that were made, in any work, to files with certain headers. Another work may ask for them."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from planner.store.database import transaction
 
 
-def remember(headers: str, mapping: dict[str, Any]) -> None:
+def remember(headers: str, mapping: Mapping[str, Any]) -> None:
     with transaction() as connection:
         connection.execute("REPLACE INTO column_mappings VALUES (?, ?)", (headers, json.dumps(mapping)))
 

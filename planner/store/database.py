@@ -63,6 +63,31 @@ _MIGRATIONS = [
     """,
     "SELECT 1",  # the tables stay, but their contents gain rules that an earlier release cannot read
     "SELECT 1",  # orders gain operations, and the codec reads both forms
+    # A work becomes a set of parts. One that an earlier version saved keeps its problems until it is saved again.
+    """
+    CREATE TABLE new_works (
+        id TEXT PRIMARY KEY,
+        stamp TEXT NOT NULL,
+        title TEXT NOT NULL,
+        saved_at TEXT NOT NULL,
+        saved_by TEXT NOT NULL,
+        problem TEXT REFERENCES problems,
+        today TEXT REFERENCES problems,
+        plan TEXT,
+        content BLOB NOT NULL,
+        followed TEXT
+    );
+    INSERT INTO new_works SELECT *, NULL FROM works;
+    DROP TABLE works;
+    ALTER TABLE new_works RENAME TO works;
+    CREATE TABLE parts (
+        work TEXT NOT NULL REFERENCES works ON DELETE CASCADE,
+        id TEXT NOT NULL,
+        content BLOB NOT NULL,
+        PRIMARY KEY (work, id)
+    );
+    CREATE TABLE earlier_mappings AS SELECT * FROM column_mappings
+    """,
 ]
 VERSION = len(_MIGRATIONS)
 
@@ -114,7 +139,7 @@ def transaction(write: bool = True, least: Role = Role.PLANNER) -> Iterator[sqli
         path().parent.mkdir(parents=True, exist_ok=True)
         with closing(connect(path())) as connection:
             if version_of(connection, path()) < VERSION:
-                _migrate(connection)
+                migrate(connection, keeps_copy=True)
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute("PRAGMA foreign_keys = ON")
             with connection:
@@ -130,12 +155,12 @@ def version_of(connection: sqlite3.Connection, file: Path) -> int:
     return version
 
 
-def _migrate(connection: sqlite3.Connection) -> None:
+def migrate(connection: sqlite3.Connection, keeps_copy: bool) -> None:
     """In one transaction, so that a failure leaves the old version whole."""
     with connection:
         connection.execute("BEGIN IMMEDIATE")
         version = version_of(connection, path())  # another process may have been quicker
-        if 0 < version < VERSION:
+        if keeps_copy and 0 < version < VERSION:
             with closing(connect(path())) as old, closing(connect(place_aside(f"version-{version}"))) as copy:
                 old.backup(copy)
         for script in _MIGRATIONS[version:]:

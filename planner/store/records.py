@@ -3,18 +3,30 @@
 import dataclasses
 import hashlib
 import sqlite3
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import starmap
 from typing import Any, NamedTuple
 
-from planner.model.plan import Plan
+from planner.model import clock
+from planner.model.plan import Milestone, Plan
 from planner.model.problem import Problem
 from planner.store import codec
 
 KEPT_DAYS = 90  # for plans that are neither current, nor a scenario, nor were ever released
 _OF_ORDER_BOOK, _OF_PROBLEM = ("orders", "extra_columns"), ("commitments", "progress", "warnings")
 _OF_PLANT = [field.name for field in dataclasses.fields(Problem) if field.name not in _OF_ORDER_BOOK + _OF_PROBLEM]
-_OF_PLAN = ("schedule", "method", "lower_bound", "unavoidable_hours", "seconds", "edited", "placed")
+_OF_PLAN = (
+    "schedule",
+    "method",
+    "lower_bound",
+    "unavoidable_hours",
+    "seconds",
+    "edited",
+    "heuristic_trace",
+    "milestones",
+)
 
 
 class _Part(NamedTuple):
@@ -46,7 +58,12 @@ def _order_book(same: _SameOrders) -> _Part:
 
 
 def now() -> str:
-    return datetime.now().isoformat(" ", "microseconds")
+    return written(clock.now())
+
+
+def written(time: datetime) -> str:
+    """Return a time as text that sorts."""
+    return time.isoformat(" ", "microseconds")
 
 
 def put_problem(connection: sqlite3.Connection, problem: Problem) -> str:
@@ -77,17 +94,37 @@ def put_plan(connection: sqlite3.Connection, work: str, plan: Plan) -> str:
 
 def get_plan(connection: sqlite3.Connection, name: str) -> Plan | None:
     row = connection.execute("SELECT problem, content FROM plans WHERE id = ?", (name,)).fetchone()
-    return Plan(get_problem(connection, row["problem"]), **codec.decode(row["content"])) if row else None
+    if row is None:
+        return None
+    fields = codec.decode(row["content"])
+    fields["milestones"] = tuple(starmap(Milestone, fields.get("milestones", ())))
+    placed = fields.pop("placed", None)
+    plan = Plan(get_problem(connection, row["problem"]), **fields)
+    return _with_placed_blocks(plan, placed) if placed else plan
+
+
+def _with_placed_blocks(plan: Plan, starts: Mapping[str, int]) -> Plan:
+    """Up to version 4 of the database, the plan knew where blocks had been dragged to, and they were not pinned."""
+    commitments = plan.problem.commitments
+    free = starts.keys() - commitments.pinned_block_orders - commitments.fixed_orders
+    blocks = [block for block in plan.schedule if block.orders[0] in free]
+    placed = {name: starts[block.orders[0]] for block in blocks for name in block.orders}
+    problem = plan.problem.committed(pinned_blocks=(*commitments.pinned_blocks, *blocks), placed=placed)
+    return dataclasses.replace(plan, problem=problem)
 
 
 def prune(connection: sqlite3.Connection) -> None:
     """Drop the old plans that nothing refers to, and then the inputs that nothing refers to."""
-    kept = "SELECT plan FROM works WHERE plan NOT NULL UNION SELECT plan FROM scenarios UNION SELECT plan FROM releases"
-    since = (datetime.now() - timedelta(days=KEPT_DAYS)).isoformat(" ")
+    kept = """
+        SELECT plan FROM works WHERE plan NOT NULL UNION SELECT followed FROM works WHERE followed NOT NULL
+        UNION SELECT plan FROM scenarios UNION SELECT plan FROM releases
+    """
+    since = written(clock.now() - timedelta(days=KEPT_DAYS))
     connection.execute(f"DELETE FROM plans WHERE saved_at < ? AND id NOT IN ({kept})", (since,))
-    used = (
-        "SELECT problem FROM plans UNION SELECT problem FROM works UNION SELECT today FROM works WHERE today NOT NULL"
-    )
+    used = """
+        SELECT problem FROM plans UNION SELECT problem FROM works WHERE problem NOT NULL
+        UNION SELECT today FROM works WHERE today NOT NULL
+    """
     connection.execute(f"DELETE FROM problems WHERE id NOT IN ({used})")
     connection.execute("DELETE FROM plants WHERE id NOT IN (SELECT plant FROM problems)")
     connection.execute("DELETE FROM order_books WHERE id NOT IN (SELECT order_book FROM problems)")

@@ -15,8 +15,8 @@ from planner.model.problem import Problem
 def staffed(problem: Problem, blocks: Iterable[Block], earlier: Iterable[Block] = ()) -> tuple[Block, ...]:
     """The problem's fixed blocks and the given ones, by starting time, with an operator for each task.
 
-    A task that has begun keeps its operator. So does, where it can, one that is fixed or is as it was in `earlier`.
-    The others get the lowest free number, which names no more operators than are ever busy at once.
+    A task that has begun keeps its operator, unless they leave. So does, where it can, one that is fixed or is as it
+    was in `earlier`. The others get the lowest free number, which names no more operators than are ever busy at once.
     Operators who have names were chosen when the tasks were timed, and stay.
     """
     underway, blocks = problem.commitments.underway, list(blocks)
@@ -75,6 +75,9 @@ def _numbered(problem: Problem, tasks: Sequence[Task]) -> list[Task]:
     def is_free(operator: int, task: Task) -> bool:
         return busy_until[operator] <= task.start and not calendar.covers(away.get(operator, ()), task.start)
 
+    def leaves_during(operator: int, task: Task) -> bool:
+        return any(begin < task.end and max(task.start, now) < end for begin, end in away.get(operator, ()))
+
     busy_until: dict[int, float] = defaultdict(lambda: -inf)
     named = [Task(task.start, task.end, None) for task in tasks]
     highest = max((operator for operator in promised if operator), default=0)
@@ -84,8 +87,10 @@ def _numbered(problem: Problem, tasks: Sequence[Task]) -> list[Task]:
             continue
         # Recorded times may have one operator in two places.
         double_booked = operator and task.end > now and busy_until[operator] > max(task.start, now)
-        if not operator or double_booked or (task.start >= now and (operator > crew or not is_free(operator, task))):
+        is_unable = operator and task.start >= now and (operator > crew or not is_free(operator, task))
+        if not operator or double_booked or is_unable or (task.end > now and leaves_during(operator, task)):
             free = [each for each in range(1, min(crew, highest + 1) + 1) if is_free(each, task)]
+            free = [each for each in free if not leaves_during(each, task)] or free
             # Of those who are done in time for their next promise, the one with the least time to spare.
             fitting = [each for each in free if next_promise(each, task) >= task.end]
             operator = min(fitting or free or [highest + 1], key=lambda each: next_promise(each, task))

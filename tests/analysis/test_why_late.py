@@ -189,6 +189,7 @@ def test_the_remedies_for_one_order_help_that_order():
 def test_a_proposed_due_date_is_met_also_where_a_better_plan_finishes_the_order_later():
     problem = problem_of(order("a", 10, due=5), order("b", 1, due=2, material=10), order("c", 1, due=5, material=10))
     poor = edits.move_block(planner.solve(problem, iterations=2_000), "a", "M1", 0)
+    poor = planner.Plan(problem, poor.schedule, "search")
     assert poor.block_of["a"].run_end == 11 * 60
     *_earlier, found = remedies.remedies(poor, 0.3, Monitor(), "a")
     (due,) = (own for own in found if own.kind == "due")

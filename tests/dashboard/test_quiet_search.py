@@ -11,7 +11,7 @@ from planner.dashboard.state import quiet_search, samples
 from planner.dashboard.views import status
 from planner.solvers import methods
 from planner.solvers.monitor import Monitor
-from planner.solvers.options import Options
+from planner.work.work import work_of
 
 from desk import Desk, settled
 
@@ -36,8 +36,7 @@ def desk(plans, monkeypatch):
     own, answers = settled(Desk()), itertools.chain(plans, itertools.repeat(plans[1]))
     monkeypatch.setattr(methods, "solve", lambda *_arguments: next(answers))
     monkeypatch.setattr(status.st, "session_state", {})
-    own.problem, own.options = plans[0].problem, Options()
-    own.solve()
+    own.begin(work_of("book", plans[0].problem))
     status._follow_quiet_search(settled(own), "plan")
     assert own.solver.quiet.job.wait(60)
     return own
@@ -67,7 +66,7 @@ def test_after_any_action_it_is_only_offered_and_taking_it_can_be_undone(desk, p
 
 
 def test_an_edit_ends_it(desk, plans):
-    desk.adopt(plans[0])
+    desk.adopt(plans[1])
     desk.go_on_quietly()
     assert desk.solver.quiet is None
 

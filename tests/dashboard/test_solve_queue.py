@@ -69,4 +69,4 @@ def test_no_more_plans_are_held_than_can_be_undone():
         desk.change(desk.problem.replace(weight_blocks=weight))
         plans.append(weakref.ref(settled(desk).plan))
     gc.collect()
-    assert sum(plan() is not None for plan in plans) == desk.history.undoable.maxlen + 1
+    assert sum(plan() is not None for plan in plans) == len(desk.history.undoable) + 1 == 51

@@ -3,15 +3,17 @@ from datetime import date, datetime, timedelta
 import pytest
 
 import planner
-from planner.dashboard.state import daily_work, data_page
+from planner.dashboard.state import data_page
 from planner.dashboard.state.table_edits import TableEdits
 from planner.language.messages import speaking
 from planner.model.facts import Downtime
+from planner.model.plant import Operator, Shift
 from planner.reading.input_tables import input_grids
 from planner.replanning.renaming import Renaming
 from planner.rules import verifier
 from planner.store import works
-from planner.store.works import State
+from planner.work import mornings
+from planner.work.work import work_of
 
 from desk import Desk, settled
 from plants import MONDAY, as_written, committed_problem, order, problem_of, random_problem, seeds
@@ -20,7 +22,7 @@ from workbooks import sheets, xlsx
 
 def desk_with(problem, plan=None):
     desk = Desk()
-    desk.begin(State("book", problem, plan or planner.solve(problem, iterations=2_000)))
+    desk.begin(work_of("book", problem, plan or planner.solve(problem, iterations=2_000), method=desk.work.method))
     return desk
 
 
@@ -33,9 +35,10 @@ def type_in(desk, table, row, column, text):
 
 @pytest.mark.parametrize("seed", seeds(10))
 def test_tables_left_alone_give_the_same_problem(seed):
-    problem, edits = as_written(random_problem(seed, grid=0.25)), TableEdits()
+    problem = as_written(random_problem(seed, grid=0.25))
+    edits = TableEdits(work := work_of("book", problem))
     for table in input_grids(problem, every_rule=True):
-        assert edits.apply(problem, table, edits.frame(problem, table)) == problem
+        assert edits.applied(work, table, edits.frame(problem, table)).problem == problem
         assert edits.faults == ()
 
 
@@ -44,10 +47,11 @@ def test_an_invalid_edit_is_kept_until_another_mends_it():
     problem = problem_of(
         *(order(name, 4, extras=note) for name, note in zip("abc", notes, strict=True)), extra_columns=("note",)
     )
-    edits = TableEdits()
-    assert edits.apply(problem, "Orders", edits.frame(problem, "Orders").assign(material=["4", "12", "4"])) is problem
+    edits = TableEdits(work := work_of("book", problem))
+    work = edits.applied(work, "Orders", edits.frame(problem, "Orders").assign(material=["4", "12", "4"]))
+    assert work.problem == problem
     assert [(fault.sheet, fault.cell) for fault in edits.faults] == [("Orders", "C3")]
-    mended = edits.apply(problem, "Specs", edits.frame(problem, "Specs").assign(capacity="12"))
+    mended = edits.applied(work, "Specs", edits.frame(problem, "Specs").assign(capacity="12")).problem
     assert (mended.orders[1].material, edits.faults) == (12, ())
     assert [each.extras for each in mended.orders] == notes
 
@@ -72,7 +76,7 @@ def test_the_users_own_columns_keep_their_types_and_move_no_block():
     for column, text in zip((-3, -2, -1), ("6", "2027/02/01", "008"), strict=True):
         type_in(desk, "Orders", 2, column, text)
     assert desk.plan.problem.orders[0].extras == (6, datetime(2027, 2, 1), "008")
-    assert desk.plan.schedule is schedule
+    assert desk.plan.schedule == schedule
 
 
 def test_edits_with_an_error_survive_a_restart_in_another_language_until_they_are_undone():
@@ -82,8 +86,11 @@ def test_edits_with_an_error_survive_a_restart_in_another_language_until_they_ar
         later, undone = (Desk(saved=works.load(desk.saving.work)) for _tab in range(2))
         assert [fault.cell for fault in later.edits.faults] == ["D2"]
         assert [each.hours for each in type_in(later, "Orders", 2, 3, "3").problem.orders] == [3, 7]
-        data_page.undo(undone)
-        assert (undone.edits.faults, undone.problem) == ((), desk.problem)
+        typed = []
+        for step in (undone.undo, undone.undo, undone.redo):
+            step()
+            typed.append((undone.edits.frame(undone.problem, "Orders").iloc[:, 3].tolist(), len(undone.edits.faults)))
+        assert typed == [(["soon", "1"], 1), (["1", "1"], 0), (["soon", "1"], 1)]
 
 
 @pytest.mark.parametrize("seed", seeds(12))
@@ -103,7 +110,7 @@ def test_tables_with_errors_follow_a_new_name_and_a_switch_of_language():
     for table, row, column, text in [("Orders", 2, 3, "soon"), ("Machines", 3, 1, "A"), ("Specs", 2, 0, "石英")]:
         type_in(desk, table, row, column, text)
     with speaking("ja"):
-        desk.edits.follow_language(desk.problem)
+        desk.edits.follow(desk.work)
         assert [(fault.sheet, fault.cell) for fault in desk.edits.faults] == [("注文", "D2")]
         problem = type_in(desk, "Orders", 2, 3, "3").problem
     assert (problem.orders[0].spec, problem.orders[0].hours, len(problem.machines_for["石英"])) == ("石英", 3, 2)
@@ -113,21 +120,43 @@ def test_work_under_way_follows_a_new_name_and_its_loss_is_told():
     stop = Downtime("M1", MONDAY + timedelta(days=5), MONDAY + timedelta(days=6))
     problem = problem_of(order("a", 10), machines={"M1": "A", "M2": ""}, downtime=(stop,))
     desk = desk_with(problem)
-    daily_work.release(desk, desk.plan, None)
-    daily_work.replan(desk, desk.plan, MONDAY + timedelta(hours=3), 0, 1, ended_are_finished=True)
+    desk.release()
+    desk.do("replan", mornings.replan(desk.work, MONDAY + timedelta(hours=3)))
     settled(desk).edits.frame(desk.problem, "Downtime")
     for table, text in [("Machines", None), ("Machines", "M2"), ("Machines", "１号機"), ("Specs", "石英")]:
         type_in(desk, table, 2, 0, text)
     (block,) = desk.plan.problem.commitments.fixed
     assert (block.machine, block.spec, block.setup.start, desk.edits.faults) == ("1号機", "石英", 0, ())
     assert desk.problem.downtime[0].machine == "1号機"
-    from_the_floor = planner.replan(desk.saving.released(), desk.problem, now=4, iterations=200)
-    assert "no longer has M1" in from_the_floor.problem.warnings[-1].message
+    assert mornings.replan(desk.work, MONDAY + timedelta(hours=4)).floor.state.fixed == (block,)
 
     type_in(desk, "Machines", 3, 1, "石英")
     data_page.edit_table(desk, "Downtime", desk.edits.frame(desk.problem, "Downtime").iloc[:0])
     data_page.edit_table(desk, "Machines", desk.edits.frame(desk.problem, "Machines").iloc[1:])
     assert "a can no longer stay as begun" in desk.problem.warnings[-1].message
+
+
+def test_a_renamed_shift_is_followed_in_the_operators():
+    shifts = (Shift(frozenset([0]), 480, 1020, name="Day"),)
+    desk = desk_with(problem_of(order("a", 1), shifts=shifts, staff=(Operator("Ann", shifts=("Day",)),)))
+    assert (type_in(desk, "Shifts", 2, 0, "Early").problem.staff[0].shifts, desk.edits.faults) == (("Early",), ())
+
+
+def test_edits_that_wait_undo_nothing_that_was_done_meanwhile():
+    desk = type_in(desk_with(problem_of(order("a", 1), order("b", 1))), "Orders", 2, 3, "soon")
+    desk.adopt(planner.quote(desk.plan, "A", 1, 1)[0].plan)
+    desk.uploads.upload({"today.csv": b"order,spec,material,hours,due_hours\na,A,1,1,100\nnew,A,1,1,9"})
+    hours = {each.name: each.hours for each in type_in(desk, "Orders", 2, 3, "3").problem.orders}
+    assert hours == {"a": 3, "new": 1, "RUSH": 1}
+
+
+@pytest.mark.parametrize(("table", "cells"), [("Operators", ["Ann"]), ("Tools", ["W1", "2"]), ("Rates", ["*", "50"])])
+def test_an_ordinary_plant_can_gain_any_optional_table(table, cells):
+    desk = desk_with(problem_of(order("a", 1)))
+    frame = desk.edits.frame(desk.problem, table).copy()
+    frame.loc[2, frame.columns[: len(cells)]] = cells
+    data_page.edit_table(desk, table, frame)
+    assert (bool(desk.problem.staff or desk.problem.tools or desk.problem.rates), desk.edits.faults) == (True, ())
 
 
 def test_a_pasted_matrix_replaces_the_changeovers_and_a_bad_one_loses_nothing():

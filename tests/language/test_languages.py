@@ -11,10 +11,12 @@ from babel.messages.pofile import read_po
 import planner
 from planner import cli
 from planner.dashboard.state.table_edits import TableEdits
+from planner.language import messages as messages_module
 from planner.language.messages import CATALOGS, speaking
 from planner.reading.input_tables import input_grids
 from planner.reports.excel import export
 from planner.reports.excel.template import template
+from planner.work.work import work_of
 
 from plants import as_written, order, problem_of, random_problem, seeds
 from workbooks import sheets, xlsx
@@ -23,9 +25,9 @@ ROOT = Path(__file__).parents[2]
 SOURCES = [*sorted(ROOT.glob("planner/**/*.py")), *sorted(ROOT.glob("pages/*.py"))]
 
 
-def messages():
+def messages(sources=SOURCES):
     """Each call with its context and message. Babel's extractor misses those inside f-strings on Python 3.11."""
-    for path in SOURCES:
+    for path in sources:
         for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(call, ast.Call) and (name := getattr(call.func, "id", "")) in ("_", "ngettext", "pgettext"):
                 texts = tuple(map(ast.literal_eval, call.args[:2]))
@@ -78,11 +80,22 @@ def test_dates_follow_the_language(japanese):
 def test_a_japanese_export_and_japanese_tables_give_the_same_problem(seed):
     problem = as_written(random_problem(seed, grid=0.25))
     with speaking("ja"):
-        content, edits = export.workbook(planner.solve(problem, method="paper")), TableEdits()
+        content, edits = (
+            export.workbook(planner.solve(problem, method="paper")),
+            TableEdits(work := work_of("", problem)),
+        )
         for table in input_grids(problem, every_rule=True):
-            assert edits.apply(problem, table, edits.frame(problem, table)) == problem
+            assert edits.applied(work, table, edits.frame(problem, table)).problem == problem
     back = planner.read(io.BytesIO(content))
     assert (back, back.warnings, edits.faults) == (problem, (), ())
+
+
+def test_no_message_names_a_flag_on_the_page():
+    catalog = messages_module.catalog("ja")
+    shown = [path for path in SOURCES if {"cli", "server"}.isdisjoint(path.parts)]
+    texts = [text for _call, _context, text in messages(shown) if isinstance(text, str)]
+    on_page = [planner.Fault("", each).on_page.remedy for text in texts for each in (text, catalog.gettext(text))]
+    assert [text for text in on_page if re.search("--[a-z]", text)] == []
 
 
 def test_a_users_column_with_one_of_our_japanese_names_stays_theirs():

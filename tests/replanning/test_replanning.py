@@ -194,7 +194,8 @@ def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
     for _day in range(4):
         now += 15 * chance.randint(1, 70)
         today = book.replace(**rumours(plan, now, chance))
-        problem = todays_problem.continued(plan, today, now / 60, chance.choice([0, 12]), None, chance.random() < 0.3)
+        answers = {"unconfirmed": chance.choice(["finished", "not-made"])}
+        problem = todays_problem.following(plan, today, now / 60, chance.choice([0, 12]), None, answers)
         plan = planner.solve(problem, iterations=300, initial=plan)
         blocks = (*plan.schedule, *problem.commitments.history)
         assert sorted(name for block in blocks for name in block.orders) == sorted(lot.name for lot in book.operations)

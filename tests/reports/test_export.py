@@ -6,6 +6,7 @@ import pytest
 
 import planner
 from planner.reading.plan_format import fingerprint
+from planner.reports import dispatch
 from planner.reports.excel import dispatch_sheet, export
 from planner.reports.excel.template import template
 
@@ -78,7 +79,8 @@ def test_the_template_plans_as_it_stands():
 def test_dispatch_lists_carry_the_chosen_columns_of_the_users():
     problem = problem_of(order("a", 2, extras=("Aoba", 12.0, "P-7")), extra_columns=("customer", "price", "part"))
     notes = dispatch_sheet.notes(problem, ["part", "customer"])
-    content = export.dispatch_workbook(planner.solve(problem, method="paper"), problem.start.date(), notes)
+    day = problem.start.date()
+    content = export.dispatch_workbook(dispatch.dispatch(planner.solve(problem, method="paper"), day, notes), day)
     run = next(row for row in openpyxl.load_workbook(io.BytesIO(content)).active.values if row[2] == "Run")
     assert run[5].splitlines()[1:] == ["└ part P-7 · customer Aoba"]
 

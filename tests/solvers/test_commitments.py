@@ -67,9 +67,7 @@ def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
         changed = problem.replace(setup_hours=3, operators=problem.operators if problem.staff else 1)
         plan = planner.solve(changed, iterations=2_000, initial=earlier)
     except planner.InputError as error:
-        assert all(
-            "the pin of" in fault.message or "without a break" in fault.message for fault in error.faults
-        )
+        assert all("the pin of" in fault.message or "without a break" in fault.message for fault in error.faults)
     else:
         assert verifier.breaches(plan) == []
 

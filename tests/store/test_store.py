@@ -13,16 +13,19 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
+from actions import offered
 
 import planner
-from planner.dashboard.state.importer import Importer
 from planner.dashboard.state.table_edits import TableEdits
+from planner.model import clock
 from planner.model.plan import Plan
 from planner.reports import plan_json
-from planner.store import backups, column_mappings, database, records, works
+from planner.store import backups, column_mappings, database, works
 from planner.store.database import StoreError
 from planner.store.permissions import AccessDeniedError, Role, acting_as
-from planner.store.works import State
+from planner.work import mornings
+from planner.work.history import History
+from planner.work.work import Method, UnplannedEdits, work_of
 
 from plants import committed_problem, order, problem_of, seeds
 from workbooks import exported
@@ -34,13 +37,16 @@ import itertools, resource, signal, sys
 from planner.store import works
 from planner.store.database import StoreError
 from planner.model.plan import Plan
-state, place = works.load(sys.argv[1])
+from planner.work.history import History
+from planner.work.work import work_of
+history, place = works.load(sys.argv[1])
+state = history.present
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[2]), -1))
 for weight in itertools.count(int(state.problem.weight_blocks) + 1):
     problem = state.problem.replace(weight_blocks=weight)
     try:
-        place = works.save(works.State("book", problem, Plan(problem, state.plan.schedule, "search")), place)
+        place = works.save(History(work_of("book", problem, Plan(problem, state.plan.schedule, "search"))), place)
     except StoreError as error:
         sys.exit(str(error))
     print(weight, place.plan, flush=True)
@@ -49,8 +55,11 @@ on_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs resource li
 
 
 def saved(seed=1):
-    problem, plan = committed_problem(seed)
-    return works.save(State("book", problem, plan), None)
+    return works.save(History(work_of("book", *committed_problem(seed))), None)
+
+
+def loaded(work):
+    return works.load(work)[0].present
 
 
 def saver(work, most_bytes):
@@ -61,7 +70,7 @@ def saver(work, most_bytes):
 def check_confirmed(work, lines):
     confirmed = [line.split() for line in lines if line.endswith("\n")]
     assert [works.plan_at(address).problem.weight_blocks for _, address in confirmed] == [int(w) for w, _ in confirmed]
-    assert works.load(work)[0].problem.weight_blocks >= int(confirmed[-1][0])
+    assert loaded(work).problem.weight_blocks >= int(confirmed[-1][0])
     with database.transaction() as connection:
         assert connection.execute("PRAGMA integrity_check").fetchone()[0] == "ok"
 
@@ -90,26 +99,27 @@ def test_a_full_disk_is_reported_and_loses_no_save_that_was_confirmed():
 @pytest.mark.parametrize("seed", seeds(12))
 def test_every_field_comes_back(seed):
     problem, plan = committed_problem(seed)
-    plan = Plan(problem, plan.schedule, "exact", 1.5, 0.5, 2.0, edited=True, placed={"J0": 60})
+    plan = Plan(problem, plan.schedule, "exact", 1.5, 0.5, 2.0, edited=True)
     odd = (datetime(2027, 1, 2, 3, 4), "'); DROP TABLE works; --", 1.5, None, True)
     orders = tuple(dataclasses.replace(own, extras=odd) for own in problem.orders)
     today = problem.replace(orders=orders, extra_columns=tuple("abcde"), warnings=(planner.Fault("look", cell="A1"),))
-    state = State(odd[1], problem, plan, today, problem.downtime, None, "exact", 3)
-    back = works.load(works.save(state, None).work)[0]
-    assert (back, back.today.warnings) == (state, today.warnings)
-    assert (back.plan.seconds, back.plan.edited, back.plan.placed) == (2.0, True, {"J0": 60})
+    parts = {"method": Method("exact", 3, 8, 0.5), "edits": UnplannedEdits({"Orders": (("a", None),)}, problem)}
+    work = offered(work_of(odd[1], today, plan, last_file=problem, **parts), b"\0\xff").work
+    back = loaded(works.save(History(work), None).work)
+    assert (back, back.book.warnings) == (work, today.warnings)
+    assert (back.plan.seconds, back.plan.edited) == (2.0, True)
 
 
 def test_old_plans_go_unless_they_are_current_kept_or_released(monkeypatch):
     plans = [planner.solve(problem_of(order("a", hours)), method="paper") for hours in (1, 2, 3, 4)]
     plans = [Plan(plan.problem, plan.schedule, plan.method) for plan in plans]
     with monkeypatch.context() as past:
-        past.setattr(records, "now", lambda: "2020-01-01 00:00:00")
-        places = []
+        past.setattr(clock, "now", lambda: datetime(2020, 1, 1))
+        places, released = [], mornings.release(work_of("book", plans[2].problem, plans[2]), "").released
         for plan in plans:
-            places.append(works.save(State("book", plan.problem, plan), places[-1] if places else None))
+            work = work_of("book", plan.problem, plan, released=released)
+            places.append(works.save(History(work), places[-1] if places else None))
         works.keep_scenario(places[0].work, "kept", plans[1])
-        works.release(places[0].work, plans[2], "", None)
     works.tidy()
     assert [works.plan_at(place.plan) for place in places] == [None, *plans[1:]]
     works.delete(places[0].work)
@@ -158,40 +168,43 @@ def test_a_newer_database_is_refused_and_left_untouched():
 def test_the_first_releases_database_export_and_json_open_whole():
     install("schema-2.sqlite")
     (entry,) = works.entries()
-    state, expected = works.load(entry.work)[0], json.loads((STORED / "plan-1.json").read_text(encoding="utf-8"))
+    state, expected = loaded(entry.work), json.loads((STORED / "plan-1.json").read_text(encoding="utf-8"))
     assert (list(works.scenarios(entry.work)), entry.releases) == (["最初の計画"], 2)
-    assert (len(state.recorded), len(state.today.orders)) == (1, 1)
+    assert (len(state.book.orders), state.awaits_replan, state.method.freeze_hours) == (1, True, 24)
+    assert (bool(state.floor.facts), state.released.plan) == (True, state.floor.followed)
     document = json.loads(json.dumps(plan_json.plan_document(state.plan)))
     assert {key: document[key] for key in expected} == expected
-    commitments = state.problem.commitments
-    assert all([commitments.history, commitments.fixed, *commitments.pins.values()])
+    commitments = state.plan.problem.commitments
+    assert all([state.floor.state.history, commitments.fixed, state.decisions.pinned_blocks])
+    assert all([state.decisions.pinned_orders, state.decisions.pinned_machines])
     for export in ("export-1.xlsx", "export-1-ja.xlsx"):
         problem = planner.read(STORED / export)
         for source in (export, "plan-1.json"):
             plan = planner.read_plan(STORED / source, problem)
-            assert (plan.schedule, plan.problem) == (state.plan.schedule, state.problem)
+            assert (plan.schedule, plan.problem) == (state.plan.schedule, state.plan.problem)
 
 
 def test_the_first_releases_replanned_work_opens_whole():
     install("replanned-2.sqlite")
     (entry,) = works.entries()
-    state, expected = works.load(entry.work)[0], json.loads((STORED / "replanned-1.json").read_text(encoding="utf-8"))
+    state, expected = loaded(entry.work), json.loads((STORED / "replanned-1.json").read_text(encoding="utf-8"))
     assert (entry.saved_by, entry.releases, list(works.scenarios(entry.work))) == ("planner@example.com", 1, ["first"])
-    assert [type(fact).__name__ for fact in state.recorded] == ["Downtime", "Absence", "Progress"]
+    assert {type(fact).__name__ for fact in state.floor.facts} == {"Downtime", "Absence", "Progress"}
+    assert state.awaits_replan
     document = json.loads(json.dumps(plan_json.plan_document(state.plan)))
     assert {key: document[key] for key in expected} == expected
     unused = [name for name, value in vars(state.problem.commitments).items() if not value]
-    assert unused == ["outgoing", "stability_shares", "outcomes"]
+    assert unused == ["outgoing", "stability_shares", "outcomes", "placed", "promises", "begun_as", "wholes"]
     problem = planner.read(STORED / "replanned-1.xlsx")
     for source in ("replanned-1.xlsx", "replanned-1.json"):
         plan = planner.read_plan(STORED / source, problem)
         assert (plan.schedule, problem.warnings) == (state.plan.schedule, ())
         # An absence has given one fixed task to another operator.
-        assert plan.problem.committed(fixed=()) == state.problem.committed(fixed=())
+        assert plan.problem.committed(fixed=()) == state.plan.problem.committed(fixed=())
         assert {own.work for own in plan.problem.commitments.fixed} == {
             own.work for own in state.problem.commitments.fixed
         }
-    (mapped,) = Importer({"next.csv": b"Ref,Grade,Weight,Takes,Ship by\n2,A,5,30,3/2/2027"}, None).problem.orders
+    (mapped,) = offered(state, "Ref,Grade,Weight,Takes,Ship by\n2,A,5,30,3/2/2027").problem.orders
     assert (mapped.hours, mapped.due) == (0.5, datetime(2027, 2, 3))
 
 
@@ -206,6 +219,33 @@ def test_a_backup_restores_everything_and_what_it_replaces_is_kept(damaged):
     aside = backups.restore(backup, "backup")
     assert (works.load(place.work)[1], list(column_mappings.recall(["headers"]))) == (place, ["headers"])
     assert aside.read_bytes().startswith(b"damaged" if damaged else b"SQLite")
+
+
+@pytest.mark.parametrize("name", ["schema-2.sqlite", "replanned-2.sqlite"])
+def test_one_work_is_restored_beside_the_others_with_its_scenarios_and_releases(name):
+    install(name)
+    (entry,) = works.entries()
+    backup = (STORED / name).read_bytes()
+    assert backups.entries(backup, name) == [entry]
+    copy = backups.restore_work(backup, name, entry.work)
+    assert loaded(copy) == loaded(entry.work).replace(name=f"{entry.title} (2)")
+    assert list(works.scenarios(copy)) == list(works.scenarios(entry.work))
+    assert [release.at for release in works.releases(copy)] == [release.at for release in works.releases(entry.work)]
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in STORED.glob("*-[2-9].sqlite")))
+def test_an_earlier_work_is_the_same_once_it_is_saved_anew_and_can_be_replanned(name):
+    install(name)
+    (entry,) = works.entries()
+    history, place = works.load(entry.work)
+    kept = (works.scenarios(entry.work), works.releases(entry.work))
+    works.save(history, place)
+    works.tidy()
+    work = loaded(entry.work)
+    assert (work, (works.scenarios(entry.work), works.releases(entry.work))) == (history.present, kept)
+    assert all(works.fetch(entry.work, work, step).plan for step in works.load(entry.work)[0].undoable)
+    work = mornings.settle(work, work.now, work.plan.unconfirmed, ())
+    assert mornings.replan(work, work.now).floor.state.finished_orders >= work.floor.state.finished_orders
 
 
 @pytest.mark.parametrize("length", [0, 50, 9_000])
@@ -230,10 +270,12 @@ class OldConnection(sqlite3.Connection):
 def every_action():
     """One call of each function that touches saved work, on a work that has a release."""
     place = saved()
-    state = works.load(place.work)[0]
-    works.release(place.work, state.plan, "", None)
+    history = works.load(place.work)[0]
+    history = history.after("release", mornings.release(history.present, ""))
+    state, place = history.present, works.save(history, place)
     return {
-        works.save: (state, place),
+        works.save: (history, place),
+        works.fetch: (place.work, state, history.undoable[0]),
         works.load: (place.work,),
         works.load_plan: (place.plan,),
         works.plan_at: (place.plan,),
@@ -245,7 +287,8 @@ def every_action():
         works.delete_scenario: (place.work, "name"),
         works.releases: (),
         works.released_plan: (1,),
-        works.release: (place.work, state.plan, "", 1),
+        backups.entries: (backups.content(), "backup"),
+        backups.restore_work: (backups.content(), "backup", place.work),
         works.delete: (place.work,),
         column_mappings.remember: ("headers", {}),
         column_mappings.recall: (["headers"],),
@@ -285,7 +328,7 @@ def stored_alike(name, version=3, export=1):
     """The plan in a stored database, which its export and its JSON must give too."""
     install(f"{name}-{version}.sqlite")
     (entry,) = works.entries()
-    plan, expected = works.load(entry.work)[0].plan, json.loads((STORED / f"{name}-1.json").read_bytes())
+    plan, expected = loaded(entry.work).plan, json.loads((STORED / f"{name}-1.json").read_bytes())
     document = json.loads(json.dumps(plan_json.plan_document(plan)))
     assert {key: document[key] for key in expected} == expected
     problem = planner.read(STORED / f"{name}-{export}.xlsx")
@@ -306,10 +349,11 @@ def test_a_stored_plant_with_named_machines_and_tools_opens_whole():
 
 def test_columns_that_were_stored_as_the_users_own_stay_theirs_whatever_their_titles():
     plan = stored_alike("own-columns")
-    tomorrow = Importer({"next.csv": b"order,spec,material,hours,due_hours,Machine,Tool\nd,A,1,1,9,x,T1"}, plan.problem)
+    work = loaded(works.entries()[0].work)
+    tomorrow = offered(work, "order,spec,material,hours,due_hours,Machine,Tool\nd,A,1,1,9,x,T1")
     exported_again = planner.read(exported(planner.solve(plan.problem, method="paper")))
-    edits = TableEdits()
-    edited = edits.apply(plan.problem, "Orders", edits.frame(plan.problem, "Orders"))
+    edits = TableEdits(work)
+    edited = edits.applied(work, "Orders", edits.frame(plan.problem, "Orders")).problem
     for problem in (plan.problem, tomorrow.problem, exported_again, edited):
         assert (problem.extra_columns, problem.names_machines, problem.tool_counts) == (("Machine", "Tool"), False, {})
 
@@ -333,7 +377,7 @@ def test_a_stored_plant_with_named_operators_opens_whole():
 def test_a_spread_and_the_track_record_open_whole():
     install("spread-3.sqlite")
     (entry,) = works.entries()
-    plan, problem = works.load(entry.work)[0].plan, planner.read(STORED / "spread-1.xlsx")
+    plan, problem = loaded(entry.work).plan, planner.read(STORED / "spread-1.xlsx")
     own = plan.problem.commitments
     assert (plan.problem.spread, plan.problem.specs[0].spread, plan.problem.specs[1].overrun) == (0.15, 0.3, 0.1)
     assert own.stability_shares

@@ -1,17 +1,18 @@
 """Edits by dragging the bars of the Gantt chart."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from planner.charts.gantt import bar_thickness
-from planner.charts.view import View
+from planner.charts.view import FREE_MACHINES, View
 from planner.dashboard.board.gantt_panel import origin
 from planner.dashboard.views import widgets
 from planner.language import labels
-from planner.language.messages import _
+from planner.language.messages import _, listing
+from planner.model.faults import refusal
 from planner.model.orders import Operation
 from planner.model.plan import Plan
 from planner.replanning import edits
@@ -68,7 +69,19 @@ def _suitable_rows(plan: Plan, view: View, operation: Operation) -> list[int]:
     able = set(plan.problem.able_machines(operation))
     if operation.spec and not plan.problem.allows_changeovers:
         able -= {machine for machine, specs in plan.specs_on.items() if specs and specs[-1] != operation.spec}
+    if not able <= plan.lanes.keys():
+        able.add(FREE_MACHINES)
     return [row for row, machine in enumerate(view.machines) if machine in able]
+
+
+def _free_machine(plan: Plan, names: Sequence[str]) -> str:
+    """Return the fastest free machine that can hold these orders."""
+    problem = plan.problem
+    operations = problem.operations_in(names)
+    free = [machine for machine in problem.machines_holding(operations) if machine not in plan.lanes]
+    if not free:
+        raise refusal(_("No free machine can make {orders}.", orders=listing(names, 3)))
+    return min(free, key=lambda machine: problem.run_minutes(operations, machine))
 
 
 def _tasks(plan: Plan, view: View) -> Iterator[dict[str, Any]]:
@@ -88,6 +101,8 @@ def edited(plan: Plan, mode: str, drop: dict[str, Any]) -> Plan:
             plan, drop["order"], "setup" if drop["task"] == "setup" else "maintenance", int(drop["operator"])
         )
     order, machine, onto = drop["order"], drop["machine"], drop["onto"]
+    if machine == FREE_MACHINES:
+        machine = _free_machine(plan, plan.block_of[order].orders if mode == "block" else [order])
     # A drop a little before the earliest time means that time.
     start = max(int(drop["start"]), plan.problem.commitments.now)
     if mode == "block":

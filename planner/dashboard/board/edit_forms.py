@@ -7,6 +7,7 @@ from functools import partial
 
 import streamlit as st
 
+from planner.dashboard.board.decision_list import repin
 from planner.dashboard.tab import session
 from planner.dashboard.views import refusals, widgets
 from planner.language import labels
@@ -14,25 +15,13 @@ from planner.language.messages import _, listing
 from planner.model import limits
 from planner.model.blocks import Block
 from planner.model.plan import Plan
-from planner.model.problem import Problem
 from planner.replanning import edits, pins
-from planner.rules import verifier
 
 
 @refusals.attempted
 def apply(edit: Callable[[], Plan]) -> None:
     """A callback."""
-    session.workspace().adopt(edit())
-
-
-@refusals.attempted
-def repin(plan: Plan, change: Callable[[], Problem], loosens: bool = False) -> None:
-    """A callback. A pin that the plan does not obey yet has it planned again."""
-    pinned = dataclasses.replace(plan, problem=change(), lower_bound=None if loosens else plan.lower_bound)
-    if verifier.breaches(pinned):
-        session.workspace().change(pinned.problem)
-    else:
-        session.workspace().adopt(pinned)
+    session.workspace().adopt(edit(), "edit")
 
 
 def block_title(plan: Plan, block: Block) -> str:
@@ -51,18 +40,30 @@ def show(plan: Plan, order: str) -> None:
                 form(plan, order, block)
 
 
-def _machine_picker(plan: Plan, order: str, label: str) -> str:
+def _key(name: str, order: str, block: Block) -> str:
+    """A field starts afresh for another order, and after its block has moved."""
+    return f"{name}-{hash((order, block.machine, block.setup.start))}"
+
+
+def _machine_picker(plan: Plan, order: str, label: str) -> Callable[[], str]:
     block = plan.block_of[order]
     machines = plan.problem.able_machines(plan.problem.operation_named[order]) or [block.machine]
-    return st.selectbox(label, machines, machines.index(block.machine) if block.machine in machines else 0, width=130)
+    key = _key("edit-machine", order, block)
+    st.selectbox(label, machines, machines.index(block.machine) if block.machine in machines else 0, key=key, width=130)
+    return lambda: st.session_state[key]
 
 
 def _move(plan: Plan, order: str, block: Block) -> None:
     problem = plan.problem
     with widgets.row():
         machine = _machine_picker(plan, order, _("To machine"))
-        start = widgets.time_input(_("Set-up starts"), problem.time_at(block.setup.start))
-        move = partial(edits.move_block, plan, order, machine, problem.minute_at(start))
+        start = widgets.time_field(
+            _("Set-up starts"), problem.time_at(block.setup.start), _key("edit-start", order, block)
+        )
+
+        def move() -> Plan:
+            return edits.move_block(plan, order, machine(), problem.minute_at(start()))
+
         st.button(_("Move the block") if problem.has_capacities else _("Move it"), on_click=apply, args=[move])
 
 
@@ -89,17 +90,16 @@ def _due(plan: Plan, order: str, _block: Block) -> None:
     whole = plan.problem.order_of(order)
 
     @refusals.attempted
-    def change(due: datetime) -> None:
-        problem = workspace.problem
+    def change(typed: Callable[[], datetime]) -> None:
+        problem, due = workspace.problem, typed()
         limits.require(labels.columns()["due"], round(problem.hours_at(due)), limits.HOURS_FROM_START)
         moment = problem.moment_at(problem.minute_at(due), dated=not isinstance(whole.due, float | int))
-        workspace.edits.refresh()
-        workspace.change(problem.with_order(dataclasses.replace(whole, due=moment)))
+        workspace.change(problem.with_order(dataclasses.replace(whole, due=moment)), "due")
 
     with widgets.row():
         minute = plan.last_block(whole.name).run_end if whole.due is None else plan.problem.due_minute(whole)
-        due = widgets.time_input(_("New due time"), plan.problem.time_at(minute))
-        st.button(_("Change it"), on_click=change, args=[due], disabled=not workspace.is_planned)
+        due = widgets.time_field(_("New due time"), plan.problem.time_at(minute), f"edit-due-{hash((order, minute))}")
+        st.button(_("Change it"), on_click=change, args=[due], disabled=not workspace.work.is_planned)
 
 
 def _operators(plan: Plan, order: str, block: Block) -> None:
@@ -127,31 +127,14 @@ def _pin_button(plan: Plan, order: str) -> None:
     if plan.problem.staff:
         kept = _("It keeps its orders, its machine, its start and its operators.")
     label = _("Pin its block") if plan.problem.has_capacities else _("Pin it here")
-    st.button(label, on_click=repin, args=[plan, partial(pins.pin_block, plan, order)], help=kept)
+    st.button(label, on_click=repin, args=[partial(pins.pin_block, plan, order)], help=kept)
 
 
 def _pin(plan: Plan, order: str, block: Block) -> None:
     with widgets.row():
         _pin_button(plan, order)
         machine = _machine_picker(plan, order, _("Machine"))
-        st.button(_("Pin the order to it"), on_click=repin, args=[plan, partial(pins.pin_order, plan, order, machine)])
-        if block.spec:
-            keep = partial(pins.pin_machine, plan, machine, block.spec)
-            st.button(_("Keep it for {spec}", spec=widgets.literal(block.spec)), on_click=repin, args=[plan, keep])
-
-
-def show_pins(plan: Plan, problem: Problem) -> None:
-    """`problem` has the pins, and is not the plan's own while they conflict."""
-
-    def unpin(pin: pins.Pin) -> None:
-        if session.workspace().is_planned:
-            repin(plan, partial(pins.without, problem, pin), loosens=True)
-        else:
-            session.workspace().change(pins.without(problem, pin))
-
-    for pin in pins.pins(problem):
-        with widgets.line():
-            st.button(
-                _("Unpin"), key=f"unpin-{pin.kind}-{pin.name}", on_click=unpin, args=[pin], icon=":material/keep_off:"
-            )
-            st.text(pin.text)
+        st.button(_("Pin the order to it"), on_click=repin, args=[lambda: pins.pin_order(plan, order, machine())])
+        if spec := block.spec:
+            label = _("Keep it for {spec}", spec=widgets.literal(spec))
+            st.button(label, on_click=repin, args=[lambda: pins.pin_machine(plan, machine(), spec)])

@@ -10,14 +10,23 @@ import streamlit as st
 from planner.charts import colouring, marks
 from planner.charts.gantt import gantt, heights, row_spec
 from planner.charts.overview import overview
-from planner.charts.view import MOST_MACHINES, MOST_OPERATORS, View, matching_machines, operators_of, view_of
-from planner.dashboard.state.daily_work import usual_now
+from planner.charts.view import (
+    FREE_MACHINES,
+    MOST_MACHINES,
+    MOST_OPERATORS,
+    View,
+    matching_machines,
+    operators_of,
+    view_of,
+)
+from planner.dashboard.tab import session
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _, ngettext, pgettext
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.reading.text import plain, shown
+from planner.work import mornings
 
 Row = TypeVar("Row")
 _OVERVIEW_PIXELS = 160  # as much of it as is in view
@@ -52,16 +61,20 @@ def controls(
 ) -> Choice:
     """The view holds the `wanted` order, or else the first that is found. With `on_find`, free machines are shown."""
 
+    find_key = widgets.work_key(f"{key}-find")
+
     def found() -> None:
-        if on_find and (names := _matches(plan, st.session_state[f"{key}-find"])):
+        if on_find and (names := _matches(plan, st.session_state[find_key])):
             on_find(names[0])
 
     _zoom_buttons(key)
     hint, look = _("Find an order"), {"label_visibility": "collapsed", "width": 150}
-    text = st.text_input(hint, placeholder=hint, key=f"{key}-find", on_change=found, persist_state="session", **look)  # type: ignore[call-overload]
+    text = st.text_input(hint, placeholder=hint, key=find_key, on_change=found, persist_state="session", **look)  # type: ignore[call-overload]
     matches = _matches(plan, text)
     with st.popover(_("Filter"), icon=":material/filter_list:"):
-        machines, since, until = _filters(plan, key)
+        machines, since, until = _filters(plan, widgets.work_key(key))
+    if len(machines) < len(plan.lanes) or since is not None or until is not None:
+        st.badge(_("Filtered"), color="orange")
     colour_by = _colour_choice(plan, key)
     if period and since is None and until is None:
         since, until = map(plan.problem.minute_at, period)
@@ -72,7 +85,8 @@ def controls(
     if on_find and not (since or until) and len(machines) == len(plan.lanes):
         specs = {spec for machine in machines for spec in plan.specs_on[machine]}
         named = {name for operation in plan.problem.operations for name in operation.named_machines}
-        machines += [own.name for own in plan.free_machines if specs.intersection(own.specs) or own.name in named]
+        free = [each.name for each in plan.free_machines if specs.intersection(each.specs) or each.name in named]
+        machines += [FREE_MACHINES] if free[1:] else free
     rows = _page(
         machines, MOST_MACHINES, f"{key}-machines", block and block.machine, lambda own: _machines_title(plan, own)
     )
@@ -93,7 +107,7 @@ def controls(
 
 def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
     key, view = choice.key, choice.view
-    now = plan.problem.minute_at(usual_now(plan, days_on=0))
+    now = _now(plan)
     terms = (view, choice.colour_by, now)
     figure = widgets.remembered(key, plan, terms, lambda: gantt(plan, view, choice.colour_by, now))
     if fills_window:
@@ -112,11 +126,15 @@ def overlay(plan: Plan, choice: Choice, selected: str | None, further: Sequence[
     data = {
         "chart": choice.key,
         "origin": origin(plan),
-        "now": plan.problem.minute_at(usual_now(plan, days_on=0)),
+        "now": _now(plan),
         "selected": selected,
         "marks": [mark._asdict() for mark in (*further, *own)],
     }
     st.components.v2.component("viewport", js=_VIEWPORT)(key=f"viewport-{choice.key}", data=data)
+
+
+def _now(plan: Plan) -> int:
+    return plan.problem.minute_at(mornings.usual_now(session.workspace().work, days_on=0))
 
 
 def origin(plan: Plan) -> float:
@@ -233,7 +251,7 @@ def _page(
 
 def _machines_title(plan: Plan, part: Sequence[str]) -> str:
     if plan.problem.allows_changeovers or plan.problem.has_work_without_spec:
-        return f"{part[0]} – {part[-1]}"
+        return f"{part[0] or _('free')} – {part[-1] or _('free')}"
     ends = (row_spec(plan, machine) for machine in (part[0], part[-1]))
     return f"{' – '.join(dict.fromkeys(ends))} ({part[0]} …)"
 

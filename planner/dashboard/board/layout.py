@@ -8,7 +8,7 @@ import streamlit as st
 
 from planner.analysis import settings, why_late
 from planner.charts import marks
-from planner.dashboard.board import dragging, edit_forms, gantt_panel, order_panel
+from planner.dashboard.board import decision_list, dragging, edit_forms, gantt_panel, order_panel
 from planner.dashboard.board.gantt_panel import Choice
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
@@ -18,11 +18,11 @@ from planner.language import labels
 from planner.language.messages import _, ngettext, number
 from planner.model import terms
 from planner.model.plan import Plan
-from planner.model.problem import Problem
 from planner.reading.text import shown
 from planner.reports.key_figures import gap_statement, safer_statement
 from planner.solvers.risk.chances import at_risk, risk_of
 from planner.timing.delays import DelayHistory
+from planner.work.work import Work
 
 _MOST_LISTED = 12
 _CUSTOMER = re.compile(r"^(customer|client)[ _]?(name)?$|^(得意先|顧客|客先|取引先)(名称?|略称)?$", re.I)
@@ -32,12 +32,12 @@ def show(workspace: Workspace, plan: Plan) -> None:
     widgets.figure_row(plan, workspace.previous)
     with widgets.line(gap="xsmall"):
         choice = gantt_panel.controls(plan, "gantt", _selected(plan), _select)
-        mode = _edit_controls(workspace, plan) if session.may_edit() else None
+        mode = _drag_mode(plan) if session.may_edit() else None
     with st.container(horizontal=True, gap="xsmall", key="board-body"):
         with st.container(key="charts"):
             gantt_panel.chart(plan, choice, fills_window=True)
         with st.container(key="panel", width=290):
-            widgets.fragment(_panel)(plan, workspace.problem, choice, mode, _selected(plan))
+            widgets.fragment(_panel)(plan, workspace.work, choice, mode, _selected(plan))
 
 
 def _select(order: str | None) -> None:
@@ -51,24 +51,22 @@ def _selected(plan: Plan) -> str | None:
     return name if name in plan.block_of else None
 
 
-def _edit_controls(workspace: Workspace, plan: Plan) -> str:
-    history, look = workspace.history, {"label_visibility": "collapsed", "width": 150}
-    mode = "block"
-    if plan.problem.has_capacities:
-        mode = widgets.choice(_("Dragging"), dragging.modes(), "drag-mode", st, persist_state="session", **look)
-    st.button(_("Undo"), on_click=workspace.undo, disabled=not history.undoable)
-    st.button(_("Redo"), on_click=workspace.redo, disabled=not history.redoable)
+def _drag_mode(plan: Plan) -> str:
+    if not plan.problem.has_capacities:
+        return "block"
+    look = {"label_visibility": "collapsed", "width": 150, "persist_state": "session"}
+    mode: str = widgets.choice(_("Dragging"), dragging.modes(), "drag-mode", st, **look)
     return mode
 
 
-def _panel(plan: Plan, problem: Problem, choice: Choice, mode: str | None, drawn_for: str | None) -> None:
+def _panel(plan: Plan, work: Work, choice: Choice, mode: str | None, drawn_for: str | None) -> None:
     """A selection reruns only this, unless it lies outside the chart."""
     workspace, order = session.workspace(), _selected(plan)
     if order != drawn_for and workspace.solver.quiet:
         workspace.solver.quiet.hold()
     block = plan.block_of[order] if order else None
     is_hidden = block and choice.is_partial and not (block.machine in choice.view.machines and choice.view.holds(block))
-    has_changed = workspace.plan is not plan or workspace.problem is not problem or "destination" in st.session_state
+    has_changed = workspace.work is not work or "destination" in st.session_state
     if has_changed or (is_hidden and order != drawn_for):
         st.rerun()
 
@@ -97,7 +95,8 @@ def _panel(plan: Plan, problem: Problem, choice: Choice, mode: str | None, drawn
                 "found",
             )
         if mode:
-            edit_forms.show_pins(plan, problem)
+            decision_list.show_promises(work.problem)
+            decision_list.show_pins(work.problem)
         _late_orders(plan)
 
 
@@ -108,7 +107,9 @@ def _last_change(workspace: Workspace, plan: Plan) -> None:
         if before and text:
             with st.container(border=True):
                 st.markdown(widgets.literal(text))
-                st.button(_("Go back"), on_click=workspace.adopt, args=[before], icon=":material/undo:")
+                last = next((step.work for step in workspace.history.undoable[-1:]), None)
+                if workspace.work.is_planned and last and last.plan is before:
+                    st.button(_("Go back"), on_click=workspace.undo, icon=":material/undo:")
 
 
 def _late_orders(plan: Plan) -> None:

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from html import escape
+from typing import Any
 
 import streamlit as st
 
 from planner.analysis.why_late import Explanation
 from planner.charts.gantt_bars import order_facts
-from planner.dashboard.board import edit_forms
+from planner.dashboard.board import decision_list, edit_forms
 from planner.dashboard.tab import session
 from planner.dashboard.views import what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, listing, number
 from planner.model.plan import Plan
+from planner.replanning import pins
 from planner.solvers.monitor import Monitor
 
 _MOST_REMEDIES = 3
@@ -28,6 +30,10 @@ def show(plan: Plan, name: str, late: Explanation | None, close: Callable[[], No
         if late:
             st.markdown(widgets.literal(late.sentence))
             widgets.breakdown(late.minutes)
+        if late and late.pinned_orders and session.may_edit():
+            chosen = [pin for pin in pins.pins(plan.problem) if pin.name in late.pinned_orders]
+            look: dict[str, Any] = {"icon": ":material/keep_off:", "type": "primary"}
+            st.button(_("Unpin, and plan again"), on_click=decision_list.unpin, args=[chosen, True], **look)
     with st.container(key="order-remedies"):
         if late and session.may_edit():
             _remedies(plan, late.order.name)

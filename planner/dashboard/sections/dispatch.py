@@ -1,15 +1,16 @@
 """One day's work for each machine and each operator, to print."""
 
-from datetime import datetime
+from functools import partial
 from html import escape
 from typing import Any
 
 import streamlit as st
 
 from planner.dashboard.tab import session
-from planner.dashboard.views import widgets
+from planner.dashboard.views import dispatch_day, widgets
 from planner.language import labels
 from planner.language.messages import _
+from planner.model import clock
 from planner.reports import dispatch
 from planner.reports.excel import dispatch_sheet, export
 
@@ -18,22 +19,21 @@ MOST_LISTS = 100
 
 def show() -> None:
     workspace, plan = session.workspace(), session.plan()
-    released = workspace.saving.released()
+    released = workspace.work.released.plan if workspace.work.released else None
     with st.container(key="dispatch-controls"), widgets.row():
-        day = workspace.day or dispatch.first_day(plan)
+        day = dispatch_day.chosen(plan)
+        choose = partial(dispatch_day.choose, plan)
         widgets.bound(
             st.date_input,
             _("Day"),
             "day",
             day,
-            lambda own: setattr(workspace, "day", own),
+            choose,
             format=widgets.date_format(),
             width=150,
         )
         later = dispatch.next_day(plan, day)
-        st.button(
-            _("Next day, {day}", day=labels.day(later)), "next-day", on_click=setattr, args=[workspace, "day", later]
-        )
+        st.button(_("Next day, {day}", day=labels.day(later)), "next-day", on_click=choose, args=[later])
         if (
             released
             and released.schedule != plan.schedule
@@ -58,20 +58,18 @@ def show() -> None:
                 key=widgets.spoken_key("dispatch-kind"),
             )
         ]
-        names = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=130) or list(
-            lists.lines
-        )
+        only = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=130)
+        names = only or list(lists.lines)
+        on_file = [lists._replace(lines={name: lists.lines[name] for name in only})] if only else both
         printing = st.button(_("Print"), icon=":material/print:", type="primary")
-        widgets.download(
-            _("Excel"), lambda: export.dispatch_workbook(plan, day, notes), _("dispatch-{day}.xlsx", day=day)
-        )
+        widgets.download(_("Excel"), lambda: export.dispatch_workbook(on_file, day), _("dispatch-{day}.xlsx", day=day))
 
     def cells(tag: str, texts: list[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
 
     is_on_floor = released is not None and released.schedule == plan.schedule
     state = _("On the floor") if is_on_floor or not session.may_edit() else _("Not released")
-    heading = " · ".join([lists.title, state, _("as of {time}", time=labels.moment(datetime.now()))])
+    heading = " · ".join([lists.title, state, _("as of {time}", time=labels.moment(clock.now()))])
 
     def sheet(name: str) -> str:
         title, lines = (

@@ -1,95 +1,115 @@
 """Recording what really happened on the floor, and the list of what has been recorded."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
+from functools import partial
 
 import streamlit as st
 
-from planner.dashboard.board.edit_forms import block_title
-from planner.dashboard.state import daily_work
 from planner.dashboard.state.workspace import Workspace
-from planner.dashboard.views import widgets
+from planner.dashboard.views import refusals, widgets
 from planner.language import labels
-from planner.language.messages import _
+from planner.language.messages import _, listing
 from planner.model import calendar
+from planner.model.blocks import Block
 from planner.model.facts import Absence, Downtime, Fact, Progress
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.timing.working_hours import WorkingHours
+from planner.work import mornings
+from planner.work.work import Work
 
+Typed = Callable[[], list[Fact]]  # gives what the fields hold at the moment of the click
 _MOST_LISTED = 30
+_MOST_BLOCKS = 2_000  # to choose from, the nearest to now
 
 
-def show(workspace: Workspace, earlier: Plan, today: Problem, now: datetime) -> None:
+def show(workspace: Workspace, earlier: Plan, now: datetime) -> None:
+    problem = workspace.problem
     kinds = {
-        "expected_end": _("A block is running late"),
-        "finished": _("A block has finished"),
-        "started": _("A block has started"),
+        "expected_end": _("An order is running late"),
+        "finished": _("An order has finished"),
+        "started": _("An order has started"),
         "down": _("A machine is down"),
         "away": _("An operator is away"),
     }
-    if not today.has_capacities:
-        kinds["expected_end"] = _("An order is running late")
-        kinds["finished"] = _("An order has finished")
-        kinds["started"] = _("An order has started")
     with widgets.row():
         kind = widgets.choice(_("What happened"), kinds, "fact-kind", width=210)
-        fact = _period(kind, today, now) if kind in ("down", "away") else _progress(kind, earlier, now)
-        st.button(_("Record"), on_click=daily_work.record, args=[workspace, fact], disabled=fact is None)
-    if fact is None and kind in ("down", "away"):
-        st.caption(_("It does not end after it begins."))
-    news = daily_work.news(today, earlier)
-    for index, own in enumerate(news[-_MOST_LISTED:]):
+        typed = _period(kind, problem, now) if kind in ("down", "away") else _progress(kind, earlier, problem, now)
+        record = partial(_act, workspace, lambda work: mornings.record(work, typed() if typed else ()))
+        st.button(_("Record"), on_click=record, disabled=typed is None)
+    news = mornings.news(workspace.work, now)
+    for index, fact in enumerate(news[-_MOST_LISTED:]):
         with widgets.line():
-            st.button(
-                _("Withdraw"), key=f"withdraw-{index}", on_click=daily_work.withdraw, args=[workspace, earlier, own]
-            )
-            st.text(_sentence(own, today))
+            withdraw = partial(mornings.withdraw, fact=fact)
+            st.button(_("Withdraw"), key=f"withdraw-{index}", on_click=_act, args=[workspace, withdraw])
+            if not isinstance(fact, Progress) and fact.begin < now < fact.end:
+                end = partial(mornings.end_early, fact=fact, end=now)
+                st.button(_("It is over now"), key=f"end-{index}", on_click=_act, args=[workspace, end])
+            st.text(_sentence(fact, problem))
     if len(news) > _MOST_LISTED:
         st.caption(_("… and {count:,} more.", count=len(news) - _MOST_LISTED))
 
 
-def _progress(kind: str, earlier: Plan, now: datetime) -> Fact | None:
-    problem, minute = earlier.problem, earlier.problem.minute_at(now)
-    nearest = sorted(earlier.schedule, key=lambda block: max(block.setup.start - minute, minute - block.run_end, 0))
-    titles = {block.orders[0]: block_title(earlier, block) for block in nearest}
-    order = widgets.choice(
-        _("Block") if problem.has_capacities else _("Order"), titles, placeholder=_("None"), width=390
-    )
-    if order is None:
+@refusals.attempted
+def _act(workspace: Workspace, action: Callable[[Work], Work]) -> None:
+    workspace.do("fact", action(workspace.work))
+
+
+def _choices(kind: str, earlier: Plan, problem: Problem, now: datetime) -> dict[tuple[str, ...], str]:
+    """Return the orders, nearest to now first. A whole block can be said to have finished too."""
+    minute = earlier.problem.minute_at(now)
+
+    def distance(block: Block) -> int:
+        return max(block.setup.start - minute, minute - block.run_end, 0)
+
+    titles: dict[tuple[str, ...], str] = {}
+    for block in sorted(earlier.schedule, key=distance)[:_MOST_BLOCKS]:
+        place = f"{block.machine}  {labels.moment(earlier.problem.time_at(block.setup.start))}"
+        titles |= {(name,): f"{name}  ({place})" for name in block.orders}
+        if kind == "finished" and block.orders[1:]:
+            titles[block.orders] = _("All of {orders}", orders=listing(block.orders, 4)) + f"  ({place})"
+    if kind == "finished":
+        titles |= {(each.name,): each.name for each in problem.operations if each.name not in earlier.block_of}
+    return titles
+
+
+def _progress(kind: str, earlier: Plan, problem: Problem, now: datetime) -> Typed | None:
+    names = widgets.choice(_("Order"), _choices(kind, earlier, problem, now), placeholder=_("None"), width=390)
+    if names is None:
         return None
-    block = earlier.block_of[order]
+    begin = end = now
+    if block := earlier.block_of.get(names[-1]):
+        spans = {each.name: span for each, *span in WorkingHours(earlier.problem).order_spans(block)}
+        begin = earlier.problem.time_at(block.setup.start if names[0] == block.orders[0] else spans[names[0]][0])
+        end = earlier.problem.time_at(spans[names[-1]][1])
     label, usual = {
-        "started": (_("Its set-up began"), min(now, problem.time_at(block.setup.start))),
-        "finished": (_("Its run ended"), min(now, problem.time_at(block.run_end))),
-        "expected_end": (_("Its run will end"), max(now, problem.time_at(block.run_end)) + timedelta(hours=1)),
+        "started": (_("It began"), min(now, begin)),
+        "finished": (_("It ended"), min(now, end)),
+        "expected_end": (_("It will end"), max(now, end) + timedelta(hours=1)),
     }[kind]
-    return Progress(order, **{kind: widgets.time_input(label, usual)})
+    time = widgets.time_field(label, usual, f"fact-{kind}-{hash(names)}-{usual}")
+    return lambda: [Progress(name, **{kind: time()}) for name in names]  # type: ignore[arg-type]
 
 
-def _period(kind: str, today: Problem, now: datetime) -> Fact | None:
+def _period(kind: str, problem: Problem, now: datetime) -> Typed:
     if kind == "down":
-        machine = st.selectbox(_("Machine"), [own.name for own in today.machines], width=160)
+        machine = st.selectbox(_("Machine"), list(problem.machine_named), width=160)
     else:
-        people: list[int | str] = [own.name or number for number, own in today.available.items()]
-        people = people or [*range(1, calendar.crew(today) + 1)]
-        operator = st.selectbox(_("Operator"), people, format_func=today.operator_name, width=160)
-    begin, end = widgets.time_input(_("Begins"), now), widgets.time_input(_("Ends"), now + timedelta(hours=8))
-    if end <= begin:
-        return None
-    return Downtime(machine, begin, end) if kind == "down" else Absence(operator, begin, end)
+        people: list[int | str] = [person.name or number for number, person in problem.available.items()]
+        people = people or [*range(1, calendar.crew(problem) + 1)]
+        operator = st.selectbox(_("Operator"), people, format_func=problem.operator_name, width=160)
+    begin = widgets.time_field(_("Begins"), now, f"fact-begins-{now}")
+    end = widgets.time_field(_("Ends"), now + timedelta(hours=8), f"fact-ends-{now}")
+    return lambda: [Downtime(machine, begin(), end()) if kind == "down" else Absence(operator, begin(), end())]
 
 
-def _sentence(fact: Fact, today: Problem) -> str:
+def _sentence(fact: Fact, problem: Problem) -> str:
     if isinstance(fact, Progress):
-        times = {
-            _("Its set-up began"): fact.started,
-            _("Its run ended"): fact.finished,
-            _("Its run will end"): fact.expected_end,
-        }
+        times = {_("It began"): fact.started, _("It ended"): fact.finished, _("It will end"): fact.expected_end}
         events = ", ".join(f"{label} {labels.moment(when)}" for label, when in times.items() if when)
-        if not today.has_capacities:
-            return _("{order}: {facts}", order=fact.order, facts=events)
-        return _("The block with {order}: {events}", order=fact.order, events=events)
+        return _("{order}: {facts}", order=fact.order, facts=events)
     period = {"begin": labels.moment(fact.begin), "end": labels.moment(fact.end)}
     if isinstance(fact, Downtime):
         return _("{machine} is down from {begin} to {end}", machine=fact.machine, **period)
-    return _("{operator} is away from {begin} to {end}", operator=today.operator_name(fact.operator), **period)
+    return _("{operator} is away from {begin} to {end}", operator=problem.operator_name(fact.operator), **period)

@@ -1,29 +1,30 @@
 """What differs from the plan on the floor, releasing this one, and the plans released before."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from planner.analysis import alternative_plans, differences
 from planner.dashboard.sections import track_record_panel
-from planner.dashboard.state import daily_work
+from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import refusals, what_if_panel, widgets
+from planner.dashboard.views import refusals, reopening, what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, ngettext
-from planner.model.plan import Plan
 from planner.reports import plan_tables
 from planner.reports.excel import export
-from planner.store.works import Release
+from planner.reports.key_figures import unconfirmed_statement
+from planner.store.works import ReleaseEntry
+from planner.work import mornings
 
 
 def show() -> None:
     workspace, plan = session.workspace(), session.plan()
     releases = {release.number: release for release in workspace.saving.releases()}
-    latest = next(iter(releases), None)
 
-    def title(release: Release) -> str:
+    def title(release: ReleaseEntry) -> str:
         when = f"{labels.day(release.at)} {release.at:%H:%M}"
         text = (
             _("Released {time} by {user}", time=when, user=release.by)
@@ -32,25 +33,29 @@ def show() -> None:
         )
         return f"{len(releases) - list(releases).index(release.number)}. {text}"
 
-    @refusals.attempted
-    def release(chosen: Plan) -> None:
-        daily_work.release(workspace, chosen, latest)
-
-    on_floor = workspace.saving.released()
-    is_released = on_floor is not None and on_floor.schedule == plan.schedule and on_floor.problem == plan.problem
+    released = workspace.work.released
+    busy = workspace.solver.job is not None or not workspace.work.is_planned
+    is_released = released is not None and (released.plan.schedule, released.plan.problem) == (
+        plan.schedule,
+        plan.problem,
+    )
+    is_released = is_released and not workspace.work.awaits_replan
     with widgets.line():
-        busy = workspace.solver.job is not None or not workspace.is_planned
-        st.button(_("Release this plan"), on_click=release, args=[plan], type="primary", disabled=busy or is_released)
+        release = refusals.attempted(workspace.release)
+        st.button(_("Release this plan"), on_click=release, type="primary", disabled=busy or is_released)
         if is_released:
             onward = _("It is on the floor. Print the dispatch lists")
             st.button(onward, on_click=go_next_to, args=["dispatch"], type="primary", icon=":material/print:")
-        else:
+        elif not workspace.work.awaits_replan:
             st.caption(
                 _("Wait for the plan, or stop its search.")
                 if busy
                 else _("The next replanning goes on from the released plan.")
             )
     refusals.show()
+    if plan.unconfirmed and not workspace.work.awaits_replan:
+        confirm = {_("They are finished"): partial(_confirm, workspace, plan.unconfirmed)}
+        widgets.notice(st.info, widgets.literal(unconfirmed_statement(plan)), "pending_actions", confirm)
     asked = workspace.what_ifs.get("calm")
     is_free = not (busy or is_released) and all(own.wait() for own in workspace.what_ifs.values())
     if (
@@ -76,9 +81,8 @@ def show() -> None:
                 st.selectbox(_("Compared with"), list(releases), usual, lambda own: title(releases[own]), width=420)
             ]
             other = workspace.saving.plan_at(chosen.plan)
-            st.button(_("Open that plan"), on_click=what_if_panel.adopt, args=[other])
-            with st.popover(_("Restore"), disabled=chosen.number == latest):
-                st.button(_("Release that plan again"), on_click=release, args=[other], type="primary")
+            if other:
+                reopening.button(_("Open that plan"), "open-release", other, place="release")
             st.link_button(_("Its address"), f"./?plan={chosen.plan}", icon=":material/link:")
     elif workspace.previous and plan.problem.commitments.homes:
         other = workspace.previous
@@ -95,3 +99,25 @@ def show() -> None:
     if finished := len(plan.problem.commitments.finished_orders):
         with st.expander(ngettext("History: {n:,} finished order", "History: {n:,} finished orders", finished)):
             widgets.table(plan_tables.history(plan.problem))
+            _take_back_form(workspace)
+
+
+@refusals.attempted
+def _confirm(workspace: Workspace, names: list[str]) -> None:
+    work = workspace.work
+    workspace.do("fact", mornings.replan(mornings.settle(work, work.now, names, ()), work.now))
+
+
+def _take_back_form(workspace: Workspace) -> None:
+    def take_back() -> None:
+        if names := st.session_state["unfinished"]:
+            workspace.do("fact", mornings.unfinish(workspace.work, names))
+            go_next_to("replan")
+
+    listed = mornings.todays_inputs(workspace.work)
+    finished = sorted(filter(listed.lists, workspace.work.floor.state.finished_orders))
+    if finished:
+        with st.form("unfinish", clear_on_submit=True, border=False), widgets.row():
+            look: dict[str, Any] = {"placeholder": _("Choose"), "select_all": False, "width": 360}
+            st.multiselect(_("Not finished after all"), finished, key="unfinished", **look)
+            st.form_submit_button(_("Plan them again"), on_click=take_back)

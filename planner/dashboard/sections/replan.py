@@ -1,96 +1,157 @@
 """The morning: today's orders, what really happened, and a new plan that keeps to the one on the floor."""
 
-from datetime import date
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from planner.analysis import differences
+from planner.dashboard.board import decision_list
 from planner.dashboard.sections import fact_form
-from planner.dashboard.state import daily_work
+from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import refusals, widgets
 from planner.language import labels
 from planner.language.messages import _
-from planner.model import limits
-from planner.replanning.stability import given_stability
+from planner.model import clock, limits
+from planner.model.faults import Fault, InputError
+from planner.model.plan import Plan
+from planner.reading.hints import UNCONFIRMED
+from planner.work import mornings
+from planner.work.work import Work
+
+Now = Callable[[], datetime]
+_MOST_FREEZE_HOURS = 1000.0
 
 
 def show() -> None:
-    workspace, uploads = session.workspace(), session.uploads()
-    released = workspace.saving.released()
-    earlier = released or session.plan()
-    today = daily_work.book(workspace, earlier)
+    workspace = session.workspace()
+    work, plan = workspace.work, session.plan()
+    orders, timing = st.columns([2, 1], border=True)
+    with timing:
+        now = _timing(workspace)
+    earlier = mornings.floors_plan(work, now()) or plan
+    with orders:
+        _orders(work, earlier)
+    with st.container(border=True):
+        st.markdown(_("**What went otherwise than planned**"))
+        fact_form.show(workspace, earlier, now())
+    refusals.show()
+    if questions := widgets.remembered("questions", earlier, (id(work), now()), lambda: _questions(work, now())):
+        _ask(workspace, questions[0], now)
+        return
+    with widgets.line():
+        st.button(_("Replan"), key="replan", on_click=_replan, args=[workspace, now], type="primary")
+        if work.released:
+            st.caption(_("It goes on from the plan that was released on {time}.", time=labels.moment(work.released.at)))
+            return
+        st.caption(_("No plan has been released, so it goes on from the one on screen."), width="content")
+        if not work.awaits_replan:
+            st.button(_("Nothing has changed: go on to the release"), on_click=go_next_to, args=["release"])
+
+
+def _orders(work: Work, earlier: Plan) -> None:
+    uploads = session.uploads()
 
     def take(files: dict[str, bytes]) -> None:
         uploads.upload(files, for_today=True)
         go_next_to(uploads.destination)
 
-    orders, timing = st.columns([2, 1], border=True)
-    with orders:
-        st.markdown(_("**Today's orders**"))
-        widgets.uploader(_("Today's orders"), "today", take, label_visibility="collapsed")
-        terms = (workspace.today, workspace.problem)
-        changes = widgets.remembered("book", earlier, terms, lambda: differences.book_changes(earlier.problem, today))
-        with st.container(key="book-changes"):
-            st.text(differences.tally(changes) or _("The orders are those of the last plan."))
-            if len(changes):
-                widgets.change_table(changes, most_rows=5)
-        if workspace.today:
-            st.button(_("Discard"), key="discard-today", on_click=setattr, args=[workspace, "today", None])
-            if workspace.today.warnings:
-                refusals.warning_list(workspace.today.warnings)
-    with timing:
-        st.markdown(_("**The time**"))
-        # Held, so that the clock does not overwrite the field; but not overnight.
-        made = earlier.problem.time_at(earlier.problem.commitments.now)
-        usual = st.session_state.setdefault(f"usual-now-{made}-{date.today()}", daily_work.usual_now(earlier))
-        now = widgets.time_input(
-            _("Now"), usual, key=f"now-{usual}", persist_state="session", help=_("Nothing new starts before this time.")
-        )
-        left, right = st.columns(2)
-        frozen = _("Work that starts within so many hours of now stays as it is.")
-        freeze = left.number_input(
-            _("Freeze (h)"), 0.0, 1000.0, 24.0, 4.0, "%g", key="freeze", help=frozen, persist_state="session"
-        )
-        stability = right.number_input(
-            _("Stability weight"),
-            0.0,
-            limits.WEIGHT.high,
-            given_stability(earlier.problem),
-            1.0,
-            "%g",
-            placeholder=_("Auto"),
-            help=_(
-                "The cost of moving one order to another machine, beside the weights in the sidebar. "
-                "Left blank, it is high for the next days' orders and low for later ones."
-            ),
-        )
-        ended = st.checkbox(
-            _("Runs that should have ended by now have finished"),
-            True,
-            key="ended",
-            wrap=True,
-            persist_state="session",
-            help=_("Unless something else is recorded below, they move to history and free their machines."),
-        )
-    with st.container(border=True):
-        st.markdown(_("**What went otherwise than planned**"))
-        fact_form.show(workspace, earlier, today, now)
+    def compare() -> pd.DataFrame:
+        return differences.book_changes(earlier.problem, mornings.todays_inputs(work))
 
-    @refusals.attempted
-    def replan() -> None:
-        title = uploads.todays_title
-        daily_work.replan(workspace, earlier, now, freeze, stability, ended)
-        workspace.name = title
-        go_next_to("release")
+    st.markdown(_("**Today's orders**"))
+    widgets.uploader(_("Today's orders"), "today", take, label_visibility="collapsed")
+    changes = widgets.remembered("book", earlier, (work.book, work.decisions.promises), compare)
+    with st.container(key="book-changes"):
+        st.text(differences.tally(changes) or _("The orders are those of the last plan."))
+        if len(changes):
+            widgets.change_table(changes, most_rows=5)
+    decision_list.show_promises(work.problem)
 
-    refusals.show()
-    with widgets.line():
-        st.button(_("Replan"), key="replan", on_click=replan, type="primary")
-        if released:
-            at = labels.moment(workspace.saving.releases()[0].at)
-            st.caption(_("It goes on from the plan that was released on {time}.", time=at))
-        else:
-            st.caption(_("No plan has been released, so it goes on from the one on screen."), width="content")
-            st.button(_("Nothing has changed: go on to the release"), on_click=go_next_to, args=["release"])
+
+def _timing(workspace: Workspace) -> Now:
+    work = workspace.work
+
+    def choose(**choices: Any) -> None:
+        workspace.do("settings", workspace.work.replace(method=replace(workspace.work.method, **choices)))
+
+    st.markdown(_("**The time**"))
+    # Held, so that the clock does not overwrite the field; but not overnight, and not beyond a release.
+    morning = widgets.work_key(f"{clock.now().date()}-{work.released and work.released.at}-{work.book.uploaded}")
+    usual = max(work.now, st.session_state.setdefault(f"usual-now-{morning}", mornings.usual_now(work)))
+    meaning = _("Nothing new starts before this time.")
+    now = widgets.time_field(_("Now"), usual, f"now-{morning}", persist_state="session", help=meaning)
+    left, right = st.columns(2)
+    widgets.bound(
+        partial(left.number_input, min_value=0.0, max_value=_MOST_FREEZE_HOURS, step=4.0, format="%g"),
+        _("Freeze (h)"),
+        "freeze",
+        work.method.freeze_hours,
+        lambda hours: choose(freeze_hours=hours or 0.0),
+        help=_("Work that starts within so many hours of now stays as it is."),
+    )
+    widgets.bound(
+        partial(right.number_input, min_value=0.0, max_value=limits.WEIGHT.high, step=1.0, format="%g"),
+        _("Stability weight"),
+        "stability",
+        work.method.stability,
+        lambda weight: choose(stability=weight),
+        placeholder=_("Auto"),
+        help=_(
+            "The cost of moving one order to another machine, beside the weights in the sidebar. "
+            "Left blank, it is high for the next days' orders and low for later ones."
+        ),
+    )
+    return now
+
+
+def _questions(work: Work, now: datetime) -> Sequence[Fault]:
+    try:
+        mornings.replan(work, now)
+    except InputError as error:
+        return [fault for fault in error.faults if fault.is_question]
+    return []
+
+
+@refusals.attempted
+def _replan(workspace: Workspace, now: Now, answered: Callable[[Work, datetime], Work] | None = None) -> None:
+    """An answer is kept also if another question follows it."""
+    work = answered(workspace.work, now()) if answered else workspace.work
+    if answered and _questions(work, now()):
+        workspace.do("fact", work)
+        return
+    workspace.do("replan", mornings.replan(work, now()))
+    go_next_to("release")
+
+
+def _ask(workspace: Workspace, question: Fault, now: Now) -> None:
+    """Each answer replans too, so a question costs no further click."""
+    names = question.subjects
+    key = f"not-made-{hash(names)}"
+
+    def finished(work: Work, at: datetime) -> Work:
+        not_made = st.session_state.get(key, [])
+        return mornings.settle(work, at, [name for name in names if name not in not_made], not_made)
+
+    with st.container(border=True, key="replan-question"):
+        st.warning(widgets.literal(question.message), icon=":material/help:")
+        with widgets.row():
+            if question.answers[0].key != UNCONFIRMED:
+                restart = partial(mornings.restart, names=names)
+                st.button(question.answers[0].label, key="replan", on_click=_replan, args=[workspace, now, restart])
+                st.button(_("Correct the orders"), on_click=go_next_to, args=["tables"])
+                return
+            label = _("They are finished: replan")
+            st.button(label, key="replan", on_click=_replan, args=[workspace, now, finished], type="primary")
+            if names[1:]:
+                st.multiselect(_("Except these"), names, key=key, placeholder=_("None"), select_all=False, width=260)
+            not_made = partial(mornings.settle, finished=(), not_made=names)
+            st.button(
+                _("None is made: replan"), key="replan-not-made", on_click=_replan, args=[workspace, now, not_made]
+            )

@@ -7,13 +7,14 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis import differences, quotes, rush_orders
-from planner.dashboard.state import daily_work
+from planner.dashboard.board import decision_list
 from planner.dashboard.tab import session
 from planner.dashboard.views import what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext, number
 from planner.model.problem import Problem
 from planner.solvers.monitor import Monitor
+from planner.work import mornings
 
 
 def _spec_fields(problem: Problem, places: Iterator[Any]) -> dict[str, Any]:
@@ -22,8 +23,16 @@ def _spec_fields(problem: Problem, places: Iterator[Any]) -> dict[str, Any]:
     if not (largest := problem.largest_block[spec]):
         return {"spec": spec, "material": None}
     holds = _("A block of this spec holds {capacity}.", capacity=number(float(largest)))
+    key, typed = f"rush-material-{spec}", widgets.work_key("rush-typed-material")
     material = next(places).number_input(
-        names["material"], 0.0, value=round(float(largest) / 3, 2), step=1.0, format="%g", help=holds
+        names["material"],
+        0.0,
+        value=st.session_state.get(typed, round(float(largest) / 3, 2)),  # the example follows the spec
+        step=1.0,
+        format="%g",
+        help=holds,
+        key=key,
+        on_change=lambda: st.session_state.update({typed: st.session_state[key]}),
     )
     return {"spec": spec, "material": material}
 
@@ -58,9 +67,16 @@ def _hours_field(problem: Problem, place: Any, spec: str | None, material: float
     return hours
 
 
+def _accept(offer: quotes.Quote) -> None:
+    what_if_panel.adopt(offer.plan, "promise")
+    facts = {"order": offer.order, "time": labels.moment(offer.completion)}
+    st.toast(widgets.literal(_("{order} is promised for {time}.", **facts)), duration="long", icon=":material/check:")
+
+
 def show() -> None:
     plan = session.plan()
     problem = plan.problem
+    decision_list.show_promises(session.workspace().problem)
     st.markdown(_("When can we promise a rush order? Put your own in place of this example."))
 
     further = [2] * (bool(problem.specs) + problem.has_capacities + bool(problem.tool_counts) + problem.names_machines)
@@ -72,7 +88,7 @@ def show() -> None:
     terms |= {"name": name, "hours": _hours_field(problem, for_hours, terms["spec"], terms["material"])}
     now = for_now.datetime_input(
         _("Now"),
-        daily_work.usual_now(plan, days_on=0),
+        mornings.usual_now(session.workspace().work, days_on=0),
         key=f"rush-now-{problem.start}-{problem.commitments.now}",  # with a key, the clock does not overwrite it
         format=widgets.date_format(),
         help=_("Work that has begun by this time never changes."),
@@ -95,8 +111,8 @@ def show() -> None:
             action.button(
                 _("Accept"),
                 key=f"accept-{offer.completion_hours}",
-                on_click=what_if_panel.adopt,
-                args=[offer.plan],
+                on_click=_accept,
+                args=[offer],
                 type="secondary" if offer.delayed_orders else "primary",
                 width="stretch",
             )

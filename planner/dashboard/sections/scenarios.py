@@ -7,7 +7,7 @@ import streamlit as st
 from planner.analysis.differences import Comparison
 from planner.dashboard.board import gantt_panel
 from planner.dashboard.tab import session
-from planner.dashboard.views import refusals, what_if_panel, widgets
+from planner.dashboard.views import refusals, reopening, widgets
 from planner.language.labels import unique_name
 from planner.language.messages import _, number
 from planner.reports.excel import comparison_export
@@ -43,8 +43,9 @@ def show() -> None:
         if tick.checkbox(widgets.literal(name), recent, key=f"compare-{name}", persist_state="session"):
             chosen[name] = scenario
         facts.caption(summary(scenario))
-        opener.button(_("Open"), key=f"open-{name}", on_click=what_if_panel.adopt, args=[scenario], width="stretch")
-        refusals.delete_button(remover, name, partial(_forget, name))
+        with opener:
+            reopening.button(_("Open"), f"open-{name}", scenario, width="stretch")
+        refusals.delete_button(remover, name, name, partial(_forget, name))
     if chosen and plan not in scenarios.values():
         chosen[unique_name(_("The plan on screen"), scenarios)] = plan
     if not chosen and workspace.previous:
@@ -63,7 +64,7 @@ def show() -> None:
     results, inputs = st.columns(2, gap="medium")
     with results.container(key="compared-figures"):
         st.markdown(_("**Figures**"))
-        widgets.text_table(comparison.figures.map(number))
+        widgets.text_table(comparison.figures.map(number, na_action="ignore").fillna("–"))
     with inputs.container(key="compared-settings"):
         st.markdown(_("**Settings that differ**") if len(comparison.settings) else _("The settings are the same."))
         widgets.text_table(comparison.settings)

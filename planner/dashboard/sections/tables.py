@@ -3,21 +3,28 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from planner.dashboard.state import data_page
-from planner.dashboard.state.table_edits import FIRST_ROW, LATER_TABLES
+from planner.dashboard.state.table_edits import FIRST_ROW
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.views import refusals, widgets
 from planner.language import labels
 from planner.language.messages import _
+from planner.model import terms
 from planner.reading import layout
 from planner.reports.dispatch import gives_material
 
 MOST_ERRORS = 100
+
+
+class _Part(NamedTuple):
+    title: str
+    is_in_use: object
+    draw: Callable[[], None]
 
 
 def _edit(table: layout.Layout, explanation: str, **options: Any) -> None:
@@ -75,8 +82,7 @@ def _edit_changeovers() -> None:
 
 def _state(workspace: Workspace) -> None:
     # Of one height, or the tables would jump while a new row is typed.
-    state, undo = st.columns([7, 1], vertical_alignment="center")
-    with state.container(height=58, border=False, vertical_alignment="center", key="edit-state"):
+    with st.container(height=58, border=False, vertical_alignment="center", key="edit-state"):
         if faults := workspace.edits.faults:
             first = widgets.literal(workspace.edits.described(faults[0]))
             is_curable = any(fault.settings for fault in faults)
@@ -96,15 +102,12 @@ def _state(workspace: Workspace) -> None:
                     "To delete one, tick its left edge and press Delete."
                 )
             )
-    can_undo = bool(workspace.edits.unplanned or workspace.history.undoable)
-    undo.button(
-        _("Undo"),
-        on_click=data_page.undo,
-        args=[workspace],
-        disabled=not can_undo,
-        icon=":material/undo:",
-        width="stretch",
-    )
+
+
+def _added() -> set[str]:
+    """Return the optional parts that the planner has asked for, and that may still be empty."""
+    added: set[str] = st.session_state.setdefault(widgets.work_key("added-tables"), set())
+    return added
 
 
 def _usual_times(workspace: Workspace) -> None:
@@ -115,9 +118,14 @@ def _usual_times(workspace: Workspace) -> None:
         before = _("An operator's time before each run, unless the order has its own.")
         after = _("An operator's time after each run.")
     _hours_control(setup, "setup_hours", before)
-    _hours_control(maintenance, "maintenance_hours", after)
+    if _has_maintenance(workspace):
+        _hours_control(maintenance, "maintenance_hours", after)
     meaning = _("Two times in three. Above 0, each order shows its chance of being on time, and plans allow for it.")
     widgets.setting(spread, "spread", _("Run hours are usually right to within (± %)"), meaning, 5.0, scale=100)
+
+
+def _has_maintenance(workspace: Workspace) -> bool:
+    return "maintenance_hours" in {*terms.settings_in_use(workspace.problem), *_added()}
 
 
 def _specs(workspace: Workspace) -> None:
@@ -136,7 +144,6 @@ def _attended_control(place: Any, workspace: Workspace) -> None:
 
     def apply(is_attended: bool) -> None:
         machines = tuple(replace(own, is_attended=is_attended) for own in workspace.problem.machines)
-        workspace.edits.refresh()
         workspace.change(workspace.problem.replace(machines=machines))
 
     every_one = all(own.is_attended for own in workspace.problem.machines)
@@ -199,28 +206,47 @@ def _machines(workspace: Workspace) -> None:
 def show() -> None:
     workspace = session.workspace()
     problem = workspace.problem
-    workspace.edits.follow_language(problem)
-    _state(workspace)
-    more_rules = problem.departs_from_paper or not workspace.edits.unplanned.keys().isdisjoint(LATER_TABLES)
+    state, menu = st.columns([7, 1.2], vertical_alignment="center")
+    with state:
+        _state(workspace)
+    wanted = _added() | workspace.edits.unplanned.keys()
     orders = _("A due date without a time means any time that day.")
     tools = _("How many there are of each mould, die or fixture. Each is on one machine at a time.")
     rates = _("Pieces an hour, for orders that give no hours. \\* stands for any other item.")
     operators = _(
         "A row for each person, with their machines and their shifts' names, separated by commas. Blank means all."
     )
-    parts: list[tuple[str, object, Callable[[], None]]] = [
-        (_("Orders"), True, partial(_edit, layout.ORDERS, orders, height=560)),
-        (_("Specs"), problem.specs, partial(_specs, workspace)),
-        (_("Machines"), True, partial(_machines, workspace)),
-        (_("Tools"), problem.tool_counts or problem.tools, partial(_edit, layout.TOOLS, tools)),
-        (_("Rates"), problem.rates, partial(_edit, layout.RATES, rates)),
-        (_("Calendar"), True, partial(_calendar, workspace, more_rules)),
-        (_("Changeovers"), more_rules and problem.specs, _edit_changeovers),
-        (_("Operators"), more_rules, partial(_edit, layout.OPERATORS, operators)),
-    ]
-    shown = {title: draw for title, applies, draw in parts if applies}
-    first = _("Calendar") if st.session_state.get("first-table") == "calendar" else _("Specs")
-    tabs = st.tabs(list(shown), default=first if problem.drafted and first in shown else None)
-    for tab, draw in zip(tabs, shown.values(), strict=True):
+    parts = {
+        layout.ORDERS.name: _Part(_("Orders"), True, partial(_edit, layout.ORDERS, orders, height=560)),
+        layout.SPECS.name: _Part(_("Specs"), problem.specs, partial(_specs, workspace)),
+        layout.MACHINES.name: _Part(_("Machines"), True, partial(_machines, workspace)),
+        layout.TOOLS.name: _Part(_("Tools"), problem.tool_counts or problem.tools, partial(_edit, layout.TOOLS, tools)),
+        layout.RATES.name: _Part(_("Rates"), problem.rates, partial(_edit, layout.RATES, rates)),
+        "Calendar": _Part(_("Calendar"), True, partial(_calendar, workspace, problem.departs_from_paper)),
+        layout.CHANGEOVERS.name: _Part(_("Changeovers"), problem.allows_changeovers, _edit_changeovers),
+        layout.OPERATORS.name: _Part(_("Operators"), problem.staff, partial(_edit, layout.OPERATORS, operators)),
+    }
+    shown = {name: part for name, part in parts.items() if part.is_in_use or name in wanted}
+    with menu:
+        _add_menu(workspace, {name: part.title for name, part in parts.items() if name not in shown})
+    first = st.session_state.get("first-table") or (layout.SPECS.name if problem.drafted else None)
+    tabs = st.tabs([part.title for part in shown.values()], default=shown[first].title if first in shown else None)
+    for tab, part in zip(tabs, shown.values(), strict=True):
         with tab:
-            draw()
+            part.draw()
+
+
+def _add_menu(workspace: Workspace, absent: dict[str, str]) -> None:
+    def add() -> None:
+        name = st.session_state[widgets.spoken_key("add-table")]
+        _added().add(name)
+        usual_times = layout.SPECS.name if workspace.problem.specs else layout.MACHINES.name
+        st.session_state["first-table"] = usual_times if name == "maintenance_hours" else name
+
+    if not workspace.problem.specs:
+        absent.pop(layout.CHANGEOVERS.name, None)  # they are between specs
+    if not _has_maintenance(workspace):
+        absent["maintenance_hours"] = labels.settings()["maintenance_hours"]
+    if absent:
+        key = widgets.spoken_key("add-table")
+        st.menu_button(_("Add…"), list(absent), format_func=absent.__getitem__, key=key, on_click=add, width="stretch")

@@ -51,6 +51,4 @@ def _statement(learnt: Proposal) -> str:
 
 
 def _apply(workspace: Workspace, learnt: Proposal) -> None:
-    workspace.edits.refresh()
-    workspace.today = workspace.today and learnt.applied_to(workspace.today)
     workspace.change(learnt.applied_to(workspace.problem))

@@ -1,7 +1,8 @@
 """How the last upload was understood, and the place to correct that."""
 
 import json
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
@@ -9,7 +10,28 @@ from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to, go_to
 from planner.dashboard.views import import_form, import_questions, refusals, widgets
 from planner.language.messages import _, ngettext
+from planner.model.faults import Answer
 from planner.reading import summary
+from planner.work import mappings
+from planner.work import uploads as actions
+from planner.work.importer import CHOICES, NEW_WORK, PLANT, Importer
+from planner.work.work import Work
+
+
+def _other_ways(importer: Importer, go_on: Callable[[Work], None]) -> None:
+    uploads = session.uploads()
+    if foreign := uploads.foreign_corrections(importer):
+        meaning = _("A file with these headers was corrected in another work.")
+        corrected = partial(actions.amend, importer.work, hints=foreign.hints)
+        st.button(_("Use the same corrections"), on_click=lambda: go_on(corrected()), help=meaning)
+    if not uploads.pending:
+        return
+    if importer.kept_plant and not any(
+        question.answers[:1] and question.answers[0].key == PLANT for question in importer.questions
+    ):
+        new_work = Answer("", CHOICES, PLANT, NEW_WORK)
+        st.button(_("These orders are for another plant"), on_click=lambda: go_on(actions.answer(importer, new_work)))
+    st.button(_("Discard"), key="discard-upload", on_click=uploads.discard)
 
 
 def show() -> None:
@@ -21,18 +43,10 @@ def show() -> None:
             uploads.upload({_("Pasted rows"): text.encode()})
             st.session_state.pasted = ""
 
-    def change_settings(settings: dict[str, Any]) -> None:
-        uploads.change_settings(settings)
-        go_next_to(uploads.destination)
-
-    def answer(**hints: Any) -> None:
-        uploads.answer(**hints)
+    def go_on(work: Work) -> None:
+        uploads.go_on(work)
         if not uploads.pending:
             go_next_to(uploads.destination)
-
-    def plan_as_new_work() -> None:
-        uploads.upload_afresh()
-        go_next_to(uploads.destination)
 
     with st.expander(_("Paste rows from Excel"), expanded=importer is None), st.form("paste", border=False):
         st.text_area(_("Copy the orders with their header row, and paste them here."), key="pasted", height=140)
@@ -43,10 +57,10 @@ def show() -> None:
         )
         return
 
-    name, table = widgets.literal(importer.title), importer.orders
+    name, table = widgets.literal(importer.upload.title), importer.orders
     columns = None
     with st.container():
-        if importer.questions:
+        if importer.questions and uploads.pending:
             headline = ngettext(
                 "**{name}** leaves {n} question open. It is planned as soon as you have answered.",
                 "**{name}** leaves {n} questions open. It is planned as soon as you have answered.",
@@ -54,8 +68,8 @@ def show() -> None:
                 name=name,
             )
             st.info(headline, icon=":material/help:")
-            import_questions.show(importer, answer)
-        if importer.errors:
+            import_questions.show(importer, go_on)
+        if importer.errors and uploads.pending:
             headline = ngettext(
                 "**{name}** has {n} error. Your plan stays as it was until it is corrected, here or in the file.",
                 "**{name}** has {n} errors. Your plan stays as it was until they are corrected, here or in the file.",
@@ -65,22 +79,22 @@ def show() -> None:
             st.error(headline, icon=":material/error:")
             if table and table.header.missing(table.role):
                 columns = st.container()  # that is what mends the errors, so it comes before them
-            import_form.errors(importer, change_settings)
+            import_form.errors(importer, go_on)
         elif importer.problem:
             message, action = st.columns([4, 1], vertical_alignment="center")
             lines = [summary.headline(importer.reading), *summary.decisions(importer.reading)]
             sentences = [f"**{name}**:", *map(widgets.literal, lines)]
             sentences += [_("Your plant is kept.")] * importer.kept_plant
-            sentences += [_("Your earlier corrections for these headers were applied.")] * importer.remembered
+            sentences += [_("Your earlier corrections for these headers were applied.")] * bool(
+                importer.recalled and importer.recalled.was_corrected
+            )
             message.success(" ".join(sentences), icon=":material/check:")
             if action.button(_("Plan these orders"), type="primary", width="stretch", disabled=not uploads.pending):
-                if not importer.remember():
-                    st.toast(_("The corrections could not be saved for next time. The server's log has the details."))
-                importer.agree()
-                uploads.accept()
+                uploads.go_on(importer.work)
+                uploads.agree()
                 go_to(uploads.destination)
-        if uploads.pending and importer.kept_plant:
-            st.button(_("These orders are for another plant"), on_click=plan_as_new_work)
+        with widgets.line():
+            _other_ways(importer, go_on)
         if uploads.pending and importer.reading.warnings:
             refusals.warning_list(importer.reading.warnings)
 
@@ -92,7 +106,7 @@ def show() -> None:
         import_form.preview(importer, table)
         st.text("\n".join(summary.account(importer.reading)))
         mapping, meaning = (
-            json.dumps(importer.mapping, ensure_ascii=False, indent=2).encode(),
-            _("For --mapping on the command line."),
+            json.dumps(mappings.mapping_of(importer.hints, table), ensure_ascii=False, indent=2).encode(),
+            _("These corrections as a file, for scripts that read the same export."),
         )
         widgets.download(_("Save the mapping"), lambda: mapping, "mapping.json", help=meaning)

@@ -8,6 +8,7 @@ from planner.dashboard.jobs.job import MOMENT, Job, solving
 from planner.dashboard.jobs.solve_queue import SOLVE_QUEUE, Tab
 from planner.dashboard.state import samples
 from planner.dashboard.state.quiet_search import QuietSearch
+from planner.language.messages import language
 from planner.model.faults import Fault
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -20,17 +21,27 @@ class BackgroundSolver:
         self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
         self.quiet: QuietSearch | None = None
         self._may_go_on = False
+        self._attempt: tuple[Problem, Plan | None] | None = None
+        self._language = language()
         self._tab, self._seeds, self._options = tab, itertools.count(), Options()
         self._seen, self._next_look = 0, 0.0
 
     def start(self, problem: Problem, options: Options, initial: Plan | None) -> None:
         self.cancel()
         self._seen, self._next_look = 0, 0.0
+        self._attempt = problem, initial
+        self._language = language()
         # A new seed each time, or asking for more would repeat the same search.
         seconds = options.time_limit(len(problem.operations))
         self._options = dataclasses.replace(options, seconds=seconds, seed=next(self._seeds))
         self.job = solving(self._tab, problem, self._options, initial)
         self.job.wait(MOMENT)
+
+    def follow_language(self) -> None:
+        """Faults are texts, so only another attempt gives them in the reader's new language."""
+        if self.faults and self._attempt and self._language != language():
+            self.start(self._attempt[0], self._options, self._attempt[1])
+            self.collect()
 
     def stop(self) -> None:
         """Keep the best plan so far."""

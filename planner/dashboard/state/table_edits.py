@@ -23,29 +23,34 @@ from planner.model.faults import Fault
 from planner.model.problem import Problem
 from planner.reading import layout, reader
 from planner.reading.cells.values import LIST_SEPARATORS
-from planner.reading.input_tables import changeover_matrix, input_grids
+from planner.reading.input_tables import blank_grid, changeover_matrix, input_grids
 from planner.reading.sheet import Sheet
 from planner.reading.text import identifier, shown
 from planner.replanning.renaming import Renaming
+from planner.work import changes
+from planner.work.work import Rows, UnplannedEdits, Work
 
 FIRST_ROW = 2  # as in a sheet, below the header
 _CHANGEOVERS = layout.CHANGEOVERS.name
-LATER_TABLES = (_CHANGEOVERS, layout.OPERATORS.name)  # which a plant like the paper's lacks
-Rows = tuple[tuple[str | None, ...], ...]  # the header first
+_LATER_TABLES = (_CHANGEOVERS, layout.OPERATORS.name)  # which a plant like the paper's lacks
+_NAMED_ROWS = (layout.MACHINES.name, layout.SPECS.name, layout.OPERATORS.name, layout.SHIFTS.name)
+_FIELDS = {layout.OPERATORS.name: "staff"}  # where a problem keeps a table, unless it is under the table's own name
 
 
 class TableEdits:
-    """Holds what the user has typed, also while it is not yet valid."""
+    """A work's tables as the editors show them. What is typed goes into the work, also while it is not yet valid."""
 
-    def __init__(self) -> None:
+    def __init__(self, work: Work) -> None:
         self.faults: tuple[Fault, ...] = ()
         self.unplanned: Mapping[str, Rows] = {}  # the tables that wait for the faults to be corrected
+        self._shown: Work | None = None  # the work that the frames are of
         self._frames: dict[str, pd.DataFrame] = {}
         self._originals: dict[str, list[dict[str, Any]]] = {}  # by column and text: cells keep their values
         self._names: dict[str, dict[Any, str]] = {}  # by row: what the problem calls its machine or spec
         self._own_titles: dict[str, frozenset[str]] = {}  # of the user's columns
         self._language = language()
         self._changeover_form = ""
+        self.follow(work)
 
     def changeover_form(self, problem: Problem) -> str:
         """By "group", by "spec", or as a list of "pairs"."""
@@ -59,7 +64,7 @@ class TableEdits:
         if _CHANGEOVERS not in self.unplanned:
             self._frames.pop(_CHANGEOVERS, None)
 
-    def paste_changeovers(self, problem: Problem, text: str) -> Problem:
+    def paste_changeovers(self, work: Work, text: str) -> Work:
         """Cells copied from Excel, with their names."""
         rows = [
             [cell.strip() or None for cell in row] for row in csv.reader(io.StringIO(text), "excel-tab") if any(row)
@@ -69,14 +74,15 @@ class TableEdits:
         for title in top:
             header.append(labels.unique_name(title or "–", header))
         self._originals[_CHANGEOVERS] = []
-        problem = self.apply(problem, _CHANGEOVERS, _frame_of(header, rows))
+        work = self.applied(work, _CHANGEOVERS, _frame_of(header, rows))
         self._forget_changeovers()
-        return problem
+        return work
 
     def frame(self, problem: Problem, table: str) -> pd.DataFrame:
         """The table, indexed by its row numbers in a sheet."""
         if table not in self._frames:
-            grid = input_grids(problem, problem.departs_from_paper or table in LATER_TABLES)[table]
+            grids = input_grids(problem, problem.departs_from_paper or table in _LATER_TABLES)
+            grid = grids.get(table) or blank_grid(table)
             if table == _CHANGEOVERS and self.changeover_form(problem) != "pairs":
                 grid = changeover_matrix(problem, by_group=self.changeover_form(problem) == "group")
             texts = [list(map(_text, row)) for row in grid.rows]
@@ -86,24 +92,33 @@ class TableEdits:
                 {text: row[at] for row, own in zip(grid.rows, texts, strict=True) if (text := own[at])}
                 for at in range(len(grid.header))
             ]
-            self._names[table] = dict(self._frames[table].iloc[:, 0].dropna().items())
+            self._names[table] = dict(_name_column(table, self._frames[table]).items())
         return self._frames[table]
 
     def numeric_columns(self, table: str) -> list[str]:
         columns = zip(self._frames[table].columns, self._originals[table], strict=False)
         return [name for name, cells in columns if _kind(cells) is float]
 
-    def refresh(self, but: str = "") -> None:
-        """The problem was changed elsewhere."""
-        self._frames = {name: own for name, own in self._frames.items() if name == but or name in self.unplanned}
+    def follow(self, work: Work) -> None:
+        """Show this work, in the reader's language. The frames stay if it is the one that they have just given."""
+        shown = self._shown
+        is_same = shown is not None and (shown.plant, shown.edits) == (work.plant, work.edits)
+        is_same = is_same and shown is not None and _has_same_rows(shown, work)
+        self._shown = work
+        if is_same and self._language == language():
+            return
+        self._language = language()
+        self._frames = {}
+        self.faults = ()
+        self.unplanned = work.edits.tables if work.edits else {}
+        for table, (header, *rows) in self.unplanned.items():
+            self.frame(_as_edited_from(work), table)
+            self._frames[table] = _frame_of(header, rows)
+            self._names[table] = dict(_name_column(table, self._frames[table]).items())
+        if self.unplanned:
+            self.faults = self._read(work.problem).errors
 
-    def follow_language(self, problem: Problem) -> None:
-        if self._language != language():
-            self._language = language()
-            self.refresh()
-            self.restore(problem, self.unplanned)
-
-    def follow(self, renaming: Renaming, but: str) -> None:
+    def follow_names(self, renaming: Renaming, but: str) -> None:
         """The problem has the new names by now, but the tables that wait do not."""
 
         def listed(new: Mapping[str, str], text: str) -> str:
@@ -118,10 +133,11 @@ class TableEdits:
             (layout.ORDERS, "machine", partial(listed, renaming.machines)),
             (layout.MACHINES, "specs", partial(listed, renaming.specs)),
             (layout.OPERATORS, "machines", partial(listed, renaming.machines)),
+            (layout.OPERATORS, "shift", partial(listed, renaming.shifts)),
             (layout.ABSENCES, "operator", partial(single, renaming.operators)),
             (layout.DOWNTIME, "machine", partial(single, renaming.machines)),
         ]
-        self.refresh(but)
+        self._frames = {name: frame for name, frame in self._frames.items() if name == but or name in self.unplanned}
         for role, column, renamed in references:
             if role.name != but and role.name in self.unplanned:
                 frame = self._frames[role.name].copy()
@@ -131,54 +147,60 @@ class TableEdits:
                 self._hold(role.name, frame)
 
     def renaming(self, table: str, frame: pd.DataFrame) -> Renaming:
-        """The machines, specs or operators whose names were typed over."""
-        if table not in (layout.MACHINES.name, layout.SPECS.name, layout.OPERATORS.name):
+        """The machines, specs, operators or shifts whose names were typed over."""
+        if table not in _NAMED_ROWS:
             return Renaming()
-        typed = {row: name for row, cell in frame.iloc[:, 0].dropna().items() if (name := identifier(cell).strip())}
+        typed = {row: name for row, cell in _name_column(table, frame).items() if (name := identifier(cell).strip())}
         known, counts = self._names[table], Counter(typed.values())
         rows_of = Counter(known.values())  # a machine may take several rows
-        changes = {
+        renamed = {
             known[row]: name
             for row, name in typed.items()
             if row in known and known[row] not in counts and name not in rows_of and counts[name] <= rows_of[known[row]]
         }
         # A row that is blank, or repeats a name, on its way to a new name keeps its old one.
         self._names[table] = {row: known[row] for row in frame.index if row in known} | {
-            row: name for row, name in typed.items() if counts[name] == 1 or name in changes.values()
+            row: name for row, name in typed.items() if counts[name] == 1 or name in renamed.values()
         }
-        return Renaming(**{table.lower(): changes})
+        return Renaming(**{table.lower(): renamed})
 
-    def apply(self, problem: Problem, table: str, frame: pd.DataFrame) -> Problem:
-        """The problem with all edits so far; or as it was, while they have faults."""
+    def applied(self, work: Work, table: str, frame: pd.DataFrame) -> Work:
+        """Return the work with all edits so far; or, while they have faults, with them waiting in it."""
         self._frames[table] = frame
         if table != _CHANGEOVERS:
             self._forget_changeovers()  # its rows and columns follow the specs
-        sheets = [
-            self._sheet(name) if name in self._frames else grid.as_sheet(name)
-            for name, grid in input_grids(
-                problem, problem.departs_from_paper or not self._frames.keys().isdisjoint(LATER_TABLES)
-            ).items()
-        ]
-        reading = reader.interpret([sheets])
+        before = _as_edited_from(work)
+        reading = self._read(work.problem)
         self.faults = reading.errors
         if reading.problem is None:
             self._hold(table, frame)
-            return problem
+            self._shown = work.replace(edits=UnplannedEdits(self.unplanned, before))
+            return self._shown
         self.unplanned = {}
-        edited = reading.problem.replace(drafted=problem.drafted, commitments=problem.commitments_for(reading.problem))
-        if set(edited.changeovers) == set(problem.changeovers):  # a matrix lists them in its own order
-            edited = edited.replace(changeovers=problem.changeovers)
-        return edited.replace(warnings=(*edited.warnings, *_set_free(problem, edited)))
+        edited = reading.problem.replace(drafted=before.drafted, commitments=before.commitments_for(reading.problem))
+        if set(edited.changeovers) == set(before.changeovers):  # a matrix lists them in its own order
+            edited = edited.replace(changeovers=before.changeovers)
+        edited = edited.replace(warnings=(*edited.warnings, *_set_free(before, edited)))
+        changed = changes.change(work, edited, before).replace(edits=None)
+        # Where more has changed than was typed, the frames are made anew.
+        self._shown = changed if changed.problem == edited else None
+        return changed
 
-    def restore(self, problem: Problem, tables: Mapping[str, Rows]) -> None:
-        """Go on with the `unplanned` tables of an earlier visit."""
-        for table, (header, *rows) in tables.items():
-            self.frame(problem, table)
-            self._frames[table] = _frame_of(header, rows)
-            self._names[table] = dict(self._frames[table].iloc[:, 0].dropna().items())
-        for table in tables:
-            self.apply(problem, table, self._frames[table])
-        self.unplanned = tables
+    def retried(self, work: Work) -> Work:
+        """Return the work with its waiting edits, if they have become right."""
+        if work.edits is None:
+            return work
+        self.follow(work)
+        table = next(iter(work.edits.tables))
+        return self.applied(work, table, self._frames[table])
+
+    def _read(self, problem: Problem) -> reader.Reading:
+        every_rule = problem.departs_from_paper or not self._frames.keys().isdisjoint(_LATER_TABLES)
+        grids = input_grids(problem, every_rule)
+        names = {**grids, **self._frames}
+        return reader.interpret(
+            [[self._sheet(name) if name in self._frames else grids[name].as_sheet(name) for name in names]]
+        )
 
     def described(self, fault: Fault) -> str:
         """With its column's title, for the tables have no column letters."""
@@ -204,6 +226,27 @@ class TableEdits:
             for row, text in frame[name].dropna().items():
                 sheet.put(row, position, originals[text] if text in originals else _typed(text, kind))
         return sheet
+
+
+def _as_edited_from(work: Work) -> Problem:
+    """Return the work's problem, with each table that waits as it was before the first edit to it."""
+    if work.edits is None:
+        return work.problem
+    fields = [_FIELDS.get(table, table.lower()) for table in work.edits.tables]
+    fields += ["extra_columns"] * ("orders" in fields)
+    return work.problem.replace(**{field: getattr(work.edits.base, field) for field in fields})
+
+
+def _has_same_rows(one: Work, other: Work) -> bool:
+    """Return whether two works have the same orders and facts to show."""
+    parts = [(each.book, each.floor.facts, each.floor.state.history, each.decisions.promises) for each in (one, other)]
+    return parts[0] == parts[1]
+
+
+def _name_column(table: str, frame: pd.DataFrame) -> pd.Series:
+    """Shifts need have no names, and then the first column is another."""
+    is_unnamed = table == layout.SHIFTS.name and len(frame.columns) and frame.columns[0] != layout.spoken("shift")
+    return frame.iloc[: 0 if is_unnamed else None, 0].dropna()
 
 
 def _frame_of(header: Any, rows: Any) -> pd.DataFrame:

@@ -1,147 +1,132 @@
-"""What becomes of an upload: new work, new orders for this work, or today's orders for replanning."""
+"""A tab's uploads: which work they go to, and when they are taken."""
 
+import logging
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
 
 from planner.dashboard.state import samples
-from planner.dashboard.state.importer import Importer
-from planner.dashboard.state.saving import Saving
-from planner.dashboard.state.table_edits import TableEdits
 from planner.dashboard.state.workspace import Workspace
-from planner.reading.reader import Reading
-from planner.store import works
+from planner.language.labels import unique_name
+from planner.language.messages import language
+from planner.store import column_mappings, works
 from planner.store.database import StoreError
-from planner.store.works import State
+from planner.work import mappings, uploads
+from planner.work.importer import Importer
+from planner.work.work import Work
 
 
 class Uploads:
     def __init__(self, workspace: Workspace) -> None:
-        self.importer: Importer | None = None
-        self._workspace, self._for_today = workspace, False
-        self._accepted: Reading | None = None
-        self._own: tuple[State, Saving] | None = None  # the user's own work, while they look at a sample
-        self._todays: tuple[Saving, str] | None = None  # the work that last got today's orders, and their file
-        self._before: tuple[State, Saving, bool] | None = None  # until it is known that the upload has a plan
+        self._workspace = workspace
+        self._own_work: str | None = None  # the user's own, while they look at a sample
+        self._read: tuple[tuple[object, ...], Importer] | None = None
 
     def open_sample(self, name: str) -> None:
         workspace = self._workspace
-        self._own = self._own if workspace.sample else (workspace.state, workspace.saving)
-        self._before = None
-        if self.importer:
-            self.importer.agree()
+        if not workspace.work.sample:
+            with suppress(StoreError):
+                self._own_work = workspace.saved_work()
         workspace.open_sample(name)
 
     def start_afresh(self) -> None:
         """The next upload begins a new work, and borrows no plant."""
         self._workspace.open_sample(samples.first())
-        self.importer = self._own = self._before = None
-
-    def upload_afresh(self) -> None:
-        """Take the last upload again, as a new work."""
-        if self.importer:
-            files = self.importer.files
-            self.start_afresh()
-            self.upload(files)
-
-    def upload(self, files: Mapping[str, bytes], for_today: bool = False) -> None:
-        """Take one workbook, or orders and a plant. A bad upload changes nothing, and waits to be corrected."""
-        self._for_today = for_today
-        lender = self._lender()
-        self.importer = Importer(files, lender and (lender[0].today or lender[0].problem))
-        self._take_if_read()
-
-    def change_settings(self, settings: Mapping[str, Any]) -> None:
-        """Take a refused upload, if it has a plan with these settings."""
-        if self.importer:
-            self.importer.change_settings(settings)
-            self._take_if_read()
-
-    def answer(self, **hints: Any) -> None:
-        """Take a refused upload, if this was its last question."""
-        if self.importer:
-            self.importer.correct(**hints)
-            self._take_if_read()
-
-    def _take_if_read(self) -> None:
-        if self.importer and self.importer.problem:
-            self.importer.remember()
-        self.accept()
-
-    def _lender(self) -> tuple[State, Saving] | None:
-        """The work that an upload may continue. A sample's plant is nobody's own, until it is replanned."""
-        workspace = self._workspace
-        if self._own and _is_deleted(self._own[1]):
-            self._own = None
-        return self._own if workspace.sample and not self._for_today else (workspace.state, workspace.saving)
+        self._own_work = None
 
     @property
     def pending(self) -> bool:
-        """Whether the upload, as it is understood now, has yet to be taken."""
-        return self.importer is not None and self.importer.reading is not self._accepted
+        """Whether there is an upload that, as it is understood now, has yet to be taken."""
+        upload = self._workspace.work.upload
+        return upload is not None and not upload.is_taken
 
     @property
     def destination(self) -> str:
-        return "import" if self.pending else "replan" if self._workspace.today else "plan"
+        return "import" if self.pending else "replan" if self._workspace.work.awaits_replan else "plan"
 
     @property
-    def todays_title(self) -> str:
-        """What the work is called once it is replanned: after the file of today's orders, unless it is a sample."""
-        workspace = self._workspace
-        if self._todays and self._todays[0] is workspace.saving and workspace.today and not workspace.sample:
-            return self._todays[1]
-        return workspace.name
+    def importer(self) -> Importer | None:
+        """The work's upload. One that waits is read again whenever the plant, the book or the language has changed."""
+        work = self._workspace.work
+        if work.upload is None:
+            return None
+        return self._importer_of(work)
 
-    def accept(self) -> None:
-        importer, workspace, lender = self.importer, self._workspace, self._lender()
-        if importer is None or (problem := importer.problem) is None:
+    def _importer_of(self, work: Work) -> Importer:
+        upload = work.upload
+        assert upload is not None
+        terms: tuple[object, ...] = (upload.files, upload.hints, upload.mends, upload.settings, language())
+        if not upload.is_taken:
+            terms = (upload, work.plant, work.book, work.mappings, language())
+        if self._read is None or any(
+            old is not new and old != new for old, new in zip(self._read[0], terms, strict=True)
+        ):
+            self._read = terms, Importer(work)
+        importer = self._read[1]
+        importer.work, importer.upload = work, upload
+        return importer
+
+    def upload(self, files: Mapping[str, bytes], for_today: bool = False) -> None:
+        """Take one workbook, or orders and a plant. One that raises a question waits in the work for its answer."""
+        workspace = self._workspace
+        if workspace.work.sample and self._own_work and not for_today:
+            with suppress(StoreError):
+                if saved := works.load(self._own_work):
+                    workspace.resume(*saved)
+        self.go_on(uploads.offer(workspace.work, files, for_today))
+
+    def discard(self) -> None:
+        self._workspace.do("import", uploads.discard(self._workspace.work))
+
+    def agree(self) -> None:
+        self._workspace.note(uploads.agree(self._workspace.work))
+
+    def correct(self, work: Work) -> None:
+        """Go on with a corrected upload. The planner says when it is to be taken."""
+        self._workspace.do("import", work)
+
+    def go_on(self, work: Work) -> None:
+        """Go on with an upload, and take it if nothing is left to ask."""
+        workspace, importer = self._workspace, self._importer_of(work)
+        if importer.problem is None:
+            workspace.do("import", work)
             return
-        self._accepted, self._before = importer.reading, None
-        before = (workspace.state, workspace.saving, workspace.touched)
-        exported = None if self._for_today else importer.exported_plan()
-        if lender and not exported and (self._for_today or importer.borrowed or importer.title == lender[0].title):
-            state, saving = lender
-            if saving is not workspace.saving:
-                workspace.show(state, saving)
-            if self._for_today or _is_on_the_floor(state, saving):
-                workspace.today, workspace.touched = problem, True
-                self._todays = (saving, importer.title)
-                return
-            pins = state.problem.commitments_for(problem).pins
-            workspace.name, workspace.problem, workspace.edits = importer.title, problem.committed(**pins), TableEdits()
-            workspace.options = workspace.options.suited_to(len(problem.operations))
-            initial = None
-        else:
-            initial, stands = exported or (None, False)
-            state = State(importer.title, initial.problem if initial else problem, initial if stands else None)
-            workspace.begin(state)
-            if stands:
-                return
-        self._before = before
-        workspace.solve(initial)
+        taken = uploads.take(importer)
+        self._remember(taken, work)
+        upload = importer.upload
+        self._read = (upload.files, upload.hints, upload.mends, upload.settings, language()), importer
+        if importer.is_retake or not importer.is_new_work:
+            workspace.do("upload", taken)
+            return
+        self._leave(uploads.discard(work) if workspace.work.upload and self.pending else workspace.work)
+        with suppress(StoreError):
+            taken = taken.replace(name=unique_name(taken.name, (entry.title for entry in works.entries())))
+        workspace.begin(taken)
 
-    def collect(self) -> None:
-        """Take over what the solve has found, and save it. An upload that turns out to have no plan is taken back."""
+    def _leave(self, work: Work) -> None:
+        """Save the work that an upload has passed through. A sample that only held the upload is not kept."""
         workspace = self._workspace
-        workspace.collect()
-        if self._before and workspace.solver.faults and self.importer:
-            self.importer.refuse(workspace.solver.faults)
-            state, saving, touched = self._before
-            workspace.show(state, saving)
-            workspace.touched, self._before = touched, None
-        elif self._before and (workspace.is_planned or workspace.solver.job is None):
-            self._before = None
-        if self._before is None and workspace.touched:
-            workspace.saving.autosave(workspace.state, is_interim=workspace.solver.job is not None)
+        is_mere_holder = work.sample and all(step.action == "import" for step in workspace.history.undoable)
+        if not is_mere_holder:
+            workspace.note(work)
+            workspace.saving.save(workspace.history)
+        elif workspace.saving.place:
+            with suppress(StoreError):
+                works.delete(workspace.saving.place.work)
 
+    def _remember(self, taken: Work, before: Work) -> None:
+        try:
+            for headers, mapping in taken.mappings.items():
+                if before.mappings.get(headers) is not mapping and mapping["corrected"]:
+                    column_mappings.remember(headers, mapping)
+        except StoreError:
+            logging.getLogger(__name__).exception("A column mapping could not be saved")
 
-def _is_deleted(saving: Saving) -> bool:
-    with suppress(StoreError):
-        return saving.place is not None and works.stamp_of(saving.place.work) is None
-    return False
-
-
-def _is_on_the_floor(state: State, saving: Saving) -> bool:
-    with suppress(StoreError):
-        return bool(state.problem.commitments.now or saving.releases())
-    return False
+    def foreign_corrections(self, importer: Importer) -> mappings.Recalled | None:
+        """Return what was corrected for these headers in another work, if this one has nothing of its own."""
+        if importer.recalled or importer.upload.hints or not importer.workbooks:
+            return None
+        with suppress(StoreError):
+            known = column_mappings.recall(place.headers for place in mappings.places(importer.workbooks[0]))
+            found = mappings.recalled(importer.workbooks[0], known)
+            return found if found and found.was_corrected else None
+        return None

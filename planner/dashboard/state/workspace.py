@@ -1,7 +1,5 @@
-"""One tab's work: the inputs and their plan. Solving, undo, what-ifs and saving each have a part of their own."""
+"""One tab's work, and what goes on around it: solving, what-ifs, Undo and saving."""
 
-import dataclasses
-from datetime import date
 from functools import partial
 
 from planner.analysis import alternative_plans
@@ -10,153 +8,183 @@ from planner.dashboard.state import samples
 from planner.dashboard.state.background_solver import BackgroundSolver
 from planner.dashboard.state.saving import Saving
 from planner.dashboard.state.table_edits import TableEdits
-from planner.dashboard.state.undo_history import UndoHistory
 from planner.dashboard.state.what_ifs import WhatIfs
 from planner.language.messages import _
-from planner.model import limits
+from planner.model.faults import Fault
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.reading.plan_format import fingerprint
 from planner.solvers.options import Options
-from planner.store.works import Place, State
+from planner.store import works
+from planner.store.database import StoreError
+from planner.store.works import Place
+from planner.work import changes, mornings
+from planner.work.history import History, Step
+from planner.work.work import Work, work_of
 
 
-def _plans_alike(one: Problem, other: Problem) -> bool:
-    """Whether they differ only in what no rule sees, such as a customer's name or the spread."""
-    return one.commitments == other.commitments and fingerprint(one) == fingerprint(other)
-
-
-def _spreads(problem: Problem) -> list[tuple[float, float]]:
-    return [(problem.spread_of(own.name), own.overrun or 0) for own in problem.specs]
+def _differ(one: Plan | None, other: Plan | None) -> bool:
+    if one is other or one is None or other is None:
+        return False
+    return (one.schedule, one.problem) != (other.schedule, other.problem)
 
 
 class Workspace:
-    def __init__(self, tab: Tab | None = None, user: str = "", saved: tuple[State, Place | None] | None = None) -> None:
+    """Only `do`, Undo and Redo change the work, apart from the plans that a solve brings."""
+
+    def __init__(
+        self, tab: Tab | None = None, user: str = "", saved: tuple[History, Place | None] | None = None
+    ) -> None:
         """Without `saved` work it opens on a sample."""
         tab = tab or Tab()
-        self.user, self.solver, self.what_ifs = user, BackgroundSolver(tab), WhatIfs(tab)
-        self.day: date | None = None  # of the dispatch lists
+        self.user = user
+        self.solver = BackgroundSolver(tab)
+        self.what_ifs = WhatIfs(tab)
+        self.openings = 0  # how often it has turned to another work
         if saved:
             self.resume(*saved)
         else:
             problem, job = samples.opening(samples.first())
-            self.show(State("", problem, sample=samples.first()), Saving(user))
-            self.solver.job, self.touched = job, False
+            self._show(History(work_of("", problem, sample=samples.first())), Saving(user))
+            self.solver.job = job
 
-    def show(self, state: State, saving: Saving) -> None:
-        """Turn to other work."""
-        self.solver.cancel()
-        self.name, self.sample, self.recorded = state.title, state.sample, state.recorded
-        self.problem, self.plan, self.today = state.problem, state.plan, state.today
-        self.options = Options(state.method, state.seconds).suited_to(len(state.problem.operations))
-        self.saving, self.edits, self.history = saving, TableEdits(), UndoHistory(state.undoable, state.redoable)
-        self.edits.restore(state.problem, state.unplanned)
-        self.previous: Plan | None = None
-        self._before_solve: Plan | None = None
-        self.touched = True  # a sample that is only looked at is not worth saving
+    @property
+    def work(self) -> Work:
+        return self.history.present
 
-    def begin(self, state: State) -> None:
-        """New work, with the method and the time that are chosen now."""
-        chosen = dataclasses.replace(state, method=self.options.method, seconds=self.options.seconds)
-        self.show(chosen, Saving(self.user))
-
-    def resume(self, state: State, place: Place | None) -> None:
-        self.show(state, Saving(self.user, state, place))
-        if not self.is_planned:
-            self.solve()
-
-    def open_sample(self, name: str) -> None:
-        self.begin(State("", samples.read(name), sample=name))
-        self.solve()
-        self.touched = False
+    @property
+    def problem(self) -> Problem:
+        return self.work.problem
 
     @property
     def plan(self) -> Plan | None:
-        return self._plan
-
-    @plan.setter
-    def plan(self, plan: Plan | None) -> None:
-        """Once a guessed plant is confirmed, no plan from before that makes it a draft again."""
-        if plan and plan.problem.drafted and not self.problem.drafted:
-            plan = dataclasses.replace(plan, problem=plan.problem.replace(drafted=False, warnings=()))
-        self._plan = plan
+        return self.work.plan
 
     @property
     def title(self) -> str:
-        return self.name or _("Synthetic sample: {name}", name=samples.names().get(self.sample or "", ""))
+        return self.work.name or _("Synthetic sample: {name}", name=samples.names().get(self.work.sample or "", ""))
 
     @property
-    def state(self) -> State:
-        rest = (self.sample, self.options.method, self.options.seconds, self.edits.unplanned)
-        steps = (tuple(self.history.undoable), tuple(self.history.redoable))
-        return State(self.name, self.problem, self.plan, self.today, self.recorded, *rest, *steps)
+    def options(self) -> Options:
+        return Options(self.work.method.name, self.work.method.seconds).suited_to(len(self.problem.operations))
 
-    @property
-    def is_planned(self) -> bool:
-        """Whether the plan on screen is one for the inputs as they stand."""
-        return self.plan is not None and (self.plan.problem is self.problem or self.plan.problem == self.problem)
+    def _show(self, history: History, saving: Saving) -> None:
+        self.solver.cancel()
+        self.what_ifs.stop()
+        self.what_ifs.clear()
+        self.history = history
+        self.saving = saving
+        self.edits = TableEdits(history.present)
+        self.previous: Plan | None = None  # the plan before the last action that changed it
+        self._before_solve: Plan | None = None
+        self.openings += 1
 
-    def saved_work(self) -> str:
-        """The work's name in the database, for what is kept with it. Raises StoreError if it cannot be saved."""
-        self.touched = True
-        self.saving.save(self.state)
-        return self.saving.work
+    def resume(self, history: History, place: Place | None) -> None:
+        """Turn to a saved work."""
+        self._show(history, Saving(self.user, history, place))
+        self._solve_if_needed()
 
-    def change(self, problem: Problem) -> None:
-        standing = self.plan if self.solver.job is None and self.is_planned else None
-        before, self.problem = self.problem, problem
-        if self.today:
-            settings = {name: getattr(problem, name) for name in (*limits.ALL_SETTINGS, "split_orders")}
-            changed = {name: own for name, own in settings.items() if own != getattr(before, name)}
-            self.today = self.today.replace(**changed)
-        if problem == before:
-            self.plan = self.plan  # in case the plant was just confirmed
+    def begin(self, work: Work) -> None:
+        """Turn to a new work."""
+        self._show(History(work), Saving(self.user))
+        self._solve_if_needed()
+
+    def open_sample(self, name: str) -> None:
+        self.begin(work_of("", samples.read(name), sample=name, method=self.work.method))
+
+    def do(self, action: str, work: Work) -> None:
+        """Go on to the work that an action has given. The action's name is one of `labels.actions`."""
+        if work is not self.work:
+            self._turn_to(self.history.after(action, work))
+
+    def note(self, work: Work) -> None:
+        """Go on to a work that differs only in what the planner has seen. That is nothing to undo."""
+        self.history = self.history.amended(work)
+
+    def undo(self) -> None:
+        self._turn_to(self.history.undone(self._fetch))
+
+    def redo(self) -> None:
+        self._turn_to(self.history.redone(self._fetch))
+
+    def _fetch(self, step: Step) -> Work | None:
+        return works.fetch(self.saving.place.work, self.work, step) if self.saving.place else None
+
+    def _turn_to(self, history: History) -> None:
+        before, work = self.work, history.present
+        self.history = history
+        self.edits.follow(work)
+        if _differ(work.plan, before.plan):
+            self.previous = before.plan
+        is_same_task = work.plan is before.plan and work.method is before.method and work.problem == before.problem
+        if is_same_task and work.needs_solving == before.needs_solving and (self.solver.job or work.is_planned):
             return
-        if standing and _plans_alike(problem, before):
-            self.history.remember(standing)
-            self.solver.cancel()
-            self.plan, self.touched = dataclasses.replace(standing, problem=problem, tight=None), True
-            if problem.has_spread and _spreads(problem) != _spreads(before):
-                self.what_ifs.start("safer", self.plan, partial(alternative_plans.safer, self.plan))
-        else:
-            self.solve()
+        self.solver.cancel()
+        self._solve_if_needed(before.plan)
 
-    def solve(self, initial: Plan | None = None) -> None:
-        """From the plan on screen, unless another is given."""
-        self.history.remember(self.plan)
-        self.touched, self._before_solve, self.saving.next_interim_save = True, self.plan, 0.0
-        self.solver.start(self.problem, self.options, initial or self.plan)
+    def _solve_if_needed(self, before: Plan | None = None) -> None:
+        if self.work.needs_solving:
+            self._before_solve = before
+            self.solver.start(self.problem, self.options, self.plan)
+
+    def change(self, problem: Problem, action: str = "settings") -> None:
+        self.do(action, changes.change(self.work, problem))
+
+    def adopt(self, plan: Plan, action: str = "plan") -> None:
+        """Go on with a plan that was found elsewhere or edited by hand, and with its settings."""
+        self.do(action, changes.adopt(self.work, plan))
+
+    def plan_again(self) -> None:
+        self.do("solve", changes.plan_again(self.work))
 
     def collect(self) -> None:
+        """Take over what the solve has found, and save the work. A sample that is only looked at is not saved."""
         if plan := self.solver.collect():
-            self.previous, self.plan = self._before_solve, plan
+            self.note(changes.solved(self.work, plan))
+            self.previous = self._before_solve
+        self._seek_safer_plan()
+        if self.work.sample is None or self.history.undoable or self.saving.place:
+            self.saving.autosave(self.history, is_solving=self.solver.job is not None)
+
+    def _seek_safer_plan(self) -> None:
+        asked = self.what_ifs.get("safer")
+        is_free = self.work.is_planned and all(what_if.wait() for what_if in self.what_ifs.values())
+        if self.work.seeks_safer_plan and self.plan and not (asked and asked.basis is self.plan) and is_free:
+            self.what_ifs.start("safer", self.plan, partial(alternative_plans.safer, self.plan))
+
+    def saved_work(self) -> str:
+        """Return the work's name in the database, for what is kept with it. Raises StoreError if it cannot be saved."""
+        self.saving.save(self.history)
+        return self.saving.work
+
+    def release(self) -> None:
+        """Raises InputError, and changes nothing, unless the floor can see the plan."""
+        history = self.history.after("release", mornings.release(self.work, self.user))
+        self.saving.save(history)
+        if self.saving.faults:
+            raise StoreError(self.saving.faults)
+        if self.saving.behind:
+            remedy = _("Open the latest, or go on from this one, and release again.")
+            raise StoreError([Fault(_("This work has been changed in another tab meanwhile."), remedy)])
+        self.solver.cancel()
+        self.history = history
+
+    def overrule(self) -> None:
+        """Make this tab's plan and plant the work's latest. Undo then leads to what they have replaced."""
+        latest = self.saving.place and works.load(self.saving.place.work)
+        if not latest:
+            self.saving.save(History(self.work), overrule=True)
+            return
+        work = mornings.overruling(self.work, latest[0].present)
+        self.resume(*latest)
+        self.do("plan", work)
 
     def go_on_quietly(self) -> None:
-        if self.plan and self.is_planned and self.options == Options():
+        if self.plan and self.work.is_planned and self.options == Options():
             self.solver.go_on_quietly(self.plan)
 
     def take_quiet_plan(self) -> None:
-        if (quiet := self.solver.quiet) and quiet.offer and self.plan:
+        if (quiet := self.solver.quiet) and quiet.offer:
+            work = changes.solved(self.work, quiet.take())
             if quiet.is_held:
-                self.history.remember(self.plan)
                 self.previous = self.plan
-            self.plan = quiet.take()
-
-    def adopt(self, plan: Plan) -> None:
-        """Go on with a plan that was found elsewhere or edited by hand, and with its settings."""
-        self.history.remember(self.plan)
-        self._put(plan)
-
-    def undo(self) -> None:
-        if self.plan and (plan := self.history.undo(self.plan)):
-            self._put(plan)
-
-    def redo(self) -> None:
-        if self.plan and (plan := self.history.redo(self.plan)):
-            self._put(plan)
-
-    def _put(self, plan: Plan) -> None:
-        self.solver.cancel()
-        self.previous, self.plan = self.plan, plan
-        self.problem = (self.plan or plan).problem
-        self.edits, self.touched = TableEdits(), True
+            self.history = self.history.after("solve", work) if quiet.is_held else self.history.amended(work)

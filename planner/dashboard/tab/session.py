@@ -18,7 +18,8 @@ from planner.model.plan import Plan
 from planner.store import works
 from planner.store.database import StoreError
 from planner.store.permissions import Role
-from planner.store.works import Place, State
+from planner.store.works import Place
+from planner.work.history import History
 
 
 def admit(visitor: Visitor) -> None:
@@ -44,13 +45,13 @@ def begin(user: str) -> None:
         logging.getLogger(__name__).exception("Saved work could not be opened")
         saved, faults = None, error.faults
     own = Workspace(tab, user, saved)
-    if sample in samples.names() and sample != own.sample:
+    if sample in samples.names() and sample != own.work.sample:
         own.open_sample(sample)
     own.saving.faults = faults
     st.session_state.update(workspace=own, uploads=Uploads(own))
 
 
-def _saved(user: str) -> tuple[State, Place] | None:
+def _saved(user: str) -> tuple[History, Place] | None:
     if address := st.query_params.get("plan"):
         if found := works.load_plan(address):
             return found

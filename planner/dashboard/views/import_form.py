@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.dashboard.state.importer import Importer
+from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import refusals, widgets
 from planner.dashboard.views.widgets import bound, date_format, literal
 from planner.language import labels
 from planner.language.messages import _, ngettext
+from planner.model.faults import Fault
 from planner.model.problem import Problem
 from planner.reading import layout, summary
 from planner.reading.hints import EVERY_SHEET, FIELDS, PER_PIECE, SIDE_FIELDS, UNITS
@@ -22,6 +23,9 @@ from planner.reading.tables.closed_orders import is_closed
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import shown
 from planner.reports import plan_tables
+from planner.work import uploads
+from planner.work.importer import Importer
+from planner.work.work import Work
 
 _PREVIEW_ROWS = 100
 _PREVIEW_COLUMNS = 40
@@ -32,7 +36,11 @@ _PICKERS_IN_A_ROW = 7
 _OF_NAMED_MACHINES = ("machine", "tool", "setup_hours", "item")
 
 
-def summary_notice(importer: Importer) -> None:
+def _correct(importer: Importer, **hints: Any) -> None:
+    session.uploads().correct(uploads.correct(importer, **hints))
+
+
+def summary_notice(importer: Importer, agree: Callable[[], None]) -> None:
     """After a new kind of file, unless there was nothing to decide in it."""
     table = importer.orders
     if not (importer.problem and table):
@@ -41,7 +49,7 @@ def summary_notice(importer: Importer) -> None:
     if decisions or any(
         table.header.titles.get(at) not in (name, layout.spoken(name)) for name, at in table.columns.items()
     ):
-        actions = {_("Check or change"): partial(go_next_to, "import"), _("That is right"): importer.agree}
+        actions = {_("Check or change"): partial(go_next_to, "import"), _("That is right"): agree}
         widgets.notice(
             st.info, literal(" ".join([summary.headline(importer.reading), *decisions])), "fact_check", actions
         )
@@ -58,7 +66,7 @@ def file_options(importer: Importer) -> None:
             label,
             f"hint-{name}",
             chosen,
-            lambda own: importer.correct(**{name: own or None}),
+            lambda own: _correct(importer, **{name: own or None}),
             options=names,
         )
 
@@ -69,7 +77,7 @@ def file_options(importer: Importer) -> None:
             _("Sheet with the orders"),
             "hint-sheet",
             EVERY_SHEET if hints.sheet == EVERY_SHEET else table.sheet.name,
-            lambda name: importer.correct(sheet=name, header_row=None, columns={}, units={}),
+            lambda name: _correct(importer, sheet=name, header_row=None, columns={}, units={}),
             options=[*sheets, *[EVERY_SHEET] * (len(sheets) > 1 or hints.sheet == EVERY_SHEET)],
             format_func=lambda name: _("Every sheet with orders") if name == EVERY_SHEET else name,
         )
@@ -78,7 +86,7 @@ def file_options(importer: Importer) -> None:
             _("Header row"),
             "hint-header",
             table.header.row,
-            lambda row: importer.correct(header_row=row or None, columns={}, units={}),
+            lambda row: _correct(importer, header_row=row or None, columns={}, units={}),
         )
         orders = {
             "dmy": _("Day first: 31/01/2027"),
@@ -126,13 +134,14 @@ def column_options(importer: Importer, table: Table) -> None:
         title = table.header.titles.get(position, "")
         name = title if title and table.header.position_of(title) == position else letter(position)
         others = {other: own for other, own in importer.hints.columns.items() if own != name}
-        importer.correct(
+        _correct(
+            importer,
             header_row=table.header.row if table.header.titles else None,
             columns={**others, field: name if position else ""},
         )
 
     def set_unit(field: str, unit: str) -> None:
-        importer.correct(units={name: own for name, own in {**importer.hints.units, field: unit}.items() if own})
+        _correct(importer, units={name: own for name, own in {**importer.hints.units, field: unit}.items() if own})
 
     st.markdown(_("**Which column holds what?** Corrections are remembered for the next file with these headers."))
     fields = _fields_to_pick(table)
@@ -188,7 +197,7 @@ def row_options(importer: Importer, table: Table) -> None:
                 leave_out = [own for own in hints.leave_out if own not in statuses] + [
                     own for own in chosen if not is_closed(own)
                 ]
-                importer.correct(keep=tuple(keep), leave_out=tuple(leave_out))
+                _correct(importer, keep=tuple(keep), leave_out=tuple(leave_out))
 
             _several(_("Statuses that are left out"), "closed", statuses, closed, close)
         names = {own.name for own in table.rows}
@@ -200,7 +209,7 @@ def row_options(importer: Importer, table: Table) -> None:
                 "kept",
                 choices,
                 kept,
-                lambda chosen: importer.correct(keep=(*others, *chosen)),
+                lambda chosen: _correct(importer, keep=(*others, *chosen)),
             )
         if hints.utc_offset is not None or any("--utc-offset" in own.remedy for own in importer.reading.warnings):
             field = partial(
@@ -217,7 +226,7 @@ def row_options(importer: Importer, table: Table) -> None:
                 _("The plant's time zone: hours from UTC"),
                 "utc-offset",
                 hints.utc_offset,
-                lambda hours: importer.correct(utc_offset=hours),
+                lambda hours: _correct(importer, utc_offset=hours),
             )
 
 
@@ -227,23 +236,39 @@ def _several(label: str, key: str, choices: list[str], chosen: list[str], apply:
     )
 
 
-def errors(importer: Importer, change_settings: Callable[[dict[str, Any]], None]) -> None:
-    """One table of all errors, in which a cell's value can be typed anew."""
+def errors(importer: Importer, go_on: Callable[[Work], None]) -> None:
+    """One table of all errors, in which a cell's value can be typed anew, or its row be removed."""
+    correct = session.uploads().correct
     faults = importer.errors[:_MOST_ERRORS]
     texts = (
         f"{each.message} {each.on_page.remedy}".replace(_("under Data → Import"), _("on this page")) for each in faults
     )
-    rows = [(each.sheet, each.cell, shown(importer.cell(each)), text) for each, text in zip(faults, texts, strict=True)]
+    rows = [
+        (each.sheet, each.cell, shown(importer.cell(each)), text, False)
+        for each, text in zip(faults, texts, strict=True)
+    ]
     key = f"errors-{hash((*faults, *rows))}"
 
     def fix() -> None:
         edits = st.session_state[key]["edited_rows"]
-        importer.fix({faults[row]: change["value"] or "" for row, change in edits.items()})
+        removed = [faults[row] for row, change in edits.items() if change.get("remove")]
+        mended = {faults[row]: change["value"] or "" for row, change in edits.items() if "value" in change}
+        correct(uploads.mend(importer, mended, removed))
+
+    def change_settings(settings: dict[str, Any]) -> None:
+        go_on(uploads.amend(importer.work, settings={**importer.upload.settings, **settings}))
+
+    def accept(meant: dict[Fault, str]) -> None:
+        correct(uploads.mend(importer, meant))
+
+    def draft_specs() -> None:
+        correct(uploads.amend(importer.work, drafts_specs=True))
 
     text = st.column_config.TextColumn
     with st.container(key="import-errors"):
         st.data_editor(
-            pd.DataFrame(rows, columns=["sheet", "cell", "value", "fault"]),
+            pd.DataFrame(rows, columns=["sheet", "cell", "value", "fault", "remove"]),
+            column_order=["sheet", "cell", "value", "remove", "fault"],
             key=key,
             on_change=fix,
             disabled=["sheet", "cell", "fault"],
@@ -254,6 +279,7 @@ def errors(importer: Importer, change_settings: Callable[[dict[str, Any]], None]
                 "sheet": text(_("Sheet"), width=100),
                 "cell": text(_("Cell"), width=50),
                 "value": text(_("Value"), width=130, help=_("Type here to correct it. Your file is not changed.")),
+                "remove": st.column_config.CheckboxColumn(_("Remove the row"), width=110),
                 "fault": text(_("What is wrong"), width=700),
             },
         )
@@ -263,9 +289,9 @@ def errors(importer: Importer, change_settings: Callable[[dict[str, Any]], None]
         refusals.remedy_buttons(importer.reading.errors, change_settings, "import")
         if meant := {fault: fault.suggestion for fault in importer.errors if fault.suggestion}:
             label = ngettext("Accept {n} suggestion", "Accept {n} suggestions", len(meant))
-            st.button(label, on_click=importer.fix, args=[meant])
+            st.button(label, on_click=accept, args=[meant])
         if importer.reading.unknown_specs:
-            st.button(_("Add the unknown specs as drafts"), on_click=importer.draft_the_new_specs)
+            st.button(_("Add the unknown specs as drafts"), on_click=draft_specs)
 
 
 def _as_understood(problem: Problem) -> pd.DataFrame:

@@ -2,25 +2,32 @@
 
 from collections.abc import Callable
 from datetime import datetime, time
-from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from planner.dashboard.state.importer import Importer
 from planner.dashboard.views import widgets
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import limits
 from planner.model.faults import Answer, Fault
 from planner.reading.hints import ANY_ITEM
+from planner.work import uploads
+from planner.work.importer import PLANT, Importer
+from planner.work.work import Work
 
 Reply = Callable[..., None]  # takes hints by name
 _MOST_ROWS = 6
 
 
-def show(importer: Importer, reply: Reply) -> None:
+def show(importer: Importer, go_on: Callable[[Work], None]) -> None:
+    def reply(**hints: Any) -> None:
+        go_on(uploads.correct(importer, **hints))
+
+    def choose(answer: Answer) -> None:
+        go_on(uploads.answer(importer, answer))
+
     for question in importer.questions:
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=_key(question)):
             st.markdown(widgets.literal(question.message), width="stretch")
@@ -29,18 +36,17 @@ def show(importer: Importer, reply: Reply) -> None:
             elif question.asks_for == "rates":
                 _rates(importer, question, reply)
             for answer in question.answers:
-                hints = _with(importer, answer)
-                key = f"{_key(question)}-{answer.value}"
-                st.button(widgets.literal(answer.label), key=key, on_click=partial(reply, **hints))
+                st.button(
+                    widgets.literal(answer.label), f"{_key(question)}-{answer.value}", on_click=choose, args=[answer]
+                )
+        if question.answers and question.answers[0].key == PLANT:
+            with st.container(key="plant-changes"):
+                widgets.text_table(importer.plant_changes)
 
 
 def _key(question: Fault) -> str:
     """It stays while other questions are answered."""
     return "question-" + (question.asks_for or question.answers[0].key)
-
-
-def _with(importer: Importer, answer: Answer) -> dict[str, Any]:
-    return {answer.hint: {**getattr(importer.hints, answer.hint), answer.key: answer.value}}
 
 
 def _start(question: Fault, reply: Reply) -> None:

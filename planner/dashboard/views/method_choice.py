@@ -1,7 +1,5 @@
 """The choice of method and time."""
 
-import dataclasses
-
 import streamlit as st
 
 from planner.dashboard.state.workspace import Workspace
@@ -9,6 +7,7 @@ from planner.dashboard.views.widgets import bound
 from planner.language import labels
 from planner.language.messages import _
 from planner.solvers.options import MOST_EXACT_ORDERS
+from planner.work.changes import plan_again
 
 _SECONDS = [0, 1, 3, 10, 30, 60, 300, 1800]  # 0 leaves it to the problem's size
 
@@ -17,8 +16,7 @@ def show(workspace: Workspace) -> None:
     options = workspace.options
 
     def choose(**changes: object) -> None:
-        workspace.options = dataclasses.replace(workspace.options, **changes)  # type: ignore[arg-type]
-        workspace.solve()
+        workspace.do("method", plan_again(workspace.work, **changes))
 
     def duration(seconds: int) -> str:
         if not seconds:
@@ -31,7 +29,7 @@ def show(workspace: Workspace) -> None:
         _("Method"),
         "method",
         options.method,
-        lambda name: choose(method=name),
+        lambda name: choose(name=name),
         options=labels.methods(),
         help=_(
             "The search gives the best plans; the exact method can prove one optimal, up to {limit} orders.",

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.dashboard.views.widgets import literal
-from planner.language.messages import _, ngettext
+from planner.language.messages import _, language, ngettext
 from planner.model.faults import Fault, InputError
 
 Arguments = ParamSpec("Arguments")
@@ -67,8 +67,8 @@ def attempted(action: Callable[Arguments, object]) -> Callable[Arguments, None]:
     return attempt
 
 
-def _situation() -> tuple[object, int]:
-    return st.session_state.get("visit"), id(st.session_state.workspace.plan)
+def _situation() -> tuple[object, int, str]:
+    return st.session_state.get("visit"), id(st.session_state.workspace.plan), language()
 
 
 def show() -> None:
@@ -80,8 +80,9 @@ def show() -> None:
             st.error(_("**Not done.** {reasons}", reasons=literal(reasons)), icon=":material/block:")
 
 
-def delete_button(place: Any, key: str, delete: Callable[[], None], remark: str = "") -> None:
+def delete_button(place: Any, key: str, name: str, delete: Callable[[], None], remark: str = "") -> None:
     with place.popover(_("Delete"), width="stretch", key=f"ask-{key}"):
+        st.markdown(_("Delete **{name}**?", name=literal(name)))
         if remark:
             st.markdown(remark)
         st.button(_("Delete for good"), key=f"delete-{key}", on_click=attempted(delete), type="primary")

@@ -53,7 +53,7 @@ def _source(workspace: Workspace) -> None:
         picker.selectbox,
         _("Or a sample"),
         "sample",
-        workspace.sample,
+        workspace.work.sample,
         lambda name: uploads.open_sample(name) if name else None,
         options=samples.names(),
         placeholder=_("Choose"),
@@ -177,6 +177,5 @@ def _machine_bounds(workspace: Workspace) -> None:
     if edited is not None:
         bounds = edited[["min_machines", "max_machines"]].astype("Int64").to_dict("records")
         specs = tuple(dataclasses.replace(spec, **own) for spec, own in zip(problem.specs, bounds, strict=True))
-        workspace.edits.refresh()
         workspace.change(problem.replace(specs=specs))
         st.rerun()

@@ -11,47 +11,55 @@ from planner.dashboard.state import data_page
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import import_form, refusals, what_if_panel, widgets
+from planner.dashboard.views import dispatch_day, import_form, refusals, undo_buttons, what_if_panel, widgets
 from planner.dashboard.views.widgets import literal
 from planner.language import labels
 from planner.language.messages import _, number
 from planner.model.plan import Plan
+from planner.replanning import pins
 from planner.reports.excel import export
-from planner.reports.key_figures import safer_statement
+from planner.reports.key_figures import broken_promises, safer_statement
+from planner.solvers.options import Options
 from planner.solvers.risk.chances import expected
 from planner.store import works
-from planner.store.database import StoreError
 
 _POLL_SECONDS = 0.4
 
 
 def show(workspace: Workspace, page: str) -> None:
-    title, state, lists, download = st.columns([4.4, 4, 1.8, 2], vertical_alignment="center")
-    plan, released = workspace.plan, _released(workspace)
-    badge = ""
-    if plan and released:
-        on_floor = plan.schedule == released.schedule
-        badge = f" :green-badge[{_('On the floor')}]" if on_floor else f" :orange-badge[{_('Not released')}]"
-    with title, widgets.line(wrap=False):
-        st.markdown(f"**{literal(workspace.title)}**{badge}")
-        if workspace.problem.warnings and not _is_importing(page):
-            refusals.warning_list(workspace.problem.warnings)
+    work, plan = workspace.work, workspace.plan
     _follow_quiet_search(workspace, page)
-    with state:
-        pause = _POLL_SECONDS * (1 + min(4, SOLVE_QUEUE.length()))  # a busy server is asked less often
-        pause *= 1 if workspace.solver.job else 2
-        polling = _is_searching(workspace)
-        widgets.fragment(_solve_state, run_every=pause if polling else None)(workspace, polling)
-    if plan:
-        look: dict[str, Any] = {"icon": ":material/print:", "width": "stretch", "key": "to-dispatch"}
-        lists.button(_("Dispatch lists"), on_click=go_next_to, args=["dispatch"], **look)
-        with download:
-            _export_button(workspace, plan, released)
+    with widgets.line(key="status-line", wrap=False, gap="xsmall"):
+        with widgets.line(key="status-title", wrap=False, gap="xsmall"):
+            st.markdown(f"**{literal(workspace.title)}** {_badges(workspace)}")
+            if workspace.problem.warnings and not _is_importing(page):
+                refusals.warning_list(workspace.problem.warnings)
+        with st.container(key="status-solve"):
+            pause = _POLL_SECONDS * (1 + min(4, SOLVE_QUEUE.length()))  # a busy server is asked less often
+            pause *= 1 if workspace.solver.job else 2
+            polling = _is_searching(workspace)
+            widgets.fragment(_solve_state, run_every=pause if polling else None)(workspace, polling)
+        undo_buttons.show(workspace)
+        if plan:
+            look: dict[str, Any] = {"icon": ":material/print:", "key": "to-dispatch"}
+            st.button(_("Dispatch lists"), on_click=go_next_to, args=["dispatch"], **look)
+            _export_button(workspace, plan, work.released.plan if work.released else None)
     with st.container(key="notices"):  # always there, so that the page below keeps its place and its state
         _saving_notices(workspace)
         _upload_notices(workspace, page)
         _problem_notices(workspace, page)
         what_if_panel.offer("safer", _("Looking for a safer plan…"), _safer_plan, _("No safer plan was found."))
+
+
+def _badges(workspace: Workspace) -> str:
+    plan, released, method = workspace.plan, workspace.work.released, workspace.options.method
+    badges = []
+    if plan and released:
+        on_floor = plan.schedule == released.plan.schedule
+        badges.append(f":green-badge[{_('On the floor')}]" if on_floor else f":orange-badge[{_('Not released')}]")
+    if method != Options.method:
+        badges.append(f":violet-badge[{literal(labels.methods()[method])}]")
+    return " ".join(badges)
 
 
 def _safer_plan(plan: Plan, safer: Plan) -> str:
@@ -72,24 +80,17 @@ def _follow_quiet_search(workspace: Workspace, page: str) -> None:
         workspace.solver.quiet.hold()
 
 
-def _released(workspace: Workspace) -> Plan | None:
-    """The plan and its export stay within reach when the database is not."""
-    try:
-        return workspace.saving.released()
-    except StoreError as error:
-        workspace.saving.faults = error.faults
-        return None
-
-
 def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> None:
+    day = dispatch_day.chosen(plan)
+
     def workbook() -> bytes:
         if quiet := workspace.solver.quiet:
             quiet.hold()
         differs = released and released.schedule != plan.schedule
-        return export.workbook(plan, workspace.day, changed_orders(released, plan) if released and differs else None)
+        return export.workbook(plan, day, changed_orders(released, plan) if released and differs else None)
 
     name = _("plan-{day:%Y-%m-%d}.xlsx", day=plan.problem.time_at(plan.problem.commitments.now))
-    widgets.download(_("Export to Excel"), workbook, name, type="primary", width="stretch", key="export")
+    widgets.download(_("Export to Excel"), workbook, name, type="primary", key="export")
 
 
 def _solve_state(workspace: Workspace, polling: bool) -> None:
@@ -106,12 +107,12 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
             st.progress(job.monitor.share_done, job.doing(_("Planning…")))
             # As a callback, or a rerun for fresh news could swallow the click.
             st.button(_("Stop"), key="stop", on_click=workspace.solver.stop, help=_("Keep the best plan so far."))
-        elif plan and workspace.is_planned:
+        elif plan and workspace.work.is_planned:
             how = _("Edited by hand") if plan.edited else _("Planned in {seconds:.1f} s", seconds=plan.seconds)
             st.container(key="settled").caption(how, text_alignment="right")
             may_improve = plan.may_improve and workspace.options.method != "paper"
-            is_steered = plan.edited or any(plan.problem.commitments.pins.values())
-            more = _("Go on from this plan. Only what is pinned or fixed is sure to stay.")
+            is_steered = plan.edited or any(pins.pins(plan.problem))
+            more = _("Go on from this plan. What is pinned, placed by hand or fixed stays.")
             if quiet and (better := quiet.offer):
                 saved = _(
                     "It was found meanwhile. Its objective is {objective}.",
@@ -126,10 +127,14 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
             elif (may_improve or is_steered) and st.button(
                 _("Optimise the rest") if is_steered else _("Keep improving"), help=more
             ):
-                workspace.solve()
+                workspace.plan_again()
                 st.rerun()
-        elif not workspace.solver.faults and st.button(_("Plan the changes"), type="primary"):
-            workspace.solve()
+        elif (
+            workspace.work.needs_solving
+            and not workspace.solver.faults
+            and st.button(_("Plan the changes"), type="primary")
+        ):
+            workspace.plan_again()
             st.rerun()
 
 
@@ -152,30 +157,35 @@ def _saving_notices(workspace: Workspace) -> None:
             text = _("**This work has a later plan**, made since or in another tab. Nothing here overwrites it.")
             text += " " + _("Opening it drops the changes made here since.")
             actions[_("Open the latest")] = catch_up
-        actions[_("Go on from this one")] = lambda: saving.save(workspace.state, overrule=True)
+        actions[_("Go on from this one")] = workspace.overrule
         widgets.notice(st.warning, text, "history", actions)
 
 
 def _upload_notices(workspace: Workspace, page: str) -> None:
     uploads = session.uploads()
-    if uploads.importer and uploads.pending and page != "import":
-        text = _("**{name}** is not planned yet.", name=literal(uploads.importer.title))
-        discard = partial(setattr, uploads, "importer", None)
-        widgets.notice(
-            st.error, text, "upload_file", {_("See why"): partial(go_next_to, "import"), _("Discard"): discard}
-        )
-    elif uploads.importer and uploads.importer.is_new_kind and page != "import":
-        import_form.summary_notice(uploads.importer)
-    if workspace.today and page != "replan" and not uploads.pending:
-        text = _("Today's orders are waiting to be replanned.")
+    upload = workspace.work.upload
+    if upload and uploads.pending and page != "import":
+        text = _("**{name}** is not planned yet.", name=literal(upload.title))
+        actions = {_("See why"): partial(go_next_to, "import"), _("Discard"): uploads.discard}
+        widgets.notice(st.error, text, "upload_file", actions)
+    elif upload and upload.is_news and page != "import" and (importer := uploads.importer):
+        import_form.summary_notice(importer, uploads.agree)
+    if workspace.work.awaits_replan and page != "replan" and not uploads.pending:
+        text = _("New orders or facts are waiting to be replanned. Until then you see the last plan.")
         widgets.notice(st.info, text, "today", {_("Replan"): partial(go_next_to, "replan")})
 
 
 def _problem_notices(workspace: Workspace, page: str) -> None:
     problem = workspace.problem
+    workspace.solver.follow_language()
+    workspace.edits.follow(workspace.work)
+    if workspace.plan and workspace.work.is_planned:
+        for index, sentence in enumerate(broken_promises(workspace.plan)):
+            st.container(key=f"notice-promise-{index}").error(literal(sentence), icon=":material/handshake:")
     if workspace.solver.faults:
         with st.container(border=True):
-            st.error(_("No plan fits these settings, so you still see the last plan."), icon=":material/error:")
+            headline = _("No plan fits these settings, so you still see the last plan.")
+            st.error(headline if workspace.plan else _("No plan fits these orders."), icon=":material/error:")
             refusals.fault_list(workspace.solver.faults)
             refusals.remedy_buttons(workspace.solver.faults, partial(data_page.change_settings, workspace), "solve")
     if workspace.edits.faults and page != "tables":
@@ -192,8 +202,8 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
         if not problem.due_time:
             draft += " " + _("A due date without a time means any time that day.")
         confirm = {_("The plant is right now"): lambda: workspace.change(problem.replace(drafted=False, warnings=()))}
-        correct = {_("Correct the plant"): partial(_open_table, "specs")}
-        correct |= {} if problem.shifts else {_("Set the shifts"): partial(_open_table, "calendar")}
+        correct = {_("Correct the plant"): partial(_open_table, "Specs")}
+        correct |= {} if problem.shifts else {_("Set the shifts"): partial(_open_table, "Calendar")}
         widgets.notice(st.warning, draft, "edit_note", confirm if page == "tables" else correct)
 
 

@@ -8,7 +8,9 @@ from planner.dashboard.views import sidebar, widgets
 from planner.language import labels
 from planner.language.messages import _
 from planner.store import works
-from planner.store.works import Release, State
+from planner.store.works import ReleaseEntry
+from planner.work.history import History
+from planner.work.work import Release, work_of
 
 _POLL_SECONDS = 10
 
@@ -16,7 +18,7 @@ _POLL_SECONDS = 10
 def show(user: str) -> None:
     """Ends the page if nothing has been released."""
     releases = works.releases()
-    latest: dict[str, Release] = {}
+    latest: dict[str, ReleaseEntry] = {}
     for release in releases:
         latest.setdefault(release.work, release)
     if "floor-work" not in st.session_state and (address := st.query_params.get("plan")):
@@ -34,13 +36,14 @@ def show(user: str) -> None:
     if st.session_state.get("floor-release") != shown:
         if (plan := works.released_plan(shown.number)) is None:
             st.rerun()  # its work has just been deleted
-        workspace = Workspace(user=user, saved=(State(shown.title, plan.problem, plan), None))
+        work = work_of(shown.title, plan.problem, plan, released=Release(plan, shown.at))
+        workspace = Workspace(user=user, saved=(History(work), None))
         st.session_state.update({"workspace": workspace, "floor-release": shown})
     if st.query_params.to_dict() != {"plan": shown.plan}:
         st.query_params.from_dict({"plan": shown.plan})
 
 
-def _title(shown: Release | None, latest: dict[str, Release]) -> None:
+def _title(shown: ReleaseEntry | None, latest: dict[str, ReleaseEntry]) -> None:
     if shown is None:
         st.info(_("No plan has been released yet. It will appear here."))
         return
@@ -62,10 +65,10 @@ def _title(shown: Release | None, latest: dict[str, Release]) -> None:
     st.markdown(f"{title}:green-badge[{_('On the floor')}] {released}", width="stretch")
 
 
-def _time(release: Release) -> str:
+def _time(release: ReleaseEntry) -> str:
     return f"{labels.day(release.at)} {release.at:%H:%M}"
 
 
-def _monitor(drawn: list[Release]) -> None:
+def _monitor(drawn: list[ReleaseEntry]) -> None:
     if works.releases() != drawn:
         st.rerun()

@@ -76,6 +76,12 @@ def offer(kind: str, doing: str, statement: Callable[[Plan, Plan], str], otherwi
     what_if = workspace.what_ifs.get(kind)
     if not what_if or what_if.basis is not workspace.plan or what_if.is_declined:
         return
+
+    def decline() -> None:
+        what_if.is_declined = True
+        if kind == "safer":
+            workspace.note(workspace.work.replace(seeks_safer_plan=False))
+
     _follow(what_if, kind, doing)
     if what_if.result:
         text, buttons = st.container(border=True, key=f"offer-{kind}").columns([2, 1], vertical_alignment="center")
@@ -84,14 +90,14 @@ def offer(kind: str, doing: str, statement: Callable[[Plan, Plan], str], otherwi
             st.button(
                 _("Take that plan"), f"accept-{kind}", on_click=workspace.adopt, args=[what_if.result], type="primary"
             )
-            st.button(_("Keep this plan"), f"decline-{kind}", on_click=setattr, args=[what_if, "is_declined", True])
+            st.button(_("Keep this plan"), f"decline-{kind}", on_click=decline)
     elif what_if.wait() and not what_if.faults and not what_if.monitor.stopped:
         st.caption(otherwise)
 
 
-def adopt(plan: Plan) -> None:
+def adopt(plan: Plan, action: str = "plan") -> None:
     """A callback: make it the plan on screen, and go there."""
-    session.workspace().adopt(plan)
+    session.workspace().adopt(plan, action)
     go_next_to("plan")
 
 

@@ -41,6 +41,11 @@ def spoken_key(key: str) -> str:
     return f"{key}-{language()}"
 
 
+def work_key(key: str) -> str:
+    """For a control whose value must not outlive the work that it was chosen for."""
+    return f"{key}-in-{session.workspace().openings}"
+
+
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], object], **options: Any
 ) -> None:
@@ -260,5 +265,7 @@ def date_format() -> Any:
     return _("YYYY-MM-DD")
 
 
-def time_input(label: str, usual: datetime, **options: Any) -> datetime:
-    return st.datetime_input(label, usual, format=date_format(), step=60, width=190, **options) or usual
+def time_field(label: str, usual: datetime, key: str, **options: Any) -> Callable[[], datetime]:
+    """Returns what gives its value. A button's callback must ask then, for typing and the click may come together."""
+    st.datetime_input(label, usual, key=key, format=date_format(), step=60, width=190, **options)
+    return lambda: st.session_state.get(key) or usual

@@ -32,7 +32,7 @@ def find_table(
 ) -> Table:
     """Further sheets continue the first. A table that lacks a required column is reported, and has no rows."""
     if role is not layout.ORDERS:
-        hints = Hints(date_order=hints.date_order, decimal=hints.decimal)
+        hints = Hints(date_order=hints.date_order, decimal=hints.decimal, utc_offset=hints.utc_offset)
     sheet, header = sheets[0], header or find_header(sheets[0], role, hints)
     if header.missing(role):
         header = _without_titles(sheet, role, header)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from planner.language.messages import _
 from planner.reading.cells import values
 from planner.reading.tables.table import Row, Table, nearest
-from planner.reading.text import plain, quoted
+from planner.reading.text import identifier, plain, quoted
 
 _MOST_SUGGESTIONS = 100  # they are slow, and after so many the trouble is not spelling
 
@@ -60,7 +60,16 @@ class Names:
         sheet, meant = self.table.sheet.name, self.unknown[name]
         message = _("{name} is not in the {sheet} sheet.", name=quoted(name), sheet=sheet)
         remedy = _("Correct the name, or add it to {sheet}.", sheet=sheet)
-        row.error(
-            column, message, f"{_('Did you mean {name}?', name=meant)} {remedy}" if meant else remedy, suggestion=meant
-        )
+        if meant:
+            remedy = f"{_('Did you mean {name}?', name=meant)} {remedy}"
+        row.error(column, message, remedy, suggestion=meant and self._corrected(row, column))
         return None
+
+    def _corrected(self, row: Row, column: str | int) -> str:
+        """Return a cell's text with the names that were probably meant. The other names in a list stay."""
+        position = column if isinstance(column, int) else row.table.columns.get(column, 0)
+        text = identifier(row.cells.get(position))
+        names = [text] if text in self.unknown else [name.strip() for name in values.LIST_SEPARATORS.split(text)]
+        return ", ".join(
+            self.find(name) or self.unknown.get(name) or nearest(name, self.rows) or name for name in names if name
+        )

@@ -13,7 +13,7 @@ from planner.reports import palette
 from planner.reports.dispatch import Lists
 from planner.reports.excel.writer import HEADER, Writer, width
 
-_WIDTHS = (12, 12, 13, 11, 13, 52, 6)
+_WIDTHS = (12, 12, 16, 11, 13, 49, 6)
 _LINE, _PADDING, _TITLE, _TALLEST = 15, 5, 30, 409  # heights in points
 _LETTER = 0.87  # `width` is generous, for it sizes columns
 _PAGE = 880  # of those points, once the columns are scaled to the paper's width

@@ -1,7 +1,7 @@
 """A plan as a workbook: the results first, then the inputs, so that it can be read again."""
 
 import json
-from collections.abc import Container, Mapping, Sized
+from collections.abc import Container, Iterable, Sized
 from datetime import date
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -17,7 +17,7 @@ from planner.reading.input_tables import Grid, input_grids
 from planner.reports import dispatch, palette, plan_json, plan_tables
 from planner.reports.excel import dispatch_sheet, gantt_sheet
 from planner.reports.excel.writer import HEADER, Writer, moment_format
-from planner.reports.key_figures import expected_figures, figures, gap_statement
+from planner.reports.key_figures import broken_promises, expected_figures, figures, gap_statement, unconfirmed_statement
 
 _LATENESS = {"num_format": '0.00;-0.00;"–"'}
 _LETTERS_PER_CELL = 30_000
@@ -52,7 +52,9 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     )
     _results(writer, _("Operator tasks"), tasks.assign(task=tasks["task"].map(labels.tasks())))
     gantt_sheet.write(writer, plan, _("Gantt"))
-    _dispatch(writer, plan, day or dispatch.first_day(plan))
+    day = day or dispatch.first_day(plan)
+    for lists in dispatch.dispatch(plan, day):
+        dispatch_sheet.write(writer, lists, day)
     if changed is not None:
         changes(writer, _("Changes"), changed)
     if plan.problem.commitments.history:
@@ -63,9 +65,10 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     return writer.close()
 
 
-def dispatch_workbook(plan: Plan, day: date, notes: Mapping[str, str]) -> bytes:
+def dispatch_workbook(kinds: Iterable[dispatch.Lists], day: date) -> bytes:
     writer = Writer(_("Dispatch lists"))
-    _dispatch(writer, plan, day, notes)
+    for lists in kinds:
+        dispatch_sheet.write(writer, lists, day)
     return writer.close()
 
 
@@ -73,11 +76,6 @@ def changes_workbook(changed: pd.DataFrame) -> bytes:
     writer = Writer(_("Changes"))
     changes(writer, _("Changes"), changed)
     return writer.close()
-
-
-def _dispatch(writer: Writer, plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> None:
-    for lists in dispatch.dispatch(plan, day, notes):
-        dispatch_sheet.write(writer, lists, day)
 
 
 def changes(writer: Writer, name: str, orders: pd.DataFrame) -> None:
@@ -113,6 +111,8 @@ def _results(
 def _summary(writer: Writer, plan: Plan) -> None:
     problem, bound = plan.problem, plan.lower_bound
     free = [machine.name for machine in plan.free_machines]
+    is_edited = plan.edited or bool(problem.commitments.placed)
+    doubts = [*broken_promises(plan), *filter(None, [unconfirmed_statement(plan)])]
     sections: dict[str, list[tuple[Any, ...]]] = {
         _("Result"): [
             *(
@@ -120,6 +120,7 @@ def _summary(writer: Writer, plan: Plan) -> None:
                 for figure in (*figures(plan), *expected_figures(plan))
             ),
             *([] if bound is None else [(_("Lower bound"), round(bound, 2), gap_statement(plan))]),
+            *((_("Warning"), None, sentence) for sentence in doubts),
         ],
         _("Scope"): [
             (pgettext("count", "Orders"), len(problem.orders)),
@@ -132,6 +133,7 @@ def _summary(writer: Writer, plan: Plan) -> None:
         _("Settings"): [
             *((labels.settings()[name], getattr(problem, name)) for name in terms.settings_in_use(problem)),
             (_("Method"), labels.methods()[plan.method], " ".join(plan.notes)),
+            *[(_("Edited by hand"), "✓", listing(list(problem.commitments.placed)))] * is_edited,
         ],
     }
     sheet = writer.sheet(_("Summary"))

@@ -35,10 +35,11 @@ _ROUNDS_TO_REPLAN = 2
 _ORDERS_IN_ROUNDS, _TICKS_IN_ROUNDS = 2_000, 2_000_000  # over all of them, and over all specs
 
 
-def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace | None]:
+def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
     plant, waiting = instance.plant, Waiting(instance)
     if plant.allows_changeovers or plant.first_spec == len(plant.specs):
-        return _dispatched(instance, monitor, waiting), None
+        draft = _dispatched(instance, monitor, waiting)
+        return draft, _trace(instance, plant, draft)
     best = last = _round(instance, plant, monitor, waiting, None)
     first, ticks = best[1], len(plant.specs) * len(waiting.heads)
     rounds = min(_MOST_ROUNDS, _ORDERS_IN_ROUNDS // len(plant.orders), _TICKS_IN_ROUNDS // ticks)
@@ -85,20 +86,27 @@ def _round(
     if instance.problem.machines_differ or plant.has_modes:
         lanes = members_of(repaired_lanes(instance, _as_slots(lanes)))
     draft = repair(instance, untimed_draft(lanes))
+    spec_curves = tuple(
+        SpecCurve(name, {size: each.cost for size, each in sizes.items()}, len(machines), _truncated(sizes))
+        for name, sizes, machines in zip(instance.problem.operations_of, batchings, assignment, strict=True)
+    )
+    operator_free = sum(curve[len(machines)] for curve, machines in zip(curves, assignment, strict=True))
+    return draft, replace(_trace(instance, plant, draft), curves=spec_curves, operator_free=operator_free)
+
+
+def _trace(instance: Instance, plant: Plant, draft: Draft) -> HeuristicTrace:
+    """Return the draft's figures, without curves. The heuristic knows no pins, so missing one costs nothing here."""
     late = drafts.ticks_late(plant, draft)[np.unique(plant.orders["first_lot"])]
-    heuristic_trace = HeuristicTrace(
-        tuple(
-            SpecCurve(name, {size: each.cost for size, each in own.items()}, len(machines), _truncated(own))
-            for name, own, machines in zip(instance.problem.operations_of, batchings, assignment, strict=True)
-        ),
-        operator_free=sum(curve[len(machines)] for curve, machines in zip(curves, assignment, strict=True)),
-        objective=drafts.cost(plant, draft),
+    objective = drafts.cost(plant._replace(has_move_penalties=False), draft)
+    return HeuristicTrace(
+        curves=(),
+        operator_free=objective,
+        objective=objective,
         late_orders=int((late > 0).sum()),
         tardiness_hours=float(late.sum() * instance.tick / 60),
         blocks=len(draft.blocks),
-        machines=len(lanes),
+        machines=len(np.unique(draft.blocks["machine"])),
     )
-    return draft, heuristic_trace
 
 
 def _as_slots(lanes: list[tuple[int, list[list[int]]]]) -> Lanes:

@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Plant
+from planner.solvers.remaining_problem import PROMISE_FACTOR
 from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, SHOPS, MoveMix, move_mix
 
 _HOT, _COLD = 0.27, 0.06  # of a typical move's cost
@@ -45,11 +46,19 @@ class TemperatureSchedule:
         return replace(self, hot=max(self.hot, hot), cold=max(self.cold, hot / _NIGHT_COOLING), mix=FULL_SHIFTS)
 
 
+def _usual_weights(plant: Plant) -> np.ndarray:
+    """Return the orders' weights without those of promises, which no move should be hot enough to break."""
+    weights: np.ndarray = plant.orders["weight"]
+    if not plant.has_promises:
+        return weights
+    return np.where(weights > weights.max() / PROMISE_FACTOR**0.5, weights / PROMISE_FACTOR, weights)
+
+
 def for_sequence(plant: Plant, draft: Draft, cooling: TemperatureSchedule) -> TemperatureSchedule:
     """There a move delays all later tasks, so the later the plan, the more it can cost."""
-    orders = plant.orders
-    lateness = float(orders["weight"] @ drafts.ticks_late(plant, draft)) / len(draft.blocks)
-    own_run = float(np.mean(orders["weight"] * orders["run"]))
+    weights = _usual_weights(plant)
+    lateness = float(weights @ drafts.ticks_late(plant, draft)) / len(draft.blocks)
+    own_run = float(np.mean(weights * plant.orders["run"]))
     hot = max(_TASKS * (lateness * own_run) ** 0.5, _TASKS_LEAST * plant.block_cost)
     hot = max(hot, _TASKS_AT_NIGHT * cooling.hot) if cooling.mix is FULL_SHIFTS or not hot else hot
     return replace(
@@ -59,11 +68,12 @@ def for_sequence(plant: Plant, draft: Draft, cooling: TemperatureSchedule) -> Te
 
 def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
     orders, ends = plant.orders, draft.blocks["run_end"]
+    weights = _usual_weights(plant)
     last_end = np.zeros(len(plant.specs))
     np.maximum.at(last_end, drafts.block_specs(plant, draft), ends)
     # A typical move gains or loses a block, or makes an order late by a tenth of its run.
     at_risk = (orders["due"] < 1.2 * last_end[orders["spec"]]) & (orders["weight"] > 0)
-    own_run = float(np.mean(orders["weight"] * orders["run"] * at_risk))
+    own_run = float(np.mean(weights * orders["run"] * at_risk))
     steps = [plant.block_cost, 0.1 * own_run]
     steps = [step for step in steps if step > 0] or [plant.machine_cost or 1.0]
     large, small = max(steps), max(min(steps), max(steps) / 100)
@@ -78,7 +88,7 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
     mix = move_mix(plant, draft)
     if plant.has_sequences:
         # A changeover delays all that follows, so the later the plan, the more a move can cost.
-        lateness = float(orders["weight"] @ drafts.ticks_late(plant, draft)) / len(ends)
+        lateness = float(weights @ drafts.ticks_late(plant, draft)) / len(ends)
         crowded = {SEQUENCES: _CROWDED_SEQUENCE, SHOPS: _CROWDED_SHOP}.get(mix, _CROWDED) * (lateness * own_run) ** 0.5
         hot, cold = max(hot, crowded), max(cold, crowded / _CROWDED_COOLING)
         if mix is SHOPS:  # however late the plan, what is left to gain in the end is a part of one run

@@ -1,0 +1,28 @@
+"""The day of the dispatch lists, on the page and in the export."""
+
+from datetime import date
+
+import streamlit as st
+
+from planner.dashboard.tab import session
+from planner.dashboard.views import widgets
+from planner.model import clock
+from planner.model.plan import Plan
+from planner.reports import dispatch
+from planner.work import mornings
+
+
+def _key(plan: Plan) -> str:
+    """A choice lasts until the next replanning, or the next day."""
+    return widgets.work_key(f"dispatch-day-{plan.problem.time_at(plan.problem.commitments.now)}-{clock.now().date()}")
+
+
+def chosen(plan: Plan) -> date:
+    today = mornings.usual_now(session.workspace().work, days_on=0).date()
+    is_running = today <= plan.problem.time_at(plan.end).date()
+    day: date = st.session_state.get(_key(plan)) or max(dispatch.first_day(plan), today if is_running else date.min)
+    return day
+
+
+def choose(plan: Plan, day: date | None) -> None:
+    st.session_state[_key(plan)] = day

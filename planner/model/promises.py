@@ -1,0 +1,22 @@
+"""A completion that the planner has promised to a customer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from planner.model.orders import Order
+
+
+@dataclass(frozen=True)
+class Promise:
+    name: str  # of the order
+    time: datetime
+    order: Order | None = None  # carried here until an order book lists it
+
+    def seen_in(self, orders: Mapping[str, Order]) -> "Promise":
+        """Hand the order over to a new order book that lists it. An export's copy of the carried one does not count."""
+        listed = orders.get(self.name)
+        if listed is None or self.order is None:
+            return self
+        is_copy = listed.operations == self.order.operations and listed.due == self.order.due
+        return self if is_copy else replace(self, order=None)

@@ -1,0 +1,58 @@
+"""Changes that were typed into an export's results. They are never read, so they must not pass in silence."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+from planner.language import labels
+from planner.language.messages import LANGUAGES, _, speaking
+from planner.model.blocks import Block
+from planner.model.faults import Fault
+from planner.reading.sheet import Cell, Sheet, address
+from planner.reading.text import identifier, quoted, shown
+
+_MINUTE = timedelta(minutes=1)
+
+
+def faults(sheets: Sequence[Sheet], schedule: Sequence[Block], start: datetime) -> Iterator[Fault]:
+    """Yield each machine and completion on the sheet of planned orders that is not the plan's."""
+    blocks_of = defaultdict(list)
+    for block in schedule:
+        for name in block.orders:
+            blocks_of[name].append(block)
+    for sheet, (order, machine, completion) in _order_plans(sheets):
+        for row, cells in sheet.rows.items():
+            name = identifier(cells.get(order))
+            # An order that is cut stands with its last lot, which has another name.
+            blocks = blocks_of.get(name, []) if f"{name}/+" not in blocks_of else []
+            for block in blocks if row > min(sheet.rows) else ():
+                if identifier(cells.get(machine)) != identifier(block.machine):
+                    yield _fault(sheet, row, machine, name, block.machine)
+                if not _is_at(cells.get(completion), end := start + block.run_end * _MINUTE):
+                    yield _fault(sheet, row, completion, name, labels.date_and_time(end))
+
+
+def _order_plans(sheets: Sequence[Sheet]) -> Iterator[tuple[Sheet, list[int]]]:
+    """Yield that sheet, in whichever language, with the positions of the three columns."""
+    for language in LANGUAGES:
+        with speaking(language):
+            name = _("Order plan")
+            titles = [labels.columns()[column] for column in ("order", "machine", "completion")]
+        for sheet in sheets:
+            if sheet.name == name and sheet.rows:
+                header = {shown(cell): at for at, cell in sorted(sheet.rows[min(sheet.rows)].items(), reverse=True)}
+                if header.keys() >= set(titles):
+                    yield sheet, [header[title] for title in titles]
+
+
+def _is_at(cell: Cell | None, time: datetime) -> bool:
+    return isinstance(cell, datetime) and abs(cell - time) < _MINUTE
+
+
+def _fault(sheet: Sheet, row: int, column: int, order: str, planned: str) -> Fault:
+    typed = quoted(sheet.rows[row].get(column))
+    message = _("The plan has {planned} for {order}, not {typed}.", planned=planned, order=order, typed=typed)
+    remedy = _(
+        "This sheet only shows the plan. Put the cell back, or delete the sheet, and move the order on the board."
+    )
+    return Fault(message, remedy, sheet.file, sheet.name, address(row, column))

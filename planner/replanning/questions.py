@@ -1,0 +1,67 @@
+"""What replanning must ask, because today's orders or the floor's reports contradict the plan."""
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime, timedelta
+
+from planner.language.messages import _, listing, ngettext
+from planner.model.blocks import Block
+from planner.model.facts import Downtime, Progress
+from planner.model.faults import Answer, Fault
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.reading import clues
+from planner.reading.hints import FINISHED, NOT_MADE, RESPECIFIED, RESTART, UNCONFIRMED
+from planner.reading.text import key
+from planner.replanning.projection import Projection, changed_orders
+
+
+def unconfirmed(today: Problem, projection: Projection, ended: Sequence[Block]) -> Iterator[Fault]:
+    """Ask about the blocks that should have `ended`, where something speaks against that.
+
+    That is an order's status, a floor that reports other work but not this, or later work that is over on its machine.
+    """
+    status_columns = [at for at, title in enumerate(today.extra_columns) if key(title) in clues.STATUS]
+    last_end = {block.machine: block.run_end for block in sorted(projection.finished, key=lambda block: block.run_end)}
+
+    def is_doubted(block: Block) -> bool:
+        orders = [today.order_of(name) for name in block.orders if name in today.operation_named]
+        is_stated_open = any(order.extras[at] is not None for order in orders for at in status_columns)
+        is_passed = block.run_end < last_end.get(block.machine, block.run_end)
+        return bool(is_stated_open or is_passed or projection.recorded or changed_orders(today, block))
+
+    names = [name for block in ended if is_doubted(block) for name in block.orders if today.lists(name)]
+    if not names:
+        return
+    message = ngettext(
+        "By the plan {n} order is made by now, but it is still listed and no end is recorded: {orders}.",
+        "By the plan {n} orders are made by now, but they are still listed and no end is recorded: {orders}.",
+        len(names),
+        orders=listing(names, 30),
+    )
+    answers = (
+        Answer(_("Finished as planned"), "answers", UNCONFIRMED, FINISHED),
+        Answer(_("Not made yet"), "answers", UNCONFIRMED, NOT_MADE),
+    )
+    remedy = _("Record their progress, or answer for all (--answer unconfirmed=finished, or unconfirmed=not-made).")
+    yield Fault(message, remedy, answers=answers, subjects=tuple(names))
+
+
+def respecified(today: Problem, running: Sequence[Block]) -> Iterator[Fault]:
+    """Ask about the orders under way that today's orders give another spec or tool."""
+    if names := [name for block in running for name in changed_orders(today, block)]:
+        message = _("These orders are under way, but now have another spec or tool: {orders}.", orders=listing(names))
+        remedy = _("Correct the orders, or have their work stopped and made anew (--answer respecified=restart).")
+        answer = Answer(_("Stop now, and make them anew"), "answers", RESPECIFIED, RESTART)
+        yield Fault(message, remedy, answers=(answer,), subjects=tuple(names))
+
+
+def not_begun(names: Collection[str], now: datetime) -> list[Progress]:
+    """Return the facts which say that these orders are still to be made."""
+    return [Progress(name, started=now + timedelta(minutes=1)) for name in names]
+
+
+def stops(earlier: Plan, names: Collection[str], now: datetime) -> list[Downtime]:
+    """Return the downtime that stops the work on these orders now, and lasts as long as its maintenance."""
+    blocks = dict.fromkeys(earlier.block_of[name] for name in names)
+    minutes = {block.machine: max(1, earlier.problem.maintenance_minutes(block.spec)) for block in blocks}
+    return [Downtime(machine, now, now + timedelta(minutes=length)) for machine, length in minutes.items()]

@@ -1,0 +1,96 @@
+"""Works as versions 2 to 4 of the database saved them: a problem, today's problem beside it, and facts beside both."""
+
+import json
+import sqlite3
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from planner.model.facts import Fact, Progress
+from planner.model.plan import Plan
+from planner.store import records
+from planner.work.changes import with_plant
+from planner.work.history import History, Step
+from planner.work.work import Book, Method, Release, UnplannedEdits, Work, facts_of, is_long_over, plant_of, work_of
+
+_FREEZE_HOURS = 24.0  # what the page offered then
+
+
+def history(connection: sqlite3.Connection, row: sqlite3.Row, content: dict[str, Any]) -> History:
+    """Its steps of Undo and Redo were plans, and keep only their plans' addresses."""
+    plan = records.get_plan(connection, row["plan"]) if row["plan"] else None
+    is_planned = connection.execute("SELECT 1 FROM plans WHERE id = ? AND problem = ?", (row["plan"], row["problem"]))
+    problem = plan.problem if plan and is_planned.fetchone() else records.get_problem(connection, row["problem"])
+    released = _release(connection, row["id"])
+    work = work_of(
+        row["title"],
+        problem,
+        plan,
+        method=Method(content["method"], content["seconds"], _FREEZE_HOURS),
+        released=released,
+        is_study=is_long_over(problem, datetime.fromisoformat(row["saved_at"])),
+        sample=content["sample"],
+        edits=UnplannedEdits(content["unplanned"], problem) if content.get("unplanned") else None,
+        mappings={name: json.loads(text) for name, text in connection.execute("SELECT * FROM earlier_mappings")},
+    )
+    work = _with_the_floor(work, released.plan if released else None)
+    facts = [*work.floor.facts, *content["recorded"]]
+    if row["today"]:
+        today = records.get_problem(connection, row["today"])
+        book = Book(today.orders, today.extra_columns, today.warnings)
+        work = with_plant(work, plant_of(today)).replace(book=book, awaits_replan=True)
+        facts += facts_of(today)
+    work = work.with_floor(facts=_by_order(list(dict.fromkeys(facts)), work.floor.followed or plan))
+    work = work.replace(
+        book=replace(work.book, uploaded=datetime.fromisoformat(row["saved_at"])),
+        awaits_replan=work.awaits_replan or not set(facts) <= set(facts_of(problem)),
+    )
+    if plan and not work.awaits_replan and plan.problem is problem:  # the plan reflects the facts, however they are put
+        work = work.replace(plan=replace(plan, problem=work.problem))
+    undoable, redoable = (
+        tuple(Step("plan", None, {"plan": address}) for address in content.get(name, ()))
+        for name in ("undoable", "redoable")
+    )
+    return History(work, undoable, redoable)
+
+
+def step(present: Work, plan: Plan) -> Work:
+    """Return the work that a step of that time leads to."""
+    work = work_of(present.name, plan.problem, plan)
+    parts = {name: getattr(work, name) for name in ("plant", "book", "decisions", "plan")}
+    facts = tuple(dict.fromkeys([*work.floor.facts, *present.floor.facts]))
+    return present.replace(**parts, edits=None).with_floor(state=work.floor.state, facts=facts)
+
+
+def _release(connection: sqlite3.Connection, work: str) -> Release | None:
+    query = "SELECT plan, released_at, released_by FROM releases WHERE work = ? ORDER BY number DESC"
+    row = connection.execute(query, (work,)).fetchone()
+    plan = row and records.get_plan(connection, row["plan"])
+    return Release(plan, datetime.fromisoformat(row["released_at"]), row["released_by"]) if plan else None
+
+
+def _with_the_floor(work: Work, released: Plan | None) -> Work:
+    """Orders that have finished since the release had left the problem, and a fact may yet be withdrawn."""
+    if released is None:
+        return work.with_floor(followed=work.plan if work.floor.state.now else None)
+    earlier = released.problem
+    unmade = {order.name for order in earlier.without_finished(work.floor.state.finished_orders)}
+    listed = unmade | {order.name for order in work.book.orders}
+    finished = [order for order in earlier.orders if order.name not in listed]
+    if earlier.extra_columns == work.book.extra_columns and finished:
+        work = work.replace(book=replace(work.book, orders=(*work.book.orders, *finished)))
+        work = work.with_floor(confirmed=work.floor.state.finished_orders - earlier.commitments.finished_orders)
+    return work.with_floor(followed=released)
+
+
+def _by_order(facts: list[Fact], followed: Plan | None) -> tuple[Fact, ...]:
+    """A report spoke for its order's whole block. One that the floor's plan reflects already needs no change."""
+    heeded = set(followed.problem.commitments.heeded) if followed else set()
+    converted: list[Fact] = []
+    for fact in facts:
+        block = followed.block_of.get(fact.order) if followed and isinstance(fact, Progress) else None
+        if block is None or fact in heeded:
+            converted.append(fact)
+        elif isinstance(fact, Progress):
+            converted += [replace(fact, order=name) for name in block.orders]
+    return tuple(converted)

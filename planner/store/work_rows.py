@@ -1,0 +1,167 @@
+"""A work and its steps of Undo as rows. Each part is named after its content, so the steps share most of them."""
+
+import hashlib
+import secrets
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from planner.language.labels import unique_name
+from planner.store import codec, earlier_works, records
+from planner.work.history import History, Step
+from planner.work.work import Release, Work
+
+Address = Mapping[str, str | None]  # of one state of a work: the ids of its parts and plans
+_LARGE = ("plant", "book", "last_file", "edits")  # each is a part by itself
+_SMALL = [field.name for field in fields(Work) if field.name not in (*_LARGE, "floor", "upload", "plan", "released")]
+_PLANS = ("plan", "followed", "released")
+_DIRECTIONS = ("undoable", "redoable")
+
+
+class Entry(NamedTuple):
+    work: str
+    title: str
+    saved_at: datetime
+    saved_by: str
+    releases: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Same:
+    """Equal only for the very same value, which is quick to tell."""
+
+    value: object
+
+    def __hash__(self) -> int:
+        return id(self.value)
+
+    def __eq__(self, other: Any) -> bool:
+        return self.value is other.value
+
+
+@lru_cache(maxsize=16)
+def _encoded(same: _Same) -> tuple[str, bytes]:
+    content = codec.encode({"value": same.value})
+    return hashlib.sha256(content).hexdigest()[:20], content
+
+
+def _put(connection: sqlite3.Connection, name: str, work: Work) -> Address:
+    upload, released = work.upload, work.released
+    rest = {field: getattr(work, field) for field in _SMALL}
+    rest |= {"upload": upload and replace(upload, files={}), "released": released and (released.at, released.by)}
+    parts = {field: getattr(work, field) for field in _LARGE}
+    parts |= {"floor": replace(work.floor, followed=None, state=None), "state": work.floor.state}  # type: ignore[arg-type]
+    parts |= {"files": upload and upload.files, "rest": rest}
+    address: dict[str, str | None] = {}
+    for field, value in parts.items():
+        address[field], content = _encoded(_Same(value))
+        connection.execute("INSERT OR IGNORE INTO parts VALUES (?, ?, ?)", (name, address[field], content))
+    plans = (work.plan, work.floor.followed, released and released.plan)
+    ids = {
+        id(plan): records.put_plan(connection, name, plan)
+        for plan in {id(each): each for each in plans if each}.values()
+    }
+    return address | {field: ids.get(id(plan)) for field, plan in zip(_PLANS, plans, strict=True)}
+
+
+def work_at(connection: sqlite3.Connection, name: str, address: Address) -> Work | None:
+    """None if a part of it, or the plan on its floor, has been dropped."""
+    parts = {}
+    for field in address.keys() - _PLANS:
+        row = connection.execute(
+            "SELECT content FROM parts WHERE work = ? AND id = ?", (name, address[field])
+        ).fetchone()
+        if row is None:
+            return None
+        parts[field] = codec.decode(row["content"])["value"]
+    plans = {each: records.get_plan(connection, each) for each in set(filter(None, map(address.get, _PLANS)))}
+    plan, followed, released = (plans.get(address[field] or "") for field in _PLANS)
+    if (address["followed"] and not followed) or (address["released"] and not released):
+        return None
+    rest = parts.pop("rest")
+    rest["upload"] = rest["upload"] and replace(rest["upload"], files=parts["files"])
+    rest["released"] = released and Release(released, *rest["released"])
+    floor = replace(parts["floor"], state=parts["state"], followed=followed)
+    return Work(**{field: parts[field] for field in _LARGE}, **rest, floor=floor, plan=plan)
+
+
+def write(
+    connection: sqlite3.Connection, name: str, history: History, user: str
+) -> tuple[str, Address, dict[Step, Address]]:
+    """Returns the work's new stamp, and the addresses of its present state and of its steps."""
+    stamp, work = secrets.token_hex(8), history.present
+    is_known = connection.execute("SELECT 1 FROM works WHERE id = ?", (name,)).fetchone()
+    connection.execute(
+        """
+        INSERT INTO works VALUES (?1, ?2, ?3, ?4, ?5, NULL, NULL, NULL, '', NULL) ON CONFLICT (id) DO UPDATE
+        SET stamp = ?2, title = ?3, saved_at = ?4, saved_by = ?5, problem = NULL, today = NULL
+        """,
+        (name, stamp, work.name, records.now(), user),
+    )
+    present = _put(connection, name, work)
+    steps = {
+        step: _put(connection, name, step.work) if step.work and not (is_known and step.address) else step.address or {}
+        for step in (*history.undoable, *history.redoable)
+    }
+    lists = {way: [(step.action, steps[step]) for step in getattr(history, way)] for way in _DIRECTIONS}
+    connection.execute(
+        "UPDATE works SET plan = ?, followed = ?, content = ? WHERE id = ?",
+        (present["plan"], present["followed"], codec.encode({"present": present, **lists}), name),
+    )
+    used = {each for address in (present, *steps.values()) for each in address.values()}
+    stored = {row["id"] for row in connection.execute("SELECT id FROM parts WHERE work = ?", (name,))}
+    connection.executemany("DELETE FROM parts WHERE work = ? AND id = ?", ((name, each) for each in stored - used))
+    _log_release(connection, name, work.released, present["released"])
+    return stamp, present, steps
+
+
+def _log_release(connection: sqlite3.Connection, name: str, release: Release | None, plan: str | None) -> None:
+    """Make the list of releases end with the work's own. Later ones have been undone."""
+    at = records.written(release.at) if release else ""
+    connection.execute("DELETE FROM releases WHERE work = ? AND released_at > ?", (name, at))
+    is_listed = connection.execute("SELECT 1 FROM releases WHERE work = ? AND released_at = ?", (name, at)).fetchone()
+    if release and not is_listed:
+        connection.execute("INSERT INTO releases VALUES (NULL, ?, ?, ?, ?)", (name, plan, at, release.by))
+
+
+def read(connection: sqlite3.Connection, row: sqlite3.Row) -> History:
+    content = codec.decode(row["content"])
+    if "present" not in content:
+        return earlier_works.history(connection, row, content)
+    work = work_at(connection, row["id"], content["present"])
+    assert work is not None
+    undoable, redoable = (tuple(Step(action, None, at) for action, at in content[way]) for way in _DIRECTIONS)
+    return History(work, undoable, redoable)
+
+
+def entries(connection: sqlite3.Connection) -> list[Entry]:
+    """The latest first."""
+    query = """
+        SELECT id, title, saved_at, saved_by, (SELECT count(*) FROM releases WHERE work = works.id)
+        FROM works ORDER BY saved_at DESC
+    """
+    rows = connection.execute(query).fetchall()
+    return [Entry(work, title, datetime.fromisoformat(at), by, count) for work, title, at, by, count in rows]
+
+
+def copy(source: sqlite3.Connection, work: str, target: sqlite3.Connection, user: str) -> str:
+    """Add a work of one database to another, under a name that is free there. Returns its new id."""
+    present = read(source, source.execute("SELECT * FROM works WHERE id = ?", (work,)).fetchone()).present
+    name = secrets.token_hex(8)
+    title = present.name and unique_name(present.name, (entry.title for entry in entries(target)))
+    write(target, name, History(present.replace(name=title, released=None)), user)
+
+    def copied(address: str) -> str | None:
+        plan = records.get_plan(source, address)
+        return records.put_plan(target, name, plan) if plan else None
+
+    for row in source.execute("SELECT * FROM scenarios WHERE work = ? ORDER BY rowid", (work,)).fetchall():
+        target.execute("INSERT INTO scenarios VALUES (?, ?, ?)", (name, row["name"], copied(row["plan"])))
+    for row in source.execute("SELECT * FROM releases WHERE work = ? ORDER BY number", (work,)).fetchall():
+        values = (name, copied(row["plan"]), row["released_at"], row["released_by"])
+        target.execute("INSERT INTO releases VALUES (NULL, ?, ?, ?, ?)", values)
+    write(target, name, History(present.replace(name=title)), user)
+    return name

@@ -1,0 +1,252 @@
+"""An upload as it is understood, with the planner's corrections and against the work as it stands."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from datetime import timedelta
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+from openpyxl.utils.cell import coordinate_to_tuple
+
+from planner.analysis import differences
+from planner.language.messages import _, language, listing
+from planner.model import clock
+from planner.model.faults import Answer, Fault, InputError
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.reading import layout, plan_reader, reader
+from planner.reading.formats import detect
+from planner.reading.hints import Hints
+from planner.reading.input_tables import input_grids
+from planner.reading.sheet import Cell, Sheet
+from planner.reading.tables import sheet_roles
+from planner.reading.tables.table import Table
+from planner.reading.text import identifier
+from planner.rules import feasibility
+from planner.work import mappings
+from planner.work.merging import merged
+from planner.work.work import Mend, Upload, Work, facts_of, plant_of
+
+CHOICES = "choices"  # the field of an upload that the answers below go to
+PLANT, EDITED_ORDERS = "plant", "edited-orders"
+TAKE, KEEP, NEW_WORK = "take", "keep", "new-work"
+FACT_TABLES = (layout.DOWNTIME, layout.ABSENCES, layout.PROGRESS)
+Workbooks = list[list[Sheet]]
+
+
+class Importer:
+    """Reads once, and changes nothing. Orders that come alone borrow the work's plant, and a plant its orders."""
+
+    def __init__(self, work: Work) -> None:
+        assert work.upload is not None
+        self.work = work
+        self.upload: Upload = work.upload
+        self.hints = self.upload.hints or Hints()
+        self.workbooks: Workbooks = []
+        self._known: dict[layout.Layout, Sheet] = {}  # the files' tables that go by their names or headers
+        self._plant_sheets: list[Sheet] = []
+        self.reading = reader.Reading({}, (), ())
+        self.recalled: mappings.Recalled | None = None
+        self.exported: tuple[Plan, bool] | None = None  # an export's plan, and whether it stands as it is
+        self.stated: Problem | None = None  # the plant and the facts as the files give them
+        self.plant = work.plant  # as it will be
+        self.plant_changes = pd.DataFrame()
+        self.edited_orders: list[str] = []  # those changed by hand that the files have otherwise
+        # A work that is still just as these files gave it can be made anew from them.
+        self.is_retake = self.upload.began_work and _is_untouched(work)
+        is_on_sample = work.sample is not None and not self.upload.for_today
+        self.is_new_work = self.is_retake or is_on_sample or self._choice(PLANT) == NEW_WORK
+        try:
+            self._load()
+            self._read()
+        except InputError as error:
+            self.reading = replace(self.reading, errors=error.faults, problem=None)
+
+    @property
+    def problem(self) -> Problem | None:
+        return self.reading.problem
+
+    @property
+    def orders(self) -> Table | None:
+        """The table of orders, if it is the files' own."""
+        table = self.reading.tables.get(layout.ORDERS)
+        return table if table and table.sheet.file else None
+
+    @property
+    def questions(self) -> list[Fault]:
+        return [fault for fault in self.reading.errors if fault.is_question]
+
+    @property
+    def errors(self) -> list[Fault]:
+        return [fault for fault in self.reading.errors if not fault.is_question]
+
+    @property
+    def kept_plant(self) -> bool:
+        return any(not table.sheet.file for role, table in self.reading.tables.items() if role is not layout.ORDERS)
+
+    @property
+    def was_corrected(self) -> bool:
+        return self.upload.hints is not None or bool(self.recalled and self.recalled.was_corrected)
+
+    @property
+    def gives_plant(self) -> bool:
+        return bool(self._plant_sheets)
+
+    def gives(self, role: layout.Layout) -> bool:
+        return role in self._known
+
+    @property
+    def was_known(self) -> bool:
+        """Whether the planner has seen before how such a file is read."""
+        return self.recalled is not None or self.is_retake
+
+    def cell(self, fault: Fault) -> Cell | None:
+        sheet = _sheet_named(self.workbooks, fault.file, fault.sheet)
+        row, column = coordinate_to_tuple(fault.cell or "A1")
+        return sheet.rows.get(row, {}).get(column) if sheet and fault.cell else None
+
+    def _choice(self, topic: str) -> str | None:
+        return self.upload.choices.get(topic)
+
+    def _load(self) -> None:
+        books = [_sheets(content, name, self.hints.encoding, language()) for name, content in self.upload.files.items()]
+        # Today's orders come first, so that they win over any in the plant's workbook.
+        books.sort(key=lambda book: len(set(sheet_roles.known_sheets(book)) - {layout.ORDERS}))
+        self.workbooks = [[_mended(sheet, self.upload.mends) for sheet in book] for book in books]
+        self._known = {
+            role: sheet for book in reversed(self.workbooks) for role, sheet in sheet_roles.known_sheets(book).items()
+        }
+        self._plant_sheets = [sheet for role, sheet in self._known.items() if role not in (layout.ORDERS, *FACT_TABLES)]
+        if not (self.is_new_work or self.upload.for_today or self.upload.began_work):
+            self.is_new_work = plan_reader.holds_plan(self.workbooks[0]) or self._is_of_another_plant()
+        self.recalled = None if self.is_new_work else mappings.recalled(self.workbooks[0], self.work.mappings)
+        if self.recalled and self.upload.hints is None:
+            self.hints = self.recalled.hints
+
+    def _is_of_another_plant(self) -> bool:
+        """Return whether the files have orders and machines, and share no machine or spec with the work."""
+        if layout.MACHINES not in self._known:
+            return False
+        tables = reader.tables_in(self.workbooks)
+
+        def names(role: layout.Layout, column: str) -> set[str]:
+            table = tables.get(role)
+            return set(map(identifier, table.cells([table.columns.get(column, 0)]))) if table else set()
+
+        plant = self.work.plant
+        shares_specs = not names(layout.ORDERS, "spec").isdisjoint(plant.spec_named)
+        shares_machines = not names(layout.MACHINES, "machine").isdisjoint(plant.machine_named)
+        return layout.ORDERS in tables and not (shares_specs or shares_machines)
+
+    def _read(self) -> None:
+        if self.is_new_work:
+            self.reading = self._interpreted(self.workbooks)
+            self.stated = self.problem
+            if self.problem and (exported := plan_reader.plan_in(self.workbooks[0], self.problem)):
+                self.exported = exported
+        else:
+            self._read_for_the_work()
+        if self.problem and not (self.exported and self.exported[1]):
+            feasibility.require_possible(self.exported[0].problem if self.exported else self.problem)
+
+    def _read_for_the_work(self) -> None:
+        has_whole_plant = layout.MACHINES in self._known and (layout.SPECS in self._known or not self.plant.specs)
+        self.reading = self._interpreted([*self.workbooks, self._lent(self.plant, with_plant=not has_whole_plant)])
+        self.stated = self.problem or self.reading.stated
+        questions: list[Fault] = []
+        if self._plant_sheets and self.stated:
+            questions += self._settle_plant(self.stated)
+            if self.plant != plant_of(self.stated):  # the orders must suit the plant that they will be planned in
+                rest = [[sheet for sheet in book if sheet not in self._plant_sheets] for book in self.workbooks]
+                self.reading = self._interpreted([*filter(None, rest), self._lent(self.plant, with_plant=True)])
+        if self.problem:
+            self.plant = _with_additions(self.plant, self.problem).replace(**self.upload.settings)
+            questions += self._settle_edited_orders(self.problem)
+        if questions:
+            raise InputError([*questions, *self.reading.errors])
+
+    def _interpreted(self, workbooks: Workbooks) -> reader.Reading:
+        next_hour = clock.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
+        is_draft = self.plant.drafted and not self.is_new_work and layout.SPECS not in self._known
+        drafts_specs = is_draft or self.upload.drafts_specs
+        return reader.interpret(workbooks, self.hints, drafts_specs, self.upload.settings, next_hour)
+
+    def _lent(self, plant: Problem, with_plant: bool) -> list[Sheet]:
+        """Return the work's tables as sheets. Its facts have a home of their own, and are not among them."""
+        book = self.work.book
+        orders = () if layout.ORDERS in self._known else book.orders
+        grids = input_grids(plant.replace(orders=orders, extra_columns=book.extra_columns))
+        names = grids.keys() - {role.name for role in FACT_TABLES} if with_plant else {layout.ORDERS.name}
+        return [grid.as_sheet(name) for name, grid in grids.items() if name in names]
+
+    def _settle_plant(self, stated: Problem) -> Iterator[Fault]:
+        """Only what has changed in the file since last time counts, so what was set on screen stays."""
+        mine = self.work.plant
+        last = plant_of(self.work.last_file) if self.work.last_file else mine
+        taken = merged(last, mine, plant_of(stated)).replace(drafted=mine.drafted)
+        if layout.SPECS in self._known and layout.MACHINES in self._known:
+            taken = taken.replace(drafted=stated.drafted)
+        self.plant_changes = differences.input_changes(mine, taken.replace(start=mine.start))
+        self.plant = mine.replace(start=taken.start) if self._choice(PLANT) == KEEP else taken
+        if len(self.plant_changes) and not self._choice(PLANT):
+            answers = {TAKE: _("Take these changes"), KEEP: _("Keep my plant"), NEW_WORK: _("It is another plant")}
+            yield _question(_("The plant in the file differs from yours."), PLANT, answers)
+
+    def _settle_edited_orders(self, problem: Problem) -> Iterator[Fault]:
+        book = self.work.book
+        if not (self.orders and book.edited):
+            return
+        mine = {order.name: replace(order, extras=()) for order in book.orders if order.name in book.edited}
+        theirs = {order.name: replace(order, extras=()) for order in problem.orders if order.name in book.edited}
+        unfinished = book.edited - self.work.floor.state.finished_orders
+        self.edited_orders = sorted(name for name in unfinished if mine.get(name) != theirs.get(name))
+        if self.edited_orders and not self._choice(EDITED_ORDERS):
+            message = _(
+                "The file lacks what you changed by hand in these orders: {orders}.", orders=listing(self.edited_orders)
+            )
+            yield _question(message, EDITED_ORDERS, {KEEP: _("Keep my changes"), TAKE: _("Take the file's")})
+
+
+def _is_untouched(work: Work) -> bool:
+    last = work.last_file
+    has_first_plant = last is not None and (plant_of(last), last.drafted) == (work.plant, work.plant.drafted)
+    has_record = work.floor.followed or work.floor.state or (last and work.floor.facts != facts_of(last))
+    return has_first_plant and not (has_record or work.decisions or work.book.edited or work.edits)
+
+
+def _question(message: str, topic: str, answers: Mapping[str, str]) -> Fault:
+    return Fault(message, answers=tuple(Answer(label, CHOICES, topic, value) for value, label in answers.items()))
+
+
+def _with_additions(plant: Problem, read: Problem) -> Problem:
+    """Return the plant with the specs, machines and rates that the planner's answers have added to it."""
+    parts: dict[str, Any] = {"rates": read.rates} if read.rates != plant.rates else {}
+    if not (
+        read.spec_named.keys() <= plant.spec_named.keys() and read.machine_named.keys() <= plant.machine_named.keys()
+    ):
+        parts |= {name: getattr(read, name) for name in ("specs", "machines", "default_changeover_hours")}
+        parts["drafted"] = plant.drafted or read.drafted
+    return plant.replace(**parts) if parts else plant
+
+
+@lru_cache(maxsize=2)
+def _sheets(content: bytes, name: str, encoding: str | None, _language: str) -> list[Sheet]:
+    """A sheet's warnings are in the language that it was read in."""
+    return detect.read_sheets(content, name, encoding)
+
+
+def _mended(sheet: Sheet, mends: Iterable[Mend]) -> Sheet:
+    """Return a copy, for the sheet itself is cached."""
+    mends = [mend for mend in mends if (mend.file, mend.sheet) == (sheet.file, sheet.name)]
+    sheet = replace(sheet, rows={row: dict(cells) for row, cells in sheet.rows.items()} if mends else sheet.rows)
+    for mend in mends:
+        if mend.column is None:
+            sheet.rows.pop(mend.row, None)
+        else:
+            sheet.replace(mend.row, mend.column, mend.text)
+    return sheet
+
+
+def _sheet_named(workbooks: Workbooks, file: str, name: str) -> Sheet | None:
+    return next((sheet for book in workbooks for sheet in book if (sheet.file, sheet.name) == (file, name)), None)

@@ -1,0 +1,57 @@
+"""Three-way merging: what somebody changed in one copy of a value, done to another copy that has moved on."""
+
+import dataclasses
+from collections.abc import Hashable, Mapping
+from typing import Any, TypeVar
+
+from planner.model.changeovers import Changeover
+from planner.model.orders import Operation, Order
+from planner.model.plant import Machine, Operator, Spec
+from planner.model.problem import Problem
+from planner.model.promises import Promise
+
+Value = TypeVar("Value")
+_NAMED = (Spec, Machine, Operator, Order, Operation, Promise)
+_INDIVISIBLE = ("extras", "modes", "leave_out")  # fields whose items have a meaning only in their places
+_ABSENT: Any = object()
+
+
+def merged(base: Value, mine: Value, theirs: Value) -> Value:
+    """Return `mine` with the changes that lead from `base` to `theirs`. Where both have changed a thing, theirs win."""
+    if theirs == base:
+        return mine
+    if mine == base or not (type(base) is type(mine) is type(theirs)):
+        return theirs
+    result: Any = theirs
+    if isinstance(theirs, (*_NAMED, Problem)):
+        result = dataclasses.replace(mine, **merged_fields(base, mine, theirs))  # type: ignore[type-var]
+    elif isinstance(theirs, Mapping):
+        result = _by_key(base, mine, theirs)
+    elif isinstance(theirs, tuple | frozenset):
+        result = type(theirs)(_by_key(*map(_keyed, (base, mine, theirs))).values())
+    return result
+
+
+def merged_fields(base: Any, mine: Any, theirs: Any) -> dict[str, Any]:
+    """Return the merged fields of three dataclasses, by name."""
+    fields = {}
+    for field in dataclasses.fields(mine):
+        old, present, new = (getattr(each, field.name) for each in (base, mine, theirs))
+        is_replaced = field.name in _INDIVISIBLE and new != old
+        fields[field.name] = new if is_replaced else merged(old, present, new)
+    return fields
+
+
+def _keyed(items: Any) -> dict[Hashable, Any]:
+    return {_key(item): item for item in items}
+
+
+def _key(item: Hashable) -> Hashable:
+    if isinstance(item, _NAMED):
+        return item.name
+    return (item.before, item.after) if isinstance(item, Changeover) else item
+
+
+def _by_key(base: Any, mine: Any, theirs: Any) -> dict[Hashable, Any]:
+    found = {key: merged(*(each.get(key, _ABSENT) for each in (base, mine, theirs))) for key in {**mine, **theirs}}
+    return {key: value for key, value in found.items() if value is not _ABSENT}

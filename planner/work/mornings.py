@@ -1,0 +1,230 @@
+"""Actions on the floor's record: recording what happened, replanning, and releasing."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from planner.language import labels
+from planner.language.messages import _
+from planner.model import clock
+from planner.model.commitments import Commitments
+from planner.model.facts import Fact, Progress
+from planner.model.faults import refusal
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.replanning import questions, todays_problem
+from planner.rules import feasibility
+from planner.work.changes import with_plant
+from planner.work.work import Release, Work, facts_of
+
+_SECOND_TRY = timedelta(hours=2)  # a replanning this soon after the last one takes its place
+_STEP = 15  # minutes
+
+
+def usual_now(work: Work, days_on: int = 1) -> datetime:
+    """Return the clock's time, but none before the work's own now. For a study, so many days after that."""
+    if work.is_study:
+        last = _made_for(work.floor.followed) if work.released else work.now
+        return max(work.now, last + timedelta(days=days_on))
+    now = clock.now()
+    return max(work.now, now.replace(minute=now.minute // _STEP * _STEP, second=0, microsecond=0))
+
+
+def _made_for(plan: Plan | None) -> datetime:
+    return plan.problem.time_at(plan.problem.commitments.now) if plan else datetime.min
+
+
+def floors_plan(work: Work, now: datetime) -> Plan | None:
+    """Return the plan that replanning goes on from: the released one, or else the last that the planner had."""
+    followed = work.floor.followed
+    is_outdated = _made_for(work.plan) < work.now
+    if followed and (work.released or is_outdated or now < work.now + _SECOND_TRY):
+        return followed
+    return work.plan
+
+
+def record(work: Work, facts: Iterable[Fact]) -> Work:
+    """Add facts. A time in a report takes the place of the same kind of time that was recorded for its order."""
+    for fact in facts:
+        if isinstance(fact, Progress):
+            work = _with_report(work, fact)
+        elif fact.end <= fact.begin:
+            raise refusal(_("It does not end after it begins."))
+        else:
+            work = _with(work, fact)
+    return work.replace(awaits_replan=True)
+
+
+def _with(work: Work, fact: Fact) -> Work:
+    return work.with_floor(facts=tuple(dict.fromkeys([*work.floor.facts, fact])))
+
+
+def _with_report(work: Work, report: Progress) -> Work:
+    """Add a report to the last row about its order. Only the order's rest begins a row of its own."""
+    last = next((row for row in reversed(work.progress) if row.order == report.order), None)
+    if last is None or (last.finished and last.made is not None):
+        return _with(work, _checked(report))
+    given = {name: value for name, value in vars(report).items() if value is not None}
+    return _with(_without(work, [last]), _checked(replace(last, **given)))
+
+
+def _checked(report: Progress) -> Progress:
+    end = report.finished or report.expected_end
+    if report.started and end and end < report.started:
+        facts = {"order": report.order, "start": labels.moment(report.started), "end": labels.moment(end)}
+        message = _("{order} cannot end on {end}, before its start on {start}.", **facts)
+        raise refusal(message, _("Correct one of the two times."))
+    return report
+
+
+def _without(work: Work, facts: Collection[Fact]) -> Work:
+    return work.with_floor(facts=tuple(fact for fact in work.floor.facts if fact not in facts))
+
+
+def withdraw(work: Work, fact: Fact) -> Work:
+    if isinstance(fact, Progress) and fact.finished:
+        work = _reopened(work, [fact.order])
+    return _without(work, [fact]).replace(awaits_replan=True)
+
+
+def end_early(work: Work, fact: Fact, end: datetime) -> Work:
+    """End a breakdown or an absence at this time. One that has not begun by then is withdrawn."""
+    assert not isinstance(fact, Progress)
+    work = withdraw(work, fact)
+    return record(work, [replace(fact, end=end)]) if end > fact.begin else work
+
+
+def unfinish(work: Work, names: Collection[str]) -> Work:
+    """Take orders or lots out of the finished work, and withdraw the reports that put them there."""
+    reports = [row for row in work.progress if row.finished and row.order in names]
+    return _without(_reopened(work, names), reports).replace(awaits_replan=True)
+
+
+def _reopened(work: Work, names: Collection[str]) -> Work:
+    whole = work.inputs(replace(work.floor.state, history=()))
+    lots = {*names, *(operation.name for operation in whole.operations if operation.order in names)}
+
+    def reopened(plan: Plan | None) -> Plan | None:
+        if plan is None or plan.problem.commitments.finished_orders.isdisjoint(lots):
+            return plan
+        return replace(plan, problem=plan.problem.replace(commitments=plan.problem.commitments.reopened(lots)))
+
+    floor = work.floor
+    return work.replace(plan=reopened(work.plan)).with_floor(
+        state=floor.state.reopened(lots), confirmed=floor.confirmed - lots, followed=reopened(floor.followed)
+    )
+
+
+def settle(work: Work, now: datetime, finished: Collection[str], not_made: Collection[str]) -> Work:
+    """Say of orders that should have been made by now whether they are."""
+    contradicted = [row for row in work.progress if row.order in not_made]
+    work = record(_without(work, contradicted), questions.not_begun(not_made, now))
+    return work.with_floor(confirmed=work.floor.confirmed.union(finished))
+
+
+def restart(work: Work, now: datetime, names: Collection[str]) -> Work:
+    """Stop the work on these orders, so that they are made anew."""
+    earlier = floors_plan(work, now)
+    return record(work, questions.stops(earlier, names, now)) if earlier else work
+
+
+def todays_inputs(work: Work) -> Problem:
+    """Return all that replanning is given: the whole book, and nothing fixed or finished."""
+    return work.inputs(Commitments(begun_as=work.floor.state.begun_as, wholes=work.floor.state.wholes))
+
+
+def replan(work: Work, now: datetime) -> Work:
+    """Bring the floor's state up to now. Raises InputError with its questions, or if today's problem is impossible."""
+    earlier = floors_plan(work, now)
+    if earlier is None:
+        return work.replace(awaits_replan=False)
+    today = todays_inputs(work)
+    method = work.method
+    problem = todays_problem.continued(earlier, today, now, method.freeze_hours, method.stability, work.floor.confirmed)
+    feasibility.require_possible(problem)
+    finished_before = earlier.problem.commitments.finished_orders
+    has_decisions = any(problem.commitments.decisions.values())
+    return work.replace(
+        decisions=_decisions_left(work.decisions, problem, finished_before),
+        plan=work.plan if has_decisions and work.plan else earlier,  # which of them suits as the search's start
+        awaits_replan=False,
+        seeks_safer_plan=False,
+    ).with_floor(
+        facts=tuple(fact for fact in work.floor.facts if not _is_forgotten(fact, earlier, today)),
+        confirmed=work.floor.confirmed - finished_before,
+        state=problem.commitments.without_decisions(),
+        warnings=problem.warnings[len(today.warnings) :],
+        followed=earlier,
+    )
+
+
+def _decisions_left(decisions: Commitments, problem: Problem, finished_before: Collection[str]) -> Commitments:
+    """Return those that are not spent. One for work that is only frozen is needed again if the freeze is shortened."""
+    commitments = problem.commitments
+    frozen = {name for block in commitments.fixed if block.setup.start >= commitments.now for name in block.orders}
+    pinned = commitments.pinned_block_orders | frozen
+    blocks = (replace(pin, orders=tuple(filter(pinned.__contains__, pin.orders))) for pin in decisions.pinned_blocks)
+    just_finished = commitments.finished_orders.difference(finished_before)
+    return replace(
+        decisions,
+        pinned_blocks=tuple(block for block in blocks if block.orders),
+        placed={name: minute for name, minute in decisions.placed.items() if name in pinned},
+        pinned_orders={
+            name: machine
+            for name, machine in decisions.pinned_orders.items()
+            if name in commitments.pinned_orders or name in frozen
+        },
+        promises=tuple(
+            promise for promise in decisions.promises if problem.lists(promise.name) or promise.name in just_finished
+        ),
+    )
+
+
+def _is_forgotten(fact: Fact, earlier: Plan, today: Problem) -> bool:
+    """Return whether a fact is as old as the finished work that is no longer kept."""
+    oldest = _made_for(earlier) - timedelta(days=todays_problem.HISTORY_DAYS)
+    if not isinstance(fact, Progress):
+        return fact.end < oldest
+    times = (fact.started, fact.finished, fact.expected_end)
+    return max(filter(None, times)) < oldest and not today.lists(fact.order)
+
+
+def news(work: Work, now: datetime) -> list[Fact]:
+    """Return the facts that the floor's plan does not reflect, and the breakdowns and absences that are not over."""
+    earlier = floors_plan(work, now)
+    known = earlier.problem if earlier else work.plant
+    reflected = {*known.commitments.heeded, *known.downtime, *known.absences}
+    return [
+        fact
+        for fact in work.floor.facts
+        if fact not in reflected or (not isinstance(fact, Progress) and fact.begin <= now < fact.end)
+    ]
+
+
+def release(work: Work, user: str) -> Work:
+    """Make the plan the one on the floor."""
+    if work.plan is None or not work.is_planned:
+        raise refusal(_("Wait for the plan, or stop its search."))
+    plan = todays_problem.released(work.plan)
+    # Releases are told apart by their times, also if the clock has been put back.
+    at = max(clock.now(), work.released.at + timedelta(microseconds=1)) if work.released else clock.now()
+    state = plan.problem.commitments.without_decisions()
+    return work.replace(plan=plan, released=Release(plan, at, user)).with_floor(state=state, followed=plan)
+
+
+def overruling(work: Work, latest: Work) -> Work:
+    """Return the latest work with the plant and the plan of one that has fallen behind. The floor's record stays."""
+    latest = with_plant(latest, work.plant)
+    promises = {promise.name: promise for each in (work, latest) for promise in each.decisions.promises}
+    reflected = {*latest.floor.facts, *(facts_of(work.plan.problem) if work.plan else ())}
+    new_facts = [fact for fact in work.floor.facts if fact not in reflected]
+    is_same_morning = work.now == latest.now
+    has_same_book = is_same_morning and work.book.uploaded == latest.book.uploaded
+    return latest.replace(
+        plant=work.plant,
+        book=work.book if has_same_book else latest.book,
+        decisions=replace(work.decisions if is_same_morning else latest.decisions, promises=tuple(promises.values())),
+        method=work.method,
+        plan=work.plan,
+        awaits_replan=latest.awaits_replan or bool(new_facts),
+    ).with_floor(facts=tuple(dict.fromkeys([*latest.floor.facts, *new_facts])))

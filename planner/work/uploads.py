@@ -1,0 +1,168 @@
+"""Actions on an upload: offering it to a work, correcting it, and taking it."""
+
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from openpyxl.utils.cell import coordinate_to_tuple
+
+from planner.model import clock
+from planner.model.facts import Absence, Downtime, Fact, Progress
+from planner.model.faults import Answer, Fault, InputError
+from planner.model.problem import Problem
+from planner.work import mappings, mornings
+from planner.work.changes import with_plant
+from planner.work.importer import CHOICES, EDITED_ORDERS, FACT_TABLES, KEEP, NEW_WORK, Importer
+from planner.work.work import Book, Mend, Upload, Work, facts_of, is_long_over, plant_of, work_of
+
+_FACT_KINDS = (Downtime, Absence, Progress)  # as in FACT_TABLES
+
+
+def offer(work: Work, files: Mapping[str, bytes], for_today: bool = False) -> Work:
+    """Let files wait in the work. Nothing else changes until they are taken."""
+    return work.replace(upload=Upload(files, for_today))
+
+
+def discard(work: Work) -> Work:
+    return work.replace(upload=None)
+
+
+def amend(work: Work, **parts: Any) -> Work:
+    """Change what is said about the upload, which then waits to be taken again."""
+    assert work.upload is not None
+    return work.replace(upload=replace(work.upload, **parts, is_taken=False))
+
+
+def correct(importer: Importer, **hints: Any) -> Work:
+    return amend(importer.work, hints=replace(importer.hints, **hints))
+
+
+def answer(importer: Importer, chosen: Answer) -> Work:
+    if chosen.hint != CHOICES:
+        return correct(importer, **{chosen.hint: {**getattr(importer.hints, chosen.hint), chosen.key: chosen.value}})
+    work = amend(importer.work, choices={**importer.upload.choices, chosen.key: chosen.value})
+    return amend(work, hints=None) if chosen.value == NEW_WORK else work  # they may hold this plant's corrections
+
+
+def mend(importer: Importer, texts: Mapping[Fault, str], removed: Collection[Fault] = ()) -> Work:
+    """Overwrite some faults' cells, and remove the rows of others, in our copy of the file."""
+    mends = list(importer.upload.mends)
+    for fault in (each for each in (*texts, *removed) if each.cell):
+        row, column = coordinate_to_tuple(fault.cell)
+        mends.append(Mend(fault.file, fault.sheet, row, None if fault in removed else column, texts.get(fault, "")))
+    return amend(importer.work, mends=tuple(mends))
+
+
+def agree(work: Work) -> Work:
+    """Note that the planner has seen how the upload was read."""
+    return work.replace(upload=work.upload and replace(work.upload, is_news=False))
+
+
+def take(importer: Importer) -> Work:
+    """Return the work with the upload's orders, or a new work if the importer says so. It must have a problem."""
+    problem = importer.problem
+    assert problem is not None
+    assert importer.stated is not None
+    work = _new_work(importer, problem) if importer.is_new_work else _continued(importer, problem)
+    # Its answers are spent, and a later change to the plant or the orders must be asked about anew.
+    upload = replace(importer.upload, choices={}, is_taken=True, is_news=not importer.was_known)
+    upload = replace(upload, began_work=upload.began_work or importer.is_new_work)
+    known = mappings.remembered(importer.hints, importer.orders, importer.was_corrected) if importer.orders else {}
+    return work.replace(upload=upload, mappings={**work.mappings, **known}, last_file=_as_last_given(importer))
+
+
+def _new_work(importer: Importer, problem: Problem) -> Work:
+    plan, stands = importer.exported or (None, False)
+    problem = plan.problem if plan else problem
+    method = replace(importer.work.method, freeze_hours=0.0, stability=None)
+    work = work_of(
+        importer.work.name if importer.is_retake else importer.upload.title,
+        problem,
+        plan,
+        method=method,
+        is_plan_outdated=not stands,
+    )
+    return work.replace(book=replace(work.book, file=importer.upload.title, uploaded=clock.now()))
+
+
+def _as_last_given(importer: Importer) -> Problem | None:
+    """Return the plant and the facts as files have last given them, each kind of table by its own last file."""
+    stated = importer.stated
+    last = None if importer.is_new_work else importer.work.last_file
+    assert stated is not None
+    plant = stated if importer.gives_plant or last is None else last
+    facts = {
+        role.name.lower(): getattr(stated if importer.gives(role) or last is None else last, role.name.lower())
+        for role in FACT_TABLES
+    }
+    return plant_of(plant).replace(**facts)
+
+
+def _continued(importer: Importer, problem: Problem) -> Work:
+    before = importer.work
+    work = with_plant(before, importer.plant).with_floor(facts=_facts(importer, problem))
+    has_new_facts = work.floor.facts != before.floor.facts
+    if not importer.orders:
+        return work.replace(awaits_replan=work.awaits_replan or (has_new_facts and work.floor.followed is not None))
+    book = _book(importer, problem)
+    listed = {order.name: order for order in book.orders} if work.decisions.promises else {}
+    promises = tuple(promise.seen_in(listed) for promise in work.decisions.promises)
+    work = work.replace(book=book, decisions=replace(work.decisions, promises=promises)).with_floor(warnings=())
+    work = work.replace(is_study=work.is_study and is_long_over(problem, clock.now()))
+    return _brought_to_now(work, before, importer.upload.for_today)
+
+
+def _book(importer: Importer, problem: Problem) -> Book:
+    earlier = importer.work.book
+    book = Book(problem.orders, problem.extra_columns, problem.warnings, importer.upload.title, clock.now())
+    if importer.upload.choices.get(EDITED_ORDERS) != KEEP:
+        return book
+    kept = frozenset(importer.edited_orders)
+    theirs = {order.name: order for order in problem.orders}
+    blank = (None,) * len(problem.extra_columns)
+    mine = {
+        order.name: replace(order, extras=theirs[order.name].extras if order.name in theirs else blank)
+        for order in earlier.orders
+        if order.name in kept
+    }
+    orders = {name: order for name, order in theirs.items() if name not in kept or name in mine} | mine
+    return replace(book, orders=tuple(orders.values()), edited=kept)
+
+
+def _facts(importer: Importer, problem: Problem) -> tuple[Fact, ...]:
+    """Return the work's facts with the files' new ones. What was corrected or withdrawn on screen does not return."""
+    work = importer.work
+    last = set(facts_of(work.last_file)) if work.last_file else set()
+    stated = facts_of(problem)
+    added = [fact for fact in stated if fact not in last]
+    roles = {kind: importer.gives(role) for kind, role in zip(_FACT_KINDS, FACT_TABLES, strict=True)}
+    dropped = {fact for fact in last.difference(stated) if roles[type(fact)] and _is_taken_back(fact, added, work)}
+    return tuple(dict.fromkeys([*(fact for fact in work.floor.facts if fact not in dropped), *added]))
+
+
+def _is_taken_back(fact: Fact, added: list[Fact], work: Work) -> bool:
+    """A row that has left its sheet was corrected or cancelled, unless it has only grown old."""
+    if isinstance(fact, Progress):
+        rows = (row for row in added if isinstance(row, Progress) and row.order == fact.order)
+        return any(row.started is not None and row.started == fact.started for row in rows)
+    return fact.end > mornings.usual_now(work, days_on=0)
+
+
+def _brought_to_now(work: Work, before: Work, for_today: bool) -> Work:
+    """New orders on a later day are planned from that day on, and never from the old start."""
+    if before.released or for_today or before.awaits_replan:
+        return work.replace(awaits_replan=True)
+    was_replanned = before.floor.followed is not None
+    if work.is_study:
+        return work.replace(awaits_replan=was_replanned)
+    now = mornings.usual_now(work)
+    if not was_replanned and now.date() <= work.now.date() and work.plant.start == before.plant.start:
+        return work
+    uploaded = before.book.uploaded
+    if not was_replanned and uploaded and uploaded.date() == clock.now().date():  # nobody can have worked to its plan
+        is_restated = work.plant.start != before.plant.start
+        return work if is_restated else work.with_floor(state=replace(work.floor.state, now=work.plant.minute_at(now)))
+    with suppress(InputError):
+        return mornings.replan(work, now)
+    return work.replace(awaits_replan=True)

@@ -1,0 +1,195 @@
+"""The work: everything that the planner has given, recorded and decided. Each fact has one home in it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from planner.model import clock
+from planner.model.commitments import Commitments
+from planner.model.facts import FIELDS, Absence, Downtime, Fact, Progress
+from planner.model.faults import Fault
+from planner.model.orders import Order
+from planner.model.plan import METHODS, Plan
+from planner.model.problem import Problem
+from planner.reading.hints import Hints
+
+Rows = tuple[tuple[str | None, ...], ...]  # a table as text, the header first
+_LONG_OVER = timedelta(days=30)
+
+
+@dataclass(frozen=True)
+class Book:
+    """The orders as they were uploaded or typed, finished or not."""
+
+    orders: tuple[Order, ...]
+    extra_columns: tuple[str, ...] = ()
+    warnings: tuple[Fault, ...] = ()
+    file: str = ""
+    uploaded: datetime | None = None
+    edited: frozenset[str] = frozenset()  # the orders that were changed, added or deleted by hand since then
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The floor's record."""
+
+    facts: tuple[Fact, ...] = ()
+    confirmed: frozenset[str] = frozenset()  # orders that have finished as planned
+    state: Commitments = field(default_factory=Commitments)  # now, and what had begun and finished by then
+    warnings: tuple[Fault, ...] = ()  # of the replanning that gave that state
+    followed: Plan | None = None  # the plan that the floor is taken to work to
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str = METHODS[0]
+    seconds: float | None = None
+    freeze_hours: float = 0.0
+    stability: float | None = None
+
+
+@dataclass(frozen=True)
+class Release:
+    plan: Plan
+    at: datetime
+    by: str = ""
+
+
+@dataclass(frozen=True)
+class Mend:
+    """A correction to an uploaded sheet. Without a column, the row is removed."""
+
+    file: str
+    sheet: str
+    row: int
+    column: int | None = None
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Upload:
+    """The last files, with what the planner has said about them."""
+
+    files: Mapping[str, bytes]
+    for_today: bool = False  # they came through Replan
+    hints: Hints | None = None  # None until the planner corrects anything
+    mends: tuple[Mend, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)  # in place of the file's
+    drafts_specs: bool = False
+    choices: Mapping[str, str] = field(default_factory=dict)  # what becomes of the plant, and of edited orders
+    is_taken: bool = False
+    began_work: bool = False
+    is_news: bool = False  # how it was read has yet to be seen
+
+    @property
+    def title(self) -> str:
+        return " + ".join(self.files)
+
+
+@dataclass(frozen=True)
+class UnplannedEdits:
+    """Tables that were typed under Data, and still have errors."""
+
+    tables: Mapping[str, Rows]
+    base: Problem  # as it was before them, to tell what they change
+
+
+@dataclass(frozen=True)
+class Work:
+    name: str
+    plant: Problem  # with the settings; it has no orders, facts or commitments
+    book: Book
+    floor: Floor = field(default_factory=Floor)
+    decisions: Commitments = field(default_factory=Commitments)  # only promises, pins and hand-placed blocks
+    method: Method = field(default_factory=Method)
+    plan: Plan | None = None  # while it is not one for the problem, it is what the next solve starts from
+    is_plan_outdated: bool = False  # although its problem is the work's
+    released: Release | None = None
+    awaits_replan: bool = False  # the book or the facts have moved on from the floor's state
+    seeks_safer_plan: bool = False  # the plan was made under another spread
+    edits: UnplannedEdits | None = None
+    upload: Upload | None = None
+    last_file: Problem | None = None  # the plant and the facts as files last gave them, to tell what a file changes
+    mappings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # corrections, by their files' headers
+    sample: str | None = None
+    is_study: bool = False  # its orders were long overdue when it began, so the clock says nothing about it
+
+    def replace(self, **parts: Any) -> "Work":
+        return replace(self, **parts)
+
+    def with_floor(self, **parts: Any) -> "Work":
+        return replace(self, floor=replace(self.floor, **parts))
+
+    def inputs(self, state: Commitments) -> Problem:
+        """Return the plant, the whole book, the facts and the decisions as a problem, with the floor in this state."""
+        facts = list(filter(self._applies, self.floor.facts))
+        by_kind = {name: tuple(fact for fact in facts if type(fact) is kind) for kind, name in FIELDS.items()}
+        return self.plant.replace(
+            orders=self.book.orders,
+            extra_columns=self.book.extra_columns,
+            warnings=(*self.book.warnings, *self.floor.warnings),
+            commitments=replace(state, **self.decisions.decisions),
+            **by_kind,
+        )
+
+    def _applies(self, fact: Fact) -> bool:
+        """A fact about a machine or a person that the plant has lost stays on record, and has no effect."""
+        if isinstance(fact, Downtime):
+            return fact.machine in self.plant.machine_named
+        if isinstance(fact, Absence):
+            return not isinstance(fact.operator, str) or fact.operator in self.plant.operator_names
+        return True
+
+    @cached_property
+    def problem(self) -> Problem:
+        """What is to be solved. It is the plan's own object if it is the same, with all that it has worked out."""
+        derived = self.inputs(self.floor.state).still_to_make()
+        planned = self.plan.problem if self.plan else None
+        if planned and (planned, planned.warnings, planned.drafted) == (derived, derived.warnings, derived.drafted):
+            return planned
+        return derived
+
+    @property
+    def is_planned(self) -> bool:
+        is_current = not (self.awaits_replan or self.is_plan_outdated)
+        return is_current and self.plan is not None and self.plan.problem is self.problem
+
+    @property
+    def needs_solving(self) -> bool:
+        return not (self.is_planned or self.awaits_replan)
+
+    @property
+    def now(self) -> datetime:
+        """Nothing new starts before this time."""
+        return self.plant.time_at(self.floor.state.now)
+
+    @property
+    def progress(self) -> list[Progress]:
+        return [fact for fact in self.floor.facts if isinstance(fact, Progress)]
+
+
+def facts_of(problem: Problem) -> tuple[Fact, ...]:
+    return (*problem.downtime, *problem.absences, *problem.progress)
+
+
+def plant_of(problem: Problem) -> Problem:
+    nothing: dict[str, Any] = dict.fromkeys(("orders", "extra_columns", "warnings", *FIELDS.values()), ())
+    return problem.replace(**nothing, commitments=Commitments())
+
+
+def is_long_over(problem: Problem, now: datetime) -> bool:
+    dues = (problem.due_minute(order) for order in problem.orders if order.due is not None)
+    return problem.time_at(max([problem.commitments.now, *dues])) + _LONG_OVER < now
+
+
+def work_of(name: str, problem: Problem, plan: Plan | None = None, **parts: Any) -> Work:
+    """Return a new work with this problem, whose parts each go to their home."""
+    commitments = problem.commitments
+    carried = {promise.name for promise in commitments.promises if promise.order}
+    orders = tuple(order for order in problem.orders if order.name not in carried) if carried else problem.orders
+    book = Book(orders, problem.extra_columns, problem.warnings)
+    floor = Floor(facts_of(problem), state=commitments.without_decisions())
+    parts.setdefault("is_study", is_long_over(problem, clock.now()))
+    return Work(name, plant_of(problem), book, floor, Commitments(**commitments.decisions), plan=plan, **parts)

@@ -1,0 +1,304 @@
+"""Random sequences of every action on a work. WORK_EXAMPLES sets how many are played."""
+
+import os
+import random
+import tempfile
+from contextlib import suppress
+from dataclasses import replace
+from datetime import timedelta
+from unittest import mock
+
+from actions import answered, offered, planned, sample, uploaded
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+import planner
+from planner.analysis import quotes, rush_orders
+from planner.model import clock
+from planner.model.facts import Absence, Downtime, Progress
+from planner.reading.input_tables import input_grids
+from planner.replanning import pins
+from planner.replanning.renaming import Renaming
+from planner.reports.excel import export
+from planner.rules import verifier
+from planner.solvers.monitor import Monitor
+from planner.store import works
+from planner.work import changes, mornings, uploads
+from planner.work.history import History
+from planner.work.importer import KEEP, TAKE
+from planner.work.work import work_of
+
+from plants import as_written, random_edit, random_problem, seeds
+
+PARTS = {
+    "plant": lambda work: work.plant,
+    "book": lambda work: work.book.orders,
+    "facts": lambda work: (set(work.floor.facts), work.floor.confirmed),
+    "finished": lambda work: work.floor.state.finished_orders,
+    "promises": lambda work: {promise.name: promise.time for promise in work.decisions.promises},
+    "pins": lambda work: replace(work.decisions, promises=()),
+    "release": lambda work: work.released and work.released.at,
+}
+chances = st.integers(0, 2**16).map(random.Random)
+has_plan = precondition(lambda self: self.work.is_planned and self.work.plan.schedule)
+
+
+class Planner(RuleBasedStateMachine):
+    steps = 0
+
+    @initialize(seed=st.sampled_from(seeds(8)))
+    def begin(self, seed):
+        problem = as_written(random_problem(seed, orders=8, grid=0.25))
+        self.time = problem.start
+        self.folder = tempfile.TemporaryDirectory()
+        self.patches = [
+            mock.patch.object(clock, "now", lambda: self.time),
+            mock.patch.dict(os.environ, BATCH_PLANNER_DATA=self.folder.name),
+        ]
+        for patch in self.patches:
+            patch.start()
+        work = work_of("book", problem)
+        self.history = History(planned(work.replace(book=replace(work.book, uploaded=self.time)), 200))
+        self.place = None
+        self.earlier_works, self.later_works, self.old_plans = [], [], []
+        self.arrivals = 0
+
+    def teardown(self):
+        for patch in getattr(self, "patches", ()):
+            patch.stop()
+            self.folder.cleanup()
+
+    @property
+    def work(self):
+        return self.history.present
+
+    def act(self, action, *changeable):
+        """An action that is refused changes nothing. One that is done changes only the parts that are its own."""
+        before = self.work
+        try:
+            work = action(before)
+        except planner.InputError:
+            return None
+        with suppress(planner.InputError):
+            work = planned(work, 200)
+        assert [name for name, part in PARTS.items() if part(work) != part(before) and name not in changeable] == []
+        self.history = self.history.after("plan", work)
+        self.earlier_works, self.later_works = [*self.earlier_works, before][-50:], []
+        return work
+
+    @rule(hours=st.sampled_from([0.25, 3, 9, 24, 50]))
+    def wait(self, hours):
+        self.time += timedelta(hours=hours)
+
+    @rule(name=st.sampled_from(["weight_tardiness", "weight_blocks", "weight_machines"]), value=st.integers(0, 9))
+    def change_a_setting(self, name, value):
+        work = self.act(lambda work: changes.change(work, work.problem.replace(**{name: value})), "plant")
+        assert getattr(work.plant, name) == value
+
+    @rule(method=st.sampled_from(["search", "paper"]), freeze=st.sampled_from([0, 8, 24]))
+    def choose_a_method(self, method, freeze):
+        self.act(lambda work: changes.plan_again(work, name=method, freeze_hours=freeze))
+
+    @precondition(lambda self: self.work.problem.orders)
+    @rule(chance=chances)
+    def change_a_due_time(self, chance):
+        order = replace(chance.choice(self.work.problem.orders), due=float(chance.randrange(200)))
+        own = ["promises"] * (order.name in self.work.problem.promised_minutes)
+        self.act(lambda work: changes.change(work, work.problem.with_order(order)), "book", *own)
+
+    @rule()
+    def rename_a_machine(self):
+        name = self.work.plant.machines[0].name
+        before, renaming = self.work, Renaming({name: name + "x"})
+        work = self.act(lambda work: changes.rename(work, renaming), "plant", "book", "facts", "pins")
+        back = changes.rename(work, Renaming({name + "x": name}))
+        assert all(part(back) == part(before) for part in PARTS.values())
+
+    @has_plan
+    @rule(chance=chances)
+    def edit_by_hand(self, chance):
+        self.act(lambda work: changes.adopt(work, random_edit(work.plan, chance)), "pins")
+
+    @has_plan
+    @rule(chance=chances)
+    def pin(self, chance):
+        name = chance.choice(sorted(self.work.plan.block_of))
+        machine = self.work.plan.block_of[name].machine
+        pin = chance.choice([pins.pin_block, lambda plan, name: pins.pin_order(plan, name, machine)])
+        self.act(lambda work: changes.change(work, pin(work.plan, name)), "pins")
+
+    @precondition(lambda self: any(pins.pins(self.work.problem)))
+    @rule(chance=chances)
+    def unpin(self, chance):
+        pin = chance.choice(list(pins.pins(self.work.problem)))
+        self.act(lambda work: changes.change(work, pins.without(work.problem, pin)), "pins")
+
+    @has_plan
+    @rule(chance=chances)
+    def promise(self, chance):
+        like = chance.choice(self.work.problem.operations)
+        terms = (like.spec, float(like.material) or None, like.hours, None, like.named_machines, like.tool)
+
+        def accept(work):
+            order = rush_orders.rush_order(work.problem, *terms)
+            offers = quotes.quotes(work.plan, order, mornings.usual_now(work), Monitor())
+            return changes.adopt(work, chance.choice(offers).plan)
+
+        self.act(accept, "promises", "pins")
+
+    @precondition(lambda self: self.work.decisions.promises)
+    @rule()
+    def withdraw_a_promise(self):
+        self.act(lambda work: changes.withdraw_promise(work, work.decisions.promises[0].name), "promises")
+
+    @rule(chance=chances)
+    def record(self, chance):
+        work, now = self.work, mornings.usual_now(self.work)
+        begin, end = now - timedelta(hours=chance.randrange(6)), now + timedelta(hours=chance.randint(1, 20))
+        names = sorted(work.problem.operation_named) or ["unknown"]
+        facts = [
+            Downtime(chance.choice(work.plant.machines).name, begin, end),
+            Absence(1, begin, end),
+            Progress(chance.choice(names), finished=begin),
+            Progress(chance.choice(names), started=begin),
+            Progress(chance.choice(names), expected_end=end),
+        ]
+        self.act(lambda work: mornings.record(work, [chance.choice(facts)]), "facts")
+
+    @precondition(lambda self: self.work.floor.facts)
+    @rule(chance=chances)
+    def withdraw_or_end_a_fact(self, chance):
+        fact = chance.choice(self.work.floor.facts)
+        if isinstance(fact, Progress):
+            self.act(lambda work: mornings.withdraw(work, fact), "facts", "finished")
+        else:
+            self.act(lambda work: mornings.end_early(work, fact, min(fact.end, self.time)), "facts")
+
+    @rule(chance=chances, for_today=st.booleans(), keeps_edits=st.booleans())
+    def upload(self, chance, for_today, keeps_edits):
+        before = self.work
+        if not (orders := [order for order in mornings.todays_inputs(before).orders if chance.random() < 0.8]):
+            return
+        self.arrivals += 1
+        orders.append(replace(chance.choice(orders), name=f"new{self.arrivals}"))
+        book = before.plant.replace(orders=tuple(orders), extra_columns=before.book.extra_columns)
+        grid = input_grids(book)["Orders"]
+        importer = offered(before, {"Orders": [grid.header, *grid.rows]}, for_today=for_today)
+        if importer.questions and importer.questions[0].answers[0].value == KEEP:
+            importer = answered(importer, KEEP if keeps_edits else TAKE)
+        if importer.problem is None:
+            self.act(lambda _work: importer.work)
+            return
+        work = uploads.take(importer)
+        has_replanned = work.floor.state != before.floor.state
+        self.act(lambda _work: work, "book", *["finished", "pins", "promises"] * has_replanned)
+        self.check_replanning(before, work)
+
+    @rule(are_made=st.booleans())
+    def replan(self, are_made):
+        before, now = self.work, mornings.usual_now(self.work)
+        try:
+            mornings.replan(before, now)
+        except planner.InputError as error:
+            names = error.faults[0].subjects
+            answer = (names, ()) if are_made else ((), names)
+            before = self.act(lambda work: mornings.settle(work, now, *answer), "facts")
+        if work := self.act(lambda work: mornings.replan(work, now), "finished", "pins", "promises", "facts"):
+            assert set(work.floor.facts) == set(before.floor.facts)
+            self.check_replanning(before, work)
+
+    def check_replanning(self, before, work):
+        """Whatever has left the plan or the decisions has begun, has left the book, or was named in a warning."""
+        told = " ".join(fault.message for fault in work.floor.warnings)
+        problem, state = work.problem, work.floor.state
+        settled = state.finished_orders | state.fixed_orders
+        earlier = work.floor.followed if state != before.floor.state else None
+        for name in earlier.block_of if earlier else ():
+            order = earlier.problem.operation_named[name].order
+            assert problem.lists(order) or name in settled or order in told or " more" in told
+        for name in before.problem.commitments.pinned_block_orders - work.decisions.pinned_block_orders:
+            assert name in settled or not problem.lists(name) or "overtaken" in told
+        for promise in before.problem.commitments.promises:
+            is_made = any(name == promise.name or name.startswith(f"{promise.name}/") for name in state.finished_orders)
+            assert promise.name in problem.promised_minutes or is_made or promise.order is None
+
+    @rule()
+    def release(self):
+        self.act(lambda work: mornings.release(work, "planner"), "release")
+
+    @has_plan
+    @rule()
+    def keep_a_scenario(self):
+        self.old_plans.append(self.work.plan)
+
+    @precondition(lambda self: self.old_plans)
+    @rule(chance=chances, with_inputs=st.booleans())
+    def open_a_scenario(self, chance, with_inputs):
+        plan = chance.choice(self.old_plans)
+        if with_inputs and plan.problem.machine_named.keys() != self.work.plant.machine_named.keys():
+            with_inputs = False
+        self.act(lambda work: changes.reopen(work, plan, with_inputs), *["plant", "book", "pins"] * with_inputs)
+
+    @precondition(lambda self: self.earlier_works)
+    @rule()
+    def undo(self):
+        self.later_works.append(self.work)
+        self.history = self.history.undone(self.fetch)
+        assert self.work == self.earlier_works.pop()
+
+    @precondition(lambda self: self.later_works)
+    @rule()
+    def redo(self):
+        self.earlier_works.append(self.work)
+        self.history = self.history.redone(self.fetch)
+        assert self.work == self.later_works.pop()
+
+    def fetch(self, step):
+        return works.fetch(self.place.work, self.work, step)
+
+    @rule()
+    def save_and_reload(self):
+        before = self.work
+        self.history, self.place = works.load(works.save(self.history, self.place).work)
+        assert (self.work, self.work.is_planned) == (before, before.is_planned)
+        on_floor = [release.at for release in works.releases(self.place.work)[:1]]
+        assert on_floor == [release.at for release in filter(None, [before.released])]
+
+    @has_plan
+    @rule()
+    def export_and_upload(self):
+        work = self.work
+        back = uploaded(sample(), export.workbook(work.plan), name="plan.xlsx")
+        assert [block.work for block in back.plan.schedule] == [block.work for block in work.plan.schedule]
+        for part in ("promises", "finished"):
+            assert PARTS[part](back) == PARTS[part](work_of("", work.problem))
+        assert list(pins.pins(back.problem)) == list(pins.pins(work.problem))
+        assert back.decisions.placed == work.problem.commitments.placed
+
+    @invariant()
+    def every_order_is_planned_or_finished(self):
+        Planner.steps += 1
+        work = self.work
+        if not work.is_planned:
+            return
+        plan, state = work.plan, work.floor.state
+        assert verifier.breaches(plan) == []
+        made = [name for block in (*plan.schedule, *state.history) for name in block.orders]
+        assert len(made) == len(set(made))
+        inputs = work.inputs(replace(state, history=()))
+        assert {operation.name for operation in inputs.operations} <= set(made)
+        unbegun = (block for block in plan.schedule if block.orders[0] not in state.fixed_orders)
+        assert all(plan.problem.time_at(block.setup.start) >= work.now for block in unbegun)
+
+
+TestPlanner = Planner.TestCase
+TestPlanner.settings = settings(
+    max_examples=int(os.environ.get("WORK_EXAMPLES", "12")),
+    stateful_step_count=30,
+    derandomize="WORK_EXAMPLES" not in os.environ,
+    database=None,
+    phases=[Phase.generate],  # shrinking would take minutes
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)

@@ -1,0 +1,181 @@
+from datetime import datetime
+from decimal import Decimal
+
+import pytest
+from actions import COLUMNS, answered, at, csv, first_work, offered, planned, sample, taken, uploaded
+
+from planner.language.messages import speaking
+from planner.model.orders import Order
+from planner.model.plant import Machine, Spec
+from planner.work import changes, uploads
+from planner.work.importer import KEEP, NEW_WORK, TAKE, Importer
+
+from workbooks import sheets
+
+SHIFTS = [("days", "from", "to"), ("Mon-Fri", 8, 17)]
+OWN_TITLES = {"order": "Ref", "spec": "Glass", "material": "Gross", "hours": "Grind", "due": "Out"}
+
+
+@pytest.fixture(autouse=True)
+def monday(set_clock):
+    set_clock(at(0))
+
+
+def with_settings(work, **settings):
+    return planned(changes.change(work, work.problem.replace(**settings)))
+
+
+def test_the_usual_workbook_keeps_what_was_set_on_screen():
+    work = with_settings(first_work(), operators=3, spread=0.2)
+    work = planned(changes.change(work, work.problem.with_machine_bounds("B", 1, 1)))
+    again = uploaded(work, sheets(Orders=[COLUMNS, ("new", "A", 1, 1, 9)]))
+    assert (again.plant, list(again.plan.block_of)) == (work.plant, ["new"])
+
+
+@pytest.mark.parametrize(("answer", "capacity"), [(TAKE, 20), (KEEP, 10)])
+def test_what_a_workbook_changes_in_the_plant_is_shown_and_asked_once(answer, capacity):
+    changed = sheets(Specs=[("spec", "capacity"), ("A", 20), ("B", 10)])
+    importer = offered(with_settings(first_work(), operators=3), changed)
+    assert importer.plant_changes.reset_index().to_numpy().tolist() == [["Capacity of A", "10", "20"]]
+    work = uploaded(taken(answered(importer, answer)), changed)
+    assert (work.plant.specs[0].capacity, work.plant.operators) == (capacity, 3)
+
+
+def test_another_plants_workbook_of_the_same_name_begins_a_new_work():
+    other = sheets(
+        Orders=[COLUMNS, ("x", "Z", 1, 1, 9)],
+        Specs=[("spec", "capacity"), ("Z", 5)],
+        Machines=[("machine", "specs"), ("P1", "Z")],
+    )
+    assert offered(first_work(), other).is_new_work
+
+
+def test_a_plant_that_shares_names_can_be_said_to_be_another():
+    work = taken(answered(offered(first_work(Shifts=SHIFTS), sheets()), NEW_WORK))
+    assert (work.plant.shifts, work.upload.began_work) == ((), True)
+
+
+def test_a_book_with_machines_of_its_own_borrows_nothing_from_another_plant():
+    book = {
+        "Orders": [("order", "machine", "hours", "due_hours"), ("x", "P1", 2, 9)],
+        "Machines": [("machine",), ("P1",)],
+    }
+    importer = Importer(uploads.correct(offered(first_work(), book), start=at(0)))
+    assert (importer.is_new_work, importer.problem.specs, importer.problem.maintenance_hours) == (True, (), 0)
+
+
+@pytest.mark.parametrize("is_whole_workbook", [False, True])
+def test_a_spec_that_is_added_under_data_mends_the_waiting_upload(is_whole_workbook):
+    row = ("new", "C", 1, 1, 9)
+    importer = offered(first_work(), sheets(Orders=[COLUMNS, row]) if is_whole_workbook else csv(row))
+    assert importer.reading.unknown_specs == ("C",)
+    problem = importer.work.problem
+    grown = problem.replace(
+        specs=(*problem.specs, Spec("C", Decimal(5))), machines=(*problem.machines, Machine("M3", ("C",)))
+    )
+    work = changes.change(importer.work, grown)
+    after = taken(Importer(work))
+    assert (after.plant, after.plan.schedule[0].machine) == (work.plant, "M3")
+
+
+def test_reading_an_upload_again_keeps_the_corrections_to_the_plant_since():
+    work = with_settings(uploaded(sample(), csv(("a", "X", 1, 60, 9))), operators=4)
+    again = taken(Importer(uploads.correct(Importer(work), units={"hours": "min"})))
+    assert (again.plant, again.book.orders[0].hours, again.name) == (work.plant, 1, work.name)
+
+
+def test_a_draft_that_nobody_has_touched_follows_a_corrected_column():
+    work = uploaded(sample(), csv(("a", "X", 1, 1, 9, "Y"), columns=(*COLUMNS, "Glass")))
+    assert list(taken(Importer(uploads.correct(Importer(work), columns={"spec": "Glass"}))).plant.spec_named) == ["Y"]
+
+
+def test_with_a_draft_open_a_whole_workbooks_mistyped_spec_is_an_error():
+    draft = uploaded(sample(), csv(("a", "Copper", 1, 1, 9)))
+    book = sheets(
+        Orders=[COLUMNS, ("a", "Copper", 1, 1, 9), ("b", "Coper", 1, 1, 9)],
+        Specs=[("spec", "capacity"), ("Copper", 5)],
+        Machines=[("machine", "specs"), ("M1", "Copper")],
+    )
+    assert [fault.suggestion for fault in offered(draft, book).errors] == ["Copper"]
+
+
+def test_a_suggestion_keeps_the_other_names_in_its_cell():
+    book = sheets(
+        Orders=[COLUMNS, ("a", "Steel", 1, 1, 9)],
+        Specs=[("spec", "capacity"), ("Steel", 5), ("Brass", 5), ("Copper", 5)],
+        Machines=[("machine", "specs"), ("M1", "Steel, Bras, Coper")],
+    )
+    importer = offered(sample(), book)
+    mended = uploads.mend(importer, {fault: fault.suggestion for fault in importer.errors})
+    assert taken(Importer(mended)).plant.machines[0].specs == ("Steel", "Brass", "Copper")
+
+
+def test_a_duplicate_row_can_be_removed():
+    importer = offered(first_work(), csv(("a", "A", 1, 1, 9), ("a", "A", 2, 2, 9), ("b", "A", 1, 1, 9)))
+    assert sorted(taken(Importer(uploads.mend(importer, {}, importer.errors))).plan.block_of) == ["a", "b"]
+
+
+def test_waiting_errors_are_in_the_readers_language():
+    work = offered(first_work(), csv(("a", "A", "much", 1, 9))).work
+    with speaking("ja"):
+        assert not Importer(work).errors[0].remedy.isascii()
+
+
+@pytest.mark.parametrize(("answer", "hours"), [(KEEP, {"a": 7, "mine": 1}), (TAKE, {"a": 4, "b": 2})])
+def test_orders_that_were_changed_by_hand_are_asked_about(answer, hours):
+    work = first_work()
+    a, b = work.problem.orders
+    typed = (a.with_operations(hours=7), Order.of_spec("mine", "B", b.material, 1, 9.0))
+    importer = offered(planned(changes.change(work, work.problem.replace(orders=typed))), sheets())
+    assert importer.questions[0].message.endswith("a, b, mine.")
+    assert {order.name: order.hours for order in taken(answered(importer, answer)).book.orders} == hours
+
+
+def test_a_plant_alone_keeps_the_orders_and_ends_the_draft():
+    draft = uploaded(sample(), csv(("mine", "B", 1, 1, 9)))
+    work = taken(answered(offered(draft, sheets(Orders=None)), TAKE))
+    assert (draft.plant.drafted, work.plant.drafted, list(work.plan.block_of)) == (True, False, ["mine"])
+
+
+def test_a_drafted_plant_grows_with_new_specs_and_a_real_one_only_on_request():
+    work = uploaded(uploaded(sample(), csv(("a", "X", 1, 1, 9))), csv(("b", "Y", 1, 1, 9)))
+    assert list(work.plant.spec_named) == ["X", "Y"]
+    importer = offered(with_settings(work, drafted=False), csv(("c", "Z", 1, 1, 9)))
+    assert importer.reading.unknown_specs == ("Z",)
+    assert taken(Importer(uploads.amend(importer.work, drafts_specs=True))).plant.drafted
+
+
+def test_a_draft_plans_nothing_in_the_past(set_clock):
+    set_clock(at(9.4))
+    assert uploaded(sample(), csv(("mine", "B", 1, 1, 9))).plant.start == at(10)
+
+
+def test_a_missing_spec_column_gets_a_guess_and_the_page_no_flags():
+    rows = [(number, "XY"[number % 2], f"note {number}", 1, 1, 9) for number in range(6)]
+    (fault,) = offered(sample(), csv(*rows, columns=("order", "Glass", "Memo", *COLUMNS[2:]))).errors
+    assert "--column spec=" in fault.remedy
+    assert fault.on_page.remedy == "Did you mean “Glass”? Say which column it is under Data → Import."
+
+
+def test_orders_with_unknown_headers_never_fall_back_on_older_orders():
+    assert offered(first_work(), "Ref,Glass,Gross,Grind,Out\nn,A,1,1,2027-01-15").problem is None
+
+
+def test_corrections_are_remembered_for_the_same_headers_in_their_own_work_only():
+    importer = offered(first_work(), "Ref,Glass,Gross,Grind,Out\nn,A,1,90,01/02/2027")
+    work = taken(Importer(uploads.correct(importer, columns=OWN_TITLES, units={"hours": "min"}, date_order="dmy")))
+    tomorrow = "Report\n\nOut,Ref,Glass,Gross,Grind\n03/02/2027,m,A,1,30"
+    (found,) = uploaded(work, tomorrow).book.orders
+    assert (found.name, found.hours, found.due) == ("m", 0.5, datetime(2027, 2, 3))
+    assert offered(first_work(), tomorrow).problem is None
+
+
+def test_rates_that_were_given_are_kept_and_only_new_items_are_asked_about():
+    columns = ("order", "machine", "item", "quantity", "due")
+    importer = offered(sample(), csv(("a", "P1", "Cap", 200, "2027-01-15"), columns=columns))
+    work = taken(Importer(uploads.correct(importer, rates={"Cap": 100}, start=at(0))))
+    rows = [("b", "P1", "Cap", 300, "2027-01-15"), ("c", "P1", "Lid", 100, "2027-01-15")]
+    importer = offered(work, csv(*rows, columns=columns))
+    assert [question.subjects for question in importer.questions] == [("Lid",)]
+    work = taken(Importer(uploads.correct(importer, rates={"Lid": 20})))
+    assert ([order.hours for order in work.book.orders], work.plant.rates) == ([3, 5], {"Cap": 100, "Lid": 20})
