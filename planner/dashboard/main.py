@@ -29,6 +29,8 @@ with whole_run():
         session.workspace().collect()
         if destination := st.session_state.pop("destination", None):
             go_to(destination)
+        if news := st.session_state.pop("news", ""):
+            st.toast(news, duration="long")
         session.show_address(None if place == (page.url_path or "plan") else place)
         with st.sidebar:
             sidebar.show(session.workspace())

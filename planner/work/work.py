@@ -192,4 +192,7 @@ def work_of(name: str, problem: Problem, plan: Plan | None = None, **parts: Any)
     book = Book(orders, problem.extra_columns, problem.warnings)
     floor = Floor(facts_of(problem), state=commitments.without_decisions())
     parts.setdefault("is_study", is_long_over(problem, clock.now()))
-    return Work(name, plant_of(problem), book, floor, Commitments(**commitments.decisions), plan=plan, **parts)
+    work = Work(name, plant_of(problem), book, floor, Commitments(**commitments.decisions), plan=plan, **parts)
+    if plan and plan.problem is problem and work.problem is not problem:  # promised orders now come last
+        return work.replace(plan=replace(plan, problem=work.problem))
+    return work

@@ -5,7 +5,7 @@ import sys
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from driver import Dashboard, Server, launch
+from driver import Dashboard, Server, launch, ready_for_upload
 from workbooks import RUSH, sheets, xlsx
 
 expect.set_options(timeout=30_000)
@@ -72,14 +72,6 @@ def returning_visitor(kept_visitor):
     page.mouse.move(0, 0)
     kept_visitor.language, kept_visitor.requests = "en", []
     assert not failures
-
-
-def ready_for_upload(opened):
-    """On the page that is quickest to draw."""
-    opened.page.goto(opened.address + "data?sample=small&view=import")
-    expect(opened.page.get_by_test_id("stTextArea")).to_be_visible()
-    opened.idle()
-    return opened
 
 
 @pytest.fixture

@@ -258,3 +258,11 @@ class Dashboard:
             self.page.get_by_role("button", name=self.say(label)).click()
         with Path(caught.value.path()).open("rb") as file:
             return openpyxl.load_workbook(file)
+
+
+def ready_for_upload(opened):
+    """On the page that is quickest to draw."""
+    opened.page.goto(opened.address + "data?sample=small&view=import")
+    expect(opened.page.get_by_test_id("stTextArea")).to_be_visible()
+    opened.idle()
+    return opened

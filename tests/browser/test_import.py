@@ -22,10 +22,13 @@ def test_unknown_headers_are_mapped_once_and_remembered(dashboard, tmp_path):
     dashboard.expect_figure("Blocks", "1")
     expect(page.get_by_text("The plant is a draft.")).to_be_visible()
 
-    dashboard.open("?sample=plant")  # a new visit
+    dashboard.open("?sample=plant")  # a new visit, whose upload begins another work
     dashboard.upload(second)
+    dashboard.press("Use the same corrections")
     dashboard.settle()
     dashboard.expect_figure("Tardiness (h)", "7")
+    dashboard.upload(second)
+    dashboard.settle()
     dashboard.go("import")
     expect(page.get_by_text("Your earlier corrections")).to_be_visible()
 
@@ -44,13 +47,20 @@ def test_pasted_rows_keep_the_plant_and_their_errors_are_fixed_in_place(dashboar
     dashboard.go("import")
     page.get_by_text("Paste rows from Excel").click()
     page.get_by_role("textbox", name="Copy the orders").fill(
-        "order\tspec\tmaterial\thours\tdue_hours\nx\tA\t1\tsoon\t2\ny\tBB\t1\t1\t50"
+        "order\tspec\tmaterial\thours\tdue_hours\nx\tA\t1\tsoon\t2\ny\tBB\t1\t1\t50\ny\tB\t2\t2\t50"
     )
     page.get_by_role("button", name="Read these rows").click()
     page.get_by_role("button", name="Accept 1 suggestion").click()
+    expect(page.get_by_text("has 2 errors")).to_be_visible()
+    dashboard.idle()
+    dashboard.edit_cell("import-errors", 220, 60, "3:30")
+    page.reload()
     expect(page.get_by_text("has 1 error")).to_be_visible()
     dashboard.idle()
-    dashboard.edit_cell("import-errors", 260, 60, "3:30")
+    errors = page.locator(".st-key-import-errors .dvn-scroller")
+    errors.hover(position={"x": 362, "y": 68})
+    page.wait_for_timeout(300)
+    errors.click(position={"x": 362, "y": 68}, delay=100)  # removes the row that is listed twice
     expect(page.get_by_text("Your plant is kept.")).to_be_visible()
     page.get_by_role("button", name="Plan these orders").click()
     dashboard.settle()

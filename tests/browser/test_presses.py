@@ -1,3 +1,4 @@
+import re
 from datetime import datetime
 
 import pytest
@@ -20,7 +21,8 @@ def test_a_book_of_presses_and_moulds_is_planned_after_its_questions(dashboard, 
     expect(page.get_by_text("leaves 3 questions open")).to_be_visible()
     dashboard.press("Start on this day")
     dashboard.press("Plan as never late")
-    dashboard.number("For any item left blank").fill("100")
+    dashboard.edit_cell("question-rates", 300, 52, "100")  # of the caps
+    dashboard.number("For any item left blank").fill("50")
     dashboard.press("Use these rates")
     dashboard.settle()
     dashboard.expect_figure("Tardiness (h)", "4")
@@ -35,5 +37,7 @@ def test_a_book_of_presses_and_moulds_is_planned_after_its_questions(dashboard, 
     dashboard.expect_figure("Tardiness (h)", "0")
     book = dashboard.download("Export to Excel")
     assert (("W8", 2) in book["Tools"].values, "Specs" in book) == (True, False)
-    for _place in dashboard.tour():
-        assert not dashboard.failures()
+    assert list(book["Rates"].values)[1:] == [("Cap", 100), ("*", 50)]
+    for place in dashboard.tour():
+        words = re.findall(r"\b(?:blocks?|λ|maintenance)\b", page.get_by_test_id("stMain").inner_text().casefold())
+        assert (place, dashboard.failures(), words) == (place, 0, words if place == "method" else [])

@@ -29,6 +29,7 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     dashboard.settle()
     chart = [("氏名", "1号機", "2号機"), ("作業者 甲", "○", "○"), ("作業者 乙", "×", "○"), ("作業者 丙", "×", "○")]
     dashboard.upload(xlsx({"スキルマップ": chart}, tmp_path / "スキル.xlsx"))
+    dashboard.press("Take these changes")
     dashboard.settle()
     expect(dashboard.rows("y2")).to_have_text(["作業者 甲", "作業者 乙", "作業者 丙"])
 
@@ -40,6 +41,7 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     dashboard.drag((row, 24.5), (3 - row, 24.5), origin="2021-01-11T08:00Z", rows="yaxis2")
     assert exported().block_of["b"].setup.operator == 4 - row
 
+    dashboard.press("Unpin")
     dashboard.enter("Operators on duty", 2)
     dashboard.choose("Who is left out?", "作業者 丙")
     page.keyboard.press("Escape")
@@ -52,7 +54,6 @@ def test_a_skill_chart_an_absence_a_training_and_that_persons_list(dashboard, tm
     dashboard.choose("What happened", "An operator is away")
     dashboard.press("Record")
     expect(page.get_by_text("作業者 甲 は 01/12(火) 08:00 から")).to_be_visible()
-    dashboard.enter("Freeze (h)", 0)
     page.locator(".st-key-replan button").click()
     dashboard.settle()
     dashboard.go("plan")

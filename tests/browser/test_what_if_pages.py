@@ -24,6 +24,8 @@ def test_comparing_two_scenarios(rush):
     changes = [row[3] for row in rush.download("Export the comparison")["Orders that changed"].values]
     assert changes.count("No longer late") == 2
     rush.press("Open")
+    expect(rush.page.get_by_test_id("stPopoverBody").get_by_role("row", name="Operators")).to_be_visible()
+    rush.press("Open with its settings")
     rush.expect_figure("Tardiness (h)", "3")
     expect(rush.number("Operators on duty")).to_have_value("1")
 

@@ -68,9 +68,8 @@ def _hours_field(problem: Problem, place: Any, spec: str | None, material: float
 
 
 def _accept(offer: quotes.Quote) -> None:
-    what_if_panel.adopt(offer.plan, "promise")
     facts = {"order": offer.order, "time": labels.moment(offer.completion)}
-    st.toast(widgets.literal(_("{order} is promised for {time}.", **facts)), duration="long", icon=":material/check:")
+    what_if_panel.adopt(offer.plan, "promise", _("{order} is promised for {time}.", **facts))
 
 
 def show() -> None:

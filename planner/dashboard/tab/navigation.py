@@ -97,6 +97,7 @@ def go_to(place: str, query: dict[str, str] | None = None) -> None:
     st.switch_page(_file(choose(place)), query_params=query)
 
 
-def go_next_to(place: str) -> None:
-    """For callbacks, which cannot switch pages themselves."""
+def go_next_to(place: str, news: str = "") -> None:
+    """For callbacks, which cannot switch pages themselves. The `news` is Markdown, and is shown on arrival."""
     st.session_state.destination = place
+    st.session_state.news = news

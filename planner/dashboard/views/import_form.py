@@ -279,7 +279,7 @@ def errors(importer: Importer, go_on: Callable[[Work], None]) -> None:
                 "sheet": text(_("Sheet"), width=100),
                 "cell": text(_("Cell"), width=50),
                 "value": text(_("Value"), width=130, help=_("Type here to correct it. Your file is not changed.")),
-                "remove": st.column_config.CheckboxColumn(_("Remove the row"), width=110),
+                "remove": st.column_config.CheckboxColumn(_("Remove the row"), width=125),
                 "fault": text(_("What is wrong"), width=700),
             },
         )

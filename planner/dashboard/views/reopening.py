@@ -17,9 +17,8 @@ from planner.work import changes
 def _open(plan: Plan, with_inputs: bool, place: str) -> None:
     workspace = session.workspace()
     workspace.do("plan", changes.reopen(workspace.work, plan, with_inputs))
-    if workspace.plan is None or workspace.plan.schedule != plan.schedule or not workspace.work.is_planned:
-        st.toast(_("That plan is being fitted to today's orders and to the floor's record."), duration="long")
-    go_next_to(place)
+    stands = workspace.plan is not None and workspace.plan.schedule == plan.schedule and workspace.work.is_planned
+    go_next_to(place, "" if stands else _("That plan is being fitted to today's orders and to the floor's record."))
 
 
 def button(label: str, key: str, plan: Plan, place: str = "plan", **look: Any) -> None:

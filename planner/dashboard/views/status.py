@@ -102,14 +102,14 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
     is_in_use = quiet and quiet.is_held and not quiet.job.monitor.stopped  # so a rerun might interrupt a drag
     if workspace.solver.has_news or (polling and not _is_searching(workspace) and not is_in_use):
         st.rerun()
-    with widgets.line(horizontal_alignment="right"):
+    with widgets.line(horizontal_alignment="right", wrap=False, gap="xsmall"):
         if job:
             st.progress(job.monitor.share_done, job.doing(_("Planning…")))
             # As a callback, or a rerun for fresh news could swallow the click.
             st.button(_("Stop"), key="stop", on_click=workspace.solver.stop, help=_("Keep the best plan so far."))
         elif plan and workspace.work.is_planned:
             how = _("Edited by hand") if plan.edited else _("Planned in {seconds:.1f} s", seconds=plan.seconds)
-            st.container(key="settled").caption(how, text_alignment="right")
+            st.container(key="settled", width="content").caption(how)
             may_improve = plan.may_improve and workspace.options.method != "paper"
             is_steered = plan.edited or any(pins.pins(plan.problem))
             more = _("Go on from this plan. What is pinned, placed by hand or fixed stays.")

@@ -95,16 +95,15 @@ def offer(kind: str, doing: str, statement: Callable[[Plan, Plan], str], otherwi
         st.caption(otherwise)
 
 
-def adopt(plan: Plan, action: str = "plan") -> None:
+def adopt(plan: Plan, action: str = "plan", news: str = "") -> None:
     """A callback: make it the plan on screen, and go there."""
     session.workspace().adopt(plan, action)
-    go_next_to("plan")
+    go_next_to("plan", widgets.literal(news))
 
 
 def apply(title: str, plan: Plan) -> None:
     """The same for a remedy, whose title would otherwise be seen nowhere."""
-    adopt(plan)
-    st.toast(_("Applied: {remedy}", remedy=widgets.literal(title)), duration="long")
+    adopt(plan, news=_("Applied: {remedy}", remedy=title))
 
 
 def side_effects(remedy: "Remedy") -> str:
