@@ -29,32 +29,42 @@ _OF_PLAN = (
 )
 
 
-class _Part(NamedTuple):
+class Part(NamedTuple):
     id: str
     content: bytes
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
-class _SameOrders:
-    """Equal only for the very same orders, which is quick to tell."""
+class Same:
+    """Equal only for the very same value, which is quick to tell."""
 
-    problem: Problem
+    value: Any
 
     def __hash__(self) -> int:
-        return id(self.problem.orders)
+        return id(self.value)
 
     def __eq__(self, other: Any) -> bool:
-        return self.problem.orders is other.problem.orders and self.problem.extra_columns == other.problem.extra_columns
+        return self.value is other.value
 
 
-def _part(owner: object, fields: Any, *context: str) -> _Part:
-    content = codec.encode({name: getattr(owner, name) for name in fields})
-    return _Part(hashlib.sha256(" ".join(context).encode() + content).hexdigest()[:20], content)
+def part(values: Mapping[str, Any], *context: str) -> Part:
+    content = codec.encode(values)
+    return Part(hashlib.sha256(" ".join(context).encode() + content).hexdigest()[:20], content)
+
+
+def _part(owner: object, fields: Any, *context: str) -> Part:
+    return part({name: getattr(owner, name) for name in fields}, *context)
 
 
 @lru_cache(maxsize=4)
-def _order_book(same: _SameOrders) -> _Part:
-    return _part(same.problem, _OF_ORDER_BOOK)
+def order_book(orders: Same, extra_columns: tuple[str, ...]) -> Part:
+    return part({"orders": orders.value, "extra_columns": extra_columns})
+
+
+@lru_cache(maxsize=2)
+def orders_in(_connection: sqlite3.Connection, content: bytes) -> dict[str, Any]:
+    """A work and its plans mostly have the same orders, which one transaction decodes only once."""
+    return codec.decode(content)
 
 
 def now() -> str:
@@ -67,7 +77,7 @@ def written(time: datetime) -> str:
 
 
 def put_problem(connection: sqlite3.Connection, problem: Problem) -> str:
-    plant, book = _part(problem, _OF_PLANT), _order_book(_SameOrders(problem))
+    plant, book = _part(problem, _OF_PLANT), order_book(Same(problem.orders), problem.extra_columns)
     own = _part(problem, _OF_PROBLEM, plant.id, book.id)
     connection.execute("INSERT OR IGNORE INTO plants VALUES (?, ?)", plant)
     connection.execute("INSERT OR IGNORE INTO order_books VALUES (?, ?)", book)
@@ -80,8 +90,8 @@ def get_problem(connection: sqlite3.Connection, name: str) -> Problem:
         SELECT problems.content, plants.content, order_books.content FROM problems
         JOIN plants ON plants.id = plant JOIN order_books ON order_books.id = order_book WHERE problems.id = ?
     """
-    parts = connection.execute(query, (name,)).fetchone()
-    return Problem(**{field: value for part in parts for field, value in codec.decode(part).items()})
+    rest, plant, book = connection.execute(query, (name,)).fetchone()
+    return Problem(**codec.decode(rest), **codec.decode(plant), **orders_in(connection, book))
 
 
 def put_plan(connection: sqlite3.Connection, work: str, plan: Plan) -> str:

@@ -1,16 +1,16 @@
 """A work and its steps of Undo as rows. Each part is named after its content, so the steps share most of them."""
 
-import hashlib
 import secrets
 import sqlite3
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from datetime import datetime
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from planner.language.labels import unique_name
 from planner.store import codec, earlier_works, records
+from planner.store.records import Part, Same
 from planner.work.history import History, Step
 from planner.work.work import Release, Work
 
@@ -29,23 +29,9 @@ class Entry(NamedTuple):
     releases: int
 
 
-@dataclass(frozen=True, eq=False)
-class _Same:
-    """Equal only for the very same value, which is quick to tell."""
-
-    value: object
-
-    def __hash__(self) -> int:
-        return id(self.value)
-
-    def __eq__(self, other: Any) -> bool:
-        return self.value is other.value
-
-
 @lru_cache(maxsize=16)
-def _encoded(same: _Same) -> tuple[str, bytes]:
-    content = codec.encode({"value": same.value})
-    return hashlib.sha256(content).hexdigest()[:20], content
+def _part(same: Same) -> Part:
+    return records.part({"value": same.value})
 
 
 def _put(connection: sqlite3.Connection, name: str, work: Work) -> Address:
@@ -55,10 +41,11 @@ def _put(connection: sqlite3.Connection, name: str, work: Work) -> Address:
     parts = {field: getattr(work, field) for field in _LARGE}
     parts |= {"floor": replace(work.floor, followed=None, state=None), "state": work.floor.state}  # type: ignore[arg-type]
     parts |= {"files": upload and upload.files, "rest": rest}
-    address: dict[str, str | None] = {}
-    for field, value in parts.items():
-        address[field], content = _encoded(_Same(value))
-        connection.execute("INSERT OR IGNORE INTO parts VALUES (?, ?, ?)", (name, address[field], content))
+    parts["book"] = replace(work.book, orders=())
+    rows = {field: _part(Same(value)) for field, value in parts.items()}
+    rows["orders"] = records.order_book(Same(work.book.orders), work.book.extra_columns)
+    connection.executemany("INSERT OR IGNORE INTO parts VALUES (?, ?, ?)", ((name, *row) for row in rows.values()))
+    address: dict[str, str | None] = {field: row.id for field, row in rows.items()}
     plans = (work.plan, work.floor.followed, released and released.plan)
     ids = {
         id(plan): records.put_plan(connection, name, plan)
@@ -76,7 +63,9 @@ def work_at(connection: sqlite3.Connection, name: str, address: Address) -> Work
         ).fetchone()
         if row is None:
             return None
-        parts[field] = codec.decode(row["content"])["value"]
+        is_book = field == "orders"
+        parts[field] = records.orders_in(connection, row[0])["orders"] if is_book else codec.decode(row[0])["value"]
+    parts["book"] = replace(parts["book"], orders=parts["orders"])
     plans = {each: records.get_plan(connection, each) for each in set(filter(None, map(address.get, _PLANS)))}
     plan, followed, released = (plans.get(address[field] or "") for field in _PLANS)
     if (address["followed"] and not followed) or (address["released"] and not released):

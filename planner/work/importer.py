@@ -17,7 +17,7 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading import layout, plan_reader, reader
 from planner.reading.formats import detect
-from planner.reading.hints import Hints
+from planner.reading.hints import ANY_ITEM, Hints
 from planner.reading.input_tables import input_grids
 from planner.reading.sheet import Cell, Sheet
 from planner.reading.tables import sheet_roles
@@ -151,6 +151,8 @@ class Importer:
             feasibility.require_possible(self.exported[0].problem if self.exported else self.problem)
 
     def _read_for_the_work(self) -> None:
+        rates = {item: rate for item, rate in self.hints.rates.items() if not self._knows_rate(item)}
+        self.hints = replace(self.hints, rates=rates)
         has_whole_plant = layout.MACHINES in self._known and (layout.SPECS in self._known or not self.plant.specs)
         self.reading = self._interpreted([*self.workbooks, self._lent(self.plant, with_plant=not has_whole_plant)])
         self.stated = self.problem or self.reading.stated
@@ -165,6 +167,10 @@ class Importer:
             questions += self._settle_edited_orders(self.problem)
         if questions:
             raise InputError([*questions, *self.reading.errors])
+
+    def _knows_rate(self, item: str) -> bool:
+        """A rate that was once typed for this upload may have been corrected under Data since."""
+        return (None if item == ANY_ITEM else item) in self.plant.rates
 
     def _interpreted(self, workbooks: Workbooks) -> reader.Reading:
         next_hour = clock.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from openpyxl.utils.cell import coordinate_to_tuple
@@ -66,7 +66,7 @@ def take(importer: Importer) -> Work:
     assert importer.stated is not None
     work = _new_work(importer, problem) if importer.is_new_work else _continued(importer, problem)
     # Its answers are spent, and a later change to the plant or the orders must be asked about anew.
-    upload = replace(importer.upload, choices={}, is_taken=True, is_news=not importer.was_known)
+    upload = replace(importer.upload, choices={}, settings={}, is_taken=True, is_news=not importer.was_known)
     upload = replace(upload, began_work=upload.began_work or importer.is_new_work)
     known = mappings.remembered(importer.hints, importer.orders, importer.was_corrected) if importer.orders else {}
     return work.replace(upload=upload, mappings={**work.mappings, **known}, last_file=_as_last_given(importer))
@@ -91,7 +91,9 @@ def _as_last_given(importer: Importer) -> Problem | None:
     stated = importer.stated
     last = None if importer.is_new_work else importer.work.last_file
     assert stated is not None
-    plant = stated if importer.gives_plant or last is None else last
+    # Settings that the planner chose to lift a refusal are theirs, and not the file's.
+    unset = {field.name: field.default for field in fields(Problem) if field.name in importer.upload.settings}
+    plant = stated.replace(**unset) if importer.gives_plant or last is None else last
     facts = {
         role.name.lower(): getattr(stated if importer.gives(role) or last is None else last, role.name.lower())
         for role in FACT_TABLES

@@ -170,6 +170,12 @@ def test_corrections_are_remembered_for_the_same_headers_in_their_own_work_only(
     assert offered(first_work(), tomorrow).problem is None
 
 
+def test_a_setting_that_lifted_a_refusal_stays_for_the_next_days_workbook():
+    book = sheets(Orders=[COLUMNS, ("a", "A", 25, 5, 99)])
+    work = taken(Importer(uploads.amend(offered(sample(), book).work, settings={"split_orders": True})))
+    assert len(uploaded(work, book).plan.block_of) == 3
+
+
 def test_rates_that_were_given_are_kept_and_only_new_items_are_asked_about():
     columns = ("order", "machine", "item", "quantity", "due")
     importer = offered(sample(), csv(("a", "P1", "Cap", 200, "2027-01-15"), columns=columns))

@@ -46,7 +46,7 @@ def show(workspace: Workspace, earlier: Plan, now: datetime) -> None:
             if not isinstance(fact, Progress) and fact.begin < now < fact.end:
                 end = partial(mornings.end_early, fact=fact, end=now)
                 st.button(_("It is over now"), key=f"end-{index}", on_click=_act, args=[workspace, end])
-            st.text(_sentence(fact, problem))
+            st.text(_sentence(fact, problem, now))
     if len(news) > _MOST_LISTED:
         st.caption(_("… and {count:,} more.", count=len(news) - _MOST_LISTED))
 
@@ -104,9 +104,10 @@ def _period(kind: str, problem: Problem, now: datetime) -> Typed:
     return lambda: [Downtime(machine, begin(), end()) if kind == "down" else Absence(operator, begin(), end())]
 
 
-def _sentence(fact: Fact, problem: Problem) -> str:
+def _sentence(fact: Fact, problem: Problem, now: datetime) -> str:
     if isinstance(fact, Progress):
-        times = {_("It began"): fact.started, _("It ended"): fact.finished, _("It will end"): fact.expected_end}
+        began = _("Not begun before") if fact.started and fact.started > now else _("It began")
+        times = {began: fact.started, _("It ended"): fact.finished, _("It will end"): fact.expected_end}
         events = ", ".join(f"{label} {labels.moment(when)}" for label, when in times.items() if when)
         return _("{order}: {facts}", order=fact.order, facts=events)
     period = {"begin": labels.moment(fact.begin), "end": labels.moment(fact.end)}

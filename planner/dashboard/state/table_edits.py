@@ -180,7 +180,9 @@ class TableEdits:
         edited = reading.problem.replace(drafted=before.drafted, commitments=before.commitments_for(reading.problem))
         if set(edited.changeovers) == set(before.changeovers):  # a matrix lists them in its own order
             edited = edited.replace(changeovers=before.changeovers)
-        edited = edited.replace(warnings=(*edited.warnings, *_set_free(before, edited)))
+        edited = edited.replace(
+            warnings=(*edited.warnings, *_set_free(before, edited), *_kept_for_promises(edited, reading.problem))
+        )
         changed = changes.change(work, edited, before).replace(edits=None)
         # Where more has changed than was typed, the frames are made anew.
         self._shown = changed if changed.problem == edited else None
@@ -272,6 +274,13 @@ def _typed(text: str, kind: type) -> Any:
         if kind is datetime:
             return datetime.fromisoformat(text.replace("/", "-")).replace(tzinfo=None)
     return text
+
+
+def _kept_for_promises(edited: Problem, typed: Problem) -> list[Fault]:
+    if names := [name for name in edited.promised_minutes if name not in typed.order_named]:
+        message = _("{orders} is promised, so it stays.", orders=listing(names))
+        return [Fault(message, _("Withdraw the promise on the Plan page."))]
+    return []
 
 
 def _set_free(before: Problem, after: Problem) -> list[Fault]:

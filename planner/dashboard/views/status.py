@@ -54,6 +54,8 @@ def show(workspace: Workspace, page: str) -> None:
 def _badges(workspace: Workspace) -> str:
     plan, released, method = workspace.plan, workspace.work.released, workspace.options.method
     badges = []
+    if (file := workspace.work.book.file) and not workspace.title.startswith(file):
+        badges.append(f":gray[{literal(file)}]")
     if plan and released:
         on_floor = plan.schedule == released.plan.schedule
         badges.append(f":green-badge[{_('On the floor')}]" if on_floor else f":orange-badge[{_('Not released')}]")
