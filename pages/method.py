@@ -55,7 +55,9 @@ if plan.method != "paper" and history:
 
 st.subheader(_("The paper's heuristic"), anchor=False)
 if not (heuristic_trace.curves and plan.problem.has_capacities) or plan.problem.commitments.promises:
-    st.markdown(widgets.literal(" ".join([_("It gives the first plan, which the other methods improve."), *notes])))
+    st.markdown(_("It gives the first plan, which the other methods improve."))
+    for note in notes if plan.problem.has_capacities else ():
+        st.caption(widgets.literal(note))
     end_page()
 st.markdown(
     _(

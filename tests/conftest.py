@@ -1,6 +1,12 @@
 import os
+import time
+from datetime import datetime, timedelta
 
 import pytest
+
+# Through the environment, so that the servers which the tests start have the same clock.
+os.environ.setdefault("CLOCK_OFFSET", str(time.time() - datetime(2026, 12, 1, 6).timestamp()))
+CLOCK_OFFSET = timedelta(seconds=float(os.environ["CLOCK_OFFSET"]))
 
 # Kernels check no bounds in production, so the tests make them. Only the test of the wheel runs without.
 os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
@@ -10,6 +16,14 @@ os.environ.setdefault("NUMBA_BOUNDSCHECK", "1")
 def data_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("BATCH_PLANNER_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("BATCH_PLANNER_LANGUAGE", "en")
+
+
+@pytest.fixture(autouse=True)
+def days_before_the_plans(monkeypatch):
+    """The clock runs, but no test depends on the real date."""
+    from planner.model import clock
+
+    monkeypatch.setattr(clock, "now", lambda: datetime.now() - CLOCK_OFFSET)
 
 
 @pytest.hookimpl(tryfirst=True)

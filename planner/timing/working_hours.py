@@ -2,7 +2,10 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import accumulate
+
+import numpy as np
 
 from planner.model import calendar, limits
 from planner.model.blocks import Block, Task
@@ -92,15 +95,41 @@ class WorkingHours:
         return calendar.gaps(self.run_pauses(block), block.run_start, block.run_end)
 
     def order_spans(self, block: Block) -> Iterator[tuple[Operation, int, int]]:
-        """A run that was recorded as longer or shorter than planned is shared out in proportion."""
+        """Yield each operation with its start and end.
+
+        One that is running late ends when it was said to. Any other time that a run was recorded to gain or lose is
+        shared out in proportion.
+        """
         problem = self._problem
-        orders = problem.operations_in(block.orders)
+        operations = problem.operations_in(block.orders)
         parts = self.run_parts(block) or [(block.run_start, block.run_end)]
-        pace, done = minutes_in(parts) / problem.run_minutes(orders, block.machine), 0
-        for order in orders:
-            end = done + problem.run_minutes([order], block.machine)
-            yield order, minute_after(parts, round(pace * done)), minute_after(parts, round(pace * end))
-            done = 0 if problem.is_oven(block.spec) else end
+        stated = [problem.run_minutes([operation], block.machine) for operation in operations]
+        if problem.is_oven(block.spec):
+            ends = [round(minutes * minutes_in(parts) / max(stated)) for minutes in stated]
+            starts = [0] * len(ends)
+        else:
+            ends = self._ends_in_turn(block, parts, list(accumulate(stated)))
+            starts = [0, *ends[:-1]]
+        for operation, start, end in zip(operations, starts, ends, strict=True):
+            yield operation, minute_after(parts, start), minute_after(parts, end)
+
+    def _ends_in_turn(self, block: Block, parts: list[calendar.Span], stated_ends: list[int]) -> list[int]:
+        """Return the minutes of running after which each of a block's operations ends."""
+        if stated_ends[-1] == minutes_in(parts):
+            return stated_ends
+        known = [(0, 0)]
+        for name, stated in zip(block.orders[:-1], stated_ends, strict=False):
+            if (end := self._expected_ends.get(name, 0)) and block.run_start < end < block.run_end:
+                real = sum(min(off, end) - on for on, off in parts if on < end)
+                known.append((stated, max(real, known[-1][1])))
+        known.append((stated_ends[-1], minutes_in(parts)))
+        stated_marks, real_marks = zip(*known, strict=True)
+        return [round(end) for end in np.interp(stated_ends, stated_marks, real_marks)]
+
+    @cached_property
+    def _expected_ends(self) -> dict[str, int]:
+        rows = self._problem.progress
+        return {row.order: self._problem.minute_at(row.expected_end) for row in rows if row.expected_end}
 
 
 def minutes_in(parts: list[calendar.Span]) -> int:

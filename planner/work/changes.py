@@ -7,7 +7,7 @@ from typing import Any
 from planner.language.messages import _
 from planner.model.commitments import Commitments
 from planner.model.facts import Fact, Progress
-from planner.model.faults import refusal
+from planner.model.faults import InputError, refusal
 from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -43,17 +43,26 @@ def adopt(work: Work, plan: Plan) -> Work:
     return solved(changed, _standing(changed, plan) or plan)
 
 
+def with_plan(work: Work, plan: Plan) -> Work:
+    """Return the work with this plan: as its own if it obeys the problem, and otherwise as a solve's start."""
+    return work.replace(plan=_standing(work, plan) or plan)
+
+
 def reopen(work: Work, plan: Plan, with_inputs: bool) -> Work:
     """Go on with a scenario or a released plan, as far as today's orders and the floor's record allow.
 
     `with_inputs` takes its plant too; and its orders and decisions, if it is of this morning.
     """
     if work.awaits_replan:
-        raise refusal(_("Today's orders are waiting to be replanned."), _("Replan first."))
+        raise waiting_for_replan()
     if with_inputs:
         work = _revised(work, work.problem, inputs_with(work, plan))
     kept = _standing(work, plan)
     return solved(work, kept if kept and not kept.broken_promises else plan)
+
+
+def waiting_for_replan() -> InputError:
+    return refusal(_("The orders or the floor have moved on from this plan."), _("Replan first."))
 
 
 def as_it_was(work: Work, plan: Plan) -> Work:
@@ -94,7 +103,7 @@ def withdraw_promise(work: Work, name: str) -> Work:
     """Its order goes with it, unless the order book lists that."""
     promises = tuple(promise for promise in work.decisions.promises if promise.name != name)
     changed = work.replace(decisions=replace(work.decisions, promises=promises))
-    return changed.replace(plan=work.plan and (_standing(changed, work.plan) or work.plan))
+    return with_plan(changed, work.plan) if work.plan else changed
 
 
 def rename(work: Work, renaming: Renaming) -> Work:

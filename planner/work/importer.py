@@ -13,6 +13,7 @@ from planner.analysis import differences
 from planner.language.messages import _, language, listing
 from planner.model import clock
 from planner.model.faults import Answer, Fault, InputError
+from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading import layout, plan_reader, reader
@@ -29,7 +30,7 @@ from planner.work.merging import merged
 from planner.work.work import Mend, Upload, Work, facts_of, plant_of
 
 CHOICES = "choices"  # the field of an upload that the answers below go to
-PLANT, EDITED_ORDERS = "plant", "edited-orders"
+PLANT, EDITED_ORDERS, EXPORT = "plant", "edited-orders", "export"
 TAKE, KEEP, NEW_WORK = "take", "keep", "new-work"
 FACT_TABLES = (layout.DOWNTIME, layout.ABSENCES, layout.PROGRESS)
 Workbooks = list[list[Sheet]]
@@ -52,11 +53,12 @@ class Importer:
         self.stated: Problem | None = None  # the plant and the facts as the files give them
         self.plant = work.plant  # as it will be
         self.plant_changes = pd.DataFrame()
-        self.edited_orders: list[str] = []  # those changed by hand that the files have otherwise
+        self.kept_orders: dict[str, Order | None] = {}  # those changed by hand that stay so, as the files have them
+        self.order_changes = pd.DataFrame()  # what the files would undo of such changes
         # A work that is still just as these files gave it can be made anew from them.
         self.is_retake = self.upload.began_work and _is_untouched(work)
         is_on_sample = work.sample is not None and not self.upload.for_today
-        self.is_new_work = self.is_retake or is_on_sample or self._choice(PLANT) == NEW_WORK
+        self.is_new_work = self.is_retake or is_on_sample or NEW_WORK in self.upload.choices.values()
         try:
             self._load()
             self._read()
@@ -119,7 +121,10 @@ class Importer:
         }
         self._plant_sheets = [sheet for role, sheet in self._known.items() if role not in (layout.ORDERS, *FACT_TABLES)]
         if not (self.is_new_work or self.upload.for_today or self.upload.began_work):
-            self.is_new_work = plan_reader.holds_plan(self.workbooks[0]) or self._is_of_another_plant()
+            self.is_new_work = self._is_of_another_plant()
+            if not (self.is_new_work or self._choice(EXPORT)) and plan_reader.holds_plan(self.workbooks[0]):
+                answers = {NEW_WORK: _("Open its plan as a new work"), TAKE: _("Take its orders into this work")}
+                raise InputError([_question(_("This is an exported plan."), EXPORT, answers)])
         self.recalled = None if self.is_new_work else mappings.recalled(self.workbooks[0], self.work.mappings)
         if self.recalled and self.upload.hints is None:
             self.hints = self.recalled.hints
@@ -206,11 +211,18 @@ class Importer:
         mine = {order.name: replace(order, extras=()) for order in book.orders if order.name in book.edited}
         theirs = {order.name: replace(order, extras=()) for order in problem.orders if order.name in book.edited}
         unfinished = book.edited - self.work.floor.state.finished_orders
-        self.edited_orders = sorted(name for name in unfinished if mine.get(name) != theirs.get(name))
-        if self.edited_orders and not self._choice(EDITED_ORDERS):
-            message = _(
-                "The file lacks what you changed by hand in these orders: {orders}.", orders=listing(self.edited_orders)
+        differing = {name: theirs.get(name) for name in sorted(unfinished) if mine.get(name) != theirs.get(name)}
+        # What was kept once stays, for as long as the file says the same.
+        doubtful = [name for name in differing if (name, differing[name]) not in book.overruled.items()]
+        is_taken = self._choice(EDITED_ORDERS) == TAKE
+        self.kept_orders = {name: order for name, order in differing.items() if not (is_taken and name in doubtful)}
+        if doubtful and not self._choice(EDITED_ORDERS):
+            before, after = (
+                self.plant.replace(orders=tuple(side[name] for name in doubtful if name in side))
+                for side in (mine, theirs)
             )
+            self.order_changes = differences.book_changes(before, after)
+            message = _("The file lacks what you changed by hand in these orders: {orders}.", orders=listing(doubtful))
             yield _question(message, EDITED_ORDERS, {KEEP: _("Keep my changes"), TAKE: _("Take the file's")})
 
 

@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import clock
+from planner.model.blocks import Block
 from planner.model.commitments import Commitments
 from planner.model.facts import Fact, Progress
 from planner.model.faults import refusal
@@ -14,7 +15,7 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.replanning import questions, todays_problem
 from planner.rules import feasibility
-from planner.work.changes import with_plant
+from planner.work.changes import waiting_for_replan, with_plan, with_plant
 from planner.work.work import Release, Work, facts_of
 
 _SECOND_TRY = timedelta(hours=2)  # a replanning this soon after the last one takes its place
@@ -41,6 +42,51 @@ def floors_plan(work: Work, now: datetime) -> Plan | None:
     if followed and (work.released or is_outdated or now < work.now + _SECOND_TRY):
         return followed
     return work.plan
+
+
+def caught_up(work: Work) -> Work:
+    """Return the work with what the floor has begun by the clock fixed, so that no later change rewrites the past.
+
+    If the floor has begun other work than the plan on screen has, only replanning can help. This is no action, and
+    changes no block. Nobody works to a plan that is not released and only hours old.
+    """
+    plan, followed, now = work.plan, work.floor.followed, usual_now(work, days_on=0)
+    if plan is None or not work.is_planned or now <= work.now:
+        return work
+    minute = work.plant.minute_at(now)
+    is_fresh = now < work.now + _SECOND_TRY
+    if work.released and followed:
+        if _begun(plan, work.now, now) != _begun(followed, work.now, now):
+            return work if is_fresh else work.replace(awaits_replan=True)
+    elif is_fresh or not (followed or (work.book.uploaded and work.book.uploaded.date() < now.date())):
+        return work
+    else:
+        followed = plan
+    if is_fresh and _begun(plan, work.now, now) <= {_key(plan, block) for block in work.floor.state.fixed}:
+        return work
+    work = work.with_floor(state=work.floor.state.at(minute, plan.schedule), followed=followed)
+    return work.replace(plan=replace(plan, problem=work.problem))
+
+
+def in_step(work: Work, before: Work) -> Work:
+    """Return what an action gave, with the work fixed that has begun while its page stood open."""
+    present = caught_up(before)
+    if present is before or work.floor.state != before.floor.state or work.plant.start != before.plant.start:
+        return work
+    if work.plan is before.plan:
+        work = work.replace(plan=present.plan)
+    work = work.replace(awaits_replan=work.awaits_replan or present.awaits_replan)
+    work = work.with_floor(state=present.floor.state, followed=present.floor.followed)
+    return with_plan(work, work.plan) if work.plan is not None and work.plan is not present.plan else work
+
+
+def _begun(plan: Plan, since: datetime, until: datetime) -> set[tuple[object, ...]]:
+    starts = ((block, plan.problem.time_at(block.setup.start)) for block in plan.schedule)
+    return {_key(plan, block) for block, start in starts if since <= start < until}
+
+
+def _key(plan: Plan, block: Block) -> tuple[object, ...]:
+    return block.machine, frozenset(block.orders), plan.problem.time_at(block.setup.start)
 
 
 def record(work: Work, facts: Iterable[Fact]) -> Work:
@@ -190,19 +236,25 @@ def _is_forgotten(fact: Fact, earlier: Plan, today: Problem) -> bool:
 
 
 def news(work: Work, now: datetime) -> list[Fact]:
-    """Return the facts that the floor's plan does not reflect, and the breakdowns and absences that are not over."""
+    """Return the facts that the floor's plan does not reflect, and the planner's own that are not over."""
     earlier = floors_plan(work, now)
     known = earlier.problem if earlier else work.plant
     reflected = {*known.commitments.heeded, *known.downtime, *known.absences}
-    return [
-        fact
-        for fact in work.floor.facts
-        if fact not in reflected or (not isinstance(fact, Progress) and fact.begin <= now < fact.end)
-    ]
+    from_files = set(facts_of(work.last_file)) if work.last_file else set()
+
+    def is_current(fact: Fact) -> bool:
+        if isinstance(fact, Progress):
+            return not fact.finished and fact.expected_end is not None and now < fact.expected_end
+        return now < fact.end and (fact.begin <= now or fact not in from_files)
+
+    return [fact for fact in work.floor.facts if fact not in reflected or is_current(fact)]
 
 
 def release(work: Work, user: str) -> Work:
     """Make the plan the one on the floor."""
+    work = caught_up(work)
+    if work.awaits_replan:
+        raise waiting_for_replan()
     if work.plan is None or not work.is_planned:
         raise refusal(_("Wait for the plan, or stop its search."))
     plan = todays_problem.released(work.plan)

@@ -13,7 +13,7 @@ from planner.model.faults import Answer, Fault, InputError
 from planner.model.problem import Problem
 from planner.work import mappings, mornings
 from planner.work.changes import with_plant
-from planner.work.importer import CHOICES, EDITED_ORDERS, FACT_TABLES, KEEP, NEW_WORK, Importer
+from planner.work.importer import CHOICES, FACT_TABLES, NEW_WORK, Importer
 from planner.work.work import Book, Mend, Upload, Work, facts_of, is_long_over, plant_of, work_of
 
 _FACT_KINDS = (Downtime, Absence, Progress)  # as in FACT_TABLES
@@ -118,9 +118,8 @@ def _continued(importer: Importer, problem: Problem) -> Work:
 def _book(importer: Importer, problem: Problem) -> Book:
     earlier = importer.work.book
     book = Book(problem.orders, problem.extra_columns, problem.warnings, importer.upload.title, clock.now())
-    if importer.upload.choices.get(EDITED_ORDERS) != KEEP:
+    if not (kept := importer.kept_orders):
         return book
-    kept = frozenset(importer.edited_orders)
     theirs = {order.name: order for order in problem.orders}
     blank = (None,) * len(problem.extra_columns)
     mine = {
@@ -129,7 +128,7 @@ def _book(importer: Importer, problem: Problem) -> Book:
         if order.name in kept
     }
     orders = {name: order for name, order in theirs.items() if name not in kept or name in mine} | mine
-    return replace(book, orders=tuple(orders.values()), edited=kept)
+    return replace(book, orders=tuple(orders.values()), edited=frozenset(kept), overruled=kept)
 
 
 def _facts(importer: Importer, problem: Problem) -> tuple[Fact, ...]:

@@ -29,6 +29,7 @@ class Book:
     file: str = ""
     uploaded: datetime | None = None
     edited: frozenset[str] = frozenset()  # the orders that were changed, added or deleted by hand since then
+    overruled: Mapping[str, Order | None] = field(default_factory=dict)  # those, as a file had them when they were kept
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,19 @@ ANSWERED = """() => Date.now() - (window.askedAt ?? 0) > 4000 && document.queryS
     "[data-test-script-state=notRunning]:not(:has([data-testid=stSkeleton]))")"""
 
 
+# The command line on a clock that a test sets: to the time in the file CLOCK, or else CLOCK_OFFSET seconds back.
+CLOCKED = """
+import datetime, os, pathlib, sys
+from planner import cli
+from planner.model import clock
+offset = datetime.timedelta(seconds=float(os.environ.get("CLOCK_OFFSET", 0)))
+clock.now = lambda: datetime.datetime.now() - offset
+if "CLOCK" in os.environ:
+    clock.now = lambda: datetime.datetime.fromisoformat(pathlib.Path(os.environ["CLOCK"]).read_text())
+sys.exit(cli.main())
+"""
+
+
 def places():
     return [place for page in pages() for place in sections().get(page, [page])]
 
@@ -43,7 +56,7 @@ def launch(start, *flags):
 
 
 class Server:
-    def __init__(self, *flags, command=(sys.executable, "-m", "planner"), folder=ROOT, **variables):
+    def __init__(self, *flags, command=(sys.executable, "-c", CLOCKED), folder=ROOT, **variables):
         self.command, self.flags, self.folder = command, flags, folder
         with socket.socket() as probe:
             probe.bind(("localhost", 0))

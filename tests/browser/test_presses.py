@@ -40,4 +40,4 @@ def test_a_book_of_presses_and_moulds_is_planned_after_its_questions(dashboard, 
     assert list(book["Rates"].values)[1:] == [("Cap", 100), ("*", 50)]
     for place in dashboard.tour():
         words = re.findall(r"\b(?:blocks?|λ|maintenance)\b", page.get_by_test_id("stMain").inner_text().casefold())
-        assert (place, dashboard.failures(), words) == (place, 0, words if place == "method" else [])
+        assert (place, dashboard.failures(), words) == (place, 0, [])

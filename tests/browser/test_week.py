@@ -1,7 +1,6 @@
 """A week of mornings, on a clock that the test sets."""
 
 import re
-import sys
 
 import pytest
 from actions import COLUMNS, at, csv
@@ -12,13 +11,6 @@ from workbooks import sheets, xlsx
 
 pytestmark = pytest.mark.browser
 
-CLOCKED = """
-import datetime, os, pathlib, sys
-from planner import cli
-from planner.model import clock
-clock.now = lambda: datetime.datetime.fromisoformat(pathlib.Path(os.environ["CLOCK"]).read_text())
-sys.exit(cli.main())
-"""
 # One machine makes two full blocks a day. The set-up of the n-th order starts at 12 n hours.
 ORDERS = {name: (name, "A", 10, 10, 12 * place + 11) for place, name in enumerate("abcdefghij")}
 PLANT = {"Machines": [("machine", "specs"), ("M1", "A"), ("M2", "B")]}
@@ -60,7 +52,7 @@ class Week:
 def week(visitor, tmp_path):
     week = Week(tmp_path)
     variables = {"BATCH_PLANNER_DATA": str(tmp_path / "data"), "CLOCK": str(week.clock)}
-    with Server(command=(sys.executable, "-c", CLOCKED), **variables) as server:
+    with Server(**variables) as server:
         week.tab = ready_for_upload(visitor(server))
         week.tab.upload(xlsx(sheets(Orders=[COLUMNS, *ORDERS.values()], **PLANT), tmp_path / "plant.xlsx"))
         week.tab.settle()

@@ -137,9 +137,10 @@ def test_work_under_way_follows_a_new_name_and_its_loss_is_told():
 
 
 def test_a_renamed_shift_is_followed_in_the_operators():
-    shifts = (Shift(frozenset([0]), 480, 1020, name="Day"),)
+    shifts = tuple(Shift(frozenset([day]), 480, 1020, name="Day") for day in (0, 1))
     desk = desk_with(problem_of(order("a", 1), shifts=shifts, staff=(Operator("Ann", shifts=("Day",)),)))
     assert (type_in(desk, "Shifts", 2, 0, "Early").problem.staff[0].shifts, desk.edits.faults) == (("Early",), ())
+    assert [shift.name for shift in desk.problem.shifts] == ["Early"] * 2
 
 
 def test_edits_that_wait_undo_nothing_that_was_done_meanwhile():

@@ -204,7 +204,8 @@ def test_the_first_releases_replanned_work_opens_whole():
         assert {own.work for own in plan.problem.commitments.fixed} == {
             own.work for own in state.problem.commitments.fixed
         }
-    (mapped,) = offered(state, "Ref,Grade,Weight,Takes,Ship by\n2,A,5,30,3/2/2027").problem.orders
+    text = f"Ref,Grade,Weight,Takes,Ship by\n2,{state.plant.specs[0].name},5,30,3/2/2027"
+    (mapped,) = offered(state, text).problem.orders
     assert (mapped.hours, mapped.due) == (0.5, datetime(2027, 2, 3))
 
 

@@ -45,8 +45,6 @@ has_plan = precondition(lambda self: self.work.is_planned and self.work.plan.sch
 
 
 class Planner(RuleBasedStateMachine):
-    steps = 0
-
     @initialize(seed=st.sampled_from(seeds(8)))
     def begin(self, seed):
         problem = as_written(random_problem(seed, orders=8, grid=0.25))
@@ -77,19 +75,38 @@ class Planner(RuleBasedStateMachine):
         """An action that is refused changes nothing. One that is done changes only the parts that are its own."""
         before = self.work
         try:
-            work = action(before)
+            work = mornings.in_step(action(before), before)
         except planner.InputError:
             return None
         with suppress(planner.InputError):
             work = planned(work, 200)
         assert [name for name, part in PARTS.items() if part(work) != part(before) and name not in changeable] == []
+        self.check_the_past(before, work)
         self.history = self.history.after("plan", work)
         self.earlier_works, self.later_works = [*self.earlier_works, before][-50:], []
         return work
 
-    @rule(hours=st.sampled_from([0.25, 3, 9, 24, 50]))
-    def wait(self, hours):
+    def check_the_past(self, before, work):
+        """Once a plan is on the floor, only a replanning gives it a block that starts hours before the clock."""
+        if before.released and before.is_planned and work.is_planned and work.floor.followed is before.floor.followed:
+            known = {
+                (block.machine, block.setup.start)
+                for each in (before.plan, before.released.plan)
+                for block in each.schedule
+            }
+            new = (block for block in work.plan.schedule if (block.machine, block.setup.start) not in known)
+            unbegun = (
+                block
+                for block in new
+                if block not in work.floor.state.fixed and work.plant.machines == before.plant.machines
+            )
+            assert all(work.plant.time_at(block.setup.start) >= self.time - timedelta(hours=2.25) for block in unbegun)
+
+    @rule(hours=st.sampled_from([0.25, 3, 9, 24, 50]), is_reloaded=st.booleans())
+    def wait(self, hours, is_reloaded=True):
         self.time += timedelta(hours=hours)
+        if is_reloaded:
+            self.history = self.history.amended(mornings.caught_up(self.work))
 
     @rule(name=st.sampled_from(["weight_tardiness", "weight_blocks", "weight_machines"]), value=st.integers(0, 9))
     def change_a_setting(self, name, value):
@@ -208,6 +225,18 @@ class Planner(RuleBasedStateMachine):
             assert set(work.floor.facts) == set(before.floor.facts)
             self.check_replanning(before, work)
 
+    @rule(chance=chances, hours=st.sampled_from([4, 12, 24]))
+    def whole_morning(self, chance, hours):
+        """By themselves, these would seldom come in this order."""
+        self.wait(hours)
+        self.upload(chance, chance.random() < 0.5, chance.random() < 0.5)
+        for _fact in range(chance.randrange(3)):
+            self.record(chance)
+        self.replan(chance.random() < 0.5)
+        self.every_order_is_planned_or_finished()
+        if chance.random() < 0.6:
+            self.release()
+
     def check_replanning(self, before, work):
         """Whatever has left the plan or the decisions has begun, has left the book, or was named in a warning."""
         told = " ".join(fault.message for fault in work.floor.warnings)
@@ -278,7 +307,6 @@ class Planner(RuleBasedStateMachine):
 
     @invariant()
     def every_order_is_planned_or_finished(self):
-        Planner.steps += 1
         work = self.work
         if not work.is_planned:
             return

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from actions import COLUMNS, at, csv, first_work, planned, times, uploaded
 
@@ -6,6 +8,7 @@ from planner.model.facts import Absence, Downtime, Progress
 from planner.replanning import edits
 from planner.reports import dispatch
 from planner.reports.key_figures import broken_promises
+from planner.timing.working_hours import WorkingHours
 from planner.work import changes, mornings
 
 from workbooks import sheets
@@ -243,6 +246,37 @@ def test_the_freeze_makes_way_for_a_block_that_was_moved_since_the_release(relea
 def test_a_pin_that_the_floor_has_overtaken_is_named(released):
     work = replanned(changes.adopt(released, edits.move_block(released.plan, "a", "M1", 60 * 60)), 5)
     assert "overtaken the pin of a on M1" in work.floor.warnings[0].message
+
+
+@pytest.mark.parametrize("is_released", [False, True])
+@pytest.mark.parametrize("page_stood_open", [False, True])
+def test_a_change_on_a_later_day_leaves_what_the_floor_has_begun(work, set_clock, is_released, page_stood_open):
+    work = mornings.release(work, "") if is_released else work
+    set_clock(at(26))
+    seen = work if page_stood_open else mornings.caught_up(work)
+    assert (seen.is_planned, seen.plan.schedule) == (True, work.plan.schedule)
+    urgent = replace(seen.problem.order_named["d"], due=1.0, priority=99)
+    changed = planned(mornings.in_step(changes.change(seen, seen.problem.with_order(urgent)), seen))
+    assert times(changed) == times(work)
+
+
+def test_a_plan_of_today_that_nobody_has_been_given_is_still_free(work, set_clock):
+    set_clock(at(9))
+    assert mornings.caught_up(work) is work
+
+
+def test_a_draft_that_the_floor_has_overtaken_must_be_replanned_before_its_release(released, set_clock):
+    draft = changes.adopt(released, edits.move_block(released.plan, "b", "M1", 60 * 60))
+    set_clock(at(13))
+    with pytest.raises(planner.InputError, match="Replan first"):
+        mornings.release(draft, "")
+
+
+def test_an_order_that_runs_late_ends_on_the_lists_when_it_was_said_to(block):
+    work = mornings.release(replanned(block, 4, fact := Progress("b", expected_end=at(8))), "")
+    spans = WorkingHours(work.problem).order_spans(work.plan.schedule[0])
+    assert [end / 60 for _operation, _begin, end in spans][1:] == [8, 10, 12]
+    assert mornings.news(work, at(4)) == [fact]
 
 
 def test_now_is_the_clock_unless_the_work_is_a_study(work, set_clock):

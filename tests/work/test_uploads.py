@@ -7,6 +7,7 @@ from actions import COLUMNS, answered, at, csv, first_work, offered, planned, sa
 from planner.language.messages import speaking
 from planner.model.orders import Order
 from planner.model.plant import Machine, Spec
+from planner.reports.excel import export
 from planner.work import changes, uploads
 from planner.work.importer import KEEP, NEW_WORK, TAKE, Importer
 
@@ -128,7 +129,15 @@ def test_orders_that_were_changed_by_hand_are_asked_about(answer, hours):
     typed = (a.with_operations(hours=7), Order.of_spec("mine", "B", b.material, 1, 9.0))
     importer = offered(planned(changes.change(work, work.problem.replace(orders=typed))), sheets())
     assert importer.questions[0].message.endswith("a, b, mine.")
-    assert {order.name: order.hours for order in taken(answered(importer, answer)).book.orders} == hours
+    tomorrow = uploaded(taken(answered(importer, answer)), sheets())
+    assert {order.name: order.hours for order in tomorrow.book.orders} == hours
+
+
+def test_an_export_of_this_plant_is_asked_about():
+    work = with_settings(first_work(), operators=3)
+    importer = offered(work, export.workbook(work.plan), name="plan.xlsx")
+    assert answered(importer, NEW_WORK).is_new_work
+    assert taken(answered(importer, TAKE)).plant == work.plant
 
 
 def test_a_plant_alone_keeps_the_orders_and_ends_the_draft():

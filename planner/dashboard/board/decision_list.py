@@ -14,6 +14,7 @@ from planner.replanning.pins import Pin
 from planner.work import changes
 
 _MOST_UNFOLDED = 3
+_WIDEST = 640  # pixels, so that a button stays near its sentence
 
 
 @refusals.attempted
@@ -39,10 +40,9 @@ def show_pins(problem: Problem) -> None:
     is_folded = len(found) > _MOST_UNFOLDED
     with st.expander(_("Pinned or placed by hand: {count}", count=len(found))) if is_folded else st.container():
         for pin in found:
-            with widgets.line():
-                key = f"unpin-{pin.kind}-{pin.name}"
-                st.button(_("Unpin"), key=key, on_click=unpin, args=[[pin]], icon=":material/keep_off:")
-                st.text(pin.text)
+            with widgets.line(wrap=False, gap="xsmall"):
+                st.text(pin.text, width="stretch")
+                st.button(_("Unpin"), key=f"unpin-{pin.kind}-{pin.name}", on_click=unpin, args=[[pin]])
         if is_folded:
             st.button(_("Unpin all"), on_click=unpin, args=[found])
 
@@ -60,7 +60,7 @@ def show_promises(problem: Problem) -> None:
         if promise.order:
             text += " " + _("No uploaded file lists it yet.")
             meaning = _("The order goes with its promise.")
-        with widgets.line(key=f"promise-{hash(promise.name)}"):
+        with widgets.line(wrap=False, gap="xsmall", width=_WIDEST):
+            st.text(text, width="stretch")
             key = f"withdraw-promise-{promise.name}"
             st.button(_("Withdraw"), key=key, on_click=withdraw, args=[promise.name], help=meaning)
-            st.text(text)

@@ -58,7 +58,7 @@ def show() -> None:
                 key=widgets.spoken_key("dispatch-kind"),
             )
         ]
-        only = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=130)
+        only = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=180)
         names = only or list(lists.lines)
         on_file = [lists._replace(lines={name: lists.lines[name] for name in only})] if only else both
         printing = st.button(_("Print"), icon=":material/print:", type="primary")
@@ -69,7 +69,7 @@ def show() -> None:
 
     is_on_floor = released is not None and released.schedule == plan.schedule
     state = _("On the floor") if is_on_floor or not session.may_edit() else _("Not released")
-    heading = " · ".join([lists.title, state, _("as of {time}", time=labels.moment(clock.now()))])
+    heading = " · ".join([lists.title, state, _("as of {time}", time=labels.date_and_time(clock.now()))])
 
     def sheet(name: str) -> str:
         title, lines = (

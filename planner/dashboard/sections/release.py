@@ -13,6 +13,7 @@ from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import refusals, reopening, what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, ngettext
+from planner.model.plan import Plan
 from planner.reports import plan_tables
 from planner.reports.excel import export
 from planner.reports.key_figures import unconfirmed_statement
@@ -35,11 +36,7 @@ def show() -> None:
 
     released = workspace.work.released
     busy = workspace.solver.job is not None or not workspace.work.is_planned
-    is_released = released is not None and (released.plan.schedule, released.plan.problem) == (
-        plan.schedule,
-        plan.problem,
-    )
-    is_released = is_released and not workspace.work.awaits_replan
+    is_released = released is not None and _is_same(released.plan, plan) and not workspace.work.awaits_replan
     with widgets.line():
         release = refusals.attempted(workspace.release)
         st.button(_("Release this plan"), on_click=release, type="primary", disabled=busy or is_released)
@@ -100,6 +97,13 @@ def show() -> None:
         with st.expander(ngettext("History: {n:,} finished order", "History: {n:,} finished orders", finished)):
             widgets.table(plan_tables.history(plan.problem))
             _take_back_form(workspace)
+
+
+def _is_same(released: Plan, plan: Plan) -> bool:
+    """Time may have gone on since the release."""
+    before, after = released.problem, plan.problem
+    is_alike = released.schedule == plan.schedule and before.commitments.history == after.commitments.history
+    return is_alike and before.replace(commitments=after.commitments) == after
 
 
 @refusals.attempted

@@ -82,9 +82,11 @@ def _timing(workspace: Workspace) -> Now:
         workspace.do("settings", workspace.work.replace(method=replace(workspace.work.method, **choices)))
 
     st.markdown(_("**The time**"))
-    # Held, so that the clock does not overwrite the field; but not overnight, and not beyond a release.
-    morning = widgets.work_key(f"{clock.now().date()}-{work.released and work.released.at}-{work.book.uploaded}")
-    usual = max(work.now, st.session_state.setdefault(f"usual-now-{morning}", mornings.usual_now(work)))
+    # Held, so that the clock does not overwrite the field; but only until the work itself moves on.
+    morning = widgets.work_key(
+        f"{clock.now().date()}-{work.now}-{work.released and work.released.at}-{work.book.uploaded}"
+    )
+    usual = st.session_state.setdefault(f"usual-now-{morning}", mornings.usual_now(work))
     meaning = _("Nothing new starts before this time.")
     now = widgets.time_field(_("Now"), usual, f"now-{morning}", persist_state="session", help=meaning)
     left, right = st.columns(2)

@@ -211,6 +211,8 @@ def show() -> None:
         _state(workspace)
     wanted = _added() | workspace.edits.unplanned.keys()
     orders = _("A due date without a time means any time that day.")
+    if problem.due_time:
+        orders = _("A due date without a time means {time:%H:%M} on that day.", time=problem.due_time)
     tools = _("How many there are of each mould, die or fixture. Each is on one machine at a time.")
     rates = _("Pieces an hour, for orders that give no hours. \\* stands for any other item.")
     operators = _(
@@ -230,7 +232,8 @@ def show() -> None:
     with menu:
         _add_menu(workspace, {name: part.title for name, part in parts.items() if name not in shown})
     first = st.session_state.get("first-table") or (layout.SPECS.name if problem.drafted else None)
-    tabs = st.tabs([part.title for part in shown.values()], default=shown[first].title if first in shown else None)
+    titles = [part.title for part in shown.values()]
+    tabs = st.tabs(titles, default=shown[first].title if first in shown else None, key=f"tables-{first}")
     for tab, part in zip(tabs, shown.values(), strict=True):
         with tab:
             part.draw()

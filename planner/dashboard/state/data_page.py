@@ -12,6 +12,7 @@ from planner.work.work import Work
 
 def edit_table(workspace: Workspace, table: str, frame: pd.DataFrame) -> None:
     work, edits = workspace.work, workspace.edits
+    frame = edits.with_whole_shift_renamed(table, frame)
     if (renaming := edits.renaming(table, frame)) and renaming.suits(work.problem):
         work = changes.rename(work, renaming)
         edits.follow_names(renaming, but=table)

@@ -29,6 +29,11 @@ class Saving:
         """Whether the work has a later state, or is gone. This tab then overwrites nothing until it is told to."""
         return self.place is not None and self.place.stamp is None
 
+    def pass_over(self, before: History, after: History) -> None:
+        """Take a change that only the clock has made as saved. Saving it would put every other tab behind."""
+        if before is self._saved:
+            self._saved = after
+
     def autosave(self, history: History, is_solving: bool) -> None:
         """Every action is saved at once. The plans that a search passes through are saved only now and then."""
         has_new_action = self._saved is None or self._saved.undoable is not history.undoable

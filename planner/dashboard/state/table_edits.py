@@ -146,6 +146,14 @@ class TableEdits:
                         frame[title] = frame[title].map(renamed, na_action="ignore").astype("str")
                 self._hold(role.name, frame)
 
+    def with_whole_shift_renamed(self, table: str, frame: pd.DataFrame) -> pd.DataFrame:
+        """Return the frame with a shift's new name in all the rows of that shift."""
+        if table != layout.SHIFTS.name or (names := _name_column(table, frame)).empty:
+            return frame
+        known = self._names[table]
+        new = {known[row]: name for row, name in names.items() if row in known and name not in known.values()}
+        return frame.replace({frame.columns[0]: new})
+
     def renaming(self, table: str, frame: pd.DataFrame) -> Renaming:
         """The machines, specs, operators or shifts whose names were typed over."""
         if table not in _NAMED_ROWS:

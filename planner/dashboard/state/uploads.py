@@ -18,6 +18,7 @@ from planner.work.work import Work
 class Uploads:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
+        self.left_work = ""  # the name of the work that the last upload has led away from, until that has been said
         self._own_work: str | None = None  # the user's own, while they look at a sample
         self._read: tuple[tuple[object, ...], Importer] | None = None
 
@@ -100,6 +101,7 @@ class Uploads:
         self._leave(uploads.discard(work) if workspace.work.upload and self.pending else workspace.work)
         with suppress(StoreError):
             taken = taken.replace(name=unique_name(taken.name, (entry.title for entry in works.entries())))
+        self.left_work = "" if workspace.work.sample else workspace.title
         workspace.begin(taken)
 
     def _leave(self, work: Work) -> None:

@@ -94,7 +94,7 @@ class Workspace:
     def do(self, action: str, work: Work) -> None:
         """Go on to the work that an action has given. The action's name is one of `labels.actions`."""
         if work is not self.work:
-            self._turn_to(self.history.after(action, work))
+            self._turn_to(self.history.after(action, mornings.in_step(work, self.work)))
 
     def note(self, work: Work) -> None:
         """Go on to a work that differs only in what the planner has seen. That is nothing to undo."""
@@ -141,9 +141,18 @@ class Workspace:
         if plan := self.solver.collect():
             self.note(changes.solved(self.work, plan))
             self.previous = self._before_solve
+        if self.solver.job is None:
+            self._catch_up()
         self._seek_safer_plan()
         if self.work.sample is None or self.history.undoable or self.saving.place:
             self.saving.autosave(self.history, is_solving=self.solver.job is not None)
+
+    def _catch_up(self) -> None:
+        before, work = self.history, mornings.caught_up(self.work)
+        if work is not self.work:
+            self.solver.cancel()
+            self.note(work)
+            self.saving.pass_over(before, self.history)
 
     def _seek_safer_plan(self) -> None:
         asked = self.what_ifs.get("safer")

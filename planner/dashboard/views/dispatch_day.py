@@ -13,8 +13,9 @@ from planner.work import mornings
 
 
 def _key(plan: Plan) -> str:
-    """A choice lasts until the next replanning, or the next day."""
-    return widgets.work_key(f"dispatch-day-{plan.problem.time_at(plan.problem.commitments.now)}-{clock.now().date()}")
+    """A choice lasts until the plan is one of a later day, or the clock's day is over."""
+    made_for = plan.problem.time_at(plan.problem.commitments.now)
+    return widgets.work_key(f"dispatch-day-{made_for.date()}-{clock.now().date()}")
 
 
 def chosen(plan: Plan) -> date:

@@ -14,7 +14,7 @@ from planner.model import limits
 from planner.model.faults import Answer, Fault
 from planner.reading.hints import ANY_ITEM
 from planner.work import uploads
-from planner.work.importer import PLANT, Importer
+from planner.work.importer import EDITED_ORDERS, PLANT, Importer
 from planner.work.work import Work
 
 Reply = Callable[..., None]  # takes hints by name
@@ -42,6 +42,8 @@ def show(importer: Importer, go_on: Callable[[Work], None]) -> None:
         if question.answers and question.answers[0].key == PLANT:
             with st.container(key="plant-changes"):
                 widgets.text_table(importer.plant_changes)
+        elif question.answers and question.answers[0].key == EDITED_ORDERS:
+            widgets.change_table(importer.order_changes)
 
 
 def _key(question: Fault) -> str:

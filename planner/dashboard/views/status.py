@@ -166,6 +166,10 @@ def _saving_notices(workspace: Workspace) -> None:
 def _upload_notices(workspace: Workspace, page: str) -> None:
     uploads = session.uploads()
     upload = workspace.work.upload
+    if uploads.left_work:
+        text = _("This file has begun a new work. {name} is under Saved work.", name=uploads.left_work)
+        st.toast(literal(text), duration="long")
+        uploads.left_work = ""
     if upload and uploads.pending and page != "import":
         text = _("**{name}** is not planned yet.", name=literal(upload.title))
         actions = {_("See why"): partial(go_next_to, "import"), _("Discard"): uploads.discard}
@@ -173,7 +177,7 @@ def _upload_notices(workspace: Workspace, page: str) -> None:
     elif upload and upload.is_news and page != "import" and (importer := uploads.importer):
         import_form.summary_notice(importer, uploads.agree)
     if workspace.work.awaits_replan and page != "replan" and not uploads.pending:
-        text = _("New orders or facts are waiting to be replanned. Until then you see the last plan.")
+        text = _("The orders or the floor have moved on. You see the last plan until you replan.")
         widgets.notice(st.info, text, "today", {_("Replan"): partial(go_next_to, "replan")})
 
 
