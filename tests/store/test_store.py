@@ -25,6 +25,7 @@ from planner.store.database import StoreError
 from planner.store.permissions import AccessDeniedError, Role, acting_as
 from planner.work import mornings
 from planner.work.history import History
+from planner.work.importer import Importer
 from planner.work.work import Method, UnplannedEdits, work_of
 
 from plants import committed_problem, order, problem_of, seeds
@@ -222,7 +223,7 @@ def test_a_backup_restores_everything_and_what_it_replaces_is_kept(damaged):
     assert aside.read_bytes().startswith(b"damaged" if damaged else b"SQLite")
 
 
-@pytest.mark.parametrize("name", ["schema-2.sqlite", "replanned-2.sqlite"])
+@pytest.mark.parametrize("name", ["schema-2.sqlite", "replanned-2.sqlite", "promised-5.sqlite"])
 def test_one_work_is_restored_beside_the_others_with_its_scenarios_and_releases(name):
     install(name)
     (entry,) = works.entries()
@@ -346,6 +347,20 @@ def test_a_stored_plant_with_named_machines_and_tools_opens_whole():
     assert (plant.order_named["J4"].due, plant.operation_named["J5"].named_machines) == (None, ["P1", "P2"])
     assert plant.commitments.history[0].tool
     assert any(block.keeps_tool for block in plan.schedule)
+
+
+def test_a_stored_work_with_a_promise_a_rest_and_a_waiting_upload_opens_whole():
+    commitments = stored_alike("promised", version=5, export=2).problem.commitments
+    assert (commitments.promises[0].name, list(commitments.placed), commitments.begun_as["a"].material) == (
+        "RUSH",
+        ["d"],
+        6,
+    )
+    history, place = works.load(works.entries()[0].work)
+    work = history.present
+    assert (work.is_planned, work.released.by, work.upload.title) == (True, "planner@example.com", "wednesday.csv")
+    assert [fault.cell for fault in Importer(work).errors] == ["C2"]
+    assert works.fetch(place.work, work, history.undoable[0]).released is None
 
 
 def test_columns_that_were_stored_as_the_users_own_stay_theirs_whatever_their_titles():

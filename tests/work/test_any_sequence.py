@@ -34,8 +34,8 @@ from plants import as_written, random_edit, random_problem, seeds
 PARTS = {
     "plant": lambda work: work.plant,
     "book": lambda work: work.book.orders,
-    "facts": lambda work: (set(work.floor.facts), work.floor.confirmed),
-    "finished": lambda work: work.floor.state.finished_orders,
+    "facts": lambda work: set(work.floor.facts),
+    "finished": lambda work: work.floor.state.finished_orders | work.floor.confirmed,
     "promises": lambda work: {promise.name: promise.time for promise in work.decisions.promises},
     "pins": lambda work: replace(work.decisions, promises=()),
     "release": lambda work: work.released and work.released.at,
@@ -220,9 +220,8 @@ class Planner(RuleBasedStateMachine):
         except planner.InputError as error:
             names = error.faults[0].subjects
             answer = (names, ()) if are_made else ((), names)
-            before = self.act(lambda work: mornings.settle(work, now, *answer), "facts")
-        if work := self.act(lambda work: mornings.replan(work, now), "finished", "pins", "promises", "facts"):
-            assert set(work.floor.facts) == set(before.floor.facts)
+            before = self.act(lambda work: mornings.settle(work, now, *answer), "facts", "finished")
+        if work := self.act(lambda work: mornings.replan(work, now), "finished", "pins", "promises"):
             self.check_replanning(before, work)
 
     @rule(chance=chances, hours=st.sampled_from([4, 12, 24]))

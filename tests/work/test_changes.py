@@ -1,4 +1,5 @@
 import dataclasses
+import math
 
 import pytest
 from actions import at, first_work, planned, sample, times, uploaded
@@ -69,6 +70,17 @@ def test_why_late_names_the_planners_own_move(work, moved):
     assert [(each.pinned_orders, "you have pinned or placed c" in each.sentence) for each in ahead] == [
         (["c"], True)
     ] * 2
+
+
+def test_the_heuristics_figures_are_finite_after_a_drag_and_a_pin(moved):
+    work = planned(changes.plan_again(changes.change(moved, pins.pin_block(moved.plan, "a"))))
+    trace = work.plan.heuristic_trace
+    assert all(map(math.isfinite, (trace.objective, trace.operator_free, trace.saved)))
+
+
+def test_a_plant_with_changeovers_has_the_heuristics_figures_too(work):
+    plan = planned(changes.change(work, work.problem.replace(default_changeover_hours=1))).plan
+    assert plan.heuristic_trace.objective >= plan.objective
 
 
 def test_a_what_if_brings_only_what_it_has_changed(work):

@@ -51,7 +51,8 @@ def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
         best = min(best, last, key=lambda each: round(each[1].objective, 7))
         if np.array_equal(before[0].blocks, last[0].blocks):
             break  # the same bookings would give the same round again
-    return best[0], replace(best[1], operator_free=first.operator_free, saved=first.objective - best[1].objective)
+    saved = first.objective - best[1].objective if math.isfinite(first.objective) else 0.0
+    return best[0], replace(best[1], operator_free=first.operator_free, saved=saved)
 
 
 def replanned(instance: Instance, monitor: Monitor, waiting: Waiting, draft: Draft, machines: Sequence[int]) -> Draft:
@@ -95,9 +96,10 @@ def _round(
 
 
 def _trace(instance: Instance, plant: Plant, draft: Draft) -> HeuristicTrace:
-    """Return the draft's figures, without curves. The heuristic knows no pins, so missing one costs nothing here."""
+    """Return the draft's figures, without curves. Its objective is infinite while it misses a pin."""
     late = drafts.ticks_late(plant, draft)[np.unique(plant.orders["first_lot"])]
-    objective = drafts.cost(plant._replace(has_move_penalties=False), draft)
+    objective = drafts.cost(plant, draft)
+
     return HeuristicTrace(
         curves=(),
         operator_free=objective,
