@@ -42,6 +42,7 @@ def test_a_day_in_a_plant_with_changeovers(dashboard, tmp_path):
     first = planner.solve(problem, iterations=50_000)
     first.to_excel(tmp_path / "first.xlsx")
     dashboard.upload(tmp_path / "first.xlsx")
+    dashboard.press("Open its plan as a new work")
     dashboard.settle()
     lanes = {}
     for block in sorted(first.schedule, key=lambda own: own.setup.start):

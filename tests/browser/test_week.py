@@ -111,7 +111,7 @@ def test_a_week_with_releases(week):
     assert (still_finished, hours["RUSH"] <= 131, len(hours)) == (finished, True, 7)
     tab.press("Undo")
     tab.press("Undo: The release to the floor")
-    expect(page.get_by_role("combobox", name="Compared with")).to_have_value(re.compile(r"^3\. "))
+    expect(page.get_by_role("combobox", name="Compared with")).to_have_value(re.compile(r"^4\. "))
 
     week.morning(96, [name for name in ORDERS if name in hours][3:], ("RUSH", "A", 10, 10, 500))
     week.replan()
