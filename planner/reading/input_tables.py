@@ -35,13 +35,24 @@ def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
 
     Unless `every_rule` is asked for, a plant that is like the paper's gets no columns for the rules that it lacks.
     """
+    return {layout.ORDERS.name: _orders(problem), **_other_grids(problem, every_rule)}
+
+
+def input_grid(problem: Problem, name: str, every_rule: bool = False) -> Grid:
+    """Return one of those tables. One that the plant does not have yet has only its header."""
+    if name == layout.ORDERS.name:
+        return _orders(problem)
+    role = next(table for table in layout.LAYOUTS if table.name == name)
+    return _other_grids(problem, every_rule).get(name) or Grid(_header(role), [])
+
+
+def _other_grids(problem: Problem, every_rule: bool) -> dict[str, Grid]:
     holidays = [[datetime.combine(day, time())] for day in sorted(problem.holidays)]
     downtime = [[stop.machine, stop.begin, stop.end] for stop in problem.downtime]
     changeovers = Grid(_header(layout.CHANGEOVERS), list(map(dataclasses.astuple, problem.changeovers)))
     tools = Grid(_header(layout.TOOLS), list({**problem.tool_counts, **problem.tools}.items()))
     rates = Grid(_header(layout.RATES), [[item or ANY_ITEM, rate] for item, rate in problem.rates.items()])
     return {
-        layout.ORDERS.name: _orders(problem),
         **({layout.SPECS.name: _specs(problem, every_rule)} if problem.specs else {}),
         layout.MACHINES.name: _machines(problem, every_rule),
         **({layout.TOOLS.name: tools} if tools.rows else {}),
@@ -55,11 +66,6 @@ def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
         layout.ABSENCES.name: Grid(_header(layout.ABSENCES), list(map(dataclasses.astuple, problem.absences))),
         layout.PROGRESS.name: Grid(_header(layout.PROGRESS), list(map(dataclasses.astuple, problem.progress))),
     }
-
-
-def blank_grid(name: str) -> Grid:
-    """Return a table without rows, for a plant that does not have it yet."""
-    return Grid(_header(next(table for table in layout.LAYOUTS if table.name == name)), [])
 
 
 def _header(table: layout.Layout) -> list[str]:
@@ -267,7 +273,7 @@ def changeover_matrix(problem: Problem, by_group: bool) -> Grid:
     specs = [spec.name for spec in problem.specs if spec.name in named or not (by_group and spec.group)]
     names: list[str | None] = [*dict.fromkeys(groups), *specs, None]
     if len(names) > MOST_IN_MATRIX:
-        return input_grids(problem.replace(orders=()), every_rule=True)[layout.CHANGEOVERS.name]
+        return input_grid(problem, layout.CHANGEOVERS.name)
     corner = " \\ ".join(_header(layout.CHANGEOVERS)[:2])
     rows = [[before or "*", *(hours.get((before, after)) for after in names)] for before in names]
     return Grid([corner, *(name or "*" for name in names)], rows)

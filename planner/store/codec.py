@@ -1,7 +1,8 @@
 """Our values as compressed JSON.
 
 Anything that JSON lacks becomes `{"Kind": ...}`. The names of the classes below and of their fields are thus part of
-the stored format: a field may be added with a default, and any other change needs a migration.
+the stored format: a field may be added with a default, and any other change needs a migration. The most numerous
+classes are written as lists, which is twice as fast, so a new field of theirs must come last.
 """
 
 import base64
@@ -57,6 +58,7 @@ _CLASSES = (
     Upload,
 )
 _FIELDS = {kind: [field.name for field in dataclasses.fields(kind)] for kind in _CLASSES}
+_AS_LISTS = {Block, Mode, Operation, Order, Task}
 _PLAIN = (str, int, float, bool, type(None))
 _READERS: dict[str, Callable[[Any], Any]] = {
     "Decimal": Decimal,
@@ -82,6 +84,10 @@ def decode(content: bytes) -> dict[str, Any]:
 
 def _tagged(value: Any) -> Any:
     kind = type(value)
+    if kind in _PLAIN:
+        return value
+    if kind in _AS_LISTS:
+        return {kind.__name__: [_tagged(getattr(value, name)) for name in _FIELDS[kind]]}
     if kind in _FIELDS:
         return {kind.__name__: {name: _tagged(getattr(value, name)) for name in _FIELDS[kind]}}
     if isinstance(value, _PLAIN):
@@ -107,6 +113,8 @@ def _untagged(value: dict[str, Any]) -> Any:
     if len(value) != 1:
         return value
     ((tag, content),) = value.items()
+    if tag in _CLASS_NAMED and type(content) is list:
+        return _CLASS_NAMED[tag](*_tuples(content))
     if tag in _CLASS_NAMED:
         fields: dict[str, Any] = {name: _tuples(own) if type(own) is list else own for name, own in content.items()}
         # Up to version 3 of the database, an order had its spec, material and hours in place of operations.
@@ -115,4 +123,4 @@ def _untagged(value: dict[str, Any]) -> Any:
 
 
 def _tuples(values: list[Any]) -> tuple[Any, ...]:
-    return tuple([_tuples(own) if type(own) is list else own for own in values])
+    return tuple([_tuples(each) if type(each) is list else each for each in values]) if values else ()

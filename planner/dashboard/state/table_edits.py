@@ -23,7 +23,7 @@ from planner.model.faults import Fault
 from planner.model.problem import Problem
 from planner.reading import layout, reader
 from planner.reading.cells.values import LIST_SEPARATORS
-from planner.reading.input_tables import blank_grid, changeover_matrix, input_grids
+from planner.reading.input_tables import changeover_matrix, input_grid, input_grids
 from planner.reading.sheet import Sheet
 from planner.reading.text import identifier, shown
 from planner.replanning.renaming import Renaming
@@ -81,8 +81,7 @@ class TableEdits:
     def frame(self, problem: Problem, table: str) -> pd.DataFrame:
         """The table, indexed by its row numbers in a sheet."""
         if table not in self._frames:
-            grids = input_grids(problem, problem.departs_from_paper or table in _LATER_TABLES)
-            grid = grids.get(table) or blank_grid(table)
+            grid = input_grid(problem, table, problem.departs_from_paper or table in _LATER_TABLES)
             if table == _CHANGEOVERS and self.changeover_form(problem) != "pairs":
                 grid = changeover_matrix(problem, by_group=self.changeover_form(problem) == "group")
             texts = [list(map(_text, row)) for row in grid.rows]
