@@ -95,8 +95,11 @@ class Commitments:
             name: tuple(block.shifted(minutes) for block in getattr(self, name))
             for name in ("fixed", "pinned_blocks", "history")
         }
+        promises = tuple(promise.shifted(minutes) for promise in self.promises)
         placed = {name: minute and max(0, minute + minutes) for name, minute in self.placed.items()}
-        return dataclasses.replace(self, now=self.now and max(0, self.now + minutes), placed=placed, **moved)
+        return dataclasses.replace(
+            self, now=self.now and max(0, self.now + minutes), placed=placed, promises=promises, **moved
+        )
 
     def renumbered(self, before: Sequence[str], after: Sequence[str]) -> "Commitments":
         """For another list of operators. A pin from before they had names holds nobody."""

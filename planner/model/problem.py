@@ -97,7 +97,15 @@ class Problem:
         carried = (promise.order for promise in self.commitments.promises if promise.name not in listed)
         extras = (None,) * len(self.extra_columns)
         if added := [dataclasses.replace(order, extras=extras) for order in carried if order]:
+            self.require_specs(added)
             object.__setattr__(self, "orders", (*self.orders, *added))
+
+    def require_specs(self, orders: Iterable[Order]) -> None:
+        """For orders that no reader has checked against this plant."""
+        for order in orders:
+            if order.spec is not None and order.spec not in self.spec_named:
+                message = _("Order {order} needs {spec}, which the plant lacks.", order=order.name, spec=order.spec)
+                raise refusal(message, _("Keep that spec in the plant, or take the order out first."))
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.orders)} orders, {len(self.specs)} specs, {len(self.machines)} machines>"

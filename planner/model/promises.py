@@ -13,6 +13,12 @@ class Promise:
     time: datetime
     order: Order | None = None  # carried here until an order book lists it
 
+    def shifted(self, minutes: int) -> "Promise":
+        """For a problem that starts so many minutes earlier."""
+        if self.order is None or not isinstance(self.order.due, int | float):
+            return self
+        return replace(self, order=replace(self.order, due=self.order.due + minutes / 60))
+
     def seen_in(self, orders: Mapping[str, Order]) -> "Promise":
         """Hand the order over to a new order book that lists it. An export's copy of the carried one does not count."""
         listed = orders.get(self.name)

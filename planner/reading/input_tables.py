@@ -35,7 +35,7 @@ def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
 
     Unless `every_rule` is asked for, a plant that is like the paper's gets no columns for the rules that it lacks.
     """
-    return {layout.ORDERS.name: _orders(problem), **_other_grids(problem, every_rule)}
+    return {layout.ORDERS.name: _orders(problem), **other_grids(problem, every_rule)}
 
 
 def input_grid(problem: Problem, name: str, every_rule: bool = False) -> Grid:
@@ -43,10 +43,11 @@ def input_grid(problem: Problem, name: str, every_rule: bool = False) -> Grid:
     if name == layout.ORDERS.name:
         return _orders(problem)
     role = next(table for table in layout.LAYOUTS if table.name == name)
-    return _other_grids(problem, every_rule).get(name) or Grid(_header(role), [])
+    return other_grids(problem, every_rule).get(name) or Grid(_header(role), [])
 
 
-def _other_grids(problem: Problem, every_rule: bool) -> dict[str, Grid]:
+def other_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
+    """Return all those tables but the orders."""
     holidays = [[datetime.combine(day, time())] for day in sorted(problem.holidays)]
     downtime = [[stop.machine, stop.begin, stop.end] for stop in problem.downtime]
     changeovers = Grid(_header(layout.CHANGEOVERS), list(map(dataclasses.astuple, problem.changeovers)))

@@ -1,10 +1,10 @@
 """Actions on the plant, the orders, the decisions and the plan."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from planner.language.messages import _
+from planner.model import limits
 from planner.model.commitments import Commitments
 from planner.model.facts import Fact, Progress
 from planner.model.faults import InputError, refusal
@@ -73,12 +73,13 @@ def as_it_was(work: Work, plan: Plan) -> Work:
 def inputs_with(work: Work, plan: Plan) -> Problem:
     """Return the work's problem with those inputs of an earlier plan that reopening it may take."""
     present, earlier = work.problem, plan.problem
-    plant = plant_of(earlier).replace(start=present.start, drafted=present.drafted)
+    plant = suited_plant(work, plant_of(earlier).replace(start=present.start, drafted=present.drafted))
     problem = with_plant(work, plant).problem
     is_of_this_morning = (
         earlier.time_at(earlier.commitments.now) == work.now
         and (earlier.start, earlier.extra_columns) == (present.start, present.extra_columns)
         and earlier.order_named.keys() == present.order_named.keys()
+        and (plant.specs, plant.machines) == (earlier.specs, earlier.machines)
     )
     if not is_of_this_morning:
         return problem
@@ -87,6 +88,19 @@ def inputs_with(work: Work, plan: Plan) -> Problem:
         present.order_named[each.name] if each.name in present.promised_minutes else each for each in earlier.orders
     )
     return problem.replace(orders=orders).committed(**decisions)
+
+
+def suited_plant(work: Work, other: Problem) -> Problem:
+    """Return another plant if it has all that the work's orders and the floor refer to; or else only its settings."""
+    problem = work.problem
+    commitments = problem.commitments
+    specs = {operation.spec for operation in problem.operations} - {None}
+    machines = {name for operation in problem.operations for name in operation.named_machines}
+    machines |= {block.machine for block in (*commitments.underway, *commitments.pinned_blocks)}
+    if specs <= other.spec_named.keys() and machines <= other.machine_named.keys():
+        return other
+    names = [name for name in limits.ALL_SETTINGS if name != "operators" or not (problem.staff or other.staff)]
+    return work.plant.replace(**{name: getattr(other, name) for name in names})
 
 
 def solved(work: Work, plan: Plan) -> Work:
@@ -218,14 +232,15 @@ def _standing(work: Work, plan: Plan) -> Plan | None:
 
 def _with_dues(problem: Problem, other: Problem) -> Problem:
     """Return the problem with the other's due times."""
-    dues: Mapping[str, Order] = other.order_named
-    changed = [order for order in problem.orders if order.name in dues and order.due != dues[order.name].due]
-    replaced = {order.name: replace(order, due=dues[order.name].due) for order in changed}
-    return (
-        problem.replace(orders=tuple(replaced.get(order.name, order) for order in problem.orders))
-        if changed
-        else problem
-    )
+    known = other.order_named
+    changed = {
+        order.name: replace(order, due=known[order.name].due)
+        for order in problem.orders
+        if order.name in known and order.due != known[order.name].due
+    }
+    if not changed:
+        return problem
+    return problem.replace(orders=tuple(changed.get(order.name, order) for order in problem.orders))
 
 
 def _spreads(problem: Problem) -> list[tuple[float, float]]:

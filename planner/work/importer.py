@@ -19,13 +19,13 @@ from planner.model.problem import Problem
 from planner.reading import layout, plan_reader, reader
 from planner.reading.formats import detect
 from planner.reading.hints import ANY_ITEM, Hints
-from planner.reading.input_tables import input_grids
+from planner.reading.input_tables import input_grid, other_grids
 from planner.reading.sheet import Cell, Sheet
 from planner.reading.tables import sheet_roles
 from planner.reading.tables.table import Table
 from planner.reading.text import identifier
 from planner.rules import feasibility
-from planner.work import mappings
+from planner.work import mappings, mornings
 from planner.work.merging import merged
 from planner.work.work import Mend, Upload, Work, facts_of, plant_of
 
@@ -158,7 +158,8 @@ class Importer:
     def _read_for_the_work(self) -> None:
         rates = {item: rate for item, rate in self.hints.rates.items() if not self._knows_rate(item)}
         self.hints = replace(self.hints, rates=rates)
-        has_whole_plant = layout.MACHINES in self._known and (layout.SPECS in self._known or not self.plant.specs)
+        needed = (layout.MACHINES, layout.SPECS if self.plant.specs else layout.SETTINGS)
+        has_whole_plant = all(map(self.gives, needed))
         self.reading = self._interpreted([*self.workbooks, self._lent(self.plant, with_plant=not has_whole_plant)])
         self.stated = self.problem or self.reading.stated
         questions: list[Fault] = []
@@ -170,6 +171,10 @@ class Importer:
         if self.problem:
             self.plant = _with_additions(self.plant, self.problem).replace(**self.upload.settings)
             questions += self._settle_edited_orders(self.problem)
+        if self.problem and not questions:
+            promised = (promise.order for promise in self.work.decisions.promises)
+            kept = (order for order in self.work.book.orders if order.name in self.kept_orders)
+            self.plant.require_specs([*filter(None, promised), *kept])
         if questions:
             raise InputError([*questions, *self.reading.errors])
 
@@ -185,11 +190,15 @@ class Importer:
 
     def _lent(self, plant: Problem, with_plant: bool) -> list[Sheet]:
         """Return the work's tables as sheets. Its facts have a home of their own, and are not among them."""
-        book = self.work.book
-        orders = () if layout.ORDERS in self._known else book.orders
-        grids = input_grids(plant.replace(orders=orders, extra_columns=book.extra_columns))
-        names = grids.keys() - {role.name for role in FACT_TABLES} if with_plant else {layout.ORDERS.name}
-        return [grid.as_sheet(name) for name, grid in grids.items() if name in names]
+        present = mornings.todays_inputs(self.work)
+        grids = {}
+        if with_plant:
+            orders = tuple(order for order in present.orders if order.spec is None or order.spec in plant.spec_named)
+            grids = other_grids(plant.replace(orders=orders))
+        if not self.gives(layout.ORDERS):
+            grids[layout.ORDERS.name] = input_grid(present, layout.ORDERS.name)
+        facts = {role.name for role in FACT_TABLES}
+        return [grid.as_sheet(name) for name, grid in grids.items() if name not in facts]
 
     def _settle_plant(self, stated: Problem) -> Iterator[Fault]:
         """Only what has changed in the file since last time counts, so what was set on screen stays."""

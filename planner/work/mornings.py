@@ -1,10 +1,9 @@
-"""Actions on the floor's record: recording what happened, replanning, and releasing."""
+"""How a work goes on in time: following the clock, replanning, and releasing."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from planner.language import labels
 from planner.language.messages import _
 from planner.model import clock
 from planner.model.blocks import Block
@@ -13,9 +12,9 @@ from planner.model.facts import Fact, Progress
 from planner.model.faults import refusal
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.replanning import questions, todays_problem
+from planner.replanning import todays_problem
 from planner.rules import feasibility
-from planner.work.changes import waiting_for_replan, with_plan, with_plant
+from planner.work.changes import suited_plant, waiting_for_replan, with_plan, with_plant
 from planner.work.work import Release, Work, facts_of
 
 _SECOND_TRY = timedelta(hours=2)  # a replanning this soon after the last one takes its place
@@ -89,91 +88,6 @@ def _key(plan: Plan, block: Block) -> tuple[object, ...]:
     return block.machine, frozenset(block.orders), plan.problem.time_at(block.setup.start)
 
 
-def record(work: Work, facts: Iterable[Fact]) -> Work:
-    """Add facts. A time in a report takes the place of the same kind of time that was recorded for its order."""
-    for fact in facts:
-        if isinstance(fact, Progress):
-            work = _with_report(work, fact)
-        elif fact.end <= fact.begin:
-            raise refusal(_("It does not end after it begins."))
-        else:
-            work = _with(work, fact)
-    return work.replace(awaits_replan=True)
-
-
-def _with(work: Work, fact: Fact) -> Work:
-    return work.with_floor(facts=tuple(dict.fromkeys([*work.floor.facts, fact])))
-
-
-def _with_report(work: Work, report: Progress) -> Work:
-    """Add a report to the last row about its order. Only the order's rest begins a row of its own."""
-    last = next((row for row in reversed(work.progress) if row.order == report.order), None)
-    if last is None or (last.finished and last.made is not None):
-        return _with(work, _checked(report))
-    given = {name: value for name, value in vars(report).items() if value is not None}
-    return _with(_without(work, [last]), _checked(replace(last, **given)))
-
-
-def _checked(report: Progress) -> Progress:
-    end = report.finished or report.expected_end
-    if report.started and end and end < report.started:
-        facts = {"order": report.order, "start": labels.moment(report.started), "end": labels.moment(end)}
-        message = _("{order} cannot end on {end}, before its start on {start}.", **facts)
-        raise refusal(message, _("Correct one of the two times."))
-    return report
-
-
-def _without(work: Work, facts: Collection[Fact]) -> Work:
-    return work.with_floor(facts=tuple(fact for fact in work.floor.facts if fact not in facts))
-
-
-def withdraw(work: Work, fact: Fact) -> Work:
-    if isinstance(fact, Progress) and fact.finished:
-        work = _reopened(work, [fact.order])
-    return _without(work, [fact]).replace(awaits_replan=True)
-
-
-def end_early(work: Work, fact: Fact, end: datetime) -> Work:
-    """End a breakdown or an absence at this time. One that has not begun by then is withdrawn."""
-    assert not isinstance(fact, Progress)
-    work = withdraw(work, fact)
-    return record(work, [replace(fact, end=end)]) if end > fact.begin else work
-
-
-def unfinish(work: Work, names: Collection[str]) -> Work:
-    """Take orders or lots out of the finished work, and withdraw the reports that put them there."""
-    reports = [row for row in work.progress if row.finished and row.order in names]
-    return _without(_reopened(work, names), reports).replace(awaits_replan=True)
-
-
-def _reopened(work: Work, names: Collection[str]) -> Work:
-    whole = work.inputs(replace(work.floor.state, history=()))
-    lots = {*names, *(operation.name for operation in whole.operations if operation.order in names)}
-
-    def reopened(plan: Plan | None) -> Plan | None:
-        if plan is None or plan.problem.commitments.finished_orders.isdisjoint(lots):
-            return plan
-        return replace(plan, problem=plan.problem.replace(commitments=plan.problem.commitments.reopened(lots)))
-
-    floor = work.floor
-    return work.replace(plan=reopened(work.plan)).with_floor(
-        state=floor.state.reopened(lots), confirmed=floor.confirmed - lots, followed=reopened(floor.followed)
-    )
-
-
-def settle(work: Work, now: datetime, finished: Collection[str], not_made: Collection[str]) -> Work:
-    """Say of orders that should have been made by now whether they are."""
-    contradicted = [row for row in work.progress if row.order in not_made]
-    work = record(_without(work, contradicted), questions.not_begun(not_made, now))
-    return work.with_floor(confirmed=work.floor.confirmed.union(finished))
-
-
-def restart(work: Work, now: datetime, names: Collection[str]) -> Work:
-    """Stop the work on these orders, so that they are made anew."""
-    earlier = floors_plan(work, now)
-    return record(work, questions.stops(earlier, names, now)) if earlier else work
-
-
 def todays_inputs(work: Work) -> Problem:
     """Return all that replanning is given: the whole book, and nothing fixed or finished."""
     return work.inputs(Commitments(begun_as=work.floor.state.begun_as, wholes=work.floor.state.wholes))
@@ -235,21 +149,6 @@ def _is_forgotten(fact: Fact, earlier: Plan, today: Problem) -> bool:
     return max(filter(None, times)) < oldest and not today.lists(fact.order)
 
 
-def news(work: Work, now: datetime) -> list[Fact]:
-    """Return the facts that the floor's plan does not reflect, and the planner's own that are not over."""
-    earlier = floors_plan(work, now)
-    known = earlier.problem if earlier else work.plant
-    reflected = {*known.commitments.heeded, *known.downtime, *known.absences}
-    from_files = set(facts_of(work.last_file)) if work.last_file else set()
-
-    def is_current(fact: Fact) -> bool:
-        if isinstance(fact, Progress):
-            return not fact.finished and fact.expected_end is not None and now < fact.expected_end
-        return now < fact.end and (fact.begin <= now or fact not in from_files)
-
-    return [fact for fact in work.floor.facts if fact not in reflected or is_current(fact)]
-
-
 def release(work: Work, user: str) -> Work:
     """Make the plan the one on the floor."""
     work = caught_up(work)
@@ -266,14 +165,13 @@ def release(work: Work, user: str) -> Work:
 
 def overruling(work: Work, latest: Work) -> Work:
     """Return the latest work with the plant and the plan of one that has fallen behind. The floor's record stays."""
-    latest = with_plant(latest, work.plant)
+    latest = with_plant(latest, suited_plant(latest, work.plant))
     promises = {promise.name: promise for each in (work, latest) for promise in each.decisions.promises}
     reflected = {*latest.floor.facts, *(facts_of(work.plan.problem) if work.plan else ())}
     new_facts = [fact for fact in work.floor.facts if fact not in reflected]
-    is_same_morning = work.now == latest.now
+    is_same_morning = work.now == latest.now and work.plant is latest.plant
     has_same_book = is_same_morning and work.book.uploaded == latest.book.uploaded
     return latest.replace(
-        plant=work.plant,
         book=work.book if has_same_book else latest.book,
         decisions=replace(work.decisions if is_same_morning else latest.decisions, promises=tuple(promises.values())),
         method=work.method,

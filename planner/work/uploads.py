@@ -76,13 +76,8 @@ def _new_work(importer: Importer, problem: Problem) -> Work:
     plan, stands = importer.exported or (None, False)
     problem = plan.problem if plan else problem
     method = replace(importer.work.method, freeze_hours=0.0, stability=None)
-    work = work_of(
-        importer.work.name if importer.is_retake else importer.upload.title,
-        problem,
-        plan,
-        method=method,
-        is_plan_outdated=not stands,
-    )
+    name = importer.work.name if importer.is_retake else importer.upload.title
+    work = work_of(name, problem, plan, method=method, is_plan_outdated=not stands)
     return work.replace(book=replace(work.book, file=importer.upload.title, uploaded=clock.now()))
 
 

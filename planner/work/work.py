@@ -128,12 +128,20 @@ class Work:
         facts = list(filter(self._applies, self.floor.facts))
         by_kind = {name: tuple(fact for fact in facts if type(fact) is kind) for kind, name in FIELDS.items()}
         return self.plant.replace(
-            orders=self.book.orders,
+            orders=self._orders,
             extra_columns=self.book.extra_columns,
             warnings=(*self.book.warnings, *self.floor.warnings),
             commitments=replace(state, **self.decisions.decisions),
             **by_kind,
         )
+
+    @cached_property
+    def _orders(self) -> tuple[Order, ...]:
+        """Data shows no finished orders, so the spec of one that is still listed may have been deleted there."""
+        specs = {None, *self.plant.spec_named}
+        if not self.floor.state.history or all(order.spec in specs for order in self.book.orders):
+            return self.book.orders
+        return tuple(order for order in self.book.orders if order.spec in specs)
 
     def _applies(self, fact: Fact) -> bool:
         """A fact about a machine or a person that the plant has lost stays on record, and has no effect."""

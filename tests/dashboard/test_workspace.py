@@ -7,7 +7,7 @@ from planner.model.faults import Answer
 from planner.replanning import edits
 from planner.store import database, works
 from planner.store.database import StoreError
-from planner.work import changes, mornings, uploads
+from planner.work import changes, floor_record, mornings, uploads
 from planner.work.importer import CHOICES, NEW_WORK, PLANT
 
 from desk import Desk, settled, upload_text
@@ -154,7 +154,7 @@ def test_a_sample_is_saved_only_once_it_is_changed(fresh):
 def test_a_second_tab_overwrites_nothing_until_it_is_told_to_and_then_keeps_the_floors_record(desk):
     other, stop = reopened(desk), Downtime("M1", at(50), at(60))
     with_operators(desk, 2).release()
-    desk.do("fact", mornings.record(desk.work, [stop]))
+    desk.do("fact", floor_record.record(desk.work, [stop]))
     settled(desk)
     assert (with_operators(other, 3).saving.behind, reopened(desk).problem.operators) == (True, 2)
     assert works.load_plan(other.saving.place.plan)[0].present.plant.operators == 3
@@ -187,9 +187,9 @@ def test_undoing_a_release_puts_the_earlier_plan_back_on_the_floor(desk):
 def test_a_morning_keeps_its_orders_and_facts_through_a_restart(desk):
     desk.release()
     assert list(upload_text(desk, HEADER + "b,B,2,2,30\nnew,A,1,1,40").plan.block_of) == ["a", "b"]
-    desk.do("fact", mornings.record(desk.work, [Progress("a", finished=at(4)), Downtime("M1", at(6), at(20))]))
+    desk.do("fact", floor_record.record(desk.work, [Progress("a", finished=at(4)), Downtime("M1", at(6), at(20))]))
     later = reopened(desk)
-    later.do("replan", mornings.replan(mornings.settle(later.work, at(6), (), ["b"]), at(6)))
+    later.do("replan", mornings.replan(floor_record.settle(later.work, at(6), (), ["b"]), at(6)))
     plan = settled(later).plan
     assert (plan.problem.commitments.finished_orders, plan.block_of["new"].setup.start) == ({"a"}, 20 * 60)
 

@@ -23,7 +23,7 @@ from planner.reports import plan_json
 from planner.store import backups, column_mappings, database, works
 from planner.store.database import StoreError
 from planner.store.permissions import AccessDeniedError, Role, acting_as
-from planner.work import mornings
+from planner.work import floor_record, mornings
 from planner.work.history import History
 from planner.work.importer import Importer
 from planner.work.work import Method, UnplannedEdits, work_of
@@ -246,7 +246,7 @@ def test_an_earlier_work_is_the_same_once_it_is_saved_anew_and_can_be_replanned(
     work = loaded(entry.work)
     assert (work, (works.scenarios(entry.work), works.releases(entry.work))) == (history.present, kept)
     assert all(works.fetch(entry.work, work, step).plan for step in works.load(entry.work)[0].undoable)
-    work = mornings.settle(work, work.now, work.plan.unconfirmed, ())
+    work = floor_record.settle(work, work.now, work.plan.unconfirmed, ())
     assert mornings.replan(work, work.now).floor.state.finished_orders >= work.floor.state.finished_orders
 
 

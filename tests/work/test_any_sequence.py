@@ -24,7 +24,7 @@ from planner.reports.excel import export
 from planner.rules import verifier
 from planner.solvers.monitor import Monitor
 from planner.store import works
-from planner.work import changes, mornings, uploads
+from planner.work import changes, floor_record, mornings, uploads
 from planner.work.history import History
 from planner.work.importer import KEEP, TAKE
 from planner.work.work import work_of
@@ -181,16 +181,16 @@ class Planner(RuleBasedStateMachine):
             Progress(chance.choice(names), started=begin),
             Progress(chance.choice(names), expected_end=end),
         ]
-        self.act(lambda work: mornings.record(work, [chance.choice(facts)]), "facts")
+        self.act(lambda work: floor_record.record(work, [chance.choice(facts)]), "facts")
 
     @precondition(lambda self: self.work.floor.facts)
     @rule(chance=chances)
     def withdraw_or_end_a_fact(self, chance):
         fact = chance.choice(self.work.floor.facts)
         if isinstance(fact, Progress):
-            self.act(lambda work: mornings.withdraw(work, fact), "facts", "finished")
+            self.act(lambda work: floor_record.withdraw(work, fact), "facts", "finished")
         else:
-            self.act(lambda work: mornings.end_early(work, fact, min(fact.end, self.time)), "facts")
+            self.act(lambda work: floor_record.end_early(work, fact, min(fact.end, self.time)), "facts")
 
     @rule(chance=chances, for_today=st.booleans(), keeps_edits=st.booleans())
     def upload(self, chance, for_today, keeps_edits):
@@ -220,7 +220,7 @@ class Planner(RuleBasedStateMachine):
         except planner.InputError as error:
             names = error.faults[0].subjects
             answer = (names, ()) if are_made else ((), names)
-            before = self.act(lambda work: mornings.settle(work, now, *answer), "facts", "finished")
+            before = self.act(lambda work: floor_record.settle(work, now, *answer), "facts", "finished")
         if work := self.act(lambda work: mornings.replan(work, now), "finished", "pins", "promises"):
             self.check_replanning(before, work)
 
@@ -264,8 +264,6 @@ class Planner(RuleBasedStateMachine):
     @rule(chance=chances, with_inputs=st.booleans())
     def open_a_scenario(self, chance, with_inputs):
         plan = chance.choice(self.old_plans)
-        if with_inputs and plan.problem.machine_named.keys() != self.work.plant.machine_named.keys():
-            with_inputs = False
         self.act(lambda work: changes.reopen(work, plan, with_inputs), *["plant", "book", "pins"] * with_inputs)
 
     @precondition(lambda self: self.earlier_works)

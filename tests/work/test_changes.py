@@ -9,8 +9,9 @@ from planner.analysis import why_late
 from planner.language.messages import speaking
 from planner.model.plant import Machine, Spec
 from planner.replanning import edits, pins
+from planner.replanning.renaming import Renaming
 from planner.reports.excel import export
-from planner.work import changes
+from planner.work import changes, floor_record, mornings
 from planner.work.merging import merged
 
 THREE = [(name, "A", 10, 10, due) for name, due in zip("abc", (11, 23, 35), strict=True)]
@@ -93,6 +94,29 @@ def test_a_what_if_brings_only_what_it_has_changed(work):
 def test_a_scenario_opens_with_its_settings_or_with_todays(work):
     scenario = planned(changes.change(work, work.problem.replace(operators=2))).plan
     assert [changes.reopen(work, scenario, choice).plant.operators for choice in (True, False)] == [2, 1]
+
+
+def test_a_scenario_whose_plant_lacks_what_todays_orders_need_brings_only_its_settings(work):
+    scenario = planned(changes.change(work, work.problem.replace(operators=2))).plan
+    renamed = changes.rename(work, Renaming(specs={"A": "Steel"}))
+    opened = planned(changes.reopen(renamed, scenario, with_inputs=True))
+    assert (opened.plant.operators, opened.plan.schedule[0].spec) == (2, "Steel")
+
+
+def test_the_spec_of_a_finished_order_that_is_still_listed_can_be_deleted(set_clock):
+    set_clock(at(0))
+    work = planned(mornings.replan(floor_record.settle(first_work(), at(20), ["a"], ()), at(20)))
+    problem = work.problem
+    machines = tuple(machine.only(["B"]) for machine in problem.machines)
+    smaller = planned(changes.change(work, problem.replace(specs=problem.specs[1:], machines=machines)))
+    assert (list(smaller.plan.block_of), smaller.floor.state.finished_orders) == (["b"], {"a"})
+
+
+def test_a_promise_keeps_its_time_when_the_start_moves(work):
+    promised = changes.adopt(work, planner.quote(work.plan, "A", 5, 5)[-1].plan)
+    earlier = changes.change(promised, promised.problem.replace(start=at(-24)))
+    dues = [each.problem.due_at(each.problem.order_named["RUSH"]) for each in (promised, earlier)]
+    assert dues == [promised.decisions.promises[0].time] * 2
 
 
 def test_a_confirmed_plant_stays_so_when_an_earlier_plan_comes_back():

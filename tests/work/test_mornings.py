@@ -9,7 +9,7 @@ from planner.replanning import edits
 from planner.reports import dispatch
 from planner.reports.key_figures import broken_promises
 from planner.timing.working_hours import WorkingHours
-from planner.work import changes, mornings
+from planner.work import changes, floor_record, mornings
 
 from workbooks import sheets
 
@@ -31,7 +31,7 @@ def released(work):
 
 
 def replanned(work, hours, *facts):
-    return planned(mornings.replan(mornings.record(work, facts), at(hours)))
+    return planned(mornings.replan(floor_record.record(work, facts), at(hours)))
 
 
 def with_promise(work, now=0):
@@ -127,8 +127,8 @@ def test_a_breakdown_can_end_early_and_does_not_return(released):
     stop = Downtime("M1", at(4), at(40))
     work = mornings.release(replanned(released, 5, stop), "")
     assert times(work)["a"][0] == 40
-    assert mornings.news(work, at(8)) == [stop]
-    assert times(replanned(mornings.end_early(work, stop, at(8)), 8))["a"][0] == 8
+    assert floor_record.news(work, at(8)) == [stop]
+    assert times(replanned(floor_record.end_early(work, stop, at(8)), 8))["a"][0] == 8
     deleted = changes.change(work, work.problem.replace(downtime=()))
     assert (deleted.awaits_replan, replanned(deleted, 8).problem.downtime) == (True, ())
 
@@ -137,7 +137,7 @@ def test_a_breakdown_in_the_workbook_that_was_ended_on_screen_does_not_return_wi
     set_clock(at(0))
     book = {"Downtime": [("machine", "from", "to"), ("M1", at(4), at(40))], **ONE_MACHINE}
     work = first_work(*CHAIN, **book)
-    work = mornings.end_early(work, work.floor.facts[0], at(8))
+    work = floor_record.end_early(work, work.floor.facts[0], at(8))
     assert uploaded(work, sheets(Orders=[COLUMNS, *CHAIN], **book)).floor.facts == (Downtime("M1", at(4), at(8)),)
 
 
@@ -190,17 +190,17 @@ def test_an_order_that_leaves_the_export_while_its_block_runs_is_finished_only_i
 
 
 def test_an_end_before_its_own_start_is_refused(released):
-    work = mornings.record(released, [Progress("a", started=at(5))])
+    work = floor_record.record(released, [Progress("a", started=at(5))])
     with pytest.raises(planner.InputError, match="before its start"):
-        mornings.record(work, [Progress("a", finished=at(4))])
+        floor_record.record(work, [Progress("a", finished=at(4))])
 
 
 def test_a_withdrawn_report_brings_its_order_back_also_after_a_release(released):
     fact = Progress("a", finished=at(2))
     work = replanned(released, 3, fact)
     assert "a" not in times(work)
-    assert times(replanned(mornings.withdraw(work, fact), 3))["a"] == (0, 11)
-    assert "a" in times(replanned(mornings.unfinish(mornings.release(work, ""), ["a"]), 3))
+    assert times(replanned(floor_record.withdraw(work, fact), 3))["a"] == (0, 11)
+    assert "a" in times(replanned(floor_record.unfinish(mornings.release(work, ""), ["a"]), 3))
 
 
 def test_an_order_that_the_floors_plan_lacks_can_be_reported_as_finished(released):
@@ -220,11 +220,11 @@ def test_where_the_plan_is_contradicted_it_is_asked_once_with_the_list(released,
     if evidence == "status":
         work = uploaded(released, csv(*((*row, "Open") for row in CHAIN[:2]), columns=(*COLUMNS, "Status")))
     else:
-        work = mornings.record(released, [Progress("c", finished=at(35))])
+        work = floor_record.record(released, [Progress("c", finished=at(35))])
     with pytest.raises(planner.InputError) as refusal:
         mornings.replan(work, at(36))
     assert [fault.subjects for fault in refusal.value.faults] == [("a", "b")]
-    work = replanned(mornings.settle(work, at(36), ["a"], ["b"]), 36)
+    work = replanned(floor_record.settle(work, at(36), ["a"], ["b"]), 36)
     assert (work.floor.state.finished_orders - {"c"}, times(work)["b"][0] >= 36) == ({"a"}, True)
     assert replanned(work, 36).floor.state.history == work.floor.state.history
 
@@ -276,7 +276,7 @@ def test_an_order_that_runs_late_ends_on_the_lists_when_it_was_said_to(block):
     work = mornings.release(replanned(block, 4, fact := Progress("b", expected_end=at(8))), "")
     spans = WorkingHours(work.problem).order_spans(work.plan.schedule[0])
     assert [end / 60 for _operation, _begin, end in spans][1:] == [8, 10, 12]
-    assert mornings.news(work, at(4)) == [fact]
+    assert floor_record.news(work, at(4)) == [fact]
 
 
 def test_now_is_the_clock_unless_the_work_is_a_study(work, set_clock):

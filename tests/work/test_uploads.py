@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 from actions import COLUMNS, answered, at, csv, first_work, offered, planned, sample, taken, uploaded
 
+import planner
 from planner.language.messages import speaking
 from planner.model.orders import Order
 from planner.model.plant import Machine, Spec
@@ -131,6 +132,20 @@ def test_orders_that_were_changed_by_hand_are_asked_about(answer, hours):
     assert importer.questions[0].message.endswith("a, b, mine.")
     tomorrow = uploaded(taken(answered(importer, answer)), sheets())
     assert {order.name: order.hours for order in tomorrow.book.orders} == hours
+
+
+def test_a_plant_that_lacks_a_promised_orders_spec_is_refused():
+    work = first_work()
+    work = changes.adopt(work, planner.quote(work.plan, "B", 1, 1)[-1].plan)
+    only_a = {"Specs": [("spec", "capacity"), ("A", 10)], "Machines": [("machine", "specs"), ("M1", "A")]}
+    importer = answered(offered(work, sheets(Orders=[COLUMNS, ("x", "A", 1, 1, 9)], **only_a)), TAKE)
+    assert [fault.message for fault in importer.errors] == ["Order RUSH needs B, which the plant lacks."]
+
+
+def test_a_plant_alone_that_lacks_an_orders_spec_names_it():
+    only_a = {"Specs": [("spec", "capacity"), ("A", 10)], "Machines": [("machine", "specs"), ("M1", "A")]}
+    importer = offered(with_settings(first_work(), operators=3), sheets(Orders=None, **only_a))
+    assert importer.reading.unknown_specs == ("B",)
 
 
 def test_an_export_of_this_plant_is_asked_about():

@@ -16,7 +16,7 @@ from planner.model.facts import Absence, Downtime, Fact, Progress
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.timing.working_hours import WorkingHours
-from planner.work import mornings
+from planner.work import floor_record
 from planner.work.work import Work
 
 Typed = Callable[[], list[Fact]]  # gives what the fields hold at the moment of the click
@@ -36,15 +36,15 @@ def show(workspace: Workspace, earlier: Plan, now: datetime) -> None:
     with widgets.row():
         kind = widgets.choice(_("What happened"), kinds, "fact-kind", width=210)
         typed = _period(kind, problem, now) if kind in ("down", "away") else _progress(kind, earlier, problem, now)
-        record = partial(_act, workspace, lambda work: mornings.record(work, typed() if typed else ()))
+        record = partial(_act, workspace, lambda work: floor_record.record(work, typed() if typed else ()))
         st.button(_("Record"), on_click=record, disabled=typed is None)
-    news = mornings.news(workspace.work, now)
+    news = floor_record.news(workspace.work, now)
     for index, fact in enumerate(news[-_MOST_LISTED:]):
         with widgets.line():
-            withdraw = partial(mornings.withdraw, fact=fact)
+            withdraw = partial(floor_record.withdraw, fact=fact)
             st.button(_("Withdraw"), key=f"withdraw-{index}", on_click=_act, args=[workspace, withdraw])
             if not isinstance(fact, Progress) and fact.begin < now < fact.end:
-                end = partial(mornings.end_early, fact=fact, end=now)
+                end = partial(floor_record.end_early, fact=fact, end=now)
                 st.button(_("It is over now"), key=f"end-{index}", on_click=_act, args=[workspace, end])
             st.text(_sentence(fact, problem, now))
     if len(news) > _MOST_LISTED:

@@ -18,7 +18,7 @@ from planner.reports import plan_tables
 from planner.reports.excel import export
 from planner.reports.key_figures import unconfirmed_statement
 from planner.store.works import ReleaseEntry
-from planner.work import mornings
+from planner.work import floor_record, mornings
 
 
 def show() -> None:
@@ -109,13 +109,13 @@ def _is_same(released: Plan, plan: Plan) -> bool:
 @refusals.attempted
 def _confirm(workspace: Workspace, names: list[str]) -> None:
     work = workspace.work
-    workspace.do("fact", mornings.replan(mornings.settle(work, work.now, names, ()), work.now))
+    workspace.do("fact", mornings.replan(floor_record.settle(work, work.now, names, ()), work.now))
 
 
 def _take_back_form(workspace: Workspace) -> None:
     def take_back() -> None:
         if names := st.session_state["unfinished"]:
-            workspace.do("fact", mornings.unfinish(workspace.work, names))
+            workspace.do("fact", floor_record.unfinish(workspace.work, names))
             go_next_to("replan")
 
     listed = mornings.todays_inputs(workspace.work)

@@ -22,7 +22,7 @@ from planner.model import clock, limits
 from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
 from planner.reading.hints import UNCONFIRMED
-from planner.work import mornings
+from planner.work import floor_record, mornings
 from planner.work.work import Work
 
 Now = Callable[[], datetime]
@@ -139,13 +139,13 @@ def _ask(workspace: Workspace, question: Fault, now: Now) -> None:
 
     def finished(work: Work, at: datetime) -> Work:
         not_made = st.session_state.get(key, [])
-        return mornings.settle(work, at, [name for name in names if name not in not_made], not_made)
+        return floor_record.settle(work, at, [name for name in names if name not in not_made], not_made)
 
     with st.container(border=True, key="replan-question"):
         st.warning(widgets.literal(question.message), icon=":material/help:")
         with widgets.row():
             if question.answers[0].key != UNCONFIRMED:
-                restart = partial(mornings.restart, names=names)
+                restart = partial(floor_record.restart, names=names)
                 st.button(question.answers[0].label, key="replan", on_click=_replan, args=[workspace, now, restart])
                 st.button(_("Correct the orders"), on_click=go_next_to, args=["tables"])
                 return
@@ -153,7 +153,7 @@ def _ask(workspace: Workspace, question: Fault, now: Now) -> None:
             st.button(label, key="replan", on_click=_replan, args=[workspace, now, finished], type="primary")
             if names[1:]:
                 st.multiselect(_("Except these"), names, key=key, placeholder=_("None"), select_all=False, width=260)
-            not_made = partial(mornings.settle, finished=(), not_made=names)
+            not_made = partial(floor_record.settle, finished=(), not_made=names)
             st.button(
                 _("None is made: replan"), key="replan-not-made", on_click=_replan, args=[workspace, now, not_made]
             )
