@@ -200,10 +200,13 @@ def _find_tables(sheets: Mapping[Layout, list[Sheet]], hints: Hints, findings: F
     if layout.ORDERS not in sheets:
         return tables
     specs, machines = tables.get(layout.SPECS), tables.get(layout.MACHINES)
-    changeovers = sheets[layout.CHANGEOVERS][0].rows.values() if layout.CHANGEOVERS in sheets and not specs else ()
+    states_specs = specs is not None and not _only_names_specs(specs)
+    changeovers = (
+        sheets[layout.CHANGEOVERS][0].rows.values() if layout.CHANGEOVERS in sheets and not states_specs else ()
+    )
     plant = PlantClues(
         has_rates=specs is not None and any(row.has("hours_per_unit") for row in specs.rows),
-        has_speeds=machines is not None and "speed" in machines.columns and specs is None,
+        has_speeds=machines is not None and "speed" in machines.columns and not states_specs,
         machines=set(map(identifier, machines.cells([machines.columns.get("machine", 0)]))) if machines else (),
         specs={
             cell for cells in changeovers for cell in cells.values() if isinstance(cell, str) and not cell.isdigit()

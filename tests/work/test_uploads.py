@@ -209,3 +209,13 @@ def test_rates_that_were_given_are_kept_and_only_new_items_are_asked_about():
     assert [question.subjects for question in importer.questions] == [("Lid",)]
     work = taken(Importer(uploads.correct(importer, rates={"Lid": 20})))
     assert ([order.hours for order in work.book.orders], work.plant.rates) == ([3, 5], {"Cap": 100, "Lid": 20})
+
+
+def test_a_column_that_only_the_changeovers_give_away_is_known_again_the_next_day():
+    book = {
+        "Orders": [("order", "Paint", "hours", "due_hours"), ("a", "Red", 1, 9), ("b", "Blue", 1, 9)],
+        "Machines": [("machine",), ("M1",)],
+        "Setups": [("From colour", "To colour", "Setup time"), ("Red", "Blue", 2), ("Blue", "Red", 1)],
+    }
+    work = taken(Importer(uploads.correct(offered(sample(), book), start=at(0))))
+    assert [order.spec for order in uploaded(work, book).book.orders] == ["Red", "Blue"]
