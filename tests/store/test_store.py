@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
-from actions import offered
+from actions import at, offered, planned, times
 
 import planner
 from planner.dashboard.state.table_edits import TableEdits
@@ -347,6 +347,17 @@ def test_a_stored_plant_with_named_machines_and_tools_opens_whole():
     assert (plant.order_named["J4"].due, plant.operation_named["J5"].named_machines) == (None, ["P1", "P2"])
     assert plant.commitments.history[0].tool
     assert any(block.keeps_tool for block in plan.schedule)
+
+
+def test_a_stored_morning_keeps_its_waiting_orders_its_drag_and_its_report_on_a_whole_block():
+    install("morning-3.sqlite")
+    (entry,) = works.entries()
+    history = works.load(entry.work)[0]
+    work = history.present
+    assert (entry.releases, list(works.scenarios(entry.work)), len(history.undoable)) == (1, ["first"], 1)
+    work = planned(mornings.replan(work, at(10.5)))
+    assert (work.floor.state.finished_orders, work.decisions.placed) == ({"a", "b"}, {"d": 80 * 60})
+    assert (times(work)["d"], times(work)["new"][0]) == ((80, 91), 30)
 
 
 def test_a_stored_work_with_a_promise_a_rest_and_a_waiting_upload_opens_whole():
