@@ -91,13 +91,17 @@ def inputs_with(work: Work, plan: Plan) -> Problem:
 
 
 def suited_plant(work: Work, other: Problem) -> Problem:
-    """Return another plant if it has all that the work's orders and the floor refer to; or else only its settings."""
+    """Return another plant if it has all that the work's orders, facts and pins refer to; or else only its settings."""
     problem = work.problem
     commitments = problem.commitments
     specs = {operation.spec for operation in problem.operations} - {None}
     machines = {name for operation in problem.operations for name in operation.named_machines}
     machines |= {block.machine for block in (*commitments.underway, *commitments.pinned_blocks)}
-    if specs <= other.spec_named.keys() and machines <= other.machine_named.keys():
+    machines |= {*commitments.pinned_orders.values(), *commitments.pinned_machines}
+    machines |= {stop.machine for stop in problem.downtime}
+    people = {away.operator for away in problem.absences if isinstance(away.operator, str)}
+    has_names = specs <= other.spec_named.keys() and machines <= other.machine_named.keys()
+    if has_names and people <= set(other.operator_names):
         return other
     names = [name for name in limits.ALL_SETTINGS if name != "operators" or not (problem.staff or other.staff)]
     return work.plant.replace(**{name: getattr(other, name) for name in names})

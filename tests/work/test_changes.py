@@ -7,6 +7,7 @@ from actions import at, first_work, planned, sample, times, uploaded
 import planner
 from planner.analysis import why_late
 from planner.language.messages import speaking
+from planner.model.facts import Downtime
 from planner.model.plant import Machine, Spec
 from planner.replanning import edits, pins
 from planner.replanning.renaming import Renaming
@@ -101,6 +102,12 @@ def test_a_scenario_whose_plant_lacks_what_todays_orders_need_brings_only_its_se
     renamed = changes.rename(work, Renaming(specs={"A": "Steel"}))
     opened = planned(changes.reopen(renamed, scenario, with_inputs=True))
     assert (opened.plant.operators, opened.plan.schedule[0].spec) == (2, "Steel")
+
+
+def test_a_scenario_from_before_a_machine_was_renamed_drops_none_of_its_downtime(work):
+    stopped = changes.change(work, work.problem.replace(downtime=(Downtime("M2", at(50), at(60)),)))
+    renamed = planned(changes.rename(stopped, Renaming(machines={"M2": "Press"})))
+    assert changes.reopen(renamed, work.plan, with_inputs=True).problem.downtime == (Downtime("Press", at(50), at(60)),)
 
 
 def test_the_spec_of_a_finished_order_that_is_still_listed_can_be_deleted(set_clock):
