@@ -8,6 +8,7 @@ from typing import Any
 
 from planner.model.facts import Fact, Progress
 from planner.model.plan import Plan
+from planner.replanning.stability import given_stability
 from planner.store import records
 from planner.work.changes import with_plant
 from planner.work.history import History, Step
@@ -26,7 +27,7 @@ def history(connection: sqlite3.Connection, row: sqlite3.Row, content: dict[str,
         row["title"],
         problem,
         plan,
-        method=Method(content["method"], content["seconds"], _FREEZE_HOURS),
+        method=Method(content["method"], content["seconds"], _FREEZE_HOURS, given_stability(problem)),
         released=released,
         is_study=is_long_over(problem, datetime.fromisoformat(row["saved_at"])),
         sample=content["sample"],

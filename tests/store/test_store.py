@@ -20,7 +20,7 @@ from planner.dashboard.state.table_edits import TableEdits
 from planner.model import clock
 from planner.model.plan import Plan
 from planner.reports import plan_json
-from planner.store import backups, column_mappings, database, works
+from planner.store import backups, column_mappings, database, records, works
 from planner.store.database import StoreError
 from planner.store.permissions import AccessDeniedError, Role, acting_as
 from planner.work import floor_record, mornings
@@ -358,6 +358,19 @@ def test_a_stored_morning_keeps_its_waiting_orders_its_drag_and_its_report_on_a_
     work = planned(mornings.replan(work, at(10.5)))
     assert (work.floor.state.finished_orders, work.decisions.placed) == ({"a", "b"}, {"d": 80 * 60})
     assert (times(work)["d"], times(work)["new"][0]) == ((80, 91), 30)
+
+
+@pytest.mark.parametrize(("stored", "chosen"), [(0, None), (7.5, 7.5)])
+def test_a_stored_morning_keeps_the_stability_weight_that_its_planner_chose(monkeypatch, stored, chosen):
+    install("morning-3.sqlite")
+    read = records.get_problem
+
+    def with_the_weight(connection, name):
+        problem = read(connection, name)
+        return dataclasses.replace(problem, commitments=dataclasses.replace(problem.commitments, stability=stored))
+
+    monkeypatch.setattr(records, "get_problem", with_the_weight)
+    assert works.load(works.entries()[0].work)[0].present.method.stability == chosen
 
 
 def test_a_stored_work_with_a_promise_a_rest_and_a_waiting_upload_opens_whole():
