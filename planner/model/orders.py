@@ -11,6 +11,15 @@ Moment = datetime | float  # a float counts hours from the start
 _PLACES_OF_PARTS = 4
 
 
+def lot_name(operation: str, number: int) -> str:
+    return f"{operation}/{number}"
+
+
+def rest_name(operation: str) -> str:
+    """Return the name of what is left of an operation, once a part of it has begun."""
+    return f"{operation}/+"
+
+
 @dataclass(frozen=True, slots=True)
 class Mode:
     """One machine that may make an operation, with the times that it needs there: rule 25."""
@@ -65,14 +74,6 @@ class Operation:
     def lot_count(self, size: Decimal | None) -> int:
         return math.ceil(self.material / size) if size and self.material > size else 1
 
-    def lot_name(self, number: int) -> str:
-        return f"{self.name}/{number}"
-
-    @property
-    def rest_name(self) -> str:
-        """The name of what is left of it, once a part has begun."""
-        return f"{self.name}/+"
-
     def lots(self, size: Decimal | None, is_oven: bool) -> Iterator["Operation"]:
         """Cut it into lots of that size, by rule 21. If it is no larger, it is its own only lot."""
         if size is None or self.material <= size:
@@ -80,7 +81,7 @@ class Operation:
             return
         for index in range(self.lot_count(size)):
             material = min(size, self.material - index * size)
-            yield self.part(self.lot_name(index + 1), float(material / self.material), is_oven, material)
+            yield self.part(lot_name(self.name, index + 1), float(material / self.material), is_oven, material)
 
     def part(self, name: str, share: float, is_oven: bool, material: Decimal | None = None) -> "Operation":
         """Return a share of it. In an oven, a part takes as long as the whole."""

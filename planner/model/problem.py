@@ -19,7 +19,7 @@ from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault, InputError, refusal
 from planner.model.minutes import minutes_down, minutes_up
-from planner.model.orders import Moment, Operation, Order, Size
+from planner.model.orders import Moment, Operation, Order, Size, rest_name
 from planner.model.plant import Machine, Operator, Shift, Spec
 from planner.model.tools import ToolMoves
 
@@ -248,7 +248,7 @@ class Problem:
                 return
             first = operation.part(operation.name, share, is_oven)
             yield first
-            rest = operation.part(operation.rest_name, 1 - share, is_oven, operation.material - first.material)
+            rest = operation.part(rest_name(operation.name), 1 - share, is_oven, operation.material - first.material)
             yield from self._pieces(rest)
             return
         for lot in operation.lots(self.lot_size(operation), is_oven):

@@ -1,6 +1,5 @@
 """Changes that were typed into an export's results. They are never read, so they must not pass in silence."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
@@ -8,6 +7,7 @@ from planner.language import labels
 from planner.language.messages import LANGUAGES, _, speaking
 from planner.model.blocks import Block
 from planner.model.faults import Fault
+from planner.model.orders import rest_name
 from planner.reading.sheet import Cell, Sheet, address
 from planner.reading.text import identifier, quoted, shown
 
@@ -16,20 +16,19 @@ _MINUTE = timedelta(minutes=1)
 
 def faults(sheets: Sequence[Sheet], schedule: Sequence[Block], start: datetime) -> Iterator[Fault]:
     """Yield each machine and completion on the sheet of planned orders that is not the plan's."""
-    blocks_of = defaultdict(list)
-    for block in schedule:
-        for name in block.orders:
-            blocks_of[name].append(block)
+    block_of = {name: block for block in schedule for name in block.orders}
     for sheet, (order, machine, completion) in _order_plans(sheets):
-        for row, cells in sheet.rows.items():
+        for row in sorted(sheet.rows)[1:]:
+            cells = sheet.rows[row]
             name = identifier(cells.get(order))
-            # An order that is cut stands with its last lot, which has another name.
-            blocks = blocks_of.get(name, []) if f"{name}/+" not in blocks_of else []
-            for block in blocks if row > min(sheet.rows) else ():
-                if identifier(cells.get(machine)) != identifier(block.machine):
-                    yield _fault(sheet, row, machine, name, block.machine)
-                if not _is_at(cells.get(completion), end := start + block.run_end * _MINUTE):
-                    yield _fault(sheet, row, completion, name, labels.date_and_time(end))
+            if name not in block_of or rest_name(name) in block_of:
+                continue  # an order that is cut stands with its last lot, which has another name
+            block = block_of[name]
+            end = start + block.run_end * _MINUTE
+            if identifier(cells.get(machine)) != identifier(block.machine):
+                yield _fault(sheet, row, machine, name, block.machine)
+            if not _is_at(cells.get(completion), end):
+                yield _fault(sheet, row, completion, name, labels.date_and_time(end))
 
 
 def _order_plans(sheets: Sequence[Sheet]) -> Iterator[tuple[Sheet, list[int]]]:

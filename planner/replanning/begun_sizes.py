@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from planner.language.messages import _, listing
 from planner.model.faults import Fault
-from planner.model.orders import Operation, Size
+from planner.model.orders import Size, lot_name, rest_name
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 
@@ -28,7 +28,7 @@ def wholes(
     found = {}
     for order in today.orders:
         for operation in order.operations:
-            names = list(_piece_names(operation, operation.name, sizes))
+            names = list(_piece_names(operation.name, sizes))
             if len(names) < 2:
                 continue
             listed = Size(float(operation.material), order.quantity or 0, operation.hours)
@@ -41,16 +41,15 @@ def wholes(
     return found
 
 
-def _piece_names(operation: Operation, name: str, known: Collection[str]) -> Iterator[str]:
+def _piece_names(name: str, known: Collection[str]) -> Iterator[str]:
     """Yield the names of the parts that the earlier plan made of an operation."""
-    piece = Operation(name, operation.order, None, operation.material, 0)
     if name in known:
         yield name
-        yield from _piece_names(operation, piece.rest_name, known)
+        yield from _piece_names(rest_name(name), known)
         return
     number = 1
-    while piece.lot_name(number) in known:
-        yield from _piece_names(operation, piece.lot_name(number), known)
+    while lot_name(name, number) in known:
+        yield from _piece_names(lot_name(name, number), known)
         number += 1
 
 
@@ -62,7 +61,7 @@ def warnings(earlier: Plan, problem: Problem) -> Iterator[Fault]:
             orders=listing(names),
         )
         yield Fault(message)
-    rests = {f"{name}/+" for name in commitments.begun_as} - earlier.block_of.keys()
+    rests = set(map(rest_name, commitments.begun_as)) - earlier.block_of.keys()
     if names := [operation.name for operation in problem.operations if operation.name in rests]:
         message = _("More is wanted than was made or begun, so a rest is planned: {orders}.", orders=listing(names))
         yield Fault(message, _("If no more is wanted, lower the order's quantity."))

@@ -6,7 +6,7 @@ at their planned times, or as soon after as the facts allow.
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from math import inf
 
 from planner.language.messages import _, listing
@@ -19,7 +19,6 @@ from planner.model.orders import Size
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.model.tools import ToolMoves
-from planner.replanning.begun_sizes import planned_sizes
 from planner.replanning.progress_reports import FloorReports, Report
 from planner.replanning.retiming import Lane, interleave
 from planner.timing.timetable import Timetable, durations
@@ -30,8 +29,8 @@ _Steps = Generator[int, None, int]  # a lane's steps for one block; they return 
 class Projection:
     """Sorts the earlier plan's blocks into `fixed` and `finished`. All others are to be planned again."""
 
-    def __init__(self, earlier: Plan, problem: Problem, now: int, frozen_until: int) -> None:
-        """The earlier plan must be on the problem's clock."""
+    def __init__(self, earlier: Plan, sizes: Mapping[str, Size], problem: Problem, now: int, frozen_until: int) -> None:
+        """The earlier plan must be on the problem's clock. `sizes` are those that it planned, by operation."""
         self.fixed: list[Block] = []
         self.finished: list[Block] = []
         self.recorded: set[Block] = set()  # the finished ones whose end was reported
@@ -42,7 +41,7 @@ class Projection:
         self.reports = FloorReports(earlier, problem, now, self._timetable)
         self.warnings = list(self.reports.warnings())
         self._reports = dict(self.reports.on_block)
-        self._sizes = planned_sizes(earlier)
+        self._sizes = sizes
         self._was_fixed = earlier.problem.commitments.fixed_orders
         self._spec_on = dict(earlier.problem.current_specs)
         self._last_on = ToolMoves(earlier.problem.commitments.history, problem.tools).mounted
@@ -137,8 +136,8 @@ class Projection:
         None if it can no longer be made like that.
         """
         problem = self._problem
-        listed = problem.operations_in(name for name in planned.orders if name in problem.operation_named)
-        operations = [own for own in listed if (own.spec, problem.tool_of(own)) == (planned.spec, planned.tool)]
+        unchanged = set(planned.orders).difference(changed_orders(problem, planned)) & problem.operation_named.keys()
+        operations = problem.operations_in(name for name in planned.orders if name in unchanged)
         if not operations or planned.machine not in problem.machines_holding(operations):
             return None
         names = tuple(operation.name for operation in operations)

@@ -9,7 +9,7 @@ from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.faults import Fault, InputError, refusal
 from planner.model.minutes import minutes_up
-from planner.model.orders import Moment
+from planner.model.orders import Moment, Size
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Problem
@@ -76,9 +76,9 @@ def continued(
         message = _("The last plan was made for {time:%Y-%m-%d %H:%M}.", time=today.time_at(before.now))
         raise refusal(message, _("Give that time as now, or a later one."))
     sizes = begun_sizes.planned_sizes(earlier)
-    today = _as_begun(earlier, today, minute)
+    today = _as_begun(earlier, sizes, today, minute)
     makes_way = _lacks_decisions(earlier, today)
-    projection = Projection(earlier, today, minute, minute + (0 if makes_way else minutes_up(freeze_hours)))
+    projection = Projection(earlier, sizes, today, minute, minute + (0 if makes_way else minutes_up(freeze_hours)))
     finished, fixed = _sorted_out(earlier, today, projection, minute, frozenset(confirmed))
     history = _history(earlier, today, projection.reports, finished, minute)
     finished_names = {name for block in history for name in block.orders}
@@ -143,13 +143,13 @@ def _begun_elsewhere(earlier: Plan, commitments: Commitments) -> list[Block]:
     return [pin for pin in commitments.pinned_blocks if settled.issuperset(pin.orders) and not _holds(earlier, pin)]
 
 
-def _as_begun(earlier: Plan, today: Problem, now: int) -> Problem:
+def _as_begun(earlier: Plan, sizes: Mapping[str, Size], today: Problem, now: int) -> Problem:
     """Return today's problem with its decisions alone, and with its orders cut as they were for the earlier plan."""
     before = earlier.problem.commitments
     settled = {*before.finished_orders, *before.fixed_orders}
     begun_as = {name: size for name, size in before.begun_as.items() if name in settled}
     begun = settled.union(name for name, block in earlier.block_of.items() if block.setup.start < now)
-    wholes = begun_sizes.wholes(today, begun_sizes.planned_sizes(earlier), (), begun)
+    wholes = begun_sizes.wholes(today, sizes, (), begun)
     return today.replace(commitments=Commitments(**today.commitments.decisions, begun_as=begun_as, wholes=wholes))
 
 

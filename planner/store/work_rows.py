@@ -35,23 +35,31 @@ def _part(same: Same) -> Part:
 
 
 def _put(connection: sqlite3.Connection, name: str, work: Work) -> Address:
-    upload, released = work.upload, work.released
-    rest = {field: getattr(work, field) for field in _SMALL}
-    rest |= {"upload": upload and replace(upload, files={}), "released": released and (released.at, released.by)}
-    parts = {field: getattr(work, field) for field in _LARGE}
-    parts |= {"floor": replace(work.floor, followed=None, state=None), "state": work.floor.state}  # type: ignore[arg-type]
-    parts |= {"files": upload and upload.files, "rest": rest}
-    parts["book"] = replace(work.book, orders=())
-    rows = {field: _part(Same(value)) for field, value in parts.items()}
+    rows = {field: _part(Same(value)) for field, value in _parts_of(work).items()}
     rows["orders"] = records.order_book(Same(work.book.orders), work.book.extra_columns)
     connection.executemany("INSERT OR IGNORE INTO parts VALUES (?, ?, ?)", ((name, *row) for row in rows.values()))
     address: dict[str, str | None] = {field: row.id for field, row in rows.items()}
-    plans = (work.plan, work.floor.followed, released and released.plan)
-    ids = {
-        id(plan): records.put_plan(connection, name, plan)
-        for plan in {id(each): each for each in plans if each}.values()
+    plans = (work.plan, work.floor.followed, work.released and work.released.plan)
+    saved: dict[Same, str] = {}  # the three are often one plan
+    for field, plan in zip(_PLANS, plans, strict=True):
+        if plan and Same(plan) not in saved:
+            saved[Same(plan)] = records.put_plan(connection, name, plan)
+        address[field] = saved.get(Same(plan))
+    return address
+
+
+def _parts_of(work: Work) -> dict[str, object]:
+    """Return all but a work's orders and plans, in parts that seldom change together."""
+    rest = {field: getattr(work, field) for field in _SMALL}
+    rest["upload"] = work.upload and replace(work.upload, files={})
+    rest["released"] = work.released and (work.released.at, work.released.by)
+    return {field: getattr(work, field) for field in _LARGE} | {
+        "book": replace(work.book, orders=()),
+        "floor": replace(work.floor, followed=None, state=None),  # type: ignore[arg-type]
+        "state": work.floor.state,
+        "files": work.upload and work.upload.files,
+        "rest": rest,
     }
-    return address | {field: ids.get(id(plan)) for field, plan in zip(_PLANS, plans, strict=True)}
 
 
 def work_at(connection: sqlite3.Connection, name: str, address: Address) -> Work | None:

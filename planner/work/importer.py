@@ -1,5 +1,6 @@
 """An upload as it is understood, with the planner's corrections and against the work as it stands."""
 
+import copy
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import timedelta
@@ -64,6 +65,14 @@ class Importer:
             self._read()
         except InputError as error:
             self.reading = replace(self.reading, errors=error.faults, problem=None)
+
+    def carried_to(self, work: Work) -> "Importer":
+        """Return the same reading for a later state of the work, which must not differ in anything that was read."""
+        assert work.upload is not None
+        importer = copy.copy(self)
+        importer.work = work
+        importer.upload = work.upload
+        return importer
 
     @property
     def problem(self) -> Problem | None:

@@ -62,9 +62,7 @@ class Uploads:
             old is not new and old != new for old, new in zip(self._read[0], terms, strict=True)
         ):
             self._read = terms, Importer(work)
-        importer = self._read[1]
-        importer.work, importer.upload = work, upload
-        return importer
+        return self._read[1].carried_to(work)
 
     def upload(self, files: Mapping[str, bytes], for_today: bool = False) -> None:
         """Take one workbook, or orders and a plant. One that raises a question waits in the work for its answer."""
