@@ -36,6 +36,32 @@ def test_forms_take_what_was_just_typed_and_forget_it_for_the_next_order(rush):
     expect(rush.number("Material")).to_have_value("7")
 
 
+def test_a_work_is_named_given_operators_deleted_and_restored_alone(rush_on_own_server, tmp_path):
+    planner = rush_on_own_server
+    page = planner.page
+    planner.go("tables")
+    planner.press("Add…")
+    page.get_by_role("menuitem", name="Operators").click()
+    planner.idle()
+    planner.paste_rows("table-Operators", "Sato")
+    planner.settle()
+    planner.go("saved")
+    page.get_by_role("textbox", name="The name of the work on screen").fill("Line 2")
+    page.keyboard.press("Enter")
+    planner.idle()
+    with page.expect_download() as caught:
+        page.get_by_role("button", name="Download a backup").click()
+    caught.value.save_as(tmp_path / "backup.sqlite")
+    planner.press("Delete")
+    expect(page.get_by_test_id("stPopoverBody")).to_contain_text("Delete Line 2?")
+    planner.press("Delete for good")
+    page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(tmp_path / "backup.sqlite")
+    planner.press("Restore this work")
+    expect(page.locator(".st-key-status-title")).to_contain_text("Line 2")
+    planner.go("plan")
+    expect(planner.rows("y2")).to_have_text(["Sato"])
+
+
 def test_a_filter_ends_with_its_work_and_a_choice_of_lists_reaches_their_workbook(rush, tmp_path):
     page = rush.page
     rush.press("Filter")

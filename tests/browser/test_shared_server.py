@@ -98,6 +98,11 @@ def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_pa
         viewer.page.locator(".st-key-late-0 button").click()
         expect(viewer.page.locator(".st-key-why-late")).to_contain_text("is 2 h late")
         expect(viewer.page.locator(".st-key-edit-forms, .st-key-order-remedies *")).to_have_count(0)
+        viewer.page.set_viewport_size({"width": 390, "height": 800})
+        viewer.page.goto(server.address)
+        expect(viewer.page.locator(".st-key-gantt .barlayer").first).to_be_in_viewport()
+        assert viewer.page.locator(".st-key-gantt .js-plotly-plot").bounding_box()["width"] > 300
+        viewer.page.set_viewport_size({"width": 1440, "height": 900})
         viewer.page.goto(server.address + "release")
         expect(viewer.page.locator(".dispatch").first).to_be_visible()
         viewer.go("orders")

@@ -3,9 +3,9 @@
 import re
 
 import pytest
-from actions import COLUMNS, at, csv
 from playwright.sync_api import expect
 
+from actions import COLUMNS, at, csv
 from driver import Server, ready_for_upload
 from workbooks import sheets, xlsx
 

@@ -29,6 +29,12 @@ def test_comparing_two_scenarios(rush):
     rush.expect_figure("Tardiness (h)", "3")
     expect(rush.number("Operators on duty")).to_have_value("1")
 
+    rush.set_hours("Run hours are usually right to within (± %)", 20)
+    rush.go("scenarios")
+    only_with_a_spread = figures.get_by_role("row").last.get_by_role("cell")
+    expect(only_with_a_spread.first).to_have_text("–")
+    expect(figures).not_to_contain_text("nan")
+
 
 def test_picking_a_tradeoff(rush):
     rush.go("tradeoffs")

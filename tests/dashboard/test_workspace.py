@@ -1,5 +1,4 @@
 import pytest
-from actions import at
 
 from planner.language.messages import speaking
 from planner.model.facts import Downtime, Progress
@@ -10,6 +9,7 @@ from planner.store.database import StoreError
 from planner.work import changes, floor_record, mornings, uploads
 from planner.work.importer import CHOICES, NEW_WORK, PLANT
 
+from actions import at
 from desk import Desk, settled, upload_text
 from workbooks import sheets, xlsx
 

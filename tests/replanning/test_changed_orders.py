@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from actions import COLUMNS, at
 
 import planner
 from planner.cli import main
 from planner.model.facts import Progress
 
+from actions import COLUMNS, at
 from plants import order, problem_of
 from workbooks import exported, sheets, xlsx
 

@@ -8,13 +8,13 @@ from dataclasses import replace
 from datetime import timedelta
 from unittest import mock
 
-from actions import answered, offered, planned, sample, uploaded
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 import planner
 from planner.analysis import quotes, rush_orders
+from planner.dashboard.state.table_edits import TableEdits
 from planner.model import clock
 from planner.model.facts import Absence, Downtime, Progress
 from planner.reading.input_tables import input_grids
@@ -26,9 +26,10 @@ from planner.solvers.monitor import Monitor
 from planner.store import works
 from planner.work import changes, floor_record, mornings, uploads
 from planner.work.history import History
-from planner.work.importer import KEEP, TAKE
+from planner.work.importer import KEEP, PLANT, TAKE, Importer
 from planner.work.work import work_of
 
+from actions import answered, offered, planned, sample, uploaded
 from plants import as_written, random_edit, random_problem, seeds
 
 PARTS = {
@@ -192,16 +193,66 @@ class Planner(RuleBasedStateMachine):
         else:
             self.act(lambda work: floor_record.end_early(work, fact, min(fact.end, self.time)), "facts")
 
-    @rule(chance=chances, for_today=st.booleans(), keeps_edits=st.booleans())
-    def upload(self, chance, for_today, keeps_edits):
+    @rule(chance=chances, is_corrected=st.booleans())
+    def type_a_slip(self, chance, is_corrected):
         before = self.work
-        if not (orders := [order for order in mornings.todays_inputs(before).orders if chance.random() < 0.8]):
+        if before.edits or not before.problem.orders:
             return
+        edits = TableEdits(before)
+        frame = edits.frame(before.problem, "Orders")
+        slipped = frame.copy()
+        slipped.loc[chance.choice(frame.index), "hours"] = "many"
+        assert self.act(lambda work: edits.applied(work, "Orders", slipped)).edits
+        if is_corrected:
+            self.act(lambda work: edits.applied(work, "Orders", frame))
+
+    def todays_tables(self, chance):
+        """The plant's tables, with most of the orders and a new one."""
+        work = self.work
+        if not (orders := [order for order in mornings.todays_inputs(work).orders if chance.random() < 0.8]):
+            return None
         self.arrivals += 1
         orders.append(replace(chance.choice(orders), name=f"new{self.arrivals}"))
-        book = before.plant.replace(orders=tuple(orders), extra_columns=before.book.extra_columns)
-        grid = input_grids(book)["Orders"]
-        importer = offered(before, {"Orders": [grid.header, *grid.rows]}, for_today=for_today)
+        grids = input_grids(work.plant.replace(orders=tuple(orders), extra_columns=work.book.extra_columns))
+        return {name: [list(grid.header), *map(list, grid.rows)] for name, grid in grids.items()}
+
+    @rule(chance=chances, for_today=st.booleans(), keeps_edits=st.booleans())
+    def upload(self, chance, for_today, keeps_edits):
+        if tables := self.todays_tables(chance):
+            self.take(offered(self.work, {"Orders": tables["Orders"]}, for_today=for_today), keeps_edits)
+
+    @rule(chance=chances)
+    def upload_a_faulty_file(self, chance):
+        if tables := self.todays_tables(chance):
+            rows = tables["Orders"]
+            rows[-1][rows[0].index("hours")] = "many"
+            importer = offered(self.work, {"Orders": rows})
+            assert importer.problem is None
+            self.act(lambda _work: importer.work)
+
+    @precondition(lambda self: self.work.upload and not self.work.upload.is_taken)
+    @rule(is_discarded=st.booleans(), keeps_edits=st.booleans())
+    def settle_a_waiting_upload(self, is_discarded, keeps_edits):
+        if is_discarded:
+            self.act(uploads.discard)
+            return
+        importer = Importer(self.work)
+        self.take(Importer(uploads.mend(importer, {}, importer.errors)), keeps_edits)
+
+    @rule(chance=chances, choice=st.sampled_from([KEEP, TAKE]))
+    def upload_a_whole_workbook(self, chance, choice):
+        if not (tables := self.todays_tables(chance)):
+            return
+        for row in tables["Settings"]:
+            row[1] = chance.randint(10, 99) if row[0] == "weight_blocks" else row[1]
+        importer = offered(self.work, tables)
+        is_asked = any(question.answers[0].key == PLANT for question in importer.questions[:1])
+        if is_asked:
+            importer = answered(importer, choice)
+        self.take(importer, True, *["plant"] * (is_asked and choice == TAKE))
+
+    def take(self, importer, keeps_edits, *changeable):
+        before = self.work
         if importer.questions and importer.questions[0].answers[0].value == KEEP:
             importer = answered(importer, KEEP if keeps_edits else TAKE)
         if importer.problem is None:
@@ -209,7 +260,7 @@ class Planner(RuleBasedStateMachine):
             return
         work = uploads.take(importer)
         has_replanned = work.floor.state != before.floor.state
-        self.act(lambda _work: work, "book", *["finished", "pins", "promises"] * has_replanned)
+        self.act(lambda _work: work, "book", *changeable, *["finished", "pins", "promises"] * has_replanned)
         self.check_replanning(before, work)
 
     @rule(are_made=st.booleans())

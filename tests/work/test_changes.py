@@ -2,7 +2,6 @@ import dataclasses
 import math
 
 import pytest
-from actions import at, first_work, planned, sample, times, uploaded
 
 import planner
 from planner.analysis import why_late
@@ -14,6 +13,8 @@ from planner.replanning.renaming import Renaming
 from planner.reports.excel import export
 from planner.work import changes, floor_record, mornings
 from planner.work.merging import merged
+
+from actions import at, first_work, planned, sample, times, uploaded
 
 THREE = [(name, "A", 10, 10, due) for name, due in zip("abc", (11, 23, 35), strict=True)]
 

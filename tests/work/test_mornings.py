@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 import pytest
-from actions import COLUMNS, at, csv, first_work, planned, times, uploaded
 
 import planner
 from planner.model.facts import Absence, Downtime, Progress
@@ -11,6 +10,7 @@ from planner.reports.key_figures import broken_promises
 from planner.timing.working_hours import WorkingHours
 from planner.work import changes, floor_record, mornings
 
+from actions import COLUMNS, at, csv, first_work, planned, times, uploaded
 from workbooks import sheets
 
 # One machine and full blocks. Set-ups start at 0, 12, 24 and 36 h, and each run ends 11 h later.

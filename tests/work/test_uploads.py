@@ -2,7 +2,6 @@ from datetime import datetime
 from decimal import Decimal
 
 import pytest
-from actions import COLUMNS, answered, at, csv, first_work, offered, planned, sample, taken, uploaded
 
 import planner
 from planner.language.messages import speaking
@@ -12,6 +11,7 @@ from planner.reports.excel import export
 from planner.work import changes, uploads
 from planner.work.importer import KEEP, NEW_WORK, TAKE, Importer
 
+from actions import COLUMNS, answered, at, csv, first_work, offered, planned, sample, taken, uploaded
 from workbooks import sheets
 
 SHIFTS = [("days", "from", "to"), ("Mon-Fri", 8, 17)]
