@@ -1,5 +1,6 @@
 """All saved work: opening, naming and deleting it, and backing it up."""
 
+from contextlib import suppress
 from functools import partial
 
 import streamlit as st
@@ -63,6 +64,19 @@ def restore_one(work: str) -> None:
     st.toast(widgets.literal(_("{name} is restored, beside your other work.", name=workspace.title)), duration="long")
 
 
+def is_damaged() -> bool:
+    with suppress(StoreError):
+        return backups.is_damaged()
+    return False
+
+
+@refusals.attempted
+def begin_afresh() -> None:
+    aside = backups.set_aside()
+    workspace.begin(workspace.work)
+    st.toast(widgets.literal(_("The damaged file is kept as {file}.", file=aside.name)), duration="long")
+
+
 @refusals.attempted
 def look_into(files: dict[str, bytes]) -> None:
     file, content = next(iter(files.items()))
@@ -92,6 +106,9 @@ try:
 except StoreError as error:
     entries = []
     refusals.fault_list(error.faults)
+if (workspace.saving.faults or not entries) and is_damaged():
+    st.warning(_("Restore a backup below. If you have none, set the damaged file aside, and saving begins afresh."))
+    st.button(_("Set the damaged file aside"), on_click=begin_afresh)
 if len(entries) > MOST_LISTED:
     wanted = st.text_input(
         _("The latest {shown} of {all:,} are listed. Search for others:", shown=MOST_LISTED, all=len(entries))

@@ -13,9 +13,19 @@ from streamlit.web import cli as streamlit
 import planner
 from planner import cli
 from planner.dashboard.server import settings, start
+from planner.store import works
+from planner.work.history import History
+from planner.work.work import work_of
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+SECRET = "0123456789abcdef" * 2
+
+
+def with_own_secret(sign_in):
+    return re.sub('(?<=cookie_secret = ").*(?=")', SECRET, sign_in)
 
 
 def examples(page, language):
@@ -39,7 +49,8 @@ def started(tmp_path, monkeypatch):
 )
 def test_the_commands_run(page, started):
     for text in examples(page, "toml"):
-        Path("sign-in.toml").write_text(text)
+        Path("sign-in.toml").write_text(with_own_secret(text))
+    works.save(History(work_of("book", planner.read("sample_data/small.xlsx"))), None)
     for line in "".join(examples(page, "sh")).splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "python" and arguments == ["scripts/test.py"]:
@@ -63,11 +74,9 @@ def test_a_server_on_the_network_needs_sign_in_or_the_flag(started, capsys):
     assert [flags[2] for flags in started] == ["--server.address=localhost"]
 
 
-@pytest.mark.parametrize(
-    "spoil", [("allowed_users", "users"), ("client_id", "id"), ("32 or more random", ""), ("=", "")]
-)
+@pytest.mark.parametrize("spoil", [("allowed_users", "users"), ("client_id", "id"), (SECRET, "short"), ("=", "")])
 def test_a_faulty_sign_in_file_starts_no_server(started, spoil):
-    Path("sign-in.toml").write_text(examples("server.md", "toml")[0].replace(*spoil))
+    Path("sign-in.toml").write_text(with_own_secret(examples("server.md", "toml")[0]).replace(*spoil))
     assert (cli.main(["serve", "--host", "0.0.0.0", "--sign-in", "sign-in.toml"]), started) == (2, [])
 
 

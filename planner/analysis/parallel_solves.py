@@ -14,7 +14,7 @@ from planner.model.problem import Problem
 from planner.rules import verifier
 from planner.solvers import drafts, methods, warm_start
 from planner.solvers.instance import Draft, Instance
-from planner.solvers.monitor import Monitor, cores
+from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.risk.chances import expected
 
@@ -34,13 +34,9 @@ def solve_each(
     assured: float = 0.0,
 ) -> Iterator[tuple[Key, Plan | InputError]]:
     """Solve each problem from its plan, side by side. A solve that a stop cuts short is left out."""
-    workers = max(1, min(cores(), len(tasks)))
+    workers = max(1, min(monitor.cores, len(tasks)))
     # An executor of the caller's may be on other computers, where our monitor means nothing.
-    options, within = (
-        (replace(options, threads=1), None)
-        if executor
-        else (replace(options, threads=cores() // workers), Monitor(monitor))
-    )
+    within = None if executor else Monitor(monitor, monitor.cores // workers)
     with _reported(executor) if executor else ThreadPoolExecutor(workers) as pool:
         pending: dict[Future[Plan | InputError], Key] = {}
         try:
@@ -73,7 +69,7 @@ def _solve(
 ) -> Plan | InputError:
     try:
         with speaking(spoken):
-            return methods.solve(problem, options, Monitor(within), initial, assured)
+            return methods.solve(problem, options, Monitor(within, None if within else 1), initial, assured)
     except InputError as error:
         return error
 

@@ -2,7 +2,7 @@
 
 import argparse
 from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import date, datetime, timezone
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,18 @@ def translate_argparse() -> None:
     argparse._ = lambda message: words.get(message, message)  # type: ignore[attr-defined]
 
 
+class _Once(argparse.Action):
+    """Stores a flag's value. Left to itself, argparse would let a second value drop the first in silence."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, values: Any, flag: str | None = None
+    ) -> None:
+        given = vars(namespace).setdefault("given", {})
+        if given.setdefault(self.dest, values) != values:
+            parser.error(_("{flag} is given twice.", flag=flag))
+        setattr(namespace, self.dest, values)
+
+
 def parser_of_commands() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="batch-planner",
@@ -43,6 +55,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=purpose, description=purpose)
+        own.register("action", None, _Once)
         own.set_defaults(command=name)
         return own
 
@@ -141,19 +154,17 @@ def _add_now(parser: argparse.ArgumentParser, now: float | None) -> None:
 def _moment(text: str) -> float | datetime:
     with suppress(ValueError):
         return float(text)
-    from planner.reading.cells import dates
-
-    time = _time(text, _("write it as hours, or like 2027-01-14 10:00"))
-    return time.replace(tzinfo=UTC) if dates.is_utc(text) else time
+    return _time(text, _("write it as hours, or like 2027-01-14 10:00"))
 
 
 def _time(text: str, remedy: str = "") -> datetime:
-    from planner.reading.cells import dates
+    from planner.reading.cells import dates, zones
 
     found = set(dates.readings(text, datetime.now()).values())
     if len(found) != 1:
         raise argparse.ArgumentTypeError(remedy or _("write it like 2027-01-14"))
-    return found.pop()
+    zone = zones.split(text.strip())[1]
+    return found.pop().replace(tzinfo=None if zone is None else timezone(zone))
 
 
 def _rate(text: str) -> tuple[str, float]:
@@ -170,8 +181,10 @@ def _pair(text: str) -> tuple[str, str]:
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help=_("the order book"))
-    parser.add_argument("--plant", type=Path, metavar="FILE", help=_("a workbook with the sheets that FILE lacks"))
-    parser.add_argument("--require-plant", action="store_true", help=_("refuse to draft a plant that is missing"))
+    plant = _("a workbook with sheets that FILE lacks; once for each")
+    parser.add_argument("--plant", type=Path, action="append", default=[], metavar="FILE", help=plant)
+    draft = _("refuse orders that have no plant, as by default; or guess a plant for them")
+    parser.add_argument("--require-plant", action=argparse.BooleanOptionalAction, default=True, help=draft)
     parser.add_argument("--operators", type=int, metavar="H", help=_("the number of operators"))
     without = _("a named operator to leave out; with a lower H, in this order")
     parser.add_argument("--without", action="append", default=[], metavar="NAME", help=without)
@@ -201,6 +214,6 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     reading.add_argument(
         "--leave-out", **several, metavar="STATUS", help=_("a further status that is not to be planned")
     )
-    reading.add_argument("--utc-offset", type=float, metavar="H", help=_("the plant's time zone, for times in UTC"))
+    reading.add_argument("--utc-offset", type=float, metavar="H", help=_("the plant's time zone, in hours from UTC"))
     reading.add_argument("--mapping", type=Path, metavar="FILE", help=_("these answers, as saved from Data → Import"))
     parser.add_argument("--json", metavar="OUT", help=_("write the result as JSON; - means standard output"))

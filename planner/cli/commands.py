@@ -3,10 +3,11 @@
 import argparse
 from collections import deque
 from datetime import datetime
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from planner.analysis import differences
-from planner.cli import console
+from planner.cli import console, targets
 from planner.cli.console import say
 from planner.language import labels
 from planner.language.messages import _, listing, number
@@ -16,18 +17,19 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading import plan_reader, reader
 from planner.reading import summary as reading_summary
+from planner.reading.cells import zones
+from planner.reading.formats import detect
 from planner.reading.hints import Hints
-from planner.reading.problem import zones
 from planner.reading.reader import Reading
 from planner.replanning import todays_problem
-from planner.reports import plan_json
+from planner.reports import files, plan_json
 from planner.reports.excel import export
 from planner.reports.excel.template import template as template_workbook
 from planner.reports.key_figures import broken_promises, gap_statement, safer_statement, summary, unconfirmed_statement
 from planner.rules import feasibility
 from planner.solvers.options import Options
 from planner.solvers.risk import chances
-from planner.store import backups, database
+from planner.store import backups, database, works
 
 if TYPE_CHECKING:
     from planner.analysis.sweeps import SweepPoint
@@ -36,35 +38,58 @@ _OTHER_FORMATS = (".csv", ".txt", ".xls", ".ods", ".pdf", ".json")
 _MOST_LISTED = 20
 
 
-def _reading(chosen: argparse.Namespace) -> Reading:
-    for target in (getattr(chosen, "output", None), chosen.json):
-        console.require_target(target, [chosen.file, chosen.plant, chosen.mapping])
-    if (output := getattr(chosen, "output", None)) and output.suffix.lower() in _OTHER_FORMATS:
+def _require_targets(chosen: argparse.Namespace) -> None:
+    inputs = [chosen.file, *chosen.plant, chosen.mapping]
+    output = getattr(chosen, "output", None)
+    if output and output.suffix.lower() in _OTHER_FORMATS:
         raise refusal(_("The plan is saved as an Excel workbook."), _("End its name in .xlsx."), str(output))
+    if output and chosen.json and output.resolve() == Path(chosen.json).resolve():
+        raise refusal(_("The workbook and the JSON would be the same file."), _("Choose another name."), str(output))
+    if chosen.command != "replan":  # whose new plan may take the place of the old one
+        inputs.append(getattr(chosen, "plan", None))
+    targets.require_free(output, inputs, detect.is_export)
+    targets.require_free(chosen.json, inputs, targets.is_json)
+
+
+def _hints(chosen: argparse.Namespace) -> Hints:
     plain = {
         name: getattr(chosen, name)
         for name in ("sheet", "header_row", "date_order", "decimal", "encoding", "utc_offset", "start")
     }
     hints = Hints(
-        columns=dict(chosen.column),
-        units=dict(chosen.unit),
-        answers=dict(chosen.answer),
-        rates=dict(chosen.rate),
+        columns=_by_name("--column", chosen.column),
+        units=_by_name("--unit", chosen.unit),
+        answers=_by_name("--answer", chosen.answer),
+        rates=_by_name("--rate", chosen.rate),
         keep=tuple(chosen.keep),
         leave_out=tuple(chosen.leave_out),
         **plain,
     )
+    return reader.with_mapping(hints, chosen.mapping)
+
+
+def _by_name(flag: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values = dict(pairs)
+    if repeated := [name for name, value in pairs if values[name] != value]:
+        raise refusal(_("{flag} is given twice.", flag=f"{flag} {repeated[0]}"), _("Keep one of them."))
+    return values
+
+
+def _reading(chosen: argparse.Namespace) -> Reading:
     lender = getattr(chosen, "plan", None)
     lends_plant = lender and not chosen.plant and plan_reader.is_workbook(lender)
-    return reader.read_files(chosen.file, chosen.plant, hints, chosen.mapping, lender if lends_plant else None)
+    reading = reader.read_files(chosen.file, chosen.plant, _hints(chosen), lender if lends_plant else None)
+    _require_targets(chosen)
+    return reading
 
 
 def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Problem:
     problem = (reading or _reading(chosen)).require_problem()
     if problem.drafted and chosen.require_plant:
         remedy = _("Add the sheets Specs and Machines, or give them with --plant FILE.")
+        remedy += " " + _("For a plan on a guessed plant, add --no-require-plant.")
         raise refusal(_("The plant is missing, or a part of it."), remedy, chosen.file.name)
-    console.report(_("Warning"), problem.warnings)
+    console.report(_("Note"), problem.warnings)
     if chosen.without:
         names = tuple(dict.fromkeys([*problem.leave_out, *chosen.without]))
         problem = problem.replace(leave_out=names, operators=max(1, len(problem.staff) - len(names)))
@@ -80,26 +105,24 @@ def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Prob
 
 def solve(chosen: argparse.Namespace) -> None:
     problem = _problem(chosen)
-    if problem.progress:
-        console.report(_("Warning"), (Fault(_("Only replanning uses the Progress sheet.")),))
-    _solve_and_deliver(chosen, problem, None)
+    first = todays_problem.first(problem)
+    console.report(_("Note"), first.warnings[len(problem.warnings) :])
+    _solve_and_deliver(chosen, first, None)
 
 
 def replan(chosen: argparse.Namespace) -> None:
     today = _problem(chosen)
     earlier = plan_reader.read_earlier(chosen.plan, today)
-    terms = (_now(chosen), chosen.freeze_hours, chosen.stability, dict(chosen.answer))
+    terms = (_now(chosen), chosen.freeze_hours, chosen.stability, _hints(chosen).answers)
     problem = todays_problem.following(earlier, today, *terms)
-    console.report(_("Warning"), problem.warnings[len(today.warnings) :])
+    console.report(_("Note"), problem.warnings[len(today.warnings) :])
     _solve_and_deliver(chosen, problem, earlier)
 
 
 def _now(chosen: argparse.Namespace) -> Moment:
     """Return --now by the plant's clock."""
     now: Moment = chosen.now
-    if isinstance(now, datetime) and now.tzinfo:
-        return zones.local(now.replace(tzinfo=None), chosen.utc_offset)
-    return now
+    return zones.local(now, _hints(chosen).utc_offset) if isinstance(now, datetime) else now
 
 
 def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Plan | None) -> None:
@@ -112,10 +135,9 @@ def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Pl
     say(*broken_promises(plan), unconfirmed_statement(plan))
     if plan.tight:
         say(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
-    console.write_json(chosen.json, plan_json.plan_document(plan))
-    if chosen.output:
-        console.write(chosen.output, export.workbook(plan, chosen.day, changes))
-    elif not chosen.json:
+    workbook = {chosen.output: export.workbook(plan, chosen.day, changes)} if chosen.output else {}
+    console.deliver(chosen.json, plan_json.plan_document(plan), workbook)
+    if not (chosen.output or chosen.json):
         say(_("To save the plan, add -o plan.xlsx."))
 
 
@@ -146,7 +168,7 @@ def _deliver_points(points: list["SweepPoint"], target: str | None) -> None:
         say(f"{settings}  {summary(point.plan) if point.plan else ' '.join(errors)}")
         plan = point.plan and plan_json.plan_document(point.plan)
         documents.append({"settings": point.settings, "plan": plan, **({"errors": errors} if errors else {})})
-    console.write_json(target, documents)
+    console.deliver(target, documents)
 
 
 def _varied(groups: list[list[str]]) -> dict[str, list[float]]:
@@ -162,7 +184,6 @@ def _varied(groups: list[list[str]]) -> dict[str, list[float]]:
 
 
 def quote(chosen: argparse.Namespace) -> None:
-    console.require_target(chosen.json, [chosen.plan])
     plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
     from planner.analysis import quotes, rush_orders
 
@@ -182,15 +203,14 @@ def quote(chosen: argparse.Namespace) -> None:
             safe = plan_json.tidy(plan.problem.hours_at(offer.safe_completion))
             promise |= {"on_time": offer.on_time, "completion_p90_hours": safe}
         documents.append({**promise, "plan": plan_json.plan_document(offer.plan)})
-    console.write_json(chosen.json, documents)
+    console.deliver(chosen.json, documents)
 
 
 def risk(chosen: argparse.Namespace) -> None:
-    console.require_target(chosen.json, [chosen.plan])
     plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
     if chosen.spread is None and not plan.problem.has_spread:
         remedy = _("Give --spread 0.2, or the setting spread.")
-        console.report(_("Warning"), (Fault(_("There is no spread, so every play is the plan itself."), remedy),))
+        console.report(_("Note"), (Fault(_("There is no spread, so every play is the plan itself."), remedy),))
     found = chances.assess(plan, chosen.runs, chosen.seed)
     means = {"orders": number(found.late_orders, 1), "hours": number(found.tardiness_hours, 1)}
     say(_("To expect: {orders} late orders, and {hours} h of tardiness.", **means))
@@ -205,7 +225,7 @@ def risk(chosen: argparse.Namespace) -> None:
                     time=safe,
                 )
             )
-    console.write_json(chosen.json, plan_json.risk_document(found))
+    console.deliver(chosen.json, plan_json.risk_document(found))
 
 
 def check(chosen: argparse.Namespace) -> None:
@@ -215,21 +235,25 @@ def check(chosen: argparse.Namespace) -> None:
     say(*lines)
     sizes = {"orders": len(problem.orders), "specs": len(problem.specs), "machines": len(problem.machines)}
     say(_("No errors. Orders: {orders:,}, specs: {specs:,}, machines: {machines:,}.", **sizes))
-    console.write_json(
+    console.deliver(
         chosen.json,
         plan_json.problem_document(problem) | {"reading": lines, "left_out": reading_summary.left_out(reading)},
     )
 
 
 def backup(chosen: argparse.Namespace) -> None:
-    console.require_target(chosen.output, [database.path()] * database.path().exists())
-    console.write(chosen.output, backups.content())
+    targets.require_free(chosen.output, [database.path()], targets.is_database)
+    if not (database.path().exists() and works.entries()):
+        remedy = _("Give the folder of the saved work with --data.")
+        raise refusal(_("There is no saved work to back up."), remedy, str(database.path().parent))
+    targets.write({chosen.output: backups.content()}, files.OWNER_ONLY)
 
 
 def restore(chosen: argparse.Namespace) -> None:
-    aside = backups.restore(console.read(chosen.file), chosen.file.name)
+    aside = backups.restore(targets.read(chosen.file), chosen.file.name)
     say(_("Restored. What was there before is in {file}.", file=aside))
 
 
 def template(chosen: argparse.Namespace) -> None:
-    console.write(chosen.output, template_workbook())
+    targets.require_free(chosen.output, [])
+    targets.write({chosen.output: template_workbook()})

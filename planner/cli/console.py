@@ -3,14 +3,15 @@
 import json
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextvars import copy_context
 from pathlib import Path
 from typing import TypeVar
 
+from planner.cli import targets
 from planner.language.messages import _, number
-from planner.model.faults import Fault, refusal
+from planner.model.faults import Fault
 from planner.solvers.monitor import Monitor
 
 Result = TypeVar("Result")
@@ -40,39 +41,15 @@ def _news(monitor: Monitor) -> str:
     return _("{share:.0%} done", share=monitor.share_done) if monitor.share_done else ""
 
 
-def require_target(target: str | Path | None, inputs: list[Path | None]) -> None:
-    """Refuse before the solve what would fail after it, or would destroy the user's own file."""
-    if target is None or target == "-":
-        return
-    path = Path(target)
-    if not path.parent.is_dir():
-        raise refusal(_("The folder does not exist."), _("Create it, or choose another."), str(path.parent))
-    if path.exists() and any(source and path.samefile(source) for source in inputs):
-        raise refusal(_("This would overwrite the input."), _("Choose another name."), str(path))
-
-
-def write_json(target: str | None, document: object) -> None:
+def deliver(target: str | None, document: object, others: Mapping[Path, bytes] | None = None) -> None:
+    """Write a document as JSON, if there is a target for it, together with other files."""
     content = (json.dumps(document, ensure_ascii=False) + os.linesep).encode()
-    if target == "-":
+    contents = dict(others or {})
+    if target and target != targets.STANDARD_OUTPUT:
+        contents[Path(target)] = content
+    targets.write(contents)
+    if target == targets.STANDARD_OUTPUT:
         sys.stdout.buffer.write(content)  # UTF-8, whatever the console's code page
-    elif target:
-        write(Path(target), content)
-
-
-def read(path: Path) -> bytes:
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        message = _("The file cannot be opened: {reason}.", reason=error.strerror)
-        raise refusal(message, file=str(path)) from error
-
-
-def write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        message = _("The file cannot be written: {reason}.", reason=error.strerror)
-        raise refusal(message, _("Close it in Excel, or choose another name."), str(path)) from error
 
 
 def report(kind: str, faults: tuple[Fault, ...]) -> None:

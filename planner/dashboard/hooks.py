@@ -6,7 +6,6 @@ import sys
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from logging.handlers import RotatingFileHandler
 from typing import Any
 
 from starlette.middleware import Middleware
@@ -14,7 +13,7 @@ from starlette.middleware import Middleware
 from planner.dashboard.server import settings, sign_in
 from planner.dashboard.server.gateway import Gateway
 from planner.dashboard.tab import access, early_end
-from planner.store import database, permissions
+from planner.store import database, permissions, private_files
 
 MIDDLEWARE = [Middleware(Gateway)]
 on_script_error = early_end.show_failure  # of callbacks and fragments
@@ -31,8 +30,7 @@ async def lifespan(_app: object) -> AsyncIterator[None]:
     handlers: list[logging.Handler] = [logging.StreamHandler()]
     with suppress(OSError):  # the page says so when the folder cannot be written
         log = database.path().with_name("planner.log")
-        log.parent.mkdir(parents=True, exist_ok=True)
-        handlers.append(RotatingFileHandler(log, maxBytes=1 << 20, backupCount=3, encoding="utf-8"))
+        handlers.append(private_files.Log(log, maxBytes=1 << 20, backupCount=3, encoding="utf-8"))
     for handler in handlers:
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(name)s: %(message)s"))
         logging.getLogger("planner").addHandler(handler)

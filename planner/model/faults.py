@@ -5,14 +5,26 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+_FLAGS = {"answers": "answer", "columns": "column", "units": "unit"}
+LIST_HINTS = ("keep", "leave_out")  # an answer adds to these, and has a line for each entry
+
 
 class Answer(NamedTuple):
-    """One way to settle a question about a file. It sets an entry of one of the reader's hints."""
+    """One way to settle a question about a file. It sets one of the reader's hints, or its entry with that key."""
 
     label: str
     hint: str
     key: str
     value: str
+
+    @property
+    def flags(self) -> str:
+        """What gives this answer on the command line."""
+        flag = "--" + _FLAGS.get(self.hint, self.hint.replace("_", "-"))
+        arguments = [f"{self.key}={self.value}"] if self.hint in _FLAGS else self.value.split("\n")
+        return " ".join(
+            f'{flag} "{text}"' if re.search(r"[^\w=:.+-]", text) else f"{flag} {text}" for text in arguments
+        )
 
 
 @dataclass(frozen=True)
@@ -37,12 +49,13 @@ class Fault:
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, "!".join(filter(None, [self.sheet, self.cell]))]))
         text = f"{self.message} {self.remedy}".strip()
+        text += "".join(f"\n  {answer.label}: {answer.flags}" for answer in self.answers)
         return f"{place}: {text}" if place else text
 
     @property
     def on_page(self) -> "Fault":
-        """Without the command line's flags, which remedies give in brackets."""
-        return replace(self, remedy=re.sub(r" ?[(（]--[^()（）]*[)）]", "", self.remedy))
+        """Without the command line's flags, which answers have, and remedies give in brackets."""
+        return replace(self, remedy=re.sub(r" ?[(（]--[^()（）]*[)）]", "", self.remedy), answers=())
 
 
 class InputError(ValueError):

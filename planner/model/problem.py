@@ -62,6 +62,7 @@ class Problem:
     rates: Mapping[str | None, float] = field(default_factory=dict, hash=False)
     material_unit: str | None = field(default=None, compare=False)
     drafted: bool = field(default=False, compare=False)  # part of the plant was guessed from the orders
+    withheld: frozenset[str] = field(default=frozenset(), compare=False)  # orders on hold: not listed, yet not made
     warnings: tuple[Fault, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
@@ -488,6 +489,8 @@ class Problem:
         return self.time_at(minute) if dated and self.time_at(minute).time() != time() else minute / 60
 
     def minute_of_now(self, now: Moment) -> int:
+        if isinstance(now, datetime) and now.tzinfo:
+            now = now.astimezone().replace(tzinfo=None)
         hours = self.hours_at(now)
         if not limits.Range(0, limits.HORIZON_HOURS).holds(hours):
             shown = _("{time:%Y-%m-%d %H:%M}", time=now) if isinstance(now, datetime) else now

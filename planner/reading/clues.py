@@ -51,9 +51,17 @@ TIME_OF = {
     ),
     "release": _keys("release time, ready time, arrival time, 着手可能時刻, 入荷時刻, 入荷時間, 投入時刻"),
 }
+_PIECES = "個|本|枚|台|単位"
+BASES = {"百": 100, "千": 1_000, "万": 10_000, "dozen": 12, "hundred": 100, "thousand": 1_000}
+_BASE = rf"\d[\d,]*|{'|'.join(BASES)}"  # the pieces that a time or a weight is given for
 PER_PIECE = (
-    r"(/|\bper\s+)\s*(units?|pcs?|pieces?|ea|each|parts?|items?|個|本|枚|台|単位)(?![a-z])|\beach\b|1?(個|本|枚|台|"
-    r"単位)(あたり|当たり|当り)の?"
+    rf"(/|\bper\s+)\s*(({_BASE})?\s*(units?|pcs?|pieces?|ea|each|parts?|items?|{_PIECES})(?![a-z])|({_BASE})\s*(?=[)\]]|$))"
+    rf"|\beach\b|({_BASE})?({_PIECES})(あたり|当たり|当り)の?"
+)
+BASE_QUANTITY = _keys("base quantity, base qty, basis quantity, 基準数量, 基準数, 基本数量")
+PERCENT_DONE = (
+    r"(percent|pct|order|job|作業|加工|生産|製造)?(completed?|completion|done|progress|finished|進捗|完了|完成|達成)"
+    r"(percent|percentage|pct|rate|率|度)?"
 )
 PER_PIECE_NAMES = {
     "hours": _keys("cycle time, unit time, piece time, サイクルタイム, タクトタイム, 単位時間, 単位工数"),
@@ -89,11 +97,23 @@ COMPLETE = _keys(
     "完成, 完納, 終了, クローズ, 出荷済, 納品済, 納入済, 売上済, 検収済, 生産済, 加工済, 出荷完了, 納品完了, "
     "納入完了, 生産完了, 製造完了, 加工完了, 作業完了"
 )
+HELD = _keys(
+    "on hold, hold, held, credit hold, quality hold, suspended, blocked, 保留, 一時保留, 生産保留, 製造保留, 受注保留, "
+    "凍結, 差止, 差し止め"
+)
+NOT_ORDERED = _keys(
+    "rejected, declined, lost, quote, quoted, quotation, estimate, enquiry, inquiry, draft, 却下, 否認, 不採用, "
+    "不受理, 見積, 見積り, 見積もり, 見積段階, 引合, 引合い, 引き合い, 下書き"
+)
+ENDINGS = _keys("finish, end, completion, close, closing")  # as in "Actual finish date"
 OPEN = _keys(
-    "open, new, active, released, planned, created, confirmed, firm, scheduled, approved, in progress, "
-    "in process, in production, wip, started, not started, partial, partially shipped, partially delivered, rel, "
-    "crtd, 未, 未着手, 未完, 未完了, 未出荷, 未納, 受注, 受注済, 新規, 通常, 有効, 確定, 計画, 計画済, 手配済, "
-    "指示済, 着手, 着手済, 仕掛, 仕掛中, 進行中, 作業中, 加工中, 生産中, 製造中, 分納, 一部出荷"
+    "open, new, active, released, planned, firm planned, created, entered, issued, ordered, confirmed, firm, "
+    "scheduled, approved, ready, queued, backlog, to do, in progress, in process, in production, running, wip, "
+    "started, not started, not complete, incomplete, overdue, late, partial, partially shipped, partially delivered, "
+    "rel, crtd, 未, 未着手, 未着, 未完, 未完了, 未出荷, 未納, 未処理, 未手配, 受注, 受注済, 受注残, 受付, "
+    "受付済, 新規, 通常, 有効, 確定, 承認済, 計画, 計画済, 予定, 手配済, 手配中, 指示済, 発行済, 着手, 着手済, "
+    "着手待ち, 仕掛, 仕掛中, 進行中, 作業中, 加工中, 生産中, 製造中, 処理中, 準備中, 分納, 一部出荷, 一部出荷済, "
+    "一部完了, オープン, リリース済"
 )
 PRIORITIES = {
     5.0: _keys("urgent, critical, rush, highest, very high, top, emergency, s, 至急, 大至急, 特急, 緊急, 最優先, 最高"),
@@ -136,4 +156,9 @@ DAY_OFF = _keys(
 LAST_DAY = _keys(
     "to, until, till, through, thru, end, end date, last day, date to, to date, 終了, 終了日, 最終日, まで, 至"
 )
+DAY = _keys("date, day, work date, 日付, 年月日, 日, 停止日, 不在日, 休暇日, 欠勤日, 作業日, 実績日, 予定日")
+PART_OF_A_DAY = r"half[- ]?day|\b(morning|afternoon|[ap]\.?m\b)|半日|半休|半ドン|午前|午後"
+CLOSED_HOURS = r"clos|shut|休業|休止|休み|停止"
+UNTIL = r"\s*(?:[~〜]|から|\b(?:to|until|through)\b)\s*|\s+-\s+"  # between the two ends of a period
+EDGE_OF_A_BREAK = "start|from|begin|開始|自|から|end|to$|until|終了|至|まで"
 BREAK = r"break|lunch|rest|meal|休憩|昼休|休み"

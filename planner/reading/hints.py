@@ -2,12 +2,12 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError, refusal
+from planner.model.faults import LIST_HINTS, Answer, Fault, InputError, refusal
 from planner.model.limits import RATE, Range, require
 
 FIELDS = ("order", "spec", "material", "hours", "due", "priority", "release", "machine", "tool", "setup_hours", "item")
@@ -30,14 +30,39 @@ ANY_ITEM = "*"
 LEAVE_OUT = "leave-out"
 UNCONFIRMED, FINISHED, NOT_MADE = "unconfirmed", "finished", "not-made"
 RESPECIFIED, RESTART = "respecified", "restart"
+IGNORE = "ignore"
+# These answers hold for the plant, whatever file its orders come in.
+PLANT_ANSWERS = {
+    "overlapping-shifts": ("replace", "add"),
+    "empty-shift": ("closed", "all-day"),
+    "clock": ("12h", "24h"),
+    "untimed-break": (IGNORE,),
+    "part-day": ("closed", "worked", "whole-day"),
+    "working-day": ("usual-shifts", "no-work"),
+    "changeovers": ("both-ways", "one-way"),
+    "changeover-unit": ("min", "h"),
+    "capacity-unit": (*MASS_UNITS, "ton"),
+    "speeds": ("percent", "factor"),
+    "day": ("shifts", "24h"),
+}
+NAMED_TOPICS = ("sheet", "setting", "column", "machine-status")  # each is asked for a name, as in "sheet:Holidys"
 ANSWERS = {
     "no-due": ("never-late", LEAVE_OUT),
     "no-hours": (LEAVE_OUT, "setup-only"),
     "no-machine": (LEAVE_OUT, "any"),
     "repeated": ("alternatives",),
     "new-machines": ("add",),
+    "finish-dates": ("planned", "actual"),
+    "cancelled-but-open": (LEAVE_OUT, "plan"),
+    "percent-done": ("share", "percent"),
+    **{f"part-made-{field}": ("whole", "rest") for field in ("hours", "material", "quantity")},
+    "hidden-rows": (LEAVE_OUT, "plan"),
+    "struck-cells": ("blank", "read"),
+    "untitled-cells": (IGNORE,),
+    "swapped-dates": ("swap", "keep"),
     UNCONFIRMED: (FINISHED, NOT_MADE),
     RESPECIFIED: (RESTART,),
+    **PLANT_ANSWERS,
 }
 _MAPPING_FORMAT = 2
 _UNKNOWN_TO_FORMAT_1 = ("machine", "tool", "setup_hours")  # so columns with such titles were the user's own
@@ -57,7 +82,7 @@ _KINDS: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Hints:
-    """All but the date order, the decimal sign, the encoding and the offset concern the orders alone."""
+    """All but the answers, the date order, the decimal sign, the encoding and the offset concern the orders alone."""
 
     sheet: str | None = None
     header_row: int | None = None
@@ -80,6 +105,7 @@ class Hints:
         choices += [
             (answer, ANSWERS[topic]) if topic in ANSWERS else (topic, tuple(ANSWERS))
             for topic, answer in self.answers.items()
+            if topic.partition(":")[0] not in NAMED_TOPICS
         ]
         faults = [
             Fault(_("{value} is not allowed here.", value=value), _("Choose one of {names}.", names=", ".join(allowed)))
@@ -99,6 +125,19 @@ class Hints:
         for rate in self.rates.values():
             require("rate", rate, RATE)
 
+    def answered(self, answer: Answer) -> "Hints":
+        value: Any = answer.value
+        if answer.hint in _BY_NAME:
+            value = {**getattr(self, answer.hint), answer.key: value}
+        elif answer.hint in LIST_HINTS:
+            value = (*getattr(self, answer.hint), *value.split("\n"))
+        return replace(self, **{answer.hint: value})
+
+    def of_plant(self) -> "Hints":
+        """Return those that hold for any file of the plant."""
+        answers = {topic: answer for topic, answer in self.answers.items() if topic in PLANT_ANSWERS or ":" in topic}
+        return Hints(answers=answers, utc_offset=self.utc_offset)
+
     def as_mapping(self) -> dict[str, Any]:
         """For JSON. Left out is what differs from day to day, and the rates, which the plant keeps."""
         return {"format": _MAPPING_FORMAT} | {
@@ -110,7 +149,7 @@ class Hints:
         try:
             saved = {name: own for name, own in mapping.items() if name != "format" and own is not None}
             for name, own in saved.items():
-                inner = own.values() if name in _BY_NAME else own if name in ("keep", "leave_out") else ()
+                inner = own.values() if name in _BY_NAME else own if name in LIST_HINTS else ()
                 if not isinstance(own, _KINDS.get(name, str)) or not all(isinstance(each, str) for each in inner):
                     raise TypeError(name)
             if "start" in saved:
@@ -121,7 +160,7 @@ class Hints:
                 saved["columns"] = dict.fromkeys(_UNKNOWN_TO_FORMAT_1, "") | saved.get("columns", {})
             given = {name: own for name, own in vars(self).items() if own is not None}
             given |= {name: {**saved.get(name, {}), **given[name]} for name in _BY_NAME}
-            given |= {name: (*saved.get(name, ()), *given[name]) for name in ("keep", "leave_out")}
+            given |= {name: (*saved.get(name, ()), *given[name]) for name in LIST_HINTS}
             return Hints(**saved | given)
         except (TypeError, AttributeError) as error:
             remedy = _("Download one from Data → Import.")

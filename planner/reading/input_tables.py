@@ -1,8 +1,9 @@
 """A problem as the tables that it can be read from again: the reader's inverse."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
-from datetime import datetime, time
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -17,6 +18,8 @@ from planner.reading.hints import ANY_ITEM
 from planner.reading.sheet import Sheet, sheet_of
 
 MOST_IN_MATRIX = 150
+_MOST_PAIRS = 100_000  # more changeovers are written as a matrix, for a sheet's rows are limited
+_LONGEST_LIST = 32_000  # letters, for a cell holds no more
 
 
 class Grid(NamedTuple):
@@ -49,8 +52,11 @@ def input_grid(problem: Problem, name: str, every_rule: bool = False) -> Grid:
 def other_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
     """Return all those tables but the orders."""
     holidays = [[datetime.combine(day, time())] for day in sorted(problem.holidays)]
-    downtime = [[stop.machine, stop.begin, stop.end] for stop in problem.downtime]
+    downtime = [[stop.machine, stop.begin, _end_cell(stop.end)] for stop in problem.downtime]
+    absences = [[away.operator, away.begin, _end_cell(away.end)] for away in problem.absences]
     changeovers = Grid(_header(layout.CHANGEOVERS), list(map(dataclasses.astuple, problem.changeovers)))
+    if len(changeovers.rows) > _MOST_PAIRS:
+        changeovers = changeover_matrix(problem, by_group=False, most_names=math.inf)
     tools = Grid(_header(layout.TOOLS), list({**problem.tool_counts, **problem.tools}.items()))
     rates = Grid(_header(layout.RATES), [[item or ANY_ITEM, rate] for item, rate in problem.rates.items()])
     return {
@@ -64,9 +70,14 @@ def other_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
         **({layout.OPERATORS.name: _operators(problem)} if problem.staff or every_rule else {}),
         layout.HOLIDAYS.name: Grid(_header(layout.HOLIDAYS), holidays),
         layout.DOWNTIME.name: Grid(_header(layout.DOWNTIME), downtime),
-        layout.ABSENCES.name: Grid(_header(layout.ABSENCES), list(map(dataclasses.astuple, problem.absences))),
+        layout.ABSENCES.name: Grid(_header(layout.ABSENCES), absences),
         layout.PROGRESS.name: Grid(_header(layout.PROGRESS), list(map(dataclasses.astuple, problem.progress))),
     }
+
+
+def _end_cell(end: datetime) -> datetime:
+    """A period that ends at midnight is written with its last day, as people do."""
+    return end - timedelta(days=end.time() == time())
 
 
 def _header(table: layout.Layout) -> list[str]:
@@ -196,11 +207,17 @@ def _machines(problem: Problem, every_rule: bool) -> Grid:
     all_make_all = all(len(specs) == len(problem.specs) for _machine, specs in rows)
     if all_make_all and not any(spec.capacity for spec in problem.specs):
         return _grid(names | optional, problem.material_unit)
-    if not any(values.LIST_SEPARATORS.search(spec) for spec in problem.spec_named):
+    if _can_be_listed(problem.spec_named, [specs for _machine, specs in rows]):
         return _grid(names | {"specs": [", ".join(own) for _machine, own in rows]} | optional, problem.material_unit)
-    grid = _grid(names | optional, problem.material_unit)  # such a name would fall apart in a list
+    grid = _grid(names | optional, problem.material_unit)
     marks = [[1 if spec in own else None for spec in problem.spec_named] for _machine, own in rows]
     return Grid([*grid.header, *problem.spec_named], [[*row, *own] for row, own in zip(grid.rows, marks, strict=True)])
+
+
+def _can_be_listed(names: Iterable[str], lists: Iterable[Sequence[str]]) -> bool:
+    """Return whether no name would fall apart in a list, and every list fits in a cell."""
+    fit = (len(", ".join(listed)) <= _LONGEST_LIST for listed in lists)
+    return not any(map(values.LIST_SEPARATORS.search, names)) and all(fit)
 
 
 def _speed(machine: Machine, specs: list[str]) -> float | None:
@@ -237,9 +254,9 @@ def _operators(problem: Problem) -> Grid:
         "shift": [", ".join(own.shifts) or None for own in roster],
         **_in_use({"left_out": [layout.spoken("yes") if own in problem.left_out else None for own in names]}, False),
     }
-    if not any(values.LIST_SEPARATORS.search(machine) for machine in problem.machine_named):
+    if _can_be_listed(problem.machine_named, [own.machines or () for own in roster]):
         return _grid(columns, None)
-    del columns["machines"]  # such a name would fall apart in a list
+    del columns["machines"]
     grid = _grid(columns, None)
     marks = [
         [1 if own.machines is None or name in own.machines else None for name in problem.machine_named]
@@ -264,7 +281,7 @@ def _settings(problem: Problem, every_rule: bool) -> Grid:
     return Grid(_header(layout.SETTINGS), [[layout.spoken(name), value] for name, value in settings.items()])
 
 
-def changeover_matrix(problem: Problem, by_group: bool) -> Grid:
+def changeover_matrix(problem: Problem, by_group: bool, most_names: float = MOST_IN_MATRIX) -> Grid:
     """With a row and a column for each spec, or each group, and for all else that the changeovers name."""
     hours, named = (
         problem.changeover_table.rows,
@@ -272,8 +289,10 @@ def changeover_matrix(problem: Problem, by_group: bool) -> Grid:
     )
     groups = [spec.group for spec in problem.specs if spec.group and (by_group or spec.group in named)]
     specs = [spec.name for spec in problem.specs if spec.name in named or not (by_group and spec.group)]
+    if len(specs) > MOST_IN_MATRIX:
+        specs = [spec for spec in specs if spec in named]
     names: list[str | None] = [*dict.fromkeys(groups), *specs, None]
-    if len(names) > MOST_IN_MATRIX:
+    if len(names) > most_names:
         return input_grid(problem, layout.CHANGEOVERS.name)
     corner = " \\ ".join(_header(layout.CHANGEOVERS)[:2])
     rows = [[before or "*", *(hours.get((before, after)) for after in names)] for before in names]

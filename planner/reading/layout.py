@@ -1,7 +1,8 @@
 """The workbook's sheets and columns, and how their names are recognised."""
 
+import difflib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -47,6 +48,12 @@ class Glossary:
     def name_of(self, word: str) -> str | None:
         return self._known[word][0] if word in self._known else None
 
+    def nearest(self, written: str, names: Collection[str], likeness: float = 0.75) -> str | None:
+        """Return the one of some names that a slip of the pen may stand for."""
+        words = [word for word, (name, _rank) in self._known.items() if name in names]
+        close = difflib.get_close_matches(key(_BRACKETS.sub("", plain(written[:_LONGEST_NAME]))), words, 1, likeness)
+        return self._known[close[0]][0] if close else None
+
     def match(self, header: str) -> Match | None:
         if header in self.names:
             return Match(header, 0, None)
@@ -73,6 +80,12 @@ def spoken(name: str, sheet: str = "") -> str:
     """Our name for a sheet, a column or a setting, in the reader's language. Some columns' depend on their sheet."""
     names = vocabulary.IN_JAPANESE if language() == "ja" else {}
     return names.get(f"{sheet} {name}") or names.get(name, name)
+
+
+def is_our_title(title: str, name: str, sheet: str = "") -> bool:
+    """Return whether a column has just the title that the template gives it, in either language."""
+    japanese = vocabulary.IN_JAPANESE.get(f"{sheet} {name}") or vocabulary.IN_JAPANESE.get(name)
+    return (_BRACKETS.sub("", title).strip() if unit_in(title) else title) in (name, japanese)
 
 
 def unit_names() -> dict[str, str]:

@@ -6,6 +6,7 @@ import json
 from collections.abc import Sequence
 from decimal import Decimal
 
+from planner.language.messages import LANGUAGES, _, speaking
 from planner.model import calendar, limits
 from planner.model.facts import Downtime, Progress
 from planner.model.minutes import minutes_up
@@ -23,11 +24,40 @@ SHEET = "Plan data"  # the hidden sheet of an export that holds its plan as JSON
 OWN_COLUMNS = "own columns"  # heads the second column of that sheet, which lists the titles of the user's own
 
 
+EXPORT_FORMAT = 3  # it heads the third column of that sheet. Earlier exports have none there
+FIRST_WITH_LAST_DAYS = 3  # before it, a period that ended on a date ended at the start of that day
+
+
+def unread_sheets() -> set[str]:
+    """Return the names of an export's results that nothing is read from."""
+    names = set()
+    for language in LANGUAGES:
+        with speaking(language):
+            names |= {_("Blocks"), _("Runs by machine"), _("Operator tasks"), _("Gantt"), _("Changes")}
+            names |= {_("Finished work"), _("Dispatch by machine"), _("Dispatch by operator")}
+    return names
+
+
+def data_sheet(workbook: Sequence[Sheet]) -> Sheet | None:
+    """Return the sheet that holds an export's plan. A planner's own may have the same name."""
+    named = (sheet for sheet in workbook if sheet.name == SHEET)
+    return next((sheet for sheet in named if shown(sheet.rows.get(1, {}).get(1)).startswith("{")), None)
+
+
+def mark_export(workbook: Sequence[Sheet]) -> None:
+    """If the workbook is an export, note that in its sheets."""
+    if data := data_sheet(workbook):
+        number = data.rows[1].get(3)
+        for sheet in workbook:
+            sheet.is_ours = True
+            sheet.export_format = int(number) if isinstance(number, int | float) else FIRST_WITH_LAST_DAYS - 1
+
+
 def mark_own_columns(workbook: Sequence[Sheet], order_sheets: Sequence[Sheet]) -> None:
     """If the workbook is an export, note which columns of its orders are the user's own, whatever their titles."""
-    data = next((sheet for sheet in workbook if sheet.name == SHEET), None)
-    for sheet in (sheet for sheet in order_sheets if data and sheet in workbook):
-        assert data is not None
+    if (data := data_sheet(workbook)) is None:
+        return
+    for sheet in (sheet for sheet in order_sheets if sheet in workbook):
         titles = [shown(data.rows[row][2]) for row in sorted(data.rows) if 2 in data.rows[row]]
         if titles[:1] == [OWN_COLUMNS]:
             sheet.own_titles = frozenset(titles[1:])

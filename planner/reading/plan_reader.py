@@ -128,7 +128,8 @@ def _require_untouched(sheets: Sequence[Sheet], stored: _Stored, problem: Proble
 
 
 def _sheet_text(sheets: Sequence[Sheet]) -> str:
-    rows = next((sheet.rows for sheet in sheets if sheet.name == plan_format.SHEET), {})
+    data = plan_format.data_sheet(sheets)
+    rows = data.rows if data else {}
     return "".join(str(rows[number].get(1, "")) for number in sorted(rows))
 
 

@@ -2,10 +2,11 @@
 
 import dataclasses
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
+from statistics import median
 from typing import Any, BinaryIO
 
 from planner.language.messages import _
@@ -15,6 +16,7 @@ from planner.model.orders import Operation, Order
 from planner.model.plant import Machine, Spec
 from planner.model.problem import Problem
 from planner.reading import layout, plan_format
+from planner.reading.cells import zones
 from planner.reading.formats import detect
 from planner.reading.hints import Hints
 from planner.reading.layout import Layout
@@ -32,12 +34,14 @@ from planner.reading.problem import (
     tool_tables,
 )
 from planner.reading.problem.named_machines import NamedMachines
-from planner.reading.sheet import Sheet
-from planner.reading.tables import closed_orders, finder, sheet_roles
+from planner.reading.sheet import EXPORT_ALLOWANCE, Sheet
+from planner.reading.tables import closed_orders, column_questions, finder, sheet_roles
 from planner.reading.tables.names import Names
 from planner.reading.tables.plant_evidence import PlantClues
 from planner.reading.tables.table import Findings, Row, Table
 from planner.reading.text import identifier
+from planner.rules import staffing_faults
+from planner.rules.task_limits import TaskLimits
 
 Source = str | Path | BinaryIO
 # Where the orders speak of no blocks, the plant gets no times and no costs that it has not stated.
@@ -76,6 +80,9 @@ def read(
     answers: Mapping[str, str] | None = None,
     rates: Mapping[str, float] | None = None,
     start: datetime | None = None,
+    utc_offset: float | None = None,
+    keep: Sequence[str] = (),
+    leave_out: Sequence[str] = (),
 ) -> Problem:
     """Read a spreadsheet or CSV file. Sheets that it lacks come from the `plant` workbook.
 
@@ -83,24 +90,29 @@ def read(
     The keywords settle what a file leaves open, such as `columns={"due": "Ship by"}` or `date_order="dmy"`.
     A `mapping` is a file of such answers, saved from Data → Import. `answers` settle the questions about whole columns,
     such as `{"no-due": "never-late"}`. `rates` are pieces an hour, by item or for "*". `start` replaces the plant's.
+    `utc_offset` is the plant's time zone in hours. `keep` and `leave_out` name statuses that are planned, or are not.
     """
     hints = Hints(sheet, header_row, columns or {}, units or {}, date_order, decimal, encoding)
     hints = dataclasses.replace(hints, answers=answers or {}, rates=rates or {}, start=start)
-    return read_files(source, plant, hints, mapping).require_problem()
+    hints = dataclasses.replace(hints, utc_offset=utc_offset, keep=tuple(keep), leave_out=tuple(leave_out))
+    return read_files(source, [] if plant is None else [plant], with_mapping(hints, mapping)).require_problem()
 
 
-def read_files(
-    source: Source, plant: Source | None, hints: Hints, mapping: Source | None, lender: Source | None = None
-) -> Reading:
+def with_mapping(hints: Hints, mapping: Source | None) -> Hints:
+    """Return the hints in a mapping's file, with these in place of its own."""
+    if mapping is None:
+        return hints
+    try:
+        saved = json.loads(content_of(mapping))
+    except (json.JSONDecodeError, UnicodeError, RecursionError):
+        saved = None
+    return hints.over(saved, name_of(mapping))
+
+
+def read_files(source: Source, plants: Sequence[Source], hints: Hints, lender: Source | None = None) -> Reading:
     """The `lender` is a workbook that gives its plant to orders that come without one."""
-    if mapping is not None:
-        try:
-            saved = json.loads(content_of(mapping))
-        except (json.JSONDecodeError, UnicodeError, RecursionError):
-            saved = None
-        hints = hints.over(saved, name_of(mapping))
-    workbooks = [load(each, hints.encoding) for each in (source, plant) if each is not None]
-    if lender and layout.MACHINES not in sheet_roles.known_sheets(workbooks[0]):
+    workbooks = [load(each, hints.encoding) for each in (source, *plants)]
+    if lender and layout.MACHINES not in sheet_roles.known_sheets(workbooks[0], hints):
         workbooks.append(load(lender))
     return interpret(workbooks, hints)
 
@@ -126,7 +138,7 @@ def content_of(source: Source) -> bytes:
 
 def _content(file: BinaryIO) -> bytes:
     """No more than it takes to know that a file is too large."""
-    return b"".join(file.read(1 << 20) for _megabyte in range(detect.MAX_MEGABYTES + 1))
+    return b"".join(file.read(1 << 20) for _megabyte in range(detect.MAX_MEGABYTES * EXPORT_ALLOWANCE + 1))
 
 
 def interpret(
@@ -143,6 +155,8 @@ def interpret(
     findings, hints = Findings(), hints or Hints()
     sheets = sheet_roles.assign(workbooks, hints, findings)
     for workbook in workbooks:
+        for doubt in filter(None, (sheet.doubt for sheet in workbook)):
+            findings.ask(doubt)
         plan_format.mark_own_columns(workbook, sheets.get(layout.ORDERS, []))
     tables = _find_tables(sheets, hints, findings)
     book = tables.get(layout.ORDERS)
@@ -150,7 +164,7 @@ def interpret(
     lists_only_machines = layout.MACHINES in tables and not machine_table.lists_specs(tables[layout.MACHINES])
     has_blocks = layout.SPECS in tables or not (names_machines or lists_only_machines)
     guesses_crew = set(sheets) == {layout.ORDERS} or not has_blocks
-    given = {**({"start": hints.start} if hints.start else {}), **(settings or {})}
+    given = {**({"start": zones.local(hints.start, hints.utc_offset)} if hints.start else {}), **(settings or {})}
     guessed = [*given]
     if guesses_crew or (layout.OPERATORS in tables and tables[layout.OPERATORS].rows):
         guessed.append("operators")
@@ -168,23 +182,36 @@ def interpret(
     problem = _problem(sheets, tables, spec_names, hints, findings, stated, draft_new_specs, drafts_specs)
     for table in tables.values():
         finder.report_left_out(table)
-        if table.role not in (layout.ORDERS, layout.SETTINGS):
-            plant_tables.warn_of_unused_columns(table)
-    errors, warnings = tuple(dict.fromkeys(findings.errors)), tuple(findings.warnings)
+        table.tell_of_zones()
+        if table.role is not layout.SETTINGS:
+            column_questions.settle_unused_columns(table)
+    as_stated = problem
+    if not findings.errors:
+        if drafts_specs:
+            problem = _drafted(problem, tables, spec_names, guesses_crew)
+        elif not has_blocks:
+            problem = _unhindered(problem, knows_crew="operators" in stated or bool(problem.staff))
+        if book and not book.sheet.is_ours:
+            plausibility.check(problem, book)
+        findings.warnings += _undoable_tasks(problem)
+    errors = tuple(dict.fromkeys(findings.errors))
+    warnings = tuple(dict.fromkeys(findings.warnings))
     if errors:
         is_plant_sound = book and {(fault.file, fault.sheet) for fault in errors} == {
             (book.sheet.file, book.sheet.name)
         }
-        return Reading(tables, errors, warnings, None, tuple(spec_names.unknown), problem if is_plant_sound else None)
-    as_stated = problem
-    problem = problem.replace(warnings=warnings)
-    if drafts_specs:
-        problem = _drafted(problem, tables, spec_names, guesses_crew)
-    elif not has_blocks:
-        problem = _unhindered(problem, knows_crew="operators" in stated or bool(problem.staff))
-    doubts = tuple(plausibility.doubts(problem, book)) if book and not book.sheet.is_ours else ()
-    problem = problem.replace(warnings=(*problem.warnings, *doubts)) if doubts else problem
+        return Reading(tables, errors, warnings, None, tuple(spec_names.unknown), as_stated if is_plant_sound else None)
+    problem = problem.replace(warnings=(*problem.warnings, *warnings))
     return Reading(tables, (), problem.warnings, problem, stated=as_stated)
+
+
+def _undoable_tasks(problem: Problem) -> list[Fault]:
+    """Return notes on what the plan must do without. If it cannot, planning says so."""
+    task_limits = TaskLimits(problem)
+    if problem.too_many_lots or not (task_limits.narrows_choice or task_limits.may_forbid_changeovers):
+        return []
+    faults = staffing_faults.undoable_tasks(problem, task_limits)
+    return [Fault(f"{fault.message} {_('The plan must do without that.')}", fault.remedy) for fault in faults]
 
 
 def tables_in(workbooks: list[list[Sheet]]) -> dict[Layout, Table]:
@@ -233,6 +260,8 @@ def _problem(
     start, book = settings["start"], tables.get(layout.ORDERS)
     if book and book.complete:
         closed_orders.leave_out(book, start)
+    for table in tables.values():
+        finder.settle_hidden_rows(table)
     machine_names = Names(tables.get(layout.MACHINES), "machine")
     tool_names = Names(tables.get(layout.TOOLS), "tool", admits_new=True)
     tools = tool_tables.read_tools(tool_names)
@@ -240,13 +269,16 @@ def _problem(
     unit = plant_tables.material_unit(tables.get(layout.SPECS), book)
     specs = plant_tables.read_specs(spec_names, tool_names, unit)
     machines = machine_table.read_machines(machine_names, spec_names, unit, book)
-    shifts = calendar_tables.read_shifts(tables.get(layout.SHIFTS), start)
     operator_names = Names(tables.get(layout.OPERATORS), "operator")
+    has_staff = bool(operator_names.table and operator_names.table.rows)
+    shifts, holidays = calendar_tables.read_calendar(
+        tables.get(layout.SHIFTS), tables.get(layout.HOLIDAYS), start, has_staff
+    )
     settings = settings | operator_table.read_staff(operator_names, machine_names, machines, shifts)
     stops = fact_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start)
     calendar: dict[str, Any] = {
         "shifts": shifts,
-        "holidays": calendar_tables.read_holidays(tables.get(layout.HOLIDAYS), start, shifts),
+        "holidays": holidays,
         "downtime": tuple(
             dataclasses.replace(stop, machine=own.name)
             for stop in stops
@@ -264,19 +296,22 @@ def _problem(
         findings.errors.append(fault)
     elif book.complete:
         spec_names.admits_new |= draft_new_specs
-        order_table.drop_used_columns(book)
+        order_table.drop_private_and_used_columns(book)
+        if shifts and not book.sheet.is_ours and any(copy.is_attended for own in machines.values() for copy in own):
+            book.set_working_day(calendar_tables.hours_in_a_day(shifts))
         limited = {spec for copies in machines.values() for machine in copies for spec in machine.capacities}
         named = NamedMachines(book, machine_names, machines)
         plant = order_table.Plant(specs, spec_names, named, tool_names, rates, unit, drafts_specs, limited)
-        order_table.settle_questions(book, plant)
+        order_table.settle_questions(book, plant, start)
         if fault := order_table.size_fault(book):
             findings.errors.append(fault)
         orders, sized = order_table.read_orders(book, plant, start)
+    changeovers = plant_tables.read_changeovers_to(spec_names)
     if layout.CHANGEOVERS in sheets:
         sides = changeover_table.Sides(specs, spec_names, admits_new=not drafts_specs and spec_names.table is None)
         table = changeover_table.find_table(sheets[layout.CHANGEOVERS][0], sides, hints, findings)
         tables[layout.CHANGEOVERS] = table
-        settings = settings | {"changeovers": changeover_table.read_changeovers(table, sides)}
+        changeovers += changeover_table.read_changeovers(table, sides, median([order.hours for order in orders] or [0]))
         specs |= {name: Spec(name) for name in sides.new}
         plant_tables.check_groups(specs, spec_names)
     has_other_work = not specs or any(operation.spec is None for operation, _row in sized)
@@ -284,6 +319,8 @@ def _problem(
         orders,
         tuple(specs.values()),
         tuple(machine_table.for_specs(each, specs, has_other_work) for own in machines.values() for each in own),
+        changeovers=changeovers,
+        withheld=frozenset(row.name for row, reason in (book.left_out if book else ()) if reason.is_withheld),
         tools=tools,
         rates=rates,
         **settings,

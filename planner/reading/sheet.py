@@ -11,6 +11,8 @@ from planner.model.faults import Fault, InputError, refusal
 
 MAX_ROWS = 110_000  # that hold something, in one sheet
 MAX_CELLS = 5_000_000
+EXPORT_ALLOWANCE = 3  # times the limits, for an export holds the largest input that is allowed, and more
+MOST_COLUMNS = 16_384  # as in Excel
 MAX_DEPTH = 100  # of elements within elements
 EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 _BLANKS = " \t\r\n\x0b\x0c\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
@@ -42,6 +44,14 @@ class Measured(float):
         return own
 
 
+class Midnight(datetime):
+    """A time of 00:00 that its format shows. Any other is a date without a time."""
+
+    @classmethod
+    def if_shown(cls, moment: datetime) -> datetime:
+        return cls(moment.year, moment.month, moment.day) if moment.time() == time() else moment
+
+
 Cell = str | int | float | bool | datetime | time | timedelta | Unreadable | Code
 
 
@@ -54,14 +64,19 @@ class Sheet:
     rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
     hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
+    is_filtered: bool = False  # so rows that are hidden may only be out of view for the moment
+    hidden_columns: set[int] = field(default_factory=set)
     struck: dict[int, set[int]] = field(default_factory=dict)  # by row: the columns that are struck through
     is_ours: bool = False  # written from a problem, so its rows and units need no interpreting again
+    export_format: int | None = None  # of the export that it is in
     own_titles: frozenset[str] | None = None  # in a table of orders that we wrote: the user's own columns
     wide_cells: dict[int, list[range]] = field(default_factory=dict)  # by row: the columns that merged cells span
     epoch: datetime = EPOCH_1900
     delimiter: str = ""  # of a text file
     encoding: str = ""
     warnings: list[Fault] = field(default_factory=list)
+    doubt: Fault | None = None  # a question about its encoding
+    allowance: int = 1  # times the limits on its size
     _cells: int = 0
 
     def put(self, row: int, column: int, value: Cell | None, struck: bool = False) -> None:
@@ -84,8 +99,11 @@ class Sheet:
         if not self.rows.get(row):
             self.rows.pop(row, None)
 
+    def hide_columns(self, first: int, last: int) -> None:
+        self.hidden_columns.update(range(first, min(last, MOST_COLUMNS) + 1))
+
     def require_size(self, rows: int, cells: int) -> None:
-        if rows > MAX_ROWS or cells > MAX_CELLS:
+        if rows > MAX_ROWS * self.allowance or cells > MAX_CELLS * self.allowance:
             message = _("The sheet has more than {rows:,} rows or {cells:,} cells.", rows=MAX_ROWS, cells=MAX_CELLS)
             raise too_large(message, self.file, self.name)
 

@@ -7,10 +7,10 @@ from planner.language.messages import _, listing, ngettext, number
 from planner.model import terms
 from planner.reading import clues, layout
 from planner.reading.reader import Reading
-from planner.reading.sheet import Measured, letter
+from planner.reading.sheet import letter
 from planner.reading.tables.table import Table, column_title
-from planner.reading.tables.titles import meaning
-from planner.reading.text import key, quoted, shown
+from planner.reading.tables.titles import base_of, meaning
+from planner.reading.text import key, quoted
 
 
 def headline(reading: Reading) -> str:
@@ -34,10 +34,12 @@ def decisions(reading: Reading) -> list[str]:
         return []
     side, lines = table.header.side_columns, []
     for field in filter(table.columns.__contains__, ("material", "hours", "setup_hours")):
-        title, own = _title(table, table.columns[field]), units(table, field)
+        title, own = _title(table, table.columns[field]), table.units_of(field)
         if own and (own != ["h"] or field in table.header.per_piece):
             facts = {"title": title, "unit": listing([layout.unit_names().get(unit, unit) for unit in own])}
-            if field == "hours" and "cavities" in side:
+            if (field == "hours" and "base" in side) or base_of(column_title(table, table.columns[field])) != 1:
+                lines.append(_("{title} is in {unit} for several pieces.", **facts))
+            elif field == "hours" and "cavities" in side:
                 lines.append(_("{title} is in {unit} for each shot.", **facts))
             elif field in table.header.per_piece:
                 lines.append(_("{title} is in {unit} for each piece.", **facts))
@@ -54,13 +56,8 @@ def decisions(reading: Reading) -> list[str]:
             else []
         )
         lines.append(_("The due date comes from {titles}.", titles=listing([_title(table, at) for at in parts])))
-    if "ordered" in side and "material" in table.columns:
-        lines.append(
-            _(
-                "What is left to make comes from {title}.",
-                title=_title(table, side.get("open") or side.get("done") or table.columns["material"]),
-            )
-        )
+    if source := side.get("open") or side.get("done") or side.get("percent"):
+        lines.append(_("What is left to make comes from {title}.", title=_title(table, source)))
     if kinds := Counter(reason.kind for _row, reason in table.left_out if reason.kind):
         why = listing([f"{kind} ({count:,})" for kind, count in kinds.most_common()], 5)
         lines.append(
@@ -116,14 +113,3 @@ def left_out(reading: Reading) -> list[dict[str, object]]:
 
 def _title(table: Table, position: int) -> str:
     return quoted(column_title(table, position)) if table.header.titles else letter(position)
-
-
-def units(table: Table, field: str) -> list[str]:
-    """All that a column's title, notes, formats and neighbours give it."""
-    header, cells = table.header, table.cells([table.columns.get(field, 0)])
-    found = {
-        header.units.get(field),
-        *map(layout.unit_named, set(map(shown, table.cells([header.side_columns.get(f"{field}_unit", 0)])))),
-    }
-    found |= set() if field in table.hints.units else {cell.unit for cell in cells if isinstance(cell, Measured)}
-    return sorted(unit for unit in found if unit and unit != "?")

@@ -64,9 +64,10 @@ ITEM = (
 AVAILABILITY = "availability, estimated availability, expected availability, machine availability"
 EFFICIENCY = "efficiency, machine efficiency, performance, oee, 稼働率, 稼動率, 可動率, 効率, 設備効率, 設備総合効率"
 _SPREAD = "spread, hours spread, spread of hours, ばらつき, バラツキ, バラつき, 加工時間のばらつき"
-_SETUP = (
-    "setup hours, setup time, setup, changeover time, changeover, 段取り時間, 段取時間, 段取り, 段取, "
-    "セットアップ時間, セットアップ, 準備時間"
+_SETUP = "setup hours, setup time, setup, 段取り時間, 段取時間, 段取り, 段取, セットアップ時間, セットアップ, 準備時間"
+CHANGEOVER = (
+    "changeover hours, changeover time, changeover, 切替時間, 切り替え時間, 切換時間, 段取り替え時間, 段取替え時間, "
+    "段取替時間, 品種切替時間, 型替え時間, 色替え時間, 切替, 段取り替え, 段取替え"
 )
 _MAINTENANCE = (
     "maintenance hours, maintenance time, maintenance, 保守時間, 保守, メンテナンス時間, メンテナンス, 保全時間"
@@ -82,11 +83,11 @@ _PERSON = (
 _SHIFT = "shift, shift name, シフト, シフト名, 勤務区分, 勤務シフト, 勤務, 勤務帯, 直"
 _FROM = (
     "from, start, begin, start time, start date, 開始, 開始時刻, 開始時間, 開始日時, 開始日, 始業, 始業時刻, "
-    "停止開始, から, 自"
+    "停止開始, から, 自, from date, date from, from time, time from, first day, 初日, 停止開始日, 停止開始時刻"
 )
 _TO = (
     "to, end, until, finish, end time, end date, 終了, 終了時刻, 終了時間, 終了日時, 終了日, 終業, 終業時刻, "
-    "停止終了, まで, 至"
+    "停止終了, まで, 至, to date, date to, to time, time to, last day, 最終日, 停止終了日, 停止終了時刻"
 )
 
 _ORDER = (
@@ -152,6 +153,7 @@ COLUMNS = {
         "spread": _SPREAD,
         "overrun": "overrun, usual overrun, bias, 超過率, 平均超過率, 加工時間の偏り, 偏り",
         "tool": _TOOL,
+        "changeover_hours": CHANGEOVER,
     },
     "Machines": {
         "machine": _MACHINE,
@@ -169,8 +171,7 @@ COLUMNS = {
         "前の仕様, 前品種, 変更前, から",
         "to": "to, to spec, to group, after, next, next spec, 切替後, 切り替え後, 切替先, 後, 後仕様, 次の仕様, "
         "後品種, 次品種, 変更後, 次",
-        "hours": "hours, changeover hours, 切替時間, 切り替え時間, 段取り替え時間, 段取替え時間, 段取替時間, "
-        f"{_SETUP}, duration, time, minutes, 所要時間, 時間, min, 分",
+        "hours": f"hours, {CHANGEOVER}, {_SETUP}, duration, time, minutes, 所要時間, 時間, min, 分",
     },
     "Settings": {
         "setting": "setting, parameter, name, key, item, 設定, 設定項目, 項目, 項目名, パラメータ, 名前",
@@ -190,13 +191,15 @@ COLUMNS = {
         "shift": f"{_SHIFT}, shifts",
         "left_out": "left out, excluded, 対象外, 除外",
     },
-    "Holidays": {"date": f"date, day, holiday, holidays, 日付, 年月日, 休日, 祝日, 休業日, 日, first day, {_FROM}"},
+    "Holidays": {"date": f"date, day, holiday, holidays, 日付, 年月日, 休日, 祝日, 休業日, 日, {_FROM}"},
     "Downtime": {"machine": _MACHINE, "from": _FROM, "to": _TO},
     "Absences": {"operator": f"{_PERSON}, operator no, 作業者番号", "from": _FROM, "to": _TO},
     "Progress": {
         "order": _ORDER,
-        "started": "started, actual start, start, 開始実績, 実績開始, 着手日時, 着手, 開始日時, 開始",
-        "finished": "finished, actual end, completed, end, 完了実績, 終了実績, 実績終了, 完了日時, 完了, 終了",
+        "started": "started, actual start, start, 開始実績, 実績開始, 着手日時, 着手, 開始日時, 開始, "
+        "start date, start time, 開始日, 開始時刻, 着手日, 着手時刻",
+        "finished": "finished, actual end, completed, end, 完了実績, 終了実績, 実績終了, 完了日時, 完了, 終了, "
+        "終了日時, end date, end time, finish date, finish time, 終了日, 終了時刻, 完了日, 完了時刻",
         "expected_end": "expected end, expected finish, running late until, 完了見込み, 完了見込, 終了見込み, 終了見込",
         "made": "made, quantity made, qty made, made qty, produced, quantity produced, qty produced, good qty, "
         "good quantity, yield, confirmed qty, completed qty, qty completed, quantity completed, qty done, "
@@ -219,7 +222,7 @@ SETTINGS = {
     "機械の重み, 重み機械数, 重み機械",
     "due_time": "due time, time due, 納期時刻, 納期の時刻",
     "default_changeover_hours": "default changeover hours, default changeover time, default changeover, "
-    "既定の切替時間, 既定切替時間, 標準切替時間, 既定の段取り替え時間, 標準段取り替え時間",
+    f"既定の切替時間, 既定切替時間, 標準切替時間, 既定の段取り替え時間, 標準段取り替え時間, {CHANGEOVER}",
     "weight_changeovers": "weight changeovers, changeover weight, changeovers weight, alpha C, α C, 切替回数の重み, "
     "切替の重み, 段取り替えの重み",
     "pause_hours": "pause hours, longest pause, pause, 中断可能時間, 中断できる時間, 中断時間, 最大中断時間",
@@ -265,6 +268,7 @@ IN_JAPANESE = {
     "weight_blocks": "ブロック数の重み",
     "weight_machines": "機械台数の重み",
     "due_time": "納期時刻",
+    "changeover_hours": "切替時間",
     "group": "グループ",
     "run": "処理方式",
     "lot_size": "ロットサイズ",

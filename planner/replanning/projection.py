@@ -142,6 +142,8 @@ class Projection:
             return None
         names = tuple(operation.name for operation in operations)
         minutes = durations(problem, operations, planned.machine, self._spec_on.get(planned.machine), keeps_tool)
+        if not self._timetable.fits_in_a_shift(planned.machine, minutes.setup):
+            return None
         block = dataclasses.replace(planned, orders=names, keeps_tool=keeps_tool)
         return block, max(start, problem.last_release(names)), (minutes.setup, minutes.run)
 

@@ -42,7 +42,7 @@ def unconfirmed(today: Problem, projection: Projection, ended: Sequence[Block]) 
         Answer(_("Finished as planned"), "answers", UNCONFIRMED, FINISHED),
         Answer(_("Not made yet"), "answers", UNCONFIRMED, NOT_MADE),
     )
-    remedy = _("Record their progress, or answer for all (--answer unconfirmed=finished, or unconfirmed=not-made).")
+    remedy = _("Record their progress, or answer for all.")
     yield Fault(message, remedy, answers=answers, subjects=tuple(names))
 
 
@@ -50,7 +50,7 @@ def respecified(today: Problem, running: Sequence[Block]) -> Iterator[Fault]:
     """Ask about the orders under way that today's orders give another spec or tool."""
     if names := [name for block in running for name in changed_orders(today, block)]:
         message = _("These orders are under way, but now have another spec or tool: {orders}.", orders=listing(names))
-        remedy = _("Correct the orders, or have their work stopped and made anew (--answer respecified=restart).")
+        remedy = _("Correct the orders, or have their work stopped and made anew.")
         answer = Answer(_("Stop now, and make them anew"), "answers", RESPECIFIED, RESTART)
         yield Fault(message, remedy, answers=(answer,), subjects=tuple(names))
 

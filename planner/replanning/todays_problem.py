@@ -25,6 +25,24 @@ HISTORY_DAYS = 90
 FREEZE_HOURS = limits.Range(0, limits.HORIZON_HOURS)
 
 
+def first(problem: Problem) -> Problem:
+    """Return the problem for a first plan: without the orders that the floor had finished before its start."""
+    if not problem.progress:
+        return problem
+    last_rows = {row.order: row for row in problem.progress}
+    finished = {
+        name for name, row in last_rows.items() if row.finished and row.finished <= problem.start and row.made is None
+    }
+    notes = []
+    if names := [order.name for order in problem.orders if order.name in finished]:
+        message = _("These orders were finished before the start, and are left out: {orders}.", orders=listing(names))
+        notes.append(Fault(message))
+    if any(map(problem.lists, last_rows.keys() - finished)):
+        notes.append(Fault(_("Progress after the start counts from the first replanning on.")))
+    orders = tuple(order for order in problem.orders if order.name not in finished)
+    return problem.replace(orders=orders, warnings=(*problem.warnings, *notes))
+
+
 def following(
     earlier: Plan, today: Problem, now: Moment, freeze_hours: float, stability: float | None, answers: Mapping[str, str]
 ) -> Problem:
@@ -199,6 +217,11 @@ def _history(earlier: Plan, today: Problem, reports: FloorReports, finished: Seq
         elif name not in ends and report.finished and today.lists(name):
             lots = [lot for lot in today.operations if name in (lot.name, lot.order) and lot.name not in ends]
             history += [_mere_record(lot.name, "", lot.spec, report.run_end or 0) for lot in lots]
+    reported = {name for name, report in reports.on_operation.items() if report.finished}
+    made = reported | before.finished_orders
+    resumed.update(
+        lot.name for lot in earlier.problem.operations if lot.order in today.withheld and lot.name not in made
+    )
     return [
         block
         for block in sorted(Commitments(history=tuple(history)).reopened(resumed).history, key=_by_end)
@@ -239,7 +262,11 @@ def _still_listed(today: Problem, problem: Problem, before: Commitments) -> Iter
 def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
     finished = problem.commitments.finished_orders
     unmade = (operation for operation in earlier.problem.operations if operation.name not in finished)
-    lost = (operation.order for operation in unmade if not problem.lists(operation.order))
+    lost = (
+        operation.order
+        for operation in unmade
+        if not problem.lists(operation.order) and operation.order not in problem.withheld
+    )
     if names := list(dict.fromkeys(lost)):
         message = ngettext(
             "{n} order is not made, and no longer listed, so it is dropped: {orders}.",

@@ -15,6 +15,7 @@ from planner.model.orders import Operation
 from planner.model.plant import Spec
 from planner.model.problem import Problem
 from planner.rules import machine_cover, pin_conflicts, staffing_faults
+from planner.rules.task_limits import TaskLimits
 
 Amount = TypeVar("Amount", Decimal, int)
 _ANY_SIZE = Decimal("Infinity")
@@ -26,10 +27,31 @@ def require_possible(problem: Problem) -> None:
         raise InputError([fault])
     operations = [operation for order in problem.orders for operation in order.operations]
     faults = [fault for each in operations if (fault := machine_fault(problem, each) or size_fault(problem, each))]
-    faults += [*_crossed_bounds(problem), *staffing_faults.faults(problem), *pin_conflicts.conflicts(problem)]
+    roster_faults = list(staffing_faults.roster_faults(problem))
+    faults += [*_crossed_bounds(problem), *roster_faults, *pin_conflicts.conflicts(problem)]
     faults += () if faults and problem.names_machines else machine_shortages(problem)
+    task_limits = TaskLimits(problem)
+    if not roster_faults and task_limits.narrows_choice:
+        homeless = (
+            each for each in problem.operations if problem.able_machines(each) and not task_limits.machines_for(each)
+        )
+        if any(homeless) if faults else _needs_undoable_task(problem, task_limits):
+            faults += staffing_faults.undoable_tasks(problem, task_limits)
     if faults:
         raise InputError(faults)
+
+
+def _needs_undoable_task(problem: Problem, task_limits: TaskLimits) -> bool:
+    commitments = problem.commitments
+    pins = {name: block.machine for block in commitments.pinned_blocks for name in block.orders}
+    pins |= commitments.pinned_orders
+    for operation in problem.operations:
+        holding = set(task_limits.machines_for(operation)).intersection(problem.machines_holding([operation]))
+        if operation.name in pins:
+            holding &= {pins[operation.name]}
+        if not holding and operation.name not in commitments.fixed_orders:
+            return True
+    return bool(machine_shortages(problem, task_limits))
 
 
 def machine_fault(problem: Problem, operation: Operation) -> Fault | None:
@@ -99,9 +121,10 @@ def machine_needs(sizes: Sequence[Amount], held: Sequence[Amount], fewest: int) 
     return largest + ascending[: max(0, fewest - len(held) - len(largest))]
 
 
-def _slots(problem: Problem) -> dict[str, list[list[str]]]:
+def _slots(problem: Problem, able: Mapping[str, list[str]]) -> dict[str, list[list[str]]]:
     """By spec: for each machine that it must have, those that would do."""
-    own, used, able = problem.commitments, pin_conflicts.machines_in_use(problem), pin_conflicts.open_machines(problem)
+    own = problem.commitments
+    used = pin_conflicts.machines_in_use(problem)
     placed, slots = {*own.fixed_orders, *own.pinned_orders, *own.pinned_block_orders}, {}
     for spec, orders in problem.operations_of.items():
         rooms = {machine: problem.capacity(spec, machine) or _ANY_SIZE for machine in able[spec]}
@@ -117,25 +140,29 @@ def _slots(problem: Problem) -> dict[str, list[list[str]]]:
     return slots
 
 
-def machine_shortages(problem: Problem) -> list[Fault]:
-    """Return the reasons why the specs cannot all get the machines that they need."""
-    faults = list(_shortages_by_size(problem))
-    return faults or list(_shortages_by_name(problem))
+def machine_shortages(problem: Problem, task_limits: TaskLimits | None = None) -> list[Fault]:
+    """Return the reasons why the specs cannot all get the machines that they need, within the limits if any."""
+    able = pin_conflicts.open_machines(problem, task_limits.barred if task_limits else ())
+    faults = list(_shortages_by_size(problem, able))
+    return faults or list(_shortages_by_name(problem, able, task_limits))
 
 
-def _shortages_by_name(problem: Problem) -> Iterator[Fault]:
+def _shortages_by_name(
+    problem: Problem, able: Mapping[str, list[str]], task_limits: TaskLimits | None
+) -> Iterator[Fault]:
     """Where orders name their machines, rules 4 and 8 may leave some order without one."""
     if not machine_cover.is_needed(problem):
         return
     commitments = problem.commitments
-    able, used = pin_conflicts.open_machines(problem), pin_conflicts.machines_in_use(problem)
+    used = pin_conflicts.machines_in_use(problem)
     placed = {*commitments.fixed_orders, *commitments.pinned_orders, *commitments.pinned_block_orders}
     demands = {}
     for spec, operations in problem.operations_of.items():
         options = [[machine] for machine in used[spec]]
         for operation in operations:
             if operation.name not in placed:
-                options.append([machine for machine in problem.machines_holding([operation]) if machine in able[spec]])
+                holding = (machine for machine in problem.machines_holding([operation]) if machine in able[spec])
+                options.append([name for name in holding if not task_limits or task_limits.allows(operation, name)])
         demands[spec] = machine_cover.Demand(options, *problem.machine_bounds(spec))
     if machine_cover.cover(list(demands.values()), not problem.allows_changeovers) is not None:
         return
@@ -152,8 +179,8 @@ def _shortages_by_name(problem: Problem) -> Iterator[Fault]:
     )
 
 
-def _shortages_by_size(problem: Problem) -> Iterator[Fault]:
-    slots = _slots(problem)
+def _shortages_by_size(problem: Problem, able: Mapping[str, list[str]]) -> Iterator[Fault]:
+    slots = _slots(problem, able)
     rivals = [{spec: own} for spec, own in slots.items() if own[1:] or [] in own]
     for specs, machines in chain(*map(_contested_groups, rivals if problem.allows_changeovers else [slots])):
         needed = sum(len(slots[spec]) for spec in specs)

@@ -1,7 +1,7 @@
 """Pins and work under way that contradict each other or the plant."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -35,11 +35,11 @@ def claims(problem: Problem) -> Iterator[Claim]:
         yield Claim(machine, spec, _("the pin of {machine} to {spec}", machine=machine, spec=spec), uses=False)
 
 
-def open_machines(problem: Problem) -> dict[str, list[str]]:
-    """For each spec, the machines that can make it and that no other spec has claimed."""
+def open_machines(problem: Problem, barred: Container[tuple[str, str]] = ()) -> dict[str, list[str]]:
+    """For each spec, the machines that can make it, are not `barred` for it, and that no other spec has claimed."""
     held = {claim.machine: claim.spec for claim in claims(problem) if not (claim.uses and problem.allows_changeovers)}
     return {
-        spec: [machine for machine in able if held.get(machine, spec) == spec]
+        spec: [machine for machine in able if held.get(machine, spec) == spec and (machine, spec) not in barred]
         for spec, able in problem.machines_for.items()
     }
 

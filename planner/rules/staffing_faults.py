@@ -1,4 +1,4 @@
-"""Tasks that nobody can do: for want of a skill, or of a shift that is long enough."""
+"""Tasks that nobody can do, in the planner's words: for want of a skill, or of a shift that is long enough."""
 
 import math
 from collections import defaultdict
@@ -10,21 +10,20 @@ from planner.model import calendar, limits
 from planner.model.faults import Fault
 from planner.model.plant import Machine
 from planner.model.problem import Problem
+from planner.rules.task_limits import TaskLimits
 
 Weeks = list[list[calendar.Span]]  # the ordinary weeks of each person who could do a task
 # By machine and spec: the longest set-up, and the spec's name or else that operation's.
 Work = dict[str, dict[str | None, tuple[int, str]]]
 
 
-def faults(problem: Problem) -> Iterator[Fault]:
+def roster_faults(problem: Problem) -> Iterator[Fault]:
     if fault := _unknown_leavers(problem):
         yield fault
     elif problem.shifts and not any(shift.weekdays for shift in problem.shifts):
         yield Fault(
             _("The shifts are all for single dates."), _("Add the shifts of an ordinary week, such as Mon-Fri.")
         )
-    else:
-        yield from _undoable_tasks(problem)
 
 
 def _unknown_leavers(problem: Problem) -> Fault | None:
@@ -40,18 +39,16 @@ def _unknown_leavers(problem: Problem) -> Fault | None:
     return None
 
 
-def _undoable_tasks(problem: Problem) -> Iterator[Fault]:
-    people = problem.available if problem.staff else [0]
-    weeks = {own: calendar.ordinary_weeks(calendar.shifts_of(problem, own)) for own in people}
+def undoable_tasks(problem: Problem, task_limits: TaskLimits) -> Iterator[Fault]:
+    """Yield every kind of task that is forbidden, whether or not a plan needs it."""
+    weeks = task_limits.weeks
     alike = defaultdict[tuple[int, ...], list[Machine]](list)
-    work = _work_by_machine(problem)
-    for machine in problem.machines:
-        if work[machine.name]:
-            alike[tuple(problem.qualified[machine.name]) if problem.staff else (0,)].append(machine)
-    longest = {own: calendar.longest_task(weeks[own], problem.pause_minutes) for own in people}
+    work = _work_by_machine(task_limits)
+    for name in work:
+        alike[tuple(task_limits.people_for(name))].append(problem.machine_named[name])
     for numbers, machines in alike.items():
-        most = max((longest[own] for own in numbers), default=0)
-        overlong = list(_overlong(problem, machines, work, most)) if most < math.inf else []
+        most = task_limits.longest[machines[0].name]
+        overlong = list(_overlong(problem, machines, work, most))
         names = listing([machine.name for machine in machines])
         if overlong and not numbers:
             yield _unstaffed(problem, machines)
@@ -78,15 +75,12 @@ def _undoable_tasks(problem: Problem) -> Iterator[Fault]:
             yield _with_pausing(message, [weeks[own] for own in numbers], minutes)
 
 
-def _work_by_machine(problem: Problem) -> Work:
-    work: Work = defaultdict(dict)
-    seen = set()
-    for operation in problem.operations:
-        if (kind := (operation.spec, operation.setup_hours, operation.modes)) in seen:
-            continue
-        seen.add(kind)
-        for machine in problem.able_machines(operation):
-            setup = problem.setup_minutes([operation], machine), operation.spec or operation.name
+def _work_by_machine(task_limits: TaskLimits) -> Work:
+    work: Work = {}
+    for machine in filter(task_limits.setups.__contains__, task_limits.longest):
+        work[machine] = {}
+        for operation, minutes in task_limits.setups[machine]:
+            setup = minutes, operation.spec or operation.name
             work[machine][operation.spec] = max(setup, work[machine].get(operation.spec, setup))
     return work
 

@@ -170,6 +170,7 @@ class Instance:
         }
         self.tick = self._common_tick()
         self.longest_horizon = limits.HORIZON_HOURS * 60 // self.tick
+        self.longest_tasks = [self.remaining.task_limits.longest[name] / self.tick for name in self.machines]
 
     def _sorted_groups(self) -> Iterator[_Group]:
         problem = self.problem

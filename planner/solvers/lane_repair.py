@@ -12,6 +12,7 @@ from planner.rules import machine_cover
 from planner.rules.feasibility import machine_needs
 from planner.solvers.instance import Instance
 from planner.solvers.modes import NO_MODES
+from planner.solvers.resequencing import allowed_order
 from planner.timing.engine import ANY_TEAM
 
 LAST = 1 << 38  # as a time: after every task that has one
@@ -60,7 +61,34 @@ def repaired_lanes(instance: Instance, lanes: Lanes) -> Lanes:
     if plant.shares_machines:
         for slots in result.values():
             slots.sort(key=lambda slot: (slot.setup_start, slot.place))
+    if instance.remaining.task_limits.may_forbid_changeovers:
+        _avoid_forbidden_changeovers(instance, result, specs)
     return {machine: slots for machine, slots in result.items() if slots}
+
+
+def _avoid_forbidden_changeovers(instance: Instance, lanes: Lanes, specs: list["_SpecRepair"]) -> None:
+    """Reorder each machine's blocks, and move to another those that find no place. Any that none takes come last."""
+
+    def reordered(machine: int, slots: list[Slot]) -> tuple[list[Slot], list[Slot]]:
+        order = allowed_order(instance, machine, [slot.members for slot in slots], [slot.keeps_tool for slot in slots])
+        return [slots[place] for place in order], [slots[place] for place in sorted({*range(len(slots))} - {*order})]
+
+    def spec_of(slot: Slot) -> int:
+        return int(instance.plant.orders["spec"][slot.members[0]])
+
+    for source in list(lanes):
+        lanes[source], stranded = reordered(source, lanes[source])
+        for spec in dict.fromkeys(map(spec_of, stranded)):
+            moved = [slot for slot in stranded if spec_of(slot) == spec]
+            in_use = {machine for machine, slots in lanes.items() if spec in map(spec_of, slots)}
+            for target in specs[spec].other_machines(moved, in_use, source):
+                together = sorted([*lanes.get(target, []), *moved], key=lambda slot: slot.setup_start)
+                slots, rest = reordered(target, together)
+                if not rest:
+                    lanes[target] = slots
+                    break
+            else:
+                lanes[source] += moved
 
 
 def _choose_machines(instance: Instance, specs: list["_SpecRepair"], work: Counter[int]) -> None:
@@ -121,6 +149,16 @@ class _SpecRepair:
         if members:
             kept = Slot(members, slot.setup_start, slot.maintenance_start, slot.teams, slot.keeps_tool, place)
             self.lanes.setdefault(machine, []).append(kept)
+
+    def other_machines(self, slots: list[Slot], in_use: set[int], source: int) -> list[int]:
+        """Return the machines that could take some of its blocks from the `source`. It has others `in_use`."""
+        return [
+            machine
+            for machine, room in self.rooms.items()
+            if machine != source and self._fewest <= len(in_use | {machine}) <= self._most
+            if all(self._fits(member, machine, room) for slot in slots for member in slot.members)
+            if all(sum(self._size(member, machine) for member in slot.members) <= room for slot in slots)
+        ]
 
     def demand(self) -> machine_cover.Demand:
         options = [self._options(member, self.rooms) for member in self._materials]

@@ -1,6 +1,7 @@
 """The one way into the solvers: check the problem, and run a method."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
@@ -18,7 +19,7 @@ from planner.solvers.compiler import cache as kernel_cache
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Draft, Instance, untimed_draft
 from planner.solvers.monitor import Monitor
-from planner.solvers.options import Options
+from planner.solvers.options import MOST_EXACT_ORDERS, Options
 from planner.solvers.paper import batching, heuristic, repair
 from planner.solvers.risk import chances, hedging
 from planner.solvers.search import driver
@@ -102,27 +103,43 @@ def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
 def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> list[Draft]:
     """Offers the best of them, and returns those that come from the `initial` plan."""
     instance, whole = incumbent.instance, incumbent.instance.remaining.whole
-    draft, trace = heuristic.solve(instance, incumbent.monitor)
-    if whole.commitments:
-        try:
-            draft = warm_start.with_pins(instance, draft)
-        except InputError:  # a pinned block may need the one before it, which spares it a changeover or a tool
-            if not (initial and instance.plant.has_sequences):
-                raise
-            draft = warm_start.retimed_in_order(instance, initial.set_against(whole).schedule)
-        trace = heuristic.restated(trace, instance, draft)
-    incumbent.heuristic_trace = trace
+    refusal = None
+    try:
+        candidates = [_heuristic_plan(incumbent)]
+    except InputError as error:  # a pinned block, or a changeover that is forbidden, may need another order of work
+        if not instance.plant.has_sequences:
+            raise
+        candidates = []
+        refusal = error
     known = initial and sum(name in whole.operation_named for name in initial.block_of)
     earlier = []
-    if goes_on and initial and known and (2 * known >= len(instance.operations) or whole.commitments.homes):
+    is_close = known and goes_on and (2 * known >= len(instance.operations) or whole.commitments.homes)
+    if initial and (is_close or refusal):
         # Work under way is tied to the calendar; a plan without any moves with its start.
         schedule = initial.set_against(whole).schedule if whole.commitments else initial.schedule
-        earlier = warm_start.starting_drafts(instance, schedule)
+        with suppress(InputError):
+            earlier = warm_start.starting_drafts(instance, schedule)
         incumbent.earlier = schedule if whole.commitments else ()
     # Of equal plans the last one stays, so that a plan on screen is not changed for nothing.
-    candidates = [draft, *reversed(earlier)]
-    incumbent.offer(min(reversed(candidates), key=lambda each: round(drafts.cost(instance.plant, each), 7)))
+    if candidates := [*candidates, *reversed(earlier)]:
+        incumbent.offer(min(reversed(candidates), key=lambda each: round(drafts.cost(instance.plant, each), 7)))
+    elif instance.remaining.task_limits.may_forbid_changeovers and len(instance.operations) <= MOST_EXACT_ORDERS:
+        from planner.solvers.exact import program
+
+        program.find_any(incumbent)
+    if refusal and incumbent.draft is None:
+        raise refusal
     return earlier
+
+
+def _heuristic_plan(incumbent: Incumbent) -> Draft:
+    instance = incumbent.instance
+    draft, trace = heuristic.solve(instance, incumbent.monitor)
+    if instance.remaining.whole.commitments:
+        draft = warm_start.with_pins(instance, draft)
+        trace = heuristic.restated(trace, instance, draft)
+    incumbent.heuristic_trace = trace
+    return draft
 
 
 def compile_kernels(monitor: Monitor, *stages: str) -> float:

@@ -11,9 +11,10 @@ from planner.model.plan import Milestone, Plan
 class Monitor:
     """The solver leaves its progress and its best plan here, and looks here for a request to stop."""
 
-    def __init__(self, within: "Monitor | None" = None) -> None:
-        """A solve that is part of a larger task stops with the monitor that it is `within`."""
+    def __init__(self, within: "Monitor | None" = None, most_cores: int | None = None) -> None:
+        """A solve that is part of a larger task stops with the monitor that it is `within`, and shares its cores."""
         self._within = within
+        self.most_cores = most_cores  # where other work runs beside this
         self.progress = 0.0  # from 0 to 1, within the stage
         self.stage = (0.0, 1.0)
         self.compiling = False
@@ -25,6 +26,12 @@ class Monitor:
     def share_done(self) -> float:
         begin, end = self.stage
         return begin + (end - begin) * min(1.0, self.progress)
+
+    @property
+    def cores(self) -> int:
+        """How many threads may work at a time."""
+        available = self._within.cores if self._within else all_cores()
+        return max(1, min(available, self.most_cores or available))
 
     def stop(self) -> None:
         """Ask the solver to return soon, with the best plan that it has."""
@@ -46,5 +53,5 @@ class Monitor:
         return self._best() if self._best else None
 
 
-def cores() -> int:
+def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -22,7 +22,6 @@ class Options:
     seconds: float | None = None
     iterations: int | None = None
     seed: int = 0
-    threads: int | None = None  # one for each core, unless other solves run beside this one
 
     def time_limit(self, orders: int) -> float:
         """The seconds given; or none under an iteration limit; or as many as the problem's size calls for."""

@@ -26,6 +26,7 @@ from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Problem
 from planner.rules import pin_conflicts
+from planner.rules.task_limits import TaskLimits
 from planner.timing.engine import ANY_TEAM
 from planner.timing.timetable import Durations, Timetable, durations, team_of
 
@@ -70,7 +71,8 @@ class RemainingProblem:
         self.move_penalties |= {
             name: MovePenalty(machine, math.inf) for name, machine in commitments.pinned_orders.items()
         }
-        if commitments:
+        self.task_limits = TaskLimits(whole)
+        if commitments or self.task_limits.narrows_choice:
             self.problem = self._restated()
 
     def _restated(self) -> Problem:
@@ -95,7 +97,7 @@ class RemainingProblem:
             for order in whole.orders
             if order.name in open_operations
         ]
-        able, used = pin_conflicts.open_machines(whole), pin_conflicts.machines_in_use(whole)
+        able, used = pin_conflicts.open_machines(whole, self.task_limits.barred), pin_conflicts.machines_in_use(whole)
         makes = {(machine, spec) for spec in able for machine in (*able[spec], *used[spec])}
         fewest = {spec: max(whole.machine_bounds(spec)[0], len(used[spec])) for spec in whole.operations_of}
         # A machine that is kept for another spec has room for its placeholder alone.
@@ -160,6 +162,10 @@ class RemainingProblem:
 
     def _restated_operation(self, operation: Operation) -> Operation:
         """It names its tool itself, for a placeholder must not get its spec's. And it fits no barred machine."""
+        if operation.modes and self.task_limits.narrows_choice:
+            usable = self.task_limits.machines_for(operation)
+            modes = tuple(mode for mode in operation.modes if mode.machine in usable)
+            operation = dataclasses.replace(operation, modes=modes)
         tool = self.whole.tool_of(operation)
         if tool == operation.tool and operation.material:
             return operation

@@ -13,7 +13,7 @@ import numpy as np
 from planner.model.plan import Plan
 from planner.solvers import drafts, warm_start
 from planner.solvers.instance import Draft, Instance, Plant
-from planner.solvers.monitor import Monitor, cores
+from planner.solvers.monitor import Monitor
 from planner.solvers.search import driver
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.temperature import temperature_schedule
@@ -28,7 +28,7 @@ def offers(instance: Instance, plan: Plan, name: str, monitor: Monitor) -> list[
     """Plans for the instance, which is `plan`'s problem with the order `name`. Each ends it later, for less harm."""
     insertion = _Insertion(instance, plan, name, monitor)
     start = insertion.start
-    with ThreadPoolExecutor(cores()) as pool:
+    with ThreadPoolExecutor(monitor.cores) as pool:
         earliest, harmless = pool.map(insertion.earliest_completion, (start, start), (False, True))
         first, last = insertion.completion(earliest), insertion.completion(harmless)
         targets = sorted({first + int(share * (last - first)) for share in _TARGETS} | {max(first, last - 1)})

@@ -40,7 +40,11 @@ def starting_drafts(instance: Instance, schedule: Iterable[Block]) -> list[Draft
 
 def with_earlier_blocks(instance: Instance, draft: Draft, schedule: Iterable[Block]) -> Draft:
     """The draft, with the schedule's own blocks again for each spec where that costs nothing."""
-    plant, earlier = instance.plant, retimed_in_order(instance, schedule)
+    plant = instance.plant
+    try:
+        earlier = retimed_in_order(instance, schedule)
+    except InputError:
+        return draft
     specs = np.arange(len(plant.specs))
 
     def restored(chosen: np.ndarray) -> Draft | None:

@@ -4,45 +4,68 @@ Both pass through a temporary file: SQLite before 3.36 cannot give a database as
 share as read-only.
 """
 
-import shutil
 import sqlite3
 import tempfile
+import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from planner.language.messages import _
 from planner.model.faults import Fault
-from planner.store import database, work_rows
-from planner.store.database import StoreError
+from planner.store import database, private_files, work_rows
+from planner.store.database import DamagedError, StoreError
 from planner.store.permissions import Role, require
 from planner.store.work_rows import Entry
 
+_COMPRESSED = ("plants", "order_books", "problems", "works", "plans", "parts")  # the tables with such a column
+
 
 def content() -> bytes:
+    """Return a backup. Raises StoreError if the saved work is damaged."""
     with database.transaction(write=False) as connection, _temporary() as file:
         with closing(database.connect(file)) as copy:
             connection.backup(copy)
+            if not _is_sound(copy, file):
+                raise DamagedError(database.path())
         return file.read_bytes()
 
 
 def restore(backup: bytes, name: str) -> Path:
     """`name` is the backup's for the user. Returns where the database that it replaces is kept."""
     require(Role.PLANNER)
-    file, aside = database.path(), database.place_aside("before-restore")
+    file = database.path()
     with database.reported(file), _opened(backup, name) as source:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with closing(database.connect(file)) as present, closing(database.connect(aside)) as copy:
-                database.version_of(present, file)
+        if is_damaged():  # which is just when a backup is needed
+            aside = set_aside()
+        else:
+            aside = database.place_aside("before-restore")
+            with (
+                closing(database.connect(private_files.create(file))) as present,
+                closing(database.connect(aside)) as copy,
+            ):
                 present.backup(copy)
-        except sqlite3.DatabaseError as error:
-            if error.sqlite_errorcode not in database.DAMAGED:
-                raise
-            shutil.move(file, aside)  # which is just when a backup is needed
-        with closing(database.connect(file)) as present:
+        with closing(database.connect(private_files.create(file))) as present:
             source.backup(present)
     return aside
+
+
+def is_damaged() -> bool:
+    """Return whether any part of the saved work is. That takes reading all of it."""
+    require(Role.PLANNER)
+    if not database.path().exists():
+        return False
+    with database.reported(database.path()), closing(database.connect(database.path())) as connection:
+        return not _is_sound(connection, database.path())
+
+
+def set_aside() -> Path:
+    """Move a damaged database out of the way, so that saving begins afresh. Returns where it is kept."""
+    require(Role.PLANNER)
+    with database.reported(database.path()):
+        aside = database.path().replace(database.place_aside("damaged"))
+        private_files.close_to_others(aside)
+        return aside
 
 
 def entries(backup: bytes, name: str) -> list[Entry]:
@@ -53,8 +76,11 @@ def entries(backup: bytes, name: str) -> list[Entry]:
 
 def restore_work(backup: bytes, name: str, work: str, user: str = "") -> str:
     """Add one of a backup's works to the saved ones, with its scenarios and releases. Returns its new id."""
-    with _up_to_date(backup, name) as source, database.transaction() as connection:
-        return work_rows.copy(source, work, connection, user)
+    with _up_to_date(backup, name) as source:
+        if is_damaged():
+            raise DamagedError(database.path())
+        with database.transaction() as connection:
+            return work_rows.copy(source, work, connection, user)
 
 
 @contextmanager
@@ -76,16 +102,23 @@ def _opened(backup: bytes, name: str) -> Iterator[sqlite3.Connection]:
     with _temporary() as file:
         file.write_bytes(backup)
         with closing(database.connect(file)) as source:
-            if not _is_sound(source, name):
+            if not _is_sound(source, file, name):
                 remedy = _("Give a file that Batch Planner wrote as a backup.")
                 raise StoreError([Fault(_("This is no backup, or a damaged one."), remedy, name)])
             yield source
 
 
-def _is_sound(source: sqlite3.Connection, name: str) -> bool:
+def _is_sound(connection: sqlite3.Connection, file: Path, name: str = "") -> bool:
+    """SQLite checks its own structure, but not what the rows hold. Their compression has a checksum."""
     try:
-        version = database.version_of(source, Path(name))
-        source.execute("SELECT count(*) FROM column_mappings").fetchall()
-        return version >= 1 and source.execute("PRAGMA integrity_check").fetchall()[0][0] == "ok"
-    except sqlite3.Error:
+        with database.reported(Path(name) if name else file):
+            database.require_whole(connection, file)
+            version = database.version_of(connection, Path(name) if name else file)
+            tables = {row[0] for row in connection.execute("SELECT name FROM sqlite_master")}
+            for table in tables.intersection(_COMPRESSED):
+                for row in connection.execute(f"SELECT content FROM {table}"):
+                    zlib.decompress(row[0])
+            is_intact = connection.execute("PRAGMA integrity_check").fetchall()[0][0] == "ok"
+    except (DamagedError, TypeError):
         return False
+    return version >= 1 and "column_mappings" in tables and is_intact

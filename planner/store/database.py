@@ -1,7 +1,9 @@
 """The database file: where it is, its schema, and transactions on it. All SQL must suit SQLite 3.34."""
 
 import os
+import secrets
 import sqlite3
+import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
@@ -11,10 +13,11 @@ import platformdirs
 
 from planner.language.messages import _
 from planner.model.faults import Fault, InputError
+from planner.store import private_files
 from planner.store.permissions import Role, require
 
 FOLDER_VARIABLE = "BATCH_PLANNER_DATA"
-DAMAGED = (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT)
+_DAMAGED = (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT)
 _SECONDS_TO_WAIT = 20  # for another writer
 # Each entry takes the schema from one version to the next. Those that have been released never change.
 _MIGRATIONS = [
@@ -96,6 +99,12 @@ class StoreError(InputError):
     """The database cannot be used. It has been left as it was."""
 
 
+class DamagedError(StoreError):
+    def __init__(self, file: Path) -> None:
+        remedy = _("Restore a backup. The damaged file is then kept beside it.")
+        super().__init__([Fault(_("The saved work is damaged."), remedy, str(file))])
+
+
 def path() -> Path:
     return Path(os.environ.get(FOLDER_VARIABLE) or platformdirs.user_data_dir("batch-planner")) / "planner.sqlite"
 
@@ -112,7 +121,11 @@ def reported(file: Path) -> Iterator[None]:
     """Turns a failure of the disk or of SQLite into words."""
     try:
         yield
+    except zlib.error as error:
+        raise DamagedError(file) from error
     except (OSError, sqlite3.Error) as error:
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGED:
+            raise DamagedError(file) from error
         message = _("The saved work cannot be read or written: {reason}.", reason=error)
         raise StoreError([Fault(message, _remedy(error), str(file))]) from error
 
@@ -121,8 +134,6 @@ def _remedy(error: Exception) -> str:
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         return _("Another program holds the file. Close it, or try again in a moment.")
-    if code in DAMAGED:
-        return _("The file is damaged. Restore a backup.")
     if code == sqlite3.SQLITE_ERROR:
         return _(
             "SQLite {version} refused the request. Use a newer Python, or restore a backup.",
@@ -136,8 +147,11 @@ def transaction(write: bool = True, least: Role = Role.PLANNER) -> Iterator[sqli
     """All of it is on the disk when it ends, or none of it."""
     require(least)
     with reported(path()):
-        path().parent.mkdir(parents=True, exist_ok=True)
+        if not path().exists():
+            _create()
+        private_files.close_to_others(path())
         with closing(connect(path())) as connection:
+            require_whole(connection, path())
             if version_of(connection, path()) < VERSION:
                 migrate(connection, keeps_copy=True)
             connection.execute("PRAGMA synchronous = FULL")
@@ -145,6 +159,29 @@ def transaction(write: bool = True, least: Role = Role.PLANNER) -> Iterator[sqli
             with connection:
                 connection.execute("BEGIN IMMEDIATE" if write else "BEGIN")
                 yield connection
+
+
+def _create() -> None:
+    """The file appears with all its tables at once, so one that is empty can only be damaged."""
+    draft = private_files.create(path().with_name(f".{secrets.token_hex(6)}.part"))
+    try:
+        with closing(connect(draft)) as connection:
+            migrate(connection, keeps_copy=False)
+        os.link(draft, path())  # which, unlike moving it, cannot replace one that another process has just made
+    except OSError:
+        if not path().exists():  # the drive has no links
+            draft.rename(path())
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def require_whole(connection: sqlite3.Connection, file: Path) -> None:
+    """SQLite takes an empty file for a new database, and reads zeros in place of a missing end."""
+    with connection:
+        connection.execute("BEGIN")  # so that no writer changes the size meanwhile
+        pages = connection.execute("PRAGMA page_count").fetchone()[0]
+        if not 0 < pages * connection.execute("PRAGMA page_size").fetchone()[0] <= file.stat().st_size:
+            raise DamagedError(file)
 
 
 def version_of(connection: sqlite3.Connection, file: Path) -> int:
@@ -170,5 +207,5 @@ def migrate(connection: sqlite3.Connection, keeps_copy: bool) -> None:
 
 
 def place_aside(reason: str) -> Path:
-    """A name for a copy of the database, beside it."""
-    return path().with_name(f"planner-{reason}-{datetime.now():%Y%m%d-%H%M%S-%f}.sqlite")
+    """Return an empty file for a copy of the database, beside it."""
+    return private_files.create(path().with_name(f"planner-{reason}-{datetime.now():%Y%m%d-%H%M%S-%f}.sqlite"))

@@ -2,17 +2,30 @@
 
 import json
 import sqlite3
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from planner.model.facts import Fact, Progress
 from planner.model.plan import Plan
+from planner.reading.cells import values
 from planner.replanning.stability import given_stability
 from planner.store import records
 from planner.work.changes import with_plant
 from planner.work.history import History, Step
-from planner.work.work import Book, Method, Release, UnplannedEdits, Work, facts_of, is_long_over, plant_of, work_of
+from planner.work.work import (
+    Book,
+    Method,
+    Release,
+    Rows,
+    UnplannedEdits,
+    Work,
+    facts_of,
+    is_long_over,
+    plant_of,
+    work_of,
+)
 
 _FREEZE_HOURS = 24.0  # what the page offered then
 
@@ -31,7 +44,7 @@ def history(connection: sqlite3.Connection, row: sqlite3.Row, content: dict[str,
         released=released,
         is_study=is_long_over(problem, datetime.fromisoformat(row["saved_at"])),
         sample=content["sample"],
-        edits=UnplannedEdits(content["unplanned"], problem) if content.get("unplanned") else None,
+        edits=UnplannedEdits(_with_timed_ends(content["unplanned"]), problem) if content.get("unplanned") else None,
         mappings={name: json.loads(text) for name, text in connection.execute("SELECT * FROM earlier_mappings")},
     )
     work = _with_the_floor(work, released.plan if released else None)
@@ -53,6 +66,18 @@ def history(connection: sqlite3.Connection, row: sqlite3.Row, content: dict[str,
         for name in ("undoable", "redoable")
     )
     return History(work, undoable, redoable)
+
+
+def _with_timed_ends(tables: Mapping[str, Rows]) -> dict[str, Rows]:
+    """A period that ended on a date then ended at the start of that day."""
+
+    def timed(row: tuple[str | None, ...]) -> tuple[str | None, ...]:
+        is_day = row[2] and values.is_date(row[2]) and not values.has_time(row[2])
+        return (*row[:2], f"{row[2]} 00:00", *row[3:]) if is_day else row
+
+    return {
+        name: tuple(map(timed, rows)) if name in ("Downtime", "Absences") else rows for name, rows in tables.items()
+    }
 
 
 def step(present: Work, plan: Plan) -> Work:

@@ -15,7 +15,7 @@ from planner.model.problem import Problem
 from planner.store import codec
 
 KEPT_DAYS = 90  # for plans that are neither current, nor a scenario, nor were ever released
-_OF_ORDER_BOOK, _OF_PROBLEM = ("orders", "extra_columns"), ("commitments", "progress", "warnings")
+_OF_ORDER_BOOK, _OF_PROBLEM = ("orders", "extra_columns"), ("commitments", "progress", "warnings", "withheld")
 _OF_PLANT = [field.name for field in dataclasses.fields(Problem) if field.name not in _OF_ORDER_BOOK + _OF_PROBLEM]
 _OF_PLAN = (
     "schedule",

@@ -39,7 +39,7 @@ def _put(connection: sqlite3.Connection, name: str, work: Work) -> Address:
     rows["orders"] = records.order_book(Same(work.book.orders), work.book.extra_columns)
     connection.executemany("INSERT OR IGNORE INTO parts VALUES (?, ?, ?)", ((name, *row) for row in rows.values()))
     address: dict[str, str | None] = {field: row.id for field, row in rows.items()}
-    plans = (work.plan, work.floor.followed, work.released and work.released.plan)
+    plans = (work.plan, work.floor.followed, work.released.plan if work.released else None)
     saved: dict[Same, str] = {}  # the three are often one plan
     for field, plan in zip(_PLANS, plans, strict=True):
         if plan and Same(plan) not in saved:

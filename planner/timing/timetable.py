@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
+from planner.language.messages import _, number
 from planner.model import calendar
 from planner.model.blocks import Block, Task
+from planner.model.faults import InputError, refusal
 from planner.model.orders import Operation
 from planner.model.problem import Problem
 from planner.rules import feasibility
+from planner.rules.task_limits import TaskLimits
 from planner.timing import engine
 from planner.timing.operator_profile import OperatorProfile
 from planner.timing.tool_holds import ToolHolds
@@ -94,8 +98,22 @@ class Timetable:
         """The same, with an InputError where there is no room."""
         task, run_end = self.first_time(machine, ready, minutes, run, planned)
         if run_end >= engine.NEVER:
-            raise feasibility.beyond_horizon()
+            raise self._no_room(machine, minutes)
         return task, run_end
+
+    def fits_in_a_shift(self, machine: str, minutes: int) -> bool:
+        return minutes <= self._task_limits.longest.get(machine, minutes)
+
+    @cached_property
+    def _task_limits(self) -> TaskLimits:
+        return TaskLimits(self._problem)
+
+    def _no_room(self, machine: str, minutes: int) -> InputError:
+        if self.fits_in_a_shift(machine, minutes):
+            return feasibility.beyond_horizon()
+        facts = {"machine": machine, "hours": number(minutes / 60)}
+        message = _("That needs a task of {hours} h on {machine}, which fits in nobody's shift.", **facts)
+        return refusal(message, _("Choose another place, so that it needs no such changeover."))
 
     def end_by(self, operator: int, ready: int, minutes: int) -> int:
         """When a named operator could be done with a task, whatever their skills."""

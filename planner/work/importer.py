@@ -121,12 +121,13 @@ class Importer:
         return self.upload.choices.get(topic)
 
     def _load(self) -> None:
-        books = [_sheets(content, name, self.hints.encoding, language()) for name, content in self.upload.files.items()]
-        # Today's orders come first, so that they win over any in the plant's workbook.
-        books.sort(key=lambda book: len(set(sheet_roles.known_sheets(book)) - {layout.ORDERS}))
-        self.workbooks = [[_mended(sheet, self.upload.mends) for sheet in book] for book in books]
+        self._load_workbooks()
+        if not self.is_new_work:
+            self._recall()
         self._known = {
-            role: sheet for book in reversed(self.workbooks) for role, sheet in sheet_roles.known_sheets(book).items()
+            role: sheet
+            for book in reversed(self.workbooks)
+            for role, sheet in sheet_roles.known_sheets(book, self.hints).items()
         }
         self._plant_sheets = [sheet for role, sheet in self._known.items() if role not in (layout.ORDERS, *FACT_TABLES)]
         if not (self.is_new_work or self.upload.for_today or self.upload.began_work):
@@ -134,9 +135,24 @@ class Importer:
             if not (self.is_new_work or self._choice(EXPORT)) and plan_reader.holds_plan(self.workbooks[0]):
                 answers = {NEW_WORK: _("Open its plan as a new work"), TAKE: _("Take its orders into this work")}
                 raise InputError([_question(_("This is an exported plan."), EXPORT, answers)])
-        self.recalled = None if self.is_new_work else mappings.recalled(self.workbooks[0], self.work.mappings)
-        if self.recalled and self.upload.hints is None:
-            self.hints = self.recalled.hints
+        if self.is_new_work:  # another plant's corrections do not hold for it
+            self.recalled = None
+            self.hints = self.upload.hints or Hints()
+
+    def _load_workbooks(self) -> None:
+        books = [_sheets(content, name, self.hints.encoding, language()) for name, content in self.upload.files.items()]
+        # Today's orders come first, so that they win over any in the plant's workbook.
+        books.sort(key=lambda book: len(set(sheet_roles.known_sheets(book)) - {layout.ORDERS}))
+        self.workbooks = [[_mended(sheet, self.upload.mends) for sheet in book] for book in books]
+
+    def _recall(self) -> None:
+        self.recalled = mappings.recalled(self.workbooks[0], self.work.mappings)
+        if self.upload.hints is not None:
+            return
+        self.hints = mappings.usual_hints(self.recalled, self.work.mappings)
+        if self.recalled and self.recalled.encoding and any(sheet.doubt for sheet in self.workbooks[0]):
+            self.hints = replace(self.hints, encoding=self.recalled.encoding)
+            self._load_workbooks()
 
     def _is_of_another_plant(self) -> bool:
         """Return whether the files have orders and machines, and share no machine or spec with the work."""

@@ -15,6 +15,9 @@ from planner.reading.text import key, shown
 Mappings = Mapping[str, Mapping[str, Any]]  # by the fingerprint of a header
 
 
+PLANT = "plant"  # in place of a fingerprint, for the answers that hold for any file of the plant
+
+
 class Place(NamedTuple):
     """Where a table of orders may begin."""
 
@@ -26,6 +29,7 @@ class Place(NamedTuple):
 class Recalled(NamedTuple):
     hints: Hints
     was_corrected: bool
+    encoding: str | None  # for a file that leaves it in doubt
 
 
 def places(workbook: Sequence[Sheet]) -> list[Place]:
@@ -46,14 +50,27 @@ def recalled(workbook: Sequence[Sheet], known: Mappings) -> Recalled | None:
     place = min(found, key=lambda each: (known[each.headers].get("sheet") != each.sheet.name, each.sheet.hidden))
     mapping, sheet = known[place.headers], place.sheet
     was_corrected = mapping.get("corrected", True)
-    hints = Hints().over({name: value for name, value in mapping.items() if name not in ("corrected", "sheet")})
+    encoding = mapping.get("encoding")
+    hints = Hints().over(
+        {name: value for name, value in mapping.items() if name not in ("corrected", "sheet", "encoding")}
+    )
     if mapping.get("sheet") == EVERY_SHEET:
-        return Recalled(replace(hints, sheet=EVERY_SHEET), was_corrected)
+        return Recalled(replace(hints, sheet=EVERY_SHEET), was_corrected, encoding)
     if not was_corrected:
-        return Recalled(hints, was_corrected)
+        return Recalled(hints, was_corrected, encoding)
     # Where several sheets have these headers, only the one that was chosen before settles the question.
     is_settled = mapping.get("sheet") == sheet.name or (len({each.sheet for each in found}) == 1 and not sheet.hidden)
-    return Recalled(replace(hints, sheet=sheet.name if is_settled else None, header_row=place.row), was_corrected)
+    return Recalled(
+        replace(hints, sheet=sheet.name if is_settled else None, header_row=place.row), was_corrected, encoding
+    )
+
+
+def usual_hints(recalled: Recalled | None, known: Mappings) -> Hints:
+    """Return the corrections for a file's headers, with the latest answers about the plant."""
+    of_plant = Hints().over(known.get(PLANT, {}))
+    return (
+        of_plant.over(recalled.hints.as_mapping() | {"header_row": recalled.hints.header_row}) if recalled else of_plant
+    )
 
 
 def mapping_of(hints: Hints, table: Table | None) -> dict[str, Any]:
@@ -66,7 +83,6 @@ def mapping_of(hints: Hints, table: Table | None) -> dict[str, Any]:
 def remembered(hints: Hints, table: Table, was_corrected: bool) -> Mappings:
     """Return what is to be kept for the next file with this table's headers."""
     mapping = mapping_of(hints, table) | {"corrected": was_corrected}
-    mapping.pop("encoding", None)  # the headers cannot be read without it
     return {_fingerprint(table.sheet, table.header.row, bool(table.header.titles)): mapping}
 
 

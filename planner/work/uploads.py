@@ -11,6 +11,7 @@ from planner.model import clock
 from planner.model.facts import Absence, Downtime, Fact, Progress
 from planner.model.faults import Answer, Fault, InputError
 from planner.model.problem import Problem
+from planner.replanning import todays_problem
 from planner.work import mappings, mornings
 from planner.work.changes import with_plant
 from planner.work.importer import CHOICES, FACT_TABLES, NEW_WORK, Importer
@@ -40,9 +41,14 @@ def correct(importer: Importer, **hints: Any) -> Work:
 
 def answer(importer: Importer, chosen: Answer) -> Work:
     if chosen.hint != CHOICES:
-        return correct(importer, **{chosen.hint: {**getattr(importer.hints, chosen.hint), chosen.key: chosen.value}})
+        return amend(importer.work, hints=importer.hints.answered(chosen))
     work = amend(importer.work, choices={**importer.upload.choices, chosen.key: chosen.value})
     return amend(work, hints=None) if chosen.value == NEW_WORK else work  # they may hold this plant's corrections
+
+
+def forget_answers(importer: Importer) -> Work:
+    """Have the upload's questions asked again."""
+    return correct(importer, answers={}, keep=(), leave_out=())
 
 
 def mend(importer: Importer, texts: Mapping[Fault, str], removed: Collection[Fault] = ()) -> Work:
@@ -55,8 +61,9 @@ def mend(importer: Importer, texts: Mapping[Fault, str], removed: Collection[Fau
 
 
 def agree(work: Work) -> Work:
-    """Note that the planner has seen how the upload was read."""
-    return work.replace(upload=work.upload and replace(work.upload, is_news=False))
+    """Note that the planner has seen how the upload was read, and all that is noted about the plan."""
+    seen = frozenset(note.message for note in work.problem.warnings)
+    return work.replace(upload=work.upload and replace(work.upload, is_news=False), seen_notes=seen)
 
 
 def take(importer: Importer) -> Work:
@@ -69,12 +76,15 @@ def take(importer: Importer) -> Work:
     upload = replace(importer.upload, choices={}, settings={}, is_taken=True, is_news=not importer.was_known)
     upload = replace(upload, began_work=upload.began_work or importer.is_new_work)
     known = mappings.remembered(importer.hints, importer.orders, importer.was_corrected) if importer.orders else {}
-    return work.replace(upload=upload, mappings={**work.mappings, **known}, last_file=_as_last_given(importer))
+    for_plant = {mappings.PLANT: importer.hints.of_plant().as_mapping()}
+    return work.replace(
+        upload=upload, mappings={**work.mappings, **known, **for_plant}, last_file=_as_last_given(importer)
+    )
 
 
 def _new_work(importer: Importer, problem: Problem) -> Work:
     plan, stands = importer.exported or (None, False)
-    problem = plan.problem if plan else problem
+    problem = plan.problem if plan else todays_problem.first(problem)
     method = replace(importer.work.method, freeze_hours=0.0, stability=None)
     name = importer.work.name if importer.is_retake else importer.upload.title
     work = work_of(name, problem, plan, method=method, is_plan_outdated=not stands)
@@ -113,6 +123,7 @@ def _continued(importer: Importer, problem: Problem) -> Work:
 def _book(importer: Importer, problem: Problem) -> Book:
     earlier = importer.work.book
     book = Book(problem.orders, problem.extra_columns, problem.warnings, importer.upload.title, clock.now())
+    book = replace(book, withheld=problem.withheld)
     if not (kept := importer.kept_orders):
         return book
     theirs = {order.name: order for order in problem.orders}

@@ -30,6 +30,7 @@ class Book:
     uploaded: datetime | None = None
     edited: frozenset[str] = frozenset()  # the orders that were changed, added or deleted by hand since then
     overruled: Mapping[str, Order | None] = field(default_factory=dict)  # those, as a file had them when they were kept
+    withheld: frozenset[str] = frozenset()  # the orders that the file has on hold
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,7 @@ class Work:
     upload: Upload | None = None
     last_file: Problem | None = None  # the plant and the facts as files last gave them, to tell what a file changes
     mappings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # corrections, by their files' headers
+    seen_notes: frozenset[str] = frozenset()  # the messages of the warnings that the planner has read
     sample: str | None = None
     is_study: bool = False  # its orders were long overdue when it began, so the clock says nothing about it
 
@@ -130,6 +132,7 @@ class Work:
         return self.plant.replace(
             orders=self._orders,
             extra_columns=self.book.extra_columns,
+            withheld=self.book.withheld,
             warnings=(*self.book.warnings, *self.floor.warnings),
             commitments=replace(state, **self.decisions.decisions),
             **by_kind,
@@ -175,6 +178,10 @@ class Work:
         return self.plant.time_at(self.floor.state.now)
 
     @property
+    def new_notes(self) -> list[Fault]:
+        return [note for note in self.problem.warnings if note.message not in self.seen_notes]
+
+    @property
     def progress(self) -> list[Progress]:
         return [fact for fact in self.floor.facts if isinstance(fact, Progress)]
 
@@ -185,7 +192,7 @@ def facts_of(problem: Problem) -> tuple[Fact, ...]:
 
 def plant_of(problem: Problem) -> Problem:
     nothing: dict[str, Any] = dict.fromkeys(("orders", "extra_columns", "warnings", *FIELDS.values()), ())
-    return problem.replace(**nothing, commitments=Commitments())
+    return problem.replace(**nothing, withheld=frozenset(), commitments=Commitments())
 
 
 def is_long_over(problem: Problem, now: datetime) -> bool:
@@ -198,7 +205,7 @@ def work_of(name: str, problem: Problem, plan: Plan | None = None, **parts: Any)
     commitments = problem.commitments
     carried = {promise.name for promise in commitments.promises if promise.order}
     orders = tuple(order for order in problem.orders if order.name not in carried) if carried else problem.orders
-    book = Book(orders, problem.extra_columns, problem.warnings)
+    book = Book(orders, problem.extra_columns, problem.warnings, withheld=problem.withheld)
     floor = Floor(facts_of(problem), state=commitments.without_decisions())
     parts.setdefault("is_study", is_long_over(problem, clock.now()))
     work = Work(name, plant_of(problem), book, floor, Commitments(**commitments.decisions), plan=plan, **parts)

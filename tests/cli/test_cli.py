@@ -7,6 +7,9 @@ import pytest
 
 import planner
 from planner.cli import main
+from planner.store import works
+from planner.work.history import History
+from planner.work.work import work_of
 
 from workbooks import sheets, xlsx
 
@@ -84,13 +87,13 @@ def test_the_python_api(book):
     assert json.loads(plan.to_json())["objective"] == plan.objective == 4
 
 
-def test_a_drafted_plant_is_marked_and_can_be_refused(book, tmp_path, capsys):
+def test_a_drafted_plant_is_refused_unless_it_is_asked_for(book, tmp_path, capsys):
     alone = str(xlsx({"Orders": sheets()["Orders"]}, tmp_path / "orders.xlsx"))
     for command in (["check"], ["solve", "--method", "paper"]):
         for files, drafted in (([alone], True), ([alone, "--plant", book], False)):
-            assert main([*command, *files, "--json", "-"]) == 0
+            assert main([*command, *files, "--json", "-", "--no-require-plant"]) == 0
             assert json.loads(capsys.readouterr().out)["drafted"] is drafted
-            assert main([*command, *files, "--json", "-", "--require-plant"]) == 2 * drafted
+            assert main([*command, *files, "--json", "-"]) == 2 * drafted
             output = capsys.readouterr()
             assert ("--plant FILE" in output.err, output.out == "") == (drafted, drafted)
 
@@ -98,6 +101,7 @@ def test_a_drafted_plant_is_marked_and_can_be_refused(book, tmp_path, capsys):
 def test_a_backup_is_restored_from_a_network_path(tmp_path, monkeypatch):
     """As on Windows, where a mapped drive resolves to a share, whose address names a host."""
     backup = tmp_path / "控え #1 100%.sqlite"
+    works.save(History(work_of("book", planner.read(xlsx(sheets())))), None)
     assert main(["backup", str(backup)]) == 0
     monkeypatch.setattr(type(backup), "as_uri", lambda path: f"file://server/share{path}")
     assert main(["restore", str(backup)]) == 0

@@ -1,5 +1,6 @@
 import http.client
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -104,8 +105,9 @@ def test_a_domain_in_which_anybody_can_register_is_not_the_offices(monkeypatch):
 @pytest.mark.parametrize(
     ("claim", "claims", "role", "refusal"),
     [
-        ("email", {"email": "ANN@example.com"}, Role.PLANNER, ""),
-        ("email", {"email": "line-1@example.com"}, Role.VIEWER, ""),
+        ("email", {"email": "ANN@example.com", "email_verified": True}, Role.PLANNER, ""),
+        ("email", {"email": "line-1@example.com", "email_verified": "true"}, Role.VIEWER, ""),
+        ("email", {"email": "ann@example.com"}, Role.NOBODY, "if it never does, user_claim can name"),
         ("email", {"email": "ann@example.com", "email_verified": "False"}, Role.NOBODY, "not verified"),
         ("email", {"email": "ann@example.com", "iat": time.time() - 13 * 3600}, Role.NOBODY, ""),
         ("email", {"upn": "ann@example.com"}, Role.NOBODY, "no claim 'email'; user_claim can name one of ['iat'"),
@@ -127,3 +129,15 @@ def test_a_sign_in_file_of_the_first_release_is_read_and_a_misplaced_line_is_nam
     file.write_text(text + 'viewers = ["bob"]')
     with pytest.raises(InputError, match="misplaced: viewers"):
         sign_in.read(file)
+
+
+def test_the_manuals_secret_is_refused_and_its_command_makes_one_that_is_not(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/server.md").read_text(encoding="utf-8")
+    (example,) = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    (file := tmp_path / "sign-in.toml").write_text(example)
+    with pytest.raises(InputError, match="could be guessed"):
+        sign_in.read(file)
+    (program,) = re.findall(r'python -c "(.*?)"', manual)
+    secret = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.strip()
+    file.write_text(re.sub('(?<=cookie_secret = ").*(?=")', secret, example))
+    assert sign_in.read(file).auth["cookie_secret"] == secret

@@ -1,14 +1,22 @@
 import gc
+import os
 import threading
 import weakref
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from ortools.sat.python import cp_model
 
+import planner
+from planner.analysis import quotes, sweeps
 from planner.dashboard.jobs import job
 from planner.dashboard.jobs.job import Job
 from planner.dashboard.jobs.solve_queue import SolveQueue, Tab
+from planner.solvers import methods
+from planner.solvers.options import Options
 
 from desk import Desk, settled, upload_text
+from plants import order, problem_of
 
 
 @pytest.fixture
@@ -70,3 +78,34 @@ def test_no_more_plans_are_held_than_can_be_undone():
         plans.append(weakref.ref(settled(desk).plan))
     gc.collect()
     assert sum(plan() is not None for plan in plans) == len(desk.history.undoable) + 1 == 51
+
+
+@pytest.mark.parametrize("task", ["quote", "sweep", "exact"])
+def test_work_keeps_to_its_share_of_the_cores(queue, monkeypatch, task):
+    plan = planner.solve(
+        problem_of(*(order(name, 6, due=1) for name in "abcd"), machines={"M1": "A", "M2": "A"}), method="paper"
+    )
+    threads = []
+    make_pool, solve = ThreadPoolExecutor.__init__, cp_model.CpSolver.solve
+
+    def counting_pool(pool, workers):
+        threads.append(workers)
+        make_pool(pool, workers)
+
+    def counting_solve(solver, *arguments):
+        threads.append(solver.parameters.num_workers)
+        return solve(solver, *arguments)
+
+    monkeypatch.setattr(ThreadPoolExecutor, "__init__", counting_pool)
+    monkeypatch.setattr(cp_model.CpSolver, "solve", counting_solve)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _process: range(4), raising=False)
+    work = {
+        "quote": lambda monitor: [quotes.quotes(plan, order("RUSH", 1), 0, monitor)],
+        "sweep": lambda monitor: sweeps.sweep(plan.problem, {"operators": [1, 2, 3]}, 0.1, monitor),
+        "exact": lambda monitor: [methods.solve(plan.problem, Options("exact", 5), monitor)],
+    }
+    queue(2)
+    other = Job(Tab(), endless)
+    sharing = Job(Tab(), work[task])
+    assert (sharing.wait(240), sharing.faults, set(threads)) == (True, (), {1})
+    other.monitor.stop()

@@ -44,12 +44,6 @@ def test_the_most_exact_row_applies_and_of_equal_ones_the_longest():
     assert minutes == [120, 30, 180, 240, 0, 0]
 
 
-def test_changeover_hours_is_still_the_set_up():
-    settings = [row for row in with_setting("changeover_hours", 3) if row[0] != "setup_hours"]
-    problem = read(Settings=settings)
-    assert (problem.setup_hours, problem.allows_changeovers) == (3, False)
-
-
 def test_a_machines_rows_hold_for_their_own_specs():
     rows = [("machine", "specs", "speed", "capacity"), ("M1", "A", "200%", 5), ("M1", "B"), ("M2", "B", 0.5)]
     problem = read(Machines=rows)

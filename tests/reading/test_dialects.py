@@ -112,7 +112,7 @@ def test_orders_in_any_dialect(seed):
         text = io.StringIO()
         csv.writer(text, delimiter=chance.choice(",;\t"), lineterminator=chance.choice(["\r\n", "\n"])).writerows(rows)
         source = io.BytesIO(text.getvalue().encode(encoding))
-    assert planner.read(source, xlsx(plant)) == as_written(problem)
+    assert planner.read(source, xlsx(plant), units={"priority": "weight"}) == as_written(problem)
 
 
 def test_a_plant_in_japanese_equals_one_in_english():

@@ -1,10 +1,9 @@
 """Order books as ERP systems export them: each kind, in several spellings, against its clean twin."""
 
-import io
 import json
 import random
 import time
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from datetime import time as clock
 from pathlib import Path
 
@@ -13,121 +12,22 @@ from openpyxl.styles import Font
 
 import planner
 from planner.cli import main
-from planner.model.plant import Shift
-from planner.reading import reader, summary
-from planner.reading.hints import Hints
 
-from workbooks import exported, sheets, xlsx
-
-FIELDS = ("order", "spec", "material", "hours", "due")
-CLEAN = [
-    dict(zip(FIELDS, (f"SO-{41 + index}", "AAABBB"[index], material, hours, datetime(2027, 1, day)), strict=True))
-    for index, (material, hours, day) in enumerate(
-        [(230, 2.5, 15), (108, 12, 14), (54, 6, 20), (78.5, 8.75, 19), (20, 1.5, 13), (135, 4, 21)]
-    )
-]
-CLOSED = {"order": "SO-99", "spec": "A", "material": 90, "hours": 10, "due": datetime(2027, 1, 14)}
-PLANT = sheets(Orders=None, Specs=[("spec", "capacity (kg)"), ("A", 500), ("B", 500)])
-WEEKDAYS = frozenset(range(5))
-
-
-def table(orders=CLEAN, titles=None, **columns):
-    """`columns` adds or replaces columns, each as a function of the order. `titles` renames them."""
-    names = list(dict.fromkeys([*FIELDS, *columns]))
-    rows = [[columns[name](own) if name in columns else own.get(name) for name in names] for own in orders]
-    return [[(titles or {}).get(name, name) for name in names], *rows]
-
-
-def reading(rows, adjust=None, plant=PLANT, **hints):
-    book = rows if isinstance(rows, dict) else {"Sheet1": rows}
-    content = io.BytesIO(rows) if isinstance(rows, bytes) else xlsx(book, adjust=adjust)
-    return reader.read_files(content, xlsx(plant), Hints(**hints), None)
-
-
-def read(rows, *more, **hints):
-    return reading(rows, *more, **hints).require_problem()
-
-
-def found(problem):
-    return [
-        dict(
-            zip(FIELDS, (own.name, own.spec, round(float(own.material), 6), round(own.hours, 6), own.due), strict=True)
-        )
-        for own in problem.orders
-    ]
-
-
-def said(problem):
-    return " ".join(map(str, problem.warnings))
-
-
-def question(rows, *more, **hints):
-    with pytest.raises(planner.InputError) as caught:
-        read(rows, *more, **hints)
-    assert all(fault.remedy for fault in caught.value.faults)
-    return str(caught.value)
-
-
-def with_closed(title, mark, usual):
-    return table([*CLEAN[:2], CLOSED, *CLEAN[2:]], **{title: lambda own: mark if own is CLOSED else usual})
-
-
-@pytest.mark.parametrize(
-    ("title", "mark", "usual"),
-    [
-        ("Status", "CANCELED", "Open"),
-        ("Line status", "90 - Closed", "20 - Released"),
-        ("System status", "REL TECO", "REL"),
-        ("状態", "取消", "未着手"),
-        ("進捗", "出荷済み", "未完了"),
-        ("受注ステータス", "9:完了", "1:受注済"),
-        ("備考", "キャンセル", None),
-        ("Flags", "Cancelled by customer", "rush"),
-        ("取消フラグ", 1, 0),
-        ("完了", "○", "×"),
-        ("Deletion indicator", "X", None),
-        ("Cancelled?", True, False),
-        ("完了日", datetime(2027, 1, 8), None),
-        ("Shipped on", "2027-01-08", "NULL"),
-    ],
+from order_books import (
+    CLEAN,
+    CLOSED,
+    FIELDS,
+    PLANT,
+    answers,
+    found,
+    minutes,
+    more,
+    question,
+    read,
+    said,
+    table,
 )
-def test_closed_orders_are_left_out_listed_and_can_be_taken_back(title, mark, usual):
-    problem = read(rows := with_closed(title, mark, usual))
-    assert (found(problem), "Row 4, “SO-99”, was left out" in said(problem)) == (CLEAN, True)
-    assert len(read(rows, keep=("SO-99",)).orders) == 7
-
-
-@pytest.mark.parametrize(
-    ("title", "mark"),
-    [
-        ("Status", "Partially delivered"),
-        ("状態", "一部出荷済"),
-        ("Status", "Not complete"),
-        ("Drawing", "Complete"),
-        ("材料手配", "済"),
-        ("完了日", datetime(2027, 1, 19)),
-    ],
-)
-def test_what_only_looks_closed_is_planned(title, mark):
-    assert len(read(with_closed(title, mark, None)).orders) == 7
-
-
-def test_an_unknown_status_is_told_and_can_be_left_out():
-    rows = with_closed("Status", "On hold", "Open")
-    assert "“On hold” (1)" in said(read(rows))
-    assert found(read(rows, leave_out=("on hold",))) == CLEAN
-    assert "--keep" in question(table(Status=lambda _own: "Done"))
-    assert found(read(table(Status=lambda _own: "Done"), keep=("done",))) == CLEAN
-
-
-def test_struck_rows_and_rows_under_a_closed_heading_are_left_out():
-    rows = table([CLOSED, *CLEAN])
-    assert found(read(rows, lambda book: setattr(book["Sheet1"]["A2"], "font", Font(strike=True)))) == CLEAN
-    assert "“2027-01-14” is struck through" in said(
-        read(rows, lambda book: setattr(book["Sheet1"]["E2"], "font", Font(strike=True)))
-    )
-    for heading in ("Completed orders", "【完了分】"):
-        assert found(read([*table(), [], [heading], *table([CLOSED])])) == CLEAN
+from workbooks import exported, xlsx
 
 
 @pytest.mark.parametrize(
@@ -145,10 +45,6 @@ def test_struck_rows_and_rows_under_a_closed_heading_are_left_out():
 def test_group_and_subtotal_rows_are_left_out(total):
     rows = table()
     assert found(read([*rows[:4], total, *rows[4:]])) == CLEAN
-
-
-def minutes(own):
-    return own["hours"] * 60
 
 
 @pytest.mark.parametrize(
@@ -202,17 +98,17 @@ def test_units_that_remain_in_doubt_are_asked():
 
 
 def test_a_unit_that_nothing_names_shows_in_an_implausible_result():
-    assert "Are they minutes?" in said(read(table(hours=minutes)))
-    assert "capacity's unit?" in said(read(table(material=lambda own: own["material"] / 1000)))
+    assert "far beyond the last due date" in said(read(table(hours=minutes)))
+    assert found(answers(table(titles={"hours": "加工時間"}, hours=minutes))["min"]) == CLEAN
+    assert found(answers(table(titles={"material": "重量"}, material=lambda own: own["material"] / 1000))["t"]) == CLEAN
     assert read(table()).warnings == ()
+
+
+FOR_THE_REST = {"part-made-hours": "rest"}
 
 
 def earlier(own):
     return own["due"] - timedelta(days=2 * (own["spec"] == "A"))
-
-
-def more(own):
-    return own["material"] + 50 * (own["spec"] == "A")
 
 
 @pytest.mark.parametrize(
@@ -244,7 +140,7 @@ def more(own):
         (
             table(
                 titles={"material": "Material"},
-                material=lambda own: 4_000_100 + int(own["material"]),
+                material=lambda own: f"{int(own['material']):08}",
                 Qty=lambda own: own["material"],
             ),
             "holds codes",
@@ -253,23 +149,14 @@ def more(own):
     ],
 )
 def test_of_two_columns_the_one_that_a_planner_means(rows, words):
-    problem = read(rows)
+    problem = read(rows, answers=FOR_THE_REST)
     assert (found(problem), words in said(problem)) == (CLEAN, True)
-
-
-def test_nothing_left_to_make():
-    rows = table(
-        [CLOSED, *CLEAN], {"material": "Qty"}, **{"Open qty": lambda own: 0 if own is CLOSED else own["material"]}
-    )
-    assert found(read(rows)) == CLEAN
-    rows = table([CLOSED, *CLEAN], 数量=lambda _own: 5, 出荷済数量=lambda own: 5 * (own is CLOSED))
-    assert found(read(rows)) == CLEAN
 
 
 def test_numbers_that_may_be_codes_or_amounts_are_asked():
     rows = table(
         titles={"material": "Material"},
-        material=lambda own: 4_001 + int(own["material"]),
+        material=lambda own: int(own["material"]) ** 2,
         Qty=lambda own: own["material"],
     )
     assert "C1: “Material” may hold amounts, or item codes with the amounts in “Qty”" in question(rows)
@@ -370,7 +257,7 @@ def test_what_databases_write_for_a_blank(blank):
         ("優先順位", [1, 2, 3], {}, [3, 2, 1], "rank"),
         ("priority", [0, 1, 2], {}, [0, 1, 2], "costs nothing"),
         ("priority", [0, 1, 2], {"priority": "level"}, [1, 2, 3], ""),
-        ("Priority", [1, 2, 3], {}, [1, 2, 3], "not a rank"),
+        ("優先度", [1, 2, 3], {}, [1, 2, 3], ""),
     ],
 )
 def test_priorities(title, cells, hints, weights, words):
@@ -414,93 +301,6 @@ def test_times_in_utc_become_the_plants(monkeypatch):
             time.tzset()
             assert found(read(rows)) == CLEAN
         time.tzset()
-
-
-def plant_with(**tables):
-    return read(table(), None, PLANT | tables)
-
-
-def calendar(title, off, working):
-    return [("date", title), *((datetime(2027, 1, day), off if 12 <= day <= 14 else working) for day in range(11, 19))]
-
-
-@pytest.mark.parametrize(
-    "rows",
-    [
-        [("開始日", "終了日", "名称"), (datetime(2027, 1, 12), datetime(2027, 1, 14), "棚卸")],
-        *(
-            [("date",), (text,)]
-            for text in (
-                "1/12〜1/14",
-                "2027/1/12-14",
-                "2027-01-12 to 2027-01-14",
-                "1月12日～14日",
-                "12-14 Jan 2027",
-                "Jan 12-14, 2027",
-            )
-        ),
-        calendar("Working day", "N", "Y"),
-        calendar("休日フラグ", 1, 0),
-        calendar("休日", "○", None),
-        calendar("Type", "Holiday", "Workday"),
-        calendar("区分", "休", None),
-        calendar("稼働時間", 0, 8),
-    ],
-)
-def test_holidays_as_ranges_or_as_a_calendar(rows):
-    assert plant_with(Holidays=rows).holidays == {date(2027, 1, day) for day in (12, 13, 14)}
-
-
-def test_a_flag_that_may_mean_either_is_asked():
-    assert "working days, or the days off" in question(table(), None, PLANT | {"Holidays": calendar("Flag", 1, 0)})
-
-
-@pytest.mark.parametrize(
-    ("titles", "cells", "stretches"),
-    [
-        (["休憩"], ["8:00", "17:00", "10:00～10:15、12:00～13:00"], [(0, 480, 600), (0, 615, 720), (0, 780, 1020)]),
-        (["Break start", "Break end"], ["22:00", "6:00", clock(2), clock(3)], [(0, 1320, 120), (1, 180, 360)]),
-        (["休憩開始", "休憩(分)"], ["8:00", "17:00", "12:00", 45], [(0, 480, 720), (0, 765, 1020)]),
-        ([], ["25:00", "29:30"], [(1, 60, 330)]),
-        ([], ["24:00", "翌8:00"], [(1, 0, 480)]),
-        ([], [8.3, 17.5], [(0, 510, 1070)]),
-        ([], [8.5, 17.25], [(0, 510, 1035)]),
-    ],
-)
-def test_shifts(titles, cells, stretches):
-    shifts = plant_with(Shifts=[("days", "from", "to", *titles), ("Mon-Fri", *cells)]).shifts
-    assert shifts == tuple(Shift(frozenset(day + later for day in WEEKDAYS), *times) for later, *times in stretches)
-
-
-@pytest.mark.parametrize(
-    ("title", "cells", "names"),
-    [
-        ("状態", ["稼働中", "故障"], ["M1"]),
-        ("Active", ["yes", "no"], ["M1"]),
-        ("台数", [2, 1], ["M1-1", "M1-2", "M2"]),
-        ("Qty", [1, 0], ["M1"]),
-    ],
-)
-def test_a_machines_status_and_count(title, cells, names):
-    stops = [
-        ("machine", "from", "to"),
-        *((name, datetime(2027, 1, 12), datetime(2027, 1, 13)) for name in ("M1", "M2")),
-    ]
-    for header, marks in ((["specs"], ["A, B"]), (["A", "B"], [1, 1])):
-        problem = plant_with(
-            Machines=[("machine", *header, title), *((f"M{1 + at}", *marks, cell) for at, cell in enumerate(cells))],
-            Downtime=stops,
-        )
-        assert [own.name for own in problem.machines] == [own.machine for own in problem.downtime] == names
-        assert len(problem.warnings) == 1
-
-
-def test_every_column_of_the_plant_is_accounted_for():
-    own = reading(
-        table(), None, PLANT | {"Machines": [("machine", "specs", "Power", "備考"), ("M1", "A, B", 2, "new")]}
-    )
-    assert "The column “Power” was not used" in said(own.problem)
-    assert "Passed over as remarks in Machines: “備考”." in summary.account(own)
 
 
 def test_check_prints_the_reading_and_takes_a_saved_mapping(tmp_path, capsys):
@@ -591,7 +391,73 @@ def disguised(chance):
 @pytest.mark.parametrize("seed", range(150))
 def test_any_combination_of_kinds_reads_as_its_clean_twin_and_so_does_its_export(seed):
     book, adjust, meant = disguised(random.Random(seed))
-    problem = read(book, adjust)
+    problem = read(book, adjust, answers=FOR_THE_REST)
     assert found(problem) == meant
     if seed < 30:
         assert planner.read(exported(planner.solve(problem, method="paper"))) == problem
+
+
+@pytest.mark.parametrize(
+    ("title", "base", "more_columns"),
+    [
+        ("Hours per 100 pcs", 100, {}),
+        ("加工時間(h/千個)", 1000, {}),
+        ("100個あたり加工時間", 100, {}),
+        ("Run time (h/1,000)", 1000, {}),
+        ("Run time", 50, {"Base quantity": lambda _order: 50}),
+    ],
+)
+def test_a_time_for_several_pieces(title, base, more_columns):
+    titles = {"hours": title, "material": "Weight"}
+    rows = table(titles=titles, hours=lambda order: order["hours"] * base / 250, Qty=lambda _order: 250, **more_columns)
+    assert found(read(rows)) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("cell", "hours"), [("25:00", 25), (timedelta(hours=26), 26), ("翌2:30", 26.5), (2500, 25), ("24:00", 24)]
+)
+def test_a_due_time_past_midnight_falls_on_the_next_day(cell, hours):
+    plant = PLANT | {"Settings": [*PLANT["Settings"], ("due_time", "17:00")]}
+    problem = read(table(納期時刻=lambda _order: cell), None, plant)
+    assert problem.due_minute(problem.orders[0]) == 60 * (4 * 24 + hours)
+
+
+def test_two_dates_of_which_neither_is_plainly_the_due_date_are_asked_about():
+    by_answer = answers(table(titles={"due": "回答納期"}, 希望納期=earlier))
+    assert (found(by_answer["回答納期"]), by_answer["希望納期"].orders[0].due) == (CLEAN, earlier(CLEAN[0]))
+    assert found(read(table(titles={"due": "納期"}, 出荷日=earlier))) == CLEAN
+
+
+def test_hidden_columns_yield_to_visible_ones_and_go_no_further():
+    def hide(book):
+        book["Sheet1"].column_dimensions.group("F", "I", hidden=True)
+
+    hidden = {"変更納期": earlier, "Due date": earlier, "原価": lambda _order: 73519}
+    hidden["Status"] = lambda order: "Cancelled" if order is CLOSED else "Open"
+    problem = read(table([CLOSED, *CLEAN], {"due": "Delivery"}, **hidden, Customer=lambda _order: "Aoba"), hide)
+    assert (found(problem), problem.extra_columns, problem.orders[0].extras) == (CLEAN, ("Customer",), ("Aoba",))
+
+
+@pytest.mark.parametrize("name", ["Plan data", "Summary", "変更点"])
+def test_the_planners_own_sheet_may_be_named_like_one_of_ours(name):
+    assert found(read({name: table()})) == CLEAN
+
+
+def test_a_priority_in_somebody_elses_file_is_asked_about_unless_its_values_settle_it():
+    def priorities(problem):
+        return [order.priority for order in problem.orders]
+
+    def book(*cells):
+        return table(CLEAN[:3], {"order": "受注番号"}, 優先度=lambda order: cells[CLEAN.index(order)])
+
+    assert list(map(priorities, answers(book(10, 12, 14)).values())) == [[3, 2, 1], [10, 12, 14]]
+    assert list(map(priorities, answers(book(0, 1, 2)).values())) == [[1, 3, 1], [1, 2, 3]]
+    for cells, meant in (((0.5, 1, 2), [0.5, 1, 2]), ((0, 1, 0), [1, 2, 1]), ((5, 5, 5), [1, 1, 1])):
+        assert priorities(read(book(*cells))) == meant
+
+
+def test_a_misspelt_priority_and_dates_that_excel_may_have_swapped_are_asked_about():
+    assert [problem.orders[0].priority for problem in answers(table(priorty=lambda _order: 0.5)).values()] == [0.5, 1]
+    dues = {"SO-41": datetime(2027, 3, 2), "SO-42": "14/02/2027"}
+    by_answer = answers(table(CLEAN[:2], due=lambda order: dues[order["order"]]))
+    assert [problem.orders[0].due for problem in by_answer.values()] == [datetime(2027, 2, 3), datetime(2027, 3, 2)]

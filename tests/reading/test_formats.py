@@ -1,17 +1,22 @@
 """The same cells from every kind of file."""
 
 import io
+import os
 import quopri
+import re
+import shutil
 import struct
+import subprocess
 import zipfile
 from datetime import datetime
 
 import pytest
+import xlsxwriter
 
 import planner
 from planner.reading import sheet
 from planner.reading.formats import detect
-from planner.reading.sheet import Unreadable
+from planner.reading.sheet import Midnight, Unreadable
 
 from workbooks import xlsx
 
@@ -162,3 +167,128 @@ def test_the_limits_hold_for_each_kind(content, words, monkeypatch):
     monkeypatch.setattr(sheet, "MAX_ROWS", 100)
     with pytest.raises(planner.InputError, match=words):
         detect.read_sheets(content, "")
+
+
+def first_sheet(content):
+    return detect.read_sheets(content, "")[0]
+
+
+def with_cell(markup, part="sheet1", old=r'<c r="B2".*?</c>'):
+    return changed(lambda name, text: (name, re.sub(old, markup, text, count=1) if part in name else text))
+
+
+STRUCK, WHOLE = "<r><rPr><strike/></rPr><t>{}</t></r>", "<r><t>{}</t></r>"
+
+
+@pytest.mark.parametrize(
+    ("inside", "value", "is_struck"),
+    [
+        ("<v>8</v><is><t>8</t></is>", "8", False),
+        ("<is><t>8</t></is><v>8</v>", "8", False),
+        ("<is><t>a_xD83D__xDE00__xD83D_</t></is>", "a😀\ufffd", False),
+        (f"<is>{STRUCK.format(8)}{WHOLE.format(' → 6')}</is>", "6", False),
+        (f"<is>{STRUCK.format('W1')}{STRUCK.format('03')}<rPh><t>ダブリュー</t></rPh></is>", "W103", True),
+    ],
+)
+def test_text_in_a_workbook_is_read_as_it_is_seen(inside, value, is_struck):
+    read = first_sheet(with_cell(f'<c r="B2" t="inlineStr">{inside}</c>'))
+    assert (read.rows[2][2], bool(read.struck)) == (value, is_struck)
+
+
+def test_a_font_in_two_forms_counts_once():
+    forms = (
+        '<a:AlternateContent xmlns:a="a"><a:Choice><font/></a:Choice><a:Fallback><font><strike/></font></a:Fallback>'
+    )
+    content = with_cell(f"<fonts><font/>{forms}</a:AlternateContent><font/></fonts>", "styles", "<fonts.*</fonts>")
+    for font, struck in ((1, {2: {3}}), (2, {})):
+        parts = zipfile.ZipFile(io.BytesIO(content))
+        styled = {
+            name: parts.read(name).replace(b'"164" fontId="0"', b'"164" fontId="%d"' % font)
+            for name in parts.namelist()
+        }
+        assert first_sheet(archive(styled)).struck == struck
+
+
+def test_formulas_that_are_all_saved_as_zero_were_never_calculated():
+    def column(*values):
+        with xlsxwriter.Workbook(stream := io.BytesIO()) as book:
+            target = book.add_worksheet()
+            for row, value in enumerate(values):
+                target.write_formula(row, 0, "=B1-C1", None, value)
+        return [cells[1] for cells in first_sheet(stream.getvalue()).rows.values()]
+
+    assert (column(0, 0), column(0, 5)) == ([Unreadable(), Unreadable()], [0, 5])
+
+
+@pytest.mark.parametrize(("code", "unit"), [('0.0,"t"', "kg"), ('#,##0.0, "kg"', "g"), ('#,##0"kg"', "kg")])
+def test_a_format_that_divides_by_a_thousand_tells_the_stored_unit(code, unit):
+    content = xlsx({"S": [[1200]]}, adjust=lambda book: setattr(book["S"]["A1"], "number_format", code))
+    cell = first_sheet(content.read()).rows[1][1]
+    assert (cell, cell.unit) == (1200, unit)
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        ('<td><span style="display: none"><b>0008</b></span>8</td>', "8"),
+        ('<td><span class="key">1</span>8<sup>2</sup><i hidden>x</i></td>', "8"),
+        ("<td><s>8</s> 6</td>", "6"),
+        ('<td sdval="7.5" sdnum="1031;">8</td>', 7.5),
+        ('<td x:num="1250.5">1.251</td>', 1250.5),
+        ('<td sdval="41">00041</td>', "00041"),
+        ('<td sdval="46402">2027-01-15</td>', "2027-01-15"),
+    ],
+)
+def test_text_in_a_web_page_is_read_as_it_is_seen(cell, value):
+    read = first_sheet(f"<html><style>td .key {{display:none}}</style><table><tr><td>a</td>{cell}</table>".encode())
+    assert (read.rows, read.struck) == ({1: {1: "a", 2: value}}, {})
+
+
+def test_text_that_runs_over_in_a_web_page_is_not_merged_and_hidden_cells_are_hidden_columns():
+    read = first_sheet(b"<table><tr><td colspan=2 style='mso-ignore:colspan'>long<td style='display:none'>7</table>")
+    assert (read.rows, read.wide_cells, read.hidden_columns) == ({1: {1: "long", 3: "7"}}, {}, {3})
+
+
+def test_a_binary_workbook_has_hidden_columns_and_struck_runs():
+    parts = zipfile.ZipFile(io.BytesIO(binary_workbook()))
+    contents = {name: parts.read(name) for name in parts.namelist()}
+    contents["xl/sharedStrings.bin"] = record(19, b"\1", "86", 2, struct.pack("<4H", 0, 1, 1, 0))
+    contents["xl/worksheets/sheet1.bin"] += record(60, 1, 2, 0, 0, b"\1\0")
+    read = first_sheet(archive(contents))
+    assert (read.rows[1][1], read.hidden_columns) == ("6", {2, 3})
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_other_spreadsheets_keep_what_is_hidden_struck_or_timed(kind, tmp_path):
+    if not shutil.which("soffice"):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice is not installed")
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        target = book.add_worksheet()
+        target.write_rich_string(0, 0, book.add_format({"font_strikeout": True}), "8", book.add_format(), "6")
+        for column, (value, code) in enumerate([(DAY, "yyyy-mm-dd"), (DAY, "yyyy-mm-dd hh:mm"), (1200, '0.0,"t"')], 1):
+            target.write(0, column, value, book.add_format({"num_format": code}))
+        target.set_column(1, 2, None, None, {"hidden": True})
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    subprocess.run(["soffice", profile, "--headless", "--convert-to", kind, "book.xlsx"], cwd=tmp_path, check=True)
+    read = first_sheet((tmp_path / f"book.{kind}").read_bytes())
+    text, day, midnight, mass = read.rows[1].values()
+    assert (text, type(day), type(midnight), mass.unit, read.hidden_columns) == ("6", datetime, Midnight, "kg", {2, 3})
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Verrerie Générale", "cp1252"),
+        ("Müller £5", "cp1252"),
+        ("山田", "cp932"),
+        ("ﾔﾏﾀﾞ", "cp932"),
+        ("青葉光学", "euc_jp"),
+    ],
+)
+@pytest.mark.parametrize("rows", [1, 30])
+def test_text_is_decoded_rightly_or_asked_about(name, encoding, rows):
+    content = ("order;customer\n" + f"W1;{name}\n" * rows).encode(encoding)
+    read = first_sheet(content)
+    offered = [answer.value for answer in read.doubt.answers] if read.doubt else [read.encoding]
+    assert encoding in offered
+    assert detect.read_sheets(content, "", encoding)[0].rows[2][2] == name

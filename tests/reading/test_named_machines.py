@@ -151,11 +151,9 @@ ANSWERS = {"answers": {"no-due": "never-late", "no-hours": "leave-out"}, "units"
 def test_each_column_gets_one_question_which_names_its_flag(tmp_path, capsys):
     file = str(xlsx({"Export": UNTIDY}, tmp_path / "book.xlsx"))
     assert main(["check", file]) == 2
-    lines = capsys.readouterr().err.splitlines()
+    _before, *questions = capsys.readouterr().err.split("Question: ")
     flags = ["--start", "--answer no-hours", "--answer no-due", "--unit priority"]
-    assert [line.startswith("Question: ") and flag in line for line, flag in zip(lines, flags, strict=True)] == [
-        True
-    ] * 4
+    assert [flag in question for question, flag in zip(questions, flags, strict=True)] == [True] * 4
     answers = "--start 2022-03-07 --answer no-due=never-late --answer no-hours=leave-out --unit priority=rank"
     assert main(["check", file, *answers.split(), "--json", "-"]) == 0
     document = json.loads(capsys.readouterr().out)

@@ -81,9 +81,9 @@ def test_all_errors_come_at_once_with_their_cells():
 
 
 def test_a_missing_setting_gets_a_default_and_a_warning():
-    problem = read(Settings=[("setting", "value"), ("start", datetime(2027, 1, 11)), ("operaters", 3)])
+    problem = read(Settings=[("setting", "value"), ("start", datetime(2027, 1, 11)), ("Site", "North")])
     assert problem.operators == 1
-    assert "Did you mean operators?" in str(problem.warnings[0])
+    assert "“Site” is not a setting." in str(problem.warnings[0])
     assert any("operators is missing, so 1 is used" in each.message for each in problem.warnings)
 
 
@@ -91,7 +91,10 @@ def test_the_orders_file_wins_over_the_plant():
     orders = xlsx({"Export": [HEADER, ("new", "A", 1, 1, 1)], "Specs": [("spec", "capacity"), ("A", 7), ("B", 7)]})
     problem = planner.read(orders, plant=xlsx(sheets()))
     assert [each.name for each in problem.orders] == ["new"]
-    assert (problem.specs[0].capacity, len(problem.machines), problem.warnings) == (7, 2, ())
+    assert (problem.specs[0].capacity, len(problem.machines)) == (7, 2)
+    assert [(note.sheet, note.message) for note in problem.warnings] == [
+        ("Specs", "This sheet was not used. book.xlsx has it too.")
+    ]
 
 
 @pytest.mark.parametrize(

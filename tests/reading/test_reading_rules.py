@@ -71,7 +71,7 @@ def test_the_date_order_is_decided_for_the_whole_column_or_asked_once():
     assert column("due", "02/03/2027", "03/13/2027")[0] == datetime(2027, 2, 3)
     assert column("due", "02.03.2027") == column("due", "02/03/2027", date_order="dmy") == [datetime(2027, 3, 2)]
     (question,) = refusal(column, "due", "02/03/2027", "04/05/2027").faults
-    assert "--date-order" in question.remedy
+    assert [answer.flags for answer in question.answers] == ["--date-order mdy", "--date-order dmy"]
     assert [fault.cell for fault in refusal(column, "due", "13/03/2027", "14/03/2027", "03/15/2027").faults] == ["E4"]
 
 
@@ -180,17 +180,9 @@ def test_an_incomplete_order_is_an_error_even_at_the_end(row):
     assert {fault.cell[1:] for fault in refusal(text, f"{HEADER}\nJ1;A;1;1;20270115\n{row}").faults} == {"3"}
 
 
-def test_hidden_rows_and_unused_sheets_get_a_warning():
-    book = xlsx(
-        sheets(Shfits=[("when", "who"), ("Mon", 2)]),
-        adjust=lambda book: setattr(book["Orders"].row_dimensions[3], "hidden", True),
-    )
-    problem = planner.read(book)
-    assert len(problem.orders) == 2
-    assert [str(each).removeprefix("book.xlsx, ") for each in problem.warnings] == [
-        "Shfits: This sheet was not used. Did you mean Shifts?",
-        "Orders!A3: 1 hidden or filtered row was read too: 3. Delete the rows that are not to be planned.",
-    ]
+def test_an_unused_sheet_gets_a_note():
+    problem = planner.read(xlsx(sheets(Notes=[("date", "who"), ("2027-01-12", "Sales")])))
+    assert list(map(str, problem.warnings)) == ["book.xlsx, Notes: This sheet was not used."]
 
 
 def test_a_header_of_two_merged_rows():
@@ -230,7 +222,23 @@ def test_flags_settle_unknown_headers(tmp_path, capsys):
         for pair in ("order=Ref", "spec=B", "material=gross", "hours=Grind", "due=Out")
         for flag in ("--column", pair)
     ]
-    assert main(["check", str(path), *columns, "--unit", "hours=min", "--date-order", "mdy", "--json", "-"]) == 0
+    assert (
+        main(
+            [
+                "check",
+                str(path),
+                *columns,
+                "--unit",
+                "hours=min",
+                "--date-order",
+                "mdy",
+                "--json",
+                "-",
+                "--no-require-plant",
+            ]
+        )
+        == 0
+    )
     assert '"order": "007", "spec": "A", "material": 1.0, "hours": 1.5' in capsys.readouterr().out
 
 
@@ -317,5 +325,5 @@ def test_a_machines_specs_may_go_by_any_name_for_a_spec(header):
 def test_a_count_of_pieces_that_stands_for_the_material_is_said_to(title, is_said, tmp_path, capsys):
     path = tmp_path / "orders.csv"
     path.write_text(f"order,spec,{title},hours,due_hours\nJ1,A,120,2,9", encoding="utf-8")
-    assert main(["check", str(path)]) == 0
+    assert main(["check", str(path), "--no-require-plant"]) == 0
     assert (f"“{title}” counts as the material" in capsys.readouterr().err) is is_said

@@ -105,7 +105,7 @@ def test_another_spec_for_an_order_under_way_is_asked_about(replan):
 @pytest.mark.parametrize(("answer", "planned"), [("finished", []), ("not-made", ["b"])])
 def test_a_floor_that_reports_others_but_not_this_order_is_asked_about_it(replan, pair, answer, planned):
     report = Progress("a", finished=at(9))
-    with pytest.raises(planner.InputError, match=r"recorded: b\..*--answer unconfirmed=finished"):
+    with pytest.raises(planner.InputError, match=r"(?s)recorded: b\..*--answer unconfirmed=finished"):
         replan(pair, PAIR, 30, report)
     plan = replan(pair, PAIR, 30, report, answers={"unconfirmed": answer})
     assert (list(plan.block_of), hours_left(plan)) == (planned, 8 * len(planned))

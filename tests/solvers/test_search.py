@@ -9,7 +9,7 @@ import planner
 from planner.dashboard.server.paths import SITE
 from planner.model.plant import Shift
 from planner.rules import verifier
-from planner.solvers import drafts, duty, methods
+from planner.solvers import drafts, duty, methods, monitor
 from planner.solvers.bound import shared_machines
 from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
@@ -94,7 +94,7 @@ def test_shares_of_a_plant_fit_together_again(seed, monkeypatch):
 def test_a_seed_and_an_iteration_limit_give_one_plan_on_any_number_of_cores(monkeypatch):
     problem, plans = random_problem(5, orders=60), []
     for cores, seed in [(1, 7), (2, 7), (5, 7), (2, 8)]:
-        monkeypatch.setattr(driver, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr(monitor, "all_cores", lambda cores=cores: cores)
         plans.append(planner.solve(problem, iterations=30_000, seed=seed))
     assert plans[0] == plans[1] == plans[2] != plans[3]
 

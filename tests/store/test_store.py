@@ -150,6 +150,8 @@ def every_action():
         column_mappings.remember: ("headers", {}),
         column_mappings.recall: (["headers"],),
         backups.content: (),
+        backups.is_damaged: (),
+        backups.set_aside: (),
         backups.restore: (backups.content(), "backup"),
     }
 

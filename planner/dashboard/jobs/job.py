@@ -1,6 +1,5 @@
 """A solve, or an analysis, in the background."""
 
-import dataclasses
 import logging
 import os
 import sys
@@ -44,6 +43,7 @@ class Job(Generic[Result]):
     def _run(self, work: Callable[[Monitor], Iterable[Result]], spoken: str) -> None:
         _yield_to_pages()
         with speaking(spoken), SOLVE_QUEUE.turn(self.ticket) as admitted:
+            self.monitor.most_cores = SOLVE_QUEUE.share_of_cores()
             try:
                 for result in work(self.monitor) if admitted else ():
                     self.result, self.results = result, self.results + 1
@@ -69,8 +69,6 @@ def solving(tab: Tab, problem: Problem, options: Options, initial: Plan | None) 
     def work(monitor: Monitor) -> Iterator[Plan]:
         from planner.solvers import methods  # imported here, so that the page need not wait for Numba
 
-        yield methods.solve(
-            problem, dataclasses.replace(options, threads=SOLVE_QUEUE.share_of_cores()), monitor, initial
-        )
+        yield methods.solve(problem, options, monitor, initial)
 
     return Job(tab, work, divisible=options.method != "paper" and not options.iterations)

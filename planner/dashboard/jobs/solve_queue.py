@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from planner.solvers.monitor import Monitor, cores
+from planner.solvers.monitor import Monitor, all_cores
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,4 +108,4 @@ class SolveQueue:
             self._overseer = None
 
 
-SOLVE_QUEUE = SolveQueue(cores())
+SOLVE_QUEUE = SolveQueue(all_cores())

@@ -24,6 +24,10 @@ def _other_ways(importer: Importer, go_on: Callable[[Work], None]) -> None:
         meaning = _("A file with these headers was corrected in another work.")
         corrected = partial(actions.amend, importer.work, hints=foreign.hints)
         st.button(_("Use the same corrections"), on_click=lambda: go_on(corrected()), help=meaning)
+    if importer.hints.answers or importer.hints.keep or importer.hints.leave_out:
+        meaning = _("Your answers are remembered for this plant. This forgets them.")
+        forget = partial(actions.forget_answers, importer)
+        st.button(_("Ask the questions again"), on_click=lambda: uploads.correct(forget()), help=meaning)
     if not uploads.pending:
         return
     if importer.kept_plant and not any(
@@ -96,7 +100,7 @@ def show() -> None:
         with widgets.line():
             _other_ways(importer, go_on)
         if uploads.pending and importer.reading.warnings:
-            refusals.warning_list(importer.reading.warnings)
+            refusals.note_list(importer.reading.warnings)
 
     import_form.file_options(importer)
     if table:

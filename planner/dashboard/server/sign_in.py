@@ -15,6 +15,7 @@ from planner.store.permissions import Role
 _AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
 _DEFAULTS: dict[str, Any] = {"viewers": [], "user_claim": "email", "session_hours": 12}
 _SHORTEST_SECRET = 32
+_SECRET_COMMAND = 'python -c "import secrets; print(secrets.token_urlsafe(32))"'
 _LONGEST_SESSION_HOURS = 720  # Streamlit's own limit
 
 
@@ -40,8 +41,11 @@ class SignIn:
             reason = f"the ID token has no claim {self.user_claim!r}; user_claim can name one of {sorted(claims)}"
             return Visitor(Role.NOBODY, refusal=reason)
         # Some providers let people claim an address that they have not proved to be theirs.
-        if self.user_claim == "email" and str(claims.get("email_verified")).lower() == "false":
-            return Visitor(Role.NOBODY, refusal=f"the provider has not verified the address {name!r}")
+        if self.user_claim == "email" and str(claims.get("email_verified")).lower() != "true":
+            reason = f"the provider has not verified the address {name!r}"
+            return Visitor(
+                Role.NOBODY, refusal=f"{reason}; if it never does, user_claim can name one of {sorted(claims)}"
+            )
         for role, names in ((Role.PLANNER, self.allowed_users), (Role.VIEWER, self.viewers)):
             if name in map(self._comparable, names):
                 return Visitor(role, name)
@@ -73,10 +77,19 @@ def read(file: Path) -> SignIn:
     if wrong := [key for key, right in is_right.items() if not right or key in auth]:
         message = _("In the sign-in file, these are missing, wrong or misplaced: {names}.", names=listing(wrong))
         raise refusal(message, _("The manual's page on running a server has an example."), str(file))
-    if len(str(auth["cookie_secret"])) < _SHORTEST_SECRET:
-        remedy = _("Use at least {count} random characters.", count=_SHORTEST_SECRET)
-        raise refusal(_("The cookie_secret is short enough to be guessed."), remedy, str(file))
+    if _can_be_guessed(str(auth["cookie_secret"])):
+        remedy = _(
+            "Use at least {count} random characters. This prints some: {command}",
+            count=_SHORTEST_SECRET,
+            command=_SECRET_COMMAND,
+        )
+        raise refusal(_("The cookie_secret could be guessed."), remedy, str(file))
     return SignIn(auth, content["allowed_users"], content["viewers"], content["user_claim"], hours)
+
+
+def _can_be_guessed(secret: str) -> bool:
+    """Whoever knows it can sign in as anybody. The words are those of the manual's example."""
+    return len(secret) < _SHORTEST_SECRET or "random characters" in secret.lower()
 
 
 def _is_names(value: object) -> bool:

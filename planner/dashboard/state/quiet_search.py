@@ -8,7 +8,7 @@ from planner.dashboard.jobs.job import Job
 from planner.dashboard.jobs.solve_queue import Tab
 from planner.model.objective import meets
 from planner.model.plan import Plan
-from planner.solvers.monitor import Monitor, cores
+from planner.solvers.monitor import Monitor, all_cores
 from planner.solvers.options import Options
 from planner.solvers.risk.chances import expected
 
@@ -26,7 +26,7 @@ def better_plans(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
         if monitor.stopped or fruitless == _MOST_FRUITLESS or not plan.may_improve:
             return
         found = methods.solve(
-            plan.problem, Options(seed=_FIRST_SEED + spell, threads=max(1, cores() - 1)), Monitor(monitor), plan
+            plan.problem, Options(seed=_FIRST_SEED + spell), Monitor(monitor, max(1, all_cores() - 1)), plan
         )
         fruitless = fruitless + 1 if meets(expected(plan).objective, expected(found).objective) else 0
         if not fruitless:

@@ -116,7 +116,7 @@ class Uploads:
     def _remember(self, taken: Work, before: Work) -> None:
         try:
             for headers, mapping in taken.mappings.items():
-                if before.mappings.get(headers) is not mapping and mapping["corrected"]:
+                if before.mappings.get(headers) is not mapping and mapping.get("corrected"):
                     column_mappings.remember(headers, mapping)
         except StoreError:
             logging.getLogger(__name__).exception("A column mapping could not be saved")

@@ -12,6 +12,7 @@ from typing import NoReturn
 import streamlit as st
 
 from planner.dashboard.tab import access
+from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.tab.streamlit_internals import FragmentFailure
 from planner.language.messages import _
 from planner.store import database, permissions
@@ -46,6 +47,8 @@ def show_failure(error: Exception) -> bool:
         if isinstance(error, database.StoreError):
             st.error(_("This page needs the saved work. Your plan is still open in this tab, and can be exported."))
             st.text(str(error))
+            if access.role() is permissions.Role.PLANNER:
+                st.button(_("Restore a backup"), key="failure-restore", on_click=go_next_to, args=["saved"])
         else:
             st.error(_("Something went wrong on this page. Your work is kept, and the server's log has the details."))
     return True

@@ -8,18 +8,18 @@ import pandas as pd
 import streamlit as st
 
 from planner.dashboard.tab import session
-from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import refusals, widgets
-from planner.dashboard.views.widgets import bound, date_format, literal
+from planner.dashboard.views.widgets import bound, date_format
 from planner.language import labels
 from planner.language.messages import _, ngettext
 from planner.model.faults import Fault
 from planner.model.problem import Problem
 from planner.reading import layout, summary
+from planner.reading.formats.delimited import ENCODINGS
 from planner.reading.hints import EVERY_SHEET, FIELDS, PER_PIECE, SIDE_FIELDS, UNITS
 from planner.reading.sheet import letter
 from planner.reading.tables import headers
-from planner.reading.tables.closed_orders import is_closed
+from planner.reading.tables.statuses import is_closed
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import shown
 from planner.reports import plan_tables
@@ -40,19 +40,14 @@ def _correct(importer: Importer, **hints: Any) -> None:
     session.uploads().correct(uploads.correct(importer, **hints))
 
 
-def summary_notice(importer: Importer, agree: Callable[[], None]) -> None:
-    """After a new kind of file, unless there was nothing to decide in it."""
-    table = importer.orders
-    if not (importer.problem and table):
-        return
+def what_was_decided(importer: Importer | None) -> str:
+    """Return a summary of a new kind of file, or nothing if there was nothing to decide in it."""
+    table = importer and importer.orders
+    if not (importer and importer.problem and table):
+        return ""
     decisions = summary.decisions(importer.reading)
-    if decisions or any(
-        table.header.titles.get(at) not in (name, layout.spoken(name)) for name, at in table.columns.items()
-    ):
-        actions = {_("Check or change"): partial(go_next_to, "import"), _("That is right"): agree}
-        widgets.notice(
-            st.info, literal(" ".join([summary.headline(importer.reading), *decisions])), "fact_check", actions
-        )
+    is_plain = table.header.is_canonical and not decisions
+    return "" if is_plain else " ".join([summary.headline(importer.reading), *decisions])
 
 
 def file_options(importer: Importer) -> None:
@@ -60,7 +55,9 @@ def file_options(importer: Importer) -> None:
     sheet, header, dates, decimal, encoding = st.columns(5)
 
     def choice(place: Any, label: str, name: str, options: dict[Any, str]) -> None:
-        names, chosen = {"": _("Automatic"), **options}, getattr(hints, name) or ""
+        chosen = getattr(hints, name) or ""
+        names = {"": _("Automatic"), **options}
+        names.setdefault(chosen, chosen)
         bound(
             place.selectbox,
             label,
@@ -96,14 +93,7 @@ def file_options(importer: Importer) -> None:
         choice(dates, _("Date order"), "date_order", orders)
         choice(decimal, _("Decimal sign"), "decimal", {"point": _("Point: 1,234.5"), "comma": _("Comma: 1.234,5")})
     if not importer.workbooks or any(each.encoding for book in importer.workbooks for each in book):
-        known = {
-            "utf-8": "UTF-8",
-            "utf-16": "UTF-16",
-            "cp932": "Shift-JIS",
-            "euc-jp": "EUC-JP",
-            "cp1252": "Windows-1252",
-        }
-        choice(encoding if table else sheet, _("Text encoding"), "encoding", known)
+        choice(encoding if table else sheet, _("Text encoding"), "encoding", ENCODINGS)
 
 
 def _fields_to_pick(table: Table) -> list[str]:
@@ -130,9 +120,7 @@ def column_options(importer: Importer, table: Table) -> None:
     names |= {"line": _("Line number"), "status": _("Status"), "due_time": _("Due time of day"), "pieces": _("Pieces")}
 
     def set_column(field: str, position: int) -> None:
-        # By its title if that is unique, so that the choice outlives a change in the columns' order.
-        title = table.header.titles.get(position, "")
-        name = title if title and table.header.position_of(title) == position else letter(position)
+        name = table.header.address_of(position)
         others = {other: own for other, own in importer.hints.columns.items() if own != name}
         _correct(
             importer,
@@ -163,9 +151,9 @@ def column_options(importer: Importer, table: Table) -> None:
             options=titles,
         )
         if found and field in UNITS:
-            by_row = summary.units(table, field)[1:] or f"{field}_unit" in table.header.side_columns
+            by_row = table.units_of(field)[1:] or f"{field}_unit" in table.header.side_columns
             options = ["", *UNITS[field]] if field == "material" or by_row else list(UNITS[field])
-            unit = "" if by_row else next(iter(summary.units(table, found)), "h" * found.endswith("hours"))
+            unit = "" if by_row else next(iter(table.units_of(found)), "h" * found.endswith("hours"))
             unit += PER_PIECE * (found in table.header.per_piece)
             bound(
                 place.selectbox,

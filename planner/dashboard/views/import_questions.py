@@ -1,6 +1,7 @@
 """The questions that an upload leaves open, each with its answers."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime, time
 from typing import Any
 
@@ -30,15 +31,19 @@ def show(importer: Importer, go_on: Callable[[Work], None]) -> None:
 
     for question in importer.questions:
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=_key(question)):
-            st.markdown(widgets.literal(question.message), width="stretch")
+            with st.container(gap=None):
+                st.markdown(widgets.literal(question.message))
+                if aside := str(replace(question.on_page, message="")).removesuffix(": "):
+                    st.caption(widgets.literal(aside))
             if question.asks_for == "start":
                 _start(question, reply)
             elif question.asks_for == "rates":
                 _rates(importer, question, reply)
+            elif question.asks_for == "utc_offset":
+                _time_zone(question, reply)
             for answer in question.answers:
-                st.button(
-                    widgets.literal(answer.label), f"{_key(question)}-{answer.value}", on_click=choose, args=[answer]
-                )
+                key = f"{_key(question)}-{answer.hint}-{answer.value}"
+                st.button(widgets.literal(answer.label), key, on_click=choose, args=[answer])
         if question.answers and question.answers[0].key == PLANT:
             with st.container(key="plant-changes"):
                 widgets.text_table(importer.plant_changes)
@@ -48,7 +53,18 @@ def show(importer: Importer, go_on: Callable[[Work], None]) -> None:
 
 def _key(question: Fault) -> str:
     """It stays while other questions are answered."""
-    return "question-" + (question.asks_for or question.answers[0].key)
+    return "question-" + (question.asks_for or "-".join(filter(None, question.answers[0][1:3])))
+
+
+def _time_zone(question: Fault, reply: Reply) -> None:
+    def answer() -> None:
+        reply(utc_offset=st.session_state["plant-zone"])
+
+    look: dict[str, Any] = {"format": "%g", "step": 1.0, "width": 240}
+    with st.form("zone", border=False, width="content"), widgets.row():
+        label = _("The plant's time zone: hours from UTC")
+        st.number_input(label, -12.0, 14.0, min(14.0, max(-12.0, float(question.suggestion))), key="plant-zone", **look)
+        st.form_submit_button(_("Use this time zone"), on_click=answer)
 
 
 def _start(question: Fault, reply: Reply) -> None:

@@ -48,10 +48,10 @@ def fault_list(faults: Sequence[Fault]) -> None:
     st.dataframe(table, hide_index=True, height=250)
 
 
-def warning_list(warnings: Sequence[Fault]) -> None:
+def note_list(notes: Sequence[Fault]) -> None:
     """They open over the page, which so keeps its place when they come and go."""
-    with st.popover(ngettext("{n} warning", "{n} warnings", len(warnings)), icon=":material/warning:"):
-        fault_list(warnings)
+    with st.popover(ngettext("{n} note", "{n} notes", len(notes)), icon=":material/info:"):
+        fault_list(notes)
 
 
 def attempted(action: Callable[Arguments, object]) -> Callable[Arguments, None]:

@@ -24,6 +24,7 @@ from planner.solvers.risk.chances import expected
 from planner.store import works
 
 _POLL_SECONDS = 0.4
+_MOST_NEW_NOTES = 3
 
 
 def show(workspace: Workspace, page: str) -> None:
@@ -33,7 +34,7 @@ def show(workspace: Workspace, page: str) -> None:
         with widgets.line(key="status-title", wrap=False, gap="xsmall"):
             st.markdown(f"**{literal(workspace.title)}** {_badges(workspace)}")
             if workspace.problem.warnings and not _is_importing(page):
-                refusals.warning_list(workspace.problem.warnings)
+                refusals.note_list(workspace.problem.warnings)
         with st.container(key="status-solve"):
             pause = _POLL_SECONDS * (1 + min(4, SOLVE_QUEUE.length()))  # a busy server is asked less often
             pause *= 1 if workspace.solver.job else 2
@@ -144,9 +145,8 @@ def _saving_notices(workspace: Workspace) -> None:
     saving = workspace.saving
     if saving.faults:
         reason = literal(" ".join(map(str, saving.faults)))
-        st.error(
-            _("**Your work is not saved.** Export what you need. {reason}", reason=reason), icon=":material/error:"
-        )
+        text = _("**Your work is not saved.** Export what you need. {reason}", reason=reason)
+        widgets.notice(st.error, text, "save", {_("Restore a backup"): partial(go_next_to, "saved")})
     elif saving.behind and saving.place:
         work = saving.place.work
 
@@ -174,11 +174,31 @@ def _upload_notices(workspace: Workspace, page: str) -> None:
         text = _("**{name}** is not planned yet.", name=literal(upload.title))
         actions = {_("See why"): partial(go_next_to, "import"), _("Discard"): uploads.discard}
         widgets.notice(st.error, text, "upload_file", actions)
-    elif upload and upload.is_news and page != "import" and (importer := uploads.importer):
-        import_form.summary_notice(importer, uploads.agree)
+    elif page != "import":
+        _news(workspace)
     if workspace.work.awaits_replan and page != "replan" and not uploads.pending:
         text = _("The orders or the floor have moved on. You see the last plan until you replan.")
         widgets.notice(st.info, text, "today", {_("Replan"): partial(go_next_to, "replan")})
+
+
+def _news(workspace: Workspace) -> None:
+    """Show how a new kind of file was read, and the notes that the planner has not seen yet."""
+    uploads = session.uploads()
+    upload = workspace.work.upload
+    summary = import_form.what_was_decided(uploads.importer) if upload and upload.is_news else ""
+    notes = workspace.work.new_notes
+    if workspace.problem.drafted:  # which has a notice of its own
+        notes = [note for note in notes if note.sheet]
+    lines = [summary] if summary else []
+    lines += [f"{note.message} {note.on_page.remedy}".strip() for note in notes[:_MOST_NEW_NOTES]]
+    if rest := len(notes[_MOST_NEW_NOTES:]):
+        lines[-1] += " " + _("… and {count:,} more.", count=rest)
+    actions = (
+        {_("Check or change"): partial(go_next_to, "import")} if summary or any(note.file for note in notes) else {}
+    )
+    if lines:
+        text = "  \n".join(map(literal, lines))
+        widgets.notice(st.info, text, "fact_check", actions | {_("That is right"): uploads.agree})
 
 
 def _problem_notices(workspace: Workspace, page: str) -> None:

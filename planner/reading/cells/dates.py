@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from functools import lru_cache
 
 from planner.reading import vocabulary
+from planner.reading.cells import zones
 from planner.reading.hints import DATE_ORDERS
 from planner.reading.text import plain
 
@@ -13,7 +14,7 @@ _TIME = re.compile(
     r"(?P<before>午前|午後|翌)?\s*(?P<hour>\d{1,2})"
     r"(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?|時(?:(?P<kanji>[0-5]?\d)分(?:\d+秒)?|"
     r"(?P<half>半))?|(?=\s*[ap]\.?m))"
-    r"\s*(?P<after>[ap]\.?m\.?)?\s*(?:z|utc|gmt|jst|[+-]\d\d:?\d\d)?$"
+    r"\s*(?P<after>[ap]\.?m\.?)?$"
 )
 _WEEKDAY = re.compile(
     rf"\(?\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?\)?,?|\([{vocabulary.JAPANESE_WEEKDAYS}]\)|\(?.曜日?\)?"
@@ -28,13 +29,16 @@ _NEAR_YEARS = 5  # a year of two digits must lie this near the plan's start
 Parts = tuple[int | None, int, int]  # year, month and day
 
 
-def is_utc(text: str) -> bool:
-    return bool(re.search(r":\d\d(\.\d+)?\s*(z|utc|gmt|[+-]00:?00)$", text, re.IGNORECASE))
-
-
 def time_of_day(text: str) -> timedelta | None:
-    match = _TIME.fullmatch(plain(text).casefold())
+    match = _TIME.fullmatch(zones.split(plain(text[:80]))[0])
     return match and _into_day(match)
+
+
+def has_time(text: str) -> bool:
+    """Return whether the text of a date goes on to a time of day."""
+    bare = zones.split(plain(text[:80]))[0]
+    compact = _COMPACT.fullmatch(bare)
+    return bool(compact[4] if compact else _TIME.search(bare))
 
 
 def _into_day(match: re.Match[str]) -> timedelta:
@@ -51,7 +55,7 @@ def readings(text: str, start: datetime) -> dict[str, datetime]:
 
     A date without a year is the one nearest to `start`. A time zone is passed over.
     """
-    text = _WEEKDAY.sub(" ", plain(text[:80]).casefold()).strip()
+    text = _WEEKDAY.sub(" ", zones.split(plain(text[:80]))[0]).strip()
     into_day = timedelta()
     if match := _COMPACT.fullmatch(text):
         text = f"{match[1]}-{match[2]}-{match[3]} {match[4] or 0}:{match[5] or '00'}:{match[6] or '00'}"

@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from functools import cached_property
 from itertools import islice
 
-from planner.reading.cells import dates, numbers
+from planner.model import clock
+from planner.reading.cells import dates, numbers, zones
 from planner.reading.hints import DATE_ORDERS, DECIMALS, Hints
 from planner.reading.sheet import Cell, Sheet
+from planner.reading.text import plain
 
 _TOP_ROWS = 20  # in which a sheet shows its language
 
@@ -22,7 +24,10 @@ class Dialect:
     neighbours: Callable[[], Iterable[Cell]]  # of all the table's columns of numbers and dates
     unit: str | None = None
     unit_is_chosen: bool = False  # by the user, whose word outranks a cell's format
-    asked: bool = False  # an open question is put once, not for every cell
+    zone: timedelta | None = None  # the offset from UTC that the column's title gives
+    may_hold_days: bool = False  # as due dates do, which some systems write as midnights in a zone
+    working_day: float | None = None  # the hours of a day's shifts, if a day of this column may mean just those
+    converted_to: timedelta | None = None  # the plant's offset from UTC, once a time has been converted to it
     _date_orders: dict[datetime, list[str]] = field(default_factory=dict)
 
     @cached_property
@@ -38,8 +43,23 @@ class Dialect:
                 return list(DECIMALS)
         # Where a comma is the decimal sign, spreadsheets write semicolons. Japan has no decimal comma.
         commas = any("," in text for text in _texts(self.cells()))
-        point = is_japanese(self.sheet) or self.sheet.delimiter == "," or (self.sheet.delimiter != ";" and not commas)
-        return ["point"] if point else list(DECIMALS)
+        point = self.sheet.delimiter != ";" and (self.sheet.delimiter == "," or not commas or is_japanese(self.sheet))
+        is_plain_japanese = not commas and is_japanese(self.sheet)
+        return ["point"] if point or is_plain_japanese else list(DECIMALS)
+
+    def zone_of(self, cell: Cell) -> timedelta | None:
+        """Return the offset from UTC of a cell's time, if it has one."""
+        zone = zones.split(plain(cell[:80]))[1] if isinstance(cell, str) else None
+        zone = self.zone if zone is None else zone
+        return None if zone is None or self._holds_days else zone
+
+    @cached_property
+    def _holds_days(self) -> bool:
+        if not self.may_hold_days:
+            return False
+        moments = [cell for cell in self.cells() if isinstance(cell, datetime)]
+        moments += [each for text in _texts(self.cells()) for each in dates.readings(text, clock.now()).values()]
+        return all(moment.time() == time() for moment in moments)
 
     def date_orders(self, start: datetime) -> list[str]:
         """The orders of day, month and year that may be meant: those that make dates of the most cells."""

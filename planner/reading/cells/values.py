@@ -2,19 +2,21 @@
 
 import math
 import re
-from datetime import datetime, time, timedelta
+from datetime import datetime, time, timedelta, timezone
 from decimal import ROUND_DOWN, Decimal
 
 from planner.language.messages import _
+from planner.model import clock as plant_clock
 from planner.model import limits
+from planner.model.faults import Answer, Fault
 from planner.model.limits import Range
 from planner.model.plant import DAY
 from planner.reading import clues, vocabulary
-from planner.reading.cells import dates, numbers
+from planner.reading.cells import dates, numbers, zones
 from planner.reading.cells.dialect import Dialect, is_japanese
 from planner.reading.formats.number_formats import moment_of
 from planner.reading.hints import DATE_ORDERS
-from planner.reading.sheet import Cell, Code, Measured, Unreadable
+from planner.reading.sheet import Cell, Code, Measured, Midnight, Unreadable
 from planner.reading.text import identifier, key, plain, quoted, shown
 
 LIST_SEPARATORS = re.compile(r"[,;、，；\n]")
@@ -23,6 +25,7 @@ _NO_DATE = re.compile(clues.NO_DATE)
 _THIS_YEAR = datetime(datetime.now().year, 1, 1)
 _SERIALS = Range(18_000, 110_000)  # numbers that can only be dates which lost their format
 _MASS_UNITS, _METRIC = tuple(numbers.MILLIGRAMS_IN), {"mg", "g", "kg", "t"}
+_LATEST_CLOCK = timedelta(hours=36)  # Japanese rosters count on into the next morning
 _SMALLEST_AMOUNT = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
 _DAY_GROUPS = {key(word): days for days, words in vocabulary.DAY_GROUPS.items() for word in words.split(",")}
 
@@ -31,8 +34,8 @@ class CellError(Exception):
     """A cell does not hold what its column needs. The arguments are the message and the remedy."""
 
 
-class OpenQuestionError(CellError):
-    """A cell can be read in two ways, and so can the rest of its column."""
+class OpenQuestionError(Exception):
+    """A cell can be read in two ways, and so can the rest of its column. The argument is the question, as a Fault."""
 
 
 def require_readable(cell: Cell) -> None:
@@ -68,6 +71,12 @@ def share(cell: Cell, dialect: Dialect, allowed: Range) -> float:
     return within(value / 100 if text.endswith("%") else value, cell, allowed)
 
 
+def share_of(cell: Cell, dialect: Dialect, whole: float) -> float:
+    """Return a percentage as a share. A plain number is so much of the `whole`."""
+    has_sign = cell.unit == "%" if isinstance(cell, Measured) else plain(shown(cell)).endswith("%")
+    return share(cell, dialect, limits.WEIGHT) / (1 if has_sign else whole)
+
+
 def figure(cell: Cell, dialect: Dialect) -> float:
     return _quantity(cell, dialect, limits.AMOUNT, _MASS_UNITS)[0]
 
@@ -95,10 +104,10 @@ def _quantity(cell: Cell, dialect: Dialect, allowed: Range, units: tuple[str, ..
         meant = {readings[sign] for sign in dialect.decimals}
     if len(meant) > 1:
         low, high = (f"{each:g}" for each in sorted(meant))
-        raise OpenQuestionError(
-            _("{value} may mean {low} or {high}.", value=quoted(cell), low=low, high=high),
-            _("Choose the decimal sign under Data → Import (--decimal point or comma)."),
-        )
+        message = _("{value} may mean {low} or {high}.", value=quoted(cell), low=low, high=high)
+        signs = sorted(readings, key=lambda sign: (sign == "comma") != (dialect.sheet.delimiter == ";"))
+        answers = tuple(Answer(f"{readings[sign]:g}", "decimal", "", sign) for sign in signs)
+        raise OpenQuestionError(Fault(message, answers=answers))
     return meant.pop(), unit or column_unit
 
 
@@ -106,11 +115,25 @@ def hours(cell: Cell, dialect: Dialect, allowed: Range) -> float:
     length = numbers.duration(cell) if isinstance(cell, str) else _since_midnight(cell)
     if length is None:
         value, unit = _quantity(cell, dialect, allowed, tuple(numbers.HOURS_IN))
-        return within(value / 60 if unit == "min" else value * numbers.HOURS_IN[unit or "h"], cell, allowed)
+        return within(value / 60 if unit == "min" else value * _hours_in(unit or "h", dialect), cell, allowed)
     if isinstance(cell, str) and cell.count(":") == 1 and dialect.unit in ("min", "s"):
         message = _("{value} may be hours and minutes, or minutes and seconds.", value=quoted(cell))
         raise CellError(message, _("Enter a plain number, or change the column's unit to hours."))
     return within(length / timedelta(hours=1), cell, allowed)
+
+
+def _hours_in(unit: str, dialect: Dialect) -> float:
+    answer = dialect.hints.answers.get("day")
+    if unit != "d" or dialect.working_day is None or answer == "24h":
+        return numbers.HOURS_IN[unit]
+    if answer:
+        return dialect.working_day
+    message = _("These times are in days, and some machines run only during shifts. How long is a day?")
+    answers = (
+        Answer(_("{hours:g} hours, as the shifts", hours=dialect.working_day), "answers", "day", "shifts"),
+        Answer(_("24 hours"), "answers", "day", "24h"),
+    )
+    raise OpenQuestionError(Fault(message, answers=answers))
 
 
 def amount(cell: Cell, dialect: Dialect, target_unit: str | None, pieces: float = 1) -> Decimal:
@@ -121,7 +144,7 @@ def amount(cell: Cell, dialect: Dialect, target_unit: str | None, pieces: float 
             remedy = _(
                 "Write t, short ton or long ton; or for the orders choose it under Data → Import (--unit material=t)."
             )
-            raise OpenQuestionError(message, remedy)
+            raise OpenQuestionError(Fault(message, remedy))
         value = value * numbers.MILLIGRAMS_IN[unit] / numbers.MILLIGRAMS_IN[target_unit]
         if not {unit, target_unit} <= _METRIC:
             value = float(f"{value:.12g}")  # the last digits are noise of the conversion
@@ -136,8 +159,40 @@ def exact_amount(value: float, cell: Cell) -> Decimal:
 
 
 def moment(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
+    """Return a date and time by the plant's clock. A date without a year is the one nearest to `start`."""
+    written = _as_written(cell, dialect, start)
+    zone = dialect.zone_of(cell)
+    if zone is None or not has_time(cell):
+        return written
+    _require_plants_zone(cell, dialect, zone)
+    return zones.local(written.replace(tzinfo=timezone(zone)), dialect.hints.utc_offset)
+
+
+def _require_plants_zone(cell: Cell, dialect: Dialect, zone: timedelta) -> None:
+    """This computer's zone is taken for the plant's, unless the file speaks for another. Servers often keep UTC."""
+    plants = zones.of_plant(plant_clock.now(), dialect.hints.utc_offset)
+    is_believable = plants and (not zone or abs(zone - plants) <= timedelta(hours=1))  # an hour is summer time
+    if dialect.hints.utc_offset is None and not (is_believable or dialect.sheet.is_ours):
+        message = _(
+            "{value} is in {zone}. In which time zone is the plant?", value=quoted(cell), zone=zones.name_of(zone)
+        )
+        remedy = _("Give its hours from UTC, such as 9 for Japan (--utc-offset 9).")
+        hours = f"{(zone or plants) / timedelta(hours=1):g}"
+        raise OpenQuestionError(Fault(message, remedy, suggestion=hours, asks_for="utc_offset"))
+    dialect.converted_to = plants
+
+
+def has_time(cell: Cell | None) -> bool:
+    """Return whether a date shows a time of day, even if that is 00:00."""
     if isinstance(cell, datetime):
-        return cell.replace(tzinfo=None)
+        return isinstance(cell, Midnight) or cell.time() != time()
+    text = shown(cell)
+    return dates.has_time(text) or bool(re.fullmatch(r"\d{5}[.,]\d*[1-9]\d*", text))  # one that has lost its format
+
+
+def _as_written(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
+    if isinstance(cell, datetime):
+        return datetime.combine(cell.date(), cell.time())
     text = shown(cell)
     if readings := dates.readings(text, start):
         meant = set(readings.values())
@@ -146,14 +201,15 @@ def moment(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
         if len(meant) == 1:
             return meant.pop()
         if meant:
-            raise OpenQuestionError(
-                _(
-                    "{value} may be day first or month first: {dates}.",
-                    value=quoted(cell),
-                    dates=_(" or ").join(map(shown, sorted(meant))),
-                ),
-                _("Write the year first, or choose the date order under Data → Import (--date-order)."),
+            choices = {readings[order]: order for order in dialect.date_orders(start) if order in readings}
+            message = _(
+                "{value} may be day first or month first: {dates}.",
+                value=quoted(cell),
+                dates=_(" or ").join(map(shown, sorted(choices))),
             )
+            nearest_first = sorted(choices, key=lambda day: abs(day - start))
+            answers = tuple(Answer(shown(day), "date_order", "", choices[day]) for day in nearest_first)
+            raise OpenQuestionError(Fault(message, _("A date with its year first is never in doubt."), answers=answers))
         message = _("{value} has its day and month in another order than the rest of the column.", value=quoted(cell))
         raise CellError(message, _("Enter a date such as 2027-01-15 or 2027-01-15 17:00."))
     serial = next(iter(numbers.readings(text)[0].values()), None)
@@ -179,11 +235,29 @@ def near_start(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
 
 def clock(cell: Cell, dialect: Dialect) -> int:
     """A time of day, in minutes from 0 to 24:00."""
-    minutes = roster_time(cell, dialect, is_dotted(cell))
-    return minutes - DAY * (minutes > DAY)
+    minutes = time_on_day(cell, dialect)
+    return minutes if minutes == DAY else minutes % DAY
 
 
-def roster_time(cell: Cell, _dialect: Dialect, dotted: bool) -> int:
+def time_on_day(cell: Cell, dialect: Dialect) -> int:
+    """The same, for a time that belongs to a date: 25:00 is in the next day."""
+    return roster_time(cell, dialect, is_dotted(cell))
+
+
+def clock_parts(cell: Cell) -> list[Cell]:
+    """Return the times in a cell such as "10:00-10:15, 12:00-13:00"."""
+    if not isinstance(cell, str):
+        return [cell]
+    parts = re.split(rf"{clues.UNTIL}|\s*[-,;、/\n]\s*|(?<=\d)\s+(?=\d)", plain(cell))
+    return [part.removesuffix("まで") for part in parts if part] or [cell]
+
+
+def roster_times(cell: Cell, dialect: Dialect, dotted: bool) -> list[int]:
+    parts = clock_parts(cell)
+    return [roster_time(part, dialect, dotted or any(map(is_dotted, parts))) for part in parts]
+
+
+def roster_time(cell: Cell, dialect: Dialect, dotted: bool) -> int:
     """In minutes. Japanese rosters count on to 30:00 for the next morning. If `dotted`, 8.30 is half past eight."""
     into_day = dates.time_of_day(cell) if isinstance(cell, str) else _since_midnight(cell)
     value = plain_number(cell)
@@ -193,8 +267,11 @@ def roster_time(cell: Cell, _dialect: Dialect, dotted: bool) -> int:
             into_day = timedelta(hours=digits // 100, minutes=digits % 100)
         else:
             into_day = timedelta(days=value) if value < 1 else timedelta(hours=value)
-    if into_day is None or not timedelta() <= into_day <= timedelta(hours=36):
+    if into_day is None or not timedelta() <= into_day <= _LATEST_CLOCK:
         raise CellError(_("{value} is not a time of day.", value=quoted(cell)), _("Enter a time such as 08:30."))
+    if (zone := dialect.zone_of(cell)) is not None:
+        _require_plants_zone(cell, dialect, zone)
+        into_day += zones.of_plant(plant_clock.now(), dialect.hints.utc_offset) - zone
     minutes = math.floor(into_day / timedelta(minutes=1) + 0.5)
     return minutes + DAY * (minutes < DAY and shown(cell).startswith("翌"))
 
@@ -221,14 +298,19 @@ def is_date(cell: Cell | None) -> bool:
 def time_shown(cell: Cell | None) -> timedelta | None:
     """If the cell is written like a time of day."""
     found = dates.time_of_day(cell) if isinstance(cell, str) else cell and _since_midnight(cell)
-    return found if isinstance(found, timedelta) and timedelta() <= found <= timedelta(hours=24) else None
+    return found if isinstance(found, timedelta) and timedelta() <= found <= _LATEST_CLOCK else None
+
+
+def is_clock(cell: Cell) -> bool:
+    """Return whether a cell can be a time of day, also one such as 1730."""
+    return time_shown(cell) is not None or bool(re.fullmatch(r"([0-2]?\d|30)[0-5][05]|0", plain(shown(cell))))
 
 
 def is_blank(cell: Cell | None) -> bool:
     """Where a number or a date belongs, databases write many things for none."""
     if type(cell) is str:
         return cell in DASHES or cell.casefold() in clues.BLANKS or bool(_NO_DATE.fullmatch(cell))
-    return cell is None or (type(cell) is datetime and not 1901 < cell.year < 9999)
+    return cell is None or (isinstance(cell, datetime) and not 1901 < cell.year < 9999)
 
 
 def _since_midnight(cell: Cell) -> timedelta | None:

@@ -8,14 +8,18 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import PurePath
 
+import charset_normalizer
+
 from planner.language.messages import _
-from planner.model.faults import Fault, InputError, refusal
-from planner.reading.formats import encodings
+from planner.model.faults import Answer, Fault, InputError, refusal
 from planner.reading.sheet import MAX_ROWS, Cell, Sheet, Unreadable
 
+ENCODINGS = {"utf_8": "UTF-8", "utf_16": "UTF-16", "cp932": "Shift-JIS", "euc_jp": "EUC-JP", "cp1252": "Windows-1252"}
+_UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be"]
+_AS_LIKELY = 0.06  # the difference in the library's measure of noise below which it cannot tell two encodings apart
 _DELIMITERS = "\t;,|"
 _ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
-_OTHER_KIND = re.compile(r"%PDF|\s*(<[?!]?[a-zA-Z]+[ >]|\{\s*\"|\[\s*\{|\{\\rtf)")
+_OTHER_KIND = re.compile(r"%PDF|\x89PNG|\xff\xd8\xff|GIF8|\s*(<[?!]?[a-zA-Z]+[ >]|\{\s*\"|\[\s*\{|\{\\rtf)")
 _SAMPLE = 200_000
 
 
@@ -25,23 +29,32 @@ def wrong_kind(file: str) -> InputError:
 
 
 def decoded(content: bytes, sheet: Sheet, chosen: str | None, declared: str | None = None) -> str:
-    """The sheet gets the encoding, and any doubt about it. What a file declares counts only if it fits."""
-    encoding, certain = (chosen, True) if chosen else encodings.detect(content, declared)
-    choose = _("Save it as CSV UTF-8, or name its encoding under Data → Import (--encoding).")
-    try:
-        # Databases pad text with NULs; other kinds of file are full of other control characters.
-        text = content.decode(encoding or "latin-1").lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
-    except (UnicodeError, LookupError):
-        text, encoding = "", None
+    """Return a file's text, and note its encoding in the sheet. `declared` is the one that the file itself names."""
+    named = [chosen] if chosen else [*_UNICODE, *([declared] if declared else ENCODINGS)]
+    # Codes and figures look like noise to the library, and titles in English say nothing of the names below them.
+    matches = charset_normalizer.from_bytes(content, cp_isolation=named, threshold=10, language_threshold=1)
+    if (best := matches.best()) is None:
+        remedy = _("Save it as CSV UTF-8, or name its encoding under Data → Import (--encoding).")
+        raise refusal(_("The text is damaged, or its encoding is not known."), remedy, sheet.file)
+    # Databases pad text with NULs; other kinds of file are full of other control characters.
+    text = str(best).lstrip("\ufeff").replace("\0", "").rstrip("\x1a")
     if len(re.findall("[\x01-\x08\x1a]", text[:_SAMPLE])) > len(text[:_SAMPLE]) / 50:
         raise wrong_kind(sheet.file)
-    if encoding is None:
-        raise refusal(_("The text is damaged, or its encoding is not known."), choose, sheet.file)
-    sheet.encoding = encoding
-    if not certain:
-        message = _("The encoding is not certain, and was taken as {encoding}.", encoding=encoding)
-        sheet.warnings.append(Fault(message, _("If names look wrong:") + " " + choose, sheet.file))
+    sheet.encoding = best.encoding
+    if (likely := [match for match in matches if match.chaos < best.chaos + _AS_LIKELY])[1:]:
+        sheet.doubt = _which_encoding(likely, sheet.file)
     return text
+
+
+def _which_encoding(matches: list[charset_normalizer.CharsetMatch], file: str) -> Fault:
+    answers = []
+    for match in matches:
+        word = re.search(r"[a-zA-Z]{0,10}[^\x00-\x7f][^\x00-\x2c;|<]{0,10}", str(match))
+        label = f"{word[0] if word else ''} ({ENCODINGS.get(match.encoding, match.encoding)})"
+        answers.append(Answer(label, "encoding", "", match.encoding))
+    readings = _(" or ").join(answer.label for answer in answers)
+    message = _("The encoding is not certain. Does the file say {readings}?", readings=readings)
+    return Fault(message, _("Choose one."), file, answers=tuple(answers))
 
 
 def read_sheet(content: bytes, file: str, encoding: str | None = None) -> Sheet:

@@ -3,13 +3,14 @@
 import io
 import re
 import zipfile
+from contextlib import suppress
 
 from planner.language.messages import _
 from planner.model.faults import InputError, refusal
 from planner.reading import plan_format
 from planner.reading.formats import delimited, ods, web_page, xls, xlsb, xlsx, xml_2003
 from planner.reading.formats.office_package import Package
-from planner.reading.sheet import Sheet, too_large
+from planner.reading.sheet import EXPORT_ALLOWANCE, Sheet, too_large
 
 MAX_MEGABYTES = 50
 MAX_UNPACKED_MEGABYTES = 500
@@ -21,8 +22,21 @@ _MARKUP = re.compile(
 )
 
 
+def is_export(content: bytes) -> bool:
+    """Return whether a file is a workbook that we have exported, without reading its sheets."""
+    with suppress(Exception), zipfile.ZipFile(io.BytesIO(content)) as archive:  # any other file can fail anywhere
+        return _unpacked_megabytes(archive) <= MAX_UNPACKED_MEGABYTES * EXPORT_ALLOWANCE and Package(
+            archive
+        ).hides_sheet(plan_format.SHEET)
+    return False
+
+
+def _unpacked_megabytes(archive: zipfile.ZipFile) -> float:
+    return sum(member.file_size for member in archive.infolist()) / (1 << 20)
+
+
 def read_sheets(content: bytes, file: str, encoding: str | None = None) -> list[Sheet]:
-    if len(content) > MAX_MEGABYTES << 20:
+    if len(content) > MAX_MEGABYTES << 20 and not is_export(content):
         raise too_large(_("The file is larger than {limit} MB.", limit=MAX_MEGABYTES), file)
     # Without NULs and its byte order mark, the start of a text reads the same in any encoding.
     start = content[:8_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
@@ -30,9 +44,7 @@ def read_sheets(content: bytes, file: str, encoding: str | None = None) -> list[
         sheets = _workbook(content, start, file, encoding)
     else:
         sheets = [delimited.read_sheet(content, file, encoding)]
-    if any(sheet.name == plan_format.SHEET for sheet in sheets):  # it is one of our exports
-        for sheet in sheets:
-            sheet.is_ours = True
+    plan_format.mark_export(sheets)
     if not any(sheet.rows for sheet in sheets):
         raise refusal(_("The file is empty."), _("Export it again, or fill in the Excel template."), file)
     return sheets
@@ -71,7 +83,9 @@ def _markup(content: bytes, start: bytes, file: str, encoding: str | None) -> li
 
 def _archive(content: bytes, file: str) -> list[Sheet]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_MEGABYTES << 20:
+        if is_export(content):  # most of its results are never read, and may be far longer than any input
+            return xlsx.read_sheets(Package(archive), file, plan_format.unread_sheets(), EXPORT_ALLOWANCE)
+        if _unpacked_megabytes(archive) > MAX_UNPACKED_MEGABYTES:
             raise too_large(_("The file unpacks to more than {limit} MB.", limit=MAX_UNPACKED_MEGABYTES), file)
         names = set(archive.namelist())
         if any(member.flag_bits & 1 for member in archive.infolist()) or "encrypted-package" in names:

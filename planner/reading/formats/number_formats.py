@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from typing import NamedTuple
 
 from planner.reading.layout import unit_named
-from planner.reading.sheet import Cell, Code, Measured
+from planner.reading.sheet import Cell, Code, Measured, Midnight
 
 # Files name these built-in formats by number alone. Japanese, Chinese and Korean Excel show dates or times with them.
 EAST_ASIAN = {**dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy-mm-dd"), 32: "h:mm", 33: "h:mm:ss"}
@@ -15,12 +15,19 @@ EAST_ASIAN = {**dict.fromkeys([*range(27, 37), *range(50, 59)], "yyyy-mm-dd"), 3
 _LITERAL = r'"[^"]*"|\\.'
 _NOISE = re.compile(rf"{_LITERAL}|[_*].|\[(?![hms]+\])[^\]]*\]|general|g/標準|am/pm|a/p|e[+-]", re.IGNORECASE)
 _CODE_PART = re.compile(rf"{_LITERAL}|[0#-]")
+# By the unit that a format shows and the thousands that it divides by: the unit of the number that is stored.
+_STORED_UNITS = {("t", 1): "kg", ("ton", 1): "kg", ("kg", 1): "g", ("g", 1): "mg", ("t", 2): "g", ("ton", 2): "g"}
 _LONGEST_DURATION = 1_000  # days; a later moment that is shown as a time of day is still a date
 
 
 class Style(NamedTuple):
     interpret: Callable[[float], Cell] | None = None
     struck: bool = False
+
+    @property
+    def shows_time(self) -> bool:
+        """Whether it shows a date with its time of day."""
+        return isinstance(self.cell(1), Midnight)
 
     def cell(self, number: float) -> Cell:
         return self.interpret(number) if self.interpret else number
@@ -34,13 +41,28 @@ def interpreter(number_format: str, epoch: datetime) -> Callable[[float], Cell] 
     if re.search("[hs]|\\[m", codes) and not re.search("[yde]", codes):
         return partial(_duration, epoch, "[" in codes)
     if re.search("[ymde]", codes) and not re.search("[#?]|0[.,]", codes):
-        return partial(moment_of, epoch)
+        return partial(_timed if "h" in codes else moment_of, epoch)
+    if "%" in codes:
+        return partial(Measured, "%")
     if unit := unit_named("".join(re.findall(_LITERAL, re.sub(r"^.*?[0#]", "", section)))):
-        return partial(Measured, unit)
+        commas = re.search(r"[0#?](,+)(?![,0#?])", codes)
+        return partial(measured, unit, len(commas[1]) if commas else 0)
     parts = _CODE_PART.findall(section)
     if "".join(parts) == section and "0" in parts and (parts.count("0") > 1 or parts[0][0] in '"\\'):
         return partial(_code, parts)
     return None
+
+
+def measured(shown_unit: str, thousands: int, number: float) -> Measured:
+    """Return a stored number that is shown in a unit after it has been divided by 1,000 so many times."""
+    if stored_unit := _STORED_UNITS.get((shown_unit, thousands)):
+        return Measured(stored_unit, number)
+    return Measured(shown_unit, number / 1000**thousands)
+
+
+def _timed(epoch: datetime, serial: float) -> Cell:
+    moment = moment_of(epoch, serial)
+    return Midnight.if_shown(moment) if isinstance(moment, datetime) else moment
 
 
 def moment_of(epoch: datetime, serial: float) -> Cell:

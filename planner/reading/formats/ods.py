@@ -5,13 +5,17 @@ We parse them ourselves: the libraries hide errors and shown text, or expand a r
 
 import re
 import zipfile
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
 from defusedxml.ElementTree import iterparse
 
+from planner.reading.cells import numbers
+from planner.reading.formats import rich_text
+from planner.reading.formats.number_formats import measured
 from planner.reading.layout import unit_named
-from planner.reading.sheet import Cell, Code, Measured, Sheet, Unreadable
+from planner.reading.sheet import MOST_COLUMNS, Cell, Code, Measured, Midnight, Sheet, Unreadable
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
@@ -19,7 +23,6 @@ _OFFICE, _TABLE, _TEXT, _STYLE = (
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _CODE = re.compile(r"[A-Za-z#-]*\d[\d-]*")
-_MOST_COLUMNS = 16_384
 
 
 def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
@@ -27,15 +30,22 @@ def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
         raise PermissionError
     sheets: list[Sheet] = []
     merged: list[tuple[int, int, int, int]] = []
-    hidden_styles, struck_styles, row = set(), set[str](), 1
+    hidden_styles, struck_styles = set(), dict[str, bool]()
+    row = column = 1
     with archive.open("content.xml") as xml:
         for event, element in iterparse(xml, ("start", "end")):
             if element.tag == f"{_TABLE}table" and event == "start":
                 hidden = element.get(f"{_TABLE}style-name") in hidden_styles
                 sheets.append(Sheet(element.get(f"{_TABLE}name", ""), file, hidden=hidden))
-                merged, row = [], 1
+                merged = []
+                row = column = 1
             elif event == "start":
                 continue
+            elif element.tag == f"{_TABLE}table-column":
+                first = column
+                column += int(element.get(f"{_TABLE}number-columns-repeated", 1))
+                if element.get(f"{_TABLE}visibility", "visible") != "visible":
+                    sheets[-1].hide_columns(first, column - 1)
             elif element.tag == f"{_TABLE}table-row":
                 row = _read_row(element, sheets[-1], row, merged, struck_styles)
                 element.clear()
@@ -44,23 +54,25 @@ def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
             elif element.tag == f"{_STYLE}style":
                 if any(each.get(f"{_TABLE}display") == "false" for each in element):
                     hidden_styles.add(element.get(f"{_STYLE}name"))
-                if any(each.get(f"{_STYLE}text-line-through-style", "none") != "none" for each in element):
-                    struck_styles.add(element.get(f"{_STYLE}name"))
+                for line in filter(None, (each.get(f"{_STYLE}text-line-through-style") for each in element)):
+                    struck_styles[element.get(f"{_STYLE}name")] = line != "none"
     return sheets
 
 
 def _read_row(
-    element: Any, sheet: Sheet, row: int, merged: list[tuple[int, int, int, int]], struck_styles: set[str]
+    element: Any, sheet: Sheet, row: int, merged: list[tuple[int, int, int, int]], struck_styles: dict[str, bool]
 ) -> int:
     """Returns the number of the next row."""
     cells: dict[int, Cell] = {}
     column, struck = 1, set[int]()
     for cell in element:
         repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
-        value = _value(cell) if cell.tag == f"{_TABLE}table-cell" else None
+        is_struck = struck_styles.get(cell.get(f"{_TABLE}style-name"), False)
+        text, is_struck = rich_text.what_holds(list(_runs(cell, is_struck, struck_styles)))
+        value = _value(cell, text.strip()) if cell.tag == f"{_TABLE}table-cell" else None
         if value is not None:
-            cells |= dict.fromkeys(range(column, min(column + repeats, _MOST_COLUMNS + 1)), value)
-            if cell.get(f"{_TABLE}style-name") in struck_styles:
+            cells |= dict.fromkeys(range(column, min(column + repeats, MOST_COLUMNS + 1)), value)
+            if is_struck:
                 struck.update(at for at in cells if at >= column)
             height, width = (int(cell.get(f"{_TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
             if height * width > 1:
@@ -74,19 +86,19 @@ def _read_row(
                 sheet.put(number, column, value, column in struck)
         if element.get(f"{_TABLE}visibility", "visible") != "visible":
             sheet.hidden_rows.update(range(row, stop))
+        sheet.is_filtered |= element.get(f"{_TABLE}visibility") == "filter"
     return stop
 
 
-def _value(cell: Any) -> Cell | None:
+def _value(cell: Any, text: str) -> Cell | None:
     kind = cell.get(f"{_OFFICE}value-type")
-    lines = [_text(paragraph) for paragraph in cell if paragraph.tag == f"{_TEXT}p"]
-    text = "\n".join(lines)
     if cell.get(_CALC_TYPE) == "error":
         return Unreadable(text)
-    if kind is None and not lines:
+    if kind is None and not text:
         return Unreadable() if cell.get(f"{_TABLE}formula") else None
     if kind == "date":
-        return datetime.fromisoformat(cell.get(f"{_OFFICE}date-value")).replace(tzinfo=None)
+        moment = datetime.fromisoformat(cell.get(f"{_OFFICE}date-value")).replace(tzinfo=None)
+        return Midnight.if_shown(moment) if ":" in text else moment
     if kind == "time" and (match := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value"))):
         days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
         return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if match[1] else 1)
@@ -94,16 +106,32 @@ def _value(cell: Any) -> Cell | None:
         return bool(cell.get(f"{_OFFICE}boolean-value") == "true")
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(f"{_OFFICE}value"))
+        if kind == "percentage":
+            return Measured("%", number)
         if unit := unit_named(re.sub(r".*\d", "", text)):
-            return Measured(unit, number)
+            return measured(unit, _thousands(number, text), number)
         is_code = number >= 0 and number.is_integer() and text != f"{number:.0f}" and _CODE.fullmatch(text)
         return Code(int(number), text) if is_code else number
-    return text.strip() or None
+    return text or None
 
 
-def _text(element: Any) -> str:
+def _thousands(number: float, text: str) -> int:
+    """Return how often a number was divided by 1,000 to be shown as this text."""
+    figures, _unit = numbers.readings(text)
+    return next((count for count in range(3) for each in figures.values() if abs(number / 1000**count - each) < 1), 0)
+
+
+def _runs(element: Any, is_struck: bool, struck_styles: dict[str, bool]) -> Iterator[rich_text.Run]:
+    is_struck = struck_styles.get(element.get(f"{_TEXT}style-name"), is_struck)
     if element.tag == f"{_TEXT}s":
-        return " " * min(int(element.get(f"{_TEXT}c", 1)), 100)
-    if element.tag in (f"{_TEXT}tab", f"{_TEXT}line-break"):
-        return "\t" if element.tag.endswith("tab") else "\n"
-    return str(element.text or "") + "".join(_text(child) + (child.tail or "") for child in element)
+        yield " " * min(int(element.get(f"{_TEXT}c", 1)), 100), False
+    elif element.tag == f"{_TEXT}tab":
+        yield "\t", False
+    elif element.tag in (f"{_TEXT}p", f"{_TEXT}line-break"):
+        yield "\n", False
+    is_text = element.tag.startswith(_TEXT)
+    yield (element.text or "") * is_text, is_struck
+    for child in element:
+        if child.tag.startswith(_TEXT) and child.tag != f"{_TEXT}ruby-text":  # neither comments nor readings
+            yield from _runs(child, is_struck, struck_styles)
+        yield (child.tail or "") * is_text, is_struck

@@ -27,6 +27,11 @@ class Package:
         with self.open(part) as file:
             return parse(file).getroot()
 
+    def hides_sheet(self, name: str) -> bool:
+        """Return whether an .xlsx workbook has a hidden sheet of this name."""
+        sheets = self.xml(self.workbook).iterfind("{*}sheets/{*}sheet") if self.workbook.endswith(".xml") else ()
+        return any(sheet.get("name") == name and sheet.get("state", "visible") != "visible" for sheet in sheets)
+
     def part(self, kind: str) -> str | None:
         """The workbook's styles or sharedStrings, if it has them."""
         usual = f"xl/{kind.lower()}{posixpath.splitext(self.workbook)[1]}"

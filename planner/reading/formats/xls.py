@@ -4,6 +4,7 @@ import io
 
 import xlrd
 
+from planner.reading.formats import rich_text
 from planner.reading.formats.number_formats import EAST_ASIAN, Style, interpreter
 from planner.reading.sheet import EPOCH_1900, EPOCH_1904, Sheet, Unreadable
 
@@ -31,8 +32,15 @@ def read_sheets(content: bytes, file: str) -> list[Sheet]:
                     value = bool(value)
                 elif isinstance(value, float):
                     value = style.cell(value)
+                elif runs := source.rich_text_runlist_map.get((row, column - 1)):
+                    starts = [(place, font in struck) for place, font in runs]
+                    value, is_struck = rich_text.what_holds(rich_text.cut(value, starts, style.struck))
+                    style = Style(struck=is_struck)
                 sheet.put(row + 1, column, value, style.struck)
         sheet.hidden_rows = {row + 1 for row, info in source.rowinfo_map.items() if info.hidden} & set(sheet.rows)
+        sheet.hidden_columns = {column + 1 for column, info in source.colinfo_map.items() if info.hidden}
+        # The range of a filter is kept as a name that is built in.
+        sheet.is_filtered = any(name.scope == source.number for name in book.name_map.get("_filterdatabase", ()))
         sheet.merge((top + 1, bottom, left + 1, right) for top, bottom, left, right in source.merged_cells)
         sheets.append(sheet)
     return sheets

@@ -3,39 +3,50 @@
 from collections.abc import Iterator
 from datetime import datetime
 from struct import pack, unpack, unpack_from
+from typing import NamedTuple
 
 from xlrd import error_text_from_code
 
+from planner.reading.formats import rich_text
 from planner.reading.formats.number_formats import Style, interpreter
 from planner.reading.formats.office_package import BUILT_IN_FORMATS, Package
 from planner.reading.sheet import EPOCH_1900, EPOCH_1904, Cell, Sheet, Unreadable
 
-_ROW, _SHARED_STRING, _FONT, _FORMAT, _STYLE, _PROPERTIES, _SHEET, _MERGED, _CELL_STYLES = (
-    0,
-    19,
-    43,
-    44,
-    47,
-    153,
-    156,
-    176,
-    617,
-)
+_ROW = 0
+_SHARED_STRING = 19
+_FONT = 43
+_FORMAT = 44
+_STYLE = 47
+_COLUMNS = 60
+_PROPERTIES = 153
+_SHEET = 156
+_FILTER = 161
+_MERGED = 176
+_CELL_STYLES = 617
 _BLANK, _PACKED, _ERROR, _BOOLEAN, _REAL, _TEXT, _SHARED, _RICH_TEXT = 1, 2, 3, 4, 5, 6, 7, 62
 _FORMULAS = {8: _TEXT, 9: _REAL, 10: _BOOLEAN, 11: _ERROR}  # each begins with its result
 _SHORT = {short: short - 11 for short in range(12, 19)}  # cells that leave out their column, for it is the next one
+
+
+class _Parts(NamedTuple):
+    """What the cells of all sheets refer to."""
+
+    styles: dict[int, Style]
+    struck_fonts: list[bool]
+    strings: list[bytes]
 
 
 def read_sheets(package: Package, file: str) -> list[Sheet]:
     book = list(_records(package, package.workbook))
     epoch = EPOCH_1904 if any(kind == _PROPERTIES and data[0] & 1 for kind, data in book) else EPOCH_1900
     shared = _records(package, package.part("sharedStrings"))
-    strings = [_text(data, 1) for kind, data in shared if kind == _SHARED_STRING]
-    styles, sheets = _styles(package, epoch), []
+    strings = [data for kind, data in shared if kind == _SHARED_STRING]
+    book_parts = _Parts(*_styles(package, epoch), strings)
+    sheets = []
     for data in (data for kind, data in book if kind == _SHEET):
         if part := package.worksheet(link := _text(data, 8)):
             sheets.append(Sheet(_text(data, 12 + 2 * len(link)), file, hidden=bool(data[0]), epoch=epoch))
-            _fill(sheets[-1], _records(package, part), styles, strings)
+            _fill(sheets[-1], _records(package, part), book_parts)
     return sheets
 
 
@@ -59,10 +70,22 @@ def _records(package: Package, part: str | None) -> Iterator[tuple[int, bytes]]:
 
 
 def _text(data: bytes, place: int) -> str:
-    return data[place + 4 : place + 4 + 2 * unpack_from("<I", data, place)[0]].decode("utf-16-le")
+    return data[place + 4 : place + 4 + 2 * unpack_from("<I", data, place)[0]].decode("utf-16-le", "replace")
 
 
-def _styles(package: Package, epoch: datetime) -> dict[int, Style]:
+def _rich_text(data: bytes, is_cell_struck: bool, struck_fonts: list[bool]) -> rich_text.Run:
+    """A byte of flags comes first. Behind the text stand the number of its runs, and the start and font of each."""
+    text = _text(data, 1)
+    if not data[0] & 1:
+        return text, is_cell_struck
+    place = 5 + 2 * unpack_from("<I", data, 1)[0]
+    runs = [unpack_from("<HH", data, place + 4 + 4 * run) for run in range(unpack_from("<I", data, place)[0])]
+    starts = [(start, any(struck_fonts[font : font + 1])) for start, font in runs]
+    return rich_text.what_holds(rich_text.cut(text, starts, is_cell_struck))
+
+
+def _styles(package: Package, epoch: datetime) -> tuple[dict[int, Style], list[bool]]:
+    """Return the styles by number, and for each font whether it is struck through."""
     formats, struck, styles = dict(BUILT_IN_FORMATS), [], list[Style]()
     for kind, data in _records(package, package.part("styles")):
         if kind == _FORMAT:
@@ -74,38 +97,45 @@ def _styles(package: Package, epoch: datetime) -> dict[int, Style]:
         elif kind == _STYLE:
             number_format, font = unpack_from("<HH", data, 2)
             styles.append(Style(interpreter(formats.get(number_format, ""), epoch), any(struck[font : font + 1])))
-    return dict(enumerate(styles))
+    return dict(enumerate(styles)), struck
 
 
-def _fill(sheet: Sheet, records: Iterator[tuple[int, bytes]], styles: dict[int, Style], strings: list[str]) -> None:
+def _fill(sheet: Sheet, records: Iterator[tuple[int, bytes]], parts: _Parts) -> None:
     row, column, merged = 0, 0, []
     for kind, data in records:
         if kind == _ROW:
             row, column = unpack_from("<I", data)[0] + 1, 0
             sheet.hidden_rows.update([row] if data[11] & 0x10 else [])
+        elif kind == _COLUMNS and data[16] & 1:
+            first, last = unpack_from("<2I", data)
+            sheet.hide_columns(first + 1, last + 1)
+        elif kind == _FILTER:
+            sheet.is_filtered = True
         elif kind == _MERGED:
             top, bottom, left, right = unpack_from("<4I", data)
             merged.append((top + 1, bottom + 1, left + 1, right + 1))
         elif kind < _SHARED_STRING or kind == _RICH_TEXT:
             column, rest = (column + 1, data) if kind in _SHORT else (unpack_from("<I", data)[0] + 1, data[4:])
-            style = styles.get(int.from_bytes(rest[:3], "little"), Style())
-            value = _value(_SHORT.get(kind) or _FORMULAS.get(kind, kind), rest[4:], style, strings)
-            sheet.put(row, column, value, style.struck)
+            style = parts.styles.get(int.from_bytes(rest[:3], "little"), Style())
+            cell_kind = _SHORT.get(kind) or _FORMULAS.get(kind, kind)
+            if cell_kind in (_SHARED, _RICH_TEXT):
+                text = parts.strings[int.from_bytes(rest[4:8], "little")] if cell_kind == _SHARED else rest[4:]
+                sheet.put(row, column, *_rich_text(text, style.struck, parts.struck_fonts))
+            else:
+                sheet.put(row, column, _value(cell_kind, rest[4:], style), style.struck)
     sheet.hidden_rows &= sheet.rows.keys()
     sheet.merge(merged)
 
 
-def _value(kind: int, data: bytes, style: Style, strings: list[str]) -> Cell | None:
+def _value(kind: int, data: bytes, style: Style) -> Cell | None:
     if kind == _PACKED:  # 30 bits of a whole number or of a double, perhaps in hundredths
         (bits,) = unpack_from("<i", data)
         number = bits >> 2 if bits & 2 else unpack("<d", pack("<ii", 0, bits & ~3))[0]
         return style.cell(number / 100 if bits & 1 else number)
     if kind == _REAL:
         return style.cell(unpack_from("<d", data)[0])
-    if kind in (_TEXT, _RICH_TEXT):
-        return _text(data, int(kind == _RICH_TEXT))
-    if kind == _SHARED:
-        return strings[int.from_bytes(data[:4], "little")]
+    if kind == _TEXT:
+        return _text(data, 0)
     if kind == _ERROR:
         return Unreadable(error_text_from_code.get(data[0], "#N/A"))
     return None if kind == _BLANK else bool(data[0])

@@ -1,7 +1,9 @@
 """Cells from .xlsx and .xlsm files, also Strict ones. Elements are known by their names, whatever their namespace."""
 
 import re
-from datetime import datetime, time
+from collections import defaultdict
+from collections.abc import Container, Iterator
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import IO, Any
 from xml.parsers import expat
@@ -10,29 +12,50 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_ISO8601
 from openpyxl.utils.escape import unescape
 
+from planner.reading.formats import rich_text
 from planner.reading.formats.number_formats import Style, interpreter
 from planner.reading.formats.office_package import BUILT_IN_FORMATS, Package
-from planner.reading.sheet import EPOCH_1900, EPOCH_1904, MAX_ROWS, Cell, Sheet, Unreadable, require_depth
+from planner.reading.sheet import EPOCH_1900, EPOCH_1904, MAX_ROWS, Cell, Midnight, Sheet, Unreadable, require_depth
 
 _ROW_ENDING_IN_A_VALUE = re.compile(rb"</(?:v|is)></c></row>")
 _TRUE = ("1", "true")
 _PLAIN = Style()
+_MARKUP_OF_INTEREST = {"r", "rPr", "strike", "rPh", "is", "col", "mergeCell", "autoFilter", "tablePart", "Choice"}
+_Runs = list[tuple[str, bool | None]]  # a run without a font of its own is like its cell
 
 
-def read_sheets(package: Package, file: str) -> list[Sheet]:
+def read_sheets(package: Package, file: str, passed_over: Container[str] = (), allowance: int = 1) -> list[Sheet]:
+    """The sheets whose names are `passed_over` are not read. The others may be `allowance` times the usual limits."""
     book = package.xml(package.workbook)
     epoch = EPOCH_1904 if any(own.get("date1904") in _TRUE for own in book.iterfind("{*}workbookPr")) else EPOCH_1900
-    styles, shared, sheets = _styles(package, epoch), _Parser(Sheet("", file), {}, []), []
+    calculation = book.find("{*}calcPr")
+    is_calculated = calculation is not None and calculation.get("fullCalcOnLoad") not in _TRUE
+    styles = _styles(package, epoch)
+    shared = _Parser(Sheet("", file), {}, [])
     if part := package.part("sharedStrings"):
         shared.parse(package.open(part))
+    sheets = []
     for entry in book.iterfind("{*}sheets/{*}sheet"):
         link = next(value for name, value in entry.items() if name.endswith("}id"))
-        if link and (part := package.worksheet(link)):
-            sheet = Sheet(entry.get("name", ""), file, hidden=entry.get("state", "visible") != "visible", epoch=epoch)
+        if link and entry.get("name") not in passed_over and (part := package.worksheet(link)):
+            is_hidden = entry.get("state", "visible") != "visible"
+            sheet = Sheet(entry.get("name", ""), file, hidden=is_hidden, epoch=epoch, allowance=allowance)
             _refuse_early(package.open(part), sheet)
-            _Parser(sheet, styles, shared.strings).parse(package.open(part))
+            parser = _Parser(sheet, styles, shared.strings)
+            parser.parse(package.open(part))
+            if not is_calculated:
+                _mark_placeholders(sheet, parser.formulas)
             sheets.append(sheet)
     return sheets
+
+
+def _mark_placeholders(sheet: Sheet, formulas: dict[int, list[int]]) -> None:
+    """Programs that cannot calculate save 0 for every formula. `formulas` are their rows, by column."""
+    for column, rows in formulas.items():
+        cells = {row: sheet.rows.get(row, {}).get(column) for row in rows}
+        if all(cell in (0, sheet.epoch, timedelta()) or getattr(cell, "number", None) == 0 for cell in cells.values()):
+            for row in rows:
+                sheet.rows[row][column] = Unreadable()
 
 
 def _styles(package: Package, epoch: datetime) -> dict[str, Style]:
@@ -40,13 +63,22 @@ def _styles(package: Package, epoch: datetime) -> dict[str, Style]:
         return {}
     root = package.xml(part)
     formats = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
-    formats |= {own.get("numFmtId"): own.get("formatCode", "") for own in root.iterfind("{*}numFmts/{*}numFmt")}
-    fonts = enumerate(root.iterfind("{*}fonts//{*}font"))
+    formats |= {own.get("numFmtId"): own.get("formatCode", "") for own in _entries(root.find("{*}numFmts"))}
+    fonts = enumerate(_entries(root.find("{*}fonts")))
     struck = {str(index) for index, font in fonts if any(map(_is_on, font.iterfind("{*}strike")))}
     return {
         str(index): Style(interpreter(formats.get(own.get("numFmtId"), ""), epoch), own.get("fontId") in struck)
-        for index, own in enumerate(root.iterfind("{*}cellXfs//{*}xf"))
+        for index, own in enumerate(_entries(root.find("{*}cellXfs")))
     }
+
+
+def _entries(listing: Any) -> Iterator[Any]:
+    """Yield the elements of a list. Of one that is given in several forms, the last is that which all programs know."""
+    for element in () if listing is None else listing:
+        if element.tag.endswith("}AlternateContent"):
+            yield from _entries(element[-1] if len(element) else None)
+        else:
+            yield element
 
 
 def _is_on(element: Any) -> bool:
@@ -56,12 +88,18 @@ def _is_on(element: Any) -> bool:
 class _Parser:
     """Of a sheet, or of the shared strings. It builds no tree, so its memory follows the cells that are kept."""
 
-    def __init__(self, sheet: Sheet, styles: dict[str, Style], strings: list[str]) -> None:
-        self._sheet, self._styles, self.strings = sheet, styles, strings
+    def __init__(self, sheet: Sheet, styles: dict[str, Style], strings: list[str | _Runs]) -> None:
+        self.strings = strings
+        self.formulas: dict[int, list[int]] = defaultdict(list)  # by column: the rows of those that give numbers
+        self._sheet = sheet
+        self._styles = styles
         self._row = self._column = self._depth = 0
         self._cell: dict[str, str] = {}
         self._texts: list[str] = []
-        self._in_text = self._in_phonetics = self._has_formula = False
+        self._runs: _Runs = []
+        self._is_run_struck: bool | None = None
+        self._in_text = self._has_formula = False
+        self._unseen_below = 0  # the depth of an element whose content is passed over
         self._merged: list[tuple[int, int, int, int]] = []
 
     def parse(self, xml: IO[bytes]) -> None:
@@ -77,24 +115,42 @@ class _Parser:
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self._depth += 1
         tag = name[name.find(":") + 1 :]
-        if tag == "c":
+        if self._unseen_below:
+            pass
+        elif tag == "c":
             self._column = _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else self._column + 1
             self._cell, self._texts, self._has_formula = attributes, [], False
-        elif tag in ("v", "t"):
-            self._in_text = not self._in_phonetics
+        elif tag == "t":
+            self._in_text = True
+        elif tag == "v":
+            self._in_text = not (self._texts or self._runs)
         elif tag == "row":
             self._row, self._column = int(float(attributes.get("r", self._row + 1))), 0
             if attributes.get("hidden") in _TRUE:
                 self._sheet.hidden_rows.add(self._row)
         elif tag == "f":
             self._has_formula = True
-        elif tag == "rPh":  # the readings that Japanese Excel keeps beside the text
-            self._in_phonetics = True
+        elif tag in _MARKUP_OF_INTEREST:
+            self._start_markup(tag, attributes)
+        if self._depth > 10:
+            require_depth(self._depth, self._sheet.file)
+
+    def _start_markup(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag in ("rPh", "Choice"):  # the readings that Japanese Excel keeps, and a form that has a fallback
+            self._unseen_below = self._depth
+        elif tag == "is":
+            self._texts = []  # some programs give the text as a value too
+        elif tag == "r":
+            self._is_run_struck = None
+        elif tag in ("rPr", "strike"):
+            self._is_run_struck = tag == "strike" and _is_on(attributes)
+        elif tag == "col" and (attributes.get("hidden") in _TRUE or attributes.get("width") == "0"):
+            self._sheet.hide_columns(int(attributes["min"]), int(attributes["max"]))
+        elif tag in ("autoFilter", "tablePart"):
+            self._sheet.is_filtered = True
         elif tag == "mergeCell":
             left, top, right, bottom = range_boundaries(attributes["ref"])
             self._merged.append((top, bottom, left, right))
-        if self._depth > 10:
-            require_depth(self._depth, self._sheet.file)
 
     def _text(self, text: str) -> None:
         if self._in_text:
@@ -103,34 +159,61 @@ class _Parser:
     def _end(self, name: str) -> None:
         self._depth -= 1
         self._in_text, tag = False, name[name.find(":") + 1 :]
-        if tag == "c":
-            style = self._styles.get(self._cell.get("s", "0"), _PLAIN)
-            self._sheet.put(self._row, self._column, self._value("".join(self._texts), style), style.struck)
+        if self._unseen_below:
+            self._unseen_below *= self._depth >= self._unseen_below
+        elif tag == "c":
+            self._put(self._styles.get(self._cell.get("s", "0"), _PLAIN))
         elif tag == "si":
-            self.strings.append(_unescaped("".join(self._texts)))
+            self.strings.append(self._taken_runs() or _unescaped("".join(self._texts)))
             self._texts = []
-        elif tag == "rPh":
-            self._in_phonetics = False
+        elif tag == "r":
+            self._runs.append((_unescaped("".join(self._texts)), self._is_run_struck))
+            self._texts = []
 
-    def _value(self, text: str, style: Style) -> Cell | None:
+    def _taken_runs(self) -> _Runs:
+        runs = self._runs
+        self._runs = []
+        return runs
+
+    def _put(self, style: Style) -> None:
+        value = self._taken_runs() if self._runs else self._value("".join(self._texts), style)
+        if isinstance(value, list):
+            runs = [(text, style.struck if is_struck is None else is_struck) for text, is_struck in value]
+            self._sheet.put(self._row, self._column, *rich_text.what_holds(runs))
+        else:
+            self._sheet.put(self._row, self._column, value, style.struck)
+
+    def _value(self, text: str, style: Style) -> Cell | _Runs | None:
         kind = self._cell.get("t", "n")
         if not text:
             return Unreadable() if self._has_formula and kind != "str" else None
         if kind == "n":
+            if self._has_formula:
+                self.formulas[self._column].append(self._row)
             return style.cell(int(text) if text.lstrip("-").isdecimal() else float(text))
         if kind == "s":
             return self.strings[int(text)]
         if kind == "d":
-            moment: Any = from_ISO8601(text)
-            return datetime.combine(moment, time()) if len(text) == len("2027-01-15") and "-" in text else moment
+            return _iso_moment(text, style)
         return Unreadable(text) if kind == "e" else text in _TRUE if kind == "b" else _unescaped(text)
 
 
 _column = lru_cache(maxsize=None)(column_index_from_string)
 
 
+def _iso_moment(text: str, style: Style) -> Cell:
+    moment: Cell = from_ISO8601(text)
+    if isinstance(moment, date):
+        moment = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+        return Midnight.if_shown(moment) if style.shows_time else moment
+    return moment
+
+
 def _unescaped(text: str) -> str:
-    return unescape(text) if "_x" in text else text
+    """A character beyond the first 65,536 is escaped as two halves, which are joined here."""
+    if "_x" not in text:
+        return text
+    return str(unescape(text)).encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
 
 
 def _refuse_entities(*_declaration: object) -> None:

@@ -2,14 +2,15 @@
 
 import io
 import re
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
 from defusedxml.ElementTree import iterparse
 
-from planner.reading.formats import delimited
+from planner.reading.formats import delimited, rich_text
 from planner.reading.formats.number_formats import Style, interpreter
-from planner.reading.sheet import EPOCH_1900, Cell, Sheet, Unreadable, require_depth
+from planner.reading.sheet import EPOCH_1900, Cell, Midnight, Sheet, Unreadable, require_depth
 
 NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 _OURS = f"{{{NAMESPACE}}}"
@@ -19,7 +20,7 @@ def read_sheets(content: bytes, file: str, encoding: str | None) -> list[Sheet]:
     declared = re.match(rb"""[^>]{0,60}encoding=["']([\w-]+)""", content)
     text = delimited.decoded(content, Sheet("", file), encoding, declared and declared[1].decode())
     sheets, styles, merged = list[Sheet](), dict[str, Style](), list[tuple[int, int, int, int]]()
-    row = depth = 0
+    row = column = depth = 0
     for event, element in iterparse(io.StringIO(text.lstrip()), ("start", "end")):
         depth += 1 if event == "start" else -1
         require_depth(depth, file)
@@ -32,7 +33,13 @@ def read_sheets(content: bytes, file: str, encoding: str | None) -> list[Sheet]:
                 styles[_get(element, "ID")] = Style(interpreter(code, EPOCH_1900), struck)
             case "start", "Worksheet":
                 sheets.append(Sheet(_get(element, "Name"), file))
-                row, merged = 0, []
+                row = column = 0
+                merged = []
+            case "end", "Column":
+                first = int(_get(element, "Index") or column + 1)
+                column = first + int(_get(element, "Span") or 0)
+                if _get(element, "Hidden") == "1":
+                    sheets[-1].hide_columns(first, column)
             case "end", "Row":
                 row = int(_get(element, "Index") or row + 1)
                 _read_row(element, sheets[-1], row, styles, merged)
@@ -40,6 +47,7 @@ def read_sheets(content: bytes, file: str, encoding: str | None) -> list[Sheet]:
                 element.clear()
             case "end", "Worksheet":
                 sheets[-1].hidden = "Hidden" in element.findtext("{*}WorksheetOptions/{*}Visible", "")
+                sheets[-1].is_filtered = element.find("{*}AutoFilter") is not None
                 sheets[-1].merge(merged)
     return sheets
 
@@ -56,7 +64,8 @@ def _read_row(
         column = int(_get(cell, "Index") or column + 1)
         style = styles.get(_get(cell, "StyleID") or _get(element, "StyleID"), Style())
         for data in cell.iterfind("{*}Data"):
-            sheet.put(row, column, _value(_get(data, "Type"), "".join(data.itertext()), style), style.struck)
+            text, is_struck = rich_text.what_holds(list(_runs(data, style.struck)))
+            sheet.put(row, column, _value(_get(data, "Type"), text, style), is_struck)
         down, across = (int(_get(cell, way) or 0) for way in ("MergeDown", "MergeAcross"))
         merged += [(row, row + down, column, column + across)] * bool(down or across)
         column += across
@@ -64,10 +73,19 @@ def _read_row(
         sheet.hidden_rows.add(row)
 
 
+def _runs(element: Any, is_struck: bool) -> Iterator[rich_text.Run]:
+    yield element.text or "", is_struck
+    for child in element:
+        yield from _runs(child, is_struck or child.tag.rpartition("}")[2] == "S")
+        yield child.tail or "", is_struck
+
+
 def _value(kind: str, text: str, style: Style) -> Cell:
     if kind == "Number" and text.strip():
         return style.cell(float(text))
     if kind == "DateTime" and text.strip():
-        moment, zero = datetime.fromisoformat(text.strip()).replace(tzinfo=None), datetime(1899, 12, 31)
-        return moment - zero if moment < datetime(1900, 3, 1) else moment
+        moment = datetime.fromisoformat(text.strip()).replace(tzinfo=None)
+        if moment < datetime(1900, 3, 1):
+            return moment - datetime(1899, 12, 31)
+        return Midnight.if_shown(moment) if style.shows_time else moment
     return Unreadable(text) if kind == "Error" else text == "1" if kind == "Boolean" else text

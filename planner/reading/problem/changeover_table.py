@@ -20,6 +20,7 @@ from planner.reading.text import identifier, key, plain, quoted, shown
 
 _LIKE_MINUTES = 10  # a typical changeover of so many hours
 _MOST_SUGGESTIONS = 20
+_MOST_OF_A_HALF = 0.6
 
 
 class Sides:
@@ -89,8 +90,11 @@ def _matrix_header(sheet: Sheet, sides: Sides) -> Header | None:
     return header
 
 
-def read_changeovers(table: Table, sides: Sides) -> tuple[Changeover, ...]:
+def read_changeovers(table: Table, sides: Sides, typical_run: float) -> tuple[Changeover, ...]:
+    """`typical_run` is the hours of an order, against which very long changeovers are asked about."""
     found = []
+    if not table.sheet.is_ours and table.complete and not table.units_of("hours"):
+        _settle_unit(table, typical_run)
     for row, position, before, after in _pairs(table, sides) if "to" in table.columns else _matrix(table, sides):
         unit = None if "to" in table.columns else table.header.units.get("hours")
         hours = row.optional(position, values.hours, limits.TASK_HOURS, unit=unit)
@@ -102,11 +106,47 @@ def read_changeovers(table: Table, sides: Sides) -> tuple[Changeover, ...]:
     if len({name for own in found for name in (own.before, own.after)}) > limits.MOST_CHANGEOVER_NAMES:
         message = _("The changeovers name more than {limit:,} specs.", limit=limits.MOST_CHANGEOVER_NAMES)
         table.top.error("from", message, _("Put specs that change over alike in one group."))
-    typical = median([own.hours for own in found if own.hours] or [0])
-    if typical >= _LIKE_MINUTES and not table.sheet.is_ours and table.header.units.get("hours", "?") == "?":
-        message = _("A typical changeover would take {hours} hours. Are they minutes?", hours=number(typical))
-        table.top.warn("hours", message, _("If so, write (min) in the title, or in the corner of the matrix."))
-    return tuple(found)
+    return (*found, *([] if table.sheet.is_ours else _ways_back(table, found)))
+
+
+def _settle_unit(table: Table, typical_run: float) -> None:
+    is_matrix = "to" not in table.columns
+    positions = (
+        [at for at in table.header.titles if at > table.columns["from"]] if is_matrix else [table.columns["hours"]]
+    )
+    typical = median([figure for cell in table.cells(positions) if (figure := values.plain_number(cell))] or [0])
+    if typical < _LIKE_MINUTES:
+        return
+    message = _("A typical changeover would take {hours} hours.", hours=number(typical))
+    remedy = _("If they are minutes, write (min) in the title, or in the corner of the matrix.")
+    says_hours = not is_matrix and "hour" in table.header.titles[positions[0]].casefold()
+    if says_hours or typical < typical_run:
+        table.top.warn("hours", message, remedy)
+    else:
+        choices = {"min": _("They are minutes"), "h": _("They are hours")}
+        table.header.units["hours"] = table.top.ask("hours", "changeover-unit", message, choices)
+
+
+def _ways_back(table: Table, given: list[Changeover]) -> list[Changeover]:
+    """People often fill in only one half, and mean it for both ways."""
+    pairs = {(row.before, row.after): row for row in given if row.before != row.after}
+    names = {name for pair in pairs for name in pair}
+    is_matrix = "to" not in table.columns
+    count = max(len(names), len(table.rows) * is_matrix)
+    is_one_way = None not in names and not any((after, before) in pairs for before, after in pairs)
+    is_half = count >= (2 if is_matrix else 3) and len(pairs) >= _MOST_OF_A_HALF * count * (count - 1) / 2
+    if not (is_one_way and is_half and any(row.hours for row in pairs.values())):
+        return []
+    before, after = next(iter(pairs))
+    message = _(
+        "The changeovers are given one way only: {before} to {after}, but not back. Does the way back take as long?",
+        before=before,
+        after=after,
+    )
+    choices = {"both-ways": _("Yes, as long"), "one-way": _("No, only these have a time")}
+    if table.top.ask("hours", "changeovers", message, choices) == "one-way":
+        return []
+    return [Changeover(row.after, row.before, row.hours) for row in pairs.values()]
 
 
 _Entry = tuple[Row, str | int, str | None, str | None]  # where its time stands, and the two sides

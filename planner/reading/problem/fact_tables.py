@@ -1,13 +1,12 @@
 """What the tables of the floor's events mean: downtime, absences and progress."""
 
-from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, time, timedelta
 
 from planner.language.messages import _
 from planner.model import limits
 from planner.model.facts import Absence, Downtime, Progress
 from planner.reading.cells import values
-from planner.reading.problem.zones import Zones
+from planner.reading.plan_format import FIRST_WITH_LAST_DAYS
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table
 from planner.reading.text import identifier, quoted
@@ -16,37 +15,51 @@ _TIMES = ("started", "finished", "expected_end")
 _MADE = limits.Range(0, limits.AMOUNT.high)
 
 
-def _rows(table: Table | None, *columns: str) -> Iterator[tuple[Row, Zones]]:
-    """Yield each row, with the time zones of these columns."""
-    if table:
-        zones = Zones(table, map(table.columns.get, columns))
-        yield from ((row, zones) for row in table.rows)
+def _moment(row: Row, field: str, start: datetime, after: datetime | None = None) -> datetime | None:
+    """Return a field's date with its time of day. One that shares its date with the time `after` is not before that."""
+    day = row.optional(field, values.near_start, start)
+    position = row.table.header.side_columns.get(f"{field}_time")
+    if not (day and position):
+        return day
+    minutes = row.optional(position, values.time_on_day)
+    shares_date = list(row.table.columns.values()).count(row.table.columns[field]) > 1
+    if minutes is None:
+        return None if shares_date and field in _TIMES else day
+    moment = datetime.combine(day, time()) + timedelta(minutes=minutes)
+    return moment + timedelta(days=bool(after and shares_date and moment < after))
 
 
-def _period(row: Row, start: datetime, zones: Zones) -> tuple[datetime, datetime] | None:
-    begin, end = (
-        zones.local(row, row.table.columns.get(column, 0), row.required(column, values.near_start, start))
-        for column in ("from", "to")
-    )
-    if begin and end and end <= begin:
-        remedy = _("Enter a later time. A date alone means 00:00 on that day.")
-        row.error("to", _("It does not end after it begins."), remedy)
-    return (begin, end) if begin and end else None
+def _period(row: Row, start: datetime) -> tuple[datetime, datetime] | None:
+    """A last day that is given without a time is included."""
+    table = row.table
+    for field in ("from", "to"):
+        row.required(field, values.name)
+    begin = _moment(row, "from", start)
+    end = _moment(row, "to", start, begin)
+    if not (begin and end):
+        return None
+    has_time = values.has_time(row.cells[table.columns["to"]]) or row.has(table.header.side_columns.get("to_time", 0))
+    includes_last_day = (row.sheet.export_format or FIRST_WITH_LAST_DAYS) >= FIRST_WITH_LAST_DAYS
+    if end.time() == time() and includes_last_day and (end == begin or not has_time):
+        end += timedelta(days=1)
+    if end <= begin:
+        row.error("to", _("It does not end after it begins."), _("Enter a later time."))
+    return begin, end
 
 
 def read_downtime(table: Table | None, machines: Names, start: datetime) -> tuple[Downtime, ...]:
     stops = []
-    for row, zones in _rows(table, "from", "to"):
+    for row in table.rows if table else ():
         written = row.required("machine", values.name)
         machine = written and machines.resolve(written, row, "machine")
-        period = _period(row, start, zones)
+        period = _period(row, start)
         if machine and period:
             stops.append(Downtime(machine, *period))
     return tuple(stops)
 
 
 def read_absences(table: Table | None, operators: Names, start: datetime) -> tuple[Absence, ...]:
-    found = [(_absentee(row, operators), _period(row, start, zones)) for row, zones in _rows(table, "from", "to")]
+    found = [(_absentee(row, operators), _period(row, start)) for row in (table.rows if table else ())]
     return tuple(Absence(operator, *period) for operator, period in found if operator and period)
 
 
@@ -67,13 +80,10 @@ def _absentee(row: Row, operators: Names) -> int | str | None:
 
 def read_progress(table: Table | None, start: datetime) -> tuple[Progress, ...]:
     reports = []
-    for row, zones in _rows(table, *_TIMES):
+    for row in table.rows if table else ():
         order = row.required("order", values.name)
-        ends = {
-            name: zones.local(row, row.table.columns.get(name, 0), row.optional(name, values.near_start, start))
-            for name in _TIMES
-        }
-        started = ends.pop("started")
+        started = _moment(row, "started", start)
+        ends = {name: _moment(row, name, start, started) for name in _TIMES[1:]}
         made = row.optional("made", values.number, _MADE)
         for name, end in ends.items():
             if started and end and end < started:

@@ -13,15 +13,18 @@ from planner.model.plant import Machine
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.cells.dialect import Dialect
+from planner.reading.hints import LEAVE_OUT
 from planner.reading.sheet import Cell
 from planner.reading.tables import marks
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
+from planner.reading.tables.titles import meaning
 from planner.reading.text import identifier, key, plain, quoted, shown
 
 EVERY_SPEC = ""  # as a machine's only spec, until all specs are known
 _WHOLE = " "  # in place of a spec, for what holds for the whole machine
 _LIKE_PERCENT = 10  # a typical speed of so much
+_LEAST_PERCENT = 50
 _MOST_SHARE, _MOST_PERCENT = 1.5, 150  # of an availability or an efficiency
 _SHARES = layout.Glossary({"availability": vocabulary.AVAILABILITY, "efficiency": vocabulary.EFFICIENCY})
 Rows = dict[str, list[tuple[Row, list[str]]]]  # by machine: its rows, each with its specs
@@ -53,21 +56,51 @@ def read_machines(names: Names, specs: Names, unit: str | None, book: Table | No
         return {}
     _find_side_columns(table, specs)
     _check_availability(table)
+    hours_title = book.header.titles.get(book.columns.get("hours", 0), "") if book else ""
+    are_rates = specs.table is None and not meaning(hours_title)  # they divide a size, such as an area
+    if not (are_rates or table.sheet.is_ours):
+        _settle_high_speeds(table)
     if "specs" in table.columns and table.columns["specs"] != table.columns["machine"]:
         able = _from_lists(names, specs)
     elif specs.table is None and book and "spec" not in book.columns:
         able = _making_every_spec(names)
-    elif table.rows and all(specs.find(identifier(row.cells.get(table.columns["machine"]))) for row in table.rows):
+    elif _lists_specs_down_the_side(table, specs):
         able = _from_matrix_of_specs(table, names, specs)
     else:
         able = _from_matrix(table, names, specs)
     machines = {name: _machine(name, rows, specs, unit) for name, rows in able.items()}
-    speeds = [speed for machine in machines.values() for speed in machine.speeds.values()]
-    are_rates = book is not None and "hours" in book.hints.columns and specs.table is None  # they divide a size
-    if speeds and median(speeds) >= _LIKE_PERCENT and not (table.sheet.is_ours or are_rates):
-        message = _("A typical machine would run {speed:g} times as fast as the orders say.", speed=median(speeds))
-        table.top.warn("speed", message, _("Enter 1 for the usual speed, and 1.2 or 120% for a faster machine."))
     return {name: [replace(own, name=each) for each in _copies(name, names)] for name, own in machines.items()}
+
+
+def _lists_specs_down_the_side(table: Table, specs: Names) -> bool:
+    names = [identifier(row.cells.get(table.columns["machine"])) for row in table.rows]
+    has_specs_on_top = any(specs.find(identifier(title)) for title in table.others.values())
+    has_marks = any(marks.holds_marks(table, position) for position in table.others)
+    return (
+        bool(names)
+        and all(map(specs.find, names))
+        and has_marks
+        and not (has_specs_on_top and table.header.is_canonical)
+    )
+
+
+def _settle_high_speeds(table: Table) -> None:
+    figures = [figure for cell in table.cells([table.columns.get("speed", 0)]) if (figure := values.plain_number(cell))]
+    if not figures or median(figures) < _LIKE_PERCENT or table.header.units.get("speed") == "%":
+        return
+    message = _("A typical machine would run {speed:g} times as fast as the orders say.", speed=median(figures))
+    remedy = _("Enter 1 for the usual speed, and 1.2 or 120% for a faster machine.")
+    choices = {"percent": _("The speeds are in per cent"), "factor": _("That is right")}
+    if "%" in plain(table.header.titles[table.columns["speed"]]):
+        table.header.units["speed"] = "%"
+    elif table.header.titles[table.columns["speed"]] == "speed" and not _are_like_percent(figures):
+        table.top.warn("speed", message, remedy)
+    elif table.top.ask("speed", "speeds", message, choices, remedy) == "percent":
+        table.header.units["speed"] = "%"
+
+
+def _are_like_percent(figures: list[float]) -> bool:
+    return _LEAST_PERCENT <= median(figures) <= _MOST_PERCENT and 100 in figures
 
 
 def _machine(name: str, rows: list[tuple[Row, list[str]]], specs: Names, unit: str | None) -> Machine:
@@ -152,10 +185,15 @@ def _find_side_columns(table: Table, specs: Names) -> None:
             continue
         if word in clues.MACHINE_COUNT:
             side.setdefault("count", position)
-        elif key(title) in clues.STATUS or re.search("status|状[態況]", word) or cells & clues.OUT_OF_SERVICE:
+        elif key(title) in clues.STATUS or re.search("status|状[態況]", word) or _speaks_of_service(title, cells):
             side.setdefault("status", position)
         elif word in clues.IN_SERVICE | clues.OUT_OF_SERVICE and marks.holds_marks(table, position):
             side.setdefault("in_service" if word in clues.IN_SERVICE else "out_of_service", position)
+
+
+def _speaks_of_service(title: str, words: set[str]) -> bool:
+    """Under another title, a word such as "maintenance" may as well name a department."""
+    return bool(words & clues.OUT_OF_SERVICE and (words & clues.IN_SERVICE or re.search(clues.FREE_TEXT, key(title))))
 
 
 def _copies(name: str, names: Names) -> list[str]:
@@ -181,13 +219,12 @@ def _copies(name: str, names: Names) -> list[str]:
             kind == "status"
             and word
             and word not in clues.IN_SERVICE
-            and key(column_title(row.table, position)) not in clues.REMARKS
+            and not re.search(clues.FREE_TEXT, key(column_title(row.table, position)))
         ):
-            row.warn(
-                position,
-                _("{name} is used, although {title} is {value}.", **facts),
-                _("If it cannot run, write “out of service”."),
-            )
+            message = _("For {name}, {title} is {value}. Can such a machine run?", **facts)
+            choices = {"in-service": _("Yes, use it"), LEAVE_OUT: _("No, leave it out")}
+            if row.ask(position, f"machine-status:{shown(cell)}", message, choices) == LEAVE_OUT:
+                return []
     count = int(row.optional(side.get("count", 0), values.number, limits.MAX_MACHINES) or 1)
     copies = [f"{name}-{number}" for number in range(1, count + 1)] if count > 1 else [name]
     if count > 1 and (taken := [own for own in copies if names.find(own)]):

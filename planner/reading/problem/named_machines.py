@@ -134,7 +134,7 @@ def check_alternatives(table: Table, rows_by_order: Mapping[str, list[Row]]) -> 
                 "Are such rows alternatives, of which only one is made?",
                 **facts,
             )
-            remedy = _("If not, give each row its own name (--answer repeated=alternatives).")
+            remedy = _("If not, give each row its own name.")
             answers = (Answer(_("They are alternatives"), "answers", "repeated", "alternatives"),)
             row.report("order", Fault(message, remedy, answers=answers))
             return

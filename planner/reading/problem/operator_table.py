@@ -38,7 +38,7 @@ def read_staff(
 
     if "machines" in table.columns and table.columns["machines"] != table.columns["operator"]:
         people = {name: (row, _listed_machines(row, machine_names)) for name, row in names.defining_rows() if name}
-    elif all(machine_names.find(_row_name(row)) for row in table.rows):
+    elif not table.sheet.is_ours and all(machine_names.find(_row_name(row)) for row in table.rows):
         people = _from_chart_of_machines(table, names, machine_names)
     else:
         people = _from_chart(table, names, machine_names)

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 from typing import Any
 
@@ -16,14 +16,16 @@ from planner.model.orders import Mode, Operation, Order
 from planner.model.plant import Spec
 from planner.model.problem import Problem
 from planner.reading import layout
-from planner.reading.cells import dates, values
+from planner.reading.cells import values
+from planner.reading.hints import IGNORE
 from planner.reading.problem import order_times, priorities, questions
 from planner.reading.problem.machine_table import EVERY_SPEC
 from planner.reading.problem.named_machines import NamedMachines, check_alternatives
-from planner.reading.sheet import Cell, Code, Measured, Unreadable
-from planner.reading.tables import closed_orders
+from planner.reading.sheet import Cell, Code, Measured, Midnight, Unreadable
+from planner.reading.tables import remainders
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
+from planner.reading.tables.titles import base_of
 from planner.reading.text import identifier, quoted, shown
 from planner.rules import feasibility
 
@@ -46,8 +48,12 @@ class Plant:
     limited_specs: set[str]  # those that some machine has a capacity for; with EVERY_SPEC if it is for all
 
 
-def drop_used_columns(table: Table) -> None:
-    """Units that have been converted must not come along, or an export would be converted again."""
+def drop_private_and_used_columns(table: Table) -> None:
+    """Hidden columns go no further. Nor do units that have been converted, or an export would be converted again."""
+    if hidden := [at for at in table.others if at in table.sheet.hidden_columns]:
+        titles = listing([quoted(column_title(table, at)) for at in hidden], 6)
+        table.top.warn(hidden[0], _("Hidden columns are neither shown nor exported: {columns}.", columns=titles))
+        table.others = {at: title for at, title in table.others.items() if at not in hidden}
     for name, position in table.header.side_columns.items():
         if name.endswith("_unit") and len(set(map(shown, table.cells([position])))) > (
             name != "hours_unit" or _is_in_hours(table, position)
@@ -83,10 +89,13 @@ def size_fault(table: Table) -> Fault | None:
     return Row(table, table.header.row + 1, {}, table.sheet).placed(1, fault)
 
 
-def settle_questions(table: Table, plant: Plant) -> None:
+def settle_questions(table: Table, plant: Plant, start: datetime) -> None:
     """Ask about what whole columns leave open, or apply the answers. Our own tables get an error for each cell."""
     if table.sheet.is_ours:
         return
+    _ask_about_untitled_cells(table)
+    remainders.settle(table)
+    order_times.settle_swapped_dates(table, start)
     questions.ask_for_unit_of_due(table)
     questions.ask_for_unit_of_setup(table)
     if "machine" in table.columns:
@@ -97,7 +106,7 @@ def settle_questions(table: Table, plant: Plant) -> None:
 
 def read_orders(table: Table, plant: Plant, start: datetime) -> tuple[tuple[Order, ...], list[tuple[Operation, Row]]]:
     """Return the orders; and for `check_sizes` each row whose size is known, whatever else is wrong with it."""
-    priority_of, zones = priorities.reader(table), order_times.zones_of(table)
+    priority_of = priorities.reader(table)
     names, rows_by_order = Names(table, "order"), defaultdict[str, list[Row]](list)
     orders: dict[str, Order] = {}
     sized = []
@@ -107,9 +116,9 @@ def read_orders(table: Table, plant: Plant, start: datetime) -> tuple[tuple[Orde
         order = Order(
             row.name,
             (operation,) if operation else (),
-            due=None if order_times.is_never_due(row) else order_times.moment(row, "due", start, zones),
+            due=None if order_times.is_never_due(row) else order_times.moment(row, "due", start),
             priority=priority_of(row),
-            release=order_times.moment(row, "release", start, zones),
+            release=order_times.moment(row, "release", start),
             extras=tuple(_carried(row.cells.get(position)) for position in table.others),
             item=row.optional("item", values.name),
             quantity=_quantity(row),
@@ -126,8 +135,6 @@ def read_orders(table: Table, plant: Plant, start: datetime) -> tuple[tuple[Orde
             remedy = _("Fill in the cell, or enter “{never}”.", never=layout.spoken("never"))
             column = "due" if "due" in table.columns else "due_hours"
             first.error(column, _("The {column} is missing.", column=layout.spoken(column)), remedy)
-    _warn_of_signs_of_damage(table, start)
-    _tell_of_deliveries(table)
     whole = [(order.operations[0], rows_by_order[name][0]) for name, order in orders.items()]
     return tuple(orders.values()), whole + [(operation, row) for operation, row in sized if row.name not in orders]
 
@@ -234,7 +241,7 @@ def _size(row: Row, spec: Spec | None, plant: Plant) -> tuple[Decimal | None, fl
     has_hours = not questions.lacks_hours(row)
     if has_hours:
         hours = row.optional("hours", values.hours, limits.RUN_HOURS)
-        if hours and (factor := _factor(row, "hours")) != 1:
+        if hours and (factor := _factor(row, "hours", is_oven=bool(spec and spec.is_oven))) != 1:
             hours = _derived_hours(row, "hours", float(f"{hours * factor:.12g}"))
     elif (pieces_per_hour := _pieces_per_hour(row, plant)) and (pieces := _quantity(row)):
         hours = _derived_hours(row, "quantity", pieces / pieces_per_hour)
@@ -273,16 +280,21 @@ def _hours_of_last_resort(row: Row, spec: Spec | None) -> float | None:
     return None
 
 
-def _factor(row: Row, field: str) -> float:
-    """What a cell is multiplied by: the pieces, and the share of them that has not been delivered."""
+def _factor(row: Row, field: str, is_oven: bool = False) -> float:
+    """Return what a cell is multiplied by: the pieces, and the share that is left. An oven takes as long for a part."""
     header = row.table.header
-    side, factor = header.side_columns, 1.0
-    if field in header.per_piece and "pieces" in side:
-        factor = row.required(side["pieces"], values.figure) or 1.0
+    side = header.side_columns
+    factor = 1.0
+    if field in header.for_whole_order and not is_oven:
+        factor = round(remainders.open_share(row) or 1.0, 12)
+    if field not in header.per_piece or "pieces" not in side:
+        return factor
+    factor *= row.required(side["pieces"], values.figure) or 1.0
     if field == "hours" and "cavities" in side:
-        factor = math.ceil(factor / (row.required(side["cavities"], values.number, limits.TOOL_COUNT) or 1))
-    is_counted = side.get("ordered") == (side.get("pieces") if field in header.per_piece else header.columns.get(field))
-    return factor * ((closed_orders.open_share(row) or 1.0) if is_counted and "done" in side else 1.0)
+        return math.ceil(round(factor / (row.required(side["cavities"], values.number, limits.TOOL_COUNT) or 1), 6))
+    if field == "hours" and "base" in side:
+        return factor / (row.required(side["base"], values.figure) or 1)
+    return factor / base_of(header.titles.get(header.columns.get(field, 0), ""))
 
 
 def _report_missing_size(row: Row, column: str) -> None:
@@ -297,42 +309,24 @@ def _report_missing_size(row: Row, column: str) -> None:
     table.top.error(max(table.header.titles, default=0) + 1, message, remedy)
 
 
-def _tell_of_deliveries(table: Table) -> None:
-    side = table.header.side_columns
-    position = side.get("open") or side.get("done")
-    partial = [row for row in table.rows if position and (closed_orders.open_share(row) or 1) < 1]
-    if position and partial:
-        names = {"title": quoted(column_title(table, position)), "orders": listing([row.name for row in partial], 6)}
-        if "done" in side and side["ordered"] in (
-            *map(table.columns.get, ("material", "quantity")),
-            side.get("pieces"),
-        ):
-            partial[0].warn(position, _("{title} is taken off the quantity of {orders}.", **names))
-        elif not table.header.per_piece:
-            message = _(
-                "By {title}, a part of {orders} is done. Their material and hours are read as they stand.", **names
-            )
-            partial[0].warn(position, message, _("Check that those are for what is left."))
-
-
 def _carried(cell: Cell | None) -> object:
     if isinstance(cell, Measured):
         return float(cell)
+    if isinstance(cell, Midnight):
+        return datetime.combine(cell, time())
     return shown(cell) or None if isinstance(cell, Unreadable | Code) else cell
 
 
-def _warn_of_signs_of_damage(table: Table, start: datetime) -> None:
+def _ask_about_untitled_cells(table: Table) -> None:
+    """In a text file, a row with more cells than the others has usually been shifted."""
     for position, title in table.others.items():
-        if not title and table.sheet.delimiter and table.header.titles:
-            row = next(row for row in table.rows if position in row.cells)
-            message = _("{value} stands in a column without a header.", value=quoted(row.cells[position]))
-            row.warn(position, message, _("Check that a separator inside a value has not shifted the row."))
-    cells = list(table.cells([table.columns.get("due", 0)]))
-    days = [cell.day for cell in cells if isinstance(cell, datetime)]
-    if (
-        days
-        and max(days) <= 12
-        and any(isinstance(cell, str) and len(dates.readings(cell, start)) == 1 for cell in cells)
-    ):
-        message = _("Some due dates are text and the rest fall on days 1 to 12: Excel may have swapped day and month.")
-        table.top.warn("due", message, _("Check them, or upload the export without opening it in Excel."))
+        rows = [row for row in table.rows if position in row.cells] if not title else []
+        if (
+            rows
+            and table.sheet.delimiter
+            and position > max(table.header.titles, default=position)
+            and rows != table.rows
+        ):
+            message = _("{value} stands in a column without a header.", value=quoted(rows[0].cells[position]))
+            remedy = _("Check that a separator inside a value has not shifted the row.")
+            rows[0].ask(position, "untitled-cells", message, {IGNORE: _("The row is right")}, remedy)

@@ -7,10 +7,11 @@ from planner.model import limits
 from planner.model.orders import Moment
 from planner.model.plant import DAY
 from planner.reading import vocabulary
-from planner.reading.cells import values
-from planner.reading.problem.zones import Zones
+from planner.reading.cells import dates, values
 from planner.reading.tables.table import Row, Table
-from planner.reading.text import key
+from planner.reading.text import key, shown
+
+_LAST_MONTH = 12
 
 
 def is_never_due(row: Row) -> bool:
@@ -18,8 +19,9 @@ def is_never_due(row: Row) -> bool:
     return any(isinstance(cell, str) and cell[0].isalpha() and key(cell) in vocabulary.NEVER_DUE for cell in cells)
 
 
-def moment(row: Row, column: str, start: datetime, zones: Zones) -> Moment | None:
-    in_hours, side = f"{column}_hours", row.table.header.side_columns
+def moment(row: Row, column: str, start: datetime) -> Moment | None:
+    in_hours = f"{column}_hours"
+    side = row.table.header.side_columns
     position = row.table.columns.get(column, 0)
     if column == "due" and not row.has(position):
         position = side.get("earlier_due", 0)
@@ -29,10 +31,30 @@ def moment(row: Row, column: str, start: datetime, zones: Zones) -> Moment | Non
         message = _("Both {first} and {second} are filled in.", first=column, second=in_hours)
         row.error(in_hours, message, _("Keep one of them."))
     when = row.optional(position, values.near_start, start)
-    if when and when.time() == time() and (minutes := row.optional(side.get(f"{column}_time", 0), values.clock)):
-        when += timedelta(minutes=minutes % DAY)
-    return zones.local(row, position, when)
+    if when and when.time() == time() and (minutes := row.optional(side.get(f"{column}_time", 0), values.time_on_day)):
+        # A due time of 00:00 would mean the end of the next day. Rounding brings this back to the minute.
+        when += timedelta(minutes=minutes, milliseconds=-(column == "due" and minutes == DAY))
+    return when
 
 
-def zones_of(table: Table) -> Zones:
-    return Zones(table, [*map(table.columns.get, ("due", "release")), table.header.side_columns.get("earlier_due")])
+def settle_swapped_dates(table: Table, start: datetime) -> None:
+    """Where Excel expects the month first, it makes dates of the days up to 12, and leaves the others as text."""
+    position = table.columns.get("due", 0)
+    cells = list(table.cells([position]))
+    converted = [cell for cell in cells if isinstance(cell, datetime)]
+    if not converted or any(cell.day > _LAST_MONTH for cell in converted):
+        return
+    example = next((cell for cell in converted if cell.day != cell.month), None)
+    if example is None or not any(isinstance(cell, str) and len(dates.readings(cell, start)) == 1 for cell in cells):
+        return
+    message = _("Some due dates are text and the rest fall on days 1 to 12: Excel may have swapped day and month.")
+    facts = {"read": shown(example), "meant": shown(_swapped(example))}
+    choices = {"swap": _("{read} should be {meant}", **facts), "keep": _("{read} is right", **facts)}
+    if table.top.ask("due", "swapped-dates", message, choices) == "swap":
+        for row in table.rows:
+            if isinstance(cell := row.cells.get(position), datetime):
+                row.cells = row.cells | {position: _swapped(cell)}
+
+
+def _swapped(day: datetime) -> datetime:
+    return day.replace(month=day.day, day=day.month)

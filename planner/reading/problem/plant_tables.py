@@ -8,16 +8,18 @@ from typing import Any
 
 from planner.language.messages import _, listing
 from planner.model import limits
+from planner.model.changeovers import Changeover
 from planner.model.faults import Fault
 from planner.model.plant import Spec
 from planner.model.problem import Problem
-from planner.reading import clues, layout, vocabulary
+from planner.reading import layout, vocabulary
 from planner.reading.cells import numbers, values
 from planner.reading.cells.dialect import Dialect, is_japanese
+from planner.reading.hints import IGNORE
 from planner.reading.layout import unit_named
 from planner.reading.sheet import Cell
 from planner.reading.tables.names import Names
-from planner.reading.tables.table import Findings, Table, column_title, meant
+from planner.reading.tables.table import Findings, Row, Table
 from planner.reading.text import key, quoted, shown
 from planner.rules import feasibility
 
@@ -29,9 +31,11 @@ def material_unit(specs: Table | None, orders: Table | None) -> str | None:
     for table, column in ((specs, "capacity"), (orders, "material")):
         if table and (units := _units_in(table, column)):
             unit = units.most_common(1)[0][0]
-            if table is orders and specs and len(units) > 1:
-                message = _("The capacities name no unit, so they are taken to be in {unit}.", unit=unit)
-                specs.top.warn("capacity", message, _("Write it in the title, like capacity (kg)."))
+            if table is orders and specs and len(units) > 1 and "capacity" in specs.columns:
+                message = _("The orders come in several units, and the capacities name none. Which is theirs?")
+                choices = {name: layout.unit_names().get(name, name) for name, _count in units.most_common()}
+                remedy = _("Write it in the title, like capacity (kg).")
+                unit = specs.top.ask("capacity", "capacity-unit", message, choices, remedy)
             return "t" if unit == "ton" and is_japanese(table.sheet) else unit
     return None
 
@@ -45,18 +49,12 @@ def _units_in(table: Table, column: str) -> Counter[str]:
     return Counter(unit for unit in units if unit and unit in numbers.MILLIGRAMS_IN)
 
 
-def warn_of_unused_columns(table: Table) -> None:
-    """A misspelt optional column would otherwise lose a rule in silence. Remarks are in the summary."""
-    for position, title in table.others.items() if table.complete else ():
-        if position not in table.header.side_columns.values() and title and key(title) not in clues.REMARKS:
-            remedy = meant(title, set(table.role.columns) - set(table.columns))
-            table.top.warn(position, _("The column {name} was not used.", name=quoted(title)), remedy)
-        elif (
-            position not in table.header.side_columns.values()
-            and not title
-            and table.role in (layout.SPECS, layout.SHIFTS)
-        ):
-            table.top.warn(position, _("The column {name} was not used.", name=quoted(column_title(table, position))))
+def read_changeovers_to(names: Names) -> tuple[Changeover, ...]:
+    """Return the changeovers that the specs give themselves, which hold from any other spec."""
+    hours = {
+        name: row.optional("changeover_hours", values.hours, limits.TASK_HOURS) for name, row in names.rows.items()
+    }
+    return tuple(Changeover(None, name, length) for name, length in hours.items() if length is not None)
 
 
 def read_specs(names: Names, tools: Names, unit: str | None) -> dict[str, Spec]:
@@ -117,10 +115,31 @@ def check_groups(specs: Mapping[str, Spec], names: Names) -> None:
 
 def gives_start(table: Table | None) -> bool:
     for row in table.rows if table else ():
-        match = layout.SETTING_NAMES.match(shown(row.cells.get(row.table.columns["setting"])))
+        match = _setting_named(row)
         if match and match.name == "start" and row.has("value"):
             return True
     return False
+
+
+def _setting_named(row: Row) -> layout.Match | None:
+    """Return the setting in a row. A name that we do not know is asked about, unless its value is mere text."""
+    written = shown(row.cells.get(row.table.columns["setting"]))
+    if match := layout.SETTING_NAMES.match(written):
+        return match
+    meant = layout.SETTING_NAMES.nearest(written, layout.SETTING_NAMES.names, likeness=0.7)
+    value = row.cells.get(row.table.columns["value"])
+    message = _("{name} is not a setting.", name=quoted(written))
+    if not row.has("value") or not (meant or values.plain_number(value) is not None):
+        row.warn("setting", message)
+        return None
+    choices = {IGNORE: _("Do without it")}
+    if meant:
+        message += " " + _("Did you mean {name}?", name=layout.spoken(meant))
+        choices = {meant: _("Read it as {name}", name=layout.spoken(meant))} | choices
+    remedy = "" if meant else _("The template's Guide lists the settings.")
+    answer = row.ask("setting", f"setting:{written}", message, choices, remedy)
+    is_answered = f"setting:{written}" in row.table.hints.answers
+    return layout.Match(answer, 0, layout.unit_in(written)) if answer != IGNORE and is_answered else None
 
 
 def read_settings(
@@ -131,12 +150,10 @@ def read_settings(
     defaults = {"start": datetime.combine(date.today(), time()), **defaults, **other_defaults}
     settings, seen = {}, set()
     for row in table.rows if table else ():
-        written = shown(row.cells.get(row.table.columns["setting"]))
-        match = layout.SETTING_NAMES.match(written)
+        match = _setting_named(row)
         if match is None:
-            message = _("{name} is not a setting, and was ignored.", name=quoted(written))
-            row.warn("setting", message, meant(written, layout.SETTING_NAMES.names))
-        elif match.name in seen:
+            continue
+        if match.name in seen:
             row.error(
                 "setting", _("{name} is set twice.", name=layout.spoken(match.name)), _("Remove one of the rows.")
             )

@@ -1,51 +1,58 @@
-"""Whether a problem that has no errors is believable. If not, a unit is usually wrong."""
+"""Whether a problem that has no errors is believable. If not, a unit is usually wrong, and is asked about."""
 
-from collections.abc import Iterator
 from statistics import median
 
 from planner.language.messages import _, number
-from planner.model.faults import Fault
+from planner.model.faults import Answer, Fault
 from planner.model.orders import Order
 from planner.model.plant import Machine
 from planner.model.problem import Problem
-from planner.reading.tables.table import Table
+from planner.reading.hints import PER_PIECE
+from planner.reading.tables.table import Table, column_title
+from planner.reading.text import quoted
 
 _OVERLOAD = 3  # times the hours until the last due date
 _SHORTEST_HORIZON = 120  # hours: an order book may be overdue as a whole
 _LEAST_FILL = 0.002
 
 
-def doubts(problem: Problem, table: Table) -> Iterator[Fault]:
-    orders, top = problem.orders, table.top
-    remedy = _("Check its unit. It can be chosen under Data → Import (--unit).")
+def check(problem: Problem, table: Table) -> None:
+    orders = problem.orders
     horizon = max(_SHORTEST_HORIZON, *(problem.due_minute(order) / 60 for order in orders if order.due is not None), 0)
     speed = median(max(machine.speeds.values(), default=1) for machine in problem.machines or [Machine("", ())])
-    each = max(
-        sum(own.hours * _share_of_run(problem, own) for own in orders) / max(1, len(problem.machines)) / max(1, speed),
-        _OVERLOAD * median(own.hours for own in orders) * problem.drafted,
-    )
-    if each > _OVERLOAD * horizon:
+    typical_hours = median(order.hours for order in orders)
+    all_hours = sum(order.hours * _share_of_run(problem, order) for order in orders)
+    load = max(all_hours / max(1, len(problem.machines)) / max(1, speed), _OVERLOAD * typical_hours * problem.drafted)
+    if load > _OVERLOAD * horizon:
         message = _(
-            "These hours would keep the machines busy for {days} days, far beyond the last due date. Are they minutes?",
-            days=number(each / 24, 0),
+            "These hours would keep the machines busy for {days} days, far beyond the last due date.",
+            days=number(load / 24, 0),
         )
-        yield top.placed("hours", Fault(message, remedy))
-    elif median(own.hours for own in orders) < 1 / 60:
-        yield top.placed(
-            "hours", Fault(_("Most orders would run for less than a minute. Is that the time for each piece?"), remedy)
-        )
+        _doubt(table, "hours", message, {"min": _("Minutes"), "h": _("Hours"), "s": _("Seconds")})
+    elif typical_hours < 1 / 60:
+        units = {"h" + PER_PIECE: _("{unit} for each piece", unit=_("Hours")), "h": _("Hours")}
+        _doubt(table, "hours", _("Most orders would run for less than a minute."), units)
     fills = [fill for order in orders if (fill := _fill(problem, order))]
     if fills and median(fills) < _LEAST_FILL:
-        yield top.placed(
-            "material",
-            Fault(
-                _(
-                    "A block would hold {count} typical orders. Is the material in the capacity's unit?",
-                    count=number(1 / median(fills), 0),
-                ),
-                remedy,
-            ),
-        )
+        message = _("A block would hold {count} typical orders.", count=number(1 / median(fills), 0))
+        ours = problem.material_unit
+        larger = {"g": ["kg"], "kg": ["t"], "mg": ["g"]}.get(ours or "", [])
+        _doubt(table, "material", message, {unit: unit for unit in [*larger, ours]} if ours and larger else {})
+
+
+def _doubt(table: Table, field: str, message: str, units: dict[str, str]) -> None:
+    """Ask for the unit, where the file names none. Under the template's own titles the figures are only pointed out."""
+    position = table.columns.get(field)
+    if position is None or field in table.hints.units:
+        return
+    title = column_title(table, position)
+    is_named = table.units_of(field) or field in table.header.per_piece or "hour" in title.casefold()
+    if units and not (is_named or title == field):
+        question = f"{message} {_('In which unit is {title}?', title=quoted(title))}"
+        answers = tuple(Answer(label, "units", field, unit) for unit, label in units.items())
+        table.top.report(field, Fault(question, answers=answers))
+    else:
+        table.top.warn(field, message, _("Check its unit. It can be chosen under Data → Import (--unit)."))
 
 
 def _share_of_run(problem: Problem, order: Order) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from planner.language.messages import _, listing, number
 from planner.model import limits
 from planner.model.faults import Answer, Fault
-from planner.reading import clues, vocabulary
+from planner.reading import clues, layout
 from planner.reading.cells import values
 from planner.reading.cells.dialect import Dialect
 from planner.reading.sheet import Cell
@@ -29,10 +29,8 @@ def reader(table: Table) -> Callable[[Row], float]:
     dated = (row.cells.get(position) for row in table.rows if row.has("due") or row.has("due_hours"))
     figures = sorted({own for own in map(values.plain_number, set(dated) or cells) if own is not None})
     words = {shown(cell): weight for cell in cells if (weight := _weight_of(cell))}
-    scale = table.hints.units.get("priority") or (
-        "rank" if re.search(clues.RANK, plain(title).casefold()) else "weight"
-    )
-    table.header.units["priority"] = scale
+    scale = table.hints.units.get("priority") or _scale(table, title, figures)
+    table.header.units["priority"] = scale or "rank"
     ranks = [own for own in figures if own] or [1]
 
     def multiplier(cell: Cell, dialect: Dialect) -> float:
@@ -45,33 +43,39 @@ def reader(table: Table) -> Callable[[Row], float]:
             )
         return own + (scale == "level")
 
-    if _is_in_doubt(table, title, scale) and figures[1:] and not words:
-        _ask_which_is_urgent(table, title, ranks[0], ranks[-1])
+    if scale is None:
+        _ask_which_is_urgent(table, title, figures)
     elif not (table.sheet.is_ours or "priority" in table.hints.units) and (
-        message := _assumption(
-            quoted(title), scale, figures, words, title in ("priority", vocabulary.IN_JAPANESE["priority"])
-        )
+        message := _assumption(quoted(title), scale, figures, words)
     ):
         remedy = _("Choose another reading under Data → Import (--unit priority=weight, rank or level).")
         table.top.warn(position, message, remedy * bool(figures))
     return lambda row: 1.0 if (own := row.optional("priority", multiplier)) is None else own
 
 
-def _is_in_doubt(table: Table, title: str, scale: str) -> bool:
-    """In an export that names machines, a priority is as often a rank as a multiplier."""
-    is_foreign = "machine" in table.columns and table.sheet.own_titles is None and title != "priority"
-    is_settled = "priority" in table.hints.units or scale == "rank" or re.search(clues.MULTIPLIER, key(title))
-    return is_foreign and not is_settled
+def _scale(table: Table, title: str, figures: list[float]) -> str | None:
+    """Return how a column's numbers are meant, or None if neither its title nor its values settle that."""
+    if re.search(clues.RANK, plain(title).casefold()):
+        return "rank"
+    is_ours = table.sheet.is_ours or (table.header.is_canonical and layout.is_our_title(title, "priority"))
+    if is_ours or re.search(clues.MULTIPLIER, key(title)) or any(figure % 1 for figure in figures):
+        return "weight"
+    if figures and set(figures) <= {0, 1} and 0 in figures:  # a flag
+        return "level"
+    if len(figures) < 2:  # whichever way they run, all orders are alike
+        return "rank" if figures else "weight"
+    return None
 
 
-def _ask_which_is_urgent(table: Table, title: str, lowest: float, highest: float) -> None:
-    message = _("Is {lowest} the most urgent value of {title}?", lowest=number(lowest), title=quoted(title))
+def _ask_which_is_urgent(table: Table, title: str, figures: list[float]) -> None:
+    lowest = number(next(filter(None, figures)))
+    message = _("Is {lowest} the most urgent value of {title}?", lowest=lowest, title=quoted(title))
+    rising = "level" if 0 in figures else "weight"
     answers = (
-        Answer(_("Yes, {value} comes first", value=number(lowest)), "units", "priority", "rank"),
-        Answer(_("No, {value} comes first", value=number(highest)), "units", "priority", "weight"),
+        Answer(_("Yes, {value} comes first", value=lowest), "units", "priority", "rank"),
+        Answer(_("No, {value} comes first", value=number(figures[-1])), "units", "priority", rising),
     )
-    remedy = _("Say whether it is a rank or a multiplier (--unit priority=rank or --unit priority=weight).")
-    table.top.report("priority", Fault(message, remedy, answers=answers))
+    table.top.report("priority", Fault(message, answers=answers))
 
 
 def _warn_of_urgent_remarks(table: Table) -> None:
@@ -99,11 +103,11 @@ def _weight_of(cell: Cell) -> float | None:
     return next((weight for weight, words in clues.PRIORITIES.items() if word in words), None)
 
 
-def _assumption(title: str, scale: str, figures: list[float], words: dict[str, float], is_our_title: bool) -> str:
+def _assumption(title: str, scale: str, figures: list[float], words: dict[str, float]) -> str:
     if words:
         meanings = [f"{word} = {number(weight)}" for word, weight in sorted(words.items(), key=lambda own: -own[1])]
         return _("In {title}, lateness counts so many times: {meanings}.", title=title, meanings=listing(meanings))
-    if scale == "rank":
+    if scale == "rank" and figures[1:]:
         return _(
             "{title} is read as a rank: lateness counts {times} times for the first, and once for the last.",
             title=title,
@@ -111,6 +115,6 @@ def _assumption(title: str, scale: str, figures: list[float], words: dict[str, f
         )
     if scale == "weight" and 0 in figures:
         return _("Where {title} is 0, being late costs nothing. If 0 means normal, read it as a level.", title=title)
-    if scale == "weight" and figures[1:] and not is_our_title and not re.search(clues.MULTIPLIER, key(title)):
-        return _("{title} is read as a multiplier, so the highest number counts most. It is not a rank.", title=title)
+    if scale == "level" and figures[1:]:
+        return _("Where {title} is 1, lateness counts twice.", title=title)
     return ""

@@ -57,7 +57,7 @@ def ask_for_unit_of_due(table: Table) -> None:
         value=shown(cells[0]),
     )
     answers = (Answer(_("Hours"), "units", "due", "h"), Answer(_("Days"), "units", "due", "d"))
-    table.top.report(position, Fault(message, _("Choose the unit (--unit due=h or --unit due=d)."), answers=answers))
+    table.top.report(position, Fault(message, answers=answers))
     table.columns["due_hours"] = table.columns.pop("due")
 
 
@@ -76,8 +76,7 @@ def ask_for_unit_of_setup(table: Table) -> None:
         value=shown(median_low(figures)),
     )
     answers = (Answer(_("Minutes"), "units", "setup_hours", "min"), Answer(_("Hours"), "units", "setup_hours", "h"))
-    remedy = _("Choose the unit (--unit setup_hours=min or --unit setup_hours=h).")
-    table.top.report(position, Fault(message, remedy, answers=answers))
+    table.top.report(position, Fault(message, answers=answers))
     header.units["setup_hours"] = "min"  # meanwhile
 
 
@@ -93,7 +92,7 @@ def settle_missing_due(table: Table) -> None:
             len(orders),
             orders=listing(orders, _MOST_NAMED),
         )
-        remedy = _("Fill in the cells, or answer (--answer no-due=never-late or --answer no-due=leave-out).")
+        remedy = _("Or fill in the cells.")
         return Fault(message, remedy, answers=_answers("no-due", {"never-late": _("Plan as never late")}))
 
     column = "due" if "due" in table.columns else "due_hours"
@@ -115,7 +114,7 @@ def settle_missing_hours(table: Table, has_rate: Callable[[Row], bool]) -> None:
             len(orders),
             orders=listing(orders, _MOST_NAMED),
         )
-        remedy = _("Fill in the cells, or answer (--answer no-hours=leave-out or --answer no-hours=setup-only).")
+        remedy = _("Or fill in the cells.")
         return Fault(message, remedy, answers=_answers("no-hours", {"setup-only": _("Plan only the set-up")})[::-1])
 
     _settle(table, rows, "hours", "no-hours", question, Reason(_("It has no hours."), _("no hours")))
@@ -135,7 +134,7 @@ def settle_missing_machine(table: Table) -> None:
             len(orders),
             orders=listing(orders, _MOST_NAMED),
         )
-        remedy = _("Fill in the cells, or answer (--answer no-machine=leave-out or --answer no-machine=any).")
+        remedy = _("Or fill in the cells.")
         return Fault(message, remedy, answers=_answers("no-machine", {"any": _("Any machine will do")})[::-1])
 
     _settle(table, rows, "machine", "no-machine", question, Reason(_("It names no machine."), _("no machine")))

@@ -1,74 +1,78 @@
-"""Rows that need no planning: cancelled, complete, or with nothing left to make."""
+"""Orders that need no planning: cancelled, complete, on hold, or with nothing left to make.
+
+An order is left out only on plain evidence. Its status outranks the other columns.
+"""
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterator
 from datetime import datetime
-from functools import lru_cache
+from typing import NamedTuple
 
 from planner.language.messages import _, listing
+from planner.model import clock
+from planner.model.faults import Answer, Fault
 from planner.reading import clues, vocabulary
 from planner.reading.cells import dates, values
+from planner.reading.hints import LEAVE_OUT
 from planner.reading.sheet import Cell
+from planner.reading.tables import remainders, statuses
 from planner.reading.tables.table import Reason, Row, Table, column_title
 from planner.reading.text import key, plain, quoted, shown
 
 _FLAG = re.compile(r"^(is|order|line)|(flag|flg|indicator|ind|mark|yn|フラグ|区分|印|チェック)$")
-_DATED = re.compile(r"^(date|actual|実)|(on|at|date|実績日|日時|日)$")
-_Test = Callable[[Cell], bool]
+_DATED = re.compile(r"^date|(on|at|date|datetime|time|日時|日付|年月日|日)$")
+_ACTUAL = re.compile("actual|実績|実際の?|^実")
+_ABOUT_STATUS = re.compile("status|状[態況]|ステータス")
+_SURELY_CANCELLED = re.compile("cancell?ed|cancellation|delet(ed|ion)|キャンセル|取消|取り消|中止|削除")
+_MOST_NAMED = 6
 
 
-@lru_cache(maxsize=1_024)
-def _word(text: str) -> str:
-    """A status without its code: "90 - Closed" is "closed"."""
-    bare = re.sub(r"^\w{1,3}\s*[:.)]\s*|^\d+[\s_-]*|\s*\(\w{1,3}\)$", "", plain(text[:80]))
-    return key(bare).replace("済み", "済")
+class _Sign(NamedTuple):
+    """A column other than the status that closes some orders."""
 
-
-def is_cancelled(text: str) -> bool:
-    word = _word(text)
-    return re.sub("^(受注|注文|order)|済$", "", word) in clues.CANCELLED or word.startswith(
-        ("cancelledby", "canceledby")
-    )
-
-
-def is_closed(text: str) -> bool:
-    codes = re.findall(r"\b[A-Z]{3,4}\b", text) if re.fullmatch(r"[A-Z ]{7,40}", text) and "NOT" not in text else []
-    return (
-        is_cancelled(text)
-        or text == "100%"
-        or not clues.COMPLETE.isdisjoint(
-            [
-                _word(text),
-                _word(text).removesuffix("済") * (_word(text) not in clues.OPEN),
-                *(code.lower() for code in codes if code in ("TECO", "CLSD", "DLV")),
-            ]
-        )
-    )
+    position: int
+    closing: set[str]  # the texts of its cells that do
+    meaning: str  # a status that says the same
 
 
 def leave_out(table: Table, start: datetime) -> None:
-    """The user's hints take rows back, and name further statuses."""
+    """Move the closed orders to the table's `left_out`. The hints take rows back, and name further statuses."""
     if table.sheet.is_ours:
         _tell_of_closed(table)
         return
-    tests, kept = _tests(table, start), {key(own) for own in table.hints.keep}
-    rows, table.rows = table.rows, []
+    is_heeded = table.hints.columns.get("status") != ""
+    status_columns = _status_columns(table) if is_heeded else {}
+    signs = list(_signs(table, status_columns, start)) if is_heeded else []
+    kept = set(map(key, table.hints.keep))
+    rows = table.rows
+    table.rows = []
+    overruled: dict[int, list[Row]] = {}
     for row in rows:
-        reason = _status_reason(row, tests, kept) or _nothing_left(row)
+        reason = _by_status(row, status_columns) or _by_signs(row, signs, overruled) or _nothing_left(row)
         if reason and key(shown(row.cells.get(table.columns["order"]))) not in kept and key(row.name) not in kept:
             table.left_out.append((row, reason))
         else:
             table.rows.append(row)
-    _tell_of_doubts(table, tests)
+    for position, open_rows in overruled.items():
+        message = _(
+            "These orders are open by their status, so they are planned whatever {title} says: {orders}.",
+            title=quoted(column_title(table, position)),
+            orders=listing([row.name for row in open_rows], _MOST_NAMED),
+        )
+        open_rows[0].warn(position, message)
+    if status_columns:
+        _ask_about_unknown_statuses(table)
+    elif is_heeded:
+        _ask_for_status_column(table)
 
 
 def _tell_of_closed(table: Table) -> None:
     """In our own tables a closed order is there because the planner wanted it, or has only just closed it."""
     for position, title in table.others.items():
-        if key(title) in clues.STATUS and (
-            rows := [row for row in table.rows if is_closed(shown(row.cells.get(position)))]
-        ):
+        if key(title) not in clues.STATUS:
+            continue
+        if rows := [row for row in table.rows if statuses.is_closed(shown(row.cells.get(position)))]:
             message = _(
                 "These orders are planned although {title} marks them as closed: {orders}.",
                 title=quoted(title),
@@ -77,107 +81,182 @@ def _tell_of_closed(table: Table) -> None:
             rows[0].warn(position, message, _("Delete the rows that are not to be planned."))
 
 
-def _tests(table: Table, start: datetime) -> dict[int, _Test]:
-    """By column: whether a cell of it closes its order."""
-    side, chosen, further = table.header.side_columns, table.hints.columns, {key(own) for own in table.hints.leave_out}
-
-    def is_past(cell: Cell) -> bool:
-        found = [cell] if isinstance(cell, datetime) else dates.readings(shown(cell), start).values()
-        return not values.is_blank(cell) and any(own <= start for own in found)
-
-    tests: dict[int, _Test] = {}
-    for position, title in table.others.items() if chosen.get("status") != "" else ():
-        word, texts = key(title), set(map(shown, table.cells([position])))
-        if side.get("status") == position or ("status" not in chosen and word in clues.STATUS):
-            closed = {text for text in texts if is_closed(text) or key(text) in further}
-            side.setdefault("status", position)
-        elif (
-            _FLAG.sub("", word) and is_closed(_FLAG.sub("", word)) and not _DATED.search(word.removesuffix("deletion"))
-        ):
-            closed = {text for text in texts if _is_mark(text, texts) or is_closed(text)}
-        elif _DATED.sub("", word) != word and (
-            is_closed(_DATED.sub("", word)) or word in ("completiondate", "cancellationdate")
-        ):
-            tests[position] = is_past if any(values.is_blank(row.cells.get(position)) for row in table.rows) else _never
-            continue
-        else:
-            # "Complete" elsewhere may speak of the drawing or the material.
-            closed = (
-                set(filter(is_closed if word in clues.REMARKS else is_cancelled, texts))
-                if len(texts) < 5_000
-                else set()
-            )
-        if closed:
-            tests[position] = lambda cell, closed=closed: shown(cell) in closed  # type: ignore[misc]
-    return tests
+def _texts(table: Table, position: int) -> set[str]:
+    return {shown(cell) for cell in set(table.cells([position])) if not values.is_blank(cell)}
 
 
-def _never(_cell: Cell) -> bool:
-    return False
+def _status_columns(table: Table) -> dict[int, set[str]]:
+    """Return the texts that close an order, by column. The main one becomes the side column "status"."""
+    side = table.header.side_columns
+    if "status" in side:
+        positions = [side["status"]]
+    else:
+        titled = (at for at, title in table.others.items() if key(title) in clues.STATUS)
+        positions = [at for at in titled if at not in side.values()]
+        # Under a title such as State or 区分, only the values show that it is a status.
+        telling = [at for at in positions if any(map(_is_known, _texts(table, at)))]
+        named = [at for at in positions if _ABOUT_STATUS.search(key(table.others[at]))]
+        further = [at for at in positions if table.hints.leave_out]
+        side.update(zip(["status"], telling or named or further, strict=False))
+    further_statuses = set(map(key, table.hints.leave_out))
+    kept = set(map(key, table.hints.keep))
+    return {
+        at: {
+            text
+            for text in _texts(table, at)
+            if (statuses.is_closed(text) or key(text) in further_statuses) and key(text) not in kept
+        }
+        for at in (positions if "status" in side else ())
+    }
 
 
-def _is_mark(text: str, column: set[str]) -> bool:
-    marks = {plain(own).casefold() for own in column}
-    are_marks = marks <= {"x", "l", "*", *vocabulary.YES, *vocabulary.NO, *clues.BLANKS}
-    yes = vocabulary.YES | ({"x", "l", "*"} if marks.isdisjoint(vocabulary.CIRCLES) else set())
-    return are_marks and plain(text).casefold() in yes
+def _is_known(text: str) -> bool:
+    return statuses.is_closed(text) or statuses.is_open(text)
 
 
-def _status_reason(row: Row, tests: dict[int, _Test], kept: set[str]) -> Reason | None:
-    for position, closes in tests.items():
-        if (cell := row.cells.get(position)) is not None and closes(cell) and key(shown(cell)) not in kept:
-            title = column_title(row.table, position)
-            word = (
-                shown(cell)
-                if is_closed(shown(cell)) or position == row.table.header.side_columns.get("status")
-                else title
-            )
-            return Reason(_("{title} is {value}.", title=quoted(title), value=quoted(cell)), quoted(word), True)
+def _by_status(row: Row, status_columns: dict[int, set[str]]) -> Reason | None:
+    for position, closing in status_columns.items():
+        if row.is_readable(position) and (text := shown(row.cells.get(position))) in closing:
+            return _reason(row, position, text)
     return None
+
+
+def _reason(row: Row, position: int, meaning: str) -> Reason:
+    title = column_title(row.table, position)
+    sentence = _("{title} is {value}.", title=quoted(title), value=quoted(row.cells[position]))
+    return Reason(sentence, quoted(meaning), can_be_kept=True, is_withheld=statuses.is_withheld(meaning))
+
+
+def _signs(table: Table, status_columns: dict[int, set[str]], start: datetime) -> Iterator[_Sign]:
+    kept = set(map(key, table.hints.keep))
+    for position, title in table.others.items():
+        if position in status_columns or re.search(r"[%\d]", plain(title)):  # "Void %" holds measures, and no marks
+            continue
+        flag = _FLAG.sub("", key(title))
+        event = _DATED.sub("", _ACTUAL.sub("", key(title)))
+        if _is_closing_word(flag) and (marks := _marks(_texts(table, position))):
+            yield _Sign(position, {text for text in marks if key(text) not in kept}, title)
+        elif event in clues.ENDINGS or statuses.is_cancelled(event) or statuses.is_complete(event):
+            yield _Sign(position, _dates_of_closing(table, position, start), title)
+        elif re.search(clues.FREE_TEXT, key(title)):
+            for text in _texts(table, position):
+                if _is_closing_word(text) and key(text) not in kept:
+                    yield _Sign(position, {text}, text)
+
+
+def _is_closing_word(text: str) -> bool:
+    return statuses.is_cancelled(text) or statuses.is_complete(text) or statuses.is_held(text)
+
+
+def _marks(texts: set[str]) -> set[str]:
+    """Return those that mean yes, in a column of flags."""
+    marks = {text: plain(text).casefold() for text in texts if not _is_closing_word(text)}
+    crosses = {"x", "l", "*"}
+    yes = vocabulary.YES | (crosses if vocabulary.CIRCLES.isdisjoint(marks.values()) else set())
+    are_marks = set(marks.values()) <= crosses | vocabulary.YES | vocabulary.NO
+    return (texts - marks.keys()) | {text for text, mark in marks.items() if are_marks and mark in yes}
+
+
+def _dates_of_closing(table: Table, position: int, start: datetime) -> set[str]:
+    """A column such as Completion date may hold planned dates. Then it is filled for all, or has some to come."""
+    cells = [cell for cell in table.cells([position]) if not values.is_blank(cell) and _readings(cell, start)]
+    texts = set(map(shown, cells))
+    title = table.others[position]
+    if _ACTUAL.search(key(title)):
+        return texts
+    today = max(start, clock.now())
+    past = {shown(cell) for cell in set(cells) if min(_readings(cell, start)) <= today}
+    if not past or len(cells) == len(table.rows):
+        return set()
+    if past == texts or "status" in table.header.side_columns:
+        return past if past == texts else set()
+    message = _(
+        "{title} holds dates in the past and to come. Are the orders with a past one over?", title=quoted(title)
+    )
+    choices = {"planned": _("No, these dates are only planned"), "actual": _("Yes, leave them out")}
+    return past if table.top.ask(position, "finish-dates", message, choices) == "actual" else set()
+
+
+def _readings(cell: Cell, start: datetime) -> list[datetime]:
+    return [cell] if isinstance(cell, datetime) else list(dates.readings(shown(cell), start).values())
+
+
+def _by_signs(row: Row, signs: list[_Sign], overruled: dict[int, list[Row]]) -> Reason | None:
+    """`overruled` gains the row, under the sign's column, where its status says otherwise."""
+    for sign in signs:
+        if shown(row.cells.get(sign.position)) not in sign.closing:
+            continue
+        status = shown(row.cells.get(row.table.header.side_columns.get("status", 0)))
+        is_stated_open = statuses.is_open(status) or (status and key(status) in map(key, row.table.hints.keep))
+        if is_stated_open and not _outranks_status(row, sign, status):
+            overruled.setdefault(sign.position, []).append(row)
+        elif not (values.is_date(row.cells[sign.position]) and 0 < (remainders.open_share(row) or 0) < 1):
+            return _reason(row, sign.position, sign.meaning)  # a date beside a rest is that of a part delivery
+    return None
+
+
+def _outranks_status(row: Row, sign: _Sign, status: str) -> bool:
+    """Systems keep holds and deletions beside the status, which then stays as it was."""
+    if statuses.is_held(_FLAG.sub("", key(sign.meaning))):
+        return True
+    if not _SURELY_CANCELLED.search(key(sign.meaning)):
+        return False
+    facts = {"title": quoted(column_title(row.table, sign.position)), "order": row.name, "status": quoted(status)}
+    message = _("{title} cancels {order}, but its status is {status}. Which holds?", **facts)
+    choices = {LEAVE_OUT: _("Leave such orders out"), "plan": _("Plan them")}
+    return row.ask(sign.position, "cancelled-but-open", message, choices) == LEAVE_OUT
 
 
 def _nothing_left(row: Row) -> Reason | None:
-    columns, side = row.table.columns, row.table.header.side_columns
+    columns = row.table.columns
+    side = row.table.header.side_columns
     sizes = ("material", "quantity") if "machine" in columns else ("material", "hours")  # there, 0 hours is asked about
     size = values.plain_number(row.cells.get(columns.get(sizes[0]) or columns.get(sizes[1], 0)))
     pieces = values.plain_number(row.cells.get(side.get("pieces", 0)))
-    share = open_share(row)
-    is_over = "ordered" in side and size is not None and size < 0  # more was delivered than ordered
-    if size == 0 or pieces == 0 or is_over or (share is not None and share <= 0):
-        return Reason(_("Nothing is left to make."), _("nothing left to make"), False)
+    share = remainders.open_share(row)
+    if size == 0 or pieces == 0 or (share is not None and share <= 0):
+        return Reason(_("Nothing is left to make."), _("nothing left to make"))
     return None
 
 
-def open_share(row: Row) -> float | None:
-    """Of what was ordered, where other columns tell it."""
-    side = row.table.header.side_columns
-    if "open" not in side and "done" not in side:
-        return None
-    ordered, part = (row.figure(at) for at in (side["ordered"], side.get("open") or side["done"]))
-    if not ordered or part is None:
-        return None
-    return part / ordered if "open" in side else (ordered - part) / ordered
+def _ask_about_unknown_statuses(table: Table) -> None:
+    position = table.header.side_columns["status"]
+    counts = Counter(shown(row.cells[position]) for row in table.rows if row.has(position))
+    kept = set(map(key, table.hints.keep))
+    unknown = [text for text in counts if not _is_known(text) and key(text) not in kept]
+    if not unknown or counts[unknown[0]] == len(table.rows):  # not every order can be closed
+        return
+    message = _(
+        "Are the orders still to be made whose {title} is {values}?",
+        title=quoted(column_title(table, position)),
+        values=listing([f"{quoted(text)} ({counts[text]})" for text in unknown], _MOST_NAMED),
+    )
+    answers = (
+        Answer(_("Yes, plan them"), "keep", "statuses", "\n".join(unknown)),
+        Answer(_("No, leave them out"), "leave_out", "statuses", "\n".join(unknown)),
+    )
+    remedy = _("If only some are, first choose the statuses to leave out.") if unknown[1:] else ""
+    table.top.report(position, Fault(message, remedy, answers=answers))
 
 
-def _tell_of_doubts(table: Table, tests: dict[int, _Test]) -> None:
-    status = table.header.side_columns.get("status")
-    for position, title in table.others.items() if table.hints.columns.get("status") != "" else ():
-        if position != status and ("status" not in key(title) and not re.search("状[態況]|ステータス", title)):
-            continue
-        counts = Counter(map(shown, table.cells([position])))
-        kept = set(map(key, table.hints.keep))
-        odd = [
-            text
-            for text in counts
-            if key(text) not in kept and (_word(text) not in clues.OPEN if position == status else is_closed(text))
-        ]
-        if odd and (position == status or position not in tests):
-            message = _(
-                "Orders are planned whose {title} is {values}.",
-                title=quoted(title),
-                values=listing([f"{quoted(text)} ({counts[text]})" for text in odd], 6),
+def _ask_for_status_column(table: Table) -> None:
+    """Under another title, "complete" may as well speak of the drawing or the material."""
+    kept = set(map(key, table.hints.keep))
+    for position, title in table.others.items():
+        cells = set(table.cells([position]))
+        texts = (cell for cell in cells if isinstance(cell, str))
+        if _ABOUT_STATUS.search(key(title)):
+            closing = sorted(filter(statuses.is_closed, texts))
+        else:
+            closing = sorted(filter(statuses.is_cancelled, filter(_SURELY_CANCELLED.search, map(str.casefold, texts))))
+        closing = [text for text in closing if key(text) not in kept]
+        rows = [row for row in table.rows if key(row.name) not in kept] if closing else []
+        if any(shown(row.cells.get(position)).casefold() in map(str.casefold, closing) for row in rows):
+            facts = {"title": quoted(column_title(table, position)), "value": quoted(closing[0])}
+            message = _("{title} holds {value}. Is it the status of the order?", **facts)
+            answers = (
+                Answer(_("Yes, leave such orders out"), "columns", "status", table.header.address_of(position)),
+                Answer(_("No, plan them"), "keep", "statuses", "\n".join(closing)),
             )
-            remedy = _(
-                "If they are closed, leave them out under Data → Import (--column status=HEADER --leave-out STATUS)."
-            )
-            table.top.warn(position, message, remedy)
+            table.top.report(position, Fault(message, answers=answers))
+            return

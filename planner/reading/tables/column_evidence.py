@@ -3,16 +3,16 @@
 import re
 from collections.abc import Callable
 from datetime import timedelta
-from itertools import pairwise
 from typing import Any
 
-from planner.language.messages import _
+from planner.language.messages import _, number
+from planner.model.faults import Answer, Fault
 from planner.reading import clues, layout
 from planner.reading.cells import values
 from planner.reading.hints import PER_PIECE
 from planner.reading.sheet import Cell, Code
 from planner.reading.tables.table import Table, column_title
-from planner.reading.tables.titles import Standing, meaning
+from planner.reading.tables.titles import Standing, base_of, meaning
 from planner.reading.text import key, quoted, shown
 
 _SAMPLE = 300  # rows
@@ -24,11 +24,13 @@ class Evidence:
         self._table, self._top, self._header, self._chosen = table, table.top, table.header, table.hints.columns
         self._rows = rows[:: 1 + len(rows) // _SAMPLE]
         self._meanings = {at: own for at, title in self._header.titles.items() if (own := meaning(title))}
+        self._hidden = table.sheet.hidden_columns
 
     def weigh(self, has_rates: bool) -> None:
         """`has_rates`: the specs give hours per unit, so the orders need no column of material."""
         columns = self._header.columns
         self._times_of_day()
+        self._base_quantity()
         if "machine" in columns and "spec" not in columns and "material" not in self._chosen:
             self._pieces_in_place_of_material()
         else:
@@ -38,6 +40,8 @@ class Evidence:
             self._weight_of_a_piece()
             self._quantities()
             self._pieces_for_rates(has_rates)
+        if self._header.per_piece and "pieces" not in self._header.side_columns:
+            self._pieces(self._any_count())
         self._current("hours", lambda at: self._is_part_of(at, columns["hours"]))
         due = columns.get("due")
         if self._current("due", lambda at: self._mostly(at, values.is_date), is_said=False) and due:
@@ -79,7 +83,7 @@ class Evidence:
 
     def _candidates(self, field: str, *standings: Standing) -> list[int]:
         """The likeliest first."""
-        taken = {*self._header.columns.values(), *self._header.side_columns.values()}
+        taken = {*self._header.columns.values(), *self._header.side_columns.values(), *self._hidden}
         found = [(own.standing, at) for at, own in self._meanings.items() if own.field == field and at not in taken]
         return [at for standing, at in sorted(found) if standing in standings]
 
@@ -92,13 +96,30 @@ class Evidence:
             own.standing is Standing.PER_PIECE
         )
         self._header.assign(field, position, self._table.hints.units.get(field, unit))
-        for others in (self._header.rivals, self._header.twins):
-            for at in [at for at, name in others.items() if name == field]:
-                del others[at]
+        self._header.drop_rivals(field)
 
-    def _ask(self, field: str, message: str) -> None:
+    def _ask(self, field: str, message: str, *positions: int) -> None:
+        """Ask which of these columns holds a field."""
+        answers = tuple(
+            Answer(_("Use {title}", title=self._title(at)), "columns", field, self._header.address_of(at))
+            for at in positions
+        )
         remedy = _("Say which column it is under Data → Import (--column {name}=HEADER).", name=field)
-        self._top.error(field, message, remedy)
+        self._table.findings.ask(self._top.placed(field, Fault(message, remedy * (len(answers) < 2), answers=answers)))
+
+    def _any_count(self) -> int | None:
+        """Return a column of pieces, even a hidden one."""
+        counts = [
+            (own.standing, at) for at, own in self._meanings.items() if own.is_count and self._mostly(at, _is_figure)
+        ]
+        return min(counts)[1] if counts and min(counts)[0] is not Standing.DONE else None
+
+    def _base_quantity(self) -> None:
+        """Beside one, the hours are for so many pieces."""
+        bases = [at for at, title in self._header.titles.items() if key(title) in clues.BASE_QUANTITY]
+        if bases and "hours" in self._header.columns and "hours" not in self._table.hints.units:
+            self._header.side_columns["base"] = bases[0]
+            self._header.per_piece.add("hours")
 
     def _times_of_day(self) -> None:
         """A column of 17:00 beside a date is that date's time, whatever its title."""
@@ -108,7 +129,7 @@ class Evidence:
                 continue
             named = [at for at, title in titles.items() if key(title) in clues.TIME_OF[field] and at != columns[field]]
             beside = [at for at in [columns[field] + 1] if key(titles.get(at, "")) in {"", *clues.VAGUE_TIME}]
-            timed = [at for at in named if self._mostly(at, _is_clock)]
+            timed = [at for at in named if self._mostly(at, values.is_clock)]
             for at in timed or [at for at in beside if self._mostly(at, values.time_shown)]:
                 if at == columns.get("hours"):
                     self._ask_about_time(at)
@@ -141,7 +162,7 @@ class Evidence:
                 title=self._title(position),
                 other=self._title(others[0]),
             )
-            self._ask("hours", message)
+            self._ask("hours", message, others[0], position)
         elif is_daytime:
             self._ask(
                 "hours",
@@ -149,15 +170,14 @@ class Evidence:
                     "{title} may be how long an order runs, or the time of day at which it is due.",
                     title=self._title(position),
                 ),
+                position,
             )
 
     def _pieces_in_place_of_material(self) -> None:
         """Work without a spec needs no material. A column of that name is its item, or is only carried along."""
         header = self._header
         position = header.columns.pop("material", None)
-        for others in (header.rivals, header.twins):
-            for at in [at for at, name in others.items() if name == "material"]:
-                del others[at]
+        header.drop_rivals("material")
         header.per_piece.discard("material")
         standings = (Standing.CURRENT, Standing.PLAIN, Standing.PLANNED)
         counts = [at for at in self._numeric("material", *standings) if self._meanings[at].is_count]
@@ -166,9 +186,7 @@ class Evidence:
             self._take("material", (ordered or counts)[0])
             self._quantities()
             header.columns["quantity"] = header.columns.pop("material")
-        elif header.per_piece and "pieces" not in header.side_columns:
-            self._pieces(None)
-        elif position and header.columns.keys().isdisjoint(("hours", "quantity")):
+        elif position and not header.per_piece and header.columns.keys().isdisjoint(("hours", "quantity")):
             header.columns["quantity"] = position  # an amount such as a weight, for which a rate can be given
         header.units.pop("material", None)
 
@@ -184,41 +202,24 @@ class Evidence:
         at = columns.get("material")
         if not at or "material" in self._chosen or key(self._header.titles[at]) not in clues.VAGUE_MATERIAL:
             return
-        cells, others = (
-            self._cells(at),
-            self._numeric("material", Standing.CURRENT, Standing.PLAIN, Standing.PLANNED, Standing.PER_PIECE),
-        )
-        verdict = _are_codes(cells)
-        if verdict and others:
-            plain = [other for other in others if self._meanings[other].standing is not Standing.CURRENT]
-            self._take("material", min(plain or others, key=lambda other: self._meanings[other].is_count))
-            self._top.warn(
-                at,
-                _(
-                    "{title} holds codes, so the material is read from {used}.",
-                    title=self._title(at),
-                    used=self._title(columns["material"]),
-                ),
-            )
+        cells = self._cells(at)
+        others = self._numeric("material", Standing.CURRENT, Standing.PLAIN, Standing.PLANNED, Standing.PER_PIECE)
+        wholes = [other for other in others if self._meanings[other].standing is not Standing.CURRENT]
+        amounts = min(wholes or others, key=lambda other: self._meanings[other].is_count, default=0)
+        are_codes = not self._mostly(at, _is_figure) or any(map(_has_zeros, cells))
+        if amounts and are_codes:
+            self._take("material", amounts)
+            facts = {"title": self._title(at), "used": self._title(amounts)}
+            self._top.warn(at, _("{title} holds codes, so the material is read from {used}.", **facts))
             if "spec" not in columns and "spec" not in self._chosen:
                 columns["spec"] = at
-        elif verdict is None and others:
-            self._ask(
-                "material",
-                _(
-                    "{title} may hold amounts, or item codes with the amounts in {other}.",
-                    title=self._title(at),
-                    other=self._title(others[0]),
-                ),
-            )
-        elif (
-            verdict
-            and self._mostly(at, _is_figure)
-            and len(set(cells)) > 4
-            and not any(map(_has_zeros, cells))
-            and max(map(_number, cells)) < 100_000
-        ):
-            self._ask("material", _("{title} may hold amounts, or item codes.", title=self._title(at)))
+        elif amounts and not self._header.is_canonical and all(shown(cell).isdecimal() for cell in cells):
+            facts = {"title": self._title(at), "other": self._title(amounts)}
+            message = _("{title} may hold amounts, or item codes with the amounts in {other}.", **facts)
+            self._header.drop_rivals("material")
+            self._ask("material", message, amounts, at)
+        elif not self._header.is_canonical and _are_numbered(cells):
+            self._ask("material", _("{title} may hold amounts, or item codes.", title=self._title(at)), at)
 
     def _weight_of_a_piece(self) -> None:
         """Beside one, a quantity counts pieces and is not the material."""
@@ -248,25 +249,21 @@ class Evidence:
             for at in self._numeric("material", Standing.DONE)
             if self._meanings[at].is_count and self._is_part_of(at, ordered, may_differ=True)
         ]
-        if counts and self._is("material", Standing.CURRENT) and "material" not in self._chosen:
+        if counts and self._is("material", Standing.CURRENT):
             self._tell_of_choice("material", counts[0])
+            if is_count and self._is_part_of(material, counts[0]):
+                side["open"], side["ordered"] = material, counts[0]
         if still_open and self._is_part_of(still_open[0], material) and "material" not in header.per_piece:
             if self._current("material", still_open[:1].__contains__) and not self._meanings[still_open[0]].unit:
                 self._inherit_unit(material)
-                side["ordered"] = material
+                side["open"], side["ordered"] = still_open[0], material
         elif still_open:
             side["open"], side["ordered"] = still_open[0], ordered
-        elif (
-            done
-            and (is_count or counts)
-            and not self._is("material", Standing.CURRENT)
-            and "material" not in self._chosen
-        ):
+        elif done and (is_count or counts) and not self._is("material", Standing.CURRENT):
             side["done"], side["ordered"] = done[0], ordered
-        if header.per_piece and "pieces" not in side:
-            self._pieces(
-                side.get("open") or (header.columns["material"] if is_count else counts[0] if counts else None)
-            )
+        pieces = side.get("open") or (header.columns["material"] if is_count else next(iter(counts), None))
+        if header.per_piece and pieces and "pieces" not in side:
+            self._pieces(pieces)
 
     def _inherit_unit(self, position: int) -> None:
         own = self._meanings.get(position)
@@ -291,14 +288,14 @@ class Evidence:
                 )
             elif position:
                 self._header.side_columns["pieces"] = position
-                self._top.warn(
-                    field,
-                    _(
-                        "{title} is for each piece, so it is multiplied by {pieces}.",
-                        title=title,
-                        pieces=self._title(position),
-                    ),
-                )
+                base = self._header.side_columns.get("base") if field == "hours" else None
+                count = base_of(self._header.titles.get(self._header.columns[field], ""))
+                facts = {"title": title, "pieces": self._title(position)}
+                message = _("{title} is for each piece, so it is multiplied by {pieces}.", **facts)
+                if base or count != 1:
+                    facts["base"] = self._title(base) if base else number(count)
+                    message = _("{title} is for several pieces, so it is multiplied by {pieces} ÷ {base}.", **facts)
+                self._top.warn(field, message)
             else:
                 remedy = _("Name that column under Data → Import (--column pieces=HEADER), or choose a plain unit.")
                 self._top.error(
@@ -321,6 +318,7 @@ class Evidence:
                     first=self._title(found[0]),
                     second=self._title(found[1]),
                 ),
+                *found,
             )
         elif found:
             self._take(field, found[0])
@@ -351,30 +349,11 @@ def _is_figure(cell: Cell) -> bool:
     return values.plain_number(cell) is not None or isinstance(cell, timedelta) or values.time_shown(cell) is not None
 
 
-def _is_clock(cell: Cell) -> bool:
-    return values.time_shown(cell) is not None or bool(re.fullmatch(r"([01]?\d|2[0-4])[0-5][05]|0", shown(cell)))
-
-
-def _number(cell: Cell) -> float:
-    return values.plain_number(cell) or 0
-
-
 def _has_zeros(cell: Cell) -> bool:
     return isinstance(cell, Code) or bool(re.match(r"0\d+$", shown(cell)))
 
 
-def _are_codes(cells: list[Cell]) -> bool | None:
-    """None where they may be codes or amounts."""
-    figures = [cell for cell in cells if _is_figure(cell)]
-    if len(figures) < (1 - _MOST) * len(cells):
-        return True
-    texts = {shown(cell) for cell in figures}
-    if len(texts) < 2 or len(set(map(len, texts))) > 1 or not all(text.isdecimal() and len(text) > 3 for text in texts):
-        return False
-    numbers = sorted(map(int, texts))
-    is_round, spread = all(number % 5 == 0 for number in numbers), numbers[-1] - numbers[0]
-    if (len(numbers) > 4 and spread < 2 * len(numbers)) or (numbers[0] > 100_000 and spread < numbers[0] / 10):
-        return True
-    is_counted = len(numbers) > 4 and len({later - own for own, later in pairwise(numbers)}) == 1
-    is_narrow = not is_round and (spread < numbers[0] / 2 or numbers[0] > 10_000)
-    return None if is_counted or is_narrow or any(map(_has_zeros, figures)) else False
+def _are_numbered(cells: list[Cell]) -> bool:
+    """Return whether they run on like 1201, 1202, 1203, as no amounts do."""
+    numbers = {int(text) for text in map(shown, cells) if text.isdecimal() and 3 < len(text) < 20}
+    return len(numbers) > 4 and max(numbers) - min(numbers) < 2 * len(numbers)

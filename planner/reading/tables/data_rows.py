@@ -9,7 +9,7 @@ from planner.language.messages import _
 from planner.reading import layout, vocabulary
 from planner.reading.cells import numbers, values
 from planner.reading.sheet import Cell
-from planner.reading.tables.closed_orders import is_closed
+from planner.reading.tables.statuses import is_closed
 from planner.reading.tables.table import Reason, Row, Table
 from planner.reading.text import plain, quoted, shown
 
@@ -17,7 +17,7 @@ _TOTAL = re.compile(vocabulary.TOTALS)
 _SURE_TOTAL = re.compile(
     r".*\b(grand |sub-? ?)totals?\b.*|totals? for\b.*|.*([合小総累]\s*計|\s計)\W*|[合小総]\s*計.*|\W*計\W*"
 )
-_NOTE = re.compile(r"[※*＊#]|(notes?|remarks?|注|注記|備考)\b", re.IGNORECASE)
+_NOTE = re.compile(r"※|[*＊#](?!\w*\d\w*$)|(notes?|remarks?|注|注記|備考)\b", re.IGNORECASE)
 _COUNTED = re.compile(r".*[(\[]\s*\d+\s*(件|items?|orders?|rows?|records?)?\s*[)\]]|.*\d+\s*件")
 _HEADING_NOISE = re.compile(r"status|orders?|jobs?|items?|lines?|状態|ステータス|一覧|注文|受注|明細|分|件|[\d\W]")
 _LONGEST_GROUP = 2_000  # rows
@@ -27,6 +27,9 @@ def sort_rows(table: Table, rows: list[Row]) -> Iterator[tuple[Row, Reason | Non
     """Each row, and why it is left out, if it is. A row in doubt stays in, and its faults get reported."""
     sorter, heading = _Sorter(table, rows), None
     for index, row in enumerate(rows):
+        if table.sheet.is_ours and not table.sheet.file:  # a table under Data holds nothing but data
+            yield row, None
+            continue
         reason = sorter.order_reason(index) if table.role is layout.ORDERS else sorter.plant_reason(index)
         if reason and len(row.cells) == 1 and table.role is layout.ORDERS:
             text = shown(*row.cells.values())
@@ -57,8 +60,13 @@ class _Sorter:
     def plant_reason(self, index: int) -> Reason | None:
         cells = self._rows[index].cells
         text, set_apart = shown(cells.get(self.naming)), index > 0 and self._is_set_apart(index)
+        if self._table.sheet.is_ours and not set_apart:
+            return None
         if self._table.role in (layout.SPECS, layout.MACHINES) and _is_total({self.naming: text}):
-            return Reason(_("It is a total."))
+            header = self._table.header
+            has_only_figures = all(values.plain_number(cells[at]) is not None for at in cells if at != self.naming)
+            is_like_template = header.is_canonical and len(header.columns) == len(header.titles)
+            return Reason(_("It is a total.")) if has_only_figures and not is_like_template else None
         is_sentence = isinstance(cells.get(self.naming), str) and set_apart and not text[0].isdigit() and len(text) > 15
         if len(cells) == 1 and (is_sentence or _NOTE.match(text) or (set_apart and self.naming not in cells)):
             return Reason(_("It looks like a note."))
@@ -92,11 +100,20 @@ class _Sorter:
         labels = [plain(text[:80]).casefold() for text in (name, spec) if _may_be_total(text)]
         if any(map(_SURE_TOTAL.fullmatch, labels)):
             return True
+        if self._table.header.is_canonical and set(labels) == {"total"} and self._is_name(index):
+            return False
         if any(_TOTAL.fullmatch(label) or label.endswith("計") for label in labels):
             return self._sums_neighbours(index, 1)
         return (name == spec or (name[-1:] in ")）件" and self._names_a_group(name))) and self._sums_neighbours(
             index, 2
         )
+
+    def _is_name(self, index: int) -> bool:
+        """Return whether Total is the name of a row's spec or order. A total comes last, or once for each group."""
+        name = self._rows[index].cells[self.naming]
+        is_repeated = sum(row.cells.get(self.naming) == name for row in self._rows) > 1
+        is_grand_total = index == len(self._rows) - 1 > 1 and self._sums_neighbours(index, index)
+        return not (_is_total({0: name}) and (is_repeated or is_grand_total))
 
     def _group_of(self, cells: dict[int, Cell]) -> str:
         """Return the spec or the machine of a row that has one."""

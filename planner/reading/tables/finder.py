@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from planner.language.messages import _, listing, ngettext
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
-from planner.reading.hints import Hints
+from planner.reading.hints import LEAVE_OUT, Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Sheet
-from planner.reading.tables import plant_evidence, unit_evidence
+from planner.reading.tables import column_questions, plant_evidence, remainders, time_columns, unit_evidence
 from planner.reading.tables.column_evidence import Evidence
 from planner.reading.tables.data_rows import sort_rows
 from planner.reading.tables.headers import Header, find_header, header_at, is_data
@@ -19,6 +19,7 @@ from planner.reading.tables.table import Findings, Reason, Row, Table
 from planner.reading.text import identifier, key, quoted, shown
 
 _MOST_LISTED = 50  # as warnings
+_OF_EVENTS = (layout.DOWNTIME, layout.ABSENCES, layout.PROGRESS)
 _ITEMS = layout.Glossary({"item": f"{vocabulary.ITEM}, material, 材料"})
 
 
@@ -32,7 +33,9 @@ def find_table(
 ) -> Table:
     """Further sheets continue the first. A table that lacks a required column is reported, and has no rows."""
     if role is not layout.ORDERS:
-        hints = Hints(date_order=hints.date_order, decimal=hints.decimal, utc_offset=hints.utc_offset)
+        hints = Hints(
+            date_order=hints.date_order, decimal=hints.decimal, utc_offset=hints.utc_offset, answers=hints.answers
+        )
     sheet, header = sheets[0], header or find_header(sheets[0], role, hints)
     if header.missing(role):
         header = _without_titles(sheet, role, header)
@@ -46,17 +49,23 @@ def find_table(
         Evidence(table, [row.cells for row in rows if len(row.cells) > 2]).weigh(bool(plant and plant.has_rates))
     if table.complete:
         _collect_rows(table, rows)
+    if role in _OF_EVENTS and table.complete:
+        time_columns.pair(table)
     used = {position for row in table.rows for position in row.cells}
     table.others = {
         at: header.titles.get(at, "") for at in sorted(used | set(header.titles)) if at not in table.columns.values()
     }
     if not sheet.is_ours and table.complete:
         unit_evidence.weigh(table)
+    if role is layout.ORDERS and table.complete and not sheet.is_ours:
+        remainders.find_percent_done(table)
     if role is layout.ORDERS and table.complete and not sheet.is_ours and "line" not in hints.columns:
         _find_lines(table)
     if role is layout.ORDERS and "machine" in table.columns and sheet.own_titles is None:
         _find_items(table)
     _check_header(table, hints)
+    column_questions.settle_rivals(table)
+    column_questions.settle_unknown_units(table)
     return table
 
 
@@ -67,6 +76,9 @@ def _without_titles(sheet: Sheet, role: Layout, header: Header) -> Header:
     if role in (layout.MACHINES, layout.OPERATORS):
         others = {name: at for name, at in header.columns.items() if role is layout.OPERATORS and at != positions[0]}
         return dataclasses.replace(header, columns={role.required[0][0]: positions[0], **others})
+    has_no_times = header.columns.keys().isdisjoint(("from", "to"))
+    if role in (layout.DOWNTIME, layout.ABSENCES) and has_no_times and (day := time_columns.day_column(header)):
+        return dataclasses.replace(header, columns={**header.columns, "from": day, "to": day})
     if role is layout.SETTINGS and len(positions) > 1:
         named = [
             row for row in sorted(sheet.rows) if layout.SETTING_NAMES.match(shown(sheet.rows[row].get(positions[0])))
@@ -103,15 +115,6 @@ def _check_header(table: Table, hints: Hints) -> None:
     for position, name in header.twins.items():
         remedy = _("Choose one under Data → Import (--column).") if mappable else _("Rename or remove one of them.")
         top.error(position, _("There are two columns named {column}.", column=layout.spoken(name)), remedy)
-    for position, name in header.rivals.items():
-        titles = {"used": quoted(header.titles[header.columns[name]]), "other": quoted(header.titles[position])}
-        top.warn(
-            position, _("The {column} was read from {used}, not from {other}.", column=layout.spoken(name), **titles)
-        )
-    for name, unit in header.units.items():
-        if name.endswith("hours") and unit not in ("h", "min", "s", "d"):
-            title = quoted(header.titles.get(header.columns[name]))
-            top.warn(name, _("The unit of {title} is not known, so hours were assumed.", title=title))
 
 
 def _likely_spec(table: Table) -> str:
@@ -136,7 +139,9 @@ def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
         row = Row(table, number, cells, sheet)
         if number <= first.last_row or number == unit_row:
             if number < first.row and table.role is layout.ORDERS and is_data(cells):
-                table.left_out.append((row, Reason(_("It stands above the header."))))
+                _pass_over_row_above(row, first)
+        elif sheet.is_ours and not origins:
+            yield row
         elif later := _later_header(table, sheet, number):
             origins, unit_row = _origins(table, titled, later, sheet), later.last_row
             table.left_out.append((row, Reason(_("It repeats the header."))))
@@ -150,6 +155,17 @@ def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
             yield Row(table, number, {at: cells[own] for at, own in origins.items() if own in cells}, sheet, origins)
         else:
             yield row
+
+
+def _pass_over_row_above(row: Row, header: Header) -> None:
+    """A report's heading may hold figures too, but not just in the orders' columns."""
+    size = row.cells.get(header.columns.get("hours") or header.columns.get("material", 0))
+    is_dated = values.is_date(row.cells.get(header.columns.get("due", 0)))
+    if is_dated and values.plain_number(size) and row.has("order") and not row.table.hints.header_row:
+        remedy = _("Move it below the header, or remove it.")
+        row.error("order", _("This row looks like an order, but stands above the header."), remedy)
+    else:
+        row.table.left_out.append((row, Reason(_("It stands above the header."))))
 
 
 def _later_header(table: Table, sheet: Sheet, number: int) -> Header | None:
@@ -215,18 +231,46 @@ def _collect_rows(table: Table, rows: list[Row]) -> None:
         if reason and not (reason.can_be_kept and _is_kept(row, kept)):
             table.left_out.append((row, reason))
             continue
+        if not reason:
+            _settle_struck_cells(row)
         table.rows.append(row)
-        if struck := sorted(row.struck_columns.intersection(table.columns.values())) if not reason else ():
-            message = _("{value} is struck through, but was read.", value=quoted(row.cells[struck[0]]))
-            row.warn(struck[0], message, _("Enter the value that holds now."))
-    if hidden := [row for row in table.rows if row.number in row.sheet.hidden_rows]:
+
+
+def _settle_struck_cells(row: Row) -> None:
+    if not (struck := row.struck_columns.intersection(row.table.columns.values())):
+        return
+    message = _("{value} is struck through, and nothing stands in its place.", value=quoted(row.cells[min(struck)]))
+    choices = {"blank": _("Take such cells as blank"), "read": _("Read them as they are")}
+    if row.ask(min(struck), "struck-cells", message, choices, _("Enter the value that holds now.")) == "blank":
+        is_answered = "struck-cells" in row.table.hints.answers
+        row.cells = {at: cell for at, cell in row.cells.items() if not (is_answered and at in struck)}
+
+
+def settle_hidden_rows(table: Table) -> None:
+    """A filter is only a view. But rows that were hidden by hand are often those that no longer count."""
+    hidden = [row for row in table.rows if row.number in row.sheet.hidden_rows]
+    if not hidden:
+        return
+    rows = listing([str(row.number) for row in hidden])
+    if not table.sheet.is_filtered and table.role is layout.ORDERS:
         message = ngettext(
-            "{n} hidden or filtered row was read too: {rows}.",
-            "{n} hidden or filtered rows were read too: {rows}.",
+            "{n} row is hidden: {rows}. Is it to be planned?",
+            "{n} rows are hidden: {rows}. Are they to be planned?",
             len(hidden),
-            rows=listing([str(row.number) for row in hidden]),
+            rows=rows,
         )
-        hidden[0].warn(1, message, _("Delete the rows that are not to be planned."))
+        choices = {"plan": _("Yes, plan them"), LEAVE_OUT: _("No, leave them out")}
+        if hidden[0].ask("order", "hidden-rows", message, choices) == LEAVE_OUT:
+            table.rows = [row for row in table.rows if row.number not in row.sheet.hidden_rows]
+            table.left_out += [(row, Reason(_("It is hidden."), _("hidden"))) for row in hidden]
+        return
+    message = ngettext(
+        "{n} hidden or filtered row was read too: {rows}.",
+        "{n} hidden or filtered rows were read too: {rows}.",
+        len(hidden),
+        rows=rows,
+    )
+    hidden[0].warn(1, message, _("Delete the rows that are not to be planned."))
 
 
 def _is_kept(row: Row, kept: set[str]) -> bool:
@@ -269,7 +313,8 @@ def _find_lines(table: Table) -> None:
 
 def _find_items(table: Table) -> None:
     """Of the columns that are left, the one with the surest title for an item."""
-    free = {at: title for at, title in table.others.items() if at not in table.header.side_columns.values()}
+    taken = {*table.header.side_columns.values(), *table.sheet.hidden_columns}
+    free = {at: title for at, title in table.others.items() if at not in taken}
     ranks = {at: match.rank for at, title in free.items() if (match := _ITEMS.match(title))}
     if ranks and "item" not in table.columns and "item" not in table.hints.columns:
         table.columns["item"] = min(ranks, key=ranks.__getitem__)

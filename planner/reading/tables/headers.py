@@ -19,6 +19,8 @@ _IN_HOURS = {"due": "due_hours", "release": "release_hours"}
 # In other people's files these titles may mean a line or the material, so the columns beside them decide.
 _ONLY_IN_OUR_TABLES = {title: name for name in ("item", "quantity") for title in (name, vocabulary.IN_JAPANESE[name])}
 _QUALIFIED = 200  # the rank from which titles such as "Std hours" come, after all plain ones
+_HIDDEN = 1_000  # is added to the rank of a hidden column, which so comes after every visible one
+_NO_NAME = re.compile(r"|units?|uom|単位")  # what a row of units may have below the title of the names
 
 
 @dataclass
@@ -33,6 +35,9 @@ class Header:
     side_columns: dict[str, int] = field(default_factory=dict)  # they change what the fields mean, such as a status
     per_piece: set[str] = field(default_factory=set)  # the fields that are to be multiplied by the pieces
     units_below: dict[int, str] = field(default_factory=dict)
+    for_whole_order: set[str] = field(default_factory=set)  # the fields that do not allow for what is made already
+    all_done: float = 1  # in the side column "percent"
+    is_canonical: bool = False  # its fields have just the titles of the template
 
     def missing(self, role: Layout) -> list[tuple[str, ...]]:
         return [group for group in role.required if not any(column in self.columns for column in group)]
@@ -45,6 +50,15 @@ class Header:
         titled = [position for position, own in self.titles.items() if own == title]
         titled += [position for position, own in self.titles.items() if key(own) == key(title)]
         return titled[0] if titled else by_letter.get(title.upper())
+
+    def address_of(self, position: int) -> str:
+        """Return a column's title, which outlives a change in their order; or its letter, if that is not unique."""
+        title = self.titles.get(position, "")
+        return title if title and self.position_of(title) == position else letter(position)
+
+    def drop_rivals(self, name: str) -> None:
+        self.rivals = {position: field for position, field in self.rivals.items() if field != name}
+        self.twins = {position: field for position, field in self.twins.items() if field != name}
 
     def assign(self, name: str, position: int, unit: str | None) -> None:
         self.columns[name] = position
@@ -64,6 +78,9 @@ def find_header(sheet: Sheet, role: Layout, hints: Hints | None = None) -> Heade
     """The row that names the most of the role's columns; with none, the first that looks like a header."""
     hints = hints or Hints()
     rows = [hints.header_row] if hints.header_row else top_rows(sheet)
+    first_row = header_at(sheet, rows[0], role, hints)
+    if not first_row.missing(role) and (sheet.is_ours or (first_row.is_canonical and len(first_row.columns) > 1)):
+        return first_row
     # Column letters fit any row, so they must not make a header of a row of data.
     worded = [row for row in rows if role is not layout.ORDERS or hints.header_row or not is_data(sheet.rows[row])]
     headers = [header_at(sheet, row, role, hints) for row in worded]
@@ -108,8 +125,10 @@ def header_at(sheet: Sheet, row: int, role: Layout, hints: Hints) -> Header:
     """With the titles in the row above, where only both rows together name the columns."""
     cells, above = sheet.rows.get(row, {}), sheet.rows.get(row - 1, {})
     titles = {position: shown(cells[position]) for position in sorted(cells)[:_COLUMNS_TO_SCAN]}
-    below = _unit_row(sheet.rows.get(row + 1, {}), cells)
+    below = {} if sheet.is_ours else _unit_row(sheet.rows.get(row + 1, {}), cells)
     alone = _read(row, titles, below, role, hints, sheet)
+    if below and role is not layout.ORDERS and _has_name(sheet, alone, role):
+        return _read(row, titles, {}, role, hints, sheet)
     if (
         role is not layout.ORDERS
         or sheet.is_ours
@@ -121,6 +140,13 @@ def header_at(sheet: Sheet, row: int, role: Layout, hints: Hints) -> Header:
     joined = _read(row, _joined(titles, above, sheet.wide_cells.get(row - 1, [])), below, role, hints, sheet)
     is_better = (len(joined.columns), -len(joined.twins)) > (len(alone.columns), -len(alone.twins))
     return joined if is_better and len(titles) > 1 else alone
+
+
+def _has_name(sheet: Sheet, header: Header, role: Layout) -> bool:
+    """Return whether the row below a header names something, such as the machine Lathe that makes the spec S."""
+    naming = header.columns.get(role.required[0][0]) or min(header.titles)
+    text = shown(sheet.rows[header.row + 1].get(naming))
+    return text != header.titles[naming] and not _NO_NAME.fullmatch(key(text))
 
 
 def _is_joined(sheet: Sheet, header: Header) -> bool:
@@ -149,12 +175,14 @@ def _joined(titles: dict[int, str], above: dict[int, Cell], spans: list[range]) 
 def _read(row: int, titles: dict[int, str], below: dict[int, str], role: Layout, hints: Hints, sheet: Sheet) -> Header:
     header = Header(row, row + bool(below), titles, units_below=below)
     chosen = {name: header.position_of(title) if title else None for name, title in hints.columns.items()}
-    matches = {at: _match(title, role, sheet) for at, title in titles.items()}
+    matches = {at: _match(title, role, sheet) or _answered(title, role, hints) for at, title in titles.items()}
     claims: dict[str, list[tuple[int, int, str | None]]] = defaultdict(list)
     for position, match in matches.items():
         if match and position not in chosen.values() and _hinted(match.name) not in chosen:
             unit = below.get(position, match.unit)
-            claims[_field(match.name, unit, hints)].append((match.rank, position, unit))
+            claims[_field(match.name, unit, hints)].append(
+                (match.rank + _HIDDEN * (position in sheet.hidden_columns), position, unit)
+            )
     for name, place in chosen.items():
         if place is not None and name in FIELDS:
             unit = below.get(place) or _own_unit(titles.get(place, ""), matches.get(place))
@@ -168,9 +196,19 @@ def _read(row: int, titles: dict[int, str], below: dict[int, str], role: Layout,
         header.assign(name, position, hints.units.get(_hinted(name), unit))
         header.twins |= {position: name for other, position, _unit in others if other == rank}
         header.rivals |= {position: name for other, position, _unit in others if _QUALIFIED > other > rank > 0}
+    header.is_canonical = all(
+        layout.is_our_title(titles.get(at, ""), name, role.name)
+        for name, at in header.columns.items()
+        if name != "priority"
+    )
     if "machine" in header.columns and "pieces" in header.side_columns:
         header.columns["quantity"] = header.side_columns["pieces"]
     return header
+
+
+def _answered(title: str, role: Layout, hints: Hints) -> Match | None:
+    name = hints.answers.get(f"column:{title}")
+    return Match(name, _QUALIFIED, layout.unit_in(title)) if name in role.columns else None
 
 
 def _hinted(name: str) -> str:

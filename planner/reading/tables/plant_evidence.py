@@ -62,5 +62,4 @@ def _ask_for_size(table: Table, positions: list[int]) -> None:
         "There is no column of hours. Does an order take its {title} divided by the machine's speed?",
         title=quoted(titles[0]),
     )
-    remedy = _("Say which column it is under Data → Import (--column hours={title}).", title=f'"{titles[0]}"')
-    table.top.report("hours", Fault(message, remedy, answers=answers))
+    table.top.report("hours", Fault(message, answers=answers))

@@ -1,39 +1,57 @@
 """Which sheet holds which table."""
 
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 
 from planner.language.messages import _, listing
 from planner.model import limits
-from planner.model.faults import Fault
+from planner.model.faults import Answer, Fault
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
-from planner.reading.hints import EVERY_SHEET, Hints
+from planner.reading.hints import EVERY_SHEET, IGNORE, Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Sheet
+from planner.reading.tables import time_columns
 from planner.reading.tables.headers import find_header, top_rows
 from planner.reading.tables.marks import MARKS, mark
-from planner.reading.tables.table import Findings, meant
+from planner.reading.tables.table import Findings, question
 from planner.reading.text import key, quoted, shown
 
 _OURS = {key(name) for name in vocabulary.OUR_OTHER_SHEETS.split(",")}
 
 
 _VAGUE_CHANGEOVERS = {key(name) for name in vocabulary.VAGUE_CHANGEOVER_SHEETS.split(",")}
+_MOST_ANSWERS = 3
+_OFTEN_OTHER = (
+    layout.ABSENCES,
+    layout.PROGRESS,
+    layout.TOOLS,
+    layout.RATES,
+)  # plants have sheets of their own so named
+_PAST_OR_RESULT = re.compile(
+    "old|archive|backup|copy|last|prev|histor|closed|complete|cancel|done|shipped|delivered|plan|result|"
+    "旧|前|控|過去|履歴|完了|取消|済|コピー|実績|計画"
+)
 _MACHINE_WORD = re.compile("machine|workcent|resource|equipment|press|設備|号機|機械|成形機")
 
 
 def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> dict[Layout, list[Sheet]]:
-    """Where several workbooks have a table, the first one wins. Sheets that go unused get a warning."""
+    """Where several workbooks have a table, the first one wins. A sheet that goes unused is asked about, or told of."""
     chosen: dict[Layout, list[Sheet]] = {}
     unused = []
     for index, workbook in enumerate(workbooks):
-        found = {role: [sheet] for role, sheet in known_sheets(workbook).items()}
-        filled = [sheet for sheet in workbook if sheet.rows and key(sheet.name) not in _OURS]
+        found = {role: [sheet] for role, sheet in known_sheets(workbook, hints).items()}
+        filled = [sheet for sheet in workbook if sheet.rows and not _is_a_result(sheet, found)]
         rest = [sheet for sheet in filled if [sheet] not in found.values()]
         if index == 0 and hints.sheet not in (None, EVERY_SHEET):
             _take_named(workbook, hints.sheet or "", found, findings)
         elif layout.ORDERS not in chosen and (books := found.get(layout.ORDERS, []) + rest):
             found[layout.ORDERS] = _order_sheets(books, layout.ORDERS in found, hints, findings)
+        for sheet in rest:
+            if sheet not in found.get(layout.ORDERS, ()):
+                _ask_about_unused(sheet, [role for role in layout.LAYOUTS[1:] if role not in found], hints, findings)
+        _check_repeated(found, chosen, workbooks[0], findings)
         unused += [sheet for sheet in filled if not any(sheet in own for own in found.values())]
         for role, own in found.items():
             # An export's own sheet named Materials must not hide the plant's.
@@ -48,6 +66,71 @@ def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> di
     for sheet in unused:
         findings.warnings.append(Fault(*_why_unused(sheet, chosen), sheet.file, sheet.name))
     return chosen
+
+
+def _is_a_result(sheet: Sheet, found: Mapping[Layout, list[Sheet]]) -> bool:
+    """Return whether a sheet is one that we add to the inputs. A planner's only list of orders may have such a name."""
+    return key(sheet.name) in _OURS and (
+        layout.ORDERS in found or sheet.is_ours or _lacks_columns(sheet, layout.ORDERS)
+    )
+
+
+def _ask_about_unused(sheet: Sheet, absent: list[Layout], hints: Hints, findings: Findings) -> None:
+    """A sheet whose name or columns come close to a table that its workbook lacks is not passed over in silence."""
+    topic = f"sheet:{sheet.name}"
+    if sheet.hidden or topic in hints.answers or not _lacks_columns(sheet, layout.ORDERS):
+        return
+    message = _("This sheet was not used.")
+    choices = {IGNORE: _("Do without it")}
+    remedy = ""
+    if match := layout.SHEET_NAMES.match(sheet.name):
+        role = next((role for role in absent if role.name == match.name and role in _OFTEN_OTHER), None)
+        if role is None or not any(group[0] in find_header(sheet, role).columns for group in role.required):
+            return
+        remedy = _columns_needed(role.name)
+    elif role := next((role for role in absent if _may_hold(sheet, role)), None):
+        message += " " + _("Did you mean {name}?", name=layout.spoken(role.name))
+        choices = {role.name: _("Read it as {name}", name=layout.spoken(role.name))} | choices
+    else:
+        return
+    findings.ask(replace(question(topic, message, choices, remedy), file=sheet.file, sheet=sheet.name))
+
+
+def _may_hold(sheet: Sheet, role: Layout) -> bool:
+    if layout.SHEET_NAMES.nearest(sheet.name, [role.name], likeness=0.85):
+        return True
+    header = find_header(sheet, role)
+    fits = _holds_changeovers(sheet) if role is layout.CHANGEOVERS else not header.missing(role)
+    if role is layout.HOLIDAYS and len(sheet.rows) > 0:
+        fits |= all(values.is_date(cells[min(cells)]) for cells in sheet.rows.values())
+    if fits and layout.SHEET_NAMES.nearest(sheet.name, [role.name], likeness=0.5):
+        return True
+    if role is layout.HOLIDAYS:
+        return fits and key(header.titles.get(header.columns.get("date", 0), "")) in clues.DAY_OFF
+    return fits and role is layout.ABSENCES and key(header.titles[header.columns["operator"]]) not in ("name", "名前")
+
+
+def _check_repeated(
+    found: Mapping[Layout, list[Sheet]],
+    chosen: Mapping[Layout, list[Sheet]],
+    orders_file: list[Sheet],
+    findings: Findings,
+) -> None:
+    """The orders' file outranks the plant's. Between two files of the plant, nothing says which holds."""
+    for role in found.keys() & chosen.keys() - {layout.ORDERS}:
+        first, later = chosen[role][0], found[role][0]
+        if not later.file or later.is_ours or _lacks_columns(first, role):
+            continue
+        message = _("This sheet was not used.") + " " + _("{file} has it too.", file=first.file)
+        if first in orders_file:
+            findings.warnings.append(Fault(message, "", later.file, later.name))
+        else:
+            findings.errors.append(Fault(message, _("Keep it in one of the two files."), later.file, later.name))
+
+
+def _columns_needed(table: str) -> str:
+    names = listing(list(map(layout.spoken, vocabulary.COLUMNS[table])))
+    return _("To be used, it needs the columns {names}.", names=names)
 
 
 def _lacks_columns(sheet: Sheet, role: Layout) -> bool:
@@ -70,9 +153,8 @@ def _why_unused(sheet: Sheet, chosen: dict[Layout, list[Sheet]]) -> tuple[str, s
             "To plan them all, choose every sheet under Data → Import (--sheet '*')."
         )
     if match and match.name in absent:
-        names = listing(list(map(layout.spoken, vocabulary.COLUMNS[match.name])))
-        return message, _("To be used, it needs the columns {names}.", names=names)
-    return message, meant(sheet.name, absent)
+        return message, _columns_needed(match.name)
+    return message, ""
 
 
 def _is_of_a_report(sheet: Sheet) -> bool:
@@ -93,15 +175,18 @@ def _is_of_a_report(sheet: Sheet) -> bool:
     )
 
 
-def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
+def known_sheets(workbook: list[Sheet], hints: Hints | None = None) -> dict[Layout, Sheet]:
     """The tables that go by their sheets' names, and those of the plant that their headers give away."""
     named = [(match, sheet) for sheet in workbook if sheet.rows and (match := layout.SHEET_NAMES.match(sheet.name))]
-    found: dict[Layout, Sheet] = {}
+    answers = hints.answers if hints else {}
+    found = {
+        role: sheet for sheet in workbook for role in layout.LAYOUTS if answers.get(f"sheet:{sheet.name}") == role.name
+    }
+    found = {role: sheet for role, sheet in found.items() if sheet.rows}
     for match, sheet in sorted(named, key=lambda pair: (pair[1].hidden, pair[0].rank)):
         role = next(role for role in layout.LAYOUTS if role.name == match.name)
-        is_common = role in (layout.ABSENCES, layout.PROGRESS, layout.TOOLS, layout.RATES)
-        if is_common and find_header(sheet, role).missing(role):
-            continue  # plants have sheets of their own under such names
+        if role in _OFTEN_OTHER and not _has_columns(sheet, role):
+            continue
         if key(sheet.name) in _VAGUE_CHANGEOVERS and not _holds_changeovers(sheet):
             continue
         if role is layout.OPERATORS and not _lists_operators(sheet):
@@ -133,6 +218,12 @@ def known_sheets(workbook: list[Sheet]) -> dict[Layout, Sheet]:
     if layout.SETTINGS in found and not is_plant and _is_of_a_report(found[layout.SETTINGS]):
         del found[layout.SETTINGS]
     return found
+
+
+def _has_columns(sheet: Sheet, role: Layout) -> bool:
+    header = find_header(sheet, role)
+    lists_days = role is layout.ABSENCES and "operator" in header.columns and time_columns.day_column(header)
+    return bool(lists_days) or not header.missing(role)
 
 
 def _holds_changeovers(sheet: Sheet) -> bool:
@@ -214,22 +305,16 @@ def _order_sheets(sheets: list[Sheet], is_named: bool, hints: Hints, findings: F
     if hints.sheet == EVERY_SHEET and books:
         return books
     if is_named and not (sheets[0].hidden and books):
-        # Beside a sheet named Orders, only another that is named so too is in doubt.
-        best, books = sheets[0], [sheet for sheet in books if sheet is sheets[0] or _is_named_as_orders(sheet)]
+        # Beside a sheet named Orders, one with a name such as Last week is not in doubt.
+        best = sheets[0]
+        books = [sheet for sheet in books if sheet is best or not _PAST_OR_RESULT.search(key(sheet.name))]
     else:
         best = min(sheets, key=lambda sheet: (missing[sheet], sheet.hidden, -len(sheet.rows)))
     if len(books) > 1:
         message = _("Several sheets hold orders: {names}.", names=listing([sheet.name for sheet in books]))
-        findings.errors.append(
-            Fault(message, _("Choose one, or all, under Data → Import (--sheet NAME or --sheet '*')."), best.file)
-        )
+        answers = [
+            Answer(_("Only {name}", name=sheet.name), "sheet", "", sheet.name) for sheet in books[:_MOST_ANSWERS]
+        ]
+        answers.append(Answer(_("Every sheet with orders"), "sheet", "", EVERY_SHEET))
+        findings.ask(Fault(message, file=best.file, answers=tuple(answers)))
     return [best]
-
-
-def _is_named_as_orders(sheet: Sheet) -> bool:
-    name = key(sheet.name)
-    is_past = re.search(
-        "old|archive|backup|copy|last|prev|histor|closed|complete|cancel|done|旧|前|控|過去|履歴|完了|取消|済|コピー",
-        name,
-    )
-    return bool(re.search("order|jobs|受注|注文|オーダ|製造指示", name)) and not is_past

@@ -2,22 +2,22 @@
 
 import dataclasses
 import difflib
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from planner.language.messages import _
-from planner.model.faults import Fault
+from planner.model.faults import Answer, Fault
 from planner.reading import layout
-from planner.reading.cells import numbers, values
+from planner.reading.cells import numbers, values, zones
 from planner.reading.cells.dialect import Dialect
 from planner.reading.hints import Hints
 from planner.reading.layout import Layout
-from planner.reading.sheet import Cell, Sheet, address, letter
+from planner.reading.sheet import Cell, Measured, Sheet, Unreadable, address, letter
 from planner.reading.tables.headers import Header
-from planner.reading.text import identifier, key, quoted, shown
+from planner.reading.text import identifier, key, plain, quoted, shown
 
 T = TypeVar("T")
 _NAME_COLUMNS = (
@@ -32,7 +32,11 @@ _NAME_COLUMNS = (
     "machines",
     "tool",
     "item",
+    "operator",
+    "shift",
 )
+_DAY_COLUMNS = ("due", "release", "date", "earlier_due")
+_WORK_COLUMNS = ("hours", "setup_hours")
 
 
 @dataclass
@@ -41,6 +45,20 @@ class Findings:
 
     errors: list[Fault] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
+    _asked: set[object] = field(default_factory=set)
+
+    def ask(self, question: Fault) -> None:
+        """Report a question, unless one answer would settle both it and an earlier one."""
+        topic = question.answers[0][1:3] if question.answers else question.asks_for or question.message
+        if topic not in self._asked:
+            self._asked.add(topic)
+            self.errors.append(question)
+
+
+def question(topic: str, message: str, choices: Mapping[str, str], remedy: str = "") -> Fault:
+    """Return a question whose `choices`, the likeliest first, are the topic's answers with their labels."""
+    answers = tuple(Answer(label, "answers", topic, value) for value, label in choices.items())
+    return Fault(message, remedy, answers=answers)
 
 
 class Reason(NamedTuple):
@@ -50,6 +68,7 @@ class Reason(NamedTuple):
     kind: str = ""  # for counting the orders that are left out; empty for what is no order
     can_be_kept: bool = False
     is_answer: bool = False  # the user said so, for all such rows at once
+    is_withheld: bool = False  # the order is not made, and may come back
 
 
 class Table:
@@ -59,6 +78,7 @@ class Table:
         self.rows: list[Row] = []
         self.left_out: list[tuple[Row, Reason]] = []
         self.others: dict[int, str] = {}  # the columns that the layout does not name, with their headers
+        self._working_day: float | None = None
         self._dialects: dict[tuple[int, str | None], Dialect] = {}
         self.top = Row(self, header.row, sheet.rows.get(header.row, {}), sheet)
 
@@ -70,11 +90,43 @@ class Table:
         """`unit` is that of one row, where the column has several."""
         if (position, unit) not in self._dialects:
             candidates = [own for name, own in self.columns.items() if name not in _NAME_COLUMNS]
-            name = next((name for name, own in self.columns.items() if own == position), "")
-            cells, neighbours = partial(self.cells, [position]), partial(self.cells, candidates)
-            units = (unit or self.header.units.get(name), name in self.hints.units)
-            self._dialects[position, unit] = Dialect(self.sheet, self.hints, cells, neighbours, *units)
+            named = (*self.columns.items(), *self.header.side_columns.items())
+            name = next((name for name, at in named if at == position), "")
+            self._dialects[position, unit] = Dialect(
+                self.sheet,
+                self.hints,
+                cells=partial(self.cells, [position]),
+                neighbours=partial(self.cells, candidates),
+                unit=unit or self.header.units.get(name),
+                unit_is_chosen=name in self.hints.units,
+                zone=zones.in_title(plain(self.header.titles.get(position, ""))),
+                may_hold_days=name in _DAY_COLUMNS or self.role is layout.HOLIDAYS,
+                working_day=self._working_day if name in _WORK_COLUMNS else None,
+            )
         return self._dialects[position, unit]
+
+    def set_working_day(self, hours: float) -> None:
+        """Say how long a day's shifts last, for a plant in which machines run only during those."""
+        self._working_day = hours
+        self._dialects.clear()
+
+    def units_of(self, field: str) -> list[str]:
+        """Return all the units that a column's title, notes, formats and neighbours give it."""
+        beside = set(map(shown, self.cells([self.header.side_columns.get(f"{field}_unit", 0)])))
+        found = {self.header.units.get(field), *map(layout.unit_named, beside)}
+        if field not in self.hints.units:
+            found |= {cell.unit for cell in self.cells([self.columns.get(field, 0)]) if isinstance(cell, Measured)}
+        return sorted(unit for unit in found if unit and unit not in ("?", "%"))
+
+    def tell_of_zones(self) -> None:
+        for (position, _unit), dialect in self._dialects.items():
+            if dialect.converted_to is not None:
+                message = _(
+                    "The times in {title} are converted to the plant's time zone, {zone}.",
+                    title=quoted(column_title(self, position)),
+                    zone=zones.name_of(dialect.converted_to),
+                )
+                self.top.warn(position, message, _("Choose another under Data → Import (--utc-offset)."))
 
     def cells(self, positions: list[int]) -> Iterator[Cell]:
         return (row.cells[position] for row in self.rows for position in positions if position in row.cells)
@@ -107,10 +159,25 @@ class Row:
         return not values.is_blank(cell)
 
     def figure(self, position: int) -> float | None:
-        """A number in a column that only informs, and so has no errors."""
-        with suppress(values.CellError, KeyError):
-            return values.figure(self.cells[position], self.table.dialect(position))
+        """Return the number in a side column, or None if it is blank or holds other text."""
+        if position in self.cells and self.is_readable(position):
+            with suppress(values.CellError):
+                return self._parsed(position, values.figure, self.table.dialect(position))
         return None
+
+    def is_readable(self, position: int) -> bool:
+        """Return whether a cell holds no error of Excel's. One that does is reported."""
+        if isinstance(self.cells.get(position), Unreadable):
+            self.optional(position, values.name)
+            return False
+        return True
+
+    def _parsed(self, position: int, parse: Callable[..., T], *arguments: Any) -> T | None:
+        try:
+            return parse(self.cells[position], *arguments)
+        except values.OpenQuestionError as error:
+            self.table.findings.ask(self.placed(position, *error.args))
+            return None
 
     def optional(
         self, column: str | int, parse: Callable[..., T], *arguments: Any, unit: str | None = None
@@ -122,12 +189,9 @@ class Row:
         cell, dialect = self.cells[position], self.table.dialect(position, unit or self._own_unit(column))
         try:
             values.require_readable(cell)
-            return parse(cell, dialect, *arguments)
+            return self._parsed(position, parse, dialect, *arguments)
         except values.CellError as error:
-            is_question = isinstance(error, values.OpenQuestionError)
-            if not (is_question and dialect.asked):
-                self.error(column, *error.args)
-            dialect.asked |= is_question
+            self.error(column, *error.args)
             return None
 
     def required(self, column: str | int, parse: Callable[..., T], *arguments: Any) -> T | None:
@@ -142,6 +206,13 @@ class Row:
 
     def report(self, column: str | int, fault: Fault) -> None:
         self.table.findings.errors.append(self.placed(column, fault))
+
+    def ask(self, column: str | int, topic: str, message: str, choices: Mapping[str, str], remedy: str = "") -> str:
+        """Return the answer on a topic. Until there is one, report the question, and go on with the first choice."""
+        if (answer := self.table.hints.answers.get(topic)) in choices:
+            return answer or ""
+        self.table.findings.ask(self.placed(column, question(topic, message, choices, remedy)))
+        return next(iter(choices))
 
     def warn(self, column: str | int, message: str, remedy: str = "") -> None:
         self.table.findings.warnings.append(self.placed(column, Fault(message, remedy)))
@@ -184,8 +255,3 @@ def suggestion(name: str, candidates: Iterable[str]) -> str:
     """A question that offers the nearest candidate, followed by a space; or nothing."""
     found = nearest(name, candidates)
     return found and _("Did you mean {name}?", name=found) + " "
-
-
-def meant(written: str, names: Collection[str]) -> str:
-    """The same among our own names for sheets, columns or settings, also in the reader's language."""
-    return suggestion(written, [*names, *map(layout.spoken, names)]).strip()

@@ -30,6 +30,14 @@ class Title(NamedTuple):
     is_count: bool = False  # a number of pieces, which may or may not be the material
 
 
+@lru_cache(maxsize=64)
+def base_of(title: str) -> float:
+    """Return the number of pieces that a title such as "Hours per 100 pcs" speaks of. Without one, that is 1."""
+    phrase = _PER_PIECE.search(plain(title[:80]))
+    base = phrase and re.search(rf"\d[\d,]*|{'|'.join(clues.BASES)}", phrase[0].casefold())
+    return (clues.BASES.get(base[0]) or float(base[0].replace(",", "")) or 1) if base else 1
+
+
 @lru_cache(maxsize=4_096)
 def meaning(title: str) -> Title | None:
     """For material, hours and the due date."""

@@ -14,9 +14,9 @@ from planner.model import terms
 from planner.model.plan import Plan
 from planner.reading import layout, plan_format
 from planner.reading.input_tables import Grid, input_grids
-from planner.reports import dispatch, palette, plan_json, plan_tables
+from planner.reports import dispatch, files, palette, plan_json, plan_tables
 from planner.reports.excel import dispatch_sheet, gantt_sheet
-from planner.reports.excel.writer import HEADER, Writer, moment_format
+from planner.reports.excel.writer import HEADER, LARGE_TABLE, Writer, moment_format
 from planner.reports.key_figures import broken_promises, expected_figures, figures, gap_statement, unconfirmed_statement
 
 _LATENESS = {"num_format": '0.00;-0.00;"–"'}
@@ -33,7 +33,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 def save(content: bytes, target: str | Path | BinaryIO) -> None:
     if isinstance(target, str | Path):
-        Path(target).write_bytes(content)
+        files.write_whole({Path(target): content})
     else:
         target.write(content)
 
@@ -43,7 +43,11 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     writer = Writer(_("Production plan"))
     _summary(writer, plan)
     orders, blocks, tasks = plan_tables.orders(plan), plan_tables.blocks(plan), plan_tables.tasks(plan)
-    _results(writer, _("Order plan"), orders, set(orders.index[orders["tardiness"] > 0]), plan.problem.extra_columns)
+    extras = plan.problem.extra_columns
+    if extras and orders.size > LARGE_TABLE:  # they stand among the inputs too
+        orders = orders.iloc[:, : -len(extras)]
+        extras = ()
+    _results(writer, _("Order plan"), orders, set(orders.index[orders["tardiness"] > 0]), extras)
     _results(
         writer,
         _("Blocks") if plan.problem.has_capacities else _("Runs by machine"),
@@ -94,6 +98,7 @@ def _plan_data(writer: Writer, plan: Plan) -> None:
         writer.put(sheet, row, 0, text[first : first + _LETTERS_PER_CELL])
     for row, title in enumerate((plan_format.OWN_COLUMNS, *plan.problem.extra_columns)):
         writer.put(sheet, row, 1, title)
+    writer.put(sheet, 0, 2, plan_format.EXPORT_FORMAT)
     sheet.hide()
 
 

@@ -115,10 +115,12 @@ def _guide() -> list[list[str]]:
             ),
         },
         layout.HOLIDAYS: {"date": _("Optional. Shifts that begin on this date are cancelled.")},
-        layout.DOWNTIME: {"machine, from, to": _("Optional. When a machine cannot be used.")},
+        layout.DOWNTIME: {
+            "machine, from, to": _("Optional. When a machine cannot be used. A last day without a time is included.")
+        },
         layout.ABSENCES: {"operator, from, to": _("Optional. When an operator, by name or number, is away.")},
         layout.PROGRESS: {
-            "order": _("For replanning. Any order of the block that the row is about."),
+            "order": _("For replanning. The order that the row is about."),
             "started, finished": _("When its set-up really began, and when its run really ended."),
             "expected_end": _("When the run will end, if it is running late."),
         },

@@ -10,13 +10,14 @@ import xlsxwriter
 
 from planner.language.messages import _
 from planner.reading.input_tables import Grid
+from planner.reading.plan_format import EXPORT_FORMAT
 from planner.reading.text import shown
 from planner.reports import palette
 
-FORMAT = 2
 HEADER = {"bold": True, "font_color": "white", "bg_color": palette.ACCENT, "valign": "vcenter"}
 
 Worksheet = Any
+LARGE_TABLE = 2_000_000  # cells. Beyond that, nothing is written for looks alone, so that the file can be read again
 _A4 = 9
 _WIDEST = 60
 _LONGEST_TEXT = 32_767  # Excel's limit
@@ -28,7 +29,7 @@ class Writer:
         self._content = io.BytesIO()
         self.book = xlsxwriter.Workbook(self._content, {"in_memory": True, "nan_inf_to_errors": True})
         self.book.set_properties({"title": title})
-        self.book.set_custom_property("Batch Planner format", FORMAT)
+        self.book.set_custom_property("Batch Planner format", EXPORT_FORMAT)
         self._styles: dict[tuple[Any, ...], Any] = {}
 
     def close(self) -> bytes:
@@ -81,11 +82,13 @@ class Writer:
             self.put(sheet, 0, column, header, **HEADER, **alignment)
             sheet.set_column(column, column, min(_WIDEST, max(width([header]), width(sample)) + 4))
             looks.append({"bottom": 1, "bottom_color": palette.MAINTENANCE, **alignment, **styles.get(column, {})})
+        rules_blanks = len(grid.rows) * len(grid.header) <= LARGE_TABLE
         late = {"bg_color": palette.LATE_TINT, "bold": True}
         for index, row in enumerate(grid.rows):
             marking = late if index in late_rows else {}
             for column, value in enumerate(row):
-                self.put(sheet, index + 1, column, value, **looks[column], **marking)
+                if value is not None or rules_blanks:
+                    self.put(sheet, index + 1, column, value, **looks[column], **marking)
         sheet.set_row(0, 22)
         sheet.freeze_panes(1, 1)
         sheet.repeat_rows(0)

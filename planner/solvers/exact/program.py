@@ -1,5 +1,6 @@
 """Running the model: its size limit, its horizon, and the solver's findings as they come."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
@@ -13,9 +14,10 @@ from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.exact.model import Model
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Instance
-from planner.solvers.monitor import cores
+from planner.solvers.monitor import all_cores
 from planner.solvers.options import Options
 
+_SECONDS_FOR_ANY = 20
 _LEAST_WORKERS = 8  # fewer would leave out some of CP-SAT's strategies
 
 
@@ -26,6 +28,20 @@ class _Reporter(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._incumbent.offer(self._model.draft(self.value))
+
+
+def find_any(incumbent: Incumbent) -> None:
+    """Offer a first plan where no heuristic has found one. If there is none, nothing is offered."""
+    instance = incumbent.instance
+    bounds = instance.plant.specs[["fewest", "most"]].tolist()
+    no_floors = [dict.fromkeys(range(fewest, most + 1), 0.0) for fewest, most in bounds]
+    model = Model(instance, *_horizons(instance, math.inf), [*no_floors])
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = _SECONDS_FOR_ANY
+    solver.parameters.num_workers = 1  # so that the plan is repeatable
+    solver.parameters.stop_after_first_solution = True
+    solver.parameters.catch_sigint_signal = False
+    solver.solve(model.program, _Reporter(model, incumbent))
 
 
 def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, ceiling: float | None = None) -> None:
@@ -40,7 +56,8 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, ceiling:
         model.hint(incumbent.draft)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = max(0.0, limit - incumbent.seconds)
-    solver.parameters.num_workers = max(_LEAST_WORKERS, cores())
+    is_alone = monitor.cores == all_cores()
+    solver.parameters.num_workers = max(_LEAST_WORKERS, monitor.cores) if is_alone else monitor.cores
     solver.parameters.random_seed = int(options.seed) % 2**31
     solver.parameters.absolute_gap_limit = 0.0
     solver.parameters.catch_sigint_signal = False

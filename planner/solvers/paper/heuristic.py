@@ -17,7 +17,7 @@ from planner.model.plan import Plan
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, Plant, untimed_draft
 from planner.solvers.lane_repair import Lanes, Slot, members_of, repaired_lanes
-from planner.solvers.monitor import Monitor, cores
+from planner.solvers.monitor import Monitor
 from planner.solvers.paper.assignment import assign
 from planner.solvers.paper.batching import Batching, Waits, batch
 from planner.solvers.paper.dispatching import dispatch
@@ -71,7 +71,7 @@ def _round(
     """Work without a spec takes no part in SP1 and SP2, and is fitted in after them."""
     specs, batchings = range(plant.first_spec, len(instance.specs)), []
     narrower = 1 if last is None else _NARROWER
-    with ThreadPoolExecutor(cores()) as pool:
+    with ThreadPoolExecutor(monitor.cores) as pool:
         for curve in pool.map(lambda spec: _batchings(plant, spec, monitor, waiting.of(spec, last), narrower), specs):
             batchings.append(curve)
             monitor.progress = max(monitor.progress, len(batchings) / len(specs))

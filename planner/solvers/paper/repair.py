@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.rules import feasibility
+from planner.model.faults import InputError
+from planner.rules import feasibility, staffing_faults
 from planner.solvers.block_lengths import ability_of, changeover_ticks, joined_run, may_keep_tool, mode_of, spec_after
 from planner.solvers.compiler.bit_profile import BitProfile, as_planned, book, copy_of
 from planner.solvers.compiler.decorators import helper, kernel
@@ -97,7 +98,17 @@ class _Dispatcher:
         self.draft.blocks["tool"] = instance.plant.orders["tool"][draft.members[draft.blocks["first"]]]
         self.jobs = np.zeros(len(draft.blocks), BLOCK_TIMING)
         self._firsts = np.flatnonzero(np.diff(draft.blocks["machine"], prepend=-1))
-        self._reach(2 * _describe(instance.plant, draft, self.jobs))
+        end = _describe(instance.plant, draft, self.jobs)
+        if instance.remaining.task_limits.may_forbid_changeovers:
+            self._require_allowed_changeovers()
+        self._reach(2 * end)
+
+    def _require_allowed_changeovers(self) -> None:
+        instance = self._instance
+        longest = np.take(instance.longest_tasks, self.draft.blocks["machine"])
+        is_in_lead_in = self.jobs["release"] < instance.remaining.lead_in // instance.tick
+        if ((self.jobs["setup"] - self.jobs["spared"] > longest) & ~is_in_lead_in).any():
+            raise InputError(staffing_faults.undoable_tasks(instance.remaining.whole, instance.remaining.task_limits))
 
     def _reach(self, horizon: int) -> None:
         self._on_duty = on_duty(self._instance, min(horizon, self._instance.longest_horizon))

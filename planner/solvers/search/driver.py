@@ -18,7 +18,6 @@ from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Draft, Instance
-from planner.solvers.monitor import cores
 from planner.solvers.options import Options
 from planner.solvers.search import machine_trials, tight_packing
 from planner.solvers.search.annealer import Subproblem
@@ -99,7 +98,7 @@ class _Rounds:
         assert incumbent.draft is not None
         self._incumbent, self._bounds, self._plant = incumbent, bounds, incumbent.instance.plant
         self._on_duty, self._floors = on_duty(incumbent.instance, incumbent.draft), bounds.floors()
-        threads = options.threads or cores()
+        threads = incumbent.monitor.cores
         count = _REPEATABLE_WORKERS if options.iterations else threads
         seconds = options.time_limit(len(self._plant.orders)) - _SECONDS_TO_FINISH_PER_ORDER * len(self._plant.orders)
         deadline, moves = incumbent.began + seconds, options.iterations and options.iterations / count

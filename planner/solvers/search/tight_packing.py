@@ -8,10 +8,12 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import groupby
 
 import numpy as np
 
+from planner.model.faults import InputError
 from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, untimed_draft
 from planner.solvers.paper.repair import repair
@@ -47,7 +49,12 @@ def repacked(instance: Instance, draft: Draft, seconds_left: Callable[[], float]
     if all(blocks):
         return draft
     lanes = groupby(zip(draft.blocks["machine"].tolist(), blocks, strict=True), key=lambda own: own[0])
-    return repair(instance, untimed_draft((machine, [own for _machine, own in lane if own]) for machine, lane in lanes))
+    packed = untimed_draft((machine, [own for _machine, own in lane if own]) for machine, lane in lanes)
+    with suppress(
+        InputError
+    ):  # the block that is spared may have stood between two specs that cannot follow each other
+        return repair(instance, packed)
+    return draft
 
 
 def pack(counts: dict[int, int], capacity: int, blocks: int, seconds_left: Callable[[], float]) -> list[Mix] | None:
