@@ -107,7 +107,8 @@ def solve(
     windows_runtime.require()
     from planner.solvers import methods
 
-    return _public(methods.solve(problem, Options(method, seconds, iterations, seed), Monitor(), initial))
+    options = Options(method, seconds, iterations, seed)
+    return _public(methods.solve(todays_problem.first(problem), options, Monitor(), initial))
 
 
 def replan(

@@ -1,6 +1,7 @@
 """Workbooks for the tests, which write their input with another library than the product's."""
 
 import io
+from datetime import datetime, time
 
 import openpyxl
 
@@ -44,6 +45,15 @@ def xlsx(book, target=None, adjust=None):
     stream.seek(0)
     stream.name = "book.xlsx"
     return target or stream
+
+
+def as_typed(grids):
+    """The rows of input tables by sheet, with days as dates that show no time."""
+
+    def typed(cell):
+        return cell.date() if isinstance(cell, datetime) and cell.time() == time() else cell
+
+    return {name: [grid.header, *([typed(cell) for cell in row] for row in grid.rows)] for name, grid in grids.items()}
 
 
 def exported(plan):

@@ -27,7 +27,7 @@ FREEZE_HOURS = limits.Range(0, limits.HORIZON_HOURS)
 
 def first(problem: Problem) -> Problem:
     """Return the problem for a first plan: without the orders that the floor had finished before its start."""
-    if not problem.progress:
+    if not problem.progress or problem.commitments.now:
         return problem
     last_rows = {row.order: row for row in problem.progress}
     finished = {

@@ -10,6 +10,7 @@ import pytest
 
 import planner
 from planner.cli import main
+from planner.reading import sheet
 from planner.store import database, private_files, works
 from planner.work.history import History
 from planner.work.work import work_of
@@ -125,3 +126,10 @@ def test_saved_work_its_copies_its_backups_and_the_log_are_their_owners_alone():
     log.close()
     files = [Path("backup.sqlite"), *database.path().parent.iterdir()]
     assert [file.stat().st_mode & 0o777 for file in files] == [0o600] * 6
+
+
+def test_an_export_opens_though_it_is_larger_than_any_input_may_be(monkeypatch):
+    problem = problem_of(*(order(f"o{index}", 10) for index in range(40)))
+    planner.solve(problem, method="paper").to_excel("large.xlsx")
+    monkeypatch.setattr(sheet, "MAX_ROWS", 41)
+    assert len(planner.read_plan("large.xlsx", planner.read("large.xlsx")).schedule) == 40

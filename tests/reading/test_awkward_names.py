@@ -13,7 +13,7 @@ from planner.replanning.renaming import Renaming
 from planner.work.work import work_of
 
 from plants import as_written, random_problem, seeds
-from workbooks import exported, xlsx
+from workbooks import as_typed, exported, xlsx
 
 NAMES = [
     "S",
@@ -61,7 +61,7 @@ def test_through_the_templates_layout_the_data_page_and_the_export(seed):
     problem = awkward_problem(seed)
     with speaking("ja" if seed % 3 else "en"):
         grids = input_grids(problem, every_rule=True)
-        template = xlsx({name: [grid.header, *grid.rows] for name, grid in grids.items()})
+        template = xlsx(as_typed(grids))
         assert planner.read(template) == problem
 
         work = work_of("", problem)

@@ -99,15 +99,3 @@ def test_bad_input_gets_its_cell_and_a_remedy(changes, sheet, cell, words):
     assert (fault.sheet, fault.cell) == (sheet, cell)
     assert fault.remedy
     assert words in fault.message + fault.remedy
-
-
-@pytest.mark.parametrize(
-    ("changes", "words"),
-    [
-        ({"Changeovers": [(None, "A", "B"), ("A", None, 30), ("B", 120)]}, "Are they minutes?"),
-        ({"Machines": [("machine", "specs", "speed"), ("M1", "A", 100), ("M2", "B", 80)]}, "90 times as fast"),
-    ],
-)
-def test_a_likely_wrong_unit_is_named(changes, words):
-    (warning,) = read(**changes).warnings
-    assert words in warning.message

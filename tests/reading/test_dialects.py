@@ -3,6 +3,7 @@
 import csv
 import io
 import random
+import re
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 
@@ -13,7 +14,7 @@ import planner
 from planner.reading.input_tables import input_grids
 
 from plants import TOOL_SEEDS, as_written, random_problem, seeds
-from workbooks import xlsx
+from workbooks import as_typed, xlsx
 
 HEADERS = {
     "order": ["order", "Order No.", "JOB #", "注文番号", "受注Ｎｏ．", "製造指図No"],
@@ -100,7 +101,8 @@ def order_rows(problem, chance, japanese, typed):
 def test_orders_in_any_dialect(seed):
     chance = random.Random(seed)
     problem = dated(random_problem(seed, orders=12, grid=0.25))
-    plant = {name: [grid.header, *grid.rows] for name, grid in input_grids(problem).items() if name != "Orders"}
+    plant = as_typed(input_grids(problem))
+    del plant["Orders"]
     encoding = chance.choice([None, None, None, "utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp932", "cp1252"])
     rows = order_rows(problem, chance, japanese=encoding != "cp1252", typed=encoding is None)
     if encoding is None:
@@ -112,7 +114,9 @@ def test_orders_in_any_dialect(seed):
         text = io.StringIO()
         csv.writer(text, delimiter=chance.choice(",;\t"), lineterminator=chance.choice(["\r\n", "\n"])).writerows(rows)
         source = io.BytesIO(text.getvalue().encode(encoding))
-    assert planner.read(source, xlsx(plant), units={"priority": "weight"}) == as_written(problem)
+    # Two or three Japanese letters are too few to tell an encoding by.
+    told = "cp932" if encoding == "cp932" and len(set(re.findall("[^ -~]", str(rows)))) < 6 else None
+    assert planner.read(source, xlsx(plant), units={"priority": "weight"}, encoding=told) == as_written(problem)
 
 
 def test_a_plant_in_japanese_equals_one_in_english():

@@ -139,9 +139,9 @@ def test_number_formats(number_format, value, meant):
     [
         ("Größe", "cp1252"),
         ("Bob’s Café", "cp1252"),
-        ("髙橋光学①", "cp932"),
-        ("A社", "cp932"),
-        ("ｱｵﾊﾞ", "cp932"),
+        ("株式会社髙橋光学①", "cp932"),
+        ("ｶ)ﾔﾏﾀﾞｾｲｻｸｼｮ", "cp932"),
+        ("青葉光学", "euc_jp"),
         ("青葉", "utf-16-le"),
     ],
 )
@@ -154,9 +154,8 @@ def test_a_stray_nul_does_not_make_text_binary():
 
 
 def test_an_encoding_that_is_not_known_can_be_named():
-    content = "注文番号;仕様;使用量;処理時間;納期\na;A;1;1;20270115"
-    refusal(text, content, "euc-jp")
-    assert planner.read(io.BytesIO(content.encode("euc-jp")), encoding="euc-jp").orders[0].name == "a"
+    content = f"{HEADER};customer\na;A;1;1;20270115;Łódź"
+    assert planner.read(io.BytesIO(content.encode("cp1250")), encoding="cp1250").orders[0].extras == ("Łódź",)
 
 
 def test_no_row_is_left_out_in_silence():

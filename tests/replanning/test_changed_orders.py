@@ -146,3 +146,17 @@ def test_a_change_typed_into_an_exports_results_is_refused_with_its_cell(pair, t
     with pytest.raises(planner.InputError) as refusal:
         planner.replan(io.BytesIO(edited.getvalue()), PAIR, now=0)
     assert [(fault.sheet, fault.cell) for fault in refusal.value.faults] == [("Order plan", cell.coordinate)]
+
+
+@pytest.mark.parametrize("now", [5, 10])
+def test_an_order_on_hold_is_not_filed_as_finished_and_comes_back_whole(replan, pair, now):
+    held = PAIR.replace(orders=PAIR.orders[1:], withheld=frozenset({"a"}))
+    plan = replan(pair, held, now)
+    assert (list(plan.block_of), plan.problem.commitments.finished_orders) == (["b"], set())
+    assert replan(plan, PAIR, now).block_of.keys() == {"a", "b"}
+
+
+def test_a_first_plan_leaves_out_what_the_floor_had_finished_before_its_start():
+    rows = [("order", "started", "finished"), ("a", at(-9), at(-1))]
+    book = xlsx(sheets(Orders=[COLUMNS, ("a", "A", 1, 1, 9), ("b", "A", 1, 1, 9)], Progress=rows))
+    assert list(planner.solve(planner.read(book), method="paper").block_of) == ["b"]

@@ -6,6 +6,7 @@ import sqlite3
 from contextlib import closing
 from datetime import datetime
 
+import openpyxl
 import pytest
 
 import planner
@@ -212,3 +213,11 @@ def test_a_spread_and_the_track_record_open_whole():
     for source in ("spread-1.xlsx", "spread-1.json"):
         opened = planner.read_plan(STORED / source, problem)
         assert (opened.schedule, opened.problem) == (plan.schedule, plan.problem.committed(outcomes=()))
+
+
+@pytest.mark.parametrize(("export", "written"), [("last-day-1.xlsx", 14), ("last-day-3.xlsx", 13)])
+def test_an_exports_downtime_ends_when_it_did(export, written):
+    assert openpyxl.load_workbook(STORED / export)["Downtime"]["C2"].value == datetime(2027, 1, written)
+    problem = planner.read(STORED / export)
+    assert problem.downtime[0].end == datetime(2027, 1, 14)
+    assert planner.read_plan(STORED / export, problem).block_of.keys() == {"a", "b"}

@@ -219,3 +219,12 @@ def test_a_column_that_only_the_changeovers_give_away_is_known_again_the_next_da
     }
     work = taken(Importer(uploads.correct(offered(sample(), book), start=at(0))))
     assert [order.spec for order in uploaded(work, book).book.orders] == ["Red", "Blue"]
+
+
+def test_an_answer_about_the_plant_is_not_asked_again_until_the_planner_wishes():
+    one_way = [(None, "A", "B"), ("A", None, 2), ("B",)]
+    work = taken(answered(offered(sample(), sheets(Changeovers=one_way)), "both-ways"))
+    other_orders = [(*COLUMNS, "customer"), ("new", "A", 1, 1, 9, "Aoba")]
+    again = offered(work, sheets(Orders=other_orders, Changeovers=one_way))
+    assert (again.questions, again.problem.changeover_minutes("B", "A")) == ([], 120)
+    assert len(Importer(uploads.forget_answers(again)).questions) == 1

@@ -41,7 +41,8 @@ def decoded(content: bytes, sheet: Sheet, chosen: str | None, declared: str | No
     if len(re.findall("[\x01-\x08\x1a]", text[:_SAMPLE])) > len(text[:_SAMPLE]) / 50:
         raise wrong_kind(sheet.file)
     sheet.encoding = best.encoding
-    if (likely := [match for match in matches if match.chaos < best.chaos + _AS_LIKELY])[1:]:
+    likely = [match for match in matches if match.chaos < best.chaos + _AS_LIKELY]
+    if len(likely) > 1 and best.encoding != "utf_8":
         sheet.doubt = _which_encoding(likely, sheet.file)
     return text
 

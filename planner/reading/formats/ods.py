@@ -22,6 +22,7 @@ _OFFICE, _TABLE, _TEXT, _STYLE = (
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_LINE_THROUGH = (f"{_STYLE}text-line-through-style", f"{_STYLE}text-line-through-type")
 _CODE = re.compile(r"[A-Za-z#-]*\d[\d-]*")
 
 
@@ -54,8 +55,8 @@ def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
             elif element.tag == f"{_STYLE}style":
                 if any(each.get(f"{_TABLE}display") == "false" for each in element):
                     hidden_styles.add(element.get(f"{_STYLE}name"))
-                for line in filter(None, (each.get(f"{_STYLE}text-line-through-style") for each in element)):
-                    struck_styles[element.get(f"{_STYLE}name")] = line != "none"
+                if lines := {each.get(name) for each in element for name in _LINE_THROUGH} - {None}:
+                    struck_styles[element.get(f"{_STYLE}name")] = "none" not in lines
     return sheets
 
 

@@ -106,7 +106,9 @@ def read_changeovers(table: Table, sides: Sides, typical_run: float) -> tuple[Ch
     if len({name for own in found for name in (own.before, own.after)}) > limits.MOST_CHANGEOVER_NAMES:
         message = _("The changeovers name more than {limit:,} specs.", limit=limits.MOST_CHANGEOVER_NAMES)
         table.top.error("from", message, _("Put specs that change over alike in one group."))
-    return (*found, *([] if table.sheet.is_ours else _ways_back(table, found)))
+    if table.sheet.is_ours or any(not fault.answers for fault in table.findings.errors):
+        return tuple(found)
+    return (*found, *_ways_back(table, found))
 
 
 def _settle_unit(table: Table, typical_run: float) -> None:
@@ -114,7 +116,8 @@ def _settle_unit(table: Table, typical_run: float) -> None:
     positions = (
         [at for at in table.header.titles if at > table.columns["from"]] if is_matrix else [table.columns["hours"]]
     )
-    typical = median([figure for cell in table.cells(positions) if (figure := values.plain_number(cell))] or [0])
+    bare = [cell for cell in table.cells(positions) if not shown(cell)[-1:].isalpha()]
+    typical = median([figure for cell in bare if (figure := values.plain_number(cell))] or [0])
     if typical < _LIKE_MINUTES:
         return
     message = _("A typical changeover would take {hours} hours.", hours=number(typical))
@@ -134,7 +137,8 @@ def _ways_back(table: Table, given: list[Changeover]) -> list[Changeover]:
     is_matrix = "to" not in table.columns
     count = max(len(names), len(table.rows) * is_matrix)
     is_one_way = None not in names and not any((after, before) in pairs for before, after in pairs)
-    is_half = count >= (2 if is_matrix else 3) and len(pairs) >= _MOST_OF_A_HALF * count * (count - 1) / 2
+    half = count * (count - 1) / 2
+    is_half = len(pairs) >= (_MOST_OF_A_HALF * half if is_matrix else max(half, 2))
     if not (is_one_way and is_half and any(row.hours for row in pairs.values())):
         return []
     before, after = next(iter(pairs))

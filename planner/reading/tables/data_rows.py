@@ -68,7 +68,8 @@ class _Sorter:
             is_like_template = header.is_canonical and len(header.columns) == len(header.titles)
             return Reason(_("It is a total.")) if has_only_figures and not is_like_template else None
         is_sentence = isinstance(cells.get(self.naming), str) and set_apart and not text[0].isdigit() and len(text) > 15
-        if len(cells) == 1 and (is_sentence or _NOTE.match(text) or (set_apart and self.naming not in cells)):
+        is_marked = _NOTE.match(text) and (set_apart or not text.isalpha())
+        if len(cells) == 1 and (is_sentence or is_marked or (set_apart and self.naming not in cells)):
             return Reason(_("It looks like a note."))
         return None
 
@@ -104,9 +105,14 @@ class _Sorter:
             return False
         if any(_TOTAL.fullmatch(label) or label.endswith("計") for label in labels):
             return self._sums_neighbours(index, 1)
-        return (name == spec or (name[-1:] in ")）件" and self._names_a_group(name))) and self._sums_neighbours(
-            index, 2
-        )
+        repeats_spec = name == spec and self._is_beside_its_group(index)
+        is_counted = name[-1:] in ")）件" and self._names_a_group(name)
+        return (repeats_spec or is_counted) and self._sums_neighbours(index, 2)
+
+    def _is_beside_its_group(self, index: int) -> bool:
+        beside = [at for at in (index - 1, index + 1) if 0 <= at < len(self._rows)]
+        groups = {self._group_of(self._rows[at].cells) for at in beside if self._filled[at] == len(self._groups)}
+        return self._group_of(self._rows[index].cells) in groups
 
     def _is_name(self, index: int) -> bool:
         """Return whether Total is the name of a row's spec or order. A total comes last, or once for each group."""
