@@ -46,6 +46,11 @@ class Fault:
     def is_question(self) -> bool:
         return bool(self.answers or self.asks_for)
 
+    @property
+    def gist(self) -> str:
+        """The message without its row's number, which changes from day to day."""
+        return self.message.replace(re.sub(r"\D", "", self.cell), "", 1)
+
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, "!".join(filter(None, [self.sheet, self.cell]))]))
         text = f"{self.message} {self.remedy}".strip()

@@ -62,7 +62,7 @@ def mend(importer: Importer, texts: Mapping[Fault, str], removed: Collection[Fau
 
 def agree(work: Work) -> Work:
     """Note that the planner has seen how the upload was read, and all that is noted about the plan."""
-    seen = frozenset(note.message for note in work.problem.warnings)
+    seen = frozenset(note.gist for note in work.problem.warnings)
     return work.replace(upload=work.upload and replace(work.upload, is_news=False), seen_notes=seen)
 
 

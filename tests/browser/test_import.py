@@ -77,6 +77,7 @@ def test_an_erp_export_is_read_summed_up_corrected_once_and_needs_no_click_the_n
     dashboard.upload(xlsx(sheets(), tmp_path / "plant.xlsx"))
     expect(page.locator(".st-key-notice-fact_check")).to_have_count(0)
     dashboard.upload(monday)
+    dashboard.press("Yes, plan them")
     dashboard.settle()
     for words in ("2 orders, 5 h", "“Run time” is in minutes", "named like 4500-10", "left out: “Cancelled” (1)"):
         expect(page.locator(".st-key-notice-fact_check")).to_contain_text(words)
@@ -89,10 +90,12 @@ def test_an_erp_export_is_read_summed_up_corrected_once_and_needs_no_click_the_n
     dashboard.press("Plan these orders")
     dashboard.settle()
     dashboard.expect_figure("Blocks", "1")
+    dashboard.press("That is right")
     expect(page.locator(".st-key-notice-fact_check")).to_have_count(0)
 
     dashboard.upload(tuesday)
     dashboard.settle()
     dashboard.expect_figure("Tardiness (h)", "4")
-    expect(page.locator(".st-key-notice-fact_check")).to_have_count(0)
+    expect(page.locator(".st-key-notice-fact_check")).to_contain_text("4502")
+    expect(page.locator(".st-key-notice-fact_check")).not_to_contain_text("is in minutes")
     assert [row[0] for row in dashboard.download("Export to Excel")["Orders"].values] == ["order", "4500-10"]

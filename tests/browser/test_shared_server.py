@@ -8,7 +8,7 @@ import zipfile
 from contextlib import contextmanager
 
 import pytest
-from oidc_provider_mock import run_server_in_thread
+from oidc_provider_mock import User, run_server_in_thread
 from playwright.sync_api import expect
 
 from planner.store import works
@@ -36,7 +36,9 @@ def with_sign_in(folder, address=None):
     file = folder / "sign-in.toml"
     server = Server("--sign-in", str(file))
     server.address = address or server.address
-    with run_server_in_thread() as provider:
+    addresses = [f"{name}@example.com" for name in ("planner", "floor", "stranger")]
+    users = [User(sub=address, claims={"email": address, "email_verified": True}) for address in addresses]
+    with run_server_in_thread(user_claims=users) as provider:
         file.write_text(SIGN_IN.format(address=server.address, provider=provider.server_port))
         with server:
             yield server
@@ -46,7 +48,7 @@ def sign_in(visit, email, path=""):
     visit.page.goto(visit.address + path)
     visit.page.get_by_role("button", name="Sign in").click()
     visit.page.get_by_placeholder("sub").fill(email)
-    visit.page.get_by_role("button", name="Authorize").click()
+    visit.page.get_by_role("button", name="Authorize", exact=True).click()
 
 
 def listen(visit):

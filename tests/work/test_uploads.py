@@ -228,3 +228,11 @@ def test_an_answer_about_the_plant_is_not_asked_again_until_the_planner_wishes()
     again = offered(work, sheets(Orders=other_orders, Changeovers=one_way))
     assert (again.questions, again.problem.changeover_minutes("B", "A")) == ([], 120)
     assert len(Importer(uploads.forget_answers(again)).questions) == 1
+
+
+def test_a_note_is_new_until_it_is_seen_wherever_its_row_then_is():
+    total = ("Total", "", 9, 9, "")
+    work = uploaded(first_work(), csv(("a", "A", 1, 1, 9), total))
+    assert [note.cell for note in work.new_notes] == ["A3"]
+    work = uploaded(uploads.agree(work), csv(("a", "A", 1, 1, 9), ("b", "A", 1, 1, 9), total))
+    assert (len(work.problem.warnings), work.new_notes) == (1, [])
