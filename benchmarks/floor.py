@@ -12,15 +12,19 @@ from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Problem
 
-_OVERRUNS, _MOST_OVERRUN = 0.2, 0.6  # the share of orders that take longer, and by how much of their hours
-_BREAKDOWN_A_DAY, _REPAIR_HOURS = 0.5, (4, 30)
+# the share of orders that take longer, and by how much of their hours
+_OVERRUNS = 0.2
+_MOST_OVERRUN = 0.6
+_BREAKDOWN_A_DAY = 0.5
+_REPAIR_HOURS = (4, 30)
 
 
 class Floor:
     """Its luck depends on the seed alone, so that two ways of planning meet the same."""
 
     def __init__(self, plant: Problem, seed: int, days: int) -> None:
-        self._plant, self._seed = plant, seed
+        self._plant = plant
+        self._seed = seed
         self._nights = calendar.off_duty(plant, 2 * days * DAY)
         self._running: dict[str, Block] = {}  # by machine, with its true times
         self._ready: dict[str, int] = {}
@@ -36,13 +40,15 @@ class Floor:
         chance = random.Random(f"{self._seed} {since}")
         if chance.random() >= _BREAKDOWN_A_DAY:
             return None
-        machine, begin = chance.choice(self._plant.machines).name, since + 15 * chance.randrange(DAY // 15)
+        machine = chance.choice(self._plant.machines).name
+        begin = since + 15 * chance.randrange(DAY // 15)
         end = begin + 60 * chance.randint(*_REPAIR_HOURS)
         self.stops.append(Downtime(machine, self._plant.time_at(begin), self._plant.time_at(end)))
         return machine, begin
 
     def _work_on(self, plan: Plan, machine: str, now: int, broken: tuple[str, int] | None) -> Iterator[Progress]:
-        at, made = self._plant.time_at, dict(self.made)
+        at = self._plant.time_at
+        made = dict(self.made)
         failure = broken[1] if broken and broken[0] == machine else now
         idle = False
         for planned in (block for block in plan.lanes[machine] if block.orders[0] not in made):
@@ -55,7 +61,8 @@ class Floor:
                 yield Progress(name, started=at(block.setup.start))  # scrapped: the downtime tells the planner so
                 idle = True
             elif block.run_end > now:
-                self._running[machine], idle = block, True
+                self._running[machine] = block
+                idle = True
                 yield Progress(name, started=at(block.setup.start))
                 yield Progress(block.orders[-1], expected_end=at(block.run_end))
             else:
@@ -71,7 +78,8 @@ class Floor:
         down = calendar.downtime(self._plant.replace(downtime=tuple(self.stops))).get(planned.machine, [])
         if start >= before or calendar.covers(down, start):
             return None
-        block, overrun = planned.shifted(start - planned.setup.start), 0
+        block = planned.shifted(start - planned.setup.start)
+        overrun = 0
         for name in block.orders:
             chance = random.Random(f"{self._seed} {name}")
             if chance.random() < _OVERRUNS:

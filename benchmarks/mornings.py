@@ -22,9 +22,11 @@ from planner.replanning import track_record
 from planner.rules import verifier
 from planner.solvers.risk.chances import risk_of
 
-DAYS, FREEZE_HOURS = 20, 24
+DAYS = 20
+FREEZE_HOURS = 24
 _SEEDS = {"plant-01": 20, "mixed-01": 10}  # the first varies far more
-_ARRIVALS, _LEAD_DAYS = (6, 14), (3, 12)
+_ARRIVALS = (6, 14)
+_LEAD_DAYS = (3, 12)
 _WAYS = {"no stability": (0.0, False), "the defaults, with what is learnt": (None, True)}
 _BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.99, 1)
 
@@ -52,9 +54,12 @@ def simulate(
 
     Without `moves`, each solve takes the time that Auto gives it.
     """
-    floor, chance, orders = Floor(plant, seed, days), random.Random(seed), list(plant.orders)
+    floor = Floor(plant, seed, days)
+    chance = random.Random(seed)
+    orders = list(plant.orders)
     plan = planner.solve(plant, iterations=moves, seed=seed)
-    moved, given = 0, list[tuple[str, float]]()
+    moved = 0
+    given = list[tuple[str, float]]()
     for day in range(1, days + 1):
         invoiced = dict(floor.made)  # a finished order stays in the export for one more day
         progress = floor.work(plan, (day - 1) * DAY, day * DAY)
@@ -78,7 +83,8 @@ def simulate(
             given += [(name, risk.chances[name].on_time) for name in soon]
     due = {order.name: plant.due_minute(order) for order in orders}
     ends = [*floor.made, *((name, block.run_end) for name, block in plan.block_of.items())]
-    late, made = [end - due[name] for name, end in ends if end > due[name]], dict(floor.made)
+    late = [end - due[name] for name, end in ends if end > due[name]]
+    made = dict(floor.made)
     forecasts = [(share, made[name] <= due[name]) for name, share in given if name in made]
     blocks = len(plan.problem.commitments.history) + plan.blocks
     return Record(len(floor.made), len(late), sum(late) / 60, moved / days, blocks, forecasts)

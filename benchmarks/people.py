@@ -14,7 +14,8 @@ SECONDS = {"people": 10, "works": 30}
 
 def _staffed(problem: Problem, count: int, qualified: int) -> Problem:
     """So many people, on alternate shifts, of whom so many may work on each machine."""
-    machines, shifts = list(problem.machine_named), sorted({shift.name or "" for shift in problem.shifts})
+    machines = list(problem.machine_named)
+    shifts = sorted({shift.name or "" for shift in problem.shifts})
     skills: list[list[str]] = [[] for _person in range(count)]
     for index, machine in enumerate(machines):
         for place in range(qualified):
@@ -24,7 +25,8 @@ def _staffed(problem: Problem, count: int, qualified: int) -> Problem:
 
 
 def _rows() -> Iterator[list[object]]:
-    problem, first = planner.read(family("works")[0].path), None
+    problem = planner.read(family("works")[0].path)
+    first = None
     for count, qualified in ((5, 4), (50, 4), (200, 4), (200, 16), (200, 200)):
         seconds = seconds_per_move(planner.solve(_staffed(problem, count, qualified), method="paper"))
         first = first or seconds

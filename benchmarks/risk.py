@@ -10,12 +10,15 @@ from benchmarks.common import family, table
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 
-SPREAD, SECONDS, _PADDINGS = 0.2, 10, (0, 3, 6, 10, 15)
+SPREAD = 0.2
+SECONDS = 10
+_PADDINGS = (0, 3, 6, 10, 15)
 
 
 def _speeds() -> Iterator[list[str]]:
     for name in ("paper200", "large"):
-        plan, times = planner.solve(planner.read(family(name)[0].path), seconds=2), []
+        plan = planner.solve(planner.read(family(name)[0].path), seconds=2)
+        times = []
         for _run in range(4):
             began = time.perf_counter()
             planner.risk(plan, spread=SPREAD)

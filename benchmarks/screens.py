@@ -61,10 +61,8 @@ def _tabs(count: int) -> Iterator[list[Any]]:
         humble.write_text(f'#!/bin/sh\n{group}\nexec {bound} nice -n 10 "{shutil.which("chromium")}" "$@"')
         humble.chmod(0o700)
         with Server() as server:
-            first, others = (
-                launch(playwright.chromium.launch),
-                playwright.chromium.launch(executable_path=humble, args=QUIET),
-            )
+            first = launch(playwright.chromium.launch)
+            others = playwright.chromium.launch(executable_path=humble, args=QUIET)
             pages = [own.new_page(viewport={"width": 1440, "height": 900}) for own in [first, *[others] * (count - 1)]]
             tabs = [Dashboard(page, server.address) for page in pages]
             for tab in tabs:
@@ -104,14 +102,17 @@ def drawing() -> None:
             for kind, orders in (("paper200", 200), ("large", 2_000), ("huge", 20_000)):
                 problem = planner.read(family(kind)[0].path)
                 plan = planner.solve(problem.with_order(replace(problem.orders[0], due=1.0)), seconds=2)
-                openings, selections, visits = [], [], defaultdict(list)
+                openings = []
+                selections = []
+                visits = defaultdict(list)
                 for _round in range(_ROUNDS):
                     openings.append(_open_saved(tab, plan))
                     selections.append(_select(tab))
                     for page in [*(own for own in pages() if own not in ("plan", "what_if")), "plan"]:
                         tab.idle()
                         visits[page].append(_switch(tab, page))
-                opening, times = median(openings), {title: median(own) for title, own in visits.items()}
+                opening = median(openings)
+                times = {title: median(own) for title, own in visits.items()}
                 slowest = max(times, key=times.__getitem__)
                 seconds = [f"{own:.2f}" for own in (opening, median(selections), times["plan"], median(times.values()))]
                 yield [f"{orders:,}", *seconds, f"{times[slowest]:.2f} ({slowest})"]
@@ -128,7 +129,8 @@ def load() -> None:
         for tab, case in zip(tabs, cases, strict=True):
             tab.page.expose_function("reportSettled", lambda name: settled.append(name))
             tab.page.evaluate(_REPORT_WHEN_SETTLED, case.path.name)
-        began, answers = time.perf_counter(), list[float]()
+        began = time.perf_counter()
+        answers = list[float]()
         for tab, case in zip(tabs, cases, strict=True):
             tab.page.locator("input[type=file]").first.set_input_files(case.path)
             if tab is tabs[0]:  # an upload leads to the Plan page, which would undo the first switch
@@ -139,7 +141,8 @@ def load() -> None:
                 raise TimeoutError(f"Only these were planned: {settled}")
             answers.append(_switch(tabs[0], next(titles)))
             tabs[0].page.wait_for_timeout(500)
-        finished, gaps = time.perf_counter() - began, []
+        finished = time.perf_counter() - began
+        gaps = []
         for tab, case in zip(tabs, cases, strict=True):
             tab.settle()
             tab.download("Export to Excel").save(export := io.BytesIO())

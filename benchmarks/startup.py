@@ -19,7 +19,8 @@ def _starts() -> Iterator[list[str]]:
         server = Server(NUMBA_CACHE_DIR=folder, BATCH_PLANNER_DATA=folder)
 
         def visit(name: str, began: float) -> list[str]:
-            page, times = browser.new_page(), []
+            page = browser.new_page()
+            times = []
             page.goto(server.address, wait_until="commit")
             for sign in _SIGNS:
                 page.wait_for_function("sign => document.querySelector(sign)", arg=sign, polling=50, timeout=PATIENCE)

@@ -8,7 +8,8 @@ from benchmarks.common import CASES, table
 from planner.model.plant import Shift
 from planner.model.problem import Problem
 
-SECONDS, SEEDS = 3, 5
+SECONDS = 3
+SEEDS = 5
 TWO_SHIFTS = (Shift(frozenset(range(7)), 6 * 60, 22 * 60),)
 
 

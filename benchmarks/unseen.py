@@ -12,7 +12,8 @@ from planner.model.plant import Machine
 from planner.model.problem import Problem
 
 # The reference is a longer search with another seed. On the largest cases the proved gap serves instead.
-LONGER, LARGEST = 5, ("large", "huge")
+LONGER = 5
+LARGEST = ("large", "huge")
 
 
 def redrawn(problem: Problem, seed: int) -> Problem:
@@ -32,7 +33,8 @@ def run() -> None:
     def rows() -> Iterator[list[object]]:
         for name, seconds in SECONDS.items():
             problems = [redrawn(planner.read(case.path), seed) for seed, case in enumerate(family(name)[:3])]
-            gaps, proved = [], []
+            gaps = []
+            proved = []
             for problem in problems:
                 plan = planner.solve(problem, seconds=seconds)
                 bound = plan.lower_bound or 0

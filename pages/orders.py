@@ -39,7 +39,8 @@ widgets.chart(tardiness(orders, plan.problem), "tardiness")
 if len(orders) > MOST_ORDERS:
     st.caption(_("The chart shows the latest {shown} of {all:,} orders.", shown=MOST_ORDERS, all=len(orders)))
 
-names, ours = labels.columns(), orders.columns[: len(orders.columns) - len(plan.problem.extra_columns)]
+names = labels.columns()
+ours = orders.columns[: len(orders.columns) - len(plan.problem.extra_columns)]
 columns = {column: st.column_config.Column(names[column]) for column in ours}
 columns |= {
     name: st.column_config.DatetimeColumn(names[name], format=f"{widgets.date_format()} HH:mm")

@@ -145,7 +145,8 @@ def moulding() -> Problem:
         Machine("Press 280t", every, dict.fromkeys(every, 1.25), current_spec="PC"),
     )
     purges = [("Black", "Natural", 2.5), ("Black", "Colour", 1.5), ("Colour", "Natural", 1.5), ("Colour", "Colour", 1)]
-    parts, orders = ["Cap", "Housing", "Clip", "Tray", "Bezel", "Gear"], []
+    parts = ["Cap", "Housing", "Clip", "Tray", "Bezel", "Gear"]
+    orders = []
     for index in range(48):
         kilograms = chance.choice([40, 60, 80, 100, 120, 160, 200]) if index % 12 else chance.choice([600, 900])
         hours = round(kilograms / chance.uniform(24, 34) * 4) / 4
@@ -186,9 +187,11 @@ def heat_treatment() -> Problem:
         ("Furnace 4", 900, ("Temper", "Nitride")),
     ]
     machines = tuple(Machine(name, able, {}, dict.fromkeys(able, Decimal(load))) for name, load, able in furnaces)
-    parts, orders = ["Shaft", "Pinion", "Die block", "Spring", "Cam", "Bush"], []
+    parts = ["Shaft", "Pinion", "Die block", "Spring", "Cam", "Bush"]
+    orders = []
     for index in range(64):
-        recipe, day = chance.choices(list(soaks), weights=[4, 4, 4, 2, 2])[0], chance.randrange(4)
+        recipe = chance.choices(list(soaks), weights=[4, 4, 4, 2, 2])[0]
+        day = chance.randrange(4)
         arrival = START + timedelta(days=day) if day else None
         due = MONDAY + timedelta(days=day + chance.choice([1, 1, 2]))
         size = Decimal(chance.randint(8, 45) * 10), chance.randint(*soaks[recipe])
@@ -236,7 +239,8 @@ def press_shop() -> Problem:
     for index in range(56):
         kilograms = chance.randint(12, 50) * 10
         due = MONDAY + timedelta(days=chance.choice([1, 2, 2, 3, 3, 4, 4]))
-        run, extras = round(kilograms / chance.uniform(60, 80) * 4) / 4, (chance.choice(CUSTOMERS),)
+        run = round(kilograms / chance.uniform(60, 80) * 4) / 4
+        extras = (chance.choice(CUSTOMERS),)
         orders.append(
             Order.of_spec(f"PS-{5101 + index}", chance.choice(list(dies)), Decimal(kilograms), run, due, extras=extras)
         )
@@ -261,7 +265,9 @@ def press_shop() -> Problem:
 def die_casting() -> Problem:
     """No specs and no capacities. An order names its die and the machines that take it, and two setters change dies."""
     chance = random.Random(2)
-    small, medium, large = ("DC-125", "DC-135"), ("DC-250", "DC-350"), ("DC-350", "DC-650")
+    small = ("DC-125", "DC-135")
+    medium = ("DC-250", "DC-350")
+    large = ("DC-350", "DC-650")
     dies = [  # with its part, its machines, its pieces an hour and its hours to mount
         ("D-101", "Latch", small, 240, 1.0),
         ("D-102", "Lever", small, 200, 1.0),
@@ -277,7 +283,8 @@ def die_casting() -> Problem:
     for index in range(54):
         die, part, machines, rate, mounting = chance.choices(dies, weights=[4, 3, 3, 2, 6, 2, 2, 6, 3])[0]
         pieces = round(rate * chance.uniform(4, 16), -1)
-        name, hours = f"WO-{6101 + index}", round(pieces / rate * 4) / 4
+        name = f"WO-{6101 + index}"
+        hours = round(pieces / rate * 4) / 4
         modes = tuple(Mode(machine, hours, mounting) for machine in machines)
         operation = Operation(name, name, None, Decimal(0), hours, mounting, die, modes)
         due = MONDAY + timedelta(days=chance.choice([1, 2, 2, 3, 3, 4, 4, 7, 8]))

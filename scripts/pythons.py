@@ -12,7 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Iterator, List, NamedTuple, Optional, Tuple
 
-OLDEST, NEWEST = 11, 14
+OLDEST = 11
+NEWEST = 14
 _PROCESSORS = {"win32": ["amd64"], "linux": ["x86_64", "aarch64"], "darwin": ["arm64"]}
 _QUESTION = """
 import json, platform, sys, sysconfig
@@ -82,7 +83,8 @@ def advice(own: Python) -> Tuple[str, str]:
             "Intel 搭載の Mac では動作しません（Numba が対応していません）。"
             "別のコンピューターで起動し、ブラウザーから開いてください（docs/server.md）。",
         )
-    version, span = f"3.{NEWEST}", f"3.{OLDEST}-3.{NEWEST}"
+    version = f"3.{NEWEST}"
+    span = f"3.{OLDEST}-3.{NEWEST}"
     found = f"3.{own.minor}, {own.processor or '32-bit'}"
     english, japanese = {
         "win32": (

@@ -36,12 +36,10 @@ def run(*command: object) -> bytes:
 
 def set_up(folder: Path) -> Path:
     """Returns the project's copy on the share."""
-    python, wheels, prefix, project = (
-        folder / "python",
-        folder / "wheels",
-        folder / "prefix",
-        folder / "share" / PROJECT,
-    )
+    python = folder / "python"
+    wheels = folder / "wheels"
+    prefix = folder / "prefix"
+    project = folder / "share" / PROJECT
     if not python.exists():
         run(
             "micromamba",
@@ -115,7 +113,8 @@ def dashboard(project: Path) -> None:
                     assert planner.download("Export to Excel")["Order plan"].max_row > 10
                 finally:
                     subprocess.call(["wineserver", "-k"])  # only this prefix's programs
-            launcher, backup = ["wine", "python", rf"{SHARED}\scripts\run.py"], rf"{SHARED}\控え 1.sqlite"
+            launcher = ["wine", "python", rf"{SHARED}\scripts\run.py"]
+            backup = rf"{SHARED}\控え 1.sqlite"
             if data == "first":
                 run(*launcher, "backup", backup, "--data", rf"{SHARED}\first")
                 run(*launcher, "restore", backup, "--data", rf"{SHARED}\second")
@@ -128,7 +127,8 @@ def tests(_project: Path) -> None:
 
 
 if __name__ == "__main__":
-    copy, steps = set_up(Path(sys.argv[1]).resolve()), {step.__name__: step for step in (solve, dashboard, tests)}
+    copy = set_up(Path(sys.argv[1]).resolve())
+    steps = {step.__name__: step for step in (solve, dashboard, tests)}
     for name in sys.argv[2:] or steps:
         steps[name](copy)
         print(f"{name}: passed", flush=True)

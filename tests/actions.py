@@ -29,7 +29,8 @@ def planned(work, iterations=1_500):
 def offered(work, content, name="orders.csv", for_today=False):
     """`content` is text, bytes, or rows by sheet."""
     if isinstance(content, dict):
-        content, name = xlsx(content).read(), "book.xlsx"
+        content = xlsx(content).read()
+        name = "book.xlsx"
     return Importer(uploads.offer(work, {name: content.encode() if isinstance(content, str) else content}, for_today))
 
 

@@ -19,7 +19,9 @@ from planner.replanning import edits
 from planner.rules import feasibility
 
 MONDAY = datetime(2027, 1, 11)
-BATCH_SEEDS, PEOPLE_SEEDS, TOOL_SEEDS = 1_000, 2_000, 3_000
+BATCH_SEEDS = 1_000
+PEOPLE_SEEDS = 2_000
+TOOL_SEEDS = 3_000
 EVERY_DAY = frozenset(range(7))
 
 
@@ -60,7 +62,8 @@ def seeds(many):
 def random_problem(seed, orders=20, grid=None):
     """A possible problem in which each optional rule appears about every other time. `grid` is in hours."""
     for attempt in count() if seed >= BATCH_SEEDS else ():
-        problem, chance = _paper_problem(seed, orders, grid), random.Random(f"{seed} {attempt}")
+        problem = _paper_problem(seed, orders, grid)
+        chance = random.Random(f"{seed} {attempt}")
         problem = _with_batch_rules(problem, chance) if seed < PEOPLE_SEEDS or seed % 3 else problem
         if PEOPLE_SEEDS <= seed < TOOL_SEEDS or (seed >= TOOL_SEEDS and seed % 2):
             problem = _with_people(problem, chance)
@@ -83,7 +86,8 @@ def _paper_problem(seed, orders, grid):
 
     start = MONDAY + timedelta(days=chance.randrange(7), hours=chance.randrange(24))
     names = [f"S{index}" for index in range(chance.randint(1, min(4, 1 + orders // 3)))]
-    specs, machines = [], []
+    specs = []
+    machines = []
     for name in names:
         fewest = maybe(chance.randint(1, 2))
         most = maybe(chance.randint(fewest or 1, 3))
@@ -158,7 +162,8 @@ def _with_batch_rules(problem, chance):
     machines = []
     for machine in problem.machines[: chance.randint(1, len(problem.machines)) if changes else None]:
         able = tuple(spec for spec in names if spec in machine.specs or maybe(changes, True))
-        speeds, capacities = by_spec(able, 0.5, 1.3, 2), by_spec(able, Decimal("0.4"), Decimal("0.7"))
+        speeds = by_spec(able, 0.5, 1.3, 2)
+        capacities = by_spec(able, Decimal("0.4"), Decimal("0.7"))
         machines.append(Machine(machine.name, able, speeds, capacities, maybe(changes, *names)))
     sides = [None, *names, *sorted({spec.group for spec in specs} - {None})]
     pairs = dict.fromkeys(
@@ -184,7 +189,8 @@ def _with_batch_rules(problem, chance):
 
 
 def _with_people(problem, chance):
-    week, first = frozenset(range(5)), problem.start.date()
+    week = frozenset(range(5))
+    first = problem.start.date()
     shifts = chance.choice(
         [
             [],
@@ -200,7 +206,8 @@ def _with_people(problem, chance):
     if shifts and chance.random() < 0.3:
         day = first + timedelta(days=chance.randrange(3))
         shifts.append(Shift(frozenset(), 17 * 60, 20 * 60, name=chance.choice([None, shifts[0].name]), day=day))
-    names, machines = sorted({own.name for own in shifts} - {None}), list(problem.machine_named)
+    names = sorted({own.name for own in shifts} - {None})
+    machines = list(problem.machine_named)
     staff = tuple(
         Operator(
             f"P{index}",
@@ -277,7 +284,8 @@ def as_written(problem):
 
 def committed_problem(seed, **options):
     """A random problem part of the way through a plan, with pins of every kind; and that plan."""
-    problem, chance = random_problem(seed, **options), random.Random(seed)
+    problem = random_problem(seed, **options)
+    chance = random.Random(seed)
     plan = planner.solve(problem.replace(weight_blocks=7, weight_machines=0), method="paper")
     now = chance.choice([0, 60 * chance.randrange(1 + plan.end // 120)])
     homes = {name: block.machine for name, block in plan.block_of.items()}
@@ -296,12 +304,11 @@ def committed_problem(seed, **options):
 
 def random_edit(plan, chance):
     unfixed = sorted(plan.block_of.keys() - plan.problem.commitments.fixed_orders)
-    name, other = chance.choice(unfixed or sorted(plan.block_of)), chance.choice(sorted(plan.block_of))
+    name = chance.choice(unfixed or sorted(plan.block_of))
+    other = chance.choice(sorted(plan.block_of))
     block = plan.block_of[name]
-    machine, start = (
-        chance.choice(plan.problem.able_machines(plan.problem.operation_named[name])),
-        chance.choice([None, chance.randrange(plan.end)]),
-    )
+    machine = chance.choice(plan.problem.able_machines(plan.problem.operation_named[name]))
+    start = chance.choice([None, chance.randrange(plan.end)])
     return chance.choice(
         [
             lambda: edits.move_block(plan, name, machine, start),

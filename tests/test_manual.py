@@ -61,7 +61,9 @@ def test_the_commands_run(page, started):
 
 
 def test_the_python_example_runs_and_the_json_example_has_a_plans_keys(started):
-    (code,), (document,), names = examples("automation.md", "python"), examples("automation.md", "json"), {}
+    (code,) = examples("automation.md", "python")
+    (document,) = examples("automation.md", "json")
+    names = {}
     exec(code, names)
     assert list(json.loads(document)) == list(json.loads(names["plan"].to_json()))
 

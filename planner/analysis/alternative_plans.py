@@ -11,7 +11,8 @@ from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.risk.chances import expected
 
-_HOURS_WORTH_A_MOVE, _HOURS_WORTH_TELLING = 0.25, 1.0
+_HOURS_WORTH_A_MOVE = 0.25
+_HOURS_WORTH_TELLING = 1.0
 
 
 def _solved(problem: Problem, plan: Plan, monitor: Monitor) -> Plan:
@@ -34,7 +35,8 @@ def calm_may_cost(plan: Plan) -> bool:
 
 def less_calm(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
     """For a plan that keeps to the one on the floor: what moving some more orders would save."""
-    problem, homes = plan.problem, {name: block.machine for name, block in plan.block_of.items()}
+    problem = plan.problem
+    homes = {name: block.machine for name, block in plan.block_of.items()}
     weight = _HOURS_WORTH_A_MOVE * min(problem.weight_tardiness, problem.commitments.stability)
     found = _solved(problem.committed(homes=homes, stability=weight, stability_shares={}), plan, monitor)
     is_better = not meets(expected(plan).objective, expected(found).objective)

@@ -78,11 +78,13 @@ class BestPlan:
     """A problem's best plan, which it gives up for another problem's whenever that does better here."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self._instance = plan, Instance(plan.problem)
+        self.plan = plan
+        self._instance = Instance(plan.problem)
         self._cost = self._cost_of(self._instance.draft(plan.schedule))
 
     def _cost_of(self, draft: Draft) -> float:
-        cost, problem = drafts.cost(self._instance.plant, draft), self.plan.problem
+        cost = drafts.cost(self._instance.plant, draft)
+        problem = self.plan.problem
         if problem.has_spread:
             own = Plan(problem, self._instance.schedule(draft), self.plan.method)
             cost += expected(own).objective - own.objective
@@ -97,6 +99,7 @@ class BestPlan:
             return False
         if meets(self._cost, cost := self._cost_of(draft)):
             return False
-        self.plan, self._cost = replace(self.plan, schedule=instance.schedule(draft), milestones=(), tight=None), cost
+        self.plan = replace(self.plan, schedule=instance.schedule(draft), milestones=(), tight=None)
+        self._cost = cost
         verifier.verify(self.plan)
         return True

@@ -55,7 +55,8 @@ def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quot
     problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
     feasibility.require_possible(problem)
     methods.compile_kernels(monitor, "batching", "repair", "search", *["tools"] * bool(problem.tool_counts))
-    instance, dated = Instance(problem), any(isinstance(each.due, datetime) for each in plan.problem.orders)
+    instance = Instance(problem)
+    dated = any(isinstance(each.due, datetime) for each in plan.problem.orders)
     found: list[Quote] = []
     for draft in rush_insertion.offers(instance, plan, order.name, monitor):
         schedule = settled_schedule(instance, draft, plan.schedule)

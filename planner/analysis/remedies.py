@@ -36,7 +36,8 @@ class Remedy:
     @property
     def added_operator_hours(self) -> float:
         """On duty, until its plan ends."""
-        now, end = self.plan.problem.commitments.now, self.plan.end
+        now = self.plan.problem.commitments.now
+        end = self.plan.end
         after, before = (
             calendar.minutes_on_duty(calendar.duty(own.problem, end), now, end) for own in (self.plan, self.unchanged)
         )

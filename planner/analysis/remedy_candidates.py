@@ -81,7 +81,8 @@ def _higher_bounds(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
 
 
 def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
-    down, reserved = calendar.downtime(plan.problem), plan.problem.commitments.pinned_machines
+    down = calendar.downtime(plan.problem)
+    reserved = plan.problem.commitments.pinned_machines
     free = sorted(
         (machine for machine in plan.free_machines if machine.name not in reserved),
         key=lambda machine: sum(end - begin for begin, end in down.get(machine.name, [])),
@@ -106,7 +107,8 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
 
 
 def _shorter_changeovers(plan: Plan) -> Iterator[Candidate]:
-    problem, usual = plan.problem, plan.problem.default_changeover_hours
+    problem = plan.problem
+    usual = plan.problem.default_changeover_hours
     if any(map(plan.changeover_minutes, plan.changed_from)):
         rows = tuple(replace(row, hours=row.hours / 2) for row in problem.changeovers)
         halved = problem.replace(changeovers=rows, default_changeover_hours=usual and usual / 2)
@@ -156,7 +158,8 @@ def _higher_priority(problem: Problem, order: Order) -> Iterator[Candidate]:
 
 def later_due(plan: Plan, name: str) -> Candidate:
     """The due date that this plan meets."""
-    problem, order = plan.problem, plan.problem.order_named[name]
+    problem = plan.problem
+    order = plan.problem.order_named[name]
     order = replace(order, due=_due_at(problem, order, plan.last_block(name).run_end))
     title = _("Move the due date of {order} to {time:%m-%d %H:%M}", order=name, time=problem.due_at(order))
     return Candidate("due", title, problem.with_order(order), name)

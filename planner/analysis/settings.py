@@ -52,7 +52,8 @@ def changed(problem: Problem, values: Mapping[str, float | None]) -> Problem:
 
 def change_statement(before: Plan, after: Plan) -> str:
     """Which settings or shifts differ, and what that bought. Blank if none does."""
-    old, new = before.problem, after.problem
+    old = before.problem
+    new = after.problem
     has_other_shifts = old.shifts != new.shifts and old.commitments.now == new.commitments.now
     is_same = old.specs == new.specs and all(getattr(old, name) == getattr(new, name) for name in limits.ALL_SETTINGS)
     if is_same and not has_other_shifts:

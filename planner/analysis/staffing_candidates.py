@@ -18,7 +18,9 @@ from planner.timing.delays import Cause, DelayHistory
 
 _OVERTIME = 120  # minutes
 _SATURDAY = 5
-_WORST_ORDERS, _WORST_MACHINES = 50, 8  # whose waiting is looked into
+# whose waiting is looked into
+_WORST_ORDERS = 50
+_WORST_MACHINES = 8
 
 
 class Candidate(NamedTuple):
@@ -64,7 +66,8 @@ def _worked(shifts: list[Shift]) -> int:
 def longer_shifts(problem: Problem) -> Iterator[Candidate]:
     if not (shifts := _workday(problem)):
         return
-    first, last = min(shifts, key=lambda each: each.begin), max(shifts, key=lambda each: each.begin + each.minutes)
+    first = min(shifts, key=lambda each: each.begin)
+    last = max(shifts, key=lambda each: each.begin + each.minutes)
     room = min(_OVERTIME, DAY + first.begin - last.begin - last.minutes)
     if room > 0:
         longer = replace(last, end=(last.end + room) % DAY)
@@ -97,12 +100,14 @@ def more_days(plan: Plan) -> Iterator[Candidate]:
 
 def training(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
     """One person learns one machine. First come those who were free while it waited, ahead of the most late orders."""
-    problem, gains = plan.problem, Counter[tuple[int, str]]()
+    problem = plan.problem
+    gains = Counter[tuple[int, str]]()
     if not problem.staff:
         return
     history = DelayHistory(plan)
     for machine in list(dict.fromkeys(each.block.machine for each in late))[:_WORST_MACHINES]:
-        learners, ready = problem.available.keys() - problem.qualified[machine], problem.commitments.now
+        learners = problem.available.keys() - problem.qualified[machine]
+        ready = problem.commitments.now
         behind = [each for each in late if each.block.machine == machine]
         for block in plan.lanes[machine]:
             release = problem.last_release(block.orders)

@@ -64,7 +64,8 @@ def sweep(
 
 def usual_range(plan: Plan, name: str) -> tuple[float, float, float]:
     """The first value, last value and step of a sweep around what a setting is in the plan."""
-    value, spec = settings.value_of(plan.problem, name), name.partition(":")[2]
+    value = settings.value_of(plan.problem, name)
+    spec = name.partition(":")[2]
     if spec:
         value = plan.machines_making(spec)
         return max(1, value - 2), max(1, min(value + 2, len(plan.problem.machines_for[spec]))), 1

@@ -18,7 +18,8 @@ _WORST_ORDERS = 50  # whose waiting is looked into
 def more_copies(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
     """First the tools that were waited for. Then those whose orders queue on one machine, though they have others."""
     problem = plan.problem
-    waited, queued = Counter[str](), Counter[str]()
+    waited = Counter[str]()
+    queued = Counter[str]()
     users = Counter(map(problem.tool_of, problem.operations))
     for each in late[:_WORST_ORDERS]:
         for (tool, _machine), minutes in each.tool_waits.items():
@@ -39,7 +40,8 @@ def more_machines(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
     problem = plan.problem
     offered = set[str]()
     for each in late[:_WORST_ORDERS]:
-        lot, subject = each.lot, each.lot.tool or each.lot.order
+        lot = each.lot
+        subject = each.lot.tool or each.lot.order
         is_queued = not {Cause.EARLIER_BLOCKS, Cause.DOWNTIME}.isdisjoint(each.minutes)
         if not lot.modes or not is_queued or subject in offered or lot.name in problem.commitments.fixed_orders:
             continue
@@ -54,7 +56,8 @@ def more_machines(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
 
 def _likeliest_machine(plan: Plan, lot: Operation) -> str | None:
     """Return one that other orders name beside this one's, or for its tool; and of those the one that is free first."""
-    problem, named = plan.problem, set(lot.named_machines)
+    problem = plan.problem
+    named = set(lot.named_machines)
     kindred = {
         machine
         for other in problem.operations

@@ -24,7 +24,9 @@ from planner.solvers.risk.chances import expected
 
 SOLVES = 12
 _ALLOWED_SOLVES = limits.Range(1, 1_000, whole=True)
-_CHEAPEST, _DEAREST = 0.002, 2_000.0  # the prices explored
+# the prices explored
+_CHEAPEST = 0.002
+_DEAREST = 2_000.0
 _STRIDE = 12  # the first solves multiply and divide the planner's own prices by this
 _FAR = 2.5  # in natural logarithms: corners further than this from all prices tried are equally new
 
@@ -36,7 +38,8 @@ class Explorer:
     """Keeps what it has found, so that it can be asked to go on."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, problem = plan, plan.problem
+        self._plan = plan
+        problem = plan.problem
         self._own = _clipped(*(each / max(problem.weight_tardiness, 1e-9) for each in _weights(problem)[1:]))
         self._changeover = min(problem.weight_changeovers / (problem.weight_tardiness or 1), limits.WEIGHT.high)
         self._known = {self._figures(plan): plan}

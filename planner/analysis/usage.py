@@ -30,11 +30,14 @@ class Usage:
     @cached_property
     def machines(self) -> pd.DataFrame:
         """Each machine's hours, from now to the plan's end. It waits until its last block is maintained."""
-        plan, down, rows = self.plan, calendar.downtime(self.plan.problem), []
+        plan = self.plan
+        down = calendar.downtime(self.plan.problem)
+        rows = []
         now = plan.problem.commitments.now
         end = max(now, plan.end)
         for machine in [*plan.lanes, *(each.name for each in plan.free_machines)]:
-            blocks, stops = plan.lanes.get(machine, []), down.get(machine, [])
+            blocks = plan.lanes.get(machine, [])
+            stops = down.get(machine, [])
             last = max([now, *(block.maintenance.end for block in blocks)])
             runs = [span for block in blocks for span in self._hours.run_parts(block)]
             setups = [span for block in blocks for span in self._hours.task_parts(block.setup)]
@@ -58,7 +61,8 @@ class Usage:
     @cached_property
     def people(self) -> pd.DataFrame:
         """The same for each named operator, with both kinds of task together as `work`."""
-        problem, blocks = self.plan.problem, defaultdict(list)
+        problem = self.plan.problem
+        blocks = defaultdict(list)
         for block in self.plan.schedule:
             for operator in {task.operator for task in block.tasks}:
                 blocks[operator].append(block)
@@ -72,7 +76,8 @@ class Usage:
     @cached_property
     def sole_operators(self) -> pd.DataFrame:
         """The machines that depend on one named person: altogether, or during a shift, which is then given."""
-        problem, rows = self.plan.problem, list[tuple[str, str, str | None]]()
+        problem = self.plan.problem
+        rows = list[tuple[str, str, str | None]]()
         shifts = {shift.name: shift for shift in problem.shifts if shift.name and shift.weekdays}
         for machine, able in problem.qualified.items() if problem.staff else ():
             if len(able) == 1:
@@ -117,7 +122,8 @@ class Usage:
         """The material in each spec's blocks, and the capacity that they leave unused."""
         problem = self.plan.problem
         counts = Counter[str]()
-        materials, rooms = defaultdict[str, Decimal](Decimal), defaultdict[str, Decimal](Decimal)
+        materials = defaultdict[str, Decimal](Decimal)
+        rooms = defaultdict[str, Decimal](Decimal)
         for block in self.plan.schedule:
             if block.spec and (capacity := problem.capacity(block.spec, block.machine)):
                 counts[block.spec] += 1
@@ -125,7 +131,8 @@ class Usage:
                 rooms[block.spec] += capacity
         rows = []
         for spec in filter(counts.__contains__, problem.spec_named):
-            material, room = materials[spec], rooms[spec]
+            material = materials[spec]
+            room = rooms[spec]
             rows.append((spec, counts[spec], float(material), float(room - material), float(material / room)))
         return pd.DataFrame(rows, columns=["spec", "blocks", "material", "unused", "fill"])
 

@@ -21,7 +21,9 @@ from planner.timing.delays import Cause, Delay, DelayHistory
 from planner.timing.timetable import durations
 
 _REMOVABLE = ((Cause.OPERATOR, Cause.SKILL, Cause.TOOL), (Cause.DOWNTIME,))
-_NO_TIME_LEFT, _NO_TIME_AT_ALL = 0.8, 0.95  # of the operators' time on duty
+# of the operators' time on duty
+_NO_TIME_LEFT = 0.8
+_NO_TIME_AT_ALL = 0.95
 
 
 def cause_names() -> dict[Cause, str]:
@@ -86,7 +88,8 @@ class Explanation:
         delays = Counter[Cause]() if self.ready else Counter(self.chain.totals)
         for each in self.stretches if self.ready else ():
             delays[each.cause] += each.end - each.begin
-        problem, block = self.plan.problem, self.block
+        problem = self.plan.problem
+        block = self.block
         before = self.plan.changed_from.get(block)
         planned = durations(problem, problem.operations_in(block.orders), block.machine, before, block.keeps_tool)
         alone = durations(problem, [self.lot], block.machine)
@@ -112,11 +115,13 @@ class Explanation:
 
     @cached_property
     def minutes(self) -> Mapping[Cause, int]:
-        problem, late = self.plan.problem, self.plan.late_minutes[self.order.name]
+        problem = self.plan.problem
+        late = self.plan.late_minutes[self.order.name]
         alone = self._minutes_alone - problem.due_minute(self.order)
         impossible, released = (min(late, max(0, start + alone)) for start in (self.now, self.ready))
         shares = Counter({Cause.IMPOSSIBLE: impossible, Cause.RELEASE: released - impossible})
-        left, others = late - released, dict(self.delays)
+        left = late - released
+        others = dict(self.delays)
         for causes, end in zip(_REMOVABLE, self.unhindered, strict=True):
             if waits := {cause: others.pop(cause) for cause in causes if cause in others}:
                 saved = left - min(left, max(0, end - problem.due_minute(self.order) - released))
@@ -139,7 +144,8 @@ class Explanation:
     @cached_property
     def pinned_orders(self) -> list[str]:
         """The orders whose pins hold it up: its own block's, or else those ahead of it on its machine."""
-        commitments, block = self.plan.problem.commitments, self.block
+        commitments = self.plan.problem.commitments
+        block = self.block
         if self._is_placed:
             return list(block.orders)
         if pinned := [name for name in block.orders if name in commitments.pinned_orders]:
@@ -150,7 +156,8 @@ class Explanation:
     @cached_property
     def _spare_machines(self) -> list[str]:
         """Those without work that could make it."""
-        problem, lot = self.plan.problem, self.lot
+        problem = self.plan.problem
+        lot = self.lot
         reserved = problem.commitments.pinned_machines
         return [
             machine
@@ -214,7 +221,8 @@ class Explanation:
     @cached_property
     def _minutes_alone(self) -> int:
         """On the fastest machine that can hold it."""
-        problem, lot = self.plan.problem, self.lot
+        problem = self.plan.problem
+        lot = self.lot
         others = problem.machines_holding([lot]) if problem.machines_differ or lot.modes else []
         return min(sum(durations(problem, [lot], machine)[:2]) for machine in (self.block.machine, *others))
 
@@ -248,7 +256,8 @@ class Explanation:
         return _("{order} is {hours} h late, mainly because {reason}.", **facts)
 
     def _reason(self) -> str:
-        problem, machine = self.plan.problem, self.block.machine
+        problem = self.plan.problem
+        machine = self.block.machine
         hours = number(self.delays.get(self.cause, 0) / 60)
         match self.cause:
             case Cause.IMPOSSIBLE if problem.due_minute(self.order) <= self.now:
@@ -318,7 +327,9 @@ def _few_qualified(problem: Problem, machine: str, hours: str) -> str:
 
 def _apportioned(total: int, weights: Mapping[Cause, int]) -> dict[Cause, int]:
     """Whole shares in proportion to the weights. Rounding the running sum keeps their total exact."""
-    shares, whole, passed = {}, sum(weights.values()), 0
+    shares = {}
+    whole = sum(weights.values())
+    passed = 0
     for cause, weight in weights.items():
         shares[cause] = total * (passed + weight) // whole - total * passed // whole
         passed += weight
@@ -341,13 +352,15 @@ def explanation(plan: Plan, history: DelayHistory, order: str) -> Explanation | 
 
 
 def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Explanation]:
-    stretches, totals = list[Delay](), Counter[Cause]()
+    stretches = list[Delay]()
+    totals = Counter[Cause]()
     lane = list(history.lane(machine))
     held = {block for block, _release, past in lane if past and past[-1].cause == Cause.HELD}
     staffed, undisturbed = (history.unhindered(machine, held, heeds_downtime) for heeds_downtime in (True, False))
     for block, release, past in lane:
         if release:
-            stretches, totals = [Delay(Cause.EARLIER_BLOCKS, 0, release)], Counter({Cause.EARLIER_BLOCKS: release})
+            stretches = [Delay(Cause.EARLIER_BLOCKS, 0, release)]
+            totals = Counter({Cause.EARLIER_BLOCKS: release})
         stretches += past
         for each in past:
             totals[each.cause] += each.end - each.begin
@@ -359,7 +372,8 @@ def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Exp
         pauses = [each for each in history.during(block) if each.cause in (Cause.SHIFT, Cause.ATTENDED)]
         for lot in plan.problem.operations_in(name for name in block.orders if name in plan.late_lots):
             if plan.last_lot[lot.order] == lot.name:
-                ready, ends = max(now, plan.problem.last_release([lot.name])), (staffed[block], undisturbed[block])
+                ready = max(now, plan.problem.last_release([lot.name]))
+                ends = (staffed[block], undisturbed[block])
                 yield Explanation(plan, lot, chain, ready, now, pauses, history, ends)
 
 

@@ -14,7 +14,11 @@ from planner.model.problem import Problem
 from planner.reading.text import shown
 from planner.reports import palette
 
-BY_ITEM, BY_TOOL, BY_FAMILY, BY_LATENESS = -4, -3, -2, -1  # any other choice is the number of a column
+# any other choice is the number of a column
+BY_ITEM = -4
+BY_TOOL = -3
+BY_FAMILY = -2
+BY_LATENESS = -1
 
 
 class Colouring(NamedTuple):
@@ -23,7 +27,8 @@ class Colouring(NamedTuple):
 
 
 def choices(problem: Problem) -> dict[int, str]:
-    names, family = labels.columns(), terms.family_column(problem)
+    names = labels.columns()
+    family = terms.family_column(problem)
     left_out = {family, *terms.unused_columns(problem)}
     others = {choice: names[name] for choice, name in ((BY_TOOL, "tool"), (BY_ITEM, "item")) if name not in left_out}
     return {BY_FAMILY: names[family], **others, BY_LATENESS: _("Lateness"), **dict(enumerate(problem.extra_columns))}

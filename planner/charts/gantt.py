@@ -25,8 +25,12 @@ _HIGHEST_ROW = 64
 _MOST_LATE_MARKS = 100
 _HALO = ", ".join(f"{x}px {y}px 1px white" for x in (-1, 1) for y in (-1, 1))
 _THINNEST_BAR = 19  # pixels that a readable name needs, also on a scaled display, where text measures taller
-_CAMPAIGN_ROW, _CAMPAIGN_BAND = 64, 0.3  # pixels, and the share of them for the name of a spec above its blocks
-_ABOVE, _BETWEEN, _BELOW = 40, 14, 36
+# pixels, and the share of them for the name of a spec above its blocks
+_CAMPAIGN_ROW = 64
+_CAMPAIGN_BAND = 0.3
+_ABOVE = 40
+_BETWEEN = 14
+_BELOW = 36
 _SHADE = {"color": "rgba(128, 138, 155, 0.16)", "line": {"width": 0}}
 _VEIL = {"color": "rgba(236, 238, 241, 0.8)", "line": {"color": palette.FIXED, "width": 0.5}}
 _CROSSED = {
@@ -52,8 +56,11 @@ _DOTTED = {
 
 def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_FAMILY, now: int | None = None) -> go.Figure:
     """The view's machines above its operators."""
-    view, colours = view or view_of(plan), colouring(plan, colour_by)
-    bars, duties, figure = machine_bars(plan, view, colours.of), operator_bars(plan, view), _frame(plan, view)
+    view = view or view_of(plan)
+    colours = colouring(plan, colour_by)
+    bars = machine_bars(plan, view, colours.of)
+    duties = operator_bars(plan, view)
+    figure = _frame(plan, view)
     traces: list[dict[str, Any]] = []
     thickness = bar_thickness(plan, view)
 
@@ -83,7 +90,8 @@ def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_FAMILY, now:
         traces.append(bar_trace(plan, bands, name="", showlegend=False, width=_CAMPAIGN_BAND, **look))
     names = list[Bar]()  # go on top of the pauses, which would hide them
     for state in ("on time", "at risk", "late") if bars["paused"] else ():
-        names, bars[state] = names + bars[state], [bar._replace(label="") for bar in bars[state]]
+        names = names + bars[state]
+        bars[state] = [bar._replace(label="") for bar in bars[state]]
     add(_("Order"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]}, showlegend=False)
     add(_("△ At risk"), bars["at risk"], marker={"color": [bar.colour for bar in bars["at risk"]], **_DOTTED})
     add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
@@ -101,7 +109,8 @@ def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_FAMILY, now:
         for name, colour in colours.legend.items()
     ]
     if now is not None and view.since <= now <= view.until:
-        (moment,), line = wall_clock(plan.problem, [now]), {"color": palette.ACCENT, "width": 2, "dash": "dot"}
+        (moment,) = wall_clock(plan.problem, [now])
+        line = {"color": palette.ACCENT, "width": 2, "dash": "dot"}
         figure.add_shape(
             type="line", x0=moment, x1=moment, y0=0, y1=1, yref="paper", line=line, name=_("Now"), showlegend=True
         )
@@ -162,7 +171,8 @@ def _row_height(plan: Plan, view: View) -> int:
 
 def heights(plan: Plan, view: View) -> tuple[int, int]:
     """The least and the most pixels that suit the chart."""
-    rows, around = max(1, len(view.machines)) + len(view.operators), _ABOVE + _BETWEEN + _BELOW
+    rows = max(1, len(view.machines)) + len(view.operators)
+    around = _ABOVE + _BETWEEN + _BELOW
     least = min(_row_height(plan, view), math.ceil(_THINNEST_BAR / bar_thickness(plan, view)))
     return rows * least + around, rows * _HIGHEST_ROW + around
 
@@ -175,7 +185,8 @@ def row_spec(plan: Plan, machine: str) -> str:
 
 
 def _frame(plan: Plan, view: View) -> go.Figure:
-    machines, operators = len(view.machines), len(view.operators)
+    machines = len(view.machines)
+    operators = len(view.operators)
     row = _row_height(plan, view)
     inside = row * (max(1, machines) + operators) + (_BETWEEN if operators else 0)
 

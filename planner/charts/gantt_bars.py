@@ -21,22 +21,27 @@ from planner.solvers.risk.chances import at_risk, risk_of
 from planner.timing import operator_assignment
 from planner.timing.working_hours import WorkingHours, minute_after
 
-_MOST_EXTRAS, _HOURS_WITH_TENTHS = 8, 24
+_MOST_EXTRAS = 8
+_HOURS_WITH_TENTHS = 24
 _MOST_LABELLED_TASKS = 100  # beyond that they are too narrow for text, which is slow to draw
 _MARKS = {"late": "▲", "at risk": "△", "on time": ""}
 Bars = dict[str, list[Bar]]
 
 
 def machine_bars(plan: Plan, view: View, colour_of: Callable[[Operation], str]) -> Bars:
-    problem, commitments = plan.problem, plan.problem.commitments
+    problem = plan.problem
+    commitments = plan.problem.commitments
     bars: Bars = defaultdict(list)
-    colours, down = palette.family_colours(problem), calendar.downtime(problem)
-    hours, doubtful = WorkingHours(problem), at_risk(plan)
+    colours = palette.family_colours(problem)
+    down = calendar.downtime(problem)
+    hours = WorkingHours(problem)
+    doubtful = at_risk(plan)
     prefix = _shared_prefix(
         [name for machine in view.machines for own in plan.lanes.get(machine, []) for name in own.orders]
     )
     for row, machine in enumerate(view.machines):
-        stops, lane = down.get(machine, []), plan.lanes.get(machine, [])
+        stops = down.get(machine, [])
+        lane = plan.lanes.get(machine, [])
         bars["down"] += [Bar(row, *span, span_text(plan, _("Downtime"), *span)) for span in stops]
         bars["tool wait"] += _tool_waits(plan, row, lane)
         waits = (
@@ -121,7 +126,8 @@ def strip(plan: Plan, block: Block, position: int) -> tuple[int, int]:
 
 def lot_chains(plan: Plan, view: View) -> list[list[tuple[int, int]]]:
     """For each order with several lots in view, the row and the middle minute of each, by time."""
-    chains, hours = defaultdict(list), WorkingHours(plan.problem)
+    chains = defaultdict(list)
+    hours = WorkingHours(plan.problem)
     for row, machine in enumerate(view.machines if plan.problem.has_lots else ()):
         for block in filter(view.holds, plan.lanes.get(machine, [])):
             for lot, begin, end in hours.order_spans(block):
@@ -134,7 +140,8 @@ def _campaigns(plan: Plan, row: int, blocks: Iterable[Block], colours: Mapping[s
         if spec is None:
             continue
         campaign = list(own)
-        span, name = (campaign[0].setup.start, campaign[-1].maintenance.end), literal(spec)
+        span = (campaign[0].setup.start, campaign[-1].maintenance.end)
+        name = literal(spec)
         yield Bar(row, *span, span_text(plan, name, *span), f"<b>{name}</b>", colours[spec])
 
 
@@ -151,7 +158,8 @@ def _tasks(block: Block) -> list[tuple[str, Task]]:
 
 def _ready_times(plan: Plan, blocks: list[Block]) -> Iterator[tuple[Block, int]]:
     """Yield each block of a machine with the time from which only its tool or an operator is missing."""
-    problem, commitments = plan.problem, plan.problem.commitments
+    problem = plan.problem
+    commitments = plan.problem.commitments
     finished = (own for own in commitments.unmaintained if blocks and own.machine == blocks[0].machine)
     ready = max([commitments.now, *(own.maintenance.end for own in finished)])
     for block in blocks:
@@ -199,7 +207,9 @@ def _task_text(plan: Plan, kind: str, task: Task, block: Block) -> str:
 
 def order_facts(plan: Plan, operation: Operation) -> list[tuple[str, str]]:
     """Titles and values, as plain text."""
-    problem, block, names = plan.problem, plan.block_of[operation.name], labels.columns()
+    problem = plan.problem
+    block = plan.block_of[operation.name]
+    names = labels.columns()
     order = problem.order_named[operation.order]
     due = problem.due_at(order)
     facts: list[tuple[str, object]] = [
@@ -220,7 +230,8 @@ def order_facts(plan: Plan, operation: Operation) -> list[tuple[str, str]]:
         *zip(problem.extra_columns[:_MOST_EXTRAS], order.extras, strict=False),
     ]
     if operation.share < 1:
-        count, end = sum(map(problem.lot_count, order.operations)), problem.time_at(plan.last_block(order.name).run_end)
+        count = sum(map(problem.lot_count, order.operations))
+        end = problem.time_at(plan.last_block(order.name).run_end)
         facts.append((order.name, _("{n} lots, complete {time}", n=count, time=labels.moment(end))))
     return [(title, shown(value)) for title, value in facts if value is not None]
 

@@ -25,7 +25,9 @@ class Mark(NamedTuple):
 
 def frames(plan: Plan, view: View, names: Collection[str], kind: str) -> list[Mark]:
     """Around some orders or lots."""
-    hours, wanted, named = WorkingHours(plan.problem), set(names), plan.problem.operation_named
+    hours = WorkingHours(plan.problem)
+    wanted = set(names)
+    named = plan.problem.operation_named
     return [
         Mark(kind, "y", row, begin, end, palette.ACCENT)
         for row, machine in enumerate(view.machines if wanted else ())
@@ -51,7 +53,9 @@ def causes(found: Explanation, view: View) -> list[Mark]:
 
 
 def _spans(found: Explanation) -> list[Delay]:
-    plan, block, hours = found.plan, found.block, found.history.hours
+    plan = found.plan
+    block = found.block
+    hours = found.history.hours
     begin, end = next(span for order, *span in hours.order_spans(block) if order == found.lot)
     own = calendar.merged([(begin, end), *hours.run_pauses(block)])
     changeover = first_minutes(hours.task_parts(block.setup), plan.changeover_minutes(block))
@@ -72,7 +76,8 @@ def _tool_holders(found: Explanation, view: View) -> Iterator[Mark]:
 
 
 def _rivals(found: Explanation, view: View) -> Iterator[Mark]:
-    problem, rows = found.plan.problem, {operator: row for row, operator in enumerate(view.operators)}
+    problem = found.plan.problem
+    rows = {operator: row for row, operator in enumerate(view.operators)}
     waits = [
         own for own in found.stretches if own.cause in (Cause.OPERATOR, Cause.SKILL) and own.cause in found.minutes
     ]

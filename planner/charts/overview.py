@@ -9,7 +9,9 @@ from planner.language.messages import _
 from planner.model.plan import Plan
 from planner.reports import palette
 
-_PERIODS, _MOST_ROWS, _MOST_LABELS = 60, 60, 12
+_PERIODS = 60
+_MOST_ROWS = 60
+_MOST_LABELS = 12
 
 
 def overview(plan: Plan, view: View) -> go.Figure:

@@ -20,7 +20,8 @@ def tardiness(orders: pd.DataFrame, problem: Problem) -> go.Figure:
     latest = orders.assign(tardiness=lateness).sort_values("tardiness", ascending=False, kind="stable")[:MOST_ORDERS]
     names = [literal(name) for name in latest["order"]]
     ticks = list(range(0, len(names), len(names) // _MOST_LABELS + 1))
-    texts, plain = [names[tick] for tick in ticks], {"automargin": False, "ticklabeloverflow": "allow"}
+    texts = [names[tick] for tick in ticks]
+    plain = {"automargin": False, "ticklabeloverflow": "allow"}
     figure = new_figure(
         330,
         barmode="overlay",

@@ -8,7 +8,9 @@ from planner.language.messages import _
 from planner.replanning.track_record import Proposal
 from planner.reports import palette
 
-_HEIGHT, _SCATTER = 260, 0.5  # pixels, and the share of a spec's column
+# pixels, and the share of a spec's column
+_HEIGHT = 260
+_SCATTER = 0.5
 
 
 def weeks(table: pd.DataFrame) -> go.Figure:

@@ -7,7 +7,10 @@ from planner.model.blocks import Block
 from planner.model.plan import Plan
 from planner.timing import operator_assignment
 
-MOST_MACHINES, MOST_OPERATORS, MOST_ORDERS, MOST_TASKS = 30, 12, 1_500, 1_000
+MOST_MACHINES = 30
+MOST_OPERATORS = 12
+MOST_ORDERS = 1_500
+MOST_TASKS = 1_000
 FREE_MACHINES = ""  # in place of a machine's name: one row for all that have no work
 
 

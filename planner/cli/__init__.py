@@ -13,7 +13,8 @@ from planner.model.faults import InputError
 from planner.solvers import windows_runtime
 from planner.store import database
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
+INTERRUPTED = 130
 _SOLVING = ("serve", "solve", "replan", "sweep", "quote", "risk")
 
 

@@ -142,7 +142,8 @@ def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Pl
 
 
 def sweep(chosen: argparse.Namespace) -> None:
-    problem, vary = _problem(chosen), _varied(chosen.vary)
+    problem = _problem(chosen)
+    vary = _varied(chosen.vary)
     from planner.analysis import dask_cluster, sweeps
 
     last: deque[list[SweepPoint]] = deque([[]], 1)

@@ -21,7 +21,8 @@ _SECONDS_BETWEEN_REPORTS = 2
 
 def monitored(work: Callable[[Monitor], Result]) -> Result:
     """Work while telling the progress. Ctrl+C stops early and keeps what has been found."""
-    monitor, told = Monitor(), ""
+    monitor = Monitor()
+    told = ""
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(copy_context().run, work, monitor)
         try:

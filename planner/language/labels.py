@@ -152,7 +152,9 @@ def day_ranges(days: Iterable[int], names: Sequence[str]) -> str:
 
 def unique_name(name: str, taken: Iterable[str]) -> str:
     """The name, numbered if it is taken. Case is ignored, as Excel's filters ignore it."""
-    used, unique, copy = {each.casefold() for each in taken}, name, 1
+    used = {each.casefold() for each in taken}
+    unique = name
+    copy = 1
     while unique.casefold() in used:
         copy += 1
         unique = f"{name} ({copy})"

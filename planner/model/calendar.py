@@ -35,7 +35,8 @@ def shifts_of(problem: Problem, operator: int | None) -> tuple[Shift, ...]:
 
 def _occurrences(problem: Problem, shifts: Iterable[Shift], since: int, until: int) -> Iterator[tuple[int, int, Shift]]:
     """Each time that a shift is worked, cut to a period."""
-    into_day, first = problem.start.hour * 60 + problem.start.minute, problem.start.date()
+    into_day = problem.start.hour * 60 + problem.start.minute
+    first = problem.start.date()
     offsets = range(since // DAY - 1, until // DAY + 2)
     weekdays = [(at, day.weekday()) for at in offsets if (day := first + timedelta(days=at)) not in problem.holidays]
     for shift in shifts:
@@ -60,7 +61,8 @@ def gaps(spans: Iterable[Span], since: int, until: int) -> list[Span]:
 
 def duty(problem: Problem, until: int, operator: int | None = None) -> list[Duty]:
     """The head count from minute 0 to `until`, as stretches that leave no gap: of all, or of one who has a name."""
-    change, away = Counter({0: 0, until: 0}), absences(problem)
+    change = Counter({0: 0, until: 0})
+    away = absences(problem)
     if problem.staff:
         for number in [operator] if operator else problem.available:
             off = gaps(working(problem, shifts_of(problem, number), 0, until), 0, until)
@@ -73,7 +75,8 @@ def duty(problem: Problem, until: int, operator: int | None = None) -> list[Duty
             change[end] -= shift.operators or problem.operators
     edges = {minute for minute, step in change.items() if step or minute in (0, until)}
     edges.update(min(edge, until) for spans in away.values() for span in spans for edge in span)
-    stretches, due = [], 0
+    stretches = []
+    due = 0
     for begin, end in pairwise(sorted(edges)):
         due += change[begin]
         # A shift of two is worked by operators 1 and 2, so it does not miss operator 3.
@@ -95,7 +98,8 @@ def bookable(problem: Problem, until: int, operator: int | None = None) -> list[
     begins = [stretch.begin for stretch in stretches]
     shifts = working(problem, shifts_of(problem, operator), 0, further)
     for (_begin, off), (on, _end) in pairwise(shifts):
-        first, stop = bisect_left(begins, off), bisect_left(begins, on)
+        first = bisect_left(begins, off)
+        stop = bisect_left(begins, on)
         if on - off <= problem.pause_minutes and stop < len(begins) and (begins[first], begins[stop]) == (off, on):
             heads = min(stretches[first - 1].operators, stretches[stop].operators)
             stretches[first:stop] = [stretch._replace(operators=heads) for stretch in stretches[first:stop]]
@@ -150,7 +154,8 @@ def absences(problem: Problem) -> dict[int, list[Span]]:
 def _periods(problem: Problem, periods: Iterable[tuple[Owner, datetime, datetime]]) -> dict[Owner, list[Span]]:
     spans = defaultdict(list)
     for owner, since, until in periods:
-        begin, end = max(0, minutes_down(problem.hours_at(since))), problem.minute_at(until)
+        begin = max(0, minutes_down(problem.hours_at(since)))
+        end = problem.minute_at(until)
         if end > begin:
             spans[owner].append((begin, end))
     return {owner: merged(own) for owner, own in spans.items()}

@@ -15,7 +15,8 @@ class Changeover:
 
 class ChangeoverTable:
     def __init__(self, rows: Iterable[Changeover], groups: Mapping[str, str | None], default: float) -> None:
-        self._groups, self.default = groups, default
+        self._groups = groups
+        self.default = default
         self.rows: dict[tuple[str | None, str | None], float] = {}
         for row in rows:
             self.rows[row.before, row.after] = max(row.hours, self.rows.get((row.before, row.after), 0))

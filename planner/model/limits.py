@@ -33,7 +33,8 @@ class Range:
 
     @property
     def remedy(self) -> str:
-        low, high = number(self.low), number(self.high)
+        low = number(self.low)
+        high = number(self.high)
         if self.whole:
             return _("Enter a whole number from {low} to {high}.", low=low, high=high)
         if self.is_share:

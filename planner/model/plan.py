@@ -46,7 +46,8 @@ class Plan:
         own = self.problem
         if (own.start, own.operator_names) == (other.start, other.operator_names):
             return self
-        minutes, numbers = other.minute_at(own.start), renumbering(own.operator_names, other.operator_names)
+        minutes = other.minute_at(own.start)
+        numbers = renumbering(own.operator_names, other.operator_names)
         people = {"staff": other.staff, "operators": other.operators, "leave_out": other.leave_out}
         problem = own.replace(start=other.start, commitments=own.commitments_for(other), **people)
         return Plan(problem, tuple(block.shifted(minutes).renumbered(numbers) for block in self.schedule), self.method)
@@ -139,7 +140,8 @@ class Plan:
     @cached_property
     def changed_from(self) -> Mapping[Block, str]:
         """For each block that changes over, the spec before it."""
-        problem, changed = self.problem, {}
+        problem = self.problem
+        changed = {}
         for machine, blocks in self.lanes.items():
             before = problem.current_specs.get(machine) if problem.allows_changeovers else None
             for block in blocks:
@@ -220,7 +222,8 @@ class Plan:
         """What the reader of this plan should know about how it was found."""
         if self.method != "paper":
             return []
-        problem, truncated = self.problem, self.heuristic_trace.truncated_specs if self.heuristic_trace else []
+        problem = self.problem
+        truncated = self.heuristic_trace.truncated_specs if self.heuristic_trace else []
         notes = {
             _(
                 "There were too many ways to group the orders of {specs} to try them all, "

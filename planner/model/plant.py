@@ -89,7 +89,8 @@ class Operator:
 
 def renumbering(before: Sequence[str], after: Sequence[str]) -> dict[int, int | None]:
     """The new number of each operator in a list of names. A new name in an old row is a correction."""
-    numbers, known = {name: number for number, name in enumerate(after, 1) if name}, set(before) - {""}
+    numbers = {name: number for number, name in enumerate(after, 1) if name}
+    known = set(before) - {""}
     return {
         number: numbers.get(name) or (number if number <= len(after) and after[number - 1] not in known else None)
         for number, name in enumerate(before if after else (), 1)

@@ -162,7 +162,8 @@ class Problem:
     @cached_property
     def qualified(self) -> Mapping[str, list[int]]:
         """By machine: the numbers of those who may work on it. Who has the fewest other machines comes first."""
-        everywhere, numbers = list(self.machine_named), dict[str, list[int]]()
+        everywhere = list(self.machine_named)
+        numbers = dict[str, list[int]]()
         skills = {
             number: everywhere if own.machines is None else own.machines for number, own in self.available.items()
         }
@@ -435,7 +436,8 @@ class Problem:
 
     def machine_bounds(self, spec: str) -> tuple[int, int]:
         """The fewest and the most machines that a spec with orders may use."""
-        own, orders = self.spec_named[spec], len(self.operations_of[spec])
+        own = self.spec_named[spec]
+        orders = len(self.operations_of[spec])
         most = min(own.max_machines or orders, orders, len(self.machines_for[spec]))
         begun = sum(len(block.orders) for block in self.commitments.fixed if block.spec == spec)
         # Orders that have begun can no longer spread over more machines.

@@ -28,8 +28,11 @@ UNITS = {
 }
 ANY_ITEM = "*"
 LEAVE_OUT = "leave-out"
-UNCONFIRMED, FINISHED, NOT_MADE = "unconfirmed", "finished", "not-made"
-RESPECIFIED, RESTART = "respecified", "restart"
+UNCONFIRMED = "unconfirmed"
+FINISHED = "finished"
+NOT_MADE = "not-made"
+RESPECIFIED = "respecified"
+RESTART = "restart"
 IGNORE = "ignore"
 # These answers hold for the plant, whatever file its orders come in.
 PLANT_ANSWERS = {

@@ -203,7 +203,8 @@ def _machines(problem: Problem, every_rule: bool) -> Grid:
         del optional["capacity"]
     if not problem.specs:
         del optional["current_spec"]
-    names, optional = {"machine": [machine.name for machine, _own in rows]}, _in_use(optional, every_rule)
+    names = {"machine": [machine.name for machine, _own in rows]}
+    optional = _in_use(optional, every_rule)
     all_make_all = all(len(specs) == len(problem.specs) for _machine, specs in rows)
     if all_make_all and not any(spec.capacity for spec in problem.specs):
         return _grid(names | optional, problem.material_unit)
@@ -225,7 +226,8 @@ def _speed(machine: Machine, specs: list[str]) -> float | None:
 
 
 def _shifts(problem: Problem, every_rule: bool) -> Grid:
-    shifts, weekdays = problem.shifts, labels.weekdays()
+    shifts = problem.shifts
+    weekdays = labels.weekdays()
     columns: dict[str, list[Any]] = {
         **_in_use({"shift": [own.name for own in shifts]}, every_rule or bool(problem.staff)),
         "days": [
@@ -240,7 +242,8 @@ def _shifts(problem: Problem, every_rule: bool) -> Grid:
 
 def _operators(problem: Problem) -> Grid:
     """One whom a what-if has added gets a row like the others."""
-    roster, names = problem.roster, list[str]()
+    roster = problem.roster
+    names = list[str]()
     for number in range(1, len(roster) + 1):
         names.append(
             problem.operator_name(number)
@@ -283,10 +286,8 @@ def _settings(problem: Problem, every_rule: bool) -> Grid:
 
 def changeover_matrix(problem: Problem, by_group: bool, most_names: float = MOST_IN_MATRIX) -> Grid:
     """With a row and a column for each spec, or each group, and for all else that the changeovers name."""
-    hours, named = (
-        problem.changeover_table.rows,
-        {name for row in problem.changeovers for name in (row.before, row.after)},
-    )
+    hours = problem.changeover_table.rows
+    named = {name for row in problem.changeovers for name in (row.before, row.after)}
     groups = [spec.group for spec in problem.specs if spec.group and (by_group or spec.group in named)]
     specs = [spec.name for spec in problem.specs if spec.name in named or not (by_group and spec.group)]
     if len(specs) > MOST_IN_MATRIX:

@@ -58,7 +58,8 @@ class Glossary:
         if header in self.names:
             return Match(header, 0, None)
         text = plain(header[:_LONGEST_NAME])
-        whole, bare = key(text), key(_BRACKETS.sub("", text))
+        whole = key(text)
+        bare = key(_BRACKETS.sub("", text))
         unit = unit_in(text)
         if unit is None and whole in self._known:
             return Match(*self._known[whole], "min" if whole in ("minutes", "min", "分") else None)

@@ -222,7 +222,8 @@ def _block(entry: dict[str, Any]) -> Block:
         Task(_minute(task["start"]), _minute(task["end"]), task["operator"] and int(task["operator"]))
         for task in (entry["setup"], entry["maintenance"])
     )
-    names, run = tuple(map(str, entry["orders"])), (_minute(entry["run"]["start"]), _minute(entry["run"]["end"]))
+    names = tuple(map(str, entry["orders"]))
+    run = (_minute(entry["run"]["start"]), _minute(entry["run"]["end"]))
     if not names:
         raise ValueError(entry)
     spec, tool = (None if name is None else str(name) for name in (entry["spec"], entry.get("tool")))

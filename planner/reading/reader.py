@@ -152,7 +152,8 @@ def interpret(
 
     `settings` take the place of those in the workbooks. Orders alone start at `draft_start`, or else today.
     """
-    findings, hints = Findings(), hints or Hints()
+    findings = Findings()
+    hints = hints or Hints()
     sheets = sheet_roles.assign(workbooks, hints, findings)
     for workbook in workbooks:
         for doubt in filter(None, (sheet.doubt for sheet in workbook)):
@@ -216,7 +217,8 @@ def _undoable_tasks(problem: Problem) -> list[Fault]:
 
 def tables_in(workbooks: list[list[Sheet]]) -> dict[Layout, Table]:
     """Return the workbooks' tables, without reading what their cells mean."""
-    findings, hints = Findings(), Hints()
+    findings = Findings()
+    hints = Hints()
     return _find_tables(sheet_roles.assign(workbooks, hints, findings), hints, findings)
 
 
@@ -226,7 +228,8 @@ def _find_tables(sheets: Mapping[Layout, list[Sheet]], hints: Hints, findings: F
     tables = {role: finder.find_table(sheets[role], role, hints, findings) for role in roles}
     if layout.ORDERS not in sheets:
         return tables
-    specs, machines = tables.get(layout.SPECS), tables.get(layout.MACHINES)
+    specs = tables.get(layout.SPECS)
+    machines = tables.get(layout.MACHINES)
     states_specs = specs is not None and not _only_names_specs(specs)
     changeovers = (
         sheets[layout.CHANGEOVERS][0].rows.values() if layout.CHANGEOVERS in sheets and not states_specs else ()
@@ -257,7 +260,8 @@ def _problem(
     drafts_specs: bool,
 ) -> Problem:
     """Without what has errors. The table of changeovers is added to the `tables`."""
-    start, book = settings["start"], tables.get(layout.ORDERS)
+    start = settings["start"]
+    book = tables.get(layout.ORDERS)
     if book and book.complete:
         closed_orders.leave_out(book, start)
     for table in tables.values():

@@ -14,7 +14,8 @@ MAX_CELLS = 5_000_000
 EXPORT_ALLOWANCE = 3  # times the limits, for an export holds the largest input that is allowed, and more
 MOST_COLUMNS = 16_384  # as in Excel
 MAX_DEPTH = 100  # of elements within elements
-EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+EPOCH_1900 = datetime(1899, 12, 30)
+EPOCH_1904 = datetime(1904, 1, 1)
 _BLANKS = " \t\r\n\x0b\x0c\u00a0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 
 

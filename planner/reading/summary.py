@@ -32,9 +32,11 @@ def decisions(reading: Reading) -> list[str]:
     """What the reader made of the orders that a glance at the file would not tell."""
     if (table := reading.tables.get(layout.ORDERS)) is None or table.sheet.is_ours:
         return []
-    side, lines = table.header.side_columns, []
+    side = table.header.side_columns
+    lines = []
     for field in filter(table.columns.__contains__, ("material", "hours", "setup_hours")):
-        title, own = _title(table, table.columns[field]), table.units_of(field)
+        title = _title(table, table.columns[field])
+        own = table.units_of(field)
         if own and (own != ["h"] or field in table.header.per_piece):
             facts = {"title": title, "unit": listing([layout.unit_names().get(unit, unit) for unit in own])}
             if (field == "hours" and "base" in side) or base_of(column_title(table, table.columns[field])) != 1:
@@ -68,7 +70,8 @@ def decisions(reading: Reading) -> list[str]:
 
 def account(reading: Reading) -> list[str]:
     """Where each column of the orders went, and what the warnings do not mention of the other sheets."""
-    lines, names = [], labels.columns() | {"release": _("Release")}
+    lines = []
+    names = labels.columns() | {"release": _("Release")}
     for role, table in reading.tables.items():
         if table.sheet.is_ours:
             continue

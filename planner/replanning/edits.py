@@ -41,7 +41,8 @@ def split(plan: Plan, orders: Collection[str], machine: str | None = None, start
     """Some orders of one block get a block of their own: right behind it, or where they are put."""
     if not orders:
         raise refusal(_("No order is chosen."), _("Choose the orders for the new block."))
-    edited, block = _EditedLanes(plan), _open_block(plan, next(iter(orders)))
+    edited = _EditedLanes(plan)
+    block = _open_block(plan, next(iter(orders)))
     if not set(orders) <= set(block.orders):
         raise refusal(_("The orders are not in one block."))
     if machine is None and len(set(orders)) == len(block.orders):
@@ -54,7 +55,8 @@ def split(plan: Plan, orders: Collection[str], machine: str | None = None, start
 
 def give_task(plan: Plan, order: str, kind: str, operator: int) -> Plan:
     """Hand a block's "setup" or "maintenance" to a named operator, who does it as soon as they can."""
-    block, problem = _open_block(plan, order), plan.problem
+    block = _open_block(plan, order)
+    problem = plan.problem
     if operator not in problem.qualified[block.machine]:
         names = listing([problem.operator_name(own) for own in sorted(problem.qualified[block.machine])])
         message = _(
@@ -68,8 +70,10 @@ def give_task(plan: Plan, order: str, kind: str, operator: int) -> Plan:
 
 
 def _joined(plan: Plan, orders: Collection[str], beside: str) -> Plan:
-    edited, problem = _EditedLanes(plan), plan.problem
-    source, target = _open_block(plan, next(iter(orders))), _open_block(plan, beside)
+    edited = _EditedLanes(plan)
+    problem = plan.problem
+    source = _open_block(plan, next(iter(orders)))
+    target = _open_block(plan, beside)
     if source == target:
         raise refusal(_("That is the same block."), _("Choose another block."))
     for block in (source, target):
@@ -132,7 +136,9 @@ class _EditedLanes:
     """A plan's open blocks while they are being rearranged."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._problem, commitments = plan, plan.problem, plan.problem.commitments
+        self._plan = plan
+        self._problem = plan.problem
+        commitments = plan.problem.commitments
         self._by_hand = set(commitments.placed)
         held = _held_orders(plan.problem)
         self._lanes = {
@@ -164,7 +170,8 @@ class _EditedLanes:
         lane[index : index + 1] = [lane[index]._replace(orders=tuple(orders))] if orders else []
 
     def give(self, block: Block, kind: str, operator: int) -> None:
-        lane, task = self._lanes[block.machine], dataclasses.replace(getattr(block, kind), operator=operator)
+        lane = self._lanes[block.machine]
+        task = dataclasses.replace(getattr(block, kind), operator=operator)
         index = [load.orders for load in lane].index(block.orders)
         changed = lane[index]._replace(setup=task) if kind == "setup" else lane[index]._replace(maintenance=task)
         lane[index] = changed._replace(is_given=(kind == "setup", kind != "setup"))
@@ -216,7 +223,8 @@ class _EditedLanes:
                 )
 
     def plan(self) -> Plan:
-        before, problem = self._plan, self._problem
+        before = self._plan
+        problem = self._problem
         blocks = retimed(problem, self._lanes)
         pinned = _held_orders(problem)
         for earlier, later in pairwise(sorted(blocks, key=lambda block: block.machine)):

@@ -31,7 +31,8 @@ def allowed_in(problem: Problem, earlier: frozenset[str]) -> Problem:
             return set()
         if len(doubtful) <= 1:
             return set(doubtful)
-        sooner, later = doubtful[: len(doubtful) // 2], doubtful[len(doubtful) // 2 :]
+        sooner = doubtful[: len(doubtful) // 2]
+        later = doubtful[len(doubtful) // 2 :]
         chosen = needed(changed.union(sooner), later)
         return chosen | needed(changed | chosen, sooner)
 

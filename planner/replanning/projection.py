@@ -36,7 +36,9 @@ class Projection:
         self.recorded: set[Block] = set()  # the finished ones whose end was reported
         self.cut_short: set[str] = set()
         self.grown: dict[str, Size] = {}  # the operations under way whose blocks have been lengthened for them
-        self._problem, self._now, self._frozen_until = problem, now, frozen_until
+        self._problem = problem
+        self._now = now
+        self._frozen_until = frozen_until
         self._timetable = Timetable(problem)
         self.reports = FloorReports(earlier, problem, now, self._timetable)
         self.warnings = list(self.reports.warnings())
@@ -99,7 +101,8 @@ class Projection:
         is_past = start < self._now
         keeps_tool = self._keeps_tool(planned, start)
         if is_past and keeps_tool == planned.keeps_tool:
-            block, minutes = planned, self._timetable.lengths(planned)
+            block = planned
+            minutes = self._timetable.lengths(planned)
         elif work := self._with_todays_orders(planned, start, keeps_tool):
             block, start, minutes = work
         else:

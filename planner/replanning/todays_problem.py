@@ -234,7 +234,9 @@ def _by_end(block: Block) -> tuple[int, str]:
 
 
 def _overtaken_pins(problem: Problem) -> Iterator[Block]:
-    commitments, down, away = problem.commitments, calendar.downtime(problem), calendar.absences(problem)
+    commitments = problem.commitments
+    down = calendar.downtime(problem)
+    away = calendar.absences(problem)
     for block in commitments.pinned_blocks:
         busy = [each.maintenance.end for each in commitments.underway if each.machine == block.machine]
         stopped = any(begin < block.run_end and block.setup.start < end for begin, end in down.get(block.machine, []))

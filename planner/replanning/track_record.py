@@ -16,8 +16,10 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.timing.working_hours import WorkingHours, minutes_in
 
-LEAST_RUNS, _LEAST_OF_SPEC = 20, 8
-_KEPT_FOR, _MOST_KEPT = timedelta(days=366), 5_000
+LEAST_RUNS = 20
+_LEAST_OF_SPEC = 8
+_KEPT_FOR = timedelta(days=366)
+_MOST_KEPT = 5_000
 _LEARNT_FROM = 500  # the latest runs
 _MISRECORDED = 4  # times as long or as short as stated: such a run had a wrong date, or stood still
 _STEADY = 2.5  # standard errors that a bias must pass
@@ -28,7 +30,8 @@ def outcomes(
     earlier: Plan, today: Problem, finished: Iterable[Block], recorded: Collection[Block]
 ) -> tuple[Outcome, ...]:
     """The earlier ones, and those of the blocks that have finished since. `recorded` have a reported end."""
-    known, hours = earlier.problem, WorkingHours(today)
+    known = earlier.problem
+    hours = WorkingHours(today)
     blocks = sorted((own for own in finished if own.orders[0] in earlier.block_of), key=lambda own: own.run_end)
     done = {name for block in blocks for name in block.orders}
     unfinished = {operation.order for operation in known.operations_in(earlier.block_of.keys() - done)}

@@ -48,8 +48,10 @@ def first_day(plan: Plan) -> date:
 
 def next_day(plan: Plan, day: date) -> date:
     """The next that has work, or else the next of all."""
-    later, hours = day + timedelta(days=1), WorkingHours(plan.problem)
-    midnight, first = plan.problem.minute_at(datetime.combine(later, time())), plan.end + 1
+    later = day + timedelta(days=1)
+    hours = WorkingHours(plan.problem)
+    midnight = plan.problem.minute_at(datetime.combine(later, time()))
+    first = plan.end + 1
     for block in plan.schedule:
         if block.setup.start < first and block.maintenance.end > midnight:
             parts = [*hours.task_parts(block.setup), *hours.run_parts(block), *hours.task_parts(block.maintenance)]
@@ -59,7 +61,8 @@ def next_day(plan: Plan, day: date) -> date:
 
 def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> tuple[Lists, Lists]:
     """Work that runs into the day, or out of it, is listed too, with the other day's date. `notes` are by order."""
-    problem, names = plan.problem, labels.columns()
+    problem = plan.problem
+    names = labels.columns()
     midnight = problem.minute_at(datetime.combine(day, time()))
     steps = sorted(_steps(plan, midnight, midnight + DAY, notes or {}), key=lambda step: step[:3])
 
@@ -93,8 +96,10 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> t
 
 
 def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iterator[_Step]:
-    steps, hours = list[_Step](), WorkingHours(plan.problem)
-    has_material, wording = gives_material(plan.problem), _material_wording(plan.problem)
+    steps = list[_Step]()
+    hours = WorkingHours(plan.problem)
+    has_material = gives_material(plan.problem)
+    wording = _material_wording(plan.problem)
 
     def parts(spans: list[calendar.Span], name: str) -> Iterator[tuple[int, int, str, str]]:
         """A task or a run that pauses has a line for each stretch."""
@@ -187,7 +192,8 @@ def _order_line(problem: Problem, operation: Operation, machine: str, wording: C
 def _contents(
     plan: Plan, machine: str, names: Sequence[str], notes: Mapping[str, str], wording: Callable[[str], str] | None
 ) -> str:
-    problem, lines = plan.problem, []
+    problem = plan.problem
+    lines = []
     for name in names:
         operation = problem.operation_named.get(name)
         line = _order_line(problem, operation, machine, wording) if operation else name

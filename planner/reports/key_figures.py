@@ -120,7 +120,8 @@ def unconfirmed_statement(plan: Plan) -> str:
 
 def gap_statement(plan: Plan) -> str:
     """What has been proved about the plan, in plain words."""
-    sentences, gap = [], plan.proved_gap
+    sentences = []
+    gap = plan.proved_gap
     if gap == 0:
         sentences.append(_("Optimal: no plan is better."))
     elif gap is not None and gap <= 0.99:

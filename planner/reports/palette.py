@@ -27,7 +27,9 @@ DOWNTIME = "#8C6D4F"
 FIXED = "#7A8699"
 PINNED = "#AA4499"
 FINISHED = "#A9B8A5"
-BUSY, BEHIND = ("#CFE1F3", "#5B9BD8"), ("#F4A3A3", LATE)  # from few orders to many
+# from few orders to many
+BUSY = ("#CFE1F3", "#5B9BD8")
+BEHIND = ("#F4A3A3", LATE)
 SLACK = (BEHIND[0], "#EEDD88", BUSY[0])  # late, tight, and with time to spare
 RUN = _SPECS[0]
 CAUSES = {

@@ -26,7 +26,8 @@ def orders(plan: Plan) -> pd.DataFrame:
     problem = plan.problem
     rows = []
     for order in problem.orders:
-        number, block = plan.block_numbers[plan.last_lot[order.name]], plan.last_block(order.name)
+        number = plan.block_numbers[plan.last_lot[order.name]]
+        block = plan.last_block(order.name)
         timing = (block.run_end, problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
         size = (float(order.material), terms.shown_hours(problem, order, block.machine))
         what = (order.name, order.spec, order.item, order.quantity, block.tool)
@@ -46,7 +47,8 @@ def orders(plan: Plan) -> pd.DataFrame:
 
 
 def blocks(plan: Plan) -> pd.DataFrame:
-    problem, rows = plan.problem, []
+    problem = plan.problem
+    rows = []
     for number, block in enumerate(plan.schedule, 1):
         material = sum(operation.material for operation in problem.operations_in(block.orders))
         capacity = problem.capacity(block.spec, block.machine)

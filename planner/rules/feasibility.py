@@ -65,7 +65,8 @@ def machine_fault(problem: Problem, operation: Operation) -> Fault | None:
 
 def size_fault(problem: Problem, operation: Operation) -> Fault | None:
     """Return the fault of an operation that no block can hold, or whose lots cannot have their names."""
-    size, largest = problem.lot_size(operation), problem.most_room(operation)
+    size = problem.lot_size(operation)
+    largest = problem.most_room(operation)
     if largest is not None and min(operation.material, size or operation.material) > largest:
         message = _(
             "Order {order} needs {material} of material, but a block of {spec} holds at most {capacity}.",
@@ -125,7 +126,8 @@ def _slots(problem: Problem, able: Mapping[str, list[str]]) -> dict[str, list[li
     """By spec: for each machine that it must have, those that would do."""
     own = problem.commitments
     used = pin_conflicts.machines_in_use(problem)
-    placed, slots = {*own.fixed_orders, *own.pinned_orders, *own.pinned_block_orders}, {}
+    placed = {*own.fixed_orders, *own.pinned_orders, *own.pinned_block_orders}
+    slots = {}
     for spec, orders in problem.operations_of.items():
         rooms = {machine: problem.capacity(spec, machine) or _ANY_SIZE for machine in able[spec]}
         largest = problem.largest_block[spec] or _ANY_SIZE
@@ -230,7 +232,9 @@ def _contested_groups(slots: Mapping[str, list[list[str]]]) -> Iterator[tuple[li
     graph.add_edges_from((slot, machine) for slot, machines in options.items() for machine in machines)
     partner = nx.bipartite.hopcroft_karp_matching(graph, list(options))
     # A slot is in the contest if one that went short could take a machine from it.
-    pending, seen, contest = [slot for slot in options if slot not in partner], set(), nx.Graph()
+    pending = [slot for slot in options if slot not in partner]
+    seen = set()
+    contest = nx.Graph()
     while pending:
         if (slot := pending.pop()) not in seen:
             seen.add(slot)

@@ -40,7 +40,8 @@ def cover(demands: Sequence[Demand], is_exclusive: bool) -> list[Share] | None:
     from ortools.sat.python import cp_model  # slow to import
 
     program = cp_model.CpModel()
-    choices, openings = [], []
+    choices = []
+    openings = []
     rivals = defaultdict(list)
     worth = []
     for demand in demands:

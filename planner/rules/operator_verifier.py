@@ -16,9 +16,12 @@ Faults = Iterator[tuple[int, str]]
 
 class OperatorVerifier:
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._problem, self._away = plan, plan.problem, calendar.absences(plan.problem)
+        self._plan = plan
+        self._problem = plan.problem
+        self._away = calendar.absences(plan.problem)
         self._shifts: dict[tuple[Shift, ...], list[calendar.Span]] = {}
-        self._until, own = plan.end + 1, plan.problem.commitments
+        self._until = plan.end + 1
+        own = plan.problem.commitments
         blocks = [(block, not own.fixed_orders.isdisjoint(block.orders)) for block in plan.schedule]
         self._tasks = [
             (task, block.machine, is_fixed)
@@ -48,7 +51,8 @@ class OperatorVerifier:
         yield from self._named() if self._problem.staff else self._head_counts()
 
     def _double_bookings(self) -> Faults:
-        problem, rosters = self._problem, defaultdict[int | None, list[tuple[Task, bool]]](list)
+        problem = self._problem
+        rosters = defaultdict[int | None, list[tuple[Task, bool]]](list)
         promised = (task.operator or 0 for task, _machine, is_fixed in self._tasks if is_fixed)
         crew = max([calendar.crew(problem), *promised])
         tasks = [(task, is_fixed) for task, _machine, is_fixed in self._tasks]
@@ -90,7 +94,9 @@ class OperatorVerifier:
                 )
 
     def _head_counts(self) -> Faults:
-        problem, change, open_change = self._problem, Counter[int](), Counter[int]()
+        problem = self._problem
+        change = Counter[int]()
+        open_change = Counter[int]()
         tasks = [(task, not is_fixed) for task, _machine, is_fixed in self._tasks]
         for task, is_open in (*tasks, *((own, False) for own in self._last_tasks)):
             edges = [task.start, task.end]
@@ -102,9 +108,12 @@ class OperatorVerifier:
                 counter.update(edges[::2])
                 counter.subtract(edges[1::2])
         stretches = calendar.duty(problem, max([1, *change]))
-        begins, under_way, open_tasks = [stretch.begin for stretch in stretches], 0, 0
+        begins = [stretch.begin for stretch in stretches]
+        under_way = 0
+        open_tasks = 0
         for minute in sorted({*change, *begins}):
-            under_way, open_tasks = under_way + change[minute], open_tasks + open_change[minute]
+            under_way = under_way + change[minute]
+            open_tasks = open_tasks + open_change[minute]
             if minute >= 0 and open_tasks and under_way > stretches[bisect_right(begins, minute) - 1].operators:
                 moment = problem.time_at(minute)
                 rule = 12 if moment.date() in problem.holidays else 11

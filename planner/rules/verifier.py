@@ -38,7 +38,8 @@ def breaches(plan: Plan) -> list[Breach]:
     """Every rule that the plan breaks."""
     if unsound := list(_name_breaches(plan)):
         return unsound
-    down, hours = calendar.downtime(plan.problem), OperatorVerifier(plan)
+    down = calendar.downtime(plan.problem)
+    hours = OperatorVerifier(plan)
     found = [
         Breach(
             rule,
@@ -76,7 +77,8 @@ def _block_breaches(plan: Plan, block: Block, down: list[calendar.Span], hours: 
     machine = problem.machine_named.get(block.machine, Machine(block.machine, ()))
     operations = problem.operations_in(block.orders)
     spec = problem.spec_named[block.spec] if block.spec else Spec("")
-    setup, maintenance = block.setup, block.maintenance
+    setup = block.setup
+    maintenance = block.maintenance
     if not operations:
         yield Breach(2, _("it holds no order."))
         return
@@ -149,7 +151,8 @@ def _tool_breaches(plan: Plan) -> Iterator[Breach]:
                 26, _("{tool} is not on {machine}, and is not set up.", tool=block.tool, machine=block.machine)
             )
         changes += [(since, 1, is_open, block.tool), (block.maintenance.end, -1, is_open, block.tool)]
-    in_use, in_open_use = Counter[str](), Counter[str]()
+    in_use = Counter[str]()
+    in_open_use = Counter[str]()
     for minute, change, is_open, tool in sorted(changes):
         in_use[tool] += change
         in_open_use[tool] += change * is_open
@@ -159,7 +162,8 @@ def _tool_breaches(plan: Plan) -> Iterator[Breach]:
 
 
 def _machine_breaches(plan: Plan) -> Iterator[Breach]:
-    outgoing, machines = plan.problem.commitments.outgoing, Counter[str]()
+    outgoing = plan.problem.commitments.outgoing
+    machines = Counter[str]()
     for machine, blocks in plan.lanes.items():
         specs = {block.spec for block in blocks if block.spec and outgoing.isdisjoint(block.orders)}
         machines.update(specs)
@@ -175,7 +179,8 @@ def _machine_breaches(plan: Plan) -> Iterator[Breach]:
 
 
 def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
-    commitments, block_of = plan.problem.commitments, plan.block_of
+    commitments = plan.problem.commitments
+    block_of = plan.block_of
     ready: dict[str, int] = defaultdict(lambda: commitments.now)
     for block in commitments.underway:
         ready[block.machine] = max(ready[block.machine], block.maintenance.end)

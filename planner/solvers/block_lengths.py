@@ -11,7 +11,8 @@ from planner.solvers.modes import NO_MODES, NO_SETUP, NO_TOOL
 @inlined
 def ability_of(plant: Plant, spec: int, machine: int) -> int:
     """Its index in the plant's abilities, or -1 if the machine cannot make the spec."""
-    low, count = plant.abilities_from[spec], plant.abilities_from[spec + 1] - plant.abilities_from[spec]
+    low = plant.abilities_from[spec]
+    count = plant.abilities_from[spec + 1] - plant.abilities_from[spec]
     while count > 1:
         half = count >> 1
         low += half * (plant.abilities[low + half].machine <= machine)

@@ -44,7 +44,8 @@ def ticks_late(plant: Plant, draft: Draft) -> np.ndarray:
 def _changeovers(plant: Plant, machines: np.ndarray, specs: np.ndarray) -> np.ndarray:
     """Return for each block whether it changes over. Those without a spec are passed over."""
     has_spec = specs >= plant.first_spec
-    machines, specs = machines[has_spec], specs[has_spec]
+    machines = machines[has_spec]
+    specs = specs[has_spec]
     before = np.where(np.diff(machines, prepend=-1) != 0, plant.current_specs[machines], np.roll(specs, 1))
     changes_over = np.zeros(len(has_spec), bool)
     changes_over[has_spec] = (before != specs) & (before >= 0)
@@ -53,12 +54,14 @@ def _changeovers(plant: Plant, machines: np.ndarray, specs: np.ndarray) -> np.nd
 
 def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
     """Each spec's part of the objective, and of the cost of move penalties."""
-    blocks, specs = draft.blocks, block_specs(plant, draft)
+    blocks = draft.blocks
+    specs = block_specs(plant, draft)
     opens_lane = np.diff(blocks["machine"], prepend=-1) != 0
     changes_over = _changeovers(plant, blocks["machine"], specs)
     costs = plant.block_cost + plant.machine_cost * opens_lane + plant.changeover_cost * changes_over
     if plant.has_move_penalties:
-        orders, own = plant.orders[draft.members], np.repeat(blocks, blocks["stop"] - blocks["first"])
+        orders = plant.orders[draft.members]
+        own = np.repeat(blocks, blocks["stop"] - blocks["first"])
         move_penalties = np.where(own["machine"] == orders["home"], 0, orders["away"])
         move_penalties[own["run_end"] > orders["deadline"]] = np.inf
         move_penalties[(orders["pinned"] > 0) & (own["setup_start"] > orders["release"])] = np.inf

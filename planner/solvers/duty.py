@@ -16,7 +16,8 @@ from planner.solvers.modes import NO_TOOL
 
 def on_duty(instance: Instance, horizon: int) -> BitProfile:
     """Up to a horizon in ticks."""
-    remaining, tick = instance.remaining, instance.tick
+    remaining = instance.remaining
+    tick = instance.tick
     return profile_of(
         instance.problem, horizon, remaining.booked, tick, remaining.lead_in // tick, len(remaining.placeholders)
     )
@@ -29,7 +30,8 @@ def profile_of(
     away = calendar.absences(problem)
     teams: list[int | None] = [*range(1, len(problem.roster) + 1)] or [None]
     known: dict[object, np.ndarray] = {}
-    free, bits = np.zeros(horizon, np.int16), []
+    free = np.zeros(horizon, np.int16)
+    bits = []
     for operator in teams:
         is_usual = operator in problem.available and operator not in away
         if (kind := calendar.shifts_of(problem, operator) if is_usual else operator) not in known:
@@ -43,7 +45,8 @@ def profile_of(
         heads[:lead_in] = in_lead_in
         free = np.maximum(free, heads)
         bits.append(bits_of(heads > 0))
-    has_names, clocks = bool(problem.staff), _clocks(problem, teams, horizon, tick, lead_in)
+    has_names = bool(problem.staff)
+    clocks = _clocks(problem, teams, horizon, tick, lead_in)
     return BitProfile(free, np.array(bits), *clocks, lead_in * has_names, has_names, False)
 
 
@@ -70,7 +73,8 @@ def _clocks(
     rows = dict[tuple[Shift, ...], int]()
     clocks = [rows.setdefault(calendar.shifts_of(problem, operator), len(rows)) for operator in (None, *teams)]
     shape = (len(rows) if problem.staff or problem.has_pauses else 0, horizon + 2)
-    worked, reached = np.zeros(shape, np.int32), np.full(shape, horizon + 1, np.int32)
+    worked = np.zeros(shape, np.int32)
+    reached = np.full(shape, horizon + 1, np.int32)
     for row, shifts in zip(range(len(worked)), rows, strict=False):
         is_worked = np.zeros(horizon, bool)
         for begin, end in (*calendar.working(problem, shifts, 0, horizon * tick), (0, lead_in * tick)):
@@ -89,7 +93,10 @@ def book_blocks(profile: BitProfile, blocks: np.ndarray, operators: int) -> None
         if task & 1:
             is_followed = index + 1 < len(blocks) and block.machine == blocks[index + 1].machine
             end = block.maintenance_end * (is_followed or block.tool != NO_TOOL)
-            team, start = block.maintenance_team, block.maintenance_start
+            team = block.maintenance_team
+            start = block.maintenance_start
         else:
-            team, start, end = block.setup_team, block.setup_start, block.setup_end
+            team = block.setup_team
+            start = block.setup_start
+            end = block.setup_end
         book(profile, team, start, end, operators)

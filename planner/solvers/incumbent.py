@@ -19,7 +19,8 @@ from planner.timing import fair_shares
 
 def settled_schedule(instance: Instance, draft: Draft, earlier: tuple[Block, ...]) -> tuple[Block, ...]:
     """With no task waiting idly, and named operators' work shared evenly. That may leave gaps to move into."""
-    schedule, whole = instance.schedule(left_shift(instance, draft), earlier), instance.remaining.whole
+    schedule = instance.schedule(left_shift(instance, draft), earlier)
+    whole = instance.remaining.whole
     if not whole.available:
         return schedule
     blocks = [block for block in schedule if block.orders[0] not in whole.commitments.fixed_orders]
@@ -28,14 +29,17 @@ def settled_schedule(instance: Instance, draft: Draft, earlier: tuple[Block, ...
 
 class Incumbent:
     def __init__(self, instance: Instance, method: str, monitor: Monitor, began: float) -> None:
-        self.instance, self.monitor, self.began = instance, monitor, began
+        self.instance = instance
+        self.monitor = monitor
+        self.began = began
         self.draft: Draft | None = None
         self.cost = float("inf")
         self.bound: float | None = None
         self.unavoidable_hours = 0.0
         self.earlier: tuple[Block, ...] = ()  # a plan whose operators should keep their tasks
         self.heuristic_trace: HeuristicTrace | None = None
-        self._method, self._settled_cost = method, instance.remaining.settled_cost
+        self._method = method
+        self._settled_cost = instance.remaining.settled_cost
 
     @property
     def seconds(self) -> float:
@@ -48,14 +52,18 @@ class Incumbent:
     def for_instance(self, instance: Instance) -> "Incumbent":
         """With no plan yet, for the same problem under costs that are no lower."""
         other = copy.copy(self)
-        other.instance, other.draft, other.cost = instance, None, float("inf")
+        other.instance = instance
+        other.draft = None
+        other.cost = float("inf")
         return other
 
     def offer(self, draft: Draft) -> None:
         """Take the draft unless it is worse. Its machines' last maintenances need not be timed."""
         cost = drafts.cost(self.instance.plant, draft)
         if cost <= self.cost * (1 + 1e-12):
-            improved, self.draft, self.cost = not meets(self.cost, cost), draft, cost
+            improved = not meets(self.cost, cost)
+            self.draft = draft
+            self.cost = cost
             if improved:
                 self._note()
                 self.monitor.offer(partial(self.plan, draft))

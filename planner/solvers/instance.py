@@ -129,7 +129,8 @@ def _whole_amounts(operations: list[Operation], capacities: list[Decimal | None]
     if not any(capacities):
         return [1] * len(operations), [1] * len(capacities)
     materials = [max(1, math.ceil(operation.material.scaleb(limits.MATERIAL_PLACES))) for operation in operations]
-    unit, total = math.gcd(*materials), sum(materials)
+    unit = math.gcd(*materials)
+    total = sum(materials)
     rooms = [
         min(int(capacity.scaleb(limits.MATERIAL_PLACES)), total) if capacity else max(materials)
         for capacity in capacities
@@ -199,7 +200,8 @@ class Instance:
         return max(1, minutes_up(operation.hours / fastest))
 
     def _common_tick(self) -> int:
-        problem, remaining = self.problem, self.remaining
+        problem = self.problem
+        remaining = self.remaining
         if any(len(set(group.speeds)) > 1 for group in self._groups):
             return 1
         times = [*self._shortest_runs.values(), *map(problem.release_minute, problem.orders)]
@@ -219,10 +221,12 @@ class Instance:
 
     @cached_property
     def plant(self) -> Plant:
-        problem, tick = self.problem, self.tick
+        problem = self.problem
+        tick = self.tick
         orders: list[tuple[float, ...]] = []
         mode_rows: list[tuple[int, int, int]] = []
-        specs, abilities = [], []
+        specs = []
+        abilities = []
         for index, group in enumerate(self._groups):
             capacities = [problem.capacity(group.spec, machine) for machine in group.machines]
             materials, rooms = _whole_amounts(group.operations, capacities)
@@ -281,7 +285,8 @@ class Instance:
         return self._tool_index.get(tool or "", NO_TOOL), since // self.tick
 
     def _spec_row(self, group: _Group, first: int, capacity: int) -> tuple[float, ...]:
-        problem, count = self.problem, len(group.operations)
+        problem = self.problem
+        count = len(group.operations)
         setup = problem.usual_setup_minutes(group.spec) // self.tick
         maintenance = problem.maintenance_minutes(group.spec) // self.tick
         bounds = problem.machine_bounds(group.spec) if group.spec else (1, min(count, len(group.machines)))
@@ -290,7 +295,9 @@ class Instance:
     def _order_rows(
         self, spec: int, materials: list[int], first_modes: list[int], capacity: int, first: int
     ) -> Iterator[tuple[float, ...]]:
-        problem, tick, group = self.problem, self.tick, self._groups[spec]
+        problem = self.problem
+        tick = self.tick
+        group = self._groups[spec]
         is_oven = problem.is_oven(group.spec)
         first_lots: dict[str, int] = {}
         lots = Counter(operation.order for operation in group.operations)
@@ -322,13 +329,15 @@ class Instance:
 
     def _changeovers(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The plant's `current_specs`, `kinds` and `changeovers`. Specs of one kind change over alike."""
-        problem, table = self.problem, self.problem.changeover_table
+        problem = self.problem
+        table = self.problem.changeover_table
         current = [problem.current_specs[name] if problem.allows_changeovers else None for name in self.machines]
         specs = [*self.specs, *dict.fromkeys(spec for spec in current if spec and spec not in self.specs)]
         index = {spec: at for at, spec in enumerate(specs)}
         kinds: dict[tuple[tuple[str | None, int], ...], int] = {}
         kind_of = [kinds.setdefault(table.names(spec), len(kinds)) for spec in specs]
-        named, ranks = defaultdict(list), dict[str | None, int]()
+        named = defaultdict(list)
+        ranks = dict[str | None, int]()
         for names, kind in kinds.items():
             ranks.update(names)
             for name, _rank in names:
@@ -360,7 +369,8 @@ class Instance:
 
     def draft(self, schedule: Iterable[Block]) -> Draft:
         """The inverse of `schedule`. Times between ticks are rounded down, which keeps a valid plan valid."""
-        index, schedule = self.order_index, self.remaining.reduced(schedule)
+        index = self.order_index
+        schedule = self.remaining.reduced(schedule)
         blocks = sorted(schedule, key=lambda block: (self.machine_index[block.machine], block.setup.start))
         draft = untimed_draft(
             (self.machine_index[each.machine], [sorted(map(index.__getitem__, each.orders))]) for each in blocks
@@ -378,7 +388,8 @@ class Instance:
 
     def schedule(self, draft: Draft, earlier: Iterable[Block] = ()) -> tuple[Block, ...]:
         """The whole plan's blocks by starting time. Tasks that are as in `earlier` keep their operators if they can."""
-        members, blocks = draft.members.tolist(), []
+        members = draft.members.tolist()
+        blocks = []
         for machine, first, stop, *times, setup_team, maintenance_team, _tool, keeps_tool in draft.blocks.tolist():
             orders = [self.operations[index] for index in sorted(members[first:stop])]
             setup_start, maintenance_start, setup_end, run_end, maintenance_end = (own * self.tick for own in times)

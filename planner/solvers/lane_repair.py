@@ -39,7 +39,8 @@ def members_of(lanes: Lanes) -> list[tuple[int, list[list[int]]]]:
 
 def repaired_lanes(instance: Instance, lanes: Lanes) -> Lanes:
     """Orders that are missing, or that cannot stay where they are, get new blocks."""
-    plant, orders = instance.plant, instance.plant.orders
+    plant = instance.plant
+    orders = instance.plant.orders
     pins = np.where(np.isinf(orders["away"]), orders["home"], -1).tolist()
     specs = [_SpecRepair(instance, spec, pins) for spec in range(len(plant.specs))]
     for machine, slots in lanes.items():
@@ -111,7 +112,8 @@ def _choose_machines(instance: Instance, specs: list["_SpecRepair"], work: Count
 class _SpecRepair:
     def __init__(self, instance: Instance, spec: int, pins: list[int]) -> None:
         self._instance = instance
-        self._orders, self._pins = instance.plant.orders, pins
+        self._orders = instance.plant.orders
+        self._pins = pins
         first, stop, *_sizes, self._fewest, self._most, _is_oven, _share = instance.plant.specs[spec].tolist()
         self._materials = dict(enumerate(self._orders["material"][first:stop].tolist(), first))
         self.rooms = {machine: room for machine, room, _speed in instance.abilities(spec).tolist()}
@@ -141,7 +143,8 @@ class _SpecRepair:
         return [machine for machine in machines if self._fits(member, machine, self.rooms[machine])]
 
     def keep(self, machine: int, slot: Slot, place: int) -> None:
-        members, room = list[int](), self.rooms.get(machine, 0)
+        members = list[int]()
+        room = self.rooms.get(machine, 0)
         for member in slot.members:
             if self._fits(member, machine, room, members):
                 members.append(member)
@@ -197,14 +200,19 @@ class _SpecRepair:
     def _insert_missing(self, work: Counter[int]) -> None:
         """Pack them by due time. Each new block goes to the machine with the least work, among those due as soon."""
         placed = {member for slots in self.lanes.values() for slot in slots for member in slot.members}
-        pins, block, room, machine = self._pins, list[int](), 0, -1
+        pins = self._pins
+        block = list[int]()
+        room = 0
+        machine = -1
         for member in sorted(self._materials.keys() - placed, key=lambda member: (-pins[member], member)):
             joins = self._fits(member, machine, room, block) and pins[member] == pins[block[0]]
             if not joins or self._orders["pinned"][member]:
                 # It has none of the spec's machines only if it names others, which the spec is then free to take.
                 able = self._options(member, self.lanes) or self._options(member, self.rooms)
                 machine = min(able, key=work.__getitem__)
-                slots, block, room = self.lanes.setdefault(machine, []), [], self.rooms[machine]
+                slots = self.lanes.setdefault(machine, [])
+                block = []
+                room = self.rooms[machine]
                 position = bisect_right(slots, member, key=lambda slot: max(slot.members))
                 start = slots[position].setup_start if position < len(slots) else LAST
                 start = int(self._orders["release"][member]) if self._orders["pinned"][member] else start
@@ -247,7 +255,8 @@ def _needed_machines(rivals: list[_SpecRepair], work: Counter[int]) -> list[list
         for spec, machines, sizes in zip(rivals, own, needs, strict=True)
     ):
         return [machines[: len(sizes)] for machines, sizes in zip(own, needs, strict=True)]
-    graph, busiest = nx.DiGraph(), 1 + max(work.values(), default=0)
+    graph = nx.DiGraph()
+    busiest = 1 + max(work.values(), default=0)
     graph.add_node("pool", demand=sum(map(len, needs)))
     for index, spec in enumerate(rivals):
         for slot, size in enumerate(needs[index]):

@@ -25,7 +25,10 @@ from planner.solvers.risk import chances, hedging
 from planner.solvers.search import driver
 from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
 
-_SMALL_PLANT, _LEAST_TO_PROVE, _SEARCH_SHARE = 15, 1.0, 0.15  # orders, seconds, and a part of them
+# orders, seconds, and a part of them
+_SMALL_PLANT = 15
+_LEAST_TO_PROVE = 1.0
+_SEARCH_SHARE = 0.15
 
 
 def solve(
@@ -84,7 +87,8 @@ def _keep_earlier_blocks(incumbent: Incumbent) -> None:
 
 def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
     """A small plant's search is soon done, and leaves most of its time for the exact method to prove the plan."""
-    orders, commitments = len(incumbent.instance.operations), incumbent.instance.remaining.whole.commitments
+    orders = len(incumbent.instance.operations)
+    commitments = incumbent.instance.remaining.whole.commitments
     seconds = options.time_limit(orders)
     # That method's bound would count the cost of moved orders, and its threads are not repeatable.
     if orders > _SMALL_PLANT or seconds < _LEAST_TO_PROVE or options.iterations or commitments.stability:
@@ -102,7 +106,8 @@ def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
 
 def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> list[Draft]:
     """Offers the best of them, and returns those that come from the `initial` plan."""
-    instance, whole = incumbent.instance, incumbent.instance.remaining.whole
+    instance = incumbent.instance
+    whole = incumbent.instance.remaining.whole
     refusal = None
     try:
         candidates = [_heuristic_plan(incumbent)]
@@ -144,7 +149,8 @@ def _heuristic_plan(incumbent: Incumbent) -> Draft:
 
 def compile_kernels(monitor: Monitor, *stages: str) -> float:
     """Compile the kernels of some stages, or load them, off the clock. Returns the seconds that it took."""
-    began, monitor.compiling = time.perf_counter(), True
+    began = time.perf_counter()
+    monitor.compiling = True
     for stage in stages:
         kernel_cache.wait_for(stage)
         _solve_toy(stage)

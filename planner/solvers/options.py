@@ -31,7 +31,8 @@ class Options:
 
     def part(self, begin: float, end: float, orders: int) -> "Options":
         """For the stage between two shares of the whole. Seconds count from the start of the solve."""
-        seconds, moves = self.time_limit(orders), self.iterations and max(1, int((end - begin) * self.iterations))
+        seconds = self.time_limit(orders)
+        moves = self.iterations and max(1, int((end - begin) * self.iterations))
         return replace(self, seconds=None if math.isinf(seconds) else end * seconds, iterations=moves)
 
     def lasting_until(self, seconds: float) -> "Options":

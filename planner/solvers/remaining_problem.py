@@ -76,8 +76,10 @@ class RemainingProblem:
             self.problem = self._restated()
 
     def _restated(self) -> Problem:
-        whole, now = self.whole, self.whole.commitments.now
-        stand_ins, settled_ends = self._stand_ins, defaultdict[str, float](lambda: -math.inf)
+        whole = self.whole
+        now = self.whole.commitments.now
+        stand_ins = self._stand_ins
+        settled_ends = defaultdict[str, float](lambda: -math.inf)
         for block in (*whole.commitments.fixed, *self.restored(stand_ins)):
             for operation in whole.operations_in(block.orders):
                 settled_ends[operation.order] = max(settled_ends[operation.order], block.run_end)
@@ -97,7 +99,8 @@ class RemainingProblem:
             for order in whole.orders
             if order.name in open_operations
         ]
-        able, used = pin_conflicts.open_machines(whole, self.task_limits.barred), pin_conflicts.machines_in_use(whole)
+        able = pin_conflicts.open_machines(whole, self.task_limits.barred)
+        used = pin_conflicts.machines_in_use(whole)
         makes = {(machine, spec) for spec in able for machine in (*able[spec], *used[spec])}
         fewest = {spec: max(whole.machine_bounds(spec)[0], len(used[spec])) for spec in whole.operations_of}
         # A machine that is kept for another spec has room for its placeholder alone.
@@ -202,7 +205,8 @@ class RemainingProblem:
     @cached_property
     def _stand_ins(self) -> list[Block]:
         """The placeholders and the pinned blocks, as the solvers see them. The latter lack their changeovers."""
-        whole, blocks = self.whole, list(self._lead_blocks)
+        whole = self.whole
+        blocks = list(self._lead_blocks)
         timetable = Timetable(whole)
         for name, block in self.pinned.items():
             operations = whole.operations_in(block.orders)
@@ -217,7 +221,8 @@ class RemainingProblem:
 
     def _stand_in_order(self, block: Block, capacity: Decimal) -> Order:
         """A changeover or a tool can still delay it. That costs at least the priorities of the orders due first."""
-        whole, name = self.whole, block.orders[0]
+        whole = self.whole
+        name = block.orders[0]
         members = whole.operations_in(self.pinned[name].orders) if name in self.pinned else []
         end = block.run_end + self.origin
         uncut = [whole.order_named[member.order] for member in members if member.share == 1]
@@ -239,7 +244,9 @@ class RemainingProblem:
         Slack guards against breakdowns and tomorrow's orders, but the objective may suffer. So it takes a sign that
         plans change: a spread, or new orders this morning.
         """
-        whole, homes, (hours, blocks) = self.whole, self.whole.commitments.homes, _JUST_IN_TIME
+        whole = self.whole
+        homes = self.whole.commitments.homes
+        hours, blocks = _JUST_IN_TIME
         if not whole.commitments.stability_shares:
             return 0.0
         price = min(hours * whole.weight_tardiness, blocks * (whole.weight_blocks or whole.weight_tardiness))
@@ -249,7 +256,8 @@ class RemainingProblem:
     @property
     def settled_cost(self) -> float:
         """What a whole plan costs more than its remaining part."""
-        whole, fixed = self.whole, self.whole.commitments.fixed
+        whole = self.whole
+        fixed = self.whole.commitments.fixed
         settled = Plan(whole, (*fixed, *self.restored(self._stand_ins)), "")
         machines = [block.machine for block in self._lead_blocks if block.spec]
         in_lead_in = len(machines) - len(set(machines))
@@ -260,7 +268,8 @@ class RemainingProblem:
         """A schedule for the whole problem, as one for the remaining one."""
         if not self.whole.commitments:
             return list(schedule)
-        stand_ins, rest = {block.orders[0]: block for block in self._stand_ins}, []
+        stand_ins = {block.orders[0]: block for block in self._stand_ins}
+        rest = []
         for block in schedule:
             own = tuple(name for name in block.orders if name not in self._settled)
             pin = self.pinned.get(block.orders[0])
@@ -283,5 +292,6 @@ class RemainingProblem:
 def _placeholder(block: Block, name: str, start: int, minutes: Durations) -> Block:
     """The lead-in is all on duty, so nothing pauses."""
     setup_end, run_end, end = list(accumulate(minutes, initial=start))[1:]
-    setup, maintenance = Task(start, setup_end, None), Task(run_end, end, None)
+    setup = Task(start, setup_end, None)
+    maintenance = Task(run_end, end, None)
     return Block(block.machine, block.spec, (name,), setup, setup_end, run_end, maintenance)

@@ -18,10 +18,15 @@ from planner.solvers.search import driver
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.temperature import temperature_schedule
 
-_MOVES_PER_ORDER, _LEAST_MOVES, _MOST_MOVES = 600, 12_000, 30_000  # in one annealing, by the spec's orders
+# in one annealing, by the spec's orders
+_MOVES_PER_ORDER = 600
+_LEAST_MOVES = 12_000
+_MOST_MOVES = 30_000
 _COOLING = np.linspace(-0.3, 1, 40)  # on the schedule's scale from 0 (hot) to 1 (cold)
 _TARGETS = (0.0, 0.25, 0.5, 0.75)  # of the way from the earliest completion to the harmless one
-_MOVED_ORDER, _HOUR_OF_HARM = 0.3, 5.0  # of the cost of a block and a machine together
+# of the cost of a block and a machine together
+_MOVED_ORDER = 0.3
+_HOUR_OF_HARM = 5.0
 
 
 def offers(instance: Instance, plan: Plan, name: str, monitor: Monitor) -> list[Draft]:
@@ -30,7 +35,8 @@ def offers(instance: Instance, plan: Plan, name: str, monitor: Monitor) -> list[
     start = insertion.start
     with ThreadPoolExecutor(monitor.cores) as pool:
         earliest, harmless = pool.map(insertion.earliest_completion, (start, start), (False, True))
-        first, last = insertion.completion(earliest), insertion.completion(harmless)
+        first = insertion.completion(earliest)
+        last = insertion.completion(harmless)
         targets = sorted({first + int(share * (last - first)) for share in _TARGETS} | {max(first, last - 1)})
         least_harm = list(pool.map(lambda target: insertion.least_harm(earliest, target), targets))
         # Coming from the other side sometimes ends in no harm at all, and sooner.
@@ -44,7 +50,8 @@ class _Insertion:
         self._monitor = monitor
         self._rush = [index for index, order in enumerate(instance.operations) if order.order == name]  # its lots
         self.start = warm_start.retimed_in_order(instance, plan.schedule)
-        plant, orders = instance.plant, instance.plant.orders.copy()
+        plant = instance.plant
+        orders = instance.plant.orders.copy()
         self._on_duty = driver.on_duty(instance, self.start)
         hour = 60 / instance.tick
         unit = plant.block_cost + plant.machine_cost or 1.0
@@ -61,7 +68,8 @@ class _Insertion:
                 if np.isfinite(orders["away"][index]):
                     orders["home"][index] = instance.machine_index[block.machine]
                     orders["away"][index] = _MOVED_ORDER * unit
-        self._limits[self._rush], orders["weight"][self._rush] = np.inf, 0
+        self._limits[self._rush] = np.inf
+        orders["weight"][self._rush] = 0
         self._limits += 1e-7  # due times between ticks are not exact
         self._plant = plant._replace(orders=orders, has_move_penalties=True)
         priorities = [instance.problem.order_named[operation.order].priority for operation in instance.operations]
@@ -83,7 +91,8 @@ class _Insertion:
 
     def pareto_front(self, found: Iterable[Draft]) -> list[Draft]:
         """Those that no other beats on both completion and harm, earliest first."""
-        kept, least = [], np.inf
+        kept = []
+        least = np.inf
         rated = [(self.completion(draft), self._harm(draft), draft) for draft in found]
         for _completion, harm, draft in sorted(rated, key=lambda each: each[:2]):
             if harm < least * (1 - 1e-6):
@@ -111,7 +120,8 @@ class _Insertion:
     def least_harm(self, draft: Draft, target: int) -> Draft:
         """With the least harm that ends the rush order by the target."""
         orders = self._plant.orders.copy()
-        orders["due"], orders["weight"] = self._limits, self._harm_weights
+        orders["due"] = self._limits
+        orders["weight"] = self._harm_weights
         orders["due"][self._rush] = orders["deadline"][self._rush] = target
         return self._annealed(orders, draft)
 

@@ -34,7 +34,8 @@ def ledger_for(plant: Plant) -> Ledger:
 @helper
 def book_tool(ledger: Ledger, tool: int, since: int, until: int, copies: int) -> None:
     """Take one copy of a tool for a time, or with -1 undo that."""
-    first, stop = ledger.firsts[tool], ledger.stops[tool]
+    first = ledger.firsts[tool]
+    stop = ledger.stops[tool]
     for times, time in ((ledger.takes, since), (ledger.returns, until)):
         if copies > 0:
             place = stop
@@ -54,5 +55,6 @@ def book_tool(ledger: Ledger, tool: int, since: int, until: int, copies: int) ->
 @helper
 def back_at(ledger: Ledger, tool: int, since: int, until: int) -> int:
     """Return when the first shortage of a tool within that time ends; or 0 if a copy is free throughout."""
-    first, stop = ledger.firsts[tool], ledger.stops[tool]
+    first = ledger.firsts[tool]
+    stop = ledger.stops[tool]
     return int(tool_back(ledger.takes[first:stop], ledger.returns[first:stop], ledger.counts[tool], since, until))

@@ -21,7 +21,8 @@ _GROUPS_TO_RESTORE = 12
 
 def retimed_in_order(instance: Instance, schedule: Iterable[Block]) -> Draft:
     """The schedule with its tasks served in the same order. If it is valid as it is, nothing gets later."""
-    index, lanes = instance.order_index, Lanes()
+    index = instance.order_index
+    lanes = Lanes()
     for block in sorted(instance.remaining.reduced(schedule), key=lambda each: each.setup.start):
         members = sorted(index[name] for name in block.orders if name in index)
         if members and block.machine in instance.machine_index:
@@ -67,7 +68,8 @@ def with_earlier_blocks(instance: Instance, draft: Draft, schedule: Iterable[Blo
 
 def with_pins(instance: Instance, draft: Draft) -> Draft:
     """For a draft that was made without regard to pins. Its lanes go to the machines that have pins, where they can."""
-    plant, lanes = instance.plant, Lanes()
+    plant = instance.plant
+    lanes = Lanes()
     for machine, first, stop, *times in draft.blocks.tolist():
         lanes.setdefault(machine, []).append(Slot(draft.members[first:stop].tolist(), *times[:2]))
     pinned = plant.orders[np.isinf(plant.orders["away"])]
@@ -91,7 +93,8 @@ def _timed(instance: Instance, lanes: Lanes) -> Draft:
         draft.blocks[TEAMS] = [slot.teams for slot in slots]
         draft.blocks["keeps_tool"] = [slot.keeps_tool for slot in slots]
         draft = left_shift(instance, draft)
-        heads, ends = draft.members[draft.blocks["first"]], draft.blocks["run_end"]
+        heads = draft.members[draft.blocks["first"]]
+        ends = draft.blocks["run_end"]
         missed = set(
             heads[(orders["pinned"][heads] > 0) & (draft.blocks["setup_start"] > orders["release"][heads])].tolist()
         )
@@ -110,7 +113,8 @@ def _timed(instance: Instance, lanes: Lanes) -> Draft:
 
 def _yield_tools(instance: Instance, slots: list[Slot], draft: Draft, missed: set[int]) -> None:
     """A block that has a pinned one's tool at that time gets its turn after it."""
-    orders, blocks = instance.plant.orders, draft.blocks
+    orders = instance.plant.orders
+    blocks = draft.blocks
     for pin in (orders[head] for head in missed if orders["tool"][head] != NO_TOOL):
         is_in_the_way = (blocks["tool"] == pin["tool"]) & (blocks["maintenance_end"] > pin["release"])
         for index in np.flatnonzero(is_in_the_way & (blocks["machine"] != pin["home"])):
@@ -122,9 +126,11 @@ def _yield_tools(instance: Instance, slots: list[Slot], draft: Draft, missed: se
 
 def _making_way(instance: Instance, slots: list[Slot], missed: set[int], ends: dict[int, int]) -> list[Slot]:
     """Ahead of a pinned block that missed its time, the last block and all that end too late move behind it."""
-    orders, lane = instance.plant.orders, list[Slot]()
+    orders = instance.plant.orders
+    lane = list[Slot]()
     for slot in slots:
-        head, behind = slot.members[0], list[Slot]()
+        head = slot.members[0]
+        behind = list[Slot]()
         while head in missed and lane and not orders["pinned"][lane[-1].members[0]]:
             if behind and ends[lane[-1].members[0]] < orders["release"][head]:
                 break

@@ -46,7 +46,8 @@ def _supply(searched: list[Path]) -> bool:
 
 
 def _renamed(library: Path) -> Path:
-    copy, content = platformdirs.user_cache_path("batch-planner") / library.stem / _NAME, library.read_bytes()
+    copy = platformdirs.user_cache_path("batch-planner") / library.stem / _NAME
+    content = library.read_bytes()
     if not copy.is_file() or copy.read_bytes() != content:
         copy.parent.mkdir(parents=True, exist_ok=True)
         copy.write_bytes(content)

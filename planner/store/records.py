@@ -15,7 +15,8 @@ from planner.model.problem import Problem
 from planner.store import codec
 
 KEPT_DAYS = 90  # for plans that are neither current, nor a scenario, nor were ever released
-_OF_ORDER_BOOK, _OF_PROBLEM = ("orders", "extra_columns"), ("commitments", "progress", "warnings", "withheld")
+_OF_ORDER_BOOK = ("orders", "extra_columns")
+_OF_PROBLEM = ("commitments", "progress", "warnings", "withheld")
 _OF_PLANT = [field.name for field in dataclasses.fields(Problem) if field.name not in _OF_ORDER_BOOK + _OF_PROBLEM]
 _OF_PLAN = (
     "schedule",
@@ -77,7 +78,8 @@ def written(time: datetime) -> str:
 
 
 def put_problem(connection: sqlite3.Connection, problem: Problem) -> str:
-    plant, book = _part(problem, _OF_PLANT), order_book(Same(problem.orders), problem.extra_columns)
+    plant = _part(problem, _OF_PLANT)
+    book = order_book(Same(problem.orders), problem.extra_columns)
     own = _part(problem, _OF_PROBLEM, plant.id, book.id)
     connection.execute("INSERT OR IGNORE INTO plants VALUES (?, ?)", plant)
     connection.execute("INSERT OR IGNORE INTO order_books VALUES (?, ?)", book)

@@ -89,7 +89,8 @@ def write(
     connection: sqlite3.Connection, name: str, history: History, user: str
 ) -> tuple[str, Address, dict[Step, Address]]:
     """Returns the work's new stamp, and the addresses of its present state and of its steps."""
-    stamp, work = secrets.token_hex(8), history.present
+    stamp = secrets.token_hex(8)
+    work = history.present
     is_known = connection.execute("SELECT 1 FROM works WHERE id = ?", (name,)).fetchone()
     connection.execute(
         """

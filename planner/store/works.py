@@ -38,7 +38,8 @@ class ReleaseEntry(NamedTuple):
 
 def save(history: History, place: Place | None, user: str = "", overrule: bool = False) -> Place:
     """If the work has moved on since `place`, only the plan is kept, under its own address, unless `overrule`."""
-    name, plan = place.work if place else secrets.token_hex(8), history.present.plan
+    name = place.work if place else secrets.token_hex(8)
+    plan = history.present.plan
     with transaction() as connection:
         row = connection.execute("SELECT stamp FROM works WHERE id = ?", (name,)).fetchone()
         if place and not overrule and (row is None or row["stamp"] != place.stamp):
@@ -122,7 +123,8 @@ def _scenarios(connection: sqlite3.Connection, work: str) -> dict[str, str]:
 def keep_scenario(work: str, name: str, plan: Plan) -> None:
     """A name that is taken gets a number."""
     with transaction() as connection:
-        name, address = unique_name(name, _scenarios(connection, work)), records.put_plan(connection, work, plan)
+        name = unique_name(name, _scenarios(connection, work))
+        address = records.put_plan(connection, work, plan)
         connection.execute("INSERT INTO scenarios VALUES (?, ?, ?)", (work, name, address))
 
 

@@ -44,11 +44,13 @@ class Delay(NamedTuple):
 
 class DelayHistory:
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._down = plan, calendar.downtime(plan.problem)
+        self._plan = plan
+        self._down = calendar.downtime(plan.problem)
         self._on_duty, self._free = (Timetable(plan.problem, plan.end + 1, heeds_downtime=False) for _each in range(2))
         self._down_only = Timetable(plan.problem)
         self._always_up = Timetable(plan.problem, heeds_downtime=False)
-        self.hours, self._nights = self._free.hours, calendar.merged(calendar.off_duty(plan.problem, plan.end + 1))
+        self.hours = self._free.hours
+        self._nights = calendar.merged(calendar.off_duty(plan.problem, plan.end + 1))
         self._finished = defaultdict(list)
         for block in plan.problem.commitments.history:
             self._finished[block.machine].append(block)
@@ -61,7 +63,9 @@ class DelayHistory:
 
         Where the block had to wait for a release, nothing before that time mattered, and the time is given. Else 0.
         """
-        problem, ready, busy = self._plan.problem, 0, list[Delay]()
+        problem = self._plan.problem
+        ready = 0
+        busy = list[Delay]()
         for block in (*self._finished[machine], *self._plan.lanes[machine]):
             release = problem.last_release(name for name in block.orders if name in problem.operation_named)
             release = min(max(release, self.now_for(block)), block.setup.start)
@@ -78,7 +82,8 @@ class DelayHistory:
     def unhindered(self, machine: str, held: Container[Block], heeds_downtime: bool) -> dict[Block, int]:
         """When its runs would end if nobody on duty were ever busy elsewhere. A wait that only follows from that,
         such as a night after a shift was missed, goes with it. The `held` blocks keep their starts."""
-        problem, timetable = self._plan.problem, self._down_only if heeds_downtime else self._always_up
+        problem = self._plan.problem
+        timetable = self._down_only if heeds_downtime else self._always_up
         ends = {}
         ready = max([0, *(own.maintenance.end for own in self._finished[machine])])
         for block in self._plan.lanes[machine]:
@@ -136,13 +141,15 @@ class DelayHistory:
             earlier = self._plan.tool_came_from.get(holder)
             since = max(ready, min(until, earlier.maintenance.end)) if earlier else ready
             for_tool.append(Delay(Cause.TOOL, since, until, holder))
-            holder, until = earlier, since
+            holder = earlier
+            until = since
         return [*reversed(for_tool), *self._waits(block.machine, tool_is_free if for_tool else ready, block.setup)]
 
     def _waits(self, machine: str, ready: int, task: Task) -> list[Delay]:
         if ready >= task.start:
             return []
-        waits, minutes = [], minutes_in(self.hours.task_parts(task))
+        waits = []
+        minutes = minutes_in(self.hours.task_parts(task))
 
         def first(timetable: Timetable, place: str) -> int:
             """When an operator could have begun the task, with all other tasks where they are."""

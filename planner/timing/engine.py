@@ -110,12 +110,16 @@ def _around_downtime(
 def _by_best_team(
     machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int, wish: int
 ) -> Timing:
-    first, count = machines.teams_from[machine], machines.teams_from[machine + 1] - machines.teams_from[machine]
+    first = machines.teams_from[machine]
+    count = machines.teams_from[machine + 1] - machines.teams_from[machine]
     soonest = after_work(profile, ALL_SHIFTS, ready, length) if length else ready
-    best, place = (NEVER, NEVER, NEVER, 0), ANY_TEAM - wish if ANY_TEAM - count < wish else 0
+    best = (NEVER, NEVER, NEVER, 0)
+    place = ANY_TEAM - wish if ANY_TEAM - count < wish else 0
     for _turn in range(count if wish < 0 and length else 1):
         team = int(machines.teams[first + place]) if wish < 0 and length else max(0, wish)
-        place, start, stop = place + 1 if place + 1 < count else 0, ready, machines.downtime_from[machine]
+        place = place + 1 if place + 1 < count else 0
+        start = ready
+        stop = machines.downtime_from[machine]
         while True:
             start, end = _with_pauses(profile, team, start, length, best[1])
             if end >= best[1]:
@@ -155,7 +159,8 @@ def tool_back(takes: Any, returns: Any, copies: int, since: int, until: int) -> 
     `takes` and `returns` are the sorted times at which copies are taken and returned. So all copies are out from the
     time that one more is taken than they number, until the next return.
     """
-    low, high = 0, len(returns)
+    low = 0
+    high = len(returns)
     while low < high:
         middle = (low + high) // 2
         if returns[middle] <= since:

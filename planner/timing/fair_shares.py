@@ -20,11 +20,15 @@ def evened(problem: Problem, blocks: Iterable[Block], earlier: Iterable[Block] =
     blocks = list(blocks)
     if len(problem.available) < 2:
         return blocks
-    commitments, timetable, loads = problem.commitments, Timetable(problem), Counter[int | None]()
-    tasks, hours = [task for block in blocks for task in block.tasks], timetable.hours
+    commitments = problem.commitments
+    timetable = Timetable(problem)
+    loads = Counter[int | None]()
+    tasks = [task for block in blocks for task in block.tasks]
+    hours = timetable.hours
     for task in (*(own for block in commitments.underway for own in block.tasks), *tasks):
         loads[timetable.book(task).operator] += minutes_in(hours.task_parts(task))
-    since, until = commitments.now, max([commitments.now + 1, *(task.end for task in tasks)])
+    since = commitments.now
+    until = max([commitments.now + 1, *(task.end for task in tasks)])
     duty = {own: max(1, until - since - minutes_in(hours.off_duty(own, since, until))) for own in problem.available}
     usual = {(block.machine, task.start): task.operator for block in earlier for task in block.tasks}
     pinned = commitments.pinned_block_orders

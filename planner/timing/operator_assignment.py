@@ -19,7 +19,8 @@ def staffed(problem: Problem, blocks: Iterable[Block], earlier: Iterable[Block] 
     was in `earlier`. The others get the lowest free number, which names no more operators than are ever busy at once.
     Operators who have names were chosen when the tasks were timed, and stay.
     """
-    underway, blocks = problem.commitments.underway, list(blocks)
+    underway = problem.commitments.underway
+    blocks = list(blocks)
     if problem.staff:
         return _by_start(problem, [*problem.commitments.fixed, *blocks])
     promised = [task for block in underway for task in block.tasks]
@@ -45,7 +46,8 @@ def _by_start(problem: Problem, blocks: Iterable[Block]) -> tuple[Block, ...]:
 
 def last_maintenances(plan: Plan) -> Iterator[Block]:
     """The finished blocks that have yet to be maintained, each with an operator whom the plan leaves free for it."""
-    unmaintained, away = plan.problem.commitments.unmaintained, calendar.absences(plan.problem)
+    unmaintained = plan.problem.commitments.unmaintained
+    away = calendar.absences(plan.problem)
     tasks = [task for block in plan.schedule for task in block.tasks] if unmaintained else []
     for block in unmaintained:
         own = block.maintenance
@@ -60,7 +62,9 @@ def last_maintenances(plan: Plan) -> Iterator[Block]:
 
 
 def _numbered(problem: Problem, tasks: Sequence[Task]) -> list[Task]:
-    crew, now, away = calendar.crew(problem), problem.commitments.now, calendar.absences(problem)
+    crew = calendar.crew(problem)
+    now = problem.commitments.now
+    away = calendar.absences(problem)
     promised: dict[int | None, list[int]] = defaultdict(list)
     queue = sorted((task.start, not task.operator, task.end, index) for index, task in enumerate(tasks))
     for start, *_rest, index in queue:
@@ -82,7 +86,8 @@ def _numbered(problem: Problem, tasks: Sequence[Task]) -> list[Task]:
     named = [Task(task.start, task.end, None) for task in tasks]
     highest = max((operator for operator in promised if operator), default=0)
     for *_times, index in queue:
-        task, operator = tasks[index], tasks[index].operator
+        task = tasks[index]
+        operator = tasks[index].operator
         if task.end == task.start:
             continue
         # Recorded times may have one operator in two places.
@@ -95,5 +100,6 @@ def _numbered(problem: Problem, tasks: Sequence[Task]) -> list[Task]:
             fitting = [each for each in free if next_promise(each, task) >= task.end]
             operator = min(fitting or free or [highest + 1], key=lambda each: next_promise(each, task))
         named[index] = Task(task.start, task.end, operator)
-        busy_until[operator], highest = max(busy_until[operator], task.end), max(highest, operator)
+        busy_until[operator] = max(busy_until[operator], task.end)
+        highest = max(highest, operator)
     return named

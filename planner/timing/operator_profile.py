@@ -12,7 +12,9 @@ class OperatorProfile:
     """The engine's view of every team. One that no task asks for is never worked out."""
 
     def __init__(self, problem: Problem, horizon: int = HORIZON) -> None:
-        self._problem, self._horizon, self._teams = problem, horizon, dict[int, _Steps]()
+        self._problem = problem
+        self._horizon = horizon
+        self._teams = dict[int, _Steps]()
         self.hours = WorkingHours(problem)
 
     def _steps(self, team: int) -> "_Steps":
@@ -38,7 +40,11 @@ class _Steps:
     """`_free[i]` operators are free from `_edges[i]` until the next edge. The last edge is as far as is known."""
 
     def __init__(self, problem: Problem, operator: int | None, horizon: int) -> None:
-        self._problem, self._operator, self._horizon, self._edges, self._free = problem, operator, horizon, [0], [0]
+        self._problem = problem
+        self._operator = operator
+        self._horizon = horizon
+        self._edges = [0]
+        self._free = [0]
 
     def free_from(self, minute: int) -> int:
         index = self._step_at(minute)

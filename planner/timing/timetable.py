@@ -62,7 +62,8 @@ class Timetable:
     """Tasks get their operator here only where operators have names."""
 
     def __init__(self, problem: Problem, horizon: int = HORIZON, heeds_downtime: bool = True) -> None:
-        self._problem, self._index = problem, {name: index for index, name in enumerate(problem.machine_named)}
+        self._problem = problem
+        self._index = {name: index for index, name in enumerate(problem.machine_named)}
         machines = machines_of(problem, [*self._index, ""])
         self._machines = machines._replace(downtime_from=machines.downtime_from * heeds_downtime)
         self.profile = OperatorProfile(problem, horizon)
@@ -82,10 +83,8 @@ class Timetable:
 
         It stays with the operator of `planned` if they can start it as soon as that.
         """
-        index, team = (
-            self._index.get(machine, len(self._index)),
-            team_of(self._problem, machine, planned.operator if planned else None),
-        )
+        index = self._index.get(machine, len(self._index))
+        team = team_of(self._problem, machine, planned.operator if planned else None)
         timing = engine.as_planned(
             self._machines, self.profile, index, ready, minutes, run, team, planned.start if planned else 0
         )
@@ -127,7 +126,8 @@ class Timetable:
         """With its set-up and run from another time on, whether or not anybody is free. Its maintenance is left."""
         if start == block.setup.start and lengths is None:
             return block
-        (minutes, run), operator = lengths or self.lengths(block), block.setup.operator
+        minutes, run = lengths or self.lengths(block)
+        operator = block.setup.operator
         setup = Task(start, start + minutes, operator)
         if minutes and self._problem.pause_minutes:
             paused = Task(start, min(self.hours.after(operator, start, minutes), start + HORIZON // 2), operator)

@@ -19,11 +19,13 @@ HORIZON = 2 * 60 * limits.HORIZON_HOURS
 
 class _Clock:
     def __init__(self, problem: Problem, shifts: tuple[Shift, ...]) -> None:
-        self._problem, self._shifts = problem, shifts
+        self._problem = problem
+        self._shifts = shifts
         self._unroll(0, calendar.WEEK)
 
     def _unroll(self, since: int, until: int) -> None:
-        self._since, self._until = since, until
+        self._since = since
+        self._until = until
         self._spans = calendar.working(self._problem, self._shifts, since, until)
         self._worked = [0, *accumulate(end - begin for begin, end in self._spans)]  # before each span
 
@@ -47,7 +49,8 @@ class _Clock:
 
     def breaks(self, begin: int, end: int) -> list[calendar.Span]:
         self._reach(begin, end)
-        first, stop = bisect_right(self._spans, begin, key=lambda span: span[1]), bisect_left(self._spans, (end,))
+        first = bisect_right(self._spans, begin, key=lambda span: span[1])
+        stop = bisect_left(self._spans, (end,))
         return calendar.gaps(self._spans[first:stop], begin, end)
 
 

@@ -72,7 +72,8 @@ def as_it_was(work: Work, plan: Plan) -> Work:
 
 def inputs_with(work: Work, plan: Plan) -> Problem:
     """Return the work's problem with those inputs of an earlier plan that reopening it may take."""
-    present, earlier = work.problem, plan.problem
+    present = work.problem
+    earlier = plan.problem
     plant = suited_plant(work, plant_of(earlier).replace(start=present.start, drafted=present.drafted))
     problem = with_plant(work, plant).problem
     is_of_this_morning = (
@@ -167,7 +168,8 @@ def _revised(work: Work, before: Problem, after: Problem) -> Work:
     plant = Problem(**merged_fields(plant_of(before), work.plant, plant_of(after)))
     plant = plant.replace(drafted=plant.drafted and work.plant.drafted)  # no plan makes a confirmed plant a draft again
     work = with_plant(work, plant)
-    old, new = before.commitments_for(plant), after.commitments_for(plant)
+    old = before.commitments_for(plant)
+    new = after.commitments_for(plant)
     present = replace(work.floor.state, **work.decisions.decisions)
     commitments = Commitments(**merged_fields(old, present, new))
     state = replace(commitments.without_decisions(), history=present.history, outcomes=present.outcomes)
@@ -206,7 +208,8 @@ def _in_columns(order: Order, problem: Problem, book: Book) -> Order:
 
 def _following_order(promise: Promise, before: Problem, after: Problem) -> Promise:
     """Return the promise with the changes to its order. Another due time is another promise."""
-    old, new = before.order_named.get(promise.name), after.order_named.get(promise.name)
+    old = before.order_named.get(promise.name)
+    new = after.order_named.get(promise.name)
     if old is None or new is None or old == new:
         return promise
     if new.due is not None and new.due != old.due:

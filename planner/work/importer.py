@@ -31,8 +31,12 @@ from planner.work.merging import merged
 from planner.work.work import Mend, Upload, Work, facts_of, plant_of
 
 CHOICES = "choices"  # the field of an upload that the answers below go to
-PLANT, EDITED_ORDERS, EXPORT = "plant", "edited-orders", "export"
-TAKE, KEEP, NEW_WORK = "take", "keep", "new-work"
+PLANT = "plant"
+EDITED_ORDERS = "edited-orders"
+EXPORT = "export"
+TAKE = "take"
+KEEP = "keep"
+NEW_WORK = "new-work"
 FACT_TABLES = (layout.DOWNTIME, layout.ABSENCES, layout.PROGRESS)
 Workbooks = list[list[Sheet]]
 

@@ -48,7 +48,8 @@ def recalled(workbook: Sequence[Sheet], known: Mappings) -> Recalled | None:
     if not found:
         return None
     place = min(found, key=lambda each: (known[each.headers].get("sheet") != each.sheet.name, each.sheet.hidden))
-    mapping, sheet = known[place.headers], place.sheet
+    mapping = known[place.headers]
+    sheet = place.sheet
     was_corrected = mapping.get("corrected", True)
     encoding = mapping.get("encoding")
     hints = Hints().over(

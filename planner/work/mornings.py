@@ -49,7 +49,9 @@ def caught_up(work: Work) -> Work:
     If the floor has begun other work than the plan on screen has, only replanning can help. This is no action, and
     changes no block. Nobody works to a plan that is not released and only hours old.
     """
-    plan, followed, now = work.plan, work.floor.followed, usual_now(work, days_on=0)
+    plan = work.plan
+    followed = work.floor.followed
+    now = usual_now(work, days_on=0)
     if plan is None or not work.is_planned or now <= work.now:
         return work
     minute = work.plant.minute_at(now)

@@ -80,7 +80,8 @@ def test_a_point_without_a_plan_says_why():
 
 
 def test_a_stopped_sweep_keeps_the_points_that_are_done():
-    monitor, seen = Monitor(), []
+    monitor = Monitor()
+    seen = []
     for points in sweeps.sweep(random_problem(3, orders=60), {"operators": range(1, 300)}, 0.2, monitor):
         seen.append(len(points))
         monitor.stop()
@@ -117,7 +118,8 @@ def test_a_sweep_on_a_dask_cluster(tmp_path, capsys):
 
 @pytest.mark.slow
 def test_a_scheduler_that_is_lost_is_reported_and_the_finished_points_are_kept(tmp_path, capsys, monkeypatch):
-    book, enter = tmp_path / "book.xlsx", sweeps._enter
+    book = tmp_path / "book.xlsx"
+    enter = sweeps._enter
     planner.solve(random_problem(1, orders=40), method="paper").to_excel(book)
     place = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
     impatient = dask.config.set({"distributed.comm.timeouts.connect": "2s"})
@@ -162,8 +164,10 @@ def test_a_comparison_and_its_workbook():
 @pytest.mark.parametrize("seed", seeds(13))
 def test_load_adds_up(seed):
     plan = planner.solve(random_problem(seed), method="paper")
-    usage, problem = plan.usage, plan.problem
-    machines, operators = usage.machines, usage.operators
+    usage = plan.usage
+    problem = plan.problem
+    machines = usage.machines
+    operators = usage.operators
     assert machines[MACHINE_STATES].sum(axis="columns").tolist() == pytest.approx([plan.end / 60] * len(machines))
     assert machines[MACHINE_STATES].min().min() >= 0
     runs = (problem.run_minutes(problem.operations_in(own.orders), own.machine) for own in plan.schedule)

@@ -73,7 +73,9 @@ def test_a_remedy_says_how_many_more_hours_people_are_on_duty(case, hours):
 
 
 def test_a_remedy_is_searched_however_slow_its_first_plan(monkeypatch):
-    plan, first_plan, limits = planner.solve(CASES["λ"][0], iterations=200), heuristic.solve, []
+    plan = planner.solve(CASES["λ"][0], iterations=200)
+    first_plan = heuristic.solve
+    limits = []
     monkeypatch.setattr(heuristic, "solve", lambda *arguments: time.sleep(0.1) or first_plan(*arguments))
     monkeypatch.setattr(driver, "improve", lambda _incumbent, _bounds, options: limits.append(options.seconds))
     planner.remedies(plan, seconds=0.04)
@@ -100,7 +102,8 @@ def test_each_breakdown_adds_up(seed):
         # The holdups fill the time from its release to its set-up, and a solved plan waits for nothing by choice.
         edges = [each.ready, *(edge for own in each.stretches for edge in own[1:3]), each.block.setup.start]
         assert edges[::2] == edges[1::2]
-        problem, lot = plan.problem, each.lot
+        problem = plan.problem
+        lot = each.lot
         own = min(sum(durations(problem, [lot], name)[:2]) for name in problem.machines_holding([lot]))
         spared = problem.setup_minutes([lot], each.block.machine) - problem.setup_minutes(
             problem.operations_in(each.block.orders), each.block.machine, each.block.keeps_tool

@@ -64,13 +64,15 @@ def kept_visitor(browser, server):
 def returning_visitor(kept_visitor):
     """A visitor whose browser has forgotten all but its compiled scripts, which halves the time to a first chart."""
     yield kept_visitor
-    page, failures = kept_visitor.page, kept_visitor.failures()
+    page = kept_visitor.page
+    failures = kept_visitor.failures()
     page.evaluate("localStorage.clear(); sessionStorage.clear()")
     page.goto("about:blank")
     page.context.clear_cookies()
     page.set_viewport_size(WINDOW)
     page.mouse.move(0, 0)
-    kept_visitor.language, kept_visitor.requests = "en", []
+    kept_visitor.language = "en"
+    kept_visitor.requests = []
     assert not failures
 
 

@@ -57,7 +57,9 @@ def launch(start, *flags):
 
 class Server:
     def __init__(self, *flags, command=(sys.executable, "-c", CLOCKED), folder=ROOT, **variables):
-        self.command, self.flags, self.folder = command, flags, folder
+        self.command = command
+        self.flags = flags
+        self.folder = folder
         with socket.socket() as probe:
             probe.bind(("localhost", 0))
             self.port = probe.getsockname()[1]
@@ -85,7 +87,9 @@ class Server:
 
 class Dashboard:
     def __init__(self, page, address, language="en"):
-        self.page, self.address, self.language = page, address, language
+        self.page = page
+        self.address = address
+        self.language = language
         self.requests = []
         page.on("request", lambda request: self.requests.append(request.url))
         page.add_init_script(NOTE_MESSAGES)

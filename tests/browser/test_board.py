@@ -33,7 +33,8 @@ def test_on_a_laptop_all_is_in_view_and_the_worst_order_is_cured_in_two_clicks(v
     page.set_viewport_size({"width": 1920, "height": 1080})
     page.wait_for_function("document.querySelector('.st-key-gantt .main-svg').clientHeight > 700")
     expect(planner.rows("y2").last).to_be_in_viewport()
-    worst, hours = late.first.inner_text().split()[0], planner.value("Tardiness (h)")
+    worst = late.first.inner_text().split()[0]
+    hours = planner.value("Tardiness (h)")
     late.first.click()
     page.locator(".st-key-apply-0 button").click(timeout=120_000)
     expect(late.filter(has_text=worst)).to_have_count(0)

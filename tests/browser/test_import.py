@@ -7,7 +7,9 @@ pytestmark = pytest.mark.browser
 
 
 def test_unknown_headers_are_mapped_once_and_remembered(dashboard, tmp_path):
-    page, first, second = dashboard.page, tmp_path / "monday.csv", tmp_path / "tuesday.csv"
+    page = dashboard.page
+    first = tmp_path / "monday.csv"
+    second = tmp_path / "tuesday.csv"
     first.write_text("Ref;Glass;Gross;Grind;Out\n001;BK7;5;90;48\n002;BK7;4;30;48")
     second.write_text("Backlog\n\nRef;Glass;Gross;Grind;Out\n003;BK7;5;600;4")
     dashboard.upload(first)
@@ -69,7 +71,9 @@ def test_pasted_rows_keep_the_plant_and_their_errors_are_fixed_in_place(dashboar
 
 
 def test_an_erp_export_is_read_summed_up_corrected_once_and_needs_no_click_the_next_day(dashboard, tmp_path):
-    page, monday, tuesday = dashboard.page, tmp_path / "monday.csv", tmp_path / "tuesday.csv"
+    page = dashboard.page
+    monday = tmp_path / "monday.csv"
+    tuesday = tmp_path / "tuesday.csv"
     header = "Sales order,Line,Grade,Qty,Run time,Time unit,Due date,Status\n"
     rows = ["4500,10,A,9,240,MIN,2027-01-11 03:00,Open", "4500,20,A,9,60,MIN,2027-01-12,Cancelled"]
     monday.write_text(header + "\n".join([*rows, "4501,10,B,9,60,MIN,2027-01-12,Parked"]))

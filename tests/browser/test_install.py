@@ -32,7 +32,8 @@ def test_the_wheel_works_outside_the_checkout_and_writes_nothing_to_its_install(
     monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     install = tmp_path / "生産 計画"
-    command, files = installed(install), set(install.rglob("*"))
+    command = installed(install)
+    files = set(install.rglob("*"))
 
     sample = next(install.rglob("plant-ja.xlsx"))
     solve = [command, "solve", sample, "--method", "paper", "--json", "-"]

@@ -8,7 +8,8 @@ pytestmark = pytest.mark.browser
 
 def test_drag_undo_pin_optimise_refresh_and_restart(rush_on_own_server, own_server):
     # The three blocks start at 0, 1 and 2 h, a row each, and are 0, 1 and 2 h late.
-    planner, server = rush_on_own_server, own_server
+    planner = rush_on_own_server
+    server = own_server
     row = planner.row_starting("00:00")
     planner.drag((row, 3), (row, 8))
     planner.expect_figure("Tardiness (h)", "6")  # it starts at 5 h, and the others an hour sooner
@@ -23,7 +24,8 @@ def test_drag_undo_pin_optimise_refresh_and_restart(rush_on_own_server, own_serv
     planner.press("Optimise the rest")
     planner.settle()
     planner.expect_figure("Tardiness (h)", "6")
-    bars, address = planner.bars("y"), planner.page.url.removeprefix(server.address)
+    bars = planner.bars("y")
+    address = planner.page.url.removeprefix(server.address)
     assert bars[-1][0] == "Pinned"
     assert address.startswith("?plan=")
     planner.open(address)

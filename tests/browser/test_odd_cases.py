@@ -11,7 +11,8 @@ MARKUP = "<i>{}</i> **x** :red[y] [z](/a) $q$ <img src=m>"
 
 
 def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
-    spec, page = MARKUP.format("spec"), dashboard.page
+    spec = MARKUP.format("spec")
+    page = dashboard.page
     book = sheets(
         Orders=[RUSH["Orders"][0], *((MARKUP.format(name), spec, 10, 8, 9, MARKUP) for name in "abc")],
         Specs=[("spec", "capacity"), (spec, 10)],
@@ -45,7 +46,8 @@ def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
 
 
 def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, server):
-    first, second = visitor(server, "ja-JP"), visitor(server, "ja-JP")
+    first = visitor(server, "ja-JP")
+    second = visitor(server, "ja-JP")
     for own in (first, second):
         own.open("today?sample=small")
     first.page.get_by_role("radio", name="English").click()
@@ -57,7 +59,8 @@ def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, 
 
 
 def test_a_large_plan_says_what_is_left_out_and_finds_an_order(dashboard, tmp_path):
-    page, specs = dashboard.page, [f"S{index:02}" for index in range(40)]
+    page = dashboard.page
+    specs = [f"S{index:02}" for index in range(40)]
     book = sheets(
         Orders=[
             ("order", "spec", "material", "hours", "due"),

@@ -139,7 +139,9 @@ def test_zoom_and_filter_outlast_a_new_plan_and_a_page_switch_and_move_to_an_ord
     orders = [("order", "spec", "material", "hours", "due_hours"), ("first", "A", 1, 20, 21), ("last", "A", 1, 20, 99)]
     dashboard.upload(xlsx(sheets(Orders=[*orders, ("other", "B", 1, 1, 99)]), tmp_path / "two.xlsx"))
     dashboard.settle()
-    page, in_first, in_last = dashboard.page, "2027-01-11 04:00", "2027-01-12 08:00"
+    page = dashboard.page
+    in_first = "2027-01-11 04:00"
+    in_last = "2027-01-12 08:00"
 
     def expect_shown(*wanted):
         page.wait_for_function(SHOWN_TIMES, arg=[[in_first, in_last], list(wanted)])

@@ -10,7 +10,8 @@ pytestmark = pytest.mark.browser
 
 
 def test_a_book_of_presses_and_moulds_is_planned_after_its_questions(dashboard, tmp_path):
-    page, due = dashboard.page, datetime(2022, 3, 7, 10)
+    page = dashboard.page
+    due = datetime(2022, 3, 7, 10)
     rows = [
         ("Prod. Order", "Item", "Qty", "Work Center", "Mould", "Setup time", "Needed on"),
         ("J1", "Cap", 800, "P1", "W8", 1, due),

@@ -70,8 +70,10 @@ def released(planner, folder):
 
 def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_path):
     with with_sign_in(tmp_path) as server:
-        stranger, viewer = visitor(server), visitor(server)
-        heard, seen = listen(stranger), listen(viewer)
+        stranger = visitor(server)
+        viewer = visitor(server)
+        heard = listen(stranger)
+        seen = listen(viewer)
         stranger.page.goto(server.address + "orders")  # cold: the server has run no script yet
         expect(stranger.page.get_by_role("button", name="Sign in")).to_be_visible()
         sign_in(viewer, "floor@example.com")
@@ -117,8 +119,11 @@ def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_pa
 
 def test_open_tabs_lose_the_rights_that_their_user_loses(visitor, tmp_path):
     with with_sign_in(tmp_path) as server:
-        planner, file = released(visitor(server), tmp_path), tmp_path / "sign-in.toml"
-        page, granted, downloads = planner.page, file.read_text(), []
+        planner = released(visitor(server), tmp_path)
+        file = tmp_path / "sign-in.toml"
+        page = planner.page
+        granted = file.read_text()
+        downloads = []
         page.on("download", lambda download: downloads.append(download))
         removed = granted.replace("Planner@", "another@")
         for withdrawn, then in ((removed, REFUSED), (removed.replace("floor@", "planner@"), "On the floor")):

@@ -10,9 +10,11 @@ pytestmark = pytest.mark.browser
 
 def test_a_spread_is_learnt_from_the_floor_and_gives_a_safer_plan(dashboard, tmp_path):
     """Twenty blocks have run, each 40 or 20 minutes in place of 30. Two long ones are to come, just in time."""
-    page, start = dashboard.page, datetime(2021, 1, 11)
+    page = dashboard.page
+    start = datetime(2021, 1, 11)
     settings = dict(sheets()["Settings"]) | {"start": start, "setup_hours": 0, "maintenance_hours": 0}
-    header, done = ("order", "spec", "material", "hours", "due_hours", "release_hours"), range(20)
+    header = ("order", "spec", "material", "hours", "due_hours", "release_hours")
+    done = range(20)
     book = sheets(
         Orders=[
             header,

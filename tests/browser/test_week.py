@@ -18,7 +18,8 @@ PLANT = {"Machines": [("machine", "specs"), ("M1", "A"), ("M2", "B")]}
 
 class Week:
     def __init__(self, folder):
-        self.folder, self.clock = folder, folder / "clock"
+        self.folder = folder
+        self.clock = folder / "clock"
         self.tab = None
         self.set(0)
 
@@ -60,7 +61,8 @@ def week(visitor, tmp_path):
 
 
 def test_a_week_with_releases(week):
-    tab, page = week.tab, week.tab.page
+    tab = week.tab
+    page = week.tab.page
     tab.go("today")
     tab.press("Nothing has changed: go on to the release")
     tab.press("Release this plan")
@@ -119,7 +121,8 @@ def test_a_week_with_releases(week):
 
 
 def test_a_week_without_releases(week, tmp_path):
-    tab, page = week.tab, week.tab.page
+    tab = week.tab
+    page = week.tab.page
     tab.enter("Operators on duty", 2)
     tab.settle()
 

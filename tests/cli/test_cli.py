@@ -37,7 +37,8 @@ def test_solve_writes_only_json_to_standard_output(book):
 
 
 def test_flags_override_the_workbook(book, tmp_path):
-    export, document = tmp_path / "plan.xlsx", tmp_path / "plan.json"
+    export = tmp_path / "plan.xlsx"
+    document = tmp_path / "plan.json"
     flags = ["--operators", "2", "--weights", "1", "10", "100", "-o", str(export), "--json", str(document)]
     assert main(["solve", book, *flags]) == 0
     assert json.loads(document.read_text())["objective"] == 220

@@ -33,7 +33,8 @@ def own_queue(monkeypatch):
 @pytest.fixture
 def desk(plans, monkeypatch):
     """An Auto solve has ended on the worse plan, and the quiet search has found the better one."""
-    own, answers = settled(Desk()), itertools.chain(plans, itertools.repeat(plans[1]))
+    own = settled(Desk())
+    answers = itertools.chain(plans, itertools.repeat(plans[1]))
     monkeypatch.setattr(methods, "solve", lambda *_arguments: next(answers))
     monkeypatch.setattr(status.st, "session_state", {})
     own.begin(work_of("book", plans[0].problem))

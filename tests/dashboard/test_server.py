@@ -52,8 +52,10 @@ def status(port, path="/", **headers):
 
 
 def test_the_browser_opens_a_second_start_finds_the_first_and_foreign_pages_are_refused():
-    port, variables = free_port(), os.environ | {"BROWSER": "any", "PYTHONIOENCODING": "utf-8"}
-    command, address = [sys.executable, "-c", WITH_BROWSER, "serve", "--port", str(port)], f"http://localhost:{port}/"
+    port = free_port()
+    variables = os.environ | {"BROWSER": "any", "PYTHONIOENCODING": "utf-8"}
+    command = [sys.executable, "-c", WITH_BROWSER, "serve", "--port", str(port)]
+    address = f"http://localhost:{port}/"
     options = {"cwd": ROOT, "env": variables, "encoding": "utf-8", "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     with subprocess.Popen([*command, "--language", "ja"], **options) as first:
         try:
@@ -74,7 +76,8 @@ def test_the_browser_opens_a_second_start_finds_the_first_and_foreign_pages_are_
 def test_a_port_of_another_program_is_passed_over_or_named(monkeypatch):
     monkeypatch.setattr(start, "_SECONDS_TO_ANSWER", 0.1)
     with socket.create_server(("localhost", 0)) as other:
-        taken, free = other.getsockname()[1], free_port()
+        taken = other.getsockname()[1]
+        free = free_port()
         assert start._port("localhost", [taken, free]) == (free, False)
         with pytest.raises(InputError, match=f"Port {taken} is taken"):
             start._port("localhost", [taken])

@@ -35,7 +35,8 @@ def endless(monitor):
 
 
 def test_a_tab_with_nothing_running_goes_first_and_each_knows_its_place(queue):
-    turns, greedy = queue(2), Tab()
+    turns = queue(2)
+    greedy = Tab()
     jobs = [Job(tab, endless) for tab in (greedy, Tab(), greedy, Tab())]
     assert [turns.place(own.ticket) for own in jobs] == [0, 0, 2, 1]
     assert "number 2 in the queue" in jobs[2].doing("")
@@ -58,21 +59,24 @@ def test_the_work_of_a_closed_tab_is_cancelled(queue):
 
 def test_a_long_solve_makes_way_for_those_who_wait(queue):
     queue(1, longest_turn=0)
-    long, short = Job(Tab(), endless, divisible=True), Job(Tab(), lambda _monitor: ["done"])
+    long = Job(Tab(), endless, divisible=True)
+    short = Job(Tab(), lambda _monitor: ["done"])
     assert short.wait(60)
     assert (long.ticket.displaced, long.result) == (True, "stopped")
 
 
 def test_a_failure_is_logged_and_frees_its_place(queue, caplog):
     queue(1)
-    failed, after = Job(Tab(), lambda _monitor: [1 / 0]), Job(Tab(), lambda _monitor: ["done"])
+    failed = Job(Tab(), lambda _monitor: [1 / 0])
+    after = Job(Tab(), lambda _monitor: ["done"])
     assert after.wait(60)
     assert "failed unexpectedly" in str(failed.faults[0])
     assert "ZeroDivisionError" in caplog.text
 
 
 def test_no_more_plans_are_held_than_can_be_undone():
-    desk, plans = upload_text(Desk(), "order,spec,material,hours,due_hours\na,A,1,1,9"), []
+    desk = upload_text(Desk(), "order,spec,material,hours,due_hours\na,A,1,1,9")
+    plans = []
     for weight in range(2, 72):
         desk.change(desk.problem.replace(weight_blocks=weight))
         plans.append(weakref.ref(settled(desk).plan))
@@ -86,7 +90,8 @@ def test_work_keeps_to_its_share_of_the_cores(queue, monkeypatch, task):
         problem_of(*(order(name, 6, due=1) for name in "abcd"), machines={"M1": "A", "M2": "A"}), method="paper"
     )
     threads = []
-    make_pool, solve = ThreadPoolExecutor.__init__, cp_model.CpSolver.solve
+    make_pool = ThreadPoolExecutor.__init__
+    solve = cp_model.CpSolver.solve
 
     def counting_pool(pool, workers):
         threads.append(workers)

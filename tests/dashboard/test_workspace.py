@@ -83,7 +83,8 @@ def test_undo_takes_back_the_method_with_its_plan(desk):
 
 def test_undo_and_redo_survive_a_reload(desk):
     with_operators(with_operators(desk, 2), 3).undo()
-    again, seen = reopened(desk), []
+    again = reopened(desk)
+    seen = []
     for step in (again.undo, again.undo, again.redo, again.redo):
         step()
         seen.append(again.problem.operators)
@@ -106,7 +107,8 @@ def test_a_deleted_work_lends_nothing_to_the_next_upload(desk):
 
 
 def test_orders_of_another_plant_can_begin_a_new_work_under_a_name_of_its_own(desk):
-    before, name = desk.work, desk.saving.work
+    before = desk.work
+    name = desk.saving.work
     desk.uploads.upload({"book": (HEADER + "new,Z,1,1,9").encode()})
     desk.uploads.go_on(uploads.answer(desk.uploads.importer, Answer("", CHOICES, PLANT, NEW_WORK)))
     assert list(settled(desk).plan.block_of) == ["new"]
@@ -152,7 +154,8 @@ def test_a_sample_is_saved_only_once_it_is_changed(fresh):
 
 
 def test_a_second_tab_overwrites_nothing_until_it_is_told_to_and_then_keeps_the_floors_record(desk):
-    other, stop = reopened(desk), Downtime("M1", at(50), at(60))
+    other = reopened(desk)
+    stop = Downtime("M1", at(50), at(60))
     with_operators(desk, 2).release()
     desk.do("fact", floor_record.record(desk.work, [stop]))
     settled(desk)

@@ -80,10 +80,8 @@ def test_dates_follow_the_language(japanese):
 def test_a_japanese_export_and_japanese_tables_give_the_same_problem(seed):
     problem = as_written(random_problem(seed, grid=0.25))
     with speaking("ja"):
-        content, edits = (
-            export.workbook(planner.solve(problem, method="paper")),
-            TableEdits(work := work_of("", problem)),
-        )
+        content = export.workbook(planner.solve(problem, method="paper"))
+        edits = TableEdits(work := work_of("", problem))
         for table in input_grids(problem, every_rule=True):
             assert edits.applied(work, table, edits.frame(problem, table)).problem == problem
     back = planner.read(io.BytesIO(content))

@@ -62,13 +62,16 @@ def dated(problem):
 
 def order_rows(problem, chance, japanese, typed):
     """`typed` rows may hold real dates and numbers; `japanese` ones may hold what only Japanese encodings have."""
-    comma, wide = chance.random() < 0.3, japanese and chance.random() < 0.3
+    comma = chance.random() < 0.3
+    wide = japanese and chance.random() < 0.3
     unit, scale = chance.choice([("", 1), (" [h]", 1), (" (min)", 60), (" (clock)", 0)] + [("（分）", 60)] * japanese)
 
     def pick(options, probe=None):
         return chance.choice([each for each in options if japanese or (each(probe) if probe else each).isascii()])
 
-    day, clock, as_text = pick(DATES, problem.start), pick(TIMES, problem.start), not typed or chance.random() < 0.5
+    day = pick(DATES, problem.start)
+    clock = pick(TIMES, problem.start)
+    as_text = not typed or chance.random() < 0.5
 
     def spelt(value):
         if isinstance(value, datetime):

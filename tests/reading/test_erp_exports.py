@@ -330,7 +330,10 @@ def disguised(chance):
     def maybe():
         return chance.random() < 0.35
 
-    meant, orders, above, columns = [dict(own) for own in CLEAN], list(CLEAN), [], {}
+    meant = [dict(own) for own in CLEAN]
+    orders = list(CLEAN)
+    above = []
+    columns = {}
     titles = chance.choice(
         [
             {},
@@ -349,7 +352,8 @@ def disguised(chance):
     left = lambda own: 0 if own is CLOSED and closing == "zero" else own["material"]  # noqa: E731
     columns["material"] = left
     if maybe():
-        columns["material"], columns[chance.choice(["Open qty", "残数"])] = more, left
+        columns["material"] = more
+        columns[chance.choice(["Open qty", "残数"])] = left
     if unit := chance.choice(["", "title", "column", "note", "format"]):
         columns["hours"] = minutes
         titles = titles | ({"hours": titles.get("hours", "hours") + " (min)"} if unit == "title" else {})

@@ -177,7 +177,8 @@ def with_cell(markup, part="sheet1", old=r'<c r="B2".*?</c>'):
     return changed(lambda name, text: (name, re.sub(old, markup, text, count=1) if part in name else text))
 
 
-STRUCK, WHOLE = "<r><rPr><strike/></rPr><t>{}</t></r>", "<r><t>{}</t></r>"
+STRUCK = "<r><rPr><strike/></rPr><t>{}</t></r>"
+WHOLE = "<r><t>{}</t></r>"
 
 
 @pytest.mark.parametrize(

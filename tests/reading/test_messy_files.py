@@ -77,7 +77,8 @@ def damaged(content, chance):
 
 def damaged_inside(content, chance):
     """Damage that an archive's checksums do not catch: one value or attribute is another."""
-    stream, source = io.BytesIO(), zipfile.ZipFile(io.BytesIO(content))
+    stream = io.BytesIO()
+    source = zipfile.ZipFile(io.BytesIO(content))
     with zipfile.ZipFile(stream, "w") as target:
         for name in source.namelist():
             part = source.read(name)

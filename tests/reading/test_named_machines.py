@@ -188,10 +188,8 @@ def test_a_size_that_the_machines_speeds_divide_is_asked_about():
         "Machines": [("Machine", "Speed"), ("M1", 20), ("M2", 25)],
         "Setups": [("From colour", "To colour", "Setup time"), ("Red", "Blue", 2), ("Blue", "Red", 1)],
     }
-    header, rows = (
-        ("Order", "Area", "Colour", "Deadline", "Penalty"),
-        [("a", 100, "Red", 9, 3), ("b", 50, "Blue", 20, 1)],
-    )
+    header = ("Order", "Area", "Colour", "Deadline", "Penalty")
+    rows = [("a", 100, "Red", 9, 3), ("b", 50, "Blue", 20, 1)]
     questions = faults(*rows, header=header, others=others)
     assert [question.answers[0].key for question in questions] == ["hours", "due"]
     problem = read(*rows, header=header, others=others, columns={"hours": "Area"}, units={"due": "h"})

@@ -95,7 +95,8 @@ def test_one_that_is_started_again_after_it_was_filed_is_planned_again(replan, p
 
 def test_another_spec_for_an_order_under_way_is_asked_about(replan):
     book = problem_of(order("a", 8, due=9), order("x", 1, spec="B"))
-    earlier, today = planner.solve(book, iterations=200), book.with_order(order("a", 8, due=9, spec="B"))
+    earlier = planner.solve(book, iterations=200)
+    today = book.with_order(order("a", 8, due=9, spec="B"))
     with pytest.raises(planner.InputError, match=r"another spec or tool: a\."):
         replan(earlier, today, 4)
     block = replan(earlier, today, 4, answers={"respecified": "restart"}).block_of["a"]

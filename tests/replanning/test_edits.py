@@ -92,7 +92,9 @@ def under(plan, problem):
 
 @pytest.mark.parametrize("seed", seeds(26))
 def test_any_sequence_of_edits_keeps_the_plan_valid(seed):
-    (problem, plan), chance, refusals = committed_problem(seed, orders=24), random.Random(seed), set()
+    problem, plan = committed_problem(seed, orders=24)
+    chance = random.Random(seed)
+    refusals = set()
     if seed % 2:
         away = Absence(1, problem.time_at(plan.end // 2), problem.time_at(plan.end))
         plan = planner.solve(problem.committed(pinned_blocks=()).replace(absences=(away,)), method="paper")

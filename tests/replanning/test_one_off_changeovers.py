@@ -65,11 +65,13 @@ def test_a_machine_stays_handed_over_once_its_spec_has_begun_on_another_in_its_p
 def test_a_book_that_has_a_plan_of_its_own_can_always_be_replanned():
     handovers = 0
     for seed in range(40):
-        book, chance = random_problem(seed, orders=12), random.Random(seed)
+        book = random_problem(seed, orders=12)
+        chance = random.Random(seed)
         spec = chance.choice(sorted(book.operations_of))
         known = [each for each in book.orders if each.spec == spec]
         first = book.replace(orders=tuple(known), weight_machines=0, weight_blocks=0, weight_tardiness=1)
-        plan, now = planner.solve(first, iterations=300), 0
+        plan = planner.solve(first, iterations=300)
+        now = 0
         for _day in range(3):
             now += chance.randint(1, 12)
             plan = planner.replan(plan, book, now=now, freeze_hours=chance.choice([0, 24]), iterations=300)

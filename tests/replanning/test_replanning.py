@@ -161,9 +161,11 @@ def test_time_does_not_run_backwards(chain):
 
 @pytest.mark.parametrize("seed", seeds(16))
 def test_without_facts_nothing_begun_or_frozen_changes(seed):
-    problem, chance = random_problem(seed), random.Random(seed)
+    problem = random_problem(seed)
+    chance = random.Random(seed)
     earlier = planner.solve(problem, iterations=2_000)
-    now, freeze = chance.randrange(earlier.end) // 30 * 30, chance.choice([0, 8, 24])
+    now = chance.randrange(earlier.end) // 30 * 30
+    freeze = chance.choice([0, 8, 24])
     plan = planner.replan(earlier, problem, now=now / 60, freeze_hours=freeze, iterations=2_000)
     assert {block for block in earlier.schedule if block.setup.start < now + 60 * freeze} <= set(plan.schedule)
     assert plan.objective <= earlier.objective + 1e-6
@@ -189,8 +191,10 @@ def rumours(plan, now, chance):
 
 @pytest.mark.parametrize("seed", seeds(26))
 def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
-    book, chance = random_problem(seed), random.Random(seed)
-    plan, now = planner.solve(book, method="paper"), 0
+    book = random_problem(seed)
+    chance = random.Random(seed)
+    plan = planner.solve(book, method="paper")
+    now = 0
     for _day in range(4):
         now += 15 * chance.randint(1, 70)
         today = book.replace(**rumours(plan, now, chance))

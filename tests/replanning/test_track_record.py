@@ -33,7 +33,8 @@ def test_each_finished_block_is_recorded_once_with_its_real_hours():
 
 def test_an_order_in_lots_counts_once_when_its_last_is_finished():
     problem = problem_of(order("a", 20, 15), split_orders=True)
-    plan, counts = planner.solve(problem, method="paper"), []
+    plan = planner.solve(problem, method="paper")
+    counts = []
     for now in (12, 30):
         plan = planner.solve(todays_problem.continued(plan, problem, now, confirmed=["a/1", "a/2"]), method="paper")
         counts.append([(own.orders, own.late_orders) for own in plan.problem.commitments.outcomes])
@@ -41,9 +42,11 @@ def test_an_order_in_lots_counts_once_when_its_last_is_finished():
 
 
 def learnt(count, spread, means, seed=0, extra=()):
-    chance, record = random.Random(seed), []
+    chance = random.Random(seed)
+    record = []
     for number in range(count):
-        spec, orders = list(means)[number % len(means)], chance.randint(1, 5)
+        spec = list(means)[number % len(means)]
+        orders = chance.randint(1, 5)
         real = sum(600 * means[spec] * chance.lognormvariate(-(spread**2) / 2, spread) for _order in range(orders))
         record.append(Outcome(spec, at(number), orders, 0, 600 * orders, round(real), orders))
     problem = problem_of(*(order(spec, 1, spec=spec) for spec in means))

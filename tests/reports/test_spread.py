@@ -60,7 +60,8 @@ def test_only_a_spread_marks_orders_and_adds_figures():
 
 
 def test_the_command_line_plans_for_a_spread_plays_the_plan_and_quotes(tmp_path, capsys):
-    source, plan = str(xlsx(sheets(), tmp_path / "book.xlsx")), str(tmp_path / "plan.json")
+    source = str(xlsx(sheets(), tmp_path / "book.xlsx"))
+    plan = str(tmp_path / "plan.json")
 
     def answer(command, *flags):
         assert main([command, source, "--plan", plan, *flags, "--json", "-"]) == 0
@@ -68,7 +69,8 @@ def test_the_command_line_plans_for_a_spread_plays_the_plan_and_quotes(tmp_path,
 
     assert main(["solve", source, "--spread", "0.2", "--iterations", "500", "--json", plan]) == 0
     assert "Late orders: 0 (0.5 expected)" in capsys.readouterr().err
-    played, still = answer("risk", "--spread", "0.2"), answer("risk", "--spread", "0")
+    played = answer("risk", "--spread", "0.2")
+    still = answer("risk", "--spread", "0")
     assert played["late_orders"] == pytest.approx(0.46, abs=0.04)
     assert still["orders"][0] == {"order": "a", "on_time": 1, "completion_p50_hours": 5, "completion_p90_hours": 5}
     offer = answer("quote", "--spec", "B", "--material", "9", "--spread", "0.2")[-1]

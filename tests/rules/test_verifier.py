@@ -19,11 +19,14 @@ PROBLEM = problem_of(
 
 
 def block(machine, spec, orders, start, hours):
-    setup, end = 60 * start, 60 * (start + 1 + hours)
+    setup = 60 * start
+    end = 60 * (start + 1 + hours)
     return Block(machine, spec, tuple(orders), Task(setup, setup + 60, 1), setup + 60, end, Task(end, end + 60, 1))
 
 
-AB, C, D = block("M1", "A", "ab", 0, 9), block("M1", "A", "c", 11, 6), block("M2", "B", "d", 1, 2)
+AB = block("M1", "A", "ab", 0, 9)
+C = block("M1", "A", "c", 11, 6)
+D = block("M2", "B", "d", 1, 2)
 GOOD = Plan(PROBLEM, (AB, C, D), "paper")
 
 

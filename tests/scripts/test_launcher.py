@@ -105,7 +105,8 @@ def test_other_failures_of_pip_get_their_own_remedy(output, words, monkeypatch):
     ],
 )
 def test_a_python_that_does_not_fit_is_passed_over_or_else_the_right_one_is_named(own, words, project, monkeypatch):
-    others, ask = [], pythons.ask
+    others = []
+    ask = pythons.ask
     monkeypatch.setattr(
         pythons, "ask", lambda program: {sys.executable: own, "other": ask(sys.executable)}.get(program)
     )

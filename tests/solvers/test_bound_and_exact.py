@@ -34,7 +34,8 @@ def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
         unaided.setattr(quick, "least_tardiness", lambda *_arguments: 0.0)
         unaided.setattr(quick, "fewest_blocks", lambda *_arguments: 1)
         exact = planner.solve(problem, method="exact")
-    search, paper = planner.solve(problem, iterations=10_000), planner.solve(problem, method="paper")
+    search = planner.solve(problem, iterations=10_000)
+    paper = planner.solve(problem, method="paper")
     assert exact.proved_gap == 0
     monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [200_000, 500][seed % 2])  # coarse cells must be safe too
     monkeypatch.setattr(route_tables, "_MOST_ENTRIES", [200_000, 500][seed % 2])
@@ -173,6 +174,7 @@ def test_the_bound_sees_that_no_order_is_half_in_one_block_and_half_in_another(m
 
 def test_a_small_plant_is_proved_optimal_unasked():
     problem = random_problem(BATCH_SEEDS + 6, orders=6, grid=0.5)
-    searched, plan = planner.solve(problem, iterations=20_000), planner.solve(problem, seconds=60)
+    searched = planner.solve(problem, iterations=20_000)
+    plan = planner.solve(problem, seconds=60)
     assert searched.proved_gap > 0
     assert (plan.method, plan.objective, plan.proved_gap) == ("search", pytest.approx(searched.objective), 0)

@@ -75,7 +75,8 @@ def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
 @pytest.mark.parametrize("seed", seeds(10))
 def test_the_verifier_sees_a_plan_that_ignores_commitments(seed):
     problem = random_problem(seed)
-    plan, chance = planner.solve(problem, method="paper"), random.Random(seed)
+    plan = planner.solve(problem, method="paper")
+    chance = random.Random(seed)
     block = chance.choice(plan.schedule)
     ignored = {
         15: [Commitments(now=block.setup.start + 1), Commitments(fixed=(block.shifted(1),))],

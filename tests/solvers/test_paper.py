@@ -16,7 +16,8 @@ from plants import MONDAY, order, problem_of, random_problem, seeds
 
 
 def cost_of(plant, lanes):
-    spec, cost = plant.specs[0], 0.0
+    spec = plant.specs[0]
+    cost = 0.0
     for lane in lanes:
         clock = 0
         for block in lane:

@@ -78,7 +78,8 @@ def test_an_attended_run_stands_still_over_lunch_and_the_night(method):
 
 
 def test_a_days_list_holds_only_the_orders_that_run_on_it_and_the_next_skips_the_weekend():
-    shifts, friday = (Shift(frozenset(range(5)), 8 * 60, 17 * 60),), EIGHT + timedelta(days=4)
+    shifts = (Shift(frozenset(range(5)), 8 * 60, 17 * 60),)
+    friday = EIGHT + timedelta(days=4)
     problem = problem_of(order("a", 2, 500), order("b", 8, 600), order("c", 3, 700), capacity=13, shifts=shifts)
     plan = planner.solve(attended(problem.replace(start=friday)), method="paper")
     monday = dispatch.next_day(plan, friday.date())
@@ -189,7 +190,8 @@ def test_a_task_is_given_to_another_operator_and_pinned_there(method):
 
 def test_replanning_in_the_middle_of_a_paused_task_keeps_its_operator_through_a_new_row_order():
     problem = staffed(LONG_SETUP.replace(pause_hours=1), Operator("Ann", ("M1",)), Operator("Ben", ()))
-    stream, orders = exported(solved(problem)), (*problem.orders, order("b", 1, due=1, spec="B"))
+    stream = exported(solved(problem))
+    orders = (*problem.orders, order("b", 1, due=1, spec="B"))
     today = problem_of(*orders, start=EIGHT, shifts=WITH_LUNCH, setup_hours=5, pause_hours=1)
     today = staffed(today, Operator("Ben", ()), Operator("Ann"))
     plan = planner.replan(stream, today, now=4.5, seconds=0.2)

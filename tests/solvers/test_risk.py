@@ -52,7 +52,8 @@ def test_without_a_spread_every_play_is_the_plan(seed):
 @pytest.mark.parametrize(("spread", "overrun"), [(0.2, None), (0.5, None), (0.2, 0.1)])
 def test_one_order_agrees_with_the_closed_form(spread, overrun):
     plan = planned(problem_of(order("a", 100, due=111, material=1), specs=spec(overrun=overrun)))
-    risk, mean = planner.risk(plan, spread=spread, runs=40_000), 100 * (1 + (overrun or 0))
+    risk = planner.risk(plan, spread=spread, runs=40_000)
+    mean = 100 * (1 + (overrun or 0))
     above = (math.log(mean / 110) + spread**2 / 2) / spread
     assert risk.orders["on_time"][0] == pytest.approx(NORMAL.cdf(spread - above), abs=0.008)
     assert risk.tardiness_hours == pytest.approx(mean * NORMAL.cdf(above) - 110 * NORMAL.cdf(above - spread), rel=0.03)
@@ -65,7 +66,8 @@ def played_by_hand(plan, factors):
     """The stated rule, for plants without a calendar, as a list of events."""
     lanes = {machine: [(own, task) for own in lane for task in own.tasks] for machine, lane in plan.lanes.items()}
     ready = {machine: lane[0][1].start for machine, lane in lanes.items()}
-    free, ends = [0] * plan.problem.operators, {}
+    free = [0] * plan.problem.operators
+    ends = {}
     while ready:
         now = max(min(free), min(ready.values()))
         machine = min((own for own in ready if ready[own] <= now), key=lambda own: lanes[own][0][1].start)
@@ -96,7 +98,8 @@ def ends_if_half_as_long_again(*orders, **settings):
 
 
 def test_plays_keep_to_shifts_downtime_ovens_and_lots():
-    day, pair = (Shift(EVERY_DAY, 0, 10 * 60),), (order("a", 8, 9), order("b", 4, 30))
+    day = (Shift(EVERY_DAY, 0, 10 * 60),)
+    pair = (order("a", 8, 9), order("b", 4, 30))
     assert ends_if_half_as_long_again(*pair) == {"a": 13, "b": 21}
     assert ends_if_half_as_long_again(*pair, shifts=day) == {"a": 13, "b": 32}
     attended = (Machine("M1", ("A",), is_attended=True),)
@@ -174,7 +177,8 @@ def test_the_running_cost_under_a_spread_equals_a_recomputation(seed):
     incumbent = Incumbent(Instance(problem), "search", Monitor(), 0.0)
     methods._first_plans(incumbent, committed_problem(seed)[1])
     instance = hedging._hedged(incumbent.instance, hedging._played(incumbent, incumbent.draft))
-    plant, on_duty = instance.plant, driver.on_duty(instance, incumbent.draft)
+    plant = instance.plant
+    on_duty = driver.on_duty(instance, incumbent.draft)
     (whole,) = partition.divide(plant, incumbent.draft, on_duty, 1, np.random.default_rng(0))
     slack = {"slack_price": plant.slack_price, "slack_scale": plant.slack_scale}
     annealer = Annealer(plant, whole, seed, move_mix(plant, incumbent.draft), **slack)

@@ -25,7 +25,8 @@ from plants import BATCH_SEEDS, EVERY_DAY, PEOPLE_SEEDS, order, problem_of, rand
 
 
 def first_draft(problem):
-    instance, plan = Instance(problem), planner.solve(problem, method="paper")
+    instance = Instance(problem)
+    plan = planner.solve(problem, method="paper")
     return instance, instance.draft(plan.schedule), duty.on_duty(instance, 3 * plan.end // instance.tick)
 
 
@@ -52,7 +53,8 @@ def plan_as_timed(instance, draft):
 @pytest.mark.parametrize("seed", seeds(53))
 def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
     instance, draft, on_duty = first_draft(random_problem(seed, orders=2 + seed % 50))
-    plant, chance = instance.plant, np.random.default_rng(seed)
+    plant = instance.plant
+    chance = np.random.default_rng(seed)
     cooling = temperature_schedule(plant, draft)
     annealer = Annealer(
         plant, partition.divide(plant, draft, on_duty, 1, chance)[0], seed, cooling.mix, **cooling.guidance
@@ -66,7 +68,8 @@ def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
         ]:
             assert cost == pytest.approx(drafts.cost(plant, found), abs=1e-6)
             assert verifier.breaches(plan_as_timed(instance, found)) == []
-        free, profile = free_operators(on_duty, annealer.current()), annealer._search.profile
+        free = free_operators(on_duty, annealer.current())
+        profile = annealer._search.profile
         assert free.min() >= 0
         assert profile.is_ample or np.array_equal(unpacked(profile), free > 0)
         assert profile.is_ample or profile.has_names or np.array_equal(profile.free, free[0])
@@ -92,7 +95,8 @@ def test_shares_of_a_plant_fit_together_again(seed, monkeypatch):
 
 
 def test_a_seed_and_an_iteration_limit_give_one_plan_on_any_number_of_cores(monkeypatch):
-    problem, plans = random_problem(5, orders=60), []
+    problem = random_problem(5, orders=60)
+    plans = []
     for cores, seed in [(1, 7), (2, 7), (5, 7), (2, 8)]:
         monkeypatch.setattr(monitor, "all_cores", lambda cores=cores: cores)
         plans.append(planner.solve(problem, iterations=30_000, seed=seed))
@@ -136,7 +140,8 @@ def test_it_never_does_worse_than_the_plan_that_it_is_given(seed):
 @pytest.mark.parametrize("seed", seeds(13))
 def test_a_plan_for_another_problem_is_a_safe_start(seed):
     problem = random_problem(seed, orders=25)
-    earlier, spec = planner.solve(problem, method="paper"), problem.orders[0].spec
+    earlier = planner.solve(problem, method="paper")
+    spec = problem.orders[0].spec
     changes = [
         problem.replace(setup_hours=problem.setup_hours + 0.75),
         problem.replace(orders=problem.orders[1:]),
@@ -149,7 +154,8 @@ def test_a_plan_for_another_problem_is_a_safe_start(seed):
 
 
 def test_stop_keeps_the_best_plan_so_far():
-    monitor, found = Monitor(), []
+    monitor = Monitor()
+    found = []
     problem = random_problem(5, orders=80)
     solve = threading.Thread(target=lambda: found.append(methods.solve(problem, Options(seconds=3_600), monitor)))
     solve.start()
@@ -166,7 +172,8 @@ def test_a_search_that_finds_nothing_better_leaves_the_plan_alone(sample):
     problem = planner.read(SITE / "sample_data" / f"{sample}.xlsx")
     again = methods.solve(problem, Options(iterations=600_000), Monitor())
     for seed in range(1, 6):
-        best, again = again, methods.solve(problem, Options(iterations=200_000, seed=seed), Monitor(), again)
+        best = again
+        again = methods.solve(problem, Options(iterations=200_000, seed=seed), Monitor(), again)
         if again.objective >= best.objective:
             break
     assert again.objective == best.objective
@@ -175,7 +182,9 @@ def test_a_search_that_finds_nothing_better_leaves_the_plan_alone(sample):
 
 @pytest.mark.parametrize("seed", [3, 40, 100, 116])
 def test_a_repeatable_plan_does_not_depend_on_what_was_in_memory(seed, monkeypatch):
-    problem, empty, plans = random_problem(seed, orders=30), np.empty, []
+    problem = random_problem(seed, orders=30)
+    empty = np.empty
+    plans = []
     planner.solve(problem, iterations=10)  # compiles with the real function
 
     def dirty(*arguments, byte):
@@ -203,7 +212,8 @@ def test_trials_of_machine_counts_give_valid_and_repeatable_plans(seed, monkeypa
 
 def test_a_trial_closes_a_machine_that_one_busy_operator_seemed_to_need():
     problem = planner.read(SITE / "benchmarks/cases/optics.xlsx").replace(operators=1)
-    first, plan = planner.solve(problem, method="paper"), planner.solve(problem, iterations=1_500_000)
+    first = planner.solve(problem, method="paper")
+    plan = planner.solve(problem, iterations=1_500_000)
     assert plan.machines < first.machines
     assert plan.objective < 366
 

@@ -17,7 +17,8 @@ from plants import order, problem_of
 
 def triplets(seed, count):
     """Sizes that fill so many blocks of 1,000 exactly."""
-    chance, sizes = random.Random(seed), []
+    chance = random.Random(seed)
+    sizes = []
     for _block in range(count):
         first = chance.randint(380, 490)
         second = chance.randint(250, (1000 - first) // 2)
@@ -42,7 +43,8 @@ def test_it_says_so_where_the_volume_fits_but_the_orders_do_not():
 def test_a_block_is_saved_only_among_orders_that_are_in_no_hurry(due, blocks):
     orders = [order(f"{at}", 1, due=due, material=size) for at, size in enumerate([4, 4, 4, 3, 3, 3, 3, 3, 3])]
     problem = problem_of(*orders, weight_tardiness=0)
-    instance, loose = Instance(problem), planner.solve(problem, method="paper")
+    instance = Instance(problem)
+    loose = planner.solve(problem, method="paper")
     assert loose.blocks == 4
     draft = tight_packing.repacked(instance, instance.draft(loose.schedule), lambda: 60)
     verifier.verify(plan := Plan(problem, instance.schedule(draft), "search"))

@@ -58,7 +58,8 @@ def test_a_newer_database_is_refused_and_left_untouched():
 def test_the_first_releases_database_export_and_json_open_whole():
     install("schema-2.sqlite")
     (entry,) = works.entries()
-    state, expected = loaded(entry.work), json.loads((STORED / "plan-1.json").read_text(encoding="utf-8"))
+    state = loaded(entry.work)
+    expected = json.loads((STORED / "plan-1.json").read_text(encoding="utf-8"))
     assert (list(works.scenarios(entry.work)), entry.releases) == (["最初の計画"], 2)
     assert (len(state.book.orders), state.awaits_replan, state.method.freeze_hours) == (1, True, 24)
     assert (bool(state.floor.facts), state.released.plan) == (True, state.floor.followed)
@@ -77,7 +78,8 @@ def test_the_first_releases_database_export_and_json_open_whole():
 def test_the_first_releases_replanned_work_opens_whole():
     install("replanned-2.sqlite")
     (entry,) = works.entries()
-    state, expected = loaded(entry.work), json.loads((STORED / "replanned-1.json").read_text(encoding="utf-8"))
+    state = loaded(entry.work)
+    expected = json.loads((STORED / "replanned-1.json").read_text(encoding="utf-8"))
     assert (entry.saved_by, entry.releases, list(works.scenarios(entry.work))) == ("planner@example.com", 1, ["first"])
     assert {type(fact).__name__ for fact in state.floor.facts} == {"Downtime", "Absence", "Progress"}
     assert state.awaits_replan
@@ -118,7 +120,8 @@ def stored_alike(name, version=3, export=1):
     """The plan in a stored database, which its export and its JSON must give too."""
     install(f"{name}-{version}.sqlite")
     (entry,) = works.entries()
-    plan, expected = loaded(entry.work).plan, json.loads((STORED / f"{name}-1.json").read_bytes())
+    plan = loaded(entry.work).plan
+    expected = json.loads((STORED / f"{name}-1.json").read_bytes())
     document = json.loads(json.dumps(plan_json.plan_document(plan)))
     assert {key: document[key] for key in expected} == expected
     problem = planner.read(STORED / f"{name}-{export}.xlsx")
@@ -205,7 +208,8 @@ def test_a_stored_plant_with_named_operators_opens_whole():
 def test_a_spread_and_the_track_record_open_whole():
     install("spread-3.sqlite")
     (entry,) = works.entries()
-    plan, problem = loaded(entry.work).plan, planner.read(STORED / "spread-1.xlsx")
+    plan = loaded(entry.work).plan
+    problem = planner.read(STORED / "spread-1.xlsx")
     own = plan.problem.commitments
     assert (plan.problem.spread, plan.problem.specs[0].spread, plan.problem.specs[1].overrun) == (0.15, 0.3, 0.1)
     assert own.stability_shares

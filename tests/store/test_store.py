@@ -63,7 +63,8 @@ def check_confirmed(work, lines):
 
 @on_posix
 def test_a_kill_during_saves_loses_none_that_was_confirmed():
-    work, chance = saved().work, random.Random(0)
+    work = saved().work
+    chance = random.Random(0)
     for _kill in range(6):
         with saver(work, -1) as process:
             lines = [process.stdout.readline()]
@@ -101,7 +102,8 @@ def test_old_plans_go_unless_they_are_current_kept_or_released(monkeypatch):
     plans = [Plan(plan.problem, plan.schedule, plan.method) for plan in plans]
     with monkeypatch.context() as past:
         past.setattr(clock, "now", lambda: datetime(2020, 1, 1))
-        places, released = [], mornings.release(work_of("book", plans[2].problem, plans[2]), "").released
+        places = []
+        released = mornings.release(work_of("book", plans[2].problem, plans[2]), "").released
         for plan in plans:
             work = work_of("book", plan.problem, plan, released=released)
             places.append(works.save(History(work), places[-1] if places else None))
@@ -129,7 +131,8 @@ def every_action():
     place = saved()
     history = works.load(place.work)[0]
     history = history.after("release", mornings.release(history.present, ""))
-    state, place = history.present, works.save(history, place)
+    state = history.present
+    place = works.save(history, place)
     return {
         works.save: (history, place),
         works.fetch: (place.work, state, history.undoable[0]),
@@ -168,7 +171,8 @@ def test_everything_works_on_the_sqlite_of_long_term_servers(monkeypatch):
 
 @pytest.mark.parametrize(("role", "allowed"), [(Role.NOBODY, []), (Role.VIEWER, ["releases", "released_plan"])])
 def test_only_planners_reach_more_than_the_released_plans(role, allowed):
-    actions, done = every_action(), []
+    actions = every_action()
+    done = []
     before = database.path().read_bytes()
     assert set(actions) == {
         function

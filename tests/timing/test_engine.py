@@ -27,7 +27,8 @@ block = [own for own in free if own.orders[0] not in plan.problem.commitments.pi
 edited = edits.move_block(plan, block.orders[0], block.machine, plan.end)
 print(edited.end > plan.end, plan.why_late is not None, "numba" in sys.modules)
 """
-earliest, book = bit_profile.earliest, bit_profile.book
+earliest = bit_profile.earliest
+book = bit_profile.book
 
 
 @kernel
@@ -46,7 +47,8 @@ def minutes_worked(problem, operator):
 
 
 def by_trying_every_minute(problem, free, operator, machine, ready, length, run):
-    own, running = np.flatnonzero(minutes_worked(problem, operator)), np.flatnonzero(minutes_worked(problem, None))
+    own = np.flatnonzero(minutes_worked(problem, operator))
+    running = np.flatnonzero(minutes_worked(problem, None))
     running = running if machine.is_attended else np.arange(HORIZON)
     stops = calendar.downtime(problem).get(machine.name, [])
     for start in own[own >= ready] if length else range(ready, HORIZON):
@@ -65,11 +67,14 @@ def by_trying_every_minute(problem, free, operator, machine, ready, length, run)
 @pytest.mark.parametrize("seed", [*range(20), *range(PEOPLE_SEEDS, PEOPLE_SEEDS + 20)])
 def test_the_plain_and_the_compiled_engine_find_the_earliest_time(seed, monkeypatch):
     monkeypatch.setattr(Instance, "_common_tick", lambda _self: 1)
-    problem, chance = random_problem(seed), random.Random(seed)
+    problem = random_problem(seed)
+    chance = random.Random(seed)
     duties = {own: calendar.duty(problem, HORIZON, own) for own in problem.available or [None]}
     free = {who: np.repeat([own[2] for own in duty], [own[1] - own[0] for own in duty]) for who, duty in duties.items()}
     instance = Instance(problem)
-    machines, plain, bits = instance.plant.machines, OperatorProfile(problem, HORIZON), on_duty(instance, HORIZON)
+    machines = instance.plant.machines
+    plain = OperatorProfile(problem, HORIZON)
+    bits = on_duty(instance, HORIZON)
     able = [at for at, own in enumerate(problem.machines) if not problem.staff or problem.qualified[own.name]]
     for _task in range(30):
         machine = problem.machines[index := chance.choice(able)]

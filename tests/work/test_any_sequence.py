@@ -60,7 +60,9 @@ class Planner(RuleBasedStateMachine):
         work = work_of("book", problem)
         self.history = History(planned(work.replace(book=replace(work.book, uploaded=self.time)), 200))
         self.place = None
-        self.earlier_works, self.later_works, self.old_plans = [], [], []
+        self.earlier_works = []
+        self.later_works = []
+        self.old_plans = []
         self.arrivals = 0
 
     def teardown(self):
@@ -84,7 +86,8 @@ class Planner(RuleBasedStateMachine):
         assert [name for name, part in PARTS.items() if part(work) != part(before) and name not in changeable] == []
         self.check_the_past(before, work)
         self.history = self.history.after("plan", work)
-        self.earlier_works, self.later_works = [*self.earlier_works, before][-50:], []
+        self.earlier_works = [*self.earlier_works, before][-50:]
+        self.later_works = []
         return work
 
     def check_the_past(self, before, work):
@@ -128,7 +131,8 @@ class Planner(RuleBasedStateMachine):
     @rule()
     def rename_a_machine(self):
         name = self.work.plant.machines[0].name
-        before, renaming = self.work, Renaming({name: name + "x"})
+        before = self.work
+        renaming = Renaming({name: name + "x"})
         work = self.act(lambda work: changes.rename(work, renaming), "plant", "book", "facts", "pins")
         back = changes.rename(work, Renaming({name + "x": name}))
         assert all(part(back) == part(before) for part in PARTS.values())
@@ -172,8 +176,10 @@ class Planner(RuleBasedStateMachine):
 
     @rule(chance=chances)
     def record(self, chance):
-        work, now = self.work, mornings.usual_now(self.work)
-        begin, end = now - timedelta(hours=chance.randrange(6)), now + timedelta(hours=chance.randint(1, 20))
+        work = self.work
+        now = mornings.usual_now(self.work)
+        begin = now - timedelta(hours=chance.randrange(6))
+        end = now + timedelta(hours=chance.randint(1, 20))
         names = sorted(work.problem.operation_named) or ["unknown"]
         facts = [
             Downtime(chance.choice(work.plant.machines).name, begin, end),
@@ -265,7 +271,8 @@ class Planner(RuleBasedStateMachine):
 
     @rule(are_made=st.booleans())
     def replan(self, are_made):
-        before, now = self.work, mornings.usual_now(self.work)
+        before = self.work
+        now = mornings.usual_now(self.work)
         try:
             mornings.replan(before, now)
         except planner.InputError as error:
@@ -290,7 +297,8 @@ class Planner(RuleBasedStateMachine):
     def check_replanning(self, before, work):
         """Whatever has left the plan or the decisions has begun, has left the book, or was named in a warning."""
         told = " ".join(fault.message for fault in work.floor.warnings)
-        problem, state = work.problem, work.floor.state
+        problem = work.problem
+        state = work.floor.state
         settled = state.finished_orders | state.fixed_orders
         earlier = work.floor.followed if state != before.floor.state else None
         for name in earlier.block_of if earlier else ():
@@ -358,7 +366,8 @@ class Planner(RuleBasedStateMachine):
         work = self.work
         if not work.is_planned:
             return
-        plan, state = work.plan, work.floor.state
+        plan = work.plan
+        state = work.floor.state
         assert verifier.breaches(plan) == []
         made = [name for block in (*plan.schedule, *state.history) for name in block.orders]
         assert len(made) == len(set(made))

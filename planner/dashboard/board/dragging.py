@@ -53,7 +53,8 @@ def _grips(plan: Plan, view: View) -> dict[str, Any]:
                 if kind == len(suitable):
                     suitable.append(_suitable_rows(plan, view, operation))
                 own.append({"order": operation.name, "kind": kind, "row": row, "from": begin, "to": end})
-            own[0]["from"], own[-1]["to"] = block.setup.start, block.run_end
+            own[0]["from"] = block.setup.start
+            own[-1]["to"] = block.run_end
             if plan.problem.is_oven(block.spec):
                 whole = {"from": block.setup.start, "to": block.run_end}
                 own = [
@@ -100,7 +101,9 @@ def edited(plan: Plan, mode: str, drop: dict[str, Any]) -> Plan:
         return edits.give_task(
             plan, drop["order"], "setup" if drop["task"] == "setup" else "maintenance", int(drop["operator"])
         )
-    order, machine, onto = drop["order"], drop["machine"], drop["onto"]
+    order = drop["order"]
+    machine = drop["machine"]
+    onto = drop["onto"]
     if machine == FREE_MACHINES:
         machine = _free_machine(plan, plan.block_of[order].orders if mode == "block" else [order])
     # A drop a little before the earliest time means that time.

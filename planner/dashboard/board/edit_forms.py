@@ -91,7 +91,8 @@ def _due(plan: Plan, order: str, _block: Block) -> None:
 
     @refusals.attempted
     def change(typed: Callable[[], datetime]) -> None:
-        problem, due = workspace.problem, typed()
+        problem = workspace.problem
+        due = typed()
         limits.require(labels.columns()["due"], round(problem.hours_at(due)), limits.HOURS_FROM_START)
         moment = problem.moment_at(problem.minute_at(due), dated=not isinstance(whole.due, float | int))
         workspace.change(problem.with_order(dataclasses.replace(whole, due=moment)), "due")

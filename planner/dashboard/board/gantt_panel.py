@@ -68,7 +68,8 @@ def controls(
             on_find(names[0])
 
     _zoom_buttons(key)
-    hint, look = _("Find an order"), {"label_visibility": "collapsed", "width": 150}
+    hint = _("Find an order")
+    look = {"label_visibility": "collapsed", "width": 150}
     text = st.text_input(hint, placeholder=hint, key=find_key, on_change=found, persist_state="session", **look)  # type: ignore[call-overload]
     matches = _matches(plan, text)
     with st.popover(_("Filter"), icon=":material/filter_list:"):
@@ -106,12 +107,14 @@ def controls(
 
 
 def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
-    key, view = choice.key, choice.view
+    key = choice.key
+    view = choice.view
     now = _now(plan)
     terms = (view, choice.colour_by, now)
     figure = widgets.remembered(key, plan, terms, lambda: gantt(plan, view, choice.colour_by, now))
     if fills_window:
-        (least, most), below = heights(plan, view), _OVERVIEW_PIXELS * choice.is_partial
+        least, most = heights(plan, view)
+        below = _OVERVIEW_PIXELS * choice.is_partial
         st.html(f"<style>:root {{--least-chart: {least}px; --most-chart: {most}px; --below-chart: {below}px}}</style>")
     with st.container(key=f"{key}-rows"):
         widgets.chart(figure, key)
@@ -237,7 +240,8 @@ def _page(
     index, jumped_to = st.session_state.get(f"{key}-part", (0, None))
     if wanted != jumped_to:
         index = next((position for position, part in enumerate(parts) if wanted in part), index)
-    index, titles = min(index, len(parts) - 1), list(map(title, parts))
+    index = min(index, len(parts) - 1)
+    titles = list(map(title, parts))
     st.session_state[f"{key}-part"] = (index, wanted)
 
     def turn(chosen: str) -> None:

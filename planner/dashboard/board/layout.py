@@ -61,7 +61,8 @@ def _drag_mode(plan: Plan) -> str:
 
 def _panel(plan: Plan, work: Work, choice: Choice, mode: str | None, drawn_for: str | None) -> None:
     """A selection reruns only this, unless it lies outside the chart."""
-    workspace, order = session.workspace(), _selected(plan)
+    workspace = session.workspace()
+    order = _selected(plan)
     if order != drawn_for and workspace.solver.quiet:
         workspace.solver.quiet.hold()
     block = plan.block_of[order] if order else None
@@ -144,7 +145,8 @@ def _listed(title: str, names: list[str], plan: Plan, kind: str) -> None:
     customers = [at for at, column in enumerate(plan.problem.extra_columns) if _CUSTOMER.search(column)][-1:]
     with st.container(key=f"{kind}-orders", gap=None):
         for place, name in enumerate(names[:_MOST_LISTED]):
-            operation, risk = plan.problem.operation_named[plan.last_lot.get(name, name)], risk_of(plan)
+            operation = plan.problem.operation_named[plan.last_lot.get(name, name)]
+            risk = risk_of(plan)
             order = plan.problem.order_named[operation.order]
             state = f"{risk.chances[order.name].on_time:.0%}" if risk else ""
             if minutes := plan.late_minutes.get(name):

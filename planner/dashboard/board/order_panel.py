@@ -43,7 +43,9 @@ def show(plan: Plan, name: str, late: Explanation | None, close: Callable[[], No
 
 
 def _facts(plan: Plan, name: str) -> None:
-    problem, block, names = plan.problem, plan.block_of[name], labels.columns()
+    problem = plan.problem
+    block = plan.block_of[name]
+    names = labels.columns()
     facts = [
         (names["machine"], f"{block.machine} ({block.spec})" if block.spec else block.machine),
         *order_facts(plan, problem.operation_named[name]),
@@ -78,7 +80,8 @@ def _remedies(plan: Plan, order: str) -> None:
     if not (what_if and what_if.wait() and what_if.result is not None):
         return
     for place, remedy in enumerate(what_if.result[:_MOST_REMEDIES]):
-        hours, total = remedy.hours_late(order), widgets.signed(remedy.plan.tardiness_hours - plan.tardiness_hours)
+        hours = remedy.hours_late(order)
+        total = widgets.signed(remedy.plan.tardiness_hours - plan.tardiness_hours)
         own = _("{hours} h late", hours=number(hours)) if hours else _("on time")
         effect = _("{state}; all tardiness {total} h", state=own, total=total)
         notes = [f":gray[:small[{note}]]" for note in (effect, what_if_panel.side_effects(remedy)) if note]

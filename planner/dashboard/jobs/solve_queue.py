@@ -32,7 +32,9 @@ class SolveQueue:
 
     def __init__(self, slots: int, longest_turn: float = 60.0, grace: float = 5.0) -> None:
         """`grace` is the seconds for which a tab may be gone, as it is when the network falters."""
-        self._slots, self._longest_turn, self._grace = slots, longest_turn, grace
+        self._slots = slots
+        self._longest_turn = longest_turn
+        self._grace = grace
         self._tickets: list[Ticket] = []
         self._changed = threading.Condition()
         self._overseer: threading.Thread | None = None

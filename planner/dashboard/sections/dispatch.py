@@ -18,7 +18,8 @@ MOST_LISTS = 100
 
 
 def show() -> None:
-    workspace, plan = session.workspace(), session.plan()
+    workspace = session.workspace()
+    plan = session.plan()
     released = workspace.work.released.plan if workspace.work.released else None
     with st.container(key="dispatch-controls"), widgets.row():
         day = dispatch_day.chosen(plan)
@@ -43,7 +44,8 @@ def show() -> None:
         own_columns = []
         if choices := plan.problem.extra_columns:
             look: dict[str, Any] = {"placeholder": _("None"), "select_all": False, "width": 190}
-            usual, key = dispatch_sheet.usual_columns(plan.problem), f"own-columns-{hash(choices)}"
+            usual = dispatch_sheet.usual_columns(plan.problem)
+            key = f"own-columns-{hash(choices)}"
             own_columns = st.multiselect(_("Your columns"), choices, usual, key=key, persist_state="session", **look)
         notes = dispatch_sheet.notes(plan.problem, own_columns)
         both = widgets.remembered("dispatch", plan, (day, own_columns), lambda: dispatch.dispatch(plan, day, notes))
@@ -72,10 +74,8 @@ def show() -> None:
     heading = " · ".join([lists.title, state, _("as of {time}", time=labels.date_and_time(clock.now()))])
 
     def sheet(name: str) -> str:
-        title, lines = (
-            f"{escape(name)} · {labels.day(day)} <small>{heading}</small>",
-            "".join(cells("td", line) for line in lists.lines[name]),
-        )
+        title = f"{escape(name)} · {labels.day(day)} <small>{heading}</small>"
+        lines = "".join(cells("td", line) for line in lists.lines[name])
         table = f"<table><thead>{cells('th', lists.header)}</thead>{lines}</table>"
         return f'<div class="dispatch"><h4>{title}</h4>{table}</div>'
 

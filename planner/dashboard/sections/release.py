@@ -22,7 +22,8 @@ from planner.work import floor_record, mornings
 
 
 def show() -> None:
-    workspace, plan = session.workspace(), session.plan()
+    workspace = session.workspace()
+    plan = session.plan()
     releases = {release.number: release for release in workspace.saving.releases()}
 
     def title(release: ReleaseEntry) -> str:
@@ -101,7 +102,8 @@ def show() -> None:
 
 def _is_same(released: Plan, plan: Plan) -> bool:
     """Time may have gone on since the release."""
-    before, after = released.problem, plan.problem
+    before = released.problem
+    after = plan.problem
     is_alike = released.schedule == plan.schedule and before.commitments.history == after.commitments.history
     return is_alike and before.replace(commitments=after.commitments) == after
 

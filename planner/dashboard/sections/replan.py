@@ -31,7 +31,8 @@ _MOST_FREEZE_HOURS = 1000.0
 
 def show() -> None:
     workspace = session.workspace()
-    work, plan = workspace.work, session.plan()
+    work = workspace.work
+    plan = session.plan()
     orders, timing = st.columns([2, 1], border=True)
     with timing:
         now = _timing(workspace)

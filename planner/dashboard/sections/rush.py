@@ -23,7 +23,8 @@ def _spec_fields(problem: Problem, places: Iterator[Any]) -> dict[str, Any]:
     if not (largest := problem.largest_block[spec]):
         return {"spec": spec, "material": None}
     holds = _("A block of this spec holds {capacity}.", capacity=number(float(largest)))
-    key, typed = f"rush-material-{spec}", widgets.work_key("rush-typed-material")
+    key = f"rush-material-{spec}"
+    typed = widgets.work_key("rush-typed-material")
     material = next(places).number_input(
         names["material"],
         0.0,
@@ -38,9 +39,11 @@ def _spec_fields(problem: Problem, places: Iterator[Any]) -> dict[str, Any]:
 
 
 def _placing_fields(problem: Problem, places: Iterator[Any], needs_machines: bool) -> dict[str, Any]:
-    tool, machines = None, []
+    tool = None
+    machines = []
     if problem.tool_counts:
-        tools, look = sorted(problem.tool_counts), {"placeholder": _("None"), "persist_state": "session"}
+        tools = sorted(problem.tool_counts)
+        look = {"placeholder": _("None"), "persist_state": "session"}
         tool = next(places).selectbox(_("Tool"), tools, 0 if needs_machines else None, key="rush-tool", **look)
     if problem.names_machines:
         usual = rush_orders.usual_machines(problem, tool) or [problem.machines[0].name]
@@ -55,7 +58,8 @@ def _placing_fields(problem: Problem, places: Iterator[Any], needs_machines: boo
 
 
 def _hours_field(problem: Problem, place: Any, spec: str | None, material: float | None) -> float | None:
-    title, look = labels.columns()["hours"], {"step": 1.0, "format": "%g"}
+    title = labels.columns()["hours"]
+    look = {"step": 1.0, "format": "%g"}
     hours: float | None
     if spec and material is not None:
         usual = rush_orders.usual_hours(problem, spec, material)

@@ -22,7 +22,8 @@ def _forget(name: str) -> None:
 
 
 def show() -> None:
-    workspace, plan = session.workspace(), session.plan()
+    workspace = session.workspace()
+    plan = session.plan()
     addresses = workspace.saving.scenarios()
     scenarios = {name: own for name, address in addresses.items() if (own := workspace.saving.plan_at(address))}
 

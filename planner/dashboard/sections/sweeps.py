@@ -18,7 +18,8 @@ from planner.solvers.monitor import Monitor
 
 def show() -> None:
     plan = session.plan()
-    problem, titles = plan.problem, settings.titles(plan.problem)
+    problem = plan.problem
+    titles = settings.titles(plan.problem)
     st.markdown(_("What does a setting buy? Each value is planned in full."))
 
     def axis(label: str, key: str, names: list[str], optional: bool) -> dict[str, list[float]]:
@@ -27,7 +28,8 @@ def show() -> None:
         name = widgets.choice(label, {own: titles[own] for own in names}, key, which, persist_state="session", **look)
         if name is None:
             return {}
-        kind, labels = int if settings.allowed(name).whole else float, (_("From"), _("To"), _("Step"))
+        kind = int if settings.allowed(name).whole else float
+        labels = (_("From"), _("To"), _("Step"))
         first, last, step = (
             place.number_input(
                 title, kind(0), value=kind(usual), step=kind(1), key=f"sweep-{name}-{part}", persist_state="session"

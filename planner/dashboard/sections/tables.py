@@ -28,7 +28,8 @@ class _Part(NamedTuple):
 
 
 def _edit(table: layout.Layout, explanation: str, **options: Any) -> None:
-    workspace, visit = session.workspace(), session.visit("tables")
+    workspace = session.workspace()
+    visit = session.visit("tables")
     st.caption(explanation)
     frame = workspace.edits.frame(workspace.problem, table.name)
     numbers = dict.fromkeys(workspace.edits.numeric_columns(table.name), st.column_config.TextColumn(alignment="right"))
@@ -47,7 +48,9 @@ def _hours_control(place: Any, name: str, meaning: str) -> None:
 
 def _edit_changeovers() -> None:
     workspace = session.workspace()
-    problem, edits, table = workspace.problem, workspace.edits, layout.CHANGEOVERS
+    problem = workspace.problem
+    edits = workspace.edits
+    table = layout.CHANGEOVERS
     forms = {"group": _("By group"), "spec": _("By spec"), "pairs": _("As a list")}
 
     def paste() -> None:

@@ -14,7 +14,8 @@ def show(workspace: Workspace) -> None:
     problem = workspace.problem
     if not (record := problem.commitments.outcomes):
         return
-    learnt, runs = track_record.proposal(problem), track_record.measured_runs(record)
+    learnt = track_record.proposal(problem)
+    runs = track_record.measured_runs(record)
     is_news = learnt is not None and learnt.differs_from(problem)
     with st.expander(_("How the released plans fared"), expanded=is_news):
         if learnt and is_news:

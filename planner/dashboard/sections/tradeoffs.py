@@ -18,7 +18,8 @@ WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
 
 
 def show() -> None:
-    workspace, plan = session.workspace(), session.plan()
+    workspace = session.workspace()
+    plan = session.plan()
     with_blocks = _(
         "No plan found beats these on tardiness, blocks and machines at once. Click one to open it, with its weights."
     )

@@ -61,7 +61,8 @@ def show() -> None:
         )
         return
 
-    name, table = widgets.literal(importer.upload.title), importer.orders
+    name = widgets.literal(importer.upload.title)
+    table = importer.orders
     columns = None
     with st.container():
         if importer.questions and uploads.pending:
@@ -109,8 +110,6 @@ def show() -> None:
         import_form.row_options(importer, table)
         import_form.preview(importer, table)
         st.text("\n".join(summary.account(importer.reading)))
-        mapping, meaning = (
-            json.dumps(mappings.mapping_of(importer.hints, table), ensure_ascii=False, indent=2).encode(),
-            _("These corrections as a file, for scripts that read the same export."),
-        )
+        mapping = json.dumps(mappings.mapping_of(importer.hints, table), ensure_ascii=False, indent=2).encode()
+        meaning = _("These corrections as a file, for scripts that read the same export.")
         widgets.download(_("Save the mapping"), lambda: mapping, "mapping.json", help=meaning)

@@ -52,7 +52,8 @@ class Gateway:
 
 
 def _foreign_name(request: HTTPConnection) -> str | None:
-    host, origin = request.headers.get("host", ""), request.headers.get("origin")
+    host = request.headers.get("host", "")
+    origin = request.headers.get("origin")
     if not hosts.answers_to(host):
         return hosts.name_in(host) or "?"
     if origin is not None and not hosts.is_own_page(origin, host):
@@ -78,7 +79,8 @@ def _log_refusal(name: str) -> None:
 
 def _keep_bookmark(request: HTTPConnection, headers: MutableHeaders) -> None:
     """Streamlit ends every sign-in on the first page."""
-    path, cookie = request.scope["path"], f"{_BOOKMARK_COOKIE}={{}}; Path=/; HttpOnly; SameSite=lax; Max-Age={{}}"
+    path = request.scope["path"]
+    cookie = f"{_BOOKMARK_COOKIE}={{}}; Path=/; HttpOnly; SameSite=lax; Max-Age={{}}"
     if path.endswith("/auth/login"):
         address = urlsplit(request.headers.get("referer", ""))._replace(scheme="", netloc="").geturl()
         if _OWN_ADDRESS.fullmatch(address):

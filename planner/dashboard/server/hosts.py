@@ -37,7 +37,8 @@ def name_in(text: str) -> str:
 
 def answers_to(host: str) -> bool:
     """`host` is a request's Host header."""
-    name, own = name_in(host), settings.current
+    name = name_in(host)
+    own = settings.current
     if is_loopback(name) or own.sign_in:  # a foreign name gets none of our cookies
         return True
     if not (own.trusted_network and name):
@@ -52,7 +53,8 @@ def is_own_page(origin: str, host: str) -> bool:
 
 
 def _own_names() -> set[str]:
-    own, provider = settings.current, sign_in.current()
+    own = settings.current
+    provider = sign_in.current()
     names = [*own.allowed_hosts, *([provider.auth["redirect_uri"]] if provider else [])]
     if own.trusted_network:
         names += [own.host, socket.gethostname(), _full_name()]

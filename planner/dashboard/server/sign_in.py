@@ -66,7 +66,8 @@ def read(file: Path) -> SignIn:
     except (OSError, ValueError) as error:
         raise refusal(_("The file cannot be opened: {reason}.", reason=error), file=str(file)) from error
     content = _DEFAULTS | content
-    auth, hours = content["auth"] if isinstance(content.get("auth"), dict) else {}, content["session_hours"]
+    auth = content["auth"] if isinstance(content.get("auth"), dict) else {}
+    hours = content["session_hours"]
     is_right = {
         **{f"auth.{key}": bool(auth.get(key)) for key in _AUTH_KEYS},
         **{key: _is_names(content.get(key)) for key in ("allowed_users", "viewers")},

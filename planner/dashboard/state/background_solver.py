@@ -23,12 +23,16 @@ class BackgroundSolver:
         self._may_go_on = False
         self._attempt: tuple[Problem, Plan | None] | None = None
         self._language = language()
-        self._tab, self._seeds, self._options = tab, itertools.count(), Options()
-        self._seen, self._next_look = 0, 0.0
+        self._tab = tab
+        self._seeds = itertools.count()
+        self._options = Options()
+        self._seen = 0
+        self._next_look = 0.0
 
     def start(self, problem: Problem, options: Options, initial: Plan | None) -> None:
         self.cancel()
-        self._seen, self._next_look = 0, 0.0
+        self._seen = 0
+        self._next_look = 0.0
         self._attempt = problem, initial
         self._language = language()
         # A new seed each time, or asking for more would repeat the same search.
@@ -54,7 +58,10 @@ class BackgroundSolver:
         self.stop()
         if self.quiet:
             self.quiet.stop()
-        self.job, self.faults, self.quiet, self._may_go_on = None, (), None, False
+        self.job = None
+        self.faults = ()
+        self.quiet = None
+        self._may_go_on = False
 
     def go_on_quietly(self, plan: Plan) -> None:
         """If a solve has just run its course."""
@@ -75,14 +82,14 @@ class BackgroundSolver:
         if (job := self.job) is None:
             return None
         if done := job.wait():
-            self.job, self.faults, self._may_go_on = None, job.faults, not job.monitor.stopped
+            self.job = None
+            self.faults = job.faults
+            self._may_go_on = not job.monitor.stopped
         seen = len(job.monitor.milestones)
         if plan := job.result or job.monitor.best():
             # Drawing takes time from the search and from other users, so it is done less often when they need it.
-            self._seen, self._next_look = (
-                seen,
-                time.monotonic() + 1 + len(plan.problem.operations) / 2_000 + SOLVE_QUEUE.length(),
-            )
+            self._seen = seen
+            self._next_look = time.monotonic() + 1 + len(plan.problem.operations) / 2_000 + SOLVE_QUEUE.length()
         if done and job.ticket.displaced and plan and (left := (self._options.seconds or 0) - plan.seconds) > 1:
             self.start(plan.problem, dataclasses.replace(self._options, seconds=left), plan)
         return plan

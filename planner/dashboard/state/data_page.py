@@ -11,7 +11,8 @@ from planner.work.work import Work
 
 
 def edit_table(workspace: Workspace, table: str, frame: pd.DataFrame) -> None:
-    work, edits = workspace.work, workspace.edits
+    work = workspace.work
+    edits = workspace.edits
     frame = edits.with_whole_shift_renamed(table, frame)
     if (renaming := edits.renaming(table, frame)) and renaming.suits(work.problem):
         work = changes.rename(work, renaming)

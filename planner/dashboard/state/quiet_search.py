@@ -12,7 +12,9 @@ from planner.solvers.monitor import Monitor, all_cores
 from planner.solvers.options import Options
 from planner.solvers.risk.chances import expected
 
-_MOST_SPELLS, _MOST_FRUITLESS = 6, 2  # each as long as the solve itself; the second counts those in a row
+# each as long as the solve itself; the second counts those in a row
+_MOST_SPELLS = 6
+_MOST_FRUITLESS = 2
 SECONDS_TO_DRAW = 3.0  # the page has the cores first, and one of them throughout
 _FIRST_SEED = 1_000  # apart from those of the tab's own solves
 
@@ -21,7 +23,8 @@ def better_plans(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
     from planner.solvers import methods  # imported here, so that the page need not wait for Numba
 
     monitor.wait(SECONDS_TO_DRAW)
-    fruitless, seconds = 0, plan.seconds
+    fruitless = 0
+    seconds = plan.seconds
     for spell in range(_MOST_SPELLS):
         if monitor.stopped or fruitless == _MOST_FRUITLESS or not plan.may_improve:
             return

@@ -69,7 +69,8 @@ class TableEdits:
         rows = [
             [cell.strip() or None for cell in row] for row in csv.reader(io.StringIO(text), "excel-tab") if any(row)
         ]
-        width, header = max(map(len, rows)), list[str]()
+        width = max(map(len, rows))
+        header = list[str]()
         top, *rows = (row + [None] * (width - len(row)) for row in rows)
         for title in top:
             header.append(labels.unique_name(title or "–", header))
@@ -158,7 +159,8 @@ class TableEdits:
         if table not in _NAMED_ROWS:
             return Renaming()
         typed = {row: name for row, cell in _name_column(table, frame).items() if (name := identifier(cell).strip())}
-        known, counts = self._names[table], Counter(typed.values())
+        known = self._names[table]
+        counts = Counter(typed.values())
         rows_of = Counter(known.values())  # a machine may take several rows
         renamed = {
             known[row]: name

@@ -85,7 +85,8 @@ class Uploads:
 
     def go_on(self, work: Work) -> None:
         """Go on with an upload, and take it if nothing is left to ask."""
-        workspace, importer = self._workspace, self._importer_of(work)
+        workspace = self._workspace
+        importer = self._importer_of(work)
         if importer.problem is None:
             workspace.do("import", work)
             return

@@ -13,7 +13,8 @@ class WhatIf(Job[Result]):
     """An analysis, with the plan and the question that it is about."""
 
     def __init__(self, tab: Tab, basis: Plan, work: Callable[[Monitor], Iterable[Result]], question: Any) -> None:
-        self.basis, self.question = basis, question
+        self.basis = basis
+        self.question = question
         self.is_declined = False
         super().__init__(tab, work)
 

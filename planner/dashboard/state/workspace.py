@@ -110,7 +110,8 @@ class Workspace:
         return works.fetch(self.saving.place.work, self.work, step) if self.saving.place else None
 
     def _turn_to(self, history: History) -> None:
-        before, work = self.work, history.present
+        before = self.work
+        work = history.present
         self.history = history
         self.edits.follow(work)
         if _differ(work.plan, before.plan):
@@ -148,7 +149,8 @@ class Workspace:
             self.saving.autosave(self.history, is_solving=self.solver.job is not None)
 
     def _catch_up(self) -> None:
-        before, work = self.history, mornings.caught_up(self.work)
+        before = self.history
+        work = mornings.caught_up(self.work)
         if work is not self.work:
             self.solver.cancel()
             self.note(work)

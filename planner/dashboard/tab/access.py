@@ -35,7 +35,8 @@ def has_changed() -> bool:
 
 def later_role() -> Callable[[], Role]:
     """For another thread, at a later time. It raises if this tab's user may by then do less than now."""
-    claims, drawn = st.user.to_dict(), role()
+    claims = st.user.to_dict()
+    drawn = role()
 
     def checked() -> Role:
         if _visitor(claims).role < drawn:

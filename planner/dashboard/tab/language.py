@@ -43,7 +43,8 @@ def begin() -> None:
 
 def show_switch() -> None:
     def chosen() -> None:
-        st.session_state.language, st.session_state["language-chosen"] = st.session_state["language-switch"], True
+        st.session_state.language = st.session_state["language-switch"]
+        st.session_state["language-chosen"] = True
 
     code = messages.language()
     options: dict[str, Any] = {"format_func": LANGUAGES.get, "key": "language-switch", "label_visibility": "collapsed"}

@@ -48,7 +48,8 @@ def further_addresses() -> dict[str, str]:
 
 def current_page(role: Role) -> Any:
     """Draws the menu. Pages have no icons: Streamlit would fetch each from the internet, for the browser's tab."""
-    is_viewer, further = role is Role.VIEWER, further_addresses()
+    is_viewer = role is Role.VIEWER
+    further = further_addresses()
     titles = pages() | ({"today": _("Dispatch lists")} if is_viewer else {})
     menu = [
         st.Page(_file(name), title=title, visibility="hidden" if is_viewer and name not in _FOR_VIEWERS else "visible")
@@ -58,7 +59,8 @@ def current_page(role: Role) -> Any:
         st.Page(lambda: None, title=titles[page], url_path=name, visibility="hidden") for name, page in further.items()
     ]
     page = st.navigation(menu, position="hidden" if role is Role.NOBODY else "top")
-    name, query = page.url_path or "plan", st.query_params.to_dict()
+    name = page.url_path or "plan"
+    query = st.query_params.to_dict()
     if role is not Role.NOBODY and name in further:
         go_to(name, query)
     if is_viewer and name not in _FOR_VIEWERS:

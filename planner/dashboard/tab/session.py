@@ -36,14 +36,16 @@ def begin(user: str) -> None:
     """On a tab's first run, open what its address names, or else the user's latest work."""
     if "uploads" in st.session_state:
         return
-    session, sample = session_id(), st.query_params.get("sample")
+    session = session_id()
+    sample = st.query_params.get("sample")
     tab = Tab(partial(is_open, session)) if session else Tab()
     faults: tuple[Fault, ...] = ()
     try:
         saved = None if sample in samples.names() else _saved(user)
     except StoreError as error:
         logging.getLogger(__name__).exception("Saved work could not be opened")
-        saved, faults = None, error.faults
+        saved = None
+        faults = error.faults
     own = Workspace(tab, user, saved)
     if sample in samples.names() and sample != own.work.sample:
         own.open_sample(sample)
@@ -69,7 +71,8 @@ def visit(page: str) -> int:
 
 def show_address(section: str | None) -> None:
     """Of the plan on screen. A sample that is not saved keeps the address that it was asked for by."""
-    place, query = workspace().saving.place, st.query_params.to_dict()
+    place = workspace().saving.place
+    query = st.query_params.to_dict()
     others = {name: own for name, own in query.items() if name not in ("plan", "view")}
     wanted = ({"plan": place.plan} if place and place.plan else others) | ({"view": section} if section else {})
     if query != wanted:

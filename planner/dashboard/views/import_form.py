@@ -51,7 +51,8 @@ def what_was_decided(importer: Importer | None) -> str:
 
 
 def file_options(importer: Importer) -> None:
-    hints, table = importer.hints, importer.orders
+    hints = importer.hints
+    table = importer.orders
     sheet, header, dates, decimal, encoding = st.columns(5)
 
     def choice(place: Any, label: str, name: str, options: dict[Any, str]) -> None:
@@ -169,7 +170,8 @@ def column_options(importer: Importer, table: Table) -> None:
 
 def row_options(importer: Importer, table: Table) -> None:
     """Which rows are planned, and the time zone. Each shows only where the file raises the question."""
-    hints, status = importer.hints, table.header.side_columns.get("status")
+    hints = importer.hints
+    status = table.header.side_columns.get("status")
     left_out = [row for row, reason in table.left_out if reason.can_be_kept]
     with widgets.row():
         if status:

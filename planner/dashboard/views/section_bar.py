@@ -11,7 +11,8 @@ from planner.dashboard.views import widgets
 
 def show(page: str, modules: Mapping[str, ModuleType], numbered: bool = False) -> None:
     """And below it the one that is chosen."""
-    titles, place = navigation.sections()[page], navigation.place_on(page)
+    titles = navigation.sections()[page]
+    place = navigation.place_on(page)
     if numbered:
         titles = {name: f"{'①②③'[at]} {title}" for at, (name, title) in enumerate(titles.items())}
     with st.container(key="sections"):

@@ -102,10 +102,8 @@ def _starting_points(workspace: Workspace) -> None:
     chosen = next(
         (name for name, own in named.items() if own == tuple(getattr(problem, each) for each in _WEIGHTS)), None
     )
-    label, meaning = (
-        _("**Weights:** the cost of one …"),
-        _("Choose what matters most, and adjust the numbers from there."),
-    )
+    label = _("**Weights:** the cost of one …")
+    meaning = _("Choose what matters most, and adjust the numbers from there.")
     bound(st.selectbox, label, "aim", chosen, apply, options=list(named), placeholder=_("Your own"), help=meaning)
 
 

@@ -28,7 +28,8 @@ _MOST_NEW_NOTES = 3
 
 
 def show(workspace: Workspace, page: str) -> None:
-    work, plan = workspace.work, workspace.plan
+    work = workspace.work
+    plan = workspace.plan
     _follow_quiet_search(workspace, page)
     with widgets.line(key="status-line", wrap=False, gap="xsmall"):
         with widgets.line(key="status-title", wrap=False, gap="xsmall"):
@@ -53,7 +54,9 @@ def show(workspace: Workspace, page: str) -> None:
 
 
 def _badges(workspace: Workspace) -> str:
-    plan, released, method = workspace.plan, workspace.work.released, workspace.options.method
+    plan = workspace.plan
+    released = workspace.work.released
+    method = workspace.options.method
     badges = []
     if (file := workspace.work.book.file) and not workspace.title.startswith(file):
         badges.append(f":gray[{literal(file)}]")
@@ -97,7 +100,9 @@ def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> N
 
 
 def _solve_state(workspace: Workspace, polling: bool) -> None:
-    job, plan, quiet = workspace.solver.job, workspace.plan, workspace.solver.quiet
+    job = workspace.solver.job
+    plan = workspace.plan
+    quiet = workspace.solver.quiet
     if quiet and quiet.offer and not quiet.is_held:
         workspace.take_quiet_plan()
         st.session_state.is_quiet_run = True
@@ -154,7 +159,8 @@ def _saving_notices(workspace: Workspace) -> None:
             if latest := works.load(work):
                 workspace.resume(*latest)
 
-        text, actions = _("**This work has been deleted** in another tab."), {}
+        text = _("**This work has been deleted** in another tab.")
+        actions = {}
         if works.stamp_of(work) is not None:
             text = _("**This work has a later plan**, made since or in another tab. Nothing here overwrites it.")
             text += " " + _("Opening it drops the changes made here since.")

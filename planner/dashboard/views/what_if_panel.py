@@ -33,7 +33,8 @@ def answer(
 ) -> WhatIf[Any] | None:
     """The analysis of a question, with its progress. It starts unasked, unless the last one's plan still `applies`."""
     workspace = session.workspace()
-    last, start = workspace.what_ifs.get(kind), partial(workspace.what_ifs.start, kind, plan, work, question, wait)
+    last = workspace.what_ifs.get(kind)
+    start = partial(workspace.what_ifs.start, kind, plan, work, question, wait)
     with st.container():  # always there, so that what follows keeps its place
         if not (last and last.question == question and (applies(last.basis) if applies else last.basis is plan)):
             safer = workspace.what_ifs.get("safer")

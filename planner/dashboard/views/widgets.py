@@ -85,7 +85,9 @@ def choice(label: str, words: Mapping[Any, str], key: str | None = None, place: 
 
 def setting(place: Any, name: str, label: str, meaning: str, step: float = 1.0, scale: int = 1, **options: Any) -> None:
     """One of the problem's numbers, times the `scale`."""
-    workspace, allowed, kind = session.workspace(), limits.ALL_SETTINGS[name], type(step)
+    workspace = session.workspace()
+    allowed = limits.ALL_SETTINGS[name]
+    kind = type(step)
     value = getattr(workspace.problem, name)
 
     def apply(own: float | None) -> None:
@@ -117,7 +119,8 @@ def table_editor(
     version, base, latest, look = st.session_state.get(f"{name}-held", (0, frame, frame, None))
     if f"{name}-{version}" not in st.session_state or look != (visit, options) or not latest.equals(frame):
         # With a gap in the row numbers, Streamlit would drop any new row that the user does not number.
-        version, base = version + 1, frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
+        version = version + 1
+        base = frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
     edited = st.data_editor(base, key=f"{name}-{version}", placeholder="", **options)
     edited = edited.astype(base.dtypes)  # a blank new row can change a column's type
     st.session_state[f"{name}-held"] = (version, base, edited, (visit, options))
@@ -172,7 +175,8 @@ def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = N
 
 def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_rows: int = 10, **options: Any) -> Any:
     """A table under the planner's words for its columns."""
-    names, columns = labels.columns() | dict(titles or {}), dict[str, Any]()
+    names = labels.columns() | dict(titles or {})
+    columns = dict[str, Any]()
     frame = plan_tables.without_blank_spec(frame)
     for name, kind in frame.dtypes.items():
         title = names.get(name, name)
@@ -214,7 +218,8 @@ def remembered(key: str, plan: Plan, terms: object, build: Callable[[], Built]) 
 
 def download(label: str, build: Callable[[], bytes], file_name: str, **options: Any) -> None:
     """The file is built only when it is asked for, which happens in another thread."""
-    spoken, role = language(), access.later_role()
+    spoken = language()
+    role = access.later_role()
 
     def content() -> bytes:
         try:

@@ -42,7 +42,8 @@ def has_time(text: str) -> bool:
 
 
 def _into_day(match: re.Match[str]) -> timedelta:
-    hour, mark = int(match["hour"]), (match["before"] or match["after"] or "翌")[:2]
+    hour = int(match["hour"])
+    mark = (match["before"] or match["after"] or "翌")[:2]
     if mark != "翌" and hour <= 12:
         hour = hour % 12 + 12 * (mark == "午後" or mark[0] == "p")
     minute = 30 if match["half"] else int(match["minute"] or match["kanji"] or 0)
@@ -60,7 +61,8 @@ def readings(text: str, start: datetime) -> dict[str, datetime]:
     if match := _COMPACT.fullmatch(text):
         text = f"{match[1]}-{match[2]}-{match[3]} {match[4] or 0}:{match[5] or '00'}:{match[6] or '00'}"
     if match := _TIME.search(text):
-        text, into_day = re.sub(r"(\s+at|(?<=\d)t|[\s,])+$", "", text[: match.start()]), _into_day(match)
+        text = re.sub(r"(\s+at|(?<=\d)t|[\s,])+$", "", text[: match.start()])
+        into_day = _into_day(match)
     if into_day == timedelta(days=1):
         # A due time of 00:00 would mean the end of the next day. Rounding brings this back to the minute.
         into_day -= timedelta(milliseconds=1)
@@ -78,7 +80,8 @@ def _parts(text: str, this_year: int) -> dict[str, Parts]:
     if not (match := _NUMERIC.fullmatch(text)):
         named = _with_month_name(text)
         return dict.fromkeys(DATE_ORDERS, named) if named else {}
-    first, second = int(match[1]), int(match[2])
+    first = int(match[1])
+    second = int(match[2])
     if match[3] is None:  # with a point it would be a number
         return {} if "." in text else {"dmy": (None, second, first), "mdy": (None, first, second)}
     third = int(match[3])
@@ -96,7 +99,8 @@ def _parts(text: str, this_year: int) -> dict[str, Parts]:
 
 def _with_month_name(text: str) -> Parts | None:
     words = re.findall(r"[^\W\d]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", text))
-    names, numbers = [word for word in words if not word.isdecimal()], [int(word) for word in words if word.isdecimal()]
+    names = [word for word in words if not word.isdecimal()]
+    numbers = [int(word) for word in words if word.isdecimal()]
     months = [
         index
         for index, month in enumerate(_MONTHS, 1)

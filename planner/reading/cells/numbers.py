@@ -25,7 +25,8 @@ _TWO_UNITS = re.compile(r"(\d{1,5})\s*([^\W\d]+)\s*(\d{1,5})\s*([^\W\d]*)", re.I
 @lru_cache(maxsize=4_096)
 def readings(text: str) -> tuple[dict[str, float], str | None]:
     """The number under each decimal sign that makes one of the text, and the unit that follows it."""
-    text, unit = plain(text[:60]), None
+    text = plain(text[:60])
+    unit = None
     if (match := _WITH_UNIT.fullmatch(text)) and (unit := unit_named(match[2])):
         text = match[1]
     found = {}

@@ -24,7 +24,8 @@ DASHES = {"-", "–", "—", "―", "ー", "－"}
 _NO_DATE = re.compile(clues.NO_DATE)
 _THIS_YEAR = datetime(datetime.now().year, 1, 1)
 _SERIALS = Range(18_000, 110_000)  # numbers that can only be dates which lost their format
-_MASS_UNITS, _METRIC = tuple(numbers.MILLIGRAMS_IN), {"mg", "g", "kg", "t"}
+_MASS_UNITS = tuple(numbers.MILLIGRAMS_IN)
+_METRIC = {"mg", "g", "kg", "t"}
 _LATEST_CLOCK = timedelta(hours=36)  # Japanese rosters count on into the next morning
 _SMALLEST_AMOUNT = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
 _DAY_GROUPS = {key(word): days for days, words in vocabulary.DAY_GROUPS.items() for word in words.split(",")}

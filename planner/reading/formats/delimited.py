@@ -88,12 +88,14 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
 
 
 def _rows(text: str, sheet: Sheet) -> Iterator[list[str]]:
-    lines, delimiter = io.StringIO(text, newline="").readlines(), sheet.delimiter
+    lines = io.StringIO(text, newline="").readlines()
+    delimiter = sheet.delimiter
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     number = read = width = 0
     try:
         for row in reader:
-            own, read = lines[read : reader.line_num], reader.line_num
+            own = lines[read : reader.line_num]
+            read = reader.line_num
             apart = [_split(line, delimiter) for line in own if line.strip()] if own[1:] else []
             # Lines that are each a whole row are no cell with line breaks: two stray quotes have fused them.
             if apart[1:] and width > 2 and {len(each) for each in apart} == {width} and '"' in "".join(own[1:]):
@@ -104,7 +106,8 @@ def _rows(text: str, sheet: Sheet) -> Iterator[list[str]]:
                 continue
             if any(_holds_a_row(cell, delimiter, len(row), width) for cell in row if "\n" in cell):
                 raise csv.Error
-            number, width = number + 1, len(row) if len(row) > 2 else width
+            number = number + 1
+            width = len(row) if len(row) > 2 else width
             yield row
     except csv.Error as error:
         message = _("Row {row} opens a quotation mark that is not closed.", row=number + 1)

@@ -82,7 +82,8 @@ def _duration(epoch: datetime, elapsed: bool, serial: float) -> Cell:
 def _code(parts: list[str], value: float) -> Cell:
     if not (0 <= value < 1e15 and float(value).is_integer()):
         return value
-    digits, text = str(int(value)), ""
+    digits = str(int(value))
+    text = ""
     leftmost = min(parts.index(mark) for mark in "0#" if mark in parts)
     for position in reversed(range(len(parts))):
         part = parts[position]

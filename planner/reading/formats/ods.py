@@ -31,7 +31,8 @@ def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
         raise PermissionError
     sheets: list[Sheet] = []
     merged: list[tuple[int, int, int, int]] = []
-    hidden_styles, struck_styles = set(), dict[str, bool]()
+    hidden_styles = set()
+    struck_styles = dict[str, bool]()
     row = column = 1
     with archive.open("content.xml") as xml:
         for event, element in iterparse(xml, ("start", "end")):
@@ -65,7 +66,8 @@ def _read_row(
 ) -> int:
     """Returns the number of the next row."""
     cells: dict[int, Cell] = {}
-    column, struck = 1, set[int]()
+    column = 1
+    struck = set[int]()
     for cell in element:
         repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
         is_struck = struck_styles.get(cell.get(f"{_TABLE}style-name"), False)

@@ -15,7 +15,8 @@ BUILT_IN_FORMATS: dict[int, str] = {**BUILTIN_FORMATS, **EAST_ASIAN}
 
 class Package:
     def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive, self._names = archive, {_spelling(name): name for name in archive.namelist()}
+        self._archive = archive
+        self._names = {_spelling(name): name for name in archive.namelist()}
         usual = next((name for name in self._names if name.startswith("xl/workbook.")), "")
         self.workbook = next((part for kind, part in self._links("").values() if kind == "officeDocument"), usual)
         self._parts = self._links(self.workbook)

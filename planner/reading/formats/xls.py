@@ -25,7 +25,8 @@ def read_sheets(content: bytes, file: str) -> list[Sheet]:
         sheet = Sheet(source.name, file, hidden=bool(source.visibility), epoch=epoch)
         for row in range(source.nrows):
             for column, cell in enumerate(source.row(row), 1):
-                value, style = cell.value, styles[cell.xf_index]
+                value = cell.value
+                style = styles[cell.xf_index]
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     value = Unreadable(xlrd.error_text_from_code.get(value, "#N/A"))
                 elif cell.ctype == xlrd.XL_CELL_BOOLEAN:

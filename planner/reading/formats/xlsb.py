@@ -23,7 +23,14 @@ _SHEET = 156
 _FILTER = 161
 _MERGED = 176
 _CELL_STYLES = 617
-_BLANK, _PACKED, _ERROR, _BOOLEAN, _REAL, _TEXT, _SHARED, _RICH_TEXT = 1, 2, 3, 4, 5, 6, 7, 62
+_BLANK = 1
+_PACKED = 2
+_ERROR = 3
+_BOOLEAN = 4
+_REAL = 5
+_TEXT = 6
+_SHARED = 7
+_RICH_TEXT = 62
 _FORMULAS = {8: _TEXT, 9: _REAL, 10: _BOOLEAN, 11: _ERROR}  # each begins with its result
 _SHORT = {short: short - 11 for short in range(12, 19)}  # cells that leave out their column, for it is the next one
 
@@ -51,20 +58,23 @@ def read_sheets(package: Package, file: str) -> list[Sheet]:
 
 
 def _records(package: Package, part: str | None) -> Iterator[tuple[int, bytes]]:
-    content, place = package.open(part).read() if part else b"", 0
+    content = package.open(part).read() if part else b""
+    place = 0
 
     def number() -> int:
         """Seven bits to a byte, the lowest first."""
         nonlocal place
         value = 0
         for shift in (0, 7, 14, 21):
-            value, place = value | (content[place] & 0x7F) << shift, place + 1
+            value = value | (content[place] & 0x7F) << shift
+            place = place + 1
             if content[place - 1] < 0x80:
                 break
         return value
 
     while place < len(content):
-        kind, size = number(), number()
+        kind = number()
+        size = number()
         place += size
         yield kind, content[place - size : place]
 
@@ -86,7 +96,9 @@ def _rich_text(data: bytes, is_cell_struck: bool, struck_fonts: list[bool]) -> r
 
 def _styles(package: Package, epoch: datetime) -> tuple[dict[int, Style], list[bool]]:
     """Return the styles by number, and for each font whether it is struck through."""
-    formats, struck, styles = dict(BUILT_IN_FORMATS), [], list[Style]()
+    formats = dict(BUILT_IN_FORMATS)
+    struck = []
+    styles = list[Style]()
     for kind, data in _records(package, package.part("styles")):
         if kind == _FORMAT:
             formats[unpack_from("<H", data)[0]] = _text(data, 2)
@@ -101,10 +113,13 @@ def _styles(package: Package, epoch: datetime) -> tuple[dict[int, Style], list[b
 
 
 def _fill(sheet: Sheet, records: Iterator[tuple[int, bytes]], parts: _Parts) -> None:
-    row, column, merged = 0, 0, []
+    row = 0
+    column = 0
+    merged = []
     for kind, data in records:
         if kind == _ROW:
-            row, column = unpack_from("<I", data)[0] + 1, 0
+            row = unpack_from("<I", data)[0] + 1
+            column = 0
             sheet.hidden_rows.update([row] if data[11] & 0x10 else [])
         elif kind == _COLUMNS and data[16] & 1:
             first, last = unpack_from("<2I", data)

@@ -104,8 +104,10 @@ class _Parser:
 
     def parse(self, xml: IO[bytes]) -> None:
         parser = expat.ParserCreate()
-        parser.buffer_text, parser.EntityDeclHandler = True, _refuse_entities
-        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.buffer_text = True
+        parser.EntityDeclHandler = _refuse_entities
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._text
         with xml:
             parser.ParseFile(xml)
@@ -119,13 +121,16 @@ class _Parser:
             pass
         elif tag == "c":
             self._column = _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else self._column + 1
-            self._cell, self._texts, self._has_formula = attributes, [], False
+            self._cell = attributes
+            self._texts = []
+            self._has_formula = False
         elif tag == "t":
             self._in_text = True
         elif tag == "v":
             self._in_text = not (self._texts or self._runs)
         elif tag == "row":
-            self._row, self._column = int(float(attributes.get("r", self._row + 1))), 0
+            self._row = int(float(attributes.get("r", self._row + 1)))
+            self._column = 0
             if attributes.get("hidden") in _TRUE:
                 self._sheet.hidden_rows.add(self._row)
         elif tag == "f":
@@ -158,7 +163,8 @@ class _Parser:
 
     def _end(self, name: str) -> None:
         self._depth -= 1
-        self._in_text, tag = False, name[name.find(":") + 1 :]
+        self._in_text = False
+        tag = name[name.find(":") + 1 :]
         if self._unseen_below:
             self._unseen_below *= self._depth >= self._unseen_below
         elif tag == "c":

@@ -19,7 +19,9 @@ _OURS = f"{{{NAMESPACE}}}"
 def read_sheets(content: bytes, file: str, encoding: str | None) -> list[Sheet]:
     declared = re.match(rb"""[^>]{0,60}encoding=["']([\w-]+)""", content)
     text = delimited.decoded(content, Sheet("", file), encoding, declared and declared[1].decode())
-    sheets, styles, merged = list[Sheet](), dict[str, Style](), list[tuple[int, int, int, int]]()
+    sheets = list[Sheet]()
+    styles = dict[str, Style]()
+    merged = list[tuple[int, int, int, int]]()
     row = column = depth = 0
     for event, element in iterparse(io.StringIO(text.lstrip()), ("start", "end")):
         depth += 1 if event == "start" else -1

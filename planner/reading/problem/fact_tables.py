@@ -65,7 +65,8 @@ def read_absences(table: Table | None, operators: Names, start: datetime) -> tup
 
 def _absentee(row: Row, operators: Names) -> int | str | None:
     """A name where the plant has names, even if the cell gives the number of their row."""
-    names, written = list(operators.rows), identifier(row.cells.get(row.table.columns["operator"]))
+    names = list(operators.rows)
+    written = identifier(row.cells.get(row.table.columns["operator"]))
     if names and written and (operators.find(written) or values.plain_number(written) is None):
         return operators.resolve(written, row, "operator")
     if written and not any(map(str.isdigit, written)) and row.has("operator"):

@@ -132,7 +132,8 @@ def _flags(table: Table) -> dict[int, bool]:
     """By row: whether the day is off. Nothing where the table lists only holidays."""
     for position, title in table.others.items():
         texts = {row.number: plain(shown(row.cells.get(position))).casefold() for row in table.rows}
-        words, heading = set(map(key, texts.values())), re.sub("flag$|yn$|フラグ$|区分$", "", key(title))
+        words = set(map(key, texts.values()))
+        heading = re.sub("flag$|yn$|フラグ$|区分$", "", key(title))
         is_titled = heading in clues.WORKING_DAY | clues.DAY_OFF
         are_marks = any(texts.values()) and all(
             text in _MARKS or (is_titled and values.plain_number(text) is not None) for text in texts.values()

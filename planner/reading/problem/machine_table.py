@@ -25,7 +25,9 @@ EVERY_SPEC = ""  # as a machine's only spec, until all specs are known
 _WHOLE = " "  # in place of a spec, for what holds for the whole machine
 _LIKE_PERCENT = 10  # a typical speed of so much
 _LEAST_PERCENT = 50
-_MOST_SHARE, _MOST_PERCENT = 1.5, 150  # of an availability or an efficiency
+# of an availability or an efficiency
+_MOST_SHARE = 1.5
+_MOST_PERCENT = 150
 _SHARES = layout.Glossary({"availability": vocabulary.AVAILABILITY, "efficiency": vocabulary.EFFICIENCY})
 Rows = dict[str, list[tuple[Row, list[str]]]]  # by machine: its rows, each with its specs
 
@@ -177,10 +179,8 @@ def _find_side_columns(table: Table, specs: Names) -> None:
             position = table.columns.pop(column)  # it is a spec's column in a matrix
             table.others[position] = table.header.titles[position]
     for position, title in table.others.items():
-        word, cells = (
-            re.sub("flag$|フラグ$|区分$", "", key(title)),
-            {key(shown(cell)) for cell in table.cells([position])},
-        )
+        word = re.sub("flag$|フラグ$|区分$", "", key(title))
+        cells = {key(shown(cell)) for cell in table.cells([position])}
         if specs.find(identifier(title)):
             continue
         if word in clues.MACHINE_COUNT:
@@ -201,11 +201,10 @@ def _copies(name: str, names: Names) -> list[str]:
         return [name]
     side = row.table.header.side_columns
     for kind, position in ((kind, own) for kind, own in side.items() if " " not in kind):
-        cell, title = row.cells.get(position), quoted(column_title(row.table, position))
-        word, is_marked = (
-            key(shown(cell)),
-            marks.mark(cell or "") in {*vocabulary.YES, *["x"] * marks.x_means_yes(row.table, [position])},
-        )
+        cell = row.cells.get(position)
+        title = quoted(column_title(row.table, position))
+        word = key(shown(cell))
+        is_marked = marks.mark(cell or "") in {*vocabulary.YES, *["x"] * marks.x_means_yes(row.table, [position])}
         facts = {"name": name, "title": title, "value": quoted(cell)}
         if {
             "status": word in clues.OUT_OF_SERVICE,
@@ -286,7 +285,8 @@ def _from_matrix(table: Table, names: Names, specs: Names) -> Rows:
 def _from_matrix_of_specs(table: Table, names: Names, specs: Names) -> Rows:
     """A row for each spec, and a column for each machine."""
     columns = {at: identifier(title) for at, title in table.others.items() if title and marks.holds_marks(table, at)}
-    x_means_yes, naming = marks.x_means_yes(table, list(columns)), table.columns["machine"]
+    x_means_yes = marks.x_means_yes(table, list(columns))
+    naming = table.columns["machine"]
     table.header.side_columns |= {f"machine {at}": at for at in columns}
     for machine in columns.values():
         names.define(machine, table.top)

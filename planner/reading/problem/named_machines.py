@@ -22,7 +22,9 @@ class NamedMachines:
 
     def __init__(self, book: Table, names: Names, machines: dict[str, list[Machine]]) -> None:
         """`machines` are by their name in the sheet, which may stand for several or none. New ones are added."""
-        self._book, self._names, self._machines = book, names, machines
+        self._book = book
+        self._names = names
+        self._machines = machines
         self._copies = {copy.name: [copy] for copies in machines.values() for copy in copies}
         self._by_text: dict[str, list[Machine]] = {}
         if "machine" in book.columns:

@@ -112,7 +112,8 @@ def _from_chart_of_machines(table: Table, names: Names, machines: Names) -> Peop
     """A row for each machine, and a column for each person."""
     columns = {at: identifier(title) for at, title in table.others.items() if title and key(title) not in clues.REMARKS}
     table.header.side_columns |= {f"operator {at}": at for at in columns}
-    x_means_yes, people = marks.x_means_yes(table, list(columns)), People()
+    x_means_yes = marks.x_means_yes(table, list(columns))
+    people = People()
     for at, name in columns.items():
         if name in people:
             table.top.error(

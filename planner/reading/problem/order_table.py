@@ -107,7 +107,8 @@ def settle_questions(table: Table, plant: Plant, start: datetime) -> None:
 def read_orders(table: Table, plant: Plant, start: datetime) -> tuple[tuple[Order, ...], list[tuple[Operation, Row]]]:
     """Return the orders; and for `check_sizes` each row whose size is known, whatever else is wrong with it."""
     priority_of = priorities.reader(table)
-    names, rows_by_order = Names(table, "order"), defaultdict[str, list[Row]](list)
+    names = Names(table, "order")
+    rows_by_order = defaultdict[str, list[Row]](list)
     orders: dict[str, Order] = {}
     sized = []
     for name, row in names.defining_rows(may_repeat="machine" in table.columns):
@@ -142,7 +143,8 @@ def read_orders(table: Table, plant: Plant, start: datetime) -> tuple[tuple[Orde
 def _with_alternative(order: Order, other: Order, rows: list[Row]) -> Order:
     """Add the machines of an order's latest row, which is the `other`. What it leaves blank holds all the same."""
     *earlier, row = rows
-    (first,), (added,) = order.operations, other.operations
+    (first,) = order.operations
+    (added,) = other.operations
     if not (first.modes and added.modes) or set(first.named_machines) & set(added.named_machines):
         message = _("{name} is listed twice, first in row {row}.", name=order.name, row=rows[0].number)
         row.error("order", message, _("Give each row its own name, or remove one."))

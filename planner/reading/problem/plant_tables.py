@@ -58,7 +58,8 @@ def read_changeovers_to(names: Names) -> tuple[Changeover, ...]:
 
 
 def read_specs(names: Names, tools: Names, unit: str | None) -> dict[str, Spec]:
-    specs, groups = {}, Names(None, "group")
+    specs = {}
+    groups = Names(None, "group")
     for name, row in names.defining_rows():
         group = row.optional("group", values.name)
         capacity = row.optional("capacity", values.amount, unit)
@@ -148,7 +149,8 @@ def read_settings(
     """A missing setting gets its default and a warning, unless it is one that will be `guessed`."""
     defaults = {field.name: field.default for field in dataclasses.fields(Problem) if field.name in limits.SETTINGS}
     defaults = {"start": datetime.combine(date.today(), time()), **defaults, **other_defaults}
-    settings, seen = {}, set()
+    settings = {}
+    seen = set()
     for row in table.rows if table else ():
         match = _setting_named(row)
         if match is None:

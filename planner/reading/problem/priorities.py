@@ -21,10 +21,8 @@ def reader(table: Table) -> Callable[[Row], float]:
     if not (position := table.columns.get("priority")):
         _warn_of_urgent_remarks(table)
         return lambda _row: 1.0
-    title, cells = (
-        column_title(table, position),
-        {cell for cell in table.cells([position]) if not values.is_blank(cell)},
-    )
+    title = column_title(table, position)
+    cells = {cell for cell in table.cells([position]) if not values.is_blank(cell)}
     # The rank of an order that cannot be late says nothing of the scale.
     dated = (row.cells.get(position) for row in table.rows if row.has("due") or row.has("due_hours"))
     figures = sorted({own for own in map(values.plain_number, set(dated) or cells) if own is not None})

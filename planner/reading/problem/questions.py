@@ -63,7 +63,8 @@ def ask_for_unit_of_due(table: Table) -> None:
 
 def ask_for_unit_of_setup(table: Table) -> None:
     """Set-ups are often given in minutes, under a title that does not say so."""
-    position, header = table.columns.get("setup_hours"), table.header
+    position = table.columns.get("setup_hours")
+    header = table.header
     if not position or "setup_hours" in header.units or "setup_hours_unit" in header.side_columns:
         return
     cells = [cell for cell in table.cells([position]) if not isinstance(cell, Measured)]

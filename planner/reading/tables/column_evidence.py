@@ -21,7 +21,10 @@ _MOST = 0.8  # of a column's cells: the rest may be totals, repeated headers and
 
 class Evidence:
     def __init__(self, table: Table, rows: list[dict[int, Cell]]) -> None:
-        self._table, self._top, self._header, self._chosen = table, table.top, table.header, table.hints.columns
+        self._table = table
+        self._top = table.top
+        self._header = table.header
+        self._chosen = table.hints.columns
         self._rows = rows[:: 1 + len(rows) // _SAMPLE]
         self._meanings = {at: own for at, title in self._header.titles.items() if (own := meaning(title))}
         self._hidden = table.sheet.hidden_columns
@@ -123,7 +126,8 @@ class Evidence:
 
     def _times_of_day(self) -> None:
         """A column of 17:00 beside a date is that date's time, whatever its title."""
-        columns, titles = self._header.columns, self._header.titles
+        columns = self._header.columns
+        titles = self._header.titles
         for field in ("due", "release"):
             if field not in columns or f"{field}_time" in self._chosen:
                 continue
@@ -230,7 +234,8 @@ class Evidence:
 
     def _quantities(self) -> None:
         """What is still open outranks what was ordered."""
-        header, side = self._header, self._header.side_columns
+        header = self._header
+        side = self._header.side_columns
         if "material" not in header.columns:
             return
         material = header.columns["material"]
@@ -256,11 +261,14 @@ class Evidence:
         if still_open and self._is_part_of(still_open[0], material) and "material" not in header.per_piece:
             if self._current("material", still_open[:1].__contains__) and not self._meanings[still_open[0]].unit:
                 self._inherit_unit(material)
-                side["open"], side["ordered"] = still_open[0], material
+                side["open"] = still_open[0]
+                side["ordered"] = material
         elif still_open:
-            side["open"], side["ordered"] = still_open[0], ordered
+            side["open"] = still_open[0]
+            side["ordered"] = ordered
         elif done and (is_count or counts) and not self._is("material", Standing.CURRENT):
-            side["done"], side["ordered"] = done[0], ordered
+            side["done"] = done[0]
+            side["ordered"] = ordered
         pieces = side.get("open") or (header.columns["material"] if is_count else next(iter(counts), None))
         if header.per_piece and pieces and "pieces" not in side:
             self._pieces(pieces)

@@ -25,7 +25,8 @@ _LONGEST_GROUP = 2_000  # rows
 
 def sort_rows(table: Table, rows: list[Row]) -> Iterator[tuple[Row, Reason | None]]:
     """Each row, and why it is left out, if it is. A row in doubt stays in, and its faults get reported."""
-    sorter, heading = _Sorter(table, rows), None
+    sorter = _Sorter(table, rows)
+    heading = None
     for index, row in enumerate(rows):
         if table.sheet.is_ours and not table.sheet.file:  # a table under Data holds nothing but data
             yield row, None
@@ -49,7 +50,8 @@ def _struck(row: Row, naming: int) -> Reason | None:
 
 class _Sorter:
     def __init__(self, table: Table, rows: list[Row]) -> None:
-        self._table, self._rows = table, rows
+        self._table = table
+        self._rows = rows
         self._groups = [
             [table.columns[name] for name in group if name in table.columns] for group in table.role.required
         ]
@@ -59,7 +61,8 @@ class _Sorter:
 
     def plant_reason(self, index: int) -> Reason | None:
         cells = self._rows[index].cells
-        text, set_apart = shown(cells.get(self.naming)), index > 0 and self._is_set_apart(index)
+        text = shown(cells.get(self.naming))
+        set_apart = index > 0 and self._is_set_apart(index)
         if self._table.sheet.is_ours and not set_apart:
             return None
         if self._table.role in (layout.SPECS, layout.MACHINES) and _is_total({self.naming: text}):
@@ -74,7 +77,9 @@ class _Sorter:
         return None
 
     def order_reason(self, index: int) -> Reason | None:
-        cells, filled, sizes = self._rows[index].cells, self._filled[index], self._groups[2]
+        cells = self._rows[index].cells
+        filled = self._filled[index]
+        sizes = self._groups[2]
         name = shown(cells.get(self.naming))
         if filled == len(self._groups) and not (
             self._is_set_apart(index) and _NOTE.match(name) and not _has_number(cells, sizes)
@@ -155,10 +160,12 @@ class _Sorter:
         own = [values.plain_number(self._rows[index].cells.get(at)) for at in self._groups[2]]
         wanted = [(place, figure) for place, figure in enumerate(own) if figure]
         for step in (-1, 1) if wanted else ():
-            sums, count = [0.0] * len(own), 0
+            sums = [0.0] * len(own)
+            count = 0
             for other in range(index + step, -1 if step < 0 else len(self._rows), step)[:_LONGEST_GROUP]:
                 if sizes := self._sizes[other]:
-                    sums, count = [*map(float.__add__, sums, map(float, sizes))], count + 1
+                    sums = [*map(float.__add__, sums, map(float, sizes))]
+                    count = count + 1
                     if count >= fewest and all(
                         math.isclose(sums[place], figure, rel_tol=1e-6) for place, figure in wanted
                     ):

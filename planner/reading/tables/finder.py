@@ -36,7 +36,8 @@ def find_table(
         hints = Hints(
             date_order=hints.date_order, decimal=hints.decimal, utc_offset=hints.utc_offset, answers=hints.answers
         )
-    sheet, header = sheets[0], header or find_header(sheets[0], role, hints)
+    sheet = sheets[0]
+    header = header or find_header(sheets[0], role, hints)
     if header.missing(role):
         header = _without_titles(sheet, role, header)
     table = Table(sheet, role, header, hints, findings)
@@ -94,7 +95,8 @@ def _without_titles(sheet: Sheet, role: Layout, header: Header) -> Header:
 
 
 def _check_header(table: Table, hints: Hints) -> None:
-    header, top = table.header, table.top
+    header = table.header
+    top = table.top
     beside = max(header.titles, default=0) + 1
     mappable = table.role is layout.ORDERS
     for title in hints.columns.values():
@@ -133,7 +135,8 @@ def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
     first = table.header if sheet is table.sheet else find_header(sheet, table.role, table.hints)
     origins = None if sheet is table.sheet else _origins(table, titled, first, sheet)
     naming = next(titled[name] for name in table.role.required[0] if name in titled)
-    titles, unit_row = table.sheet.rows.get(table.header.row, {}), 0
+    titles = table.sheet.rows.get(table.header.row, {})
+    unit_row = 0
     for number in sorted(sheet.rows):
         cells = sheet.rows[number]
         row = Row(table, number, cells, sheet)
@@ -143,7 +146,8 @@ def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
         elif sheet.is_ours and not origins:
             yield row
         elif later := _later_header(table, sheet, number):
-            origins, unit_row = _origins(table, titled, later, sheet), later.last_row
+            origins = _origins(table, titled, later, sheet)
+            unit_row = later.last_row
             table.left_out.append((row, Reason(_("It repeats the header."))))
         elif (
             naming in cells

@@ -123,7 +123,8 @@ def is_data(cells: dict[int, Cell]) -> bool:
 
 def header_at(sheet: Sheet, row: int, role: Layout, hints: Hints) -> Header:
     """With the titles in the row above, where only both rows together name the columns."""
-    cells, above = sheet.rows.get(row, {}), sheet.rows.get(row - 1, {})
+    cells = sheet.rows.get(row, {})
+    above = sheet.rows.get(row - 1, {})
     titles = {position: shown(cells[position]) for position in sorted(cells)[:_COLUMNS_TO_SCAN]}
     below = {} if sheet.is_ours else _unit_row(sheet.rows.get(row + 1, {}), cells)
     alone = _read(row, titles, below, role, hints, sheet)
@@ -157,9 +158,11 @@ def _joined(titles: dict[int, str], above: dict[int, Cell], spans: list[range]) 
     def is_known(title: str) -> bool:
         return bool(layout.ORDERS.glossary.match(title) or meaning(title))
 
-    joined, group = {}, ""
+    joined = {}
+    group = ""
     for position in sorted({*titles, *above})[:_COLUMNS_TO_SCAN]:
-        own, upper = titles.get(position, ""), shown(above.get(position))
+        own = titles.get(position, "")
+        upper = shown(above.get(position))
         group = upper or group  # a title over several columns stands in the first, merged or not
         is_spanned = any(position in span for span in spans)
         both = f"{group} {own}".strip() if own != group else own
@@ -226,7 +229,8 @@ def _match(title: str, role: Layout, sheet: Sheet) -> Match | None:
         return role.glossary.match(title)
     if role is layout.CHANGEOVERS and (side := re.match(r"(from|to)[ _]\w", title.casefold())):
         return role.glossary.match(title) or Match(side[1], _QUALIFIED, None)  # such as "From colour"
-    match, fuller = role.glossary.match(title), meaning(title) if role is layout.ORDERS else None
+    match = role.glossary.match(title)
+    fuller = meaning(title) if role is layout.ORDERS else None
     if match and fuller and key(title) in clues.TIME_OF["due"]:
         return match._replace(rank=_QUALIFIED + 2 * len(Standing))  # beside any other due date, it is that one's time
     if fuller is None or (

@@ -14,7 +14,8 @@ class Names:
     """A table's identifiers. Without a table, or if `admits_new`, unknown names pass."""
 
     def __init__(self, table: Table | None, column: str, admits_new: bool = False) -> None:
-        self.table, self.column = table, column
+        self.table = table
+        self.column = column
         self.admits_new = admits_new or table is None or not table.complete
         self.rows: dict[str, Row] = {}
         self.unknown: dict[str, str] = {}  # each with the name that was probably meant
@@ -57,7 +58,8 @@ class Names:
             return name
         if name not in self.unknown:
             self.unknown[name] = nearest(name, self.rows) if len(self.unknown) < _MOST_SUGGESTIONS else ""
-        sheet, meant = self.table.sheet.name, self.unknown[name]
+        sheet = self.table.sheet.name
+        meant = self.unknown[name]
         message = _("{name} is not in the {sheet} sheet.", name=quoted(name), sheet=sheet)
         remedy = _("Correct the name, or add it to {sheet}.", sheet=sheet)
         if meant:

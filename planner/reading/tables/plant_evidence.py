@@ -24,7 +24,8 @@ class PlantClues(NamedTuple):
 
 def complete(table: Table, clues: PlantClues) -> None:
     """Find the columns that the header lacks, where the plant gives them away."""
-    header, chosen = table.header, table.hints.columns
+    header = table.header
+    chosen = table.hints.columns
     rows = [cells for number, cells in table.sheet.rows.items() if number > header.last_row][:_SAMPLE]
     unused = {
         position: [cells[position] for cells in rows if position in cells]

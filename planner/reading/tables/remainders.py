@@ -12,7 +12,8 @@ from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.tables.titles import Standing, meaning
 from planner.reading.text import key, plain, quoted, shown
 
-_WHOLE, _REST = "whole", "rest"
+_WHOLE = "whole"
+_REST = "rest"
 _SAME_RATE = 0.02  # hours are rounded
 
 

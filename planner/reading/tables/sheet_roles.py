@@ -118,7 +118,8 @@ def _check_repeated(
 ) -> None:
     """The orders' file outranks the plant's. Between two files of the plant, nothing says which holds."""
     for role in found.keys() & chosen.keys() - {layout.ORDERS}:
-        first, later = chosen[role][0], found[role][0]
+        first = chosen[role][0]
+        later = found[role][0]
         if not later.file or later.is_ours or _lacks_columns(first, role):
             continue
         message = _("This sheet was not used.") + " " + _("{file} has it too.", file=first.file)
@@ -143,7 +144,8 @@ def _lacks_columns(sheet: Sheet, role: Layout) -> bool:
 
 def _why_unused(sheet: Sheet, chosen: dict[Layout, list[Sheet]]) -> tuple[str, str]:
     absent = [role.name for role in layout.LAYOUTS if role not in chosen]
-    message, match = _("This sheet was not used."), layout.SHEET_NAMES.match(sheet.name)
+    message = _("This sheet was not used.")
+    match = layout.SHEET_NAMES.match(sheet.name)
     if sheet.hidden:
         return f"{message} {_('It is hidden.')}", ""
     if match and match.name == layout.SETTINGS.name and _is_of_a_report(sheet):

@@ -73,7 +73,11 @@ class Reason(NamedTuple):
 
 class Table:
     def __init__(self, sheet: Sheet, role: Layout, header: Header, hints: Hints, findings: Findings) -> None:
-        self.sheet, self.role, self.header, self.findings, self.hints = sheet, role, header, findings, hints
+        self.sheet = sheet
+        self.role = role
+        self.header = header
+        self.findings = findings
+        self.hints = hints
         self.columns = header.columns
         self.rows: list[Row] = []
         self.left_out: list[tuple[Row, Reason]] = []
@@ -186,7 +190,8 @@ class Row:
         if not self.has(column):
             return None
         position = self._position(column)
-        cell, dialect = self.cells[position], self.table.dialect(position, unit or self._own_unit(column))
+        cell = self.cells[position]
+        dialect = self.table.dialect(position, unit or self._own_unit(column))
         try:
             values.require_readable(cell)
             return self._parsed(position, parse, dialect, *arguments)
@@ -225,7 +230,8 @@ class Row:
         position = self.table.header.side_columns and self.table.header.side_columns.get(f"{column}_unit")
         if not position or not self.has(position):
             return None
-        unit, is_amount = layout.unit_named(shown(self.cells[position])), column in ("material", "capacity", "lot_size")
+        unit = layout.unit_named(shown(self.cells[position]))
+        is_amount = column in ("material", "capacity", "lot_size")
         if unit not in (numbers.MILLIGRAMS_IN if is_amount else numbers.HOURS_IN):
             message = _(
                 "{value} is no unit for {title}.",

@@ -43,14 +43,16 @@ def meaning(title: str) -> Title | None:
     """For material, hours and the due date."""
     text = plain(title[:80])
     whole = _PER_PIECE.sub("", text)
-    unit, bare = layout.unit_in(whole), key(_BRACKET.sub("", whole))
+    unit = layout.unit_in(whole)
+    bare = key(_BRACKET.sub("", whole))
     if field := next((field for field, names in clues.PER_PIECE_NAMES.items() if bare in names), None):
         return Title(field, Standing.PER_PIECE, unit)
     # A qualifier may stand in the brackets too, as in "Due date (revised)".
     words = key(_BRACKET.sub(lambda own: "" if layout.unit_named(own[0][1:-1]) else own[0], whole))
     found = [own for field in clues.CURRENT if (own := _qualified(words, field, _MOST_QUALIFIERS))]
     if not found and (match := layout.ORDERS.glossary.match(whole)) and match.name in clues.CURRENT:
-        found, unit = [Title(match.name, Standing.PLAIN, None)], match.unit
+        found = [Title(match.name, Standing.PLAIN, None)]
+        unit = match.unit
     if not found:
         return None
     unit = unit or ("min" if words.endswith("minutes") else None)

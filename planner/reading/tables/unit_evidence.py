@@ -34,7 +34,8 @@ def weigh(table: Table) -> None:
 
 
 def _unit_column(table: Table, field: str, kinds: set[str]) -> int | None:
-    own, titles = table.columns[field], table.header.titles
+    own = table.columns[field]
+    titles = table.header.titles
     for position in sorted(
         {*titles, own + 1} - set(table.columns.values()), key=lambda at: (at != own + 1, abs(at - own))
     ):
@@ -62,7 +63,8 @@ def _is_about(word: str, field: str) -> bool:
 
 
 def _take_note(table: Table, field: str, kinds: set[str]) -> None:
-    sheet, own = table.sheet, table.columns[field]
+    sheet = table.sheet
+    own = table.columns[field]
     rows = [row for row in sheet.rows if row < table.header.row] + [
         row.number for row, _why in table.left_out if len(row.cells) < 3
     ]

@@ -14,7 +14,11 @@ from planner.reports.dispatch import Lists
 from planner.reports.excel.writer import HEADER, Writer, width
 
 _WIDTHS = (12, 12, 16, 11, 13, 49, 6)
-_LINE, _PADDING, _TITLE, _TALLEST = 15, 5, 30, 409  # heights in points
+# heights in points
+_LINE = 15
+_PADDING = 5
+_TITLE = 30
+_TALLEST = 409
 _LETTER = 0.87  # `width` is generous, for it sizes columns
 _PAGE = 880  # of those points, once the columns are scaled to the paper's width
 _WHAT_AND_HOW_MANY = re.compile(
@@ -44,7 +48,9 @@ def write(writer: Writer, lists: Lists, day: date) -> None:
         sheet.set_column(column, column, size)
     if not lists.lines:
         writer.put(sheet, 0, 0, _("No work is planned for {day}.", day=labels.day(day)))
-    row, filled, breaks = 0, 0, []
+    row = 0
+    filled = 0
+    breaks = []
     for name, lines in lists.lines.items():
         heights = [min(_TALLEST, _PADDING + _LINE * max(map(_wrapped, line, _WIDTHS))) for line in lines]
         needed = _TITLE + _LINE + sum(heights)

@@ -21,7 +21,9 @@ from planner.reports.key_figures import broken_promises, expected_figures, figur
 
 _LATENESS = {"num_format": '0.00;-0.00;"–"'}
 _LETTERS_PER_CELL = 30_000
-_REMARK_WIDTH, _LINE_HEIGHT = 76, 17  # in narrow letters, and in points
+# in narrow letters, and in points
+_REMARK_WIDTH = 76
+_LINE_HEIGHT = 17
 _STYLES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(["tardiness", "tardiness_before"], _LATENESS),
     "hours": {"num_format": "0.00"},
@@ -42,7 +44,9 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     """With dispatch lists for the `day`, and with the orders that `changed` against an earlier plan."""
     writer = Writer(_("Production plan"))
     _summary(writer, plan)
-    orders, blocks, tasks = plan_tables.orders(plan), plan_tables.blocks(plan), plan_tables.tasks(plan)
+    orders = plan_tables.orders(plan)
+    blocks = plan_tables.blocks(plan)
+    tasks = plan_tables.tasks(plan)
     extras = plan.problem.extra_columns
     if extras and orders.size > LARGE_TABLE:  # they stand among the inputs too
         orders = orders.iloc[:, : -len(extras)]
@@ -114,7 +118,8 @@ def _results(
 
 
 def _summary(writer: Writer, plan: Plan) -> None:
-    problem, bound = plan.problem, plan.lower_bound
+    problem = plan.problem
+    bound = plan.lower_bound
     free = [machine.name for machine in plan.free_machines]
     is_edited = plan.edited or bool(problem.commitments.placed)
     doubts = [*broken_promises(plan), *filter(None, [unconfirmed_statement(plan)])]

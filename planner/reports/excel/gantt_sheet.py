@@ -18,7 +18,8 @@ _MOST_COLUMNS = 480
 _COLUMNS_PER_PAGE = 120
 _LEGEND_ENTRY = 16  # columns
 _SLICES = [15, 30, 60, 120, 180, 240, 360, 720, *(days * DAY for days in (1, 2, 4, 8))]
-_NAME_COLUMNS, _HEADER_ROWS = 2, 4
+_NAME_COLUMNS = 2
+_HEADER_ROWS = 4
 
 
 class _Bar(NamedTuple):
@@ -55,7 +56,8 @@ class _Axis:
 
 
 def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> None:
-    problem, axis = plan.problem, _axis_for(plan)
+    problem = plan.problem
+    axis = _axis_for(plan)
     rows: dict[tuple[str, str], list[_Bar]] = _machine_rows(plan) | {("", ""): []} | _operator_rows(plan)
 
     sheet = writer.sheet(name)
@@ -82,7 +84,8 @@ def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> No
 
 
 def _axis_for(plan: Plan) -> _Axis:
-    length, first = plan.end - plan.begin, plan.problem.time_at(plan.begin)
+    length = plan.end - plan.begin
+    first = plan.problem.time_at(plan.begin)
     minutes = next((size for size in _SLICES if length / size <= _MOST_COLUMNS / 2), _SLICES[-1])
     # Past an hour, set-ups begin to vanish, so more pages are the lesser evil.
     minutes = min(minutes, next((size for size in _SLICES[2:] if length / size <= _MOST_COLUMNS), minutes))
@@ -92,7 +95,9 @@ def _axis_for(plan: Plan) -> _Axis:
 
 def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
     problem = plan.problem
-    colours, down, hours = palette.family_colours(problem), calendar.downtime(problem), WorkingHours(problem)
+    colours = palette.family_colours(problem)
+    down = calendar.downtime(problem)
+    hours = WorkingHours(problem)
     runs = defaultdict[str, list[_Bar]](list)
     for position, block in enumerate(plan.schedule, 1):
         late = any(order in plan.late_lots for order in block.orders)
@@ -118,7 +123,8 @@ def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
 
 
 def _operator_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
-    bars, hours = defaultdict[int, list[_Bar]](list), WorkingHours(plan.problem)
+    bars = defaultdict[int, list[_Bar]](list)
+    hours = WorkingHours(plan.problem)
     for block in plan.schedule:
         for task, colour in ((block.setup, palette.SETUP), (block.maintenance, palette.MAINTENANCE)):
             if task.operator:
@@ -178,7 +184,8 @@ def _write_bars(writer: Writer, sheet: Worksheet, row: int, axis: _Axis, bars: l
 def _write_span(
     writer: Writer, sheet: Worksheet, row: int, columns: Sequence[int], value: object, **style: object
 ) -> None:
-    first, last = _NAME_COLUMNS + columns[0], _NAME_COLUMNS + columns[-1]
+    first = _NAME_COLUMNS + columns[0]
+    last = _NAME_COLUMNS + columns[-1]
     if last > first:
         sheet.merge_range(row, first, row, last, None, writer.style(**style))
     writer.put(sheet, row, first, value, **style)

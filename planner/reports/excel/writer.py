@@ -72,7 +72,8 @@ class Writer:
         late_rows: Container[int] = (),
     ) -> Worksheet:
         """A sheet with one table. `styles` go by column; rows count from 0 below the header."""
-        sheet, styles = self.sheet(name), styles or {}
+        sheet = self.sheet(name)
+        styles = styles or {}
         looks = []
         for column, header in enumerate(grid.header):
             sample = [row[column] for row in grid.rows[:_ROWS_TO_MEASURE] if row[column] is not None]

@@ -11,7 +11,9 @@ from planner.solvers.compiler.decorators import kernel
 
 ENTRY = np.dtype([(name, "f8") for name in ("price", "least", "most", "share", "slope", "drift", "spread")])
 COMMON = np.dtype([(name, "f8") for name in ("least_step", "steps", "drift", "spread")])
-_DRIFT_MEMORY, _SPREAD_MEMORY = 10, 100  # steps
+# steps
+_DRIFT_MEMORY = 10
+_SPREAD_MEMORY = 100
 
 
 class Prices(NamedTuple):
@@ -24,14 +26,19 @@ class Prices(NamedTuple):
 
 def prices_from(start: np.ndarray, shares: np.ndarray, least_step: float) -> Prices:
     entries = np.zeros(len(start), ENTRY)
-    entries["price"], entries["most"], entries["share"] = start, np.inf, shares
+    entries["price"] = start
+    entries["most"] = np.inf
+    entries["share"] = shares
     return Prices(entries, np.array([(least_step, 0, 0, 0)], COMMON))
 
 
 @kernel
 def step(prices: Prices, pace: float) -> None:
     """Follow the entries' slopes. `pace` is about the part of its size by which a price may change."""
-    entries, common, mean, slope = prices.entries, prices.common[0], 0.0, 0.0
+    entries = prices.entries
+    common = prices.common[0]
+    mean = 0.0
+    slope = 0.0
     common.steps += 1
     memory = min(common.steps, _SPREAD_MEMORY)
     for entry in entries:

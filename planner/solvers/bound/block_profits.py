@@ -48,10 +48,12 @@ class Items(NamedTuple):
 
 def items_of(spec: np.void, orders: np.ndarray, runs: np.ndarray, capacity: int, cell: int) -> Items:
     """A spec's orders on a machine where they take these `runs`, in ticks."""
-    items, fits = np.zeros(len(orders), ITEM), orders["material"] <= capacity
+    items = np.zeros(len(orders), ITEM)
+    fits = orders["material"] <= capacity
     items["run"], items["due"], items["weight"] = runs // cell, orders["due"] / cell, orders["weight"] * cell
     released = np.where(orders["release"], orders["release"] // cell + spec["setup"] // cell + items["run"], 0)
-    items["first_end"], items["last_end"] = np.where(fits, released, NEVER), NEVER
+    items["first_end"] = np.where(fits, released, NEVER)
+    items["last_end"] = NEVER
     items["weight"] *= items["run"] > 0  # leaving orders out only weakens the bound
     if not spec["is_oven"]:
         items["size"] = items["run"]
@@ -95,8 +97,11 @@ def price_blocks(knapsack: Knapsack) -> None:
     if knapsack.oven_room:
         _price_oven_blocks(knapsack)
         return
-    items, entries, width = knapsack.items, knapsack.entries, knapsack.profit.shape[1]
-    shared, spare = knapsack.rows[0, :width], knapsack.rows[1, :width]
+    items = knapsack.items
+    entries = knapsack.entries
+    width = knapsack.profit.shape[1]
+    shared = knapsack.rows[0, :width]
+    spare = knapsack.rows[1, :width]
     _empty(shared)
     late = len(items)
     for end in range(len(knapsack.profit) - 1, -1, -1):
@@ -104,7 +109,8 @@ def price_blocks(knapsack: Knapsack) -> None:
             late -= 1
             _pack(shared, spare, items[late].run, 0.0 if items[late].first_end else entries[late].price)
             shared, spare = spare, shared
-        row, other = knapsack.profit[end], spare
+        row = knapsack.profit[end]
+        other = spare
         _pack(shared, row, 0, 0.0)
         swapped = False
         for index in range(len(items)):
@@ -121,8 +127,11 @@ def price_blocks(knapsack: Knapsack) -> None:
 @helper
 def _price_oven_blocks(knapsack: Knapsack) -> None:
     """A longer run only admits more orders, so one knapsack serves all runs with one end."""
-    items, profit, room = knapsack.items, knapsack.profit, knapsack.oven_room
-    row, other = knapsack.rows[0, : room + 1], knapsack.rows[1, : room + 1]
+    items = knapsack.items
+    profit = knapsack.profit
+    room = knapsack.oven_room
+    row = knapsack.rows[0, : room + 1]
+    other = knapsack.rows[1, : room + 1]
     for end in range(len(profit)):
         _empty(profit[end])
         _empty(row)
@@ -145,7 +154,9 @@ def _empty(row: np.ndarray) -> None:
 @helper
 def count_members(knapsack: Knapsack, end: int, run: int, machines: int) -> None:
     """Solve one block's knapsack again, keeping its rows, and count its orders as made by so many machines."""
-    items, entries, rows = knapsack.items, knapsack.entries, knapsack.rows
+    items = knapsack.items
+    entries = knapsack.entries
+    rows = knapsack.rows
     if knapsack.are_single and not knapsack.oven_room:
         for index in range(len(items)):
             gain = _gain(items[index], entries[index].price, end)

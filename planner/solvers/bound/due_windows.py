@@ -16,9 +16,12 @@ _MOST_REWARD = 2  # in the costs of a changeover
 class DueWindows:
     def __init__(self, plant: Plant, items: np.ndarray, cell: int, cells: int) -> None:
         """`items` are all orders, each on its fastest machine."""
-        self._specs, self._firsts, self._weights = plant.orders["spec"], plant.specs["first"], items["weight"]
+        self._specs = plant.orders["spec"]
+        self._firsts = plant.specs["first"]
+        self._weights = items["weight"]
         most = _MOST_REWARD * plant.changeover_cost
-        self.most_rewards, self._fading = most * (self._weights > 0), self._weights / (most or 1)
+        self.most_rewards = most * (self._weights > 0)
+        self._fading = self._weights / (most or 1)
         first_ends = plant.orders["release"] // cell + plant.specs["setup"][self._specs] // cell + items["run"]
         now = np.arange(cells)[:, np.newaxis]
         entering = (1 - self._fading * (np.maximum(now + items["run"], first_ends) - items["due"])).clip(0, 1)

@@ -26,7 +26,9 @@ from planner.solvers.compiler.decorators import helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.solvers.instance import Plant
 
-_MOST_ENTRIES, _MOST_CELLS = 200_000, 5_000  # the first is end times × run lengths
+# the first is end times × run lengths
+_MOST_ENTRIES = 200_000
+_MOST_CELLS = 5_000
 MEMORY = 50  # iterations over which the use of blocks is averaged
 
 
@@ -79,7 +81,8 @@ def cell_for(plant: Plant, spec: int, machines: int, staffed: np.ndarray) -> int
 def relax(plant: Plant, spec: int, machines: int, staffed: np.ndarray, cell: int) -> Relaxation:
     """`staffed` says for each tick whether anybody is on duty. Past its end, somebody is taken to be."""
     first, stop, capacity, setup, maintenance, *_bounds = plant.specs[spec].tolist()
-    orders, (horizon, _longest, are_single) = plant.orders[first:stop], _extent(plant, spec, machines, staffed)
+    orders = plant.orders[first:stop]
+    horizon, _longest, are_single = _extent(plant, spec, machines, staffed)
     items, longest, oven_room = items_of(plant.specs[spec], orders, orders["run"], capacity, cell)
     cells = min(int(horizon // cell), _MOST_CELLS, 4 * _MOST_ENTRIES // max(1, longest)) + 1
     is_free = np.ones(cells * cell + max(setup, maintenance), bool)
@@ -114,13 +117,18 @@ def ascend(
 ) -> tuple[float, float, float]:
     """Take a step at each pace. Gives the `Outcome` for tardiness, operators' pay, and a block's price for each block
     above `blocks`. `paid` adds up the prices of an operator before each cell, and `usage` gets the last path's."""
-    relaxation, entries = by_pointer(arrays), prices.entries
+    relaxation = by_pointer(arrays)
+    entries = prices.entries
     knapsack = Knapsack(arrays.items, entries, arrays.profit, arrays.packing, arrays.oven_room, arrays.are_single)
-    best, value, usual, count = -np.inf, 0.0, 0.0, len(relaxation.items)
+    best = -np.inf
+    value = 0.0
+    usual = 0.0
+    count = len(relaxation.items)
     for iteration in range(len(paces)):
         price_blocks(knapsack)
         value, end, run = _cheapest_path(relaxation, entries[count].price, paid)
-        value, used = relaxation.machines * value - entries[count].price * blocks, 0
+        value = relaxation.machines * value - entries[count].price * blocks
+        used = 0
         for index in range(count):
             value += entries[index].price
             entries[index].slope = 1.0
@@ -131,11 +139,13 @@ def ascend(
             count_members(knapsack, end, run, relaxation.machines)
             start = end - run - relaxation.setup
             occupy(usage, start, start + relaxation.setup, relaxation.machines)
-            end, run = relaxation.last_block[start, 0], relaxation.last_block[start, 1]
+            end = relaxation.last_block[start, 0]
+            run = relaxation.last_block[start, 1]
             start = relaxation.last_block[start, 2]
             occupy(usage, start, start + relaxation.maintenance * (run > 0), relaxation.machines)
         entries[count].slope = used - blocks
-        best, usual = max(best, value), usual + (used - usual) / min(iteration + 1, MEMORY)
+        best = max(best, value)
+        usual = usual + (used - usual) / min(iteration + 1, MEMORY)
         step(prices, paces[iteration])
     return best, value, usual
 
@@ -149,9 +159,13 @@ def occupy(usage: np.ndarray, start: int, end: int, operators: int) -> None:
 @helper
 def _cheapest_path(relaxation: Relaxation, block_price: float, paid: np.ndarray) -> tuple[float, int, int]:
     """Its cost, and the end and run of its last block."""
-    ready, last_block, best, last = relaxation.ready, relaxation.last_block, (0.0, 0, 0), len(paid) - 1
+    ready = relaxation.ready
+    last_block = relaxation.last_block
+    best = (0.0, 0, 0)
+    last = len(paid) - 1
     for cell in range(len(ready)):
-        ready[cell], last_block[cell, 1] = 0.0, 0
+        ready[cell] = 0.0
+        last_block[cell, 1] = 0
     for now in range(len(ready)):
         for run in range(1, min(relaxation.longest_run, now - relaxation.setup) + 1):
             cost = relaxation.set_up[now - run - relaxation.setup] - relaxation.profit[now, run] + block_price

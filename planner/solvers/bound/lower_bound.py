@@ -28,7 +28,10 @@ _ROUNDS = ((200, 0.2, 0.006), (300, 0.1, 0.003), (600, 0.05, 0.001), (1_500, 0.0
 _PRICING = (250, 0.15, 0.01)  # the first such for operators
 _SETTLING = 0.3  # the part of a round's steps that a case takes once the operators' prices are set
 _LEAST_GAIN = 0.003  # of the bound, for which pricing operators goes on
-_SPLITTING, _MOST_SPLITS, _PATIENCE = (80, 0.04, 0.004), 40, 10  # as a round; for a spec, in all and with no gain
+# as a round; for a spec, in all and with no gain
+_SPLITTING = (80, 0.04, 0.004)
+_MOST_SPLITS = 40
+_PATIENCE = 10
 _RIVALRY = 1.5  # in the costs of a machine and a block: how much dearer than its spec's best a rival case may be
 
 
@@ -41,7 +44,9 @@ class LowerBound:
         instance = relaxed(instance)
         plant = self._plant = instance.plant
         self._eligible = [instance.eligible(spec) for spec in range(len(plant.specs))]
-        self._on_duty, self._staffed, self._granularity = on_duty, on_duty.free > 0, quick.cost_granularity(instance)
+        self._on_duty = on_duty
+        self._staffed = on_duty.free > 0
+        self._granularity = quick.cost_granularity(instance)
         ends = np.empty(len(plant.orders), np.int64)
         quick.earliest_ends(plant, on_duty, ends)
         alone = (ends - plant.orders["due"]).clip(0)
@@ -53,17 +58,22 @@ class LowerBound:
             hours = np.full(len(alone[own]), instance.tick / 60) / plant.orders["lots"][own]
             self.unavoidable_hours += quick.least_tardiness(plant.orders[own], spec, alone[own], hours, spec["most"])
         self._sharing = shared_machines.SharedMachines(instance, alone) if plant.shares_machines else None
-        self.bound, self.chosen = 0.0, [0] * len(plant.specs)
+        self.bound = 0.0
+        self.chosen = [0] * len(plant.specs)
         self._operators: OperatorPrices | None = None
-        self._stale, self._round = True, 0
+        self._stale = True
+        self._round = 0
         self.update()
         self._steps = self._tighten()
         self.finished = False
 
     def _quick_cases(self, index: int, orders: np.ndarray, alone: np.ndarray) -> dict[int, list[Case]]:
-        spec, block_cost = self._plant.specs[index], self._plant.block_cost
-        blocks, floor = quick.fewest_blocks(orders["material"], int(spec["capacity"])), orders["weight"] @ alone
-        cases, tardiness = {}, math.inf
+        spec = self._plant.specs[index]
+        block_cost = self._plant.block_cost
+        blocks = quick.fewest_blocks(orders["material"], int(spec["capacity"]))
+        floor = orders["weight"] @ alone
+        cases = {}
+        tardiness = math.inf
         for machines in range(spec["fewest"], spec["most"] + 1):
             if tardiness > floor:
                 tardiness = quick.least_tardiness(orders, spec, alone, orders["weight"], machines)
@@ -120,7 +130,8 @@ class LowerBound:
             return
         yield from self._visit_weakest(_paces(*_ROUNDS[0]))
         if operators := self._scarce_operators():
-            free, self._operators = self.bound, operators
+            free = self.bound
+            self._operators = operators
             yield from self._price_operators(*_PRICING)
             if self.bound <= free * (1 + _LEAST_GAIN):
                 self._operators = None
@@ -156,7 +167,8 @@ class LowerBound:
         return [min(self._cases[spec][machines], key=_known) for spec, machines in enumerate(self.chosen)]
 
     def _scarce_operators(self) -> OperatorPrices | None:
-        plant, heads = self._plant, duty.head_counts(self._on_duty).clip(0)
+        plant = self._plant
+        heads = duty.head_counts(self._on_duty).clip(0)
         has_tasks = (plant.specs["setup"] + plant.specs["maintenance"]).any()
         if not has_tasks or len(plant.orders) > _MOST_PRICED_ORDERS or (heads[heads > 0] >= sum(self.chosen)).all():
             return None
@@ -206,7 +218,8 @@ class LowerBound:
 
     def _prepared(self, case: Case) -> Relaxation | None:
         """None if the strong bound has nothing to say of it."""
-        spec, place = self._plant.specs[case.spec], (self._plant, case.spec, case.machines, self._staffed)
+        spec = self._plant.specs[case.spec]
+        place = (self._plant, case.spec, case.machines, self._staffed)
         if spec["stop"] - spec["first"] > _MOST_ORDERS:
             return None
         relaxation = lagrangian.relax(*place, self._operators.cell if self._operators else lagrangian.cell_for(*place))

@@ -21,7 +21,9 @@ class OperatorPrices:
     def __init__(self, plant: Plant, on_duty: BitProfile, cell: int, cells: int) -> None:
         """Past these cells, or the profile's end, operators are free of charge."""
         heads = duty.head_counts(on_duty).clip(0)[cell - 1 :: cell][:cells]
-        self._plant, self._heads, self.cell = plant, heads.astype(float), cell
+        self._plant = plant
+        self._heads = heads.astype(float)
+        self.cell = cell
         self._hourly = float(plant.orders["weight"].mean()) * cell
         self._prices = ascent.prices_from(np.zeros(len(heads)), np.zeros(len(heads)), self._hourly)
         self._machine = ascent.prices_from(np.zeros(1), np.zeros(1), self._hourly)
@@ -47,11 +49,13 @@ class OperatorPrices:
     def adjust(self, rivals: Sequence[tuple[Case, Relaxation]], paces: np.ndarray) -> Iterator[None]:
         """Step these prices together with those of the cases, of which each spec takes about the cheapest."""
         specs, machines = (np.array([getattr(case, name) for case, _own in rivals]) for name in ("spec", "machines"))
-        usage, values = np.zeros((len(rivals), len(self._heads))), np.zeros(len(rivals))
+        usage = np.zeros((len(rivals), len(self._heads)))
+        values = np.zeros(len(rivals))
         unit = max(self._plant.block_cost, self._hourly) / 5
         size = max(1, WORK_PER_STEP // sum(relaxation.work for _case, relaxation in rivals))
         for iteration, pace in enumerate(paces):
-            paid, now = self.paid, paces[iteration : iteration + 1]
+            paid = self.paid
+            now = paces[iteration : iteration + 1]
             latest = [case.ascend(own, paid, now, row).last for (case, own), row in zip(rivals, usage, strict=True)]
             values += (latest - values) / min(iteration + 1, _MEMORY)
             costs = values + (self._plant.machine_cost + self._machine.entries["price"]) * machines

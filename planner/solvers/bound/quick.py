@@ -18,7 +18,8 @@ def fewest_blocks(materials: np.ndarray, capacity: int) -> int:
     below = np.concatenate([[0], sizes.astype(object).cumsum()])  # Python's integers cannot overflow
     large = int(np.searchsorted(sizes, capacity // 2, "right"))
     least = np.unique(sizes[:large])
-    first, stop = np.searchsorted(sizes, least), np.searchsorted(sizes, capacity - least, "right")
+    first = np.searchsorted(sizes, least)
+    stop = np.searchsorted(sizes, capacity - least, "right")
     sharing = -((below[first] - below[stop]) // capacity) + (len(sizes) - stop)
     return int(max(len(sizes) - large, *sharing, 1))
 
@@ -26,9 +27,11 @@ def fewest_blocks(materials: np.ndarray, capacity: int) -> int:
 @kernel
 def earliest_ends(arrays: Plant, on_duty: BitProfile, ends: np.ndarray) -> None:
     """When each order would be complete if it ran alone and first, on its best machine."""
-    plant, calendar = by_pointer(arrays), by_pointer(on_duty)
+    plant = by_pointer(arrays)
+    calendar = by_pointer(on_duty)
     for index in range(len(ends)):
-        order, end = plant.orders[index], NEVER
+        order = plant.orders[index]
+        end = NEVER
         setup = plant.specs[order.spec].setup
         for ability in plant.abilities[plant.abilities_from[order.spec] : plant.abilities_from[order.spec + 1]]:
             machine = ability.machine
@@ -50,7 +53,8 @@ def least_tardiness(
         work = runs.cumsum() + blocks * (spec["setup"] + spec["maintenance"])
         return np.asarray(np.ceil(work / machines - 1e-9) - spec["maintenance"])
 
-    dues, runs = orders["due"] + alone, orders["work"]
+    dues = orders["due"] + alone
+    runs = orders["work"]
     # Of the k orders due first, one ends last.
     one_last = np.minimum.accumulate(weights) * (ends(runs, orders["material"]) - np.maximum.accumulate(dues))
     # The k-th order to end does so no sooner than the k smallest could, and at best it is the k-th due.

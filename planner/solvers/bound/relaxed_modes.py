@@ -16,7 +16,9 @@ def relaxed(instance: Instance) -> Instance:
     plant = instance.plant
     if not plant.has_modes:
         return instance
-    orders, specs, abilities = plant.orders.copy(), plant.specs.copy(), plant.abilities.copy()
+    orders = plant.orders.copy()
+    specs = plant.specs.copy()
+    abilities = plant.abilities.copy()
     for index, spec in enumerate(specs):
         members = orders[spec["first"] : spec["stop"]]
         setups = np.array([_least_setup(instance, order) for order in range(spec["first"], spec["stop"])])

@@ -12,15 +12,21 @@ from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Instance, Plant
 from planner.timing.engine import NEVER
 
-_MOST_ENTRIES, _MOST_CELLS = 20_000_000, 2_000  # the first is about what one iteration touches
+# the first is about what one iteration touches
+_MOST_ENTRIES = 20_000_000
+_MOST_CELLS = 2_000
 _PACKED_AT_ONCE = 8  # a knapsack's entries are so much quicker than a route's
-_PAST_LAST_DUE, _PAST_WORK = 1.05, (1.3, 6)  # the horizon, against the last due time and an even share of the work
+# the horizon, against the last due time and an even share of the work
+_PAST_LAST_DUE = 1.05
+_PAST_WORK = (1.3, 6)
 
 
 def grid(instance: Instance) -> tuple[int, int]:
     """The ticks in a cell, and the number of cells."""
-    plant, hour = instance.plant, max(1, 60 // instance.tick)
-    orders, specs = plant.orders, plant.specs[plant.orders["spec"]]
+    plant = instance.plant
+    hour = max(1, 60 // instance.tick)
+    orders = plant.orders
+    specs = plant.specs[plant.orders["spec"]]
     share = (orders["work"] + (specs["setup"] + specs["maintenance"]) / 2).sum() / len(plant.current_specs)
     horizon = orders["run"].max() + max(
         _PAST_WORK[0] * share,
@@ -42,7 +48,9 @@ def grid(instance: Instance) -> tuple[int, int]:
 
 
 def relax(instance: Instance, on_duty: BitProfile, needs: np.ndarray, cell: int, cells: int) -> Routes:
-    plant, items, tables = instance.plant, list[np.ndarray](), list[tuple[int, ...]]()
+    plant = instance.plant
+    items = list[np.ndarray]()
+    tables = list[tuple[int, ...]]()
     states = [list[tuple[int, ...]]() for _machine in plant.current_specs]
     for index, spec in enumerate(plant.specs):
         known = dict[tuple[int, float], int]()

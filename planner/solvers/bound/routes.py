@@ -67,7 +67,8 @@ def find_routes(arrays: Routes, prices: ascent.Prices) -> None:
 @kernel
 def follow_routes(arrays: Routes, prices: ascent.Prices, machines: np.ndarray) -> None:
     """Set the prices' slopes to what these machines' routes leave unmet, and count their `visits` and `usage`."""
-    routes, entries = by_pointer(arrays), prices.entries
+    routes = by_pointer(arrays)
+    entries = prices.entries
     for index in range(len(entries)):
         entries[index].slope = routes.needs[index]
     for cell in range(len(routes.usage)):
@@ -75,7 +76,8 @@ def follow_routes(arrays: Routes, prices: ascent.Prices, machines: np.ndarray) -
     for machine in machines:
         label = routes.lasts[machine]
         while label.run:
-            own, state = label.state, routes.states[label.state]
+            own = label.state
+            state = routes.states[label.state]
             entries[routes.blocks_from + state.spec].slope -= 1
             count_members(_knapsack(routes, entries, state.table), label.end, label.run, 1)
             now = _reached(routes, _SET_UP, own, routes.starts[routes.run_clocks[machine], label.end, label.run])
@@ -118,7 +120,9 @@ def _knapsack(routes: Routes, entries: np.ndarray, index: int) -> Knapsack:
 @helper
 def _find_route(routes: Routes, entries: np.ndarray, machine: int) -> None:
     """Waiting is free, so a label is never dearer than the one before it."""
-    first, stop, cells = routes.states_from[machine], routes.states_from[machine + 1], routes.starts.shape[1]
+    first = routes.states_from[machine]
+    stop = routes.states_from[machine + 1]
+    cells = routes.starts.shape[1]
     for now in range(cells):
         for own in range(first, stop):
             _run(routes, entries, routes.run_clocks[machine], own, now)
@@ -133,7 +137,10 @@ def _find_route(routes: Routes, entries: np.ndarray, machine: int) -> None:
 
 @inlined
 def _run(routes: Routes, entries: np.ndarray, clock: int, own: int, now: int) -> None:
-    state, label, least, best = routes.states[own], routes.labels[_RAN, own, now], np.inf, 0
+    state = routes.states[own]
+    label = routes.labels[_RAN, own, now]
+    least = np.inf
+    best = 0
     if state.spec >= 0:
         for run in range(1, routes.tables[state.table].longest_run + 1):
             start = routes.starts[clock, now, run]
@@ -142,15 +149,21 @@ def _run(routes: Routes, entries: np.ndarray, clock: int, own: int, now: int) ->
             cost = routes.labels[_SET_UP, own, start].cost - routes.profit[state.table, now, run]
             least, best = min(least, cost), run if cost < least else best
         least += routes.block_cost - entries[routes.blocks_from + state.spec].price
-    label.cost, label.state, label.end, label.run = least, own, now, best
+    label.cost = least
+    label.state = own
+    label.end = now
+    label.run = best
     if now:
         _offer(label, routes.labels[_RAN, own, now - 1], 0.0)
 
 
 @inlined
 def _maintain(routes: Routes, entries: np.ndarray, own: int, now: int) -> None:
-    state, label = routes.states[own], routes.labels[_READY, own, now]
-    label.cost, label.state, label.run = -_entering(routes, entries, state, 0) if state.may_begin else np.inf, own, 0
+    state = routes.states[own]
+    label = routes.labels[_READY, own, now]
+    label.cost = -_entering(routes, entries, state, 0) if state.may_begin else np.inf
+    label.state = own
+    label.run = 0
     if now:
         _offer(label, routes.labels[_READY, own, now - 1], 0.0)
     start = routes.starts[WITH_OPERATOR, now, state.maintenance]
@@ -161,8 +174,10 @@ def _maintain(routes: Routes, entries: np.ndarray, own: int, now: int) -> None:
 @inlined
 def _set_up(routes: Routes, entries: np.ndarray, first: int, stop: int, own: int, now: int) -> None:
     """After any of the machine's states, which run from `first` to `stop`."""
-    state, label = routes.states[own], routes.labels[_SET_UP, own, now]
-    label.cost, visit = np.inf, routes.changeover_cost - _entering(routes, entries, state, now)
+    state = routes.states[own]
+    label = routes.labels[_SET_UP, own, now]
+    label.cost = np.inf
+    visit = routes.changeover_cost - _entering(routes, entries, state, now)
     if now:
         _offer(label, routes.labels[_SET_UP, own, now - 1], 0.0)
     for other in range(first, stop):
@@ -196,4 +211,7 @@ def _entering(routes: Routes, entries: np.ndarray, state: Record, now: int) -> f
 @inlined
 def _offer(label: Record, other: Record, extra: float) -> None:
     if other.cost + extra < label.cost:
-        label.cost, label.state, label.end, label.run = other.cost + extra, other.state, other.end, other.run
+        label.cost = other.cost + extra
+        label.state = other.state
+        label.end = other.end
+        label.run = other.run

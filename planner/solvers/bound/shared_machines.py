@@ -13,18 +13,24 @@ from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.instance import Instance
 from planner.solvers.paper.assignment import filled_slots
 
-_PACES, _STEPS = (0.15, 0.008), 250  # for each number of machines that may be the cheapest; twice as many if scarce
+# for each number of machines that may be the cheapest; twice as many if scarce
+_PACES = (0.15, 0.008)
+_STEPS = 250
 _SCARCE = 0.45  # the part of the operators' time up to the last due time that the fewest blocks take
 _PATIENCE = 0.48  # of the steps, within which the routes must better the quick bound
 _FIRST_SHARE = 0.8  # of a block's or a changeover's cost: the first price of a block or a visit
-_MOST_ORDERS, _MOST_ABILITIES = 600, 1_000
+_MOST_ORDERS = 600
+_MOST_ABILITIES = 1_000
 
 
 class SharedMachines:
     def __init__(self, instance: Instance, alone: np.ndarray) -> None:
         """`alone` holds the ticks by which each order is late even alone."""
-        self._instance, plant = instance, instance.plant
-        orders, specs, fewest = plant.orders, plant.specs[plant.orders["spec"]], plant.specs["fewest"]
+        self._instance = instance
+        plant = instance.plant
+        orders = plant.orders
+        specs = plant.specs[plant.orders["spec"]]
+        fewest = plant.specs["fewest"]
         blocks = [
             quick.fewest_blocks(orders["material"][own["first"] : own["stop"]], int(own["capacity"]))
             for own in plant.specs
@@ -42,14 +48,13 @@ class SharedMachines:
         )
         # Of the k orders due first, one ends last; and the k-th to end is at best the k-th due.
         work = orders["work"] + (specs["setup"] + specs["maintenance"]) * orders["material"] / specs["capacity"]
-        dues, spare = orders["due"] + alone, specs["maintenance"].max() + 1e-6
+        dues = orders["due"] + alone
+        spare = specs["maintenance"].max() + 1e-6
         by_due = np.argsort(dues)
-        weights, due, first, least = (
-            np.minimum.accumulate(orders["weight"][by_due]),
-            dues[by_due],
-            work[by_due].cumsum(),
-            np.sort(work).cumsum(),
-        )
+        weights = np.minimum.accumulate(orders["weight"][by_due])
+        due = dues[by_due]
+        first = work[by_due].cumsum()
+        least = np.sort(work).cumsum()
         self._tardiness = np.full(len(machines), float(orders["weight"] @ alone))
         for at, count in enumerate(machines):
             one_last = (weights * (first / count - spare - due)).max()
@@ -69,7 +74,8 @@ class SharedMachines:
         plant = self._instance.plant
         if len(plant.orders) > _MOST_ORDERS or len(plant.abilities) > _MOST_ABILITIES:
             return
-        orders, (cell, cells) = len(plant.orders), route_tables.grid(self._instance)
+        orders = len(plant.orders)
+        cell, cells = route_tables.grid(self._instance)
         needs = np.concatenate([np.ones(orders), self._blocks, plant.specs["fewest"], np.ones(orders)])
         relaxation = route_tables.relax(self._instance, on_duty, needs, cell, cells)
         items = np.concatenate(
@@ -79,8 +85,10 @@ class SharedMachines:
         is_scarce = self._operators_are_scarce(on_duty)
         prices = self._first_prices(items, cells, windows.most_rewards)
         operators = OperatorPrices(plant, on_duty, cell, cells if is_scarce else 0)
-        known, steps = dict[int, tuple[ascent.Prices, OperatorPrices]](), np.zeros(len(self._machines), np.int64)
-        before, paces = self.costs(floors).min(), np.geomspace(*_PACES, _STEPS * (1 + is_scarce))
+        known = dict[int, tuple[ascent.Prices, OperatorPrices]]()
+        steps = np.zeros(len(self._machines), np.int64)
+        before = self.costs(floors).min()
+        paces = np.geomspace(*_PACES, _STEPS * (1 + is_scarce))
         while steps[weakest := int(self.costs(floors).argmin())] < len(paces):
             prices, operators = known.setdefault(weakest, (prices.copy(), operators.copy()))
             self._try_prices(relaxation, windows, prices, operators, self._machines[weakest])
@@ -101,9 +109,12 @@ class SharedMachines:
         self, relaxation: Routes, windows: DueWindows, prices: ascent.Prices, operators: OperatorPrices, machines: int
     ) -> None:
         """Take their bound for every number of machines, and set their slopes for this one."""
-        plant, refund, cells = self._instance.plant, operators.refund, len(relaxation.paid)
+        plant = self._instance.plant
+        refund = operators.refund
+        cells = len(relaxation.paid)
         relaxation.paid[:] = operators.paid.take(np.arange(cells), mode="clip")
-        making, rewards = prices.entries[: len(plant.orders)], prices.entries[-len(plant.orders) :]
+        making = prices.entries[: len(plant.orders)]
+        rewards = prices.entries[-len(plant.orders) :]
         windows.offer(relaxation, rewards["price"])
         routes.find_routes(relaxation, prices)
         # What an order pays in all is limited like its price alone, for it could end past the horizon.
@@ -117,7 +128,8 @@ class SharedMachines:
         rewards["slope"] -= windows.paid(relaxation) + (excess > 0)
 
     def _first_prices(self, items: np.ndarray, cells: int, most_rewards: np.ndarray) -> ascent.Prices:
-        plant, no_rewards = self._instance.plant, np.zeros(len(items))
+        plant = self._instance.plant
+        no_rewards = np.zeros(len(items))
         costs = np.repeat([plant.block_cost, plant.changeover_cost], len(plant.specs))
         shares = plant.orders["work"] / plant.orders["work"].mean()
         least_step = 0.1 * max(plant.block_cost, float(np.mean(items["weight"] * items["run"])) / 10)

@@ -43,12 +43,11 @@ class Case:
     def prepare(self, relaxation: Relaxation, like: Prices | None = None) -> None:
         self.prices = self.prices or (like.copy() if like else lagrangian.first_prices(relaxation, self.block_cost))
         # At a price above its cost a block too many is what counts, and below it a block too few.
-        block, is_exact = self.prices.entries[-1], self.fewest_blocks == self.most_blocks
+        block = self.prices.entries[-1]
+        is_exact = self.fewest_blocks == self.most_blocks
         is_open = self.most_blocks == math.inf
-        block["least"], block["most"] = (
-            self.block_cost * (not is_open and not is_exact),
-            self.block_cost if is_open else np.inf,
-        )
+        block["least"] = self.block_cost * (not is_open and not is_exact)
+        block["most"] = self.block_cost if is_open else np.inf
         lagrangian.limit_prices(relaxation, self.prices)
         for order, first, last in self.windows:
             item = relaxation.items[order]
@@ -64,10 +63,8 @@ class Case:
         """Yields a bound every few milliseconds."""
         size = max(1, WORK_PER_STEP // relaxation.work)
         for first in range(0, len(paces), size):
-            outcome, count = (
-                self.ascend(relaxation, paid, paces[first : first + size], _NO_USAGE),
-                len(paces[first : first + size]),
-            )
+            outcome = self.ascend(relaxation, paid, paces[first : first + size], _NO_USAGE)
+            count = len(paces[first : first + size])
             usual = outcome.blocks if self.usual_blocks is None else self.usual_blocks
             self.usual_blocks = usual + min(1, count / lagrangian.MEMORY) * (outcome.blocks - usual)
             yield outcome.best

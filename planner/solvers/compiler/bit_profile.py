@@ -42,7 +42,8 @@ def book(profile: BitProfile, team: int, start: int, end: int, operators: int) -
     """One with a name needs no count: they must be free to be booked, and booked to be handed back."""
     start = max(start, profile.unbooked)
     while start < end and not profile.is_ample:
-        word, count = start >> 6, min(end - start, 64 - (start & 63))
+        word = start >> 6
+        count = min(end - start, 64 - (start & 63))
         changed = (~np.uint64(0) >> np.uint64(64 - count)) << np.uint64(start & 63)
         if profile.has_names:
             profile.bits[team, word] ^= changed
@@ -59,7 +60,8 @@ def book(profile: BitProfile, team: int, start: int, end: int, operators: int) -
 @inlined
 def _window(profile: BitProfile, team: int, tick: int) -> np.uint64:
     """The bits of 64 ticks from this one on."""
-    word, shift = tick >> 6, np.uint64(tick & 63)
+    word = tick >> 6
+    shift = np.uint64(tick & 63)
     return np.uint64(
         (profile.bits[team, word] >> shift) | (profile.bits[team, word + 1] << _ONE << (np.uint64(63) - shift))
     )
@@ -89,7 +91,8 @@ def _free_until(profile: BitProfile, team: int, tick: int, limit: int) -> int:
 
 @inlined
 def _after_work(profile: BitProfile, team: int, tick: int, length: int) -> int:
-    clock, horizon = profile.clocks[team - ALL_SHIFTS], len(profile.free)
+    clock = profile.clocks[team - ALL_SHIFTS]
+    horizon = len(profile.free)
     total = profile.worked[clock, min(tick, horizon)] + length
     end = int(profile.reached[clock, min(total, horizon + 1)])
     return end if end <= horizon else NEVER

@@ -47,7 +47,8 @@ class _LinkOnlyLibrary(JITCodeLibrary):
 
 
 def cache_in(dispatcher: Any, folder: Path) -> None:
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     dispatcher._cache = _ForgivingCache(dispatcher.py_func)
     numba.config.CACHE_DIR = usual
 

@@ -35,7 +35,8 @@ class BlockVariables:
 
 def _setup_lengths(instance: Instance, members: list[int]) -> set[int]:
     """Return every length that the set-up of a block can have, with the first of these orders and any others."""
-    plant, leader = instance.plant, instance.plant.orders[members[0]]
+    plant = instance.plant
+    leader = instance.plant.orders[members[0]]
     usual = int(plant.specs["setup"][leader["spec"]])
     lengths = {usual}
     if plant.has_modes:
@@ -49,7 +50,8 @@ def _setup_lengths(instance: Instance, members: list[int]) -> set[int]:
 
 
 def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest: int, horizon: int) -> BlockVariables:
-    plant, orders = instance.plant, instance.plant.orders
+    plant = instance.plant
+    orders = instance.plant.orders
     spec, run, release, material, *_costs = orders[leader].tolist()
     _first, stop, capacity, _setup, maintenance, *_bounds = plant.specs[spec].tolist()
     mates = [
@@ -58,22 +60,28 @@ def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest
         if orders[other]["material"] <= capacity - material and orders[other]["mounts"] == orders[leader]["mounts"]
     ]
     lengths = _setup_lengths(instance, [leader, *mates])
-    least, longest = min(lengths), max(lengths)
+    least = min(lengths)
+    longest = max(lengths)
     members = {member: program.new_bool_var("") for member in [leader, *mates]}
-    present, earliest_end = members[leader], release + least + run
-    start, end = program.new_int_var(release, latest - least - run, ""), program.new_int_var(earliest_end, latest, "")
+    present = members[leader]
+    earliest_end = release + least + run
+    start = program.new_int_var(release, latest - least - run, "")
+    end = program.new_int_var(earliest_end, latest, "")
     busy = program.new_int_var(least + run, latest - release, "")
     maintenance_start = program.new_int_var(earliest_end, horizon - maintenance, "") if maintenance else end
     held = program.new_int_var(least + run + maintenance, horizon, "")
     setup: Variable = least
     setup_end = start + least
     if longest > least:
-        setup, setup_end = program.new_int_var(least, longest, ""), program.new_int_var(release + least, latest, "")
+        setup = program.new_int_var(least, longest, "")
+        setup_end = program.new_int_var(release + least, latest, "")
         program.add(setup == least).only_enforce_if(~present)
     span: Variable = maintenance
-    maintenance_end, run_ticks = maintenance_start + maintenance, busy - setup
+    maintenance_end = maintenance_start + maintenance
+    run_ticks = busy - setup
     if not plant.machines.is_plain:  # `people` ties these to the working hours
-        setup_end, run_ticks = program.new_int_var(release + least, latest, ""), program.new_int_var(run, latest, "")
+        setup_end = program.new_int_var(release + least, latest, "")
+        run_ticks = program.new_int_var(run, latest, "")
         if maintenance:
             span, maintenance_end = (program.new_int_var(maintenance, horizon, "") for _each in range(2))
             program.add(maintenance_end == maintenance_start + span)
@@ -114,7 +122,8 @@ def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest
 
 def add_run(program: cp_model.CpModel, instance: Instance, block: BlockVariables) -> None:
     """Constrain its length and its load, which depend on its home: rules 3, 19, 20 and 25."""
-    orders, spec = instance.plant.orders[list(block.members)], instance.plant.specs[block.spec]
+    orders = instance.plant.orders[list(block.members)]
+    spec = instance.plant.specs[block.spec]
     chosen = [1, *list(block.members.values())[1:]]  # an absent block is timed as its leader alone
     shortest = tuple(orders["run"].tolist())
     lengths: dict[tuple[int, ...], Variable] = {}

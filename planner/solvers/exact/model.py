@@ -24,7 +24,8 @@ from planner.timing.engine import ANY_TEAM
 def _machines_apart(plant: Plant) -> set[int]:
     if plant.has_sequences or plant.has_modes or not plant.machines.is_plain:
         return set(range(len(plant.current_specs)))
-    largest, abilities = np.repeat(plant.specs["capacity"], np.diff(plant.abilities_from)), plant.abilities
+    largest = np.repeat(plant.specs["capacity"], np.diff(plant.abilities_from))
+    abilities = plant.abilities
     lesser = abilities["machine"][(abilities["speed"] > 0) | (abilities["capacity"] < largest)]
     return {
         *plant.orders["home"].tolist(),
@@ -39,7 +40,8 @@ class Model:
     ) -> None:
         """No order may end after its latest end. `floors` are lower bounds on each spec's own cost, by λ."""
         self.program = program = cp_model.CpModel()
-        self._instance, self._plant = instance, instance.plant
+        self._instance = instance
+        self._plant = instance.plant
         self._blocks = [new_block(program, instance, *each, horizon) for each in enumerate(latest_ends.tolist())]
         self._apart = _machines_apart(self._plant)
         self._makes: dict[tuple[int, int], Variable] = {}
@@ -57,7 +59,9 @@ class Model:
 
     def _add_setups(self, horizon: int) -> Variable:
         """Returns the cost of the changeovers, and of the machines where specs share them."""
-        program, plant, blocks = self.program, self._plant, self._blocks
+        program = self.program
+        plant = self._plant
+        blocks = self._blocks
         changes: list[list[tuple[int, Variable]]] = [[] for _block in blocks]
         machines: Variable = 0
         if plant.has_sequences:
@@ -74,7 +78,8 @@ class Model:
 
     def _add_spec(self, spec: int, latest_ends: np.ndarray, floor: Mapping[int, float]) -> Variable:
         """Returns the spec's cost."""
-        program, plant = self.program, self._plant
+        program = self.program
+        plant = self._plant
         own = range(plant.specs[spec]["first"], plant.specs[spec]["stop"])
         blocks = [self._blocks[leader] for leader in own]
         machines = self._add_homes(spec, blocks)
@@ -97,8 +102,10 @@ class Model:
 
     def _add_move_penalty(self, order: int, blocks: list[BlockVariables]) -> Variable:
         """Returns its cost."""
-        program, own = self.program, self._plant.orders[order]
-        home, away = int(own["home"]), float(own["away"])
+        program = self.program
+        own = self._plant.orders[order]
+        home = int(own["home"])
+        away = float(own["away"])
         moved = program.new_bool_var("") if 0 < away < math.inf else False
         for block in (block for block in blocks if order in block.members):
             if away:
@@ -109,7 +116,9 @@ class Model:
 
     def _add_order(self, first_lot: int, blocks: list[BlockVariables], latest: int) -> tuple[float, Variable]:
         """Returns the price of its tardiness, and that tardiness."""
-        program, instance, order = self.program, self._instance, self._plant.orders[first_lot]
+        program = self.program
+        instance = self._instance
+        order = self._plant.orders[first_lot]
         due = instance.problem.due_minute(instance.problem.order_named[instance.operations[first_lot].order])
         per_tick = instance.tick // math.gcd(instance.tick, due)
         due = due * per_tick // instance.tick
@@ -140,7 +149,8 @@ class Model:
         return sum(makes.values())
 
     def _add_machine(self, machine: int) -> None:
-        program, blocks = self.program, [block for block in self._blocks if machine in block.homes]
+        program = self.program
+        blocks = [block for block in self._blocks if machine in block.homes]
         if self._plant.shares_machines:
             program.add_no_overlap(self._holding(block, machine) for block in blocks)
         if not self._plant.allows_changeovers:

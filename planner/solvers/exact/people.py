@@ -23,13 +23,17 @@ class _Task(NamedTuple):
 
 class People:
     def __init__(self, program: cp_model.CpModel, plant: Plant, on_duty: BitProfile, lead_in: int) -> None:
-        self._program, self._plant, self._on_duty, self._lead_in = program, plant, on_duty, lead_in
+        self._program = program
+        self._plant = plant
+        self._on_duty = on_duty
+        self._lead_in = lead_in
         self._intervals: list[list[Variable]] = [[] for _team in on_duty.bits]
         self._starts: dict[tuple[int, int], list[tuple[int, cp_model.Domain]]] = {}
         self.choices: list[list[dict[int, Variable]]] = []  # by block, task and team
 
     def add(self, leader: int, block: BlockVariables, latest: int) -> None:
-        interval, order = self._program.new_optional_interval_var, self._plant.orders[leader]
+        interval = self._program.new_optional_interval_var
+        order = self._plant.orders[leader]
         if self._plant.machines.is_plain:
             tasks = [(block.start, block.setup, block.setup_end)] * any(block.setup_lengths)
             tasks += [(block.maintenance_start, block.maintenance, block.maintenance_end)] * bool(block.maintenance)
@@ -54,7 +58,8 @@ class People:
                 self._program.add(worked == block.run).only_enforce_if(home)
 
     def _add_task(self, block: BlockVariables, task: _Task, is_placeholder: bool) -> dict[int, Variable]:
-        program, machines = self._program, self._plant.machines
+        program = self._program
+        machines = self._plant.machines
         if is_placeholder or task.lengths == {0}:
             program.add(task.end == task.start + task.length)
             return {}
@@ -63,7 +68,9 @@ class People:
             for team in machines.teams[machines.teams_from[machine] : machines.teams_from[machine + 1]].tolist():
                 if task.pinned_team in (team, -1):
                     homes.setdefault(team, []).append(home)
-        ways, chosen, span = [~block.present], {}, program.new_int_var(0, len(self._on_duty.free), "")
+        ways = [~block.present]
+        chosen = {}
+        span = program.new_int_var(0, len(self._on_duty.free), "")
         if 0 in task.lengths:
             ways.append(program.new_bool_var(""))
             program.add(task.length == 0).only_enforce_if(ways[-1])
@@ -89,8 +96,10 @@ class People:
     def _starts_by_span(self, team: int, length: int) -> list[tuple[int, cp_model.Domain]]:
         """A task's start says how long it pauses, and there are only a few such spans."""
         if (team, length) not in self._starts:
-            clock, horizon = self._on_duty.clocks[team - ALL_SHIFTS], len(self._on_duty.free)
-            worked, blocked = self._on_duty.worked[clock, :-1], np.append(0, (self._heads(team) <= 0).cumsum())
+            clock = self._on_duty.clocks[team - ALL_SHIFTS]
+            horizon = len(self._on_duty.free)
+            worked = self._on_duty.worked[clock, :-1]
+            blocked = np.append(0, (self._heads(team) <= 0).cumsum())
             starts = np.flatnonzero(np.diff(worked))
             ends = self._on_duty.reached[clock, np.minimum(worked[starts] + length, horizon + 1)]
             spans = np.zeros(horizon, np.int64)
@@ -106,8 +115,10 @@ class People:
 
     def _ticks_on_duty(self, time: Variable, latest: int) -> Variable:
         """How many have passed by then, in any shift."""
-        program, worked = self._program, self._on_duty.worked[self._on_duty.clocks[0], : latest + 1]
-        ticks, stretches = program.new_int_var(0, int(worked[-1]), ""), _runs(np.diff(worked))
+        program = self._program
+        worked = self._on_duty.worked[self._on_duty.clocks[0], : latest + 1]
+        ticks = program.new_int_var(0, int(worked[-1]), "")
+        stretches = _runs(np.diff(worked))
         within = [program.new_bool_var("") for _stretch in stretches]
         program.add_exactly_one(within)
         for (begin, end, is_on), is_within in zip(stretches, within, strict=True):
@@ -116,7 +127,8 @@ class People:
         return ticks
 
     def _heads(self, team: int) -> np.ndarray:
-        free, bits = self._on_duty.free, self._on_duty.bits[team].view(np.uint8)
+        free = self._on_duty.free
+        bits = self._on_duty.bits[team].view(np.uint8)
         return np.unpackbits(bits, count=len(free), bitorder="little") if self._on_duty.has_names else free
 
     def limit_heads(self) -> None:

@@ -24,7 +24,8 @@ _LEAST_WORKERS = 8  # fewer would leave out some of CP-SAT's strategies
 class _Reporter(cp_model.CpSolverSolutionCallback):
     def __init__(self, model: Model, incumbent: Incumbent) -> None:
         super().__init__()
-        self._model, self._incumbent = model, incumbent
+        self._model = model
+        self._incumbent = incumbent
 
     def on_solution_callback(self) -> None:
         self._incumbent.offer(self._model.draft(self.value))
@@ -48,7 +49,8 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, ceiling:
     """Look for plans that cost at most `ceiling`. The incumbent's plan, if it has one, is the start and the ceiling."""
     if incumbent.optimal:
         return
-    instance, monitor = incumbent.instance, incumbent.monitor
+    instance = incumbent.instance
+    monitor = incumbent.monitor
     limit = options.time_limit(len(instance.operations))
     horizons = _horizons(instance, incumbent.cost if ceiling is None else ceiling)
     model = Model(instance, *horizons, [bounds.curve(spec) for spec in range(len(instance.specs))])
@@ -77,8 +79,11 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, ceiling:
 
 def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     """For each order a time by which it ends, and one by which all tasks do, in some optimal plan."""
-    plant, problem, tick = instance.plant, instance.problem, instance.tick
-    orders, specs = plant.orders, plant.specs[plant.orders["spec"]]
+    plant = instance.plant
+    problem = instance.problem
+    tick = instance.tick
+    orders = plant.orders
+    specs = plant.specs[plant.orders["spec"]]
     special = [*problem.holidays, *(shift.day for shift in problem.shifts if shift.day)]
     holidays = [((day - problem.start.date()).days + 2) * DAY // tick for day in special]
     booked = [task.end // tick for task in instance.remaining.booked]
@@ -94,7 +99,8 @@ def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     setups = specs["setup"].clip(plant.modes["setup"].max(initial=0))
     tasks = stretch * (setups + plant.changeovers.max() + specs["maintenance"]) + (2 + 3 * (stretch > 1)) * waiting
     one_by_one = calm + stretch * sum(runs) // tick + int(tasks.sum())
-    fewest, weights = plant.specs["fewest"], orders["weight"] * orders["lots"]
+    fewest = plant.specs["fewest"]
+    weights = orders["weight"] * orders["lots"]
     machines = fewest.max() if plant.shares_machines else fewest.sum()
     spare = ceiling * (1 + 1e-9) - plant.block_cost * fewest.sum() - plant.machine_cost * machines
     affordable = orders["due"] + np.divide(spare, weights, np.full(len(orders), np.inf), where=weights > 0)

@@ -34,9 +34,11 @@ def add_circuit(
         arcs.append((source, target, program.new_bool_var("")))
         return arcs[-1][2]
 
-    places, unused = [program.new_int_var(0, machines - 1, "") for _block in blocks], []
+    places = [program.new_int_var(0, machines - 1, "") for _block in blocks]
+    unused = []
     for machine in range(machines):
-        node, following = len(blocks) + machine, len(blocks) + (machine + 1) % machines
+        node = len(blocks) + machine
+        following = len(blocks) + (machine + 1) % machines
         unused.append(arc(node, following) if machines > 1 else program.new_constant(0))
         for index, block in enumerate(blocks):
             if (home := block.homes.get(machine)) is not None:
@@ -62,7 +64,8 @@ def changeovers(
     program: cp_model.CpModel, plant: Plant, blocks: list[BlockVariables], arrivals: list[list[Arc]]
 ) -> list[list[tuple[int, Variable]]]:
     """Return for each block the changeovers that it may need: their lengths, and whether each is the one."""
-    kinds, ticks = plant.kinds.tolist(), plant.changeovers.tolist()
+    kinds = plant.kinds.tolist()
+    ticks = plant.changeovers.tolist()
     # The spec that each block leaves its machine on. Work without a spec passes on the one that it found.
     left_on = [
         block.spec if block.spec >= plant.first_spec else program.new_int_var(_NO_SPEC, len(kinds), "")

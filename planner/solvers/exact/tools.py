@@ -21,7 +21,8 @@ def add_tools(
         tool = int(plant.orders["tool"][leader])
         if tool == NO_TOOL:
             continue
-        since, length = program.new_int_var(0, horizon, ""), program.new_int_var(0, horizon, "")
+        since = program.new_int_var(0, horizon, "")
+        length = program.new_int_var(0, horizon, "")
         holds[tool].append(program.new_optional_interval_var(since, length, block.maintenance_end, block.present, ""))
         program.add(since == block.start).only_enforce_if(~block.keeps_tool)
         ways_to_stay = []
@@ -32,7 +33,8 @@ def add_tools(
                 mounted = int(plant.orders["mounts"][arc.block])
                 left_at = int(plant.mounts["since"][plant.orders["home"][arc.block]])
             else:
-                mounted, left_at = int(plant.orders["tool"][arc.block]), blocks[arc.block].maintenance_end
+                mounted = int(plant.orders["tool"][arc.block])
+                left_at = blocks[arc.block].maintenance_end
             if mounted == tool:
                 ways_to_stay.append(arc.taken)
                 program.add(since == left_at).only_enforce_if([arc.taken, block.keeps_tool])

@@ -53,7 +53,8 @@ def _branch(
 ) -> tuple[int, Assignment, bool]:
     """The best open branch: its cost, its matching, and whether that breaks no constraint."""
     branches: list[tuple[int, int, list[dict[int, int]], Assignment]] = []
-    pending, matchings = [curves], 0
+    pending = [curves]
+    matchings = 0
     while True:
         for options in pending:
             matchings += 1
@@ -64,7 +65,8 @@ def _branch(
         broken = [spec for spec, own in enumerate(options) if not _on_hull(own, sizes[spec])]
         if not broken or matchings > most_matchings:
             return cost, assignment, not broken
-        spec, size = broken[0], sizes[broken[0]]
+        spec = broken[0]
+        size = sizes[broken[0]]
         halves = [
             {count: own for count, own in options[spec].items() if (count <= size) == few} for few in (True, False)
         ]

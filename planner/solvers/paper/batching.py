@@ -38,7 +38,8 @@ OUTLOOK = np.dtype(
     ]
 )
 
-_FULL, _UNUSED = np.uint64(0), np.uint64(1)
+_FULL = np.uint64(0)
+_UNUSED = np.uint64(1)
 _WAIT_COUNTED = 0.5  # of the mean wait for a maintenance: runs tend to end when somebody is there
 _ROOM_USED = 0.8  # the share of open room that later orders are expected to fill
 
@@ -87,7 +88,8 @@ def batch(plant: Plant, spec: int, machines: int, width: int, waits: Waits = NO_
     states[0, 0] = [(name, _UNUSED, 0, -maintenance, 0, -1, 0.0) for name in range(machines)]
     cost, truncated = _run(program, states, np.empty(2 * width * machines, STEP))
 
-    steps, state = [], 0
+    steps = []
+    state = 0
     for position in reversed(range(len(orders))):
         state, lane, earlier = trail[position * width + state].tolist()
         steps.append((first + position, lane, earlier))
@@ -120,12 +122,16 @@ def _outlook(
 @compiled
 def _run(program: _Program, states: np.ndarray, steps: np.ndarray) -> tuple[float, bool]:
     """The least cost, which is that of the last order's state 0, and whether any undominated state was dropped."""
-    costs, ranks = np.zeros(program.width), np.empty(len(steps))
+    costs = np.zeros(program.width)
+    ranks = np.empty(len(steps))
     heap = np.empty(len(steps), np.int64)
-    buckets, chain = np.empty(2 * program.width + 1, np.int64), np.empty(program.width + 1, np.int64)
-    kept, truncated = 1, False
+    buckets = np.empty(2 * program.width + 1, np.int64)
+    chain = np.empty(program.width + 1, np.int64)
+    kept = 1
+    truncated = False
     for position in range(len(program.orders)):
-        parents, children = states[position % 2], states[1 - position % 2]
+        parents = states[position % 2]
+        children = states[1 - position % 2]
         waiting = 0
         for parent in range(kept):
             waiting = _list_steps(program, position, parents[parent], parent, costs[parent], steps, ranks, waiting)
@@ -161,8 +167,10 @@ def _list_steps(
     count: int,
 ) -> int:
     """Append every way to add the next order to one state, with its rank. Returns the new count."""
-    order, outlook = program.orders[position], program.outlook[position]
-    prospect, unused = 0.0, 0
+    order = program.orders[position]
+    outlook = program.outlook[position]
+    prospect = 0.0
+    unused = 0
     for lane in lanes:
         prospect += _prospect(program, outlook, lane.end, lane.room, lane.first_due)
         unused += lane.contents == _UNUSED
@@ -180,7 +188,10 @@ def _list_steps(
             change = _prospect(program, outlook, end, room, order.due if opens else lane.first_due)
             change -= _prospect(program, outlook, lane.end, lane.room, lane.first_due)
             step = steps[count]
-            step.parent, step.lane, step.opens, step.cost = parent, index, opens, cost + added
+            step.parent = parent
+            step.lane = index
+            step.opens = opens
+            step.cost = cost + added
             ranks[count] = step.cost + prospect + change
             count += 1
     return count
@@ -218,7 +229,8 @@ def _served(starts: np.ndarray, ready: int) -> int:
 @inlined
 def _delay_cost(program: _Program, lane: Record, end: int) -> float:
     """What the orders already in a lane's last block lose if it ends at `end`."""
-    cost, node = 0.0, lane.last if end > lane.first_due else -1
+    cost = 0.0
+    node = lane.last if end > lane.first_due else -1
     while node >= 0:
         order = program.orders[node // program.width]
         cost += order.weight * max(0.0, end - max(order.due, lane.end))
@@ -231,13 +243,21 @@ def _take_step(program: _Program, position: int, parent: np.ndarray, step: Recor
     order = program.orders[position]
     for index in range(len(child)):
         child[index] = parent[index]
-    lane, node = child[step.lane], program.trail[position * program.width + at]
-    node.parent, node.lane, node.earlier = step.parent, lane.name, -1 if step.opens else lane.last
-    start, end = _setup_start(program, lane, order, step.opens), _run_end(program, lane, order, step.opens)
+    lane = child[step.lane]
+    node = program.trail[position * program.width + at]
+    node.parent = step.parent
+    node.lane = lane.name
+    node.earlier = -1 if step.opens else lane.last
+    start = _setup_start(program, lane, order, step.opens)
+    end = _run_end(program, lane, order, step.opens)
     if step.opens:
-        lane.contents, lane.room, lane.first_due = _FULL, program.capacity, order.due
+        lane.contents = _FULL
+        lane.room = program.capacity
+        lane.first_due = order.due
     lane.contents = _mixed(lane.contents + np.uint64(position + 2))
-    lane.start, lane.end, lane.last = start, end, position * program.width + at
+    lane.start = start
+    lane.end = end
+    lane.last = position * program.width + at
     lane.room -= order.material
     for index in range(len(child)):
         if child[index].room < program.outlook[position].smallest and child[index].contents != _UNUSED:
@@ -254,7 +274,8 @@ def _mixed(value: np.uint64) -> np.uint64:
 @inlined
 def _sort_in(lanes: np.ndarray, index: int) -> None:
     while index and (lanes[index].contents, lanes[index].end) < (lanes[index - 1].contents, lanes[index - 1].end):
-        one, other = lanes[index], lanes[index - 1]
+        one = lanes[index]
+        other = lanes[index - 1]
         one.name, other.name = other.name, one.name
         one.contents, other.contents = other.contents, one.contents
         one.start, other.start = other.start, one.start
@@ -279,14 +300,16 @@ def _admit(
         if costs[rival] <= costs[new] and _no_later(outlook, states[rival], states[new]):
             return False
         rival = chain[rival]
-    chain[new], buckets[bucket] = buckets[bucket], new
+    chain[new] = buckets[bucket]
+    buckets[bucket] = new
     return True
 
 
 @inlined
 def _no_later(outlook: Record, lanes: np.ndarray, others: np.ndarray) -> bool:
     for index in range(len(lanes)):
-        lane, other = lanes[index], others[index]
+        lane = lanes[index]
+        other = others[index]
         if lane.contents != other.contents or lane.end > other.end:
             return False
         # A release may yet undo an open block's lead, and the other state has already paid for being later.

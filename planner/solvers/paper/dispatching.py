@@ -17,7 +17,9 @@ from planner.solvers.lane_repair import Lanes, Slot
 from planner.solvers.modes import NO_MODES, NO_SETUP, NO_TOOL
 
 _CHOICES = 40  # the blocks due first, among those that a machine can make
-_SLACK_SCALE, _CHANGEOVER_SCALE = 3.0, 0.7  # in mean blocks, and in mean changeovers
+# in mean blocks, and in mean changeovers
+_SLACK_SCALE = 3.0
+_CHANGEOVER_SCALE = 0.7
 _SETUP_SCALE = 2.0  # in the means of the orders' own set-ups
 
 
@@ -89,7 +91,8 @@ class _Machines:
 
 def dispatch(instance: Instance, blocks: list[list[int]]) -> Lanes:
     """Times are rough, and blind to the calendar. A small machine takes what fits of a block."""
-    plant, machines = instance.plant, _Machines(instance)
+    plant = instance.plant
+    machines = _Machines(instance)
     waiting = [_waiting(instance, members) for block in blocks for members in _by_tool(instance, block)]
     queues = defaultdict[int, deque[_Waiting]](deque)
     for block in sorted(waiting, key=lambda block: block.due - block.ticks):
@@ -98,17 +101,20 @@ def dispatch(instance: Instance, blocks: list[list[int]]) -> Lanes:
     slack_scale = _SLACK_SCALE * sum(block.ticks for block in waiting) / len(waiting)
     own_setup = sum(block.own_setup for block in waiting) / len(waiting)
     changeover_scale = _CHANGEOVER_SCALE * float(plant.changeovers.mean()) + _SETUP_SCALE * own_setup + 1e-3
-    free, lanes = sorted((0.0, machine) for machine in queues), Lanes()
+    free = sorted((0.0, machine) for machine in queues)
+    lanes = Lanes()
 
     def urgency(block: _Waiting, now: float, machine: int) -> float:
-        idle, slack = max(0, machines.ready(machine, block) - now), max(0, block.due - block.ticks - now)
+        idle = max(0, machines.ready(machine, block) - now)
+        slack = max(0, block.due - block.ticks - now)
         loss = (slack + _SLACK_SCALE**2 * idle) / slack_scale + machines.changeover(machine, block) / changeover_scale
         changes_over = block.spec >= plant.first_spec and machines.specs[machine] != block.spec
         return math.log(block.weight / block.ticks + 1e-12) - loss - changes_over * bool(plant.changeover_cost)
 
     while free:
         now, machine = heapq.heappop(free)
-        queue, choices = queues[machine], list[_Waiting]()
+        queue = queues[machine]
+        choices = list[_Waiting]()
         while queue and len(choices) < _CHOICES:
             block = queue.popleft()
             if machines.load(machine, block):

@@ -30,24 +30,31 @@ MOST_STATES = 500
 SPEC_BUDGET = 1_000_000
 PLANT_BUDGET = 4_000_000
 EVERY_LAMBDA_UP_TO = 24
-_MOST_ROUNDS, _NARROWER = 6, 20  # after the first, which keeps so many times as many states
+# after the first, which keeps so many times as many states
+_MOST_ROUNDS = 6
+_NARROWER = 20
 _ROUNDS_TO_REPLAN = 2
-_ORDERS_IN_ROUNDS, _TICKS_IN_ROUNDS = 2_000, 2_000_000  # over all of them, and over all specs
+# over all of them, and over all specs
+_ORDERS_IN_ROUNDS = 2_000
+_TICKS_IN_ROUNDS = 2_000_000
 
 
 def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
-    plant, waiting = instance.plant, Waiting(instance)
+    plant = instance.plant
+    waiting = Waiting(instance)
     if plant.allows_changeovers or plant.first_spec == len(plant.specs):
         draft = _dispatched(instance, monitor, waiting)
         return draft, _trace(instance, plant, draft)
     best = last = _round(instance, plant, monitor, waiting, None)
-    first, ticks = best[1], len(plant.specs) * len(waiting.heads)
+    first = best[1]
+    ticks = len(plant.specs) * len(waiting.heads)
     rounds = min(_MOST_ROUNDS, _ORDERS_IN_ROUNDS // len(plant.orders), _TICKS_IN_ROUNDS // ticks)
     is_ample = waiting.heads.min(where=waiting.heads > 0, initial=first.machines) == first.machines
     for _number in range(0 if is_ample else rounds):
         if meets(best[1].objective, first.operator_free) or monitor.stopped:
             break
-        before, last = last, _round(instance, plant, monitor, waiting, last[0])
+        before = last
+        last = _round(instance, plant, monitor, waiting, last[0])
         best = min(best, last, key=lambda each: round(each[1].objective, 7))
         if np.array_equal(before[0].blocks, last[0].blocks):
             break  # the same bookings would give the same round again
@@ -57,7 +64,8 @@ def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
 
 def replanned(instance: Instance, monitor: Monitor, waiting: Waiting, draft: Draft, machines: Sequence[int]) -> Draft:
     """A few rounds that begin with a plan's bookings, and in which each spec has so many machines."""
-    plant, found = instance.plant._replace(specs=instance.plant.specs.copy()), []
+    plant = instance.plant._replace(specs=instance.plant.specs.copy())
+    found = []
     plant.specs["fewest"] = plant.specs["most"] = machines
     for _number in range(_ROUNDS_TO_REPLAN):
         draft = _round(instance, plant, monitor, waiting, draft)[0]
@@ -69,7 +77,8 @@ def _round(
     instance: Instance, plant: Plant, monitor: Monitor, waiting: Waiting, last: Draft | None
 ) -> tuple[Draft, HeuristicTrace]:
     """Work without a spec takes no part in SP1 and SP2, and is fitted in after them."""
-    specs, batchings = range(plant.first_spec, len(instance.specs)), []
+    specs = range(plant.first_spec, len(instance.specs))
+    batchings = []
     narrower = 1 if last is None else _NARROWER
     with ThreadPoolExecutor(monitor.cores) as pool:
         for curve in pool.map(lambda spec: _batchings(plant, spec, monitor, waiting.of(spec, last), narrower), specs):

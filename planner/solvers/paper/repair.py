@@ -45,12 +45,17 @@ BLOCK_TIMING = np.dtype(
     ]
 )
 _BLENDS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
-_AS_TIMED, _INTO_GAPS = -1.0, -2.0  # in place of a blend
+# in place of a blend
+_AS_TIMED = -1.0
+_INTO_GAPS = -2.0
 _MISSED_PIN = 1e30
 _NOT_HELD = -1
 _TASKS_TO_TIME = 200_000  # over all passes
-_MOST_PASSES, _PASSES_PER_BLOCK = 200, 6
-_BOOST_KEPT, _BOOST_PER_DELAY = 0.95, 0.5  # from one pass to the next
+_MOST_PASSES = 200
+_PASSES_PER_BLOCK = 6
+# from one pass to the next
+_BOOST_KEPT = 0.95
+_BOOST_PER_DELAY = 0.5
 
 
 class _Queue(NamedTuple):
@@ -68,7 +73,8 @@ def repair(instance: Instance, draft: Draft) -> Draft:
     for _pass in range(min(_MOST_PASSES, _PASSES_PER_BLOCK * len(jobs), _TASKS_TO_TIME // (2 * len(jobs)))):
         new_cost, timed = dispatcher.run(max(blend, 0.2))
         if new_cost < cost:
-            cost, best = new_cost, timed
+            cost = new_cost
+            best = timed
         if not jobs["delay"].any():
             break
         jobs["boost"] = _BOOST_KEPT * jobs["boost"] + _BOOST_PER_DELAY * jobs["delay"]
@@ -80,7 +86,8 @@ def left_shift(instance: Instance, draft: Draft) -> Draft:
     dispatcher = _Dispatcher(instance, draft)
     draft = dispatcher.run(_AS_TIMED)[1]
     while instance.problem.staff:  # tasks kept their operators, lest they take another's. Now they may
-        dispatcher.draft, before = draft, _booked_ends(draft)
+        dispatcher.draft = draft
+        before = _booked_ends(draft)
         draft = dispatcher.run(_INTO_GAPS)[1]
         if _booked_ends(draft) == before:
             break
@@ -120,7 +127,8 @@ class _Dispatcher:
     def run(self, blend: float) -> tuple[float, Draft]:
         """The cost of tardiness, and the timed draft."""
         while True:
-            timed, lanes = Draft(self.draft.blocks.copy(), self.draft.members), len(self._firsts)
+            timed = Draft(self.draft.blocks.copy(), self.draft.members)
+            lanes = len(self._firsts)
             queue = _Queue(2 * self._firsts, np.zeros(lanes, np.int64), np.zeros(lanes))
             profile = copy_of(self._on_duty)
             if blend == _INTO_GAPS:
@@ -137,25 +145,37 @@ class _Dispatcher:
 def _describe(arrays: Plant, draft: Draft, jobs: np.ndarray) -> int:
     """Fill in the jobs. Returns when the plan would end if no task had to wait."""
     plant = by_pointer(arrays)
-    blocks, ready, last_end, before, mounted = draft.blocks, 0, 0, -1, NO_TOOL
+    blocks = draft.blocks
+    ready = 0
+    last_end = 0
+    before = -1
+    mounted = NO_TOOL
     for index in range(len(blocks)):
-        job, due, machine = jobs[index], np.inf, blocks[index].machine
+        job = jobs[index]
+        due = np.inf
+        machine = blocks[index].machine
         head = plant.orders[draft.members[blocks[index].first]]
-        spec, ability = plant.specs[head.spec], ability_of(plant, head.spec, machine)
+        spec = plant.specs[head.spec]
+        ability = ability_of(plant, head.spec, machine)
         if not _has_next(blocks, index - 1):
-            before, mounted = plant.current_specs[machine], plant.mounts[machine].tool
+            before = plant.current_specs[machine]
+            mounted = plant.mounts[machine].tool
         own_setup = NO_SETUP
         for member in draft.members[blocks[index].first : blocks[index].stop]:
             order = plant.orders[member]
             _material, run, setup = mode_of(plant, order, ability)
             own_setup = max(own_setup, setup)
-            job.run, job.pinned = joined_run(spec, job.run, run), order.pinned
-            job.setup_team, job.maintenance_team = order.setup_team, order.maintenance_team
-            job.release, due = max(job.release, order.release), min(due, order.due)
+            job.run = joined_run(spec, job.run, run)
+            job.pinned = order.pinned
+            job.setup_team = order.setup_team
+            job.maintenance_team = order.maintenance_team
+            job.release = max(job.release, order.release)
+            due = min(due, order.due)
         job.setup = (spec.setup if own_setup == NO_SETUP else own_setup) + changeover_ticks(plant, before, head.spec)
         job.spared = own_setup * may_keep_tool(mounted, head.tool, own_setup)
         job.maintenance = spec.maintenance
-        before, mounted = spec_after(plant, before, head.spec), head.mounts
+        before = spec_after(plant, before, head.spec)
+        mounted = head.mounts
         start = max(job.release, ready if _has_next(blocks, index - 1) else 0)
         job.latest = max(start, due - job.run - job.setup)
         ready = start + job.setup + job.run + job.maintenance
@@ -177,7 +197,10 @@ def _dispatch(
     arrays: Plant, draft: Draft, jobs: np.ndarray, queue: _Queue, free: BitProfile, ledger: Ledger | None, blend: float
 ) -> float:
     """Time every task. Returns the cost of tardiness, which is infinite if the horizon is too near."""
-    plant, profile, blocks, cost = by_pointer(arrays), by_pointer(free), draft.blocks, 0.0
+    plant = by_pointer(arrays)
+    profile = by_pointer(free)
+    blocks = draft.blocks
+    cost = 0.0
     for index in range(len(jobs)):
         job = jobs[index]
         job.tool_since = _NOT_HELD
@@ -204,9 +227,11 @@ def _dispatch(
         if ledger is not None:
             lane = _lane_with_tool(plant, ledger, blocks, jobs, queue, lane)
         index, maintains = divmod(queue.task[lane], 2)
-        block, job = blocks[index], jobs[index]
+        block = blocks[index]
+        job = jobs[index]
         length, run = (job.maintenance, 0) if maintains else (job.setup - job.spared * block.keeps_tool, job.run)
-        team, planned = job.maintenance_team if maintains else job.setup_team, NEVER
+        team = job.maintenance_team if maintains else job.setup_team
+        planned = NEVER
         if blend == _INTO_GAPS:
             own = block.maintenance_team if maintains else block.setup_team
             since, until = (
@@ -228,9 +253,14 @@ def _dispatch(
         if ledger is not None and block.tool != NO_TOOL:
             _use_tool(plant, ledger, blocks, jobs, index, end if maintains else start, maintains)
         if maintains:
-            block.maintenance_start, block.maintenance_end, block.maintenance_team = start, end, team
+            block.maintenance_start = start
+            block.maintenance_end = end
+            block.maintenance_team = team
         else:
-            block.setup_start, block.setup_end, block.run_end, block.setup_team = start, end, ready, team
+            block.setup_start = start
+            block.setup_end = end
+            block.run_end = ready
+            block.setup_team = team
             job.delay = max(0.0, start - job.latest)
             cost += _MISSED_PIN * (job.pinned and start > job.release)
             for member in draft.members[block.first : block.stop]:
@@ -245,7 +275,8 @@ def _dispatch(
 @helper
 def _keep_tool(plant: Plant, ledger: Ledger, blocks: np.ndarray, jobs: np.ndarray, index: int, since: int) -> None:
     """Let the tool stay for a block, from the time that its machine is free, unless it is needed elsewhere."""
-    block, job = blocks[index], jobs[index]
+    block = blocks[index]
+    job = jobs[index]
     since = max(since, plant.mounts[block.machine].since)
     block.keeps_tool = job.spared > 0 and not back_at(ledger, block.tool, since, NEVER)
     if block.keeps_tool:
@@ -271,11 +302,13 @@ def _lane_with_tool(
     if ready < NEVER:
         queue.ready[lane] = ready
         return lane
-    holder, least = lane, np.inf
+    holder = lane
+    least = np.inf
     for other in range(len(queue.task)):
         index = queue.task[other] >> 1
         if queue.urgency[other] < least and blocks[index].tool == tool and jobs[index].tool_since != _NOT_HELD:
-            holder, least = other, queue.urgency[other]
+            holder = other
+            least = queue.urgency[other]
     return holder
 
 
@@ -284,7 +317,8 @@ def _use_tool(
     plant: Plant, ledger: Ledger, blocks: np.ndarray, jobs: np.ndarray, index: int, time: int, is_over: int
 ) -> None:
     """Take a block's tool at the start of its set-up, or give it back at the end of its maintenance."""
-    tool, job = blocks[index].tool, jobs[index]
+    tool = blocks[index].tool
+    job = jobs[index]
     if is_over:
         book_tool(ledger, tool, job.tool_since, NEVER, -1)
         book_tool(ledger, tool, job.tool_since, time, 1)

@@ -27,7 +27,8 @@ class Waiting:
         lengths = self._plant.specs[spec][["setup", "maintenance"]].tolist()
         if repaired is None:
             return NO_WAITS if self.heads.all() else Waits(*map(self._by_calendar, lengths))
-        blocks, change = repaired.blocks, np.zeros(len(self.heads) + 1, np.int64)
+        blocks = repaired.blocks
+        change = np.zeros(len(self.heads) + 1, np.int64)
         is_other = drafts.block_specs(self._plant, repaired) != spec
         for task, counted in (("setup", is_other), ("maintenance", is_other & drafts.awaits_maintenance(repaired))):
             for edge, step in (("start", 1), ("end", -1)):

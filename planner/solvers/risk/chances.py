@@ -13,8 +13,11 @@ from planner.model.plan import Plan
 from planner.solvers import windows_runtime
 
 SURE = 0.9
-_FEWEST_RUNS, _DRAWS_UNASKED = 100, 2_000_000  # for the figures that come with every plan
-_MOST_RUNS, _MOST_DRAWS = 100_000, 200_000_000
+# for the figures that come with every plan
+_FEWEST_RUNS = 100
+_DRAWS_UNASKED = 2_000_000
+_MOST_RUNS = 100_000
+_MOST_DRAWS = 200_000_000
 _CELLS_AT_ONCE = 2_000_000
 _KEPT_AS = "risk"  # on the plan, like its cached properties
 
@@ -55,10 +58,14 @@ def assess(plan: Plan, runs: int = limits.USUAL_PLAYS, seed: int = 0) -> Risk:
 
 def summed_up(plan: Plan, ends: np.ndarray) -> Risk:
     """`ends` holds the plan's plays."""
-    problem, blocks_of = plan.problem, dict[str, list[int]]()
+    problem = plan.problem
+    blocks_of = dict[str, list[int]]()
     for name, number in plan.block_numbers.items():
         blocks_of.setdefault(problem.operation_named[name].order, []).append(number - 1)
-    chances, hours, weighted, step = dict[str, Chance](), 0.0, 0.0, max(1, _CELLS_AT_ONCE // len(ends))
+    chances = dict[str, Chance]()
+    hours = 0.0
+    weighted = 0.0
+    step = max(1, _CELLS_AT_ONCE // len(ends))
     ranks = [int(np.ceil(share * len(ends))) - 1 for share in (0.5, SURE)]
     for first in range(0, len(problem.orders), step):
         orders = problem.orders[first : first + step]
@@ -68,7 +75,8 @@ def summed_up(plan: Plan, ends: np.ndarray) -> Risk:
             completions = np.maximum.reduceat(completions, [0, *accumulate(map(len, blocks[:-1]))])
         late = (completions - np.array([[problem.due_minute(order)] for order in orders])).clip(0)
         mean_hours = late.mean(axis=1) / 60
-        hours, weighted = hours + mean_hours.sum(), weighted + mean_hours @ [order.priority for order in orders]
+        hours = hours + mean_hours.sum()
+        weighted = weighted + mean_hours @ [order.priority for order in orders]
         columns = ((late == 0).mean(axis=1), *np.partition(completions, ranks)[:, ranks].T)
         rows = zip(orders, *(column.tolist() for column in columns), strict=True)
         chances |= {order.name: Chance(*row) for order, *row in rows}

@@ -17,7 +17,9 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Draft, Instance
 from planner.solvers.risk import chances
 
-STATED_UNTIL, _HEDGED_UNTIL = 0.1, 0.98  # in shares of the budget
+# in shares of the budget
+STATED_UNTIL = 0.1
+_HEDGED_UNTIL = 0.98
 _MOST_RUNS = 400
 _SEED = 1  # the figures on show are played with other luck, so choosing a plan does not flatter them
 _RAMP = 18**0.5  # of a triangular distribution, in standard deviations
@@ -35,7 +37,8 @@ def safest(tight: Incumbent, earlier: Sequence[Draft], search: Callable[[Incumbe
 
     `search` improves an incumbent between two shares of the budget.
     """
-    instance, monitor = tight.instance, tight.monitor
+    instance = tight.instance
+    monitor = tight.monitor
     assert tight.draft is not None
     found = [_played(tight, draft) for draft in (*earlier, tight.draft)]
     stated = found[-1].plan
@@ -54,7 +57,8 @@ def _best(found: list[_Played]) -> _Played:
 
 
 def _played(incumbent: Incumbent, draft: Draft) -> _Played:
-    plan, instance = incumbent.plan(draft), incumbent.instance
+    plan = incumbent.plan(draft)
+    instance = incumbent.instance
     ends = chances.played(plan, min(_MOST_RUNS, chances.usual_runs(plan)), _SEED)
     surprise = chances.summed_up(plan, ends).objective - plan.objective
     return _Played(drafts.cost(instance.plant, instance.draft(plan.schedule)) + surprise, draft, plan, ends)
@@ -62,13 +66,17 @@ def _played(incumbent: Incumbent, draft: Draft) -> _Played:
 
 def _hedged(instance: Instance, played: _Played) -> Instance:
     """Delays add up along a machine, so their mean and deviation are taken to grow with the root of the time."""
-    plan, orders, now = played.plan, instance.plant.orders.copy(), played.plan.problem.commitments.now
+    plan = played.plan
+    orders = instance.plant.orders.copy()
+    now = played.plan.problem.commitments.now
     planned, specs = (np.array([getattr(own, name) for own in plan.schedule]) for name in ("run_end", "spec"))
-    means, deviations = played.ends.mean(axis=0) - planned, played.ends.std(axis=0)
+    means = played.ends.mean(axis=0) - planned
+    deviations = played.ends.std(axis=0)
     for name, (first, stop) in zip(instance.specs, instance.plant.specs[["first", "stop"]].tolist(), strict=True):
         if not (own := (specs == name) & (planned > now)).any():
             continue
-        rows, times = orders[first:stop], planned[own] - now
+        rows = orders[first:stop]
+        times = planned[own] - now
         dues = rows["due"] * instance.tick - instance.remaining.lead_in
         growth = np.sqrt(dues.clip(times.min(), times.max())) / np.sqrt(times).sum() / instance.tick
         rows["ramp"] = _RAMP * deviations[own].sum() * growth

@@ -38,13 +38,16 @@ TASK = np.dtype(
         ("team", "i8"),
     ]
 )
-_NONE, _DONE = -1, 1 << 62
+_NONE = -1
+_DONE = 1 << 62
 _DRAWS_AT_ONCE = 500_000
 
 
 def play(plan: Plan, runs: int, seed: int) -> np.ndarray:
     """By play and block, the minute at which its run ends. With one seed, all plans of a problem meet the same luck."""
-    problem, now, hours = plan.problem, plan.problem.commitments.now, WorkingHours(plan.problem)
+    problem = plan.problem
+    now = plan.problem.commitments.now
+    hours = WorkingHours(plan.problem)
     stated = np.array([minutes_in(_from(hours.run_parts(block), now)) for block in plan.schedule], np.int64)
     tasks, firsts = _tasks(plan, hours)
     machines = machines_of(problem, list(problem.machine_named))
@@ -54,7 +57,8 @@ def play(plan: Plan, runs: int, seed: int) -> np.ndarray:
         for task in block.tasks
         if task.start < now < task.end
     ]
-    horizon, ends = min(2 * plan.end - now + WEEK, HORIZON), []
+    horizon = min(2 * plan.end - now + WEEK, HORIZON)
+    ends = []
     profile = duty.profile_of(problem, horizon, begun)
     planned, has_begun = np.array([(own.run_end, own.setup.start < now) for own in plan.schedule]).T
     for shares in _shares_of_stated_runs(plan, runs, seed):
@@ -74,7 +78,8 @@ def _from(parts: list[tuple[int, int]], minute: int) -> list[tuple[int, int]]:
 
 def _shares_of_stated_runs(plan: Plan, runs: int, seed: int) -> Iterator[np.ndarray]:
     """By play and block, for some plays at a time. Each order draws a log-normal factor, which its lots share."""
-    problem, chance = plan.problem, np.random.default_rng(seed)
+    problem = plan.problem
+    chance = np.random.default_rng(seed)
     index = {order.name: at for at, order in enumerate(problem.orders)}
     lots = [(problem.operation_named[name], block.machine) for block in plan.schedule for name in block.orders]
     wholes = [index[lot.order] for lot, _machine in lots]
@@ -97,7 +102,8 @@ def _shares_of_stated_runs(plan: Plan, runs: int, seed: int) -> Iterator[np.ndar
 
 def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, np.ndarray]:
     """By planned time; and the place among them of each machine's first."""
-    problem, now = plan.problem, plan.problem.commitments.now
+    problem = plan.problem
+    now = plan.problem.commitments.now
     index = {name: at for at, name in enumerate(problem.machine_named)}
     rows: dict[tuple[Block, str], tuple[int, ...]] = {}
 
@@ -117,12 +123,15 @@ def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, np.ndarray]:
     places = {key: place for place, key in enumerate(sorted(rows, key=lambda key: rows[key][0]))}
     tasks = np.array([(*rows[key], _NONE, _NONE, _NONE, _NONE, False, 0, 0, 0) for key in places], TASK)
     for block, giver in plan.tool_came_from.items():
-        taking, giving = places.get((block, "setup")), places.get((giver, "maintenance"))
+        taking = places.get((block, "setup"))
+        giving = places.get((giver, "maintenance"))
         if taking is not None and giving is not None and giver.maintenance.end <= block.setup.start:
-            tasks["tool_from"][taking], tasks["tool_to"][giving] = giving, taking
+            tasks["tool_from"][taking] = giving
+            tasks["tool_to"][giving] = taking
     firsts: dict[int, int] = {}
     for place, machine in reversed(list(enumerate(tasks["machine"].tolist()))):
-        tasks["next"][place], firsts[machine] = firsts.get(machine, _NONE), place
+        tasks["next"][place] = firsts.get(machine, _NONE)
+        firsts[machine] = place
     return tasks, np.array(sorted(firsts.values()), np.int64)
 
 
@@ -140,14 +149,18 @@ def _play(
 
     The queue is a heap of each machine's next task, by the time before which it cannot start and then by its place.
     """
-    machines, profile, count, fits = by_pointer(machine_arrays), by_pointer(profile_arrays), len(tasks), True
+    machines = by_pointer(machine_arrays)
+    profile = by_pointer(profile_arrays)
+    count = len(tasks)
+    fits = True
     horizon = len(profile.free)
     for number in range(len(runs)):
         for position in range(len(firsts)):
             queue[position] = tasks[firsts[position]].planned * count + firsts[position]
         while queue[0] != _DONE:
             place = queue[0] % count
-            task, soonest = tasks[place], queue[0] // count
+            task = tasks[place]
+            soonest = queue[0] // count
             if task.tool_from != _NONE and not tasks[task.tool_from].is_timed:
                 task.ready = soonest
                 _replace_first(queue, _DONE)
@@ -158,17 +171,23 @@ def _play(
             run = runs[number, task.block] if task.block != _NONE else 0
             if task.has_begun:
                 start = end = task.planned
-                free, team = run_end(machines, profile, task.machine, start, run), 0
+                free = run_end(machines, profile, task.machine, start, run)
+                team = 0
             else:
                 start, end, free, team = as_planned(
                     machines, profile, task.machine, soonest, task.length, run, task.wish, task.planned
                 )
             if free >= NEVER or end > horizon:
-                start, end, free, fits = soonest, soonest, max(soonest, horizon), False
+                start = soonest
+                end = soonest
+                free = max(soonest, horizon)
+                fits = False
             if start > soonest:
                 _replace_first(queue, start * count + place)
                 continue
-            task.start, task.end, task.team = start, end, team
+            task.start = start
+            task.end = end
+            task.team = team
             book(profile, team, start, end, 1)
             if task.block != _NONE:
                 ends[number, task.block] = free
@@ -178,7 +197,8 @@ def _play(
             if task.tool_to != _NONE and tasks[task.tool_to].ready != _NONE:
                 _put_back(queue, max(end, tasks[task.tool_to].ready) * count + task.tool_to)
         for task in tasks:
-            task.is_timed, task.ready = False, _NONE
+            task.is_timed = False
+            task.ready = _NONE
             book(profile, task.team, task.start, task.end, -1)
     return fits
 
@@ -190,16 +210,20 @@ def _put_back(heap: np.ndarray, key: int) -> None:
     while heap[place] != _DONE:
         place -= 1
     while place and key < heap[(place - 1) // 2]:
-        heap[place], place = heap[(place - 1) // 2], (place - 1) // 2
+        heap[place] = heap[(place - 1) // 2]
+        place = (place - 1) // 2
     heap[place] = key
 
 
 @inlined
 def _replace_first(heap: np.ndarray, key: int) -> None:
-    place, child = 0, 1
+    place = 0
+    child = 1
     while child < len(heap):
         child += child + 1 < len(heap) and heap[child + 1] < heap[child]
         if key <= heap[child]:
             break
-        heap[place], place, child = heap[child], child, 2 * child + 1
+        heap[place] = heap[child]
+        place = child
+        child = 2 * child + 1
     heap[place] = key

@@ -26,11 +26,14 @@ class Subproblem(NamedTuple):
 class Annealer:
     def __init__(self, plant: Plant, subproblem: Subproblem, seed: int, mix: MoveMix, **settings: float) -> None:
         """`settings` are fields of the control record."""
-        orders, on_duty = len(plant.orders), subproblem.on_duty
+        orders = len(plant.orders)
+        on_duty = subproblem.on_duty
         lanes = np.zeros(len(plant.current_specs), state.LANE)
-        lanes["first"], lanes["is_foreign"] = NONE, 1
+        lanes["first"] = NONE
+        lanes["is_foreign"] = 1
         lanes["is_foreign"][subproblem.machines] = 0
-        now, best = _empty_layout(plant, lanes), _empty_layout(plant, lanes)
+        now = _empty_layout(plant, lanes)
+        best = _empty_layout(plant, lanes)
         spec_pool = plant.orders["spec"][subproblem.draft.members]
         has_tasks = plant.specs["setup"].any() or plant.specs["maintenance"].any() or plant.changeovers.any()
         has_tasks = has_tasks or (plant.modes["setup"] > 0).any()
@@ -96,7 +99,8 @@ def _empty_layout(plant: Plant, lanes: np.ndarray) -> Layout:
 
 
 def _empty_candidate(plant: Plant) -> state.Candidate:
-    orders, sizes = len(plant.orders), plant.specs["stop"] - plant.specs["first"]
+    orders = len(plant.orders)
+    sizes = plant.specs["stop"] - plant.specs["first"]
     by_machine = np.bincount(plant.abilities["machine"], np.repeat(sizes, np.diff(plant.abilities_from)))
     longest = int(2 * by_machine.max() if plant.has_sequences else sizes.max())  # half-way through an exchange
     return state.Candidate(

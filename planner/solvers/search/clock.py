@@ -11,8 +11,12 @@ _BATCH_MOVES = 250
 
 class Clock:
     def __init__(self, monitor: Monitor, deadline: float, moves: float | None) -> None:
-        self._monitor, self._began, self._deadline = monitor, time.perf_counter(), deadline
-        self._moves, self._spent, self._batch = moves, 0, 20
+        self._monitor = monitor
+        self._began = time.perf_counter()
+        self._deadline = deadline
+        self._moves = moves
+        self._spent = 0
+        self._batch = 20
 
     @property
     def progress(self) -> float:

@@ -34,17 +34,27 @@ _REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of core
 _MOVES_PER_SECOND = 300_000  # roughly, on one core; only used to divide the budget
 _MOVES_PER_BOUND_STEP = 1_500
 _BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
-_ANNEALING_MOVES_PER_ORDER, _LEAST_ANNEALING = 1_500, 0.35  # other phases begin only after these, and this share
-_ANNEALING_ROUND, _EXPERIMENT_ROUND = 150_000, 900_000  # at most so many moves for each thread
+# other phases begin only after these, and this share
+_ANNEALING_MOVES_PER_ORDER = 1_500
+_LEAST_ANNEALING = 0.35
+# at most so many moves for each thread
+_ANNEALING_ROUND = 150_000
+_EXPERIMENT_ROUND = 900_000
 # Times the square of a shop's orders. Beyond that, to cool anew finds more than to cool slower.
 _MOVES_PER_COOLING = 300
 _LEAST_ROUNDS = 16  # over the whole budget
-_QUENCH, _TIES_FROM = 0.03, 0.96
-_BEFORE_TRIALS, _AFTER_TRIALS = 0.12, 0.8
-_MOVES_PER_TRIAL, _TRIAL_ROUNDS = 400, (6, 16)  # for each order; and the fewest and most
+_QUENCH = 0.03
+_TIES_FROM = 0.96
+_BEFORE_TRIALS = 0.12
+_AFTER_TRIALS = 0.8
+# for each order; and the fewest and most
+_MOVES_PER_TRIAL = 400
+_TRIAL_ROUNDS = (6, 16)
 _SEQUENCE_SHARE = 0.85  # of a trial
 _MOST_RIVALS = 4  # trials in a round
-_HOT, _WARM = -0.2, 0.1  # where trials and the last of them begin, on the scale from 0 (hot) to 1 (cold)
+# where trials and the last of them begin, on the scale from 0 (hot) to 1 (cold)
+_HOT = -0.2
+_WARM = 0.1
 _PACKING_SECONDS = 3.0  # at most, for it does not heed a request to stop
 _TIE_MOVES_PER_ORDER = 200
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
@@ -78,7 +88,8 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
             rounds.pack_tightly()
         if has_trials:
             rounds.try_machine_counts(reached, _AFTER_TRIALS)
-            reached, rounds.bound_share = _AFTER_TRIALS, _BOUND_SHARE
+            reached = _AFTER_TRIALS
+            rounds.bound_share = _BOUND_SHARE
         if resequences:
             rounds.run(Worker.resequence, np.array([_TIES_FROM]))
         elif cools_on:
@@ -96,14 +107,19 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
 class _Rounds:
     def __init__(self, incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
         assert incumbent.draft is not None
-        self._incumbent, self._bounds, self._plant = incumbent, bounds, incumbent.instance.plant
-        self._on_duty, self._floors = on_duty(incumbent.instance, incumbent.draft), bounds.floors()
+        self._incumbent = incumbent
+        self._bounds = bounds
+        self._plant = incumbent.instance.plant
+        self._on_duty = on_duty(incumbent.instance, incumbent.draft)
+        self._floors = bounds.floors()
         threads = incumbent.monitor.cores
         count = _REPEATABLE_WORKERS if options.iterations else threads
         seconds = options.time_limit(len(self._plant.orders)) - _SECONDS_TO_FINISH_PER_ORDER * len(self._plant.orders)
-        deadline, moves = incumbent.began + seconds, options.iterations and options.iterations / count
+        deadline = incumbent.began + seconds
+        moves = options.iterations and options.iterations / count
         self.moves_per_worker = moves or max(1.0, (deadline - time.perf_counter()) * _MOVES_PER_SECOND)
-        self._deadline, self._chance = deadline, np.random.default_rng(int(options.seed))
+        self._deadline = deadline
+        self._chance = np.random.default_rng(int(options.seed))
         cooling = temperature_schedule(self._plant, incumbent.draft)
         self._workers = [
             Worker(self._plant, cooling, Clock(incumbent.monitor, deadline, moves), chance)
@@ -154,7 +170,8 @@ class _Rounds:
         return worker.experiment(subproblem, until, self._floors)
 
     def pack_tightly(self) -> None:
-        incumbent, now = self._incumbent, time.perf_counter()
+        incumbent = self._incumbent
+        now = time.perf_counter()
         end = now + min(_PACKING_SECONDS, (self._deadline - now) / 2)
         if incumbent.draft and not incumbent.optimal and self.progress < _TIES_FROM:
             incumbent.offer(
@@ -179,7 +196,8 @@ class _Rounds:
     def try_machine_counts(self, begin: float, end: float) -> None:
         """In each round every thread anneals a plan of its own, from hot to cold."""
         trials = machine_trials.MachineTrials(self._incumbent, self._bounds, self._on_duty)
-        count, most = min(len(self._workers), _MOST_RIVALS), self._trial_rounds()
+        count = min(len(self._workers), _MOST_RIVALS)
+        most = self._trial_rounds()
         rounds = int(min(most, np.clip((2 * most) ** 0.5, *_TRIAL_ROUNDS)))
 
         def turn(until: float, warmth: float, worker: Worker, whole: Subproblem) -> Draft:
@@ -214,7 +232,8 @@ class _Rounds:
         return drafts.joined([min(race, key=lambda each: each.current_cost).current for race in races])
 
     def _tighten_bound(self, until: float) -> None:
-        clock, bounds = self._workers[0].clock, self._bounds
+        clock = self._workers[0].clock
+        bounds = self._bounds
         # A thread that has a subproblem to itself must not neglect it.
         part = min(1.0 if self.subproblems == 1 else 0.3, self.bound_share * len(self._workers))
         stop = clock.progress + part * (until - clock.progress)

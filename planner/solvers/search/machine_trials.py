@@ -27,7 +27,9 @@ _BUSY = 0.75  # the part of the operators' time that tasks take
 _RELUCTANCE = 0.5  # to open a machine, in its cost
 _CURABLE = 0.5  # by another machine, of what a spec costs above its bound
 _BENEFIT_OF_DOUBT = 0.8  # of its distance from the bound, for a λ that was annealed only once
-_ALL_NEW, _HALF_NEW = 0.5, 0.65  # until these shares of the rounds
+# until these shares of the rounds
+_ALL_NEW = 0.5
+_HALF_NEW = 0.65
 
 
 def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile) -> bool:
@@ -51,7 +53,9 @@ def _changed(counts: tuple[int, ...], spec: int, change: int) -> tuple[int, ...]
 class MachineTrials:
     def __init__(self, incumbent: Incumbent, bounds: LowerBound, on_duty: BitProfile) -> None:
         self._on_duty = on_duty
-        self._incumbent, self._bounds, self._waiting = incumbent, bounds, Waiting(incumbent.instance)
+        self._incumbent = incumbent
+        self._bounds = bounds
+        self._waiting = Waiting(incumbent.instance)
         self._eligible = [incumbent.instance.eligible(spec) for spec in range(len(incumbent.instance.specs))]
         self._tried: set[tuple[int, ...]] = set()
         self._best: dict[tuple[int, ...], tuple[float, Draft]] = {}  # by λ
@@ -60,7 +64,8 @@ class MachineTrials:
         self.record(incumbent.draft)
 
     def record(self, draft: Draft) -> None:
-        counts, cost = self._counts(draft), drafts.cost(self._incumbent.instance.plant, draft)
+        counts = self._counts(draft)
+        cost = drafts.cost(self._incumbent.instance.plant, draft)
         if counts not in self._best or cost < self._best[counts][0]:
             self._best[counts] = cost, draft
         self._visits[counts] = max(1, self._visits[counts])
@@ -68,7 +73,8 @@ class MachineTrials:
 
     def starts(self, count: int, done: float) -> list[Subproblem]:
         """For a round, after so large a share of them."""
-        best, new = self._incumbent.draft, count if done < _ALL_NEW else count // 2 if done < _HALF_NEW else 0
+        best = self._incumbent.draft
+        new = count if done < _ALL_NEW else count // 2 if done < _HALF_NEW else 0
         assert best is not None
         found = [self._start(best, counts) for counts in self._next_counts(best, new)]
         while len(found) < count:
@@ -86,7 +92,8 @@ class MachineTrials:
 
     def _hope(self, counts: tuple[int, ...]) -> float:
         """A λ with too few machines stands far above its bound because that is weak, not because it had bad luck."""
-        cost, best = self._best[counts][0], self._incumbent.draft
+        cost = self._best[counts][0]
+        best = self._incumbent.draft
         assert best is not None
         doubt = min(cost - self._least(counts), self._incumbent.cost - self._least(self._counts(best)))
         return cost - doubt * _BENEFIT_OF_DOUBT / self._visits[counts]
@@ -96,7 +103,8 @@ class MachineTrials:
 
     def _may_pay(self, counts: tuple[int, ...]) -> bool:
         """More machines than the best plan has can save little but its tardiness."""
-        plant, best = self._incumbent.instance.plant, self._incumbent.draft
+        plant = self._incumbent.instance.plant
+        best = self._incumbent.draft
         assert best is not None
         tardiness = plant.orders["weight"] @ drafts.ticks_late(plant, best)
         return bool(plant.machine_cost * (sum(counts) - sum(self._counts(best))) <= tardiness + 2 * plant.block_cost)
@@ -106,7 +114,8 @@ class MachineTrials:
 
     def _next_counts(self, draft: Draft, count: int) -> list[tuple[int, ...]]:
         """The bound's own λ; then those a step from the draft's that are cheapest by the bound."""
-        used, steps = self._counts(draft), dict(self._steps(draft))
+        used = self._counts(draft)
+        steps = dict(self._steps(draft))
         costs = {_changed(used, *step): cost for step, cost in steps.items()}
         opening = min((step for step in steps if step[1] > 0), key=steps.__getitem__, default=None)
         if opening and not self._has_machines(more := _changed(used, *opening)):  # another spec must give one up

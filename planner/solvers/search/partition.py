@@ -11,8 +11,12 @@ from planner.solvers.instance import Draft, Plant
 from planner.solvers.modes import NO_TOOL
 from planner.solvers.search.annealer import Subproblem
 
-_LEAST_SPECS, _LEAST_ORDERS = 6, 250  # in a subproblem: smaller ones lose more by their borders than they gain
-_TURNS, _STRANGER = 12, 0.05  # up to the horizon; and the tasks that a person counts as having in any part
+# in a subproblem: smaller ones lose more by their borders than they gain
+_LEAST_SPECS = 6
+_LEAST_ORDERS = 250
+# up to the horizon; and the tasks that a person counts as having in any part
+_TURNS = 12
+_STRANGER = 0.05
 
 
 def subproblem_count(plant: Plant, draft: Draft, threads: int) -> int:
@@ -43,7 +47,8 @@ def divide(
     machines = np.arange(len(plant.current_specs))
     if count == 1:
         return [Subproblem(draft, machines, on_duty, plant.specs)]
-    specs, blocks = drafts.block_specs(plant, draft), draft.blocks
+    specs = drafts.block_specs(plant, draft)
+    blocks = draft.blocks
     if plant.shares_machines:
         ranks = _neighbours_first(plant, chance)
     else:
@@ -57,7 +62,8 @@ def divide(
     makers = np.unique(specs * len(machines) + blocks["machine"])
     used = np.zeros((count, len(plant.specs)), np.int64)
     np.add.at(used, (part_of[makers % len(machines)], makers // len(machines)), 1)
-    idle, subproblems = copy_of(on_duty), []
+    idle = copy_of(on_duty)
+    subproblems = []
     duty.book_blocks(idle, blocks, 1)
     shares = _by_turns(idle, blocks, part_of, count, chance) if idle.has_names else _by_heads(idle, count)
     for index, crew in enumerate(shares):
@@ -90,12 +96,15 @@ def _by_turns(
 
 def _neighbours_first(plant: Plant, chance: np.random.Generator) -> np.ndarray:
     """A rank for each machine, by its distance from a random one: machines that can make a spec are neighbours."""
-    machines, specs = plant.abilities["machine"], np.repeat(np.arange(len(plant.specs)), np.diff(plant.abilities_from))
-    distance, step = np.full(len(plant.current_specs), np.inf), 0
+    machines = plant.abilities["machine"]
+    specs = np.repeat(np.arange(len(plant.specs)), np.diff(plant.abilities_from))
+    distance = np.full(len(plant.current_specs), np.inf)
+    step = 0
     for start in chance.permutation(len(distance)):
         reached = np.array([start])
         while len(reached := reached[np.isinf(distance[reached])]):
-            distance[reached], step = step, step + 1
+            distance[reached] = step
+            step = step + 1
             has_reached = np.zeros(len(plant.specs), bool)
             has_reached[specs[distance[machines] == step - 1]] = True
             reached = machines[has_reached[specs]]
@@ -105,7 +114,8 @@ def _neighbours_first(plant: Plant, chance: np.random.Generator) -> np.ndarray:
 
 def _shared_bounds(plant: Plant, used: np.ndarray, index: int) -> np.ndarray:
     """λ bounds for one part, such that all parts together keep the plant's. `used` counts machines by part and spec."""
-    specs, own = plant.specs.copy(), used[index]
+    specs = plant.specs.copy()
+    own = used[index]
     is_first = (used[:index].sum(0) == 0) & (own > 0)
     is_binding = specs["most"] < np.minimum(np.diff(plant.abilities_from), specs["stop"] - specs["first"])
     specs["fewest"] = np.clip(specs["fewest"] - used[:index].sum(0), 0, own)

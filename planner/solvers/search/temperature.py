@@ -9,20 +9,32 @@ from planner.solvers.instance import Draft, Plant
 from planner.solvers.remaining_problem import PROMISE_FACTOR
 from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, SHOPS, MoveMix, move_mix
 
-_HOT, _COLD = 0.27, 0.06  # of a typical move's cost
+# of a typical move's cost
+_HOT = 0.27
+_COLD = 0.06
 _CALMEST = 0.005
 _FILL_REWARD = 0.7  # of the cost of a block
-_CROWDED, _CROWDED_COOLING, _FILL_IN_CAMPAIGNS, _COLD_IN_CAMPAIGNS = 1.3, 25, 0.8, 2
-_CROWDED_SEQUENCE, _CROWDED_SHOP = 2.5, 6
-_NIGHT, _NIGHT_COOLING = 1.2, 13  # of an order's cost for waiting a night
-_TASKS, _TASKS_AT_NIGHT, _TASKS_COOLING = 0.4, 0.5, 5  # in the task sequence; the second is of the lanes' temperature
+_CROWDED = 1.3
+_CROWDED_COOLING = 25
+_FILL_IN_CAMPAIGNS = 0.8
+_COLD_IN_CAMPAIGNS = 2
+_CROWDED_SEQUENCE = 2.5
+_CROWDED_SHOP = 6
+# of an order's cost for waiting a night
+_NIGHT = 1.2
+_NIGHT_COOLING = 13
+# in the task sequence; the second is of the lanes' temperature
+_TASKS = 0.4
+_TASKS_AT_NIGHT = 0.5
+_TASKS_COOLING = 5
 _SETUP_IN_TIES = 5e-5  # of a small move's cost
-_TASKS_LEAST, _TASKS_FILL = 0.2, 4  # of the cost of a block
-_TICK_PRICE, _TICK_PRICE_IN_SHOPS, _CHANGEOVER_PRICE = (
-    0.3,
-    3,
-    10,
-)  # of a typical move's cost, for as long as a typical block
+# of the cost of a block
+_TASKS_LEAST = 0.2
+_TASKS_FILL = 4
+# of a typical move's cost, for as long as a typical block
+_TICK_PRICE = 0.3
+_TICK_PRICE_IN_SHOPS = 3
+_CHANGEOVER_PRICE = 10
 
 
 @dataclass(frozen=True)
@@ -67,7 +79,8 @@ def for_sequence(plant: Plant, draft: Draft, cooling: TemperatureSchedule) -> Te
 
 
 def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
-    orders, ends = plant.orders, draft.blocks["run_end"]
+    orders = plant.orders
+    ends = draft.blocks["run_end"]
     weights = _usual_weights(plant)
     last_end = np.zeros(len(plant.specs))
     np.maximum.at(last_end, drafts.block_specs(plant, draft), ends)
@@ -76,11 +89,13 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
     own_run = float(np.mean(weights * orders["run"] * at_risk))
     steps = [plant.block_cost, 0.1 * own_run]
     steps = [step for step in steps if step > 0] or [plant.machine_cost or 1.0]
-    large, small = max(steps), max(min(steps), max(steps) / 100)
+    large = max(steps)
+    small = max(min(steps), max(steps) / 100)
     # Where nothing can be late, only the far finer reward for fill tells plans apart.
     calm = float(np.clip(3 * at_risk.mean(), _CALMEST, 1))
     block_ticks = float(np.mean(ends - draft.blocks["setup_start"]))
-    hot, cold = _HOT * large * calm, _COLD * (small * large) ** 0.5 * calm
+    hot = _HOT * large * calm
+    cold = _COLD * (small * large) ** 0.5 * calm
     guidance = {
         "fill_reward": _FILL_REWARD * plant.block_cost,
         "changeover_price": _CHANGEOVER_PRICE * large / block_ticks,
@@ -90,7 +105,8 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
         # A changeover delays all that follows, so the later the plan, the more a move can cost.
         lateness = float(weights @ drafts.ticks_late(plant, draft)) / len(ends)
         crowded = {SEQUENCES: _CROWDED_SEQUENCE, SHOPS: _CROWDED_SHOP}.get(mix, _CROWDED) * (lateness * own_run) ** 0.5
-        hot, cold = max(hot, crowded), max(cold, crowded / _CROWDED_COOLING)
+        hot = max(hot, crowded)
+        cold = max(cold, crowded / _CROWDED_COOLING)
         if mix is SHOPS:  # however late the plan, what is left to gain in the end is a part of one run
             cold = min(cold, _COLD * own_run) or cold
         cold *= 1 if mix in (SEQUENCES, SHOPS) else _COLD_IN_CAMPAIGNS

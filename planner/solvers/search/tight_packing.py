@@ -18,15 +18,19 @@ from planner.solvers import drafts
 from planner.solvers.instance import Draft, Instance, untimed_draft
 from planner.solvers.paper.repair import repair
 
-_MOST_ROOM, _MOST_ROOM_EACH = 0.25, 0.005  # of one block: what all may leave unused, or else each on average
+# of one block: what all may leave unused, or else each on average
+_MOST_ROOM = 0.25
+_MOST_ROOM_EACH = 0.005
 _UNEVEN = 5  # times the average: the room that one block may leave
-_MOST_MIXES, _MOST_STEPS = 5_000, 200_000
+_MOST_MIXES = 5_000
+_MOST_STEPS = 200_000
 Mix = tuple[int, ...]  # sizes, largest first
 
 
 def repacked(instance: Instance, draft: Draft, seconds_left: Callable[[], float]) -> Draft:
     """The same draft, if no block can be saved in time."""
-    plant, specs = instance.plant, drafts.block_specs(instance.plant, draft)
+    plant = instance.plant
+    specs = drafts.block_specs(instance.plant, draft)
     blocks: list[list[int]] = [draft.members[first:stop].tolist() for first, stop in draft.blocks[["first", "stop"]]]
     first_dues = np.minimum.reduceat(plant.orders["due"][draft.members], draft.blocks["first"])
     for spec in range(
@@ -37,7 +41,8 @@ def repacked(instance: Instance, draft: Draft, seconds_left: Callable[[], float]
         spared = next((at for at, machine in enumerate(machines) if machines.count(machine) > 1), None)
         if spared is None or seconds_left() <= 0:
             continue
-        abilities, by_size = instance.abilities(spec), defaultdict(list)
+        abilities = instance.abilities(spec)
+        by_size = defaultdict(list)
         capacity = int(abilities["capacity"][np.isin(abilities["machine"], machines)].min())
         for member in (member for place in places for member in blocks[place]):
             by_size[int(plant.orders["material"][member])].append(member)
@@ -66,7 +71,9 @@ def pack(counts: dict[int, int], capacity: int, blocks: int, seconds_left: Calla
         return None
     from ortools.sat.python import cp_model  # slow to import
 
-    program, solver, holders = cp_model.CpModel(), cp_model.CpSolver(), defaultdict(list)
+    program = cp_model.CpModel()
+    solver = cp_model.CpSolver()
+    holders = defaultdict(list)
     uses = [program.new_int_var(0, min(counts[size] // mix.count(size) for size in mix), "") for mix in mixes]
     for mix, use in zip(mixes, uses, strict=True):
         for size, count in Counter(mix).items():
@@ -74,8 +81,10 @@ def pack(counts: dict[int, int], capacity: int, blocks: int, seconds_left: Calla
     for size, count in counts.items():
         program.add(cp_model.LinearExpr.sum(holders[size]) == count)
     program.add(cp_model.LinearExpr.sum(uses) == blocks)
-    solver.parameters.max_time_in_seconds, solver.parameters.catch_sigint_signal = max(0.0, seconds_left()), False
-    solver.parameters.num_workers, solver.parameters.cp_model_presolve = 2, False
+    solver.parameters.max_time_in_seconds = max(0.0, seconds_left())
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.num_workers = 2
+    solver.parameters.cp_model_presolve = False
     if solver.solve(program) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
     return [mix for mix, use in zip(mixes, uses, strict=True) for _copy in range(solver.value(use))]
@@ -83,7 +92,9 @@ def pack(counts: dict[int, int], capacity: int, blocks: int, seconds_left: Calla
 
 def _mixes(counts: dict[int, int], capacity: int, room: int) -> list[Mix]:
     """Those that leave at most so much room in a block. If they are too many to list, those of the fewest orders."""
-    sizes, found, steps = sorted(counts), list[Mix](), 0
+    sizes = sorted(counts)
+    found = list[Mix]()
+    steps = 0
     pending: deque[tuple[Mix, int]] = deque([((), capacity)])
     while pending and steps < _MOST_STEPS and len(found) < _MOST_MIXES:
         mix, left = pending.popleft()

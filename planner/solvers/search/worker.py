@@ -16,11 +16,14 @@ from planner.solvers.search.temperature import TemperatureSchedule, for_sequence
 
 _TRIAL = 0.07  # the part of the budget that one experiment on each spec would take
 _CLOSING = 0.5  # the share of experiments that close a lane
-_ONE_SPEC, _MOST_SPECS = 0.7, 4  # the share of experiments that take a single spec, and the most that others take
+# the share of experiments that take a single spec, and the most that others take
+_ONE_SPEC = 0.7
+_MOST_SPECS = 4
 _LEAST_POTENTIAL = 0.1  # in units of the hottest temperature
 _REHEATING = (-0.3, 0.5)  # where an experiment begins, on the scale from 0 (hot) to 1 (cold)
 _FORGET_AFTER = 0.3  # of an experiment: from here on, the plan that it came from no longer counts as the best
-_TRIES_TO_CLOSE, _ACCEPT_ANYTHING = 30, 1e9
+_TRIES_TO_CLOSE = 30
+_ACCEPT_ANYTHING = 1e9
 
 
 class Outcome(NamedTuple):
@@ -53,7 +56,8 @@ class Worker:
 
     def resequence(self, subproblem: Subproblem, until: float) -> Outcome:
         """Anneal the order of the operators' tasks, from hot to cold."""
-        cooling, began = for_sequence(self.plant, subproblem.draft, self.cooling), self.clock.progress
+        cooling = for_sequence(self.plant, subproblem.draft, self.cooling)
+        began = self.clock.progress
         plant = self.plant._replace(specs=self.plant.specs.copy())
         # A machine that joined a pool in the heat would never leave it again.
         if plant.machine_cost > cooling.hot and not plant.allows_changeovers:
@@ -79,11 +83,13 @@ class Worker:
             chosen = self._perturb(annealer, potential / potential.sum())
             end = min(until, began + _TRIAL * annealer.focus(chosen) / orders.sum())
             end = until if until - end < (end - began) / 2 else end
-            heat, warming = self.chance.uniform(*_REHEATING), True
+            heat = self.chance.uniform(*_REHEATING)
+            warming = True
             for moves, progress in self.clock.batches(end):
                 cooled = (progress - began) / (end - began)
                 if warming and cooled > _FORGET_AFTER:
-                    annealer.control["best"], warming = np.inf, False
+                    annealer.control["best"] = np.inf
+                    warming = False
                 annealer.anneal(moves, self.cooling.temperature(heat + (1 - heat) * cooled))
             if meets(annealer.control["best"], costs.sum()):
                 subproblem = subproblem._replace(draft=annealer.best())

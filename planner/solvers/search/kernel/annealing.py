@@ -41,9 +41,11 @@ def anneal(arrays: Search, moves: int) -> None:
 def load(arrays: Search, draft: Draft) -> None:
     """Fill an empty search with a plan. Its profile must have that plan's tasks booked already."""
     search = by_pointer(arrays)
-    control, rows = search.controls[0], search.candidate.blocks
+    control = search.controls[0]
+    rows = search.candidate.blocks
     for index in range(len(draft.blocks)):
-        source, position = draft.blocks[index], search.candidate.lanes[0].blocks
+        source = draft.blocks[index]
+        position = search.candidate.lanes[0].blocks
         if not index or draft.blocks[index - 1].machine != source.machine:
             control.lanes = position = 0
             take(search, source.machine, NONE)
@@ -53,11 +55,14 @@ def load(arrays: Search, draft: Draft) -> None:
             control.relinks = 0
             add_order(search, block, draft.members[place])
         follow(search, block, ahead(search, 0, position)[0])
-        block.setup_start, block.setup_end, block.end = source.setup_start, source.setup_end, source.run_end
+        block.setup_start = source.setup_start
+        block.setup_end = source.setup_end
+        block.end = source.run_end
         block.tardiness = tardiness(search, block.head, source.machine, block.setup_start, block.end)
         block.maintenance_start = draft.blocks[index - 1].maintenance_start if position else NONE
         block.maintenance_end = draft.blocks[index - 1].maintenance_end
-        block.setup_team, block.maintenance_team = source.setup_team, draft.blocks[index - 1].maintenance_team
+        block.setup_team = source.setup_team
+        block.maintenance_team = draft.blocks[index - 1].maintenance_team
         if position and draft.blocks[index - 1].tool != NO_TOOL:
             block.maintenance_start = block.maintenance_end
         if source.tool != NO_TOOL:
@@ -75,7 +80,8 @@ def _load_tool(search: Search, block: Record, source: Record, ready: int) -> Non
     set_tool_stay(block, source.keeps_tool)
     use = search.candidate.tool_uses[block.head]
     use.since = max(ready, search.plant.mounts[source.machine].since) if source.keeps_tool else source.setup_start
-    use.maintenance_start, use.maintenance_end = source.maintenance_start, source.maintenance_end
+    use.maintenance_start = source.maintenance_start
+    use.maintenance_end = source.maintenance_end
     use.maintenance_team = source.maintenance_team
     book_tool(search.ledger, source.tool, use.since, use.maintenance_end, 1)
 
@@ -90,20 +96,29 @@ def unload(layout: Layout, orders: np.ndarray, draft: Draft) -> int:
     for machine in range(len(layout.lanes)):
         head = layout.lanes[machine].first
         while head != NONE:
-            block, target, member = layout.blocks[head], draft.blocks[count], head
-            target.machine, target.first = machine, place
-            target.setup_start, target.setup_end, target.run_end = block.setup_start, block.setup_end, block.end
+            block = layout.blocks[head]
+            target = draft.blocks[count]
+            member = head
+            target.machine = machine
+            target.first = place
+            target.setup_start = block.setup_start
+            target.setup_end = block.setup_end
+            target.run_end = block.end
             while member != NONE:
                 draft.members[place], member = member, layout.link[member]
                 place += 1
-            head, target.stop, count = block.next, place, count + 1
+            head = block.next
+            target.stop = place
+            count = count + 1
             target.maintenance_start = NONE if head == NONE else layout.blocks[head].maintenance_start
             target.maintenance_end = NONE if head == NONE else layout.blocks[head].maintenance_end
             target.setup_team = block.setup_team
             target.maintenance_team = NONE if head == NONE else layout.blocks[head].maintenance_team
-            target.tool, target.keeps_tool = orders[block.head].tool, block.keeps_tool
+            target.tool = orders[block.head].tool
+            target.keeps_tool = block.keeps_tool
             if target.tool != NO_TOOL:
                 use = layout.tool_uses[block.head]
-                target.maintenance_start, target.maintenance_end = use.maintenance_start, use.maintenance_end
+                target.maintenance_start = use.maintenance_start
+                target.maintenance_end = use.maintenance_end
                 target.maintenance_team = use.maintenance_team
     return count

@@ -20,7 +20,8 @@ def ticks_late(order: Record, end: int) -> float:
 @inlined
 def order_cost(search: Search, order: Record, machine: int, start: int, end: int) -> float:
     """Its tardiness, its move penalty, and the price of its lack of slack."""
-    control, cost = search.controls[0], order.weight * ticks_late(order, end)
+    control = search.controls[0]
+    cost = order.weight * ticks_late(order, end)
     if search.plant.has_move_penalties:
         is_missed = end > order.deadline or (order.pinned and start > order.release)
         cost += np.inf if is_missed else 0.0 if machine == order.home else order.away
@@ -33,7 +34,8 @@ def order_cost(search: Search, order: Record, machine: int, start: int, end: int
 @inlined
 def tardiness(search: Search, head: int, machine: int, start: int, end: int) -> float:
     """The cost of a block's orders if it starts and ends then."""
-    cost, member = 0.0, head
+    cost = 0.0
+    member = head
     while member != NONE:
         order = search.plant.orders[member]
         if order.due >= end and not search.controls[0].slack_price and not search.plant.has_move_penalties:
@@ -46,7 +48,8 @@ def tardiness(search: Search, head: int, machine: int, start: int, end: int) -> 
 @inlined
 def guidance(search: Search, spec: Record, load: int, ticks: int, changes_over: int) -> float:
     """A block's own cost and its time, less a convex reward that favours draining one block over evening out two."""
-    control, fill = search.controls[0], load * spec.per_capacity
+    control = search.controls[0]
+    fill = load * spec.per_capacity
     own = search.plant.block_cost + search.plant.changeover_cost * changes_over
     return own + control.tick_price * ticks - control.fill_reward * fill * fill
 
@@ -83,13 +86,17 @@ def longer_setup(search: Search, before: Mount, block: Record) -> int:
 
 @inlined
 def add_up_pressure(search: Search, row: int) -> None:
-    orders, pressure, cushion, next_start = search.plant.orders, 0.0, 0.0, 0
+    orders = search.plant.orders
+    pressure = 0.0
+    cushion = 0.0
+    next_start = 0
     for position in range(search.candidate.lanes[row].blocks - 1, -1, -1):
         block = search.candidate.blocks[row, position]
         cushion += pressure * (next_start - block.end - block.maintenance)
         member = block.head if block.tardiness else NONE
         while member != NONE and orders[member].due + orders[member].ramp < block.end:
-            pressure, member = pressure + orders[member].weight, search.now.link[member]
+            pressure = pressure + orders[member].weight
+            member = search.now.link[member]
         block.pressure, block.cushion, next_start = pressure, cushion, block.end - block.run - block.setup
 
 

@@ -16,7 +16,8 @@ def _clear(block: Record) -> None:
 
 @inlined
 def _relink(search: Search, order: int, successor: int) -> None:
-    control, journal = search.controls[0], search.candidate.relinks
+    control = search.controls[0]
+    journal = search.candidate.relinks
     journal[control.relinks, 0], journal[control.relinks, 1] = order, search.now.link[order]
     control.relinks += 1
     search.now.link[order] = successor
@@ -50,12 +51,16 @@ def add_order(search: Search, block: Record, member: int) -> None:
 @helper
 def remove_orders(search: Search, block: Record, chosen: int) -> None:
     """Take orders out of a block: its n-th if bit n mod 62 of `chosen` is set, and any that its machine cannot hold."""
-    control, member, earlier, place = search.controls[0], block.head, NONE, 0
+    control = search.controls[0]
+    member = block.head
+    earlier = NONE
+    place = 0
     chosen = chosen if block.ability != NONE else EVERY_ORDER
     capacity = search.plant.abilities[max(0, block.ability)].capacity
     _clear(block)
     while member != NONE:
-        order, successor = search.plant.orders[member], search.now.link[member]
+        order = search.plant.orders[member]
+        successor = search.now.link[member]
         if chosen >> place & 1 or block.load + mode_of(search.plant, order, block.ability)[0] > capacity:
             search.candidate.removed[control.removed] = member
             control.removed += 1
@@ -66,7 +71,8 @@ def remove_orders(search: Search, block: Record, chosen: int) -> None:
         else:
             _count_in(search, block, order)
             earlier = member
-        member, place = successor, (place + 1) % 62
+        member = successor
+        place = (place + 1) % 62
 
 
 @inlined
@@ -77,9 +83,11 @@ def set_tool_stay(block: Record, keeps_tool: int) -> None:
 
 @inlined
 def size(search: Search, block: Record) -> int:
-    count, member = 0, block.head
+    count = 0
+    member = block.head
     while member != NONE:
-        count, member = count + 1, search.now.link[member]
+        count = count + 1
+        member = search.now.link[member]
     return count
 
 
@@ -93,7 +101,8 @@ def ability_for(search: Search, lane: Record, spec: int) -> int:
 @helper
 def make_room(search: Search, row: int, position: int, old: int, new: int) -> None:
     """Shift a lane's later blocks, so that `new` blocks can take the place of `old` ones."""
-    lane, blocks = search.candidate.lanes[row], search.candidate.blocks
+    lane = search.candidate.lanes[row]
+    blocks = search.candidate.blocks
     for step in range(lane.blocks - position - old if old != new else 0):
         source = lane.blocks - 1 - step if new > old else position + old + step
         blocks[row, source + new - old] = blocks[row, source]
@@ -105,6 +114,8 @@ def open_block(search: Search, row: int, position: int, spec: int) -> None:
     """Put an empty block at a position of a candidate lane."""
     make_room(search, row, position, 0, 1)
     block = search.candidate.blocks[row, position]
-    block.head, block.spec, block.ability = NONE, spec, ability_for(search, search.candidate.lanes[row], spec)
+    block.head = NONE
+    block.spec = spec
+    block.ability = ability_for(search, search.candidate.lanes[row], spec)
     block.maintenance = search.plant.specs[spec].maintenance
     _clear(block)

@@ -10,17 +10,26 @@ from planner.solvers.tool_ledger import book_tool
 @helper
 def take(search: Search, machine: int, since: int) -> int:
     """Copy a lane's blocks that end after `since` into the candidate. Returns its row there."""
-    control, head = search.controls[0], search.now.lanes[machine].first
-    row, kept, blocks = control.lanes, 0, 0
+    control = search.controls[0]
+    head = search.now.lanes[machine].first
+    row = control.lanes
+    kept = 0
+    blocks = 0
     control.lanes += 1
     own = search.candidate.lanes[row]
-    own.machine, own.closed, own.bias, own.asked_spec = machine, 0, 0.0, NONE
-    own.kept_head, own.kept_end, own.kept_spec = NONE, NONE, search.plant.current_specs[machine]
+    own.machine = machine
+    own.closed = 0
+    own.bias = 0.0
+    own.asked_spec = NONE
+    own.kept_head = NONE
+    own.kept_end = NONE
+    own.kept_spec = search.plant.current_specs[machine]
     own.kept_tool = search.plant.mounts[machine].tool
     while head != NONE and search.now.blocks[head].end <= since:
         block = search.now.blocks[head]
         own.kept_head = head
-        kept, head = kept + 1, block.next
+        kept = kept + 1
+        head = block.next
     if kept:
         _note_last_kept(search, own)
     while head != NONE:
@@ -29,9 +38,12 @@ def take(search: Search, machine: int, since: int) -> int:
         control.before += block.tardiness + block.guidance
         if search.plant.has_lots and block.tardiness:
             _allow_for_lots(search, head)
-        own.asked_spec, own.ability = block.spec, block.ability
-        blocks, head = blocks + 1, block.next
-    own.kept, own.blocks = kept, blocks
+        own.asked_spec = block.spec
+        own.ability = block.ability
+        blocks = blocks + 1
+        head = block.next
+    own.kept = kept
+    own.blocks = blocks
     control.before += search.plant.machine_cost * is_used(own)
     return row
 
@@ -44,10 +56,13 @@ def holds_tool(search: Search, head: int) -> bool:
 @inlined
 def _note_last_kept(search: Search, lane: Record) -> None:
     block = search.now.blocks[lane.kept_head]
-    lane.kept_spec, lane.kept_tool = block.leaves_spec, block.leaves_tool
-    lane.kept_end, lane.kept_maintenance = block.end, block.maintenance
+    lane.kept_spec = block.leaves_spec
+    lane.kept_tool = block.leaves_tool
+    lane.kept_end = block.end
+    lane.kept_maintenance = block.maintenance
     if holds_tool(search, lane.kept_head):  # its maintenance stays with it
-        lane.kept_end, lane.kept_maintenance = search.now.tool_uses[lane.kept_head].maintenance_end, 0
+        lane.kept_end = search.now.tool_uses[lane.kept_head].maintenance_end
+        lane.kept_maintenance = 0
 
 
 @inlined
@@ -92,9 +107,12 @@ def true_cost(search: Search, block: Record) -> float:
 
 @inlined
 def record_booking(search: Search, team: int, start: int, end: int, operators: int) -> None:
-    control, journal = search.controls[0], search.candidate.bookings
-    journal[control.bookings, 0], journal[control.bookings, 1] = team, start
-    journal[control.bookings, 2], journal[control.bookings, 3] = end, operators
+    control = search.controls[0]
+    journal = search.candidate.bookings
+    journal[control.bookings, 0] = team
+    journal[control.bookings, 1] = start
+    journal[control.bookings, 2] = end
+    journal[control.bookings, 3] = operators
     control.bookings += 1
     book(search.profile, team, start, end, operators)
 
@@ -102,9 +120,13 @@ def record_booking(search: Search, team: int, start: int, end: int, operators: i
 @helper
 def record_tool_use(search: Search, head: int, use: Record, sign: int) -> None:
     """Book a block's tool and the operator for its maintenance, or with -1 free them."""
-    control, tool = search.controls[0], search.plant.orders[head].tool
+    control = search.controls[0]
+    tool = search.plant.orders[head].tool
     entry = search.candidate.tool_bookings[control.tool_bookings]
-    entry[0], entry[1], entry[2], entry[3] = tool, use.since, use.maintenance_end, sign
+    entry[0] = tool
+    entry[1] = use.since
+    entry[2] = use.maintenance_end
+    entry[3] = sign
     control.tool_bookings += 1
     book_tool(search.ledger, tool, use.since, use.maintenance_end, sign)
     record_booking(search, use.maintenance_team, use.maintenance_start, use.maintenance_end, sign)
@@ -132,7 +154,9 @@ def first_taken(search: Search, lane: Record) -> int:
 
 @inlined
 def undo(search: Search) -> None:
-    control, bookings, relinks = search.controls[0], search.candidate.bookings, search.candidate.relinks
+    control = search.controls[0]
+    bookings = search.candidate.bookings
+    relinks = search.candidate.relinks
     for entry in range(control.bookings):
         book(search.profile, bookings[entry, 0], bookings[entry, 1], bookings[entry, 2], -bookings[entry, 3])
     for entry in range(control.tool_bookings - 1, -1, -1):
@@ -153,7 +177,8 @@ def keep(search: Search) -> None:
             head = search.now.blocks[head].next
     for row in range(control.lanes):
         own = search.candidate.lanes[row]
-        lane, successor = search.now.lanes[own.machine], NONE
+        lane = search.now.lanes[own.machine]
+        successor = NONE
         for position in range(own.blocks - 1, -1, -1):
             block = search.candidate.blocks[row, position]
             block.next, successor = successor, block.head
@@ -168,20 +193,24 @@ def keep(search: Search) -> None:
         control.cost += search.plant.machine_cost * (is_used(own) - int(lane.blocks > 0))
         lane.blocks = own.kept + own.blocks
         if not lane.unsaved:
-            lane.unsaved, search.unsaved[control.unsaved] = 1, own.machine
+            lane.unsaved = 1
+            search.unsaved[control.unsaved] = own.machine
             control.unsaved += 1
 
 
 @helper
 def save_best(search: Search) -> None:
     """Copy the lanes that have changed since the last best plan."""
-    control, now, best = search.controls[0], search.now, search.best
+    control = search.controls[0]
+    now = search.now
+    best = search.best
     for machine in search.unsaved[: control.unsaved]:
         now.lanes[machine].unsaved = 0
         best.lanes[machine] = now.lanes[machine]
         head = now.lanes[machine].first
         while head != NONE:
-            best.blocks[head], member = now.blocks[head], head
+            best.blocks[head] = now.blocks[head]
+            member = head
             if holds_tool(search, head):
                 best.tool_uses[head] = now.tool_uses[head]
             while member != NONE:

@@ -10,7 +10,9 @@ from planner.solvers.search.kernel.ruin import nearby
 from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, chance
 
 Stretch = tuple[int, int, int]  # its row, its first position and its number of blocks, which may be none
-_LONGEST_STRETCH, _WIDEST_SCAN = 16, 40  # blocks
+# blocks
+_LONGEST_STRETCH = 16
+_WIDEST_SCAN = 40
 
 
 @helper
@@ -19,21 +21,25 @@ def rearrange(search: Search, row: int, other: int, moment: int, reach: float, d
 
     Of up to `draws` pairs, the first that looks acceptable is taken, or else the best.
     """
-    control, lanes = search.controls[0], search.candidate.lanes
-    near_here, near_there = _position_at(search, row, moment), _position_at(search, other, moment)
+    control = search.controls[0]
+    lanes = search.candidate.lanes
+    near_here = _position_at(search, row, moment)
+    near_there = _position_at(search, other, moment)
     is_judged = control.unpromising < 1  # or else every exchange is tried, whatever its estimate
     if is_judged:
         add_up_pressure(search, row)
         if other != row:
             add_up_pressure(search, other)
-    best, chosen = np.inf, ((row, 0, 0), (other, 0, 0))
+    best = np.inf
+    chosen = ((row, 0, 0), (other, 0, 0))
     for draw in range(draws):
         here = (near_here + nearby(search, reach * control.spread_here * (draw > 0))) % lanes[row].blocks
         there = (near_there + here - near_here + nearby(search, 0.5 + reach * control.spread_there)) % (
             lanes[other].blocks + 1
         )
         if row != other and chance(control) < control.tails:
-            mine, theirs = (row, here, lanes[row].blocks - here), (other, there, lanes[other].blocks - there)
+            mine = (row, here, lanes[row].blocks - here)
+            theirs = (other, there, lanes[other].blocks - there)
         else:
             moves = there == lanes[other].blocks or chance(control) < control.one_way
             mine = _stretch(search, row, here)
@@ -48,7 +54,8 @@ def rearrange(search: Search, row: int, other: int, moment: int, reach: float, d
                 continue
         cost = _estimate(search, mine, theirs, best) if is_judged else 0.0
         if cost < best:
-            best, chosen = cost, (mine, theirs)
+            best = cost
+            chosen = (mine, theirs)
             if cost <= control.threshold:
                 break
     exchange(search, chosen[0], chosen[1])
@@ -58,7 +65,8 @@ def rearrange(search: Search, row: int, other: int, moment: int, reach: float, d
 @inlined
 def _pressure(search: Search, row: int, first: int, count: int) -> float:
     """The weight of the late orders in a stretch."""
-    blocks, stop = search.candidate.blocks, first + count
+    blocks = search.candidate.blocks
+    stop = first + count
     return blocks[row, first].pressure - (
         blocks[row, stop].pressure if stop < search.candidate.lanes[row].blocks else 0.0
     )
@@ -88,23 +96,31 @@ def _joint(search: Search, before: Mount, row: int, position: int) -> float:
 @helper
 def _stretch(search: Search, row: int, first: int) -> Stretch:
     """Of a few lengths, the one whose removal leaves the cheapest changeover."""
-    control, count = search.controls[0], search.candidate.lanes[row].blocks
+    control = search.controls[0]
+    count = search.candidate.lanes[row].blocks
     if not search.plant.has_sequences:
         return row, first, 1
     most = 1 + int(_LONGEST_STRETCH * chance(control) ** 2)
-    before, best, chosen = ahead(search, row, first)[0], np.inf, count
+    before = ahead(search, row, first)[0]
+    best = np.inf
+    chosen = count
     for stop in range(first + 1 + int(0.9 * most * chance(control) ** 2), min(count, first + most) + 1):
         cost = _joint(search, before, row, stop)
         if cost < best:
-            best, chosen = cost, stop
+            best = cost
+            chosen = stop
     return row, first, chosen - first
 
 
 @helper
 def _best_partner(search: Search, mine: Stretch, theirs: Stretch, width: int) -> Stretch:
     """Of the stretches like `theirs` that lie so near to it, the one that gives the cheapest changeovers."""
-    (row, first, count), (other, middle, length), blocks = mine, theirs, search.candidate.blocks
-    before, last, best = ahead(search, row, first)[0], mount_after(blocks[row, first + count - 1]), np.inf
+    row, first, count = mine
+    other, middle, length = theirs
+    blocks = search.candidate.blocks
+    before = ahead(search, row, first)[0]
+    last = mount_after(blocks[row, first + count - 1])
+    best = np.inf
     for there in range(max(0, middle - width), min(search.candidate.lanes[other].blocks - length, middle + width) + 1):
         if row == other and first - length <= there <= first + count:
             continue
@@ -115,7 +131,8 @@ def _best_partner(search: Search, mine: Stretch, theirs: Stretch, width: int) ->
             )
         cost += 1e-9 * abs(there - middle)
         if cost < best:
-            best, theirs = cost, (other, there, length)
+            best = cost
+            theirs = (other, there, length)
     return theirs
 
 
@@ -126,10 +143,16 @@ def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> flo
     The first pass takes constant time, and counts only the orders that are late already. Tardiness is convex, so the
     second pass, over the blocks, can only add to that.
     """
-    plant, control, blocks, lanes = search.plant, search.controls[0], search.candidate.blocks, search.candidate.lanes
-    is_one_lane, behind, last_behind = one[0] == other[0], one[1] + one[2], other[1] + other[2]
+    plant = search.plant
+    control = search.controls[0]
+    blocks = search.candidate.blocks
+    lanes = search.candidate.lanes
+    is_one_lane = one[0] == other[0]
+    behind = one[1] + one[2]
+    last_behind = other[1] + other[2]
     middle = (one[0], behind, (other[1] if is_one_lane else lanes[one[0]].blocks) - behind)
-    pieces, cost = (other, middle, one, (other[0], last_behind, lanes[other[0]].blocks - last_behind)), 0.0
+    pieces = (other, middle, one, (other[0], last_behind, lanes[other[0]].blocks - last_behind))
+    cost = 0.0
     shifts = search.candidate.shifts
     for index in range(4):
         row, first, count = pieces[index]
@@ -139,7 +162,8 @@ def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> flo
             ready = end + maintenance * (end != NONE)
         if not count:
             continue
-        block, last = blocks[row, first], blocks[row, first + count - 1]
+        block = blocks[row, first]
+        last = blocks[row, first + count - 1]
         if row != target[0] and ability_for(search, lanes[target[0]], block.spec) == NONE:
             return np.inf
         _spec, end, maintenance = ahead(search, row, first)
@@ -149,10 +173,13 @@ def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> flo
         cost += control.tick_price * longer + plant.changeover_cost * (
             changes_over(search.plant, before[0], block.spec) - block.changes_over
         )
-        shifts[index], before, ready = shift, mount_after(last), last.end + shift + last.maintenance
+        shifts[index] = shift
+        before = mount_after(last)
+        ready = last.end + shift + last.maintenance
     for index in range(4):
         row, first, count = pieces[index]
-        machine, shift = lanes[one[0] if index < 2 else other[0]].machine, shifts[index]
+        machine = lanes[one[0] if index < 2 else other[0]].machine
+        shift = shifts[index]
         for position in range(first, first + count * (shift != 0)):
             if cost >= limit:
                 return cost
@@ -165,7 +192,8 @@ def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> flo
 @helper
 def exchange(search: Search, one: Stretch, other: Stretch) -> None:
     """In one lane, `other` must be the later. Orders that do not fit their new machine are removed."""
-    blocks, abilities = search.candidate.blocks, search.plant.abilities
+    blocks = search.candidate.blocks
+    abilities = search.plant.abilities
     for spare, (row, first, count) in ((CANDIDATE_LANES, one), (CANDIDATE_LANES + 1, other)):
         for offset in range(count):
             blocks[spare, offset] = blocks[row, first + offset]
@@ -175,10 +203,8 @@ def exchange(search: Search, one: Stretch, other: Stretch) -> None:
             blocks[row, first + offset] = blocks[spare, offset]
             if one[0] != other[0]:
                 block = blocks[row, first + offset]
-                speed, block.ability = (
-                    abilities[block.ability].speed,
-                    ability_for(search, search.candidate.lanes[row], block.spec),
-                )
+                speed = abilities[block.ability].speed
+                block.ability = ability_for(search, search.candidate.lanes[row], block.spec)
                 if (
                     block.ability == NONE
                     or search.plant.has_modes

@@ -21,7 +21,10 @@ from planner.solvers.search.kernel.tallies import count_lots, count_makers
 
 _CHANGE_MACHINE, _CLOSE_LANE, _OPEN_LANE, _REARRANGE, _RUIN_AND_RECREATE = range(5)
 _BY_SPEC = 0.85  # the share of moves that remove orders of one spec alone
-_MOST_LANES, _MOST_OTHER_LANES, _MOST_REMOVED_TOO = 3, 3, 3  # the last: orders, along with an exchange
+# the last: orders, along with an exchange
+_MOST_LANES = 3
+_MOST_OTHER_LANES = 3
+_MOST_REMOVED_TOO = 3
 _FARTHEST = 16  # blocks from the moment; most moves stay much nearer
 _LONGEST_TO_CLOSE = 16  # blocks
 _BIAS = 3.0  # the spread of a lane's bias, in a block's time for its tasks
@@ -33,11 +36,13 @@ def attempt(search: Search) -> bool:
     """Make one move in the candidate. Returns whether it obeys the rules and stays within its threshold."""
     control = search.controls[0]
     spec = search.focus[below(control, len(search.focus))]
-    machine, kind = any_maker(search, spec), _kind(search)
+    machine = any_maker(search, spec)
+    kind = _kind(search)
     head, count = any_block(search, machine, spec)
     block = search.now.blocks[head]
     length = block.end - block.setup_start
-    moment, reach = block.setup_start + below(control, length), _FARTHEST * chance(control) ** 3
+    moment = block.setup_start + below(control, length)
+    reach = _FARTHEST * chance(control) ** 3
     # Among other specs' blocks, one spec's lie further apart.
     is_by_spec = count < search.now.lanes[machine].blocks and chance(control) < _BY_SPEC
     spacing = length * (search.now.lanes[machine].blocks / count if is_by_spec else control.window)
@@ -87,7 +92,8 @@ def attempt(search: Search) -> bool:
 
 @inlined
 def _kind(search: Search) -> int:
-    control, kind = search.controls[0], 0
+    control = search.controls[0]
+    kind = 0
     drawn = chance(control)
     while drawn >= search.shares[kind]:
         kind += 1
@@ -99,7 +105,8 @@ def _kind(search: Search) -> int:
 @inlined
 def _shift_priority(search: Search, row: int) -> None:
     """Let a lane's tasks be served earlier, or less often later, than their times suggest."""
-    lane, block = search.candidate.lanes[row], search.candidate.blocks[row, 0]
+    lane = search.candidate.lanes[row]
+    block = search.candidate.blocks[row, 0]
     lane.bias = (chance(search.controls[0]) - _EARLIER) * _BIAS * (block.setup + block.maintenance)
 
 
@@ -132,7 +139,8 @@ def _passes(search: Search, spare: float) -> bool:
 @helper
 def _change_machine(search: Search, machine: int, spec: int) -> bool:
     """Move a lane to another machine. A lane that is there already moves on, or swaps with it."""
-    target, lanes = any_machine(search, spec), search.now.lanes
+    target = any_machine(search, spec)
+    lanes = search.now.lanes
     if target == machine or lanes[target].is_foreign:
         return False
     refuge = (
@@ -140,7 +148,8 @@ def _change_machine(search: Search, machine: int, spec: int) -> bool:
     )
     if refuge == NONE:
         return False
-    mine, theirs = take(search, machine, NONE), take(search, target, NONE)
+    mine = take(search, machine, NONE)
+    theirs = take(search, target, NONE)
     exchange(search, (mine, 0, lanes[machine].blocks), (theirs, 0, lanes[target].blocks))
     if refuge != machine:
         if search.controls[0].removed:
@@ -152,7 +161,8 @@ def _change_machine(search: Search, machine: int, spec: int) -> bool:
 @helper
 def _close_lane(search: Search, machine: int) -> bool:
     """Leave all orders of a lane to others. The candidate must be empty."""
-    control, lane = search.controls[0], search.now.lanes[machine]
+    control = search.controls[0]
+    lane = search.now.lanes[machine]
     if lane.blocks > _LONGEST_TO_CLOSE * (1 + search.plant.shares_machines):
         return False
     search.candidate.lanes[take(search, machine, NONE)].closed = 1
@@ -167,7 +177,8 @@ def _close_lane(search: Search, machine: int) -> bool:
 @helper
 def _open_lane(search: Search, machine: int, spec: int, moment: int) -> bool:
     """Give a lane a new sibling, on a free machine or on one that another spec gives up."""
-    control, lanes = search.controls[0], search.now.lanes
+    control = search.controls[0]
+    lanes = search.now.lanes
     if search.used[spec] == search.plant.specs[spec].most and not search.plant.shares_machines:
         return False
     target = free_machine(search, spec, NONE)

@@ -20,8 +20,12 @@ def book_operators(search: Search, edited: int) -> float:
     Returns by how much the move passes its threshold. Lanes from row `edited` on are only being retimed,
     so there is hope that they lose their tardiness; the estimates of the others can hardly get better.
     """
-    control, plant, lanes = search.controls[0], search.plant, search.candidate.lanes
-    excess, hope, tasks = -control.before - control.threshold, 0.0, 0
+    control = search.controls[0]
+    plant = search.plant
+    lanes = search.candidate.lanes
+    excess = -control.before - control.threshold
+    hope = 0.0
+    tasks = 0
     for row in range(control.lanes):
         lane = lanes[row]
         excess += guided_cost(search, row)
@@ -36,7 +40,8 @@ def book_operators(search: Search, edited: int) -> float:
         for other in range(1, control.lanes):
             row = other if lanes[other].turn < lanes[row].turn else row
         lane = lanes[row]
-        block, sets_up = search.candidate.blocks[row, lane.task >> 1], lane.task & 1
+        block = search.candidate.blocks[row, lane.task >> 1]
+        sets_up = lane.task & 1
         ready = max(lane.ready, sets_up * block.release)
         team = _wish(search, row, lane.task) if search.profile.has_names else ANY_TEAM
         if sets_up and holds_tool(search, block.head):
@@ -53,7 +58,10 @@ def book_operators(search: Search, edited: int) -> float:
             estimate = block.tardiness
             if start != block.setup_start or lane.ready != block.end:
                 block.tardiness = tardiness(search, block.head, lane.machine, start, lane.ready)
-            block.setup_start, block.setup_end, block.end, block.setup_team = start, end, lane.ready, team
+            block.setup_start = start
+            block.setup_end = end
+            block.end = lane.ready
+            block.setup_team = team
             if holds_tool(search, block.head):
                 record_tool_use(search, block.head, search.candidate.tool_uses[block.head], 1)
                 lane.ready = search.candidate.tool_uses[block.head].maintenance_end
@@ -62,7 +70,9 @@ def book_operators(search: Search, edited: int) -> float:
             if excess > hope + 1e-9:
                 return np.inf
         else:
-            block.maintenance_start, block.maintenance_end, block.maintenance_team = start, end, team
+            block.maintenance_start = start
+            block.maintenance_end = end
+            block.maintenance_team = team
         lane.task += 1
         _await_turn(search, row)
     return excess
@@ -78,9 +88,12 @@ def _carried_maintenance(search: Search, row: int, position: int) -> int:
 @helper
 def _timing_with_tool(search: Search, row: int, ready: int, team: int) -> Timing:
     """Time a lane's next block so that its tool is free until it is maintained, and fill in that use of the tool."""
-    plant, profile, lane = search.plant, search.profile, search.candidate.lanes[row]
+    plant = search.plant
+    profile = search.profile
+    lane = search.candidate.lanes[row]
     block = search.candidate.blocks[row, lane.task >> 1]
-    tool, use = plant.orders[block.head].tool, search.candidate.tool_uses[block.head]
+    tool = plant.orders[block.head].tool
+    use = search.candidate.tool_uses[block.head]
     maintainer = _wish(search, row, lane.task + 1) if profile.has_names else ANY_TEAM
     keeps_tool = may_keep_tool(ahead(search, row, lane.task >> 1)[0][1], tool, block.own_setup)
     while True:
@@ -104,7 +117,9 @@ def _timing_with_tool(search: Search, row: int, ready: int, team: int) -> Timing
 @inlined
 def _wish(search: Search, row: int, task: int) -> int:
     """Who is to do a lane's task. Of those who are as quick, mostly the one who is least use elsewhere."""
-    control, lane, blocks = search.controls[0], search.candidate.lanes[row], search.candidate.blocks
+    control = search.controls[0]
+    lane = search.candidate.lanes[row]
+    blocks = search.candidate.blocks
     if search.plant.has_move_penalties:
         position = (task - 1) >> 1
         order = search.plant.orders[blocks[row, position].head if position >= 0 else lane.kept_head]

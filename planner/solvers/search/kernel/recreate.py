@@ -29,13 +29,16 @@ Place = tuple[float, int, int, bool]  # its cost, row and position, and whether 
 
 _WINDOW = 32  # gaps tried in a lane, so that long lanes cost little more than short ones
 _BLINK = 0.01  # the share of places that are overlooked, for variety
-_LARGEST_FIRST, _EARLIEST_FIRST = 0.5, 0.4  # otherwise at random
+# otherwise at random
+_LARGEST_FIRST = 0.5
+_EARLIEST_FIRST = 0.4
 
 
 @helper
 def recreate(search: Search, profile: BitProfile) -> bool:
     """Gives up as soon as the move must cost too much."""
-    control, candidate = search.controls[0], search.candidate
+    control = search.controls[0]
+    candidate = search.candidate
     excess = -control.before - control.threshold
     for row in range(control.lanes):
         if not _close_up(search, row):
@@ -66,7 +69,8 @@ def recreate(search: Search, profile: BitProfile) -> bool:
 
 @inlined
 def _most_reward(search: Search, member: int) -> float:
-    order, control = search.plant.orders[member], search.controls[0]
+    order = search.plant.orders[member]
+    control = search.controls[0]
     share = order.material * search.plant.specs[order.spec].per_capacity
     return control.fill_reward * share * (2 - share)
 
@@ -74,7 +78,9 @@ def _most_reward(search: Search, member: int) -> float:
 @inlined
 def _close_up(search: Search, row: int) -> bool:
     """Drop a lane's empty blocks. Returns whether the others may share a machine."""
-    lane, blocks, count = search.candidate.lanes[row], search.candidate.blocks, 0
+    lane = search.candidate.lanes[row]
+    blocks = search.candidate.blocks
+    count = 0
     before = lane.kept_spec
     for position in range(lane.blocks):
         if blocks[row, position].head != NONE:
@@ -82,7 +88,8 @@ def _close_up(search: Search, row: int) -> bool:
                 blocks[row, count] = blocks[row, position]
             if not search.plant.allows_changeovers and changes_over(search.plant, before, blocks[row, count].spec):
                 return False
-            before, count = spec_after(search.plant, before, blocks[row, count].spec), count + 1
+            before = spec_after(search.plant, before, blocks[row, count].spec)
+            count = count + 1
     lane.blocks = count
     return True
 
@@ -90,7 +97,8 @@ def _close_up(search: Search, row: int) -> bool:
 @helper
 def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: bool) -> None:
     """Time a lane's blocks. If those after `since` are `timed` already, stop at the first that does not move."""
-    plant, machine = search.plant, search.candidate.lanes[row].machine
+    plant = search.plant
+    machine = search.candidate.lanes[row].machine
     before, end, maintenance = ahead(search, row, since)
     last_to_follow = since + plant.has_sequences
     for position in range(since, search.candidate.lanes[row].blocks):
@@ -105,7 +113,8 @@ def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: b
         if timed and position > since and position >= last_to_follow and end == block.end:
             break
         block.end, block.tardiness = end, tardiness(search, block.head, machine, block.setup_start, end)
-        before, maintenance = mount_after(block), block.maintenance
+        before = mount_after(block)
+        maintenance = block.maintenance
     add_up_pressure(search, row)
 
 
@@ -122,10 +131,14 @@ def follow(search: Search, block: Record, before: Mount) -> None:
 
 @inlined
 def _sort_removed(search: Search) -> None:
-    control, removed, keys = search.controls[0], search.candidate.removed, search.candidate.keys
+    control = search.controls[0]
+    removed = search.candidate.removed
+    keys = search.candidate.keys
     rule = chance(control)
     for count in range(control.removed):
-        member, key, place = removed[count], chance(control), count
+        member = removed[count]
+        key = chance(control)
+        place = count
         order = search.plant.orders[member]
         if rule < control.heaviest_first:
             key = -order.weight * (1 + 0.2 * key)
@@ -136,24 +149,33 @@ def _sort_removed(search: Search) -> None:
         while place and keys[place - 1] > key:
             removed[place], keys[place] = removed[place - 1], keys[place - 1]
             place -= 1
-        removed[place], keys[place] = member, key
+        removed[place] = member
+        keys[place] = key
 
 
 @inlined
 def _best_block(search: Search, profile: BitProfile, order: Record, limit: float) -> Place:
     """The cheapest block to join. They are timed in the order of their least cost, so most need not be."""
-    plant, hosts, best = search.plant, search.candidate.hosts, (limit, NONE, 0, False)
+    plant = search.plant
+    hosts = search.candidate.hosts
+    best = (limit, NONE, 0, False)
     count = _list_hosts(search, order)
     while count:
-        chosen, least = 0, hosts[0].least
+        chosen = 0
+        least = hosts[0].least
         for other in range(1, count):
-            chosen, least = other if hosts[other].least < least else chosen, min(least, hosts[other].least)
+            chosen = other if hosts[other].least < least else chosen
+            least = min(least, hosts[other].least)
         if least >= best[0]:
             break
-        row, position, run, cost = hosts[chosen].row, hosts[chosen].position, hosts[chosen].run, hosts[chosen].guidance
+        row = hosts[chosen].row
+        position = hosts[chosen].position
+        run = hosts[chosen].run
+        cost = hosts[chosen].guidance
         count -= 1
         hosts[chosen] = hosts[count]
-        block, machine = search.candidate.blocks[row, position], search.candidate.lanes[row].machine
+        block = search.candidate.blocks[row, position]
+        machine = search.candidate.lanes[row].machine
         _before, after, maintenance = ahead(search, row, position)
         _ready, start, end = next_block(
             plant.machines, profile, machine, after, maintenance, max(order.release, block.release), block.setup, run
@@ -169,13 +191,17 @@ def _best_block(search: Search, profile: BitProfile, order: Record, limit: float
 @inlined
 def _list_hosts(search: Search, order: Record) -> int:
     """List the blocks with room for an order, without a branch that the processor would often guess wrong."""
-    plant, hosts, blocks, count = search.plant, search.candidate.hosts, search.candidate.blocks, 0
+    plant = search.plant
+    hosts = search.candidate.hosts
+    blocks = search.candidate.blocks
+    count = 0
     spec = plant.specs[order.spec]
     for row in range(search.controls[0].lanes):
         index = ability_for(search, search.candidate.lanes[row], order.spec)
         room = plant.abilities[index].capacity - mode_of(plant, order, index)[0] if index != NONE else -1
         for position in range(search.candidate.lanes[row].blocks if room > 0 else 0):
-            hosts[count].row, hosts[count].position = row, position
+            hosts[count].row = row
+            hosts[count].position = position
             count += (blocks[row, position].spec == order.spec) & (blocks[row, position].load <= room)
     for index in range(count):
         host = hosts[index]
@@ -183,7 +209,8 @@ def _list_hosts(search: Search, order: Record) -> int:
         run = joined_run(spec, block.run, mode_of(plant, order, block.ability)[1])
         added = guidance(search, spec, block.load + order.material, block.setup + run, block.changes_over)
         end = max(order.release, block.setup_start) + block.setup + run
-        host.run, host.guidance = run, added - block.guidance
+        host.run = run
+        host.guidance = added - block.guidance
         host.least = host.guidance + order.weight * ticks_late(order, end) + least_for_delay(block, end)
         if block.leaves_tool != order.mounts:
             host.least = np.inf
@@ -193,11 +220,14 @@ def _list_hosts(search: Search, order: Record) -> int:
 @inlined
 def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best: Place) -> Place:
     """The better of `best` and a new block in this lane."""
-    plant, lane, control = search.plant, search.candidate.lanes[row], search.controls[0]
+    plant = search.plant
+    lane = search.candidate.lanes[row]
+    control = search.controls[0]
     index = ability_for(search, lane, order.spec)
     if lane.closed or index == NONE:
         return best
-    spec, ability = plant.specs[order.spec], plant.abilities[index]
+    spec = plant.specs[order.spec]
+    ability = plant.abilities[index]
     is_barred = not plant.allows_changeovers and changes_over(plant, ahead(search, row, lane.blocks)[0][0], order.spec)
     material, run, own_setup = mode_of(plant, order, index)
     if is_barred or material > ability.capacity:
@@ -208,7 +238,8 @@ def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best
     for position in range(0 if base >= best[0] else min(lane.blocks + 1, _WINDOW * (1 + plant.has_sequences))):
         before, after, maintenance = ahead(search, row, position)
         own = setup_ticks(search, before, order.spec, order.mounts, own_setup) - least_setup
-        changes, longer = int(changes_over(plant, before[0], order.spec)), 0
+        changes = int(changes_over(plant, before[0], order.spec))
+        longer = 0
         if plant.has_sequences and position < lane.blocks:
             block = search.candidate.blocks[row, position]
             left_on = spec_after(plant, before[0], order.spec)
@@ -270,5 +301,6 @@ def _with_knock_on(
         if end == block.end:
             break
         cost += tardiness(search, block.head, lane.machine, start, end) - block.tardiness
-        maintenance, longer = block.maintenance, 0
+        maintenance = block.maintenance
+        longer = 0
     return cost

@@ -15,20 +15,29 @@ def remove_around(search: Search, spec: int, moment: int, reach: float, count: i
 
     Only blocks of the spec count, unless that is NONE.
     """
-    control, first, blocks, row = search.controls[0], search.controls[0].removed, search.candidate.blocks, -1
+    control = search.controls[0]
+    first = search.controls[0].removed
+    blocks = search.candidate.blocks
+    row = -1
     for turn in range(count + 2):
         if control.removed >= first + count:
             return
-        row, own, earlier = row + 1 if row + 1 < control.lanes else 0, 0, 0
+        row = row + 1 if row + 1 < control.lanes else 0
+        own = 0
+        earlier = 0
         for position in range(search.candidate.lanes[row].blocks):
             is_own = (spec == NONE) | (spec == blocks[row, position].spec)
-            own, earlier = own + is_own, earlier + (is_own & (blocks[row, position].end <= moment))
+            own = own + is_own
+            earlier = earlier + (is_own & (blocks[row, position].end <= moment))
         if not own:
             continue
-        place, position = (min(earlier, own - 1) + (nearby(search, reach) if turn else 0)) % own, 0
+        place = (min(earlier, own - 1) + (nearby(search, reach) if turn else 0)) % own
+        position = 0
         while spec != NONE and position <= place:
-            place, position = place + (blocks[row, position].spec != spec), position + 1
-        block, how = blocks[row, place], chance(control)
+            place = place + (blocks[row, position].spec != spec)
+            position = position + 1
+        block = blocks[row, place]
+        how = chance(control)
         if block.release and block.release == block.setup_start and chance(control) < control.last_released:
             chosen = _released_after(search, block, block.release - int(chance(control) ** 2 * block.run) - 1)
         elif how < _WHOLE_BLOCK:
@@ -42,10 +51,13 @@ def remove_around(search: Search, spec: int, moment: int, reach: float, count: i
 
 @inlined
 def _released_after(search: Search, block: Record, moment: int) -> int:
-    chosen, place, member = 0, 0, block.head
+    chosen = 0
+    place = 0
+    member = block.head
     while member != NONE and place < 62:
         chosen |= int(search.plant.orders[member].release > moment) << place
-        member, place = search.now.link[member], place + 1
+        member = search.now.link[member]
+        place = place + 1
     return chosen
 
 

@@ -16,18 +16,22 @@ def any_maker(search: Search, spec: int) -> int:
 
 @inlined
 def any_machine(search: Search, spec: int) -> int:
-    first, stop = search.plant.abilities_from[spec], search.plant.abilities_from[spec + 1]
+    first = search.plant.abilities_from[spec]
+    stop = search.plant.abilities_from[spec + 1]
     return int(search.makers[first + below(search.controls[0], stop - first)])
 
 
 @inlined
 def any_block(search: Search, machine: int, spec: int) -> tuple[int, int]:
     """The head of one of a spec's blocks on a machine, and how many there are."""
-    lane, blocks = search.now.lanes[machine], search.now.blocks
+    lane = search.now.lanes[machine]
+    blocks = search.now.blocks
     count = search.holds[ability_of(search.plant, spec, machine)] if search.plant.shares_machines else lane.blocks
-    head, earlier = lane.first, below(search.controls[0], count)
+    head = lane.first
+    earlier = below(search.controls[0], count)
     while earlier or blocks[head].spec != spec:
-        earlier, head = earlier - (blocks[head].spec == spec), blocks[head].next
+        earlier = earlier - (blocks[head].spec == spec)
+        head = blocks[head].next
     return int(head), int(count)
 
 

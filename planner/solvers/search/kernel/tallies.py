@@ -9,7 +9,8 @@ from planner.solvers.search.kernel.state import NONE, Search
 @helper
 def count_makers(search: Search, sign: int) -> bool:
     """Count the candidate's blocks in place of the plan's, or with -1 the reverse. Returns whether λ is in bounds."""
-    lanes, faults = search.candidate.lanes[: search.controls[0].lanes], 0
+    lanes = search.candidate.lanes[: search.controls[0].lanes]
+    faults = 0
     for change in (1, -1):  # so a machine that goes on making a spec never stops
         for row in range(len(lanes)):
             if change == sign:
@@ -19,7 +20,8 @@ def count_makers(search: Search, sign: int) -> bool:
             head = first_taken(search, lanes[row])
             while head != NONE:
                 block = search.now.blocks[head]
-                faults, head = faults + _count(search, block.spec, block.ability, change), block.next
+                faults = faults + _count(search, block.spec, block.ability, change)
+                head = block.next
     return faults <= 0
 
 
@@ -32,11 +34,15 @@ def _count(search: Search, spec: int, ability: int, change: int) -> int:
 @helper
 def _change_makers(search: Search, spec: int, ability: int, change: int) -> int:
     """Returns 1 if the spec leaves its λ bounds, and -1 if it comes back within them."""
-    own, used, place = search.plant.specs[spec], search.used[spec], search.plant.abilities_from[spec]
-    border, machine = place + used + min(0, change), search.plant.abilities[ability].machine
+    own = search.plant.specs[spec]
+    used = search.used[spec]
+    place = search.plant.abilities_from[spec]
+    border = place + used + min(0, change)
+    machine = search.plant.abilities[ability].machine
     while search.makers[place] != machine:
         place += 1
-    search.makers[place], search.makers[border] = search.makers[border], machine
+    search.makers[place] = search.makers[border]
+    search.makers[border] = machine
     search.used[spec] += change
     return int(own.fewest <= used <= own.most) - int(own.fewest <= used + change <= own.most)
 
@@ -44,7 +50,10 @@ def _change_makers(search: Search, spec: int, ability: int, change: int) -> int:
 @helper
 def count_lots(search: Search, spare: float) -> bool:
     """Adopt the candidate's lateness of lots, unless that adds more than `spare` to what their shares cost."""
-    control, orders, lots, touched = search.controls[0], search.plant.orders, search.lots, search.candidate.touched
+    control = search.controls[0]
+    orders = search.plant.orders
+    lots = search.lots
+    touched = search.candidate.touched
     count = 0
     for row in range(control.lanes):
         for block in search.candidate.blocks[row, : search.candidate.lanes[row].blocks]:
@@ -54,7 +63,8 @@ def count_lots(search: Search, spare: float) -> bool:
                 if order.lots > 1:
                     lots[member].trial = ticks_late(order, block.end)
                     if lots[member].trial != lots[member].late and not lots[order.first_lot].is_touched:
-                        lots[order.first_lot].is_touched, touched[count] = 1, order.first_lot
+                        lots[order.first_lot].is_touched = 1
+                        touched[count] = order.first_lot
                         count += 1
                 member = search.now.link[member]
     change = 0.0
@@ -63,14 +73,18 @@ def count_lots(search: Search, spare: float) -> bool:
     for first in touched[:count]:
         for lot in lots[first : first + orders[first].lots]:
             lot.late = lot.trial = lot.trial if change <= spare else lot.late
-        lots[first].is_touched, lots[first].rest = 0, _rest(search, first)
+        lots[first].is_touched = 0
+        lots[first].rest = _rest(search, first)
     control.cost += change if change <= spare else 0.0
     return change <= spare
 
 
 @helper
 def _rest(search: Search, first: int) -> float:
-    order, latest, total = search.plant.orders[first], 0.0, 0.0
+    order = search.plant.orders[first]
+    latest = 0.0
+    total = 0.0
     for lot in search.lots[first : first + order.lots]:
-        latest, total = max(latest, lot.trial), total + lot.trial
+        latest = max(latest, lot.trial)
+        total = total + lot.trial
     return order.weight * (order.lots * latest - total)

@@ -7,7 +7,9 @@ from planner.solvers.compiler.bit_profile import BitProfile, bits_of
 from planner.solvers.instance import Draft, Plant
 from planner.solvers.search.task_sequence import moves, state
 
-_MOST_ORDERS, _MOST_OPERATORS = 600, 4  # a move's time grows with both
+# a move's time grows with both
+_MOST_ORDERS = 600
+_MOST_OPERATORS = 4
 
 
 def suits(plant: Plant, on_duty: BitProfile) -> bool:
@@ -22,8 +24,11 @@ def suits(plant: Plant, on_duty: BitProfile) -> bool:
 
 class SequenceAnnealer:
     def __init__(self, plant: Plant, draft: Draft, on_duty: BitProfile, seed: int, fill_reward: float) -> None:
-        orders, operators = len(plant.orders), max(1, int(on_duty.free.max()))
-        machines, specs, blocks = len(plant.current_specs), len(plant.specs), len(draft.blocks)
+        orders = len(plant.orders)
+        operators = max(1, int(on_duty.free.max()))
+        machines = len(plant.current_specs)
+        specs = len(plant.specs)
+        blocks = len(draft.blocks)
         teams = np.array([bits_of(on_duty.free > operator) for operator in range(operators)])
         self._draft = draft
         self._sequence = state.Sequence(
@@ -67,13 +72,17 @@ class SequenceAnnealer:
         sequence = self._sequence
         for index, (block, spec) in enumerate(zip(draft.blocks, drafts.block_specs(plant, draft), strict=True)):
             members = np.sort(draft.members[block["first"] : block["stop"]])
-            own, run, machine = plant.orders[members], block["run_end"] - block["setup_end"], block["machine"]
+            own = plant.orders[members]
+            run = block["run_end"] - block["setup_end"]
+            machine = block["machine"]
             sequence.members[index, : len(own)] = members
             sequence.blocks[index] = spec, len(own), own["material"].sum(), run, own["release"].max(), own["due"][0]
             if not (sequence.is_taken[machine] or plant.allows_changeovers):
-                sequence.pools[spec, sequence.used[spec]], sequence.is_taken[machine] = machine, True
+                sequence.pools[spec, sequence.used[spec]] = machine
+                sequence.is_taken[machine] = True
                 sequence.used[spec] += 1
-        order, entries = np.argsort(draft.blocks["setup_start"], kind="stable"), sequence.entries[: len(draft.blocks)]
+        order = np.argsort(draft.blocks["setup_start"], kind="stable")
+        entries = sequence.entries[: len(draft.blocks)]
         entries["block"], entries["machine"] = order, draft.blocks["machine"][order]
 
     def anneal(self, count: int, temperature: float) -> None:

@@ -11,11 +11,17 @@ from planner.solvers.search.task_sequence.places import insert, lift, near, touc
 from planner.solvers.search.task_sequence.state import Sequence
 from planner.solvers.search.task_sequence.timing import keep, passes
 
-_POOLS, _CAMPAIGNS = 0.005, 0.3  # the shares of moves on them, without changeovers and with
+# the shares of moves on them, without changeovers and with
+_POOLS = 0.005
+_CAMPAIGNS = 0.3
 _TRADING_MACHINES = 0.45  # the share of swaps in which two blocks trade machines as well as places
-_TRADE, _SPLIT, _SWAP = 0.5, 0.52, 0.85  # the shares of the others, added up; the rest are shifts
+# the shares of the others, added up; the rest are shifts
+_TRADE = 0.5
+_SPLIT = 0.52
+_SWAP = 0.85
 _FARTHEST = 10  # places in the order; most moves stay much nearer
-_TRIES, _FURTHER = 8, 0.55
+_TRIES = 8
+_FURTHER = 0.55
 _BITS = 62  # a mask's bit n stands for a block's n-th order, and for every 62nd after it
 
 
@@ -61,25 +67,32 @@ def _is_kept(sequence: Sequence) -> bool:
 @helper
 def _change_pool(sequence: Sequence) -> None:
     """Give a spec a free machine, as one more or in place of another; or take one away."""
-    control, plant = sequence.controls[0], sequence.plant
+    control = sequence.controls[0]
+    plant = sequence.plant
     spec = below(control, len(plant.specs))
-    count, first = sequence.used[spec], plant.abilities_from[spec]
+    count = sequence.used[spec]
+    first = plant.abilities_from[spec]
     new = plant.abilities[first + below(control, plant.abilities_from[spec + 1] - first)].machine
     slot = below(control, count + (not sequence.is_taken[new]))
-    change, old = -1 if sequence.is_taken[new] else int(slot == count), sequence.pools[spec, slot]
+    change = -1 if sequence.is_taken[new] else int(slot == count)
+    old = sequence.pools[spec, slot]
     if not plant.specs[spec].fewest <= count + change <= plant.specs[spec].most:
         return
     sequence.pools[spec, slot] = sequence.pools[spec, count - 1] if change < 0 else new
     sequence.used[spec] += change
     control.first, control.last, control.added = 0, control.entries, change * plant.machine_cost
     if not _is_kept(sequence):
-        sequence.pools[spec, slot], sequence.used[spec] = old, count
+        sequence.pools[spec, slot] = old
+        sequence.used[spec] = count
 
 
 @inlined
 def _attempt(sequence: Sequence) -> bool:
-    control, order, machines = sequence.controls[0], sequence.order, sequence.machines
-    place, kind = below(control, control.entries), chance(control)
+    control = sequence.controls[0]
+    order = sequence.order
+    machines = sequence.machines
+    place = below(control, control.entries)
+    kind = chance(control)
     if sequence.plant.allows_changeovers and chance(control) < _CAMPAIGNS:
         return swap_with_next(sequence, place) if kind < 0.5 else hand_over(sequence, place)
     if kind < _SPLIT:
@@ -102,10 +115,12 @@ def _attempt(sequence: Sequence) -> bool:
 @helper
 def _trade(sequence: Sequence, place: int) -> bool:
     """One or two of a block's orders for up to two of a nearby block's."""
-    control, other = sequence.controls[0], _sibling(sequence, place)
+    control = sequence.controls[0]
+    other = _sibling(sequence, place)
     if other == NONE:
         return False
-    mine, theirs = sequence.order[place], sequence.order[other]
+    mine = sequence.order[place]
+    theirs = sequence.order[other]
     capacity = sequence.plant.specs[sequence.blocks[mine].spec].capacity
     for _try in range(_TRIES):
         given = _any_orders(sequence, mine, 1 + (chance(control) < 0.3))
@@ -121,8 +136,10 @@ def _trade(sequence: Sequence, place: int) -> bool:
 @helper
 def _split(sequence: Sequence, place: int) -> bool:
     """Give a block's first orders, its last or any, a block of their own."""
-    control, block = sequence.controls[0], sequence.order[place]
-    size, how = min(sequence.blocks[block].size, _BITS), below(control, 3)
+    control = sequence.controls[0]
+    block = sequence.order[place]
+    size = min(sequence.blocks[block].size, _BITS)
+    how = below(control, 3)
     if size == 1:
         return False
     count = 1 + below(control, size - 1)
@@ -137,7 +154,9 @@ def _split(sequence: Sequence, place: int) -> bool:
 @inlined
 def _sibling(sequence: Sequence, place: int) -> int:
     """The place of a nearby block of the same spec."""
-    control, found, spec = sequence.controls[0], NONE, sequence.blocks[sequence.order[place]].spec
+    control = sequence.controls[0]
+    found = NONE
+    spec = sequence.blocks[sequence.order[place]].spec
     step = 1 if chance(control) < 0.5 else -1
     for other in range(place + step, control.entries if step > 0 else -1, step):
         if sequence.blocks[sequence.order[other]].spec == spec:
@@ -166,17 +185,25 @@ def _load(sequence: Sequence, block: int, mask: int) -> int:
 @helper
 def _written(sequence: Sequence, one: int, mask: int, other: int, other_mask: int) -> int:
     """A spare block, filled with some orders of two others; or NONE if there are none."""
-    control, members = sequence.controls[0], sequence.members
+    control = sequence.controls[0]
+    members = sequence.members
     spare = sequence.spares[control.spares - control.written - 1]
     block = sequence.blocks[spare]
-    block.spec, block.size, block.load, block.run, block.release = sequence.blocks[one].spec, 0, 0, 0, 0
+    block.spec = sequence.blocks[one].spec
+    block.size = 0
+    block.load = 0
+    block.run = 0
+    block.release = 0
     for source, chosen in ((one, mask), (other, other_mask)):
         for index in range(sequence.blocks[source].size):
             if chosen >> index % _BITS & 1:
-                member, at = members[source, index], block.size
+                member = members[source, index]
+                at = block.size
                 while at and members[spare, at - 1] > member:
-                    members[spare, at], at = members[spare, at - 1], at - 1
-                order, members[spare, at] = sequence.plant.orders[member], member
+                    members[spare, at] = members[spare, at - 1]
+                    at = at - 1
+                order = sequence.plant.orders[member]
+                members[spare, at] = member
                 block.size, block.load = block.size + 1, block.load + order.material
                 block.run = joined_run(sequence.plant.specs[order.spec], block.run, order.run)
                 block.release = max(block.release, order.release)
@@ -203,7 +230,9 @@ def _replace(sequence: Sequence, place: int, block: int) -> None:
 
 @inlined
 def _charge(sequence: Sequence, index: int, sign: int) -> None:
-    control, plant, block = sequence.controls[0], sequence.plant, sequence.blocks[index]
+    control = sequence.controls[0]
+    plant = sequence.plant
+    block = sequence.blocks[index]
     fill = block.load * plant.specs[block.spec].per_capacity
     control.added += sign * plant.block_cost
     control.reward += sign * control.fill_reward * fill * fill

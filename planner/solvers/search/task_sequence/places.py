@@ -14,7 +14,9 @@ def near(control: Record, place: int, reach: int) -> int:
 
 @inlined
 def lift(sequence: Sequence, place: int) -> None:
-    control, order, machines = sequence.controls[0], sequence.order, sequence.machines
+    control = sequence.controls[0]
+    order = sequence.order
+    machines = sequence.machines
     control.listed -= 1
     for later in range(place, control.listed):
         order[later], machines[later] = order[later + 1], machines[later + 1]
@@ -23,10 +25,13 @@ def lift(sequence: Sequence, place: int) -> None:
 
 @inlined
 def insert(sequence: Sequence, place: int, block: int, machine: int) -> None:
-    control, order, machines = sequence.controls[0], sequence.order, sequence.machines
+    control = sequence.controls[0]
+    order = sequence.order
+    machines = sequence.machines
     for later in range(control.listed, place, -1):
         order[later], machines[later] = order[later - 1], machines[later - 1]
-    order[place], machines[place] = block, machine
+    order[place] = block
+    machines[place] = machine
     control.listed += 1
     touch(control, place)
 

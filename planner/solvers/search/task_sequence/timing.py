@@ -19,14 +19,18 @@ _LOOK_AHEAD = 5  # blocks, whose machines may be maintained in a gap
 @helper
 def passes(sequence: Sequence, threshold: float) -> bool:
     """Fills in the trial. Gives up once the tardiness has grown by more than the threshold, past the move's changes."""
-    control, entries, plant = sequence.controls[0], sequence.entries, sequence.plant
-    tardiness, most = _resume(sequence), entries[control.entries].tardiness + threshold
+    control = sequence.controls[0]
+    entries = sequence.entries
+    plant = sequence.plant
+    tardiness = _resume(sequence)
+    most = entries[control.entries].tardiness + threshold
     dropped = control.entries - control.listed
     for place in range(control.first, control.listed):
         index = sequence.order[place]
         block = sequence.blocks[index]
         machine = sequence.machines[place] = _next_machine(sequence, place, NONE)
-        lane, setup = sequence.lanes[machine], plant.specs[block.spec].setup
+        lane = sequence.lanes[machine]
+        setup = plant.specs[block.spec].setup
         setup += changeover_ticks(plant, lane.spec, block.spec)
         if lane.needs_maintenance and not _take(
             sequence, place, NONE, lane.ready, plant.specs[lane.spec].maintenance, 0
@@ -38,7 +42,8 @@ def passes(sequence: Sequence, threshold: float) -> bool:
             order = plant.orders[sequence.members[index, member]]
             tardiness += order.weight * ticks_late(order, lane.ready)
         entry = sequence.trial_entries[place + 1]
-        entry.tasks, entry.tardiness = control.timed, tardiness
+        entry.tasks = control.timed
+        entry.tardiness = tardiness
         if tardiness > (entries[place + 1 + dropped].tardiness + threshold if place >= control.last else most):
             return False
     return tardiness <= most and _keeps_machine_bounds(sequence)
@@ -53,17 +58,23 @@ def _resume(sequence: Sequence) -> float:
         sequence.free_at[operator] = 0
     for machine in range(len(sequence.lanes)):
         lane = sequence.lanes[machine]
-        lane.ready, lane.needs_maintenance, lane.claim, lane.spec = 0, 0, 0, sequence.plant.current_specs[machine]
+        lane.ready = 0
+        lane.needs_maintenance = 0
+        lane.claim = 0
+        lane.spec = sequence.plant.current_specs[machine]
     for index in range(entry.tasks):
         _note(sequence, sequence.tasks[index])
-    control.timed, control.claim = entry.tasks, 0
+    control.timed = entry.tasks
+    control.claim = 0
     return float(entry.tardiness)
 
 
 @inlined
 def _note(sequence: Sequence, task: Record) -> None:
     lane = sequence.lanes[task.machine]
-    lane.ready, lane.needs_maintenance, lane.spec = task.ready, task.block != NONE, task.spec
+    lane.ready = task.ready
+    lane.needs_maintenance = task.block != NONE
+    lane.spec = task.spec
     sequence.free_at[task.operator] = task.end
 
 
@@ -73,10 +84,13 @@ def _next_machine(sequence: Sequence, place: int, claim: int) -> int:
     if sequence.plant.allows_changeovers:
         return NONE if sequence.lanes[sequence.machines[place]].claim == claim else int(sequence.machines[place])
     block = sequence.blocks[sequence.order[place]]
-    machines, spec, now = sequence.plant.machines, sequence.plant.specs[block.spec], NEVER
+    machines = sequence.plant.machines
+    spec = sequence.plant.specs[block.spec]
+    now = NEVER
     for operator in range(len(sequence.free_at)):
         now = min(now, sequence.free_at[operator])
-    chosen, first = NONE, 2 * NEVER
+    chosen = NONE
+    first = 2 * NEVER
     for slot in range(sequence.used[block.spec]):
         machine = sequence.pools[block.spec, slot]
         lane = sequence.lanes[machine]
@@ -85,18 +99,23 @@ def _next_machine(sequence: Sequence, place: int, claim: int) -> int:
             if start < machines.downtime[stop, 1] and machines.downtime[stop, 0] < start + spec.setup + block.run:
                 start = machines.downtime[stop, 1]
         start += 2 * NEVER * (lane.claim == claim)
-        chosen, first = machine if start < first else chosen, min(first, start)
+        chosen = machine if start < first else chosen
+        first = min(first, start)
     return int(chosen)
 
 
 @inlined
 def _take(sequence: Sequence, place: int, block: int, ready: int, length: int, run: int) -> bool:
     """Give a task to whoever can start it first, with the least wait. Returns whether it ends within the horizon."""
-    free_at, machine, start, chosen = sequence.free_at, sequence.machines[place], NEVER, 0
+    free_at = sequence.free_at
+    machine = sequence.machines[place]
+    start = NEVER
+    chosen = 0
     for operator in range(len(free_at) - 1, -1, -1):
         own = _start(sequence, operator, machine, ready, length, run)
         is_better = own < start or (own == start and free_at[operator] > free_at[chosen])
-        start, chosen = min(own, start), operator if is_better else chosen
+        start = min(own, start)
+        chosen = operator if is_better else chosen
     if start + length + run > len(sequence.calendar.free):
         return False
     if length and start - free_at[chosen] >= sequence.controls[0].least_gap:
@@ -115,8 +134,12 @@ def _start(sequence: Sequence, operator: int, machine: int, ready: int, length: 
 def _add(sequence: Sequence, operator: int, machine: int, block: int, start: int, length: int, run: int) -> None:
     control = sequence.controls[0]
     task = sequence.trial_tasks[control.timed]
-    task.block, task.machine, task.operator, task.start = block, machine, operator, start
-    task.end, task.ready = start + length if length else sequence.free_at[operator], start + length + run
+    task.block = block
+    task.machine = machine
+    task.operator = operator
+    task.start = start
+    task.end = start + length if length else sequence.free_at[operator]
+    task.ready = start + length + run
     task.spec = sequence.lanes[machine].spec if block == NONE else sequence.blocks[block].spec
     _note(sequence, task)
     control.timed += 1
@@ -132,7 +155,9 @@ def _fill_gap(sequence: Sequence, place: int, operator: int, until: int) -> None
             return
         control.claim += 1
         sequence.lanes[sequence.machines[place]].claim = control.claim
-        chosen, first, end = NONE, until, until
+        chosen = NONE
+        first = until
+        end = until
         for later in range(place + 1, min(control.listed, place + 1 + _LOOK_AHEAD)):
             machine = _next_machine(sequence, later, control.claim)
             if machine == NONE:
@@ -143,7 +168,9 @@ def _fill_gap(sequence: Sequence, place: int, operator: int, until: int) -> None
             if length and lane.ready < first and max(now, lane.ready) + length <= until:
                 start = _start(sequence, operator, machine, lane.ready, length, 0)
                 if start < first and start + length <= until:
-                    chosen, first, end = machine, start, start + length
+                    chosen = machine
+                    first = start
+                    end = start + length
                 if first == now:
                     break
         if chosen == NONE:
@@ -153,12 +180,15 @@ def _fill_gap(sequence: Sequence, place: int, operator: int, until: int) -> None
 
 @inlined
 def _keeps_machine_bounds(sequence: Sequence) -> bool:
-    control, specs, counts = sequence.controls[0], sequence.plant.specs, sequence.counts
+    control = sequence.controls[0]
+    specs = sequence.plant.specs
+    counts = sequence.counts
     control.check += 1
     for spec in range(len(specs)):
         counts[spec] = 0
     for place in range(control.listed):
-        spec, machine = sequence.blocks[sequence.order[place]].spec, sequence.machines[place]
+        spec = sequence.blocks[sequence.order[place]].spec
+        machine = sequence.machines[place]
         counts[spec] += sequence.makers[spec, machine] != control.check
         sequence.makers[spec, machine] = control.check
     is_kept = True
@@ -169,12 +199,14 @@ def _keeps_machine_bounds(sequence: Sequence) -> bool:
 
 @helper
 def keep(sequence: Sequence) -> None:
-    control, entries = sequence.controls[0], sequence.entries
+    control = sequence.controls[0]
+    entries = sequence.entries
     control.cost += control.added - entries[control.entries].tardiness
     for index in range(entries[control.first].tasks, control.timed):
         sequence.tasks[index] = sequence.trial_tasks[index]
     for place in range(control.first, control.listed):
-        entries[place].block, entries[place].machine = sequence.order[place], sequence.machines[place]
+        entries[place].block = sequence.order[place]
+        entries[place].machine = sequence.machines[place]
         entries[place + 1] = sequence.trial_entries[place + 1]
     control.entries = control.listed
     control.cost += entries[control.entries].tardiness
@@ -201,20 +233,32 @@ def _free_idle_machines(sequence: Sequence) -> None:
 
 @inlined
 def _save_best(sequence: Sequence) -> None:
-    control, best, count, stop = sequence.controls[0], sequence.best, 0, 0
+    control = sequence.controls[0]
+    best = sequence.best
+    count = 0
+    stop = 0
     for place in range(control.timed):
         task = sequence.tasks[place]
         lane = sequence.lanes[task.machine]
         if task.block == NONE:
             target = best.blocks[lane.saved_block]
-            target.maintenance_start, target.maintenance_end = task.start, task.ready
+            target.maintenance_start = task.start
+            target.maintenance_end = task.ready
             continue
-        block, target = sequence.blocks[task.block], best.blocks[count]
-        target.machine, target.first, target.stop = task.machine, stop, stop + block.size
-        target.setup_start, target.setup_end, target.run_end = task.start, task.ready - block.run, task.ready
+        block = sequence.blocks[task.block]
+        target = best.blocks[count]
+        target.machine = task.machine
+        target.first = stop
+        target.stop = stop + block.size
+        target.setup_start = task.start
+        target.setup_end = task.ready - block.run
+        target.run_end = task.ready
         target.maintenance_start = target.maintenance_end = NONE
         target.tool = NO_TOOL
         for index in range(block.size):
             best.members[stop + index] = sequence.members[task.block, index]
-        lane.saved_block, count, stop = count, count + 1, stop + block.size
-    control.best, control.best_blocks = control.cost, count
+        lane.saved_block = count
+        count = count + 1
+        stop = stop + block.size
+    control.best = control.cost
+    control.best_blocks = count
