@@ -11,7 +11,7 @@ from pathlib import Path
 import openpyxl
 from playwright.sync_api import Error, expect
 
-from planner.dashboard.tab.navigation import further_addresses, pages, sections
+from planner.dashboard.tab.navigation import page_of, pages, sections
 from planner.language.messages import catalog
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -126,12 +126,12 @@ class Dashboard:
         return self.page.get_by_test_id("stTopNavLink").get_by_text(self.say(pages()[page]), exact=True)
 
     def section(self, place):
-        title = self.say(sections()[further_addresses()[place]][place])
+        title = self.say(sections()[page_of(place)][place])
         return self.page.locator(".st-key-sections").get_by_role("radio", name=title)
 
     def go(self, place):
-        """To a page or a section, by its address."""
-        page = further_addresses().get(place, place)
+        """To a page or a section, by its name."""
+        page = page_of(place)
         if page == place or self.page.url.partition("?")[0] != self.address + page:
             self.link(page).click()
             self.idle()

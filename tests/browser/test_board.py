@@ -4,8 +4,6 @@ from datetime import datetime
 import pytest
 from playwright.sync_api import expect
 
-from planner.dashboard.tab.navigation import further_addresses
-
 from workbooks import RUSH, sheets, xlsx
 
 pytestmark = pytest.mark.browser
@@ -79,21 +77,7 @@ def test_a_starting_point_says_what_it_bought_one_click_goes_back_and_old_addres
     expect(rush.number("Machine")).to_have_value("1")
 
     plan = rush.page.url.partition("?")[2]
-    released = [
-        "late",
-        "edit",
-        "replan",
-        "release",
-        "dispatch",
-        "remedies",
-        "rush",
-        "tradeoffs",
-        "sweeps",
-        "scenarios",
-        "import",
-    ]
-    assert set(released) <= set(further_addresses())
-    for name, sign in (("late", "board"), ("dispatch", "section-dispatch")):
-        rush.page.goto(f"{rush.address}{name}?{plan}")
+    for path, sign in ((f"?{plan}", "board"), (f"today?view=dispatch&{plan}", "section-dispatch")):
+        rush.page.goto(rush.address + path)
         expect(rush.page.locator(f".st-key-{sign}")).to_be_visible()
         expect(rush.page.locator(".st-key-status")).to_contain_text("rush.xlsx")

@@ -42,7 +42,7 @@ def test_the_wheel_works_outside_the_checkout_and_writes_nothing_to_its_install(
 
     with Server(command=[command], folder=tmp_path) as server:
         planner = visitor(server, "ja-JP")
-        planner.page.goto(server.address + "edit")
+        planner.page.goto(server.address)
         expect(planner.rows("y2").first).to_have_text("作業者 1", timeout=PATIENCE)
         export = planner.page.get_by_role("button", name="Excel に出力")
         expect(export).to_have_css("background-color", "rgb(37, 99, 168)")

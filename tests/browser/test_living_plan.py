@@ -32,7 +32,7 @@ def test_drag_undo_pin_optimise_refresh_and_restart(rush_on_own_server, own_serv
     assert planner.bars("y") == bars
     planner.page.goto("about:blank")
     server.kill_and_restart()
-    planner.open("edit")
+    planner.open()
     assert (planner.bars("y"), planner.page.url) == (bars, server.address + address)
     planner.press("Undo")  # the search, which changed nothing
     planner.press("Undo")

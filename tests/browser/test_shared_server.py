@@ -82,8 +82,8 @@ def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_pa
         planner = released(visitor(server), tmp_path)
         viewer.expect_figure("Tardiness (h)", "3")  # with no reload
         plan = planner.page.url.partition("?")[2]
-        for name in ("plan", "data", "saved", "dispatch"):
-            stranger.page.goto(f"{server.address}{name.removeprefix('plan')}?{plan}")
+        for path in (f"?{plan}", f"data?{plan}", f"saved?{plan}", f"today?view=dispatch&{plan}"):
+            stranger.page.goto(server.address + path)
             expect(stranger.page.get_by_role("button", name="Sign in")).to_be_visible()
         sign_in(stranger, "stranger@example.com")
         expect(stranger.page.get_by_text(REFUSED)).to_be_visible()
@@ -107,7 +107,7 @@ def test_strangers_get_no_data_and_viewers_only_what_is_released(visitor, tmp_pa
         expect(viewer.page.locator(".st-key-gantt .barlayer").first).to_be_in_viewport()
         assert viewer.page.locator(".st-key-gantt .js-plotly-plot").bounding_box()["width"] > 300
         viewer.page.set_viewport_size({"width": 1440, "height": 900})
-        viewer.page.goto(server.address + "release")
+        viewer.page.goto(server.address + "today?view=release")
         expect(viewer.page.locator(".dispatch").first).to_be_visible()
         viewer.go("orders")
         viewer.page.get_by_role("link", name="Dispatch lists").click()

@@ -10,7 +10,6 @@ from planner.language.messages import _
 from planner.store.permissions import Role
 
 _FOR_VIEWERS = ("plan", "orders", "today")
-_ON_THE_BOARD = ("late", "edit")  # addresses that people have bookmarked, like those of the sections
 
 
 def pages() -> dict[str, str]:
@@ -41,28 +40,22 @@ def sections() -> dict[str, dict[str, str]]:
     }
 
 
-def further_addresses() -> dict[str, str]:
-    """Each with the page that it leads to."""
-    return dict.fromkeys(_ON_THE_BOARD, "plan") | {name: page for page, own in sections().items() for name in own}
+def page_of(place: str) -> str:
+    """Return the page that holds a section. Given a page, return that page."""
+    return next((page for page, names in sections().items() if place in names), place)
 
 
 def current_page(role: Role) -> Any:
     """Draws the menu. Pages have no icons: Streamlit would fetch each from the internet, for the browser's tab."""
     is_viewer = role is Role.VIEWER
-    further = further_addresses()
     titles = pages() | ({"today": _("Dispatch lists")} if is_viewer else {})
     menu = [
         st.Page(_file(name), title=title, visibility="hidden" if is_viewer and name not in _FOR_VIEWERS else "visible")
         for name, title in titles.items()
     ]
-    menu += [
-        st.Page(lambda: None, title=titles[page], url_path=name, visibility="hidden") for name, page in further.items()
-    ]
     page = st.navigation(menu, position="hidden" if role is Role.NOBODY else "top")
     name = page.url_path or "plan"
     query = st.query_params.to_dict()
-    if role is not Role.NOBODY and name in further:
-        go_to(name, query)
     if is_viewer and name not in _FOR_VIEWERS:
         go_to("plan", query)
     if name != "data":  # a look at how a file was read is over once the page is left
@@ -84,8 +77,8 @@ def place_on(page: str) -> str:
 
 def choose(place: str) -> str:
     """Returns its page."""
-    page = further_addresses().get(place, place)
-    if page in sections() and place != page:
+    page = page_of(place)
+    if place != page:
         _chosen()[page] = place
     return page
 
