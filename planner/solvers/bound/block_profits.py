@@ -32,6 +32,8 @@ _MOST_ROOM = 100  # the parts in which an oven's capacity is counted
 
 
 class Knapsack(NamedTuple):
+    """A spec's orders with their prices, and the table of what a block of them can earn."""
+
     items: np.ndarray  # by due time
     entries: np.ndarray  # their prices
     profit: np.ndarray  # by end and run
@@ -41,16 +43,20 @@ class Knapsack(NamedTuple):
 
 
 class Items(NamedTuple):
+    """A spec's orders in cells, and the limits of a block of them."""
+
     items: np.ndarray
     longest_run: int
     oven_room: int
 
 
 def items_of(spec: np.void, orders: np.ndarray, runs: np.ndarray, capacity: int, cell: int) -> Items:
-    """A spec's orders on a machine where they take these `runs`, in ticks."""
+    """Return a spec's orders as items, on a machine where they take these `runs`, in ticks."""
     items = np.zeros(len(orders), ITEM)
     fits = orders["material"] <= capacity
-    items["run"], items["due"], items["weight"] = runs // cell, orders["due"] / cell, orders["weight"] * cell
+    items["run"] = runs // cell
+    items["due"] = orders["due"] / cell
+    items["weight"] = orders["weight"] * cell
     released = np.where(orders["release"], orders["release"] // cell + spec["setup"] // cell + items["run"], 0)
     items["first_end"] = np.where(fits, released, NEVER)
     items["last_end"] = NEVER
@@ -59,41 +65,49 @@ def items_of(spec: np.void, orders: np.ndarray, runs: np.ndarray, capacity: int,
         items["size"] = items["run"]
         return Items(items, _longest_run(items["run"][fits], orders["material"][fits], capacity), 0)
     room = int(np.clip(capacity, 1, _MOST_ROOM))
-    items["size"], items["by_run"] = orders["material"] * fits * (room / max(1, capacity)), np.argsort(items["run"])
+    items["size"] = orders["material"] * fits * (room / max(1, capacity))
+    items["by_run"] = np.argsort(items["run"])
     return Items(items, int(items["run"][fits].max(initial=0)), room)
 
 
 def _longest_run(runs: np.ndarray, materials: np.ndarray, capacity: int) -> int:
-    """No block runs longer, even if orders could be split."""
-    runs, materials = runs[runs > 0], materials[runs > 0]
+    """Return a run that no block exceeds, even if orders could be split."""
+    takes_time = runs > 0
+    runs = runs[takes_time]
+    materials = materials[takes_time]
     best_first = np.argsort(materials / runs)
-    material, run = (np.append(0.0, each[best_first].astype(float).cumsum()) for each in (materials, runs))
-    return int(np.interp(capacity, material, run) + 1e-6)
+    total_materials = np.append(0.0, materials[best_first].astype(float).cumsum())
+    total_runs = np.append(0.0, runs[best_first].astype(float).cumsum())
+    return int(np.interp(capacity, total_materials, total_runs) + 1e-6)
 
 
 def highest_prices(items: np.ndarray, cells: int) -> np.ndarray:
-    """An order could always end past the horizon, so it pays no more than that would cost it."""
+    """Return the most that each order pays: what it would cost to end past the horizon, as it always could."""
     return np.asarray(items["weight"] * (cells - items["due"]).clip(0))
 
 
 @helper
 def _gain(item: Record, price: float, end: int) -> float:
+    """Return an order's price less its tardiness at this end; or 0 if it may not end then."""
     return price - item.weight * max(0.0, end - item.due) if item.first_end <= end <= item.last_end else 0.0
 
 
 @helper
 def _pack(source: np.ndarray, target: np.ndarray, size: int, gain: float) -> None:
-    """One step of the knapsack. The two rows must differ."""
+    """Fill `target` with the knapsack row that follows from `source` by one more item. The two rows must differ."""
     for total in range(len(source)):
         target[np.uint64(total)] = source[np.uint64(total)]
     for total in range(len(source) - size if gain > 0 else 0):
-        at = np.uint64(total + size)
-        target[at] = max(source[at], source[np.uint64(total)] + gain)
+        with_item = np.uint64(total + size)
+        target[with_item] = max(source[with_item], source[np.uint64(total)] + gain)
 
 
 @helper
 def price_blocks(knapsack: Knapsack) -> None:
-    """Going back in time, orders only become punctual, so their knapsack is shared by all earlier ends."""
+    """Fill in `profit` for every end and run.
+
+    Going back in time, orders only become punctual, so their knapsack is shared by all earlier ends.
+    """
     if knapsack.oven_room:
         _price_oven_blocks(knapsack)
         return
@@ -119,14 +133,15 @@ def price_blocks(knapsack: Knapsack) -> None:
                 row[items[index].run] = max(row[items[index].run], gain)
             elif gain > 0 and (index < late or items[index].first_end > 0):
                 _pack(row, other, items[index].run, gain)
-                row, other, swapped = other, row, not swapped
+                row, other = other, row
+                swapped = not swapped
         if swapped:
             _pack(row, other, 0, 0.0)
 
 
 @helper
 def _price_oven_blocks(knapsack: Knapsack) -> None:
-    """A longer run only admits more orders, so one knapsack serves all runs with one end."""
+    """Fill in an oven's `profit`. A longer run only admits more orders, so one knapsack serves all runs of an end."""
     items = knapsack.items
     profit = knapsack.profit
     room = knapsack.oven_room
@@ -140,7 +155,8 @@ def _price_oven_blocks(knapsack: Knapsack) -> None:
             gain = _gain(items[index], knapsack.entries[index].price, end)
             if gain > 0:
                 _pack(row, other, items[index].size, gain)
-                row, other, profit[end, items[index].run] = other, row, other[room]
+                profit[end, items[index].run] = other[room]
+                row, other = other, row
         for run in range(1, profit.shape[1]):
             profit[end, run] = max(profit[end, run], profit[end, run - 1])
 
@@ -176,6 +192,9 @@ def count_members(knapsack: Knapsack, end: int, run: int, machines: int) -> None
 
 @inlined
 def _count(item: Record, entry: Record, end: int, machines: int) -> None:
+    """Count an order as made by so many machines at this end."""
     entry.slope -= machines
     item.late += machines * max(0.0, end - item.due)
-    item.made, item.ends, item.squared_ends = item.made + 1, item.ends + end, item.squared_ends + end * end
+    item.made = item.made + 1
+    item.ends = item.ends + end
+    item.squared_ends = item.squared_ends + end * end

@@ -14,8 +14,10 @@ _MOST_REWARD = 2  # in the costs of a changeover
 
 
 class DueWindows:
+    """The share of each order's reward that a visit to its spec earns, by when it enters and leaves."""
+
     def __init__(self, plant: Plant, items: np.ndarray, cell: int, cells: int) -> None:
-        """`items` are all orders, each on its fastest machine."""
+        """Work out the shares. `items` are all orders, each on its fastest machine."""
         self._specs = plant.orders["spec"]
         self._firsts = plant.specs["first"]
         self._weights = items["weight"]
@@ -24,16 +26,20 @@ class DueWindows:
         self._fading = self._weights / (most or 1)
         first_ends = plant.orders["release"] // cell + plant.specs["setup"][self._specs] // cell + items["run"]
         now = np.arange(cells)[:, np.newaxis]
-        entering = (1 - self._fading * (np.maximum(now + items["run"], first_ends) - items["due"])).clip(0, 1)
+        lateness = np.maximum(now + items["run"], first_ends) - items["due"]
+        entering = (1 - self._fading * lateness).clip(0, 1)
         leaving = -entering * (now < first_ends)  # before the order could end, so the reward is given back
         self._shares = np.array([entering.T, leaving.T])
 
     def offer(self, routes: Routes, rewards: np.ndarray) -> None:
+        """Write the orders' rewards into the routes' tables, and reset the counts of visits and lateness."""
         routes.rewards[:] = np.add.reduceat(self._shares * rewards[:, np.newaxis], self._firsts, axis=1)
         routes.items["weight"] = (self._weights - self._fading * rewards)[routes.item_orders]
-        routes.visits[:] = routes.items["late"] = 0
+        routes.visits[:] = 0
+        routes.items["late"] = 0
 
     def paid(self, routes: Routes) -> np.ndarray:
-        """By order: how often its reward goes to the routes that were followed since the offer."""
+        """Return, by order, how often its reward goes to the routes that were followed since the offer."""
         late = np.bincount(routes.item_orders, routes.items["late"])
-        return np.asarray((self._shares * routes.visits[:, self._specs]).sum(axis=(0, 2)) + self._fading * late)
+        to_visits = (self._shares * routes.visits[:, self._specs]).sum(axis=(0, 2))
+        return np.asarray(to_visits + self._fading * late)

@@ -24,14 +24,14 @@ from planner.solvers.paper.assignment import least_cost
 
 _MOST_ORDERS = 1_000  # in one spec, for the strong bound
 _MOST_PRICED_ORDERS = 600  # in the plant
-_ROUNDS = ((200, 0.2, 0.006), (300, 0.1, 0.003), (600, 0.05, 0.001), (1_500, 0.03, 0.0005))  # steps, and their paces
-_PRICING = (250, 0.15, 0.01)  # the first such for operators
+# A round is its number of steps, its first pace and its last.
+_ROUNDS = ((200, 0.2, 0.006), (300, 0.1, 0.003), (600, 0.05, 0.001), (1_500, 0.03, 0.0005))
+_PRICING = (250, 0.15, 0.01)  # the first round for the operators' prices
+_SPLITTING = (80, 0.04, 0.004)  # the round after a split
 _SETTLING = 0.3  # the part of a round's steps that a case takes once the operators' prices are set
 _LEAST_GAIN = 0.003  # of the bound, for which pricing operators goes on
-# as a round; for a spec, in all and with no gain
-_SPLITTING = (80, 0.04, 0.004)
-_MOST_SPLITS = 40
-_PATIENCE = 10
+_MOST_SPLITS = 40  # for a spec
+_PATIENCE = 10  # a spec's splits with no gain
 _RIVALRY = 1.5  # in the costs of a machine and a block: how much dearer than its spec's best a rival case may be
 
 
@@ -40,9 +40,12 @@ def _paces(steps: float, first: float, last: float) -> np.ndarray:
 
 
 class LowerBound:
+    """A cost that no plan beats. Call `step` until it is `finished`, and `update` before reading `bound`."""
+
     def __init__(self, instance: Instance, on_duty: BitProfile) -> None:
         instance = relaxed(instance)
-        plant = self._plant = instance.plant
+        plant = instance.plant
+        self._plant = plant
         self._eligible = [instance.eligible(spec) for spec in range(len(plant.specs))]
         self._on_duty = on_duty
         self._staffed = on_duty.free > 0
@@ -53,10 +56,11 @@ class LowerBound:
         self._cases: list[dict[int, list[Case]]] = []
         self.unavoidable_hours = 0.0
         for index, spec in enumerate(plant.specs):
-            own = slice(spec["first"], spec["stop"])
-            self._cases.append(self._quick_cases(index, plant.orders[own], alone[own]))
-            hours = np.full(len(alone[own]), instance.tick / 60) / plant.orders["lots"][own]
-            self.unavoidable_hours += quick.least_tardiness(plant.orders[own], spec, alone[own], hours, spec["most"])
+            members = slice(spec["first"], spec["stop"])
+            orders = plant.orders[members]
+            self._cases.append(self._quick_cases(index, orders, alone[members]))
+            hours = np.full(len(orders), instance.tick / 60) / orders["lots"]
+            self.unavoidable_hours += quick.least_tardiness(orders, spec, alone[members], hours, spec["most"])
         self._sharing = shared_machines.SharedMachines(instance, alone) if plant.shares_machines else None
         self.bound = 0.0
         self.chosen = [0] * len(plant.specs)
@@ -68,6 +72,7 @@ class LowerBound:
         self.finished = False
 
     def _quick_cases(self, index: int, orders: np.ndarray, alone: np.ndarray) -> dict[int, list[Case]]:
+        """Return a spec's first case for each λ, with the bounds that take no time."""
         spec = self._plant.specs[index]
         block_cost = self._plant.block_cost
         blocks = quick.fewest_blocks(orders["material"], int(spec["capacity"]))
@@ -83,14 +88,16 @@ class LowerBound:
         return cases
 
     def _rounded(self, cost: float) -> float:
+        """Round a bound up to the next cost that a best plan can have."""
         cost -= 1e-9 * (1 + abs(cost))  # floating point must not lift a bound above the truth
         return math.ceil(cost / self._granularity) * self._granularity if self._granularity else cost
 
     def curve(self, spec: int, with_pay: bool = False) -> dict[int, float]:
-        """The least that a spec can cost, for each λ. That includes the machines, if it has them to itself."""
+        """Return the least that a spec can cost, for each λ. That includes the machines, if it has them to itself."""
+        machine_cost = 0.0 if self._sharing else self._plant.machine_cost
         return {
-            machines: min(_known(case) if with_pay else case.free_bound for case in cases)
-            + self._plant.machine_cost * machines * (not self._sharing)
+            machines: min(_best_bound(case) if with_pay else case.free_bound for case in cases)
+            + machine_cost * machines
             for machines, cases in self._cases[spec].items()
         }
 
@@ -100,14 +107,16 @@ class LowerBound:
         return self._operators is not None and self._round > 1
 
     def floors(self) -> np.ndarray:
-        """For each spec, the least that it could cost with the pick of the machines."""
+        """Return the least that each spec could cost with the pick of the machines."""
         return np.array([min(self.curve(spec).values()) for spec in range(len(self._cases))])
 
     def update(self) -> None:
         """Bring `bound` up to date with the cases."""
-        if self._stale and self._sharing:
+        if not self._stale:
+            return
+        if self._sharing:
             self.bound = float(self._sharing.costs(self.floors()).min())
-        elif self._stale:
+        else:
             curves = [self.curve(spec, with_pay=True) for spec in range(len(self._cases))]
             cost, self.chosen = least_cost(curves, self._eligible)
             if self._operators:
@@ -119,9 +128,13 @@ class LowerBound:
 
     def step(self) -> None:
         """Do a few milliseconds of work."""
-        self.finished = next(self._steps, True) is not None
+        try:
+            next(self._steps)
+        except StopIteration:
+            self.finished = True
 
     def _tighten(self) -> Iterator[None]:
+        """Do all the work on the bound, and yield every few milliseconds."""
         if self._sharing:
             for _step in self._sharing.tighten(self._on_duty, self.floors()):
                 self._stale = True
@@ -130,16 +143,14 @@ class LowerBound:
             return
         yield from self._visit_weakest(_paces(*_ROUNDS[0]))
         if operators := self._scarce_operators():
-            free = self.bound
+            unpriced_bound = self.bound
             self._operators = operators
             yield from self._price_operators(*_PRICING)
-            if self.bound <= free * (1 + _LEAST_GAIN):
+            if self.bound <= unpriced_bound * (1 + _LEAST_GAIN):
                 self._operators = None
                 self._forget_pay()
         for steps, first, last in _ROUNDS[1:]:
-            for own in self._cases:
-                for machines, cases in own.items():
-                    own[machines] = [part for case in cases for part in case.by_blocks()]
+            self._split_by_blocks()
             if not self._operators:
                 yield from self._visit_weakest(_paces(steps, first, last))
                 continue
@@ -149,85 +160,116 @@ class LowerBound:
                 break
         yield from self._split_weakest()
 
+    def _split_by_blocks(self) -> None:
+        for by_machines in self._cases:
+            for machines, cases in by_machines.items():
+                by_machines[machines] = [part for case in cases for part in case.by_blocks()]
+
     def _split_weakest(self) -> Iterator[None]:
+        """Split the cases behind the bound by an order's end, again and again while their spec gains by it."""
         recent = deque[list[float]](maxlen=_PATIENCE)
         for _split in range(_MOST_SPLITS):
             weakest = self._weakest()
             earlier = recent[0] if len(recent) == _PATIENCE else [-math.inf] * len(weakest)
-            recent.append([_known(case) for case in weakest])
+            recent.append([_best_bound(case) for case in weakest])
             for case, before in zip(weakest, earlier, strict=True):
-                if case.halves and _known(case) > before:
+                if case.halves and _best_bound(case) > before:
                     cases = self._cases[case.spec][case.machines]
-                    cases[:] = [*(own for own in cases if own is not case), *case.by_end()]
+                    cases[:] = [*(other for other in cases if other is not case), *case.by_end()]
             yield from self._visit_weakest(_paces(*_SPLITTING), is_new_round=False)
 
     def _weakest(self) -> list[Case]:
-        """The cases behind the bound."""
+        """Return the case behind the bound for each spec."""
         self.update()
-        return [min(self._cases[spec][machines], key=_known) for spec, machines in enumerate(self.chosen)]
+        return [min(self._cases[spec][machines], key=_best_bound) for spec, machines in enumerate(self.chosen)]
 
     def _scarce_operators(self) -> OperatorPrices | None:
+        """Return first prices for the operators' time, or None if they are not scarce or the plant is too large."""
         plant = self._plant
         heads = duty.head_counts(self._on_duty).clip(0)
         has_tasks = (plant.specs["setup"] + plant.specs["maintenance"]).any()
-        if not has_tasks or len(plant.orders) > _MOST_PRICED_ORDERS or (heads[heads > 0] >= sum(self.chosen)).all():
+        are_ample = (heads[heads > 0] >= sum(self.chosen)).all()
+        if not has_tasks or are_ample or len(plant.orders) > _MOST_PRICED_ORDERS:
             return None
-        places = [(plant, spec, machines, self._staffed) for spec, machines in enumerate(self.chosen)]
-        cell = max(lagrangian.cell_for(*place) for place in places)
-        cells = max(len(lagrangian.relax(*place, cell).ready) for place in places)
+        chosen = list(enumerate(self.chosen))
+        cell = max(lagrangian.cell_for(plant, spec, machines, self._staffed) for spec, machines in chosen)
+        cells = max(
+            len(lagrangian.relax(plant, spec, machines, self._staffed, cell).ready) for spec, machines in chosen
+        )
         return OperatorPrices(plant, self._on_duty, cell, cells)
 
     def _every_case(self) -> Iterator[Case]:
-        return (case for own in self._cases for cases in own.values() for case in cases)
+        return (case for by_machines in self._cases for cases in by_machines.values() for case in cases)
 
     def _forget_pay(self) -> None:
+        """Drop the bounds that include the operators' pay, which hold only at the prices that gave them."""
         for case in self._every_case():
             case.bound = -math.inf
         self._stale = True
 
     def _price_operators(self, steps: int, first: float, last: float) -> Iterator[None]:
+        """Adjust the operators' prices for a round, and then tighten the cases at the new prices."""
         assert self._operators
-        plant = self._plant
-        costs = [self.curve(spec, with_pay=True)[machines] for spec, machines in enumerate(self.chosen)]
-        rivals = [
-            (case, relaxation)
-            for case in self._every_case()
-            if abs(case.machines - self.chosen[case.spec]) <= 1
-            and _known(case) + plant.machine_cost * case.machines
-            <= costs[case.spec] + _RIVALRY * (plant.machine_cost + plant.block_cost)
-            and (relaxation := self._prepared(case))
-        ]
+        rivals = self._rivals()
         self._forget_pay()
-        yield from self._operators.adjust(rivals, _paces(steps, first, last)) if rivals else ()
+        if rivals:
+            yield from self._operators.adjust(rivals, _paces(steps, first, last))
         yield from self._visit_weakest(_paces(steps * _SETTLING, 2 * last, last / 2))
 
+    def _rivals(self) -> list[tuple[Case, Relaxation]]:
+        """Return the cases that are close to their spec's chosen one, in λ and in cost, with their relaxations."""
+        plant = self._plant
+        chosen_costs = [self.curve(spec, with_pay=True)[machines] for spec, machines in enumerate(self.chosen)]
+        margin = _RIVALRY * (plant.machine_cost + plant.block_cost)
+        rivals = []
+        for case in self._every_case():
+            cost = _best_bound(case) + plant.machine_cost * case.machines
+            if abs(case.machines - self.chosen[case.spec]) <= 1 and cost <= chosen_costs[case.spec] + margin:
+                relaxation = self._prepared(case)
+                if relaxation is not None:
+                    rivals.append((case, relaxation))
+        return rivals
+
     def _visit_weakest(self, paces: np.ndarray, is_new_round: bool = True) -> Iterator[None]:
-        """Until SP2 picks only cases that this round has visited."""
-        self._round += is_new_round
+        """Tighten the cases behind the bound, until SP2 picks only cases that this round has visited."""
+        if is_new_round:
+            self._round += 1
         paid = self._operators.paid if self._operators else np.zeros(1)
         while waiting := [case for case in self._weakest() if case.visited < self._round]:
             for case in waiting:
-                case.visited, own = self._round, paces if case.usual_blocks is not None else _paces(*_ROUNDS[0])
-                for bound in case.tighten(relaxation, paid, own) if (relaxation := self._prepared(case)) else ():
-                    if self._operators:
-                        case.bound = max(case.bound, bound - 1e-9 * (1 + abs(bound)))
-                    else:
-                        case.free_bound = max(case.free_bound, self._rounded(bound))
-                    self._stale = True
-                    yield
+                case.visited = self._round
+                is_first_visit = case.usual_blocks is None
+                yield from self._visit(case, paid, _paces(*_ROUNDS[0]) if is_first_visit else paces)
+
+    def _visit(self, case: Case, paid: np.ndarray, paces: np.ndarray) -> Iterator[None]:
+        """Tighten one case's bound by a step at each pace."""
+        relaxation = self._prepared(case)
+        if relaxation is None:
+            return
+        for bound in case.tighten(relaxation, paid, paces):
+            if self._operators:
+                case.bound = max(case.bound, bound - 1e-9 * (1 + abs(bound)))
+            else:
+                case.free_bound = max(case.free_bound, self._rounded(bound))
+            self._stale = True
+            yield
 
     def _prepared(self, case: Case) -> Relaxation | None:
-        """None if the strong bound has nothing to say of it."""
-        spec = self._plant.specs[case.spec]
-        place = (self._plant, case.spec, case.machines, self._staffed)
+        """Return a case's relaxation, ready for the ascent; or None if the strong bound has nothing to say of it."""
+        plant = self._plant
+        spec = plant.specs[case.spec]
         if spec["stop"] - spec["first"] > _MOST_ORDERS:
             return None
-        relaxation = lagrangian.relax(*place, self._operators.cell if self._operators else lagrangian.cell_for(*place))
-        known = [own for cases in self._cases[case.spec].values() for own in cases if own.prices]
-        nearest = min(known, key=lambda own: abs(own.machines - case.machines), default=case)
+        if self._operators:
+            cell = self._operators.cell
+        else:
+            cell = lagrangian.cell_for(plant, case.spec, case.machines, self._staffed)
+        relaxation = lagrangian.relax(plant, case.spec, case.machines, self._staffed, cell)
+        priced = [other for cases in self._cases[case.spec].values() for other in cases if other.prices]
+        nearest = min(priced, key=lambda other: abs(other.machines - case.machines), default=case)
         case.prepare(relaxation, nearest.prices)
         return relaxation if case.prices and case.prices.entries["most"][:-1].any() else None
 
 
-def _known(case: Case) -> float:
+def _best_bound(case: Case) -> float:
     return max(case.bound, case.free_bound)

@@ -13,7 +13,10 @@ from planner.timing.engine import ANY_TEAM, NEVER
 
 
 def fewest_blocks(materials: np.ndarray, capacity: int) -> int:
-    """Martello and Toth's L2: large orders share no block, and may leave room that no other order can use."""
+    """Return a lower bound on the blocks that hold these materials, by Martello and Toth's L2.
+
+    Large orders share no block, and may leave room that no other order can use.
+    """
     sizes = np.sort(materials)
     below = np.concatenate([[0], sizes.astype(object).cumsum()])  # Python's integers cannot overflow
     large = int(np.searchsorted(sizes, capacity // 2, "right"))
@@ -26,7 +29,7 @@ def fewest_blocks(materials: np.ndarray, capacity: int) -> int:
 
 @kernel
 def earliest_ends(arrays: Plant, on_duty: BitProfile, ends: np.ndarray) -> None:
-    """When each order would be complete if it ran alone and first, on its best machine."""
+    """Fill `ends` with when each order would be complete if it ran alone and first, on its best machine."""
     plant = by_pointer(arrays)
     calendar = by_pointer(on_duty)
     for index in range(len(ends)):
@@ -45,10 +48,13 @@ def earliest_ends(arrays: Plant, on_duty: BitProfile, ends: np.ndarray) -> None:
 def least_tardiness(
     orders: np.ndarray, spec: np.ndarray, alone: np.ndarray, weights: np.ndarray, machines: int
 ) -> float:
-    """The better of two arguments. `alone` holds the ticks by which each order is late even alone."""
+    """Return a lower bound on a spec's weighted tardiness on so many machines: the better of two arguments.
+
+    `alone` holds the ticks by which each order is late even alone.
+    """
 
     def ends(runs: np.ndarray, materials: np.ndarray) -> np.ndarray:
-        """How soon the machines can get through the first k of some orders."""
+        """Return, for each k, how soon the machines can get through the first k of some orders."""
         blocks = np.ceil(materials.astype(float).cumsum() / spec["capacity"] - 1e-9)
         work = runs.cumsum() + blocks * (spec["setup"] + spec["maintenance"])
         return np.asarray(np.ceil(work / machines - 1e-9) - spec["maintenance"])
@@ -56,14 +62,16 @@ def least_tardiness(
     dues = orders["due"] + alone
     runs = orders["work"]
     # Of the k orders due first, one ends last.
-    one_last = np.minimum.accumulate(weights) * (ends(runs, orders["material"]) - np.maximum.accumulate(dues))
+    last_lateness = ends(runs, orders["material"]) - np.maximum.accumulate(dues)
+    one_last = np.minimum.accumulate(weights) * last_lateness
     # The k-th order to end does so no sooner than the k smallest could, and at best it is the k-th due.
-    in_turn = weights.min() * (ends(np.sort(runs), np.sort(orders["material"])) - np.sort(dues)).clip(0).sum()
+    soonest_ends = ends(np.sort(runs), np.sort(orders["material"]))
+    in_turn = weights.min() * (soonest_ends - np.sort(dues)).clip(0).sum()
     return float(weights @ alone + max(one_last.max(), in_turn))
 
 
 def cost_granularity(instance: Instance) -> float:
-    """A number of which the cost of blocks and tardiness is a multiple in a best plan; 0 if none is known."""
+    """Return a number of which the cost of blocks and tardiness is a multiple in a best plan; 0 if none is known."""
     problem = instance.problem
     minutes = math.gcd(instance.tick, *map(problem.due_minute, problem.orders))
     prices = {problem.weight_tardiness * order.priority * minutes / 60 for order in problem.orders}

@@ -32,12 +32,13 @@ def relaxed(instance: Instance) -> Instance:
     if plant.first_spec:  # the bounds would charge for changing over to work that has no spec
         no_specs = np.full_like(plant.current_specs, -1)
         plant = plant._replace(changeovers=0 * plant.changeovers, changeover_cost=0.0, current_specs=no_specs)
-    other = copy.copy(instance)
-    other.plant = plant
-    return other
+    relaxed_instance = copy.copy(instance)
+    relaxed_instance.plant = plant
+    return relaxed_instance
 
 
 def _least_setup(instance: Instance, order: int) -> int:
+    """Return the shortest set-up that an order can have on any machine that can hold it."""
     row = instance.plant.orders[order]
     usual = int(instance.plant.specs["setup"][row["spec"]])
     if row["modes"] == NO_MODES:
@@ -45,5 +46,6 @@ def _least_setup(instance: Instance, order: int) -> int:
     capacities = instance.abilities(row["spec"])["capacity"].tolist()
     modes = zip(instance.modes_of(order), capacities, strict=True)
     setups = [setup for (material, _run, setup), capacity in modes if material <= capacity]
-    may_keep_tool = row["tool"] != NO_TOOL
-    return min(usual if setup == NO_SETUP else 0 if may_keep_tool else setup for setup in setups)
+    if row["tool"] != NO_TOOL:  # a tool that stays on its machine spares the order's own set-up
+        return min(usual if setup == NO_SETUP else 0 for setup in setups)
+    return min(usual if setup == NO_SETUP else setup for setup in setups)

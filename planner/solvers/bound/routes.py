@@ -28,6 +28,8 @@ STAGES = _RAN, _READY, _SET_UP = range(3)
 
 
 class Routes(NamedTuple):
+    """The relaxation of a whole plant, with all times in cells."""
+
     items: np.ndarray
     item_orders: np.ndarray  # by item: its order
     tables: np.ndarray
@@ -56,7 +58,7 @@ class Routes(NamedTuple):
 
 @kernel
 def find_routes(arrays: Routes, prices: ascent.Prices) -> None:
-    """Fill in `lasts`."""
+    """Find each machine's cheapest route at these prices, and put its last label in `lasts`."""
     routes = by_pointer(arrays)
     for table in range(len(routes.tables)):
         price_blocks(_knapsack(routes, prices.entries, table))
@@ -76,16 +78,18 @@ def follow_routes(arrays: Routes, prices: ascent.Prices, machines: np.ndarray) -
     for machine in machines:
         label = routes.lasts[machine]
         while label.run:
-            own = label.state
+            state_index = label.state
             state = routes.states[label.state]
             entries[routes.blocks_from + state.spec].slope -= 1
             count_members(_knapsack(routes, entries, state.table), label.end, label.run, 1)
-            now = _reached(routes, _SET_UP, own, routes.starts[routes.run_clocks[machine], label.end, label.run])
-            label = routes.labels[_SET_UP, own, now]
+            now = _reached(
+                routes, _SET_UP, state_index, routes.starts[routes.run_clocks[machine], label.end, label.run]
+            )
+            label = routes.labels[_SET_UP, state_index, now]
             earlier = routes.states[label.state]
-            start = _set_up_start(routes, earlier, state, label.state != own, now)
+            start = _set_up_start(routes, earlier, state, label.state != state_index, now)
             occupy(routes.usage, _paid_from(routes, state, start, now), now, 1)
-            if label.state != own:
+            if label.state != state_index:
                 _count_visit(routes, entries, ENTERING, state, now)
                 _count_visit(routes, entries, LEAVING, earlier, start)
             if label.run:
@@ -95,9 +99,9 @@ def follow_routes(arrays: Routes, prices: ascent.Prices, machines: np.ndarray) -
 
 
 @inlined
-def _reached(routes: Routes, stage: int, own: int, now: int) -> int:
-    """The cell since which a label has only waited."""
-    while now and routes.labels[stage, own, now - 1].cost <= routes.labels[stage, own, now].cost:
+def _reached(routes: Routes, stage: int, state_index: int, now: int) -> int:
+    """Return the cell since which a label has only waited."""
+    while now and routes.labels[stage, state_index, now - 1].cost <= routes.labels[stage, state_index, now].cost:
         now -= 1
     return now
 
@@ -111,6 +115,7 @@ def _count_visit(routes: Routes, entries: np.ndarray, side: int, state: Record, 
 
 @inlined
 def _knapsack(routes: Routes, entries: np.ndarray, index: int) -> Knapsack:
+    """Return the knapsack of one table."""
     table = routes.tables[index]
     items = routes.items[table.first : table.stop]
     room = (routes.profit[index], routes.packing[:])
@@ -119,90 +124,99 @@ def _knapsack(routes: Routes, entries: np.ndarray, index: int) -> Knapsack:
 
 @helper
 def _find_route(routes: Routes, entries: np.ndarray, machine: int) -> None:
-    """Waiting is free, so a label is never dearer than the one before it."""
+    """Label a machine's states, cell by cell. Waiting is free, so a label is never dearer than the one before it."""
     first = routes.states_from[machine]
     stop = routes.states_from[machine + 1]
     cells = routes.starts.shape[1]
     for now in range(cells):
-        for own in range(first, stop):
-            _run(routes, entries, routes.run_clocks[machine], own, now)
-            _maintain(routes, entries, own, now)
-        for own in range(first, stop):
-            _set_up(routes, entries, first, stop, own, now)
+        for state_index in range(first, stop):
+            _run(routes, entries, routes.run_clocks[machine], state_index, now)
+            _maintain(routes, entries, state_index, now)
+        for state_index in range(first, stop):
+            _set_up(routes, entries, first, stop, state_index, now)
     routes.lasts[machine].cost = np.inf
-    for own in range(first, stop):
+    for state_index in range(first, stop):
         for stage in (_RAN, _READY):
-            _offer(routes.lasts[machine], routes.labels[stage, own, cells - 1], 0.0)
+            _offer(routes.lasts[machine], routes.labels[stage, state_index, cells - 1], 0.0)
 
 
 @inlined
-def _run(routes: Routes, entries: np.ndarray, clock: int, own: int, now: int) -> None:
-    state = routes.states[own]
-    label = routes.labels[_RAN, own, now]
+def _run(routes: Routes, entries: np.ndarray, clock: int, state_index: int, now: int) -> None:
+    """Label the cheapest way to have ended a run in a state by `now`."""
+    state = routes.states[state_index]
+    label = routes.labels[_RAN, state_index, now]
     least = np.inf
-    best = 0
+    best_run = 0
     if state.spec >= 0:
         for run in range(1, routes.tables[state.table].longest_run + 1):
             start = routes.starts[clock, now, run]
             if start < 0:
                 break
-            cost = routes.labels[_SET_UP, own, start].cost - routes.profit[state.table, now, run]
-            least, best = min(least, cost), run if cost < least else best
+            cost = routes.labels[_SET_UP, state_index, start].cost - routes.profit[state.table, now, run]
+            best_run = run if cost < least else best_run
+            least = min(least, cost)
         least += routes.block_cost - entries[routes.blocks_from + state.spec].price
     label.cost = least
-    label.state = own
+    label.state = state_index
     label.end = now
-    label.run = best
+    label.run = best_run
     if now:
-        _offer(label, routes.labels[_RAN, own, now - 1], 0.0)
+        _offer(label, routes.labels[_RAN, state_index, now - 1], 0.0)
 
 
 @inlined
-def _maintain(routes: Routes, entries: np.ndarray, own: int, now: int) -> None:
-    state = routes.states[own]
-    label = routes.labels[_READY, own, now]
+def _maintain(routes: Routes, entries: np.ndarray, state_index: int, now: int) -> None:
+    """Label the cheapest way to have the machine ready in a state by `now`: maintained, or not used yet."""
+    state = routes.states[state_index]
+    label = routes.labels[_READY, state_index, now]
     label.cost = -_entering(routes, entries, state, 0) if state.may_begin else np.inf
-    label.state = own
+    label.state = state_index
     label.run = 0
     if now:
-        _offer(label, routes.labels[_READY, own, now - 1], 0.0)
+        _offer(label, routes.labels[_READY, state_index, now - 1], 0.0)
     start = routes.starts[WITH_OPERATOR, now, state.maintenance]
     if start >= 0:
-        _offer(label, routes.labels[_RAN, own, start], routes.paid[now] - routes.paid[start])
+        _offer(label, routes.labels[_RAN, state_index, start], routes.paid[now] - routes.paid[start])
 
 
 @inlined
-def _set_up(routes: Routes, entries: np.ndarray, first: int, stop: int, own: int, now: int) -> None:
-    """After any of the machine's states, which run from `first` to `stop`."""
-    state = routes.states[own]
-    label = routes.labels[_SET_UP, own, now]
+def _set_up(routes: Routes, entries: np.ndarray, first: int, stop: int, state_index: int, now: int) -> None:
+    """Label the cheapest way to be set up by `now`, after any of the machine's states from `first` to `stop`."""
+    state = routes.states[state_index]
+    label = routes.labels[_SET_UP, state_index, now]
     label.cost = np.inf
     visit = routes.changeover_cost - _entering(routes, entries, state, now)
     if now:
-        _offer(label, routes.labels[_SET_UP, own, now - 1], 0.0)
-    for other in range(first, stop):
-        earlier = routes.states[other]
-        start = _set_up_start(routes, earlier, state, other != own, now)
+        _offer(label, routes.labels[_SET_UP, state_index, now - 1], 0.0)
+    for earlier_index in range(first, stop):
+        earlier = routes.states[earlier_index]
+        start = _set_up_start(routes, earlier, state, earlier_index != state_index, now)
         if start >= 0:
             leaving = routes.rewards[LEAVING, earlier.spec, start] if earlier.spec >= 0 else 0.0
             pay = routes.paid[now] - routes.paid[_paid_from(routes, state, start, now)]
-            _offer(label, routes.labels[_READY, other, start], pay + (visit - leaving) * (other != own))
+            _offer(
+                label,
+                routes.labels[_READY, earlier_index, start],
+                pay + (visit - leaving) * (earlier_index != state_index),
+            )
 
 
 @inlined
 def _paid_from(routes: Routes, state: Record, start: int, end: int) -> int:
+    """Return the cell from which a set-up pays for its operator."""
     return start if routes.sees_every_block else max(start, end - state.setup)
 
 
 @inlined
 def _set_up_start(routes: Routes, earlier: Record, state: Record, changes_over: bool, end: int) -> int:
+    """Return the latest start of a set-up, with any changeover, that is over by `end`; or -1."""
     length = state.setup + routes.changeovers[earlier.kind, state.kind] * changes_over
     return int(routes.starts[WITH_OPERATOR, end, min(length, routes.starts.shape[2] - 1)])
 
 
 @inlined
 def _entering(routes: Routes, entries: np.ndarray, state: Record, now: int) -> float:
-    """What a visit earns that begins then."""
+    """Return what a visit to the state's spec earns if it begins at `now`."""
     if state.spec < 0:
         return 0.0
     return float(entries[routes.visits_from + state.spec].price + routes.rewards[ENTERING, state.spec, now])
@@ -210,6 +224,7 @@ def _entering(routes: Routes, entries: np.ndarray, state: Record, now: int) -> f
 
 @inlined
 def _offer(label: Record, other: Record, extra: float) -> None:
+    """Overwrite a label with another plus an extra cost, if that is cheaper."""
     if other.cost + extra < label.cost:
         label.cost = other.cost + extra
         label.state = other.state

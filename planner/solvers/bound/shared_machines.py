@@ -10,12 +10,11 @@ from planner.solvers.bound.due_windows import DueWindows
 from planner.solvers.bound.operator_prices import OperatorPrices
 from planner.solvers.bound.routes import Routes
 from planner.solvers.compiler.bit_profile import BitProfile
-from planner.solvers.instance import Instance
+from planner.solvers.instance import Instance, Plant
 from planner.solvers.paper.assignment import filled_slots
 
-# for each number of machines that may be the cheapest; twice as many if scarce
-_PACES = (0.15, 0.008)
-_STEPS = 250
+_PACES = (0.15, 0.008)  # the first and the last
+_STEPS = 250  # for each number of machines that may be the cheapest; twice as many if operators are scarce
 _SCARCE = 0.45  # the part of the operators' time up to the last due time that the fewest blocks take
 _PATIENCE = 0.48  # of the steps, within which the routes must better the quick bound
 _FIRST_SHARE = 0.8  # of a block's or a changeover's cost: the first price of a block or a visit
@@ -23,54 +22,72 @@ _MOST_ORDERS = 600
 _MOST_ABILITIES = 1_000
 
 
+def _fixed_costs(instance: Instance, machines: np.ndarray) -> np.ndarray:
+    """Return the least cost of machines and changeovers, for each number of machines."""
+    plant = instance.plant
+    fewest = plant.specs["fewest"]
+    # A spec needs a changeover on each of its machines, unless it comes first on one that is on it, or on none.
+    ready_machines = [
+        [machine for machine in instance.eligible(spec) if plant.current_specs[machine] in (-1, spec)]
+        for spec in range(len(fewest))
+    ]
+    spared = np.minimum(machines, filled_slots(fewest.tolist(), ready_machines))
+    return np.asarray(plant.machine_cost * machines + plant.changeover_cost * (fewest.sum() - spared))
+
+
+def _least_tardiness(plant: Plant, alone: np.ndarray, machines: np.ndarray) -> np.ndarray:
+    """Return the least cost of tardiness, for each number of machines."""
+    orders = plant.orders
+    specs = plant.specs[orders["spec"]]
+    work = orders["work"] + (specs["setup"] + specs["maintenance"]) * orders["material"] / specs["capacity"]
+    dues = orders["due"] + alone
+    spare = specs["maintenance"].max() + 1e-6
+    by_due = np.argsort(dues)
+    weights = np.minimum.accumulate(orders["weight"][by_due])
+    sorted_dues = dues[by_due]
+    work_due_first = work[by_due].cumsum()
+    least_work = np.sort(work).cumsum()
+    tardiness = np.full(len(machines), float(orders["weight"] @ alone))
+    for index, count in enumerate(machines):
+        # Of the k orders due first, one ends last; and the k-th to end is at best the k-th due.
+        one_last = (weights * (work_due_first / count - spare - sorted_dues)).max()
+        in_turn = weights[-1] * (least_work / count - spare - sorted_dues).clip(0).sum()
+        late = max(one_last, in_turn)
+        if late <= 0:
+            break
+        tardiness[index] += late
+    return tardiness
+
+
 class SharedMachines:
+    """A lower bound for each number of machines in use."""
+
     def __init__(self, instance: Instance, alone: np.ndarray) -> None:
-        """`alone` holds the ticks by which each order is late even alone."""
+        """Work out the quick bounds. `alone` holds the ticks by which each order is late even alone."""
         self._instance = instance
         plant = instance.plant
-        orders = plant.orders
-        specs = plant.specs[plant.orders["spec"]]
         fewest = plant.specs["fewest"]
         blocks = [
-            quick.fewest_blocks(orders["material"][own["first"] : own["stop"]], int(own["capacity"]))
-            for own in plant.specs
+            quick.fewest_blocks(plant.orders["material"][spec["first"] : spec["stop"]], int(spec["capacity"]))
+            for spec in plant.specs
         ]
         self._blocks = np.maximum(blocks, fewest)
-        # A spec needs a changeover on each of its machines, unless it comes first on one that is on it, or on none.
-        on_it = [
-            [machine for machine in instance.eligible(spec) if plant.current_specs[machine] in (-1, spec)]
-            for spec in range(len(fewest))
-        ]
-        ready = filled_slots(fewest.tolist(), on_it)
-        machines = self._machines = np.arange(fewest.max(), len(instance.machines) + 1)
-        self._fixed = plant.machine_cost * machines + plant.changeover_cost * (
-            fewest.sum() - np.minimum(machines, ready)
-        )
-        # Of the k orders due first, one ends last; and the k-th to end is at best the k-th due.
-        work = orders["work"] + (specs["setup"] + specs["maintenance"]) * orders["material"] / specs["capacity"]
-        dues = orders["due"] + alone
-        spare = specs["maintenance"].max() + 1e-6
-        by_due = np.argsort(dues)
-        weights = np.minimum.accumulate(orders["weight"][by_due])
-        due = dues[by_due]
-        first = work[by_due].cumsum()
-        least = np.sort(work).cumsum()
-        self._tardiness = np.full(len(machines), float(orders["weight"] @ alone))
-        for at, count in enumerate(machines):
-            one_last = (weights * (first / count - spare - due)).max()
-            if (late := max(one_last, weights[-1] * (least / count - spare - due).clip(0).sum())) <= 0:
-                break
-            self._tardiness[at] += late
-        self._by_routes = np.zeros(len(machines))
+        self._machines = np.arange(fewest.max(), len(instance.machines) + 1)
+        self._fixed = _fixed_costs(instance, self._machines)
+        self._tardiness = _least_tardiness(plant, alone, self._machines)
+        self._by_routes = np.zeros(len(self._machines))
 
     def costs(self, floors: np.ndarray) -> np.ndarray:
-        """The least for each number of machines. `floors` bound each spec's blocks and tardiness."""
+        """Return the least cost for each number of machines. `floors` bound each spec's blocks and tardiness."""
         blocks = self._instance.plant.block_cost * self._blocks.sum()
         at_once = self._fixed + np.maximum(floors.sum(), blocks + self._tardiness)
         return np.asarray(np.maximum(at_once * (1 - 1e-12), self._by_routes))
 
     def tighten(self, on_duty: BitProfile, floors: np.ndarray) -> Iterator[None]:
-        """Each step goes to the number of machines that now looks cheapest. Each has prices of its own."""
+        """Raise the bounds by routes, and yield after each step.
+
+        Each step goes to the number of machines that now looks cheapest. Each number has prices of its own.
+        """
         plant = self._instance.plant
         if len(plant.orders) > _MOST_ORDERS or len(plant.abilities) > _MOST_ABILITIES:
             return
@@ -79,18 +96,23 @@ class SharedMachines:
         needs = np.concatenate([np.ones(orders), self._blocks, plant.specs["fewest"], np.ones(orders)])
         relaxation = route_tables.relax(self._instance, on_duty, needs, cell, cells)
         items = np.concatenate(
-            [route_tables.items_on(self._instance, own, own["capacity"], 0, cell).items for own in plant.specs]
+            [route_tables.items_on(self._instance, spec, spec["capacity"], 0, cell).items for spec in plant.specs]
         )
         windows = DueWindows(plant, items, cell, cells)
         is_scarce = self._operators_are_scarce(on_duty)
         prices = self._first_prices(items, cells, windows.most_rewards)
         operators = OperatorPrices(plant, on_duty, cell, cells if is_scarce else 0)
-        known = dict[int, tuple[ascent.Prices, OperatorPrices]]()
+        latest_prices: dict[int, tuple[ascent.Prices, OperatorPrices]] = {}
         steps = np.zeros(len(self._machines), np.int64)
         before = self.costs(floors).min()
-        paces = np.geomspace(*_PACES, _STEPS * (1 + is_scarce))
-        while steps[weakest := int(self.costs(floors).argmin())] < len(paces):
-            prices, operators = known.setdefault(weakest, (prices.copy(), operators.copy()))
+        paces = np.geomspace(*_PACES, 2 * _STEPS if is_scarce else _STEPS)
+        while True:
+            weakest = int(self.costs(floors).argmin())
+            if steps[weakest] >= len(paces):
+                return
+            if weakest not in latest_prices:
+                latest_prices[weakest] = (prices.copy(), operators.copy())
+            prices, operators = latest_prices[weakest]
             self._try_prices(relaxation, windows, prices, operators, self._machines[weakest])
             ascent.step(prices, paces[steps[weakest]])
             if is_scarce:
@@ -103,12 +125,13 @@ class SharedMachines:
     def _operators_are_scarce(self, on_duty: BitProfile) -> bool:
         plant = self._instance.plant
         tasks = self._blocks @ (plant.specs["setup"] + plant.specs["maintenance"])
-        return bool(tasks > _SCARCE * duty.head_counts(on_duty)[: max(0, int(plant.orders["due"].max()))].sum())
+        last_due = max(0, int(plant.orders["due"].max()))
+        return bool(tasks > _SCARCE * duty.head_counts(on_duty)[:last_due].sum())
 
     def _try_prices(
         self, relaxation: Routes, windows: DueWindows, prices: ascent.Prices, operators: OperatorPrices, machines: int
     ) -> None:
-        """Take their bound for every number of machines, and set their slopes for this one."""
+        """Take the prices' bound for every number of machines, and set their slopes for this number."""
         plant = self._instance.plant
         refund = operators.refund
         cells = len(relaxation.paid)
@@ -122,12 +145,14 @@ class SharedMachines:
         cheapest_first = np.argsort(relaxation.lasts["cost"], kind="stable")
         paid = prices.entries["price"] @ relaxation.needs
         costs = (relaxation.lasts["cost"][cheapest_first] + plant.machine_cost).cumsum()[self._machines - 1]
-        self._by_routes = np.maximum(self._by_routes, paid - refund - excess.sum() + costs - 1e-9 * (1 + paid + refund))
+        bounds = paid - refund - excess.sum() + costs - 1e-9 * (1 + paid + refund)
+        self._by_routes = np.maximum(self._by_routes, bounds)
         routes.follow_routes(relaxation, prices, cheapest_first[:machines])
         making["slope"] -= excess > 0
         rewards["slope"] -= windows.paid(relaxation) + (excess > 0)
 
     def _first_prices(self, items: np.ndarray, cells: int, most_rewards: np.ndarray) -> ascent.Prices:
+        """Return the prices to start from, laid out like `Routes.needs`."""
         plant = self._instance.plant
         no_rewards = np.zeros(len(items))
         costs = np.repeat([plant.block_cost, plant.changeover_cost], len(plant.specs))

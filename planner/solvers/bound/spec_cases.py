@@ -26,6 +26,8 @@ class Window(NamedTuple):
 
 @dataclass
 class Case:
+    """The plans for one spec on λ machines whose number of blocks and orders' ends lie in given ranges."""
+
     spec: int
     machines: int
     block_cost: float
@@ -36,42 +38,49 @@ class Case:
     prices: Prices | None = None
     usual_blocks: float | None = None  # in the relaxation
     may_branch: bool = True
-    visited: int = -1  # in this round
+    visited: int = -1  # the last round in which it was tightened
     windows: tuple[Window, ...] = ()
     halves: tuple[Window, ...] = ()  # of the order on whose end the relaxation was least decided
 
     def prepare(self, relaxation: Relaxation, like: Prices | None = None) -> None:
-        self.prices = self.prices or (like.copy() if like else lagrangian.first_prices(relaxation, self.block_cost))
+        """Limit the prices and the relaxation's items to this case. If it has no prices yet, start from `like`."""
+        if self.prices is None:
+            self.prices = like.copy() if like else lagrangian.first_prices(relaxation, self.block_cost)
         # At a price above its cost a block too many is what counts, and below it a block too few.
         block = self.prices.entries[-1]
         is_exact = self.fewest_blocks == self.most_blocks
         is_open = self.most_blocks == math.inf
-        block["least"] = self.block_cost * (not is_open and not is_exact)
+        block["least"] = 0.0 if is_open or is_exact else self.block_cost
         block["most"] = self.block_cost if is_open else np.inf
         lagrangian.limit_prices(relaxation, self.prices)
         for order, first, last in self.windows:
             item = relaxation.items[order]
-            item["first_end"], item["last_end"] = max(first, item["first_end"]), min(last, item["last_end"])
+            item["first_end"] = max(first, item["first_end"])
+            item["last_end"] = min(last, item["last_end"])
 
     def ascend(self, relaxation: Relaxation, paid: np.ndarray, paces: np.ndarray, usage: np.ndarray) -> Outcome:
+        """Take a step at each pace, and return bounds that include the cost of the blocks."""
         assert self.prices
         blocks = self.fewest_blocks if self.most_blocks == math.inf else int(self.most_blocks)
         best, last, usual = lagrangian.ascend(relaxation, self.prices, blocks, paid, paces, usage)
         return Outcome(best + self.block_cost * blocks, last + self.block_cost * blocks, usual)
 
     def tighten(self, relaxation: Relaxation, paid: np.ndarray, paces: np.ndarray) -> Iterator[float]:
-        """Yields a bound every few milliseconds."""
+        """Take a step at each pace, and yield a bound every few milliseconds."""
         size = max(1, WORK_PER_STEP // relaxation.work)
         for first in range(0, len(paces), size):
-            outcome = self.ascend(relaxation, paid, paces[first : first + size], _NO_USAGE)
-            count = len(paces[first : first + size])
+            next_paces = paces[first : first + size]
+            outcome = self.ascend(relaxation, paid, next_paces, _NO_USAGE)
             usual = outcome.blocks if self.usual_blocks is None else self.usual_blocks
-            self.usual_blocks = usual + min(1, count / lagrangian.MEMORY) * (outcome.blocks - usual)
+            self.usual_blocks = usual + min(1, len(next_paces) / lagrangian.MEMORY) * (outcome.blocks - usual)
             yield outcome.best
         self.halves = self._least_decided(relaxation.items)
 
     def _least_decided(self, items: np.ndarray) -> tuple[Window, ...]:
-        """Dear orders count more. Ends that lie further apart than a typical run do not."""
+        """Return two windows that split the ends of the order whose end varied most; or none, if none varied.
+
+        Dear orders count more. Ends that lie further apart than a typical run do not.
+        """
         assert self.prices
         mean = items["ends"] / items["made"].clip(1)
         deviation = np.sqrt((items["squared_ends"] / items["made"].clip(1) - mean**2).clip(0))
@@ -81,17 +90,21 @@ class Case:
         return (Window(order, 1, end), Window(order, end + 1, NEVER)) if doubt[order] > 0 else ()
 
     def by_end(self) -> list["Case"]:
-        """With one order ending sooner, and later."""
+        """Split the case in two: one in which the least decided order ends sooner, and one in which it ends later."""
         assert self.prices
         return [
             replace(self, windows=(*self.windows, half), prices=self.prices.copy(), visited=-1) for half in self.halves
         ]
 
     def by_blocks(self) -> list["Case"]:
-        """With fewer and with more blocks than the relaxation takes. Its cost is convex in them, so once is enough."""
+        """Split the case into one with fewer and one with more blocks than the relaxation takes, if it may be split.
+
+        The cost is convex in the number of blocks, so once is enough.
+        """
         if not (self.may_branch and self.block_cost and self.prices and self.usual_blocks is not None):
             return [self]
         count = max(self.fewest_blocks, int(self.usual_blocks))
         floor = max(self.free_bound, self.block_cost * (count + 1))
         more = replace(self, fewest_blocks=count + 1, free_bound=floor, prices=self.prices.copy(), may_branch=False)
-        return [replace(self, most_blocks=count, may_branch=False), more]
+        fewer = replace(self, most_blocks=count, may_branch=False)
+        return [fewer, more]

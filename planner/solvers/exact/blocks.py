@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
 
 from planner.solvers.instance import Instance
@@ -14,6 +15,8 @@ POOL = -1
 
 @dataclass
 class BlockVariables:
+    """The variables of the block that one order may lead."""
+
     spec: int
     present: Variable
     members: dict[int, Variable]
@@ -40,25 +43,34 @@ def _setup_lengths(instance: Instance, members: list[int]) -> set[int]:
     usual = int(plant.specs["setup"][leader["spec"]])
     lengths = {usual}
     if plant.has_modes:
-        own = [{setup for _material, _run, setup in instance.modes_of(member)} for member in members]
-        lengths = set().union(*own) - {NO_SETUP}
-        lengths |= {0} if lengths and leader["tool"] != NO_TOOL else set()
-        lengths |= {usual} if NO_SETUP in own[0] else set()
+        by_member = [{setup for _material, _run, setup in instance.modes_of(member)} for member in members]
+        lengths = set().union(*by_member) - {NO_SETUP}
+        if lengths and leader["tool"] != NO_TOOL:  # the tool may stay
+            lengths |= {0}
+        if NO_SETUP in by_member[0]:
+            lengths |= {usual}
     has_spec = leader["spec"] >= plant.first_spec
     changeovers = {0, *plant.changeovers[:, plant.kinds[leader["spec"]]].tolist()} if has_spec else {0}
     return {length + changeover for length in lengths for changeover in changeovers}
 
 
+def _mates(orders: np.ndarray, leader: int, stop: int, room: int) -> list[int]:
+    """Return the orders after a leader and before `stop` that fit in the room that it leaves, and have its tool."""
+    return [
+        order
+        for order in range(leader + 1, stop)
+        if orders[order]["material"] <= room and orders[order]["mounts"] == orders[leader]["mounts"]
+    ]
+
+
 def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest: int, horizon: int) -> BlockVariables:
+    """Add the block that an order may lead, which ends by `latest` and is maintained by `horizon`."""
     plant = instance.plant
     orders = instance.plant.orders
     spec, run, release, material, *_costs = orders[leader].tolist()
     _first, stop, capacity, _setup, maintenance, *_bounds = plant.specs[spec].tolist()
-    mates = [
-        other
-        for other in range(leader + 1, stop)
-        if orders[other]["material"] <= capacity - material and orders[other]["mounts"] == orders[leader]["mounts"]
-    ]
+    room = capacity - material
+    mates = _mates(orders, leader, stop, room)
     lengths = _setup_lengths(instance, [leader, *mates])
     least = min(lengths)
     longest = max(lengths)
@@ -83,7 +95,8 @@ def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest
         setup_end = program.new_int_var(release + least, latest, "")
         run_ticks = program.new_int_var(run, latest, "")
         if maintenance:
-            span, maintenance_end = (program.new_int_var(maintenance, horizon, "") for _each in range(2))
+            span = program.new_int_var(maintenance, horizon, "")
+            maintenance_end = program.new_int_var(maintenance, horizon, "")
             program.add(maintenance_end == maintenance_start + span)
         program.add(setup_end >= start + setup)
         program.add(end >= setup_end + run_ticks)
@@ -92,7 +105,7 @@ def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest
     elif longest > least:
         program.add(setup_end == start + setup)
 
-    program.add(sum(int(orders[mate]["material"]) * members[mate] for mate in mates) <= (capacity - material) * present)
+    program.add(sum(int(orders[mate]["material"]) * members[mate] for mate in mates) <= room * present)
     program.add(end == start + busy)
     program.add(maintenance_start >= end)
     program.add(held == maintenance_end - start)
@@ -103,25 +116,28 @@ def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest
         program.add_implication(members[mate], present)
         if orders[mate]["release"] > release:
             program.add(start >= int(orders[mate]["release"])).only_enforce_if(members[mate])
-    times = (
-        start,
-        setup,
-        lengths,
-        setup_end,
-        run_ticks,
-        busy,
-        end,
-        maintenance_start,
-        maintenance,
-        span,
-        maintenance_end,
-        held,
+    return BlockVariables(
+        spec=spec,
+        present=present,
+        members=members,
+        start=start,
+        setup=setup,
+        setup_lengths=lengths,
+        setup_end=setup_end,
+        run=run_ticks,
+        busy=busy,
+        end=end,
+        maintenance_start=maintenance_start,
+        maintenance=maintenance,
+        maintenance_span=span,
+        maintenance_end=maintenance_end,
+        held=held,
+        keeps_tool=program.new_bool_var(""),
     )
-    return BlockVariables(spec, present, members, *times, keeps_tool=program.new_bool_var(""))
 
 
 def add_run(program: cp_model.CpModel, instance: Instance, block: BlockVariables) -> None:
-    """Constrain its length and its load, which depend on its home: rules 3, 19, 20 and 25."""
+    """Constrain a block's run and its load, which depend on its home: rules 3, 19, 20 and 25."""
     orders = instance.plant.orders[list(block.members)]
     spec = instance.plant.specs[block.spec]
     chosen = [1, *list(block.members.values())[1:]]  # an absent block is timed as its leader alone
@@ -131,9 +147,11 @@ def add_run(program: cp_model.CpModel, instance: Instance, block: BlockVariables
     def length_with(runs: tuple[int, ...]) -> Variable:
         if runs not in lengths:
             parts = [run * member for run, member in zip(runs, chosen, strict=True)]
-            lengths[runs] = program.new_int_var(runs[0], max(runs), "") if spec["is_oven"] else sum(parts)
             if spec["is_oven"]:
+                lengths[runs] = program.new_int_var(runs[0], max(runs), "")
                 program.add_max_equality(lengths[runs], parts)
+            else:
+                lengths[runs] = sum(parts)
         return lengths[runs]
 
     slower = []
@@ -142,7 +160,7 @@ def add_run(program: cp_model.CpModel, instance: Instance, block: BlockVariables
         materials, runs, _setups = zip(*modes, strict=True)
         if runs != shortest:
             slower.append(block.homes[machine])
-            program.add(block.run == length_with(runs)).only_enforce_if(slower[-1])
+            program.add(block.run == length_with(runs)).only_enforce_if(block.homes[machine])
         if capacity < spec["capacity"] or list(materials) != orders["material"].tolist():
             load = sum(size * member for size, member in zip(materials, block.members.values(), strict=True))
             program.add(load <= int(capacity)).only_enforce_if(block.homes[machine])
@@ -150,26 +168,27 @@ def add_run(program: cp_model.CpModel, instance: Instance, block: BlockVariables
 
 
 def setup_without_changeover(program: cp_model.CpModel, instance: Instance, block: BlockVariables) -> Variable:
-    """Return the longest own set-up of its orders, unless the tool stays, or else the spec's: rules 25 and 26."""
+    """Return the longest own set-up of a block's orders, unless the tool stays, or else the spec's: rules 25 and 26."""
     usual = int(instance.plant.specs["setup"][block.spec])
     by_member = [[setup for _material, _run, setup in instance.modes_of(member)] for member in block.members]
-    if (most := max(map(max, by_member))) == NO_SETUP:
+    most = max(map(max, by_member))
+    if most == NO_SETUP:
         program.add(block.keeps_tool == 0)
         return usual
-    own = program.new_int_var(NO_SETUP, most, "")
+    own_setup = program.new_int_var(NO_SETUP, most, "")
     for machine, setups in zip(instance.eligible(block.spec), zip(*by_member, strict=True), strict=True):
         pairs = zip(setups, block.members.values(), strict=True)
         longest = program.new_int_var(NO_SETUP, most, "")
         program.add_max_equality(longest, [NO_SETUP + (setup - NO_SETUP) * member for setup, member in pairs])
-        program.add(own == longest).only_enforce_if(block.homes[machine])
+        program.add(own_setup == longest).only_enforce_if(block.homes[machine])
     has_none = program.new_bool_var("")
     length = program.new_int_var(0, max(most, usual), "")
-    program.add(own == NO_SETUP).only_enforce_if(has_none)
-    program.add(own > NO_SETUP).only_enforce_if(~has_none)
-    program.add(own > 0).only_enforce_if(block.keeps_tool)
+    program.add(own_setup == NO_SETUP).only_enforce_if(has_none)
+    program.add(own_setup > NO_SETUP).only_enforce_if(~has_none)
+    program.add(own_setup > 0).only_enforce_if(block.keeps_tool)
     program.add(length == usual).only_enforce_if(has_none)
     program.add(length == 0).only_enforce_if(block.keeps_tool)
-    program.add(length == own).only_enforce_if([~has_none, ~block.keeps_tool])
+    program.add(length == own_setup).only_enforce_if([~has_none, ~block.keeps_tool])
     if instance.plant.orders["tool"][min(block.members)] == NO_TOOL:
         program.add(block.keeps_tool == 0)
     return length

@@ -22,6 +22,8 @@ class _Task(NamedTuple):
 
 
 class People:
+    """The operators' part of the model. Call `add` for each block, and then `limit_heads`."""
+
     def __init__(self, program: cp_model.CpModel, plant: Plant, on_duty: BitProfile, lead_in: int) -> None:
         self._program = program
         self._plant = plant
@@ -32,14 +34,11 @@ class People:
         self.choices: list[list[dict[int, Variable]]] = []  # by block, task and team
 
     def add(self, leader: int, block: BlockVariables, latest: int) -> None:
-        interval = self._program.new_optional_interval_var
-        order = self._plant.orders[leader]
+        """Give a block's tasks to teams, and fit the tasks and the run to the working hours."""
         if self._plant.machines.is_plain:
-            tasks = [(block.start, block.setup, block.setup_end)] * any(block.setup_lengths)
-            tasks += [(block.maintenance_start, block.maintenance, block.maintenance_end)] * bool(block.maintenance)
-            self._intervals[0] += [interval(*task, block.present, "") for task in tasks]
-            self.choices.append([{}, {}])
+            self._add_plain_tasks(block)
             return
+        order = self._plant.orders[leader]
         setup = _Task(block.start, block.setup_end, block.setup, block.setup_lengths, int(order["setup_team"]))
         maintenance = _Task(
             block.maintenance_start,
@@ -50,6 +49,20 @@ class People:
         )
         is_placeholder = self._on_duty.has_names and order["release"] < self._lead_in
         self.choices.append([self._add_task(block, task, is_placeholder) for task in (setup, maintenance)])
+        self._add_run(block, latest)
+
+    def _add_plain_tasks(self, block: BlockVariables) -> None:
+        """Give a block's tasks to the only team, in a plant where nothing pauses."""
+        interval = self._program.new_optional_interval_var
+        tasks = self._intervals[0]
+        if any(block.setup_lengths):
+            tasks.append(interval(block.start, block.setup, block.setup_end, block.present, ""))
+        if block.maintenance:
+            tasks.append(interval(block.maintenance_start, block.maintenance, block.maintenance_end, block.present, ""))
+        self.choices.append([{}, {}])
+
+    def _add_run(self, block: BlockVariables, latest: int) -> None:
+        """Tie a block's end to its run, which on an attended machine goes on only in working hours."""
         attended = [home for machine, home in block.homes.items() if self._plant.machines.is_attended[machine]]
         self._program.add(block.end == block.setup_end + block.run).only_enforce_if([~home for home in attended])
         if attended:
@@ -58,6 +71,7 @@ class People:
                 self._program.add(worked == block.run).only_enforce_if(home)
 
     def _add_task(self, block: BlockVariables, task: _Task, is_placeholder: bool) -> dict[int, Variable]:
+        """Give a task to one qualified team, and return each team's choice. A placeholder or empty task needs none."""
         program = self._program
         machines = self._plant.machines
         if is_placeholder or task.lengths == {0}:
@@ -72,20 +86,15 @@ class People:
         chosen = {}
         span = program.new_int_var(0, len(self._on_duty.free), "")
         if 0 in task.lengths:
-            ways.append(program.new_bool_var(""))
-            program.add(task.length == 0).only_enforce_if(ways[-1])
-            program.add(task.end == task.start).only_enforce_if(ways[-1])
+            is_empty = program.new_bool_var("")
+            ways.append(is_empty)
+            program.add(task.length == 0).only_enforce_if(is_empty)
+            program.add(task.end == task.start).only_enforce_if(is_empty)
         for team, able in homes.items():
-            own = []
-            for length in task.lengths - {0}:
-                for ticks, starts in self._starts_by_span(team, length):
-                    own.append(program.new_bool_var(""))
-                    program.add_linear_expression_in_domain(task.start, starts).only_enforce_if(own[-1])
-                    program.add(task.length == length).only_enforce_if(own[-1])
-                    program.add(task.end == task.start + ticks).only_enforce_if(own[-1])
+            timings = self._add_timings(task, team)
             chosen[team] = program.new_bool_var("")
             ways.append(chosen[team])
-            program.add(sum(own) == chosen[team])
+            program.add(sum(timings) == chosen[team])
             program.add_bool_or(able).only_enforce_if(chosen[team])
             self._intervals[team].append(
                 program.new_optional_interval_var(task.start, span, task.end, chosen[team], "")
@@ -93,8 +102,21 @@ class People:
         program.add_exactly_one(ways)
         return chosen
 
+    def _add_timings(self, task: _Task, team: int) -> list[Variable]:
+        """Return a choice for each length and span that a task can have with a team."""
+        program = self._program
+        timings = []
+        for length in task.lengths - {0}:
+            for ticks, starts in self._starts_by_span(team, length):
+                timing = program.new_bool_var("")
+                timings.append(timing)
+                program.add_linear_expression_in_domain(task.start, starts).only_enforce_if(timing)
+                program.add(task.length == length).only_enforce_if(timing)
+                program.add(task.end == task.start + ticks).only_enforce_if(timing)
+        return timings
+
     def _starts_by_span(self, team: int, length: int) -> list[tuple[int, cp_model.Domain]]:
-        """A task's start says how long it pauses, and there are only a few such spans."""
+        """Return each span that a task can have with its pauses, and the starts that give it. There are only a few."""
         if (team, length) not in self._starts:
             clock = self._on_duty.clocks[team - ALL_SHIFTS]
             horizon = len(self._on_duty.free)
@@ -102,48 +124,50 @@ class People:
             blocked = np.append(0, (self._heads(team) <= 0).cumsum())
             starts = np.flatnonzero(np.diff(worked))
             ends = self._on_duty.reached[clock, np.minimum(worked[starts] + length, horizon + 1)]
+            fits = (ends <= horizon) & (blocked[np.minimum(ends, horizon)] == blocked[starts])
             spans = np.zeros(horizon, np.int64)
-            spans[starts] = (ends - starts) * (
-                (ends <= horizon) & (blocked[np.minimum(ends, horizon)] == blocked[starts])
-            )
+            spans[starts] = np.where(fits, ends - starts, 0)
             periods = defaultdict(list)
-            for begin, end, ticks in _runs(spans):
+            for begin, end, ticks in _stretches(spans):
                 periods[ticks].append([begin, end - 1])
-            domains = [(ticks, cp_model.Domain.from_intervals(own)) for ticks, own in periods.items() if ticks]
+            domains = [(ticks, cp_model.Domain.from_intervals(ranges)) for ticks, ranges in periods.items() if ticks]
             self._starts[team, length] = domains
         return self._starts[team, length]
 
     def _ticks_on_duty(self, time: Variable, latest: int) -> Variable:
-        """How many have passed by then, in any shift."""
+        """Return a variable for the ticks that have been worked by a time, in any shift."""
         program = self._program
         worked = self._on_duty.worked[self._on_duty.clocks[0], : latest + 1]
         ticks = program.new_int_var(0, int(worked[-1]), "")
-        stretches = _runs(np.diff(worked))
+        stretches = _stretches(np.diff(worked))
         within = [program.new_bool_var("") for _stretch in stretches]
         program.add_exactly_one(within)
         for (begin, end, is_on), is_within in zip(stretches, within, strict=True):
-            program.add_linear_constraint(time, begin, end - (end < latest)).only_enforce_if(is_within)
+            last = end - 1 if end < latest else end
+            program.add_linear_constraint(time, begin, last).only_enforce_if(is_within)
             program.add(ticks == int(worked[begin]) + is_on * (time - begin)).only_enforce_if(is_within)
         return ticks
 
     def _heads(self, team: int) -> np.ndarray:
+        """Return how many of a team are free at each tick."""
         free = self._on_duty.free
         bits = self._on_duty.bits[team].view(np.uint8)
         return np.unpackbits(bits, count=len(free), bitorder="little") if self._on_duty.has_names else free
 
     def limit_heads(self) -> None:
-        """Once all blocks are added."""
+        """Limit each team's tasks to its operators on duty. Call it once all blocks are added."""
         for team, tasks in enumerate(self._intervals):
             heads = self._heads(team)
             crew = int(heads.max())
-            away = [(begin, end, crew - count) for begin, end, count in _runs(heads) if count < crew]
+            away = [(begin, end, crew - count) for begin, end, count in _stretches(heads) if count < crew]
             absences = [
                 self._program.new_fixed_size_interval_var(begin, end - begin, "") for begin, end, _heads in away
             ]
-            self._program.add_cumulative(tasks + absences, [1] * len(tasks) + [own for *_span, own in away], crew)
+            demands = [1] * len(tasks) + [missing for _begin, _end, missing in away]
+            self._program.add_cumulative(tasks + absences, demands, crew)
 
 
-def _runs(values: np.ndarray) -> list[tuple[int, int, int]]:
-    """The stretches of equal values: their begins, ends and values."""
+def _stretches(values: np.ndarray) -> list[tuple[int, int, int]]:
+    """Return the stretches of equal values: their begins, ends and values."""
     edges = [0, *(np.flatnonzero(np.diff(values)) + 1).tolist(), len(values)]
     return [(begin, end, int(values[begin])) for begin, end in pairwise(edges)]

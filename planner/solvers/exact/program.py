@@ -13,7 +13,7 @@ from planner.model.problem import Problem
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.exact.model import Model
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Instance
+from planner.solvers.instance import Instance, Plant
 from planner.solvers.monitor import all_cores
 from planner.solvers.options import Options
 
@@ -22,6 +22,8 @@ _LEAST_WORKERS = 8  # fewer would leave out some of CP-SAT's strategies
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
+    """Offers each of the solver's solutions to the incumbent."""
+
     def __init__(self, model: Model, incumbent: Incumbent) -> None:
         super().__init__()
         self._model = model
@@ -36,7 +38,8 @@ def find_any(incumbent: Incumbent) -> None:
     instance = incumbent.instance
     bounds = instance.plant.specs[["fewest", "most"]].tolist()
     no_floors = [dict.fromkeys(range(fewest, most + 1), 0.0) for fewest, most in bounds]
-    model = Model(instance, *_horizons(instance, math.inf), [*no_floors])
+    latest_ends, horizon = _horizons(instance, math.inf)
+    model = Model(instance, latest_ends, horizon, [*no_floors])
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = _SECONDS_FOR_ANY
     solver.parameters.num_workers = 1  # so that the plan is repeatable
@@ -52,8 +55,9 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, ceiling:
     instance = incumbent.instance
     monitor = incumbent.monitor
     limit = options.time_limit(len(instance.operations))
-    horizons = _horizons(instance, incumbent.cost if ceiling is None else ceiling)
-    model = Model(instance, *horizons, [bounds.curve(spec) for spec in range(len(instance.specs))])
+    latest_ends, horizon = _horizons(instance, incumbent.cost if ceiling is None else ceiling)
+    floors = [bounds.curve(spec) for spec in range(len(instance.specs))]
+    model = Model(instance, latest_ends, horizon, [*floors])
     if incumbent.draft is not None:
         model.hint(incumbent.draft)
     solver = cp_model.CpSolver()
@@ -78,41 +82,60 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, ceiling:
 
 
 def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
-    """For each order a time by which it ends, and one by which all tasks do, in some optimal plan."""
+    """Return for each order a time by which it ends, and one by which all tasks do, in some optimal plan."""
     plant = instance.plant
     problem = instance.problem
     tick = instance.tick
     orders = plant.orders
     specs = plant.specs[plant.orders["spec"]]
-    special = [*problem.holidays, *(shift.day for shift in problem.shifts if shift.day)]
-    holidays = [((day - problem.start.date()).days + 2) * DAY // tick for day in special]
-    booked = [task.end // tick for task in instance.remaining.booked]
-    booked += [problem.minute_at(away.end) // tick + 1 for away in problem.absences]
-    calm = max([int(orders["release"].max()), *plant.machines.downtime[:, 1].tolist(), *holidays, *booked])
-    calm = max([calm, *plant.settled_holds["until"].tolist()])
+    calm = _calm_from(instance)
     # From then on work never stops, except that a task may wait up to a week for a shift that is long enough.
     waiting = WEEK // tick if problem.shifts else 0
-    runs = (
-        max(problem.run_minutes([own], machine) for machine in problem.able_machines(own)) for own in problem.operations
-    )
     stretch = _most_stretch(problem)
+    weeks_per_block = 5 if stretch > 1 else 2  # one for each task, and one more for each task or run that may pause
+    weeks_per_maintenance = 2 if stretch > 1 else 1
+    runs = (
+        max(problem.run_minutes([operation], machine) for machine in problem.able_machines(operation))
+        for operation in problem.operations
+    )
     setups = specs["setup"].clip(plant.modes["setup"].max(initial=0))
-    tasks = stretch * (setups + plant.changeovers.max() + specs["maintenance"]) + (2 + 3 * (stretch > 1)) * waiting
+    tasks = stretch * (setups + plant.changeovers.max() + specs["maintenance"]) + weeks_per_block * waiting
     one_by_one = calm + stretch * sum(runs) // tick + int(tasks.sum())
+    affordable = _affordable_ends(plant, ceiling)
+    latest = np.floor(np.minimum(affordable + 1e-6, min(one_by_one, instance.longest_horizon))).astype(np.int64)
+    longest_maintenance = stretch * int(specs["maintenance"].max()) + weeks_per_maintenance * waiting
+    last_tasks = min(len(orders), len(instance.machines)) * longest_maintenance
+    return latest, min(max(int(latest.max()), calm) + last_tasks, instance.longest_horizon)
+
+
+def _calm_from(instance: Instance) -> int:
+    """Return a tick by which all orders are released, and all downtime, special days and fixed work are over."""
+    plant = instance.plant
+    problem = instance.problem
+    tick = instance.tick
+    special_days = [*problem.holidays, *(shift.day for shift in problem.shifts if shift.day)]
+    ends = [int(plant.orders["release"].max()), *plant.machines.downtime[:, 1].tolist()]
+    ends += [((day - problem.start.date()).days + 2) * DAY // tick for day in special_days]
+    ends += [task.end // tick for task in instance.remaining.booked]
+    ends += [problem.minute_at(absence.end) // tick + 1 for absence in problem.absences]
+    ends += plant.settled_holds["until"].tolist()
+    return int(max(ends))
+
+
+def _affordable_ends(plant: Plant, ceiling: float) -> np.ndarray:
+    """Return for each order the end past which its tardiness alone would lift a plan's cost above `ceiling`."""
+    orders = plant.orders
     fewest = plant.specs["fewest"]
     weights = orders["weight"] * orders["lots"]
     machines = fewest.max() if plant.shares_machines else fewest.sum()
     spare = ceiling * (1 + 1e-9) - plant.block_cost * fewest.sum() - plant.machine_cost * machines
-    affordable = orders["due"] + np.divide(spare, weights, np.full(len(orders), np.inf), where=weights > 0)
-    latest = np.floor(np.minimum(affordable + 1e-6, min(one_by_one, instance.longest_horizon))).astype(np.int64)
-    last_tasks = min(len(orders), len(instance.machines)) * (
-        stretch * int(specs["maintenance"].max()) + (1 + (stretch > 1)) * waiting
-    )
-    return latest, min(max(int(latest.max()), calm) + last_tasks, instance.longest_horizon)
+    lateness = np.divide(spare, weights, np.full(len(orders), np.inf), where=weights > 0)
+    return np.asarray(orders["due"] + lateness)
 
 
 def _most_stretch(problem: Problem) -> int:
-    """Work that pauses lasts at most so many times as long, and a week more."""
-    weeks = [calendar.ordinary_weeks(calendar.shifts_of(problem, own)) for own in (None, *problem.available)]
-    least = min(sum(end - begin for begin, end in own) for own in weeks if own)
+    """Return a factor such that work that pauses lasts at most so many times as long, and a week more."""
+    operators = (None, *problem.available)
+    weeks = [calendar.ordinary_weeks(calendar.shifts_of(problem, operator)) for operator in operators]
+    least = min(sum(end - begin for begin, end in periods) for periods in weeks if periods)
     return -(-4 * WEEK // least) if problem.has_pauses and problem.shifts else 1

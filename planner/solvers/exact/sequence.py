@@ -25,34 +25,39 @@ class Arc(NamedTuple):
 def add_circuit(
     program: cp_model.CpModel, plant: Plant, blocks: list[BlockVariables]
 ) -> tuple[list[list[Arc]], Variable]:
-    """Return the ways into each block, and the number of machines in use."""
+    """Add the circuit. Return the ways into each block, and the number of machines in use."""
     machines = len(plant.current_specs)
     arcs: list[tuple[int, int, Variable]] = []  # blocks are the first nodes, and machines the others
     arrivals: list[list[Arc]] = [[] for _block in blocks]
 
     def arc(source: int, target: int) -> Variable:
-        arcs.append((source, target, program.new_bool_var("")))
-        return arcs[-1][2]
+        taken = program.new_bool_var("")
+        arcs.append((source, target, taken))
+        return taken
 
     places = [program.new_int_var(0, machines - 1, "") for _block in blocks]
     unused = []
     for machine in range(machines):
         node = len(blocks) + machine
         following = len(blocks) + (machine + 1) % machines
-        unused.append(arc(node, following) if machines > 1 else program.new_constant(0))
+        is_unused = arc(node, following) if machines > 1 else program.new_constant(0)
+        unused.append(is_unused)
         for index, block in enumerate(blocks):
-            if (home := block.homes.get(machine)) is not None:
-                arrivals[index].append(Arc(arc(node, index), machine=machine))
-                program.add_implication(arrivals[index][-1].taken, home)
-                program.add_implication(arc(index, following), home)
-                program.add_implication(home, ~unused[-1])
+            home = block.homes.get(machine)
+            if home is not None:
+                is_first = arc(node, index)
+                is_last = arc(index, following)
+                arrivals[index].append(Arc(is_first, machine=machine))
+                program.add_implication(is_first, home)
+                program.add_implication(is_last, home)
+                program.add_implication(home, ~is_unused)
                 program.add(places[index] == machine).only_enforce_if(home)
-    for (one, earlier), (other, later) in permutations(enumerate(blocks), 2):
+    for (source_block, earlier), (target_block, later) in permutations(enumerate(blocks), 2):
         if not earlier.homes.keys().isdisjoint(later.homes):
-            follows = arc(one, other)
-            arrivals[other].append(Arc(follows, block=one))
+            follows = arc(source_block, target_block)
+            arrivals[target_block].append(Arc(follows, block=source_block))
             program.add(later.start >= earlier.maintenance_end).only_enforce_if(follows)
-            program.add(places[one] == places[other]).only_enforce_if(follows)
+            program.add(places[source_block] == places[target_block]).only_enforce_if(follows)
     for index, block in enumerate(blocks):
         arcs.append((index, index, ~block.present))
         program.add(places[index] == 0).only_enforce_if(~block.present)
@@ -71,7 +76,7 @@ def changeovers(
         block.spec if block.spec >= plant.first_spec else program.new_int_var(_NO_SPEC, len(kinds), "")
         for block in blocks
     ]
-    found: list[list[tuple[int, Variable]]] = [[] for _block in blocks]
+    possible: list[list[tuple[int, Variable]]] = [[] for _block in blocks]
     for index, block in enumerate(blocks):
         befores = [
             (left_on[arc.block] if arc.machine is None else int(plant.current_specs[arc.machine]), arc.taken)
@@ -85,8 +90,8 @@ def changeovers(
             befores = _by_spec(program, befores, len(kinds))
         for before, taken in befores:
             if before not in (_NO_SPEC, block.spec):
-                found[index].append((ticks[kinds[before]][kinds[block.spec]], taken))
-    return found
+                possible[index].append((ticks[kinds[before]][kinds[block.spec]], taken))
+    return possible
 
 
 def _by_spec(

@@ -13,7 +13,10 @@ from planner.solvers.modes import NO_TOOL
 def add_tools(
     program: cp_model.CpModel, plant: Plant, blocks: list[BlockVariables], arrivals: list[list[Arc]], horizon: int
 ) -> None:
-    """`arrivals` are, for each block, the ways in which it can follow another or begin a machine's lane."""
+    """Limit the blocks that hold a tool to its copies, and let a block keep a tool that is on its machine.
+
+    `arrivals` are, for each block, the ways in which it can follow another or begin a machine's lane.
+    """
     holds = defaultdict(list)
     for tool, until in plant.settled_holds.tolist():
         holds[tool].append(program.new_fixed_size_interval_var(0, until, ""))

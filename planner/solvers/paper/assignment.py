@@ -22,7 +22,7 @@ _EDGES_FOR_A_BOUND = 2_000  # in all of its matchings together
 
 
 def assign(curves: Sequence[Curve], eligible: Assignment, reluctance: Mapping[int, int] | None = None) -> Assignment:
-    """The cheapest assignment. Among equals it avoids machines with a high `reluctance`, a small whole number."""
+    """Return the cheapest assignment. Among equals, avoid machines with a high `reluctance`, a small whole number."""
     _cost, assignment, exact = _branch(_scaled(curves), eligible, reluctance or {}, _MOST_MATCHINGS)
     if exact:
         return assignment
@@ -31,50 +31,55 @@ def assign(curves: Sequence[Curve], eligible: Assignment, reluctance: Mapping[in
 
 
 def least_cost(curves: Sequence[Curve], eligible: Assignment) -> tuple[float, list[int]]:
-    """A cost that no assignment beats, and the number of machines for each spec behind it. Quick at any size."""
-    cost, assignment, exact = _branch(_scaled(curves), eligible, {}, _EDGES_FOR_A_BOUND // sum(map(len, eligible)))
+    """Return a cost that no assignment beats, and each spec's number of machines behind it. It is quick at any size."""
+    most_matchings = _EDGES_FOR_A_BOUND // sum(map(len, eligible))
+    cost, assignment, exact = _branch(_scaled(curves), eligible, {}, most_matchings)
     sizes = list(map(len, assignment))
-    return sum(curve[size] for curve, size in zip(curves, sizes, strict=True)) if exact else cost / _SCALE, sizes
+    if exact:
+        return sum(curve[size] for curve, size in zip(curves, sizes, strict=True)), sizes
+    return cost / _SCALE, sizes
 
 
 def filled_slots(counts: Sequence[int], eligible: Assignment) -> int:
-    """How many machines the specs can get together, when each asks for so many."""
+    """Return how many machines the specs can get together, when each asks for so many."""
     slots = [(spec, slot) for spec, count in enumerate(counts) for slot in range(count)]
     graph = nx.Graph((slot, machine) for slot in slots for machine in eligible[slot[0]])
-    return len(nx.bipartite.hopcroft_karp_matching(graph, [slot for slot in slots if slot in graph])) // 2
+    matching = nx.bipartite.hopcroft_karp_matching(graph, [slot for slot in slots if slot in graph])
+    return len(matching) // 2  # it holds each pair both ways
 
 
 def _scaled(curves: Sequence[Curve]) -> list[dict[int, int]]:
+    """Return the curves' undominated points, with costs as whole numbers."""
     return [{machines: round(cost * _SCALE) for machines, cost in _undominated(curve).items()} for curve in curves]
 
 
 def _branch(
     curves: list[dict[int, int]], eligible: Assignment, reluctance: Mapping[int, int], most_matchings: int
 ) -> tuple[int, Assignment, bool]:
-    """The best open branch: its cost, its matching, and whether that breaks no constraint."""
+    """Branch and bound. Return the best open branch: its cost, its matching, and whether that breaks no constraint."""
     branches: list[tuple[int, int, list[dict[int, int]], Assignment]] = []
     pending = [curves]
     matchings = 0
     while True:
         for options in pending:
             matchings += 1
-            if found := _relaxed(options, eligible, reluctance):
-                heapq.heappush(branches, (found[0], matchings, options, found[1]))
+            matching = _relaxed(options, eligible, reluctance)
+            if matching is not None:
+                cost, assignment = matching
+                heapq.heappush(branches, (cost, matchings, options, assignment))
         cost, _serial, options, assignment = heapq.heappop(branches)
         sizes = list(map(len, assignment))
-        broken = [spec for spec, own in enumerate(options) if not _on_hull(own, sizes[spec])]
+        broken = [spec for spec, curve in enumerate(options) if not _on_hull(curve, sizes[spec])]
         if not broken or matchings > most_matchings:
             return cost, assignment, not broken
         spec = broken[0]
-        size = sizes[broken[0]]
-        halves = [
-            {count: own for count, own in options[spec].items() if (count <= size) == few} for few in (True, False)
-        ]
-        pending = [[*options[:spec], half, *options[spec + 1 :]] for half in halves]
+        fewer = {size: price for size, price in options[spec].items() if size <= sizes[spec]}
+        more = {size: price for size, price in options[spec].items() if size > sizes[spec]}
+        pending = [[*options[:spec], half, *options[spec + 1 :]] for half in (fewer, more)]
 
 
 def _undominated(curve: Curve) -> dict[int, float]:
-    """More machines are worth having only if they cost less."""
+    """Return the points of a curve that cost less than all those with fewer machines."""
     kept: dict[int, float] = {}
     for machines, cost in sorted(curve.items()):
         if not kept or cost < kept[max(kept)] - 1 / _SCALE:
@@ -83,7 +88,7 @@ def _undominated(curve: Curve) -> dict[int, float]:
 
 
 def _hull(curve: Mapping[int, int]) -> list[tuple[int, int]]:
-    """The points on the curve's lower convex hull, those within its straight stretches included."""
+    """Return the points on the curve's lower convex hull, those within its straight stretches included."""
     hull: list[tuple[int, int]] = []
     for point in sorted(curve.items()):
         while len(hull) > 1 and _bulges(hull[-2], hull[-1], point):
@@ -93,7 +98,7 @@ def _hull(curve: Mapping[int, int]) -> list[tuple[int, int]]:
 
 
 def _bulges(left: tuple[int, int], middle: tuple[int, int], right: tuple[int, int]) -> bool:
-    """Whether the middle point lies above the line between the others."""
+    """Return whether the middle point lies above the line between the others."""
     return (middle[1] - left[1]) * (right[0] - middle[0]) > (right[1] - middle[1]) * (middle[0] - left[0])
 
 
@@ -104,7 +109,7 @@ def _on_hull(curve: Mapping[int, int], machines: int) -> bool:
 def _relaxed(
     curves: list[dict[int, int]], eligible: Assignment, reluctance: Mapping[int, int]
 ) -> tuple[int, Assignment] | None:
-    """The best matching at the hulls' prices, and its cost. None if the compulsory slots cannot all be filled."""
+    """Return the best matching at the hulls' prices, after its cost; or None if a compulsory slot cannot be filled."""
     graph = nx.DiGraph()
     graph.add_node("pool", demand=sum(map(min, curves)))
     for spec, curve in enumerate(curves):
@@ -120,23 +125,28 @@ def _relaxed(
         cost, flow = nx.network_simplex(graph)
     except nx.NetworkXUnfeasible:
         return None
-    assignment = [[machine for machine in own if flow["spec", spec][machine]] for spec, own in enumerate(eligible)]
+    assignment = [
+        [machine for machine in machines if flow["spec", spec][machine]] for spec, machines in enumerate(eligible)
+    ]
     return cost + sum(curve[min(curve)] for curve in curves), assignment
 
 
 def _by_integer_program(curves: list[dict[int, int]], eligible: Assignment) -> list[int]:
+    """Return each spec's number of machines in the cheapest assignment."""
     from ortools.linear_solver import pywraplp  # slow to import, and seldom needed
 
     solver = pywraplp.Solver.CreateSolver("SCIP")
     picks = [{size: solver.BoolVar("") for size in curve} for curve in curves]
-    shares = [{machine: solver.NumVar(0, 1, "") for machine in own} for own in eligible]
+    shares = [{machine: solver.NumVar(0, 1, "") for machine in machines} for machines in eligible]
     for pick, share in zip(picks, shares, strict=True):
         solver.Add(sum(pick.values()) == 1)
         solver.Add(sum(share.values()) == sum(size * picked for size, picked in pick.items()))
-    for machine in sorted({machine for own in eligible for machine in own}):
+    for machine in sorted({machine for machines in eligible for machine in machines}):
         solver.Add(sum(share[machine] for share in shares if machine in share) <= 1)
-    excess = [{size: (cost - min(curve.values())) / _SCALE for size, cost in curve.items()} for curve in curves]
-    solver.Minimize(sum(own[size] * pick[size] for own, pick in zip(excess, picks, strict=True) for size in own))
+    excesses = [{size: (cost - min(curve.values())) / _SCALE for size, cost in curve.items()} for curve in curves]
+    solver.Minimize(
+        sum(excess[size] * pick[size] for excess, pick in zip(excesses, picks, strict=True) for size in excess)
+    )
     exactly = pywraplp.MPSolverParameters()
     exactly.SetDoubleParam(exactly.RELATIVE_MIP_GAP, 0.0)
     solver.Solve(exactly)

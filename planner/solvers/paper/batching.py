@@ -45,6 +45,8 @@ _ROOM_USED = 0.8  # the share of open room that later orders are expected to fil
 
 
 class Batching(NamedTuple):
+    """SP1's answer for one spec and λ. It is `truncated` if an undominated state was dropped."""
+
     cost: float
     lanes: list[list[list[int]]]  # machines, their blocks, their orders
     truncated: bool
@@ -75,36 +77,40 @@ class _Program(NamedTuple):
 
 
 def batch(plant: Plant, spec: int, machines: int, width: int, waits: Waits = NO_WAITS) -> Batching:
+    """Batch a spec's orders on exactly so many machines, keeping at most `width` states after each order."""
     first, stop, capacity, setup, maintenance, _fewest, _most, is_oven, _share = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
     waited = np.arange(min(len(waits.setup_starts), int(max(1, orders["due"].max()))))
     wait = float(np.mean(waits.maintenance_starts[waited] - waited)) if len(waited) else 0.0
-    outlook = _outlook(
-        orders, orders["work"], capacity, setup + maintenance + _WAIT_COUNTED * wait, machines, plant.block_cost
-    )
+    tasks = setup + maintenance + _WAIT_COUNTED * wait
+    outlook = _outlook(orders, orders["work"], capacity, tasks, machines, plant.block_cost)
     trail = np.empty(len(orders) * width, NODE)
     program = _Program(*waits, orders, outlook, trail, width, capacity, setup, maintenance, plant.block_cost, is_oven)
     states = np.zeros((2, width, machines), LANE)
     states[0, 0] = [(name, _UNUSED, 0, -maintenance, 0, -1, 0.0) for name in range(machines)]
     cost, truncated = _run(program, states, np.empty(2 * width * machines, STEP))
+    return Batching(cost, _best_lanes(program, first, machines), truncated)
 
+
+def _best_lanes(program: _Program, first: int, machines: int) -> list[list[list[int]]]:
+    """Follow the trail back from the best last state, and return its blocks. `first` is the spec's first order."""
     steps = []
     state = 0
-    for position in reversed(range(len(orders))):
-        state, lane, earlier = trail[position * width + state].tolist()
+    for position in reversed(range(len(program.orders))):
+        state, lane, earlier = program.trail[position * program.width + state].tolist()
         steps.append((first + position, lane, earlier))
     lanes: list[list[list[int]]] = [[] for _machine in range(machines)]
     for order, lane, earlier in reversed(steps):
         if earlier < 0:
             lanes[lane].append([])
         lanes[lane][-1].append(order)
-    return Batching(cost, lanes, truncated)
+    return lanes
 
 
 def _outlook(
     orders: np.ndarray, run: np.ndarray, capacity: int, tasks: float, machines: int, block_cost: float
 ) -> np.ndarray:
-    """Prices that rank the states after each order, from a fluid model of which later orders will be late."""
+    """Return the prices that rank the states after each order, by a fluid model of which later orders will be late."""
     material = orders["material"].astype(float)
     work = run + tasks * material / capacity
     block_ticks = work.sum() / material.sum() * capacity
@@ -121,7 +127,10 @@ def _outlook(
 
 @compiled
 def _run(program: _Program, states: np.ndarray, steps: np.ndarray) -> tuple[float, bool]:
-    """The least cost, which is that of the last order's state 0, and whether any undominated state was dropped."""
+    """Run the dynamic program. Return the least cost, and whether any undominated state was dropped.
+
+    The least cost is that of the last order's state 0.
+    """
     costs = np.zeros(program.width)
     ranks = np.empty(len(steps))
     heap = np.empty(len(steps), np.int64)
@@ -166,7 +175,7 @@ def _list_steps(
     ranks: np.ndarray,
     count: int,
 ) -> int:
-    """Append every way to add the next order to one state, with its rank. Returns the new count."""
+    """Append every way to add the next order to one state, with its rank. Return the new count."""
     order = program.orders[position]
     outlook = program.outlook[position]
     prospect = 0.0
@@ -199,7 +208,7 @@ def _list_steps(
 
 @inlined
 def _prospect(program: _Program, outlook: Record, end: int, room: int, first_due: float) -> float:
-    """An estimate of how a lane's last block will change the cost of later orders."""
+    """Estimate how a lane's last block will change the cost of later orders."""
     usable = min(room, (first_due - end) * outlook.room_per_tick)
     return outlook.tick_price * _served(program.maintenance_starts, end) - (
         outlook.room_price * usable if usable >= outlook.smallest else 0.0
@@ -208,6 +217,7 @@ def _prospect(program: _Program, outlook: Record, end: int, room: int, first_due
 
 @inlined
 def _run_end(program: _Program, lane: Record, order: Record, opens: int) -> int:
+    """Return when an order's block ends, if the order opens a new one or joins the lane's last."""
     start = _setup_start(program, lane, order, opens)
     run = 0 if opens else lane.end - lane.start - program.setup
     return start + program.setup + (max(run, order.run) if program.is_oven else run + order.run)
@@ -215,6 +225,7 @@ def _run_end(program: _Program, lane: Record, order: Record, opens: int) -> int:
 
 @inlined
 def _setup_start(program: _Program, lane: Record, order: Record, opens: int) -> int:
+    """Return when an order's block is set up, if the order opens a new one or joins the lane's last."""
     ready = lane.start
     if opens:
         ready = 0 if lane.contents == _UNUSED else _served(program.maintenance_starts, lane.end) + program.maintenance
@@ -223,12 +234,13 @@ def _setup_start(program: _Program, lane: Record, order: Record, opens: int) -> 
 
 @inlined
 def _served(starts: np.ndarray, ready: int) -> int:
+    """Return when a task that is ready at a tick gets an operator."""
     return int(starts[ready]) if 0 <= ready < len(starts) else ready
 
 
 @inlined
 def _delay_cost(program: _Program, lane: Record, end: int) -> float:
-    """What the orders already in a lane's last block lose if it ends at `end`."""
+    """Return what the orders already in a lane's last block lose if it ends at `end`."""
     cost = 0.0
     node = lane.last if end > lane.first_due else -1
     while node >= 0:
@@ -239,12 +251,15 @@ def _delay_cost(program: _Program, lane: Record, end: int) -> float:
 
 
 @helper
-def _take_step(program: _Program, position: int, parent: np.ndarray, step: Record, child: np.ndarray, at: int) -> None:
+def _take_step(
+    program: _Program, position: int, parent: np.ndarray, step: Record, child: np.ndarray, child_index: int
+) -> None:
+    """Write the state that a step leads to into `child`, and its node into the trail."""
     order = program.orders[position]
     for index in range(len(child)):
         child[index] = parent[index]
     lane = child[step.lane]
-    node = program.trail[position * program.width + at]
+    node = program.trail[position * program.width + child_index]
     node.parent = step.parent
     node.lane = lane.name
     node.earlier = -1 if step.opens else lane.last
@@ -257,7 +272,7 @@ def _take_step(program: _Program, position: int, parent: np.ndarray, step: Recor
     lane.contents = _mixed(lane.contents + np.uint64(position + 2))
     lane.start = start
     lane.end = end
-    lane.last = position * program.width + at
+    lane.last = position * program.width + child_index
     lane.room -= order.material
     for index in range(len(child)):
         if child[index].room < program.outlook[position].smallest and child[index].contents != _UNUSED:
@@ -267,12 +282,14 @@ def _take_step(program: _Program, position: int, parent: np.ndarray, step: Recor
 
 @inlined
 def _mixed(value: np.uint64) -> np.uint64:
+    """Scramble the bits of a hash."""
     value = (value ^ (value >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
     return value ^ (value >> np.uint64(29))
 
 
 @inlined
 def _sort_in(lanes: np.ndarray, index: int) -> None:
+    """Move a lane to its place among the sorted lanes before it."""
     while index and (lanes[index].contents, lanes[index].end) < (lanes[index - 1].contents, lanes[index - 1].end):
         one = lanes[index]
         other = lanes[index - 1]
@@ -290,7 +307,7 @@ def _sort_in(lanes: np.ndarray, index: int) -> None:
 def _admit(
     outlook: Record, states: np.ndarray, costs: np.ndarray, new: int, buckets: np.ndarray, chain: np.ndarray
 ) -> bool:
-    """Enter a state in the hash table of kept states, unless one of them dominates it."""
+    """Enter a state in the hash table of kept states, unless one of them dominates it. Return whether it is kept."""
     signature = _FULL
     for lane in states[new]:
         signature += lane.contents
@@ -307,6 +324,7 @@ def _admit(
 
 @inlined
 def _no_later(outlook: Record, lanes: np.ndarray, others: np.ndarray) -> bool:
+    """Return whether a state has the same open blocks as another, and ends no later on any machine."""
     for index in range(len(lanes)):
         lane = lanes[index]
         other = others[index]
@@ -320,10 +338,12 @@ def _no_later(outlook: Record, lanes: np.ndarray, others: np.ndarray) -> bool:
 
 @helper
 def _sift_down(heap: np.ndarray, ranks: np.ndarray, index: int, size: int) -> None:
+    """Move an entry down the heap until no child has a lower rank."""
     while 2 * index + 1 < size:
         child = 2 * index + 1
         if child + 1 < size and ranks[heap[child + 1]] < ranks[heap[child]]:
             child += 1
         if ranks[heap[index]] <= ranks[heap[child]]:
             return
-        heap[index], heap[child], index = heap[child], heap[index], child
+        heap[index], heap[child] = heap[child], heap[index]
+        index = child

@@ -17,14 +17,15 @@ from planner.solvers.lane_repair import Lanes, Slot
 from planner.solvers.modes import NO_MODES, NO_SETUP, NO_TOOL
 
 _CHOICES = 40  # the blocks due first, among those that a machine can make
-# in mean blocks, and in mean changeovers
-_SLACK_SCALE = 3.0
-_CHANGEOVER_SCALE = 0.7
+_SLACK_SCALE = 3.0  # in mean blocks
+_CHANGEOVER_SCALE = 0.7  # in mean changeovers
 _SETUP_SCALE = 2.0  # in the means of the orders' own set-ups
 
 
 @dataclass
-class _Waiting:
+class _PendingBlock:
+    """A block that is still to be dealt out, with its times in ticks."""
+
     spec: int
     members: list[int]
     due: float
@@ -39,8 +40,8 @@ class _Machines:
     """Where the machines and tools stand while blocks are dealt out."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        self._plant = plant = instance.plant
+        plant = instance.plant
+        self._plant = plant
         self._kinds = plant.kinds.tolist()
         self._materials = plant.orders["material"].tolist()
         self._has_modes = (plant.orders["modes"] != NO_MODES).tolist()
@@ -54,7 +55,7 @@ class _Machines:
         }
         self._modes = cache(instance.modes_of)
 
-    def load(self, machine: int, block: _Waiting) -> list[int]:
+    def load(self, machine: int, block: _PendingBlock) -> list[int]:
         """Return the orders of a block that a machine can take."""
         place, room = self._places[machine, block.spec]
         taken = []
@@ -65,23 +66,25 @@ class _Machines:
                 room -= material
         return taken
 
-    def changeover(self, machine: int, block: _Waiting) -> float:
+    def changeover(self, machine: int, block: _PendingBlock) -> float:
+        """Return the ticks that a machine needs to change over to a block, with the block's own set-up."""
         before = self.specs[machine]
         ticks = 0 if self._keeps_tool(machine, block) else block.own_setup
         if before not in (-1, block.spec) and block.spec >= self._plant.first_spec:
             ticks += int(self._plant.changeovers[self._kinds[before], self._kinds[block.spec]])
         return ticks
 
-    def _keeps_tool(self, machine: int, block: _Waiting) -> bool:
+    def _keeps_tool(self, machine: int, block: _PendingBlock) -> bool:
         return block.tool != NO_TOOL and block.tool == self._tools[machine]
 
-    def ready(self, machine: int, block: _Waiting) -> float:
+    def ready(self, machine: int, block: _PendingBlock) -> float:
         """Return when a block's orders and its tool are there."""
         if block.tool == NO_TOOL or self._keeps_tool(machine, block):
             return block.release
         return max(block.release, self._tools_free[block.tool][0])
 
-    def take(self, machine: int, block: _Waiting, end: float) -> None:
+    def take(self, machine: int, block: _PendingBlock, end: float) -> None:
+        """Note that a machine has a block's spec and tool, and holds the tool until `end`."""
         self._tools[machine] = block.tool
         if block.spec >= self._plant.first_spec:
             self.specs[machine] = block.spec
@@ -90,40 +93,39 @@ class _Machines:
 
 
 def dispatch(instance: Instance, blocks: list[list[int]]) -> Lanes:
-    """Times are rough, and blind to the calendar. A small machine takes what fits of a block."""
+    """Deal the blocks out to the machines. A small machine takes what fits of a block.
+
+    Times are rough, and blind to the calendar.
+    """
     plant = instance.plant
     machines = _Machines(instance)
-    waiting = [_waiting(instance, members) for block in blocks for members in _by_tool(instance, block)]
-    queues = defaultdict[int, deque[_Waiting]](deque)
-    for block in sorted(waiting, key=lambda block: block.due - block.ticks):
+    pending = [_pending_block(instance, members) for block in blocks for members in _by_tool(instance, block)]
+    queues = defaultdict[int, deque[_PendingBlock]](deque)
+    for block in sorted(pending, key=lambda block: block.due - block.ticks):
         for machine in instance.eligible(block.spec):
             queues[machine].append(block)
-    slack_scale = _SLACK_SCALE * sum(block.ticks for block in waiting) / len(waiting)
-    own_setup = sum(block.own_setup for block in waiting) / len(waiting)
+    slack_scale = _SLACK_SCALE * sum(block.ticks for block in pending) / len(pending)
+    own_setup = sum(block.own_setup for block in pending) / len(pending)
     changeover_scale = _CHANGEOVER_SCALE * float(plant.changeovers.mean()) + _SETUP_SCALE * own_setup + 1e-3
     free = sorted((0.0, machine) for machine in queues)
     lanes = Lanes()
 
-    def urgency(block: _Waiting, now: float, machine: int) -> float:
+    def urgency(block: _PendingBlock, now: float, machine: int) -> float:
+        """Return the logarithm of a block's ATCS index on a machine."""
         idle = max(0, machines.ready(machine, block) - now)
         slack = max(0, block.due - block.ticks - now)
         loss = (slack + _SLACK_SCALE**2 * idle) / slack_scale + machines.changeover(machine, block) / changeover_scale
         changes_over = block.spec >= plant.first_spec and machines.specs[machine] != block.spec
-        return math.log(block.weight / block.ticks + 1e-12) - loss - changes_over * bool(plant.changeover_cost)
+        penalty = 1 if changes_over and plant.changeover_cost else 0
+        return math.log(block.weight / block.ticks + 1e-12) - loss - penalty
 
     while free:
         now, machine = heapq.heappop(free)
-        queue = queues[machine]
-        choices = list[_Waiting]()
-        while queue and len(choices) < _CHOICES:
-            block = queue.popleft()
-            if machines.load(machine, block):
-                choices.append(block)
+        choices = _choices(machines, machine, queues[machine])
         if not choices:
             continue
-        queue.extendleft(reversed(choices))
         block = max(choices, key=lambda choice: urgency(choice, now, machine))
-        load = _waiting(instance, machines.load(machine, block))
+        load = _pending_block(instance, machines.load(machine, block))
         taken = set(load.members)
         block.members = [member for member in block.members if member not in taken]
         start = max(now, machines.ready(machine, load))
@@ -134,20 +136,33 @@ def dispatch(instance: Instance, blocks: list[list[int]]) -> Lanes:
     return lanes
 
 
+def _choices(machines: _Machines, machine: int, queue: deque[_PendingBlock]) -> list[_PendingBlock]:
+    """Return the first blocks in a machine's queue, and drop from it those of which it can take nothing."""
+    choices: list[_PendingBlock] = []
+    while queue and len(choices) < _CHOICES:
+        block = queue.popleft()
+        if machines.load(machine, block):
+            choices.append(block)
+    queue.extendleft(reversed(choices))
+    return choices
+
+
 def _by_tool(instance: Instance, block: list[int]) -> list[list[int]]:
+    """Split a block into parts whose orders have the same tool."""
     parts = defaultdict(list)
     for member, tool in zip(block, instance.plant.orders["mounts"][block].tolist(), strict=True):
         parts[tool].append(member)
     return list(parts.values())
 
 
-def _waiting(instance: Instance, members: list[int]) -> _Waiting:
+def _pending_block(instance: Instance, members: list[int]) -> _PendingBlock:
     rows = instance.plant.orders[members][["spec", "run", "release", "due", "weight", "tool", "modes"]].tolist()
     specs, runs, releases, dues, weights, tools, first_modes = zip(*rows, strict=True)
     spec = instance.plant.specs[specs[0]]
     with_modes = (member for member, first in zip(members, first_modes, strict=True) if first != NO_MODES)
     setups = [setup for member in with_modes for *_sizes, setup in instance.modes_of(member) if setup != NO_SETUP]
     ticks = (max(runs) if spec["is_oven"] else sum(runs)) + int(spec["maintenance"])
-    ticks += 0 if setups else int(spec["setup"])
+    if not setups:
+        ticks += int(spec["setup"])
     own_setup = fmean(setups or [0])
-    return _Waiting(specs[0], members, min(dues), max(releases), sum(weights), ticks, tools[0], own_setup)
+    return _PendingBlock(specs[0], members, min(dues), max(releases), sum(weights), ticks, tools[0], own_setup)

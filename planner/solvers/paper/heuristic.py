@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,78 +31,93 @@ MOST_STATES = 500
 SPEC_BUDGET = 1_000_000
 PLANT_BUDGET = 4_000_000
 EVERY_LAMBDA_UP_TO = 24
-# after the first, which keeps so many times as many states
-_MOST_ROUNDS = 6
-_NARROWER = 20
+_MOST_ROUNDS = 6  # after the first
+_NARROWER = 20  # the first round keeps so many times as many states as a later one
 _ROUNDS_TO_REPLAN = 2
-# over all of them, and over all specs
-_ORDERS_IN_ROUNDS = 2_000
-_TICKS_IN_ROUNDS = 2_000_000
+_ORDERS_IN_ROUNDS = 2_000  # over all rounds
+_TICKS_IN_ROUNDS = 2_000_000  # over all rounds and all specs
+
+
+class _Round(NamedTuple):
+    draft: Draft
+    trace: HeuristicTrace
 
 
 def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
+    """Return the heuristic's best plan, and the figures that show how it came about."""
     plant = instance.plant
     waiting = Waiting(instance)
     if plant.allows_changeovers or plant.first_spec == len(plant.specs):
         draft = _dispatched(instance, monitor, waiting)
         return draft, _trace(instance, plant, draft)
-    best = last = _round(instance, plant, monitor, waiting, None)
-    first = best[1]
-    ticks = len(plant.specs) * len(waiting.heads)
-    rounds = min(_MOST_ROUNDS, _ORDERS_IN_ROUNDS // len(plant.orders), _TICKS_IN_ROUNDS // ticks)
-    is_ample = waiting.heads.min(where=waiting.heads > 0, initial=first.machines) == first.machines
-    for _number in range(0 if is_ample else rounds):
-        if meets(best[1].objective, first.operator_free) or monitor.stopped:
+    last = _round(instance, plant, monitor, waiting, None)
+    best = last
+    first = last.trace
+    for _number in range(_further_rounds(plant, waiting, first.machines)):
+        if meets(best.trace.objective, first.operator_free) or monitor.stopped:
             break
         before = last
-        last = _round(instance, plant, monitor, waiting, last[0])
-        best = min(best, last, key=lambda each: round(each[1].objective, 7))
-        if np.array_equal(before[0].blocks, last[0].blocks):
+        last = _round(instance, plant, monitor, waiting, last.draft)
+        best = min(best, last, key=lambda result: round(result.trace.objective, 7))
+        if np.array_equal(before.draft.blocks, last.draft.blocks):
             break  # the same bookings would give the same round again
-    saved = first.objective - best[1].objective if math.isfinite(first.objective) else 0.0
-    return best[0], replace(best[1], operator_free=first.operator_free, saved=saved)
+    saved = first.objective - best.trace.objective if math.isfinite(first.objective) else 0.0
+    return best.draft, replace(best.trace, operator_free=first.operator_free, saved=saved)
+
+
+def _further_rounds(plant: Plant, waiting: Waiting, machines: int) -> int:
+    """Return the most rounds to make after the first: none if every shift has an operator for each machine in use."""
+    if waiting.heads.min(where=waiting.heads > 0, initial=machines) == machines:
+        return 0
+    ticks = len(plant.specs) * len(waiting.heads)
+    return min(_MOST_ROUNDS, _ORDERS_IN_ROUNDS // len(plant.orders), _TICKS_IN_ROUNDS // ticks)
 
 
 def replanned(instance: Instance, monitor: Monitor, waiting: Waiting, draft: Draft, machines: Sequence[int]) -> Draft:
-    """A few rounds that begin with a plan's bookings, and in which each spec has so many machines."""
+    """Return the best of a few rounds that begin with a plan's bookings, and give each spec so many machines."""
     plant = instance.plant._replace(specs=instance.plant.specs.copy())
-    found = []
-    plant.specs["fewest"] = plant.specs["most"] = machines
+    plant.specs["fewest"] = machines
+    plant.specs["most"] = machines
+    results = []
     for _number in range(_ROUNDS_TO_REPLAN):
-        draft = _round(instance, plant, monitor, waiting, draft)[0]
-        found.append(draft)
-    return min(found, key=partial(drafts.cost, plant))
+        draft = _round(instance, plant, monitor, waiting, draft).draft
+        results.append(draft)
+    return min(results, key=partial(drafts.cost, plant))
 
 
-def _round(
-    instance: Instance, plant: Plant, monitor: Monitor, waiting: Waiting, last: Draft | None
-) -> tuple[Draft, HeuristicTrace]:
-    """Work without a spec takes no part in SP1 and SP2, and is fitted in after them."""
+def _round(instance: Instance, plant: Plant, monitor: Monitor, waiting: Waiting, last: Draft | None) -> _Round:
+    """Batch, assign and repair once, around the operators' bookings in `last` if there is one.
+
+    Work without a spec takes no part in SP1 and SP2, and is fitted in after them.
+    """
     specs = range(plant.first_spec, len(instance.specs))
-    batchings = []
     narrower = 1 if last is None else _NARROWER
+    batchings = []
     with ThreadPoolExecutor(monitor.cores) as pool:
-        for curve in pool.map(lambda spec: _batchings(plant, spec, monitor, waiting.of(spec, last), narrower), specs):
-            batchings.append(curve)
+        results = pool.map(lambda spec: _batchings(plant, spec, monitor, waiting.of(spec, last), narrower), specs)
+        for by_size in results:
+            batchings.append(by_size)
             monitor.progress = max(monitor.progress, len(batchings) / len(specs))
-    curves = [{size: each.cost + plant.machine_cost * size for size, each in own.items()} for own in batchings]
+    curves = [
+        {size: batching.cost + plant.machine_cost * size for size, batching in by_size.items()} for by_size in batchings
+    ]
     stops = {machine: int(count) for machine, count in enumerate(np.diff(plant.machines.downtime_from))}
     assignment = assign(curves, [instance.eligible(spec) for spec in specs], stops)
 
     lanes = [
         lane
-        for own, machines in zip(batchings, assignment, strict=True)
-        for lane in zip(machines, own[len(machines)].lanes, strict=True)
+        for by_size, machines in zip(batchings, assignment, strict=True)
+        for lane in zip(machines, by_size[len(machines)].lanes, strict=True)
     ]
     if instance.problem.machines_differ or plant.has_modes:
         lanes = members_of(repaired_lanes(instance, _as_slots(lanes)))
     draft = repair(instance, untimed_draft(lanes))
     spec_curves = tuple(
-        SpecCurve(name, {size: each.cost for size, each in sizes.items()}, len(machines), _truncated(sizes))
-        for name, sizes, machines in zip(instance.problem.operations_of, batchings, assignment, strict=True)
+        SpecCurve(name, {size: batching.cost for size, batching in by_size.items()}, len(machines), _truncated(by_size))
+        for name, by_size, machines in zip(instance.problem.operations_of, batchings, assignment, strict=True)
     )
     operator_free = sum(curve[len(machines)] for curve, machines in zip(curves, assignment, strict=True))
-    return draft, replace(_trace(instance, plant, draft), curves=spec_curves, operator_free=operator_free)
+    return _Round(draft, replace(_trace(instance, plant, draft), curves=spec_curves, operator_free=operator_free))
 
 
 def _trace(instance: Instance, plant: Plant, draft: Draft) -> HeuristicTrace:
@@ -121,11 +137,13 @@ def _trace(instance: Instance, plant: Plant, draft: Draft) -> HeuristicTrace:
 
 
 def _as_slots(lanes: list[tuple[int, list[list[int]]]]) -> Lanes:
-    return {machine: [Slot(block, at, at) for at, block in enumerate(blocks)] for machine, blocks in lanes}
+    return {
+        machine: [Slot(block, position, position) for position, block in enumerate(blocks)] for machine, blocks in lanes
+    }
 
 
 def _dispatched(instance: Instance, monitor: Monitor, waiting: Waiting) -> Draft:
-    """SP1 gives each spec its share of the machines, and at least one."""
+    """Batch each spec for its share of the machines, and at least one; then dispatch and repair the blocks."""
     plant = instance.plant
     work = np.bincount(plant.orders["spec"], plant.orders["work"])
     shares = np.round(work / work.sum() * len(instance.machines)).clip(plant.specs["fewest"], plant.specs["most"])
@@ -142,39 +160,45 @@ def _dispatched(instance: Instance, monitor: Monitor, waiting: Waiting) -> Draft
 
 
 def _batch(plant: Plant, spec: int, machines: int, monitor: Monitor, waits: Waits, narrower: int) -> Batching:
+    """Run SP1 with as many states as the budgets allow, divided by `narrower`."""
     orders = int(plant.specs[spec]["stop"] - plant.specs[spec]["first"])
     states = min(MOST_STATES, SPEC_BUDGET // (orders * machines**2), PLANT_BUDGET // len(plant.orders))
     return batch(plant, spec, machines, 1 if monitor.stopped else max(1, states // narrower), waits)
 
 
 def restated(heuristic_trace: HeuristicTrace, instance: Instance, draft: Draft) -> HeuristicTrace:
-    """With the figures of the whole plan, once the draft has been made to keep the problem's commitments."""
+    """Return the trace with the figures of the full plan, once the draft keeps the problem's commitments."""
     plan = Plan(instance.remaining.whole, instance.schedule(draft), "paper")
-    figures = {
-        name: getattr(plan, name) for name in ("objective", "late_orders", "tardiness_hours", "blocks", "machines")
-    }
     return replace(
-        heuristic_trace, operator_free=heuristic_trace.operator_free + instance.remaining.settled_cost, **figures
+        heuristic_trace,
+        operator_free=heuristic_trace.operator_free + instance.remaining.settled_cost,
+        objective=plan.objective,
+        late_orders=plan.late_orders,
+        tardiness_hours=plan.tardiness_hours,
+        blocks=plan.blocks,
+        machines=plan.machines,
     )
 
 
 def _batchings(plant: Plant, spec: int, monitor: Monitor, waits: Waits, narrower: int) -> dict[int, Batching]:
-    """SP1 for one λ after another, until more machines cannot pay for themselves. The first such λ ends the curve."""
+    """Run SP1 for one λ after another, up to and including the first whose machines cannot pay for themselves."""
     first, stop, capacity, setup, _maintenance, machines, most, *_rest = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
     alone = orders["weight"] @ (orders["release"] + setup + orders["run"] - orders["due"]).clip(0)
     fewest_blocks = -(-sum(orders["material"].tolist()) // capacity)
-    found: dict[int, Batching] = {}
+    by_size: dict[int, Batching] = {}
     best = math.inf
     while True:
-        may_pay = alone + plant.block_cost * max(machines, fewest_blocks) + plant.machine_cost * machines < best - 1e-9
-        found[machines] = _batch(plant, spec, machines, monitor, waits, narrower)
-        best = min(best, found[machines].cost + plant.machine_cost * machines)
+        least_cost = alone + plant.block_cost * max(machines, fewest_blocks) + plant.machine_cost * machines
+        may_pay = least_cost < best - 1e-9
+        by_size[machines] = _batch(plant, spec, machines, monitor, waits, narrower)
+        best = min(best, by_size[machines].cost + plant.machine_cost * machines)
         if machines == most or not may_pay:
-            return found
+            return by_size
         machines = min(most, machines + 1 if machines < EVERY_LAMBDA_UP_TO else machines * 5 // 4)
 
 
 def _truncated(batchings: dict[int, Batching]) -> bool:
+    """Return whether SP1 skipped a λ, or dropped an undominated state."""
     skipped = max(batchings) - min(batchings) >= len(batchings)
-    return skipped or any(each.truncated for each in batchings.values())
+    return skipped or any(batching.truncated for batching in batchings.values())

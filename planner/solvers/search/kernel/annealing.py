@@ -22,9 +22,14 @@ def anneal(arrays: Search, moves: int) -> None:
     search = by_pointer(arrays)
     control = search.controls[0]
     for _move in range(moves):
-        control.lanes = control.removed = control.relinks = control.bookings = control.tool_bookings = 0
+        control.lanes = 0
+        control.removed = 0
+        control.relinks = 0
+        control.bookings = 0
+        control.tool_bookings = 0
+        control.before = 0.0
+        control.allowance = 0.0
         # Drawing the threshold first lets a hopeless move be given up half-way.
-        control.before = control.allowance = 0.0
         control.threshold = 1e-9 - control.temperature * np.log(1 - chance(control))
         if not attempt(search):
             undo(search)
@@ -47,7 +52,8 @@ def load(arrays: Search, draft: Draft) -> None:
         source = draft.blocks[index]
         position = search.candidate.lanes[0].blocks
         if not index or draft.blocks[index - 1].machine != source.machine:
-            control.lanes = position = 0
+            control.lanes = 0
+            position = 0
             take(search, source.machine, NONE)
         open_block(search, 0, position, search.plant.orders[draft.members[source.first]].spec)
         block = rows[0, position]
@@ -76,7 +82,7 @@ def load(arrays: Search, draft: Draft) -> None:
 
 @inlined
 def _load_tool(search: Search, block: Record, source: Record, ready: int) -> None:
-    """`ready` is when the block before it was maintained."""
+    """Book the tool of a block that is being loaded. `ready` is when the block before it was maintained."""
     set_tool_stay(block, source.keeps_tool)
     use = search.candidate.tool_uses[block.head]
     use.since = max(ready, search.plant.mounts[source.machine].since) if source.keeps_tool else source.setup_start
@@ -92,20 +98,22 @@ def unload(layout: Layout, orders: np.ndarray, draft: Draft) -> int:
 
     Last maintenances that hold up no tool are NONE.
     """
-    count = place = 0
+    count = 0
+    place = 0
     for machine in range(len(layout.lanes)):
         head = layout.lanes[machine].first
         while head != NONE:
             block = layout.blocks[head]
             target = draft.blocks[count]
-            member = head
             target.machine = machine
             target.first = place
             target.setup_start = block.setup_start
             target.setup_end = block.setup_end
             target.run_end = block.end
+            member = head
             while member != NONE:
-                draft.members[place], member = member, layout.link[member]
+                draft.members[place] = member
+                member = layout.link[member]
                 place += 1
             head = block.next
             target.stop = place

@@ -12,14 +12,17 @@ Mount = tuple[int, int]  # the spec and the tool that are on a machine
 
 @inlined
 def ticks_late(order: Record, end: int) -> float:
-    """Or those to expect, if the end is delayed by a time whose density falls evenly along the ramp."""
+    """Return the ticks by which an order is late at this end.
+
+    With a ramp, return those to expect if the end is delayed by a time whose density falls evenly along the ramp.
+    """
     late = max(0.0, end - order.due)
     return late**3 / (3 * order.ramp**2) if late < order.ramp else late - 2 / 3 * order.ramp
 
 
 @inlined
 def order_cost(search: Search, order: Record, machine: int, start: int, end: int) -> float:
-    """Its tardiness, its move penalty, and the price of its lack of slack."""
+    """Return the cost of an order's tardiness, its move penalty and its lack of slack."""
     control = search.controls[0]
     cost = order.weight * ticks_late(order, end)
     if search.plant.has_move_penalties:
@@ -33,7 +36,7 @@ def order_cost(search: Search, order: Record, machine: int, start: int, end: int
 
 @inlined
 def tardiness(search: Search, head: int, machine: int, start: int, end: int) -> float:
-    """The cost of a block's orders if it starts and ends then."""
+    """Return the cost of a block's orders if it starts and ends then."""
     cost = 0.0
     member = head
     while member != NONE:
@@ -47,21 +50,25 @@ def tardiness(search: Search, head: int, machine: int, start: int, end: int) -> 
 
 @inlined
 def guidance(search: Search, spec: Record, load: int, ticks: int, changes_over: int) -> float:
-    """A block's own cost and its time, less a convex reward that favours draining one block over evening out two."""
+    """Return the cost of a block and its time, less a convex reward for its fill.
+
+    The reward favours draining one block over evening out two.
+    """
     control = search.controls[0]
     fill = load * spec.per_capacity
-    own = search.plant.block_cost + search.plant.changeover_cost * changes_over
-    return own + control.tick_price * ticks - control.fill_reward * fill * fill
+    fixed_cost = search.plant.block_cost + search.plant.changeover_cost * changes_over
+    return fixed_cost + control.tick_price * ticks - control.fill_reward * fill * fill
 
 
 @inlined
 def mount_after(block: Record) -> Mount:
+    """Return the spec and the tool that a block leaves on its machine."""
     return int(block.leaves_spec), int(block.leaves_tool)
 
 
 @inlined
 def ahead(search: Search, row: int, position: int) -> tuple[Mount, int, int]:
-    """Of the block before a position: what it leaves on the machine, its end, and the length of its maintenance."""
+    """Return what the block before a position leaves on the machine, its end, and the length of its maintenance."""
     if position:
         block = search.candidate.blocks[row, position - 1]
         return mount_after(block), block.end, int(block.maintenance)
@@ -86,6 +93,7 @@ def longer_setup(search: Search, before: Mount, block: Record) -> int:
 
 @inlined
 def add_up_pressure(search: Search, row: int) -> None:
+    """Set the `pressure` and `cushion` of each block in a candidate lane."""
     orders = search.plant.orders
     pressure = 0.0
     cushion = 0.0
@@ -97,10 +105,12 @@ def add_up_pressure(search: Search, row: int) -> None:
         while member != NONE and orders[member].due + orders[member].ramp < block.end:
             pressure = pressure + orders[member].weight
             member = search.now.link[member]
-        block.pressure, block.cushion, next_start = pressure, cushion, block.end - block.run - block.setup
+        block.pressure = pressure
+        block.cushion = cushion
+        next_start = block.end - block.run - block.setup
 
 
 @inlined
 def least_for_delay(block: Record, end: int) -> float:
-    """What it costs at least if a block ends so late, with the rest of its lane. The pressure must be added up."""
+    """Return the least that a block and the rest of its lane lose if it ends so late. Add up the pressure first."""
     return max(0.0, block.pressure * (end - block.end) - block.cushion)

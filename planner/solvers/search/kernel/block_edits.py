@@ -10,21 +10,27 @@ EVERY_ORDER = (1 << 62) - 1
 
 @inlined
 def _clear(block: Record) -> None:
-    block.run = block.load = block.release = 0
+    """Reset the totals that a block takes from its orders."""
+    block.run = 0
+    block.load = 0
+    block.release = 0
     block.own_setup = NO_SETUP
 
 
 @inlined
 def _relink(search: Search, order: int, successor: int) -> None:
+    """Set the order that follows another in its block, and note the old link in the journal."""
     control = search.controls[0]
     journal = search.candidate.relinks
-    journal[control.relinks, 0], journal[control.relinks, 1] = order, search.now.link[order]
+    journal[control.relinks, 0] = order
+    journal[control.relinks, 1] = search.now.link[order]
     control.relinks += 1
     search.now.link[order] = successor
 
 
 @inlined
 def _count_in(search: Search, block: Record, order: Record) -> None:
+    """Add an order to a block's run, load, own set-up and release."""
     material, run, setup = mode_of(search.plant, order, block.ability)
     block.run = joined_run(search.plant.specs[block.spec], block.run, run)
     block.load += material
@@ -34,6 +40,7 @@ def _count_in(search: Search, block: Record, order: Record) -> None:
 
 @helper
 def add_order(search: Search, block: Record, member: int) -> None:
+    """Put an order into a block, whose list stays sorted."""
     link = search.now.link
     _count_in(search, block, search.plant.orders[member])
     block.leaves_tool = search.plant.orders[member].mounts
@@ -77,12 +84,14 @@ def remove_orders(search: Search, block: Record, chosen: int) -> None:
 
 @inlined
 def set_tool_stay(block: Record, keeps_tool: int) -> None:
+    """Set whether a block keeps the tool that is on its machine, and adjust its set-up to that."""
     block.setup += block.own_setup * (block.keeps_tool - keeps_tool)
     block.keeps_tool = keeps_tool
 
 
 @inlined
 def size(search: Search, block: Record) -> int:
+    """Return the number of orders in a block."""
     count = 0
     member = block.head
     while member != NONE:
@@ -93,8 +102,10 @@ def size(search: Search, block: Record) -> int:
 
 @inlined
 def ability_for(search: Search, lane: Record, spec: int) -> int:
+    """Return the ability of a lane's machine for a spec, or NONE. The lane remembers the last answer."""
     if lane.asked_spec != spec:
-        lane.asked_spec, lane.ability = spec, ability_of(search.plant, spec, lane.machine)
+        lane.asked_spec = spec
+        lane.ability = ability_of(search.plant, spec, lane.machine)
     return int(lane.ability)
 
 

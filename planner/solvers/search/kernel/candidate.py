@@ -9,52 +9,54 @@ from planner.solvers.tool_ledger import book_tool
 
 @helper
 def take(search: Search, machine: int, since: int) -> int:
-    """Copy a lane's blocks that end after `since` into the candidate. Returns its row there."""
+    """Copy a lane's blocks that end after `since` into the candidate, and return its row there."""
     control = search.controls[0]
-    head = search.now.lanes[machine].first
     row = control.lanes
-    kept = 0
-    blocks = 0
     control.lanes += 1
-    own = search.candidate.lanes[row]
-    own.machine = machine
-    own.closed = 0
-    own.bias = 0.0
-    own.asked_spec = NONE
-    own.kept_head = NONE
-    own.kept_end = NONE
-    own.kept_spec = search.plant.current_specs[machine]
-    own.kept_tool = search.plant.mounts[machine].tool
+    lane = search.candidate.lanes[row]
+    lane.machine = machine
+    lane.closed = 0
+    lane.bias = 0.0
+    lane.asked_spec = NONE
+    lane.kept_head = NONE
+    lane.kept_end = NONE
+    lane.kept_spec = search.plant.current_specs[machine]
+    lane.kept_tool = search.plant.mounts[machine].tool
+    head = search.now.lanes[machine].first
+    kept = 0
     while head != NONE and search.now.blocks[head].end <= since:
         block = search.now.blocks[head]
-        own.kept_head = head
+        lane.kept_head = head
         kept = kept + 1
         head = block.next
     if kept:
-        _note_last_kept(search, own)
+        _note_last_kept(search, lane)
+    blocks = 0
     while head != NONE:
         block = search.now.blocks[head]
         search.candidate.blocks[row, blocks] = block
         control.before += block.tardiness + block.guidance
         if search.plant.has_lots and block.tardiness:
             _allow_for_lots(search, head)
-        own.asked_spec = block.spec
-        own.ability = block.ability
+        lane.asked_spec = block.spec
+        lane.ability = block.ability
         blocks = blocks + 1
         head = block.next
-    own.kept = kept
-    own.blocks = blocks
-    control.before += search.plant.machine_cost * is_used(own)
+    lane.kept = kept
+    lane.blocks = blocks
+    control.before += search.plant.machine_cost * is_used(lane)
     return row
 
 
 @inlined
 def holds_tool(search: Search, head: int) -> bool:
+    """Return whether the block with this head holds a tool."""
     return search.plant.has_modes and search.plant.orders[head].tool != NO_TOOL
 
 
 @inlined
 def _note_last_kept(search: Search, lane: Record) -> None:
+    """Note in a candidate lane how the last block that stays in place leaves the machine."""
     block = search.now.blocks[lane.kept_head]
     lane.kept_spec = block.leaves_spec
     lane.kept_tool = block.leaves_tool
@@ -67,25 +69,28 @@ def _note_last_kept(search: Search, lane: Record) -> None:
 
 @inlined
 def _allow_for_lots(search: Search, member: int) -> None:
+    """Raise the move's threshold by what a block's late lots could save beyond their own shares."""
     control = search.controls[0]
     while member != NONE:
         if search.lots[member].late:
             rest = search.lots[search.plant.orders[member].first_lot].rest
-            control.allowance, control.threshold = control.allowance + rest, control.threshold + rest
+            control.allowance = control.allowance + rest
+            control.threshold = control.threshold + rest
         member = search.now.link[member]
 
 
 @inlined
 def in_candidate(search: Search, machine: int) -> bool:
-    found = False
+    """Return whether a machine's lane has been taken into the candidate."""
+    is_taken = False
     for row in range(search.controls[0].lanes):
-        found |= search.candidate.lanes[row].machine == machine
-    return found
+        is_taken |= search.candidate.lanes[row].machine == machine
+    return is_taken
 
 
 @inlined
 def guided_cost(search: Search, row: int) -> float:
-    """The cost of a candidate lane as the annealing sees it: with the rewards that guide it."""
+    """Return the cost of a candidate lane as the annealing sees it: with the rewards that guide it."""
     lane = search.candidate.lanes[row]
     cost = search.plant.machine_cost * is_used(lane)
     for position in range(lane.blocks):
@@ -96,17 +101,19 @@ def guided_cost(search: Search, row: int) -> float:
 
 @inlined
 def is_used(lane: Record) -> int:
-    """1 if a candidate lane holds any block, else 0."""
+    """Return 1 if a candidate lane holds any block, else 0."""
     return int(lane.kept + lane.blocks > 0)
 
 
 @inlined
 def true_cost(search: Search, block: Record) -> float:
+    """Return a block's part of the plan's cost, without the rewards that guide the annealing."""
     return block.tardiness + search.plant.block_cost + search.plant.changeover_cost * block.changes_over
 
 
 @inlined
 def record_booking(search: Search, team: int, start: int, end: int, operators: int) -> None:
+    """Book operators, or with a negative number free them, and note that in the journal."""
     control = search.controls[0]
     journal = search.candidate.bookings
     journal[control.bookings, 0] = team
@@ -134,7 +141,7 @@ def record_tool_use(search: Search, head: int, use: Record, sign: int) -> None:
 
 @helper
 def release_operators(search: Search, first_row: int) -> None:
-    """Free the operators and the tools of the tasks that some candidate lanes had before the move."""
+    """Free the operators and tools that the candidate's lanes from `first_row` on had booked before the move."""
     for lane in search.candidate.lanes[first_row : search.controls[0].lanes]:
         head = first_taken(search, lane)
         while head != NONE:
@@ -149,11 +156,13 @@ def release_operators(search: Search, first_row: int) -> None:
 
 @inlined
 def first_taken(search: Search, lane: Record) -> int:
+    """Return the head of the first block that a candidate lane copied from the current plan, or NONE."""
     return int(search.now.blocks[lane.kept_head].next if lane.kept else search.now.lanes[lane.machine].first)
 
 
 @inlined
 def undo(search: Search) -> None:
+    """Take back a move's bookings and changes of links."""
     control = search.controls[0]
     bookings = search.candidate.bookings
     relinks = search.candidate.relinks
@@ -170,31 +179,32 @@ def undo(search: Search) -> None:
 def keep(search: Search) -> None:
     """Make the candidate's lanes part of the current plan."""
     control = search.controls[0]
-    for own in search.candidate.lanes[: control.lanes]:
-        head = first_taken(search, own)
+    for edited in search.candidate.lanes[: control.lanes]:
+        head = first_taken(search, edited)
         while head != NONE:
             control.cost -= true_cost(search, search.now.blocks[head])
             head = search.now.blocks[head].next
     for row in range(control.lanes):
-        own = search.candidate.lanes[row]
-        lane = search.now.lanes[own.machine]
+        edited = search.candidate.lanes[row]
+        lane = search.now.lanes[edited.machine]
         successor = NONE
-        for position in range(own.blocks - 1, -1, -1):
+        for position in range(edited.blocks - 1, -1, -1):
             block = search.candidate.blocks[row, position]
-            block.next, successor = successor, block.head
+            block.next = successor
+            successor = block.head
             search.now.blocks[block.head] = block
             if holds_tool(search, block.head):
                 search.now.tool_uses[block.head] = search.candidate.tool_uses[block.head]
             control.cost += true_cost(search, block)
-        if own.kept:
-            search.now.blocks[own.kept_head].next = successor
+        if edited.kept:
+            search.now.blocks[edited.kept_head].next = successor
         else:
             lane.first = successor
-        control.cost += search.plant.machine_cost * (is_used(own) - int(lane.blocks > 0))
-        lane.blocks = own.kept + own.blocks
+        control.cost += search.plant.machine_cost * (is_used(edited) - int(lane.blocks > 0))
+        lane.blocks = edited.kept + edited.blocks
         if not lane.unsaved:
             lane.unsaved = 1
-            search.unsaved[control.unsaved] = own.machine
+            search.unsaved[control.unsaved] = edited.machine
             control.unsaved += 1
 
 
@@ -210,11 +220,12 @@ def save_best(search: Search) -> None:
         head = now.lanes[machine].first
         while head != NONE:
             best.blocks[head] = now.blocks[head]
-            member = head
             if holds_tool(search, head):
                 best.tool_uses[head] = now.tool_uses[head]
+            member = head
             while member != NONE:
                 best.link[member] = now.link[member]
                 member = now.link[member]
             head = now.blocks[head].next
-    control.unsaved, control.best = 0, control.cost
+    control.unsaved = 0
+    control.best = control.cost

@@ -10,43 +10,42 @@ from planner.solvers.search.kernel.ruin import nearby
 from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, chance
 
 Stretch = tuple[int, int, int]  # its row, its first position and its number of blocks, which may be none
-# blocks
-_LONGEST_STRETCH = 16
-_WIDEST_SCAN = 40
+_LONGEST_STRETCH = 16  # blocks
+_WIDEST_SCAN = 40  # blocks
 
 
 @helper
-def rearrange(search: Search, row: int, other: int, moment: int, reach: float, draws: int) -> float:
-    """Exchange two stretches near a moment. The two rows may be the same. Returns the estimated cost of that.
+def rearrange(search: Search, row: int, other_row: int, moment: int, reach: float, draws: int) -> float:
+    """Exchange two stretches near a moment, and return the estimated cost of that. The two rows may be the same.
 
     Of up to `draws` pairs, the first that looks acceptable is taken, or else the best.
     """
     control = search.controls[0]
     lanes = search.candidate.lanes
     near_here = _position_at(search, row, moment)
-    near_there = _position_at(search, other, moment)
+    near_there = _position_at(search, other_row, moment)
     is_judged = control.unpromising < 1  # or else every exchange is tried, whatever its estimate
     if is_judged:
         add_up_pressure(search, row)
-        if other != row:
-            add_up_pressure(search, other)
+        if other_row != row:
+            add_up_pressure(search, other_row)
     best = np.inf
-    chosen = ((row, 0, 0), (other, 0, 0))
+    chosen = ((row, 0, 0), (other_row, 0, 0))
     for draw in range(draws):
         here = (near_here + nearby(search, reach * control.spread_here * (draw > 0))) % lanes[row].blocks
         there = (near_there + here - near_here + nearby(search, 0.5 + reach * control.spread_there)) % (
-            lanes[other].blocks + 1
+            lanes[other_row].blocks + 1
         )
-        if row != other and chance(control) < control.tails:
+        if row != other_row and chance(control) < control.tails:
             mine = (row, here, lanes[row].blocks - here)
-            theirs = (other, there, lanes[other].blocks - there)
+            theirs = (other_row, there, lanes[other_row].blocks - there)
         else:
-            moves = there == lanes[other].blocks or chance(control) < control.one_way
+            moves = there == lanes[other_row].blocks or chance(control) < control.one_way
             mine = _stretch(search, row, here)
-            theirs = (other, there, 0 if moves else _stretch(search, other, there)[2])
+            theirs = (other_row, there, 0 if moves else _stretch(search, other_row, there)[2])
             if search.plant.has_sequences:
                 theirs = _best_partner(search, mine, theirs, int(_WIDEST_SCAN * chance(control) ** 2))
-        if row == other:
+        if row == other_row:
             mine, theirs = (mine, theirs) if mine[1] < theirs[1] else (theirs, mine)
             if mine[1] + mine[2] == theirs[1]:
                 mine = (row, mine[1], 0)
@@ -64,7 +63,7 @@ def rearrange(search: Search, row: int, other: int, moment: int, reach: float, d
 
 @inlined
 def _pressure(search: Search, row: int, first: int, count: int) -> float:
-    """The weight of the late orders in a stretch."""
+    """Return the weight of the late orders in a stretch."""
     blocks = search.candidate.blocks
     stop = first + count
     return blocks[row, first].pressure - (
@@ -74,7 +73,7 @@ def _pressure(search: Search, row: int, first: int, count: int) -> float:
 
 @inlined
 def _position_at(search: Search, row: int, moment: int) -> int:
-    """The first block of a candidate lane that ends after the moment, or its last."""
+    """Return the position of a candidate lane's first block that ends after the moment, or else of its last."""
     position = 0
     while position + 1 < search.candidate.lanes[row].blocks and search.candidate.blocks[row, position].end <= moment:
         position += 1
@@ -83,7 +82,7 @@ def _position_at(search: Search, row: int, moment: int) -> int:
 
 @inlined
 def _joint(search: Search, before: Mount, row: int, position: int) -> float:
-    """What it costs more if the block at a position comes to follow another spec or tool."""
+    """Return the extra cost if the block at a position comes to follow another spec or tool."""
     if position == search.candidate.lanes[row].blocks:
         return 0.0
     block = search.candidate.blocks[row, position]
@@ -95,7 +94,7 @@ def _joint(search: Search, before: Mount, row: int, position: int) -> float:
 
 @helper
 def _stretch(search: Search, row: int, first: int) -> Stretch:
-    """Of a few lengths, the one whose removal leaves the cheapest changeover."""
+    """Return a stretch from `first` on: of a few lengths, the one whose removal leaves the cheapest changeover."""
     control = search.controls[0]
     count = search.candidate.lanes[row].blocks
     if not search.plant.has_sequences:
@@ -114,31 +113,35 @@ def _stretch(search: Search, row: int, first: int) -> Stretch:
 
 @helper
 def _best_partner(search: Search, mine: Stretch, theirs: Stretch, width: int) -> Stretch:
-    """Of the stretches like `theirs` that lie so near to it, the one that gives the cheapest changeovers."""
+    """Return the stretch as long as `theirs`, and within `width` of it, that gives the cheapest changeovers."""
     row, first, count = mine
-    other, middle, length = theirs
+    other_row, middle, length = theirs
     blocks = search.candidate.blocks
     before = ahead(search, row, first)[0]
     last = mount_after(blocks[row, first + count - 1])
     best = np.inf
-    for there in range(max(0, middle - width), min(search.candidate.lanes[other].blocks - length, middle + width) + 1):
-        if row == other and first - length <= there <= first + count:
+    for there in range(
+        max(0, middle - width), min(search.candidate.lanes[other_row].blocks - length, middle + width) + 1
+    ):
+        if row == other_row and first - length <= there <= first + count:
             continue
-        cost = _joint(search, ahead(search, other, there)[0], row, first) + _joint(search, last, other, there + length)
+        cost = _joint(search, ahead(search, other_row, there)[0], row, first) + _joint(
+            search, last, other_row, there + length
+        )
         if length:
-            cost += _joint(search, before, other, there) + _joint(
-                search, mount_after(blocks[other, there + length - 1]), row, first + count
+            cost += _joint(search, before, other_row, there) + _joint(
+                search, mount_after(blocks[other_row, there + length - 1]), row, first + count
             )
         cost += 1e-9 * abs(there - middle)
         if cost < best:
             best = cost
-            theirs = (other, there, length)
+            theirs = (other_row, there, length)
     return theirs
 
 
 @inlined
 def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> float:
-    """What an exchange costs if each piece of the lanes moves in time as a whole; or enough to pass the limit.
+    """Return what an exchange costs if each piece of the lanes moves in time as a whole; or enough to pass the limit.
 
     The first pass takes constant time, and counts only the orders that are late already. Tardiness is convex, so the
     second pass, over the blocks, can only add to that.
@@ -191,7 +194,10 @@ def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> flo
 
 @helper
 def exchange(search: Search, one: Stretch, other: Stretch) -> None:
-    """In one lane, `other` must be the later. Orders that do not fit their new machine are removed."""
+    """Swap two stretches, and remove the orders that do not fit their new machine.
+
+    In one lane, `other` must be the later.
+    """
     blocks = search.candidate.blocks
     abilities = search.plant.abilities
     for spare, (row, first, count) in ((CANDIDATE_LANES, one), (CANDIDATE_LANES + 1, other)):

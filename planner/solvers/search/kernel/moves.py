@@ -21,10 +21,9 @@ from planner.solvers.search.kernel.tallies import count_lots, count_makers
 
 _CHANGE_MACHINE, _CLOSE_LANE, _OPEN_LANE, _REARRANGE, _RUIN_AND_RECREATE = range(5)
 _BY_SPEC = 0.85  # the share of moves that remove orders of one spec alone
-# the last: orders, along with an exchange
-_MOST_LANES = 3
-_MOST_OTHER_LANES = 3
-_MOST_REMOVED_TOO = 3
+_MOST_LANES = 3  # that an ordinary move edits
+_MOST_OTHER_LANES = 3  # that it only retimes
+_MOST_REMOVED_TOO = 3  # orders, along with an exchange
 _FARTHEST = 16  # blocks from the moment; most moves stay much nearer
 _LONGEST_TO_CLOSE = 16  # blocks
 _BIAS = 3.0  # the spread of a lane's bias, in a block's time for its tasks
@@ -33,7 +32,7 @@ _EARLIER = 0.65  # the share of lanes with a bias that are served earlier
 
 @inlined
 def attempt(search: Search) -> bool:
-    """Make one move in the candidate. Returns whether it obeys the rules and stays within its threshold."""
+    """Make one move in the candidate, and return whether it obeys the rules and stays within its threshold."""
     control = search.controls[0]
     spec = search.focus[below(control, len(search.focus))]
     machine = any_maker(search, spec)
@@ -65,11 +64,11 @@ def attempt(search: Search) -> bool:
                 since,
                 below(control, _MOST_LANES) if removed else int(chance(control) < control.between_lanes),
             )
-            other = below(control, control.lanes) if removed else control.lanes - 1
+            other_row = below(control, control.lanes) if removed else control.lanes - 1
             cost = rearrange(
                 search,
                 0,
-                other,
+                other_row,
                 moment,
                 reach,
                 1 + int((control.draws_with_ruin if removed else control.draws) * chance(control)),
@@ -92,6 +91,7 @@ def attempt(search: Search) -> bool:
 
 @inlined
 def _kind(search: Search) -> int:
+    """Draw the kind of the next move, among those that `lane_change` allows."""
     control = search.controls[0]
     kind = 0
     drawn = chance(control)
@@ -112,6 +112,7 @@ def _shift_priority(search: Search, row: int) -> None:
 
 @inlined
 def _rebuild(search: Search) -> bool:
+    """Put the removed orders back, and return whether the move may go on to book its operators."""
     control = search.controls[0]
     if not control.ignores_bookings:
         release_operators(search, 0)
@@ -125,7 +126,7 @@ def _rebuild(search: Search) -> bool:
 
 @inlined
 def _passes(search: Search, spare: float) -> bool:
-    """`spare` is what the booked move leaves of its threshold."""
+    """Count a booked move's machines and lots, and return whether it is kept. It has `spare` left of its threshold."""
     if not spare >= 0:
         return False
     if count_makers(search, 1) and (
@@ -194,7 +195,8 @@ def _open_lane(search: Search, machine: int, spec: int, moment: int) -> bool:
             return False
         if not _close_lane(search, target):
             return False
-        search.candidate.lanes[0].closed = search.candidate.lanes[0].blocks = 0
+        search.candidate.lanes[0].closed = 0
+        search.candidate.lanes[0].blocks = 0
     if in_candidate(search, machine):
         return False
     row = take(search, machine, NONE)

@@ -15,10 +15,10 @@ from planner.timing.engine import ANY_TEAM, NEVER, Timing
 
 @helper
 def book_operators(search: Search, edited: int) -> float:
-    """Tasks take the earliest free slot, in the order of their estimated starts plus their lane's bias.
+    """Give each task the earliest free slot, in the order of their estimated starts plus their lane's bias.
 
-    Returns by how much the move passes its threshold. Lanes from row `edited` on are only being retimed,
-    so there is hope that they lose their tardiness; the estimates of the others can hardly get better.
+    Return by how much the move exceeds its threshold. Lanes from row `edited` on are only being retimed, so there is
+    hope that they lose their tardiness; the estimates of the others can hardly get better.
     """
     control = search.controls[0]
     plant = search.plant
@@ -29,7 +29,8 @@ def book_operators(search: Search, edited: int) -> float:
     for row in range(control.lanes):
         lane = lanes[row]
         excess += guided_cost(search, row)
-        lane.task, lane.ready = int(not lane.kept), max(0, lane.kept_end)
+        lane.task = int(not lane.kept)
+        lane.ready = max(0, lane.kept_end)
         tasks += max(0, 2 * lane.blocks - lane.task)
         _await_turn(search, row)
         if row >= edited:
@@ -80,6 +81,7 @@ def book_operators(search: Search, edited: int) -> float:
 
 @inlined
 def _carried_maintenance(search: Search, row: int, position: int) -> int:
+    """Return the length of the maintenance before a block: 0 if the block before it has booked that with its tool."""
     if position and holds_tool(search, search.candidate.blocks[row, position - 1].head):
         return 0
     return ahead(search, row, position)[2]
@@ -116,7 +118,10 @@ def _timing_with_tool(search: Search, row: int, ready: int, team: int) -> Timing
 
 @inlined
 def _wish(search: Search, row: int, task: int) -> int:
-    """Who is to do a lane's task. Of those who are as quick, mostly the one who is least use elsewhere."""
+    """Return the team to ask for a lane's task: the pinned one, or else any.
+
+    Of those who are as quick, that mostly means the one who is least use elsewhere.
+    """
     control = search.controls[0]
     lane = search.candidate.lanes[row]
     blocks = search.candidate.blocks
@@ -132,6 +137,7 @@ def _wish(search: Search, row: int, task: int) -> int:
 
 @inlined
 def _await_turn(search: Search, row: int) -> None:
+    """Set a lane's `turn` from the estimated start of its next task, or to infinity if it has none left."""
     lane = search.candidate.lanes[row]
     lane.turn = np.inf
     if lane.task < 2 * lane.blocks:

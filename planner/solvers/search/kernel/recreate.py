@@ -29,14 +29,17 @@ Place = tuple[float, int, int, bool]  # its cost, row and position, and whether 
 
 _WINDOW = 32  # gaps tried in a lane, so that long lanes cost little more than short ones
 _BLINK = 0.01  # the share of places that are overlooked, for variety
-# otherwise at random
+# The shares of moves that put orders back by size and by due time. The rest do so at random.
 _LARGEST_FIRST = 0.5
 _EARLIEST_FIRST = 0.4
 
 
 @helper
 def recreate(search: Search, profile: BitProfile) -> bool:
-    """Gives up as soon as the move must cost too much."""
+    """Put the removed orders back, and return whether the estimated cost stays within the move's threshold.
+
+    Give up as soon as the move must cost too much.
+    """
     control = search.controls[0]
     candidate = search.candidate
     excess = -control.before - control.threshold
@@ -69,6 +72,7 @@ def recreate(search: Search, profile: BitProfile) -> bool:
 
 @inlined
 def _most_reward(search: Search, member: int) -> float:
+    """Return the most that an order can add to a block's reward for its fill."""
     order = search.plant.orders[member]
     control = search.controls[0]
     share = order.material * search.plant.specs[order.spec].per_capacity
@@ -77,7 +81,7 @@ def _most_reward(search: Search, member: int) -> float:
 
 @inlined
 def _close_up(search: Search, row: int) -> bool:
-    """Drop a lane's empty blocks. Returns whether the others may share a machine."""
+    """Drop a lane's empty blocks, and return whether the others may share a machine."""
     lane = search.candidate.lanes[row]
     blocks = search.candidate.blocks
     count = 0
@@ -112,7 +116,8 @@ def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: b
         )
         if timed and position > since and position >= last_to_follow and end == block.end:
             break
-        block.end, block.tardiness = end, tardiness(search, block.head, machine, block.setup_start, end)
+        block.end = end
+        block.tardiness = tardiness(search, block.head, machine, block.setup_start, end)
         before = mount_after(block)
         maintenance = block.maintenance
     add_up_pressure(search, row)
@@ -120,7 +125,7 @@ def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: b
 
 @inlined
 def follow(search: Search, block: Record, before: Mount) -> None:
-    """Set what depends on the block before."""
+    """Set a block's set-up, changeover and guidance, given what the block before leaves on the machine."""
     spec = search.plant.specs[block.spec]
     block.setup = setup_ticks(search, before, block.spec, block.leaves_tool, block.own_setup)
     block.keeps_tool = may_keep_tool(before[1], block.leaves_tool, block.own_setup)
@@ -131,23 +136,25 @@ def follow(search: Search, block: Record, before: Mount) -> None:
 
 @inlined
 def _sort_removed(search: Search) -> None:
+    """Sort the removed orders by a rule drawn at random: by weight, size or due time, with noise, or by chance."""
     control = search.controls[0]
     removed = search.candidate.removed
     keys = search.candidate.keys
     rule = chance(control)
     for count in range(control.removed):
         member = removed[count]
-        key = chance(control)
-        place = count
         order = search.plant.orders[member]
+        key = chance(control)
         if rule < control.heaviest_first:
             key = -order.weight * (1 + 0.2 * key)
         elif rule < _LARGEST_FIRST:
             key = -order.material * (1 + 0.2 * key)
         elif rule < _LARGEST_FIRST + _EARLIEST_FIRST:
             key = order.due + key * order.run
+        place = count
         while place and keys[place - 1] > key:
-            removed[place], keys[place] = removed[place - 1], keys[place - 1]
+            removed[place] = removed[place - 1]
+            keys[place] = keys[place - 1]
             place -= 1
         removed[place] = member
         keys[place] = key
@@ -155,7 +162,10 @@ def _sort_removed(search: Search) -> None:
 
 @inlined
 def _best_block(search: Search, profile: BitProfile, order: Record, limit: float) -> Place:
-    """The cheapest block to join. They are timed in the order of their least cost, so most need not be."""
+    """Return the cheapest block for an order to join, at less than `limit`; its row is NONE if there is none.
+
+    Blocks are timed in the order of their least cost, so most need not be.
+    """
     plant = search.plant
     hosts = search.candidate.hosts
     best = (limit, NONE, 0, False)
@@ -190,7 +200,10 @@ def _best_block(search: Search, profile: BitProfile, order: Record, limit: float
 
 @inlined
 def _list_hosts(search: Search, order: Record) -> int:
-    """List the blocks with room for an order, without a branch that the processor would often guess wrong."""
+    """List the blocks with room for an order in `hosts`, and return their number.
+
+    The first loop has no branch that the processor would often guess wrong.
+    """
     plant = search.plant
     hosts = search.candidate.hosts
     blocks = search.candidate.blocks
@@ -219,7 +232,7 @@ def _list_hosts(search: Search, order: Record) -> int:
 
 @inlined
 def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best: Place) -> Place:
-    """The better of `best` and a new block in this lane."""
+    """Return the better of `best` and the cheapest new block for an order in this lane."""
     plant = search.plant
     lane = search.candidate.lanes[row]
     control = search.controls[0]
@@ -237,7 +250,7 @@ def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best
     base += plant.machine_cost * (1 - is_used(lane))
     for position in range(0 if base >= best[0] else min(lane.blocks + 1, _WINDOW * (1 + plant.has_sequences))):
         before, after, maintenance = ahead(search, row, position)
-        own = setup_ticks(search, before, order.spec, order.mounts, own_setup) - least_setup
+        extra_setup = setup_ticks(search, before, order.spec, order.mounts, own_setup) - least_setup
         changes = int(changes_over(plant, before[0], order.spec))
         longer = 0
         if plant.has_sequences and position < lane.blocks:
@@ -245,16 +258,16 @@ def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best
             left_on = spec_after(plant, before[0], order.spec)
             longer = longer_setup(search, (left_on, int(order.mounts)), block)
             changes += changes_over(plant, left_on, block.spec) - block.changes_over
-        cost = base + plant.changeover_cost * changes + control.tick_price * (own + longer)
+        cost = base + plant.changeover_cost * changes + control.tick_price * (extra_setup + longer)
         if cost >= best[0]:
             if not plant.has_sequences:
                 break
             continue
         _ready, start, end = next_block(
-            plant.machines, profile, lane.machine, after, maintenance, order.release, least_setup + own, run
+            plant.machines, profile, lane.machine, after, maintenance, order.release, least_setup + extra_setup, run
         )
         lateness = order_cost(search, order, lane.machine, start, end)
-        if base + lateness >= best[0] and not own:
+        if base + lateness >= best[0] and not extra_setup:
             break  # later gaps only make the order later
         cost = _with_knock_on(search, profile, row, position, end, spec.maintenance, longer, cost + lateness, best[0])
         if cost < best[0] and chance(control) >= _BLINK:
@@ -274,9 +287,9 @@ def _with_knock_on(
     cost: float,
     limit: float,
 ) -> float:
-    """Add what the later blocks of a lane lose if the run before them ends at `end`; or enough to pass the limit.
+    """Add to `cost` what a lane's blocks from `since` on lose if the run before them ends at `end`.
 
-    The first one's set-up takes so much `longer`.
+    Stop once the sum reaches the limit. The first block's set-up takes so much `longer`.
     """
     lane = search.candidate.lanes[row]
     if since < lane.blocks:

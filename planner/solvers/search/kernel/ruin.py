@@ -6,7 +6,7 @@ from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.block_edits import EVERY_ORDER, remove_orders, size
 from planner.solvers.search.kernel.state import NONE, Search, below, chance
 
-_WHOLE_BLOCK = 0.08
+_EMPTYING = 0.08  # the share of the chosen blocks that lose all their orders
 
 
 @helper
@@ -23,15 +23,15 @@ def remove_around(search: Search, spec: int, moment: int, reach: float, count: i
         if control.removed >= first + count:
             return
         row = row + 1 if row + 1 < control.lanes else 0
-        own = 0
+        eligible = 0
         earlier = 0
         for position in range(search.candidate.lanes[row].blocks):
-            is_own = (spec == NONE) | (spec == blocks[row, position].spec)
-            own = own + is_own
-            earlier = earlier + (is_own & (blocks[row, position].end <= moment))
-        if not own:
+            is_eligible = (spec == NONE) | (spec == blocks[row, position].spec)
+            eligible = eligible + is_eligible
+            earlier = earlier + (is_eligible & (blocks[row, position].end <= moment))
+        if not eligible:
             continue
-        place = (min(earlier, own - 1) + (nearby(search, reach) if turn else 0)) % own
+        place = (min(earlier, eligible - 1) + (nearby(search, reach) if turn else 0)) % eligible
         position = 0
         while spec != NONE and position <= place:
             place = place + (blocks[row, position].spec != spec)
@@ -40,9 +40,9 @@ def remove_around(search: Search, spec: int, moment: int, reach: float, count: i
         how = chance(control)
         if block.release and block.release == block.setup_start and chance(control) < control.last_released:
             chosen = _released_after(search, block, block.release - int(chance(control) ** 2 * block.run) - 1)
-        elif how < _WHOLE_BLOCK:
+        elif how < _EMPTYING:
             chosen = EVERY_ORDER
-        elif how < _WHOLE_BLOCK + control.some_of_block:
+        elif how < _EMPTYING + control.some_of_block:
             chosen = below(control, 1 << 30)
         else:
             chosen = 1 << below(control, min(62, size(search, block)))
@@ -51,6 +51,7 @@ def remove_around(search: Search, spec: int, moment: int, reach: float, count: i
 
 @inlined
 def _released_after(search: Search, block: Record, moment: int) -> int:
+    """Return a mask of the block's orders that are released after a moment."""
     chosen = 0
     place = 0
     member = block.head
@@ -63,10 +64,12 @@ def _released_after(search: Search, block: Record, moment: int) -> int:
 
 @inlined
 def nearby(search: Search, reach: float) -> int:
+    """Draw a whole offset of up to about `reach` either way. Small ones are the likeliest."""
     return int(np.floor((chance(search.controls[0]) - chance(search.controls[0])) * (1 + reach) + 0.5))
 
 
 @inlined
 def empty_lane(search: Search, row: int) -> None:
+    """Remove all orders from the blocks of a candidate lane."""
     for position in range(search.candidate.lanes[row].blocks):
         remove_orders(search, search.candidate.blocks[row, position], EVERY_ORDER)

@@ -11,11 +11,13 @@ _ANY_ABLE = 0.2  # the share of moves that also take machines which do not make 
 
 @inlined
 def any_maker(search: Search, spec: int) -> int:
+    """Draw one of the machines that make a spec now."""
     return int(search.makers[search.plant.abilities_from[spec] + below(search.controls[0], search.used[spec])])
 
 
 @inlined
 def any_machine(search: Search, spec: int) -> int:
+    """Draw one of the machines that can make a spec."""
     first = search.plant.abilities_from[spec]
     stop = search.plant.abilities_from[spec + 1]
     return int(search.makers[first + below(search.controls[0], stop - first)])
@@ -23,7 +25,7 @@ def any_machine(search: Search, spec: int) -> int:
 
 @inlined
 def any_block(search: Search, machine: int, spec: int) -> tuple[int, int]:
-    """The head of one of a spec's blocks on a machine, and how many there are."""
+    """Draw one of a spec's blocks on a machine. Return its head, and how many such blocks there are."""
     lane = search.now.lanes[machine]
     blocks = search.now.blocks
     count = search.holds[ability_of(search.plant, spec, machine)] if search.plant.shares_machines else lane.blocks
@@ -37,7 +39,7 @@ def any_block(search: Search, machine: int, spec: int) -> tuple[int, int]:
 
 @helper
 def free_machine(search: Search, spec: int, vacated: int) -> int:
-    """A machine for the spec that is free or about to be, or NONE."""
+    """Draw a machine for the spec that is free or about to be `vacated`; or return NONE after a few tries."""
     for _try in range(_TRIES_FOR_A_FREE_MACHINE):
         machine = any_machine(search, spec)
         if not (search.now.lanes[machine].blocks or search.now.lanes[machine].is_foreign) or machine == vacated:

@@ -126,6 +126,8 @@ CONTROL = np.dtype(
 
 
 class Layout(NamedTuple):
+    """A plan as linked lists: of each lane's blocks, and of each block's orders."""
+
     lanes: np.ndarray
     blocks: np.ndarray  # by head
     link: np.ndarray  # by order: the next order in its block
@@ -133,6 +135,8 @@ class Layout(NamedTuple):
 
 
 class Candidate(NamedTuple):
+    """The lanes that a move edits, its room to work in, and the journals that undo it."""
+
     lanes: np.ndarray
     blocks: np.ndarray  # by candidate lane and position
     removed: np.ndarray  # orders that are in no block
@@ -147,6 +151,8 @@ class Candidate(NamedTuple):
 
 
 class Search(NamedTuple):
+    """All that one thread's kernels read and write."""
+
     plant: Plant
     now: Layout
     best: Layout
@@ -167,7 +173,7 @@ class Search(NamedTuple):
 
 @inlined
 def chance(control: Record) -> float:
-    """A uniform number from 0 up to 1, by SplitMix64. Each thread has its own stream."""
+    """Draw a uniform number from 0 up to 1, by SplitMix64. Each thread has its own stream."""
     control.random += np.uint64(0x9E3779B97F4A7C15)
     bits = (control.random ^ (control.random >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -176,4 +182,5 @@ def chance(control: Record) -> float:
 
 @inlined
 def below(control: Record, count: int) -> int:
+    """Draw a whole number from 0 to `count` - 1."""
     return int(chance(control) * count)

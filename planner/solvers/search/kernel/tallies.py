@@ -8,7 +8,7 @@ from planner.solvers.search.kernel.state import NONE, Search
 
 @helper
 def count_makers(search: Search, sign: int) -> bool:
-    """Count the candidate's blocks in place of the plan's, or with -1 the reverse. Returns whether λ is in bounds."""
+    """Count the candidate's blocks in place of the plan's, or with -1 the reverse. Return whether λ is in bounds."""
     lanes = search.candidate.lanes[: search.controls[0].lanes]
     faults = 0
     for change in (1, -1):  # so a machine that goes on making a spec never stops
@@ -27,14 +27,18 @@ def count_makers(search: Search, sign: int) -> bool:
 
 @inlined
 def _count(search: Search, spec: int, ability: int, change: int) -> int:
+    """Count a block on or off its machine. Return the change in the number of specs outside their λ bounds."""
     search.holds[ability] += change
     return _change_makers(search, spec, ability, change) if search.holds[ability] == (change > 0) else 0
 
 
 @helper
 def _change_makers(search: Search, spec: int, ability: int, change: int) -> int:
-    """Returns 1 if the spec leaves its λ bounds, and -1 if it comes back within them."""
-    own = search.plant.specs[spec]
+    """Add a machine to a spec's makers, or with -1 take it away.
+
+    Return 1 if the spec leaves its λ bounds, and -1 if it comes back within them.
+    """
+    bounds = search.plant.specs[spec]
     used = search.used[spec]
     place = search.plant.abilities_from[spec]
     border = place + used + min(0, change)
@@ -44,12 +48,15 @@ def _change_makers(search: Search, spec: int, ability: int, change: int) -> int:
     search.makers[place] = search.makers[border]
     search.makers[border] = machine
     search.used[spec] += change
-    return int(own.fewest <= used <= own.most) - int(own.fewest <= used + change <= own.most)
+    return int(bounds.fewest <= used <= bounds.most) - int(bounds.fewest <= used + change <= bounds.most)
 
 
 @helper
 def count_lots(search: Search, spare: float) -> bool:
-    """Adopt the candidate's lateness of lots, unless that adds more than `spare` to what their shares cost."""
+    """Adopt the candidate's lateness of lots, unless that adds more than `spare` to what their shares cost.
+
+    Return whether it was adopted.
+    """
     control = search.controls[0]
     orders = search.plant.orders
     lots = search.lots
@@ -72,7 +79,9 @@ def count_lots(search: Search, spare: float) -> bool:
         change += _rest(search, first) - lots[first].rest
     for first in touched[:count]:
         for lot in lots[first : first + orders[first].lots]:
-            lot.late = lot.trial = lot.trial if change <= spare else lot.late
+            lateness = lot.trial if change <= spare else lot.late
+            lot.late = lateness
+            lot.trial = lateness
         lots[first].is_touched = 0
         lots[first].rest = _rest(search, first)
     control.cost += change if change <= spare else 0.0
@@ -81,6 +90,7 @@ def count_lots(search: Search, spare: float) -> bool:
 
 @helper
 def _rest(search: Search, first: int) -> float:
+    """Return the part of an order's tardiness cost that its lots' shares leave out, given its first lot."""
     order = search.plant.orders[first]
     latest = 0.0
     total = 0.0

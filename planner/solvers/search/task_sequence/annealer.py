@@ -7,13 +7,16 @@ from planner.solvers.compiler.bit_profile import BitProfile, bits_of
 from planner.solvers.instance import Draft, Plant
 from planner.solvers.search.task_sequence import moves, state
 
-# a move's time grows with both
+# A move's time grows with both of these.
 _MOST_ORDERS = 600
 _MOST_OPERATORS = 4
 
 
 def suits(plant: Plant, on_duty: BitProfile) -> bool:
-    """A block must run as long wherever it stands, fit every machine of a pool, and find operators who are alike."""
+    """Return whether a plant is small and simple enough to anneal its task sequence.
+
+    A block must run as long wherever it stands, fit every machine of a pool, and find operators who are alike.
+    """
     capacities = np.repeat(plant.specs["capacity"], np.diff(plant.abilities_from))
     pools_differ = not plant.allows_changeovers and (plant.abilities["capacity"] != capacities).any()
     machines_differ = plant.abilities["speed"].any() or pools_differ
@@ -23,6 +26,8 @@ def suits(plant: Plant, on_duty: BitProfile) -> bool:
 
 
 class SequenceAnnealer:
+    """Anneals the order in which the operators set up a draft's blocks."""
+
     def __init__(self, plant: Plant, draft: Draft, on_duty: BitProfile, seed: int, fill_reward: float) -> None:
         orders = len(plant.orders)
         operators = max(1, int(on_duty.free.max()))
@@ -57,39 +62,41 @@ class SequenceAnnealer:
         )
         self._load(plant, draft)
         self.control = self._sequence.controls[0]
-        for name, value in {
-            "random": seed,
-            "fill_reward": fill_reward,
-            "cost": plant.block_cost * blocks + plant.machine_cost * self._sequence.used.sum(),
-            "best": np.inf,
-            "entries": blocks,
-            "spares": orders + 2 - blocks,
-            "least_gap": max(1, plant.specs["maintenance"].min()),
-        }.items():
-            self.control[name] = value
+        self.control["random"] = seed
+        self.control["fill_reward"] = fill_reward
+        self.control["cost"] = plant.block_cost * blocks + plant.machine_cost * self._sequence.used.sum()
+        self.control["best"] = np.inf
+        self.control["entries"] = blocks
+        self.control["spares"] = orders + 2 - blocks
+        self.control["least_gap"] = max(1, plant.specs["maintenance"].min())
 
     def _load(self, plant: Plant, draft: Draft) -> None:
+        """Fill the sequence with a draft's blocks and pools, in the order of the set-ups."""
         sequence = self._sequence
         for index, (block, spec) in enumerate(zip(draft.blocks, drafts.block_specs(plant, draft), strict=True)):
             members = np.sort(draft.members[block["first"] : block["stop"]])
-            own = plant.orders[members]
+            orders = plant.orders[members]
+            load = orders["material"].sum()
             run = block["run_end"] - block["setup_end"]
+            sequence.members[index, : len(orders)] = members
+            sequence.blocks[index] = (spec, len(orders), load, run, orders["release"].max(), orders["due"][0])
             machine = block["machine"]
-            sequence.members[index, : len(own)] = members
-            sequence.blocks[index] = spec, len(own), own["material"].sum(), run, own["release"].max(), own["due"][0]
             if not (sequence.is_taken[machine] or plant.allows_changeovers):
                 sequence.pools[spec, sequence.used[spec]] = machine
                 sequence.is_taken[machine] = True
                 sequence.used[spec] += 1
-        order = np.argsort(draft.blocks["setup_start"], kind="stable")
+        by_start = np.argsort(draft.blocks["setup_start"], kind="stable")
         entries = sequence.entries[: len(draft.blocks)]
-        entries["block"], entries["machine"] = order, draft.blocks["machine"][order]
+        entries["block"] = by_start
+        entries["machine"] = draft.blocks["machine"][by_start]
 
     def anneal(self, count: int, temperature: float) -> None:
+        """Try so many moves at this temperature."""
         self.control["temperature"] = temperature
         moves.anneal(self._sequence, count)
 
     def best(self) -> Draft:
+        """Return the best plan so far, or the first draft if its blocks could not be timed."""
         if np.isinf(self.control["best"]):
             return self._draft
         blocks, members = self._sequence.best

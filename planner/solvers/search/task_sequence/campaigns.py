@@ -8,18 +8,16 @@ from planner.solvers.search.kernel.state import below, chance
 from planner.solvers.search.task_sequence.places import touch
 from planner.solvers.search.task_sequence.state import Sequence
 
-# the chances that a stretch reaches its campaign's end, and takes one more block
-_WHOLE = 0.75
-_LONGER = 0.25
-# in a handover; the last is in places
-_TO_THE_END = 0.2
-_BOTH_WAYS = 0.6
-_MARGIN = 5
+_FULL_CAMPAIGN = 0.75  # the chance that a stretch reaches its campaign's end
+_LONGER = 0.25  # the chance that it takes one more block
+_TO_THE_END = 0.2  # the share of handovers that give all the rest of a lane
+_BOTH_WAYS = 0.6  # the share of handovers that take something in return
+_MARGIN = 5  # places by which those may reach past the stretch
 
 
 @helper
 def lanes_cost(sequence: Sequence) -> float:
-    """Of the move's machines and changeovers. Infinite if a block is on a machine that cannot hold it."""
+    """Return the cost of the move's machines and changeovers; infinite if a block's machine cannot hold it."""
     control = sequence.controls[0]
     plant = sequence.plant
     cost = 0.0
@@ -42,12 +40,12 @@ def lanes_cost(sequence: Sequence) -> float:
 
 @helper
 def swap_with_next(sequence: Sequence, place: int) -> bool:
-    """Two stretches of one machine trade turns. The machine keeps its places in the order."""
+    """Let a stretch and the next one on its machine trade turns. The machine keeps its places in the order."""
     control = sequence.controls[0]
     places = sequence.lane_places
-    at, count = _list_lane(sequence, place)
-    first = _stretch_start(sequence, at)
-    middle = _stretch_stop(sequence, at, count)
+    position, count = _list_lane(sequence, place)
+    first = _stretch_start(sequence, position)
+    middle = _stretch_stop(sequence, position, count)
     if middle == count:
         return False
     stop = _stretch_stop(sequence, middle, count)
@@ -61,26 +59,26 @@ def swap_with_next(sequence: Sequence, place: int) -> bool:
 
 @helper
 def hand_over(sequence: Sequence, place: int) -> bool:
-    """A stretch goes to another machine, which may give what it has at about that time in return."""
+    """Give a stretch to another machine, which may give what it has at about that time in return."""
     control = sequence.controls[0]
     plant = sequence.plant
     machines = sequence.machines
     spec = sequence.blocks[sequence.order[place]].spec
-    one = machines[place]
+    giver = machines[place]
     able = plant.abilities_from[spec]
-    other = plant.abilities[able + below(control, plant.abilities_from[spec + 1] - able)].machine
-    if other == one:
+    taker = plant.abilities[able + below(control, plant.abilities_from[spec + 1] - able)].machine
+    if taker == giver:
         return False
-    at, count = _list_lane(sequence, place)
-    stop = count if chance(control) < _TO_THE_END else _stretch_stop(sequence, at, count)
-    first = sequence.lane_places[_stretch_start(sequence, at)]
+    position, count = _list_lane(sequence, place)
+    stop = count if chance(control) < _TO_THE_END else _stretch_stop(sequence, position, count)
+    first = sequence.lane_places[_stretch_start(sequence, position)]
     last = sequence.lane_places[stop - 1]
     is_mutual = chance(control) < _BOTH_WAYS
     first = max(0, first - is_mutual * below(control, _MARGIN))
     last = control.listed - 1 if stop == count else min(control.listed - 1, last + is_mutual * below(control, _MARGIN))
-    for own in range(first, last + 1):
-        if machines[own] == one or (is_mutual and machines[own] == other):
-            machines[own] = one + other - machines[own]
+    for handed_place in range(first, last + 1):
+        if machines[handed_place] == giver or (is_mutual and machines[handed_place] == taker):
+            machines[handed_place] = giver + taker - machines[handed_place]
     touch(control, first)
     touch(control, last)
     return True
@@ -88,36 +86,39 @@ def hand_over(sequence: Sequence, place: int) -> bool:
 
 @inlined
 def _list_lane(sequence: Sequence, place: int) -> tuple[int, int]:
-    """Fill in `lane_places` for a place's machine. Returns that place's index there, and their number."""
-    at = count = 0
-    for own in range(sequence.controls[0].listed):
-        at = count if own == place else at
-        sequence.lane_places[count] = own
-        count += sequence.machines[own] == sequence.machines[place]
-    return at, count
+    """Fill in `lane_places` for a place's machine. Return that place's position there, and their number."""
+    position = 0
+    count = 0
+    for listed_place in range(sequence.controls[0].listed):
+        position = count if listed_place == place else position
+        sequence.lane_places[count] = listed_place
+        count += sequence.machines[listed_place] == sequence.machines[place]
+    return position, count
 
 
 @inlined
-def _goes_on(sequence: Sequence, at: int) -> bool:
-    """Whether a lane's block has the spec of the one before it."""
-    one = sequence.order[sequence.lane_places[at - 1]]
-    other = sequence.order[sequence.lane_places[at]]
-    return bool(sequence.blocks[one].spec == sequence.blocks[other].spec)
+def _goes_on(sequence: Sequence, position: int) -> bool:
+    """Return whether a lane's block has the spec of the one before it."""
+    previous = sequence.order[sequence.lane_places[position - 1]]
+    block = sequence.order[sequence.lane_places[position]]
+    return bool(sequence.blocks[previous].spec == sequence.blocks[block].spec)
 
 
 @inlined
-def _stretch_start(sequence: Sequence, at: int) -> int:
-    is_whole = chance(sequence.controls[0]) < _WHOLE
-    while is_whole and at and _goes_on(sequence, at):
-        at -= 1
-    return at
+def _stretch_start(sequence: Sequence, position: int) -> int:
+    """Draw where a stretch with this position begins: mostly where its campaign does."""
+    is_full_campaign = chance(sequence.controls[0]) < _FULL_CAMPAIGN
+    while is_full_campaign and position and _goes_on(sequence, position):
+        position -= 1
+    return position
 
 
 @inlined
-def _stretch_stop(sequence: Sequence, at: int, count: int) -> int:
+def _stretch_stop(sequence: Sequence, position: int, count: int) -> int:
+    """Draw where a stretch with this position stops: mostly where its campaign does, and at times later."""
     control = sequence.controls[0]
-    stop = at + 1
-    is_whole = chance(control) < _WHOLE
-    while stop < count and ((is_whole and _goes_on(sequence, stop)) or chance(control) < _LONGER):
+    stop = position + 1
+    is_full_campaign = chance(control) < _FULL_CAMPAIGN
+    while stop < count and ((is_full_campaign and _goes_on(sequence, stop)) or chance(control) < _LONGER):
         stop += 1
     return stop

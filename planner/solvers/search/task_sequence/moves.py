@@ -11,48 +11,54 @@ from planner.solvers.search.task_sequence.places import insert, lift, near, touc
 from planner.solvers.search.task_sequence.state import Sequence
 from planner.solvers.search.task_sequence.timing import keep, passes
 
-# the shares of moves on them, without changeovers and with
-_POOLS = 0.005
-_CAMPAIGNS = 0.3
+_POOLS = 0.005  # the share of moves on pools, where machines do not change over
+_CAMPAIGNS = 0.3  # the share of moves on campaigns, where they do
 _TRADING_MACHINES = 0.45  # the share of swaps in which two blocks trade machines as well as places
-# the shares of the others, added up; the rest are shifts
+# The shares of the other moves, added up. The rest are shifts.
 _TRADE = 0.5
 _SPLIT = 0.52
 _SWAP = 0.85
 _FARTHEST = 10  # places in the order; most moves stay much nearer
-_TRIES = 8
-_FURTHER = 0.55
+_TRIES = 8  # to find a trade that fits both blocks
+_FURTHER = 0.55  # the chance that a trade passes over a block of its spec for the next one
 _BITS = 62  # a mask's bit n stands for a block's n-th order, and for every 62nd after it
 
 
 @kernel
 def anneal(arrays: Sequence, moves: int) -> None:
-    """Before the first move, the blocks are timed. If that fails, `best` stays infinite."""
+    """Try so many moves. Before the first, the blocks are timed; if that fails, `best` stays infinite."""
     sequence = by_pointer(arrays)
     control = sequence.controls[0]
     for _move in range(moves):
         _begin(sequence)
         if control.best == np.inf:
             control.first = 0
-            _is_kept(sequence)
+            _keep_if_passing(sequence)
         elif not sequence.plant.allows_changeovers and chance(control) < _POOLS:
             _change_pool(sequence)
         elif _attempt(sequence):
-            _is_kept(sequence)
+            _keep_if_passing(sequence)
 
 
 @inlined
 def _begin(sequence: Sequence) -> None:
+    """Start a move from the current order of blocks."""
     control = sequence.controls[0]
-    control.listed = control.first = control.entries
-    control.last = control.written = control.replaced = 0
-    control.added = control.reward = 0.0
+    control.listed = control.entries
+    control.first = control.entries
+    control.last = 0
+    control.written = 0
+    control.replaced = 0
+    control.added = 0.0
+    control.reward = 0.0
     for place in range(control.entries):
-        sequence.order[place], sequence.machines[place] = sequence.entries[place].block, sequence.entries[place].machine
+        sequence.order[place] = sequence.entries[place].block
+        sequence.machines[place] = sequence.entries[place].machine
 
 
 @helper
-def _is_kept(sequence: Sequence) -> bool:
+def _keep_if_passing(sequence: Sequence) -> bool:
+    """Draw a threshold, and keep the move if it stays within that. Return whether it was kept."""
     control = sequence.controls[0]
     cost = lanes_cost(sequence) if sequence.plant.allows_changeovers else 0.0
     control.added += cost - control.lanes_cost
@@ -80,14 +86,17 @@ def _change_pool(sequence: Sequence) -> None:
         return
     sequence.pools[spec, slot] = sequence.pools[spec, count - 1] if change < 0 else new
     sequence.used[spec] += change
-    control.first, control.last, control.added = 0, control.entries, change * plant.machine_cost
-    if not _is_kept(sequence):
+    control.first = 0
+    control.last = control.entries
+    control.added = change * plant.machine_cost
+    if not _keep_if_passing(sequence):
         sequence.pools[spec, slot] = old
         sequence.used[spec] = count
 
 
 @inlined
 def _attempt(sequence: Sequence) -> bool:
+    """Draw a move and make it in the move's order. Return whether it could be made."""
     control = sequence.controls[0]
     order = sequence.order
     machines = sequence.machines
@@ -114,7 +123,7 @@ def _attempt(sequence: Sequence) -> bool:
 
 @helper
 def _trade(sequence: Sequence, place: int) -> bool:
-    """One or two of a block's orders for up to two of a nearby block's."""
+    """Trade one or two of a block's orders for up to two of a nearby block's."""
     control = sequence.controls[0]
     other = _sibling(sequence, place)
     if other == NONE:
@@ -153,21 +162,22 @@ def _split(sequence: Sequence, place: int) -> bool:
 
 @inlined
 def _sibling(sequence: Sequence, place: int) -> int:
-    """The place of a nearby block of the same spec."""
+    """Draw the place of a nearby block of the same spec, or return NONE."""
     control = sequence.controls[0]
-    found = NONE
+    sibling = NONE
     spec = sequence.blocks[sequence.order[place]].spec
     step = 1 if chance(control) < 0.5 else -1
     for other in range(place + step, control.entries if step > 0 else -1, step):
         if sequence.blocks[sequence.order[other]].spec == spec:
-            found = other
+            sibling = other
             if chance(control) >= _FURTHER:
                 break
-    return found
+    return sibling
 
 
 @inlined
 def _any_orders(sequence: Sequence, block: int, count: int) -> int:
+    """Draw a mask of up to `count` of a block's orders."""
     mask = 0
     for _draw in range(count):
         mask |= 1 << below(sequence.controls[0], min(sequence.blocks[block].size, _BITS))
@@ -176,6 +186,7 @@ def _any_orders(sequence: Sequence, block: int, count: int) -> int:
 
 @inlined
 def _load(sequence: Sequence, block: int, mask: int) -> int:
+    """Return the material of a block's orders in a mask."""
     load = 0
     for index in range(sequence.blocks[block].size):
         load += sequence.plant.orders[sequence.members[block, index]].material * (mask >> index % _BITS & 1)
@@ -184,7 +195,7 @@ def _load(sequence: Sequence, block: int, mask: int) -> int:
 
 @helper
 def _written(sequence: Sequence, one: int, mask: int, other: int, other_mask: int) -> int:
-    """A spare block, filled with some orders of two others; or NONE if there are none."""
+    """Fill a spare block with the masked orders of two others, and return it; or NONE if there are none."""
     control = sequence.controls[0]
     members = sequence.members
     spare = sequence.spares[control.spares - control.written - 1]
@@ -198,13 +209,14 @@ def _written(sequence: Sequence, one: int, mask: int, other: int, other_mask: in
         for index in range(sequence.blocks[source].size):
             if chosen >> index % _BITS & 1:
                 member = members[source, index]
-                at = block.size
-                while at and members[spare, at - 1] > member:
-                    members[spare, at] = members[spare, at - 1]
-                    at = at - 1
+                slot = block.size
+                while slot and members[spare, slot - 1] > member:
+                    members[spare, slot] = members[spare, slot - 1]
+                    slot = slot - 1
                 order = sequence.plant.orders[member]
-                members[spare, at] = member
-                block.size, block.load = block.size + 1, block.load + order.material
+                members[spare, slot] = member
+                block.size = block.size + 1
+                block.load = block.load + order.material
                 block.run = joined_run(sequence.plant.specs[order.spec], block.run, order.run)
                 block.release = max(block.release, order.release)
     if not block.size:
@@ -217,7 +229,10 @@ def _written(sequence: Sequence, one: int, mask: int, other: int, other_mask: in
 
 @helper
 def _replace(sequence: Sequence, place: int, block: int) -> None:
-    """With NONE, the block is dropped. That shifts the order, so it must be the move's last change."""
+    """Put a block in place of the one at a place, or with NONE drop that one.
+
+    Dropping shifts the order, so it must be the move's last change.
+    """
     control = sequence.controls[0]
     sequence.replaced[control.replaced] = sequence.order[place]
     control.replaced += 1
@@ -230,6 +245,7 @@ def _replace(sequence: Sequence, place: int, block: int) -> None:
 
 @inlined
 def _charge(sequence: Sequence, index: int, sign: int) -> None:
+    """Add a block's cost and its reward for fill to the move's, or with -1 take them off."""
     control = sequence.controls[0]
     plant = sequence.plant
     block = sequence.blocks[index]

@@ -7,29 +7,33 @@ from planner.solvers.search.task_sequence.state import Sequence
 
 @inlined
 def near(control: Record, place: int, reach: int) -> int:
-    """Another place, which may lie past either end."""
+    """Draw another place within `reach` of this one. It may lie past either end."""
     distance = 1 + int(reach * chance(control) ** 2)
     return place + (distance if chance(control) < 0.5 else -distance)
 
 
 @inlined
 def lift(sequence: Sequence, place: int) -> None:
+    """Take the block at a place out of the move's order."""
     control = sequence.controls[0]
     order = sequence.order
     machines = sequence.machines
     control.listed -= 1
     for later in range(place, control.listed):
-        order[later], machines[later] = order[later + 1], machines[later + 1]
+        order[later] = order[later + 1]
+        machines[later] = machines[later + 1]
     touch(control, place)
 
 
 @inlined
 def insert(sequence: Sequence, place: int, block: int, machine: int) -> None:
+    """Put a block and its machine into the move's order at a place."""
     control = sequence.controls[0]
     order = sequence.order
     machines = sequence.machines
     for later in range(control.listed, place, -1):
-        order[later], machines[later] = order[later - 1], machines[later - 1]
+        order[later] = order[later - 1]
+        machines[later] = machines[later - 1]
     order[place] = block
     machines[place] = machine
     control.listed += 1
@@ -38,4 +42,6 @@ def insert(sequence: Sequence, place: int, block: int, machine: int) -> None:
 
 @inlined
 def touch(control: Record, place: int) -> None:
-    control.first, control.last = min(control.first, place), max(control.last, place)
+    """Widen the range of places that the move changes, so that it includes this one."""
+    control.first = min(control.first, place)
+    control.last = max(control.last, place)

@@ -66,6 +66,8 @@ CONTROL = np.dtype(
 
 
 class Sequence(NamedTuple):
+    """All that one thread's annealing of the task sequence reads and writes."""
+
     plant: Plant
     calendar: BitProfile  # team k is on duty where more than k operators are
     entries: np.ndarray  # one more than there are blocks

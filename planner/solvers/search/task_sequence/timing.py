@@ -18,7 +18,10 @@ _LOOK_AHEAD = 5  # blocks, whose machines may be maintained in a gap
 
 @helper
 def passes(sequence: Sequence, threshold: float) -> bool:
-    """Fills in the trial. Gives up once the tardiness has grown by more than the threshold, past the move's changes."""
+    """Time the move's order into the trial, and return whether it keeps to the threshold, the horizon and λ's bounds.
+
+    Give up once the tardiness has grown by more than the threshold, past the move's changes.
+    """
     control = sequence.controls[0]
     entries = sequence.entries
     plant = sequence.plant
@@ -28,7 +31,8 @@ def passes(sequence: Sequence, threshold: float) -> bool:
     for place in range(control.first, control.listed):
         index = sequence.order[place]
         block = sequence.blocks[index]
-        machine = sequence.machines[place] = _next_machine(sequence, place, NONE)
+        machine = _next_machine(sequence, place, NONE)
+        sequence.machines[place] = machine
         lane = sequence.lanes[machine]
         setup = plant.specs[block.spec].setup
         setup += changeover_ticks(plant, lane.spec, block.spec)
@@ -51,7 +55,7 @@ def passes(sequence: Sequence, threshold: float) -> bool:
 
 @inlined
 def _resume(sequence: Sequence) -> float:
-    """Set machines and operators to where they stand before the move's first change. Returns the tardiness so far."""
+    """Set machines and operators to where they stand before the move's first change. Return the tardiness so far."""
     control = sequence.controls[0]
     entry = sequence.entries[control.first]
     for operator in range(len(sequence.free_at)):
@@ -71,6 +75,7 @@ def _resume(sequence: Sequence) -> float:
 
 @inlined
 def _note(sequence: Sequence, task: Record) -> None:
+    """Set a task's machine and operator to where they stand after it."""
     lane = sequence.lanes[task.machine]
     lane.ready = task.ready
     lane.needs_maintenance = task.block != NONE
@@ -80,7 +85,7 @@ def _note(sequence: Sequence, task: Record) -> None:
 
 @inlined
 def _next_machine(sequence: Sequence, place: int, claim: int) -> int:
-    """Of those without this claim on them; or NONE."""
+    """Return the machine for the block at a place, among those without this claim on them; or NONE."""
     if sequence.plant.allows_changeovers:
         return NONE if sequence.lanes[sequence.machines[place]].claim == claim else int(sequence.machines[place])
     block = sequence.blocks[sequence.order[place]]
@@ -90,7 +95,7 @@ def _next_machine(sequence: Sequence, place: int, claim: int) -> int:
     for operator in range(len(sequence.free_at)):
         now = min(now, sequence.free_at[operator])
     chosen = NONE
-    first = 2 * NEVER
+    soonest = 2 * NEVER
     for slot in range(sequence.used[block.spec]):
         machine = sequence.pools[block.spec, slot]
         lane = sequence.lanes[machine]
@@ -99,22 +104,22 @@ def _next_machine(sequence: Sequence, place: int, claim: int) -> int:
             if start < machines.downtime[stop, 1] and machines.downtime[stop, 0] < start + spec.setup + block.run:
                 start = machines.downtime[stop, 1]
         start += 2 * NEVER * (lane.claim == claim)
-        chosen = machine if start < first else chosen
-        first = min(first, start)
+        chosen = machine if start < soonest else chosen
+        soonest = min(soonest, start)
     return int(chosen)
 
 
 @inlined
 def _take(sequence: Sequence, place: int, block: int, ready: int, length: int, run: int) -> bool:
-    """Give a task to whoever can start it first, with the least wait. Returns whether it ends within the horizon."""
+    """Give a task to whoever can start it first, with the least wait. Return whether it ends within the horizon."""
     free_at = sequence.free_at
     machine = sequence.machines[place]
     start = NEVER
     chosen = 0
     for operator in range(len(free_at) - 1, -1, -1):
-        own = _start(sequence, operator, machine, ready, length, run)
-        is_better = own < start or (own == start and free_at[operator] > free_at[chosen])
-        start = min(own, start)
+        operator_start = _start(sequence, operator, machine, ready, length, run)
+        is_better = operator_start < start or (operator_start == start and free_at[operator] > free_at[chosen])
+        start = min(operator_start, start)
         chosen = operator if is_better else chosen
     if start + length + run > len(sequence.calendar.free):
         return False
@@ -126,12 +131,14 @@ def _take(sequence: Sequence, place: int, block: int, ready: int, length: int, r
 
 @inlined
 def _start(sequence: Sequence, operator: int, machine: int, ready: int, length: int, run: int) -> int:
+    """Return when an operator can start a task on a machine."""
     ready = max(ready, sequence.free_at[operator] * (length > 0))
     return int(plain_start(sequence.plant.machines, sequence.calendar, machine, ready, length, run, operator))
 
 
 @inlined
 def _add(sequence: Sequence, operator: int, machine: int, block: int, start: int, length: int, run: int) -> None:
+    """Append a task to the trial. For a maintenance, `block` is NONE."""
     control = sequence.controls[0]
     task = sequence.trial_tasks[control.timed]
     task.block = block
@@ -180,6 +187,7 @@ def _fill_gap(sequence: Sequence, place: int, operator: int, until: int) -> None
 
 @inlined
 def _keeps_machine_bounds(sequence: Sequence) -> bool:
+    """Return whether each spec's number of machines in the move's order is within its λ bounds."""
     control = sequence.controls[0]
     specs = sequence.plant.specs
     counts = sequence.counts
@@ -199,6 +207,7 @@ def _keeps_machine_bounds(sequence: Sequence) -> bool:
 
 @helper
 def keep(sequence: Sequence) -> None:
+    """Make the trial the current plan, and save it if it is the best so far."""
     control = sequence.controls[0]
     entries = sequence.entries
     control.cost += control.added - entries[control.entries].tardiness
@@ -221,6 +230,7 @@ def keep(sequence: Sequence) -> None:
 
 @inlined
 def _free_idle_machines(sequence: Sequence) -> None:
+    """Take the machines that got no block out of their pools, and their cost off the plan's."""
     for machine in range(len(sequence.lanes)):
         sequence.is_taken[machine] = sequence.lanes[machine].ready > 0
     for spec in range(len(sequence.used)):
@@ -233,6 +243,7 @@ def _free_idle_machines(sequence: Sequence) -> None:
 
 @inlined
 def _save_best(sequence: Sequence) -> None:
+    """Write the current plan into `best`."""
     control = sequence.controls[0]
     best = sequence.best
     count = 0
@@ -253,7 +264,8 @@ def _save_best(sequence: Sequence) -> None:
         target.setup_start = task.start
         target.setup_end = task.ready - block.run
         target.run_end = task.ready
-        target.maintenance_start = target.maintenance_end = NONE
+        target.maintenance_start = NONE
+        target.maintenance_end = NONE
         target.tool = NO_TOOL
         for index in range(block.size):
             best.members[stop + index] = sequence.members[task.block, index]
