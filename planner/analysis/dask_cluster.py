@@ -12,7 +12,7 @@ _SECONDS_TO_CONNECT = 10
 
 @contextmanager
 def executor(address: str | None) -> Iterator[Executor | None]:
-    """None without an address, which means this computer."""
+    """Connect to the cluster at the address. Without an address, give None, which means this computer."""
     if not address:
         yield None
         return

@@ -27,12 +27,13 @@ CHANGE_COLUMNS = [
 
 
 def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
-    """A row for each order whose machine, completion or tardiness differs, under the gravest change."""
+    """Return a row for each order whose machine, completion or tardiness differs, under the gravest change."""
     rows = []
-    finished = {own.name for own in before.problem.orders}
-    finished -= {own.name for own in before.problem.without_finished(after.problem.commitments.finished_orders)}
+    finished = {order.name for order in before.problem.orders}
+    finished -= {order.name for order in before.problem.without_finished(after.problem.commitments.finished_orders)}
     for name, order in _orders(before.problem, after.problem).items():
-        (machine, end, late), (new_machine, new_end, new_late) = (_fate(plan, name) for plan in (before, after))
+        machine, end, late = _fate(before, name)
+        new_machine, new_end, new_late = _fate(after, name)
         tests = {
             "became_late": late == 0 and new_late,
             "later": late and new_late and new_late > late,
@@ -54,13 +55,14 @@ def _orders(*problems: Problem) -> dict[str, Order]:
 
 
 def tally(changes: pd.DataFrame) -> str:
-    """How many orders each kind of change has."""
+    """Say how many orders each kind of change has."""
     counts = Counter(changes["change"])
-    found = [(name, counts[kind]) for kind, name in labels.changes().items() if counts[kind]]
-    return _(", ").join(_("{change}: {count:,}", change=name, count=count) for name, count in found)
+    counted = [(name, counts[kind]) for kind, name in labels.changes().items() if counts[kind]]
+    return _(", ").join(_("{change}: {count:,}", change=name, count=count) for name, count in counted)
 
 
 def _fate(plan: Plan, name: str) -> tuple[str | None, object, float | None]:
+    """Return an order's machine, completion and hours late, or three Nones if the plan lacks it."""
     if name not in plan.last_lot:
         return None, None, None
     block = plan.last_block(name)
@@ -79,23 +81,23 @@ class Comparison:
 
     @cached_property
     def figures(self) -> pd.DataFrame:
-        """A row for each figure, and a column for each plan."""
+        """Return a row for each figure, and a column for each plan."""
         changeovers = any(plan.problem.allows_changeovers for plan in self.plans.values())
         return pd.DataFrame(
             {
-                name: {f.label: f.value for f in (*figures(plan, changeovers), *expected_figures(plan))}
+                name: {figure.label: figure.value for figure in (*figures(plan, changeovers), *expected_figures(plan))}
                 for name, plan in self.plans.items()
             }
         )
 
     @cached_property
     def settings(self) -> pd.DataFrame:
-        """The same for the inputs that are not the same in all plans, as text."""
+        """Return a row for each input that is not the same in all plans, and a column of text for each plan."""
         return _differing_inputs({name: plan.problem for name, plan in self.plans.items()})
 
     @cached_property
     def orders(self) -> pd.DataFrame:
-        """For each plan but the first, the orders that differ from the first."""
+        """Return, for each plan but the first, the orders that differ from the first."""
         first, *_others = self.plans.values()
         parts = {name: changed_orders(first, plan) for name, plan in list(self.plans.items())[1:]}
         rows = [(name, *row) for name, part in parts.items() for row in part.itertuples(index=False)]
@@ -106,7 +108,8 @@ def _differing_inputs(problems: Mapping[str, Problem]) -> pd.DataFrame:
     shared = set.intersection(*(set(problem.order_named) for problem in problems.values()))
     edited = {name for name in shared if len({_terms(problem, name) for problem in problems.values()}) > 1}
     facts = {name: dict(_inputs(problem, edited)) for name, problem in problems.items()}
-    table = pd.DataFrame(facts, list(dict.fromkeys(key for each in facts.values() for key in each))).fillna("–")
+    titles = list(dict.fromkeys(title for inputs in facts.values() for title in inputs))
+    table = pd.DataFrame(facts, titles).fillna("–")
     return table[table.nunique(axis="columns") > 1]
 
 
@@ -116,9 +119,9 @@ def input_changes(before: Problem, after: Problem) -> pd.DataFrame:
 
 
 def book_changes(before: Problem, after: Problem) -> pd.DataFrame:
-    """A row for each order that is new, changed or gone. Orders that were finished before are not new."""
+    """Return a row for each order that is new, changed or gone. Orders that were finished before are not new."""
     rows = []
-    unmade = {own.name for own in after.without_finished(before.commitments.finished_orders)}
+    unmade = {order.name for order in after.without_finished(before.commitments.finished_orders)}
     for name, order in _orders(before, after).items():
         if name not in after.order_named:
             rows.append((name, order.spec, "gone", ""))
@@ -142,11 +145,12 @@ def _span(begin: datetime, end: datetime) -> str:
 
 def _term_titles() -> list[str]:
     names = labels.columns()
-    own = [names[key] for key in ("spec", "material", "hours", "machine", "tool", "setup_hours", "due", "priority")]
-    return [*own, _("Release")]
+    titles = [names[key] for key in ("spec", "material", "hours", "machine", "tool", "setup_hours", "due", "priority")]
+    return [*titles, _("Release")]
 
 
 def _terms(problem: Problem, name: str) -> tuple[object, ...]:
+    """Return the facts of an order that are compared, in the order of `_term_titles`."""
     order = problem.order_named[name]
     release = None if order.release is None else problem.time_at(problem.minute_at(order.release))
     operation = order.operations[0]
@@ -155,7 +159,7 @@ def _terms(problem: Problem, name: str) -> tuple[object, ...]:
 
 
 def _machines_named(operation: Operation) -> str:
-    """With the hours and the set-up on each, where they are not the operation's own."""
+    """List an operation's machines, with the hours and the set-up on each where they are not the operation's own."""
     return ", ".join(
         mode.machine
         if (mode.hours, mode.setup_hours) == (operation.hours, operation.setup_hours)
@@ -169,6 +173,7 @@ def _by_spec(values: Iterable[tuple[str | None, float | Decimal]]) -> str:
 
 
 def pin_texts(problem: Problem) -> Iterator[str]:
+    """Yield a line for each pinned block, order and machine."""
     commitments = problem.commitments
     for block in commitments.pinned_blocks:
         time = labels.moment(problem.time_at(block.setup.start))
@@ -178,7 +183,24 @@ def pin_texts(problem: Problem) -> Iterator[str]:
 
 
 def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
-    titles = {name: labels.settings()[name] for name in limits.SETTINGS if not problem.orders}
+    """Yield the title and the text of each input. Of the orders, only the `edited` ones are given in full."""
+    yield from _general_inputs(problem)
+    yield from _spec_inputs(problem)
+    for tool, count in {**problem.tool_counts, **problem.tools}.items():
+        yield _("Count of {tool}", tool=tool), number(count)
+    for row in problem.changeovers:
+        title = _("Changeover {before} → {after} (h)", before=row.before or "*", after=row.after or "*")
+        yield title, number(row.hours)
+    yield from _machine_inputs(problem)
+    yield from _staff_inputs(problem)
+    yield from _downtime_and_absences(problem)
+    for name in sorted(edited):
+        for title, term in zip(_term_titles(), _terms(problem, name), strict=True):
+            yield f"{name}: {title}", _written(term)
+
+
+def _general_inputs(problem: Problem) -> Iterator[tuple[str, str]]:
+    titles = {} if problem.orders else {name: labels.settings()[name] for name in limits.SETTINGS}
     for name, title in (titles | settings.titles(problem)).items():
         if (value := settings.value_of(problem, name)) is not None:
             yield title, number(value, 6)
@@ -195,6 +217,9 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
     shifts = (shift.title + (f" ×{shift.operators}" if shift.operators else "") for shift in problem.shifts)
     yield _("Shifts"), "; ".join(shifts) or "–"
     yield _("Holidays"), ", ".join(_("{day:%m-%d}", day=day) for day in sorted(problem.holidays)) or "–"
+
+
+def _spec_inputs(problem: Problem) -> Iterator[tuple[str, str]]:
     for spec in problem.specs:
         if spec.capacity is not None:
             yield _("Capacity of {spec}", spec=spec.name), number(float(spec.capacity), 9)
@@ -210,19 +235,16 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
             yield _("Group of {spec}", spec=spec.name), spec.group
         if spec.is_oven:
             yield _("Run of {spec}", spec=spec.name), _("As long as its longest order")
-        if size := spec.lot_size or (problem.largest_block[spec.name] if problem.split_orders else None):
+        size = spec.lot_size or (problem.largest_block[spec.name] if problem.split_orders else None)
+        if size:
             yield _("Lot size of {spec}", spec=spec.name), number(float(size), 9)
         if spec.spread is not None:
             yield _("Spread of {spec}", spec=spec.name), number(spec.spread)
         if spec.overrun:
             yield _("Overrun of {spec}", spec=spec.name), number(spec.overrun)
-    for tool, count in {**problem.tool_counts, **problem.tools}.items():
-        yield _("Count of {tool}", tool=tool), number(count)
-    for row in problem.changeovers:
-        yield (
-            _("Changeover {before} → {after} (h)", before=row.before or "*", after=row.after or "*"),
-            number(row.hours),
-        )
+
+
+def _machine_inputs(problem: Problem) -> Iterator[tuple[str, str]]:
     for machine in problem.machines:
         yield _("Specs of {machine}", machine=machine.name), ", ".join(sorted(machine.specs))
         if machine.speeds:
@@ -233,16 +255,24 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
             yield _("Current spec of {machine}", machine=machine.name), machine.current_spec
         if machine.is_attended:
             yield _("Runs of {machine}", machine=machine.name), _("Only during shifts")
-    for own in problem.staff:
-        skills = _("All") if own.machines is None else ", ".join(sorted(own.machines))
-        yield _("Machines of {operator}", operator=own.name), _("Left out") if own.name in problem.left_out else skills
-        yield _("Shifts of {operator}", operator=own.name), ", ".join(own.shifts) or _("All")
-    for machine_name in Counter(stop.machine for stop in problem.downtime):
-        stops = (_span(stop.begin, stop.end) for stop in problem.downtime if stop.machine == machine_name)
-        yield _("Downtime of {machine}", machine=machine_name), "; ".join(stops)
+
+
+def _staff_inputs(problem: Problem) -> Iterator[tuple[str, str]]:
+    for person in problem.staff:
+        if person.name in problem.left_out:
+            skills = _("Left out")
+        elif person.machines is None:
+            skills = _("All")
+        else:
+            skills = ", ".join(sorted(person.machines))
+        yield _("Machines of {operator}", operator=person.name), skills
+        yield _("Shifts of {operator}", operator=person.name), ", ".join(person.shifts) or _("All")
+
+
+def _downtime_and_absences(problem: Problem) -> Iterator[tuple[str, str]]:
+    for machine in dict.fromkeys(stop.machine for stop in problem.downtime):
+        stops = (_span(stop.begin, stop.end) for stop in problem.downtime if stop.machine == machine)
+        yield _("Downtime of {machine}", machine=machine), "; ".join(stops)
     for operator in dict.fromkeys(away.operator for away in problem.absences):
         times = (_span(away.begin, away.end) for away in problem.absences if away.operator == operator)
         yield _("Absences of {operator}", operator=problem.operator_name(operator)), "; ".join(times)
-    for name in sorted(edited):
-        for title, term in zip(_term_titles(), _terms(problem, name), strict=True):
-            yield f"{name}: {title}", _written(term)

@@ -22,7 +22,7 @@ Key = TypeVar("Key")
 
 
 def seconds_per_solve(problem: Problem) -> float:
-    """The time for one of many solves."""
+    """Return the time to allow for one of many solves."""
     return min(30.0, max(0.5, len(problem.operations) / 150))
 
 
@@ -44,7 +44,9 @@ def solve_each(
                 pending[pool.submit(_solve, problem, options, within, initial, language(), assured)] = key
             while pending and not monitor.stopped:
                 done = wait(pending, 0.1, FIRST_COMPLETED).done
-                for future in () if monitor.stopped else done:
+                if monitor.stopped:
+                    break
+                for future in done:
                     yield pending.pop(future), future.result()
         finally:
             for future in pending:
@@ -55,7 +57,7 @@ def solve_each(
 
 @contextmanager
 def _reported(executor: Executor) -> Iterator[Executor]:
-    """Each kind of executor has its own errors for a lost scheduler or worker."""
+    """Turn any error into a refusal, since each kind of executor has its own for a lost scheduler or worker."""
     try:
         yield executor
     except Exception as error:
@@ -67,6 +69,7 @@ def _reported(executor: Executor) -> Iterator[Executor]:
 def _solve(
     problem: Problem, options: Options, within: Monitor | None, initial: Plan | None, spoken: str, assured: float
 ) -> Plan | InputError:
+    """Solve in a worker, in the caller's language. Return a refusal instead of raising it."""
     try:
         with speaking(spoken):
             return methods.solve(problem, options, Monitor(within, None if within else 1), initial, assured)
@@ -83,21 +86,23 @@ class BestPlan:
         self._cost = self._cost_of(self._instance.draft(plan.schedule))
 
     def _cost_of(self, draft: Draft) -> float:
+        """Return a draft's cost, with what the spread is expected to add."""
         cost = drafts.cost(self._instance.plant, draft)
         problem = self.plan.problem
         if problem.has_spread:
-            own = Plan(problem, self._instance.schedule(draft), self.plan.method)
-            cost += expected(own).objective - own.objective
+            plan = Plan(problem, self._instance.schedule(draft), self.plan.method)
+            cost += expected(plan).objective - plan.objective
         return cost
 
     def consider(self, other: Plan) -> bool:
-        """Returns whether the plan has changed."""
+        """Retime another problem's plan for this one, and take it if it is better. Return whether it was taken."""
         instance = self._instance
         try:
             draft = warm_start.retimed_in_order(instance, other.schedule)
         except InputError:
             return False
-        if meets(self._cost, cost := self._cost_of(draft)):
+        cost = self._cost_of(draft)
+        if meets(self._cost, cost):
             return False
         self.plan = replace(self.plan, schedule=instance.schedule(draft), milestones=(), tight=None)
         self._cost = cost

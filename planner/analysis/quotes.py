@@ -1,4 +1,4 @@
-"""When can a rush order be promised, and at whose expense?"""
+"""Quotes for a rush order: when it can be promised, and at whose expense."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -18,6 +18,8 @@ from planner.solvers.risk.chances import risk_of
 
 @dataclass(frozen=True)
 class Quote:
+    """A time at which a rush order can be promised, with the plan that keeps it."""
+
     order: str
     plan: Plan  # with the order in it, due at its completion
     delayed_orders: tuple[str, ...]  # those whose tardiness grows
@@ -32,32 +34,41 @@ class Quote:
 
     @property
     def on_time(self) -> float:
-        """The chance that the completion holds, under the problem's spread."""
-        return risk.chances[self.order].on_time if (risk := risk_of(self.plan)) else 1.0
+        """Return the chance that the completion holds, under the problem's spread."""
+        risk = risk_of(self.plan)
+        return risk.chances[self.order].on_time if risk else 1.0
 
     @property
     def safe_completion(self) -> datetime:
-        """One that holds nine times in ten."""
+        """Return a completion that holds nine times in ten."""
         risk = risk_of(self.plan)
         return self.plan.problem.time_at(risk.chances[self.order].safe_end) if risk else self.completion
 
 
 def sureness(offer: Quote) -> str:
-    """Blank without a spread."""
-    facts = {"chance": offer.on_time, "time": labels.moment(offer.safe_completion)}
-    return _("{chance:.0%} sure; nine times in ten by {time}", **facts) * offer.plan.problem.has_spread
+    """Say how sure a quote is, or nothing if the problem has no spread."""
+    if not offer.plan.problem.has_spread:
+        return ""
+    safe = labels.moment(offer.safe_completion)
+    return _("{chance:.0%} sure; nine times in ten by {time}", chance=offer.on_time, time=safe)
 
 
 def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quote]:
-    """Earliest first. None breaks an earlier promise, and the last delays no order, unless there is no such way."""
+    """Return the times at which a rush order can be promised, the earliest first.
+
+    None breaks an earlier promise, and the last delays no order, unless there is no such way.
+    """
     problem = plan.problem
     commitments = problem.commitments.at(problem.minute_of_now(now), plan.schedule)
     problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
     feasibility.require_possible(problem)
-    methods.compile_kernels(monitor, "batching", "repair", "search", *["tools"] * bool(problem.tool_counts))
+    stages = ["batching", "repair", "search"]
+    if problem.tool_counts:
+        stages.append("tools")
+    methods.compile_kernels(monitor, *stages)
     instance = Instance(problem)
-    dated = any(isinstance(each.due, datetime) for each in plan.problem.orders)
-    found: list[Quote] = []
+    dated = any(isinstance(booked.due, datetime) for booked in plan.problem.orders)
+    all_quotes: list[Quote] = []
     for draft in rush_insertion.offers(instance, plan, order.name, monitor):
         schedule = settled_schedule(instance, draft, plan.schedule)
         completion = Plan(problem, schedule, "search").last_block(order.name).run_end
@@ -67,11 +78,11 @@ def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quot
         offer = Plan(accepted, schedule, "search")
         verifier.verify(offer)
         delayed = (name for name, late in offer.late_minutes.items() if late > plan.late_minutes.get(name, 0))
-        found.append(Quote(order.name, offer, tuple(sorted(delayed))))
+        all_quotes.append(Quote(order.name, offer, tuple(sorted(delayed))))
     broken = plan.broken_promises
     keeping = [
         quote
-        for quote in found
+        for quote in all_quotes
         if all(minutes <= broken.get(name, 0) for name, minutes in quote.plan.broken_promises.items())
     ]
-    return keeping or found[-1:]
+    return keeping or all_quotes[-1:]

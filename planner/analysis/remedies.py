@@ -20,6 +20,8 @@ _ASSURED = 0.75
 
 @dataclass(frozen=True)
 class Remedy:
+    """A change to the problem, with its plan and the plan that it is measured against."""
+
     kind: str
     title: str
     plan: Plan
@@ -35,12 +37,11 @@ class Remedy:
 
     @property
     def added_operator_hours(self) -> float:
-        """On duty, until its plan ends."""
+        """Return the hours on duty that the remedy adds, from now until its plan ends."""
         now = self.plan.problem.commitments.now
         end = self.plan.end
-        after, before = (
-            calendar.minutes_on_duty(calendar.duty(own.problem, end), now, end) for own in (self.plan, self.unchanged)
-        )
+        after = calendar.minutes_on_duty(calendar.duty(self.plan.problem, end), now, end)
+        before = calendar.minutes_on_duty(calendar.duty(self.unchanged.problem, end), now, end)
         return (after - before) / 60
 
     def hours_late(self, order: str) -> float:
@@ -48,50 +49,65 @@ class Remedy:
 
     @property
     def helps(self) -> bool:
+        """Tell whether the remedy saves tardiness, counted with priorities."""
         return self.unchanged.weighted_tardiness - self.plan.weighted_tardiness > 1e-9
 
 
 def remedies(plan: Plan, seconds: float | None, monitor: Monitor, order: str | None = None) -> Iterator[list[Remedy]]:
-    """Best first, by the tardiness saved, with priorities. Those that turn out not to help come last."""
+    """Solve the candidates, and yield the remedies known so far after each solve.
+
+    The best come first, by the tardiness saved, with priorities. Those that turn out not to help come last.
+    """
     candidates = remedy_candidates(plan, order)
     options = Options(seconds=1.7 * seconds_per_solve(plan.problem) if seconds is None else seconds, seed=1)
-    problems = {_UNCHANGED: plan.problem} | {index: each.problem for index, each in enumerate(candidates)}
+    problems = {_UNCHANGED: plan.problem} | {index: candidate.problem for index, candidate in enumerate(candidates)}
+    tasks = {index: (problem, plan) for index, problem in problems.items()} if candidates else {}
     solved: dict[int, BestPlan] = {}
-    tasks = {index: (problem, plan) for index, problem in problems.items() if candidates}
-    for index, found in solve_each(tasks, options, monitor, assured=_ASSURED):
+    for index, result in solve_each(tasks, options, monitor, assured=_ASSURED):
         monitor.progress += 1 / len(tasks)
-        if isinstance(found, Plan):
-            solved[index] = BestPlan(found)
+        if isinstance(result, Plan):
+            solved[index] = BestPlan(result)
         if unchanged := solved.get(_UNCHANGED):
             # A lucky search is no merit of its candidate, and an unlucky one no fault.
-            others = {index: each for index, each in sorted(solved.items()) if each is not unchanged}
-            for each in others.values():
-                unchanged.consider(each.plan)
-            for each in others.values():
-                each.consider(unchanged.plan)
-            rated = [_remedy(candidates[index], each.plan, unchanged.plan) for index, each in others.items()]
-            yield sorted(rated, key=lambda each: (round(each.plan.weighted_tardiness, 7), each.plan.late_orders))
+            changed = {index: best for index, best in sorted(solved.items()) if best is not unchanged}
+            for best in changed.values():
+                unchanged.consider(best.plan)
+            for best in changed.values():
+                best.consider(unchanged.plan)
+            rated = [_remedy(candidates[index], best.plan, unchanged.plan) for index, best in changed.items()]
+            yield sorted(rated, key=lambda remedy: (round(remedy.plan.weighted_tardiness, 7), remedy.plan.late_orders))
 
 
-def _remedy(candidate: Candidate, found: Plan, unchanged: Plan) -> Remedy:
-    """A better plan may finish an order later still. The date to ask its customer for must be one that is met."""
-    if candidate.order in found.late_minutes:
-        candidate = later_due(found, candidate.order)
-        found = replace(found, problem=candidate.problem, lower_bound=None, unavoidable_hours=0, tight=None)
-    return Remedy(candidate.kind, candidate.title, found, unchanged)
+def _remedy(candidate: Candidate, plan: Plan, unchanged: Plan) -> Remedy:
+    """Make a remedy of a candidate and its plan.
+
+    A better plan may finish an order later still, and the date to ask its customer for must be one that is met.
+    """
+    if candidate.order in plan.late_minutes:
+        candidate = later_due(plan, candidate.order)
+        plan = replace(plan, problem=candidate.problem, lower_bound=None, unavoidable_hours=0, tight=None)
+    return Remedy(candidate.kind, candidate.title, plan, unchanged)
 
 
 def searching_longer(plan: Plan, other: Remedy) -> Remedy:
-    """What the search that `other` was set against found by itself."""
+    """Return, as a remedy, what the search that `other` was measured against found with no change."""
     return Remedy("search", _("Searching for longer, with no change"), other.unchanged, plan)
 
 
 def for_order(plan: Plan, order: str, monitor: Monitor) -> Iterator[list[Remedy]]:
-    """Once, when all are solved: those that make this order less late, best first. Asking the customer comes last."""
-    found = next(iter(deque(remedies(plan, seconds_per_solve(plan.problem), monitor, order), maxlen=1)), [])
-    found += [searching_longer(plan, own) for own in found[:1]]
-    useful = [own for own in found if own.plan.late_minutes.get(order, 0) < own.unchanged.late_minutes.get(order, 0)]
-    yield sorted(
-        useful,
-        key=lambda own: (own.kind == "due", own.hours_late(order), own.kind != "search", own.plan.tardiness_hours),
-    )
+    """Yield once, when all are solved, the remedies that make this order less late.
+
+    The best come first, and asking the customer comes last.
+    """
+
+    def helps_order(remedy: Remedy) -> bool:
+        return remedy.plan.late_minutes.get(order, 0) < remedy.unchanged.late_minutes.get(order, 0)
+
+    def rank(remedy: Remedy) -> tuple[bool, float, bool, float]:
+        return remedy.kind == "due", remedy.hours_late(order), remedy.kind != "search", remedy.plan.tardiness_hours
+
+    last_yielded = deque(remedies(plan, seconds_per_solve(plan.problem), monitor, order), maxlen=1)
+    tried = last_yielded[0] if last_yielded else []
+    if tried:
+        tried.append(searching_longer(plan, tried[0]))
+    yield sorted(filter(helps_order, tried), key=rank)

@@ -25,19 +25,20 @@ _URGENCY = 5  # the factor on the weight of tardiness
 
 
 def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
-    """Those that ask least of customers come first. Of each kind, those that touch the most tardiness are taken.
+    """Return the changes that are worth trying, first those that ask least of customers.
 
-    With an `order`, only its lateness counts.
+    Of each kind, those that touch the most tardiness are taken. With an `order`, only its lateness counts.
     """
-    late = sorted(explanations(plan), key=lambda each: -each.order.priority * sum(each.minutes.values()))
-    late = [each for each in late if order in (None, each.order.name)]
+    late = [explanation for explanation in explanations(plan) if order in (None, explanation.order.name)]
     if not late:
         return []
-    hours = Counter[str]()
-    for each in late:
-        if each.lot.spec:
-            hours[each.lot.spec] += plan.late_minutes[each.order.name]
-    specs = [spec for spec, _minutes in hours.most_common()]
+    late.sort(key=lambda explanation: -explanation.order.priority * sum(explanation.minutes.values()))
+    late_minutes = Counter[str]()
+    for explanation in late:
+        if explanation.lot.spec:
+            late_minutes[explanation.lot.spec] += plan.late_minutes[explanation.order.name]
+    specs = [spec for spec, _minutes in late_minutes.most_common()]
+    placed_by_spec = {explanation.lot.spec for explanation in late if not explanation.lot.modes}
     kinds = [
         staffing.overtime(plan.problem, late),
         staffing.more_operators(plan.problem),
@@ -46,16 +47,14 @@ def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
         staffing.longer_shifts(plan.problem),
         staffing.more_days(plan),
         _higher_bounds(plan, specs),
-        _qualifications(
-            plan, [spec for spec in specs if any(own.lot.spec == spec and not own.lot.modes for own in late)]
-        ),
+        _qualifications(plan, [spec for spec in specs if spec in placed_by_spec]),
         tool_candidates.more_copies(plan, late),
         tool_candidates.more_machines(plan, late),
         _shorter_changeovers(plan),
         _later_downtime(plan.problem, late),
         _earlier_releases(plan.problem, late),
         _higher_priority(plan.problem, late[0].order) if order else _more_weight(plan.problem),
-        (later_due(plan, each.order.name) for each in late),
+        (later_due(plan, explanation.order.name) for explanation in late),
     ]
     offered = [list(islice(kind, _MOST_OF_A_KIND)) for kind in kinds]
     while sum(map(len, offered)) > MOST_CANDIDATES and max(map(len, offered)) > 1:
@@ -64,15 +63,17 @@ def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
 
 
 def _at_bound(plan: Plan, spec: str) -> bool:
+    """Tell whether the spec uses as many machines as it may."""
     return plan.machines_making(spec) == plan.problem.spec_named[spec].max_machines
 
 
 def _with_higher_bound(problem: Problem, spec: str) -> Problem:
-    own = problem.spec_named[spec]
-    return problem.with_machine_bounds(spec, own.min_machines, (own.max_machines or 0) + 1)
+    current = problem.spec_named[spec]
+    return problem.with_machine_bounds(spec, current.min_machines, (current.max_machines or 0) + 1)
 
 
 def _higher_bounds(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
+    """Offer one more machine to each spec that is at its limit and has a machine to spare."""
     for spec in specs:
         most = plan.problem.spec_named[spec].max_machines or 0
         if _at_bound(plan, spec) and most < len(plan.problem.machines_for[spec]):
@@ -81,6 +82,7 @@ def _higher_bounds(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
 
 
 def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
+    """Offer to qualify one more machine for each spec: a free one, or else the one that finishes first."""
     down = calendar.downtime(plan.problem)
     reserved = plan.problem.commitments.pinned_machines
     free = sorted(
@@ -88,14 +90,15 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
         key=lambda machine: sum(end - begin for begin, end in down.get(machine.name, [])),
     )
     shared = [name for name in plan.lanes if plan.problem.allows_changeovers and name not in reserved]
-    busy = [plan.problem.machine_named[name] for name in sorted(shared, key=lambda own: plan.lanes[own][-1].run_end)]
+    shared.sort(key=lambda name: plan.lanes[name][-1].run_end)
+    busy = [plan.problem.machine_named[name] for name in shared]
     for spec in specs:
         # Where a free machine that is never down can make the spec already, another would not be used either.
         if any(spec in machine.specs and machine.name not in down for machine in free):
             continue
         if chosen := next((machine for machine in (*free, *busy) if spec not in machine.specs), None):
             qualified = replace(chosen, specs=(*chosen.specs, spec))
-            machines = tuple(qualified if own is chosen else own for own in plan.problem.machines)
+            machines = tuple(qualified if machine is chosen else machine for machine in plan.problem.machines)
             problem = plan.problem.replace(machines=machines)
             title = _("Qualify {machine} for {spec}", machine=chosen.name, spec=spec)
             if _at_bound(plan, spec):
@@ -111,38 +114,41 @@ def _shorter_changeovers(plan: Plan) -> Iterator[Candidate]:
     usual = plan.problem.default_changeover_hours
     if any(map(plan.changeover_minutes, plan.changed_from)):
         rows = tuple(replace(row, hours=row.hours / 2) for row in problem.changeovers)
-        halved = problem.replace(changeovers=rows, default_changeover_hours=usual and usual / 2)
+        halved = problem.replace(changeovers=rows, default_changeover_hours=usual / 2 if usual else usual)
         yield Candidate("changeover", _("Halve the time of every changeover"), halved)
 
 
 def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
-    held = [each.block.machine for each in late if Cause.DOWNTIME in each.minutes]
+    """Offer to put off the next downtime of each machine that holds up a late order, or could make one."""
+    held = [explanation.block.machine for explanation in late if Cause.DOWNTIME in explanation.minutes]
     # A machine may also have gone unused because it is down.
-    able = [machine for each in late[:_WORST_ORDERS] for machine in problem.able_machines(each.lot)]
-    now, last = (problem.time_at(each) for each in (problem.commitments.now, max(own.block.run_end for own in late)))
+    able = [machine for explanation in late[:_WORST_ORDERS] for machine in problem.able_machines(explanation.lot)]
+    now = problem.time_at(problem.commitments.now)
+    last = problem.time_at(max(explanation.block.run_end for explanation in late))
     for machine in dict.fromkeys(held + able):
         stops = [stop for stop in problem.downtime if stop.machine == machine and now <= stop.begin < last]
         if stop := min(stops, key=lambda stop: stop.begin, default=None):
             title = _("Put off the downtime of {machine} on {time:%m-%d}", machine=machine, time=stop.begin)
-            others = tuple(own for own in problem.downtime if own != stop)
+            others = tuple(other for other in problem.downtime if other != stop)
             yield Candidate("downtime", title, problem.replace(downtime=others))
 
 
 def _earlier_releases(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
-    for each in late:
-        if each.ready > each.now:
-            title = _("Release {order} at once", order=each.order.name)
-            yield Candidate("release", title, problem.with_order(replace(each.order, release=None)))
+    for explanation in late:
+        if explanation.ready > explanation.now:
+            title = _("Release {order} at once", order=explanation.order.name)
+            yield Candidate("release", title, problem.with_order(replace(explanation.order, release=None)))
 
 
 def _more_weight(problem: Problem) -> Iterator[Candidate]:
-    others = max(
-        problem.weight_blocks * problem.has_capacities,
+    """Offer to weigh tardiness more heavily against blocks, machines and changeovers."""
+    dearest_other = max(
+        problem.weight_blocks if problem.has_capacities else 0,
         problem.weight_machines,
-        problem.weight_changeovers * problem.allows_changeovers,
+        problem.weight_changeovers if problem.allows_changeovers else 0,
     )
-    weight = _URGENCY * (problem.weight_tardiness or others or 1)
-    if (others or not problem.weight_tardiness) and limits.WEIGHT.holds(weight):
+    weight = _URGENCY * (problem.weight_tardiness or dearest_other or 1)
+    if (dearest_other or not problem.weight_tardiness) and limits.WEIGHT.holds(weight):
         title = _("Accept more blocks and machines (weight of an hour late {weight})", weight=number(weight, 4))
         if not problem.has_capacities:
             title = _("Accept more machines (weight of an hour late {weight})", weight=number(weight, 4))
@@ -150,14 +156,14 @@ def _more_weight(problem: Problem) -> Iterator[Candidate]:
 
 
 def _higher_priority(problem: Problem, order: Order) -> Iterator[Candidate]:
-    priority = _URGENCY * max(1, order.priority, max(own.priority for own in problem.orders))
+    priority = _URGENCY * max(1, order.priority, max(booked.priority for booked in problem.orders))
     if limits.PRIORITY.holds(priority):
         title = _("Put {order} first (priority {priority})", order=order.name, priority=number(priority))
         yield Candidate("priority", title, problem.with_order(replace(order, priority=priority)))
 
 
 def later_due(plan: Plan, name: str) -> Candidate:
-    """The due date that this plan meets."""
+    """Offer to move an order's due date to one that this plan meets."""
     problem = plan.problem
     order = plan.problem.order_named[name]
     order = replace(order, due=_due_at(problem, order, plan.last_block(name).run_end))
@@ -166,8 +172,9 @@ def later_due(plan: Plan, name: str) -> Candidate:
 
 
 def _due_at(problem: Problem, order: Order, minute: int) -> Moment:
-    """A due time that the minute meets, written as the order's own is: as a date, a time or hours."""
+    """Return a due time that the minute meets, written as the order's own is: as a date, a time or hours."""
     if isinstance(order.due, datetime) and order.due.time() == time():
         day = datetime.combine(problem.time_at(minute - 1), time())
-        return day + timedelta(days=problem.due_minute(replace(order, due=day)) < minute)
+        is_too_early = problem.due_minute(replace(order, due=day)) < minute
+        return day + timedelta(days=1) if is_too_early else day
     return problem.moment_at(minute, dated=isinstance(order.due, datetime))

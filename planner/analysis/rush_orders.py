@@ -15,7 +15,7 @@ NAME = "RUSH"
 
 
 def usual_hours(problem: Problem, spec: str, material: float) -> float | None:
-    """By the spec's hours per unit, or else by its orders."""
+    """Estimate the run hours for so much material: by the spec's hours per unit, or else by its orders."""
     rate = problem.spec_named[spec].hours_per_unit
     weighed = [operation for operation in problem.operations_of.get(spec, ()) if operation.material]
     if not rate and weighed and problem.is_oven(spec):
@@ -34,11 +34,12 @@ def usual_machines(problem: Problem, tool: str | None) -> list[str]:
 def usual_setup_hours(problem: Problem, tool: str | None) -> float | None:
     """Return the longest time that an order gives for mounting this tool."""
     alike = (operation for operation in problem.operations if tool and problem.tool_of(operation) == tool)
-    hours = (times.setup_hours for operation in alike for times in operation.modes or (operation,))
-    return max((each for each in hours if each is not None), default=None)
+    stated = (times.setup_hours for operation in alike for times in operation.modes or (operation,))
+    return max((hours for hours in stated if hours is not None), default=None)
 
 
 def unused_name(problem: Problem, wanted: str = NAME) -> str:
+    """Return the wanted name, changed if need be so that no order, lot or finished order has it."""
     taken = [*problem.order_named, *problem.operation_named, *problem.commitments.finished_orders]
     return labels.unique_name(wanted, taken)
 
@@ -53,8 +54,10 @@ def rush_order(
     tool: str | None = None,
     setup_hours: float | None = None,
 ) -> Order:
-    """It is due at the end of time, until a quote says otherwise."""
-    machines = list(dict.fromkeys(machines)) or ([] if spec else usual_machines(problem, tool))
+    """Build a rush order from what is given. It is due at the end of time, until a quote says otherwise."""
+    machines = list(dict.fromkeys(machines))
+    if not machines and not spec:
+        machines = usual_machines(problem, tool)
     _require_known(problem, spec, machines, tool)
     amount = _amount(problem, spec, material)
     if hours is None and spec and material:
@@ -77,7 +80,10 @@ def rush_order(
 
 
 def _require_known(problem: Problem, spec: str | None, machines: Sequence[str], tool: str | None) -> None:
-    """A tool that is misspelt would be free at all times, and the promise too early."""
+    """Refuse an unknown tool, spec or machine, and an order with neither a spec nor machines.
+
+    A tool that is misspelt would be free at all times, and the promise too early.
+    """
     tools = list({**problem.tool_counts, **problem.tools})
     if tool and tool not in tools:
         remedy = _("Choose one of {names}.", names=listing(tools)) if tools else _("Leave the tool out.")
@@ -94,6 +100,7 @@ def _require_known(problem: Problem, spec: str | None, machines: Sequence[str], 
 
 
 def _amount(problem: Problem, spec: str | None, material: float | None) -> Decimal:
+    """Return the material, checked and rounded. It may be left out only where the order's blocks have no capacity."""
     if material is None:
         if spec and any(problem.capacity(spec, machine) for machine in problem.machines_for[spec]):
             raise refusal(_("Nothing tells how much of a block the order fills."), _("Give the order's material."))

@@ -15,25 +15,29 @@ _BOUNDS = {"min_machines": limits.MIN_MACHINES, "max_machines": limits.MAX_MACHI
 
 
 def titles(problem: Problem) -> dict[str, str]:
-    """Every name, with its words for people."""
+    """Return the name of every setting that the problem uses, with its words for people."""
     names = {name: labels.settings()[name] for name in terms.settings_in_use(problem)}
-    for spec in problem.specs if terms.has_machine_bounds(problem) else ():
-        names[f"max_machines:{spec.name}"] = _("Most machines for {spec} (λ)", spec=spec.name)
-        names[f"min_machines:{spec.name}"] = _("Fewest machines for {spec} (λ)", spec=spec.name)
+    if terms.has_machine_bounds(problem):
+        for spec in problem.specs:
+            names[f"max_machines:{spec.name}"] = _("Most machines for {spec} (λ)", spec=spec.name)
+            names[f"min_machines:{spec.name}"] = _("Fewest machines for {spec} (λ)", spec=spec.name)
     return names
 
 
 def allowed(name: str) -> limits.Range:
+    """Return the range of values that a setting may take."""
     return limits.ALL_SETTINGS.get(name) or _BOUNDS[name.partition(":")[0]]
 
 
 def value_of(problem: Problem, name: str) -> float | None:
+    """Return the value that a setting has in the problem."""
     field, _colon, spec = name.partition(":")
     value: float | None = getattr(problem.spec_named[spec] if spec else problem, field)
     return value
 
 
 def changed(problem: Problem, values: Mapping[str, float | None]) -> Problem:
+    """Return the problem with these values for its settings. Refuse a name that is no setting."""
     for name, value in values.items():
         field, _colon, spec = name.partition(":")
         if name not in limits.ALL_SETTINGS and not (field in _BOUNDS and spec in problem.spec_named):
@@ -51,23 +55,42 @@ def changed(problem: Problem, values: Mapping[str, float | None]) -> Problem:
 
 
 def change_statement(before: Plan, after: Plan) -> str:
-    """Which settings or shifts differ, and what that bought. Blank if none does."""
-    old = before.problem
-    new = after.problem
+    """Say which settings or shifts differ between two plans, and what that bought. Say nothing if none does."""
+    changes = _changes(before.problem, after.problem)
+    if not changes:
+        return ""
+    effects = _(", ").join(_effects(before, after)) or _("the same figures")
+    return _("{changes} gave: {effects}.", changes=listing(changes, 3), effects=effects)
+
+
+def _changes(old: Problem, new: Problem) -> list[str]:
+    """Return a phrase for each setting that differs, and one if the shifts do."""
     has_other_shifts = old.shifts != new.shifts and old.commitments.now == new.commitments.now
     is_same = old.specs == new.specs and all(getattr(old, name) == getattr(new, name) for name in limits.ALL_SETTINGS)
     if is_same and not has_other_shifts:
-        return ""
+        return []
     known = titles(old)
-    values = ((title, value_of(old, name), value_of(new, name)) for name, title in titles(new).items() if name in known)
     changes = [
-        f"{title} " + " → ".join("–" if own is None else number(own, 4) for own in pair)
-        for title, *pair in values
-        if pair[0] != pair[1]
-    ] + [_("The change of shifts")] * has_other_shifts
-    has_changeovers = old.allows_changeovers or new.allows_changeovers
-    earlier = {figure.label: figure for figure in figures(before, has_changeovers)[:-1]}
-    pairs = ((earlier[own.label], own) for own in figures(after, has_changeovers) if own.label in earlier)
-    effects = [f"{two.label} {number(one.value)} → {number(two.value)}" for one, two in pairs if one.value != two.value]
-    facts = {"changes": listing(changes, 3), "effects": _(", ").join(effects) or _("the same figures")}
-    return _("{changes} gave: {effects}.", **facts) * bool(changes)
+        f"{title} {_written(value_of(old, name))} → {_written(value_of(new, name))}"
+        for name, title in titles(new).items()
+        if name in known and value_of(old, name) != value_of(new, name)
+    ]
+    if has_other_shifts:
+        changes.append(_("The change of shifts"))
+    return changes
+
+
+def _written(value: float | None) -> str:
+    return "–" if value is None else number(value, 4)
+
+
+def _effects(before: Plan, after: Plan) -> list[str]:
+    """Return a phrase for each key figure that differs, apart from the objective."""
+    has_changeovers = before.problem.allows_changeovers or after.problem.allows_changeovers
+    *old_figures, _objective = figures(before, has_changeovers)
+    earlier = {figure.label: figure.value for figure in old_figures}
+    return [
+        f"{figure.label} {number(earlier[figure.label])} → {number(figure.value)}"
+        for figure in figures(after, has_changeovers)
+        if figure.label in earlier and earlier[figure.label] != figure.value
+    ]

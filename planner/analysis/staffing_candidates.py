@@ -24,6 +24,8 @@ _WORST_MACHINES = 8
 
 
 class Candidate(NamedTuple):
+    """A changed problem that may be a remedy, with a title for people."""
+
     kind: str
     title: str
     problem: Problem
@@ -31,10 +33,11 @@ class Candidate(NamedTuple):
 
 
 def _with_shift(problem: Problem, shift: Shift, changed: Shift) -> Problem:
-    return problem.replace(shifts=tuple(changed if each is shift else each for each in problem.shifts))
+    return problem.replace(shifts=tuple(changed if listed is shift else listed for listed in problem.shifts))
 
 
 def more_operators(problem: Problem) -> Iterator[Candidate]:
+    """Offer one more operator for the plant, and one for each shift that has a head count of its own."""
     if problem.staff or not problem.shifts or any(shift.operators is None for shift in problem.shifts):
         title = _("Add an operator ({count} in all)", count=problem.operators + 1)
         if problem.left_out:
@@ -42,16 +45,17 @@ def more_operators(problem: Problem) -> Iterator[Candidate]:
         elif problem.staff:
             title = _("Add an operator for every shift and machine ({count} in all)", count=problem.operators + 1)
         yield Candidate("operator", title, problem.replace(operators=problem.operators + 1))
-    for shift in sorted(() if problem.staff else problem.shifts, key=lambda each: -each.minutes * len(each.weekdays)):
+    if problem.staff:
+        return
+    for shift in sorted(problem.shifts, key=lambda shift: -shift.minutes * len(shift.weekdays)):
         if shift.operators:
             title = _("Add an operator to the shift {shift}", shift=shift.title)
-            yield Candidate(
-                "operator", title, _with_shift(problem, shift, replace(shift, operators=shift.operators + 1))
-            )
+            larger = replace(shift, operators=shift.operators + 1)
+            yield Candidate("operator", title, _with_shift(problem, shift, larger))
 
 
 def _workday(problem: Problem) -> list[Shift]:
-    """The shifts of the fullest day of the week."""
+    """Return the shifts of the fullest day of the week."""
     return max((_shifts_on(problem, weekday) for weekday in range(7)), key=_worked)
 
 
@@ -64,110 +68,144 @@ def _worked(shifts: list[Shift]) -> int:
 
 
 def longer_shifts(problem: Problem) -> Iterator[Candidate]:
+    """Offer to end the day's last shift later, and to begin its first shift earlier."""
     if not (shifts := _workday(problem)):
         return
-    first = min(shifts, key=lambda each: each.begin)
-    last = max(shifts, key=lambda each: each.begin + each.minutes)
+    first = min(shifts, key=lambda shift: shift.begin)
+    last = max(shifts, key=lambda shift: shift.begin + shift.minutes)
     room = min(_OVERTIME, DAY + first.begin - last.begin - last.minutes)
     if room > 0:
         longer = replace(last, end=(last.end + room) % DAY)
         title = _("End the shift {shift} {hours} h later", shift=last.title, hours=number(room / 60))
         yield Candidate("shift", title, _with_shift(problem, last, longer))
-    if (room := min(room, first.begin)) > 0:
+    room = min(room, first.begin)
+    if room > 0:
         title = _("Begin the shift {shift} {hours} h earlier", shift=first.title, hours=number(room / 60))
         yield Candidate("shift", title, _with_shift(problem, first, replace(first, begin=first.begin - room)))
 
 
 def more_days(plan: Plan) -> Iterator[Candidate]:
+    """Offer a full day's work on one short weekday, and work on each holiday, until the late orders are set up."""
     problem = plan.problem
-    last = max(plan.last_block(name).setup.end for name in plan.late_minutes)
-    first, last_day = (problem.time_at(minute).date() for minute in (problem.commitments.now, last))
-    ahead = {(first + timedelta(days=day)).weekday() for day in range(min(7, (last_day - first).days + 1))}
+    last_setup_end = max(plan.last_block(name).setup.end for name in plan.late_minutes)
+    first_day = problem.time_at(problem.commitments.now).date()
+    last_day = problem.time_at(last_setup_end).date()
+    days_ahead = min(7, (last_day - first_day).days + 1)
+    weekdays = {(first_day + timedelta(days=day)).weekday() for day in range(days_ahead)}
     usual = _workday(problem)
-    weekend_first = sorted(ahead, key=lambda day: (day - _SATURDAY) % 7)
-    short = (day for day in weekend_first if _worked(_shifts_on(problem, day)) < _worked(usual))
-    if (day := next(short, None)) is not None:
+    weekend_first = sorted(weekdays, key=lambda day: (day - _SATURDAY) % 7)
+    short_days = [day for day in weekend_first if _worked(_shifts_on(problem, day)) < _worked(usual)]
+    if short_days:
+        day = short_days[0]
+        extended = [replace(shift, weekdays=shift.weekdays | {day}) for shift in usual]
         others = [replace(shift, weekdays=shift.weekdays - {day}) for shift in problem.shifts if shift not in usual]
-        shifts = [replace(shift, weekdays=shift.weekdays | {day}) for shift in usual] + others
+        shifts = tuple(shift for shift in extended + others if shift.weekdays or shift.day)
         title = _("Work a full day on {weekday}", weekday=labels.full_weekdays()[day])
-        yield Candidate(
-            "day", title, problem.replace(shifts=tuple(shift for shift in shifts if shift.weekdays or shift.day))
-        )
-    for holiday in sorted(day for day in problem.holidays if first <= day <= last_day):
+        yield Candidate("day", title, problem.replace(shifts=shifts))
+    for holiday in sorted(day for day in problem.holidays if first_day <= day <= last_day):
         title = _("Work on the holiday {date:%m-%d}", date=holiday)
         yield Candidate("day", title, problem.replace(holidays=problem.holidays - {holiday}))
 
 
 def training(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
-    """One person learns one machine. First come those who were free while it waited, ahead of the most late orders."""
+    """Offer to teach one person one machine.
+
+    First come those who were free while the machine waited, ahead of the most late orders.
+    """
     problem = plan.problem
-    gains = Counter[tuple[int, str]]()
     if not problem.staff:
         return
-    history = DelayHistory(plan)
-    for machine in list(dict.fromkeys(each.block.machine for each in late))[:_WORST_MACHINES]:
-        learners = problem.available.keys() - problem.qualified[machine]
-        ready = problem.commitments.now
-        behind = [each for each in late if each.block.machine == machine]
-        for block in plan.lanes[machine]:
-            release = problem.last_release(block.orders)
-            for task, since in ((block.setup, max(ready, release)), (block.maintenance, block.run_end)):
-                weight = sum(each.order.priority for each in behind if each.block.setup.start >= task.start)
-                if weight and problem.commitments.now <= since < task.start:
-                    gains.update({(own, machine): weight * history.sooner_by(own, since, task) for own in learners})
-            ready = max(ready, block.maintenance.end)
-    for (operator, machine), _gain in (+gains).most_common():
-        own = problem.staff[operator - 1]
-        taught = replace(own, machines=(*(own.machines or ()), machine))
-        staff = tuple(taught if each is own else each for each in problem.staff)
-        title = _("Teach {operator} to set up {machine}", operator=own.name, machine=machine)
+    for (operator, machine), _gain in _training_gains(plan, late).most_common():
+        learner = problem.staff[operator - 1]
+        taught = replace(learner, machines=(*(learner.machines or ()), machine))
+        staff = tuple(taught if person is learner else person for person in problem.staff)
+        title = _("Teach {operator} to set up {machine}", operator=learner.name, machine=machine)
         yield Candidate("training", title, problem.replace(staff=staff))
 
 
+def _training_gains(plan: Plan, late: list[Explanation]) -> Counter[tuple[int, str]]:
+    """Return the minutes that each operator would save on each machine, times the priorities of the orders behind."""
+    problem = plan.problem
+    history = DelayHistory(plan)
+    machines = list(dict.fromkeys(explanation.block.machine for explanation in late))
+    gains = Counter[tuple[int, str]]()
+    for machine in machines[:_WORST_MACHINES]:
+        learners = problem.available.keys() - problem.qualified[machine]
+        late_here = [explanation for explanation in late if explanation.block.machine == machine]
+        ready = problem.commitments.now
+        for block in plan.lanes[machine]:
+            release = problem.last_release(block.orders)
+            for task, since in ((block.setup, max(ready, release)), (block.maintenance, block.run_end)):
+                behind = (explanation for explanation in late_here if explanation.block.setup.start >= task.start)
+                weight = sum(explanation.order.priority for explanation in behind)
+                if weight and problem.commitments.now <= since < task.start:
+                    gains.update(
+                        {(learner, machine): weight * history.sooner_by(learner, since, task) for learner in learners}
+                    )
+            ready = max(ready, block.maintenance.end)
+    return +gains
+
+
 def longer_pauses(problem: Problem) -> Iterator[Candidate]:
-    """Over the shortest break that no task may span yet, if that is under a day."""
-    weeks = {calendar.shifts_of(problem, own) for own in problem.available or [None]}
-    breaks = {on - off for own in weeks for (_begin, off), (on, _end) in pairwise(calendar.ordinary_weeks(own))}
-    if longer := [own for own in breaks if problem.pause_minutes < own < DAY]:
-        hours = -(-min(longer) // 15) / 4
+    """Offer to let tasks pause over the shortest break that no task may span yet, if that is under a day."""
+    rotas = {calendar.shifts_of(problem, operator) for operator in problem.available or [None]}
+    breaks = {on - off for shifts in rotas for (_begin, off), (on, _end) in pairwise(calendar.ordinary_weeks(shifts))}
+    if longer := [minutes for minutes in breaks if problem.pause_minutes < minutes < DAY]:
+        quarter_hours = -(-min(longer) // 15)
+        hours = quarter_hours / 4
         title = _("Let a task pause for up to {hours} h", hours=number(hours))
         yield Candidate("pause", title, problem.replace(pause_hours=hours))
 
 
 def unattended_runs(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
+    """Offer to run a machine unattended, first the one whose standing still makes orders latest."""
     minutes = Counter[str]()
-    for each in late:
-        minutes[each.block.machine] += each.minutes.get(Cause.ATTENDED, 0)
+    for explanation in late:
+        minutes[explanation.block.machine] += explanation.minutes.get(Cause.ATTENDED, 0)
     for name, _minutes in (+minutes).most_common():
-        machines = tuple(replace(own, is_attended=False) if own.name == name else own for own in problem.machines)
+        machines = tuple(
+            replace(machine, is_attended=False) if machine.name == name else machine for machine in problem.machines
+        )
         yield Candidate("unattended", _("Run {machine} unattended", machine=name), problem.replace(machines=machines))
 
 
 def overtime(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
-    """On the days when late orders wait most for a shift: a longer evening, or the usual first shift on a day off."""
-    waits = Counter[date]()
-    for each in late[:_WORST_ORDERS] if _workday(problem) else ():
-        for cause, begin, end, _holder in (*each.stretches, *each.pauses):
-            if cause in (Cause.SHIFT, Cause.ATTENDED) and end > max(begin + _OVERTIME, problem.commitments.now):
-                day = problem.time_at(max(begin, problem.commitments.now)).date()
-                for later in range(1 + (end - begin) // DAY):
-                    worked = _OVERTIME * (1 if _shifts_at(problem, day + timedelta(days=later)) else 3)
-                    waits[day + timedelta(days=later)] += round(worked * each.order.priority)
-    for day, _minutes in (+waits).most_common():
-        if shifts := _shifts_at(problem, day):
-            last = max(shifts, key=lambda own: own.begin + own.minutes)
-            evening = day + timedelta(days=(last.begin + last.minutes) // DAY)
-            extra = [
-                Shift(frozenset(), last.end % DAY, (last.end + _OVERTIME) % DAY, last.operators, last.name, evening)
-            ]
-        else:
-            usual = sorted(_workday(problem), key=lambda own: own.begin)
-            extra = [replace(own, weekdays=frozenset(), day=day) for own in usual if own.name == usual[0].name]
+    """Offer overtime on the days when late orders wait most for a shift."""
+    if not _workday(problem):
+        return
+    for day, _minutes in _overtime_gains(problem, late).most_common():
+        extra = _overtime_shifts(problem, day)
         times = f"{labels.clock(extra[0].begin)}–{labels.clock(extra[-1].end)}"
         title = _("Work overtime on {day}, {times}", day=labels.day(extra[0].day or day), times=times)
         yield Candidate("overtime", title, problem.replace(shifts=(*problem.shifts, *extra)))
 
 
+def _overtime_gains(problem: Problem, late: list[Explanation]) -> Counter[date]:
+    """Estimate the minutes that overtime on each day would save the late orders, times their priorities."""
+    now = problem.commitments.now
+    gains = Counter[date]()
+    for explanation in late[:_WORST_ORDERS]:
+        for cause, begin, end, _holder in (*explanation.stretches, *explanation.pauses):
+            if cause in (Cause.SHIFT, Cause.ATTENDED) and end > max(begin + _OVERTIME, now):
+                first_day = problem.time_at(max(begin, now)).date()
+                for days_later in range(1 + (end - begin) // DAY):
+                    day = first_day + timedelta(days=days_later)
+                    worked = _OVERTIME if _shifts_at(problem, day) else 3 * _OVERTIME
+                    gains[day] += round(worked * explanation.order.priority)
+    return +gains
+
+
+def _overtime_shifts(problem: Problem, day: date) -> list[Shift]:
+    """Return a day's overtime: a longer evening, or the usual first shift on a day off."""
+    if shifts := _shifts_at(problem, day):
+        last = max(shifts, key=lambda shift: shift.begin + shift.minutes)
+        evening = day + timedelta(days=(last.begin + last.minutes) // DAY)
+        return [Shift(frozenset(), last.end % DAY, (last.end + _OVERTIME) % DAY, last.operators, last.name, evening)]
+    usual = sorted(_workday(problem), key=lambda shift: shift.begin)
+    return [replace(shift, weekdays=frozenset(), day=day) for shift in usual if shift.name == usual[0].name]
+
+
 def _shifts_at(problem: Problem, day: date) -> list[Shift]:
+    """Return the shifts that begin on a date, with its overtime."""
     usual = [] if day in problem.holidays else _shifts_on(problem, day.weekday())
     return usual + [shift for shift in problem.shifts if shift.day == day]

@@ -23,6 +23,8 @@ _Values = tuple[float, ...]
 
 @dataclass(frozen=True)
 class SweepPoint:
+    """One combination of values in a sweep, with its plan or the reasons why it has none."""
+
     settings: Mapping[str, float]
     plan: Plan | None
     faults: tuple[Fault, ...] = ()  # why there is no plan
@@ -36,34 +38,34 @@ def sweep(
     initial: Plan | None = None,
     executor: Executor | None = None,
 ) -> Iterator[list[SweepPoint]]:
-    """The points that are done, in the order of the values given."""
+    """Plan every combination of the values, and yield the points done so far, in the order of the values given."""
     problems = _variants(problem, vary)
     seconds = Options(seconds=seconds).seconds or 2 * seconds_per_solve(problem)
     solved: dict[_Values, BestPlan] = {}
     impossible: dict[_Values, tuple[Fault, ...]] = {}
 
     def points() -> list[SweepPoint]:
-        plans = {values: each.plan for values, each in solved.items()}
+        plans = {values: best.plan for values, best in solved.items()}
         return [
             SweepPoint(dict(zip(vary, values, strict=True)), plans.get(values), impossible.get(values, ()))
             for values in problems
             if values in solved or values in impossible
         ]
 
-    tasks = {values: (own, initial) for values, own in problems.items()}
+    tasks = {values: (variant, initial) for values, variant in problems.items()}
     for seed, share in enumerate((_FIRST_ROUND, 1 - _FIRST_ROUND)):
-        for values, found in solve_each(tasks, Options(seconds=share * seconds, seed=seed), monitor, executor):
+        for values, result in solve_each(tasks, Options(seconds=share * seconds, seed=seed), monitor, executor):
             monitor.progress += share / len(tasks)
-            if isinstance(found, InputError):
-                impossible[values] = found.faults
+            if isinstance(result, InputError):
+                impossible[values] = result.faults
             else:
-                _enter(solved, values, found)
+                _enter(solved, values, result)
             yield points()
-        tasks = {values: (each.plan.problem, each.plan) for values, each in solved.items() if each.plan.may_improve}
+        tasks = {values: (best.plan.problem, best.plan) for values, best in solved.items() if best.plan.may_improve}
 
 
 def usual_range(plan: Plan, name: str) -> tuple[float, float, float]:
-    """The first value, last value and step of a sweep around what a setting is in the plan."""
+    """Return the first value, last value and step of a sweep around what a setting is in the plan."""
     value = settings.value_of(plan.problem, name)
     spec = name.partition(":")[2]
     if spec:
@@ -77,13 +79,14 @@ def usual_range(plan: Plan, name: str) -> tuple[float, float, float]:
 
 
 def steps(first: float, last: float, step: float) -> list[float]:
-    """From one value to the other. Where they would be too many, just enough for a sweep to refuse them."""
+    """Return the values from one end to the other. If they are too many, return just enough for a sweep to refuse."""
     low, high = sorted((first, last))
     count = min(MOST_POINTS, int((high - low) / step + 1e-9)) if step else 0
     return [round(low + index * step, 9) for index in range(count + 1)]
 
 
 def _variants(problem: Problem, vary: Mapping[str, Sequence[float]]) -> dict[_Values, Problem]:
+    """Return the problem for each combination of the values. Refuse an empty sweep, or one that is too large."""
     if not 1 <= len(vary) <= 2 or not all(map(len, vary.values())):
         raise refusal(_("A sweep varies one or two settings."), _("Give each at least one value."))
     if math.prod(len(set(values)) for values in vary.values()) > MOST_POINTS:
@@ -96,10 +99,13 @@ def _variants(problem: Problem, vary: Mapping[str, Sequence[float]]) -> dict[_Va
 
 
 def _enter(solved: dict[_Values, BestPlan], values: _Values, plan: Plan) -> None:
-    """Pass plans along rows and columns until none helps. A plan stays valid when a limit is eased, so after this
-    no point costs more than one with a tighter limit."""
+    """Record a point's plan, and pass plans along rows and columns until none helps.
+
+    A plan stays valid when a limit is eased, so after this no point costs more than one with a tighter limit.
+    """
 
     def in_line(point: _Values) -> list[_Values]:
+        """Return the solved points that differ from this one in a single setting."""
         return [other for other in solved if sum(a != b for a, b in zip(point, other, strict=True)) == 1]
 
     earlier = solved.get(values)
@@ -107,9 +113,13 @@ def _enter(solved: dict[_Values, BestPlan], values: _Values, plan: Plan) -> None
         bound = max(plan.lower_bound or 0, earlier.plan.lower_bound or 0)
         plan = replace(plan, lower_bound=min(bound, plan.objective), seconds=plan.seconds + earlier.plan.seconds)
     solved[values] = BestPlan(plan)
-    for other in [*(solved[point] for point in in_line(values)), *filter(None, [earlier])]:
-        solved[values].consider(other.plan)
+    for point in in_line(values):
+        solved[values].consider(solved[point].plan)
+    if earlier:
+        solved[values].consider(earlier.plan)
     lenders = {values}
     while lenders:
         lender = lenders.pop()
-        lenders.update(point for point in in_line(lender) if solved[point].consider(solved[lender].plan))
+        for point in in_line(lender):
+            if solved[point].consider(solved[lender].plan):
+                lenders.add(point)

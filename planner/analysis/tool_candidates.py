@@ -16,16 +16,19 @@ _WORST_ORDERS = 50  # whose waiting is looked into
 
 
 def more_copies(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
-    """First the tools that were waited for. Then those whose orders queue on one machine, though they have others."""
+    """Offer one more copy of a tool.
+
+    First come the tools that were waited for, then those whose orders queue on one machine, though they have others.
+    """
     problem = plan.problem
     waited = Counter[str]()
     queued = Counter[str]()
     users = Counter(map(problem.tool_of, problem.operations))
-    for each in late[:_WORST_ORDERS]:
-        for (tool, _machine), minutes in each.tool_waits.items():
+    for explanation in late[:_WORST_ORDERS]:
+        for (tool, _machine), minutes in explanation.tool_waits.items():
             waited[tool] += minutes
-        if each.block.tool and problem.able_machines(each.lot)[1:]:
-            queued[each.block.tool] += plan.late_minutes[each.order.name]
+        if explanation.block.tool and len(problem.able_machines(explanation.lot)) > 1:
+            queued[explanation.block.tool] += plan.late_minutes[explanation.order.name]
     for tool in dict(waited.most_common()) | dict(queued.most_common()):
         count = problem.tools.get(tool, 1) + 1
         if count <= users[tool] or tool in waited:
@@ -36,18 +39,22 @@ def more_copies(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
 
 
 def more_machines(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
-    """A late order names one more machine. So do the others with its tool, for it is the tool that must fit."""
+    """Offer a late order one more machine. The others with its tool get it too, for it is the tool that must fit."""
     problem = plan.problem
     offered = set[str]()
-    for each in late[:_WORST_ORDERS]:
-        lot = each.lot
-        subject = each.lot.tool or each.lot.order
-        is_queued = not {Cause.EARLIER_BLOCKS, Cause.DOWNTIME}.isdisjoint(each.minutes)
+    for explanation in late[:_WORST_ORDERS]:
+        lot = explanation.lot
+        subject = lot.tool or lot.order
+        is_queued = not {Cause.EARLIER_BLOCKS, Cause.DOWNTIME}.isdisjoint(explanation.minutes)
         if not lot.modes or not is_queued or subject in offered or lot.name in problem.commitments.fixed_orders:
             continue
         if machine := _likeliest_machine(plan, lot):
             offered.add(subject)
-            alike = {own.order for own in problem.operations if own.modes and (own.tool or own.order) == subject}
+            alike = {
+                operation.order
+                for operation in problem.operations
+                if operation.modes and (operation.tool or operation.order) == subject
+            }
             title = _("Let {order} run on {machine} too", order=lot.order, machine=machine)
             if len(alike) > 1:
                 title = _("Let the orders with {tool} run on {machine} too", tool=lot.tool, machine=machine)
@@ -55,7 +62,10 @@ def more_machines(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
 
 
 def _likeliest_machine(plan: Plan, lot: Operation) -> str | None:
-    """Return one that other orders name beside this one's, or for its tool; and of those the one that is free first."""
+    """Return a further machine for the lot, or None if no other can hold it.
+
+    Prefer one that other orders name beside the lot's machines, or for its tool; and then the one that is free first.
+    """
     problem = plan.problem
     named = set(lot.named_machines)
     kindred = {
@@ -77,6 +87,8 @@ def _likeliest_machine(plan: Plan, lot: Operation) -> str | None:
 
 
 def _also_on(problem: Problem, orders: set[str], machine: str) -> Problem:
+    """Return the problem in which these orders name the machine too, where it can make their spec."""
+
     def widened(operation: Operation) -> Operation:
         can_make = operation.spec in (None, *problem.machine_named[machine].specs)
         if machine in operation.named_machines or not can_make:

@@ -35,17 +35,19 @@ _Figures = tuple[float, int, int]  # tardiness times priority, blocks, machines
 
 
 class Explorer:
-    """Keeps what it has found, so that it can be asked to go on."""
+    """A search for the trade-offs around a plan. It keeps what it has found, so that it can be asked to go on."""
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         problem = plan.problem
-        self._own = _clipped(*(each / max(problem.weight_tardiness, 1e-9) for each in _weights(problem)[1:]))
+        hour_late = max(problem.weight_tardiness, 1e-9)
+        self._planners_prices = _clipped(problem.weight_blocks / hour_late, problem.weight_machines / hour_late)
         self._changeover = min(problem.weight_changeovers / (problem.weight_tardiness or 1), limits.WEIGHT.high)
         self._known = {self._figures(plan): plan}
         self._tried: list[_Prices] = []
 
     def explore(self, solves: int, options: Options, monitor: Monitor) -> Iterator[list[Plan]]:
+        """Solve at up to `solves` new prices, and yield the best plans at the start and after each solve."""
         limits.require("solves", solves, _ALLOWED_SOLVES)
         if options.method == "search" and not options.seconds and not options.iterations:
             options = replace(options, seconds=seconds_per_solve(self._plan.problem))
@@ -56,29 +58,32 @@ class Explorer:
                 return
             initial = self._known[min(self._known, key=lambda figures: _cost(figures, prices))]
             seeded = replace(options, seed=len(self._tried))
-            found = methods.solve(self._weighted(prices), seeded, Monitor(monitor), initial)
-            self._known.setdefault(self._figures(found), found)
-            self._tried += [] if monitor.stopped else [prices]
+            plan = methods.solve(self._weighted(prices), seeded, Monitor(monitor), initial)
+            self._known.setdefault(self._figures(plan), plan)
+            if not monitor.stopped:
+                self._tried.append(prices)
             monitor.progress = (count + 1) / solves
             yield self.plans()
 
     @property
     def complete(self) -> bool:
+        """Tell whether no prices are left to try."""
         return self._next_prices() is None
 
     def plans(self) -> list[Plan]:
-        """By tardiness. Each has weights under which it is the best of them."""
+        """Return the best plans in order of tardiness, each with weights under which it is the best of them."""
         plans = []
         for figures, region in sorted(self._regions().items()):
-            plan = self._known[figures]
-            if self._is_best(figures, self._own):
-                problem = self._plan.problem if self._plan.problem.weight_tardiness else self._weighted(self._own)
-            else:
+            if not self._is_best(figures, self._planners_prices):
                 problem = self._weighted(self._round_prices(figures, region))
-            same = _weights(problem) == _weights(plan.problem)
-            plans.append(
-                plan if same else replace(plan, problem=problem, lower_bound=None, heuristic_trace=None, milestones=())
-            )
+            elif self._plan.problem.weight_tardiness:
+                problem = self._plan.problem
+            else:
+                problem = self._weighted(self._planners_prices)
+            plan = self._known[figures]
+            if _weights(problem) != _weights(plan.problem):
+                plan = replace(plan, problem=problem, lower_bound=None, heuristic_trace=None, milestones=())
+            plans.append(plan)
         return sorted(plans, key=lambda plan: round(plan.weighted_tardiness, 7))
 
     def _figures(self, plan: Plan) -> _Figures:
@@ -89,16 +94,21 @@ class Explorer:
         )
 
     def _weighted(self, prices: _Prices) -> Problem:
-        problem = self._plan.problem.replace(weight_tardiness=1, weight_machines=prices[1])
-        problem = problem.replace(weight_blocks=prices[0]) if problem.has_capacities else problem
-        return problem.replace(weight_changeovers=self._changeover) if problem.allows_changeovers else problem
+        """Return the problem with these prices as its weights."""
+        block_price, machine_price = prices
+        problem = self._plan.problem.replace(weight_tardiness=1, weight_machines=machine_price)
+        if problem.has_capacities:
+            problem = problem.replace(weight_blocks=block_price)
+        if problem.allows_changeovers:
+            problem = problem.replace(weight_changeovers=self._changeover)
+        return problem
 
     def _is_best(self, figures: _Figures, prices: _Prices) -> bool:
         return all(_cost(figures, prices) < _cost(other, prices) - 1e-9 for other in self._known if other != figures)
 
     def _round_prices(self, figures: _Figures, region: list[_Prices]) -> _Prices:
-        """Prices inside the region that are easy to read, and near the planner's own."""
-        nearest = min(region, key=lambda corner: _distance(corner, self._own))
+        """Return prices inside the region that are easy to read, and near the planner's own."""
+        nearest = min(region, key=lambda corner: _distance(corner, self._planners_prices))
         pull = [math.exp(-_distance(corner, nearest)) for corner in region]
         inside = np.average(region, axis=0, weights=pull)
         for digits in range(1, 12):
@@ -108,6 +118,7 @@ class Explorer:
         return prices
 
     def _regions(self) -> dict[_Figures, list[_Prices]]:
+        """Return the corners of the region of prices in which each known plan is the cheapest, if it has one."""
         regions = {}
         for figures in self._known:
             region = [(_CHEAPEST, _CHEAPEST), (_DEAREST, _CHEAPEST), (_DEAREST, _DEAREST), (_CHEAPEST, _DEAREST)]
@@ -119,14 +130,16 @@ class Explorer:
         return regions
 
     def _next_prices(self) -> _Prices | None:
+        """Return the next untried prices: the openings first, then corners that are new and near the planner's."""
+
         def novelty(prices: _Prices) -> float:
             return min((_distance(prices, tried) for tried in self._tried), default=_FAR)
 
-        block, machine = self._own
+        block, machine = self._planners_prices
         factors = [(1 / _STRIDE, 1 / _STRIDE), (_STRIDE, 1), (1, _STRIDE)]
         openings = [_clipped(block * first, machine * second) for first, second in factors]
         corners = [corner for region in self._regions().values() for corner in region]
-        corners.sort(key=lambda corner: 0.1 * _distance(corner, self._own) - min(_FAR, novelty(corner)))
+        corners.sort(key=lambda corner: 0.1 * _distance(corner, self._planners_prices) - min(_FAR, novelty(corner)))
         return next((prices for prices in openings + corners if novelty(prices) > 1e-6), None)
 
 
@@ -147,10 +160,11 @@ def _distance(first: _Prices, second: _Prices) -> float:
 
 
 def _where_cheaper(region: list[_Prices], figures: _Figures, other: _Figures) -> list[_Prices]:
-    """The part of a convex polygon in which the first plan costs no more than the other."""
+    """Return the part of a convex polygon in which the first plan costs no more than the other."""
     part = []
     for here, there in pairwise([*region, *region[:1]]):
-        excess, next_excess = (_cost(figures, corner) - _cost(other, corner) for corner in (here, there))
+        excess = _cost(figures, here) - _cost(other, here)
+        next_excess = _cost(figures, there) - _cost(other, there)
         if excess <= 0:
             part.append(here)
         if excess * next_excess < 0:

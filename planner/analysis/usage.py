@@ -21,6 +21,8 @@ MACHINE_STATES = ["run", "setup", "maintenance", "waiting", "downtime", "idle"]
 
 @dataclass(frozen=True)
 class Usage:
+    """Tables of how fully a plan uses its machines, operators and blocks."""
+
     plan: Plan
 
     @cached_property
@@ -29,13 +31,16 @@ class Usage:
 
     @cached_property
     def machines(self) -> pd.DataFrame:
-        """Each machine's hours, from now to the plan's end. It waits until its last block is maintained."""
+        """Return each machine's hours in each state, from now to the plan's end.
+
+        Time without work counts as waiting until the machine's last block is maintained, and as idle after that.
+        """
         plan = self.plan
         down = calendar.downtime(self.plan.problem)
         rows = []
         now = plan.problem.commitments.now
         end = max(now, plan.end)
-        for machine in [*plan.lanes, *(each.name for each in plan.free_machines)]:
+        for machine in [*plan.lanes, *(free.name for free in plan.free_machines)]:
             blocks = plan.lanes.get(machine, [])
             stops = down.get(machine, [])
             last = max([now, *(block.maintenance.end for block in blocks)])
@@ -46,21 +51,21 @@ class Usage:
             taken = calendar.merged(runs + setups + maintenances + stops)
             waiting = last - now - _minutes(taken, now, last)
             downtime = _minutes(taken, now, end) - sum(work)
-            minutes = [*work, waiting, downtime, end - now - sum(work) - waiting - downtime]
+            idle = end - now - sum(work) - waiting - downtime
+            hours = [minutes / 60 for minutes in (*work, waiting, downtime, idle)]
             use = sum(work) / max(1, end - now - downtime)
-            rows.append(
-                (machine, ", ".join(plan.specs_on.get(machine, ())) or None, *(each / 60 for each in minutes), use)
-            )
+            specs = ", ".join(plan.specs_on.get(machine, ())) or None
+            rows.append((machine, specs, *hours, use))
         return pd.DataFrame(rows, columns=["machine", "spec", *MACHINE_STATES, "use"])
 
     @cached_property
     def operators(self) -> pd.DataFrame:
-        """For each day, the operators' hours of set-up and maintenance, and their hours on duty."""
+        """Return, for each day, the operators' hours of set-up and maintenance, and their hours on duty."""
         return self._days(self.plan.schedule, None)
 
     @cached_property
     def people(self) -> pd.DataFrame:
-        """The same for each named operator, with both kinds of task together as `work`."""
+        """Return, for each named operator and day, their hours of `work` (set-up and maintenance) and on duty."""
         problem = self.plan.problem
         blocks = defaultdict(list)
         for block in self.plan.schedule:
@@ -75,20 +80,24 @@ class Usage:
 
     @cached_property
     def sole_operators(self) -> pd.DataFrame:
-        """The machines that depend on one named person: altogether, or during a shift, which is then given."""
+        """Return the machines that depend on one named person: altogether, or during a shift, which is then given."""
         problem = self.plan.problem
         rows = list[tuple[str, str, str | None]]()
         shifts = {shift.name: shift for shift in problem.shifts if shift.name and shift.weekdays}
-        for machine, able in problem.qualified.items() if problem.staff else ():
+        qualified = problem.qualified if problem.staff else {}
+        for machine, able in qualified.items():
             if len(able) == 1:
                 rows.append((machine, problem.operator_name(able[0]), None))
-            for name, shift in shifts.items() if able[1:] else ():
-                if len(there := [own for own in able if problem.available[own].works(shift)]) == 1:
-                    rows.append((machine, problem.operator_name(there[0]), name))
+                continue
+            for name, shift in shifts.items():
+                on_shift = [operator for operator in able if problem.available[operator].works(shift)]
+                if len(on_shift) == 1:
+                    rows.append((machine, problem.operator_name(on_shift[0]), name))
         rows.sort(key=lambda row: row[2] is not None)
         return pd.DataFrame(rows, columns=["machine", "name", "shift"])
 
     def _days(self, blocks: Sequence[Block], operator: int | None) -> pd.DataFrame:
+        """Return the daily hours of tasks in these blocks, and on duty, from today: of one operator, or of all."""
         problem = self.plan.problem
         into_day = problem.start.hour * 60 + problem.start.minute
         days = -(-(self.plan.end + into_day) // DAY)
@@ -104,22 +113,24 @@ class Usage:
             tasks = (block.tasks[kind] for block in blocks if operator in (None, block.tasks[kind].operator))
             return by_day((begin, end, 1) for task in tasks for begin, end in self._hours.task_parts(task))
 
-        table = {
+        columns = {
             "day": [problem.start.date() + timedelta(days=day) for day in range(days)],
             "setup": worked(0),
             "maintenance": worked(1),
             "on_duty": by_day(calendar.duty(problem, max(1, days * DAY - into_day), operator)),
         }
         today = problem.time_at(problem.commitments.now).date()
-        return pd.DataFrame(table)[lambda frame: frame["day"] >= today].reset_index(drop=True)
+        table = pd.DataFrame(columns)
+        return table[table["day"] >= today].reset_index(drop=True)
 
     @cached_property
     def blocks(self) -> pd.DataFrame:
+        """Return each block's material, and the share of its capacity that this fills."""
         return plan_tables.blocks(self.plan).reindex(columns=["block", "machine", "spec", "material", "fill"])
 
     @cached_property
     def specs(self) -> pd.DataFrame:
-        """The material in each spec's blocks, and the capacity that they leave unused."""
+        """Return the material in each spec's blocks, and the capacity that they leave unused."""
         problem = self.plan.problem
         counts = Counter[str]()
         materials = defaultdict[str, Decimal](Decimal)
@@ -130,7 +141,9 @@ class Usage:
                 materials[block.spec] += sum(operation.material for operation in problem.operations_in(block.orders))
                 rooms[block.spec] += capacity
         rows = []
-        for spec in filter(counts.__contains__, problem.spec_named):
+        for spec in problem.spec_named:
+            if spec not in counts:
+                continue
             material = materials[spec]
             room = rooms[spec]
             rows.append((spec, counts[spec], float(material), float(room - material), float(material / room)))
@@ -138,10 +151,11 @@ class Usage:
 
     @cached_property
     def free_machines(self) -> pd.DataFrame:
-        """The machines left for rush orders, and the specs that they can make."""
+        """Return the machines left for rush orders, and the specs that they can make."""
         rows = [(machine.name, list(machine.specs)) for machine in self.plan.free_machines]
         return pd.DataFrame(rows, columns=["machine", "specs"])
 
 
 def _minutes(spans: Iterable[calendar.Span], since: int, until: int) -> int:
+    """Count the minutes of the spans that lie between two times."""
     return sum(max(0, min(end, until) - max(since, begin)) for begin, end in spans)

@@ -27,6 +27,7 @@ _NO_TIME_AT_ALL = 0.95
 
 
 def cause_names() -> dict[Cause, str]:
+    """Return the words for each cause of lateness."""
     return {
         Cause.IMPOSSIBLE: _("Too little time even alone"),
         Cause.RELEASE: _("Its release"),
@@ -53,13 +54,15 @@ class _DelayChain:
     totals: Mapping[Cause, int]
 
     def since(self, minute: int) -> list[Delay]:
-        return [
-            each._replace(begin=max(minute, each.begin)) for each in self.stretches[: self.length] if each.end > minute
-        ]
+        """Return the delays from this minute on, cutting the one that spans it."""
+        delays = self.stretches[: self.length]
+        return [delay._replace(begin=max(minute, delay.begin)) for delay in delays if delay.end > minute]
 
 
 @dataclass(frozen=True)
 class Explanation:
+    """Why one order is late: what held it up, and how much of its tardiness each cause bears."""
+
     plan: Plan = field(repr=False)
     lot: Operation  # the one that completes the order
     chain: _DelayChain = field(repr=False)
@@ -79,15 +82,18 @@ class Explanation:
 
     @property
     def stretches(self) -> list[Delay]:
-        """From the order's release to its block's set-up."""
+        """Return the delays from the order's release to its block's set-up."""
         return self.chain.since(self.ready)
 
     @cached_property
     def delays(self) -> Mapping[Cause, int]:
-        """The minutes for which each cause held the order up. The order's slack absorbed some of them."""
-        delays = Counter[Cause]() if self.ready else Counter(self.chain.totals)
-        for each in self.stretches if self.ready else ():
-            delays[each.cause] += each.end - each.begin
+        """Return the minutes for which each cause held the order up. The order's slack absorbed some of them."""
+        delays = Counter[Cause]()
+        if self.ready:
+            for delay in self.stretches:
+                delays[delay.cause] += delay.end - delay.begin
+        else:
+            delays.update(self.chain.totals)
         problem = self.plan.problem
         block = self.block
         before = self.plan.changed_from.get(block)
@@ -98,32 +104,37 @@ class Explanation:
         delays[Cause.CHANGEOVER] += changeover
         delays[Cause.SPEED] += alone.setup + alone.run - self._minutes_alone
         # A block that was recorded may have taken longer than planned.
-        paused = sum(each.end - each.begin for each in self.pauses)
+        paused = sum(pause.end - pause.begin for pause in self.pauses)
         delays[Cause.HELD] += max(0, block.run_end - block.setup.start - planned.setup - planned.run - paused)
-        for each in self.pauses:
-            delays[each.cause] += each.end - each.begin
+        for pause in self.pauses:
+            delays[pause.cause] += pause.end - pause.begin
         return +delays
 
     @cached_property
     def tool_waits(self) -> Counter[tuple[str, str]]:
-        """The minutes for which its machine waited: by the tool, and the machine that had it."""
+        """Return the minutes for which the order's machine waited, by the tool and the machine that had it."""
         waits = Counter[tuple[str, str]]()
-        for each in self.stretches if Cause.TOOL in self.delays else ():
-            if each.holder and each.holder.tool:
-                waits[each.holder.tool, each.holder.machine] += each.end - each.begin
+        if Cause.TOOL not in self.delays:
+            return waits
+        for delay in self.stretches:
+            if delay.holder and delay.holder.tool:
+                waits[delay.holder.tool, delay.holder.machine] += delay.end - delay.begin
         return waits
 
     @cached_property
     def minutes(self) -> Mapping[Cause, int]:
+        """Share the order's minutes of tardiness among their causes."""
         problem = self.plan.problem
         late = self.plan.late_minutes[self.order.name]
         alone = self._minutes_alone - problem.due_minute(self.order)
-        impossible, released = (min(late, max(0, start + alone)) for start in (self.now, self.ready))
+        impossible = min(late, max(0, self.now + alone))
+        released = min(late, max(0, self.ready + alone))
         shares = Counter({Cause.IMPOSSIBLE: impossible, Cause.RELEASE: released - impossible})
         left = late - released
         others = dict(self.delays)
         for causes, end in zip(_REMOVABLE, self.unhindered, strict=True):
-            if waits := {cause: others.pop(cause) for cause in causes if cause in others}:
+            waits = {cause: others.pop(cause) for cause in causes if cause in others}
+            if waits:
                 saved = left - min(left, max(0, end - problem.due_minute(self.order) - released))
                 shares.update(_apportioned(saved, waits))
                 left -= saved
@@ -138,12 +149,12 @@ class Explanation:
 
     @property
     def _is_placed(self) -> bool:
-        """Whether the planner has chosen its block's place."""
+        """Tell whether the planner has chosen the place of the order's block."""
         return self.lot.name in self.plan.problem.commitments.pinned_block_orders
 
     @cached_property
     def pinned_orders(self) -> list[str]:
-        """The orders whose pins hold it up: its own block's, or else those ahead of it on its machine."""
+        """Return the orders whose pins hold this one up: its own block's, or else those ahead of it on its machine."""
         commitments = self.plan.problem.commitments
         block = self.block
         if self._is_placed:
@@ -155,7 +166,7 @@ class Explanation:
 
     @cached_property
     def _spare_machines(self) -> list[str]:
-        """Those without work that could make it."""
+        """Return the machines without work that could make the order."""
         problem = self.plan.problem
         lot = self.lot
         reserved = problem.commitments.pinned_machines
@@ -167,6 +178,7 @@ class Explanation:
 
     @property
     def _is_at_bound(self) -> bool:
+        """Tell whether the order's spec uses as many machines as it may."""
         if self.lot.spec is None:
             return False
         most = self.plan.problem.spec_named[self.lot.spec].max_machines
@@ -178,7 +190,7 @@ class Explanation:
 
     @property
     def _lacks_operators(self) -> bool:
-        """Whether another machine could make it, which nobody has the time to set up."""
+        """Tell whether another machine could make the order, but nobody has the time to set it up."""
         too_busy = _NO_TIME_AT_ALL if self._lacks_machine else _NO_TIME_LEFT
         return self._has_other_machine and self._busy_share >= too_busy
 
@@ -197,6 +209,7 @@ class Explanation:
         return _("{busy}; also, {queue}", busy=busy, queue=self._queue_reason()) if self._lacks_machine else busy
 
     def _queue_reason(self) -> str:
+        """Say how long the order waits behind earlier work, and why it is on no other machine."""
         facts = {"machine": self.block.machine, "spec": self.lot.spec}
         facts["hours"] = number(self.delays.get(Cause.EARLIER_BLOCKS, 0) / 60)
         waiting = _("it waits {hours} h behind earlier work on {machine}", **facts)
@@ -220,19 +233,19 @@ class Explanation:
 
     @cached_property
     def _minutes_alone(self) -> int:
-        """On the fastest machine that can hold it."""
+        """Return the minutes of the lot's set-up and run, alone on the fastest machine that can hold it."""
         problem = self.plan.problem
         lot = self.lot
         others = problem.machines_holding([lot]) if problem.machines_differ or lot.modes else []
         return min(sum(durations(problem, [lot], machine)[:2]) for machine in (self.block.machine, *others))
 
     def _tool_reason(self) -> str:
-        """It names the tool that cost most, and where that one was for longest."""
+        """Name the tool that cost most, and the machines that had it for longest."""
         tools = Counter[str]()
         for (tool, _machine), minutes in self.tool_waits.items():
             tools[tool] += minutes
         tool, minutes = tools.most_common(1)[0]
-        places = [machine for (own, machine), _minutes in self.tool_waits.most_common() if own == tool]
+        places = [machine for (held, machine), _minutes in self.tool_waits.most_common() if held == tool]
         return _(
             "{machine} waits {hours} h for {tool}, which is on {others}",
             machine=self.block.machine,
@@ -243,10 +256,12 @@ class Explanation:
 
     @property
     def cause(self) -> Cause:
+        """Return the cause that bears most of the tardiness."""
         return max(self.minutes, key=self.minutes.__getitem__)
 
     @property
     def sentence(self) -> str:
+        """Say how late the order is, and why."""
         late = self.plan.late_minutes[self.order.name]
         facts = {"order": self.order.name, "hours": number(late / 60), "reason": self._reason()}
         if self.lot.name in self.plan.problem.commitments.cut_short:
@@ -256,6 +271,7 @@ class Explanation:
         return _("{order} is {hours} h late, mainly because {reason}.", **facts)
 
     def _reason(self) -> str:
+        """Put the main cause into a clause."""
         problem = self.plan.problem
         machine = self.block.machine
         hours = number(self.delays.get(self.cause, 0) / 60)
@@ -312,8 +328,10 @@ class Explanation:
 
 
 def _few_qualified(problem: Problem, machine: str, hours: str) -> str:
+    """Say that a machine waits for the few who can set it up, and who they are."""
     able = sorted(problem.qualified[machine])
-    facts = {"machine": machine, "hours": hours, "operators": listing([problem.operator_name(own) for own in able], 3)}
+    names = [problem.operator_name(operator) for operator in able]
+    facts = {"machine": machine, "hours": hours, "operators": listing(names, 3)}
     if len(able) > 1:
         return _("{machine} waits {hours} h for one of those who can set it up ({operators})", **facts)
     if shifts := problem.available[able[0]].shifts:
@@ -326,50 +344,53 @@ def _few_qualified(problem: Problem, machine: str, hours: str) -> str:
 
 
 def _apportioned(total: int, weights: Mapping[Cause, int]) -> dict[Cause, int]:
-    """Whole shares in proportion to the weights. Rounding the running sum keeps their total exact."""
+    """Split a total into whole numbers in proportion to the weights. Rounding the running sum keeps the total exact."""
     shares = {}
-    whole = sum(weights.values())
+    total_weight = sum(weights.values())
     passed = 0
     for cause, weight in weights.items():
-        shares[cause] = total * (passed + weight) // whole - total * passed // whole
+        shares[cause] = total * (passed + weight) // total_weight - total * passed // total_weight
         passed += weight
     return shares
 
 
 def explanations(plan: Plan) -> list[Explanation]:
-    """The latest order first."""
+    """Explain every late order, the latest first."""
     history = DelayHistory(plan)
     machines = dict.fromkeys(plan.last_block(name).machine for name in plan.late_minutes)
-    found = [each for machine in machines for each in _on_machine(plan, history, machine)]
-    return sorted(found, key=lambda each: -plan.late_minutes[each.order.name])
+    explained = [late for machine in machines for late in _on_machine(plan, history, machine)]
+    return sorted(explained, key=lambda late: -plan.late_minutes[late.order.name])
 
 
 def explanation(plan: Plan, history: DelayHistory, order: str) -> Explanation | None:
-    """Of one whole order, if it is late."""
+    """Explain one order, given by its own name and not a lot's. Return None if it is not late."""
     if order not in plan.late_minutes:
         return None
-    return next(own for own in _on_machine(plan, history, plan.last_block(order).machine) if own.order.name == order)
+    machine = plan.last_block(order).machine
+    return next(late for late in _on_machine(plan, history, machine) if late.order.name == order)
 
 
 def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Explanation]:
+    """Explain each late order that is completed on this machine."""
     stretches = list[Delay]()
     totals = Counter[Cause]()
     lane = list(history.lane(machine))
     held = {block for block, _release, past in lane if past and past[-1].cause == Cause.HELD}
-    staffed, undisturbed = (history.unhindered(machine, held, heeds_downtime) for heeds_downtime in (True, False))
+    staffed = history.unhindered(machine, held, heeds_downtime=True)
+    undisturbed = history.unhindered(machine, held, heeds_downtime=False)
     for block, release, past in lane:
         if release:
             stretches = [Delay(Cause.EARLIER_BLOCKS, 0, release)]
             totals = Counter({Cause.EARLIER_BLOCKS: release})
         stretches += past
-        for each in past:
-            totals[each.cause] += each.end - each.begin
+        for delay in past:
+            totals[delay.cause] += delay.end - delay.begin
         chain = _DelayChain(stretches, len(stretches), dict(totals))
         if release:  # for its own orders, the wait for a release is the doing of one of them
-            own = [Delay(Cause.OTHER_ORDERS, 0, release), *past]
-            chain = _DelayChain(own, len(own), {**totals, Cause.EARLIER_BLOCKS: 0, Cause.OTHER_ORDERS: release})
+            delays = [Delay(Cause.OTHER_ORDERS, 0, release), *past]
+            chain = _DelayChain(delays, len(delays), {**totals, Cause.EARLIER_BLOCKS: 0, Cause.OTHER_ORDERS: release})
         now = history.now_for(block)
-        pauses = [each for each in history.during(block) if each.cause in (Cause.SHIFT, Cause.ATTENDED)]
+        pauses = [delay for delay in history.during(block) if delay.cause in (Cause.SHIFT, Cause.ATTENDED)]
         for lot in plan.problem.operations_in(name for name in block.orders if name in plan.late_lots):
             if plan.last_lot[lot.order] == lot.name:
                 ready = max(now, plan.problem.last_release([lot.name]))
@@ -377,8 +398,8 @@ def _on_machine(plan: Plan, history: DelayHistory, machine: str) -> Iterator[Exp
                 yield Explanation(plan, lot, chain, ready, now, pauses, history, ends)
 
 
-def table(plan: Plan, found: list[Explanation]) -> pd.DataFrame:
-    """A row for each late order, with a column of hours for each cause that its plant can have."""
+def table(plan: Plan, explained: list[Explanation]) -> pd.DataFrame:
+    """Return a row for each late order, with a column of hours for each cause that its plant can have."""
     problem = plan.problem
     possible = {
         Cause.OTHER_ORDERS: problem.has_capacities,
@@ -391,13 +412,13 @@ def table(plan: Plan, found: list[Explanation]) -> pd.DataFrame:
     causes = [cause for cause in Cause if possible.get(cause, True)]
     rows = [
         (
-            each.order.name,
-            each.block.machine,
-            sum(each.minutes.values()) / 60,
-            each.cause.value,
-            each.sentence,
-            *(each.minutes.get(cause, 0) / 60 for cause in causes),
+            late.order.name,
+            late.block.machine,
+            sum(late.minutes.values()) / 60,
+            late.cause.value,
+            late.sentence,
+            *(late.minutes.get(cause, 0) / 60 for cause in causes),
         )
-        for each in found
+        for late in explained
     ]
     return pd.DataFrame(rows, columns=["order", "machine", "tardiness", "cause", "reason", *map(str, causes)])

@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from planner.analysis.sweeps import SweepPoint
-from planner.charts.common import LEGEND_ABOVE, literal, new_figure
+from planner.charts.common import CLEAR, LEGEND_ABOVE, literal, new_figure
 from planner.language.messages import _, number, pgettext
 from planner.model.plan import Plan
 from planner.reports import palette
@@ -22,7 +22,10 @@ def _hover(plan: Plan) -> str:
 
 
 def tradeoffs(plans: Sequence[Plan], present: Plan) -> go.Figure:
-    """Tardiness runs from none to thousands of hours, so its axis is logarithmic above one hour."""
+    """Draw the plans' tardiness against their blocks or machines, with a ring at the present plan.
+
+    Tardiness runs from none to thousands of hours, so its axis is logarithmic above one hour.
+    """
     prioritised = any(order.priority != 1 for order in present.problem.orders)
     has_blocks = present.problem.has_capacities
     counts = [plan.blocks if has_blocks else plan.machines for plan in (*plans, present)]
@@ -41,8 +44,8 @@ def tradeoffs(plans: Sequence[Plan], present: Plan) -> go.Figure:
         },
     )
     ring = {"symbol": "circle-open", "size": 38, "color": palette.WAITING, "line_width": 3}
-    own = {"x": counts[-1:], "y": [np.log1p(present.weighted_tardiness)]}
-    figure.add_scatter(**own, mode="markers", marker=ring, name=_("The plan on screen"), hoverinfo="skip")
+    position = {"x": counts[-1:], "y": [np.log1p(present.weighted_tardiness)]}
+    figure.add_scatter(**position, mode="markers", marker=ring, name=_("The plan on screen"), hoverinfo="skip")
     machines = [plan.machines for plan in plans]
     return figure.add_scatter(
         x=counts[:-1],
@@ -60,13 +63,13 @@ def tradeoffs(plans: Sequence[Plan], present: Plan) -> go.Figure:
 
 
 def sweep(points: Sequence[SweepPoint], titles: Mapping[str, str], shown: int) -> go.Figure:
-    """A curve of one of the figures; or a heat map, where two settings vary. Points without a plan are left out."""
+    """Draw one key figure as a curve, or as a heat map where two settings vary. Leave out points without a plan."""
     solved = [(index, point.settings, point.plan) for index, point in enumerate(points) if point.plan]
-    solved.sort(key=lambda each: tuple(each[1].values()))
-    across, *other = points[0].settings
+    solved.sort(key=lambda entry: tuple(entry[1].values()))
+    across, *upward = points[0].settings  # a second setting, if there is one, runs upward
     results = [figures(plan)[shown] for *_place, plan in solved]
     clickable = {
-        "x": [number(settings[across], 6) if other else settings[across] for _index, settings, _plan in solved],
+        "x": [number(settings[across], 6) if upward else settings[across] for _index, settings, _plan in solved],
         "text": [result.text for result in results],
         "hovertext": [_hover(plan) for *_place, plan in solved],
         "hoverinfo": "text",
@@ -74,19 +77,21 @@ def sweep(points: Sequence[SweepPoint], titles: Mapping[str, str], shown: int) -
         "unselected": _UNDIMMED,
     }
     figure = new_figure(400, dragmode=False, showlegend=False, xaxis_title=literal(titles[across]))
-    if not other:
+    if not upward:
         figure.update_xaxes(tickvals=clickable["x"] if len(solved) < 25 else None)
         figure.update_yaxes(title=results[0].label, rangemode="nonnegative")
         look = {"marker": {"size": 13, "color": palette.ACCENT}, "textposition": "top center", "cliponaxis": False}
-        return figure.add_scatter(y=[each.value for each in results], mode="lines+markers+text", **look, **clickable)
-    rows = [number(settings[other[0]], 6) for _index, settings, _plan in solved]
-    for axis, name in ((figure.layout.xaxis, across), (figure.layout.yaxis, other[0])):
+        return figure.add_scatter(
+            y=[result.value for result in results], mode="lines+markers+text", **look, **clickable
+        )
+    rows = [number(settings[upward[0]], 6) for _index, settings, _plan in solved]
+    for axis, name in ((figure.layout.xaxis, across), (figure.layout.yaxis, upward[0])):
         ticks = [number(value, 6) for value in sorted({point.settings[name] for point in points})]
         axis.update(title=literal(titles[name]), type="category", categoryarray=ticks, showgrid=False)
         axis.update(range=[-0.5, len(ticks) - 0.5])
-    cells = {"x": clickable["x"], "y": rows, "z": [each.value for each in results], "xgap": 2, "ygap": 2}
+    cells = {"x": clickable["x"], "y": rows, "z": [result.value for result in results], "xgap": 2, "ygap": 2}
     key = {"title": results[0].label, "outlinewidth": 0, "thickness": 16}
     figure.add_heatmap(**cells, colorscale=_SHADES, colorbar=key, hoverinfo="skip")
     # A heat map's own cells cannot be clicked.
-    targets = {"size": 36, "color": "rgba(0,0,0,0)"}
+    targets = {"size": 36, "color": CLEAR}
     return figure.add_scatter(y=rows, mode="markers+text", marker=targets, textfont_color=palette.INK, **clickable)

@@ -10,6 +10,8 @@ from planner.reports import palette
 
 
 class Bar(NamedTuple):
+    """One bar in a row of a Gantt chart, from one minute of the plan to another."""
+
     row: float
     begin: int
     end: int
@@ -20,6 +22,7 @@ class Bar(NamedTuple):
 
 
 def bar_trace(plan: Plan, bars: list[Bar], **options: Any) -> dict[str, Any]:
+    """Return the bars as one Plotly trace. The `options` override its defaults."""
     marker = {"line": {"color": "rgba(255,255,255,0.8)", "width": 0.7}, **options.pop("marker", {})}
     rows = [bar.row for bar in bars]
     if any(bar.strip[1] > 1 for bar in bars):
@@ -44,10 +47,13 @@ def bar_trace(plan: Plan, bars: list[Bar], **options: Any) -> dict[str, Any]:
 
 
 def outline(colour: str, width: int) -> dict[str, Any]:
-    """The options for bars that frame others."""
+    """Return the options for bars that frame others."""
     return {"marker": {"color": CLEAR, "line": {"color": colour, "width": width}}, "hoverinfo": "skip"}
 
 
 def span_text(plan: Plan, title: str, begin: int, end: int) -> str:
-    first, last = (labels.moment(plan.problem.time_at(minute)) for minute in (begin, end))
-    return f"<b>{title}</b><br>{first} – {last} ({_('{hours} h', hours=number((end - begin) / 60))})"
+    """Return the hover text for a span of time: its title, its ends and its hours."""
+    first = labels.moment(plan.problem.time_at(begin))
+    last = labels.moment(plan.problem.time_at(end))
+    length = _("{hours} h", hours=number((end - begin) / 60))
+    return f"<b>{title}</b><br>{first} – {last} ({length})"

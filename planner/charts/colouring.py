@@ -22,11 +22,14 @@ BY_LATENESS = -1
 
 
 class Colouring(NamedTuple):
+    """A way to colour the orders' bars, with its legend."""
+
     of: Callable[[Operation], str]
     legend: Mapping[str, str]  # colours by their meaning
 
 
 def choices(problem: Problem) -> dict[int, str]:
+    """Return the ways in which this problem's orders can be coloured, with their titles."""
     names = labels.columns()
     family = terms.family_column(problem)
     left_out = {family, *terms.unused_columns(problem)}
@@ -35,20 +38,37 @@ def choices(problem: Problem) -> dict[int, str]:
 
 
 def colouring(plan: Plan, choice: int) -> Colouring:
-    problem = plan.problem
+    """Return the colouring for one of the `choices`."""
     if choice == BY_FAMILY:
-        families = palette.family_colours(problem)
-        unlabelled = {name: own for name, own in families.items() if name and name not in problem.spec_named}
-        legend = unlabelled if len(unlabelled) <= MOST_IN_LEGEND else {}
-        return Colouring(lambda operation: families[terms.family_of(problem, operation)], legend)
+        return _by_family(plan.problem)
     if choice == BY_LATENESS:
+        return _by_lateness(plan)
+    return _by_value(plan.problem, choice)
 
-        def by_slack(operation: Operation) -> str:
-            slack = problem.due_minute(problem.order_named[operation.order]) - plan.block_of[operation.name].run_end
-            return palette.SLACK[(slack >= 0) + (slack >= DAY)]
 
-        names = (_("Late"), _("Less than a day to spare"), _("A day or more to spare"))
-        return Colouring(by_slack, dict(zip(names, palette.SLACK, strict=True)))
+def _by_family(problem: Problem) -> Colouring:
+    families = palette.family_colours(problem)
+    unlabelled = {name: colour for name, colour in families.items() if name and name not in problem.spec_named}
+    legend = unlabelled if len(unlabelled) <= MOST_IN_LEGEND else {}
+    return Colouring(lambda operation: families[terms.family_of(problem, operation)], legend)
+
+
+def _by_lateness(plan: Plan) -> Colouring:
+    problem = plan.problem
+    late, tight, easy = palette.SLACK
+
+    def colour_of(operation: Operation) -> str:
+        slack = problem.due_minute(problem.order_named[operation.order]) - plan.block_of[operation.name].run_end
+        if slack < 0:
+            return late
+        return tight if slack < DAY else easy
+
+    legend = {_("Late"): late, _("Less than a day to spare"): tight, _("A day or more to spare"): easy}
+    return Colouring(colour_of, legend)
+
+
+def _by_value(problem: Problem, choice: int) -> Colouring:
+    """Give a colour to each tool, each item, or each value in a column of the user's."""
 
     def value_of(operation: Operation) -> str:
         order = problem.order_named[operation.order]

@@ -26,38 +26,44 @@ MOST_IN_LEGEND = 12
 
 
 def literal(value: object) -> str:
-    """Users' text for Plotly, which would read tags, templates and formulas in it."""
+    """Shorten and escape a user's text for Plotly, which would read tags, templates and formulas in it."""
     text = shown(value)
     text = text if len(text) <= _LONGEST_LABEL else text[:_LONGEST_LABEL] + "…"
     return html.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
 
 
 def room_for(texts: Iterable[str], font_size: int = 12, most: int = WIDEST_MARGIN) -> int:
-    """A margin in pixels. Plotly could measure it, but would then draw the whole chart twice."""
+    """Estimate a margin for these labels, in pixels. Plotly could measure it, but would then draw the chart twice."""
 
     def ems(label: str) -> float:
         text = html.unescape(re.sub("<.*?>", "", label))
-        return sum(1 if unicodedata.east_asian_width(own) in "WFA" or own in "MWmw" else 0.58 for own in text)
+        is_wide = (unicodedata.east_asian_width(letter) in "WFA" or letter in "MWmw" for letter in text)
+        return sum(1 if wide else 0.58 for wide in is_wide)
 
     return min(most, 12 + round(font_size * max(map(ems, texts), default=0)))
 
 
 def wall_clock(problem: Problem, minutes: Sequence[int]) -> list[str]:
-    """Times as text, which no browser shifts into its own time zone."""
-    return list((np.datetime64(problem.start, "m") + np.array(minutes, "timedelta64[m]")).astype(str).tolist())
+    """Return minutes of the plan as times in text, which no browser shifts into its own time zone."""
+    times = np.datetime64(problem.start, "m") + np.array(minutes, "timedelta64[m]")
+    return list(times.astype(str).tolist())
 
 
 def add_spec_bars(figure: go.Figure, bars: pd.DataFrame, colours: dict[str, str], **options: Any) -> go.Figure:
-    """`bars` has a spec, x, y and customdata. With many specs there is no legend, for a trace each is slow to draw."""
+    """Add bars in their specs' colours, from a table with the columns spec, x, y and customdata.
+
+    With many specs there is no legend, since a trace for each is slow to draw.
+    """
     few = bars["spec"].nunique() <= MOST_IN_LEGEND
-    for spec, own in bars.groupby("spec") if few else [("", bars)]:
-        colour = colours[spec] if few else own["spec"].map(colours).tolist()
-        columns = {name: own[name].tolist() for name in ("x", "y", "customdata")}
+    for spec, rows in bars.groupby("spec") if few else [("", bars)]:
+        colour = colours[spec] if few else rows["spec"].map(colours).tolist()
+        columns = {name: rows[name].tolist() for name in ("x", "y", "customdata")}
         figure.add_bar(name=literal(spec), marker_color=colour, **columns, **options)
     return figure.update_layout(showlegend=few, xaxis_range=[-0.6, max(bars["x"], default=0) + 0.6])
 
 
 def date_axis() -> dict[str, Any]:
+    """Return the options for a time axis, which shows times of day once it is zoomed in."""
     day = _("%m-%d %a")
     stops = [
         {"dtickrange": [None, 86_399_999], "value": f"%H:%M<br>{day}"},
@@ -67,7 +73,7 @@ def date_axis() -> dict[str, Any]:
 
 
 def config() -> dict[str, Any]:
-    """Plotly's options, with its own words in the reader's language."""
+    """Return Plotly's options, with its own words in the reader's language."""
     words = {
         "Download plot as a PNG": _("Save as a picture"),
         "Zoom": _("Zoom"),
@@ -85,7 +91,7 @@ def config() -> dict[str, Any]:
 
 
 def new_figure(height: int, **layout: Any) -> go.Figure:
-    """A chart that suits a light page and a dark one, and that Streamlit draws only once.
+    """Return an empty chart that suits a light page and a dark one, and that Streamlit draws only once.
 
     Streamlit hands Plotly each chart a second time, as a copy with a width. Plotly draws it all again if it has a
     template, no `autosize` or `datarevision`, or data in NumPy arrays instead of lists.
@@ -106,7 +112,7 @@ def new_figure(height: int, **layout: Any) -> go.Figure:
         "hoverlabel": {"align": "left", "bgcolor": "white", "font": {**_FONT, "color": palette.INK}},
         "modebar": {"bgcolor": CLEAR, "color": palette.NEUTRAL, "activecolor": palette.BUSY[1]},
     }
-    merged = {name: {**look[name], **own} for name, own in layout.items() if isinstance(look.get(name), dict)}
+    merged = {name: {**look[name], **options} for name, options in layout.items() if isinstance(look.get(name), dict)}
     figure = go.Figure(layout=look | layout | merged)
     figure.layout.template = None
     return figure

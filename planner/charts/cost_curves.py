@@ -9,7 +9,7 @@ from planner.reports import palette
 
 
 def cost_curve(curve: SpecCurve, machine_cost: float, colour: str) -> go.Figure:
-    """f_r(λ) as bars, with the machines' own cost on top and the chosen λ outlined."""
+    """Draw f_r(λ) as bars, with the machines' own cost on top and the chosen λ outlined."""
     sizes = list(curve.costs)
     totals = [curve.costs[size] + machine_cost * size for size in sizes]
     still = {"fixedrange": True, "automargin": False}
@@ -22,14 +22,15 @@ def cost_curve(curve: SpecCurve, machine_cost: float, colour: str) -> go.Figure:
         yaxis={"title": _("Cost"), "range": [0, 1.25 * max(totals) or 1], **still},
         margin={"l": 60, "r": 10, "t": 5, "b": 50},
     )
-    outline = {"color": palette.ACCENT, "width": [3 * (size == curve.chosen) for size in sizes]}
+    outline = {"color": palette.ACCENT, "width": [3 if size == curve.chosen else 0 for size in sizes]}
     bars = {"x": sizes, "width": min(0.7, 0.25 * len(sizes)), "hovertemplate": "%{y:,.2~f}"}
     costs = list(curve.costs.values())
     figure.add_bar(name=_("Tardiness and blocks, f(λ)"), y=costs, marker={"color": colour, "line": outline}, **bars)
+    ticks = ["✓ " if size == curve.chosen else "" for size in sizes]
     figure.add_bar(
         name=pgettext("count", "Machines"),
         y=[machine_cost * size for size in sizes],
-        text=[f"{'✓ ' * (size == curve.chosen)}{total:,.0f}" for size, total in zip(sizes, totals, strict=True)],
+        text=[f"{tick}{total:,.0f}" for tick, total in zip(ticks, totals, strict=True)],
         textposition="outside",
         marker={"color": palette.MAINTENANCE, "line": outline},
         **bars,

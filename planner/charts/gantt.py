@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from planner.charts.bars import Bar, bar_trace, outline
 from planner.charts.colouring import BY_FAMILY, colouring
 from planner.charts.common import CLEAR, WIDEST_MARGIN, date_axis, literal, new_figure, room_for, wall_clock
-from planner.charts.gantt_bars import lot_chains, machine_bars, operator_bars
+from planner.charts.gantt_bars import Bars, lot_chains, machine_bars, operator_bars
 from planner.charts.view import FREE_MACHINES, View, view_of
 from planner.language import labels
 from planner.language.messages import _
@@ -25,9 +25,9 @@ _HIGHEST_ROW = 64
 _MOST_LATE_MARKS = 100
 _HALO = ", ".join(f"{x}px {y}px 1px white" for x in (-1, 1) for y in (-1, 1))
 _THINNEST_BAR = 19  # pixels that a readable name needs, also on a scaled display, where text measures taller
-# pixels, and the share of them for the name of a spec above its blocks
-_CAMPAIGN_ROW = 64
-_CAMPAIGN_BAND = 0.3
+_CAMPAIGN_ROW = 64  # pixels
+_CAMPAIGN_BAND = 0.3  # the share of a row for the name of a spec above its blocks
+# pixels above, between and below the two charts
 _ABOVE = 40
 _BETWEEN = 14
 _BELOW = 36
@@ -54,52 +54,38 @@ _DOTTED = {
 }
 
 
+class _Layers:
+    """The traces of a chart's bars. Each covers those that were added before it."""
+
+    def __init__(self, plan: Plan, thickness: float) -> None:
+        self.plan = plan
+        self.thickness = thickness
+        self.traces: list[dict[str, Any]] = []
+
+    def add(self, name: str, bars: list[Bar], axis: str = "y", width: float | None = None, **style: Any) -> None:
+        """Add a trace if there are bars for it. Traces of one name share an entry in the legend."""
+        if bars:
+            width = self.thickness if width is None else width
+            style.setdefault("showlegend", all(trace["name"] != name for trace in self.traces))
+            self.traces.append(
+                bar_trace(self.plan, bars, name=name, legendgroup=name, yaxis=axis, width=width, **style)
+            )
+
+
 def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_FAMILY, now: int | None = None) -> go.Figure:
-    """The view's machines above its operators."""
+    """Draw the view's machines above its operators."""
     view = view or view_of(plan)
     colours = colouring(plan, colour_by)
     bars = machine_bars(plan, view, colours.of)
     duties = operator_bars(plan, view)
     figure = _frame(plan, view)
-    traces: list[dict[str, Any]] = []
     thickness = bar_thickness(plan, view)
-
-    def add(name: str, own: list[Bar], axis: str = "y", width: float = thickness, **style: Any) -> None:
-        if own:
-            style.setdefault("showlegend", all(trace["name"] != name for trace in traces))
-            traces.append(bar_trace(plan, own, name=name, legendgroup=name, yaxis=axis, width=width, **style))
-
-    nights = [own for own in calendar.off_duty(plan.problem, min(plan.end, view.until)) if own[1] > view.since]
-    for axis, rows in (("y", len(view.machines)), ("y2", len(view.operators))):
-        shades = [Bar((rows - 1) / 2, *own) for own in nights if rows and (axis == "y" or not plan.problem.staff)]
-        add(_("No operator on duty"), shades, axis, rows, marker=_SHADE, hoverinfo="skip", legendrank=2000)
-    add(_("Off duty"), duties["off"], "y2", 1, marker=_SHADE, hoverinfo="skip", legendrank=2000)
-    add(_("Downtime"), bars["down"], width=0.9, marker=_CROSSED, legendrank=1900)
-    add(_("Away"), duties["away"], "y2", width=0.9, marker=_CROSSED, legendrank=1900)
-    add(_("Finished"), bars["finished"], width=0.4, marker={"color": palette.FINISHED}, legendrank=1900)
-    waiting = {"color": palette.WAITING, "opacity": 0.7, "line": {"width": 0}}
-    add(_("Waiting for an operator"), bars["wait"], width=0.06, marker=waiting, legendrank=1800)
-    for_tool = {**waiting, "color": palette.CAUSES["tool"]}
-    add(_("Waiting for a tool"), bars["tool wait"], width=0.12, marker=for_tool, legendrank=1800)
-    for kind, colour, ink in (("setup", palette.SETUP, "white"), ("maintenance", palette.MAINTENANCE, palette.INK)):
-        add(labels.tasks()[kind], bars[kind], marker={"color": colour})
-        add(labels.tasks()[kind], duties[kind], "y2", marker={"color": colour}, textfont={"color": ink, "size": 10})
-    add(_("Changeover"), bars["changeover"], marker={"color": palette.CHANGEOVER})
-    if bands := [bar._replace(row=bar.row - (thickness + _CAMPAIGN_BAND) / 2) for bar in bars["campaign"]]:
-        look = {"marker": {"color": [bar.colour for bar in bands], "opacity": 0.55}, "insidetextanchor": "start"}
-        traces.append(bar_trace(plan, bands, name="", showlegend=False, width=_CAMPAIGN_BAND, **look))
-    names = list[Bar]()  # go on top of the pauses, which would hide them
-    for state in ("on time", "at risk", "late") if bars["paused"] else ():
-        names = names + bars[state]
-        bars[state] = [bar._replace(label="") for bar in bars[state]]
-    add(_("Order"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]}, showlegend=False)
-    add(_("△ At risk"), bars["at risk"], marker={"color": [bar.colour for bar in bars["at risk"]], **_DOTTED})
-    add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
-    add(_("Paused"), bars["paused"], marker=_VEIL, legendrank=1850)
-    add(_("Paused"), duties["paused"], "y2", marker=_VEIL, legendrank=1850)
-    add("", names, showlegend=False, **outline(CLEAR, 0))
-    add(_("Begun or frozen"), bars["fixed"], width=0.84, **outline(palette.FIXED, 2))
-    add(_("Pinned"), bars["pinned"], width=0.84, **outline(palette.PINNED, 3))
+    layers = _Layers(plan, thickness)
+    _add_background(layers, view, bars, duties)
+    _add_tasks(layers, bars, duties)
+    _add_campaigns(layers, bars["campaign"])
+    _add_orders(layers, bars, duties)
+    traces = layers.traces
     if chains := lot_chains(plan, view):
         traces.append(_links(plan, chains, thickness / 2))
     traces += _lateness(plan, bars["overdue"], bars["hours late"], thickness / 2)
@@ -117,14 +103,68 @@ def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_FAMILY, now:
     return figure.add_traces(traces)
 
 
+def _add_background(layers: _Layers, view: View, bars: Bars, duties: Bars) -> None:
+    """Add what lies behind the planned work: time off, downtime, finished blocks and waits."""
+    plan = layers.plan
+    off_duty = calendar.off_duty(plan.problem, min(plan.end, view.until))
+    nights = [(begin, end) for begin, end in off_duty if end > view.since]
+    shaded_rows = {"y": len(view.machines), "y2": 0 if plan.problem.staff else len(view.operators)}
+    for axis, rows in shaded_rows.items():
+        if rows:
+            shades = [Bar((rows - 1) / 2, *night) for night in nights]
+            layers.add(_("No operator on duty"), shades, axis, rows, marker=_SHADE, hoverinfo="skip", legendrank=2000)
+    layers.add(_("Off duty"), duties["off"], "y2", 1, marker=_SHADE, hoverinfo="skip", legendrank=2000)
+    layers.add(_("Downtime"), bars["down"], width=0.9, marker=_CROSSED, legendrank=1900)
+    layers.add(_("Away"), duties["away"], "y2", width=0.9, marker=_CROSSED, legendrank=1900)
+    layers.add(_("Finished"), bars["finished"], width=0.4, marker={"color": palette.FINISHED}, legendrank=1900)
+    waiting = {"color": palette.WAITING, "opacity": 0.7, "line": {"width": 0}}
+    layers.add(_("Waiting for an operator"), bars["wait"], width=0.06, marker=waiting, legendrank=1800)
+    for_tool = {**waiting, "color": palette.CAUSES["tool"]}
+    layers.add(_("Waiting for a tool"), bars["tool wait"], width=0.12, marker=for_tool, legendrank=1800)
+
+
+def _add_tasks(layers: _Layers, bars: Bars, duties: Bars) -> None:
+    """Add the set-ups and maintenances of machines and operators, and the changeovers."""
+    for kind, colour, ink in (("setup", palette.SETUP, "white"), ("maintenance", palette.MAINTENANCE, palette.INK)):
+        name = labels.tasks()[kind]
+        layers.add(name, bars[kind], marker={"color": colour})
+        layers.add(name, duties[kind], "y2", marker={"color": colour}, textfont={"color": ink, "size": 10})
+    layers.add(_("Changeover"), bars["changeover"], marker={"color": palette.CHANGEOVER})
+
+
+def _add_campaigns(layers: _Layers, campaigns: list[Bar]) -> None:
+    """Add a band with its spec's name above each campaign."""
+    if campaigns:
+        bands = [bar._replace(row=bar.row - (layers.thickness + _CAMPAIGN_BAND) / 2) for bar in campaigns]
+        look = {"marker": {"color": [bar.colour for bar in bands], "opacity": 0.55}, "insidetextanchor": "start"}
+        layers.traces.append(bar_trace(layers.plan, bands, name="", showlegend=False, width=_CAMPAIGN_BAND, **look))
+
+
+def _add_orders(layers: _Layers, bars: Bars, duties: Bars) -> None:
+    """Add the orders, and over them the pauses and the frames of fixed and pinned blocks."""
+    names = list[Bar]()  # go on top of the pauses, which would hide them
+    if bars["paused"]:
+        for state in ("on time", "at risk", "late"):
+            names += bars[state]
+            bars[state] = [bar._replace(label="") for bar in bars[state]]
+    layers.add(_("Order"), bars["on time"], marker={"color": [bar.colour for bar in bars["on time"]]}, showlegend=False)
+    layers.add(_("△ At risk"), bars["at risk"], marker={"color": [bar.colour for bar in bars["at risk"]], **_DOTTED})
+    layers.add(_("▲ Late order"), bars["late"], marker={"color": [bar.colour for bar in bars["late"]], **_HATCHED})
+    layers.add(_("Paused"), bars["paused"], marker=_VEIL, legendrank=1850)
+    layers.add(_("Paused"), duties["paused"], "y2", marker=_VEIL, legendrank=1850)
+    layers.add("", names, showlegend=False, **outline(CLEAR, 0))
+    layers.add(_("Begun or frozen"), bars["fixed"], width=0.84, **outline(palette.FIXED, 2))
+    layers.add(_("Pinned"), bars["pinned"], width=0.84, **outline(palette.PINNED, 3))
+
+
 def _lateness(plan: Plan, overdue: list[Bar], orders: list[Bar], edge: float) -> list[dict[str, Any]]:
-    """For the latest orders: a line from the due time to the end of the block, and the hours on the bar."""
+    """Return traces for the latest orders: a line from the due time to the block's end, and the hours on the bar."""
     worst = sorted(zip(overdue, orders, strict=True), key=lambda pair: pair[0].begin - pair[0].end)[:_MOST_LATE_MARKS]
     common = {"type": "scatter", "hoverinfo": "skip", "legendgroup": "late"}
     lines = {
         "name": _("Due, and the time late"),
-        "x": [time for own, _order in worst for time in (*wall_clock(plan.problem, own[1:3]), None)],
-        "y": [height for own, _order in worst for height in (own.row + edge, own.row + edge, None)],
+        "x": [time for line, _order in worst for time in (*wall_clock(plan.problem, [line.begin, line.end]), None)],
+        "y": [height for line, _order in worst for height in (line.row + edge, line.row + edge, None)],
         "mode": "lines+markers",
         "line": {"color": palette.LATE, "width": 2},
         "marker": {
@@ -135,9 +175,9 @@ def _lateness(plan: Plan, overdue: list[Bar], orders: list[Bar], edge: float) ->
         },
     }
     hours = {
-        "x": wall_clock(plan.problem, [(own.begin + own.end) // 2 for _overdue, own in worst]),
-        "y": [own.row + edge * (2 * own.strip[0] / own.strip[1] - 0.8) for _overdue, own in worst],
-        "text": [f"<b>{own.label}</b>" for _overdue, own in worst],
+        "x": wall_clock(plan.problem, [(order.begin + order.end) // 2 for _overdue, order in worst]),
+        "y": [order.row + edge * (2 * order.strip[0] / order.strip[1] - 0.8) for _overdue, order in worst],
+        "text": [f"<b>{order.label}</b>" for _overdue, order in worst],
         "mode": "text",
         "textfont": {"color": palette.LATE, "size": 11, "shadow": _HALO},
         "showlegend": False,
@@ -146,11 +186,18 @@ def _lateness(plan: Plan, overdue: list[Bar], orders: list[Bar], edge: float) ->
 
 
 def _links(plan: Plan, chains: list[list[tuple[int, int]]], below: float) -> dict[str, Any]:
+    """Return the trace of dotted lines that join the lots of each order."""
+    times: list[str | None] = []
+    levels: list[float | None] = []
+    for chain in chains:
+        rows, minutes = zip(*chain, strict=True)
+        times += [*wall_clock(plan.problem, minutes), None]  # None ends a line
+        levels += [*(row + below for row in rows), None]
     return {
         "type": "scatter",
         "name": _("Lots of one order"),
-        "x": [moment for own in chains for moment in (*wall_clock(plan.problem, [place[1] for place in own]), None)],
-        "y": [height for own in chains for height in (*(place[0] + below for place in own), None)],
+        "x": times,
+        "y": levels,
         "mode": "lines+markers",
         "line": {"color": palette.NEUTRAL, "width": 1, "dash": "dot"},
         "marker": {"color": palette.INK, "size": 5, "line": {"color": "white", "width": 1}},
@@ -159,7 +206,7 @@ def _links(plan: Plan, chains: list[list[tuple[int, int]]], below: float) -> dic
 
 
 def bar_thickness(plan: Plan, view: View) -> float:
-    """As a share of the row."""
+    """Return the thickness of the bars, as a share of the row."""
     return 0.42 if plan.problem.allows_changeovers else max(0.74, _THINNEST_BAR / _row_height(plan, view))
 
 
@@ -170,7 +217,7 @@ def _row_height(plan: Plan, view: View) -> int:
 
 
 def heights(plan: Plan, view: View) -> tuple[int, int]:
-    """The least and the most pixels that suit the chart."""
+    """Return the least and the most pixels of height that suit the chart."""
     rows = max(1, len(view.machines)) + len(view.operators)
     around = _ABOVE + _BETWEEN + _BELOW
     least = min(_row_height(plan, view), math.ceil(_THINNEST_BAR / bar_thickness(plan, view)))
@@ -178,13 +225,14 @@ def heights(plan: Plan, view: View) -> tuple[int, int]:
 
 
 def row_spec(plan: Plan, machine: str) -> str:
-    """Blank where each campaign carries the name instead."""
+    """Return the spec to show beside a machine's name. It is blank where each campaign carries the name instead."""
     if machine not in plan.lanes:
         return _("free")
     return "" if plan.problem.allows_changeovers else "".join(plan.specs_on[machine][-1:])
 
 
 def _frame(plan: Plan, view: View) -> go.Figure:
+    """Return the chart without its bars: the time axis, and the rows of machines and operators."""
     machines = len(view.machines)
     operators = len(view.operators)
     row = _row_height(plan, view)
@@ -206,8 +254,9 @@ def _frame(plan: Plan, view: View) -> go.Figure:
     specs = [row_spec(plan, machine) for machine in view.machines]
     titles = [f"× {len(plan.free_machines)}" if machine == FREE_MACHINES else machine for machine in view.machines]
     names = [f"{literal(spec)}  <b>{literal(title)}</b>" for spec, title in zip(specs, titles, strict=True)]
-    crew = [literal(plan.problem.operator_name(own)) for own in view.operators]
+    crew = [literal(plan.problem.operator_name(operator)) for operator in view.operators]
     times = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])
+    early_end = times[1] if view.until <= plan.end else False
     return new_figure(
         inside + _ABOVE + _BELOW,
         margin={"l": room_for([*names, *crew]), "r": 10, "t": _ABOVE, "b": _BELOW},
@@ -215,7 +264,7 @@ def _frame(plan: Plan, view: View) -> go.Figure:
         barmode="overlay",
         dragmode="pan",  # so that Shift zooms
         uniformtext={"minsize": 9, "mode": "hide"},
-        uirevision=f"{times[0]} {len(plan.problem.orders)} {view.until <= plan.end and times[1]}",
+        uirevision=f"{times[0]} {len(plan.problem.orders)} {early_end}",
         xaxis={**date_axis(), "side": "top", "showgrid": True, "range": times, "nticks": 8, "automargin": False},
         yaxis=rows(names, [1 - row * max(1, machines) / inside, 1]),
         yaxis2=rows(crew, [0, operators * row / inside]) if operators else None,

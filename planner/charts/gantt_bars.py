@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from itertools import groupby
 
 from planner.charts.bars import Bar, span_text
@@ -29,16 +29,15 @@ Bars = dict[str, list[Bar]]
 
 
 def machine_bars(plan: Plan, view: View, colour_of: Callable[[Operation], str]) -> Bars:
+    """Return the bars in the rows of the view's machines, by kind."""
     problem = plan.problem
-    commitments = plan.problem.commitments
-    bars: Bars = defaultdict(list)
     colours = palette.family_colours(problem)
     down = calendar.downtime(problem)
     hours = WorkingHours(problem)
     doubtful = at_risk(plan)
-    prefix = _shared_prefix(
-        [name for machine in view.machines for own in plan.lanes.get(machine, []) for name in own.orders]
-    )
+    names = [name for machine in view.machines for block in plan.lanes.get(machine, []) for name in block.orders]
+    prefix = _shared_prefix(names)
+    bars: Bars = defaultdict(list)
     for row, machine in enumerate(view.machines):
         stops = down.get(machine, [])
         lane = plan.lanes.get(machine, [])
@@ -54,45 +53,68 @@ def machine_bars(plan: Plan, view: View, colour_of: Callable[[Operation], str]) 
         if problem.allows_changeovers:
             bars["campaign"] += _campaigns(plan, row, filter(view.holds, lane), colours)
         for block in filter(view.holds, lane):
-            for kind, task in _tasks(block):
-                bars[kind].append(Bar(row, task.start, task.end, _task_text(plan, kind, task, block)))
-            bars["paused"] += [Bar(row, *span, span_text(plan, _("Paused"), *span)) for span in hours.pauses(block)]
-            if minutes := plan.changeover_minutes(block):
-                span = block.setup.start, minute_after(hours.task_parts(block.setup), minutes)
-                change = f"{_('Changeover')}: {literal(plan.changed_from[block])} → {literal(block.spec or '')}"
-                bars["changeover"].append(Bar(row, *span, span_text(plan, change, *span)))
+            _add_block(bars, plan, hours, row, block)
             for position, (lot, begin, end) in enumerate(hours.order_spans(block)):
-                state = "late" if lot.name in plan.late_lots else "at risk" if lot.order in doubtful else "on time"
+                state = _state(plan, lot, doubtful)
                 label = _MARKS[state] + literal(lot.name[prefix:])
                 hover = _order_text(plan, lot, block)
                 bar = Bar(row, begin, end, hover, label, colour_of(lot), strip(plan, block, position))
                 bars[state].append(bar)
                 if late := plan.late_lots.get(lot.name):
-                    text = f"+{number(late / 60, int(late < _HOURS_WITH_TENTHS * 60))}h"
-                    overdue = Bar(row, block.run_end - late, block.run_end)
-                    if bars["overdue"][-1:] == [overdue]:  # neighbours that are equally late share their marks
-                        bars["hours late"][-1] = bars["hours late"][-1]._replace(end=end)
-                    else:
-                        bars["hours late"].append(Bar(row, begin, end, label=text, strip=bar.strip))
-                        bars["overdue"].append(overdue)
-            for kind, held in (("fixed", commitments.fixed_orders), ("pinned", commitments.pinned_block_orders)):
-                bars[kind] += [Bar(row, block.setup.start, block.run_end)] * (block.orders[0] in held)
-    for block in filter(view.holds, commitments.history):
-        if block.machine in view.machines:
-            text = (
-                span_text(plan, _("Finished"), block.setup.start, block.run_end)
-                + "<br>"
-                + literal(", ".join(block.orders))
-            )
-            bars["finished"].append(Bar(view.machines.index(block.machine), block.setup.start, block.run_end, text))
-    for block in operator_assignment.last_maintenances(plan):
-        if block.machine in view.machines and (task := block.maintenance).operator:
-            hover = _task_text(plan, "maintenance", task, block)
-            bars["maintenance"].append(Bar(view.machines.index(block.machine), task.start, task.end, hover))
+                    _add_lateness(bars, bar, block, late)
+    _add_finished(bars, plan, view)
     return bars
 
 
+def _state(plan: Plan, lot: Operation, doubtful: Container[str]) -> str:
+    if lot.name in plan.late_lots:
+        return "late"
+    return "at risk" if lot.order in doubtful else "on time"
+
+
+def _add_block(bars: Bars, plan: Plan, hours: WorkingHours, row: int, block: Block) -> None:
+    """Add a block's tasks, pauses and changeover, and its frame if it is fixed or pinned."""
+    for kind, task in _tasks(block):
+        bars[kind].append(Bar(row, task.start, task.end, _task_text(plan, kind, task, block)))
+    bars["paused"] += [Bar(row, *span, span_text(plan, _("Paused"), *span)) for span in hours.pauses(block)]
+    if minutes := plan.changeover_minutes(block):
+        span = block.setup.start, minute_after(hours.task_parts(block.setup), minutes)
+        change = f"{_('Changeover')}: {literal(plan.changed_from[block])} → {literal(block.spec or '')}"
+        bars["changeover"].append(Bar(row, *span, span_text(plan, change, *span)))
+    commitments = plan.problem.commitments
+    for kind, held in (("fixed", commitments.fixed_orders), ("pinned", commitments.pinned_block_orders)):
+        if block.orders[0] in held:
+            bars[kind].append(Bar(row, block.setup.start, block.run_end))
+
+
+def _add_lateness(bars: Bars, order_bar: Bar, block: Block, minutes_late: int) -> None:
+    """Add a late order's line from its due time, and its hours late. Neighbours that are equally late share them."""
+    overdue = Bar(order_bar.row, block.run_end - minutes_late, block.run_end)
+    if bars["overdue"] and bars["overdue"][-1] == overdue:
+        bars["hours late"][-1] = bars["hours late"][-1]._replace(end=order_bar.end)
+        return
+    places = 1 if minutes_late < _HOURS_WITH_TENTHS * 60 else 0
+    text = f"+{number(minutes_late / 60, places)}h"
+    bars["hours late"].append(Bar(order_bar.row, order_bar.begin, order_bar.end, label=text, strip=order_bar.strip))
+    bars["overdue"].append(overdue)
+
+
+def _add_finished(bars: Bars, plan: Plan, view: View) -> None:
+    """Add the finished blocks, and the maintenances that they still need."""
+    for block in filter(view.holds, plan.problem.commitments.history):
+        if block.machine in view.machines:
+            span = block.setup.start, block.run_end
+            hover = span_text(plan, _("Finished"), *span) + "<br>" + literal(", ".join(block.orders))
+            bars["finished"].append(Bar(view.machines.index(block.machine), *span, hover))
+    for block in operator_assignment.last_maintenances(plan):
+        task = block.maintenance
+        if block.machine in view.machines and task.operator:
+            hover = _task_text(plan, "maintenance", task, block)
+            bars["maintenance"].append(Bar(view.machines.index(block.machine), task.start, task.end, hover))
+
+
 def operator_bars(plan: Plan, view: View) -> Bars:
+    """Return the bars in the rows of the view's operators, by kind."""
     bars: Bars = defaultdict(list)
     hours = WorkingHours(plan.problem)
     row_of = {operator: row for row, operator in enumerate(view.operators)}
@@ -102,57 +124,66 @@ def operator_bars(plan: Plan, view: View) -> Bars:
                 hover = _task_text(plan, kind, task, block)
                 bars[kind].append(Bar(row_of[task.operator], task.start, task.end, hover, literal(block.machine)))
     if sum(map(len, bars.values())) > _MOST_LABELLED_TASKS:
-        for own in bars.values():
-            own[:] = [bar._replace(label="") for bar in own]
-            # Unless the last subplot has some text, Plotly shrinks the names that do not fit instead of hiding them.
-            own[0] = own[0]._replace(label="\N{NO-BREAK SPACE}")
-    for block in filter(view.holds, plan.schedule if plan.problem.has_pauses else ()):
-        for task in (own for own in block.tasks if own.operator in row_of):
+        _drop_labels(bars)
+    if plan.problem.has_pauses:
+        tasks = (task for block in filter(view.holds, plan.schedule) for task in block.tasks if task.operator in row_of)
+        for task in tasks:
             row = row_of[task.operator or 0]
             bars["paused"] += [Bar(row, *span, span_text(plan, _("Paused"), *span)) for span in hours.task_pauses(task)]
-    for operator, row in row_of.items() if plan.problem.staff else ():
-        bars["off"] += [Bar(row, *span) for span in hours.off_duty(operator, view.since, min(plan.end, view.until))]
+    if plan.problem.staff:
+        for operator, row in row_of.items():
+            bars["off"] += [Bar(row, *span) for span in hours.off_duty(operator, view.since, min(plan.end, view.until))]
     for operator, spans in calendar.absences(plan.problem).items():
-        bars["away"] += [
-            Bar(row_of[operator], *span, span_text(plan, _("Away"), *span)) for span in spans if operator in row_of
-        ]
+        if operator in row_of:
+            bars["away"] += [Bar(row_of[operator], *span, span_text(plan, _("Away"), *span)) for span in spans]
     return bars
 
 
+def _drop_labels(bars: Bars) -> None:
+    for kind in bars:
+        bars[kind] = [bar._replace(label="") for bar in bars[kind]]
+        # Unless the last subplot has some text, Plotly shrinks the names that do not fit instead of hiding them.
+        bars[kind][0] = bars[kind][0]._replace(label="\N{NO-BREAK SPACE}")
+
+
 def strip(plan: Plan, block: Block, position: int) -> tuple[int, int]:
-    """An oven's orders lie side by side."""
+    """Return an order's strip of its row, and the number of strips. Only an oven's orders lie side by side."""
     return (position, len(block.orders)) if plan.problem.is_oven(block.spec) else (0, 1)
 
 
 def lot_chains(plan: Plan, view: View) -> list[list[tuple[int, int]]]:
-    """For each order with several lots in view, the row and the middle minute of each, by time."""
+    """Return, for each order with several lots in view, the row and the middle minute of each lot, by time."""
+    if not plan.problem.has_lots:
+        return []
     chains = defaultdict(list)
     hours = WorkingHours(plan.problem)
-    for row, machine in enumerate(view.machines if plan.problem.has_lots else ()):
+    for row, machine in enumerate(view.machines):
         for block in filter(view.holds, plan.lanes.get(machine, [])):
             for lot, begin, end in hours.order_spans(block):
                 chains[lot.order].append((row, (begin + end) // 2))
-    return [sorted(own, key=lambda place: place[1]) for own in chains.values() if own[1:]]
+    return [sorted(chain, key=lambda place: place[1]) for chain in chains.values() if len(chain) > 1]
 
 
 def _campaigns(plan: Plan, row: int, blocks: Iterable[Block], colours: Mapping[str, str]) -> Iterator[Bar]:
-    for spec, own in groupby(blocks, key=lambda block: block.spec):
+    """Yield a bar for each run of consecutive blocks of one spec."""
+    for spec, group in groupby(blocks, key=lambda block: block.spec):
         if spec is None:
             continue
-        campaign = list(own)
+        campaign = list(group)
         span = (campaign[0].setup.start, campaign[-1].maintenance.end)
         name = literal(spec)
         yield Bar(row, *span, span_text(plan, name, *span), f"<b>{name}</b>", colours[spec])
 
 
 def _shared_prefix(names: list[str]) -> int:
-    """The length of a start such as "SO-00" that all names share. Narrow bars have no room for it."""
+    """Return the length of a start such as "SO-00" that all names share. Narrow bars have no room for it."""
     starts = [re.match(r"\D*0*(?=\d{3})|", name)[0] for name in names]  # type: ignore[index]
     shortest = min(starts, key=len, default="")
     return len(shortest) if all(start.startswith(shortest) for start in starts) else 0
 
 
 def _tasks(block: Block) -> list[tuple[str, Task]]:
+    """Return the block's tasks that take time, each with its kind."""
     return [(kind, task) for kind, task in zip(labels.TASKS, block.tasks, strict=True) if task.start < task.end]
 
 
@@ -160,8 +191,8 @@ def _ready_times(plan: Plan, blocks: list[Block]) -> Iterator[tuple[Block, int]]
     """Yield each block of a machine with the time from which only its tool or an operator is missing."""
     problem = plan.problem
     commitments = plan.problem.commitments
-    finished = (own for own in commitments.unmaintained if blocks and own.machine == blocks[0].machine)
-    ready = max([commitments.now, *(own.maintenance.end for own in finished)])
+    finished = (block for block in commitments.unmaintained if blocks and block.machine == blocks[0].machine)
+    ready = max([commitments.now, *(block.maintenance.end for block in finished)])
     for block in blocks:
         by_choice = block.orders[0] in commitments.fixed_orders or block.orders[0] in commitments.pinned_block_orders
         free = max(ready, problem.last_release(block.orders), problem.commitments.placed.get(block.orders[0], 0))
@@ -170,19 +201,23 @@ def _ready_times(plan: Plan, blocks: list[Block]) -> Iterator[tuple[Block, int]]
 
 
 def _tool_is_free(plan: Plan, block: Block) -> int:
+    """Return the minute from which the block's tool is free for it."""
     giver = plan.tool_came_from.get(block)
     return min(giver.maintenance.end, block.setup.start) if giver else 0
 
 
 def _tool_waits(plan: Plan, row: int, blocks: list[Block]) -> Iterator[Bar]:
-    for block, ready in _ready_times(plan, blocks if plan.problem.tool_counts else []):
-        if ready < (until := _tool_is_free(plan, block)):
+    if not plan.problem.tool_counts:
+        return
+    for block, ready in _ready_times(plan, blocks):
+        until = _tool_is_free(plan, block)
+        if ready < until:
             names = {"tool": literal(block.tool or ""), "machine": literal(plan.tool_came_from[block].machine)}
             yield Bar(row, ready, until, span_text(plan, _("Waiting for {tool} from {machine}", **names), ready, until))
 
 
 def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterator[calendar.Span]:
-    """The times at which only an operator is missing: orders are released, and no downtime is in the way."""
+    """Yield the times at which only an operator is missing: orders are released, and no downtime is in the way."""
     for block, ready in _ready_times(plan, blocks):
         for since, task in ((max(ready, _tool_is_free(plan, block)), block.setup), (block.run_end, block.maintenance)):
             since = max([since, *(end for _begin, end in down if end <= task.start)])
@@ -191,6 +226,7 @@ def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterat
 
 
 def _place(plan: Plan, block: Block) -> str:
+    """Say which block this is, and on which machine."""
     if block.spec is None or not plan.problem.has_capacities:
         return _("{orders} on {machine}", orders=literal(", ".join(block.orders)), machine=literal(block.machine))
     names = {"spec": literal(block.spec), "machine": literal(block.machine)}
@@ -206,7 +242,7 @@ def _task_text(plan: Plan, kind: str, task: Task, block: Block) -> str:
 
 
 def order_facts(plan: Plan, operation: Operation) -> list[tuple[str, str]]:
-    """Titles and values, as plain text."""
+    """Return the titles and values that describe an order or a lot, as plain text."""
     problem = plan.problem
     block = plan.block_of[operation.name]
     names = labels.columns()
@@ -217,12 +253,12 @@ def order_facts(plan: Plan, operation: Operation) -> list[tuple[str, str]]:
         (names["quantity"], order.quantity),
         (names["tool"], block.tool),
         (_("Completion"), labels.moment(problem.time_at(block.run_end))),
-        (_("Due"), due and labels.moment(due)),
+        (_("Due"), labels.moment(due) if due else None),
     ]
     if risk := risk_of(plan):
-        own = risk.chances[order.name]
-        facts.append((_("Chance of being on time"), f"{own.on_time:.0%}"))
-        facts.append((_("Safe completion (9 in 10)"), labels.moment(problem.time_at(own.safe_end))))
+        chance = risk.chances[order.name]
+        facts.append((_("Chance of being on time"), f"{chance.on_time:.0%}"))
+        facts.append((_("Safe completion (9 in 10)"), labels.moment(problem.time_at(chance.safe_end))))
     facts += [
         (pgettext("run", "Hours"), number(problem.run_minutes([operation], block.machine) / 60)),
         (_("Material"), float(operation.material) or None),

@@ -15,7 +15,10 @@ _MOST_LABELS = 12
 
 
 def overview(plan: Plan, view: View) -> go.Figure:
-    """The view is framed. Where specs are many, neighbours share a row. Work without one has its machine's row."""
+    """Draw the orders that each spec completes in each period, with a frame around the view.
+
+    Where specs are many, neighbours share a row. Work without a spec has its machine's row.
+    """
     specs = list(dict.fromkeys(block.spec or block.machine for blocks in plan.lanes.values() for block in blocks))
     size = -(-len(specs) // _MOST_ROWS)
     row_of = {spec: index // size for index, spec in enumerate(specs)}
@@ -38,10 +41,10 @@ def overview(plan: Plan, view: View) -> go.Figure:
     middles = wall_clock(plan.problem, [plan.begin + period * index + period // 2 for index in range(_PERIODS)])
     hover = [
         [
-            _("{specs}: {done:.0f} complete, {late:.0f} late", specs=name, done=all_, late=own)
-            for all_, own in zip(*row, strict=True)
+            _("{specs}: {done:.0f} complete, {late:.0f} late", specs=name, done=done_count, late=late_count)
+            for done_count, late_count in zip(done_row, late_row, strict=True)
         ]
-        for name, *row in zip(names, done, late, strict=True)
+        for name, done_row, late_row in zip(names, done, late, strict=True)
     ]
     for counts, shades in ((np.where(late, 0, done), palette.BUSY), (late, palette.BEHIND)):
         scale = {"colorscale": list(enumerate(shades)), "zmin": 0, "showscale": False}
@@ -54,7 +57,8 @@ def overview(plan: Plan, view: View) -> go.Figure:
             xgap=1,
             **scale,
         )
-    if shown := [row_of[own.spec or machine] for machine in view.machines for own in plan.lanes.get(machine, ())]:
+    shown = [row_of[block.spec or machine] for machine in view.machines for block in plan.lanes.get(machine, ())]
+    if shown:
         since, until = wall_clock(plan.problem, [max(view.since, plan.begin), min(view.until, plan.end)])
         line = {"color": palette.WAITING, "width": 2}
         figure.add_shape(type="rect", x0=since, x1=until, y0=min(shown) - 0.5, y1=max(shown) + 0.5, line=line)

@@ -11,6 +11,7 @@ from planner.reports import palette
 
 
 def progress(history: Sequence[Milestone], height: int) -> go.Figure:
+    """Draw the best plan's objective and the lower bound over the seconds of a solve."""
     figure = new_figure(
         height,
         hovermode="x unified",

@@ -14,7 +14,7 @@ _MOST_LABELS = 50
 
 
 def tardiness(orders: pd.DataFrame, problem: Problem) -> go.Figure:
-    """Bars for the latest of some rows of `plan_tables.orders`: up for hours late, down for hours to spare."""
+    """Draw bars for the latest of some rows of `plan_tables.orders`: up for hours late, down for hours to spare."""
     orders = orders[orders["due"].notna()]
     lateness = (orders["completion"] - orders["due"]).dt.round("min") / pd.Timedelta(hours=1)
     latest = orders.assign(tardiness=lateness).sort_values("tardiness", ascending=False, kind="stable")[:MOST_ORDERS]

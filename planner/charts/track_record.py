@@ -8,12 +8,12 @@ from planner.language.messages import _
 from planner.replanning.track_record import Proposal
 from planner.reports import palette
 
-# pixels, and the share of a spec's column
-_HEIGHT = 260
-_SCATTER = 0.5
+_HEIGHT = 260  # pixels
+_SCATTER = 0.5  # the share of a spec's column over which its dots spread
 
 
 def weeks(table: pd.DataFrame) -> go.Figure:
+    """Draw the orders finished in each week, on time and late."""
     mondays = [_("{day:%m-%d}", day=day) for day in table["week"]]
     figure = new_figure(_HEIGHT, barmode="stack", legend=LEGEND_ABOVE, hovermode="x unified")
     figure.update_xaxes(tickvals=list(range(len(table))), ticktext=mondays, title=_("Week from"), fixedrange=True)
@@ -26,7 +26,7 @@ def weeks(table: pd.DataFrame) -> go.Figure:
 
 
 def runs(table: pd.DataFrame, learnt: Proposal | None) -> go.Figure:
-    """A dot for each run, with the earlier ones to the left in their spec's column."""
+    """Draw a dot for each run's overrun, with the earlier runs to the left in their spec's column."""
     specs = list(dict.fromkeys(table["spec"]))
     figure = new_figure(_HEIGHT, legend=LEGEND_ABOVE)
     figure.update_xaxes(tickvals=list(range(len(specs))), ticktext=list(map(literal, specs)), fixedrange=True)

@@ -19,16 +19,19 @@ _AREA = {"stackgroup": "all", "line": {"width": 0, "shape": "hvh"}}
 
 
 def state_names() -> dict[str, str]:
+    """Return the words for each state that a machine can be in."""
     return {"run": _("Run"), **labels.tasks(), "waiting": _("Waiting"), "downtime": _("Downtime"), "idle": _("Free")}
 
 
 def _frame(below: int, **layout: Any) -> go.Figure:
+    """Return an empty chart with upright labels, and a margin of `below` pixels for them."""
     figure = new_figure(300, legend=_LEGEND, margin={"l": 60, "r": 10, "t": 56, "b": below}, **layout)
     plain = {"automargin": False, "ticklabeloverflow": "allow"}
     return figure.update_xaxes(tickangle=90, **plain).update_yaxes(fixedrange=True, **plain)
 
 
 def machines(table: pd.DataFrame) -> go.Figure:
+    """Draw each machine's hours, stacked by state, from the table `Usage.machines`."""
     names = list(map(literal, table["machine"]))
     figure = _frame(room_for(names, most=110), barmode="stack", hovermode="x unified", yaxis_title=_("Hours"))
     figure.update_xaxes(type="category", nticks=_MOST_LABELS)
@@ -46,6 +49,7 @@ def machines(table: pd.DataFrame) -> go.Figure:
 
 
 def operators(table: pd.DataFrame) -> go.Figure:
+    """Draw each day's hours of tasks against the hours on duty, from the table `Usage.operators`."""
     days = [day.isoformat() for day in table["day"]]
     figure = _frame(72, barmode="stack", hovermode="x unified", yaxis_title=_("Operator hours"))
     figure.update_xaxes(type="date", tickformat=_("%m-%d %a"))
@@ -61,10 +65,10 @@ def operators(table: pd.DataFrame) -> go.Figure:
 
 
 def people(table: pd.DataFrame) -> go.Figure:
-    """A row for each person and a column for each day, the darker the more of their time on duty is taken."""
-    hours, on_duty = (
-        own.unstack("day") for own in (table.set_index(["operator", "day"])[name] for name in ("work", "on_duty"))
-    )
+    """Draw a row for each person and a column for each day, the darker the more of their time on duty is taken."""
+    by_person_and_day = table.set_index(["operator", "day"])
+    hours = by_person_and_day["work"].unstack("day")
+    on_duty = by_person_and_day["on_duty"].unstack("day")
     names = [literal(name) for name in table.drop_duplicates("operator")["name"]]
     figure = new_figure(60 + 28 * len(names), margin={"l": room_for(names), "r": 10, "t": 40, "b": 10})
     figure.update_xaxes(type="date", tickformat=_("%m-%d %a"), side="top", showgrid=False, automargin=False)
@@ -89,7 +93,7 @@ def people(table: pd.DataFrame) -> go.Figure:
 
 
 def fills(table: pd.DataFrame, colours: dict[str, str]) -> go.Figure:
-    """Each spec's blocks, the fullest first."""
+    """Draw how full each spec's blocks are, the fullest first."""
     figure = _frame(10, barmode="overlay")
     figure.update_xaxes(visible=False).update_yaxes(title=_("Fill"), tickformat=".0%", range=[0, 1])
     table = table[table["fill"].notna()].sort_values("fill", ascending=False)

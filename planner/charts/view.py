@@ -15,19 +15,22 @@ FREE_MACHINES = ""  # in place of a machine's name: one row for all that have no
 
 
 class View(NamedTuple):
+    """The rows and the minutes that a Gantt chart draws."""
+
     machines: Sequence[str]
     operators: Sequence[int]
     since: int
     until: int
 
     def holds(self, block: Block) -> bool:
+        """Tell whether any of the block lies within the view's minutes."""
         return block.setup.start < self.until and block.maintenance.end >= self.since
 
 
 def matching_machines(
     plan: Plan, specs: Collection[str] = (), names: Collection[str] = (), late: bool = False
 ) -> list[str]:
-    """An empty filter lets all pass."""
+    """Return the machines in use that pass all the filters. An empty filter lets all pass."""
     behind = {plan.block_of[name].machine for name in plan.late_lots}
     return [
         machine
@@ -39,6 +42,7 @@ def matching_machines(
 
 
 def operators_of(plan: Plan) -> list[int]:
+    """Return the numbers of the operators who have a task, or who are named and available."""
     blocks = (*plan.schedule, *operator_assignment.last_maintenances(plan))
     busy = {task.operator for block in blocks for task in block.tasks if task.operator}
     return sorted(busy.union(plan.problem.available))
@@ -51,15 +55,15 @@ def view_of(
     since: int | None = None,
     until: int | None = None,
 ) -> View:
-    """By default the whole plan. It ends early if it would hold too many bars."""
+    """Return a view, by default of all of the plan. It ends early if it would hold too many bars."""
     machines = list(plan.lanes) if machines is None else machines
     operators = operators_of(plan) if operators is None else operators
     view = View(machines, operators, plan.begin if since is None else since, plan.end + 1 if until is None else until)
     blocks = [block for machine in machines for block in plan.lanes.get(machine, []) if view.holds(block)]
-    orders = sorted(block.setup.start for block in blocks for _order in block.orders)
+    order_starts = sorted(block.setup.start for block in blocks for _order in block.orders)
     shown = set(operators)
-    tasks = sorted(
+    task_starts = sorted(
         task.start for block in plan.schedule if view.holds(block) for task in block.tasks if task.operator in shown
     )
-    ends = [*orders[MOST_ORDERS : MOST_ORDERS + 1], *tasks[MOST_TASKS : MOST_TASKS + 1]]
+    ends = [*order_starts[MOST_ORDERS : MOST_ORDERS + 1], *task_starts[MOST_TASKS : MOST_TASKS + 1]]
     return view._replace(until=min([view.until, *(max(end, view.since + 60) for end in ends)]))

@@ -18,6 +18,8 @@ from planner.timing.working_hours import WorkingHours
 
 
 class Lists(NamedTuple):
+    """One day's dispatch lists of one kind: by machine, or by operator."""
+
     title: str
     header: list[str]
     lines: dict[str, list[list[str]]]  # by machine or operator. The last cell of a line is blank, for a tick
@@ -34,20 +36,23 @@ class _Step(NamedTuple):
 
 
 def gives_material(problem: Problem) -> bool:
-    """Where a file gives none, hours stand in for it. The floor must not weigh that out."""
+    """Tell whether the orders have real material.
+
+    Where a file gives none, hours stand in for it. The floor must not weigh that out.
+    """
     weighed = [order for order in problem.orders if order.material]
-    return bool(weighed and problem.material_unit) or any(float(own.material) != own.hours for own in weighed)
+    return bool(weighed and problem.material_unit) or any(float(order.material) != order.hours for order in weighed)
 
 
 def first_day(plan: Plan) -> date:
-    """The day of now, or else the next that has work."""
+    """Return the day of now, or else the next day that has work."""
     now = plan.problem.commitments.now
     starts = (max(now, block.setup.start) for block in plan.schedule if block.maintenance.end > now)
     return plan.problem.time_at(min(starts, default=now)).date()
 
 
 def next_day(plan: Plan, day: date) -> date:
-    """The next that has work, or else the next of all."""
+    """Return the next day that has work, or the very next day if none has."""
     later = day + timedelta(days=1)
     hours = WorkingHours(plan.problem)
     midnight = plan.problem.minute_at(datetime.combine(later, time()))
@@ -60,11 +65,15 @@ def next_day(plan: Plan, day: date) -> date:
 
 
 def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> tuple[Lists, Lists]:
-    """Work that runs into the day, or out of it, is listed too, with the other day's date. `notes` are by order."""
+    """Return a day's lists by machine and by operator. The `notes` are by order.
+
+    Work that runs into the day, or out of it, is listed too, with the other day's date.
+    """
     problem = plan.problem
     names = labels.columns()
     midnight = problem.minute_at(datetime.combine(day, time()))
-    steps = sorted(_steps(plan, midnight, midnight + DAY, notes or {}), key=lambda step: step[:3])
+    steps = _steps(plan, midnight, midnight + DAY, notes or {})
+    steps.sort(key=lambda step: (step.begin, step.end, step.machine))
 
     def times(step: _Step) -> list[str]:
         moments = map(problem.time_at, (step.begin, step.end))
@@ -75,36 +84,35 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> t
     machines: dict[str, list[list[str]]] = {machine.name: [] for machine in problem.machines}
     operators = defaultdict(list)
     for step in steps:
-        who = step.operator and (problem.operator_name(step.operator) if problem.staff else str(step.operator))
-        machines.setdefault(step.machine, []).append([*times(step), step.what, who or "", step.family, step.orders, ""])
+        who = ""
         if step.operator:
+            who = problem.operator_name(step.operator) if problem.staff else str(step.operator)
             operators[step.operator].append([*times(step), step.what, step.machine, step.family, step.orders, ""])
+        machines.setdefault(step.machine, []).append([*times(step), step.what, who, step.family, step.orders, ""])
 
-    def header(other: str) -> list[str]:
-        return [
-            names[column] for column in ("start", "end", "task", other, terms.family_column(problem), "orders", "done")
-        ]
+    def header(counterpart: str) -> list[str]:
+        columns = ("start", "end", "task", counterpart, terms.family_column(problem), "orders", "done")
+        return [names[column] for column in columns]
 
+    by_machine = {machine: lines for machine, lines in machines.items() if lines}
+    by_operator = {problem.operator_name(operator): operators[operator] for operator in sorted(operators)}
     return (
-        Lists(_("Dispatch by machine"), header("operator"), {name: own for name, own in machines.items() if own}),
-        Lists(
-            _("Dispatch by operator"),
-            header("machine"),
-            {problem.operator_name(own): operators[own] for own in sorted(operators)},
-        ),
+        Lists(_("Dispatch by machine"), header("operator"), by_machine),
+        Lists(_("Dispatch by operator"), header("machine"), by_operator),
     )
 
 
-def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iterator[_Step]:
+def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> list[_Step]:
+    """Return the tasks, runs and downtime that reach into the time between two minutes."""
     steps = list[_Step]()
     hours = WorkingHours(plan.problem)
     has_material = gives_material(plan.problem)
     wording = _material_wording(plan.problem)
 
-    def parts(spans: list[calendar.Span], name: str) -> Iterator[tuple[int, int, str, str]]:
-        """A task or a run that pauses has a line for each stretch."""
+    def parts(spans: list[calendar.Span], machine: str, name: str) -> Iterator[tuple[int, int, str, str]]:
+        """Yield a line's first fields for each stretch of a task or a run, which has several if it pauses."""
         for index, span in enumerate(spans):
-            yield *span, block.machine, _("{task}, continued", task=name) if index else name
+            yield *span, machine, _("{task}, continued", task=name) if index else name
 
     for block in (*plan.schedule, *operator_assignment.last_maintenances(plan)):
         if block.setup.start < until and block.maintenance.end > since:
@@ -115,26 +123,27 @@ def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> Iter
             steps += [
                 _Step(*part, task.operator, family, text)
                 for name, task, text in zip(names, block.tasks, (to_load, listed), strict=True)
-                for part in parts(hours.task_parts(task), name)
+                for part in parts(hours.task_parts(task), block.machine, name)
             ]
             for orders, spans in _runs(plan.problem, block, hours):
                 contents = _contents(plan, block.machine, orders, notes, wording)
-                steps += [_Step(*part, None, family, contents) for part in parts(spans, _("Run"))]
+                steps += [_Step(*part, None, family, contents) for part in parts(spans, block.machine, _("Run"))]
     for machine, spans in calendar.downtime(plan.problem).items():
         steps += [_Step(*span, machine, _("Downtime")) for span in spans]
-    return (step for step in steps if max(step.begin, since) < min(step.end, until))
+    return [step for step in steps if max(step.begin, since) < min(step.end, until)]
 
 
 def _load(problem: Problem, block: Block) -> str:
-    """The set-up needs the material of all its orders, also of those that run on a later day."""
-    weighed = {name: own for name in block.orders if (own := problem.operation_named.get(name)) and own.material}
-    return ", ".join(
-        f"{name} ({_amount(problem, weighed[name])})" if name in weighed else name for name in block.orders
-    )
+    """List a block's orders with their material. The set-up needs all of it, also for those that run on a later day."""
+    entries = []
+    for name in block.orders:
+        operation = problem.operation_named.get(name)
+        entries.append(f"{name} ({_amount(problem, operation)})" if operation and operation.material else name)
+    return ", ".join(entries)
 
 
 def family_of(problem: Problem, block: Block) -> str:
-    """Also for a finished block, whose orders may be gone."""
+    """Return a block's spec, tool or item, also for a finished block, whose orders may be gone."""
     operation = problem.operation_named.get(block.orders[0])
     return terms.family_of(problem, operation) if operation else block.spec or block.tool or ""
 
@@ -144,7 +153,10 @@ def _amount(problem: Problem, operation: Operation) -> str:
 
 
 def _runs(problem: Problem, block: Block, hours: WorkingHours) -> Iterator[tuple[Sequence[str], list[calendar.Span]]]:
-    """Each order with the times at which it runs. An oven's run together; a finished block's may be gone."""
+    """Yield each of a block's orders with the times at which it runs.
+
+    An oven's orders come together. So do those of a finished block, if any is gone from the order book.
+    """
     if not problem.operation_named.keys() >= set(block.orders) or problem.is_oven(block.spec):
         yield block.orders, hours.run_parts(block)
         return
@@ -154,6 +166,7 @@ def _runs(problem: Problem, block: Block, hours: WorkingHours) -> Iterator[tuple
 
 
 def setup_name(plan: Plan, block: Block) -> str:
+    """Name a block's set-up, with its changeover and what to do about its tool."""
     before = plan.changed_from.get(block)
     name = _("Set-up, changing over from {spec}", spec=before) if before else labels.tasks()["setup"]
     if not block.tool:
@@ -167,10 +180,13 @@ def setup_name(plan: Plan, block: Block) -> str:
 
 
 def _material_wording(problem: Problem) -> Callable[[str], str] | None:
-    """Whole amounts without a unit are most often pieces."""
+    """Return a function that words an amount, or None if the orders have no real material.
+
+    Whole numbers without a unit are most often pieces, so they are called a quantity.
+    """
     if not gives_material(problem):
         return None
-    if problem.material_unit or any(own.material % 1 for own in problem.orders):
+    if problem.material_unit or any(order.material % 1 for order in problem.orders):
         return lambda amount: _("material {amount}", amount=amount)
     return lambda amount: _("quantity {amount}", amount=amount)
 
@@ -192,6 +208,7 @@ def _order_line(problem: Problem, operation: Operation, machine: str, wording: C
 def _contents(
     plan: Plan, machine: str, names: Sequence[str], notes: Mapping[str, str], wording: Callable[[str], str] | None
 ) -> str:
+    """Return a line for each order of a run, marked if it is late, with its note below it."""
     problem = plan.problem
     lines = []
     for name in names:

@@ -36,6 +36,7 @@ def write_whole(contents: Mapping[Path, bytes], mode: int | None = None) -> None
 
 
 def _write_draft(draft: Path, content: bytes, path: Path, mode: int | None) -> None:
+    """Write the content to a draft on the disk, with the permissions that the file at `path` is to have."""
     if path.exists():
         path.open("ab").close()  # fails now, before anything is replaced, if it is read-only or Excel holds it
         mode = mode or stat.S_IMODE(path.stat().st_mode)

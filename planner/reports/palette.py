@@ -57,6 +57,7 @@ def family_colours(problem: Problem) -> dict[str, str]:
 
 
 def colour_number(index: int) -> str:
+    """Return the colour at this place in an endless series, which begins with the spec colours."""
     if index < len(_SPECS):
         return _SPECS[index]
     lightness, saturation = ((0.84, 0.75), (0.7, 0.4), (0.76, 0.9))[index % 3]

@@ -17,6 +17,8 @@ _MEANS = ("objective", "tardiness_hours", "late_orders")
 
 
 def plan_document(plan: Plan) -> dict[str, Any]:
+    """Return a plan as the data of its JSON file."""
+    risk = risk_of(plan)
     return {
         "format": FORMAT,
         "method": plan.method,
@@ -27,7 +29,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "blocks": plan.blocks,
         "machines": plan.machines,
         **({"changeovers": plan.changeovers} if plan.problem.allows_changeovers else {}),
-        **(_expectations(plan, risk) if (risk := risk_of(plan)) else {}),
+        **(_expectations(plan, risk) if risk else {}),
         "lower_bound": None if plan.lower_bound is None else tidy(plan.lower_bound),
         "unavoidable_tardiness_hours": tidy(plan.unavoidable_hours),
         "seconds": round(plan.seconds, 3),
@@ -37,7 +39,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "inputs": fingerprint(plan.problem),
         **({"operators": plan.problem.operator_names} if plan.problem.staff else {}),
         "schedule": list(map(_block, plan.schedule)),
-        "sizes": {each.name: _size(plan.problem.size_of(each)) for each in plan.problem.operations},
+        "sizes": {operation.name: _size(plan.problem.size_of(operation)) for operation in plan.problem.operations},
         **({"unconfirmed": plan.unconfirmed} if plan.unconfirmed else {}),
         **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
     }
@@ -48,49 +50,52 @@ def _expectations(plan: Plan, risk: Risk) -> dict[str, float]:
 
 
 def risk_document(risk: Risk) -> dict[str, Any]:
+    """Return a plan's expected figures, and each order's chances, as data for JSON."""
     orders = [
         {
             "order": name,
-            "on_time": own.on_time,
-            "completion_p50_hours": tidy(own.likely_end / 60),
-            "completion_p90_hours": tidy(own.safe_end / 60),
+            "on_time": chance.on_time,
+            "completion_p50_hours": tidy(chance.likely_end / 60),
+            "completion_p90_hours": tidy(chance.safe_end / 60),
         }
-        for name, own in risk.chances.items()
+        for name, chance in risk.chances.items()
     ]
     return {**{name: tidy(getattr(risk, name)) for name in _MEANS}, "orders": orders}
 
 
-def _commitments(own: Commitments) -> dict[str, Any]:
-    """A fixed or pinned block is named by its first order."""
+def _commitments(commitments: Commitments) -> dict[str, Any]:
+    """Return the commitments as data for JSON. A fixed or pinned block is named by its first order."""
     heeded = {
-        name: [
-            {
-                field: value.isoformat() if isinstance(value, datetime) else value
-                for field, value in vars(fact).items()
-                if field != "made" or value is not None
-            }
-            for fact in own.heeded
-            if isinstance(fact, kind)
-        ]
-        for kind, name in HEEDED.items()
+        name: [_fact(fact) for fact in commitments.heeded if isinstance(fact, kind)] for kind, name in HEEDED.items()
     }
+    placed_hours = {name: tidy(minute / 60) for name, minute in commitments.placed.items()}
+    begun_as = {name: _size(size) for name, size in commitments.begun_as.items()}
     return {
-        "now_hours": tidy(own.now / 60),
-        "fixed_blocks": [block.orders[0] for block in own.fixed],
-        **({"outgoing_orders": sorted(own.outgoing)} if own.outgoing else {}),
-        **({"cut_short_orders": sorted(own.cut_short)} if own.cut_short else {}),
-        "pinned_blocks": [block.orders[0] for block in own.pinned_blocks],
-        "pinned_orders": dict(own.pinned_orders),
-        "pinned_machines": dict(own.pinned_machines),
-        "stability": own.stability,
-        **({"stability_shares": dict(own.stability_shares)} if own.stability_shares else {}),
-        "released_machines": dict(own.homes),
-        "history": list(map(_block, own.history)),
+        "now_hours": tidy(commitments.now / 60),
+        "fixed_blocks": [block.orders[0] for block in commitments.fixed],
+        **({"outgoing_orders": sorted(commitments.outgoing)} if commitments.outgoing else {}),
+        **({"cut_short_orders": sorted(commitments.cut_short)} if commitments.cut_short else {}),
+        "pinned_blocks": [block.orders[0] for block in commitments.pinned_blocks],
+        "pinned_orders": dict(commitments.pinned_orders),
+        "pinned_machines": dict(commitments.pinned_machines),
+        "stability": commitments.stability,
+        **({"stability_shares": dict(commitments.stability_shares)} if commitments.stability_shares else {}),
+        "released_machines": dict(commitments.homes),
+        "history": list(map(_block, commitments.history)),
         **heeded,
-        **({"placed_hours": {name: tidy(at / 60) for name, at in own.placed.items()}} if own.placed else {}),
-        **({"promises": list(map(_promise, own.promises))} if own.promises else {}),
-        **({"begun_as": {name: _size(size) for name, size in own.begun_as.items()}} if own.begun_as else {}),
-        **({"wholes": dict(own.wholes)} if own.wholes else {}),
+        **({"placed_hours": placed_hours} if placed_hours else {}),
+        **({"promises": list(map(_promise, commitments.promises))} if commitments.promises else {}),
+        **({"begun_as": begun_as} if begun_as else {}),
+        **({"wholes": dict(commitments.wholes)} if commitments.wholes else {}),
+    }
+
+
+def _fact(fact: object) -> dict[str, Any]:
+    """Return the fields of a heeded fact, with `made` only where it is given."""
+    return {
+        field: value.isoformat() if isinstance(value, datetime) else value
+        for field, value in vars(fact).items()
+        if field != "made" or value is not None
     }
 
 
@@ -99,7 +104,7 @@ def _size(size: Size) -> list[float]:
 
 
 def _promise(promise: Promise) -> dict[str, Any]:
-    """With all of its order, until an order book lists that."""
+    """Return a promise as data for JSON, with all of its order until an order book lists that."""
     entry: dict[str, Any] = {"order": promise.name, "time": promise.time.isoformat(timespec="minutes")}
     if order := promise.order:
         due = order.due.isoformat() if isinstance(order.due, datetime) else order.due
@@ -121,6 +126,7 @@ def _block(block: Block) -> dict[str, Any]:
 
 
 def problem_document(problem: Problem) -> dict[str, Any]:
+    """Return a problem's orders and warnings as data for JSON."""
     orders = [
         {
             "order": order.name,
@@ -138,7 +144,7 @@ def problem_document(problem: Problem) -> dict[str, Any]:
 
 
 def _placing(operation: Operation) -> dict[str, Any]:
-    """Return what it says of machines, tool and set-up, if anything."""
+    """Return what an operation says of machines, tool and set-up, if anything."""
     facts = {
         "machines": [dataclasses.asdict(mode) for mode in operation.modes] or None,
         "tool": operation.tool,
@@ -152,5 +158,6 @@ def _task(task: Task) -> dict[str, Any]:
 
 
 def tidy(value: float) -> float:
+    """Round away floating-point noise, and return a whole number as an int."""
     value = round(float(value), 9)
     return int(value) if value.is_integer() else value

@@ -19,9 +19,9 @@ _RISK_COLUMNS = ["on_time", "safe_completion"]
 
 
 def orders(plan: Plan) -> pd.DataFrame:
-    """A row for each order, in the order book's own order, with the user's columns last. Tardiness is in hours.
+    """Return a row for each order, in the order book's own order, with the user's columns last.
 
-    An order that is cut stands with the block of its last lot.
+    Tardiness is in hours. An order that is cut stands with the block of its last lot.
     """
     problem = plan.problem
     rows = []
@@ -35,18 +35,22 @@ def orders(plan: Plan) -> pd.DataFrame:
     frame = in_use(_dated(pd.DataFrame(rows, columns=_ORDER_COLUMNS), problem, ["completion"]), problem)
     frame["due"] = pd.to_datetime(frame["due"])  # also where no order has one
     columns = list(frame.columns)
+    reserved = _RISK_COLUMNS if problem.has_spread else []
     for name in problem.extra_columns:
-        columns.append(unique_name(name, [*columns, *_RISK_COLUMNS * problem.has_spread]))
+        columns.append(unique_name(name, [*columns, *reserved]))
     extras = pd.DataFrame([order.extras for order in problem.orders], columns=columns[len(frame.columns) :])
     frame = frame.join(extras)
-    if not (risk := risk_of(plan)):
+    risk = risk_of(plan)
+    if not risk:
         return frame
-    frame.insert(place := columns.index("priority"), "on_time", [own.on_time for own in risk.chances.values()])
-    frame.insert(place + 1, "safe_completion", [own.safe_end for own in risk.chances.values()])
+    place = columns.index("priority")
+    frame.insert(place, "on_time", [chance.on_time for chance in risk.chances.values()])
+    frame.insert(place + 1, "safe_completion", [chance.safe_end for chance in risk.chances.values()])
     return _dated(frame, problem, ["safe_completion"])
 
 
 def blocks(plan: Plan) -> pd.DataFrame:
+    """Return a row for each block, with its times and its contents."""
     problem = plan.problem
     rows = []
     for number, block in enumerate(plan.schedule, 1):
@@ -67,17 +71,19 @@ def blocks(plan: Plan) -> pd.DataFrame:
 
 
 def tasks(plan: Plan) -> pd.DataFrame:
-    """A row for each set-up and maintenance that needs an operator, by operator and time."""
+    """Return a row for each set-up and maintenance that needs an operator, by operator and time."""
     rows: list[tuple[Any, ...]] = [
         (task.operator, task.start, task.end, kind, block.machine, block.spec, block.tool, number)
         for number, block in enumerate(plan.schedule, 1)
         for kind, task in (("setup", block.setup), ("maintenance", block.maintenance))
         if task.operator is not None
-    ] + [
-        (task.operator, task.start, task.end, "maintenance", block.machine, block.spec, block.tool, None)
-        for block in operator_assignment.last_maintenances(plan)
-        if (task := block.maintenance).operator is not None
     ]
+    for block in operator_assignment.last_maintenances(plan):
+        task = block.maintenance
+        if task.operator is not None:
+            rows.append(
+                (task.operator, task.start, task.end, "maintenance", block.machine, block.spec, block.tool, None)
+            )
     rows.sort(key=lambda row: row[:2])
     columns = ["operator", "start", "end", "task", "machine", "spec", "tool", "block"]
     frame = _dated(pd.DataFrame(rows, columns=columns), plan.problem, ["start", "end"])
@@ -87,7 +93,7 @@ def tasks(plan: Plan) -> pd.DataFrame:
 
 
 def history(problem: Problem) -> pd.DataFrame:
-    """A row for each finished order, the latest first."""
+    """Return a row for each finished order, the latest first."""
     rows = [
         (name, block.spec, block.machine, block.setup.start, block.run_end)
         for block in reversed(problem.commitments.history)
@@ -98,14 +104,14 @@ def history(problem: Problem) -> pd.DataFrame:
 
 
 def _dated(frame: pd.DataFrame, problem: Problem, columns: list[str]) -> pd.DataFrame:
-    """Return it with times in these columns of minutes."""
+    """Turn the minutes in these columns into times, in place, and return the table."""
     for column in columns:
         frame[column] = problem.start + pd.to_timedelta(frame[column], unit="min")
     return frame
 
 
 def without_blank_spec(frame: pd.DataFrame) -> pd.DataFrame:
-    """For a table that is about several problems."""
+    """Drop the spec column if it is all blank. Unlike `in_use`, this suits a table about several problems."""
     is_blank = "spec" in frame and len(frame) > 0 and frame["spec"].isna().all()
     return frame.drop(columns="spec") if is_blank else frame
 

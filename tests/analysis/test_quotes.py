@@ -39,7 +39,7 @@ def test_each_quote_verifies_and_reports_its_effect_truly(seed):
         assert after.loc["RUSH", "completion"] == each.completion
         assert each.plan.problem.due_minute(each.plan.problem.order_named["RUSH"]) == round(60 * each.completion_hours)
         assert set(each.delayed_orders) == set(before.index[after["tardiness"].drop("RUSH") > before])
-        begun = [{own.work for own in both.schedule if own.setup.start < 60 * now} for both in (plan, each.plan)]
+        begun = [{block.work for block in both.schedule if block.setup.start < 60 * now} for both in (plan, each.plan)]
         assert begun[0] == begun[1]
     completions = [each.completion_hours for each in quotes]
     assert completions == sorted(set(completions))

@@ -170,7 +170,7 @@ def test_load_adds_up(seed):
     operators = usage.operators
     assert machines[MACHINE_STATES].sum(axis="columns").tolist() == pytest.approx([plan.end / 60] * len(machines))
     assert machines[MACHINE_STATES].min().min() >= 0
-    runs = (problem.run_minutes(problem.operations_in(own.orders), own.machine) for own in plan.schedule)
+    runs = (problem.run_minutes(problem.operations_in(block.orders), block.machine) for block in plan.schedule)
     assert machines["run"].sum() == pytest.approx(sum(runs) / 60)
     tasks = ["setup", "maintenance"]
     assert operators[tasks].sum().tolist() == pytest.approx(machines[tasks].sum().tolist())
@@ -182,6 +182,6 @@ def test_load_adds_up(seed):
 
 def test_a_change_of_shifts_is_told_with_what_it_bought():
     problem = problem_of(order("a", 2, due=4), shifts=(Shift(EVERY_DAY, 8 * 60, 17 * 60),))
-    before, after = (planner.solve(own, method="paper") for own in (problem, problem.replace(shifts=())))
+    before, after = (planner.solve(variant, method="paper") for variant in (problem, problem.replace(shifts=())))
     assert change_statement(before, after) == "The change of shifts gave: Late orders 1 → 0, Tardiness (h) 7 → 0."
     assert change_statement(before, before) == ""

@@ -100,15 +100,15 @@ def test_each_breakdown_adds_up(seed):
         assert min(each.minutes.values()) > 0
         assert each.order.name in each.sentence
         # The holdups fill the time from its release to its set-up, and a solved plan waits for nothing by choice.
-        edges = [each.ready, *(edge for own in each.stretches for edge in own[1:3]), each.block.setup.start]
+        edges = [each.ready, *(edge for delay in each.stretches for edge in delay[1:3]), each.block.setup.start]
         assert edges[::2] == edges[1::2]
         problem = plan.problem
         lot = each.lot
-        own = min(sum(durations(problem, [lot], name)[:2]) for name in problem.machines_holding([lot]))
+        alone = min(sum(durations(problem, [lot], name)[:2]) for name in problem.machines_holding([lot]))
         spared = problem.setup_minutes([lot], each.block.machine) - problem.setup_minutes(
             problem.operations_in(each.block.orders), each.block.machine, each.block.keeps_tool
         )
-        assert each.ready + sum(each.delays.values()) + own - max(0, spared) == each.block.run_end
+        assert each.ready + sum(each.delays.values()) + alone - max(0, spared) == each.block.run_end
         assert Cause.HELD not in each.delays
 
 
@@ -182,7 +182,7 @@ def test_a_queue_that_needs_both_an_operator_and_a_machine_is_put_down_to_both()
 def test_the_remedies_for_one_order_help_that_order():
     plan = planner.solve(problem_of(order("a", 2, 3, priority=2), order("b", 2, 3, "B")), iterations=2_000)
     (found,) = remedies.for_order(plan, "b", Monitor())
-    assert [(own.kind, own.hours_late("b"), own.plan.tardiness_hours) for own in found] == [
+    assert [(remedy.kind, remedy.hours_late("b"), remedy.plan.tardiness_hours) for remedy in found] == [
         ("operator", 0, 0),
         ("priority", 0, 1),
         ("due", 0, 0),
@@ -195,6 +195,6 @@ def test_a_proposed_due_date_is_met_also_where_a_better_plan_finishes_the_order_
     poor = planner.Plan(problem, poor.schedule, "search")
     assert poor.block_of["a"].run_end == 11 * 60
     *_earlier, found = remedies.remedies(poor, 0.3, Monitor(), "a")
-    (due,) = (own for own in found if own.kind == "due")
+    (due,) = (remedy for remedy in found if remedy.kind == "due")
     assert (due.title, due.plan.tardiness_hours) == ("Move the due date of a to 01-11 17:00", 0)
     assert verifier.breaches(due.plan) == []

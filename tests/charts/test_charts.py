@@ -59,7 +59,7 @@ def test_colours_follow_the_spec_the_lateness_or_a_column():
     plan = planner.solve(problem_of(*orders, extra_columns=("customer",)), method="paper")
     found = {choice: colouring.colouring(plan, choice) for choice in colouring.choices(plan.problem)}
     orders = plan.problem.operations
-    assert [len(set(map(own.of, orders))) for own in found.values()] == [1, 3, 2]
+    assert [len(set(map(colours.of, orders))) for colours in found.values()] == [1, 3, 2]
     assert found[0].of(orders[0]) == found[0].of(orders[2]) == found[0].legend["x"]
     assert found[colouring.BY_LATENESS].of(orders[0]) == found[colouring.BY_LATENESS].legend["Late"]
 

@@ -58,7 +58,7 @@ def test_an_export_reads_back_as_the_same_problem(seed):
     again = planner.read(export_for(problem))
     assert again == as_written(problem)
     assert fingerprint(again) == fingerprint(problem)
-    assert [own for own in again.warnings if not own.message.startswith("Nobody works")] == []
+    assert [warning for warning in again.warnings if not warning.message.startswith("Nobody works")] == []
 
 
 def test_users_text_stays_text():

@@ -11,9 +11,9 @@ from planner.language.messages import speaking
 from workbooks import exported, sheets, xlsx
 
 
-def book(spread, own=None, overrun=None, **changes):
+def book(spread, spec_spread=None, overrun=None, **changes):
     """At a spread of 0.2, a is on time in 54% of plays, and b always."""
-    specs = [("spec", "capacity", "ばらつき", "overrun"), ("A", 10, own, overrun), ("B", 10)]
+    specs = [("spec", "capacity", "ばらつき", "overrun"), ("A", 10, spec_spread, overrun), ("B", 10)]
     return sheets(Settings=[*sheets()["Settings"], ("spread", spread)], Specs=specs, **changes)
 
 
@@ -27,8 +27,8 @@ def test_a_share_is_read_however_it_is_typed(cell):
 def test_a_negative_or_absurd_spread_names_its_cell(cell):
     with pytest.raises(planner.InputError) as caught:
         planner.read(xlsx(book(cell, cell)))
-    assert {(own.sheet, own.cell) for own in caught.value.faults} == {("Specs", "C2"), ("Settings", "B9")}
-    assert all("0.2 for 20%" in own.remedy for own in caught.value.faults)
+    assert {(fault.sheet, fault.cell) for fault in caught.value.faults} == {("Specs", "C2"), ("Settings", "B9")}
+    assert all("0.2 for 20%" in fault.remedy for fault in caught.value.faults)
 
 
 @pytest.mark.parametrize("language", ["en", "ja"])
@@ -52,7 +52,7 @@ def test_the_export_has_the_chances_and_reads_back(language):
 
 def test_only_a_spread_marks_orders_and_adds_figures():
     plain, varied = (planner.solve(planner.read(xlsx(book(spread))), iterations=500) for spread in (0, 0.2))
-    marked = [[trace.text for trace in gantt(own).data if trace.name == "△ At risk"] for own in (plain, varied)]
+    marked = [[trace.text for trace in gantt(plan).data if trace.name == "△ At risk"] for plan in (plain, varied)]
     assert marked == [[], [("△a",)]]
     added = json.loads(varied.to_json()).keys() - json.loads(plain.to_json()).keys()
     assert added == {"spread", "expected_objective", "expected_tardiness_hours", "expected_late_orders"}

@@ -12,6 +12,7 @@ from planner.reports.excel.writer import Writer
 
 
 def workbook(plans: Mapping[str, Plan], figures: pd.DataFrame, settings: pd.DataFrame, orders: pd.DataFrame) -> bytes:
+    """Return a workbook with the tables of a comparison, and a Gantt chart of each plan."""
     writer = Writer(_("Comparison of scenarios"))
     for name, title, table in (
         (_("Figures"), _("Figure"), figures.round(2)),

@@ -27,20 +27,24 @@ _WHAT_AND_HOW_MANY = re.compile(
 
 
 def notes(problem: Problem, columns: Sequence[str]) -> dict[str, str]:
-    """What each order has in these of the user's own columns."""
+    """Return, as a line for each order, what it has in these of the user's own columns."""
     positions = {name: problem.extra_columns.index(name) for name in columns if name in problem.extra_columns}
-    return {
-        order.name: " · ".join(f"{name} {text}" for name, at in positions.items() if (text := shown(order.extras[at])))
-        for order in (problem.orders if positions else ())
-    }
+    if not positions:
+        return {}
+    lines = {}
+    for order in problem.orders:
+        texts = {name: shown(order.extras[position]) for name, position in positions.items()}
+        lines[order.name] = " · ".join(f"{name} {text}" for name, text in texts.items() if text)
+    return lines
 
 
 def usual_columns(problem: Problem) -> list[str]:
-    """Those that tell the floor what to make, and how many."""
+    """Return those of the user's own columns that tell the floor what to make, and how many."""
     return [name for name in problem.extra_columns if _WHAT_AND_HOW_MANY.search(name)]
 
 
 def write(writer: Writer, lists: Lists, day: date) -> None:
+    """Add a sheet with the lists one below the other, and a page break before each that would not fit."""
     sheet = writer.sheet(lists.title)
     sheet.set_portrait()
     sheet.hide_gridlines(2)
@@ -62,14 +66,15 @@ def write(writer: Writer, lists: Lists, day: date) -> None:
         writer.put(sheet, row, 0, f"{name}   {labels.day(day)}", bold=True, font_size=14)
         for column, title in enumerate(lists.header):
             writer.put(sheet, row + 1, column, title, **HEADER)
-        for offset, (line, height) in enumerate(zip(lines, heights, strict=True), row + 2):
-            sheet.set_row(offset, height)
+        for line_row, (line, height) in enumerate(zip(lines, heights, strict=True), row + 2):
+            sheet.set_row(line_row, height)
             for column, text in enumerate(line):
                 look = {"border": 1, "border_color": palette.MAINTENANCE, "text_wrap": True, "valign": "top"}
-                writer.put(sheet, offset, column, text or None, **look)
+                writer.put(sheet, line_row, column, text or None, **look)
         row += len(lines) + 2
     sheet.set_h_pagebreaks(breaks)
 
 
 def _wrapped(text: str, size: int) -> int:
+    """Estimate the lines that a text takes in a column of this width."""
     return sum(max(1, math.ceil(_LETTER * width([line]) / size)) for line in text.split("\n"))

@@ -21,9 +21,8 @@ from planner.reports.key_figures import broken_promises, expected_figures, figur
 
 _LATENESS = {"num_format": '0.00;-0.00;"–"'}
 _LETTERS_PER_CELL = 30_000
-# in narrow letters, and in points
-_REMARK_WIDTH = 76
-_LINE_HEIGHT = 17
+_REMARK_WIDTH = 76  # narrow letters
+_LINE_HEIGHT = 17  # points
 _STYLES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(["tardiness", "tardiness_before"], _LATENESS),
     "hours": {"num_format": "0.00"},
@@ -32,8 +31,11 @@ _STYLES: dict[str, dict[str, Any]] = {
     "orders": {"text_wrap": True},
 }
 
+_SummaryLine = tuple[str, object, str]  # label, value, remark
+
 
 def save(content: bytes, target: str | Path | BinaryIO) -> None:
+    """Write a workbook to a stream, or to a file: all of it or nothing."""
     if isinstance(target, str | Path):
         files.write_whole({Path(target): content})
     else:
@@ -41,7 +43,7 @@ def save(content: bytes, target: str | Path | BinaryIO) -> None:
 
 
 def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None = None) -> bytes:
-    """With dispatch lists for the `day`, and with the orders that `changed` against an earlier plan."""
+    """Return a plan's export, with dispatch lists for the `day` and the orders `changed` since an earlier plan."""
     writer = Writer(_("Production plan"))
     _summary(writer, plan)
     orders = plan_tables.orders(plan)
@@ -74,6 +76,7 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
 
 
 def dispatch_workbook(kinds: Iterable[dispatch.Lists], day: date) -> bytes:
+    """Return a workbook with a sheet for each kind of dispatch list."""
     writer = Writer(_("Dispatch lists"))
     for lists in kinds:
         dispatch_sheet.write(writer, lists, day)
@@ -81,19 +84,21 @@ def dispatch_workbook(kinds: Iterable[dispatch.Lists], day: date) -> bytes:
 
 
 def changes_workbook(changed: pd.DataFrame) -> bytes:
+    """Return a workbook of the orders that differ between plans."""
     writer = Writer(_("Changes"))
     changes(writer, _("Changes"), changed)
     return writer.close()
 
 
 def changes(writer: Writer, name: str, orders: pd.DataFrame) -> None:
-    """A sheet of the orders that differ between plans."""
+    """Add a sheet of the orders that differ between plans, marking those that got worse."""
     worse = set(orders.index[orders["change"].isin(["became_late", "later"])])
     orders = plan_tables.without_blank_spec(orders)
     _results(writer, name, orders.assign(change=orders["change"].map(labels.changes())), worse)
 
 
 def _plan_data(writer: Writer, plan: Plan) -> None:
+    """Add the hidden sheet from which the plan is read again."""
     # Without spaces, which a reader would strip from the ends of a cell, and "_x", which starts an escape in a sheet.
     text = json.dumps(plan_json.plan_document(plan), separators=(",", ":"))
     text = text.replace(" ", "\\u0020").replace("_x", "\\u005fx").replace("<", "\\u003c")
@@ -109,43 +114,55 @@ def _plan_data(writer: Writer, plan: Plan) -> None:
 def _results(
     writer: Writer, name: str, frame: pd.DataFrame, late_rows: Container[int] = (), extras: Sized = ()
 ) -> None:
+    """Add a table of results as a sheet, with its headers in the reader's language."""
     # The user's own columns follow ours, and keep their names and formats.
     ours = list(frame.columns[: len(frame.columns) - len(extras)])
     header = [*(labels.columns()[column] for column in ours), *frame.columns[len(ours) :]]
     moments = {column: {"num_format": moment_format()} for column in frame.select_dtypes("datetime")}
-    styles = {position: style for position, column in enumerate(ours) if (style := (moments | _STYLES).get(column))}
+    style_of = moments | _STYLES
+    styles = {position: style_of[column] for position, column in enumerate(ours) if column in style_of}
     writer.table(name, Grid(header, frame.astype(object).to_numpy().tolist()), styles, late_rows)
 
 
-def _summary(writer: Writer, plan: Plan) -> None:
+def _result_lines(plan: Plan) -> list[_SummaryLine]:
+    all_figures = (*figures(plan), *expected_figures(plan))
+    lines: list[_SummaryLine] = [(figure.label, round(figure.value, 2), figure.meaning) for figure in all_figures]
+    if plan.lower_bound is not None:
+        lines.append((_("Lower bound"), round(plan.lower_bound, 2), gap_statement(plan)))
+    doubts = broken_promises(plan)
+    if unconfirmed := unconfirmed_statement(plan):
+        doubts.append(unconfirmed)
+    lines += [(_("Warning"), None, sentence) for sentence in doubts]
+    return lines
+
+
+def _scope_lines(plan: Plan) -> list[_SummaryLine]:
     problem = plan.problem
-    bound = plan.lower_bound
+    lines: list[_SummaryLine] = [(pgettext("count", "Orders"), len(problem.orders), "")]
+    if problem.drafted:
+        lines.append((_("Plant"), _("Draft"), _("Capacities and machines were guessed from the orders.")))
+    lines.append((_("Plan starts"), problem.start, ""))
+    if problem.commitments.now:
+        lines.append((_("Now"), problem.time_at(problem.commitments.now), ""))
+    lines.append((_("Plan ends"), problem.time_at(plan.end), ""))
     free = [machine.name for machine in plan.free_machines]
-    is_edited = plan.edited or bool(problem.commitments.placed)
-    doubts = [*broken_promises(plan), *filter(None, [unconfirmed_statement(plan)])]
-    sections: dict[str, list[tuple[Any, ...]]] = {
-        _("Result"): [
-            *(
-                (figure.label, round(figure.value, 2), figure.meaning)
-                for figure in (*figures(plan), *expected_figures(plan))
-            ),
-            *([] if bound is None else [(_("Lower bound"), round(bound, 2), gap_statement(plan))]),
-            *((_("Warning"), None, sentence) for sentence in doubts),
-        ],
-        _("Scope"): [
-            (pgettext("count", "Orders"), len(problem.orders)),
-            *[(_("Plant"), _("Draft"), _("Capacities and machines were guessed from the orders."))] * problem.drafted,
-            (_("Plan starts"), problem.start),
-            *[(_("Now"), problem.time_at(problem.commitments.now))] * bool(problem.commitments.now),
-            (_("Plan ends"), problem.time_at(plan.end)),
-            (_("Machines left free"), len(free), listing(free)),
-        ],
-        _("Settings"): [
-            *((labels.settings()[name], getattr(problem, name)) for name in terms.settings_in_use(problem)),
-            (_("Method"), labels.methods()[plan.method], " ".join(plan.notes)),
-            *[(_("Edited by hand"), "✓", listing(list(problem.commitments.placed)))] * is_edited,
-        ],
-    }
+    lines.append((_("Machines left free"), len(free), listing(free)))
+    return lines
+
+
+def _setting_lines(plan: Plan) -> list[_SummaryLine]:
+    problem = plan.problem
+    names = terms.settings_in_use(problem)
+    lines: list[_SummaryLine] = [(labels.settings()[name], getattr(problem, name), "") for name in names]
+    lines.append((_("Method"), labels.methods()[plan.method], " ".join(plan.notes)))
+    if plan.edited or problem.commitments.placed:
+        lines.append((_("Edited by hand"), "✓", listing(list(problem.commitments.placed))))
+    return lines
+
+
+def _summary(writer: Writer, plan: Plan) -> None:
+    """Add the sheet that sums up the plan's result, scope and settings."""
+    sections = {_("Result"): _result_lines(plan), _("Scope"): _scope_lines(plan), _("Settings"): _setting_lines(plan)}
     sheet = writer.sheet(_("Summary"))
     sheet.hide_gridlines(2)
     for column, width in enumerate([26, 22, _REMARK_WIDTH]):
@@ -155,12 +172,13 @@ def _summary(writer: Writer, plan: Plan) -> None:
     for title, lines in sections.items():
         for column, text in enumerate([title, None, None]):
             writer.put(sheet, row, column, text, **HEADER)
-        for label, value, *remark in lines:
+        for label, value, remark in lines:
             row += 1
             writer.put(sheet, row, 0, label, valign="top")
             writer.put(sheet, row, 1, value, bold=True, align="right", valign="top")
-            writer.put(sheet, row, 2, "".join(remark) or None, font_color=palette.SETUP, indent=2, text_wrap=True)
-            if (width := len("".join(remark).encode("cp932", "replace"))) > _REMARK_WIDTH:
+            writer.put(sheet, row, 2, remark or None, font_color=palette.SETUP, indent=2, text_wrap=True)
+            width = len(remark.encode("cp932", "replace"))  # a wide letter takes two bytes
+            if width > _REMARK_WIDTH:
                 sheet.set_row(row, _LINE_HEIGHT * -(-width // _REMARK_WIDTH))  # LibreOffice would show one line
         row += 2
     hint = _("The sheets with grey tabs hold the inputs. Upload this workbook to go on with its plan.")

@@ -44,18 +44,20 @@ class _Axis:
         return max(1, DAY // self.minutes)
 
     def groups(self, size: int) -> list[range]:
-        """Runs of so many columns, counted from the first midnight."""
+        """Return runs of `size` columns, counted from the first midnight."""
         firsts = range(-(self.into_day % size), self.columns, size)
         return [range(max(0, first), min(first + size, self.columns)) for first in firsts]
 
     def covered(self, bar: _Bar) -> range:
-        """The columns that a bar fills for the most part; at least one."""
-        first, stop = (int((edge - self.origin) / self.minutes + 0.5) for edge in (bar.begin, bar.end))
+        """Return the columns that a bar fills for the most part, and at least one."""
+        first = int((bar.begin - self.origin) / self.minutes + 0.5)
+        stop = int((bar.end - self.origin) / self.minutes + 0.5)
         first = min(max(first, 0), self.columns - 1)
         return range(first, min(max(stop, first + 1), self.columns))
 
 
 def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> None:
+    """Add a sheet with the plan's Gantt chart, set up for printing."""
     problem = plan.problem
     axis = _axis_for(plan)
     rows: dict[tuple[str, str], list[_Bar]] = _machine_rows(plan) | {("", ""): []} | _operator_rows(plan)
@@ -84,6 +86,7 @@ def write(writer: Writer, plan: Plan, name: str, title: str | None = None) -> No
 
 
 def _axis_for(plan: Plan) -> _Axis:
+    """Choose the minutes of a column so that the plan fits the sheet."""
     length = plan.end - plan.begin
     first = plan.problem.time_at(plan.begin)
     minutes = next((size for size in _SLICES if length / size <= _MOST_COLUMNS / 2), _SLICES[-1])
@@ -94,6 +97,7 @@ def _axis_for(plan: Plan) -> _Axis:
 
 
 def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
+    """Return the bars of each machine, by its name and its specs."""
     problem = plan.problem
     colours = palette.family_colours(problem)
     down = calendar.downtime(problem)
@@ -102,24 +106,23 @@ def _machine_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
     for position, block in enumerate(plan.schedule, 1):
         late = any(order in plan.late_lots for order in block.orders)
         family = terms.family_of(problem, problem.operation_named[block.orders[0]])
-        is_told = family and (problem.allows_changeovers or block.spec is None)  # otherwise the row tells it
-        number_and_family = f"#{position} " * problem.has_capacities + (f"{family}: " if is_told else "")
-        label = ("▲" if late else "") + number_and_family + ", ".join(block.orders)
+        label = "▲" if late else ""
+        if problem.has_capacities:
+            label += f"#{position} "
+        if family and (problem.allows_changeovers or block.spec is None):  # otherwise the row tells it
+            label += f"{family}: "
+        label += ", ".join(block.orders)
         runs[block.machine] += [_Bar(*span, colours[family], label, late) for span in hours.run_parts(block)]
-    return {
-        (machine, listing(plan.specs_on[machine], 3)): [
-            *(_Bar(*span, palette.DOWNTIME) for span in down.get(machine, []) if span[0] < plan.end),
-            *(_Bar(*span, palette.MAINTENANCE) for block in blocks for span in hours.task_parts(block.maintenance)),
-            *(_Bar(*span, palette.SETUP) for block in blocks for span in hours.task_parts(block.setup)),
-            *(
-                _Bar(*span, palette.CHANGEOVER)
-                for own in blocks
-                for span in first_minutes(hours.task_parts(own.setup), plan.changeover_minutes(own))
-            ),
-            *runs[machine],
-        ]
-        for machine, blocks in plan.lanes.items()
-    }
+    rows = {}
+    for machine, blocks in plan.lanes.items():
+        bars = [_Bar(begin, end, palette.DOWNTIME) for begin, end in down.get(machine, []) if begin < plan.end]
+        bars += [_Bar(*span, palette.MAINTENANCE) for block in blocks for span in hours.task_parts(block.maintenance)]
+        bars += [_Bar(*span, palette.SETUP) for block in blocks for span in hours.task_parts(block.setup)]
+        for block in blocks:
+            changeover = first_minutes(hours.task_parts(block.setup), plan.changeover_minutes(block))
+            bars += [_Bar(*span, palette.CHANGEOVER) for span in changeover]
+        rows[machine, listing(plan.specs_on[machine], 3)] = bars + runs[machine]
+    return rows
 
 
 def _operator_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
@@ -134,17 +137,13 @@ def _operator_rows(plan: Plan) -> dict[tuple[str, str], list[_Bar]]:
 
 def _write_legend(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> None:
     writer.put(sheet, 0, 0, _("One column: {hours} h", hours=number(axis.minutes / 60)), italic=True)
-    legend = {
-        palette.SETUP: _("Set-up"),
-        **({palette.CHANGEOVER: _("Changeover")} if plan.changeovers else {}),
-        **(
-            {palette.MAINTENANCE: _("Maintenance")}
-            if "maintenance_hours" in terms.settings_in_use(plan.problem)
-            else {}
-        ),
-        palette.OFF_DUTY: _("No operator on duty"),
-        palette.DOWNTIME: _("Downtime"),
-    }
+    legend = {palette.SETUP: _("Set-up")}
+    if plan.changeovers:
+        legend[palette.CHANGEOVER] = _("Changeover")
+    if "maintenance_hours" in terms.settings_in_use(plan.problem):
+        legend[palette.MAINTENANCE] = _("Maintenance")
+    legend[palette.OFF_DUTY] = _("No operator on duty")
+    legend[palette.DOWNTIME] = _("Downtime")
     for index, (colour, meaning) in enumerate(legend.items()):
         writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * index, None, bg_color=colour)
         writer.put(sheet, 0, _NAME_COLUMNS + _LEGEND_ENTRY * index + 1, f" {meaning}", font_size=9)
@@ -163,7 +162,8 @@ def _write_header(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> 
     per_day = axis.per_day
     per_date = per_day * -(-10 // per_day)
     per_time = next((count for count in (4, 6, 8) if per_day % count == 0 and per_day > count), per_date)
-    for row, span, style in ((2, per_date, _("mm-dd ddd")), (3, per_time, "h:mm" if per_time < per_date else ";;;")):
+    time_format = "h:mm" if per_time < per_date else ";;;"  # the latter shows nothing
+    for row, span, style in ((2, per_date, _("mm-dd ddd")), (3, per_time, time_format)):
         for columns in axis.groups(span):
             moment = plan.problem.time_at(axis.origin + columns[0] * axis.minutes)
             fits = len(columns) >= (7 if row == 2 else 4)
@@ -172,7 +172,7 @@ def _write_header(writer: Writer, sheet: Worksheet, plan: Plan, axis: _Axis) -> 
 
 
 def _write_bars(writer: Writer, sheet: Worksheet, row: int, axis: _Axis, bars: list[_Bar]) -> None:
-    """Later bars cover earlier ones."""
+    """Paint bars into a row. Later bars cover earlier ones."""
     painted = {column: bar for bar in bars if bar.end > max(bar.begin, axis.origin) for column in axis.covered(bar)}
     for bar, columns in groupby(range(axis.columns), key=painted.get):
         if bar:
@@ -184,6 +184,7 @@ def _write_bars(writer: Writer, sheet: Worksheet, row: int, axis: _Axis, bars: l
 def _write_span(
     writer: Writer, sheet: Worksheet, row: int, columns: Sequence[int], value: object, **style: object
 ) -> None:
+    """Write a value across some columns of the time axis, merged into one cell."""
     first = _NAME_COLUMNS + columns[0]
     last = _NAME_COLUMNS + columns[-1]
     if last > first:

@@ -13,6 +13,7 @@ from planner.reports.excel.writer import Writer
 
 
 def template() -> bytes:
+    """Return the template workbook, with its example plant and its guide."""
     writer = Writer(_("Order book"))
     names = [
         layout.spoken(column) for column in ("order", "spec", "machine", "specs", "group", "current_spec", "machines")
@@ -46,6 +47,7 @@ def _example() -> Problem:
 
 
 def _guide() -> list[list[str]]:
+    """Return the guide's rows: a sheet, some of its columns or settings, and their meaning."""
     meanings = {
         layout.ORDERS: {
             "order": _("The order's name or number. Each may appear once."),
@@ -125,8 +127,9 @@ def _guide() -> list[list[str]]:
             "expected_end": _("When the run will end, if it is running late."),
         },
     }
-    return [
-        [layout.spoken(sheet.name), ", ".join(layout.spoken(own, sheet.name) for own in columns.split(", ")), meaning]
-        for sheet, own in meanings.items()
-        for columns, meaning in own.items()
-    ]
+    rows = []
+    for sheet, entries in meanings.items():
+        for columns, meaning in entries.items():
+            spoken = ", ".join(layout.spoken(column, sheet.name) for column in columns.split(", "))
+            rows.append([layout.spoken(sheet.name), spoken, meaning])
+    return rows

@@ -25,6 +25,8 @@ _ROWS_TO_MEASURE = 2_000
 
 
 class Writer:
+    """A workbook that is being written in memory."""
+
     def __init__(self, title: str) -> None:
         self._content = io.BytesIO()
         self.book = xlsxwriter.Workbook(self._content, {"in_memory": True, "nan_inf_to_errors": True})
@@ -33,16 +35,19 @@ class Writer:
         self._styles: dict[tuple[Any, ...], Any] = {}
 
     def close(self) -> bytes:
+        """Finish the workbook, and return its bytes."""
         self.book.close()
         return self._content.getvalue()
 
     def style(self, **properties: Any) -> Any:
+        """Return the cell format with these properties, which is made only once."""
         key = tuple(properties.items())
         if key not in self._styles:
             self._styles[key] = self.book.add_format(properties)
         return self._styles[key]
 
     def sheet(self, name: str) -> Worksheet:
+        """Add an empty sheet that prints across A4 in landscape."""
         sheet = self.book.add_worksheet(name)
         sheet.set_paper(_A4)
         sheet.set_landscape()
@@ -53,6 +58,7 @@ class Writer:
         return sheet
 
     def put(self, sheet: Worksheet, row: int, column: int, value: object, **style: Any) -> None:
+        """Write a value into a cell by its type. Text never becomes a formula, a number or a link."""
         if value is None or value != value:  # pandas marks blanks as NaN or NaT
             sheet.write_blank(row, column, None, self.style(**style) if style else None)
         elif isinstance(value, bool):
@@ -71,7 +77,7 @@ class Writer:
         styles: Mapping[int, Mapping[str, Any]] | None = None,
         late_rows: Container[int] = (),
     ) -> Worksheet:
-        """A sheet with one table. `styles` go by column; rows count from 0 below the header."""
+        """Add a sheet with one table. The `styles` go by column, and `late_rows` count from 0 below the header."""
         sheet = self.sheet(name)
         styles = styles or {}
         looks = []
@@ -98,7 +104,7 @@ class Writer:
 
 
 def width(values: Iterable[object]) -> float:
-    """The width of the widest value, in digits."""
+    """Return the width of the widest value, in digits."""
     return max(map(_width, values), default=0)
 
 
@@ -110,6 +116,7 @@ def _width(value: object) -> float:
 
 
 def moment_format() -> str:
+    """Return Excel's number format for a date with its time, in the reader's language."""
     return _("yyyy-mm-dd") + " hh:mm"
 
 
