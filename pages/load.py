@@ -17,6 +17,7 @@ usage = widgets.remembered("usage", plan, None, lambda: Usage(plan))
 
 
 def chart(key: str, build: Callable[[], go.Figure]) -> None:
+    """Draw a chart that is built only once for each plan."""
     widgets.chart(widgets.remembered(key, plan, None, build), key)
 
 

@@ -27,6 +27,7 @@ history = list(workspace.solver.job.monitor.milestones) if workspace.solver.job 
 
 
 def show_progress(height: int) -> None:
+    """Draw how the objective fell during the solve."""
     widgets.chart(progress(history, height), "progress")
     if plan.problem.has_spread:
         st.caption(_("After the first tenth of the time, the line is the search's estimate of the expected objective."))
@@ -56,8 +57,9 @@ if plan.method != "paper" and history:
 st.subheader(_("The paper's heuristic"), anchor=False)
 if not (heuristic_trace.curves and plan.problem.has_capacities) or plan.problem.commitments.promises:
     st.markdown(_("It gives the first plan, which the other methods improve."))
-    for note in notes if plan.problem.has_capacities else ():
-        st.caption(widgets.literal(note))
+    if plan.problem.has_capacities:
+        for note in notes:
+            st.caption(widgets.literal(note))
     end_page()
 st.markdown(
     _(

@@ -13,8 +13,10 @@ from planner.reports import palette, plan_tables
 from planner.solvers.risk.chances import at_risk
 
 plan = session.plan()
-keys = {"tardiness": False, **({"on_time": True} if plan.problem.has_spread else {}), "due": True}
-orders = plan_tables.orders(plan).sort_values(list(keys), ascending=list(keys.values()))
+ascending = {"tardiness": False, "on_time": True, "due": True}
+if not plan.problem.has_spread:
+    del ascending["on_time"]
+orders = plan_tables.orders(plan).sort_values(list(ascending), ascending=list(ascending.values()))
 mixed = orders.select_dtypes(include="object", exclude="str").columns
 orders[mixed] = orders[mixed].map(shown)
 
@@ -27,10 +29,11 @@ with widgets.row():
     only_late = st.toggle(few, key=widgets.work_key("only-late"), persist_state="session")
 if only_late:
     orders = orders[(orders["tardiness"] > 0) | orders["order"].isin(at_risk(plan))]
-if wanted := plain(wanted).strip():
+wanted = plain(wanted).strip()
+if wanted:
     texts = orders.astype(str).map(plain, na_action="ignore").astype(str)
-    found = texts.apply(lambda column: column.str.contains(wanted, case=False, regex=False))
-    orders = orders[found.any(axis="columns")]
+    matches = texts.apply(lambda column: column.str.contains(wanted, case=False, regex=False))
+    orders = orders[matches.any(axis="columns")]
 
 if orders.empty:
     st.info(_("No order matches.") if wanted else _("No order is late."))

@@ -20,11 +20,13 @@ MOST_LISTED = 30
 LONGEST_NAME = 80
 
 workspace = session.workspace()
-current = workspace.saving.place and workspace.saving.place.work
+current = workspace.saving.place.work if workspace.saving.place else None
 
 
 def open_work(work: str | None) -> None:
-    if saved := work and works.load(work):
+    """Turn to a saved work, or to the first sample if there is no such work."""
+    saved = works.load(work) if work else None
+    if saved:
         workspace.resume(*saved)
     else:
         workspace.open_sample(samples.first())
@@ -32,18 +34,22 @@ def open_work(work: str | None) -> None:
 
 @refusals.attempted
 def visit(work: str) -> None:
+    """Open a saved work, and go to its plan."""
     open_work(work)
     go_next_to("plan")
 
 
 @refusals.attempted
 def rename(name: str) -> None:
-    if name := " ".join(name.split()):
+    """Give the work on screen this name, numbered if another work has it."""
+    name = " ".join(name.split())
+    if name:
         taken = (entry.title for entry in works.entries() if entry.work != current)
         workspace.do("name", workspace.work.replace(name=labels.unique_name(name, taken)))
 
 
 def delete(work: str) -> None:
+    """Delete a saved work. If it is on screen, turn to the first sample."""
     works.delete(work)
     if work == current:
         open_work(None)
@@ -51,6 +57,7 @@ def delete(work: str) -> None:
 
 @refusals.attempted
 def restore_all() -> None:
+    """Replace all saved work with the uploaded backup, and open its latest work."""
     file, content = st.session_state.pop("backup")
     aside = backups.restore(content, file)
     open_work(next((entry.work for entry in works.entries()), None))
@@ -59,12 +66,14 @@ def restore_all() -> None:
 
 @refusals.attempted
 def restore_one(work: str) -> None:
+    """Restore one work from the uploaded backup, beside the others, and open it."""
     file, content = st.session_state.pop("backup")
     open_work(backups.restore_work(content, file, work, workspace.user))
     st.toast(widgets.literal(_("{name} is restored, beside your other work.", name=workspace.title)), duration="long")
 
 
 def is_damaged() -> bool:
+    """Return whether the database file is known to be damaged."""
     with suppress(StoreError):
         return backups.is_damaged()
     return False
@@ -72,6 +81,7 @@ def is_damaged() -> bool:
 
 @refusals.attempted
 def begin_afresh() -> None:
+    """Set the damaged database aside, and begin a new one with the work on screen."""
     aside = backups.set_aside()
     workspace.begin(workspace.work)
     st.toast(widgets.literal(_("The damaged file is kept as {file}.", file=aside.name)), duration="long")
@@ -79,16 +89,19 @@ def begin_afresh() -> None:
 
 @refusals.attempted
 def look_into(files: dict[str, bytes]) -> None:
+    """Keep an uploaded backup, and the list of its works, until the planner says what to restore."""
     file, content = next(iter(files.items()))
     st.session_state["backup-entries"] = backups.entries(content, file)
     st.session_state["backup"] = (file, content)
 
 
 def title_of(entry: Entry) -> str:
+    """Return the title under which a saved work is listed."""
     return entry.title or _("Synthetic sample")
 
 
 def facts_of(entry: Entry) -> str:
+    """Return one line that says when and by whom a work was saved, and how many plans it has released."""
     released = ngettext("{n} released plan", "{n} released plans", entry.releases)
     return " · ".join(filter(None, [f"{labels.day(entry.saved_at)} {entry.saved_at:%H:%M}", entry.saved_by, released]))
 
@@ -116,7 +129,7 @@ if len(entries) > MOST_LISTED:
     entries = [entry for entry in entries if wanted.casefold() in entry.title.casefold()][:MOST_LISTED]
 for entry in entries:
     name, facts, opener, remover = st.columns([4, 5, 1, 1.1], vertical_alignment="center")
-    here = f" :blue-badge[{_('On screen')}]" * (entry.work == current)
+    here = f" :blue-badge[{_('On screen')}]" if entry.work == current else ""
     name.markdown(f"**{widgets.literal(title_of(entry))}**{here}")
     facts.caption(widgets.literal(facts_of(entry)))
     opener.button(_("Open"), key=f"open-{entry.work}", on_click=visit, args=[entry.work], width="stretch")
@@ -131,7 +144,8 @@ with restoring:
     widgets.uploader(_("**Restore** one work from a backup, or all"), "restore", look_into)
     if "backup" in st.session_state:
         with widgets.row():
-            kept = {each.work: f"{title_of(each)} ({facts_of(each)})" for each in st.session_state["backup-entries"]}
+            backed_up = st.session_state["backup-entries"]
+            kept = {entry.work: f"{title_of(entry)} ({facts_of(entry)})" for entry in backed_up}
             chosen = widgets.choice(_("A work in the backup"), kept, placeholder=_("None"))
             st.button(_("Restore this work"), on_click=restore_one, args=[chosen], type="primary", disabled=not chosen)
         file = widgets.literal(st.session_state.backup[0])

@@ -21,11 +21,14 @@ permissions.role_sources.append(access.role)
 
 
 def secrets() -> dict[str, Any]:
-    return {"auth": own.auth} if (own := sign_in.current()) else {}
+    """Return the sign-in settings as Streamlit's secrets, which are empty on a server without sign-in."""
+    provider = sign_in.current()
+    return {"auth": provider.auth} if provider else {}
 
 
 @asynccontextmanager
 async def lifespan(_app: object) -> AsyncIterator[None]:
+    """Set up the log as the server starts, announce the server, and prepare the first plan in the background."""
     sys.setswitchinterval(0.001)  # a page's many small requests each wait this long for a busy thread
     handlers: list[logging.Handler] = [logging.StreamHandler()]
     with suppress(OSError):  # the page says so when the folder cannot be written

@@ -31,7 +31,8 @@ with whole_run():
             go_to(destination)
         if news := st.session_state.pop("news", ""):
             st.toast(news, duration="long")
-        session.show_address(None if place == (page.url_path or "plan") else place)
+        is_section = place != (page.url_path or "plan")
+        session.show_address(place if is_section else None)
         with st.sidebar:
             sidebar.show(session.workspace())
         with st.container(key="status"):

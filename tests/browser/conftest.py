@@ -49,9 +49,9 @@ def visitor(browser):
         return made[-1]
 
     yield visit
-    failures = [own.failures() for own in made]
-    for own in made:
-        own.page.context.close()
+    failures = [dashboard.failures() for dashboard in made]
+    for dashboard in made:
+        dashboard.page.context.close()
     assert not any(failures)
 
 

@@ -116,7 +116,7 @@ class Dashboard:
         self.idle()
         expect(self.page.locator(".st-key-settled")).to_be_visible(timeout=PATIENCE)
         self.idle()
-        if self.page.evaluate("[...document.querySelectorAll('.st-key-stop-quiet button')].map(own => own.click())"):
+        if self.page.evaluate("[...document.querySelectorAll('.st-key-stop-quiet button')].map(node => node.click())"):
             self.idle()
             expect(self.page.locator(".st-key-stop-quiet")).to_have_count(0)
             self.page.wait_for_timeout(1_000)  # for the run that ends the polling

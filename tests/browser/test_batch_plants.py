@@ -45,7 +45,7 @@ def test_a_day_in_a_plant_with_changeovers(dashboard, tmp_path):
     dashboard.press("Open its plan as a new work")
     dashboard.settle()
     lanes = {}
-    for block in sorted(first.schedule, key=lambda own: own.setup.start):
+    for block in sorted(first.schedule, key=lambda block: block.setup.start):
         lanes.setdefault(block.machine, []).append(block)
     before, behind, stranger = next(
         (before, behind, stranger)
@@ -59,10 +59,10 @@ def test_a_day_in_a_plant_with_changeovers(dashboard, tmp_path):
     drop = grip + (behind.setup.start - stranger.setup.start) / 60 - 0.5
     dashboard.drag((row, grip), (row, drop), origin="2021-01-11T06:00Z")
     lane = sorted(
-        (own for own in exported("dragged.xlsx").schedule if own.machine == stranger.machine),
-        key=lambda own: own.setup.start,
+        (block for block in exported("dragged.xlsx").schedule if block.machine == stranger.machine),
+        key=lambda block: block.setup.start,
     )
-    at = [own.orders for own in lane].index(stranger.orders)
+    at = [block.orders for block in lane].index(stranger.orders)
     assert (lane[at - 1].orders, lane[at + 1].orders) == (before.orders, behind.orders)
 
     dashboard.go("rush")

@@ -48,8 +48,8 @@ def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
 def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, server):
     first = visitor(server, "ja-JP")
     second = visitor(server, "ja-JP")
-    for own in (first, second):
-        own.open("today?sample=small")
+    for user in (first, second):
+        user.open("today?sample=small")
     first.page.get_by_role("radio", name="English").click()
     expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
     second.go("orders")
@@ -64,10 +64,10 @@ def test_a_large_plan_says_what_is_left_out_and_finds_an_order(dashboard, tmp_pa
     book = sheets(
         Orders=[
             ("order", "spec", "material", "hours", "due"),
-            *((f"o-{own}", own, 1, 1, datetime(2028, 1, 1)) for own in specs),
+            *((f"o-{spec}", spec, 1, 1, datetime(2028, 1, 1)) for spec in specs),
         ],
-        Specs=[("spec", "capacity"), *((own, 10) for own in specs)],
-        Machines=[("machine", "specs"), *((f"M{own}", own) for own in specs)],
+        Specs=[("spec", "capacity"), *((spec, 10) for spec in specs)],
+        Machines=[("machine", "specs"), *((f"M{spec}", spec) for spec in specs)],
     )
     dashboard.upload(xlsx(book, tmp_path / "wide.xlsx"))
     dashboard.settle()

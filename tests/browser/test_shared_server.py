@@ -182,9 +182,11 @@ def test_behind_nginx_signing_in_leads_to_the_bookmark_and_a_large_upload_arrive
         sign_in(planner, "planner@example.com", "orders?sample=small")
         expect(planner.page.get_by_text("Synthetic sample: Small")).to_be_visible()
         expect(planner.page.get_by_text("Late orders only")).to_be_visible()
-        cookies = [own for own in planner.page.context.cookies(server.address) if own["name"].startswith("_streamlit")]
-        assert {own["secure"] for own in cookies} == {True}
-        hours = {round((own["expires"] - time.time()) / 3600) for own in cookies if "_user" in own["name"]}
+        cookies = [
+            cookie for cookie in planner.page.context.cookies(server.address) if cookie["name"].startswith("_streamlit")
+        ]
+        assert {cookie["secure"] for cookie in cookies} == {True}
+        hours = {round((cookie["expires"] - time.time()) / 3600) for cookie in cookies if "_user" in cookie["name"]}
         assert hours == {12}
         with zipfile.ZipFile(book := xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"), "a") as archive:
             archive.writestr("xl/media/photo.bin", bytes(2 << 20))  # nginx stops at 1 MB unless told otherwise

@@ -33,14 +33,14 @@ def own_queue(monkeypatch):
 @pytest.fixture
 def desk(plans, monkeypatch):
     """An Auto solve has ended on the worse plan, and the quiet search has found the better one."""
-    own = settled(Desk())
+    desk = settled(Desk())
     answers = itertools.chain(plans, itertools.repeat(plans[1]))
     monkeypatch.setattr(methods, "solve", lambda *_arguments: next(answers))
     monkeypatch.setattr(status.st, "session_state", {})
-    own.begin(work_of("book", plans[0].problem))
-    status._follow_quiet_search(settled(own), "plan")
-    assert own.solver.quiet.job.wait(60)
-    return own
+    desk.begin(work_of("book", plans[0].problem))
+    status._follow_quiet_search(settled(desk), "plan")
+    assert desk.solver.quiet.job.wait(60)
+    return desk
 
 
 def test_it_ends_after_two_fruitless_spells_in_a_row(plans, monkeypatch):
@@ -75,7 +75,9 @@ def test_an_edit_ends_it(desk, plans):
 @pytest.mark.parametrize("spare_first", [True, False])
 def test_it_gives_way_to_any_other_work(spare_first):
     done = threading.Event()
-    jobs = [Job(Tab(), lambda _monitor: [done.wait(60)], is_spare=own) for own in (spare_first, not spare_first)]
+    jobs = [
+        Job(Tab(), lambda _monitor: [done.wait(60)], is_spare=is_spare) for is_spare in (spare_first, not spare_first)
+    ]
     stopped = [job.monitor.stopped for job in jobs]
     done.set()
     assert all(job.wait(60) for job in jobs)

@@ -38,14 +38,14 @@ def test_a_tab_with_nothing_running_goes_first_and_each_knows_its_place(queue):
     turns = queue(2)
     greedy = Tab()
     jobs = [Job(tab, endless) for tab in (greedy, Tab(), greedy, Tab())]
-    assert [turns.place(own.ticket) for own in jobs] == [0, 0, 2, 1]
+    assert [turns.place(queued.ticket) for queued in jobs] == [0, 0, 2, 1]
     assert "number 2 in the queue" in jobs[2].doing("")
     jobs[1].monitor.stop()
     assert jobs[1].wait(60)
-    assert [turns.place(own.ticket) for own in jobs[2:]] == [1, 0]
-    for own in (jobs[2], jobs[0], jobs[3]):
-        own.monitor.stop()
-        assert own.wait(60)
+    assert [turns.place(queued.ticket) for queued in jobs[2:]] == [1, 0]
+    for queued in (jobs[2], jobs[0], jobs[3]):
+        queued.monitor.stop()
+        assert queued.wait(60)
     assert jobs[2].result is None
 
 
@@ -53,7 +53,7 @@ def test_the_work_of_a_closed_tab_is_cancelled(queue):
     queue(1, grace=0)
     closed = Tab(lambda: False)
     jobs = [Job(closed, endless), Job(closed, endless), Job(Tab(), lambda _monitor: ["done"])]
-    assert all(own.wait(60) for own in jobs)
+    assert all(queued.wait(60) for queued in jobs)
     assert jobs[-1].result == "done"
 
 

@@ -97,7 +97,7 @@ def test_edits_with_an_error_survive_a_restart_in_another_language_until_they_ar
 def test_new_names_change_nothing_else(seed):
     plan = committed_problem(seed)[1]
     machines, specs = (
-        {own.name: own.name + "′" for own in part} for part in (plan.problem.machines, plan.problem.specs)
+        {named.name: named.name + "′" for named in part} for part in (plan.problem.machines, plan.problem.specs)
     )
     renamed = Renaming(machines, specs).plan(plan)
     assert (verifier.breaches(renamed), renamed.objective) == ([], plan.objective)

@@ -19,14 +19,14 @@ _WIDEST = 640  # pixels, so that a button stays near its sentence
 
 @refusals.attempted
 def repin(change: Callable[[], Problem]) -> None:
-    """A callback. A pin that the plan does not obey yet has it planned again."""
+    """Change the pins, as a button's callback. A pin that the plan does not obey yet has it planned again."""
     workspace = session.workspace()
     assert workspace.plan is not None
     workspace.do("pin", changes.change(workspace.work, change(), workspace.plan.problem))
 
 
 def unpin(chosen: Sequence[Pin], plans_again: bool = False) -> None:
-    """A callback."""
+    """Remove the chosen pins, as a button's callback."""
     workspace = session.workspace()
     problem = workspace.problem
     for pin in chosen:
@@ -36,18 +36,20 @@ def unpin(chosen: Sequence[Pin], plans_again: bool = False) -> None:
 
 
 def show_pins(problem: Problem) -> None:
-    found = list(pins.pins(problem))
-    is_folded = len(found) > _MOST_UNFOLDED
-    with st.expander(_("Pinned or placed by hand: {count}", count=len(found))) if is_folded else st.container():
-        for pin in found:
+    """List the pins, each with a button that removes it. A long list is folded."""
+    all_pins = list(pins.pins(problem))
+    is_folded = len(all_pins) > _MOST_UNFOLDED
+    with st.expander(_("Pinned or placed by hand: {count}", count=len(all_pins))) if is_folded else st.container():
+        for pin in all_pins:
             with widgets.line(wrap=False, gap="xsmall"):
                 st.text(pin.text, width="stretch")
                 st.button(_("Unpin"), key=f"unpin-{pin.kind}-{pin.name}", on_click=unpin, args=[[pin]])
         if is_folded:
-            st.button(_("Unpin all"), on_click=unpin, args=[found])
+            st.button(_("Unpin all"), on_click=unpin, args=[all_pins])
 
 
 def show_promises(problem: Problem) -> None:
+    """List the promises, each with a button that withdraws it."""
     workspace = session.workspace()
 
     def withdraw(name: str) -> None:

@@ -16,7 +16,8 @@ export default function ({ data, setTriggerValue }) {
   function scales(plot, rows = "yaxis") {
     const { xaxis, [rows]: yaxis } = plot._fullLayout;
     const box = plot.getBoundingClientRect();
-    const [left, top] = [box.left + xaxis._offset, box.top + yaxis._offset];
+    const left = box.left + xaxis._offset;
+    const top = box.top + yaxis._offset;
     return {
       inside: (event) => event.clientX >= left && event.clientX <= left + xaxis._length,
       minute: (event) => (xaxis.p2l(event.clientX - left) - data.origin) / MINUTE,
@@ -28,7 +29,8 @@ export default function ({ data, setTriggerValue }) {
   }
 
   const barAt = (scale, event) => {
-    const [row, minute] = [scale.row(event), scale.minute(event)];
+    const row = scale.row(event);
+    const minute = scale.minute(event);
     const bars = data.bars.filter((bar) => bar.row === row && bar.from <= minute && minute < bar.to);
     // An oven's orders share their time, and each begins so far below the middle of the row.
     return scale.inside(event) && (bars.findLast((bar) => row + bar.below <= scale.height(event)) ?? bars[0]);
@@ -64,9 +66,12 @@ export default function ({ data, setTriggerValue }) {
   });
 
   listen("pointermove", (event) => {
-    if (!drag || !data.mode || (!drag.ghost.isConnected && Math.hypot(event.clientX - drag.x, event.clientY - drag.y) < CLICK_PIXELS)) return;
+    if (!drag || !data.mode) return;
+    const moved = Math.hypot(event.clientX - drag.x, event.clientY - drag.y);
+    if (!drag.ghost.isConnected && moved < CLICK_PIXELS) return;
     const { scale, ghost } = drag;
-    const [start, row] = [startOf(event), scale.row(event)];
+    const start = startOf(event);
+    const row = scale.row(event);
     ghost.textContent = new Date(data.origin + start * MINUTE).toISOString().slice(5, 16).replace("T", " ");
     ghost.classList.toggle("unsuitable", !(drag.bar.able ?? data.suitable[drag.bar.kind]).includes(row));
     Object.assign(ghost.style, {
@@ -95,6 +100,9 @@ export default function ({ data, setTriggerValue }) {
   listen("pointercancel", finish);
   listen("keydown", (event) => event.key === "Escape" && finish());
   window.stopDragging?.(); // the listeners for the last plan
-  window.stopDragging = () => (listening.abort(), finish());
+  window.stopDragging = () => {
+    listening.abort();
+    finish();
+  };
   return window.stopDragging;
 }

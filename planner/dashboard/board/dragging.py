@@ -23,13 +23,15 @@ _SCRIPT = Path(__file__).with_name("drag.js").read_text(encoding="utf-8")
 
 
 def modes() -> dict[str, str]:
+    """Return the title of each thing that dragging can do."""
     return {"block": _("Move a block"), "order": _("Move an order"), "merge": _("Merge blocks")}
 
 
 def listen(plan: Plan, view: View, mode: str | None, on_drop: Callable[[dict[str, Any]], None]) -> None:
-    """A drop has the `order` that was held; and, unless it was only a click, a `machine`, a `start` and `onto`.
+    """Add the script that lets bars be dragged, and call `on_drop` with each drop.
 
-    One on the operators' chart has a `task` and an `operator` instead. Without a mode, there are only clicks.
+    A drop has the `order` that was held; and, unless it was only a click, a `machine`, a `start` and `onto`. One on the
+    operators' chart has a `task` and an `operator` instead. Without a mode, there are only clicks.
     """
 
     def dropped() -> None:
@@ -41,27 +43,27 @@ def listen(plan: Plan, view: View, mode: str | None, on_drop: Callable[[dict[str
 
 
 def _grips(plan: Plan, view: View) -> dict[str, Any]:
+    """Return the data for drag.js: the bars and tasks that can be held, and the rows that suit them."""
     bars: list[dict[str, Any]] = []
     hours = WorkingHours(plan.problem)
     kinds: dict[object, int] = {}  # bars of one kind suit the same rows
     suitable: list[list[int]] = []
     for row, machine in enumerate(view.machines):
         for block in filter(view.holds, plan.lanes.get(machine, [])):
-            own: list[dict[str, Any]] = []
+            block_bars: list[dict[str, Any]] = []
             for operation, begin, end in hours.order_spans(block):
                 kind = kinds.setdefault((operation.spec, *operation.named_machines), len(kinds))
                 if kind == len(suitable):
                     suitable.append(_suitable_rows(plan, view, operation))
-                own.append({"order": operation.name, "kind": kind, "row": row, "from": begin, "to": end})
-            own[0]["from"] = block.setup.start
-            own[-1]["to"] = block.run_end
-            if plan.problem.is_oven(block.spec):
-                whole = {"from": block.setup.start, "to": block.run_end}
-                own = [
-                    bar | whole | {"below": bar_thickness(plan, view) * (at / len(own) - 0.5)}
-                    for at, bar in enumerate(own)
-                ]
-            bars += [bar | {"start": block.setup.start, "end": block.run_end} for bar in own]
+                block_bars.append({"order": operation.name, "kind": kind, "row": row, "from": begin, "to": end})
+            block_bars[0]["from"] = block.setup.start
+            block_bars[-1]["to"] = block.run_end
+            if plan.problem.is_oven(block.spec):  # its orders share the block's time, one below the other
+                for position, bar in enumerate(block_bars):
+                    bar["from"] = block.setup.start
+                    bar["to"] = block.run_end
+                    bar["below"] = bar_thickness(plan, view) * (position / len(block_bars) - 0.5)
+            bars += [bar | {"start": block.setup.start, "end": block.run_end} for bar in block_bars]
     data = {"bars": bars, "machines": list(view.machines), "suitable": suitable, "origin": origin(plan), "step": _STEP}
     return data | {"tasks": list(_tasks(plan, view)), "operators": list(view.operators)}
 
@@ -86,10 +88,12 @@ def _free_machine(plan: Plan, names: Sequence[str]) -> str:
 
 
 def _tasks(plan: Plan, view: View) -> Iterator[dict[str, Any]]:
-    """Those of named operators, each with the rows that it may go to."""
+    """Yield the tasks of named operators, each with the rows that it may go to."""
+    if not plan.problem.staff:
+        return
     rows = {operator: row for row, operator in enumerate(view.operators)}
-    for block in filter(view.holds, plan.schedule if plan.problem.staff else ()):
-        able = [rows[own] for own in plan.problem.qualified[block.machine] if own in rows]
+    for block in filter(view.holds, plan.schedule):
+        able = [rows[operator] for operator in plan.problem.qualified[block.machine] if operator in rows]
         for kind, task in zip(labels.TASKS, block.tasks, strict=True):
             if task.operator in rows:
                 place = {"row": rows[task.operator], "from": task.start, "to": task.end}
@@ -97,10 +101,10 @@ def _tasks(plan: Plan, view: View) -> Iterator[dict[str, Any]]:
 
 
 def edited(plan: Plan, mode: str, drop: dict[str, Any]) -> Plan:
+    """Return the plan after the edit that a drop means in this mode."""
     if "operator" in drop:
-        return edits.give_task(
-            plan, drop["order"], "setup" if drop["task"] == "setup" else "maintenance", int(drop["operator"])
-        )
+        kind = "setup" if drop["task"] == "setup" else "maintenance"
+        return edits.give_task(plan, drop["order"], kind, int(drop["operator"]))
     order = drop["order"]
     machine = drop["machine"]
     onto = drop["onto"]

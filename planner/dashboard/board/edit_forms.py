@@ -20,20 +20,23 @@ from planner.replanning import edits, pins
 
 @refusals.attempted
 def apply(edit: Callable[[], Plan]) -> None:
-    """A callback."""
+    """Make an edit and adopt its plan, as a button's callback."""
     session.workspace().adopt(edit(), "edit")
 
 
 def block_title(plan: Plan, block: Block) -> str:
+    """Return a block's machine, start and orders as one line."""
     return f"{block.machine}  {labels.moment(plan.problem.time_at(block.setup.start))}  {listing(block.orders, 4)}"
 
 
 def show(plan: Plan, order: str) -> None:
+    """Show the forms for an order, one to a tab."""
     forms = {_("Move"): _move, _("Regroup"): _regroup, _("Pin"): _pin, _("Due"): _due}
     block = plan.block_of[order]
     if plan.problem.capacity(block.spec, block.machine) is None:
         del forms[_("Regroup")]
-    forms |= {_("Operators"): _operators} if plan.problem.staff else {}
+    if plan.problem.staff:
+        forms[_("Operators")] = _operators
     for tab, form in zip(st.tabs(list(forms), key="edit-forms", on_change="rerun"), forms.values(), strict=True):
         if tab.open:
             with tab:
@@ -41,15 +44,17 @@ def show(plan: Plan, order: str) -> None:
 
 
 def _key(name: str, order: str, block: Block) -> str:
-    """A field starts afresh for another order, and after its block has moved."""
+    """Return a field's key. It makes the field start afresh for another order, and after the block has moved."""
     return f"{name}-{hash((order, block.machine, block.setup.start))}"
 
 
 def _machine_picker(plan: Plan, order: str, label: str) -> Callable[[], str]:
+    """Draw the choice among the machines that can make an order, and return a function that gives the chosen one."""
     block = plan.block_of[order]
     machines = plan.problem.able_machines(plan.problem.operation_named[order]) or [block.machine]
     key = _key("edit-machine", order, block)
-    st.selectbox(label, machines, machines.index(block.machine) if block.machine in machines else 0, key=key, width=130)
+    index = machines.index(block.machine) if block.machine in machines else 0
+    st.selectbox(label, machines, index, key=key, width=130)
     return lambda: st.session_state[key]
 
 
@@ -85,21 +90,21 @@ def _regroup(plan: Plan, order: str, block: Block) -> None:
             st.button(label, on_click=apply, args=[partial(edit, plan, order, other or order)], disabled=other is None)
 
 
-def _due(plan: Plan, order: str, _block: Block) -> None:
+def _due(plan: Plan, name: str, _block: Block) -> None:
     workspace = session.workspace()
-    whole = plan.problem.order_of(order)
+    order = plan.problem.order_of(name)
 
     @refusals.attempted
     def change(typed: Callable[[], datetime]) -> None:
         problem = workspace.problem
         due = typed()
         limits.require(labels.columns()["due"], round(problem.hours_at(due)), limits.HOURS_FROM_START)
-        moment = problem.moment_at(problem.minute_at(due), dated=not isinstance(whole.due, float | int))
-        workspace.change(problem.with_order(dataclasses.replace(whole, due=moment)), "due")
+        moment = problem.moment_at(problem.minute_at(due), dated=not isinstance(order.due, float | int))
+        workspace.change(problem.with_order(dataclasses.replace(order, due=moment)), "due")
 
     with widgets.row():
-        minute = plan.last_block(whole.name).run_end if whole.due is None else plan.problem.due_minute(whole)
-        due = widgets.time_field(_("New due time"), plan.problem.time_at(minute), f"edit-due-{hash((order, minute))}")
+        minute = plan.last_block(order.name).run_end if order.due is None else plan.problem.due_minute(order)
+        due = widgets.time_field(_("New due time"), plan.problem.time_at(minute), f"edit-due-{hash((name, minute))}")
         st.button(_("Change it"), on_click=change, args=[due], disabled=not workspace.work.is_planned)
 
 
@@ -107,9 +112,10 @@ def _operators(plan: Plan, order: str, block: Block) -> None:
     def give(kind: str, operator: int) -> None:
         apply(partial(edits.give_task, plan, order, kind, operator))
 
+    qualified = sorted(plan.problem.qualified[block.machine])
+    people = {operator: plan.problem.operator_name(operator) for operator in qualified}
     with widgets.row():
         for (kind, name), task in zip(labels.tasks().items(), block.tasks, strict=True):
-            people = {own: plan.problem.operator_name(own) for own in sorted(plan.problem.qualified[block.machine])}
             if task.operator:
                 widgets.bound(
                     st.selectbox,

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, time
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
@@ -44,7 +45,7 @@ class Choice(NamedTuple):
 
 
 def show(plan: Plan, key: str, title: str, period: tuple[datetime, datetime]) -> None:
-    """One chart among several, which all show the `period` unless they are filtered."""
+    """Show one Gantt chart among several, which all show the `period` unless they are filtered."""
     with widgets.line(gap="xsmall"):
         st.markdown(f"**{widgets.literal(title)}**", width="stretch")
         choice = controls(plan, key, period=period)
@@ -59,18 +60,24 @@ def controls(
     on_find: Callable[[str], None] | None = None,
     period: tuple[datetime, datetime] | None = None,
 ) -> Choice:
-    """The view holds the `wanted` order, or else the first that is found. With `on_find`, free machines are shown."""
+    """Draw a chart's controls, and return what they ask for.
+
+    With `on_find`, which is called with the first order that a search finds, the view holds the `wanted` order, and
+    free machines are shown. Without it, the view holds the first order that is found.
+    """
 
     find_key = widgets.work_key(f"{key}-find")
 
-    def found() -> None:
-        if on_find and (names := _matches(plan, st.session_state[find_key])):
-            on_find(names[0])
+    def searched() -> None:
+        if on_find:
+            names = _matches(plan, st.session_state[find_key])
+            if names:
+                on_find(names[0])
 
     _zoom_buttons(key)
     hint = _("Find an order")
     look = {"label_visibility": "collapsed", "width": 150}
-    text = st.text_input(hint, placeholder=hint, key=find_key, on_change=found, persist_state="session", **look)  # type: ignore[call-overload]
+    text = st.text_input(hint, placeholder=hint, key=find_key, on_change=searched, persist_state="session", **look)  # type: ignore[call-overload]
     matches = _matches(plan, text)
     with st.popover(_("Filter"), icon=":material/filter_list:"):
         machines, since, until = _filters(plan, widgets.work_key(key))
@@ -79,34 +86,39 @@ def controls(
     colour_by = _colour_choice(plan, key)
     if period and since is None and until is None:
         since, until = map(plan.problem.minute_at, period)
-    wanted = wanted if on_find else next(iter(matches or []), None)
+    if not on_find:
+        wanted = matches[0] if matches else None
     block = plan.last_block(wanted) if wanted else None
-    if block and block.machine not in machines and wanted in (matches or ()):
+    is_match = wanted in (matches or ())
+    has_period = bool(since or until)
+    if block and block.machine not in machines and is_match:
         machines = list(plan.lanes)
-    if on_find and not (since or until) and len(machines) == len(plan.lanes):
-        specs = {spec for machine in machines for spec in plan.specs_on[machine]}
-        named = {name for operation in plan.problem.operations for name in operation.named_machines}
-        free = [each.name for each in plan.free_machines if specs.intersection(each.specs) or each.name in named]
-        machines += [FREE_MACHINES] if free[1:] else free
-    rows = _page(
-        machines, MOST_MACHINES, f"{key}-machines", block and block.machine, lambda own: _machines_title(plan, own)
-    )
-    crew = _page(
-        operators_of(plan), MOST_OPERATORS, f"{key}-operators", block and block.setup.operator, _operators_title
-    )
+    if on_find and not has_period and len(machines) == len(plan.lanes):
+        machines += _free_rows(plan, machines)
+    wanted_machine = block.machine if block else None
+    wanted_operator = block.setup.operator if block else None
+    rows = _page(machines, MOST_MACHINES, f"{key}-machines", wanted_machine, partial(_machines_title, plan))
+    crew = _page(operators_of(plan), MOST_OPERATORS, f"{key}-operators", wanted_operator, _operators_title)
     view = view_of(plan, rows, crew, since, until)
-    if (
-        block
-        and block.machine in rows
-        and not view.holds(block)
-        and (wanted in (matches or ()) or not (since or until))
-    ):
+    may_leave_period = is_match or not has_period
+    if block and block.machine in rows and not view.holds(block) and may_leave_period:
         view = view_of(plan, rows, crew, max(plan.begin, block.setup.start - DAY))
     is_partial = len(machines) > len(rows) or view.until < min(until or plan.end, plan.end)
     return Choice(key, view, matches, colour_by, is_partial)
 
 
+def _free_rows(plan: Plan, machines: Sequence[str]) -> list[str]:
+    """Return the row for the free machines that could take some of the work. Several share one row."""
+    specs = {spec for machine in machines for spec in plan.specs_on[machine]}
+    named = {name for operation in plan.problem.operations for name in operation.named_machines}
+    free = [
+        machine.name for machine in plan.free_machines if specs.intersection(machine.specs) or machine.name in named
+    ]
+    return [FREE_MACHINES] if len(free) > 1 else free
+
+
 def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
+    """Draw the Gantt chart that the controls ask for, and say what it leaves out."""
     key = choice.key
     view = choice.view
     now = _now(plan)
@@ -114,7 +126,7 @@ def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
     figure = widgets.remembered(key, plan, terms, lambda: gantt(plan, view, choice.colour_by, now))
     if fills_window:
         least, most = heights(plan, view)
-        below = _OVERVIEW_PIXELS * choice.is_partial
+        below = _OVERVIEW_PIXELS if choice.is_partial else 0
         st.html(f"<style>:root {{--least-chart: {least}px; --most-chart: {most}px; --below-chart: {below}px}}</style>")
     with st.container(key=f"{key}-rows"):
         widgets.chart(figure, key)
@@ -122,16 +134,16 @@ def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
 
 
 def overlay(plan: Plan, choice: Choice, selected: str | None, further: Sequence[marks.Mark] = ()) -> None:
-    """The script that keeps the zoom and the time axis, frames what is found, and brings an order into view."""
+    """Add the script that keeps the zoom and the time axis, frames what is found, and brings an order into view."""
     view = choice.view
-    own = marks.frames(plan, view, choice.matches or (), "found")
-    own += marks.frames(plan, view, [selected] if selected else [], "selected")
+    frames = marks.frames(plan, view, choice.matches or (), "found")
+    frames += marks.frames(plan, view, [selected] if selected else [], "selected")
     data = {
         "chart": choice.key,
         "origin": origin(plan),
         "now": _now(plan),
         "selected": selected,
-        "marks": [mark._asdict() for mark in (*further, *own)],
+        "marks": [mark._asdict() for mark in (*further, *frames)],
     }
     st.components.v2.component("viewport", js=_VIEWPORT)(key=f"viewport-{choice.key}", data=data)
 
@@ -141,12 +153,12 @@ def _now(plan: Plan) -> int:
 
 
 def origin(plan: Plan) -> float:
-    """In milliseconds. Plotly's axis counts wall-clock time as UTC."""
+    """Return the problem's start in the milliseconds of Plotly's axis, which counts wall-clock time as UTC."""
     return plan.problem.start.replace(tzinfo=UTC).timestamp() * 1000
 
 
 def _zoom_buttons(key: str) -> None:
-    """The script answers them, with no trip to the server."""
+    """Draw the zoom buttons, which viewport.js answers with no trip to the server."""
     names = {
         "earlier": _("Earlier"),
         "day": pgettext("zoom", "Day"),
@@ -168,9 +180,9 @@ def _colour_choice(plan: Plan, key: str) -> int:
         _("Colour by"),
         f"{key}-colour",
         chosen,
-        lambda own: st.session_state.update({f"{key}-colour-by": own}),
+        lambda option: st.session_state.update({f"{key}-colour-by": option}),
         options=list(titles),
-        format_func=lambda own: _("Colour: {name}", name=titles[own]),
+        format_func=lambda option: _("Colour: {name}", name=titles[option]),
         label_visibility="collapsed",
         width=160,
     )
@@ -178,14 +190,18 @@ def _colour_choice(plan: Plan, key: str) -> int:
 
 
 def _matches(plan: Plan, wanted: str) -> list[str] | None:
-    """By name, item, tool, or any column of the user's. An order of just that name comes first."""
-    if not (text := plain(wanted).casefold().strip()):
+    """Return the orders that match a search, or None if it is blank.
+
+    It looks in the name, item, tool, and every column of the user's. An order of just that name comes first.
+    """
+    text = plain(wanted).casefold().strip()
+    if not text:
         return None
 
     def search() -> list[str]:
         problem = plan.problem
         names = [*problem.order_named, *problem.operation_named]
-        named = sorted((name for name in names if text in plain(name).casefold()), key=lambda own: (len(own), own))
+        named = sorted((name for name in names if text in plain(name).casefold()), key=lambda name: (len(name), name))
         others = (
             order.name
             for order in problem.orders
@@ -198,9 +214,13 @@ def _matches(plan: Plan, wanted: str) -> list[str] | None:
 
 
 def _filters(plan: Plan, key: str) -> tuple[list[str], int | None, int | None]:
+    """Draw the filters, and return the machines that pass them and the minutes at which the view begins and ends."""
     problem = plan.problem
-    specs, names = (
-        st.multiselect(
+
+    def pick_names(kind: str, label: str, options: list[str]) -> list[str]:
+        if not options:
+            return []
+        return st.multiselect(
             label,
             options,
             placeholder=_("All"),
@@ -209,29 +229,32 @@ def _filters(plan: Plan, key: str) -> tuple[list[str], int | None, int | None]:
             select_all=False,
             width=320,
         )
-        if options
-        else []
-        for kind, label, options in (
-            ("spec", _("Specs"), list(problem.spec_named)),
-            ("machine", _("Machines"), [machine.name for machine in problem.machines]),
-        )
-    )
-    first, last = (
-        place.date_input(label, None, format=widgets.date_format(), key=f"{key}-{kind}", persist_state="session")
-        for place, kind, label in zip(st.columns(2), ("since", "until"), (_("First day"), _("Last day")), strict=True)
-    )
+
+    def pick_day(place: Any, kind: str, label: str) -> Any:
+        return place.date_input(label, None, format=widgets.date_format(), key=f"{key}-{kind}", persist_state="session")
+
+    specs = pick_names("spec", _("Specs"), list(problem.spec_named))
+    names = pick_names("machine", _("Machines"), [machine.name for machine in problem.machines])
+    left, right = st.columns(2)
+    first = pick_day(left, "since", _("First day"))
+    last = pick_day(right, "until", _("Last day"))
     late = st.toggle(_("Only machines with late orders"), key=f"{key}-late", persist_state="session")
     since = problem.minute_at(datetime.combine(first, time())) if first else None
     until = problem.minute_at(datetime.combine(last, time())) + DAY if last else None
     if since is not None or until is not None:
-        until = max(plan.end + 1 if until is None else until, (plan.begin if since is None else since) + DAY)
+        begin = plan.begin if since is None else since
+        end = plan.end + 1 if until is None else until
+        until = max(end, begin + DAY)
     return matching_machines(plan, specs, names, late), since, until
 
 
 def _page(
     rows: Sequence[Row], size: int, key: str, wanted: object, title: Callable[[Sequence[Row]], str]
 ) -> Sequence[Row]:
-    """Some of the rows, with a picker where they are too many. It turns to the `wanted` row when that changes."""
+    """Return the rows to show: all, or where they are too many, the part that a picker chooses.
+
+    The picker turns to the `wanted` row when that changes.
+    """
     if len(rows) <= size:
         return rows
     size = size * 2 // 3  # the overview takes the room, and the time, of the other rows
@@ -264,16 +287,14 @@ def _operators_title(part: Sequence[int]) -> str:
     return _("Operators {first}–{last}", first=part[0], last=part[-1])
 
 
-def _say_what_is_left_out(plan: Plan, view: View, key: str, too_small: bool) -> None:
+def _say_what_is_left_out(plan: Plan, view: View, key: str, is_partial: bool) -> None:
     lanes = [plan.lanes[machine] for machine in view.machines if machine in plan.lanes]
     drawn = sum(len(block.orders) for lane in lanes for block in lane if view.holds(block))
-    if too_small:
-        widgets.chart(
-            widgets.remembered(f"{key}-overview", plan, view, lambda: overview(plan, view)), f"{key}-overview"
-        )
-    sentences = [
-        _("The strip shows the whole plan: blue where orders are completed, red where some are late.")
-    ] * too_small
+    sentences = []
+    if is_partial:
+        strip = widgets.remembered(f"{key}-overview", plan, view, lambda: overview(plan, view))
+        widgets.chart(strip, f"{key}-overview")
+        sentences.append(_("The strip shows the whole plan: blue where orders are completed, red where some are late."))
     if drawn < len(plan.problem.operations):
         counts = {"drawn": drawn, "rows": len(lanes), "machines": plan.machines}
         sentences.append(

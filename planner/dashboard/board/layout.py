@@ -29,6 +29,7 @@ _CUSTOMER = re.compile(r"^(customer|client)[ _]?(name)?$|^(得意先|顧客|客�
 
 
 def show(workspace: Workspace, plan: Plan) -> None:
+    """Draw the board for a plan."""
     widgets.figure_row(plan, workspace.previous)
     with widgets.line(gap="xsmall"):
         choice = gantt_panel.controls(plan, "gantt", _selected(plan), _select)
@@ -45,7 +46,7 @@ def _select(order: str | None) -> None:
 
 
 def _selected(plan: Plan) -> str | None:
-    """An order or a lot. One that is cut stands for its last lot."""
+    """Return the name of the selected order or lot. An order that is cut stands for its last lot."""
     name = st.session_state.get("selected-order")
     name = plan.last_lot.get(name or "", name)
     return name if name in plan.block_of else None
@@ -60,15 +61,15 @@ def _drag_mode(plan: Plan) -> str:
 
 
 def _panel(plan: Plan, work: Work, choice: Choice, mode: str | None, drawn_for: str | None) -> None:
-    """A selection reruns only this, unless it lies outside the chart."""
+    """Draw the panel beside the charts. A selection reruns only this panel, unless it lies outside the chart."""
     workspace = session.workspace()
-    order = _selected(plan)
-    if order != drawn_for and workspace.solver.quiet:
+    selected = _selected(plan)
+    if selected != drawn_for and workspace.solver.quiet:
         workspace.solver.quiet.hold()
-    block = plan.block_of[order] if order else None
+    block = plan.block_of[selected] if selected else None
     is_hidden = block and choice.is_partial and not (block.machine in choice.view.machines and choice.view.holds(block))
     has_changed = workspace.work is not work or "destination" in st.session_state
-    if has_changed or (is_hidden and order != drawn_for):
+    if has_changed or (is_hidden and selected != drawn_for):
         st.rerun()
 
     def dropped(drop: dict[str, Any]) -> None:
@@ -77,24 +78,23 @@ def _panel(plan: Plan, work: Work, choice: Choice, mode: str | None, drawn_for: 
             edit_forms.apply(partial(dragging.edited, plan, mode, drop))
 
     late = None
-    if order and (whole := plan.problem.operation_named[order].order) in plan.late_minutes:
-        late = why_late.explanation(plan, widgets.remembered("delays", plan, None, lambda: DelayHistory(plan)), whole)
+    if selected:
+        order = plan.problem.operation_named[selected].order
+        if order in plan.late_minutes:
+            delays = widgets.remembered("delays", plan, None, lambda: DelayHistory(plan))
+            late = why_late.explanation(plan, delays, order)
     with st.container(key="scripts"):
-        gantt_panel.overlay(plan, choice, order, marks.causes(late, choice.view) if late else ())
+        gantt_panel.overlay(plan, choice, selected, marks.causes(late, choice.view) if late else ())
         dragging.listen(plan, choice.view, mode, dropped)
     refusals.show()
     _last_change(workspace, plan)
     with st.container():
-        if order:
-            order_panel.show(plan, order, late, partial(_select, None))
+        if selected:
+            order_panel.show(plan, selected, late, partial(_select, None))
     with st.container():
-        if choice.matches is not None and choice.matches != [order]:
-            _listed(
-                ngettext("{n:,} order matches", "{n:,} orders match", len(choice.matches)),
-                choice.matches,
-                plan,
-                "found",
-            )
+        if choice.matches is not None and choice.matches != [selected]:
+            title = ngettext("{n:,} order matches", "{n:,} orders match", len(choice.matches))
+            _listed(title, choice.matches, plan, "found")
         if mode:
             decision_list.show_promises(work.problem)
             decision_list.show_pins(work.problem)
@@ -102,18 +102,21 @@ def _panel(plan: Plan, work: Work, choice: Choice, mode: str | None, drawn_for: 
 
 
 def _last_change(workspace: Workspace, plan: Plan) -> None:
+    """Say what the last change did to the plan, with a button that undoes it."""
     before = workspace.previous
     text = before and widgets.remembered("change", plan, id(before), lambda: settings.change_statement(before, plan))
     with st.container(key="last-change"):
         if before and text:
             with st.container(border=True):
                 st.markdown(widgets.literal(text))
-                last = next((step.work for step in workspace.history.undoable[-1:]), None)
+                undoable = workspace.history.undoable
+                last = undoable[-1].work if undoable else None
                 if workspace.work.is_planned and last and last.plan is before:
                     st.button(_("Go back"), on_click=workspace.undo, icon=":material/undo:")
 
 
 def _late_orders(plan: Plan) -> None:
+    """List the orders that are late or at risk, and below them the notes on the plan."""
     late = sorted(plan.late_minutes, key=lambda name: -plan.late_minutes[name])
     if late:
         _listed(_("Late orders, worst first"), late, plan, "late")
@@ -123,15 +126,13 @@ def _late_orders(plan: Plan) -> None:
         st.info(_("No order is late in the guessed plant. Yours may differ."))
     else:
         st.success(_("No order is late."), icon=":material/check:")
-    if (risk := risk_of(plan)) and (
-        doubtful := sorted(at_risk(plan), key=lambda name: (risk.chances[name].on_time, name))
-    ):
-        _listed(_("At risk, with the chance of being on time"), doubtful, plan, "doubtful")
-    notes = (
-        [_("An order is complete when the run of its whole block ends.")]
-        if late and plan.problem.has_capacities
-        else []
-    )
+    if risk := risk_of(plan):
+        doubtful = sorted(at_risk(plan), key=lambda name: (risk.chances[name].on_time, name))
+        if doubtful:
+            _listed(_("At risk, with the chance of being on time"), doubtful, plan, "doubtful")
+    notes = []
+    if late and plan.problem.has_capacities:
+        notes.append(_("An order is complete when the run of its whole block ends."))
     notes.append(gap_statement(plan))
     if plan.tight and plan.tight.problem is plan.problem and not plan.edited:
         notes.append(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
@@ -141,21 +142,32 @@ def _late_orders(plan: Plan) -> None:
 
 
 def _listed(title: str, names: list[str], plan: Plan, kind: str) -> None:
+    """List the first of these orders, as buttons that select them."""
     st.markdown(f"**{title}**")
-    customers = [at for at, column in enumerate(plan.problem.extra_columns) if _CUSTOMER.search(column)][-1:]
     with st.container(key=f"{kind}-orders", gap=None):
-        for place, name in enumerate(names[:_MOST_LISTED]):
-            operation = plan.problem.operation_named[plan.last_lot.get(name, name)]
-            risk = risk_of(plan)
-            order = plan.problem.order_named[operation.order]
-            state = f"{risk.chances[order.name].on_time:.0%}" if risk else ""
-            if minutes := plan.late_minutes.get(name):
-                state = f":red[**+{_('{hours} h', hours=number(minutes / 60, 1))}**]"
-            due_at = plan.problem.due_at(order)
-            due = _("Due {time}", time=labels.moment(due_at)) if due_at else _("No due date")
-            facts = widgets.literal(" · ".join(filter(None, [due, *(shown(order.extras[at]) for at in customers)])))
-            family = widgets.literal(terms.family_of(plan.problem, operation))
-            label = f"{widgets.literal(name)} {family and f':gray[{family}]'} {state}  \n:gray[:small[{facts}]]"
-            st.button(label, key=f"{kind}-{place}", on_click=_select, args=[name], type="tertiary")
+        for position, name in enumerate(names[:_MOST_LISTED]):
+            st.button(
+                _order_label(plan, name), key=f"{kind}-{position}", on_click=_select, args=[name], type="tertiary"
+            )
     if more := names[_MOST_LISTED:]:
         st.caption(_("{count:,} more are on the Orders page.", count=len(more)))
+
+
+def _order_label(plan: Plan, name: str) -> str:
+    """Return an order's entry in a list, as Markdown: its name, family, lateness or chance, due time and customer."""
+    problem = plan.problem
+    operation = problem.operation_named[plan.last_lot.get(name, name)]
+    order = problem.order_named[operation.order]
+    risk = risk_of(plan)
+    state = f"{risk.chances[order.name].on_time:.0%}" if risk else ""
+    if minutes := plan.late_minutes.get(name):
+        state = f":red[**+{_('{hours} h', hours=number(minutes / 60, 1))}**]"
+    due_at = problem.due_at(order)
+    due = _("Due {time}", time=labels.moment(due_at)) if due_at else _("No due date")
+    customer_columns = [index for index, title in enumerate(problem.extra_columns) if _CUSTOMER.search(title)]
+    customer = shown(order.extras[customer_columns[-1]]) if customer_columns else ""
+    facts = widgets.literal(" · ".join(filter(None, [due, customer])))
+    family = widgets.literal(terms.family_of(problem, operation))
+    if family:
+        family = f":gray[{family}]"
+    return f"{widgets.literal(name)} {family} {state}  \n:gray[:small[{facts}]]"

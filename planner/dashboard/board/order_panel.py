@@ -23,6 +23,7 @@ _SECONDS_TO_DRAW = 0.5
 
 
 def show(plan: Plan, name: str, late: Explanation | None, close: Callable[[], None]) -> None:
+    """Draw the panel for the order or lot of this name. `late` explains its lateness, if it is late."""
     with widgets.line(key="selection"):
         st.markdown(f"**{widgets.literal(name)}**", width="stretch")
         st.button(_("Close"), on_click=close, icon=":material/close:", type="tertiary")
@@ -46,13 +47,11 @@ def _facts(plan: Plan, name: str) -> None:
     problem = plan.problem
     block = plan.block_of[name]
     names = labels.columns()
+    start_column = "setup_start" if block.setup.start < block.run_start else "run_start"
     facts = [
         (names["machine"], f"{block.machine} ({block.spec})" if block.spec else block.machine),
         *order_facts(plan, problem.operation_named[name]),
-        (
-            names["setup_start" if block.setup.start < block.run_start else "run_start"],
-            labels.moment(problem.time_at(block.setup.start)),
-        ),
+        (names[start_column], labels.moment(problem.time_at(block.setup.start))),
     ]
     if capacity := problem.capacity(block.spec, block.machine):
         material = sum(operation.material for operation in problem.operations_in(block.orders))
@@ -63,15 +62,18 @@ def _facts(plan: Plan, name: str) -> None:
 
 
 def _remedies(plan: Plan, order: str) -> None:
+    """Show what would help a late order. Where that is costly to find, wait for the planner to ask."""
+
     def work(monitor: Monitor) -> Iterator[object]:
         monitor.wait(_SECONDS_TO_DRAW)
         from planner.analysis import remedies  # imported here, so that the page need not wait for Numba
 
-        yield from () if monitor.stopped else remedies.for_order(plan, order, monitor)
+        if not monitor.stopped:
+            yield from remedies.for_order(plan, order, monitor)
 
     what_ifs = session.workspace().what_ifs
     is_asked = "order" in what_ifs and what_ifs["order"].question == order and what_ifs["order"].basis is plan
-    would_displace = not all(own.wait() for kind, own in what_ifs.items() if kind != "order")
+    would_displace = not all(other.wait() for kind, other in what_ifs.items() if kind != "order")
     is_dear = would_displace or len(plan.problem.operations) > _MOST_ORDERS_UNASKED
     if is_dear and not is_asked and not st.button(_("What would help this order?")):
         return
@@ -79,14 +81,16 @@ def _remedies(plan: Plan, order: str) -> None:
     what_if = what_if_panel.answer("order", plan, work, order, wait=0)
     if not (what_if and what_if.wait() and what_if.result is not None):
         return
-    for place, remedy in enumerate(what_if.result[:_MOST_REMEDIES]):
+    for position, remedy in enumerate(what_if.result[:_MOST_REMEDIES]):
         hours = remedy.hours_late(order)
         total = widgets.signed(remedy.plan.tardiness_hours - plan.tardiness_hours)
-        own = _("{hours} h late", hours=number(hours)) if hours else _("on time")
-        effect = _("{state}; all tardiness {total} h", state=own, total=total)
+        state = _("{hours} h late", hours=number(hours)) if hours else _("on time")
+        effect = _("{state}; all tardiness {total} h", state=state, total=total)
         notes = [f":gray[:small[{note}]]" for note in (effect, what_if_panel.side_effects(remedy)) if note]
         with widgets.line(gap="xsmall", wrap=False):
             st.markdown("  \n".join([widgets.literal(remedy.title), *notes]), width="stretch")
-            st.button(_("Apply"), key=f"apply-{place}", on_click=what_if_panel.apply, args=[remedy.title, remedy.plan])
+            st.button(
+                _("Apply"), key=f"apply-{position}", on_click=what_if_panel.apply, args=[remedy.title, remedy.plan]
+            )
     if not what_if.result:
         st.caption(_("Nothing that was tried makes it less late."))

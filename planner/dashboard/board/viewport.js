@@ -38,11 +38,15 @@ export default function ({ data }) {
   });
   changes.observe(document.body, { childList: true, subtree: true });
   memory.stop?.();
-  memory.stop = () => (listening.abort(), changes.disconnect(), cancelAnimationFrame(pending));
+  memory.stop = () => {
+    listening.abort();
+    changes.disconnect();
+    cancelAnimationFrame(pending);
+  };
   return memory.stop;
 }
 
-// These three are in the axis's milliseconds.
+// period, span and show work in the axis's milliseconds.
 function period({ plot }, times = plot._fullLayout.xaxis.range) {
   return times.map((time) => plot._fullLayout.xaxis.r2l(time));
 }
@@ -56,13 +60,15 @@ function show({ plot }, times) {
 }
 
 function differ(one, other) {
-  return one.some((time, at) => Math.abs(time - other[at]) > MINUTE);
+  return one.some((time, index) => Math.abs(time - other[index]) > MINUTE);
 }
 
 function zoom(memory, how) {
-  const [[since, until], [first, last]] = [period(memory), span(memory)];
+  const [since, until] = period(memory);
+  const [first, last] = span(memory);
   const now = memory.data.origin + memory.data.now * MINUTE;
-  const begin = memory.zoom ? since : first < now && now < last ? now : first;
+  const usualBegin = first < now && now < last ? now : first;
+  const begin = memory.zoom ? since : usualBegin;
   const step = { earlier: since - until, later: until - since }[how];
   if (how === "all") show(memory, [first, last]);
   else if (!step) show(memory, [begin, begin + DAY * (how === "week" ? 7 : 1)]);
@@ -71,7 +77,8 @@ function zoom(memory, how) {
 
 // A zoom holds for as long as the figure's uirevision does, as in Plotly.
 function adopt(plot, memory) {
-  const [revision, before] = [plot.layout.uirevision, memory.revision];
+  const revision = plot.layout.uirevision;
+  const before = memory.revision;
   Object.assign(memory, { plot, revision, drawn: null });
   if (revision !== before || memory.zoom?.[0] >= span(memory)[1]) memory.zoom = null;
   const wanted = memory.zoom ?? span(memory);
@@ -94,7 +101,8 @@ function decorate(memory) {
   for (const { kind, axis, row, begin, end, colour } of data.marks) {
     const yaxis = plot._fullLayout[axis.replace("y", "yaxis")];
     if (!yaxis || x(end) === x(begin)) continue;
-    const [top, bottom] = (kind === "band" ? [0.36, 0.54] : [-0.45, 0.45]).map((own) => yaxis._offset + yaxis.l2p(row + own));
+    const offsets = kind === "band" ? [0.36, 0.54] : [-0.45, 0.45]; // in rows, from the middle of this one
+    const [top, bottom] = offsets.map((offset) => yaxis._offset + yaxis.l2p(row + offset));
     overlay.append(element("rect", { class: kind, color: colour, x: x(begin), y: top, width: x(end) - x(begin), height: bottom - top }));
   }
   const axis = element("g", { class: "time-axis" });
@@ -115,7 +123,8 @@ function holdAxis({ overlay, data }) {
 
 function reveal(memory, frame) {
   const [since, until] = period(memory);
-  const [middle, half] = [memory.data.origin + ((frame.begin + frame.end) / 2) * MINUTE, (until - since) / 2];
+  const middle = memory.data.origin + ((frame.begin + frame.end) / 2) * MINUTE;
+  const half = (until - since) / 2;
   if (middle < since || middle > until) show(memory, [middle - half, middle + half]);
   const row = memory.plot.querySelectorAll(".ytick text")[frame.row];
   if (!row) return;

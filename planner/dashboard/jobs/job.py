@@ -26,7 +26,7 @@ def _yield_to_pages() -> None:
 
 
 class Job(Generic[Result]):
-    """Joins the queue at once. `result` is the last thing that its work has yielded."""
+    """Work in a thread of its own, which joins the queue at once. `result` is the last thing that it has yielded."""
 
     def __init__(
         self, tab: Tab, work: Callable[[Monitor], Iterable[Result]], divisible: bool = False, is_spare: bool = False
@@ -45,8 +45,10 @@ class Job(Generic[Result]):
         with speaking(spoken), SOLVE_QUEUE.turn(self.ticket) as admitted:
             self.monitor.most_cores = SOLVE_QUEUE.share_of_cores()
             try:
-                for result in work(self.monitor) if admitted else ():
-                    self.result, self.results = result, self.results + 1
+                if admitted:
+                    for result in work(self.monitor):
+                        self.result = result  # before the count, by which a page learns of it
+                        self.results += 1
             except InputError as error:
                 self.faults = error.faults
             except Exception:
@@ -54,18 +56,20 @@ class Job(Generic[Result]):
                 self.faults = (Fault(_("Planning failed unexpectedly."), _("The server's log has the details.")),)
 
     def wait(self, seconds: float = 0.0) -> bool:
-        """Whether the job is done, now or within so many seconds."""
+        """Return whether the job is done, now or within so many seconds."""
         self._thread.join(seconds)
         return not self._thread.is_alive()
 
     def doing(self, usually: str) -> str:
-        """The words for a progress bar."""
+        """Return the words for a progress bar: why the job is held up, or else the `usually` given ones."""
         if place := SOLVE_QUEUE.place(self.ticket):
             return _("The server is busy. You are number {place} in the queue.", place=place)
         return _("Preparing the solver, which is slow only once…") if self.monitor.compiling else usually
 
 
 def solving(tab: Tab, problem: Problem, options: Options, initial: Plan | None) -> Job[Plan]:
+    """Start a job that solves the problem, going on from the `initial` plan if there is one."""
+
     def work(monitor: Monitor) -> Iterator[Plan]:
         from planner.solvers import methods  # imported here, so that the page need not wait for Numba
 

@@ -11,13 +11,15 @@ from planner.solvers.monitor import Monitor, all_cores
 
 @dataclass(frozen=True, eq=False)
 class Tab:
-    """Whose work it is."""
+    """The browser tab that a job belongs to."""
 
     is_open: Callable[[], bool] = lambda: True
 
 
 @dataclass(eq=False)
 class Ticket:
+    """A job's entry in the queue."""
+
     tab: Tab
     monitor: Monitor
     divisible: bool = False  # it can be stopped, and go on later from where it was
@@ -28,10 +30,13 @@ class Ticket:
 
 
 class SolveQueue:
-    """First come, first served, except that tabs with nothing running go first."""
+    """A queue that serves jobs in the order of arrival, except that tabs with nothing running go first."""
 
     def __init__(self, slots: int, longest_turn: float = 60.0, grace: float = 5.0) -> None:
-        """`grace` is the seconds for which a tab may be gone, as it is when the network falters."""
+        """Make a queue that runs `slots` jobs at once.
+
+        `grace` is the seconds for which a tab may be gone, as it is when the network falters.
+        """
         self._slots = slots
         self._longest_turn = longest_turn
         self._grace = grace
@@ -40,12 +45,14 @@ class SolveQueue:
         self._overseer: threading.Thread | None = None
 
     def join(self, ticket: Ticket) -> None:
+        """Add a ticket to the queue. Spare work is stopped unless it is the only work."""
         with self._changed:
-            is_alone = all(own.monitor.stopped for own in self._tickets)
+            is_alone = all(other.monitor.stopped for other in self._tickets)
             self._tickets.append(ticket)
-            for own in [ticket] if ticket.is_spare else self._tickets:
-                if own.is_spare and not is_alone:
-                    own.monitor.stop()
+            if not is_alone:
+                spares = [ticket] if ticket.is_spare else [other for other in self._tickets if other.is_spare]
+                for spare in spares:
+                    spare.monitor.stop()
             self._admit()
             if self._overseer is None:
                 self._overseer = threading.Thread(target=self._oversee, daemon=True)
@@ -53,7 +60,7 @@ class SolveQueue:
 
     @contextmanager
     def turn(self, ticket: Ticket) -> Iterator[bool]:
-        """Waits for the turn of a ticket that has joined. Gives False if it was stopped before that came."""
+        """Wait for the turn of a ticket that has joined. Yield False if it was stopped before its turn came."""
         try:
             with self._changed:
                 while ticket.began is None and not ticket.monitor.stopped:
@@ -65,18 +72,21 @@ class SolveQueue:
                 self._admit()
 
     def place(self, ticket: Ticket) -> int:
-        """In the queue, from 1; or 0 if it is not waiting."""
+        """Return a ticket's place in the queue, counted from 1, or 0 if it is not waiting."""
         with self._changed:
             waiting = self._waiting()
             return waiting.index(ticket) + 1 if ticket in waiting else 0
 
     def length(self) -> int:
+        """Return how many tickets are waiting."""
         with self._changed:
             return len(self._waiting())
 
     def share_of_cores(self) -> int:
+        """Return how many cores a job may use if all that are running or waiting get the same."""
         with self._changed:
-            return max(1, self._slots // max(1, sum(not ticket.monitor.stopped for ticket in self._tickets)))
+            active = sum(not ticket.monitor.stopped for ticket in self._tickets)
+            return max(1, self._slots // max(1, active))
 
     def _running(self) -> list[Ticket]:
         return [ticket for ticket in self._tickets if ticket.began is not None]
@@ -96,18 +106,25 @@ class SolveQueue:
         with self._changed:
             while self._tickets:
                 now = time.monotonic()
-                for ticket in self._tickets:
-                    if ticket.tab.is_open():
-                        ticket.last_seen = now
-                    elif ticket.is_spare or now - ticket.last_seen > self._grace:
-                        ticket.monitor.stop()
-                running = self._running()
-                overdue = [own for own in running if own.divisible and now - (own.began or now) > self._longest_turn]
-                if overdue and self._waiting() and not any(ticket.monitor.stopped for ticket in running):
-                    overdue[0].displaced = True
-                    overdue[0].monitor.stop()
+                self._stop_abandoned(now)
+                self._end_long_turn(now)
                 self._changed.wait(0.25)
             self._overseer = None
+
+    def _stop_abandoned(self, now: float) -> None:
+        for ticket in self._tickets:
+            if ticket.tab.is_open():
+                ticket.last_seen = now
+            elif ticket.is_spare or now - ticket.last_seen > self._grace:
+                ticket.monitor.stop()
+
+    def _end_long_turn(self, now: float) -> None:
+        running = self._running()
+        divisible = [ticket for ticket in running if ticket.divisible]
+        overdue = [ticket for ticket in divisible if now - (ticket.began or now) > self._longest_turn]
+        if overdue and self._waiting() and not any(ticket.monitor.stopped for ticket in running):
+            overdue[0].displaced = True
+            overdue[0].monitor.stop()
 
 
 SOLVE_QUEUE = SolveQueue(all_cores())

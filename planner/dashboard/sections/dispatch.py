@@ -11,6 +11,7 @@ from planner.dashboard.views import dispatch_day, widgets
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import clock
+from planner.model.problem import Problem
 from planner.reports import dispatch
 from planner.reports.excel import dispatch_sheet, export
 
@@ -18,6 +19,7 @@ MOST_LISTS = 100
 
 
 def show() -> None:
+    """Show the dispatch lists of the chosen day, with the buttons that print and export them."""
     workspace = session.workspace()
     plan = session.plan()
     released = workspace.work.released.plan if workspace.work.released else None
@@ -35,39 +37,27 @@ def show() -> None:
         )
         later = dispatch.next_day(plan, day)
         st.button(_("Next day, {day}", day=labels.day(later)), "next-day", on_click=choose, args=[later])
-        if (
-            released
-            and released.schedule != plan.schedule
-            and st.toggle(_("The released plan, not the one on screen"), True)
-        ):
-            plan = released
-        own_columns = []
-        if choices := plan.problem.extra_columns:
-            look: dict[str, Any] = {"placeholder": _("None"), "select_all": False, "width": 190}
-            usual = dispatch_sheet.usual_columns(plan.problem)
-            key = f"own-columns-{hash(choices)}"
-            own_columns = st.multiselect(_("Your columns"), choices, usual, key=key, persist_state="session", **look)
+        if released and released.schedule != plan.schedule:
+            shows_released = st.toggle(_("The released plan, not the one on screen"), True)
+            plan = released if shows_released else plan
+        own_columns = _own_columns(plan.problem)
         notes = dispatch_sheet.notes(plan.problem, own_columns)
         both = widgets.remembered("dispatch", plan, (day, own_columns), lambda: dispatch.dispatch(plan, day, notes))
         kinds = [_("By machine"), _("By operator")]
-        lists = both[
-            st.segmented_control(
-                _("Lists"),
-                [0, 1],
-                default=0,
-                required=True,
-                format_func=kinds.__getitem__,
-                key=widgets.spoken_key("dispatch-kind"),
-            )
-        ]
+        kind = st.segmented_control(
+            _("Lists"),
+            [0, 1],
+            default=0,
+            required=True,
+            format_func=kinds.__getitem__,
+            key=widgets.spoken_key("dispatch-kind"),
+        )
+        lists = both[kind]
         only = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=180)
         names = only or list(lists.lines)
         on_file = [lists._replace(lines={name: lists.lines[name] for name in only})] if only else both
         printing = st.button(_("Print"), icon=":material/print:", type="primary")
         widgets.download(_("Excel"), lambda: export.dispatch_workbook(on_file, day), _("dispatch-{day}.xlsx", day=day))
-
-    def cells(tag: str, texts: list[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
 
     is_on_floor = released is not None and released.schedule == plan.schedule
     state = _("On the floor") if is_on_floor or not session.may_edit() else _("Not released")
@@ -75,8 +65,8 @@ def show() -> None:
 
     def sheet(name: str) -> str:
         title = f"{escape(name)} · {labels.day(day)} <small>{heading}</small>"
-        lines = "".join(cells("td", line) for line in lists.lines[name])
-        table = f"<table><thead>{cells('th', lists.header)}</thead>{lines}</table>"
+        lines = "".join(_html_row("td", line) for line in lists.lines[name])
+        table = f"<table><thead>{_html_row('th', lists.header)}</thead>{lines}</table>"
         return f'<div class="dispatch"><h4>{title}</h4>{table}</div>'
 
     if not names:
@@ -97,5 +87,24 @@ def show() -> None:
             )
         )
     if printing:
-        st.session_state.prints = st.session_state.get("prints", 0) + 1  # the same script would not run twice
-        st.html(f"<script>setTimeout(print, 300, {st.session_state.prints})</script>", unsafe_allow_javascript=True)
+        _open_print_dialog()
+
+
+def _own_columns(problem: Problem) -> list[str]:
+    """Let the planner choose which of their own columns the lists show, and return those."""
+    choices = problem.extra_columns
+    if not choices:
+        return []
+    look: dict[str, Any] = {"placeholder": _("None"), "select_all": False, "width": 190}
+    usual = dispatch_sheet.usual_columns(problem)
+    key = f"own-columns-{hash(choices)}"
+    return st.multiselect(_("Your columns"), choices, usual, key=key, persist_state="session", **look)
+
+
+def _html_row(tag: str, texts: list[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+
+def _open_print_dialog() -> None:
+    st.session_state.prints = st.session_state.get("prints", 0) + 1  # the same script would not run twice
+    st.html(f"<script>setTimeout(print, 300, {st.session_state.prints})</script>", unsafe_allow_javascript=True)

@@ -25,6 +25,7 @@ _MOST_BLOCKS = 2_000  # to choose from, the nearest to now
 
 
 def show(workspace: Workspace, earlier: Plan, now: datetime) -> None:
+    """Show the form that records a fact, and the facts so far. `earlier` is the plan that the floor follows."""
     problem = workspace.problem
     kinds = {
         "expected_end": _("An order is running late"),
@@ -67,22 +68,27 @@ def _choices(kind: str, earlier: Plan, problem: Problem, now: datetime) -> dict[
     for block in sorted(earlier.schedule, key=distance)[:_MOST_BLOCKS]:
         place = f"{block.machine}  {labels.moment(earlier.problem.time_at(block.setup.start))}"
         titles |= {(name,): f"{name}  ({place})" for name in block.orders}
-        if kind == "finished" and block.orders[1:]:
+        if kind == "finished" and len(block.orders) > 1:
             titles[block.orders] = _("All of {orders}", orders=listing(block.orders, 4)) + f"  ({place})"
     if kind == "finished":
-        titles |= {(each.name,): each.name for each in problem.operations if each.name not in earlier.block_of}
+        unplanned = [operation.name for operation in problem.operations if operation.name not in earlier.block_of]
+        titles |= {(name,): name for name in unplanned}
     return titles
 
 
 def _progress(kind: str, earlier: Plan, problem: Problem, now: datetime) -> Typed | None:
+    """Draw the fields for an order's start, end or delay. Return None if there is no order to choose."""
     names = widgets.choice(_("Order"), _choices(kind, earlier, problem, now), placeholder=_("None"), width=390)
     if names is None:
         return None
-    begin = end = now
+    begin = now
+    end = now
     if block := earlier.block_of.get(names[-1]):
-        spans = {each.name: span for each, *span in WorkingHours(earlier.problem).order_spans(block)}
-        begin = earlier.problem.time_at(block.setup.start if names[0] == block.orders[0] else spans[names[0]][0])
-        end = earlier.problem.time_at(spans[names[-1]][1])
+        spans = {operation.name: span for operation, *span in WorkingHours(earlier.problem).order_spans(block)}
+        first_start, _first_end = spans[names[0]]
+        _last_start, last_end = spans[names[-1]]
+        begin = earlier.problem.time_at(block.setup.start if names[0] == block.orders[0] else first_start)
+        end = earlier.problem.time_at(last_end)
     label, usual = {
         "started": (_("It began"), min(now, begin)),
         "finished": (_("It ended"), min(now, end)),
@@ -93,6 +99,7 @@ def _progress(kind: str, earlier: Plan, problem: Problem, now: datetime) -> Type
 
 
 def _period(kind: str, problem: Problem, now: datetime) -> Typed:
+    """Draw the fields for a machine's downtime or an operator's absence."""
     if kind == "down":
         machine = st.selectbox(_("Machine"), list(problem.machine_named), width=160)
     else:

@@ -22,18 +22,10 @@ from planner.work import floor_record, mornings
 
 
 def show() -> None:
+    """Show the button that releases the plan, its differences from an earlier one, and the floor's history."""
     workspace = session.workspace()
     plan = session.plan()
     releases = {release.number: release for release in workspace.saving.releases()}
-
-    def title(release: ReleaseEntry) -> str:
-        when = f"{labels.day(release.at)} {release.at:%H:%M}"
-        text = (
-            _("Released {time} by {user}", time=when, user=release.by)
-            if release.by
-            else _("Released {time}", time=when)
-        )
-        return f"{len(releases) - list(releases).index(release.number)}. {text}"
 
     released = workspace.work.released
     busy = workspace.solver.job is not None or not workspace.work.is_planned
@@ -54,14 +46,8 @@ def show() -> None:
     if plan.unconfirmed and not workspace.work.awaits_replan:
         confirm = {_("They are finished"): partial(_confirm, workspace, plan.unconfirmed)}
         widgets.notice(st.info, widgets.literal(unconfirmed_statement(plan)), "pending_actions", confirm)
-    asked = workspace.what_ifs.get("calm")
-    is_free = not (busy or is_released) and all(own.wait() for own in workspace.what_ifs.values())
-    if (
-        is_free
-        and not (asked and any(plan is own for own in (asked.basis, asked.result)))
-        and alternative_plans.calm_may_cost(plan)
-    ):
-        workspace.what_ifs.start("calm", plan, partial(alternative_plans.less_calm, plan))
+    if not (busy or is_released):
+        _seek_less_calm_plan(workspace, plan)
     with st.container():
         what_if_panel.offer(
             "calm",
@@ -72,27 +58,12 @@ def show() -> None:
 
     other = None
     if releases:
-        with widgets.row():
-            # Once the plan is released, what it changed is the difference from the one before.
-            usual = min(int(is_released), len(releases) - 1)
-            chosen = releases[
-                st.selectbox(_("Compared with"), list(releases), usual, lambda own: title(releases[own]), width=420)
-            ]
-            other = workspace.saving.plan_at(chosen.plan)
-            if other:
-                reopening.button(_("Open that plan"), "open-release", other, place="release")
-            st.link_button(_("Its address"), f"./?plan={chosen.plan}", icon=":material/link:")
+        other = _release_to_compare(workspace, releases, is_released)
     elif workspace.previous and plan.problem.commitments.homes:
         other = workspace.previous
     widgets.figure_row(plan, other, _("from that plan") if releases else None)
     if other:
-        before = other
-        changes = widgets.remembered("changes", plan, id(before), lambda: differences.changed_orders(before, plan))
-        with widgets.line(key="changes"):
-            st.text(differences.tally(changes))
-            if len(changes):
-                widgets.download(_("Export the changes"), lambda: export.changes_workbook(changes), _("changes.xlsx"))
-        widgets.change_table(changes, most_rows=11)
+        _show_changes(other, plan)
     track_record_panel.show(workspace)
     if finished := len(plan.problem.commitments.finished_orders):
         with st.expander(ngettext("History: {n:,} finished order", "History: {n:,} finished orders", finished)):
@@ -100,8 +71,50 @@ def show() -> None:
             _take_back_form(workspace)
 
 
+def _seek_less_calm_plan(workspace: Workspace, plan: Plan) -> None:
+    """Start checking what moving more orders would save, unless that was asked already or another analysis runs."""
+    asked = workspace.what_ifs.get("calm")
+    is_free = all(what_if.wait() for what_if in workspace.what_ifs.values())
+    was_asked = asked is not None and (plan is asked.basis or plan is asked.result)
+    if is_free and not was_asked and alternative_plans.calm_may_cost(plan):
+        workspace.what_ifs.start("calm", plan, partial(alternative_plans.less_calm, plan))
+
+
+def _release_to_compare(workspace: Workspace, releases: dict[int, ReleaseEntry], is_released: bool) -> Plan | None:
+    """Let the planner choose one of the releases, which come latest first, and return its plan."""
+
+    def title(number: int) -> str:
+        release = releases[number]
+        when = f"{labels.day(release.at)} {release.at:%H:%M}"
+        if release.by:
+            text = _("Released {time} by {user}", time=when, user=release.by)
+        else:
+            text = _("Released {time}", time=when)
+        return f"{len(releases) - list(releases).index(number)}. {text}"
+
+    with widgets.row():
+        # Once the plan is released, what it changed is the difference from the one before.
+        usual = 1 if is_released and len(releases) > 1 else 0
+        number = st.selectbox(_("Compared with"), list(releases), usual, title, width=420)
+        address = releases[number].plan
+        plan = workspace.saving.plan_at(address)
+        if plan:
+            reopening.button(_("Open that plan"), "open-release", plan, place="release")
+        st.link_button(_("Its address"), f"./?plan={address}", icon=":material/link:")
+    return plan
+
+
+def _show_changes(before: Plan, plan: Plan) -> None:
+    changes = widgets.remembered("changes", plan, id(before), lambda: differences.changed_orders(before, plan))
+    with widgets.line(key="changes"):
+        st.text(differences.tally(changes))
+        if len(changes):
+            widgets.download(_("Export the changes"), lambda: export.changes_workbook(changes), _("changes.xlsx"))
+    widgets.change_table(changes, most_rows=11)
+
+
 def _is_same(released: Plan, plan: Plan) -> bool:
-    """Time may have gone on since the release."""
+    """Return whether a plan is the released one, although time may have gone on since the release."""
     before = released.problem
     after = plan.problem
     is_alike = released.schedule == plan.schedule and before.commitments.history == after.commitments.history
@@ -110,11 +123,14 @@ def _is_same(released: Plan, plan: Plan) -> bool:
 
 @refusals.attempted
 def _confirm(workspace: Workspace, names: list[str]) -> None:
+    """Record these orders as finished, and replan."""
     work = workspace.work
     workspace.do("fact", mornings.replan(floor_record.settle(work, work.now, names, ()), work.now))
 
 
 def _take_back_form(workspace: Workspace) -> None:
+    """Draw the form that plans orders again which were taken for finished."""
+
     def take_back() -> None:
         if names := st.session_state["unfinished"]:
             workspace.do("fact", floor_record.unfinish(workspace.work, names))

@@ -12,6 +12,7 @@ from planner.language.messages import _, ngettext, number
 
 
 def show() -> None:
+    """Show why orders are late, and each remedy with what it saves."""
     plan = session.plan()
     if not plan.late_orders:
         st.success(_("No order is late."), icon=":material/check:")
@@ -20,7 +21,8 @@ def show() -> None:
     def row(title: str, remedy: Remedy) -> None:
         what, saves, side_effects, action = st.columns([5, 3.2, 2.8, 1.2], vertical_alignment="center")
         what.markdown(f"**{widgets.literal(title)}**")
-        hours, orders = (widgets.signed(-saved) for saved in (remedy.saved_hours, remedy.saved_orders))
+        hours = widgets.signed(-remedy.saved_hours)
+        orders = widgets.signed(-remedy.saved_orders)
         saves.markdown(_("Tardiness **{hours} h**, late orders **{orders}**", hours=hours, orders=orders))
         side_effects.caption(what_if_panel.side_effects(remedy))
         action.button(
@@ -38,9 +40,10 @@ def show() -> None:
         )
     )
     explained = widgets.remembered("explanations", plan, None, lambda: why_late.explanations(plan))
-    widgets.breakdown(sum((Counter(each.minutes) for each in explained), Counter()))
+    widgets.breakdown(sum((Counter(explanation.minutes) for explanation in explained), Counter()))
     fixed = plan.problem.commitments.fixed_orders
-    if frozen := sum(plan.last_block(name).orders[0] in fixed for name in plan.late_minutes):
+    frozen = sum(plan.last_block(name).orders[0] in fixed for name in plan.late_minutes)
+    if frozen:
         st.caption(
             _(
                 "Late orders that have begun or are frozen: {count}. No remedy moves them; a shorter freeze may.",
@@ -53,15 +56,16 @@ def show() -> None:
         lambda monitor: remedies(plan, None, monitor),
         applies=lambda basis: basis.problem == plan.problem,
     )
-    found: list[Remedy] = (what_if and what_if.result) or []
-    if found and (longer := searching_longer(plan, found[0])).helps and longer.saved_hours > 0:
+    tried: list[Remedy] = what_if_panel.results(what_if)
+    longer = searching_longer(plan, tried[0]) if tried else None
+    if longer and longer.helps and longer.saved_hours > 0:
         with st.container(border=True):
             row(longer.title, longer)
-            if any(remedy.helps for remedy in found):
+            if any(remedy.helps for remedy in tried):
                 st.caption(_("The remedies below save their hours on top of this."))
-    for remedy in found:
+    for remedy in tried:
         if remedy.helps:
             with st.container(border=True):
                 row(remedy.title, remedy)
-    if useless := [widgets.literal(remedy.title) for remedy in found if not remedy.helps]:
+    if useless := [widgets.literal(remedy.title) for remedy in tried if not remedy.helps]:
         st.caption(_("Tried, and no help: {remedies}.", remedies=_("; ").join(useless)))

@@ -30,6 +30,7 @@ _MOST_FREEZE_HOURS = 1000.0
 
 
 def show() -> None:
+    """Show today's orders, the time and the floor's facts, with the button that replans."""
     workspace = session.workspace()
     work = workspace.work
     plan = session.plan()
@@ -43,7 +44,8 @@ def show() -> None:
         st.markdown(_("**What went otherwise than planned**"))
         fact_form.show(workspace, earlier, now())
     refusals.show()
-    if questions := widgets.remembered("questions", earlier, (id(work), now()), lambda: _questions(work, now())):
+    questions = widgets.remembered("questions", earlier, (id(work), now()), lambda: _questions(work, now()))
+    if questions:
         _ask(workspace, questions[0], now)
         return
     with widgets.line():
@@ -77,6 +79,7 @@ def _orders(work: Work, earlier: Plan) -> None:
 
 
 def _timing(workspace: Workspace) -> Now:
+    """Draw the fields for the time, the freeze and the stability, and return a function that gives the time."""
     work = workspace.work
 
     def choose(**choices: Any) -> None:
@@ -115,6 +118,7 @@ def _timing(workspace: Workspace) -> Now:
 
 
 def _questions(work: Work, now: datetime) -> Sequence[Fault]:
+    """Return the questions that must be answered before the work can be replanned."""
     try:
         mornings.replan(work, now)
     except InputError as error:
@@ -124,7 +128,7 @@ def _questions(work: Work, now: datetime) -> Sequence[Fault]:
 
 @refusals.attempted
 def _replan(workspace: Workspace, now: Now, answered: Callable[[Work, datetime], Work] | None = None) -> None:
-    """An answer is kept also if another question follows it."""
+    """Apply the answer to a question, if any, and replan. The answer is kept also if another question follows it."""
     work = answered(workspace.work, now()) if answered else workspace.work
     if answered and _questions(work, now()):
         workspace.do("fact", work)
@@ -134,13 +138,13 @@ def _replan(workspace: Workspace, now: Now, answered: Callable[[Work, datetime],
 
 
 def _ask(workspace: Workspace, question: Fault, now: Now) -> None:
-    """Each answer replans too, so a question costs no further click."""
+    """Show a question with its answers. Each answer replans too, so a question costs no further click."""
     names = question.subjects
     key = f"not-made-{hash(names)}"
 
-    def finished(work: Work, at: datetime) -> Work:
+    def finished(work: Work, moment: datetime) -> Work:
         not_made = st.session_state.get(key, [])
-        return floor_record.settle(work, at, [name for name in names if name not in not_made], not_made)
+        return floor_record.settle(work, moment, [name for name in names if name not in not_made], not_made)
 
     with st.container(border=True, key="replan-question"):
         st.warning(widgets.literal(question.message), icon=":material/help:")
@@ -152,7 +156,7 @@ def _ask(workspace: Workspace, question: Fault, now: Now) -> None:
                 return
             label = _("They are finished: replan")
             st.button(label, key="replan", on_click=_replan, args=[workspace, now, finished], type="primary")
-            if names[1:]:
+            if len(names) > 1:
                 st.multiselect(_("Except these"), names, key=key, placeholder=_("None"), select_all=False, width=260)
             not_made = partial(floor_record.settle, finished=(), not_made=names)
             st.button(

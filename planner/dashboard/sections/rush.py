@@ -1,4 +1,4 @@
-"""When can a rush order be promised?"""
+"""The times for which a rush order can be promised."""
 
 from collections.abc import Iterator
 from statistics import median
@@ -12,15 +12,18 @@ from planner.dashboard.tab import session
 from planner.dashboard.views import what_if_panel, widgets
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext, number
+from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers.monitor import Monitor
 from planner.work import mornings
 
 
 def _spec_fields(problem: Problem, places: Iterator[Any]) -> dict[str, Any]:
+    """Draw the fields for the spec and the material, and return their values."""
     names = labels.columns()
     spec = next(places).selectbox(names["spec"], list(problem.spec_named), key="rush-spec", persist_state="session")
-    if not (largest := problem.largest_block[spec]):
+    largest = problem.largest_block[spec]
+    if not largest:
         return {"spec": spec, "material": None}
     holds = _("A block of this spec holds {capacity}.", capacity=number(float(largest)))
     key = f"rush-material-{spec}"
@@ -39,6 +42,7 @@ def _spec_fields(problem: Problem, places: Iterator[Any]) -> dict[str, Any]:
 
 
 def _placing_fields(problem: Problem, places: Iterator[Any], needs_machines: bool) -> dict[str, Any]:
+    """Draw the fields for the tool and the machines, where the plant has them, and return their values."""
     tool = None
     machines = []
     if problem.tool_counts:
@@ -77,13 +81,15 @@ def _accept(offer: quotes.Quote) -> None:
 
 
 def show() -> None:
+    """Show the fields for a rush order, and the times for which it can be promised."""
     plan = session.plan()
     problem = plan.problem
     decision_list.show_promises(session.workspace().problem)
     st.markdown(_("When can we promise a rush order? Put your own in place of this example."))
 
-    further = [2] * (bool(problem.specs) + problem.has_capacities + bool(problem.tool_counts) + problem.names_machines)
-    first, *middle, for_hours, for_now = st.columns([2, *further, 1.5, 2.5])
+    optional_fields = (problem.specs, problem.has_capacities, problem.tool_counts, problem.names_machines)
+    widths = [2 for is_shown in optional_fields if is_shown]
+    first, *middle, for_hours, for_now = st.columns([2, *widths, 1.5, 2.5])
     name = first.text_input(labels.columns()["order"], rush_orders.unused_name(problem, _("RUSH"))).strip()
     places = iter(middle)
     terms = _spec_fields(problem, places) if problem.specs else {"spec": None, "material": None}
@@ -102,38 +108,43 @@ def show() -> None:
         yield quotes.quotes(plan, rush_orders.rush_order(problem, **terms), now or 0, monitor)
 
     what_if = what_if_panel.answer("rush", plan, work, question)
-    offers: list[quotes.Quote] = (what_if and what_if.result) or []
+    offers: list[quotes.Quote] = what_if_panel.results(what_if)
     if offers and offers[-1].delayed_orders:
         st.warning(_("No way was found that delays no other order."), icon=":material/warning:")
     for offer in reversed(offers):
-        with st.container(border=True):
-            when, effect, action = st.columns([2.6, 7, 1.2], vertical_alignment="center")
-            when.markdown(f"#### {labels.day(offer.completion)} {offer.completion:%H:%M}", anchors=False)
-            if sure := quotes.sureness(offer):
-                when.caption(sure)
-            action.button(
-                _("Accept"),
-                key=f"accept-{offer.completion_hours}",
-                on_click=_accept,
-                args=[offer],
-                type="secondary" if offer.delayed_orders else "primary",
-                width="stretch",
-            )
-            lost = sum(offer.plan.late_minutes[each] - plan.late_minutes.get(each, 0) for each in offer.delayed_orders)
-            harm = ngettext(
-                "**Delays {n} order** by {hours} h: {orders}",
-                "**Delays {n} orders** by {hours} h in all: {orders}",
-                len(offer.delayed_orders),
-                hours=number(lost / 60),
-                orders=widgets.literal(listing(offer.delayed_orders)),
-            )
-            effect.markdown(harm if offer.delayed_orders else _("**Makes no other order late, or later.**"))
-            changes = differences.changed_orders(plan, offer.plan)
-            facts = {
-                "machine": widgets.literal(offer.plan.last_block(offer.order).machine),
-                "blocks": widgets.signed(offer.plan.blocks - plan.blocks),
-                "machines": widgets.signed(offer.plan.machines - plan.machines),
-            }
-            title = _("On {machine}. Blocks {blocks}, machines {machines}. See all changes", **facts)
-            with effect.expander(title if problem.has_capacities else _("On {machine}. See all changes", **facts)):
-                widgets.change_table(changes)
+        _show_offer(plan, offer)
+
+
+def _show_offer(plan: Plan, offer: quotes.Quote) -> None:
+    """Show one quote: its time, the button that accepts it, and what it does to the other orders."""
+    with st.container(border=True):
+        when, effect, action = st.columns([2.6, 7, 1.2], vertical_alignment="center")
+        when.markdown(f"#### {labels.day(offer.completion)} {offer.completion:%H:%M}", anchors=False)
+        if sure := quotes.sureness(offer):
+            when.caption(sure)
+        action.button(
+            _("Accept"),
+            key=f"accept-{offer.completion_hours}",
+            on_click=_accept,
+            args=[offer],
+            type="secondary" if offer.delayed_orders else "primary",
+            width="stretch",
+        )
+        lost = sum(offer.plan.late_minutes[name] - plan.late_minutes.get(name, 0) for name in offer.delayed_orders)
+        harm = ngettext(
+            "**Delays {n} order** by {hours} h: {orders}",
+            "**Delays {n} orders** by {hours} h in all: {orders}",
+            len(offer.delayed_orders),
+            hours=number(lost / 60),
+            orders=widgets.literal(listing(offer.delayed_orders)),
+        )
+        effect.markdown(harm if offer.delayed_orders else _("**Makes no other order late, or later.**"))
+        changes = differences.changed_orders(plan, offer.plan)
+        facts = {
+            "machine": widgets.literal(offer.plan.last_block(offer.order).machine),
+            "blocks": widgets.signed(offer.plan.blocks - plan.blocks),
+            "machines": widgets.signed(offer.plan.machines - plan.machines),
+        }
+        title = _("On {machine}. Blocks {blocks}, machines {machines}. See all changes", **facts)
+        with effect.expander(title if plan.problem.has_capacities else _("On {machine}. See all changes", **facts)):
+            widgets.change_table(changes)

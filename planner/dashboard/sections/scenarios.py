@@ -10,6 +10,7 @@ from planner.dashboard.tab import session
 from planner.dashboard.views import refusals, reopening, widgets
 from planner.language.labels import unique_name
 from planner.language.messages import _, number
+from planner.model.plan import Plan
 from planner.reports.excel import comparison_export
 from planner.reports.key_figures import summary
 from planner.store import works
@@ -22,10 +23,12 @@ def _forget(name: str) -> None:
 
 
 def show() -> None:
+    """List the kept plans, below the form that keeps another, and compare those that are ticked."""
     workspace = session.workspace()
     plan = session.plan()
     addresses = workspace.saving.scenarios()
-    scenarios = {name: own for name, address in addresses.items() if (own := workspace.saving.plan_at(address))}
+    loaded = {name: workspace.saving.plan_at(address) for name, address in addresses.items()}
+    scenarios = {name: scenario for name, scenario in loaded.items() if scenario}
 
     @refusals.attempted
     def keep() -> None:
@@ -55,7 +58,11 @@ def show() -> None:
         st.info(_("Keep this plan, then change a setting or apply a remedy. The ticked plans are compared here."))
         widgets.figure_row(plan, None)
         return
+    _compare(chosen)
 
+
+def _compare(chosen: dict[str, Plan]) -> None:
+    """Show the plans side by side: their figures, the settings and orders that differ, and a Gantt chart of plan."""
     comparison = Comparison(chosen)
     widgets.download(
         _("Export the comparison"),
@@ -73,8 +80,8 @@ def show() -> None:
     st.markdown(_("**Orders that differ from {name}**", name=widgets.literal(next(iter(chosen)))))
     widgets.change_table(comparison.orders)
     period = (
-        min(each.problem.time_at(each.begin) for each in chosen.values()),
-        max(each.problem.time_at(each.end + 1) for each in chosen.values()),
+        min(plan.problem.time_at(plan.begin) for plan in chosen.values()),
+        max(plan.problem.time_at(plan.end + 1) for plan in chosen.values()),
     )
     for position, (name, scenario) in enumerate(chosen.items()):
         widgets.fragment(gantt_panel.show)(scenario, f"gantt-{position}", name, period)

@@ -17,6 +17,7 @@ from planner.solvers.monitor import Monitor
 
 
 def show() -> None:
+    """Show the choice of settings to vary, and the plans for their values."""
     plan = session.plan()
     problem = plan.problem
     titles = settings.titles(plan.problem)
@@ -25,18 +26,19 @@ def show() -> None:
     def axis(label: str, key: str, names: list[str], optional: bool) -> dict[str, list[float]]:
         which, *places = st.columns([3, 1, 1, 1])
         look: dict[str, Any] = {"index": None if optional else 0, "placeholder": _("Nothing else")}
-        name = widgets.choice(label, {own: titles[own] for own in names}, key, which, persist_state="session", **look)
+        name = widgets.choice(
+            label, {name: titles[name] for name in names}, key, which, persist_state="session", **look
+        )
         if name is None:
             return {}
         kind = int if settings.allowed(name).whole else float
         labels = (_("From"), _("To"), _("Step"))
+        fields = zip(places, labels, sweeps.usual_range(plan, name), strict=True)
         first, last, step = (
             place.number_input(
                 title, kind(0), value=kind(usual), step=kind(1), key=f"sweep-{name}-{part}", persist_state="session"
             )
-            for part, (place, title, usual) in enumerate(
-                zip(places, labels, sweeps.usual_range(plan, name), strict=True)
-            )
+            for part, (place, title, usual) in enumerate(fields)
         )
         return {name: sweeps.steps(first, last, step)}
 
@@ -55,7 +57,7 @@ def show() -> None:
         )
 
     what_if = what_if_panel.answer("sweep", plan, work, vary, applies)
-    points: list[sweeps.SweepPoint] = (what_if and what_if.result) or []
+    points: list[sweeps.SweepPoint] = what_if_panel.results(what_if)
     if plans := [point.plan for point in points if point.plan]:
         names = [figure.label for figure in figures(plan)]
         shown = st.segmented_control(_("Show"), names, default=names[-1], required=True, label_visibility="collapsed")

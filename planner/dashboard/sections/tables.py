@@ -22,12 +22,15 @@ MOST_ERRORS = 100
 
 
 class _Part(NamedTuple):
+    """One tab of the section."""
+
     title: str
     is_in_use: object
     draw: Callable[[], None]
 
 
 def _edit(table: layout.Layout, explanation: str, **options: Any) -> None:
+    """Draw a table's editor, and take any edit into the work."""
     workspace = session.workspace()
     visit = session.visit("tables")
     st.caption(explanation)
@@ -84,12 +87,13 @@ def _edit_changeovers() -> None:
 
 
 def _state(workspace: Workspace) -> None:
+    """Show the errors in the edits, or else how to edit."""
     # Of one height, or the tables would jump while a new row is typed.
     with st.container(height=58, border=False, vertical_alignment="center", key="edit-state"):
         if faults := workspace.edits.faults:
             first = widgets.literal(workspace.edits.described(faults[0]))
             is_curable = any(fault.settings for fault in faults)
-            more_room = faults[1:] or is_curable
+            more_room = len(faults) > 1 or is_curable
             message, others = st.columns([6, 2], vertical_alignment="center") if more_room else (st.container(), None)
             message.markdown(f":red[:material/error: **{_('Kept, but not planned yet.')}** {first}]")
             if others and is_curable:
@@ -143,13 +147,13 @@ def _specs(workspace: Workspace) -> None:
 
 
 def _attended_control(place: Any, workspace: Workspace) -> None:
-    """A guessed plant has no sheet of machines in which to say so."""
+    """Draw the box that makes all machines attended. A guessed plant has no sheet of machines in which to say so."""
 
     def apply(is_attended: bool) -> None:
-        machines = tuple(replace(own, is_attended=is_attended) for own in workspace.problem.machines)
+        machines = tuple(replace(machine, is_attended=is_attended) for machine in workspace.problem.machines)
         workspace.change(workspace.problem.replace(machines=machines))
 
-    every_one = all(own.is_attended for own in workspace.problem.machines)
+    every_one = all(machine.is_attended for machine in workspace.problem.machines)
     widgets.bound(place.checkbox, _("Machines stop outside shifts"), "attended", every_one, apply)
 
 
@@ -207,6 +211,7 @@ def _machines(workspace: Workspace) -> None:
 
 
 def show() -> None:
+    """Show a tab for each table that is in use or has been asked for."""
     workspace = session.workspace()
     problem = workspace.problem
     state, menu = st.columns([7, 1.2], vertical_alignment="center")
@@ -243,6 +248,8 @@ def show() -> None:
 
 
 def _add_menu(workspace: Workspace, absent: dict[str, str]) -> None:
+    """Draw the menu that adds a table, or the maintenance time, which the plant does not use yet."""
+
     def add() -> None:
         name = st.session_state[widgets.spoken_key("add-table")]
         _added().add(name)

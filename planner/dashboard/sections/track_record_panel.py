@@ -11,8 +11,10 @@ from planner.replanning.track_record import Proposal
 
 
 def show(workspace: Workspace) -> None:
+    """Show how the released plans fared, if any outcome is recorded, and offer the spread that this suggests."""
     problem = workspace.problem
-    if not (record := problem.commitments.outcomes):
+    record = problem.commitments.outcomes
+    if not record:
         return
     learnt = track_record.proposal(problem)
     runs = track_record.measured_runs(record)
@@ -44,9 +46,11 @@ def _statement(learnt: Proposal) -> str:
     specs: dict[float, list[str]] = {}
     for spec, overrun in learnt.overruns.items():
         specs.setdefault(overrun, []).append(spec)
-    steady = [
-        f"{overrun:+.0%} ({listing(own) if len(specs) > 1 else _('All')})" for overrun, own in specs.items() if overrun
-    ]
+    steady = []
+    for overrun, names in specs.items():
+        if overrun:
+            which = listing(names) if len(specs) > 1 else _("All")
+            steady.append(f"{overrun:+.0%} ({which})")
     biases = _("On average they differ from the stated ones by {biases}.", biases=widgets.literal(_("; ").join(steady)))
     return f"{text} {biases}" if steady else text
 

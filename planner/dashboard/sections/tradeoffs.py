@@ -18,6 +18,7 @@ WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
 
 
 def show() -> None:
+    """Show the trade-offs as a chart and a table, from which a plan can be opened."""
     workspace = session.workspace()
     plan = session.plan()
     with_blocks = _(
@@ -39,9 +40,10 @@ def show() -> None:
             st.caption(_("All weights have been explored."))
         elif what_if and what_if.wait() and not what_if.monitor.stopped:
             st.button(_("Explore further"), on_click=workspace.what_ifs.start, args=["tradeoffs", plan, work, explorer])
-    plans: list[Plan] = (what_if and what_if.result) or []
+    plans: list[Plan] = what_if_panel.results(what_if)
     if plans:
         widgets.chart(alternatives.tradeoffs(plans, plan), "tradeoffs", lambda index: what_if_panel.adopt(plans[index]))
         names = [name for name in WEIGHTS if name in terms.settings_in_use(plan.problem)]
-        weights = [{labels.settings()[name]: f"{getattr(each.problem, name):g}" for name in names} for each in plans]
+        titles = labels.settings()
+        weights = [{titles[name]: f"{getattr(other.problem, name):g}" for name in names} for other in plans]
         what_if_panel.plan_table(plans, weights, "tradeoff-table")

@@ -19,6 +19,7 @@ from planner.work.work import Work
 
 
 def _other_ways(importer: Importer, go_on: Callable[[Work], None]) -> None:
+    """Draw the buttons for other ways to go on with an upload, such as reusing corrections or discarding it."""
     uploads = session.uploads()
     if foreign := uploads.foreign_corrections(importer):
         meaning = _("A file with these headers was corrected in another work.")
@@ -30,15 +31,32 @@ def _other_ways(importer: Importer, go_on: Callable[[Work], None]) -> None:
         st.button(_("Ask the questions again"), on_click=lambda: uploads.correct(forget()), help=meaning)
     if not uploads.pending:
         return
-    if importer.kept_plant and not any(
-        question.answers[:1] and question.answers[0].key == PLANT for question in importer.questions
-    ):
+    asks_about_plant = any(question.answers and question.answers[0].key == PLANT for question in importer.questions)
+    if importer.kept_plant and not asks_about_plant:
         new_work = Answer("", CHOICES, PLANT, NEW_WORK)
         st.button(_("These orders are for another plant"), on_click=lambda: go_on(actions.answer(importer, new_work)))
     st.button(_("Discard"), key="discard-upload", on_click=uploads.discard)
 
 
+def _offer_to_plan(importer: Importer) -> None:
+    """Sum up an upload that was read without errors, beside the button that plans it."""
+    uploads = session.uploads()
+    message, action = st.columns([4, 1], vertical_alignment="center")
+    lines = [summary.headline(importer.reading), *summary.decisions(importer.reading)]
+    sentences = [f"**{widgets.literal(importer.upload.title)}**:", *map(widgets.literal, lines)]
+    if importer.kept_plant:
+        sentences.append(_("Your plant is kept."))
+    if importer.recalled and importer.recalled.was_corrected:
+        sentences.append(_("Your earlier corrections for these headers were applied."))
+    message.success(" ".join(sentences), icon=":material/check:")
+    if action.button(_("Plan these orders"), type="primary", width="stretch", disabled=not uploads.pending):
+        uploads.go_on(importer.work)
+        uploads.agree()
+        go_to(uploads.destination)
+
+
 def show() -> None:
+    """Show the last upload's questions, errors and preview, with the controls that correct its reading."""
     uploads = session.uploads()
     importer = uploads.importer
 
@@ -86,18 +104,7 @@ def show() -> None:
                 columns = st.container()  # that is what mends the errors, so it comes before them
             import_form.errors(importer, go_on)
         elif importer.problem:
-            message, action = st.columns([4, 1], vertical_alignment="center")
-            lines = [summary.headline(importer.reading), *summary.decisions(importer.reading)]
-            sentences = [f"**{name}**:", *map(widgets.literal, lines)]
-            sentences += [_("Your plant is kept.")] * importer.kept_plant
-            sentences += [_("Your earlier corrections for these headers were applied.")] * bool(
-                importer.recalled and importer.recalled.was_corrected
-            )
-            message.success(" ".join(sentences), icon=":material/check:")
-            if action.button(_("Plan these orders"), type="primary", width="stretch", disabled=not uploads.pending):
-                uploads.go_on(importer.work)
-                uploads.agree()
-                go_to(uploads.destination)
+            _offer_to_plan(importer)
         with widgets.line():
             _other_ways(importer, go_on)
         if uploads.pending and importer.reading.warnings:

@@ -22,11 +22,13 @@ _OWN_ADDRESS = re.compile(r"/(?!/)[\w/?=&%.+-]*", re.ASCII)  # one that cannot l
 
 
 def identity() -> str:
-    """Equal for two starts that would serve the same."""
+    """Return a hash that is equal for two starts of the server that would serve the same."""
     return hashlib.sha256(repr((settings.current, SITE, database.path())).encode()).hexdigest()
 
 
 class Gateway:
+    """Middleware that refuses foreign host names, tells the server's identity, and amends the sign-in's cookies."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
@@ -52,6 +54,7 @@ class Gateway:
 
 
 def _foreign_name(request: HTTPConnection) -> str | None:
+    """Return the name in the request's Host or Origin header that is not ours, or None if both are."""
     host = request.headers.get("host", "")
     origin = request.headers.get("origin")
     if not hosts.answers_to(host):
@@ -73,12 +76,12 @@ async def _refuse(request: HTTPConnection, name: str, receive: Receive, send: Se
 
 @lru_cache(maxsize=100)
 def _log_refusal(name: str) -> None:
-    """Once for each name, as a page that is refused keeps trying."""
+    """Log a refused name only once, as a page that is refused keeps trying."""
     logging.getLogger(__name__).warning("Refused a request for or from %r; --allow-host would admit it", name)
 
 
 def _keep_bookmark(request: HTTPConnection, headers: MutableHeaders) -> None:
-    """Streamlit ends every sign-in on the first page."""
+    """Lead a sign-in back to the address at which it began. Streamlit would end it on the first page."""
     path = request.scope["path"]
     cookie = f"{_BOOKMARK_COOKIE}={{}}; Path=/; HttpOnly; SameSite=lax; Max-Age={{}}"
     if path.endswith("/auth/login"):
@@ -91,12 +94,18 @@ def _keep_bookmark(request: HTTPConnection, headers: MutableHeaders) -> None:
 
 
 def _guard_cookies(headers: MutableHeaders) -> None:
-    """Streamlit's last 30 days, and lack Secure, because it cannot know of the proxy's TLS."""
-    if not ((cookies := headers.getlist("set-cookie")) and (own := sign_in.current())):
+    """Limit the sign-in cookies to the session's hours, and mark all cookies Secure behind HTTPS.
+
+    Streamlit's last 30 days, and lack Secure, because it cannot know of the proxy's TLS.
+    """
+    cookies = headers.getlist("set-cookie")
+    provider = sign_in.current() if cookies else None
+    if provider is None:
         return
     del headers["set-cookie"]
     for cookie in cookies:
         if cookie.startswith("_streamlit_user"):
-            cookie = re.sub(r"Max-Age=[1-9]\d*", f"Max-Age={round(own.session_hours * 3600)}", cookie)
-        needs_secure = own.auth["redirect_uri"].startswith("https:") and "; secure" not in cookie.lower()
-        headers.append("set-cookie", cookie + "; Secure" * needs_secure)
+            cookie = re.sub(r"Max-Age=[1-9]\d*", f"Max-Age={round(provider.session_hours * 3600)}", cookie)
+        if provider.auth["redirect_uri"].startswith("https:") and "; secure" not in cookie.lower():
+            cookie += "; Secure"
+        headers.append("set-cookie", cookie)

@@ -7,6 +7,8 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Settings:
+    """The server's address, who may reach it, and its other options."""
+
     host: str = "localhost"
     sign_in: Path | None = None
     trusted_network: bool = False

@@ -20,6 +20,8 @@ _LONGEST_SESSION_HOURS = 720  # Streamlit's own limit
 
 
 class Visitor(NamedTuple):
+    """The person at a tab, and their role."""
+
     role: Role
     name: str = ""  # empty where nobody signs in
     refusal: str = ""  # for the log: why somebody who has signed in may see nothing
@@ -27,6 +29,8 @@ class Visitor(NamedTuple):
 
 @dataclass(frozen=True)
 class SignIn:
+    """The content of the sign-in file: the identity provider, and who may plan or view."""
+
     auth: dict[str, Any]
     allowed_users: list[str]
     viewers: list[str]
@@ -34,10 +38,11 @@ class SignIn:
     session_hours: float
 
     def visitor(self, claims: Mapping[str, Any]) -> Visitor:
-        """From the claims of an ID token."""
+        """Return the visitor that the claims of an ID token stand for."""
         if not claims.get("is_logged_in") or time.time() > float(claims.get("iat", 0)) + self.session_hours * 3600:
             return Visitor(Role.NOBODY)
-        if not (name := self._comparable(str(claims.get(self.user_claim) or ""))):
+        name = self._comparable(str(claims.get(self.user_claim) or ""))
+        if not name:
             reason = f"the ID token has no claim {self.user_claim!r}; user_claim can name one of {sorted(claims)}"
             return Visitor(Role.NOBODY, refusal=reason)
         # Some providers let people claim an address that they have not proved to be theirs.
@@ -56,11 +61,12 @@ class SignIn:
 
 
 def current() -> SignIn | None:
-    """The file is read each time, so that its lists of users can change at once."""
+    """Return the server's sign-in, if it has one. The file is read each time, so changes of users count at once."""
     return read(settings.current.sign_in) if settings.current.sign_in else None
 
 
 def read(file: Path) -> SignIn:
+    """Read and check a sign-in file. Raise InputError if it is unreadable, incomplete or unsafe."""
     try:
         content = tomllib.loads(file.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
@@ -75,7 +81,8 @@ def read(file: Path) -> SignIn:
         "session_hours": type(hours) in (int, float) and 0 < hours <= _LONGEST_SESSION_HOURS,
     }
     # A line added at the end of the file lands in the table [auth], where it would do nothing.
-    if wrong := [key for key, right in is_right.items() if not right or key in auth]:
+    wrong = [key for key, right in is_right.items() if not right or key in auth]
+    if wrong:
         message = _("In the sign-in file, these are missing, wrong or misplaced: {names}.", names=listing(wrong))
         raise refusal(message, _("The manual's page on running a server has an example."), str(file))
     if _can_be_guessed(str(auth["cookie_secret"])):
@@ -89,7 +96,7 @@ def read(file: Path) -> SignIn:
 
 
 def _can_be_guessed(secret: str) -> bool:
-    """Whoever knows it can sign in as anybody. The words are those of the manual's example."""
+    """Return whether a cookie secret is short, or is the manual's example. Whoever knows it can sign in as anybody."""
     return len(secret) < _SHORTEST_SECRET or "random characters" in secret.lower()
 
 

@@ -22,14 +22,15 @@ USUAL_PORTS = range(8501, 8521)
 _SECONDS_TO_ANSWER = 5
 
 
-def run(own: Settings, port: int | None, open_browser: bool, say: Callable[..., None]) -> None:
-    settings.current = own
-    _require_guard(own)
+def run(server: Settings, port: int | None, open_browser: bool, say: Callable[..., None]) -> None:
+    """Serve the dashboard until it is stopped. If the same dashboard is running already, only announce its address."""
+    settings.current = server
+    _require_guard(server)
     cache.fill_ahead("batching", "repair", "bound", "search", "routes")
     from streamlit.web import cli  # before a port is chosen, so that it is taken soon after
 
-    port, is_running = _port(own.host, [port] if port else USUAL_PORTS)
-    address = _address(own.host, port)
+    port, is_running = _port(server.host, [port] if port else USUAL_PORTS)
+    address = _address(server.host, port)
     if is_running:
         lines = [_("Batch Planner is already running at {address}", address=address)]
     else:
@@ -38,31 +39,33 @@ def run(own: Settings, port: int | None, open_browser: bool, say: Callable[..., 
 
     def announce() -> None:
         say(*lines)
-        if open_browser and hosts.is_loopback(own.host) and _has_screen():
+        if open_browser and hosts.is_loopback(server.host) and _has_screen():
             webbrowser.open(address)
 
     if is_running:
         announce()
         return
-    settings.current = dataclasses.replace(own, when_listening=announce)
+    settings.current = dataclasses.replace(server, when_listening=announce)
     # A fresh context, or the language of the command line would become that of every page.
-    contextvars.Context().run(cli.main, ["run", str(SITE / "app.py"), *_flags(own, port)], standalone_mode=False)
+    contextvars.Context().run(cli.main, ["run", str(SITE / "app.py"), *_flags(server, port)], standalone_mode=False)
 
 
-def _require_guard(own: Settings) -> None:
-    exposed = [name for name in (own.host, *own.allowed_hosts) if not hosts.is_loopback(name)]
-    if not (sign_in.current() or own.trusted_network) and exposed:
+def _require_guard(server: Settings) -> None:
+    """Refuse to listen on the network unless there is a sign-in or the network is trusted."""
+    exposed = [name for name in (server.host, *server.allowed_hosts) if not hosts.is_loopback(name)]
+    if not (sign_in.current() or server.trusted_network) and exposed:
         message = _("On {host}, anybody who can reach this computer could read and change your plans.", host=exposed[0])
         remedy = _("Give --sign-in FILE, or --trusted-network if everybody on the network may.")
         raise refusal(message, remedy)
 
 
-def _flags(own: Settings, port: int) -> list[str]:
-    """These outrank any configuration in the user's folders."""
+def _flags(server: Settings, port: int) -> list[str]:
+    """Return the flags for Streamlit, which outrank any configuration in the user's folders."""
     # The gateway's rule for a shared server is wider than a list can say.
-    names = ["*"] if own.sign_in or own.trusted_network else dict.fromkeys(["localhost", "127.0.0.1", "::1", own.host])
+    is_shared = server.sign_in or server.trusted_network
+    names = ["*"] if is_shared else dict.fromkeys(["localhost", "127.0.0.1", "::1", server.host])
     return [
-        f"--server.address={own.host}",
+        f"--server.address={server.host}",
         f"--server.port={port}",
         *(f"--server.allowedHosts={name}" for name in names),
         "--server.headless=true",
@@ -73,7 +76,7 @@ def _flags(own: Settings, port: int) -> list[str]:
 
 
 def _port(host: str, ports: Sequence[int]) -> tuple[int, bool]:
-    """The port of the same dashboard, if that is running, or else a free one."""
+    """Return the port of the same dashboard and True, if that is running, or else a free port and False."""
     free = [port for port in ports if _is_free(host, port)]
     for port in ports:
         if port not in free and _identity_at(host, port) == gateway.identity():
@@ -96,6 +99,7 @@ def _is_free(host: str, port: int) -> bool:
 
 
 def _identity_at(host: str, port: int) -> str | None:
+    """Return what the program at a port answers when asked for its identity, or None if it does not answer."""
     name = "localhost" if host in hosts.EVERY_INTERFACE else host
     with (
         suppress(OSError, OverflowError, http.client.HTTPException),
@@ -109,10 +113,15 @@ def _identity_at(host: str, port: int) -> str | None:
 def _address(host: str, port: int) -> str:
     if provider := sign_in.current():  # signing in works at no other address
         return str(provider.auth["redirect_uri"]).removesuffix("oauth2callback")
-    name = socket.gethostname() if host in hosts.EVERY_INTERFACE else f"[{host}]" if ":" in host else host
+    if host in hosts.EVERY_INTERFACE:
+        name = socket.gethostname()
+    elif ":" in host:
+        name = f"[{host}]"
+    else:
+        name = host
     return f"http://{name}:{port}/"
 
 
 def _has_screen() -> bool:
-    """Without one, Python would start a text browser in the terminal."""
+    """Return whether a browser's window can open. Without a screen, Python would start a text browser."""
     return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")))

@@ -16,6 +16,8 @@ from planner.solvers.options import Options
 
 
 class BackgroundSolver:
+    """The solve of one tab, and the quiet search that may follow it."""
+
     def __init__(self, tab: Tab) -> None:
         self.job: Job[Plan] | None = None
         self.faults: tuple[Fault, ...] = ()  # why the problem has no plan
@@ -30,31 +32,35 @@ class BackgroundSolver:
         self._next_look = 0.0
 
     def start(self, problem: Problem, options: Options, initial: Plan | None) -> None:
+        """Cancel any solve, start a new one, and wait a moment in case it is quick."""
         self.cancel()
         self._seen = 0
         self._next_look = 0.0
         self._attempt = problem, initial
         self._language = language()
-        # A new seed each time, or asking for more would repeat the same search.
         seconds = options.time_limit(len(problem.operations))
+        # A new seed each time, or asking for more would repeat the same search.
         self._options = dataclasses.replace(options, seconds=seconds, seed=next(self._seeds))
         self.job = solving(self._tab, problem, self._options, initial)
         self.job.wait(MOMENT)
 
     def follow_language(self) -> None:
-        """Faults are texts, so only another attempt gives them in the reader's new language."""
+        """Repeat a failed solve if the language has changed. Faults are texts, so only that translates them."""
         if self.faults and self._attempt and self._language != language():
-            self.start(self._attempt[0], self._options, self._attempt[1])
+            problem, initial = self._attempt
+            self.start(problem, self._options, initial)
             self.collect()
 
     def stop(self) -> None:
-        """Keep the best plan so far."""
+        """Stop the solve, and keep its best plan so far."""
         if self.job and samples.is_shared(self.job):  # other visitors are waiting for it
-            self.job = None if self._seen else self.job
+            if self._seen:
+                self.job = None
         elif self.job:
             self.job.monitor.stop()
 
     def cancel(self) -> None:
+        """Stop the solve and the quiet search, and forget what they have found."""
         self.stop()
         if self.quiet:
             self.quiet.stop()
@@ -64,7 +70,7 @@ class BackgroundSolver:
         self._may_go_on = False
 
     def go_on_quietly(self, plan: Plan) -> None:
-        """If a solve has just run its course."""
+        """Start the quiet search if a solve has just run its course and its plan may still improve."""
         if self._may_go_on and plan.may_improve:
             self.quiet = QuietSearch(self._tab, plan)
         self._may_go_on = False
@@ -73,23 +79,30 @@ class BackgroundSolver:
     def has_news(self) -> bool:
         """Whether `collect` would change what the pages show."""
         job = self.job
-        return job is not None and (
-            job.wait() or (len(job.monitor.milestones) > self._seen and time.monotonic() > self._next_look)
-        )
+        if job is None:
+            return False
+        if job.wait():
+            return True
+        return len(job.monitor.milestones) > self._seen and time.monotonic() > self._next_look
 
     def collect(self) -> Plan | None:
-        """The best plan so far. A search that had to give up its turn goes on from there."""
-        if (job := self.job) is None:
+        """Return the best plan so far. A search that had to give up its turn goes on from there."""
+        job = self.job
+        if job is None:
             return None
-        if done := job.wait():
+        done = job.wait()
+        if done:
             self.job = None
             self.faults = job.faults
             self._may_go_on = not job.monitor.stopped
         seen = len(job.monitor.milestones)
-        if plan := job.result or job.monitor.best():
-            # Drawing takes time from the search and from other users, so it is done less often when they need it.
+        plan = job.result or job.monitor.best()
+        if plan:
             self._seen = seen
+            # Drawing takes time from the search and from other users, so it is done less often when they need it.
             self._next_look = time.monotonic() + 1 + len(plan.problem.operations) / 2_000 + SOLVE_QUEUE.length()
-        if done and job.ticket.displaced and plan and (left := (self._options.seconds or 0) - plan.seconds) > 1:
-            self.start(plan.problem, dataclasses.replace(self._options, seconds=left), plan)
+        if done and job.ticket.displaced and plan:
+            seconds_left = (self._options.seconds or 0) - plan.seconds
+            if seconds_left > 1:
+                self.start(plan.problem, dataclasses.replace(self._options, seconds=seconds_left), plan)
         return plan

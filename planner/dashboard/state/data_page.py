@@ -11,21 +11,23 @@ from planner.work.work import Work
 
 
 def edit_table(workspace: Workspace, table: str, frame: pd.DataFrame) -> None:
+    """Take an edited table into the work. A name that was typed over changes wherever it is used."""
     work = workspace.work
     edits = workspace.edits
-    frame = edits.with_whole_shift_renamed(table, frame)
-    if (renaming := edits.renaming(table, frame)) and renaming.suits(work.problem):
+    frame = edits.with_shift_renamed_throughout(table, frame)
+    renaming = edits.renaming(table, frame)
+    if renaming and renaming.suits(work.problem):
         work = changes.rename(work, renaming)
         edits.follow_names(renaming, but=table)
     workspace.do("table", edits.applied(work, table, frame))
 
 
 def paste_changeovers(workspace: Workspace, text: str) -> None:
-    """In place of all that the plant has."""
+    """Replace all the plant's changeovers with cells pasted from Excel."""
     workspace.do("table", workspace.edits.paste_changeovers(workspace.work, text))
 
 
 def change_settings(workspace: Workspace, settings: Mapping[str, Any]) -> None:
-    """Edits that were waiting may be right with them."""
+    """Change some of the problem's settings, and retry the waiting edits, which may be right with them."""
     work: Work = changes.change(workspace.work, workspace.problem.replace(**settings))
     workspace.do("settings", workspace.edits.retried(work))

@@ -12,14 +12,14 @@ from planner.solvers.monitor import Monitor, all_cores
 from planner.solvers.options import Options
 from planner.solvers.risk.chances import expected
 
-# each as long as the solve itself; the second counts those in a row
-_MOST_SPELLS = 6
-_MOST_FRUITLESS = 2
+_MOST_SPELLS = 6  # each as long as the solve itself
+_MOST_FRUITLESS = 2  # spells in a row
 SECONDS_TO_DRAW = 3.0  # the page has the cores first, and one of them throughout
 _FIRST_SEED = 1_000  # apart from those of the tab's own solves
 
 
 def better_plans(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
+    """Search on from a plan in spells, and yield each plan that is better than the last."""
     from planner.solvers import methods  # imported here, so that the page need not wait for Numba
 
     monitor.wait(SECONDS_TO_DRAW)
@@ -28,20 +28,25 @@ def better_plans(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
     for spell in range(_MOST_SPELLS):
         if monitor.stopped or fruitless == _MOST_FRUITLESS or not plan.may_improve:
             return
-        found = methods.solve(
-            plan.problem, Options(seed=_FIRST_SEED + spell), Monitor(monitor, max(1, all_cores() - 1)), plan
-        )
-        fruitless = fruitless + 1 if meets(expected(plan).objective, expected(found).objective) else 0
-        if not fruitless:
-            steps = [own for own in found.milestones if own.objective < plan.objective]
-            story = (*plan.milestones, *(own._replace(seconds=seconds + own.seconds) for own in steps))
-            plan = dataclasses.replace(found, seconds=seconds + found.seconds, milestones=story)
+        spell_monitor = Monitor(monitor, max(1, all_cores() - 1))
+        result = methods.solve(plan.problem, Options(seed=_FIRST_SEED + spell), spell_monitor, plan)
+        if meets(expected(plan).objective, expected(result).objective):
+            fruitless += 1
+        else:
+            fruitless = 0
+            gains = [milestone for milestone in result.milestones if milestone.objective < plan.objective]
+            shifted = [milestone._replace(seconds=seconds + milestone.seconds) for milestone in gains]
+            milestones = (*plan.milestones, *shifted)
+            plan = dataclasses.replace(result, seconds=seconds + result.seconds, milestones=milestones)
             yield plan
-        seconds += found.seconds
+        seconds += result.seconds
 
 
 class QuietSearch:
-    """Its plans replace the one on screen only until the planner does anything at all. After that they are offered."""
+    """A search that goes on after the solve, on spare cores.
+
+    Its plans replace the one on screen only until the planner does anything at all. After that they are offered.
+    """
 
     def __init__(self, tab: Tab, plan: Plan) -> None:
         self.job = Job(tab, partial(better_plans, plan), is_spare=True)
@@ -50,9 +55,11 @@ class QuietSearch:
 
     @property
     def offer(self) -> Plan | None:
+        """The better plan that has not been taken yet, if there is one."""
         return None if self.job.result is self._taken else self.job.result
 
     def hold(self) -> None:
+        """Keep the plan on screen from now on, and only offer better ones."""
         self.is_held = True
 
     def stop(self) -> None:
@@ -60,5 +67,6 @@ class QuietSearch:
         self.job.monitor.stop()
 
     def take(self) -> Plan:
+        """Return the best plan so far, and offer it no longer."""
         self._taken = self.job.result or self._taken
         return self._taken

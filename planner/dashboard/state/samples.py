@@ -17,6 +17,7 @@ _lock = threading.Lock()
 
 
 def names() -> dict[str, str]:
+    """Return each sample's title by its name."""
     return {
         "plant": _("Plant with shifts"),
         "plant-ja": _("The same in Japanese"),
@@ -31,15 +32,20 @@ def names() -> dict[str, str]:
 
 
 def first() -> str:
+    """Return the name of the sample that a visitor sees first, which depends on their language."""
     return "plant-ja" if language() == "ja" else "plant"
 
 
 def read(name: str) -> Problem:
+    """Read the sample of this name."""
     return reader.read(SITE / "sample_data" / f"{name}.xlsx")
 
 
 def opening(name: str) -> tuple[Problem, Job[Plan]]:
-    """The sample that a visitor sees first. It is solved once, and briefly, to leave the cores to the browser."""
+    """Return the problem of the sample that a visitor sees first, and the job that solves it.
+
+    It is solved once, and briefly, to leave the cores to the browser.
+    """
     with _lock:
         if name not in _openings:
             problem = read(name)
@@ -48,4 +54,5 @@ def opening(name: str) -> tuple[Problem, Job[Plan]]:
 
 
 def is_shared(job: Job[Plan]) -> bool:
-    return any(job is own for _problem, own in list(_openings.values()))
+    """Return whether a job solves an opening sample, and so serves all visitors."""
+    return any(job is shared for _problem, shared in list(_openings.values()))

@@ -15,8 +15,10 @@ _SECONDS_BETWEEN_INTERIM_SAVES = 20
 
 
 class Saving:
+    """The saving of one tab's work, and the access to its releases and scenarios."""
+
     def __init__(self, user: str, saved: History | None = None, place: Place | None = None) -> None:
-        """Without a place, the first save begins a new work."""
+        """Link to the work that is saved at `place`. Without a place, the first save begins a new work."""
         self.user = user
         self.place = place
         self.faults: tuple[Fault, ...] = ()  # why the last save failed
@@ -35,14 +37,14 @@ class Saving:
             self._saved = after
 
     def autosave(self, history: History, is_solving: bool) -> None:
-        """Every action is saved at once. The plans that a search passes through are saved only now and then."""
+        """Save every action at once, but the plans that a search passes through only now and then."""
         has_new_action = self._saved is None or self._saved.undoable is not history.undoable
         if has_new_action or not is_solving or time.monotonic() > self._next_interim_save:
             self.save(history)
             self._next_interim_save = time.monotonic() + _SECONDS_BETWEEN_INTERIM_SAVES
 
     def save(self, history: History, overrule: bool = False) -> None:
-        """A failure loses nothing: the work stays in memory, and the next save tries again."""
+        """Save the history. A failure loses nothing: the work stays in memory, and the next save tries again."""
         if history is self._saved and not (overrule or self.faults):
             return
         try:
@@ -57,6 +59,7 @@ class Saving:
 
     @property
     def work(self) -> str:
+        """The work's name in the database. Asking for it raises StoreError if the work is not saved."""
         if self.place is None or self.faults:
             raise StoreError(self.faults)
         return self.place.work
@@ -68,7 +71,9 @@ class Saving:
         return works.scenarios(self.place.work) if self.place else {}
 
     def plan_at(self, address: str) -> Plan | None:
+        """Return the saved plan with this address, if any. The plans that were used last stay in memory."""
         plan = self._plans.pop(address, None) or works.plan_at(address)
         if plan:
-            self._plans = dict([*self._plans.items(), (address, plan)][-_PLANS_IN_MEMORY:])
+            by_last_use = [*self._plans.items(), (address, plan)]
+            self._plans = dict(by_last_use[-_PLANS_IN_MEMORY:])
         return plan

@@ -53,7 +53,7 @@ class TableEdits:
         self.follow(work)
 
     def changeover_form(self, problem: Problem) -> str:
-        """By "group", by "spec", or as a list of "pairs"."""
+        """Return how the changeovers are shown: by "group", by "spec", or as a list of "pairs"."""
         return self._changeover_form or ("group" if any(spec.group for spec in problem.specs) else "spec")
 
     def show_changeovers(self, form: str) -> None:
@@ -65,13 +65,12 @@ class TableEdits:
             self._frames.pop(_CHANGEOVERS, None)
 
     def paste_changeovers(self, work: Work, text: str) -> Work:
-        """Cells copied from Excel, with their names."""
-        rows = [
-            [cell.strip() or None for cell in row] for row in csv.reader(io.StringIO(text), "excel-tab") if any(row)
-        ]
+        """Return the work with its changeovers replaced by cells copied from Excel, which include their names."""
+        lines = csv.reader(io.StringIO(text), "excel-tab")
+        rows = [[cell.strip() or None for cell in line] for line in lines if any(line)]
         width = max(map(len, rows))
-        header = list[str]()
         top, *rows = (row + [None] * (width - len(row)) for row in rows)
+        header: list[str] = []
         for title in top:
             header.append(labels.unique_name(title or "–", header))
         self._originals[_CHANGEOVERS] = []
@@ -80,17 +79,17 @@ class TableEdits:
         return work
 
     def frame(self, problem: Problem, table: str) -> pd.DataFrame:
-        """The table, indexed by its row numbers in a sheet."""
+        """Return a table as a data frame, indexed by its row numbers in a sheet."""
         if table not in self._frames:
             grid = input_grid(problem, table, problem.departs_from_paper or table in _LATER_TABLES)
             if table == _CHANGEOVERS and self.changeover_form(problem) != "pairs":
                 grid = changeover_matrix(problem, by_group=self.changeover_form(problem) == "group")
-            texts = [list(map(_text, row)) for row in grid.rows]
+            texts: list[list[Any]] = [list(map(_text, row)) for row in grid.rows]
             self._frames[table] = _frame_of(grid.header, texts)
             self._own_titles[table] = grid.own_titles
             self._originals[table] = [
-                {text: row[at] for row, own in zip(grid.rows, texts, strict=True) if (text := own[at])}
-                for at in range(len(grid.header))
+                {text[column]: row[column] for row, text in zip(grid.rows, texts, strict=True) if text[column]}
+                for column in range(len(grid.header))
             ]
             self._names[table] = dict(_name_column(table, self._frames[table]).items())
         return self._frames[table]
@@ -101,9 +100,7 @@ class TableEdits:
 
     def follow(self, work: Work) -> None:
         """Show this work, in the reader's language. The frames stay if it is the one that they have just given."""
-        shown = self._shown
-        is_same = shown is not None and (shown.plant, shown.edits) == (work.plant, work.edits)
-        is_same = is_same and shown is not None and _has_same_rows(shown, work)
+        is_same = self._shown is not None and _has_same_tables(self._shown, work)
         self._shown = work
         if is_same and self._language == language():
             return
@@ -119,7 +116,10 @@ class TableEdits:
             self.faults = self._read(work.problem).errors
 
     def follow_names(self, renaming: Renaming, but: str) -> None:
-        """The problem has the new names by now, but the tables that wait do not."""
+        """Carry a renaming into the tables that wait, except the table `but`, in which it was typed.
+
+        The problem has the new names by now, but those tables do not.
+        """
 
         def listed(new: Mapping[str, str], text: str) -> str:
             names = [name.strip() for name in LIST_SEPARATORS.split(text)]
@@ -142,23 +142,28 @@ class TableEdits:
             if role.name != but and role.name in self.unplanned:
                 frame = self._frames[role.name].copy()
                 for title in frame.columns.difference(list(self._own_titles.get(role.name, ()))):
-                    if (match := role.glossary.match(title)) and match.name == column:
+                    match = role.glossary.match(title)
+                    if match and match.name == column:
                         frame[title] = frame[title].map(renamed, na_action="ignore").astype("str")
                 self._hold(role.name, frame)
 
-    def with_whole_shift_renamed(self, table: str, frame: pd.DataFrame) -> pd.DataFrame:
+    def with_shift_renamed_throughout(self, table: str, frame: pd.DataFrame) -> pd.DataFrame:
         """Return the frame with a shift's new name in all the rows of that shift."""
-        if table != layout.SHIFTS.name or (names := _name_column(table, frame)).empty:
+        if table != layout.SHIFTS.name:
+            return frame
+        names = _name_column(table, frame)
+        if names.empty:
             return frame
         known = self._names[table]
         new = {known[row]: name for row, name in names.items() if row in known and name not in known.values()}
         return frame.replace({frame.columns[0]: new})
 
     def renaming(self, table: str, frame: pd.DataFrame) -> Renaming:
-        """The machines, specs, operators or shifts whose names were typed over."""
+        """Return the machines, specs, operators or shifts whose names were typed over."""
         if table not in _NAMED_ROWS:
             return Renaming()
-        typed = {row: name for row, cell in _name_column(table, frame).items() if (name := identifier(cell).strip())}
+        cleaned = {row: identifier(cell).strip() for row, cell in _name_column(table, frame).items()}
+        typed = {row: name for row, name in cleaned.items() if name}
         known = self._names[table]
         counts = Counter(typed.values())
         rows_of = Counter(known.values())  # a machine may take several rows
@@ -168,9 +173,9 @@ class TableEdits:
             if row in known and known[row] not in counts and name not in rows_of and counts[name] <= rows_of[known[row]]
         }
         # A row that is blank, or repeats a name, on its way to a new name keeps its old one.
-        self._names[table] = {row: known[row] for row in frame.index if row in known} | {
-            row: name for row, name in typed.items() if counts[name] == 1 or name in renamed.values()
-        }
+        old_names = {row: known[row] for row in frame.index if row in known}
+        new_names = {row: name for row, name in typed.items() if counts[name] == 1 or name in renamed.values()}
+        self._names[table] = old_names | new_names
         return Renaming(**{table.lower(): renamed})
 
     def applied(self, work: Work, table: str, frame: pd.DataFrame) -> Work:
@@ -206,16 +211,16 @@ class TableEdits:
         return self.applied(work, table, self._frames[table])
 
     def _read(self, problem: Problem) -> reader.Reading:
+        """Read the frames, and the problem's other tables, as if they were a workbook."""
         every_rule = problem.departs_from_paper or not self._frames.keys().isdisjoint(_LATER_TABLES)
         grids = input_grids(problem, every_rule)
         names = {**grids, **self._frames}
-        return reader.interpret(
-            [[self._sheet(name) if name in self._frames else grids[name].as_sheet(name) for name in names]]
-        )
+        sheets = [self._sheet(name) if name in self._frames else grids[name].as_sheet(name) for name in names]
+        return reader.interpret([sheets])
 
     def described(self, fault: Fault) -> str:
-        """With its column's title, for the tables have no column letters."""
-        frame = next((own for table, own in self._frames.items() if layout.spoken(table) == fault.sheet), None)
+        """Return a fault as text that names its column by title, for the tables have no column letters."""
+        frame = next((frame for table, frame in self._frames.items() if layout.spoken(table) == fault.sheet), None)
         if frame is None or not fault.cell:
             return str(fault.on_page)
         row, column = coordinate_to_tuple(fault.cell)
@@ -224,15 +229,19 @@ class TableEdits:
         return str(Fault(fault.message, fault.on_page.remedy, place))
 
     def _hold(self, table: str, frame: pd.DataFrame) -> None:
+        """Keep a table among those that wait for the faults to be corrected."""
         rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-        self._frames[table], self.unplanned = frame, {**self.unplanned, table: (tuple(frame.columns), *rows)}
+        self._frames[table] = frame
+        self.unplanned = {**self.unplanned, table: (tuple(frame.columns), *rows)}
 
     def _sheet(self, table: str) -> Sheet:
+        """Return a frame as a sheet, in which cells with unchanged text have their original values."""
         frame = self._frames[table]
         sheet = Sheet(layout.spoken(table), is_ours=True, own_titles=self._own_titles.get(table, frozenset()))
         for position, name in enumerate(frame.columns, 1):
             sheet.put(1, position, name)
-            originals = next(iter(self._originals[table][position - 1 :]), {})
+            columns = self._originals[table]
+            originals = columns[position - 1] if position <= len(columns) else {}
             kind = _kind(originals)
             for row, text in frame[name].dropna().items():
                 sheet.put(row, position, originals[text] if text in originals else _typed(text, kind))
@@ -244,20 +253,25 @@ def _as_edited_from(work: Work) -> Problem:
     if work.edits is None:
         return work.problem
     fields = [_FIELDS.get(table, table.lower()) for table in work.edits.tables]
-    fields += ["extra_columns"] * ("orders" in fields)
+    if "orders" in fields:
+        fields.append("extra_columns")
     return work.problem.replace(**{field: getattr(work.edits.base, field) for field in fields})
 
 
-def _has_same_rows(one: Work, other: Work) -> bool:
-    """Return whether two works have the same orders and facts to show."""
-    parts = [(each.book, each.floor.facts, each.floor.state.history, each.decisions.promises) for each in (one, other)]
-    return parts[0] == parts[1]
+def _has_same_tables(one: Work, other: Work) -> bool:
+    """Return whether two works have the same plant, waiting edits, orders and facts to show."""
+
+    def sources(work: Work) -> tuple[object, ...]:
+        return work.plant, work.edits, work.book, work.floor.facts, work.floor.state.history, work.decisions.promises
+
+    return sources(one) == sources(other)
 
 
 def _name_column(table: str, frame: pd.DataFrame) -> pd.Series:
-    """Shifts need have no names, and then the first column is another."""
+    """Return the names in a table's first column, by row. Shifts need have no names, and then there are none."""
     is_unnamed = table == layout.SHIFTS.name and len(frame.columns) and frame.columns[0] != layout.spoken("shift")
-    return frame.iloc[: 0 if is_unnamed else None, 0].dropna()
+    first_column = frame.iloc[:, 0]
+    return first_column.iloc[:0] if is_unnamed else first_column.dropna()
 
 
 def _frame_of(header: Any, rows: Any) -> pd.DataFrame:
@@ -271,12 +285,13 @@ def _text(cell: object) -> str | None:
 
 
 def _kind(cells: Mapping[str, object]) -> type:
+    """Return the type that all of a column's values have, or str if they differ. Every number counts as a float."""
     kinds = {float if type(cell) is int else type(cell) for cell in cells.values()}
     return kinds.pop() if len(kinds) == 1 else str
 
 
 def _typed(text: str, kind: type) -> Any:
-    """As Excel would take it, so that the user's own columns keep their numbers and dates."""
+    """Return text as Excel would take it, so that the user's own columns keep their numbers and dates."""
     with suppress(ValueError):
         if kind is float and math.isfinite(float(text)):
             return float(text)
@@ -286,6 +301,7 @@ def _typed(text: str, kind: type) -> Any:
 
 
 def _kept_for_promises(edited: Problem, typed: Problem) -> list[Fault]:
+    """Return a warning if orders that were deleted from the table stay because they are promised."""
     if names := [name for name in edited.promised_minutes if name not in typed.order_named]:
         message = _("{orders} is promised, so it stays.", orders=listing(names))
         return [Fault(message, _("Withdraw the promise on the Plan page."))]
@@ -293,9 +309,11 @@ def _kept_for_promises(edited: Problem, typed: Problem) -> list[Fault]:
 
 
 def _set_free(before: Problem, after: Problem) -> list[Fault]:
+    """Return a warning if an edit has freed orders that had begun or were pinned."""
+
     def held(problem: Problem) -> set[str]:
-        own = problem.commitments
-        return {*own.fixed_orders, *own.pinned_block_orders, *own.pinned_orders}
+        commitments = problem.commitments
+        return {*commitments.fixed_orders, *commitments.pinned_block_orders, *commitments.pinned_orders}
 
     if names := sorted(filter(after.lists, held(before) - held(after))):
         message = _("With this edit, {orders} can no longer stay as begun or pinned.", orders=listing(names))

@@ -15,7 +15,13 @@ from planner.work.importer import Importer
 from planner.work.work import Work
 
 
+def _differ(before: tuple[object, ...], after: tuple[object, ...]) -> bool:
+    return any(old is not new and old != new for old, new in zip(before, after, strict=True))
+
+
 class Uploads:
+    """The way of one tab's uploaded files into its workspace."""
+
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self.left_work = ""  # the name of the work that the last upload has led away from, until that has been said
@@ -23,6 +29,7 @@ class Uploads:
         self._read: tuple[tuple[object, ...], Importer] | None = None
 
     def open_sample(self, name: str) -> None:
+        """Turn to a sample, and remember the user's own work, to which the next upload goes."""
         workspace = self._workspace
         if not workspace.work.sample:
             with suppress(StoreError):
@@ -30,7 +37,7 @@ class Uploads:
         workspace.open_sample(name)
 
     def start_afresh(self) -> None:
-        """The next upload begins a new work, and borrows no plant."""
+        """Leave the work, so that the next upload begins a new one and borrows no plant."""
         self._workspace.open_sample(samples.first())
         self._own_work = None
 
@@ -42,11 +49,17 @@ class Uploads:
 
     @property
     def destination(self) -> str:
-        return "import" if self.pending else "replan" if self._workspace.work.awaits_replan else "plan"
+        """The place to show after an upload."""
+        if self.pending:
+            return "import"
+        return "replan" if self._workspace.work.awaits_replan else "plan"
 
     @property
     def importer(self) -> Importer | None:
-        """The work's upload. One that waits is read again whenever the plant, the book or the language has changed."""
+        """The reading of the work's upload, if it has one.
+
+        An upload that waits is read again whenever the plant, the book or the language has changed.
+        """
         work = self._workspace.work
         if work.upload is None:
             return None
@@ -58,9 +71,7 @@ class Uploads:
         terms: tuple[object, ...] = (upload.files, upload.hints, upload.mends, upload.settings, language())
         if not upload.is_taken:
             terms = (upload, work.plant, work.book, work.mappings, language())
-        if self._read is None or any(
-            old is not new and old != new for old, new in zip(self._read[0], terms, strict=True)
-        ):
+        if self._read is None or _differ(self._read[0], terms):
             self._read = terms, Importer(work)
         return self._read[1].carried_to(work)
 
@@ -74,9 +85,11 @@ class Uploads:
         self.go_on(uploads.offer(workspace.work, files, for_today))
 
     def discard(self) -> None:
+        """Drop the upload that waits."""
         self._workspace.do("import", uploads.discard(self._workspace.work))
 
     def agree(self) -> None:
+        """Note that the planner has seen how the upload was read."""
         self._workspace.note(uploads.agree(self._workspace.work))
 
     def correct(self, work: Work) -> None:
@@ -115,6 +128,7 @@ class Uploads:
                 works.delete(workspace.saving.place.work)
 
     def _remember(self, taken: Work, before: Work) -> None:
+        """Save the column mappings that this upload has corrected, for other works to use."""
         try:
             for headers, mapping in taken.mappings.items():
                 if before.mappings.get(headers) is not mapping and mapping.get("corrected"):
@@ -128,6 +142,6 @@ class Uploads:
             return None
         with suppress(StoreError):
             known = column_mappings.recall(place.headers for place in mappings.places(importer.workbooks[0]))
-            found = mappings.recalled(importer.workbooks[0], known)
-            return found if found and found.was_corrected else None
+            recalled = mappings.recalled(importer.workbooks[0], known)
+            return recalled if recalled and recalled.was_corrected else None
         return None

@@ -20,7 +20,7 @@ class WhatIf(Job[Result]):
 
 
 class WhatIfs(dict[str, WhatIf[Any]]):
-    """The last of each kind."""
+    """A tab's last analysis of each kind."""
 
     def __init__(self, tab: Tab) -> None:
         self._tab = tab
@@ -33,11 +33,16 @@ class WhatIfs(dict[str, WhatIf[Any]]):
         question: Any = None,
         wait: float = MOMENT,
     ) -> None:
-        """It takes the cores from any other that is under way. That one is forgotten, so it will be asked again."""
+        """Start an analysis, which takes the cores from any other that is under way.
+
+        That other one is forgotten, so it will be asked again.
+        """
         self.stop()
         self[kind] = WhatIf(self._tab, basis, work, question)
         self[kind].wait(wait)
 
     def stop(self) -> None:
-        for kind in [kind for kind, other in self.items() if not other.wait()]:
+        """Stop and forget the analyses that are under way."""
+        running = [kind for kind, what_if in self.items() if not what_if.wait()]
+        for kind in running:
             self.pop(kind).monitor.stop()

@@ -29,12 +29,15 @@ def _differ(one: Plan | None, other: Plan | None) -> bool:
 
 
 class Workspace:
-    """Only `do`, Undo and Redo change the work, apart from the plans that a solve brings."""
+    """One tab's work, with its history, its solve, its what-ifs and its saving.
+
+    Only `do`, Undo and Redo change the work, apart from the plans that a solve brings.
+    """
 
     def __init__(
         self, tab: Tab | None = None, user: str = "", saved: tuple[History, Place | None] | None = None
     ) -> None:
-        """Without `saved` work it opens on a sample."""
+        """Open the `saved` work, or a sample if there is none."""
         tab = tab or Tab()
         self.user = user
         self.solver = BackgroundSolver(tab)
@@ -110,6 +113,7 @@ class Workspace:
         return works.fetch(self.saving.place.work, self.work, step) if self.saving.place else None
 
     def _turn_to(self, history: History) -> None:
+        """Make this the history, and start the solve afresh unless its task is still the same."""
         before = self.work
         work = history.present
         self.history = history
@@ -128,6 +132,7 @@ class Workspace:
             self.solver.start(self.problem, self.options, self.plan)
 
     def change(self, problem: Problem, action: str = "settings") -> None:
+        """Go on with a changed problem."""
         self.do(action, changes.change(self.work, problem))
 
     def adopt(self, plan: Plan, action: str = "plan") -> None:
@@ -149,6 +154,7 @@ class Workspace:
             self.saving.autosave(self.history, is_solving=self.solver.job is not None)
 
     def _catch_up(self) -> None:
+        """Bring the work up to the clock's time. That is nothing to undo or to save."""
         before = self.history
         work = mornings.caught_up(self.work)
         if work is not self.work:
@@ -168,7 +174,7 @@ class Workspace:
         return self.saving.work
 
     def release(self) -> None:
-        """Raises InputError, and changes nothing, unless the floor can see the plan."""
+        """Release the plan. Raise InputError, and change nothing, unless the floor can then see it."""
         history = self.history.after("release", mornings.release(self.work, self.user))
         self.saving.save(history)
         if self.saving.faults:
@@ -185,17 +191,24 @@ class Workspace:
         if not latest:
             self.saving.save(History(self.work), overrule=True)
             return
-        work = mornings.overruling(self.work, latest[0].present)
-        self.resume(*latest)
+        history, place = latest
+        work = mornings.overruling(self.work, history.present)
+        self.resume(history, place)
         self.do("plan", work)
 
     def go_on_quietly(self) -> None:
+        """Let the quiet search follow a finished solve, if the method and its time are left on Auto."""
         if self.plan and self.work.is_planned and self.options == Options():
             self.solver.go_on_quietly(self.plan)
 
     def take_quiet_plan(self) -> None:
-        if (quiet := self.solver.quiet) and quiet.offer:
-            work = changes.solved(self.work, quiet.take())
-            if quiet.is_held:
-                self.previous = self.plan
-            self.history = self.history.after("solve", work) if quiet.is_held else self.history.amended(work)
+        """Take the plan that the quiet search offers. It is a step for Undo only if the search was held."""
+        quiet = self.solver.quiet
+        if not (quiet and quiet.offer):
+            return
+        work = changes.solved(self.work, quiet.take())
+        if quiet.is_held:
+            self.previous = self.plan
+            self.history = self.history.after("solve", work)
+        else:
+            self.history = self.history.amended(work)

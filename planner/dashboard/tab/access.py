@@ -14,27 +14,32 @@ from planner.store.permissions import AccessDeniedError, Role
 
 
 def _visitor(claims: Mapping[str, Any]) -> Visitor:
-    if own := sign_in.current():
-        return own.visitor(claims)
+    if provider := sign_in.current():
+        return provider.visitor(claims)
     is_guarded = hosts.is_loopback(st.get_option("server.address")) or settings.current.trusted_network
     return Visitor(Role.PLANNER if is_guarded else Role.NOBODY)
 
 
 def visitor() -> Visitor:
+    """Return who is at this tab."""
     return _visitor(st.user.to_dict())
 
 
 def role() -> Role:
+    """Return the role of this tab's user, or NOBODY in a thread that serves no tab."""
     return visitor().role if session_id() else Role.NOBODY
 
 
 def has_changed() -> bool:
-    """Since the page was drawn."""
+    """Return whether the user or their rights have changed since the page was drawn."""
     return bool(st.session_state.get("visitor") != visitor())
 
 
 def later_role() -> Callable[[], Role]:
-    """For another thread, at a later time. It raises if this tab's user may by then do less than now."""
+    """Return a function that gives this tab's role in another thread, at a later time.
+
+    That function raises AccessDeniedError if the user may by then do less than now.
+    """
     claims = st.user.to_dict()
     drawn = role()
 
@@ -46,14 +51,15 @@ def later_role() -> Callable[[], Role]:
     return checked
 
 
-def show_gate(own: Visitor) -> None:
+def show_gate(stranger: Visitor) -> None:
+    """Show a visitor who has no rights the button to sign in, or why they are refused."""
     st.header("Batch Planner", anchor=False)
     if not settings.current.sign_in:
         st.error(_("This server is open to the network without sign-in. Start it with batch-planner serve."))
-    elif own.refusal:
+    elif stranger.refusal:
         if "refusal-logged" not in st.session_state:
             st.session_state["refusal-logged"] = True
-            logging.getLogger(__name__).warning("Refused a user: %s", own.refusal)
+            logging.getLogger(__name__).warning("Refused a user: %s", stranger.refusal)
         st.error(_("This account is not on the list of allowed users. Ask whoever runs the server."))
         st.button(_("Sign out"), on_click=st.logout)
     else:

@@ -23,11 +23,13 @@ class _PageEndedError(Exception):
 
 
 def end_page() -> NoReturn:
+    """Skip the rest of the page, but let the run finish."""
     raise _PageEndedError
 
 
 @contextmanager
 def whole_run() -> Iterator[None]:
+    """Let a run of the script reach its last line, even if the page ends early or fails. Show any failure."""
     try:
         yield
     except (_PageEndedError, FragmentFailure):
@@ -37,7 +39,10 @@ def whole_run() -> Iterator[None]:
 
 
 def show_failure(error: Exception) -> bool:
-    """The work is in the workspace, so a failed page loses none of it."""
+    """Say that the page has failed, and return True to tell Streamlit that the error is handled.
+
+    The work is in the workspace, so a failed page loses none of it.
+    """
     if isinstance(error, permissions.AccessDeniedError) and access.has_changed():
         st.error(_("Not done: your sign-in has ended, or your rights have changed."))
         st.button(_("Continue"))  # to the frame, which a callback's error has kept from running

@@ -21,13 +21,14 @@ messages.language_sources.append(lambda: _spoken.get(session_id() or ""))
 
 
 def begin() -> None:
+    """Set the tab's language for this run, and add the style sheet."""
     if "language" not in st.session_state:
         st.session_state.language = messages.known_language(st.context.cookies.get(_COOKIE) or st.context.locale)
         for session in list(_spoken):
             if not is_open(session):
                 _spoken.pop(session, None)
-    if own := session_id():
-        _spoken[own] = st.session_state.language
+    if this_session := session_id():
+        _spoken[this_session] = st.session_state.language
     # Streamlit's own few words have no translation, so the style sheet puts ours in their place.
     words = {
         "upload": _("Upload"),
@@ -42,6 +43,8 @@ def begin() -> None:
 
 
 def show_switch() -> None:
+    """Draw the language switch, and add the scripts that remember its choice and guard open table cells."""
+
     def chosen() -> None:
         st.session_state.language = st.session_state["language-switch"]
         st.session_state["language-chosen"] = True
@@ -51,5 +54,7 @@ def show_switch() -> None:
     st.segmented_control(_("Language"), list(LANGUAGES), default=code, required=True, on_change=chosen, **options)
     cookie = f'document.cookie = "{_COOKIE}={code}; path=/; max-age=31536000; samesite=lax";'
     # The page's language also makes the browser choose Japanese forms for characters that Chinese shares.
-    script = f'document.documentElement.lang = "{code}"; {cookie * ("language-chosen" in st.session_state)}'
+    script = f'document.documentElement.lang = "{code}"; '
+    if "language-chosen" in st.session_state:
+        script += cookie
     st.html(f"<script>{script} {_OPEN_CELL}</script>", unsafe_allow_javascript=True)

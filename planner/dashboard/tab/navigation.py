@@ -13,7 +13,7 @@ _FOR_VIEWERS = ("plan", "orders", "today")
 
 
 def pages() -> dict[str, str]:
-    """A page's name is its script's, and its address."""
+    """Return each page's title by its name, which is also its script's name and its address."""
     return {
         "plan": _("Plan"),
         "orders": _("Orders"),
@@ -27,6 +27,7 @@ def pages() -> dict[str, str]:
 
 
 def sections() -> dict[str, dict[str, str]]:
+    """Return the titles of the sections by page and name. A section's address is `page?view=name`."""
     return {
         "today": {"replan": _("Replan"), "release": _("Release to the floor"), "dispatch": _("Dispatch lists")},
         "what_if": {
@@ -46,9 +47,14 @@ def page_of(place: str) -> str:
 
 
 def current_page(role: Role) -> Any:
-    """Draws the menu. Pages have no icons: Streamlit would fetch each from the internet, for the browser's tab."""
+    """Draw the menu for a role, and return the page to run.
+
+    Pages have no icons: Streamlit would fetch each from the internet, for the browser's tab.
+    """
     is_viewer = role is Role.VIEWER
-    titles = pages() | ({"today": _("Dispatch lists")} if is_viewer else {})
+    titles = pages()
+    if is_viewer:
+        titles["today"] = _("Dispatch lists")
     menu = [
         st.Page(_file(name), title=title, visibility="hidden" if is_viewer and name not in _FOR_VIEWERS else "visible")
         for name, title in titles.items()
@@ -66,17 +72,22 @@ def current_page(role: Role) -> Any:
 
 
 def _chosen() -> dict[str, str]:
+    """Return the section that this tab has chosen on each page."""
     chosen: dict[str, str] = st.session_state.setdefault("sections", {})
     return chosen
 
 
 def place_on(page: str) -> str:
+    """Return the section that is chosen on a page, or the page itself if it has no sections."""
     page = page or "plan"
-    return _chosen().setdefault(page, next(iter(sections()[page]))) if page in sections() else page
+    if page not in sections():
+        return page
+    first_section = next(iter(sections()[page]))
+    return _chosen().setdefault(page, first_section)
 
 
 def choose(place: str) -> str:
-    """Returns its page."""
+    """Make a place the one that its page shows, and return that page."""
     page = page_of(place)
     if place != page:
         _chosen()[page] = place
@@ -84,15 +95,19 @@ def choose(place: str) -> str:
 
 
 def _file(page: str) -> str:
-    """Relative, for Streamlit refuses a whole path on a network share."""
+    """Return the path of a page's script. It is relative, for Streamlit refuses a full path on a network share."""
     return os.path.relpath(SITE / "pages" / f"{page}.py", MAIN_SCRIPT.parent)
 
 
 def go_to(place: str, query: dict[str, str] | None = None) -> None:
+    """Switch to a place at once, which ends this run."""
     st.switch_page(_file(choose(place)), query_params=query)
 
 
 def go_next_to(place: str, news: str = "") -> None:
-    """For callbacks, which cannot switch pages themselves. The `news` is Markdown, and is shown on arrival."""
+    """Switch to a place on the next run. This is for callbacks, which cannot switch pages themselves.
+
+    The `news` is Markdown, and is shown on arrival.
+    """
     st.session_state.destination = place
     st.session_state.news = news

@@ -2,12 +2,18 @@
 // removed the table. So such a click waits until the server has the cell.
 if (!window.guardsOpenCells) {
   window.guardsOpenCells = true;
-  const SENT_AFTER = 450, POLL = 50, PATIENCE = 5000; // milliseconds
+  // In milliseconds.
+  const SENT_AFTER = 450;
+  const POLL = 50;
+  const PATIENCE = 5000;
   const isOpen = () => document.querySelector("#portal .gdg-input");
   const isIdle = () => document.querySelector("[data-test-script-state=notRunning]");
-  let closedAt = -Infinity, isRepeated = false;
+  let closedAt = -Infinity;
+  let isRepeated = false;
   for (const type of ["pointerdown", "keydown"])
-    document.addEventListener(type, () => isOpen() && (closedAt = performance.now()), true);
+    document.addEventListener(type, () => {
+      if (isOpen()) closedAt = performance.now();
+    }, true);
   document.addEventListener("click", (event) => {
     const control = event.target.closest?.("a, button, [role=tab]");
     if (isRepeated || !control || control.closest("#portal") || performance.now() - closedAt > 2 * SENT_AFTER) return;

@@ -23,17 +23,17 @@ from planner.work.history import History
 
 
 def admit(visitor: Visitor) -> None:
-    """A tab whose user has other rights than before keeps nothing that it had."""
+    """Note who is at this tab. If the user or their rights have changed, the tab keeps nothing that it had."""
     if st.session_state.setdefault("visitor", visitor) != visitor:
-        if own := st.session_state.get("workspace"):
-            own.solver.cancel()
-            own.what_ifs.stop()
+        if former := st.session_state.get("workspace"):
+            former.solver.cancel()
+            former.what_ifs.stop()
         st.session_state.clear()
         st.session_state.visitor = visitor
 
 
 def begin(user: str) -> None:
-    """On a tab's first run, open what its address names, or else the user's latest work."""
+    """Open, on a tab's first run, what its address names, or else the user's latest work."""
     if "uploads" in st.session_state:
         return
     session = session_id()
@@ -46,55 +46,69 @@ def begin(user: str) -> None:
         logging.getLogger(__name__).exception("Saved work could not be opened")
         saved = None
         faults = error.faults
-    own = Workspace(tab, user, saved)
-    if sample in samples.names() and sample != own.work.sample:
-        own.open_sample(sample)
-    own.saving.faults = faults
-    st.session_state.update(workspace=own, uploads=Uploads(own))
+    opened = Workspace(tab, user, saved)
+    if sample in samples.names() and sample != opened.work.sample:
+        opened.open_sample(sample)
+    opened.saving.faults = faults
+    st.session_state.update(workspace=opened, uploads=Uploads(opened))
 
 
 def _saved(user: str) -> tuple[History, Place] | None:
+    """Load the plan that the address names, or else the user's latest work, or else anybody's."""
     if address := st.query_params.get("plan"):
-        if found := works.load_plan(address):
-            return found
+        if saved := works.load_plan(address):
+            return saved
         st.toast(_("The plan at that address is no longer there."), duration="long")
     entries = sorted(works.entries(), key=lambda entry: entry.saved_by != user)
     return works.load(entries[0].work) if entries else None
 
 
 def visit(page: str) -> int:
-    """A number that grows with each switch of page."""
+    """Note which page is shown, and return a number that grows with each switch of page."""
     last, count = st.session_state.get("visit", (page, 0))
-    st.session_state["visit"] = (page, count + (page != last))
-    return int(st.session_state["visit"][1])
+    if page != last:
+        count += 1
+    st.session_state["visit"] = (page, count)
+    return int(count)
 
 
 def show_address(section: str | None) -> None:
-    """Of the plan on screen. A sample that is not saved keeps the address that it was asked for by."""
+    """Put the plan on screen and its section into the browser's address.
+
+    A sample that is not saved keeps the address that it was asked for by.
+    """
     place = workspace().saving.place
     query = st.query_params.to_dict()
-    others = {name: own for name, own in query.items() if name not in ("plan", "view")}
-    wanted = ({"plan": place.plan} if place and place.plan else others) | ({"view": section} if section else {})
+    if place and place.plan:
+        wanted = {"plan": place.plan}
+    else:
+        wanted = {name: value for name, value in query.items() if name not in ("plan", "view")}
+    if section:
+        wanted["view"] = section
     if query != wanted:
         st.query_params.from_dict(wanted)
 
 
 def may_edit() -> bool:
+    """Return whether this tab's user is a planner, who may change the work."""
     return bool(st.session_state.visitor.role is Role.PLANNER)
 
 
 def workspace() -> Workspace:
-    own: Workspace = st.session_state.workspace
-    return own
+    """Return this tab's workspace."""
+    held: Workspace = st.session_state.workspace
+    return held
 
 
 def uploads() -> Uploads:
-    own: Uploads = st.session_state.uploads
-    return own
+    """Return this tab's uploads."""
+    held: Uploads = st.session_state.uploads
+    return held
 
 
 def plan() -> Plan:
-    """The plan to show. Ends the page if there is none yet."""
-    if (own := workspace().plan) is None:
+    """Return the plan to show. End the page if there is none yet."""
+    shown = workspace().plan
+    if shown is None:
         end_page()
-    return own
+    return shown

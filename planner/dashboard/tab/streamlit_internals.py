@@ -8,10 +8,11 @@ FragmentFailure = FragmentHandledException  # what a fragment raises once it has
 
 
 def session_id() -> str | None:
-    """Of the tab that this thread serves, if it serves one."""
+    """Return the session id of the tab that this thread serves, or None if it serves none."""
     context = get_script_run_ctx(suppress_warning=True)
     return context.session_id if context else None
 
 
 def is_open(session: str) -> bool:
+    """Return whether a session's tab is still connected."""
     return runtime.get_instance().is_active_session(session)

@@ -13,17 +13,20 @@ from planner.work import mornings
 
 
 def _key(plan: Plan) -> str:
-    """A choice lasts until the plan is one of a later day, or the clock's day is over."""
+    """Return the key of the chosen day. A choice lasts until the plan is one of a later day, or the day is over."""
     made_for = plan.problem.time_at(plan.problem.commitments.now)
     return widgets.work_key(f"dispatch-day-{made_for.date()}-{clock.now().date()}")
 
 
 def chosen(plan: Plan) -> date:
+    """Return the chosen day, or else the plan's first day, or today if the plan is under way."""
     today = mornings.usual_now(session.workspace().work, days_on=0).date()
     is_running = today <= plan.problem.time_at(plan.end).date()
-    day: date = st.session_state.get(_key(plan)) or max(dispatch.first_day(plan), today if is_running else date.min)
+    earliest = today if is_running else date.min
+    day: date = st.session_state.get(_key(plan)) or max(dispatch.first_day(plan), earliest)
     return day
 
 
 def choose(plan: Plan, day: date | None) -> None:
+    """Remember the day whose dispatch lists are wanted."""
     st.session_state[_key(plan)] = day

@@ -51,9 +51,10 @@ def what_was_decided(importer: Importer | None) -> str:
 
 
 def file_options(importer: Importer) -> None:
+    """Draw the controls for the sheet, the header row, the date order, the decimal sign and the encoding."""
     hints = importer.hints
     table = importer.orders
-    sheet, header, dates, decimal, encoding = st.columns(5)
+    for_sheet, for_header, for_dates, for_decimal, for_encoding = st.columns(5)
 
     def choice(place: Any, label: str, name: str, options: dict[Any, str]) -> None:
         chosen = getattr(hints, name) or ""
@@ -64,23 +65,26 @@ def file_options(importer: Importer) -> None:
             label,
             f"hint-{name}",
             chosen,
-            lambda own: _correct(importer, **{name: own or None}),
+            lambda option: _correct(importer, **{name: option or None}),
             options=names,
         )
 
     if table:
-        sheets = list(dict.fromkeys([*(each.name for each in importer.workbooks[0] if each.rows), table.sheet.name]))
+        filled = [sheet.name for sheet in importer.workbooks[0] if sheet.rows]
+        sheets = list(dict.fromkeys([*filled, table.sheet.name]))
+        if len(sheets) > 1 or hints.sheet == EVERY_SHEET:
+            sheets.append(EVERY_SHEET)
         bound(
-            sheet.selectbox,
+            for_sheet.selectbox,
             _("Sheet with the orders"),
             "hint-sheet",
             EVERY_SHEET if hints.sheet == EVERY_SHEET else table.sheet.name,
             lambda name: _correct(importer, sheet=name, header_row=None, columns={}, units={}),
-            options=[*sheets, *[EVERY_SHEET] * (len(sheets) > 1 or hints.sheet == EVERY_SHEET)],
+            options=sheets,
             format_func=lambda name: _("Every sheet with orders") if name == EVERY_SHEET else name,
         )
         bound(
-            partial(header.number_input, min_value=0, max_value=max(table.sheet.rows, default=1) + 1),
+            partial(for_header.number_input, min_value=0, max_value=max(table.sheet.rows, default=1) + 1),
             _("Header row"),
             "hint-header",
             table.header.row,
@@ -91,46 +95,83 @@ def file_options(importer: Importer) -> None:
             "mdy": _("Month first: 01/31/2027"),
             "ymd": _("Year first: 27/01/31"),
         }
-        choice(dates, _("Date order"), "date_order", orders)
-        choice(decimal, _("Decimal sign"), "decimal", {"point": _("Point: 1,234.5"), "comma": _("Comma: 1.234,5")})
-    if not importer.workbooks or any(each.encoding for book in importer.workbooks for each in book):
-        choice(encoding if table else sheet, _("Text encoding"), "encoding", ENCODINGS)
+        choice(for_dates, _("Date order"), "date_order", orders)
+        choice(for_decimal, _("Decimal sign"), "decimal", {"point": _("Point: 1,234.5"), "comma": _("Comma: 1.234,5")})
+    if not importer.workbooks or any(sheet.encoding for book in importer.workbooks for sheet in book):
+        choice(for_encoding if table else for_sheet, _("Text encoding"), "encoding", ENCODINGS)
 
 
 def _fields_to_pick(table: Table) -> list[str]:
-    """A book of specs that shows no sign of machines or tools is not asked about them."""
+    """Return the fields for which a column can be picked.
+
+    A book of specs that shows no sign of machines or tools is not asked about them.
+    """
     matches = filter(None, map(layout.ORDERS.glossary.match, table.header.titles.values()))
     mentioned = {*table.columns, *(match.name for match in matches)}
     may_name_machines = "spec" not in table.columns or not mentioned.isdisjoint(("machine", "tool"))
     fields = [field for field in FIELDS if may_name_machines or field not in _OF_NAMED_MACHINES]
     if "spec" not in table.columns:
-        fields.sort(key=("spec", "material").__contains__)
+        fields.sort(key=lambda field: field in ("spec", "material"))  # these two go last
     # A file with no column to spare has none that could change what the others mean.
-    return [*fields, *(SIDE_FIELDS if table.others or table.header.side_columns else ())]
+    if table.others or table.header.side_columns:
+        fields += SIDE_FIELDS
+    return fields
 
 
-def column_options(importer: Importer, table: Table) -> None:
-    positions = sorted({*table.header.titles, *table.others})
-    titles = {0: _("(none)")} | {position: column_title(table, position) for position in positions}
-    names = labels.columns() | {"order": _("Order number"), "release": _("Release")}
+def _unit_titles() -> dict[str, str]:
     units = {"": _("As in the capacity"), "date": _("A date"), "mg": "mg", "g": "g", "kg": "kg", "t": "t"}
     units |= {"h": _("Hours"), "min": _("Minutes"), "s": _("Seconds"), "d": _("Days"), "lb": "lb", "oz": "oz"}
     units = layout.unit_names() | units
     units |= {unit + PER_PIECE: _("{unit} for each piece", unit=name) for unit, name in units.items()}
     units |= {"weight": _("A multiplier"), "rank": _("A rank: 1 first"), "level": _("A level: 0 is normal")}
+    return units
+
+
+def _unit_picker(importer: Importer, table: Table, place: Any, field: str, column: str, title: str) -> None:
+    """Draw the choice of a field's unit. `column` is the table's name for that field, such as due_hours for due."""
+
+    def set_unit(unit: str) -> None:
+        units = {**importer.hints.units, field: unit}
+        _correct(importer, units={name: chosen for name, chosen in units.items() if chosen})
+
+    is_by_row = len(table.units_of(field)) > 1 or f"{field}_unit" in table.header.side_columns
+    options = ["", *UNITS[field]] if field == "material" or is_by_row else list(UNITS[field])
+    words = _unit_titles()
+    if is_by_row:
+        words[""] = _("As each row says")
+        unit = ""
+    else:
+        usual = "h" if column.endswith("hours") else ""
+        unit = next(iter(table.units_of(column)), usual)
+    if column in table.header.per_piece:
+        unit += PER_PIECE
+    bound(
+        place.selectbox,
+        _("Unit of {field}", field=title),
+        f"unit-{field}",
+        unit if unit in options else options[0],
+        set_unit,
+        options=options,
+        format_func=words.get,
+        label_visibility="collapsed",
+    )
+
+
+def column_options(importer: Importer, table: Table) -> None:
+    """Draw the choice of a column for each field, and of its unit where it has one."""
+    positions = sorted({*table.header.titles, *table.others})
+    titles = {0: _("(none)")} | {position: column_title(table, position) for position in positions}
+    names = labels.columns() | {"order": _("Order number"), "release": _("Release")}
     names |= {"line": _("Line number"), "status": _("Status"), "due_time": _("Due time of day"), "pieces": _("Pieces")}
 
     def set_column(field: str, position: int) -> None:
         name = table.header.address_of(position)
-        others = {other: own for other, own in importer.hints.columns.items() if own != name}
+        others = {other: address for other, address in importer.hints.columns.items() if address != name}
         _correct(
             importer,
             header_row=table.header.row if table.header.titles else None,
             columns={**others, field: name if position else ""},
         )
-
-    def set_unit(field: str, unit: str) -> None:
-        _correct(importer, units={name: own for name, own in {**importer.hints.units, field: unit}.items() if own})
 
     st.markdown(_("**Which column holds what?** Corrections are remembered for the next file with these headers."))
     fields = _fields_to_pick(table)
@@ -140,8 +181,8 @@ def column_options(importer: Importer, table: Table) -> None:
         for place in st.columns(_PICKERS_IN_A_ROW, gap="xsmall")
     ]
     for field, place in zip(fields, places, strict=False):
-        found = next((name for name in (field, f"{field}_hours") if name in table.columns), None)
-        position = table.columns.get(found or "") or table.header.side_columns.get(field, 0)
+        column = next((name for name in (field, f"{field}_hours") if name in table.columns), None)
+        position = table.columns.get(column or "") or table.header.side_columns.get(field, 0)
         titles.setdefault(position, column_title(table, position))
         bound(
             place.selectbox,
@@ -151,73 +192,72 @@ def column_options(importer: Importer, table: Table) -> None:
             partial(set_column, field),
             options=titles,
         )
-        if found and field in UNITS:
-            by_row = table.units_of(field)[1:] or f"{field}_unit" in table.header.side_columns
-            options = ["", *UNITS[field]] if field == "material" or by_row else list(UNITS[field])
-            unit = "" if by_row else next(iter(table.units_of(found)), "h" * found.endswith("hours"))
-            unit += PER_PIECE * (found in table.header.per_piece)
-            bound(
-                place.selectbox,
-                _("Unit of {field}", field=names[field]),
-                f"unit-{field}",
-                unit if unit in options else options[0],
-                partial(set_unit, field),
-                options=options,
-                format_func=(units | {"": _("As each row says")} if by_row else units).get,
-                label_visibility="collapsed",
-            )
+        if column and field in UNITS:
+            _unit_picker(importer, table, place, field, column, names[field])
 
 
 def row_options(importer: Importer, table: Table) -> None:
-    """Which rows are planned, and the time zone. Each shows only where the file raises the question."""
-    hints = importer.hints
-    status = table.header.side_columns.get("status")
+    """Draw the controls for which rows are planned, and for the time zone, where the file raises those questions."""
+    status_column = table.header.side_columns.get("status")
     left_out = [row for row, reason in table.left_out if reason.can_be_kept]
     with widgets.row():
-        if status:
-            statuses = sorted({shown(own.cells[status]) for own in (*table.rows, *left_out) if status in own.cells})[
-                :_MOST_CHOICES
-            ]
-            closed = [own for own in statuses if (is_closed(own) or own in hints.leave_out) and own not in hints.keep]
+        if status_column:
+            rows = (*table.rows, *left_out)
+            statuses = {shown(row.cells[status_column]) for row in rows if status_column in row.cells}
+            _status_picker(importer, sorted(statuses)[:_MOST_CHOICES])
+        _kept_picker(importer, table, [row.name for row in left_out[:_MOST_ERRORS] if row.name])
+        _time_zone_field(importer)
 
-            def close(chosen: list[str]) -> None:
-                keep = [own for own in hints.keep if own not in statuses] + [
-                    own for own in statuses if is_closed(own) and own not in chosen
-                ]
-                leave_out = [own for own in hints.leave_out if own not in statuses] + [
-                    own for own in chosen if not is_closed(own)
-                ]
-                _correct(importer, keep=tuple(keep), leave_out=tuple(leave_out))
 
-            _several(_("Statuses that are left out"), "closed", statuses, closed, close)
-        names = {own.name for own in table.rows}
-        kept = [name for name in hints.keep if name in names]
-        if choices := list(dict.fromkeys([*kept, *(own.name for own in left_out[:_MOST_ERRORS] if own.name)])):
-            others = [own for own in hints.keep if own not in names]
-            _several(
-                _("Plan these all the same"),
-                "kept",
-                choices,
-                kept,
-                lambda chosen: _correct(importer, keep=(*others, *chosen)),
-            )
-        if hints.utc_offset is not None or any("--utc-offset" in own.remedy for own in importer.reading.warnings):
-            field = partial(
-                st.number_input,
-                min_value=-12.0,
-                max_value=14.0,
-                step=1.0,
-                format="%g",
-                placeholder=_("This computer's"),
-                width=260,
-            )
-            bound(
-                field,
-                _("The plant's time zone: hours from UTC"),
-                "utc-offset",
-                hints.utc_offset,
-                lambda hours: _correct(importer, utc_offset=hours),
-            )
+def _status_picker(importer: Importer, statuses: list[str]) -> None:
+    """Draw the choice of the statuses whose rows are left out."""
+    hints = importer.hints
+
+    def close(chosen: list[str]) -> None:
+        keep = [name for name in hints.keep if name not in statuses]
+        keep += [status for status in statuses if is_closed(status) and status not in chosen]
+        leave_out = [name for name in hints.leave_out if name not in statuses]
+        leave_out += [status for status in chosen if not is_closed(status)]
+        _correct(importer, keep=tuple(keep), leave_out=tuple(leave_out))
+
+    closed = [
+        status for status in statuses if (is_closed(status) or status in hints.leave_out) and status not in hints.keep
+    ]
+    _several(_("Statuses that are left out"), "closed", statuses, closed, close)
+
+
+def _kept_picker(importer: Importer, table: Table, left_out: list[str]) -> None:
+    """Draw the choice of the orders to plan although they would be left out, if there are any."""
+    names = {row.name for row in table.rows}
+    kept = [name for name in importer.hints.keep if name in names]
+    others = [name for name in importer.hints.keep if name not in names]
+
+    def keep(chosen: list[str]) -> None:
+        _correct(importer, keep=(*others, *chosen))
+
+    choices = list(dict.fromkeys([*kept, *left_out]))
+    if choices:
+        _several(_("Plan these all the same"), "kept", choices, kept, keep)
+
+
+def _time_zone_field(importer: Importer) -> None:
+    """Draw the field for the plant's time zone, if one was given or a warning suggests it."""
+    offset = importer.hints.utc_offset
+    if offset is None and not any("--utc-offset" in warning.remedy for warning in importer.reading.warnings):
+        return
+    bound(
+        st.number_input,
+        _("The plant's time zone: hours from UTC"),
+        "utc-offset",
+        offset,
+        lambda hours: _correct(importer, utc_offset=hours),
+        min_value=-12.0,
+        max_value=14.0,
+        step=1.0,
+        format="%g",
+        placeholder=_("This computer's"),
+        width=260,
+    )
 
 
 def _several(label: str, key: str, choices: list[str], chosen: list[str], apply: Callable[[list[str]], None]) -> None:
@@ -227,16 +267,13 @@ def _several(label: str, key: str, choices: list[str], chosen: list[str], apply:
 
 
 def errors(importer: Importer, go_on: Callable[[Work], None]) -> None:
-    """One table of all errors, in which a cell's value can be typed anew, or its row be removed."""
+    """Show one table of all errors, in which a cell's value can be typed anew, or its row be removed."""
     correct = session.uploads().correct
     faults = importer.errors[:_MOST_ERRORS]
-    texts = (
-        f"{each.message} {each.on_page.remedy}".replace(_("under Data → Import"), _("on this page")) for each in faults
-    )
-    rows = [
-        (each.sheet, each.cell, shown(importer.cell(each)), text, False)
-        for each, text in zip(faults, texts, strict=True)
-    ]
+    rows = []
+    for fault in faults:
+        wrong = f"{fault.message} {fault.on_page.remedy}".replace(_("under Data → Import"), _("on this page"))
+        rows.append((fault.sheet, fault.cell, shown(importer.cell(fault)), wrong, False))
     key = f"errors-{hash((*faults, *rows))}"
 
     def fix() -> None:
@@ -303,24 +340,32 @@ def _as_understood(problem: Problem) -> pd.DataFrame:
         for order in problem.orders
         for operation in order.operations
     ]
-    unused = ["machine"] * (not problem.names_machines) + ["setup_hours"] * (not problem.has_own_setups)
+    unused = []
+    if not problem.names_machines:
+        unused.append("machine")
+    if not problem.has_own_setups:
+        unused.append("setup_hours")
     frame = plan_tables.in_use(pd.DataFrame(rows), problem).drop(columns=unused)
     return frame.rename(columns=labels.columns() | {"release": _("Release")})
 
 
 def preview(importer: Importer, table: Table) -> None:
+    """Show the orders as they were understood and as the file has them, and the rows that were left out."""
     left_out = pd.DataFrame(summary.left_out(importer.reading))
-    titles = [_("As understood"), _("As in the file"), *[_("Left out")] * (len(left_out) > 0)]
+    titles = [_("As understood"), _("As in the file")]
+    if len(left_out):
+        titles.append(_("Left out"))
     understood, raw, *rest = st.tabs(titles, default=None if importer.problem else titles[1])
-    for tab in rest:
+    if rest:
         left_out.columns = [_("Sheet"), _("Row"), labels.columns()["order"], _("Why")]
-        tab.dataframe(left_out, hide_index=True, height=250, row_height=28, placeholder="")
+        rest[0].dataframe(left_out, hide_index=True, height=250, row_height=28, placeholder="")
     sheet = table.sheet
     rows = sorted(sheet.rows)[:_PREVIEW_ROWS]
     positions = sorted({position for row in headers.top_rows(sheet) for position in sheet.rows[row]})[:_PREVIEW_COLUMNS]
     cells = {letter(position): [shown(sheet.rows[row].get(position)) for row in rows] for position in positions}
     raw.dataframe(pd.DataFrame(cells, index=rows), height=250, row_height=28)
-    if (problem := importer.problem) is None:
+    problem = importer.problem
+    if problem is None:
         waiting = _("This appears once the errors are corrected.")
         understood.caption(waiting if importer.errors else _("This appears once the questions are answered."))
         return

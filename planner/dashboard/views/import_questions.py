@@ -23,6 +23,8 @@ _MOST_ROWS = 6
 
 
 def show(importer: Importer, go_on: Callable[[Work], None]) -> None:
+    """Show each open question with its answers, and call `go_on` with the work that an answer gives."""
+
     def reply(**hints: Any) -> None:
         go_on(uploads.correct(importer, **hints))
 
@@ -33,7 +35,8 @@ def show(importer: Importer, go_on: Callable[[Work], None]) -> None:
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=_key(question)):
             with st.container(gap=None):
                 st.markdown(widgets.literal(question.message))
-                if aside := str(replace(question.on_page, message="")).removesuffix(": "):
+                aside = str(replace(question.on_page, message="")).removesuffix(": ")
+                if aside:
                     st.caption(widgets.literal(aside))
             if question.asks_for == "start":
                 _start(question, reply)
@@ -52,8 +55,11 @@ def show(importer: Importer, go_on: Callable[[Work], None]) -> None:
 
 
 def _key(question: Fault) -> str:
-    """It stays while other questions are answered."""
-    return "question-" + (question.asks_for or "-".join(filter(None, question.answers[0][1:3])))
+    """Return a key for a question that stays the same while other questions are answered."""
+    if question.asks_for:
+        return f"question-{question.asks_for}"
+    answer = question.answers[0]
+    return "question-" + "-".join(filter(None, [answer.hint, answer.key]))
 
 
 def _time_zone(question: Fault, reply: Reply) -> None:
@@ -63,7 +69,8 @@ def _time_zone(question: Fault, reply: Reply) -> None:
     look: dict[str, Any] = {"format": "%g", "step": 1.0, "width": 240}
     with st.form("zone", border=False, width="content"), widgets.row():
         label = _("The plant's time zone: hours from UTC")
-        st.number_input(label, -12.0, 14.0, min(14.0, max(-12.0, float(question.suggestion))), key="plant-zone", **look)
+        suggested = min(14.0, max(-12.0, float(question.suggestion)))
+        st.number_input(label, -12.0, 14.0, suggested, key="plant-zone", **look)
         st.form_submit_button(_("Use this time zone"), on_click=answer)
 
 
@@ -86,11 +93,8 @@ def _rates(importer: Importer, question: Fault, reply: Reply) -> None:
     key = f"rates-{hash(tuple(items))}"
 
     def answer() -> None:
-        typed = (
-            {items[row]: cells.get(title) for row, cells in st.session_state[key]["edited_rows"].items()}
-            if items
-            else {}
-        )
+        edited_rows = st.session_state[key]["edited_rows"] if items else {}
+        typed = {items[row]: cells.get(title) for row, cells in edited_rows.items()}
         typed[ANY_ITEM] = st.session_state["rate-for-all"]
         reply(rates={**importer.hints.rates, **{item: rate for item, rate in typed.items() if rate}})
 

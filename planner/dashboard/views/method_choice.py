@@ -13,6 +13,7 @@ _SECONDS = [0, 1, 3, 10, 30, 60, 300, 1800]  # 0 leaves it to the problem's size
 
 
 def show(workspace: Workspace) -> None:
+    """Draw the controls for the method and its time. A change of either plans again."""
     options = workspace.options
 
     def choose(**changes: object) -> None:

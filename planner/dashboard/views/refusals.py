@@ -16,7 +16,7 @@ _MOST_TEXT_ROWS = 12
 
 
 def remedy_buttons(faults: Sequence[Fault], apply: Callable[[dict[str, Any]], None], key: str) -> None:
-    """A button for each setting that would lift some of the faults."""
+    """Draw a button for each setting that would lift some of the faults."""
     names = {
         "default_changeover_hours": _("Allow changeovers"),
         "split_orders": _("Split large orders into lots"),
@@ -27,35 +27,34 @@ def remedy_buttons(faults: Sequence[Fault], apply: Callable[[dict[str, Any]], No
         "split_orders": _("An order is cut where no block can hold it."),
         "pause_hours": _("A set-up or maintenance stops for the break, and goes on straight after it."),
     }
-    largest = dict(sorted(own for fault in faults for own in fault.settings))
+    largest = dict(sorted(setting for fault in faults for setting in fault.settings))
     for name, value in largest.items():
         st.button(names[name], f"{key}-{name}", meanings[name], apply, [{name: value}], type="primary")
 
 
 def fault_list(faults: Sequence[Fault]) -> None:
-    """As text, which wraps; or, where there are many, as a table, which can be searched."""
+    """Show faults as text, which wraps; or, where there are many, as a table, which can be searched."""
     faults = [fault.on_page for fault in faults]
     if len(faults) <= _MOST_TEXT_ROWS:
         with st.container(gap="xsmall"):
             for fault in faults:
                 st.text(str(fault))
         return
-    titles = [_("What is wrong"), _("Remedy"), _("File"), _("Sheet"), _("Cell")]
-    table = pd.DataFrame(
-        [(each.message, each.remedy, each.file, each.sheet, each.cell) for each in faults], None, titles
-    )
-    table = table[[title for title in [*titles[2:], *titles[:2]] if table[title].any()]]
+    titles = [_("File"), _("Sheet"), _("Cell"), _("What is wrong"), _("Remedy")]
+    rows = [(fault.file, fault.sheet, fault.cell, fault.message, fault.remedy) for fault in faults]
+    table = pd.DataFrame(rows, columns=titles)
+    table = table[[title for title in titles if table[title].any()]]
     st.dataframe(table, hide_index=True, height=250)
 
 
 def note_list(notes: Sequence[Fault]) -> None:
-    """They open over the page, which so keeps its place when they come and go."""
+    """Show notes behind a button. They open over the page, which so keeps its place when they come and go."""
     with st.popover(ngettext("{n} note", "{n} notes", len(notes)), icon=":material/info:"):
         fault_list(notes)
 
 
 def attempted(action: Callable[Arguments, object]) -> Callable[Arguments, None]:
-    """For a callback that may be refused. `show` then says why."""
+    """Wrap a callback that may be refused, so that `show` then says why."""
 
     def attempt(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
         st.session_state.pop("refusal", None)
@@ -68,11 +67,15 @@ def attempted(action: Callable[Arguments, object]) -> Callable[Arguments, None]:
 
 
 def _situation() -> tuple[object, int, str]:
+    """Return what must stay the same for a refusal to stay on show: the visit, the plan and the language."""
     return st.session_state.get("visit"), id(st.session_state.workspace.plan), language()
 
 
 def show() -> None:
-    """It stays until the next attempt, plan or page, for a search in the background may rerun the page at any time."""
+    """Say why the last action was refused, if it was.
+
+    That stays until the next attempt, plan or page, for a search in the background may rerun the page at any time.
+    """
     faults, situation = st.session_state.get("refusal", ((), None))
     with st.container(key="refusal"):
         if faults and situation == _situation():
@@ -81,6 +84,7 @@ def show() -> None:
 
 
 def delete_button(place: Any, key: str, name: str, delete: Callable[[], None], remark: str = "") -> None:
+    """Draw a button that asks for confirmation before it calls `delete`."""
     with place.popover(_("Delete"), width="stretch", key=f"ask-{key}"):
         st.markdown(_("Delete **{name}**?", name=literal(name)))
         if remark:

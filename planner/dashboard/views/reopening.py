@@ -22,7 +22,7 @@ def _open(plan: Plan, with_inputs: bool, place: str) -> None:
 
 
 def button(label: str, key: str, plan: Plan, place: str = "plan", **look: Any) -> None:
-    """It leads to the `place` afterwards."""
+    """Draw a button that opens a plan and leads to the `place`. If its settings differ, it asks which to use."""
     work = session.workspace().work
 
     def compare() -> Any:

@@ -10,11 +10,11 @@ from planner.dashboard.views import widgets
 
 
 def show(page: str, modules: Mapping[str, ModuleType], numbered: bool = False) -> None:
-    """And below it the one that is chosen."""
+    """Draw the bar of a page's sections, and below it the section that is chosen."""
     titles = navigation.sections()[page]
     place = navigation.place_on(page)
     if numbered:
-        titles = {name: f"{'①②③'[at]} {title}" for at, (name, title) in enumerate(titles.items())}
+        titles = {name: f"{'①②③'[index]} {title}" for index, (name, title) in enumerate(titles.items())}
     with st.container(key="sections"):
         widgets.bound(
             st.segmented_control,

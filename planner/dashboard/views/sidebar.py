@@ -23,6 +23,7 @@ _WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines")
 
 
 def show(workspace: Workspace) -> None:
+    """Draw a planner's sidebar."""
     _source(workspace)
     _settings(workspace)
     if terms.has_machine_bounds(workspace.problem):
@@ -31,6 +32,7 @@ def show(workspace: Workspace) -> None:
 
 
 def show_account(user: str, **layout: Any) -> None:
+    """Draw the language switch, and the button to sign out if somebody is signed in."""
     with widgets.line(gap="xsmall", **layout):
         language.show_switch()
         if user:
@@ -84,6 +86,7 @@ def _settings(workspace: Workspace) -> None:
 
 
 def _starting_points(workspace: Workspace) -> None:
+    """Draw the choice among ready-made sets of weights."""
     problem = workspace.problem
     named: dict[str, tuple[float, float, float]] = {
         _("On time first"): (10, 1, 1),
@@ -99,31 +102,35 @@ def _starting_points(workspace: Workspace) -> None:
             weights: dict[str, Any] = dict(zip(_WEIGHTS, map(float, named[name]), strict=True))
             workspace.change(workspace.problem.replace(**weights))
 
-    chosen = next(
-        (name for name, own in named.items() if own == tuple(getattr(problem, each) for each in _WEIGHTS)), None
-    )
+    current = tuple(getattr(problem, weight) for weight in _WEIGHTS)
+    chosen = next((name for name, weights in named.items() if weights == current), None)
     label = _("**Weights:** the cost of one …")
     meaning = _("Choose what matters most, and adjust the numbers from there.")
     bound(st.selectbox, label, "aim", chosen, apply, options=list(named), placeholder=_("Your own"), help=meaning)
 
 
 def _named_operators(workspace: Workspace, label: str) -> None:
-    """A lower h waits until it is known who is left out."""
+    """Draw the number of operators where they have names. A lower number waits until it is known who is left out."""
     problem = workspace.problem
-    names = [own.name for own in problem.staff]
+    names = [person.name for person in problem.staff]
     asked_of, wanted = st.session_state.get("wanted-operators", (None, None))
-    wanted = wanted if asked_of is problem else problem.operators
+    if asked_of is not problem:
+        wanted = problem.operators
 
     def change(count: int | None, leave_out: Sequence[str]) -> None:
-        if count is not None and len(names) - len(leave_out) <= count:
+        if count is None:
+            return
+        if len(names) - len(leave_out) <= count:
             st.session_state.pop("wanted-operators", None)
-            workspace.change(problem.replace(operators=count, leave_out=tuple(leave_out)[: max(0, len(names) - count)]))
-        elif count is not None:
+            surplus = max(0, len(names) - count)
+            workspace.change(problem.replace(operators=count, leave_out=tuple(leave_out)[:surplus]))
+        else:
             st.session_state["wanted-operators"] = (problem, count)
 
     def leave_out(chosen: list[str]) -> None:
-        change(len(names) - len(chosen), chosen)
-        if len(names) - len(chosen) > wanted < problem.operators:
+        remaining = len(names) - len(chosen)
+        change(remaining, chosen)
+        if wanted < min(remaining, problem.operators):
             st.session_state["wanted-operators"] = (workspace.problem, wanted)
 
     meaning = _("More than the named operators adds people for every shift and machine. Fewer asks who is left out.")
@@ -155,12 +162,12 @@ def _machine_bounds(workspace: Workspace) -> None:
         ],
         columns=["spec", "min_machines", "max_machines", "able"],
     ).astype({"min_machines": "float64", "max_machines": "float64"})
-    whole = partial(st.column_config.NumberColumn, step=1, max_value=limits.MAX_MACHINES.high, width=54)
+    count_column = partial(st.column_config.NumberColumn, step=1, max_value=limits.MAX_MACHINES.high, width=54)
     columns = {
         "spec": st.column_config.TextColumn(_("Spec"), width=86),
-        "min_machines": whole(_("Min"), min_value=limits.MIN_MACHINES.low),
-        "max_machines": whole(_("Max"), min_value=limits.MAX_MACHINES.low),
-        "able": whole(_("Able"), help=_("Machines that can make this spec."), width=42),
+        "min_machines": count_column(_("Min"), min_value=limits.MIN_MACHINES.low),
+        "max_machines": count_column(_("Max"), min_value=limits.MAX_MACHINES.low),
+        "able": count_column(_("Able"), help=_("Machines that can make this spec."), width=42),
     }
     with st.container(key="machine-bounds"):
         edited = table_editor(
@@ -174,6 +181,6 @@ def _machine_bounds(workspace: Workspace) -> None:
         )
     if edited is not None:
         bounds = edited[["min_machines", "max_machines"]].astype("Int64").to_dict("records")
-        specs = tuple(dataclasses.replace(spec, **own) for spec, own in zip(problem.specs, bounds, strict=True))
+        specs = tuple(dataclasses.replace(spec, **row) for spec, row in zip(problem.specs, bounds, strict=True))
         workspace.change(problem.replace(specs=specs))
         st.rerun()

@@ -28,6 +28,7 @@ _MOST_NEW_NOTES = 3
 
 
 def show(workspace: Workspace, page: str) -> None:
+    """Draw the status line and the notices. `page` is the place on screen: a section, or a page that has none."""
     work = workspace.work
     plan = workspace.plan
     _follow_quiet_search(workspace, page)
@@ -38,7 +39,8 @@ def show(workspace: Workspace, page: str) -> None:
                 refusals.note_list(workspace.problem.warnings)
         with st.container(key="status-solve"):
             pause = _POLL_SECONDS * (1 + min(4, SOLVE_QUEUE.length()))  # a busy server is asked less often
-            pause *= 1 if workspace.solver.job else 2
+            if not workspace.solver.job:
+                pause *= 2
             polling = _is_searching(workspace)
             widgets.fragment(_solve_state, run_every=pause if polling else None)(workspace, polling)
         undo_buttons.show(workspace)
@@ -58,7 +60,8 @@ def _badges(workspace: Workspace) -> str:
     released = workspace.work.released
     method = workspace.options.method
     badges = []
-    if (file := workspace.work.book.file) and not workspace.title.startswith(file):
+    file = workspace.work.book.file
+    if file and not workspace.title.startswith(file):
         badges.append(f":gray[{literal(file)}]")
     if plan and released:
         on_floor = plan.schedule == released.plan.schedule
@@ -78,7 +81,10 @@ def _is_searching(workspace: Workspace) -> bool:
 
 
 def _follow_quiet_search(workspace: Workspace, page: str) -> None:
-    """A run of the page that the search did not ask for is the planner's doing. So may any be on another page."""
+    """Start the quiet search when it is due, and hold it once the planner may have done something.
+
+    A run of the page that the search did not ask for is the planner's doing. On any page but Plan, every run may be.
+    """
     if workspace.solver.quiet and not st.session_state.pop("is_quiet_run", False):
         workspace.solver.quiet.hold()
     workspace.go_on_quietly()
@@ -92,14 +98,15 @@ def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> N
     def workbook() -> bytes:
         if quiet := workspace.solver.quiet:
             quiet.hold()
-        differs = released and released.schedule != plan.schedule
-        return export.workbook(plan, day, changed_orders(released, plan) if released and differs else None)
+        changes = changed_orders(released, plan) if released and released.schedule != plan.schedule else None
+        return export.workbook(plan, day, changes)
 
     name = _("plan-{day:%Y-%m-%d}.xlsx", day=plan.problem.time_at(plan.problem.commitments.now))
     widgets.download(_("Export to Excel"), workbook, name, type="primary", key="export")
 
 
 def _solve_state(workspace: Workspace, polling: bool) -> None:
+    """Show how far the solve is, or how the plan came about. Rerun the page when there is a new plan."""
     job = workspace.solver.job
     plan = workspace.plan
     quiet = workspace.solver.quiet
@@ -118,32 +125,37 @@ def _solve_state(workspace: Workspace, polling: bool) -> None:
         elif plan and workspace.work.is_planned:
             how = _("Edited by hand") if plan.edited else _("Planned in {seconds:.1f} s", seconds=plan.seconds)
             st.container(key="settled", width="content").caption(how)
-            may_improve = plan.may_improve and workspace.options.method != "paper"
-            is_steered = plan.edited or any(pins.pins(plan.problem))
-            more = _("Go on from this plan. What is pinned, placed by hand or fixed stays.")
-            if quiet and (better := quiet.offer):
-                saved = _(
-                    "It was found meanwhile. Its objective is {objective}.",
-                    objective=number(expected(better).objective),
-                )
-                if st.button(_("Take a better plan"), help=saved, key="take-quiet"):
-                    workspace.take_quiet_plan()
-                    st.rerun()
-            elif quiet and _is_searching(workspace) and not quiet.job.monitor.stopped:
-                kept = _("Once you edit, export or do anything else, a better plan is only offered. Click to stop.")
-                st.button(_("Still looking…"), key="stop-quiet", on_click=quiet.stop, help=kept, type="tertiary")
-            elif (may_improve or is_steered) and st.button(
-                _("Optimise the rest") if is_steered else _("Keep improving"), help=more
-            ):
-                workspace.plan_again()
-                st.rerun()
-        elif (
-            workspace.work.needs_solving
-            and not workspace.solver.faults
-            and st.button(_("Plan the changes"), type="primary")
-        ):
-            workspace.plan_again()
+            _improve_button(workspace, plan)
+        elif workspace.work.needs_solving and not workspace.solver.faults:
+            _plan_again_button(workspace, _("Plan the changes"), type="primary")
+
+
+def _improve_button(workspace: Workspace, plan: Plan) -> None:
+    """Draw the button that takes the quiet search's plan, stops that search, or searches on, whichever applies."""
+    quiet = workspace.solver.quiet
+    better = quiet.offer if quiet else None
+    may_improve = plan.may_improve and workspace.options.method != "paper"
+    is_steered = plan.edited or any(pins.pins(plan.problem))
+    if better:
+        meaning = _(
+            "It was found meanwhile. Its objective is {objective}.", objective=number(expected(better).objective)
+        )
+        if st.button(_("Take a better plan"), help=meaning, key="take-quiet"):
+            workspace.take_quiet_plan()
             st.rerun()
+    elif quiet and _is_searching(workspace) and not quiet.job.monitor.stopped:
+        meaning = _("Once you edit, export or do anything else, a better plan is only offered. Click to stop.")
+        st.button(_("Still looking…"), key="stop-quiet", on_click=quiet.stop, help=meaning, type="tertiary")
+    elif may_improve or is_steered:
+        label = _("Optimise the rest") if is_steered else _("Keep improving")
+        meaning = _("Go on from this plan. What is pinned, placed by hand or fixed stays.")
+        _plan_again_button(workspace, label, help=meaning)
+
+
+def _plan_again_button(workspace: Workspace, label: str, **look: Any) -> None:
+    if st.button(label, **look):
+        workspace.plan_again()
+        st.rerun()
 
 
 def _saving_notices(workspace: Workspace) -> None:
@@ -199,12 +211,13 @@ def _news(workspace: Workspace) -> None:
     lines += [f"{note.message} {note.on_page.remedy}".strip() for note in notes[:_MOST_NEW_NOTES]]
     if rest := len(notes[_MOST_NEW_NOTES:]):
         lines[-1] += " " + _("… and {count:,} more.", count=rest)
-    actions = (
-        {_("Check or change"): partial(go_next_to, "import")} if summary or any(note.file for note in notes) else {}
-    )
+    actions: dict[str, Any] = {}
+    if summary or any(note.file for note in notes):
+        actions[_("Check or change")] = partial(go_next_to, "import")
+    actions[_("That is right")] = uploads.agree
     if lines:
         text = "  \n".join(map(literal, lines))
-        widgets.notice(st.info, text, "fact_check", actions | {_("That is right"): uploads.agree})
+        widgets.notice(st.info, text, "fact_check", actions)
 
 
 def _problem_notices(workspace: Workspace, page: str) -> None:
@@ -235,7 +248,8 @@ def _problem_notices(workspace: Workspace, page: str) -> None:
             draft += " " + _("A due date without a time means any time that day.")
         confirm = {_("The plant is right now"): lambda: workspace.change(problem.replace(drafted=False, warnings=()))}
         correct = {_("Correct the plant"): partial(_open_table, "Specs")}
-        correct |= {} if problem.shifts else {_("Set the shifts"): partial(_open_table, "Calendar")}
+        if not problem.shifts:
+            correct[_("Set the shifts")] = partial(_open_table, "Calendar")
         widgets.notice(st.warning, draft, "edit_note", confirm if page == "tables" else correct)
 
 

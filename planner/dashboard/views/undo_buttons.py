@@ -11,6 +11,7 @@ from planner.work.history import Step
 
 
 def show(workspace: Workspace) -> None:
+    """Draw Undo and Redo. A step that changes the released plan asks first."""
     history = workspace.history
     _button(_("Undo"), "undo", history.undoable, workspace.undo)
     _button(_("Redo"), "redo", history.redoable, workspace.redo)

@@ -16,17 +16,18 @@ _POLL_SECONDS = 10
 
 
 def show(user: str) -> None:
-    """Ends the page if nothing has been released."""
+    """Draw the viewer's frame, and load the plan that is on the floor. End the page if nothing has been released."""
     releases = works.releases()
     latest: dict[str, ReleaseEntry] = {}
     for release in releases:
         latest.setdefault(release.work, release)
-    if "floor-work" not in st.session_state and (address := st.query_params.get("plan")):
-        st.session_state["floor-work"] = next((own.work for own in releases if own.plan == address), None)
-        if address not in (own.plan for own in latest.values()):
+    address = st.query_params.get("plan")
+    if address and "floor-work" not in st.session_state:
+        st.session_state["floor-work"] = next((release.work for release in releases if release.plan == address), None)
+        if address not in (release.plan for release in latest.values()):
             st.toast(_("The plan at that address is not on the floor. This is the one that is."), duration="long")
     shown = latest.get(st.session_state.get("floor-work", "")) or next(iter(releases), None)
-    st.session_state["floor-work"] = shown and shown.work
+    st.session_state["floor-work"] = shown.work if shown else None
     with st.container(key="status", horizontal=True, vertical_alignment="center"):
         _title(shown, latest)
         sidebar.show_account(user, width="content")
@@ -34,7 +35,8 @@ def show(user: str) -> None:
     if shown is None:
         end_page()
     if st.session_state.get("floor-release") != shown:
-        if (plan := works.released_plan(shown.number)) is None:
+        plan = works.released_plan(shown.number)
+        if plan is None:
             st.rerun()  # its work has just been deleted
         work = work_of(shown.title, plan.problem, plan, released=Release(plan, shown.at))
         workspace = Workspace(user=user, saved=(History(work), None))
@@ -47,7 +49,7 @@ def _title(shown: ReleaseEntry | None, latest: dict[str, ReleaseEntry]) -> None:
     if shown is None:
         st.info(_("No plan has been released yet. It will appear here."))
         return
-    titles = {work: own.title or _("Synthetic sample") for work, own in latest.items()}
+    titles = {work: release.title or _("Synthetic sample") for work, release in latest.items()}
     if len(latest) > 1:
         widgets.bound(
             st.selectbox,
@@ -60,7 +62,7 @@ def _title(shown: ReleaseEntry | None, latest: dict[str, ReleaseEntry]) -> None:
             label_visibility="collapsed",
             width=380,
         )
-    title = f"**{widgets.literal(titles[shown.work])}** " * (len(latest) == 1)
+    title = f"**{widgets.literal(titles[shown.work])}** " if len(latest) == 1 else ""
     released = widgets.literal(_("Released {time}", time=_time(shown)))
     st.markdown(f"{title}:green-badge[{_('On the floor')}] {released}", width="stretch")
 
@@ -70,5 +72,6 @@ def _time(release: ReleaseEntry) -> str:
 
 
 def _monitor(drawn: list[ReleaseEntry]) -> None:
+    """Rerun the page if the releases are no longer those that it was drawn with."""
     if works.releases() != drawn:
         st.rerun()

@@ -31,12 +31,19 @@ def answer(
     applies: Callable[[Plan], bool] | None = None,
     wait: float = MOMENT,
 ) -> WhatIf[Any] | None:
-    """The analysis of a question, with its progress. It starts unasked, unless the last one's plan still `applies`."""
+    """Return the analysis of a question, and show its progress. Return None while it must wait for the plan.
+
+    It starts unasked, unless the last one had the same question and its plan still `applies`.
+    """
+
+    def still_applies(basis: Plan) -> bool:
+        return applies(basis) if applies else basis is plan
+
     workspace = session.workspace()
     last = workspace.what_ifs.get(kind)
     start = partial(workspace.what_ifs.start, kind, plan, work, question, wait)
     with st.container():  # always there, so that what follows keeps its place
-        if not (last and last.question == question and (applies(last.basis) if applies else last.basis is plan)):
+        if not (last and last.question == question and still_applies(last.basis)):
             safer = workspace.what_ifs.get("safer")
             if workspace.solver.job or (safer and not safer.wait()):  # analyses need a plan that holds still
                 st.caption(_("Wait for the plan, or stop its search."))
@@ -51,7 +58,13 @@ def answer(
     return what_if
 
 
+def results(what_if: WhatIf[Any] | None) -> list[Any]:
+    """Return the list that an analysis has found so far, or an empty one if it has none or has not started."""
+    return what_if.result if what_if and what_if.result else []
+
+
 def _follow(what_if: WhatIf[Any], kind: str, doing: str) -> None:
+    """Show an analysis's progress while it runs, or its faults once it has failed."""
     if not what_if.wait():
         widgets.fragment(_progress, run_every=_POLL_SECONDS)(what_if, what_if.results, kind, doing)
     elif what_if.faults:
@@ -72,7 +85,10 @@ def _progress(what_if: WhatIf[Any], drawn: int, kind: str, doing: str) -> None:
 
 
 def offer(kind: str, doing: str, statement: Callable[[Plan, Plan], str], otherwise: str) -> None:
-    """Another plan for the same problem, which is looked for unasked. The one on screen stays until it is accepted."""
+    """Offer another plan for the same problem, which is looked for unasked.
+
+    The one on screen stays until the offer is accepted.
+    """
     workspace = session.workspace()
     what_if = workspace.what_ifs.get(kind)
     if not what_if or what_if.basis is not workspace.plan or what_if.is_declined:
@@ -97,18 +113,18 @@ def offer(kind: str, doing: str, statement: Callable[[Plan, Plan], str], otherwi
 
 
 def adopt(plan: Plan, action: str = "plan", news: str = "") -> None:
-    """A callback: make it the plan on screen, and go there."""
+    """Make a plan the one on screen and go to the Plan page, as a callback."""
     session.workspace().adopt(plan, action)
     go_next_to("plan", widgets.literal(news))
 
 
 def apply(title: str, plan: Plan) -> None:
-    """The same for a remedy, whose title would otherwise be seen nowhere."""
+    """Adopt a remedy's plan, and announce the remedy's title, which would otherwise be seen nowhere."""
     adopt(plan, news=_("Applied: {remedy}", remedy=title))
 
 
 def side_effects(remedy: "Remedy") -> str:
-    """What a remedy takes, so that those which save as much can be told apart."""
+    """Return what a remedy takes, as text, so that remedies which save as much can be told apart."""
     pairs = zip(figures(remedy.unchanged)[2:-1], figures(remedy.plan)[2:-1], strict=True)
     changes = {_("Hours on duty"): round(remedy.added_operator_hours, 1)}
     changes[_("Late orders")] = max(0, -remedy.saved_orders)
@@ -117,14 +133,14 @@ def side_effects(remedy: "Remedy") -> str:
 
 
 def plan_table(plans: Sequence[Plan], settings: Sequence[Mapping[str, Any]], key: str) -> None:
-    """Settings and figures. Ticking a row opens its plan."""
+    """Show a table of plans with their settings and figures. Ticking a row opens its plan."""
 
     def picked() -> None:
         if rows := st.session_state[key].selection.rows:
             adopt(plans[rows[0]])
 
     rows = [
-        {**own, **{each.label: each.value for each in (*figures(plan), *expected_figures(plan))}}
-        for plan, own in zip(plans, settings, strict=True)
+        {**values, **{figure.label: figure.value for figure in (*figures(plan), *expected_figures(plan))}}
+        for plan, values in zip(plans, settings, strict=True)
     ]
     widgets.table(pd.DataFrame(rows), most_rows=12, key=key, on_select=picked, selection_mode="single-row")

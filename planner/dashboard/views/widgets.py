@@ -30,35 +30,42 @@ _WIDE_COLUMNS = {"reason": 640, "details": 290}  # pixels; left alone, their few
 
 
 def literal(text: str) -> str:
-    """Users' text for a place that renders Markdown."""
+    """Return a user's text escaped for a place that renders Markdown."""
     # Streamlit finds links, emoji and arrows even in escaped text. A word joiner, which is invisible, hides them.
     text = re.sub(r"(:(?=[^\s\d])|@|www|[<>~-](?=[>=-]))", "\\1\u2060", " ".join(text.split()))
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
 def spoken_key(key: str) -> str:
-    """For a choice among translated options: the browser sends back their words, so each language needs its own."""
+    """Return a key of its own for each language.
+
+    A choice among translated options needs that, for the browser sends back their words.
+    """
     return f"{key}-{language()}"
 
 
 def work_key(key: str) -> str:
-    """For a control whose value must not outlive the work that it was chosen for."""
+    """Return a key for a control whose value must not outlive the work that it was chosen for."""
     return f"{key}-in-{session.workspace().openings}"
 
 
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, apply: Callable[[Any], object], **options: Any
 ) -> None:
-    """A control that always shows `value`, and hands the user's changes to `apply`. Its `options` may map to words.
+    """Draw a control that always shows `value`, and hands the user's changes to `apply`.
+
+    Its `options` may be a mapping from values to words.
 
     A value that was changed elsewhere gets a new widget. Were it set on the old one, a browser that had not yet heard
     of it would send the old value back, and that would pass for a change by the user.
     """
     version, shown = st.session_state.get(f"{key}-held", (0, value))
-    version += shown != value
+    if shown != value:
+        version += 1
     st.session_state[f"{key}-held"] = (version, value)
-    own_key = spoken_key(f"{key}-{version}")
-    if isinstance(words := options.get("options"), Mapping):
+    widget_key = spoken_key(f"{key}-{version}")
+    words = options.get("options")
+    if isinstance(words, Mapping):
         options |= {"options": list(words), "format_func": words.get}
     # As its default, not through session state: a browser that misses that one message sends the default back.
     if widget in (st.segmented_control, st.multiselect):
@@ -71,36 +78,38 @@ def bound(
     def changed() -> None:
         # After a switch of page, Streamlit also reports values that have not changed.
         held_version, held = st.session_state[f"{key}-held"]
-        if held_version == version and st.session_state.get(own_key, held) != held:
-            st.session_state[f"{key}-held"] = (version, st.session_state[own_key])
-            apply(st.session_state[own_key])
+        if held_version == version and st.session_state.get(widget_key, held) != held:
+            st.session_state[f"{key}-held"] = (version, st.session_state[widget_key])
+            apply(st.session_state[widget_key])
 
-    widget(label, key=own_key, on_change=changed, **options)
+    widget(label, key=widget_key, on_change=changed, **options)
 
 
 def choice(label: str, words: Mapping[Any, str], key: str | None = None, place: Any = st, **options: Any) -> Any:
-    """A list that shows words, and gives what they stand for."""
+    """Draw a list that shows words, and return what the chosen one stands for."""
     return place.selectbox(label, list(words), format_func=words.get, key=key and spoken_key(key), **options)
 
 
 def setting(place: Any, name: str, label: str, meaning: str, step: float = 1.0, scale: int = 1, **options: Any) -> None:
-    """One of the problem's numbers, times the `scale`."""
+    """Draw the field for one of the problem's numbers, which it shows multiplied by `scale`."""
     workspace = session.workspace()
     allowed = limits.ALL_SETTINGS[name]
     kind = type(step)
     value = getattr(workspace.problem, name)
 
-    def apply(own: float | None) -> None:
-        if own is not None or name == "default_changeover_hours":
-            data_page.change_settings(workspace, {name: own / scale if own and scale != 1 else own})
+    def apply(typed: float | None) -> None:
+        if typed is not None or name == "default_changeover_hours":
+            unscaled = typed / scale if typed and scale != 1 else typed
+            data_page.change_settings(workspace, {name: unscaled})
 
     options |= {"min_value": kind(scale * allowed.low), "max_value": kind(scale * allowed.high), "step": step}
     options |= {"help": meaning, "format": "%d" if allowed.whole else "%g"}
-    bound(place.number_input, label, name, None if value is None else kind(round(scale * value, 9)), apply, **options)
+    scaled = None if value is None else kind(round(scale * value, 9))
+    bound(place.number_input, label, name, scaled, apply, **options)
 
 
 def notice(show: Callable[..., Any], text: str, icon: str, actions: Mapping[str, Any]) -> None:
-    """One slim line with its buttons. `show` is `st.info` or its like."""
+    """Draw a notice as one slim line with its buttons. `show` is `st.info` or its like."""
     with line(wrap=False, key=f"notice-{icon}"):
         show(text, icon=f":material/{icon}:")
         for label, action in actions.items():
@@ -110,7 +119,7 @@ def notice(show: Callable[..., Any], text: str, icon: str, actions: Mapping[str,
 def table_editor(
     name: str, frame: pd.DataFrame, first_row: int = 0, visit: int = 0, **options: Any
 ) -> pd.DataFrame | None:
-    """An editor of `frame`. Returns the edited table when the user has just changed it.
+    """Draw an editor of `frame`. Return the edited table if the user has just changed it, or else None.
 
     Streamlit keeps edits as differences from the data that it was first given. So that data is held on to, which keeps
     the cursor in place, until the table is changed elsewhere. With another `visit` of its page, or with other options
@@ -118,8 +127,8 @@ def table_editor(
     """
     version, base, latest, look = st.session_state.get(f"{name}-held", (0, frame, frame, None))
     if f"{name}-{version}" not in st.session_state or look != (visit, options) or not latest.equals(frame):
+        version += 1
         # With a gap in the row numbers, Streamlit would drop any new row that the user does not number.
-        version = version + 1
         base = frame.set_axis(pd.RangeIndex(first_row, first_row + len(frame)))
     edited = st.data_editor(base, key=f"{name}-{version}", placeholder="", **options)
     edited = edited.astype(base.dtypes)  # a blank new row can change a column's type
@@ -128,12 +137,15 @@ def table_editor(
 
 
 def signed(change: float) -> str:
-    return "±0" if round(change, 2) == 0 else "+" * (change > 0) + number(change)
+    """Return a change as text with its sign, or as ±0."""
+    if round(change, 2) == 0:
+        return "±0"
+    return f"+{number(change)}" if change > 0 else number(change)
 
 
 def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> None:
-    """One slim line, which ends with the objective's parts."""
-    changeovers = any(own.problem.allows_changeovers for own in (plan, previous or plan))
+    """Draw a plan's figures, their changes from `previous` and the objective's parts, as one slim line."""
+    changeovers = plan.problem.allows_changeovers or (previous or plan).problem.allows_changeovers
     earlier = {figure.label: figure for figure in figures(previous or plan, changeovers)}
     place = line(key="figures")
     for figure in figures(plan, changeovers):
@@ -153,17 +165,18 @@ def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> N
 
 
 def breakdown(minutes: Mapping[Cause, int]) -> None:
-    """A bar for each cause of lateness, the largest first."""
-    rows = (
-        f'<tr><td>{cause_names()[cause]}</td><td><div style="width: {own / max(minutes.values()):.0%}; '
-        f'background: {palette.CAUSES[cause]}"></div></td><td>{_("{hours} h", hours=number(own / 60, 1))}</td></tr>'
-        for cause, own in sorted(minutes.items(), key=lambda pair: -pair[1])
-    )
+    """Draw a bar for each cause of lateness, the largest first."""
+    rows = []
+    for cause, lost in sorted(minutes.items(), key=lambda pair: -pair[1]):
+        share = lost / max(minutes.values())
+        bar = f'<div style="width: {share:.0%}; background: {palette.CAUSES[cause]}"></div>'
+        hours = _("{hours} h", hours=number(lost / 60, 1))
+        rows.append(f"<tr><td>{cause_names()[cause]}</td><td>{bar}</td><td>{hours}</td></tr>")
     st.html(f'<table class="breakdown">{"".join(rows)}</table>')
 
 
 def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = None) -> None:
-    """`on_pick` gets the number that a clicked point carries as its custom data."""
+    """Draw a chart. `on_pick` gets the number that a clicked point carries as its custom data."""
 
     def picked() -> None:
         if on_pick and (points := st.session_state[key].selection.points):
@@ -174,9 +187,9 @@ def chart(figure: go.Figure, key: str, on_pick: Callable[[int], None] | None = N
 
 
 def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_rows: int = 10, **options: Any) -> Any:
-    """A table under the planner's words for its columns."""
+    """Draw a table under the planner's words for its columns."""
     names = labels.columns() | dict(titles or {})
-    columns = dict[str, Any]()
+    columns: dict[str, Any] = {}
     frame = plan_tables.without_blank_spec(frame)
     for name, kind in frame.dtypes.items():
         title = names.get(name, name)
@@ -192,6 +205,7 @@ def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_row
 
 
 def change_table(changes: pd.DataFrame, most_rows: int = 8) -> None:
+    """Draw a table of the orders that differ, or say that none does."""
     if changes.empty:
         st.caption(_("No order differs."))
     else:
@@ -199,7 +213,7 @@ def change_table(changes: pd.DataFrame, most_rows: int = 8) -> None:
 
 
 def text_table(frame: pd.DataFrame) -> None:
-    """A small table of text, with names for its rows."""
+    """Draw a small table of text, with names for its rows."""
     if len(frame) > _MOST_TEXT_ROWS:
         st.dataframe(frame)
     elif len(frame):
@@ -207,17 +221,18 @@ def text_table(frame: pd.DataFrame) -> None:
 
 
 def remembered(key: str, plan: Plan, terms: object, build: Callable[[], Built]) -> Built:
-    """What was built for this very plan, on equal terms, is not built again."""
+    """Return what `build` gives. What was built for this very plan, on equal terms, is not built again."""
     held = st.session_state.get(f"{key}-built")
     if held is None or held[0] is not plan or held[1] != (terms, language()):
         with speaking(language()):  # or each of a chart's many words would look up whose tab this is
-            held = st.session_state[f"{key}-built"] = (plan, (terms, language()), build())
+            held = (plan, (terms, language()), build())
+        st.session_state[f"{key}-built"] = held
     built: Built = held[2]
     return built
 
 
 def download(label: str, build: Callable[[], bytes], file_name: str, **options: Any) -> None:
-    """The file is built only when it is asked for, which happens in another thread."""
+    """Draw a download button. The file is built only when it is asked for, which happens in another thread."""
     spoken = language()
     role = access.later_role()
 
@@ -234,7 +249,10 @@ def download(label: str, build: Callable[[], bytes], file_name: str, **options: 
 
 
 def fragment(show: Callable[..., Any], run_every: float | None = None) -> Callable[..., Any]:
-    """A part of the page that reruns alone, without the frame that checks who is there."""
+    """Return `show` as a part of the page that reruns alone.
+
+    Such a rerun skips the frame that checks who is there, so the fragment checks that itself.
+    """
 
     @wraps(show)
     def guarded(*arguments: Any, **options: Any) -> Any:
@@ -246,11 +264,13 @@ def fragment(show: Callable[..., Any], run_every: float | None = None) -> Callab
 
 
 def uploader(label: str, key: str, take: Callable[[dict[str, bytes]], None], **options: Any) -> None:
+    """Draw a file uploader that hands the files to `take`, by name, and then empties itself."""
     # A new key empties the uploader, so that the next file replaces this one instead of joining it.
     uploads = st.session_state.setdefault(f"{key}-count", 0)
 
     def changed() -> None:
-        if uploads == st.session_state[f"{key}-count"] and (files := st.session_state.get(f"{key}-{uploads}")):
+        files = st.session_state.get(f"{key}-{uploads}")
+        if files and uploads == st.session_state[f"{key}-count"]:
             st.session_state[f"{key}-count"] += 1
             take({file.name: file.getvalue() for file in files})
 
@@ -258,19 +278,24 @@ def uploader(label: str, key: str, take: Callable[[dict[str, bytes]], None], **o
 
 
 def row() -> Any:
-    """For a form's fields and its button."""
+    """Return a horizontal container for a form's fields and its button, which are aligned at the bottom."""
     return st.container(horizontal=True, vertical_alignment="bottom")
 
 
 def line(**options: Any) -> Any:
+    """Return a horizontal container whose parts are centred vertically."""
     return st.container(horizontal=True, vertical_alignment="center", **options)
 
 
 def date_format() -> Any:
+    """Return the format of dates in Streamlit's widgets, for the tab's language."""
     return _("YYYY-MM-DD")
 
 
 def time_field(label: str, usual: datetime, key: str, **options: Any) -> Callable[[], datetime]:
-    """Returns what gives its value. A button's callback must ask then, for typing and the click may come together."""
+    """Draw a field for a date and time, and return a function that gives its value.
+
+    A button's callback must call that function itself, for typing and the click may come together.
+    """
     st.datetime_input(label, usual, key=key, format=date_format(), step=60, width=190, **options)
     return lambda: st.session_state.get(key) or usual
