@@ -27,7 +27,7 @@ WEEKDAYS = frozenset(range(5))
 def table(orders=CLEAN, titles=None, **columns):
     """`columns` adds or replaces columns, each as a function of the order. `titles` renames them."""
     names = list(dict.fromkeys([*FIELDS, *columns]))
-    rows = [[columns[name](own) if name in columns else own.get(name) for name in names] for own in orders]
+    rows = [[columns[name](order) if name in columns else order.get(name) for name in names] for order in orders]
     return [[(titles or {}).get(name, name) for name in names], *rows]
 
 
@@ -44,9 +44,13 @@ def read(rows, *more, **hints):
 def found(problem):
     return [
         dict(
-            zip(FIELDS, (own.name, own.spec, round(float(own.material), 6), round(own.hours, 6), own.due), strict=True)
+            zip(
+                FIELDS,
+                (order.name, order.spec, round(float(order.material), 6), round(order.hours, 6), order.due),
+                strict=True,
+            )
         )
-        for own in problem.orders
+        for order in problem.orders
     ]
 
 
@@ -61,12 +65,12 @@ def question(rows, *more, **hints):
     return str(caught.value)
 
 
-def minutes(own):
-    return own["hours"] * 60
+def minutes(order):
+    return order["hours"] * 60
 
 
-def more(own):
-    return own["material"] + 50 * (own["spec"] == "A")
+def more(order):
+    return order["material"] + 50 * (order["spec"] == "A")
 
 
 def answers(rows, adjust=None, plant=PLANT, **hints):

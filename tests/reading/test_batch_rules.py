@@ -48,7 +48,8 @@ def test_a_machines_rows_hold_for_their_own_specs():
     rows = [("machine", "specs", "speed", "capacity"), ("M1", "A", "200%", 5), ("M1", "B"), ("M2", "B", 0.5)]
     problem = read(Machines=rows)
     a, b = problem.operations
-    assert [problem.run_minutes([own], on) for own, on in ((a, "M1"), (b, "M1"), (b, "M2"))] == [120, 120, 240]
+    runs = ((a, "M1"), (b, "M1"), (b, "M2"))
+    assert [problem.run_minutes([operation], machine) for operation, machine in runs] == [120, 120, 240]
     assert (problem.capacity("A", "M1"), problem.capacity("B", "M1")) == (5, 10)
 
 

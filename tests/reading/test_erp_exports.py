@@ -50,26 +50,26 @@ def test_group_and_subtotal_rows_are_left_out(total):
 @pytest.mark.parametrize(
     "rows",
     [
-        table(hours=minutes, 時間単位=lambda _own: "分"),
+        table(hours=minutes, 時間単位=lambda _order: "分"),
         table(
-            hours=lambda own: own["hours"] * (60 if own["spec"] == "A" else 1),
-            UoM=lambda own: "Min" if own["spec"] == "A" else "HR",
+            hours=lambda order: order["hours"] * (60 if order["spec"] == "A" else 1),
+            UoM=lambda order: "Min" if order["spec"] == "A" else "HR",
         ),
-        table(material=lambda own: own["material"] * 1000, 単位=lambda _own: "ｇ"),
-        table(Lead=lambda _own: 3, Unit=lambda _own: "days"),
-        table(titles={"material": "Weight [lbs]"}, material=lambda own: own["material"] / 0.45359237),
-        table(titles={"material": "重量 (ton)"}, material=lambda own: own["material"] / 1000),
+        table(material=lambda order: order["material"] * 1000, 単位=lambda _order: "ｇ"),
+        table(Lead=lambda _order: 3, Unit=lambda _order: "days"),
+        table(titles={"material": "Weight [lbs]"}, material=lambda order: order["material"] / 0.45359237),
+        table(titles={"material": "重量 (ton)"}, material=lambda order: order["material"] / 1000),
         [["All times in minutes"], *table(hours=minutes)],
         [["Orders due in 30 days"], ["Lead time in days"], *table()],
-        [["単位：g、分"], *table(hours=minutes, material=lambda own: own["material"] * 1000)],
+        [["単位：g、分"], *table(hours=minutes, material=lambda order: order["material"] * 1000)],
         [["Unit:", "min"], *table(hours=minutes)],
         [*table(hours=minutes), [], ["※加工時間は分単位です"]],
-        table(titles={"hours": "加工時間(秒/個)"}, hours=lambda own: own["hours"] * 900, 個数=lambda _own: 4),
+        table(titles={"hours": "加工時間(秒/個)"}, hours=lambda order: order["hours"] * 900, 個数=lambda _order: 4),
         table(
             titles={"hours": "Minutes per piece", "material": "Unit weight"},
-            hours=lambda own: own["hours"] * 30,
-            material=lambda own: own["material"] / 2,
-            Qty=lambda _own: 2,
+            hours=lambda order: order["hours"] * 30,
+            material=lambda order: order["material"] / 2,
+            Qty=lambda _order: 2,
         ),
     ],
 )
@@ -88,11 +88,11 @@ def test_a_unit_in_the_number_format_yields_only_to_the_users_choice(code):
 
 
 def test_units_that_remain_in_doubt_are_asked():
-    tons = table(titles={"material": "Material (tons)"}, material=lambda own: own["material"] / 907.18474)
+    tons = table(titles={"material": "Material (tons)"}, material=lambda order: order["material"] / 907.18474)
     assert "907 kg" in question(tons)
     assert found(read(tons, units={"material": "short_ton"})) == CLEAN
-    assert "“pcs” is no unit" in question(table(Unit=lambda own: "kg" if own["spec"] == "A" else "pcs"))
-    each = table(titles={"hours": "Hours each"}, Batch=lambda _own: 1)
+    assert "“pcs” is no unit" in question(table(Unit=lambda order: "kg" if order["spec"] == "A" else "pcs"))
+    each = table(titles={"hours": "Hours each"}, Batch=lambda _order: 1)
     assert "--column pieces=" in question(each)
     assert found(read(each, columns={"pieces": "Batch"})) == CLEAN
 
@@ -100,52 +100,67 @@ def test_units_that_remain_in_doubt_are_asked():
 def test_a_unit_that_nothing_names_shows_in_an_implausible_result():
     assert "far beyond the last due date" in said(read(table(hours=minutes)))
     assert found(answers(table(titles={"hours": "加工時間"}, hours=minutes))["min"]) == CLEAN
-    assert found(answers(table(titles={"material": "重量"}, material=lambda own: own["material"] / 1000))["t"]) == CLEAN
+    assert (
+        found(answers(table(titles={"material": "重量"}, material=lambda order: order["material"] / 1000))["t"])
+        == CLEAN
+    )
     assert read(table()).warnings == ()
 
 
 FOR_THE_REST = {"part-made-hours": "rest"}
 
 
-def earlier(own):
-    return own["due"] - timedelta(days=2 * (own["spec"] == "A"))
+def earlier(order):
+    return order["due"] - timedelta(days=2 * (order["spec"] == "A"))
 
 
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        (table(titles={"material": "受注数量"}, material=more, 残数量=lambda own: own["material"]), "残数量"),
-        (table(titles={"material": "Quantity"}, material=more, Outstanding=lambda own: own["material"]), "Outstanding"),
+        (table(titles={"material": "受注数量"}, material=more, 残数量=lambda order: order["material"]), "残数量"),
+        (
+            table(titles={"material": "Quantity"}, material=more, Outstanding=lambda order: order["material"]),
+            "Outstanding",
+        ),
         (
             table(
                 titles={"material": "Qty ordered"},
                 material=more,
-                **{"Qty shipped": lambda own: more(own) - own["material"]},
+                **{"Qty shipped": lambda order: more(order) - order["material"]},
             ),
             "Qty shipped",
         ),
         (
-            table(titles={"due": "納期"}, due=earlier, 変更納期=lambda own: own["due"] if own["spec"] == "A" else None),
+            table(
+                titles={"due": "納期"},
+                due=earlier,
+                変更納期=lambda order: order["due"] if order["spec"] == "A" else None,
+            ),
             "変更納期",
         ),
-        (table(titles={"due": "Original due date"}, due=earlier, **{"Due date (revised)": lambda own: own["due"]}), ""),
+        (
+            table(
+                titles={"due": "Original due date"}, due=earlier, **{"Due date (revised)": lambda order: order["due"]}
+            ),
+            "",
+        ),
         (
             table(
                 titles={"material": "材料"},
-                material=lambda own: f"GL-{own['order']}",
-                所要量=lambda own: own["material"],
+                material=lambda order: f"GL-{order['order']}",
+                所要量=lambda order: order["material"],
             ),
             "",
         ),
         (
             table(
                 titles={"material": "Material"},
-                material=lambda own: f"{int(own['material']):08}",
-                Qty=lambda own: own["material"],
+                material=lambda order: f"{int(order['material']):08}",
+                Qty=lambda order: order["material"],
             ),
             "holds codes",
         ),
-        (table(**{"Actual hours": lambda _own: 1, "Balance": lambda _own: 98_000}), ""),
+        (table(**{"Actual hours": lambda _order: 1, "Balance": lambda _order: 98_000}), ""),
     ],
 )
 def test_of_two_columns_the_one_that_a_planner_means(rows, words):
@@ -156,8 +171,8 @@ def test_of_two_columns_the_one_that_a_planner_means(rows, words):
 def test_numbers_that_may_be_codes_or_amounts_are_asked():
     rows = table(
         titles={"material": "Material"},
-        material=lambda own: int(own["material"]) ** 2,
-        Qty=lambda own: own["material"],
+        material=lambda order: int(order["material"]) ** 2,
+        Qty=lambda order: order["material"],
     )
     assert "C1: “Material” may hold amounts, or item codes with the amounts in “Qty”" in question(rows)
     assert found(read(rows, columns={"material": "Qty"})) == CLEAN
@@ -167,24 +182,26 @@ def test_numbers_that_may_be_codes_or_amounts_are_asked():
     ("title", "cell"), [("Due time", "15:30"), ("時刻", clock(15, 30)), ("納入時間", 1530), ("Time", "3:30 PM")]
 )
 def test_a_time_beside_the_date(title, cell):
-    problem = read(table(**{title: lambda _own: cell}))
-    assert found(problem) == [own | {"due": own["due"] + timedelta(hours=15.5)} for own in CLEAN]
+    problem = read(table(**{title: lambda _order: cell}))
+    assert found(problem) == [order | {"due": order["due"] + timedelta(hours=15.5)} for order in CLEAN]
     assert title in said(problem)
 
 
 def test_a_time_that_may_be_the_hours_is_asked():
-    rows = table(titles={"hours": "標準工数"}, 時間=lambda _own: "17:00")
+    rows = table(titles={"hours": "標準工数"}, 時間=lambda _order: "17:00")
     assert "“時間” may be how long an order runs" in question(rows)
     assert found(read(rows, columns={"hours": "標準工数"}))[0] == CLEAN[0] | {"due": datetime(2027, 1, 15, 17)}
 
 
 @pytest.mark.parametrize("title", ["Item", "Line no.", "Pos.", "行番号", "明細No", "枝番"])
 def test_order_and_line(title):
-    rows = table(order=lambda own: 4500 + (own["spec"] == "B"), **{title: lambda own: 10 * (1 + CLEAN.index(own) % 3)})
-    assert [own.name for own in read(rows).orders] == [
+    rows = table(
+        order=lambda order: 4500 + (order["spec"] == "B"), **{title: lambda order: 10 * (1 + CLEAN.index(order) % 3)}
+    )
+    assert [order.name for order in read(rows).orders] == [
         f"{order}-{line}" for order in (4500, 4501) for line in (10, 20, 30)
     ]
-    assert found(read(table(**{title: lambda _own: 10}))) == CLEAN
+    assert found(read(table(**{title: lambda _order: 10}))) == CLEAN
 
 
 @pytest.mark.parametrize(
@@ -197,7 +214,7 @@ def test_order_and_line(title):
             *table(old=earlier)[1:],
         ],
         [*table(CLEAN[:3]), [], ["Second week"], *(row[::-1] for row in table(CLEAN[3:]))],
-        [*table(CLEAN[:3]), [], *table(CLEAN[3:], {"order": "注文番号", "due": "納期"}, priority=lambda _own: 1)],
+        [*table(CLEAN[:3]), [], *table(CLEAN[3:], {"order": "注文番号", "due": "納期"}, priority=lambda _order: 1)],
     ],
 )
 def test_headers_on_two_rows_and_stacked_tables(rows):
@@ -231,13 +248,13 @@ def lines(rows, delimiter=","):
 
 @pytest.mark.parametrize("marks", [('"', '"'), ('"rough', 'fine 2"'), ('"', "", '"')])
 def test_stray_quotes_lose_no_row(marks):
-    rows = table(note=lambda own: dict(enumerate(marks, 1)).get(CLEAN.index(own)))
+    rows = table(note=lambda order: dict(enumerate(marks, 1)).get(CLEAN.index(order)))
     problem = read("\n".join(lines(rows)).encode())
     assert (found(problem), "Row 3 has a stray quotation mark" in said(problem)) == (CLEAN, True)
 
 
 def test_a_remark_with_commas_and_line_breaks_is_one_cell():
-    problem = read("\n".join(lines(table(note=lambda _own: '"one, two,\nthree, four"'))).encode())
+    problem = read("\n".join(lines(table(note=lambda _order: '"one, two,\nthree, four"'))).encode())
     assert (found(problem), problem.warnings) == (CLEAN, ())
 
 
@@ -245,8 +262,8 @@ def test_a_remark_with_commas_and_line_breaks_is_one_cell():
     "blank", ["NULL", "\\N", "(null)", "00000000", "0000-00-00", "00.00.0000", "9999/12/31", "1900-01-00", "\0\0\0\0"]
 )
 def test_what_databases_write_for_a_blank(blank):
-    problem = read("\n".join(lines(table(release=lambda _own: blank, note=lambda _own: "x" + "\0" * 30))).encode())
-    assert (found(problem), {own.release for own in problem.orders}) == (CLEAN, {None})
+    problem = read("\n".join(lines(table(release=lambda _order: blank, note=lambda _order: "x" + "\0" * 30))).encode())
+    assert (found(problem), {order.release for order in problem.orders}) == (CLEAN, {None})
 
 
 @pytest.mark.parametrize(
@@ -261,8 +278,8 @@ def test_what_databases_write_for_a_blank(blank):
     ],
 )
 def test_priorities(title, cells, hints, weights, words):
-    problem = read(table(CLEAN[:3], **{title: lambda own: cells[CLEAN.index(own)]}), units=hints)
-    assert ([own.priority for own in problem.orders], words in said(problem)) == (weights, True)
+    problem = read(table(CLEAN[:3], **{title: lambda order: cells[CLEAN.index(order)]}), units=hints)
+    assert ([order.priority for order in problem.orders], words in said(problem)) == (weights, True)
 
 
 @pytest.mark.parametrize(
@@ -275,15 +292,17 @@ def test_priorities(title, cells, hints, weights, words):
     ],
 )
 def test_a_remark_of_urgency_is_pointed_out_but_sets_no_priority(title, text, is_told):
-    problem = read(table(**{title: lambda own: text if own is CLEAN[1] else None}))
-    assert {own.priority for own in problem.orders} == {1}
-    assert [own.cell for own in problem.warnings if "urgency for SO-42." in own.message] == ["F3"] * is_told
+    problem = read(table(**{title: lambda order: text if order is CLEAN[1] else None}))
+    assert {order.priority for order in problem.orders} == {1}
+    assert [warning.cell for warning in problem.warnings if "urgency for SO-42." in warning.message] == ["F3"] * is_told
 
 
 @pytest.mark.parametrize("method", ["paper", "search", "exact"])
 @pytest.mark.parametrize("weights", [(0, 0), (0, 1)])
 def test_an_order_of_priority_0_is_late_for_nothing(method, weights):
-    rows = table(CLEAN[:2], due=lambda _own: datetime(2027, 1, 11, 1), priority=lambda own: weights[CLEAN.index(own)])
+    rows = table(
+        CLEAN[:2], due=lambda _order: datetime(2027, 1, 11, 1), priority=lambda order: weights[CLEAN.index(order)]
+    )
     plan = planner.solve(read(rows), method=method, seconds=1)
     assert (plan.late_orders, plan.objective, len(plan.why_late)) == (2, 15 if any(weights) else 2, 2)
     assert planner.quote(plan, "A", 5, 1)
@@ -291,10 +310,10 @@ def test_an_order_of_priority_0_is_late_for_nothing(method, weights):
 
 
 def test_times_in_utc_become_the_plants(monkeypatch):
-    rows = table(due=lambda own: f"{own['due'] - timedelta(hours=9):%Y-%m-%dT%H:%M}:00Z")
+    rows = table(due=lambda order: f"{order['due'] - timedelta(hours=9):%Y-%m-%dT%H:%M}:00Z")
     problem = read(rows, utc_offset=9)
     assert (found(problem), "UTC+9" in said(problem)) == (CLEAN, True)
-    assert found(read(table(due=lambda own: f"{own['due']:%Y-%m-%d}T00:00:00Z"), utc_offset=9)) == CLEAN
+    assert found(read(table(due=lambda order: f"{order['due']:%Y-%m-%d}T00:00:00Z"), utc_offset=9)) == CLEAN
     if hasattr(time, "tzset"):
         with monkeypatch.context() as tokyo:
             tokyo.setenv("TZ", "JST-9")
@@ -305,7 +324,7 @@ def test_times_in_utc_become_the_plants(monkeypatch):
 
 def test_check_prints_the_reading_and_takes_a_saved_mapping(tmp_path, capsys):
     rows = table(
-        [CLOSED, *CLEAN], {"hours": "Grind"}, hours=minutes, Stage=lambda own: "Parked" if own is CLOSED else "Open"
+        [CLOSED, *CLEAN], {"hours": "Grind"}, hours=minutes, Stage=lambda order: "Parked" if order is CLOSED else "Open"
     )
     files = [str(xlsx({"Sheet1": rows}, tmp_path / "erp.xlsx")), "--plant", str(xlsx(PLANT, tmp_path / "plant.xlsx"))]
     mapping = Path(__file__).parents[1] / "stored/mapping-1.json"
@@ -330,7 +349,7 @@ def disguised(chance):
     def maybe():
         return chance.random() < 0.35
 
-    meant = [dict(own) for own in CLEAN]
+    meant = [dict(order) for order in CLEAN]
     orders = list(CLEAN)
     above = []
     columns = {}
@@ -348,8 +367,8 @@ def disguised(chance):
         title, mark, usual = chance.choice(
             [("Status", "Closed", "Open"), ("状況", "中止", None)] if closing == "status" else [("削除フラグ", 1, 0)]
         )
-        columns[title] = lambda own: mark if own is CLOSED else usual
-    left = lambda own: 0 if own is CLOSED and closing == "zero" else own["material"]  # noqa: E731
+        columns[title] = lambda order: mark if order is CLOSED else usual
+    left = lambda order: 0 if order is CLOSED and closing == "zero" else order["material"]  # noqa: E731
     columns["material"] = left
     if maybe():
         columns["material"] = more
@@ -358,17 +377,19 @@ def disguised(chance):
         columns["hours"] = minutes
         titles = titles | ({"hours": titles.get("hours", "hours") + " (min)"} if unit == "title" else {})
         above += [["（単位：分）"]] * (unit == "note")
-        columns |= {"Time unit": lambda _own: "MIN"} if unit == "column" else {}
+        columns |= {"Time unit": lambda _order: "MIN"} if unit == "column" else {}
     if maybe():
-        columns["due"], columns[chance.choice(["Revised due date", "変更後納期"])] = earlier, lambda own: own["due"]
+        columns["due"] = earlier
+        columns[chance.choice(["Revised due date", "変更後納期"])] = lambda order: order["due"]
     if maybe():
-        columns["Due time"] = lambda _own: "10:00"
-        meant = [own | {"due": own["due"] + timedelta(hours=10)} for own in meant]
+        columns["Due time"] = lambda _order: "10:00"
+        meant = [order | {"due": order["due"] + timedelta(hours=10)} for order in meant]
     if maybe():
-        columns["order"], columns["Line"] = lambda _own: 4500, lambda own: int(own["order"][3:])
-        meant = [own | {"order": own["order"].replace("SO", "4500")} for own in meant]
+        columns["order"] = lambda _order: 4500
+        columns["Line"] = lambda order: int(order["order"][3:])
+        meant = [order | {"order": order["order"].replace("SO", "4500")} for order in meant]
     if maybe():
-        columns["release"] = lambda _own: chance.choice(["NULL", "00000000"])
+        columns["release"] = lambda _order: chance.choice(["NULL", "00000000"])
     header, *rows = table(orders, titles, **columns)
     if maybe():
         rows.insert(
@@ -385,7 +406,7 @@ def disguised(chance):
         for row, cells in zip(rows, book["Data"].iter_rows(), strict=True):
             for cell in cells:
                 cell.font = Font(strike=row in struck or row[::-1] in struck)
-                is_hours = cell.value in [minutes(own) for own in orders] and not isinstance(cell.value, bool)
+                is_hours = cell.value in [minutes(order) for order in orders] and not isinstance(cell.value, bool)
                 cell.number_format = '0 "min"' if unit == "format" and is_hours else cell.number_format
 
     others = {"Parameters": [("Start date", "2026-12-01"), ("Plant", "P1")]} if maybe() else {}

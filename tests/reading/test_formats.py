@@ -73,12 +73,12 @@ def test_workbooks_that_other_programs_write(change):
 
 
 def record(kind, *fields):
-    def text(own):
-        return struct.pack("<I", len(own)) + own.encode("utf-16-le")
+    def text(string):
+        return struct.pack("<I", len(string)) + string.encode("utf-16-le")
 
     data = b"".join(
-        text(own) if isinstance(own, str) else own if isinstance(own, bytes) else struct.pack("<i", own)
-        for own in fields
+        text(field) if isinstance(field, str) else field if isinstance(field, bytes) else struct.pack("<i", field)
+        for field in fields
     )
     return (bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])) + bytes([len(data)]) + data
 
@@ -118,8 +118,8 @@ def binary_workbook():
 
 
 def test_a_binary_workbook():
-    (own,) = detect.read_sheets(binary_workbook(), "")
-    assert (own.name, own.rows, own.struck) == ("受注", CELLS, {2: {1}})
+    (only_sheet,) = detect.read_sheets(binary_workbook(), "")
+    assert (only_sheet.name, only_sheet.rows, only_sheet.struck) == ("受注", CELLS, {2: {1}})
 
 
 def test_xml_2003():
@@ -132,23 +132,23 @@ def test_xml_2003():
         ("Error", "#REF!"),
     ]
     cell = '<ss:Cell {}><ss:Data ss:Type="{}">{}</ss:Data></ss:Cell>'
-    content = XML.format(*(cell.format('ss:StyleID="s"' * (kind == "Number"), kind, own) for kind, own in cells))
-    (own,) = detect.read_sheets(content.encode("cp932"), "")
-    assert (own.name, own.rows, own.struck) == ("受注", CELLS, {2: {2}})
+    content = XML.format(*(cell.format('ss:StyleID="s"' * (kind == "Number"), kind, value) for kind, value in cells))
+    (only_sheet,) = detect.read_sheets(content.encode("cp932"), "")
+    assert (only_sheet.name, only_sheet.rows, only_sheet.struck) == ("受注", CELLS, {2: {2}})
 
 
 @pytest.mark.parametrize("form", ["cp932", "utf-16", "archive"])
 def test_web_pages(form):
     top = b'MIME-Version: 1.0\nContent-Type: multipart/related; boundary="b"\n\n--b\nContent-Type: text/html\n'
     packed = top + b"Content-Transfer-Encoding: quoted-printable\n\n" + quopri.encodestring(PAGE.encode("cp932"))
-    (own,) = detect.read_sheets(packed + b"\n--b--" if form == "archive" else PAGE.encode(form), "")
+    (only_sheet,) = detect.read_sheets(packed + b"\n--b--" if form == "archive" else PAGE.encode(form), "")
     rows = {
         1: {1: "（単位：分）"},
         2: {1: "注文", 2: "size"},
         3: {1: "注文", 2: "a&b", 3: "c d"},
         4: {1: "007", 2: 25.5},
     }
-    assert (own.rows, own.struck) == (rows, {4: {1, 2}})
+    assert (only_sheet.rows, only_sheet.struck) == (rows, {4: {1, 2}})
 
 
 @pytest.mark.parametrize(

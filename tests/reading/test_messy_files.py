@@ -42,7 +42,7 @@ def resaved(tmp_path_factory):
     if not shutil.which("soffice"):
         pytest.skip("LibreOffice is not installed")
     folder = tmp_path_factory.mktemp("resaved")
-    samples = [own for own in (SITE / "sample_data").glob("*.xlsx") if own.stem != "paper-200"]  # like paper-100
+    samples = [path for path in (SITE / "sample_data").glob("*.xlsx") if path.stem != "paper-200"]  # like paper-100
     originals = [*samples, folder / "export.xlsx"]
     planner.solve(planner.read(SITE / "sample_data" / "plant.xlsx"), method="paper").to_excel(originals[-1])
     for kind in ("xlsx", "xlsm", "xls", "ods", "csv"):

@@ -62,7 +62,9 @@ def test_titles_in_an_unknown_language_take_a_stored_mapping():
     rows = [("a", "P1", "W1", 4, DUE), ("b", "P2", "W1", 2, None)]
     mapping = Path(__file__).parents[1] / "stored/mapping-2.json"
     problem = read(*rows, header=("Ref", "Kone", "Muotti", "Aika", "Pvm"), mapping=mapping)
-    assert [(own.name, own.tool, own.modes) for own in problem.operations] == [("a", "W1", (Mode("P1", 4),))]
+    assert [(operation.name, operation.tool, operation.modes) for operation in problem.operations] == [
+        ("a", "W1", (Mode("P1", 4),))
+    ]
 
 
 @pytest.mark.parametrize(("title", "value"), [("Availability", 0.8), ("Efficiency (%)", 80), ("稼働率", "80%")])

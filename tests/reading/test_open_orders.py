@@ -19,7 +19,7 @@ from order_books import (
 
 
 def with_closed(title, mark, usual):
-    return table([*CLEAN[:2], CLOSED, *CLEAN[2:]], **{title: lambda own: mark if own is CLOSED else usual})
+    return table([*CLEAN[:2], CLOSED, *CLEAN[2:]], **{title: lambda order: mark if order is CLOSED else usual})
 
 
 @pytest.mark.parametrize(
@@ -163,8 +163,8 @@ def test_a_part_takes_as_long_in_an_oven():
 
 
 def test_every_order_cannot_be_closed():
-    assert "--keep" in question(table(Status=lambda _own: "Done"))
-    assert found(read(table(Status=lambda _own: "Done"), keep=("done",))) == CLEAN
+    assert "--keep" in question(table(Status=lambda _order: "Done"))
+    assert found(read(table(Status=lambda _order: "Done"), keep=("done",))) == CLEAN
 
 
 def test_struck_rows_and_rows_under_a_closed_heading_are_left_out():
@@ -180,8 +180,8 @@ def test_struck_rows_and_rows_under_a_closed_heading_are_left_out():
 
 def test_nothing_left_to_make():
     rows = table(
-        [CLOSED, *CLEAN], {"material": "Qty"}, **{"Open qty": lambda own: 0 if own is CLOSED else own["material"]}
+        [CLOSED, *CLEAN], {"material": "Qty"}, **{"Open qty": lambda order: 0 if order is CLOSED else order["material"]}
     )
     assert found(read(rows)) == CLEAN
-    rows = table([CLOSED, *CLEAN], 数量=lambda _own: 5, 出荷済数量=lambda own: 5 * (own is CLOSED))
+    rows = table([CLOSED, *CLEAN], 数量=lambda _order: 5, 出荷済数量=lambda order: 5 * (order is CLOSED))
     assert found(read(rows)) == CLEAN

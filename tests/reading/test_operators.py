@@ -49,7 +49,7 @@ def test_lists_and_charts_give_the_same_people(table):
 def test_a_chart_may_have_the_people_along_the_top_and_learners_do_not_count():
     problem = read(スキルマップ=[("号機", "Ann", "Ben"), ("M1", "○", "△"), ("M2", "○", "○")])
     assert problem.staff == (Operator("Ann", ("M1", "M2")), Operator("Ben", ("M2",)))
-    assert [(own.cell, "alone yet" in own.message) for own in problem.warnings] == [("C2", True)]
+    assert [(warning.cell, "alone yet" in warning.message) for warning in problem.warnings] == [("C2", True)]
 
 
 def test_a_chart_may_come_as_a_file_of_its_own():
@@ -59,25 +59,25 @@ def test_a_chart_may_come_as_a_file_of_its_own():
 
 def test_blank_means_all_but_a_dash_or_an_empty_row_of_a_chart_means_none():
     listed = read(Operators=[("operator", "machines"), ("Ann", None), ("Ben", "-"), ("Cy", "all"), ("Dee", "なし")])
-    assert [own.machines for own in listed.staff] == [None, (), None, ()]
+    assert [person.machines for person in listed.staff] == [None, (), None, ()]
     assert read(Operators=[("operator", "M1", "M2"), ("Ann", 1, 1), ("Ben", None, None)]).staff[1].machines == ()
 
 
 def test_a_list_of_telephone_numbers_is_no_roster():
     problem = read(Staff=[("Name", "Phone"), ("Ann", "2301"), ("Ben", "2302")])
-    assert (problem.staff, [own.sheet for own in problem.warnings]) == ((), ["Staff"])
+    assert (problem.staff, [warning.sheet for warning in problem.warnings]) == ((), ["Staff"])
 
 
 def test_a_machine_with_a_count_stands_for_its_copies():
     machines = [("machine", "specs", "count"), ("M1", "A, B", 2), ("M2", "B", 1)]
     staff = read(Machines=machines, Operators=[("operator", "machines"), ("Ann", "M1"), ("Ben", "M1-2, M2")]).staff
-    assert [own.machines for own in staff] == [("M1-1", "M1-2"), ("M1-2", "M2")]
+    assert [person.machines for person in staff] == [("M1-1", "M1-2"), ("M1-2", "M2")]
 
 
 def test_absences_go_by_name_or_by_row():
     period = datetime(2027, 1, 12), datetime(2027, 1, 13)
     absences = [("operator", "from", "to"), ("annlee", *period), (2, *period)]
-    assert [own.operator for own in read(Operators=LIST, Absences=absences).absences] == ["Ann Lee", "Ben"]
+    assert [absence.operator for absence in read(Operators=LIST, Absences=absences).absences] == ["Ann Lee", "Ben"]
 
 
 @pytest.mark.parametrize("day", [datetime(2027, 1, 16), "2027/1/16", "1月16日"])
@@ -89,7 +89,7 @@ def test_overtime_has_a_date_in_place_of_weekdays(day):
 def test_attended_machines_and_the_pause_in_minutes():
     machines = [("machine", "specs", "有人運転"), ("M1", "A, B", "○"), ("M2", "B", "無人")]
     problem = read(Machines=machines, Settings=[*sheets()["Settings"], ("pause (min)", 45)])
-    assert ([own.is_attended for own in problem.machines], problem.pause_hours) == ([True, False], 0.75)
+    assert ([machine.is_attended for machine in problem.machines], problem.pause_hours) == ([True, False], 0.75)
 
 
 @pytest.mark.parametrize(

@@ -100,16 +100,16 @@ def test_a_machines_status_and_count(title, cells, names):
             Machines=[("machine", *header, title), *((f"M{1 + at}", *marks, cell) for at, cell in enumerate(cells))],
             Downtime=stops,
         )
-        assert [own.name for own in problem.machines] == [own.machine for own in problem.downtime] == names
+        assert [machine.name for machine in problem.machines] == [stop.machine for stop in problem.downtime] == names
         assert len(problem.warnings) == 1
 
 
 def test_every_column_of_the_plant_is_accounted_for():
-    own = reading(
+    result = reading(
         table(), None, PLANT | {"Machines": [("machine", "specs", "Power", "備考"), ("M1", "A, B", 2, "new")]}
     )
-    assert "The column “Power” was not used" in said(own.problem)
-    assert "Passed over as remarks in Machines: “備考”." in summary.account(own)
+    assert "The column “Power” was not used" in said(result.problem)
+    assert "Passed over as remarks in Machines: “備考”." in summary.account(result)
 
 
 def plant_answers(**tables):

@@ -30,8 +30,9 @@ Parts = tuple[int | None, int, int]  # year, month and day
 
 
 def time_of_day(text: str) -> timedelta | None:
+    """Return the time since midnight that a text such as "17:00" or "5 pm" gives, or None for any other text."""
     match = _TIME.fullmatch(zones.split(plain(text[:80]))[0])
-    return match and _into_day(match)
+    return _into_day(match) if match else None
 
 
 def has_time(text: str) -> bool:
@@ -42,17 +43,20 @@ def has_time(text: str) -> bool:
 
 
 def _into_day(match: re.Match[str]) -> timedelta:
+    """Return the time since midnight for a match of `_TIME`."""
     hour = int(match["hour"])
     mark = (match["before"] or match["after"] or "翌")[:2]
     if mark != "翌" and hour <= 12:
-        hour = hour % 12 + 12 * (mark == "午後" or mark[0] == "p")
+        hour %= 12
+        if mark == "午後" or mark[0] == "p":
+            hour += 12
     minute = 30 if match["half"] else int(match["minute"] or match["kanji"] or 0)
     return timedelta(hours=hour, minutes=minute, seconds=int(match["second"] or 0))
 
 
 @lru_cache(maxsize=4_096)
 def readings(text: str, start: datetime) -> dict[str, datetime]:
-    """What the text means under each order of day, month and year that makes a date of it.
+    """Return what a text means under each order of day, month and year that makes a date of it.
 
     A date without a year is the one nearest to `start`. A time zone is passed over.
     """
@@ -66,18 +70,28 @@ def readings(text: str, start: datetime) -> dict[str, datetime]:
     if into_day == timedelta(days=1):
         # A due time of 00:00 would mean the end of the next day. Rounding brings this back to the minute.
         into_day -= timedelta(milliseconds=1)
-    found = {}
+    moments = {}
     for order, parts in _parts(text, start.year).items():
-        if into_day <= timedelta(hours=30) and (day := _day(parts, start)):
-            found[order] = day + into_day
-    return found
+        day = _day(parts, start)
+        if day and into_day <= timedelta(hours=30):
+            moments[order] = day + into_day
+    return moments
+
+
+def _western_year(era: re.Match[str]) -> str:
+    """Return the year that a year of a Japanese era stands for."""
+    year_of_era = 1 if era[2] == "元" else int(era[2])
+    return str(vocabulary.ERAS[era[1]] + year_of_era)
 
 
 def _parts(text: str, this_year: int) -> dict[str, Parts]:
-    text = _ERA.sub(lambda era: str(vocabulary.ERAS[era[1]] + (1 if era[2] == "元" else int(era[2]))), text)
+    """Return the year, month and day of a text under each order that they may be in."""
+    text = _ERA.sub(_western_year, text)
     if match := _KANJI.fullmatch(text):
-        return dict.fromkeys(DATE_ORDERS, (int(match[1]) if match[1] else None, int(match[2]), int(match[3])))
-    if not (match := _NUMERIC.fullmatch(text)):
+        year = int(match[1]) if match[1] else None
+        return dict.fromkeys(DATE_ORDERS, (year, int(match[2]), int(match[3])))
+    match = _NUMERIC.fullmatch(text)
+    if not match:
         named = _with_month_name(text)
         return dict.fromkeys(DATE_ORDERS, named) if named else {}
     first = int(match[1])
@@ -98,26 +112,29 @@ def _parts(text: str, this_year: int) -> dict[str, Parts]:
 
 
 def _with_month_name(text: str) -> Parts | None:
+    """Return the year, month and day of a text such as "15 jan 2027"."""
     words = re.findall(r"[^\W\d]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", text))
     names = [word for word in words if not word.isdecimal()]
     numbers = [int(word) for word in words if word.isdecimal()]
-    months = [
-        index
-        for index, month in enumerate(_MONTHS, 1)
-        if len(names) == 1 and len(names[0]) > 2 and month.startswith(names[0])
-    ]
+    if len(names) != 1 or len(names[0]) < 3:
+        return None
+    months = [index for index, month in enumerate(_MONTHS, 1) if month.startswith(names[0])]
     if not months or len(numbers) not in (1, 2):
         return None
     if len(numbers) == 1:
         return None, months[0], numbers[0]
     day, year = numbers[::-1] if numbers[0] > 31 else numbers
-    return year + 2000 * (year < 100), months[0], day
+    if year < 100:
+        year += 2000
+    return year, months[0], day
 
 
 def _day(parts: Parts, start: datetime) -> datetime | None:
+    """Return the date that the parts make, if they make one. Without a year, it is the one nearest to `start`."""
     year, month, day = parts
+    years = range(start.year - 1, start.year + 2) if year is None else [year]
     candidates = []
-    for each in range(start.year - 1, start.year + 2) if year is None else [year]:
+    for candidate_year in years:
         with suppress(ValueError, OverflowError):
-            candidates.append(datetime(min(each, 9_000), month, day))
+            candidates.append(datetime(min(candidate_year, 9_000), month, day))
     return min(candidates, key=lambda candidate: abs(candidate - start), default=None)

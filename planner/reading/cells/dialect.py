@@ -18,6 +18,8 @@ _TOP_ROWS = 20  # in which a sheet shows its language
 
 @dataclass
 class Dialect:
+    """How one column writes its numbers and dates, as its cells, its title and the hints show."""
+
     sheet: Sheet
     hints: Hints
     cells: Callable[[], Iterable[Cell]]  # of this column
@@ -32,20 +34,23 @@ class Dialect:
 
     @cached_property
     def decimals(self) -> list[str]:
-        """The decimal signs that may be meant."""
+        """Return the decimal signs that may be meant."""
         if self.hints.decimal:
             return [self.hints.decimal]
         for cells in (self.cells, self.neighbours):
             readings = [numbers.readings(text)[0] for text in _texts(cells())]
-            if len(signs := {next(iter(each)) for each in readings if len(each) == 1}) == 1:
+            signs = {next(iter(by_sign)) for by_sign in readings if len(by_sign) == 1}
+            if len(signs) == 1:
                 return list(signs)
             if signs:
                 return list(DECIMALS)
         # Where a comma is the decimal sign, spreadsheets write semicolons. Japan has no decimal comma.
         commas = any("," in text for text in _texts(self.cells()))
-        point = self.sheet.delimiter != ";" and (self.sheet.delimiter == "," or not commas or is_japanese(self.sheet))
-        is_plain_japanese = not commas and is_japanese(self.sheet)
-        return ["point"] if point or is_plain_japanese else list(DECIMALS)
+        if self.sheet.delimiter == ";":
+            is_point = not commas and is_japanese(self.sheet)
+        else:
+            is_point = self.sheet.delimiter == "," or not commas or is_japanese(self.sheet)
+        return ["point"] if is_point else list(DECIMALS)
 
     def zone_of(self, cell: Cell) -> timedelta | None:
         """Return the offset from UTC of a cell's time, if it has one."""
@@ -55,14 +60,15 @@ class Dialect:
 
     @cached_property
     def _holds_days(self) -> bool:
+        """Return whether the column may hold plain days, and all its times are midnights."""
         if not self.may_hold_days:
             return False
         moments = [cell for cell in self.cells() if isinstance(cell, datetime)]
-        moments += [each for text in _texts(self.cells()) for each in dates.readings(text, clock.now()).values()]
+        moments += [moment for text in _texts(self.cells()) for moment in dates.readings(text, clock.now()).values()]
         return all(moment.time() == time() for moment in moments)
 
     def date_orders(self, start: datetime) -> list[str]:
-        """The orders of day, month and year that may be meant: those that make dates of the most cells."""
+        """Return the orders of day, month and year that may be meant: those that make dates of the most cells."""
         if start not in self._date_orders:
             orders = [self.hints.date_order] if self.hints.date_order else list(DATE_ORDERS)
             for cells in (self.cells, self.neighbours):
@@ -78,7 +84,8 @@ class Dialect:
 
 
 def _likeliest(orders: list[str], readings: Iterable[Mapping[str, datetime]]) -> list[str]:
-    counts = Counter(order for each in readings for order in each)
+    """Return the orders of day, month and year that the most readings have."""
+    counts = Counter(order for by_order in readings for order in by_order)
     most = max(counts[order] for order in orders)
     return [order for order in orders if counts[order] == most]
 
@@ -88,5 +95,6 @@ def _texts(cells: Iterable[Cell]) -> set[str]:
 
 
 def is_japanese(sheet: Sheet) -> bool:
+    """Return whether a sheet's top rows hold Japanese text."""
     top = (cell for row in islice(sheet.rows.values(), _TOP_ROWS) for cell in row.values())
     return any(not text.isascii() and max(text) > "\u3000" for text in _texts(top))

@@ -24,28 +24,30 @@ _TWO_UNITS = re.compile(r"(\d{1,5})\s*([^\W\d]+)\s*(\d{1,5})\s*([^\W\d]*)", re.I
 
 @lru_cache(maxsize=4_096)
 def readings(text: str) -> tuple[dict[str, float], str | None]:
-    """The number under each decimal sign that makes one of the text, and the unit that follows it."""
+    """Return the number under each decimal sign that makes one of the text, and the unit that follows it."""
     text = plain(text[:60])
-    unit = None
-    if (match := _WITH_UNIT.fullmatch(text)) and (unit := unit_named(match[2])):
+    match = _WITH_UNIT.fullmatch(text)
+    unit = unit_named(match[2]) if match else None
+    if match and unit:
         text = match[1]
-    found = {}
+    by_sign = {}
     for name, spelling in _SPELLINGS.items():
         if spelling.fullmatch(text):
             digits = re.sub("[, '’]", "", text) if name == "point" else re.sub("[. '’]", "", text).replace(",", ".")
-            found[name] = float(digits)
-    return found, unit
+            by_sign[name] = float(digits)
+    return by_sign, unit
 
 
 def duration(text: str) -> timedelta | None:
-    """25:30, 1h30 or 2時間30分."""
+    """Return the length of time that a text such as 25:30, 1h30 or 2時間30分 gives, or None for any other text."""
     text = plain(text)
     if match := _CLOCK.fullmatch(text):
         length = timedelta(hours=int(match[2]), minutes=int(match[3]), seconds=float(match[4] or 0))
         return -length if match[1] else length
     if match := _TWO_UNITS.fullmatch(text.replace("時間半", "時間30分")):
         large = unit_named(match[2])
-        small = unit_named(match[4]) if match[4] else "min" if large == "h" else None
+        implied = "min" if large == "h" else None
+        small = unit_named(match[4]) if match[4] else implied
         if large in HOURS_IN and small in HOURS_IN:
             return timedelta(hours=int(match[1]) * HOURS_IN[large] + int(match[3]) * HOURS_IN[small])
     return None

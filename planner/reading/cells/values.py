@@ -40,6 +40,7 @@ class OpenQuestionError(Exception):
 
 
 def require_readable(cell: Cell) -> None:
+    """Raise a `CellError` if a cell shows an error, or holds a formula that was never calculated."""
     if isinstance(cell, Unreadable) and cell.error:
         raise CellError(_("The cell shows the error {error}.", error=cell.error), _("Correct it in Excel."))
     if isinstance(cell, Unreadable):
@@ -49,10 +50,12 @@ def require_readable(cell: Cell) -> None:
 
 
 def name(cell: Cell, _dialect: Dialect) -> str:
+    """Read a cell as a name."""
     return identifier(cell)
 
 
 def yes_or_no(cell: Cell, _dialect: Dialect) -> bool:
+    """Read a cell as yes or no."""
     word = plain(shown(cell)).casefold()
     if word not in vocabulary.YES | vocabulary.NO:
         raise CellError(_("{value} is not allowed here.", value=quoted(cell)), _("Enter yes or no."))
@@ -60,11 +63,12 @@ def yes_or_no(cell: Cell, _dialect: Dialect) -> bool:
 
 
 def number(cell: Cell, dialect: Dialect, allowed: Range) -> float:
+    """Read a cell as a number without a unit, in the allowed range."""
     return within(_quantity(cell, dialect, allowed, ())[0], cell, allowed)
 
 
 def share(cell: Cell, dialect: Dialect, allowed: Range) -> float:
-    """0.2, or ±20%."""
+    """Read a cell such as 0.2 or ±20% as a share, in the allowed range."""
     if not isinstance(cell, str):
         return number(cell, dialect, allowed)
     text = plain(cell).removeprefix("±").strip()
@@ -72,29 +76,33 @@ def share(cell: Cell, dialect: Dialect, allowed: Range) -> float:
     return within(value / 100 if text.endswith("%") else value, cell, allowed)
 
 
-def share_of(cell: Cell, dialect: Dialect, whole: float) -> float:
-    """Return a percentage as a share. A plain number is so much of the `whole`."""
+def share_of(cell: Cell, dialect: Dialect, full_scale: float) -> float:
+    """Return a percentage as a share. A plain number is divided by `full_scale`."""
     has_sign = cell.unit == "%" if isinstance(cell, Measured) else plain(shown(cell)).endswith("%")
-    return share(cell, dialect, limits.WEIGHT) / (1 if has_sign else whole)
+    return share(cell, dialect, limits.WEIGHT) / (1 if has_sign else full_scale)
 
 
 def figure(cell: Cell, dialect: Dialect) -> float:
+    """Read a cell as a number of any size, passing over a unit of mass."""
     return _quantity(cell, dialect, limits.AMOUNT, _MASS_UNITS)[0]
 
 
 def within(value: float, cell: Cell, allowed: Range) -> float:
+    """Return a cell's value, as an int where it must be a whole number. Raise a `CellError` if it is not allowed."""
     if not allowed.holds(value):
         raise CellError(_("{value} is not allowed here.", value=quoted(cell)), allowed.remedy)
     return int(value) if allowed.whole else value
 
 
 def _quantity(cell: Cell, dialect: Dialect, allowed: Range, units: tuple[str, ...]) -> tuple[float, str | None]:
-    """A number, and its unit if the cell or the header names one of those given."""
+    """Return a cell's number, and its unit if the cell or the header names one of those given."""
     column_unit = dialect.unit if dialect.unit in units else None
     if type(cell) is float or type(cell) is int:
-        return float(cell) if abs(cell) < 1e300 else math.inf, column_unit
+        value = float(cell) if abs(cell) < 1e300 else math.inf
+        return value, column_unit
     if isinstance(cell, Measured):
-        return float(cell), cell.unit if cell.unit in units and not dialect.unit_is_chosen else column_unit
+        format_counts = cell.unit in units and not dialect.unit_is_chosen
+        return float(cell), (cell.unit if format_counts else column_unit)
     if isinstance(cell, Code):
         return float(cell.number), column_unit
     readings, unit = numbers.readings(cell) if isinstance(cell, str) else ({}, None)
@@ -104,19 +112,22 @@ def _quantity(cell: Cell, dialect: Dialect, allowed: Range, units: tuple[str, ..
     if len(meant) > 1:
         meant = {readings[sign] for sign in dialect.decimals}
     if len(meant) > 1:
-        low, high = (f"{each:g}" for each in sorted(meant))
+        low, high = (f"{reading:g}" for reading in sorted(meant))
         message = _("{value} may mean {low} or {high}.", value=quoted(cell), low=low, high=high)
-        signs = sorted(readings, key=lambda sign: (sign == "comma") != (dialect.sheet.delimiter == ";"))
+        likelier = "comma" if dialect.sheet.delimiter == ";" else "point"
+        signs = sorted(readings, key=lambda sign: sign != likelier)
         answers = tuple(Answer(f"{readings[sign]:g}", "decimal", "", sign) for sign in signs)
         raise OpenQuestionError(Fault(message, answers=answers))
     return meant.pop(), unit or column_unit
 
 
 def hours(cell: Cell, dialect: Dialect, allowed: Range) -> float:
+    """Read a cell as a length of time in hours, in the allowed range."""
     length = numbers.duration(cell) if isinstance(cell, str) else _since_midnight(cell)
     if length is None:
         value, unit = _quantity(cell, dialect, allowed, tuple(numbers.HOURS_IN))
-        return within(value / 60 if unit == "min" else value * _hours_in(unit or "h", dialect), cell, allowed)
+        in_hours = value / 60 if unit == "min" else value * _hours_in(unit or "h", dialect)
+        return within(in_hours, cell, allowed)
     if isinstance(cell, str) and cell.count(":") == 1 and dialect.unit in ("min", "s"):
         message = _("{value} may be hours and minutes, or minutes and seconds.", value=quoted(cell))
         raise CellError(message, _("Enter a plain number, or change the column's unit to hours."))
@@ -124,6 +135,7 @@ def hours(cell: Cell, dialect: Dialect, allowed: Range) -> float:
 
 
 def _hours_in(unit: str, dialect: Dialect) -> float:
+    """Return the hours in a unit of time. Ask where a day may mean only its shifts."""
     answer = dialect.hints.answers.get("day")
     if unit != "d" or dialect.working_day is None or answer == "24h":
         return numbers.HOURS_IN[unit]
@@ -138,6 +150,7 @@ def _hours_in(unit: str, dialect: Dialect) -> float:
 
 
 def amount(cell: Cell, dialect: Dialect, target_unit: str | None, pieces: float = 1) -> Decimal:
+    """Read a cell as an amount of material in `target_unit`, multiplied by `pieces`."""
     value, unit = _quantity(cell, dialect, limits.AMOUNT, _MASS_UNITS)
     if unit and target_unit and unit != target_unit:
         if "ton" in (unit, target_unit) and not is_japanese(dialect.sheet):
@@ -153,7 +166,7 @@ def amount(cell: Cell, dialect: Dialect, target_unit: str | None, pieces: float 
 
 
 def exact_amount(value: float, cell: Cell) -> Decimal:
-    """Material, exactly as the sheet shows it: Excel keeps 15 digits, and what lies past them is noise."""
+    """Return an amount exactly as the sheet shows it: Excel keeps 15 digits, and what lies past them is noise."""
     exact = Decimal(f"{within(value, cell, limits.AMOUNT):.15g}")
     # Rounding down lets three orders of 2/3 share a block of 2.
     return max(exact.quantize(_SMALLEST_AMOUNT, ROUND_DOWN), _SMALLEST_AMOUNT).normalize()
@@ -170,7 +183,10 @@ def moment(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
 
 
 def _require_plants_zone(cell: Cell, dialect: Dialect, zone: timedelta) -> None:
-    """This computer's zone is taken for the plant's, unless the file speaks for another. Servers often keep UTC."""
+    """Note the plant's time zone in the dialect, or ask for it.
+
+    This computer's zone is taken for the plant's, unless the file speaks for another. Servers often keep UTC.
+    """
     plants = zones.of_plant(plant_clock.now(), dialect.hints.utc_offset)
     is_believable = plants and (not zone or abs(zone - plants) <= timedelta(hours=1))  # an hour is summer time
     if dialect.hints.utc_offset is None and not (is_believable or dialect.sheet.is_ours):
@@ -192,38 +208,47 @@ def has_time(cell: Cell | None) -> bool:
 
 
 def _as_written(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
+    """Read a cell as a date and time, whatever its time zone."""
     if isinstance(cell, datetime):
         return datetime.combine(cell.date(), cell.time())
     text = shown(cell)
     if readings := dates.readings(text, start):
-        meant = set(readings.values())
-        if len(meant) > 1 or len(readings) < len(DATE_ORDERS):
-            meant = {readings[order] for order in dialect.date_orders(start) if order in readings}
-        if len(meant) == 1:
-            return meant.pop()
-        if meant:
-            choices = {readings[order]: order for order in dialect.date_orders(start) if order in readings}
-            message = _(
-                "{value} may be day first or month first: {dates}.",
-                value=quoted(cell),
-                dates=_(" or ").join(map(shown, sorted(choices))),
-            )
-            nearest_first = sorted(choices, key=lambda day: abs(day - start))
-            answers = tuple(Answer(shown(day), "date_order", "", choices[day]) for day in nearest_first)
-            raise OpenQuestionError(Fault(message, _("A date with its year first is never in doubt."), answers=answers))
-        message = _("{value} has its day and month in another order than the rest of the column.", value=quoted(cell))
-        raise CellError(message, _("Enter a date such as 2027-01-15 or 2027-01-15 17:00."))
-    serial = next(iter(numbers.readings(text)[0].values()), None)
-    if serial and _SERIALS.holds(serial) and isinstance(found := moment_of(dialect.sheet.epoch, serial), datetime):
-        return found
+        return _meant_date(cell, readings, dialect, start)
+    serial = plain_number(text)
+    if serial and _SERIALS.holds(serial):
+        from_serial = moment_of(dialect.sheet.epoch, serial)
+        if isinstance(from_serial, datetime):
+            return from_serial
     raise CellError(
         _("{value} is not a date.", value=quoted(cell)), _("Enter a date such as 2027-01-15 or 2027-01-15 17:00.")
     )
 
 
+def _meant_date(cell: Cell, readings: dict[str, datetime], dialect: Dialect, start: datetime) -> datetime:
+    """Return the reading of a date that fits its column's order of day, month and year. Ask if several do."""
+    meant = set(readings.values())
+    if len(meant) > 1 or len(readings) < len(DATE_ORDERS):
+        meant = {readings[order] for order in dialect.date_orders(start) if order in readings}
+    if len(meant) == 1:
+        return meant.pop()
+    if not meant:
+        message = _("{value} has its day and month in another order than the rest of the column.", value=quoted(cell))
+        raise CellError(message, _("Enter a date such as 2027-01-15 or 2027-01-15 17:00."))
+    choices = {readings[order]: order for order in dialect.date_orders(start) if order in readings}
+    message = _(
+        "{value} may be day first or month first: {dates}.",
+        value=quoted(cell),
+        dates=_(" or ").join(map(shown, sorted(choices))),
+    )
+    nearest_first = sorted(choices, key=lambda day: abs(day - start))
+    answers = tuple(Answer(shown(day), "date_order", "", choices[day]) for day in nearest_first)
+    raise OpenQuestionError(Fault(message, _("A date with its year first is never in doubt."), answers=answers))
+
+
 def near_start(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
-    found = moment(cell, dialect, start)
-    if abs((found - start).total_seconds()) > limits.HORIZON_HOURS * 3600:
+    """Read a cell as a date and time, which must lie within the horizon of the plan's start."""
+    date = moment(cell, dialect, start)
+    if abs((date - start).total_seconds()) > limits.HORIZON_HOURS * 3600:
         message = _(
             "{value} is more than {years} years from the plan's start, {start}.",
             value=quoted(cell),
@@ -231,17 +256,17 @@ def near_start(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
             start=shown(start),
         )
         raise CellError(message, _("Correct the date, or the start in the Settings sheet."))
-    return found
+    return date
 
 
 def clock(cell: Cell, dialect: Dialect) -> int:
-    """A time of day, in minutes from 0 to 24:00."""
+    """Read a cell as a time of day, in minutes from 0 to 24:00."""
     minutes = time_on_day(cell, dialect)
     return minutes if minutes == DAY else minutes % DAY
 
 
 def time_on_day(cell: Cell, dialect: Dialect) -> int:
-    """The same, for a time that belongs to a date: 25:00 is in the next day."""
+    """Read a cell as the minutes since the midnight that begins its date: 25:00 is in the next day."""
     return roster_time(cell, dialect, is_dotted(cell))
 
 
@@ -254,12 +279,17 @@ def clock_parts(cell: Cell) -> list[Cell]:
 
 
 def roster_times(cell: Cell, dialect: Dialect, dotted: bool) -> list[int]:
+    """Read all the times in a cell, in minutes. If `dotted`, or if one of them shows it, 8.30 is half past eight."""
     parts = clock_parts(cell)
-    return [roster_time(part, dialect, dotted or any(map(is_dotted, parts))) for part in parts]
+    dotted = dotted or any(map(is_dotted, parts))
+    return [roster_time(part, dialect, dotted) for part in parts]
 
 
 def roster_time(cell: Cell, dialect: Dialect, dotted: bool) -> int:
-    """In minutes. Japanese rosters count on to 30:00 for the next morning. If `dotted`, 8.30 is half past eight."""
+    """Read a cell as a time in a roster, in minutes since midnight.
+
+    Japanese rosters count on to 30:00 for the next morning. If `dotted`, 8.30 is half past eight.
+    """
     into_day = dates.time_of_day(cell) if isinstance(cell, str) else _since_midnight(cell)
     value = plain_number(cell)
     if into_day is None and value is not None and 0 <= value <= 3600:
@@ -274,17 +304,24 @@ def roster_time(cell: Cell, dialect: Dialect, dotted: bool) -> int:
         _require_plants_zone(cell, dialect, zone)
         into_day += zones.of_plant(plant_clock.now(), dialect.hints.utc_offset) - zone
     minutes = math.floor(into_day / timedelta(minutes=1) + 0.5)
-    return minutes + DAY * (minutes < DAY and shown(cell).startswith("翌"))
+    if minutes < DAY and shown(cell).startswith("翌"):  # "the next day"
+        minutes += DAY
+    return minutes
 
 
 def is_dotted(cell: Cell) -> bool:
-    """Whether it can only be hours and minutes: as a decimal, 8.30 would be 8:18."""
+    """Return whether a cell such as 8.30 can only be hours and minutes: as a decimal, that would be 8:18."""
     match = re.fullmatch(r"(0\d|[1-9]\d?)[.,]([1-5]|[0-5][05])", plain(shown(cell)))
-    return bool(match and (match[2].ljust(2, "0") not in ("00", "25", "50") or (match[1][0] == "0" and match[2][1:])))
+    if not match:
+        return False
+    hour, fraction = match.groups()
+    is_usual_decimal = fraction.ljust(2, "0") in ("00", "25", "50")
+    is_padded = hour.startswith("0") and len(fraction) == 2
+    return is_padded or not is_usual_decimal
 
 
 def plain_number(cell: Cell | None) -> float | None:
-    """A first reading of a cell, for weighing what its column holds."""
+    """Return a first reading of a cell as a number, for weighing what its column holds; or None."""
     if isinstance(cell, str):
         return next(iter(numbers.readings(cell)[0].values()), None)
     if isinstance(cell, Code):
@@ -293,13 +330,16 @@ def plain_number(cell: Cell | None) -> float | None:
 
 
 def is_date(cell: Cell | None) -> bool:
+    """Return whether a cell can be read as a date."""
     return isinstance(cell, datetime) or (isinstance(cell, str) and bool(dates.readings(cell, _THIS_YEAR)))
 
 
 def time_shown(cell: Cell | None) -> timedelta | None:
-    """If the cell is written like a time of day."""
-    found = dates.time_of_day(cell) if isinstance(cell, str) else cell and _since_midnight(cell)
-    return found if isinstance(found, timedelta) and timedelta() <= found <= _LATEST_CLOCK else None
+    """Return the time since midnight, if a cell is written like a time of day."""
+    if cell is None:
+        return None
+    into_day = dates.time_of_day(cell) if isinstance(cell, str) else _since_midnight(cell)
+    return into_day if into_day is not None and timedelta() <= into_day <= _LATEST_CLOCK else None
 
 
 def is_clock(cell: Cell) -> bool:
@@ -308,7 +348,7 @@ def is_clock(cell: Cell) -> bool:
 
 
 def is_blank(cell: Cell | None) -> bool:
-    """Where a number or a date belongs, databases write many things for none."""
+    """Return whether a cell is empty, or holds one of the many things that databases write for no number or date."""
     if type(cell) is str:
         return cell in DASHES or cell.casefold() in clues.BLANKS or bool(_NO_DATE.fullmatch(cell))
     return cell is None or (isinstance(cell, datetime) and not 1901 < cell.year < 9999)
@@ -321,13 +361,17 @@ def _since_midnight(cell: Cell) -> timedelta | None:
 
 
 def listed(text: str) -> list[str]:
-    return list(dict.fromkeys(filter(None, (part.strip() for part in LIST_SEPARATORS.split(text)))))
+    """Return the different items of a list such as "A, B; C", in their order."""
+    items = (part.strip() for part in LIST_SEPARATORS.split(text))
+    return list(dict.fromkeys(item for item in items if item))
 
 
 def weekdays(cell: Cell, _dialect: Dialect) -> frozenset[int]:
+    """Read a cell such as "Mon-Fri" or "Mon, Wed" as a set of weekdays, in which Monday is 0."""
     text = plain(shown(cell)).casefold()
     text = _DAY_GROUPS.get(key(text), text).replace("平日", "mon-fri ")
-    text = re.sub(r"\s*(?:[-~〜ー]|から|\b(?:to|through|thru)\b)\s*", "-", re.sub(r"曜日?|まで|\band\b|\.", "", text))
+    text = re.sub(r"曜日?|まで|\band\b|\.", "", text)
+    text = re.sub(r"\s*(?:[-~〜ー]|から|\b(?:to|through|thru)\b)\s*", "-", text)
     day = rf"[a-z]+|[{vocabulary.JAPANESE_WEEKDAYS}]"
     spans = [(_weekday(first), _weekday(last or first)) for first, last in re.findall(rf"({day})(?:-({day}))?", text)]
     rest = re.sub(rf"({day})(-({day}))?|[\s,;、・/&+]", "", text)
@@ -338,5 +382,6 @@ def weekdays(cell: Cell, _dialect: Dialect) -> frozenset[int]:
 
 
 def _weekday(word: str) -> int:
+    """Return the number of an English or Japanese weekday, or -1 for any other word."""
     english = (day for day, name in enumerate(vocabulary.WEEKDAYS) if len(word) > 1 and name.lower().startswith(word))
     return next(english, vocabulary.JAPANESE_WEEKDAYS.find(word))

@@ -54,4 +54,5 @@ def local(moment: datetime, utc_offset: float | None) -> datetime:
 
 
 def name_of(offset: timedelta) -> str:
+    """Return the name of an offset from UTC, such as UTC+9."""
     return f"UTC{offset / timedelta(hours=1):+g}"

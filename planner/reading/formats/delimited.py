@@ -24,16 +24,23 @@ _SAMPLE = 200_000
 
 
 def wrong_kind(file: str) -> InputError:
+    """Return the refusal of a file that is no spreadsheet."""
     message = _("The file is not an Excel workbook (.xlsx, .xlsb, .xls), an .ods file or a CSV file.")
     return refusal(message, _("Open it in Excel and save it as .xlsx."), file)
 
 
 def decoded(content: bytes, sheet: Sheet, chosen: str | None, declared: str | None = None) -> str:
     """Return a file's text, and note its encoding in the sheet. `declared` is the one that the file itself names."""
-    named = [chosen] if chosen else [*_UNICODE, *([declared] if declared else ENCODINGS)]
+    if chosen:
+        named = [chosen]
+    elif declared:
+        named = [*_UNICODE, declared]
+    else:
+        named = [*_UNICODE, *ENCODINGS]
     # Codes and figures look like noise to the library, and titles in English say nothing of the names below them.
     matches = charset_normalizer.from_bytes(content, cp_isolation=named, threshold=10, language_threshold=1)
-    if (best := matches.best()) is None:
+    best = matches.best()
+    if best is None:
         remedy = _("Save it as CSV UTF-8, or name its encoding under Data → Import (--encoding).")
         raise refusal(_("The text is damaged, or its encoding is not known."), remedy, sheet.file)
     # Databases pad text with NULs; other kinds of file are full of other control characters.
@@ -48,6 +55,7 @@ def decoded(content: bytes, sheet: Sheet, chosen: str | None, declared: str | No
 
 
 def _which_encoding(matches: list[charset_normalizer.CharsetMatch], file: str) -> Fault:
+    """Return a question that shows a word of the file under each likely encoding."""
     answers = []
     for match in matches:
         word = re.search(r"[a-zA-Z]{0,10}[^\x00-\x7f][^\x00-\x2c;|<]{0,10}", str(match))
@@ -59,13 +67,17 @@ def _which_encoding(matches: list[charset_normalizer.CharsetMatch], file: str) -
 
 
 def read_sheet(content: bytes, file: str, encoding: str | None = None) -> Sheet:
+    """Read delimited text as a sheet. Find out its delimiter, and its encoding unless that is given."""
     sheet = Sheet(PurePath(file).stem or _("Text"), file)
     if _OTHER_KIND.match(content[:100].decode("latin-1")):
         raise wrong_kind(file)
     text = decoded(content, sheet, encoding)
     declared = re.match(r'"?sep=(.)"?[\r\n]+', text)
-    text = text[declared.end() :] if declared else text
-    sheet.delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _fit(text[:_SAMPLE], each))
+    if declared:
+        text = text[declared.end() :]
+        sheet.delimiter = declared[1]
+    else:
+        sheet.delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text[:_SAMPLE], delimiter))
     if text.count("\n") > MAX_ROWS and '"' not in text:
         sheet.require_size(len(re.findall(r"^.*\w", text, re.MULTILINE)), 0)
     for number, row in enumerate(_rows(text, sheet), 1):
@@ -79,7 +91,7 @@ def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int]:
-    """How many of the first rows a delimiter cuts into the same number of cells, and that number."""
+    """Rate a delimiter by how many of the first rows it cuts into the same number of cells, and by that number."""
     try:
         widths = Counter(len(row) for row in islice(_reader(text, delimiter), 100) if len(row) > 1)
     except csv.Error:
@@ -88,17 +100,18 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
 
 
 def _rows(text: str, sheet: Sheet) -> Iterator[list[str]]:
+    """Yield the cells of each row. Warn of stray quotation marks, and refuse one that is never closed."""
     lines = io.StringIO(text, newline="").readlines()
     delimiter = sheet.delimiter
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
-    number = read = width = 0
+    number = 0
+    lines_read = 0
+    width = 0
     try:
         for row in reader:
-            own = lines[read : reader.line_num]
-            read = reader.line_num
-            apart = [_split(line, delimiter) for line in own if line.strip()] if own[1:] else []
-            # Lines that are each a whole row are no cell with line breaks: two stray quotes have fused them.
-            if apart[1:] and width > 2 and {len(each) for each in apart} == {width} and '"' in "".join(own[1:]):
+            row_lines = lines[lines_read : reader.line_num]
+            lines_read = reader.line_num
+            if apart := _fused_rows(row_lines, delimiter, width):
                 message = _("Row {row} has a stray quotation mark, which was read as text.", row=number + 1)
                 sheet.warnings.append(Fault(message, file=sheet.file))
                 number += len(apart)
@@ -106,28 +119,45 @@ def _rows(text: str, sheet: Sheet) -> Iterator[list[str]]:
                 continue
             if any(_holds_a_row(cell, delimiter, len(row), width) for cell in row if "\n" in cell):
                 raise csv.Error
-            number = number + 1
-            width = len(row) if len(row) > 2 else width
+            number += 1
+            if len(row) > 2:
+                width = len(row)
             yield row
     except csv.Error as error:
         message = _("Row {row} opens a quotation mark that is not closed.", row=number + 1)
         raise refusal(message, _("Close it, or remove it."), sheet.file) from error
 
 
+def _fused_rows(lines: list[str], delimiter: str, width: int) -> list[list[str]]:
+    """Return the rows that two stray quotation marks have fused into these lines, or none.
+
+    Lines that are each a full row of `width` cells are no cell with line breaks.
+    """
+    if len(lines) < 2 or width <= 2 or '"' not in "".join(lines[1:]):
+        return []
+    rows = [_split(line, delimiter) for line in lines if line.strip()]
+    return rows if len(rows) > 1 and all(len(row) == width for row in rows) else []
+
+
 def _split(line: str, delimiter: str) -> list[str]:
-    """Quotation marks count only in pairs around a cell."""
+    """Split a line into cells. Quotation marks count only in pairs around a cell."""
     mark = re.escape(delimiter)
-    found = re.findall(rf'(?:"((?:[^"]|"")*"?)"|([^{mark}]*)){mark}', line.rstrip("\r\n") + delimiter)
-    return [quoted.replace('""', '"') or bare for quoted, bare in found]
+    cells = re.findall(rf'(?:"((?:[^"]|"")*"?)"|([^{mark}]*)){mark}', line.rstrip("\r\n") + delimiter)
+    return [quoted.replace('""', '"') or bare for quoted, bare in cells]
 
 
 def _holds_a_row(cell: str, delimiter: str, cells: int, usual: int) -> bool:
-    """A quote that is never closed swallows the rows after it, with their delimiters."""
+    """Return whether a cell has swallowed the rows after it, with their delimiters, as an unclosed quote does.
+
+    Its row has so many `cells`, and the rows before it had the `usual` number.
+    """
     swallowed = cell.partition("\n")[2].count(delimiter) >= max(3, cells - 1)
-    return swallowed or (cells != usual > 3 and cell.count(delimiter) + cells >= 2 * usual - 1)
+    has_odd_width = usual > 3 and cells != usual
+    return swallowed or (has_odd_width and cell.count(delimiter) + cells >= 2 * usual - 1)
 
 
 def cell_of(text: str) -> Cell:
+    """Return the cell that an exported text stands for: the text, or an error such as #REF!."""
     if text.startswith('="') and text.endswith('"'):  # how exports protect leading zeros from Excel
         return text[2:-1]
     return Unreadable(text) if text in _ERRORS else text

@@ -25,9 +25,8 @@ _MARKUP = re.compile(
 def is_export(content: bytes) -> bool:
     """Return whether a file is a workbook that we have exported, without reading its sheets."""
     with suppress(Exception), zipfile.ZipFile(io.BytesIO(content)) as archive:  # any other file can fail anywhere
-        return _unpacked_megabytes(archive) <= MAX_UNPACKED_MEGABYTES * EXPORT_ALLOWANCE and Package(
-            archive
-        ).hides_sheet(plan_format.SHEET)
+        is_within_limit = _unpacked_megabytes(archive) <= MAX_UNPACKED_MEGABYTES * EXPORT_ALLOWANCE
+        return is_within_limit and Package(archive).hides_sheet(plan_format.SHEET)
     return False
 
 
@@ -36,6 +35,7 @@ def _unpacked_megabytes(archive: zipfile.ZipFile) -> float:
 
 
 def read_sheets(content: bytes, file: str, encoding: str | None = None) -> list[Sheet]:
+    """Read the sheets of a file in any format that we know. Refuse one that is too large, damaged or empty."""
     if len(content) > MAX_MEGABYTES << 20 and not is_export(content):
         raise too_large(_("The file is larger than {limit} MB.", limit=MAX_MEGABYTES), file)
     # Without NULs and its byte order mark, the start of a text reads the same in any encoding.
@@ -51,6 +51,7 @@ def read_sheets(content: bytes, file: str, encoding: str | None = None) -> list[
 
 
 def _workbook(content: bytes, start: bytes, file: str, encoding: str | None) -> list[Sheet]:
+    """Read a file that is not delimited text, and turn any failure into a refusal."""
     try:
         if _MARKUP.match(start):
             return _markup(content, start, file, encoding)
@@ -70,6 +71,7 @@ def _workbook(content: bytes, start: bytes, file: str, encoding: str | None) -> 
 
 
 def _markup(content: bytes, start: bytes, file: str, encoding: str | None) -> list[Sheet]:
+    """Read a web page, a web archive or an Excel 2003 XML file."""
     if not start.startswith(b"<"):
         sheets = web_page.read_archive(content, file, encoding)
     elif xml_2003.NAMESPACE.encode() in start and re.search(rb"<(\w+:)?workbook\s", start):
@@ -82,6 +84,7 @@ def _markup(content: bytes, start: bytes, file: str, encoding: str | None) -> li
 
 
 def _archive(content: bytes, file: str) -> list[Sheet]:
+    """Read a zipped workbook: .xlsx, .xlsb or .ods."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if is_export(content):  # most of its results are never read, and may be far longer than any input
             return xlsx.read_sheets(Package(archive), file, plan_format.unread_sheets(), EXPORT_ALLOWANCE)
@@ -95,4 +98,6 @@ def _archive(content: bytes, file: str) -> list[Sheet]:
         package = Package(archive)
         if not package.workbook or package.workbook.startswith(("word/", "ppt/")):
             raise delimited.wrong_kind(file)
-        return (xlsb if package.workbook.endswith(".bin") else xlsx).read_sheets(package, file)
+        if package.workbook.endswith(".bin"):
+            return xlsb.read_sheets(package, file)
+        return xlsx.read_sheets(package, file)

@@ -21,21 +21,24 @@ _LONGEST_DURATION = 1_000  # days; a later moment that is shown as a time of day
 
 
 class Style(NamedTuple):
+    """What a cell's formatting says: how its number is meant, and whether it is struck through."""
+
     interpret: Callable[[float], Cell] | None = None
     struck: bool = False
 
     @property
     def shows_time(self) -> bool:
-        """Whether it shows a date with its time of day."""
+        """Return whether the style shows a date with its time of day."""
         return isinstance(self.cell(1), Midnight)
 
     def cell(self, number: float) -> Cell:
+        """Return the cell that a stored number is in this style."""
         return self.interpret(number) if self.interpret else number
 
 
 @lru_cache(maxsize=1_024)
 def interpreter(number_format: str, epoch: datetime) -> Callable[[float], Cell] | None:
-    """None for a plain number."""
+    """Return the function that makes a cell of a number stored in this format, or None for a plain number."""
     section = re.split(r';(?=(?:[^"]*"[^"]*")*[^"]*$)', number_format)[0]
     codes = _NOISE.sub("", section).lower()
     if re.search("[hs]|\\[m", codes) and not re.search("[yde]", codes):
@@ -44,7 +47,9 @@ def interpreter(number_format: str, epoch: datetime) -> Callable[[float], Cell] 
         return partial(_timed if "h" in codes else moment_of, epoch)
     if "%" in codes:
         return partial(Measured, "%")
-    if unit := unit_named("".join(re.findall(_LITERAL, re.sub(r"^.*?[0#]", "", section)))):
+    behind_first_digit = re.sub(r"^.*?[0#]", "", section)
+    literals = "".join(re.findall(_LITERAL, behind_first_digit))
+    if unit := unit_named(literals):
         commas = re.search(r"[0#?](,+)(?![,0#?])", codes)
         return partial(measured, unit, len(commas[1]) if commas else 0)
     parts = _CODE_PART.findall(section)
@@ -61,11 +66,13 @@ def measured(shown_unit: str, thousands: int, number: float) -> Measured:
 
 
 def _timed(epoch: datetime, serial: float) -> Cell:
+    """Return the date for a serial number whose format shows the time of day too."""
     moment = moment_of(epoch, serial)
     return Midnight.if_shown(moment) if isinstance(moment, datetime) else moment
 
 
 def moment_of(epoch: datetime, serial: float) -> Cell:
+    """Return the date and time that lies `serial` days after the epoch, or the number itself if there is none."""
     try:
         # To the millisecond, because the day's fraction carries rounding noise.
         return epoch + timedelta(milliseconds=round(serial * 86_400_000))
@@ -74,12 +81,14 @@ def moment_of(epoch: datetime, serial: float) -> Cell:
 
 
 def _duration(epoch: datetime, elapsed: bool, serial: float) -> Cell:
+    """Return a number of days as a duration, or as a date if it is too large. `elapsed` is for formats like [h]:mm."""
     if abs(serial) < _LONGEST_DURATION or (elapsed and abs(serial) < 1e8):
         return timedelta(milliseconds=round(serial * 86_400_000))
     return moment_of(epoch, serial)
 
 
 def _code(parts: list[str], value: float) -> Cell:
+    """Return a whole number as the code that a format's parts make of it, such as SO-0041. Any other stays as it is."""
     if not (0 <= value < 1e15 and float(value).is_integer()):
         return value
     digits = str(int(value))
@@ -88,7 +97,8 @@ def _code(parts: list[str], value: float) -> Cell:
     for position in reversed(range(len(parts))):
         part = parts[position]
         if part in "0#":
-            taken, digits = (digits, "") if position == leftmost else (digits[-1:], digits[:-1])
+            taken = digits if position == leftmost else digits[-1:]
+            digits = digits.removesuffix(taken)
             text = (taken or part.strip("#")) + text
         else:
             text = (part[1:] if part[0] == "\\" else part.strip('"')) + text

@@ -27,20 +27,23 @@ _CODE = re.compile(r"[A-Za-z#-]*\d[\d-]*")
 
 
 def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
+    """Read the sheets of an .ods file. Raise `PermissionError` if it is encrypted."""
     if b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise PermissionError
     sheets: list[Sheet] = []
     merged: list[tuple[int, int, int, int]] = []
     hidden_styles = set()
     struck_styles = dict[str, bool]()
-    row = column = 1
+    row = 1
+    column = 1
     with archive.open("content.xml") as xml:
         for event, element in iterparse(xml, ("start", "end")):
             if element.tag == f"{_TABLE}table" and event == "start":
                 hidden = element.get(f"{_TABLE}style-name") in hidden_styles
                 sheets.append(Sheet(element.get(f"{_TABLE}name", ""), file, hidden=hidden))
                 merged = []
-                row = column = 1
+                row = 1
+                column = 1
             elif event == "start":
                 continue
             elif element.tag == f"{_TABLE}table-column":
@@ -54,9 +57,9 @@ def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
             elif element.tag == f"{_TABLE}table":
                 sheets[-1].merge(merged)
             elif element.tag == f"{_STYLE}style":
-                if any(each.get(f"{_TABLE}display") == "false" for each in element):
+                if any(child.get(f"{_TABLE}display") == "false" for child in element):
                     hidden_styles.add(element.get(f"{_STYLE}name"))
-                if lines := {each.get(name) for each in element for name in _LINE_THROUGH} - {None}:
+                if lines := {child.get(name) for child in element for name in _LINE_THROUGH} - {None}:
                     struck_styles[element.get(f"{_STYLE}name")] = "none" not in lines
     return sheets
 
@@ -64,7 +67,7 @@ def read_sheets(archive: zipfile.ZipFile, file: str) -> list[Sheet]:
 def _read_row(
     element: Any, sheet: Sheet, row: int, merged: list[tuple[int, int, int, int]], struck_styles: dict[str, bool]
 ) -> int:
-    """Returns the number of the next row."""
+    """Put a row and its repeats into the sheet, add to `merged`, and return the number of the next row."""
     cells: dict[int, Cell] = {}
     column = 1
     struck = set[int]()
@@ -76,8 +79,9 @@ def _read_row(
         if value is not None:
             cells |= dict.fromkeys(range(column, min(column + repeats, MOST_COLUMNS + 1)), value)
             if is_struck:
-                struck.update(at for at in cells if at >= column)
-            height, width = (int(cell.get(f"{_TABLE}number-{way}-spanned", 1)) for way in ("rows", "columns"))
+                struck.update(position for position in cells if position >= column)
+            height = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
+            width = int(cell.get(f"{_TABLE}number-columns-spanned", 1))
             if height * width > 1:
                 merged.append((row, row + height - 1, column, column + width - 1))
         column += repeats
@@ -94,6 +98,7 @@ def _read_row(
 
 
 def _value(cell: Any, text: str) -> Cell | None:
+    """Return the value of a cell that is shown as `text`."""
     kind = cell.get(f"{_OFFICE}value-type")
     if cell.get(_CALC_TYPE) == "error":
         return Unreadable(text)
@@ -104,7 +109,8 @@ def _value(cell: Any, text: str) -> Cell | None:
         return Midnight.if_shown(moment) if ":" in text else moment
     if kind == "time" and (match := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value"))):
         days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
-        return timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if match[1] else 1)
+        length = timedelta(days, seconds, minutes=minutes, hours=hours)
+        return -length if match[1] else length
     if kind == "boolean":
         return bool(cell.get(f"{_OFFICE}boolean-value") == "true")
     if kind in ("float", "percentage", "currency"):
@@ -121,10 +127,14 @@ def _value(cell: Any, text: str) -> Cell | None:
 def _thousands(number: float, text: str) -> int:
     """Return how often a number was divided by 1,000 to be shown as this text."""
     figures, _unit = numbers.readings(text)
-    return next((count for count in range(3) for each in figures.values() if abs(number / 1000**count - each) < 1), 0)
+    for count in range(3):
+        if any(abs(number / 1000**count - figure) < 1 for figure in figures.values()):
+            return count
+    return 0
 
 
 def _runs(element: Any, is_struck: bool, struck_styles: dict[str, bool]) -> Iterator[rich_text.Run]:
+    """Yield the pieces of an element's text, each with whether it is struck through."""
     is_struck = struck_styles.get(element.get(f"{_TEXT}style-name"), is_struck)
     if element.tag == f"{_TEXT}s":
         yield " " * min(int(element.get(f"{_TEXT}c", 1)), 100), False
@@ -133,8 +143,10 @@ def _runs(element: Any, is_struck: bool, struck_styles: dict[str, bool]) -> Iter
     elif element.tag in (f"{_TEXT}p", f"{_TEXT}line-break"):
         yield "\n", False
     is_text = element.tag.startswith(_TEXT)
-    yield (element.text or "") * is_text, is_struck
+    text = element.text if is_text else None
+    yield text or "", is_struck
     for child in element:
         if child.tag.startswith(_TEXT) and child.tag != f"{_TEXT}ruby-text":  # neither comments nor readings
             yield from _runs(child, is_struck, struck_styles)
-        yield (child.tail or "") * is_text, is_struck
+        tail = child.tail if is_text else None
+        yield tail or "", is_struck

@@ -14,6 +14,8 @@ BUILT_IN_FORMATS: dict[int, str] = {**BUILTIN_FORMATS, **EAST_ASIAN}
 
 
 class Package:
+    """A zipped workbook, whose parts are found by its links."""
+
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
         self._names = {_spelling(name): name for name in archive.namelist()}
@@ -30,28 +32,35 @@ class Package:
 
     def hides_sheet(self, name: str) -> bool:
         """Return whether an .xlsx workbook has a hidden sheet of this name."""
-        sheets = self.xml(self.workbook).iterfind("{*}sheets/{*}sheet") if self.workbook.endswith(".xml") else ()
+        if not self.workbook.endswith(".xml"):
+            return False
+        sheets = self.xml(self.workbook).iterfind("{*}sheets/{*}sheet")
         return any(sheet.get("name") == name and sheet.get("state", "visible") != "visible" for sheet in sheets)
 
     def part(self, kind: str) -> str | None:
-        """The workbook's styles or sharedStrings, if it has them."""
+        """Return the name of the workbook's part of a kind, "styles" or "sharedStrings", if it has one."""
         usual = f"xl/{kind.lower()}{posixpath.splitext(self.workbook)[1]}"
-        linked = [part for own, part in self._parts.values() if own == kind]
+        linked = [part for part_kind, part in self._parts.values() if part_kind == kind]
         return next((part for part in (*linked, usual) if part in self._names), None)
 
     def worksheet(self, link: str) -> str | None:
-        """None for a sheet that holds only a chart."""
+        """Return the name of the part that a sheet's link leads to, or None for a sheet that holds only a chart."""
         kind, part = self._parts[link]
         return part if kind == "worksheet" else None
 
     def _links(self, source: str) -> dict[str, tuple[str, str]]:
+        """Return the kind and the target of each link from a part, by the link's id."""
         folder, name = posixpath.split(source)
         listed = posixpath.join(folder, "_rels", f"{name}.rels")
+        if listed not in self._names:
+            return {}
         return {
             link.get("Id"): (link.get("Type").rpartition("/")[2], _spelling(link.get("Target"), folder))
-            for link in (self.xml(listed) if listed in self._names else ())
+            for link in self.xml(listed)
         }
 
 
 def _spelling(name: str, folder: str = "") -> str:
-    return posixpath.normpath(posixpath.join(folder, unquote(name).replace("\\", "/"))).lstrip("/").lower()
+    """Return the form in which the names of parts are compared: from the root, and in lower case."""
+    path = posixpath.join(folder, unquote(name).replace("\\", "/"))
+    return posixpath.normpath(path).lstrip("/").lower()

@@ -8,12 +8,12 @@ _ARROWS = " \n\u3000→⇒⇨➡"  # between an old value and the new one
 
 def what_holds(runs: Sequence[Run]) -> Run:
     """Return the text that is not struck through. If none is left, return the whole text as struck through."""
-    whole = "".join(text for text, _is_struck in runs)
+    full_text = "".join(text for text, _is_struck in runs)
     if not any(is_struck and text.strip() for text, is_struck in runs):
-        return whole, False
+        return full_text, False
     rest = "".join(text for text, is_struck in runs if not is_struck).strip(_ARROWS)
     rest = rest.removeprefix("->").removeprefix("=>").strip()
-    return (rest, False) if rest else (whole, True)
+    return (rest, False) if rest else (full_text, True)
 
 
 def cut(text: str, starts: Sequence[tuple[int, bool]], is_cell_struck: bool) -> list[Run]:

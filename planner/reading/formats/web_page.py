@@ -22,6 +22,7 @@ _WIDEST_SPAN = 1_000  # as in browsers
 
 
 def read_archive(content: bytes, file: str, encoding: str | None) -> list[Sheet]:
+    """Read each page of an MHTML archive that holds a table as a sheet."""
     parts = (part for part in email.message_from_bytes(content).walk() if part.get_content_type() == "text/html")
     pages = [(part.get_payload(decode=True), part.get_content_charset()) for part in parts]
     sheets = [read_page(page, file, encoding, charset) for page, charset in pages if isinstance(page, bytes)]
@@ -32,12 +33,13 @@ def read_archive(content: bytes, file: str, encoding: str | None) -> list[Sheet]
 
 
 def read_page(content: bytes, file: str, encoding: str | None, charset: str | None = None) -> Sheet:
-    """Its tables stand one below the other, with the text between them."""
+    """Read a web page as one sheet, in which its tables stand one below the other, with the text between them."""
     declared = _CHARSET.search(content[:5_000])
     charset = declared[1].decode().lower() if declared else charset
     sheet = Sheet(PurePath(file).stem or _("Text"), file)
     parser = _Parser(sheet)
-    parser.feed(delimited.decoded(content, sheet, encoding, _WINDOWS_FORMS.get(charset or "", charset)))
+    charset = _WINDOWS_FORMS.get(charset or "", charset)
+    parser.feed(delimited.decoded(content, sheet, encoding, charset))
     parser.close()
     parser.end_cell()
     sheet.merge(parser.merged)
@@ -53,11 +55,16 @@ class _Look(NamedTuple):
 
 
 class _Parser(HTMLParser):
+    """Puts the text of a web page into a sheet's cells."""
+
     def __init__(self, sheet: Sheet) -> None:
         super().__init__()
         self.merged: list[tuple[int, int, int, int]] = []
         self._sheet = sheet
-        self._row = self._column = self._next = self._next_defined_column = 1
+        self._row = 1
+        self._column = 1
+        self._next = 1
+        self._next_defined_column = 1
         self._tables = 0
         self._covered: dict[int, int] = {}  # by column: the last row that a tall cell spans
         self._runs: list[rich_text.Run] = []
@@ -74,7 +81,8 @@ class _Parser(HTMLParser):
         ]
         style = ";".join(styles)
         is_struck = tag in _STRUCK_TAGS or "line-through" in style
-        look = _Look(tag, is_struck, tag in _UNSEEN_TAGS or "hidden" in named or bool(_UNSEEN_STYLE.search(style)))
+        is_unseen = tag in _UNSEEN_TAGS or "hidden" in named or bool(_UNSEEN_STYLE.search(style))
+        look = _Look(tag, is_struck, is_unseen)
         if tag in ("td", "th"):
             self._begin_cell(named, style, look)
         elif tag == "tr" or (not self._tables and tag in ("p", "div", "br", "h1", "h2", "h3", "h4")):
@@ -111,13 +119,16 @@ class _Parser(HTMLParser):
         if not look.is_unseen:
             self._runs.append((data, look.is_struck))
         elif look.tag == "style":
-            for selectors, _brace, style in (rule.partition("{") for rule in data.split("}")):
+            for rule in data.split("}"):
+                selectors, _brace, style = rule.partition("{")
                 self._class_styles |= dict.fromkeys(re.findall(r"\.([\w-]+)\s*(?:,|$)", selectors), style)
 
     def _begin_row(self, look: _Look) -> None:
         self.end_cell()
-        self._row += self._next > 1 or self._row in self._sheet.rows
-        self._column = self._next = 1
+        if self._next > 1 or self._row in self._sheet.rows:
+            self._row += 1
+        self._column = 1
+        self._next = 1
         self._row_look = look
 
     def _begin_cell(self, named: dict[str, str], style: str, look: _Look) -> None:
@@ -138,6 +149,7 @@ class _Parser(HTMLParser):
             self._covered |= dict.fromkeys(range(self._column, self._next), self._row + height - 1)
 
     def end_cell(self) -> None:
+        """Put the text that has been collected into the current cell."""
         text, is_struck = rich_text.what_holds(self._runs)
         if text := re.sub(r"[ \t\r\n]+", " ", text).strip():
             self._sheet.put(self._row, self._column, _cell(text, self._exact), is_struck)
@@ -149,11 +161,14 @@ class _Parser(HTMLParser):
 
 
 def _span(attribute: str) -> int:
-    return min(_WIDEST_SPAN, int(re.sub(r"\D", "", attribute)[:9] or 1) or 1)
+    """Return the number of rows or columns that an attribute such as colspan gives."""
+    digits = re.sub(r"\D", "", attribute)[:9]
+    span = int(digits) if digits else 1
+    return min(_WIDEST_SPAN, max(span, 1))
 
 
 def _cell(text: str, exact: str | None) -> Cell:
-    """Excel and LibreOffice keep a number's `exact` value beside the rounded one that they show."""
+    """Return the cell for a text, with the `exact` value that Excel and LibreOffice keep beside a rounded number."""
     if exact and not re.match(r"0\d", text):  # a leading zero makes it a name
         figures, unit = numbers.readings(text)
         for value in numbers.readings(exact)[0].values():

@@ -44,31 +44,40 @@ class _Parts(NamedTuple):
 
 
 def read_sheets(package: Package, file: str) -> list[Sheet]:
+    """Read the sheets of an .xlsb file."""
     book = list(_records(package, package.workbook))
     epoch = EPOCH_1904 if any(kind == _PROPERTIES and data[0] & 1 for kind, data in book) else EPOCH_1900
     shared = _records(package, package.part("sharedStrings"))
     strings = [data for kind, data in shared if kind == _SHARED_STRING]
-    book_parts = _Parts(*_styles(package, epoch), strings)
+    styles, struck_fonts = _styles(package, epoch)
+    book_parts = _Parts(styles, struck_fonts, strings)
     sheets = []
-    for data in (data for kind, data in book if kind == _SHEET):
-        if part := package.worksheet(link := _text(data, 8)):
-            sheets.append(Sheet(_text(data, 12 + 2 * len(link)), file, hidden=bool(data[0]), epoch=epoch))
-            _fill(sheets[-1], _records(package, part), book_parts)
+    for kind, data in book:
+        if kind != _SHEET:
+            continue
+        link = _text(data, 8)
+        if part := package.worksheet(link):
+            name = _text(data, 12 + 2 * len(link))
+            sheet = Sheet(name, file, hidden=bool(data[0]), epoch=epoch)
+            _fill(sheet, _records(package, part), book_parts)
+            sheets.append(sheet)
     return sheets
 
 
 def _records(package: Package, part: str | None) -> Iterator[tuple[int, bytes]]:
+    """Yield the kind and the data of each record in a part."""
     content = package.open(part).read() if part else b""
     place = 0
 
     def number() -> int:
-        """Seven bits to a byte, the lowest first."""
+        """Read the next number, which has seven bits to a byte, the lowest first."""
         nonlocal place
         value = 0
         for shift in (0, 7, 14, 21):
-            value = value | (content[place] & 0x7F) << shift
-            place = place + 1
-            if content[place - 1] < 0x80:
+            byte = content[place]
+            place += 1
+            value |= (byte & 0x7F) << shift
+            if byte < 0x80:
                 break
         return value
 
@@ -80,17 +89,29 @@ def _records(package: Package, part: str | None) -> Iterator[tuple[int, bytes]]:
 
 
 def _text(data: bytes, place: int) -> str:
-    return data[place + 4 : place + 4 + 2 * unpack_from("<I", data, place)[0]].decode("utf-16-le", "replace")
+    """Return the UTF-16 text that stands at a place, behind its length."""
+    (length,) = unpack_from("<I", data, place)
+    begin = place + 4
+    return data[begin : begin + 2 * length].decode("utf-16-le", "replace")
+
+
+def _is_struck(font: int, struck_fonts: list[bool]) -> bool:
+    """Return whether a font is struck through. One that the file does not define is not."""
+    return font < len(struck_fonts) and struck_fonts[font]
 
 
 def _rich_text(data: bytes, is_cell_struck: bool, struck_fonts: list[bool]) -> rich_text.Run:
-    """A byte of flags comes first. Behind the text stand the number of its runs, and the start and font of each."""
+    """Return what holds of a text whose runs may be struck through.
+
+    A byte of flags comes first. Behind the text stand the number of its runs, and the start and font of each.
+    """
     text = _text(data, 1)
     if not data[0] & 1:
         return text, is_cell_struck
     place = 5 + 2 * unpack_from("<I", data, 1)[0]
-    runs = [unpack_from("<HH", data, place + 4 + 4 * run) for run in range(unpack_from("<I", data, place)[0])]
-    starts = [(start, any(struck_fonts[font : font + 1])) for start, font in runs]
+    (run_count,) = unpack_from("<I", data, place)
+    runs = [unpack_from("<HH", data, place + 4 + 4 * run) for run in range(run_count)]
+    starts = [(start, _is_struck(font, struck_fonts)) for start, font in runs]
     return rich_text.what_holds(rich_text.cut(text, starts, is_cell_struck))
 
 
@@ -108,11 +129,12 @@ def _styles(package: Package, epoch: datetime) -> tuple[dict[int, Style], list[b
             styles = []  # those before it are only their templates
         elif kind == _STYLE:
             number_format, font = unpack_from("<HH", data, 2)
-            styles.append(Style(interpreter(formats.get(number_format, ""), epoch), any(struck[font : font + 1])))
+            styles.append(Style(interpreter(formats.get(number_format, ""), epoch), _is_struck(font, struck)))
     return dict(enumerate(styles)), struck
 
 
 def _fill(sheet: Sheet, records: Iterator[tuple[int, bytes]], parts: _Parts) -> None:
+    """Put the cells of a sheet's records into it, and note what is hidden, filtered or merged."""
     row = 0
     column = 0
     merged = []
@@ -120,7 +142,8 @@ def _fill(sheet: Sheet, records: Iterator[tuple[int, bytes]], parts: _Parts) -> 
         if kind == _ROW:
             row = unpack_from("<I", data)[0] + 1
             column = 0
-            sheet.hidden_rows.update([row] if data[11] & 0x10 else [])
+            if data[11] & 0x10:
+                sheet.hidden_rows.add(row)
         elif kind == _COLUMNS and data[16] & 1:
             first, last = unpack_from("<2I", data)
             sheet.hide_columns(first + 1, last + 1)
@@ -130,7 +153,12 @@ def _fill(sheet: Sheet, records: Iterator[tuple[int, bytes]], parts: _Parts) -> 
             top, bottom, left, right = unpack_from("<4I", data)
             merged.append((top + 1, bottom + 1, left + 1, right + 1))
         elif kind < _SHARED_STRING or kind == _RICH_TEXT:
-            column, rest = (column + 1, data) if kind in _SHORT else (unpack_from("<I", data)[0] + 1, data[4:])
+            if kind in _SHORT:
+                column += 1
+                rest = data
+            else:
+                column = unpack_from("<I", data)[0] + 1
+                rest = data[4:]
             style = parts.styles.get(int.from_bytes(rest[:3], "little"), Style())
             cell_kind = _SHORT.get(kind) or _FORMULAS.get(kind, kind)
             if cell_kind in (_SHARED, _RICH_TEXT):

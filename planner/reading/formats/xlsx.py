@@ -25,9 +25,13 @@ _Runs = list[tuple[str, bool | None]]  # a run without a font of its own is like
 
 
 def read_sheets(package: Package, file: str, passed_over: Container[str] = (), allowance: int = 1) -> list[Sheet]:
-    """The sheets whose names are `passed_over` are not read. The others may be `allowance` times the usual limits."""
+    """Read the sheets of an .xlsx file, except those whose names are `passed_over`.
+
+    They may be `allowance` times the usual limits.
+    """
     book = package.xml(package.workbook)
-    epoch = EPOCH_1904 if any(own.get("date1904") in _TRUE for own in book.iterfind("{*}workbookPr")) else EPOCH_1900
+    is_1904 = any(properties.get("date1904") in _TRUE for properties in book.iterfind("{*}workbookPr"))
+    epoch = EPOCH_1904 if is_1904 else EPOCH_1900
     calculation = book.find("{*}calcPr")
     is_calculated = calculation is not None and calculation.get("fullCalcOnLoad") not in _TRUE
     styles = _styles(package, epoch)
@@ -37,7 +41,9 @@ def read_sheets(package: Package, file: str, passed_over: Container[str] = (), a
     sheets = []
     for entry in book.iterfind("{*}sheets/{*}sheet"):
         link = next(value for name, value in entry.items() if name.endswith("}id"))
-        if link and entry.get("name") not in passed_over and (part := package.worksheet(link)):
+        if not link or entry.get("name") in passed_over:
+            continue
+        if part := package.worksheet(link):
             is_hidden = entry.get("state", "visible") != "visible"
             sheet = Sheet(entry.get("name", ""), file, hidden=is_hidden, epoch=epoch, allowance=allowance)
             _refuse_early(package.open(part), sheet)
@@ -50,7 +56,10 @@ def read_sheets(package: Package, file: str, passed_over: Container[str] = (), a
 
 
 def _mark_placeholders(sheet: Sheet, formulas: dict[int, list[int]]) -> None:
-    """Programs that cannot calculate save 0 for every formula. `formulas` are their rows, by column."""
+    """Mark a column's formulas as unreadable if all give 0, which programs save that cannot calculate.
+
+    `formulas` are their rows, by column.
+    """
     for column, rows in formulas.items():
         cells = {row: sheet.rows.get(row, {}).get(column) for row in rows}
         if all(cell in (0, sheet.epoch, timedelta()) or getattr(cell, "number", None) == 0 for cell in cells.values()):
@@ -59,22 +68,26 @@ def _mark_placeholders(sheet: Sheet, formulas: dict[int, list[int]]) -> None:
 
 
 def _styles(package: Package, epoch: datetime) -> dict[str, Style]:
-    if not (part := package.part("styles")):
+    """Return the styles of cells by their numbers, as the XML writes those."""
+    part = package.part("styles")
+    if not part:
         return {}
     root = package.xml(part)
     formats = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
-    formats |= {own.get("numFmtId"): own.get("formatCode", "") for own in _entries(root.find("{*}numFmts"))}
+    formats |= {entry.get("numFmtId"): entry.get("formatCode", "") for entry in _entries(root.find("{*}numFmts"))}
     fonts = enumerate(_entries(root.find("{*}fonts")))
     struck = {str(index) for index, font in fonts if any(map(_is_on, font.iterfind("{*}strike")))}
     return {
-        str(index): Style(interpreter(formats.get(own.get("numFmtId"), ""), epoch), own.get("fontId") in struck)
-        for index, own in enumerate(_entries(root.find("{*}cellXfs")))
+        str(index): Style(interpreter(formats.get(entry.get("numFmtId"), ""), epoch), entry.get("fontId") in struck)
+        for index, entry in enumerate(_entries(root.find("{*}cellXfs")))
     }
 
 
 def _entries(listing: Any) -> Iterator[Any]:
     """Yield the elements of a list. Of one that is given in several forms, the last is that which all programs know."""
-    for element in () if listing is None else listing:
+    if listing is None:
+        return
+    for element in listing:
         if element.tag.endswith("}AlternateContent"):
             yield from _entries(element[-1] if len(element) else None)
         else:
@@ -86,19 +99,22 @@ def _is_on(element: Any) -> bool:
 
 
 class _Parser:
-    """Of a sheet, or of the shared strings. It builds no tree, so its memory follows the cells that are kept."""
+    """Parses a sheet, or the shared strings. It builds no tree, so its memory follows the cells that are kept."""
 
     def __init__(self, sheet: Sheet, styles: dict[str, Style], strings: list[str | _Runs]) -> None:
         self.strings = strings
         self.formulas: dict[int, list[int]] = defaultdict(list)  # by column: the rows of those that give numbers
         self._sheet = sheet
         self._styles = styles
-        self._row = self._column = self._depth = 0
+        self._row = 0
+        self._column = 0
+        self._depth = 0
         self._cell: dict[str, str] = {}
         self._texts: list[str] = []
         self._runs: _Runs = []
         self._is_run_struck: bool | None = None
-        self._in_text = self._has_formula = False
+        self._in_text = False
+        self._has_formula = False
         self._unseen_below = 0  # the depth of an element whose content is passed over
         self._merged: list[tuple[int, int, int, int]] = []
 
@@ -166,7 +182,8 @@ class _Parser:
         self._in_text = False
         tag = name[name.find(":") + 1 :]
         if self._unseen_below:
-            self._unseen_below *= self._depth >= self._unseen_below
+            if self._depth < self._unseen_below:
+                self._unseen_below = 0
         elif tag == "c":
             self._put(self._styles.get(self._cell.get("s", "0"), _PLAIN))
         elif tag == "si":
@@ -177,6 +194,7 @@ class _Parser:
             self._texts = []
 
     def _taken_runs(self) -> _Runs:
+        """Return the runs that have been collected, and start anew."""
         runs = self._runs
         self._runs = []
         return runs
@@ -201,7 +219,11 @@ class _Parser:
             return self.strings[int(text)]
         if kind == "d":
             return _iso_moment(text, style)
-        return Unreadable(text) if kind == "e" else text in _TRUE if kind == "b" else _unescaped(text)
+        if kind == "e":
+            return Unreadable(text)
+        if kind == "b":
+            return text in _TRUE
+        return _unescaped(text)
 
 
 _column = lru_cache(maxsize=None)(column_index_from_string)
@@ -216,7 +238,10 @@ def _iso_moment(text: str, style: Style) -> Cell:
 
 
 def _unescaped(text: str) -> str:
-    """A character beyond the first 65,536 is escaped as two halves, which are joined here."""
+    """Return a text with escapes such as _x000D_ decoded.
+
+    A character beyond the first 65,536 is escaped as two halves, which are joined here.
+    """
     if "_x" not in text:
         return text
     return str(unescape(text)).encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
@@ -227,8 +252,12 @@ def _refuse_entities(*_declaration: object) -> None:
 
 
 def _refuse_early(xml: IO[bytes], sheet: Sheet) -> None:
-    """Counting in the raw XML is a hundred times quicker than parsing it. It can only count too few."""
-    rows = cells = 0
+    """Refuse a sheet that is too large, before it is parsed.
+
+    Counting in the raw XML is a hundred times quicker than parsing it. It can only count too few.
+    """
+    rows = 0
+    cells = 0
     with xml:
         while chunk := xml.read(64 * MAX_ROWS):
             rows += len(_ROW_ENDING_IN_A_VALUE.findall(chunk))

@@ -50,10 +50,25 @@ def leave_out(table: Table, start: datetime) -> None:
     overruled: dict[int, list[Row]] = {}
     for row in rows:
         reason = _by_status(row, status_columns) or _by_signs(row, signs, overruled) or _nothing_left(row)
-        if reason and key(shown(row.cells.get(table.columns["order"]))) not in kept and key(row.name) not in kept:
+        if reason and not _is_kept(row, kept):
             table.left_out.append((row, reason))
         else:
             table.rows.append(row)
+    _tell_of_overruled(table, overruled)
+    if status_columns:
+        _ask_about_unknown_statuses(table)
+    elif is_heeded:
+        _ask_for_status_column(table)
+
+
+def _is_kept(row: Row, kept: set[str]) -> bool:
+    """Return whether `kept` names a row's order, with or without its line."""
+    order_number = shown(row.cells.get(row.table.columns["order"]))
+    return key(order_number) in kept or key(row.name) in kept
+
+
+def _tell_of_overruled(table: Table, overruled: dict[int, list[Row]]) -> None:
+    """Warn, for each column, of the orders that it would close but that are open by their status."""
     for position, open_rows in overruled.items():
         message = _(
             "These orders are open by their status, so they are planned whatever {title} says: {orders}.",
@@ -61,14 +76,13 @@ def leave_out(table: Table, start: datetime) -> None:
             orders=listing([row.name for row in open_rows], _MOST_NAMED),
         )
         open_rows[0].warn(position, message)
-    if status_columns:
-        _ask_about_unknown_statuses(table)
-    elif is_heeded:
-        _ask_for_status_column(table)
 
 
 def _tell_of_closed(table: Table) -> None:
-    """In our own tables a closed order is there because the planner wanted it, or has only just closed it."""
+    """Warn of the closed orders in one of our own tables, and leave them in.
+
+    Such an order is there because the planner wanted it, or has only just closed it.
+    """
     for position, title in table.others.items():
         if key(title) not in clues.STATUS:
             continue
@@ -82,6 +96,7 @@ def _tell_of_closed(table: Table) -> None:
 
 
 def _texts(table: Table, position: int) -> set[str]:
+    """Return the different texts in a column, without the blanks."""
     return {shown(cell) for cell in set(table.cells([position])) if not values.is_blank(cell)}
 
 
@@ -91,23 +106,23 @@ def _status_columns(table: Table) -> dict[int, set[str]]:
     if "status" in side:
         positions = [side["status"]]
     else:
-        titled = (at for at, title in table.others.items() if key(title) in clues.STATUS)
-        positions = [at for at in titled if at not in side.values()]
+        titled = (position for position, title in table.others.items() if key(title) in clues.STATUS)
+        positions = [position for position in titled if position not in side.values()]
         # Under a title such as State or 区分, only the values show that it is a status.
-        telling = [at for at in positions if any(map(_is_known, _texts(table, at)))]
-        named = [at for at in positions if _ABOUT_STATUS.search(key(table.others[at]))]
-        further = [at for at in positions if table.hints.leave_out]
-        side.update(zip(["status"], telling or named or further, strict=False))
+        telling = [position for position in positions if any(map(_is_known, _texts(table, position)))]
+        named = [position for position in positions if _ABOUT_STATUS.search(key(table.others[position]))]
+        hinted = positions if table.hints.leave_out else []
+        candidates = telling or named or hinted
+        if not candidates:
+            return {}
+        side["status"] = candidates[0]
     further_statuses = set(map(key, table.hints.leave_out))
     kept = set(map(key, table.hints.keep))
-    return {
-        at: {
-            text
-            for text in _texts(table, at)
-            if (statuses.is_closed(text) or key(text) in further_statuses) and key(text) not in kept
-        }
-        for at in (positions if "status" in side else ())
-    }
+
+    def closes(text: str) -> bool:
+        return (statuses.is_closed(text) or key(text) in further_statuses) and key(text) not in kept
+
+    return {position: set(filter(closes, _texts(table, position))) for position in positions}
 
 
 def _is_known(text: str) -> bool:
@@ -115,19 +130,25 @@ def _is_known(text: str) -> bool:
 
 
 def _by_status(row: Row, status_columns: dict[int, set[str]]) -> Reason | None:
+    """Return why a row is left out, if one of its statuses closes it."""
     for position, closing in status_columns.items():
-        if row.is_readable(position) and (text := shown(row.cells.get(position))) in closing:
+        if not row.is_readable(position):
+            continue
+        text = shown(row.cells.get(position))
+        if text in closing:
             return _reason(row, position, text)
     return None
 
 
 def _reason(row: Row, position: int, meaning: str) -> Reason:
+    """Return the reason for leaving out a row whose cell at `position` says the same as the status `meaning`."""
     title = column_title(row.table, position)
     sentence = _("{title} is {value}.", title=quoted(title), value=quoted(row.cells[position]))
     return Reason(sentence, quoted(meaning), can_be_kept=True, is_withheld=statuses.is_withheld(meaning))
 
 
 def _signs(table: Table, status_columns: dict[int, set[str]], start: datetime) -> Iterator[_Sign]:
+    """Yield the columns other than the status that close orders: flags, dates of closing and free text."""
     kept = set(map(key, table.hints.keep))
     for position, title in table.others.items():
         if position in status_columns or re.search(r"[%\d]", plain(title)):  # "Void %" holds measures, and no marks
@@ -149,16 +170,20 @@ def _is_closing_word(text: str) -> bool:
 
 
 def _marks(texts: set[str]) -> set[str]:
-    """Return those that mean yes, in a column of flags."""
+    """Return the texts in a column of flags that mean yes."""
     marks = {text: plain(text).casefold() for text in texts if not _is_closing_word(text)}
     crosses = {"x", "l", "*"}
     yes = vocabulary.YES | (crosses if vocabulary.CIRCLES.isdisjoint(marks.values()) else set())
     are_marks = set(marks.values()) <= crosses | vocabulary.YES | vocabulary.NO
-    return (texts - marks.keys()) | {text for text, mark in marks.items() if are_marks and mark in yes}
+    closing_words = texts - marks.keys()
+    return closing_words | {text for text, mark in marks.items() if are_marks and mark in yes}
 
 
 def _dates_of_closing(table: Table, position: int, start: datetime) -> set[str]:
-    """A column such as Completion date may hold planned dates. Then it is filled for all, or has some to come."""
+    """Return the dates in a column that show an order to be over.
+
+    A column such as Completion date may hold planned dates. Then it is filled for all, or has some to come.
+    """
     cells = [cell for cell in table.cells([position]) if not values.is_blank(cell) and _readings(cell, start)]
     texts = set(map(shown, cells))
     title = table.others[position]
@@ -168,8 +193,10 @@ def _dates_of_closing(table: Table, position: int, start: datetime) -> set[str]:
     past = {shown(cell) for cell in set(cells) if min(_readings(cell, start)) <= today}
     if not past or len(cells) == len(table.rows):
         return set()
-    if past == texts or "status" in table.header.side_columns:
-        return past if past == texts else set()
+    if past == texts:
+        return past
+    if "status" in table.header.side_columns:
+        return set()
     message = _(
         "{title} holds dates in the past and to come. Are the orders with a past one over?", title=quoted(title)
     )
@@ -178,11 +205,15 @@ def _dates_of_closing(table: Table, position: int, start: datetime) -> set[str]:
 
 
 def _readings(cell: Cell, start: datetime) -> list[datetime]:
+    """Return all the dates that a cell may mean."""
     return [cell] if isinstance(cell, datetime) else list(dates.readings(shown(cell), start).values())
 
 
 def _by_signs(row: Row, signs: list[_Sign], overruled: dict[int, list[Row]]) -> Reason | None:
-    """`overruled` gains the row, under the sign's column, where its status says otherwise."""
+    """Return why a row is left out, if a sign closes it.
+
+    Where the row's status says otherwise, it is added to `overruled`, under the sign's column.
+    """
     for sign in signs:
         if shown(row.cells.get(sign.position)) not in sign.closing:
             continue
@@ -190,13 +221,21 @@ def _by_signs(row: Row, signs: list[_Sign], overruled: dict[int, list[Row]]) -> 
         is_stated_open = statuses.is_open(status) or (status and key(status) in map(key, row.table.hints.keep))
         if is_stated_open and not _outranks_status(row, sign, status):
             overruled.setdefault(sign.position, []).append(row)
-        elif not (values.is_date(row.cells[sign.position]) and 0 < (remainders.open_share(row) or 0) < 1):
-            return _reason(row, sign.position, sign.meaning)  # a date beside a rest is that of a part delivery
+        elif not _is_part_delivery(row, sign):
+            return _reason(row, sign.position, sign.meaning)
     return None
 
 
+def _is_part_delivery(row: Row, sign: _Sign) -> bool:
+    """Return whether the sign is a date, while a part of the order is still to be made."""
+    return values.is_date(row.cells[sign.position]) and 0 < (remainders.open_share(row) or 0) < 1
+
+
 def _outranks_status(row: Row, sign: _Sign, status: str) -> bool:
-    """Systems keep holds and deletions beside the status, which then stays as it was."""
+    """Return whether a sign closes an order despite its open status. A hold does; a cancellation is asked about.
+
+    Systems keep holds and deletions beside the status, which then stays as it was.
+    """
     if statuses.is_held(_FLAG.sub("", key(sign.meaning))):
         return True
     if not _SURELY_CANCELLED.search(key(sign.meaning)):
@@ -208,10 +247,12 @@ def _outranks_status(row: Row, sign: _Sign, status: str) -> bool:
 
 
 def _nothing_left(row: Row) -> Reason | None:
+    """Return why a row is left out, if its size, its pieces or its open share is zero."""
     columns = row.table.columns
     side = row.table.header.side_columns
-    sizes = ("material", "quantity") if "machine" in columns else ("material", "hours")  # there, 0 hours is asked about
-    size = values.plain_number(row.cells.get(columns.get(sizes[0]) or columns.get(sizes[1], 0)))
+    # Where orders name their machines, 0 hours is asked about.
+    fallback = "quantity" if "machine" in columns else "hours"
+    size = values.plain_number(row.cells.get(columns.get("material") or columns.get(fallback, 0)))
     pieces = values.plain_number(row.cells.get(side.get("pieces", 0)))
     share = remainders.open_share(row)
     if size == 0 or pieces == 0 or (share is not None and share <= 0):
@@ -235,12 +276,16 @@ def _ask_about_unknown_statuses(table: Table) -> None:
         Answer(_("Yes, plan them"), "keep", "statuses", "\n".join(unknown)),
         Answer(_("No, leave them out"), "leave_out", "statuses", "\n".join(unknown)),
     )
-    remedy = _("If only some are, first choose the statuses to leave out.") if unknown[1:] else ""
+    remedy = _("If only some are, first choose the statuses to leave out.") if len(unknown) > 1 else ""
     table.top.report(position, Fault(message, remedy, answers=answers))
 
 
 def _ask_for_status_column(table: Table) -> None:
-    """Under another title, "complete" may as well speak of the drawing or the material."""
+    """Ask whether a column that holds a closing word is the status.
+
+    Under a title that does not speak of a status, only a cancellation counts: "complete" may as well speak of the
+    drawing or the material.
+    """
     kept = set(map(key, table.hints.keep))
     for position, title in table.others.items():
         cells = set(table.cells([position]))
@@ -248,7 +293,8 @@ def _ask_for_status_column(table: Table) -> None:
         if _ABOUT_STATUS.search(key(title)):
             closing = sorted(filter(statuses.is_closed, texts))
         else:
-            closing = sorted(filter(statuses.is_cancelled, filter(_SURELY_CANCELLED.search, map(str.casefold, texts))))
+            folded = map(str.casefold, texts)
+            closing = sorted(text for text in folded if _SURELY_CANCELLED.search(text) and statuses.is_cancelled(text))
         closing = [text for text in closing if key(text) not in kept]
         rows = [row for row in table.rows if key(row.name) not in kept] if closing else []
         if any(shown(row.cells.get(position)).casefold() in map(str.casefold, closing) for row in rows):

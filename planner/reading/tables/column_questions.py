@@ -26,8 +26,8 @@ def settle_rivals(table: Table) -> None:
         differs = any(row.has(position) and row.cells[position] != row.cells.get(used) for row in table.rows)
         if name == "due" and differs and not _PLAIN_DUE.fullmatch(key(header.titles[used])):
             message = _("Which is the due date: {used} or {other}?", **titles)
-            rivals = [used, *(at for at, field in header.rivals.items() if field == name)]
-            answers = tuple(Answer(header.titles[at], "columns", name, header.address_of(at)) for at in rivals)
+            rivals = [used, *(rival for rival, field in header.rivals.items() if field == name)]
+            answers = tuple(Answer(header.titles[rival], "columns", name, header.address_of(rival)) for rival in rivals)
             table.findings.ask(table.top.placed(position, Fault(message, answers=answers)))
         elif table.role is not layout.HOLIDAYS:
             message = _("The {column} was read from {used}, not from {other}.", column=layout.spoken(name), **titles)
@@ -35,7 +35,10 @@ def settle_rivals(table: Table) -> None:
 
 
 def settle_unknown_units(table: Table) -> None:
-    """Brackets behind a time may hold a remark, or a unit that we do not know, such as "per kg"."""
+    """Report each column of times whose title has an unknown unit.
+
+    Brackets behind a time may hold a remark, or a unit that we do not know, such as "per kg".
+    """
     for name, unit in table.header.units.items():
         if not name.endswith("hours") or unit in numbers.HOURS_IN:
             continue
@@ -53,9 +56,11 @@ def settle_unknown_units(table: Table) -> None:
 
 
 def settle_unused_columns(table: Table) -> None:
-    """A misspelt optional column would lose a rule in silence, so it is asked about."""
+    """Warn of unused columns, and ask about those that look misspelt, which would lose a rule in silence."""
+    if not table.complete:
+        return
     absent = set(table.role.columns) - set(table.columns)
-    for position, title in table.others.items() if table.complete else ():
+    for position, title in table.others.items():
         if position in table.header.side_columns.values() or key(title) in clues.REMARKS:
             continue
         if table.role is layout.ORDERS:
@@ -77,7 +82,10 @@ def settle_unused_columns(table: Table) -> None:
 
 
 def _ask_about_orders_column(table: Table, position: int, title: str) -> None:
-    """Most columns here are the planner's own, so only a near miss of our own title counts."""
+    """Ask whether an unused column of the orders is a misspelt optional one.
+
+    Most columns here are the planner's own, so only a near miss of our own title counts.
+    """
     absent = [name for name in _OPTIONAL_FOR_ORDERS if name not in table.columns and name not in table.hints.columns]
     meant = _OUR_TITLES.nearest(title, absent, likeness=0.85)
     if meant and not table.sheet.is_ours and not key(title).startswith(key(meant)):

@@ -9,7 +9,7 @@ from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.hints import LEAVE_OUT, Hints
 from planner.reading.layout import Layout
-from planner.reading.sheet import Sheet
+from planner.reading.sheet import Cell, Sheet
 from planner.reading.tables import column_questions, plant_evidence, remainders, time_columns, unit_evidence
 from planner.reading.tables.column_evidence import Evidence
 from planner.reading.tables.data_rows import sort_rows
@@ -31,7 +31,10 @@ def find_table(
     plant: PlantClues | None = None,
     header: Header | None = None,
 ) -> Table:
-    """Further sheets continue the first. A table that lacks a required column is reported, and has no rows."""
+    """Return the table that begins in the first sheet and continues in the others.
+
+    A table that lacks a required column is reported, and has no rows.
+    """
     if role is not layout.ORDERS:
         hints = Hints(
             date_order=hints.date_order, decimal=hints.decimal, utc_offset=hints.utc_offset, answers=hints.answers
@@ -44,24 +47,27 @@ def find_table(
     if plant and not table.complete:
         plant_evidence.complete(table, plant)
     titled = dict(header.columns)
-    findings.warnings += [warning for own in sheets for warning in own.warnings]
-    rows = [row for own in sheets for row in _body(table, own, titled)] if table.complete else []
+    findings.warnings += [warning for part in sheets for warning in part.warnings]
+    rows = [row for part in sheets for row in _body(table, part, titled)] if table.complete else []
     if role is layout.ORDERS and not sheet.is_ours:
-        Evidence(table, [row.cells for row in rows if len(row.cells) > 2]).weigh(bool(plant and plant.has_rates))
+        evidence = Evidence(table, [row.cells for row in rows if len(row.cells) > 2])
+        evidence.weigh(has_rates=bool(plant and plant.has_rates))
     if table.complete:
         _collect_rows(table, rows)
     if role in _OF_EVENTS and table.complete:
         time_columns.pair(table)
     used = {position for row in table.rows for position in row.cells}
     table.others = {
-        at: header.titles.get(at, "") for at in sorted(used | set(header.titles)) if at not in table.columns.values()
+        position: header.titles.get(position, "")
+        for position in sorted(used | set(header.titles))
+        if position not in table.columns.values()
     }
     if not sheet.is_ours and table.complete:
         unit_evidence.weigh(table)
     if role is layout.ORDERS and table.complete and not sheet.is_ours:
         remainders.find_percent_done(table)
-    if role is layout.ORDERS and table.complete and not sheet.is_ours and "line" not in hints.columns:
-        _find_lines(table)
+        if "line" not in hints.columns:
+            _find_lines(table)
     if role is layout.ORDERS and "machine" in table.columns and sheet.own_titles is None:
         _find_items(table)
     _check_header(table, hints)
@@ -71,30 +77,39 @@ def find_table(
 
 
 def _without_titles(sheet: Sheet, role: Layout, header: Header) -> Header:
-    """Settings and holidays need no header, and a matrix's corner may say anything."""
+    """Return the header with the columns that need no title, where the role has such.
+
+    Settings and holidays need no header, and a matrix's corner may say anything.
+    """
     first = min(sheet.rows)
     positions = sorted({position for cells in sheet.rows.values() for position in cells})
     if role in (layout.MACHINES, layout.OPERATORS):
-        others = {name: at for name, at in header.columns.items() if role is layout.OPERATORS and at != positions[0]}
+        others = {
+            name: position
+            for name, position in header.columns.items()
+            if role is layout.OPERATORS and position != positions[0]
+        }
         return dataclasses.replace(header, columns={role.required[0][0]: positions[0], **others})
     has_no_times = header.columns.keys().isdisjoint(("from", "to"))
-    if role in (layout.DOWNTIME, layout.ABSENCES) and has_no_times and (day := time_columns.day_column(header)):
+    if role in (layout.DOWNTIME, layout.ABSENCES) and has_no_times:
+        day = time_columns.day_column(header)
+        if not day:
+            return header
         return dataclasses.replace(header, columns={**header.columns, "from": day, "to": day})
     if role is layout.SETTINGS and len(positions) > 1:
         named = [
             row for row in sorted(sheet.rows) if layout.SETTING_NAMES.match(shown(sheet.rows[row].get(positions[0])))
         ]
-        return (
-            Header(named[0] - 1, named[0] - 1, {}, {"setting": positions[0], "value": positions[1]})
-            if named
-            else header
-        )
+        if not named:
+            return header
+        return Header(named[0] - 1, named[0] - 1, {}, {"setting": positions[0], "value": positions[1]})
     if role is layout.HOLIDAYS and any(char.isdigit() for char in shown(sheet.rows[first].get(positions[0]))):
         return Header(first - 1, first - 1, {}, {"date": positions[0]})
     return header
 
 
 def _check_header(table: Table, hints: Hints) -> None:
+    """Report the columns that are missing, and those that are there twice."""
     header = table.header
     top = table.top
     beside = max(header.titles, default=0) + 1
@@ -111,7 +126,8 @@ def _check_header(table: Table, hints: Hints) -> None:
         remedy = _("Add it, or give that name to the column that holds it.")
         if mappable:
             remedy = _("Say which column it is under Data → Import (--column {name}=HEADER).", name=group[0])
-            remedy = _likely_spec(table) * (group[0] == "spec") + remedy
+            if group[0] == "spec":
+                remedy = _likely_spec(table) + remedy
         names = _(" or ").join(layout.spoken(name) for name in group if name != "quantity")
         top.error(beside, _("There is no column named {column}.", column=names), remedy)
     for position, name in header.twins.items():
@@ -120,18 +136,19 @@ def _check_header(table: Table, hints: Hints) -> None:
 
 
 def _likely_spec(table: Table) -> str:
-    """A question that offers the unused columns whose texts repeat; or nothing."""
+    """Return a question that offers the unused columns whose texts repeat as the spec, or else an empty text."""
     below = [cells for number, cells in table.sheet.rows.items() if number > table.header.last_row]
     likely = []
-    for at, title in table.others.items():
-        texts = [own for cells in below if type(own := cells.get(at)) is str and values.plain_number(own) is None]
+    for position, title in table.others.items():
+        column = [cells.get(position) for cells in below]
+        texts = [cell for cell in column if type(cell) is str and values.plain_number(cell) is None]
         if title and 1 < len(set(texts)) <= len(texts) / 2 and not values.is_date(texts[0]):
             likely.append(quoted(title))
     return _("Did you mean {name}?", name=_(" or ").join(likely[:3])) + " " if likely else ""
 
 
 def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
-    """The rows below the header. Those below a later header are put in the first one's order of columns."""
+    """Yield the rows below the header. Those below a later header are put in the first one's order of columns."""
     first = table.header if sheet is table.sheet else find_header(sheet, table.role, table.hints)
     origins = None if sheet is table.sheet else _origins(table, titled, first, sheet)
     naming = next(titled[name] for name in table.role.required[0] if name in titled)
@@ -149,20 +166,27 @@ def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
             origins = _origins(table, titled, later, sheet)
             unit_row = later.last_row
             table.left_out.append((row, Reason(_("It repeats the header."))))
-        elif (
-            naming in cells
-            and cells[naming] == titles.get(naming)
-            and sum(cell == titles.get(at) for at, cell in cells.items()) > 1
-        ):
+        elif _repeats_titles(cells, titles, naming):
             table.left_out.append((row, Reason(_("It repeats the header."))))
         elif origins:
-            yield Row(table, number, {at: cells[own] for at, own in origins.items() if own in cells}, sheet, origins)
+            reordered = {position: cells[origin] for position, origin in origins.items() if origin in cells}
+            yield Row(table, number, reordered, sheet, origins)
         else:
             yield row
 
 
+def _repeats_titles(cells: dict[int, Cell], titles: dict[int, Cell], naming: int) -> bool:
+    """Return whether a row repeats the title of the column of names, and at least one more."""
+    if naming not in cells or cells[naming] != titles.get(naming):
+        return False
+    return sum(cell == titles.get(position) for position, cell in cells.items()) > 1
+
+
 def _pass_over_row_above(row: Row, header: Header) -> None:
-    """A report's heading may hold figures too, but not just in the orders' columns."""
+    """Leave out a row above the header, or report it if it looks like an order.
+
+    A report's heading may hold figures too, but not just in the orders' columns.
+    """
     size = row.cells.get(header.columns.get("hours") or header.columns.get("material", 0))
     is_dated = values.is_date(row.cells.get(header.columns.get("due", 0)))
     if is_dated and values.plain_number(size) and row.has("order") and not row.table.hints.header_row:
@@ -173,6 +197,7 @@ def _pass_over_row_above(row: Row, header: Header) -> None:
 
 
 def _later_header(table: Table, sheet: Sheet, number: int) -> Header | None:
+    """Return the header in this row, if the row is a further header of the table."""
     cells = sheet.rows[number]
     if table.role not in (layout.ORDERS, layout.SPECS) or len(cells) < max(2, len(table.role.required)):
         return None
@@ -181,57 +206,69 @@ def _later_header(table: Table, sheet: Sheet, number: int) -> Header | None:
     # Column letters would fit any row.
     named = {name: title for name, title in table.hints.columns.items() if title in table.header.titles.values()}
     header = header_at(sheet, number, table.role, dataclasses.replace(table.hints, columns=named))
-    is_header = len(header.columns) > 1 and len(header.missing(table.role)) <= (table.role is layout.ORDERS)
+    most_missing = 1 if table.role is layout.ORDERS else 0
+    is_header = len(header.columns) > 1 and len(header.missing(table.role)) <= most_missing
     return header if is_header else None
 
 
 def _origins(table: Table, titled: dict[str, int], later: Header, sheet: Sheet) -> dict[int, int] | None:
-    """For each of the table's columns, where the later header has it. `titled` are the first header's fields."""
+    """Return where a later header has each of the table's columns, or None if it only repeats the first.
+
+    `titled` are the first header's fields. New columns are added to the first header, and clashes are reported.
+    """
     first = table.header
-    if all(
-        first.titles.get(at) == title or (at in first.titles and key(title) in key(first.titles[at]))
-        for at, title in later.titles.items()
-    ) and first.units_below == (later.units_below or first.units_below):
+    if _is_same_header(first, later):
         return None
     origins = {
-        at: own for at, title in first.titles.items() for own, other in later.titles.items() if key(other) == key(title)
+        position: origin
+        for position, title in first.titles.items()
+        for origin, later_title in later.titles.items()
+        if key(later_title) == key(title)
     }
     clashes = [
-        at
-        for at, own in origins.items()
-        if later.units_below.get(own, first.units_below.get(at)) != first.units_below.get(at)
+        position
+        for position, origin in origins.items()
+        if later.units_below.get(origin, first.units_below.get(position)) != first.units_below.get(position)
     ]
-    for name, at in titled.items():
-        if at not in origins and name in later.columns and later.units.get(name, "h") == first.units.get(name, "h"):
-            origins[at] = later.columns[name]
-        elif at not in origins and (name in later.columns or any(name in group for group in table.role.required)):
-            clashes.append(at)
-    added = [own for own in later.titles if own not in origins.values()]
-    for own in added:  # they are carried along, behind all others
-        origins[position := max(*first.titles, *origins) + 1] = own
-        first.titles[position] = later.titles[own]
+    for name, position in titled.items():
+        if position in origins:
+            continue
+        if name in later.columns and later.units.get(name, "h") == first.units.get(name, "h"):
+            origins[position] = later.columns[name]
+        elif name in later.columns or any(name in group for group in table.role.required):
+            clashes.append(position)
+    added = [origin for origin in later.titles if origin not in origins.values()]
+    for origin in added:  # they are carried along, behind all others
+        position = max(*first.titles, *origins) + 1
+        origins[position] = origin
+        first.titles[position] = later.titles[origin]
     if clashes:
         message = _(
             "Row {row} is another header, which lacks {title} or has it in another unit.",
             row=later.row,
             title=quoted(first.titles.get(clashes[0])),
         )
-        Row(table, later.row, {}, sheet).error(
-            min(later.titles), message, _("Give both tables the same header, or remove one.")
-        )
+        remedy = _("Give both tables the same header, or remove one.")
+        Row(table, later.row, {}, sheet).error(min(later.titles), message, remedy)
     return origins
 
 
+def _is_same_header(first: Header, later: Header) -> bool:
+    """Return whether a later header has only the first one's titles, or parts of them, in place and in its units."""
+    has_same_titles = all(
+        position in first.titles and key(title) in key(first.titles[position])
+        for position, title in later.titles.items()
+    )
+    return has_same_titles and (not later.units_below or later.units_below == first.units_below)
+
+
 def _collect_rows(table: Table, rows: list[Row]) -> None:
+    """Put each row among the table's `rows` or its `left_out`, with merged cells and ditto marks filled in."""
     kept = set(map(key, table.hints.keep))
     for row, reason in sort_rows(table, rows):
-        for span in row.sheet.wide_cells.get(row.number, ()) if not (reason or row.origins) else ():
-            if (value := row.cells.get(span[0])) is not None:
-                row.cells = {at: value for at in table.header.titles if at in span} | row.cells
-        if not vocabulary.DITTO.isdisjoint(row.cells.values()) and (above := _row_above(table)):
-            row.cells = {
-                at: above.cells.get(at, cell) if cell in vocabulary.DITTO else cell for at, cell in row.cells.items()
-            }
+        if not reason and not row.origins:
+            _spread_wide_cells(row)
+        _fill_in_dittos(row)
         if reason and not (reason.can_be_kept and _is_kept(row, kept)):
             table.left_out.append((row, reason))
             continue
@@ -240,18 +277,44 @@ def _collect_rows(table: Table, rows: list[Row]) -> None:
         table.rows.append(row)
 
 
+def _spread_wide_cells(row: Row) -> None:
+    """Copy the value of each merged cell into the empty, titled columns that it spans."""
+    for span in row.sheet.wide_cells.get(row.number, ()):
+        value = row.cells.get(span[0])
+        if value is not None:
+            row.cells = {position: value for position in row.table.header.titles if position in span} | row.cells
+
+
+def _fill_in_dittos(row: Row) -> None:
+    """Replace each ditto mark with the cell above it."""
+    if vocabulary.DITTO.isdisjoint(row.cells.values()):
+        return
+    if above := _row_above(row.table):
+        row.cells = {
+            position: above.cells.get(position, cell) if cell in vocabulary.DITTO else cell
+            for position, cell in row.cells.items()
+        }
+
+
 def _settle_struck_cells(row: Row) -> None:
-    if not (struck := row.struck_columns.intersection(row.table.columns.values())):
+    """Ask whether a row's struck cells are to be read, and remove them once the answer is no."""
+    struck = row.struck_columns.intersection(row.table.columns.values())
+    if not struck:
         return
     message = _("{value} is struck through, and nothing stands in its place.", value=quoted(row.cells[min(struck)]))
     choices = {"blank": _("Take such cells as blank"), "read": _("Read them as they are")}
-    if row.ask(min(struck), "struck-cells", message, choices, _("Enter the value that holds now.")) == "blank":
+    answer = row.ask(min(struck), "struck-cells", message, choices, _("Enter the value that holds now."))
+    if answer == "blank":
         is_answered = "struck-cells" in row.table.hints.answers
-        row.cells = {at: cell for at, cell in row.cells.items() if not (is_answered and at in struck)}
+        dropped = struck if is_answered else set()
+        row.cells = {position: cell for position, cell in row.cells.items() if position not in dropped}
 
 
 def settle_hidden_rows(table: Table) -> None:
-    """A filter is only a view. But rows that were hidden by hand are often those that no longer count."""
+    """Ask whether orders that were hidden by hand are to be planned, and warn of any other hidden rows.
+
+    A filter is only a view. But rows that were hidden by hand are often those that no longer count.
+    """
     hidden = [row for row in table.rows if row.number in row.sheet.hidden_rows]
     if not hidden:
         return
@@ -278,56 +341,64 @@ def settle_hidden_rows(table: Table) -> None:
 
 
 def _is_kept(row: Row, kept: set[str]) -> bool:
-    """By its name, with or without its line: which column holds that is not known yet."""
+    """Return whether `kept` names a row, with or without its line.
+
+    Which column holds the line is not known yet, so each is tried.
+    """
     name = key(row.name)
-    return bool(name) and not kept.isdisjoint([name, *(name + key(shown(cell)) for cell in row.cells.values())])
+    if not name:
+        return False
+    with_lines = [name + key(shown(cell)) for cell in row.cells.values()]
+    return not kept.isdisjoint([name, *with_lines])
 
 
 def _row_above(table: Table) -> Row | None:
-    """A ditto mark also refers to an order that is left out."""
+    """Return the row that a ditto mark in the next row refers to, which may be an order that is left out."""
     closed = [row for row, reason in table.left_out[-1:] if reason.kind]
     return max([*table.rows[-1:], *closed], key=lambda row: row.number, default=None)
 
 
 def _find_lines(table: Table) -> None:
-    """Where an order's number comes more than once, its line number tells the rows apart."""
+    """Find the columns of line numbers that tell the rows apart, where an order's number comes more than once."""
     rows = [*table.rows, *(row for row, reason in table.left_out if reason.kind)]
     numbered = [row for row in rows if row.has("order")]
 
     def distinct(*positions: int) -> int:
         naming = (table.columns["order"], *positions)
-        return len({tuple(identifier(row.cells.get(at)) for at in naming) for row in numbered})
+        return len({tuple(identifier(row.cells.get(position)) for position in naming) for row in numbered})
 
     def repeats(*positions: int) -> bool:
         return distinct(*positions) < len(numbered)
 
-    titled = [at for at, title in table.others.items() if re.fullmatch(clues.LINE, key(title))]
+    titled = [position for position, title in table.others.items() if re.fullmatch(clues.LINE, key(title))]
     lines = [
-        at
-        for at in titled
-        if all(values.plain_number(cell) is not None or len(shown(cell)) < 3 for cell in table.cells([at]))
+        position
+        for position in titled
+        if all(values.plain_number(cell) is not None or len(shown(cell)) < 3 for cell in table.cells([position]))
     ]
     if "machine" in table.columns:  # an order's alternatives have the same line
-        lines = [at for at in lines if distinct(at) > distinct()]
+        lines = [position for position in lines if distinct(position) > distinct()]
     if lines and repeats():
-        choices = [(at,) for at in lines] + [(at, other) for at in lines for other in lines if at < other]
-        chosen: tuple[int, ...] = next((own for own in choices if not repeats(*own)), choices[0])
+        choices: list[tuple[int, ...]] = [(line,) for line in lines]
+        choices += [(line, subline) for line in lines for subline in lines if line < subline]
+        chosen = next((choice for choice in choices if not repeats(*choice)), choices[0])
         table.header.side_columns.update(zip(("line", "subline"), chosen, strict=False))
 
 
 def _find_items(table: Table) -> None:
-    """Of the columns that are left, the one with the surest title for an item."""
+    """Take as the item the column with the surest title for one, of the columns that are left."""
     taken = {*table.header.side_columns.values(), *table.sheet.hidden_columns}
-    free = {at: title for at, title in table.others.items() if at not in taken}
-    ranks = {at: match.rank for at, title in free.items() if (match := _ITEMS.match(title))}
+    free = {position: title for position, title in table.others.items() if position not in taken}
+    ranks = {position: match.rank for position, title in free.items() if (match := _ITEMS.match(title))}
     if ranks and "item" not in table.columns and "item" not in table.hints.columns:
         table.columns["item"] = min(ranks, key=ranks.__getitem__)
         del table.others[table.columns["item"]]
 
 
 def report_left_out(table: Table) -> None:
+    """Warn of the rows that are left out, except those that the user has asked to leave out."""
     unasked = [(row, reason) for row, reason in table.left_out if not reason.is_answer]
-    unasked.sort(key=lambda own: (own[0].sheet is not table.sheet, own[0].number))
+    unasked.sort(key=lambda pair: (pair[0].sheet is not table.sheet, pair[0].number))
     for row, reason in unasked[:_MOST_LISTED]:
         first = min(row.cells, default=1)
         message = _(
@@ -337,6 +408,5 @@ def report_left_out(table: Table) -> None:
         )
         row.warn(first, f"{message} {reason.sentence}")
     if rest := unasked[_MOST_LISTED:]:
-        table.top.warn(
-            1, _("{count:,} more rows were left out.", count=len(rest)), _("Data → Import lists them all (--json OUT).")
-        )
+        message = _("{count:,} more rows were left out.", count=len(rest))
+        table.top.warn(1, message, _("Data → Import lists them all (--json OUT)."))

@@ -25,13 +25,15 @@ _NO_NAME = re.compile(r"|units?|uom|単位")  # what a row of units may have bel
 
 @dataclass
 class Header:
+    """A table's titles, and the fields and units that its columns hold."""
+
     row: int
     last_row: int  # the row below, where that holds only units
     titles: dict[int, str]  # none for a table that has no header
     columns: dict[str, int] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     rivals: dict[int, str] = field(default_factory=dict)  # columns that could hold a field, but a likelier one does
-    twins: dict[int, str] = field(default_factory=dict)  # the same, where neither is likelier
+    twins: dict[int, str] = field(default_factory=dict)  # columns as likely to hold a field as the one that does
     side_columns: dict[str, int] = field(default_factory=dict)  # they change what the fields mean, such as a status
     per_piece: set[str] = field(default_factory=set)  # the fields that are to be multiplied by the pieces
     units_below: dict[int, str] = field(default_factory=dict)
@@ -40,15 +42,16 @@ class Header:
     is_canonical: bool = False  # its fields have just the titles of the template
 
     def missing(self, role: Layout) -> list[tuple[str, ...]]:
+        """Return the role's required groups of columns of which the header has none."""
         return [group for group in role.required if not any(column in self.columns for column in group)]
 
     def position_of(self, title: str) -> int | None:
-        """A column by its header, or else by its letter."""
+        """Return the column that has this title, or else this letter."""
         by_letter = {
             letter(position): position for position in range(1, max(self.titles, default=_COLUMNS_TO_SCAN) + 27)
         }
-        titled = [position for position, own in self.titles.items() if own == title]
-        titled += [position for position, own in self.titles.items() if key(own) == key(title)]
+        titled = [position for position, text in self.titles.items() if text == title]
+        titled += [position for position, text in self.titles.items() if key(text) == key(title)]
         return titled[0] if titled else by_letter.get(title.upper())
 
     def address_of(self, position: int) -> str:
@@ -57,10 +60,12 @@ class Header:
         return title if title and self.position_of(title) == position else letter(position)
 
     def drop_rivals(self, name: str) -> None:
+        """Forget the other columns that could hold a field."""
         self.rivals = {position: field for position, field in self.rivals.items() if field != name}
         self.twins = {position: field for position, field in self.twins.items() if field != name}
 
     def assign(self, name: str, position: int, unit: str | None) -> None:
+        """Let a column hold a field, in a unit that may be for each piece."""
         self.columns[name] = position
         self.units.pop(name, None)
         self.per_piece.discard(name)
@@ -71,11 +76,12 @@ class Header:
 
 
 def top_rows(sheet: Sheet) -> list[int]:
+    """Return the numbers of a sheet's first filled rows, in which a header is looked for."""
     return sorted(sheet.rows)[:ROWS_TO_SCAN]
 
 
 def find_header(sheet: Sheet, role: Layout, hints: Hints | None = None) -> Header:
-    """The row that names the most of the role's columns; with none, the first that looks like a header."""
+    """Return the header that names the most of the role's columns; with none, the first row that looks like one."""
     hints = hints or Hints()
     rows = [hints.header_row] if hints.header_row else top_rows(sheet)
     first_row = header_at(sheet, rows[0], role, hints)
@@ -84,35 +90,33 @@ def find_header(sheet: Sheet, role: Layout, hints: Hints | None = None) -> Heade
     # Column letters fit any row, so they must not make a header of a row of data.
     worded = [row for row in rows if role is not layout.ORDERS or hints.header_row or not is_data(sheet.rows[row])]
     headers = [header_at(sheet, row, role, hints) for row in worded]
-    best = max(
-        headers,
-        key=lambda own: (
-            len(own.columns),
-            own.row < own.last_row or _is_joined(sheet, own),
-            len(own.titles) * bool(hints.columns),
-        ),
-        default=None,
-    )
-    if best and (
-        hints.header_row
-        or (len(best.columns) >= min(2, len(role.required)) and len(best.titles) >= len(set(best.columns.values())) - 1)
-    ):
+
+    def merit(header: Header) -> tuple[int, bool, int]:
+        has_two_rows = header.row < header.last_row or _is_joined(sheet, header)
+        width = len(header.titles) if hints.columns else 0
+        return len(header.columns), has_two_rows, width
+
+    best = max(headers, key=merit, default=None)
+    if best and (hints.header_row or _is_convincing(best, role)):
         # Of tables that stand one below the other, the first leads.
-        return next(
-            (
-                own
-                for own in headers
-                if not own.missing(role) and own.row < best.row - 1 and is_data(sheet.rows.get(own.last_row + 1, {}))
-            ),
-            best,
-        )
+        for header in headers:
+            is_above = header.row < best.row - 1
+            if is_above and not header.missing(role) and is_data(sheet.rows.get(header.last_row + 1, {})):
+                return header
+        return best
     widest = max(len(sheet.rows[row]) for row in rows)
     first = next(row for row in rows if len(sheet.rows[row]) >= 0.7 * widest)
     return header_at(sheet, first, role, hints) if first in worded else _read(first - 1, {}, {}, role, hints, sheet)
 
 
+def _is_convincing(header: Header, role: Layout) -> bool:
+    """Return whether a header names enough of the role's columns, with a title for all of them but one at most."""
+    names_enough = len(header.columns) >= min(2, len(role.required))
+    return names_enough and len(header.titles) >= len(set(header.columns.values())) - 1
+
+
 def is_data(cells: dict[int, Cell]) -> bool:
-    """Whether a row is much like an order: mostly figures, a date or an amount among them."""
+    """Return whether a row is much like an order: mostly figures, a date or an amount among them."""
     figures = sum(
         values.plain_number(cell) is not None or values.is_date(cell) or bool(values.time_shown(cell))
         for cell in cells.values()
@@ -122,7 +126,7 @@ def is_data(cells: dict[int, Cell]) -> bool:
 
 
 def header_at(sheet: Sheet, row: int, role: Layout, hints: Hints) -> Header:
-    """With the titles in the row above, where only both rows together name the columns."""
+    """Read a row as a header, with the titles in the row above where only both rows together name the columns."""
     cells = sheet.rows.get(row, {})
     above = sheet.rows.get(row - 1, {})
     titles = {position: shown(cells[position]) for position in sorted(cells)[:_COLUMNS_TO_SCAN]}
@@ -135,10 +139,11 @@ def header_at(sheet: Sheet, row: int, role: Layout, hints: Hints) -> Header:
         or sheet.is_ours
         or len(above) < 2
         or _unit_row(cells, above)
-        or any(re.match(r"\d", own) for own in titles.values())
+        or any(re.match(r"\d", title) for title in titles.values())
     ):
         return alone
-    joined = _read(row, _joined(titles, above, sheet.wide_cells.get(row - 1, [])), below, role, hints, sheet)
+    joined_titles = _joined(titles, above, sheet.wide_cells.get(row - 1, []))
+    joined = _read(row, joined_titles, below, role, hints, sheet)
     is_better = (len(joined.columns), -len(joined.twins)) > (len(alone.columns), -len(alone.twins))
     return joined if is_better and len(titles) > 1 else alone
 
@@ -151,57 +156,64 @@ def _has_name(sheet: Sheet, header: Header, role: Layout) -> bool:
 
 
 def _is_joined(sheet: Sheet, header: Header) -> bool:
-    return any(shown(sheet.rows[header.row].get(at)) != title for at, title in header.titles.items())
+    """Return whether a header's titles come partly from the row above it."""
+    return any(shown(sheet.rows[header.row].get(position)) != title for position, title in header.titles.items())
 
 
 def _joined(titles: dict[int, str], above: dict[int, Cell], spans: list[range]) -> dict[int, str]:
+    """Return the titles, each joined to the one above it where that says more."""
+
     def is_known(title: str) -> bool:
         return bool(layout.ORDERS.glossary.match(title) or meaning(title))
 
     joined = {}
     group = ""
     for position in sorted({*titles, *above})[:_COLUMNS_TO_SCAN]:
-        own = titles.get(position, "")
+        lower = titles.get(position, "")
         upper = shown(above.get(position))
         group = upper or group  # a title over several columns stands in the first, merged or not
-        is_spanned = any(position in span for span in spans)
-        both = f"{group} {own}".strip() if own != group else own
-        if is_known(both) and (upper or is_spanned or not is_known(own) or list(titles.values()).count(own) > 1):
+        is_under_group = bool(upper) or any(position in span for span in spans)
+        both = f"{group} {lower}".strip() if lower != group else lower
+        if is_known(both) and (is_under_group or not is_known(lower) or list(titles.values()).count(lower) > 1):
             joined[position] = both
-        elif own and not is_known(own) and (upper or is_spanned) and own != group:
-            joined[position] = f"{group} ({own})"
+        elif lower and not is_known(lower) and is_under_group and lower != group:
+            joined[position] = f"{group} ({lower})"
         else:
-            joined[position] = own or upper
+            joined[position] = lower or upper
     return joined
 
 
 def _read(row: int, titles: dict[int, str], below: dict[int, str], role: Layout, hints: Hints, sheet: Sheet) -> Header:
-    header = Header(row, row + bool(below), titles, units_below=below)
+    """Return the header that the titles and the units `below` them make, with each field in its likeliest column."""
+    last_row = row + 1 if below else row
+    header = Header(row, last_row, titles, units_below=below)
     chosen = {name: header.position_of(title) if title else None for name, title in hints.columns.items()}
-    matches = {at: _match(title, role, sheet) or _answered(title, role, hints) for at, title in titles.items()}
+    matches = {
+        position: _match(title, role, sheet) or _answered(title, role, hints) for position, title in titles.items()
+    }
+    # By field: the rank, position and unit of each column that may hold it.
     claims: dict[str, list[tuple[int, int, str | None]]] = defaultdict(list)
     for position, match in matches.items():
         if match and position not in chosen.values() and _hinted(match.name) not in chosen:
             unit = below.get(position, match.unit)
-            claims[_field(match.name, unit, hints)].append(
-                (match.rank + _HIDDEN * (position in sheet.hidden_columns), position, unit)
-            )
+            rank = match.rank + _HIDDEN if position in sheet.hidden_columns else match.rank
+            claims[_field(match.name, unit, hints)].append((rank, position, unit))
     for name, place in chosen.items():
         if place is not None and name in FIELDS:
-            unit = below.get(place) or _own_unit(titles.get(place, ""), matches.get(place))
+            unit = below.get(place) or _unit_of_title(titles.get(place, ""), matches.get(place))
             claims[_field(name, unit, hints)].append((0, place, unit))
         elif place is not None:
             header.side_columns[name] = place
     if "due_hours" in claims and "due" in claims and min(claims["due"])[0] >= _QUALIFIED:
         del claims["due"]
-    for name, own in claims.items():
-        (rank, position, unit), *others = sorted(own)
+    for name, field_claims in claims.items():
+        (rank, position, unit), *others = sorted(field_claims)
         header.assign(name, position, hints.units.get(_hinted(name), unit))
-        header.twins |= {position: name for other, position, _unit in others if other == rank}
-        header.rivals |= {position: name for other, position, _unit in others if _QUALIFIED > other > rank > 0}
+        header.twins |= {twin: name for twin_rank, twin, _unit in others if twin_rank == rank}
+        header.rivals |= {rival: name for rival_rank, rival, _unit in others if 0 < rank < rival_rank < _QUALIFIED}
     header.is_canonical = all(
-        layout.is_our_title(titles.get(at, ""), name, role.name)
-        for name, at in header.columns.items()
+        layout.is_our_title(titles.get(position, ""), name, role.name)
+        for name, position in header.columns.items()
         if name != "priority"
     )
     if "machine" in header.columns and "pieces" in header.side_columns:
@@ -210,6 +222,7 @@ def _read(row: int, titles: dict[int, str], below: dict[int, str], role: Layout,
 
 
 def _answered(title: str, role: Layout, hints: Hints) -> Match | None:
+    """Return the field that the user has named for a title, in answer to a question."""
     name = hints.answers.get(f"column:{title}")
     return Match(name, _QUALIFIED, layout.unit_in(title)) if name in role.columns else None
 
@@ -220,6 +233,7 @@ def _hinted(name: str) -> str:
 
 
 def _match(title: str, role: Layout, sheet: Sheet) -> Match | None:
+    """Return the field that a title names, with its rank and unit."""
     if role is layout.ORDERS and sheet.own_titles is not None:
         if title in sheet.own_titles:
             return None
@@ -233,9 +247,10 @@ def _match(title: str, role: Layout, sheet: Sheet) -> Match | None:
     fuller = meaning(title) if role is layout.ORDERS else None
     if match and fuller and key(title) in clues.TIME_OF["due"]:
         return match._replace(rank=_QUALIFIED + 2 * len(Standing))  # beside any other due date, it is that one's time
-    if fuller is None or (
-        match and (fuller.standing is Standing.PLAIN or match.unit != "?") and fuller.standing is not Standing.PER_PIECE
-    ):
+    if fuller is None:
+        return match
+    adds_nothing = match and (fuller.standing is Standing.PLAIN or match.unit != "?")
+    if adds_nothing and fuller.standing is not Standing.PER_PIECE:
         return match
     if fuller.standing is Standing.DONE or key(title) in clues.CURRENT["material"]:
         return None  # "Open" or "Balance" alone may be anything, until its values show that it is a quantity
@@ -244,7 +259,7 @@ def _match(title: str, role: Layout, sheet: Sheet) -> Match | None:
 
 
 def _field(name: str, unit: str | None, hints: Hints) -> str:
-    """A due time or release with a unit of time counts from the start."""
+    """Return the field for a column's name and unit. A due time or release in a unit of time counts from the start."""
     base = name.removesuffix("_hours")
     if base not in _IN_HOURS:
         return name
@@ -253,19 +268,23 @@ def _field(name: str, unit: str | None, hints: Hints) -> str:
     return _IN_HOURS[base] if unit in HOURS_IN else name
 
 
-def _own_unit(title: str, match: Match | None) -> str | None:
+def _unit_of_title(title: str, match: Match | None) -> str | None:
+    """Return the unit that its title gives to a column that the user has chosen."""
     if match and match.name in _IN_HOURS.values():
         return match.unit or "h"
     return match.unit if match and (match.unit or "").endswith(PER_PIECE) else layout.unit_in(title)
 
 
 def _unit_row(cells: dict[int, Cell], above: dict[int, Cell]) -> dict[int, str]:
-    """Cells that only repeat the header belong to it: they are merged with it."""
-    own = {position: shown(cell) for position, cell in cells.items() if cell != above.get(position)}
-    units = {position: layout.unit_named(text) for position, text in own.items()}
+    """Return the units by column, if the cells are a row of units under the header `above`.
+
+    Cells that only repeat the header belong to it: they are merged with it.
+    """
+    texts = {position: shown(cell) for position, cell in cells.items() if cell != above.get(position)}
+    units = {position: layout.unit_named(text) for position, text in texts.items()}
     is_units = (
-        len(own) < len(above)
+        len(texts) < len(above)
         and any(units.values())
-        and not any(char.isdigit() for text in own.values() for char in text)
+        and not any(char.isdigit() for text in texts.values() for char in text)
     )
     return {position: unit for position, unit in units.items() if unit} if is_units else {}

@@ -23,10 +23,13 @@ class Names:
         self._spellings: dict[str, str] = {}
 
     def defining_rows(self, may_repeat: bool = False) -> Iterator[tuple[str | None, Row]]:
-        """Each row with its name; None for a name that is missing or repeated, which is reported."""
-        for row in self.table.rows if self.table else ():
+        """Define and yield each row's name, with the row. A missing or repeated name is reported, and is None."""
+        if self.table is None:
+            return
+        for row in self.table.rows:
             name = row.required(self.column, values.name)
-            name = name and (row.name if self.column == "order" else name)
+            if name and self.column == "order":
+                name = row.name
             if name in self.rows and not may_repeat:
                 message = _("{name} is listed twice, first in row {row}.", name=name, row=self.rows[name].number)
                 row.error(self.column, message, _("Give each row its own name, or remove one."))
@@ -36,22 +39,23 @@ class Names:
             yield name, row
 
     def define(self, name: str, row: Row) -> None:
+        """Note that a row defines a name, unless an earlier row does."""
         self.rows.setdefault(name, row)
         self._spellings.setdefault(self._spelling(name), name)
 
     def _spelling(self, name: str) -> str:
-        """A person is the same with or without a space between their names."""
+        """Return the form in which names are compared. A person is the same with or without a space in their name."""
         text = plain(name).casefold()
         return text.replace(" ", "") if self.column == "operator" else text
 
     def find(self, name: str) -> str | None:
-        """The defined name, in whatever case or width it is written."""
+        """Return the defined name that this one means, in whatever case or width it is written."""
         return name if name in self.rows else self._spellings.get(self._spelling(name))
 
     def resolve(self, name: str, row: Row, column: str | int) -> str | None:
-        """The name that `row` refers to. None if it is not defined, which is reported."""
-        if found := self.find(name):
-            return found
+        """Return the name that `row` refers to. If it is not defined, report that and return None."""
+        if defined := self.find(name):
+            return defined
         if self.admits_new or self.table is None:
             self._spellings[self._spelling(name)] = name
             self.admitted.append(name)
@@ -62,9 +66,11 @@ class Names:
         meant = self.unknown[name]
         message = _("{name} is not in the {sheet} sheet.", name=quoted(name), sheet=sheet)
         remedy = _("Correct the name, or add it to {sheet}.", sheet=sheet)
+        suggestion = ""
         if meant:
             remedy = f"{_('Did you mean {name}?', name=meant)} {remedy}"
-        row.error(column, message, remedy, suggestion=meant and self._corrected(row, column))
+            suggestion = self._corrected(row, column)
+        row.error(column, message, remedy, suggestion=suggestion)
         return None
 
     def _corrected(self, row: Row, column: str | int) -> str:

@@ -16,6 +16,8 @@ _MOST_ANSWERS = 3
 
 
 class PlantClues(NamedTuple):
+    """What the plant's sheets say that helps to recognise the orders' columns."""
+
     has_rates: bool = False  # the specs give hours per unit, so the orders need no column of material
     has_speeds: bool = False
     machines: Collection[str] = ()
@@ -34,10 +36,12 @@ def complete(table: Table, clues: PlantClues) -> None:
     }
     for field, names in (("spec", clues.specs), ("machine", clues.machines)):
         if header.columns.keys().isdisjoint(("spec", "machine")) and field not in chosen:
-            found = [at for at, cells in unused.items() if _mostly([identifier(cell) in names for cell in cells])]
-            if len(found) == 1:
-                header.assign(field, found[0], None)
-                del unused[found[0]]
+            matching = [
+                position for position, cells in unused.items() if _mostly([identifier(cell) in names for cell in cells])
+            ]
+            if len(matching) == 1:
+                header.assign(field, matching[0], None)
+                del unused[matching[0]]
     if clues.has_speeds and header.missing(table.role) == [("material", "hours", "quantity")]:
         _ask_for_size(table, [position for position, cells in unused.items() if _are_amounts(cells)])
 
@@ -51,7 +55,10 @@ def _are_amounts(cells: list[Cell]) -> bool:
 
 
 def _ask_for_size(table: Table, positions: list[int]) -> None:
-    """The rest is read as if the first were meant, so that all questions come at once."""
+    """Ask which of these columns, divided by a machine's speed, gives the hours.
+
+    The rest is read as if the first were meant, so that all questions come at once.
+    """
     if not 0 < len(positions) <= _MOST_ANSWERS:
         return
     table.header.assign("hours", positions[0], None)

@@ -12,8 +12,8 @@ from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.tables.titles import Standing, meaning
 from planner.reading.text import key, plain, quoted, shown
 
-_WHOLE = "whole"
-_REST = "rest"
+_FOR_ORDER = "whole"
+_FOR_REST = "rest"
 _SAME_RATE = 0.02  # hours are rounded
 
 
@@ -26,9 +26,8 @@ def find_percent_done(table: Table) -> None:
         cells = [cell for cell in table.cells([position]) if not values.is_blank(cell)]
         figures = [figure for cell in cells if (figure := _percent_figure(cell)) is not None]
         has_sign = any(map(_has_percent_sign, cells))
-        if 2 * len(figures) <= len(cells) or not (
-            has_sign or re.search("%|percent|pct|率|度", plain(title).casefold())
-        ):
+        is_percentage = has_sign or re.search("%|percent|pct|率|度", plain(title).casefold())
+        if 2 * len(figures) <= len(cells) or not is_percentage:
             continue
         side["percent"] = position
         if max(figures) == 1 and set(figures) <= {0, 1} and not has_sign:
@@ -69,11 +68,13 @@ def settle(table: Table) -> None:
     header = table.header
     side = header.side_columns
     source = side.get("open") or side.get("done") or side.get("percent")
-    partial = [row for row in table.rows if (open_share(row) or 1) < 1] if source else []
-    if not source or not partial:
+    if not source:
+        return
+    partial = [row for row in table.rows if (open_share(row) or 1) < 1]
+    if not partial:
         return
     fields = [field for field in ("material", "quantity", "hours") if field in table.columns]
-    header.for_whole_order = {field for field in fields if _is_for_whole_order(table, field, partial[0])}
+    header.for_whole_order = {field for field in fields if _covers_entire_order(table, field, partial[0])}
     if header.for_whole_order:
         message = _(
             "By {title}, a part of {orders} is made, so only the rest is planned.",
@@ -83,43 +84,45 @@ def settle(table: Table) -> None:
         partial[0].warn(source, message)
 
 
-def _is_for_whole_order(table: Table, field: str, example: Row) -> bool:
+def _covers_entire_order(table: Table, field: str, example: Row) -> bool:
+    """Return whether a field is given for the entire order, and not for what is left. Ask if nothing tells."""
     side = table.header.side_columns
     position = side.get("pieces", 0) if field in table.header.per_piece else table.columns[field]
     title = column_title(table, position)
-    standing = found.standing if (found := meaning(title)) else Standing.PLAIN
+    meant = meaning(title)
+    standing = meant.standing if meant else Standing.PLAIN
     if position == side.get("open") or standing is Standing.CURRENT:
         return False
     topic = f"part-made-{field}"
     if topic in table.hints.answers:
-        return table.hints.answers[topic] == _WHOLE
+        return table.hints.answers[topic] == _FOR_ORDER
     if position == side.get("ordered"):
         if "material" not in table.hints.columns:  # a planner who picks this column may mean it as it stands
             return True
     elif reading := _by_rates(table, position):
-        return reading == _WHOLE
+        return reading == _FOR_ORDER
     elif standing is Standing.PLANNED or "open" not in side:
         return True
     source = column_title(table, side.get("open") or side["done"])
     facts = {"order": example.name, "title": quoted(title), "source": quoted(source)}
     message = _("By {source}, a part of {order} is made. Is {title} for the whole order, or for what is left?", **facts)
-    choices = {_WHOLE: _("For the whole order"), _REST: _("For what is left")}
-    return example.ask(position, topic, message, choices) == _WHOLE
+    choices = {_FOR_ORDER: _("For the whole order"), _FOR_REST: _("For what is left")}
+    return example.ask(position, topic, message, choices) == _FOR_ORDER
 
 
 def _by_rates(table: Table, position: int) -> str | None:
     """Return the only reading under which the orders of a spec all take the same for each unit, if there is one."""
-    rates: dict[str, dict[str, list[float]]] = {_WHOLE: defaultdict(list), _REST: defaultdict(list)}
+    rates: dict[str, dict[str, list[float]]] = {_FOR_ORDER: defaultdict(list), _FOR_REST: defaultdict(list)}
     for row in table.rows:
         value = values.plain_number(row.cells.get(position))
         ordered = values.plain_number(row.cells.get(table.header.side_columns.get("ordered", 0)))
         if value and ordered:
             spec = shown(row.cells.get(table.columns.get("spec", 0)))
-            rates[_WHOLE][spec].append(value / ordered)
-            rates[_REST][spec].append(value / ordered / (open_share(row) or 1))
+            rates[_FOR_ORDER][spec].append(value / ordered)
+            rates[_FOR_REST][spec].append(value / ordered / (open_share(row) or 1))
     even = [
         reading
         for reading, by_spec in rates.items()
-        if all(math.isclose(min(each), max(each), rel_tol=_SAME_RATE) for each in by_spec.values())
+        if all(math.isclose(min(spec_rates), max(spec_rates), rel_tol=_SAME_RATE) for spec_rates in by_spec.values())
     ]
     return even[0] if len(even) == 1 else None

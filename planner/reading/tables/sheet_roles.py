@@ -13,22 +13,17 @@ from planner.reading.hints import EVERY_SHEET, IGNORE, Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Sheet
 from planner.reading.tables import time_columns
-from planner.reading.tables.headers import find_header, top_rows
+from planner.reading.tables.headers import Header, find_header, top_rows
 from planner.reading.tables.marks import MARKS, mark
 from planner.reading.tables.table import Findings, question
 from planner.reading.text import key, quoted, shown
 
 _OURS = {key(name) for name in vocabulary.OUR_OTHER_SHEETS.split(",")}
-
-
 _VAGUE_CHANGEOVERS = {key(name) for name in vocabulary.VAGUE_CHANGEOVER_SHEETS.split(",")}
 _MOST_ANSWERS = 3
-_OFTEN_OTHER = (
-    layout.ABSENCES,
-    layout.PROGRESS,
-    layout.TOOLS,
-    layout.RATES,
-)  # plants have sheets of their own so named
+# Plants have unrelated sheets with the names of these tables.
+_OFTEN_OTHER = (layout.ABSENCES, layout.PROGRESS, layout.TOOLS, layout.RATES)
+_VAGUE_NAME_TITLES = ("name", "名前")  # they need not mean people
 _PAST_OR_RESULT = re.compile(
     "old|archive|backup|copy|last|prev|histor|closed|complete|cancel|done|shipped|delivered|plan|result|"
     "旧|前|控|過去|履歴|完了|取消|済|コピー|実績|計画"
@@ -37,7 +32,10 @@ _MACHINE_WORD = re.compile("machine|workcent|resource|equipment|press|設備|号
 
 
 def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> dict[Layout, list[Sheet]]:
-    """Where several workbooks have a table, the first one wins. A sheet that goes unused is asked about, or told of."""
+    """Return the sheets that hold each table. Where several workbooks have a table, the first one wins.
+
+    A sheet that goes unused is asked about, or told of.
+    """
     chosen: dict[Layout, list[Sheet]] = {}
     unused = []
     for index, workbook in enumerate(workbooks):
@@ -46,25 +44,28 @@ def assign(workbooks: list[list[Sheet]], hints: Hints, findings: Findings) -> di
         rest = [sheet for sheet in filled if [sheet] not in found.values()]
         if index == 0 and hints.sheet not in (None, EVERY_SHEET):
             _take_named(workbook, hints.sheet or "", found, findings)
-        elif layout.ORDERS not in chosen and (books := found.get(layout.ORDERS, []) + rest):
-            found[layout.ORDERS] = _order_sheets(books, layout.ORDERS in found, hints, findings)
+        elif layout.ORDERS not in chosen:
+            books = found.get(layout.ORDERS, []) + rest
+            if books:
+                found[layout.ORDERS] = _order_sheets(books, layout.ORDERS in found, hints, findings)
         for sheet in rest:
             if sheet not in found.get(layout.ORDERS, ()):
                 _ask_about_unused(sheet, [role for role in layout.LAYOUTS[1:] if role not in found], hints, findings)
         _check_repeated(found, chosen, workbooks[0], findings)
-        unused += [sheet for sheet in filled if not any(sheet in own for own in found.values())]
-        for role, own in found.items():
+        unused += [sheet for sheet in filled if not any(sheet in sheets for sheets in found.values())]
+        for role, sheets in found.items():
             # An export's own sheet named Materials must not hide the plant's.
             if (
                 role is not layout.ORDERS
                 and role in chosen
                 and _lacks_columns(chosen[role][0], role)
-                and not _lacks_columns(own[0], role)
+                and not _lacks_columns(sheets[0], role)
             ):
                 unused += chosen.pop(role)
         chosen = found | chosen
     for sheet in unused:
-        findings.warnings.append(Fault(*_why_unused(sheet, chosen), sheet.file, sheet.name))
+        message, remedy = _why_unused(sheet, chosen)
+        findings.warnings.append(Fault(message, remedy, sheet.file, sheet.name))
     return chosen
 
 
@@ -76,7 +77,7 @@ def _is_a_result(sheet: Sheet, found: Mapping[Layout, list[Sheet]]) -> bool:
 
 
 def _ask_about_unused(sheet: Sheet, absent: list[Layout], hints: Hints, findings: Findings) -> None:
-    """A sheet whose name or columns come close to a table that its workbook lacks is not passed over in silence."""
+    """Ask about an unused sheet whose name or columns come close to a table that its workbook lacks."""
     topic = f"sheet:{sheet.name}"
     if sheet.hidden or topic in hints.answers or not _lacks_columns(sheet, layout.ORDERS):
         return
@@ -97,6 +98,7 @@ def _ask_about_unused(sheet: Sheet, absent: list[Layout], hints: Hints, findings
 
 
 def _may_hold(sheet: Sheet, role: Layout) -> bool:
+    """Return whether a sheet's name and columns come close to those of a table."""
     if layout.SHEET_NAMES.nearest(sheet.name, [role.name], likeness=0.85):
         return True
     header = find_header(sheet, role)
@@ -107,7 +109,12 @@ def _may_hold(sheet: Sheet, role: Layout) -> bool:
         return True
     if role is layout.HOLIDAYS:
         return fits and key(header.titles.get(header.columns.get("date", 0), "")) in clues.DAY_OFF
-    return fits and role is layout.ABSENCES and key(header.titles[header.columns["operator"]]) not in ("name", "名前")
+    return fits and role is layout.ABSENCES and _is_of_people(header)
+
+
+def _is_of_people(header: Header) -> bool:
+    """Return whether a header has a column of operators whose title says more than Name."""
+    return "operator" in header.columns and key(header.titles[header.columns["operator"]]) not in _VAGUE_NAME_TITLES
 
 
 def _check_repeated(
@@ -116,7 +123,11 @@ def _check_repeated(
     orders_file: list[Sheet],
     findings: Findings,
 ) -> None:
-    """The orders' file outranks the plant's. Between two files of the plant, nothing says which holds."""
+    """Report the tables that an earlier file has too.
+
+    The orders' file outranks the plant's, so that is a warning. Between two files of the plant, nothing says which
+    holds, so that is an error.
+    """
     for role in found.keys() & chosen.keys() - {layout.ORDERS}:
         first = chosen[role][0]
         later = found[role][0]
@@ -137,12 +148,13 @@ def _columns_needed(table: str) -> str:
 def _lacks_columns(sheet: Sheet, role: Layout) -> bool:
     if role is layout.SPECS:  # names alone are enough only in a sheet that is known to be ours
         return not {"spec", "capacity"} <= find_header(sheet, role).columns.keys()
-    return role not in (layout.SETTINGS, layout.HOLIDAYS, layout.CHANGEOVERS, layout.OPERATORS) and bool(
-        find_header(sheet, role).missing(role)
-    )
+    if role in (layout.SETTINGS, layout.HOLIDAYS, layout.CHANGEOVERS, layout.OPERATORS):
+        return False
+    return bool(find_header(sheet, role).missing(role))
 
 
 def _why_unused(sheet: Sheet, chosen: dict[Layout, list[Sheet]]) -> tuple[str, str]:
+    """Return the message and the remedy for a sheet that was not used."""
     absent = [role.name for role in layout.LAYOUTS if role not in chosen]
     message = _("This sheet was not used.")
     match = layout.SHEET_NAMES.match(sheet.name)
@@ -151,17 +163,19 @@ def _why_unused(sheet: Sheet, chosen: dict[Layout, list[Sheet]]) -> tuple[str, s
     if match and match.name == layout.SETTINGS.name and _is_of_a_report(sheet):
         return f"{message} {_('It looks like the parameters of a report.')}", ""
     if not _lacks_columns(sheet, layout.ORDERS):
-        return f"{message} {_('It holds orders too.')}", _(
-            "To plan them all, choose every sheet under Data → Import (--sheet '*')."
-        )
+        remedy = _("To plan them all, choose every sheet under Data → Import (--sheet '*').")
+        return f"{message} {_('It holds orders too.')}", remedy
     if match and match.name in absent:
         return message, _columns_needed(match.name)
     return message, ""
 
 
 def _is_of_a_report(sheet: Sheet) -> bool:
-    """A report's start date is no plan's, and nor is the operator who ran it."""
-    rows = [[cells[at] for at in sorted(cells)] for cells in sheet.rows.values() if len(cells) > 1]
+    """Return whether a sheet of settings holds only the parameters of a report.
+
+    A report's start date is no plan's, and nor is the operator who ran it.
+    """
+    rows = [[cells[position] for position in sorted(cells)] for cells in sheet.rows.values() if len(cells) > 1]
     named = [
         (layout.SETTING_NAMES.match(shown(row[0])), row)
         for row in rows
@@ -170,48 +184,20 @@ def _is_of_a_report(sheet: Sheet) -> bool:
     ours = [
         match for match, row in named if match and match.name != "start" and values.plain_number(row[1]) is not None
     ]
-    return (
-        not ours
-        and sum(match is None for match, _row in named) > 0
-        and not any(match and match.name == "due_time" for match, _row in named)
-    )
+    has_unknown = any(match is None for match, _row in named)
+    has_due_time = any(match and match.name == "due_time" for match, _row in named)
+    return not ours and has_unknown and not has_due_time
 
 
 def known_sheets(workbook: list[Sheet], hints: Hints | None = None) -> dict[Layout, Sheet]:
-    """The tables that go by their sheets' names, and those of the plant that their headers give away."""
-    named = [(match, sheet) for sheet in workbook if sheet.rows and (match := layout.SHEET_NAMES.match(sheet.name))]
+    """Return the tables that go by their sheets' names, and those of the plant that their headers give away."""
     answers = hints.answers if hints else {}
     found = {
         role: sheet for sheet in workbook for role in layout.LAYOUTS if answers.get(f"sheet:{sheet.name}") == role.name
     }
     found = {role: sheet for role, sheet in found.items() if sheet.rows}
-    for match, sheet in sorted(named, key=lambda pair: (pair[1].hidden, pair[0].rank)):
-        role = next(role for role in layout.LAYOUTS if role.name == match.name)
-        if role in _OFTEN_OTHER and not _has_columns(sheet, role):
-            continue
-        if key(sheet.name) in _VAGUE_CHANGEOVERS and not _holds_changeovers(sheet):
-            continue
-        if role is layout.OPERATORS and not _lists_operators(sheet):
-            continue
-        if (
-            role is layout.HOLIDAYS
-            and re.search("calendar|カレンダ", sheet.name, re.IGNORECASE)
-            and not _has_days_off(sheet)
-        ):
-            continue
-        # A list of orders may be named after anything, such as the machine or material that it is for.
-        if role is layout.ORDERS or find_header(sheet, layout.ORDERS).missing(layout.ORDERS):
-            found.setdefault(role, sheet)
-    for sheet in workbook:
-        if sheet.rows and not sheet.hidden and sheet not in found.values() and key(sheet.name) not in _OURS:
-            for role in (layout.SPECS, layout.DOWNTIME, layout.SHIFTS, layout.MACHINES, layout.SETTINGS):
-                header = find_header(sheet, role)
-                telling = len(header.columns) >= max(2, len(header.titles) - 1) and not _lacks_columns(sheet, role)
-                telling = telling and not header.missing(role)
-                if telling and role not in found and sheet not in found.values():
-                    found[role] = sheet
-            if layout.OPERATORS not in found and sheet not in found.values() and _is_skill_chart(sheet):
-                found[layout.OPERATORS] = sheet
+    _add_by_name(workbook, found)
+    _add_by_header(workbook, found)
     others = [sheet for sheet in workbook if sheet.rows and not sheet.hidden and sheet not in found.values()]
     lists = [sheet for sheet in others if _lists_machines(sheet)] if layout.MACHINES not in found else []
     if lists and any(_names_machines(sheet) for sheet in workbook if sheet.rows and key(sheet.name) not in _OURS):
@@ -222,23 +208,64 @@ def known_sheets(workbook: list[Sheet], hints: Hints | None = None) -> dict[Layo
     return found
 
 
+def _add_by_name(workbook: list[Sheet], found: dict[Layout, Sheet]) -> None:
+    """Add to `found` the tables that their sheets' names give away. Visible sheets and surer names come first."""
+    named = [(match, sheet) for sheet in workbook if sheet.rows and (match := layout.SHEET_NAMES.match(sheet.name))]
+    for match, sheet in sorted(named, key=lambda pair: (pair[1].hidden, pair[0].rank)):
+        role = next(role for role in layout.LAYOUTS if role.name == match.name)
+        if _fits_its_name(sheet, role):
+            found.setdefault(role, sheet)
+
+
+def _fits_its_name(sheet: Sheet, role: Layout) -> bool:
+    """Return whether a sheet that is named like a table may hold that table, going by its content."""
+    if role in _OFTEN_OTHER and not _has_columns(sheet, role):
+        return False
+    if key(sheet.name) in _VAGUE_CHANGEOVERS and not _holds_changeovers(sheet):
+        return False
+    if role is layout.OPERATORS and not _lists_operators(sheet):
+        return False
+    is_calendar = role is layout.HOLIDAYS and re.search("calendar|カレンダ", sheet.name, re.IGNORECASE)
+    if is_calendar and not _has_days_off(sheet):
+        return False
+    # A list of orders may be named after anything, such as the machine or material that it is for.
+    return role is layout.ORDERS or _lacks_columns(sheet, layout.ORDERS)
+
+
+def _add_by_header(workbook: list[Sheet], found: dict[Layout, Sheet]) -> None:
+    """Add to `found` the plant's tables that the headers of the remaining visible sheets give away."""
+    for sheet in workbook:
+        if not sheet.rows or sheet.hidden or sheet in found.values() or key(sheet.name) in _OURS:
+            continue
+        for role in (layout.SPECS, layout.DOWNTIME, layout.SHIFTS, layout.MACHINES, layout.SETTINGS):
+            header = find_header(sheet, role)
+            knows_most_titles = len(header.columns) >= max(2, len(header.titles) - 1)
+            is_telling = knows_most_titles and not _lacks_columns(sheet, role) and not header.missing(role)
+            if is_telling and role not in found and sheet not in found.values():
+                found[role] = sheet
+        if layout.OPERATORS not in found and sheet not in found.values() and _is_skill_chart(sheet):
+            found[layout.OPERATORS] = sheet
+
+
 def _has_columns(sheet: Sheet, role: Layout) -> bool:
+    """Return whether a sheet has a table's required columns. For absences, an operator and a day are enough."""
     header = find_header(sheet, role)
     lists_days = role is layout.ABSENCES and "operator" in header.columns and time_columns.day_column(header)
     return bool(lists_days) or not header.missing(role)
 
 
 def _holds_changeovers(sheet: Sheet) -> bool:
-    """Return whether it has the columns from and to, or the same names along its top and down its side."""
+    """Return whether a sheet has the columns from and to, or the same names along its top and down its side."""
     if {"from", "to"} <= find_header(sheet, layout.CHANGEOVERS).columns.keys():
         return True
-    rows = [[shown(cells[at]) for at in sorted(cells)] for cells in map(sheet.rows.__getitem__, top_rows(sheet))]
+    top = [sheet.rows[number] for number in top_rows(sheet)]
+    rows = [[shown(cells[position]) for position in sorted(cells)] for cells in top]
     side = {row[0] for row in rows if values.plain_number(row[0]) is None}
     return any(len(side.intersection(row[1:])) > 1 for row in rows)
 
 
 def _lists_machines(sheet: Sheet) -> bool:
-    """Return whether it is named like Machine info, and has one row for each machine."""
+    """Return whether a sheet is named like Machine info, and has one row for each machine."""
     if key(sheet.name) in _OURS or not _MACHINE_WORD.search(key(sheet.name)):
         return False
     header = find_header(sheet, layout.MACHINES)
@@ -249,11 +276,15 @@ def _lists_machines(sheet: Sheet) -> bool:
 
 
 def _names_machines(sheet: Sheet) -> bool:
+    """Return whether a sheet holds orders that name their machines."""
     return {"order", "machine"} <= find_header(sheet, layout.ORDERS).columns.keys()
 
 
 def _lists_operators(sheet: Sheet) -> bool:
-    """A sheet named Staff may be a list of telephone numbers, so all but our own name need skills or shifts."""
+    """Return whether a sheet that is named like the operators' holds them.
+
+    A sheet named Staff may be a list of telephone numbers, so all but our own name need skills or shifts.
+    """
     columns = find_header(sheet, layout.OPERATORS).columns
     if sheet.name in (layout.OPERATORS.name, vocabulary.IN_JAPANESE[layout.OPERATORS.name]) and "operator" in columns:
         return True
@@ -264,11 +295,7 @@ def _is_skill_chart(sheet: Sheet) -> bool:
     if len(sheet.rows) > limits.MOST_STAFF:
         return False
     header = find_header(sheet, layout.OPERATORS)
-    is_of_people = "operator" in header.columns and key(header.titles[header.columns["operator"]]) not in (
-        "name",
-        "名前",
-    )
-    return is_of_people and _share_of_marks(sheet) > 0.25 and _lacks_columns(sheet, layout.ORDERS)
+    return _is_of_people(header) and _share_of_marks(sheet) > 0.25 and _lacks_columns(sheet, layout.ORDERS)
 
 
 def _share_of_marks(sheet: Sheet) -> float:
@@ -278,28 +305,37 @@ def _share_of_marks(sheet: Sheet) -> float:
 
 
 def _has_days_off(sheet: Sheet) -> bool:
-    """A sheet named Calendar may be a picture of the month, or a list of meetings."""
+    """Return whether a sheet has dates, and words for days off or working days.
+
+    A sheet named Calendar may be a picture of the month, or a list of meetings.
+    """
     words = {key(cell) for cells in sheet.rows.values() for cell in cells.values() if isinstance(cell, str)}
     flags = {re.sub("flag$|フラグ$|区分$", "", word) for word in words}
-    return not find_header(sheet, layout.HOLIDAYS).missing(layout.HOLIDAYS) and not flags.isdisjoint(
-        clues.DAY_OFF | clues.WORKING_DAY
-    )
+    has_dates = not find_header(sheet, layout.HOLIDAYS).missing(layout.HOLIDAYS)
+    return has_dates and not flags.isdisjoint(clues.DAY_OFF | clues.WORKING_DAY)
 
 
 def _take_named(workbook: list[Sheet], name: str, found: dict[Layout, list[Sheet]], findings: Findings) -> None:
+    """Take the sheet with this name for the orders, and for nothing else. Report it if there is none."""
     sheets = [sheet for sheet in workbook if sheet.rows]
-    sheet = next((each for same in (str, key) for each in sheets if same(each.name) == same(name)), None)
-    if sheet is None:
-        remedy = _("Choose one of {names}.", names=listing([each.name for each in sheets]))
+    exact = [sheet for sheet in sheets if sheet.name == name]
+    matches = exact or [sheet for sheet in sheets if key(sheet.name) == key(name)]
+    if not matches:
+        remedy = _("Choose one of {names}.", names=listing([sheet.name for sheet in sheets]))
         findings.errors.append(Fault(_("There is no sheet named {name}.", name=quoted(name)), remedy, workbook[0].file))
         return
-    for role in [role for role, own in found.items() if sheet in own]:
+    named = matches[0]
+    former_roles = [role for role in found if named in found[role]]
+    for role in former_roles:
         del found[role]
-    found[layout.ORDERS] = [sheet]
+    found[layout.ORDERS] = [named]
 
 
 def _order_sheets(sheets: list[Sheet], is_named: bool, hints: Hints, findings: Findings) -> list[Sheet]:
-    """If `is_named`, the first is named like a sheet of orders."""
+    """Return the sheets to read the orders from, and ask if several may be meant.
+
+    If `is_named`, the first is named like a sheet of orders.
+    """
     if sheets[0].is_ours and is_named:
         return sheets[:1]
     missing = {sheet: len(find_header(sheet, layout.ORDERS, hints).missing(layout.ORDERS)) for sheet in sheets}

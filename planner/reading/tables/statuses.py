@@ -17,35 +17,39 @@ def word_of(text: str) -> str:
 
 
 def _codes(text: str) -> set[str]:
+    """Return the codes in a status such as "REL TECO", and none for any other text."""
     return set(text.split()) if re.fullmatch(r"([A-Z]{3,4} +)+[A-Z]{3,4}", text) and "NOT" not in text else set()
 
 
 def is_cancelled(text: str) -> bool:
+    """Return whether a status says that the order is cancelled."""
     word = word_of(text)
-    return re.sub("^(受注|注文|order)|済$", "", word) in clues.CANCELLED or word.startswith(
-        ("cancelledby", "canceledby")
-    )
+    stem = re.sub("^(受注|注文|order)|済$", "", word)
+    return stem in clues.CANCELLED or word.startswith(("cancelledby", "canceledby"))
 
 
 def is_complete(text: str) -> bool:
+    """Return whether a status says that the order is complete."""
     word = word_of(text)
     is_named = word in clues.COMPLETE or (word.removesuffix("済") in clues.COMPLETE and word not in clues.OPEN)
     return is_named or not _codes(text).isdisjoint(_CLOSING_CODES)
 
 
 def is_held(text: str) -> bool:
+    """Return whether a status says that the order is on hold."""
     return word_of(text).removesuffix("中") in clues.HELD
 
 
 def is_withheld(text: str) -> bool:
-    """Return whether such an order is not to be made now, but may be later."""
+    """Return whether an order with this status is not to be made now, but may be later."""
     return is_held(text) or re.sub("[中済]$", "", word_of(text)) in clues.NOT_ORDERED
 
 
 def is_closed(text: str) -> bool:
-    """Return whether such an order needs no planning, for whatever reason."""
+    """Return whether an order with this status needs no planning, for whatever reason."""
     return is_cancelled(text) or is_complete(text) or is_withheld(text)
 
 
 def is_open(text: str) -> bool:
+    """Return whether a status is known to say that the order is still to be made."""
     return not is_closed(text) and (word_of(text) in clues.OPEN or not _codes(text).isdisjoint(("REL", "CRTD")))

@@ -72,6 +72,8 @@ class Reason(NamedTuple):
 
 
 class Table:
+    """A table's header, its rows of data, and the rows that are left out."""
+
     def __init__(self, sheet: Sheet, role: Layout, header: Header, hints: Hints, findings: Findings) -> None:
         self.sheet = sheet
         self.role = role
@@ -88,14 +90,15 @@ class Table:
 
     @property
     def complete(self) -> bool:
+        """Return whether the table has all its required columns."""
         return not self.header.missing(self.role)
 
     def dialect(self, position: int, unit: str | None = None) -> Dialect:
-        """`unit` is that of one row, where the column has several."""
+        """Return how a column writes numbers and dates. `unit` is that of one row, where the column has several."""
         if (position, unit) not in self._dialects:
-            candidates = [own for name, own in self.columns.items() if name not in _NAME_COLUMNS]
+            candidates = [column for name, column in self.columns.items() if name not in _NAME_COLUMNS]
             named = (*self.columns.items(), *self.header.side_columns.items())
-            name = next((name for name, at in named if at == position), "")
+            name = next((name for name, column in named if column == position), "")
             self._dialects[position, unit] = Dialect(
                 self.sheet,
                 self.hints,
@@ -117,12 +120,13 @@ class Table:
     def units_of(self, field: str) -> list[str]:
         """Return all the units that a column's title, notes, formats and neighbours give it."""
         beside = set(map(shown, self.cells([self.header.side_columns.get(f"{field}_unit", 0)])))
-        found = {self.header.units.get(field), *map(layout.unit_named, beside)}
+        units = {self.header.units.get(field), *map(layout.unit_named, beside)}
         if field not in self.hints.units:
-            found |= {cell.unit for cell in self.cells([self.columns.get(field, 0)]) if isinstance(cell, Measured)}
-        return sorted(unit for unit in found if unit and unit not in ("?", "%"))
+            units |= {cell.unit for cell in self.cells([self.columns.get(field, 0)]) if isinstance(cell, Measured)}
+        return sorted(unit for unit in units if unit and unit not in ("?", "%"))
 
     def tell_of_zones(self) -> None:
+        """Warn of each column whose times were converted to the plant's time zone."""
         for (position, _unit), dialect in self._dialects.items():
             if dialect.converted_to is not None:
                 message = _(
@@ -133,11 +137,14 @@ class Table:
                 self.top.warn(position, message, _("Choose another under Data → Import (--utc-offset)."))
 
     def cells(self, positions: list[int]) -> Iterator[Cell]:
+        """Yield the filled cells of these columns, row by row."""
         return (row.cells[position] for row in self.rows for position in positions if position in row.cells)
 
 
 @dataclass(slots=True)
 class Row:
+    """A row of a table, which reads its cells and reports faults at their addresses."""
+
     table: Table
     number: int
     cells: dict[int, Cell]  # by the table's columns
@@ -146,17 +153,18 @@ class Row:
 
     @property
     def name(self) -> str:
-        """Of an order, with its line where the table needs that."""
+        """Return the name of the row's order, with its line where the table needs that."""
         name = identifier(self.cells.get(self.table.columns.get("order", 0)))
-        lines = (self.cells.get(self.table.header.side_columns.get(own, 0)) for own in ("line", "subline"))
+        lines = (self.cells.get(self.table.header.side_columns.get(side, 0)) for side in ("line", "subline"))
         return "-".join([name, *(identifier(line) for line in lines if not values.is_blank(line))])
 
     @property
     def struck_columns(self) -> set[int]:
         struck = self.sheet.struck.get(self.number)
-        return {at for at in self.cells if self._origin(at) in struck} if struck else set()
+        return {position for position in self.cells if self._origin(position) in struck} if struck else set()
 
     def has(self, column: str | int) -> bool:
+        """Return whether the row has a value in a column, which is given by its field or its position."""
         cell = self.cells.get(self._position(column))
         if column in _NAME_COLUMNS:
             return cell is not None and not (type(cell) is str and cell in values.DASHES)
@@ -177,6 +185,7 @@ class Row:
         return True
 
     def _parsed(self, position: int, parse: Callable[..., T], *arguments: Any) -> T | None:
+        """Return a cell as `parse` reads it. If that raises a question, report it and return None."""
         try:
             return parse(self.cells[position], *arguments)
         except values.OpenQuestionError as error:
@@ -186,12 +195,12 @@ class Row:
     def optional(
         self, column: str | int, parse: Callable[..., T], *arguments: Any, unit: str | None = None
     ) -> T | None:
-        """The cell's value. None if it is blank, or faulty, which is then reported."""
+        """Return a cell as `parse` reads it. Return None if it is blank, or faulty, which is then reported."""
         if not self.has(column):
             return None
         position = self._position(column)
         cell = self.cells[position]
-        dialect = self.table.dialect(position, unit or self._own_unit(column))
+        dialect = self.table.dialect(position, unit or self._unit_in_row(column))
         try:
             values.require_readable(cell)
             return self._parsed(position, parse, dialect, *arguments)
@@ -200,6 +209,7 @@ class Row:
             return None
 
     def required(self, column: str | int, parse: Callable[..., T], *arguments: Any) -> T | None:
+        """Return a cell as `parse` reads it. If it is blank or faulty, report that and return None."""
         if not self.has(column):
             name = layout.spoken(column, self.table.role.name) if isinstance(column, str) else None
             title = name or quoted(column_title(self.table, self._position(column)))
@@ -207,27 +217,33 @@ class Row:
         return self.optional(column, parse, *arguments)
 
     def error(self, column: str | int, message: str, remedy: str = "", suggestion: str = "") -> None:
+        """Report an error in one of the row's cells."""
         self.report(column, Fault(message, remedy, suggestion=suggestion))
 
     def report(self, column: str | int, fault: Fault) -> None:
+        """Report a fault as an error in one of the row's cells."""
         self.table.findings.errors.append(self.placed(column, fault))
 
     def ask(self, column: str | int, topic: str, message: str, choices: Mapping[str, str], remedy: str = "") -> str:
         """Return the answer on a topic. Until there is one, report the question, and go on with the first choice."""
-        if (answer := self.table.hints.answers.get(topic)) in choices:
+        answer = self.table.hints.answers.get(topic)
+        if answer in choices:
             return answer or ""
         self.table.findings.ask(self.placed(column, question(topic, message, choices, remedy)))
         return next(iter(choices))
 
     def warn(self, column: str | int, message: str, remedy: str = "") -> None:
+        """Report a warning about one of the row's cells."""
         self.table.findings.warnings.append(self.placed(column, Fault(message, remedy)))
 
     def placed(self, column: str | int, fault: Fault) -> Fault:
+        """Return a fault with the file, sheet and address of one of the row's cells."""
         cell = address(max(1, self.number), self._origin(self._position(column) or 1))
         return dataclasses.replace(fault, file=self.sheet.file, sheet=self.sheet.name, cell=cell)
 
-    def _own_unit(self, column: str | int) -> str | None:
-        position = self.table.header.side_columns and self.table.header.side_columns.get(f"{column}_unit")
+    def _unit_in_row(self, column: str | int) -> str | None:
+        """Return the unit that the row gives for a field in a column of units. One of the wrong kind is reported."""
+        position = self.table.header.side_columns.get(f"{column}_unit")
         if not position or not self.has(position):
             return None
         unit = layout.unit_named(shown(self.cells[position]))
@@ -242,6 +258,7 @@ class Row:
         return unit
 
     def _origin(self, position: int) -> int:
+        """Return where one of the table's columns stands in the sheet, for this row."""
         return self.origins.get(position, position) if self.origins else position
 
     def _position(self, column: str | int) -> int:
@@ -249,15 +266,18 @@ class Row:
 
 
 def column_title(table: Table, position: int) -> str:
+    """Return a column's title, or a name by its letter if it has none."""
     return table.header.titles.get(position) or _("Column {letter}", letter=letter(position))
 
 
 def nearest(name: str, candidates: Iterable[str]) -> str:
+    """Return the candidate that is spelt most like a name, or an empty text if none comes close."""
     keyed = {key(candidate): candidate for candidate in candidates}
-    return next((keyed[each] for each in difflib.get_close_matches(key(name[:100]), keyed, n=1)), "")
+    matches = difflib.get_close_matches(key(name[:100]), keyed, n=1)
+    return keyed[matches[0]] if matches else ""
 
 
 def suggestion(name: str, candidates: Iterable[str]) -> str:
-    """A question that offers the nearest candidate, followed by a space; or nothing."""
-    found = nearest(name, candidates)
-    return found and _("Did you mean {name}?", name=found) + " "
+    """Return a question that offers the nearest candidate, followed by a space; or an empty text."""
+    meant = nearest(name, candidates)
+    return _("Did you mean {name}?", name=meant) + " " if meant else ""

@@ -17,16 +17,23 @@ def day_column(header: Header) -> int | None:
 def pair(table: Table) -> None:
     """Let each field's column be that of its date. Its time of day becomes a side column, such as "from_time"."""
     header = table.header
-    dated = [at for at in header.titles if at not in table.columns.values() and _holds(table, at, "dates")]
+    dated = [
+        position
+        for position in header.titles
+        if position not in table.columns.values() and _holds(table, position, "dates")
+    ]
     day = day_column(header) or (dated[0] if len(dated) == 1 else None)
-    for field in filter(table.columns.__contains__, _MOMENTS):
-        rivals = [at for at, name in (header.rivals | header.twins).items() if name == field]
+    for field in _MOMENTS:
+        if field not in table.columns:
+            continue
+        rivals = [position for position, name in (header.rivals | header.twins).items() if name == field]
         positions = [table.columns[field], *rivals]
         beside = table.columns[field] + 1
         if key(header.titles.get(beside, "")) in {"", *clues.VAGUE_TIME}:
             positions.append(beside)
-        times = [at for at in positions if _holds(table, at, "times")]
-        day = next((at for at in positions if _holds(table, at, "dates")), day)  # an end without a date has its start's
+        times = [position for position in positions if _holds(table, position, "times")]
+        # An end without a date has its start's.
+        day = next((position for position in positions if _holds(table, position, "dates")), day)
         if times and day:
             table.columns[field] = day
             header.side_columns[f"{field}_time"] = times[0]
@@ -34,6 +41,7 @@ def pair(table: Table) -> None:
 
 
 def _holds(table: Table, position: int, kind: str) -> bool:
+    """Return whether most of a column's values are of a kind, "dates" or "times"."""
     cells = [cell for cell in table.cells([position]) if not values.is_blank(cell)]
     fitting = map(values.is_date if kind == "dates" else values.is_clock, cells)
     return 2 * sum(fitting) > len(cells)
