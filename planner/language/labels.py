@@ -10,6 +10,7 @@ TASKS = ("setup", "maintenance")
 
 
 def columns() -> dict[str, str]:
+    """Return the titles of the columns in tables of results, by their keys."""
     return {
         "order": _("Order"),
         "spec": _("Spec"),
@@ -57,10 +58,12 @@ def columns() -> dict[str, str]:
 
 
 def tasks() -> dict[str, str]:
+    """Return the labels of an operator's two kinds of task, by their keys."""
     return {"setup": _("Set-up"), "maintenance": _("Maintenance")}
 
 
 def settings() -> dict[str, str]:
+    """Return the labels of the plant's settings, by their keys."""
     return {
         "operators": _("Operators on duty"),
         "setup_hours": _("Set-up hours"),
@@ -76,11 +79,12 @@ def settings() -> dict[str, str]:
 
 
 def methods() -> dict[str, str]:
+    """Return the labels of the planning methods, by their keys."""
     return {"search": pgettext("method", "Search"), "paper": _("Paper's heuristic"), "exact": _("Exact")}
 
 
 def changes() -> dict[str, str]:
-    """How an order can differ between two plans, gravest first."""
+    """Return the labels of the ways in which an order can differ between two plans, gravest first."""
     return {
         "became_late": _("Became late"),
         "later": _("Still later"),
@@ -95,7 +99,7 @@ def changes() -> dict[str, str]:
 
 
 def actions() -> dict[str, str]:
-    """What Undo and Redo can take back."""
+    """Return the labels of the actions that Undo and Redo can take back, by their keys."""
     return {
         "settings": _("A change of settings"),
         "table": _("An edit under Data"),
@@ -116,43 +120,48 @@ def actions() -> dict[str, str]:
 
 
 def weekdays() -> list[str]:
-    """Short names, from Monday."""
+    """Return the short names of the weekdays, from Monday."""
     return _("Mon Tue Wed Thu Fri Sat Sun").split()
 
 
 def full_weekdays() -> list[str]:
+    """Return the full names of the weekdays, from Monday."""
     return _("Monday Tuesday Wednesday Thursday Friday Saturday Sunday").split()
 
 
 def day(when: date) -> str:
+    """Format a date with its weekday."""
     return _("{day:%Y-%m-%d} {weekday}", day=when, weekday=weekdays()[when.weekday()])
 
 
 def moment(when: datetime) -> str:
-    """Without the year."""
+    """Format a time with its date and weekday, but without the year."""
     return _("{time:%m-%d} {weekday} {time:%H:%M}", time=when, weekday=weekdays()[when.weekday()])
 
 
 def date_and_time(when: datetime) -> str:
+    """Format a time with its full date, to the minute."""
     return _("{time:%Y-%m-%d %H:%M}", time=when)
 
 
 def clock(minutes: int) -> str:
+    """Format minutes after midnight as a time of day, such as 08:30."""
     return f"{minutes // 60:02}:{minutes % 60:02}"
 
 
 def day_ranges(days: Iterable[int], names: Sequence[str]) -> str:
-    """Such as "Mon-Wed, Fri", from the names of all seven days."""
+    """Format weekdays as ranges, such as "Mon-Wed, Fri", given the names of all seven days."""
     parts = []
+    # Consecutive days all differ from their index by the same amount.
     for _gap, run in groupby(enumerate(sorted(days)), key=lambda pair: pair[1] - pair[0]):
-        own = [names[day] for _index, day in run]
-        parts.append(own[0] if len(own) == 1 else f"{own[0]}-{own[-1]}")
+        run_names = [names[day] for _index, day in run]
+        parts.append(run_names[0] if len(run_names) == 1 else f"{run_names[0]}-{run_names[-1]}")
     return ", ".join(parts)
 
 
 def unique_name(name: str, taken: Iterable[str]) -> str:
-    """The name, numbered if it is taken. Case is ignored, as Excel's filters ignore it."""
-    used = {each.casefold() for each in taken}
+    """Return the name, numbered if it is taken. Case is ignored, as Excel's filters ignore it."""
+    used = {taken_name.casefold() for taken_name in taken}
     unique = name
     copy = 1
     while unique.casefold() in used:
@@ -162,4 +171,5 @@ def unique_name(name: str, taken: Iterable[str]) -> str:
 
 
 def operator(number: int) -> str:
+    """Return the label of an operator who has only a number."""
     return _("Operator {number}", number=number)

@@ -19,18 +19,24 @@ language_sources: list[Callable[[], str | None]] = []
 
 
 def language() -> str:
-    asked = _spoken.get() or next(filter(None, (source() for source in language_sources)), None)
-    return asked or known_language(os.environ.get(LANGUAGE_VARIABLE))
+    """Return the current language's code: the one set by `speaking`, or else the user's, or else the environment's."""
+    if spoken := _spoken.get():
+        return spoken
+    for source in language_sources:
+        if code := source():
+            return code
+    return known_language(os.environ.get(LANGUAGE_VARIABLE))
 
 
 def known_language(tag: str | None) -> str:
-    """From such tags as ja-JP, ja_JP.UTF-8 or Japanese_Japan."""
+    """Return the language code for a tag such as ja-JP, ja_JP.UTF-8 or Japanese_Japan, or "en" if it is unknown."""
     code = (tag or "")[:2].lower()
     return code if code in LANGUAGES else "en"
 
 
 @contextmanager
 def speaking(code: str) -> Iterator[None]:
+    """Translate all messages within a `with` block into the given language."""
     token = _spoken.set(code)
     try:
         yield
@@ -40,7 +46,7 @@ def speaking(code: str) -> Iterator[None]:
 
 @cache
 def catalog(code: str) -> gettext.NullTranslations:
-    """Compiled on first use, so that no install needs a build step."""
+    """Return a language's translations. They are compiled on first use, so that no install needs a build step."""
     if code == "en":
         return gettext.NullTranslations()
     from babel.messages import mofile, pofile
@@ -53,27 +59,27 @@ def catalog(code: str) -> gettext.NullTranslations:
 
 
 def _(message: str, /, **values: object) -> str:
-    """The message in the current language, with its {placeholders} filled."""
+    """Return the message in the current language, with its {placeholders} filled."""
     return catalog(language()).gettext(message).format(**values)
 
 
 def ngettext(singular: str, plural: str, n: int, /, **values: object) -> str:
-    """Like `_`, for a message that depends on the count {n}."""
+    """Translate the singular or the plural of a message, by the count {n}, and fill its placeholders."""
     return catalog(language()).ngettext(singular, plural, n).format(n=n, **values)
 
 
 def pgettext(context: str, message: str, /, **values: object) -> str:
-    """Like `_`, for words that other languages tell apart by their context."""
+    """Translate a message that other languages tell apart by its context, and fill its placeholders."""
     return catalog(language()).pgettext(context, message).format(**values)
 
 
 def number(value: float, places: int = 2) -> str:
-    """A number as people write it: thousands separated, with no trailing zeros."""
-    text = f"{round(value, places) + 0:,.{places}f}"
+    """Format a number as people write it: thousands separated, with no trailing zeros."""
+    text = f"{round(value, places) + 0:,.{places}f}"  # adding 0 turns -0.0 into 0.0
     return text.rstrip("0").rstrip(".") if places else text
 
 
 def listing(names: Sequence[str], most: int = 12) -> str:
-    """Names in a row, cut short where there are many."""
+    """Join names with commas, and cut the list short where there are more than `most`."""
     shown = ", ".join(names[:most])
     return shown if len(names) <= most else _("{names} and {count} more", names=shown, count=len(names) - most)

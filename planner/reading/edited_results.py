@@ -32,16 +32,18 @@ def faults(sheets: Sequence[Sheet], schedule: Sequence[Block], start: datetime) 
 
 
 def _order_plans(sheets: Sequence[Sheet]) -> Iterator[tuple[Sheet, list[int]]]:
-    """Yield that sheet, in whichever language, with the positions of the three columns."""
+    """Yield each sheet of planned orders, in any language, with its columns of order, machine and completion."""
     for language in LANGUAGES:
         with speaking(language):
             name = _("Order plan")
             titles = [labels.columns()[column] for column in ("order", "machine", "completion")]
         for sheet in sheets:
             if sheet.name == name and sheet.rows:
-                header = {shown(cell): at for at, cell in sorted(sheet.rows[min(sheet.rows)].items(), reverse=True)}
-                if header.keys() >= set(titles):
-                    yield sheet, [header[title] for title in titles]
+                header = sheet.rows[min(sheet.rows)]
+                # Of two columns with one title, the left one wins.
+                position_of = {shown(cell): position for position, cell in sorted(header.items(), reverse=True)}
+                if position_of.keys() >= set(titles):
+                    yield sheet, [position_of[title] for title in titles]
 
 
 def _is_at(cell: Cell | None, time: datetime) -> bool:

@@ -85,7 +85,10 @@ _KINDS: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Hints:
-    """All but the answers, the date order, the decimal sign, the encoding and the offset concern the orders alone."""
+    """What the user says about how to read a file.
+
+    All but the answers, the date order, the decimal sign, the encoding and the offset concern the orders alone.
+    """
 
     sheet: str | None = None
     header_row: int | None = None
@@ -102,17 +105,9 @@ class Hints:
     start: datetime | None = None  # in place of the plant's
 
     def __post_init__(self) -> None:
-        choices: list[tuple[object, tuple[str, ...]]] = [(self.date_order, DATE_ORDERS), (self.decimal, DECIMALS)]
-        choices += [(name, FIELDS + SIDE_FIELDS) for name in self.columns]
-        choices += [(unit, UNITS[name]) if name in UNITS else (name, tuple(UNITS)) for name, unit in self.units.items()]
-        choices += [
-            (answer, ANSWERS[topic]) if topic in ANSWERS else (topic, tuple(ANSWERS))
-            for topic, answer in self.answers.items()
-            if topic.partition(":")[0] not in NAMED_TOPICS
-        ]
         faults = [
             Fault(_("{value} is not allowed here.", value=value), _("Choose one of {names}.", names=", ".join(allowed)))
-            for value, allowed in choices
+            for value, allowed in self._choices()
             if value is not None and value not in allowed
         ]
         try:
@@ -128,7 +123,19 @@ class Hints:
         for rate in self.rates.values():
             require("rate", rate, RATE)
 
+    def _choices(self) -> list[tuple[object, tuple[str, ...]]]:
+        """Return each value that must come from a fixed list, with that list."""
+        choices: list[tuple[object, tuple[str, ...]]] = [(self.date_order, DATE_ORDERS), (self.decimal, DECIMALS)]
+        choices += [(name, FIELDS + SIDE_FIELDS) for name in self.columns]
+        for name, unit in self.units.items():
+            choices.append((unit, UNITS[name]) if name in UNITS else (name, tuple(UNITS)))
+        for topic, answer in self.answers.items():
+            if topic.partition(":")[0] not in NAMED_TOPICS:
+                choices.append((answer, ANSWERS[topic]) if topic in ANSWERS else (topic, tuple(ANSWERS)))
+        return choices
+
     def answered(self, answer: Answer) -> "Hints":
+        """Return these hints with the answer to one more question."""
         value: Any = answer.value
         if answer.hint in _BY_NAME:
             value = {**getattr(self, answer.hint), answer.key: value}
@@ -137,34 +144,50 @@ class Hints:
         return replace(self, **{answer.hint: value})
 
     def of_plant(self) -> "Hints":
-        """Return those that hold for any file of the plant."""
+        """Return only the hints that hold for any file of the plant."""
         answers = {topic: answer for topic, answer in self.answers.items() if topic in PLANT_ANSWERS or ":" in topic}
         return Hints(answers=answers, utc_offset=self.utc_offset)
 
     def as_mapping(self) -> dict[str, Any]:
-        """For JSON. Left out is what differs from day to day, and the rates, which the plant keeps."""
-        return {"format": _MAPPING_FORMAT} | {
-            name: own for name, own in asdict(self).items() if own not in (None, (), {}) and name not in _NOT_REMEMBERED
-        }
+        """Return the hints to save as JSON: not what differs from day to day, nor the rates, which the plant keeps."""
+        given = {name: value for name, value in asdict(self).items() if value not in (None, (), {})}
+        remembered = {name: value for name, value in given.items() if name not in _NOT_REMEMBERED}
+        return {"format": _MAPPING_FORMAT} | remembered
 
     def over(self, mapping: Any, file: str = "") -> "Hints":
-        """A saved mapping, with these hints in place of its own."""
+        """Merge these hints with those of a saved mapping. Where both give a value, these win."""
         try:
-            saved = {name: own for name, own in mapping.items() if name != "format" and own is not None}
-            for name, own in saved.items():
-                inner = own.values() if name in _BY_NAME else own if name in LIST_HINTS else ()
-                if not isinstance(own, _KINDS.get(name, str)) or not all(isinstance(each, str) for each in inner):
-                    raise TypeError(name)
-            if "start" in saved:
-                raise TypeError("start")
-            if mapping.get("format", _MAPPING_FORMAT) > _MAPPING_FORMAT:
-                raise TypeError("format")
-            if mapping.get("format") == 1:
-                saved["columns"] = dict.fromkeys(_UNKNOWN_TO_FORMAT_1, "") | saved.get("columns", {})
-            given = {name: own for name, own in vars(self).items() if own is not None}
+            saved = _saved_hints(mapping)
+            given = {name: value for name, value in vars(self).items() if value is not None}
             given |= {name: {**saved.get(name, {}), **given[name]} for name in _BY_NAME}
             given |= {name: (*saved.get(name, ()), *given[name]) for name in LIST_HINTS}
             return Hints(**saved | given)
         except (TypeError, AttributeError) as error:
             remedy = _("Download one from Data → Import.")
             raise refusal(_("This is no mapping that this version can read."), remedy, file) from error
+
+
+def _saved_hints(mapping: Any) -> dict[str, Any]:
+    """Return the hints in a saved mapping, by name. Raise TypeError or AttributeError if it cannot be read."""
+    saved = {name: value for name, value in mapping.items() if name != "format" and value is not None}
+    for name, value in saved.items():
+        if not _has_right_type(name, value):
+            raise TypeError(name)
+    if "start" in saved:
+        raise TypeError("start")
+    if mapping.get("format", _MAPPING_FORMAT) > _MAPPING_FORMAT:
+        raise TypeError("format")
+    if mapping.get("format") == 1:
+        saved["columns"] = dict.fromkeys(_UNKNOWN_TO_FORMAT_1, "") | saved.get("columns", {})
+    return saved
+
+
+def _has_right_type(name: str, value: Any) -> bool:
+    """Return whether a saved hint is of its proper type, and holds only text if it is a collection."""
+    if not isinstance(value, _KINDS.get(name, str)):
+        return False
+    if name in _BY_NAME:
+        return all(isinstance(entry, str) for entry in value.values())
+    if name in LIST_HINTS:
+        return all(isinstance(entry, str) for entry in value)
+    return True

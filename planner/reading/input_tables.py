@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from planner.language import labels
 from planner.model import limits
 from planner.model.orders import Mode, Moment, Operation, Order
-from planner.model.plant import Machine
+from planner.model.plant import Machine, Operator
 from planner.model.problem import Problem
 from planner.reading import layout
 from planner.reading.cells import values
@@ -23,18 +23,29 @@ _LONGEST_LIST = 32_000  # letters, for a cell holds no more
 
 
 class Grid(NamedTuple):
+    """A table to write: its header and its rows of cells."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
-
     own_titles: frozenset[str] = frozenset()  # of the user's columns
 
     def as_sheet(self, name: str) -> Sheet:
+        """Return the table as a sheet that the reader takes at its word."""
         sheet = sheet_of(layout.spoken(name), [self.header, *self.rows])
         return dataclasses.replace(sheet, is_ours=True, own_titles=self.own_titles)
 
 
+class _Line(NamedTuple):
+    """One row of the table of orders."""
+
+    order: Order
+    operation: Operation
+    times: Mode | Operation  # gives the hours and the set-up hours
+    machines: list[str]
+
+
 def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
-    """By the layouts' names, with headers in the reader's language.
+    """Return a problem's tables by the layouts' names, with headers in the current language.
 
     Unless `every_rule` is asked for, a plant that is like the paper's gets no columns for the rules that it lacks.
     """
@@ -42,7 +53,7 @@ def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
 
 
 def input_grid(problem: Problem, name: str, every_rule: bool = False) -> Grid:
-    """Return one of those tables. One that the plant does not have yet has only its header."""
+    """Return one of a problem's tables, by its layout's name. One that the plant lacks has only its header."""
     if name == layout.ORDERS.name:
         return _orders(problem)
     role = next(table for table in layout.LAYOUTS if table.name == name)
@@ -50,24 +61,26 @@ def input_grid(problem: Problem, name: str, every_rule: bool = False) -> Grid:
 
 
 def other_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
-    """Return all those tables but the orders."""
+    """Return all of a problem's tables but the orders, by the layouts' names."""
+    grids = {}
+    if problem.specs:
+        grids[layout.SPECS.name] = _specs(problem, every_rule)
+    grids[layout.MACHINES.name] = _machines(problem, every_rule)
+    if tool_counts := {**problem.tool_counts, **problem.tools}:
+        grids[layout.TOOLS.name] = Grid(_header(layout.TOOLS), list(tool_counts.items()))
+    if problem.rates:
+        rates = [[item or ANY_ITEM, rate] for item, rate in problem.rates.items()]
+        grids[layout.RATES.name] = Grid(_header(layout.RATES), rates)
+    if problem.changeovers or (every_rule and problem.specs):
+        grids[layout.CHANGEOVERS.name] = _changeovers(problem)
+    grids[layout.SETTINGS.name] = _settings(problem, every_rule)
+    grids[layout.SHIFTS.name] = _shifts(problem, every_rule)
+    if problem.staff or every_rule:
+        grids[layout.OPERATORS.name] = _operators(problem)
     holidays = [[datetime.combine(day, time())] for day in sorted(problem.holidays)]
     downtime = [[stop.machine, stop.begin, _end_cell(stop.end)] for stop in problem.downtime]
     absences = [[away.operator, away.begin, _end_cell(away.end)] for away in problem.absences]
-    changeovers = Grid(_header(layout.CHANGEOVERS), list(map(dataclasses.astuple, problem.changeovers)))
-    if len(changeovers.rows) > _MOST_PAIRS:
-        changeovers = changeover_matrix(problem, by_group=False, most_names=math.inf)
-    tools = Grid(_header(layout.TOOLS), list({**problem.tool_counts, **problem.tools}.items()))
-    rates = Grid(_header(layout.RATES), [[item or ANY_ITEM, rate] for item, rate in problem.rates.items()])
-    return {
-        **({layout.SPECS.name: _specs(problem, every_rule)} if problem.specs else {}),
-        layout.MACHINES.name: _machines(problem, every_rule),
-        **({layout.TOOLS.name: tools} if tools.rows else {}),
-        **({layout.RATES.name: rates} if rates.rows else {}),
-        **({layout.CHANGEOVERS.name: changeovers} if changeovers.rows or (every_rule and problem.specs) else {}),
-        layout.SETTINGS.name: _settings(problem, every_rule),
-        layout.SHIFTS.name: _shifts(problem, every_rule),
-        **({layout.OPERATORS.name: _operators(problem)} if problem.staff or every_rule else {}),
+    return grids | {
         layout.HOLIDAYS.name: Grid(_header(layout.HOLIDAYS), holidays),
         layout.DOWNTIME.name: Grid(_header(layout.DOWNTIME), downtime),
         layout.ABSENCES.name: Grid(_header(layout.ABSENCES), absences),
@@ -75,9 +88,15 @@ def other_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
     }
 
 
+def _changeovers(problem: Problem) -> Grid:
+    if len(problem.changeovers) > _MOST_PAIRS:
+        return changeover_matrix(problem, by_group=False, most_names=math.inf)
+    return Grid(_header(layout.CHANGEOVERS), list(map(dataclasses.astuple, problem.changeovers)))
+
+
 def _end_cell(end: datetime) -> datetime:
-    """A period that ends at midnight is written with its last day, as people do."""
-    return end - timedelta(days=end.time() == time())
+    """Return the cell for a period's end. One that ends at midnight is written with its last day, as people do."""
+    return end - timedelta(days=1) if end.time() == time() else end
 
 
 def _header(table: layout.Layout) -> list[str]:
@@ -85,63 +104,74 @@ def _header(table: layout.Layout) -> list[str]:
 
 
 def _orders(problem: Problem) -> Grid:
-    """An order has a row for each pair of times that its machines take."""
-    lines = [(order, *line) for order in problem.orders for each in order.operations for line in _lines(each)]
-    orders = [order for order, *_rest in lines]
+    """Return the table of orders, in which an order has a row for each pair of times that its machines take."""
+    lines = [line for order in problem.orders for operation in order.operations for line in _lines(order, operation)]
+    contested = _contested_names(problem)
+    columns = _order_columns(problem, lines, contested)
+    rows = [[*cells, *line.order.extras] for *cells, line in zip(*columns.values(), lines, strict=True)]
     # Where a column of the user's could be taken for one of ours, ours keeps the name that outranks all others.
-    rivals = {
-        match.name.removesuffix("_hours") for match in map(layout.ORDERS.glossary.match, problem.extra_columns) if match
-    }
-    rivals |= {name for name in ("item", "quantity") if layout.spoken(name) in problem.extra_columns}
-    placing: dict[str, list[Any]] = {
-        "machine": [", ".join(machines) or None for _order, _operation, _times, machines in lines],
-        "tool": [operation.tool for _order, operation, *_rest in lines],
-    }
-    has_material = problem.has_capacities or any(order.material for order in orders)
-    columns: dict[str, list[Any]] = {
-        "order": [order.name for order in orders],
-        **({"spec": [order.spec for order in orders]} if problem.specs else {}),
-        **_in_use(placing, problem.names_machines),
-        **_in_use({"item": [order.item for order in orders], "quantity": [order.quantity for order in orders]}, False),
-        **({"material": [float(order.material) or None for order in orders]} if has_material else {}),
-        "hours": [_stated_hours(problem, order, times.hours) for order, _operation, times, _machines in lines],
-        **_in_use({"setup_hours": [times.setup_hours for *_rest, times, _machines in lines]}, problem.names_machines),
-        **_moments("due", [order.due for order in orders], "due" in rivals),
-        "priority": [order.priority for order in orders],
-        **_moments("release", [order.release for order in orders], "release" in rivals),
-    }
-    dues = columns["due" if "due" in columns else "due_hours"]
-    dues[:] = [layout.spoken("never") if order.due is None else due for order, due in zip(orders, dues, strict=True)]
-    rows = [[*row, *order.extras] for *row, order in zip(*columns.values(), orders, strict=True)]
-    header = [name if name.removesuffix("_hours") in rivals else layout.spoken(name) for name in columns]
+    header = [name if name.removesuffix("_hours") in contested else layout.spoken(name) for name in columns]
     return Grid([*header, *problem.extra_columns], rows, frozenset(problem.extra_columns))
 
 
-def _lines(operation: Operation) -> Iterator[tuple[Operation, Mode | Operation, list[str]]]:
-    """Yield for each row of an operation its times and its machines."""
+def _contested_names(problem: Problem) -> set[str]:
+    """Return the names, without "_hours", of our columns that a column of the user's could be taken for."""
+    matches = map(layout.ORDERS.glossary.match, problem.extra_columns)
+    names = {match.name.removesuffix("_hours") for match in matches if match}
+    return names | {name for name in ("item", "quantity") if layout.spoken(name) in problem.extra_columns}
+
+
+def _order_columns(problem: Problem, lines: list[_Line], contested: set[str]) -> dict[str, list[Any]]:
+    """Return the cells in our columns of the table of orders, by the columns' names."""
+    orders = [line.order for line in lines]
+    columns: dict[str, list[Any]] = {"order": [order.name for order in orders]}
+    if problem.specs:
+        columns["spec"] = [order.spec for order in orders]
+    machines = [", ".join(line.machines) or None for line in lines]
+    tools = [line.operation.tool for line in lines]
+    columns |= _in_use({"machine": machines, "tool": tools}, keep_empty=problem.names_machines)
+    columns |= _in_use({"item": [order.item for order in orders], "quantity": [order.quantity for order in orders]})
+    if problem.has_capacities or any(order.material for order in orders):
+        columns["material"] = [float(order.material) or None for order in orders]
+    columns["hours"] = [_stated_hours(problem, line.order, line.times.hours) for line in lines]
+    columns |= _in_use({"setup_hours": [line.times.setup_hours for line in lines]}, keep_empty=problem.names_machines)
+    columns |= _moments("due", [order.due for order in orders], both="due" in contested)
+    columns["priority"] = [order.priority for order in orders]
+    columns |= _moments("release", [order.release for order in orders], both="release" in contested)
+    dues = columns["due" if "due" in columns else "due_hours"]
+    for index, order in enumerate(orders):
+        if order.due is None:
+            dues[index] = layout.spoken("never")
+    return columns
+
+
+def _lines(order: Order, operation: Operation) -> Iterator[_Line]:
+    """Yield the rows of an operation. Machines that take the same times share a row."""
     alike: dict[object, list[Mode]] = {}
     for mode in operation.modes:
         stands_alone = values.LIST_SEPARATORS.search(mode.machine)  # such a name would fall apart in a list
-        alike.setdefault(mode.machine if stands_alone else (mode.hours, mode.setup_hours), []).append(mode)
+        group = mode.machine if stands_alone else (mode.hours, mode.setup_hours)
+        alike.setdefault(group, []).append(mode)
     for modes in alike.values():
-        yield operation, modes[0], [mode.machine for mode in modes]
+        yield _Line(order, operation, modes[0], [mode.machine for mode in modes])
     if not alike:
-        yield operation, operation, []
+        yield _Line(order, operation, operation, [])
 
 
 def _stated_hours(problem: Problem, order: Order, hours: float) -> float | None:
-    """None where they follow from a rate, so that they go on doing so."""
+    """Return the hours to write, or None where they follow from a rate, so that they go on doing so."""
     rate = problem.rates.get(order.item or "") or problem.rates.get(None)
     return None if rate and order.quantity and hours == order.quantity / rate else hours
 
 
 def _moments(name: str, moments: list[Moment | None], both: bool) -> dict[str, list[Any]]:
-    """A column of dates, one of hours, or both: whichever the planner used."""
+    """Return a column of dates, one of hours, or both: whichever the planner used, unless `both` are asked for."""
     dates = [moment if isinstance(moment, datetime) else None for moment in moments]
     hours = [None if isinstance(moment, datetime) else moment for moment in moments]
-    if not both and all(each is None for each in hours):
-        return {name: dates}
-    return {name: dates, f"{name}_hours": hours} if both or any(dates) else {f"{name}_hours": hours}
+    has_hours = any(cell is not None for cell in hours)
+    if both or (has_hours and any(dates)):
+        return {name: dates, f"{name}_hours": hours}
+    return {f"{name}_hours": hours} if has_hours else {name: dates}
 
 
 def _amount(material: Decimal | None) -> float | None:
@@ -149,12 +179,24 @@ def _amount(material: Decimal | None) -> float | None:
 
 
 def _grid(columns: dict[str, list[Any]], unit: str | None) -> Grid:
-    header = [layout.spoken(name) + f" ({unit})" * bool(unit and name in ("capacity", "lot_size")) for name in columns]
+    """Turn columns into a table, with the unit of material in the titles of the amounts."""
+    header = [
+        f"{layout.spoken(name)} ({unit})" if unit and name in ("capacity", "lot_size") else layout.spoken(name)
+        for name in columns
+    ]
     return Grid(header, list(zip(*columns.values(), strict=True)))
 
 
-def _in_use(columns: dict[str, list[Any]], every_rule: bool) -> dict[str, list[Any]]:
-    return {name: cells for name, cells in columns.items() if every_rule or any(own is not None for own in cells)}
+def _with_marks(grid: Grid, titles: Collection[str], marked: Iterable[Container[str]]) -> Grid:
+    """Add a column for each title, with a 1 in the rows whose entry in `marked` holds that title."""
+    marks = [[1 if title in names else None for title in titles] for names in marked]
+    rows = [[*row, *row_marks] for row, row_marks in zip(grid.rows, marks, strict=True)]
+    return Grid([*grid.header, *titles], rows)
+
+
+def _in_use(columns: dict[str, list[Any]], keep_empty: bool = False) -> dict[str, list[Any]]:
+    """Return the columns that hold anything, or all of them if `keep_empty`."""
+    return {name: cells for name, cells in columns.items() if keep_empty or any(cell is not None for cell in cells)}
 
 
 def _specs(problem: Problem, every_rule: bool) -> Grid:
@@ -171,48 +213,50 @@ def _specs(problem: Problem, every_rule: bool) -> Grid:
     }
     shares: dict[str, list[Any]] = {name: [getattr(spec, name) for spec in specs] for name in ("spread", "overrun")}
     if not problem.has_capacities:
-        usual = {name: cells for name, cells in usual.items() if name in _in_use(usual, False) or name == "setup_hours"}
-        optional = _in_use(optional, False) | {"group": optional["group"]}
-    tools = _in_use({"tool": [spec.tool for spec in specs]}, bool(problem.tools) and not problem.names_machines)
-    columns = usual | _in_use(optional, every_rule) | tools | _in_use(shares, every_rule or problem.has_spread)
+        filled = _in_use(usual)
+        usual = {name: cells for name, cells in usual.items() if name in filled or name == "setup_hours"}
+        optional = _in_use(optional) | {"group": optional["group"]}
+    columns = usual | _in_use(optional, every_rule)
+    offers_tools = bool(problem.tools) and not problem.names_machines
+    columns |= _in_use({"tool": [spec.tool for spec in specs]}, keep_empty=offers_tools)
+    columns |= _in_use(shares, keep_empty=every_rule or problem.has_spread)
     return _grid(columns, problem.material_unit)
 
 
 def _machines(problem: Problem, every_rule: bool) -> Grid:
-    """A machine has a row for each speed and capacity."""
-    rows: list[tuple[Machine, list[str]]] = []
-    for machine in problem.machines:
-        alike: dict[object, list[str]] = {}
-        for spec in machine.specs:
-            alike.setdefault((machine.speeds.get(spec), machine.capacities.get(spec)), []).append(spec)
-        groups = list(alike.values()) or [[]]
-        if (
-            problem.has_work_without_spec
-            and len(groups) == 1
-            and _speed(machine, groups[0]) != machine.speeds.get(None)
-        ):
-            groups.append([])  # the speed of a machine's only row would hold for that work too
-        rows += [(machine, specs) for specs in groups]
+    """Return the table of machines, in which a machine has a row for each speed and capacity."""
+    rows = [(machine, specs) for machine in problem.machines for specs in _specs_by_row(problem, machine)]
     optional: dict[str, list[Any]] = {
         "speed": [_speed(machine, specs) for machine, specs in rows],
-        "capacity": [_amount(machine.capacities.get(own[0])) if own else None for machine, own in rows],
-        "current_spec": [machine.current_spec for machine, _own in rows],
-        "attended": [layout.spoken("yes") if machine.is_attended else None for machine, _own in rows],
+        "capacity": [_amount(machine.capacities.get(specs[0])) if specs else None for machine, specs in rows],
+        "current_spec": [machine.current_spec for machine, _row_specs in rows],
+        "attended": [layout.spoken("yes") if machine.is_attended else None for machine, _row_specs in rows],
     }
     if not problem.has_capacities:
         del optional["capacity"]
     if not problem.specs:
         del optional["current_spec"]
-    names = {"machine": [machine.name for machine, _own in rows]}
     optional = _in_use(optional, every_rule)
-    all_make_all = all(len(specs) == len(problem.specs) for _machine, specs in rows)
+    names = {"machine": [machine.name for machine, _row_specs in rows]}
+    spec_lists = [specs for _machine, specs in rows]
+    all_make_all = all(len(specs) == len(problem.specs) for specs in spec_lists)
     if all_make_all and not any(spec.capacity for spec in problem.specs):
         return _grid(names | optional, problem.material_unit)
-    if _can_be_listed(problem.spec_named, [specs for _machine, specs in rows]):
-        return _grid(names | {"specs": [", ".join(own) for _machine, own in rows]} | optional, problem.material_unit)
-    grid = _grid(names | optional, problem.material_unit)
-    marks = [[1 if spec in own else None for spec in problem.spec_named] for _machine, own in rows]
-    return Grid([*grid.header, *problem.spec_named], [[*row, *own] for row, own in zip(grid.rows, marks, strict=True)])
+    if _can_be_listed(problem.spec_named, spec_lists):
+        listed = {"specs": [", ".join(specs) for specs in spec_lists]}
+        return _grid(names | listed | optional, problem.material_unit)
+    return _with_marks(_grid(names | optional, problem.material_unit), problem.spec_named, spec_lists)
+
+
+def _specs_by_row(problem: Problem, machine: Machine) -> list[list[str]]:
+    """Group a machine's specs by their speed and capacity, so that each group can stand in one row."""
+    alike: dict[object, list[str]] = {}
+    for spec in machine.specs:
+        alike.setdefault((machine.speeds.get(spec), machine.capacities.get(spec)), []).append(spec)
+    groups = list(alike.values()) or [[]]
+    if problem.has_work_without_spec and len(groups) == 1 and _speed(machine, groups[0]) != machine.speeds.get(None):
+        groups.append([])  # the speed of a machine's only row would hold for that work too
+    return groups
 
 
 def _can_be_listed(names: Iterable[str], lists: Iterable[Sequence[str]]) -> bool:
@@ -228,51 +272,49 @@ def _speed(machine: Machine, specs: list[str]) -> float | None:
 def _shifts(problem: Problem, every_rule: bool) -> Grid:
     shifts = problem.shifts
     weekdays = labels.weekdays()
-    columns: dict[str, list[Any]] = {
-        **_in_use({"shift": [own.name for own in shifts]}, every_rule or bool(problem.staff)),
-        "days": [
-            datetime.combine(own.day, time()) if own.day else labels.day_ranges(own.weekdays, weekdays)
-            for own in shifts
-        ],
-        "from": [labels.clock(own.begin) for own in shifts],
-        "to": [labels.clock(own.end) for own in shifts],
-    }
-    return _grid(columns | _in_use({"operators": [own.operators for own in shifts]}, not problem.staff), None)
+    columns = _in_use({"shift": [shift.name for shift in shifts]}, keep_empty=every_rule or bool(problem.staff))
+    columns["days"] = [
+        datetime.combine(shift.day, time()) if shift.day else labels.day_ranges(shift.weekdays, weekdays)
+        for shift in shifts
+    ]
+    columns["from"] = [labels.clock(shift.begin) for shift in shifts]
+    columns["to"] = [labels.clock(shift.end) for shift in shifts]
+    columns |= _in_use({"operators": [shift.operators for shift in shifts]}, keep_empty=not problem.staff)
+    return _grid(columns, None)
 
 
 def _operators(problem: Problem) -> Grid:
-    """One whom a what-if has added gets a row like the others."""
+    """Return the table of operators. One whom a what-if has added gets a row like the others."""
     roster = problem.roster
-    names = list[str]()
-    for number in range(1, len(roster) + 1):
-        names.append(
-            problem.operator_name(number)
-            if roster[number - 1].name
-            else labels.unique_name(labels.operator(number), names)
-        )
-    lists = [None if own.machines is None else ", ".join(own.machines) or layout.spoken("none") for own in roster]
+    names: list[str] = []
+    for number, operator in enumerate(roster, 1):
+        if operator.name:
+            names.append(problem.operator_name(number))
+        else:
+            names.append(labels.unique_name(labels.operator(number), names))
     columns: dict[str, list[Any]] = {
         "operator": names,
-        "machines": lists,
-        "shift": [", ".join(own.shifts) or None for own in roster],
-        **_in_use({"left_out": [layout.spoken("yes") if own in problem.left_out else None for own in names]}, False),
+        "machines": [_machines_cell(operator) for operator in roster],
+        "shift": [", ".join(operator.shifts) or None for operator in roster],
+        **_in_use({"left_out": [layout.spoken("yes") if name in problem.left_out else None for name in names]}),
     }
-    if _can_be_listed(problem.machine_named, [own.machines or () for own in roster]):
+    if _can_be_listed(problem.machine_named, [operator.machines or () for operator in roster]):
         return _grid(columns, None)
     del columns["machines"]
-    grid = _grid(columns, None)
-    marks = [
-        [1 if own.machines is None or name in own.machines else None for name in problem.machine_named]
-        for own in roster
-    ]
-    return Grid(
-        [*grid.header, *problem.machine_named], [[*row, *own] for row, own in zip(grid.rows, marks, strict=True)]
-    )
+    skills = [problem.machine_named if operator.machines is None else operator.machines for operator in roster]
+    return _with_marks(_grid(columns, None), problem.machine_named, skills)
+
+
+def _machines_cell(operator: Operator) -> str | None:
+    """Return the list of an operator's machines. A blank cell stands for all."""
+    if operator.machines is None:
+        return None
+    return ", ".join(operator.machines) or layout.spoken("none")
 
 
 def _settings(problem: Problem, every_rule: bool) -> Grid:
     settings = {name: getattr(problem, name) for name in ("start", *limits.SETTINGS)}
-    settings["due_time"] = problem.due_time and f"{problem.due_time:%H:%M}"
+    settings["due_time"] = f"{problem.due_time:%H:%M}" if problem.due_time else None
     if every_rule or problem.allows_changeovers or problem.weight_changeovers != 1:
         settings |= {name: getattr(problem, name) for name in limits.CHANGEOVER_SETTINGS}
     if every_rule or problem.split_orders:
@@ -285,7 +327,10 @@ def _settings(problem: Problem, every_rule: bool) -> Grid:
 
 
 def changeover_matrix(problem: Problem, by_group: bool, most_names: float = MOST_IN_MATRIX) -> Grid:
-    """With a row and a column for each spec, or each group, and for all else that the changeovers name."""
+    """Return the changeovers as a matrix, or as pairs if that would have more than `most_names` rows.
+
+    It has a row and a column for each spec, or each group, and for all else that the changeovers name.
+    """
     hours = problem.changeover_table.rows
     named = {name for row in problem.changeovers for name in (row.before, row.after)}
     groups = [spec.group for spec in problem.specs if spec.group and (by_group or spec.group in named)]

@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from planner.language.messages import LANGUAGES, _, speaking
@@ -19,11 +19,7 @@ from planner.reading.text import shown
 FORMAT = 1
 HEEDED = {Downtime: "downtime", Progress: "progress"}
 SHEET = "Plan data"  # the hidden sheet of an export that holds its plan as JSON, in pieces down the first column
-
-
 OWN_COLUMNS = "own columns"  # heads the second column of that sheet, which lists the titles of the user's own
-
-
 EXPORT_FORMAT = 3  # it heads the third column of that sheet. Earlier exports have none there
 FIRST_WITH_LAST_DAYS = 3  # before it, a period that ended on a date ended at the start of that day
 
@@ -45,7 +41,7 @@ def data_sheet(workbook: Sequence[Sheet]) -> Sheet | None:
 
 
 def mark_export(workbook: Sequence[Sheet]) -> None:
-    """If the workbook is an export, note that in its sheets."""
+    """Note in each sheet of a workbook that it is part of an export, and of which format, if that is so."""
     if data := data_sheet(workbook):
         number = data.rows[1].get(3)
         for sheet in workbook:
@@ -54,80 +50,101 @@ def mark_export(workbook: Sequence[Sheet]) -> None:
 
 
 def mark_own_columns(workbook: Sequence[Sheet], order_sheets: Sequence[Sheet]) -> None:
-    """If the workbook is an export, note which columns of its orders are the user's own, whatever their titles."""
-    if (data := data_sheet(workbook)) is None:
+    """Note which columns of an export's orders are the user's own, whatever their titles. Skip any other workbook."""
+    data = data_sheet(workbook)
+    if data is None:
         return
-    for sheet in (sheet for sheet in order_sheets if sheet in workbook):
-        titles = [shown(data.rows[row][2]) for row in sorted(data.rows) if 2 in data.rows[row]]
-        if titles[:1] == [OWN_COLUMNS]:
-            sheet.own_titles = frozenset(titles[1:])
-            continue
-        # Format 1 lists none. There they are those behind the release.
-        titles = [shown(cell) for _column, cell in sorted(sheet.rows[min(sheet.rows)].items())]
-        releases = {"release", "release_hours"} | set(map(vocabulary.IN_JAPANESE.get, ("release", "release_hours")))
-        first = next((place for place, title in enumerate(titles) if title in releases), len(titles))
-        sheet.own_titles = frozenset(titles[first:]) - releases
+    listed = [shown(data.rows[row][2]) for row in sorted(data.rows) if 2 in data.rows[row]]
+    for sheet in order_sheets:
+        if sheet in workbook:
+            sheet.own_titles = frozenset(listed[1:]) if listed[:1] == [OWN_COLUMNS] else _titles_after_release(sheet)
+
+
+def _titles_after_release(sheet: Sheet) -> frozenset[str]:
+    """Return the titles behind the release. They are the user's own in an export of format 1, which lists none."""
+    header = sheet.rows[min(sheet.rows)]
+    titles = [shown(cell) for _column, cell in sorted(header.items())]
+    releases = {"release", "release_hours"} | set(map(vocabulary.IN_JAPANESE.get, ("release", "release_hours")))
+    first = next((place for place, title in enumerate(titles) if title in releases), len(titles))
+    return frozenset(titles[first:]) - releases
 
 
 def fingerprint(problem: Problem) -> str:
-    """The same for inputs that mean the same, whatever a spreadsheet does to their last digits.
+    """Return a hash that is equal for inputs that mean the same, whatever a spreadsheet does to their last digits.
 
-    The spread is none of them: it makes no plan invalid, and changes no objective.
+    The spread is left out: it makes no plan invalid, and changes no objective.
     """
+    # Later rules count only where they are used, so that earlier exports keep their fingerprints.
+    terms = [*_basic_terms(problem), *_batching_terms(problem), *_staffing_terms(problem), *_tool_terms(problem)]
+    return hashlib.sha256(json.dumps(terms, default=str).encode()).hexdigest()[:16]
 
-    def rounded(*values: float | Decimal | None) -> list[str]:
-        return ["" if value is None else f"{float(value):.12g}" for value in values]
 
-    orders = [
-        (own.name, own.spec, max(1, minutes_up(own.hours)), problem.due_minute(own), problem.release_minute(own))
-        for own in problem.orders
-    ]
-    terms: list[object] = [
-        (problem.start, rounded(*(getattr(problem, name) for name in limits.SETTINGS))),
-        (orders, [rounded(order.material, order.priority) for order in problem.orders]),
-        [(spec.name, rounded(*dataclasses.astuple(spec)[1:7])) for spec in problem.specs],
+def _rounded(*values: float | Decimal | None) -> list[str]:
+    return ["" if value is None else f"{float(value):.12g}" for value in values]
+
+
+def _basic_terms(problem: Problem) -> list[object]:
+    """Return the fingerprint's terms for what every problem has: settings, orders, specs, machines and calendar."""
+    orders = []
+    for order in problem.orders:
+        minutes = max(1, minutes_up(order.hours))
+        orders.append((order.name, order.spec, minutes, problem.due_minute(order), problem.release_minute(order)))
+    return [
+        (problem.start, _rounded(*(getattr(problem, name) for name in limits.SETTINGS))),
+        (orders, [_rounded(order.material, order.priority) for order in problem.orders]),
+        [(spec.name, _rounded(*dataclasses.astuple(spec)[1:7])) for spec in problem.specs],
         [(machine.name, sorted(machine.specs)) for machine in problem.machines],
         [(sorted(shift.weekdays), shift.begin % DAY, shift.minutes, shift.operators) for shift in problem.shifts],
         (sorted(problem.holidays), calendar.downtime(problem), calendar.absences(problem)),
     ]
-    # Later rules count only where they are used, so that earlier exports keep their fingerprints.
-    terms += [
-        (own.name, own.group, own.is_oven, rounded(own.lot_size))
-        for own in problem.specs
-        if own.group or own.is_oven or own.lot_size
-    ]
-    terms += [
-        (
-            own.name,
-            own.current_spec,
-            [rounded(own.speeds.get(spec), own.capacities.get(spec)) for spec in sorted(own.specs)],
-        )
-        for own in problem.machines
-        if own.speeds or own.capacities or own.current_spec
-    ]
-    terms += sorted(f"{row.before} {row.after} {rounded(row.hours)}" for row in problem.changeovers)
-    terms += [rounded(problem.default_changeover_hours, problem.weight_changeovers)] * problem.allows_changeovers
-    terms += ["split"] * problem.split_orders
-    terms += [(at, own.day) for at, own in enumerate(problem.shifts) if own.day]
-    terms += [("attended", own.name) for own in problem.machines if own.is_attended]
-    terms += [("pause", problem.pause_minutes)] * bool(problem.pause_minutes)
-    terms += [
-        (number, [at for at, shift in enumerate(problem.shifts) if own.works(shift)])
-        for number, own in problem.available.items()
-    ]
-    terms += [sorted(problem.qualified[own.name]) for own in problem.machines if problem.staff]
-    terms += [
-        (
-            each.name,
-            each.tool,
-            rounded(each.setup_hours),
-            sorted((own.machine, rounded(own.hours, own.setup_hours)) for own in each.modes),
-        )
-        for order in problem.orders
-        for each in order.operations
-        if each.tool or each.modes or each.setup_hours is not None
-    ]
-    terms += [(spec.name, spec.tool) for spec in problem.specs if spec.tool]
-    terms += [(machine.name, rounded(machine.speeds[None])) for machine in problem.machines if None in machine.speeds]
-    terms += sorted(problem.tools.items())
-    return hashlib.sha256(json.dumps(terms, default=str).encode()).hexdigest()[:16]
+
+
+def _batching_terms(problem: Problem) -> Iterator[object]:
+    """Yield the fingerprint's terms for groups, ovens, lots, changeovers, and the machines' speeds and capacities."""
+    for spec in problem.specs:
+        if spec.group or spec.is_oven or spec.lot_size:
+            yield spec.name, spec.group, spec.is_oven, _rounded(spec.lot_size)
+    for machine in problem.machines:
+        if machine.speeds or machine.capacities or machine.current_spec:
+            figures = [
+                _rounded(machine.speeds.get(name), machine.capacities.get(name)) for name in sorted(machine.specs)
+            ]
+            yield machine.name, machine.current_spec, figures
+    yield from sorted(f"{row.before} {row.after} {_rounded(row.hours)}" for row in problem.changeovers)
+    if problem.allows_changeovers:
+        yield _rounded(problem.default_changeover_hours, problem.weight_changeovers)
+    if problem.split_orders:
+        yield "split"
+
+
+def _staffing_terms(problem: Problem) -> Iterator[object]:
+    """Yield the fingerprint's terms for dated shifts, attended machines, pauses and named operators."""
+    for index, shift in enumerate(problem.shifts):
+        if shift.day:
+            yield index, shift.day
+    for machine in problem.machines:
+        if machine.is_attended:
+            yield "attended", machine.name
+    if problem.pause_minutes:
+        yield "pause", problem.pause_minutes
+    for number, operator in problem.available.items():
+        yield number, [index for index, shift in enumerate(problem.shifts) if operator.works(shift)]
+    if problem.staff:
+        for machine in problem.machines:
+            yield sorted(problem.qualified[machine.name])
+
+
+def _tool_terms(problem: Problem) -> Iterator[object]:
+    """Yield the fingerprint's terms for tools, and for orders that name their machines or have their own set-up."""
+    for order in problem.orders:
+        for operation in order.operations:
+            if operation.tool or operation.modes or operation.setup_hours is not None:
+                modes = sorted((mode.machine, _rounded(mode.hours, mode.setup_hours)) for mode in operation.modes)
+                yield operation.name, operation.tool, _rounded(operation.setup_hours), modes
+    for spec in problem.specs:
+        if spec.tool:
+            yield spec.name, spec.tool
+    for machine in problem.machines:
+        if None in machine.speeds:
+            yield machine.name, _rounded(machine.speeds[None])
+    yield from sorted(problem.tools.items())

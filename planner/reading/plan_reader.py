@@ -28,6 +28,8 @@ _WORKBOOK_SIGNS = (b"PK", b"\xd0\xcf")
 
 
 class _Stored(NamedTuple):
+    """A plan as its JSON gives it, before it is joined to a problem."""
+
     document: dict[str, Any]
     schedule: tuple[Block, ...]
     commitments: Commitments
@@ -36,36 +38,49 @@ class _Stored(NamedTuple):
 
 
 def read_plan(source: reader.Source, problem: Problem) -> Plan:
-    """The plan in a file, which must be a valid plan for the problem."""
+    """Return the plan in a file. Raise InputError unless it is a valid plan for the problem."""
     text, sheets = _contents(source)
     stored = _stored(text, problem, reader.name_of(source))
     _require_untouched(sheets, stored, problem)
     plan = _plan_for(problem, stored)
     if breaches := verifier.breaches(plan):
         remedy = _("Use the orders and settings that the plan was made for, or plan again.")
-        raise InputError(Fault(each.message, remedy, reader.name_of(source)) for each in breaches[:_MOST_BREACHES])
+        file = reader.name_of(source)
+        raise InputError(Fault(breach.message, remedy, file) for breach in breaches[:_MOST_BREACHES])
     return plan
 
 
 def read_earlier(source: reader.Source, today: Problem) -> Plan:
-    """A plan for an earlier order book. What today's problem no longer has is stood in for, so it is not verified."""
+    """Return the plan in a file that was made for an earlier order book.
+
+    What today's problem no longer has gets a stand-in, so the plan is not verified.
+    """
     text, sheets = _contents(source)
-    today = (sheets and reader.interpret([sheets]).problem) or today  # an export has the orders as they were
+    if sheets:  # an export has the orders as they were
+        today = reader.interpret([sheets]).problem or today
     stored = _stored(text, today, reader.name_of(source))
     _require_untouched(sheets, stored, today)
     today = today.replace(commitments=dataclasses.replace(stored.commitments, history=()))
     names = [name for block in stored.schedule for name in block.orders]
     if len(set(names)) < len(names):
         raise _no_plan(reader.name_of(source))
-    found = [_order_for(name, block, today) for block in stored.schedule for name in block.orders]
-    orders = {order.name: order for order in found}
+    return Plan(_with_stand_ins(today, stored), stored.schedule, stored.method)
+
+
+def _with_stand_ins(today: Problem, stored: _Stored) -> Problem:
+    """Return today's problem with just an earlier plan's orders, and stand-ins for what it no longer has."""
+    planned = [_order_for(name, block, today) for block in stored.schedule for name in block.orders]
+    orders = {order.name: order for order in planned}
     specs = {block.spec: Spec(block.spec) for block in stored.schedule if block.spec} | dict(today.spec_named)
     machines = {block.machine: Machine(block.machine, ()) for block in stored.schedule}
     machines |= {machine.name: machine for machine in today.machines}
-    parts: dict[str, dict[str, Any]] = {"orders": orders, "specs": specs, "machines": machines}
     commitments = dataclasses.replace(stored.commitments, begun_as={**stored.sizes, **stored.commitments.begun_as})
-    problem = today.replace(**{name: tuple(each.values()) for name, each in parts.items()}, commitments=commitments)
-    return Plan(problem, stored.schedule, stored.method)
+    return today.replace(
+        orders=tuple(orders.values()),
+        specs=tuple(specs.values()),
+        machines=tuple(machines.values()),
+        commitments=commitments,
+    )
 
 
 def _order_for(name: str, block: Block, today: Problem) -> Order:
@@ -78,28 +93,36 @@ def _order_for(name: str, block: Block, today: Problem) -> Order:
 
 
 def holds_plan(sheets: Sequence[Sheet]) -> bool:
+    """Return whether a workbook is an export that holds a plan."""
     return bool(_sheet_text(sheets))
 
 
 def plan_in(sheets: Sequence[Sheet], problem: Problem) -> tuple[Plan, bool] | None:
-    """The plan that an export holds, if any; and whether its inputs are untouched, so that the plan stands."""
-    if not (text := _sheet_text(sheets)):
+    """Return the plan that an export holds, if any, and whether it stands: it is valid and its inputs are untouched."""
+    text = _sheet_text(sheets)
+    if not text:
         return None
     stored = _stored(text, problem, sheets[0].file)
     _require_untouched(sheets, stored, problem)
     plan = _plan_for(problem, stored)
-    return plan, stored.document.get("inputs") == plan_format.fingerprint(plan.problem) and not verifier.breaches(plan)
+    has_same_inputs = stored.document.get("inputs") == plan_format.fingerprint(plan.problem)
+    return plan, has_same_inputs and not verifier.breaches(plan)
 
 
 def _plan_for(problem: Problem, stored: _Stored) -> Plan:
+    """Join a stored plan to a problem. Its bounds and its solving time are kept only if the inputs are the same."""
     document = stored.document
     promises = tuple(promise.seen_in(problem.order_named) for promise in stored.commitments.promises)
-    problem = problem.replace(commitments=dataclasses.replace(stored.commitments, promises=promises)).still_to_make()
+    commitments = dataclasses.replace(stored.commitments, promises=promises)
+    problem = problem.replace(commitments=commitments).still_to_make()
     plan = Plan(problem, stored.schedule, stored.method, edited=document.get("edited") is True)
-    proved = {"lower_bound": "lower_bound", "unavoidable_hours": "unavoidable_tardiness_hours", "seconds": "seconds"}
     if document.get("inputs") != plan_format.fingerprint(problem):
         return plan
-    figures = {field: document.get(key) for field, key in proved.items()}
+    figures = {
+        "lower_bound": document.get("lower_bound"),
+        "unavoidable_hours": document.get("unavoidable_tardiness_hours"),
+        "seconds": document.get("seconds"),
+    }
     known: dict[str, Any] = {field: value for field, value in figures.items() if isinstance(value, int | float)}
     return dataclasses.replace(plan, **known)
 
@@ -110,6 +133,7 @@ def _no_plan(file: str) -> InputError:
 
 
 def is_workbook(source: reader.Source) -> bool:
+    """Return whether a file begins like a spreadsheet, and so is no plan in bare JSON."""
     return reader.content_of(source).startswith(_WORKBOOK_SIGNS)
 
 
@@ -123,71 +147,91 @@ def _contents(source: reader.Source) -> tuple[bytes | str, list[Sheet]]:
 
 
 def _require_untouched(sheets: Sequence[Sheet], stored: _Stored, problem: Problem) -> None:
+    """Raise InputError if changes were typed into an export's results."""
     if faults := list(edited_results.faults(sheets, stored.schedule, problem.start)):
         raise InputError(faults[:_MOST_BREACHES])
 
 
 def _sheet_text(sheets: Sequence[Sheet]) -> str:
+    """Return the JSON of the plan in an export's hidden sheet, or "" if there is none."""
     data = plan_format.data_sheet(sheets)
     rows = data.rows if data else {}
     return "".join(str(rows[number].get(1, "")) for number in sorted(rows))
 
 
 def _stored(text: bytes | str, problem: Problem, file: str) -> _Stored:
-    """On the problem's clock and with its operators' numbers, which may differ from the plan's."""
+    """Parse a plan's JSON. Raise InputError if it holds no plan, or one of a newer format."""
     try:
         document = json.loads(text)
         is_newer = document.get("format", 1) > plan_format.FORMAT
         if not is_newer:
-            start = datetime.fromisoformat(document["start"]) if "start" in document else problem.start
-            shift = (start - problem.start) // timedelta(minutes=1)
-            schedule = tuple(_with_tool(_block(entry), entry, problem) for entry in document["schedule"])
-            own = _commitments(document["commitments"], schedule) if "commitments" in document else Commitments()
-            method = document["method"] if document.get("method") in METHODS else METHODS[0]
-            names = [str(name) for name in document.get("operators", ())], problem.operator_names
-            blocks = tuple(block.shifted(shift).renumbered(renumbering(*names)) for block in schedule)
-            return _Stored(
-                document, blocks, own.shifted(shift).renumbered(*names), method, _sizes(document.get("sizes", {}))
-            )
+            return _decoded(document, problem)
     except (AttributeError, KeyError, TypeError, ValueError, ArithmeticError, RecursionError) as error:
         raise _no_plan(file) from error
     message = _("The plan was saved by a newer version of Batch Planner.")
     raise refusal(message, _("Update Batch Planner."), file)
 
 
+def _decoded(document: dict[str, Any], problem: Problem) -> _Stored:
+    """Return a document's plan on the problem's clock and with its operators' numbers, for both may have changed."""
+    start = datetime.fromisoformat(document["start"]) if "start" in document else problem.start
+    offset = (start - problem.start) // timedelta(minutes=1)
+    schedule = tuple(_with_tool(_block(entry), entry, problem) for entry in document["schedule"])
+    commitments = _commitments(document["commitments"], schedule) if "commitments" in document else Commitments()
+    method = document["method"] if document.get("method") in METHODS else METHODS[0]
+    stored_names = [str(name) for name in document.get("operators", ())]
+    new_numbers = renumbering(stored_names, problem.operator_names)
+    blocks = tuple(block.shifted(offset).renumbered(new_numbers) for block in schedule)
+    commitments = commitments.shifted(offset).renumbered(stored_names, problem.operator_names)
+    return _Stored(document, blocks, commitments, method, _sizes(document.get("sizes", {})))
+
+
 def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitments:
     block_of = {name: block for block in schedule for name in block.orders}
-    fixed, pinned = (tuple(block_of[name] for name in entry[key]) for key in ("fixed_blocks", "pinned_blocks"))
-    orders, machines, homes = (
-        {name: str(place) for name, place in entry[key].items()}
-        for key in ("pinned_orders", "pinned_machines", "released_machines")
-    )
+    fixed = tuple(block_of[name] for name in entry["fixed_blocks"])
+    pinned_blocks = tuple(block_of[name] for name in entry["pinned_blocks"])
+    pinned_orders = _as_texts(entry["pinned_orders"])
+    pinned_machines = _as_texts(entry["pinned_machines"])
+    homes = _as_texts(entry["released_machines"])
     limits.require("stability", entry["stability"], limits.WEIGHT)
-    heeded = tuple(
-        kind(
-            **{
-                key: own if key in ("order", "machine", "made") else own and datetime.fromisoformat(own)
-                for key, own in fact.items()
-            }
-        )
-        for kind, name in plan_format.HEEDED.items()
-        for fact in entry[name]
-    )
-    outgoing, cut_short = (frozenset(entry.get(key, ())) for key in ("outgoing_orders", "cut_short_orders"))
+    heeded = tuple(kind(**_fact_fields(fact)) for kind, name in plan_format.HEEDED.items() for fact in entry[name])
     shares = dict(entry.get("stability_shares", {}))
     if not all(map(limits.Range(0, 1).holds, shares.values())):
         raise ValueError(shares)
-    past = (tuple(map(_block, entry["history"])), heeded, outgoing, cut_short, shares)
     return Commitments(
-        *(_minute(entry["now_hours"]), fixed, pinned, orders, machines, homes, entry["stability"], *past),
+        now=_minute(entry["now_hours"]),
+        fixed=fixed,
+        pinned_blocks=pinned_blocks,
+        pinned_orders=pinned_orders,
+        pinned_machines=pinned_machines,
+        homes=homes,
+        stability=entry["stability"],
+        history=tuple(map(_block, entry["history"])),
+        heeded=heeded,
+        outgoing=frozenset(entry.get("outgoing_orders", ())),
+        cut_short=frozenset(entry.get("cut_short_orders", ())),
+        stability_shares=shares,
         placed={name: _minute(hours) for name, hours in entry.get("placed_hours", {}).items()},
         promises=tuple(map(_promise, entry.get("promises", ()))),
         begun_as=_sizes(entry.get("begun_as", {})),
-        wholes={name: _within(whole, limits.AMOUNT) for name, whole in entry.get("wholes", {}).items()},
+        wholes={name: _within(multiple, limits.AMOUNT) for name, multiple in entry.get("wholes", {}).items()},
     )
 
 
+def _as_texts(entry: dict[str, Any]) -> dict[str, str]:
+    return {name: str(value) for name, value in entry.items()}
+
+
+def _fact_fields(entry: dict[str, Any]) -> dict[str, Any]:
+    """Return the fields of a downtime or a report of progress, with its times parsed."""
+    return {
+        field: datetime.fromisoformat(value) if value and field not in ("order", "machine", "made") else value
+        for field, value in entry.items()
+    }
+
+
 def _within(value: float, allowed: limits.Range) -> float:
+    """Return the value, or raise ValueError if it is out of range."""
     if not allowed.holds(value):
         raise ValueError(value)
     return value
@@ -218,20 +262,28 @@ def _minute(hours: float) -> int:
 
 
 def _block(entry: dict[str, Any]) -> Block:
-    setup, maintenance = (
-        Task(_minute(task["start"]), _minute(task["end"]), task["operator"] and int(task["operator"]))
-        for task in (entry["setup"], entry["maintenance"])
-    )
+    setup = _task(entry["setup"])
+    maintenance = _task(entry["maintenance"])
     names = tuple(map(str, entry["orders"]))
-    run = (_minute(entry["run"]["start"]), _minute(entry["run"]["end"]))
+    run_start = _minute(entry["run"]["start"])
+    run_end = _minute(entry["run"]["end"])
     if not names:
         raise ValueError(entry)
-    spec, tool = (None if name is None else str(name) for name in (entry["spec"], entry.get("tool")))
-    return Block(str(entry["machine"]), spec, names, setup, *run, maintenance, tool, entry.get("keeps_tool") is True)
+    spec = None if entry["spec"] is None else str(entry["spec"])
+    tool = None if entry.get("tool") is None else str(entry["tool"])
+    keeps_tool = entry.get("keeps_tool") is True
+    return Block(str(entry["machine"]), spec, names, setup, run_start, run_end, maintenance, tool, keeps_tool)
+
+
+def _task(entry: dict[str, Any]) -> Task:
+    return Task(_minute(entry["start"]), _minute(entry["end"]), entry["operator"] and int(entry["operator"]))
 
 
 def _with_tool(block: Block, entry: dict[str, Any], problem: Problem) -> Block:
-    """Where the JSON does not name a block's tool, its orders do. It has stayed if there is no time to mount it."""
+    """Give a block the tool of its orders, where its JSON names none.
+
+    The tool counts as kept from the block before if the set-up is too short to mount it.
+    """
     if "tool" in entry or not problem.tool_counts or not problem.operation_named.keys() >= set(block.orders):
         return block
     operations = problem.operations_in(block.orders)

@@ -34,7 +34,7 @@ from planner.reading.problem import (
     tool_tables,
 )
 from planner.reading.problem.named_machines import NamedMachines
-from planner.reading.sheet import EXPORT_ALLOWANCE, Sheet
+from planner.reading.sheet import EXPORT_ALLOWANCE, Cell, Sheet
 from planner.reading.tables import closed_orders, column_questions, finder, sheet_roles
 from planner.reading.tables.names import Names
 from planner.reading.tables.plant_evidence import PlantClues
@@ -60,6 +60,7 @@ class Reading:
     stated: Problem | None = None  # with nothing drafted; also where only the orders have errors, which it then lacks
 
     def require_problem(self) -> Problem:
+        """Return the problem, or raise InputError with the errors that prevented one."""
         if self.problem is None:
             raise InputError(self.errors)
         return self.problem
@@ -95,11 +96,12 @@ def read(
     hints = Hints(sheet, header_row, columns or {}, units or {}, date_order, decimal, encoding)
     hints = dataclasses.replace(hints, answers=answers or {}, rates=rates or {}, start=start)
     hints = dataclasses.replace(hints, utc_offset=utc_offset, keep=tuple(keep), leave_out=tuple(leave_out))
-    return read_files(source, [] if plant is None else [plant], with_mapping(hints, mapping)).require_problem()
+    plants = [] if plant is None else [plant]
+    return read_files(source, plants, with_mapping(hints, mapping)).require_problem()
 
 
 def with_mapping(hints: Hints, mapping: Source | None) -> Hints:
-    """Return the hints in a mapping's file, with these in place of its own."""
+    """Merge the hints with those in a mapping's file, if there is one. Where both give a value, the hints win."""
     if mapping is None:
         return hints
     try:
@@ -110,22 +112,25 @@ def with_mapping(hints: Hints, mapping: Source | None) -> Hints:
 
 
 def read_files(source: Source, plants: Sequence[Source], hints: Hints, lender: Source | None = None) -> Reading:
-    """The `lender` is a workbook that gives its plant to orders that come without one."""
-    workbooks = [load(each, hints.encoding) for each in (source, *plants)]
+    """Read a file of orders with the plant's files. The `lender` gives its plant to orders that come without one."""
+    workbooks = [load(file, hints.encoding) for file in (source, *plants)]
     if lender and layout.MACHINES not in sheet_roles.known_sheets(workbooks[0], hints):
         workbooks.append(load(lender))
     return interpret(workbooks, hints)
 
 
 def load(source: Source, encoding: str | None = None) -> list[Sheet]:
+    """Return the sheets of a file, in any format that we read."""
     return detect.read_sheets(content_of(source), name_of(source), encoding)
 
 
 def name_of(source: Source) -> str:
+    """Return a file's name without its folder, or "" for a stream that has no name."""
     return Path(source if isinstance(source, str | Path) else str(getattr(source, "name", ""))).name
 
 
 def content_of(source: Source) -> bytes:
+    """Return a file's bytes. Raise InputError if it cannot be opened."""
     if not isinstance(source, str | Path):
         return _content(source)
     try:
@@ -137,7 +142,7 @@ def content_of(source: Source) -> bytes:
 
 
 def _content(file: BinaryIO) -> bytes:
-    """No more than it takes to know that a file is too large."""
+    """Read a stream, but no further than it takes to know that it is too large."""
     return b"".join(file.read(1 << 20) for _megabyte in range(detect.MAX_MEGABYTES * EXPORT_ALLOWANCE + 1))
 
 
@@ -148,16 +153,18 @@ def interpret(
     settings: Mapping[str, Any] | None = None,
     draft_start: datetime | None = None,
 ) -> Reading:
-    """Where several workbooks have a table, the first one wins. A plant that is missing gets drafted.
+    """Make a problem of the workbooks' sheets, and collect all errors and warnings on the way.
 
+    Where several workbooks have a table, the first one wins. A plant that is missing gets drafted.
     `settings` take the place of those in the workbooks. Orders alone start at `draft_start`, or else today.
     """
     findings = Findings()
     hints = hints or Hints()
     sheets = sheet_roles.assign(workbooks, hints, findings)
     for workbook in workbooks:
-        for doubt in filter(None, (sheet.doubt for sheet in workbook)):
-            findings.ask(doubt)
+        for sheet in workbook:
+            if sheet.doubt:
+                findings.ask(sheet.doubt)
         plan_format.mark_own_columns(workbook, sheets.get(layout.ORDERS, []))
     tables = _find_tables(sheets, hints, findings)
     book = tables.get(layout.ORDERS)
@@ -165,17 +172,9 @@ def interpret(
     lists_only_machines = layout.MACHINES in tables and not machine_table.lists_specs(tables[layout.MACHINES])
     has_blocks = layout.SPECS in tables or not (names_machines or lists_only_machines)
     guesses_crew = set(sheets) == {layout.ORDERS} or not has_blocks
-    given = {**({"start": zones.local(hints.start, hints.utc_offset)} if hints.start else {}), **(settings or {})}
-    guessed = [*given]
-    if guesses_crew or (layout.OPERATORS in tables and tables[layout.OPERATORS].rows):
-        guessed.append("operators")
-    defaults = {"start": draft_start} if guesses_crew and draft_start else {}
-    if not has_blocks:  # what is not there needs no warning
-        guessed += _NOTHING_INVENTED
-    if book and not has_blocks and "start" not in given and not plant_tables.gives_start(tables.get(layout.SETTINGS)):
-        given |= {"start": start} if (start := questions.ask_for_start(book)) else {}
-    stated = plant_tables.read_settings(tables.get(layout.SETTINGS), findings, guessed, defaults) | given
-    stated = stated if has_blocks else _NOTHING_INVENTED | stated
+    given: dict[str, Any] = {"start": zones.local(hints.start, hints.utc_offset)} if hints.start else {}
+    given |= settings or {}
+    stated = _settings(tables, findings, given, draft_start, has_blocks, guesses_crew)
     spec_names = Names(tables.get(layout.SPECS), "spec")
     # A lent plant that knows its specs only by name has nothing against a new one.
     drafts_specs = has_blocks and not (lists_only_machines and _only_names_specs(spec_names.table))
@@ -198,12 +197,38 @@ def interpret(
     errors = tuple(dict.fromkeys(findings.errors))
     warnings = tuple(dict.fromkeys(findings.warnings))
     if errors:
-        is_plant_sound = book and {(fault.file, fault.sheet) for fault in errors} == {
-            (book.sheet.file, book.sheet.name)
-        }
+        faulty_sheets = {(fault.file, fault.sheet) for fault in errors}
+        is_plant_sound = book and faulty_sheets == {(book.sheet.file, book.sheet.name)}
         return Reading(tables, errors, warnings, None, tuple(spec_names.unknown), as_stated if is_plant_sound else None)
     problem = problem.replace(warnings=(*problem.warnings, *warnings))
     return Reading(tables, (), problem.warnings, problem, stated=as_stated)
+
+
+def _settings(
+    tables: Mapping[Layout, Table],
+    findings: Findings,
+    given: Mapping[str, Any],
+    draft_start: datetime | None,
+    has_blocks: bool,
+    guesses_crew: bool,
+) -> dict[str, Any]:
+    """Return the problem's settings: the `given` ones, or else those of the Settings table, or else the defaults."""
+    book = tables.get(layout.ORDERS)
+    table = tables.get(layout.SETTINGS)
+    guessed = [*given]
+    if guesses_crew or (layout.OPERATORS in tables and tables[layout.OPERATORS].rows):
+        guessed.append("operators")
+    if not has_blocks:  # what is not there needs no warning
+        guessed += _NOTHING_INVENTED
+    start = None
+    if book and not has_blocks and "start" not in given and not plant_tables.gives_start(table):
+        start = questions.ask_for_start(book)
+    defaults = {"start": draft_start} if guesses_crew and draft_start else {}
+    stated = plant_tables.read_settings(table, findings, guessed, defaults)
+    stated |= given
+    if start:
+        stated["start"] = start
+    return stated if has_blocks else _NOTHING_INVENTED | stated
 
 
 def _undoable_tasks(problem: Problem) -> list[Fault]:
@@ -223,29 +248,33 @@ def tables_in(workbooks: list[list[Sheet]]) -> dict[Layout, Table]:
 
 
 def _find_tables(sheets: Mapping[Layout, list[Sheet]], hints: Hints, findings: Findings) -> dict[Layout, Table]:
-    """All but the changeovers, whose matrix is found by the names in it. The plant's come before the orders."""
+    """Find the plant's tables, and then the orders. Skip the changeovers, whose matrix is found by the names in it."""
     roles = [role for role in layout.LAYOUTS[1:] if role in sheets and role is not layout.CHANGEOVERS]
     tables = {role: finder.find_table(sheets[role], role, hints, findings) for role in roles}
-    if layout.ORDERS not in sheets:
-        return tables
+    if layout.ORDERS in sheets:
+        plant = _plant_clues(sheets, tables)
+        tables[layout.ORDERS] = finder.find_table(sheets[layout.ORDERS], layout.ORDERS, hints, findings, plant)
+    return tables
+
+
+def _plant_clues(sheets: Mapping[Layout, list[Sheet]], tables: Mapping[Layout, Table]) -> PlantClues:
+    """Gather what the plant's tables reveal about the meaning of the orders' columns."""
     specs = tables.get(layout.SPECS)
     machines = tables.get(layout.MACHINES)
     states_specs = specs is not None and not _only_names_specs(specs)
-    changeovers = (
-        sheets[layout.CHANGEOVERS][0].rows.values() if layout.CHANGEOVERS in sheets and not states_specs else ()
-    )
-    plant = PlantClues(
+    changeover_cells: list[Cell] = []
+    if layout.CHANGEOVERS in sheets and not states_specs:
+        changeover_cells = [cell for row in sheets[layout.CHANGEOVERS][0].rows.values() for cell in row.values()]
+    return PlantClues(
         has_rates=specs is not None and any(row.has("hours_per_unit") for row in specs.rows),
         has_speeds=machines is not None and "speed" in machines.columns and not states_specs,
         machines=set(map(identifier, machines.cells([machines.columns.get("machine", 0)]))) if machines else (),
-        specs={
-            cell for cells in changeovers for cell in cells.values() if isinstance(cell, str) and not cell.isdigit()
-        },
+        specs={cell for cell in changeover_cells if isinstance(cell, str) and not cell.isdigit()},
     )
-    return tables | {layout.ORDERS: finder.find_table(sheets[layout.ORDERS], layout.ORDERS, hints, findings, plant)}
 
 
 def _only_names_specs(table: Table | None) -> bool:
+    """Return whether a table of specs is one that we wrote, and gives no capacity."""
     return table is not None and table.sheet.is_ours and not any(row.has("capacity") for row in table.rows)
 
 
@@ -259,13 +288,14 @@ def _problem(
     draft_new_specs: bool,
     drafts_specs: bool,
 ) -> Problem:
-    """Without what has errors. The table of changeovers is added to the `tables`."""
+    """Read the tables into a problem, without what has errors. The table of changeovers is added to the `tables`."""
     start = settings["start"]
     book = tables.get(layout.ORDERS)
     if book and book.complete:
         closed_orders.leave_out(book, start)
     for table in tables.values():
         finder.settle_hidden_rows(table)
+
     machine_names = Names(tables.get(layout.MACHINES), "machine")
     tool_names = Names(tables.get(layout.TOOLS), "tool", admits_new=True)
     tools = tool_tables.read_tools(tool_names)
@@ -273,24 +303,8 @@ def _problem(
     unit = plant_tables.material_unit(tables.get(layout.SPECS), book)
     specs = plant_tables.read_specs(spec_names, tool_names, unit)
     machines = machine_table.read_machines(machine_names, spec_names, unit, book)
-    operator_names = Names(tables.get(layout.OPERATORS), "operator")
-    has_staff = bool(operator_names.table and operator_names.table.rows)
-    shifts, holidays = calendar_tables.read_calendar(
-        tables.get(layout.SHIFTS), tables.get(layout.HOLIDAYS), start, has_staff
-    )
-    settings = settings | operator_table.read_staff(operator_names, machine_names, machines, shifts)
-    stops = fact_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start)
-    calendar: dict[str, Any] = {
-        "shifts": shifts,
-        "holidays": holidays,
-        "downtime": tuple(
-            dataclasses.replace(stop, machine=own.name)
-            for stop in stops
-            for own in machines.get(stop.machine, [Machine(stop.machine, ())])
-        ),
-        "absences": fact_tables.read_absences(tables.get(layout.ABSENCES), operator_names, start),
-        "progress": fact_tables.read_progress(tables.get(layout.PROGRESS), start),
-    }
+    calendar = _calendar_and_staff(tables, machine_names, machines, start)
+
     orders: tuple[Order, ...] = ()
     sized: list[tuple[Operation, Row]] = []
     if book is None:
@@ -301,34 +315,39 @@ def _problem(
     elif book.complete:
         spec_names.admits_new |= draft_new_specs
         order_table.drop_private_and_used_columns(book)
-        if shifts and not book.sheet.is_ours and any(copy.is_attended for own in machines.values() for copy in own):
-            book.set_working_day(calendar_tables.hours_in_a_day(shifts))
-        limited = {spec for copies in machines.values() for machine in copies for spec in machine.capacities}
+        has_attended = any(machine.is_attended for machine in machine_table.all_machines(machines))
+        if calendar["shifts"] and has_attended and not book.sheet.is_ours:
+            book.set_working_day(calendar_tables.hours_in_a_day(calendar["shifts"]))
+        limited = {spec for machine in machine_table.all_machines(machines) for spec in machine.capacities}
         named = NamedMachines(book, machine_names, machines)
         plant = order_table.Plant(specs, spec_names, named, tool_names, rates, unit, drafts_specs, limited)
         order_table.settle_questions(book, plant, start)
         if fault := order_table.size_fault(book):
             findings.errors.append(fault)
         orders, sized = order_table.read_orders(book, plant, start)
+
     changeovers = plant_tables.read_changeovers_to(spec_names)
     if layout.CHANGEOVERS in sheets:
         sides = changeover_table.Sides(specs, spec_names, admits_new=not drafts_specs and spec_names.table is None)
         table = changeover_table.find_table(sheets[layout.CHANGEOVERS][0], sides, hints, findings)
         tables[layout.CHANGEOVERS] = table
-        changeovers += changeover_table.read_changeovers(table, sides, median([order.hours for order in orders] or [0]))
+        typical_run = median([order.hours for order in orders] or [0])
+        changeovers += changeover_table.read_changeovers(table, sides, typical_run)
         specs |= {name: Spec(name) for name in sides.new}
         plant_tables.check_groups(specs, spec_names)
+
     has_other_work = not specs or any(operation.spec is None for operation, _row in sized)
+    every_machine = machine_table.all_machines(machines)  # with those that the orders have added
+    left_out = book.left_out if book else []
     problem = Problem(
         orders,
         tuple(specs.values()),
-        tuple(machine_table.for_specs(each, specs, has_other_work) for own in machines.values() for each in own),
+        tuple(machine_table.for_specs(machine, specs, has_other_work) for machine in every_machine),
         changeovers=changeovers,
-        withheld=frozenset(row.name for row, reason in (book.left_out if book else ()) if reason.is_withheld),
+        withheld=frozenset(row.name for row, reason in left_out if reason.is_withheld),
         tools=tools,
         rates=rates,
-        **settings,
-        **calendar,
+        **(settings | calendar),
         extra_columns=order_table.extra_columns(book) if book and orders else (),
         material_unit=unit,
     )
@@ -337,6 +356,31 @@ def _problem(
     if not problem.too_many_lots:
         plant_tables.check_capacities(problem, spec_names)
     return problem
+
+
+def _calendar_and_staff(
+    tables: Mapping[Layout, Table], machine_names: Names, machines: Mapping[str, list[Machine]], start: datetime
+) -> dict[str, Any]:
+    """Read the shifts, holidays, operators, downtime, absences and progress, and return them as a problem's fields."""
+    operator_names = Names(tables.get(layout.OPERATORS), "operator")
+    has_staff = bool(operator_names.table and operator_names.table.rows)
+    shifts, holidays = calendar_tables.read_calendar(
+        tables.get(layout.SHIFTS), tables.get(layout.HOLIDAYS), start, has_staff
+    )
+    staff = operator_table.read_staff(operator_names, machine_names, machines, shifts)
+    stops = fact_tables.read_downtime(tables.get(layout.DOWNTIME), machine_names, start)
+    downtime = tuple(
+        dataclasses.replace(stop, machine=name)
+        for stop in stops
+        for name in machine_table.names_meant(stop.machine, machines)
+    )
+    return staff | {
+        "shifts": shifts,
+        "holidays": holidays,
+        "downtime": downtime,
+        "absences": fact_tables.read_absences(tables.get(layout.ABSENCES), operator_names, start),
+        "progress": fact_tables.read_progress(tables.get(layout.PROGRESS), start),
+    }
 
 
 def _unhindered(problem: Problem, knows_crew: bool) -> Problem:

@@ -40,16 +40,17 @@ class Measured(float):
     unit: str
 
     def __new__(cls, unit: str, number: float) -> "Measured":
-        own = super().__new__(cls, number)
-        own.unit = unit
-        return own
+        measured = super().__new__(cls, number)
+        measured.unit = unit
+        return measured
 
 
 class Midnight(datetime):
-    """A time of 00:00 that its format shows. Any other is a date without a time."""
+    """A time of 00:00 that its cell's format shows. Any other 00:00 is a date without a time."""
 
     @classmethod
     def if_shown(cls, moment: datetime) -> datetime:
+        """Return the moment for a cell whose format shows the time: a Midnight at 00:00, and otherwise as it is."""
         return cls(moment.year, moment.month, moment.day) if moment.time() == time() else moment
 
 
@@ -58,7 +59,10 @@ Cell = str | int | float | bool | datetime | time | timedelta | Unreadable | Cod
 
 @dataclass(eq=False)
 class Sheet:
-    """Only cells that hold something are kept, so a stray far cell costs nothing. Rows and columns count from 1."""
+    """A sheet's cells, by row and column, which both count from 1.
+
+    Only cells that hold something are kept, so a stray far cell costs nothing.
+    """
 
     name: str
     file: str = ""
@@ -81,6 +85,7 @@ class Sheet:
     _cells: int = 0
 
     def put(self, row: int, column: int, value: Cell | None, struck: bool = False) -> None:
+        """Store a cell, without the blanks around its text. An empty one is not stored."""
         if isinstance(value, str):
             value = value.strip(_BLANKS) or None
         if value is None:
@@ -95,15 +100,18 @@ class Sheet:
             self.struck.setdefault(row, set()).add(column)
 
     def replace(self, row: int, column: int, value: Cell | None) -> None:
+        """Overwrite a cell, or remove it if the value is empty."""
         self.rows.get(row, {}).pop(column, None)
         self.put(row, column, value)
         if not self.rows.get(row):
             self.rows.pop(row, None)
 
     def hide_columns(self, first: int, last: int) -> None:
+        """Mark the columns from `first` to `last`, inclusive, as hidden."""
         self.hidden_columns.update(range(first, min(last, MOST_COLUMNS) + 1))
 
     def require_size(self, rows: int, cells: int) -> None:
+        """Raise InputError if so many rows or cells are more than the sheet may have."""
         if rows > MAX_ROWS * self.allowance or cells > MAX_CELLS * self.allowance:
             message = _("The sheet has more than {rows:,} rows or {cells:,} cells.", rows=MAX_ROWS, cells=MAX_CELLS)
             raise too_large(message, self.file, self.name)
@@ -117,7 +125,9 @@ class Sheet:
         for first, last, column, last_column in ranges:
             value = self.rows.get(first, {}).get(column)
             spanned = range(first, last + 1)
-            for row in spanned if len(spanned) < len(self.rows) else [each for each in self.rows if each in spanned]:
+            # A merge may span a million empty rows, so walk through whichever is shorter.
+            candidates = spanned if len(spanned) < len(self.rows) else [row for row in self.rows if row in spanned]
+            for row in candidates:
                 if row in self.rows and value is not None:
                     self.put(row, column, value)
                     if last_column > column:
@@ -125,6 +135,7 @@ class Sheet:
 
 
 def sheet_of(name: str, rows: Iterable[Sequence[Cell | None]], file: str = "") -> Sheet:
+    """Build a sheet from rows of cells, starting at A1."""
     sheet = Sheet(name, file)
     for number, row in enumerate(rows, 1):
         for position, value in enumerate(row, 1):
@@ -133,18 +144,22 @@ def sheet_of(name: str, rows: Iterable[Sequence[Cell | None]], file: str = "") -
 
 
 def too_large(message: str, file: str, sheet: str = "") -> InputError:
+    """Return the error that refuses a file or a sheet for its size."""
     return refusal(message, _("Remove the sheets and rows that the plan does not need."), file, sheet)
 
 
 def require_depth(depth: int, file: str) -> None:
+    """Raise InputError if a file's elements are nested too deeply."""
     if depth > MAX_DEPTH:
         message = _("The file is nested more than {limit} levels deep.", limit=MAX_DEPTH)
         raise refusal(message, _("Open it in Excel and save it as .xlsx."), file)
 
 
 def letter(column: int) -> str:
+    """Return a column's letters, or a prefix such as C20000R for a column that has none."""
     return str(get_column_letter(column)) if 0 < column <= 18_278 else f"C{column}R"
 
 
 def address(row: int, column: int) -> str:
+    """Return a cell's address, such as B7."""
     return f"{letter(column)}{row}"

@@ -11,17 +11,17 @@ _DASHES = dict.fromkeys(map(ord, "‐‑‒–—―−"), "-")
 
 
 def plain(text: str) -> str:
-    """Text with full-width letters and digits, and dashes, made ordinary."""
+    """Return the text with its full-width letters and digits, and its dashes, made ordinary."""
     return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_DASHES).strip()
 
 
 def key(name: str) -> str:
-    """A name without case, width, spaces and punctuation."""
+    """Return a name without case, width, spaces and punctuation, so that spellings can be compared."""
     return re.sub(r"[\W_]+", "", plain(name).casefold().replace("#", "no"))
 
 
 def shown(cell: object) -> str:
-    """A cell much as a spreadsheet shows it: 1001 is never "1001.0"."""
+    """Return a cell's text much as a spreadsheet shows it: 1001 is never "1001.0"."""
     if isinstance(cell, str):
         return cell
     if isinstance(cell, Unreadable):
@@ -34,16 +34,18 @@ def shown(cell: object) -> str:
         return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ", "minutes")
     if isinstance(cell, timedelta):
         hours, minutes = divmod(round(abs(cell) / timedelta(minutes=1)), 60)
-        return f"{'-' * (cell < timedelta())}{hours}:{minutes:02}"
+        sign = "-" if cell < timedelta() else ""
+        return f"{sign}{hours}:{minutes:02}"
     return "" if cell is None else str(cell)
 
 
 def identifier(cell: object) -> str:
-    """As shown, with full-width letters and digits made narrow. Kana and signs such as ① stay as they are."""
+    """Return a cell's text with full-width letters and digits made narrow. Kana and signs such as ① stay."""
     text = shown(cell)
     return text if text.isascii() else text.translate(_NARROW)
 
 
 def quoted(cell: object) -> str:
+    """Return a cell's text in quotation marks for a message, cut short if it is long."""
     text = shown(cell)
     return f"“{text[:60]}…”" if len(text) > 60 else f"“{text}”"

@@ -53,14 +53,14 @@ def japanese():
 
 def test_every_message_has_a_translation_and_none_is_left_over(japanese):
     used = {(context, message) for _call, context, message in messages()}
-    assert used == {(own.context, own.id) for own in japanese if "".join(own.string) and not own.fuzzy}
+    assert used == {(entry.context, entry.id) for entry in japanese if "".join(entry.string) and not entry.fuzzy}
 
 
 def test_every_translation_keeps_its_placeholders_and_its_bold_type(japanese):
     def marks(text):
         return placeholders(text), set(re.findall(r"%\(\w+\)|%s", text)), text.count("**")
 
-    pairs = [(own.id[1], own.string[0]) if own.pluralizable else (own.id, own.string) for own in japanese]
+    pairs = [(entry.id[1], entry.string[0]) if entry.pluralizable else (entry.id, entry.string) for entry in japanese]
     assert [pair for pair in pairs if marks(pair[0]) != marks(pair[1])] == []
     # Markdown does not end bold type between punctuation and a letter.
     assert [text for _english, text in pairs if re.search(r"[。：）]\*\*\S", text)] == []
@@ -72,7 +72,7 @@ def test_dates_follow_the_language(japanese):
         return [node for node in nodes if isinstance(node, ast.JoinedStr) and "%m-%d" in ast.unparse(node)]
 
     assert [path.name for path in SOURCES if fixed_formats(path)] == []
-    texts = ["".join(own.string) for own in japanese]
+    texts = ["".join(entry.string) for entry in japanese]
     assert [text for text in texts if "%m-%d" in text and not text.endswith(".xlsx")] == []
 
 

@@ -15,7 +15,7 @@ from planner.reading.tables.table import Row, Table
 def read_calendar(
     shift_rows: Table | None, holiday_rows: Table | None, start: datetime, has_staff: bool
 ) -> tuple[tuple[Shift, ...], frozenset[date]]:
-    """A day of which only a part is worked becomes a holiday, with shifts for that date."""
+    """Return the shifts and the holidays. A day that is worked in part is a holiday with shifts for that date."""
     rosters = shift_table.read_rosters(shift_rows, start)
     holidays = holiday_table.read_holidays(holiday_rows, start, bool(rosters))
     rosters, cancelled = shift_table.without_overlaps(rosters, holidays.days, has_staff)
@@ -38,6 +38,7 @@ def _on(shifts: Iterable[Shift], weekday: int) -> list[Shift]:
 
 
 def _minutes(shifts: list[Shift]) -> int:
+    """Return how many minutes of a day the shifts cover, counting overlaps once."""
     spans = calendar.merged((shift.begin, shift.begin + shift.minutes) for shift in shifts)
     return min(DAY, sum(end - begin for begin, end in spans))
 
@@ -59,7 +60,8 @@ def _for_working_days(shifts: list[Shift], working_days: dict[date, Row]) -> lis
     idle = [day for day in working_days if shifts and day not in dated and not _on(shifts, day.weekday())]
     if not idle:
         return []
-    message = _("No shift is worked on these working days: {days}.", days=listing(list(map(labels.day, idle)), 6))
+    days = listing([labels.day(day) for day in idle], 6)
+    message = _("No shift is worked on these working days: {days}.", days=days)
     choices = {"usual-shifts": _("Work the usual shifts"), "no-work": _("Plan no work on them")}
     remedy = _("Or add a shift for each, with its date under days.")
     if working_days[idle[0]].ask("date", "working-day", message, choices, remedy) == "no-work":

@@ -31,9 +31,11 @@ def completed(problem: Problem, new_specs: Collection[str], needs_machines: Coll
     )
     machines = list(problem.machines)
     taken = {machine.name for machine in machines}
-    names = (name for number in itertools.count(1) if (name := _("Draft {number}", number=number)) not in taken)
+    numbered = (_("Draft {number}", number=number) for number in itertools.count(1))
+    names = (name for name in numbered if name not in taken)
     for spec in needs_machines:
-        count = max(_machines_needed(problem, problem.operations_of[spec]), problem.machine_bounds(spec)[0])
+        fewest = problem.machine_bounds(spec)[0]
+        count = max(_machines_needed(problem, problem.operations_of[spec]), fewest)
         machines += [Machine(next(names), (spec,)) for _machine in range(count)]
     guessed = [spec.name for spec in specs if spec.name in new_specs or spec.name in needs_machines]
     warning = Fault(
@@ -52,7 +54,8 @@ def staffed(problem: Problem) -> Problem:
     task_minutes = 60 * (problem.setup_hours + problem.maintenance_hours)
 
     def minutes_of_tasks(operation: Operation) -> float:
-        return task_minutes * float(operation.material / (capacity[operation.spec or ""] or operation.material))
+        block_size = capacity[operation.spec or ""] or operation.material
+        return task_minutes * float(operation.material / block_size)
 
     pace = _pace(problem, problem.operations, minutes_of_tasks)
     operators = max(1, min(math.ceil(pace / _OPERATOR_LOAD), len(problem.machines), int(limits.HEADCOUNT.high)))
@@ -64,26 +67,31 @@ def _minutes(operation: Operation) -> int:
     return max(1, minutes_up(operation.hours))
 
 
-def _capacity(orders: list[Operation]) -> Decimal:
-    """Room for a few typical orders and for the largest, rounded up to two digits."""
-    sizes = [order.material for order in orders]
-    wanted = max(max(sizes), min(_ORDERS_PER_BLOCK * median(sizes), Decimal(limits.AMOUNT.high)))
+def _capacity(operations: list[Operation]) -> Decimal:
+    """Return a capacity with room for a few typical operations and for the largest, rounded up to two digits."""
+    sizes = [operation.material for operation in operations]
+    for_a_few = min(_ORDERS_PER_BLOCK * median(sizes), Decimal(limits.AMOUNT.high))
+    wanted = max(max(sizes), for_a_few)
     step = Decimal(1).scaleb(wanted.adjusted() - 1)
     return (math.ceil(wanted / step) * step).normalize()
 
 
-def _machines_needed(problem: Problem, orders: list[Operation]) -> int:
-    """Enough to keep up with the due times, and one to spare. The plan uses only those that pay."""
-    needed = max(1.0, _WITH_TASKS * _pace(problem, orders, _minutes))
-    return min(math.ceil(needed) + 1, len(orders), _MOST_MACHINES)
+def _machines_needed(problem: Problem, operations: list[Operation]) -> int:
+    """Return how many machines keep up with the due times, with one to spare. The plan uses only those that pay."""
+    needed = max(1.0, _WITH_TASKS * _pace(problem, operations, _minutes))
+    return min(math.ceil(needed) + 1, len(operations), _MOST_MACHINES)
 
 
-def _pace(problem: Problem, orders: Sequence[Operation], minutes: Callable[[Operation], float]) -> float:
-    """How many must share the orders' work to meet each due time. Nothing counts as due before a long block ends."""
-    soonest = _ORDERS_PER_BLOCK * max(map(_minutes, orders), default=1)
-    work = pace = 0.0
-    dues = {operation.name: problem.due_minute(problem.order_of(operation.name)) for operation in orders}
-    for operation in sorted(orders, key=lambda operation: dues[operation.name]):
+def _pace(problem: Problem, operations: Sequence[Operation], minutes: Callable[[Operation], float]) -> float:
+    """Return how many machines or operators must share the operations' `minutes` of work to meet each due time.
+
+    Nothing counts as due before a long block ends.
+    """
+    soonest = _ORDERS_PER_BLOCK * max(map(_minutes, operations), default=1)
+    dues = {operation.name: problem.due_minute(problem.order_of(operation.name)) for operation in operations}
+    work = 0.0
+    pace = 0.0
+    for operation in sorted(operations, key=lambda operation: dues[operation.name]):
         work += minutes(operation)
         pace = max(pace, work / max(dues[operation.name], soonest))
     return pace

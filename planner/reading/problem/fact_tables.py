@@ -26,11 +26,12 @@ def _moment(row: Row, field: str, start: datetime, after: datetime | None = None
     if minutes is None:
         return None if shares_date and field in _TIMES else day
     moment = datetime.combine(day, time()) + timedelta(minutes=minutes)
-    return moment + timedelta(days=bool(after and shares_date and moment < after))
+    is_next_day = after and shares_date and moment < after
+    return moment + timedelta(days=1) if is_next_day else moment
 
 
 def _period(row: Row, start: datetime) -> tuple[datetime, datetime] | None:
-    """A last day that is given without a time is included."""
+    """Return when a row's period begins and ends. A last day that is given without a time is included."""
     table = row.table
     for field in ("from", "to"):
         row.required(field, values.name)
@@ -48,6 +49,7 @@ def _period(row: Row, start: datetime) -> tuple[datetime, datetime] | None:
 
 
 def read_downtime(table: Table | None, machines: Names, start: datetime) -> tuple[Downtime, ...]:
+    """Return the periods in which machines are down."""
     stops = []
     for row in table.rows if table else ():
         written = row.required("machine", values.name)
@@ -59,12 +61,18 @@ def read_downtime(table: Table | None, machines: Names, start: datetime) -> tupl
 
 
 def read_absences(table: Table | None, operators: Names, start: datetime) -> tuple[Absence, ...]:
-    found = [(_absentee(row, operators), _period(row, start)) for row in (table.rows if table else ())]
-    return tuple(Absence(operator, *period) for operator, period in found if operator and period)
+    """Return the periods in which operators are away."""
+    absences = []
+    for row in table.rows if table else ():
+        operator = _absentee(row, operators)
+        period = _period(row, start)
+        if operator and period:
+            absences.append(Absence(operator, *period))
+    return tuple(absences)
 
 
 def _absentee(row: Row, operators: Names) -> int | str | None:
-    """A name where the plant has names, even if the cell gives the number of their row."""
+    """Return who is absent: a name where the plant has names, even if the cell has a number, or else a number."""
     names = list(operators.rows)
     written = identifier(row.cells.get(row.table.columns["operator"]))
     if names and written and (operators.find(written) or values.plain_number(written) is None):
@@ -73,13 +81,15 @@ def _absentee(row: Row, operators: Names) -> int | str | None:
         remedy = _("Enter the operator's number, or list the names in an Operators sheet.")
         row.error("operator", _("There is no operator named {name}.", name=quoted(written)), remedy)
         return None
-    number = row.required(
-        "operator", values.number, limits.Range(1, len(names), whole=True) if names else limits.HEADCOUNT
-    )
-    return None if number is None else names[int(number) - 1] if names else int(number)
+    allowed = limits.Range(1, len(names), whole=True) if names else limits.HEADCOUNT
+    number = row.required("operator", values.number, allowed)
+    if number is None:
+        return None
+    return names[int(number) - 1] if names else int(number)
 
 
 def read_progress(table: Table | None, start: datetime) -> tuple[Progress, ...]:
+    """Return the floor's reports of when orders started, finished or are expected to end."""
     reports = []
     for row in table.rows if table else ():
         order = row.required("order", values.name)

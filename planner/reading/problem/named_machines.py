@@ -8,7 +8,7 @@ from planner.model.faults import Answer, Fault
 from planner.model.plant import Machine
 from planner.reading import layout, vocabulary
 from planner.reading.cells import values
-from planner.reading.problem.machine_table import EVERY_SPEC
+from planner.reading.problem.machine_table import EVERY_SPEC, all_machines
 from planner.reading.tables import marks
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
@@ -21,21 +21,38 @@ class NamedMachines:
     """Resolves the names in the orders' column of machines. Without a sheet of machines, they make the plant."""
 
     def __init__(self, book: Table, names: Names, machines: dict[str, list[Machine]]) -> None:
-        """`machines` are by their name in the sheet, which may stand for several or none. New ones are added."""
+        """Add the machines that only the orders name to `machines`.
+
+        Those are by their name in the sheet, which may stand for several or none.
+        """
         self._book = book
         self._names = names
         self._machines = machines
-        self._copies = {copy.name: [copy] for copies in machines.values() for copy in copies}
+        self._copies = {copy.name: [copy] for copy in all_machines(machines)}
         self._by_text: dict[str, list[Machine]] = {}
         if "machine" in book.columns:
             self._admit_new_machines()
 
     def _listed(self, text: str) -> list[str]:
+        """Return the names in a cell's text, or none if it says that any machine will do."""
         is_any = not self._names.find(text) and marks.mark(text) in vocabulary.EVERY
         return [] if is_any else marks.names_in(text, self._names)
 
     def _admit_new_machines(self) -> None:
-        """An unknown machine is reported once, where it first stands."""
+        """Add the machines that only the orders name. Where that is not allowed, report each where it first stands."""
+        new = self._unknown_machines()
+        table = self._names.table
+        is_lent = table is not None and table.sheet.is_ours and not self._book.sheet.is_ours
+        if new and is_lent and "new-machines" not in self._book.hints.answers:
+            _ask_about_new_machines(new)
+        self._names.admits_new |= is_lent
+        for name, row in new.items():
+            self._names.resolve(name, row, "machine")
+        for name in sorted(self._names.admitted, key=_natural_order):
+            self._machines[name] = [Machine(name, (EVERY_SPEC,))]
+
+    def _unknown_machines(self) -> dict[str, Row]:
+        """Return the machines that the orders name and the plant lacks, each with the first row that names it."""
         first_rows: dict[str, Row] = {}
         for row in self._book.rows:
             if row.has("machine"):
@@ -49,15 +66,7 @@ class NamedMachines:
             if parts := self._joined_in(name, new):
                 row = new.pop(name)
                 new |= {part: new.get(part, row) for part in parts if not self._names.find(part)}
-        sheet = self._names.table
-        is_lent = sheet is not None and sheet.sheet.is_ours and not self._book.sheet.is_ours
-        if new and is_lent and "new-machines" not in self._book.hints.answers:
-            _ask_about_new_machines(new)
-        self._names.admits_new |= is_lent
-        for name, row in new.items():
-            self._names.resolve(name, row, "machine")
-        for name in sorted(self._names.admitted, key=_natural_order):
-            self._machines[name] = [Machine(name, (EVERY_SPEC,))]
+        return new
 
     def _joined_in(self, name: str, others: Collection[str]) -> list[str]:
         """Return the machines in a name such as P1/P2, if each stands alone elsewhere or they are numbered alike."""
@@ -65,28 +74,28 @@ class NamedMachines:
         shapes = {re.sub(r"\d+", "0", part) for part in parts}
         are_alike = len(shapes) == 1 and "0" in min(shapes) and shapes != {"0"}
         are_known = all(part in others or self._names.find(part) for part in parts)
-        return parts if parts[1:] and (are_alike or are_known) else []
+        return parts if len(parts) > 1 and (are_alike or are_known) else []
 
     def of(self, row: Row, spec: str | None) -> list[str]:
-        """Return the machines that a row names; or, if it has no spec either, all."""
+        """Return the machines that a row names. A row that names neither a machine nor a spec may run on all."""
         text = row.optional("machine", values.name)
         if text is None:
-            return [] if row.has("spec") else [machine.name for machine in self._every_machine()]
+            return [] if row.has("spec") else [machine.name for machine in all_machines(self._machines)]
         if text not in self._by_text:
             self._by_text[text] = self._resolved(text, row)
         able = [machine for machine in self._by_text[text] if _can_make(machine, spec)]
-        if self._listed(text) and (unable := [machine.name for machine in self._by_text[text] if machine not in able]):
+        unable = [machine.name for machine in self._by_text[text] if not _can_make(machine, spec)]
+        if unable and self._listed(text):
             message = _("{machine} cannot make {spec}.", machine=listing(unable), spec=spec)
             sheet = layout.spoken(layout.MACHINES.name)
             row.error("machine", message, _("Name another machine, or give it that spec in {sheet}.", sheet=sheet))
         return [machine.name for machine in able]
 
-    def _every_machine(self) -> list[Machine]:
-        return [machine for copies in self._machines.values() for machine in copies]
-
     def _resolved(self, text: str, row: Row) -> list[Machine]:
-        if not (names := self._listed(text)):
-            return self._every_machine()
+        """Return the machines that a cell's text stands for, and report it if they are all out of service."""
+        names = self._listed(text)
+        if not names:
+            return all_machines(self._machines)
         known = [self._machines.get(self._names.find(name) or "", self._copies.get(name)) for name in names]
         if known and all(copies == [] for copies in known):
             message = _("{machine} is out of service.", machine=text)
@@ -99,8 +108,9 @@ def _can_make(machine: Machine, spec: str | None) -> bool:
 
 
 def _natural_order(name: str) -> list[object]:
-    """Press 2 comes before Press 10."""
-    return [int(part) if place % 2 else part.casefold() for place, part in enumerate(re.split(r"(\d{1,9})", name))]
+    """Return a key that sorts the numbers in names by value, so that Press 2 comes before Press 10."""
+    parts = re.split(r"(\d{1,9})", name)  # text and numbers in turn
+    return [int(part) if place % 2 else part.casefold() for place, part in enumerate(parts)]
 
 
 def _ask_about_new_machines(first_rows: Mapping[str, Row]) -> None:
@@ -112,21 +122,20 @@ def _ask_about_new_machines(first_rows: Mapping[str, Row]) -> None:
     )
     answers = (Answer(_("Add to the plant"), "answers", "new-machines", "add"),)
     remedy = _("If a name is misspelt, correct it in the file.")
-    next(iter(first_rows.values())).report("machine", Fault(message, remedy, answers=answers))
+    first_row = next(iter(first_rows.values()))
+    first_row.report("machine", Fault(message, remedy, answers=answers))
 
 
 def check_alternatives(table: Table, rows_by_order: Mapping[str, list[Row]]) -> None:
-    """Rows of one order that differ in the user's own columns may be its steps, and not its alternatives."""
-    for first, *others in rows_by_order.values():
-        for row in others:
-            differing = [
-                at for at in table.others if len({shown(own.cells.get(at)) for own in (first, row)} - {""}) > 1
-            ]
-            steps = [at for at in differing if _STEP.fullmatch(key(table.others[at]))]
+    """Report the first order whose rows differ in the user's own columns: they may be steps, and not alternatives."""
+    for first, *later_rows in rows_by_order.values():
+        for row in later_rows:
+            differing = [position for position in table.others if _differ(first, row, position)]
+            steps = [position for position in differing if _STEP.fullmatch(key(table.others[position]))]
             if not steps and (not differing or "repeated" in table.hints.answers):
                 continue
-            facts = {"order": row.name, "row": first.number}
-            facts["title"] = quoted(column_title(table, (steps or differing)[0]))
+            title = quoted(column_title(table, (steps or differing)[0]))
+            facts = {"order": row.name, "row": first.number, "title": title}
             if steps:
                 message = _("{order} is also in row {row}, with another {title}: it has several steps.", **facts)
                 row.error(steps[0], message, _("Routings cannot be planned yet. Keep the rows of one step."))
@@ -140,3 +149,9 @@ def check_alternatives(table: Table, rows_by_order: Mapping[str, list[Row]]) -> 
             answers = (Answer(_("They are alternatives"), "answers", "repeated", "alternatives"),)
             row.report("order", Fault(message, remedy, answers=answers))
             return
+
+
+def _differ(first: Row, second: Row, position: int) -> bool:
+    """Return whether two rows both have a text in a column, and not the same."""
+    texts = {shown(row.cells.get(position)) for row in (first, second)}
+    return len(texts - {""}) > 1

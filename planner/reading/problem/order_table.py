@@ -49,24 +49,25 @@ class Plant:
 
 
 def drop_private_and_used_columns(table: Table) -> None:
-    """Hidden columns go no further. Nor do units that have been converted, or an export would be converted again."""
-    if hidden := [at for at in table.others if at in table.sheet.hidden_columns]:
-        titles = listing([quoted(column_title(table, at)) for at in hidden], 6)
+    """Stop carrying hidden columns, and columns of units that are converted, or an export would be converted again."""
+    if hidden := [position for position in table.others if position in table.sheet.hidden_columns]:
+        titles = listing([quoted(column_title(table, position)) for position in hidden], 6)
         table.top.warn(hidden[0], _("Hidden columns are neither shown nor exported: {columns}.", columns=titles))
-        table.others = {at: title for at, title in table.others.items() if at not in hidden}
+        table.others = {position: title for position, title in table.others.items() if position not in hidden}
     for name, position in table.header.side_columns.items():
-        if name.endswith("_unit") and len(set(map(shown, table.cells([position])))) > (
-            name != "hours_unit" or _is_in_hours(table, position)
-        ):
+        if name.endswith("_unit") and _is_converted(table, name, position):
             table.others.pop(position, None)
 
 
-def _is_in_hours(table: Table, position: int) -> bool:
-    return all(layout.unit_named(shown(cell)) == "h" for cell in table.cells([position]))
+def _is_converted(table: Table, name: str, position: int) -> bool:
+    """Return whether a column of units holds several, or gives the orders' hours in another unit than hours."""
+    units = set(map(shown, table.cells([position])))
+    return len(units) > 1 or (name == "hours_unit" and any(layout.unit_named(unit) != "h" for unit in units))
 
 
 def extra_columns(table: Table) -> tuple[str, ...]:
-    ours = {*layout.ORDERS.columns} - _OPTIONAL_COLUMNS | {*table.columns}
+    """Return the titles of the user's own columns, numbered where they clash with ours or with each other."""
+    ours = (set(layout.ORDERS.columns) - _OPTIONAL_COLUMNS) | set(table.columns)
     columns: list[str] = []
     for position in table.others:
         columns.append(unique_name(column_title(table, position), [*ours, *columns]))
@@ -74,6 +75,7 @@ def extra_columns(table: Table) -> tuple[str, ...]:
 
 
 def size_fault(table: Table) -> Fault | None:
+    """Return the fault of a table that has no orders, too many orders or too many columns, if it has one."""
     if not table.rows and any(reason.kind for _row, reason in table.left_out):
         remedy = _("Take some back under Data → Import (--keep STATUS).")
         fault = Fault(_("Every order was left out.") + " " + table.left_out[-1][1].sentence, remedy)
@@ -112,7 +114,7 @@ def read_orders(table: Table, plant: Plant, start: datetime) -> tuple[tuple[Orde
     orders: dict[str, Order] = {}
     sized = []
     for name, row in names.defining_rows(may_repeat="machine" in table.columns):
-        errors = len(table.findings.errors)
+        earlier_errors = len(table.findings.errors)
         operation = _operation(row, plant)
         order = Order(
             row.name,
@@ -126,34 +128,42 @@ def read_orders(table: Table, plant: Plant, start: datetime) -> tuple[tuple[Orde
         )
         if operation and (operation.modes or operation.spec):
             sized.append((operation, row))
-        if name is not None:
-            rows_by_order[name].append(row)
-        if name is not None and operation and operation.hours and len(table.findings.errors) == errors:
+        if name is None:
+            continue
+        rows_by_order[name].append(row)
+        if operation and operation.hours and len(table.findings.errors) == earlier_errors:
             orders[name] = _with_alternative(orders[name], order, rows_by_order[name]) if name in orders else order
     check_alternatives(table, rows_by_order)
-    for first, *others in rows_by_order.values() if table.sheet.is_ours else ():
-        if not any(row.has("due") or row.has("due_hours") for row in (first, *others)):
+    if table.sheet.is_ours:
+        _report_missing_dues(table, rows_by_order)
+    sound = [(order.operations[0], rows_by_order[name][0]) for name, order in orders.items()]
+    faulty = [(operation, row) for operation, row in sized if row.name not in orders]
+    return tuple(orders.values()), sound + faulty
+
+
+def _report_missing_dues(table: Table, rows_by_order: Mapping[str, list[Row]]) -> None:
+    for rows in rows_by_order.values():
+        if not any(row.has("due") or row.has("due_hours") for row in rows):
             remedy = _("Fill in the cell, or enter “{never}”.", never=layout.spoken("never"))
             column = "due" if "due" in table.columns else "due_hours"
-            first.error(column, _("The {column} is missing.", column=layout.spoken(column)), remedy)
-    whole = [(order.operations[0], rows_by_order[name][0]) for name, order in orders.items()]
-    return tuple(orders.values()), whole + [(operation, row) for operation, row in sized if row.name not in orders]
+            rows[0].error(column, _("The {column} is missing.", column=layout.spoken(column)), remedy)
 
 
-def _with_alternative(order: Order, other: Order, rows: list[Row]) -> Order:
-    """Add the machines of an order's latest row, which is the `other`. What it leaves blank holds all the same."""
-    *earlier, row = rows
+def _with_alternative(order: Order, alternative: Order, rows: list[Row]) -> Order:
+    """Add the machines of an `alternative`, read from the last of an order's rows. Its blanks change nothing."""
+    *earlier_rows, row = rows
     (first,) = order.operations
-    (added,) = other.operations
+    (added,) = alternative.operations
     if not (first.modes and added.modes) or set(first.named_machines) & set(added.named_machines):
         message = _("{name} is listed twice, first in row {row}.", name=order.name, row=rows[0].number)
         row.error("order", message, _("Give each row its own name, or remove one."))
         return order
 
-    def agreed(field: str, mine: Order | Operation, theirs: Order | Operation) -> Any:
+    def agreed(field: str, old: Order | Operation, new: Order | Operation) -> Any:
+        """Return a field's value from the first row that states it, and report a last row that contradicts it."""
         columns = [column for column in (field, f"{field}_hours") if row.has(column)]
-        stating = [each for each in earlier if each.has(field) or each.has(f"{field}_hours")]
-        if columns and stating and getattr(mine, field) != getattr(theirs, field):
+        stating = [earlier for earlier in earlier_rows if earlier.has(field) or earlier.has(f"{field}_hours")]
+        if columns and stating and getattr(old, field) != getattr(new, field):
             message = _(
                 "Row {row} gives {order} another {column}.",
                 row=stating[0].number,
@@ -161,17 +171,19 @@ def _with_alternative(order: Order, other: Order, rows: list[Row]) -> Order:
                 column=layout.spoken(field),
             )
             row.error(columns[0], message, _("Rows of one order are its alternative machines. Make them agree."))
-        return getattr(theirs if columns and not stating else mine, field)
+        return getattr(new if columns and not stating else old, field)
 
     of_operation = {field: agreed(field, first, added) for field in ("spec", "material", "tool")}
-    of_order = {field: agreed(field, order, other) for field in ("due", "priority", "release", "item", "quantity")}
-    extras = tuple(theirs if mine is None else mine for mine, theirs in zip(order.extras, other.extras, strict=True))
+    of_order = {
+        field: agreed(field, order, alternative) for field in ("due", "priority", "release", "item", "quantity")
+    }
+    extras = tuple(new if old is None else old for old, new in zip(order.extras, alternative.extras, strict=True))
     operation = replace(first, modes=first.modes + added.modes, **of_operation)
     return replace(order, operations=(operation,), extras=extras, **of_order)
 
 
 def _operation(row: Row, plant: Plant) -> Operation | None:
-    """None if its spec is unknown. Its hours are 0 if they are faulty."""
+    """Return a row's operation, or None if its spec or its machines are unknown. Faulty hours become 0."""
     table = row.table
     is_placed = "machine" in table.columns and (row.has("machine") or not table.sheet.is_ours)
     if not (is_placed or row.has("spec")):
@@ -196,20 +208,26 @@ def _operation(row: Row, plant: Plant) -> Operation | None:
 
 
 def check_sizes(problem: Problem, sized: list[tuple[Operation, Row]], spec_names: Names) -> None:
-    """Blame a spec's lot size where it has one, and otherwise the order."""
+    """Report sizes that cannot be planned: at the spec's lot size where that is to blame, and else at the order."""
     if problem.too_many_lots:
-        faults = [(*max(sized, key=lambda pair: problem.lot_count(pair[0])), problem.too_many_lots)]
+        operation, row = max(sized, key=lambda pair: problem.lot_count(pair[0]))
+        _report_size(problem, operation, row, problem.too_many_lots, spec_names)
+        return
+    for operation, row in sized:
+        if fault := feasibility.size_fault(problem, operation):
+            _report_size(problem, operation, row, fault, spec_names)
+
+
+def _report_size(problem: Problem, operation: Operation, row: Row, fault: Fault, spec_names: Names) -> None:
+    """Report the fault of an operation's size at the cell that is to blame."""
+    lot_size = problem.spec_named[operation.spec or ""].lot_size
+    size = problem.lot_size(operation) or operation.material
+    if not problem.too_many_lots and size <= (problem.most_room(operation) or size):
+        row.report("order", fault)
+    elif lot_size and (problem.too_many_lots or operation.material > lot_size):
+        spec_names.rows[operation.spec or ""].report("lot_size", fault)
     else:
-        faults = [(each, row, fault) for each, row in sized if (fault := feasibility.size_fault(problem, each))]
-    for operation, row, fault in faults:
-        lot_size = problem.spec_named[operation.spec or ""].lot_size
-        size = problem.lot_size(operation) or operation.material
-        if not problem.too_many_lots and size <= (problem.most_room(operation) or size):
-            row.report("order", fault)
-        elif lot_size and (problem.too_many_lots or operation.material > lot_size):
-            spec_names.rows[operation.spec or ""].report("lot_size", fault)
-        else:
-            row.report("material" if row.has("material") else "hours", fault)
+        row.report("material" if row.has("material") else "hours", fault)
 
 
 def _quantity(row: Row) -> float | None:
@@ -237,27 +255,33 @@ def _has_rate(row: Row, plant: Plant) -> bool:
 
 
 def _size(row: Row, spec: Spec | None, plant: Plant) -> tuple[Decimal | None, float | None]:
-    """Material and hours. One may follow from the other by the spec's hours per unit, and hours from the pieces."""
+    """Return a row's material and hours. Missing material may follow from the hours, by the spec's hours per unit."""
     material = row.optional("material", values.amount, plant.unit, _factor(row, "material"))
-    rate = spec.hours_per_unit if spec else None
-    has_hours = not questions.lacks_hours(row)
-    if has_hours:
-        hours = row.optional("hours", values.hours, limits.RUN_HOURS)
-        if hours and (factor := _factor(row, "hours", is_oven=bool(spec and spec.is_oven))) != 1:
-            hours = _derived_hours(row, "hours", float(f"{hours * factor:.12g}"))
-    elif (pieces_per_hour := _pieces_per_hour(row, plant)) and (pieces := _quantity(row)):
-        hours = _derived_hours(row, "quantity", pieces / pieces_per_hour)
-    elif rate and material:
-        hours = _derived_hours(row, "material", float(material) * rate)
-    else:
-        hours = _hours_of_last_resort(row, spec)
+    hours = _hours(row, spec, plant, material)
     is_limited = spec and (spec.capacity or not plant.limited_specs.isdisjoint((spec.name, EVERY_SPEC)))
     if is_limited and not row.has("material"):
-        if rate and has_hours:
+        rate = spec.hours_per_unit if spec else None
+        if rate and not questions.lacks_hours(row):
             material = row.optional("hours", _material_for, hours / rate) if hours else None
         else:
             _report_missing_size(row, "material")
     return material, hours
+
+
+def _hours(row: Row, spec: Spec | None, plant: Plant, material: Decimal | None) -> float | None:
+    """Return a row's hours: as it states them, or else from its pieces, or else from its material."""
+    if not questions.lacks_hours(row):
+        hours = row.optional("hours", values.hours, limits.RUN_HOURS)
+        if not hours:
+            return hours
+        factor = _factor(row, "hours", is_oven=bool(spec and spec.is_oven))
+        return hours if factor == 1 else _derived_hours(row, "hours", float(f"{hours * factor:.12g}"))
+    pieces_per_hour = _pieces_per_hour(row, plant)
+    if pieces_per_hour and (pieces := _quantity(row)):
+        return _derived_hours(row, "quantity", pieces / pieces_per_hour)
+    if spec and spec.hours_per_unit and material:
+        return _derived_hours(row, "material", float(material) * spec.hours_per_unit)
+    return _hours_of_last_resort(row, spec)
 
 
 def _material_for(cell: Cell, _dialect: object, amount: float) -> Decimal:
@@ -265,12 +289,15 @@ def _material_for(cell: Cell, _dialect: object, amount: float) -> Decimal:
 
 
 def _derived_hours(row: Row, column: str, hours: float) -> float | None:
-    """Return them if they are in range. If not, that column's cell is blamed."""
+    """Return hours that follow from a column's cell, if they are in range. If not, report that cell."""
     return row.optional(column, lambda cell, _dialect: values.within(hours, cell, limits.RUN_HOURS))
 
 
 def _hours_of_last_resort(row: Row, spec: Spec | None) -> float | None:
-    """For a row that has none. In a file, that has been asked about already."""
+    """Return the hours for a row that has none, or report that they are missing.
+
+    In a user's file that has been asked about already, so the row gets the shortest run.
+    """
     table = row.table
     if not table.sheet.is_ours and not table.columns.keys().isdisjoint(("hours", "quantity")):
         return _SHORTEST_RUN
@@ -293,7 +320,8 @@ def _factor(row: Row, field: str, is_oven: bool = False) -> float:
         return factor
     factor *= row.required(side["pieces"], values.figure) or 1.0
     if field == "hours" and "cavities" in side:
-        return math.ceil(round(factor / (row.required(side["cavities"], values.number, limits.TOOL_COUNT) or 1), 6))
+        cavities = row.required(side["cavities"], values.number, limits.TOOL_COUNT) or 1
+        return math.ceil(round(factor / cavities, 6))  # the number of shots
     if field == "hours" and "base" in side:
         return factor / (row.required(side["base"], values.figure) or 1)
     return factor / base_of(header.titles.get(header.columns.get(field, 0), ""))
@@ -312,23 +340,26 @@ def _report_missing_size(row: Row, column: str) -> None:
 
 
 def _carried(cell: Cell | None) -> object:
+    """Return a cell of the user's own columns as a plain value."""
     if isinstance(cell, Measured):
         return float(cell)
     if isinstance(cell, Midnight):
         return datetime.combine(cell, time())
-    return shown(cell) or None if isinstance(cell, Unreadable | Code) else cell
+    if isinstance(cell, Unreadable | Code):
+        return shown(cell) or None
+    return cell
 
 
 def _ask_about_untitled_cells(table: Table) -> None:
-    """In a text file, a row with more cells than the others has usually been shifted."""
+    """Ask about a row of a text file that has more cells than the others, for it has usually been shifted."""
+    if not table.sheet.delimiter:
+        return
     for position, title in table.others.items():
-        rows = [row for row in table.rows if position in row.cells] if not title else []
-        if (
-            rows
-            and table.sheet.delimiter
-            and position > max(table.header.titles, default=position)
-            and rows != table.rows
-        ):
+        is_past_header = position > max(table.header.titles, default=position)
+        if title or not is_past_header:
+            continue
+        rows = [row for row in table.rows if position in row.cells]
+        if rows and rows != table.rows:
             message = _("{value} stands in a column without a header.", value=quoted(rows[0].cells[position]))
             remedy = _("Check that a separator inside a value has not shifted the row.")
             rows[0].ask(position, "untitled-cells", message, {IGNORE: _("The row is right")}, remedy)

@@ -15,11 +15,13 @@ _LAST_MONTH = 12
 
 
 def is_never_due(row: Row) -> bool:
+    """Return whether an order's row says in a word that it has no due time."""
     cells = (row.cells.get(row.table.columns.get(column, 0)) for column in ("due", "due_hours"))
     return any(isinstance(cell, str) and cell[0].isalpha() and key(cell) in vocabulary.NEVER_DUE for cell in cells)
 
 
 def moment(row: Row, column: str, start: datetime) -> Moment | None:
+    """Return an order's "due" or "release", as a date and time or as hours from the start, or None if it has none."""
     in_hours = f"{column}_hours"
     side = row.table.header.side_columns
     position = row.table.columns.get(column, 0)
@@ -31,14 +33,23 @@ def moment(row: Row, column: str, start: datetime) -> Moment | None:
         message = _("Both {first} and {second} are filled in.", first=column, second=in_hours)
         row.error(in_hours, message, _("Keep one of them."))
     when = row.optional(position, values.near_start, start)
-    if when and when.time() == time() and (minutes := row.optional(side.get(f"{column}_time", 0), values.time_on_day)):
+    if when is None or when.time() != time():
+        return when
+    minutes = row.optional(side.get(f"{column}_time", 0), values.time_on_day)
+    if not minutes:
+        return when
+    when += timedelta(minutes=minutes)
+    if column == "due" and minutes == DAY:
         # A due time of 00:00 would mean the end of the next day. Rounding brings this back to the minute.
-        when += timedelta(minutes=minutes, milliseconds=-(column == "due" and minutes == DAY))
+        when -= timedelta(milliseconds=1)
     return when
 
 
 def settle_swapped_dates(table: Table, start: datetime) -> None:
-    """Where Excel expects the month first, it makes dates of the days up to 12, and leaves the others as text."""
+    """Ask whether Excel has swapped day and month in the due dates, and swap them back if so.
+
+    Where Excel expects the month first, it makes dates of the days up to 12, and leaves the others as text.
+    """
     position = table.columns.get("due", 0)
     cells = list(table.cells([position]))
     converted = [cell for cell in cells if isinstance(cell, datetime)]

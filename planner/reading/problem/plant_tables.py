@@ -27,20 +27,25 @@ _RUNS = layout.Glossary(vocabulary.RUNS)
 
 
 def material_unit(specs: Table | None, orders: Table | None) -> str | None:
-    """The unit that all material is converted to: the one that the capacities name, or else the orders."""
+    """Return the unit that all material is converted to: the one that the capacities name, or else the orders."""
     for table, column in ((specs, "capacity"), (orders, "material")):
-        if table and (units := _units_in(table, column)):
-            unit = units.most_common(1)[0][0]
-            if table is orders and specs and len(units) > 1 and "capacity" in specs.columns:
-                message = _("The orders come in several units, and the capacities name none. Which is theirs?")
-                choices = {name: layout.unit_names().get(name, name) for name, _count in units.most_common()}
-                remedy = _("Write it in the title, like capacity (kg).")
-                unit = specs.top.ask("capacity", "capacity-unit", message, choices, remedy)
-            return "t" if unit == "ton" and is_japanese(table.sheet) else unit
+        if table is None:
+            continue
+        units = _units_in(table, column)
+        if not units:
+            continue
+        unit, _count = units.most_common(1)[0]
+        if table is orders and specs and len(units) > 1 and "capacity" in specs.columns:
+            message = _("The orders come in several units, and the capacities name none. Which is theirs?")
+            choices = {name: layout.unit_names().get(name, name) for name, _count in units.most_common()}
+            remedy = _("Write it in the title, like capacity (kg).")
+            unit = specs.top.ask("capacity", "capacity-unit", message, choices, remedy)
+        return "t" if unit == "ton" and is_japanese(table.sheet) else unit
     return None
 
 
 def _units_in(table: Table, column: str) -> Counter[str]:
+    """Count the units of mass that a column has: in its title, or else in its cells and those beside them."""
     if (titled := table.header.units.get(column)) in numbers.MILLIGRAMS_IN:
         return Counter([titled or ""])
     cells = table.cells([table.columns.get(column, 0)])
@@ -58,6 +63,7 @@ def read_changeovers_to(names: Names) -> tuple[Changeover, ...]:
 
 
 def read_specs(names: Names, tools: Names, unit: str | None) -> dict[str, Spec]:
+    """Return the specs by name, without those whose name or capacity is faulty."""
     specs = {}
     groups = Names(None, "group")
     for name, row in names.defining_rows():
@@ -85,16 +91,21 @@ def read_specs(names: Names, tools: Names, unit: str | None) -> dict[str, Spec]:
 
 
 def check_capacities(problem: Problem, names: Names) -> None:
-    """A capacity that was forgotten, or stands under a title that we do not know, would end all batching."""
+    """Report specs whose orders have material but that have no capacity.
+
+    A capacity that was forgotten, or stands under a title that we do not know, would end all batching.
+    """
     table = names.table
     unlimited = [spec for spec, largest in problem.largest_block.items() if largest is None and spec in names.rows]
-    unlimited = [spec for spec in unlimited if any(each.material for each in problem.operations_of.get(spec, ()))]
+    unlimited = [
+        spec for spec in unlimited if any(operation.material for operation in problem.operations_of.get(spec, ()))
+    ]
     if table is None or table.sheet.is_ours or not unlimited:
         return
-    figures = [at for at in table.others if any(map(values.plain_number, table.cells([at])))]
-    if "capacity" not in table.columns and figures and not problem.has_capacities:
+    numeric = [position for position in table.others if any(map(values.plain_number, table.cells([position])))]
+    if "capacity" not in table.columns and numeric and not problem.has_capacities:
         message = _("There is no column named {column}.", column=layout.spoken("capacity"))
-        table.top.error(figures[0], message, _("Add it, or give that name to the column that holds it."))
+        table.top.error(numeric[0], message, _("Add it, or give that name to the column that holds it."))
     else:
         message = _("There is no capacity for {specs}, so each order is a block by itself.", specs=listing(unlimited))
         names.rows[unlimited[0]].warn("capacity", message, _("Give one where orders can share a block."))
@@ -108,6 +119,7 @@ def _is_oven(cell: Cell, _dialect: Dialect) -> bool:
 
 
 def check_groups(specs: Mapping[str, Spec], names: Names) -> None:
+    """Report each group that has the name of a spec."""
     for spec in specs.values():
         if spec.group and names.find(spec.group):
             message = _("{name} is the name of both a spec and a group.", name=quoted(spec.group))
@@ -115,6 +127,7 @@ def check_groups(specs: Mapping[str, Spec], names: Names) -> None:
 
 
 def gives_start(table: Table | None) -> bool:
+    """Return whether a table of settings says when the plan starts."""
     for row in table.rows if table else ():
         match = _setting_named(row)
         if match and match.name == "start" and row.has("value"):
@@ -146,40 +159,45 @@ def _setting_named(row: Row) -> layout.Match | None:
 def read_settings(
     table: Table | None, findings: Findings, guessed: Collection[str], other_defaults: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """A missing setting gets its default and a warning, unless it is one that will be `guessed`."""
+    """Return the settings by name. A missing one gets its default and a warning, unless it will be `guessed`."""
     defaults = {field.name: field.default for field in dataclasses.fields(Problem) if field.name in limits.SETTINGS}
     defaults = {"start": datetime.combine(date.today(), time()), **defaults, **other_defaults}
-    settings = {}
-    seen = set()
-    for row in table.rows if table else ():
-        match = _setting_named(row)
-        if match is None:
-            continue
-        if match.name in seen:
-            row.error(
-                "setting", _("{name} is set twice.", name=layout.spoken(match.name)), _("Remove one of the rows.")
-            )
-        else:
-            seen.add(match.name)
-            beside = unit_named(shown(row.cells.get(row.table.columns["value"] + 1)))
-            if row.has("value"):
-                settings[match.name] = row.optional("value", _setting, match.name, unit=beside or match.unit)
-    missing = {layout.spoken(name): shown(defaults[name]) for name in defaults if name not in {*settings, *guessed}}
+    defaults = {name: value for name, value in defaults.items() if name not in guessed}
+    stated = _stated_settings(table) if table else {}
+    missing = {layout.spoken(name): shown(value) for name, value in defaults.items() if name not in stated}
     if table is None:
         used = listing([f"{name} = {value}" for name, value in missing.items()])
         message = _("There are no settings, so these are used: {settings}.", settings=used)
         findings.warnings.append(Fault(message, _("Change them in the dashboard, or on a Settings sheet.")))
-    for name, value in missing.items() if table else ():
-        message = _("The setting {name} is missing, so {value} is used.", name=name, value=value)
-        findings.warnings.append(
-            Fault(message, _("Add it to the Settings sheet."), sheet=layout.spoken(layout.SETTINGS.name))
-        )
-    return {name: value for name, value in defaults.items() if name not in guessed} | {
-        name: value for name, value in settings.items() if value is not None
-    }
+    else:
+        sheet = layout.spoken(layout.SETTINGS.name)
+        for name, value in missing.items():
+            message = _("The setting {name} is missing, so {value} is used.", name=name, value=value)
+            findings.warnings.append(Fault(message, _("Add it to the Settings sheet."), sheet=sheet))
+    return defaults | {name: value for name, value in stated.items() if value is not None}
+
+
+def _stated_settings(table: Table) -> dict[str, Any]:
+    """Return the settings that a table fills in, by name, with None for a faulty value."""
+    settings = {}
+    seen = set()
+    for row in table.rows:
+        match = _setting_named(row)
+        if match is None:
+            continue
+        if match.name in seen:
+            message = _("{name} is set twice.", name=layout.spoken(match.name))
+            row.error("setting", message, _("Remove one of the rows."))
+            continue
+        seen.add(match.name)
+        unit_beside = unit_named(shown(row.cells.get(row.table.columns["value"] + 1)))
+        if row.has("value"):
+            settings[match.name] = row.optional("value", _setting, match.name, unit=unit_beside or match.unit)
+    return settings
 
 
 def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
+    """Parse a cell as the value of the named setting."""
     if name == "due_time":
         hour, minute = divmod(values.clock(cell, dialect), 60)
         return time(hour % 24, minute)
@@ -193,10 +211,14 @@ def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
             message = _("{value} is not allowed here.", value=quoted(cell))
             raise values.CellError(message, _("Enter a date between the years 1950 and 2200."))
         return start
-    return (values.hours if name.endswith("_hours") else values.number)(cell, dialect, limits.ALL_SETTINGS[name])
+    parse = values.hours if name.endswith("_hours") else values.number
+    return parse(cell, dialect, limits.ALL_SETTINGS[name])
 
 
 def check_bounds(problem: Problem, names: Names) -> None:
-    for spec in () if problem.too_many_lots else problem.specs:
+    """Report each spec whose least number of machines is above its greatest."""
+    if problem.too_many_lots:
+        return
+    for spec in problem.specs:
         if fault := feasibility.crossed_bounds(spec, len(problem.operations_of.get(spec.name, ()))):
             names.rows[spec.name].report("min_machines", fault)

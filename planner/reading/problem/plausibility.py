@@ -14,15 +14,25 @@ from planner.reading.text import quoted
 _OVERLOAD = 3  # times the hours until the last due date
 _SHORTEST_HORIZON = 120  # hours: an order book may be overdue as a whole
 _LEAST_FILL = 0.002
+_LARGER_UNIT = {"mg": "g", "g": "kg", "kg": "t"}
 
 
 def check(problem: Problem, table: Table) -> None:
+    """Ask for the unit of the orders' hours or material, or warn of it, if they are implausibly large or small."""
+    _check_hours(problem, table)
+    _check_material(problem, table)
+
+
+def _check_hours(problem: Problem, table: Table) -> None:
     orders = problem.orders
-    horizon = max(_SHORTEST_HORIZON, *(problem.due_minute(order) / 60 for order in orders if order.due is not None), 0)
+    due_hours = [problem.due_minute(order) / 60 for order in orders if order.due is not None]
+    horizon = max([_SHORTEST_HORIZON, *due_hours])
     speed = median(max(machine.speeds.values(), default=1) for machine in problem.machines or [Machine("", ())])
     typical_hours = median(order.hours for order in orders)
     all_hours = sum(order.hours * _share_of_run(problem, order) for order in orders)
-    load = max(all_hours / max(1, len(problem.machines)) / max(1, speed), _OVERLOAD * typical_hours * problem.drafted)
+    load = all_hours / max(1, len(problem.machines)) / max(1, speed)
+    if problem.drafted:  # its machines were chosen to keep up, however long the orders are
+        load = max(load, _OVERLOAD * typical_hours)
     if load > _OVERLOAD * horizon:
         message = _(
             "These hours would keep the machines busy for {days} days, far beyond the last due date.",
@@ -32,12 +42,15 @@ def check(problem: Problem, table: Table) -> None:
     elif typical_hours < 1 / 60:
         units = {"h" + PER_PIECE: _("{unit} for each piece", unit=_("Hours")), "h": _("Hours")}
         _doubt(table, "hours", _("Most orders would run for less than a minute."), units)
-    fills = [fill for order in orders if (fill := _fill(problem, order))]
+
+
+def _check_material(problem: Problem, table: Table) -> None:
+    fills = [fill for order in problem.orders if (fill := _fill(problem, order))]
     if fills and median(fills) < _LEAST_FILL:
         message = _("A block would hold {count} typical orders.", count=number(1 / median(fills), 0))
-        ours = problem.material_unit
-        larger = {"g": ["kg"], "kg": ["t"], "mg": ["g"]}.get(ours or "", [])
-        _doubt(table, "material", message, {unit: unit for unit in [*larger, ours]} if ours and larger else {})
+        current = problem.material_unit or ""
+        units = [_LARGER_UNIT[current], current] if current in _LARGER_UNIT else []
+        _doubt(table, "material", message, {unit: unit for unit in units})
 
 
 def _doubt(table: Table, field: str, message: str, units: dict[str, str]) -> None:
@@ -56,9 +69,11 @@ def _doubt(table: Table, field: str, message: str, units: dict[str, str]) -> Non
 
 
 def _share_of_run(problem: Problem, order: Order) -> float:
+    """Return the share of its hours that an order costs a machine. In an oven, that is the share that it fills."""
     return (_fill(problem, order) or 1.0) if problem.is_oven(order.spec) else 1.0
 
 
 def _fill(problem: Problem, order: Order) -> float | None:
+    """Return the share of a block that an order fills, or None if its spec has no capacity."""
     capacity = problem.spec_named[order.spec].capacity if order.spec else None
     return float(order.material / capacity) if capacity else None

@@ -17,38 +17,49 @@ _FIRST_RANK = 3.0  # times the last
 
 
 def reader(table: Table) -> Callable[[Row], float]:
-    """States the assumption, where there is one."""
-    if not (position := table.columns.get("priority")):
+    """Return a function that gives a row's priority. Ask how the column is meant, or warn of what is assumed."""
+    position = table.columns.get("priority")
+    if not position:
         _warn_of_urgent_remarks(table)
         return lambda _row: 1.0
     title = column_title(table, position)
     cells = {cell for cell in table.cells([position]) if not values.is_blank(cell)}
     # The rank of an order that cannot be late says nothing of the scale.
-    dated = (row.cells.get(position) for row in table.rows if row.has("due") or row.has("due_hours"))
-    figures = sorted({own for own in map(values.plain_number, set(dated) or cells) if own is not None})
+    dated = {row.cells.get(position) for row in table.rows if row.has("due") or row.has("due_hours")}
+    figures = sorted({figure for figure in map(values.plain_number, dated or cells) if figure is not None})
     words = {shown(cell): weight for cell in cells if (weight := _weight_of(cell))}
     scale = table.hints.units.get("priority") or _scale(table, title, figures)
     table.header.units["priority"] = scale or "rank"
-    ranks = [own for own in figures if own] or [1]
+    ranks = [figure for figure in figures if figure] or [1]
 
     def multiplier(cell: Cell, dialect: Dialect) -> float:
         if shown(cell) in words:
             return words[shown(cell)]
-        own = values.number(cell, dialect, limits.PRIORITY)
-        if scale == "rank":  # 0 means that it has none
-            return (
-                round(1 + (_FIRST_RANK - 1) * max(0, ranks[-1] - own) / (ranks[-1] - ranks[0] or 1), 3) if own else 1.0
-            )
-        return own + (scale == "level")
+        figure = values.number(cell, dialect, limits.PRIORITY)
+        if scale == "rank":
+            return _weight_of_rank(figure, first=ranks[0], last=ranks[-1])
+        return figure + 1 if scale == "level" else figure
+
+    def priority_of(row: Row) -> float:
+        priority = row.optional("priority", multiplier)
+        return 1.0 if priority is None else priority
 
     if scale is None:
         _ask_which_is_urgent(table, title, figures)
-    elif not (table.sheet.is_ours or "priority" in table.hints.units) and (
-        message := _assumption(quoted(title), scale, figures, words)
-    ):
-        remedy = _("Choose another reading under Data → Import (--unit priority=weight, rank or level).")
-        table.top.warn(position, message, remedy * bool(figures))
-    return lambda row: 1.0 if (own := row.optional("priority", multiplier)) is None else own
+    elif not table.sheet.is_ours and "priority" not in table.hints.units:
+        message = _assumption(quoted(title), scale, figures, words)
+        if message:
+            remedy = _("Choose another reading under Data → Import (--unit priority=weight, rank or level).")
+            table.top.warn(position, message, remedy if figures else "")
+    return priority_of
+
+
+def _weight_of_rank(rank: float, first: float, last: float) -> float:
+    """Return the multiplier for a rank, which falls evenly from the first rank's to 1 for the last."""
+    if not rank:  # 0 means that the order has none
+        return 1.0
+    places_ahead = max(0, last - rank)
+    return round(1 + (_FIRST_RANK - 1) * places_ahead / (last - first or 1), 3)
 
 
 def _scale(table: Table, title: str, figures: list[float]) -> str | None:
@@ -77,7 +88,7 @@ def _ask_which_is_urgent(table: Table, title: str, figures: list[float]) -> None
 
 
 def _warn_of_urgent_remarks(table: Table) -> None:
-    """Free text is too loose to plan by: it may as well say "no longer urgent"."""
+    """Warn of remarks that call an order urgent. They set no priority: one may as well say "no longer urgent"."""
     for position, title in table.others.items():
         if table.sheet.is_ours or not re.search(clues.FREE_TEXT, key(title)):
             continue
@@ -93,19 +104,19 @@ def _warn_of_urgent_remarks(table: Table) -> None:
 
 
 def _weight_of(cell: Cell) -> float | None:
-    word = (
-        key(re.sub(r"^\d\s*[:.-]?\s*(?=\D)|priority|優先度", "", plain(shown(cell)).casefold()))
-        if isinstance(cell, str)
-        else ""
-    )
+    """Return the multiplier for a word such as "high" or "1 - Urgent", or None for any other cell."""
+    text = plain(cell).casefold() if isinstance(cell, str) else ""
+    word = key(re.sub(r"^\d\s*[:.-]?\s*(?=\D)|priority|優先度", "", text))
     return next((weight for weight, words in clues.PRIORITIES.items() if word in words), None)
 
 
 def _assumption(title: str, scale: str, figures: list[float], words: dict[str, float]) -> str:
+    """Return a sentence on how the priorities are read, or "" if that goes without saying."""
     if words:
-        meanings = [f"{word} = {number(weight)}" for word, weight in sorted(words.items(), key=lambda own: -own[1])]
+        heaviest_first = sorted(words, key=lambda word: -words[word])
+        meanings = [f"{word} = {number(words[word])}" for word in heaviest_first]
         return _("In {title}, lateness counts so many times: {meanings}.", title=title, meanings=listing(meanings))
-    if scale == "rank" and figures[1:]:
+    if scale == "rank" and len(figures) > 1:
         return _(
             "{title} is read as a rank: lateness counts {times} times for the first, and once for the last.",
             title=title,
@@ -113,6 +124,6 @@ def _assumption(title: str, scale: str, figures: list[float], words: dict[str, f
         )
     if scale == "weight" and 0 in figures:
         return _("Where {title} is 0, being late costs nothing. If 0 means normal, read it as a level.", title=title)
-    if scale == "level" and figures[1:]:
+    if scale == "level" and len(figures) > 1:
         return _("Where {title} is 1, lateness counts twice.", title=title)
     return ""

@@ -21,7 +21,7 @@ _MOST_NAMED = 4  # orders or items in a question
 
 
 def ask_for_start(table: Table) -> datetime | None:
-    """Ask when the plan starts, if every order was due before today. Returns a start to read on with meanwhile."""
+    """Ask when the plan starts, if every order was due before today. Return a start to read on with meanwhile."""
     today = datetime.combine(date.today(), time())
     dues = []
     for cell in table.cells([table.columns.get("due", 0)]):
@@ -43,13 +43,14 @@ def ask_for_start(table: Table) -> datetime | None:
 
 
 def ask_for_unit_of_due(table: Table) -> None:
-    """Plain small numbers count from the start. Meanwhile they are read as hours."""
+    """Ask whether due times that are small numbers are hours or days from the start. Assume hours meanwhile."""
     position = table.columns.get("due")
     if not position or "due_hours" in table.columns or "due" in table.hints.units:
         return
     cells = [cell for cell in table.cells([position]) if not values.is_blank(cell)]
     numbers = [values.plain_number(cell) for cell in cells]
-    if all(map(values.is_date, cells)) or not all(own is not None and abs(own) < _LEAST_SERIAL for own in numbers):
+    are_small = all(number is not None and abs(number) < _LEAST_SERIAL for number in numbers)
+    if all(map(values.is_date, cells)) or not are_small:
         return
     message = _(
         "{title} holds numbers such as {value}, and no dates. Are they hours or days from the start?",
@@ -62,7 +63,7 @@ def ask_for_unit_of_due(table: Table) -> None:
 
 
 def ask_for_unit_of_setup(table: Table) -> None:
-    """Set-ups are often given in minutes, under a title that does not say so."""
+    """Ask whether long set-ups without a unit are minutes or hours. Assume minutes meanwhile."""
     position = table.columns.get("setup_hours")
     header = table.header
     if not position or "setup_hours" in header.units or "setup_hours_unit" in header.side_columns:
@@ -82,6 +83,7 @@ def ask_for_unit_of_setup(table: Table) -> None:
 
 
 def settle_missing_due(table: Table) -> None:
+    """Ask whether orders without a due date are never late or are left out, or apply the answer."""
     dated: tuple[str | int, ...] = ("due", "due_hours", table.header.side_columns.get("earlier_due", 0))
     with_due = {row.name for row in table.rows if any(map(row.has, dated))}
     rows = [row for row in table.rows if row.name not in with_due and row.has("order")]
@@ -94,14 +96,18 @@ def settle_missing_due(table: Table) -> None:
             orders=listing(orders, _MOST_NAMED),
         )
         remedy = _("Or fill in the cells.")
-        return Fault(message, remedy, answers=_answers("no-due", {"never-late": _("Plan as never late")}))
+        choices = {"never-late": _("Plan as never late"), LEAVE_OUT: _("Leave out")}
+        return Fault(message, remedy, answers=_answers("no-due", choices))
 
     column = "due" if "due" in table.columns else "due_hours"
     _settle(table, rows, column, "no-due", question, Reason(_("It has no due date."), _("no due date")))
 
 
 def settle_missing_hours(table: Table, has_rate: Callable[[Row], bool]) -> None:
-    """`has_rate` tells whether a row's hours follow from its material or its pieces."""
+    """Ask what to do with orders that have no hours, or apply the answer.
+
+    `has_rate` tells whether a row's hours follow from its material or its pieces.
+    """
     rows = [row for row in table.rows if lacks_hours(row) and not has_rate(row) and row.has("order")]
     if "hours" not in table.columns:
         if "quantity" in table.columns and rows:
@@ -116,16 +122,19 @@ def settle_missing_hours(table: Table, has_rate: Callable[[Row], bool]) -> None:
             orders=listing(orders, _MOST_NAMED),
         )
         remedy = _("Or fill in the cells.")
-        return Fault(message, remedy, answers=_answers("no-hours", {"setup-only": _("Plan only the set-up")})[::-1])
+        choices = {LEAVE_OUT: _("Leave out"), "setup-only": _("Plan only the set-up")}
+        return Fault(message, remedy, answers=_answers("no-hours", choices))
 
     _settle(table, rows, "hours", "no-hours", question, Reason(_("It has no hours."), _("no hours")))
 
 
 def lacks_hours(row: Row) -> bool:
+    """Return whether a row's hours are blank or 0."""
     return not row.has("hours") or values.plain_number(row.cells[row.table.columns["hours"]]) == 0
 
 
 def settle_missing_machine(table: Table) -> None:
+    """Ask whether orders with neither a machine nor a spec are left out or run anywhere, or apply the answer."""
     rows = [row for row in table.rows if row.has("order") and not (row.has("machine") or row.has("spec"))]
 
     def question(orders: list[str]) -> Fault:
@@ -136,13 +145,13 @@ def settle_missing_machine(table: Table) -> None:
             orders=listing(orders, _MOST_NAMED),
         )
         remedy = _("Or fill in the cells.")
-        return Fault(message, remedy, answers=_answers("no-machine", {"any": _("Any machine will do")})[::-1])
+        choices = {LEAVE_OUT: _("Leave out"), "any": _("Any machine will do")}
+        return Fault(message, remedy, answers=_answers("no-machine", choices))
 
     _settle(table, rows, "machine", "no-machine", question, Reason(_("It names no machine."), _("no machine")))
 
 
-def _answers(topic: str, others: Mapping[str, str]) -> tuple[Answer, ...]:
-    choices = {**others, LEAVE_OUT: _("Leave out")}
+def _answers(topic: str, choices: Mapping[str, str]) -> tuple[Answer, ...]:
     return tuple(Answer(label, "answers", topic, value) for value, label in choices.items())
 
 
@@ -152,16 +161,16 @@ def _settle(
     """Ask about some rows, or leave them out if that is the answer. Until it is given they are read as if kept."""
     answer = table.hints.answers.get(topic)
     if rows and answer is None:
-        rows[0].report(column, question(list(dict.fromkeys(row.name for row in rows))))
+        orders = list(dict.fromkeys(row.name for row in rows))
+        rows[0].report(column, question(orders))
     elif answer == LEAVE_OUT:
         gone = set(map(id, rows))
         table.rows = [row for row in table.rows if id(row) not in gone]
         table.left_out += [(row, reason._replace(is_answer=True)) for row in rows]
         if rows:
             why = f"{reason.kind} ({listing([row.name for row in rows], _MOST_NAMED)})"
-            rows[0].warn(
-                column, ngettext("{n:,} row is left out: {why}.", "{n:,} rows are left out: {why}.", len(rows), why=why)
-            )
+            message = ngettext("{n:,} row is left out: {why}.", "{n:,} rows are left out: {why}.", len(rows), why=why)
+            rows[0].warn(column, message)
 
 
 def _items_in(rows: Collection[Row]) -> list[str]:

@@ -39,11 +39,12 @@ class Roster:
 
     @property
     def until(self) -> int:
-        """Its end, counted from the midnight before it begins."""
+        """The end, in minutes from the midnight before the shift begins."""
         return self.begin + ((self.end - self.begin) % DAY or DAY)
 
     @property
     def title(self) -> str:
+        """The shift as messages name it."""
         return Shift(self.weekdays, self.begin % DAY, self.until % DAY, name=self.name, day=self.day).title
 
     def shifts(self) -> Iterator[Shift]:
@@ -57,11 +58,14 @@ class Roster:
 
 
 def read_rosters(table: Table | None, start: datetime) -> list[Roster]:
-    """Our own tables are taken at their word. Others are read as people write them, with a question where in doubt."""
+    """Return a roster for each row of the Shifts table that is worked.
+
+    Our own tables are taken at their word. Others are read as people write them, with a question where in doubt.
+    """
     if table is None or not table.complete:
         return []
-    breaks = [at for at, title in table.others.items() if re.search(clues.BREAK, key(title))]
-    table.header.side_columns |= {f"break {at}": at for at in breaks}
+    breaks = [position for position, title in table.others.items() if re.search(clues.BREAK, key(title))]
+    table.header.side_columns |= {f"break {position}": position for position in breaks}
     dotted = any(map(values.is_dotted, table.cells([table.columns["from"], table.columns["to"]])))
     names = Names(None, "shift")
     rosters = []
@@ -69,7 +73,8 @@ def read_rosters(table: Table | None, start: datetime) -> list[Roster]:
         if key(shown(row.cells.get(table.columns["from"]))) in clues.DAY_OFF:
             continue
         weekdays, day = row.required("days", _days, start) or (frozenset(), None)
-        name = (written := row.optional("shift", values.name)) and names.resolve(written, row, "shift")
+        written = row.optional("shift", values.name)
+        name = written and names.resolve(written, row, "shift")
         begin = row.required("from", values.roster_time, dotted)
         end = row.required("to", values.roster_time, dotted)
         operators = row.optional("operators", values.number, limits.HEADCOUNT)
@@ -79,18 +84,19 @@ def read_rosters(table: Table | None, start: datetime) -> list[Roster]:
     if table.sheet.is_ours:
         return rosters
     # A shift that ends at 23:59 or 13:59 includes that minute.
-    rosters = [replace(roster, end=roster.end + (roster.end % _HOUR == 59)) for roster in rosters]
+    rosters = [replace(roster, end=roster.end + 1) if roster.end % _HOUR == 59 else roster for roster in rosters]
     return _on_24_hour_clock(_without_closed_days(rosters))
 
 
 def _days(cell: Cell, dialect: Dialect, start: datetime) -> tuple[frozenset[int], date | None]:
-    """Weekdays, or one date."""
+    """Return the weekdays in a cell, or else its one date."""
     if values.is_date(cell) or (values.plain_number(cell) or 0) > _LEAST_SERIAL:
         return frozenset(), values.near_start(cell, dialect, start).date()
     return values.weekdays(cell, dialect), None
 
 
 def _without_closed_days(rosters: list[Roster]) -> list[Roster]:
+    """Drop the rows from 00:00 to 00:00 that stand among others, unless the user says that they are worked."""
     empty = [roster for roster in rosters if roster.begin == roster.end == 0]
     if len(empty) in (0, len(rosters)):
         return rosters
@@ -102,6 +108,7 @@ def _without_closed_days(rosters: list[Roster]) -> list[Roster]:
 
 
 def _on_24_hour_clock(rosters: list[Roster]) -> list[Roster]:
+    """Convert the rosters from a 12-hour clock, if they look like that and the user does not deny it."""
     doubtful = next((roster for roster in rosters if _may_be_afternoon(roster, rosters)), None)
     if doubtful is None:
         return rosters
@@ -113,7 +120,10 @@ def _on_24_hour_clock(rosters: list[Roster]) -> list[Roster]:
 
 
 def _may_be_afternoon(roster: Roster, rosters: list[Roster]) -> bool:
-    """As 8:00 to 5:00 may, and 1:00 to 5:00 on a day whose morning ends at noon."""
+    """Return whether a roster's times may mean the afternoon.
+
+    8:00 to 5:00 may, and so may 1:00 to 5:00 on a day whose morning ends at noon.
+    """
     if 0 < roster.end < roster.begin <= _NOON + _HOUR and roster.begin < roster.end + _NOON:
         return True
     mornings = (other for other in rosters if other.weekdays & roster.weekdays and other.end <= _NOON + _HOUR)
@@ -128,8 +138,10 @@ def _in_turn_through_the_day(rosters: list[Roster]) -> Iterator[Roster]:
         days = (roster.weekdays, roster.day)
         if max(roster.begin, roster.end) < _NOON + _HOUR and min(roster.begin, roster.end) > 0:
             begin = roster.begin
-            begin += _NOON * (begin < last_ends.get(days, 0) - 2 * _HOUR and begin < _NOON)
-            roster = replace(roster, begin=begin, end=begin + ((roster.end - begin) % _NOON or _NOON))
+            if begin < last_ends.get(days, 0) - 2 * _HOUR and begin < _NOON:
+                begin += _NOON
+            length = (roster.end - begin) % _NOON or _NOON
+            roster = replace(roster, begin=begin, end=begin + length)
         elif _may_be_afternoon(roster, []):
             roster = replace(roster, end=roster.end + _NOON)
         last_ends[days] = roster.until
@@ -139,7 +151,10 @@ def _in_turn_through_the_day(rosters: list[Roster]) -> Iterator[Roster]:
 def without_overlaps(
     rosters: list[Roster], holidays: Collection[date], has_staff: bool
 ) -> tuple[list[Roster], set[date]]:
-    """A row for some days of another's may be a short Friday, or a second crew. Also returns the dates it cancels."""
+    """Ask whether a row for some days of another's replaces it, like a short Friday, or is a second crew.
+
+    Return the rosters as the answer leaves them, and the dates on which the usual shifts are cancelled.
+    """
     for special, usual in permutations(rosters[::-1], 2):
         if special.day in holidays or not _may_replace(special, usual, has_staff):
             continue
@@ -155,6 +170,7 @@ def without_overlaps(
 
 
 def _may_replace(special: Roster, usual: Roster, has_staff: bool) -> bool:
+    """Return whether the `special` shift may be meant in place of the `usual` one, on the days that they share."""
     overlap = min(special.until, usual.until) - max(special.begin, usual.begin)
     shorter = min(special.until - special.begin, usual.until - usual.begin)
     if special.row.sheet.is_ours or 2 * overlap < shorter or (has_staff and special.name != usual.name):
@@ -173,28 +189,30 @@ def _replaced(rosters: list[Roster], special: Roster, usual: Roster) -> list[Ros
 
     def is_usual(roster: Roster) -> bool:
         is_that_night = roster.until > DAY >= special.until  # a short day leaves the night shift as it is
-        return (roster.name, roster.weekdays) == (usual.name, usual.weekdays) and not (
-            is_that_night and roster is not usual
-        )
+        if is_that_night and roster is not usual:
+            return False
+        return (roster.name, roster.weekdays) == (usual.name, usual.weekdays)
 
     if special.day:  # that date becomes a holiday, on which the other shifts are worked all the same
-        others = (each for each in rosters if special.day.weekday() in each.weekdays and not is_usual(each))
-        return [*rosters, *(replace(each, weekdays=frozenset(), day=special.day) for each in others)]
+        others = (roster for roster in rosters if special.day.weekday() in roster.weekdays and not is_usual(roster))
+        return [*rosters, *(replace(roster, weekdays=frozenset(), day=special.day) for roster in others)]
     shortened = (
-        replace(each, weekdays=each.weekdays - special.weekdays) if is_usual(each) else each for each in rosters
+        replace(roster, weekdays=roster.weekdays - special.weekdays) if is_usual(roster) else roster
+        for roster in rosters
     )
     return [roster for roster in shortened if roster.weekdays or roster.day]
 
 
 def _breaks(row: Row, positions: list[int], dotted: bool) -> list[Span]:
-    """As ranges such as 12:00-13:00, or as two columns: a start, and an end or a length."""
+    """Return a row's breaks, from ranges such as 12:00-13:00, or from two columns: a start, and an end or length."""
     times: list[int] = []
     for position in filter(row.has, positions):
         title = key(row.table.header.titles[position])
         if len(values.clock_parts(row.cells[position])) > 1 or re.search(clues.EDGE_OF_A_BREAK, title):
             times += row.optional(position, values.roster_times, dotted) or []
         elif len(times) % 2 and (hours := row.optional(position, values.hours, limits.TASK_HOURS)):
-            times.append(times[-1] + round(hours * (60 if hours < 5 else 1)))  # 45 can only be minutes
+            minutes = hours * 60 if hours < 5 else hours  # 45 can only be minutes
+            times.append(times[-1] + round(minutes))
         elif values.plain_number(row.cells[position]) != 0:
             message = _("The break {value} does not say when it is.", value=quoted(row.cells[position]))
             choices = {IGNORE: _("Plan work through it")}
@@ -205,13 +223,16 @@ def _breaks(row: Row, positions: list[int], dotted: bool) -> list[Span]:
 
 
 def _between_breaks(row: Row, begin: int, end: int, breaks: list[Span]) -> Iterator[Span]:
-    first = begin
-    for since, length in sorted((first + (since - first) % DAY, (until - since) % DAY) for since, until in breaks):
+    """Yield the stretches of a shift between its breaks, and report a break that lies outside it."""
+    # A break at an earlier time of day than the shift's begin lies after midnight.
+    starts_and_lengths = sorted((begin + (since - begin) % DAY, (until - since) % DAY) for since, until in breaks)
+    resumed = begin
+    for since, length in starts_and_lengths:
         if since + length > end:
             row.error("to", _("A break lies outside its shift."), _("Correct its times."))
             continue
-        if since > begin:
-            yield begin, since
-        begin = max(begin, since + length)
-    if begin < end:
-        yield begin, end
+        if since > resumed:
+            yield resumed, since
+        resumed = max(resumed, since + length)
+    if resumed < end:
+        yield resumed, end
