@@ -31,7 +31,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """The rest is imported on first use, so that the dashboard starts sooner."""
+    """Import the rest of the API on first use, so that the dashboard starts sooner."""
     if name not in __all__:
         raise AttributeError(f"module 'planner' has no attribute {name!r}")
     return getattr(importlib.import_module("planner.api"), name)

@@ -37,39 +37,61 @@ _Item = TypeVar("_Item")
 
 
 class Plan(plan.Plan):
-    """A verified plan. Its figures are `objective`, `late_orders`, `tardiness_hours`, `blocks` and `machines`."""
+    """A verified plan, which can show and save itself.
+
+    Its figures are `objective`, `late_orders`, `tardiness_hours`, `blocks`, `machines` and `changeovers`. No plan for
+    its `problem` has an objective below `lower_bound`, which is None if no bound is known. `method` names the method
+    that found it, and `seconds` is how long that took.
+    """
 
     @property
     def orders(self) -> pd.DataFrame:
-        """A row for each order: its machine, block, completion and tardiness in hours, then the user's own columns."""
+        """Return a row for each order: machine, block, completion and tardiness in hours, then the user's columns."""
         return plan_tables.orders(self)
 
     @property
     def why_late(self) -> pd.DataFrame:
-        """A row for each late order: its main cause, a sentence, and the hours that are due to each cause."""
+        """Return a row for each late order: its main cause, a sentence, and the hours that are due to each cause."""
         return why_late.table(self, why_late.explanations(self))
 
     @property
     def usage(self) -> Usage:
-        """Tables of load and waste, such as `machines`, `operators` and `blocks`."""
+        """Return tables of load and waste, such as `machines`, `operators` and `blocks`."""
         return Usage(self)
 
     def to_excel(self, target: str | Path | BinaryIO, *, day: date | None = None) -> None:
-        """Write the plan, dispatch lists for the `day` and the inputs as a workbook, which can be read again."""
+        """Write the plan, its dispatch lists and its inputs as a workbook, which can be read again.
+
+        Args:
+            target: A path, or a binary file that is open for writing. A file at that path is replaced.
+            day: The date of the dispatch lists. By default the day of the plan's now, or else the next with work.
+        """
         export.save(export.workbook(self, day), target)
 
     def to_json(self) -> str:
+        """Return the plan as JSON text, which `read_plan` and `replan` can read. Times are hours from its start."""
         return json.dumps(plan_json.plan_document(self), ensure_ascii=False)
 
 
 class Comparison(differences.Comparison):
+    """Named plans side by side, as the tables `figures`, `settings` and `orders`."""
+
     def to_excel(self, target: str | Path | BinaryIO) -> None:
+        """Write the comparison as a workbook.
+
+        Args:
+            target: A path, or a binary file that is open for writing. A file at that path is replaced.
+        """
         export.save(comparison_export.workbook(self.plans, self.figures, self.settings, self.orders), target)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Risk:
-    """Means over the plays, and for each order `on_time`, `completion_p50_hours` and `completion_p90_hours`."""
+    """What to expect of a plan when run hours vary.
+
+    `objective`, `tardiness_hours` and `late_orders` are means over the plays. `orders` gives each order's `on_time`, a
+    chance from 0 to 1, and its `completion_p50_hours` and `completion_p90_hours`, in hours from the start.
+    """
 
     objective: float
     tardiness_hours: float
@@ -77,16 +99,24 @@ class Risk:
     orders: pd.DataFrame
 
 
-def _public(found: _AnyPlan) -> Plan:
-    return Plan(**{field.name: getattr(found, field.name) for field in dataclasses.fields(found)})
+def _public(plan: _AnyPlan) -> Plan:
+    """Return a plan as an instance of the public class."""
+    return Plan(**{field.name: getattr(plan, field.name) for field in dataclasses.fields(plan)})
 
 
 def _final(snapshots: Iterator[list[_Item]]) -> list[_Item]:
-    return next(iter(deque(snapshots, maxlen=1)), [])
+    """Run an analysis to its end, and return its last list of results."""
+    last = deque(snapshots, maxlen=1)
+    return last[0] if last else []
 
 
 def read_plan(source: str | Path | BinaryIO, problem: Problem) -> Plan:
-    """Read a plan's JSON or exported workbook. Raises InputError unless it is a valid plan for the problem."""
+    """Read a saved plan. Raises InputError unless it is a valid plan for the problem.
+
+    Args:
+        source: The plan's JSON or exported workbook, as a path or a binary file.
+        problem: The problem that the plan is for.
+    """
     return _public(plan_reader.read_plan(source, problem))
 
 
@@ -101,8 +131,16 @@ def solve(
 ) -> Plan:
     """Plan the problem's orders. Raises InputError if no plan can obey the rules.
 
-    The search stops after `seconds`, or after `iterations` moves, which with the same `seed` gives the same plan on
-    any number of cores. It goes on from the `initial` plan, which may be for other settings, and never does worse.
+    Args:
+        problem: The orders, the plant and the settings, as `read` gives them.
+        method: "search" (the default), "paper" for the paper's heuristic, or "exact" for at most 300 orders.
+        seconds: The time limit in seconds, without compiling. By default 1 for every 40 orders, from 3 to 60; 60 for
+            the exact method; and none for a search with `iterations`.
+        iterations: The number of moves after which the search stops; by default no limit. With the same `seed` it gives
+            the same plan on any number of cores.
+        seed: The seed of the random choices, a whole number from 0 (the default) to 2**32 - 1.
+        initial: A plan to go on from, which may be for other settings. The search never does worse than it. By default
+            the solve starts afresh.
     """
     windows_runtime.require()
     from planner.solvers import methods
@@ -123,11 +161,22 @@ def replan(
     iterations: int | None = None,
     seed: int = 0,
 ) -> Plan:
-    """Plan today's `problem`, going on from the `plan` on the floor, which may be given as its JSON or export.
+    """Plan today's problem, going on from the plan on the floor.
 
-    Blocks that start before `now`, or within `freeze_hours` of it, stay. `stability` is the cost of moving an order to
-    another machine; by default it is lower for later orders. `answers` settle what contradicts the plan, such as
-    `{"unconfirmed": "finished"}`.
+    Raises InputError if no plan can obey the rules, or with a question that `answers` does not settle.
+
+    Args:
+        plan: The plan on the floor; or its JSON or export, as a path or a binary file.
+        problem: Today's orders, plant and progress.
+        now: Hours from the problem's start, or a date and time. Blocks that start before it stay as they are.
+        freeze_hours: Blocks that start within so many hours of `now` stay too. By default 0.
+        stability: The cost of moving an order to another machine, in the units of the objective. By default the larger
+            of the weights of tardiness and blocks, and lower for later orders.
+        answers: What settles contradictions of the plan: "finished" or "not-made" for the key "unconfirmed", and
+            "restart" for "respecified". By default none.
+        seconds: The time limit in seconds. By default as for `solve`.
+        iterations: The number of moves after which the search stops. By default no limit.
+        seed: The seed of the random choices. By default 0.
     """
     earlier = plan if isinstance(plan, _AnyPlan) else plan_reader.read_earlier(plan, problem)
     settled = Hints(answers=answers or {}).answers
@@ -136,24 +185,46 @@ def replan(
 
 
 def risk(plan: _AnyPlan, *, spread: float | None = None, runs: int = limits.USUAL_PLAYS, seed: int = 0) -> Risk:
-    """Play the plan out with run hours that vary by `spread`, or else by that of its problem."""
+    """Play a plan out many times with run hours that vary, and return what to expect.
+
+    Args:
+        plan: The plan to play.
+        spread: How far real run hours usually are from the stated ones, as a share from 0 to 1: 0.2 if two runs in
+            three are within 20%. By default the problem's setting. A spec with a spread of its own keeps it.
+        runs: The number of plays. By default 1,000.
+        seed: The seed of the random run hours. By default 0. The same `runs` and `seed` give the same answer.
+    """
     problem = plan.problem if spread is None else plan.problem.replace(spread=spread)
-    document = plan_json.risk_document(chances.assess(dataclasses.replace(plan, problem=problem), runs, seed))
+    outlook = chances.assess(dataclasses.replace(plan, problem=problem), runs, seed)
+    document = plan_json.risk_document(outlook)
     return Risk(**{**document, "orders": pd.DataFrame(document["orders"])})
 
 
 def compare(plans: Mapping[str, _AnyPlan]) -> Comparison:
-    """Named plans side by side, as the tables `figures`, `settings` and `orders`. The first plan is the reference."""
+    """Set plans side by side, as the tables `figures`, `settings` and `orders`.
+
+    Args:
+        plans: Two plans or more, by the names that head their columns. The first is the reference.
+    """
     return Comparison(dict(plans))
 
 
 def tradeoffs(
     plan: _AnyPlan, *, solves: int = 12, seconds: float | None = None, method: str = Options.method
 ) -> list[Plan]:
-    """Explore the weights, with at most so many solves of `seconds` each. Each plan is the best under its own."""
+    """Explore the weights, and return plans of which each is the best under its own, the least tardy first.
+
+    Args:
+        plan: The plan to start from.
+        solves: The most solves to make, from 1 to 1,000. By default 12.
+        seconds: The time limit of each solve, in seconds. By default 1 for every 150 orders, from 0.5 to 30, for the
+            search; and as for `solve` with another method.
+        method: "search" (the default), "paper" or "exact".
+    """
     from planner.analysis.tradeoffs import Explorer
 
-    return list(map(_public, _final(Explorer(plan).explore(solves, Options(method, seconds), Monitor()))))
+    plans = _final(Explorer(plan).explore(solves, Options(method, seconds), Monitor()))
+    return list(map(_public, plans))
 
 
 def sweep(
@@ -163,19 +234,39 @@ def sweep(
     seconds: float | None = None,
     executor: Executor | None = None,
 ) -> list["SweepPoint"]:
-    """Plan every combination of one or two settings, such as `{"operators": [1, 2, 3]}`, for `seconds` each."""
+    """Plan every combination of the values of one or two settings, and return a point for each.
+
+    A point has its `settings`, and its `plan` or the `faults` that make it impossible.
+
+    Args:
+        problem: The problem whose settings are varied.
+        vary: The values of each setting, in that setting's unit, such as `{"operators": [1, 2, 3]}`. A key is a row of
+            the Settings sheet, "min_machines:SPEC" or "max_machines:SPEC".
+        seconds: The time limit for each point, in seconds. By default 1 for every 75 orders, from 1 to 60.
+        executor: What runs the solves, such as a Dask cluster's executor. By default threads on this computer.
+    """
     from planner.analysis import sweeps
 
     points = _final(sweeps.sweep(problem, vary, seconds, Monitor(), executor=executor))
-    return [dataclasses.replace(point, plan=point.plan and _public(point.plan)) for point in points]
+    return [dataclasses.replace(point, plan=_public(point.plan) if point.plan else None) for point in points]
 
 
 def remedies(plan: _AnyPlan, *, seconds: float | None = None) -> list["Remedy"]:
-    """The changes that make the plan less late, best first. Each is solved for `seconds`."""
+    """Return the changes that make a plan less late, best first.
+
+    Args:
+        plan: The plan with late orders.
+        seconds: The time limit for solving each change, in seconds. By default about 1 for every 90 orders, from 0.85
+            to 51.
+    """
     from planner.analysis import remedies
 
-    found = [each for each in _final(remedies.remedies(plan, seconds, Monitor())) if each.helps]
-    return [dataclasses.replace(each, plan=_public(each.plan), unchanged=_public(each.unchanged)) for each in found]
+    tried = _final(remedies.remedies(plan, seconds, Monitor()))
+    return [
+        dataclasses.replace(remedy, plan=_public(remedy.plan), unchanged=_public(remedy.unchanged))
+        for remedy in tried
+        if remedy.helps
+    ]
 
 
 def quote(
@@ -190,8 +281,23 @@ def quote(
     tool: str | None = None,
     setup_hours: float | None = None,
 ) -> list["Quote"]:
-    """Completions that can be promised for a rush order, earliest first. Blocks begun before `now` never change."""
+    """Return the completions that can be promised for a rush order, earliest first.
+
+    Args:
+        plan: The plan that the order is to join.
+        spec: The name of the order's spec. By default it has none, and needs `machines` or a `tool`.
+        material: Its material, in the unit of the other orders. By default none, which a spec with a capacity refuses.
+        hours: The length of its run, in hours. By default as is usual for its spec and material.
+        now: Hours from the plan's start, or a date and time. Blocks begun before it never change. By default 0.
+        name: The order's name, which must be new. By default "RUSH", with a number if that is taken.
+        machines: The names of the machines that may make it. By default those of its spec, or else those that the other
+            orders with its tool name.
+        tool: The name of the tool that it needs. By default its spec's, if any.
+        setup_hours: The length of its set-up, in hours. By default the longest that the other orders with its `tool`
+            give, or else its spec's or the plant's.
+    """
     from planner.analysis import quotes, rush_orders
 
     order = rush_orders.rush_order(plan.problem, spec, material, hours, name, machines, tool, setup_hours)
-    return [dataclasses.replace(each, plan=_public(each.plan)) for each in quotes.quotes(plan, order, now, Monitor())]
+    offers = quotes.quotes(plan, order, now, Monitor())
+    return [dataclasses.replace(offer, plan=_public(offer.plan)) for offer in offers]

@@ -19,6 +19,7 @@ _SOLVING = ("serve", "solve", "replan", "sweep", "quote", "risk")
 
 
 def main(arguments: list[str] | None = None) -> int:
+    """Run the command in these arguments, by default the program's, and return the exit status."""
     with speaking(_language(arguments)):
         translate_argparse()
         chosen = parser_of_commands().parse_args(arguments)
@@ -26,7 +27,10 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _language(arguments: list[str] | None) -> str:
-    """The flag's, or our variable's, or the system's. It is needed before the other arguments are parsed."""
+    """Return the language that the flag, or else our variable, or else the system asks for.
+
+    It is needed before the other arguments are parsed.
+    """
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--language", nargs="?")
     tags = [parser.parse_known_args(arguments)[0].language]
@@ -43,7 +47,10 @@ def _main(chosen: argparse.Namespace) -> int:
     try:
         if chosen.command in _SOLVING:
             windows_runtime.require()
-        (_serve if chosen.command == "serve" else _run)(chosen)
+        if chosen.command == "serve":
+            _serve(chosen)
+        else:
+            _run(chosen)
     except InputError as error:
         console.report(_("Error"), error.faults)
         return BAD_INPUT
@@ -56,9 +63,9 @@ def _serve(chosen: argparse.Namespace) -> None:
     from planner.dashboard.server import start
     from planner.dashboard.server.settings import Settings
 
-    sign_in = chosen.sign_in and chosen.sign_in.resolve()
-    own = Settings(chosen.host, sign_in, chosen.trusted_network, tuple(chosen.allow_host), chosen.scheduler)
-    start.run(own, chosen.port, not chosen.no_browser, console.say)
+    sign_in = chosen.sign_in.resolve() if chosen.sign_in else None
+    settings = Settings(chosen.host, sign_in, chosen.trusted_network, tuple(chosen.allow_host), chosen.scheduler)
+    start.run(settings, chosen.port, not chosen.no_browser, console.say)
 
 
 def _run(chosen: argparse.Namespace) -> None:

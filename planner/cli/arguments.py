@@ -14,7 +14,7 @@ from planner.solvers.options import Options
 
 
 def translate_argparse() -> None:
-    """It asks gettext for its own words, and Python ships no catalog of them."""
+    """Give argparse its own words in the current language. It asks gettext, and Python ships no catalog of them."""
     words = {
         "usage: ": _("usage: "),
         "options": _("options"),
@@ -33,7 +33,7 @@ def translate_argparse() -> None:
 
 
 class _Once(argparse.Action):
-    """Stores a flag's value. Left to itself, argparse would let a second value drop the first in silence."""
+    """An action that stores a flag's value. It refuses a second value, which argparse would let drop the first."""
 
     def __call__(
         self, parser: argparse.ArgumentParser, namespace: argparse.Namespace, values: Any, flag: str | None = None
@@ -45,6 +45,7 @@ class _Once(argparse.Action):
 
 
 def parser_of_commands() -> argparse.ArgumentParser:
+    """Return the parser of the command line, with a subparser for each command."""
     parser = argparse.ArgumentParser(
         prog="batch-planner",
         description=_("Turn an order book into a production plan. With no command, open the dashboard."),
@@ -54,15 +55,42 @@ def parser_of_commands() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title=_("commands"))
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
-        own = commands.add_parser(name, help=purpose, description=purpose)
-        own.register("action", None, _Once)
-        own.set_defaults(command=name)
-        return own
+        subparser = commands.add_parser(name, help=purpose, description=purpose)
+        subparser.register("action", None, _Once)
+        subparser.set_defaults(command=name)
+        return subparser
 
-    solve = command("solve", _("Plan the orders in a workbook."))
+    _define_solve(command("solve", _("Plan the orders in a workbook.")))
+    _define_replan(command("replan", _("Plan today's orders, keeping what has begun on the floor.")))
+    _add_input(command("check", _("Read and validate a workbook without planning.")))
+    _define_sweep(command("sweep", _("Plan every combination of the values of one or two settings.")))
+    _define_quote(command("quote", _("Say when a rush order can be complete, and which orders it would delay.")))
+    _define_risk(
+        command("risk", _("Play a plan out with run hours that vary, and give each order's chance of being on time."))
+    )
+    template = command("template", _("Write a workbook to fill in."))
+    template.add_argument("output", type=Path, metavar="OUT.xlsx")
+    backup = command("backup", _("Write all saved work to one file."))
+    backup.add_argument("output", type=Path, metavar="OUT.sqlite")
+    restore = command("restore", _("Replace all saved work with a backup. What it replaces is kept beside it."))
+    restore.add_argument("file", type=Path, metavar="BACKUP.sqlite")
+    serve = command("serve", _("Open the dashboard."))
+    _define_serve(serve)
+    language = _("of messages and workbooks; by default the system's")
+    for any_parser in (parser, *commands.choices.values()):
+        any_parser.add_argument("--language", choices=LANGUAGES, help=language)
+    for subparser in (backup, restore, serve):
+        subparser.add_argument("--data", type=Path, metavar="FOLDER", help=_("the folder of the saved work"))
+    return parser
+
+
+def _define_solve(solve: argparse.ArgumentParser) -> None:
     _add_input(solve)
     _add_solving(solve)
-    replan = command("replan", _("Plan today's orders, keeping what has begun on the floor."))
+    _add_spread(solve)
+
+
+def _define_replan(replan: argparse.ArgumentParser) -> None:
     _add_input(replan)
     _add_plan(replan)
     _add_now(replan, None)
@@ -71,14 +99,19 @@ def parser_of_commands() -> argparse.ArgumentParser:
     stability = _("the cost of moving an order to another machine; by default it is lower for later orders")
     replan.add_argument("--stability", type=float, metavar="W", help=stability)
     _add_solving(replan)
-    _add_input(command("check", _("Read and validate a workbook without planning.")))
-    sweep = command("sweep", _("Plan every combination of the values of one or two settings."))
+    _add_spread(replan)
+
+
+def _define_sweep(sweep: argparse.ArgumentParser) -> None:
     _add_input(sweep)
     vary = _("a row of the Settings sheet, min_machines:SPEC or max_machines:SPEC, and its values")
     sweep.add_argument("--vary", nargs="+", action="append", required=True, metavar=("NAME", "VALUE"), help=vary)
     sweep.add_argument("--seconds", type=float, metavar="S", help=_("how long to search at each point"))
     sweep.add_argument("--scheduler", metavar="ADDRESS", help=_("solve on the Dask cluster at this address"))
-    quote = command("quote", _("Say when a rush order can be complete, and which orders it would delay."))
+    _add_spread(sweep)
+
+
+def _define_quote(quote: argparse.ArgumentParser) -> None:
     _add_input(quote)
     _add_plan(quote)
     _add_now(quote, 0.0)
@@ -89,22 +122,18 @@ def parser_of_commands() -> argparse.ArgumentParser:
     quote.add_argument("--tool", metavar="NAME", help=_("its tool"))
     quote.add_argument("--setup-hours", type=float, metavar="H", help=_("its set-up; by default as usual for the tool"))
     quote.add_argument("--hours", type=float, metavar="H", help=_("its hours; by default as usual for the spec"))
-    risk = command(
-        "risk", _("Play a plan out with run hours that vary, and give each order's chance of being on time.")
-    )
+    _add_spread(quote)
+
+
+def _define_risk(risk: argparse.ArgumentParser) -> None:
     _add_input(risk)
     _add_plan(risk)
     risk.add_argument("--runs", type=int, default=limits.USUAL_PLAYS, metavar="N", help=_("how often to play it"))
     _add_seed(risk)
-    for own in (solve, replan, sweep, quote, risk):
-        own.add_argument("--spread", type=float, metavar="S", help=_("0.2 if run hours are usually right to a fifth"))
-    template = command("template", _("Write a workbook to fill in."))
-    template.add_argument("output", type=Path, metavar="OUT.xlsx")
-    backup = command("backup", _("Write all saved work to one file."))
-    backup.add_argument("output", type=Path, metavar="OUT.sqlite")
-    restore = command("restore", _("Replace all saved work with a backup. What it replaces is kept beside it."))
-    restore.add_argument("file", type=Path, metavar="BACKUP.sqlite")
-    serve = command("serve", _("Open the dashboard."))
+    _add_spread(risk)
+
+
+def _define_serve(serve: argparse.ArgumentParser) -> None:
     serve.add_argument("--host", default="localhost", help=_("the address to listen on; by default localhost"))
     serve.add_argument("--port", type=int, help=_("the port; by default 8501"))
     access = serve.add_mutually_exclusive_group()
@@ -114,11 +143,10 @@ def parser_of_commands() -> argparse.ArgumentParser:
     serve.add_argument("--allow-host", action="append", default=[], metavar="NAME", help=name)
     serve.add_argument("--no-browser", action="store_true", help=_("do not open a browser window"))
     serve.add_argument("--scheduler", metavar="ADDRESS", help=_("run sweeps on the Dask cluster at this address"))
-    for own in (parser, *commands.choices.values()):
-        own.add_argument("--language", choices=LANGUAGES, help=_("of messages and workbooks; by default the system's"))
-    for own in (backup, restore, serve):
-        own.add_argument("--data", type=Path, metavar="FOLDER", help=_("the folder of the saved work"))
-    return parser
+
+
+def _add_spread(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--spread", type=float, metavar="S", help=_("0.2 if run hours are usually right to a fifth"))
 
 
 def _add_solving(parser: argparse.ArgumentParser) -> None:
@@ -147,32 +175,37 @@ def _add_plan(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_now(parser: argparse.ArgumentParser, now: float | None) -> None:
+    """Add --now with this default. Without one, the flag is required."""
     time = _("hours from the start, or a date and time; blocks that have begun by then never change")
     parser.add_argument("--now", type=_moment, default=now, required=now is None, metavar="TIME", help=time)
 
 
 def _moment(text: str) -> float | datetime:
+    """Parse hours from the start, or a date and time."""
     with suppress(ValueError):
         return float(text)
     return _time(text, _("write it as hours, or like 2027-01-14 10:00"))
 
 
 def _time(text: str, remedy: str = "") -> datetime:
+    """Parse a date and time that can be read in only one way, with its zone if it has one."""
     from planner.reading.cells import dates, zones
 
-    found = set(dates.readings(text, datetime.now()).values())
-    if len(found) != 1:
+    readings = set(dates.readings(text, datetime.now()).values())
+    if len(readings) != 1:
         raise argparse.ArgumentTypeError(remedy or _("write it like 2027-01-14"))
     zone = zones.split(text.strip())[1]
-    return found.pop().replace(tzinfo=None if zone is None else timezone(zone))
+    return readings.pop().replace(tzinfo=None if zone is None else timezone(zone))
 
 
 def _rate(text: str) -> tuple[str, float]:
+    """Parse [ITEM=]PIECES as an item and its pieces an hour."""
     item, _equals, pieces = text.rpartition("=")
     return item.strip() or ANY_ITEM, float(pieces)
 
 
 def _pair(text: str) -> tuple[str, str]:
+    """Parse NAME=VALUE."""
     name, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(_("write it as NAME=VALUE"))
@@ -180,6 +213,7 @@ def _pair(text: str) -> tuple[str, str]:
 
 
 def _add_input(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of every command that reads orders."""
     parser.add_argument("file", type=Path, metavar="FILE", help=_("the order book"))
     plant = _("a workbook with sheets that FILE lacks; once for each")
     parser.add_argument("--plant", type=Path, action="append", default=[], metavar="FILE", help=plant)
@@ -190,6 +224,12 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--without", action="append", default=[], metavar="NAME", help=without)
     weights = _("the weights of tardiness, blocks and machines")
     parser.add_argument("--weights", type=float, nargs=3, metavar=("D", "B", "M"), help=weights)
+    _add_hints(parser)
+    parser.add_argument("--json", metavar="OUT", help=_("write the result as JSON; - means standard output"))
+
+
+def _add_hints(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that settle what a file leaves unclear."""
     reading = parser.add_argument_group(_("where FILE does not explain itself"))
     reading.add_argument("--sheet", metavar="NAME", help=_("the sheet with the orders; * for all that hold some"))
     reading.add_argument("--header-row", type=int, metavar="N", help=_("the row of their header"))
@@ -216,4 +256,3 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     )
     reading.add_argument("--utc-offset", type=float, metavar="H", help=_("the plant's time zone, in hours from UTC"))
     reading.add_argument("--mapping", type=Path, metavar="FILE", help=_("these answers, as saved from Data → Import"))
-    parser.add_argument("--json", metavar="OUT", help=_("write the result as JSON; - means standard output"))

@@ -1,7 +1,7 @@
 """What the command line's commands do. Those that solve import Numba only when they run, for it is slow to load."""
 
 import argparse
-from collections import deque
+from concurrent.futures import Executor
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +27,7 @@ from planner.reports.excel import export
 from planner.reports.excel.template import template as template_workbook
 from planner.reports.key_figures import broken_promises, gap_statement, safer_statement, summary, unconfirmed_statement
 from planner.rules import feasibility
+from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.risk import chances
 from planner.store import backups, database, works
@@ -39,6 +40,7 @@ _MOST_LISTED = 20
 
 
 def _require_targets(chosen: argparse.Namespace) -> None:
+    """Refuse output files that have the wrong type, cannot be written, or would destroy another file."""
     inputs = [chosen.file, *chosen.plant, chosen.mapping]
     output = getattr(chosen, "output", None)
     if output and output.suffix.lower() in _OTHER_FORMATS:
@@ -52,6 +54,7 @@ def _require_targets(chosen: argparse.Namespace) -> None:
 
 
 def _hints(chosen: argparse.Namespace) -> Hints:
+    """Return the hints for reading that the flags and the mapping's file give."""
     plain = {
         name: getattr(chosen, name)
         for name in ("sheet", "header_row", "date_order", "decimal", "encoding", "utc_offset", "start")
@@ -69,6 +72,7 @@ def _hints(chosen: argparse.Namespace) -> Hints:
 
 
 def _by_name(flag: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Return a flag's NAME=VALUE pairs as a dict. Raises InputError if a name has two different values."""
     values = dict(pairs)
     if repeated := [name for name, value in pairs if values[name] != value]:
         raise refusal(_("{flag} is given twice.", flag=f"{flag} {repeated[0]}"), _("Keep one of them."))
@@ -76,6 +80,7 @@ def _by_name(flag: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _reading(chosen: argparse.Namespace) -> Reading:
+    """Read the input files, and check the output files before any work is done."""
     lender = getattr(chosen, "plan", None)
     lends_plant = lender and not chosen.plant and plan_reader.is_workbook(lender)
     reading = reader.read_files(chosen.file, chosen.plant, _hints(chosen), lender if lends_plant else None)
@@ -84,12 +89,18 @@ def _reading(chosen: argparse.Namespace) -> Reading:
 
 
 def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Problem:
+    """Return the problem that the files and the flags give, and print its notes."""
     problem = (reading or _reading(chosen)).require_problem()
     if problem.drafted and chosen.require_plant:
         remedy = _("Add the sheets Specs and Machines, or give them with --plant FILE.")
         remedy += " " + _("For a plan on a guessed plant, add --no-require-plant.")
         raise refusal(_("The plant is missing, or a part of it."), remedy, chosen.file.name)
     console.report(_("Note"), problem.warnings)
+    return _with_overrides(problem, chosen)
+
+
+def _with_overrides(problem: Problem, chosen: argparse.Namespace) -> Problem:
+    """Return the problem with the settings that flags give in place of the workbook's."""
     if chosen.without:
         names = tuple(dict.fromkeys([*problem.leave_out, *chosen.without]))
         problem = problem.replace(leave_out=names, operators=max(1, len(problem.staff) - len(names)))
@@ -104,6 +115,7 @@ def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Prob
 
 
 def solve(chosen: argparse.Namespace) -> None:
+    """Plan the orders in a workbook, and report and save the plan."""
     problem = _problem(chosen)
     first = todays_problem.first(problem)
     console.report(_("Note"), first.warnings[len(problem.warnings) :])
@@ -111,10 +123,12 @@ def solve(chosen: argparse.Namespace) -> None:
 
 
 def replan(chosen: argparse.Namespace) -> None:
+    """Plan today's orders, going on from the plan on the floor, and report and save the plan."""
     today = _problem(chosen)
     earlier = plan_reader.read_earlier(chosen.plan, today)
-    terms = (_now(chosen), chosen.freeze_hours, chosen.stability, _hints(chosen).answers)
-    problem = todays_problem.following(earlier, today, *terms)
+    now = _now(chosen)
+    answers = _hints(chosen).answers
+    problem = todays_problem.following(earlier, today, now, chosen.freeze_hours, chosen.stability, answers)
     console.report(_("Note"), problem.warnings[len(today.warnings) :])
     _solve_and_deliver(chosen, problem, earlier)
 
@@ -130,8 +144,10 @@ def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Pl
 
     options = Options(chosen.method, chosen.seconds, chosen.iterations, chosen.seed)
     plan = console.monitored(lambda monitor: methods.solve(problem, options, monitor, earlier))
-    changes = earlier and differences.changed_orders(earlier, plan)
-    say(summary(plan), gap_statement(plan), *plan.notes, "" if changes is None else differences.tally(changes))
+    changes = differences.changed_orders(earlier, plan) if earlier else None
+    say(summary(plan), gap_statement(plan), *plan.notes)
+    if changes is not None:
+        say(differences.tally(changes))
     say(*broken_promises(plan), unconfirmed_statement(plan))
     if plan.tight:
         say(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
@@ -142,24 +158,29 @@ def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Pl
 
 
 def sweep(chosen: argparse.Namespace) -> None:
+    """Plan every combination of the values of one or two settings, and report each point."""
     problem = _problem(chosen)
     vary = _varied(chosen.vary)
     from planner.analysis import dask_cluster, sweeps
 
-    last: deque[list[SweepPoint]] = deque([[]], 1)
+    points: list[SweepPoint] = []
+
+    def run(monitor: Monitor, executor: Executor | None) -> None:
+        for done in sweeps.sweep(problem, vary, chosen.seconds, monitor, None, executor):
+            points[:] = done
+
     try:
         with dask_cluster.executor(chosen.scheduler) as executor:
-            console.monitored(
-                lambda monitor: last.extend(sweeps.sweep(problem, vary, chosen.seconds, monitor, None, executor))
-            )
+            console.monitored(lambda monitor: run(monitor, executor))
     except InputError:
-        if last[0]:  # a cluster that is lost does not take the finished points with it
-            _deliver_points(last[0], chosen.json)
+        if points:  # a cluster that is lost does not take the finished points with it
+            _deliver_points(points, chosen.json)
         raise
-    _deliver_points(last[0], chosen.json)
+    _deliver_points(points, chosen.json)
 
 
 def _deliver_points(points: list["SweepPoint"], target: str | None) -> None:
+    """Print a sweep's points and write them as JSON. Raises InputError if all are impossible."""
     if points and not any(point.plan for point in points):
         raise InputError(dict.fromkeys(fault for point in points for fault in point.faults))
     documents = []
@@ -167,12 +188,16 @@ def _deliver_points(points: list["SweepPoint"], target: str | None) -> None:
         errors = [str(fault) for fault in point.faults]
         settings = " ".join(f"{name}={value}" for name, value in point.settings.items())
         say(f"{settings}  {summary(point.plan) if point.plan else ' '.join(errors)}")
-        plan = point.plan and plan_json.plan_document(point.plan)
-        documents.append({"settings": point.settings, "plan": plan, **({"errors": errors} if errors else {})})
+        plan = plan_json.plan_document(point.plan) if point.plan else None
+        document: dict[str, Any] = {"settings": point.settings, "plan": plan}
+        if errors:
+            document["errors"] = errors
+        documents.append(document)
     console.deliver(target, documents)
 
 
 def _varied(groups: list[list[str]]) -> dict[str, list[float]]:
+    """Return the values of each setting that --vary names."""
     vary: dict[str, list[float]] = {}
     for name, *texts in groups:
         try:
@@ -185,6 +210,7 @@ def _varied(groups: list[list[str]]) -> dict[str, list[float]]:
 
 
 def quote(chosen: argparse.Namespace) -> None:
+    """Report when a rush order can be complete, and which orders each offer would delay."""
     plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
     from planner.analysis import quotes, rush_orders
 
@@ -208,29 +234,27 @@ def quote(chosen: argparse.Namespace) -> None:
 
 
 def risk(chosen: argparse.Namespace) -> None:
+    """Play a plan out with run hours that vary, and report the orders that are most likely to be late."""
     plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
     if chosen.spread is None and not plan.problem.has_spread:
         remedy = _("Give --spread 0.2, or the setting spread.")
         console.report(_("Note"), (Fault(_("There is no spread, so every play is the plan itself."), remedy),))
-    found = chances.assess(plan, chosen.runs, chosen.seed)
-    means = {"orders": number(found.late_orders, 1), "hours": number(found.tardiness_hours, 1)}
+    outlook = chances.assess(plan, chosen.runs, chosen.seed)
+    means = {"orders": number(outlook.late_orders, 1), "hours": number(outlook.tardiness_hours, 1)}
     say(_("To expect: {orders} late orders, and {hours} h of tardiness.", **means))
-    for name, own in sorted(found.chances.items(), key=lambda pair: pair[1].on_time)[:_MOST_LISTED]:
-        if own.on_time < chances.SURE:
-            safe = labels.date_and_time(plan.problem.time_at(own.safe_end))
-            say(
-                _(
-                    "{order}: {chance:.0%} on time; nine times in ten by {time}",
-                    order=name,
-                    chance=own.on_time,
-                    time=safe,
-                )
-            )
-    console.deliver(chosen.json, plan_json.risk_document(found))
+    riskiest = sorted(outlook.chances.items(), key=lambda pair: pair[1].on_time)[:_MOST_LISTED]
+    for name, chance in riskiest:
+        if chance.on_time < chances.SURE:
+            safe = labels.date_and_time(plan.problem.time_at(chance.safe_end))
+            facts = {"order": name, "chance": chance.on_time, "time": safe}
+            say(_("{order}: {chance:.0%} on time; nine times in ten by {time}", **facts))
+    console.deliver(chosen.json, plan_json.risk_document(outlook))
 
 
 def check(chosen: argparse.Namespace) -> None:
-    problem = _problem(chosen, reading := _reading(chosen))
+    """Read and validate a workbook without planning, and report how it was read."""
+    reading = _reading(chosen)
+    problem = _problem(chosen, reading)
     feasibility.require_possible(problem)
     lines = [reading_summary.headline(reading), *reading_summary.decisions(reading), *reading_summary.account(reading)]
     say(*lines)
@@ -243,6 +267,7 @@ def check(chosen: argparse.Namespace) -> None:
 
 
 def backup(chosen: argparse.Namespace) -> None:
+    """Write all saved work to one file."""
     targets.require_free(chosen.output, [database.path()], targets.is_database)
     if not (database.path().exists() and works.entries()):
         remedy = _("Give the folder of the saved work with --data.")
@@ -251,10 +276,12 @@ def backup(chosen: argparse.Namespace) -> None:
 
 
 def restore(chosen: argparse.Namespace) -> None:
+    """Replace all saved work with a backup, and say where the replaced work is kept."""
     aside = backups.restore(targets.read(chosen.file), chosen.file.name)
     say(_("Restored. What was there before is in {file}.", file=aside))
 
 
 def template(chosen: argparse.Namespace) -> None:
+    """Write a blank workbook to fill in."""
     targets.require_free(chosen.output, [])
     targets.write({chosen.output: template_workbook()})

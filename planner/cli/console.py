@@ -20,21 +20,24 @@ _SECONDS_BETWEEN_REPORTS = 2
 
 
 def monitored(work: Callable[[Monitor], Result]) -> Result:
-    """Work while telling the progress. Ctrl+C stops early and keeps what has been found."""
+    """Run some work while reporting its progress. Ctrl+C stops it early and keeps what has been found."""
     monitor = Monitor()
     told = ""
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(copy_context().run, work, monitor)
         try:
             while not wait([running], _SECONDS_BETWEEN_REPORTS).done:
-                if (news := _news(monitor)) != told:
-                    say(told := news)
+                news = _news(monitor)
+                if news != told:
+                    say(news)
+                    told = news
         except KeyboardInterrupt:
             monitor.stop()
         return running.result()
 
 
 def _news(monitor: Monitor) -> str:
+    """Return a line on how far the work has come, which is empty if there is nothing to tell."""
     if monitor.compiling:
         return _("Preparing the solver, which is slow only once…")
     if monitor.milestones:
@@ -54,11 +57,15 @@ def deliver(target: str | None, document: object, others: Mapping[Path, bytes] |
 
 
 def report(kind: str, faults: tuple[Fault, ...]) -> None:
-    say(*(f"{_('Question') if fault.is_question else kind}: {fault}" for fault in faults[:_MOST_FAULTS]))
+    """Print faults, each labelled with `kind` or as a question. A very long list is cut short."""
+    for fault in faults[:_MOST_FAULTS]:
+        label = _("Question") if fault.is_question else kind
+        say(f"{label}: {fault}")
     if len(faults) > _MOST_FAULTS:
         say(_("… and {count:,} more.", count=len(faults) - _MOST_FAULTS))
 
 
 def say(*lines: str) -> None:
+    """Print the lines that are not empty to standard error."""
     for line in filter(None, lines):
         print(line, file=sys.stderr)

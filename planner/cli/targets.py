@@ -12,10 +12,12 @@ STANDARD_OUTPUT = "-"
 
 
 def is_json(content: bytes) -> bool:
+    """Return whether a file begins like a JSON object or list."""
     return content.lstrip()[:1] in (b"{", b"[")
 
 
 def is_database(content: bytes) -> bool:
+    """Return whether a file is a database of saved work, such as a backup."""
     return content.startswith(b"SQLite format 3") and b"column_mappings" in content
 
 
@@ -35,12 +37,14 @@ def require_free(
         return
     if any(source and source.exists() and path.samefile(source) for source in inputs):
         raise refusal(_("This would overwrite the input."), _("Choose another name."), str(path))
-    if (content := read(path)) and not (is_ours and is_ours(content)):
+    content = read(path)
+    if content and not (is_ours and is_ours(content)):
         remedy = _("Choose another name, or delete that file first.")
         raise refusal(_("This would overwrite a file that may be your own."), remedy, str(path))
 
 
 def read(path: Path) -> bytes:
+    """Return a file's content. Raises InputError if it cannot be opened."""
     try:
         return path.read_bytes()
     except OSError as error:

@@ -12,9 +12,15 @@ class Task:
     end: int
     operator: int | None
 
+    def shifted(self, minutes: int) -> "Task":
+        """Return the task so many minutes later."""
+        return Task(self.start + minutes, self.end + minutes, self.operator)
+
 
 @dataclass(frozen=True, slots=True)
 class Block:
+    """Operations that a machine makes in one run, with the set-up before it and the maintenance after it."""
+
     machine: str
     spec: str | None
     orders: tuple[str, ...]  # the names of its operations
@@ -27,7 +33,7 @@ class Block:
 
     @property
     def work(self) -> tuple[object, ...]:
-        """All but who does it, for comparing blocks."""
+        """Return the block's machine, operations and times, to compare blocks whoever does their tasks."""
         tasks = (self.setup.start, self.setup.end, self.maintenance.start, self.maintenance.end)
         return self.machine, frozenset(self.orders), self.run_start, self.run_end, *tasks
 
@@ -36,15 +42,19 @@ class Block:
         return self.setup, self.maintenance
 
     def renumbered(self, numbers: Mapping[int, int | None]) -> "Block":
-        setup, maintenance = (
-            replace(task, operator=task.operator and numbers.get(task.operator, task.operator)) for task in self.tasks
-        )
-        return replace(self, setup=setup, maintenance=maintenance)
+        """Return the block with new operator numbers. An operator who is not in `numbers` keeps theirs."""
+
+        def with_new_number(task: Task) -> Task:
+            if not task.operator:
+                return task
+            return replace(task, operator=numbers.get(task.operator, task.operator))
+
+        return replace(self, setup=with_new_number(self.setup), maintenance=with_new_number(self.maintenance))
 
     def shifted(self, minutes: int) -> "Block":
-        setup, maintenance = (
-            Task(task.start + minutes, task.end + minutes, task.operator) for task in (self.setup, self.maintenance)
-        )
+        """Return the block so many minutes later."""
+        setup = self.setup.shifted(minutes)
+        maintenance = self.maintenance.shifted(minutes)
         run_start = self.run_start + minutes
         run_end = self.run_end + minutes
         return Block(

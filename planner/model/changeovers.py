@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Changeover:
-    """Each side names a spec or a group. None stands for any."""
+    """The hours that a change of spec takes. Each side names a spec or a group, or is None for any."""
 
     before: str | None
     after: str | None
@@ -14,6 +14,8 @@ class Changeover:
 
 
 class ChangeoverTable:
+    """The hours of a changeover between any two specs, from rows that name specs or groups."""
+
     def __init__(self, rows: Iterable[Changeover], groups: Mapping[str, str | None], default: float) -> None:
         self._groups = groups
         self.default = default
@@ -23,16 +25,19 @@ class ChangeoverTable:
         self._named = {name for sides in self.rows for name in sides}
 
     def names(self, spec: str | None) -> tuple[tuple[str | None, int], ...]:
-        """What the rows call a spec, each with how specific that is. Specs with the same names change over alike."""
+        """Return what the rows call a spec, each name with a rank that is higher for a more specific one.
+
+        Specs with the same names change over alike.
+        """
         ranks = {self._groups.get(spec or ""): 1, spec: 2, None: 0}
         return tuple((name, rank) for name, rank in ranks.items() if name in self._named)
 
     def hours(self, before: str | None, after: str) -> float:
-        """By the most specific row, and of equally specific ones the longest."""
+        """Return the hours of a changeover by the most specific row, and of equally specific ones the longest."""
         matches = [
-            (one_rank + other_rank, self.rows[one, other])
-            for one, one_rank in self.names(before)
-            for other, other_rank in self.names(after)
-            if (one, other) in self.rows
+            (from_rank + to_rank, self.rows[from_name, to_name])
+            for from_name, from_rank in self.names(before)
+            for to_name, to_rank in self.names(after)
+            if (from_name, to_name) in self.rows
         ]
         return max(matches)[1] if matches else self.default

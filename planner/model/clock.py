@@ -4,4 +4,5 @@ from datetime import datetime
 
 
 def now() -> datetime:
+    """Return the plant's local date and time."""
     return datetime.now()

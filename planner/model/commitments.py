@@ -17,6 +17,8 @@ _DECISIONS = ("pinned_blocks", "placed", "pinned_orders", "pinned_machines", "pr
 
 @dataclass(frozen=True)
 class Commitments:
+    """All that earlier plans and the planner's decisions impose on a problem. It is false if there is nothing."""
+
     now: int = 0  # only fixed blocks start before this minute
     fixed: tuple[Block, ...] = ()  # begun or frozen: they stay as they are, and come first on their machines
     pinned_blocks: tuple[Block, ...] = ()  # keep their orders, machine, start and named operators
@@ -47,7 +49,7 @@ class Commitments:
 
     @cached_property
     def binding(self) -> tuple[Block, ...]:
-        """The fixed blocks that hold their machines to their spec."""
+        """Return the fixed blocks that hold their machines to their spec."""
         return tuple(block for block in self.fixed if block.orders[0] not in self.outgoing)
 
     @cached_property
@@ -60,24 +62,24 @@ class Commitments:
 
     @cached_property
     def unmaintained(self) -> tuple[Block, ...]:
-        """The finished blocks that still need their machine and an operator, to be maintained."""
+        """Return the finished blocks that still need their machine and an operator, to be maintained."""
         return tuple(block for block in self.history if block.maintenance.end > self.now)
 
     @property
     def underway(self) -> tuple[Block, ...]:
-        """All that holds machines and operators, and that no solver may move."""
+        """Return all blocks that hold machines and operators, and that no solver may move."""
         return (*self.unmaintained, *self.fixed)
 
     @property
     def decisions(self) -> dict[str, Any]:
-        """The fields that only the planner changes, by name."""
+        """Return the fields that only the planner changes, by name."""
         return {name: getattr(self, name) for name in _DECISIONS}
 
     def without_decisions(self) -> "Commitments":
         return dataclasses.replace(self, **Commitments().decisions)
 
     def reopened(self, names: Collection[str]) -> "Commitments":
-        """Return them with these operations no longer finished."""
+        """Return the commitments with these operations no longer finished."""
         if self.finished_orders.isdisjoint(names):
             return self
         contents = ((block, tuple(name for name in block.orders if name not in names)) for block in self.history)
@@ -87,34 +89,41 @@ class Commitments:
         return dataclasses.replace(self, history=history, begun_as=begun_as)
 
     def cost_of_moving(self, order: str) -> float:
+        """Return the cost of planning an order away from its machine in the released plan."""
         return self.stability * self.stability_shares.get(order, 1.0)
 
     def shifted(self, minutes: int) -> "Commitments":
-        """For a problem that starts so many minutes earlier."""
-        moved: dict[str, Any] = {
-            name: tuple(block.shifted(minutes) for block in getattr(self, name))
-            for name in ("fixed", "pinned_blocks", "history")
-        }
-        promises = tuple(promise.shifted(minutes) for promise in self.promises)
-        placed = {name: minute and max(0, minute + minutes) for name, minute in self.placed.items()}
+        """Return the commitments for a problem that starts so many minutes earlier."""
+
+        def moved(minute: int) -> int:
+            return max(0, minute + minutes) if minute else 0  # 0 means that no time is set
+
         return dataclasses.replace(
-            self, now=self.now and max(0, self.now + minutes), placed=placed, promises=promises, **moved
+            self,
+            now=moved(self.now),
+            fixed=tuple(block.shifted(minutes) for block in self.fixed),
+            pinned_blocks=tuple(block.shifted(minutes) for block in self.pinned_blocks),
+            history=tuple(block.shifted(minutes) for block in self.history),
+            placed={name: moved(minute) for name, minute in self.placed.items()},
+            promises=tuple(promise.shifted(minutes) for promise in self.promises),
         )
 
     def renumbered(self, before: Sequence[str], after: Sequence[str]) -> "Commitments":
-        """For another list of operators. A pin from before they had names holds nobody."""
+        """Return the commitments for another list of operators. A pin from before they had names holds nobody."""
         if before == after or not after:
             return self
         numbers = renumbering(before, after)
         nobody = dict.fromkeys(task.operator or 0 for block in self.pinned_blocks for task in block.tasks)
-        changed: dict[str, Any] = {
-            name: tuple(block.renumbered(own) for block in getattr(self, name))
-            for name, own in (("fixed", numbers), ("history", numbers), ("pinned_blocks", nobody | numbers))
-        }
-        return dataclasses.replace(self, **changed)
+        pin_numbers = nobody | numbers
+        return dataclasses.replace(
+            self,
+            fixed=tuple(block.renumbered(numbers) for block in self.fixed),
+            history=tuple(block.renumbered(numbers) for block in self.history),
+            pinned_blocks=tuple(block.renumbered(pin_numbers) for block in self.pinned_blocks),
+        )
 
     def at(self, now: int, schedule: Iterable[Block], freeze: int = 0) -> "Commitments":
-        """Time has gone on: the blocks that start before `now`, or within `freeze` minutes of it, are fixed."""
+        """Return the commitments at `now`: blocks that start before it, or within `freeze` minutes, are fixed."""
         now = max(now, self.now)
         fixed = tuple(
             block for block in schedule if block.setup.start < now + freeze or block.orders[0] in self.fixed_orders
@@ -124,7 +133,10 @@ class Commitments:
     def within(
         self, specs: Mapping[str, str | None], machines: Collection[str], known: Collection[str]
     ) -> "Commitments":
-        """Without what no longer exists. `specs` gives the spec of each operation, and `known` holds all specs."""
+        """Return the commitments without what refers to operations, machines or specs that no longer exist.
+
+        `specs` gives the spec of each operation, and `known` holds all specs.
+        """
 
         def kept(blocks: Iterable[Block], taken: Collection[str] = ()) -> tuple[Block, ...]:
             contents = (
@@ -155,7 +167,7 @@ class Commitments:
             pinned_orders=on_machines(self.pinned_orders),
             pinned_machines=reserved,
             homes=on_machines(self.homes),
-            stability_shares={name: own for name, own in self.stability_shares.items() if name in specs},
+            stability_shares={name: share for name, share in self.stability_shares.items() if name in specs},
             outgoing=self.outgoing & taken,
             cut_short=self.cut_short.intersection(specs),
         )

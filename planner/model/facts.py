@@ -6,6 +6,8 @@ from datetime import datetime
 
 @dataclass(frozen=True)
 class Downtime:
+    """A period in which a machine cannot work."""
+
     machine: str
     begin: datetime
     end: datetime
@@ -13,6 +15,8 @@ class Downtime:
 
 @dataclass(frozen=True)
 class Absence:
+    """A period in which an operator is away."""
+
     operator: int | str  # a number, or a name
     begin: datetime
     end: datetime
@@ -20,7 +24,7 @@ class Absence:
 
 @dataclass(frozen=True)
 class Progress:
-    """About one order, or one lot."""
+    """The floor's report on one order, or on one lot."""
 
     order: str
     started: datetime | None = None  # when its set-up began

@@ -19,7 +19,7 @@ class Answer(NamedTuple):
 
     @property
     def flags(self) -> str:
-        """What gives this answer on the command line."""
+        """Return the command-line flags that give this answer."""
         flag = "--" + _FLAGS.get(self.hint, self.hint.replace("_", "-"))
         arguments = [f"{self.key}={self.value}"] if self.hint in _FLAGS else self.value.split("\n")
         return " ".join(
@@ -48,18 +48,20 @@ class Fault:
 
     @property
     def gist(self) -> str:
-        """The message without its row's number, which changes from day to day."""
-        return self.message.replace(re.sub(r"\D", "", self.cell), "", 1)
+        """Return the message without its row's number, which changes from day to day."""
+        row = re.sub(r"\D", "", self.cell)
+        return self.message.replace(row, "", 1)
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, "!".join(filter(None, [self.sheet, self.cell]))]))
+        reference = "!".join(filter(None, [self.sheet, self.cell]))
+        place = ", ".join(filter(None, [self.file, reference]))
         text = f"{self.message} {self.remedy}".strip()
         text += "".join(f"\n  {answer.label}: {answer.flags}" for answer in self.answers)
         return f"{place}: {text}" if place else text
 
     @property
     def on_page(self) -> "Fault":
-        """Without the command line's flags, which answers have, and remedies give in brackets."""
+        """Return the fault without the command line's flags, which answers have and remedies give in brackets."""
         return replace(self, remedy=re.sub(r" ?[(（]--[^()（）]*[)）]", "", self.remedy), answers=())
 
 
@@ -75,5 +77,5 @@ class InputError(ValueError):
 
 
 def refusal(*facts: Any, **more: Any) -> InputError:
-    """For a single fault."""
+    """Return an InputError with a single fault, which is made from these arguments."""
     return InputError([Fault(*facts, **more)])

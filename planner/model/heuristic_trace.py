@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class SpecCurve:
+    """What one spec costs on each number of machines (λ) that was tried, and the number that was chosen."""
+
     spec: str
     costs: Mapping[int, float]  # f_r(λ), for each λ that was tried
     chosen: int
@@ -14,6 +16,8 @@ class SpecCurve:
 
 @dataclass(frozen=True)
 class HeuristicTrace:
+    """The cost curves and the figures of one solve by the paper's heuristic."""
+
     curves: tuple[SpecCurve, ...]  # of the round that gave the plan
     operator_free: float  # the first round's objective before the operator repair
     objective: float  # this and the next four are the figures of the heuristic's plan

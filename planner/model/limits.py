@@ -18,6 +18,8 @@ USUAL_PLAYS = 1_000
 
 @dataclass(frozen=True)
 class Range:
+    """The values that a number may take. `whole` allows only whole numbers, and `above_low` excludes `low`."""
+
     low: float
     high: float
     whole: bool = False
@@ -25,6 +27,7 @@ class Range:
     is_share: bool = False
 
     def holds(self, value: object) -> bool:
+        """Return whether a value is a number in this range."""
         if isinstance(value, bool) or not isinstance(value, Real | Decimal):
             return False
         amount = float(value)
@@ -33,6 +36,7 @@ class Range:
 
     @property
     def remedy(self) -> str:
+        """Return the sentence that tells the planner what to enter."""
         low = number(self.low)
         high = number(self.high)
         if self.whole:
@@ -45,6 +49,7 @@ class Range:
 
 
 def require(name: str, value: object, allowed: Range) -> None:
+    """Raise an InputError that names the value, unless it is in the range."""
     if not allowed.holds(value):
         raise refusal(_("{name} cannot be {value}.", name=name, value=value), allowed.remedy)
 

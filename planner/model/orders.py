@@ -12,6 +12,7 @@ _PLACES_OF_PARTS = 4
 
 
 def lot_name(operation: str, number: int) -> str:
+    """Return the name of an operation's lot, by its number from 1."""
     return f"{operation}/{number}"
 
 
@@ -75,7 +76,7 @@ class Operation:
         return math.ceil(self.material / size) if size and self.material > size else 1
 
     def lots(self, size: Decimal | None, is_oven: bool) -> Iterator["Operation"]:
-        """Cut it into lots of that size, by rule 21. If it is no larger, it is its own only lot."""
+        """Yield the operation's lots of that size, by rule 21. If it is no larger, it is its own only lot."""
         if size is None or self.material <= size:
             yield self
             return
@@ -84,7 +85,7 @@ class Operation:
             yield self.part(lot_name(self.name, index + 1), float(material / self.material), is_oven, material)
 
     def part(self, name: str, share: float, is_oven: bool, material: Decimal | None = None) -> "Operation":
-        """Return a share of it. In an oven, a part takes as long as the whole."""
+        """Return a share of the operation, under this name. In an oven, a part takes as long as all of it."""
         share_of_hours = 1 if is_oven else share
         return replace(
             self,
@@ -110,11 +111,11 @@ class Order:
     quantity: float | None = None  # of pieces
 
     def __post_init__(self) -> None:
-        """A copy under another name takes its operations along."""
+        """Rename the operations after the order, so that a copy under another name takes them along."""
         if any(operation.order != self.name for operation in self.operations):
             renamed = (
-                replace(own, order=self.name, name=self.name + own.name.removeprefix(own.order))
-                for own in self.operations
+                replace(operation, order=self.name, name=self.name + operation.name.removeprefix(operation.order))
+                for operation in self.operations
             )
             object.__setattr__(self, "operations", tuple(renamed))
 

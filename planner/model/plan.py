@@ -1,7 +1,7 @@
 """A plan: blocks on machines, and the figures that follow from them. Times are minutes from the problem's start."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -27,6 +27,8 @@ class Milestone(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Plan:
+    """A schedule of blocks for a problem, with the figures that follow from it and how it was found."""
+
     problem: Problem
     schedule: tuple[Block, ...]  # block n is schedule[n - 1]
     method: str
@@ -42,19 +44,19 @@ class Plan:
         return f"<Plan: objective {self.objective:g}, {self.blocks} blocks, {self.machines} machines>"
 
     def set_against(self, other: Problem) -> "Plan":
-        """The same plan on another problem's clock, and with its operators' numbers."""
-        own = self.problem
-        if (own.start, own.operator_names) == (other.start, other.operator_names):
+        """Return the same plan on another problem's clock, and with that problem's operator numbers."""
+        present = self.problem
+        if (present.start, present.operator_names) == (other.start, other.operator_names):
             return self
-        minutes = other.minute_at(own.start)
-        numbers = renumbering(own.operator_names, other.operator_names)
+        minutes = other.minute_at(present.start)
+        numbers = renumbering(present.operator_names, other.operator_names)
         people = {"staff": other.staff, "operators": other.operators, "leave_out": other.leave_out}
-        problem = own.replace(start=other.start, commitments=own.commitments_for(other), **people)
+        problem = present.replace(start=other.start, commitments=present.commitments_for(other), **people)
         return Plan(problem, tuple(block.shifted(minutes).renumbered(numbers) for block in self.schedule), self.method)
 
     @cached_property
     def late_lots(self) -> Mapping[str, int]:
-        """The minutes by which each operation in a block ends after its due time, if it does."""
+        """Return the minutes by which each operation in a block ends after its due time, if it does."""
         problem = self.problem
         lateness = (
             (name, block.run_end - problem.due_minute(problem.order_of(name)))
@@ -65,7 +67,7 @@ class Plan:
 
     @cached_property
     def late_minutes(self) -> Mapping[str, int]:
-        """The tardiness of each whole order that is late."""
+        """Return the tardiness of each late order, which is that of its latest lot."""
         late: dict[str, int] = {}
         for name, minutes in self.late_lots.items():
             order = self.problem.operation_named[name].order
@@ -74,54 +76,55 @@ class Plan:
 
     @property
     def broken_promises(self) -> dict[str, int]:
-        """By order: the minutes by which it ends after the time that was promised."""
+        """Return, by order, the minutes by which it ends after the time that was promised, if it does."""
         promised = self.problem.promised_minutes
         overdue = {name: self.last_block(name).run_end - minute for name, minute in promised.items()}
         return {name: minutes for name, minutes in overdue.items() if minutes > 0}
 
     @property
     def unconfirmed(self) -> list[str]:
-        """The operations that should have ended by now, and of whose end nothing is known."""
+        """Return the operations that should have ended by now, and of whose end nothing is known."""
         commitments = self.problem.commitments
         return [name for block in commitments.fixed if block.run_end <= commitments.now for name in block.orders]
 
     @cached_property
     def block_of(self) -> Mapping[str, Block]:
-        """By operation."""
+        """Return each operation's block, by the operation's name."""
         return {name: block for block in self.schedule for name in block.orders}
 
     @cached_property
     def last_lot(self) -> Mapping[str, str]:
-        """By order: the operation that completes it."""
+        """Return, by order, the name of the operation that completes it."""
         by_end = sorted(self.schedule, key=lambda block: block.run_end)
         return {self.problem.operation_named[name].order: name for block in by_end for name in block.orders}
 
     def last_block(self, order: str) -> Block:
-        """The one that completes an order, or a single lot."""
+        """Return the block that completes an order, or that holds a single lot."""
         return self.block_of[self.last_lot.get(order, order)]
 
     @cached_property
     def block_numbers(self) -> Mapping[str, int]:
-        """By operation."""
+        """Return the number of each operation's block, counted from 1."""
         return {name: number for number, block in enumerate(self.schedule, 1) for name in block.orders}
 
     @cached_property
     def lanes(self) -> Mapping[str, list[Block]]:
-        """The blocks of each machine in use, by time. Machines that keep to one spec are grouped by it."""
-        lanes: dict[str, list[Block]] = {}
-        specs = {} if self.problem.allows_changeovers else {own.name: at for at, own in enumerate(self.problem.specs)}
+        """Return the blocks of each machine in use, by time. Machines that keep to one spec are grouped by it."""
+        grouping_specs = () if self.problem.allows_changeovers else self.problem.specs
+        specs = {spec.name: index for index, spec in enumerate(grouping_specs)}
         machines = {machine.name: index for index, machine in enumerate(self.problem.machines)}
 
         def place(block: Block) -> tuple[int, int]:
             return specs.get(block.spec or "", len(specs)), machines.get(block.machine, 0)
 
+        lanes: dict[str, list[Block]] = {}
         for block in sorted(self.schedule, key=place):
             lanes.setdefault(block.machine, []).append(block)
-        return {machine: sorted(own, key=lambda block: block.setup.start) for machine, own in lanes.items()}
+        return {machine: sorted(blocks, key=lambda block: block.setup.start) for machine, blocks in lanes.items()}
 
     @cached_property
     def specs_on(self) -> Mapping[str, list[str]]:
-        """By machine in use, in the order in which it makes them."""
+        """Return the specs of each machine in use, in the order in which it makes them."""
         return {
             machine: list(dict.fromkeys(block.spec for block in blocks if block.spec))
             for machine, blocks in self.lanes.items()
@@ -129,17 +132,18 @@ class Plan:
 
     @cached_property
     def tool_came_from(self) -> Mapping[Block, Block]:
-        """For a block with a tool: the block that had that copy of it before, which may be a finished one."""
+        """Return, for a block with a tool, the block that had that copy before, which may be a finished one."""
         blocks = (*self.problem.commitments.history, *self.schedule)
         return ToolMoves(blocks, self.problem.tools).came_from if self.problem.tool_counts else {}
 
     def machines_making(self, spec: str) -> int:
+        """Return how many machines make a spec, without those that only finish fixed work before they change it."""
         outgoing = self.problem.commitments.outgoing
-        return len({own.machine for own in self.schedule if own.spec == spec and own.orders[0] not in outgoing})
+        return len({block.machine for block in self.schedule if block.spec == spec and block.orders[0] not in outgoing})
 
     @cached_property
     def changed_from(self) -> Mapping[Block, str]:
-        """For each block that changes over, the spec before it."""
+        """Return, for each block that changes over, the spec before it."""
         problem = self.problem
         changed = {}
         for machine, blocks in self.lanes.items():
@@ -151,29 +155,36 @@ class Plan:
         return changed
 
     def changeover_minutes(self, block: Block) -> int:
-        """The first part of its set-up."""
+        """Return the length of a block's changeover, which is the first part of its set-up."""
         minutes = self.problem.changeover_minutes(self.changed_from.get(block), block.spec)
         return min(minutes, block.setup.end - block.setup.start)
 
     @property
     def changeovers(self) -> int:
-        """A plant without changeovers makes one only after work under way, and it is free."""
+        """Return the number of changeovers.
+
+        It is 0 for a plant without changeovers, which makes one only after work under way, and for free.
+        """
         return len(self.changed_from) if self.problem.allows_changeovers else 0
 
     @property
     def late_orders(self) -> int:
+        """Return the number of orders that end after their due time."""
         return len(self.late_minutes)
 
     @property
     def tardiness_hours(self) -> float:
+        """Return the hours by which orders are late, summed without their priorities."""
         return sum(self.late_minutes.values()) / 60
 
     @property
     def blocks(self) -> int:
+        """Return the number of blocks."""
         return len(self.schedule)
 
     @property
     def machines(self) -> int:
+        """Return the number of machines in use."""
         return len(self.lanes)
 
     @property
@@ -182,74 +193,76 @@ class Plan:
 
     @property
     def begin(self) -> int:
-        """From when the plan is worth drawing."""
+        """Return the minute from which the plan is worth drawing."""
         now = self.problem.commitments.now
-        return now and min([now, *(block.setup.start for block in self.schedule)])
+        if not now:
+            return 0
+        return min([now, *(block.setup.start for block in self.schedule)])
 
     @cached_property
     def end(self) -> int:
-        return max(
-            [
-                self.begin,
-                *(block.maintenance.end for block in (*self.schedule, *self.problem.commitments.unmaintained)),
-            ]
-        )
+        """Return the minute at which the last maintenance ends."""
+        blocks = (*self.schedule, *self.problem.commitments.unmaintained)
+        return max([self.begin, *(block.maintenance.end for block in blocks)])
 
     @cached_property
     def weighted_tardiness(self) -> float:
-        """In hours, each times its order's priority."""
+        """Return the sum of the orders' hours of tardiness, each times its order's priority."""
         orders = self.problem.order_named
         return math.fsum(late * orders[name].priority for name, late in self.late_minutes.items()) / 60
 
     @property
     def objective(self) -> float:
+        """Return the plan's cost: tardiness, blocks, machines and changeovers, each times its weight."""
         return objective(self.problem, self.weighted_tardiness, self.blocks, self.machines, self.changeovers)
 
     @property
     def proved_gap(self) -> float | None:
-        """The share of the objective that a better plan could save at most. Zero means optimal."""
+        """Return the share of the objective that a better plan could save at most: 0 if optimal, None if unknown."""
         if self.lower_bound is None:
             return None
         return 0.0 if meets(self.objective, self.lower_bound) else 1 - self.lower_bound / self.objective
 
     @property
     def may_improve(self) -> bool:
-        """Under a spread even a plan that is optimal for the stated hours may."""
+        """Return whether a better plan may exist. Under a spread it may, even if the stated hours allow none."""
         return self.proved_gap != 0 or (self.problem.has_spread and bool(self.schedule))
 
     @property
     def notes(self) -> list[str]:
-        """What the reader of this plan should know about how it was found."""
+        """Return what the reader of this plan should know about how it was found."""
         if self.method != "paper":
             return []
-        problem = self.problem
         truncated = self.heuristic_trace.truncated_specs if self.heuristic_trace else []
-        notes = {
-            _(
-                "There were too many ways to group the orders of {specs} to try them all, "
-                "so the heuristic kept the most promising ones.",
-                specs=listing(truncated),
-            ): truncated,
-            _(
-                "The paper's machines keep to one spec. Here a dispatching rule takes the place of SP2: "
-                "each machine that falls free takes the most urgent of SP1's blocks, weighed against its changeover."
-            ): problem.allows_changeovers,
-            _(
-                "The paper's orders name no machines, tools or set-ups. Here a dispatching rule deals out those "
-                "without a spec, blocks are divided where their orders differ in these, and the repair books the tools."
-            ): problem.names_machines or problem.tool_counts or problem.has_own_setups,
-            _(
-                "The paper's machines are alike. Here SP1 assumes each spec's fastest and largest machine, "
-                "and blocks that are too large for theirs are divided."
-            ): problem.machines_differ,
-            _("The paper has no ovens. Here SP1 lets an oven's block last as long as its longest order."): any(
-                map(problem.is_oven, problem.operations_of)
-            ),
-            _("The paper has no lots. Here each lot counts as an order, with its share of the priority."): (
-                problem.has_lots
-            ),
-            _("The paper has no skills, pauses or attended machines. Here only the repair knows of them."): (
-                problem.staff or problem.has_pauses
-            ),
-        }
-        return [note for note, applies in notes.items() if applies]
+        return list(_paper_notes(self.problem, truncated))
+
+
+def _paper_notes(problem: Problem, truncated_specs: list[str]) -> Iterator[str]:
+    """Yield a sentence for each way in which the heuristic had to depart from the paper."""
+    if truncated_specs:
+        yield _(
+            "There were too many ways to group the orders of {specs} to try them all, "
+            "so the heuristic kept the most promising ones.",
+            specs=listing(truncated_specs),
+        )
+    if problem.allows_changeovers:
+        yield _(
+            "The paper's machines keep to one spec. Here a dispatching rule takes the place of SP2: "
+            "each machine that falls free takes the most urgent of SP1's blocks, weighed against its changeover."
+        )
+    if problem.names_machines or problem.tool_counts or problem.has_own_setups:
+        yield _(
+            "The paper's orders name no machines, tools or set-ups. Here a dispatching rule deals out those "
+            "without a spec, blocks are divided where their orders differ in these, and the repair books the tools."
+        )
+    if problem.machines_differ:
+        yield _(
+            "The paper's machines are alike. Here SP1 assumes each spec's fastest and largest machine, "
+            "and blocks that are too large for theirs are divided."
+        )
+    if any(map(problem.is_oven, problem.operations_of)):
+        yield _("The paper has no ovens. Here SP1 lets an oven's block last as long as its longest order.")
+    if problem.has_lots:
+        yield _("The paper has no lots. Here each lot counts as an order, with its share of the priority.")
+    if problem.staff or problem.has_pauses:
+        yield _("The paper has no skills, pauses or attended machines. Here only the repair knows of them.")

@@ -13,18 +13,17 @@ from typing import Any, Self
 
 from planner.language import labels
 from planner.language.messages import _
-from planner.model import limits
+from planner.model import cutting, limits, validation
 from planner.model.changeovers import Changeover, ChangeoverTable
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault, InputError, refusal
 from planner.model.minutes import minutes_down, minutes_up
-from planner.model.orders import Moment, Operation, Order, Size, rest_name
-from planner.model.plant import Machine, Operator, Shift, Spec
+from planner.model.orders import Moment, Operation, Order, Size
+from planner.model.plant import Machine, Operator, Shift, Spec, qualified_operators
 from planner.model.tools import ToolMoves
 
 NEVER_DUE = 2 * 60 * limits.HORIZON_HOURS  # the due minute of an order that has none: no plan lasts so long
-_ALL_BUT_NOISE = 0.999  # an order that grows by less has only been rounded
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,43 +65,31 @@ class Problem:
     warnings: tuple[Fault, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        checks = [
-            (name, getattr(self, name), allowed)
-            for name, allowed in limits.ALL_SETTINGS.items()
-            if name != "default_changeover_hours" or self.default_changeover_hours is not None
-        ]
-        for spec in self.specs:
-            bounds = [(spec.min_machines, limits.MIN_MACHINES), (spec.max_machines, limits.MAX_MACHINES)]
-            checks += [(f"λ ({spec.name})", value, allowed) for value, allowed in bounds if value is not None]
-            shares = [("spread", spec.spread, limits.SPREAD), ("overrun", spec.overrun, limits.OVERRUN)]
-            checks += [(f"{name} ({spec.name})", value, allowed) for name, value, allowed in shares if value]
-        faults = [
-            Fault(_("{name} cannot be {value}.", name=name, value=value), allowed.remedy)
-            for name, value, allowed in checks
-            if not allowed.holds(value)
-        ]
-        if faults:
-            raise InputError(faults)
+        settings = {name: getattr(self, name) for name in limits.ALL_SETTINGS}
+        validation.require_in_range(settings, self.specs)
         object.__setattr__(self, "operators", int(self.operators))
         object.__setattr__(self, "leave_out", tuple(dict.fromkeys(self.leave_out)))
         object.__setattr__(self, "start", self.start.replace(second=0, microsecond=0, tzinfo=None))
         if self.commitments:
             self._add_promised_orders()
             specs = {operation.name: operation.spec for operation in self.operations}
-            machines = self.machine_named
-            object.__setattr__(self, "commitments", self.commitments.within(specs, machines, self.spec_named))
+            commitments = self.commitments.within(specs, self.machine_named, self.spec_named)
+            object.__setattr__(self, "commitments", commitments)
 
     def _add_promised_orders(self) -> None:
-        """A problem always holds the orders that its promises carry."""
-        listed = {order.name for order in self.orders} if self.commitments.promises else ()
+        """Add the orders that promises carry and the order book lacks, for a problem always holds them."""
+        if not self.commitments.promises:
+            return
+        listed = {order.name for order in self.orders}
         carried = (promise.order for promise in self.commitments.promises if promise.name not in listed)
         extras = (None,) * len(self.extra_columns)
-        if added := [dataclasses.replace(order, extras=extras) for order in carried if order]:
+        added = [dataclasses.replace(order, extras=extras) for order in carried if order]
+        if added:
             self.require_specs(added)
             object.__setattr__(self, "orders", (*self.orders, *added))
 
     def require_specs(self, orders: Iterable[Order]) -> None:
-        """For orders that no reader has checked against this plant."""
+        """Raise an InputError if an order needs a spec that the plant lacks, where no reader has checked that."""
         for order in orders:
             if order.spec is not None and order.spec not in self.spec_named:
                 message = _("Order {order} needs {spec}, which the plant lacks.", order=order.name, spec=order.spec)
@@ -112,65 +99,96 @@ class Problem:
         return f"<Problem: {len(self.orders)} orders, {len(self.specs)} specs, {len(self.machines)} machines>"
 
     def replace(self, **settings: Any) -> Self:
-        """A copy with other settings, named as in the workbook's Settings sheet."""
+        """Return a copy with other settings. Raises InputError for a value outside its range.
+
+        The keywords are named as in the workbook's Settings sheet. One that is not given keeps its present value. The
+        defaults below are those of a workbook that does not set it.
+
+        Keyword Args:
+            start: The date and time at which the plan starts. By default today at 00:00.
+            operators: The number of operators (h). By default 1.
+            leave_out: A tuple of the names of those who go first, where `operators` is fewer than the named operators.
+                By default empty.
+            setup_hours: The hours of a set-up, where neither spec nor order gives its own. By default 1.
+            maintenance_hours: The hours of the maintenance after a block, where its spec gives none. By default 1.
+            weight_tardiness: The cost of an hour of tardiness, for an order of priority 1. By default 1.
+            weight_blocks: The cost of a block. By default 1.
+            weight_machines: The cost of a machine in use. By default 1.
+            weight_changeovers: The cost of a changeover. By default 1.
+            default_changeover_hours: The hours of a changeover that is not listed. By default None: machines then
+                change their spec only if some changeovers are listed.
+            due_time: The time of day at which an order with only a date is due. By default None, the day's end.
+            split_orders: Whether an order that is too large for a block is cut into lots. By default False.
+            pause_hours: The longest break, in hours, over which a task may pause. By default 0.
+            spread: How far real run hours usually are from the stated ones, as a share from 0 to 1. By default 0.
+        """
         changed = dataclasses.replace(self, **settings)
         if changed.start == self.start or "commitments" in settings:
             return changed
         return dataclasses.replace(changed, commitments=self.commitments.shifted(changed.minute_at(self.start)))
 
     def with_machine_bounds(self, spec: str, min_machines: int | None = None, max_machines: int | None = None) -> Self:
-        """A copy with other λ bounds for one spec. None means no bound."""
+        """Return a copy with other bounds (λ) on the number of machines that one spec uses.
+
+        Both bounds are replaced, so one that is not given is lifted.
+
+        Args:
+            spec: The name of the spec.
+            min_machines: The fewest machines that it must use. By default None, for no bound.
+            max_machines: The most machines that it may use. By default None, for no bound.
+        """
         changed = dataclasses.replace(self.spec_named[spec], min_machines=min_machines, max_machines=max_machines)
-        return self.replace(specs=tuple(changed if each.name == spec else each for each in self.specs))
+        return self.replace(specs=tuple(changed if listed.name == spec else listed for listed in self.specs))
 
     def with_order(self, changed: Order) -> Self:
-        """A copy with this order in place of the one of its name."""
-        return self.replace(orders=tuple(changed if own.name == changed.name else own for own in self.orders))
+        """Return a copy with this order in place of the one of its name."""
+        return self.replace(orders=tuple(changed if order.name == changed.name else order for order in self.orders))
 
     def committed(self, **changes: Any) -> Self:
-        """A copy with other values for some of its commitments."""
+        """Return a copy with other values for some fields of its commitments."""
         return self.replace(commitments=dataclasses.replace(self.commitments, **changes))
 
     def commitments_for(self, other: "Problem") -> Commitments:
-        """This problem's, on the other's clock and with its operators' numbers."""
-        own = self.commitments.shifted(other.minute_at(self.start)) if other.start != self.start else self.commitments
-        return own.renumbered(self.operator_names, other.operator_names)
+        """Return this problem's commitments on the other's clock, and with the other's operator numbers."""
+        commitments = self.commitments
+        if other.start != self.start:
+            commitments = commitments.shifted(other.minute_at(self.start))
+        return commitments.renumbered(self.operator_names, other.operator_names)
 
     @cached_property
     def roster(self) -> tuple[Operator, ...]:
-        """Operator n is `roster[n - 1]`, also while left out. Empty where operators have no names."""
-        return self.staff and (*self.staff, *[Operator("")] * (self.operators - len(self.staff)))
+        """Return the operators, also those left out: number n is `roster[n - 1]`. It is empty if none has a name."""
+        if not self.staff:
+            return ()
+        unnamed = [Operator("")] * (self.operators - len(self.staff))
+        return (*self.staff, *unnamed)
 
     @property
     def operator_names(self) -> list[str]:
         return [operator.name for operator in self.roster]
 
     def operator_name(self, operator: int | str) -> str:
+        """Return what people call an operator who is given by number or by name."""
         if isinstance(operator, str):
             return operator
         return self.staff[operator - 1].name if 0 < operator <= len(self.staff) else labels.operator(operator)
 
     @cached_property
     def left_out(self) -> tuple[str, ...]:
+        """Return the names of those who do not work, because `operators` is fewer than the staff."""
         return self.leave_out[: max(0, len(self.staff) - self.operators)]
 
     @cached_property
     def available(self) -> Mapping[int, Operator]:
-        """By number: those of the roster who are not left out."""
-        return {number: own for number, own in enumerate(self.roster, 1) if own.name not in self.left_out}
+        """Return the operators of the roster who are not left out, by number."""
+        return {
+            number: operator for number, operator in enumerate(self.roster, 1) if operator.name not in self.left_out
+        }
 
     @cached_property
     def qualified(self) -> Mapping[str, list[int]]:
-        """By machine: the numbers of those who may work on it. Who has the fewest other machines comes first."""
-        everywhere = list(self.machine_named)
-        numbers = dict[str, list[int]]()
-        skills = {
-            number: everywhere if own.machines is None else own.machines for number, own in self.available.items()
-        }
-        for number in sorted(skills, key=lambda number: len(skills[number])):
-            for machine in skills[number]:
-                numbers.setdefault(machine, []).append(number)
-        return {machine: numbers.get(machine, []) for machine in everywhere}
+        """Return, by machine, the numbers of those who may work on it, those with the fewest other machines first."""
+        return qualified_operators(self.available, list(self.machine_named))
 
     @property
     def pause_minutes(self) -> int:
@@ -178,7 +196,7 @@ class Problem:
 
     @cached_property
     def has_pauses(self) -> bool:
-        """Whether a task or a run can stand still."""
+        """Return whether a task or a run can stand still."""
         may_pause = self.pause_minutes or any(machine.is_attended for machine in self.machines)
         return bool(may_pause and (self.shifts or self.holidays))
 
@@ -206,11 +224,12 @@ class Problem:
 
     @cached_property
     def _uncut(self) -> tuple[Operation, ...]:
+        """Return the orders' operations before any is cut into lots."""
         return tuple(operation for order in self.orders for operation in order.operations)
 
     @cached_property
     def operations(self) -> tuple[Operation, ...]:
-        """What blocks hold: the orders' operations, with each one that is cut replaced by its unfinished lots."""
+        """Return what blocks hold: the orders' operations, each one that is cut replaced by its unfinished lots."""
         if not (self.split_orders or any(spec.lot_size for spec in self.specs) or self.commitments.begun_as):
             return self._uncut
         if self.too_many_lots:
@@ -221,42 +240,33 @@ class Problem:
 
     @cached_property
     def too_many_lots(self) -> Fault | None:
+        """Return the fault of a problem whose orders would be cut into more lots than the limit, or None."""
         if sum(map(self.lot_count, self._uncut)) <= max(limits.MOST_ORDERS, len(self._uncut)):
             return None
         message = _("The orders would be cut into more than {limit:,} lots.", limit=limits.MOST_ORDERS)
         return Fault(message, _("Raise the lot size, or check the unit of the material."))
 
     def lot_size(self, operation: Operation) -> Decimal | None:
+        """Return the material of an operation's full lots, or None if it is never cut."""
         if operation.spec is None:
             return None
-        return self.spec_named[operation.spec].lot_size or (self.most_room(operation) if self.split_orders else None)
+        if size := self.spec_named[operation.spec].lot_size:
+            return size
+        return self.most_room(operation) if self.split_orders else None
 
     def lot_count(self, operation: Operation) -> int:
         return operation.lot_count(self.lot_size(operation))
 
     def cut(self, operation: Operation) -> Iterator[Operation]:
-        """Yield its lots, finished or not; or the operation itself. What exceeds a part that has begun is a lot too."""
-        if whole := self.commitments.wholes.get(operation.name):
-            grown = operation.part(operation.name, whole, self.is_oven(operation.spec))
-            operation = dataclasses.replace(grown, share=1.0)
-        return self._pieces(operation)
-
-    def _pieces(self, operation: Operation) -> Iterator[Operation]:
+        """Yield an operation's lots, finished or not, or else itself. What exceeds a begun part is a lot too."""
         is_oven = self.is_oven(operation.spec)
-        if begun := self.commitments.begun_as.get(operation.name):
-            share = begun.share_of(self.size_of(operation))
-            if share > _ALL_BUT_NOISE:
-                yield operation
-                return
-            first = operation.part(operation.name, share, is_oven)
-            yield first
-            rest = operation.part(rest_name(operation.name), 1 - share, is_oven, operation.material - first.material)
-            yield from self._pieces(rest)
-            return
-        for lot in operation.lots(self.lot_size(operation), is_oven):
-            yield from self._pieces(lot) if lot.name in self.commitments.begun_as else (lot,)
+        if multiple := self.commitments.wholes.get(operation.name):
+            grown = operation.part(operation.name, multiple, is_oven)
+            operation = dataclasses.replace(grown, share=1.0)
+        return cutting.lots_of(operation, self.lot_size(operation), is_oven, self.commitments.begun_as, self.size_of)
 
     def size_of(self, operation: Operation) -> Size:
+        """Return the material, pieces and hours of an operation or a lot."""
         order = self.order_named[operation.order]
         pieces = (order.quantity or 0) * operation.share * self.commitments.wholes.get(order.name, 1)
         return Size(float(operation.material), pieces, operation.hours)
@@ -278,7 +288,7 @@ class Problem:
         orders = self.without_finished(self.commitments.finished_orders)
         names = {order.name for order in orders} if self.commitments.promises else ()
         promises = tuple(promise for promise in self.commitments.promises if promise.name in names)
-        if (len(orders), promises) == (len(self.orders), self.commitments.promises):
+        if len(orders) == len(self.orders) and promises == self.commitments.promises:
             return self
         return self.replace(orders=orders, commitments=dataclasses.replace(self.commitments, promises=promises))
 
@@ -288,7 +298,7 @@ class Problem:
 
     @cached_property
     def operations_of(self) -> Mapping[str, list[Operation]]:
-        """The operations of each spec that has any, in the specs' own order."""
+        """Return the operations of each spec that has any, in the order of the specs."""
         grouped: dict[str, list[Operation]] = {spec.name: [] for spec in self.specs}
         for operation in self.operations:
             if operation.spec is not None:
@@ -300,6 +310,7 @@ class Problem:
 
     @cached_property
     def machines_for(self) -> Mapping[str, list[str]]:
+        """Return, by spec, the names of the machines that can make it."""
         eligible: dict[str, list[str]] = {spec.name: [] for spec in self.specs}
         for machine in self.machines:
             for spec in machine.specs:
@@ -327,21 +338,25 @@ class Problem:
             return None
         of_spec = self.spec_named[spec].capacity
         of_machine = self.machine_named[machine].capacities.get(spec)
-        return of_machine if of_spec is None else of_spec if of_machine is None else min(of_spec, of_machine)
+        if of_spec is None:
+            return of_machine
+        return of_spec if of_machine is None else min(of_spec, of_machine)
 
     def fits(self, operations: Sequence[Operation], machine: str) -> bool:
+        """Return whether a machine can hold these operations as one block."""
         capacity = self.capacity(operations[0].spec, machine)
         if capacity is None:
             return len(operations) == 1
         return sum(operation.material for operation in operations) <= capacity
 
     def _most_capacity(self, spec: str, machines: Iterable[str]) -> Decimal | None:
+        """Return the most that any of these machines holds of a spec, or None if one has no limit."""
         capacities = [self.capacity(spec, machine) for machine in machines] or [self.spec_named[spec].capacity]
         return None if None in capacities else max(capacity or Decimal(0) for capacity in capacities)
 
     @cached_property
     def largest_block(self) -> Mapping[str, Decimal | None]:
-        """By spec: the most that any machine holds of it; None if one takes an operation of any size."""
+        """Return, by spec, the most that any machine holds of it; None if one takes an operation of any size."""
         return {spec: self._most_capacity(spec, able) for spec, able in self.machines_for.items()}
 
     def most_room(self, operation: Operation) -> Decimal | None:
@@ -354,7 +369,7 @@ class Problem:
 
     @cached_property
     def has_capacities(self) -> bool:
-        """Whether operations can share a block. If not, material and the number of blocks mean nothing."""
+        """Return whether operations can share a block. If not, material and the number of blocks mean nothing."""
         return any(spec.capacity for spec in self.specs) or any(machine.capacities for machine in self.machines)
 
     def run_minutes(self, operations: Sequence[Operation], machine: str) -> int:
@@ -365,23 +380,25 @@ class Problem:
         return max(minutes) if self.is_oven(spec) else sum(minutes)
 
     def tool_of(self, operation: Operation) -> str | None:
+        """Return the tool that an operation needs: its own, or else its spec's."""
         if operation.tool or operation.spec is None:
             return operation.tool
         return self.spec_named[operation.spec].tool
 
     @cached_property
     def tool_counts(self) -> Mapping[str, int]:
-        """Of the tools that the operations need."""
+        """Return the number of copies of each tool that the operations need."""
         return {tool: self.tools.get(tool, 1) for tool in map(self.tool_of, self._uncut) if tool}
 
     @cached_property
     def settled_tools(self) -> ToolMoves:
-        """Where the finished and the fixed blocks leave the tools."""
+        """Return where the finished and the fixed blocks leave the tools."""
         settled = (*self.commitments.history, *self.commitments.fixed)
         return ToolMoves(settled if self.tool_counts else (), self.tools)
 
     @cached_property
     def names_machines(self) -> bool:
+        """Return whether any operation names the machines that may make it."""
         return any(operation.modes for operation in self._uncut)
 
     @cached_property
@@ -390,6 +407,7 @@ class Problem:
 
     @cached_property
     def has_own_setups(self) -> bool:
+        """Return whether any operation gives the length of its set-up."""
         all_times = (times for operation in self._uncut for times in operation.modes or (operation,))
         return any(times.setup_hours is not None for times in all_times)
 
@@ -407,23 +425,27 @@ class Problem:
         return ChangeoverTable(self.changeovers, groups, self.default_changeover_hours or 0)
 
     def changeover_minutes(self, before: str | None, after: str | None) -> int:
+        """Return the length of the changeover from one spec to another, or 0 if none is needed."""
         if not self.allows_changeovers or after is None or before in (None, after):
             return 0
         return minutes_up(self.changeover_table.hours(before, after))
 
     @cached_property
     def current_specs(self) -> Mapping[str, str | None]:
-        """By machine: the spec of its last finished block, or else the one that the plant gives."""
+        """Return, by machine, the spec of its last finished block, or else the one that the plant gives."""
         history = sorted((block for block in self.commitments.history if block.spec), key=lambda block: block.run_end)
-        return {own.name: own.current_spec for own in self.machines} | {own.machine: own.spec for own in history}
+        stated = {machine.name: machine.current_spec for machine in self.machines}
+        last_made = {block.machine: block.spec for block in history}
+        return stated | last_made
 
     @cached_property
     def machines_differ(self) -> bool:
+        """Return whether any machine has a speed or a capacity of its own."""
         return any(machine.speeds or machine.capacities for machine in self.machines)
 
     @property
     def departs_from_paper(self) -> bool:
-        """Whether it uses any of rules 18 to 26."""
+        """Return whether the problem uses any of rules 18 to 26."""
         by_spec = any(spec.is_oven or spec.lot_size or spec.group for spec in self.specs)
         by_people = bool(self.staff or self.pause_hours) or any(machine.is_attended for machine in self.machines)
         by_machine = self.allows_changeovers or self.machines_differ
@@ -435,18 +457,19 @@ class Problem:
         return any(operation.share < 1 for operation in self.operations)
 
     def machine_bounds(self, spec: str) -> tuple[int, int]:
-        """The fewest and the most machines that a spec with orders may use."""
-        own = self.spec_named[spec]
+        """Return the fewest and the most machines that a spec with orders may use."""
+        bounded = self.spec_named[spec]
         orders = len(self.operations_of[spec])
-        most = min(own.max_machines or orders, orders, len(self.machines_for[spec]))
+        most = min(bounded.max_machines or orders, orders, len(self.machines_for[spec]))
         begun = sum(len(block.orders) for block in self.commitments.fixed if block.spec == spec)
         # Orders that have begun can no longer spread over more machines.
-        reachable = orders - begun + len({block.machine for block in self.commitments.binding if block.spec == spec})
-        return min(own.min_machines or 1, reachable), most
+        held = {block.machine for block in self.commitments.binding if block.spec == spec}
+        reachable = orders - begun + len(held)
+        return min(bounded.min_machines or 1, reachable), most
 
     @property
     def has_spread(self) -> bool:
-        """Whether runs are expected to differ from their stated hours."""
+        """Return whether runs are expected to differ from their stated hours."""
         return bool(self.spread) or any(spec.spread or spec.overrun for spec in self.specs)
 
     def spread_of(self, spec: str | None) -> float:
@@ -454,7 +477,8 @@ class Problem:
         return self.spread if spread is None else spread
 
     def overrun_of(self, spec: str | None) -> float:
-        return (self.spec_named[spec].overrun if spec else None) or 0.0
+        overrun = self.spec_named[spec].overrun if spec else None
+        return overrun or 0.0
 
     def usual_setup_minutes(self, spec: str | None) -> int:
         """Return the length of a set-up where no operation has its own."""
@@ -464,7 +488,7 @@ class Problem:
     def own_setup_minutes(self, operations: Iterable[Operation], machine: str) -> int | None:
         """Return the longest of the operations' own set-ups, if any has one. A tool that stays spares it."""
         hours = [operation.times_on(machine).setup_hours for operation in operations]
-        return max((minutes_up(each) for each in hours if each is not None), default=None)
+        return max((minutes_up(setup_hours) for setup_hours in hours if setup_hours is not None), default=None)
 
     def setup_minutes(self, operations: Sequence[Operation], machine: str, keeps_tool: bool = False) -> int:
         """Return the length of a block's set-up, without any changeover: rules 14, 25 and 26."""
@@ -478,19 +502,25 @@ class Problem:
         return minutes_up(self.maintenance_hours if hours is None else hours)
 
     def hours_at(self, moment: Moment) -> float:
+        """Return a moment as hours from the start."""
         return (moment - self.start) / timedelta(hours=1) if isinstance(moment, datetime) else moment
 
     def minute_at(self, moment: Moment) -> int:
+        """Return a moment as whole minutes from the start, rounded up."""
         return minutes_up(self.hours_at(moment))
 
     def time_at(self, minute: int) -> datetime:
         return self.start + timedelta(minutes=minute)
 
     def moment_at(self, minute: int, dated: bool) -> Moment:
-        """As a due time. Midnight is always given in hours, because as a date it would mean the end of that day."""
+        """Return a minute as a due time: a date and time if `dated`, or else hours from the start.
+
+        Midnight is always given in hours, because as a date it would mean the end of that day.
+        """
         return self.time_at(minute) if dated and self.time_at(minute).time() != time() else minute / 60
 
     def minute_of_now(self, now: Moment) -> int:
+        """Return the minute of a time that is given as now. Raises InputError if it is outside the horizon."""
         if isinstance(now, datetime) and now.tzinfo:
             now = now.astimezone().replace(tzinfo=None)
         hours = self.hours_at(now)
@@ -501,6 +531,7 @@ class Problem:
         return minutes_up(hours)
 
     def due_minute(self, order: Order) -> int:
+        """Return the minute at which an order is due. A bare date means `due_time`, or else the end of that day."""
         due = order.due
         if due is None:
             return NEVER_DUE
@@ -512,16 +543,19 @@ class Problem:
 
     @cached_property
     def promised_minutes(self) -> Mapping[str, int]:
-        """By order: the minute by which it has been promised."""
+        """Return, by order, the minute by which it has been promised."""
         promises = (promise for promise in self.commitments.promises if promise.name in self.order_named)
         return {promise.name: self.minute_at(promise.time) for promise in promises}
 
     def due_at(self, order: Order) -> datetime | None:
-        """For people to read: the end of a day is its last second, because 00:00 would look a day later."""
+        """Return an order's due time for people to read, or None if it has none.
+
+        The end of a day is given as its last second, because 00:00 would look a day later.
+        """
         if order.due is None:
             return None
         due = self.time_at(self.due_minute(order))
-        return due - timedelta(seconds=due.time() == time())
+        return due - timedelta(seconds=1) if due.time() == time() else due
 
     def release_minute(self, order: Order) -> int:
         return 0 if order.release is None else max(0, self.minute_at(order.release))

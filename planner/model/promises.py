@@ -9,18 +9,23 @@ from planner.model.orders import Order
 
 @dataclass(frozen=True)
 class Promise:
+    """The time by which an order has been promised."""
+
     name: str  # of the order
     time: datetime
     order: Order | None = None  # carried here until an order book lists it
 
     def shifted(self, minutes: int) -> "Promise":
-        """For a problem that starts so many minutes earlier."""
+        """Return the promise for a problem that starts so many minutes earlier."""
         if self.order is None or not isinstance(self.order.due, int | float):
             return self
         return replace(self, order=replace(self.order, due=self.order.due + minutes / 60))
 
     def seen_in(self, orders: Mapping[str, Order]) -> "Promise":
-        """Hand the order over to a new order book that lists it. An export's copy of the carried one does not count."""
+        """Return the promise without the order that it carries, if these orders list it.
+
+        An export's copy of the carried order does not count.
+        """
         listed = orders.get(self.name)
         if listed is None or self.order is None:
             return self

@@ -5,7 +5,7 @@ from planner.model.problem import Problem
 
 
 def settings_in_use(problem: Problem) -> list[str]:
-    """Return the names of the numeric settings that bear on its plans."""
+    """Return the names of the numeric settings that bear on a problem's plans."""
     has_blocks = problem.has_capacities
     all_times = (times for operation in problem.operations for times in operation.modes or (operation,))
     in_use = {
@@ -48,13 +48,15 @@ def unused_columns(problem: Problem) -> set[str]:
 
 
 def family_of(problem: Problem, operation: Operation) -> str:
-    """Return what its work is known and coloured by: its spec, or else its tool, or else its item. It may be blank."""
+    """Return what an operation is known and coloured by: its spec, or else its tool, or else its item, or ""."""
     return operation.spec or operation.tool or problem.order_named[operation.order].item or ""
 
 
 def family_column(problem: Problem) -> str:
     """Return the column that a plant's families mostly come from."""
-    return "spec" if problem.specs else "tool" if problem.tool_counts else "item"
+    if problem.specs:
+        return "spec"
+    return "tool" if problem.tool_counts else "item"
 
 
 def shown_hours(problem: Problem, order: Order, machine: str | None = None) -> float:

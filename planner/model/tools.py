@@ -8,7 +8,7 @@ from planner.model.blocks import Block
 
 
 class ToolMoves:
-    """Follows every copy of each tool through some blocks. A block takes the copy that is easiest to spare."""
+    """The way of every copy of each tool through some blocks. A block takes the copy that is easiest to spare."""
 
     def __init__(self, blocks: Iterable[Block], counts: Mapping[str, int]) -> None:
         self.came_from: dict[Block, Block] = {}  # for a block: the one that had its copy before
@@ -26,6 +26,7 @@ class ToolMoves:
                 self._hand_over(block, block.tool, counts.get(block.tool, 1))
 
     def _hand_over(self, block: Block, tool: str, count: int) -> None:
+        """Give a block a copy of its tool: one that an earlier block had, or one that none has used yet."""
         holders = self._holders[tool]
 
         def reluctance(holder: Block) -> tuple[bool, bool, bool, bool, int]:
@@ -39,13 +40,14 @@ class ToolMoves:
         if giver and (len(holders) == count or self._next_on_machine.get(giver) is block):
             self.came_from[block] = giver
             holders.remove(giver)
-            if (end := giver.maintenance.end) > block.setup.start:
+            end = giver.maintenance.end
+            if end > block.setup.start:
                 self._in_doubt_until[tool] = max(end, self._in_doubt_until.get(tool, end))
         holders.append(block)
 
     @property
     def mounted(self) -> dict[str, Block]:
-        """By machine: its last block, if that one's tool is still on it after all the blocks."""
+        """Return, by machine, its last block, if that block's tool is still on it after all the blocks."""
         return {
             block.machine: block
             for tool, holders in self._holders.items()

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from itertools import chain
 from typing import TypeVar
 
 import networkx as nx
@@ -25,23 +24,36 @@ def require_possible(problem: Problem) -> None:
     """Raise an InputError with every reason why no plan can obey the rules."""
     if fault := problem.too_many_lots:
         raise InputError([fault])
-    operations = [operation for order in problem.orders for operation in order.operations]
-    faults = [fault for each in operations if (fault := machine_fault(problem, each) or size_fault(problem, each))]
     roster_faults = list(staffing_faults.roster_faults(problem))
-    faults += [*_crossed_bounds(problem), *roster_faults, *pin_conflicts.conflicts(problem)]
-    faults += () if faults and problem.names_machines else machine_shortages(problem)
+    faults = [*_operation_faults(problem), *_crossed_bounds(problem), *roster_faults, *pin_conflicts.conflicts(problem)]
+    if not (faults and problem.names_machines):
+        faults += machine_shortages(problem)
     task_limits = TaskLimits(problem)
     if not roster_faults and task_limits.narrows_choice:
-        homeless = (
-            each for each in problem.operations if problem.able_machines(each) and not task_limits.machines_for(each)
-        )
-        if any(homeless) if faults else _needs_undoable_task(problem, task_limits):
+        # The full test takes the rest of the problem to be sound.
+        is_stuck = _has_barred_operation(problem, task_limits) if faults else _needs_undoable_task(problem, task_limits)
+        if is_stuck:
             faults += staffing_faults.undoable_tasks(problem, task_limits)
     if faults:
         raise InputError(faults)
 
 
+def _operation_faults(problem: Problem) -> Iterator[Fault]:
+    for order in problem.orders:
+        for operation in order.operations:
+            if fault := machine_fault(problem, operation) or size_fault(problem, operation):
+                yield fault
+
+
+def _has_barred_operation(problem: Problem, task_limits: TaskLimits) -> bool:
+    """Return whether the task limits bar some operation from all of its machines."""
+    return any(
+        problem.able_machines(operation) and not task_limits.machines_for(operation) for operation in problem.operations
+    )
+
+
 def _needs_undoable_task(problem: Problem, task_limits: TaskLimits) -> bool:
+    """Return whether every plan would need a task that nobody can do."""
     commitments = problem.commitments
     pins = {name: block.machine for block in commitments.pinned_blocks for name in block.orders}
     pins |= commitments.pinned_orders
@@ -88,6 +100,7 @@ def size_fault(problem: Problem, operation: Operation) -> Fault | None:
 
 
 def crossed_bounds(spec: Spec, orders: int) -> Fault | None:
+    """Return the fault of a spec with so many orders, if it must use more machines than it may."""
     if spec.max_machines is None or min(spec.min_machines or 1, orders) <= spec.max_machines:
         return None
     return Fault(
@@ -102,6 +115,7 @@ def crossed_bounds(spec: Spec, orders: int) -> Fault | None:
 
 
 def beyond_horizon() -> InputError:
+    """Return the error for a plan that would run for longer than the limit."""
     message = _("The plan would run for more than {years} years.", years=limits.HORIZON_YEARS)
     return refusal(message, _("Check the units of the hours, or plan fewer orders at a time."))
 
@@ -113,20 +127,22 @@ def _crossed_bounds(problem: Problem) -> Iterator[Fault]:
 
 
 def machine_needs(sizes: Sequence[Amount], held: Sequence[Amount], fewest: int) -> list[Amount]:
-    """The least capacity of each further machine that a spec needs, so that all its orders fit and each gets one.
+    """Return the least capacity of each further machine that a spec needs, so that all orders fit and each gets one.
 
     `sizes` are those of the orders that are free to move, and `held` the capacities of the machines that it has.
     """
     ascending = sorted(sizes)
-    largest = ascending[-1:] if sizes and (not held or ascending[-1] > max(held)) else []
-    return largest + ascending[: max(0, fewest - len(held) - len(largest))]
+    needs_larger = bool(sizes) and (not held or ascending[-1] > max(held))
+    largest = [ascending[-1]] if needs_larger else []
+    lacking = max(0, fewest - len(held) - len(largest))
+    return largest + ascending[:lacking]
 
 
 def _slots(problem: Problem, able: Mapping[str, list[str]]) -> dict[str, list[list[str]]]:
-    """By spec: for each machine that it must have, those that would do."""
-    own = problem.commitments
+    """Return, by spec, a slot for each further machine that it must have: the list of the machines that would do."""
+    commitments = problem.commitments
     used = pin_conflicts.machines_in_use(problem)
-    placed = {*own.fixed_orders, *own.pinned_orders, *own.pinned_block_orders}
+    placed = {*commitments.fixed_orders, *commitments.pinned_orders, *commitments.pinned_block_orders}
     slots = {}
     for spec, orders in problem.operations_of.items():
         rooms = {machine: problem.capacity(spec, machine) or _ANY_SIZE for machine in able[spec]}
@@ -138,7 +154,7 @@ def _slots(problem: Problem, able: Mapping[str, list[str]]) -> dict[str, list[li
         needs = machine_needs(sizes, held, fewest - len(used[spec]) + len(held))
         if len(used[spec]) >= (problem.spec_named[spec].max_machines or math.inf):
             others = []
-        slots[spec] = [[each for each in others if rooms[each] >= need] for need in needs]
+        slots[spec] = [[machine for machine in others if rooms[machine] >= need] for need in needs]
     return slots
 
 
@@ -152,7 +168,7 @@ def machine_shortages(problem: Problem, task_limits: TaskLimits | None = None) -
 def _shortages_by_name(
     problem: Problem, able: Mapping[str, list[str]], task_limits: TaskLimits | None
 ) -> Iterator[Fault]:
-    """Where orders name their machines, rules 4 and 8 may leave some order without one."""
+    """Yield a fault if the machines that orders name leave some order without one, under rules 4 and 8."""
     if not machine_cover.is_needed(problem):
         return
     commitments = problem.commitments
@@ -168,7 +184,8 @@ def _shortages_by_name(
         demands[spec] = machine_cover.Demand(options, *problem.machine_bounds(spec))
     if machine_cover.cover(list(demands.values()), not problem.allows_changeovers) is not None:
         return
-    if stuck := [spec for spec, demand in demands.items() if machine_cover.cover([demand], False) is None]:
+    stuck = [spec for spec, demand in demands.items() if machine_cover.cover([demand], is_exclusive=False) is None]
+    if stuck:
         message = _(
             "The machines that the orders of {specs} name do not suit its bounds (λ) or the pins.", specs=listing(stuck)
         )
@@ -182,51 +199,61 @@ def _shortages_by_name(
 
 
 def _shortages_by_size(problem: Problem, able: Mapping[str, list[str]]) -> Iterator[Fault]:
+    """Yield a fault for each group of specs that has too few machines, or too few that are large enough."""
     slots = _slots(problem, able)
-    rivals = [{spec: own} for spec, own in slots.items() if own[1:] or [] in own]
-    for specs, machines in chain(*map(_contested_groups, rivals if problem.allows_changeovers else [slots])):
-        needed = sum(len(slots[spec]) for spec in specs)
-        remedy = _("Qualify another machine for {specs} in the Machines sheet.", specs=listing(specs))
-        if needed > len(specs):
-            remedy += " " + _("Or lower the minimum number of machines.")
-        taken = {machine for spec in specs for machine in problem.machines_for[spec]} - set(machines)
-        if causes := [claim.cause for claim in pin_conflicts.claims(problem) if claim.machine in taken]:
-            yield pin_conflicts.conflict(causes, _("too few machines are left for {specs}.", specs=listing(specs)))
-            continue
-        if not machines:
-            message = _("No machine can make {spec}.", spec=specs[0])
-        elif len(specs) == 1 and needed <= len(problem.machines_for[specs[0]]):
-            message = _(
-                "{spec} must use at least {needed} machines, but too few can hold its orders.",
-                spec=specs[0],
-                needed=needed,
-            )
-        elif len(specs) == 1:
-            message = _(
-                "{spec} must use at least {needed} machines, but only {machines} can make it.",
-                spec=specs[0],
-                needed=needed,
-                machines=listing(machines),
-            )
-        else:
-            message = ngettext(
-                "{specs} compete for {n} machine ({machines}) but need {needed}: a machine makes one spec in a plan.",
-                "{specs} compete for {n} machines ({machines}) but need {needed}: a machine makes one spec in a plan.",
-                len(machines),
-                specs=listing(specs),
-                machines=listing(machines),
-                needed=needed,
-            )
-            remedy += " " + _("Or allow changeovers, with the setting default_changeover_hours.")
-            yield Fault(message, remedy, settings=(("default_changeover_hours", problem.setup_hours),))
-            continue
-        yield Fault(message, remedy)
+    if problem.allows_changeovers:  # specs can share a machine, so each competes only with itself
+        contests = [{spec: spec_slots} for spec, spec_slots in slots.items() if len(spec_slots) > 1 or [] in spec_slots]
+    else:
+        contests = [slots]
+    for contest in contests:
+        for specs, machines in _contested_groups(contest):
+            needed = sum(len(slots[spec]) for spec in specs)
+            yield _shortage_fault(problem, specs, machines, needed)
+
+
+def _shortage_fault(problem: Problem, specs: list[str], machines: list[str], needed: int) -> Fault:
+    """Return the fault of specs that together need more machines than these, which are all that could serve them."""
+    taken = {machine for spec in specs for machine in problem.machines_for[spec]} - set(machines)
+    causes = [claim.cause for claim in pin_conflicts.claims(problem) if claim.machine in taken]
+    if causes:
+        return pin_conflicts.conflict(causes, _("too few machines are left for {specs}.", specs=listing(specs)))
+    remedy = _("Qualify another machine for {specs} in the Machines sheet.", specs=listing(specs))
+    if needed > len(specs):
+        remedy += " " + _("Or lower the minimum number of machines.")
+    if not machines:
+        return Fault(_("No machine can make {spec}.", spec=specs[0]), remedy)
+    if len(specs) > 1:
+        message = ngettext(
+            "{specs} compete for {n} machine ({machines}) but need {needed}: a machine makes one spec in a plan.",
+            "{specs} compete for {n} machines ({machines}) but need {needed}: a machine makes one spec in a plan.",
+            len(machines),
+            specs=listing(specs),
+            machines=listing(machines),
+            needed=needed,
+        )
+        remedy += " " + _("Or allow changeovers, with the setting default_changeover_hours.")
+        return Fault(message, remedy, settings=(("default_changeover_hours", problem.setup_hours),))
+    if needed <= len(problem.machines_for[specs[0]]):
+        message = _(
+            "{spec} must use at least {needed} machines, but too few can hold its orders.", spec=specs[0], needed=needed
+        )
+    else:
+        message = _(
+            "{spec} must use at least {needed} machines, but only {machines} can make it.",
+            spec=specs[0],
+            needed=needed,
+            machines=listing(machines),
+        )
+    return Fault(message, remedy)
 
 
 def _contested_groups(slots: Mapping[str, list[list[str]]]) -> Iterator[tuple[list[str], list[str]]]:
-    """The groups of specs that break Hall's condition, each with all the machines that could serve it."""
-    most = {spec: max(map(len, each), default=0) for spec, each in slots.items()}
-    options = {(spec, at): own for spec, each in slots.items() for at, own in enumerate(each) if at <= most[spec]}
+    """Yield the groups of specs that break Hall's condition, each with all the machines that could serve it."""
+    options = {}
+    for spec, spec_slots in slots.items():
+        most = max(map(len, spec_slots), default=0)
+        for index, machines in enumerate(spec_slots[: most + 1]):
+            options[spec, index] = machines
     graph = nx.Graph()
     graph.add_nodes_from(options)
     graph.add_edges_from((slot, machine) for slot, machines in options.items() for machine in machines)
@@ -236,10 +263,13 @@ def _contested_groups(slots: Mapping[str, list[list[str]]]) -> Iterator[tuple[li
     seen = set()
     contest = nx.Graph()
     while pending:
-        if (slot := pending.pop()) not in seen:
+        slot = pending.pop()
+        if slot not in seen:
             seen.add(slot)
-            contest.add_node(slot[:1])
-            contest.add_edges_from((slot[:1], machine) for machine in options[slot])
+            spec_node = (slot[0],)  # a tuple, for a machine may have the spec's name
+            contest.add_node(spec_node)
+            contest.add_edges_from((spec_node, machine) for machine in options[slot])
             pending += [partner[machine] for machine in options[slot]]
     for group in nx.connected_components(contest):
-        yield [spec for spec in slots if (spec,) in group], sorted(node for node in group if isinstance(node, str))
+        specs = [spec for spec in slots if (spec,) in group]
+        yield specs, sorted(node for node in group if isinstance(node, str))

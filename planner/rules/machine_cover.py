@@ -4,7 +4,7 @@ That is a hitting-set problem, so CP-SAT solves it.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from planner.model.problem import Problem
@@ -30,7 +30,9 @@ def is_needed(problem: Problem) -> bool:
     """Return whether any spec has orders that name machines, and may not use every machine that they name."""
     if not problem.names_machines:
         return False
-    named = {spec for spec, operations in problem.operations_of.items() if any(each.modes for each in operations)}
+    named = {
+        spec for spec, operations in problem.operations_of.items() if any(operation.modes for operation in operations)
+    }
     bounded = {spec.name for spec in problem.specs if spec.max_machines or (spec.min_machines or 0) > 1}
     return bool(named & bounded if problem.allows_changeovers else named)
 
@@ -59,8 +61,9 @@ def cover(demands: Sequence[Demand], is_exclusive: bool) -> list[Share] | None:
         program.add(sum(gets.values()) <= demand.most)
         choices.append(gets)
         openings.append(opens)
-    for chosen_by in rivals.values() if is_exclusive else ():
-        program.add_at_most_one(chosen_by)
+    if is_exclusive:
+        for chosen_by in rivals.values():
+            program.add_at_most_one(chosen_by)
     if any(demand.present for demand in demands):
         program.maximize(sum(worth))
     solver = cp_model.CpSolver()
@@ -68,11 +71,16 @@ def cover(demands: Sequence[Demand], is_exclusive: bool) -> list[Share] | None:
     solver.parameters.catch_sigint_signal = False
     if solver.solve(program) != cp_model.OPTIMAL:
         return None
-    shares = []
-    for demand, gets, opens in zip(demands, choices, openings, strict=True):
-        places = defaultdict(list)
-        for place, option in enumerate(demand.options):
-            places[tuple(option)].append(place)
-        firsts = {machine: places[kind].pop() for (kind, machine), chosen in opens.items() if solver.value(chosen)}
-        shares.append(Share([machine for machine, chosen in gets.items() if solver.value(chosen)], firsts))
-    return shares
+    return [_share(solver, demand, gets, opens) for demand, gets, opens in zip(demands, choices, openings, strict=True)]
+
+
+def _share(solver: Any, demand: Demand, gets: Mapping[Any, Any], opens: Mapping[Any, Any]) -> Share:
+    """Read one spec's machines from the solved model.
+
+    `gets` holds its variables by machine, and `opens` those by kind of operation and machine.
+    """
+    places = defaultdict(list)
+    for place, option in enumerate(demand.options):
+        places[tuple(option)].append(place)
+    firsts = {machine: places[kind].pop() for (kind, machine), chosen in opens.items() if solver.value(chosen)}
+    return Share([machine for machine, chosen in gets.items() if solver.value(chosen)], firsts)

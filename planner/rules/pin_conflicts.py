@@ -21,6 +21,7 @@ class Claim(NamedTuple):
 
 
 def claims(problem: Problem) -> Iterator[Claim]:
+    """Yield the claims that work under way and pins lay on machines."""
     commitments = problem.commitments
     for machine, spec in dict.fromkeys((block.machine, block.spec) for block in commitments.binding):
         if spec:
@@ -36,7 +37,7 @@ def claims(problem: Problem) -> Iterator[Claim]:
 
 
 def open_machines(problem: Problem, barred: Container[tuple[str, str]] = ()) -> dict[str, list[str]]:
-    """For each spec, the machines that can make it, are not `barred` for it, and that no other spec has claimed."""
+    """Return, by spec, the machines that can make it, are not `barred` for it, and that no other spec has claimed."""
     held = {claim.machine: claim.spec for claim in claims(problem) if not (claim.uses and problem.allows_changeovers)}
     return {
         spec: [machine for machine in able if held.get(machine, spec) == spec and (machine, spec) not in barred]
@@ -45,14 +46,17 @@ def open_machines(problem: Problem, barred: Container[tuple[str, str]] = ()) -> 
 
 
 def machines_in_use(problem: Problem) -> dict[str, set[str]]:
-    """For each spec, the machines that begun work and pins have it use."""
+    """Return, by spec, the machines that begun work and pins have it use."""
     used: dict[str, set[str]] = defaultdict(set)
     for claim in claims(problem):
-        used[claim.spec] |= {claim.machine} if claim.uses else set()
+        machines = used[claim.spec]
+        if claim.uses:
+            machines.add(claim.machine)
     return used
 
 
 def pin_of(block: Block) -> str:
+    """Return the words that name a block's pin in a message."""
     return _("the pin of {orders} on {machine}", orders=listing(block.orders, 3), machine=block.machine)
 
 
@@ -73,28 +77,48 @@ def _misfits(problem: Problem, names: Sequence[str], machine: str) -> Iterator[s
     if problem.capacity(operations[0].spec, machine) is None:
         yield _("it holds several orders, and there is no capacity for them to share.")
     else:
-        yield _("its material exceeds the capacity of {spec}.", spec=operations[0].spec if names[1:] else machine)
+        yield _("its material exceeds the capacity of {spec}.", spec=operations[0].spec if len(names) > 1 else machine)
 
 
 def conflict(causes: list[str], reason: str) -> Fault:
+    """Return the fault that no plan can keep these pins or this work under way, for this reason."""
     message = _("No plan can keep {causes}: {reason}", causes=_(" and ").join(causes[:4]), reason=reason)
     return Fault(message, _("Remove a pin, or change the plant or the orders to suit."))
 
 
 def conflicts(problem: Problem) -> Iterator[Fault]:
-    """Those that show without timing anything."""
-    first: dict[str, Claim] = {}
-    used: dict[str, dict[str, str]] = defaultdict(dict)
-    pins = list(claims(problem.committed(fixed=()))) if problem.allows_changeovers and problem.commitments else []
+    """Yield the conflicts of pins and work under way that show without timing anything."""
+    yield from _kept_machine_conflicts(problem)
+    yield from _claim_conflicts(problem)
+    for name, machine in problem.commitments.pinned_orders.items():
+        for reason in _misfits(problem, [name], machine):
+            yield conflict([_pin_of_order(name, machine)], reason)
+    yield from _pinned_block_conflicts(problem)
+
+
+def _kept_machine_conflicts(problem: Problem) -> Iterator[Fault]:
+    """Yield a fault for each pin on a machine that is kept for another spec, in a plant with changeovers."""
+    if not (problem.allows_changeovers and problem.commitments):
+        return
+    pins = list(claims(problem.committed(fixed=())))
     kept = {claim.machine: claim for claim in pins if not claim.uses}
     for claim in pins:
-        if (other := kept.get(claim.machine, claim)).spec != claim.spec:
-            yield conflict([other.cause, claim.cause], _("the machine cannot make {spec}.", spec=claim.spec))
+        keeper = kept.get(claim.machine, claim)
+        if keeper.spec != claim.spec:
+            yield conflict([keeper.cause, claim.cause], _("the machine cannot make {spec}.", spec=claim.spec))
+
+
+def _claim_conflicts(problem: Problem) -> Iterator[Fault]:
+    """Yield a fault for each claim that contradicts its machine's specs, an earlier claim, or its spec's bounds."""
+    first_claims: dict[str, Claim] = {}
+    used: dict[str, dict[str, str]] = defaultdict(dict)  # by spec and machine: the cause
     for claim in claims(problem):
         if claim.machine not in problem.machines_for[claim.spec]:
             yield conflict([claim.cause], _("the machine cannot make {spec}.", spec=claim.spec))
-        elif (other := first.setdefault(claim.machine, claim)).spec != claim.spec and not problem.allows_changeovers:
-            yield conflict([other.cause, claim.cause], _("a machine makes one spec in a plan."))
+            continue
+        first = first_claims.setdefault(claim.machine, claim)
+        if first.spec != claim.spec and not problem.allows_changeovers:
+            yield conflict([first.cause, claim.cause], _("a machine makes one spec in a plan."))
         elif claim.uses:
             used[claim.spec].setdefault(claim.machine, claim.cause)
     commitments = problem.commitments
@@ -106,10 +130,6 @@ def conflicts(problem: Problem) -> Iterator[Fault]:
         elif len(causes) + sum(order.name not in placed for order in problem.operations_of[spec]) < fewest:
             reason = _("{spec} must use at least {fewest} machines.", spec=spec, fewest=fewest)
             yield conflict(list(causes.values()), reason)
-    for name, machine in commitments.pinned_orders.items():
-        for reason in _misfits(problem, [name], machine):
-            yield conflict([_pin_of_order(name, machine)], reason)
-    yield from _pinned_block_conflicts(problem)
 
 
 def _pinned_block_conflicts(problem: Problem) -> Iterator[Fault]:
@@ -125,9 +145,11 @@ def _pinned_block_conflicts(problem: Problem) -> Iterator[Fault]:
                 reason = _("{operator} may not work on {machine}.", operator=name, machine=block.machine)
                 yield conflict([pin_of(block)], reason)
         for name in block.orders:
-            if (machine := commitments.pinned_orders.get(name, block.machine)) != block.machine:
+            machine = commitments.pinned_orders.get(name, block.machine)
+            if machine != block.machine:
                 yield conflict([pin_of(block), _pin_of_order(name, machine)], _("an order runs on one machine."))
-    for earlier, later in pairwise(sorted(commitments.pinned_blocks, key=lambda own: (own.machine, own.setup.start))):
+    in_sequence = sorted(commitments.pinned_blocks, key=lambda block: (block.machine, block.setup.start))
+    for earlier, later in pairwise(in_sequence):
         operations = problem.operations_in(earlier.orders)
         length = problem.setup_minutes(operations, earlier.machine, earlier.keeps_tool)
         length += problem.run_minutes(operations, earlier.machine) + problem.maintenance_minutes(earlier.spec)

@@ -18,6 +18,7 @@ Work = dict[str, dict[str | None, tuple[int, str]]]
 
 
 def roster_faults(problem: Problem) -> Iterator[Fault]:
+    """Yield the fault, if any, in who is left out, or else in shifts that make no ordinary week."""
     if fault := _unknown_leavers(problem):
         yield fault
     elif problem.shifts and not any(shift.weekdays for shift in problem.shifts):
@@ -27,6 +28,7 @@ def roster_faults(problem: Problem) -> Iterator[Fault]:
 
 
 def _unknown_leavers(problem: Problem) -> Fault | None:
+    """Return the fault, if the names of those left out do not suit the staff and the number of operators."""
     names = [operator.name for operator in problem.staff]
     if unknown := [name for name in problem.leave_out if name not in names]:
         remedy = _("Choose one of {names}.", names=listing(names)) if names else _("Add an Operators sheet.")
@@ -62,7 +64,7 @@ def undoable_tasks(problem: Problem, task_limits: TaskLimits) -> Iterator[Fault]
                     "The {task} of {specs} takes {hours} h, but {operators}, who alone may work on {machines}, "
                     "are on duty for at most {longest} h without a break.",
                     len(numbers),
-                    operators=listing([problem.operator_name(own) for own in sorted(numbers)]),
+                    operators=listing([problem.operator_name(operator) for operator in sorted(numbers)]),
                     machines=names,
                     **facts,
                 )
@@ -72,12 +74,15 @@ def undoable_tasks(problem: Problem, task_limits: TaskLimits) -> Iterator[Fault]
                     "operators are on duty for at most {longest} h without a break.",
                     **facts,
                 )
-            yield _with_pausing(message, [weeks[own] for own in numbers], minutes)
+            yield _with_pausing(message, [weeks[operator] for operator in numbers], minutes)
 
 
 def _work_by_machine(task_limits: TaskLimits) -> Work:
+    """Return the longest set-up of each spec, on each machine that has a limit."""
     work: Work = {}
-    for machine in filter(task_limits.setups.__contains__, task_limits.longest):
+    for machine in task_limits.longest:
+        if machine not in task_limits.setups:
+            continue
         work[machine] = {}
         for operation, minutes in task_limits.setups[machine]:
             setup = minutes, operation.spec or operation.name
@@ -86,9 +91,11 @@ def _work_by_machine(task_limits: TaskLimits) -> Work:
 
 
 def _unstaffed(problem: Problem, machines: Sequence[Machine]) -> Fault:
+    """Return the fault of machines on which nobody may work."""
     names = [machine.name for machine in machines]
-    gone = (own for own in problem.staff if own.name in problem.left_out)
-    if missed := [own.name for own in gone if own.machines is None or not set(names).isdisjoint(own.machines)]:
+    gone = (operator for operator in problem.staff if operator.name in problem.left_out)
+    missed = [operator.name for operator in gone if operator.machines is None or set(names) & set(operator.machines)]
+    if missed:
         message = _(
             "Without {operators}, nobody may set up {machines}.", operators=listing(missed), machines=listing(names)
         )
@@ -98,10 +105,11 @@ def _unstaffed(problem: Problem, machines: Sequence[Machine]) -> Fault:
 
 
 def _with_pausing(message: str, weeks: Weeks, minutes: int) -> Fault:
-    breaks = sorted({on - off for own in weeks for (_begin, off), (on, _end) in pairwise(own)})
+    """Return the fault of a task that is too long, with the least `pause_hours` that lets it fit, if any does."""
+    breaks = sorted({on - off for spans in weeks for (_begin, off), (on, _end) in pairwise(spans)})
     for pause in breaks:
         hours = math.ceil(pause / 15) / 4
-        if limits.TASK_HOURS.holds(hours) and any(calendar.longest_task(own, pause) >= minutes for own in weeks):
+        if limits.TASK_HOURS.holds(hours) and any(calendar.longest_task(spans, pause) >= minutes for spans in weeks):
             remedy = _(
                 "Let tasks pause over breaks, with the setting pause_hours = {hours}; or lengthen a shift.",
                 hours=number(hours),
@@ -113,7 +121,7 @@ def _with_pausing(message: str, weeks: Weeks, minutes: int) -> Fault:
 def _overlong(
     problem: Problem, machines: Sequence[Machine], work: Work, most: float
 ) -> Iterator[tuple[str, list[str], int]]:
-    """The tasks on some machines that take longer than so many minutes, each with what it is for and its length."""
+    """Yield the tasks on these machines that take longer than `most` minutes: the kind, what for, and the length."""
     setups: dict[str, int] = {}
     maintenances: dict[str, int] = {}
     for machine in machines:
@@ -123,19 +131,22 @@ def _overlong(
     changeovers = _longest_changeovers(problem, machines, setups) if problem.allows_changeovers else {}
     kinds = {_("set-up"): setups, _("maintenance"): maintenances, _("set-up with a changeover"): changeovers}
     for task, lengths in kinds.items():
-        for minutes in sorted(own for own in set(lengths.values()) if own > most):
+        for minutes in sorted(length for length in set(lengths.values()) if length > most):
             yield task, [name for name, length in lengths.items() if length == minutes], minutes
 
 
 def _longest_changeovers(problem: Problem, machines: Sequence[Machine], setups: dict[str, int]) -> dict[str, int]:
-    """By spec: its longest set-up behind another spec that one of its machines makes or is on; 0 if there is none."""
+    """Return, by spec, its longest set-up behind another spec that one of its machines makes or is on, or else 0."""
     longest = {spec: 0 for spec in problem.operations_of if spec in setups}
-    for specs, current in {(own.specs, problem.current_specs[own.name]) for own in machines}:
-        own = [spec for spec in specs if spec in longest]
+    for specs, current in {(machine.specs, problem.current_specs[machine.name]) for machine in machines}:
+        made = [spec for spec in specs if spec in longest]
         kinds: dict[object, list[str | None]] = {}
-        for before in (*own, current):
+        for before in (*made, current):
             kinds.setdefault(problem.changeover_table.names(before), []).append(before)
-        for spec in own:
-            if minutes := max(problem.changeover_minutes(each, spec) for alike in kinds.values() for each in alike[:2]):
+        # Specs of one kind change over alike. Two of each are enough, as one may be the spec itself.
+        predecessors = [before for alike in kinds.values() for before in alike[:2]]
+        for spec in made:
+            minutes = max(problem.changeover_minutes(before, spec) for before in predecessors)
+            if minutes:
                 longest[spec] = max(longest[spec], setups[spec] + minutes)
     return longest

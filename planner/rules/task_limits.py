@@ -14,6 +14,8 @@ from planner.model.problem import Problem
 
 
 class TaskLimits:
+    """The longest task that anybody can do on each machine, and the specs and operations that this rules out."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         people = problem.available if problem.staff else [0]
@@ -36,16 +38,20 @@ class TaskLimits:
 
     @cached_property
     def _kinds(self) -> list[Operation]:
-        """One of each set of open operations that are set up alike."""
+        """Return one of each set of open operations that are set up alike."""
         fixed = self._problem.commitments.fixed_orders
         unbegun = (operation for operation in self._problem.operations if operation.name not in fixed)
-        return list({(each.spec, each.setup_hours, each.modes): each for each in unbegun}.values())
+        return list(
+            {(operation.spec, operation.setup_hours, operation.modes): operation for operation in unbegun}.values()
+        )
 
     @cached_property
     def setups(self) -> Mapping[str, list[tuple[Operation, int]]]:
-        """By machine that has a limit: each kind of operation that it may make, with the minutes of its set-up."""
-        setups = defaultdict(list)
-        for operation in self._kinds if min(self.longest.values(), default=math.inf) < math.inf else ():
+        """Return, by machine with a limit, each kind of operation that it may make and the minutes of its set-up."""
+        setups: dict[str, list[tuple[Operation, int]]] = defaultdict(list)
+        if all(minutes == math.inf for minutes in self.longest.values()):
+            return setups
+        for operation in self._kinds:
             for machine in self._problem.able_machines(operation):
                 if self.longest[machine] < math.inf:
                     setups[machine].append((operation, self._problem.setup_minutes([operation], machine)))
@@ -53,6 +59,7 @@ class TaskLimits:
 
     @cached_property
     def may_forbid_changeovers(self) -> bool:
+        """Return whether some set-up, with the longest changeover, would be too long for its machine."""
         problem = self._problem
         if not problem.allows_changeovers:
             return False
@@ -62,7 +69,7 @@ class TaskLimits:
 
     @cached_property
     def barred(self) -> set[tuple[str, str]]:
-        """The machines and specs that cannot go together: for their tasks, or as no changeovers lead to the spec."""
+        """Return the machines and specs that cannot go together: for their tasks, or as no changeovers lead there."""
         barred = set()
         for machine, kinds in self.setups.items():
             shortest: dict[str, int] = {}
@@ -73,9 +80,8 @@ class TaskLimits:
                 if operation.spec and not operation.modes and not self.allows(operation, machine):
                     shortest.pop(operation.spec, None)
             usable = self._reachable(machine, shortest) if self.may_forbid_changeovers else shortest.keys()
-            barred |= {
-                (machine, spec) for operation, _minutes in kinds if (spec := operation.spec) and spec not in usable
-            }
+            specs = {operation.spec for operation, _minutes in kinds if operation.spec}
+            barred |= {(machine, spec) for spec in specs if spec not in usable}
         return barred
 
     def _reachable(self, machine: str, setups: Mapping[str, int]) -> set[str]:
@@ -87,13 +93,13 @@ class TaskLimits:
         pending = [present]
         while pending and unreached:
             before = pending.pop()
-            found = [
+            reached = [
                 spec
                 for spec in unreached
                 if setups[spec] + problem.changeover_minutes(before, spec) <= self.longest[machine]
             ]
-            unreached.difference_update(found)
-            pending += found
+            unreached.difference_update(reached)
+            pending += reached
         return setups.keys() - unreached
 
     def machines_for(self, operation: Operation) -> list[str]:
@@ -103,6 +109,6 @@ class TaskLimits:
 
     @cached_property
     def narrows_choice(self) -> bool:
-        """Whether any operation cannot be made on some machine that the plant gives it."""
+        """Return whether any operation cannot be made on some machine that the plant gives it."""
         pairs = ((operation, machine) for machine, kinds in self.setups.items() for operation, _minutes in kinds)
         return bool(self.barred) or not all(self.allows(operation, machine) for operation, machine in pairs)

@@ -21,6 +21,8 @@ from planner.rules.operator_verifier import OperatorVerifier
 
 
 class Breach(NamedTuple):
+    """A rule that a plan breaks, by its number, and a sentence that says how."""
+
     rule: int
     message: str
 
@@ -30,38 +32,42 @@ class BrokenPlanError(RuntimeError):
 
 
 def verify(plan: Plan) -> None:
-    if found := breaches(plan):
-        raise BrokenPlanError("\n".join(f"[{rule}] {message}" for rule, message in found))
+    """Raise a BrokenPlanError if the plan breaks any rule."""
+    if broken := breaches(plan):
+        raise BrokenPlanError("\n".join(f"[{rule}] {message}" for rule, message in broken))
 
 
 def breaches(plan: Plan) -> list[Breach]:
-    """Every rule that the plan breaks."""
+    """Return every breach of a rule in the plan."""
     if unsound := list(_name_breaches(plan)):
         return unsound
     down = calendar.downtime(plan.problem)
-    hours = OperatorVerifier(plan)
-    found = [
-        Breach(
-            rule,
-            _("{orders} on {machine}: {fault}", orders=listing(block.orders, 3), machine=block.machine, fault=fault),
-        )
-        for block in plan.schedule
-        if not _is_fixed(plan, block)
-        for rule, fault in _block_breaches(plan, block, down.get(block.machine, []), hours)
-    ]
-    found += [*_machine_breaches(plan), *starmap(Breach, hours.faults()), *_commitment_breaches(plan)]
-    found += _tool_breaches(plan)
+    operators = OperatorVerifier(plan)
+    broken = []
+    for block in plan.schedule:
+        if _is_fixed(plan, block):
+            continue
+        for rule, fault in _block_breaches(plan, block, down.get(block.machine, []), operators):
+            orders = listing(block.orders, 3)
+            message = _("{orders} on {machine}: {fault}", orders=orders, machine=block.machine, fault=fault)
+            broken.append(Breach(rule, message))
+    broken += _machine_breaches(plan)
+    broken += starmap(Breach, operators.faults())
+    broken += _fixed_work_breaches(plan)
+    broken += _pin_breaches(plan)
+    broken += _tool_breaches(plan)
     if plan.lower_bound is not None and plan.lower_bound > plan.objective * (1 + 1e-9) + 1e-6:
-        found.append(Breach(7, _("The lower bound is above the objective.")))
-    return found
+        broken.append(Breach(7, _("The lower bound is above the objective.")))
+    return broken
 
 
 def _is_fixed(plan: Plan, block: Block) -> bool:
-    """Such a block records what has happened or been promised, so the rules no longer judge it."""
+    """Return whether a block records what has happened or been promised, so that the rules no longer judge it."""
     return not plan.problem.commitments.fixed_orders.isdisjoint(block.orders)
 
 
 def _name_breaches(plan: Plan) -> Iterator[Breach]:
+    """Yield a breach if operations are missing, unknown or planned twice, or if a spec has blocks but no orders."""
     planned = Counter(name for block in plan.schedule for name in block.orders)
     wanted = Counter(order.name for order in plan.problem.operations)
     if missing := list(wanted - planned):
@@ -72,7 +78,10 @@ def _name_breaches(plan: Plan) -> Iterator[Breach]:
         yield Breach(2, _("These specs have blocks but no orders: {specs}.", specs=listing(unknown)))
 
 
-def _block_breaches(plan: Plan, block: Block, down: list[calendar.Span], hours: OperatorVerifier) -> Iterator[Breach]:
+def _block_breaches(
+    plan: Plan, block: Block, down: list[calendar.Span], operators: OperatorVerifier
+) -> Iterator[Breach]:
+    """Yield the breaches in one block's contents and times. `down` is its machine's downtime."""
     problem = plan.problem
     machine = problem.machine_named.get(block.machine, Machine(block.machine, ()))
     operations = problem.operations_in(block.orders)
@@ -85,19 +94,18 @@ def _block_breaches(plan: Plan, block: Block, down: list[calendar.Span], hours: 
     yield from _content_breaches(problem, block, operations, spec, machine)
     speed = machine.speeds.get(block.spec, 1)
     runs = [max(1, minutes_up(operation.times_on(machine.name).hours / speed)) for operation in operations]
-    running = (
-        hours.on_duty(block.run_start, block.run_end) if machine.is_attended else [(block.run_start, block.run_end)]
-    )
-    if sum(end - begin for begin, end in running) != (max(runs) if spec.is_oven else sum(runs)):
-        rule = 23 if machine.is_attended else 20 if spec.is_oven else 19 if machine.speeds else 3
-        yield Breach(rule, _("its run is not as long as its orders."))
+    running = [(block.run_start, block.run_end)]
+    if machine.is_attended:
+        running = operators.on_duty(block.run_start, block.run_end)
+    needed = max(runs) if spec.is_oven else sum(runs)
+    if sum(end - begin for begin, end in running) != needed:
+        yield Breach(_run_rule(spec, machine), _("its run is not as long as its orders."))
     before = plan.changed_from.get(block)
     mounting = problem.setup_minutes(operations, machine.name, block.keeps_tool)
-    if hours.minutes(setup) != mounting + problem.changeover_minutes(before, block.spec):
-        has_own = problem.own_setup_minutes(operations, machine.name) is not None
-        rule = 25 if has_own else 18 if before else 5 if spec.setup_hours is None else 14
-        yield Breach(rule, _("its set-up has the wrong length."))
-    if hours.minutes(maintenance) != problem.maintenance_minutes(block.spec):
+    if operators.minutes(setup) != mounting + problem.changeover_minutes(before, block.spec):
+        has_own_setup = problem.own_setup_minutes(operations, machine.name) is not None
+        yield Breach(_setup_rule(spec, has_own_setup, bool(before)), _("its set-up has the wrong length."))
+    if operators.minutes(maintenance) != problem.maintenance_minutes(block.spec):
         yield Breach(5 if spec.maintenance_hours is None else 14, _("its maintenance has the wrong length."))
     if block.run_start != setup.end:
         yield Breach(6, _("its run does not start as the set-up ends."))
@@ -110,9 +118,28 @@ def _block_breaches(plan: Plan, block: Block, down: list[calendar.Span], hours: 
         yield Breach(13, _("it overlaps the machine's downtime."))
 
 
+def _run_rule(spec: Spec, machine: Machine) -> int:
+    """Return the number of the rule that gives the length of a run."""
+    if machine.is_attended:
+        return 23
+    if spec.is_oven:
+        return 20
+    return 19 if machine.speeds else 3
+
+
+def _setup_rule(spec: Spec, has_own_setup: bool, changes_over: bool) -> int:
+    """Return the number of the rule that gives the length of a set-up."""
+    if has_own_setup:
+        return 25
+    if changes_over:
+        return 18
+    return 5 if spec.setup_hours is None else 14
+
+
 def _content_breaches(
     problem: Problem, block: Block, operations: list[Operation], spec: Spec, machine: Machine
 ) -> Iterator[Breach]:
+    """Yield the breaches in what a block holds: its specs, tools, material and machine."""
     if any(operation.spec != block.spec for operation in operations):
         yield Breach(2, _("it mixes specs."))
     if any(problem.tool_of(operation) != block.tool for operation in operations):
@@ -122,7 +149,7 @@ def _content_breaches(
         yield Breach(2, _("its material exceeds the capacity of {spec}.", spec=spec.name))
     elif material > machine.capacities.get(spec.name, material):
         yield Breach(19, _("its material exceeds the capacity of {spec}.", spec=machine.name))
-    elif operations[1:] and spec.capacity is None and spec.name not in machine.capacities:
+    elif len(operations) > 1 and spec.capacity is None and spec.name not in machine.capacities:
         yield Breach(25, _("it holds several orders, and there is no capacity for them to share."))
     if block.spec and block.spec not in machine.specs:
         yield Breach(4, _("the machine cannot make {spec}.", spec=spec.name))
@@ -132,12 +159,14 @@ def _content_breaches(
 
 
 def _tool_breaches(plan: Plan) -> Iterator[Breach]:
-    """Finished and fixed blocks hold their tools too, but are not judged."""
+    """Yield the breaches of rule 26. Finished and fixed blocks hold their tools too, but are not judged."""
     problem = plan.problem
-    history = problem.commitments.history
+    if not problem.tool_counts:
+        return
+    blocks = (*problem.commitments.history, *plan.schedule)
     previous: dict[str, Block] = {}
     changes: list[tuple[int, int, bool, str]] = []
-    for block in sorted((*history, *plan.schedule) if problem.tool_counts else (), key=lambda own: own.setup.start):
+    for block in sorted(blocks, key=lambda block: block.setup.start):
         before = previous.get(block.machine)
         previous[block.machine] = block
         if not block.tool:
@@ -155,13 +184,15 @@ def _tool_breaches(plan: Plan) -> Iterator[Breach]:
     in_open_use = Counter[str]()
     for minute, change, is_open, tool in sorted(changes):
         in_use[tool] += change
-        in_open_use[tool] += change * is_open
+        if is_open:
+            in_open_use[tool] += change
         if change > 0 and in_open_use[tool] and in_use[tool] > problem.tools.get(tool, 1):
             time = problem.time_at(minute)
             yield Breach(26, _("At {time:%Y-%m-%d %H:%M} {tool} is on too many machines.", time=time, tool=tool))
 
 
 def _machine_breaches(plan: Plan) -> Iterator[Breach]:
+    """Yield a breach for each machine that mixes specs or overlaps blocks, and each spec outside its bounds."""
     outgoing = plan.problem.commitments.outgoing
     machines = Counter[str]()
     for machine, blocks in plan.lanes.items():
@@ -178,28 +209,47 @@ def _machine_breaches(plan: Plan) -> Iterator[Breach]:
             yield Breach(8, _("The number of machines for {spec} is outside its bounds.", spec=spec))
 
 
-def _commitment_breaches(plan: Plan) -> Iterator[Breach]:
+def _fixed_work_breaches(plan: Plan) -> Iterator[Breach]:
+    """Yield a breach for each fixed block that has changed, and each other that starts before its machine is free."""
     commitments = plan.problem.commitments
-    block_of = plan.block_of
+    if not commitments:
+        return
     ready: dict[str, int] = defaultdict(lambda: commitments.now)
     for block in commitments.underway:
         ready[block.machine] = max(ready[block.machine], block.maintenance.end)
     for block in commitments.fixed:
-        if block_of[block.orders[0]].work != block.work:
+        if plan.block_of[block.orders[0]].work != block.work:
             yield Breach(15, _("The work on {orders} has begun or is frozen.", orders=listing(block.orders, 3)))
-    for block in plan.schedule if commitments else ():
+    for block in plan.schedule:
         if block.setup.start < ready[block.machine] and not _is_fixed(plan, block):
             message = _("Work on {machine} starts before now, or ahead of fixed work.", machine=block.machine)
             yield Breach(15, message)
+
+
+def _keeps_pin(plan: Plan, pinned: Block) -> bool:
+    """Return whether the plan keeps a pinned block's machine, orders, start and named operators."""
+    planned = plan.block_of[pinned.orders[0]]
+    is_in_place = planned.machine == pinned.machine and planned.setup.start == pinned.setup.start
+    if not is_in_place or set(planned.orders) != set(pinned.orders):
+        return False
+    if not plan.problem.staff:
+        return True
+    return all(
+        wanted.operator is None or given.operator in (None, wanted.operator)
+        for wanted, given in zip(pinned.tasks, planned.tasks, strict=True)
+    )
+
+
+def _pin_breaches(plan: Plan) -> Iterator[Breach]:
+    commitments = plan.problem.commitments
     for pinned in commitments.pinned_blocks:
-        kept = [(each.machine, set(each.orders), each.setup.start) for each in (pinned, block_of[pinned.orders[0]])]
-        tasks = zip(pinned.tasks, block_of[pinned.orders[0]].tasks, strict=True) if plan.problem.staff else ()
-        if kept[0] != kept[1] or any(len({one.operator, other.operator} - {None}) > 1 for one, other in tasks):
+        if not _keeps_pin(plan, pinned):
             yield Breach(16, _("The work on {orders} is pinned.", orders=listing(pinned.orders, 3)))
     for name, machine in commitments.pinned_orders.items():
-        if block_of[name].machine != machine:
+        if plan.block_of[name].machine != machine:
             yield Breach(16, _("Order {order} is pinned to {machine}.", order=name, machine=machine))
     exempt = commitments.fixed_orders if plan.problem.allows_changeovers else commitments.outgoing
     for machine, spec in commitments.pinned_machines.items():
-        if any(own.spec not in (None, spec) and own.orders[0] not in exempt for own in plan.lanes.get(machine, [])):
+        blocks = plan.lanes.get(machine, [])
+        if any(block.spec not in (None, spec) and block.orders[0] not in exempt for block in blocks):
             yield Breach(16, _("{machine} is pinned to {spec}.", machine=machine, spec=spec))

@@ -32,7 +32,10 @@ def content() -> bytes:
 
 
 def restore(backup: bytes, name: str) -> Path:
-    """`name` is the backup's for the user. Returns where the database that it replaces is kept."""
+    """Replace all saved work with a backup, and return where the database that it replaces is kept.
+
+    `name` is what messages call the backup.
+    """
     require(Role.PLANNER)
     file = database.path()
     with database.reported(file), _opened(backup, name) as source:
@@ -51,7 +54,7 @@ def restore(backup: bytes, name: str) -> Path:
 
 
 def is_damaged() -> bool:
-    """Return whether any part of the saved work is. That takes reading all of it."""
+    """Return whether any part of the saved work is damaged. That takes reading all of it."""
     require(Role.PLANNER)
     if not database.path().exists():
         return False
@@ -85,6 +88,7 @@ def restore_work(backup: bytes, name: str, work: str, user: str = "") -> str:
 
 @contextmanager
 def _up_to_date(backup: bytes, name: str) -> Iterator[sqlite3.Connection]:
+    """Open a copy of a backup, migrated to the present version."""
     require(Role.PLANNER)
     with database.reported(Path(name)), _opened(backup, name) as source:
         database.migrate(source, keeps_copy=False)
@@ -99,6 +103,7 @@ def _temporary() -> Iterator[Path]:
 
 @contextmanager
 def _opened(backup: bytes, name: str) -> Iterator[sqlite3.Connection]:
+    """Open a copy of a backup. Raises StoreError if it is damaged, or no backup."""
     with _temporary() as file:
         file.write_bytes(backup)
         with closing(database.connect(file)) as source:
@@ -109,11 +114,15 @@ def _opened(backup: bytes, name: str) -> Iterator[sqlite3.Connection]:
 
 
 def _is_sound(connection: sqlite3.Connection, file: Path, name: str = "") -> bool:
-    """SQLite checks its own structure, but not what the rows hold. Their compression has a checksum."""
+    """Return whether a database is ours and undamaged.
+
+    SQLite checks its own structure, but not what the rows hold. Their compression has a checksum.
+    """
+    shown = Path(name) if name else file
     try:
-        with database.reported(Path(name) if name else file):
-            database.require_whole(connection, file)
-            version = database.version_of(connection, Path(name) if name else file)
+        with database.reported(shown):
+            database.require_complete(connection, file)
+            version = database.version_of(connection, shown)
             tables = {row[0] for row in connection.execute("SELECT name FROM sqlite_master")}
             for table in tables.intersection(_COMPRESSED):
                 for row in connection.execute(f"SELECT content FROM {table}"):

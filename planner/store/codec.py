@@ -74,15 +74,18 @@ _CLASS_NAMED: dict[str, Any] = {kind.__name__: kind for kind in _CLASSES}
 
 
 def encode(values: Mapping[str, Any]) -> bytes:
+    """Return named values as compressed JSON."""
     return zlib.compress(json.dumps(_tagged(values), separators=(",", ":")).encode(), 1)
 
 
 def decode(content: bytes) -> dict[str, Any]:
+    """Return the named values that `encode` wrote. Lists within them come back as tuples."""
     values: dict[str, Any] = json.loads(zlib.decompress(content), object_hook=_untagged)
     return values
 
 
 def _tagged(value: Any) -> Any:
+    """Return a value as JSON can hold it, with a tag on each kind that JSON lacks."""
     kind = type(value)
     if kind in _PLAIN:
         return value
@@ -95,7 +98,7 @@ def _tagged(value: Any) -> Any:
     if isinstance(value, tuple | list):
         return list(map(_tagged, value))
     if isinstance(value, Mapping):
-        return {"dict": [[key, _tagged(own)] for key, own in value.items()]}
+        return {"dict": [[key, _tagged(item)] for key, item in value.items()]}
     if isinstance(value, frozenset):
         return {"frozenset": _tagged(sorted(value))}
     if isinstance(value, bytes):
@@ -109,18 +112,25 @@ def _tagged(value: Any) -> Any:
 
 
 def _untagged(value: dict[str, Any]) -> Any:
-    """The parser calls this for each object, the innermost first. A class's fields are always more than one."""
+    """Return the value that a tagged JSON object stands for.
+
+    The parser calls this for each object, the innermost first. An object with one key is a tag, for a class's fields
+    are always more than one.
+    """
     if len(value) != 1:
         return value
     ((tag, content),) = value.items()
     if tag in _CLASS_NAMED and type(content) is list:
         return _CLASS_NAMED[tag](*_tuples(content))
     if tag in _CLASS_NAMED:
-        fields: dict[str, Any] = {name: _tuples(own) if type(own) is list else own for name, own in content.items()}
+        fields: dict[str, Any] = {name: _tuples(item) if type(item) is list else item for name, item in content.items()}
         # Up to version 3 of the database, an order had its spec, material and hours in place of operations.
-        return Order.of_spec(**fields) if tag == "Order" and "spec" in fields else _CLASS_NAMED[tag](**fields)
+        if tag == "Order" and "spec" in fields:
+            return Order.of_spec(**fields)
+        return _CLASS_NAMED[tag](**fields)
     return _READERS[tag](_tuples(content) if type(content) is list else content)
 
 
 def _tuples(values: list[Any]) -> tuple[Any, ...]:
-    return tuple([_tuples(each) if type(each) is list else each for each in values]) if values else ()
+    """Return a list, and the lists within it, as tuples."""
+    return tuple([_tuples(item) if type(item) is list else item for item in values]) if values else ()

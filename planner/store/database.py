@@ -100,16 +100,20 @@ class StoreError(InputError):
 
 
 class DamagedError(StoreError):
+    """The database file is damaged."""
+
     def __init__(self, file: Path) -> None:
         remedy = _("Restore a backup. The damaged file is then kept beside it.")
         super().__init__([Fault(_("The saved work is damaged."), remedy, str(file))])
 
 
 def path() -> Path:
+    """Return the database's file: in the folder that BATCH_PLANNER_DATA names, or else in the user's data folder."""
     return Path(os.environ.get(FOLDER_VARIABLE) or platformdirs.user_data_dir("batch-planner")) / "planner.sqlite"
 
 
 def connect(file: Path) -> sqlite3.Connection:
+    """Open a database, with rows by column name and no implicit transactions."""
     # SQLite's default journal keeps everything in the one file, and also works on network drives.
     connection = sqlite3.connect(file, _SECONDS_TO_WAIT, isolation_level=None)
     connection.row_factory = sqlite3.Row
@@ -118,20 +122,25 @@ def connect(file: Path) -> sqlite3.Connection:
 
 @contextmanager
 def reported(file: Path) -> Iterator[None]:
-    """Turns a failure of the disk or of SQLite into words."""
+    """Turn a failure of the disk or of SQLite into a StoreError, in the planner's words."""
     try:
         yield
     except zlib.error as error:
         raise DamagedError(file) from error
     except (OSError, sqlite3.Error) as error:
-        if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGED:
+        if _primary_code(error) in _DAMAGED:
             raise DamagedError(file) from error
         message = _("The saved work cannot be read or written: {reason}.", reason=error)
         raise StoreError([Fault(message, _remedy(error), str(file))]) from error
 
 
+def _primary_code(error: Exception) -> int:
+    """Return SQLite's result code without its extended part, or 0 for an error that is not SQLite's."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
+
+
 def _remedy(error: Exception) -> str:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    code = _primary_code(error)
     if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         return _("Another program holds the file. Close it, or try again in a moment.")
     if code == sqlite3.SQLITE_ERROR:
@@ -144,14 +153,17 @@ def _remedy(error: Exception) -> str:
 
 @contextmanager
 def transaction(write: bool = True, least: Role = Role.PLANNER) -> Iterator[sqlite3.Connection]:
-    """All of it is on the disk when it ends, or none of it."""
+    """Open a transaction for a user with the `least` role or a higher one. All of it reaches the disk, or none.
+
+    The database is first created or migrated, if need be.
+    """
     require(least)
     with reported(path()):
         if not path().exists():
             _create()
         private_files.close_to_others(path())
         with closing(connect(path())) as connection:
-            require_whole(connection, path())
+            require_complete(connection, path())
             if version_of(connection, path()) < VERSION:
                 migrate(connection, keeps_copy=True)
             connection.execute("PRAGMA synchronous = FULL")
@@ -162,7 +174,7 @@ def transaction(write: bool = True, least: Role = Role.PLANNER) -> Iterator[sqli
 
 
 def _create() -> None:
-    """The file appears with all its tables at once, so one that is empty can only be damaged."""
+    """Create the database. The file appears with all its tables at once, so one that is empty can only be damaged."""
     draft = private_files.create(path().with_name(f".{secrets.token_hex(6)}.part"))
     try:
         with closing(connect(draft)) as connection:
@@ -175,16 +187,21 @@ def _create() -> None:
         draft.unlink(missing_ok=True)
 
 
-def require_whole(connection: sqlite3.Connection, file: Path) -> None:
-    """SQLite takes an empty file for a new database, and reads zeros in place of a missing end."""
+def require_complete(connection: sqlite3.Connection, file: Path) -> None:
+    """Raise a DamagedError if the file is empty or cut short.
+
+    SQLite takes an empty file for a new database, and reads zeros in place of a missing end.
+    """
     with connection:
         connection.execute("BEGIN")  # so that no writer changes the size meanwhile
         pages = connection.execute("PRAGMA page_count").fetchone()[0]
-        if not 0 < pages * connection.execute("PRAGMA page_size").fetchone()[0] <= file.stat().st_size:
+        page_size = connection.execute("PRAGMA page_size").fetchone()[0]
+        if not 0 < pages * page_size <= file.stat().st_size:
             raise DamagedError(file)
 
 
 def version_of(connection: sqlite3.Connection, file: Path) -> int:
+    """Return a database's version. Raises StoreError if it is newer than this program knows."""
     version: int = connection.execute("PRAGMA user_version").fetchone()[0]
     if version > VERSION:
         message = _("The saved work is from a newer version of Batch Planner, and was left untouched.")
@@ -193,7 +210,10 @@ def version_of(connection: sqlite3.Connection, file: Path) -> int:
 
 
 def migrate(connection: sqlite3.Connection, keeps_copy: bool) -> None:
-    """In one transaction, so that a failure leaves the old version whole."""
+    """Bring a database to the present version, in one transaction, so that a failure leaves the old one intact.
+
+    With `keeps_copy`, the old version is first copied to a file beside it.
+    """
     with connection:
         connection.execute("BEGIN IMMEDIATE")
         version = version_of(connection, path())  # another process may have been quicker

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -31,7 +31,10 @@ _FREEZE_HOURS = 24.0  # what the page offered then
 
 
 def history(connection: sqlite3.Connection, row: sqlite3.Row, content: dict[str, Any]) -> History:
-    """Its steps of Undo and Redo were plans, and keep only their plans' addresses."""
+    """Return the history of a work that an earlier version saved.
+
+    Its steps of Undo and Redo were plans, and keep only their plans' addresses.
+    """
     plan = records.get_plan(connection, row["plan"]) if row["plan"] else None
     is_planned = connection.execute("SELECT 1 FROM plans WHERE id = ? AND problem = ?", (row["plan"], row["problem"]))
     problem = plan.problem if plan and is_planned.fetchone() else records.get_problem(connection, row["problem"])
@@ -61,15 +64,15 @@ def history(connection: sqlite3.Connection, row: sqlite3.Row, content: dict[str,
     )
     if plan and not work.awaits_replan and plan.problem is problem:  # the plan reflects the facts, however they are put
         work = work.replace(plan=replace(plan, problem=work.problem))
-    undoable, redoable = (
-        tuple(Step("plan", None, {"plan": address}) for address in content.get(name, ()))
-        for name in ("undoable", "redoable")
-    )
-    return History(work, undoable, redoable)
+    return History(work, _steps(content.get("undoable", ())), _steps(content.get("redoable", ())))
+
+
+def _steps(plan_addresses: Iterable[str]) -> tuple[Step, ...]:
+    return tuple(Step("plan", None, {"plan": address}) for address in plan_addresses)
 
 
 def _with_timed_ends(tables: Mapping[str, Rows]) -> dict[str, Rows]:
-    """A period that ended on a date then ended at the start of that day."""
+    """Add 00:00 to the periods that end on a bare date, which those versions took as the start of that day."""
 
     def timed(row: tuple[str | None, ...]) -> tuple[str | None, ...]:
         is_day = row[2] and values.is_date(row[2]) and not values.has_time(row[2])
@@ -81,7 +84,7 @@ def _with_timed_ends(tables: Mapping[str, Rows]) -> dict[str, Rows]:
 
 
 def step(present: Work, plan: Plan) -> Work:
-    """Return the work that a step of that time leads to."""
+    """Return the work that an earlier version's step of Undo or Redo leads to."""
     work = work_of(present.name, plan.problem, plan)
     parts = {name: getattr(work, name) for name in ("plant", "book", "decisions", "plan")}
     facts = tuple(dict.fromkeys([*work.floor.facts, *present.floor.facts]))
@@ -89,14 +92,18 @@ def step(present: Work, plan: Plan) -> Work:
 
 
 def _release(connection: sqlite3.Connection, work: str) -> Release | None:
+    """Return a work's latest release, if it has any."""
     query = "SELECT plan, released_at, released_by FROM releases WHERE work = ? ORDER BY number DESC"
     row = connection.execute(query, (work,)).fetchone()
-    plan = row and records.get_plan(connection, row["plan"])
+    plan = records.get_plan(connection, row["plan"]) if row else None
     return Release(plan, datetime.fromisoformat(row["released_at"]), row["released_by"]) if plan else None
 
 
 def _with_the_floor(work: Work, released: Plan | None) -> Work:
-    """Orders that have finished since the release had left the problem, and a fact may yet be withdrawn."""
+    """Return the work with the plan that the floor follows, and with the orders finished since its release.
+
+    Those orders had left the problem, but the book needs them, for a fact may yet be withdrawn.
+    """
     if released is None:
         return work.with_floor(followed=work.plan if work.floor.state.now else None)
     earlier = released.problem
@@ -110,7 +117,10 @@ def _with_the_floor(work: Work, released: Plan | None) -> Work:
 
 
 def _by_order(facts: list[Fact], followed: Plan | None) -> tuple[Fact, ...]:
-    """A report spoke for its order's whole block. One that the floor's plan reflects already needs no change."""
+    """Return the facts with each report repeated for every order of its block, for which it used to speak.
+
+    A report that the floor's plan reflects already needs no change.
+    """
     heeded = set(followed.problem.commitments.heeded) if followed else set()
     converted: list[Fact] = []
     for fact in facts:

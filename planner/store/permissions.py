@@ -7,13 +7,15 @@ from enum import IntEnum
 
 
 class Role(IntEnum):
+    """What a user may do with saved work. Each role may do all that the lower ones may."""
+
     NOBODY = 0
     VIEWER = 1  # reads released plans, and nothing else
     PLANNER = 2
 
 
 class AccessDeniedError(Exception):
-    """Not an InputError, which callers show and then go on."""
+    """The user's role is too low. It is not an InputError, which callers show and then go on."""
 
 
 _acting: ContextVar[Role | None] = ContextVar("acting", default=None)
@@ -22,19 +24,23 @@ role_sources: list[Callable[[], Role]] = []
 
 
 def role() -> Role:
+    """Return the role that `acting_as` has set, or else the lowest that any source gives."""
     acting = _acting.get()
-    return min((source() for source in role_sources), default=Role.PLANNER) if acting is None else acting
+    if acting is not None:
+        return acting
+    return min((source() for source in role_sources), default=Role.PLANNER)
 
 
 def require(least: Role) -> None:
+    """Raise an AccessDeniedError unless the user has this role, or a higher one."""
     if role() < least:
         raise AccessDeniedError(f"only a {least.name.lower()} may do this")
 
 
 @contextmanager
-def acting_as(own: Role) -> Iterator[None]:
-    """For a thread that serves no tab."""
-    token = _acting.set(own)
+def acting_as(acting_role: Role) -> Iterator[None]:
+    """Take on a role for the length of a `with` block, in a thread that serves no tab."""
+    token = _acting.set(acting_role)
     try:
         yield
     finally:

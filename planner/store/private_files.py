@@ -29,6 +29,8 @@ def close_to_others(database: Path) -> None:
 
 
 class Log(RotatingFileHandler):
+    """A rotating log whose files only their owner may read."""
+
     def _open(self) -> Any:
         close_to_others(create(Path(self.baseFilename)))
         return super()._open()

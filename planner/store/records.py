@@ -31,13 +31,15 @@ _OF_PLAN = (
 
 
 class Part(NamedTuple):
+    """Encoded values, with an id that is a hash of them."""
+
     id: str
     content: bytes
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Same:
-    """Equal only for the very same value, which is quick to tell."""
+    """A wrapper that is equal only to one around the very same object, which is quick to tell."""
 
     value: Any
 
@@ -49,8 +51,10 @@ class Same:
 
 
 def part(values: Mapping[str, Any], *context: str) -> Part:
+    """Encode some values as a part. Its id also depends on the `context`."""
     content = codec.encode(values)
-    return Part(hashlib.sha256(" ".join(context).encode() + content).hexdigest()[:20], content)
+    digest = hashlib.sha256(" ".join(context).encode() + content).hexdigest()
+    return Part(digest[:20], content)
 
 
 def _part(owner: object, fields: Any, *context: str) -> Part:
@@ -59,16 +63,18 @@ def _part(owner: object, fields: Any, *context: str) -> Part:
 
 @lru_cache(maxsize=4)
 def order_book(orders: Same, extra_columns: tuple[str, ...]) -> Part:
+    """Encode orders as a part. The last few are cached, for they seldom change between saves."""
     return part({"orders": orders.value, "extra_columns": extra_columns})
 
 
 @lru_cache(maxsize=2)
 def orders_in(_connection: sqlite3.Connection, content: bytes) -> dict[str, Any]:
-    """A work and its plans mostly have the same orders, which one transaction decodes only once."""
+    """Decode an order book, only once for each transaction: a work and its plans mostly have the same orders."""
     return codec.decode(content)
 
 
 def now() -> str:
+    """Return the clock's time as text that sorts."""
     return written(clock.now())
 
 
@@ -78,16 +84,18 @@ def written(time: datetime) -> str:
 
 
 def put_problem(connection: sqlite3.Connection, problem: Problem) -> str:
+    """Store a problem, unless it is there already, and return its id."""
     plant = _part(problem, _OF_PLANT)
     book = order_book(Same(problem.orders), problem.extra_columns)
-    own = _part(problem, _OF_PROBLEM, plant.id, book.id)
+    rest = _part(problem, _OF_PROBLEM, plant.id, book.id)
     connection.execute("INSERT OR IGNORE INTO plants VALUES (?, ?)", plant)
     connection.execute("INSERT OR IGNORE INTO order_books VALUES (?, ?)", book)
-    connection.execute("INSERT OR IGNORE INTO problems VALUES (?, ?, ?, ?)", (own.id, plant.id, book.id, own.content))
-    return own.id
+    connection.execute("INSERT OR IGNORE INTO problems VALUES (?, ?, ?, ?)", (rest.id, plant.id, book.id, rest.content))
+    return rest.id
 
 
 def get_problem(connection: sqlite3.Connection, name: str) -> Problem:
+    """Load the problem with this id."""
     query = """
         SELECT problems.content, plants.content, order_books.content FROM problems
         JOIN plants ON plants.id = plant JOIN order_books ON order_books.id = order_book WHERE problems.id = ?
@@ -97,14 +105,16 @@ def get_problem(connection: sqlite3.Connection, name: str) -> Problem:
 
 
 def put_plan(connection: sqlite3.Connection, work: str, plan: Plan) -> str:
+    """Store a plan of a work, with its problem, and return its id. One that is there already counts as saved now."""
     problem = put_problem(connection, plan.problem)
-    own = _part(plan, _OF_PLAN, work, problem)
+    row = _part(plan, _OF_PLAN, work, problem)
     statement = "INSERT INTO plans VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET saved_at = excluded.saved_at"
-    connection.execute(statement, (own.id, work, problem, now(), own.content))
-    return own.id
+    connection.execute(statement, (row.id, work, problem, now(), row.content))
+    return row.id
 
 
 def get_plan(connection: sqlite3.Connection, name: str) -> Plan | None:
+    """Load the plan with this id, or return None if there is none."""
     row = connection.execute("SELECT problem, content FROM plans WHERE id = ?", (name,)).fetchone()
     if row is None:
         return None
@@ -116,7 +126,10 @@ def get_plan(connection: sqlite3.Connection, name: str) -> Plan | None:
 
 
 def _with_placed_blocks(plan: Plan, starts: Mapping[str, int]) -> Plan:
-    """Up to version 4 of the database, the plan knew where blocks had been dragged to, and they were not pinned."""
+    """Return an old plan with the blocks pinned that had been placed by hand.
+
+    Up to version 4 of the database, the plan knew where blocks had been dragged to, and they were not pinned.
+    """
     commitments = plan.problem.commitments
     free = starts.keys() - commitments.pinned_block_orders - commitments.fixed_orders
     blocks = [block for block in plan.schedule if block.orders[0] in free]

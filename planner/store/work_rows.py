@@ -2,7 +2,7 @@
 
 import secrets
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from datetime import datetime
 from functools import lru_cache
@@ -22,6 +22,8 @@ _DIRECTIONS = ("undoable", "redoable")
 
 
 class Entry(NamedTuple):
+    """A saved work as lists show it. `work` is its id, and `releases` their number."""
+
     work: str
     title: str
     saved_at: datetime
@@ -35,6 +37,7 @@ def _part(same: Same) -> Part:
 
 
 def _put(connection: sqlite3.Connection, name: str, work: Work) -> Address:
+    """Store the parts and plans of one state of a work, and return their address."""
     rows = {field: _part(Same(value)) for field, value in _parts_of(work).items()}
     rows["orders"] = records.order_book(Same(work.book.orders), work.book.extra_columns)
     connection.executemany("INSERT OR IGNORE INTO parts VALUES (?, ?, ?)", ((name, *row) for row in rows.values()))
@@ -51,19 +54,19 @@ def _put(connection: sqlite3.Connection, name: str, work: Work) -> Address:
 def _parts_of(work: Work) -> dict[str, object]:
     """Return all but a work's orders and plans, in parts that seldom change together."""
     rest = {field: getattr(work, field) for field in _SMALL}
-    rest["upload"] = work.upload and replace(work.upload, files={})
-    rest["released"] = work.released and (work.released.at, work.released.by)
+    rest["upload"] = replace(work.upload, files={}) if work.upload else None
+    rest["released"] = (work.released.at, work.released.by) if work.released else None
     return {field: getattr(work, field) for field in _LARGE} | {
         "book": replace(work.book, orders=()),
         "floor": replace(work.floor, followed=None, state=None),  # type: ignore[arg-type]
         "state": work.floor.state,
-        "files": work.upload and work.upload.files,
+        "files": work.upload.files if work.upload else None,
         "rest": rest,
     }
 
 
 def work_at(connection: sqlite3.Connection, name: str, address: Address) -> Work | None:
-    """None if a part of it, or the plan on its floor, has been dropped."""
+    """Load one state of a work. Return None if a part of it, or the plan on its floor, has been dropped."""
     parts = {}
     for field in address.keys() - _PLANS:
         row = connection.execute(
@@ -71,16 +74,19 @@ def work_at(connection: sqlite3.Connection, name: str, address: Address) -> Work
         ).fetchone()
         if row is None:
             return None
-        is_book = field == "orders"
-        parts[field] = records.orders_in(connection, row[0])["orders"] if is_book else codec.decode(row[0])["value"]
+        if field == "orders":
+            parts[field] = records.orders_in(connection, row[0])["orders"]
+        else:
+            parts[field] = codec.decode(row[0])["value"]
     parts["book"] = replace(parts["book"], orders=parts["orders"])
-    plans = {each: records.get_plan(connection, each) for each in set(filter(None, map(address.get, _PLANS)))}
+    plan_ids = set(filter(None, map(address.get, _PLANS)))
+    plans = {plan_id: records.get_plan(connection, plan_id) for plan_id in plan_ids}
     plan, followed, released = (plans.get(address[field] or "") for field in _PLANS)
     if (address["followed"] and not followed) or (address["released"] and not released):
         return None
     rest = parts.pop("rest")
-    rest["upload"] = rest["upload"] and replace(rest["upload"], files=parts["files"])
-    rest["released"] = released and Release(released, *rest["released"])
+    rest["upload"] = replace(rest["upload"], files=parts["files"]) if rest["upload"] else None
+    rest["released"] = Release(released, *rest["released"]) if released else None
     floor = replace(parts["floor"], state=parts["state"], followed=followed)
     return Work(**{field: parts[field] for field in _LARGE}, **rest, floor=floor, plan=plan)
 
@@ -88,7 +94,7 @@ def work_at(connection: sqlite3.Connection, name: str, address: Address) -> Work
 def write(
     connection: sqlite3.Connection, name: str, history: History, user: str
 ) -> tuple[str, Address, dict[Step, Address]]:
-    """Returns the work's new stamp, and the addresses of its present state and of its steps."""
+    """Store a work's history, and return its new stamp and the addresses of its present state and of its steps."""
     stamp = secrets.token_hex(8)
     work = history.present
     is_known = connection.execute("SELECT 1 FROM works WHERE id = ?", (name,)).fetchone()
@@ -100,56 +106,69 @@ def write(
         (name, stamp, work.name, records.now(), user),
     )
     present = _put(connection, name, work)
-    steps = {
-        step: _put(connection, name, step.work) if step.work and not (is_known and step.address) else step.address or {}
-        for step in (*history.undoable, *history.redoable)
-    }
+    steps: dict[Step, Address] = {}
+    for step in (*history.undoable, *history.redoable):
+        is_saved = is_known and step.address
+        if step.work and not is_saved:
+            steps[step] = _put(connection, name, step.work)
+        else:
+            steps[step] = step.address or {}
     lists = {way: [(step.action, steps[step]) for step in getattr(history, way)] for way in _DIRECTIONS}
     connection.execute(
         "UPDATE works SET plan = ?, followed = ?, content = ? WHERE id = ?",
         (present["plan"], present["followed"], codec.encode({"present": present, **lists}), name),
     )
-    used = {each for address in (present, *steps.values()) for each in address.values()}
-    stored = {row["id"] for row in connection.execute("SELECT id FROM parts WHERE work = ?", (name,))}
-    connection.executemany("DELETE FROM parts WHERE work = ? AND id = ?", ((name, each) for each in stored - used))
+    _drop_other_parts(connection, name, [present, *steps.values()])
     _log_release(connection, name, work.released, present["released"])
     return stamp, present, steps
 
 
+def _drop_other_parts(connection: sqlite3.Connection, name: str, addresses: Iterable[Address]) -> None:
+    """Delete the parts of a work to which none of these addresses refers."""
+    used = {part_id for address in addresses for part_id in address.values()}
+    stored = {row["id"] for row in connection.execute("SELECT id FROM parts WHERE work = ?", (name,))}
+    connection.executemany("DELETE FROM parts WHERE work = ? AND id = ?", ((name, unused) for unused in stored - used))
+
+
 def _log_release(connection: sqlite3.Connection, name: str, release: Release | None, plan: str | None) -> None:
     """Make the list of releases end with the work's own. Later ones have been undone."""
-    at = records.written(release.at) if release else ""
-    connection.execute("DELETE FROM releases WHERE work = ? AND released_at > ?", (name, at))
-    is_listed = connection.execute("SELECT 1 FROM releases WHERE work = ? AND released_at = ?", (name, at)).fetchone()
+    released_at = records.written(release.at) if release else ""
+    connection.execute("DELETE FROM releases WHERE work = ? AND released_at > ?", (name, released_at))
+    query = "SELECT 1 FROM releases WHERE work = ? AND released_at = ?"
+    is_listed = connection.execute(query, (name, released_at)).fetchone()
     if release and not is_listed:
-        connection.execute("INSERT INTO releases VALUES (NULL, ?, ?, ?, ?)", (name, plan, at, release.by))
+        connection.execute("INSERT INTO releases VALUES (NULL, ?, ?, ?, ?)", (name, plan, released_at, release.by))
 
 
 def read(connection: sqlite3.Connection, row: sqlite3.Row) -> History:
+    """Load the history in a row of `works`. Its steps get only their addresses."""
     content = codec.decode(row["content"])
     if "present" not in content:
         return earlier_works.history(connection, row, content)
     work = work_at(connection, row["id"], content["present"])
     assert work is not None
-    undoable, redoable = (tuple(Step(action, None, at) for action, at in content[way]) for way in _DIRECTIONS)
+    undoable = tuple(Step(action, None, address) for action, address in content["undoable"])
+    redoable = tuple(Step(action, None, address) for action, address in content["redoable"])
     return History(work, undoable, redoable)
 
 
 def entries(connection: sqlite3.Connection) -> list[Entry]:
-    """The latest first."""
+    """Return the works in a database, the latest first."""
     query = """
         SELECT id, title, saved_at, saved_by, (SELECT count(*) FROM releases WHERE work = works.id)
         FROM works ORDER BY saved_at DESC
     """
     rows = connection.execute(query).fetchall()
-    return [Entry(work, title, datetime.fromisoformat(at), by, count) for work, title, at, by, count in rows]
+    return [Entry(work, title, datetime.fromisoformat(time), user, count) for work, title, time, user, count in rows]
 
 
 def copy(source: sqlite3.Connection, work: str, target: sqlite3.Connection, user: str) -> str:
     """Add a work of one database to another, under a name that is free there. Returns its new id."""
     present = read(source, source.execute("SELECT * FROM works WHERE id = ?", (work,)).fetchone()).present
     name = secrets.token_hex(8)
-    title = present.name and unique_name(present.name, (entry.title for entry in entries(target)))
+    title = present.name
+    if title:
+        title = unique_name(title, (entry.title for entry in entries(target)))
     write(target, name, History(present.replace(name=title, released=None)), user)
 
     def copied(address: str) -> str | None:

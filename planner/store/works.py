@@ -28,6 +28,8 @@ class Place(NamedTuple):
 
 
 class ReleaseEntry(NamedTuple):
+    """A release as lists show it. `plan` and `work` are ids, and `title` is the work's."""
+
     number: int
     plan: str
     at: datetime
@@ -37,7 +39,10 @@ class ReleaseEntry(NamedTuple):
 
 
 def save(history: History, place: Place | None, user: str = "", overrule: bool = False) -> Place:
-    """If the work has moved on since `place`, only the plan is kept, under its own address, unless `overrule`."""
+    """Save a work's history, and return its new place. Without a `place`, it is saved as a new work.
+
+    If the work has moved on since `place`, only the plan is kept, under its own address, unless `overrule`.
+    """
     name = place.work if place else secrets.token_hex(8)
     plan = history.present.plan
     with transaction() as connection:
@@ -51,6 +56,7 @@ def save(history: History, place: Place | None, user: str = "", overrule: bool =
 
 
 def load(work: str) -> tuple[History, Place] | None:
+    """Return the history and the place of the work with this id, or None if there is none."""
     with transaction(write=False) as connection:
         row = connection.execute("SELECT * FROM works WHERE id = ?", (work,)).fetchone()
         return (work_rows.read(connection, row), Place(work, row["stamp"], row["plan"])) if row else None
@@ -81,35 +87,39 @@ def fetch(name: str, present: Work, step: Step) -> Work | None:
 
 
 def plan_at(address: str) -> Plan | None:
+    """Return the plan with this address, or None if it has been dropped."""
     with transaction(write=False) as connection:
         return records.get_plan(connection, address)
 
 
 def stamp_of(work: str) -> str | None:
+    """Return the stamp of a work's last save, or None if there is no such work."""
     with transaction(write=False) as connection:
         row = connection.execute("SELECT stamp FROM works WHERE id = ?", (work,)).fetchone()
         return row["stamp"] if row else None
 
 
 def entries() -> list[Entry]:
-    """The latest first."""
+    """Return the saved works, the latest first."""
     with transaction(write=False) as connection:
         return work_rows.entries(connection)
 
 
 def delete(work: str) -> None:
+    """Delete a work, with its plans, scenarios and releases."""
     with transaction() as connection:
         connection.execute("DELETE FROM works WHERE id = ?", (work,))
         records.prune(connection)
 
 
 def tidy() -> None:
+    """Drop the old plans and the inputs that nothing refers to."""
     with transaction() as connection:
         records.prune(connection)
 
 
 def scenarios(work: str) -> dict[str, str]:
-    """The address of each, by name, the oldest first."""
+    """Return the address of each of a work's scenarios, by name, the oldest first."""
     with transaction(write=False) as connection:
         return _scenarios(connection, work)
 
@@ -121,7 +131,7 @@ def _scenarios(connection: sqlite3.Connection, work: str) -> dict[str, str]:
 
 
 def keep_scenario(work: str, name: str, plan: Plan) -> None:
-    """A name that is taken gets a number."""
+    """Save a plan as a scenario of a work. A name that is taken gets a number."""
     with transaction() as connection:
         name = unique_name(name, _scenarios(connection, work))
         address = records.put_plan(connection, work, plan)
@@ -129,22 +139,24 @@ def keep_scenario(work: str, name: str, plan: Plan) -> None:
 
 
 def delete_scenario(work: str, name: str) -> None:
+    """Delete a work's scenario. Its plan stays until it is dropped for its age."""
     with transaction() as connection:
         connection.execute("DELETE FROM scenarios WHERE work = ? AND name = ?", (work, name))
 
 
 def releases(work: str | None = None) -> list[ReleaseEntry]:
-    """Of one work, or of all. The latest first: that one is on the floor."""
+    """Return the releases of one work, or of all. The latest comes first: that one is on the floor."""
     query = """
         SELECT number, releases.plan, released_at, released_by, work, title FROM releases JOIN works ON works.id = work
         WHERE ?1 IS NULL OR work = ?1 ORDER BY number DESC
     """
     with transaction(write=False, least=Role.VIEWER) as connection:
         rows = connection.execute(query, (work,)).fetchall()
-    return [ReleaseEntry(number, plan, datetime.fromisoformat(at), *rest) for number, plan, at, *rest in rows]
+    return [ReleaseEntry(number, plan, datetime.fromisoformat(time), *rest) for number, plan, time, *rest in rows]
 
 
 def released_plan(number: int) -> Plan | None:
+    """Return the plan of the release with this number, or None if there is none. A viewer may read it."""
     with transaction(write=False, least=Role.VIEWER) as connection:
         row = connection.execute("SELECT plan FROM releases WHERE number = ?", (number,)).fetchone()
         return records.get_plan(connection, row["plan"]) if row else None

@@ -26,11 +26,14 @@ def change(work: Work, problem: Problem, before: Problem | None = None) -> Work:
     """
     changed = _revised(work, before or work.problem, problem)
     plan = work.plan
-    if changed is work or plan is None or not work.is_planned or not (kept := _standing(changed, plan)):
+    if changed is work or plan is None or not work.is_planned:
         return changed
-    is_later = any(minutes > plan.late_minutes.get(name, 0) for name, minutes in kept.late_minutes.items())
+    kept = _standing(changed, plan)
+    if kept is None:
+        return changed
     if fingerprint(_with_dues(changed.problem, plan.problem)) != fingerprint(plan.problem):
         return changed
+    is_later = any(minutes > plan.late_minutes.get(name, 0) for name, minutes in kept.late_minutes.items())
     if is_later and not plan.edited:
         return changed
     has_new_spread = changed.problem.has_spread and _spreads(changed.problem) != _spreads(plan.problem)
@@ -62,6 +65,7 @@ def reopen(work: Work, plan: Plan, with_inputs: bool) -> Work:
 
 
 def waiting_for_replan() -> InputError:
+    """Return the error that refuses an action until the work has been replanned."""
     return refusal(_("The orders or the floor have moved on from this plan."), _("Replan first."))
 
 
@@ -86,7 +90,7 @@ def inputs_with(work: Work, plan: Plan) -> Problem:
         return problem
     decisions = earlier.commitments.decisions | {"promises": present.commitments.promises}
     orders = tuple(
-        present.order_named[each.name] if each.name in present.promised_minutes else each for each in earlier.orders
+        present.order_named[order.name] if order.name in present.promised_minutes else order for order in earlier.orders
     )
     return problem.replace(orders=orders).committed(**decisions)
 
@@ -119,7 +123,7 @@ def plan_again(work: Work, **method: Any) -> Work:
 
 
 def withdraw_promise(work: Work, name: str) -> Work:
-    """Its order goes with it, unless the order book lists that."""
+    """Withdraw the promise for an order. The order goes with it, unless the order book lists it."""
     promises = tuple(promise for promise in work.decisions.promises if promise.name != name)
     changed = work.replace(decisions=replace(work.decisions, promises=promises))
     return with_plan(changed, work.plan) if work.plan else changed
@@ -143,7 +147,7 @@ def rename(work: Work, renaming: Renaming) -> Work:
         ),
         decisions=renaming.commitments(work.decisions),
         plan=renamed(work.plan),
-        edits=work.edits and replace(work.edits, base=renaming.problem(work.edits.base)),
+        edits=replace(work.edits, base=renaming.problem(work.edits.base)) if work.edits else None,
     )
 
 
@@ -153,10 +157,9 @@ def with_plant(work: Work, plant: Problem) -> Work:
         return work
 
     def carried(commitments: Commitments) -> Commitments:
-        shifted = (
-            commitments.shifted(plant.minute_at(work.plant.start)) if plant.start != work.plant.start else commitments
-        )
-        return shifted.renumbered(work.plant.operator_names, plant.operator_names)
+        if plant.start != work.plant.start:
+            commitments = commitments.shifted(plant.minute_at(work.plant.start))
+        return commitments.renumbered(work.plant.operator_names, plant.operator_names)
 
     return work.replace(plant=plant, decisions=carried(work.decisions)).with_floor(state=carried(work.floor.state))
 
@@ -177,22 +180,24 @@ def _revised(work: Work, before: Problem, after: Problem) -> Work:
     facts = merged(facts_of(before), work.floor.facts, facts_of(after))
     has_new_warnings = after.warnings != before.warnings
     book = _revised_book(work.book, before, after, {promise.name for promise in promises if promise.order})
+    changed_facts = set(facts) ^ set(work.floor.facts)
     return work.replace(
         book=replace(book, warnings=after.warnings) if has_new_warnings else book,
         decisions=replace(Commitments(**commitments.decisions), promises=promises),
-        awaits_replan=work.awaits_replan
-        or any(_concerns_the_floor(work, fact) for fact in {*facts} ^ {*work.floor.facts}),
+        awaits_replan=work.awaits_replan or any(_concerns_the_floor(work, fact) for fact in changed_facts),
     ).with_floor(facts=facts, state=state, warnings=() if has_new_warnings else work.floor.warnings)
 
 
 def _revised_book(book: Book, before: Problem, after: Problem, carried: set[str]) -> Book:
-    """The `carried` orders belong to their promises."""
+    """Return the book with the changes to the orders between two problems. `carried` orders belong to promises."""
     if after.orders == before.orders:
         return book
-    old, new = (
-        {order.name: _in_columns(order, problem, book) for order in problem.orders if order.name not in carried}
-        for problem in (before, after)
-    )
+
+    def listed_in(problem: Problem) -> dict[str, Order]:
+        return {order.name: _in_columns(order, problem, book) for order in problem.orders if order.name not in carried}
+
+    old = listed_in(before)
+    new = listed_in(after)
     edited = {name for name in old.keys() | new.keys() if old.get(name) != new.get(name)}
     orders = merged(tuple(old.values()), book.orders, tuple(new.values()))
     return replace(book, orders=orders, edited=book.edited | edited)
@@ -214,7 +219,7 @@ def _following_order(promise: Promise, before: Problem, after: Problem) -> Promi
         return promise
     if new.due is not None and new.due != old.due:
         promise = replace(promise, time=after.time_at(after.due_minute(new)))
-    return replace(promise, order=promise.order and new)
+    return replace(promise, order=new if promise.order else None)
 
 
 def _concerns_the_floor(work: Work, fact: Fact) -> bool:

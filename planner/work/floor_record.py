@@ -40,6 +40,7 @@ def _with_report(work: Work, report: Progress) -> Work:
 
 
 def _checked(report: Progress) -> Progress:
+    """Return the report, or raise an InputError if it ends before it starts."""
     end = report.finished or report.expected_end
     if report.started and end and end < report.started:
         facts = {"order": report.order, "start": labels.moment(report.started), "end": labels.moment(end)}
@@ -53,6 +54,7 @@ def _without(work: Work, facts: Collection[Fact]) -> Work:
 
 
 def withdraw(work: Work, fact: Fact) -> Work:
+    """Take a fact off the record. An order that it reported as finished is open again."""
     if isinstance(fact, Progress) and fact.finished:
         work = _reopened(work, [fact.order])
     return _without(work, [fact]).replace(awaits_replan=True)
@@ -72,8 +74,9 @@ def unfinish(work: Work, names: Collection[str]) -> Work:
 
 
 def _reopened(work: Work, names: Collection[str]) -> Work:
-    whole = work.inputs(replace(work.floor.state, history=()))
-    lots = {*names, *(operation.name for operation in whole.operations if operation.order in names)}
+    """Return the work with these orders or lots no longer finished, on the floor and in its plans."""
+    full_problem = work.inputs(replace(work.floor.state, history=()))
+    lots = {*names, *(operation.name for operation in full_problem.operations if operation.order in names)}
 
     def reopened(plan: Plan | None) -> Plan | None:
         if plan is None or plan.problem.commitments.finished_orders.isdisjoint(lots):
@@ -87,7 +90,7 @@ def _reopened(work: Work, names: Collection[str]) -> Work:
 
 
 def settle(work: Work, now: datetime, finished: Collection[str], not_made: Collection[str]) -> Work:
-    """Say of orders that should have been made by now whether they are."""
+    """Record which of the orders that should have been made by now are finished, and which are not made."""
     contradicted = [row for row in work.progress if row.order in not_made]
     work = record(_without(work, contradicted), questions.not_begun(not_made, now))
     return work.with_floor(confirmed=work.floor.confirmed.union(finished))

@@ -42,7 +42,10 @@ Workbooks = list[list[Sheet]]
 
 
 class Importer:
-    """Reads once, and changes nothing. Orders that come alone borrow the work's plant, and a plant its orders."""
+    """The reading of a work's upload, which is done once and changes nothing.
+
+    Orders that come alone borrow the work's plant, and a plant that comes alone borrows its orders.
+    """
 
     def __init__(self, work: Work) -> None:
         assert work.upload is not None
@@ -84,7 +87,7 @@ class Importer:
 
     @property
     def orders(self) -> Table | None:
-        """The table of orders, if it is the files' own."""
+        """Return the table of orders, if the files have one of their own."""
         table = self.reading.tables.get(layout.ORDERS)
         return table if table and table.sheet.file else None
 
@@ -98,10 +101,12 @@ class Importer:
 
     @property
     def kept_plant(self) -> bool:
+        """Return whether any table but the orders was borrowed from the work."""
         return any(not table.sheet.file for role, table in self.reading.tables.items() if role is not layout.ORDERS)
 
     @property
     def was_corrected(self) -> bool:
+        """Return whether the planner has corrected the reading of these files, or of earlier ones like them."""
         return self.upload.hints is not None or bool(self.recalled and self.recalled.was_corrected)
 
     @property
@@ -109,14 +114,16 @@ class Importer:
         return bool(self._plant_sheets)
 
     def gives(self, role: layout.Layout) -> bool:
+        """Return whether the files have a table of this kind."""
         return role in self._known
 
     @property
     def was_known(self) -> bool:
-        """Whether the planner has seen before how such a file is read."""
+        """Return whether the planner has seen before how such a file is read."""
         return self.recalled is not None or self.is_retake
 
     def cell(self, fault: Fault) -> Cell | None:
+        """Return the cell of the files that a fault is about, if there is one."""
         sheet = _sheet_named(self.workbooks, fault.file, fault.sheet)
         row, column = coordinate_to_tuple(fault.cell or "A1")
         return sheet.rows.get(row, {}).get(column) if sheet and fault.cell else None
@@ -125,6 +132,7 @@ class Importer:
         return self.upload.choices.get(topic)
 
     def _load(self) -> None:
+        """Open the files, find their tables, and decide whether they begin a new work."""
         self._load_workbooks()
         if not self.is_new_work:
             self._recall()
@@ -150,6 +158,7 @@ class Importer:
         self.workbooks = [[_mended(sheet, self.upload.mends) for sheet in book] for book in books]
 
     def _recall(self) -> None:
+        """Look up the hints for earlier files with these headers, and use them unless the planner has given others."""
         self.recalled = mappings.recalled(self.workbooks[0], self.work.mappings)
         if self.upload.hints is not None:
             return
@@ -174,22 +183,27 @@ class Importer:
         return layout.ORDERS in tables and not (shares_specs or shares_machines)
 
     def _read(self) -> None:
+        """Interpret the files. Raises InputError with questions, or if their problem is impossible."""
         if self.is_new_work:
             self.reading = self._interpreted(self.workbooks)
             self.stated = self.problem
-            if self.problem and (exported := plan_reader.plan_in(self.workbooks[0], self.problem)):
-                self.exported = exported
+            if self.problem:
+                self.exported = plan_reader.plan_in(self.workbooks[0], self.problem)
         else:
             self._read_for_the_work()
-        if self.problem and not (self.exported and self.exported[1]):
-            feasibility.require_possible(self.exported[0].problem if self.exported else self.problem)
+        if not self.problem:
+            return
+        plan, stands = self.exported or (None, False)
+        if not stands:
+            feasibility.require_possible(plan.problem if plan else self.problem)
 
     def _read_for_the_work(self) -> None:
+        """Interpret the files as an update of the work, which lends the tables that they lack."""
         rates = {item: rate for item, rate in self.hints.rates.items() if not self._knows_rate(item)}
         self.hints = replace(self.hints, rates=rates)
         needed = (layout.MACHINES, layout.SPECS if self.plant.specs else layout.SETTINGS)
-        has_whole_plant = all(map(self.gives, needed))
-        self.reading = self._interpreted([*self.workbooks, self._lent(self.plant, with_plant=not has_whole_plant)])
+        has_full_plant = all(map(self.gives, needed))
+        self.reading = self._interpreted([*self.workbooks, self._lent(self.plant, with_plant=not has_full_plant)])
         self.stated = self.problem or self.reading.stated
         questions: list[Fault] = []
         if self._plant_sheets and self.stated:
@@ -208,7 +222,7 @@ class Importer:
             raise InputError([*questions, *self.reading.errors])
 
     def _knows_rate(self, item: str) -> bool:
-        """A rate that was once typed for this upload may have been corrected under Data since."""
+        """Return whether the plant has an item's rate. It wins, for it may have been corrected under Data since."""
         return (None if item == ANY_ITEM else item) in self.plant.rates
 
     def _interpreted(self, workbooks: Workbooks) -> reader.Reading:
@@ -230,7 +244,10 @@ class Importer:
         return [grid.as_sheet(name) for name, grid in grids.items() if name not in facts]
 
     def _settle_plant(self, stated: Problem) -> Iterator[Fault]:
-        """Only what has changed in the file since last time counts, so what was set on screen stays."""
+        """Merge the files' plant into the work's, and yield a question if the planner has yet to accept the changes.
+
+        Only what has changed in the file since last time counts, so what was set on screen stays.
+        """
         mine = self.work.plant
         last = plant_of(self.work.last_file) if self.work.last_file else mine
         taken = merged(last, mine, plant_of(stated)).replace(drafted=mine.drafted)
@@ -243,6 +260,7 @@ class Importer:
             yield _question(_("The plant in the file differs from yours."), PLANT, answers)
 
     def _settle_edited_orders(self, problem: Problem) -> Iterator[Fault]:
+        """Decide which orders stay as they were edited by hand, and yield a question if the planner has yet to say."""
         book = self.work.book
         if not (self.orders and book.edited):
             return
@@ -255,16 +273,15 @@ class Importer:
         is_taken = self._choice(EDITED_ORDERS) == TAKE
         self.kept_orders = {name: order for name, order in differing.items() if not (is_taken and name in doubtful)}
         if doubtful and not self._choice(EDITED_ORDERS):
-            before, after = (
-                self.plant.replace(orders=tuple(side[name] for name in doubtful if name in side))
-                for side in (mine, theirs)
-            )
+            before = self.plant.replace(orders=tuple(mine[name] for name in doubtful if name in mine))
+            after = self.plant.replace(orders=tuple(theirs[name] for name in doubtful if name in theirs))
             self.order_changes = differences.book_changes(before, after)
             message = _("The file lacks what you changed by hand in these orders: {orders}.", orders=listing(doubtful))
             yield _question(message, EDITED_ORDERS, {KEEP: _("Keep my changes"), TAKE: _("Take the file's")})
 
 
 def _is_untouched(work: Work) -> bool:
+    """Return whether a work is still just as its files gave it."""
     last = work.last_file
     has_first_plant = last is not None and (plant_of(last), last.drafted) == (work.plant, work.plant.drafted)
     has_record = work.floor.followed or work.floor.state or (last and work.floor.facts != facts_of(last))
@@ -278,9 +295,9 @@ def _question(message: str, topic: str, answers: Mapping[str, str]) -> Fault:
 def _with_additions(plant: Problem, read: Problem) -> Problem:
     """Return the plant with the specs, machines and rates that the planner's answers have added to it."""
     parts: dict[str, Any] = {"rates": read.rates} if read.rates != plant.rates else {}
-    if not (
-        read.spec_named.keys() <= plant.spec_named.keys() and read.machine_named.keys() <= plant.machine_named.keys()
-    ):
+    adds_specs = not read.spec_named.keys() <= plant.spec_named.keys()
+    adds_machines = not read.machine_named.keys() <= plant.machine_named.keys()
+    if adds_specs or adds_machines:
         parts |= {name: getattr(read, name) for name in ("specs", "machines", "default_changeover_hours")}
         parts["drafted"] = plant.drafted or read.drafted
     return plant.replace(**parts) if parts else plant
@@ -288,14 +305,15 @@ def _with_additions(plant: Problem, read: Problem) -> Problem:
 
 @lru_cache(maxsize=2)
 def _sheets(content: bytes, name: str, encoding: str | None, _language: str) -> list[Sheet]:
-    """A sheet's warnings are in the language that it was read in."""
+    """Return a file's sheets. The language is part of the cache's key, because their warnings are in it."""
     return detect.read_sheets(content, name, encoding)
 
 
 def _mended(sheet: Sheet, mends: Iterable[Mend]) -> Sheet:
-    """Return a copy, for the sheet itself is cached."""
+    """Return a sheet with the planner's corrections, as a copy, for the sheet itself is cached."""
     mends = [mend for mend in mends if (mend.file, mend.sheet) == (sheet.file, sheet.name)]
-    sheet = replace(sheet, rows={row: dict(cells) for row, cells in sheet.rows.items()} if mends else sheet.rows)
+    rows = {row: dict(cells) for row, cells in sheet.rows.items()} if mends else sheet.rows
+    sheet = replace(sheet, rows=rows)
     for mend in mends:
         if mend.column is None:
             sheet.rows.pop(mend.row, None)

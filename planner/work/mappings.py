@@ -13,8 +13,6 @@ from planner.reading.tables.table import Table
 from planner.reading.text import key, shown
 
 Mappings = Mapping[str, Mapping[str, Any]]  # by the fingerprint of a header
-
-
 PLANT = "plant"  # in place of a fingerprint, for the answers that hold for any file of the plant
 
 
@@ -27,12 +25,15 @@ class Place(NamedTuple):
 
 
 class Recalled(NamedTuple):
+    """What was remembered of an earlier file with the same headers."""
+
     hints: Hints
     was_corrected: bool
     encoding: str | None  # for a file that leaves it in doubt
 
 
 def places(workbook: Sequence[Sheet]) -> list[Place]:
+    """Return every place in a workbook at which a table of orders may begin, those with a header first."""
     headed = [Place(_fingerprint(sheet, row), sheet, row) for sheet in workbook for row in top_rows(sheet)]
     bare = [
         Place(_fingerprint(sheet, row - 1, has_header=False), sheet, None)
@@ -44,10 +45,16 @@ def places(workbook: Sequence[Sheet]) -> list[Place]:
 
 
 def recalled(workbook: Sequence[Sheet], known: Mappings) -> Recalled | None:
-    found = [place for place in places(workbook) if place.headers in known] if known else []
-    if not found:
+    """Return what is remembered for a workbook's headers, or None if they are new."""
+    candidates = [place for place in places(workbook) if place.headers in known] if known else []
+    if not candidates:
         return None
-    place = min(found, key=lambda each: (known[each.headers].get("sheet") != each.sheet.name, each.sheet.hidden))
+
+    def rank(place: Place) -> tuple[bool, bool]:
+        is_another_sheet = known[place.headers].get("sheet") != place.sheet.name
+        return is_another_sheet, place.sheet.hidden
+
+    place = min(candidates, key=rank)
     mapping = known[place.headers]
     sheet = place.sheet
     was_corrected = mapping.get("corrected", True)
@@ -60,23 +67,28 @@ def recalled(workbook: Sequence[Sheet], known: Mappings) -> Recalled | None:
     if not was_corrected:
         return Recalled(hints, was_corrected, encoding)
     # Where several sheets have these headers, only the one that was chosen before settles the question.
-    is_settled = mapping.get("sheet") == sheet.name or (len({each.sheet for each in found}) == 1 and not sheet.hidden)
-    return Recalled(
-        replace(hints, sheet=sheet.name if is_settled else None, header_row=place.row), was_corrected, encoding
-    )
+    is_only_sheet = len({candidate.sheet for candidate in candidates}) == 1 and not sheet.hidden
+    is_settled = mapping.get("sheet") == sheet.name or is_only_sheet
+    hints = replace(hints, sheet=sheet.name if is_settled else None, header_row=place.row)
+    return Recalled(hints, was_corrected, encoding)
 
 
 def usual_hints(recalled: Recalled | None, known: Mappings) -> Hints:
     """Return the corrections for a file's headers, with the latest answers about the plant."""
     of_plant = Hints().over(known.get(PLANT, {}))
-    return (
-        of_plant.over(recalled.hints.as_mapping() | {"header_row": recalled.hints.header_row}) if recalled else of_plant
-    )
+    if recalled is None:
+        return of_plant
+    return of_plant.over(recalled.hints.as_mapping() | {"header_row": recalled.hints.header_row})
 
 
 def mapping_of(hints: Hints, table: Table | None) -> dict[str, Any]:
-    """Return the corrections. Orders keep their lines in their names also on a day when no number comes twice."""
-    if table and (line := table.header.side_columns.get("line")) and "subline" not in table.header.side_columns:
+    """Return the hints as a mapping to keep.
+
+    It names the column of order lines, so that orders keep their lines in their names also on a day when no number
+    comes twice.
+    """
+    line = table.header.side_columns.get("line") if table else None
+    if table and line and "subline" not in table.header.side_columns:
         hints = replace(hints, columns={"line": table.header.titles.get(line) or letter(line), **hints.columns})
     return hints.as_mapping()
 
@@ -88,9 +100,10 @@ def remembered(hints: Hints, table: Table, was_corrected: bool) -> Mappings:
 
 
 def _fingerprint(sheet: Sheet, row: int, has_header: bool = True) -> str:
-    """A table without a header is known by the kinds of cell in its first row."""
-    titles = sorted(key(shown(cell)) for cell in sheet.rows.get(row, {}).values())
-    if not has_header:
+    """Return a hash of the titles in a header row. A table without one is known by the kinds of cell in its first."""
+    if has_header:
+        titles = sorted(key(shown(cell)) for cell in sheet.rows.get(row, {}).values())
+    else:
         cells = sheet.rows.get(row + 1, {}).items()
-        titles = [f"{at} {values.is_date(cell)} {values.plain_number(cell) is None}" for at, cell in cells]
+        titles = [f"{column} {values.is_date(cell)} {values.plain_number(cell) is None}" for column, cell in cells]
     return hashlib.sha256("\n".join(titles).encode()).hexdigest()

@@ -28,7 +28,8 @@ def merged(base: Value, mine: Value, theirs: Value) -> Value:
     elif isinstance(theirs, Mapping):
         result = _by_key(base, mine, theirs)
     elif isinstance(theirs, tuple | frozenset):
-        result = type(theirs)(_by_key(*map(_keyed, (base, mine, theirs))).values())
+        items = _by_key(_keyed(base), _keyed(mine), _keyed(theirs))
+        result = type(theirs)(items.values())
     return result
 
 
@@ -36,7 +37,7 @@ def merged_fields(base: Any, mine: Any, theirs: Any) -> dict[str, Any]:
     """Return the merged fields of three dataclasses, by name."""
     fields = {}
     for field in dataclasses.fields(mine):
-        old, present, new = (getattr(each, field.name) for each in (base, mine, theirs))
+        old, present, new = (getattr(version, field.name) for version in (base, mine, theirs))
         is_replaced = field.name in _INDIVISIBLE and new != old
         fields[field.name] = new if is_replaced else merged(old, present, new)
     return fields
@@ -47,11 +48,17 @@ def _keyed(items: Any) -> dict[Hashable, Any]:
 
 
 def _key(item: Hashable) -> Hashable:
+    """Return what tells that items of different versions are the same thing."""
     if isinstance(item, _NAMED):
         return item.name
     return (item.before, item.after) if isinstance(item, Changeover) else item
 
 
 def _by_key(base: Any, mine: Any, theirs: Any) -> dict[Hashable, Any]:
-    found = {key: merged(*(each.get(key, _ABSENT) for each in (base, mine, theirs))) for key in {**mine, **theirs}}
-    return {key: value for key, value in found.items() if value is not _ABSENT}
+    """Merge three mappings key by key. A key that the merge deletes is left out."""
+    items = {}
+    for key in {**mine, **theirs}:
+        item = merged(base.get(key, _ABSENT), mine.get(key, _ABSENT), theirs.get(key, _ABSENT))
+        if item is not _ABSENT:
+            items[key] = item
+    return items

@@ -31,6 +31,7 @@ def usual_now(work: Work, days_on: int = 1) -> datetime:
 
 
 def _made_for(plan: Plan | None) -> datetime:
+    """Return the time that was now when a plan was made, or the earliest of all times if there is no plan."""
     return plan.problem.time_at(plan.problem.commitments.now) if plan else datetime.min
 
 
@@ -50,22 +51,24 @@ def caught_up(work: Work) -> Work:
     changes no block. Nobody works to a plan that is not released and only hours old.
     """
     plan = work.plan
-    followed = work.floor.followed
     now = usual_now(work, days_on=0)
     if plan is None or not work.is_planned or now <= work.now:
         return work
-    minute = work.plant.minute_at(now)
+    followed = work.floor.followed
     is_fresh = now < work.now + _SECOND_TRY
     if work.released and followed:
         if _begun(plan, work.now, now) != _begun(followed, work.now, now):
             return work if is_fresh else work.replace(awaits_replan=True)
-    elif is_fresh or not (followed or (work.book.uploaded and work.book.uploaded.date() < now.date())):
-        return work
     else:
+        uploaded = work.book.uploaded
+        is_from_earlier_day = uploaded is not None and uploaded.date() < now.date()
+        if is_fresh or not (followed or is_from_earlier_day):
+            return work
         followed = plan
     if is_fresh and _begun(plan, work.now, now) <= {_key(plan, block) for block in work.floor.state.fixed}:
         return work
-    work = work.with_floor(state=work.floor.state.at(minute, plan.schedule), followed=followed)
+    state = work.floor.state.at(work.plant.minute_at(now), plan.schedule)
+    work = work.with_floor(state=state, followed=followed)
     return work.replace(plan=replace(plan, problem=work.problem))
 
 
@@ -82,16 +85,18 @@ def in_step(work: Work, before: Work) -> Work:
 
 
 def _begun(plan: Plan, since: datetime, until: datetime) -> set[tuple[object, ...]]:
+    """Return the keys of the blocks whose set-up starts in a period."""
     starts = ((block, plan.problem.time_at(block.setup.start)) for block in plan.schedule)
     return {_key(plan, block) for block, start in starts if since <= start < until}
 
 
 def _key(plan: Plan, block: Block) -> tuple[object, ...]:
+    """Return what identifies a block across plans: its machine, operations and start by the clock."""
     return block.machine, frozenset(block.orders), plan.problem.time_at(block.setup.start)
 
 
 def todays_inputs(work: Work) -> Problem:
-    """Return all that replanning is given: the whole book, and nothing fixed or finished."""
+    """Return all that replanning is given: the full book, and nothing fixed or finished."""
     return work.inputs(Commitments(begun_as=work.floor.state.begun_as, wholes=work.floor.state.wholes))
 
 
@@ -121,11 +126,16 @@ def replan(work: Work, now: datetime) -> Work:
 
 
 def _decisions_left(decisions: Commitments, problem: Problem, finished_before: Collection[str]) -> Commitments:
-    """Return those that are not spent. One for work that is only frozen is needed again if the freeze is shortened."""
+    """Return the decisions that are not spent after replanning.
+
+    One for work that is only frozen stays, for it is needed again if the freeze is shortened.
+    """
     commitments = problem.commitments
     frozen = {name for block in commitments.fixed if block.setup.start >= commitments.now for name in block.orders}
     pinned = commitments.pinned_block_orders | frozen
-    blocks = (replace(pin, orders=tuple(filter(pinned.__contains__, pin.orders))) for pin in decisions.pinned_blocks)
+    blocks = (
+        replace(pin, orders=tuple(name for name in pin.orders if name in pinned)) for pin in decisions.pinned_blocks
+    )
     just_finished = commitments.finished_orders.difference(finished_before)
     return replace(
         decisions,
@@ -159,16 +169,17 @@ def release(work: Work, user: str) -> Work:
     if work.plan is None or not work.is_planned:
         raise refusal(_("Wait for the plan, or stop its search."))
     plan = todays_problem.released(work.plan)
-    # Releases are told apart by their times, also if the clock has been put back.
-    at = max(clock.now(), work.released.at + timedelta(microseconds=1)) if work.released else clock.now()
+    released_at = clock.now()
+    if work.released:  # releases are told apart by their times, also if the clock has been put back
+        released_at = max(released_at, work.released.at + timedelta(microseconds=1))
     state = plan.problem.commitments.without_decisions()
-    return work.replace(plan=plan, released=Release(plan, at, user)).with_floor(state=state, followed=plan)
+    return work.replace(plan=plan, released=Release(plan, released_at, user)).with_floor(state=state, followed=plan)
 
 
 def overruling(work: Work, latest: Work) -> Work:
     """Return the latest work with the plant and the plan of one that has fallen behind. The floor's record stays."""
     latest = with_plant(latest, suited_plant(latest, work.plant))
-    promises = {promise.name: promise for each in (work, latest) for promise in each.decisions.promises}
+    promises = {promise.name: promise for version in (work, latest) for promise in version.decisions.promises}
     reflected = {*latest.floor.facts, *(facts_of(work.plan.problem) if work.plan else ())}
     new_facts = [fact for fact in work.floor.facts if fact not in reflected]
     is_same_morning = work.now == latest.now and work.plant is latest.plant

@@ -26,6 +26,7 @@ def offer(work: Work, files: Mapping[str, bytes], for_today: bool = False) -> Wo
 
 
 def discard(work: Work) -> Work:
+    """Return the work without its upload."""
     return work.replace(upload=None)
 
 
@@ -36,10 +37,12 @@ def amend(work: Work, **parts: Any) -> Work:
 
 
 def correct(importer: Importer, **hints: Any) -> Work:
+    """Change some of the hints by which the upload is read."""
     return amend(importer.work, hints=replace(importer.hints, **hints))
 
 
 def answer(importer: Importer, chosen: Answer) -> Work:
+    """Apply the planner's answer to one of the upload's questions."""
     if chosen.hint != CHOICES:
         return amend(importer.work, hints=importer.hints.answered(chosen))
     work = amend(importer.work, choices={**importer.upload.choices, chosen.key: chosen.value})
@@ -54,7 +57,9 @@ def forget_answers(importer: Importer) -> Work:
 def mend(importer: Importer, texts: Mapping[Fault, str], removed: Collection[Fault] = ()) -> Work:
     """Overwrite some faults' cells, and remove the rows of others, in our copy of the file."""
     mends = list(importer.upload.mends)
-    for fault in (each for each in (*texts, *removed) if each.cell):
+    for fault in (*texts, *removed):
+        if not fault.cell:
+            continue
         row, column = coordinate_to_tuple(fault.cell)
         mends.append(Mend(fault.file, fault.sheet, row, None if fault in removed else column, texts.get(fault, "")))
     return amend(importer.work, mends=tuple(mends))
@@ -63,7 +68,8 @@ def mend(importer: Importer, texts: Mapping[Fault, str], removed: Collection[Fau
 def agree(work: Work) -> Work:
     """Note that the planner has seen how the upload was read, and all that is noted about the plan."""
     seen = frozenset(note.gist for note in work.problem.warnings)
-    return work.replace(upload=work.upload and replace(work.upload, is_news=False), seen_notes=seen)
+    upload = replace(work.upload, is_news=False) if work.upload else None
+    return work.replace(upload=upload, seen_notes=seen)
 
 
 def take(importer: Importer) -> Work:
@@ -83,6 +89,7 @@ def take(importer: Importer) -> Work:
 
 
 def _new_work(importer: Importer, problem: Problem) -> Work:
+    """Return a new work made from the upload, with its plan if it is an export."""
     plan, stands = importer.exported or (None, False)
     problem = plan.problem if plan else todays_problem.first(problem)
     method = replace(importer.work.method, freeze_hours=0.0, stability=None)
@@ -99,14 +106,16 @@ def _as_last_given(importer: Importer) -> Problem | None:
     # Settings that the planner chose to lift a refusal are theirs, and not the file's.
     unset = {field.name: field.default for field in fields(Problem) if field.name in importer.upload.settings}
     plant = stated.replace(**unset) if importer.gives_plant or last is None else last
-    facts = {
-        role.name.lower(): getattr(stated if importer.gives(role) or last is None else last, role.name.lower())
-        for role in FACT_TABLES
-    }
+    facts = {}
+    for role in FACT_TABLES:
+        name = role.name.lower()
+        source = stated if importer.gives(role) or last is None else last
+        facts[name] = getattr(source, name)
     return plant_of(plant).replace(**facts)
 
 
 def _continued(importer: Importer, problem: Problem) -> Work:
+    """Return the present work, updated with the upload's plant, facts and orders."""
     before = importer.work
     work = with_plant(before, importer.plant).with_floor(facts=_facts(importer, problem))
     has_new_facts = work.floor.facts != before.floor.facts
@@ -121,10 +130,12 @@ def _continued(importer: Importer, problem: Problem) -> Work:
 
 
 def _book(importer: Importer, problem: Problem) -> Book:
+    """Return the upload's order book, with the orders that stay as they were edited by hand."""
     earlier = importer.work.book
     book = Book(problem.orders, problem.extra_columns, problem.warnings, importer.upload.title, clock.now())
     book = replace(book, withheld=problem.withheld)
-    if not (kept := importer.kept_orders):
+    kept = importer.kept_orders
+    if not kept:
         return book
     theirs = {order.name: order for order in problem.orders}
     blank = (None,) * len(problem.extra_columns)
@@ -143,13 +154,13 @@ def _facts(importer: Importer, problem: Problem) -> tuple[Fact, ...]:
     last = set(facts_of(work.last_file)) if work.last_file else set()
     stated = facts_of(problem)
     added = [fact for fact in stated if fact not in last]
-    roles = {kind: importer.gives(role) for kind, role in zip(_FACT_KINDS, FACT_TABLES, strict=True)}
-    dropped = {fact for fact in last.difference(stated) if roles[type(fact)] and _is_taken_back(fact, added, work)}
+    is_given = {kind: importer.gives(role) for kind, role in zip(_FACT_KINDS, FACT_TABLES, strict=True)}
+    dropped = {fact for fact in last.difference(stated) if is_given[type(fact)] and _is_taken_back(fact, added, work)}
     return tuple(dict.fromkeys([*(fact for fact in work.floor.facts if fact not in dropped), *added]))
 
 
 def _is_taken_back(fact: Fact, added: list[Fact], work: Work) -> bool:
-    """A row that has left its sheet was corrected or cancelled, unless it has only grown old."""
+    """Return whether a fact that has left its sheet was corrected or cancelled, and has not only grown old."""
     if isinstance(fact, Progress):
         rows = (row for row in added if isinstance(row, Progress) and row.order == fact.order)
         return any(row.started is not None and row.started == fact.started for row in rows)
@@ -157,18 +168,18 @@ def _is_taken_back(fact: Fact, added: list[Fact], work: Work) -> bool:
 
 
 def _brought_to_now(work: Work, before: Work, for_today: bool) -> Work:
-    """New orders on a later day are planned from that day on, and never from the old start."""
+    """Move the work on in time, so that new orders on a later day are planned from then, never from the old start."""
     if before.released or for_today or before.awaits_replan:
         return work.replace(awaits_replan=True)
     was_replanned = before.floor.followed is not None
     if work.is_study:
         return work.replace(awaits_replan=was_replanned)
     now = mornings.usual_now(work)
-    if not was_replanned and now.date() <= work.now.date() and work.plant.start == before.plant.start:
+    is_restated = work.plant.start != before.plant.start
+    if not was_replanned and now.date() <= work.now.date() and not is_restated:
         return work
     uploaded = before.book.uploaded
     if not was_replanned and uploaded and uploaded.date() == clock.now().date():  # nobody can have worked to its plan
-        is_restated = work.plant.start != before.plant.start
         return work if is_restated else work.with_floor(state=replace(work.floor.state, now=work.plant.minute_at(now)))
     with suppress(InputError):
         return mornings.replan(work, now)

@@ -46,6 +46,8 @@ class Floor:
 
 @dataclass(frozen=True)
 class Method:
+    """How the planner wants the work to be solved and replanned."""
+
     name: str = METHODS[0]
     seconds: float | None = None
     freeze_hours: float = 0.0
@@ -54,6 +56,8 @@ class Method:
 
 @dataclass(frozen=True)
 class Release:
+    """A plan that was handed to the floor, with when and by whom."""
+
     plan: Plan
     at: datetime
     by: str = ""
@@ -100,6 +104,8 @@ class UnplannedEdits:
 
 @dataclass(frozen=True)
 class Work:
+    """A plant's planning at one moment: its inputs, the floor's record, the planner's decisions and the plan."""
+
     name: str
     plant: Problem  # with the settings; it has no orders, facts or commitments
     book: Book
@@ -123,10 +129,11 @@ class Work:
         return replace(self, **parts)
 
     def with_floor(self, **parts: Any) -> "Work":
+        """Return a copy with other values for some fields of the floor's record."""
         return replace(self, floor=replace(self.floor, **parts))
 
     def inputs(self, state: Commitments) -> Problem:
-        """Return the plant, the whole book, the facts and the decisions as a problem, with the floor in this state."""
+        """Return the plant, the full book, the facts and the decisions as a problem, with the floor in this state."""
         facts = list(filter(self._applies, self.floor.facts))
         by_kind = {name: tuple(fact for fact in facts if type(fact) is kind) for kind, name in FIELDS.items()}
         return self.plant.replace(
@@ -140,14 +147,17 @@ class Work:
 
     @cached_property
     def _orders(self) -> tuple[Order, ...]:
-        """Data shows no finished orders, so the spec of one that is still listed may have been deleted there."""
+        """Return the book's orders, without those whose spec has gone since work was finished.
+
+        Data shows no finished orders, so the spec of one that is still listed may have been deleted there.
+        """
         specs = {None, *self.plant.spec_named}
         if not self.floor.state.history or all(order.spec in specs for order in self.book.orders):
             return self.book.orders
         return tuple(order for order in self.book.orders if order.spec in specs)
 
     def _applies(self, fact: Fact) -> bool:
-        """A fact about a machine or a person that the plant has lost stays on record, and has no effect."""
+        """Return whether a fact has any effect. One about a machine or person that has gone only stays on record."""
         if isinstance(fact, Downtime):
             return fact.machine in self.plant.machine_named
         if isinstance(fact, Absence):
@@ -156,15 +166,17 @@ class Work:
 
     @cached_property
     def problem(self) -> Problem:
-        """What is to be solved. It is the plan's own object if it is the same, with all that it has worked out."""
+        """Return what is to be solved: the plan's own object if that is the same, with all that it has cached."""
         derived = self.inputs(self.floor.state).still_to_make()
         planned = self.plan.problem if self.plan else None
-        if planned and (planned, planned.warnings, planned.drafted) == (derived, derived.warnings, derived.drafted):
-            return planned
-        return derived
+        if planned is None or planned != derived:
+            return derived
+        is_same = planned.warnings == derived.warnings and planned.drafted == derived.drafted  # == ignores these two
+        return planned if is_same else derived
 
     @property
     def is_planned(self) -> bool:
+        """Return whether the plan is current: it is for the work's problem, and no new one is called for."""
         is_current = not (self.awaits_replan or self.is_plan_outdated)
         return is_current and self.plan is not None and self.plan.problem is self.problem
 
@@ -174,11 +186,12 @@ class Work:
 
     @property
     def now(self) -> datetime:
-        """Nothing new starts before this time."""
+        """Return the time before which nothing new starts."""
         return self.plant.time_at(self.floor.state.now)
 
     @property
     def new_notes(self) -> list[Fault]:
+        """Return the warnings that the planner has not read yet."""
         return [note for note in self.problem.warnings if note.gist not in self.seen_notes]
 
     @property
@@ -187,15 +200,20 @@ class Work:
 
 
 def facts_of(problem: Problem) -> tuple[Fact, ...]:
+    """Return a problem's downtime, absences and progress reports."""
     return (*problem.downtime, *problem.absences, *problem.progress)
 
 
 def plant_of(problem: Problem) -> Problem:
-    nothing: dict[str, Any] = dict.fromkeys(("orders", "extra_columns", "warnings", *FIELDS.values()), ())
-    return problem.replace(**nothing, withheld=frozenset(), commitments=Commitments())
+    """Return a problem's plant and settings, as a problem without orders, facts or commitments."""
+    no_facts: dict[str, Any] = dict.fromkeys(FIELDS.values(), ())
+    return problem.replace(
+        orders=(), extra_columns=(), warnings=(), withheld=frozenset(), commitments=Commitments(), **no_facts
+    )
 
 
 def is_long_over(problem: Problem, now: datetime) -> bool:
+    """Return whether all of a problem's due times, and its own now, are more than 30 days before `now`."""
     dues = (problem.due_minute(order) for order in problem.orders if order.due is not None)
     return problem.time_at(max([problem.commitments.now, *dues])) + _LONG_OVER < now
 

@@ -93,8 +93,8 @@ def test_the_first_releases_replanned_work_opens_whole():
         assert (plan.schedule, problem.warnings) == (state.plan.schedule, ())
         # An absence has given one fixed task to another operator.
         assert plan.problem.committed(fixed=()) == state.plan.problem.committed(fixed=())
-        assert {own.work for own in plan.problem.commitments.fixed} == {
-            own.work for own in state.problem.commitments.fixed
+        assert {block.work for block in plan.problem.commitments.fixed} == {
+            block.work for block in state.problem.commitments.fixed
         }
     text = f"Ref,Grade,Weight,Takes,Ship by\n2,{state.plant.specs[0].name},5,30,3/2/2027"
     (mapped,) = offered(state, text).problem.orders
@@ -200,9 +200,9 @@ def test_a_stored_plant_with_named_operators_opens_whole():
     plan = stored_alike("people")
     plant = plan.problem
     assert all([plant.pause_hours, plant.left_out, plant.absences, plant.commitments.fixed])
-    assert any(own.is_attended for own in plant.machines)
-    assert any(own.day for own in plant.shifts)
-    assert any(own.machines and own.shifts for own in plant.staff)
+    assert any(machine.is_attended for machine in plant.machines)
+    assert any(shift.day for shift in plant.shifts)
+    assert any(operator.machines and operator.shifts for operator in plant.staff)
 
 
 def test_a_spread_and_the_track_record_open_whole():
@@ -210,10 +210,10 @@ def test_a_spread_and_the_track_record_open_whole():
     (entry,) = works.entries()
     plan = loaded(entry.work).plan
     problem = planner.read(STORED / "spread-1.xlsx")
-    own = plan.problem.commitments
+    commitments = plan.problem.commitments
     assert (plan.problem.spread, plan.problem.specs[0].spread, plan.problem.specs[1].overrun) == (0.15, 0.3, 0.1)
-    assert own.stability_shares
-    assert [outcome.real_minutes - outcome.stated_minutes for outcome in own.outcomes] == [90]
+    assert commitments.stability_shares
+    assert [outcome.real_minutes - outcome.stated_minutes for outcome in commitments.outcomes] == [90]
     for source in ("spread-1.xlsx", "spread-1.json"):
         opened = planner.read_plan(STORED / source, problem)
         assert (opened.schedule, opened.problem) == (plan.schedule, plan.problem.committed(outcomes=()))

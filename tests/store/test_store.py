@@ -88,7 +88,7 @@ def test_every_field_comes_back(seed):
     problem, plan = committed_problem(seed)
     plan = Plan(problem, plan.schedule, "exact", 1.5, 0.5, 2.0, edited=True)
     odd = (datetime(2027, 1, 2, 3, 4), "'); DROP TABLE works; --", 1.5, None, True)
-    orders = tuple(dataclasses.replace(own, extras=odd) for own in problem.orders)
+    orders = tuple(dataclasses.replace(order, extras=odd) for order in problem.orders)
     today = problem.replace(orders=orders, extra_columns=tuple("abcde"), warnings=(planner.Fault("look", cell="A1"),))
     parts = {"method": Method("exact", 3, 8, 0.5), "edits": UnplannedEdits({"Orders": (("a", None),)}, problem)}
     work = offered(work_of(odd[1], today, plan, last_file=problem, **parts), b"\0\xff").work

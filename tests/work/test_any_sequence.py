@@ -125,8 +125,8 @@ class Planner(RuleBasedStateMachine):
     @rule(chance=chances)
     def change_a_due_time(self, chance):
         order = replace(chance.choice(self.work.problem.orders), due=float(chance.randrange(200)))
-        own = ["promises"] * (order.name in self.work.problem.promised_minutes)
-        self.act(lambda work: changes.change(work, work.problem.with_order(order)), "book", *own)
+        changeable = ["book", "promises"] if order.name in self.work.problem.promised_minutes else ["book"]
+        self.act(lambda work: changes.change(work, work.problem.with_order(order)), *changeable)
 
     @rule()
     def rename_a_machine(self):
