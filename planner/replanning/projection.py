@@ -6,7 +6,8 @@ at their planned times, or as soon after as the facts allow.
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Generator, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from math import inf
 
 from planner.language.messages import _, listing
@@ -20,14 +21,27 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.model.tools import ToolMoves
 from planner.replanning.progress_reports import FloorReports, Report
-from planner.replanning.retiming import Lane, interleave
+from planner.timing import walker
 from planner.timing.timetable import Timetable, durations
+from planner.timing.walker import AT_ONCE, NO_TASK
 
-_Steps = Generator[int, None, int]  # a lane's steps for one block; they return when the machine is free again
+
+@dataclass
+class _Lane:
+    """The blocks of one machine that the walk has yet to reach, and the one that it is at."""
+
+    reported: list[tuple[Block, Block]]  # those that are said to have begun, as planned and as reported, by start
+    unreported: list[Block]
+    following: float = inf  # the reported start of a block that comes after the present one
+    tool_is_back: int | None = None  # the time that the present one has been put off to, for its tool
+    begun: Block | None = None  # the present one, with its set-up and run timed
 
 
 class Projection:
-    """Sorts the earlier plan's blocks into `fixed` and `finished`. All others are to be planned again."""
+    """Sorts the earlier plan's blocks into `fixed` and `finished`. All others are to be planned again.
+
+    It is the walker's rule, in which block n has the tasks 2n and 2n + 1: its set-up with its run, and its maintenance.
+    """
 
     def __init__(self, earlier: Plan, sizes: Mapping[str, Size], problem: Problem, now: int, frozen_until: int) -> None:
         """The earlier plan must be on the problem's clock. `sizes` are those that it planned, by operation."""
@@ -53,32 +67,77 @@ class Projection:
         for stop in sorted(_new_downtime(earlier, problem), key=lambda stop: stop.begin):
             span = minutes_down(problem.hours_at(stop.begin)), problem.minute_at(stop.end)
             self._breakdowns[stop.machine].append(span)
-        lanes = defaultdict(list)
-        for block in sorted((*unmaintained, *self.reports.blocks), key=lambda each: each.setup.start):
-            lanes[block.machine].append(block)
-        interleave(map(self._lane, lanes.values()))
+        self._planned = sorted((*unmaintained, *self.reports.blocks), key=lambda block: block.setup.start)
+        self._walk()
 
-    def _lane(self, blocks: list[Block]) -> Lane:
-        begun = {
-            block: report.applied_to(block, self._now, self._timetable)
-            for block in blocks
-            if (report := self._reports.get(block)) and report.has_begun(self._now)
-        }
-        waiting = [block for block in blocks if block not in begun]
-        recorded = sorted(begun, key=lambda block: begun[block].setup.start)
-        ready = min(0, blocks[0].setup.start)
-        for position, planned in enumerate(recorded, 1):
-            start = begun[planned].setup.start
-            while waiting and waiting[0].setup.start < min(planned.setup.start, start):
-                length = waiting[0].run_end - waiting[0].setup.start
-                if waiting[0] in self._reports or max(ready, waiting[0].setup.start) + length > start:
-                    self._warn_of_skipped(waiting[0], planned)
-                    break
-                ready = yield from self._unrecorded(waiting.pop(0), ready, start)
-            following = begun[recorded[position]].setup.start if position < len(recorded) else inf
-            ready = yield from self._under_way(planned, begun[planned], following)
-        for block in waiting:
-            ready = yield from self._unrecorded(block, ready, inf)
+    def _walk(self) -> None:
+        blocks_on = defaultdict(list)
+        for block in self._planned:
+            blocks_on[block.machine].append(block)
+        self._planned = [block for blocks in blocks_on.values() for block in blocks]
+        self._setup_tasks = {block: 2 * number for number, block in enumerate(self._planned)}
+        self._lanes = {machine: self._lane(blocks) for machine, blocks in blocks_on.items()}
+        firsts = []
+        for machine, blocks in blocks_on.items():
+            free = min(0, blocks[0].setup.start)
+            firsts.append(self._next_block(self._lanes[machine], free))
+        walker.run(walker.as_lists(walker.new_walk(firsts, 2 * len(self._planned))), self)
+
+    def _lane(self, blocks: list[Block]) -> _Lane:
+        lane = _Lane([], [])
+        for block in blocks:
+            report = self._reports.get(block)
+            if report and report.has_begun(self._now):
+                lane.reported.append((block, report.applied_to(block, self._now, self._timetable)))
+            else:
+                lane.unreported.append(block)
+        lane.reported.sort(key=lambda pair: pair[1].setup.start)
+        return lane
+
+    def _next_block(self, lane: _Lane, free: int) -> tuple[int, int]:
+        """Move on to a lane's next block, once its machine is `free`. Return that block's first task, and that time."""
+        lane.begun = None
+        lane.tool_is_back = None
+        if lane.reported and not self._had_time_before(lane, free):
+            planned, lane.begun = lane.reported.pop(0)
+        elif lane.unreported:
+            planned = lane.unreported.pop(0)
+        else:
+            return NO_TASK, free
+        lane.following = lane.reported[0][1].setup.start if lane.reported else inf
+        return self._setup_tasks[planned], free
+
+    def _had_time_before(self, lane: _Lane, free: int) -> bool:
+        """Return whether a lane's next unreported block was planned before its next reported one, and fitted there."""
+        planned, reported = lane.reported[0]
+        if not lane.unreported or lane.unreported[0].setup.start >= min(planned.setup.start, reported.setup.start):
+            return False
+        block = lane.unreported[0]
+        run_end = max(free, block.setup.start) + block.run_end - block.setup.start
+        if block in self._reports or run_end > reported.setup.start:
+            self._warn_of_skipped(block, planned)
+            return False
+        return True
+
+    def turn(self, task: int, ready: int) -> float:
+        """Return a task's turn: the time at which it would start. What is reported needs none."""
+        planned = self._planned[task // 2]
+        lane = self._lanes[planned.machine]
+        if lane.begun:
+            return _maintenance_start(planned, lane.begun) if task % 2 else AT_ONCE
+        if ready == lane.tool_is_back:
+            return ready + 1  # a block that keeps the tool goes first
+        return self._start_of(planned, ready)
+
+    def serve(self, task: int, ready: int) -> tuple[int, int]:
+        """Book a task as it happened or will. Return the machine's next task, and when this one is over."""
+        planned = self._planned[task // 2]
+        lane = self._lanes[planned.machine]
+        if lane.begun is None:
+            return self._begin_unreported(task, lane, ready)
+        if task % 2:
+            return self._next_block(lane, self._maintain(planned, lane.begun, lane.following))
+        return self._run(task, lane, lane.begun)
 
     def _warn_of_skipped(self, skipped: Block, recorded: Block) -> None:
         if skipped not in self._reports:
@@ -91,38 +150,49 @@ class Projection:
             )
             self.warnings.append(Fault(message, _("If it is done, record it as finished.")))
 
-    def _unrecorded(self, planned: Block, ready: int, following: float) -> _Steps:
-        """`following` is the recorded start of a later block on its machine."""
+    def _start_of(self, planned: Block, ready: int) -> int:
+        """Return the first time at which a block that is not said to have begun could begin."""
         start = max(ready, planned.setup.start)
-        if report := self._reports.get(planned):
-            start = max(start, report.started or start)
+        report = self._reports.get(planned)
+        return max(start, report.started) if report and report.started else start
+
+    def _begin_unreported(self, task: int, lane: _Lane, ready: int) -> tuple[int, int]:
+        """Serve the set-up of a block that is not said to have begun: run it, put it off, or leave it to be planned."""
+        planned = self._planned[task // 2]
+        start = self._start_of(planned, ready)
         if start >= self._frozen_until:
-            return start
+            return self._next_block(lane, start)
         is_past = start < self._now
         keeps_tool = self._keeps_tool(planned, start)
         if is_past and keeps_tool == planned.keeps_tool:
             block = planned
             minutes = self._timetable.lengths(planned)
         elif work := self._with_todays_orders(planned, start, keeps_tool):
-            block, start, minutes = work
+            block, released, minutes = work
+            if released > start:
+                return task, released
         else:
-            return ready
-        yield start
+            return self._next_block(lane, ready)
         if tool_is_back := self._timetable.tools.back_at(block.tool, start, start + sum(minutes)):
-            yield tool_is_back + 1  # a block that keeps the tool goes first
-            return (yield from self._unrecorded(planned, tool_is_back, following))
+            lane.tool_is_back = tool_is_back
+            return task, tool_is_back
         is_on_plan = block is planned and start == planned.setup.start
         if not is_on_plan or self._breakdown(block.machine, start, start + 1):
-            usual = dataclasses.replace(block.setup, start=start)
-            setup, run_end = self._timetable.earliest(block.machine, start, *minutes, usual)
-            start = setup.start
-            setup = setup if self._problem.staff else dataclasses.replace(setup, operator=usual.operator)
-            block = dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=run_end)
+            block = self._set_up_from(block, start, minutes)
+            start = block.setup.start
             if is_past and start >= self._now:
-                return (yield from self._unrecorded(planned, start, following))
-        if start >= min(self._frozen_until, following):
-            return start
-        return (yield from self._under_way(planned, block, following))
+                return task, start
+        if start >= min(self._frozen_until, lane.following):
+            return self._next_block(lane, start)
+        return self._run(task, lane, block)
+
+    def _set_up_from(self, block: Block, start: int, minutes: tuple[int, int]) -> Block:
+        """Return a block with its set-up and run, of these lengths, at the first time from `start` on."""
+        usual = dataclasses.replace(block.setup, start=start)
+        setup, run_end = self._timetable.earliest(block.machine, start, *minutes, usual)
+        if not self._problem.staff:
+            setup = dataclasses.replace(setup, operator=usual.operator)
+        return dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=run_end)
 
     def _keeps_tool(self, planned: Block, start: int) -> bool:
         """Return whether a tool that was to stay on the machine is in fact still there."""
@@ -150,8 +220,9 @@ class Projection:
         block = dataclasses.replace(planned, orders=names, keeps_tool=keeps_tool)
         return block, max(start, problem.last_release(names)), (minutes.setup, minutes.run)
 
-    def _under_way(self, planned: Block, block: Block, following: float) -> _Steps:
-        """`block` has its set-up and run timed."""
+    def _run(self, task: int, lane: _Lane, block: Block) -> tuple[int, int]:
+        """Book a block whose set-up and run are timed, unless a breakdown cuts it short."""
+        planned = self._planned[task // 2]
         report = self._reports.get(planned, Report())
         if report.run_end is None and block.setup.start < self._now < block.run_end:
             block = self._lengthened(block)
@@ -164,15 +235,20 @@ class Projection:
             )
             self.warnings.append(Fault(message, _("If it went on, record its end.")))
             self.cut_short.update(block.orders)
-            return min(stop[1], self._now)
+            return self._next_block(lane, min(stop[1], self._now))
         self._timetable.book(block.setup)
         self._spec_on[block.machine] = block.spec or self._spec_on.get(block.machine)
-        usual = planned.maintenance
-        start = block.run_end if block.run_end < planned.run_end else max(block.run_end, usual.start)
         # When its maintenance will end is not known before its turn, and the tool is away meanwhile.
-        soonest_end = start + usual.end - usual.start
-        self._timetable.tools.hold(block.tool, block.setup.start, soonest_end)
-        yield start
+        self._timetable.tools.hold(block.tool, block.setup.start, _soonest_end(planned, block))
+        lane.begun = block
+        return task + 1, block.run_end
+
+    def _maintain(self, planned: Block, block: Block, following: float) -> int:
+        """Book a block's maintenance, and file the block as fixed or finished. Return when its machine is free."""
+        report = self._reports.get(planned, Report())
+        usual = planned.maintenance
+        start = _maintenance_start(planned, block)
+        soonest_end = _soonest_end(planned, block)
         task = usual
         if not (start == usual.start < self._now):
             known = block.spec is None or block.spec in self._problem.spec_named
@@ -217,6 +293,17 @@ class Projection:
     def _breakdown(self, machine: str, begin: int, end: int) -> calendar.Span | None:
         """The first downtime in that time that the earlier plan did not know of."""
         return next((span for span in self._breakdowns[machine] if span[0] < end and begin < span[1]), None)
+
+
+def _maintenance_start(planned: Block, block: Block) -> int:
+    """Return when a block's maintenance is first tried: at its planned time, unless the run ends sooner or later."""
+    if block.run_end < planned.run_end:
+        return block.run_end
+    return max(block.run_end, planned.maintenance.start)
+
+
+def _soonest_end(planned: Block, block: Block) -> int:
+    return _maintenance_start(planned, block) + planned.maintenance.end - planned.maintenance.start
 
 
 def _new_downtime(earlier: Plan, problem: Problem) -> list[Downtime]:

@@ -1,18 +1,17 @@
 """New times for blocks whose contents, machines and order are settled."""
 
 import dataclasses
-import heapq
 from collections import defaultdict
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from planner.model.blocks import Block, Task
 from planner.model.problem import Problem
+from planner.timing import walker
 from planner.timing.engine import NEVER
 from planner.timing.timetable import Timetable, durations
-
-# One machine's work. Before it books a task, it yields the minute that is that task's place in the operators' queue.
-Lane = Generator[int, None, None]
+from planner.timing.walker import AT_ONCE, NO_TASK
 
 
 class UntimedBlock(NamedTuple):
@@ -27,136 +26,191 @@ class UntimedBlock(NamedTuple):
     run_end: int | None = None  # as planned so far
 
 
-def interleave(lanes: Iterable[Lane]) -> None:
-    """Let the lanes book their tasks, in the order of their turns."""
-    queue = [(turn, index, lane) for index, lane in enumerate(lanes) if (turn := next(lane, None)) is not None]
-    heapq.heapify(queue)
-    while queue:
-        _turn, index, lane = heapq.heappop(queue)
-        if (turn := next(lane, None)) is not None:
-            heapq.heappush(queue, (turn, index, lane))
+@dataclass
+class _Visit:
+    """One block's place on its machine during a walk."""
+
+    machine: str
+    load: UntimedBlock
+    spec_before: str | None
+    held: Block | None
+    is_last: bool
+    tool_here_since: int | None = None  # None unless the block before it leaves its tool on the machine
+    block: Block | None = None  # once its set-up is timed
 
 
 def retimed(problem: Problem, loads: Mapping[str, list[UntimedBlock]]) -> list[Block]:
-    """The loads of each machine, after the work under way. Operators without names are yet to be numbered."""
-    return _Retiming(problem, loads).blocks
+    """Time the loads of each machine, after the work under way. Operators without names are yet to be numbered."""
+    underway_on = defaultdict(list)
+    for block in sorted(problem.commitments.underway, key=lambda block: block.run_end):
+        underway_on[block.machine].append(block)
+    lanes = [_visits(problem, machine, loads[machine], underway_on[machine]) for machine in loads if loads[machine]]
+    timetable = _timetable_with_held_blocks(problem, [visit for lane in lanes for visit in lane if visit.held])
+    now = problem.commitments.now
+    free_times = [max([now, *(block.maintenance.end for block in underway_on[lane[0].machine])]) for lane in lanes]
+    return _Retiming(problem, timetable, lanes, free_times).blocks
+
+
+def _visits(problem: Problem, machine: str, loads: list[UntimedBlock], underway: list[Block]) -> list[_Visit]:
+    """Return a machine's loads, each with what comes before it. A held one can keep only a tool that is still there."""
+    spec = problem.current_specs.get(machine)
+    for block in underway:
+        spec = block.spec or spec
+    mounted = problem.settled_tools.mounted.get(machine)
+    tool = mounted.tool if mounted else None
+    visits = []
+    for load in loads:
+        held = load.held
+        if held and held.tool != tool:
+            held = dataclasses.replace(held, keeps_tool=False)
+        visits.append(_Visit(machine, load, spec, held, is_last=load is loads[-1]))
+        operation = problem.operation_named[load.orders[0]]
+        spec = operation.spec or spec
+        tool = problem.tool_of(operation)
+    _note_tool(problem, visits[0], mounted)
+    return visits
+
+
+def _note_tool(problem: Problem, visit: _Visit, previous: Block | None) -> None:
+    """Note since when a block's tool has been on its machine, if the previous block there had it."""
+    tool = problem.tool_of(problem.operation_named[visit.load.orders[0]])
+    if previous and tool and previous.tool == tool:
+        visit.tool_here_since = previous.maintenance.end
+
+
+def _timetable_with_held_blocks(problem: Problem, visits: list[_Visit]) -> Timetable:
+    """Return a timetable with the work under way and the held blocks. Those that need another set-up are timed anew."""
+    timetable = Timetable(problem)
+    unchanged = list(problem.commitments.underway)
+    altered = []
+    for visit in visits:
+        assert visit.held
+        operations = problem.operations_in(visit.held.orders)
+        needed = durations(problem, operations, visit.held.machine, visit.spec_before, visit.held.keeps_tool)
+        if timetable.lengths(visit.held)[0] == needed.setup:
+            unchanged.append(visit.held)
+        else:
+            altered.append((visit, visit.held))
+    for block in unchanged:
+        timetable.tools.hold(block.tool, block.setup.start, block.maintenance.end)
+        for task in block.tasks:
+            timetable.book(dataclasses.replace(task, start=max(task.start, problem.commitments.now)))
+    lanes = [[_from_its_start(held, visit.spec_before)] for visit, held in altered]
+    _Retiming(problem, timetable, lanes, [held.setup.start for _visit, held in altered])
+    for (visit, _held), (anew,) in zip(altered, lanes, strict=True):
+        visit.held = anew.block
+    return timetable
+
+
+def _from_its_start(held: Block, spec_before: str | None) -> _Visit:
+    """Return a visit that times a held block anew, with the same operators."""
+    setup, maintenance = (dataclasses.replace(task, start=0) for task in held.tasks)
+    load = UntimedBlock(held.orders, setup, maintenance, is_given=(True, True))
+    tool_here_since = held.setup.start if held.keeps_tool else None
+    return _Visit(held.machine, load, spec_before, held=None, is_last=True, tool_here_since=tool_here_since)
 
 
 class _Retiming:
-    def __init__(self, problem: Problem, loads: Mapping[str, list[UntimedBlock]]) -> None:
+    """The walker's rule that starts each task as early as it can. Visit n has the tasks 2n and 2n + 1."""
+
+    def __init__(
+        self, problem: Problem, timetable: Timetable, lanes: list[list[_Visit]], free_times: list[int]
+    ) -> None:
         self.blocks: list[Block] = []
         self._problem = problem
-        self._timetable = Timetable(problem)
-        self._spec_before: dict[tuple[str, ...], str | None] = {}  # like `_held`, by the block's orders
-        self._held: dict[tuple[str, ...], Block] = {}
-        self._underway_on: dict[str, list[Block]] = defaultdict(list)
-        for block in sorted(problem.commitments.underway, key=lambda block: block.run_end):
-            self._underway_on[block.machine].append(block)
-        for machine, own in loads.items():
-            self._note_sequence(machine, own)
-        altered = [block for block in self._held.values() if self._needs_another_setup(block)]
-        for block in (*problem.commitments.underway, *(own for own in self._held.values() if own not in altered)):
-            self._timetable.tools.hold(block.tool, block.setup.start, block.maintenance.end)
-            for task in block.tasks:
-                self._timetable.book(dataclasses.replace(task, start=max(task.start, problem.commitments.now)))
-        interleave(map(self._hold, altered))
-        interleave(self._lane(machine, own) for machine, own in loads.items())
+        self._timetable = timetable
+        self._visits: list[_Visit] = []
+        first_tasks = []
+        for lane in lanes:
+            first_tasks.append(2 * len(self._visits))
+            self._visits += lane
+        walk = walker.new_walk(list(zip(first_tasks, free_times, strict=True)), 2 * len(self._visits))
+        walker.run(walker.as_lists(walk), self)
 
-    def _note_sequence(self, machine: str, loads: list[UntimedBlock]) -> None:
-        """Note what comes before each block. A held one can keep only a tool that is still there."""
-        problem = self._problem
-        spec = problem.current_specs.get(machine)
-        for block in self._underway_on[machine]:
-            spec = block.spec or spec
-        mounted = problem.settled_tools.mounted.get(machine)
-        tool = mounted.tool if mounted else None
-        for load in loads:
-            self._spec_before[load.orders] = spec
-            if load.held:
-                keeps_tool = load.held.keeps_tool and load.held.tool == tool
-                self._held[load.orders] = dataclasses.replace(load.held, keeps_tool=keeps_tool)
-            operation = problem.operation_named[load.orders[0]]
-            spec = operation.spec or spec
-            tool = problem.tool_of(operation)
+    def turn(self, task: int, ready: int) -> float:
+        """Return a task's turn: its planned start, or the later time at which it can start."""
+        visit = self._visits[task // 2]
+        load = visit.load
+        if visit.held:
+            return AT_ONCE
+        if visit.block is None:
+            return max(self._earliest_start(load, ready), load.setup.start) - load.is_given[0]
+        if visit.block.tool:  # its end is settled already, for others must know when the tool is free
+            return AT_ONCE
+        return max(ready, load.maintenance.start) - load.is_given[1]
 
-    def _needs_another_setup(self, block: Block) -> bool:
-        operations = self._problem.operations_in(block.orders)
-        minutes = durations(self._problem, operations, block.machine, self._spec_before[block.orders], block.keeps_tool)
-        return self._timetable.lengths(block)[0] != minutes.setup
+    def serve(self, task: int, ready: int) -> tuple[int, int]:
+        """Book a set-up or a maintenance. Return the machine's next task, and when this one is over."""
+        visit = self._visits[task // 2]
+        if visit.block is None:
+            visit.block = visit.held or self._set_up(visit, self._earliest_start(visit.load, ready))
+            return task + 1, max(ready, visit.block.run_end)
+        if not visit.held:
+            visit.block = self._maintained(visit, visit.block)
+        self.blocks.append(visit.block)
+        if visit.block.keeps_tool and visit.tool_here_since is not None:
+            self._timetable.tools.hold(visit.block.tool, visit.tool_here_since, visit.block.setup.start)
+        end = max(ready, visit.block.maintenance.end)
+        if visit.is_last:
+            return NO_TASK, end
+        _note_tool(self._problem, self._visits[task // 2 + 1], visit.block)
+        return task + 1, end
 
-    def _hold(self, block: Block) -> Lane:
-        setup, maintenance = (dataclasses.replace(task, start=0) for task in block.tasks)
-        load = UntimedBlock(block.orders, setup, maintenance, is_given=(True, True))
-        start = block.setup.start
-        self._held[block.orders] = yield from self._timed(
-            block.machine, load, start, start if block.keeps_tool else None
-        )
+    def _earliest_start(self, load: UntimedBlock, ready: int) -> int:
+        return max(ready, load.not_before, self._problem.last_release(load.orders))
 
-    def _lane(self, machine: str, loads: list[UntimedBlock]) -> Lane:
-        problem = self._problem
-        ready = max([problem.commitments.now, *(block.maintenance.end for block in self._underway_on[machine])])
-        previous = problem.settled_tools.mounted.get(machine)
-        for load in loads:
-            tool = problem.tool_of(problem.operation_named[load.orders[0]])
-            tool_here_since = previous.maintenance.end if previous and tool and previous.tool == tool else None
-            block = self._held.get(load.orders) or (yield from self._timed(machine, load, ready, tool_here_since))
-            if block.keeps_tool and tool_here_since is not None:
-                self._timetable.tools.hold(tool, tool_here_since, block.setup.start)
-            ready = max(ready, block.maintenance.end)
-            previous = block
-            self.blocks.append(block)
-
-    def _timed(
-        self, machine: str, load: UntimedBlock, ready: int, tool_here_since: int | None
-    ) -> Generator[int, None, Block]:
-        """A lane's steps for one block, which starts as early as it can."""
-        timetable = self._timetable
-        ready = max(ready, load.not_before, self._problem.last_release(load.orders))
-        yield max(ready, load.setup.start) - load.is_given[0]
-        block = self._with_its_tool(machine, load, ready, tool_here_since)
-        timetable.book(block.setup)
-        timetable.tools.hold(block.tool, block.setup.start, block.maintenance.end)
-        if not block.tool:  # with one, its end is settled already, for others must know when the tool is free
-            yield max(block.run_end, load.maintenance.start) - load.is_given[1]
-            block = dataclasses.replace(block, maintenance=self._maintenance(machine, load, block.run_end))
-        timetable.book(block.maintenance)
+    def _set_up(self, visit: _Visit, ready: int) -> Block:
+        block = self._with_its_tool(visit, ready)
+        self._timetable.book(block.setup)
+        self._timetable.tools.hold(block.tool, block.setup.start, block.maintenance.end)
         return block
 
-    def _with_its_tool(self, machine: str, load: UntimedBlock, ready: int, tool_here_since: int | None) -> Block:
+    def _maintained(self, visit: _Visit, block: Block) -> Block:
+        if not block.tool:
+            block = dataclasses.replace(block, maintenance=self._maintenance(visit, block.run_end))
+        self._timetable.book(block.maintenance)
+        return block
+
+    def _with_its_tool(self, visit: _Visit, ready: int) -> Block:
         """Return the first timing for which the tool is free. It stays on the machine if nobody has taken it."""
         tools = self._timetable.tools
-        if tool_here_since is not None:
-            block = self._first_timing(machine, load, ready, keeps_tool=True)
-            if not tools.back_at(block.tool, tool_here_since, block.maintenance.end):
+        if visit.tool_here_since is not None:
+            block = self._first_timing(visit, ready, keeps_tool=True)
+            if not tools.back_at(block.tool, visit.tool_here_since, block.maintenance.end):
                 return block
         while True:
-            block = self._first_timing(machine, load, ready, keeps_tool=False)
+            block = self._first_timing(visit, ready, keeps_tool=False)
             ready = tools.back_at(block.tool, block.setup.start, block.maintenance.end)
             if not ready:
                 return block
 
-    def _first_timing(self, machine: str, load: UntimedBlock, ready: int, keeps_tool: bool) -> Block:
-        problem = self._problem
-        operations = problem.operations_in(load.orders)
-        minutes = durations(problem, operations, machine, self._spec_before[load.orders], keeps_tool)
+    def _first_timing(self, visit: _Visit, ready: int, keeps_tool: bool) -> Block:
+        """Return the block from the first time at which it can be set up, whether or not its tool is free."""
+        machine = visit.machine
+        load = visit.load
+        operations = self._problem.operations_in(load.orders)
+        minutes = durations(self._problem, operations, machine, visit.spec_before, keeps_tool)
         planned = _wished_for(load.setup, load.is_given[0])
         setup, run_end = self._timetable.earliest(machine, ready, minutes.setup, minutes.run, planned)
-        tool = problem.tool_of(operations[0])
-        maintenance = self._maintenance_ahead(machine, load, run_end) if tool else Task(run_end, run_end, None)
+        tool = self._problem.tool_of(operations[0])
+        maintenance = self._maintenance_ahead(visit, run_end) if tool else Task(run_end, run_end, None)
         return Block(machine, operations[0].spec, load.orders, setup, setup.end, run_end, maintenance, tool, keeps_tool)
 
-    def _maintenance_ahead(self, machine: str, load: UntimedBlock, run_end: int) -> Task:
+    def _maintenance_ahead(self, visit: _Visit, run_end: int) -> Task:
         """Time a maintenance before its turn. It must not take the operator from a task for which it used to wait."""
-        maintenance = self._maintenance(machine, load, run_end)
+        load = visit.load
+        maintenance = self._maintenance(visit, run_end)
         if load.run_end == run_end and maintenance.start < load.maintenance.start and not load.is_given[1]:
-            return self._maintenance(machine, load, load.maintenance.start)
+            return self._maintenance(visit, load.maintenance.start)
         return maintenance
 
-    def _maintenance(self, machine: str, load: UntimedBlock, ready: int) -> Task:
+    def _maintenance(self, visit: _Visit, ready: int) -> Task:
+        load = visit.load
         minutes = self._problem.maintenance_minutes(self._problem.operation_named[load.orders[0]].spec)
-        return self._timetable.earliest(machine, ready, minutes, 0, _wished_for(load.maintenance, load.is_given[1]))[0]
+        planned = _wished_for(load.maintenance, load.is_given[1])
+        return self._timetable.earliest(visit.machine, ready, minutes, 0, planned)[0]
 
 
 def _wished_for(task: Task, is_given: bool) -> Task:
-    """A task that was given to an operator stays with them however late that makes it."""
+    """Return a task as the engine is to take it: one that was given to an operator stays theirs, however late."""
     return dataclasses.replace(task, start=NEVER) if is_given else task

@@ -22,7 +22,7 @@ from planner.solvers.monitor import Monitor
 from planner.solvers.options import MOST_EXACT_ORDERS, Options
 from planner.solvers.paper import batching, heuristic, repair
 from planner.solvers.risk import chances, hedging
-from planner.solvers.search import driver
+from planner.solvers.search import driver, rounds
 from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
 
 # orders, seconds, and a part of them
@@ -55,7 +55,7 @@ def solve(
         options = options.lasting_until(incumbent.seconds + assured * options.seconds)
     # The first plan is on show by now, which on the very first start is long before the rest is compiled.
     incumbent.began += compile_kernels(monitor, "bound")
-    bounds = LowerBound(incumbent.instance, driver.on_duty(incumbent.instance, incumbent.draft))
+    bounds = LowerBound(incumbent.instance, rounds.on_duty(incumbent.instance, incumbent.draft))
     incumbent.unavoidable_hours = bounds.unavoidable_hours
     incumbent.prove(bounds.bound)
     orders = len(problem.operations)
@@ -173,7 +173,7 @@ def _solve_toy(stage: str) -> None:
         chances.played(incumbent.result(), 1)
     elif stage not in ("repair", "tools"):
         assert incumbent.draft is not None
-        bounds = LowerBound(incumbent.instance, on_duty := driver.on_duty(incumbent.instance, incumbent.draft))
+        bounds = LowerBound(incumbent.instance, on_duty := rounds.on_duty(incumbent.instance, incumbent.draft))
         if stage != "bound":
             bounds.step()
         if stage == "search":

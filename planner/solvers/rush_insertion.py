@@ -14,7 +14,7 @@ from planner.model.plan import Plan
 from planner.solvers import drafts, warm_start
 from planner.solvers.instance import Draft, Instance, Plant
 from planner.solvers.monitor import Monitor
-from planner.solvers.search import driver
+from planner.solvers.search import rounds
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.temperature import temperature_schedule
 
@@ -52,7 +52,7 @@ class _Insertion:
         self.start = warm_start.retimed_in_order(instance, plan.schedule)
         plant = instance.plant
         orders = instance.plant.orders.copy()
-        self._on_duty = driver.on_duty(instance, self.start)
+        self._on_duty = rounds.on_duty(instance, self.start)
         hour = 60 / instance.tick
         unit = plant.block_cost + plant.machine_cost or 1.0
         self._limits = orders["due"].copy()

@@ -42,12 +42,14 @@ def machines_of(problem: Problem, names: Sequence[str], tick: int = 1) -> engine
     down = calendar.downtime(problem)
     spans = [down.get(name, []) for name in names]
     operators = [problem.qualified.get(name, list(problem.available)) if problem.staff else [1] for name in names]
+    # Without a calendar no run stands still, and the compiled profile has no clock to ask.
+    attended = {machine.name for machine in problem.machines if machine.is_attended and problem.has_pauses}
     return engine.Machines(
         np.array([span for own in spans for span in own], np.int64).reshape(-1, 2) // tick,
         np.array([0, *accumulate(map(len, spans))], np.int64),
         np.array([number - 1 for own in operators for number in own], np.int64),
         np.array([0, *accumulate(map(len, operators))], np.int64),
-        np.array([name in problem.machine_named and problem.machine_named[name].is_attended for name in names], bool),
+        np.array([name in attended for name in names], bool),
         not (problem.staff or problem.has_pauses),
     )
 

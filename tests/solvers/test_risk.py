@@ -19,7 +19,7 @@ from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.risk import chances, hedging
-from planner.solvers.search import driver, partition
+from planner.solvers.search import partition, rounds
 from planner.solvers.search.annealer import Annealer
 from planner.solvers.search.move_mix import move_mix
 
@@ -178,7 +178,7 @@ def test_the_running_cost_under_a_spread_equals_a_recomputation(seed):
     methods._first_plans(incumbent, committed_problem(seed)[1])
     instance = hedging._hedged(incumbent.instance, hedging._played(incumbent, incumbent.draft))
     plant = instance.plant
-    on_duty = driver.on_duty(instance, incumbent.draft)
+    on_duty = rounds.on_duty(instance, incumbent.draft)
     (whole,) = partition.divide(plant, incumbent.draft, on_duty, 1, np.random.default_rng(0))
     slack = {"slack_price": plant.slack_price, "slack_scale": plant.slack_scale}
     annealer = Annealer(plant, whole, seed, move_mix(plant, incumbent.draft), **slack)
@@ -192,3 +192,10 @@ def test_a_stop_gives_the_first_plan():
     plan = methods.solve(random_problem(1).replace(spread=0.2), Options(seconds=60), monitor)
     assert verifier.breaches(plan) == []
     assert plan.tight is None
+
+
+def test_a_run_under_way_on_an_attended_machine_is_played_in_a_plant_without_shifts():
+    problem = problem_of(order("a", 10)).replace(machines=(Machine("M1", ("A",), is_attended=True),))
+    plan = planner.replan(planned(problem), problem, now=6, iterations=100)
+    median = 6 + 5 * math.exp(-(0.2**2) / 2)
+    assert planner.risk(plan, spread=0.2).orders["completion_p50_hours"][0] == pytest.approx(median, abs=0.1)

@@ -203,7 +203,7 @@ def test_a_repeatable_plan_does_not_depend_on_what_was_in_memory(seed, monkeypat
 )
 def test_trials_of_machine_counts_give_valid_and_repeatable_plans(seed, monkeypatch):
     monkeypatch.setattr(machine_trials, "_BUSY", 0)
-    monkeypatch.setattr(driver, "_MOVES_PER_TRIAL", 10)
+    monkeypatch.setattr(driver, "_TRIAL_MOVES_PER_ORDER", 10)
     problem = random_problem(seed, grid=0.5)
     first, again = (planner.solve(problem, iterations=8_000) for _each in range(2))  # which verifies them
     assert first.schedule == again.schedule

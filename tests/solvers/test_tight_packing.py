@@ -9,7 +9,7 @@ from planner.model.plan import Plan
 from planner.rules import verifier
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.instance import Instance
-from planner.solvers.search import driver, tight_packing
+from planner.solvers.search import rounds, tight_packing
 from planner.solvers.search.clock import Clock
 
 from plants import order, problem_of
@@ -72,6 +72,6 @@ def test_the_search_leaves_time_for_it(changeover_hours, monkeypatch):
     monkeypatch.setattr(tight_packing, "repacked", repacked)
     monkeypatch.setattr(Incumbent, "optimal", False)
     # A budget of moves in place of the wall clock, so that a slow machine changes nothing.
-    monkeypatch.setattr(driver, "Clock", lambda monitor, _deadline, _moves: Clock(monitor, math.inf, 20_000))
+    monkeypatch.setattr(rounds, "Clock", lambda monitor, _deadline, _moves: Clock(monitor, math.inf, 20_000))
     planner.solve(problem, seconds=10)
     assert len(asked) == 1

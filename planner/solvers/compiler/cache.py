@@ -34,7 +34,8 @@ _awaited: dict[str, threading.Event] = {}
 def folder() -> Path | None:
     """It is named after all the kernels' source: Numba itself misses changes in the modules that a kernel calls."""
     digest = hashlib.sha256(f"{metadata.version('numba')} {os.environ.get('NUMBA_BOUNDSCHECK')}".encode())
-    digest.update((_PACKAGE / "timing/engine.py").read_bytes())
+    for name in ("engine", "walker"):
+        digest.update((_PACKAGE / "timing" / f"{name}.py").read_bytes())
     for path in sorted(_PACKAGE.glob("solvers/**/*.py")):
         if b"planner.solvers.compiler" in (source := path.read_bytes()) or path.parent.name == "compiler":
             digest.update(source)

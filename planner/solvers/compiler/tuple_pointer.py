@@ -20,7 +20,9 @@ from numba.extending import infer_getattr, intrinsic, lower_builtin, lower_getat
 class _TuplePointer(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"pointer({target.instance_class.__module__}.{target.instance_class.__name__})")
+        # Compiled functions are named after their types, so a tuple that lacks a field needs a name of its own.
+        lacking = "".join(f" no {name}" for name, kind in zip(target.fields, target, strict=True) if kind == types.none)
+        super().__init__(f"pointer({target.instance_class.__module__}.{target.instance_class.__name__}{lacking})")
 
     @property
     def key(self) -> Any:

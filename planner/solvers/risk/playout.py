@@ -6,6 +6,7 @@ What is past stays as it was, and of a run under way only the rest varies.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from planner.model.calendar import WEEK
 from planner.model.plan import Plan
 from planner.solvers import duty
 from planner.solvers.compiler.bit_profile import BitProfile, as_planned, book, run_end
-from planner.solvers.compiler.decorators import inlined, kernel
+from planner.solvers.compiler.decorators import compiled_copy, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
+from planner.timing import walker
 from planner.timing.engine import ANY_TEAM, NEVER, Machines
 from planner.timing.timetable import machines_of, team_of
+from planner.timing.walker import NO_TASK, Walk
 from planner.timing.working_hours import HORIZON, WorkingHours, minutes_in
 
 TASK = np.dtype(
@@ -28,28 +31,35 @@ TASK = np.dtype(
         ("wish", "i8"),  # the planned team
         ("block", "i8"),  # whose run follows it, or _NONE
         ("has_begun", "i8"),  # then it is only the rest of that run
-        ("next", "i8"),  # on its machine, or _NONE
-        ("tool_from", "i8"),  # the maintenance on another machine that frees its tool, or _NONE
-        ("tool_to", "i8"),  # the inverse
-        ("ready", "i8"),  # these five change from play to play. This is set if it had to leave the queue for its tool
-        ("is_timed", "i8"),
-        ("start", "i8"),
+        ("next", "i8"),  # on its machine, or NO_TASK
+        ("start", "i8"),  # these three change from play to play
         ("end", "i8"),
         ("team", "i8"),
     ]
 )
 _NONE = -1
-_DONE = 1 << 62
 _DRAWS_AT_ONCE = 500_000
 
 
+class _Plays(NamedTuple):
+    """The walker's rule for some plays of a plan."""
+
+    machines: Machines
+    profile: BitProfile
+    tasks: np.ndarray
+    runs: np.ndarray  # by play and block: the minutes of its run
+    ends: np.ndarray  # by play and block: when its run ends
+    number: np.ndarray  # one number: the play that is under way
+    fits: np.ndarray  # one truth: all plays stayed within the profile's horizon. What did not ends there
+
+
 def play(plan: Plan, runs: int, seed: int) -> np.ndarray:
-    """By play and block, the minute at which its run ends. With one seed, all plans of a problem meet the same luck."""
+    """Return by play and block the minute at which its run ends. With one seed, all plans meet the same luck."""
     problem = plan.problem
-    now = plan.problem.commitments.now
-    hours = WorkingHours(plan.problem)
+    now = problem.commitments.now
+    hours = WorkingHours(problem)
     stated = np.array([minutes_in(_from(hours.run_parts(block), now)) for block in plan.schedule], np.int64)
-    tasks, firsts = _tasks(plan, hours)
+    tasks, walk = _tasks(plan, hours)
     machines = machines_of(problem, list(problem.machine_named))
     begun = [
         Task(now, task.end, task.operator)
@@ -58,18 +68,24 @@ def play(plan: Plan, runs: int, seed: int) -> np.ndarray:
         if task.start < now < task.end
     ]
     horizon = min(2 * plan.end - now + WEEK, HORIZON)
-    ends = []
     profile = duty.profile_of(problem, horizon, begun)
-    planned, has_begun = np.array([(own.run_end, own.setup.start < now) for own in plan.schedule]).T
+    planned_ends = np.array([block.run_end for block in plan.schedule])
+    has_begun = np.array([block.setup.start < now for block in plan.schedule])
+    all_ends = []
     for shares in _shares_of_stated_runs(plan, runs, seed):
         real = np.ceil(stated * shares - 1e-6).astype(np.int64)
-        ends.append(np.zeros(real.shape, np.int32))
-        while not _play(machines, profile, tasks, firsts, firsts.copy(), real, ends[-1]) and horizon < HORIZON:
+        ends = np.zeros(real.shape, np.int32)
+        while True:
+            plays = _Plays(machines, profile, tasks, real, ends, np.zeros(1, np.int64), np.ones(1, bool))
+            _play(walk, plays)
+            if plays.fits[0] or horizon >= HORIZON:
+                break
             horizon = min(2 * horizon, HORIZON)
             profile = duty.profile_of(problem, horizon, begun)
         # A recorded end need not lie within a shift.
-        np.copyto(ends[-1], planned, "unsafe", (real == stated) & (has_begun > 0))
-    return np.concatenate(ends)
+        np.copyto(ends, planned_ends, "unsafe", (real == stated) & has_begun)
+        all_ends.append(ends)
+    return np.concatenate(all_ends)
 
 
 def _from(parts: list[tuple[int, int]], minute: int) -> list[tuple[int, int]]:
@@ -100,8 +116,8 @@ def _shares_of_stated_runs(plan: Plan, runs: int, seed: int) -> Iterator[np.ndar
         yield run_minutes(minutes * factors[:, wholes]) / run_minutes(minutes)
 
 
-def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, np.ndarray]:
-    """By planned time; and the place among them of each machine's first."""
+def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, Walk]:
+    """Return the tasks that are still to come, in the order of their planned starts, and the walk through them."""
     problem = plan.problem
     now = plan.problem.commitments.now
     index = {name: at for at, name in enumerate(problem.machine_named)}
@@ -121,109 +137,64 @@ def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, np.ndarray]:
         if block.maintenance.start >= now and block.machine in index:
             rows[block, "maintenance"] = row(block, block.maintenance, _NONE)
     places = {key: place for place, key in enumerate(sorted(rows, key=lambda key: rows[key][0]))}
-    tasks = np.array([(*rows[key], _NONE, _NONE, _NONE, _NONE, False, 0, 0, 0) for key in places], TASK)
+    tasks = np.array([(*rows[key], NO_TASK, 0, 0, 0) for key in places], TASK)
+    links = []
     for block, giver in plan.tool_came_from.items():
         taking = places.get((block, "setup"))
         giving = places.get((giver, "maintenance"))
         if taking is not None and giving is not None and giver.maintenance.end <= block.setup.start:
-            tasks["tool_from"][taking] = giving
-            tasks["tool_to"][giving] = taking
+            links.append((giving, taking))
     firsts: dict[int, int] = {}
     for place, machine in reversed(list(enumerate(tasks["machine"].tolist()))):
-        tasks["next"][place] = firsts.get(machine, _NONE)
+        tasks["next"][place] = firsts.get(machine, NO_TASK)
         firsts[machine] = place
-    return tasks, np.array(sorted(firsts.values()), np.int64)
+    return tasks, walker.new_walk([(first, -NEVER) for first in firsts.values()], len(tasks), links)
 
 
 @kernel
-def _play(
-    machine_arrays: Machines,
-    profile_arrays: BitProfile,
-    tasks: np.ndarray,
-    firsts: np.ndarray,
-    queue: np.ndarray,
-    runs: np.ndarray,
-    ends: np.ndarray,
-) -> bool:
-    """Returns whether all plays stayed within the profile's horizon. What did not ends there.
-
-    The queue is a heap of each machine's next task, by the time before which it cannot start and then by its place.
-    """
-    machines = by_pointer(machine_arrays)
-    profile = by_pointer(profile_arrays)
-    count = len(tasks)
-    fits = True
-    horizon = len(profile.free)
-    for number in range(len(runs)):
-        for position in range(len(firsts)):
-            queue[position] = tasks[firsts[position]].planned * count + firsts[position]
-        while queue[0] != _DONE:
-            place = queue[0] % count
-            task = tasks[place]
-            soonest = queue[0] // count
-            if task.tool_from != _NONE and not tasks[task.tool_from].is_timed:
-                task.ready = soonest
-                _replace_first(queue, _DONE)
-                continue
-            if task.tool_from != _NONE and soonest < tasks[task.tool_from].end:
-                _replace_first(queue, tasks[task.tool_from].end * count + place)
-                continue
-            run = runs[number, task.block] if task.block != _NONE else 0
-            if task.has_begun:
-                start = end = task.planned
-                free = run_end(machines, profile, task.machine, start, run)
-                team = 0
-            else:
-                start, end, free, team = as_planned(
-                    machines, profile, task.machine, soonest, task.length, run, task.wish, task.planned
-                )
-            if free >= NEVER or end > horizon:
-                start = soonest
-                end = soonest
-                free = max(soonest, horizon)
-                fits = False
-            if start > soonest:
-                _replace_first(queue, start * count + place)
-                continue
-            task.start = start
-            task.end = end
-            task.team = team
-            book(profile, team, start, end, 1)
-            if task.block != _NONE:
-                ends[number, task.block] = free
-            after = task.next
-            _replace_first(queue, _DONE if after == _NONE else max(free, tasks[after].planned) * count + after)
-            task.is_timed = True
-            if task.tool_to != _NONE and tasks[task.tool_to].ready != _NONE:
-                _put_back(queue, max(end, tasks[task.tool_to].ready) * count + task.tool_to)
-        for task in tasks:
-            task.is_timed = False
-            task.ready = _NONE
-            book(profile, task.team, task.start, task.end, -1)
-    return fits
+def _play(walk: Walk, arrays: _Plays) -> None:
+    """Walk through the plan once for each play, and leave the profile as it was."""
+    plays = by_pointer(arrays)
+    for number in range(len(plays.runs)):
+        plays.number[0] = number
+        _run_walk(by_pointer(walk), plays)
+        for task in plays.tasks:
+            book(plays.profile, task.team, task.start, task.end, -1)
 
 
 @inlined
-def _put_back(heap: np.ndarray, key: int) -> None:
-    """Give a key the place of a machine that has left the heap."""
-    place = len(heap) - 1
-    while heap[place] != _DONE:
-        place -= 1
-    while place and key < heap[(place - 1) // 2]:
-        heap[place] = heap[(place - 1) // 2]
-        place = (place - 1) // 2
-    heap[place] = key
+def _soonest(plays: _Plays, place: int, ready: int) -> float:
+    return float(max(ready, plays.tasks[place].planned))
 
 
 @inlined
-def _replace_first(heap: np.ndarray, key: int) -> None:
-    place = 0
-    child = 1
-    while child < len(heap):
-        child += child + 1 < len(heap) and heap[child + 1] < heap[child]
-        if key <= heap[child]:
-            break
-        heap[place] = heap[child]
-        place = child
-        child = 2 * child + 1
-    heap[place] = key
+def _serve(plays: _Plays, place: int, ready: int) -> tuple[int, int]:
+    """Book a task if it can start at once, or else put it off until it can."""
+    task = plays.tasks[place]
+    soonest = max(ready, task.planned)
+    run = plays.runs[plays.number[0], task.block] if task.block != _NONE else 0
+    if task.has_begun:
+        start = end = task.planned
+        free = run_end(plays.machines, plays.profile, task.machine, start, run)
+        team = 0
+    else:
+        start, end, free, team = as_planned(
+            plays.machines, plays.profile, task.machine, soonest, task.length, run, task.wish, task.planned
+        )
+    horizon = len(plays.profile.free)
+    if free >= NEVER or end > horizon:
+        start = end = soonest
+        free = max(soonest, horizon)
+        plays.fits[0] = False
+    if start > soonest:
+        return place, start
+    task.start = start
+    task.end = end
+    task.team = team
+    book(plays.profile, team, start, end, 1)
+    if task.block != _NONE:
+        plays.ends[plays.number[0], task.block] = free
+    return task.next, free
+
+
+_run_walk = compiled_copy(walker, [], turn=_soonest, serve=_serve)["run"]

@@ -1,0 +1,126 @@
+"""The search's threads, and the rounds in which they work. Between its moves, the first thread tightens the bound.
+
+In a round every thread works on a subproblem. Threads with the same one race, and all go on from the winner.
+Time is counted as *progress*: the share of the seconds or iterations that is spent, from 0 to 1.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from planner.model.calendar import WEEK
+from planner.solvers import drafts, duty
+from planner.solvers.bound.lower_bound import LowerBound
+from planner.solvers.compiler.bit_profile import BitProfile
+from planner.solvers.incumbent import Incumbent
+from planner.solvers.instance import Draft, Instance
+from planner.solvers.options import Options
+from planner.solvers.search.annealer import Subproblem
+from planner.solvers.search.clock import Clock
+from planner.solvers.search.partition import divide, subproblem_count
+from planner.solvers.search.temperature import temperature_schedule
+from planner.solvers.search.worker import Outcome, Worker
+
+Work = Callable[[Worker, Subproblem, float], Outcome]  # one thread's part of a round, up to a progress
+
+TIES_FROM = 0.96  # the progress from which only ties are broken
+LEAST_ROUNDS = 16  # over the whole budget
+BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
+_MOST_BOUND_SHARE_ALONE = 0.3  # of the time of a thread that has a subproblem to itself, which it must not neglect
+_REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of cores
+_MOVES_PER_SECOND = 300_000  # roughly, on one core; only used to divide the budget
+_MOVES_PER_BOUND_STEP = 1_500
+_SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
+
+
+def on_duty(instance: Instance, draft: Draft | None) -> BitProfile:
+    """Return the operators on duty, up to a horizon that leaves room for plans that end later than this draft."""
+    assert draft is not None
+    end = int(draft.blocks["run_end"].max())
+    due = int(np.clip(instance.plant.orders["due"].max(), 0, 4 * end))
+    return duty.on_duty(instance, min(max(2 * end, due) + WEEK // instance.tick, instance.longest_horizon))
+
+
+class Rounds:
+    """The threads of one search, with their budget. Each round offers its best draft to the incumbent."""
+
+    def __init__(self, incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
+        self.incumbent = incumbent
+        self.bounds = bounds
+        self.plant = incumbent.instance.plant
+        self.on_duty = on_duty(incumbent.instance, incumbent.draft)
+        self.floors = bounds.floors()  # by spec: the least that it can cost
+        self.bound_share = BOUND_SHARE
+        self.current: Draft | None = None  # where the last round ended, which need not be the best plan
+
+        orders = len(self.plant.orders)
+        threads = incumbent.monitor.cores
+        count = _REPEATABLE_WORKERS if options.iterations else threads
+        moves = options.iterations / count if options.iterations else None
+        self.deadline = incumbent.began + options.time_limit(orders) - _SECONDS_TO_FINISH_PER_ORDER * orders
+        self.moves_per_worker = moves or max(1.0, (self.deadline - time.perf_counter()) * _MOVES_PER_SECOND)
+
+        self._chance = np.random.default_rng(int(options.seed))
+        cooling = temperature_schedule(self.plant, self.best)
+        self.workers = [
+            Worker(self.plant, cooling, Clock(incumbent.monitor, self.deadline, moves), chance)
+            for chance in self._chance.spawn(count)
+        ]
+        self.subproblems = subproblem_count(self.plant, self.best, count)
+        self.pool = ThreadPoolExecutor(threads)
+
+    @property
+    def best(self) -> Draft:
+        assert self.incumbent.draft is not None
+        return self.incumbent.draft
+
+    @property
+    def progress(self) -> float:
+        return self.workers[0].clock.progress
+
+    def goes_on(self) -> bool:
+        """Report the progress, and return whether there is both time and need to look for a cheaper plan."""
+        self.incumbent.monitor.progress = self.progress
+        return not self.incumbent.optimal and self.progress < TIES_FROM
+
+    def ends(self, begin: float, end: float, most_moves: int) -> list[float]:
+        """Return the progress at which each round between two points ends, for rounds of at most so many moves."""
+        count = math.ceil((end - begin) * np.clip(self.moves_per_worker / most_moves, LEAST_ROUNDS, 10_000))
+        return list(np.linspace(begin, end, count + 1)[1:])
+
+    def run(self, work: Work, ends: list[float], start: Draft | None = None) -> None:
+        """Play a round up to each of the `ends`. The first begins with the draft `start`, or else the best one."""
+        self.current = start
+        for until in ends:
+            if not self.goes_on():
+                break
+            if self.progress < until:
+                self.play(work, until, self.current or self.best)
+
+    def play(self, work: Work, until: float, start: Draft) -> None:
+        """Divide a draft among the threads, let them work up to a progress, and put their winners together."""
+        subproblems = divide(self.plant, start, self.on_duty, self.subproblems, self._chance)
+
+        def turn(index: int) -> Outcome:
+            if index == 0 and until < 1:
+                self._tighten_bound(until)
+            return work(self.workers[index], subproblems[index % len(subproblems)], until)
+
+        outcomes = list(self.pool.map(turn, range(len(self.workers))))
+        races = [outcomes[index :: len(subproblems)] for index in range(len(subproblems))]
+        self.incumbent.offer(drafts.joined([min(race, key=lambda outcome: outcome.best_cost).best for race in races]))
+        self.incumbent.prove(self.bounds.bound)
+        self.floors = self.bounds.floors()
+        self.current = drafts.joined([min(race, key=lambda outcome: outcome.current_cost).current for race in races])
+
+    def _tighten_bound(self, until: float) -> None:
+        clock = self.workers[0].clock
+        most_share = 1.0 if self.subproblems == 1 else _MOST_BOUND_SHARE_ALONE
+        share = min(most_share, self.bound_share * len(self.workers))
+        stop = clock.progress + share * (until - clock.progress)
+        while not self.bounds.finished and clock.progress < stop and self.bounds.bound < self.incumbent.cost:
+            self.bounds.step()
+            clock.spend(_MOVES_PER_BOUND_STEP)
