@@ -8,8 +8,8 @@ import numpy as np
 
 import planner
 from benchmarks.common import family, isolated, table
-from planner.solvers import duty
-from planner.solvers.instance import Instance
+from planner.solvers.arrays import duty
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.temperature import temperature_schedule
 

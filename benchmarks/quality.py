@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import planner
 from benchmarks.common import Case, family, isolated, table
-from planner.solvers import duty
+from planner.solvers.arrays import duty
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.exact import program
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 

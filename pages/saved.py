@@ -107,7 +107,8 @@ def facts_of(entry: Entry) -> str:
 
 
 st.subheader(_("Saved work"), anchor=False)
-st.text(_("Work is saved as it happens, in {file}", file=database.path()))
+if not workspace.saving.faults:
+    st.text(_("Work is saved as it happens, in {file}", file=database.path()))
 with widgets.row():
     label = _("The name of the work on screen")
     widgets.bound(st.text_input, label, "work-name", workspace.work.name, rename, max_chars=LONGEST_NAME, width=360)
@@ -118,7 +119,8 @@ try:
     entries = works.entries()
 except StoreError as error:
     entries = []
-    refusals.fault_list(error.faults)
+    if not workspace.saving.faults:  # which are shown above
+        refusals.fault_list(error.faults)
 if (workspace.saving.faults or not entries) and is_damaged():
     st.warning(_("Restore a backup below. If you have none, set the damaged file aside, and saving begins afresh."))
     st.button(_("Set the damaged file aside"), on_click=begin_afresh)

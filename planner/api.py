@@ -21,7 +21,7 @@ from planner.reading.reader import read as read
 from planner.replanning import todays_problem
 from planner.reports import plan_json, plan_tables
 from planner.reports.excel import comparison_export, export
-from planner.solvers import windows_runtime
+from planner.solvers.compiler import windows_runtime
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.risk import chances

@@ -60,8 +60,8 @@ st.text(bool(session_id()))
 def test_a_fragment_that_fails_shows_its_error_once_and_lets_the_run_finish():
     script = """
 import streamlit as st
-from planner.dashboard.tab.early_end import whole_run
-with whole_run():
+from planner.dashboard.tab.early_end import finished_run
+with finished_run():
     st.fragment(lambda: 1 / 0)()
 st.text("finished")
 """

@@ -12,10 +12,12 @@ from planner.model.objective import meets
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.rules import verifier
-from planner.solvers import drafts, methods, warm_start
-from planner.solvers.instance import Draft, Instance
+from planner.solvers import methods
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Draft, Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
+from planner.solvers.repair import warm_start
 from planner.solvers.risk.chances import expected
 
 Key = TypeVar("Key")

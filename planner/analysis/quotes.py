@@ -9,11 +9,12 @@ from planner.model.orders import Moment, Order
 from planner.model.plan import Plan
 from planner.model.promises import Promise
 from planner.rules import feasibility, verifier
-from planner.solvers import methods, rush_insertion
+from planner.solvers import methods
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.incumbent import settled_schedule
-from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.risk.chances import risk_of
+from planner.solvers.search import rush_insertion
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from planner.cli import console
 from planner.cli.arguments import parser_of_commands, translate_argparse
 from planner.language.messages import LANGUAGE_VARIABLE, _, known_language, speaking
 from planner.model.faults import InputError
-from planner.solvers import windows_runtime
+from planner.solvers.compiler import windows_runtime
 from planner.store import database
 
 BAD_INPUT = 2

@@ -55,7 +55,7 @@ def read(path: Path) -> bytes:
 def write(contents: Mapping[Path, bytes], mode: int | None = None) -> None:
     """Write all of the files, or leave all as they were."""
     try:
-        files.write_whole(contents, mode)
+        files.write_atomically(contents, mode)
     except OSError as error:
         message = _("The file cannot be written: {reason}.", reason=error.strerror)
         remedy = _("Close it in Excel, check the folder's permissions, or choose another name.")

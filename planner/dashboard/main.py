@@ -4,14 +4,14 @@ import streamlit as st
 
 from planner.dashboard.server.paths import MAIN_SCRIPT
 from planner.dashboard.tab import access, language, session
-from planner.dashboard.tab.early_end import end_page, whole_run
+from planner.dashboard.tab.early_end import end_page, finished_run
 from planner.dashboard.tab.navigation import current_page, go_to, place_on
 from planner.dashboard.views import sidebar, status, viewer_frame
 from planner.store.permissions import Role
 
 icon = MAIN_SCRIPT.with_name("icon.svg").read_text(encoding="utf-8")  # Streamlit opens no path on a network share
 st.set_page_config("Batch Planner", icon, layout="wide", initial_sidebar_state=270)
-with whole_run():
+with finished_run():
     visitor = access.visitor()
     session.admit(visitor)
     language.begin()

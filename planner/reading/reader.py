@@ -85,13 +85,28 @@ def read(
     keep: Sequence[str] = (),
     leave_out: Sequence[str] = (),
 ) -> Problem:
-    """Read a spreadsheet or CSV file. Sheets that it lacks come from the `plant` workbook.
+    """Read an order book and its plant, and return the problem. What was left out is in its `warnings`.
 
-    Raises InputError with every fault found. What was assumed or left out is in the problem's `warnings`.
-    The keywords settle what a file leaves open, such as `columns={"due": "Ship by"}` or `date_order="dmy"`.
-    A `mapping` is a file of such answers, saved from Data → Import. `answers` settle the questions about whole columns,
-    such as `{"no-due": "never-late"}`. `rates` are pieces an hour, by item or for "*". `start` replaces the plant's.
-    `utc_offset` is the plant's time zone in hours. `keep` and `leave_out` name statuses that are planned, or are not.
+    Raises InputError with every fault and question. The keywords settle what a file leaves open; by default the file
+    alone decides.
+
+    Args:
+        source: A spreadsheet or CSV file with the orders, as a path or an open binary file.
+        plant: A workbook with the sheets that `source` lacks.
+        sheet: The name of the sheet with the orders.
+        header_row: The number of the row with their titles, from 1.
+        columns: The title of the column that holds each field, such as `{"due": "Ship by"}`.
+        units: The unit of each field, such as `{"hours": "min"}`.
+        date_order: "dmy", "mdy" or "ymd".
+        decimal: The decimal sign, "." or ",".
+        encoding: That of a text file, such as "cp932".
+        mapping: A file of such answers, saved from Data → Import.
+        answers: The answer to each question by its topic, such as `{"no-due": "never-late"}`.
+        rates: Pieces an hour, by item, or under "*" for all others.
+        start: The time at which planning starts, in place of the plant's.
+        utc_offset: The plant's time zone, in hours from UTC.
+        keep: Statuses and orders that are planned although they look closed.
+        leave_out: Further statuses whose orders are not planned.
     """
     hints = Hints(sheet, header_row, columns or {}, units or {}, date_order, decimal, encoding)
     hints = dataclasses.replace(hints, answers=answers or {}, rates=rates or {}, start=start)

@@ -11,7 +11,7 @@ OWNER_ONLY = 0o600
 _USUAL_MODE = 0o666  # less the user's umask
 
 
-def write_whole(contents: Mapping[Path, bytes], mode: int | None = None) -> None:
+def write_atomically(contents: Mapping[Path, bytes], mode: int | None = None) -> None:
     """Write each file beside its place, and move them there once all are on the disk.
 
     A file that is replaced keeps its permissions, unless a `mode` is given. An OSError names the file that failed.

@@ -10,17 +10,17 @@ from planner.model.heuristic_trace import HeuristicTrace
 from planner.model.objective import meets
 from planner.model.plan import Milestone, Plan
 from planner.rules import verifier
-from planner.solvers import drafts
-from planner.solvers.instance import Draft, Instance
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Draft, Instance
 from planner.solvers.monitor import Monitor
-from planner.solvers.paper.repair import left_shift
+from planner.solvers.repair.operator_repair import left_shift
 from planner.timing import fair_shares
 
 
 def settled_schedule(instance: Instance, draft: Draft, earlier: tuple[Block, ...]) -> tuple[Block, ...]:
     """With no task waiting idly, and named operators' work shared evenly. That may leave gaps to move into."""
     schedule = instance.schedule(left_shift(instance, draft), earlier)
-    whole = instance.remaining.whole
+    whole = instance.remaining.full_problem
     if not whole.available:
         return schedule
     blocks = [block for block in schedule if block.orders[0] not in whole.commitments.fixed_orders]
@@ -80,7 +80,9 @@ class Incumbent:
     @property
     def _whole_bound(self) -> float | None:
         # The exact method's bound counts the cost of moved orders, which is no part of the objective.
-        if self.bound is None or (self._method == "exact" and self.instance.remaining.whole.commitments.stability):
+        if self.bound is None or (
+            self._method == "exact" and self.instance.remaining.full_problem.commitments.stability
+        ):
             return None
         return self.bound + self._settled_cost
 
@@ -94,7 +96,7 @@ class Incumbent:
         """Every plan that leaves the solvers passes through here, and is verified."""
         schedule = settled_schedule(self.instance, draft, self.earlier)
         facts = (self._method, self._whole_bound, self.unavoidable_hours, self.seconds, self.heuristic_trace)
-        plan = Plan(self.instance.remaining.whole, schedule, *facts)
+        plan = Plan(self.instance.remaining.full_problem, schedule, *facts)
         if plan.broken_promises:  # the bound counts their cost, which is no part of the objective
             plan = dataclasses.replace(plan, lower_bound=None, unavoidable_hours=0.0)
         verifier.verify(plan)

@@ -13,14 +13,16 @@ from planner.model.plan import Plan
 from planner.model.plant import Machine, Spec
 from planner.model.problem import Problem
 from planner.rules import feasibility
-from planner.solvers import drafts, warm_start
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Draft, Instance, untimed_draft
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler import cache as kernel_cache
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Draft, Instance, untimed_draft
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import MOST_EXACT_ORDERS, Options
-from planner.solvers.paper import batching, heuristic, repair
+from planner.solvers.paper import batching, heuristic
+from planner.solvers.repair import warm_start
+from planner.solvers.repair.operator_repair import repair
 from planner.solvers.risk import chances, hedging
 from planner.solvers.search import driver, rounds
 from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
@@ -63,7 +65,7 @@ def solve(
         program.improve(incumbent, bounds, options)
     elif options.method == "search":
         incumbent.began += compile_kernels(
-            monitor, "search", *["routes"] * incumbent.instance.plant.shares_machines, *["risk"] * is_hedged
+            monitor, "search", *["paths"] * incumbent.instance.plant.shares_machines, *["risk"] * is_hedged
         )
         _search(incumbent, bounds, options.part(*monitor.stage, orders) if is_hedged else options)
     if initial and first:
@@ -81,14 +83,14 @@ def solve(
 
 
 def _keep_earlier_blocks(incumbent: Incumbent) -> None:
-    if incumbent.instance.remaining.whole.commitments.stability and incumbent.earlier and incumbent.draft:
+    if incumbent.instance.remaining.full_problem.commitments.stability and incumbent.earlier and incumbent.draft:
         incumbent.offer(warm_start.with_earlier_blocks(incumbent.instance, incumbent.draft, incumbent.earlier))
 
 
 def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
     """A small plant's search is soon done, and leaves most of its time for the exact method to prove the plan."""
     orders = len(incumbent.instance.operations)
-    commitments = incumbent.instance.remaining.whole.commitments
+    commitments = incumbent.instance.remaining.full_problem.commitments
     seconds = options.time_limit(orders)
     # That method's bound would count the cost of moved orders, and its threads are not repeatable.
     if orders > _SMALL_PLANT or seconds < _LEAST_TO_PROVE or options.iterations or commitments.stability:
@@ -107,7 +109,7 @@ def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
 def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> list[Draft]:
     """Offers the best of them, and returns those that come from the `initial` plan."""
     instance = incumbent.instance
-    whole = incumbent.instance.remaining.whole
+    whole = incumbent.instance.remaining.full_problem
     refusal = None
     try:
         candidates = [_heuristic_plan(incumbent)]
@@ -140,7 +142,7 @@ def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = Tru
 def _heuristic_plan(incumbent: Incumbent) -> Draft:
     instance = incumbent.instance
     draft, trace = heuristic.solve(instance, incumbent.monitor)
-    if instance.remaining.whole.commitments:
+    if instance.remaining.full_problem.commitments:
         draft = warm_start.with_pins(instance, draft)
         trace = heuristic.restated(trace, instance, draft)
     incumbent.heuristic_trace = trace
@@ -162,13 +164,13 @@ def compile_kernels(monitor: Monitor, *stages: str) -> float:
 def _solve_toy(stage: str) -> None:
     orders = tuple(Order.of_spec(name, "spec", Decimal(1), 1, 0) for name in "abc")
     toy = Problem(orders, (Spec("spec", Decimal(1)),), (Machine("machine", ("spec",)),), datetime(2027, 1, 1))
-    toy = toy.replace(default_changeover_hours=0) if stage == "routes" else toy
+    toy = toy.replace(default_changeover_hours=0) if stage == "paths" else toy
     toy = toy.replace(specs=(Spec("spec", Decimal(1), tool="tool"),)) if stage == "tools" else toy
     incumbent = Incumbent(Instance(toy), "search", Monitor(), 0.0)
     if stage == "batching":
         batching.batch(incumbent.instance.plant, spec=0, machines=1, width=1)
         return
-    incumbent.offer(repair.repair(incumbent.instance, untimed_draft([(0, [[0], [1], [2]])])))
+    incumbent.offer(repair(incumbent.instance, untimed_draft([(0, [[0], [1], [2]])])))
     if stage == "risk":
         chances.played(incumbent.result(), 1)
     elif stage not in ("repair", "tools"):

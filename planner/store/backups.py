@@ -78,10 +78,13 @@ def entries(backup: bytes, name: str) -> list[Entry]:
 
 
 def restore_work(backup: bytes, name: str, work: str, user: str = "") -> str:
-    """Add one of a backup's works to the saved ones, with its scenarios and releases. Returns its new id."""
+    """Add one of a backup's works to the saved ones, with its scenarios and releases. Return its new id.
+
+    A damaged database is set aside first.
+    """
     with _up_to_date(backup, name) as source:
         if is_damaged():
-            raise DamagedError(database.path())
+            set_aside()
         with database.transaction() as connection:
             return work_rows.copy(source, work, connection, user)
 

@@ -14,7 +14,7 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.replanning import todays_problem
 from planner.rules import feasibility
-from planner.work.changes import suited_plant, waiting_for_replan, with_plan, with_plant
+from planner.work.changes import adopt, suited_plant, waiting_for_replan, with_plan, with_plant
 from planner.work.work import Release, Work, facts_of
 
 _SECOND_TRY = timedelta(hours=2)  # a replanning this soon after the last one takes its place
@@ -82,6 +82,17 @@ def in_step(work: Work, before: Work) -> Work:
     work = work.replace(awaits_replan=work.awaits_replan or present.awaits_replan)
     work = work.with_floor(state=present.floor.state, followed=present.floor.followed)
     return with_plan(work, work.plan) if work.plan is not None and work.plan is not present.plan else work
+
+
+def edited(work: Work, plan: Plan) -> Work:
+    """Go on with a plan that was edited by hand. Raise InputError if the floor has moved on from what was edited."""
+    present = caught_up(work)
+    if present.awaits_replan:
+        raise waiting_for_replan()
+    changed = adopt(work, plan)
+    if present is not work and not in_step(changed, work).is_planned:
+        raise refusal(_("That would change work which has begun meanwhile."), _("Look at the plan again."))
+    return changed
 
 
 def _begun(plan: Plan, since: datetime, until: datetime) -> set[tuple[object, ...]]:

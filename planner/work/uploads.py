@@ -20,6 +20,9 @@ from planner.work.work import Book, Mend, Upload, Work, facts_of, is_long_over, 
 _FACT_KINDS = (Downtime, Absence, Progress)  # as in FACT_TABLES
 
 
+_EARLIER_NOTES_KEPT = 1_000  # so that a workbook's notes are still known after some days of order files
+
+
 def offer(work: Work, files: Mapping[str, bytes], for_today: bool = False) -> Work:
     """Let files wait in the work. Nothing else changes until they are taken."""
     return work.replace(upload=Upload(files, for_today))
@@ -67,7 +70,8 @@ def mend(importer: Importer, texts: Mapping[Fault, str], removed: Collection[Fau
 
 def agree(work: Work) -> Work:
     """Note that the planner has seen how the upload was read, and all that is noted about the plan."""
-    seen = frozenset(note.gist for note in work.problem.warnings)
+    gists = dict.fromkeys([*(note.gist for note in work.problem.warnings), *work.seen_notes])
+    seen = tuple(gists)[: len(work.problem.warnings) + _EARLIER_NOTES_KEPT]
     upload = replace(work.upload, is_news=False) if work.upload else None
     return work.replace(upload=upload, seen_notes=seen)
 

@@ -121,7 +121,7 @@ class Work:
     upload: Upload | None = None
     last_file: Problem | None = None  # the plant and the facts as files last gave them, to tell what a file changes
     mappings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # corrections, by their files' headers
-    seen_notes: frozenset[str] = frozenset()  # the gists of the notes that the planner has read
+    seen_notes: tuple[str, ...] = ()  # the gists of the notes that the planner has read, the latest first
     sample: str | None = None
     is_study: bool = False  # its orders were long overdue when it began, so the clock says nothing about it
 
@@ -192,7 +192,8 @@ class Work:
     @property
     def new_notes(self) -> list[Fault]:
         """Return the warnings that the planner has not read yet."""
-        return [note for note in self.problem.warnings if note.gist not in self.seen_notes]
+        seen = set(self.seen_notes)
+        return [note for note in self.problem.warnings if note.gist not in seen]
 
     @property
     def progress(self) -> list[Progress]:

@@ -11,10 +11,10 @@ from planner.model.changeovers import Changeover
 from planner.model.plant import Machine, Operator, Shift, Spec
 from planner.replanning import edits
 from planner.rules import feasibility
-from planner.solvers import remaining_problem
+from planner.solvers.arrays import remaining_problem
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.exact import program
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 
 from plants import EVERY_DAY, job, order, problem_of, shop_of

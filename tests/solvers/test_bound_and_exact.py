@@ -9,10 +9,10 @@ import pytest
 import planner
 from planner.dashboard.server.paths import SITE
 from planner.model.plant import Shift, Spec
-from planner.solvers.bound import lagrangian, lower_bound, quick, route_tables, shared_machines
+from planner.solvers.arrays.duty import on_duty
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.bound import lagrangian, lower_bound, path_tables, quick, shared_machines
 from planner.solvers.bound.lower_bound import LowerBound
-from planner.solvers.duty import on_duty
-from planner.solvers.instance import Instance
 
 from plants import BATCH_SEEDS, EVERY_DAY, order, problem_of, random_problem, seeds
 
@@ -38,7 +38,7 @@ def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
     paper = planner.solve(problem, method="paper")
     assert exact.proved_gap == 0
     monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [200_000, 500][seed % 2])  # coarse cells must be safe too
-    monkeypatch.setattr(route_tables, "_MOST_ENTRIES", [200_000, 500][seed % 2])
+    monkeypatch.setattr(path_tables, "_MOST_ENTRIES", [200_000, 500][seed % 2])
     values = [*strong_bound(problem, steps=40), exact.objective, search.objective, paper.objective]
     assert all(low <= high + 1e-6 for low, high in itertools.pairwise(values))
     assert search.lower_bound <= exact.objective + 1e-6
@@ -147,7 +147,7 @@ def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed, monkeypatch):
     problem = random_problem(seed, orders=10, grid=0.5)
     problem = problem if problem.staff else problem.replace(operators=1)
     monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [5_000, 500][seed % 2])
-    monkeypatch.setattr(route_tables, "_MOST_ENTRIES", [50_000, 500][seed % 2])
+    monkeypatch.setattr(path_tables, "_MOST_ENTRIES", [50_000, 500][seed % 2])
     monkeypatch.setattr(shared_machines, "_SCARCE", -1)
     monkeypatch.setattr(lower_bound, "_LEAST_GAIN", -1)
     monkeypatch.setattr(lower_bound, "_ROUNDS", lower_bound._ROUNDS[:2])
@@ -158,7 +158,7 @@ def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed, monkeypatch):
 def test_no_split_by_an_orders_end_lifts_the_bound_above_a_plan(seed, monkeypatch):
     problem = random_problem(seed, orders=9, grid=0.5)
     monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [5_000, 1_000][seed % 2])
-    monkeypatch.setattr(route_tables, "_MOST_ENTRIES", 500)
+    monkeypatch.setattr(path_tables, "_MOST_ENTRIES", 500)
     monkeypatch.setattr(lower_bound, "_ROUNDS", lower_bound._ROUNDS[:2])
     assert strong_bound(problem, steps=2_000)[1] <= planner.solve(problem, iterations=20_000).objective + 1e-6
 

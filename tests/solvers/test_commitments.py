@@ -6,8 +6,8 @@ import pytest
 import planner
 from planner.model.commitments import Commitments
 from planner.rules import verifier
-from planner.solvers import drafts
-from planner.solvers.instance import Instance
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Instance
 
 from plants import committed_problem, order, problem_of, random_problem, seeds
 

@@ -9,7 +9,7 @@ import planner
 from planner.model.facts import Downtime
 from planner.model.plant import Shift
 from planner.rules import verifier
-from planner.solvers.instance import Instance
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.paper import assignment, batching, heuristic
 
 from plants import MONDAY, order, problem_of, random_problem, seeds

@@ -13,9 +13,10 @@ from planner.model.facts import Downtime, Progress
 from planner.model.plan import Plan
 from planner.model.plant import Machine, Shift, Spec
 from planner.rules import verifier
-from planner.solvers import drafts, methods
+from planner.solvers import methods
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.risk import chances, hedging

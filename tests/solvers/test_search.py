@@ -9,12 +9,13 @@ import planner
 from planner.dashboard.server.paths import SITE
 from planner.model.plant import Shift
 from planner.rules import verifier
-from planner.solvers import drafts, duty, methods, monitor
+from planner.solvers import methods, monitor
+from planner.solvers.arrays import drafts, duty
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.bound import shared_machines
-from planner.solvers.instance import Instance
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
-from planner.solvers.paper.repair import left_shift
+from planner.solvers.repair.operator_repair import left_shift
 from planner.solvers.search import driver, machine_trials, partition
 from planner.solvers.search.annealer import Annealer
 from planner.solvers.search.kernel import state

@@ -7,8 +7,8 @@ import pytest
 import planner
 from planner.model.plan import Plan
 from planner.rules import verifier
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Instance
 from planner.solvers.search import rounds, tight_packing
 from planner.solvers.search.clock import Clock
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from planner.cli import main
-from planner.solvers import windows_runtime
+from planner.solvers.compiler import windows_runtime
 
 
 def library(file, minor):

@@ -61,3 +61,5 @@ def test_damaged_work_is_neither_opened_nor_backed_up_nor_restored_and_can_be_re
         with pytest.raises(StoreError, match="work is damaged"):
             action()
     assert (backups.restore(backup, "backup").read_bytes(), works.load(place.work)[1]) == (damaged, place)
+    database.path().write_bytes(damaged)
+    assert [backups.restore_work(backup, "backup", place.work)] == [entry.work for entry in works.entries()]

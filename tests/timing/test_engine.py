@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from planner.model import calendar
+from planner.solvers.arrays.duty import on_duty
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.compiler import bit_profile
 from planner.solvers.compiler.decorators import kernel
-from planner.solvers.duty import on_duty
-from planner.solvers.instance import Instance
 from planner.timing import engine
 from planner.timing.operator_profile import OperatorProfile
 

@@ -140,7 +140,7 @@ class Planner(RuleBasedStateMachine):
     @has_plan
     @rule(chance=chances)
     def edit_by_hand(self, chance):
-        self.act(lambda work: changes.adopt(work, random_edit(work.plan, chance)), "pins")
+        self.act(lambda work: mornings.edited(work, random_edit(work.plan, chance)), "pins")
 
     @has_plan
     @rule(chance=chances)

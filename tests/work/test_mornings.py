@@ -260,6 +260,21 @@ def test_a_change_on_a_later_day_leaves_what_the_floor_has_begun(work, set_clock
     assert times(changed) == times(work)
 
 
+def test_no_edit_is_taken_while_the_floor_has_moved_on_from_the_plan(released, set_clock):
+    draft = mornings.edited(released, edits.move_block(released.plan, "b", "M1", 60 * 60))
+    set_clock(at(30))
+    for work in (draft, mornings.caught_up(draft)):
+        with pytest.raises(planner.InputError, match="Replan first"):
+            mornings.edited(work, edits.move_block(work.plan, "a", "M1", 90 * 60))
+
+
+def test_a_page_that_stood_open_moves_only_what_has_not_begun(released, set_clock):
+    set_clock(at(13))
+    with pytest.raises(planner.InputError, match="begun meanwhile"):
+        mornings.edited(released, edits.move_block(released.plan, "b", "M1", 90 * 60))
+    assert times(mornings.edited(released, edits.move_block(released.plan, "d", "M1", 90 * 60)))["d"][0] == 90
+
+
 def test_a_plan_of_today_that_nobody_has_been_given_is_still_free(work, set_clock):
     set_clock(at(9))
     assert mornings.caught_up(work) is work

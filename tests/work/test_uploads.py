@@ -236,3 +236,5 @@ def test_a_note_is_new_until_it_is_seen_wherever_its_row_then_is():
     assert [note.cell for note in work.new_notes] == ["A3"]
     work = uploaded(uploads.agree(work), csv(("a", "A", 1, 1, 9), ("b", "A", 1, 1, 9), total))
     assert (len(work.problem.warnings), work.new_notes) == (1, [])
+    work = uploads.agree(uploaded(work, csv(("a", "A", 1, 1, 9))))
+    assert uploaded(work, csv(("a", "A", 1, 1, 9), total)).new_notes == []

@@ -16,12 +16,14 @@ from planner.model import limits
 from planner.model.blocks import Block
 from planner.model.plan import Plan
 from planner.replanning import edits, pins
+from planner.work import mornings
 
 
 @refusals.attempted
 def apply(edit: Callable[[], Plan]) -> None:
     """Make an edit and adopt its plan, as a button's callback."""
-    session.workspace().adopt(edit(), "edit")
+    workspace = session.workspace()
+    workspace.do("edit", mornings.edited(workspace.work, edit()))
 
 
 def block_title(plan: Plan, block: Block) -> str:

@@ -68,6 +68,8 @@ class TableEdits:
         """Return the work with its changeovers replaced by cells copied from Excel, which include their names."""
         lines = csv.reader(io.StringIO(text), "excel-tab")
         rows = [[cell.strip() or None for cell in line] for line in lines if any(line)]
+        if not rows:
+            return work
         width = max(map(len, rows))
         top, *rows = (row + [None] * (width - len(row)) for row in rows)
         header: list[str] = []

@@ -28,7 +28,7 @@ def end_page() -> NoReturn:
 
 
 @contextmanager
-def whole_run() -> Iterator[None]:
+def finished_run() -> Iterator[None]:
     """Let a run of the script reach its last line, even if the page ends early or fails. Show any failure."""
     try:
         yield

@@ -8,7 +8,8 @@ from functools import cached_property
 from itertools import islice
 
 from planner.model import clock
-from planner.reading.cells import dates, numbers, zones
+from planner.reading import numbers
+from planner.reading.cells import dates, zones
 from planner.reading.hints import DATE_ORDERS, DECIMALS, Hints
 from planner.reading.sheet import Cell, Sheet
 from planner.reading.text import plain

@@ -11,8 +11,8 @@ from planner.model import limits
 from planner.model.faults import Answer, Fault
 from planner.model.limits import Range
 from planner.model.plant import DAY
-from planner.reading import clues, vocabulary
-from planner.reading.cells import dates, numbers, zones
+from planner.reading import clues, numbers, vocabulary
+from planner.reading.cells import dates, zones
 from planner.reading.cells.dialect import Dialect, is_japanese
 from planner.reading.formats.number_formats import moment_of
 from planner.reading.hints import DATE_ORDERS

@@ -11,7 +11,7 @@ from typing import Any
 
 from defusedxml.ElementTree import iterparse
 
-from planner.reading.cells import numbers
+from planner.reading import numbers
 from planner.reading.formats import rich_text
 from planner.reading.formats.number_formats import measured
 from planner.reading.layout import unit_named

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from planner.language.messages import _
-from planner.reading.cells import numbers
+from planner.reading import numbers
 from planner.reading.formats import delimited, rich_text
 from planner.reading.sheet import Cell, Measured, Sheet, require_depth
 

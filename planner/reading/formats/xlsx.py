@@ -260,6 +260,6 @@ def _refuse_early(xml: IO[bytes], sheet: Sheet) -> None:
     cells = 0
     with xml:
         while chunk := xml.read(64 * MAX_ROWS):
-            rows += len(_ROW_ENDING_IN_A_VALUE.findall(chunk))
+            rows += len(_ROW_ENDING_IN_A_VALUE.findall(chunk)) - chunk.count(b"<v></v></c></row>")
             cells += chunk.count(b"</v>") + chunk.count(b"</is>") - chunk.count(b"<v></v>")
-            sheet.require_size(rows - chunk.count(b"<v></v></c></row>"), cells)
+            sheet.require_size(rows, cells)

@@ -8,8 +8,8 @@ from planner.language.messages import _, number
 from planner.model import limits
 from planner.model.changeovers import Changeover
 from planner.model.plant import Spec
-from planner.reading import layout, vocabulary
-from planner.reading.cells import numbers, values
+from planner.reading import layout, numbers, vocabulary
+from planner.reading.cells import values
 from planner.reading.hints import Hints
 from planner.reading.sheet import Cell, Sheet
 from planner.reading.tables import finder
@@ -162,7 +162,9 @@ def _ways_back(table: Table, given: list[Changeover]) -> list[Changeover]:
     is_one_way = None not in names and not any((after, before) in pairs for before, after in pairs)
     half = count * (count - 1) / 2
     is_half = len(pairs) >= (_MOST_OF_A_HALF * half if is_matrix else max(half, 2))
-    if not (is_one_way and is_half and any(row.hours for row in pairs.values())):
+    # Our own list says by its titles that each row holds one way. Another's may mean "between".
+    is_doubtful = is_half or not (is_matrix or table.header.is_canonical)
+    if not (is_one_way and is_doubtful and any(row.hours for row in pairs.values())):
         return []
     before, after = next(iter(pairs))
     message = _(

@@ -367,7 +367,7 @@ def _from_matrix_of_specs(table: Table, names: Names, specs: Names) -> Rows:
     for position, machine in columns.items():
         marked = [row for row in table.rows if row.optional(position, _eligible, x_means_yes)]
         machine_specs = [specs.find(identifier(row.cells[spec_column])) or "" for row in marked]
-        able[machine] = [(table.top, machine_specs)]
+        able.setdefault(machine, []).append((table.top, machine_specs))
     return able
 
 

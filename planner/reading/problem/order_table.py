@@ -220,7 +220,7 @@ def check_sizes(problem: Problem, sized: list[tuple[Operation, Row]], spec_names
 
 def _report_size(problem: Problem, operation: Operation, row: Row, fault: Fault, spec_names: Names) -> None:
     """Report the fault of an operation's size at the cell that is to blame."""
-    lot_size = problem.spec_named[operation.spec or ""].lot_size
+    lot_size = problem.spec_named[operation.spec].lot_size if operation.spec else None
     size = problem.lot_size(operation) or operation.material
     if not problem.too_many_lots and size <= (problem.most_room(operation) or size):
         row.report("order", fault)

@@ -12,8 +12,8 @@ from planner.model.changeovers import Changeover
 from planner.model.faults import Fault
 from planner.model.plant import Spec
 from planner.model.problem import Problem
-from planner.reading import layout, vocabulary
-from planner.reading.cells import numbers, values
+from planner.reading import layout, numbers, vocabulary
+from planner.reading.cells import values
 from planner.reading.cells.dialect import Dialect, is_japanese
 from planner.reading.hints import IGNORE
 from planner.reading.layout import unit_named

@@ -4,8 +4,8 @@ import re
 
 from planner.language.messages import _
 from planner.model.faults import Answer, Fault
-from planner.reading import clues, layout, vocabulary
-from planner.reading.cells import numbers, values
+from planner.reading import clues, layout, numbers, vocabulary
+from planner.reading.cells import values
 from planner.reading.hints import IGNORE
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import key, quoted

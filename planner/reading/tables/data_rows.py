@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from planner.language.messages import _
-from planner.reading import layout, vocabulary
-from planner.reading.cells import numbers, values
+from planner.reading import layout, numbers, vocabulary
+from planner.reading.cells import values
 from planner.reading.sheet import Cell
 from planner.reading.tables.statuses import is_closed
 from planner.reading.tables.table import Reason, Row, Table

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
-from planner.reading.cells.numbers import HOURS_IN
 from planner.reading.hints import FIELDS, PER_PIECE, Hints
 from planner.reading.layout import Layout, Match
+from planner.reading.numbers import HOURS_IN
 from planner.reading.sheet import Cell, Sheet, letter
 from planner.reading.tables.titles import Standing, meaning
 from planner.reading.text import key, shown

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from planner.language.messages import _
 from planner.model.faults import Answer, Fault
-from planner.reading import layout
-from planner.reading.cells import numbers, values, zones
+from planner.reading import layout, numbers
+from planner.reading.cells import values, zones
 from planner.reading.cells.dialect import Dialect
 from planner.reading.hints import Hints
 from planner.reading.layout import Layout

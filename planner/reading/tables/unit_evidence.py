@@ -3,8 +3,8 @@
 import re
 
 from planner.language.messages import _, listing
-from planner.reading import clues, layout
-from planner.reading.cells import numbers, values
+from planner.reading import clues, layout, numbers
+from planner.reading.cells import values
 from planner.reading.sheet import address
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import key, plain, quoted, shown

@@ -37,7 +37,7 @@ _SummaryLine = tuple[str, object, str]  # label, value, remark
 def save(content: bytes, target: str | Path | BinaryIO) -> None:
     """Write a workbook to a stream, or to a file: all of it or nothing."""
     if isinstance(target, str | Path):
-        files.write_whole({Path(target): content})
+        files.write_atomically({Path(target): content})
     else:
         target.write(content)
 

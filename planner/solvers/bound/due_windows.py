@@ -1,14 +1,14 @@
 """The changeovers that due times and releases force.
 
-Half a route that never leaves a spec could make each of its orders twice, and would need no changeover. So each order
+Half a path that never leaves a spec could make each of its orders twice, and would need no changeover. So each order
 also pays a *reward* to any visit of its spec between its release and its due time. The reward fades with each cell by
 which the visit is too late, and the order's tardiness is charged that much less, which keeps the bound true.
 """
 
 import numpy as np
 
-from planner.solvers.bound.routes import Routes
-from planner.solvers.instance import Plant
+from planner.solvers.arrays.instance import Plant
+from planner.solvers.bound.machine_paths import Paths
 
 _MOST_REWARD = 2  # in the costs of a changeover
 
@@ -31,15 +31,15 @@ class DueWindows:
         leaving = -entering * (now < first_ends)  # before the order could end, so the reward is given back
         self._shares = np.array([entering.T, leaving.T])
 
-    def offer(self, routes: Routes, rewards: np.ndarray) -> None:
-        """Write the orders' rewards into the routes' tables, and reset the counts of visits and lateness."""
-        routes.rewards[:] = np.add.reduceat(self._shares * rewards[:, np.newaxis], self._firsts, axis=1)
-        routes.items["weight"] = (self._weights - self._fading * rewards)[routes.item_orders]
-        routes.visits[:] = 0
-        routes.items["late"] = 0
+    def offer(self, paths: Paths, rewards: np.ndarray) -> None:
+        """Write the orders' rewards into the paths' tables, and reset the counts of visits and lateness."""
+        paths.rewards[:] = np.add.reduceat(self._shares * rewards[:, np.newaxis], self._firsts, axis=1)
+        paths.items["weight"] = (self._weights - self._fading * rewards)[paths.item_orders]
+        paths.visits[:] = 0
+        paths.items["late"] = 0
 
-    def paid(self, routes: Routes) -> np.ndarray:
-        """Return, by order, how often its reward goes to the routes that were followed since the offer."""
-        late = np.bincount(routes.item_orders, routes.items["late"])
-        to_visits = (self._shares * routes.visits[:, self._specs]).sum(axis=(0, 2))
+    def paid(self, paths: Paths) -> np.ndarray:
+        """Return, by order, how often its reward goes to the paths that were followed since the offer."""
+        late = np.bincount(paths.item_orders, paths.items["late"])
+        to_visits = (self._shares * paths.visits[:, self._specs]).sum(axis=(0, 2))
         return np.asarray(to_visits + self._fading * late)

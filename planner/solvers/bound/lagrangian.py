@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers import duty
+from planner.solvers.arrays import duty
+from planner.solvers.arrays.instance import Plant
 from planner.solvers.bound.ascent import Prices, prices_from, step
 from planner.solvers.bound.block_profits import (
     Knapsack,
@@ -24,7 +25,6 @@ from planner.solvers.bound.block_profits import (
 )
 from planner.solvers.compiler.decorators import helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
-from planner.solvers.instance import Plant
 
 _MOST_ENTRIES = 200_000  # end times × run lengths
 _MOST_CELLS = 5_000

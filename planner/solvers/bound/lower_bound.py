@@ -12,14 +12,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planner.solvers import duty
+from planner.solvers.arrays import duty
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.bound import lagrangian, quick, shared_machines
 from planner.solvers.bound.lagrangian import Relaxation
 from planner.solvers.bound.operator_prices import OperatorPrices
 from planner.solvers.bound.relaxed_modes import relaxed
 from planner.solvers.bound.spec_cases import Case
 from planner.solvers.compiler.bit_profile import BitProfile
-from planner.solvers.instance import Instance
 from planner.solvers.paper.assignment import least_cost
 
 _MOST_ORDERS = 1_000  # in one spec, for the strong bound

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from planner.solvers import duty
+from planner.solvers.arrays import duty
+from planner.solvers.arrays.instance import Plant
 from planner.solvers.bound import ascent
 from planner.solvers.bound.lagrangian import Relaxation
 from planner.solvers.bound.spec_cases import WORK_PER_STEP, Case
 from planner.solvers.compiler.bit_profile import BitProfile
-from planner.solvers.instance import Plant
 
 _PACE = 1.5  # against that of the orders' prices
 _DOUBT = 60.0  # for each unit of pace, in blocks' or hours' costs: rival cases nearer than this share a spec's weight

@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from planner.solvers.arrays.instance import Instance, Plant
 from planner.solvers.compiler.bit_profile import BitProfile, earliest
 from planner.solvers.compiler.decorators import kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
-from planner.solvers.instance import Instance, Plant
 from planner.timing.engine import ANY_TEAM, NEVER
 
 

@@ -7,8 +7,8 @@ import copy
 
 import numpy as np
 
-from planner.solvers.instance import Instance
-from planner.solvers.modes import NO_MODES, NO_SETUP, NO_TOOL
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.modes import NO_MODES, NO_SETUP, NO_TOOL
 
 
 def relaxed(instance: Instance) -> Instance:

@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from planner.solvers import duty
-from planner.solvers.bound import ascent, block_profits, quick, route_tables, routes
+from planner.solvers.arrays import duty
+from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.bound import ascent, block_profits, path_tables, quick
 from planner.solvers.bound.due_windows import DueWindows
+from planner.solvers.bound.machine_paths import Paths
 from planner.solvers.bound.operator_prices import OperatorPrices
-from planner.solvers.bound.routes import Routes
 from planner.solvers.compiler.bit_profile import BitProfile
-from planner.solvers.instance import Instance, Plant
 from planner.solvers.paper.assignment import filled_slots
 
 _PACES = (0.15, 0.008)  # the first and the last
 _STEPS = 250  # for each number of machines that may be the cheapest; twice as many if operators are scarce
 _SCARCE = 0.45  # the part of the operators' time up to the last due time that the fewest blocks take
-_PATIENCE = 0.48  # of the steps, within which the routes must better the quick bound
+_PATIENCE = 0.48  # of the steps, within which the paths must better the quick bound
 _FIRST_SHARE = 0.8  # of a block's or a changeover's cost: the first price of a block or a visit
 _MOST_ORDERS = 600
 _MOST_ABILITIES = 1_000
@@ -75,16 +75,16 @@ class SharedMachines:
         self._machines = np.arange(fewest.max(), len(instance.machines) + 1)
         self._fixed = _fixed_costs(instance, self._machines)
         self._tardiness = _least_tardiness(plant, alone, self._machines)
-        self._by_routes = np.zeros(len(self._machines))
+        self._by_paths = np.zeros(len(self._machines))
 
     def costs(self, floors: np.ndarray) -> np.ndarray:
         """Return the least cost for each number of machines. `floors` bound each spec's blocks and tardiness."""
         blocks = self._instance.plant.block_cost * self._blocks.sum()
         at_once = self._fixed + np.maximum(floors.sum(), blocks + self._tardiness)
-        return np.asarray(np.maximum(at_once * (1 - 1e-12), self._by_routes))
+        return np.asarray(np.maximum(at_once * (1 - 1e-12), self._by_paths))
 
     def tighten(self, on_duty: BitProfile, floors: np.ndarray) -> Iterator[None]:
-        """Raise the bounds by routes, and yield after each step.
+        """Raise the bounds by paths, and yield after each step.
 
         Each step goes to the number of machines that now looks cheapest. Each number has prices of its own.
         """
@@ -92,11 +92,11 @@ class SharedMachines:
         if len(plant.orders) > _MOST_ORDERS or len(plant.abilities) > _MOST_ABILITIES:
             return
         orders = len(plant.orders)
-        cell, cells = route_tables.grid(self._instance)
+        cell, cells = path_tables.grid(self._instance)
         needs = np.concatenate([np.ones(orders), self._blocks, plant.specs["fewest"], np.ones(orders)])
-        relaxation = route_tables.relax(self._instance, on_duty, needs, cell, cells)
+        relaxation = path_tables.relax(self._instance, on_duty, needs, cell, cells)
         items = np.concatenate(
-            [route_tables.items_on(self._instance, spec, spec["capacity"], 0, cell).items for spec in plant.specs]
+            [path_tables.items_on(self._instance, spec, spec["capacity"], 0, cell).items for spec in plant.specs]
         )
         windows = DueWindows(plant, items, cell, cells)
         is_scarce = self._operators_are_scarce(on_duty)
@@ -129,7 +129,7 @@ class SharedMachines:
         return bool(tasks > _SCARCE * duty.head_counts(on_duty)[:last_due].sum())
 
     def _try_prices(
-        self, relaxation: Routes, windows: DueWindows, prices: ascent.Prices, operators: OperatorPrices, machines: int
+        self, relaxation: Paths, windows: DueWindows, prices: ascent.Prices, operators: OperatorPrices, machines: int
     ) -> None:
         """Take the prices' bound for every number of machines, and set their slopes for this number."""
         plant = self._instance.plant
@@ -139,20 +139,20 @@ class SharedMachines:
         making = prices.entries[: len(plant.orders)]
         rewards = prices.entries[-len(plant.orders) :]
         windows.offer(relaxation, rewards["price"])
-        routes.find_routes(relaxation, prices)
+        machine_paths.find_paths(relaxation, prices)
         # What an order pays in all is limited like its price alone, for it could end past the horizon.
         excess = (making["price"] + rewards["price"] - making["most"]).clip(0)
         cheapest_first = np.argsort(relaxation.lasts["cost"], kind="stable")
         paid = prices.entries["price"] @ relaxation.needs
         costs = (relaxation.lasts["cost"][cheapest_first] + plant.machine_cost).cumsum()[self._machines - 1]
         bounds = paid - refund - excess.sum() + costs - 1e-9 * (1 + paid + refund)
-        self._by_routes = np.maximum(self._by_routes, bounds)
-        routes.follow_routes(relaxation, prices, cheapest_first[:machines])
+        self._by_paths = np.maximum(self._by_paths, bounds)
+        machine_paths.follow_paths(relaxation, prices, cheapest_first[:machines])
         making["slope"] -= excess > 0
         rewards["slope"] -= windows.paid(relaxation) + (excess > 0)
 
     def _first_prices(self, items: np.ndarray, cells: int, most_rewards: np.ndarray) -> ascent.Prices:
-        """Return the prices to start from, laid out like `Routes.needs`."""
+        """Return the prices to start from, laid out like `Paths.needs`."""
         plant = self._instance.plant
         no_rewards = np.zeros(len(items))
         costs = np.repeat([plant.block_cost, plant.changeover_cost], len(plant.specs))

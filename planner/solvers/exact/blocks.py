@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.solvers.instance import Instance
-from planner.solvers.modes import NO_SETUP, NO_TOOL
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.modes import NO_SETUP, NO_TOOL
 
 Variable = Any
 POOL = -1

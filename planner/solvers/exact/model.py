@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.solvers.duty import on_duty
+from planner.solvers.arrays.duty import on_duty
+from planner.solvers.arrays.instance import TEAMS, TIMES, Draft, Instance, Plant, untimed_draft
 from planner.solvers.exact import sequence
 from planner.solvers.exact.blocks import POOL, BlockVariables, Variable, add_run, new_block, setup_without_changeover
 from planner.solvers.exact.people import People
 from planner.solvers.exact.tools import add_tools
-from planner.solvers.instance import TEAMS, TIMES, Draft, Instance, Plant, untimed_draft
 from planner.timing.engine import ANY_TEAM
 
 

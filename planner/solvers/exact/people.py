@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
+from planner.solvers.arrays.instance import Plant
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.exact.blocks import BlockVariables, Variable
-from planner.solvers.instance import Plant
 from planner.timing.engine import ALL_SHIFTS
 
 

@@ -10,10 +10,10 @@ from planner.model import calendar
 from planner.model.calendar import WEEK
 from planner.model.plant import DAY
 from planner.model.problem import Problem
+from planner.solvers.arrays.instance import Instance, Plant
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.exact.model import Model
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Instance, Plant
 from planner.solvers.monitor import all_cores
 from planner.solvers.options import Options
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
+from planner.solvers.arrays.instance import Plant
 from planner.solvers.exact.blocks import BlockVariables, Variable
-from planner.solvers.instance import Plant
 
 _NO_SPEC = -1
 

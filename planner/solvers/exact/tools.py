@@ -4,10 +4,10 @@ from collections import defaultdict
 
 from ortools.sat.python import cp_model
 
+from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.modes import NO_TOOL
 from planner.solvers.exact.blocks import BlockVariables
 from planner.solvers.exact.sequence import Arc
-from planner.solvers.instance import Plant
-from planner.solvers.modes import NO_TOOL
 
 
 def add_tools(

@@ -1,1 +1,1 @@
-"""The heuristic of Ueda and Shigeno: batching (SP1), assignment (SP2) and operator repair."""
+"""The heuristic of Ueda and Shigeno: batching (SP1) and assignment (SP2), before the operator repair."""

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.solvers.arrays.instance import Plant
 from planner.solvers.compiler.decorators import Record, compiled, helper, inlined
-from planner.solvers.instance import Plant
 
 LANE = np.dtype(
     [

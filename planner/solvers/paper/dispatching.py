@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from functools import cache
 from statistics import fmean
 
-from planner.solvers.instance import Instance
-from planner.solvers.lane_repair import Lanes, Slot
-from planner.solvers.modes import NO_MODES, NO_SETUP, NO_TOOL
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.modes import NO_MODES, NO_SETUP, NO_TOOL
+from planner.solvers.repair.lane_repair import Lanes, Slot
 
 _CHOICES = 40  # the blocks due first, among those that a machine can make
 _SLACK_SCALE = 3.0  # in mean blocks

@@ -15,15 +15,15 @@ import numpy as np
 from planner.model.heuristic_trace import HeuristicTrace, SpecCurve
 from planner.model.objective import meets
 from planner.model.plan import Plan
-from planner.solvers import drafts
-from planner.solvers.instance import Draft, Instance, Plant, untimed_draft
-from planner.solvers.lane_repair import Lanes, Slot, members_of, repaired_lanes
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Draft, Instance, Plant, untimed_draft
 from planner.solvers.monitor import Monitor
 from planner.solvers.paper.assignment import assign
 from planner.solvers.paper.batching import Batching, Waits, batch
 from planner.solvers.paper.dispatching import dispatch
-from planner.solvers.paper.repair import repair
 from planner.solvers.paper.waiting import Waiting
+from planner.solvers.repair.lane_repair import Lanes, Slot, members_of, repaired_lanes
+from planner.solvers.repair.operator_repair import repair
 
 # After each order SP1 keeps at most MOST_STATES states. It keeps fewer where states × λ² × the spec's orders would
 # pass SPEC_BUDGET, or states × all orders would pass PLANT_BUDGET.
@@ -168,7 +168,7 @@ def _batch(plant: Plant, spec: int, machines: int, monitor: Monitor, waits: Wait
 
 def restated(heuristic_trace: HeuristicTrace, instance: Instance, draft: Draft) -> HeuristicTrace:
     """Return the trace with the figures of the full plan, once the draft keeps the problem's commitments."""
-    plan = Plan(instance.remaining.whole, instance.schedule(draft), "paper")
+    plan = Plan(instance.remaining.full_problem, instance.schedule(draft), "paper")
     return replace(
         heuristic_trace,
         operator_free=heuristic_trace.operator_free + instance.remaining.settled_cost,

@@ -5,8 +5,8 @@ from functools import lru_cache, partial
 import numpy as np
 
 from planner.model.calendar import WEEK
-from planner.solvers import drafts, duty
-from planner.solvers.instance import Draft, Instance
+from planner.solvers.arrays import drafts, duty
+from planner.solvers.arrays.instance import Draft, Instance
 from planner.solvers.paper.batching import NO_WAITS, Waits
 
 _MOST_TICKS = 200_000

@@ -10,7 +10,7 @@ import numpy as np
 from planner.model import limits
 from planner.model.objective import objective
 from planner.model.plan import Plan
-from planner.solvers import windows_runtime
+from planner.solvers.compiler import windows_runtime
 
 SURE = 0.9
 # for the figures that come with every plan

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.plan import Plan
-from planner.solvers import drafts
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Draft, Instance
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Draft, Instance
 from planner.solvers.risk import chances
 
 # in shares of the budget

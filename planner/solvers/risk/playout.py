@@ -13,7 +13,7 @@ import numpy as np
 from planner.model.blocks import Block, Task
 from planner.model.calendar import WEEK
 from planner.model.plan import Plan
-from planner.solvers import duty
+from planner.solvers.arrays import duty
 from planner.solvers.compiler.bit_profile import BitProfile, as_planned, book, run_end
 from planner.solvers.compiler.decorators import compiled_copy, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer

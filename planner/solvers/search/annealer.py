@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers import duty, instance
+from planner.solvers.arrays import duty, instance
+from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.tool_ledger import ledger_for
 from planner.solvers.compiler.bit_profile import BitProfile, copy_of
-from planner.solvers.instance import Draft, Plant
 from planner.solvers.search.kernel import annealing, state
 from planner.solvers.search.kernel.state import NONE, Layout, Search
 from planner.solvers.search.move_mix import MoveMix
-from planner.solvers.tool_ledger import ledger_for
 
 
 class Subproblem(NamedTuple):

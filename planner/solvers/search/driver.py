@@ -11,9 +11,9 @@ from itertools import cycle, pairwise
 
 import numpy as np
 
+from planner.solvers.arrays.instance import Draft
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Draft
 from planner.solvers.options import Options
 from planner.solvers.search import machine_trials, tight_packing
 from planner.solvers.search.annealer import Subproblem

@@ -13,11 +13,11 @@ from itertools import islice
 import numpy as np
 
 from planner.model.faults import InputError
-from planner.solvers import drafts, duty
+from planner.solvers.arrays import drafts, duty
+from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Draft, Plant
 from planner.solvers.paper import heuristic
 from planner.solvers.paper.assignment import filled_slots
 from planner.solvers.paper.waiting import Waiting

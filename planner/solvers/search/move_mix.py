@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from planner.solvers.instance import Draft, Plant
+from planner.solvers.arrays.instance import Draft, Plant
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
-from planner.solvers import drafts, duty
+from planner.solvers.arrays import drafts, duty
+from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.modes import NO_TOOL
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of, copy_of
-from planner.solvers.instance import Draft, Plant
-from planner.solvers.modes import NO_TOOL
 from planner.solvers.search.annealer import Subproblem
 
 # in a subproblem: smaller ones lose more by their borders than they gain

@@ -12,11 +12,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from planner.model.calendar import WEEK
-from planner.solvers import drafts, duty
+from planner.solvers.arrays import drafts, duty
+from planner.solvers.arrays.instance import Draft, Instance
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.incumbent import Incumbent
-from planner.solvers.instance import Draft, Instance
 from planner.solvers.options import Options
 from planner.solvers.search.annealer import Subproblem
 from planner.solvers.search.clock import Clock

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.solvers import drafts
-from planner.solvers.instance import Draft, Plant
-from planner.solvers.remaining_problem import PROMISE_FACTOR
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.remaining_problem import PROMISE_FACTOR
 from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, SHOPS, MoveMix, move_mix
 
 # of a typical move's cost

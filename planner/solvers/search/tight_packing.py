@@ -14,9 +14,9 @@ from itertools import groupby
 import numpy as np
 
 from planner.model.faults import InputError
-from planner.solvers import drafts
-from planner.solvers.instance import Draft, Instance, untimed_draft
-from planner.solvers.paper.repair import repair
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Draft, Instance, untimed_draft
+from planner.solvers.repair.operator_repair import repair
 
 # of one block: what all may leave unused, or else each on average
 _MOST_ROOM = 0.25

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from planner.solvers.arrays.instance import Draft
+from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.arrays.tool_ledger import book_tool
 from planner.solvers.compiler.decorators import Record, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
-from planner.solvers.instance import Draft
-from planner.solvers.modes import NO_TOOL
 from planner.solvers.search.kernel.block_cost import ahead, tardiness
 from planner.solvers.search.kernel.block_edits import add_order, open_block, set_tool_stay
 from planner.solvers.search.kernel.candidate import keep, save_best, take, undo
@@ -13,7 +14,6 @@ from planner.solvers.search.kernel.moves import attempt
 from planner.solvers.search.kernel.recreate import follow
 from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, Layout, Search, chance
 from planner.solvers.search.kernel.tallies import count_lots, count_makers
-from planner.solvers.tool_ledger import book_tool
 
 
 @kernel

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from planner.solvers.block_lengths import changeover_ticks, may_keep_tool
+from planner.solvers.arrays.block_lengths import changeover_ticks, may_keep_tool
+from planner.solvers.arrays.modes import NO_SETUP
 from planner.solvers.compiler.decorators import Record, inlined
-from planner.solvers.modes import NO_SETUP
 from planner.solvers.search.kernel.state import NONE, Search
 
 Mount = tuple[int, int]  # the spec and the tool that are on a machine

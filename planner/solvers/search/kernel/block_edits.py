@@ -1,8 +1,8 @@
 """Adding orders to the candidate's blocks and removing them; the same for blocks and their lanes."""
 
-from planner.solvers.block_lengths import ability_of, joined_run, mode_of
+from planner.solvers.arrays.block_lengths import ability_of, joined_run, mode_of
+from planner.solvers.arrays.modes import NO_SETUP
 from planner.solvers.compiler.decorators import Record, helper, inlined
-from planner.solvers.modes import NO_SETUP
 from planner.solvers.search.kernel.state import NONE, Search
 
 EVERY_ORDER = (1 << 62) - 1

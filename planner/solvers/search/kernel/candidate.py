@@ -1,10 +1,10 @@
 """The candidate solution: copies of the lanes that a move edits, which are then kept or undone."""
 
+from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.arrays.tool_ledger import book_tool
 from planner.solvers.compiler.bit_profile import book
 from planner.solvers.compiler.decorators import Record, helper, inlined
-from planner.solvers.modes import NO_TOOL
 from planner.solvers.search.kernel.state import NONE, Search
-from planner.solvers.tool_ledger import book_tool
 
 
 @helper

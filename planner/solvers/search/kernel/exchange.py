@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.solvers.block_lengths import changes_over
+from planner.solvers.arrays.block_lengths import changes_over
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.block_cost import Mount, add_up_pressure, ahead, longer_setup, mount_after, tardiness
 from planner.solvers.search.kernel.block_edits import ability_for, make_room, remove_orders

@@ -5,7 +5,7 @@ Times in the candidate are estimates until the tasks are booked: each lane is ti
 
 import numpy as np
 
-from planner.solvers.block_lengths import changes_over, joined_run, may_keep_tool, mode_of, spec_after
+from planner.solvers.arrays.block_lengths import changes_over, joined_run, may_keep_tool, mode_of, spec_after
 from planner.solvers.compiler.bit_profile import BitProfile, next_block
 from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.block_cost import (

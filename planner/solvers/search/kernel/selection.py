@@ -1,6 +1,6 @@
 """Random choices of what a move works on. None looks at more than a few lanes."""
 
-from planner.solvers.block_lengths import ability_of
+from planner.solvers.arrays.block_lengths import ability_of
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.candidate import in_candidate, take
 from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, below, chance

@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.tool_ledger import Ledger
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.compiler.decorators import Record, inlined
-from planner.solvers.instance import Plant
 from planner.solvers.search.move_mix import MoveMix
-from planner.solvers.tool_ledger import Ledger
 from planner.timing.engine import NO_RUN
 
 NONE = NO_RUN

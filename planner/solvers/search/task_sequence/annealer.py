@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from planner.solvers import drafts, instance
+from planner.solvers.arrays import drafts, instance
+from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of
-from planner.solvers.instance import Draft, Plant
 from planner.solvers.search.task_sequence import moves, state
 
 # A move's time grows with both of these.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.solvers.block_lengths import ability_of, changes_over
+from planner.solvers.arrays.block_lengths import ability_of, changes_over
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.state import below, chance
 from planner.solvers.search.task_sequence.places import touch

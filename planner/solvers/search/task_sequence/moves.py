@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.solvers.block_lengths import joined_run
+from planner.solvers.arrays.block_lengths import joined_run
 from planner.solvers.compiler.decorators import helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.solvers.search.kernel.state import NONE, below, chance

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.compiler.bit_profile import BitProfile
-from planner.solvers.instance import Draft, Plant
 
 # A place in the list, with the number of tasks and the tardiness before it.
 ENTRY = np.dtype([("block", "i4"), ("machine", "i4"), ("tasks", "i8"), ("tardiness", "f8")])

@@ -4,10 +4,10 @@ A block takes its place's machine, or the one of its pool that is ready first.
 That is maintained just before the set-up, unless an operator had a gap for it.
 """
 
-from planner.solvers.block_lengths import changeover_ticks
+from planner.solvers.arrays.block_lengths import changeover_ticks
+from planner.solvers.arrays.modes import NO_TOOL
 from planner.solvers.compiler.bit_profile import free_from, plain_start
 from planner.solvers.compiler.decorators import Record, helper, inlined
-from planner.solvers.modes import NO_TOOL
 from planner.solvers.search.kernel.block_cost import ticks_late
 from planner.solvers.search.kernel.state import NONE
 from planner.solvers.search.task_sequence.state import Sequence

@@ -11,13 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.block_lengths import ability_of, changeover_ticks, joined_run, may_keep_tool, mode_of, spec_after
+from planner.solvers.arrays.block_lengths import (
+    ability_of,
+    changeover_ticks,
+    joined_run,
+    may_keep_tool,
+    mode_of,
+    spec_after,
+)
+from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.modes import NO_SETUP, NO_TOOL
+from planner.solvers.arrays.tool_ledger import Ledger, back_at, book_tool
 from planner.solvers.compiler.bit_profile import BitProfile, as_planned, book
 from planner.solvers.compiler.decorators import compiled_copy, helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
-from planner.solvers.instance import Draft, Plant
-from planner.solvers.modes import NO_SETUP, NO_TOOL
-from planner.solvers.tool_ledger import Ledger, back_at, book_tool
 from planner.timing import walker
 from planner.timing.engine import ANY_TEAM, NEVER, Timing
 from planner.timing.walker import NO_TASK, Walk

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.solvers.arrays.instance import Plant
 from planner.solvers.compiler.bit_profile import tool_back
 from planner.solvers.compiler.decorators import helper
-from planner.solvers.instance import Plant
 
 
 class Ledger(NamedTuple):

@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import NamedTuple
 
-from planner.solvers.instance import Instance
-from planner.solvers.modes import NO_SETUP
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.modes import NO_SETUP
 
 _NO_SPEC = -1
 

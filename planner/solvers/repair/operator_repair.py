@@ -8,13 +8,13 @@ import numpy as np
 
 from planner.model.faults import InputError
 from planner.rules import feasibility, staffing_faults
+from planner.solvers.arrays.drafts import awaits_maintenance
+from planner.solvers.arrays.duty import book_blocks, on_duty
+from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.tool_ledger import ledger_for
 from planner.solvers.compiler.bit_profile import copy_of
-from planner.solvers.drafts import awaits_maintenance
-from planner.solvers.duty import book_blocks, on_duty
-from planner.solvers.instance import Draft, Instance
-from planner.solvers.paper import urgency_rule
-from planner.solvers.paper.urgency_rule import AS_TIMED, BLOCK_TIMING, INTO_GAPS
-from planner.solvers.tool_ledger import ledger_for
+from planner.solvers.repair import urgency_rule
+from planner.solvers.repair.urgency_rule import AS_TIMED, BLOCK_TIMING, INTO_GAPS
 from planner.timing import walker
 
 _BLENDS = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
@@ -81,7 +81,9 @@ class _Passes:
         longest = np.take(instance.longest_tasks, self.draft.blocks["machine"])
         is_in_lead_in = self.jobs["release"] < instance.remaining.lead_in // instance.tick
         if ((self.jobs["setup"] - self.jobs["spared"] > longest) & ~is_in_lead_in).any():
-            raise InputError(staffing_faults.undoable_tasks(instance.remaining.whole, instance.remaining.task_limits))
+            raise InputError(
+                staffing_faults.undoable_tasks(instance.remaining.full_problem, instance.remaining.task_limits)
+            )
 
     def _reach(self, horizon: int) -> None:
         self._on_duty = on_duty(self._instance, min(horizon, self._instance.longest_horizon))

@@ -47,7 +47,7 @@ class MovePenalty(NamedTuple):
 
 class RemainingProblem:
     def __init__(self, whole: Problem) -> None:
-        self.whole = self.problem = whole
+        self.full_problem = self.problem = whole
         commitments = whole.commitments
         fixed = sorted(commitments.binding, key=lambda own: own.run_end)
         last = sorted({(own.machine, own.spec): own for own in fixed}.values(), key=lambda own: own.run_end)
@@ -76,8 +76,8 @@ class RemainingProblem:
             self.problem = self._restated()
 
     def _restated(self) -> Problem:
-        whole = self.whole
-        now = self.whole.commitments.now
+        whole = self.full_problem
+        now = self.full_problem.commitments.now
         stand_ins = self._stand_ins
         settled_ends = defaultdict[str, float](lambda: -math.inf)
         for block in (*whole.commitments.fixed, *self.restored(stand_ins)):
@@ -142,21 +142,21 @@ class RemainingProblem:
 
     @property
     def has_open_promises(self) -> bool:
-        orders = (self.whole.order_named[name] for name in self.whole.promised_minutes)
-        lots = (lot for order in orders for operation in order.operations for lot in self.whole.cut(operation))
-        return any(lot.name in self.whole.operation_named and lot.name not in self._settled for lot in lots)
+        orders = (self.full_problem.order_named[name] for name in self.full_problem.promised_minutes)
+        lots = (lot for order in orders for operation in order.operations for lot in self.full_problem.cut(operation))
+        return any(lot.name in self.full_problem.operation_named and lot.name not in self._settled for lot in lots)
 
     def _target(self, order: Order) -> int:
         """Return the minute after which an order costs something: its promised time, or else its due time."""
-        return self.whole.promised_minutes.get(order.name, self.whole.due_minute(order))
+        return self.full_problem.promised_minutes.get(order.name, self.full_problem.due_minute(order))
 
     @property
     def _weight_tardiness(self) -> float:
         """A promise must weigh something, also where tardiness does not."""
-        return self.whole.weight_tardiness or float(bool(self.whole.promised_minutes))
+        return self.full_problem.weight_tardiness or float(bool(self.full_problem.promised_minutes))
 
     def _priority(self, order: Order) -> float:
-        whole = self.whole
+        whole = self.full_problem
         if order.name not in whole.promised_minutes:
             return order.priority if whole.weight_tardiness == self._weight_tardiness else 0.0
         hour_late = whole.weight_tardiness * max(other.priority for other in whole.orders)
@@ -169,13 +169,13 @@ class RemainingProblem:
             usable = self.task_limits.machines_for(operation)
             modes = tuple(mode for mode in operation.modes if mode.machine in usable)
             operation = dataclasses.replace(operation, modes=modes)
-        tool = self.whole.tool_of(operation)
+        tool = self.full_problem.tool_of(operation)
         if tool == operation.tool and operation.material:
             return operation
         return dataclasses.replace(operation, tool=tool, material=operation.material or _SOMETHING)
 
     def _lead_in(self) -> Iterator[Block]:
-        whole = self.whole
+        whole = self.full_problem
         ready: dict[str, int] = {}
         spec_on: dict[str, str | None] = {}
         for name, block in self.placeholders.items():
@@ -192,20 +192,20 @@ class RemainingProblem:
         """By machine: the tool that fixed or finished work leaves on it, and the minute at which that work is over."""
         return {
             machine: (block.tool, max(self.lead_in, block.maintenance.end - self.origin))
-            for machine, block in self.whole.settled_tools.mounted.items()
+            for machine, block in self.full_problem.settled_tools.mounted.items()
         }
 
     @cached_property
     def held_tools(self) -> list[tuple[str, int]]:
         """The copies of tools that work under way still needs, each with the minute from which it is free."""
-        commitments = self.whole.commitments
+        commitments = self.full_problem.commitments
         unfinished = (block for block in commitments.underway if block.maintenance.end > commitments.now)
         return [(block.tool, block.maintenance.end - self.origin) for block in unfinished if block.tool]
 
     @cached_property
     def _stand_ins(self) -> list[Block]:
         """The placeholders and the pinned blocks, as the solvers see them. The latter lack their changeovers."""
-        whole = self.whole
+        whole = self.full_problem
         blocks = list(self._lead_blocks)
         timetable = Timetable(whole)
         for name, block in self.pinned.items():
@@ -221,7 +221,7 @@ class RemainingProblem:
 
     def _stand_in_order(self, block: Block, capacity: Decimal) -> Order:
         """A changeover or a tool can still delay it. That costs at least the priorities of the orders due first."""
-        whole = self.whole
+        whole = self.full_problem
         name = block.orders[0]
         members = whole.operations_in(self.pinned[name].orders) if name in self.pinned else []
         end = block.run_end + self.origin
@@ -244,8 +244,8 @@ class RemainingProblem:
         Slack guards against breakdowns and tomorrow's orders, but the objective may suffer. So it takes a sign that
         plans change: a spread, or new orders this morning.
         """
-        whole = self.whole
-        homes = self.whole.commitments.homes
+        whole = self.full_problem
+        homes = self.full_problem.commitments.homes
         hours, blocks = _JUST_IN_TIME
         if not whole.commitments.stability_shares:
             return 0.0
@@ -256,8 +256,8 @@ class RemainingProblem:
     @property
     def settled_cost(self) -> float:
         """What a whole plan costs more than its remaining part."""
-        whole = self.whole
-        fixed = self.whole.commitments.fixed
+        whole = self.full_problem
+        fixed = self.full_problem.commitments.fixed
         settled = Plan(whole, (*fixed, *self.restored(self._stand_ins)), "")
         machines = [block.machine for block in self._lead_blocks if block.spec]
         in_lead_in = len(machines) - len(set(machines))
@@ -266,7 +266,7 @@ class RemainingProblem:
 
     def reduced(self, schedule: Iterable[Block]) -> list[Block]:
         """A schedule for the whole problem, as one for the remaining one."""
-        if not self.whole.commitments:
+        if not self.full_problem.commitments:
             return list(schedule)
         stand_ins = {block.orders[0]: block for block in self._stand_ins}
         rest = []

@@ -11,9 +11,10 @@ from itertools import cycle
 import numpy as np
 
 from planner.model.plan import Plan
-from planner.solvers import drafts, warm_start
-from planner.solvers.instance import Draft, Instance, Plant
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Draft, Instance, Plant
 from planner.solvers.monitor import Monitor
+from planner.solvers.repair import warm_start
 from planner.solvers.search import rounds
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.temperature import temperature_schedule

@@ -1,4 +1,4 @@
-"""A plant's orders, machines and hours, counted in cells, as `routes` needs them."""
+"""A plant's orders, machines and hours, counted in cells, as `machine_paths` needs them."""
 
 import math
 from itertools import count
@@ -6,17 +6,17 @@ from itertools import count
 import numpy as np
 
 from planner.model.minutes import minutes_up
-from planner.solvers.bound import block_profits, routes
-from planner.solvers.bound.routes import Routes
+from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.bound import block_profits, machine_paths
+from planner.solvers.bound.machine_paths import Paths
 from planner.solvers.compiler.bit_profile import BitProfile
-from planner.solvers.instance import Instance, Plant
 from planner.timing.engine import NEVER
 
 _Rows = list[tuple[int, ...]]
 
 _MOST_ENTRIES = 20_000_000  # about what one iteration touches
 _MOST_CELLS = 2_000
-_PACKED_AT_ONCE = 8  # a knapsack's entries are so much quicker than a route's
+_PACKED_AT_ONCE = 8  # a knapsack's entries are so much quicker than a path's
 _PAST_LAST_DUE = 1.05  # the horizon, against the last due time
 _LEAST_PAST_WORK = 1.3  # the horizon, against a machine's even share of the work
 _MOST_PAST_WORK = 6
@@ -43,7 +43,7 @@ def grid(instance: Instance) -> tuple[int, int]:
 
 
 def _horizon(plant: Plant) -> float:
-    """Return the tick up to which routes are followed."""
+    """Return the tick up to which paths are followed."""
     orders = plant.orders
     specs = plant.specs[orders["spec"]]
     share = (orders["work"] + (specs["setup"] + specs["maintenance"]) / 2).sum() / len(plant.current_specs)
@@ -51,20 +51,20 @@ def _horizon(plant: Plant) -> float:
     return float(orders["run"].max() + max(_LEAST_PAST_WORK * share, for_due_times))
 
 
-def relax(instance: Instance, on_duty: BitProfile, needs: np.ndarray, cell: int, cells: int) -> Routes:
+def relax(instance: Instance, on_duty: BitProfile, needs: np.ndarray, cell: int, cells: int) -> Paths:
     """Build the relaxation over `cells` cells of `cell` ticks each."""
     plant = instance.plant
     items, tables, states = _tables_and_states(instance, cell, cells)
     longest, room = np.max(tables, axis=0)[-2:]
     changeovers = _quickest_changeovers(plant) // cell
     task = max(plant.specs["maintenance"].max() // cell, plant.specs["setup"].max() // cell + changeovers.max())
-    return Routes(
+    return Paths(
         items=np.concatenate(items),
         item_orders=np.concatenate([np.arange(stop - first) + order for first, stop, order, *_sizes in tables]),
-        tables=np.array(tables, routes.TABLE),
-        states=np.array([state for machine_states in states for state in machine_states], routes.STATE),
+        tables=np.array(tables, machine_paths.TABLE),
+        states=np.array([state for machine_states in states for state in machine_states], machine_paths.STATE),
         states_from=np.cumsum([0, *map(len, states)]),
-        run_clocks=np.where(plant.machines.is_attended, routes.IN_SHIFTS, routes.ALWAYS),
+        run_clocks=np.where(plant.machines.is_attended, machine_paths.IN_SHIFTS, machine_paths.ALWAYS),
         starts=_latest_starts(on_duty, cell, cells, min(max(longest, task), cells)),
         changeovers=changeovers,
         needs=needs.astype(float),
@@ -73,20 +73,20 @@ def relax(instance: Instance, on_duty: BitProfile, needs: np.ndarray, cell: int,
         block_cost=plant.block_cost,
         changeover_cost=plant.changeover_cost,
         are_single=not (plant.block_cost or (plant.specs["setup"] + plant.specs["maintenance"]).any()),
-        rewards=np.zeros((len(routes.SIDES), len(plant.specs), cells)),
-        visits=np.zeros((len(routes.SIDES), len(plant.specs), cells)),
+        rewards=np.zeros((len(machine_paths.SIDES), len(plant.specs), cells)),
+        visits=np.zeros((len(machine_paths.SIDES), len(plant.specs), cells)),
         paid=np.zeros(cells),
         usage=np.zeros(cells),
         sees_every_block=bool(plant.orders["run"].min() >= cell),
         profit=np.empty((len(tables), cells, longest + 1)),
         packing=np.empty((max(map(len, items)) + 2, max(longest, room) + 1)),
-        labels=np.zeros((len(routes.STAGES), sum(map(len, states)), cells), routes.LABEL),
-        lasts=np.zeros(len(states), routes.LABEL),
+        labels=np.zeros((len(machine_paths.STAGES), sum(map(len, states)), cells), machine_paths.LABEL),
+        lasts=np.zeros(len(states), machine_paths.LABEL),
     )
 
 
 def _tables_and_states(instance: Instance, cell: int, cells: int) -> tuple[list[np.ndarray], _Rows, list[_Rows]]:
-    """Return each table's items, the rows of `routes.TABLE`, and each machine's rows of `routes.STATE`."""
+    """Return each table's items, the rows of TABLE, and each machine's rows of STATE, for `machine_paths`."""
     plant = instance.plant
     items: list[np.ndarray] = []
     tables: _Rows = []
@@ -122,7 +122,7 @@ def items_on(instance: Instance, spec: np.void, capacity: int, speed: float, cel
 
 
 def _quickest_changeovers(plant: Plant) -> np.ndarray:
-    """Return the shortest changeovers by way of any other specs, whose blocks a route may leave out."""
+    """Return the shortest changeovers by way of any other specs, whose blocks a path may leave out."""
     ticks = plant.changeovers.astype(np.int64)
     for kind in range(len(ticks)):
         ticks = np.minimum(ticks, ticks[:, kind, np.newaxis] + ticks[kind])
@@ -134,11 +134,11 @@ def _latest_starts(on_duty: BitProfile, cell: int, cells: int, longest: int) -> 
 
     Work may pause whenever its clock stands still. Past the profile's end, no clock does.
     """
-    ticking = np.ones((len(routes.CLOCKS), cells * cell), bool)
+    ticking = np.ones((len(machine_paths.CLOCKS), cells * cell), bool)
     known = min(cells * cell, len(on_duty.free))
-    ticking[routes.WITH_OPERATOR, :known] = on_duty.free[:known] > 0
+    ticking[machine_paths.WITH_OPERATOR, :known] = on_duty.free[:known] > 0
     if len(on_duty.worked):
-        ticking[routes.IN_SHIFTS, :known] = np.diff(on_duty.worked[on_duty.clocks[0], : known + 1])
+        ticking[machine_paths.IN_SHIFTS, :known] = np.diff(on_duty.worked[on_duty.clocks[0], : known + 1])
     starts = []
     for clock in ticking.cumsum(axis=1) - ticking:
         began = clock[cell - 1 :: cell, np.newaxis] - cell * np.arange(longest + 1)

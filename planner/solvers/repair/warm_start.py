@@ -8,11 +8,11 @@ from planner.language.messages import _
 from planner.model.blocks import Block
 from planner.model.faults import InputError
 from planner.rules import pin_conflicts
-from planner.solvers import drafts
-from planner.solvers.instance import TEAMS, Draft, Instance, untimed_draft
-from planner.solvers.lane_repair import LAST, Lanes, Slot, members_of, repaired_lanes
-from planner.solvers.modes import NO_TOOL
-from planner.solvers.paper.repair import left_shift, repair
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import TEAMS, Draft, Instance, untimed_draft
+from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.repair.lane_repair import LAST, Lanes, Slot, members_of, repaired_lanes
+from planner.solvers.repair.operator_repair import left_shift, repair
 from planner.timing.timetable import team_of
 
 _ROUNDS_OF_MAKING_WAY = 4

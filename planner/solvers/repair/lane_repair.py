@@ -10,9 +10,9 @@ import numpy as np
 
 from planner.rules import machine_cover
 from planner.rules.feasibility import machine_needs
-from planner.solvers.instance import Instance
-from planner.solvers.modes import NO_MODES
-from planner.solvers.resequencing import allowed_order
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.modes import NO_MODES
+from planner.solvers.repair.resequencing import allowed_order
 from planner.timing.engine import ANY_TEAM
 
 LAST = 1 << 38  # as a time: after every task that has one

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.solvers.instance import Draft, Plant
-from planner.solvers.modes import NO_TOOL
+from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.modes import NO_TOOL
 
 
 def block_specs(plant: Plant, draft: Draft) -> np.ndarray:

@@ -23,9 +23,9 @@ from planner.model.minutes import minutes_up
 from planner.model.orders import Operation
 from planner.model.plant import DAY
 from planner.model.problem import Problem
-from planner.solvers import modes
-from planner.solvers.modes import NO_MODES, NO_TOOL
-from planner.solvers.remaining_problem import HALVING_SLACK, RemainingProblem
+from planner.solvers.arrays import modes
+from planner.solvers.arrays.modes import NO_MODES, NO_TOOL
+from planner.solvers.arrays.remaining_problem import HALVING_SLACK, RemainingProblem
 from planner.timing import operator_assignment
 from planner.timing.engine import ANY_TEAM, Machines
 from planner.timing.timetable import machines_of, team_of
@@ -404,4 +404,4 @@ class Instance:
             tool = self.problem.tool_of(orders[0])
             work = (setup, setup_end, run_end, maintenance)
             blocks.append(Block(self.machines[machine], orders[0].spec, names, *work, tool, bool(keeps_tool)))
-        return operator_assignment.staffed(self.remaining.whole, self.remaining.restored(blocks), earlier)
+        return operator_assignment.staffed(self.remaining.full_problem, self.remaining.restored(blocks), earlier)

@@ -8,10 +8,10 @@ from planner.model import calendar
 from planner.model.blocks import Task
 from planner.model.plant import Shift
 from planner.model.problem import Problem
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.modes import NO_TOOL
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of, book
 from planner.solvers.compiler.decorators import kernel
-from planner.solvers.instance import Instance
-from planner.solvers.modes import NO_TOOL
 
 
 def on_duty(instance: Instance, horizon: int) -> BitProfile:

@@ -1,0 +1,1 @@
+"""A problem and its plans as arrays, which all solvers share."""
