@@ -1,5 +1,6 @@
 import os
 import time
+from collections import Counter
 from datetime import datetime, timedelta
 
 import pytest
@@ -36,10 +37,15 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_terminal_summary(terminalreporter):
-    left_out = [report for report in terminalreporter.stats.get("skipped", []) if "browser" in report.keywords]
-    if left_out:
-        message = f"{len(left_out)} browser tests were LEFT OUT: no Chromium, Chrome or Edge could be found or fetched."
-        terminalreporter.write_line(message, yellow=True, bold=True)
+    """Say how many browser tests were skipped, for each reason."""
+    reasons = Counter()
+    for report in terminalreporter.stats.get("skipped", []):
+        if "browser" in report.keywords:
+            _file, _line, reason = report.longrepr
+            reasons[reason.removeprefix("Skipped: ")] += 1
+    for reason, count in reasons.items():
+        tests = "1 browser test was" if count == 1 else f"{count} browser tests were"
+        terminalreporter.write_line(f"{tests} LEFT OUT: {reason}.", yellow=True, bold=True)
 
 
 @pytest.fixture

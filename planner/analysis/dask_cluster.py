@@ -11,7 +11,7 @@ _SECONDS_TO_CONNECT = 10
 
 
 @contextmanager
-def executor(address: str | None) -> Iterator[Executor | None]:
+def executor(address: str | None, seconds_to_connect: float = _SECONDS_TO_CONNECT) -> Iterator[Executor | None]:
     """Connect to the cluster at the address. Without an address, give None, which means this computer."""
     if not address:
         yield None
@@ -22,7 +22,7 @@ def executor(address: str | None) -> Iterator[Executor | None]:
         remedy = _("Install it with: pip install distributed")
         raise refusal(_("A cluster needs Dask."), remedy) from error
     try:
-        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        client = Client(address, timeout=seconds_to_connect, set_as_default=False)
     except (OSError, ValueError) as error:
         message = _("No Dask scheduler answers at {address}.", address=address)
         raise refusal(message, _("Check the address, or leave it out to solve on this computer.")) from error

@@ -4,7 +4,7 @@ import os
 import secrets
 import sqlite3
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -20,7 +20,7 @@ FOLDER_VARIABLE = "BATCH_PLANNER_DATA"
 _DAMAGED = (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT)
 _SECONDS_TO_WAIT = 20  # for another writer
 # Each entry takes the schema from one version to the next. Those that have been released never change.
-_MIGRATIONS = [
+MIGRATIONS = [
     "CREATE TABLE column_mappings (headers TEXT PRIMARY KEY, mapping TEXT NOT NULL)",
     """
     CREATE TABLE plants (id TEXT PRIMARY KEY, content BLOB NOT NULL);
@@ -92,7 +92,7 @@ _MIGRATIONS = [
     CREATE TABLE earlier_mappings AS SELECT * FROM column_mappings
     """,
 ]
-VERSION = len(_MIGRATIONS)
+VERSION = len(MIGRATIONS)
 
 
 class StoreError(InputError):
@@ -209,21 +209,21 @@ def version_of(connection: sqlite3.Connection, file: Path) -> int:
     return version
 
 
-def migrate(connection: sqlite3.Connection, keeps_copy: bool) -> None:
-    """Bring a database to the present version, in one transaction, so that a failure leaves the old one intact.
+def migrate(connection: sqlite3.Connection, keeps_copy: bool, migrations: Sequence[str] = MIGRATIONS) -> None:
+    """Apply the migrations that a database lacks, in one transaction, so that a failure leaves the old one intact.
 
     With `keeps_copy`, the old version is first copied to a file beside it.
     """
     with connection:
         connection.execute("BEGIN IMMEDIATE")
         version = version_of(connection, path())  # another process may have been quicker
-        if keeps_copy and 0 < version < VERSION:
+        if keeps_copy and 0 < version < len(migrations):
             with closing(connect(path())) as old, closing(connect(place_aside(f"version-{version}"))) as copy:
                 old.backup(copy)
-        for script in _MIGRATIONS[version:]:
+        for script in migrations[version:]:
             for statement in script.split(";"):
                 connection.execute(statement)
-        connection.execute(f"PRAGMA user_version = {VERSION}")
+        connection.execute(f"PRAGMA user_version = {len(migrations)}")
 
 
 def place_aside(reason: str) -> Path:

@@ -132,12 +132,14 @@ def test_a_scheduler_that_is_lost_is_reported_and_the_finished_points_are_kept(t
     assert 1 <= len([point for point in json.loads(output.out) if point["plan"]]) < 6
 
 
-def test_a_cluster_that_does_not_answer_is_reported(monkeypatch):
-    monkeypatch.setattr(dask_cluster, "_SECONDS_TO_CONNECT", 0.2)
+def test_a_cluster_that_does_not_answer_is_reported():
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
-        with pytest.raises(planner.InputError, match="No Dask scheduler"), dask_cluster.executor(address):
+        with (
+            pytest.raises(planner.InputError, match="No Dask scheduler"),
+            dask_cluster.executor(address, seconds_to_connect=0.2),
+        ):
             pytest.fail("connected")
 
 

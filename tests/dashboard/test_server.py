@@ -73,14 +73,13 @@ def test_the_browser_opens_a_second_start_finds_the_first_and_foreign_pages_are_
     assert (rest, f"起動しました: {address}" in messages, "Ctrl+C" in messages) == ("", True, True)
 
 
-def test_a_port_of_another_program_is_passed_over_or_named(monkeypatch):
-    monkeypatch.setattr(start, "_SECONDS_TO_ANSWER", 0.1)
+def test_a_port_of_another_program_is_passed_over_or_named():
     with socket.create_server(("localhost", 0)) as other:
         taken = other.getsockname()[1]
         free = free_port()
-        assert start._port("localhost", [taken, free]) == (free, False)
+        assert start._port("localhost", [taken, free], seconds_to_answer=0.1) == (free, False)
         with pytest.raises(InputError, match=f"Port {taken} is taken"):
-            start._port("localhost", [taken])
+            start._port("localhost", [taken], seconds_to_answer=0.1)
 
 
 @pytest.mark.parametrize(

@@ -34,13 +34,16 @@ def test_an_older_database_is_backed_up_and_then_migrated():
     assert (version(backup), version(file)) == (1, database.VERSION)
 
 
-def test_a_migration_that_fails_leaves_the_old_version_whole(monkeypatch):
+def test_a_migration_that_fails_leaves_the_old_version_whole():
     file = install("schema-2.sqlite")
     before = file.read_bytes()
-    monkeypatch.setattr(database, "_MIGRATIONS", [*database._MIGRATIONS, "DELETE FROM releases; NONSENSE"])
-    monkeypatch.setattr(database, "VERSION", database.VERSION + 1)
-    with pytest.raises(StoreError):
-        works.entries()
+    migrations = [*database.MIGRATIONS, "DELETE FROM releases; NONSENSE"]
+    with (
+        pytest.raises(StoreError, match="NONSENSE"),
+        database.reported(file),
+        closing(database.connect(file)) as connection,
+    ):
+        database.migrate(connection, keeps_copy=True, migrations=migrations)
     assert file.read_bytes() == before
 
 

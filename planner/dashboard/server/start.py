@@ -75,11 +75,11 @@ def _flags(server: Settings, port: int) -> list[str]:
     ]
 
 
-def _port(host: str, ports: Sequence[int]) -> tuple[int, bool]:
+def _port(host: str, ports: Sequence[int], seconds_to_answer: float = _SECONDS_TO_ANSWER) -> tuple[int, bool]:
     """Return the port of the same dashboard and True, if that is running, or else a free port and False."""
     free = [port for port in ports if _is_free(host, port)]
     for port in ports:
-        if port not in free and _identity_at(host, port) == gateway.identity():
+        if port not in free and _identity_at(host, port, seconds_to_answer) == gateway.identity():
             return port, True
     if not free:
         message = _("Port {port} is taken by another program, or is not allowed.", port=ports[0])
@@ -98,12 +98,12 @@ def _is_free(host: str, port: int) -> bool:
     return True
 
 
-def _identity_at(host: str, port: int) -> str | None:
+def _identity_at(host: str, port: int, seconds_to_answer: float) -> str | None:
     """Return what the program at a port answers when asked for its identity, or None if it does not answer."""
     name = "localhost" if host in hosts.EVERY_INTERFACE else host
     with (
         suppress(OSError, OverflowError, http.client.HTTPException),
-        closing(http.client.HTTPConnection(name, port, _SECONDS_TO_ANSWER)) as connection,  # which asks no proxy
+        closing(http.client.HTTPConnection(name, port, seconds_to_answer)) as connection,  # which asks no proxy
     ):
         connection.request("GET", gateway.IDENTITY_PATH)
         return connection.getresponse().read(100).decode("latin-1")
