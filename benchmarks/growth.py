@@ -18,7 +18,7 @@ EXTRA_SECONDS = (0.1, 3)
 
 
 def seconds_per_move(plan: planner.Plan) -> float:
-    """One thread on the whole plant, half-way cooled."""
+    """Return the time that a move of the search takes, with one thread on the full plant, half-way cooled."""
     instance = Instance(plan.problem)
     draft = instance.draft(plan.schedule)
     on_duty = duty.on_duty(instance, 2 * plan.end // instance.tick)
@@ -32,6 +32,7 @@ def seconds_per_move(plan: planner.Plan) -> float:
 
 
 def _measure(path: Path) -> tuple[planner.Plan, float, float]:
+    """Return a case's first plan, the seconds that a move takes, and the worst overrun of a time limit."""
     first = planner.solve(planner.read(path), method="paper")
     # With fewer operators no plan meets the bound, so no search ends early.
     problem = first.problem.replace(operators=(first.problem.operators + 1) // 2)
@@ -54,5 +55,6 @@ def _rows() -> Iterator[list[str]]:
 
 
 def run() -> None:
+    """Print the table of time and memory for three sizes of order book."""
     header = ["orders", "blocks a machine", "first plan (s)", "µs a move", "against 200 orders", "peak MB"]
     table([*header, "worst overrun (s)"], _rows())

@@ -32,6 +32,8 @@ _BANDS = (0, 0.2, 0.5, 0.8, 0.9, 0.99, 1)
 
 
 class Record(NamedTuple):
+    """How one simulated run of mornings went."""
+
     made: int
     late: int
     tardiness_hours: float
@@ -41,6 +43,7 @@ class Record(NamedTuple):
 
 
 def _arrivals(plant: Problem, chance: random.Random, day: int) -> Iterator[Order]:
+    """Yield a day's new orders, each like one of the plant's first."""
     midnight = plant.start.replace(hour=0, minute=0) + timedelta(days=day)
     for number, like in enumerate(chance.choices(plant.orders, k=chance.randint(*_ARRIVALS))):
         due = midnight + timedelta(days=chance.randint(*_LEAD_DAYS))
@@ -50,8 +53,9 @@ def _arrivals(plant: Problem, chance: random.Random, day: int) -> Iterator[Order
 def simulate(
     plant: Problem, seed: int, stability: float | None, learns: bool = False, days: int = DAYS, moves: int | None = None
 ) -> Record:
-    """Raises if a plan breaks a rule, or an order is lost or made twice. If it `learns`, proposals are accepted.
+    """Replan each morning for a simulated floor, and return how that went.
 
+    Raises if a plan breaks a rule, or an order is lost or made twice. If it `learns`, proposals are accepted.
     Without `moves`, each solve takes the time that Auto gives it.
     """
     floor = Floor(plant, seed, days)
@@ -65,7 +69,8 @@ def simulate(
         progress = floor.work(plan, (day - 1) * DAY, day * DAY)
         orders += _arrivals(plant, chance, day)
         book = tuple(order for order in orders if order.name not in invoiced)
-        if learns and (learnt := track_record.proposal(plan.problem)) and learnt.differs_from(plant):
+        learnt = track_record.proposal(plan.problem) if learns else None
+        if learnt and learnt.differs_from(plant):
             plant = learnt.applied_to(plant)
         today = plant.replace(orders=book, downtime=tuple(floor.stops), progress=tuple(progress))
         before = plan
@@ -79,7 +84,7 @@ def simulate(
         free = (before.block_of.keys() & plan.block_of.keys()) - plan.problem.commitments.fixed_orders
         moved += sum(before.block_of[name].machine != plan.block_of[name].machine for name in free)
         if risk := risk_of(plan):
-            soon = (name for name, own in plan.block_of.items() if 1 <= own.run_end / DAY - day <= 2)
+            soon = (name for name, block in plan.block_of.items() if 1 <= block.run_end / DAY - day <= 2)
             given += [(name, risk.chances[name].on_time) for name in soon]
     due = {order.name: plant.due_minute(order) for order in orders}
     ends = [*floor.made, *((name, block.run_end) for name, block in plan.block_of.items())]
@@ -96,22 +101,27 @@ def _on_one_core(plant: Problem, terms: tuple[float | None, bool], seeds: range,
 
 
 def _records(plant: Problem, terms: tuple[float | None, bool], count: int) -> list[Record]:
-    """The cores share the seeds."""
+    """Simulate so many seeds, shared among the cores."""
     cores = sorted(os.sched_getaffinity(0))
     seeds = [range(first, count, len(cores)) for first in range(len(cores))]
     with ProcessPoolExecutor(len(cores)) as pool:
-        return [own for part in pool.map(partial(_on_one_core, plant, terms), seeds, cores) for own in part]
+        records_by_core = pool.map(partial(_on_one_core, plant, terms), seeds, cores)
+        return [record for records in records_by_core for record in records]
 
 
 def run() -> None:
+    """Print the table of each way of replanning, and that of how true the forecasts were."""
     forecasts: list[tuple[float, bool]] = []
 
     def rows() -> Iterator[list[str]]:
         for case, (way, terms) in product(_SEEDS, _WAYS.items()):
             plant = planner.read(CASES / f"{case}.xlsx")
             records = _records(plant, terms, _SEEDS[case])
-            forecasts.extend(pair for own in records for pair in own.forecasts)
-            late, hours, moved, blocks = map(mean, zip(*(own[1:5] for own in records), strict=True))
+            forecasts.extend(forecast for record in records for forecast in record.forecasts)
+            late = mean(record.late for record in records)
+            hours = mean(record.tardiness_hours for record in records)
+            moved = mean(record.moved for record in records)
+            blocks = mean(record.blocks for record in records)
             yield [case, str(len(records)), way, f"{late:.1f}", f"{hours:.0f}", f"{moved:.1f}", f"{blocks:.0f}"]
 
     table(["plant", "seeds", "way", "late orders", "tardiness (h)", "moved a day", "blocks"], rows())
@@ -120,6 +130,9 @@ def run() -> None:
 
 
 def honesty(forecasts: list[tuple[float, bool]]) -> Iterator[list[object]]:
+    """Yield a row for each band of chances: its orders, their mean chance, and the share that were on time."""
     for low, high in pairwise(_BANDS):
-        if own := [pair for pair in forecasts if low <= min(pair[0], 0.999) < high]:
-            yield [f"{low:.0%} to {high:.0%}", len(own), *(f"{mean(column):.0%}" for column in zip(*own, strict=True))]
+        in_band = [(chance, on_time) for chance, on_time in forecasts if low <= min(chance, 0.999) < high]
+        if in_band:
+            chances, were_on_time = zip(*in_band, strict=True)
+            yield [f"{low:.0%} to {high:.0%}", len(in_band), f"{mean(chances):.0%}", f"{mean(were_on_time):.0%}"]

@@ -13,14 +13,16 @@ SECONDS = {"people": 10, "works": 30}
 
 
 def _staffed(problem: Problem, count: int, qualified: int) -> Problem:
-    """So many people, on alternate shifts, of whom so many may work on each machine."""
+    """Return the problem with so many people, on alternate shifts, of whom so many may work on each machine."""
     machines = list(problem.machine_named)
     shifts = sorted({shift.name or "" for shift in problem.shifts})
     skills: list[list[str]] = [[] for _person in range(count)]
     for index, machine in enumerate(machines):
         for place in range(qualified):
             skills[(index * qualified + place) % count].append(machine)
-    staff = tuple(Operator(f"P{at}", tuple(own), (shifts[at % len(shifts)],)) for at, own in enumerate(skills))
+    staff = tuple(
+        Operator(f"P{person}", tuple(skills[person]), (shifts[person % len(shifts)],)) for person in range(count)
+    )
     return problem.replace(staff=staff, operators=count)
 
 
@@ -34,6 +36,7 @@ def _rows() -> Iterator[list[object]]:
 
 
 def run() -> None:
+    """Print the tables of plan quality with named operators, and of a move's time by their number."""
     quality.search(SECONDS)
     print()
     table(["named operators", "qualified for a machine", "µs a move", "against the first"], _rows())

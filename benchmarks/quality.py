@@ -31,6 +31,8 @@ EXACT_SECONDS = 60
 
 
 class Result(NamedTuple):
+    """The figures of a plan, or their means over several cases."""
+
     objective: float
     gap: float  # percent above the reference
     proved_gap: float
@@ -41,71 +43,77 @@ class Result(NamedTuple):
 
 
 def _solved(cases: list[Case], options: dict[str, Any], settings: dict[str, Any] | None = None) -> Result:
-    """Means over the cases."""
+    """Solve the cases with these options and settings, and return the means of their figures."""
     results = []
     for case in cases:
-        plan = planner.solve(planner.read(case.path).replace(**settings or {}), **options)
-        gaps = (100 * (plan.objective / case.reference - 1), 100 * (plan.proved_gap or 0))
-        results.append((plan.objective, *gaps, plan.seconds, plan.blocks, plan.machines, plan.tardiness_hours))
+        problem = planner.read(case.path).replace(**(settings or {}))
+        plan = planner.solve(problem, **options)
+        gap = 100 * (plan.objective / case.reference - 1)
+        proved_gap = 100 * (plan.proved_gap or 0)
+        results.append(
+            Result(plan.objective, gap, proved_gap, plan.seconds, plan.blocks, plan.machines, plan.tardiness_hours)
+        )
     return Result(*map(mean, zip(*results, strict=True)))
 
 
 def paper() -> None:
-    """The figures of the paper's Table 1, which has no limit on operators."""
+    """Print the figures of the paper's Table 1, which has no limit on operators."""
 
     def rows() -> Iterator[list[str]]:
         for name in ("paper100", "paper200"):
             for method in ("paper", "search"):
-                found = _solved(family(name), {"method": method, "seconds": 2}, {"operators": 999})
-                figures = (found.blocks, found.machines, found.tardiness, found.objective)
-                yield [name, method, *(f"{figure:.1f}" for figure in figures), f"{found.seconds:.2f}"]
+                result = _solved(family(name), {"method": method, "seconds": 2}, {"operators": 999})
+                figures = (result.blocks, result.machines, result.tardiness, result.objective)
+                yield [name, method, *(f"{figure:.1f}" for figure in figures), f"{result.seconds:.2f}"]
 
     table(["cases", "method", "blocks", "machines", "tardiness (h)", "objective", "seconds"], rows())
 
 
 def search(limits: dict[str, int] = SECONDS) -> None:
+    """Print the gaps of the paper's method and of the search, for each family with its limit in seconds."""
+
     def rows() -> Iterator[list[object]]:
         for name, seconds in limits.items():
             first, _memory = isolated(_solved, family(name), {"method": "paper"})
-            found, memory = isolated(_solved, family(name), {"seconds": seconds})
-            gaps = [f"{found.gap:+.2f}%", f"{found.proved_gap:.1f}%"]
-            yield [
-                name,
-                f"{first.gap:+.1f}%",
-                f"{first.seconds:.2f}",
-                seconds,
-                *gaps,
-                f"{found.seconds:.1f}",
-                f"{memory:.0f}",
-            ]
+            searched, memory = isolated(_solved, family(name), {"seconds": seconds})
+            of_paper = [f"{first.gap:+.1f}%", f"{first.seconds:.2f}"]
+            of_search = [f"{searched.gap:+.2f}%", f"{searched.proved_gap:.1f}%", f"{searched.seconds:.1f}"]
+            yield [name, *of_paper, seconds, *of_search, f"{memory:.0f}"]
 
     table(["cases", "paper: gap", "seconds", "search: limit", "gap", "proved gap", "seconds", "peak MB"], rows())
 
 
 def exact_from_nothing(case: Case) -> float:
-    """CP-SAT with no plan to start from. It gets only the heuristic's cost, which narrows its horizon."""
+    """Return the objective that CP-SAT reaches with no plan to start from.
+
+    It gets only the heuristic's cost, which narrows its horizon.
+    """
     problem = planner.read(case.path)
     first = planner.solve(problem, method="paper")
-    incumbent = Incumbent(Instance(problem), "exact", Monitor(), time.perf_counter())
-    bounds = LowerBound(incumbent.instance, duty.on_duty(incumbent.instance, 2 * first.end // incumbent.instance.tick))
+    instance = Instance(problem)
+    incumbent = Incumbent(instance, "exact", Monitor(), time.perf_counter())
+    bounds = LowerBound(instance, duty.on_duty(instance, 2 * first.end // instance.tick))
     program.improve(incumbent, bounds, Options("exact", EXACT_SECONDS), ceiling=first.objective)
     return float("inf") if incumbent.draft is None else incumbent.result().objective
 
 
 def batch_plants() -> None:
+    """Print the tables of the search, and of the search against the exact method, for plants with rules 18 to 21."""
     search(BATCH_SECONDS)
     print()
     against_exact(("mixed",), 1)
 
 
 def against_exact(names: tuple[str, ...] = ("paper100", "paper200", "crew", "shifts"), seconds: float = 0.6) -> None:
+    """Print how a search of so many seconds compares with CP-SAT alone, for each of these families."""
+
     def rows() -> Iterator[list[object]]:
         for name in names:
             cases = family(name)
             exact, memory = zip(*(isolated(exact_from_nothing, case) for case in cases), strict=True)
-            found = [_solved([case], {"seconds": seconds}).objective for case in cases]
-            costs = [mean(case.reference for case in cases), mean(exact), mean(found)]
-            wins = sum(ours <= theirs for ours, theirs in zip(found, exact, strict=True))
+            searched = [_solved([case], {"seconds": seconds}).objective for case in cases]
+            costs = [mean(case.reference for case in cases), mean(exact), mean(searched)]
+            wins = sum(ours <= theirs for ours, theirs in zip(searched, exact, strict=True))
             yield [name, *(f"{cost:.1f}" for cost in costs), f"{wins} of {len(cases)}", f"{max(memory):.0f}"]
 
     methods = [f"exact, {EXACT_SECONDS} s", f"search, {seconds} s"]

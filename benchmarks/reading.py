@@ -37,4 +37,5 @@ def _rows() -> Iterator[list[str]]:
 
 
 def run() -> None:
+    """Print the table of the time and memory that reading takes."""
     table(["orders", "seconds", "pandas.read_excel", "ratio", "µs an order", "peak kB an order"], _rows())

@@ -28,19 +28,22 @@ def _speeds() -> Iterator[list[str]]:
 
 
 def _padded(problem: Problem, hours: float) -> Plan:
-    early = tuple(dataclasses.replace(own, due=problem.due_minute(own) / 60 - hours) for own in problem.orders)
-    return Plan(problem, planner.solve(problem.replace(orders=early), seconds=SECONDS).schedule, "search")
+    """Return a plan for the problem that was made with every due time so many hours earlier."""
+    early = tuple(dataclasses.replace(order, due=problem.due_minute(order) / 60 - hours) for order in problem.orders)
+    plan = planner.solve(problem.replace(orders=early), seconds=SECONDS)
+    return Plan(problem, plan.schedule, "search")
 
 
 def _against_padding() -> Iterator[list[str]]:
     ratios = []
     for name in ("paper100", "paper200", "scarce", "onespec", "crew"):
-        problem = planner.read(path := family(name)[-1].path)
+        path = family(name)[-1].path
+        problem = planner.read(path)
         plans = [
             *(_padded(problem, hours) for hours in _PADDINGS),
             planner.solve(problem.replace(spread=SPREAD), seconds=SECONDS),
         ]
-        *padded, hedged = (planner.risk(own, spread=SPREAD).objective for own in plans)
+        *padded, hedged = (planner.risk(plan, spread=SPREAD).objective for plan in plans)
         ratios.append(hedged / min(padded))
         best = f"{min(padded):.1f} ({_PADDINGS[padded.index(min(padded))]} h)"
         yield [path.stem, f"{padded[0]:.1f}", best, f"{hedged:.1f}", f"{ratios[-1]:.3f}"]
@@ -48,6 +51,7 @@ def _against_padding() -> Iterator[list[str]]:
 
 
 def run() -> None:
+    """Print the tables of the speed of plays, and of planning for a spread against padding."""
     table(["orders", "1,000 plays (s)", "of a 10 s solve", "µs an order"], _speeds())
     print()
     table(["case", "no padding", "best padding", "planned for the spread", "ratio"], _against_padding())

@@ -52,7 +52,10 @@ _LONGEST_LOAD = 120  # seconds
 
 @contextmanager
 def _tabs(count: int) -> Iterator[list[Any]]:
-    """All but the first browser would be on other computers, so they have no higher priority than solves."""
+    """Start a server, and open so many tabs on it.
+
+    All but the first would be on other computers, so their browser has no higher priority than solves.
+    """
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         os.environ[database.FOLDER_VARIABLE] = folder
         humble = Path(folder, "humble")
@@ -63,7 +66,8 @@ def _tabs(count: int) -> Iterator[list[Any]]:
         with Server() as server:
             first = launch(playwright.chromium.launch)
             others = playwright.chromium.launch(executable_path=humble, args=QUIET)
-            pages = [own.new_page(viewport={"width": 1440, "height": 900}) for own in [first, *[others] * (count - 1)]]
+            browsers = [first] + [others] * (count - 1)
+            pages = [browser.new_page(viewport={"width": 1440, "height": 900}) for browser in browsers]
             tabs = [Dashboard(page, server.address) for page in pages]
             for tab in tabs:
                 tab.open("?sample=small")
@@ -72,6 +76,7 @@ def _tabs(count: int) -> Iterator[list[Any]]:
 
 
 def _timed(target: Locator, sign: str = "body") -> float:
+    """Click the target, and return the seconds until the page is drawn and holds the selector `sign`."""
     return float(target.evaluate(_TIME_A_CLICK, sign))
 
 
@@ -80,7 +85,7 @@ def _switch(tab: Any, page: str) -> float:
 
 
 def _select(tab: Any) -> float:
-    """The worst late order."""
+    """Return the seconds that it takes to select the worst late order."""
     tab.idle()
     seconds = _timed(tab.page.locator(".st-key-late-0 button"), ".marks .selected")
     tab.page.evaluate("document.querySelector('.st-key-stop-order button')?.click()")
@@ -90,13 +95,15 @@ def _select(tab: Any) -> float:
 
 
 def _open_saved(tab: Any, plan: planner.Plan) -> float:
-    """As a new work, so that nothing built for it is remembered."""
+    """Return the seconds that it takes to open a plan. It is saved as a new work, so that nothing of it is cached."""
     work = works.save(History(work_of("book", plan.problem, plan)), None).work
     tab.go("saved")
     return _timed(tab.page.locator(f".st-key-open-{work} button"), _CHART)
 
 
 def drawing() -> None:
+    """Print the table of how soon pages answer, for three sizes of plan."""
+
     def rows() -> Iterator[list[str]]:
         with _tabs(1) as (tab,):
             for kind, orders in (("paper200", 200), ("large", 2_000), ("huge", 20_000)):
@@ -108,14 +115,14 @@ def drawing() -> None:
                 for _round in range(_ROUNDS):
                     openings.append(_open_saved(tab, plan))
                     selections.append(_select(tab))
-                    for page in [*(own for own in pages() if own not in ("plan", "what_if")), "plan"]:
+                    for page in [*(name for name in pages() if name not in ("plan", "what_if")), "plan"]:
                         tab.idle()
                         visits[page].append(_switch(tab, page))
-                opening = median(openings)
-                times = {title: median(own) for title, own in visits.items()}
+                times = {page: median(switches) for page, switches in visits.items()}
                 slowest = max(times, key=times.__getitem__)
-                seconds = [f"{own:.2f}" for own in (opening, median(selections), times["plan"], median(times.values()))]
-                yield [f"{orders:,}", *seconds, f"{times[slowest]:.2f} ({slowest})"]
+                medians = (median(openings), median(selections), times["plan"], median(times.values()))
+                cells = [f"{seconds:.2f}" for seconds in medians]
+                yield [f"{orders:,}", *cells, f"{times[slowest]:.2f} ({slowest})"]
 
     table(
         ["orders", "open a saved plan", "select an order", "back to the board", "median page switch", "slowest"], rows()
@@ -123,6 +130,7 @@ def drawing() -> None:
 
 
 def load() -> None:
+    """Print how the server fares when ten planners upload at once, while the first keeps switching pages."""
     cases = family("paper200")
     with _tabs(len(cases)) as tabs:
         settled: list[str] = []
@@ -145,7 +153,8 @@ def load() -> None:
         gaps = []
         for tab, case in zip(tabs, cases, strict=True):
             tab.settle()
-            tab.download("Export to Excel").save(export := io.BytesIO())
+            export = io.BytesIO()
+            tab.download("Export to Excel").save(export)
             export.seek(0)
             # This raises unless it is a valid plan for that tab's own workbook.
             gaps.append(planner.read_plan(export, planner.read(case.path)).objective / case.reference - 1)

@@ -41,4 +41,5 @@ def _starts() -> Iterator[list[str]]:
 
 
 def run() -> None:
+    """Print the table of the times for a first start, a later start and a new tab."""
     table(["seconds from", "figures on screen", "Gantt chart drawn", "search finished"], _starts())

@@ -24,6 +24,8 @@ def _plants() -> Iterator[tuple[str, Problem]]:
 
 
 def run() -> None:
+    """Print the table of the best and the worst objective over several seeds."""
+
     def rows() -> Iterator[list[object]]:
         for name, problem in _plants():
             plans = [planner.solve(problem, seconds=SECONDS, seed=seed) for seed in range(SEEDS)]

@@ -17,19 +17,21 @@ LARGEST = ("large", "huge")
 
 
 def redrawn(problem: Problem, seed: int) -> Problem:
-    """A plant of the same kind. Sizes, due times, priorities and machines' skills are drawn afresh from its own."""
+    """Return a like plant, whose sizes, due times, priorities and machines' skills are drawn afresh from this one's."""
     chance = random.Random(seed)
     orders = []
     for order in problem.orders:
-        size, due, priority = chance.choices(problem.orders, k=3)
-        orders.append(dataclasses.replace(size, name=order.name, due=due.due, priority=priority.priority))
+        for_size, for_due, for_priority = chance.choices(problem.orders, k=3)
+        orders.append(dataclasses.replace(for_size, name=order.name, due=for_due.due, priority=for_priority.priority))
     specs = [spec.name for spec in problem.specs]
-    other = dict(zip(specs, chance.sample(specs, len(specs)), strict=True))
-    machines = (Machine(machine.name, tuple(map(other.__getitem__, machine.specs))) for machine in problem.machines)
+    shuffled = dict(zip(specs, chance.sample(specs, len(specs)), strict=True))
+    machines = (Machine(machine.name, tuple(shuffled[spec] for spec in machine.specs)) for machine in problem.machines)
     return problem.replace(orders=tuple(orders), machines=tuple(machines))
 
 
 def run() -> None:
+    """Print the table of the search's gaps on redrawn cases."""
+
     def rows() -> Iterator[list[object]]:
         for name, seconds in SECONDS.items():
             problems = [redrawn(planner.read(case.path), seed) for seed, case in enumerate(family(name)[:3])]

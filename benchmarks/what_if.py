@@ -8,6 +8,7 @@ from benchmarks.common import family, table
 
 
 def _timed(ask: Callable[[], Sized]) -> str:
+    """Return a cell with the seconds that a question takes, and its number of answers in brackets."""
     began = time.perf_counter()
     answers = len(ask())
     return f"{time.perf_counter() - began:.1f} ({answers})"
@@ -24,6 +25,8 @@ def _row(plan: planner.Plan) -> list[str]:
 
 
 def run() -> None:
+    """Print the table of the time that each question takes."""
+
     def rows() -> Iterator[list[str]]:
         for case in (family(name)[0] for name in ("paper200", "crew", "scarce", "shifts")):
             # With one operator there are late orders to remedy in each case.

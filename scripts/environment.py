@@ -42,6 +42,7 @@ def run(requirements: str, arguments: List[str]) -> NoReturn:
 
 
 def prepare(requirements: str) -> Path:
+    """Return the environment's Python, after making the environment and installing the requirements if need be."""
     folder = _folder()
     program = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
     pins = b"".join(path.read_bytes() for path in sorted(ROOT.glob("requirements*.txt")))
@@ -60,34 +61,43 @@ def prepare(requirements: str) -> Path:
                 f"Installing the libraries into {folder}. This takes a few minutes, once.",
                 f"ライブラリを {folder} にインストールしています。初回だけ、数分かかります。",
             )
-            with _built(folder, python, keep=_is_made_by(pythons.ask(str(program)), python)):
+            keep = _is_made_by(pythons.ask(str(program)), python)
+            with _built(folder, python, keep):
                 _install(program, requirements)
             (folder / f"{requirements}.installed").write_text(_stamp(python, pins))
     return program
 
 
 def _folder() -> Path:
-    """On Windows, libraries on a share load slowly and suit only one PC, and a deep folder has no room for them."""
+    """Return the environment's folder: `.venv` in the project, or one in the user's profile where that will not do.
+
+    On Windows, libraries on a share load slowly and suit only one PC, and a deep folder has no room for them.
+    """
     root = str(ROOT)
     if sys.platform == "win32" and (root.startswith("\\\\") or len(root) > _LONGEST_ROOT):
-        home = Path(
-            os.environ["LOCALAPPDATA"], "batch-planner", f"venv-{hashlib.sha256(os.fsencode(root)).hexdigest()[:8]}"
-        )
+        digest = hashlib.sha256(os.fsencode(root)).hexdigest()[:8]
+        home = Path(os.environ["LOCALAPPDATA"], "batch-planner", f"venv-{digest}")
         home.mkdir(parents=True, exist_ok=True)
         return home.resolve()  # the Microsoft Store's Python is redirected to a private copy of that folder
     return ROOT / ".venv"
 
 
 def _choose(program: Path) -> Python:
-    """The one that is running, if it fits; or the one that made the environment; or any other."""
-    own = pythons.ask(sys.executable) or Python(sys.executable, sys.version_info[1], sys.platform, "", False, "")
-    if own.fits:
-        return own
+    """Return the first Python that fits: the running one, the environment's, or any other. Without one, exit."""
+    running = pythons.ask(sys.executable) or Python(sys.executable, sys.version_info[1], sys.platform, "", False, "")
+    if running.fits:
+        return running
     maker = pythons.ask(str(program))
-    return (maker if maker and maker.fits else pythons.search()) or sys.exit(_text(*pythons.advice(own)))
+    if maker and maker.fits:
+        return maker
+    other = pythons.search()
+    if other is None:
+        sys.exit(_text(*pythons.advice(running)))
+    return other
 
 
 def _stamp(python: Python, pins: bytes) -> str:
+    """Return a hash of the pinned requirements, and of all that is known of a Python but its program."""
     return hashlib.sha256(repr(python[1:]).encode() + pins).hexdigest()
 
 
@@ -97,7 +107,10 @@ def _is_made_by(environment: Optional[Python], python: Python) -> bool:
 
 @contextmanager
 def _alone(folder: Path) -> Iterator[None]:
-    """An impatient second double click waits for the first. The system frees the lock when its holder ends."""
+    """Hold a lock on the folder, so that an impatient second double click waits for the first.
+
+    The system frees the lock when its holder ends.
+    """
     name = f"batch-planner-{hashlib.sha256(os.fsencode(folder)).hexdigest()[:16]}.lock"
     with Path(tempfile.gettempdir(), name).open("a") as file:
         if not _lock(file):
@@ -108,6 +121,7 @@ def _alone(folder: Path) -> Iterator[None]:
 
 
 def _lock(file: IO[str]) -> bool:
+    """Try to lock a file without waiting, and return whether that worked."""
     with suppress(BlockingIOError, PermissionError):
         if sys.platform == "win32":
             import msvcrt
@@ -123,7 +137,10 @@ def _lock(file: IO[str]) -> bool:
 
 @contextmanager
 def _built(folder: Path, python: Python, keep: bool) -> Iterator[None]:
-    """An environment that another Python made is replaced, and comes back if the new one cannot be filled."""
+    """Provide an environment to fill: the present one if it is to be kept and has pip, or else a new one.
+
+    An environment that is replaced comes back if the new one cannot be filled.
+    """
     if keep and any(folder.glob("*/pip*")):
         yield
         return
@@ -154,23 +171,23 @@ def _built(folder: Path, python: Python, keep: bool) -> Iterator[None]:
 
 
 def _install(program: Path, requirements: str) -> None:
+    """Run pip, and print a dot for each library. If it fails, exit with its last lines and a remedy."""
     # With no wheel, pip would try to compile the library, and fail after minutes with a page of errors.
     command = [str(program), "-m", "pip", "install", "--disable-pip-version-check", "--only-binary", ":all:"]
-    pipes = subprocess.Popen(
-        [*command, "-r", str(ROOT / requirements)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT
-    )
+    command += ["-r", str(ROOT / requirements)]
     lines = []
-    with pipes as pip:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as pip:
         for line in pip.stdout or ():
             lines.append(line.decode(locale.getpreferredencoding(False), "replace"))
-            print("." * line.startswith(b"Collecting"), end="", file=sys.stderr, flush=True)
+            if line.startswith(b"Collecting"):
+                print(".", end="", file=sys.stderr, flush=True)
     print(file=sys.stderr)
     if pip.returncode:
         sys.exit("".join(lines[-8:]) + "\n" + remedy("".join(lines)))
 
 
 def remedy(output: str) -> str:
-    """For pip's output."""
+    """Return what the user should do about a failure of pip, judging by its output."""
     if any(sign in output for sign in _FULL_DISK):
         return _text(
             "The libraries could not be written. They need 1.5 GB of free space. Close any other Batch Planner window.",
@@ -192,13 +209,14 @@ def remedy(output: str) -> str:
 
 
 def _text(english: str, japanese: str) -> str:
-    """By the same signs as the command line, whose catalog needs the libraries."""
+    """Return the text in the user's language, chosen as the command line does. Its catalog needs the libraries."""
     words = [part for word in sys.argv for part in word.split("=")]
     tags = [tag for flag, tag in zip(words, words[1:]) if flag == "--language"]
     tags += [os.environ.get(name, "") for name in ("BATCH_PLANNER_LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")]
     with suppress(ValueError):
         tags.append(locale.getlocale()[0] or "")
-    return japanese if next(filter(None, tags), "").lower().startswith("ja") else english
+    language = next(filter(None, tags), "")
+    return japanese if language.lower().startswith("ja") else english
 
 
 def _say(english: str, japanese: str) -> None:

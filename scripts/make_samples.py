@@ -27,7 +27,7 @@ PARTS = ["Lens blank", "Window", "Prism", "Wafer carrier", "Mirror base", "Ferru
 
 
 def small() -> Problem:
-    """Twelve orders and one operator: few enough to follow by eye."""
+    """Return a plant with twelve orders and one operator: few enough to follow by eye."""
     chance = random.Random(3)
     orders = []
     for index in range(12):
@@ -40,14 +40,18 @@ def small() -> Problem:
 
 
 def like_the_paper(orders: int, specs: int, machines: int, operators: int, seed: int) -> Problem:
-    """Hours in proportion to material, three or four orders in a block, and operators around the clock."""
+    """Return a plant like the paper's.
+
+    Hours are in proportion to material, a block holds three or four orders, and operators work around the clock.
+    """
     chance = random.Random(seed)
     names = [f"S{index + 1:02}" for index in range(specs)]
     book = []
     for index in range(orders):
         hours = chance.randint(3, 19)
         due = START + timedelta(hours=chance.randint(30, 170))
-        due += timedelta(hours=due.hour == 0)  # midnight would mean the end of that day
+        if due.hour == 0:  # midnight would mean the end of that day
+            due += timedelta(hours=1)
         book.append(Order.of_spec(f"J{index + 1:04}", chance.choice(names), Decimal(hours), hours, due))
     park = tuple(
         Machine(f"M{index + 1:02}", tuple(sorted({names[index % specs], *chance.sample(names, 2)})))
@@ -58,7 +62,7 @@ def like_the_paper(orders: int, specs: int, machines: int, operators: int, seed:
 
 
 def plant() -> Problem:
-    """A maker of optical parts, with two day shifts, a holiday, a service visit and some late material."""
+    """Return a maker of optical parts, with two day shifts, a holiday, a service visit and some late material."""
     chance = random.Random(11)
     specs = (
         Spec("BK7", Decimal(24), 1.5),
@@ -79,10 +83,9 @@ def plant() -> Problem:
         extras = (chance.choice(CUSTOMERS), chance.choice(PARTS))
         orders.append(Order.of_spec(f"SO-{4101 + index}", spec.name, material, hours, due, priority, release, extras))
     # More than one machine can do, so that a newcomer sees late orders, and a remedy for them.
-    urgent = sorted((own for own in orders if own.spec == "Sapphire"), key=lambda own: str(own.due))[:6]
-    orders = [
-        replace(own, due=workdays[0], priority=1 + 4 * (own in urgent[:2])) if own in urgent else own for own in orders
-    ]
+    urgent = sorted((order for order in orders if order.spec == "Sapphire"), key=lambda order: str(order.due))[:6]
+    for rank, order in enumerate(urgent):
+        orders[orders.index(order)] = replace(order, due=workdays[0], priority=5 if rank < 2 else 1)
     skills = ["01", "01", "03", "013", "14", "12", "2", "24", "34", "034", "0", "14"]
     machines = tuple(
         Machine(f"UP-{index + 1:02}", tuple(specs[int(digit)].name for digit in digits))
@@ -107,6 +110,7 @@ def plant() -> Problem:
 
 
 def plant_in_japanese() -> Problem:
+    """Return the maker of optical parts with Japanese names."""
     english = plant()
     specs = dict(zip(english.spec_named, ["BK7", "石英", "サファイア", "シリコン", "ジルコニア"], strict=True))
     machines = {machine.name: f"{index}号機" for index, machine in enumerate(english.machines, 1)}
@@ -123,7 +127,8 @@ def plant_in_japanese() -> Problem:
         ),
         specs=tuple(replace(spec, name=specs[spec.name]) for spec in english.specs),
         machines=tuple(
-            Machine(machines[own.name], tuple(specs[spec] for spec in own.specs)) for own in english.machines
+            Machine(machines[machine.name], tuple(specs[spec] for spec in machine.specs))
+            for machine in english.machines
         ),
         downtime=tuple(replace(stop, machine=machines[stop.machine]) for stop in english.downtime),
         extra_columns=("得意先", "品名"),
@@ -131,10 +136,16 @@ def plant_in_japanese() -> Problem:
 
 
 def moulding() -> Problem:
-    """Nine resins on four presses. A purge from dark to light takes longest, and a dryer holds only so much."""
+    """Return a moulder with nine resins on four presses.
+
+    A purge from dark to light takes longest, and a dryer holds only so much.
+    """
     chance = random.Random(5)
-    colours = {"Natural": ["PP", "ABS", "PC"], "Colour": ["PP red", "PP blue", "ABS grey"]}
-    colours["Black"] = ["PP black", "ABS black", "PA black"]
+    colours = {
+        "Natural": ["PP", "ABS", "PC"],
+        "Colour": ["PP red", "PP blue", "ABS grey"],
+        "Black": ["PP black", "ABS black", "PA black"],
+    }
     specs = tuple(Spec(name, Decimal(400), group=group) for group, names in colours.items() for name in names)
     every = tuple(spec.name for spec in specs)
     cool = tuple(name for name in every if not name.startswith(("PC", "PA")))
@@ -148,9 +159,10 @@ def moulding() -> Problem:
     parts = ["Cap", "Housing", "Clip", "Tray", "Bezel", "Gear"]
     orders = []
     for index in range(48):
-        kilograms = chance.choice([40, 60, 80, 100, 120, 160, 200]) if index % 12 else chance.choice([600, 900])
+        is_large = index % 12 == 0
+        kilograms = chance.choice([600, 900] if is_large else [40, 60, 80, 100, 120, 160, 200])
         hours = round(kilograms / chance.uniform(24, 34) * 4) / 4
-        due = MONDAY + timedelta(days=chance.choice([1, 2, 2, 3, 3, 4, 4, 7] if index % 12 else [4, 7]))
+        due = MONDAY + timedelta(days=chance.choice([4, 7] if is_large else [1, 2, 2, 3, 3, 4, 4, 7]))
         extras = (chance.choice(CUSTOMERS), chance.choice(parts))
         orders.append(
             Order.of_spec(f"MO-{7201 + index}", chance.choice(every), Decimal(kilograms), hours, due, extras=extras)
@@ -175,7 +187,7 @@ def moulding() -> Problem:
 
 
 def heat_treatment() -> Problem:
-    """Four furnaces of three sizes. A load shares a recipe, and stays in until its thickest part is done."""
+    """Return four furnaces of three sizes. A load shares a recipe, and stays in until its thickest part is done."""
     chance = random.Random(8)
     soaks = {"Carburise": (7, 11), "Harden": (3, 5), "Temper": (2, 4), "Anneal": (6, 9), "Nitride": (14, 20)}
     groups = {"Carburise": "Hot", "Harden": "Hot", "Anneal": "Hot", "Temper": "Warm", "Nitride": "Warm"}
@@ -194,9 +206,10 @@ def heat_treatment() -> Problem:
         day = chance.randrange(4)
         arrival = START + timedelta(days=day) if day else None
         due = MONDAY + timedelta(days=day + chance.choice([1, 1, 2]))
-        size = Decimal(chance.randint(8, 45) * 10), chance.randint(*soaks[recipe])
+        kilograms = Decimal(chance.randint(8, 45) * 10)
+        hours = chance.randint(*soaks[recipe])
         extras = (chance.choice(CUSTOMERS), chance.choice(parts))
-        orders.append(Order.of_spec(f"HT-{3301 + index}", recipe, *size, due, 1, arrival, extras))
+        orders.append(Order.of_spec(f"HT-{3301 + index}", recipe, kilograms, hours, due, 1, arrival, extras))
     return Problem(
         tuple(orders),
         specs,
@@ -214,7 +227,10 @@ def heat_treatment() -> Problem:
 
 
 def press_shop() -> Problem:
-    """Five presses and four setters on two shifts. A die change may span lunch, and one person knows the big press."""
+    """Return a shop with five presses and four setters on two shifts.
+
+    A die change may span lunch, and one person knows the big press.
+    """
     chance = random.Random(4)
     dies = {"Bracket": "Small", "Clip": "Small", "Washer": "Small", "Cover": "Medium", "Hinge": "Medium"}
     dies |= {"Door panel": "Large", "Frame": "Large"}
@@ -263,7 +279,10 @@ def press_shop() -> Problem:
 
 
 def die_casting() -> Problem:
-    """No specs and no capacities. An order names its die and the machines that take it, and two setters change dies."""
+    """Return a foundry with no specs and no capacities.
+
+    An order names its die and the machines that take it, and two setters change dies.
+    """
     chance = random.Random(2)
     small = ("DC-125", "DC-135")
     medium = ("DC-250", "DC-350")
@@ -308,6 +327,7 @@ def die_casting() -> Problem:
 
 
 def samples() -> dict[str, Problem]:
+    """Return every sample, by the name of its file."""
     return {
         "plant": plant(),
         "plant-ja": plant_in_japanese(),
@@ -322,6 +342,7 @@ def samples() -> dict[str, Problem]:
 
 
 def workbook(problem: Problem) -> bytes:
+    """Return a problem as an input workbook, in the current language."""
     writer = Writer("Synthetic sample: no real plant, order or customer")
     for name, grid in input_grids(problem).items():
         writer.table(spoken(name), grid)

@@ -25,6 +25,8 @@ print(json.dumps([sys.version_info[1], sys.platform, processor, is_usual, sys.ba
 
 
 class Python(NamedTuple):
+    """What a Python on this computer says about itself."""
+
     program: str
     minor: int
     system: str
@@ -34,11 +36,15 @@ class Python(NamedTuple):
 
     @property
     def fits(self) -> bool:
+        """Return whether our libraries have builds for it."""
         return self.is_usual and OLDEST <= self.minor <= NEWEST and self.processor in _PROCESSORS.get(self.system, [])
 
 
 def ask(program: str) -> Optional[Python]:
-    """None if it does not run, like the stub that Windows ships or an environment whose Python is gone."""
+    """Return what a Python says about itself.
+
+    Return None if it does not run, like the stub that Windows ships or an environment whose Python is gone.
+    """
     with suppress(OSError, ValueError, TypeError, subprocess.SubprocessError):
         answer = subprocess.check_output([program, "-I", "-S", "-c", _QUESTION], stderr=subprocess.DEVNULL, timeout=60)
         return Python(program, *json.loads(answer))
@@ -46,10 +52,12 @@ def ask(program: str) -> Optional[Python]:
 
 
 def search() -> Optional[Python]:
+    """Return the first Python on this computer that fits, or None."""
     return next((python for python in map(ask, _programs()) if python and python.fits), None)
 
 
 def _programs() -> Iterator[str]:
+    """Yield the programs that may be Pythons: those on the PATH, then those in the system's usual places."""
     names = [f"python3.{minor}" for minor in range(NEWEST, OLDEST - 1, -1)]
     yield from filter(None, map(shutil.which, [*names, "python3", "python"]))
     places = [(Path.home() / ".pyenv", "versions/3.*/bin/python")]
@@ -65,7 +73,7 @@ def _programs() -> Iterator[str]:
 
 
 def _registered() -> List[str]:
-    """Those that Windows' `py` command knows."""
+    """Return the Pythons that Windows' `py` command knows."""
     programs = []
     for minor in range(NEWEST, OLDEST - 1, -1):
         command = ["py", f"-3.{minor}", "-c", "import json, sys; print(json.dumps(sys.executable))"]
@@ -74,40 +82,43 @@ def _registered() -> List[str]:
     return programs
 
 
-def advice(own: Python) -> Tuple[str, str]:
-    """In English and Japanese: what to do where no Python fits."""
-    if own.system == "darwin" and not _is_apple_silicon():
+def advice(running: Python) -> Tuple[str, str]:
+    """Return what to do where no Python fits, in English and in Japanese."""
+    if running.system == "darwin" and not _is_apple_silicon():
         return (
             "Batch Planner cannot run on a Mac with an Intel processor, for which Numba has no build. "
             "Run it on another computer, and open it from here in a browser (docs/server.md).",
             "Intel 搭載の Mac では動作しません（Numba が対応していません）。"
             "別のコンピューターで起動し、ブラウザーから開いてください（docs/server.md）。",
         )
-    version = f"3.{NEWEST}"
     span = f"3.{OLDEST}-3.{NEWEST}"
-    found = f"3.{own.minor}, {own.processor or '32-bit'}"
-    english, japanese = {
-        "win32": (
+    found = f"3.{running.minor}, {running.processor or '32-bit'}"
+    english, japanese = _how_to_install(running.system)
+    return (
+        f"Batch Planner needs the standard 64-bit Python {span}, and found none (this one is {found}). {english}",
+        f"標準の 64 ビット版 Python {span} が必要ですが、見つかりません（この Python は {found}）。{japanese}",
+    )
+
+
+def _how_to_install(system: str) -> Tuple[str, str]:
+    """Return how to get a Python that fits on an operating system, in English and in Japanese."""
+    version = f"3.{NEWEST}"
+    if system == "win32":
+        return (
             f'Install Python {version} with the "Windows installer (64-bit)" '
             "from https://www.python.org/downloads/windows/, also on an ARM PC.",
             f"https://www.python.org/downloads/windows/ から Python {version} の「Windows installer (64-bit)」を"
             "インストールしてください（ARM の PC でも同じです）。",
-        ),
-        "darwin": (
+        )
+    if system == "darwin":
+        return (
             f"Install Python {version} from https://www.python.org/downloads/macos/, and start it without Rosetta.",
             f"https://www.python.org/downloads/macos/ から Python {version} をインストールし、"
             "Rosetta を使わずに起動してください。",
-        ),
-    }.get(
-        own.system,
-        (
-            "Install one with the system's package manager, such as python3.12, on Linux for x86-64 or ARM64.",
-            "x86-64 または ARM64 の Linux で、パッケージマネージャーから python3.12 などをインストールしてください。",
-        ),
-    )
+        )
     return (
-        f"Batch Planner needs the standard 64-bit Python {span}, and found none (this one is {found}). {english}",
-        f"標準の 64 ビット版 Python {span} が必要ですが、見つかりません（この Python は {found}）。{japanese}",
+        "Install one with the system's package manager, such as python3.12, on Linux for x86-64 or ARM64.",
+        "x86-64 または ARM64 の Linux で、パッケージマネージャーから python3.12 などをインストールしてください。",
     )
 
 

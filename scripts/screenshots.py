@@ -15,6 +15,7 @@ from tests.browser.driver import Dashboard, Server, launch  # noqa: E402
 
 
 def shoot(tab: Any, name: str) -> None:
+    """Save a picture of the tab in docs/images, with few colours to keep it small."""
     file = ROOT / "docs" / "images" / f"{name}.png"
     tab.page.mouse.move(0, 0)
     tab.page.wait_for_timeout(1_500)
@@ -23,6 +24,7 @@ def shoot(tab: Any, name: str) -> None:
 
 
 def what_if(tab: Any) -> None:
+    """Take the pictures of a late order and of the what-if questions."""
     tab.page.locator(".st-key-late-0 button").click()
     tab.answered()
     shoot(tab, "late")
@@ -36,6 +38,7 @@ def what_if(tab: Any) -> None:
 
 
 def daily_work(tab: Any) -> None:
+    """Take the picture of replanning after a breakdown."""
     tab.open("?sample=plant")
     tab.go("release")
     tab.press("Release this plan")
@@ -46,6 +49,7 @@ def daily_work(tab: Any) -> None:
 
 
 def main() -> None:
+    """Start a server and a browser, and take every picture."""
     expect.set_options(timeout=30_000)
     with (
         sync_playwright() as playwright,

@@ -9,5 +9,9 @@ _ON_TWO_CORES = ["-n", "2", "--dist", "worksteal"]
 
 if __name__ == "__main__":
     os.chdir(environment.ROOT)
-    arguments = {(): _ON_TWO_CORES, ("--quick",): [*_ON_TWO_CORES, "-m", "not browser and not slow"]}
-    environment.run("requirements-dev.txt", ["-m", "pytest", *arguments.get(tuple(sys.argv[1:]), sys.argv[1:])])
+    arguments = sys.argv[1:]
+    if not arguments:
+        arguments = _ON_TWO_CORES
+    elif arguments == ["--quick"]:
+        arguments = [*_ON_TWO_CORES, "-m", "not browser and not slow"]
+    environment.run("requirements-dev.txt", ["-m", "pytest", *arguments])

@@ -31,11 +31,12 @@ ntpath._getfinalpathname = lambda path: final(path).replace({drive!r}, {share!r}
 
 
 def run(*command: object) -> bytes:
+    """Run a command and return its output. Raise if it fails."""
     return subprocess.check_output(list(map(str, command)), stdin=subprocess.DEVNULL)
 
 
 def set_up(folder: Path) -> Path:
-    """Returns the project's copy on the share."""
+    """Prepare Windows' Python, its wheels and Wine in a folder. Return the project's copy on the share."""
     python = folder / "python"
     wheels = folder / "wheels"
     prefix = folder / "prefix"
@@ -85,6 +86,7 @@ def set_up(folder: Path) -> Path:
 
 
 def solve(project: Path) -> None:
+    """Solve a workbook with a Japanese name by each method, through the launcher."""
     probe = f"import locale, os; print(locale.getencoding(), os.path.realpath({SHARED!a})[:8])"
     assert run("wine", "python", "-c", probe).split() == [b"cp932", rb"\\server"]
     shutil.copy(project / "sample_data/small.xlsx", project / "受注 一覧.xlsx")
@@ -96,7 +98,7 @@ def solve(project: Path) -> None:
 
 
 def dashboard(project: Path) -> None:
-    """By a double click: upload, plan, every page, export; then backup and restore into another folder."""
+    """Start as by a double click; upload, plan, visit every page and export. Then restore a backup elsewhere."""
     book = shutil.copy(project / "sample_data/plant-ja.xlsx", project / "今日の 注文.xlsx")
     with sync_playwright() as playwright:
         browser = launch(playwright.chromium.launch)
@@ -121,6 +123,7 @@ def dashboard(project: Path) -> None:
 
 
 def tests(_project: Path) -> None:
+    """Run the tests that need no browser."""
     command = ["wine", "python", rf"{SHARED}\scripts\test.py", "--ignore", "tests/browser", "-q", "-n", "2"]
     # Wine starts no program in a folder on a share, so the tests' own programs are told where the package is.
     subprocess.run(command, stdin=subprocess.DEVNULL, env=os.environ | {"PYTHONPATH": SHARED}, check=True)

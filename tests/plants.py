@@ -5,7 +5,6 @@ import random
 from contextlib import suppress
 from datetime import datetime, time, timedelta
 from decimal import Decimal
-from itertools import count
 
 import planner
 from planner.language.labels import TASKS
@@ -32,13 +31,13 @@ def order(name, hours, due=100, spec="A", material=None, **options):
 def job(name, hours, machines, due=100, tool=None, setup=None, **options):
     """An order without a spec. `machines` are names, or map each to its hours."""
     times = machines if isinstance(machines, dict) else dict.fromkeys(machines.split(), hours)
-    modes = tuple(Mode(machine, own, setup) for machine, own in times.items())
+    modes = tuple(Mode(machine, run_hours, setup) for machine, run_hours in times.items())
     return Order(name, (Operation(name, name, None, Decimal(0), modes[0].hours, setup, tool, modes),), due, **options)
 
 
 def shop_of(*jobs, machines="", **settings):
     """A plant of the machines that the orders name, with operators to spare. Only tardiness counts."""
-    named = {machine for each in jobs for machine in each.operations[0].named_machines} | set(machines.split())
+    named = {machine for job in jobs for machine in job.operations[0].named_machines} | set(machines.split())
     free = dict.fromkeys(("setup_hours", "maintenance_hours", "weight_blocks", "weight_machines"), 0.0)
     park = tuple(Machine(name, ()) for name in sorted(named))
     return Problem(jobs, (), park, MONDAY, **{"operators": len(park), **free, **settings})
@@ -46,7 +45,7 @@ def shop_of(*jobs, machines="", **settings):
 
 def problem_of(*orders, capacity=10, machines=None, **settings):
     """By default: a machine for each spec, one operator, and set-ups, maintenances and weights of 1."""
-    names = sorted({each.spec for each in orders} - {None})
+    names = sorted({order.spec for order in orders} - {None})
     specs = settings.pop("specs", tuple(Spec(name, Decimal(str(capacity))) for name in names))
     machines = machines or {f"M{index + 1}": name for index, name in enumerate(names)}
     park = tuple(Machine(name, tuple(able)) for name, able in machines.items())
@@ -61,17 +60,22 @@ def seeds(many):
 
 def random_problem(seed, orders=20, grid=None):
     """A possible problem in which each optional rule appears about every other time. `grid` is in hours."""
-    for attempt in count() if seed >= BATCH_SEEDS else ():
+    if seed < BATCH_SEEDS:
+        return _paper_problem(seed, orders, grid)
+    attempt = 0
+    while True:
         problem = _paper_problem(seed, orders, grid)
         chance = random.Random(f"{seed} {attempt}")
-        problem = _with_batch_rules(problem, chance) if seed < PEOPLE_SEEDS or seed % 3 else problem
+        if seed < PEOPLE_SEEDS or seed % 3:
+            problem = _with_batch_rules(problem, chance)
         if PEOPLE_SEEDS <= seed < TOOL_SEEDS or (seed >= TOOL_SEEDS and seed % 2):
             problem = _with_people(problem, chance)
-        problem = _with_machines_and_tools(problem, chance) if seed >= TOOL_SEEDS else problem
+        if seed >= TOOL_SEEDS:
+            problem = _with_machines_and_tools(problem, chance)
         with suppress(planner.InputError):
             feasibility.require_possible(problem)
             return problem
-    return _paper_problem(seed, orders, grid)
+        attempt += 1
 
 
 def _paper_problem(seed, orders, grid):
@@ -141,14 +145,18 @@ def _paper_problem(seed, orders, grid):
 
 
 def _with_batch_rules(problem, chance):
-    changes, differs, bakes, cuts = (chance.random() < share for share in (0.65, 0.5, 0.4, 0.4))
+    changes = chance.random() < 0.65
+    differs = chance.random() < 0.5
+    bakes = chance.random() < 0.4
+    cuts = chance.random() < 0.4
     names = list(problem.spec_named)
 
     def maybe(rule, *values):
         return chance.choice(values) if rule and chance.random() < 0.5 else None
 
     def by_spec(specs, *values):
-        return {spec: value for spec in specs if (value := maybe(differs, *values))}
+        drawn = {spec: maybe(differs, *values) for spec in specs}
+        return {spec: value for spec, value in drawn.items() if value}
 
     specs = [
         dataclasses.replace(
@@ -159,20 +167,20 @@ def _with_batch_rules(problem, chance):
         )
         for spec in problem.specs
     ]
+    machine_count = chance.randint(1, len(problem.machines)) if changes else len(problem.machines)
     machines = []
-    for machine in problem.machines[: chance.randint(1, len(problem.machines)) if changes else None]:
+    for machine in problem.machines[:machine_count]:
         able = tuple(spec for spec in names if spec in machine.specs or maybe(changes, True))
         speeds = by_spec(able, 0.5, 1.3, 2)
         capacities = by_spec(able, Decimal("0.4"), Decimal("0.7"))
         machines.append(Machine(machine.name, able, speeds, capacities, maybe(changes, *names)))
     sides = [None, *names, *sorted({spec.group for spec in specs} - {None})]
-    pairs = dict.fromkeys(
-        (chance.choice(sides), chance.choice(sides)) for _row in range(chance.randint(0, 6) * changes)
-    )
+    row_count = chance.randint(0, 6)
+    if not changes:
+        row_count = 0
+    pairs = dict.fromkeys((chance.choice(sides), chance.choice(sides)) for _row in range(row_count))
     rows = tuple(
-        Changeover(*pair, chance.choice([0, 0.25, 1, 4]))
-        for pair in pairs
-        if len({*pair, None}) > 1 + (pair[0] == pair[1])
+        Changeover(before, after, chance.choice([0, 0.25, 1, 4])) for before, after in pairs if before != after
     )
     split = cuts and chance.random() < 0.6
     first = problem.orders[0].with_operations(material=problem.orders[0].material * (3 if split else 1))
@@ -180,7 +188,7 @@ def _with_batch_rules(problem, chance):
         orders=(first, *problem.orders[1:]),
         specs=tuple(specs),
         machines=tuple(machines),
-        downtime=tuple(stop for stop in problem.downtime if stop.machine in {own.name for own in machines}),
+        downtime=tuple(stop for stop in problem.downtime if stop.machine in {machine.name for machine in machines}),
         changeovers=rows,
         default_changeover_hours=chance.choice([0, 1.5, None if rows else 1]) if changes else None,
         weight_changeovers=chance.choice([0, 1, 6]) if changes else 1,
@@ -206,28 +214,28 @@ def _with_people(problem, chance):
     if shifts and chance.random() < 0.3:
         day = first + timedelta(days=chance.randrange(3))
         shifts.append(Shift(frozenset(), 17 * 60, 20 * 60, name=chance.choice([None, shifts[0].name]), day=day))
-    names = sorted({own.name for own in shifts} - {None})
+    names = sorted({shift.name for shift in shifts} - {None})
     machines = list(problem.machine_named)
-    staff = tuple(
-        Operator(
-            f"P{index}",
-            chance.choice([None, *[tuple(own for own in machines if chance.random() < 0.7)] * 3]),
-            tuple(chance.sample(names, chance.randint(0, min(1, len(names))))),
-        )
-        for index in range(chance.choice([0, 1, 2, 3, 4, 4]))
-    )
+
+    def draw_operator(name):
+        some_machines = tuple(machine for machine in machines if chance.random() < 0.7)
+        skills = chance.choice([None, some_machines, some_machines, some_machines])
+        shift_count = chance.randint(0, min(1, len(names)))
+        return Operator(name, skills, tuple(chance.sample(names, shift_count)))
+
+    staff = tuple(draw_operator(f"P{index}") for index in range(chance.choice([0, 1, 2, 3, 4, 4])))
     count = max(1, len(staff) + chance.choice([0, 0, 0, 1, -1])) if staff else problem.operators
     away = [
-        (chance.choice([*(own.name for own in staff), 1]), problem.start + timedelta(hours=chance.randrange(40)))
+        (chance.choice([*(person.name for person in staff), 1]), problem.start + timedelta(hours=chance.randrange(40)))
         for _absence in range(chance.choice([0, 1, 2]))
     ]
     return problem.replace(
-        shifts=tuple(dataclasses.replace(own, operators=None) if staff else own for own in shifts),
+        shifts=tuple(dataclasses.replace(shift, operators=None) if staff else shift for shift in shifts),
         staff=staff,
         operators=count,
-        leave_out=tuple(own.name for own in staff[: max(0, len(staff) - count)]),
+        leave_out=tuple(person.name for person in staff[: max(0, len(staff) - count)]),
         pause_hours=chance.choice([0, 1, 1, 16, 64]),
-        machines=tuple(dataclasses.replace(own, is_attended=chance.random() < 0.3) for own in problem.machines),
+        machines=tuple(dataclasses.replace(machine, is_attended=chance.random() < 0.3) for machine in problem.machines),
         absences=tuple(
             Absence(staff[0].name if who == 1 and staff else who, begin, begin + timedelta(hours=chance.randint(1, 20)))
             for who, begin in away
@@ -237,7 +245,9 @@ def _with_people(problem, chance):
 
 def _with_machines_and_tools(problem, chance):
     """Some orders name machines or tools, or have their own set-ups. In one plant of four, none has a spec."""
-    specless, naming, tooled = (chance.choice(shares) for shares in ([0, 0, 0.3, 1], [0, 0.3, 0.8], [0, 0.5, 0.9, 1]))
+    specless = chance.choice([0, 0, 0.3, 1])
+    naming = chance.choice([0, 0.3, 0.8])
+    tooled = chance.choice([0, 0.5, 0.9, 1])
     tools = [f"T{index}" for index in range(chance.randint(1, 2 + len(problem.orders) // 5))]
 
     def maybe(share, *values):
@@ -248,29 +258,34 @@ def _with_machines_and_tools(problem, chance):
         able = problem.machines_for[spec] if spec else list(problem.machine_named)
         is_named = able and (spec is None or chance.random() < naming)
         setup = maybe(0.6, 0, 0.5, 2)
-        modes = tuple(
-            Mode(machine, operation.hours * chance.choice([1, 1, 2]), maybe(0.3, 1) or setup)
-            for machine in (chance.sample(able, chance.randint(1, min(3, len(able)))) if is_named else ())
-        )
-        if modes:  # as in a file, where those with the same times share a row
-            times = list(dict.fromkeys((mode.hours, mode.setup_hours) for mode in modes))
-            modes = tuple(sorted(modes, key=lambda mode: times.index((mode.hours, mode.setup_hours))))
-        hours, setup = (modes[0].hours, modes[0].setup_hours) if modes else (operation.hours, setup)
+        hours = operation.hours
+        modes = ()
+        if is_named:
+            machines = chance.sample(able, chance.randint(1, min(3, len(able))))
+            drawn = [Mode(machine, hours * chance.choice([1, 1, 2]), maybe(0.3, 1) or setup) for machine in machines]
+            # As in a file, where those with the same times share a row.
+            times = list(dict.fromkeys((mode.hours, mode.setup_hours) for mode in drawn))
+            modes = tuple(sorted(drawn, key=lambda mode: times.index((mode.hours, mode.setup_hours))))
+            hours = modes[0].hours
+            setup = modes[0].setup_hours
         material = operation.material if spec else Decimal(0)
         return Operation(operation.name, operation.order, spec, material, hours, setup, maybe(tooled, *tools), modes)
 
     orders = tuple(
-        dataclasses.replace(own, operations=tuple(map(restated, own.operations)), due=maybe(0.95, own.due))
-        for own in problem.orders
+        dataclasses.replace(order, operations=tuple(map(restated, order.operations)), due=maybe(0.95, order.due))
+        for order in problem.orders
     )
     specs = tuple(dataclasses.replace(spec, tool=maybe(tooled / 3, *tools)) for spec in problem.specs)
-    if specs[1:] and chance.random() < 0.3:
+    if len(specs) > 1 and chance.random() < 0.3:
         specs = (dataclasses.replace(specs[0], capacity=None), *specs[1:])
     problem = problem.replace(orders=orders, specs=specs, tools={tool: 2 for tool in tools if chance.random() < 0.3})
     if specless < 1:
         return problem
     speeds = [{}, {None: 0.8}, {None: 2}]
-    machines = (Machine(own.name, (), chance.choice(speeds), is_attended=own.is_attended) for own in problem.machines)
+    machines = (
+        Machine(machine.name, (), chance.choice(speeds), is_attended=machine.is_attended)
+        for machine in problem.machines
+    )
     return problem.replace(
         specs=(), machines=tuple(machines), changeovers=(), default_changeover_hours=None, weight_changeovers=1
     )
@@ -278,7 +293,10 @@ def _with_machines_and_tools(problem, chance):
 
 def as_written(problem):
     """In a workbook, an operator whom a what-if has added has a row and a name."""
-    staff = (dataclasses.replace(own, name=problem.operator_name(at)) for at, own in enumerate(problem.roster, 1))
+    staff = (
+        dataclasses.replace(person, name=problem.operator_name(number))
+        for number, person in enumerate(problem.roster, 1)
+    )
     return problem.replace(staff=tuple(staff))
 
 
@@ -309,14 +327,15 @@ def random_edit(plan, chance):
     block = plan.block_of[name]
     machine = chance.choice(plan.problem.able_machines(plan.problem.operation_named[name]))
     start = chance.choice([None, chance.randrange(plan.end)])
-    return chance.choice(
-        [
-            lambda: edits.move_block(plan, name, machine, start),
-            lambda: edits.move_order(plan, name, other),
-            lambda: edits.merge(plan, name, other),
-            lambda: edits.split(plan, chance.sample(block.orders, chance.randint(1, len(block.orders)))),
-            lambda: edits.split(plan, [name], machine, start),
-            *[lambda: edits.give_task(plan, name, chance.choice(TASKS), chance.choice(list(plan.problem.available)))]
-            * bool(plan.problem.staff),
-        ]
-    )()
+    choices = [
+        lambda: edits.move_block(plan, name, machine, start),
+        lambda: edits.move_order(plan, name, other),
+        lambda: edits.merge(plan, name, other),
+        lambda: edits.split(plan, chance.sample(block.orders, chance.randint(1, len(block.orders)))),
+        lambda: edits.split(plan, [name], machine, start),
+    ]
+    if plan.problem.staff:
+        operators = list(plan.problem.available)
+        choices.append(lambda: edits.give_task(plan, name, chance.choice(TASKS), chance.choice(operators)))
+    edit = chance.choice(choices)
+    return edit()

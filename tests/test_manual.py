@@ -45,7 +45,7 @@ def started(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```sh" in page.read_text("utf-8")], ids=lambda own: own.name
+    "page", [page for page in PAGES if "```sh" in page.read_text("utf-8")], ids=lambda page: page.name
 )
 def test_the_commands_run(page, started):
     for text in examples(page, "toml"):

@@ -21,11 +21,12 @@ def planned_sizes(earlier: Plan) -> dict[str, Size]:
 def wholes(
     today: Problem, sizes: Mapping[str, Size], finished: Collection[str], begun: Collection[str]
 ) -> dict[str, float]:
-    """Return the operations that have shrunk by just what is made of them, each with its whole as a multiple.
+    """Return the operations that have shrunk by just what is made of them, each with its full size.
 
-    An export that gives open quantities does that. It may also have taken off a part of what is under way.
+    That size is a multiple of the listed one. An export that gives open quantities shrinks operations like that. It may
+    also have taken off a part of what is under way.
     """
-    found = {}
+    full_sizes = {}
     for order in today.orders:
         for operation in order.operations:
             names = list(_piece_names(operation.name, sizes))
@@ -35,10 +36,10 @@ def wholes(
             shares = {name: sizes[name].share_of(listed) for name in names}
             made = sum(share for name, share in shares.items() if name in finished)
             under_way = sum(share for name, share in shares.items() if name in begun)
-            whole = sum(shares.values())
-            if max(_NOISE, made - _NOISE) < whole - 1 < made + under_way + _NOISE:
-                found[operation.name] = round(whole, 9)
-    return found
+            full_size = sum(shares.values())
+            if max(_NOISE, made - _NOISE) < full_size - 1 < made + under_way + _NOISE:
+                full_sizes[operation.name] = round(full_size, 9)
+    return full_sizes
 
 
 def _piece_names(name: str, known: Collection[str]) -> Iterator[str]:
@@ -54,6 +55,7 @@ def _piece_names(name: str, known: Collection[str]) -> Iterator[str]:
 
 
 def warnings(earlier: Plan, problem: Problem) -> Iterator[Fault]:
+    """Yield the warnings about orders that are newly read as what is left of them, or that get a rest."""
     commitments = problem.commitments
     if names := [name for name in commitments.wholes if name not in earlier.problem.commitments.wholes]:
         message = _(

@@ -20,7 +20,10 @@ from planner.timing import operator_assignment
 
 
 def move_block(plan: Plan, order: str, machine: str, start: int | None = None) -> Plan:
-    """To the first possible time from `start` on; without one, it keeps its place in time as nearly as it can."""
+    """Move an order's block to a machine, at the first possible time from `start` on.
+
+    Without a start, it keeps its place in time as nearly as it can.
+    """
     edited = _EditedLanes(plan)
     block = edited.take(order)
     edited.add(machine, block.orders, block.setup.start if start is None else start, placed=start is not None)
@@ -28,17 +31,17 @@ def move_block(plan: Plan, order: str, machine: str, start: int | None = None) -
 
 
 def move_order(plan: Plan, order: str, beside: str) -> Plan:
-    """Into the block that holds the order `beside`."""
+    """Move an order into the block that holds the order `beside`."""
     return _joined(plan, [order], beside)
 
 
 def merge(plan: Plan, order: str, beside: str) -> Plan:
-    """The whole block joins the one that holds `beside`."""
+    """Move all orders of an order's block into the block that holds the order `beside`."""
     return _joined(plan, _open_block(plan, order).orders, beside)
 
 
 def split(plan: Plan, orders: Collection[str], machine: str | None = None, start: int | None = None) -> Plan:
-    """Some orders of one block get a block of their own: right behind it, or where they are put."""
+    """Give some orders of one block a block of their own: right behind it, or where they are put."""
     if not orders:
         raise refusal(_("No order is chosen."), _("Choose the orders for the new block."))
     edited = _EditedLanes(plan)
@@ -58,7 +61,7 @@ def give_task(plan: Plan, order: str, kind: str, operator: int) -> Plan:
     block = _open_block(plan, order)
     problem = plan.problem
     if operator not in problem.qualified[block.machine]:
-        names = listing([problem.operator_name(own) for own in sorted(problem.qualified[block.machine])])
+        names = listing([problem.operator_name(qualified) for qualified in sorted(problem.qualified[block.machine])])
         message = _(
             "{operator} may not work on {machine}.", operator=problem.operator_name(operator), machine=block.machine
         )
@@ -70,6 +73,7 @@ def give_task(plan: Plan, order: str, kind: str, operator: int) -> Plan:
 
 
 def _joined(plan: Plan, orders: Collection[str], beside: str) -> Plan:
+    """Return the plan with some orders of one block moved into the block that holds the order `beside`."""
     edited = _EditedLanes(plan)
     problem = plan.problem
     source = _open_block(plan, next(iter(orders)))
@@ -93,6 +97,7 @@ def _joined(plan: Plan, orders: Collection[str], beside: str) -> Plan:
 
 
 def _require_named(problem: Problem, names: Collection[str], machine: str) -> None:
+    """Refuse operations that name their machines, unless this one is among them."""
     for operation in problem.operations_in(names):
         if operation.modes and machine not in operation.named_machines:
             message = _("Order {order} does not name {machine}.", order=operation.name, machine=machine)
@@ -100,10 +105,11 @@ def _require_named(problem: Problem, names: Collection[str], machine: str) -> No
 
 
 def _require_room(problem: Problem, names: Collection[str], machine: str, remedy: str) -> None:
+    """Refuse operations that do not fit in one block on the machine."""
     operations = problem.operations_in(names)
     capacity = problem.capacity(operations[0].spec, machine)
     material = sum(operation.material for operation in operations)
-    if capacity is None and operations[1:]:
+    if capacity is None and len(operations) > 1:
         raise refusal(_("{machine} has no capacity, so it takes one order at a time.", machine=machine), remedy)
     if capacity is not None and material > capacity:
         amounts = {"material": number(float(material), 9), "capacity": number(float(capacity), 9)}
@@ -112,6 +118,7 @@ def _require_room(problem: Problem, names: Collection[str], machine: str, remedy
 
 
 def unfixed_block(plan: Plan, order: str) -> Block:
+    """Return an order's block. Raise InputError if there is none, or if its work has begun or is frozen."""
     if order not in plan.block_of:
         raise refusal(_("There is no order named {name}.", name=order))
     block = plan.block_of[order]
@@ -121,6 +128,7 @@ def unfixed_block(plan: Plan, order: str) -> Block:
 
 
 def _open_block(plan: Plan, order: str) -> Block:
+    """Return an order's block. Raise InputError unless an edit may move it."""
     block = unfixed_block(plan, order)
     if order in _held_orders(plan.problem):
         raise refusal(_("The work on {orders} is pinned.", orders=listing(block.orders, 3)), _("Unpin it first."))
@@ -157,27 +165,42 @@ class _EditedLanes:
         }
 
     def touch(self, orders: Collection[str]) -> None:
+        """Note that these orders are placed by hand, so that their blocks get pinned."""
         self._by_hand.update(orders)
 
     def take(self, order: str) -> Block:
+        """Take an order's block out of its lane, and return it."""
         block = _open_block(self._plan, order)
         self.refill(block, [])
         return block
 
     def refill(self, block: Block, orders: list[str]) -> None:
+        """Give a block these orders in place of its present ones. With none, it is removed."""
         lane = self._lanes[block.machine]
-        index = [load.orders for load in lane].index(block.orders)
-        lane[index : index + 1] = [lane[index]._replace(orders=tuple(orders))] if orders else []
+        index = self._index_of(block)
+        if orders:
+            lane[index] = lane[index]._replace(orders=tuple(orders))
+        else:
+            del lane[index]
 
     def give(self, block: Block, kind: str, operator: int) -> None:
+        """Make a block's "setup" or "maintenance" wait for this operator."""
         lane = self._lanes[block.machine]
+        index = self._index_of(block)
         task = dataclasses.replace(getattr(block, kind), operator=operator)
-        index = [load.orders for load in lane].index(block.orders)
-        changed = lane[index]._replace(setup=task) if kind == "setup" else lane[index]._replace(maintenance=task)
-        lane[index] = changed._replace(is_given=(kind == "setup", kind != "setup"))
+        if kind == "setup":
+            lane[index] = lane[index]._replace(setup=task, is_given=(True, False))
+        else:
+            lane[index] = lane[index]._replace(maintenance=task, is_given=(False, True))
+
+    def _index_of(self, block: Block) -> int:
+        return [load.orders for load in self._lanes[block.machine]].index(block.orders)
 
     def add(self, machine: str, orders: tuple[str, ...], start: int, placed: bool) -> None:
-        """It goes ahead of a block if it starts in that block's first half."""
+        """Add a block of these orders to a machine. It goes ahead of a block if it starts in that block's first half.
+
+        If it is `placed`, the planner chose its start, and it begins no sooner.
+        """
         _require_named(self._problem, orders, machine)
         if spec := self._problem.operation_named[orders[0]].spec:
             self._require_suitable(machine, spec)
@@ -189,31 +212,38 @@ class _EditedLanes:
         index = sum(block.setup.start + block.run_end <= 2 * start for block in others)
         if index < len(others):
             start = min(start, others[index].setup.start)
-        turns = Task(start - 1, start, None), Task(start, start, None)
-        lane.insert(index, UntimedBlock(orders, *turns, start if placed else 0))
+        setup = Task(start - 1, start, None)
+        maintenance = Task(start, start, None)
+        lane.insert(index, UntimedBlock(orders, setup, maintenance, not_before=start if placed else 0))
         self.touch(orders)
 
     def _require_suitable(self, machine: str, spec: str) -> None:
+        """Refuse a machine that cannot make the spec, or that must keep to another."""
         if machine not in self._problem.machines_for[spec]:
             remedy = _("Choose one of {names}.", names=listing(self._problem.machines_for[spec]))
             raise refusal(_("{machine} cannot make {spec}.", machine=machine, spec=spec), remedy)
         outgoing = self._problem.commitments.outgoing
         blocks = self._plan.lanes.get(machine, [])
         specs = (block.spec for block in blocks if block.spec and block.orders[0] not in outgoing)
-        if (other := next(specs, spec)) != spec and not self._problem.allows_changeovers:
+        present_spec = next(specs, spec)
+        if present_spec != spec and not self._problem.allows_changeovers:
             message = _(
-                "{machine} makes {spec} in this plan, and a machine keeps to one spec.", machine=machine, spec=other
+                "{machine} makes {spec} in this plan, and a machine keeps to one spec.",
+                machine=machine,
+                spec=present_spec,
             )
             raise refusal(message, _("Choose a free machine, or move that machine's blocks away first."))
 
     def _require_possible_start(self, orders: tuple[str, ...], start: int) -> None:
         problem = self._problem
-        if start < (now := problem.commitments.now):
+        now = problem.commitments.now
+        if start < now:
             raise refusal(_("Nothing can start before {time:%Y-%m-%d %H:%M}.", time=problem.time_at(now)))
         if start > 60 * limits.HORIZON_HOURS:
             raise feasibility.beyond_horizon()
         for name in orders:
-            if start < (release := problem.release_minute(problem.order_of(name))):
+            release = problem.release_minute(problem.order_of(name))
+            if start < release:
                 raise refusal(
                     _(
                         "Order {order} is not released until {time:%Y-%m-%d %H:%M}.",
@@ -223,26 +253,12 @@ class _EditedLanes:
                 )
 
     def plan(self) -> Plan:
+        """Return the lanes as a plan, retimed and verified."""
         before = self._plan
-        problem = self._problem
-        blocks = retimed(problem, self._lanes)
-        pinned = _held_orders(problem)
-        for earlier, later in pairwise(sorted(blocks, key=lambda block: block.machine)):
-            if (
-                earlier.machine == later.machine
-                and later.orders[0] in pinned
-                and earlier.maintenance.end > later.setup.start
-            ):
-                message = _(
-                    "That would break {pin}: the machine would not be free in time.", pin=pin_conflicts.pin_of(later)
-                )
-                raise refusal(message, _("Unpin it first."))
-        schedule = operator_assignment.staffed(problem, blocks, before.schedule)
-        loads = [load for lane in self._lanes.values() for load in lane if not self._by_hand.isdisjoint(load.orders)]
-        placed = {name: load.not_before for load in loads for name in load.orders}
-        pins = [block for block in problem.commitments.pinned_blocks if block.orders[0] in pinned]
-        pins += [block for block in schedule if block.orders[0] in placed]
-        plan = Plan(problem.committed(pinned_blocks=tuple(pins), placed=placed), schedule, before.method, edited=True)
+        blocks = retimed(self._problem, self._lanes)
+        self._require_pins_kept(blocks)
+        schedule = operator_assignment.staffed(self._problem, blocks, before.schedule)
+        plan = Plan(self._problem_with_pins(schedule), schedule, before.method, edited=True)
         if plan.end > 60 * limits.HORIZON_HOURS:
             raise feasibility.beyond_horizon()
         if breaches := verifier.breaches(plan):
@@ -250,3 +266,23 @@ class _EditedLanes:
         if self._problem.commitments.placed and not before.edited:
             return plan  # a search's bound holds only for the blocks as they were placed then
         return dataclasses.replace(plan, lower_bound=before.lower_bound, unavoidable_hours=before.unavoidable_hours)
+
+    def _require_pins_kept(self, blocks: list[Block]) -> None:
+        """Refuse blocks that keep a machine busy past the start of a pinned one."""
+        held = _held_orders(self._problem)
+        for earlier, later in pairwise(sorted(blocks, key=lambda block: block.machine)):
+            overlaps = earlier.machine == later.machine and earlier.maintenance.end > later.setup.start
+            if overlaps and later.orders[0] in held:
+                message = _(
+                    "That would break {pin}: the machine would not be free in time.", pin=pin_conflicts.pin_of(later)
+                )
+                raise refusal(message, _("Unpin it first."))
+
+    def _problem_with_pins(self, schedule: tuple[Block, ...]) -> Problem:
+        """Return the problem with a pin on each block of the schedule that was placed by hand."""
+        held = _held_orders(self._problem)
+        loads = [load for lane in self._lanes.values() for load in lane if not self._by_hand.isdisjoint(load.orders)]
+        placed = {name: load.not_before for load in loads for name in load.orders}
+        pins = [block for block in self._problem.commitments.pinned_blocks if block.orders[0] in held]
+        pins += [block for block in schedule if block.orders[0] in placed]
+        return self._problem.committed(pinned_blocks=tuple(pins), placed=placed)

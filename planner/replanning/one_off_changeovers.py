@@ -10,7 +10,7 @@ from planner.rules import feasibility, pin_conflicts
 
 
 def allowed_in(problem: Problem, earlier: frozenset[str]) -> Problem:
-    """No more than it takes for the problem to have a plan, on the machines that are free soonest.
+    """Return the problem with no more changeovers than it needs to have a plan, on the machines that are free soonest.
 
     `earlier` are the last plan's outgoing orders. Their spec may have begun on other machines in place of theirs.
     """
@@ -22,11 +22,12 @@ def allowed_in(problem: Problem, earlier: frozenset[str]) -> Problem:
     following = {block.machine: block.spec for block in fixed} | pinned
 
     def changing(machines: set[str]) -> Problem:
-        outgoing = (own for own in fixed if own.machine in machines or following[own.machine] != own.spec)
+        """Return the problem with a changeover on these machines, and wherever another spec follows anyway."""
+        outgoing = (block for block in fixed if block.machine in machines or following[block.machine] != block.spec)
         return problem.committed(outgoing=frozenset(name for block in outgoing for name in block.orders))
 
     def needed(changed: set[str], doubtful: list[str]) -> set[str]:
-        """Those of the doubtful machines that must change too. Halving finds a few among many quickly."""
+        """Return those of the doubtful machines that must change too. Halving finds a few among many quickly."""
         if not feasibility.machine_shortages(changing(changed)):
             return set()
         if len(doubtful) <= 1:
@@ -40,14 +41,15 @@ def allowed_in(problem: Problem, earlier: frozenset[str]) -> Problem:
     used = pin_conflicts.machines_in_use(changing(set()))
     crowded = {spec for spec in problem.operations_of if len(used[spec]) > problem.machine_bounds(spec)[1]}
     replaced = {
-        own.machine
-        for own in fixed
-        if own.spec in crowded and following[own.machine] == own.spec and not earlier.isdisjoint(own.orders)
+        block.machine
+        for block in fixed
+        if block.spec in crowded and following[block.machine] == block.spec and not earlier.isdisjoint(block.orders)
     }
     return changing(replaced | needed(replaced, list(reversed(latest_first))))
 
 
 def warnings(problem: Problem) -> list[Fault]:
+    """Return a warning for each machine that changes its spec after its work under way."""
     commitments = problem.commitments
     specs = {block.machine: block.spec for block in commitments.fixed if block.orders[0] in commitments.outgoing}
     return [

@@ -11,23 +11,28 @@ from planner.rules import feasibility
 
 
 class Pin(NamedTuple):
+    """One pin, as it is listed for the planner."""
+
     kind: str  # the field of the commitments that holds it
     name: str  # an order, or a machine
     text: str
 
 
 def pin_block(plan: Plan, order: str) -> Problem:
+    """Return the plan's problem with an order's block pinned as it stands."""
     block = unfixed_block(plan, order)
     problem = without(plan.problem, Pin("pinned_blocks", order, ""))
     return _checked(problem.committed(pinned_blocks=(*problem.commitments.pinned_blocks, block)))
 
 
 def pin_order(plan: Plan, order: str, machine: str) -> Problem:
-    unfixed_block(plan, order)
+    """Return the plan's problem with an order pinned to a machine."""
+    unfixed_block(plan, order)  # refuses an order that is unknown or fixed
     return _checked(plan.problem.committed(pinned_orders={**plan.problem.commitments.pinned_orders, order: machine}))
 
 
 def pin_machine(plan: Plan, machine: str, spec: str) -> Problem:
+    """Return the plan's problem with a machine pinned to one spec."""
     return _checked(plan.problem.committed(pinned_machines={**plan.problem.commitments.pinned_machines, machine: spec}))
 
 
@@ -37,6 +42,7 @@ def _checked(problem: Problem) -> Problem:
 
 
 def without(problem: Problem, pin: Pin) -> Problem:
+    """Return the problem without a pin."""
     held = getattr(problem.commitments, pin.kind)
     if pin.kind == "pinned_blocks":
         return problem.committed(pinned_blocks=tuple(block for block in held if pin.name not in block.orders))
@@ -44,6 +50,7 @@ def without(problem: Problem, pin: Pin) -> Problem:
 
 
 def pins(problem: Problem) -> Iterator[Pin]:
+    """Yield a problem's pins: those of blocks, then of orders, then of machines."""
     commitments = problem.commitments
     for block in commitments.pinned_blocks:
         facts = {

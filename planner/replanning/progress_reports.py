@@ -20,7 +20,7 @@ _TIMES = ("started", "finished", "expected_end")
 
 
 class Report(NamedTuple):
-    """About one operation, or one block. Times are minutes."""
+    """What the floor says about one operation, or one block. Times are minutes."""
 
     started: int | None = None  # a time after now means: not yet, and not before then
     run_end: int | None = None
@@ -29,7 +29,10 @@ class Report(NamedTuple):
     share_made: float = 1.0  # of one that is finished
 
     def has_begun(self, now: int) -> bool:
-        return self.run_end is not None if self.started is None else self.started <= now
+        """Return whether the work is said to have begun by now. An end without a start says so too."""
+        if self.started is None:
+            return self.run_end is not None
+        return self.started <= now
 
     def applied_to(self, block: Block, now: int, timetable: Timetable) -> Block:
         """Return the block with its recorded set-up and run. Its maintenance is left as it was."""
@@ -46,7 +49,7 @@ class FloorReports:
     """The earlier plan's blocks, divided where only a part is finished, and the reports on them."""
 
     def __init__(self, earlier: Plan, today: Problem, now: int, timetable: Timetable) -> None:
-        """The earlier plan must be on today's clock."""
+        """Read today's progress against the earlier plan, which must be on today's clock."""
         self.blocks: list[Block] = []
         self.on_block: dict[Block, Report] = {}
         self.on_operation: dict[str, Report] = {}
@@ -65,7 +68,10 @@ class FloorReports:
             self._divide(block)
 
     def _note(self, name: str, rows: Sequence[Progress]) -> None:
-        """An order that is cut starts with its first lot, and what it has made fills its lots in turn."""
+        """Turn an order's rows into reports on its operations.
+
+        An order that is cut starts with its first lot, and what it has made fills its lots in turn.
+        """
         report = self._report_of(rows)
         lots = [name] if name in self._earlier.block_of else self._lots_of.get(name)
         if not lots:
@@ -77,9 +83,10 @@ class FloorReports:
             self.on_operation[lots[0]] = Report(started=self._now + 1)
             return
         *sooner, last = shares
-        for lot in sooner if report.finished else ():
-            end = min(self._earlier.block_of[lot].run_end, report.run_end or 0)
-            self.on_operation.setdefault(lot, Report(run_end=end, finished=True))
+        if report.finished:
+            for lot in sooner:
+                end = min(self._earlier.block_of[lot].run_end, report.run_end or 0)
+                self.on_operation.setdefault(lot, Report(run_end=end, finished=True))
         if report.run_end is not None:
             self._add(last, run_end=report.run_end, finished=report.finished, share_made=shares[last])
         if report.started is not None:
@@ -105,15 +112,16 @@ class FloorReports:
         minute = self._today.minute_at
         events = [(minute(row.started), row.finished is None, False) for row in rows if row.started]
         events += [(minute(row.finished), False, True) for row in rows if row.finished]
-        started = stopped = None
+        started = None
+        stopped = None
         paused = 0
-        for at, _stands_alone, is_end in sorted(events):
+        for time, _stands_alone, is_end in sorted(events):
             if is_end:
-                stopped = at
+                stopped = time
             elif stopped is None:
-                started = at
+                started = time
             else:
-                paused += at - stopped
+                paused += time - stopped
                 stopped = None
         if stopped is not None:
             return Report(started, stopped, finished=stopped <= self._now)
@@ -127,6 +135,7 @@ class FloorReports:
         return block.setup.start if block else default
 
     def _divide(self, block: Block) -> None:
+        """File a block with its report, as two blocks if only some of its orders are finished."""
         reports = {name: self.on_operation[name] for name in block.orders if name in self.on_operation}
         if not reports:
             self.blocks.append(block)
@@ -139,7 +148,8 @@ class FloorReports:
             return
         starts = [report.started for report in reports.values() if report.started is not None]
         end = max(report.run_end or 0 for report in reports.values() if report.finished)
-        finished = Report(min((start for start in starts if start <= end), default=None), end, finished=True)
+        first_start = min((start for start in starts if start <= end), default=None)
+        finished = Report(first_start, end, finished=True)
         rest = tuple(name for name in block.orders if name not in done)
         if not rest:
             self._keep(block, finished)
@@ -156,30 +166,34 @@ class FloorReports:
     def _parts(self, block: Block, done: tuple[str, ...], rest: tuple[str, ...]) -> tuple[Block, Block]:
         """Return the block as two that follow each other with no task between them."""
         setup, run = self._timetable.lengths(block)
+        run_of_rest = self._minutes(block, rest)
         first = dataclasses.replace(block, orders=done)
-        first = self._timetable.started(first, block.setup.start, (setup, max(0, run - self._minutes(block, rest))))
+        first = self._timetable.started(first, block.setup.start, (setup, max(0, run - run_of_rest)))
         between = Task(first.run_end, first.run_end, None)
         second = dataclasses.replace(block, orders=rest, setup=between, keeps_tool=bool(block.tool))
-        second = self._timetable.started(second, first.run_end, (0, self._minutes(block, rest)))
+        second = self._timetable.started(second, first.run_end, (0, run_of_rest))
         return dataclasses.replace(first, maintenance=between), second
 
     def _under_way(self, block: Block, reports: dict[str, Report]) -> Report:
-        """The orders behind one that is running late follow it."""
+        """Return a running block's report from those on its orders. The orders behind a late one follow it."""
         starts = [report.started for report in reports.values() if report.started is not None]
         runs_together = self._earlier.problem.is_oven(block.spec)
-        ends = [
-            report.run_end + (0 if runs_together else self._minutes(block, block.orders[place:]))
-            for place, name in enumerate(block.orders, 1)
-            if (report := reports.get(name)) and report.run_end is not None
-        ]
+        run_end = None
+        for place, name in enumerate(block.orders, 1):
+            report = reports.get(name)
+            if report and report.run_end is not None:
+                minutes_behind = 0 if runs_together else self._minutes(block, block.orders[place:])
+                run_end = report.run_end + minutes_behind
         paused = sum(report.paused for report in reports.values())
-        return Report(min(starts, default=None), ends[-1] if ends else None, paused=paused)
+        return Report(min(starts, default=None), run_end, paused=paused)
 
     def _minutes(self, block: Block, names: Sequence[str]) -> int:
+        """Return the stated run minutes of these operations on the block's machine."""
         problem = self._earlier.problem
         return problem.run_minutes(problem.operations_in(names), block.machine) if names else 0
 
     def warnings(self) -> Iterator[Fault]:
+        """Yield the warnings about progress on orders that the earlier plan does not hold."""
         finished = self._earlier.problem.commitments.finished_orders
         for name, report in self.outside_the_plan.items():
             if name not in finished and not (report.finished and self._today.lists(name)):

@@ -44,7 +44,7 @@ class Projection:
     """
 
     def __init__(self, earlier: Plan, sizes: Mapping[str, Size], problem: Problem, now: int, frozen_until: int) -> None:
-        """The earlier plan must be on the problem's clock. `sizes` are those that it planned, by operation."""
+        """Roll the earlier plan forward. It must be on the problem's clock; `sizes` are its own, by operation."""
         self.fixed: list[Block] = []
         self.finished: list[Block] = []
         self.recorded: set[Block] = set()  # the finished ones whose end was reported
@@ -71,6 +71,7 @@ class Projection:
         self._walk()
 
     def _walk(self) -> None:
+        """Put the planned blocks in lanes, number their tasks, and serve them all."""
         blocks_on = defaultdict(list)
         for block in self._planned:
             blocks_on[block.machine].append(block)
@@ -81,7 +82,8 @@ class Projection:
         for machine, blocks in blocks_on.items():
             free = min(0, blocks[0].setup.start)
             firsts.append(self._next_block(self._lanes[machine], free))
-        walker.run(walker.as_lists(walker.new_walk(firsts, 2 * len(self._planned))), self)
+        walk = walker.new_walk(firsts, 2 * len(self._planned))
+        walker.run(walker.as_lists(walk), self)
 
     def _lane(self, blocks: list[Block]) -> _Lane:
         lane = _Lane([], [])
@@ -136,7 +138,8 @@ class Projection:
         if lane.begun is None:
             return self._begin_unreported(task, lane, ready)
         if task % 2:
-            return self._next_block(lane, self._maintain(planned, lane.begun, lane.following))
+            free = self._maintain(planned, lane.begun, lane.following)
+            return self._next_block(lane, free)
         return self._run(task, lane, lane.begun)
 
     def _warn_of_skipped(self, skipped: Block, recorded: Block) -> None:
@@ -204,9 +207,9 @@ class Projection:
     def _with_todays_orders(
         self, planned: Block, start: int, keeps_tool: bool
     ) -> tuple[Block, int, tuple[int, int]] | None:
-        """A block that has not begun follows its orders' changes: with them, its first start and its lengths.
+        """Return a block that has not begun as today's orders make it, with its first start and its lengths.
 
-        None if it can no longer be made like that.
+        Return None if it can no longer be made like that.
         """
         problem = self._problem
         unchanged = set(planned.orders).difference(changed_orders(problem, planned)) & problem.operation_named.keys()
@@ -227,7 +230,8 @@ class Projection:
         if report.run_end is None and block.setup.start < self._now < block.run_end:
             block = self._lengthened(block)
         may_be_cut = report.run_end is None or (not report.finished and changed_orders(self._problem, block))
-        if may_be_cut and (stop := self._breakdown(block.machine, block.setup.start, block.run_end)):
+        stop = self._breakdown(block.machine, block.setup.start, block.run_end)
+        if may_be_cut and stop:
             message = _(
                 "Downtime on {machine} cuts short the work on {orders}, so it is planned again.",
                 machine=block.machine,
@@ -260,10 +264,13 @@ class Projection:
             block = dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=task.start)
         task = self._timetable.book(dataclasses.replace(task, operator=task.operator or usual.operator))
         self._timetable.tools.hold(block.tool, soonest_end, task.end)
-        left = not any(map(self._problem.lists, block.orders))
+        is_unlisted = not any(map(self._problem.lists, block.orders))
         block = dataclasses.replace(block, maintenance=task)
         self._last_on[block.machine] = block
-        (self.finished if report.finished or left else self.fixed).append(block)
+        if report.finished or is_unlisted:
+            self.finished.append(block)
+        else:
+            self.fixed.append(block)
         if report.finished and planned in self.reports.on_block:
             self.recorded.add(block)
         return task.end
@@ -281,9 +288,7 @@ class Projection:
             gained = needed - run
         else:  # its length need not be that of its orders
             hours = sum(operation.hours for operation in operations)
-            earlier_hours = sum(
-                self._sizes[each.name].hours if each.name in self._sizes else each.hours for each in operations
-            )
+            earlier_hours = sum(self._sizes.get(operation.name, operation).hours for operation in operations)
             gained = round(needed * (1 - earlier_hours / hours))
         if gained <= 0 or not problem.fits(operations, block.machine):
             return block
@@ -291,7 +296,7 @@ class Projection:
         return self._timetable.started(block, block.setup.start, (setup, run + gained))
 
     def _breakdown(self, machine: str, begin: int, end: int) -> calendar.Span | None:
-        """The first downtime in that time that the earlier plan did not know of."""
+        """Return the first downtime in that time that the earlier plan did not know of."""
         return next((span for span in self._breakdowns[machine] if span[0] < end and begin < span[1]), None)
 
 
@@ -303,11 +308,12 @@ def _maintenance_start(planned: Block, block: Block) -> int:
 
 
 def _soonest_end(planned: Block, block: Block) -> int:
+    """Return when a block's maintenance ends if it need not wait, and lasts as long as planned."""
     return _maintenance_start(planned, block) + planned.maintenance.end - planned.maintenance.start
 
 
 def _new_downtime(earlier: Plan, problem: Problem) -> list[Downtime]:
-    """Return what the earlier plan did not know of. One that has only been ended early is not new."""
+    """Return the downtime that the earlier plan did not know of. One that has only been ended early is not new."""
     known = defaultdict(list)
     for fact in earlier.problem.commitments.heeded:
         if isinstance(fact, Downtime):
@@ -322,4 +328,8 @@ def _new_downtime(earlier: Plan, problem: Problem) -> list[Downtime]:
 def changed_orders(problem: Problem, block: Block) -> list[str]:
     """Return those of a block's orders that now have another spec or tool than it."""
     listed = problem.operations_in(name for name in block.orders if name in problem.operation_named)
-    return [each.name for each in listed if (each.spec, problem.tool_of(each)) != (block.spec, block.tool)]
+    return [
+        operation.name
+        for operation in listed
+        if (operation.spec, problem.tool_of(operation)) != (block.spec, block.tool)
+    ]

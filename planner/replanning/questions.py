@@ -20,12 +20,12 @@ def unconfirmed(today: Problem, projection: Projection, ended: Sequence[Block]) 
 
     That is an order's status, a floor that reports other work but not this, or later work that is over on its machine.
     """
-    status_columns = [at for at, title in enumerate(today.extra_columns) if key(title) in clues.STATUS]
+    status_columns = [column for column, title in enumerate(today.extra_columns) if key(title) in clues.STATUS]
     last_end = {block.machine: block.run_end for block in sorted(projection.finished, key=lambda block: block.run_end)}
 
     def is_doubted(block: Block) -> bool:
         orders = [today.order_of(name) for name in block.orders if name in today.operation_named]
-        is_stated_open = any(order.extras[at] is not None for order in orders for at in status_columns)
+        is_stated_open = any(order.extras[column] is not None for order in orders for column in status_columns)
         is_passed = block.run_end < last_end.get(block.machine, block.run_end)
         return bool(is_stated_open or is_passed or projection.recorded or changed_orders(today, block))
 

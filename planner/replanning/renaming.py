@@ -16,6 +16,8 @@ Kind = TypeVar("Kind")
 
 @dataclass(frozen=True)
 class Renaming:
+    """A set of new names. Its methods return what they are given, with those names in place of the old."""
+
     machines: Mapping[str, str] = field(default_factory=dict)  # old → new
     specs: Mapping[str, str] = field(default_factory=dict)
     operators: Mapping[str, str] = field(default_factory=dict)
@@ -25,13 +27,16 @@ class Renaming:
         return bool(self.machines or self.specs or self.operators or self.shifts)
 
     def suits(self, problem: Problem) -> bool:
-        """Whether the new names are free."""
-        taken = {machine.name for machine in problem.machines}
+        """Return whether the new names are free in a problem."""
+        machines = {machine.name for machine in problem.machines}
         specs = {name for spec in problem.specs for name in (spec.name, spec.group)}
-        pairs = ((taken, self.machines), (specs, self.specs), (set(problem.operator_names), self.operators))
-        if any(shift.name in self.shifts.values() for shift in problem.shifts):
-            return False
-        return all(names.isdisjoint(new.values()) for names, new in pairs)
+        shifts = {shift.name for shift in problem.shifts}
+        return (
+            machines.isdisjoint(self.machines.values())
+            and specs.isdisjoint(self.specs.values())
+            and set(problem.operator_names).isdisjoint(self.operators.values())
+            and shifts.isdisjoint(self.shifts.values())
+        )
 
     def commitments(self, commitments: Commitments) -> Commitments:
         machines = commitments.pinned_machines.items()
@@ -44,8 +49,12 @@ class Renaming:
             homes={order: self._machine(name) for order, name in commitments.homes.items()},
             history=self._blocks(commitments.history),
             heeded=self.facts(commitments.heeded),
-            promises=tuple(replace(each, order=each.order and self.order(each.order)) for each in commitments.promises),
-            outcomes=tuple(replace(each, spec=each.spec and self._spec(each.spec)) for each in commitments.outcomes),
+            promises=tuple(
+                replace(promise, order=promise.order and self.order(promise.order)) for promise in commitments.promises
+            ),
+            outcomes=tuple(
+                replace(outcome, spec=outcome.spec and self._spec(outcome.spec)) for outcome in commitments.outcomes
+            ),
         )
 
     def order(self, order: Order) -> Order:
@@ -67,14 +76,14 @@ class Renaming:
             downtime=self.facts(problem.downtime),
             staff=tuple(
                 replace(
-                    own,
-                    name=self.operators.get(own.name, own.name),
-                    machines=own.machines and tuple(map(self._machine, own.machines)),
-                    shifts=tuple(map(self._shift, own.shifts)),
+                    person,
+                    name=self._operator(person.name),
+                    machines=person.machines and tuple(map(self._machine, person.machines)),
+                    shifts=tuple(map(self._shift, person.shifts)),
                 )
-                for own in problem.staff
+                for person in problem.staff
             ),
-            leave_out=tuple(self.operators.get(name, name) for name in problem.leave_out),
+            leave_out=tuple(map(self._operator, problem.leave_out)),
             absences=self.facts(problem.absences),
             commitments=self.commitments(problem.commitments),
         )
@@ -89,12 +98,13 @@ class Renaming:
 
     def _fact(self, fact: Kind) -> Kind:
         if isinstance(fact, Absence) and isinstance(fact.operator, str):
-            return replace(fact, operator=self.operators.get(fact.operator, fact.operator))
+            return replace(fact, operator=self._operator(fact.operator))
         return replace(fact, machine=self._machine(fact.machine)) if isinstance(fact, Downtime) else fact
 
     def _blocks(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
         return tuple(
-            replace(own, machine=self._machine(own.machine), spec=own.spec and self._spec(own.spec)) for own in blocks
+            replace(block, machine=self._machine(block.machine), spec=block.spec and self._spec(block.spec))
+            for block in blocks
         )
 
     def _operation(self, operation: Operation) -> Operation:
@@ -103,6 +113,9 @@ class Renaming:
 
     def _machine(self, name: str) -> str:
         return self.machines.get(name, name)
+
+    def _operator(self, name: str) -> str:
+        return self.operators.get(name, name)
 
     def _shift(self, name: str) -> str:
         return self.shifts.get(name, name)

@@ -104,7 +104,8 @@ def _timetable_with_held_blocks(problem: Problem, visits: list[_Visit]) -> Timet
 
 def _from_its_start(held: Block, spec_before: str | None) -> _Visit:
     """Return a visit that times a held block anew, with the same operators."""
-    setup, maintenance = (dataclasses.replace(task, start=0) for task in held.tasks)
+    setup = dataclasses.replace(held.setup, start=0)
+    maintenance = dataclasses.replace(held.maintenance, start=0)
     load = UntimedBlock(held.orders, setup, maintenance, is_given=(True, True))
     tool_here_since = held.setup.start if held.keeps_tool else None
     return _Visit(held.machine, load, spec_before, held=None, is_last=True, tool_here_since=tool_here_since)
@@ -128,16 +129,21 @@ class _Retiming:
         walker.run(walker.as_lists(walk), self)
 
     def turn(self, task: int, ready: int) -> float:
-        """Return a task's turn: its planned start, or the later time at which it can start."""
+        """Return a task's turn: its planned start, or the later time at which it can start.
+
+        A task that was given to an operator is a minute ahead, so that it goes first among equals.
+        """
         visit = self._visits[task // 2]
         load = visit.load
         if visit.held:
             return AT_ONCE
         if visit.block is None:
-            return max(self._earliest_start(load, ready), load.setup.start) - load.is_given[0]
+            start = max(self._earliest_start(load, ready), load.setup.start)
+            return start - 1 if load.is_given[0] else start
         if visit.block.tool:  # its end is settled already, for others must know when the tool is free
             return AT_ONCE
-        return max(ready, load.maintenance.start) - load.is_given[1]
+        start = max(ready, load.maintenance.start)
+        return start - 1 if load.is_given[1] else start
 
     def serve(self, task: int, ready: int) -> tuple[int, int]:
         """Book a set-up or a maintenance. Return the machine's next task, and when this one is over."""
@@ -160,12 +166,14 @@ class _Retiming:
         return max(ready, load.not_before, self._problem.last_release(load.orders))
 
     def _set_up(self, visit: _Visit, ready: int) -> Block:
+        """Time a visit's block, book its set-up and its tool, and return it."""
         block = self._with_its_tool(visit, ready)
         self._timetable.book(block.setup)
         self._timetable.tools.hold(block.tool, block.setup.start, block.maintenance.end)
         return block
 
     def _maintained(self, visit: _Visit, block: Block) -> Block:
+        """Return a block with its maintenance booked. That of a block with a tool was timed with its set-up."""
         if not block.tool:
             block = dataclasses.replace(block, maintenance=self._maintenance(visit, block.run_end))
         self._timetable.book(block.maintenance)
@@ -205,6 +213,7 @@ class _Retiming:
         return maintenance
 
     def _maintenance(self, visit: _Visit, ready: int) -> Task:
+        """Return a visit's maintenance at its first possible time, without booking it."""
         load = visit.load
         minutes = self._problem.maintenance_minutes(self._problem.operation_named[load.orders[0]].spec)
         planned = _wished_for(load.maintenance, load.is_given[1])

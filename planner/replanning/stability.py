@@ -13,25 +13,44 @@ _DAYS_COUNTED = 30
 
 
 def usual_stability(problem: Problem) -> float:
-    """The next day's orders change their machine only to save a block, or an hour late, whichever weighs more."""
+    """Return the default weight of planning an order on another machine.
+
+    With it, the next day's orders change their machine only to save a block, or an hour late, whichever weighs more.
+    """
     return max(problem.weight_blocks, problem.weight_tardiness) or 1.0
 
 
 def given_stability(problem: Problem) -> float | None:
-    """The weight, if the planner chose one of their own."""
-    own = problem.commitments
-    return None if own.stability_shares or own.stability in (0, usual_stability(problem)) else float(own.stability)
+    """Return the weight of stability if the planner chose one, or else None."""
+    commitments = problem.commitments
+    if commitments.stability_shares or commitments.stability in (0, usual_stability(problem)):
+        return None
+    return float(commitments.stability)
 
 
 def keeping_to(released: Plan, today: Problem, now: int, weight: float | None) -> dict[str, Any]:
-    """Fields of today's commitments. A given weight holds for every order; the usual one halves with each
-    working day until the order's block starts."""
+    """Return the fields of today's commitments that make it cost something to depart from the released plan.
+
+    A given weight holds for every order. The usual one halves with each working day until the order's block starts.
+    """
     homes = {name: block.machine for name, block in released.block_of.items()}
     if weight is not None:
         limits.require("stability", weight, limits.WEIGHT)
         return {"homes": homes, "stability": weight, "stability_shares": {}}
     working = calendar.working(today, calendar.shifts_of(today, None), now, now + _DAYS_COUNTED * DAY)
-    days = sorted({day for begin, end in working for day in range((begin - now) // DAY, (end - 1 - now) // DAY + 1)})
-    ahead = {name: bisect_left(days, (block.setup.start - now) // DAY) for name, block in released.block_of.items()}
-    shares = {name: round(max(_FAR_AHEAD, 0.5**own), 3) for name, own in ahead.items()}
+    days = _days_touched(working, now)
+    shares = {}
+    for name, block in released.block_of.items():
+        working_days_ahead = bisect_left(days, (block.setup.start - now) // DAY)
+        shares[name] = round(max(_FAR_AHEAD, 0.5**working_days_ahead), 3)
     return {"homes": homes, "stability": usual_stability(today), "stability_shares": shares}
+
+
+def _days_touched(spans: list[calendar.Span], now: int) -> list[int]:
+    """Return the days that hold any of these spans, in order. Day 0 is the 24 hours from now."""
+    days: set[int] = set()
+    for begin, end in spans:
+        first_day = (begin - now) // DAY
+        last_day = (end - 1 - now) // DAY
+        days.update(range(first_day, last_day + 1))
+    return sorted(days)

@@ -60,7 +60,8 @@ def following(
             return continued(earlier, today, now, freeze_hours, stability, confirmed)
         except InputError as error:
             asked = {(fault.answers[0].key, fault.subjects) for fault in error.faults if fault.answers}
-            if not (asked := {question for question in asked - answered if question[0] in answers}):
+            asked = {(topic, names) for topic, names in asked - answered if topic in answers}
+            if not asked:
                 raise
         answered |= asked
         moment = today.time_at(today.minute_of_now(now))
@@ -96,28 +97,9 @@ def continued(
     sizes = begun_sizes.planned_sizes(earlier)
     today = _as_begun(earlier, sizes, today, minute)
     makes_way = _lacks_decisions(earlier, today)
-    projection = Projection(earlier, sizes, today, minute, minute + (0 if makes_way else minutes_up(freeze_hours)))
-    finished, fixed = _sorted_out(earlier, today, projection, minute, frozenset(confirmed))
-    history = _history(earlier, today, projection.reports, finished, minute)
-    finished_names = {name for block in history for name in block.orders}
-    begun_names = {name for block in fixed if block.setup.start < minute for name in block.orders}
-    wholes = begun_sizes.wholes(today, sizes, finished_names, begun_names)
-    for name, report in projection.reports.on_operation.items():
-        if report.share_made < 1 and name in sizes:
-            sizes[name] = sizes[name].times(report.share_made)
-    sizes |= projection.grown
-    commitments = Commitments(
-        now=minute,
-        fixed=tuple(fixed),
-        **today.commitments.decisions,
-        **keeping_to(earlier, today, minute, stability),
-        history=tuple(history),
-        heeded=(*today.downtime, *today.progress),
-        cut_short=frozenset(projection.cut_short),
-        outcomes=track_record.outcomes(earlier, today, finished, projection.recorded),
-        begun_as={name: size for name, size in sizes.items() if name in finished_names or name in begun_names},
-        wholes=wholes,
-    )
+    frozen_until = minute if makes_way else minute + minutes_up(freeze_hours)
+    projection = Projection(earlier, sizes, today, minute, frozen_until)
+    commitments = _commitments(earlier, today, projection, sizes, minute, stability, frozenset(confirmed))
     problem = today.replace(commitments=commitments).still_to_make()
     overtaken = list(_overtaken_pins(problem))
     kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
@@ -138,6 +120,40 @@ def continued(
     return problem.replace(warnings=tuple(warnings))
 
 
+def _commitments(
+    earlier: Plan,
+    today: Problem,
+    projection: Projection,
+    planned_sizes: Mapping[str, Size],
+    now: int,
+    stability: float | None,
+    confirmed: frozenset[str],
+) -> Commitments:
+    """Return today's commitments: the planner's decisions, and what the floor has finished and begun by now."""
+    finished, fixed = _sorted_out(earlier, today, projection, now, confirmed)
+    history = _history(earlier, today, projection.reports, finished, now)
+    finished_names = {name for block in history for name in block.orders}
+    begun_names = {name for block in fixed if block.setup.start < now for name in block.orders}
+    full_sizes = begun_sizes.wholes(today, planned_sizes, finished_names, begun_names)
+    sizes = dict(planned_sizes)
+    for name, report in projection.reports.on_operation.items():
+        if report.share_made < 1 and name in sizes:
+            sizes[name] = sizes[name].times(report.share_made)
+    sizes |= projection.grown
+    return Commitments(
+        now=now,
+        fixed=tuple(fixed),
+        **today.commitments.decisions,
+        **keeping_to(earlier, today, now, stability),
+        history=tuple(history),
+        heeded=(*today.downtime, *today.progress),
+        cut_short=frozenset(projection.cut_short),
+        outcomes=track_record.outcomes(earlier, today, finished, projection.recorded),
+        begun_as={name: size for name, size in sizes.items() if name in finished_names or name in begun_names},
+        wholes=full_sizes,
+    )
+
+
 def _lacks_decisions(earlier: Plan, today: Problem) -> bool:
     """Return whether the planner has promised or pinned something since the earlier plan."""
     decided = today.commitments
@@ -151,6 +167,7 @@ def _lacks_decisions(earlier: Plan, today: Problem) -> bool:
 
 
 def _holds(plan: Plan, pin: Block) -> bool:
+    """Return whether a plan has a pinned block on its machine and at its time."""
     block = plan.block_of.get(pin.orders[0])
     return block is not None and (block.machine, block.setup.start) == (pin.machine, pin.setup.start)
 
@@ -167,8 +184,8 @@ def _as_begun(earlier: Plan, sizes: Mapping[str, Size], today: Problem, now: int
     settled = {*before.finished_orders, *before.fixed_orders}
     begun_as = {name: size for name, size in before.begun_as.items() if name in settled}
     begun = settled.union(name for name, block in earlier.block_of.items() if block.setup.start < now)
-    wholes = begun_sizes.wholes(today, sizes, (), begun)
-    return today.replace(commitments=Commitments(**today.commitments.decisions, begun_as=begun_as, wholes=wholes))
+    full_sizes = begun_sizes.wholes(today, sizes, (), begun)
+    return today.replace(commitments=Commitments(**today.commitments.decisions, begun_as=begun_as, wholes=full_sizes))
 
 
 def _sorted_out(
@@ -222,9 +239,10 @@ def _history(earlier: Plan, today: Problem, reports: FloorReports, finished: Seq
     resumed.update(
         lot.name for lot in earlier.problem.operations if lot.order in today.withheld and lot.name not in made
     )
+    still_finished = Commitments(history=tuple(history)).reopened(resumed).history
     return [
         block
-        for block in sorted(Commitments(history=tuple(history)).reopened(resumed).history, key=_by_end)
+        for block in sorted(still_finished, key=_by_end)
         if block.run_end > now - HISTORY_DAYS * DAY or any(map(today.lists, block.orders))
     ]
 
@@ -234,22 +252,25 @@ def _by_end(block: Block) -> tuple[int, str]:
 
 
 def _overtaken_pins(problem: Problem) -> Iterator[Block]:
+    """Yield the pinned blocks that meet downtime or an absence, or start before now or before their machine is free."""
     commitments = problem.commitments
     down = calendar.downtime(problem)
     away = calendar.absences(problem)
     for block in commitments.pinned_blocks:
-        busy = [each.maintenance.end for each in commitments.underway if each.machine == block.machine]
-        stopped = any(begin < block.run_end and block.setup.start < end for begin, end in down.get(block.machine, []))
-        stopped |= bool(problem.staff) and any(
+        busy_until = [begun.maintenance.end for begun in commitments.underway if begun.machine == block.machine]
+        is_too_soon = block.setup.start < max([commitments.now, *busy_until])
+        is_down = any(begin < block.run_end and block.setup.start < end for begin, end in down.get(block.machine, []))
+        lacks_operator = bool(problem.staff) and any(
             begin < task.end and task.start < end
             for task in block.tasks
             for begin, end in away.get(task.operator or 0, [])
         )
-        if stopped or block.setup.start < max([commitments.now, *busy]):
+        if is_too_soon or is_down or lacks_operator:
             yield block
 
 
 def _still_listed(today: Problem, problem: Problem, before: Commitments) -> Iterator[Fault]:
+    """Warn of the orders that were finished before the earlier plan, and that today's orders still list."""
     open_orders = {order.name for order in today.without_finished(before.finished_orders)} | problem.order_named.keys()
     if names := [order.name for order in today.orders if order.name not in open_orders]:
         message = ngettext(
@@ -262,6 +283,7 @@ def _still_listed(today: Problem, problem: Problem, before: Commitments) -> Iter
 
 
 def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
+    """Warn of the earlier plan's orders that are neither made nor listed any more."""
     finished = problem.commitments.finished_orders
     unmade = (operation for operation in earlier.problem.operations if operation.name not in finished)
     lost = (
@@ -280,6 +302,7 @@ def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
 
 
 def _unknown_machines(commitments: Commitments, problem: Problem) -> list[Fault]:
+    """Warn of fixed work on machines that the plant no longer has."""
     gone = sorted({block.machine for block in commitments.fixed} - {machine.name for machine in problem.machines})
     message = _("The plant no longer has {machines}, so the work there is planned again.", machines=listing(gone))
     return [Fault(message)] if gone else []
@@ -291,6 +314,5 @@ def released(plan: Plan) -> Plan:
     if not commitments.homes:
         return plan
     weight = None if commitments.stability_shares else commitments.stability
-    return dataclasses.replace(
-        plan, problem=plan.problem.committed(**keeping_to(plan, plan.problem, commitments.now, weight))
-    )
+    problem = plan.problem.committed(**keeping_to(plan, plan.problem, commitments.now, weight))
+    return dataclasses.replace(plan, problem=problem)

@@ -29,81 +29,116 @@ _NOTICEABLE = 0.025
 def outcomes(
     earlier: Plan, today: Problem, finished: Iterable[Block], recorded: Collection[Block]
 ) -> tuple[Outcome, ...]:
-    """The earlier ones, and those of the blocks that have finished since. `recorded` have a reported end."""
+    """Return the earlier outcomes, and those of the blocks that have finished since. `recorded` have a reported end."""
     known = earlier.problem
     hours = WorkingHours(today)
-    blocks = sorted((own for own in finished if own.orders[0] in earlier.block_of), key=lambda own: own.run_end)
+    blocks = [block for block in finished if block.orders[0] in earlier.block_of]
+    blocks.sort(key=lambda block: block.run_end)
     done = {name for block in blocks for name in block.orders}
     unfinished = {operation.order for operation in known.operations_in(earlier.block_of.keys() - done)}
-    last = {operation.order: block for block in blocks for operation in known.operations_in(block.orders)}
-    found = list(known.commitments.outcomes)
+    last_block = {operation.order: block for block in blocks for operation in known.operations_in(block.orders)}
+
+    def due_minute(order: str) -> int:
+        problem = today if order in today.order_named else known
+        return problem.due_minute(problem.order_named[order])
+
+    record = list(known.commitments.outcomes)
     for block in blocks:
         lots = known.operations_in(block.orders)
-        wholes = {own.order for own in lots if last[own.order] is block} - unfinished
-        dues = ((today if name in today.order_named else known, name) for name in wholes)
-        late = sum(block.run_end > own.due_minute(own.order_named[name]) for own, name in dues)
-        minutes = np.array([known.run_minutes([own], block.machine) for own in lots], float)
-        runs_as = 1.0 if known.is_oven(block.spec) else round(minutes.sum() ** 2 / (minutes @ minutes), 2)
-        real = minutes_in(hours.run_parts(block)) if block in recorded else None
-        times = (known.run_minutes(lots, block.machine), real, float(runs_as))
-        found.append(Outcome(block.spec, today.time_at(block.run_end), len(wholes), late, *times))
-    return tuple(own for own in found[-_MOST_KEPT:] if own.finished > found[-1].finished - _KEPT_FOR)
+        completed = {lot.order for lot in lots if last_block[lot.order] is block} - unfinished
+        outcome = Outcome(
+            spec=block.spec,
+            finished=today.time_at(block.run_end),
+            orders=len(completed),
+            late_orders=sum(block.run_end > due_minute(order) for order in completed),
+            stated_minutes=known.run_minutes(lots, block.machine),
+            real_minutes=minutes_in(hours.run_parts(block)) if block in recorded else None,
+            runs_as=_runs_as(known, block),
+        )
+        record.append(outcome)
+    return tuple(outcome for outcome in record[-_MOST_KEPT:] if outcome.finished > record[-1].finished - _KEPT_FOR)
+
+
+def _runs_as(problem: Problem, block: Block) -> float:
+    """Return the number of equally long orders whose errors would cancel as much as those of the block's orders."""
+    if problem.is_oven(block.spec):
+        return 1.0
+    minutes = np.array(
+        [problem.run_minutes([lot], block.machine) for lot in problem.operations_in(block.orders)], float
+    )
+    return float(round(minutes.sum() ** 2 / (minutes @ minutes), 2))
 
 
 def weeks(record: Sequence[Outcome]) -> pd.DataFrame:
-    """For each week, from its Monday: the orders that were finished, and how many of them on time."""
-    rows = [
-        (own.finished.date() - timedelta(days=own.finished.weekday()), own.orders, own.orders - own.late_orders)
-        for own in record
-        if own.orders
-    ]
+    """Return for each week, by its Monday, how many orders were finished, and how many of them on time."""
+    rows = []
+    for outcome in record:
+        if outcome.orders:
+            monday = outcome.finished.date() - timedelta(days=outcome.finished.weekday())
+            rows.append((monday, outcome.orders, outcome.orders - outcome.late_orders))
     return pd.DataFrame(rows, columns=["week", "orders", "on_time"]).groupby("week", as_index=False).sum()
 
 
 def measured_runs(record: Sequence[Outcome]) -> pd.DataFrame:
-    """The latest with a recorded end. `ratio` is that of real to stated hours."""
-    rows = [
-        (own.spec or "", own.finished, own.stated_minutes / 60, own.real_minutes / own.stated_minutes, own.runs_as)
-        for own in record
-        if own.real_minutes and 1 / _MISRECORDED <= own.real_minutes / own.stated_minutes <= _MISRECORDED
-    ]
+    """Return the latest runs that have a recorded end. `ratio` is that of real to stated hours."""
+    rows = []
+    for outcome in record:
+        if not outcome.real_minutes:
+            continue
+        ratio = outcome.real_minutes / outcome.stated_minutes
+        if 1 / _MISRECORDED <= ratio <= _MISRECORDED:
+            rows.append((outcome.spec or "", outcome.finished, outcome.stated_minutes / 60, ratio, outcome.runs_as))
     return pd.DataFrame(rows[-_LEARNT_FROM:], columns=["spec", "finished", "stated", "ratio", "runs_as"])
 
 
 class Proposal(NamedTuple):
+    """The spread and the overruns of run hours that the measured runs suggest."""
+
     spread: float
     overruns: Mapping[str, float]  # by spec; 0 where no steady one shows
 
     def applied_to(self, problem: Problem) -> Problem:
-        specs = (dataclasses.replace(own, overrun=self.overruns.get(own.name) or None) for own in problem.specs)
+        """Return the problem with this spread and these overruns."""
+        specs = (dataclasses.replace(spec, overrun=self.overruns.get(spec.name) or None) for spec in problem.specs)
         return problem.replace(spread=self.spread, specs=tuple(specs))
 
     def differs_from(self, problem: Problem) -> bool:
-        pairs = [(self.spread, problem.spread), *((self.overruns[own.name], own.overrun or 0) for own in problem.specs)]
-        return any(abs(learnt - own) > _NOTICEABLE for learnt, own in pairs)
+        """Return whether the spread or any overrun differs noticeably from the problem's."""
+        differences = [self.overruns[spec.name] - (spec.overrun or 0) for spec in problem.specs]
+        differences.append(self.spread - problem.spread)
+        return any(abs(difference) > _NOTICEABLE for difference in differences)
 
 
 def proposal(problem: Problem) -> Proposal | None:
-    """None until there are enough runs. A spec has the plant's overrun, unless its own clearly differs."""
+    """Return what the measured runs suggest, or None until there are enough of them.
+
+    A spec has the plant's overrun, unless its own clearly differs.
+    """
     runs = measured_runs(problem.commitments.outcomes)
     if len(runs) < LEAST_RUNS:
         return None
     by_spec = dict(iter(runs.groupby("spec")))
-    means = {spec: _mean(own) for spec, own in by_spec.items() if len(own) >= _LEAST_OF_SPEC}
+    means = {spec: _mean(spec_runs) for spec, spec_runs in by_spec.items() if len(spec_runs) >= _LEAST_OF_SPEC}
     centres = runs["spec"].map(means).fillna(_mean(runs))
-    # Of one order's factor: the errors of a block's orders partly cancel.
-    variance = float(((runs["ratio"] / centres - 1) ** 2 * runs["runs_as"]).sum()) / (len(runs) - max(1, len(means)))
+    # The variance is that of one order's factor: the errors of a block's orders partly cancel.
+    squared_errors = (runs["ratio"] / centres - 1) ** 2 * runs["runs_as"]
+    degrees_of_freedom = len(runs) - max(1, len(means))
+    variance = float(squared_errors.sum()) / degrees_of_freedom
 
-    def steady(own: pd.DataFrame, usual: float) -> float:
-        error = _mean(own) * math.sqrt(variance / own["runs_as"].sum())
-        return _mean(own) if abs(_mean(own) - usual) > max(_STEADY * error, _NOTICEABLE) else usual
+    def steady(sample: pd.DataFrame, usual: float) -> float:
+        """Return the mean ratio of some runs if it clearly differs from the usual one, or else the usual one."""
+        mean = _mean(sample)
+        error = mean * math.sqrt(variance / sample["runs_as"].sum())
+        return mean if abs(mean - usual) > max(_STEADY * error, _NOTICEABLE) else usual
 
     typical = float(np.median(list(means.values()))) if len(means) > 2 else _mean(runs)
     usual = steady(runs.assign(ratio=runs["ratio"] * typical / _mean(runs)), 1.0)
-    ratios = {own.name: steady(by_spec[own.name], usual) if own.name in means else usual for own in problem.specs}
+    ratios = {spec.name: steady(by_spec[spec.name], usual) if spec.name in means else usual for spec in problem.specs}
     overruns = {spec: round(min(ratio - 1, limits.OVERRUN.high), 2) for spec, ratio in ratios.items()}
-    return Proposal(round(min(math.sqrt(math.log1p(variance)), limits.SPREAD.high), 2), overruns)
+    spread = min(math.sqrt(math.log1p(variance)), limits.SPREAD.high)
+    return Proposal(round(spread, 2), overruns)
 
 
 def _mean(runs: pd.DataFrame) -> float:
+    """Return the mean ratio of real to stated hours, in which a run of more orders counts for more."""
     return float(np.average(runs["ratio"], weights=runs["runs_as"]))

@@ -19,6 +19,8 @@ Timing = tuple[int, int, int, int]  # a task's start and end, the end of the run
 
 
 class Machines(NamedTuple):
+    """What the timing of a task must know about the machines, which are numbered from 0."""
+
     downtime: np.ndarray  # rows of (begin, end), by machine and then by time
     downtime_from: np.ndarray  # machine m owns downtime[downtime_from[m]:downtime_from[m + 1]]
     teams: np.ndarray  # those who may work on each, laid out in the same way
@@ -30,7 +32,7 @@ class Machines(NamedTuple):
 def earliest(
     machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int, team: int
 ) -> Timing:
-    """The timing that ends a task soonest: rules 6, 11, 13 and 22 to 24."""
+    """Return the timing that ends a task soonest: rules 6, 11, 13 and 22 to 24."""
     if not machines.is_plain:
         return _by_best_team(machines, profile, machine, ready, length, run, team)
     start = plain_start(machines, profile, machine, ready, length, run, 0)
@@ -40,18 +42,21 @@ def earliest(
 def as_planned(
     machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int, team: int, planned: int
 ) -> Timing:
-    """The same, but the task stays with its team unless they would start it later than `planned`, and end it later."""
-    own = earliest(machines, profile, machine, ready, length, run, team)
-    if machines.is_plain or team < 0 or own[0] <= max(ready, planned):
-        return own
-    other = _by_best_team(machines, profile, machine, ready, length, run, ANY_TEAM)
-    return other if other[1] < own[1] else own
+    """Return a task's earliest timing with its team, or with another if that ends sooner and its team is late.
+
+    The team is late if it would start the task after both `ready` and `planned`.
+    """
+    by_its_team = earliest(machines, profile, machine, ready, length, run, team)
+    if machines.is_plain or team < 0 or by_its_team[0] <= max(ready, planned):
+        return by_its_team
+    by_any_team = _by_best_team(machines, profile, machine, ready, length, run, ANY_TEAM)
+    return by_any_team if by_any_team[1] < by_its_team[1] else by_its_team
 
 
 def next_block(
     machines: Machines, profile: Profile, machine: int, after: int, maintenance: int, release: int, setup: int, run: int
 ) -> tuple[int, int, int]:
-    """Behind a run that ends at `after`: when its maintenance starts, and the next block's start and end."""
+    """Return when the maintenance of a run that ends at `after` starts, and when the next block starts and ends."""
     if not machines.is_plain:  # asked once, since this is the search's innermost loop
         return _next_by_teams(machines, profile, machine, after, maintenance, release, setup, run)
     maintenance_start = NO_RUN
@@ -65,6 +70,7 @@ def next_block(
 def _next_by_teams(
     machines: Machines, profile: Profile, machine: int, after: int, maintenance: int, release: int, setup: int, run: int
 ) -> tuple[int, int, int]:
+    """Do the work of `next_block` for a plant with several teams or with pauses."""
     maintained = (NO_RUN, 0, 0, 0)
     if after != NO_RUN:
         maintained = _by_best_team(machines, profile, machine, after, maintenance, 0, ANY_TEAM)
@@ -73,13 +79,14 @@ def _next_by_teams(
 
 
 def run_end(machines: Machines, profile: Profile, machine: int, start: int, run: int) -> int:
+    """Return when a run ends. On an attended machine it stands still between shifts."""
     return after_work(profile, ALL_SHIFTS, start, run) if run and machines.is_attended[machine] else start + run
 
 
 def plain_start(
     machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int, team: int
 ) -> int:
-    """Where nothing pauses, and the team may work on every machine."""
+    """Return a task's first possible start, in a plant where nothing pauses and the team may work on every machine."""
     start = _unbroken_from(profile, team, ready, length)
     if len(machines.downtime) and machines.downtime_from[machine] < machines.downtime_from[machine + 1]:
         start = _around_downtime(machines, profile, machine, start, length, run, team)
@@ -87,7 +94,7 @@ def plain_start(
 
 
 def _unbroken_from(profile: Profile, team: int, start: int, length: int) -> int:
-    """The first time from `start` on at which somebody is free for so long."""
+    """Return the first time from `start` on at which somebody is free for so long."""
     while length:
         gap = free_until(profile, team, start, start + length)
         if gap >= start + length:
@@ -101,6 +108,7 @@ def _unbroken_from(profile: Profile, team: int, start: int, length: int) -> int:
 def _around_downtime(
     machines: Machines, profile: Profile, machine: int, start: int, length: int, run: int, team: int
 ) -> int:
+    """Return the first possible start from `start` on at which a task and its run meet no downtime."""
     for stop in range(machines.downtime_from[machine], machines.downtime_from[machine + 1]):
         if start < machines.downtime[stop, 1] and machines.downtime[stop, 0] < start + length + run:
             start = _unbroken_from(profile, team, machines.downtime[stop, 1], length)
@@ -110,6 +118,7 @@ def _around_downtime(
 def _by_best_team(
     machines: Machines, profile: Profile, machine: int, ready: int, length: int, run: int, wish: int
 ) -> Timing:
+    """Return the timing that ends a task soonest, among the teams that `wish` allows: one, or any of the machine's."""
     first = machines.teams_from[machine]
     count = machines.teams_from[machine + 1] - machines.teams_from[machine]
     soonest = after_work(profile, ALL_SHIFTS, ready, length) if length else ready
@@ -137,7 +146,7 @@ def _by_best_team(
 
 
 def _with_pauses(profile: Profile, team: int, start: int, length: int, limit: int) -> tuple[int, int]:
-    """A team's first start and end for a task, unless that end is not before the limit.
+    """Return a team's first start and end for a task, or NEVER for both if that end is not before the limit.
 
     In the profile, a team is free during the breaks over which a task may pause.
     """
@@ -177,15 +186,15 @@ def tool_back(takes: Any, returns: Any, copies: int, since: int, until: int) -> 
 
 
 def after_work(profile: Profile, team: int, time: int, length: int) -> int:
-    """When a team has been on duty for so long from that time on, or NEVER."""
+    """Return when a team has been on duty for so long from that time on, or NEVER."""
     return int(profile.after_work(team, time, length))
 
 
 def free_from(profile: Profile, team: int, time: int) -> int:
-    """The first time from then on at which one of a team is free, or NEVER."""
+    """Return the first time from then on at which one of a team is free, or NEVER."""
     return int(profile.free_from(team, time))
 
 
 def free_until(profile: Profile, team: int, time: int, limit: int) -> int:
-    """The first time from then on at which none of a team is free. It need not look past the limit."""
+    """Return the first time from then on at which none of a team is free. It need not look past the limit."""
     return int(profile.free_until(team, time, limit))

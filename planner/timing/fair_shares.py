@@ -13,7 +13,7 @@ _MOST_ROUNDS = 5
 
 
 def evened(problem: Problem, blocks: Iterable[Block], earlier: Iterable[Block] = ()) -> list[Block]:
-    """The open blocks, with each person's share of their time on duty as even as single handovers make it.
+    """Return the open blocks, with each person's share of their time on duty as even as single handovers make it.
 
     A task that is as in `earlier` goes back to whom it had there, and a pinned one stays.
     """
@@ -22,23 +22,30 @@ def evened(problem: Problem, blocks: Iterable[Block], earlier: Iterable[Block] =
         return blocks
     commitments = problem.commitments
     timetable = Timetable(problem)
-    loads = Counter[int | None]()
-    tasks = [task for block in blocks for task in block.tasks]
     hours = timetable.hours
-    for task in (*(own for block in commitments.underway for own in block.tasks), *tasks):
-        loads[timetable.book(task).operator] += minutes_in(hours.task_parts(task))
+    tasks = [task for block in blocks for task in block.tasks]
+    tasks_underway = [task for block in commitments.underway for task in block.tasks]
+    loads = Counter[int | None]()
+    for task in (*tasks_underway, *tasks):
+        timetable.book(task)
+        loads[task.operator] += minutes_in(hours.task_parts(task))
     since = commitments.now
     until = max([commitments.now + 1, *(task.end for task in tasks)])
-    duty = {own: max(1, until - since - minutes_in(hours.off_duty(own, since, until))) for own in problem.available}
+    duty = {
+        operator: max(1, until - since - minutes_in(hours.off_duty(operator, since, until)))
+        for operator in problem.available
+    }
     usual = {(block.machine, task.start): task.operator for block in earlier for task in block.tasks}
     pinned = commitments.pinned_block_orders
-    movable = [
-        (at, blocks[at // 2].machine, minutes_in(hours.task_parts(task)))
-        for at, task in enumerate(tasks)
-        if task.operator and blocks[at // 2].orders[0] not in pinned
-    ]
+    minutes_of_movable = {
+        index: minutes_in(hours.task_parts(task))
+        for index, task in enumerate(tasks)
+        if task.operator and blocks[index // 2].orders[0] not in pinned
+    }
+    longest_first = sorted(minutes_of_movable, key=lambda index: -minutes_of_movable[index])
 
     def can_take(operator: int, task: Task, minutes: int) -> bool:
+        """Return whether an operator is on duty and free for a task at exactly its times."""
         return (
             hours.after(operator, task.start, 1) == task.start + 1
             and hours.after(operator, task.start, minutes) == task.end
@@ -46,20 +53,28 @@ def evened(problem: Problem, blocks: Iterable[Block], earlier: Iterable[Block] =
         )
 
     def takers(machine: str, task: Task, minutes: int) -> list[int]:
-        if (habit := usual.get((machine, task.start))) and habit in problem.qualified[machine]:
-            return [habit] * (habit != task.operator)
+        """Return the operators who should rather have a task, the best first."""
+        qualified = problem.qualified[machine]
+        usual_operator = usual.get((machine, task.start))
+        if usual_operator and usual_operator in qualified:
+            return [] if usual_operator == task.operator else [usual_operator]
         # The sum of the squares of the loads falls, each divided by its time on duty.
         gain = (2 * loads[task.operator] - minutes) / duty[task.operator or 0]
-        losses = sorted(((2 * loads[own] + minutes) / duty[own], own) for own in problem.qualified[machine])
-        return [own for loss, own in losses if loss < gain]
+        losses = sorted(((2 * loads[operator] + minutes) / duty[operator], operator) for operator in qualified)
+        return [operator for loss, operator in losses if loss < gain]
 
     for _round in range(_MOST_ROUNDS):
         before = list(tasks)
-        for at, machine, minutes in sorted(movable, key=lambda each: -each[2]):
-            task = tasks[at]
-            if taker := next((own for own in takers(machine, task, minutes) if can_take(own, task, minutes)), None):
-                tasks[at] = timetable.book(replace(timetable.book(task, -1), operator=taker))
-                loads.update({task.operator: -minutes, taker: minutes})
+        for index in longest_first:
+            task = tasks[index]
+            minutes = minutes_of_movable[index]
+            candidates = takers(blocks[index // 2].machine, task, minutes)
+            taker = next((operator for operator in candidates if can_take(operator, task, minutes)), None)
+            if taker:
+                timetable.book(task, -1)
+                tasks[index] = timetable.book(replace(task, operator=taker))
+                loads[task.operator] -= minutes
+                loads[taker] += minutes
         if tasks == before:
             break
     return [

@@ -23,12 +23,15 @@ class OperatorProfile:
         return self._teams[team]
 
     def after_work(self, team: int, minute: int, length: int) -> int:
+        """Return when a team has been on duty for so long from that minute on, or NEVER."""
         return self.hours.after(team + 1 or None, minute, length)
 
     def free_from(self, team: int, minute: int) -> int:
+        """Return the first minute from then on at which one of a team is free, or NEVER."""
         return self._steps(team).free_from(minute)
 
     def free_until(self, team: int, minute: int, limit: int) -> int:
+        """Return the first minute from then on at which none of a team is free. It need not look past the limit."""
         return self._steps(team).free_until(minute, limit)
 
     def book(self, team: int, start: int, end: int, operators: int) -> None:
@@ -56,8 +59,7 @@ class _Steps:
         return max(minute, self._edges[index])
 
     def free_until(self, minute: int, limit: int) -> int:
-        """Before the plan's start, any time will do."""
-        if minute < 0:
+        if minute < 0:  # before the plan's start, any time will do
             return limit
         self._reach(limit)
         index = self._step_at(minute)
@@ -75,6 +77,7 @@ class _Steps:
         return bisect_right(self._edges, minute) - 1
 
     def _split(self, minute: int) -> int:
+        """Make a step begin at that minute, and return its index."""
         index = self._step_at(minute)
         if self._edges[index] < minute:
             index += 1
@@ -84,11 +87,12 @@ class _Steps:
 
     def _reach(self, minute: int) -> None:
         """Unroll the calendar past that minute. Nobody is on duty beyond the horizon."""
-        if (known := self._edges[-1]) <= minute and known < self._horizon:
-            for stretch in calendar.bookable(
-                self._problem, min(2 * minute + calendar.WEEK, self._horizon), self._operator
-            ):
-                if stretch.end > known:
-                    self._free[-1] = stretch.operators
-                    self._edges.append(stretch.end)
-                    self._free.append(0)
+        known = self._edges[-1]
+        if minute < known or known >= self._horizon:
+            return
+        until = min(2 * minute + calendar.WEEK, self._horizon)
+        for stretch in calendar.bookable(self._problem, until, self._operator):
+            if stretch.end > known:
+                self._free[-1] = stretch.operators
+                self._edges.append(stretch.end)
+                self._free.append(0)

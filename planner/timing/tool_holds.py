@@ -8,12 +8,15 @@ from planner.timing import engine
 
 
 class ToolHolds:
+    """The times at which the copies of each tool are taken and returned."""
+
     def __init__(self, counts: Mapping[str, int]) -> None:
         self._counts = counts
         self._takes: dict[str, list[int]] = defaultdict(list)
         self._returns: dict[str, list[int]] = defaultdict(list)
 
     def hold(self, tool: str | None, since: int, until: int) -> None:
+        """Take one copy of a tool for that time, whether or not one is free."""
         if tool and since < until:
             insort(self._takes[tool], since)
             insort(self._returns[tool], until)

@@ -18,6 +18,8 @@ HORIZON = 2 * 60 * limits.HORIZON_HOURS
 
 
 class _Clock:
+    """The working time of one set of shifts, unrolled as far as it has been asked for."""
+
     def __init__(self, problem: Problem, shifts: tuple[Shift, ...]) -> None:
         self._problem = problem
         self._shifts = shifts
@@ -30,10 +32,12 @@ class _Clock:
         self._worked = [0, *accumulate(end - begin for begin, end in self._spans)]  # before each span
 
     def _reach(self, since: int, until: int) -> None:
+        """Unroll the shifts over that time, unless that is done already."""
         if since < self._since or until > self._until:
             self._unroll(min(since, self._since), max(min(2 * until, HORIZON), self._until))
 
     def after(self, minute: int, length: int) -> int:
+        """Return when so many minutes have been worked from that minute on, or NEVER."""
         while minute < HORIZON:
             self._reach(minute, minute + 1)
             index = bisect_right(self._spans, minute, key=lambda span: span[1])
@@ -55,7 +59,7 @@ class _Clock:
 
 
 class WorkingHours:
-    """An operator of None stands for all shifts."""
+    """When each operator is on duty, and so when tasks and runs pause. An operator of None stands for all shifts."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -65,36 +69,43 @@ class WorkingHours:
     def _clock(self, operator: int | None) -> _Clock:
         if operator not in self._by_operator:
             shifts = calendar.shifts_of(self._problem, operator)
-            clock = self._by_shifts[shifts] = self._by_shifts.get(shifts) or _Clock(self._problem, shifts)
-            self._by_operator[operator] = clock
+            if shifts not in self._by_shifts:
+                self._by_shifts[shifts] = _Clock(self._problem, shifts)
+            self._by_operator[operator] = self._by_shifts[shifts]
         return self._by_operator[operator]
 
     def after(self, operator: int | None, minute: int, length: int) -> int:
-        """When somebody has been on duty for so long from that minute on, or NEVER."""
+        """Return when somebody has been on duty for so long from that minute on, or NEVER."""
         return self._clock(operator).after(minute, length)
 
     def off_duty(self, operator: int | None, begin: int, end: int) -> list[calendar.Span]:
+        """Return the times between two minutes that lie outside an operator's shifts."""
         return self._clock(operator).breaks(begin, end)
 
     def task_pauses(self, task: Task) -> list[calendar.Span]:
-        """A task that was recorded outside the shifts was worked through."""
-        longest = self._problem.pause_minutes * self._problem.has_pauses
-        breaks = self.off_duty(task.operator, task.start, task.end) if longest else []
+        """Return the breaks over which a task pauses. One that was recorded outside the shifts was worked through."""
+        longest = self._problem.pause_minutes
+        if not longest or not self._problem.has_pauses:
+            return []
+        breaks = self.off_duty(task.operator, task.start, task.end)
         return [(off, on) for off, on in breaks if task.start < off and on < task.end and on - off <= longest]
 
     def run_pauses(self, block: Block) -> list[calendar.Span]:
+        """Return the breaks in which an attended run stands still. One that lies wholly in a break has none."""
         machine = self._problem.machine_named.get(block.machine)
         breaks = self.off_duty(None, block.run_start, block.run_end) if machine and machine.is_attended else []
         return breaks if breaks != [(block.run_start, block.run_end)] else []
 
     def pauses(self, block: Block) -> list[calendar.Span]:
+        """Return the pauses in a block's set-up, run and maintenance."""
         return [*self.task_pauses(block.setup), *self.run_pauses(block), *self.task_pauses(block.maintenance)]
 
     def task_parts(self, task: Task) -> list[calendar.Span]:
-        """The times at which it is being worked on."""
+        """Return the times at which a task is being worked on."""
         return calendar.gaps(self.task_pauses(task), task.start, task.end)
 
     def run_parts(self, block: Block) -> list[calendar.Span]:
+        """Return the times at which a block's machine is running."""
         return calendar.gaps(self.run_pauses(block), block.run_start, block.run_end)
 
     def order_spans(self, block: Block) -> Iterator[tuple[Operation, int, int]]:
@@ -122,7 +133,8 @@ class WorkingHours:
             return stated_ends
         known = [(0, 0)]
         for name, stated in zip(block.orders[:-1], stated_ends, strict=False):
-            if (end := self._expected_ends.get(name, 0)) and block.run_start < end < block.run_end:
+            end = self._expected_ends.get(name)
+            if end and block.run_start < end < block.run_end:
                 real = sum(min(off, end) - on for on, off in parts if on < end)
                 known.append((stated, max(real, known[-1][1])))
         known.append((stated_ends[-1], minutes_in(parts)))
@@ -136,10 +148,12 @@ class WorkingHours:
 
 
 def minutes_in(parts: list[calendar.Span]) -> int:
+    """Return the total length of some spans."""
     return sum(end - begin for begin, end in parts)
 
 
 def first_minutes(parts: list[calendar.Span], minutes: int) -> list[calendar.Span]:
+    """Return the spans, cut off once they add up to so many minutes."""
     taken = []
     for begin, end in parts:
         if minutes > 0:
@@ -149,5 +163,6 @@ def first_minutes(parts: list[calendar.Span], minutes: int) -> list[calendar.Spa
 
 
 def minute_after(parts: list[calendar.Span], minutes: int) -> int:
-    """When so many minutes of some parts have passed. There must be one part at least."""
-    return [(0, parts[0][0]), *first_minutes(parts, minutes)][-1][1]
+    """Return when so many minutes of some parts have passed. There must be one part at least."""
+    passed = first_minutes(parts, minutes)
+    return passed[-1][1] if passed else parts[0][0]

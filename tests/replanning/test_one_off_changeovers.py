@@ -32,7 +32,7 @@ def test_the_machine_that_is_free_soonest_changes_its_spec(earlier):
     block = plan.block_of["x"]
     assert (block.machine, block.setup.start) == ("M2", earlier.block_of["short"].maintenance.end)
     assert (plan.objective, plan.lower_bound) == (5, 5)
-    assert [own.message[:12] for own in plan.problem.warnings] == ["M2 is needed"]
+    assert [warning.message[:12] for warning in plan.problem.warnings] == ["M2 is needed"]
     assert planner.read_plan(io.BytesIO(plan.to_json().encode()), TODAY) == plan
     assert codec.decode(codec.encode(plan.problem.commitments)) == plan.problem.commitments
     frozen = planner.replan(plan, TODAY, now=4, freeze_hours=24, iterations=200)

@@ -37,7 +37,7 @@ def test_an_order_in_lots_counts_once_when_its_last_is_finished():
     counts = []
     for now in (12, 30):
         plan = planner.solve(todays_problem.continued(plan, problem, now, confirmed=["a/1", "a/2"]), method="paper")
-        counts.append([(own.orders, own.late_orders) for own in plan.problem.commitments.outcomes])
+        counts.append([(outcome.orders, outcome.late_orders) for outcome in plan.problem.commitments.outcomes])
     assert counts == [[(0, 0)], [(0, 0), (1, 1)]]
 
 
@@ -62,7 +62,7 @@ def test_the_spread_of_one_order_and_a_steady_overrun_are_recovered(seed):
 
 def test_chance_alone_seldom_shows_as_an_overrun():
     proposals = [learnt(40, 0.2, dict.fromkeys("ABCD", 1), seed) for seed in range(40)]
-    assert sum(any(own.overruns.values()) for own in proposals) <= 6
+    assert sum(any(proposal.overruns.values()) for proposal in proposals) <= 6
 
 
 def test_a_proposal_needs_enough_runs_ignores_wrong_dates_and_is_made_once():
@@ -82,13 +82,13 @@ def test_the_usual_cost_of_a_move_halves_with_each_working_day_and_a_given_one_d
     plan = planner.solve(problem, iterations=2_000)
 
     def costs(now, weight):
-        own = todays_problem.continued(plan, problem, now, stability=weight).commitments
-        return [own.cost_of_moving(name) for name in days if name in own.homes]
+        commitments = todays_problem.continued(plan, problem, now, stability=weight).commitments
+        return [commitments.cost_of_moving(name) for name in days if name in commitments.homes]
 
     assert costs(0, None) == [4, 2, 1, 1]
     assert costs(96, None) == [4, 2]  # on Friday, Monday is the next day
     assert costs(0, 3) == [3] * 4
-    given = [stability.given_stability(todays_problem.continued(plan, problem, 0, 0, own)) for own in (None, 3)]
+    given = [stability.given_stability(todays_problem.continued(plan, problem, 0, 0, weight)) for weight in (None, 3)]
     assert given == [None, 3]
 
 
@@ -96,7 +96,7 @@ def test_the_planner_is_told_what_the_calm_costs():
     machines = {"M1": "A", "M2": "A"}
     problem = problem_of(order("a", 10, 50), order("b", 10, 50), machines=machines, operators=2)
     released = planner.solve(problem, iterations=2_000)
-    urgent = problem.replace(orders=tuple(dataclasses.replace(own, due=11) for own in problem.orders))
+    urgent = problem.replace(orders=tuple(dataclasses.replace(listed, due=11) for listed in problem.orders))
     plan = planner.replan(released, urgent, now=0, stability=100, iterations=2_000)
     assert alternative_plans.calm_may_cost(plan)
     (other,) = alternative_plans.less_calm(plan, Monitor())

@@ -62,7 +62,7 @@ def with_foreign_environment(project):
 def test_a_foreign_environment_is_rebuilt_once_and_ctrl_c_lets_the_program_finish(project):
     marker = with_foreign_environment(project)
     with launch(project, 0) as first, launch(project, 0) as second:
-        outputs = [own.communicate() for own in (first, second)]
+        outputs = [process.communicate() for process in (first, second)]
     assert [out.strip() for out, _messages in outputs] == [str(project / ".venv")] * 2
     assert (sum("Installing" in messages for _out, messages in outputs), marker.exists()) == (1, False)
     with launch(project, 60) as process:
@@ -95,7 +95,7 @@ def test_other_failures_of_pip_get_their_own_remedy(output, words, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("own", "words"),
+    ("running", "words"),
     [
         (python(10), "python3.12"),
         (python(15, "win32", "amd64"), "Python 3.14"),
@@ -104,11 +104,11 @@ def test_other_failures_of_pip_get_their_own_remedy(output, words, monkeypatch):
         (python(13, "darwin"), "Intel processor"),
     ],
 )
-def test_a_python_that_does_not_fit_is_passed_over_or_else_the_right_one_is_named(own, words, project, monkeypatch):
+def test_a_python_that_does_not_fit_is_passed_over_or_else_the_right_one_is_named(running, words, project, monkeypatch):
     others = []
     ask = pythons.ask
     monkeypatch.setattr(
-        pythons, "ask", lambda program: {sys.executable: own, "other": ask(sys.executable)}.get(program)
+        pythons, "ask", lambda program: {sys.executable: running, "other": ask(sys.executable)}.get(program)
     )
     monkeypatch.setattr(pythons, "_programs", lambda: ["broken", sys.executable, *others])
     monkeypatch.setattr(pythons, "_is_apple_silicon", lambda: False)

@@ -47,12 +47,12 @@ def minutes_worked(problem, operator):
 
 
 def by_trying_every_minute(problem, free, operator, machine, ready, length, run):
-    own = np.flatnonzero(minutes_worked(problem, operator))
+    working = np.flatnonzero(minutes_worked(problem, operator))
     running = np.flatnonzero(minutes_worked(problem, None))
     running = running if machine.is_attended else np.arange(HORIZON)
     stops = calendar.downtime(problem).get(machine.name, [])
-    for start in own[own >= ready] if length else range(ready, HORIZON):
-        minutes = own[np.searchsorted(own, start) :][:length]
+    for start in working[working >= ready] if length else range(ready, HORIZON):
+        minutes = working[np.searchsorted(working, start) :][:length]
         end = minutes[-1] + 1 if length else start
         runs = running[np.searchsorted(running, end) :][:run]
         if len(minutes) + len(runs) < length + run:
@@ -69,13 +69,18 @@ def test_the_plain_and_the_compiled_engine_find_the_earliest_time(seed, monkeypa
     monkeypatch.setattr(Instance, "_common_tick", lambda _self: 1)
     problem = random_problem(seed)
     chance = random.Random(seed)
-    duties = {own: calendar.duty(problem, HORIZON, own) for own in problem.available or [None]}
-    free = {who: np.repeat([own[2] for own in duty], [own[1] - own[0] for own in duty]) for who, duty in duties.items()}
+    duties = {operator: calendar.duty(problem, HORIZON, operator) for operator in problem.available or [None]}
+    free = {
+        operator: np.repeat([count for _begin, _end, count in duty], [end - begin for begin, end, _count in duty])
+        for operator, duty in duties.items()
+    }
     instance = Instance(problem)
     machines = instance.plant.machines
     plain = OperatorProfile(problem, HORIZON)
     bits = on_duty(instance, HORIZON)
-    able = [at for at, own in enumerate(problem.machines) if not problem.staff or problem.qualified[own.name]]
+    able = [
+        index for index, machine in enumerate(problem.machines) if not problem.staff or problem.qualified[machine.name]
+    ]
     for _task in range(30):
         machine = problem.machines[index := chance.choice(able)]
         task = (chance.randrange(3_000), chance.choice([0, 1, 63, 64, 65, 200, 700]), chance.choice([0, 300]))
