@@ -18,16 +18,19 @@ from planner.timing import fair_shares
 
 
 def settled_schedule(instance: Instance, draft: Draft, earlier: tuple[Block, ...]) -> tuple[Block, ...]:
-    """With no task waiting idly, and named operators' work shared evenly. That may leave gaps to move into."""
+    """Return a draft's blocks with no task waiting idly, and with named operators' work shared evenly."""
     schedule = instance.schedule(left_shift(instance, draft), earlier)
-    whole = instance.remaining.full_problem
-    if not whole.available:
+    full_problem = instance.remaining.full_problem
+    if not full_problem.available:
         return schedule
-    blocks = [block for block in schedule if block.orders[0] not in whole.commitments.fixed_orders]
-    return instance.schedule(left_shift(instance, instance.draft(fair_shares.evened(whole, blocks, earlier))))
+    open_blocks = [block for block in schedule if block.orders[0] not in full_problem.commitments.fixed_orders]
+    evened = instance.draft(fair_shares.evened(full_problem, open_blocks, earlier))
+    return instance.schedule(left_shift(instance, evened))  # handing tasks over may leave gaps to move into
 
 
 class Incumbent:
+    """Holds the best draft and the best bound of a solve, and shows them to its monitor."""
+
     def __init__(self, instance: Instance, method: str, monitor: Monitor, began: float) -> None:
         self.instance = instance
         self.monitor = monitor
@@ -43,19 +46,21 @@ class Incumbent:
 
     @property
     def seconds(self) -> float:
+        """The time that the solve has taken so far, without compiling."""
         return time.perf_counter() - self.began
 
     @property
     def optimal(self) -> bool:
+        """Whether the bound proves that no plan is cheaper."""
         return self.bound is not None and meets(self.cost, self.bound)
 
     def for_instance(self, instance: Instance) -> "Incumbent":
-        """With no plan yet, for the same problem under costs that are no lower."""
-        other = copy.copy(self)
-        other.instance = instance
-        other.draft = None
-        other.cost = float("inf")
-        return other
+        """Return a copy with no plan yet, for the same problem under costs that are no lower."""
+        fresh = copy.copy(self)
+        fresh.instance = instance
+        fresh.draft = None
+        fresh.cost = float("inf")
+        return fresh
 
     def offer(self, draft: Draft) -> None:
         """Take the draft unless it is worse. Its machines' last maintenances need not be timed."""
@@ -65,38 +70,46 @@ class Incumbent:
             self.draft = draft
             self.cost = cost
             if improved:
-                self._note()
+                self._add_milestone()
                 self.monitor.offer(partial(self.plan, draft))
 
     def prove(self, bound: float) -> None:
+        """Take a lower bound on the cost, if it is higher than the present one."""
         if self.bound is None or bound > self.bound:
             self.bound = bound
-            self._note()
+            self._add_milestone()
 
-    def _note(self) -> None:
+    def _add_milestone(self) -> None:
         if self.draft is not None:
-            self.monitor.milestones.append(Milestone(self.seconds, self.cost + self._settled_cost, self._whole_bound))
+            self.monitor.milestones.append(Milestone(self.seconds, self.cost + self._settled_cost, self._full_bound))
 
     @property
-    def _whole_bound(self) -> float | None:
+    def _full_bound(self) -> float | None:
+        """The bound on the full problem's objective, if there is one."""
         # The exact method's bound counts the cost of moved orders, which is no part of the objective.
-        if self.bound is None or (
-            self._method == "exact" and self.instance.remaining.full_problem.commitments.stability
-        ):
+        counts_moves = self._method == "exact" and self.instance.remaining.full_problem.commitments.stability
+        if self.bound is None or counts_moves:
             return None
         return self.bound + self._settled_cost
 
     def result(self) -> Plan:
+        """Return the best plan, verified, with the solve's time and milestones."""
         assert self.draft is not None
         plan = self.plan(self.draft)
-        self._note()
+        self._add_milestone()
         return dataclasses.replace(plan, seconds=self.seconds, milestones=tuple(self.monitor.milestones))
 
     def plan(self, draft: Draft) -> Plan:
-        """Every plan that leaves the solvers passes through here, and is verified."""
-        schedule = settled_schedule(self.instance, draft, self.earlier)
-        facts = (self._method, self._whole_bound, self.unavoidable_hours, self.seconds, self.heuristic_trace)
-        plan = Plan(self.instance.remaining.full_problem, schedule, *facts)
+        """Turn a draft into a plan and verify it. Every plan that leaves the solvers passes through here."""
+        plan = Plan(
+            self.instance.remaining.full_problem,
+            settled_schedule(self.instance, draft, self.earlier),
+            self._method,
+            self._full_bound,
+            self.unavoidable_hours,
+            self.seconds,
+            self.heuristic_trace,
+        )
         if plan.broken_promises:  # the bound counts their cost, which is no part of the objective
             plan = dataclasses.replace(plan, lower_bound=None, unavoidable_hours=0.0)
         verifier.verify(plan)

@@ -1,4 +1,8 @@
-"""The one way into the solvers: check the problem, and run a method."""
+"""The one way into the solvers: check the problem, and run a method.
+
+The search starts from the better of the heuristic's plan and the one that is given. A time limit cannot cut the first
+plan short.
+"""
 
 import time
 from contextlib import suppress
@@ -27,31 +31,33 @@ from planner.solvers.risk import chances, hedging
 from planner.solvers.search import driver, rounds
 from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
 
-# orders, seconds, and a part of them
-_SMALL_PLANT = 15
-_LEAST_TO_PROVE = 1.0
-_SEARCH_SHARE = 0.15
+_SMALL_PLANT = 15  # the most orders for which the exact method follows the search
+_LEAST_TO_PROVE = 1.0  # seconds: the least time limit for that, and the most that the search then takes
+_SEARCH_SHARE = 0.15  # of the time limit, where the exact method follows
 
 
 def solve(
     problem: Problem, options: Options, monitor: Monitor, initial: Plan | None = None, assured: float = 0.0
 ) -> Plan:
-    """The best plan that the method finds, verified. `initial` may be a plan for an earlier form of the problem.
+    """Return the best plan that the method finds, verified.
 
-    An `assured` share of the seconds is left for improving the first plan, however long that took.
+    `initial` may be a plan for an earlier form of the problem. An `assured` share of the seconds is left for improving
+    the first plan, however long that took.
     """
     feasibility.require_possible(problem)
-    options.require_size(len(problem.operations))
+    orders = len(problem.operations)
+    options.require_size(orders)
     if not problem.operations:
         return Plan(problem, (), options.method, lower_bound=0.0)
     compile_kernels(monitor, "batching", "tools" if problem.tool_counts else "repair")
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import
-    if is_hedged := options.method == "search" and problem.has_spread:
+    is_hedged = options.method == "search" and problem.has_spread
+    if is_hedged:
         monitor.stage = (0.0, hedging.STATED_UNTIL)
     began = time.perf_counter()
     incumbent = Incumbent(Instance(problem), options.method, monitor, began)
-    earlier = _first_plans(incumbent, initial, goes_on=options.method != "paper")
+    earlier = offer_first_plan(incumbent, initial, goes_on=options.method != "paper")
     first = incumbent.draft
     if assured and options.seconds:
         options = options.lasting_until(incumbent.seconds + assured * options.seconds)
@@ -60,13 +66,10 @@ def solve(
     bounds = LowerBound(incumbent.instance, rounds.on_duty(incumbent.instance, incumbent.draft))
     incumbent.unavoidable_hours = bounds.unavoidable_hours
     incumbent.prove(bounds.bound)
-    orders = len(problem.operations)
     if options.method == "exact":
         program.improve(incumbent, bounds, options)
     elif options.method == "search":
-        incumbent.began += compile_kernels(
-            monitor, "search", *["paths"] * incumbent.instance.plant.shares_machines, *["risk"] * is_hedged
-        )
+        incumbent.began += compile_kernels(monitor, *_search_stages(incumbent.instance, is_hedged))
         _search(incumbent, bounds, options.part(*monitor.stage, orders) if is_hedged else options)
     if initial and first:
         incumbent.offer(first)  # unless it was bettered, the plan on screen stays
@@ -75,6 +78,7 @@ def solve(
         return incumbent.result()
 
     def search(hedged: Incumbent, begin: float, end: float) -> None:
+        """Search under the hedged costs, between two shares of the budget."""
         monitor.stage = (begin, end)
         driver.improve(hedged, bounds, options.part(begin, end, orders))
         _keep_earlier_blocks(hedged)
@@ -82,13 +86,24 @@ def solve(
     return hedging.safest(incumbent, earlier[:1], search)
 
 
+def _search_stages(instance: Instance, is_hedged: bool) -> list[str]:
+    """Return the stages whose kernels a search of this instance needs."""
+    stages = ["search"]
+    if instance.plant.shares_machines:
+        stages.append("paths")
+    if is_hedged:
+        stages.append("risk")
+    return stages
+
+
 def _keep_earlier_blocks(incumbent: Incumbent) -> None:
+    """Where stability counts, bring back the earlier plan's blocks wherever that costs nothing."""
     if incumbent.instance.remaining.full_problem.commitments.stability and incumbent.earlier and incumbent.draft:
         incumbent.offer(warm_start.with_earlier_blocks(incumbent.instance, incumbent.draft, incumbent.earlier))
 
 
 def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
-    """A small plant's search is soon done, and leaves most of its time for the exact method to prove the plan."""
+    """Run the search. On a small plant it is soon done, and the exact method gets the rest of the time for a proof."""
     orders = len(incumbent.instance.operations)
     commitments = incumbent.instance.remaining.full_problem.commitments
     seconds = options.time_limit(orders)
@@ -96,40 +111,42 @@ def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
     if orders > _SMALL_PLANT or seconds < _LEAST_TO_PROVE or options.iterations or commitments.stability:
         driver.improve(incumbent, bounds, options)
         return
-    driver.improve(
-        incumbent, bounds, replace(options, seconds=incumbent.seconds + min(_SEARCH_SHARE * seconds, _LEAST_TO_PROVE))
-    )
-    if (found := incumbent.draft) and not incumbent.optimal and not incumbent.monitor.stopped:
+    search_seconds = min(_SEARCH_SHARE * seconds, _LEAST_TO_PROVE)
+    driver.improve(incumbent, bounds, replace(options, seconds=incumbent.seconds + search_seconds))
+    searched = incumbent.draft
+    if searched and not incumbent.optimal and not incumbent.monitor.stopped:
         from planner.solvers.exact import program
 
         program.improve(incumbent, bounds, replace(options, seconds=seconds))
-        incumbent.offer(found)  # unless it was bettered: its ties were broken with care
+        incumbent.offer(searched)  # unless it was bettered: its ties were broken with care
 
 
-def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> list[Draft]:
-    """Offers the best of them, and returns those that come from the `initial` plan."""
+def offer_first_plan(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> list[Draft]:
+    """Offer the better of the heuristic's plan and `initial`, and return the drafts that come from `initial`.
+
+    A method that never `goes_on` from a plan uses `initial` only where the heuristic finds none.
+    """
     instance = incumbent.instance
-    whole = incumbent.instance.remaining.full_problem
+    full_problem = instance.remaining.full_problem
     refusal = None
     try:
-        candidates = [_heuristic_plan(incumbent)]
+        fresh = [_heuristic_plan(incumbent)]
     except InputError as error:  # a pinned block, or a changeover that is forbidden, may need another order of work
         if not instance.plant.has_sequences:
             raise
-        candidates = []
+        fresh = []
         refusal = error
-    known = initial and sum(name in whole.operation_named for name in initial.block_of)
     earlier = []
-    is_close = known and goes_on and (2 * known >= len(instance.operations) or whole.commitments.homes)
-    if initial and (is_close or refusal):
+    if initial and (refusal or (goes_on and _is_close(initial, instance))):
         # Work under way is tied to the calendar; a plan without any moves with its start.
-        schedule = initial.set_against(whole).schedule if whole.commitments else initial.schedule
+        schedule = initial.set_against(full_problem).schedule if full_problem.commitments else initial.schedule
         with suppress(InputError):
             earlier = warm_start.starting_drafts(instance, schedule)
-        incumbent.earlier = schedule if whole.commitments else ()
-    # Of equal plans the last one stays, so that a plan on screen is not changed for nothing.
-    if candidates := [*candidates, *reversed(earlier)]:
-        incumbent.offer(min(reversed(candidates), key=lambda each: round(drafts.cost(instance.plant, each), 7)))
+        incumbent.earlier = schedule if full_problem.commitments else ()
+    # Of equal plans the first one stays, so that a plan on screen is not changed for nothing.
+    candidates = [*earlier, *fresh]
+    if candidates:
+        incumbent.offer(min(candidates, key=lambda draft: round(drafts.cost(instance.plant, draft), 7)))
     elif instance.remaining.task_limits.may_forbid_changeovers and len(instance.operations) <= MOST_EXACT_ORDERS:
         from planner.solvers.exact import program
 
@@ -139,7 +156,15 @@ def _first_plans(incumbent: Incumbent, initial: Plan | None, goes_on: bool = Tru
     return earlier
 
 
+def _is_close(plan: Plan, instance: Instance) -> bool:
+    """Return whether a plan holds enough of the instance's orders to be worth starting from."""
+    full_problem = instance.remaining.full_problem
+    known = sum(name in full_problem.operation_named for name in plan.block_of)
+    return known > 0 and (2 * known >= len(instance.operations) or bool(full_problem.commitments.homes))
+
+
 def _heuristic_plan(incumbent: Incumbent) -> Draft:
+    """Return the paper's plan, mended to obey any pins, and leave its trace with the incumbent."""
     instance = incumbent.instance
     draft, trace = heuristic.solve(instance, incumbent.monitor)
     if instance.remaining.full_problem.commitments:
@@ -150,7 +175,7 @@ def _heuristic_plan(incumbent: Incumbent) -> Draft:
 
 
 def compile_kernels(monitor: Monitor, *stages: str) -> float:
-    """Compile the kernels of some stages, or load them, off the clock. Returns the seconds that it took."""
+    """Compile or load the kernels of some stages. Return the seconds that it took, to be kept off the clock."""
     began = time.perf_counter()
     monitor.compiling = True
     for stage in stages:
@@ -162,10 +187,13 @@ def compile_kernels(monitor: Monitor, *stages: str) -> float:
 
 @cache
 def _solve_toy(stage: str) -> None:
+    """Solve a tiny problem that calls the kernels of a stage, so that Numba compiles them."""
     orders = tuple(Order.of_spec(name, "spec", Decimal(1), 1, 0) for name in "abc")
     toy = Problem(orders, (Spec("spec", Decimal(1)),), (Machine("machine", ("spec",)),), datetime(2027, 1, 1))
-    toy = toy.replace(default_changeover_hours=0) if stage == "paths" else toy
-    toy = toy.replace(specs=(Spec("spec", Decimal(1), tool="tool"),)) if stage == "tools" else toy
+    if stage == "paths":
+        toy = toy.replace(default_changeover_hours=0)
+    elif stage == "tools":
+        toy = toy.replace(specs=(Spec("spec", Decimal(1), tool="tool"),))
     incumbent = Incumbent(Instance(toy), "search", Monitor(), 0.0)
     if stage == "batching":
         batching.batch(incumbent.instance.plant, spec=0, machines=1, width=1)
@@ -175,7 +203,8 @@ def _solve_toy(stage: str) -> None:
         chances.played(incumbent.result(), 1)
     elif stage not in ("repair", "tools"):
         assert incumbent.draft is not None
-        bounds = LowerBound(incumbent.instance, on_duty := rounds.on_duty(incumbent.instance, incumbent.draft))
+        on_duty = rounds.on_duty(incumbent.instance, incumbent.draft)
+        bounds = LowerBound(incumbent.instance, on_duty)
         if stage != "bound":
             bounds.step()
         if stage == "search":

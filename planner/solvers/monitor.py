@@ -12,7 +12,7 @@ class Monitor:
     """The solver leaves its progress and its best plan here, and looks here for a request to stop."""
 
     def __init__(self, within: "Monitor | None" = None, most_cores: int | None = None) -> None:
-        """A solve that is part of a larger task stops with the monitor that it is `within`, and shares its cores."""
+        """Begin with no progress. A solve `within` a larger task stops with that task's monitor, and shares its cores."""
         self._within = within
         self.most_cores = most_cores  # where other work runs beside this
         self.progress = 0.0  # from 0 to 1, within the stage
@@ -24,6 +24,7 @@ class Monitor:
 
     @property
     def share_done(self) -> float:
+        """The progress of the solve over all its stages, from 0 to 1."""
         begin, end = self.stage
         return begin + (end - begin) * min(1.0, self.progress)
 
@@ -38,20 +39,25 @@ class Monitor:
         self._stop.set()
 
     def wait(self, seconds: float) -> None:
-        """Or less, if it is asked to stop."""
+        """Wait for so many seconds, or until `stop` is called."""
         self._stop.wait(seconds)
 
     @property
     def stopped(self) -> bool:
+        """Whether this solve, or the task that it is part of, was asked to stop."""
         return self._stop.is_set() or bool(self._within and self._within.stopped)
 
     def offer(self, plan: Callable[[], Plan]) -> None:
-        """The plan is built only if somebody looks, and in their thread."""
+        """Take a function that builds the best plan. It is called only if somebody looks, and in their thread."""
         self._best = cache(plan)
 
     def best(self) -> Plan | None:
+        """Return the best plan so far, or None before the first."""
         return self._best() if self._best else None
 
 
 def all_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Return the number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -11,15 +11,18 @@ from planner.dashboard.server.paths import SITE
 from planner.model.plant import Shift, Spec
 from planner.solvers.arrays.duty import on_duty
 from planner.solvers.arrays.instance import Instance
-from planner.solvers.bound import lagrangian, lower_bound, path_tables, quick, shared_machines
+from planner.solvers.bound import quick
+from planner.solvers.bound.effort import USUAL_EFFORT, BoundEffort
 from planner.solvers.bound.lower_bound import LowerBound
 
 from plants import BATCH_SEEDS, EVERY_DAY, order, problem_of, random_problem, seeds
 
+TWO_ROUNDS = USUAL_EFFORT.rounds[:2]
 
-def strong_bound(problem, steps=150):
+
+def strong_bound(problem, steps=150, **limits):
     instance = Instance(problem)
-    bounds = LowerBound(instance, on_duty(instance, 30 * 24 * 60 // instance.tick))
+    bounds = LowerBound(instance, on_duty(instance, 30 * 24 * 60 // instance.tick), BoundEffort(**limits))
     first = bounds.bound
     for _step in range(steps):
         bounds.step()
@@ -37,9 +40,9 @@ def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
     search = planner.solve(problem, iterations=10_000)
     paper = planner.solve(problem, method="paper")
     assert exact.proved_gap == 0
-    monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [200_000, 500][seed % 2])  # coarse cells must be safe too
-    monkeypatch.setattr(path_tables, "_MOST_ENTRIES", [200_000, 500][seed % 2])
-    values = [*strong_bound(problem, steps=40), exact.objective, search.objective, paper.objective]
+    entries = [200_000, 500][seed % 2]  # coarse cells must be safe too
+    bounds = strong_bound(problem, steps=40, most_spec_entries=entries, most_path_entries=entries)
+    values = [*bounds, exact.objective, search.objective, paper.objective]
     assert all(low <= high + 1e-6 for low, high in itertools.pairwise(values))
     assert search.lower_bound <= exact.objective + 1e-6
 
@@ -137,39 +140,43 @@ def test_the_bound_sees_that_one_operator_sets_up_one_machine_at_a_time():
 def test_the_bound_converges_under_priorities_that_differ_a_thousandfold():
     orders = [order(f"{index}", 1 + index % 4, due=0, priority=4**index) for index in range(6)]
     problem = problem_of(*orders, setup_hours=0, maintenance_hours=0, weight_blocks=0, weight_machines=0)
-    in_turn = sorted(orders, key=lambda own: own.hours / own.priority)  # which is optimal, by Smith's rule
-    optimum = np.cumsum([own.hours for own in in_turn]) @ [own.priority for own in in_turn]
+    in_turn = sorted(orders, key=lambda job: job.hours / job.priority)  # which is optimal, by Smith's rule
+    optimum = np.cumsum([job.hours for job in in_turn]) @ [job.priority for job in in_turn]
     assert 0.995 * optimum <= strong_bound(problem)[1] <= optimum
 
 
 @pytest.mark.parametrize("seed", seeds(40))
-def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed, monkeypatch):
+def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed):
     problem = random_problem(seed, orders=10, grid=0.5)
     problem = problem if problem.staff else problem.replace(operators=1)
-    monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [5_000, 500][seed % 2])
-    monkeypatch.setattr(path_tables, "_MOST_ENTRIES", [50_000, 500][seed % 2])
-    monkeypatch.setattr(shared_machines, "_SCARCE", -1)
-    monkeypatch.setattr(lower_bound, "_LEAST_GAIN", -1)
-    monkeypatch.setattr(lower_bound, "_ROUNDS", lower_bound._ROUNDS[:2])
-    assert strong_bound(problem, steps=1_000)[1] <= planner.solve(problem, iterations=20_000).objective + 1e-6
+    _first, bound = strong_bound(
+        problem,
+        steps=1_000,
+        most_spec_entries=[5_000, 500][seed % 2],
+        most_path_entries=[50_000, 500][seed % 2],
+        scarce_share=-1,
+        least_gain=-1,
+        rounds=TWO_ROUNDS,
+    )
+    assert bound <= planner.solve(problem, iterations=20_000).objective + 1e-6
 
 
 @pytest.mark.parametrize("seed", seeds(24))
-def test_no_split_by_an_orders_end_lifts_the_bound_above_a_plan(seed, monkeypatch):
+def test_no_split_by_an_orders_end_lifts_the_bound_above_a_plan(seed):
     problem = random_problem(seed, orders=9, grid=0.5)
-    monkeypatch.setattr(lagrangian, "_MOST_ENTRIES", [5_000, 1_000][seed % 2])
-    monkeypatch.setattr(path_tables, "_MOST_ENTRIES", 500)
-    monkeypatch.setattr(lower_bound, "_ROUNDS", lower_bound._ROUNDS[:2])
-    assert strong_bound(problem, steps=2_000)[1] <= planner.solve(problem, iterations=20_000).objective + 1e-6
+    entries = [5_000, 1_000][seed % 2]
+    _first, bound = strong_bound(
+        problem, steps=2_000, most_spec_entries=entries, most_path_entries=500, rounds=TWO_ROUNDS
+    )
+    assert bound <= planner.solve(problem, iterations=20_000).objective + 1e-6
 
 
-def test_the_bound_sees_that_no_order_is_half_in_one_block_and_half_in_another(monkeypatch):
+def test_the_bound_sees_that_no_order_is_half_in_one_block_and_half_in_another():
     problem = planner.read(SITE / "sample_data/plant.xlsx")
-    problem = problem.replace(orders=tuple(each for each in problem.orders if each.spec == "Sapphire"))
+    problem = problem.replace(orders=tuple(job for job in problem.orders if job.spec == "Sapphire"))
     optimum = planner.solve(problem, method="exact").objective
     split = strong_bound(problem, steps=10_000)[1]
-    monkeypatch.setattr(lower_bound, "_MOST_SPLITS", 0)
-    assert strong_bound(problem, steps=10_000)[1] + 3 < split <= optimum
+    assert strong_bound(problem, steps=10_000, most_splits=0)[1] + 3 < split <= optimum
 
 
 def test_a_small_plant_is_proved_optimal_unasked():

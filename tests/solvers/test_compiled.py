@@ -20,7 +20,8 @@ print(double(21), sum(double.stats.cache_hits.values()))
 
 
 def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
-    (script := tmp_path / "doubling.py").write_text(KERNEL)
+    script = tmp_path / "doubling.py"
+    script.write_text(KERNEL)
     variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(ROOT)}
 
     def run():
@@ -37,13 +38,12 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
 @pytest.mark.parametrize("program", ["import sys; open(sys.argv[2], 'w'); print(flush=True)", "raise SystemExit(1)"])
 def test_a_solve_waits_for_the_compiling_process_unless_that_dies(program, tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "folder", lambda: tmp_path)
-    monkeypatch.setattr(cache, "_PROGRAM", program)
     index = tmp_path / "kernel.nbi"
-    cache.fill_ahead(str(index))
+    cache.fill_ahead(str(index), program=program)
     cache.wait_for(str(index))
     assert index.exists() == ("open" in program)
 
     index.touch()
-    cache.fill_ahead(str(tmp_path / "again"))
+    cache.fill_ahead(str(tmp_path / "again"), program=program)
     cache.wait_for(str(tmp_path / "again"))
     assert not (tmp_path / "again").exists()

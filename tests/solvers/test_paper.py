@@ -30,7 +30,8 @@ def cost_of(plant, lanes):
 
 def every_batching(plant, lanes, next_order):
     if next_order == len(plant.orders):
-        yield from [lanes] if all(lanes) else []
+        if all(lanes):
+            yield lanes
         return
     for index, lane in enumerate(lanes):
         choices = [[*lane, [next_order]]]
@@ -60,7 +61,9 @@ def test_sp1_equals_brute_force(seed):
     machines = 1 + seed % 3
     found = batching.batch(plant, 0, machines, width=5_000)
     assert not found.truncated
-    assert found.cost == pytest.approx(min(cost_of(plant, each) for each in every_batching(plant, [[]] * machines, 0)))
+    assert found.cost == pytest.approx(
+        min(cost_of(plant, lanes) for lanes in every_batching(plant, [[]] * machines, 0))
+    )
     assert found.cost == pytest.approx(cost_of(plant, found.lanes))
 
 
@@ -81,8 +84,7 @@ def test_the_plan_says_when_states_were_dropped(monkeypatch):
 
 @pytest.mark.parametrize("most_matchings", [1_000, -1], ids=["branching", "integer program"])
 @pytest.mark.parametrize("seed", range(40))
-def test_sp2_equals_brute_force_on_curves_that_are_not_convex(seed, most_matchings, monkeypatch):
-    monkeypatch.setattr(assignment, "_MOST_MATCHINGS", most_matchings)
+def test_sp2_equals_brute_force_on_curves_that_are_not_convex(seed, most_matchings):
     chance = random.Random(seed)
     eligible = [sorted({spec, spec + 3, *chance.sample(range(7), 3)}) for spec in range(3)]
     curves = []
@@ -97,10 +99,10 @@ def test_sp2_equals_brute_force_on_curves_that_are_not_convex(seed, most_matchin
 
     owners = [[None, *(spec for spec in range(3) if machine in eligible[spec])] for machine in range(7)]
     best = min(total([choice.count(spec) for spec in range(3)]) for choice in itertools.product(*owners))
-    found = assignment.assign(curves, eligible)
+    found = assignment.assign(curves, eligible, most_matchings=most_matchings)
     assert total(list(map(len, found))) == pytest.approx(best)
-    assert all(set(own) <= set(able) for own, able in zip(found, eligible, strict=True))
-    assert len({machine for own in found for machine in own}) == sum(map(len, found))
+    assert all(set(machines) <= set(able) for machines, able in zip(found, eligible, strict=True))
+    assert len({machine for machines in found for machine in machines}) == sum(map(len, found))
 
 
 def test_a_slave_slot_is_not_had_without_its_master():
@@ -158,6 +160,6 @@ def test_further_rounds_plan_around_a_scarce_operator():
     problem = planner.read(Path(__file__).parents[2] / "benchmarks/cases/optics.xlsx").replace(operators=1)
     plan = planner.solve(problem, method="paper")
     assert plan.heuristic_trace.saved > plan.objective / 4
-    assert {own.spec: own.chosen for own in plan.heuristic_trace.curves} == {
+    assert {curve.spec: curve.chosen for curve in plan.heuristic_trace.curves} == {
         spec: plan.machines_making(spec) for spec in problem.operations_of
     }

@@ -31,7 +31,9 @@ def staffed(problem, *people):
 
 
 def attended(problem):
-    return problem.replace(machines=tuple(dataclasses.replace(own, is_attended=True) for own in problem.machines))
+    return problem.replace(
+        machines=tuple(dataclasses.replace(machine, is_attended=True) for machine in problem.machines)
+    )
 
 
 def solved(problem, method="search"):
@@ -125,7 +127,7 @@ def test_why_late_names_the_only_operator_and_training_is_ranked_first():
         "b is 16 h late, mainly because only one operator can set up M2: Ann, on the shift Early. That costs 15 h."
     ]
     assert plan.usage.sole_operators.fillna("").to_numpy().tolist() == [["M2", "Ann", ""], ["M1", "Cy", "Late"]]
-    training = [own for own in planner.remedies(plan, seconds=0.2) if own.kind == "training"]
+    training = [remedy for remedy in planner.remedies(plan, seconds=0.2) if remedy.kind == "training"]
     assert (training[0].title, training[0].saved_hours) == ("Teach Cy to set up M2", 15)
 
 
@@ -148,7 +150,9 @@ def test_why_late_names_the_only_operator_and_training_is_ranked_first():
     ],
 )
 def test_remedies_for_working_hours(problem, title, hours):
-    assert {own.title: own.saved_hours for own in planner.remedies(solved(problem), seconds=0.1)}[title] == hours
+    assert {remedy.title: remedy.saved_hours for remedy in planner.remedies(solved(problem), seconds=0.1)}[
+        title
+    ] == hours
 
 
 def test_a_higher_h_adds_people_and_a_lower_one_asks_who_is_left_out(tmp_path, capsys):
@@ -185,7 +189,9 @@ def test_a_task_is_given_to_another_operator_and_pinned_there(method):
     assert [plan.block_of[name].setup for name in "ab"] == [Task(0, 60, 1), Task(60, 120, 1)]
     pinned = planner.solve(pins.pin_block(plan, "a"), method=method, seconds=1)
     assert [pinned.block_of[name].setup for name in "ab"] == [Task(0, 60, 1), Task(60, 120, 1)]
-    assert 16 in {own.rule for own in verifier.breaches(dataclasses.replace(solved(RIVALS), problem=pinned.problem))}
+    assert 16 in {
+        breach.rule for breach in verifier.breaches(dataclasses.replace(solved(RIVALS), problem=pinned.problem))
+    }
 
 
 def test_replanning_in_the_middle_of_a_paused_task_keeps_its_operator_through_a_new_row_order():

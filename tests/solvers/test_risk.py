@@ -65,37 +65,39 @@ def test_one_order_agrees_with_the_closed_form(spread, overrun):
 
 def played_by_hand(plan, factors):
     """The stated rule, for plants without a calendar, as a list of events."""
-    lanes = {machine: [(own, task) for own in lane for task in own.tasks] for machine, lane in plan.lanes.items()}
+    lanes = {machine: [(block, task) for block in lane for task in block.tasks] for machine, lane in plan.lanes.items()}
     ready = {machine: lane[0][1].start for machine, lane in lanes.items()}
     free = [0] * plan.problem.operators
     ends = {}
     while ready:
         now = max(min(free), min(ready.values()))
-        machine = min((own for own in ready if ready[own] <= now), key=lambda own: lanes[own][0][1].start)
+        machine = min(
+            (machine for machine in ready if ready[machine] <= now), key=lambda machine: lanes[machine][0][1].start
+        )
         block, task = lanes[machine].pop(0)
         end = free[free.index(min(free))] = now + task.end - task.start
         if task is block.setup:
             orders = [plan.problem.order_named[name] for name in block.orders]
-            end = ends[block] = end + math.ceil(sum(60 * own.hours * factors[own.name] for own in orders) - 1e-6)
+            end = ends[block] = end + math.ceil(sum(60 * job.hours * factors[job.name] for job in orders) - 1e-6)
         ready[machine] = max(end, lanes[machine][0][1].start) if lanes[machine] else None
-        ready = {own: time for own, time in ready.items() if time is not None}
+        ready = {machine: time for machine, time in ready.items() if time is not None}
     return [ends[block] for block in plan.schedule]
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_free_operator_takes_the_waiting_task_that_was_planned_first(seed):
     chance = random.Random(seed)
-    orders = [order(f"o{at}", chance.randint(2, 9), chance.randint(5, 40), "ABCD"[at % 4]) for at in range(24)]
+    orders = [order(f"o{index}", chance.randint(2, 9), chance.randint(5, 40), "ABCD"[index % 4]) for index in range(24)]
     plan = planned(problem_of(*orders, setup_hours=2, spread=0.4))
     draws = np.random.default_rng(seed).standard_normal((5, len(orders)))
-    factors = [dict(zip((own.name for own in orders), np.exp(0.4 * row - 0.08), strict=True)) for row in draws]
-    assert chances.played(plan, 5, seed).tolist() == [played_by_hand(plan, own) for own in factors]
+    factors = [dict(zip((job.name for job in orders), np.exp(0.4 * row - 0.08), strict=True)) for row in draws]
+    assert chances.played(plan, 5, seed).tolist() == [played_by_hand(plan, play) for play in factors]
 
 
 def ends_if_half_as_long_again(*orders, **settings):
-    specs = tuple(dataclasses.replace(own, overrun=0.5) for own in settings.pop("specs", spec()))
+    specs = tuple(dataclasses.replace(stated, overrun=0.5) for stated in settings.pop("specs", spec()))
     problem = problem_of(*orders, specs=specs).replace(**settings)
-    return {name: own.safe_end / 60 for name, own in chances.assess(planned(problem), 1).chances.items()}
+    return {name: chance.safe_end / 60 for name, chance in chances.assess(planned(problem), 1).chances.items()}
 
 
 def test_plays_keep_to_shifts_downtime_ovens_and_lots():
@@ -167,7 +169,7 @@ def test_a_safer_plan_is_valid_and_plays_no_worse_than_the_one_it_came_from(seed
     problem = problem.replace(spread=0.3).committed(stability=0)
     plans = planner.solve(problem, iterations=4_000, initial=earlier), dataclasses.replace(earlier, problem=problem)
     assert verifier.breaches(plans[0]) == []
-    new, old = (chances.assess(own, hedging._MOST_RUNS, hedging._SEED).objective for own in plans)
+    new, old = (chances.assess(plan, hedging._MOST_RUNS, hedging._SEED).objective for plan in plans)
     assert new <= old * 1.02  # the earlier one is first timed as early as it can be
 
 
@@ -176,13 +178,13 @@ def test_the_running_cost_under_a_spread_equals_a_recomputation(seed):
     problem = committed_problem(seed)[0].replace(spread=0.3)
     problem = problem.committed(stability=1, stability_shares=dict.fromkeys(problem.commitments.homes, 0.5))
     incumbent = Incumbent(Instance(problem), "search", Monitor(), 0.0)
-    methods._first_plans(incumbent, committed_problem(seed)[1])
+    methods.offer_first_plan(incumbent, committed_problem(seed)[1])
     instance = hedging._hedged(incumbent.instance, hedging._played(incumbent, incumbent.draft))
     plant = instance.plant
     on_duty = rounds.on_duty(instance, incumbent.draft)
-    (whole,) = partition.divide(plant, incumbent.draft, on_duty, 1, np.random.default_rng(0))
+    (subproblem,) = partition.divide(plant, incumbent.draft, on_duty, 1, np.random.default_rng(0))
     slack = {"slack_price": plant.slack_price, "slack_scale": plant.slack_scale}
-    annealer = Annealer(plant, whole, seed, move_mix(plant, incumbent.draft), **slack)
+    annealer = Annealer(plant, subproblem, seed, move_mix(plant, incumbent.draft), **slack)
     annealer.anneal(2_000, 1.0)
     assert annealer.control["cost"] == pytest.approx(drafts.cost(plant, annealer.current()))
 

@@ -1,5 +1,6 @@
 import math
 import threading
+import time
 from functools import partial
 
 import numpy as np
@@ -12,12 +13,15 @@ from planner.rules import verifier
 from planner.solvers import methods, monitor
 from planner.solvers.arrays import drafts, duty
 from planner.solvers.arrays.instance import Instance
-from planner.solvers.bound import shared_machines
+from planner.solvers.bound.effort import BoundEffort
+from planner.solvers.bound.lower_bound import LowerBound
+from planner.solvers.incumbent import Incumbent
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.repair.operator_repair import left_shift
-from planner.solvers.search import driver, machine_trials, partition
+from planner.solvers.search import driver, partition, rounds
 from planner.solvers.search.annealer import Annealer
+from planner.solvers.search.effort import SearchEffort
 from planner.solvers.search.kernel import state
 from planner.solvers.search.task_sequence.annealer import SequenceAnnealer, suits
 from planner.solvers.search.temperature import temperature_schedule
@@ -31,6 +35,17 @@ def first_draft(problem):
     return instance, instance.draft(plan.schedule), duty.on_duty(instance, 3 * plan.end // instance.tick)
 
 
+def searched(problem, iterations, effort, **bound_limits):
+    """Search as `solve` does, but with other limits, and return the verified plan."""
+    instance = Instance(problem)
+    incumbent = Incumbent(instance, "search", Monitor(), time.perf_counter())
+    methods.offer_first_plan(incumbent, None)
+    bounds = LowerBound(instance, rounds.on_duty(instance, incumbent.draft), BoundEffort(**bound_limits))
+    incumbent.prove(bounds.bound)
+    driver.improve(incumbent, bounds, Options(iterations=iterations), effort)
+    return incumbent.result()
+
+
 def unpacked(profile):
     return np.unpackbits(profile.bits.view(np.uint8), axis=1, count=len(profile.free), bitorder="little")
 
@@ -39,7 +54,8 @@ def free_operators(on_duty, draft):
     """By team and tick, without the maintenances that hold nothing up."""
     free = (unpacked(on_duty) if on_duty.has_names else on_duty.free[np.newaxis]).astype(int)
     for block, is_awaited in zip(draft.blocks, drafts.awaits_maintenance(draft).tolist(), strict=True):
-        for task in ("setup", "maintenance")[: 1 + is_awaited]:
+        tasks = ("setup", "maintenance") if is_awaited else ("setup",)
+        for task in tasks:
             free[block[f"{task}_team"], block[f"{task}_start"] : block[f"{task}_end"]] -= 1
     return free
 
@@ -86,11 +102,9 @@ def test_the_search_is_valid_and_never_worse_than_the_paper(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(12))
-def test_shares_of_a_plant_fit_together_again(seed, monkeypatch):
-    monkeypatch.setattr(partition, "_LEAST_SPECS", 1)
-    monkeypatch.setattr(partition, "_LEAST_ORDERS", 1)
+def test_shares_of_a_plant_fit_together_again(seed):
     problem = random_problem(seed, orders=60)
-    plan = planner.solve(problem, iterations=20_000)
+    plan = searched(problem, 20_000, SearchEffort(least_part_specs=1, least_part_orders=1))
     assert verifier.breaches(plan) == []
     assert plan.objective <= plan.milestones[-1].objective + 1e-6
 
@@ -146,7 +160,7 @@ def test_a_plan_for_another_problem_is_a_safe_start(seed):
     changes = [
         problem.replace(setup_hours=problem.setup_hours + 0.75),
         problem.replace(orders=problem.orders[1:]),
-        problem.replace(orders=tuple(each for each in problem.orders if each.spec == spec)),
+        problem.replace(orders=tuple(job for job in problem.orders if job.spec == spec)),
         *([problem.with_machine_bounds(spec, max_machines=1)] if not problem.names_machines else []),
         random_problem(seed + 1, orders=25),
     ]
@@ -202,11 +216,11 @@ def test_a_repeatable_plan_does_not_depend_on_what_was_in_memory(seed, monkeypat
 @pytest.mark.parametrize(
     "seed", [*range(12), *range(BATCH_SEEDS, BATCH_SEEDS + 8), *range(PEOPLE_SEEDS, PEOPLE_SEEDS + 24, 3)]
 )
-def test_trials_of_machine_counts_give_valid_and_repeatable_plans(seed, monkeypatch):
-    monkeypatch.setattr(machine_trials, "_BUSY", 0)
-    monkeypatch.setattr(driver, "_TRIAL_MOVES_PER_ORDER", 10)
+def test_trials_of_machine_counts_give_valid_and_repeatable_plans(seed):
     problem = random_problem(seed, grid=0.5)
-    first, again = (planner.solve(problem, iterations=8_000) for _each in range(2))  # which verifies them
+    always_trials = SearchEffort(busy_share=0, trial_moves_per_order=10)
+    first = searched(problem, 8_000, always_trials)
+    again = searched(problem, 8_000, always_trials)
     assert first.schedule == again.schedule
     assert first.objective <= planner.solve(problem, method="paper").objective + 1e-6
 
@@ -222,7 +236,11 @@ def test_a_trial_closes_a_machine_that_one_busy_operator_seemed_to_need():
 @pytest.mark.parametrize("seed", [*range(40), *range(BATCH_SEEDS, BATCH_SEEDS + 20)])
 def test_any_task_sequence_is_a_valid_plan_at_the_cost_that_was_counted(seed):
     problems = (random_problem(seed + step, orders=2 + seed % 50) for step in range(0, 960, 20))
-    instance, draft, on_duty = next(each for each in map(first_draft, problems) if suits(each[0].plant, each[2]))
+    instance, draft, on_duty = next(
+        (instance, draft, on_duty)
+        for instance, draft, on_duty in map(first_draft, problems)
+        if suits(instance.plant, on_duty)
+    )
     annealer = SequenceAnnealer(instance.plant, draft, on_duty, seed, fill_reward=1.0)
     annealer.anneal(1, 1.0)
     annealer.control["best"] = 1e18  # so that a worse plan than the first is kept too
@@ -237,11 +255,11 @@ def test_one_operator_round_the_clock_gets_a_steady_plan():
     assert planner.solve(problem, iterations=2_400_000).objective < 200  # annealing by lanes alone gives up to 320
 
 
-def test_one_operator_gets_a_good_order_for_the_changeovers_that_queue(monkeypatch):
-    monkeypatch.setattr(shared_machines, "_MOST_ORDERS", 0)  # the bound would take most of the test's time
+def test_one_operator_gets_a_good_order_for_the_changeovers_that_queue():
     problem = planner.read(SITE / "benchmarks/cases/mixed-01.xlsx")
     problem = problem.replace(operators=1, shifts=(Shift(EVERY_DAY, 6 * 60, 22 * 60),))
-    assert planner.solve(problem, iterations=2_400_000).objective < 790  # annealing by lanes alone gives 847
+    plan = searched(problem, 2_400_000, SearchEffort(), most_path_orders=0)  # paths would take most of the test's time
+    assert plan.objective < 790  # annealing by lanes alone gives 847
 
 
 @pytest.mark.parametrize("taken", [{}, {"BK7": 3, "Quartz": 3, "Silicon": 3, "Zirconia": 2}], ids=["some free", "none"])

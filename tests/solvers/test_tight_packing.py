@@ -41,13 +41,14 @@ def test_it_says_so_where_the_volume_fits_but_the_orders_do_not():
 
 @pytest.mark.parametrize(("due", "blocks"), [(1_000, 3), (1, 4)])
 def test_a_block_is_saved_only_among_orders_that_are_in_no_hurry(due, blocks):
-    orders = [order(f"{at}", 1, due=due, material=size) for at, size in enumerate([4, 4, 4, 3, 3, 3, 3, 3, 3])]
+    orders = [order(f"{index}", 1, due=due, material=size) for index, size in enumerate([4, 4, 4, 3, 3, 3, 3, 3, 3])]
     problem = problem_of(*orders, weight_tardiness=0)
     instance = Instance(problem)
     loose = planner.solve(problem, method="paper")
     assert loose.blocks == 4
     draft = tight_packing.repacked(instance, instance.draft(loose.schedule), lambda: 60)
-    verifier.verify(plan := Plan(problem, instance.schedule(draft), "search"))
+    plan = Plan(problem, instance.schedule(draft), "search")
+    verifier.verify(plan)
     assert plan.blocks == blocks
 
 
@@ -61,7 +62,7 @@ def test_where_the_mixes_are_too_many_it_chooses_among_those_of_the_fewest_order
 
 @pytest.mark.parametrize("changeover_hours", [None, 1])
 def test_the_search_leaves_time_for_it(changeover_hours, monkeypatch):
-    problem = problem_of(*(order(f"{at}", 1, due=0, material=4) for at in range(40)))
+    problem = problem_of(*(order(f"{index}", 1, due=0, material=4) for index in range(40)))
     problem = problem.replace(default_changeover_hours=changeover_hours)
     asked = []
 

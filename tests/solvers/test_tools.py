@@ -28,8 +28,8 @@ def test_a_tool_is_on_one_machine_at_a_time_unless_there_are_two(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_tool_that_stays_spares_its_own_setup_but_never_the_plants(method):
-    own = solved(shop_of(job("a", 4, "P1", 5, "W", 1), job("b", 4, "P1", 9, "W", 1)), method)
-    assert (own.end, own.block_of["b"].keeps_tool) == (9 * 60, True)
+    plan = solved(shop_of(job("a", 4, "P1", 5, "W", 1), job("b", 4, "P1", 9, "W", 1)), method)
+    assert (plan.end, plan.block_of["b"].keeps_tool) == (9 * 60, True)
     assert solved(shop_of(job("a", 4, "P1", 5, "W"), job("b", 4, "P1", 9, "W"), setup_hours=1), method).end == 10 * 60
 
 
@@ -59,7 +59,7 @@ def test_no_tool_is_changed_just_to_gain_slack():
 def test_the_verifier_sees_each_breach_of_these_rules():
     def broken(plan, problem=None, **changes):
         last = max(plan.schedule, key=lambda block: block.run_end)
-        schedule = tuple(dataclasses.replace(own, **changes) if own is last else own for own in plan.schedule)
+        schedule = tuple(dataclasses.replace(block, **changes) if block is last else block for block in plan.schedule)
         return {breach.rule for breach in verifier.breaches(planner.Plan(problem or plan.problem, schedule, "paper"))}
 
     plan = solved(shop_of(*RIVALS, machines="P3"), "paper")

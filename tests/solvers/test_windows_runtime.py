@@ -32,7 +32,9 @@ def test_a_missing_or_old_library_is_borrowed_from_a_wheel(system, bundled, work
     monkeypatch.setattr(windows_runtime.platformdirs, "user_cache_path", lambda _name: tmp_path / "cache")
     monkeypatch.setattr(windows_runtime.ctypes, "CDLL", lambda file: loaded.append(Path(file)))
     assert windows_runtime._supply([tmp_path / "system"]) == works
-    assert [(file.name, file.read_bytes()[-1]) for file in loaded] == [("msvcp140.dll", own) for own in borrowed]
+    assert [(file.name, file.read_bytes()[-1]) for file in loaded] == [
+        ("msvcp140.dll", last_byte) for last_byte in borrowed
+    ]
 
 
 @pytest.mark.parametrize("arguments", [[], ["solve", "orders.xlsx"]])

@@ -10,7 +10,7 @@ from planner.solvers.compiler.decorators import Record, inlined
 
 @inlined
 def ability_of(plant: Plant, spec: int, machine: int) -> int:
-    """Its index in the plant's abilities, or -1 if the machine cannot make the spec."""
+    """Return the index of a machine's ability for a spec, or -1 if it cannot make the spec."""
     low = plant.abilities_from[spec]
     count = plant.abilities_from[spec + 1] - plant.abilities_from[spec]
     while count > 1:
@@ -51,11 +51,13 @@ def spec_after(plant: Plant, before: int, spec: int) -> int:
 
 @inlined
 def changes_over(plant: Plant, before: int, spec: int) -> bool:
+    """Return whether a block of `spec` needs a changeover on a machine that is on `before`."""
     return before != spec and before >= 0 and spec >= plant.first_spec
 
 
 @inlined
 def changeover_ticks(plant: Plant, before: int, spec: int) -> int:
+    """Return the length of the changeover from `before` to `spec`, or 0 if none is needed."""
     if not changes_over(plant, before, spec):
         return 0
     return int(plant.changeovers[plant.kinds[before], plant.kinds[spec]])

@@ -9,31 +9,35 @@ from planner.solvers.arrays.modes import NO_TOOL
 
 
 def block_specs(plant: Plant, draft: Draft) -> np.ndarray:
+    """Return the spec of each block."""
     return np.asarray(plant.orders["spec"][draft.members[draft.blocks["first"]]])
 
 
 def awaits_maintenance(draft: Draft) -> np.ndarray:
-    """By block: whether its maintenance holds anything up, which is its tool or a later block on its machine."""
-    return np.asarray((np.diff(draft.blocks["machine"], append=-1) == 0) | (draft.blocks["tool"] != NO_TOOL))
+    """Return for each block whether its maintenance holds up its tool, or a later block on its machine."""
+    is_followed = np.diff(draft.blocks["machine"], append=-1) == 0
+    return np.asarray(is_followed | (draft.blocks["tool"] != NO_TOOL))
 
 
 def machine_counts(plant: Plant, draft: Draft) -> tuple[int, ...]:
-    """The λ of each spec, where no machine changes over."""
-    return tuple(np.bincount(block_specs(plant, draft)[np.diff(draft.blocks["machine"], prepend=-1) != 0]).tolist())
+    """Return the λ of each spec, in a plant where no machine changes over."""
+    opens_lane = np.diff(draft.blocks["machine"], prepend=-1) != 0
+    return tuple(np.bincount(block_specs(plant, draft)[opens_lane]).tolist())
 
 
 def ends_by_order(plant: Plant, draft: Draft) -> np.ndarray:
-    """Zero for those that the draft does not hold."""
+    """Return the tick at which each order ends, or 0 for one that the draft does not hold."""
     ends = np.zeros(len(plant.orders), np.int64)
     ends[draft.members] = np.repeat(draft.blocks["run_end"], draft.blocks["stop"] - draft.blocks["first"])
     return ends
 
 
 def ticks_late(plant: Plant, draft: Draft) -> np.ndarray:
-    """By order, as the search counts them. Each lot is as late as the last of its order."""
+    """Return each order's ticks of tardiness, as the search counts them. A lot is as late as its order's last."""
     late = np.zeros(len(plant.orders))
     late[draft.members] = (ends_by_order(plant, draft) - plant.orders["due"])[draft.members].clip(0)
-    if (ramps := plant.orders["ramp"]).any():
+    ramps = plant.orders["ramp"]
+    if ramps.any():  # the tardiness to expect under a triangular delay
         late = np.where(late < ramps, late**3 / (3 * ramps.clip(1e-9) ** 2), late - 2 / 3 * ramps)
     if plant.has_lots:
         np.maximum.at(late, plant.orders["first_lot"], late.copy())
@@ -53,15 +57,14 @@ def _changeovers(plant: Plant, machines: np.ndarray, specs: np.ndarray) -> np.nd
 
 
 def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
-    """Each spec's part of the objective, and of the cost of move penalties."""
+    """Return each spec's part of the objective, with its move penalties."""
     blocks = draft.blocks
     specs = block_specs(plant, draft)
     opens_lane = np.diff(blocks["machine"], prepend=-1) != 0
     changes_over = _changeovers(plant, blocks["machine"], specs)
     costs = plant.block_cost + plant.machine_cost * opens_lane + plant.changeover_cost * changes_over
     if plant.has_move_penalties:
-        orders = plant.orders[draft.members]
-        own = np.repeat(blocks, blocks["stop"] - blocks["first"])
+        costs += np.add.reduceat(_move_penalties(plant, draft), blocks["first"])
         move_penalties = np.where(own["machine"] == orders["home"], 0, orders["away"])
         move_penalties[own["run_end"] > orders["deadline"]] = np.inf
         move_penalties[(orders["pinned"] > 0) & (own["setup_start"] > orders["release"])] = np.inf
@@ -73,27 +76,46 @@ def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
     return np.asarray(np.bincount(specs, costs, len(plant.specs)) + tardiness)
 
 
+def _move_penalties(plant: Plant, draft: Draft) -> np.ndarray:
+    """Return what each member pays for being away from home, missing its pin or deadline, and lacking slack."""
+    orders = plant.orders[draft.members]
+    holders = np.repeat(draft.blocks, draft.blocks["stop"] - draft.blocks["first"])  # each member's block
+    penalties = np.where(holders["machine"] == orders["home"], 0, orders["away"])
+    penalties[holders["run_end"] > orders["deadline"]] = np.inf
+    penalties[(orders["pinned"] > 0) & (holders["setup_start"] > orders["release"])] = np.inf
+    if plant.slack_price:
+        slack = (orders["due"] - holders["run_end"]) / plant.slack_scale
+        penalties += plant.slack_price * (1 / (1 + slack.clip(0)) - slack.clip(None, 0))
+    return penalties
+
+
 def cost(plant: Plant, draft: Draft) -> float:
+    """Return a draft's objective, with its move penalties."""
     return float(spec_costs(plant, draft).sum())
 
 
 def part(draft: Draft, chosen: np.ndarray) -> Draft:
-    """`chosen` marks the blocks."""
-    return _packed(draft.blocks[chosen], draft.members[np.repeat(chosen, draft.blocks["stop"] - draft.blocks["first"])])
+    """Return a draft of the blocks that the mask `chosen` marks."""
+    chosen_members = np.repeat(chosen, draft.blocks["stop"] - draft.blocks["first"])
+    return _packed(draft.blocks[chosen], draft.members[chosen_members])
 
 
 def by_machine(draft: Draft) -> Draft:
-    """From one whose blocks are in order of time alone."""
+    """Sort by machine a draft whose blocks are in order of time alone."""
     machines = draft.blocks["machine"]
     of_members = np.repeat(machines, draft.blocks["stop"] - draft.blocks["first"])
     return _packed(draft.blocks[machines.argsort(kind="stable")], draft.members[of_members.argsort(kind="stable")])
 
 
 def joined(drafts: Sequence[Draft]) -> Draft:
-    return _packed(*(np.concatenate(arrays) for arrays in zip(*drafts, strict=True)))
+    """Return one draft with the blocks of several, which must share no machine."""
+    blocks = np.concatenate([draft.blocks for draft in drafts])
+    members = np.concatenate([draft.members for draft in drafts])
+    return _packed(blocks, members)
 
 
 def _packed(blocks: np.ndarray, members: np.ndarray) -> Draft:
+    """Return a draft of these blocks, with `first` and `stop` renumbered in place to match `members`."""
     sizes = blocks["stop"] - blocks["first"]
     blocks["stop"] = sizes.cumsum()
     blocks["first"] = blocks["stop"] - sizes

@@ -15,7 +15,7 @@ from planner.solvers.compiler.decorators import kernel
 
 
 def on_duty(instance: Instance, horizon: int) -> BitProfile:
-    """Up to a horizon in ticks."""
+    """Return the operators who are free for an instance's tasks, up to a horizon in ticks."""
     remaining = instance.remaining
     tick = instance.tick
     return profile_of(
@@ -26,7 +26,10 @@ def on_duty(instance: Instance, horizon: int) -> BitProfile:
 def profile_of(
     problem: Problem, horizon: int, booked: Sequence[Task], tick: int = 1, lead_in: int = 0, in_lead_in: int = 0
 ) -> BitProfile:
-    """During the first `lead_in` ticks, `in_lead_in` operators are on duty whatever the calendar says."""
+    """Return the operators on duty up to a horizon in ticks, less the `booked` tasks.
+
+    During the first `lead_in` ticks, `in_lead_in` operators are on duty whatever the calendar says.
+    """
     away = calendar.absences(problem)
     teams: list[int | None] = [*range(1, len(problem.roster) + 1)] or [None]
     known: dict[object, np.ndarray] = {}
@@ -34,10 +37,9 @@ def profile_of(
     bits = []
     for operator in teams:
         is_usual = operator in problem.available and operator not in away
-        if (kind := calendar.shifts_of(problem, operator) if is_usual else operator) not in known:
-            stretches = calendar.bookable(problem, horizon * tick, operator)
-            counts = np.array([min(own.operators, np.iinfo(np.int16).max) for own in stretches], np.int16)
-            known[kind] = np.repeat(counts, [(own.end - own.begin) // tick for own in stretches])
+        kind = calendar.shifts_of(problem, operator) if is_usual else operator
+        if kind not in known:
+            known[kind] = _bookable_heads(problem, operator, horizon, tick)
         heads = (known[kind] if is_usual else known.pop(kind)).copy()
         for task in booked:
             if operator in (None, task.operator):
@@ -47,11 +49,19 @@ def profile_of(
         bits.append(bits_of(heads > 0))
     has_names = bool(problem.staff)
     clocks = _clocks(problem, teams, horizon, tick, lead_in)
-    return BitProfile(free, np.array(bits), *clocks, lead_in * has_names, has_names, False)
+    unbooked = lead_in if has_names else 0
+    return BitProfile(free, np.array(bits), *clocks, unbooked, has_names, is_ample=False)
+
+
+def _bookable_heads(problem: Problem, operator: int | None, horizon: int, tick: int) -> np.ndarray:
+    """Return for each tick how many of an operator's team can be booked."""
+    stretches = calendar.bookable(problem, horizon * tick, operator)
+    counts = np.array([min(stretch.operators, np.iinfo(np.int16).max) for stretch in stretches], np.int16)
+    return np.repeat(counts, [(stretch.end - stretch.begin) // tick for stretch in stretches])
 
 
 def head_counts(profile: BitProfile) -> np.ndarray:
-    """How many are free at each tick, whatever their skills."""
+    """Return how many operators are free at each tick, whatever their skills."""
     if not profile.has_names:
         return profile.free
     counts = np.zeros(len(profile.free), np.int16)
@@ -61,15 +71,19 @@ def head_counts(profile: BitProfile) -> np.ndarray:
 
 
 def first_starts(is_free: np.ndarray, length: int) -> np.ndarray:
-    """For each tick, the first from then on at which a task fits. Past the end, everybody is taken to be free."""
-    gaps = np.append(0, np.append(~is_free, np.zeros(length, bool)).cumsum())
-    fits = np.where(gaps[length:] == gaps[: len(is_free) + 1], np.arange(len(is_free) + 1), len(is_free))
-    return np.minimum.accumulate(fits[::-1])[:0:-1].copy()
+    """Return for each tick the first from then on at which a task fits. Past the end, everybody is taken to be free."""
+    ticks = len(is_free)
+    is_busy = np.append(~is_free, np.zeros(length, bool))
+    busy_before = np.append(0, is_busy.cumsum())
+    fits = busy_before[length:] == busy_before[: ticks + 1]
+    starts = np.where(fits, np.arange(ticks + 1), ticks)
+    return np.minimum.accumulate(starts[::-1])[:0:-1].copy()
 
 
 def _clocks(
     problem: Problem, teams: list[int | None], horizon: int, tick: int, lead_in: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return a profile's `clocks`, `worked` and `reached`. The last two have rows only with names or pauses."""
     rows = dict[tuple[Shift, ...], int]()
     clocks = [rows.setdefault(calendar.shifts_of(problem, operator), len(rows)) for operator in (None, *teams)]
     shape = (len(rows) if problem.staff or problem.has_pauses else 0, horizon + 2)

@@ -7,7 +7,9 @@ import numpy as np
 from planner.model.orders import Operation
 from planner.model.problem import Problem
 
-NO_SETUP = NO_TOOL = NO_MODES = -1
+NO_SETUP = -1
+NO_TOOL = -1
+NO_MODES = -1
 
 # An order on one machine of its spec. It is too large for one that it may not use, and fills one that has no capacity.
 MODE = np.dtype([("material", "i8"), ("run", "i8"), ("setup", "i8")])  # the set-up is its own, or NO_SETUP
@@ -17,9 +19,11 @@ SETTLED_HOLD = np.dtype([("tool", "i8"), ("until", "i8")])  # a copy that fixed 
 
 def groups_without_spec(problem: Problem) -> dict[tuple[str, ...], list[Operation]]:
     """Group the operations that have no spec by their machines. To the solvers, each group is a spec."""
+    if not problem.has_work_without_spec:
+        return {}
     places = {name: place for place, name in enumerate(problem.machine_named)}
     groups: dict[tuple[str, ...], list[Operation]] = {}
-    for operation in problem.operations if problem.has_work_without_spec else ():
+    for operation in problem.operations:
         if operation.spec is None:
             machines = sorted(problem.able_machines(operation), key=places.__getitem__)
             groups.setdefault(tuple(machines), []).append(operation)
@@ -42,7 +46,6 @@ def mode_rows(
     rows = []
     for machine, size in zip(machines, sizes, strict=True):
         run, setup = minutes.get(machine, (shortest, None))
-        rows.append(
-            (size if machine in minutes else too_large, run // tick, NO_SETUP if setup is None else setup // tick)
-        )
+        material = size if machine in minutes else too_large
+        rows.append((material, run // tick, NO_SETUP if setup is None else setup // tick))
     return rows

@@ -10,6 +10,8 @@ from planner.solvers.compiler.decorators import helper
 
 
 class Ledger(NamedTuple):
+    """The times at which the copies of each tool are taken and returned."""
+
     counts: np.ndarray  # by tool: its copies
     firsts: np.ndarray  # tool t owns takes[firsts[t]:stops[t]], and the same part of `returns`
     stops: np.ndarray

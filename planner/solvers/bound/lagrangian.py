@@ -26,7 +26,6 @@ from planner.solvers.bound.block_profits import (
 from planner.solvers.compiler.decorators import helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 
-_MOST_ENTRIES = 200_000  # end times × run lengths
 _MOST_CELLS = 5_000
 MEMORY = 50  # iterations over which the use of blocks is averaged
 
@@ -76,23 +75,24 @@ def _extent(plant: Plant, spec: int, machines: int, staffed: np.ndarray) -> tupl
     return horizon, longest, are_single
 
 
-def cell_for(plant: Plant, spec: int, machines: int, staffed: np.ndarray) -> int:
-    """Return the fewest ticks in a cell that keep the tables small."""
+def cell_for(plant: Plant, spec: int, machines: int, staffed: np.ndarray, most_entries: int) -> int:
+    """Return the fewest ticks in a cell that keep a table of end times by run lengths to about `most_entries`."""
     horizon, longest, are_single = _extent(plant, spec, machines, staffed)
-    for_entries = (horizon * longest / _MOST_ENTRIES / (2 if are_single else 1)) ** 0.5
+    for_entries = (horizon * longest / most_entries / (2 if are_single else 1)) ** 0.5
     return int(np.ceil(max(for_entries, horizon / _MOST_CELLS)))
 
 
-def relax(plant: Plant, spec: int, machines: int, staffed: np.ndarray, cell: int) -> Relaxation:
+def relax(plant: Plant, spec: int, machines: int, staffed: np.ndarray, cell: int, most_entries: int) -> Relaxation:
     """Build the relaxation of a spec on so many machines, in cells of `cell` ticks.
 
     `staffed` says for each tick whether anybody is on duty. Past its end, somebody is taken to be.
+    The horizon is cut short where the tables would be far larger than `most_entries`.
     """
     first, stop, capacity, setup, maintenance, *_bounds = plant.specs[spec].tolist()
     orders = plant.orders[first:stop]
     horizon, _longest, are_single = _extent(plant, spec, machines, staffed)
     items, longest, oven_room = items_of(plant.specs[spec], orders, orders["run"], capacity, cell)
-    cells = min(int(horizon // cell), _MOST_CELLS, 4 * _MOST_ENTRIES // max(1, longest)) + 1
+    cells = min(int(horizon // cell), _MOST_CELLS, 4 * most_entries // max(1, longest)) + 1
     is_free = np.ones(cells * cell + max(setup, maintenance), bool)
     is_free[: len(staffed)] = staffed[: len(is_free)]
 

@@ -15,6 +15,7 @@ import numpy as np
 from planner.solvers.arrays import duty
 from planner.solvers.arrays.instance import Instance
 from planner.solvers.bound import lagrangian, quick, shared_machines
+from planner.solvers.bound.effort import USUAL_EFFORT, BoundEffort
 from planner.solvers.bound.lagrangian import Relaxation
 from planner.solvers.bound.operator_prices import OperatorPrices
 from planner.solvers.bound.relaxed_modes import relaxed
@@ -24,13 +25,9 @@ from planner.solvers.paper.assignment import least_cost
 
 _MOST_ORDERS = 1_000  # in one spec, for the strong bound
 _MOST_PRICED_ORDERS = 600  # in the plant
-# A round is its number of steps, its first pace and its last.
-_ROUNDS = ((200, 0.2, 0.006), (300, 0.1, 0.003), (600, 0.05, 0.001), (1_500, 0.03, 0.0005))
-_PRICING = (250, 0.15, 0.01)  # the first round for the operators' prices
+_PRICING = (250, 0.15, 0.01)  # the first round for the operators' prices: its steps, its first pace and its last
 _SPLITTING = (80, 0.04, 0.004)  # the round after a split
 _SETTLING = 0.3  # the part of a round's steps that a case takes once the operators' prices are set
-_LEAST_GAIN = 0.003  # of the bound, for which pricing operators goes on
-_MOST_SPLITS = 40  # for a spec
 _PATIENCE = 10  # a spec's splits with no gain
 _RIVALRY = 1.5  # in the costs of a machine and a block: how much dearer than its spec's best a rival case may be
 
@@ -42,10 +39,11 @@ def _paces(steps: float, first: float, last: float) -> np.ndarray:
 class LowerBound:
     """A cost that no plan beats. Call `step` until it is `finished`, and `update` before reading `bound`."""
 
-    def __init__(self, instance: Instance, on_duty: BitProfile) -> None:
+    def __init__(self, instance: Instance, on_duty: BitProfile, effort: BoundEffort = USUAL_EFFORT) -> None:
         instance = relaxed(instance)
         plant = instance.plant
         self._plant = plant
+        self._effort = effort
         self._eligible = [instance.eligible(spec) for spec in range(len(plant.specs))]
         self._on_duty = on_duty
         self._staffed = on_duty.free > 0
@@ -61,7 +59,7 @@ class LowerBound:
             self._cases.append(self._quick_cases(index, orders, alone[members]))
             hours = np.full(len(orders), instance.tick / 60) / orders["lots"]
             self.unavoidable_hours += quick.least_tardiness(orders, spec, alone[members], hours, spec["most"])
-        self._sharing = shared_machines.SharedMachines(instance, alone) if plant.shares_machines else None
+        self._sharing = shared_machines.SharedMachines(instance, alone, effort) if plant.shares_machines else None
         self.bound = 0.0
         self.chosen = [0] * len(plant.specs)
         self._operators: OperatorPrices | None = None
@@ -141,22 +139,22 @@ class LowerBound:
                 self.update()
                 yield
             return
-        yield from self._visit_weakest(_paces(*_ROUNDS[0]))
+        yield from self._visit_weakest(_paces(*self._effort.rounds[0]))
         if operators := self._scarce_operators():
             unpriced_bound = self.bound
             self._operators = operators
             yield from self._price_operators(*_PRICING)
-            if self.bound <= unpriced_bound * (1 + _LEAST_GAIN):
+            if self.bound <= unpriced_bound * (1 + self._effort.least_gain):
                 self._operators = None
                 self._forget_pay()
-        for steps, first, last in _ROUNDS[1:]:
+        for steps, first, last in self._effort.rounds[1:]:
             self._split_by_blocks()
             if not self._operators:
                 yield from self._visit_weakest(_paces(steps, first, last))
                 continue
             before = self.bound
             yield from self._price_operators(steps, first, last)
-            if self.bound <= before * (1 + _LEAST_GAIN):
+            if self.bound <= before * (1 + self._effort.least_gain):
                 break
         yield from self._split_weakest()
 
@@ -168,7 +166,7 @@ class LowerBound:
     def _split_weakest(self) -> Iterator[None]:
         """Split the cases behind the bound by an order's end, again and again while their spec gains by it."""
         recent = deque[list[float]](maxlen=_PATIENCE)
-        for _split in range(_MOST_SPLITS):
+        for _split in range(self._effort.most_splits):
             weakest = self._weakest()
             earlier = recent[0] if len(recent) == _PATIENCE else [-math.inf] * len(weakest)
             recent.append([_best_bound(case) for case in weakest])
@@ -192,11 +190,15 @@ class LowerBound:
         if not has_tasks or are_ample or len(plant.orders) > _MOST_PRICED_ORDERS:
             return None
         chosen = list(enumerate(self.chosen))
-        cell = max(lagrangian.cell_for(plant, spec, machines, self._staffed) for spec, machines in chosen)
-        cells = max(
-            len(lagrangian.relax(plant, spec, machines, self._staffed, cell).ready) for spec, machines in chosen
-        )
+        cell = max(self._cell_for(spec, machines) for spec, machines in chosen)
+        cells = max(len(self._relax(spec, machines, cell).ready) for spec, machines in chosen)
         return OperatorPrices(plant, self._on_duty, cell, cells)
+
+    def _cell_for(self, spec: int, machines: int) -> int:
+        return lagrangian.cell_for(self._plant, spec, machines, self._staffed, self._effort.most_spec_entries)
+
+    def _relax(self, spec: int, machines: int, cell: int) -> Relaxation:
+        return lagrangian.relax(self._plant, spec, machines, self._staffed, cell, self._effort.most_spec_entries)
 
     def _every_case(self) -> Iterator[Case]:
         return (case for by_machines in self._cases for cases in by_machines.values() for case in cases)
@@ -239,7 +241,7 @@ class LowerBound:
             for case in waiting:
                 case.visited = self._round
                 is_first_visit = case.usual_blocks is None
-                yield from self._visit(case, paid, _paces(*_ROUNDS[0]) if is_first_visit else paces)
+                yield from self._visit(case, paid, _paces(*self._effort.rounds[0]) if is_first_visit else paces)
 
     def _visit(self, case: Case, paid: np.ndarray, paces: np.ndarray) -> Iterator[None]:
         """Tighten one case's bound by a step at each pace."""
@@ -260,11 +262,8 @@ class LowerBound:
         spec = plant.specs[case.spec]
         if spec["stop"] - spec["first"] > _MOST_ORDERS:
             return None
-        if self._operators:
-            cell = self._operators.cell
-        else:
-            cell = lagrangian.cell_for(plant, case.spec, case.machines, self._staffed)
-        relaxation = lagrangian.relax(plant, case.spec, case.machines, self._staffed, cell)
+        cell = self._operators.cell if self._operators else self._cell_for(case.spec, case.machines)
+        relaxation = self._relax(case.spec, case.machines, cell)
         priced = [other for cases in self._cases[case.spec].values() for other in cases if other.prices]
         nearest = min(priced, key=lambda other: abs(other.machines - case.machines), default=case)
         case.prepare(relaxation, nearest.prices)

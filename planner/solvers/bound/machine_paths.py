@@ -4,6 +4,9 @@ Each machine takes its own cheapest *path* through time and specs, at its own sp
 prices as in `lagrangian`. Each spec also pays for a block and for a visit, in place of the least numbers of them that
 it needs. Neither price exceeds the true cost, so a block that the relaxation leaves out never makes a path dearer.
 A visit also earns the rewards of `due_windows`, for which its block may be empty. Tasks pay for their operators' time.
+
+Paths change over far less often than plans must, so the bound stays weak in ovens, and where changeovers keep the
+operators busy.
 """
 
 from typing import NamedTuple

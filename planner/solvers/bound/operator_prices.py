@@ -1,4 +1,8 @@
-"""The price of an operator's time in each cell: high where the specs' cheapest paths want more than are on duty."""
+"""The price of an operator's time in each cell: high where the specs' cheapest paths want more than are on duty.
+
+The worth of all time on duty is taken off the bound again. The relaxation may take a part of each of several paths, and
+limits a block by its hours rather than its material, so it stays weak for a lone operator who is never idle.
+"""
 
 import copy
 from collections.abc import Iterator, Sequence

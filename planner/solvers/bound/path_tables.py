@@ -14,7 +14,6 @@ from planner.timing.engine import NEVER
 
 _Rows = list[tuple[int, ...]]
 
-_MOST_ENTRIES = 20_000_000  # about what one iteration touches
 _MOST_CELLS = 2_000
 _PACKED_AT_ONCE = 8  # a knapsack's entries are so much quicker than a path's
 _PAST_LAST_DUE = 1.05  # the horizon, against the last due time
@@ -22,8 +21,8 @@ _LEAST_PAST_WORK = 1.3  # the horizon, against a machine's even share of the wor
 _MOST_PAST_WORK = 6
 
 
-def grid(instance: Instance) -> tuple[int, int]:
-    """Return the ticks in a cell, and the number of cells."""
+def grid(instance: Instance, most_entries: int) -> tuple[int, int]:
+    """Return the ticks in a cell and the number of cells, such that an iteration touches about `most_entries`."""
     plant = instance.plant
     horizon = _horizon(plant)
     slowest = [min(filter(None, instance.abilities(spec)["speed"]), default=0) for spec in range(len(plant.specs))]
@@ -34,7 +33,7 @@ def grid(instance: Instance) -> tuple[int, int]:
     rows = np.diff(plant.abilities_from) @ (1 + (plant.specs["stop"] - plant.specs["first"]) / _PACKED_AT_ONCE)
     states = np.bincount(plant.abilities["machine"], minlength=len(plant.current_specs)).clip(1)
     changeovers = _PACKED_AT_ONCE * (states @ states)
-    reach = horizon / _MOST_ENTRIES
+    reach = horizon / most_entries
     least = max((reach * longest * rows) ** 0.5, reach * changeovers, horizon / _MOST_CELLS)
     # Most times are simple parts of an hour, and lose nothing to a cell that is one too.
     hour = max(1, 60 // instance.tick)

@@ -1,6 +1,7 @@
 """A plant with named machines, own set-ups or tools, as one without them that no plan finds harder.
 
 Tools are ignored. Each order takes its least time, and each spec the shortest set-up that a block of it can have.
+That set-up is none where a tool may stay, so the bound says little where lateness comes from changing tools.
 """
 
 import copy

@@ -6,8 +6,9 @@ import numpy as np
 
 from planner.solvers.arrays import duty
 from planner.solvers.arrays.instance import Instance, Plant
-from planner.solvers.bound import ascent, block_profits, path_tables, quick
+from planner.solvers.bound import ascent, block_profits, machine_paths, path_tables, quick
 from planner.solvers.bound.due_windows import DueWindows
+from planner.solvers.bound.effort import BoundEffort
 from planner.solvers.bound.machine_paths import Paths
 from planner.solvers.bound.operator_prices import OperatorPrices
 from planner.solvers.compiler.bit_profile import BitProfile
@@ -15,10 +16,8 @@ from planner.solvers.paper.assignment import filled_slots
 
 _PACES = (0.15, 0.008)  # the first and the last
 _STEPS = 250  # for each number of machines that may be the cheapest; twice as many if operators are scarce
-_SCARCE = 0.45  # the part of the operators' time up to the last due time that the fewest blocks take
 _PATIENCE = 0.48  # of the steps, within which the paths must better the quick bound
 _FIRST_SHARE = 0.8  # of a block's or a changeover's cost: the first price of a block or a visit
-_MOST_ORDERS = 600
 _MOST_ABILITIES = 1_000
 
 
@@ -62,9 +61,10 @@ def _least_tardiness(plant: Plant, alone: np.ndarray, machines: np.ndarray) -> n
 class SharedMachines:
     """A lower bound for each number of machines in use."""
 
-    def __init__(self, instance: Instance, alone: np.ndarray) -> None:
+    def __init__(self, instance: Instance, alone: np.ndarray, effort: BoundEffort) -> None:
         """Work out the quick bounds. `alone` holds the ticks by which each order is late even alone."""
         self._instance = instance
+        self._effort = effort
         plant = instance.plant
         fewest = plant.specs["fewest"]
         blocks = [
@@ -89,10 +89,10 @@ class SharedMachines:
         Each step goes to the number of machines that now looks cheapest. Each number has prices of its own.
         """
         plant = self._instance.plant
-        if len(plant.orders) > _MOST_ORDERS or len(plant.abilities) > _MOST_ABILITIES:
+        if len(plant.orders) > self._effort.most_path_orders or len(plant.abilities) > _MOST_ABILITIES:
             return
         orders = len(plant.orders)
-        cell, cells = path_tables.grid(self._instance)
+        cell, cells = path_tables.grid(self._instance, self._effort.most_path_entries)
         needs = np.concatenate([np.ones(orders), self._blocks, plant.specs["fewest"], np.ones(orders)])
         relaxation = path_tables.relax(self._instance, on_duty, needs, cell, cells)
         items = np.concatenate(
@@ -126,7 +126,7 @@ class SharedMachines:
         plant = self._instance.plant
         tasks = self._blocks @ (plant.specs["setup"] + plant.specs["maintenance"])
         last_due = max(0, int(plant.orders["due"].max()))
-        return bool(tasks > _SCARCE * duty.head_counts(on_duty)[:last_due].sum())
+        return bool(tasks > self._effort.scarce_share * duty.head_counts(on_duty)[:last_due].sum())
 
     def _try_prices(
         self, relaxation: Paths, windows: DueWindows, prices: ascent.Prices, operators: OperatorPrices, machines: int

@@ -17,6 +17,8 @@ _ONE = np.uint64(1)
 
 
 class BitProfile(NamedTuple):
+    """The operators who are free at each tick, up to a horizon."""
+
     free: np.ndarray  # with names: whether anybody is on duty, whatever is booked
     bits: np.ndarray  # a row for each team
     clocks: np.ndarray  # for all shifts, and then by team: its row in the next two
@@ -28,18 +30,23 @@ class BitProfile(NamedTuple):
 
 
 def bits_of(is_free: np.ndarray) -> np.ndarray:
+    """Pack a truth for each tick into words of 64 bits."""
     padded = np.zeros((len(is_free) // 64 + 3) * 64, bool)  # zeros past the horizon end every scan
     padded[: len(is_free)] = is_free
     return np.packbits(padded, bitorder="little").view(np.uint64)
 
 
 def copy_of(profile: BitProfile, is_ample: bool = False) -> BitProfile:
+    """Return a copy that can be booked without changing the original."""
     return profile._replace(free=profile.free.copy(), bits=profile.bits.copy(), is_ample=is_ample)
 
 
 @inlined
 def book(profile: BitProfile, team: int, start: int, end: int, operators: int) -> None:
-    """One with a name needs no count: they must be free to be booked, and booked to be handed back."""
+    """Take so many operators of a team for a time, or with a negative number hand them back.
+
+    One with a name needs no count: they must be free to be booked, and booked to be handed back.
+    """
     start = max(start, profile.unbooked)
     while start < end and not profile.is_ample:
         word = start >> 6
@@ -59,7 +66,7 @@ def book(profile: BitProfile, team: int, start: int, end: int, operators: int) -
 
 @inlined
 def _window(profile: BitProfile, team: int, tick: int) -> np.uint64:
-    """The bits of 64 ticks from this one on."""
+    """Return a team's bits for the 64 ticks from this one on."""
     word = tick >> 6
     shift = np.uint64(tick & 63)
     return np.uint64(
@@ -69,6 +76,7 @@ def _window(profile: BitProfile, team: int, tick: int) -> np.uint64:
 
 @inlined
 def free_from(profile: BitProfile, team: int, tick: int) -> int:
+    """Return the first tick from this one on at which somebody of a team is free, or NEVER."""
     while tick < len(profile.free):
         zeros = int(np.int64(trailing_zeros(_window(profile, team, tick))))
         tick += zeros
@@ -79,6 +87,7 @@ def free_from(profile: BitProfile, team: int, tick: int) -> int:
 
 @inlined
 def _free_until(profile: BitProfile, team: int, tick: int, limit: int) -> int:
+    """Return the first tick from this one on at which nobody of a team is free, looking as far as `limit`."""
     if profile.is_ample:
         return limit
     while tick < len(profile.free):
@@ -91,6 +100,7 @@ def _free_until(profile: BitProfile, team: int, tick: int, limit: int) -> int:
 
 @inlined
 def _after_work(profile: BitProfile, team: int, tick: int, length: int) -> int:
+    """Return when work that begins at `tick` and pauses off duty is over, or NEVER if that is past the horizon."""
     clock = profile.clocks[team - ALL_SHIFTS]
     horizon = len(profile.free)
     total = profile.worked[clock, min(tick, horizon)] + length

@@ -32,29 +32,32 @@ _awaited: dict[str, threading.Event] = {}
 
 @cache
 def folder() -> Path | None:
-    """It is named after all the kernels' source: Numba itself misses changes in the modules that a kernel calls."""
+    """Return the folder for compiled kernels, or None if it cannot be written.
+
+    It is named after all the kernels' source: Numba itself misses changes in the modules that a kernel calls.
+    """
     digest = hashlib.sha256(f"{metadata.version('numba')} {os.environ.get('NUMBA_BOUNDSCHECK')}".encode())
     for name in ("engine", "walker"):
         digest.update((_PACKAGE / "timing" / f"{name}.py").read_bytes())
     for path in sorted(_PACKAGE.glob("solvers/**/*.py")):
-        if b"planner.solvers.compiler" in (source := path.read_bytes()) or path.parent.name == "compiler":
+        source = path.read_bytes()
+        if b"planner.solvers.compiler" in source or path.parent.name == "compiler":
             digest.update(source)
-    own = (
-        Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("batch-planner"))
-        / digest.hexdigest()[:16]
-    )
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("batch-planner"))
+    kernels = root / digest.hexdigest()[:16]
     try:
-        own.mkdir(parents=True, exist_ok=True)
+        kernels.mkdir(parents=True, exist_ok=True)
     except OSError:
         return None
-    return own if os.access(own, os.W_OK) else None
+    return kernels if os.access(kernels, os.W_OK) else None
 
 
-def fill_ahead(*stages: str) -> None:
+def fill_ahead(*stages: str, program: str = _PROGRAM) -> None:
     """Begin to compile for these stages, if nothing is cached. Should that fail, each solve compiles for itself."""
-    if not (own := folder()) or any(own.rglob("*.nbi")):
+    kernels = folder()
+    if not kernels or any(kernels.rglob("*.nbi")):
         return
-    command = [sys.executable, "-c", _PROGRAM, str(_PACKAGE.parent), *stages]
+    command = [sys.executable, "-c", program, str(_PACKAGE.parent), *stages]
     with suppress(OSError):
         process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         _awaited.update({stage: threading.Event() for stage in stages})
@@ -62,6 +65,7 @@ def fill_ahead(*stages: str) -> None:
 
 
 def _follow(process: "subprocess.Popen[bytes]", stages: tuple[str, ...]) -> None:
+    """Mark each stage as done when the compiling process says so."""
     with process:
         for stage in stages:
             assert process.stdout
@@ -70,5 +74,6 @@ def _follow(process: "subprocess.Popen[bytes]", stages: tuple[str, ...]) -> None
 
 
 def wait_for(stage: str) -> None:
+    """Wait until the compiling process, if there is one, is done with a stage."""
     if stage in _awaited:
         _awaited[stage].wait()

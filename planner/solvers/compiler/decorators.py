@@ -27,21 +27,22 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A kernel that only other compiled code calls. Leaving out the bridge to Python saves time in compiling."""
+    """Compile a kernel that only other compiled code calls. Leaving out the bridge to Python saves compiling time."""
     return _compile(function, **_HELPER, forceinline=False)  # or it is inherited
 
 
 def inlined(function: Function) -> Function:
-    """A helper so short that passing its arguments would cost more than its work."""
+    """Compile a helper into its callers, where passing its arguments would cost more than its work."""
     return _compile(function, **_HELPER, forceinline=True)
 
 
 def compiled_copy(module: ModuleType, rare: list[str], **replacements: Any) -> dict[str, Any]:
-    """A plain module's functions for kernels to call, with some replaced. All but the `rare` ones are inlined."""
+    """Compile a plain module's functions for kernels to call, with some replaced. All but the `rare` are inlined."""
     names = dict(vars(module))
     for name, function in vars(module).items():
         if isinstance(function, FunctionType) and function.__module__ == module.__name__:
-            names[name] = (helper if name in rare else inlined)(FunctionType(function.__code__, names))
+            decorator = helper if name in rare else inlined
+            names[name] = decorator(FunctionType(function.__code__, names))
     names.update(replacements)
     return names
 
@@ -49,6 +50,8 @@ def compiled_copy(module: ModuleType, rare: list[str], **replacements: Any) -> d
 def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     numba_internals.ignore_literals(dispatcher)
-    if folder := "no_cpython_wrapper" not in options and cache.folder():
+    is_helper = "no_cpython_wrapper" in options  # it is cached as a part of its callers
+    folder = None if is_helper else cache.folder()
+    if folder:
         numba_internals.cache_in(dispatcher, folder)
     return cast(Function, dispatcher)

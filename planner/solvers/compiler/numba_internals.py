@@ -15,7 +15,7 @@ __all__ = ["LinkOnlyCompiler", "cache_in", "ignore_literals", "trailing_zeros"]
 
 
 def ignore_literals(dispatcher: Any) -> None:
-    """Numba would compile a copy for each literal number that a caller passes, and for each width of integer."""
+    """Keep Numba from compiling a copy for each literal number that a caller passes, and each width of integer."""
 
     def plain(kind: Any) -> Any:
         if isinstance(kind, numba.types.BaseAnonymousTuple):
@@ -27,7 +27,7 @@ def ignore_literals(dispatcher: Any) -> None:
 
 
 class LinkOnlyCompiler(Compiler):
-    """For helpers. Numba would optimise each with all that it calls, and make machine code that nobody runs."""
+    """Compiles helpers only to be linked. Numba would optimise each with all that it calls, for nobody to run."""
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), function.__qualname__)
@@ -47,6 +47,7 @@ class _LinkOnlyLibrary(JITCodeLibrary):
 
 
 def cache_in(dispatcher: Any, folder: Path) -> None:
+    """Make a compiled function keep its cache in this folder."""
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     dispatcher._cache = _ForgivingCache(dispatcher.py_func)

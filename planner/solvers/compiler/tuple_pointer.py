@@ -18,6 +18,8 @@ from numba.extending import infer_getattr, intrinsic, lower_builtin, lower_getat
 
 
 class _TuplePointer(types.Type):
+    """The Numba type of a pointer to a named tuple."""
+
     def __init__(self, target: Any) -> None:
         self.target = target
         # Compiled functions are named after their types, so a tuple that lacks a field needs a name of its own.
@@ -35,12 +37,14 @@ class _Pointer(models.PrimitiveModel):
         super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
 
     def from_argument(self, _builder: Any, pointer: Any) -> Any:
-        """The tuple never changes. Told so, LLVM keeps its fields in registers across stores into the arrays."""
+        """Tell LLVM that the tuple never changes, so it keeps the fields in registers across stores into the arrays."""
         pointer.add_attribute("noalias")
         return pointer
 
 
 class _FieldArray(types.Array):
+    """The Numba type of an array that is read through such a pointer."""
+
     def __init__(self, plain: Any) -> None:
         self.plain = plain
         super().__init__(plain.dtype, plain.ndim, plain.layout, not plain.mutable, f"field {plain}", plain.aligned)
@@ -52,7 +56,9 @@ class _FieldArray(types.Array):
 register_model(_FieldArray)(models.ArrayModel)
 
 
-def _index_unsigned(access: Any) -> None:
+def _index_unsigned(access: Any, *further_arguments: Any) -> None:
+    """Make reading or writing an element of a `_FieldArray` treat its index as unsigned."""
+
     def unsigned(kind: Any) -> Any:
         if isinstance(kind, types.BaseTuple):
             return types.Tuple([*map(unsigned, kind)])
@@ -65,11 +71,11 @@ def _index_unsigned(access: Any) -> None:
         return context.get_function(access, plain)(builder, (arguments[0], place, *arguments[2:]))
 
     for index in (types.Integer, types.BaseTuple):
-        lower_builtin(access, _FieldArray, index, *[types.Any] * (access is operator.setitem))(emit)
+        lower_builtin(access, _FieldArray, index, *further_arguments)(emit)
 
 
 _index_unsigned(operator.getitem)
-_index_unsigned(operator.setitem)
+_index_unsigned(operator.setitem, types.Any)
 
 
 @infer_getattr
@@ -85,6 +91,7 @@ class _FieldTypes(AttributeTemplate):
 
 @lower_getattr_generic(_TuplePointer)
 def _read_field(context: Any, builder: Any, kind: _TuplePointer, pointer: Any, name: str) -> Any:
+    """Emit the code that loads a field through the pointer. A nested named tuple stays a pointer."""
     index = kind.target.fields.index(name)
     address = cgutils.gep_inbounds(builder, pointer, 0, index)
     if isinstance(kind.target[index], types.BaseNamedTuple):
@@ -94,6 +101,8 @@ def _read_field(context: Any, builder: Any, kind: _TuplePointer, pointer: Any, n
 
 @intrinsic
 def by_pointer(_typing: Any, target: Any) -> Any:
+    """Return a pointer that reads like the named tuple. Only compiled code can call this."""
+
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return cgutils.alloca_once_value(builder, arguments[0])
 

@@ -1,4 +1,7 @@
-"""Who does each task, and how working hours stretch tasks and runs: rules 11 and 22 to 24."""
+"""Who does each task, and how working hours stretch tasks and runs: rules 11 and 22 to 24.
+
+Tasks that may pause, and attended runs, are measured on a clock that counts only time on duty.
+"""
 
 from collections import defaultdict
 from itertools import pairwise

@@ -21,9 +21,14 @@ _MOST_MATCHINGS = 24
 _EDGES_FOR_A_BOUND = 2_000  # in all of its matchings together
 
 
-def assign(curves: Sequence[Curve], eligible: Assignment, reluctance: Mapping[int, int] | None = None) -> Assignment:
+def assign(
+    curves: Sequence[Curve],
+    eligible: Assignment,
+    reluctance: Mapping[int, int] | None = None,
+    most_matchings: int = _MOST_MATCHINGS,
+) -> Assignment:
     """Return the cheapest assignment. Among equals, avoid machines with a high `reluctance`, a small whole number."""
-    _cost, assignment, exact = _branch(_scaled(curves), eligible, reluctance or {}, _MOST_MATCHINGS)
+    _cost, assignment, exact = _branch(_scaled(curves), eligible, reluctance or {}, most_matchings)
     if exact:
         return assignment
     sizes = _by_integer_program(_scaled(curves), eligible)

@@ -6,6 +6,9 @@ machine and costs no more. If more than `width` states remain, those with the be
 
 The trail has a node for each state kept after each order. It records the step that led there, and links the orders of
 a block. Memory is thus O(width · (orders + λ)).
+
+Unlike in the paper, every undominated last block is kept, the cost so far is carried into a machine's first block, and
+tasks start only within shifts.
 """
 
 from typing import NamedTuple
@@ -15,7 +18,7 @@ import numpy as np
 from planner.solvers.arrays.instance import Plant
 from planner.solvers.compiler.decorators import Record, compiled, helper, inlined
 
-LANE = np.dtype(
+LANE_END = np.dtype(
     [
         ("name", "i8"),
         ("contents", "u8"),  # a hash of the block's orders; _FULL or _UNUSED
@@ -86,7 +89,7 @@ def batch(plant: Plant, spec: int, machines: int, width: int, waits: Waits = NO_
     outlook = _outlook(orders, orders["work"], capacity, tasks, machines, plant.block_cost)
     trail = np.empty(len(orders) * width, NODE)
     program = _Program(*waits, orders, outlook, trail, width, capacity, setup, maintenance, plant.block_cost, is_oven)
-    states = np.zeros((2, width, machines), LANE)
+    states = np.zeros((2, width, machines), LANE_END)
     states[0, 0] = [(name, _UNUSED, 0, -maintenance, 0, -1, 0.0) for name in range(machines)]
     cost, truncated = _run(program, states, np.empty(2 * width * machines, STEP))
     return Batching(cost, _best_lanes(program, first, machines), truncated)

@@ -3,6 +3,8 @@
 The machine that falls free first takes the block with the highest apparent tardiness cost with set-ups (the ATCS rule
 of Lee, Bhaskaran and Pinedo): urgent, short and close to its present spec. A block's own set-up counts like a
 changeover, unless its tool is on the machine already.
+
+The rule also deals out the orders of a plant that has no specs. Its plan is meant only as a start for the search.
 """
 
 import heapq
@@ -14,7 +16,7 @@ from statistics import fmean
 
 from planner.solvers.arrays.instance import Instance
 from planner.solvers.arrays.modes import NO_MODES, NO_SETUP, NO_TOOL
-from planner.solvers.repair.lane_repair import Lanes, Slot
+from planner.solvers.repair.lane_repair import Slot, SlotLanes
 
 _CHOICES = 40  # the blocks due first, among those that a machine can make
 _SLACK_SCALE = 3.0  # in mean blocks
@@ -92,7 +94,7 @@ class _Machines:
             heapq.heapreplace(self._tools_free[block.tool], end)
 
 
-def dispatch(instance: Instance, blocks: list[list[int]]) -> Lanes:
+def dispatch(instance: Instance, blocks: list[list[int]]) -> SlotLanes:
     """Deal the blocks out to the machines. A small machine takes what fits of a block.
 
     Times are rough, and blind to the calendar.
@@ -108,7 +110,7 @@ def dispatch(instance: Instance, blocks: list[list[int]]) -> Lanes:
     own_setup = sum(block.own_setup for block in pending) / len(pending)
     changeover_scale = _CHANGEOVER_SCALE * float(plant.changeovers.mean()) + _SETUP_SCALE * own_setup + 1e-3
     free = sorted((0.0, machine) for machine in queues)
-    lanes = Lanes()
+    lanes = SlotLanes()
 
     def urgency(block: _PendingBlock, now: float, machine: int) -> float:
         """Return the logarithm of a block's ATCS index on a machine."""

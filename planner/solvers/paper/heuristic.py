@@ -1,6 +1,8 @@
 """The paper's heuristic: batch each spec for each λ (SP1), assign the machines (SP2), then wait for operators.
 
-Where that waiting costs something, the three steps are repeated, and SP1 is told when operators were free.
+Where that waiting costs something, the three steps are repeated, and SP1 is told when operators were free:
+each spec sees only those that the other specs left free in the last round. Later rounds keep fewer states, large plants
+get fewer rounds, and the best round counts.
 """
 
 import math
@@ -16,13 +18,13 @@ from planner.model.heuristic_trace import HeuristicTrace, SpecCurve
 from planner.model.objective import meets
 from planner.model.plan import Plan
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance, Plant, untimed_draft
+from planner.solvers.arrays.instance import Draft, Instance, MemberLanes, Plant, untimed_draft
 from planner.solvers.monitor import Monitor
 from planner.solvers.paper.assignment import assign
 from planner.solvers.paper.batching import Batching, Waits, batch
 from planner.solvers.paper.dispatching import dispatch
 from planner.solvers.paper.waiting import Waiting
-from planner.solvers.repair.lane_repair import Lanes, Slot, members_of, repaired_lanes
+from planner.solvers.repair.lane_repair import Slot, SlotLanes, members_of, repaired_lanes
 from planner.solvers.repair.operator_repair import repair
 
 # After each order SP1 keeps at most MOST_STATES states. It keeps fewer where states × λ² × the spec's orders would
@@ -104,7 +106,7 @@ def _round(instance: Instance, plant: Plant, monitor: Monitor, waiting: Waiting,
     stops = {machine: int(count) for machine, count in enumerate(np.diff(plant.machines.downtime_from))}
     assignment = assign(curves, [instance.eligible(spec) for spec in specs], stops)
 
-    lanes = [
+    lanes: MemberLanes = [
         lane
         for by_size, machines in zip(batchings, assignment, strict=True)
         for lane in zip(machines, by_size[len(machines)].lanes, strict=True)
@@ -136,9 +138,10 @@ def _trace(instance: Instance, plant: Plant, draft: Draft) -> HeuristicTrace:
     )
 
 
-def _as_slots(lanes: list[tuple[int, list[list[int]]]]) -> Lanes:
+def _as_slots(lanes: MemberLanes) -> SlotLanes:
     return {
-        machine: [Slot(block, position, position) for position, block in enumerate(blocks)] for machine, blocks in lanes
+        machine: [Slot(list(block), position, position) for position, block in enumerate(blocks)]
+        for machine, blocks in lanes
     }
 
 

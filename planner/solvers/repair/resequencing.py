@@ -10,6 +10,8 @@ _NO_SPEC = -1
 
 
 class _Load(NamedTuple):
+    """All that decides whether a block may follow another."""
+
     spec: int
     setup: int  # without its changeover
 
@@ -29,13 +31,14 @@ def allowed_order(instance: Instance, machine: int, blocks: list[list[int]], kee
         return bool(load.setup + changeover <= longest)
 
     def all_can_follow(first: int, loads: Counter[_Load]) -> bool:
-        unreached = set(+loads)
+        """Return whether some chain of allowed changeovers leads from the spec `first` to each load."""
+        unreached = {load for load, count in loads.items() if count > 0}
         pending = [first]
         while pending and unreached:
             before = pending.pop()
-            found = [load for load in unreached if may_follow(before, load)]
-            unreached.difference_update(found)
-            pending += [load.spec for load in found if load.spec != _NO_SPEC]
+            reached = [load for load in unreached if may_follow(before, load)]
+            unreached.difference_update(reached)
+            pending += [load.spec for load in reached if load.spec != _NO_SPEC]
         return not unreached
 
     order: list[int] = []
@@ -70,6 +73,7 @@ def allowed_order(instance: Instance, machine: int, blocks: list[list[int]], kee
 
 
 def _after(spec: int, load: _Load) -> int:
+    """Return the spec that a machine is on after a block."""
     return spec if load.spec == _NO_SPEC else load.spec
 
 
@@ -78,5 +82,8 @@ def _load(instance: Instance, machine: int, members: list[int], keeps_tool: bool
     spec = int(plant.orders["spec"][members[0]])
     ability = instance.eligible(spec).index(machine)
     setup = max(instance.modes_of(member)[ability][2] for member in members)
-    setup = int(plant.specs["setup"][spec]) if setup == NO_SETUP else 0 if keeps_tool else setup
+    if setup == NO_SETUP:
+        setup = int(plant.specs["setup"][spec])
+    elif keeps_tool:
+        setup = 0
     return _Load(spec if spec >= plant.first_spec else _NO_SPEC, setup)

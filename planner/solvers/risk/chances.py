@@ -12,10 +12,9 @@ from planner.model.objective import objective
 from planner.model.plan import Plan
 from planner.solvers.compiler import windows_runtime
 
-SURE = 0.9
-# for the figures that come with every plan
-_FEWEST_RUNS = 100
-_DRAWS_UNASKED = 2_000_000
+SURE = 0.9  # the chance of being on time from which an order is not at risk
+_FEWEST_RUNS = 100  # for the figures that come with every plan
+_DRAWS_UNASKED = 2_000_000  # for those figures: plays times operations
 _MOST_RUNS = 100_000
 _MOST_DRAWS = 200_000_000
 _CELLS_AT_ONCE = 2_000_000
@@ -23,6 +22,8 @@ _KEPT_AS = "risk"  # on the plan, like its cached properties
 
 
 class Chance(NamedTuple):
+    """An order's chance of being on time, and when it is likely to be complete."""
+
     on_time: float
     likely_end: int  # minutes by which it is complete in half of the plays
     safe_end: int  # and in nine of ten
@@ -30,19 +31,20 @@ class Chance(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Risk:
-    """Means over the plays."""
+    """A plan's figures as means over its plays, and each order's chance."""
 
     objective: float
     weighted_tardiness: float
     tardiness_hours: float
     late_orders: float
-    chances: Mapping[str, Chance]  # by whole order
+    chances: Mapping[str, Chance]  # by order, never by lot
 
     def __repr__(self) -> str:
         return f"<Risk: objective {self.objective:.1f}, {self.late_orders:.1f} late orders>"
 
 
 def played(plan: Plan, runs: int, seed: int = 0) -> np.ndarray:
+    """Play a plan so many times, and return by play and block the minute at which its run ends."""
     windows_runtime.require()
     from planner.solvers.risk import playout  # which imports Numba
 
@@ -50,6 +52,7 @@ def played(plan: Plan, runs: int, seed: int = 0) -> np.ndarray:
 
 
 def assess(plan: Plan, runs: int = limits.USUAL_PLAYS, seed: int = 0) -> Risk:
+    """Play a plan and return its risk. Raise InputError if `runs` or `seed` is out of range."""
     most = min(_MOST_RUNS, _MOST_DRAWS // max(1, len(plan.problem.operations)))
     limits.require("runs", runs, limits.Range(1, most, whole=True))
     limits.require("seed", seed, limits.SEED)
@@ -57,7 +60,7 @@ def assess(plan: Plan, runs: int = limits.USUAL_PLAYS, seed: int = 0) -> Risk:
 
 
 def summed_up(plan: Plan, ends: np.ndarray) -> Risk:
-    """`ends` holds the plan's plays."""
+    """Return the risk that a plan's plays show. `ends` holds them, as `played` gives them."""
     problem = plan.problem
     blocks_of = dict[str, list[int]]()
     for name, number in plan.block_numbers.items():
@@ -75,21 +78,24 @@ def summed_up(plan: Plan, ends: np.ndarray) -> Risk:
             completions = np.maximum.reduceat(completions, [0, *accumulate(map(len, blocks[:-1]))])
         late = (completions - np.array([[problem.due_minute(order)] for order in orders])).clip(0)
         mean_hours = late.mean(axis=1) / 60
-        hours = hours + mean_hours.sum()
-        weighted = weighted + mean_hours @ [order.priority for order in orders]
-        columns = ((late == 0).mean(axis=1), *np.partition(completions, ranks)[:, ranks].T)
-        rows = zip(orders, *(column.tolist() for column in columns), strict=True)
-        chances |= {order.name: Chance(*row) for order, *row in rows}
+        hours += mean_hours.sum()
+        weighted += mean_hours @ [order.priority for order in orders]
+        on_time = (late == 0).mean(axis=1).tolist()
+        likely_ends, safe_ends = np.partition(completions, ranks)[:, ranks].T.tolist()
+        for order, *figures in zip(orders, on_time, likely_ends, safe_ends, strict=True):
+            chances[order.name] = Chance(*figures)
     expected = objective(problem, float(weighted), plan.blocks, plan.machines, plan.changeovers)
-    return Risk(expected, float(weighted), float(hours), sum(1 - own.on_time for own in chances.values()), chances)
+    late_orders = sum(1 - chance.on_time for chance in chances.values())
+    return Risk(expected, float(weighted), float(hours), late_orders, chances)
 
 
 def usual_runs(plan: Plan) -> int:
+    """Return the number of plays behind the figures that come with every plan. Large plans get fewer."""
     return int(np.clip(_DRAWS_UNASKED // max(1, len(plan.problem.operations)), _FEWEST_RUNS, limits.USUAL_PLAYS))
 
 
 def risk_of(plan: Plan) -> Risk | None:
-    """None without a spread."""
+    """Return a plan's risk, which is worked out once; or None if its problem has no spread."""
     if plan.problem.has_spread and _KEPT_AS not in vars(plan):
         vars(plan)[_KEPT_AS] = assess(plan, usual_runs(plan))
     risk: Risk | None = vars(plan).get(_KEPT_AS)
@@ -97,11 +103,13 @@ def risk_of(plan: Plan) -> Risk | None:
 
 
 def expected(plan: Plan) -> Risk | Plan:
-    """Whose figures the plant will get."""
+    """Return the figures that the plant will get: the plan's risk under a spread, or else the plan itself."""
     return risk_of(plan) or plan
 
 
 def at_risk(plan: Plan) -> set[str]:
-    """The whole orders that are on time as planned, but not nine times in ten."""
-    chances = risk.chances if (risk := risk_of(plan)) else {}
-    return {name for name, own in chances.items() if own.on_time < SURE and name not in plan.late_minutes}
+    """Return the names of the orders that are on time as planned, but not nine times in ten."""
+    risk = risk_of(plan)
+    if risk is None:
+        return set()
+    return {name for name, chance in risk.chances.items() if chance.on_time < SURE and name not in plan.late_minutes}

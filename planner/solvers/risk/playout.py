@@ -23,7 +23,7 @@ from planner.timing.timetable import machines_of, team_of
 from planner.timing.walker import NO_TASK, Walk
 from planner.timing.working_hours import HORIZON, WorkingHours, minutes_in
 
-TASK = np.dtype(
+PLAYED_TASK = np.dtype(
     [
         ("planned", "i8"),  # its start
         ("machine", "i8"),
@@ -89,16 +89,20 @@ def play(plan: Plan, runs: int, seed: int) -> np.ndarray:
 
 
 def _from(parts: list[tuple[int, int]], minute: int) -> list[tuple[int, int]]:
+    """Return the parts of some periods that lie after a minute."""
     return [(max(begin, minute), end) for begin, end in parts if end > minute]
 
 
 def _shares_of_stated_runs(plan: Plan, runs: int, seed: int) -> Iterator[np.ndarray]:
-    """By play and block, for some plays at a time. Each order draws a log-normal factor, which its lots share."""
+    """Yield each run's length against the stated one, by play and block, for some plays at a time.
+
+    Each order draws a log-normal factor, which its lots share.
+    """
     problem = plan.problem
     chance = np.random.default_rng(seed)
-    index = {order.name: at for at, order in enumerate(problem.orders)}
+    index = {order.name: number for number, order in enumerate(problem.orders)}
     lots = [(problem.operation_named[name], block.machine) for block in plan.schedule for name in block.orders]
-    wholes = [index[lot.order] for lot, _machine in lots]
+    order_of_lot = [index[lot.order] for lot, _machine in lots]
     minutes = np.array([problem.run_minutes([lot], machine) for lot, machine in lots], float)
     spreads = np.array([problem.spread_of(order.spec) for order in problem.orders])
     means = np.array([1 + problem.overrun_of(order.spec) for order in problem.orders])
@@ -113,31 +117,14 @@ def _shares_of_stated_runs(plan: Plan, runs: int, seed: int) -> Iterator[np.ndar
     for done in range(0, runs, step):
         draws = chance.standard_normal((min(step, runs - done), len(index)))
         factors = means * np.exp(spreads * draws - spreads**2 / 2)
-        yield run_minutes(minutes * factors[:, wholes]) / run_minutes(minutes)
+        yield run_minutes(minutes * factors[:, order_of_lot]) / run_minutes(minutes)
 
 
 def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, Walk]:
     """Return the tasks that are still to come, in the order of their planned starts, and the walk through them."""
-    problem = plan.problem
-    now = plan.problem.commitments.now
-    index = {name: at for at, name in enumerate(problem.machine_named)}
-    rows: dict[tuple[Block, str], tuple[int, ...]] = {}
-
-    def row(block: Block, task: Task, number: int) -> tuple[int, ...]:
-        wish = team_of(problem, block.machine, task.operator)
-        return task.start, index[block.machine], minutes_in(hours.task_parts(task)), wish, number, False
-
-    blocks = [*((_NONE, own) for own in problem.commitments.unmaintained), *enumerate(plan.schedule)]
-    for number, block in sorted(blocks, key=lambda pair: pair[1].setup.start):
-        if number != _NONE and block.setup.start < now:
-            since = min(block.run_end, max(block.run_start, now))
-            rows[block, "rest"] = (since, index[block.machine], 0, ANY_TEAM, number, True)
-        elif number != _NONE:
-            rows[block, "setup"] = row(block, block.setup, number)
-        if block.maintenance.start >= now and block.machine in index:
-            rows[block, "maintenance"] = row(block, block.maintenance, _NONE)
+    rows = _task_rows(plan, hours)
     places = {key: place for place, key in enumerate(sorted(rows, key=lambda key: rows[key][0]))}
-    tasks = np.array([(*rows[key], NO_TASK, 0, 0, 0) for key in places], TASK)
+    tasks = np.array([(*rows[key], NO_TASK, 0, 0, 0) for key in places], PLAYED_TASK)
     links = []
     for block, giver in plan.tool_came_from.items():
         taking = places.get((block, "setup"))
@@ -149,6 +136,29 @@ def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, Walk]:
         tasks["next"][place] = firsts.get(machine, NO_TASK)
         firsts[machine] = place
     return tasks, walker.new_walk([(first, -NEVER) for first in firsts.values()], len(tasks), links)
+
+
+def _task_rows(plan: Plan, hours: WorkingHours) -> dict[tuple[Block, str], tuple[int, ...]]:
+    """Return the fields of PLAYED_TASK up to `has_begun` for each task to come, by its block and its kind."""
+    problem = plan.problem
+    now = problem.commitments.now
+    index = {name: number for number, name in enumerate(problem.machine_named)}
+
+    def row(block: Block, task: Task, number: int) -> tuple[int, ...]:
+        wish = team_of(problem, block.machine, task.operator)
+        return task.start, index[block.machine], minutes_in(hours.task_parts(task)), wish, number, False
+
+    rows: dict[tuple[Block, str], tuple[int, ...]] = {}
+    blocks = [*((_NONE, block) for block in problem.commitments.unmaintained), *enumerate(plan.schedule)]
+    for number, block in sorted(blocks, key=lambda pair: pair[1].setup.start):
+        if number != _NONE and block.setup.start < now:
+            since = min(block.run_end, max(block.run_start, now))
+            rows[block, "rest"] = (since, index[block.machine], 0, ANY_TEAM, number, True)
+        elif number != _NONE:
+            rows[block, "setup"] = row(block, block.setup, number)
+        if block.maintenance.start >= now and block.machine in index:
+            rows[block, "maintenance"] = row(block, block.maintenance, _NONE)
+    return rows
 
 
 @kernel
@@ -164,6 +174,7 @@ def _play(walk: Walk, arrays: _Plays) -> None:
 
 @inlined
 def _soonest(plays: _Plays, place: int, ready: int) -> float:
+    """Return a task's turn: when it is ready, but not before its planned start."""
     return float(max(ready, plays.tasks[place].planned))
 
 
@@ -174,7 +185,8 @@ def _serve(plays: _Plays, place: int, ready: int) -> tuple[int, int]:
     soonest = max(ready, task.planned)
     run = plays.runs[plays.number[0], task.block] if task.block != _NONE else 0
     if task.has_begun:
-        start = end = task.planned
+        start = task.planned
+        end = start
         free = run_end(plays.machines, plays.profile, task.machine, start, run)
         team = 0
     else:
@@ -183,7 +195,8 @@ def _serve(plays: _Plays, place: int, ready: int) -> tuple[int, int]:
         )
     horizon = len(plays.profile.free)
     if free >= NEVER or end > horizon:
-        start = end = soonest
+        start = soonest
+        end = soonest
         free = max(soonest, horizon)
         plays.fits[0] = False
     if start > soonest:

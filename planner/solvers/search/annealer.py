@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.arrays import duty, instance
-from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays import duty
+from planner.solvers.arrays.instance import DRAFT_BLOCK, Draft, Plant
 from planner.solvers.arrays.tool_ledger import ledger_for
 from planner.solvers.compiler.bit_profile import BitProfile, copy_of
 from planner.solvers.search.kernel import annealing, state
@@ -24,25 +24,25 @@ class Subproblem(NamedTuple):
 
 
 class Annealer:
+    """Anneals the blocks and lanes of one subproblem."""
+
     def __init__(self, plant: Plant, subproblem: Subproblem, seed: int, mix: MoveMix, **settings: float) -> None:
-        """`settings` are fields of the control record."""
+        """Load the subproblem's draft. `settings` are fields of the control record."""
         orders = len(plant.orders)
         on_duty = subproblem.on_duty
-        lanes = np.zeros(len(plant.current_specs), state.LANE)
+        lanes = np.zeros(len(plant.current_specs), state.LINKED_LANE)
         lanes["first"] = NONE
         lanes["is_foreign"] = 1
         lanes["is_foreign"][subproblem.machines] = 0
         now = _empty_layout(plant, lanes)
         best = _empty_layout(plant, lanes)
         spec_pool = plant.orders["spec"][subproblem.draft.members]
-        has_tasks = plant.specs["setup"].any() or plant.specs["maintenance"].any() or plant.changeovers.any()
-        has_tasks = has_tasks or (plant.modes["setup"] > 0).any()
-        fewest = 0 if on_duty.has_names else int(on_duty.free.min())
-        is_ample = not has_tasks or fewest >= len(subproblem.machines)
+        always_on_duty = 0 if on_duty.has_names else int(on_duty.free.min())
+        is_ample = not _has_tasks(plant) or always_on_duty >= len(subproblem.machines)
         profile = copy_of(on_duty, is_ample)
         duty.book_blocks(profile, subproblem.draft.blocks, 1)
-        mixed = asdict(replace(mix, ignoring_bookings=1) if is_ample else mix)
-        shares = np.array(mixed.pop("kinds"))
+        mix_fields = asdict(replace(mix, ignoring_bookings=1) if is_ample else mix)
+        shares = np.array(mix_fields.pop("kinds")).cumsum()
         self._search = Search(
             plant=plant._replace(specs=subproblem.specs),
             now=now,
@@ -54,37 +54,48 @@ class Annealer:
             lots=np.zeros(orders, state.LOT),
             spec_pool=spec_pool,
             focus=spec_pool,
-            shares=shares.cumsum() / shares.cumsum()[-1],
+            shares=shares / shares[-1],
             profile=profile,
-            calendar=on_duty._replace(is_ample=fewest > 0),
+            calendar=on_duty._replace(is_ample=always_on_duty > 0),
             ledger=ledger_for(plant),
             candidate=_empty_candidate(plant),
             controls=np.zeros(1, state.CONTROL),
         )
         self.control = self._search.controls[0]
-        for name, value in {"random": seed, **mixed, **settings}.items():
+        for name, value in {"random": seed, **mix_fields, **settings}.items():
             self.control[name] = value
         annealing.load(self._search, subproblem.draft)
 
     def focus(self, specs: np.ndarray) -> int:
-        """Change only these specs' blocks from now on. Returns their number of orders."""
-        self._search = self._search._replace(focus=self._search.spec_pool[np.isin(self._search.spec_pool, specs)])
+        """Change only these specs' blocks from now on, and return their number of orders."""
+        spec_pool = self._search.spec_pool
+        self._search = self._search._replace(focus=spec_pool[np.isin(spec_pool, specs)])
         return len(self._search.focus)
 
     def anneal(self, moves: int, temperature: float) -> None:
+        """Try so many moves at this temperature."""
         self.control["temperature"] = temperature
         annealing.anneal(self._search, moves)
 
     def current(self) -> Draft:
+        """Return the plan that the annealing has reached."""
         return self._draft(self._search.now)
 
     def best(self) -> Draft:
+        """Return the cheapest plan that the annealing has met."""
         return self._draft(self._search.best)
 
     def _draft(self, layout: Layout) -> Draft:
         orders = len(self._search.spec_pool)
-        draft = Draft(np.zeros(orders, instance.BLOCK), np.zeros(orders, np.int64))
-        return Draft(draft.blocks[: annealing.unload(layout, self._search.plant.orders, draft)], draft.members)
+        draft = Draft(np.zeros(orders, DRAFT_BLOCK), np.zeros(orders, np.int64))
+        blocks = annealing.unload(layout, self._search.plant.orders, draft)
+        return Draft(draft.blocks[:blocks], draft.members)
+
+
+def _has_tasks(plant: Plant) -> bool:
+    """Return whether any set-up, changeover or maintenance takes an operator's time."""
+    has_usual_tasks = plant.specs["setup"].any() or plant.specs["maintenance"].any()
+    return bool(has_usual_tasks or plant.changeovers.any() or (plant.modes["setup"] > 0).any())
 
 
 def _tool_users(plant: Plant) -> int:
@@ -93,19 +104,20 @@ def _tool_users(plant: Plant) -> int:
 
 
 def _empty_layout(plant: Plant, lanes: np.ndarray) -> Layout:
-    blocks = np.zeros(len(plant.orders), state.BLOCK)
+    blocks = np.zeros(len(plant.orders), state.LINKED_BLOCK)
     link = np.zeros(len(plant.orders), np.int64)
     return Layout(lanes.copy(), blocks, link, np.zeros(_tool_users(plant), state.TOOL_USE))
 
 
 def _empty_candidate(plant: Plant) -> state.Candidate:
+    """Return a candidate with room for the largest move in this plant."""
     orders = len(plant.orders)
     sizes = plant.specs["stop"] - plant.specs["first"]
     by_machine = np.bincount(plant.abilities["machine"], np.repeat(sizes, np.diff(plant.abilities_from)))
     longest = int(2 * by_machine.max() if plant.has_sequences else sizes.max())  # half-way through an exchange
     return state.Candidate(
         lanes=np.zeros(state.CANDIDATE_LANES, state.CANDIDATE_LANE),
-        blocks=np.zeros((state.CANDIDATE_LANES + 2, longest + 2), state.BLOCK),  # two rows are for exchanges
+        blocks=np.zeros((state.CANDIDATE_LANES + 2, longest + 2), state.LINKED_BLOCK),  # two rows are for exchanges
         removed=np.zeros(orders, np.int64),
         keys=np.zeros(orders),
         hosts=np.zeros(orders + 1, state.HOST),

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 from planner.solvers.monitor import Monitor
 
 _BATCH_SECONDS = 0.003  # between looks at the clock
-_BATCH_MOVES = 250
+_BATCH_MOVES = 250  # the same under an iteration limit
 
 
 class Clock:
+    """One thread's budget: until a deadline, or for so many `moves` if they are given."""
+
     def __init__(self, monitor: Monitor, deadline: float, moves: float | None) -> None:
         self._monitor = monitor
         self._began = time.perf_counter()
@@ -20,16 +22,20 @@ class Clock:
 
     @property
     def progress(self) -> float:
+        """The share of the budget that is spent. It is 1 once the solve is asked to stop."""
         now = time.perf_counter()
         if self._monitor.stopped or now >= self._deadline:
             return 1.0
-        return self._spent / self._moves if self._moves else (now - self._began) / (self._deadline - self._began)
+        if self._moves:
+            return self._spent / self._moves
+        return (now - self._began) / (self._deadline - self._began)
 
     def spend(self, moves: int) -> None:
+        """Count so many moves as made."""
         self._spent += moves
 
     def batches(self, until: float) -> Iterator[tuple[int, float]]:
-        """A number of moves to make next, and the progress, until that reaches `until`."""
+        """Yield a number of moves to make next, with the progress, until that reaches `until`."""
         while (progress := self.progress) < min(1.0, until):
             began = time.perf_counter()
             moves = min(_BATCH_MOVES, int(until * self._moves - self._spent) + 1) if self._moves else self._batch

@@ -17,6 +17,7 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.options import Options
 from planner.solvers.search import machine_trials, tight_packing
 from planner.solvers.search.annealer import Subproblem
+from planner.solvers.search.effort import USUAL_EFFORT, SearchEffort
 from planner.solvers.search.move_mix import SHOPS
 from planner.solvers.search.rounds import BOUND_SHARE, LEAST_ROUNDS, TIES_FROM, Rounds
 from planner.solvers.search.task_sequence.annealer import suits
@@ -32,10 +33,7 @@ _ANNEALING_MOVES_PER_ORDER = 1_500  # other phases begin only after these
 _LEAST_ANNEALING = 0.35  # and after this progress
 _ANNEALING_ROUND = 150_000  # at most so many moves for each thread
 _EXPERIMENT_ROUND = 900_000
-_MOVES_PER_COOLING = (
-    300  # times the square of a shop's orders. Beyond that, to cool anew finds more than to cool slower
-)
-_TRIAL_MOVES_PER_ORDER = 400
+_MOVES_PER_COOLING = 300  # times the square of a shop's orders. Beyond that, cooling anew beats cooling slower
 _FEWEST_TRIAL_ROUNDS = 6
 _MOST_TRIAL_ROUNDS = 16
 _SEQUENCE_SHARE = 0.85  # of a trial
@@ -46,9 +44,9 @@ _PACKING_SECONDS = 3.0  # at most, for it does not heed a request to stop
 _TIE_MOVES_PER_ORDER = 200
 
 
-def improve(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
+def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, effort: SearchEffort = USUAL_EFFORT) -> None:
     """Search from the incumbent's plan until the options' limit, and offer it every better plan and bound."""
-    rounds = Rounds(incumbent, bounds, options)
+    rounds = Rounds(incumbent, bounds, options, effort)
     with rounds.pool:
         has_trials = _allows_trials(rounds)
         _quench(rounds, has_trials)
@@ -95,12 +93,15 @@ def _cooling_ends(rounds: Rounds) -> list[float]:
 
 
 def _affordable_trial_rounds(rounds: Rounds) -> float:
-    return rounds.moves_per_worker * (_TRIALS_UNTIL - _TRIALS_FROM) / len(rounds.plant.orders) / _TRIAL_MOVES_PER_ORDER
+    moves = rounds.moves_per_worker * (_TRIALS_UNTIL - _TRIALS_FROM)
+    return moves / len(rounds.plant.orders) / rounds.effort.trial_moves_per_order
 
 
 def _allows_trials(rounds: Rounds) -> bool:
     has_time = rounds.subproblems == 1 and _affordable_trial_rounds(rounds) >= 2
-    return has_time and machine_trials.are_worthwhile(rounds.plant, rounds.best, rounds.on_duty)
+    return has_time and machine_trials.are_worthwhile(
+        rounds.plant, rounds.best, rounds.on_duty, rounds.effort.busy_share
+    )
 
 
 def _may_resequence(rounds: Rounds) -> bool:
@@ -110,7 +111,7 @@ def _may_resequence(rounds: Rounds) -> bool:
 def _queues_changeovers(rounds: Rounds) -> bool:
     """Return whether changeovers keep the operators so busy that the order of their tasks is what matters most."""
     applies = rounds.subproblems == 1 and rounds.plant.allows_changeovers and _may_resequence(rounds)
-    return applies and machine_trials.operators_are_busy(rounds.best, rounds.on_duty)
+    return applies and machine_trials.operators_are_busy(rounds.best, rounds.on_duty, rounds.effort.busy_share)
 
 
 def _quench(rounds: Rounds, has_trials: bool) -> None:

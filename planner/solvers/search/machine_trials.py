@@ -3,6 +3,8 @@
 There a spec's tasks are wedged between those of the others, and annealing it alone cannot make up for a closed lane.
 So the heuristic plans all specs anew, for a λ that the lower bound suggests, and that plan is annealed as a whole.
 One annealing says little of a λ, so later rounds go back to those that did best or were tried least.
+
+Without trials, searches there would differ mainly in each spec's λ, which annealing seldom changes.
 """
 
 from collections import Counter
@@ -23,34 +25,40 @@ from planner.solvers.paper.assignment import filled_slots
 from planner.solvers.paper.waiting import Waiting
 from planner.solvers.search.annealer import Subproblem
 
-_BUSY = 0.75  # the part of the operators' time that tasks take
 _RELUCTANCE = 0.5  # to open a machine, in its cost
 _CURABLE = 0.5  # by another machine, of what a spec costs above its bound
 _BENEFIT_OF_DOUBT = 0.8  # of its distance from the bound, for a λ that was annealed only once
-# until these shares of the rounds
-_ALL_NEW = 0.5
-_HALF_NEW = 0.65
+_ALL_NEW = 0.5  # the share of the rounds until which every trial has a new λ
+_HALF_NEW = 0.65  # and until which half of them have
 
 
-def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile) -> bool:
-    """Not with changeovers, where lanes close by themselves, nor with what the heuristic does not know."""
-    return not (plant.has_sequences or plant.has_modes or plant.has_move_penalties) and operators_are_busy(
-        draft, on_duty
-    )
+def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile, busy_share: float) -> bool:
+    """Return whether trials suit a plant, which takes operators who are busy.
+
+    With changeovers, lanes close by themselves. Of modes and move penalties, the heuristic knows nothing.
+    """
+    if plant.has_sequences or plant.has_modes or plant.has_move_penalties:
+        return False
+    return operators_are_busy(draft, on_duty, busy_share)
 
 
-def operators_are_busy(draft: Draft, on_duty: BitProfile) -> bool:
+def operators_are_busy(draft: Draft, on_duty: BitProfile, busy_share: float) -> bool:
+    """Return whether a draft's tasks take more than this share of the operators' time, up to its last set-up."""
     blocks = draft.blocks
     maintenances = (blocks["maintenance_end"] - blocks["maintenance_start"])[drafts.awaits_maintenance(draft)]
     worked = (blocks["setup_end"] - blocks["setup_start"]).sum() + maintenances.sum()
-    return bool(worked > _BUSY * duty.head_counts(on_duty)[: blocks["setup_end"].max()].sum())
+    available = duty.head_counts(on_duty)[: blocks["setup_end"].max()].sum()
+    return bool(worked > busy_share * available)
 
 
 def _changed(counts: tuple[int, ...], spec: int, change: int) -> tuple[int, ...]:
+    """Return the numbers of machines with one spec's changed by so many."""
     return (*counts[:spec], counts[spec] + change, *counts[spec + 1 :])
 
 
 class MachineTrials:
+    """Chooses the λ for each trial, and remembers the best plan for each λ."""
+
     def __init__(self, incumbent: Incumbent, bounds: LowerBound, on_duty: BitProfile) -> None:
         self._on_duty = on_duty
         self._incumbent = incumbent
@@ -64,6 +72,7 @@ class MachineTrials:
         self.record(incumbent.draft)
 
     def record(self, draft: Draft) -> None:
+        """Remember a trial's result, and offer it to the incumbent."""
         counts = self._counts(draft)
         cost = drafts.cost(self._incumbent.instance.plant, draft)
         if counts not in self._best or cost < self._best[counts][0]:
@@ -72,26 +81,34 @@ class MachineTrials:
         self._incumbent.offer(draft)
 
     def starts(self, count: int, done: float) -> list[Subproblem]:
-        """For a round, after so large a share of them."""
+        """Return the plans that a round's trials start from, when the share `done` of the rounds is over."""
         best = self._incumbent.draft
-        new = count if done < _ALL_NEW else count // 2 if done < _HALF_NEW else 0
         assert best is not None
-        found = [self._start(best, counts) for counts in self._next_counts(best, new)]
-        while len(found) < count:
+        if done < _ALL_NEW:
+            new = count
+        elif done < _HALF_NEW:
+            new = count // 2
+        else:
+            new = 0
+        starts = [self._start(best, counts) for counts in self._next_counts(best, new)]
+        while len(starts) < count:
             counts = min(filter(self._may_pay, self._best), key=self._hope)
             self._visits[counts] += 1
-            found.append(self._best[counts][1])
-        return list(map(self._held, found))
+            starts.append(self._best[counts][1])
+        return list(map(self._held, starts))
 
     def _held(self, draft: Draft) -> Subproblem:
-        """It may open no machine: that is the easy cure for a raw plan, and would end the trial of its λ."""
+        """Return a subproblem that may open no machine. That easy cure for a raw plan would end the trial of its λ."""
         plant = self._incumbent.instance.plant
         specs = plant.specs.copy()
         specs["most"] = self._counts(draft)
         return Subproblem(draft, np.arange(len(plant.current_specs)), self._on_duty, specs)
 
     def _hope(self, counts: tuple[int, ...]) -> float:
-        """A λ with too few machines stands far above its bound because that is weak, not because it had bad luck."""
+        """Return the cost that a λ may reach if it is annealed again.
+
+        A λ with too few machines stands far above its bound because that is weak, not because it had bad luck.
+        """
         cost = self._best[counts][0]
         best = self._incumbent.draft
         assert best is not None
@@ -99,36 +116,40 @@ class MachineTrials:
         return cost - doubt * _BENEFIT_OF_DOUBT / self._visits[counts]
 
     def _least(self, counts: tuple[int, ...]) -> float:
+        """Return the lower bound for a λ."""
         return sum(self._bounds.curve(spec)[machines] for spec, machines in enumerate(counts))
 
     def _may_pay(self, counts: tuple[int, ...]) -> bool:
-        """More machines than the best plan has can save little but its tardiness."""
+        """Return whether a λ could beat the best plan. More machines can save little but that plan's tardiness."""
         plant = self._incumbent.instance.plant
         best = self._incumbent.draft
         assert best is not None
         tardiness = plant.orders["weight"] @ drafts.ticks_late(plant, best)
-        return bool(plant.machine_cost * (sum(counts) - sum(self._counts(best))) <= tardiness + 2 * plant.block_cost)
+        more_machines = sum(counts) - sum(self._counts(best))
+        return bool(plant.machine_cost * more_machines <= tardiness + 2 * plant.block_cost)
 
     def _counts(self, draft: Draft) -> tuple[int, ...]:
         return drafts.machine_counts(self._incumbent.instance.plant, draft)
 
     def _next_counts(self, draft: Draft, count: int) -> list[tuple[int, ...]]:
-        """The bound's own λ; then those a step from the draft's that are cheapest by the bound."""
+        """Choose new λ to try: the bound's own, and then those a step from the draft's that are cheapest by the bound."""
         used = self._counts(draft)
         steps = dict(self._steps(draft))
         costs = {_changed(used, *step): cost for step, cost in steps.items()}
         opening = min((step for step in steps if step[1] > 0), key=steps.__getitem__, default=None)
-        if opening and not self._has_machines(more := _changed(used, *opening)):  # another spec must give one up
-            costs |= {_changed(more, *step): steps[opening] + cost for step, cost in steps.items() if step[1] < 0}
+        if opening:
+            more = _changed(used, *opening)
+            if not self._has_machines(more):  # another spec must give one up
+                costs |= {_changed(more, *step): steps[opening] + cost for step, cost in steps.items() if step[1] < 0}
         if self._bounds.knows_operators:
             costs[tuple(self._bounds.chosen)] = -np.inf
         promising = filter(self._is_promising, sorted(costs, key=costs.__getitem__))
-        found = list(islice(promising, count))
-        self._tried.update(found)
-        return found
+        chosen = list(islice(promising, count))
+        self._tried.update(chosen)
+        return chosen
 
     def _steps(self, draft: Draft) -> Iterator[tuple[tuple[int, int], float]]:
-        """A spec, a machine more or fewer, and a guess at what that costs."""
+        """Yield each step, which is a spec and a machine more or fewer, with a guess at what it costs."""
         plant = self._incumbent.instance.plant
         actual = drafts.spec_costs(plant, draft)
         for spec, machines in enumerate(self._counts(draft)):
@@ -140,6 +161,7 @@ class MachineTrials:
                     yield (spec, change), curve[machines + change] - curve[machines] + extra
 
     def _is_promising(self, counts: tuple[int, ...]) -> bool:
+        """Return whether a λ is new, could beat the best plan, and finds enough machines."""
         if counts in self._tried or counts in self._best:
             return False
         return self._may_pay(counts) and self._least(counts) < self._incumbent.cost and self._has_machines(counts)
@@ -148,8 +170,8 @@ class MachineTrials:
         return filled_slots(counts, self._eligible) == sum(counts)
 
     def _start(self, draft: Draft, counts: tuple[int, ...]) -> Draft:
-        """The draft itself, if the new plan would pass the search's horizon."""
-        with suppress(InputError):  # or even the product's
+        """Return the heuristic's plan for a λ; or the draft itself, if that plan would pass the search's horizon."""
+        with suppress(InputError):  # it passes even the longest horizon
             new = heuristic.replanned(self._incumbent.instance, self._incumbent.monitor, self._waiting, draft, counts)
             return new if new.blocks["maintenance_end"].max() <= len(self._on_duty.free) else draft
         return draft

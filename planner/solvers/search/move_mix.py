@@ -1,4 +1,7 @@
-"""How often the search makes each kind of move, and how far the moves reach."""
+"""How often the search makes each kind of move, and how far the moves reach.
+
+One search serves all plants, and only this mix differs.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -7,7 +10,7 @@ from planner.solvers.arrays.instance import Draft, Plant
 
 @dataclass(frozen=True)
 class MoveMix:
-    """Unless a field says otherwise, it is a share from 0 to 1."""
+    """The settings of the moves. Unless a field says otherwise, it is a share from 0 to 1."""
 
     # The weights of: change machine, close a lane, open a lane, exchange blocks, ruin and recreate.
     kinds: tuple[float, ...] = (0.01, 0.015, 0.01, 0.115, 0.65)
@@ -63,9 +66,7 @@ SEQUENCES = replace(
     spread_there=2,
     unpromising=0,
 )
-
-
-# They know nothing of a wait for a tool, or of another machine's times. There, single orders are put back more often.
+# Those estimates miss a wait for a tool, and another machine's times. So in shops, orders are put back more often.
 SHOPS = replace(
     SEQUENCES,
     kinds=(0.002, 0.003, 0.005, 0.5, 1),
@@ -79,6 +80,7 @@ SHOPS = replace(
 
 
 def move_mix(plant: Plant, draft: Draft) -> MoveMix:
+    """Return the mix that suits a plant, and the size of the blocks in its draft."""
     if not plant.has_sequences:
         return ONE_SPEC_EACH
     if len(draft.blocks) < len(draft.members):

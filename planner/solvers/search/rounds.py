@@ -20,6 +20,7 @@ from planner.solvers.incumbent import Incumbent
 from planner.solvers.options import Options
 from planner.solvers.search.annealer import Subproblem
 from planner.solvers.search.clock import Clock
+from planner.solvers.search.effort import SearchEffort
 from planner.solvers.search.partition import divide, subproblem_count
 from planner.solvers.search.temperature import temperature_schedule
 from planner.solvers.search.worker import Outcome, Worker
@@ -47,9 +48,10 @@ def on_duty(instance: Instance, draft: Draft | None) -> BitProfile:
 class Rounds:
     """The threads of one search, with their budget. Each round offers its best draft to the incumbent."""
 
-    def __init__(self, incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
+    def __init__(self, incumbent: Incumbent, bounds: LowerBound, options: Options, effort: SearchEffort) -> None:
         self.incumbent = incumbent
         self.bounds = bounds
+        self.effort = effort
         self.plant = incumbent.instance.plant
         self.on_duty = on_duty(incumbent.instance, incumbent.draft)
         self.floors = bounds.floors()  # by spec: the least that it can cost
@@ -69,7 +71,7 @@ class Rounds:
             Worker(self.plant, cooling, Clock(incumbent.monitor, self.deadline, moves), chance)
             for chance in self._chance.spawn(count)
         ]
-        self.subproblems = subproblem_count(self.plant, self.best, count)
+        self.subproblems = subproblem_count(self.plant, self.best, count, effort)
         self.pool = ThreadPoolExecutor(threads)
 
     @property

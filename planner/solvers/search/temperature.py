@@ -1,4 +1,8 @@
-"""The temperatures and rewards that steer the annealing, derived from the problem and its first plan."""
+"""The temperatures and rewards that steer the annealing, derived from the problem and its first plan.
+
+Temperatures follow from the weights, the run times, and how many orders can be late at all. The reward for a block's
+fill is convex, which helps to empty other blocks. Where the sequence matters, a machine's time has a small price too.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -9,36 +13,39 @@ from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.arrays.remaining_problem import PROMISE_FACTOR
 from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, SHOPS, MoveMix, move_mix
 
-# of a typical move's cost
-_HOT = 0.27
-_COLD = 0.06
-_CALMEST = 0.005
+_HOT = 0.27  # of a large move's cost
+_COLD = 0.06  # of a typical move's cost
+_CALMEST = 0.005  # the factor on both where nothing can be late
 _FILL_REWARD = 0.7  # of the cost of a block
-_CROWDED = 1.3
-_CROWDED_COOLING = 25
-_FILL_IN_CAMPAIGNS = 0.8
-_COLD_IN_CAMPAIGNS = 2
-_CROWDED_SEQUENCE = 2.5
-_CROWDED_SHOP = 6
-# of an order's cost for waiting a night
-_NIGHT = 1.2
-_NIGHT_COOLING = 13
-# in the task sequence; the second is of the lanes' temperature
-_TASKS = 0.4
-_TASKS_AT_NIGHT = 0.5
-_TASKS_COOLING = 5
-_SETUP_IN_TIES = 5e-5  # of a small move's cost
-# of the cost of a block
-_TASKS_LEAST = 0.2
-_TASKS_FILL = 4
-# of a typical move's cost, for as long as a typical block
-_TICK_PRICE = 0.3
-_TICK_PRICE_IN_SHOPS = 3
-_CHANGEOVER_PRICE = 10
+
+# Where it matters which block follows which
+_CROWDED = 1.3  # hot, against what a move costs in a late plan
+_CROWDED_SEQUENCE = 2.5  # the same where each order has a block of its own
+_CROWDED_SHOP = 6  # the same in a shop
+_CROWDED_COOLING = 25  # hot against cold
+_FILL_IN_CAMPAIGNS = 0.8  # a factor on the reward for fill
+_COLD_IN_CAMPAIGNS = 2  # a factor on the cold temperature
+_TICK_PRICE = 0.3  # of a large move's cost, for as long as a typical block
+_TICK_PRICE_IN_SHOPS = 3  # likewise
+_CHANGEOVER_PRICE = 10  # likewise
+_SETUP_IN_TIES = 5e-5  # of a small move's cost, for a typical set-up
+
+# Where tasks fill the shifts
+_NIGHT = 1.2  # hot, against an order's cost for waiting a night
+_NIGHT_COOLING = 13  # hot against cold
+
+# In the task sequence
+_TASKS = 0.4  # hot, against what a move costs in a late plan
+_TASKS_LEAST = 0.2  # the least that hot is, against the cost of a block
+_TASKS_AT_NIGHT = 0.5  # the same against the lanes' temperature, where tasks fill the shifts
+_TASKS_COOLING = 5  # hot against cold
+_TASKS_FILL = 4  # the reward for a full block, against the cost of a block
 
 
 @dataclass(frozen=True)
 class TemperatureSchedule:
+    """The temperatures between which an annealing cools, and the prices and moves that it uses."""
+
     hot: float
     cold: float
     guidance: dict[str, float]  # fields of the control record, while the cost is being lowered
@@ -46,11 +53,11 @@ class TemperatureSchedule:
     mix: MoveMix
 
     def temperature(self, cooled: float) -> float:
-        """`cooled` runs from 0 to 1."""
+        """Return the temperature at a point on the scale from 0 (hot) to 1 (cold)."""
         return float(self.hot * (self.cold / self.hot) ** cooled)
 
     def for_full_shifts(self, plant: Plant, is_staffed: np.ndarray) -> "TemperatureSchedule":
-        """Where operators are busy, a typical move pushes some task into the next shift."""
+        """Return the schedule for busy operators, where a typical move pushes some task into the next shift."""
         nights = np.diff(np.flatnonzero(is_staffed)) - 1
         if not nights.any():
             return self
@@ -67,18 +74,20 @@ def _usual_weights(plant: Plant) -> np.ndarray:
 
 
 def for_sequence(plant: Plant, draft: Draft, cooling: TemperatureSchedule) -> TemperatureSchedule:
-    """There a move delays all later tasks, so the later the plan, the more it can cost."""
+    """Return the schedule for the task sequence. A move there delays all later tasks, so a late plan is hotter."""
     weights = _usual_weights(plant)
     lateness = float(weights @ drafts.ticks_late(plant, draft)) / len(draft.blocks)
-    own_run = float(np.mean(weights * plant.orders["run"]))
-    hot = max(_TASKS * (lateness * own_run) ** 0.5, _TASKS_LEAST * plant.block_cost)
-    hot = max(hot, _TASKS_AT_NIGHT * cooling.hot) if cooling.mix is FULL_SHIFTS or not hot else hot
+    run_cost = float(np.mean(weights * plant.orders["run"]))
+    hot = max(_TASKS * (lateness * run_cost) ** 0.5, _TASKS_LEAST * plant.block_cost)
+    if cooling.mix is FULL_SHIFTS or not hot:
+        hot = max(hot, _TASKS_AT_NIGHT * cooling.hot)
     return replace(
         cooling, hot=hot, cold=hot / _TASKS_COOLING, guidance={"fill_reward": _TASKS_FILL * plant.block_cost}
     )
 
 
 def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
+    """Return the schedule for annealing the blocks and lanes of a plan like this draft."""
     orders = plant.orders
     ends = draft.blocks["run_end"]
     weights = _usual_weights(plant)
@@ -86,11 +95,10 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
     np.maximum.at(last_end, drafts.block_specs(plant, draft), ends)
     # A typical move gains or loses a block, or makes an order late by a tenth of its run.
     at_risk = (orders["due"] < 1.2 * last_end[orders["spec"]]) & (orders["weight"] > 0)
-    own_run = float(np.mean(weights * orders["run"] * at_risk))
-    steps = [plant.block_cost, 0.1 * own_run]
-    steps = [step for step in steps if step > 0] or [plant.machine_cost or 1.0]
-    large = max(steps)
-    small = max(min(steps), max(steps) / 100)
+    run_cost = float(np.mean(weights * orders["run"] * at_risk))
+    move_costs = [cost for cost in (plant.block_cost, 0.1 * run_cost) if cost > 0]
+    large = max(move_costs, default=plant.machine_cost or 1.0)
+    small = max(min(move_costs, default=large), large / 100)
     # Where nothing can be late, only the far finer reward for fill tells plans apart.
     calm = float(np.clip(3 * at_risk.mean(), _CALMEST, 1))
     block_ticks = float(np.mean(ends - draft.blocks["setup_start"]))
@@ -104,12 +112,14 @@ def temperature_schedule(plant: Plant, draft: Draft) -> TemperatureSchedule:
     if plant.has_sequences:
         # A changeover delays all that follows, so the later the plan, the more a move can cost.
         lateness = float(weights @ drafts.ticks_late(plant, draft)) / len(ends)
-        crowded = {SEQUENCES: _CROWDED_SEQUENCE, SHOPS: _CROWDED_SHOP}.get(mix, _CROWDED) * (lateness * own_run) ** 0.5
+        factor = {SEQUENCES: _CROWDED_SEQUENCE, SHOPS: _CROWDED_SHOP}.get(mix, _CROWDED)
+        crowded = factor * (lateness * run_cost) ** 0.5
         hot = max(hot, crowded)
         cold = max(cold, crowded / _CROWDED_COOLING)
         if mix is SHOPS:  # however late the plan, what is left to gain in the end is a part of one run
-            cold = min(cold, _COLD * own_run) or cold
-        cold *= 1 if mix in (SEQUENCES, SHOPS) else _COLD_IN_CAMPAIGNS
+            cold = min(cold, _COLD * run_cost) or cold
+        if mix not in (SEQUENCES, SHOPS):
+            cold *= _COLD_IN_CAMPAIGNS
         guidance["tick_price"] = (_TICK_PRICE_IN_SHOPS if mix is SHOPS else _TICK_PRICE) * large / block_ticks
         guidance["fill_reward"] *= _FILL_IN_CAMPAIGNS
     tie_breaking = {"slack_price": 1e-5 * small, "slack_scale": block_ticks}

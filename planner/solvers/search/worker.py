@@ -1,6 +1,7 @@
 """What one thread does with its subproblem during one round."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +15,10 @@ from planner.solvers.search.kernel import state
 from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
 from planner.solvers.search.temperature import TemperatureSchedule, for_sequence
 
-_TRIAL = 0.07  # the part of the budget that one experiment on each spec would take
+_EXPERIMENT_SHARE = 0.07  # the part of the budget that one experiment on each spec would take
 _CLOSING = 0.5  # the share of experiments that close a lane
-# the share of experiments that take a single spec, and the most that others take
-_ONE_SPEC = 0.7
-_MOST_SPECS = 4
+_ONE_SPEC = 0.7  # the share of experiments that take a single spec
+_MOST_SPECS = 4  # that any other takes
 _LEAST_POTENTIAL = 0.1  # in units of the hottest temperature
 _REHEATING = (-0.3, 0.5)  # where an experiment begins, on the scale from 0 (hot) to 1 (cold)
 _FORGET_AFTER = 0.3  # of an experiment: from here on, the plan that it came from no longer counts as the best
@@ -27,14 +27,23 @@ _ACCEPT_ANYTHING = 1e9
 
 
 class Outcome(NamedTuple):
+    """The best draft of a thread's round, and the one that it ended on, with their costs."""
+
     best: Draft
     best_cost: float
     current: Draft
     current_cost: float
 
+    @classmethod
+    def settled(cls, draft: Draft, cost: float) -> "Outcome":
+        """Return the outcome of a round that ends on its best draft."""
+        return cls(draft, cost, draft, cost)
+
 
 @dataclass
 class Worker:
+    """One thread of the search, with its own clock and random numbers."""
+
     plant: Plant
     cooling: TemperatureSchedule
     clock: Clock
@@ -46,12 +55,11 @@ class Worker:
     def anneal(
         self, subproblem: Subproblem, until: float, frozen_at: float, began: float = 0.0, cooled: float = 0.0
     ) -> Outcome:
-        """Go on with an annealing of all specs that was so far `cooled` when it `began`, and is cold at `frozen_at`."""
+        """Anneal all specs until a progress. It was so far `cooled` when it `began`, and is cold at `frozen_at`."""
         annealer = self._annealer(subproblem, self.cooling.guidance)
         for moves, progress in self.clock.batches(until):
-            annealer.anneal(
-                moves, self.cooling.temperature(cooled + (1 - cooled) * (progress - began) / (frozen_at - began))
-            )
+            now_cooled = cooled + (1 - cooled) * (progress - began) / (frozen_at - began)
+            annealer.anneal(moves, self.cooling.temperature(now_cooled))
         return Outcome(annealer.best(), annealer.control["best"], annealer.current(), annealer.control["cost"])
 
     def resequence(self, subproblem: Subproblem, until: float) -> Outcome:
@@ -66,8 +74,8 @@ class Worker:
         annealer = SequenceAnnealer(plant, subproblem.draft, subproblem.on_duty, seed, **cooling.guidance)
         for moves, progress in self.clock.batches(until):
             annealer.anneal(moves, cooling.temperature((progress - began) / (until - began)))
-        best = min(subproblem.draft, annealer.best(), key=lambda own: drafts.cost(self.plant, own))
-        return Outcome(*2 * (best, drafts.cost(self.plant, best)))
+        best = min(subproblem.draft, annealer.best(), key=partial(drafts.cost, self.plant))
+        return Outcome.settled(best, drafts.cost(self.plant, best))
 
     def experiment(self, subproblem: Subproblem, until: float, floors: np.ndarray) -> Outcome:
         """Anneal a spec or a few again, often with one machine fewer, and keep the result unless it is worse.
@@ -81,20 +89,25 @@ class Worker:
             potential = np.sqrt((costs - floors).clip(0) / self.cooling.hot + _LEAST_POTENTIAL) * (orders > 0)
             annealer = self._annealer(subproblem, self.cooling.guidance)
             chosen = self._perturb(annealer, potential / potential.sum())
-            end = min(until, began + _TRIAL * annealer.focus(chosen) / orders.sum())
-            end = until if until - end < (end - began) / 2 else end
-            heat = self.chance.uniform(*_REHEATING)
-            warming = True
-            for moves, progress in self.clock.batches(end):
-                cooled = (progress - began) / (end - began)
-                if warming and cooled > _FORGET_AFTER:
-                    annealer.control["best"] = np.inf
-                    warming = False
-                annealer.anneal(moves, self.cooling.temperature(heat + (1 - heat) * cooled))
+            end = min(until, began + _EXPERIMENT_SHARE * annealer.focus(chosen) / orders.sum())
+            if until - end < (end - began) / 2:  # too little would be left for another
+                end = until
+            self._reheat_and_cool(annealer, began, end)
             if meets(annealer.control["best"], costs.sum()):
                 subproblem = subproblem._replace(draft=annealer.best())
                 costs = drafts.spec_costs(self.plant, subproblem.draft)
-        return Outcome(subproblem.draft, costs.sum(), subproblem.draft, costs.sum())
+        return Outcome.settled(subproblem.draft, costs.sum())
+
+    def _reheat_and_cool(self, annealer: Annealer, began: float, end: float) -> None:
+        """Anneal from a random temperature until it is cold at the progress `end`."""
+        heat = self.chance.uniform(*_REHEATING)
+        remembers_start = True
+        for moves, progress in self.clock.batches(end):
+            cooled = (progress - began) / (end - began)
+            if remembers_start and cooled > _FORGET_AFTER:
+                annealer.control["best"] = np.inf
+                remembers_start = False
+            annealer.anneal(moves, self.cooling.temperature(heat + (1 - heat) * cooled))
 
     def _perturb(self, annealer: Annealer, potential: np.ndarray) -> np.ndarray:
         """Choose the specs for an experiment, and perhaps close a lane of the first."""
@@ -117,5 +130,5 @@ class Worker:
             if most_moves <= 0:
                 break
         if "tick_price" in self.cooling.tie_breaking:  # the best plan is chosen without regard to that
-            return Outcome(*2 * (annealer.current(), annealer.control["cost"]))
-        return Outcome(*2 * (annealer.best(), annealer.control["best"]))
+            return Outcome.settled(annealer.current(), annealer.control["cost"])
+        return Outcome.settled(annealer.best(), annealer.control["best"])

@@ -1,4 +1,9 @@
-"""The moves. Each copies lanes into the candidate and edits them, and says whether the result is kept."""
+"""The moves. Each copies lanes into the candidate and edits them, and says whether the result is kept.
+
+The main move takes a few machines from some time on, removes a few orders and puts each back. Others shift or swap
+blocks, campaigns or tails; or change, open or close a machine. Those three on entire machines are rare, but small
+plants need each of them.
+"""
 
 import numpy as np
 

@@ -1,4 +1,11 @@
-"""Book operators and tools for the tasks in the candidate, which turns their estimated times into real ones."""
+"""Book operators and tools for the tasks in the candidate, which turns their estimated times into real ones.
+
+Tasks are booked against the operators' real free time, so no repair follows. A block takes the first time at which a
+copy of its tool is free until it is maintained. The tool stays on its machine if nobody has needed it in between.
+
+A task goes to the qualified operator who ends it soonest. Of those who tie, that is mostly the one least needed
+elsewhere and sometimes another, so the annealing tries out who does what.
+"""
 
 import numpy as np
 

@@ -29,7 +29,7 @@ CANDIDATE_LANES = 16
 # What moves may do to the number of lanes.
 FREELY, HOLD, CLOSE_ONE = range(3)
 
-BLOCK = np.dtype(
+LINKED_BLOCK = np.dtype(
     [
         ("head", "i4"),
         ("next", "i4"),
@@ -60,7 +60,8 @@ BLOCK = np.dtype(
 )
 # Of a block with a tool, stored at its head: since when it holds it, and its own maintenance.
 TOOL_USE = np.dtype([(name, "i8") for name in ("since", "maintenance_start", "maintenance_end", "maintenance_team")])
-LANE = np.dtype([("first", "i8"), ("blocks", "i8"), ("unsaved", "i8"), ("is_foreign", "i8")])  # of another thread
+# A foreign lane belongs to another thread.
+LINKED_LANE = np.dtype([("first", "i8"), ("blocks", "i8"), ("unsaved", "i8"), ("is_foreign", "i8")])
 CANDIDATE_LANE = np.dtype(
     [
         ("machine", "i8"),

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.solvers.arrays import drafts, instance
-from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import DRAFT_BLOCK, Draft, Plant
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of
 from planner.solvers.search.task_sequence import moves, state
 
@@ -46,7 +46,7 @@ class SequenceAnnealer:
             lane_places=np.zeros(orders + 1, np.int32),
             trial_entries=np.zeros(orders + 1, state.ENTRY),
             trial_tasks=np.zeros(2 * orders, state.TASK),
-            blocks=np.zeros(orders + 2, state.BLOCK),
+            blocks=np.zeros(orders + 2, state.BLOCK_TOTALS),
             members=np.zeros((orders + 2, (plant.specs["stop"] - plant.specs["first"]).max()), np.int64),
             spares=np.arange(orders + 2)[::-1].copy(),
             replaced=np.zeros(2, np.int64),
@@ -55,9 +55,9 @@ class SequenceAnnealer:
             is_taken=np.zeros(machines, bool),
             makers=np.zeros((specs, machines), np.int64),
             counts=np.zeros(specs, np.int64),
-            lanes=np.zeros(machines, state.LANE),
+            lanes=np.zeros(machines, state.LANE_STATUS),
             free_at=np.zeros(operators, np.int64),
-            best=Draft(np.zeros(orders, instance.BLOCK), np.zeros(orders, np.int64)),
+            best=Draft(np.zeros(orders, DRAFT_BLOCK), np.zeros(orders, np.int64)),
             controls=np.zeros(1, state.CONTROL),
         )
         self._load(plant, draft)

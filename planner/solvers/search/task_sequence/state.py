@@ -27,9 +27,9 @@ TASK = np.dtype(
         ("ready", "i4"),  # when its machine is free again
     ]
 )
-# Its due time is the earliest of its orders'.
-BLOCK = np.dtype([*((name, "i8") for name in ("spec", "size", "load", "run", "release")), ("due", "f8")])
-LANE = np.dtype(
+# What a block's orders add up to. Its due time is the earliest of theirs.
+BLOCK_TOTALS = np.dtype([*((name, "i8") for name in ("spec", "size", "load", "run", "release")), ("due", "f8")])
+LANE_STATUS = np.dtype(
     [
         ("ready", "i4"),  # 0 until it is used
         ("needs_maintenance", "i4"),
