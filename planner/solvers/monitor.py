@@ -12,7 +12,7 @@ class Monitor:
     """The solver leaves its progress and its best plan here, and looks here for a request to stop."""
 
     def __init__(self, within: "Monitor | None" = None, most_cores: int | None = None) -> None:
-        """Begin with no progress. A solve `within` a larger task stops with that task's monitor, and shares its cores."""
+        """Begin with no progress. A solve `within` a larger task stops with that task, and shares its cores."""
         self._within = within
         self.most_cores = most_cores  # where other work runs beside this
         self.progress = 0.0  # from 0 to 1, within the stage

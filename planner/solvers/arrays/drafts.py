@@ -65,13 +65,6 @@ def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
     costs = plant.block_cost + plant.machine_cost * opens_lane + plant.changeover_cost * changes_over
     if plant.has_move_penalties:
         costs += np.add.reduceat(_move_penalties(plant, draft), blocks["first"])
-        move_penalties = np.where(own["machine"] == orders["home"], 0, orders["away"])
-        move_penalties[own["run_end"] > orders["deadline"]] = np.inf
-        move_penalties[(orders["pinned"] > 0) & (own["setup_start"] > orders["release"])] = np.inf
-        if plant.slack_price:
-            slack = (orders["due"] - own["run_end"]) / plant.slack_scale
-            move_penalties += plant.slack_price * (1 / (1 + slack.clip(0)) - slack.clip(None, 0))
-        costs += np.add.reduceat(move_penalties, blocks["first"])
     tardiness = np.bincount(plant.orders["spec"], plant.orders["weight"] * ticks_late(plant, draft), len(plant.specs))
     return np.asarray(np.bincount(specs, costs, len(plant.specs)) + tardiness)
 

@@ -140,7 +140,7 @@ class RemainingProblem:
         ]
 
     def _restated_machines(self, makes: set[tuple[str, str]], barred: set[tuple[str, str]]) -> Iterator[Machine]:
-        """Yield each machine with only the specs that it `makes`, and with no room for those that are `barred` on it."""
+        """Yield each machine with only the specs that it `makes`, and no room for those `barred` on it."""
         begun = {block.machine for block in self._lead_blocks if block.spec}
         for machine in self.full_problem.machines:
             no_room = {spec: _NOTHING for spec in machine.specs if (machine.name, spec) in barred}
@@ -197,7 +197,7 @@ class RemainingProblem:
         return PROMISE_FACTOR * (dearest or 1) / self._weight_tardiness
 
     def _restated_operation(self, operation: Operation) -> Operation:
-        """Return an operation without barred machines, and naming its tool, for a placeholder must not get its spec's."""
+        """Return an operation without barred machines, naming its tool so that a placeholder gets no spec's."""
         if operation.modes and self.task_limits.narrows_choice:
             usable = self.task_limits.machines_for(operation)
             modes = tuple(mode for mode in operation.modes if mode.machine in usable)

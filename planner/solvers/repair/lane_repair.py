@@ -187,7 +187,7 @@ class _SpecRepair:
         return machine_needs(free, [self.rooms[machine] for machine in self.required], self._fewest)
 
     def fill_up_machines(self, taken: set[int]) -> None:
-        """Give the spec the machines that it must have, and as many of its other ones as λ allows and are not `taken`."""
+        """Give the spec the machines that it needs, and as many others as λ allows and are not `taken`."""
         self.machines = [*self.required, *self.needs]
         others = [machine for machine in self.lanes if machine not in taken]
         others.sort(key=lambda machine: -len(self.lanes[machine]))
@@ -261,7 +261,7 @@ class _SpecRepair:
         for source, slots in self.lanes.items():
             members = [member for slot in slots for member in slot.members]
             is_alone = len(members) == 1
-            # An order that has a needed machine to itself moves only to a smaller one, so that the moves come to an end.
+            # An order that has a needed machine to itself moves only to a smaller one, so that the moves end.
             if is_alone and source in self.needs and self.rooms[source] <= room:
                 continue
             for member in members:
@@ -271,7 +271,7 @@ class _SpecRepair:
 
 
 def _needed_machines(rivals: list[_SpecRepair], work: Counter[int]) -> list[list[int]]:
-    """Return for each spec enough machines beside those of its pins: its present ones if possible, or else idle ones."""
+    """Return for each spec enough machines beside those of its pins: its present ones, or else idle ones."""
     needs = [spec.least_capacities() for spec in rivals]
     required = {machine for spec in rivals for machine in spec.required}
     present = [_present_machines(spec, sizes, required) for spec, sizes in zip(rivals, needs, strict=True)]

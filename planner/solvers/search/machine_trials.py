@@ -132,7 +132,7 @@ class MachineTrials:
         return drafts.machine_counts(self._incumbent.instance.plant, draft)
 
     def _next_counts(self, draft: Draft, count: int) -> list[tuple[int, ...]]:
-        """Choose new λ to try: the bound's own, and then those a step from the draft's that are cheapest by the bound."""
+        """Choose new λ to try: the bound's own, then the draft's neighbours that the bound finds cheapest."""
         used = self._counts(draft)
         steps = dict(self._steps(draft))
         costs = {_changed(used, *step): cost for step, cost in steps.items()}

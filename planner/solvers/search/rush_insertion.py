@@ -30,7 +30,7 @@ _HOUR_OF_HARM = 5.0  # likewise
 
 
 def offers(instance: Instance, plan: Plan, name: str, monitor: Monitor) -> list[Draft]:
-    """Return plans for the instance, which is `plan`'s problem with the order `name`. Each ends it later for less harm."""
+    """Return plans for `plan`'s problem with the new order `name`. Each ends it later, for less harm."""
     insertion = _Insertion(instance, plan, name, monitor)
     start = insertion.start
     with ThreadPoolExecutor(monitor.cores) as pool:
@@ -145,7 +145,7 @@ class _Insertion:
         return self._annealed(orders, draft)
 
     def _annealed(self, orders: np.ndarray, draft: Draft, calm: Plant | None = None) -> Draft:
-        """Anneal a draft under these orders' costs. Where a weight would distort the temperatures, `calm` gives them."""
+        """Anneal a draft under these orders' costs. Where a weight would distort the cooling, `calm` sets it."""
         plant = self._plant._replace(orders=orders)
         cooling = temperature_schedule(calm or plant, draft)
         subproblem = Subproblem(draft, np.arange(len(plant.current_specs)), self._on_duty, plant.specs)
