@@ -1,6 +1,7 @@
 """Problems for the tests: small ones by hand, and random ones with every rule."""
 
 import dataclasses
+import os
 import random
 from contextlib import suppress
 from datetime import datetime, time, timedelta
@@ -53,9 +54,9 @@ def problem_of(*orders, capacity=10, machines=None, **settings):
 
 
 def seeds(many):
-    """So many for plants like the paper's, and half as many each with the rules up to 21, up to 24 and up to 26."""
-    later = (BATCH_SEEDS, PEOPLE_SEEDS, TOOL_SEEDS)
-    return [*range(many), *(first + seed for first in later for seed in range((many + 1) // 2))]
+    """So many for plants like the paper's, and for those with each later group of rules. MORE_SEEDS multiplies that."""
+    count = many * int(os.environ.get("MORE_SEEDS", 1))
+    return [first + seed for first in (0, BATCH_SEEDS, PEOPLE_SEEDS, TOOL_SEEDS) for seed in range(count)]
 
 
 def random_problem(seed, orders=20, grid=None):

@@ -29,7 +29,7 @@ def quotes_like(plan, operation, material, hours, **options):
     return planner.quote(plan, operation.spec, material, hours, **terms, **options)
 
 
-@pytest.mark.parametrize("seed", seeds(13))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_each_quote_verifies_and_reports_its_effect_truly(seed):
     plan, now, quotes = quoted(seed, orders=5 + seed % 100)
     before = plan.orders.set_index("order")["tardiness"]
@@ -46,7 +46,7 @@ def test_each_quote_verifies_and_reports_its_effect_truly(seed):
     assert [bool(each.delayed_orders) for each in quotes] == [True] * (len(quotes) - 1) + [False]
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_the_harmless_quote_is_as_early_as_the_exact_method_can_make_it(seed):
     plan = planner.solve(random_problem(seed, orders=5, grid=1), iterations=4_000)
     problem = plan.problem

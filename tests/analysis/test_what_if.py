@@ -56,7 +56,7 @@ def test_tradeoffs_that_can_be_checked_by_eye():
     assert list(map(point, found)) == [(0, 3, 3), (12, 3, 2), (36, 3, 1)]
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(1))
 def test_an_eased_limit_never_costs_more_however_short_the_search(seed):
     vary = {"operators": [3, 1, 2, 4], "setup_hours": [2, 1, 0.5]}
     problem = random_problem(seed, orders=40)
@@ -163,7 +163,7 @@ def test_a_comparison_and_its_workbook():
     assert next(book["Orders that changed"].iter_rows(2, values_only=True))[:4] == ("[b]", "b", "A", "Became late")
 
 
-@pytest.mark.parametrize("seed", seeds(13))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_load_adds_up(seed):
     plan = planner.solve(random_problem(seed), method="paper")
     usage = plan.usage

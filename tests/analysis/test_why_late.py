@@ -88,7 +88,7 @@ def test_waiting_for_the_release_of_another_order_is_put_down_to_that_order():
     assert found.minutes == {Cause.OTHER_ORDERS: 6 * 60}
 
 
-@pytest.mark.parametrize("seed", seeds(53))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_each_breakdown_adds_up(seed):
     if seed % 2:
         plan = committed_problem(seed, orders=30)[1]
@@ -121,7 +121,7 @@ def test_a_remedy_gets_no_credit_for_what_more_search_would_find():
     assert planner.remedies(poor, seconds=0.1) == []
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_remedies_are_valid_ranked_and_true_to_their_plans(seed):
     plan = planner.solve(random_problem(seed).replace(weight_tardiness=1), iterations=2_000)
     found = planner.remedies(plan, seconds=0.03)

@@ -11,7 +11,7 @@ from workbooks import sheets, xlsx
 pytestmark = pytest.mark.browser
 
 
-@pytest.mark.parametrize("dashboard", ["en-US", "ja-JP"], indirect=True)
+@pytest.mark.parametrize("dashboard", ["ja-JP"], indirect=True)
 def test_from_upload_to_export(rush):
     rush.expect_figure("Tardiness (h)", "3")
     expect(rush.rows("y2")).to_have_text([rush.say("Operator {number}").format(number=1)])

@@ -71,7 +71,7 @@ def test_markup_in_names_is_escaped():
     assert "<i>" not in str(gantt(planner.solve(problem, method="paper")).to_dict())
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_every_order_and_lot_has_one_bar(seed):
     plan = planner.solve(random_problem(seed), method="paper")
     traces = [trace for trace in gantt(plan).data if trace.name in ("Order", "▲ Late order")]

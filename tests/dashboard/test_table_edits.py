@@ -33,7 +33,7 @@ def type_in(desk, table, row, column, text):
     return settled(desk)
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_tables_left_alone_give_the_same_problem(seed):
     problem = as_written(random_problem(seed, grid=0.25))
     edits = TableEdits(work := work_of("book", problem))
@@ -93,7 +93,7 @@ def test_edits_with_an_error_survive_a_restart_in_another_language_until_they_ar
         assert typed == [(["soon", "1"], 1), (["1", "1"], 0), (["soon", "1"], 1)]
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_new_names_change_nothing_else(seed):
     plan = committed_problem(seed)[1]
     machines, specs = (

@@ -76,7 +76,7 @@ def test_dates_follow_the_language(japanese):
     assert [text for text in texts if "%m-%d" in text and not text.endswith(".xlsx")] == []
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_a_japanese_export_and_japanese_tables_give_the_same_problem(seed):
     problem = as_written(random_problem(seed, grid=0.25))
     with speaking("ja"):

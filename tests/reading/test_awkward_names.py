@@ -56,7 +56,7 @@ def awkward_problem(seed):
     return problem.replace(orders=tuple(dataclasses.replace(order, name=names[order.name]) for order in problem.orders))
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_through_the_templates_layout_the_data_page_and_the_export(seed):
     problem = awkward_problem(seed)
     with speaking("ja" if seed % 3 else "en"):

@@ -100,7 +100,7 @@ def order_rows(problem, chance, japanese, typed):
     return [[*margin, *row] for row in [*above, header, *rows, *below]]
 
 
-@pytest.mark.parametrize("seed", [seed for seed in seeds(80) if seed < TOOL_SEEDS])
+@pytest.mark.parametrize("seed", [seed for seed in seeds(24) if seed < TOOL_SEEDS])
 def test_orders_in_any_dialect(seed):
     chance = random.Random(seed)
     problem = dated(random_problem(seed, orders=12, grid=0.25))

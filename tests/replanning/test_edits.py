@@ -90,21 +90,27 @@ def under(plan, problem):
     return planner.Plan(problem, plan.schedule, plan.method)
 
 
-@pytest.mark.parametrize("seed", seeds(26))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_any_sequence_of_edits_keeps_the_plan_valid(seed):
     problem, plan = committed_problem(seed, orders=24)
     chance = random.Random(seed)
     refusals = set()
+    changes = 0
     if seed % 2:
         away = Absence(1, problem.time_at(plan.end // 2), problem.time_at(plan.end))
         plan = planner.solve(problem.committed(pinned_blocks=()).replace(absences=(away,)), method="paper")
     for _edit in range(40):
         try:
-            plan = random_edit(plan, chance)
+            edited = random_edit(plan, chance)
         except planner.InputError as error:
             refusals.add(str(error))
-        assert verifier.breaches(plan) == []
-    assert plan.edited or len(problem.commitments.fixed) + len(problem.commitments.pinned_blocks) == plan.blocks
+            continue
+        assert verifier.breaches(edited) == []
+        changes += edited.schedule != plan.schedule
+        plan = edited
+    commitments = plan.problem.commitments
+    held = commitments.fixed_orders | commitments.pinned_block_orders.difference(commitments.placed)
+    assert changes >= len(plan.block_of.keys() - held) // 8
     # Times are the retiming's business: a refusal for them would hide its mistakes.
     refusals = [text for text in refusals if "may not work on" not in text]
     assert not [text for text in refusals if any(word in text for word in ("operator", "Operator", "Block ", "starts"))]

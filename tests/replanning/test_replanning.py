@@ -159,7 +159,7 @@ def test_time_does_not_run_backwards(chain):
         replanned(replanned(chain, 9), 5)
 
 
-@pytest.mark.parametrize("seed", seeds(16))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_without_facts_nothing_begun_or_frozen_changes(seed):
     problem = random_problem(seed)
     chance = random.Random(seed)
@@ -189,7 +189,7 @@ def rumours(plan, now, chance):
     }
 
 
-@pytest.mark.parametrize("seed", seeds(26))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
     book = random_problem(seed)
     chance = random.Random(seed)

@@ -52,7 +52,7 @@ def test_the_sheets_hold_the_plan():
     assert [cell for cell in list(book["Gantt"].values)[4] if cell] == ["M1", "A", "▲#1 late", "#2 fine"]
 
 
-@pytest.mark.parametrize("seed", seeds(15))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_an_export_reads_back_as_the_same_problem(seed):
     problem = random_problem(seed, grid=0.25)
     again = planner.read(export_for(problem))

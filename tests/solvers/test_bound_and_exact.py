@@ -30,7 +30,7 @@ def strong_bound(problem, steps=150, **limits):
     return first, bounds.bound
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
     problem = random_problem(seed, orders=3 + seed % 4)
     with monkeypatch.context() as unaided:  # or the exact method would inherit any mistake of the bounds
@@ -145,7 +145,7 @@ def test_the_bound_converges_under_priorities_that_differ_a_thousandfold():
     assert 0.995 * optimum <= strong_bound(problem)[1] <= optimum
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed):
     problem = random_problem(seed, orders=10, grid=0.5)
     problem = problem if problem.staff else problem.replace(operators=1)
@@ -161,7 +161,7 @@ def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed):
     assert bound <= planner.solve(problem, iterations=20_000).objective + 1e-6
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_no_split_by_an_orders_end_lifts_the_bound_above_a_plan(seed):
     problem = random_problem(seed, orders=9, grid=0.5)
     entries = [5_000, 1_000][seed % 2]

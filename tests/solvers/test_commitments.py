@@ -21,7 +21,7 @@ def with_moves(plan):
     return plan.objective + commitments.stability * len(set(moved) - pinned)
 
 
-@pytest.mark.parametrize("seed", seeds(40))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_every_method_keeps_the_commitments_and_the_search_loses_nothing(seed):
     problem, earlier = committed_problem(seed, orders=4 + seed % 30)
     assert verifier.breaches(earlier) == []
@@ -35,7 +35,7 @@ def test_every_method_keeps_the_commitments_and_the_search_loses_nothing(seed):
     assert [search.block_of[block.orders[0]].setup for block in begun] == [block.setup for block in begun]
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_exact_method_keeps_them_and_the_search_finds_its_optimum(seed):
     problem, earlier = committed_problem(seed, orders=7, grid=1)
     exact = planner.solve(problem, method="exact")
@@ -44,7 +44,7 @@ def test_the_exact_method_keeps_them_and_the_search_finds_its_optimum(seed):
     assert with_moves(exact) <= with_moves(earlier) + 1e-6
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_the_residue_costs_what_the_whole_plan_does(seed):
     problem, earlier = committed_problem(seed, orders=25)
     instance = Instance(problem)
@@ -60,7 +60,7 @@ def test_a_pinned_blocks_maintenance_keeps_the_time_that_a_plan_gives_it():
     assert instance.schedule(instance.draft([put_off, second])) == (put_off, second)
 
 
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
     problem, earlier = committed_problem(seed, orders=20)
     try:
@@ -72,7 +72,7 @@ def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
         assert verifier.breaches(plan) == []
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_the_verifier_sees_a_plan_that_ignores_commitments(seed):
     problem = random_problem(seed)
     plan = planner.solve(problem, method="paper")

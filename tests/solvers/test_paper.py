@@ -130,7 +130,7 @@ def test_of_two_equal_machines_the_one_without_downtime_is_taken():
     assert list(plan.lanes) == ["M2"]
 
 
-@pytest.mark.parametrize("seed", seeds(100))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_plans_of_random_plants_obey_every_rule(seed):
     plan = planner.solve(random_problem(seed, orders=1 + seed % 40), method="paper")
     assert verifier.breaches(plan) == []

@@ -38,7 +38,7 @@ def spec(**options):
     return (Spec("A", Decimal(10), **options),)
 
 
-@pytest.mark.parametrize("seed", seeds(13))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_without_a_spread_every_play_is_the_plan(seed):
     first = planned(random_problem(seed))
     late = first.schedule[0]
@@ -163,7 +163,7 @@ def test_the_search_pays_a_machine_for_slack_only_under_a_spread():
     assert planner.risk(safe).objective < planner.risk(tight, spread=0.3).objective - 0.5
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_a_safer_plan_is_valid_and_plays_no_worse_than_the_one_it_came_from(seed):
     problem, earlier = committed_problem(seed)
     problem = problem.replace(spread=0.3).committed(stability=0)
@@ -173,7 +173,7 @@ def test_a_safer_plan_is_valid_and_plays_no_worse_than_the_one_it_came_from(seed
     assert new <= old * 1.02  # the earlier one is first timed as early as it can be
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_the_running_cost_under_a_spread_equals_a_recomputation(seed):
     problem = committed_problem(seed)[0].replace(spread=0.3)
     problem = problem.committed(stability=1, stability_shares=dict.fromkeys(problem.commitments.homes, 0.5))

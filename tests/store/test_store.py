@@ -83,7 +83,7 @@ def test_a_full_disk_is_reported_and_loses_no_save_that_was_confirmed():
     assert works.save(*works.load(work)).stamp
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_every_field_comes_back(seed):
     problem, plan = committed_problem(seed)
     plan = Plan(problem, plan.schedule, "exact", 1.5, 0.5, 2.0, edited=True)

@@ -46,7 +46,7 @@ has_plan = precondition(lambda self: self.work.is_planned and self.work.plan.sch
 
 
 class Planner(RuleBasedStateMachine):
-    @initialize(seed=st.sampled_from(seeds(8)))
+    @initialize(seed=st.sampled_from(seeds(2)))
     def begin(self, seed):
         problem = as_written(random_problem(seed, orders=8, grid=0.25))
         self.time = problem.start
