@@ -40,6 +40,11 @@ class Commitments:
     # By operation, where the order book gives only what is still open of it: the whole, as a multiple of that.
     wholes: Mapping[str, float] = field(default_factory=dict, hash=False)
 
+    # By step or outside step: the minute from which its work is there, as far as that hangs on what is not listed.
+    arrivals: Mapping[str, int] = field(default_factory=dict, hash=False)
+    # By outside step: the minute at which the floor says that it came back, or will.
+    returns: Mapping[str, int] = field(default_factory=dict, hash=False)
+
     def __bool__(self) -> bool:
         return self != Commitments()
 
@@ -106,6 +111,8 @@ class Commitments:
             history=tuple(block.shifted(minutes) for block in self.history),
             placed={name: moved(minute) for name, minute in self.placed.items()},
             promises=tuple(promise.shifted(minutes) for promise in self.promises),
+            arrivals={name: minute + minutes for name, minute in self.arrivals.items()},
+            returns={name: minute + minutes for name, minute in self.returns.items()},
         )
 
     def renumbered(self, before: Sequence[str], after: Sequence[str]) -> "Commitments":

@@ -10,7 +10,9 @@ from planner.model.faults import refusal
 HORIZON_YEARS = 10
 HORIZON_HOURS = HORIZON_YEARS * 366 * 24
 MATERIAL_PLACES = 9
-MOST_ORDERS = 100_000  # or lots
+MOST_ORDERS = 100_000  # or operations, or lots
+MOST_STEPS = 100  # of one order
+MOST_LINKS = 1_000_000
 MOST_CHANGEOVER_NAMES = 2_000
 MOST_STAFF = 1_000
 USUAL_PLAYS = 1_000

@@ -5,10 +5,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
+from string import ascii_lowercase
 from typing import Any
 
 Moment = datetime | float  # a float counts hours from the start
 _PLACES_OF_PARTS = 4
+
+
+def step_name(order: str, step: str | None) -> str:
+    """Return the name of an order's operation. Without a step it has the order's name."""
+    return f"{order}:{step}" if step else order
+
+
+def step_rank(step: str | None) -> tuple[float, str]:
+    """Return what steps are sorted by: the number, and the letter that tells apart those which run side by side."""
+    number = (step or "0").rstrip(ascii_lowercase)
+    return float(number), (step or "").removeprefix(number)
 
 
 def lot_name(operation: str, number: int) -> str:
@@ -49,7 +61,10 @@ class Size:
 
 @dataclass(frozen=True, slots=True)
 class Operation:
-    """What a block holds. It has a spec, or modes, or both. Where it has modes, their times apply."""
+    """What a block holds. It has a spec, or modes, or both. Where it has modes, their times apply.
+
+    A step that is done outside has neither, and is in no block.
+    """
 
     name: str
     order: str
@@ -59,7 +74,25 @@ class Operation:
     setup_hours: float | None = None  # in place of its spec's or the plant's
     tool: str | None = None  # in place of its spec's
     modes: tuple[Mode, ...] = ()
-    share: float = 1.0  # below 1 in a lot: its part of the whole operation's material
+    share: float = 1.0  # below 1 in a lot: its part of the uncut operation's material
+    step: str | None = None  # a number, such as "10"; those that run side by side add a letter, as in "10a"
+    wait_hours: float = 0.0  # after its run
+    after: tuple[str, ...] = ()  # the orders that must be complete before it starts
+    follows: tuple[str, ...] | None = None  # the steps that it waits for, if not those of the number before
+
+    @property
+    def is_outside(self) -> bool:
+        return self.spec is None and not self.modes
+
+    @property
+    def is_whole_order(self) -> bool:
+        """Return whether its order is complete as soon as its run ends."""
+        return self.share == 1 and not (self.step or self.wait_hours)
+
+    @property
+    def uncut_name(self) -> str:
+        """Return the name of the operation of which this is a lot, or else its own."""
+        return step_name(self.order, self.step)
 
     @property
     def named_machines(self) -> list[str]:
@@ -102,13 +135,14 @@ class Order:
     """What the customer gets. It is complete when all its operations are."""
 
     name: str
-    operations: tuple[Operation, ...]
+    operations: tuple[Operation, ...]  # each after the steps that it waits for
     due: Moment | None  # without one it is never late
     priority: float = 1.0
     release: Moment | None = None
     extras: tuple[object, ...] = ()  # one value for each of the problem's extra columns
     item: str | None = None
     quantity: float | None = None  # of pieces
+    follows_routing: bool = False  # its operations come from its item's routing
 
     def __post_init__(self) -> None:
         """Rename the operations after the order, so that a copy under another name takes them along."""
@@ -137,6 +171,25 @@ class Order:
     @property
     def hours(self) -> float:
         return sum(operation.hours for operation in self.operations)
+
+    @property
+    def components(self) -> list[str]:
+        """Return the names of the orders that any of its operations waits for."""
+        return list(dict.fromkeys(name for operation in self.operations for name in operation.after))
+
+    def steps_with_predecessors(self) -> Iterator[tuple[Operation, list[Operation]]]:
+        """Yield each operation with those of this order that it waits for. A step that is not listed is over."""
+        previous: list[Operation] = []
+        side_by_side: list[Operation] = []
+        for operation in self.operations:
+            if side_by_side and step_rank(operation.step)[0] != step_rank(side_by_side[0].step)[0]:
+                previous = side_by_side
+                side_by_side = []
+            side_by_side.append(operation)
+            if operation.follows is None:
+                yield operation, previous
+            else:
+                yield operation, [other for other in self.operations if other.step in operation.follows]
 
     def with_operations(self, **changes: Any) -> "Order":
         """Return a copy in which every operation has these changes."""

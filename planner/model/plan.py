@@ -1,7 +1,7 @@
 """A plan: blocks on machines, and the figures that follow from them. Times are minutes from the problem's start."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -55,30 +55,46 @@ class Plan:
         return Plan(problem, tuple(block.shifted(minutes).renumbered(numbers) for block in self.schedule), self.method)
 
     @cached_property
+    def run_ends(self) -> Mapping[str, int]:
+        """Return the minute at which each operation's run ends, by name."""
+        return {name: block.run_end for block in self.schedule for name in block.orders}
+
+    @cached_property
+    def completions(self) -> Mapping[str, int]:
+        """Return the minute at which each order is complete: after its last run, and any wait that follows."""
+        if not self.problem.has_links:
+            return {order: self.run_ends[name] for order, name in self.last_lot.items()}
+        return {order: wait.over_at(self.run_ends) for order, wait in self.problem.flow.complete.items()}
+
+    def arrival(self, operations: Collection[str]) -> int:
+        """Return the minute from which all that these operations or outside steps wait for is there."""
+        if not self.problem.has_links:
+            return self.problem.last_release(operations)
+        return max(self.problem.flow.before[name].over_at(self.run_ends) for name in operations)
+
+    @cached_property
     def late_lots(self) -> Mapping[str, int]:
-        """Return the minutes by which each operation in a block ends after its due time, if it does."""
+        """Return the minutes by which each operation ends after its due time, if it does.
+
+        An order's last operation is as late as the order.
+        """
         problem = self.problem
-        lateness = (
-            (name, block.run_end - problem.due_minute(problem.order_of(name)))
-            for block in self.schedule
-            for name in block.orders
-        )
-        return {name: minutes for name, minutes in lateness if minutes > 0}
+        lateness = {name: end - problem.due_minute(problem.order_of(name)) for name, end in self.run_ends.items()}
+        lateness |= {self.last_lot[order]: late for order, late in self.late_minutes.items() if order in self.last_lot}
+        return {name: minutes for name, minutes in lateness.items() if minutes > 0}
 
     @cached_property
     def late_minutes(self) -> Mapping[str, int]:
-        """Return the tardiness of each late order, which is that of its latest lot."""
-        late: dict[str, int] = {}
-        for name, minutes in self.late_lots.items():
-            order = self.problem.operation_named[name].order
-            late[order] = max(minutes, late.get(order, 0))
-        return late
+        """Return the tardiness of each late order."""
+        problem = self.problem
+        lateness = {name: end - problem.due_minute(problem.order_named[name]) for name, end in self.completions.items()}
+        return {name: minutes for name, minutes in lateness.items() if minutes > 0}
 
     @property
     def broken_promises(self) -> dict[str, int]:
         """Return, by order, the minutes by which it ends after the time that was promised, if it does."""
         promised = self.problem.promised_minutes
-        overdue = {name: self.last_block(name).run_end - minute for name, minute in promised.items()}
+        overdue = {name: self.completions[name] - minute for name, minute in promised.items()}
         return {name: minutes for name, minutes in overdue.items() if minutes > 0}
 
     @property
@@ -94,7 +110,7 @@ class Plan:
 
     @cached_property
     def last_lot(self) -> Mapping[str, str]:
-        """Return, by order, the name of the operation that completes it."""
+        """Return, by order, the name of its operation that ends last. An order that only waits has none."""
         by_end = sorted(self.schedule, key=lambda block: block.run_end)
         return {self.problem.operation_named[name].order: name for block in by_end for name in block.orders}
 
@@ -262,6 +278,11 @@ def _paper_notes(problem: Problem, truncated_specs: list[str]) -> Iterator[str]:
         )
     if any(map(problem.is_oven, problem.operations_of)):
         yield _("The paper has no ovens. Here SP1 lets an oven's block last as long as its longest order.")
+    if problem.has_links:
+        yield _(
+            "The paper has no routings. Here each step is due when its successors must start, and is batched "
+            "like an order. Then each machine takes its blocks in turn, as their work arrives."
+        )
     if problem.has_lots:
         yield _("The paper has no lots. Here each lot counts as an order, with its share of the priority.")
     if problem.staff or problem.has_pauses:

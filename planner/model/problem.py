@@ -14,13 +14,16 @@ from typing import Any, Self
 from planner.language import labels
 from planner.language.messages import _
 from planner.model import cutting, limits, validation
+from planner.model.blocks import Block
 from planner.model.changeovers import Changeover, ChangeoverTable
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.faults import Fault, InputError, refusal
+from planner.model.links import Flow
 from planner.model.minutes import minutes_down, minutes_up
 from planner.model.orders import Moment, Operation, Order, Size
 from planner.model.plant import Machine, Operator, Shift, Spec, qualified_operators
+from planner.model.routings import RoutingStep
 from planner.model.tools import ToolMoves
 
 NEVER_DUE = 2 * 60 * limits.HORIZON_HOURS  # the due minute of an order that has none: no plan lasts so long
@@ -59,6 +62,8 @@ class Problem:
     tools: Mapping[str, int] = field(default_factory=dict, hash=False)  # their counts; of any other there is one
     # Pieces an hour, for orders that give no hours. By item; None stands for any other.
     rates: Mapping[str | None, float] = field(default_factory=dict, hash=False)
+    routings: tuple[RoutingStep, ...] = ()
+    setup_ahead: bool = False
     material_unit: str | None = field(default=None, compare=False)
     drafted: bool = field(default=False, compare=False)  # part of the plant was guessed from the orders
     withheld: frozenset[str] = field(default=frozenset(), compare=False)  # orders on hold: not listed, yet not made
@@ -91,9 +96,10 @@ class Problem:
     def require_specs(self, orders: Iterable[Order]) -> None:
         """Raise an InputError if an order needs a spec that the plant lacks, where no reader has checked that."""
         for order in orders:
-            if order.spec is not None and order.spec not in self.spec_named:
-                message = _("Order {order} needs {spec}, which the plant lacks.", order=order.name, spec=order.spec)
-                raise refusal(message, _("Keep that spec in the plant, or take the order out first."))
+            for spec in (operation.spec for operation in order.operations):
+                if spec is not None and spec not in self.spec_named:
+                    message = _("Order {order} needs {spec}, which the plant lacks.", order=order.name, spec=spec)
+                    raise refusal(message, _("Keep that spec in the plant, or take the order out first."))
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self.orders)} orders, {len(self.specs)} specs, {len(self.machines)} machines>"
@@ -120,6 +126,7 @@ class Problem:
             due_time: The time of day at which an order with only a date is due. By default None, the day's end.
             split_orders: Whether an order that is too large for a block is cut into lots. By default False.
             pause_hours: The longest break, in hours, over which a task may pause. By default 0.
+            setup_ahead: Whether a machine may be set up before its work arrives. By default False.
             spread: How far real run hours usually are from the stated ones, as a share from 0 to 1. By default 0.
         """
         changed = dataclasses.replace(self, **settings)
@@ -209,8 +216,37 @@ class Problem:
         return {operation.name: operation for operation in self.operations}
 
     def lists(self, name: str) -> bool:
-        """Return whether an order or an operation has this name."""
-        return name in self.operation_named or name in self.order_named
+        """Return whether an order, a step or a lot has this name."""
+        return name in self.operation_named or name in self.order_named or name in self.step_named
+
+    @cached_property
+    def step_named(self) -> Mapping[str, Operation]:
+        """Return the orders' numbered steps by name, uncut: also those that are finished, or done outside."""
+        return {step.name: step for order in self.orders for step in order.operations if step.step}
+
+    @cached_property
+    def routing_of(self) -> Mapping[str, list[RoutingStep]]:
+        """Return the rows of each item's routing."""
+        rows: dict[str, list[RoutingStep]] = {}
+        for row in self.routings:
+            rows.setdefault(row.item, []).append(row)
+        return rows
+
+    @cached_property
+    def has_links(self) -> bool:
+        """Return whether any order has steps, waits or components."""
+        steps = (step for order in self.orders for step in order.operations)
+        return any(step.step or step.wait_hours or step.after for step in steps)
+
+    @property
+    def has_routings(self) -> bool:
+        """Return whether the planner is to see the words and controls of rules 27 to 30."""
+        return self.has_links or bool(self.routings)
+
+    @cached_property
+    def flow(self) -> Flow:
+        """Return what each operation and order waits for. Raises InputError if components form a circle."""
+        return Flow(self.orders, self.commitments, self.cut, self.release_minute)
 
     def order_of(self, operation: str) -> Order:
         return self.order_named[self.operation_named[operation].order]
@@ -224,19 +260,20 @@ class Problem:
 
     @cached_property
     def _uncut(self) -> tuple[Operation, ...]:
-        """Return the orders' operations before any is cut into lots."""
-        return tuple(operation for order in self.orders for operation in order.operations)
+        """Return the orders' operations before any is cut into lots, without those that are done outside."""
+        return tuple(operation for order in self.orders for operation in order.operations if not operation.is_outside)
 
     @cached_property
     def operations(self) -> tuple[Operation, ...]:
         """Return what blocks hold: the orders' operations, each one that is cut replaced by its unfinished lots."""
-        if not (self.split_orders or any(spec.lot_size for spec in self.specs) or self.commitments.begun_as):
+        finished = self.commitments.finished_orders
+        may_cut = self.split_orders or any(spec.lot_size for spec in self.specs) or self.commitments.begun_as
+        if not (may_cut or finished):
             return self._uncut
         if self.too_many_lots:
             raise InputError([self.too_many_lots])
-        finished = self.commitments.finished_orders
         lots = (lot for operation in self._uncut for lot in self.cut(operation))
-        return tuple(lot for lot in lots if lot.share == 1 or lot.name not in finished)
+        return tuple(lot for lot in lots if lot.is_whole_order or lot.name not in finished)
 
     @cached_property
     def too_many_lots(self) -> Fault | None:
@@ -268,20 +305,29 @@ class Problem:
     def size_of(self, operation: Operation) -> Size:
         """Return the material, pieces and hours of an operation or a lot."""
         order = self.order_named[operation.order]
-        pieces = (order.quantity or 0) * operation.share * self.commitments.wholes.get(order.name, 1)
+        pieces = (order.quantity or 0) * operation.share * self.commitments.wholes.get(operation.uncut_name, 1)
         return Size(float(operation.material), pieces, operation.hours)
 
     def without_finished(self, finished: frozenset[str]) -> tuple[Order, ...]:
-        """Return the orders of which something is left to make."""
-        if not finished:
+        """Return the orders of which something is left to make, or to wait for."""
+        commitments = self.commitments
+        if not (finished or commitments.returns):
             return self.orders
 
         def is_made(operation: Operation) -> bool:
-            if operation.name in finished and operation.name not in self.commitments.begun_as:
+            if operation.is_outside:
+                return operation.name in commitments.returns
+            if operation.name in finished and operation.name not in commitments.begun_as:
                 return True
             return all(lot.name in finished for lot in self.cut(operation))
 
-        return tuple(order for order in self.orders if not all(map(is_made, order.operations)))
+        def is_over(order: Order) -> bool:
+            if not all(map(is_made, order.operations)):
+                return False
+            is_waiting = any(step.wait_hours for step in order.operations)
+            return not is_waiting or self.flow.complete[order.name].minute <= commitments.now
+
+        return tuple(order for order in self.orders if not is_over(order))
 
     def still_to_make(self) -> Self:
         """Return the problem without its finished orders, and with promises only for the others."""
@@ -445,11 +491,11 @@ class Problem:
 
     @property
     def departs_from_paper(self) -> bool:
-        """Return whether the problem uses any of rules 18 to 26."""
+        """Return whether the problem uses any of rules 18 to 30."""
         by_spec = any(spec.is_oven or spec.lot_size or spec.group for spec in self.specs)
         by_people = bool(self.staff or self.pause_hours) or any(machine.is_attended for machine in self.machines)
         by_machine = self.allows_changeovers or self.machines_differ
-        by_order = self.split_orders or self.names_machines or bool(self.tool_counts)
+        by_order = self.split_orders or self.names_machines or bool(self.tool_counts) or self.has_routings
         return by_spec or by_people or by_machine or by_order
 
     @cached_property
@@ -560,6 +606,10 @@ class Problem:
     def release_minute(self, order: Order) -> int:
         return 0 if order.release is None else max(0, self.minute_at(order.release))
 
+    def loaded_at(self, block: Block) -> int:
+        """Return the minute by which a block's work must have arrived: rules 10 and 30."""
+        return block.run_start if self.setup_ahead else block.setup.start
+
     def last_release(self, operations: Iterable[str]) -> int:
-        """Return the minute from which a block with the operations of these names may be set up."""
+        """Return the minute from which the orders of the operations with these names are all released."""
         return max((self.release_minute(self.order_of(name)) for name in operations), default=0)

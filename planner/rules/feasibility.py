@@ -40,7 +40,7 @@ def require_possible(problem: Problem) -> None:
 
 def _operation_faults(problem: Problem) -> Iterator[Fault]:
     for order in problem.orders:
-        for operation in order.operations:
+        for operation in (step for step in order.operations if not step.is_outside):
             if fault := machine_fault(problem, operation) or size_fault(problem, operation):
                 yield fault
 

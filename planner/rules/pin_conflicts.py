@@ -9,6 +9,7 @@ from planner.language.messages import _, listing
 from planner.model.blocks import Block
 from planner.model.faults import Fault
 from planner.model.problem import Problem
+from planner.rules.own_paths import OwnPaths
 
 
 class Claim(NamedTuple):
@@ -132,13 +133,25 @@ def _claim_conflicts(problem: Problem) -> Iterator[Fault]:
             yield conflict(list(causes.values()), reason)
 
 
+def pins_ahead_of_their_work(problem: Problem) -> list[Block]:
+    """Return the pinned blocks that start before their earlier steps and components can possibly be over."""
+    if not (problem.has_links and problem.commitments.pinned_blocks):
+        return []
+    arrivals = OwnPaths(problem).arrivals
+    pins = problem.commitments.pinned_blocks
+    return [block for block in pins if problem.loaded_at(block) < max(arrivals[name] for name in block.orders)]
+
+
 def _pinned_block_conflicts(problem: Problem) -> Iterator[Fault]:
     commitments = problem.commitments
+    too_soon = set(pins_ahead_of_their_work(problem))
     for block in commitments.pinned_blocks:
         for reason in _misfits(problem, block.orders, block.machine):
             yield conflict([pin_of(block)], reason)
-        if block.setup.start < max(commitments.now, problem.last_release(block.orders)):
+        if block.setup.start < commitments.now or problem.loaded_at(block) < problem.last_release(block.orders):
             yield conflict([pin_of(block)], _("it starts in the past, or before one of its orders is released."))
+        elif block in too_soon:
+            yield conflict([pin_of(block)], _("it starts before an earlier step, a wait or a component is over."))
         for operator in {task.operator for task in block.tasks if task.operator and problem.staff}:
             if operator not in problem.qualified[block.machine]:
                 name = problem.operator_name(operator)

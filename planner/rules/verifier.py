@@ -111,8 +111,11 @@ def _block_breaches(
         yield Breach(6, _("its run does not start as the set-up ends."))
     if maintenance.start < block.run_end:
         yield Breach(6, _("its maintenance starts before the run ends."))
-    if setup.start < problem.last_release(block.orders):
+    loaded = problem.loaded_at(block)
+    if setup.start < 0 or loaded < problem.last_release(block.orders):
         yield Breach(10, _("it starts before the plan does, or before one of its orders is released."))
+    elif loaded < plan.arrival(block.orders):
+        yield Breach(27, _("it starts before an earlier step, a wait or a component is over."))
     busy = [(setup.start, block.run_end), (maintenance.start, maintenance.end)]
     if any(start < until and since < end for start, end in busy for since, until in down):
         yield Breach(13, _("it overlaps the machine's downtime."))

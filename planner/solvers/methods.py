@@ -19,6 +19,8 @@ from planner.model.problem import Problem
 from planner.rules import feasibility
 from planner.solvers.arrays import drafts
 from planner.solvers.arrays.instance import Draft, Instance, untimed_draft
+from planner.solvers.arrays.linked_operations import needs_links
+from planner.solvers.bound.linked import LinkedBound
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler import cache as kernel_cache
 from planner.solvers.incumbent import Incumbent
@@ -28,8 +30,10 @@ from planner.solvers.paper import batching, heuristic
 from planner.solvers.repair import warm_start
 from planner.solvers.repair.operator_repair import repair
 from planner.solvers.risk import chances, hedging
-from planner.solvers.search import driver, rounds
+from planner.solvers.search import driver, linked_search, rounds
 from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
+
+Bound = LowerBound | LinkedBound
 
 _SMALL_PLANT = 15  # the most orders for which the exact method follows the search
 _LEAST_TO_PROVE = 1.0  # seconds: the least time limit for that, and the most that the search then takes
@@ -49,7 +53,7 @@ def solve(
     options.require_size(orders)
     if not problem.operations:
         return Plan(problem, (), options.method, lower_bound=0.0)
-    compile_kernels(monitor, "batching", "tools" if problem.tool_counts else "repair")
+    compile_kernels(monitor, "batching", timing_stage(problem))
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import
     is_hedged = options.method == "search" and problem.has_spread
@@ -62,8 +66,7 @@ def solve(
     if assured and options.seconds:
         options = options.lasting_until(incumbent.seconds + assured * options.seconds)
     # The first plan is on show by now, which on the very first start is long before the rest is compiled.
-    incumbent.began += compile_kernels(monitor, "bound")
-    bounds = LowerBound(incumbent.instance, rounds.on_duty(incumbent.instance, incumbent.draft))
+    bounds = _lower_bound(incumbent)
     incumbent.unavoidable_hours = bounds.unavoidable_hours
     incumbent.prove(bounds.bound)
     if options.method == "exact":
@@ -80,20 +83,44 @@ def solve(
     def search(hedged: Incumbent, begin: float, end: float) -> None:
         """Search under the hedged costs, between two shares of the budget."""
         monitor.stage = (begin, end)
-        driver.improve(hedged, bounds, options.part(begin, end, orders))
+        _improve(hedged, bounds, options.part(begin, end, orders))
         _keep_earlier_blocks(hedged)
 
     return hedging.safest(incumbent, earlier[:1], search)
 
 
+def timing_stage(problem: Problem) -> str:
+    """Return the stage whose kernels time a plan for this problem."""
+    if needs_links(problem):
+        return "links"
+    return "tools" if problem.tool_counts else "repair"
+
+
 def _search_stages(instance: Instance, is_hedged: bool) -> list[str]:
     """Return the stages whose kernels a search of this instance needs."""
-    stages = ["search"]
-    if instance.plant.shares_machines:
+    stages = ["linked search" if instance.plant.is_linked else "search"]
+    if instance.plant.shares_machines and not instance.plant.is_linked:
         stages.append("paths")
     if is_hedged:
         stages.append("risk")
     return stages
+
+
+def _lower_bound(incumbent: Incumbent) -> Bound:
+    """Return the bound that suits the incumbent's plant, as far as it is known at once."""
+    instance = incumbent.instance
+    if instance.plant.is_linked:
+        return LinkedBound(instance)
+    incumbent.began += compile_kernels(incumbent.monitor, "bound")
+    return LowerBound(instance, rounds.on_duty(instance, incumbent.draft))
+
+
+def _improve(incumbent: Incumbent, bounds: Bound, options: Options) -> None:
+    """Run the search that suits the incumbent's plant."""
+    if isinstance(bounds, LinkedBound):
+        linked_search.improve(incumbent, options)
+    else:
+        driver.improve(incumbent, bounds, options)
 
 
 def _keep_earlier_blocks(incumbent: Incumbent) -> None:
@@ -102,17 +129,17 @@ def _keep_earlier_blocks(incumbent: Incumbent) -> None:
         incumbent.offer(warm_start.with_earlier_blocks(incumbent.instance, incumbent.draft, incumbent.earlier))
 
 
-def _search(incumbent: Incumbent, bounds: LowerBound, options: Options) -> None:
+def _search(incumbent: Incumbent, bounds: Bound, options: Options) -> None:
     """Run the search. On a small plant it is soon done, and the exact method gets the rest of the time for a proof."""
     orders = len(incumbent.instance.operations)
     commitments = incumbent.instance.remaining.full_problem.commitments
     seconds = options.time_limit(orders)
     # That method's bound would count the cost of moved orders, and its threads are not repeatable.
     if orders > _SMALL_PLANT or seconds < _LEAST_TO_PROVE or options.iterations or commitments.stability:
-        driver.improve(incumbent, bounds, options)
+        _improve(incumbent, bounds, options)
         return
     search_seconds = min(_SEARCH_SHARE * seconds, _LEAST_TO_PROVE)
-    driver.improve(incumbent, bounds, replace(options, seconds=incumbent.seconds + search_seconds))
+    _improve(incumbent, bounds, replace(options, seconds=incumbent.seconds + search_seconds))
     searched = incumbent.draft
     if searched and not incumbent.optimal and not incumbent.monitor.stopped:
         from planner.solvers.exact import program
@@ -169,6 +196,7 @@ def _heuristic_plan(incumbent: Incumbent) -> Draft:
     draft, trace = heuristic.solve(instance, incumbent.monitor)
     if instance.remaining.full_problem.commitments:
         draft = warm_start.with_pins(instance, draft)
+    if instance.remaining.full_problem.commitments or instance.plant.is_linked:
         trace = heuristic.restated(trace, instance, draft)
     incumbent.heuristic_trace = trace
     return draft
@@ -194,6 +222,8 @@ def _solve_toy(stage: str) -> None:
         toy = toy.replace(default_changeover_hours=0)
     elif stage == "tools":
         toy = toy.replace(specs=(Spec("spec", Decimal(1), tool="tool"),))
+    elif stage in ("links", "linked search"):
+        toy = toy.replace(orders=tuple(order.with_operations(wait_hours=1) for order in orders))
     incumbent = Incumbent(Instance(toy), "search", Monitor(), 0.0)
     if stage == "batching":
         batching.batch(incumbent.instance.plant, spec=0, machines=1, width=1)
@@ -201,7 +231,10 @@ def _solve_toy(stage: str) -> None:
     incumbent.offer(repair(incumbent.instance, untimed_draft([(0, [[0], [1], [2]])])))
     if stage == "risk":
         chances.played(incumbent.result(), 1)
-    elif stage not in ("repair", "tools"):
+    elif stage == "linked search":
+        assert incumbent.draft is not None
+        linked_search.improve(incumbent, Options(iterations=100))
+    elif stage not in ("repair", "tools", "links"):
         assert incumbent.draft is not None
         on_duty = rounds.on_duty(incumbent.instance, incumbent.draft)
         bounds = LowerBound(incumbent.instance, on_duty)

@@ -24,6 +24,7 @@ from planner.model.orders import Mode, Operation, Order, Size
 from planner.model.plant import Machine, Operator, Shift, Spec
 from planner.model.problem import Problem
 from planner.model.promises import Promise
+from planner.model.routings import RoutingStep
 from planner.reading.hints import Hints
 from planner.work.work import Book, Floor, Mend, Method, UnplannedEdits, Upload
 
@@ -49,6 +50,7 @@ _CLASSES = (
     Problem,
     Progress,
     Promise,
+    RoutingStep,
     Shift,
     Size,
     Spec,

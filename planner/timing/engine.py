@@ -53,6 +53,21 @@ def as_planned(
     return by_any_team if by_any_team[1] < by_its_team[1] else by_its_team
 
 
+def ahead_of(machines: Machines, profile: Profile, ready: int, arrival: int, length: int) -> int:
+    """Return the first time from `ready` on from which a set-up ends no sooner than its work arrives: rule 30."""
+    high = max(ready, arrival - length)
+    if machines.is_plain or high == ready or not length or after_work(profile, ALL_SHIFTS, high - 1, length) < arrival:
+        return high
+    low = ready  # it may pause over a break, and so begin sooner
+    while low < high:
+        middle = (low + high) // 2
+        if after_work(profile, ALL_SHIFTS, middle, length) < arrival:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
 def next_block(
     machines: Machines, profile: Profile, machine: int, after: int, maintenance: int, release: int, setup: int, run: int
 ) -> tuple[int, int, int]:

@@ -13,6 +13,12 @@ def block_specs(plant: Plant, draft: Draft) -> np.ndarray:
     return np.asarray(plant.orders["spec"][draft.members[draft.blocks["first"]]])
 
 
+def has_tasks(plant: Plant) -> bool:
+    """Return whether any set-up, changeover or maintenance takes an operator's time."""
+    has_usual_tasks = plant.specs["setup"].any() or plant.specs["maintenance"].any()
+    return bool(has_usual_tasks or plant.changeovers.any() or (plant.modes["setup"] > 0).any())
+
+
 def awaits_maintenance(draft: Draft) -> np.ndarray:
     """Return for each block whether its maintenance holds up its tool, or a later block on its machine."""
     is_followed = np.diff(draft.blocks["machine"], append=-1) == 0
@@ -32,13 +38,41 @@ def ends_by_order(plant: Plant, draft: Draft) -> np.ndarray:
     return ends
 
 
+def completions(plant: Plant, draft: Draft) -> np.ndarray:
+    """Return the tick at which each delivery of a linked plant is complete."""
+    finishes = plant.finishes
+    ticks = plant.deliveries["floor"].copy()
+    np.maximum.at(ticks, finishes["after"], ends_by_order(plant, draft)[finishes["before"]] + finishes["lag"])
+    return ticks
+
+
+def _with_ramps(late: np.ndarray, ramps: np.ndarray) -> np.ndarray:
+    """Return the ticks of tardiness to expect under triangular delays."""
+    if not ramps.any():
+        return late
+    return np.where(late < ramps, late**3 / (3 * ramps.clip(1e-9) ** 2), late - 2 / 3 * ramps)
+
+
+def _lack_of_slack(plant: Plant, ticks_early: np.ndarray) -> np.ndarray:
+    """Return the price that is paid for ending only so long before a due time."""
+    slack = ticks_early / plant.slack_scale
+    return np.asarray(plant.slack_price * (1 / (1 + slack.clip(0)) - slack.clip(None, 0)))
+
+
+def delivery_costs(plant: Plant, draft: Draft) -> np.ndarray:
+    """Return what each delivery of a linked plant costs."""
+    deliveries = plant.deliveries
+    ends = completions(plant, draft)
+    costs = deliveries["weight"] * _with_ramps((ends - deliveries["due"]).clip(0), deliveries["ramp"])
+    costs += _lack_of_slack(plant, deliveries["due"] - ends)
+    return np.where(ends > deliveries["deadline"], np.inf, costs)
+
+
 def ticks_late(plant: Plant, draft: Draft) -> np.ndarray:
     """Return each order's ticks of tardiness, as the search counts them. A lot is as late as its order's last."""
     late = np.zeros(len(plant.orders))
     late[draft.members] = (ends_by_order(plant, draft) - plant.orders["due"])[draft.members].clip(0)
-    ramps = plant.orders["ramp"]
-    if ramps.any():  # the tardiness to expect under a triangular delay
-        late = np.where(late < ramps, late**3 / (3 * ramps.clip(1e-9) ** 2), late - 2 / 3 * ramps)
+    late = _with_ramps(late, plant.orders["ramp"])
     if plant.has_lots:
         np.maximum.at(late, plant.orders["first_lot"], late.copy())
         return np.asarray(late[plant.orders["first_lot"]])
@@ -57,7 +91,7 @@ def _changeovers(plant: Plant, machines: np.ndarray, specs: np.ndarray) -> np.nd
 
 
 def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
-    """Return each spec's part of the objective, with its move penalties."""
+    """Return each spec's part of the objective, with its move penalties. Deliveries belong to no spec."""
     blocks = draft.blocks
     specs = block_specs(plant, draft)
     opens_lane = np.diff(blocks["machine"], prepend=-1) != 0
@@ -65,8 +99,10 @@ def spec_costs(plant: Plant, draft: Draft) -> np.ndarray:
     costs = plant.block_cost + plant.machine_cost * opens_lane + plant.changeover_cost * changes_over
     if plant.has_move_penalties:
         costs += np.add.reduceat(_move_penalties(plant, draft), blocks["first"])
-    tardiness = np.bincount(plant.orders["spec"], plant.orders["weight"] * ticks_late(plant, draft), len(plant.specs))
-    return np.asarray(np.bincount(specs, costs, len(plant.specs)) + tardiness)
+    by_spec = np.bincount(specs, costs, len(plant.specs))
+    if not plant.is_linked:
+        by_spec += np.bincount(plant.orders["spec"], plant.orders["weight"] * ticks_late(plant, draft), len(by_spec))
+    return by_spec
 
 
 def _move_penalties(plant: Plant, draft: Draft) -> np.ndarray:
@@ -76,15 +112,15 @@ def _move_penalties(plant: Plant, draft: Draft) -> np.ndarray:
     penalties = np.where(holders["machine"] == orders["home"], 0, orders["away"])
     penalties[holders["run_end"] > orders["deadline"]] = np.inf
     penalties[(orders["pinned"] > 0) & (holders["setup_start"] > orders["release"])] = np.inf
-    if plant.slack_price:
-        slack = (orders["due"] - holders["run_end"]) / plant.slack_scale
-        penalties += plant.slack_price * (1 / (1 + slack.clip(0)) - slack.clip(None, 0))
+    if plant.slack_price and not plant.is_linked:
+        penalties += _lack_of_slack(plant, orders["due"] - holders["run_end"])
     return penalties
 
 
 def cost(plant: Plant, draft: Draft) -> float:
     """Return a draft's objective, with its move penalties."""
-    return float(spec_costs(plant, draft).sum())
+    of_deliveries = delivery_costs(plant, draft).sum() if plant.is_linked else 0.0
+    return float(spec_costs(plant, draft).sum() + of_deliveries)
 
 
 def part(draft: Draft, chosen: np.ndarray) -> Draft:

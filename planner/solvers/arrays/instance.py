@@ -24,6 +24,7 @@ from planner.model.orders import Operation
 from planner.model.plant import DAY
 from planner.model.problem import Problem
 from planner.solvers.arrays import modes
+from planner.solvers.arrays.linked_operations import DELIVERY, LINK
 from planner.solvers.arrays.modes import NO_MODES, NO_TOOL
 from planner.solvers.arrays.remaining_problem import HALVING_SLACK, RemainingProblem
 from planner.timing import operator_assignment
@@ -89,6 +90,10 @@ class Plant(NamedTuple):
     tool_counts: np.ndarray
     mounts: np.ndarray  # by machine
     settled_holds: np.ndarray
+    links: np.ndarray  # these three are empty unless the plant `is_linked`
+    finishes: np.ndarray  # the links from operations to deliveries
+    deliveries: np.ndarray
+    now: int  # only placeholders start sooner
     first_spec: int
     block_cost: float
     machine_cost: float
@@ -102,6 +107,8 @@ class Plant(NamedTuple):
     has_lots: bool
     has_move_penalties: bool  # whether any order has a home or a deadline
     has_promises: bool  # some orders weigh far more than all others
+    is_linked: bool  # then its deliveries are late or not, and the orders' due times and weights are only guides
+    sets_up_ahead: bool
 
 
 class Draft(NamedTuple):
@@ -224,6 +231,8 @@ class Instance:
         times += [edge for spans in periods for span in spans for edge in span]
         times += [remaining.lead_in, *(edge for task in remaining.booked for edge in (task.start, task.end))]
         times += [minute for _tool, minute in (*remaining.held_tools, *remaining.mounted_tools.values())]
+        if remaining.linked:
+            times += remaining.linked.lags
         if problem.shifts or problem.holidays:
             into_day = problem.start.hour * 60 + problem.start.minute
             edges = [edge for shift in problem.shifts for edge in (shift.begin, shift.end)] or [0]
@@ -239,6 +248,7 @@ class Instance:
         current_specs, kinds, changeovers = self._changeovers()
         shares_machines = problem.allows_changeovers or self._groups_overlap()
         held_tools = [(self._tool_index.get(tool), until // tick) for tool, until in self.remaining.held_tools]
+        links, finishes, deliveries = self._links()
         return Plant(
             orders=orders,
             specs=specs,
@@ -252,6 +262,10 @@ class Instance:
             tool_counts=np.array(list(problem.tool_counts.values()), np.int64),
             mounts=np.array(list(map(self._mount, self.machines)), modes.MOUNT),
             settled_holds=np.array([hold for hold in held_tools if hold[0] is not None], modes.SETTLED_HOLD),
+            links=links,
+            finishes=finishes,
+            deliveries=deliveries,
+            now=self.remaining.lead_in // tick,
             first_spec=self.specs.count(None),
             block_cost=float(problem.weight_blocks),
             machine_cost=float(problem.weight_machines),
@@ -265,7 +279,18 @@ class Instance:
             has_lots=problem.has_lots,
             has_move_penalties=bool(self.remaining.move_penalties),
             has_promises=self.remaining.has_open_promises,
+            is_linked=bool(self.remaining.linked),
+            sets_up_ahead=problem.setup_ahead,
         )
+
+    def _links(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the plant's `links`, `finishes` and `deliveries`. A pinned block has those of all its operations."""
+        remaining = self.remaining
+        if not remaining.linked:
+            return np.zeros(0, LINK), np.zeros(0, LINK), np.zeros(0, DELIVERY)
+        pinned = {name: self.order_index[head] for head, block in remaining.pinned.items() for name in block.orders}
+        weight = self.problem.weight_tardiness
+        return remaining.linked.arrays(self.order_index | pinned, remaining.origin, self.tick, weight)
 
     def _tables(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """Return the plant's `orders`, `specs`, `abilities` and `modes`."""

@@ -3,7 +3,7 @@
 Fixed blocks leave the problem: their machines are down until they are over, and their operators are booked. Each such
 machine keeps a *placeholder* order for each of their specs, which it runs in a *lead-in* before now. So the machine
 stays paid for, counts towards λ, and is on its spec. A pinned block becomes one order that fills a block and must start
-at its release. What is left for the solvers is a `MovePenalty` on some orders.
+at its release. What is left for the solvers is a `MovePenalty` on some orders, and the links of a plant that has any.
 """
 
 import dataclasses
@@ -23,9 +23,10 @@ from planner.model.objective import objective
 from planner.model.orders import Mode, Operation, Order
 from planner.model.plan import Plan
 from planner.model.plant import DAY, Machine
-from planner.model.problem import Problem
+from planner.model.problem import NEVER_DUE, Problem
 from planner.rules import pin_conflicts
 from planner.rules.task_limits import TaskLimits
+from planner.solvers.arrays.linked_operations import LinkedOperations, Target, needs_links
 from planner.timing.engine import ANY_TEAM
 from planner.timing.timetable import Durations, Timetable, durations, team_of
 
@@ -79,13 +80,14 @@ class RemainingProblem:
             name: MovePenalty(machine, math.inf) for name, machine in commitments.pinned_orders.items()
         }
         self.task_limits = TaskLimits(full_problem)
-        if commitments or self.task_limits.narrows_choice:
+        self.linked = LinkedOperations(full_problem, self._targets()) if needs_links(full_problem) else None
+        if commitments or self.task_limits.narrows_choice or self.linked:
             self.problem = self._restated()
 
     def _restated(self) -> Problem:
         """Return the open part as a problem without commitments, and give its stand-ins their move penalties."""
         full_problem = self.full_problem
-        orders = self._open_orders()
+        orders = self._operations_as_orders(self.linked) if self.linked else self._open_orders()
         able = pin_conflicts.open_machines(full_problem, self.task_limits.barred)
         used = pin_conflicts.machines_in_use(full_problem)
         makes = {(machine, spec) for spec in able for machine in (*able[spec], *used[spec])}
@@ -138,6 +140,25 @@ class RemainingProblem:
             for order in full_problem.orders
             if order.name in open_operations
         ]
+
+    def _targets(self) -> dict[str, Target]:
+        """Return the targets of the orders that can be late, by name."""
+        targets = {order.name: Target(self._target(order), self._priority(order)) for order in self.full_problem.orders}
+        return {name: target for name, target in targets.items() if target.minute < NEVER_DUE}
+
+    def _operations_as_orders(self, linked: LinkedOperations) -> list[Order]:
+        """Return an order for each open operation, with its times counted from `origin`."""
+        orders = []
+        for operation in self.full_problem.operations:
+            name = operation.name
+            if name in self._settled:
+                continue
+            restated = self._restated_operation(operation)
+            alone = dataclasses.replace(restated, order=name, share=1.0, step=None, wait_hours=0.0, after=())
+            due, priority = linked.targets[name]
+            release = max(self.full_problem.commitments.now, linked.arrivals[name])
+            orders.append(Order(name, (alone,), (due - self.origin) / 60, priority, (release - self.origin) / 60))
+        return orders
 
     def _restated_machines(self, makes: set[tuple[str, str]], barred: set[tuple[str, str]]) -> Iterator[Machine]:
         """Yield each machine with only the specs that it `makes`, and no room for those `barred` on it."""
@@ -303,10 +324,11 @@ class RemainingProblem:
         full_problem = self.full_problem
         fixed = full_problem.commitments.fixed
         settled = Plan(full_problem, (*fixed, *self.restored(self._stand_ins)), "")
+        tardiness = 0.0 if self.linked else settled.weighted_tardiness  # deliveries count all of it
         machines = [block.machine for block in self._lead_blocks if block.spec]
         in_lead_in = len(machines) - len(set(machines)) if full_problem.allows_changeovers else 0
         changeovers = Plan(full_problem, fixed, "").changeovers - in_lead_in
-        return objective(full_problem, settled.weighted_tardiness, len(fixed) - len(self.placeholders), 0, changeovers)
+        return objective(full_problem, tardiness, len(fixed) - len(self.placeholders), 0, changeovers)
 
     def reduced(self, schedule: Iterable[Block]) -> list[Block]:
         """Return a schedule for the full problem as one for the remaining problem."""

@@ -116,6 +116,7 @@ _engine = compiled_copy(
     after_work=_after_work,
 )
 earliest = _engine["earliest"]
+ahead_of = _engine["ahead_of"]
 as_planned = _engine["as_planned"]
 next_block = _engine["next_block"]
 plain_start = _engine["plain_start"]

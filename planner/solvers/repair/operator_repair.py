@@ -13,7 +13,7 @@ from planner.solvers.arrays.duty import book_blocks, on_duty
 from planner.solvers.arrays.instance import Draft, Instance
 from planner.solvers.arrays.tool_ledger import ledger_for
 from planner.solvers.compiler.bit_profile import copy_of
-from planner.solvers.repair import urgency_rule
+from planner.solvers.repair import link_repair, urgency_rule
 from planner.solvers.repair.urgency_rule import AS_TIMED, BLOCK_TIMING, INTO_GAPS
 from planner.timing import walker
 
@@ -28,6 +28,8 @@ _BOOST_PER_DELAY = 0.5
 
 def repair(instance: Instance, draft: Draft) -> Draft:
     """Return the draft with the least tardy times that were found for its tasks."""
+    if instance.plant.is_linked:
+        return link_repair.settled(instance, draft, follows_plan=False)
     passes = _Passes(instance, draft)
     first_tries = {blend: passes.run(blend) for blend in _BLENDS}
     blend = min(first_tries, key=lambda blend: first_tries[blend][0])
@@ -46,6 +48,8 @@ def repair(instance: Instance, draft: Draft) -> Draft:
 
 def left_shift(instance: Instance, draft: Draft) -> Draft:
     """Serve the tasks in the order of their present starts. In a valid draft none gets later, and none waits idly."""
+    if instance.plant.is_linked:
+        return link_repair.settled(instance, draft, follows_plan=True)
     passes = _Passes(instance, draft)
     _cost, draft = passes.run(AS_TIMED)
     while instance.problem.staff:  # tasks kept their operators, lest they take another's. Now they may

@@ -15,6 +15,7 @@ from planner.rules import pin_conflicts
 from planner.solvers.arrays import drafts
 from planner.solvers.arrays.instance import TEAMS, Draft, Instance, untimed_draft
 from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.repair import link_repair
 from planner.solvers.repair.lane_repair import LAST, Slot, SlotLanes, members_of, repaired_lanes
 from planner.solvers.repair.operator_repair import left_shift, repair
 from planner.timing.timetable import team_of
@@ -96,16 +97,18 @@ def _move_lanes_to_pins(instance: Instance, lanes: SlotLanes) -> None:
 
 def _timed(instance: Instance, lanes: SlotLanes) -> Draft:
     """Time the lanes, and let blocks make way for pinned ones. Raise InputError if a pin is missed all the same."""
-    orders = instance.plant.orders
     for attempt in range(_ROUNDS_OF_MAKING_WAY + 2):
         slots = [slot for lane in lanes.values() for slot in lane]
         draft = left_shift(instance, _as_draft(lanes, slots))
+        if instance.plant.is_linked and _missed_pins(instance, draft):
+            draft = link_repair.with_pins_met(instance, draft)
         heads = draft.members[draft.blocks["first"]]
-        misses_pin = (orders["pinned"][heads] > 0) & (draft.blocks["setup_start"] > orders["release"][heads])
-        missed = set(heads[misses_pin].tolist())
+        missed = _missed_pins(instance, draft)
         if not missed:
             return draft
-        if attempt < _ROUNDS_OF_MAKING_WAY:
+        if instance.plant.is_linked and attempt:
+            break
+        if attempt < _ROUNDS_OF_MAKING_WAY and not instance.plant.is_linked:
             _yield_tools(instance, slots, draft, missed)
             end_of = dict(zip(heads.tolist(), draft.blocks["run_end"].tolist(), strict=True))
             lanes = {machine: _making_way(instance, lane, missed, end_of) for machine, lane in lanes.items()}
@@ -113,7 +116,17 @@ def _timed(instance: Instance, lanes: SlotLanes) -> Draft:
             lanes = {machine: _pins_first(instance, lane) for machine, lane in lanes.items()}
     blocks = [instance.remaining.pinned[instance.operations[head].name] for head in sorted(missed)]
     reason = _("its machine or an operator is not free at that time.")
+    if instance.remaining.full_problem.has_links:
+        reason = _("its machine, an operator or its work is not there in time.")
     raise InputError(pin_conflicts.conflict([pin_conflicts.pin_of(block)], reason) for block in blocks)
+
+
+def _missed_pins(instance: Instance, draft: Draft) -> set[int]:
+    """Return the orders that stand for the pinned blocks which start late."""
+    orders = instance.plant.orders
+    heads = draft.members[draft.blocks["first"]]
+    is_late = (orders["pinned"][heads] > 0) & (draft.blocks["setup_start"] > orders["release"][heads])
+    return set(heads[is_late].tolist())
 
 
 def _as_draft(lanes: SlotLanes, slots: list[Slot]) -> Draft:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.arrays import duty
+from planner.solvers.arrays import drafts, duty
 from planner.solvers.arrays.instance import DRAFT_BLOCK, Draft, Plant
 from planner.solvers.arrays.tool_ledger import ledger_for
 from planner.solvers.compiler.bit_profile import BitProfile, copy_of
@@ -38,7 +38,7 @@ class Annealer:
         best = _empty_layout(plant, lanes)
         spec_pool = plant.orders["spec"][subproblem.draft.members]
         always_on_duty = 0 if on_duty.has_names else int(on_duty.free.min())
-        is_ample = not _has_tasks(plant) or always_on_duty >= len(subproblem.machines)
+        is_ample = not drafts.has_tasks(plant) or always_on_duty >= len(subproblem.machines)
         profile = copy_of(on_duty, is_ample)
         duty.book_blocks(profile, subproblem.draft.blocks, 1)
         mix_fields = asdict(replace(mix, ignoring_bookings=1) if is_ample else mix)
@@ -90,12 +90,6 @@ class Annealer:
         draft = Draft(np.zeros(orders, DRAFT_BLOCK), np.zeros(orders, np.int64))
         blocks = annealing.unload(layout, self._search.plant.orders, draft)
         return Draft(draft.blocks[:blocks], draft.members)
-
-
-def _has_tasks(plant: Plant) -> bool:
-    """Return whether any set-up, changeover or maintenance takes an operator's time."""
-    has_usual_tasks = plant.specs["setup"].any() or plant.specs["maintenance"].any()
-    return bool(has_usual_tasks or plant.changeovers.any() or (plant.modes["setup"] > 0).any())
 
 
 def _tool_users(plant: Plant) -> int:

@@ -15,8 +15,8 @@ class Clock:
     def __init__(self, monitor: Monitor, deadline: float, moves: float | None) -> None:
         self._monitor = monitor
         self._began = time.perf_counter()
-        self._deadline = deadline
-        self._moves = moves
+        self.deadline = deadline
+        self.moves = moves
         self._spent = 0
         self._batch = 20
 
@@ -24,11 +24,11 @@ class Clock:
     def progress(self) -> float:
         """The share of the budget that is spent. It is 1 once the solve is asked to stop."""
         now = time.perf_counter()
-        if self._monitor.stopped or now >= self._deadline:
+        if self._monitor.stopped or now >= self.deadline:
             return 1.0
-        if self._moves:
-            return self._spent / self._moves
-        return (now - self._began) / (self._deadline - self._began)
+        if self.moves:
+            return self._spent / self.moves
+        return (now - self._began) / (self.deadline - self._began)
 
     def spend(self, moves: int) -> None:
         """Count so many moves as made."""
@@ -38,7 +38,7 @@ class Clock:
         """Yield a number of moves to make next, with the progress, until that reaches `until`."""
         while (progress := self.progress) < min(1.0, until):
             began = time.perf_counter()
-            moves = min(_BATCH_MOVES, int(until * self._moves - self._spent) + 1) if self._moves else self._batch
+            moves = min(_BATCH_MOVES, int(until * self.moves - self._spent) + 1) if self.moves else self._batch
             self.spend(moves)
             yield moves, progress
             quick = time.perf_counter() - began < _BATCH_SECONDS

@@ -46,18 +46,29 @@ def divide(
     machines = np.arange(len(plant.current_specs))
     if count == 1:
         return [Subproblem(draft, machines, on_duty, plant.specs)]
-    blocks = draft.blocks
     part_of = _parts_of_machines(plant, draft, count, chance)
     used = _machines_used(plant, draft, part_of, count)
+    subproblems = []
+    for index, (part, crew) in enumerate(with_crews(draft, on_duty, part_of, count, chance)):
+        subproblems.append(Subproblem(part, machines[part_of == index], crew, _shared_bounds(plant, used, index)))
+    return [subproblem for subproblem in subproblems if len(subproblem.draft.blocks)]
+
+
+def with_crews(
+    draft: Draft, on_duty: BitProfile, part_of: np.ndarray, count: int, chance: np.random.Generator
+) -> Iterator[tuple[Draft, BitProfile]]:
+    """Yield each part's blocks, with the operators' time that they have and a share of the idle time.
+
+    `part_of` gives each machine's part.
+    """
+    blocks = draft.blocks
     idle = copy_of(on_duty)
     duty.book_blocks(idle, blocks, 1)
     crews = _by_turns(idle, blocks, part_of, count, chance) if idle.has_names else _by_heads(idle, count)
-    subproblems = []
     for index, crew in enumerate(crews):
         part = drafts.part(draft, part_of[blocks["machine"]] == index)
         duty.book_blocks(crew, part.blocks, -1)
-        subproblems.append(Subproblem(part, machines[part_of == index], crew, _shared_bounds(plant, used, index)))
-    return [subproblem for subproblem in subproblems if len(subproblem.draft.blocks)]
+        yield part, crew
 
 
 def _parts_of_machines(plant: Plant, draft: Draft, count: int, chance: np.random.Generator) -> np.ndarray:

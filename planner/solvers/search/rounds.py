@@ -45,6 +45,15 @@ def on_duty(instance: Instance, draft: Draft | None) -> BitProfile:
     return duty.on_duty(instance, min(max(2 * end, due) + WEEK // instance.tick, instance.longest_horizon))
 
 
+def clocks_for(incumbent: Incumbent, options: Options) -> list[Clock]:
+    """Return a clock for each thread of a search that begins now."""
+    orders = len(incumbent.instance.operations)
+    count = _REPEATABLE_WORKERS if options.iterations else incumbent.monitor.cores
+    moves = options.iterations / count if options.iterations else None
+    deadline = incumbent.began + options.time_limit(orders) - _SECONDS_TO_FINISH_PER_ORDER * orders
+    return [Clock(incumbent.monitor, deadline, moves) for _thread in range(count)]
+
+
 class Rounds:
     """The threads of one search, with their budget. Each round offers its best draft to the incumbent."""
 
@@ -58,18 +67,17 @@ class Rounds:
         self.bound_share = BOUND_SHARE
         self.current: Draft | None = None  # where the last round ended, which need not be the best plan
 
-        orders = len(self.plant.orders)
         threads = incumbent.monitor.cores
-        count = _REPEATABLE_WORKERS if options.iterations else threads
-        moves = options.iterations / count if options.iterations else None
-        self.deadline = incumbent.began + options.time_limit(orders) - _SECONDS_TO_FINISH_PER_ORDER * orders
-        self.moves_per_worker = moves or max(1.0, (self.deadline - time.perf_counter()) * _MOVES_PER_SECOND)
+        clocks = clocks_for(incumbent, options)
+        count = len(clocks)
+        self.deadline = clocks[0].deadline
+        self.moves_per_worker = clocks[0].moves or max(1.0, (self.deadline - time.perf_counter()) * _MOVES_PER_SECOND)
 
         self._chance = np.random.default_rng(int(options.seed))
         cooling = temperature_schedule(self.plant, self.best)
         self.workers = [
-            Worker(self.plant, cooling, Clock(incumbent.monitor, self.deadline, moves), chance)
-            for chance in self._chance.spawn(count)
+            Worker(self.plant, cooling, clock, chance)
+            for clock, chance in zip(clocks, self._chance.spawn(count), strict=True)
         ]
         self.subproblems = subproblem_count(self.plant, self.best, count, effort)
         self.pool = ThreadPoolExecutor(threads)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.solvers.arrays.chance import chance
 from planner.solvers.arrays.instance import Draft
 from planner.solvers.arrays.modes import NO_TOOL
 from planner.solvers.arrays.tool_ledger import book_tool
@@ -12,7 +13,7 @@ from planner.solvers.search.kernel.block_edits import add_order, open_block, set
 from planner.solvers.search.kernel.candidate import keep, save_best, take, undo
 from planner.solvers.search.kernel.moves import attempt
 from planner.solvers.search.kernel.recreate import follow
-from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, Layout, Search, chance
+from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, Layout, Search
 from planner.solvers.search.kernel.tallies import count_lots, count_makers
 
 

@@ -3,21 +3,12 @@
 import numpy as np
 
 from planner.solvers.arrays.block_lengths import changeover_ticks, may_keep_tool
+from planner.solvers.arrays.lateness import lack_of_slack, ticks_late
 from planner.solvers.arrays.modes import NO_SETUP
 from planner.solvers.compiler.decorators import Record, inlined
 from planner.solvers.search.kernel.state import NONE, Search
 
 Mount = tuple[int, int]  # the spec and the tool that are on a machine
-
-
-@inlined
-def ticks_late(order: Record, end: int) -> float:
-    """Return the ticks by which an order is late at this end.
-
-    With a ramp, return those to expect if the end is delayed by a time whose density falls evenly along the ramp.
-    """
-    late = max(0.0, end - order.due)
-    return late**3 / (3 * order.ramp**2) if late < order.ramp else late - 2 / 3 * order.ramp
 
 
 @inlined
@@ -29,8 +20,7 @@ def order_cost(search: Search, order: Record, machine: int, start: int, end: int
         is_missed = end > order.deadline or (order.pinned and start > order.release)
         cost += np.inf if is_missed else 0.0 if machine == order.home else order.away
     if control.slack_price:
-        slack = (order.due - end) / control.slack_scale
-        cost += control.slack_price * (1 / (1 + slack) if slack > 0 else 1 - slack)
+        cost += control.slack_price * lack_of_slack(order, end, control.slack_scale)
     return cost
 
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from planner.solvers.arrays.block_lengths import changes_over
+from planner.solvers.arrays.chance import chance
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.block_cost import Mount, add_up_pressure, ahead, longer_setup, mount_after, tardiness
 from planner.solvers.search.kernel.block_edits import ability_for, make_room, remove_orders
 from planner.solvers.search.kernel.ruin import nearby
-from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, chance
+from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search
 
 Stretch = tuple[int, int, int]  # its row, its first position and its number of blocks, which may be none
 _LONGEST_STRETCH = 16  # blocks

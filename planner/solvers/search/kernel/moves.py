@@ -7,6 +7,7 @@ plants need each of them.
 
 import numpy as np
 
+from planner.solvers.arrays.chance import below, chance
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.candidate import in_candidate, is_used, release_operators, take
 from planner.solvers.search.kernel.exchange import exchange, rearrange
@@ -21,7 +22,7 @@ from planner.solvers.search.kernel.selection import (
     take_other_lanes,
     take_siblings,
 )
-from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, Search, below, chance
+from planner.solvers.search.kernel.state import CLOSE_ONE, HOLD, NONE, Search
 from planner.solvers.search.kernel.tallies import count_lots, count_makers
 
 _CHANGE_MACHINE, _CLOSE_LANE, _OPEN_LANE, _REARRANGE, _RUIN_AND_RECREATE = range(5)

@@ -10,13 +10,14 @@ elsewhere and sometimes another, so the annealing tries out who does what.
 import numpy as np
 
 from planner.solvers.arrays.block_lengths import may_keep_tool
+from planner.solvers.arrays.chance import below, chance
 from planner.solvers.arrays.tool_ledger import back_at
 from planner.solvers.compiler.bit_profile import earliest
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.block_cost import ahead, tardiness
 from planner.solvers.search.kernel.block_edits import set_tool_stay
 from planner.solvers.search.kernel.candidate import guided_cost, holds_tool, record_booking, record_tool_use
-from planner.solvers.search.kernel.state import NONE, Search, below, chance
+from planner.solvers.search.kernel.state import NONE, Search
 from planner.timing.engine import ANY_TEAM, NEVER, Timing
 
 

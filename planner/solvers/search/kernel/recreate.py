@@ -6,6 +6,8 @@ Times in the candidate are estimates until the tasks are booked: each lane is ti
 import numpy as np
 
 from planner.solvers.arrays.block_lengths import changes_over, joined_run, may_keep_tool, mode_of, spec_after
+from planner.solvers.arrays.chance import chance
+from planner.solvers.arrays.lateness import ticks_late
 from planner.solvers.compiler.bit_profile import BitProfile, next_block
 from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.block_cost import (
@@ -19,11 +21,10 @@ from planner.solvers.search.kernel.block_cost import (
     order_cost,
     setup_ticks,
     tardiness,
-    ticks_late,
 )
 from planner.solvers.search.kernel.block_edits import ability_for, add_order, open_block
 from planner.solvers.search.kernel.candidate import guided_cost, is_used
-from planner.solvers.search.kernel.state import NONE, Search, chance
+from planner.solvers.search.kernel.state import NONE, Search
 
 Place = tuple[float, int, int, bool]  # its cost, row and position, and whether the order joins the block there
 

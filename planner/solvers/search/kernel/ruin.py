@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from planner.solvers.arrays.chance import below, chance
 from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.block_edits import EVERY_ORDER, remove_orders, size
-from planner.solvers.search.kernel.state import NONE, Search, below, chance
+from planner.solvers.search.kernel.state import NONE, Search
 
 _EMPTYING = 0.08  # the share of the chosen blocks that lose all their orders
 

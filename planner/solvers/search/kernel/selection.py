@@ -1,9 +1,10 @@
 """Random choices of what a move works on. None looks at more than a few lanes."""
 
 from planner.solvers.arrays.block_lengths import ability_of
+from planner.solvers.arrays.chance import below, chance
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.candidate import in_candidate, take
-from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, below, chance
+from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search
 
 _TRIES_FOR_A_FREE_MACHINE = 12
 _ANY_ABLE = 0.2  # the share of moves that also take machines which do not make the spec yet

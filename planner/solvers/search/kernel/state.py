@@ -20,7 +20,6 @@ import numpy as np
 from planner.solvers.arrays.instance import Plant
 from planner.solvers.arrays.tool_ledger import Ledger
 from planner.solvers.compiler.bit_profile import BitProfile
-from planner.solvers.compiler.decorators import Record, inlined
 from planner.solvers.search.move_mix import MoveMix
 from planner.timing.engine import NO_RUN
 
@@ -170,18 +169,3 @@ class Search(NamedTuple):
     ledger: Ledger
     candidate: Candidate
     controls: np.ndarray  # one CONTROL
-
-
-@inlined
-def chance(control: Record) -> float:
-    """Draw a uniform number from 0 up to 1, by SplitMix64. Each thread has its own stream."""
-    control.random += np.uint64(0x9E3779B97F4A7C15)
-    bits = (control.random ^ (control.random >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
-
-
-@inlined
-def below(control: Record, count: int) -> int:
-    """Draw a whole number from 0 to `count` - 1."""
-    return int(chance(control) * count)

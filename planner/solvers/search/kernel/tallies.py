@@ -1,7 +1,7 @@
 """What spans lanes, and is counted only for a move that has passed all else: λ, and the lateness of orders in lots."""
 
+from planner.solvers.arrays.lateness import ticks_late
 from planner.solvers.compiler.decorators import helper, inlined
-from planner.solvers.search.kernel.block_cost import ticks_late
 from planner.solvers.search.kernel.candidate import first_taken
 from planner.solvers.search.kernel.state import NONE, Search
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from planner.solvers.arrays.block_lengths import ability_of, changes_over
+from planner.solvers.arrays.chance import below, chance
 from planner.solvers.compiler.decorators import helper, inlined
-from planner.solvers.search.kernel.state import below, chance
 from planner.solvers.search.task_sequence.places import touch
 from planner.solvers.search.task_sequence.state import Sequence
 

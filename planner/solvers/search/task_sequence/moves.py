@@ -3,9 +3,10 @@
 import numpy as np
 
 from planner.solvers.arrays.block_lengths import joined_run
+from planner.solvers.arrays.chance import below, chance
 from planner.solvers.compiler.decorators import helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
-from planner.solvers.search.kernel.state import NONE, below, chance
+from planner.solvers.search.kernel.state import NONE
 from planner.solvers.search.task_sequence.campaigns import hand_over, lanes_cost, swap_with_next
 from planner.solvers.search.task_sequence.places import insert, lift, near, touch
 from planner.solvers.search.task_sequence.state import Sequence

@@ -1,7 +1,7 @@
 """Changing the places of blocks in a move's order."""
 
+from planner.solvers.arrays.chance import chance
 from planner.solvers.compiler.decorators import Record, inlined
-from planner.solvers.search.kernel.state import chance
 from planner.solvers.search.task_sequence.state import Sequence
 
 

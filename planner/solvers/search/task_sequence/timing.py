@@ -5,10 +5,10 @@ That is maintained just before the set-up, unless an operator had a gap for it.
 """
 
 from planner.solvers.arrays.block_lengths import changeover_ticks
+from planner.solvers.arrays.lateness import ticks_late
 from planner.solvers.arrays.modes import NO_TOOL
 from planner.solvers.compiler.bit_profile import free_from, plain_start
 from planner.solvers.compiler.decorators import Record, helper, inlined
-from planner.solvers.search.kernel.block_cost import ticks_late
 from planner.solvers.search.kernel.state import NONE
 from planner.solvers.search.task_sequence.state import Sequence
 from planner.timing.engine import NEVER
