@@ -9,6 +9,7 @@ from decimal import Decimal
 
 import planner
 from planner.language.labels import TASKS
+from planner.model import begun_work
 from planner.model.changeovers import Changeover
 from planner.model.commitments import Commitments
 from planner.model.facts import Absence, Downtime
@@ -22,6 +23,7 @@ MONDAY = datetime(2027, 1, 11)
 BATCH_SEEDS = 1_000
 PEOPLE_SEEDS = 2_000
 TOOL_SEEDS = 3_000
+ROUTING_SEEDS = 4_000
 EVERY_DAY = frozenset(range(7))
 
 
@@ -36,9 +38,26 @@ def job(name, hours, machines, due=100, tool=None, setup=None, **options):
     return Order(name, (Operation(name, name, None, Decimal(0), modes[0].hours, setup, tool, modes),), due, **options)
 
 
+def step(hours=0, machines="", spec=None, material=0, setup=None, tool=None, wait=0, after=""):
+    """A step for `routed`. With neither machines nor a spec, it is done outside."""
+    modes = tuple(Mode(machine, hours, setup) for machine in machines.split())
+    amount = Decimal(str(material))
+    return Operation("", "", spec, amount, hours, setup, tool, modes, wait_hours=wait, after=tuple(after.split()))
+
+
+def routed(name, *steps, due=100, **options):
+    """An order with these steps, numbered 10, 20 and so on."""
+    numbered = (
+        dataclasses.replace(operation, name=f"{name}:{10 * number}", order=name, step=str(10 * number))
+        for number, operation in enumerate(steps, 1)
+    )
+    return Order(name, tuple(numbered), due, **options)
+
+
 def shop_of(*jobs, machines="", **settings):
     """A plant of the machines that the orders name, with operators to spare. Only tardiness counts."""
-    named = {machine for job in jobs for machine in job.operations[0].named_machines} | set(machines.split())
+    operations = [operation for job in jobs for operation in job.operations]
+    named = {machine for operation in operations for machine in operation.named_machines} | set(machines.split())
     free = dict.fromkeys(("setup_hours", "maintenance_hours", "weight_blocks", "weight_machines"), 0.0)
     park = tuple(Machine(name, ()) for name in sorted(named))
     return Problem(jobs, (), park, MONDAY, **{"operators": len(park), **free, **settings})
@@ -46,7 +65,7 @@ def shop_of(*jobs, machines="", **settings):
 
 def problem_of(*orders, capacity=10, machines=None, **settings):
     """By default: a machine for each spec, one operator, and set-ups, maintenances and weights of 1."""
-    names = sorted({order.spec for order in orders} - {None})
+    names = sorted({operation.spec for order in orders for operation in order.operations} - {None})
     specs = settings.pop("specs", tuple(Spec(name, Decimal(str(capacity))) for name in names))
     machines = machines or {f"M{index + 1}": name for index, name in enumerate(names)}
     park = tuple(Machine(name, tuple(able)) for name, able in machines.items())
@@ -56,13 +75,17 @@ def problem_of(*orders, capacity=10, machines=None, **settings):
 def seeds(many):
     """So many for plants like the paper's, and for those with each later group of rules. MORE_SEEDS multiplies that."""
     count = many * int(os.environ.get("MORE_SEEDS", 1))
-    return [first + seed for first in (0, BATCH_SEEDS, PEOPLE_SEEDS, TOOL_SEEDS) for seed in range(count)]
+    groups = (0, BATCH_SEEDS, PEOPLE_SEEDS, TOOL_SEEDS, ROUTING_SEEDS)
+    return [first + seed for first in groups for seed in range(count)]
 
 
 def random_problem(seed, orders=20, grid=None):
     """A possible problem in which each optional rule appears about every other time. `grid` is in hours."""
     if seed < BATCH_SEEDS:
         return _paper_problem(seed, orders, grid)
+    if seed >= ROUTING_SEEDS:
+        unlinked = random_problem(BATCH_SEEDS * (3 - seed % 4) + seed // 4 % BATCH_SEEDS, orders, grid)
+        return _with_routings(unlinked, random.Random(seed))
     attempt = 0
     while True:
         problem = _paper_problem(seed, orders, grid)
@@ -292,6 +315,31 @@ def _with_machines_and_tools(problem, chance):
     )
 
 
+def _with_routings(problem, chance):
+    """The same operations as steps of fewer orders, with waits, outside steps and components."""
+    singles = list(problem.orders)
+    orders = []
+    while singles:
+        count = chance.choice([1, 2, 2, 3, 4])
+        taken = singles[:count]
+        del singles[:count]
+        operations = []
+        for single in taken:
+            if chance.random() < 0.12:
+                operations.append(step(wait=chance.choice([3, 20])))
+            operations.append(dataclasses.replace(single.operations[0], wait_hours=chance.choice([0, 0, 0, 1, 2.5])))
+        if chance.random() < 0.12:
+            operations.append(step(wait=6))
+        if orders and chance.random() < 0.25:
+            components = tuple(order.name for order in chance.sample(orders, min(len(orders), chance.randint(1, 2))))
+            place = chance.randrange(len(operations))
+            operations[place] = dataclasses.replace(operations[place], after=components)
+        first = taken[0]
+        due = None if first.due is None or chance.random() < 0.1 else first.due + 4 * (len(operations) - 1)
+        orders.append(routed(first.name, *operations, due=due, priority=first.priority, release=first.release))
+    return problem.replace(orders=tuple(orders), setup_ahead=chance.random() < 0.4)
+
+
 def as_written(problem):
     """In a workbook, an operator whom a what-if has added has a row and a name."""
     staff = (
@@ -317,7 +365,7 @@ def committed_problem(seed, **options):
         homes=homes,
         stability=chance.choice([0, 0, 1.5]),
     )
-    problem = problem.replace(commitments=commitments.at(now, plan.schedule, chance.choice([0, 180])))
+    problem = problem.replace(commitments=begun_work.followed(plan, commitments, now, chance.choice([0, 180])))
     return problem, dataclasses.replace(plan, problem=problem, lower_bound=None)
 
 

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from planner.language import labels
 from planner.language.messages import _
+from planner.model import begun_work
 from planner.model.orders import Moment, Order
 from planner.model.plan import Plan
 from planner.model.promises import Promise
@@ -60,7 +61,7 @@ def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quot
     None breaks an earlier promise, and the last delays no order, unless there is no such way.
     """
     problem = plan.problem
-    commitments = problem.commitments.at(problem.minute_of_now(now), plan.schedule)
+    commitments = begun_work.followed(plan, problem.commitments, problem.minute_of_now(now))
     problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
     feasibility.require_possible(problem)
     stages = ["batching", "repair", "search"]

@@ -129,14 +129,6 @@ class Commitments:
             pinned_blocks=tuple(block.renumbered(pin_numbers) for block in self.pinned_blocks),
         )
 
-    def at(self, now: int, schedule: Iterable[Block], freeze: int = 0) -> "Commitments":
-        """Return the commitments at `now`: blocks that start before it, or within `freeze` minutes, are fixed."""
-        now = max(now, self.now)
-        fixed = tuple(
-            block for block in schedule if block.setup.start < now + freeze or block.orders[0] in self.fixed_orders
-        )
-        return dataclasses.replace(self, now=now, fixed=fixed)
-
     def within(
         self, specs: Mapping[str, str | None], machines: Collection[str], known: Collection[str]
     ) -> "Commitments":

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from planner.language.messages import _
-from planner.model import clock
+from planner.model import begun_work, clock
 from planner.model.blocks import Block
 from planner.model.commitments import Commitments
 from planner.model.facts import Fact, Progress
@@ -67,7 +67,7 @@ def caught_up(work: Work) -> Work:
         followed = plan
     if is_fresh and _begun(plan, work.now, now) <= {_key(plan, block) for block in work.floor.state.fixed}:
         return work
-    state = work.floor.state.at(work.plant.minute_at(now), plan.schedule)
+    state = begun_work.followed(plan, work.floor.state, work.plant.minute_at(now))
     work = work.with_floor(state=state, followed=followed)
     return work.replace(plan=replace(plan, problem=work.problem))
 

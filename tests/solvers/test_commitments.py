@@ -4,6 +4,7 @@ import random
 import pytest
 
 import planner
+from planner.model import begun_work
 from planner.model.commitments import Commitments
 from planner.rules import verifier
 from planner.solvers.arrays import drafts
@@ -91,7 +92,7 @@ def test_the_verifier_sees_a_plan_that_ignores_commitments(seed):
 def test_a_machine_with_work_under_way_is_paid_for_already():
     problem = problem_of(order("a", 10), order("b", 10), machines={"M1": "A", "M2": "A"}, weight_machines=50)
     first = planner.solve(problem.committed(pinned_orders={"a": "M2"}), iterations=500)
-    later = problem.replace(commitments=Commitments().at(30, first.schedule))
+    later = problem.replace(commitments=begun_work.followed(first, Commitments(), 30))
     plan = planner.solve(later, iterations=500)
     assert [(block.machine, block.setup.start) for block in plan.schedule] == [("M2", 0), ("M2", 12 * 60)]
     assert plan.objective == plan.lower_bound == 52

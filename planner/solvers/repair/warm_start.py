@@ -47,6 +47,8 @@ def starting_drafts(instance: Instance, schedule: Iterable[Block]) -> list[Draft
 def with_earlier_blocks(instance: Instance, draft: Draft, schedule: Iterable[Block]) -> Draft:
     """Return the draft with the schedule's blocks again, for each spec where that costs nothing."""
     plant = instance.plant
+    if plant.is_linked:  # no spec's blocks can be changed without the others'
+        return draft
     try:
         earlier = retimed_in_order(instance, schedule)
     except InputError:

@@ -119,7 +119,7 @@ def split(sequence: Sequence, index: int) -> bool:
         return True
     arrival = soonest_run(sequence, operation)
     time = arrival + int(chance(control) * (block.run_end + block.run - arrival))
-    attach_at(sequence, new, any_machine(sequence, block.spec, NONE if how < 0.7 else block.machine), time)
+    attach_at(sequence, new, any_machine(sequence, block.spec, NONE), time)
     return True
 
 

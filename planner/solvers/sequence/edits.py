@@ -155,7 +155,7 @@ def any_machine(sequence: Sequence, spec: int, other_than: int) -> int:
     plant = sequence.plant
     first = plant.abilities_from[spec]
     count = plant.abilities_from[spec + 1] - first
-    machine = plant.abilities[first + below(sequence.controls[0], count - 1)].machine
+    machine = plant.abilities[first + below(sequence.controls[0], count - (other_than != NONE))].machine
     return int(plant.abilities[first + count - 1].machine if machine == other_than else machine)
 
 

@@ -158,6 +158,8 @@ def trade_stretches(sequence: Sequence, index: int) -> bool:
     theirs = last_before(sequence, machine, 0 if mine >= sequence.first_lane else blocks[mine].run_end)
     my_last = _tradable(sequence, mine, count, machine)
     their_last = _tradable(sequence, theirs, count - below(control, 2), blocks[index].machine)
+    if my_last == mine:
+        return False
     their_first = blocks[theirs].next
     _move_stretch(sequence, index, my_last, theirs)
     if their_last != theirs:

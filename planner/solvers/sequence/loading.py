@@ -41,9 +41,11 @@ def time_all(arrays: Sequence, purpose: int) -> bool:
 @inlined
 def _prepare(sequence: Sequence, index: int) -> bool:
     """Add up a new block. Set an operator aside for it if it is pinned, so that no block before it takes them."""
-    if not describe(sequence, index):
-        return False
     block = sequence.blocks[index]
+    describe(sequence, index)
+    if block.ability < 0:
+        return False
+    block.penalty = min(block.penalty, sequence.controls[0].miss_price)  # the heuristic's lanes know no pins yet
     if block.is_pinned and block.tool < 0:
         plant = sequence.plant
         length = block.own_setup if block.own_setup >= 0 else plant.specs[block.spec].setup
