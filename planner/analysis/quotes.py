@@ -12,6 +12,7 @@ from planner.model.promises import Promise
 from planner.rules import feasibility, verifier
 from planner.solvers import methods
 from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.linked_operations import needs_links
 from planner.solvers.incumbent import settled_schedule
 from planner.solvers.monitor import Monitor
 from planner.solvers.risk.chances import risk_of
@@ -28,11 +29,11 @@ class Quote:
 
     @property
     def completion_hours(self) -> float:
-        return self.plan.last_block(self.order).run_end / 60
+        return self.plan.completions[self.order] / 60
 
     @property
     def completion(self) -> datetime:
-        return self.plan.problem.time_at(self.plan.last_block(self.order).run_end)
+        return self.plan.problem.time_at(self.plan.completions[self.order])
 
     @property
     def on_time(self) -> float:
@@ -62,18 +63,17 @@ def quotes(plan: Plan, order: Order, now: Moment, monitor: Monitor) -> list[Quot
     """
     problem = plan.problem
     commitments = begun_work.followed(plan, problem.commitments, problem.minute_of_now(now))
-    problem = problem.replace(orders=(*problem.orders, order), commitments=commitments)
+    wanted = order if order.due is not None else replace(order, due=0.0)
+    problem = problem.replace(orders=(*problem.orders, wanted), commitments=commitments)
     feasibility.require_possible(problem)
-    stages = ["batching", "repair", "search"]
-    if problem.tool_counts:
-        stages.append("tools")
-    methods.compile_kernels(monitor, *stages)
+    search = "linked search" if needs_links(problem) else "search"
+    methods.compile_kernels(monitor, methods.timing_stage(problem), search)
     instance = Instance(problem)
     dated = any(isinstance(booked.due, datetime) for booked in plan.problem.orders)
     all_quotes: list[Quote] = []
     for draft in rush_insertion.offers(instance, plan, order.name, monitor):
         schedule = settled_schedule(instance, draft, plan.schedule)
-        completion = Plan(problem, schedule, "search").last_block(order.name).run_end
+        completion = Plan(problem, schedule, "search").completions[order.name]
         promised = replace(order, due=problem.moment_at(completion, dated))
         promises = (*commitments.promises, Promise(order.name, problem.time_at(completion), promised))
         accepted = problem.replace(orders=(*plan.problem.orders, promised)).committed(promises=promises)

@@ -1,7 +1,8 @@
 """The walk through a whole plan, which times its tasks one after another. Outside the search, all timing is this walk.
 
 Each machine is a *lane* with one task at its head. The head with the earliest *turn* is served, and the lane moves on.
-A *link* makes a task wait for one on another lane, as a set-up waits for the maintenance that frees its tool.
+A *link* makes a task wait for another, as a set-up waits for the run of the step before, or for the maintenance that
+frees its tool.
 
 A `Rule` says who goes first and how long things last. This file runs as it is, and Numba compiles the same source
 with a rule's own functions in place of those at its end. So it uses only numbers, tuples and arrays.
@@ -21,6 +22,14 @@ _NO_LANE = -1
 Rule = Any  # an object with the methods `turn` and `serve`, or in compiled code the arrays of one
 
 
+class TaskLink(NamedTuple):
+    """The `follower` is timed after a task, and starts no sooner than `lag` after that is over."""
+
+    task: int
+    follower: int
+    lag: int = 0  # it may be negative
+
+
 class Walk(NamedTuple):
     """The lanes and links of a plan, and where a walk through them stands. It can be walked again."""
 
@@ -28,6 +37,7 @@ class Walk(NamedTuple):
     first_times: Any  # by lane: when its machine is free
     followers: Any  # task t holds up followers[followers_from[t]:followers_from[t + 1]]
     followers_from: Any
+    lags: Any  # laid out like the followers
     link_counts: Any  # by task: how many it waits for
     ready: Any  # by task: the time before which it cannot start, as far as is known
     unmet: Any  # by task: how many of those that it waits for are not timed yet
@@ -37,18 +47,19 @@ class Walk(NamedTuple):
     winners: Any  # a tournament: winners[n] is the earlier lane of winners[2 * n] and winners[2 * n + 1]
 
 
-def new_walk(lanes: Sequence[tuple[int, int]], tasks: int, links: Sequence[tuple[int, int]] = ()) -> Walk:
+def new_walk(lanes: Sequence[tuple[int, int]], tasks: int, links: Sequence[TaskLink] = ()) -> Walk:
     """Return a walk through so many tasks, which are numbered from 0. Of equal turns, the lower number goes first.
 
-    A lane is given by its first task and the time at which its machine is free; a link by a task and its follower.
+    A lane is given by its first task and the time at which its machine is free.
     """
     first_tasks, first_times = np.array(lanes, np.int64).reshape(-1, 2).T.copy()
-    leaders, followers = np.array(sorted(links), np.int64).reshape(-1, 2).T.copy()
+    leaders, followers, lags = np.array(sorted(links), np.int64).reshape(-1, 3).T.copy()
     return Walk(
         first_tasks=first_tasks,
         first_times=first_times,
         followers=followers,
         followers_from=leaders.searchsorted(np.arange(tasks + 1)),
+        lags=lags,
         link_counts=np.bincount(followers, minlength=tasks),
         ready=np.zeros(tasks, np.int64),
         unmet=np.zeros(tasks, np.int64),
@@ -85,9 +96,9 @@ def _release_followers(walk: Walk, rule: Rule, task: int, end: int) -> None:
     for link in range(walk.followers_from[task], walk.followers_from[task + 1]):
         follower = walk.followers[link]
         walk.unmet[follower] -= 1
-        walk.ready[follower] = max(walk.ready[follower], end)
+        walk.ready[follower] = max(walk.ready[follower], end + walk.lags[link])
         if walk.stalled_lanes[follower] != _NO_LANE:
-            _line_up(walk, rule, walk.stalled_lanes[follower], follower, end)
+            _line_up(walk, rule, walk.stalled_lanes[follower], follower, walk.ready[follower])
 
 
 def _line_up(walk: Walk, rule: Rule, lane: int, task: int, ready: int) -> None:

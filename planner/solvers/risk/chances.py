@@ -1,6 +1,6 @@
 """What a plan's plays say: the figures to expect, and each order's chance of being on time."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.model import limits
 from planner.model.objective import objective
+from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.solvers.compiler import windows_runtime
 
@@ -59,23 +60,44 @@ def assess(plan: Plan, runs: int = limits.USUAL_PLAYS, seed: int = 0) -> Risk:
     return summed_up(plan, played(plan, int(runs), int(seed)))
 
 
+def completions_in(plan: Plan, ends: np.ndarray) -> Iterator[tuple[Sequence[Order], np.ndarray]]:
+    """Yield some orders at a time, with the minute at which each is complete in each play, by order and play."""
+    problem = plan.problem
+    by_block = np.concatenate([np.zeros((1, len(ends)), ends.dtype), ends.T])  # block 0 stands for the plan's start
+    waits = _final_waits(plan)
+    at_once = max(1, _CELLS_AT_ONCE // len(ends))
+    for first in range(0, len(problem.orders), at_once):
+        orders = problem.orders[first : first + at_once]
+        blocks, minutes = np.concatenate([waits[order.name] for order in orders]).T
+        completions = by_block[blocks] + minutes[:, np.newaxis].astype(ends.dtype)
+        if len(blocks) > len(orders):
+            counts = [len(waits[order.name]) for order in orders]
+            completions = np.maximum.reduceat(completions, [0, *accumulate(counts[:-1])])
+        yield orders, completions
+
+
+def _final_waits(plan: Plan) -> dict[str, list[tuple[int, int]]]:
+    """Return by order the numbers of the blocks that complete it, each with the minutes that follow its run."""
+    problem = plan.problem
+    waits: dict[str, list[tuple[int, int]]] = {}
+    if not problem.has_links:
+        for name, number in plan.block_numbers.items():
+            waits.setdefault(problem.operation_named[name].order, []).append((number, 0))
+        return waits
+    for order, wait in problem.flow.complete.items():
+        links = [(plan.block_numbers[name], minutes) for name, minutes in wait.links]
+        waits[order] = links if links and wait.minute <= 0 else [*links, (0, wait.minute)]
+    return waits
+
+
 def summed_up(plan: Plan, ends: np.ndarray) -> Risk:
     """Return the risk that a plan's plays show. `ends` holds them, as `played` gives them."""
     problem = plan.problem
-    blocks_of = dict[str, list[int]]()
-    for name, number in plan.block_numbers.items():
-        blocks_of.setdefault(problem.operation_named[name].order, []).append(number - 1)
     chances = dict[str, Chance]()
     hours = 0.0
     weighted = 0.0
-    step = max(1, _CELLS_AT_ONCE // len(ends))
     ranks = [int(np.ceil(share * len(ends))) - 1 for share in (0.5, SURE)]
-    for first in range(0, len(problem.orders), step):
-        orders = problem.orders[first : first + step]
-        blocks = [blocks_of[order.name] for order in orders]
-        completions = ends.T[np.concatenate(blocks)]
-        if problem.has_lots:
-            completions = np.maximum.reduceat(completions, [0, *accumulate(map(len, blocks[:-1]))])
+    for orders, completions in completions_in(plan, ends):
         late = (completions - np.array([[problem.due_minute(order)] for order in orders])).clip(0)
         mean_hours = late.mean(axis=1) / 60
         hours += mean_hours.sum()

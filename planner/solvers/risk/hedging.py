@@ -70,29 +70,54 @@ def _played(incumbent: Incumbent, draft: Draft) -> _Played:
 
 
 def _hedged(instance: Instance, played: _Played) -> Instance:
-    """Return the instance with due times and ramps that allow for the delays in a plan's plays.
+    """Return the instance with due times and ramps that allow for the delays in a plan's plays."""
+    hedged = copy.copy(instance)
+    if instance.remaining.linked:
+        names = list(instance.remaining.linked.deliveries)
+        hedged.plant = instance.plant._replace(deliveries=_hedged_deliveries(instance, played, names))
+    else:
+        hedged.plant = instance.plant._replace(orders=_hedged_orders(instance, played))
+    return hedged
+
+
+def _hedged_orders(instance: Instance, played: _Played) -> np.ndarray:
+    """Return the plant's orders, each hedged against the delays of its spec's blocks."""
+    plan = played.plan
+    orders = instance.plant.orders.copy()
+    planned = np.array([block.run_end for block in plan.schedule])
+    specs = np.array([block.spec for block in plan.schedule])
+    for name, (first, stop) in zip(instance.specs, instance.plant.specs[["first", "stop"]].tolist(), strict=True):
+        rows = orders[first:stop]
+        _hedge(instance, rows, planned[specs == name], played.ends.T[specs == name])
+        # The search relies on a spec's orders being sorted by this time.
+        rows["due"] = np.minimum.accumulate(rows["due"][::-1])[::-1]
+    return orders
+
+
+def _hedged_deliveries(instance: Instance, played: _Played, names: list[str]) -> np.ndarray:
+    """Return the plant's deliveries, which are those of the orders of these names, hedged against their delays."""
+    deliveries = instance.plant.deliveries.copy()
+    if names:
+        in_plays = {}
+        for orders, completions in chances.completions_in(played.plan, played.ends):
+            in_plays.update(zip((order.name for order in orders), completions, strict=True))
+        planned = np.array([played.plan.completions[name] for name in names])
+        _hedge(instance, deliveries, planned, np.array([in_plays[name] for name in names]))
+    return deliveries
+
+
+def _hedge(instance: Instance, rows: np.ndarray, planned: np.ndarray, in_plays: np.ndarray) -> None:
+    """Give rows a ramp and an earlier due time, by how some `planned` minutes came out in each play.
 
     Delays add up along a machine, so their mean and deviation are taken to grow with the root of the time.
     """
-    plan = played.plan
-    orders = instance.plant.orders.copy()
-    now = plan.problem.commitments.now
-    planned = np.array([block.run_end for block in plan.schedule])
-    specs = np.array([block.spec for block in plan.schedule])
-    means = played.ends.mean(axis=0) - planned
-    deviations = played.ends.std(axis=0)
-    for name, (first, stop) in zip(instance.specs, instance.plant.specs[["first", "stop"]].tolist(), strict=True):
-        to_come = (specs == name) & (planned > now)
-        if not to_come.any():
-            continue
-        rows = orders[first:stop]
-        times = planned[to_come] - now
-        dues = rows["due"] * instance.tick - instance.remaining.lead_in
-        growth = np.sqrt(dues.clip(times.min(), times.max())) / np.sqrt(times).sum() / instance.tick
-        rows["ramp"] = _RAMP * deviations[to_come].sum() * growth
-        margins = max(0.0, means[to_come].sum()) * growth + 2 / 3 * rows["ramp"]
-        # The search relies on a spec's orders being sorted by this time.
-        rows["due"] = np.minimum.accumulate((rows["due"] - margins)[::-1])[::-1]
-    hedged = copy.copy(instance)
-    hedged.plant = instance.plant._replace(orders=orders)
-    return hedged
+    now = instance.remaining.full_problem.commitments.now
+    to_come = planned > now
+    if not to_come.any():
+        return
+    times = planned[to_come] - now
+    delays = in_plays[to_come].mean(axis=1) - planned[to_come]
+    dues = rows["due"] * instance.tick - instance.remaining.lead_in
+    growth = np.sqrt(dues.clip(times.min(), times.max())) / np.sqrt(times).sum() / instance.tick
+    rows["ramp"] = _RAMP * in_plays[to_come].std(axis=1).sum() * growth
+    rows["due"] -= max(0.0, delays.sum()) * growth + 2 / 3 * rows["ramp"]

@@ -1,8 +1,8 @@
 """Playing a plan out with other run hours than the stated ones.
 
 Blocks keep their machines and their order. No task starts before its planned time, and a free operator takes the
-waiting task that was planned earliest. Each copy of a tool keeps its order of blocks too.
-What is past stays as it was, and of a run under way only the rest varies.
+waiting task that was planned earliest. Each copy of a tool keeps its order of blocks too, and a delay runs down
+the routing. What is past stays as it was, and of a run under way only the rest varies.
 """
 
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.timing import walker
 from planner.timing.engine import ANY_TEAM, NEVER, Machines
 from planner.timing.timetable import machines_of, team_of
-from planner.timing.walker import NO_TASK, Walk
+from planner.timing.walker import NO_TASK, TaskLink, Walk
 from planner.timing.working_hours import HORIZON, WorkingHours, minutes_in
 
 PLAYED_TASK = np.dtype(
@@ -96,16 +96,17 @@ def _from(parts: list[tuple[int, int]], minute: int) -> list[tuple[int, int]]:
 def _shares_of_stated_runs(plan: Plan, runs: int, seed: int) -> Iterator[np.ndarray]:
     """Yield each run's length against the stated one, by play and block, for some plays at a time.
 
-    Each order draws a log-normal factor, which its lots share.
+    Each operation draws a log-normal factor, which its lots share.
     """
     problem = plan.problem
     chance = np.random.default_rng(seed)
-    index = {order.name: number for number, order in enumerate(problem.orders)}
+    steps = [step for order in problem.orders for step in order.operations]
+    index = {step.uncut_name: number for number, step in enumerate(steps)}
     lots = [(problem.operation_named[name], block.machine) for block in plan.schedule for name in block.orders]
-    order_of_lot = [index[lot.order] for lot, _machine in lots]
+    step_of_lot = [index[lot.uncut_name] for lot, _machine in lots]
     minutes = np.array([problem.run_minutes([lot], machine) for lot, machine in lots], float)
-    spreads = np.array([problem.spread_of(order.spec) for order in problem.orders])
-    means = np.array([1 + problem.overrun_of(order.spec) for order in problem.orders])
+    spreads = np.array([problem.spread_of(step.spec) for step in steps])
+    means = np.array([1 + problem.overrun_of(step.spec) for step in steps])
     firsts = np.cumsum([0, *(len(block.orders) for block in plan.schedule[:-1])])
     is_oven = np.array([problem.is_oven(block.spec) for block in plan.schedule])
 
@@ -113,11 +114,11 @@ def _shares_of_stated_runs(plan: Plan, runs: int, seed: int) -> Iterator[np.ndar
         total = np.add.reduceat(by_lot, firsts, -1)
         return np.where(is_oven, np.maximum.reduceat(by_lot, firsts, -1), total) if is_oven.any() else total
 
-    step = max(1, _DRAWS_AT_ONCE // len(lots))
-    for done in range(0, runs, step):
-        draws = chance.standard_normal((min(step, runs - done), len(index)))
+    at_once = max(1, _DRAWS_AT_ONCE // len(lots))
+    for done in range(0, runs, at_once):
+        draws = chance.standard_normal((min(at_once, runs - done), len(index)))
         factors = means * np.exp(spreads * draws - spreads**2 / 2)
-        yield run_minutes(minutes * factors[:, order_of_lot]) / run_minutes(minutes)
+        yield run_minutes(minutes * factors[:, step_of_lot]) / run_minutes(minutes)
 
 
 def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, Walk]:
@@ -125,17 +126,32 @@ def _tasks(plan: Plan, hours: WorkingHours) -> tuple[np.ndarray, Walk]:
     rows = _task_rows(plan, hours)
     places = {key: place for place, key in enumerate(sorted(rows, key=lambda key: rows[key][0]))}
     tasks = np.array([(*rows[key], NO_TASK, 0, 0, 0) for key in places], PLAYED_TASK)
-    links = []
+    links = list(_routing_links(plan, places)) if plan.problem.has_links else []
     for block, giver in plan.tool_came_from.items():
         taking = places.get((block, "setup"))
         giving = places.get((giver, "maintenance"))
         if taking is not None and giving is not None and giver.maintenance.end <= block.setup.start:
-            links.append((giving, taking))
+            links.append(TaskLink(giving, taking))
     firsts: dict[int, int] = {}
     for place, machine in reversed(list(enumerate(tasks["machine"].tolist()))):
         tasks["next"][place] = firsts.get(machine, NO_TASK)
         firsts[machine] = place
     return tasks, walker.new_walk([(first, -NEVER) for first in firsts.values()], len(tasks), links)
+
+
+def _routing_links(plan: Plan, places: dict[tuple[Block, str], int]) -> Iterator[TaskLink]:
+    """Yield a link to each set-up that is to come, from each run that its block waits for."""
+    problem = plan.problem
+    for (block, kind), place in places.items():
+        if kind != "setup":
+            continue
+        ahead = problem.loaded_at(block) - block.setup.start
+        for name in block.orders:
+            for awaited, minutes in problem.flow.before[name].links:
+                earlier = plan.block_of[awaited]
+                run = places[earlier, "setup" if (earlier, "setup") in places else "rest"]
+                # The floor's record may have a block begin sooner than the rules allow.
+                yield TaskLink(run, place, min(minutes - ahead, block.setup.start - earlier.run_end))
 
 
 def _task_rows(plan: Plan, hours: WorkingHours) -> dict[tuple[Block, str], tuple[int, ...]]:

@@ -1,16 +1,18 @@
 """Fit one more order into a plan: as early as possible, as harmlessly as possible, and in steps between.
 
 An order's *limit* is its due time, or its present completion if that is later. *Harm* is time past the limits.
-Only the machines that can make the rush order's spec are planned anew; others keep their blocks, perhaps retimed.
+Without links, only the machines that can make the rush order's spec are planned anew; others keep their blocks.
+
+What is late or not are the plant's *rows*: its orders, or with links its deliveries.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import cycle
 
 import numpy as np
 
-from planner.model.orders import Operation
 from planner.model.plan import Plan
 from planner.solvers.arrays import drafts
 from planner.solvers.arrays.instance import Draft, Instance, Plant
@@ -19,10 +21,13 @@ from planner.solvers.repair import warm_start
 from planner.solvers.search import rounds
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.temperature import temperature_schedule
+from planner.solvers.sequence.annealer import SequenceAnnealer
+from planner.solvers.sequence.cooling import cooling_for
 
 _MOVES_PER_ORDER = 600  # in one annealing, for each order of the rush order's spec
 _LEAST_MOVES = 12_000
 _MOST_MOVES = 30_000
+_LINKED_MOVES = 80_000
 _COOLING = np.linspace(-0.3, 1, 40)  # on the schedule's scale from 0 (hot) to 1 (cold)
 _TARGETS = (0.0, 0.25, 0.5, 0.75)  # of the way from the earliest completion to the harmless one
 _MOVED_ORDER = 0.3  # of the cost of a block and a machine together
@@ -31,7 +36,8 @@ _HOUR_OF_HARM = 5.0  # likewise
 
 def offers(instance: Instance, plan: Plan, name: str, monitor: Monitor) -> list[Draft]:
     """Return plans for `plan`'s problem with the new order `name`. Each ends it later, for less harm."""
-    insertion = _Insertion(instance, plan, name, monitor)
+    kind = _LinkedInsertion if instance.plant.is_linked else _LaneInsertion
+    insertion = kind(instance, plan, name, monitor)
     start = insertion.start
     with ThreadPoolExecutor(monitor.cores) as pool:
         earliest, harmless = pool.map(insertion.earliest_completion, (start, start), (False, True))
@@ -46,55 +52,61 @@ def offers(instance: Instance, plan: Plan, name: str, monitor: Monitor) -> list[
         return insertion.pareto_front(cheapened)
 
 
-def _limit(plan: Plan, operation: Operation) -> float:
-    """Return the minute up to which an operation ends without harm. A promise that the plan keeps must stay kept."""
-    due = plan.problem.due_minute(plan.problem.order_of(operation.name))
-    limit = due + plan.late_minutes.get(operation.order, 0)
-    if promised := plan.problem.promised_minutes.get(operation.order):
-        return min(limit, max(promised, plan.last_block(operation.order).run_end))
+def _limit(plan: Plan, order: str) -> float:
+    """Return the minute up to which an order ends without harm. A promise that the plan keeps must stay kept."""
+    due = plan.problem.due_minute(plan.problem.order_named[order])
+    limit = due + plan.late_minutes.get(order, 0)
+    if promised := plan.problem.promised_minutes.get(order):
+        return min(limit, max(promised, plan.completions[order]))
     return limit
 
 
-class _Insertion:
+class _Insertion(ABC):
     """Anneals a plan with the rush order in it, towards one aim or another."""
 
     def __init__(self, instance: Instance, plan: Plan, name: str, monitor: Monitor) -> None:
+        self._instance = instance
         self._monitor = monitor
-        self._rush = [index for index, lot in enumerate(instance.operations) if lot.order == name]
         self.start = warm_start.retimed_in_order(instance, plan.schedule)
         self._on_duty = rounds.on_duty(instance, self.start)
         plant = instance.plant
         unit = (plant.block_cost + plant.machine_cost) or 1.0
 
         orders = plant.orders.copy()
-        self._limits = orders["due"].copy()
         for index, operation in enumerate(instance.operations):
             block = plan.block_of.get(operation.name)
-            if not block or orders["pinned"][index]:  # it is new, or stands for fixed or pinned work
-                continue
-            self._limits[index] = (_limit(plan, operation) - instance.remaining.origin) / instance.tick
-            if np.isfinite(orders["away"][index]):
+            if block and np.isfinite(orders["away"][index]):
                 orders["home"][index] = instance.machine_index[block.machine]
                 orders["away"][index] = _MOVED_ORDER * unit
-        self._limits[self._rush] = np.inf
-        self._limits += 1e-7  # due times between ticks are not exact
-        orders["weight"][self._rush] = 0
         self._plant = plant._replace(orders=orders, has_move_penalties=True)
 
+        self._rows, names, priorities = self._named_rows()
+        self._rush = [index for index, order in enumerate(names) if order == name]
+        self._limits = self._rows["due"].copy()
+        for index, order in enumerate(names):
+            if order in plan.completions:
+                self._limits[index] = (_limit(plan, order) - instance.remaining.origin) / instance.tick
+        self._limits[self._rush] = np.inf
+        self._limits += 1e-7  # due times between ticks are not exact
+        self._rows["weight"][self._rush] = 0
         hour = 60 / instance.tick
-        priorities = [instance.problem.order_named[operation.order].priority for operation in instance.operations]
-        self._harm_weights = _HOUR_OF_HARM * unit / hour * np.array(priorities) / orders["lots"]
+        self._harm_weights = _HOUR_OF_HARM * unit / hour * priorities
 
-        spec = int(orders["spec"][self._rush[0]])
-        self._focus = [np.array([spec])]
-        if plant.shares_machines:  # other specs' blocks may have to make way
-            is_on_able_machine = np.isin(self.start.blocks["machine"], instance.eligible(spec))
-            self._focus.append(drafts.block_specs(plant, self.start)[is_on_able_machine])
-        spec_orders = int(plant.specs[spec]["stop"] - plant.specs[spec]["first"])
-        self._moves = int(np.clip(_MOVES_PER_ORDER * spec_orders, _LEAST_MOVES, _MOST_MOVES))
+    @abstractmethod
+    def _named_rows(self) -> tuple[np.ndarray, list[str], np.ndarray]:
+        """Return a copy of the rows; the name of each one's order, or "" if it is settled; and their priorities."""
 
+    @abstractmethod
+    def _with_rows(self, rows: np.ndarray) -> Plant:
+        """Return the plant with these rows."""
+
+    @abstractmethod
     def _ends(self, draft: Draft) -> np.ndarray:
-        return drafts.ends_by_order(self._plant, draft)
+        """Return the tick at which each row ends."""
+
+    @abstractmethod
+    def _annealed(self, rows: np.ndarray, draft: Draft, calm: Plant | None = None) -> Draft:
+        """Anneal a draft under these rows' costs. Where a weight would distort the cooling, `calm` sets it."""
 
     def completion(self, draft: Draft) -> int:
         """Return the tick at which the rush order's last lot ends."""
@@ -115,43 +127,97 @@ class _Insertion:
         return float(self._harm_weights @ (self._ends(draft) - self._limits).clip(0))
 
     def _held(self, draft: Draft) -> np.ndarray:
-        """Return the orders, with deadlines that allow no more harm than the draft does."""
-        orders = self._plant.orders.copy()
-        orders["deadline"] = np.minimum(orders["deadline"], np.maximum(self._limits, self._ends(draft)))
-        return orders
+        """Return the rows, with deadlines that allow no more harm than the draft does."""
+        rows = self._rows.copy()
+        rows["deadline"] = np.minimum(rows["deadline"], np.maximum(self._limits, self._ends(draft)))
+        return rows
 
     def earliest_completion(self, draft: Draft, harmless: bool) -> Draft:
         """Return a draft that ends the rush order as soon as it can; if `harmless`, with no more harm than this one."""
-        orders = self._held(draft) if harmless else self._plant.orders.copy()
-        calm = self._plant._replace(orders=orders.copy())
+        rows = self._held(draft) if harmless else self._rows.copy()
+        calm = self._with_rows(rows.copy())
         # One tick outweighs all else.
-        orders["due"][self._rush] = 0
-        orders["weight"][self._rush] = 10 * (drafts.cost(calm, draft) + self._harm_weights.sum())
-        return self._annealed(orders, draft, calm)
+        rows["due"][self._rush] = 0
+        rows["weight"][self._rush] = 10 * (drafts.cost(calm, draft) + self._harm_weights.sum())
+        return self._annealed(rows, draft, calm)
 
     def least_harm(self, draft: Draft, target: int) -> Draft:
         """Return a draft that ends the rush order by the target, with the least harm."""
-        orders = self._plant.orders.copy()
-        orders["due"] = self._limits
-        orders["weight"] = self._harm_weights
-        orders["due"][self._rush] = target
-        orders["deadline"][self._rush] = target
-        return self._annealed(orders, draft)
+        rows = self._rows.copy()
+        rows["due"] = self._limits
+        rows["weight"] = self._harm_weights
+        rows["due"][self._rush] = target
+        rows["deadline"][self._rush] = target
+        return self._annealed(rows, draft)
 
     def cheapest(self, draft: Draft) -> Draft:
         """Return a draft as cheap, and as near the present plan, as it can be with no order worse off."""
-        orders = self._held(draft)
-        orders["deadline"][self._rush] = self.completion(draft)
-        return self._annealed(orders, draft)
+        rows = self._held(draft)
+        rows["deadline"][self._rush] = self.completion(draft)
+        return self._annealed(rows, draft)
 
-    def _annealed(self, orders: np.ndarray, draft: Draft, calm: Plant | None = None) -> Draft:
-        """Anneal a draft under these orders' costs. Where a weight would distort the cooling, `calm` sets it."""
-        plant = self._plant._replace(orders=orders)
+
+class _LaneInsertion(_Insertion):
+    """An insertion into a plant without links."""
+
+    def _named_rows(self) -> tuple[np.ndarray, list[str], np.ndarray]:
+        instance = self._instance
+        orders = self._plant.orders.copy()
+        pinned = orders["pinned"].tolist()
+        names = ["" if is_pinned else lot.order for lot, is_pinned in zip(instance.operations, pinned, strict=True)]
+        priorities = [instance.problem.order_named[operation.order].priority for operation in instance.operations]
+        return orders, names, np.array(priorities) / orders["lots"]
+
+    def _with_rows(self, rows: np.ndarray) -> Plant:
+        return self._plant._replace(orders=rows)
+
+    def _ends(self, draft: Draft) -> np.ndarray:
+        return drafts.ends_by_order(self._plant, draft)
+
+    def _annealed(self, rows: np.ndarray, draft: Draft, calm: Plant | None = None) -> Draft:
+        plant = self._with_rows(rows)
+        spec = int(rows["spec"][self._rush[0]])
+        focus = [np.array([spec])]
+        if plant.shares_machines:  # other specs' blocks may have to make way
+            is_on_able_machine = np.isin(self.start.blocks["machine"], self._instance.eligible(spec))
+            focus.append(drafts.block_specs(plant, self.start)[is_on_able_machine])
+        spec_orders = int(plant.specs[spec]["stop"] - plant.specs[spec]["first"])
+        moves = int(np.clip(_MOVES_PER_ORDER * spec_orders, _LEAST_MOVES, _MOST_MOVES))
         cooling = temperature_schedule(calm or plant, draft)
         subproblem = Subproblem(draft, np.arange(len(plant.current_specs)), self._on_duty, plant.specs)
         annealer = Annealer(plant, subproblem, self.completion(draft), cooling.mix, **cooling.guidance)
-        for cooled, specs in zip(_COOLING, cycle(self._focus)):
+        for cooled, specs in zip(_COOLING, cycle(focus)):
             annealer.focus(specs)
             if not self._monitor.stopped:
-                annealer.anneal(self._moves // len(_COOLING), cooling.temperature(cooled))
+                annealer.anneal(moves // len(_COOLING), cooling.temperature(cooled))
+        return annealer.best()
+
+
+class _LinkedInsertion(_Insertion):
+    """An insertion into a plant with links. The rush order needs a due time, to be among the deliveries."""
+
+    def _named_rows(self) -> tuple[np.ndarray, list[str], np.ndarray]:
+        linked = self._instance.remaining.linked
+        assert linked
+        priorities = [target.priority for _wait, target in linked.deliveries.values()]
+        return self._plant.deliveries.copy(), list(linked.deliveries), np.array(priorities)
+
+    def _with_rows(self, rows: np.ndarray) -> Plant:
+        return self._plant._replace(deliveries=rows)
+
+    def _ends(self, draft: Draft) -> np.ndarray:
+        return drafts.completions(self._plant, draft)
+
+    def _annealed(self, rows: np.ndarray, draft: Draft, calm: Plant | None = None) -> Draft:
+        plant = self._with_rows(rows)
+        cooling = cooling_for(calm or plant, draft)
+        annealer = SequenceAnnealer(plant, draft, self._on_duty)
+        annealer.steer(self.completion(draft), cooling.shares)
+        # The plan is to change no more than it must, so the annealing begins cool.
+        for cooled in _COOLING + 1:
+            if not self._monitor.stopped:
+                annealer.anneal(
+                    min(_LINKED_MOVES, _MOVES_PER_ORDER * len(plant.orders)) // len(_COOLING),
+                    cooling.temperature(cooled),
+                )
         return annealer.best()
