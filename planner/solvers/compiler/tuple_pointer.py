@@ -78,6 +78,16 @@ _index_unsigned(operator.getitem)
 _index_unsigned(operator.setitem, types.Any)
 
 
+@lower_builtin(operator.setitem, _FieldArray, types.Integer, types.Record)
+@lower_builtin(operator.setitem, _FieldArray, types.BaseTuple, types.Record)
+def _copy_record(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Emit the code that stores a record in one go. Numba's own moves it byte by byte."""
+    array, index, record = signature.args
+    target = context.get_function(operator.getitem, record(array, index))(builder, arguments[:2])
+    cgutils.raw_memcpy(builder, target, arguments[2], context.get_constant(types.intp, 1), record.size)
+    return context.get_dummy_value()
+
+
 @infer_getattr
 class _FieldTypes(AttributeTemplate):
     key = _TuplePointer

@@ -98,7 +98,7 @@ def _hedged_deliveries(instance: Instance, played: _Played, names: list[str]) ->
     """Return the plant's deliveries, which are those of the orders of these names, hedged against their delays."""
     deliveries = instance.plant.deliveries.copy()
     if names:
-        in_plays = {}
+        in_plays: dict[str, np.ndarray] = {}
         for orders, completions in chances.completions_in(played.plan, played.ends):
             in_plays.update(zip((order.name for order in orders), completions, strict=True))
         planned = np.array([played.plan.completions[name] for name in names])

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from planner.solvers.monitor import Monitor
 
+_MOVES_PER_SECOND = 300_000  # roughly, on one core; only used to divide the budget
 _BATCH_SECONDS = 0.003  # between looks at the clock
 _BATCH_MOVES = 250  # the same under an iteration limit
 
@@ -16,7 +17,8 @@ class Clock:
         self._monitor = monitor
         self._began = time.perf_counter()
         self.deadline = deadline
-        self.moves = moves
+        self._moves = moves
+        self.expected_moves = moves or max(1.0, (deadline - self._began) * _MOVES_PER_SECOND)
         self._spent = 0
         self._batch = 20
 
@@ -26,8 +28,8 @@ class Clock:
         now = time.perf_counter()
         if self._monitor.stopped or now >= self.deadline:
             return 1.0
-        if self.moves:
-            return self._spent / self.moves
+        if self._moves:
+            return self._spent / self._moves
         return (now - self._began) / (self.deadline - self._began)
 
     def spend(self, moves: int) -> None:
@@ -38,7 +40,7 @@ class Clock:
         """Yield a number of moves to make next, with the progress, until that reaches `until`."""
         while (progress := self.progress) < min(1.0, until):
             began = time.perf_counter()
-            moves = min(_BATCH_MOVES, int(until * self.moves - self._spent) + 1) if self.moves else self._batch
+            moves = min(_BATCH_MOVES, int(until * self._moves - self._spent) + 1) if self._moves else self._batch
             self.spend(moves)
             yield moves, progress
             quick = time.perf_counter() - began < _BATCH_SECONDS

@@ -1,18 +1,18 @@
-"""The search in a plant with links: a quench, some annealings from hot to cold, and last the breaking of ties.
+"""The search in a plant with links: a quench, some annealings of the best plan, and last the breaking of ties.
 
-Parts of the plant that share only operators are dealt out to the threads, which anneal one after another. If it has
-no such parts, the threads race, and now and then all go on from the leader.
+Parts of the plant that share only operators are dealt out to the threads, which anneal one after another. If it has no
+such parts, the threads race, and in the second half of an annealing they now and then all go on from the leader.
 """
 
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from planner.solvers.arrays import drafts, duty
-from planner.solvers.arrays.instance import Draft
+from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.options import Options
@@ -21,22 +21,50 @@ from planner.solvers.search.clock import Clock
 from planner.solvers.search.partition import with_crews
 from planner.solvers.sequence.annealer import SequenceAnnealer
 from planner.solvers.sequence.cooling import TUNE, Cooling, cooling_for
-from planner.solvers.sequence.parts import Part, parts_of, whole
+from planner.solvers.sequence.parts import Part, parts_of
 
-_QUENCH = 0.04
-_TIES_FROM = 0.99
+_QUENCH = 0.04  # the progress at which it ends
+_QUENCH_COOLED = 0.3  # where it begins, on the scale from 0 (hot) to 1 (cold)
+_TIES_FROM = 0.98
+_MOVES_PER_ANNEALING = 30  # times the square of the operations. Beyond that, cooling anew beats cooling slower
+_MOST_ANNEALINGS = 24
+_HOTTEST = -1.0  # where annealings may begin if there is time for more than that
+_ROUNDS = 6  # of one annealing in a race
+_TIE_MOVES_PER_OPERATION = 300
 _LARGEST_SHARE = 0.7  # of the operations: with a larger part, dealing the parts out would leave threads idle
+
+
+@dataclass(frozen=True)
+class _Annealing:
+    """One annealing between two progresses. It is so far `cooled` when it begins, and cold at its end."""
+
+    begin: float
+    end: float
+    cooled: float = 0.0
+    breaks_ties: bool = False
+
+    def cooling(self, plant: Plant, draft: Draft) -> Cooling:
+        cooling = cooling_for(plant, draft)
+        return cooling.for_ties() if self.breaks_ties else cooling
+
+    def run(self, cooling: Cooling, until: float, annealer: SequenceAnnealer, clock: Clock) -> Draft:
+        """Anneal up to a progress, and return the plan to keep."""
+        moves_left = _TIE_MOVES_PER_OPERATION * annealer.operations if self.breaks_ties else np.inf
+        for moves, progress in clock.batches(until):
+            share = (progress - self.begin) / (self.end - self.begin)
+            annealer.anneal(moves, cooling.temperature(self.cooled + (1 - self.cooled) * share))
+            moves_left -= moves
+            if moves_left <= 0:
+                break
+        return annealer.current() if self.breaks_ties else annealer.best()
 
 
 def improve(incumbent: Incumbent, options: Options) -> None:
     """Search from the incumbent's plan until the options' limit, and offer it every better plan."""
     search = _Search(incumbent, options)
-    t = TUNE.get
     with search.pool:
-        search.cool(0.0, _QUENCH, 0.3)
-        ends = np.linspace(_QUENCH, _TIES_FROM, 1 + int(t("coolings", 1)))
-        for number, (begin, end) in enumerate(pairwise(ends)):
-            search.cool(begin, end, t("reheat", 0.0) if number else 0.0)
+        for annealing in search.annealings():
+            search.run(annealing)
 
 
 class _Search:
@@ -48,119 +76,107 @@ class _Search:
         self._on_duty = rounds.on_duty(incumbent.instance, incumbent.draft)
         self._clocks = rounds.clocks_for(incumbent, options)
         self._chance = np.random.default_rng(int(options.seed))
-        self._shares = _dealt_out(parts_of(self._plant), len(self._clocks))
+        parts = parts_of(self._plant)
+        self._is_divided = _size(parts[:1]) <= _LARGEST_SHARE * _size(parts)
+        self._parts_by_thread = _dealt_out(parts, len(self._clocks)) if self._is_divided else [parts]
         self.pool = ThreadPoolExecutor(incumbent.monitor.cores)
 
-    def _goes_on(self) -> bool:
-        """Report the progress, and return whether there is both time and need to look for a cheaper plan."""
+    def annealings(self) -> list[_Annealing]:
+        """Return the annealings that the budget allows. A tiny plant gets many, some of them very hot."""
+        parts = self._parts_by_thread[0]
+        needed = TUNE.get("per", _MOVES_PER_ANNEALING) * sum(len(part.operations) ** 2 for part in parts)
+        affordable = self._clocks[0].expected_moves / needed
+        ends = np.linspace(_QUENCH, _TIES_FROM, 1 + int(np.clip(affordable, 1, _MOST_ANNEALINGS)))
+        hottest = _HOTTEST if affordable > _MOST_ANNEALINGS / 2 else 0.0
+        return [
+            _Annealing(0.0, _QUENCH, _QUENCH_COOLED),
+            *(_Annealing(begin, end, hottest * self._chance.random() ** 2) for begin, end in pairwise(ends)),
+            _Annealing(_TIES_FROM, 1.0, breaks_ties=True),
+        ]
+
+    def _goes_on(self, annealing: _Annealing) -> bool:
+        """Report the progress, and return whether there is both time and need for more of an annealing."""
         progress = self._clocks[0].progress
         self._incumbent.monitor.progress = progress
-        return not self._incumbent.optimal and progress < 1
+        return progress < annealing.end and (annealing.breaks_ties or not self._incumbent.optimal)
 
-    def cool(self, begin: float, end: float, cooled: float) -> None:
-        """Anneal the best plan between two progresses, from a point on the scale from 0 (hot) to 1 (cold)."""
-        if self._goes_on():
-            (self._cool_parts if len(self._shares) > 1 else self._race)(begin, end, cooled)
-
-    def _race(self, begin: float, end: float, cooled: float) -> None:
+    def run(self, annealing: _Annealing) -> None:
+        """Anneal the best plan, and offer the results to the incumbent."""
         start = self._incumbent.draft
         assert start is not None
-        cooling = cooling_for(self._plant, start)
-        annealers = [_annealer(whole(self._plant), start, self._on_duty, cooling, self._chance) for _ in self._clocks]
-        temperature = partial(_temperature, cooling, begin, end, cooled)
-        ends = np.linspace(begin, end, int(TUNE.get("rounds", 8)) + 1)[1:]
-        for until in ends:
-            if not self._goes_on():
+        if not self._goes_on(annealing):
+            return
+        if self._is_divided:
+            self._anneal_parts(annealing, start)
+        else:
+            self._race(annealing, start)
+
+    def _race(self, annealing: _Annealing, start: Draft) -> None:
+        cooling = annealing.cooling(self._plant, start)
+
+        def annealer_from(draft: Draft) -> SequenceAnnealer:
+            return _annealer(self._plant, draft, self._on_duty, cooling, self._chance)
+
+        annealers = [annealer_from(start) for _clock in self._clocks]
+        count = 1 if annealing.breaks_ties else _ROUNDS
+        for number, until in enumerate(np.linspace(annealing.begin, annealing.end, count + 1)[1:]):
+            if not self._goes_on(annealing):
                 break
-            list(self.pool.map(partial(_anneal, temperature, until), annealers, self._clocks))
-            self._incumbent.offer(min(annealers, key=lambda annealer: annealer.control["best"]).best())
-            if TUNE.get("trace"):
-                print(
-                    round(until, 2),
-                    round(temperature(until), 2),
-                    [
-                        (
-                            round(float(a.control["cost"]), 1),
-                            round(float(a.control["best"]), 1),
-                            int(a.control["kept"]),
-                            int(a.control["move"]),
-                        )
-                        for a in annealers
-                    ],
-                )
-            if (until - begin) / (end - begin) >= TUNE.get("follow", 0.5) and until < ends[-1]:
+            if number and 2 * number >= count:
                 leader = min(annealers, key=lambda annealer: annealer.control["cost"])
-                annealers = [
-                    annealer
-                    if annealer is leader
-                    else _annealer(whole(self._plant), leader.current(), self._on_duty, cooling, self._chance)
-                    for annealer in annealers
-                ]
+                annealers = [other if other is leader else annealer_from(leader.current()) for other in annealers]
+            for draft in list(self.pool.map(partial(annealing.run, cooling, until), annealers, self._clocks)):
+                self._incumbent.offer(draft)
 
-    def _cool_parts(self, begin: float, end: float, cooled: float) -> None:
-        start = self._incumbent.draft
-        assert start is not None
+    def _anneal_parts(self, annealing: _Annealing, start: Draft) -> None:
+        threads = len(self._parts_by_thread)
         thread_of = np.zeros(len(self._plant.current_specs), np.int64)
-        for thread, parts in enumerate(self._shares):
+        for thread, parts in enumerate(self._parts_by_thread):
             thread_of[np.concatenate([part.machines for part in parts])] = thread
-        crews = with_crews(start, self._on_duty, thread_of, len(self._shares), self._chance)
-        work = partial(_cool_in_turn, begin, end, cooled)
-        results = self.pool.map(work, self._shares, crews, self._clocks, self._chance.spawn(len(self._shares)))
+        crews = with_crews(start, self._on_duty, thread_of, threads, self._chance)
+        work = partial(_anneal_in_turn, annealing)
+        results = self.pool.map(work, self._parts_by_thread, crews, self._clocks, self._chance.spawn(threads))
         self._incumbent.offer(drafts.joined(list(results)))
+
+
+def _size(parts: list[Part]) -> int:
+    return sum(len(part.operations) for part in parts)
 
 
 def _dealt_out(parts: list[Part], threads: int) -> list[list[Part]]:
     """Return the parts of each thread that gets any, such that all have about equally many operations."""
-    total = sum(len(part.operations) for part in parts)
-    if len(parts[0].operations) > _LARGEST_SHARE * total:
-        return [parts]
-    shares: list[list[Part]] = [[] for _thread in range(min(max(2, threads), len(parts)))]
+    by_thread: list[list[Part]] = [[] for _thread in range(min(threads, len(parts)))]
     for part in parts:
-        min(shares, key=lambda share: sum(len(other.operations) for other in share)).append(part)
-    return shares
+        min(by_thread, key=_size).append(part)
+    return by_thread
 
 
 def _annealer(
-    part: Part, draft: Draft, on_duty: BitProfile, cooling: Cooling, chance: np.random.Generator
+    plant: Plant, draft: Draft, on_duty: BitProfile, cooling: Cooling, chance: np.random.Generator
 ) -> SequenceAnnealer:
-    annealer = SequenceAnnealer(part.plant, draft, on_duty)
+    """Return an annealer that holds the draft, and is ready for this cooling."""
+    annealer = SequenceAnnealer(plant, draft, on_duty)
     annealer.steer(int(chance.integers(1 << 63)), cooling.shares, **cooling.prices)
     annealer.compact()
     return annealer
 
 
-def _temperature(cooling: Cooling, begin: float, end: float, cooled: float, progress: float) -> float:
-    """Return the temperature at a progress, in an annealing that was so far `cooled` at its `begin`."""
-    return cooling.temperature(cooled + (1 - cooled) * (progress - begin) / (end - begin))
-
-
-def _anneal(temperature: Callable[[float], float], until: float, annealer: SequenceAnnealer, clock: Clock) -> None:
-    for moves, progress in clock.batches(until):
-        annealer.anneal(moves, temperature(progress))
-
-
-def _cool_in_turn(
-    begin: float,
-    end: float,
-    cooled: float,
-    parts: list[Part],
-    start: tuple[Draft, BitProfile],
-    clock: Clock,
-    chance: np.random.Generator,
+def _anneal_in_turn(
+    annealing: _Annealing, parts: list[Part], start: tuple[Draft, BitProfile], clock: Clock, chance: np.random.Generator
 ) -> Draft:
     """Anneal one part after another, each around the operators' bookings of the others. Return all their blocks."""
     draft, crew = start
     duty.book_blocks(crew, draft.blocks, 1)
     sizes = np.cumsum([len(part.operations) for part in parts])
+    ends = annealing.begin + (annealing.end - annealing.begin) * sizes / sizes[-1]
     results = []
-    for part, until in zip(parts, begin + (end - begin) * sizes / sizes[-1], strict=True):
+    for part, end in zip(parts, ends, strict=True):
         result = part.taken_from(draft)
-        if (began := clock.progress) < until:
+        if (begin := clock.progress) < end:
             duty.book_blocks(crew, result.blocks, -1)
-            cooling = cooling_for(part.plant, result)
-            annealer = _annealer(part, result, crew, cooling, chance)
-            _anneal(partial(_temperature, cooling, began, until, cooled), until, annealer, clock)
-            result = annealer.best()
+            cooling = annealing.cooling(part.plant, result)
+            annealer = _annealer(part.plant, result, crew, cooling, chance)
+            result = replace(annealing, begin=begin, end=end).run(cooling, end, annealer, clock)
             duty.book_blocks(crew, result.blocks, 1)
         results.append(part.put_back(result))
     return drafts.joined(results)

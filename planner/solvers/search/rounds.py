@@ -5,7 +5,6 @@ Time is counted as *progress*: the share of the seconds or iterations that is sp
 """
 
 import math
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
@@ -32,7 +31,6 @@ LEAST_ROUNDS = 16  # over the whole budget
 BOUND_SHARE = 0.25  # of all threads' time, until the bound is as good as it gets
 _MOST_BOUND_SHARE_ALONE = 0.3  # of the time of a thread that has a subproblem to itself, which it must not neglect
 _REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of cores
-_MOVES_PER_SECOND = 300_000  # roughly, on one core; only used to divide the budget
 _MOVES_PER_BOUND_STEP = 1_500
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
 
@@ -71,7 +69,7 @@ class Rounds:
         clocks = clocks_for(incumbent, options)
         count = len(clocks)
         self.deadline = clocks[0].deadline
-        self.moves_per_worker = clocks[0].moves or max(1.0, (self.deadline - time.perf_counter()) * _MOVES_PER_SECOND)
+        self.moves_per_worker = clocks[0].expected_moves
 
         self._chance = np.random.default_rng(int(options.seed))
         cooling = temperature_schedule(self.plant, self.best)

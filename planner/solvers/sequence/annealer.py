@@ -26,6 +26,7 @@ class SequenceAnnealer:
         If it `follows_plan`, no task starts sooner than in the draft, and so a valid draft stays as it is.
         """
         self._sequence = _empty_sequence(plant, on_duty)
+        self.operations = len(plant.orders)
         self.control = self._sequence.controls[0]
         self.control["miss_price"] = _MISS_FACTOR * (plant.deliveries["weight"].sum() + _dearest_choice(plant))
         self._load(draft, follows_plan)
@@ -84,7 +85,7 @@ class SequenceAnnealer:
         )
 
     def compact(self) -> None:
-        """Start each task as soon as the others allow, and make that the best plan."""
+        """Start each task as soon as the others allow."""
         ends = self._sequence.blocks["setup_end"]
         for _pass in range(_MOST_COMPACTIONS):
             before = ends.copy()

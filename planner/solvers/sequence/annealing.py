@@ -13,7 +13,7 @@ from planner.solvers.sequence.upkeep import count_machines, keep
 
 KINDS = range(11)
 SHIFT, TRANSFER, TRADE, CAMPAIGN, STRETCHES, OVERTAKE, REGROUP, MERGE, SPLIT, ADVANCE, POSTPONE = KINDS
-_CRITICAL = 0.7  # the share of moves that begin at a block under pressure
+_DRAWS_FOR_A_SUITED_BLOCK = 4
 
 
 @kernel
@@ -36,7 +36,6 @@ def anneal(arrays: Sequence, moves: int) -> None:
             count_machines(sequence, -1)
             undo(sequence)
         else:
-            control.tries[kind] += control.added < -1e-9
             keep(sequence)
 
 
@@ -44,10 +43,10 @@ def anneal(arrays: Sequence, moves: int) -> None:
 def _any_block(sequence: Sequence, kind: int) -> int:
     """Draw the block at which a move begins. To pass others helps a critical one only if it waits for its machine."""
     control = sequence.controls[0]
-    if not control.critical or chance(control) >= control.tuning[0]:
+    if not control.critical or chance(control) >= control.critical_share:
         return int(sequence.order[below(control, control.listed)])
     index = sequence.critical[below(control, control.critical)]
-    for _draw in range(4):
+    for _draw in range(_DRAWS_FOR_A_SUITED_BLOCK):
         block = sequence.blocks[index]
         if kind == OVERTAKE:
             is_suited = block.held_up > 0

@@ -1,15 +1,26 @@
-"""The temperatures, prices and moves that suit a plant with links."""
+"""The temperatures, prices and moves that suit a plant with links.
 
-from dataclasses import dataclass
+A move delays some late orders by about the length of a block. The temperatures are shares of what that costs, which
+grows with the root of the number of late orders.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.solvers.arrays import drafts
 from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.arrays.remaining_problem import PROMISE_FACTOR
-from planner.solvers.sequence import annealing as kinds
+from planner.solvers.sequence import annealing
 
 TUNE: dict[str, float] = {}
+_HOT = 0.4  # times a typical move's cost
+_COLD = 0.04
+_LEAST_MACHINE_COST = 0.1  # a typical move costs at least this share of a machine
+_FILL_REWARD = 0.5  # times the cost of a block, for a full one
+_TICK_PRICE = 0.1  # times a typical move's cost, for as long as a typical block
+_CRITICAL_SHARE = 0.8
+_TRIFLE = 1e-6  # the factor on all that only breaks ties
 
 
 @dataclass(frozen=True)
@@ -22,8 +33,13 @@ class Cooling:
     prices: dict[str, float]  # fields of the control record
 
     def temperature(self, cooled: float) -> float:
-        """Return the temperature at a point on the scale from 0 (hot) to 1 (cold)."""
+        """Return the temperature at a point on the scale from 0 (hot) to 1 (cold). Below 0 it is hotter still."""
         return float(self.hot * (self.cold / self.hot) ** cooled)
+
+    def for_ties(self) -> "Cooling":
+        """Return a cooling that costs nothing, and makes orders complete sooner and set-ups shorter."""
+        prices = {"haste": _TRIFLE, "tick_price": _TRIFLE * self.prices["tick_price"]}
+        return replace(self, hot=_TRIFLE * self.cold, cold=_TRIFLE * self.cold / 10, prices=prices)
 
 
 def cooling_for(plant: Plant, draft: Draft) -> Cooling:
@@ -33,35 +49,34 @@ def cooling_for(plant: Plant, draft: Draft) -> Cooling:
     if plant.has_promises:  # no move should be hot enough to break one
         weights = np.where(weights > weights.max() / PROMISE_FACTOR**0.5, weights / PROMISE_FACTOR, weights)
     block_ticks = float(np.mean(draft.blocks["run_end"] - draft.blocks["setup_start"]))
-    delay_cost = block_ticks * float(weights.mean()) if len(weights) else 0.0
-    late = max(1, int((drafts.completions(plant, draft) > plant.deliveries["due"]).sum()))
-    unit = max(delay_cost * late ** t("late", 0.5), plant.block_cost, 1e-3 * plant.machine_cost) or 1.0
-    hot = t("hot", 0.3) * unit
+    late_orders = np.count_nonzero(drafts.completions(plant, draft) > plant.deliveries["due"])
+    delay_cost = block_ticks * float(weights.mean()) * max(1, late_orders) ** 0.5 if len(weights) else 0.0
+    move_cost = max(delay_cost, plant.block_cost, _LEAST_MACHINE_COST * plant.machine_cost) or 1.0
     prices = {
-        "fill_reward": t("fill", 0.5) * plant.block_cost,
-        "tick_price": t("tick", 0.1) * unit / block_ticks,
-        "haste": t("haste", 0.02),
-        "tuning": [t("crit", 0.7)] + [0] * 7,
+        "fill_reward": _FILL_REWARD * plant.block_cost,
+        "tick_price": t("tick", _TICK_PRICE) * move_cost / block_ticks,
+        "critical_share": t("crit", _CRITICAL_SHARE),
     }
-    return Cooling(hot, t("cold", 0.03) * unit, _shares(plant, draft), prices)
+    return Cooling(t("hot", _HOT) * move_cost, t("cold", _COLD) * move_cost, _shares(plant), prices)
 
 
-def _shares(plant: Plant, draft: Draft) -> np.ndarray:
-    """Return how often to draw each kind of move. Kinds that can change nothing are left out."""
+def _shares(plant: Plant) -> np.ndarray:
+    """Return how often to draw each kind of move, by how many operations it applies to."""
     t = TUNE.get
     specs = plant.orders["spec"]
-    has_choice = float(np.mean(np.diff(plant.abilities_from)[specs] > 1))
-    is_shared = float(np.mean((plant.specs["capacity"][specs] > 1) & (specs >= plant.first_spec)))
-    shares = np.zeros(len(kinds.KINDS))
-    shares[kinds.SHIFT] = 1
-    shares[kinds.TRANSFER] = t("transfer", 0.8) * has_choice
-    shares[kinds.TRADE] = t("trade", 0.5) * has_choice
-    shares[kinds.STRETCHES] = t("stretch", 0.1) * has_choice
-    shares[kinds.CAMPAIGN] = t("campaign", 0.05) * plant.allows_changeovers
-    shares[kinds.OVERTAKE] = t("overtake", 0.15) * drafts.has_tasks(plant)
-    shares[kinds.REGROUP] = t("regroup", 1.5) * is_shared
-    shares[kinds.MERGE] = t("merge", 0.2) * is_shared
-    shares[kinds.SPLIT] = t("split", 0.5) * is_shared
-    shares[kinds.ADVANCE] = t("advance", 0.2)
-    shares[kinds.POSTPONE] = t("postpone", 0.2)
+    with_choice = float(np.mean(np.diff(plant.abilities_from)[specs] > 1))
+    batched = float(np.mean((plant.specs["capacity"][specs] > 1) & (specs >= plant.first_spec)))
+    may_be_held_up = drafts.has_tasks(plant) or len(plant.tool_counts) > 0
+    shares = np.zeros(len(annealing.KINDS))
+    shares[annealing.SHIFT] = 1
+    shares[annealing.TRANSFER] = 0.8 * with_choice
+    shares[annealing.TRADE] = t("trade", 0.5) * with_choice
+    shares[annealing.STRETCHES] = 0.1 * with_choice
+    shares[annealing.CAMPAIGN] = 0.05 if plant.allows_changeovers else 0
+    shares[annealing.OVERTAKE] = 0.15 if may_be_held_up else 0
+    shares[annealing.REGROUP] = 1.0 * batched
+    shares[annealing.MERGE] = 0.2 * batched
+    shares[annealing.SPLIT] = 0.4 * batched
+    shares[annealing.ADVANCE] = t("chain", 0.25)
+    shares[annealing.POSTPONE] = t("chain", 0.25)
     return shares

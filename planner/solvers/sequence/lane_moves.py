@@ -3,11 +3,13 @@
 from planner.solvers.arrays.block_lengths import ability_of
 from planner.solvers.arrays.chance import below, chance
 from planner.solvers.compiler.decorators import helper, inlined
-from planner.solvers.sequence.edits import any_machine, attach_at, detach, few, last_before, move_behind
+from planner.solvers.sequence.edits import any_machine, any_member, attach_at, detach, few, last_before, move_behind
 from planner.solvers.sequence.journal import seed
 from planner.solvers.sequence.state import BY_MACHINE, NONE, Sequence
 
 _FURTHER = 0.5  # the chance that a block passes one more
+_HOMEWARD = 0.5  # the chance that a block which pays for being away is given back to its home
+_MUCH_LATER = 0.05  # the chance that a block which changes its machine is put anywhere later
 _RIVALS_WITHIN = 40  # places
 
 
@@ -64,12 +66,18 @@ def some_time(sequence: Sequence, index: int) -> int:
 
 @helper
 def transfer(sequence: Sequence, index: int) -> bool:
-    """Give a block to another machine."""
+    """Give a block to another machine: often its home if it is away, and now and then for much later."""
+    control = sequence.controls[0]
     block = sequence.blocks[index]
     machine = any_machine(sequence, block.spec, block.machine)
-    if machine == block.machine:
+    if block.penalty and chance(control) < _HOMEWARD:
+        machine = sequence.plant.orders[any_member(sequence, index)].home
+    if machine in (block.machine, NONE):
         return False
     time = some_time(sequence, index)
+    if chance(control) < _MUCH_LATER:
+        last_end = sequence.blocks[sequence.order[control.listed - 1]].run_end
+        time += int((last_end - time) * chance(control))
     detach(sequence, index)
     attach_at(sequence, index, machine, time)
     return True

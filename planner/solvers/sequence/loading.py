@@ -16,7 +16,7 @@ NEW, EARLIER, LAST_MAINTENANCES = range(3)  # what `time_all` is to find
 
 @kernel
 def time_all(arrays: Sequence, purpose: int) -> bool:
-    """Time the blocks in their order, and make that the best plan. Return whether it could be done.
+    """Time the blocks in their order, and return whether it could be done. Only EARLIER leaves a cheaper plan the best.
 
     Blocks that are not NEW keep their bookings until their turn, so that none loses its time to another.
     """
@@ -34,7 +34,8 @@ def time_all(arrays: Sequence, purpose: int) -> bool:
         undo(sequence)
         return False
     keep(sequence)
-    save_best(sequence)
+    if purpose != EARLIER:
+        save_best(sequence)
     return True
 
 

@@ -13,25 +13,20 @@ _LEAST_OPERATIONS = 100  # smaller parts are put together
 
 
 class Part(NamedTuple):
-    """Some operations as a plant of their own, with their numbers in the whole one and their machines."""
+    """Some operations as a plant of their own, with their numbers in the full one and their machines."""
 
     plant: Plant
     operations: np.ndarray
     machines: np.ndarray
 
     def taken_from(self, draft: Draft) -> Draft:
-        """Return this part's blocks of a draft for the whole plant, as a draft for the part."""
+        """Return this part's blocks of a draft for the full plant, as a draft for the part."""
         blocks, members = drafts.part(draft, np.isin(draft.blocks["machine"], self.machines))
         return Draft(blocks, np.searchsorted(self.operations, members))
 
     def put_back(self, draft: Draft) -> Draft:
-        """Return a draft for the part as blocks of the whole plant."""
+        """Return a draft for the part as blocks of the full plant."""
         return Draft(draft.blocks, self.operations[draft.members])
-
-
-def whole(plant: Plant) -> Part:
-    """Return the plant as one part."""
-    return Part(plant, np.arange(len(plant.orders)), np.arange(len(plant.current_specs)))
 
 
 def parts_of(plant: Plant) -> list[Part]:
@@ -44,8 +39,9 @@ def parts_of(plant: Plant) -> list[Part]:
         else:
             groups.append(specs)
     if len(groups) > 1 and sizes[groups[-1]].sum() < _LEAST_OPERATIONS:
-        groups[-2] += groups.pop()
-    return [_part(plant, specs) for specs in groups] if len(groups) > 1 else [whole(plant)]
+        smallest = groups.pop()
+        groups[-1] += smallest
+    return [_part(plant, specs) for specs in groups]
 
 
 def _connected_specs(plant: Plant) -> list[list[int]]:

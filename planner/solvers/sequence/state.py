@@ -105,6 +105,7 @@ CONTROL = np.dtype(
         ("fill_reward", "f8"),  # for a full block
         ("tick_price", "f8"),  # for a machine's time
         ("haste", "f8"),  # the share of its weight that a delivery pays for each tick, late or not
+        ("critical_share", "f8"),  # of the moves: those that begin at a block under pressure
         ("miss_price", "f8"),  # for each tick by which a pin or a deadline is missed
         ("cost", "f8"),  # of the current plan
         ("best", "f8"),
@@ -124,9 +125,6 @@ CONTROL = np.dtype(
         ("added", "f8"),  # to the cost so far
         ("guided", "f8"),  # to the guidance so far
         ("expected", "f8"),  # over all marked blocks
-        ("kept", "i8"),
-        ("tries", "f8", (16,)),
-        ("tuning", "f8", (8,)),
     ]
 )
 

@@ -10,7 +10,6 @@ def keep(sequence: Sequence) -> None:
     """Make a move that has been timed the current plan, and save that if it is the best so far."""
     control = sequence.controls[0]
     control.cost += control.added
-    control.kept += 1
     first = control.listed
     for number in range(control.entries):
         index = sequence.entries[number].block
