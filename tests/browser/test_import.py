@@ -94,8 +94,7 @@ def test_an_erp_export_is_read_summed_up_corrected_once_and_needs_no_click_the_n
     dashboard.press("Plan these orders")
     dashboard.settle()
     dashboard.expect_figure("Blocks", "1")
-    dashboard.press("That is right")
-    expect(page.locator(".st-key-notice-fact_check")).to_have_count(0)
+    expect(page.locator(".st-key-notice-fact_check")).to_have_count(0)  # the planner has just been through it
 
     dashboard.upload(tuesday)
     dashboard.settle()
