@@ -113,7 +113,8 @@ def test_any_sequence_of_edits_keeps_the_plan_valid(seed):
     assert changes >= len(plan.block_of.keys() - held) // 8
     # Times are the retiming's business: a refusal for them would hide its mistakes.
     refusals = [text for text in refusals if "may not work on" not in text]
-    assert not [text for text in refusals if any(word in text for word in ("operator", "Operator", "Block ", "starts"))]
+    of_times = ("operator", "starts", ": its", "overlaps", "at once", "away.", "off duty", "too many", "not set up")
+    assert not [text for text in refusals if any(words in text.lower() for words in of_times)]
 
 
 def test_dispatch_lists_hold_the_days_work_and_what_runs_into_it(plan):
