@@ -16,7 +16,7 @@ from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 
 MOST_POINTS = 400
-_FIRST_ROUND = 0.6  # of a point's time; the rest goes on from the best plan that any point has lent it
+_FIRST_ROUND = 0.6  # a share of a point's time; the rest goes on from the best plan that any point has lent it
 
 _Values = tuple[float, ...]
 

@@ -48,7 +48,7 @@ def _keyed(items: Any) -> dict[Hashable, Any]:
 
 
 def _key(item: Hashable) -> Hashable:
-    """Return what tells that items of different versions are the same thing."""
+    """Return the key by which an item is matched with itself in another version."""
     if isinstance(item, _NAMED):
         return item.name
     return (item.before, item.after) if isinstance(item, Changeover) else item

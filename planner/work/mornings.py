@@ -73,7 +73,7 @@ def caught_up(work: Work) -> Work:
 
 
 def in_step(work: Work, before: Work) -> Work:
-    """Return what an action gave, with the work fixed that has begun while its page stood open."""
+    """Return an action's result, in which the blocks are fixed that have begun while its page stood open."""
     present = caught_up(before)
     if present is before or work.floor.state != before.floor.state or work.plant.start != before.plant.start:
         return work

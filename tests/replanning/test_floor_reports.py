@@ -1,5 +1,4 @@
 import pytest
-from hand_made import at, block, plan_of, times, warnings
 
 import planner
 from planner.model.facts import Downtime, Progress
@@ -7,6 +6,7 @@ from planner.model.orders import Size
 from planner.reading.hints import NOT_MADE, RESPECIFIED, RESTART, UNCONFIRMED
 from planner.replanning import begun_sizes, todays_problem
 
+from hand_made import at, block, plan_of, times, warnings
 from plants import order, problem_of
 
 ONE = plan_of(problem_of(order("a", 10)), block("a", "M1", 0, 11))

@@ -1,10 +1,10 @@
 import pytest
-from hand_made import at, block, plan_of, times, warnings
 
 from planner.model.facts import Absence, Downtime, Progress
 from planner.model.plant import Machine, Operator
 from planner.replanning import todays_problem
 
+from hand_made import at, block, plan_of, times, warnings
 from plants import job, order, problem_of, shop_of
 
 PLANT = problem_of(order("a", 4), machines={"M1": "A", "M2": "A"})

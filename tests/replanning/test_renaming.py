@@ -1,12 +1,12 @@
 from decimal import Decimal
 
 import pytest
-from hand_made import at, block, plan_of
 
 from planner.model.facts import Absence, Downtime
 from planner.model.plant import Operator, Shift, Spec
 from planner.replanning.renaming import Renaming
 
+from hand_made import at, block, plan_of
 from plants import EVERY_DAY, job, order, problem_of
 
 

@@ -1,12 +1,12 @@
 from dataclasses import replace
 
 import pytest
-from hand_made import block, plan_of, task, times
 
 import planner
 from planner.model import limits
 from planner.replanning import edits
 
+from hand_made import block, plan_of, task, times
 from plants import job, order, problem_of, shop_of
 
 

@@ -23,7 +23,7 @@ from planner.solvers.search import driver, partition, rounds
 from planner.solvers.search.annealer import Annealer
 from planner.solvers.search.effort import SearchEffort
 from planner.solvers.search.kernel import state
-from planner.solvers.search.task_sequence.annealer import SequenceAnnealer, suits
+from planner.solvers.search.task_sequence.annealer import SequenceAnnealer, can_resequence
 from planner.solvers.search.temperature import temperature_schedule
 
 from plants import BATCH_SEEDS, EVERY_DAY, PEOPLE_SEEDS, order, problem_of, random_problem, seeds
@@ -239,7 +239,7 @@ def test_any_task_sequence_is_a_valid_plan_at_the_cost_that_was_counted(seed):
     instance, draft, on_duty = next(
         (instance, draft, on_duty)
         for instance, draft, on_duty in map(first_draft, problems)
-        if suits(instance.plant, on_duty)
+        if can_resequence(instance.plant, on_duty)
     )
     annealer = SequenceAnnealer(instance.plant, draft, on_duty, seed, fill_reward=1.0)
     annealer.anneal(1, 1.0)

@@ -27,7 +27,7 @@ def show(workspace: Workspace) -> None:
     _source(workspace)
     _settings(workspace)
     if terms.has_machine_bounds(workspace.problem):
-        _machine_bounds(workspace)
+        _edit_machine_bounds(workspace)
     show_account(workspace.user)
 
 
@@ -42,14 +42,14 @@ def show_account(user: str, **layout: Any) -> None:
 def _source(workspace: Workspace) -> None:
     uploads = session.uploads()
 
-    def take(files: dict[str, bytes]) -> None:
+    def upload_and_go_on(files: dict[str, bytes]) -> None:
         uploads.upload(files)
         go_next_to(uploads.destination)
 
     meaning = _(
         "An Excel, .ods or CSV file with today's orders, with the plant in the same file, in another, or left out."
     )
-    widgets.uploader(_("Your order book (Excel or CSV)"), "upload", take, help=meaning)
+    widgets.uploader(_("Your order book (Excel or CSV)"), "upload", upload_and_go_on, help=meaning)
     picker, blank = st.columns([3, 2], vertical_alignment="bottom", gap="xsmall")
     bound(
         picker.selectbox,
@@ -117,7 +117,7 @@ def _named_operators(workspace: Workspace, label: str) -> None:
     if asked_of is not problem:
         wanted = problem.operators
 
-    def change(count: int | None, leave_out: Sequence[str]) -> None:
+    def apply_or_defer(count: int | None, leave_out: Sequence[str]) -> None:
         if count is None:
             return
         if len(names) - len(leave_out) <= count:
@@ -127,9 +127,9 @@ def _named_operators(workspace: Workspace, label: str) -> None:
         else:
             st.session_state["wanted-operators"] = (problem, count)
 
-    def leave_out(chosen: list[str]) -> None:
+    def on_left_out_changed(chosen: list[str]) -> None:
         remaining = len(names) - len(chosen)
-        change(remaining, chosen)
+        apply_or_defer(remaining, chosen)
         if wanted < min(remaining, problem.operators):
             st.session_state["wanted-operators"] = (workspace.problem, wanted)
 
@@ -140,17 +140,18 @@ def _named_operators(workspace: Workspace, label: str) -> None:
         label,
         "operators",
         wanted,
-        lambda count: change(count, problem.left_out),
+        lambda count: apply_or_defer(count, problem.left_out),
         help=meaning,
         **counts,
     )
     if wanted < len(names):
         question = _("Who is left out?") if wanted < problem.operators else _("Left out")
         look = {"placeholder": _("Choose"), "select_all": False, "max_selections": len(names) - 1}
-        bound(st.multiselect, question, "left-out", list(problem.left_out), leave_out, options=names, **look)
+        bound(st.multiselect, question, "left-out", list(problem.left_out), on_left_out_changed, options=names, **look)
 
 
-def _machine_bounds(workspace: Workspace) -> None:
+def _edit_machine_bounds(workspace: Workspace) -> None:
+    """Draw the table of each spec's fewest and most machines, and take the planner's changes to it."""
     problem = workspace.problem
     st.markdown(
         _("**Machines per spec (λ)**"), help=_("The fewest and most machines for a spec; blank means no bound.")

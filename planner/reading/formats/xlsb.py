@@ -101,7 +101,7 @@ def _is_struck(font: int, struck_fonts: list[bool]) -> bool:
 
 
 def _rich_text(data: bytes, is_cell_struck: bool, struck_fonts: list[bool]) -> rich_text.Run:
-    """Return what holds of a text whose runs may be struck through.
+    """Return a text without its struck runs, and whether it is struck through as a whole.
 
     A byte of flags comes first. Behind the text stand the number of its runs, and the start and font of each.
     """

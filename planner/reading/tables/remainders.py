@@ -18,7 +18,7 @@ _SAME_RATE = 0.02  # hours are rounded
 
 
 def find_percent_done(table: Table) -> None:
-    """Note the column that says how far each order has come, if there is one, and what stands for all of it."""
+    """Note the column of the percentage done, if any, and whether complete is 1 or 100. Ask if it has only 0 and 1."""
     side = table.header.side_columns
     for position, title in table.others.items():
         if not re.fullmatch(clues.PERCENT_DONE, key(title)) or "ordered" in side or position == side.get("status"):
@@ -99,7 +99,7 @@ def _covers_entire_order(table: Table, field: str, example: Row) -> bool:
     if position == side.get("ordered"):
         if "material" not in table.hints.columns:  # a planner who picks this column may mean it as it stands
             return True
-    elif reading := _by_rates(table, position):
+    elif reading := _scope_by_rates(table, position):
         return reading == _FOR_ORDER
     elif standing is Standing.PLANNED or "open" not in side:
         return True
@@ -110,8 +110,11 @@ def _covers_entire_order(table: Table, field: str, example: Row) -> bool:
     return example.ask(position, topic, message, choices) == _FOR_ORDER
 
 
-def _by_rates(table: Table, position: int) -> str | None:
-    """Return the only reading under which the orders of a spec all take the same for each unit, if there is one."""
+def _scope_by_rates(table: Table, position: int) -> str | None:
+    """Return whether a column's figures are for the whole order or for its rest, or None if they do not show that.
+
+    The reading wins under which alone each spec's orders have the same figure for each unit that they are for.
+    """
     rates: dict[str, dict[str, list[float]]] = {_FOR_ORDER: defaultdict(list), _FOR_REST: defaultdict(list)}
     for row in table.rows:
         value = values.plain_number(row.cells.get(position))

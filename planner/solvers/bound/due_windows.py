@@ -8,7 +8,7 @@ which the visit is too late, and the order's tardiness is charged that much less
 import numpy as np
 
 from planner.solvers.arrays.instance import Plant
-from planner.solvers.bound.machine_paths import Paths
+from planner.solvers.bound.machine_paths import PathRelaxation
 
 _MOST_REWARD = 2  # in the costs of a changeover
 
@@ -31,14 +31,14 @@ class DueWindows:
         leaving = -entering * (now < first_ends)  # before the order could end, so the reward is given back
         self._shares = np.array([entering.T, leaving.T])
 
-    def offer(self, paths: Paths, rewards: np.ndarray) -> None:
+    def offer(self, paths: PathRelaxation, rewards: np.ndarray) -> None:
         """Write the orders' rewards into the paths' tables, and reset the counts of visits and lateness."""
         paths.rewards[:] = np.add.reduceat(self._shares * rewards[:, np.newaxis], self._firsts, axis=1)
         paths.items["weight"] = (self._weights - self._fading * rewards)[paths.item_orders]
         paths.visits[:] = 0
         paths.items["late"] = 0
 
-    def paid(self, paths: Paths) -> np.ndarray:
+    def paid(self, paths: PathRelaxation) -> np.ndarray:
         """Return, by order, how often its reward goes to the paths that were followed since the offer."""
         late = np.bincount(paths.item_orders, paths.items["late"])
         to_visits = (self._shares * paths.visits[:, self._specs]).sum(axis=(0, 2))

@@ -19,7 +19,7 @@ from planner.solvers.bound.lagrangian import occupy
 from planner.solvers.compiler.decorators import Record, helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
 
-# A spec at one speed and capacity. It owns items[first:stop], and their prices begin at `priced_from`.
+# A *table* is a spec at one speed and capacity. It owns items[first:stop], and their prices begin at `priced_from`.
 TABLE = np.dtype([(name, "i8") for name in ("first", "stop", "priced_from", "longest_run", "oven_room")])
 # A spec on one machine. The path may begin there if the machine is on it, or on none. One that it cannot make is -1.
 STATE = np.dtype([(name, "i8") for name in ("spec", "kind", "table", "setup", "maintenance", "may_begin")])
@@ -30,8 +30,8 @@ SIDES = ENTERING, LEAVING = range(2)
 STAGES = _RAN, _READY, _SET_UP = range(3)
 
 
-class Paths(NamedTuple):
-    """The relaxation of a whole plant, with all times in cells."""
+class PathRelaxation(NamedTuple):
+    """The data of the relaxation of a whole plant, and room to solve it. All times are in cells."""
 
     items: np.ndarray
     item_orders: np.ndarray  # by item: its order
@@ -60,7 +60,7 @@ class Paths(NamedTuple):
 
 
 @kernel
-def find_paths(arrays: Paths, prices: ascent.Prices) -> None:
+def find_paths(arrays: PathRelaxation, prices: ascent.Prices) -> None:
     """Find each machine's cheapest path at these prices, and put its last label in `lasts`."""
     paths = by_pointer(arrays)
     for table in range(len(paths.tables)):
@@ -70,8 +70,8 @@ def find_paths(arrays: Paths, prices: ascent.Prices) -> None:
 
 
 @kernel
-def follow_paths(arrays: Paths, prices: ascent.Prices, machines: np.ndarray) -> None:
-    """Set the prices' slopes to what these machines' paths leave unmet, and count their `visits` and `usage`."""
+def follow_paths(arrays: PathRelaxation, prices: ascent.Prices, machines: np.ndarray) -> None:
+    """Set each price's slope, its subgradient, to what these machines' paths leave unmet. Count visits and usage."""
     paths = by_pointer(arrays)
     entries = prices.entries
     for index in range(len(entries)):
@@ -85,7 +85,9 @@ def follow_paths(arrays: Paths, prices: ascent.Prices, machines: np.ndarray) -> 
             state = paths.states[label.state]
             entries[paths.blocks_from + state.spec].slope -= 1
             count_members(_knapsack(paths, entries, state.table), label.end, label.run, 1)
-            now = _reached(paths, _SET_UP, state_index, paths.starts[paths.run_clocks[machine], label.end, label.run])
+            now = _first_cell_as_cheap(
+                paths, _SET_UP, state_index, paths.starts[paths.run_clocks[machine], label.end, label.run]
+            )
             label = paths.labels[_SET_UP, state_index, now]
             earlier = paths.states[label.state]
             start = _set_up_start(paths, earlier, state, label.state != state_index, now)
@@ -94,29 +96,31 @@ def follow_paths(arrays: Paths, prices: ascent.Prices, machines: np.ndarray) -> 
                 _count_visit(paths, entries, ENTERING, state, now)
                 _count_visit(paths, entries, LEAVING, earlier, start)
             if label.run:
-                ready = _reached(paths, _READY, label.state, start)
+                ready = _first_cell_as_cheap(paths, _READY, label.state, start)
                 occupy(paths.usage, paths.starts[WITH_OPERATOR, ready, earlier.maintenance], ready, 1)
         _count_visit(paths, entries, ENTERING, paths.states[label.state], 0)
 
 
 @inlined
-def _reached(paths: Paths, stage: int, state_index: int, now: int) -> int:
-    """Return the cell since which a label has only waited."""
+def _first_cell_as_cheap(paths: PathRelaxation, stage: int, state_index: int, now: int) -> int:
+    """Return the first cell at which a state is reached as cheaply as at `now`."""
     while now and paths.labels[stage, state_index, now - 1].cost <= paths.labels[stage, state_index, now].cost:
         now -= 1
     return now
 
 
 @inlined
-def _count_visit(paths: Paths, entries: np.ndarray, side: int, state: Record, now: int) -> None:
+def _count_visit(paths: PathRelaxation, entries: np.ndarray, side: int, state: Record, now: int) -> None:
+    """Count that a path enters or leaves a spec. An entry lowers the slope of the price of that spec's visits."""
     if state.spec >= 0:
         paths.visits[side, state.spec, now] += 1
-        entries[paths.visits_from + state.spec].slope -= side == ENTERING
+        if side == ENTERING:
+            entries[paths.visits_from + state.spec].slope -= 1
 
 
 @inlined
-def _knapsack(paths: Paths, entries: np.ndarray, index: int) -> Knapsack:
-    """Return the knapsack of one table."""
+def _knapsack(paths: PathRelaxation, entries: np.ndarray, index: int) -> Knapsack:
+    """Return the knapsack problem of a block of one spec, at one speed and capacity."""
     table = paths.tables[index]
     items = paths.items[table.first : table.stop]
     room = (paths.profit[index], paths.packing[:])
@@ -124,14 +128,14 @@ def _knapsack(paths: Paths, entries: np.ndarray, index: int) -> Knapsack:
 
 
 @helper
-def _find_path(paths: Paths, entries: np.ndarray, machine: int) -> None:
+def _find_path(paths: PathRelaxation, entries: np.ndarray, machine: int) -> None:
     """Label a machine's states, cell by cell. Waiting is free, so a label is never dearer than the one before it."""
     first = paths.states_from[machine]
     stop = paths.states_from[machine + 1]
     cells = paths.starts.shape[1]
     for now in range(cells):
         for state_index in range(first, stop):
-            _run(paths, entries, paths.run_clocks[machine], state_index, now)
+            _label_runs(paths, entries, paths.run_clocks[machine], state_index, now)
             _maintain(paths, entries, state_index, now)
         for state_index in range(first, stop):
             _set_up(paths, entries, first, stop, state_index, now)
@@ -142,7 +146,7 @@ def _find_path(paths: Paths, entries: np.ndarray, machine: int) -> None:
 
 
 @inlined
-def _run(paths: Paths, entries: np.ndarray, clock: int, state_index: int, now: int) -> None:
+def _label_runs(paths: PathRelaxation, entries: np.ndarray, clock: int, state_index: int, now: int) -> None:
     """Label the cheapest way to have ended a run in a state by `now`."""
     state = paths.states[state_index]
     label = paths.labels[_RAN, state_index, now]
@@ -166,7 +170,7 @@ def _run(paths: Paths, entries: np.ndarray, clock: int, state_index: int, now: i
 
 
 @inlined
-def _maintain(paths: Paths, entries: np.ndarray, state_index: int, now: int) -> None:
+def _maintain(paths: PathRelaxation, entries: np.ndarray, state_index: int, now: int) -> None:
     """Label the cheapest way to have the machine ready in a state by `now`: maintained, or not used yet."""
     state = paths.states[state_index]
     label = paths.labels[_READY, state_index, now]
@@ -181,7 +185,7 @@ def _maintain(paths: Paths, entries: np.ndarray, state_index: int, now: int) -> 
 
 
 @inlined
-def _set_up(paths: Paths, entries: np.ndarray, first: int, stop: int, state_index: int, now: int) -> None:
+def _set_up(paths: PathRelaxation, entries: np.ndarray, first: int, stop: int, state_index: int, now: int) -> None:
     """Label the cheapest way to be set up by `now`, after any of the machine's states from `first` to `stop`."""
     state = paths.states[state_index]
     label = paths.labels[_SET_UP, state_index, now]
@@ -203,20 +207,20 @@ def _set_up(paths: Paths, entries: np.ndarray, first: int, stop: int, state_inde
 
 
 @inlined
-def _paid_from(paths: Paths, state: Record, start: int, end: int) -> int:
+def _paid_from(paths: PathRelaxation, state: Record, start: int, end: int) -> int:
     """Return the cell from which a set-up pays for its operator."""
     return start if paths.sees_every_block else max(start, end - state.setup)
 
 
 @inlined
-def _set_up_start(paths: Paths, earlier: Record, state: Record, changes_over: bool, end: int) -> int:
+def _set_up_start(paths: PathRelaxation, earlier: Record, state: Record, changes_over: bool, end: int) -> int:
     """Return the latest start of a set-up, with any changeover, that is over by `end`; or -1."""
     length = state.setup + paths.changeovers[earlier.kind, state.kind] * changes_over
     return int(paths.starts[WITH_OPERATOR, end, min(length, paths.starts.shape[2] - 1)])
 
 
 @inlined
-def _entering(paths: Paths, entries: np.ndarray, state: Record, now: int) -> float:
+def _entering(paths: PathRelaxation, entries: np.ndarray, state: Record, now: int) -> float:
     """Return what a visit to the state's spec earns if it begins at `now`."""
     if state.spec < 0:
         return 0.0

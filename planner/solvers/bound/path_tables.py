@@ -8,7 +8,7 @@ import numpy as np
 from planner.model.minutes import minutes_up
 from planner.solvers.arrays.instance import Instance, Plant
 from planner.solvers.bound import block_profits, machine_paths
-from planner.solvers.bound.machine_paths import Paths
+from planner.solvers.bound.machine_paths import PathRelaxation
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.timing.engine import NEVER
 
@@ -50,14 +50,14 @@ def _horizon(plant: Plant) -> float:
     return float(orders["run"].max() + max(_LEAST_PAST_WORK * share, for_due_times))
 
 
-def relax(instance: Instance, on_duty: BitProfile, needs: np.ndarray, cell: int, cells: int) -> Paths:
+def relax(instance: Instance, on_duty: BitProfile, needs: np.ndarray, cell: int, cells: int) -> PathRelaxation:
     """Build the relaxation over `cells` cells of `cell` ticks each."""
     plant = instance.plant
     items, tables, states = _tables_and_states(instance, cell, cells)
     longest, room = np.max(tables, axis=0)[-2:]
     changeovers = _quickest_changeovers(plant) // cell
     task = max(plant.specs["maintenance"].max() // cell, plant.specs["setup"].max() // cell + changeovers.max())
-    return Paths(
+    return PathRelaxation(
         items=np.concatenate(items),
         item_orders=np.concatenate([np.arange(stop - first) + order for first, stop, order, *_sizes in tables]),
         tables=np.array(tables, machine_paths.TABLE),

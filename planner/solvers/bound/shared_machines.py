@@ -9,15 +9,15 @@ from planner.solvers.arrays.instance import Instance, Plant
 from planner.solvers.bound import ascent, block_profits, machine_paths, path_tables, quick
 from planner.solvers.bound.due_windows import DueWindows
 from planner.solvers.bound.effort import BoundEffort
-from planner.solvers.bound.machine_paths import Paths
+from planner.solvers.bound.machine_paths import PathRelaxation
 from planner.solvers.bound.operator_prices import OperatorPrices
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.paper.assignment import filled_slots
 
 _PACES = (0.15, 0.008)  # the first and the last
 _STEPS = 250  # for each number of machines that may be the cheapest; twice as many if operators are scarce
-_PATIENCE = 0.48  # of the steps, within which the paths must better the quick bound
-_FIRST_SHARE = 0.8  # of a block's or a changeover's cost: the first price of a block or a visit
+_PATIENCE = 0.48  # the share of the steps within which the paths must better the quick bound
+_FIRST_SHARE = 0.8  # the first price of a block or a visit, as a share of a block's or a changeover's cost
 _MOST_ABILITIES = 1_000
 
 
@@ -113,7 +113,7 @@ class SharedMachines:
             if weakest not in latest_prices:
                 latest_prices[weakest] = (prices.copy(), operators.copy())
             prices, operators = latest_prices[weakest]
-            self._try_prices(relaxation, windows, prices, operators, self._machines[weakest])
+            self._evaluate_prices(relaxation, windows, prices, operators, self._machines[weakest])
             ascent.step(prices, paces[steps[weakest]])
             if is_scarce:
                 operators.step(relaxation.usage, paces[steps[weakest]])
@@ -128,10 +128,15 @@ class SharedMachines:
         last_due = max(0, int(plant.orders["due"].max()))
         return bool(tasks > self._effort.scarce_share * duty.head_counts(on_duty)[:last_due].sum())
 
-    def _try_prices(
-        self, relaxation: Paths, windows: DueWindows, prices: ascent.Prices, operators: OperatorPrices, machines: int
+    def _evaluate_prices(
+        self,
+        relaxation: PathRelaxation,
+        windows: DueWindows,
+        prices: ascent.Prices,
+        operators: OperatorPrices,
+        machines: int,
     ) -> None:
-        """Take the prices' bound for every number of machines, and set their slopes for this number."""
+        """Solve the relaxation at these prices, keep any better bounds, and set the subgradient for `machines`."""
         plant = self._instance.plant
         refund = operators.refund
         cells = len(relaxation.paid)
@@ -152,7 +157,7 @@ class SharedMachines:
         rewards["slope"] -= windows.paid(relaxation) + (excess > 0)
 
     def _first_prices(self, items: np.ndarray, cells: int, most_rewards: np.ndarray) -> ascent.Prices:
-        """Return the prices to start from, laid out like `Paths.needs`."""
+        """Return the prices to start from, laid out like `PathRelaxation.needs`."""
         plant = self._instance.plant
         no_rewards = np.zeros(len(items))
         costs = np.repeat([plant.block_cost, plant.changeover_cost], len(plant.specs))

@@ -43,7 +43,7 @@ OUTLOOK = np.dtype(
 
 _FULL = np.uint64(0)
 _UNUSED = np.uint64(1)
-_WAIT_COUNTED = 0.5  # of the mean wait for a maintenance: runs tend to end when somebody is there
+_WAIT_COUNTED = 0.5  # a share of the mean wait for a maintenance: runs tend to end when somebody is there
 _ROOM_USED = 0.8  # the share of open room that later orders are expected to fill
 
 

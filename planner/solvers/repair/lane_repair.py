@@ -173,7 +173,7 @@ class _SpecRepair:
         ]
 
     def demand(self) -> machine_cover.Demand:
-        """Return what the spec asks of a cover by machines."""
+        """Return the machines that each of the spec's orders could use, with the spec's λ bounds."""
         options = [self._options(member, self.rooms) for member in self._materials]
         return machine_cover.Demand(options, self._fewest, self._most, set(self.lanes))
 

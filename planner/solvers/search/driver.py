@@ -20,7 +20,7 @@ from planner.solvers.search.annealer import Subproblem
 from planner.solvers.search.effort import USUAL_EFFORT, SearchEffort
 from planner.solvers.search.move_mix import SHOPS
 from planner.solvers.search.rounds import BOUND_SHARE, LEAST_ROUNDS, TIES_FROM, Rounds
-from planner.solvers.search.task_sequence.annealer import suits
+from planner.solvers.search.task_sequence.annealer import can_resequence
 from planner.solvers.search.temperature import temperature_schedule
 from planner.solvers.search.worker import Outcome, Worker
 
@@ -30,15 +30,15 @@ _QUENCH = 0.03
 _TRIALS_FROM = 0.12
 _TRIALS_UNTIL = 0.8
 _ANNEALING_MOVES_PER_ORDER = 1_500  # other phases begin only after these
-_LEAST_ANNEALING = 0.35  # and after this progress
+_LEAST_ANNEALING = 0.35  # the progress before which no other phase begins
 _ANNEALING_ROUND = 150_000  # at most so many moves for each thread
 _EXPERIMENT_ROUND = 900_000
 _MOVES_PER_COOLING = 300  # times the square of a shop's orders. Beyond that, cooling anew beats cooling slower
 _FEWEST_TRIAL_ROUNDS = 6
 _MOST_TRIAL_ROUNDS = 16
-_SEQUENCE_SHARE = 0.85  # of a trial
+_SEQUENCE_SHARE = 0.85  # the share of a trial that goes to the order of the tasks
 _MOST_RIVALS = 4  # trials in a round
-_HOT = -0.2  # where trials begin, on the scale from 0 (hot) to 1 (cold)
+_HOT = -0.2  # where trials begin: a little hotter than 0, on the scale on which 1 is cold
 _WARM = 0.1  # where the last of them begins
 _PACKING_SECONDS = 3.0  # at most, for it does not heed a request to stop
 _TIE_MOVES_PER_ORDER = 200
@@ -57,7 +57,7 @@ def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, effort: 
 
 
 def _phases(rounds: Rounds, has_trials: bool, is_repeatable: bool) -> list[Phase]:
-    """Return what follows the quench on this plant."""
+    """Return the phases that follow the quench on this plant."""
     annealed = _TRIALS_FROM if has_trials else _annealing_share(rounds)
     frozen_at = annealed
     middle: list[Phase]
@@ -105,7 +105,7 @@ def _allows_trials(rounds: Rounds) -> bool:
 
 
 def _may_resequence(rounds: Rounds) -> bool:
-    return suits(rounds.plant, rounds.on_duty)
+    return can_resequence(rounds.plant, rounds.on_duty)
 
 
 def _queues_changeovers(rounds: Rounds) -> bool:
@@ -115,9 +115,12 @@ def _queues_changeovers(rounds: Rounds) -> bool:
 
 
 def _quench(rounds: Rounds, has_trials: bool) -> None:
-    """Anneal briefly, and set the temperatures by the plan that this gives."""
+    """Anneal briefly, and set the temperatures and the mix of moves by the plan that this gives.
+
+    Trials need the bound's advice, so until they are over, it gets all of the first thread's time.
+    """
     if has_trials:
-        rounds.bound_share = 1.0  # the trials need its advice
+        rounds.bound_share = 1.0
     rounds.run(partial(Worker.anneal, frozen_at=_QUENCH), rounds.ends(0, _QUENCH, _ANNEALING_ROUND))
     cooling = temperature_schedule(rounds.plant, rounds.best)
     if has_trials:

@@ -31,7 +31,7 @@ _MOST_ANNEALINGS = 24
 _HOTTEST = -1.0  # where annealings may begin if there is time for more than that
 _ROUNDS = 6  # of one annealing in a race
 _TIE_MOVES_PER_OPERATION = 300
-_LARGEST_SHARE = 0.7  # of the operations: with a larger part, dealing the parts out would leave threads idle
+_LARGEST_SHARE = 0.7  # a share of the operations: with a larger part, dealing the parts out would leave threads idle
 
 
 @dataclass(frozen=True)

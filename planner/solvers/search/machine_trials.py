@@ -1,7 +1,8 @@
 """Trying other numbers of machines where operators are busy.
 
 There a spec's tasks are wedged between those of the others, and annealing it alone cannot make up for a closed lane.
-So the heuristic plans all specs anew, for a λ that the lower bound suggests, and that plan is annealed as a whole.
+Here a λ, or `counts`, is a number of machines for each spec. The heuristic plans all specs anew, for a λ that the
+lower bound suggests, and that plan is annealed as a whole.
 One annealing says little of a λ, so later rounds go back to those that did best or were tried least.
 
 Without trials, searches there would differ mainly in each spec's λ, which annealing seldom changes.
@@ -25,15 +26,15 @@ from planner.solvers.paper.assignment import filled_slots
 from planner.solvers.paper.waiting import Waiting
 from planner.solvers.search.annealer import Subproblem
 
-_RELUCTANCE = 0.5  # to open a machine, in its cost
-_CURABLE = 0.5  # by another machine, of what a spec costs above its bound
-_BENEFIT_OF_DOUBT = 0.8  # of its distance from the bound, for a λ that was annealed only once
-_ALL_NEW = 0.5  # the share of the rounds until which every trial has a new λ
-_HALF_NEW = 0.65  # and until which half of them have
+_OPENING_PENALTY = 0.5  # a step that opens a machine is charged this share of the machine's cost
+_SAVED_BY_A_MACHINE = 0.5  # the share of a spec's cost above its bound that another machine is guessed to save
+_SECOND_TRY_GAIN = 0.8  # the share of its gap to the bound that a λ is guessed to close when it is annealed again
+_ALL_NEW = 0.5  # until this share of the rounds, every trial has a new λ
+_HALF_NEW = 0.65  # until this share, half of the trials have a new λ
 
 
 def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile, busy_share: float) -> bool:
-    """Return whether trials suit a plant, which takes operators who are busy.
+    """Return whether the operators are busy, in a plant that has no sequences, modes or move penalties.
 
     With changeovers, lanes close by themselves. Of modes and move penalties, the heuristic knows nothing.
     """
@@ -92,19 +93,19 @@ class MachineTrials:
             new = 0
         starts = [self._start(best, counts) for counts in self._next_counts(best, new)]
         while len(starts) < count:
-            counts = min(filter(self._may_pay, self._best), key=self._hope)
+            counts = min(filter(self._is_affordable, self._best), key=self._optimistic_cost)
             self._visits[counts] += 1
             starts.append(self._best[counts][1])
-        return list(map(self._held, starts))
+        return list(map(self._with_fixed_counts, starts))
 
-    def _held(self, draft: Draft) -> Subproblem:
-        """Return a subproblem that may open no machine. That easy cure for a raw plan would end the trial of its λ."""
+    def _with_fixed_counts(self, draft: Draft) -> Subproblem:
+        """Return a subproblem that may open no machine, or annealing would leave the λ that is to be tried."""
         plant = self._incumbent.instance.plant
         specs = plant.specs.copy()
         specs["most"] = self._counts(draft)
         return Subproblem(draft, np.arange(len(plant.current_specs)), self._on_duty, specs)
 
-    def _hope(self, counts: tuple[int, ...]) -> float:
+    def _optimistic_cost(self, counts: tuple[int, ...]) -> float:
         """Return the cost that a λ may reach if it is annealed again.
 
         A λ with too few machines stands far above its bound because that is weak, not because it had bad luck.
@@ -112,15 +113,15 @@ class MachineTrials:
         cost = self._best[counts][0]
         best = self._incumbent.draft
         assert best is not None
-        doubt = min(cost - self._least(counts), self._incumbent.cost - self._least(self._counts(best)))
-        return cost - doubt * _BENEFIT_OF_DOUBT / self._visits[counts]
+        gap = min(cost - self._lower_bound(counts), self._incumbent.cost - self._lower_bound(self._counts(best)))
+        return cost - gap * _SECOND_TRY_GAIN / self._visits[counts]
 
-    def _least(self, counts: tuple[int, ...]) -> float:
+    def _lower_bound(self, counts: tuple[int, ...]) -> float:
         """Return the lower bound for a λ."""
         return sum(self._bounds.curve(spec)[machines] for spec, machines in enumerate(counts))
 
-    def _may_pay(self, counts: tuple[int, ...]) -> bool:
-        """Return whether a λ could beat the best plan. More machines can save little but that plan's tardiness."""
+    def _is_affordable(self, counts: tuple[int, ...]) -> bool:
+        """Return whether a λ's extra machines cost at most the best plan's tardiness and two blocks."""
         plant = self._incumbent.instance.plant
         best = self._incumbent.draft
         assert best is not None
@@ -156,7 +157,7 @@ class MachineTrials:
             curve = self._bounds.curve(spec, with_pay=True)
             # A bound that is still raw misses much of a spec's lateness, and so of what another machine would save.
             unseen = 0 if self._bounds.knows_operators else max(0, actual[spec] - curve[machines])
-            for change, extra in ((-1, 0), (1, _RELUCTANCE * plant.machine_cost - _CURABLE * unseen)):
+            for change, extra in ((-1, 0), (1, _OPENING_PENALTY * plant.machine_cost - _SAVED_BY_A_MACHINE * unseen)):
                 if machines + change in curve:
                     yield (spec, change), curve[machines + change] - curve[machines] + extra
 
@@ -164,7 +165,11 @@ class MachineTrials:
         """Return whether a λ is new, could beat the best plan, and finds enough machines."""
         if counts in self._tried or counts in self._best:
             return False
-        return self._may_pay(counts) and self._least(counts) < self._incumbent.cost and self._has_machines(counts)
+        return (
+            self._is_affordable(counts)
+            and self._lower_bound(counts) < self._incumbent.cost
+            and self._has_machines(counts)
+        )
 
     def _has_machines(self, counts: tuple[int, ...]) -> bool:
         return filled_slots(counts, self._eligible) == sum(counts)

@@ -19,15 +19,15 @@ class MoveMix:
     other_operator: float = 0.3  # tasks for which named operators are asked in another order
     window: float = 1.0  # blocks before a move's moment that it may touch, for each step of its reach
     # Exchanges of blocks
-    pure: float = 0.5  # those that move no single orders as well
-    between_lanes: float = 0.6  # of the pure ones
-    draws: float = 0  # the most further pairs that a pure one compares
-    draws_with_ruin: float = 0
-    spread_here: float = 1  # of those draws, in reaches
-    spread_there: float = 0
-    tails: float = 0.4  # those that swap all the rest of two lanes
-    one_way: float = 0.45  # those that take nothing in return
-    unpromising: float = 1.0  # of those whose estimate is too high: tried all the same
+    pure: float = 0.5  # exchanges that move no single orders as well
+    between_lanes: float = 0.6  # pure exchanges that involve two machines
+    draws: float = 0  # the most further pairs of stretches that a pure exchange compares
+    draws_with_ruin: float = 0  # the same number for the other exchanges
+    spread_here: float = 1  # how far those draws stray in the move's own lane, as a multiple of its reach
+    spread_there: float = 0  # how far they stray in the other lane
+    tails: float = 0.4  # exchanges that swap all the rest of two lanes
+    one_way: float = 0.45  # exchanges that take nothing in return
+    unpromising: float = 1.0  # exchanges that are tried although their estimate is too high
     # Ruin and recreate
     most_removed: float = 8  # orders
     last_released: float = 0.0  # blocks that lose just the orders whose release they wait for
@@ -80,7 +80,7 @@ SHOPS = replace(
 
 
 def move_mix(plant: Plant, draft: Draft) -> MoveMix:
-    """Return the mix that suits a plant, and the size of the blocks in its draft."""
+    """Return the mix that suits a plant. The draft shows whether its blocks hold several orders."""
     if not plant.has_sequences:
         return ONE_SPEC_EACH
     if len(draft.blocks) < len(draft.members):

@@ -30,7 +30,7 @@ _MOST_MOVES = 30_000
 _LINKED_MOVES = 80_000
 _COOLING = np.linspace(-0.3, 1, 40)  # on the schedule's scale from 0 (hot) to 1 (cold)
 _TARGETS = (0.0, 0.25, 0.5, 0.75)  # of the way from the earliest completion to the harmless one
-_MOVED_ORDER = 0.3  # of the cost of a block and a machine together
+_MOVED_ORDER = 0.3  # a share of the cost of a block and a machine together
 _HOUR_OF_HARM = 5.0  # likewise
 
 

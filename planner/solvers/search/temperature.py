@@ -13,22 +13,22 @@ from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.arrays.remaining_problem import PROMISE_FACTOR
 from planner.solvers.search.move_mix import FULL_SHIFTS, SEQUENCES, SHOPS, MoveMix, move_mix
 
-_HOT = 0.27  # of a large move's cost
-_COLD = 0.06  # of a typical move's cost
+_HOT = 0.27  # a share of a large move's cost
+_COLD = 0.06  # a share of a typical move's cost
 _CALMEST = 0.005  # the factor on both where nothing can be late
-_FILL_REWARD = 0.7  # of the cost of a block
+_FILL_REWARD = 0.7  # a share of the cost of a block
 
 # Where it matters which block follows which
 _CROWDED = 1.3  # hot, against what a move costs in a late plan
-_CROWDED_SEQUENCE = 2.5  # the same where each order has a block of its own
-_CROWDED_SHOP = 6  # the same in a shop
+_CROWDED_SEQUENCE = 2.5  # that factor where each order has a block of its own
+_CROWDED_SHOP = 6  # that factor in a shop with tools or named machines
 _CROWDED_COOLING = 25  # hot against cold
 _FILL_IN_CAMPAIGNS = 0.8  # a factor on the reward for fill
 _COLD_IN_CAMPAIGNS = 2  # a factor on the cold temperature
-_TICK_PRICE = 0.3  # of a large move's cost, for as long as a typical block
-_TICK_PRICE_IN_SHOPS = 3  # likewise
-_CHANGEOVER_PRICE = 10  # likewise
-_SETUP_IN_TIES = 5e-5  # of a small move's cost, for a typical set-up
+_TICK_PRICE = 0.3  # a machine's time for one typical block costs so many large moves
+_TICK_PRICE_IN_SHOPS = 3  # that price in a shop
+_CHANGEOVER_PRICE = 10  # a changeover as long as a typical block costs so many large moves
+_SETUP_IN_TIES = 5e-5  # while ties are broken, a typical set-up costs so many small moves
 
 # Where tasks fill the shifts
 _NIGHT = 1.2  # hot, against an order's cost for waiting a night

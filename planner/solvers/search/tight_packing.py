@@ -17,7 +17,7 @@ from planner.solvers.arrays import drafts
 from planner.solvers.arrays.instance import Draft, Instance, Plant, untimed_draft
 from planner.solvers.repair.operator_repair import repair
 
-_MOST_ROOM = 0.25  # of one block: what all together may leave unused
+_MOST_ROOM = 0.25  # a share of one block: what all together may leave unused
 _MOST_ROOM_EACH = 0.005  # or, if that is more, what each may on average
 _UNEVEN = 5  # times the average: the room that one block may leave
 _MOST_MIXES = 5_000

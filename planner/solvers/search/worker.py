@@ -21,7 +21,7 @@ _ONE_SPEC = 0.7  # the share of experiments that take a single spec
 _MOST_SPECS = 4  # that any other takes
 _LEAST_POTENTIAL = 0.1  # in units of the hottest temperature
 _REHEATING = (-0.3, 0.5)  # where an experiment begins, on the scale from 0 (hot) to 1 (cold)
-_FORGET_AFTER = 0.3  # of an experiment: from here on, the plan that it came from no longer counts as the best
+_FORGET_AFTER = 0.3  # a share of an experiment: from here on, the plan that it came from no longer counts as the best
 _TRIES_TO_CLOSE = 30
 _ACCEPT_ANYTHING = 1e9
 

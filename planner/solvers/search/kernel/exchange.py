@@ -17,9 +17,10 @@ _WIDEST_SCAN = 40  # blocks
 
 @helper
 def rearrange(search: Search, row: int, other_row: int, moment: int, reach: float, draws: int) -> float:
-    """Exchange two stretches near a moment, and return the estimated cost of that. The two rows may be the same.
+    """Draw up to `draws` pairs of stretches near a moment, and exchange the first that looks acceptable, or the best.
 
-    Of up to `draws` pairs, the first that looks acceptable is taken, or else the best.
+    The two rows may be the same, and `reach` is how many blocks the draws may stray. Return the estimated cost of the
+    exchange: 0 if the mix makes no estimates, and infinite if no pair was valid, in which case nothing is exchanged.
     """
     control = search.controls[0]
     lanes = search.candidate.lanes
@@ -33,24 +34,22 @@ def rearrange(search: Search, row: int, other_row: int, moment: int, reach: floa
     best = np.inf
     chosen = ((row, 0, 0), (other_row, 0, 0))
     for draw in range(draws):
-        here = (near_here + nearby(search, reach * control.spread_here * (draw > 0))) % lanes[row].blocks
-        there = (near_there + here - near_here + nearby(search, 0.5 + reach * control.spread_there)) % (
-            lanes[other_row].blocks + 1
-        )
+        reach_here = reach * control.spread_here if draw else 0.0
+        here = (near_here + nearby(search, reach_here)) % lanes[row].blocks
+        there = near_there + here - near_here + nearby(search, 0.5 + reach * control.spread_there)
+        there %= lanes[other_row].blocks + 1
         if row != other_row and chance(control) < control.tails:
             mine = (row, here, lanes[row].blocks - here)
             theirs = (other_row, there, lanes[other_row].blocks - there)
         else:
-            moves = there == lanes[other_row].blocks or chance(control) < control.one_way
+            is_one_way = there == lanes[other_row].blocks or chance(control) < control.one_way
             mine = _stretch(search, row, here)
-            theirs = (other_row, there, 0 if moves else _stretch(search, other_row, there)[2])
+            theirs = (other_row, there, 0) if is_one_way else _stretch(search, other_row, there)
             if search.plant.has_sequences:
                 theirs = _best_partner(search, mine, theirs, int(_WIDEST_SCAN * chance(control) ** 2))
         if row == other_row:
-            mine, theirs = (mine, theirs) if mine[1] < theirs[1] else (theirs, mine)
-            if mine[1] + mine[2] == theirs[1]:
-                mine = (row, mine[1], 0)
-            if mine[1] + mine[2] >= theirs[1] or not mine[2] + theirs[2]:
+            mine, theirs = _in_lane_order(mine, theirs)
+            if not _are_apart(mine, theirs):
                 continue
         cost = _estimate(search, mine, theirs, best) if is_judged else 0.0
         if cost < best:
@@ -63,13 +62,29 @@ def rearrange(search: Search, row: int, other_row: int, moment: int, reach: floa
 
 
 @inlined
-def _pressure(search: Search, row: int, first: int, count: int) -> float:
+def _in_lane_order(one: Stretch, other: Stretch) -> tuple[Stretch, Stretch]:
+    """Return two stretches of one lane, the earlier first. If they touch, the later only moves ahead of the earlier."""
+    earlier, later = (one, other) if one[1] < other[1] else (other, one)
+    row, first, count = earlier
+    _row, later_first, _count = later
+    return (row, first, 0 if first + count == later_first else count), later
+
+
+@inlined
+def _are_apart(earlier: Stretch, later: Stretch) -> bool:
+    """Return whether a block lies between two stretches of one lane, and not both are empty."""
+    _row, first, count = earlier
+    _row, later_first, later_count = later
+    return first + count < later_first and count + later_count > 0
+
+
+@inlined
+def _late_weight(search: Search, row: int, first: int, count: int) -> float:
     """Return the weight of the late orders in a stretch."""
     blocks = search.candidate.blocks
     stop = first + count
-    return blocks[row, first].pressure - (
-        blocks[row, stop].pressure if stop < search.candidate.lanes[row].blocks else 0.0
-    )
+    behind = blocks[row, stop].pressure if stop < search.candidate.lanes[row].blocks else 0.0
+    return blocks[row, first].pressure - behind
 
 
 @inlined
@@ -82,15 +97,14 @@ def _position_at(search: Search, row: int, moment: int) -> int:
 
 
 @inlined
-def _joint(search: Search, before: Mount, row: int, position: int) -> float:
+def _cost_to_follow(search: Search, before: Mount, row: int, position: int) -> float:
     """Return the extra cost if the block at a position comes to follow another spec or tool."""
     if position == search.candidate.lanes[row].blocks:
         return 0.0
     block = search.candidate.blocks[row, position]
     longer = longer_setup(search, before, block)
-    return search.controls[0].changeover_price * longer + search.plant.changeover_cost * (
-        changes_over(search.plant, before[0], block.spec) - block.changes_over
-    )
+    more_changeovers = changes_over(search.plant, before[0], block.spec) - block.changes_over
+    return search.controls[0].changeover_price * longer + search.plant.changeover_cost * more_changeovers
 
 
 @helper
@@ -105,7 +119,7 @@ def _stretch(search: Search, row: int, first: int) -> Stretch:
     best = np.inf
     chosen = count
     for stop in range(first + 1 + int(0.9 * most * chance(control) ** 2), min(count, first + most) + 1):
-        cost = _joint(search, before, row, stop)
+        cost = _cost_to_follow(search, before, row, stop)
         if cost < best:
             best = cost
             chosen = stop
@@ -121,19 +135,17 @@ def _best_partner(search: Search, mine: Stretch, theirs: Stretch, width: int) ->
     before = ahead(search, row, first)[0]
     last = mount_after(blocks[row, first + count - 1])
     best = np.inf
-    for there in range(
-        max(0, middle - width), min(search.candidate.lanes[other_row].blocks - length, middle + width) + 1
-    ):
+    last_place = min(search.candidate.lanes[other_row].blocks - length, middle + width)
+    for there in range(max(0, middle - width), last_place + 1):
         if row == other_row and first - length <= there <= first + count:
             continue
-        cost = _joint(search, ahead(search, other_row, there)[0], row, first) + _joint(
-            search, last, other_row, there + length
-        )
+        cost = _cost_to_follow(search, ahead(search, other_row, there)[0], row, first)
+        cost += _cost_to_follow(search, last, other_row, there + length)
         if length:
-            cost += _joint(search, before, other_row, there) + _joint(
-                search, mount_after(blocks[other_row, there + length - 1]), row, first + count
-            )
-        cost += 1e-9 * abs(there - middle)
+            their_last = mount_after(blocks[other_row, there + length - 1])
+            at_their_front = _cost_to_follow(search, before, other_row, there)
+            cost += at_their_front + _cost_to_follow(search, their_last, row, first + count)
+        cost += 1e-9 * abs(there - middle)  # of equal places, the nearest
         if cost < best:
             best = cost
             theirs = (other_row, there, length)
@@ -142,54 +154,57 @@ def _best_partner(search: Search, mine: Stretch, theirs: Stretch, width: int) ->
 
 @inlined
 def _estimate(search: Search, one: Stretch, other: Stretch, limit: float) -> float:
-    """Return what an exchange costs if each piece of the lanes moves in time as a whole; or enough to pass the limit.
+    """Estimate by how much an exchange changes the cost. It is infinite if a machine cannot make what it would get.
 
-    The first pass takes constant time, and counts only the orders that are late already. Tardiness is convex, so the
-    second pass, over the blocks, can only add to that.
+    Four pieces each move in time as a whole: the two stretches, and the blocks behind each. The first pass takes
+    constant time, and counts only the orders that are late already. Tardiness is convex, so the second pass, over the
+    blocks, can only add to that, and stops once the cost reaches `limit`.
     """
     plant = search.plant
     control = search.controls[0]
     blocks = search.candidate.blocks
     lanes = search.candidate.lanes
-    is_one_lane = one[0] == other[0]
-    behind = one[1] + one[2]
-    last_behind = other[1] + other[2]
-    middle = (one[0], behind, (other[1] if is_one_lane else lanes[one[0]].blocks) - behind)
-    pieces = (other, middle, one, (other[0], last_behind, lanes[other[0]].blocks - last_behind))
+    my_row, my_first, my_count = one
+    their_row, their_first, their_count = other
+    is_one_lane = my_row == their_row
+    my_stop = my_first + my_count
+    their_stop = their_first + their_count
+    behind_mine = (my_row, my_stop, (their_first if is_one_lane else lanes[my_row].blocks) - my_stop)
+    behind_theirs = (their_row, their_stop, lanes[their_row].blocks - their_stop)
+    pieces = (other, behind_mine, one, behind_theirs)
     cost = 0.0
     shifts = search.candidate.shifts
     for index in range(4):
         row, first, count = pieces[index]
-        target = one if index < 2 else other
+        target_row, target_first, _count = one if index < 2 else other
         if index == 0 or (index == 2 and not is_one_lane):
-            before, end, maintenance = ahead(search, target[0], target[1])
+            before, end, maintenance = ahead(search, target_row, target_first)
             ready = end + maintenance * (end != NONE)
         if not count:
             continue
         block = blocks[row, first]
         last = blocks[row, first + count - 1]
-        if row != target[0] and ability_for(search, lanes[target[0]], block.spec) == NONE:
+        if row != target_row and ability_for(search, lanes[target_row], block.spec) == NONE:
             return np.inf
         _spec, end, maintenance = ahead(search, row, first)
         longer = longer_setup(search, before, block)
         shift = max(ready, block.release) - max(end + maintenance * (end != NONE), block.release) + longer
-        cost += shift * _pressure(search, row, first, count)
-        cost += control.tick_price * longer + plant.changeover_cost * (
-            changes_over(search.plant, before[0], block.spec) - block.changes_over
-        )
+        cost += shift * _late_weight(search, row, first, count)
+        more_changeovers = changes_over(plant, before[0], block.spec) - block.changes_over
+        cost += control.tick_price * longer + plant.changeover_cost * more_changeovers
         shifts[index] = shift
         before = mount_after(last)
         ready = last.end + shift + last.maintenance
     for index in range(4):
         row, first, count = pieces[index]
-        machine = lanes[one[0] if index < 2 else other[0]].machine
+        machine = lanes[my_row if index < 2 else their_row].machine
         shift = shifts[index]
-        for position in range(first, first + count * (shift != 0)):
+        for position in range(first, first + count if shift else first):
             if cost >= limit:
                 return cost
             block = blocks[row, position]
             cost += tardiness(search, block.head, machine, block.setup_start + shift, block.end + shift)
-            cost -= block.tardiness + shift * _pressure(search, row, position, 1)
+            cost -= block.tardiness + shift * _late_weight(search, row, position, 1)
     return cost
 
 

@@ -12,7 +12,7 @@ _MOST_ORDERS = 600
 _MOST_OPERATORS = 4
 
 
-def suits(plant: Plant, on_duty: BitProfile) -> bool:
+def can_resequence(plant: Plant, on_duty: BitProfile) -> bool:
     """Return whether a plant is small and simple enough to anneal its task sequence.
 
     A block must run as long wherever it stands, fit every machine of a pool, and find operators who are alike.
