@@ -50,7 +50,7 @@ def solve(
     """
     feasibility.require_possible(problem)
     orders = len(problem.operations)
-    options.require_size(orders)
+    options.require_size(orders, are_steps=bool(problem.step_named))
     if not problem.operations:
         return Plan(problem, (), options.method, lower_bound=0.0)
     compile_kernels(monitor, "batching", timing_stage(problem))

@@ -49,14 +49,13 @@ class Options:
         """Return these options, or the default search if their method would refuse so many orders."""
         return Options() if self.method == "exact" and orders > MOST_EXACT_ORDERS else self
 
-    def require_size(self, orders: int) -> None:
-        """Raise InputError if the method cannot take so many orders."""
+    def require_size(self, orders: int, are_steps: bool = False) -> None:
+        """Raise InputError if the method cannot take so many orders, or so many operations if they `are_steps`."""
         if self.method == "exact" and orders > MOST_EXACT_ORDERS:
-            message = _(
-                "The exact method takes at most {limit} orders, and there are {orders:,}.",
-                limit=MOST_EXACT_ORDERS,
-                orders=orders,
-            )
+            facts = {"limit": MOST_EXACT_ORDERS, "orders": orders}
+            message = _("The exact method takes at most {limit} orders, and there are {orders:,}.", **facts)
+            if are_steps:
+                message = _("The exact method takes at most {limit} operations, and there are {orders:,}.", **facts)
             raise refusal(message, _("Use the search, which also says how far from optimal its plan can be."))
 
     def __post_init__(self) -> None:

@@ -9,15 +9,34 @@ import pytest
 import planner
 from planner.dashboard.server.paths import SITE
 from planner.model.plant import Shift, Spec
+from planner.solvers import methods
 from planner.solvers.arrays.duty import on_duty
 from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.linked_operations import needs_links
 from planner.solvers.bound import quick
 from planner.solvers.bound.effort import USUAL_EFFORT, BoundEffort
+from planner.solvers.bound.linked import LinkedBound
 from planner.solvers.bound.lower_bound import LowerBound
 
-from plants import BATCH_SEEDS, EVERY_DAY, order, problem_of, random_problem, seeds
+from plants import (
+    BATCH_SEEDS,
+    EVERY_DAY,
+    ROUTING_SEEDS,
+    order,
+    problem_of,
+    random_problem,
+    routed,
+    seeds,
+    shop_of,
+    step,
+)
 
 TWO_ROUNDS = USUAL_EFFORT.rounds[:2]
+
+
+def unrouted_seeds(many):
+    """Plants with links have a bound of their own."""
+    return [seed for seed in seeds(many) if seed < ROUTING_SEEDS]
 
 
 def strong_bound(problem, steps=150, **limits):
@@ -30,21 +49,32 @@ def strong_bound(problem, steps=150, **limits):
     return first, bounds.bound
 
 
+class UnaidedBound(LinkedBound):
+    def __init__(self, instance):
+        super().__init__(instance)
+        self.bound = 0.0
+
+
 @pytest.mark.parametrize("seed", seeds(7))
 def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
     problem = random_problem(seed, orders=3 + seed % 4)
     with monkeypatch.context() as unaided:  # or the exact method would inherit any mistake of the bounds
         unaided.setattr(quick, "least_tardiness", lambda *_arguments: 0.0)
         unaided.setattr(quick, "fewest_blocks", lambda *_arguments: 1)
+        unaided.setattr(methods, "LinkedBound", UnaidedBound)
         exact = planner.solve(problem, method="exact")
     search = planner.solve(problem, iterations=10_000)
     paper = planner.solve(problem, method="paper")
     assert exact.proved_gap == 0
     entries = [200_000, 500][seed % 2]  # coarse cells must be safe too
-    bounds = strong_bound(problem, steps=40, most_spec_entries=entries, most_path_entries=entries)
+    if needs_links(problem):
+        bounds = [LinkedBound(Instance(problem)).bound]
+    else:
+        bounds = strong_bound(problem, steps=40, most_spec_entries=entries, most_path_entries=entries)
     values = [*bounds, exact.objective, search.objective, paper.objective]
     assert all(low <= high + 1e-6 for low, high in itertools.pairwise(values))
     assert search.lower_bound <= exact.objective + 1e-6
+    assert search.unavoidable_hours <= min(exact.tardiness_hours, search.tardiness_hours) + 1e-6
 
 
 def partitions(sizes):
@@ -145,7 +175,7 @@ def test_the_bound_converges_under_priorities_that_differ_a_thousandfold():
     assert 0.995 * optimum <= strong_bound(problem)[1] <= optimum
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", unrouted_seeds(12))
 def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed):
     problem = random_problem(seed, orders=10, grid=0.5)
     problem = problem if problem.staff else problem.replace(operators=1)
@@ -161,7 +191,7 @@ def test_no_prices_of_operators_lift_the_bound_above_a_plan(seed):
     assert bound <= planner.solve(problem, iterations=20_000).objective + 1e-6
 
 
-@pytest.mark.parametrize("seed", seeds(7))
+@pytest.mark.parametrize("seed", unrouted_seeds(7))
 def test_no_split_by_an_orders_end_lifts_the_bound_above_a_plan(seed):
     problem = random_problem(seed, orders=9, grid=0.5)
     entries = [5_000, 1_000][seed % 2]
@@ -185,3 +215,55 @@ def test_a_small_plant_is_proved_optimal_unasked():
     plan = planner.solve(problem, seconds=60)
     assert searched.proved_gap > 0
     assert (plan.method, plan.objective, plan.proved_gap) == ("search", pytest.approx(searched.objective), 0)
+
+
+def bound_and_optimum(problem, monkeypatch):
+    bound = LinkedBound(Instance(problem)).bound
+    monkeypatch.setattr(methods, "LinkedBound", UnaidedBound)
+    exact = planner.solve(problem, method="exact")
+    assert exact.proved_gap == 0
+    return pytest.approx((bound, exact.objective))
+
+
+@pytest.mark.parametrize(("setup_ahead", "hours"), [(False, 1 + 2 + 3 + 10 + 1 + 4), (True, 1 + 2 + 3 + 10 + 4)])
+def test_an_assembly_waits_for_its_component_which_cools_and_goes_outside(setup_ahead, hours, monkeypatch):
+    component = routed("part", step(2, "Saw", wait=3), step(wait=10), due=None)
+    assembly = routed("whole", step(4, "Bench", after="part"), due=0)
+    problem = shop_of(component, assembly, setup_hours=1, setup_ahead=setup_ahead)
+    assert bound_and_optimum(problem, monkeypatch) == (hours, hours)
+
+
+def test_an_orders_own_path_goes_through_the_calendar(monkeypatch):
+    job = routed("a", step(10, "Saw"), step(2, "Mill"), due=30)
+    problem = shop_of(job, setup_hours=1, shifts=(Shift(EVERY_DAY, 8 * 60, 17 * 60),))
+    late = 24 + 8 + 1 + 2 - 30  # the saw is done at 19:00, when nobody is there to set up the mill
+    assert bound_and_optimum(problem, monkeypatch) == (late, late)
+    assert planner.solve(problem.replace(weight_tardiness=0), method="paper").unavoidable_hours == late
+
+
+def test_the_linked_bound_sees_the_queue_at_a_machine_with_the_steps_before_and_after_it(monkeypatch):
+    jobs = [routed(name, step(1, f"Saw{name}"), step(4, "Oven"), step(2, f"Mill{name}"), due=7) for name in "abc"]
+    jobs[0] = dataclasses.replace(jobs[0], priority=3)
+    assert bound_and_optimum(shop_of(*jobs), monkeypatch) == (0 + 4 + 8, 0 + 4 + 8)
+
+
+def test_the_linked_bound_sees_the_load_of_a_group_of_machines_on_a_single_delivery(monkeypatch):
+    parts = [
+        routed(name, step(3, machines), due=None) for name, machines in zip("abcd", ["L M", "M N"] * 2, strict=True)
+    ]
+    parts += [routed(name, step(3, "L N"), due=None) for name in "ef"]
+    whole = routed("whole", step(1, "Bench", after="a b c d e f"), due=0)
+    assert bound_and_optimum(shop_of(*parts, whole), monkeypatch) == (6 * 3 / 3 + 1, 6 * 3 / 3 + 1)
+
+
+def test_the_queues_of_lines_that_share_no_order_add_up(monkeypatch):
+    jobs = [routed(line + name, step(2, line), due=2) for line in "LM" for name in "ab"]
+    assert bound_and_optimum(shop_of(*jobs, weight_machines=10), monkeypatch) == (2 * (2 + 10), 2 * (2 + 10))
+
+
+def test_the_first_lot_moves_on_while_the_second_is_made(monkeypatch):
+    specs = tuple(Spec(name, Decimal(5), lot_size=Decimal(5)) for name in "AB")
+    job = routed("a", step(4, spec="A", material=10), step(4, spec="B", material=10), due=0)
+    problem = problem_of(job, specs=specs, setup_hours=0, maintenance_hours=0)
+    cost = (2 + 2 + 2) + 4 + 2
+    assert bound_and_optimum(problem, monkeypatch) == (cost, cost)

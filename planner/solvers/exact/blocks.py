@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.instance import Instance, Plant
 from planner.solvers.arrays.modes import NO_SETUP, NO_TOOL
 
 Variable = Any
@@ -63,11 +63,18 @@ def _mates(orders: np.ndarray, leader: int, stop: int, room: int) -> list[int]:
     ]
 
 
+def _earliest_start(plant: Plant, order: int) -> int:
+    """Return the tick from which an order's set-up may start. By rule 30, its release may hold only for its run."""
+    row = plant.orders[order]
+    return plant.now if plant.sets_up_ahead and not row["pinned"] else int(row["release"])
+
+
 def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest: int, horizon: int) -> BlockVariables:
     """Add the block that an order may lead, which ends by `latest` and is maintained by `horizon`."""
     plant = instance.plant
     orders = instance.plant.orders
-    spec, run, release, material, *_costs = orders[leader].tolist()
+    spec, run, _release, material, *_costs = orders[leader].tolist()
+    release = _earliest_start(plant, leader)
     _first, stop, capacity, _setup, maintenance, *_bounds = plant.specs[spec].tolist()
     room = capacity - material
     mates = _mates(orders, leader, stop, room)
@@ -114,8 +121,11 @@ def new_block(program: cp_model.CpModel, instance: Instance, leader: int, latest
     program.add(maintenance_start == end).only_enforce_if(~present)
     for mate in mates:
         program.add_implication(members[mate], present)
-        if orders[mate]["release"] > release:
-            program.add(start >= int(orders[mate]["release"])).only_enforce_if(members[mate])
+    for member, chosen in members.items():
+        if _earliest_start(plant, member) > release:
+            program.add(start >= _earliest_start(plant, member)).only_enforce_if(chosen)
+        if plant.sets_up_ahead:
+            program.add(setup_end >= int(orders[member]["release"])).only_enforce_if(chosen)
     return BlockVariables(
         spec=spec,
         present=present,

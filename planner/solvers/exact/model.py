@@ -16,6 +16,7 @@ from planner.solvers.arrays.duty import on_duty
 from planner.solvers.arrays.instance import TEAMS, TIMES, Draft, Instance, Plant, untimed_draft
 from planner.solvers.exact import sequence
 from planner.solvers.exact.blocks import POOL, BlockVariables, Variable, add_run, new_block, setup_without_changeover
+from planner.solvers.exact.links import add_links
 from planner.solvers.exact.people import People
 from planner.solvers.exact.tools import add_tools
 from planner.timing.engine import ANY_TEAM
@@ -52,8 +53,9 @@ class Model:
         for machine in range(len(instance.machines)):
             self._add_machine(machine)
         costs.append(self._add_setups(horizon))
-        lead_in = instance.remaining.lead_in // instance.tick
-        self._people = People(program, self._plant, on_duty(instance, horizon), lead_in)
+        if self._plant.is_linked:
+            costs.append(add_links(program, instance, self._blocks, latest_ends))
+        self._people = People(program, self._plant, on_duty(instance, horizon))
         for leader, block in enumerate(self._blocks):
             self._people.add(leader, block, int(latest_ends[leader]))
         self._people.limit_heads()
@@ -66,11 +68,13 @@ class Model:
         blocks = self._blocks
         changes: list[list[tuple[int, Variable]]] = [[] for _block in blocks]
         machines: Variable = 0
-        if plant.has_sequences:
+        if plant.allows_changeovers or len(plant.tool_counts):
             arrivals, machines = sequence.add_circuit(program, plant, blocks)
             add_tools(program, plant, blocks, arrivals, horizon)
             if plant.allows_changeovers:
                 changes = sequence.changeovers(program, plant, blocks, arrivals)
+        elif plant.shares_machines:
+            machines = sum(map(self._is_used, range(len(plant.current_specs))))
         for block, ways in zip(blocks, changes, strict=True):
             changeover = sum(length * taken for length, taken in ways)
             length = setup_without_changeover(program, self._instance, block) + changeover
@@ -78,6 +82,13 @@ class Model:
         changeovers = sum(taken for ways in changes for _length, taken in ways)
         machine_cost = plant.machine_cost if plant.shares_machines else 0.0
         return plant.changeover_cost * changeovers + machine_cost * machines
+
+    def _is_used(self, machine: int) -> Variable:
+        """Return a variable for whether a machine makes anything."""
+        makes = [chosen for (_spec, maker), chosen in self._makes.items() if maker == machine]
+        is_used = self.program.new_bool_var("")
+        self.program.add_max_equality(is_used, [0, *makes])
+        return is_used
 
     def _add_spec(self, spec: int, latest_ends: np.ndarray, floor: Mapping[int, float]) -> Variable:
         """Add a spec's machines, blocks and orders, and return its cost."""
@@ -96,8 +107,11 @@ class Model:
 
         machine_cost = 0.0 if plant.shares_machines else plant.machine_cost
         terms = [(plant.block_cost, count), (machine_cost, machines)]
-        firsts = np.unique(plant.orders["first_lot"][orders]).tolist()
-        terms += [self._add_order(first, blocks, int(latest_ends[first])) for first in firsts]
+        for order in orders:
+            program.add_exactly_one(block.members[order] for block in blocks if order in block.members)
+        if not plant.is_linked:  # or else only the deliveries are late
+            firsts = np.unique(plant.orders["first_lot"][orders]).tolist()
+            terms += [self._add_tardiness(first, blocks, int(latest_ends[first])) for first in firsts]
         # Redundant, but it hands the bounds to the linear relaxation. Both sides are rounded so as to cut nothing off.
         scale = 1e6 / max(1e-9, *floor.values(), *(price for price, _amount in terms))
         least = sum(math.floor(scale * floor[size] * (1 - 1e-9)) * chosen for size, chosen in sizes.items())
@@ -121,8 +135,8 @@ class Model:
                 program.add(block.start <= int(row["release"])).only_enforce_if(block.members[order])
         return away * moved if away < math.inf else 0
 
-    def _add_order(self, first_lot: int, blocks: list[BlockVariables], latest: int) -> tuple[float, Variable]:
-        """Put each of an order's lots in one block. Return the price of its tardiness, and that tardiness."""
+    def _add_tardiness(self, first_lot: int, blocks: list[BlockVariables], latest: int) -> tuple[float, Variable]:
+        """Return the price of an order's tardiness, and that tardiness, which is that of its last lot."""
         program = self.program
         instance = self._instance
         order = self._plant.orders[first_lot]
@@ -131,10 +145,9 @@ class Model:
         due = due * per_tick // instance.tick
         late = program.new_int_var(0, max(0, per_tick * latest - due), "")
         for lot in range(first_lot, first_lot + order["lots"]):
-            hosts = [block for block in blocks if lot in block.members]
-            program.add_exactly_one(block.members[lot] for block in hosts)
-            for block in hosts:
-                program.add(late >= per_tick * block.end - due).only_enforce_if(block.members[lot])
+            for block in blocks:
+                if lot in block.members:
+                    program.add(late >= per_tick * block.end - due).only_enforce_if(block.members[lot])
         return float(order["weight"] * order["lots"]) / per_tick, late
 
     def _add_homes(self, spec: int, blocks: list[BlockVariables]) -> Variable:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from ortools.sat.python import cp_model
 
+from planner.solvers.arrays.duty import BitProfile
 from planner.solvers.arrays.instance import Plant
-from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.exact.blocks import BlockVariables, Variable
 from planner.timing.engine import ALL_SHIFTS
 
@@ -27,11 +27,10 @@ class _Task(NamedTuple):
 class People:
     """The operators' part of the model. Call `add` for each block, and then `limit_heads`."""
 
-    def __init__(self, program: cp_model.CpModel, plant: Plant, on_duty: BitProfile, lead_in: int) -> None:
+    def __init__(self, program: cp_model.CpModel, plant: Plant, on_duty: BitProfile) -> None:
         self._program = program
         self._plant = plant
         self._on_duty = on_duty
-        self._lead_in = lead_in
         self._intervals: list[list[Variable]] = [[] for _team in on_duty.bits]
         self._starts: dict[tuple[int, int], list[tuple[int, cp_model.Domain]]] = {}
         self.choices: list[list[dict[int, Variable]]] = []  # by block, task and team
@@ -50,7 +49,7 @@ class People:
             {block.maintenance},
             int(order["maintenance_team"]),
         )
-        is_placeholder = self._on_duty.has_names and order["release"] < self._lead_in
+        is_placeholder = self._on_duty.has_names and order["release"] < self._plant.now
         self.choices.append([self._add_task(block, task, is_placeholder) for task in (setup, maintenance)])
         self._add_run(block, latest)
 

@@ -11,7 +11,9 @@ from planner.model.calendar import WEEK
 from planner.model.plant import DAY
 from planner.model.problem import Problem
 from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.bound.linked import LinkedBound
 from planner.solvers.bound.lower_bound import LowerBound
+from planner.solvers.bound.path_times import latest_ends_for
 from planner.solvers.exact.model import Model
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.monitor import all_cores
@@ -48,7 +50,9 @@ def find_any(incumbent: Incumbent) -> None:
     solver.solve(model.program, _Reporter(model, incumbent))
 
 
-def improve(incumbent: Incumbent, bounds: LowerBound, options: Options, ceiling: float | None = None) -> None:
+def improve(
+    incumbent: Incumbent, bounds: LowerBound | LinkedBound, options: Options, ceiling: float | None = None
+) -> None:
     """Look for plans that cost at most `ceiling`. The incumbent's plan, if it has one, is the start and the ceiling."""
     if incumbent.optimal:
         return
@@ -100,7 +104,9 @@ def _horizons(instance: Instance, ceiling: float) -> tuple[np.ndarray, int]:
     )
     setups = specs["setup"].clip(plant.modes["setup"].max(initial=0))
     tasks = stretch * (setups + plant.changeovers.max() + specs["maintenance"]) + weeks_per_block * waiting
-    one_by_one = calm + stretch * sum(runs) // tick + int(tasks.sum())
+    waits = np.zeros(len(orders), np.int64)
+    np.maximum.at(waits, plant.links["after"], plant.links["lag"])
+    one_by_one = calm + stretch * sum(runs) // tick + int(tasks.sum() + waits.sum())
     affordable = _affordable_ends(plant, ceiling)
     latest = np.floor(np.minimum(affordable + 1e-6, min(one_by_one, instance.longest_horizon))).astype(np.int64)
     longest_maintenance = stretch * int(specs["maintenance"].max()) + weeks_per_maintenance * waiting
@@ -123,14 +129,14 @@ def _calm_from(instance: Instance) -> int:
 
 
 def _affordable_ends(plant: Plant, ceiling: float) -> np.ndarray:
-    """Return for each order the end past which its tardiness alone would lift a plan's cost above `ceiling`."""
-    orders = plant.orders
+    """Return for each order the end past which tardiness alone would lift a plan's cost above `ceiling`."""
     fewest = plant.specs["fewest"]
-    weights = orders["weight"] * orders["lots"]
     machines = fewest.max() if plant.shares_machines else fewest.sum()
     spare = ceiling * (1 + 1e-9) - plant.block_cost * fewest.sum() - plant.machine_cost * machines
-    lateness = np.divide(spare, weights, np.full(len(orders), np.inf), where=weights > 0)
-    return np.asarray(orders["due"] + lateness)
+    rows = plant.deliveries if plant.is_linked else plant.orders
+    weights = rows["weight"] if plant.is_linked else rows["weight"] * rows["lots"]
+    ends = np.asarray(rows["due"] + np.divide(spare, weights, np.full(len(rows), np.inf), where=weights > 0))
+    return latest_ends_for(plant, ends)[0] if plant.is_linked else ends
 
 
 def _most_stretch(problem: Problem) -> int:
