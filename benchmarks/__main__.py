@@ -2,7 +2,20 @@ import argparse
 from collections.abc import Callable
 from functools import partial
 
-from benchmarks import growth, mornings, people, quality, reading, risk, screens, startup, steadiness, unseen, what_if
+from benchmarks import (
+    growth,
+    job_shops,
+    mornings,
+    people,
+    quality,
+    reading,
+    risk,
+    screens,
+    startup,
+    steadiness,
+    unseen,
+    what_if,
+)
 
 PARTS: dict[str, Callable[[], None]] = {
     "paper": quality.paper,
@@ -13,6 +26,8 @@ PARTS: dict[str, Callable[[], None]] = {
     "batch-plants": quality.batch_plants,
     "people": people.run,
     "tools": partial(quality.search, quality.TOOL_SECONDS),
+    "routings": partial(quality.search, quality.ROUTING_SECONDS),
+    "job_shops": job_shops.run,
     "what-if": what_if.run,
     "risk": risk.run,
     "mornings": mornings.run,

@@ -27,6 +27,7 @@ SECONDS = {
 }
 BATCH_SECONDS = {"mixed": 10, "fleet": 10, "ovens": 10, "bigmix": 30, "hugemix": 120}  # with rules 18 to 21
 TOOL_SECONDS = {"moulds": 10}
+ROUTING_SECONDS = {"line": 10, "shop": 10, "factory": 10, "bigline": 30}
 EXACT_SECONDS = 60
 
 
