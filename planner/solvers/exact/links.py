@@ -2,10 +2,11 @@
 
 import math
 
+import networkx as nx
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.instance import Instance, Plant
 from planner.solvers.bound.path_times import parts_of_a_tick
 from planner.solvers.exact.blocks import BlockVariables, Variable
 
@@ -22,6 +23,7 @@ def add_links(
         program.add(loaded[after] >= ended[before] + lag)
     for operation, arrival in _pinned_arrivals(instance).items():
         program.add(loaded[operation] >= arrival)
+    _keep_apart(program, instance.plant, blocks)
     return _add_deliveries(program, instance, ended, int(latest_ends.max()))
 
 
@@ -40,6 +42,23 @@ def _by_operation(
             program.add(time == times[leader]).only_enforce_if(blocks[leader].members[operation])
         result.append(time)
     return result
+
+
+def _keep_apart(program: cp_model.CpModel, plant: Plant, blocks: list[BlockVariables]) -> None:
+    """Forbid blocks in which one operation would wait for another.
+
+    The times say so too, but the solver would find that out only by pushing them up to the horizon, step by step.
+    """
+    graph = nx.DiGraph(plant.links[["before", "after"]].tolist())
+    for operation in graph:
+        for later in nx.descendants(graph, operation):
+            leader, mate = sorted((operation, later))
+            if mate in blocks[leader].members:
+                program.add(blocks[leader].members[mate] == 0)
+    for before, after in graph.edges:
+        for block in blocks:
+            if before in block.members and after in block.members:
+                program.add_at_most_one(block.members[before], block.members[after])
 
 
 def _pinned_arrivals(instance: Instance) -> dict[int, int]:

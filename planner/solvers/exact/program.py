@@ -70,6 +70,8 @@ def improve(
     solver.parameters.num_workers = max(_LEAST_WORKERS, monitor.cores) if is_alone else monitor.cores
     solver.parameters.random_seed = int(options.seed) % 2**31
     solver.parameters.absolute_gap_limit = 0.0
+    if not instance.plant.machines.is_plain:  # probing every stretch of the calendar takes longer than the search
+        solver.parameters.cp_model_probing_level = 0
     solver.parameters.catch_sigint_signal = False
     # CP-SAT rounds the objective's coefficients, so its bound is trusted to a millionth.
     solver.best_bound_callback = lambda bound: incumbent.prove(min(bound * (1 - 1e-6), incumbent.cost))
