@@ -133,7 +133,7 @@ def solve(
 
     Args:
         problem: The orders, the plant and the settings, as `read` gives them.
-        method: "search" (the default), "paper" for the paper's heuristic, or "exact" for at most 300 orders.
+        method: "search" (the default), "paper" for the paper's heuristic, or "exact" for at most 300 operations.
         seconds: The time limit in seconds, without compiling. By default 1 for every 40 orders, from 3 to 60; 60 for
             the exact method; and none for a search with `iterations`.
         iterations: The number of moves after which the search stops; by default no limit. With the same `seed` it gives
@@ -280,12 +280,15 @@ def quote(
     machines: Sequence[str] = (),
     tool: str | None = None,
     setup_hours: float | None = None,
+    item: str | None = None,
+    quantity: float | None = None,
+    like: str | None = None,
 ) -> list["Quote"]:
     """Return the completions that can be promised for a rush order, earliest first.
 
     Args:
         plan: The plan that the order is to join.
-        spec: The name of the order's spec. By default it has none, and needs `machines` or a `tool`.
+        spec: The name of the order's spec. By default it has none, and needs `machines`, a `tool`, an `item` or `like`.
         material: Its material, in the unit of the other orders. By default none, which a spec with a capacity refuses.
         hours: The length of its run, in hours. By default as is usual for its spec and material.
         now: Hours from the plan's start, or a date and time. Blocks begun before it never change. By default 0.
@@ -295,9 +298,16 @@ def quote(
         tool: The name of the tool that it needs. By default its spec's, if any.
         setup_hours: The length of its set-up, in hours. By default the longest that the other orders with its `tool`
             give, or else its spec's or the plant's.
+        item: Its item, in place of all that says how it is made. It takes the item's routing, or else the steps of an
+            order for that item. By default none.
+        quantity: Its pieces, with `item` or `like`. By default as many as the order that it is `like`.
+        like: The name of an order whose steps it takes, in place of an `item`. Hours and material are scaled by
+            `quantity`, and components are taken to be at hand. By default none.
     """
     from planner.analysis import quotes, rush_orders
 
-    order = rush_orders.rush_order(plan.problem, spec, material, hours, name, machines, tool, setup_hours)
+    order = rush_orders.rush_order(
+        plan.problem, spec, material, hours, name, machines, tool, setup_hours, item, quantity, like
+    )
     offers = quotes.quotes(plan, order, now, Monitor())
     return [dataclasses.replace(offer, plan=_public(offer.plan)) for offer in offers]

@@ -12,11 +12,15 @@ from planner.model.problem import Problem
 from planner.reports.key_figures import figures
 
 _BOUNDS = {"min_machines": limits.MIN_MACHINES, "max_machines": limits.MAX_MACHINES}
+SWITCHES = {"setup_ahead": limits.Range(0, 1, whole=True)}  # 0 is no, and 1 is yes
+_OF_PLANT = limits.ALL_SETTINGS | SWITCHES
 
 
 def titles(problem: Problem) -> dict[str, str]:
     """Return the name of every setting that the problem uses, with its words for people."""
     names = {name: labels.settings()[name] for name in terms.settings_in_use(problem)}
+    if problem.has_routings:
+        names["setup_ahead"] = _("Set-up ahead (0 no, 1 yes)")
     if terms.has_machine_bounds(problem):
         for spec in problem.specs:
             names[f"max_machines:{spec.name}"] = _("Most machines for {spec} (λ)", spec=spec.name)
@@ -26,25 +30,28 @@ def titles(problem: Problem) -> dict[str, str]:
 
 def allowed(name: str) -> limits.Range:
     """Return the range of values that a setting may take."""
-    return limits.ALL_SETTINGS.get(name) or _BOUNDS[name.partition(":")[0]]
+    return _OF_PLANT.get(name) or _BOUNDS[name.partition(":")[0]]
 
 
 def value_of(problem: Problem, name: str) -> float | None:
     """Return the value that a setting has in the problem."""
     field, _colon, spec = name.partition(":")
     value: float | None = getattr(problem.spec_named[spec] if spec else problem, field)
-    return value
+    return int(value) if isinstance(value, bool) else value
 
 
 def changed(problem: Problem, values: Mapping[str, float | None]) -> Problem:
     """Return the problem with these values for its settings. Refuse a name that is no setting."""
     for name, value in values.items():
         field, _colon, spec = name.partition(":")
-        if name not in limits.ALL_SETTINGS and not (field in _BOUNDS and spec in problem.spec_named):
+        if name not in _OF_PLANT and not (field in _BOUNDS and spec in problem.spec_named):
             remedy = _("Choose one of {names}.", names=listing(list(titles(problem))))
             raise refusal(_("There is no setting named {name}.", name=name), remedy)
         if allowed(name).whole and value is not None and allowed(name).holds(value):
             value = int(value)
+        if name in SWITCHES:
+            limits.require(name, value, SWITCHES[name])
+            value = bool(value)
         if spec:
             bounds: dict[str, Any] = {bound: getattr(problem.spec_named[spec], bound) for bound in _BOUNDS}
             bounds[field] = value
@@ -66,7 +73,7 @@ def change_statement(before: Plan, after: Plan) -> str:
 def _changes(old: Problem, new: Problem) -> list[str]:
     """Return a phrase for each setting that differs, and one if the shifts do."""
     has_other_shifts = old.shifts != new.shifts and old.commitments.now == new.commitments.now
-    is_same = old.specs == new.specs and all(getattr(old, name) == getattr(new, name) for name in limits.ALL_SETTINGS)
+    is_same = old.specs == new.specs and all(getattr(old, name) == getattr(new, name) for name in _OF_PLANT)
     if is_same and not has_other_shifts:
         return []
     known = titles(old)

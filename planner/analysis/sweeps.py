@@ -71,6 +71,8 @@ def usual_range(plan: Plan, name: str) -> tuple[float, float, float]:
     if spec:
         value = plan.machines_making(spec)
         return max(1, value - 2), max(1, min(value + 2, len(plan.problem.machines_for[spec]))), 1
+    if name in settings.SWITCHES:
+        return 0, 1, 1
     if name == "operators":
         fewest = len(plan.problem.staff) - len(plan.problem.leave_out)
         return max(1, fewest, plan.problem.operators - 2), plan.problem.operators + 3, 1

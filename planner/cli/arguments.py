@@ -122,6 +122,9 @@ def _define_quote(quote: argparse.ArgumentParser) -> None:
     quote.add_argument("--tool", metavar="NAME", help=_("its tool"))
     quote.add_argument("--setup-hours", type=float, metavar="H", help=_("its set-up; by default as usual for the tool"))
     quote.add_argument("--hours", type=float, metavar="H", help=_("its hours; by default as usual for the spec"))
+    quote.add_argument("--item", help=_("its item, in place of all that says how it is made"))
+    quote.add_argument("--like", metavar="ORDER", help=_("an order that it is made like, in place of an item"))
+    quote.add_argument("--quantity", type=float, metavar="N", help=_("its pieces"))
     _add_spread(quote)
 
 

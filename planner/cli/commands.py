@@ -81,9 +81,7 @@ def _by_name(flag: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _reading(chosen: argparse.Namespace) -> Reading:
     """Read the input files, and check the output files before any work is done."""
-    lender = getattr(chosen, "plan", None)
-    lends_plant = lender and not chosen.plant and plan_reader.is_workbook(lender)
-    reading = reader.read_files(chosen.file, chosen.plant, _hints(chosen), lender if lends_plant else None)
+    reading = reader.read_files(chosen.file, chosen.plant, _hints(chosen), getattr(chosen, "plan", None))
     _require_targets(chosen)
     return reading
 
@@ -214,10 +212,12 @@ def quote(chosen: argparse.Namespace) -> None:
     plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
     from planner.analysis import quotes, rush_orders
 
-    order = rush_orders.rush_order(
-        plan.problem, chosen.spec, chosen.material, chosen.hours, None, chosen.machine, chosen.tool, chosen.setup_hours
-    )
-    if chosen.hours is None:
+    names = ("spec", "material", "hours", "tool", "setup_hours", "item", "quantity", "like")
+    terms = {name: getattr(chosen, name) for name in names}
+    order = rush_orders.rush_order(plan.problem, machines=chosen.machine, **terms)
+    if model := rush_orders.model_order(plan.problem, chosen.item, chosen.quantity, chosen.like):
+        say(rush_orders.model_statement(model))
+    elif chosen.hours is None and not chosen.item:
         say(_("The order is taken to need {hours} h, as is usual for its spec.", hours=number(order.hours)))
     documents = []
     for offer in console.monitored(lambda monitor: quotes.quotes(plan, order, _now(chosen), monitor)):

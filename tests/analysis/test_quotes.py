@@ -2,14 +2,18 @@ import dataclasses
 import json
 import random
 from datetime import timedelta
+from decimal import Decimal
 
 import pytest
 
 import planner
+from planner.analysis import rush_orders
 from planner.cli import main
+from planner.model.plant import Spec
+from planner.model.routings import RoutingStep
 from planner.rules import verifier
 
-from plants import MONDAY, committed_problem, order, problem_of, random_problem, seeds
+from plants import MONDAY, committed_problem, order, problem_of, random_problem, routed, seeds, shop_of, step
 from workbooks import sheets, xlsx
 
 
@@ -20,6 +24,8 @@ def quoted(seed, **options):
     else:
         plan = committed_problem(seed, **options)[1]
     now = chance.choice([0, chance.randrange(1 + plan.end // 60)])
+    if plan.problem.step_named:
+        return plan, now, planner.quote(plan, like=chance.choice(plan.problem.orders).name, now=now)
     like = chance.choice(plan.problem.operations)
     return plan, now, quotes_like(plan, like, chance.randint(1, 6) / 10, chance.randint(1, 8), now=now)
 
@@ -52,7 +58,7 @@ def test_the_harmless_quote_is_as_early_as_the_exact_method_can_make_it(seed):
     problem = plan.problem
     offer = quotes_like(plan, problem.operations[0], 0.3, 4)[-1]
     # Any harm costs more than all the time that the rush order could gain.
-    limits = {each.name: max(problem.due_minute(each), plan.last_block(each.name).run_end) for each in problem.orders}
+    limits = {each.name: max(problem.due_minute(each), plan.completions[each.name]) for each in problem.orders}
     others = [dataclasses.replace(each, due=limits[each.name] / 60, priority=1_000) for each in problem.orders]
     rush = dataclasses.replace(offer.plan.problem.order_named["RUSH"], due=0)
     race = problem.replace(
@@ -111,3 +117,55 @@ def test_an_export_gives_its_plan_back_whatever_the_names(tmp_path):
     plan = planner.solve(problem_of(*(order(name, 1) for name in names)), method="paper")
     plan.to_excel(tmp_path / "plan.xlsx")
     assert planner.read_plan(tmp_path / "plan.xlsx", plan.problem).schedule == plan.schedule
+
+
+SHAFT = (
+    RoutingStep("Shaft", "10", machines=("Saw",), hours_per_piece=0.5),
+    RoutingStep("Shaft", "20", wait_hours=5),
+    RoutingStep("Shaft", "30", machines=("Mill",), hours=1, wait_hours=2),
+)
+
+
+def shop_with_routing():
+    return shop_of(routed("a", step(4, "Saw"), step(1, "Mill"), due=5, item="Plate", quantity=8), routings=SHAFT)
+
+
+def test_an_item_is_quoted_by_its_routing():
+    plan = planner.solve(shop_with_routing(), method="paper")
+    quotes = planner.quote(plan, item="Shaft", quantity=6)
+    found = [(each.completion_hours, each.delayed_orders) for each in quotes]
+    assert found == [(3 + 5 + 1 + 2, ("a",)), (4 + 3 + 5 + 1 + 2, ())]
+    assert set(quotes[0].plan.block_of) == {"a:10", "a:20", "RUSH:10", "RUSH:30"}
+
+
+def test_an_item_without_a_routing_takes_the_steps_of_its_most_complete_order_scaled_by_quantity():
+    steps = step(4, "Saw", setup=1, after="half"), step(6, spec="Heat", material=2, wait=3)
+    whole = routed("whole", *steps, item="Plate", quantity=8)
+    half_done = routed("half", steps[1], item="Plate", quantity=4)
+    problem = problem_of(half_done, whole, specs=(Spec("Heat", Decimal(9), is_oven=True),))
+    rush = rush_orders.rush_order(problem, item="Plate", quantity=4)
+    expected = routed("RUSH", step(2, "Saw", setup=1), step(6, spec="Heat", material=1, wait=3))
+    assert (rush.operations, rush.item, rush.quantity) == (expected.operations, "Plate", 4)
+    assert rush_orders.rush_order(problem, like="whole", quantity=4) == rush
+
+
+@pytest.mark.parametrize(
+    ("terms", "words"),
+    [
+        ({"item": "shaf", "quantity": 1}, r"no item named shaf.*Did you mean Shaft\?"),
+        ({"item": "Shaft"}, "how many pieces"),
+        ({"item": "Plate"}, "how many pieces"),
+        ({"item": "Shaft", "quantity": 0}, "Pieces cannot be 0"),
+        ({"item": "Shaft", "quantity": 1e9}, "Hours cannot be"),
+        ({"item": "Shaft", "quantity": 1, "hours": 2}, "only one of them"),
+        ({"item": "Shaft", "quantity": 1, "name": "a"}, "named a already"),
+        ({"quantity": 1}, "Give the order's item"),
+        ({"like": "b"}, "no order named b"),
+        ({"like": "unsized", "quantity": 2}, "how many pieces order unsized has"),
+    ],
+)
+def test_a_bad_rush_order_with_steps_is_refused(terms, words):
+    problem = shop_with_routing()
+    problem = problem.replace(orders=(*problem.orders, routed("unsized", step(1, "Saw"))))
+    with pytest.raises(planner.InputError, match=words):
+        rush_orders.rush_order(problem, **terms)

@@ -22,7 +22,7 @@ from planner.rules import verifier
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 
-from plants import EVERY_DAY, PEOPLE_SEEDS, order, problem_of, random_problem, seeds
+from plants import EVERY_DAY, PEOPLE_SEEDS, order, problem_of, random_problem, routed, seeds, shop_of, step
 from workbooks import sheets, xlsx
 
 THREE = problem_of(*(order(name, 10, due=11) for name in "abc"), machines={"M1": "A", "M2": "A", "M3": "A"})
@@ -70,6 +70,23 @@ def test_an_eased_limit_never_costs_more_however_short_the_search(seed):
     for each in points:
         assert verifier.breaches(each.plan) == []
         assert {name: getattr(each.plan.problem, name) for name in vary} == each.settings
+
+
+def test_a_sweep_shows_what_setting_up_ahead_buys():
+    problem = shop_of(routed("a", step(2, "Saw"), step(3, "Mill"), due=0), setup_hours=1)
+    before, after = (point.plan for point in planner.sweep(problem, {"setup_ahead": [0, 1]}, seconds=0.05))
+    assert change_statement(before, after) == "Set-up ahead (0 no, 1 yes) 0 → 1 gave: Tardiness (h) 7 → 6."
+    assert after.problem.setup_ahead is True
+    with pytest.raises(planner.InputError, match="from 0 to 1"):
+        planner.sweep(problem, {"setup_ahead": [2]})
+
+
+def test_tradeoffs_of_orders_with_steps():
+    jobs = (routed(name, step(2, "S1 S2"), step(wait=5), due=7) for name in "ab")
+    found = planner.tradeoffs(
+        planner.solve(shop_of(*jobs, weight_machines=1), method="paper"), solves=4, method="exact"
+    )
+    assert list(map(point, found)) == [(0, 2, 2), (2, 2, 1)]
 
 
 def test_a_point_without_a_plan_says_why():
@@ -170,8 +187,10 @@ def test_load_adds_up(seed):
     problem = plan.problem
     machines = usage.machines
     operators = usage.operators
-    assert machines[MACHINE_STATES].sum(axis="columns").tolist() == pytest.approx([plan.end / 60] * len(machines))
-    assert machines[MACHINE_STATES].min().min() >= 0
+    assert machines.filter(MACHINE_STATES).sum(axis="columns").tolist() == pytest.approx(
+        [plan.end / 60] * len(machines)
+    )
+    assert machines.filter(MACHINE_STATES).min().min() >= 0
     runs = (problem.run_minutes(problem.operations_in(block.orders), block.machine) for block in plan.schedule)
     assert machines["run"].sum() == pytest.approx(sum(runs) / 60)
     tasks = ["setup", "maintenance"]

@@ -75,6 +75,26 @@ def _hours_field(problem: Problem, place: Any, spec: str | None, material: float
     return hours
 
 
+def _operation_fields(problem: Problem, places: Iterator[Any], for_hours: Any) -> dict[str, Any]:
+    """Draw the fields for an order of one operation, and return their values."""
+    terms = _spec_fields(problem, places) if problem.specs else {"spec": None, "material": None}
+    terms |= _placing_fields(problem, places, needs_machines=not problem.specs)
+    return terms | {"hours": _hours_field(problem, for_hours, terms["spec"], terms["material"])}
+
+
+def _item_fields(problem: Problem, for_item: Any, for_quantity: Any) -> dict[str, Any]:
+    """Draw the fields for an order with steps, and return their values. An order without an item stands for one."""
+    titles = labels.columns()
+    words = {("item", item): item for item in rush_orders.known_items(problem)}
+    words |= {("like", order.name): _("Like {order}", order=order.name) for order in problem.orders if not order.item}
+    term, name = widgets.choice(titles["item"], words, "rush-item", for_item, persist_state="session")
+    usual = rush_orders.usual_quantity(problem, name) if term == "item" else problem.order_named[name].quantity
+    if not usual and not (term == "item" and name in problem.routing_of):
+        return {term: name}
+    look = {"step": 1.0, "format": "%g", "key": f"rush-quantity-{term}-{name}"}
+    return {term: name, "quantity": for_quantity.number_input(titles["quantity"], 0.0, value=float(usual or 1), **look)}
+
+
 def _accept(offer: quotes.Quote) -> None:
     facts = {"order": offer.order, "time": labels.moment(offer.completion)}
     what_if_panel.adopt(offer.plan, "promise", _("{order} is promised for {time}.", **facts))
@@ -88,13 +108,15 @@ def show() -> None:
     st.markdown(_("When can we promise a rush order? Put your own in place of this example."))
 
     optional_fields = (problem.specs, problem.has_capacities, problem.tool_counts, problem.names_machines)
-    widths = [2 for is_shown in optional_fields if is_shown]
-    first, *middle, for_hours, for_now = st.columns([2, *widths, 1.5, 2.5])
+    has_steps = bool(problem.routings or problem.step_named)
+    widths = [3] if has_steps else [2 for is_shown in optional_fields if is_shown]
+    first, *middle, for_size, for_now = st.columns([2, *widths, 1.5, 2.5])
     name = first.text_input(labels.columns()["order"], rush_orders.unused_name(problem, _("RUSH"))).strip()
-    places = iter(middle)
-    terms = _spec_fields(problem, places) if problem.specs else {"spec": None, "material": None}
-    terms |= _placing_fields(problem, places, needs_machines=not problem.specs)
-    terms |= {"name": name, "hours": _hours_field(problem, for_hours, terms["spec"], terms["material"])}
+    terms: dict[str, Any] = {"name": name}
+    if has_steps:
+        terms |= _item_fields(problem, middle[0], for_size)
+    else:
+        terms |= _operation_fields(problem, iter(middle), for_size)
     now = for_now.datetime_input(
         _("Now"),
         mornings.usual_now(session.workspace().work, days_on=0),
@@ -102,6 +124,8 @@ def show() -> None:
         format=widgets.date_format(),
         help=_("Work that has begun by this time never changes."),
     )
+    if model := rush_orders.model_order(problem, terms.get("item"), terms.get("quantity"), terms.get("like")):
+        st.caption(widgets.literal(rush_orders.model_statement(model)))
     question = (terms, now)
 
     def work(monitor: Monitor) -> Iterator[list[quotes.Quote]]:
@@ -113,6 +137,19 @@ def show() -> None:
         st.warning(_("No way was found that delays no other order."), icon=":material/warning:")
     for offer in reversed(offers):
         _show_offer(plan, offer)
+
+
+def _route(offer: quotes.Quote) -> str:
+    """Return the machine on which each step of a quoted order ends."""
+    problem = offer.plan.problem
+    blocks = sorted(offer.plan.schedule, key=lambda block: block.run_end)
+    machines = {
+        operation.uncut_name: block.machine
+        for block in blocks
+        for operation in problem.operations_in(block.orders)
+        if operation.order == offer.order
+    }
+    return " → ".join(machines.values()) or "–"
 
 
 def _show_offer(plan: Plan, offer: quotes.Quote) -> None:
@@ -141,7 +178,7 @@ def _show_offer(plan: Plan, offer: quotes.Quote) -> None:
         effect.markdown(harm if offer.delayed_orders else _("**Makes no other order late, or later.**"))
         changes = differences.changed_orders(plan, offer.plan)
         facts = {
-            "machine": widgets.literal(offer.plan.last_block(offer.order).machine),
+            "machine": widgets.literal(_route(offer)),
             "blocks": widgets.signed(offer.plan.blocks - plan.blocks),
             "machines": widgets.signed(offer.plan.machines - plan.machines),
         }
