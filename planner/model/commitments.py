@@ -44,6 +44,7 @@ class Commitments:
     arrivals: Mapping[str, int] = field(default_factory=dict, hash=False)
     # By outside step: the minute at which the floor says that it came back, or will.
     returns: Mapping[str, int] = field(default_factory=dict, hash=False)
+    expected_back: frozenset[str] = frozenset()  # those of the returns that have not been confirmed
 
     def __bool__(self) -> bool:
         return self != Commitments()
@@ -63,7 +64,9 @@ class Commitments:
 
     @cached_property
     def finished_orders(self) -> frozenset[str]:
-        return frozenset(name for block in self.history for name in block.orders)
+        """Return the names of the finished operations, and of the outside steps that are back."""
+        made = frozenset(name for block in self.history for name in block.orders)
+        return made.union(self.returns.keys() - self.expected_back)
 
     @cached_property
     def unmaintained(self) -> tuple[Block, ...]:
@@ -84,14 +87,18 @@ class Commitments:
         return dataclasses.replace(self, **Commitments().decisions)
 
     def reopened(self, names: Collection[str]) -> "Commitments":
-        """Return the commitments with these operations no longer finished."""
-        if self.finished_orders.isdisjoint(names):
+        """Return the commitments with these operations no longer finished, and no return for these outside steps."""
+        if self.finished_orders.isdisjoint(names) and self.expected_back.isdisjoint(names):
             return self
         contents = ((block, tuple(name for name in block.orders if name not in names)) for block in self.history)
         history = tuple(dataclasses.replace(block, orders=orders) for block, orders in contents if orders)
         reopened = self.finished_orders.intersection(names)
         begun_as = {name: size for name, size in self.begun_as.items() if name not in reopened}
-        return dataclasses.replace(self, history=history, begun_as=begun_as)
+        returns = {name: minute for name, minute in self.returns.items() if name not in names}
+        expected_back = self.expected_back.difference(names)
+        return dataclasses.replace(
+            self, history=history, begun_as=begun_as, returns=returns, expected_back=expected_back
+        )
 
     def cost_of_moving(self, order: str) -> float:
         """Return the cost of planning an order away from its machine in the released plan."""

@@ -67,6 +67,7 @@ class Flow:
 
     `before` holds the wait until each may start, or be sent out, by name. Each comes after all that it waits for.
     `back` holds the wait until an outside step is over, and `complete` that until an order is.
+    `parcels` holds what comes back from an outside step, lot by lot.
     A component that is not among the orders is finished and gone.
     """
 
@@ -80,6 +81,7 @@ class Flow:
         """Unfold the orders, whose operations `cut` divides into lots. Raises InputError for a circle."""
         self.before: dict[str, Wait] = {}
         self.back: dict[str, Wait] = {}
+        self.parcels: dict[str, _Output] = {}
         self.complete: dict[str, Wait] = {}
         self._commitments = commitments
         self._cut = cut
@@ -103,6 +105,8 @@ class Flow:
                 waits.append(Wait(release))
             unfold_step = self._sent_out if operation.is_outside else self._made
             outputs[operation.name] = unfold_step(operation, _together(waits), inputs)
+            if operation.is_outside:
+                self.parcels[operation.name] = outputs[operation.name]
         last_outputs = (output for name, output in outputs.items() if name not in awaited)
         self.complete[order.name] = self._counted(wait for output in last_outputs for wait in output.waits)
 

@@ -191,6 +191,12 @@ class Order:
             else:
                 yield operation, [other for other in self.operations if other.step in operation.follows]
 
+    @property
+    def last_steps(self) -> list[Operation]:
+        """Return the operations that no other of this order waits for."""
+        awaited = {step.name for _step, earlier in self.steps_with_predecessors() for step in earlier}
+        return [operation for operation in self.operations if operation.name not in awaited]
+
     def with_operations(self, **changes: Any) -> "Order":
         """Return a copy in which every operation has these changes."""
         return replace(self, operations=tuple(replace(operation, **changes) for operation in self.operations))

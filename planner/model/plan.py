@@ -99,9 +99,12 @@ class Plan:
 
     @property
     def unconfirmed(self) -> list[str]:
-        """Return the operations that should have ended by now, and of whose end nothing is known."""
+        """Return the operations and outside steps that should have ended by now, and of whose end nothing is known."""
         commitments = self.problem.commitments
-        return [name for block in commitments.fixed if block.run_end <= commitments.now for name in block.orders]
+        names = [name for block in commitments.fixed if block.run_end <= commitments.now for name in block.orders]
+        outside = self.problem.flow.back if commitments and self.problem.has_links else {}
+        due_back = (name for name, wait in outside.items() if wait.over_at(self.run_ends) <= commitments.now)
+        return names + [name for name in due_back if name not in commitments.finished_orders]
 
     @cached_property
     def block_of(self) -> Mapping[str, Block]:

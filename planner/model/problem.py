@@ -311,12 +311,12 @@ class Problem:
     def without_finished(self, finished: frozenset[str]) -> tuple[Order, ...]:
         """Return the orders of which something is left to make, or to wait for."""
         commitments = self.commitments
-        if not (finished or commitments.returns):
+        if not finished:
             return self.orders
 
         def is_made(operation: Operation) -> bool:
             if operation.is_outside:
-                return operation.name in commitments.returns
+                return operation.name in finished
             if operation.name in finished and operation.name not in commitments.begun_as:
                 return True
             return all(lot.name in finished for lot in self.cut(operation))
@@ -324,7 +324,7 @@ class Problem:
         def is_over(order: Order) -> bool:
             if not all(map(is_made, order.operations)):
                 return False
-            is_waiting = any(step.wait_hours for step in order.operations)
+            is_waiting = any(step.wait_hours and not step.is_outside for step in order.operations)
             return not is_waiting or self.flow.complete[order.name].minute <= commitments.now
 
         return tuple(order for order in self.orders if not is_over(order))

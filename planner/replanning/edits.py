@@ -1,7 +1,7 @@
 """A planner's edits. Each gives a new plan, retimed and verified, or raises an InputError that says why not.
 
 A block is named by any of its orders. One that an edit has placed is pinned, so that no search moves it. Further edits
-may still move it, or push it aside.
+may still move it, or push it aside. An operation pushes its later steps, and is never put before its earlier ones.
 """
 
 import dataclasses
@@ -14,9 +14,11 @@ from planner.model.blocks import Block, Task
 from planner.model.faults import Fault, InputError, refusal
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.replanning import lane_order
 from planner.replanning.retiming import UntimedBlock, retimed
 from planner.rules import feasibility, pin_conflicts, verifier
 from planner.timing import operator_assignment
+from planner.timing.timetable import Timetable, durations
 
 
 def move_block(plan: Plan, order: str, machine: str, start: int | None = None) -> Plan:
@@ -90,6 +92,8 @@ def _joined(plan: Plan, orders: Collection[str], beside: str) -> Plan:
     together = sorted([*target.orders, *orders], key=lambda name: problem.due_minute(problem.order_of(name)))
     _require_named(problem, together, target.machine)
     _require_room(problem, together, target.machine, _("Move an order out of it first."))
+    if problem.has_links:
+        _require_arrival(plan, orders, problem.loaded_at(target))
     edited.refill(source, [name for name in source.orders if name not in orders])
     edited.refill(target, together)
     edited.touch(together)
@@ -115,6 +119,36 @@ def _require_room(problem: Problem, names: Collection[str], machine: str, remedy
         amounts = {"material": number(float(material), 9), "capacity": number(float(capacity), 9)}
         message = _("The block would hold {material} of material, and its capacity is {capacity}.", **amounts)
         raise refusal(message, remedy)
+
+
+def _require_arrival(plan: Plan, names: Collection[str], loaded: int) -> None:
+    """Refuse operations whose earlier steps, waits or components are not over by the minute `loaded`."""
+    problem = plan.problem
+    name = max(names, key=lambda name: plan.arrival([name]))
+    arrival = plan.arrival([name])
+    if arrival <= max(loaded, problem.last_release([name])):
+        return
+    facts = {"order": name, "time": problem.time_at(arrival)}
+    awaited = _last_awaited(plan, name)
+    if awaited is None:
+        message = _("{order} waits for an earlier step or a component until {time:%Y-%m-%d %H:%M}.", **facts)
+        raise refusal(message, _("Choose a later place."))
+    message = _("{order} waits for {predecessor} until {time:%Y-%m-%d %H:%M}.", predecessor=awaited, **facts)
+    raise refusal(message, _("Choose a later place, or first move what it waits for."))
+
+
+def _last_awaited(plan: Plan, name: str) -> str | None:
+    """Return the step or component that an operation waits for longest, or None if that is no longer listed."""
+    problem = plan.problem
+    flow = problem.flow
+    operation = problem.operation_named[name]
+    steps = problem.order_of(name).steps_with_predecessors()
+    earlier = next(earlier for step, earlier in steps if step.name == operation.uncut_name)
+    ends = {step.name: flow.back[step.name].over_at(plan.run_ends) for step in earlier if step.is_outside}
+    ends |= {component: plan.completions[component] for component in operation.after if component in flow.complete}
+    ends |= {link.operation: plan.run_ends[link.operation] + link.minutes for link in flow.before[name].links}
+    arrival = plan.arrival([name])
+    return next((awaited for awaited, end in ends.items() if end == arrival), None)
 
 
 def unfixed_block(plan: Plan, order: str) -> Block:
@@ -148,6 +182,7 @@ class _EditedLanes:
         self._problem = plan.problem
         commitments = plan.problem.commitments
         self._by_hand = set(commitments.placed)
+        self._added_at: dict[str, int] = {}  # by operation: where in time its block was put
         held = _held_orders(plan.problem)
         self._lanes = {
             machine: [
@@ -205,17 +240,34 @@ class _EditedLanes:
         if spec := self._problem.operation_named[orders[0]].spec:
             self._require_suitable(machine, spec)
         _require_room(self._problem, orders, machine, _("Choose a larger machine, or split the block."))
-        if placed:
-            self._require_possible_start(orders, start)
         lane = self._lanes.setdefault(machine, [])
         others = [self._plan.block_of[load.orders[0]] for load in lane]
         index = sum(block.setup.start + block.run_end <= 2 * start for block in others)
+        loaded = self._loaded_at(machine, orders, start)
+        if placed:
+            self._require_possible_start(orders, start, loaded)
+        self._added_at.update(dict.fromkeys(orders, loaded))
         if index < len(others):
             start = min(start, others[index].setup.start)
         setup = Task(start - 1, start, None)
         maintenance = Task(start, start, None)
         lane.insert(index, UntimedBlock(orders, setup, maintenance, not_before=start if placed else 0))
         self.touch(orders)
+
+    def _loaded_at(self, machine: str, orders: tuple[str, ...], start: int) -> int:
+        """Return the minute by which a new block's work must be there, if its set-up is to begin at `start`."""
+        problem = self._problem
+        if not problem.setup_ahead:
+            return start
+        spec = problem.current_specs.get(machine)
+        for other in self._plan.lanes.get(machine, []):
+            if other.setup.start + other.run_end <= 2 * start and other.orders != orders:
+                spec = other.spec or spec
+        minutes = durations(problem, problem.operations_in(orders), machine, spec)
+        block = self._plan.block_of[orders[0]]
+        run_start = Timetable(problem).started(block, start, (minutes.setup, minutes.run)).run_start
+        # A block that is not moved forward may always wait for its work.
+        return max(run_start, block.run_start) if start >= block.setup.start else run_start
 
     def _require_suitable(self, machine: str, spec: str) -> None:
         """Refuse a machine that cannot make the spec, or that must keep to another."""
@@ -234,7 +286,7 @@ class _EditedLanes:
             )
             raise refusal(message, _("Choose a free machine, or move that machine's blocks away first."))
 
-    def _require_possible_start(self, orders: tuple[str, ...], start: int) -> None:
+    def _require_possible_start(self, orders: tuple[str, ...], start: int, loaded: int) -> None:
         problem = self._problem
         now = problem.commitments.now
         if start < now:
@@ -243,7 +295,7 @@ class _EditedLanes:
             raise feasibility.beyond_horizon()
         for name in orders:
             release = problem.release_minute(problem.order_of(name))
-            if start < release:
+            if loaded < release:
                 raise refusal(
                     _(
                         "Order {order} is not released until {time:%Y-%m-%d %H:%M}.",
@@ -251,11 +303,19 @@ class _EditedLanes:
                         time=problem.time_at(release),
                     )
                 )
+        if problem.has_links:
+            _require_arrival(self._plan, orders, loaded)
+
+    def _place_in_time(self, load: UntimedBlock) -> int:
+        """Return when a block is loaded, or where it was put. An order that has joined it does not count."""
+        if load.orders[0] in self._added_at:
+            return self._added_at[load.orders[0]]
+        return load.setup.end if self._problem.setup_ahead else load.setup.start
 
     def plan(self) -> Plan:
         """Return the lanes as a plan, retimed and verified."""
         before = self._plan
-        blocks = retimed(self._problem, self._lanes)
+        blocks = retimed(self._problem, lane_order.by_links(self._problem, self._lanes, self._place_in_time))
         self._require_pins_kept(blocks)
         schedule = operator_assignment.staffed(self._problem, blocks, before.schedule)
         plan = Plan(self._problem_with_pins(schedule), schedule, before.method, edited=True)
@@ -268,8 +328,15 @@ class _EditedLanes:
         return dataclasses.replace(plan, lower_bound=before.lower_bound, unavoidable_hours=before.unavoidable_hours)
 
     def _require_pins_kept(self, blocks: list[Block]) -> None:
-        """Refuse blocks that keep a machine busy past the start of a pinned one."""
+        """Refuse blocks that keep a machine busy past the start of a pinned one, or bring its work too late."""
         held = _held_orders(self._problem)
+        timed = Plan(self._problem, (*self._problem.commitments.fixed, *blocks), self._plan.method)
+        for pin in (block for block in blocks if block.orders[0] in held and self._problem.has_links):
+            if self._problem.loaded_at(pin) < timed.arrival(pin.orders):
+                message = _(
+                    "That would break {pin}: its work would not be there in time.", pin=pin_conflicts.pin_of(pin)
+                )
+                raise refusal(message, _("Unpin it first."))
         for earlier, later in pairwise(sorted(blocks, key=lambda block: block.machine)):
             overlaps = earlier.machine == later.machine and earlier.maintenance.end > later.setup.start
             if overlaps and later.orders[0] in held:

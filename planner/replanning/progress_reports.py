@@ -1,19 +1,23 @@
 """What the floor has newly reported about a plan's orders, and what that means for their blocks.
 
-A report speaks of one order. A block of which only some orders are finished becomes two: those, and the rest.
+A report speaks of one order, step or lot. A block of which only some orders are finished becomes two: those, and
+the rest.
 """
 
 import dataclasses
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from planner.language.messages import _
 from planner.model.blocks import Block, Task
 from planner.model.facts import Progress
 from planner.model.faults import Fault
+from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.replanning.upstream import Upstream
 from planner.timing.timetable import Timetable
 
 _TIMES = ("started", "finished", "expected_end")
@@ -54,6 +58,10 @@ class FloorReports:
         self.on_block: dict[Block, Report] = {}
         self.on_operation: dict[str, Report] = {}
         self.outside_the_plan: dict[str, Report] = {}  # by the name in the report
+        self.on_outside_step: dict[str, Report] = {}
+        self.unplanned_ends: dict[str, int] = {}  # of the finished lots that the earlier plan does not hold
+        self.loaded: dict[str, int] = {}  # by lot or outside step: a minute by which its work is known to have come
+        self.upstream = Upstream(earlier, today)
         self._earlier = earlier
         self._today = today
         self._now = now
@@ -61,11 +69,71 @@ class FloorReports:
         self._lots_of: dict[str, list[str]] = defaultdict(list)
         for block in sorted(earlier.schedule, key=lambda block: block.run_end):
             for operation in earlier.problem.operations_in(block.orders):
-                self._lots_of[operation.order].append(operation.name)
-        for name, rows in _new_rows(earlier, today).items():
-            self._note(name, rows)
+                self._lots_of[operation.uncut_name].append(operation.name)
+        rows_on = defaultdict(list)
+        for row in _new_rows(earlier, today):
+            order = self.upstream.orders.get(row.order)
+            for part in self._by_step(order, row) if order and order.operations[0].step else [row]:
+                rows_on[part.order].append(part)
+        for name, rows in rows_on.items():
+            if name in self.upstream.outside_steps:
+                self._note_outside(name, rows)
+            else:
+                self._note(name, rows)
+        self._note_unplanned()
+        for name, report in self.on_operation.items() if self.upstream.orders else ():
+            block = earlier.block_of[name]
+            self._note_loading(name, report, timetable.lengths(block)[0] if today.setup_ahead else 0)
         for block in earlier.schedule:
             self._divide(block)
+
+    def _by_step(self, order: Order, row: Progress) -> Iterator[Progress]:
+        """Yield what a row about a whole order says of its steps: it starts with the first, and ends with the last."""
+        commitments = self._earlier.problem.commitments
+        first = order.operations[0]
+        if row.started and first.name not in commitments.finished_orders:
+            start = self._today.minute_at(row.started)
+            # A start before the work had come is that of a step which is no longer listed.
+            if start >= commitments.arrivals.get(first.name, start) or (first.is_outside and start >= commitments.now):
+                yield Progress(first.name, started=row.started)
+        for step in order.last_steps if row.finished or row.expected_end else ():
+            wait = timedelta(hours=0 if step.is_outside else step.wait_hours)
+            soonest = row.started + timedelta(minutes=1) if row.started and wait else datetime.min
+            finished, expected = (time and max(time - wait, soonest) for time in (row.finished, row.expected_end))
+            yield Progress(step.name, finished=finished, expected_end=expected, made=row.made)
+
+    def _note_outside(self, name: str, rows: Sequence[Progress]) -> None:
+        """Turn an outside step's rows into its report. A new time of sending leaves a stated return as it is."""
+        report = self._report_of(rows)
+        if report.started is not None and report.run_end is None:
+            stated = (row.expected_end for row in self._today.progress if row.order == name and row.expected_end)
+            later = [minute for minute in map(self._today.minute_at, stated) if minute > report.started]
+            report = report._replace(run_end=later[-1] if later else None)
+        self.on_outside_step[name] = report
+        self._note_loading(name, report)
+
+    def _note_unplanned(self) -> None:
+        """Note which of today's lots the reports outside the plan speak of."""
+        finished = self._earlier.problem.commitments.finished_orders
+        unstarted = set(self.outside_the_plan)
+        for lot in self._today.operations if unstarted else ():
+            name = lot.name if lot.name in self.outside_the_plan else lot.uncut_name
+            report = self.outside_the_plan.get(name)
+            if report is None or lot.name in finished or name in finished:
+                continue
+            if report.finished:
+                self.unplanned_ends[lot.name] = report.run_end or 0
+            if report.finished or (name in unstarted and not self._today.setup_ahead):
+                self._note_loading(lot.name, report)
+            unstarted.discard(name)
+
+    def _note_loading(self, name: str, report: Report, setup_ahead: int = 0) -> None:
+        """Note by when work had come, if a report shows that. A mere expected end does not, nor a set-up ahead."""
+        minutes = [] if report.started is None else [report.started + setup_ahead]
+        if report.finished:
+            minutes.append(report.run_end or 0)
+        if minutes and min(minutes) <= self._now:
+            self.loaded[name] = min(minutes)
 
     def _note(self, name: str, rows: Sequence[Progress]) -> None:
         """Turn an order's rows into reports on its operations.
@@ -201,15 +269,13 @@ class FloorReports:
                 yield Fault(message, _("Check its name. If it is finished, take it out of the orders."))
 
 
-def _new_rows(earlier: Plan, today: Problem) -> dict[str, list[Progress]]:
-    """Return the rows by order, without the times that the earlier plan knew of. Those are part of it already."""
+def _new_rows(earlier: Plan, today: Problem) -> Iterator[Progress]:
+    """Yield the rows without the times that the earlier plan knew of. Those are part of it already."""
     heeded = (fact for fact in earlier.problem.commitments.heeded if isinstance(fact, Progress))
     known = {(row.order, name, getattr(row, name)) for row in heeded for name in _TIMES}
-    rows = defaultdict(list)
     for row in today.progress:
         times = {
             name: None if (row.order, name, getattr(row, name)) in known else getattr(row, name) for name in _TIMES
         }
         if any(times.values()):
-            rows[row.order].append(Progress(row.order, **times, made=row.made if times["finished"] else None))
-    return rows
+            yield Progress(row.order, **times, made=row.made if times["finished"] else None)

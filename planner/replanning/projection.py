@@ -1,17 +1,17 @@
 """The plan on the floor, rolled forward to now.
 
 Facts win. Where none is recorded, the floor is taken to have followed the plan: each machine's blocks in their order,
-at their planned times, or as soon after as the facts allow.
+at their planned times, or as soon after as the facts and their earlier steps allow.
 """
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import inf
 
 from planner.language.messages import _, listing
-from planner.model import calendar
+from planner.model import begun_work, calendar
 from planner.model.blocks import Block, Task
 from planner.model.facts import Downtime
 from planner.model.faults import Fault
@@ -20,10 +20,13 @@ from planner.model.orders import Size
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.model.tools import ToolMoves
+from planner.replanning import stranded_work
 from planner.replanning.progress_reports import FloorReports, Report
+from planner.replanning.routing_progress import RoutingProgress
 from planner.timing import walker
+from planner.timing.engine import NEVER
 from planner.timing.timetable import Timetable, durations
-from planner.timing.walker import AT_ONCE, NO_TASK
+from planner.timing.walker import AT_ONCE, NO_TASK, TaskLink
 
 
 @dataclass
@@ -56,7 +59,11 @@ class Projection:
         self._timetable = Timetable(problem)
         self.reports = FloorReports(earlier, problem, now, self._timetable)
         self.warnings = list(self.reports.warnings())
+        self.routings = RoutingProgress(earlier, problem, self.reports, now)
+        self._loaded_at = earlier.problem.loaded_at
         self._reports = dict(self.reports.on_block)
+        begun = (block for block in earlier.schedule if block.setup.start < frozen_until)
+        self._awaited = begun_work.with_predecessors(earlier, begun) if earlier.problem.setup_ahead else set()
         self._sizes = sizes
         self._was_fixed = earlier.problem.commitments.fixed_orders
         self._spec_on = dict(earlier.problem.current_specs)
@@ -69,6 +76,8 @@ class Projection:
             self._breakdowns[stop.machine].append(span)
         self._planned = sorted((*unmaintained, *self.reports.blocks), key=lambda block: block.setup.start)
         self._walk()
+        if self.routings.flow.before:
+            self._release_stranded()
 
     def _walk(self) -> None:
         """Put the planned blocks in lanes, number their tasks, and serve them all."""
@@ -78,19 +87,49 @@ class Projection:
         self._planned = [block for blocks in blocks_on.values() for block in blocks]
         self._setup_tasks = {block: 2 * number for number, block in enumerate(self._planned)}
         self._lanes = {machine: self._lane(blocks) for machine, blocks in blocks_on.items()}
+        links = list(self._links())
         firsts = []
         for machine, blocks in blocks_on.items():
             free = min(0, blocks[0].setup.start)
             firsts.append(self._next_block(self._lanes[machine], free))
-        walk = walker.new_walk(firsts, 2 * len(self._planned))
+        walk = walker.new_walk(firsts, 2 * len(self._planned), links)
         walker.run(walker.as_lists(walk), self)
+
+    def _links(self) -> Iterator[TaskLink]:
+        """Yield the links that have each unreported block served after those that it waits for. They delay nothing.
+
+        A reported block needs none, for its times are known. It may also have begun out of turn, and close a circle.
+        """
+        unreported = [block for lane in self._lanes.values() for block in lane.unreported if self.routings.flow.before]
+        setup_tasks = {name: self._setup_tasks[block] for block in unreported for name in block.orders}
+        for block in unreported:
+            waits = filter(None, map(self.routings.wait_of, block.orders))
+            awaited = {link.operation for wait in waits for link in wait.links if link.operation in setup_tasks}
+            for task in {setup_tasks[name] for name in awaited}:
+                yield TaskLink(task, self._setup_tasks[block], -NEVER)
+
+    def _release_stranded(self) -> None:
+        """Take out the operations that only their block's report has made begun, and whose work has not come."""
+        routings = self.routings
+        blocks = [*self.finished, *self.fixed]
+
+        def lacks_work(name: str, block: Block) -> bool:
+            return routings.arrival(name) > max(self._now, self._loaded_at(block))
+
+        lost = stranded_work.stranded(blocks, routings.flow.before, self._now, lacks_work, routings.forget_runs)
+        self.warnings += stranded_work.warnings(blocks, lost, self._now)
+        self.fixed = stranded_work.without(self.fixed, lost)
+        self.finished = stranded_work.without(self.finished, lost)
+        self.grown = {name: size for name, size in self.grown.items() if name not in lost}
 
     def _lane(self, blocks: list[Block]) -> _Lane:
         lane = _Lane([], [])
         for block in blocks:
             report = self._reports.get(block)
             if report and report.has_begun(self._now):
-                lane.reported.append((block, report.applied_to(block, self._now, self._timetable)))
+                reported = report.applied_to(block, self._now, self._timetable)
+                lane.reported.append((block, reported))
+                self.routings.note_run(reported)
             else:
                 lane.unreported.append(block)
         lane.reported.sort(key=lambda pair: pair[1].setup.start)
@@ -163,19 +202,28 @@ class Projection:
         """Serve the set-up of a block that is not said to have begun: run it, put it off, or leave it to be planned."""
         planned = self._planned[task // 2]
         start = self._start_of(planned, ready)
-        if start >= self._frozen_until:
+        # What a set-up ahead waits for is fixed with it, as long as it keeps its time.
+        frozen_until = (
+            max(self._frozen_until, planned.setup.start + 1) if planned in self._awaited else self._frozen_until
+        )
+        if start >= frozen_until:
             return self._next_block(lane, start)
+        arrival = max(map(self.routings.arrival, planned.orders))
+        if arrival >= NEVER:
+            return self._next_block(lane, frozen_until)
         is_past = start < self._now
         keeps_tool = self._keeps_tool(planned, start)
         if is_past and keeps_tool == planned.keeps_tool:
             block = planned
             minutes = self._timetable.lengths(planned)
-        elif work := self._with_todays_orders(planned, start, keeps_tool):
-            block, released, minutes = work
-            if released > start:
-                return task, released
+        elif work := self._with_todays_orders(planned, keeps_tool):
+            block, minutes = work
+            arrival = max(arrival, self._problem.last_release(block.orders))
         else:
             return self._next_block(lane, ready)
+        is_in_time = block is planned and arrival <= self._loaded_at(planned)
+        if not is_in_time and (soonest := self._timetable.soonest_setup(start, arrival, minutes[0])) > start:
+            return task, soonest
         if tool_is_back := self._timetable.tools.back_at(block.tool, start, start + sum(minutes)):
             lane.tool_is_back = tool_is_back
             return task, tool_is_back
@@ -185,7 +233,7 @@ class Projection:
             start = block.setup.start
             if is_past and start >= self._now:
                 return task, start
-        if start >= min(self._frozen_until, lane.following):
+        if start >= min(frozen_until, lane.following):
             return self._next_block(lane, start)
         return self._run(task, lane, block)
 
@@ -204,15 +252,14 @@ class Projection:
             return False
         return not self._timetable.tools.back_at(planned.tool, previous.maintenance.end, start + 1)
 
-    def _with_todays_orders(
-        self, planned: Block, start: int, keeps_tool: bool
-    ) -> tuple[Block, int, tuple[int, int]] | None:
-        """Return a block that has not begun as today's orders make it, with its first start and its lengths.
+    def _with_todays_orders(self, planned: Block, keeps_tool: bool) -> tuple[Block, tuple[int, int]] | None:
+        """Return a block that has not begun as today's orders make it, with the lengths of its set-up and run.
 
         Return None if it can no longer be made like that.
         """
         problem = self._problem
         unchanged = set(planned.orders).difference(changed_orders(problem, planned)) & problem.operation_named.keys()
+        unchanged -= self.routings.implied.keys() & unchanged
         operations = problem.operations_in(name for name in planned.orders if name in unchanged)
         if not operations or planned.machine not in problem.machines_holding(operations):
             return None
@@ -221,11 +268,16 @@ class Projection:
         if not self._timetable.fits_in_a_shift(planned.machine, minutes.setup):
             return None
         block = dataclasses.replace(planned, orders=names, keeps_tool=keeps_tool)
-        return block, max(start, problem.last_release(names)), (minutes.setup, minutes.run)
+        return block, (minutes.setup, minutes.run)
 
     def _run(self, task: int, lane: _Lane, block: Block) -> tuple[int, int]:
         """Book a block whose set-up and run are timed, unless a breakdown cuts it short."""
         planned = self._planned[task // 2]
+        if (over_by := self.routings.over_by(block)) is not None:
+            if over_by <= block.setup.start:  # it was made at another time
+                return self._next_block(lane, block.setup.start)
+            self._reports[planned] = Report(block.setup.start, min(block.run_end, over_by), finished=True)
+            block = self._reports[planned].applied_to(block, self._now, self._timetable)
         report = self._reports.get(planned, Report())
         if report.run_end is None and block.setup.start < self._now < block.run_end:
             block = self._lengthened(block)
@@ -239,11 +291,13 @@ class Projection:
             )
             self.warnings.append(Fault(message, _("If it went on, record its end.")))
             self.cut_short.update(block.orders)
+            self.routings.forget_runs(block.orders)
             return self._next_block(lane, min(stop[1], self._now))
         self._timetable.book(block.setup)
         self._spec_on[block.machine] = block.spec or self._spec_on.get(block.machine)
         # When its maintenance will end is not known before its turn, and the tool is away meanwhile.
         self._timetable.tools.hold(block.tool, block.setup.start, _soonest_end(planned, block))
+        self.routings.note_run(block)
         lane.begun = block
         return task + 1, block.run_end
 
@@ -262,6 +316,7 @@ class Projection:
             task = Task(max(block.setup.start, min(block.run_end, int(following))), int(following), None)
             setup = dataclasses.replace(block.setup, end=min(block.setup.end, task.start))
             block = dataclasses.replace(block, setup=setup, run_start=setup.end, run_end=task.start)
+            self.routings.note_run(block)
         task = self._timetable.book(dataclasses.replace(task, operator=task.operator or usual.operator))
         self._timetable.tools.hold(block.tool, soonest_end, task.end)
         is_unlisted = not any(map(self._problem.lists, block.orders))
@@ -271,7 +326,7 @@ class Projection:
             self.finished.append(block)
         else:
             self.fixed.append(block)
-        if report.finished and planned in self.reports.on_block:
+        if self.reports.on_block.get(planned, Report()).finished:
             self.recorded.add(block)
         return task.end
 

@@ -7,6 +7,7 @@ from planner.language.messages import _, listing, ngettext
 from planner.model.blocks import Block
 from planner.model.facts import Downtime, Progress
 from planner.model.faults import Answer, Fault
+from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading import clues
@@ -14,22 +15,33 @@ from planner.reading.hints import FINISHED, NOT_MADE, RESPECIFIED, RESTART, UNCO
 from planner.reading.text import key
 from planner.replanning.projection import Projection, changed_orders
 
+_MINUTE = timedelta(minutes=1)
+_DAY = timedelta(days=1)
+
 
 def unconfirmed(today: Problem, projection: Projection, ended: Sequence[Block]) -> Iterator[Fault]:
     """Ask about the blocks that should have `ended`, where something speaks against that.
 
     That is an order's status, a floor that reports other work but not this, or later work that is over on its machine.
+    Outside steps that should be back are asked about with them, and always once a recorded return has passed.
     """
     status_columns = [column for column, title in enumerate(today.extra_columns) if key(title) in clues.STATUS]
     last_end = {block.machine: block.run_end for block in sorted(projection.finished, key=lambda block: block.run_end)}
 
+    def has_status(order: Order) -> bool:
+        return any(order.extras[column] is not None for column in status_columns)
+
     def is_doubted(block: Block) -> bool:
-        orders = [today.order_of(name) for name in block.orders if name in today.operation_named]
-        is_stated_open = any(order.extras[column] is not None for order in orders for column in status_columns)
+        is_stated_open = any(has_status(today.order_of(name)) for name in block.orders if name in today.operation_named)
         is_passed = block.run_end < last_end.get(block.machine, block.run_end)
         return bool(is_stated_open or is_passed or projection.recorded or changed_orders(today, block))
 
     names = [name for block in ended if is_doubted(block) for name in block.orders if today.lists(name)]
+    routings = projection.routings
+    for name in routings.overdue():
+        order = today.order_named[routings.upstream.outside_steps[name].order]
+        if projection.recorded or name in routings.expected_back or has_status(order):
+            names.append(name)
     if not names:
         return
     message = ngettext(
@@ -55,9 +67,16 @@ def respecified(today: Problem, running: Sequence[Block]) -> Iterator[Fault]:
         yield Fault(message, remedy, answers=(answer,), subjects=tuple(names))
 
 
-def not_begun(names: Collection[str], now: datetime) -> list[Progress]:
-    """Return the facts which say that these orders are still to be made."""
-    return [Progress(name, started=now + timedelta(minutes=1)) for name in names]
+def not_made(problem: Problem, names: Collection[str], now: datetime) -> list[Progress]:
+    """Return the facts which say that these orders are still to be made. An outside step is expected within a day."""
+    steps = (step for order in problem.orders for step in order.operations)
+    outside = {step.name: min(timedelta(hours=step.wait_hours), _DAY) for step in steps if step.is_outside}
+    return [
+        Progress(name, expected_end=now + max(outside[name], _MINUTE))
+        if name in outside
+        else Progress(name, started=now + _MINUTE)
+        for name in names
+    ]
 
 
 def stops(earlier: Plan, names: Collection[str], now: datetime) -> list[Downtime]:

@@ -2,16 +2,17 @@
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from planner.model.blocks import Block, Task
+from planner.model.links import Wait
 from planner.model.problem import Problem
 from planner.timing import walker
 from planner.timing.engine import NEVER
 from planner.timing.timetable import Timetable, durations
-from planner.timing.walker import AT_ONCE, NO_TASK
+from planner.timing.walker import AT_ONCE, NO_TASK, TaskLink
 
 
 class UntimedBlock(NamedTuple):
@@ -35,12 +36,16 @@ class _Visit:
     spec_before: str | None
     held: Block | None
     is_last: bool
+    waits: tuple[Wait, ...] = ()  # until its work is there
     tool_here_since: int | None = None  # None unless the block before it leaves its tool on the machine
     block: Block | None = None  # once its set-up is timed
 
 
 def retimed(problem: Problem, loads: Mapping[str, list[UntimedBlock]]) -> list[Block]:
-    """Time the loads of each machine, after the work under way. Operators without names are yet to be numbered."""
+    """Time the loads of each machine, after the work under way. Operators without names are yet to be numbered.
+
+    The loads must not wait for each other in a circle. A held one stays, whether or not its work is there.
+    """
     underway_on = defaultdict(list)
     for block in sorted(problem.commitments.underway, key=lambda block: block.run_end):
         underway_on[block.machine].append(block)
@@ -63,12 +68,19 @@ def _visits(problem: Problem, machine: str, loads: list[UntimedBlock], underway:
         held = load.held
         if held and held.tool != tool:
             held = dataclasses.replace(held, keeps_tool=False)
-        visits.append(_Visit(machine, load, spec, held, is_last=load is loads[-1]))
+        waits = () if held else _waits_of(problem, load)
+        visits.append(_Visit(machine, load, spec, held, is_last=load is loads[-1], waits=waits))
         operation = problem.operation_named[load.orders[0]]
         spec = operation.spec or spec
         tool = problem.tool_of(operation)
     _note_tool(problem, visits[0], mounted)
     return visits
+
+
+def _waits_of(problem: Problem, load: UntimedBlock) -> tuple[Wait, ...]:
+    if problem.has_links:
+        return tuple(problem.flow.before[name] for name in load.orders)
+    return (Wait(problem.last_release(load.orders)),)
 
 
 def _note_tool(problem: Problem, visit: _Visit, previous: Block | None) -> None:
@@ -121,12 +133,24 @@ class _Retiming:
         self._problem = problem
         self._timetable = timetable
         self._visits: list[_Visit] = []
+        self._run_ends = {name: block.run_end for block in problem.commitments.fixed for name in block.orders}
         first_tasks = []
         for lane in lanes:
             first_tasks.append(2 * len(self._visits))
             self._visits += lane
-        walk = walker.new_walk(list(zip(first_tasks, free_times, strict=True)), 2 * len(self._visits))
+        walk = walker.new_walk(list(zip(first_tasks, free_times, strict=True)), 2 * len(self._visits), [*self._links()])
         walker.run(walker.as_lists(walk), self)
+
+    def _links(self) -> Iterator[TaskLink]:
+        """Yield the links that have each block timed after those that it waits for.
+
+        They delay nothing, for a set-up ahead must tell the arrival of its work from the time that its machine is free.
+        """
+        setup_tasks = {name: 2 * number for number, visit in enumerate(self._visits) for name in visit.load.orders}
+        for number, visit in enumerate(self._visits):
+            awaited = {link.operation for wait in visit.waits for link in wait.links if link.operation in setup_tasks}
+            for task in {setup_tasks[name] for name in awaited}:
+                yield TaskLink(task, 2 * number, -NEVER)
 
     def turn(self, task: int, ready: int) -> float:
         """Return a task's turn: its planned start, or the later time at which it can start.
@@ -138,7 +162,8 @@ class _Retiming:
         if visit.held:
             return AT_ONCE
         if visit.block is None:
-            start = max(self._earliest_start(load, ready), load.setup.start)
+            soonest = self._soonest_setup(visit, max(ready, load.not_before), load.setup.end - load.setup.start)
+            start = max(soonest, load.setup.start)
             return start - 1 if load.is_given[0] else start
         if visit.block.tool:  # its end is settled already, for others must know when the tool is free
             return AT_ONCE
@@ -149,7 +174,8 @@ class _Retiming:
         """Book a set-up or a maintenance. Return the machine's next task, and when this one is over."""
         visit = self._visits[task // 2]
         if visit.block is None:
-            visit.block = visit.held or self._set_up(visit, self._earliest_start(visit.load, ready))
+            visit.block = visit.held or self._set_up(visit, max(ready, visit.load.not_before))
+            self._run_ends.update(dict.fromkeys(visit.block.orders, visit.block.run_end))
             return task + 1, max(ready, visit.block.run_end)
         if not visit.held:
             visit.block = self._maintained(visit, visit.block)
@@ -162,8 +188,10 @@ class _Retiming:
         _note_tool(self._problem, self._visits[task // 2 + 1], visit.block)
         return task + 1, end
 
-    def _earliest_start(self, load: UntimedBlock, ready: int) -> int:
-        return max(ready, load.not_before, self._problem.last_release(load.orders))
+    def _soonest_setup(self, visit: _Visit, ready: int, minutes: int) -> int:
+        """Return the first time from `ready` on at which its work lets a set-up of this length start."""
+        arrival = max((wait.over_at(self._run_ends) for wait in visit.waits), default=ready)
+        return self._timetable.soonest_setup(ready, arrival, minutes)
 
     def _set_up(self, visit: _Visit, ready: int) -> Block:
         """Time a visit's block, book its set-up and its tool, and return it."""
@@ -199,6 +227,7 @@ class _Retiming:
         operations = self._problem.operations_in(load.orders)
         minutes = durations(self._problem, operations, machine, visit.spec_before, keeps_tool)
         planned = _wished_for(load.setup, load.is_given[0])
+        ready = self._soonest_setup(visit, ready, minutes.setup)
         setup, run_end = self._timetable.earliest(machine, ready, minutes.setup, minutes.run, planned)
         tool = self._problem.tool_of(operations[0])
         maintenance = self._maintenance_ahead(visit, run_end) if tool else Task(run_end, run_end, None)

@@ -4,21 +4,33 @@ import dataclasses
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from planner.language.messages import _, listing, ngettext
-from planner.model import calendar, limits
+from planner.model import limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.faults import Fault, InputError, refusal
 from planner.model.minutes import minutes_up
 from planner.model.orders import Moment, Size
-from planner.model.plan import Plan
+from planner.model.plan import METHODS, Plan
 from planner.model.plant import DAY
 from planner.model.problem import Problem
 from planner.reading.hints import FINISHED, RESPECIFIED
-from planner.replanning import begun_sizes, one_off_changeovers, questions, track_record
+from planner.replanning import (
+    begun_sizes,
+    carried_waits,
+    one_off_changeovers,
+    overtaken_pins,
+    questions,
+    stranded_work,
+    track_record,
+)
+from planner.replanning.carried_waits import CarriedWaits
 from planner.replanning.progress_reports import FloorReports
 from planner.replanning.projection import Projection
+from planner.replanning.routing_progress import RoutingProgress
 from planner.replanning.stability import keeping_to
 from planner.rules.pin_conflicts import pin_of
+from planner.timing.engine import NEVER
+from planner.timing.timetable import Timetable
 from planner.timing.working_hours import WorkingHours
 
 HISTORY_DAYS = 90
@@ -26,21 +38,40 @@ FREEZE_HOURS = limits.Range(0, limits.HORIZON_HOURS)
 
 
 def first(problem: Problem) -> Problem:
-    """Return the problem for a first plan: without the orders that the floor had finished before its start."""
+    """Return the problem for a first plan: without the orders and steps that were finished before its start."""
     if not problem.progress or problem.commitments.now:
         return problem
     last_rows = {row.order: row for row in problem.progress}
-    finished = {
+    heeded = {
         name for name, row in last_rows.items() if row.finished and row.finished <= problem.start and row.made is None
     }
+    if problem.has_links:
+        left = _after_earlier_steps(problem, heeded)
+        heeded.update(name for name, row in last_rows.items() if name in problem.flow.back and not row.finished)
+    else:
+        left = problem.replace(orders=tuple(order for order in problem.orders if order.name not in heeded))
     notes = []
-    if names := [order.name for order in problem.orders if order.name in finished]:
+    if names := [order.name for order in problem.orders if order.name not in left.order_named]:
         message = _("These orders were finished before the start, and are left out: {orders}.", orders=listing(names))
         notes.append(Fault(message))
-    if any(map(problem.lists, last_rows.keys() - finished)):
+    if any(map(problem.lists, last_rows.keys() - heeded)):
         notes.append(Fault(_("Progress after the start counts from the first replanning on.")))
-    orders = tuple(order for order in problem.orders if order.name not in finished)
-    return problem.replace(orders=orders, warnings=(*problem.warnings, *notes))
+    return left.replace(warnings=(*problem.warnings, *notes))
+
+
+def _after_earlier_steps(problem: Problem, finished: Collection[str]) -> Problem:
+    """Return a problem with links, as the floor's reports leave it at its start. Only those `finished` have ended."""
+    if problem.commitments.heeded:  # replanning has done that
+        return problem
+    rows = (row if row.order in finished else dataclasses.replace(row, finished=None) for row in problem.progress)
+    today = problem.replace(progress=tuple(rows))
+    no_plan = Plan(problem.replace(orders=(), commitments=problem.commitments.without_decisions()), (), METHODS[0])
+    reports = FloorReports(no_plan, today, 0, Timetable(today))
+    routings = RoutingProgress(no_plan, today, reports, 0)
+    routings.settle((), ())
+    history = _history(no_plan, today, reports, routings, (), 0)
+    waits = CarriedWaits(no_plan, today, routings, history, 0)
+    return problem.committed(history=tuple(history), **waits.fields(-NEVER)).still_to_make()
 
 
 def following(
@@ -72,7 +103,7 @@ def following(
                 confirmed += names
             else:
                 kept = (row for row in today.progress if row.order not in names or row.finished)
-                today = today.replace(progress=(*kept, *questions.not_begun(names, moment)))
+                today = today.replace(progress=(*kept, *questions.not_made(today, names, moment)))
 
 
 def continued(
@@ -88,8 +119,8 @@ def continued(
     The `confirmed` orders have finished as planned. Raises InputError with a question where the plan is contradicted.
     """
     limits.require("freeze_hours", freeze_hours, FREEZE_HOURS)
-    earlier = earlier.set_against(today)
     minute = today.minute_of_now(now)
+    earlier = carried_waits.anchored(earlier, today.time_at(minute)).set_against(today)
     before = earlier.problem.commitments
     if minute < before.now:
         message = _("The last plan was made for {time:%Y-%m-%d %H:%M}.", time=today.time_at(before.now))
@@ -99,17 +130,36 @@ def continued(
     makes_way = _lacks_decisions(earlier, today)
     frozen_until = minute if makes_way else minute + minutes_up(freeze_hours)
     projection = Projection(earlier, sizes, today, minute, frozen_until)
-    commitments = _commitments(earlier, today, projection, sizes, minute, stability, frozenset(confirmed))
+    routings = projection.routings
+    finished, fixed = _sorted_out(earlier, today, projection, minute, frozenset(confirmed))
+    history = _history(earlier, today, projection.reports, routings, finished, minute)
+    waits = CarriedWaits(earlier, today, routings, history, minute)
+    settled = Commitments(
+        now=minute,
+        history=tuple(history),
+        outcomes=track_record.outcomes(earlier, today, finished, projection.recorded),
+        **waits.fields(oldest=minute - HISTORY_DAYS * DAY),
+        **keeping_to(earlier, today, minute, stability),
+    )
+    commitments = _commitments(settled, fixed, today, projection, sizes)
     problem = today.replace(commitments=commitments).still_to_make()
-    overtaken = list(_overtaken_pins(problem))
-    kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
-    problem = one_off_changeovers.allowed_in(problem.committed(pinned_blocks=kept), before.outgoing)
+    if stranded := stranded_work.stranded_today(problem, {*routings.reported_begun, *routings.upstream.had_begun}):
+        commitments = _commitments(settled, stranded_work.without(fixed, stranded), today, projection, sizes)
+        problem = today.replace(commitments=commitments).still_to_make()
+    if earlier.problem.has_links:
+        outcomes = track_record.with_completions(earlier, today, settled.outcomes, waits.completions(problem))
+        problem = problem.committed(outcomes=outcomes)
+    problem, overtaken = overtaken_pins.removed_from(problem, earlier)
+    problem = one_off_changeovers.allowed_in(problem, before.outgoing)
     overtaken += _begun_elsewhere(earlier, commitments)
     warnings = [
         *today.warnings,
         *projection.warnings,
+        *stranded_work.warnings(fixed, stranded, minute),
+        *_implied_early(earlier, today, routings, minute),
         *_still_listed(today, problem, before),
         *_dropped(earlier, problem),
+        *waits.warnings(problem),
         *begun_sizes.warnings(earlier, problem),
         *_unknown_machines(commitments, problem),
         *(Fault(_("Events have overtaken {pin}, so it is removed.", pin=pin_of(block))) for block in overtaken),
@@ -121,18 +171,15 @@ def continued(
 
 
 def _commitments(
-    earlier: Plan,
+    settled: Commitments,
+    fixed: Sequence[Block],
     today: Problem,
     projection: Projection,
     planned_sizes: Mapping[str, Size],
-    now: int,
-    stability: float | None,
-    confirmed: frozenset[str],
 ) -> Commitments:
-    """Return today's commitments: the planner's decisions, and what the floor has finished and begun by now."""
-    finished, fixed = _sorted_out(earlier, today, projection, now, confirmed)
-    history = _history(earlier, today, projection.reports, finished, now)
-    finished_names = {name for block in history for name in block.orders}
+    """Return today's commitments: what is `settled`, the fixed blocks with their sizes, and the planner's decisions."""
+    now = settled.now
+    finished_names = settled.finished_orders
     begun_names = {name for block in fixed if block.setup.start < now for name in block.orders}
     full_sizes = begun_sizes.wholes(today, planned_sizes, finished_names, begun_names)
     sizes = dict(planned_sizes)
@@ -140,15 +187,12 @@ def _commitments(
         if report.share_made < 1 and name in sizes:
             sizes[name] = sizes[name].times(report.share_made)
     sizes |= projection.grown
-    return Commitments(
-        now=now,
+    return dataclasses.replace(
+        settled,
         fixed=tuple(fixed),
         **today.commitments.decisions,
-        **keeping_to(earlier, today, now, stability),
-        history=tuple(history),
         heeded=(*today.downtime, *today.progress),
         cut_short=frozenset(projection.cut_short),
-        outcomes=track_record.outcomes(earlier, today, finished, projection.recorded),
         begun_as={name: size for name, size in sizes.items() if name in finished_names or name in begun_names},
         wholes=full_sizes,
     )
@@ -157,7 +201,7 @@ def _commitments(
 def _lacks_decisions(earlier: Plan, today: Problem) -> bool:
     """Return whether the planner has promised or pinned something since the earlier plan."""
     decided = today.commitments
-    known = {*earlier.last_lot, *earlier.problem.commitments.finished_orders}
+    known = {*earlier.problem.order_named, *earlier.problem.commitments.finished_orders}
     machines = {name: block.machine for name, block in earlier.block_of.items()}
     return (
         not known.issuperset(today.promised_minutes)
@@ -195,11 +239,15 @@ def _sorted_out(
     finished = list(projection.finished)
     fixed = []
     hours = WorkingHours(earlier.problem)
+    routings = projection.routings
+    if routings.upstream.orders:
+        routings.settle(list(_counted_as_finished(today, projection, now, confirmed)), confirmed)
+    confirmed = confirmed.union(routings.implied)
     for block in projection.fixed:
         if block.run_end <= now and all(name in confirmed for name in block.orders if today.lists(name)):
             finished.append(block)
             continue
-        fixed.append(block)
+        fixed += stranded_work.without([block], routings.implied)
         if block.run_start < now and not all(map(today.lists, block.orders)):
             finished += [
                 _mere_record(operation.name, block.machine, block.spec, min(end, now))
@@ -215,13 +263,25 @@ def _sorted_out(
     return finished, fixed
 
 
+def _counted_as_finished(today: Problem, projection: Projection, now: int, confirmed: Collection[str]) -> Iterator[str]:
+    """Yield the operations that are reported or confirmed as finished, or have left the orders since they began."""
+    for block in projection.finished:
+        yield from block.orders
+    for block in projection.fixed:
+        for name in block.orders:
+            if (block.run_end <= now and name in confirmed) or (block.run_start < now and not today.lists(name)):
+                yield name
+
+
 def _mere_record(name: str, machine: str, spec: str | None, end: int) -> Block:
     """Return a block that takes no time, and only says that an operation is finished."""
     instant = Task(end, end, None)
     return Block(machine, spec, (name,), instant, end, end, instant)
 
 
-def _history(earlier: Plan, today: Problem, reports: FloorReports, finished: Sequence[Block], now: int) -> list[Block]:
+def _history(
+    earlier: Plan, today: Problem, reports: FloorReports, routings: RoutingProgress, finished: Sequence[Block], now: int
+) -> list[Block]:
     """Return all finished blocks by time. One is kept for as long as it is listed, or it would be made again."""
     before = earlier.problem.commitments
     history = [block for block in before.history if block not in before.unmaintained]
@@ -231,14 +291,14 @@ def _history(earlier: Plan, today: Problem, reports: FloorReports, finished: Seq
     for name, report in reports.outside_the_plan.items():
         if name in ends and not report.finished and (report.started or 0) > ends[name]:
             resumed.add(name)
-        elif name not in ends and report.finished and today.lists(name):
-            lots = [lot for lot in today.operations if name in (lot.name, lot.order) and lot.name not in ends]
-            history += [_mere_record(lot.name, "", lot.spec, report.run_end or 0) for lot in lots]
+    without_block = reports.unplanned_ends | {name: routings.run_ends[name] for name in routings.implied}
+    for name, end in without_block.items():
+        if name not in ends:
+            lot = today.operation_named.get(name) or earlier.problem.operation_named[name]
+            history.append(_mere_record(name, "", lot.spec, end))
     reported = {name for name, report in reports.on_operation.items() if report.finished}
-    made = reported | before.finished_orders
-    resumed.update(
-        lot.name for lot in earlier.problem.operations if lot.order in today.withheld and lot.name not in made
-    )
+    made = reported.union(before.finished_orders, routings.implied)
+    resumed.update(name for name in earlier.problem.operation_named if routings.is_on_hold(name) and name not in made)
     still_finished = Commitments(history=tuple(history)).reopened(resumed).history
     return [
         block
@@ -251,22 +311,11 @@ def _by_end(block: Block) -> tuple[int, str]:
     return block.run_end, block.machine
 
 
-def _overtaken_pins(problem: Problem) -> Iterator[Block]:
-    """Yield the pinned blocks that meet downtime or an absence, or start before now or before their machine is free."""
-    commitments = problem.commitments
-    down = calendar.downtime(problem)
-    away = calendar.absences(problem)
-    for block in commitments.pinned_blocks:
-        busy_until = [begun.maintenance.end for begun in commitments.underway if begun.machine == block.machine]
-        is_too_soon = block.setup.start < max([commitments.now, *busy_until])
-        is_down = any(begin < block.run_end and block.setup.start < end for begin, end in down.get(block.machine, []))
-        lacks_operator = bool(problem.staff) and any(
-            begin < task.end and task.start < end
-            for task in block.tasks
-            for begin, end in away.get(task.operator or 0, [])
-        )
-        if is_too_soon or is_down or lacks_operator:
-            yield block
+def _implied_early(earlier: Plan, today: Problem, routings: RoutingProgress, now: int) -> Iterator[Fault]:
+    """Tell of the operations that count as finished only because of a later step, and were not due to be over."""
+    if names := [name for name in routings.implied if today.lists(name) and earlier.run_ends.get(name, NEVER) > now]:
+        message = _("A later step has begun, so these are taken as finished: {orders}.", orders=listing(names))
+        yield Fault(message, _("If one is not, correct the progress of the later step."))
 
 
 def _still_listed(today: Problem, problem: Problem, before: Commitments) -> Iterator[Fault]:

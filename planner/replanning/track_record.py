@@ -29,7 +29,10 @@ _NOTICEABLE = 0.025
 def outcomes(
     earlier: Plan, today: Problem, finished: Iterable[Block], recorded: Collection[Block]
 ) -> tuple[Outcome, ...]:
-    """Return the earlier outcomes, and those of the blocks that have finished since. `recorded` have a reported end."""
+    """Return the earlier outcomes, and those of the blocks that have finished since. `recorded` have a reported end.
+
+    Where orders have links, no block completes one: `with_completions` counts them.
+    """
     known = earlier.problem
     hours = WorkingHours(today)
     blocks = [block for block in finished if block.orders[0] in earlier.block_of]
@@ -38,10 +41,8 @@ def outcomes(
     unfinished = {operation.order for operation in known.operations_in(earlier.block_of.keys() - done)}
     last_block = {operation.order: block for block in blocks for operation in known.operations_in(block.orders)}
 
-    def due_minute(order: str) -> int:
-        problem = today if order in today.order_named else known
-        return problem.due_minute(problem.order_named[order])
-
+    if known.has_links:
+        unfinished.update(known.order_named)
     record = list(known.commitments.outcomes)
     for block in blocks:
         lots = known.operations_in(block.orders)
@@ -50,12 +51,32 @@ def outcomes(
             spec=block.spec,
             finished=today.time_at(block.run_end),
             orders=len(completed),
-            late_orders=sum(block.run_end > due_minute(order) for order in completed),
+            late_orders=sum(block.run_end > _due_minute(order, today, known) for order in completed),
             stated_minutes=known.run_minutes(lots, block.machine),
             real_minutes=minutes_in(hours.run_parts(block)) if block in recorded else None,
             runs_as=_runs_as(known, block),
         )
         record.append(outcome)
+    return _latest(record)
+
+
+def with_completions(
+    earlier: Plan, today: Problem, record: Sequence[Outcome], ends: Mapping[str, int]
+) -> tuple[Outcome, ...]:
+    """Return the record with an outcome for each of these orders, which was complete at its minute in `ends`."""
+    completed = [
+        Outcome(None, today.time_at(end), 1, int(end > _due_minute(order, today, earlier.problem)), 0, None, 1.0)
+        for order, end in ends.items()
+    ]
+    return _latest(sorted([*record, *completed], key=lambda outcome: outcome.finished))
+
+
+def _due_minute(order: str, today: Problem, known: Problem) -> int:
+    problem = today if order in today.order_named else known
+    return problem.due_minute(problem.order_named[order])
+
+
+def _latest(record: Sequence[Outcome]) -> tuple[Outcome, ...]:
     return tuple(outcome for outcome in record[-_MOST_KEPT:] if outcome.finished > record[-1].finished - _KEPT_FOR)
 
 

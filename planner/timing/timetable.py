@@ -89,6 +89,12 @@ class Timetable:
             self.profile.book(task.operator - 1, task.start, task.end, operators)
         return task
 
+    def soonest_setup(self, ready: int, arrival: int, minutes: int) -> int:
+        """Return the first time from `ready` on at which a set-up may start, if its work comes at `arrival`."""
+        if not self._problem.setup_ahead:
+            return max(ready, arrival)
+        return int(engine.ahead_of(self._machines, self.profile, ready, arrival, minutes))
+
     def first_time(
         self, machine: str, ready: int, minutes: int, run: int = 0, planned: Task | None = None
     ) -> tuple[Task, int]:

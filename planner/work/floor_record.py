@@ -8,7 +8,6 @@ from planner.language import labels
 from planner.language.messages import _
 from planner.model.facts import Fact, Progress
 from planner.model.faults import refusal
-from planner.model.plan import Plan
 from planner.replanning import questions
 from planner.work.mornings import floors_plan
 from planner.work.work import Work, facts_of
@@ -55,7 +54,7 @@ def _without(work: Work, facts: Collection[Fact]) -> Work:
 
 def withdraw(work: Work, fact: Fact) -> Work:
     """Take a fact off the record. An order that it reported as finished is open again."""
-    if isinstance(fact, Progress) and fact.finished:
+    if isinstance(fact, Progress) and (fact.finished or fact.order in work.floor.state.expected_back):
         work = _reopened(work, [fact.order])
     return _without(work, [fact]).replace(awaits_replan=True)
 
@@ -68,31 +67,27 @@ def end_early(work: Work, fact: Fact, end: datetime) -> Work:
 
 
 def unfinish(work: Work, names: Collection[str]) -> Work:
-    """Take orders or lots out of the finished work, and withdraw the reports that put them there."""
+    """Take orders, steps or lots out of the finished work, and withdraw the reports that put them there."""
     reports = [row for row in work.progress if row.finished and row.order in names]
     return _without(_reopened(work, names), reports).replace(awaits_replan=True)
 
 
 def _reopened(work: Work, names: Collection[str]) -> Work:
-    """Return the work with these orders or lots no longer finished, on the floor and in its plans."""
-    full_problem = work.inputs(replace(work.floor.state, history=()))
-    lots = {*names, *(operation.name for operation in full_problem.operations if operation.order in names)}
-
-    def reopened(plan: Plan | None) -> Plan | None:
-        if plan is None or plan.problem.commitments.finished_orders.isdisjoint(lots):
-            return plan
-        return replace(plan, problem=plan.problem.replace(commitments=plan.problem.commitments.reopened(lots)))
-
+    """Return the work with these orders, steps or lots no longer finished. An order stands for its last steps."""
     floor = work.floor
-    return work.replace(plan=reopened(work.plan)).with_floor(
-        state=floor.state.reopened(lots), confirmed=floor.confirmed - lots, followed=reopened(floor.followed)
+    full_problem = work.inputs(replace(floor.state, history=()))
+    orders = (order for order in full_problem.orders if order.name in names)
+    steps = {*names, *(step.name for order in orders for step in order.last_steps)}
+    lots = steps.union(lot.name for lot in full_problem.operations if lot.uncut_name in steps)
+    return work.with_floor(
+        state=floor.state.reopened(lots), confirmed=floor.confirmed - lots, reopened=floor.reopened | lots
     )
 
 
 def settle(work: Work, now: datetime, finished: Collection[str], not_made: Collection[str]) -> Work:
     """Record which of the orders that should have been made by now are finished, and which are not made."""
     contradicted = [row for row in work.progress if row.order in not_made]
-    work = record(_without(work, contradicted), questions.not_begun(not_made, now))
+    work = record(_without(work, contradicted), questions.not_made(work.problem, not_made, now))
     return work.with_floor(confirmed=work.floor.confirmed.union(finished))
 
 

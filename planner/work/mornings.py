@@ -118,9 +118,14 @@ def replan(work: Work, now: datetime) -> Work:
         return work.replace(awaits_replan=False)
     today = todays_inputs(work)
     method = work.method
-    problem = todays_problem.continued(earlier, today, now, method.freeze_hours, method.stability, work.floor.confirmed)
+    corrected = _reopened(earlier, work.floor.reopened)
+    problem = todays_problem.continued(
+        corrected, today, now, method.freeze_hours, method.stability, work.floor.confirmed
+    )
     feasibility.require_possible(problem)
-    finished_before = earlier.problem.commitments.finished_orders
+    finished_before = corrected.problem.commitments.finished_orders
+    known = earlier.problem.commitments
+    taken_back = work.floor.reopened & known.finished_orders.union(known.returns)
     has_decisions = any(problem.commitments.decisions.values())
     return work.replace(
         decisions=_decisions_left(work.decisions, problem, finished_before),
@@ -130,10 +135,19 @@ def replan(work: Work, now: datetime) -> Work:
     ).with_floor(
         facts=tuple(fact for fact in work.floor.facts if not _is_forgotten(fact, earlier, today)),
         confirmed=work.floor.confirmed - finished_before,
+        reopened=taken_back - problem.commitments.finished_orders.union(problem.commitments.returns),
         state=problem.commitments.without_decisions(),
         warnings=problem.warnings[len(today.warnings) :],
         followed=earlier,
     )
+
+
+def _reopened(plan: Plan, names: Collection[str]) -> Plan:
+    """Return the plan with these operations no longer finished. It has no blocks for them, so it is not to show."""
+    commitments = plan.problem.commitments.reopened(names)
+    if commitments is plan.problem.commitments:
+        return plan
+    return replace(plan, problem=plan.problem.replace(commitments=commitments))
 
 
 def _decisions_left(decisions: Commitments, problem: Problem, finished_before: Collection[str]) -> Commitments:

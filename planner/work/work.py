@@ -13,6 +13,7 @@ from planner.model.faults import Fault
 from planner.model.orders import Order
 from planner.model.plan import METHODS, Plan
 from planner.model.problem import Problem
+from planner.reading import earlier_orders
 from planner.reading.hints import Hints
 
 Rows = tuple[tuple[str | None, ...], ...]  # a table as text, the header first
@@ -42,6 +43,7 @@ class Floor:
     state: Commitments = field(default_factory=Commitments)  # now, and what had begun and finished by then
     warnings: tuple[Fault, ...] = ()  # of the replanning that gave that state
     followed: Plan | None = None  # the plan that the floor is taken to work to
+    reopened: frozenset[str] = frozenset()  # what that plan has as finished, and the planner has since taken back
 
 
 @dataclass(frozen=True)
@@ -152,9 +154,14 @@ class Work:
         Data shows no finished orders, so the spec of one that is still listed may have been deleted there.
         """
         specs = {None, *self.plant.spec_named}
-        if not self.floor.state.history or all(order.spec in specs for order in self.book.orders):
+        if not self.floor.state.history:
             return self.book.orders
-        return tuple(order for order in self.book.orders if order.spec in specs)
+        kept = tuple(order for order in self.book.orders if all(step.spec in specs for step in order.operations))
+        return self.book.orders if len(kept) == len(self.book.orders) else kept
+
+    def known_orders(self) -> list[str]:
+        """Return the orders and steps that the work lists, or knows to be finished. A later book may name them."""
+        return [*earlier_orders.named_in(self.inputs(self.floor.state)), *self.floor.confirmed]
 
     def _applies(self, fact: Fact) -> bool:
         """Return whether a fact has any effect. One about a machine or person that has gone only stays on record."""
