@@ -19,8 +19,8 @@ _OF_PLANT = limits.ALL_SETTINGS | SWITCHES
 def titles(problem: Problem) -> dict[str, str]:
     """Return the name of every setting that the problem uses, with its words for people."""
     names = {name: labels.settings()[name] for name in terms.settings_in_use(problem)}
-    if problem.has_routings:
-        names["setup_ahead"] = _("Set-up ahead (0 no, 1 yes)")
+    if problem.has_routings or problem.setup_ahead:
+        names["setup_ahead"] = _("Set up ahead (0 no, 1 yes)")
     if terms.has_machine_bounds(problem):
         for spec in problem.specs:
             names[f"max_machines:{spec.name}"] = _("Most machines for {spec} (λ)", spec=spec.name)

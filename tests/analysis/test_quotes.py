@@ -169,3 +169,24 @@ def test_a_bad_rush_order_with_steps_is_refused(terms, words):
     problem = problem.replace(orders=(*problem.orders, routed("unsized", step(1, "Saw"))))
     with pytest.raises(planner.InputError, match=words):
         rush_orders.rush_order(problem, **terms)
+
+
+def test_the_command_quotes_an_item_and_replanning_keeps_all_its_steps(tmp_path, capsys):
+    routings = [
+        ("item", "step", "machine", "hours", "hours_per_piece", "wait_hours"),
+        ("Shaft", 10, "M1", None, 0.5, None),
+        ("Shaft", 20, None, None, None, 5),
+        ("Shaft", 30, "M2", 1, None, 2),
+    ]
+    orders = [("order", "item", "quantity", "due_hours"), ("a", "Shaft", 2, 100)]
+    book = sheets(Orders=orders, Routings=routings, Specs=None, Machines=[("machine",), ("M1",), ("M2",)])
+    files = [str(xlsx(book, tmp_path / "book.xlsx")), "--plan", str(tmp_path / "plan.json")]
+    assert main(["solve", files[0], "--method", "paper", "--json", files[2]]) == 0
+    assert main(["quote", *files, "--item", "Shaft", "--quantity", "6", "--json", "-"]) == 0
+    (offer,) = json.loads(capsys.readouterr().out)
+    assert offer["completion_hours"] == (1 + 3) + 5 + (1 + 1) + 2
+    (tmp_path / "plan.json").write_text(json.dumps(offer["plan"]))
+    problem = planner.read(files[0])
+    carried = planner.replan(files[2], problem, now=1, iterations=500).problem.order_named["RUSH"]
+    quoted_order = rush_orders.rush_order(problem, item="Shaft", quantity=6)
+    assert carried == dataclasses.replace(quoted_order, due=offer["completion_hours"])

@@ -75,7 +75,7 @@ def test_an_eased_limit_never_costs_more_however_short_the_search(seed):
 def test_a_sweep_shows_what_setting_up_ahead_buys():
     problem = shop_of(routed("a", step(2, "Saw"), step(3, "Mill"), due=0), setup_hours=1)
     before, after = (point.plan for point in planner.sweep(problem, {"setup_ahead": [0, 1]}, seconds=0.05))
-    assert change_statement(before, after) == "Set-up ahead (0 no, 1 yes) 0 → 1 gave: Tardiness (h) 7 → 6."
+    assert change_statement(before, after) == "Set up ahead (0 no, 1 yes) 0 → 1 gave: Tardiness (h) 7 → 6."
     assert after.problem.setup_ahead is True
     with pytest.raises(planner.InputError, match="from 0 to 1"):
         planner.sweep(problem, {"setup_ahead": [2]})
