@@ -16,6 +16,7 @@ from planner.model.facts import Downtime  # noqa: E402
 from planner.model.orders import Mode, Operation, Order  # noqa: E402
 from planner.model.plant import Machine, Operator, Shift, Spec  # noqa: E402
 from planner.model.problem import Problem  # noqa: E402
+from planner.model.routings import RoutingStep, operations_for  # noqa: E402
 from planner.reading.input_tables import input_grids  # noqa: E402
 from planner.reading.layout import spoken  # noqa: E402
 from planner.reports.excel.writer import Writer  # noqa: E402
@@ -120,7 +121,7 @@ def plant_in_japanese() -> Problem:
     return english.replace(
         orders=tuple(
             replace(
-                order.with_operations(spec=specs[order.spec or ""]),
+                order.with_operations(spec=specs[order.operations[0].spec or ""]),
                 extras=tuple(words[extra] for extra in order.extras),
             )
             for order in english.orders
@@ -326,6 +327,71 @@ def die_casting() -> Problem:
     )
 
 
+def _machine_shop_routings() -> tuple[RoutingStep, ...]:
+    """Return the routings of a pump, and of five parts that are cut, annealed, ground, coated and inspected."""
+    parts = [  # with its steel, its kilograms, its hours to cut and to grind, and whether it is annealed and coated
+        ("Shaft", "S45C", "1.5", 0.03, 0.08, True, False),
+        ("Rotor", "SCM440", "2", 0.04, 0.1, True, True),
+        ("Sleeve", "SUS304", "0.8", 0.02, 0.06, False, False),
+        ("Cam", "SCM440", "1.2", 0.03, 0.07, True, True),
+        ("Guide pin", "S45C", "0.4", 0.01, 0.04, False, True),
+    ]
+    steps = []
+    for item, steel, kilograms, cutting, grinding, is_annealed, is_coated in parts:
+        weight = Decimal(kilograms)
+        steps.append(RoutingStep(item, "10", steel, material_per_piece=weight, hours_per_piece=cutting))
+        if is_annealed:
+            steps.append(RoutingStep(item, "20", "Anneal", material_per_piece=weight, hours=6, wait_hours=3))
+        for grinder, slowness, setup in (("Grinder 1", 1, 0.75), ("Grinder 2", 1.25, 0.5)):
+            per_piece = round(grinding * slowness, 4)
+            steps.append(RoutingStep(item, "30", machines=(grinder,), hours_per_piece=per_piece, setup_hours=setup))
+        if is_coated:
+            steps.append(RoutingStep(item, "40", wait_hours=48))
+        steps.append(RoutingStep(item, "50", machines=("Inspection",), hours=0.25, hours_per_piece=0.01, setup_hours=0))
+    steps.append(RoutingStep("Pump", "10", machines=("Bench",), hours_per_piece=0.2, setup_hours=0.5))
+    steps.append(RoutingStep("Pump", "20", machines=("Inspection",), hours_per_piece=0.05, setup_hours=0))
+    return tuple(steps)
+
+
+def machine_shop() -> Problem:
+    """Return a shop whose orders give only an item and a quantity. One is an assembly of three others."""
+    chance = random.Random(6)
+    routings = _machine_shop_routings()
+
+    def order(number: int, item: str, pieces: int, days: int | None, components: tuple[str, ...] = ()) -> Order:
+        name = f"WO-{8100 + number}"
+        operations = operations_for([step for step in routings if step.item == item], name, pieces, components)
+        due = None if days is None else MONDAY + timedelta(days=days)
+        customer = None if days is None else chance.choice(CUSTOMERS)
+        return Order(name, operations, due, extras=(customer,), item=item, quantity=pieces, follows_routing=True)
+
+    orders = []
+    for number in range(1, 22):
+        item = chance.choice(["Shaft", "Rotor", "Sleeve", "Cam", "Guide pin"])
+        days = chance.choice([1, 2, 3, 4, 7] if item in ("Shaft", "Sleeve") else [4, 4, 7, 7, 8, 9])
+        orders.append(order(number, item, chance.randrange(30, 130, 10), days))
+    components = [order(number, item, 30, None) for number, item in enumerate(("Shaft", "Rotor", "Sleeve"), 22)]
+    pump = order(25, "Pump", 30, 7, tuple(component.name for component in components))
+    steels = ("S45C", "SCM440", "SUS304")
+    cells = ("Grinder 1", "Grinder 2", "Inspection", "Bench")
+    return Problem(
+        (*orders, *components, pump),
+        (*(Spec(steel, Decimal(400)) for steel in steels), Spec("Anneal", Decimal(500), is_oven=True)),
+        (Machine("Saw", steels), Machine("Oven", ("Anneal",)), *(Machine(name, ()) for name in cells)),
+        MONDAY + timedelta(hours=6),
+        operators=2,
+        setup_hours=0.5,
+        maintenance_hours=0,
+        weight_machines=0,
+        due_time=time(17),
+        shifts=(Shift(frozenset(range(5)), 6 * 60, 22 * 60),),
+        extra_columns=("customer",),
+        default_changeover_hours=0.25,
+        routings=routings,
+        material_unit="kg",
+    )
+
+
 def samples() -> dict[str, Problem]:
     """Return every sample, by the name of its file."""
     return {
@@ -335,6 +401,7 @@ def samples() -> dict[str, Problem]:
         "heat-treatment": heat_treatment(),
         "press-shop": press_shop(),
         "die-casting": die_casting(),
+        "machine-shop": machine_shop(),
         "small": small(),
         "paper-100": like_the_paper(100, 5, 15, 3, seed=1),
         "paper-200": like_the_paper(200, 8, 25, 4, seed=2),

@@ -41,6 +41,7 @@ class Machine:
     capacities: Mapping[str, Decimal] = field(default_factory=dict, hash=False)  # by spec, where it has a limit
     current_spec: str | None = None
     is_attended: bool = False  # it runs only while a shift is being worked
+    work_centre: str | None = None  # a name by which orders may mean it and its like
 
     def only(self, specs: Collection[str]) -> "Machine":
         """Return the machine without any mention of other specs.
@@ -66,6 +67,7 @@ class Machine:
             {specs[spec]: capacity for spec, capacity in self.capacities.items() if spec in specs},
             specs.get(self.current_spec or ""),
             self.is_attended,
+            self.work_centre,
         )
 
 

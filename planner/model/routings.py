@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from planner.model import limits
 from planner.model.orders import Mode, Operation, step_name, step_rank
+from planner.model.step_sequence import Follows, in_sequence
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +23,11 @@ class RoutingStep:
     setup_hours: float | None = None
     wait_hours: float | None = None
     tool: str | None = None
+    follows: Follows = None
+
+    def __setstate__(self, state: list[object]) -> None:  # TEMPORARY, for /tmp/pk
+        for name, value in zip(self.__slots__, [*state, None], strict=False):
+            object.__setattr__(self, name, value)
 
     def hours_for(self, quantity: float) -> float:
         """Return the hours that so many pieces take, without the noise of floating point."""
@@ -35,6 +41,7 @@ def operations_for(
     operations: dict[str, Operation] = {}
     rows = sorted(routing, key=lambda row: step_rank(row.step))
     for row in rows:
+        is_first = step_rank(row.step)[0] == step_rank(rows[0].step)[0] if row.follows is None else not row.follows
         hours = row.hours_for(quantity)
         modes = tuple(Mode(machine, hours, row.setup_hours) for machine in row.machines)
         if row.step in operations:
@@ -52,6 +59,7 @@ def operations_for(
             modes=modes,
             step=row.step,
             wait_hours=row.wait_hours or 0.0,
-            after=components if step_rank(row.step)[0] == step_rank(rows[0].step)[0] else (),
+            after=components if is_first else (),
+            follows=row.follows,
         )
-    return tuple(operations.values())
+    return tuple(operations[step] for step in in_sequence({row.step: row.follows for row in rows}))

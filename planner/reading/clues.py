@@ -1,5 +1,6 @@
 """Words that hint at what a column or a row means, in English and Japanese. Names of columns are in `vocabulary`."""
 
+from planner.reading import vocabulary
 from planner.reading.text import key
 
 
@@ -22,7 +23,7 @@ CURRENT = {
 PLANNED = {
     "material": _keys(
         "order, ordered, plan, planned, required, total, production, 受注, 注文, 発注, 予定, 計画, 指示, 生産, "
-        "必要, 合計, 総"
+        "必要, 合計, 総, operation"
     ),
     "hours": _keys(
         "std, standard, plan, planned, est, estimated, required, total, target, 標準, 予定, 計画, 見積, 見込, "
@@ -58,7 +59,7 @@ PER_PIECE = (
     rf"(/|\bper\s+)\s*(({_BASE})?\s*(units?|pcs?|pieces?|ea|each|parts?|items?|{_PIECES})(?![a-z])|({_BASE})\s*(?=[)\]]|$))"
     rf"|\beach\b|({_BASE})?({_PIECES})(あたり|当たり|当り)の?"
 )
-BASE_QUANTITY = _keys("base quantity, base qty, basis quantity, 基準数量, 基準数, 基本数量")
+BASE_QUANTITY = _keys(vocabulary.BASE_QUANTITY)
 PERCENT_DONE = (
     r"(percent|pct|order|job|作業|加工|生産|製造)?(completed?|completion|done|progress|finished|進捗|完了|完成|達成)"
     r"(percent|percentage|pct|rate|率|度)?"
@@ -128,6 +129,26 @@ NO_DATE = (
     r"0{8,14}|[0 :./-]*[./-]0+[./-][0 :./-]*|(9999|0001|1753|1899|1900)([./-]\d\d?[./-].*|1231|0101)|9{8}|"
     r"\d\d?[./]\d\d?[./](9999|1900|0001)( .*)?"
 )
+
+# Tables with a row for each step.
+STEP_STATUS = _keys(
+    "operation status, op status, oper status, step status, routing status, activity status, 工程状態, 工程状況, "
+    "工程ステータス, 工程進捗, 作業状態, 作業状況, 作業ステータス"
+)
+CONFIRMED_QUANTITY = _keys(
+    "confirmed qty, confirmed quantity, qty confirmed, quantity confirmed, confirmed yield, yield, yield qty, "
+    "good qty, good quantity, finished qty, finished quantity, qty finished, qty complete, "
+    "良品数, 良品数量, 出来高, 確認数量"
+)
+OPERATION_NAME = _keys(
+    "operation, operation name, operation description, operation text, operation short text, op description, "
+    "step name, step description, process, process name, description, 工程, 工程名, 工程名称, 工程コード, 作業名, "
+    "作業内容"
+)
+FIXED_TIME = _keys("fixed hours, fixed time, 固定時間")
+OF_AN_ORDER = r"order|job|^[wsm]o[^a]|受注|注文|オーダ|指図"
+OF_A_STEP = r"operation|^op(?!en)|step|routing|activity|工程|作業"
+OF_WHAT_IS_DONE = r"status|actual|confirm|finish|complete|done|状[態況]|ステータス|実績|完了"
 
 # The plant's sheets.
 IN_SERVICE = _keys(

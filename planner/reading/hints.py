@@ -10,7 +10,11 @@ from planner.language.messages import _
 from planner.model.faults import LIST_HINTS, Answer, Fault, InputError, refusal
 from planner.model.limits import RATE, Range, require
 
-FIELDS = ("order", "spec", "material", "hours", "due", "priority", "release", "machine", "tool", "setup_hours", "item")
+ROUTING_FIELDS = ("step", "follows", "after", "wait_hours", "move_hours", "outside_hours")
+FIELDS = (
+    *("order", "spec", "material", "hours", "due", "priority", "release", "machine", "tool", "setup_hours", "item"),
+    *ROUTING_FIELDS,
+)
 SIDE_FIELDS = ("line", "status", "due_time", "pieces")  # columns that change what the fields mean
 EVERY_SHEET = "*"  # which no sheet's name may hold
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -20,7 +24,7 @@ MASS_UNITS = ("mg", "g", "kg", "t", "lb", "oz", "short_ton", "long_ton")
 PER_PIECE = "/piece"
 UNITS = {
     "hours": (*TIME_UNITS, *(unit + PER_PIECE for unit in TIME_UNITS[:3])),
-    "setup_hours": TIME_UNITS,
+    **dict.fromkeys(("setup_hours", "wait_hours", "move_hours", "outside_hours"), TIME_UNITS),
     "due": ("date", *TIME_UNITS),
     "release": ("date", *TIME_UNITS),
     "material": (*MASS_UNITS, *(unit + PER_PIECE for unit in ("g", "kg", "lb"))),
@@ -47,8 +51,13 @@ PLANT_ANSWERS = {
     "capacity-unit": (*MASS_UNITS, "ton"),
     "speeds": ("percent", "factor"),
     "day": ("shifts", "24h"),
+    "routing-hours": ("piece", "order"),
+    "same-step": ("side-by-side",),
+    "same-step-elsewhere": ("alternatives", "side-by-side"),
+    "blank-predecessor": ("previous", "nothing"),
 }
-NAMED_TOPICS = ("sheet", "setting", "column", "machine-status")  # each is asked for a name, as in "sheet:Holidys"
+# Each is asked for a name, as in "sheet:Holidys".
+NAMED_TOPICS = ("sheet", "setting", "column", "machine-status", "unit", "step-order", "closes")
 ANSWERS = {
     "no-due": ("never-late", LEAVE_OUT),
     "no-hours": (LEAVE_OUT, "setup-only"),
@@ -63,12 +72,16 @@ ANSWERS = {
     "struck-cells": ("blank", "read"),
     "untitled-cells": (IGNORE,),
     "swapped-dates": ("swap", "keep"),
+    "step-dates": ("outermost",),
+    "own-work": ("routing", "row"),
+    "unlisted-steps": (FINISHED,),
+    "unlisted-components": (FINISHED,),
     UNCONFIRMED: (FINISHED, NOT_MADE),
     RESPECIFIED: (RESTART,),
     **PLANT_ANSWERS,
 }
 _MAPPING_FORMAT = 2
-_UNKNOWN_TO_FORMAT_1 = ("machine", "tool", "setup_hours")  # so columns with such titles were the user's own
+_UNKNOWN_TO_FORMAT_1 = ("machine", "tool", "setup_hours", *ROUTING_FIELDS)  # so such columns were the user's own
 _BY_NAME = ("columns", "units", "answers")
 _NOT_REMEMBERED = ("header_row", "start", "rates")
 _UTC_OFFSET = Range(-12, 14)

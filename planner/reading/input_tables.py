@@ -1,5 +1,6 @@
 """A problem as the tables that it can be read from again: the reader's inverse."""
 
+from itertools import groupby
 import dataclasses
 import math
 from collections.abc import Collection, Container, Iterable, Iterator, Sequence
@@ -12,10 +13,12 @@ from planner.model import limits
 from planner.model.orders import Mode, Moment, Operation, Order
 from planner.model.plant import Machine, Operator
 from planner.model.problem import Problem
-from planner.reading import layout
+from planner.model.step_sequence import Follows
+from planner.reading import layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.hints import ANY_ITEM
 from planner.reading.sheet import Sheet, sheet_of
+from planner.reading.tables.headers import ONLY_IN_OUR_TABLES
 
 MOST_IN_MATRIX = 150
 _MOST_PAIRS = 100_000  # more changeovers are written as a matrix, for a sheet's rows are limited
@@ -39,7 +42,7 @@ class _Line(NamedTuple):
     """One row of the table of orders."""
 
     order: Order
-    operation: Operation
+    operation: Operation  # for an order that follows its item's routing, one with nothing but the components
     times: Mode | Operation  # gives the hours and the set-up hours
     machines: list[str]
 
@@ -49,13 +52,15 @@ def input_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
 
     Unless `every_rule` is asked for, a plant that is like the paper's gets no columns for the rules that it lacks.
     """
-    return {layout.ORDERS.name: _orders(problem), **other_grids(problem, every_rule)}
+    return {layout.ORDERS.name: _orders(problem, every_rule), **other_grids(problem, every_rule)}
 
 
 def input_grid(problem: Problem, name: str, every_rule: bool = False) -> Grid:
     """Return one of a problem's tables, by its layout's name. One that the plant lacks has only its header."""
     if name == layout.ORDERS.name:
-        return _orders(problem)
+        return _orders(problem, every_rule)
+    if name == layout.ROUTINGS.name:
+        return _routings(problem, every_rule)
     role = next(table for table in layout.LAYOUTS if table.name == name)
     return other_grids(problem, every_rule).get(name) or Grid(_header(role), [])
 
@@ -63,10 +68,13 @@ def input_grid(problem: Problem, name: str, every_rule: bool = False) -> Grid:
 def other_grids(problem: Problem, every_rule: bool = False) -> dict[str, Grid]:
     """Return all of a problem's tables but the orders, by the layouts' names."""
     grids = {}
+    if problem.routings:
+        grids[layout.ROUTINGS.name] = _routings(problem, every_rule)
     if problem.specs:
         grids[layout.SPECS.name] = _specs(problem, every_rule)
     grids[layout.MACHINES.name] = _machines(problem, every_rule)
-    if tool_counts := {**problem.tool_counts, **problem.tools}:
+    in_routings = {step.tool: 1 for step in problem.routings if step.tool}
+    if tool_counts := {**problem.tool_counts, **in_routings, **problem.tools}:
         grids[layout.TOOLS.name] = Grid(_header(layout.TOOLS), list(tool_counts.items()))
     if problem.rates:
         rates = [[item or ANY_ITEM, rate] for item, rate in problem.rates.items()]
@@ -103,38 +111,58 @@ def _header(table: layout.Layout) -> list[str]:
     return [layout.spoken(column, table.name) for column in table.columns]
 
 
-def _orders(problem: Problem) -> Grid:
-    """Return the table of orders, in which an order has a row for each pair of times that its machines take."""
-    lines = [line for order in problem.orders for operation in order.operations for line in _lines(order, operation)]
+def _orders(problem: Problem, every_rule: bool) -> Grid:
+    """Return the table of orders, in which a step has a row for each pair of times that its machines take.
+
+    An order that follows its item's routing has one row.
+    """
+    lines = [line for order in problem.orders for line in _lines_of(problem, order)]
     contested = _contested_names(problem)
-    columns = _order_columns(problem, lines, contested)
+    columns = _order_columns(problem, lines, contested, every_rule)
     rows = [[*cells, *line.order.extras] for *cells, line in zip(*columns.values(), lines, strict=True)]
-    # Where a column of the user's could be taken for one of ours, ours keeps the name that outranks all others.
-    header = [name if name.removesuffix("_hours") in contested else layout.spoken(name) for name in columns]
+    header = [_title(name, contested, problem.extra_columns) for name in columns]
     return Grid([*header, *problem.extra_columns], rows, frozenset(problem.extra_columns))
+
+
+def _title(name: str, contested: Container[str], own_titles: Container[str]) -> str:
+    """Return the title of one of our columns of the orders, such that none of the user's is taken for it."""
+    if name in ONLY_IN_OUR_TABLES:
+        titles = (layout.spoken(name), name, vocabulary.IN_JAPANESE[name])
+        return next((title for title in titles if title not in own_titles), name)
+    return name if name.removesuffix("_hours") in contested else layout.spoken(name)  # that outranks all others
 
 
 def _contested_names(problem: Problem) -> set[str]:
     """Return the names, without "_hours", of our columns that a column of the user's could be taken for."""
     matches = map(layout.ORDERS.glossary.match, problem.extra_columns)
-    names = {match.name.removesuffix("_hours") for match in matches if match}
-    return names | {name for name in ("item", "quantity") if layout.spoken(name) in problem.extra_columns}
+    return {match.name.removesuffix("_hours") for match in matches if match}
 
 
-def _order_columns(problem: Problem, lines: list[_Line], contested: set[str]) -> dict[str, list[Any]]:
+def _order_columns(problem: Problem, lines: list[_Line], contested: set[str], every_rule: bool) -> dict[str, list[Any]]:
     """Return the cells in our columns of the table of orders, by the columns' names."""
     orders = [line.order for line in lines]
+    operations = [line.operation for line in lines]
+    has_own_work = not (lines and all(_is_routed(problem, order) for order in problem.orders))
+    has_steps = any(operation.step for operation in operations)
     columns: dict[str, list[Any]] = {"order": [order.name for order in orders]}
-    if problem.specs:
-        columns["spec"] = [order.spec for order in orders]
+    columns |= _in_use({"step": [_step_cell(operation.step) for operation in operations]})
+    if problem.specs and has_own_work:
+        columns["spec"] = [operation.spec for operation in operations]
     machines = [", ".join(line.machines) or None for line in lines]
-    tools = [line.operation.tool for line in lines]
-    columns |= _in_use({"machine": machines, "tool": tools}, keep_empty=problem.names_machines)
-    columns |= _in_use({"item": [order.item for order in orders], "quantity": [order.quantity for order in orders]})
-    if problem.has_capacities or any(order.material for order in orders):
-        columns["material"] = [float(order.material) or None for order in orders]
-    columns["hours"] = [_stated_hours(problem, line.order, line.times.hours) for line in lines]
-    columns |= _in_use({"setup_hours": [line.times.setup_hours for line in lines]}, keep_empty=problem.names_machines)
+    names_machines = any(machines) or (has_own_work and problem.has_routings and not problem.specs)
+    columns |= _in_use({"machine": machines, "tool": [operation.tool for operation in operations]}, names_machines)
+    pieces = {"item": [order.item for order in orders], "quantity": [order.quantity for order in orders]}
+    columns |= _in_use(pieces, keep_empty=every_rule and bool(problem.routings))
+    if has_own_work:
+        if problem.has_capacities or any(operation.material for operation in operations):
+            columns["material"] = [float(operation.material) or None for operation in operations]
+        columns["hours"] = [_stated_hours(problem, line.order, line.times.hours) or None for line in lines]
+    columns |= _in_use({"setup_hours": [line.times.setup_hours for line in lines]}, keep_empty=names_machines)
+    if problem.has_routings:
+        waits = [operation.wait_hours or None for operation in operations]
+        columns |= _in_use({"wait_hours": waits}, keep_empty=every_rule and has_steps)
+        columns |= _in_use({"follows": list(map(_predecessors_cell, lines))})
+        columns |= _in_use({"after": [_list_cell(operation.after) for operation in operations]}, keep_empty=every_rule)
     columns |= _moments("due", [order.due for order in orders], both="due" in contested)
     columns["priority"] = [order.priority for order in orders]
     columns |= _moments("release", [order.release for order in orders], both="release" in contested)
@@ -145,16 +173,78 @@ def _order_columns(problem: Problem, lines: list[_Line], contested: set[str]) ->
     return columns
 
 
+def _is_routed(problem: Problem, order: Order) -> bool:
+    return order.follows_routing and order.item in problem.routing_of
+
+
+def _lines_of(problem: Problem, order: Order) -> Iterator[_Line]:
+    """Yield the rows of an order."""
+    if _is_routed(problem, order):
+        blank = Operation(order.name, order.name, None, Decimal(0), 0, after=tuple(order.components))
+        yield _Line(order, blank, blank, [])
+        return
+    for operation in order.operations:
+        yield from _lines(order, operation)
+
+
+def _step_cell(step: str | None) -> str | int | None:
+    return int(step) if step and step.isdecimal() else step
+
+
+def _list_cell(names: Sequence[str]) -> str | None:
+    """Return names as a list. Those that would fall apart between commas get a line each."""
+    return ("\n" if any(map(values.LIST_SEPARATORS.search, names)) else ", ").join(names) or None
+
+
+def _follows_cell(follows: Follows) -> str | None:
+    return None if follows is None else ", ".join(follows) or layout.spoken("none")
+
+
+def _predecessors_cell(line: _Line) -> str | None:
+    """Return the cell for the steps that a row's step names as its predecessors, as far as they are still listed."""
+    follows = line.operation.follows
+    if follows is None:
+        return None
+    return _follows_cell(tuple(other.step for other in line.order.operations if other.step and other.step in follows))
+
+
+def _routings(problem: Problem, every_rule: bool) -> Grid:
+    """Return the table of routings. With `every_rule` it has all the columns that the plant could use."""
+    steps = problem.routings
+    columns: dict[str, list[Any]] = {
+        "item": [step.item for step in steps],
+        "step": [_step_cell(step.step) for step in steps],
+        "spec": [step.spec for step in steps],
+        "machine": [_list_cell(step.machines) for step in steps],
+        "material_per_piece": [_amount(step.material_per_piece) for step in steps],
+        "hours": [step.hours for step in steps],
+        "hours_per_piece": [step.hours_per_piece for step in steps],
+        "setup_hours": [step.setup_hours for step in steps],
+        "wait_hours": [step.wait_hours for step in steps],
+        "tool": [step.tool for step in steps],
+        "follows": [_follows_cell(step.follows) for step in steps],
+    }
+    wanted = {"item", "step", "machine", "hours_per_piece", *_in_use(columns)}
+    if every_rule:
+        wanted |= {"hours", "setup_hours", "wait_hours", "tool"}
+        wanted |= {"spec"} if problem.specs else set()
+        wanted |= {"material_per_piece"} if problem.has_capacities else set()
+    names = [name for name in columns if name in wanted]
+    header = [layout.spoken(name, layout.ROUTINGS.name) for name in names]
+    return Grid(header, list(zip(*(columns[name] for name in names), strict=True)))
+
+
 def _lines(order: Order, operation: Operation) -> Iterator[_Line]:
-    """Yield the rows of an operation. Machines that take the same times share a row."""
-    alike: dict[object, list[Mode]] = {}
-    for mode in operation.modes:
+    """Yield the rows of an operation. Neighbouring machines that take the same times share a row."""
+
+    def likeness(mode: Mode) -> object:
         stands_alone = values.LIST_SEPARATORS.search(mode.machine)  # such a name would fall apart in a list
-        group = mode.machine if stands_alone else (mode.hours, mode.setup_hours)
-        alike.setdefault(group, []).append(mode)
-    for modes in alike.values():
+        return mode.machine if stands_alone else (mode.hours, mode.setup_hours)
+
+    for _likeness, group in groupby(operation.modes, key=likeness):
+        modes = list(group)
         yield _Line(order, operation, modes[0], [mode.machine for mode in modes])
-    if not alike:
+    if not operation.modes:
         yield _Line(order, operation, operation, [])
 
 
@@ -237,6 +327,7 @@ def _machines(problem: Problem, every_rule: bool) -> Grid:
     if not problem.specs:
         del optional["current_spec"]
     optional = _in_use(optional, every_rule)
+    optional |= _in_use({"work_centre": [machine.work_centre for machine, _row_specs in rows]})
     names = {"machine": [machine.name for machine, _row_specs in rows]}
     spec_lists = [specs for _machine, specs in rows]
     all_make_all = all(len(specs) == len(problem.specs) for specs in spec_lists)
@@ -254,7 +345,8 @@ def _specs_by_row(problem: Problem, machine: Machine) -> list[list[str]]:
     for spec in machine.specs:
         alike.setdefault((machine.speeds.get(spec), machine.capacities.get(spec)), []).append(spec)
     groups = list(alike.values()) or [[]]
-    if problem.has_work_without_spec and len(groups) == 1 and _speed(machine, groups[0]) != machine.speeds.get(None):
+    has_other_work = problem.has_work_without_spec or any(step.machines and not step.spec for step in problem.routings)
+    if has_other_work and len(groups) == 1 and _speed(machine, groups[0]) != machine.speeds.get(None):
         groups.append([])  # the speed of a machine's only row would hold for that work too
     return groups
 
@@ -321,6 +413,8 @@ def _settings(problem: Problem, every_rule: bool) -> Grid:
         settings["split_orders"] = layout.spoken("yes" if problem.split_orders else "no")
     if every_rule or problem.pause_hours:
         settings["pause_hours"] = problem.pause_hours or None
+    if every_rule or problem.setup_ahead:
+        settings["setup_ahead"] = layout.spoken("yes" if problem.setup_ahead else "no")
     if every_rule or problem.spread:
         settings["spread"] = problem.spread or None
     return Grid(_header(layout.SETTINGS), [[layout.spoken(name), value] for name, value in settings.items()])

@@ -15,7 +15,10 @@ _BRACKETS = re.compile(r"[(\[【〔<]([^)\]】〕>]*)[)\]】〕>]")
 _UNITS = {key(word): unit for unit, words in vocabulary.UNITS.items() for word in words.split(",")}
 _LONGEST_NAME = 80
 # The columns that hold names, which have no unit.
-_NAMING = ("order", "spec", "machine", "specs", "group", "current_spec", "operator", "shift", "tool", "item")
+_NAMING = (
+    *("order", "spec", "machine", "specs", "group", "current_spec", "operator", "shift", "tool", "item"),
+    *("step", "follows", "after"),
+)
 
 
 class Match(NamedTuple):
@@ -126,7 +129,10 @@ class Layout:
         return self.glossary.names
 
 
-ORDERS = Layout("Orders", (("order",), ("spec", "machine"), ("material", "hours", "quantity"), ("due", "due_hours")))
+ORDERS = Layout(
+    "Orders", (("order",), ("spec", "machine", "item"), ("material", "hours", "quantity"), ("due", "due_hours"))
+)
+ROUTINGS = Layout("Routings", (("item",), ("step",), ("spec", "machine"), ("hours", "hours_per_piece")))
 SPECS = Layout("Specs", (("spec",),))
 TOOLS = Layout("Tools", (("tool",), ("count",)))
 RATES = Layout("Rates", (("item",), ("pieces_per_hour",)))
@@ -142,6 +148,7 @@ CHANGEOVERS = Layout("Changeovers", (("from",), ("hours",)))  # in a matrix, the
 
 LAYOUTS = (
     ORDERS,
+    ROUTINGS,
     SPECS,
     MACHINES,
     TOOLS,

@@ -20,6 +20,7 @@ FORMAT = 1
 HEEDED = {Downtime: "downtime", Progress: "progress"}
 SHEET = "Plan data"  # the hidden sheet of an export that holds its plan as JSON, in pieces down the first column
 OWN_COLUMNS = "own columns"  # heads the second column of that sheet, which lists the titles of the user's own
+WORKBOOK_SIGNS = (b"PK", b"\xd0\xcf")  # with which an export begins, unlike a plan's bare JSON
 EXPORT_FORMAT = 3  # it heads the third column of that sheet. Earlier exports have none there
 FIRST_WITH_LAST_DAYS = 3  # before it, a period that ended on a date ended at the start of that day
 
@@ -31,6 +32,7 @@ def unread_sheets() -> set[str]:
         with speaking(language):
             names |= {_("Blocks"), _("Runs by machine"), _("Operator tasks"), _("Gantt"), _("Changes")}
             names |= {_("Finished work"), _("Dispatch by machine"), _("Dispatch by operator")}
+            names |= {_("Step plan"), _("Outside steps")}
     return names
 
 
@@ -38,6 +40,13 @@ def data_sheet(workbook: Sequence[Sheet]) -> Sheet | None:
     """Return the sheet that holds an export's plan. A planner's own may have the same name."""
     named = (sheet for sheet in workbook if sheet.name == SHEET)
     return next((sheet for sheet in named if shown(sheet.rows.get(1, {}).get(1)).startswith("{")), None)
+
+
+def plan_text(workbook: Sequence[Sheet]) -> str:
+    """Return the JSON of the plan in an export's hidden sheet, or "" if there is none."""
+    data = data_sheet(workbook)
+    rows = data.rows if data else {}
+    return "".join(str(rows[number].get(1, "")) for number in sorted(rows))
 
 
 def mark_export(workbook: Sequence[Sheet]) -> None:
@@ -76,6 +85,7 @@ def fingerprint(problem: Problem) -> str:
     """
     # Later rules count only where they are used, so that earlier exports keep their fingerprints.
     terms = [*_basic_terms(problem), *_batching_terms(problem), *_staffing_terms(problem), *_tool_terms(problem)]
+    terms += _link_terms(problem)
     return hashlib.sha256(json.dumps(terms, default=str).encode()).hexdigest()[:16]
 
 
@@ -148,3 +158,13 @@ def _tool_terms(problem: Problem) -> Iterator[object]:
         if None in machine.speeds:
             yield machine.name, _rounded(machine.speeds[None])
     yield from sorted(problem.tools.items())
+
+
+def _link_terms(problem: Problem) -> Iterator[object]:
+    """Yield the fingerprint's terms for steps, waits and components. Routings count only through their orders."""
+    if problem.setup_ahead:
+        yield "ahead"
+    for order in problem.orders if problem.has_links else ():
+        for operation, earlier in order.steps_with_predecessors():
+            sizes = _rounded(operation.material, operation.hours, operation.wait_hours)
+            yield operation.name, operation.spec, sizes, [step.step for step in earlier], sorted(operation.after)

@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any, BinaryIO
@@ -15,10 +16,13 @@ from planner.model.faults import Fault, InputError, refusal
 from planner.model.orders import Operation, Order
 from planner.model.plant import Machine, Spec
 from planner.model.problem import Problem
-from planner.reading import layout, plan_format
+from planner.model.routings import RoutingStep
+from planner.reading import earlier_orders, layout, plan_format
 from planner.reading.cells import zones
+from planner.reading.earlier_orders import EarlierOrders
 from planner.reading.formats import detect
 from planner.reading.hints import Hints
+from planner.reading.input_tables import other_grids
 from planner.reading.layout import Layout
 from planner.reading.problem import (
     calendar_tables,
@@ -33,9 +37,12 @@ from planner.reading.problem import (
     questions,
     tool_tables,
 )
+from planner.reading.problem.components import Components
 from planner.reading.problem.named_machines import NamedMachines
+from planner.reading.problem.references import Plant
+from planner.reading.problem.routing_table import Routings
 from planner.reading.sheet import EXPORT_ALLOWANCE, Cell, Sheet
-from planner.reading.tables import closed_orders, column_questions, finder, sheet_roles
+from planner.reading.tables import closed_orders, column_questions, finder, sheet_roles, step_rows
 from planner.reading.tables.names import Names
 from planner.reading.tables.plant_evidence import PlantClues
 from planner.reading.tables.table import Findings, Row, Table
@@ -126,12 +133,27 @@ def with_mapping(hints: Hints, mapping: Source | None) -> Hints:
     return hints.over(saved, name_of(mapping))
 
 
-def read_files(source: Source, plants: Sequence[Source], hints: Hints, lender: Source | None = None) -> Reading:
-    """Read a file of orders with the plant's files. The `lender` gives its plant to orders that come without one."""
+def read_files(source: Source, plants: Sequence[Source], hints: Hints, plan: Source | None = None) -> Reading:
+    """Read a file of orders with the plant's files.
+
+    An earlier `plan` knows the orders that have left the file. If it is a workbook, it lends its plant to orders that
+    come without one.
+    """
     workbooks = [load(file, hints.encoding) for file in (source, *plants)]
-    if lender and layout.MACHINES not in sheet_roles.known_sheets(workbooks[0], hints):
-        workbooks.append(load(lender))
-    return interpret(workbooks, hints)
+    if plan is None:
+        return interpret(workbooks, hints)
+    content = content_of(plan)
+    is_workbook = content.startswith(plan_format.WORKBOOK_SIGNS)
+
+    def load_plan() -> list[Sheet]:
+        return detect.read_sheets(content, name_of(plan), None)
+
+    def in_plan() -> list[str]:
+        return earlier_orders.in_plan(plan_format.plan_text(load_plan()) if is_workbook else content)
+
+    if is_workbook and not plants and layout.MACHINES not in sheet_roles.known_sheets(workbooks[0], hints):
+        workbooks.append(load_plan())
+    return interpret(workbooks, hints, earlier=EarlierOrders(in_plan))
 
 
 def load(source: Source, encoding: str | None = None) -> list[Sheet]:
@@ -167,11 +189,13 @@ def interpret(
     draft_new_specs: bool = False,
     settings: Mapping[str, Any] | None = None,
     draft_start: datetime | None = None,
+    earlier: EarlierOrders | None = None,
 ) -> Reading:
     """Make a problem of the workbooks' sheets, and collect all errors and warnings on the way.
 
     Where several workbooks have a table, the first one wins. A plant that is missing gets drafted.
     `settings` take the place of those in the workbooks. Orders alone start at `draft_start`, or else today.
+    The `earlier` orders may be named as components although they are no longer listed, and so may an export's.
     """
     findings = Findings()
     hints = hints or Hints()
@@ -181,9 +205,11 @@ def interpret(
             if sheet.doubt:
                 findings.ask(sheet.doubt)
         plan_format.mark_own_columns(workbook, sheets.get(layout.ORDERS, []))
-    tables = _find_tables(sheets, hints, findings)
+    earlier = (earlier or EarlierOrders()).including(*(partial(_in_export, workbook) for workbook in workbooks))
+    tables = _find_tables(sheets, hints, findings, earlier)
     book = tables.get(layout.ORDERS)
-    names_machines = book is not None and "machine" in book.columns
+    has_routings = layout.ROUTINGS in tables and bool(tables[layout.ROUTINGS].rows)
+    names_machines = has_routings or (book is not None and "machine" in book.columns)
     lists_only_machines = layout.MACHINES in tables and not machine_table.lists_specs(tables[layout.MACHINES])
     has_blocks = layout.SPECS in tables or not (names_machines or lists_only_machines)
     guesses_crew = set(sheets) == {layout.ORDERS} or not has_blocks
@@ -194,7 +220,7 @@ def interpret(
     # A lent plant that knows its specs only by name has nothing against a new one.
     drafts_specs = has_blocks and not (lists_only_machines and _only_names_specs(spec_names.table))
     spec_names.admits_new |= not drafts_specs
-    problem = _problem(sheets, tables, spec_names, hints, findings, stated, draft_new_specs, drafts_specs)
+    problem = _problem(sheets, tables, spec_names, hints, findings, stated, draft_new_specs, drafts_specs, earlier)
     for table in tables.values():
         finder.report_left_out(table)
         table.tell_of_zones()
@@ -217,6 +243,11 @@ def interpret(
         return Reading(tables, errors, warnings, None, tuple(spec_names.unknown), as_stated if is_plant_sound else None)
     problem = problem.replace(warnings=(*problem.warnings, *warnings))
     return Reading(tables, (), problem.warnings, problem, stated=as_stated)
+
+
+def _in_export(workbook: list[Sheet]) -> list[str]:
+    """Return the operations and components that a workbook's plan knows, if it is an export."""
+    return earlier_orders.in_plan(plan_format.plan_text(workbook))
 
 
 def _settings(
@@ -255,19 +286,39 @@ def _undoable_tasks(problem: Problem) -> list[Fault]:
     return [Fault(f"{fault.message} {_('The plan must do without that.')}", fault.remedy) for fault in faults]
 
 
+def routings_in(sheet: Sheet, plant: Problem) -> tuple[RoutingStep, ...]:
+    """Return the routings in a sheet, for a plant that has their specs and machines. Raises InputError if faulty."""
+    grids = other_grids(plant.replace(routings=()))
+    lent = [grid.as_sheet(name) for name, grid in grids.items()]
+    findings = Findings()
+    hints = Hints()
+    sheets = sheet_roles.assign([lent], hints, findings) | {layout.ROUTINGS: [sheet]}
+    tables = _find_tables(sheets, hints, findings, EarlierOrders())
+    spec_names = Names(tables.get(layout.SPECS), "spec")
+    spec_names.admits_new = False
+    settings = {"start": plant.start}
+    problem = _problem(sheets, tables, spec_names, hints, findings, settings, False, False, EarlierOrders())
+    column_questions.settle_unused_columns(tables[layout.ROUTINGS])
+    if faults := [fault for fault in dict.fromkeys(findings.errors) if fault.sheet == sheet.name]:
+        raise InputError(faults)
+    return problem.routings
+
+
 def tables_in(workbooks: list[list[Sheet]]) -> dict[Layout, Table]:
     """Return the workbooks' tables, without reading what their cells mean."""
     findings = Findings()
     hints = Hints()
-    return _find_tables(sheet_roles.assign(workbooks, hints, findings), hints, findings)
+    return _find_tables(sheet_roles.assign(workbooks, hints, findings), hints, findings, EarlierOrders())
 
 
-def _find_tables(sheets: Mapping[Layout, list[Sheet]], hints: Hints, findings: Findings) -> dict[Layout, Table]:
+def _find_tables(
+    sheets: Mapping[Layout, list[Sheet]], hints: Hints, findings: Findings, earlier: EarlierOrders
+) -> dict[Layout, Table]:
     """Find the plant's tables, and then the orders. Skip the changeovers, whose matrix is found by the names in it."""
     roles = [role for role in layout.LAYOUTS[1:] if role in sheets and role is not layout.CHANGEOVERS]
     tables = {role: finder.find_table(sheets[role], role, hints, findings) for role in roles}
     if layout.ORDERS in sheets:
-        plant = _plant_clues(sheets, tables)
+        plant = _plant_clues(sheets, tables)._replace(earlier=earlier)
         tables[layout.ORDERS] = finder.find_table(sheets[layout.ORDERS], layout.ORDERS, hints, findings, plant)
     return tables
 
@@ -285,6 +336,7 @@ def _plant_clues(sheets: Mapping[Layout, list[Sheet]], tables: Mapping[Layout, T
         has_speeds=machines is not None and "speed" in machines.columns and not states_specs,
         machines=set(map(identifier, machines.cells([machines.columns.get("machine", 0)]))) if machines else (),
         specs={cell for cell in changeover_cells if isinstance(cell, str) and not cell.isdigit()},
+        routed_items={row.name for row in tables[layout.ROUTINGS].rows} if layout.ROUTINGS in tables else (),
     )
 
 
@@ -302,11 +354,17 @@ def _problem(
     settings: dict[str, Any],
     draft_new_specs: bool,
     drafts_specs: bool,
+    earlier: EarlierOrders,
 ) -> Problem:
     """Read the tables into a problem, without what has errors. The table of changeovers is added to the `tables`."""
     start = settings["start"]
     book = tables.get(layout.ORDERS)
+    master = tables.get(layout.ROUTINGS)
+    routings = Routings(master)
+    step_rows.settle(master)
+    step_rows.settle(book)
     if book and book.complete:
+        routings.settle_own_work(book)
         closed_orders.leave_out(book, start)
     for table in tables.values():
         finder.settle_hidden_rows(table)
@@ -315,43 +373,50 @@ def _problem(
     tool_names = Names(tables.get(layout.TOOLS), "tool", admits_new=True)
     tools = tool_tables.read_tools(tool_names)
     rates = tool_tables.read_rates(tables.get(layout.RATES), dict(hints.rates))
-    unit = plant_tables.material_unit(tables.get(layout.SPECS), book)
+    unit = plant_tables.material_unit(tables.get(layout.SPECS), book, master)
     specs = plant_tables.read_specs(spec_names, tool_names, unit)
     machines = machine_table.read_machines(machine_names, spec_names, unit, book)
     calendar = _calendar_and_staff(tables, machine_names, machines, start)
+
+    spec_names.admits_new |= draft_new_specs
+    limited = {spec for machine in machine_table.all_machines(machines) for spec in machine.capacities}
+    named = NamedMachines([table for table in (master, book) if table and table.complete], machine_names, machines)
+    plant = Plant(specs, spec_names, named, tool_names, rates, unit, drafts_specs, limited)
+    routing_steps = routings.read(plant)
 
     orders: tuple[Order, ...] = ()
     sized: list[tuple[Operation, Row]] = []
     if book is None:
         remedy = _("Add a sheet of that name, with the columns of the template.")
         findings.errors.append(Fault(_("There is no {sheet} sheet.", sheet=layout.spoken(layout.ORDERS.name)), remedy))
-    elif book.complete and (fault := order_table.size_fault(book)):
+    elif book.complete and (fault := order_table.size_fault(book, routings.operation_count(book))):
         findings.errors.append(fault)
     elif book.complete:
-        spec_names.admits_new |= draft_new_specs
         order_table.drop_private_and_used_columns(book)
         has_attended = any(machine.is_attended for machine in machine_table.all_machines(machines))
         if calendar["shifts"] and has_attended and not book.sheet.is_ours:
             book.set_working_day(calendar_tables.hours_in_a_day(calendar["shifts"]))
-        limited = {spec for machine in machine_table.all_machines(machines) for spec in machine.capacities}
-        named = NamedMachines(book, machine_names, machines)
-        plant = order_table.Plant(specs, spec_names, named, tool_names, rates, unit, drafts_specs, limited)
-        order_table.settle_questions(book, plant, start)
+        finished = partial(earlier_orders.reported_finished, calendar["progress"])
+        earlier = earlier.including(finished)
+        components = Components(book, earlier)
+        components.withhold_assemblies()
+        order_table.settle_questions(book, plant, routings, components, start)
         if fault := order_table.size_fault(book):
             findings.errors.append(fault)
-        orders, sized = order_table.read_orders(book, plant, start)
+        orders, sized = order_table.read_orders(book, plant, routings, components, earlier, start)
 
     changeovers = plant_tables.read_changeovers_to(spec_names)
     if layout.CHANGEOVERS in sheets:
         sides = changeover_table.Sides(specs, spec_names, admits_new=not drafts_specs and spec_names.table is None)
         table = changeover_table.find_table(sheets[layout.CHANGEOVERS][0], sides, hints, findings)
         tables[layout.CHANGEOVERS] = table
-        typical_run = median([order.hours for order in orders] or [0])
+        typical_run = median([operation.hours for operation, _row in sized if operation.hours] or [0])
         changeovers += changeover_table.read_changeovers(table, sides, typical_run)
         specs |= {name: Spec(name) for name in sides.new}
         plant_tables.check_groups(specs, spec_names)
 
     has_other_work = not specs or any(operation.spec is None for operation, _row in sized)
+    has_other_work |= any(step.machines and step.spec is None for step in routing_steps)
     every_machine = machine_table.all_machines(machines)  # with those that the orders have added
     left_out = book.left_out if book else []
     problem = Problem(
@@ -362,6 +427,7 @@ def _problem(
         withheld=frozenset(row.name for row, reason in left_out if reason.is_withheld),
         tools=tools,
         rates=rates,
+        routings=routing_steps,
         **(settings | calendar),
         extra_columns=order_table.extra_columns(book) if book and orders else (),
         material_unit=unit,

@@ -9,6 +9,7 @@ from planner.model import terms
 from planner.reading import clues, layout
 from planner.reading.reader import Reading
 from planner.reading.sheet import letter
+from planner.reading.tables import routing_columns
 from planner.reading.tables.table import Table, column_title
 from planner.reading.tables.titles import base_of, meaning
 from planner.reading.text import key, quoted
@@ -37,9 +38,18 @@ def decisions(reading: Reading) -> list[str]:
         return []
     side = table.header.side_columns
     lines = []
-    for field in ("material", "hours", "setup_hours"):
+    for field in ("material", "hours", "setup_hours", *routing_columns.WAITS):
         if field in table.columns and (line := _note_on_unit(table, field)):
             lines.append(line)
+    if "step" in table.columns:
+        lines.append(
+            _("The rows of an order are its steps, numbered by {title}.", title=_title(table, table.columns["step"]))
+        )
+    orders = reading.problem.orders if reading.problem else ()
+    if routed := sum(order.follows_routing for order in orders):
+        lines.append(
+            ngettext("{n:,} order follows its item's routing.", "{n:,} orders follow their items' routings.", routed)
+        )
     if "line" in side:
         lines.append(_("Each line is an order, named like {name}.", name=table.rows[0].name if table.rows else ""))
     if "earlier_due" in side or "due_time" in side:
@@ -129,7 +139,7 @@ def left_out(reading: Reading) -> list[dict[str, object]]:
         {
             "sheet": row.sheet.name,
             "row": row.number,
-            "order": row.name if reason.kind else None,
+            "order": row.label if reason.kind else None,
             "reason": reason.sentence,
         }
         for row, reason in sorted(rows, key=lambda entry: entry[0].number)

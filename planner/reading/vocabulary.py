@@ -6,6 +6,8 @@ SHEETS = {
     "Orders": "orders, order, order book, order list, open orders, jobs, work orders, production orders, "
     " 注文, 注文一覧, 注文データ, "
     "受注, 受注一覧, 受注データ, 受注残, 受注明細, オーダー, オーダ, ジョブ, 製造指示",
+    "Routings": "routings, routing, routes, routing master, item routings, bill of operations, process routes, "
+    "工程表, 工程順序, 工順, 工順表, 工順マスタ, 工程マスタ, 作業手順, 作業手順マスタ",
     "Specs": "specs, spec, specifications, specification, materials, 仕様, 仕様一覧, 仕様マスタ, 原材料仕様, "
     "材料仕様, 材質, 材料",
     "Machines": "machines, machine, machine list, equipment, eligibility, resources, work centers, 機械, 機械一覧, "
@@ -60,6 +62,7 @@ ITEM = (
     "product id, product no, article, article no, sku, material no, material number, item name, part name, "
     "product name, 品目, 品番, 品目コード, 品目番号, 製品, 製品コード, 製品番号, 部品番号, 図番, 品名, 品目名, 製品名"
 )
+BASE_QUANTITY = "base quantity, base qty, basis quantity, 基準数量, 基準数, 基本数量"
 # A machine's speed, as a share of the usual one.
 AVAILABILITY = "availability, estimated availability, expected availability, machine availability"
 EFFICIENCY = "efficiency, machine efficiency, performance, oee, 稼働率, 稼動率, 可動率, 効率, 設備効率, 設備総合効率"
@@ -102,6 +105,34 @@ _ORDER = (
     "shop order, job code, job name, po number, work order id, work order number"
 )
 
+WORK_CENTRE = "work centre, work center, ワークセンタ, ワークセンター, 作業区"
+# In an order book, these titles count only where the values fit them.
+ROUTING_COLUMNS = {
+    "step": "step, step no, step number, 工順, 工順番号, 工順No, 工程順, 工程順序, 工程順位, 作業順, operation seq, "
+    "operation sequence, op seq, oper seq, operation no, operation number, operation nr, oper no, op no, op number, "
+    "oper./act., op./act., operation/activity, 工程番号, 工程No, 作業番号, sequence no, sequence number, sequence id, "
+    "seq no, routing step, process step, process no, sequence, seq, operation, oper, op, activity, 工程, 順序",
+    "follows": "follows, previous step, previous steps, previous operation, previous operation no, prev op, "
+    "preceding operation, predecessor step, predecessor operation, predecessor op, predecessor no, 先行工程番号, "
+    "先行工程, 先行工程No, 先行工順, 前工程番号, 前工程No, 前工順, 前工程, predecessor, predecessors, depends on",
+    "after": "after, component orders, component order, components, component, waits for, predecessor order, "
+    "predecessor orders, preceding order, child orders, child order, sub orders, 構成品, 構成品オーダー, 子オーダー, "
+    "子オーダー番号, 子製番, 先行オーダー, 先行オーダー番号, 先行注文",
+    "wait_hours": "wait hours, wait time, wait, waiting time, wait days, wait after, cooling time, curing time, "
+    "drying time, 待ち時間, 待時間, 後待ち時間, 待機時間, 待ち日数, 冷却時間, 乾燥時間, 養生時間",
+    "move_hours": "move hours, move time, move, move days, transport time, transfer time, transit time, 移動時間, "
+    "運搬時間, 搬送時間, 移動日数",
+    "outside_hours": "outside hours, outside time, outside days, outside lead time, outside processing time, "
+    "subcontract time, subcontract days, subcontract lead time, subcontracting lead time, 外注時間, 外注日数, "
+    "外注リードタイム, 外注LT",
+}
+_HOURS = (
+    "hours, processing time, processing hours, process time, run time, run hours, machining time, "
+    "machine hours, machine time, production time, work hours, duration, processing, run, hrs, 処理時間, "
+    "加工時間, 作業時間, 所要時間, 製造時間, 生産時間, 工数, 時間, time, minutes"
+)
+_MACHINES_OF_WORK = f"{_NAMED_MACHINE}, machines, eligible machines, allowed machines, 使用可能設備, 対応号機"
+
 COLUMNS = {
     "Orders": {
         "order": _ORDER,
@@ -109,9 +140,7 @@ COLUMNS = {
         "material": "material, material amount, material qty, material quantity, material usage, material required, "
         "material weight, raw material, 原材料使用量, 材料使用量, 原材料量, 材料量, 原料使用量, 使用量, 所要量, "
         "投入量, 原材料, 材料, 重量, usage, weight, quantity, qty, 数量",
-        "hours": "hours, processing time, processing hours, process time, run time, run hours, machining time, "
-        "machine hours, machine time, production time, work hours, duration, processing, run, hrs, 処理時間, "
-        "加工時間, 作業時間, 所要時間, 製造時間, 生産時間, 工数, 時間, time, minutes",
+        "hours": _HOURS,
         "due": "due, due date, due date time, due time, due by, deadline, delivery date, required date, need date, "
         "promised date, promise date, requested date, ship date, delivery, 納期, 納期日, 納期日時, 納入期日, "
         "納入期限, 回答納期, 希望納期, 指定納期, 納入日, 納品日, 期限, 期日, 出荷予定日, 出荷日, "
@@ -122,9 +151,25 @@ COLUMNS = {
         "release": "release, release date, release time, earliest start, available from, ready date, 着手可能日, "
         "着手可能日時, 開始可能日, 投入可能日, 材料入荷日, リリース日, リリース",
         "release_hours": "release hours, 着手可能までの時間",
-        "machine": f"{_NAMED_MACHINE}, machines, eligible machines, allowed machines, 使用可能設備, 対応号機",
+        "machine": _MACHINES_OF_WORK,
         "tool": _TOOL,
         "setup_hours": "setup hours, setup time, setup, 段取り時間, 段取時間, 段取り, 段取, セットアップ時間, 準備時間",
+    },
+    "Routings": {
+        "item": f"{ITEM}, material, 材料, routing, routing no",
+        "step": ROUTING_COLUMNS["step"],
+        "spec": _SPEC,
+        "machine": f"{_MACHINES_OF_WORK}, 資源",
+        "material_per_piece": "material per piece, weight per piece, 1個あたり原材料, 1個あたり使用量",
+        "hours": f"fixed hours, fixed time, 固定時間, {_HOURS}, operation time",
+        "hours_per_piece": "hours per piece, time per piece, 1個あたり時間",
+        "setup_hours": _SETUP,
+        "wait_hours": ROUTING_COLUMNS["wait_hours"],
+        "tool": _TOOL,
+        "follows": ROUTING_COLUMNS["follows"],
+        "move_hours": ROUTING_COLUMNS["move_hours"],
+        "outside_hours": ROUTING_COLUMNS["outside_hours"],
+        "base_quantity": BASE_QUANTITY,
     },
     "Tools": {
         "tool": f"{_TOOL}, name",
@@ -165,6 +210,7 @@ COLUMNS = {
         "current_spec": "current spec, current specification, loaded spec, initial spec, 現在の仕様, 現在仕様, "
         "初期仕様, 現在の品種",
         "attended": "attended, attended only, needs attendance, manned, 有人運転, 有人, 有人のみ, 有人稼働, 要監視",
+        "work_centre": "machine group, 設備グループ",
     },
     "Changeovers": {
         "from": "from, from spec, from group, before, previous, previous spec, 切替前, 切り替え前, 切替元, 前, 前仕様, "
@@ -228,6 +274,7 @@ SETTINGS = {
     "pause_hours": "pause hours, longest pause, pause, 中断可能時間, 中断できる時間, 中断時間, 最大中断時間",
     "spread": _SPREAD,
     "split_orders": "split orders, split large orders, 注文の分割, 注文分割, ロット分割",
+    "setup_ahead": "setup ahead, setup in advance, 先行段取り, 先行段取",
 }
 
 # What we write for a Japanese reader. Each is among the names above, so a workbook opens in either language.
@@ -300,6 +347,19 @@ IN_JAPANESE = {
     "pieces_per_hour": "1時間あたりの個数",
     "item": "品目",
     "quantity": "数量",
+    "Routings": "工程表",
+    "step": "工順",
+    "follows": "先行工程",
+    "after": "構成品",
+    "wait_hours": "待ち時間",
+    "move_hours": "移動時間",
+    "outside_hours": "外注時間",
+    "material_per_piece": "1個あたり原材料",
+    "hours_per_piece": "1個あたり時間",
+    "base_quantity": "基準数量",
+    "Routings hours": "固定時間",
+    "setup_ahead": "先行段取り",
+    "work_centre": "設備グループ",
     "never": "期限なし",
     "none": "なし",
     "sum": "合計",

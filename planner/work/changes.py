@@ -15,6 +15,7 @@ from planner.model.promises import Promise
 from planner.reading.plan_format import fingerprint
 from planner.replanning.renaming import Renaming
 from planner.rules import verifier
+from planner.work import rerouting
 from planner.work.merging import merged, merged_fields
 from planner.work.work import Book, Work, facts_of, plant_of, work_of
 
@@ -152,9 +153,14 @@ def rename(work: Work, renaming: Renaming) -> Work:
 
 
 def with_plant(work: Work, plant: Problem) -> Work:
-    """Return the work with another plant. What is timed, or given to an operator, keeps its time and its person."""
+    """Return the work with another plant. What is timed, or given to an operator, keeps its time and its person.
+
+    Orders that follow a routing change with it.
+    """
     if plant is work.plant:
         return work
+    if plant.routings != work.plant.routings:
+        work = rerouting.rerouted(work, plant)
 
     def carried(commitments: Commitments) -> Commitments:
         if plant.start != work.plant.start:
@@ -171,6 +177,9 @@ def _revised(work: Work, before: Problem, after: Problem) -> Work:
     plant = Problem(**merged_fields(plant_of(before), work.plant, plant_of(after)))
     plant = plant.replace(drafted=plant.drafted and work.plant.drafted)  # no plan makes a confirmed plant a draft again
     work = with_plant(work, plant)
+    if after.routings != before.routings:  # what a routing does to its orders is no edit of theirs
+        before = before.replace(orders=rerouting.with_routings(before.orders, before, plant))
+        after = after.replace(orders=rerouting.with_routings(after.orders, before, plant))
     old = before.commitments_for(plant)
     new = after.commitments_for(plant)
     present = replace(work.floor.state, **work.decisions.decisions)

@@ -18,6 +18,7 @@ from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.reading import layout, plan_reader, reader
+from planner.reading.earlier_orders import EarlierOrders
 from planner.reading.formats import detect
 from planner.reading.hints import ANY_ITEM, Hints
 from planner.reading.input_tables import input_grid, other_grids
@@ -28,6 +29,7 @@ from planner.reading.text import identifier
 from planner.rules import feasibility
 from planner.work import mappings, mornings
 from planner.work.merging import merged
+from planner.work.rerouting import with_routings
 from planner.work.work import Mend, Upload, Work, facts_of, plant_of
 
 CHOICES = "choices"  # the field of an upload that the answers below go to
@@ -178,7 +180,8 @@ class Importer:
             return set(map(identifier, table.cells([table.columns.get(column, 0)]))) if table else set()
 
         plant = self.work.plant
-        shares_specs = not names(layout.ORDERS, "spec").isdisjoint(plant.spec_named)
+        specs = names(layout.ORDERS, "spec") | names(layout.ROUTINGS, "spec")
+        shares_specs = not specs.isdisjoint(plant.spec_named)
         shares_machines = not names(layout.MACHINES, "machine").isdisjoint(plant.machine_named)
         return layout.ORDERS in tables and not (shares_specs or shares_machines)
 
@@ -229,14 +232,16 @@ class Importer:
         next_hour = clock.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
         is_draft = self.plant.drafted and not self.is_new_work and layout.SPECS not in self._known
         drafts_specs = is_draft or self.upload.drafts_specs
-        return reader.interpret(workbooks, self.hints, drafts_specs, self.upload.settings, next_hour)
+        earlier = None if self.is_new_work else EarlierOrders(self.work.known_orders)
+        return reader.interpret(workbooks, self.hints, drafts_specs, self.upload.settings, next_hour, earlier)
 
     def _lent(self, plant: Problem, with_plant: bool) -> list[Sheet]:
         """Return the work's tables as sheets. Its facts have a home of their own, and are not among them."""
         present = mornings.todays_inputs(self.work)
         grids = {}
         if with_plant:
-            orders = tuple(order for order in present.orders if order.spec is None or order.spec in plant.spec_named)
+            specs = {None, *plant.spec_named}
+            orders = tuple(order for order in present.orders if all(step.spec in specs for step in order.operations))
             grids = other_grids(plant.replace(orders=orders))
         if not self.gives(layout.ORDERS):
             grids[layout.ORDERS.name] = input_grid(present, layout.ORDERS.name)
@@ -264,7 +269,8 @@ class Importer:
         book = self.work.book
         if not (self.orders and book.edited):
             return
-        mine = {order.name: replace(order, extras=()) for order in book.orders if order.name in book.edited}
+        rerouted = with_routings(book.orders, self.work.plant, self.plant)
+        mine = {order.name: replace(order, extras=()) for order in rerouted if order.name in book.edited}
         theirs = {order.name: replace(order, extras=()) for order in problem.orders if order.name in book.edited}
         unfinished = book.edited - self.work.floor.state.finished_orders
         differing = {name: theirs.get(name) for name in sorted(unfinished) if mine.get(name) != theirs.get(name)}

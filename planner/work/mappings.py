@@ -75,7 +75,7 @@ def recalled(workbook: Sequence[Sheet], known: Mappings) -> Recalled | None:
 
 def usual_hints(recalled: Recalled | None, known: Mappings) -> Hints:
     """Return the corrections for a file's headers, with the latest answers about the plant."""
-    of_plant = Hints().over(known.get(PLANT, {}))
+    of_plant = Hints().over(known.get(PLANT, {})).of_plant()
     if recalled is None:
         return of_plant
     return of_plant.over(recalled.hints.as_mapping() | {"header_row": recalled.hints.header_row})

@@ -9,10 +9,11 @@ from planner.model.orders import Operation, Order
 from planner.model.plant import Machine, Operator, Spec
 from planner.model.problem import Problem
 from planner.model.promises import Promise
+from planner.model.routings import RoutingStep
 
 Value = TypeVar("Value")
 _NAMED = (Spec, Machine, Operator, Order, Operation, Promise)
-_INDIVISIBLE = ("extras", "modes", "leave_out")  # fields whose items have a meaning only in their places
+_INDIVISIBLE = ("extras", "modes", "leave_out", "follows")  # fields whose items have a meaning only in their places
 _ABSENT: Any = object()
 
 
@@ -38,9 +39,28 @@ def merged_fields(base: Any, mine: Any, theirs: Any) -> dict[str, Any]:
     fields = {}
     for field in dataclasses.fields(mine):
         old, present, new = (getattr(version, field.name) for version in (base, mine, theirs))
-        is_replaced = field.name in _INDIVISIBLE and new != old
-        fields[field.name] = new if is_replaced else merged(old, present, new)
+        if field.name == "routings":
+            fields[field.name] = _merged_routings(old, present, new)
+            continue
+        is_indivisible = field.name in _INDIVISIBLE or (field.name == "operations" and _steps(old) != _steps(new))
+        fields[field.name] = new if is_indivisible and new != old else merged(old, present, new)
     return fields
+
+
+def _steps(operations: tuple[Operation, ...]) -> list[str | None]:
+    return [operation.step for operation in operations]
+
+
+def _merged_routings(*versions: tuple[RoutingStep, ...]) -> tuple[RoutingStep, ...]:
+    """Merge three versions of the routings item by item, for a routing makes sense only as a whole."""
+    base, mine, theirs = versions
+    if theirs == base or mine == base:
+        return mine if theirs == base else theirs
+    by_item: list[dict[str, list[RoutingStep]]] = [{} for _version in versions]
+    for routings, version in zip(by_item, versions, strict=True):
+        for step in version:
+            routings.setdefault(step.item, []).append(step)
+    return tuple(step for steps in _by_key(*by_item).values() for step in steps)
 
 
 def _keyed(items: Any) -> dict[Hashable, Any]:

@@ -125,7 +125,7 @@ def _continued(importer: Importer, problem: Problem) -> Work:
     has_new_facts = work.floor.facts != before.floor.facts
     if not importer.orders:
         return work.replace(awaits_replan=work.awaits_replan or (has_new_facts and work.floor.followed is not None))
-    book = _book(importer, problem)
+    book = _book(importer, problem, work.book)
     listed = {order.name: order for order in book.orders} if work.decisions.promises else {}
     promises = tuple(promise.seen_in(listed) for promise in work.decisions.promises)
     work = work.replace(book=book, decisions=replace(work.decisions, promises=promises)).with_floor(warnings=())
@@ -133,9 +133,8 @@ def _continued(importer: Importer, problem: Problem) -> Work:
     return _brought_to_now(work, before, importer.upload.for_today)
 
 
-def _book(importer: Importer, problem: Problem) -> Book:
-    """Return the upload's order book, with the orders that stay as they were edited by hand."""
-    earlier = importer.work.book
+def _book(importer: Importer, problem: Problem, earlier: Book) -> Book:
+    """Return the upload's order book, with the orders of the `earlier` one that stay as they were edited by hand."""
     book = Book(problem.orders, problem.extra_columns, problem.warnings, importer.upload.title, clock.now())
     book = replace(book, withheld=problem.withheld)
     kept = importer.kept_orders

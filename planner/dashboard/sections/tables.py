@@ -86,6 +86,31 @@ def _edit_changeovers() -> None:
     )
 
 
+def _routings(workspace: Workspace) -> None:
+    def paste() -> None:
+        data_page.paste_routings(workspace, st.session_state["pasted-routings"])
+
+    with widgets.row():
+        with st.popover(_("Paste from Excel"), icon=":material/content_paste:"), st.form("routings", border=False):
+            st.text_area(
+                _("Copy the steps with their header row. They replace those of the same items."), key="pasted-routings"
+            )
+            st.form_submit_button(_("Read these rows"), on_click=refusals.attempted(paste))
+        widgets.bound(
+            st.checkbox,
+            _("Set up ahead"),
+            "setup_ahead",
+            workspace.problem.setup_ahead,
+            lambda is_ahead: data_page.change_settings(workspace, {"setup_ahead": is_ahead}),
+            help=_("A machine may be set up before its work arrives. The run still waits for it."),
+        )
+    explanation = _(
+        "A row for each step of an item. An order that gives only its item and quantity follows these steps. "
+        "Rows with the same step are alternative machines. A step with only a wait is done outside."
+    )
+    _edit(layout.ROUTINGS, explanation, height=500)
+
+
 def _state(workspace: Workspace) -> None:
     """Show the errors in the edits, or else how to edit."""
     # Of one height, or the tables would jump while a new row is typed.
@@ -228,6 +253,9 @@ def show() -> None:
     )
     parts = {
         layout.ORDERS.name: _Part(_("Orders"), True, partial(_edit, layout.ORDERS, orders, height=560)),
+        layout.ROUTINGS.name: _Part(
+            _("Routings"), problem.has_routings or problem.setup_ahead, partial(_routings, workspace)
+        ),
         layout.SPECS.name: _Part(_("Specs"), problem.specs, partial(_specs, workspace)),
         layout.MACHINES.name: _Part(_("Machines"), True, partial(_machines, workspace)),
         layout.TOOLS.name: _Part(_("Tools"), problem.tool_counts or problem.tools, partial(_edit, layout.TOOLS, tools)),

@@ -15,6 +15,7 @@ def edit_table(workspace: Workspace, table: str, frame: pd.DataFrame) -> None:
     work = workspace.work
     edits = workspace.edits
     frame = edits.with_shift_renamed_throughout(table, frame)
+    frame = edits.with_order_changed_throughout(table, frame)
     renaming = edits.renaming(table, frame)
     if renaming and renaming.suits(work.problem):
         work = changes.rename(work, renaming)
@@ -25,6 +26,11 @@ def edit_table(workspace: Workspace, table: str, frame: pd.DataFrame) -> None:
 def paste_changeovers(workspace: Workspace, text: str) -> None:
     """Replace all the plant's changeovers with cells pasted from Excel."""
     workspace.do("table", workspace.edits.paste_changeovers(workspace.work, text))
+
+
+def paste_routings(workspace: Workspace, text: str) -> None:
+    """Take routings that are pasted from Excel, each in place of its item's. Raises InputError if they are faulty."""
+    workspace.do("table", workspace.edits.paste_routings(workspace.work, text))
 
 
 def change_settings(workspace: Workspace, settings: Mapping[str, Any]) -> None:

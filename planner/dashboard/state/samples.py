@@ -25,6 +25,7 @@ def names() -> dict[str, str]:
         "heat-treatment": _("Heat treatment, with ovens"),
         "press-shop": _("Press shop, with named operators"),
         "die-casting": _("Die casting, with named machines and dies"),
+        "machine-shop": _("Machine shop, with routings"),
         "small": _("Small, 12 orders"),
         "paper-100": _("Paper, 100 orders"),
         "paper-200": _("Paper, 200 orders"),

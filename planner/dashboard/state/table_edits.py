@@ -19,12 +19,13 @@ from openpyxl.utils.cell import coordinate_to_tuple
 
 from planner.language import labels
 from planner.language.messages import _, language, listing
-from planner.model.faults import Fault
+from planner.model.faults import Fault, refusal
 from planner.model.problem import Problem
-from planner.reading import layout, reader
+from planner.reading import earlier_orders, layout, reader
 from planner.reading.cells.values import LIST_SEPARATORS
 from planner.reading.input_tables import changeover_matrix, input_grid, input_grids
-from planner.reading.sheet import Sheet
+from planner.reading.sheet import Sheet, sheet_of
+from planner.reading.tables.headers import find_header
 from planner.reading.text import identifier, shown
 from planner.replanning.renaming import Renaming
 from planner.work import changes
@@ -32,8 +33,9 @@ from planner.work.work import Rows, UnplannedEdits, Work
 
 FIRST_ROW = 2  # as in a sheet, below the header
 _CHANGEOVERS = layout.CHANGEOVERS.name
-_LATER_TABLES = (_CHANGEOVERS, layout.OPERATORS.name)  # which a plant like the paper's lacks
-_NAMED_ROWS = (layout.MACHINES.name, layout.SPECS.name, layout.OPERATORS.name, layout.SHIFTS.name)
+_LATER_TABLES = (_CHANGEOVERS, layout.OPERATORS.name, layout.ROUTINGS.name)  # which a plant like the paper's lacks
+_NAMED_ROWS = (layout.MACHINES.name, layout.SPECS.name, layout.OPERATORS.name, layout.SHIFTS.name, layout.TOOLS.name)
+_OF_THE_ORDER = ("due", "due_hours", "priority", "release", "release_hours", "item", "quantity")
 _FIELDS = {layout.OPERATORS.name: "staff"}  # where a problem keeps a table, unless it is under the table's own name
 
 
@@ -79,6 +81,27 @@ class TableEdits:
         work = self.applied(work, _CHANGEOVERS, _frame_of(header, rows))
         self._forget_changeovers()
         return work
+
+    def paste_routings(self, work: Work, text: str) -> Work:
+        """Return the work with routings copied from Excel, each in place of its item's. Raises InputError if faulty.
+
+        Cells that come without a header are taken to have the table's columns.
+        """
+        if self.unplanned:
+            raise refusal(_("The tables have errors."), _("Correct them first."))
+        problem = work.problem
+        name = layout.ROUTINGS.name
+        rows = list(csv.reader(io.StringIO(text), "excel-tab"))
+        pasted = sheet_of(layout.spoken(name), rows)
+        if not pasted.rows:
+            return work
+        if len(find_header(pasted, layout.ROUTINGS).columns) < 2:
+            pasted = sheet_of(pasted.name, [list(self.frame(problem, name).columns), *rows])
+        steps = reader.routings_in(pasted, problem)
+        items = {step.item.casefold() for step in steps}
+        kept = (step for step in problem.routings if step.item.casefold() not in items)
+        self._frames.pop(name, None)
+        return self.applied(work, name, self.frame(problem.replace(routings=(*kept, *steps)), name))
 
     def frame(self, problem: Problem, table: str) -> pd.DataFrame:
         """Return a table as a data frame, indexed by its row numbers in a sheet."""
@@ -133,6 +156,11 @@ class TableEdits:
         references: list[tuple[layout.Layout, str, Callable[[str], str]]] = [
             (layout.ORDERS, "spec", partial(single, renaming.specs)),
             (layout.ORDERS, "machine", partial(listed, renaming.machines)),
+            (layout.ORDERS, "tool", partial(single, renaming.tools)),
+            (layout.ROUTINGS, "spec", partial(single, renaming.specs)),
+            (layout.ROUTINGS, "machine", partial(listed, renaming.machines)),
+            (layout.ROUTINGS, "tool", partial(single, renaming.tools)),
+            (layout.SPECS, "tool", partial(single, renaming.tools)),
             (layout.MACHINES, "specs", partial(listed, renaming.specs)),
             (layout.OPERATORS, "machines", partial(listed, renaming.machines)),
             (layout.OPERATORS, "shift", partial(listed, renaming.shifts)),
@@ -160,8 +188,27 @@ class TableEdits:
         new = {known[row]: name for row, name in names.items() if row in known and name not in known.values()}
         return frame.replace({frame.columns[0]: new})
 
+    def with_order_changed_throughout(self, table: str, frame: pd.DataFrame) -> pd.DataFrame:
+        """Return the frame with what was typed about an order in one step's row, such as its due date, in all."""
+        before = self._frames.get(table)
+        if table != layout.ORDERS.name or before is None or not before.index.equals(frame.index):
+            return frame
+        own_titles = self._own_titles.get(table, frozenset())
+        ours = {title for title in frame.columns if title not in own_titles}
+        if not any(layout.is_our_title(title, "step") for title in ours) or not before.columns.equals(frame.columns):
+            return frame
+        titles = {title for title in ours for name in _OF_THE_ORDER if layout.is_our_title(title, name)} | own_titles
+        names = frame.iloc[:, 0]
+        frame = frame.copy()
+        for title in titles.intersection(frame.columns):
+            is_typed = frame[title].fillna("") != before[title].fillna("")
+            for order, cells in frame.loc[is_typed, title].groupby(names[is_typed]):
+                if cells.nunique(dropna=False) == 1:
+                    frame.loc[names == order, title] = cells.iloc[0]
+        return frame
+
     def renaming(self, table: str, frame: pd.DataFrame) -> Renaming:
-        """Return the machines, specs, operators or shifts whose names were typed over."""
+        """Return the machines, specs, tools, operators or shifts whose names were typed over."""
         if table not in _NAMED_ROWS:
             return Renaming()
         cleaned = {row: identifier(cell).strip() for row, cell in _name_column(table, frame).items()}
@@ -193,6 +240,8 @@ class TableEdits:
             self._shown = work.replace(edits=UnplannedEdits(self.unplanned, before))
             return self._shown
         self.unplanned = {}
+        if table == layout.ROUTINGS.name:  # the orders' columns and the list of tools follow them
+            self._frames = {table: frame}
         edited = reading.problem.replace(drafted=before.drafted, commitments=before.commitments_for(reading.problem))
         if set(edited.changeovers) == set(before.changeovers):  # a matrix lists them in its own order
             edited = edited.replace(changeovers=before.changeovers)
@@ -218,7 +267,8 @@ class TableEdits:
         grids = input_grids(problem, every_rule)
         names = {**grids, **self._frames}
         sheets = [self._sheet(name) if name in self._frames else grids[name].as_sheet(name) for name in names]
-        return reader.interpret([sheets])
+        finished = earlier_orders.EarlierOrders(partial(earlier_orders.finished_in, problem))
+        return reader.interpret([sheets], earlier=finished)
 
     def described(self, fault: Fault) -> str:
         """Return a fault as text that names its column by title, for the tables have no column letters."""

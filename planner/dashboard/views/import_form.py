@@ -16,12 +16,12 @@ from planner.model.faults import Fault
 from planner.model.problem import Problem
 from planner.reading import layout, summary
 from planner.reading.formats.delimited import ENCODINGS
-from planner.reading.hints import EVERY_SHEET, FIELDS, PER_PIECE, SIDE_FIELDS, UNITS
+from planner.reading.hints import EVERY_SHEET, FIELDS, PER_PIECE, ROUTING_FIELDS, SIDE_FIELDS, UNITS
 from planner.reading.sheet import letter
 from planner.reading.tables import headers
 from planner.reading.tables.statuses import is_closed
 from planner.reading.tables.table import Table, column_title
-from planner.reading.text import shown
+from planner.reading.text import identifier, shown
 from planner.reports import plan_tables
 from planner.work import uploads
 from planner.work.importer import Importer
@@ -110,12 +110,25 @@ def _fields_to_pick(table: Table) -> list[str]:
     mentioned = {*table.columns, *(match.name for match in matches)}
     may_name_machines = "spec" not in table.columns or not mentioned.isdisjoint(("machine", "tool"))
     fields = [field for field in FIELDS if may_name_machines or field not in _OF_NAMED_MACHINES]
+    fields = [field for field in fields if field not in ROUTING_FIELDS or field in _routing_fields(table)]
     if "spec" not in table.columns:
         fields.sort(key=lambda field: field in ("spec", "material"))  # these two go last
     # A file with no column to spare has none that could change what the others mean.
     if table.others or table.header.side_columns:
         fields += SIDE_FIELDS
     return fields
+
+
+def _routing_fields(table: Table) -> set[str]:
+    """Return the fields of routings that a table has, or may have because its orders take several rows."""
+    fields = set(table.columns).intersection(ROUTING_FIELDS)
+    fields |= {field for field, title in table.hints.columns.items() if title}
+    if "step" in table.columns:
+        return fields | {"follows", "after", "wait_hours", "move_hours"}
+    if "item" in table.columns and table.columns.keys().isdisjoint(("spec", "machine")):
+        return fields | {"after"}
+    numbers = [identifier(cell) for cell in table.cells([table.columns.get("order", 0)])]
+    return fields | {"step"} if table.others and len(set(numbers)) < len(numbers) else fields
 
 
 def _unit_titles() -> dict[str, str]:
@@ -325,6 +338,7 @@ def _as_understood(problem: Problem) -> pd.DataFrame:
     rows = [
         {
             "order": order.name,
+            "step": operation.step,
             "spec": operation.spec,
             "item": order.item,
             "quantity": order.quantity,
@@ -333,6 +347,8 @@ def _as_understood(problem: Problem) -> pd.DataFrame:
             "material": float(operation.material),
             "hours": operation.hours,
             "setup_hours": operation.setup_hours,
+            "wait_hours": operation.wait_hours or None,
+            "after": ", ".join(operation.after),
             "due": problem.due_at(order),
             "priority": order.priority,
             "release": None if order.release is None else problem.time_at(problem.release_minute(order)),
@@ -340,12 +356,12 @@ def _as_understood(problem: Problem) -> pd.DataFrame:
         for order in problem.orders
         for operation in order.operations
     ]
-    unused = []
+    unused = [column for column in ("step", "wait_hours", "after") if not any(row[column] for row in rows)]
     if not problem.names_machines:
         unused.append("machine")
     if not problem.has_own_setups:
         unused.append("setup_hours")
-    frame = plan_tables.in_use(pd.DataFrame(rows), problem).drop(columns=unused)
+    frame = plan_tables.in_use(pd.DataFrame(rows), problem).drop(columns=unused, errors="ignore")
     return frame.rename(columns=labels.columns() | {"release": _("Release")})
 
 

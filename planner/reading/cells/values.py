@@ -22,6 +22,7 @@ from planner.reading.text import identifier, key, plain, quoted, shown
 LIST_SEPARATORS = re.compile(r"[,;、，；\n]")
 DASHES = {"-", "–", "—", "―", "ー", "－"}
 _NO_DATE = re.compile(clues.NO_DATE)
+_STEP = re.compile(r"(?:(?:op|step|no|工程|工順|第)[\s.#-]*)?(\d{1,9}(?:\.\d{1,4})?)([a-z]{0,2})(?:工程)?")
 _THIS_YEAR = datetime(datetime.now().year, 1, 1)
 _SERIALS = Range(18_000, 110_000)  # numbers that can only be dates which lost their format
 _MASS_UNITS = tuple(numbers.MILLIGRAMS_IN)
@@ -52,6 +53,22 @@ def require_readable(cell: Cell) -> None:
 def name(cell: Cell, _dialect: Dialect) -> str:
     """Read a cell as a name."""
     return identifier(cell)
+
+
+def step_in(cell: Cell | None) -> str | None:
+    """Return the step that a cell names, or None if it names none. 0010, 10.0 and OP10 are all "10"."""
+    if type(cell) is int and 0 <= cell < 1e9:
+        return str(cell)
+    match = _STEP.fullmatch(plain(shown(cell.number if isinstance(cell, Code) else cell)[:40]).casefold())
+    return f"{Decimal(match[1]).normalize():f}{match[2]}" if match else None
+
+
+def step(cell: Cell, _dialect: Dialect) -> str:
+    """Read a cell as the number of a step."""
+    if (found := step_in(cell)) is None:
+        remedy = _("Enter a number, such as 10. Steps that run side by side add a letter, as in 10a and 10b.")
+        raise CellError(_("{value} is not the number of a step.", value=quoted(cell)), remedy)
+    return found
 
 
 def yes_or_no(cell: Cell, _dialect: Dialect) -> bool:

@@ -25,7 +25,7 @@ def completed(problem: Problem, new_specs: Collection[str], needs_machines: Coll
     """Give the new specs a capacity, and those that need them machines of their own."""
     specs = tuple(
         dataclasses.replace(spec, capacity=_capacity(problem.operations_of[spec.name]))
-        if spec.name in new_specs
+        if spec.name in new_specs and spec.capacity  # one that only a routing names gets none
         else spec
         for spec in problem.specs
     )
@@ -54,8 +54,8 @@ def staffed(problem: Problem) -> Problem:
     task_minutes = 60 * (problem.setup_hours + problem.maintenance_hours)
 
     def minutes_of_tasks(operation: Operation) -> float:
-        block_size = capacity[operation.spec or ""] or operation.material
-        return task_minutes * float(operation.material / block_size)
+        block_size = capacity[operation.spec or ""]
+        return task_minutes * float(operation.material / block_size) if block_size else task_minutes
 
     pace = _pace(problem, problem.operations, minutes_of_tasks)
     operators = max(1, min(math.ceil(pace / _OPERATOR_LOAD), len(problem.machines), int(limits.HEADCOUNT.high)))

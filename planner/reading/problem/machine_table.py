@@ -23,6 +23,7 @@ from planner.reading.text import identifier, key, plain, quoted, shown
 
 EVERY_SPEC = ""  # as a machine's only spec, until all specs are known
 _MACHINE_WIDE = " "  # in place of a spec, for what holds for the whole machine
+_OF_THE_MACHINE = ("current_spec", "attended", "work_centre")  # and not of a row's specs
 _LIKE_PERCENT = 10  # a typical speed of so much
 _LEAST_PERCENT = 50
 _MOST_SHARE = 1.5  # of an availability or an efficiency
@@ -129,7 +130,9 @@ def _machine(name: str, rows: list[tuple[Row, list[str]]], specs: Names, unit: s
             speeds[None] = speed  # for work without a spec
     current_spec = stated["current_spec"].get(_MACHINE_WIDE)
     is_attended = _MACHINE_WIDE in stated["attended"]
-    return Machine(name, able, speeds, stated["capacity"], current_spec, is_attended)
+    return Machine(
+        name, able, speeds, stated["capacity"], current_spec, is_attended, stated["work_centre"].get(_MACHINE_WIDE)
+    )
 
 
 def _stated_values(
@@ -139,7 +142,7 @@ def _stated_values(
 
     Where rows overlap, the one with fewer specs wins. A row without any holds for all of the `able` specs.
     """
-    stated: dict[str, dict[str, Any]] = {"speed": {}, "capacity": {}, "current_spec": {}, "attended": {}}
+    stated: dict[str, dict[str, Any]] = {column: {} for column in ("speed", "capacity", *_OF_THE_MACHINE)}
     spec_counts: dict[tuple[str, str], int] = {}  # by column and spec: the number of specs in the row that won
     for row, row_specs in sorted(rows, key=lambda entry: len(entry[1]) or len(able) + 1):
         if row is row.table.top:
@@ -147,7 +150,7 @@ def _stated_values(
         for column, value in _row_values(row, specs, unit).items():
             if not value:
                 continue
-            is_machine_wide = column in ("current_spec", "attended")
+            is_machine_wide = column in _OF_THE_MACHINE
             covered = [_MACHINE_WIDE] if is_machine_wide else (row_specs or able)
             for spec in covered:
                 earlier = stated[column].setdefault(spec, value)
@@ -161,13 +164,14 @@ def _stated_values(
 
 
 def _row_values(row: Row, specs: Names, unit: str | None) -> dict[str, Any]:
-    """Return a row's speed, capacity, current spec and need of attendance, by column."""
+    """Return a row's speed, capacity, current spec, need of attendance and work centre, by column."""
     current = row.optional("current_spec", values.name)
     return {
         "speed": _row_speed(row),
         "capacity": row.optional("capacity", values.amount, unit),
         "current_spec": current and specs.resolve(current, row, "current_spec"),
         "attended": row.optional("attended", _is_attended),
+        "work_centre": row.optional("work_centre", values.name),
     }
 
 

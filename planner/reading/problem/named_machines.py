@@ -1,7 +1,7 @@
 """The machines that the rows of an order name, each with its own times: rule 25."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from planner.language.messages import _, listing, ngettext
 from planner.model.faults import Answer, Fault
@@ -9,41 +9,42 @@ from planner.model.plant import Machine
 from planner.reading import layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.problem.machine_table import EVERY_SPEC, all_machines
-from planner.reading.tables import marks
+from planner.reading.tables import marks, routing_columns
 from planner.reading.tables.names import Names
+from planner.reading.tables.step_rows import differ
 from planner.reading.tables.table import Row, Table, column_title
-from planner.reading.text import identifier, key, quoted, shown
+from planner.reading.text import identifier, key, quoted
 
-_STEP = re.compile(r"(step|operation|oper|op|sequence|seq)(no|number|nr|id|act)?|工順|工程(番号|no|順|名)?")
+_COPY = re.compile(r"(.+)-\d+")  # one of several like machines
 
 
 class NamedMachines:
-    """Resolves the names in the orders' column of machines. Without a sheet of machines, they make the plant."""
+    """Resolves the machines that orders and routings name. Without a sheet of machines, they make the plant."""
 
-    def __init__(self, book: Table, names: Names, machines: dict[str, list[Machine]]) -> None:
-        """Add the machines that only the orders name to `machines`.
+    def __init__(self, tables: Iterable[Table], names: Names, machines: dict[str, list[Machine]]) -> None:
+        """Add the machines that only these tables name to `machines`.
 
         Those are by their name in the sheet, which may stand for several or none.
         """
-        self._book = book
         self._names = names
         self._machines = machines
-        self._copies = {copy.name: [copy] for copy in all_machines(machines)}
+        self._copies = _work_centres(machines, names) | {copy.name: [copy] for copy in all_machines(machines)}
         self._by_text: dict[str, list[Machine]] = {}
-        if "machine" in book.columns:
-            self._admit_new_machines()
+        for table in tables:
+            if "machine" in table.columns:
+                self._admit_new_machines(table)
 
     def _listed(self, text: str) -> list[str]:
         """Return the names in a cell's text, or none if it says that any machine will do."""
         is_any = not self._names.find(text) and marks.mark(text) in vocabulary.EVERY
         return [] if is_any else marks.names_in(text, self._names)
 
-    def _admit_new_machines(self) -> None:
+    def _admit_new_machines(self, book: Table) -> None:
         """Add the machines that only the orders name. Where that is not allowed, report each where it first stands."""
-        new = self._unknown_machines()
+        new = self._unknown_machines(book)
         table = self._names.table
-        is_lent = table is not None and table.sheet.is_ours and not self._book.sheet.is_ours
-        if new and is_lent and "new-machines" not in self._book.hints.answers:
+        is_lent = table is not None and table.sheet.is_ours and not book.sheet.is_ours
+        if new and is_lent and "new-machines" not in book.hints.answers:
             _ask_about_new_machines(new)
         self._names.admits_new |= is_lent
         for name, row in new.items():
@@ -51,12 +52,12 @@ class NamedMachines:
         for name in sorted(self._names.admitted, key=_natural_order):
             self._machines[name] = [Machine(name, (EVERY_SPEC,))]
 
-    def _unknown_machines(self) -> dict[str, Row]:
+    def _unknown_machines(self, book: Table) -> dict[str, Row]:
         """Return the machines that the orders name and the plant lacks, each with the first row that names it."""
         first_rows: dict[str, Row] = {}
-        for row in self._book.rows:
+        for row in book.rows:
             if row.has("machine"):
-                first_rows.setdefault(identifier(row.cells[self._book.columns["machine"]]), row)
+                first_rows.setdefault(identifier(row.cells[book.columns["machine"]]), row)
         new: dict[str, Row] = {}
         for text, row in first_rows.items():
             for name in self._listed(text):
@@ -103,6 +104,22 @@ class NamedMachines:
         return list({machine.name: machine for copies in known for machine in copies or ()}.values())
 
 
+def _work_centres(machines: Mapping[str, list[Machine]], names: Names) -> dict[str, list[Machine]]:
+    """Return the machines of each work centre.
+
+    Our own table lists one by one the machines that a row with a count stood for, so their names give it away.
+    """
+    is_ours = names.table is not None and names.table.sheet.is_ours
+    centres: dict[str, list[Machine]] = {}
+    for machine in all_machines(machines):
+        copy = _COPY.fullmatch(machine.name) if is_ours else None
+        if copy and f"{copy[1]}-1" in machines and f"{copy[1]}-2" in machines:
+            centres.setdefault(copy[1], []).append(machine)
+        if machine.work_centre:
+            centres.setdefault(machine.work_centre, []).append(machine)
+    return centres
+
+
 def _can_make(machine: Machine, spec: str | None) -> bool:
     return spec is None or spec in machine.specs or EVERY_SPEC in machine.specs
 
@@ -129,16 +146,17 @@ def _ask_about_new_machines(first_rows: Mapping[str, Row]) -> None:
 def check_alternatives(table: Table, rows_by_order: Mapping[str, list[Row]]) -> None:
     """Report the first order whose rows differ in the user's own columns: they may be steps, and not alternatives."""
     for first, *later_rows in rows_by_order.values():
-        for row in later_rows:
-            differing = [position for position in table.others if _differ(first, row, position)]
-            steps = [position for position in differing if _STEP.fullmatch(key(table.others[position]))]
+        for row in later_rows if not first.has("step") else ():
+            differing = [position for position in table.others if differ(first, row, position)]
+            steps = [position for position in differing if _may_name_steps(table.others[position])]
             if not steps and (not differing or "repeated" in table.hints.answers):
                 continue
             title = quoted(column_title(table, (steps or differing)[0]))
             facts = {"order": row.name, "row": first.number, "title": title}
             if steps:
                 message = _("{order} is also in row {row}, with another {title}: it has several steps.", **facts)
-                row.error(steps[0], message, _("Routings cannot be planned yet. Keep the rows of one step."))
+                remedy = _("Number them in a column named step, or choose theirs under Data → Import (--column).")
+                row.error(steps[0], message, remedy)
                 return
             message = _(
                 "{order} is also in row {row}, with another machine and another {title}. "
@@ -151,7 +169,6 @@ def check_alternatives(table: Table, rows_by_order: Mapping[str, list[Row]]) -> 
             return
 
 
-def _differ(first: Row, second: Row, position: int) -> bool:
-    """Return whether two rows both have a text in a column, and not the same."""
-    texts = {shown(row.cells.get(position)) for row in (first, second)}
-    return len(texts - {""}) > 1
+def _may_name_steps(title: str) -> bool:
+    match = routing_columns.TITLES.match(title)
+    return (match is not None and match.name == "step") or key(title) in ("工程名", "operationname")

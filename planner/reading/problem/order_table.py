@@ -2,27 +2,28 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Container, Mapping
+from dataclasses import replace
 from datetime import datetime, time
 from decimal import Decimal
-from typing import Any
 
 from planner.language.labels import unique_name
 from planner.language.messages import _, listing
 from planner.model import limits
 from planner.model.faults import Fault
-from planner.model.orders import Mode, Operation, Order
+from planner.model.orders import Mode, Operation, Order, step_name
 from planner.model.plant import Spec
 from planner.model.problem import Problem
 from planner.reading import layout
 from planner.reading.cells import values
 from planner.reading.hints import IGNORE
-from planner.reading.problem import order_times, priorities, questions
-from planner.reading.problem.machine_table import EVERY_SPEC
-from planner.reading.problem.named_machines import NamedMachines, check_alternatives
+from planner.reading.problem import order_rows, order_times, priorities, questions, step_links
+from planner.reading.problem.components import Components
+from planner.reading.problem.named_machines import check_alternatives
+from planner.reading.problem.references import SHORTEST_RUN, Plant
+from planner.reading.problem.routing_table import Routings
 from planner.reading.sheet import Cell, Code, Measured, Midnight, Unreadable
-from planner.reading.tables import remainders
+from planner.reading.tables import remainders, step_rows
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.tables.titles import base_of
@@ -31,21 +32,6 @@ from planner.rules import feasibility
 
 MAX_EXTRA_COLUMNS = 200
 _OPTIONAL_COLUMNS = {"machine", "tool", "setup_hours"}  # while they are not in use, the user's may have their names
-_SHORTEST_RUN = 1 / 60  # hours
-
-
-@dataclass
-class Plant:
-    """What the orders refer to."""
-
-    specs: dict[str, Spec]  # those that `spec_names` admits as new are added
-    spec_names: Names
-    machines: NamedMachines
-    tools: Names
-    rates: Mapping[str | None, float]
-    unit: str | None  # of the capacities
-    drafts_specs: bool  # whether a new spec will get a capacity. For now it has no limit
-    limited_specs: set[str]  # those that some machine has a capacity for; with EVERY_SPEC if it is for all
 
 
 def drop_private_and_used_columns(table: Table) -> None:
@@ -74,13 +60,19 @@ def extra_columns(table: Table) -> tuple[str, ...]:
     return tuple(columns)
 
 
-def size_fault(table: Table) -> Fault | None:
-    """Return the fault of a table that has no orders, too many orders or too many columns, if it has one."""
+def size_fault(table: Table, routed_operations: int = 0) -> Fault | None:
+    """Return the fault of a table that has no orders, too many orders or too many columns, if it has one.
+
+    The `routed_operations` are those that its orders get from the routings.
+    """
     if not table.rows and any(reason.kind for _row, reason in table.left_out):
         remedy = _("Take some back under Data → Import (--keep STATUS).")
         fault = Fault(_("Every order was left out.") + " " + table.left_out[-1][1].sentence, remedy)
     elif not table.rows:
         fault = Fault(_("There are no orders."), _("Add a row for each order below the header."))
+    elif max(routed_operations, len(table.rows) if "step" in table.columns else 0) > limits.MOST_ORDERS:
+        message = _("There are more than {limit:,} operations.", limit=limits.MOST_ORDERS)
+        fault = Fault(message, _("Plan fewer at a time."))
     elif len(table.rows) > limits.MOST_ORDERS:
         fault = Fault(_("There are more than {limit:,} orders.", limit=limits.MOST_ORDERS), _("Plan fewer at a time."))
     elif len(table.others) > MAX_EXTRA_COLUMNS:
@@ -91,7 +83,7 @@ def size_fault(table: Table) -> Fault | None:
     return Row(table, table.header.row + 1, {}, table.sheet).placed(1, fault)
 
 
-def settle_questions(table: Table, plant: Plant, start: datetime) -> None:
+def settle_questions(table: Table, plant: Plant, routings: Routings, components: Components, start: datetime) -> None:
     """Ask about what whole columns leave open, or apply the answers. Our own tables get an error for each cell."""
     if table.sheet.is_ours:
         return
@@ -100,86 +92,109 @@ def settle_questions(table: Table, plant: Plant, start: datetime) -> None:
     order_times.settle_swapped_dates(table, start)
     questions.ask_for_unit_of_due(table)
     questions.ask_for_unit_of_setup(table)
+
+    def is_made_elsewhere(row: Row) -> bool:
+        """Return whether a row needs no machine and no hours. A step without a place is an error, and no question."""
+        has_no_place = not (row.has("machine") or row.has("spec"))
+        return has_no_place and (row.has("step") or step_links.is_outside(row) or routings.apply_to(row))
+
     if "machine" in table.columns:
-        questions.settle_missing_machine(table)
-    questions.settle_missing_hours(table, lambda row: _has_rate(row, plant))
-    questions.settle_missing_due(table)
+        questions.settle_missing_machine(table, is_made_elsewhere)
+    questions.settle_missing_hours(table, lambda row: is_made_elsewhere(row) or _has_rate(row, plant))
+    questions.settle_missing_due(table, components.names)
 
 
-def read_orders(table: Table, plant: Plant, start: datetime) -> tuple[tuple[Order, ...], list[tuple[Operation, Row]]]:
-    """Return the orders; and for `check_sizes` each row whose size is known, whatever else is wrong with it."""
+def read_orders(
+    table: Table, plant: Plant, routings: Routings, components: Components, earlier: Container[str], start: datetime
+) -> tuple[tuple[Order, ...], list[tuple[Operation, Row]]]:
+    """Return the orders; and for `check_sizes` each row whose size is known, whatever else is wrong with it.
+
+    `earlier` holds the names of the orders and steps that an earlier plan knows.
+    """
+    links = step_links.StepLinks(table, earlier)
+    if not links.check_counts():
+        return (), []
     priority_of = priorities.reader(table)
-    names = Names(table, "order")
+    may_repeat = "machine" in table.columns or "step" in table.columns
     rows_by_order = defaultdict[str, list[Row]](list)
-    orders: dict[str, Order] = {}
+    parts = defaultdict[str, list[order_rows.Part]](list)  # by order: its sound rows
     sized = []
-    for name, row in names.defining_rows(may_repeat="machine" in table.columns):
+    for name, row in Names(table, "order").defining_rows(may_repeat):
         earlier_errors = len(table.findings.errors)
-        operation = _operation(row, plant)
+        is_routed = routings.apply_to(row)
+        operations = () if is_routed else _operations(row, plant, components.of(row))
+        item = row.optional("item", values.name)
         order = Order(
             row.name,
-            (operation,) if operation else (),
+            operations,
             due=None if order_times.is_never_due(row) else order_times.moment(row, "due", start),
             priority=priority_of(row),
             release=order_times.moment(row, "release", start),
             extras=tuple(_carried(row.cells.get(position)) for position in table.others),
-            item=row.optional("item", values.name),
+            item=routings.spelling_of(item) if item and is_routed else item,
             quantity=_quantity(row),
         )
-        if operation and (operation.modes or operation.spec):
-            sized.append((operation, row))
+        if is_routed:
+            operations = routings.operations_of(row, order.quantity, components.of(row))
+            order = replace(order, operations=operations, follows_routing=True)
+        sized += [(operation, row) for operation in operations if not operation.is_outside]
         if name is None:
             continue
         rows_by_order[name].append(row)
-        if operation and operation.hours and len(table.findings.errors) == earlier_errors:
-            orders[name] = _with_alternative(orders[name], order, rows_by_order[name]) if name in orders else order
+        is_sound = operations and all(operation.hours or operation.is_outside for operation in operations)
+        if is_sound and len(table.findings.errors) == earlier_errors:
+            parts[name].append(order_rows.Part(row, order))
+    orders = {name: order_rows.joined(order_parts, links) for name, order_parts in parts.items()}
     check_alternatives(table, rows_by_order)
+    components.check(orders)
+    _report_clashing_names(orders, rows_by_order)
     if table.sheet.is_ours:
-        _report_missing_dues(table, rows_by_order)
-    sound = [(order.operations[0], rows_by_order[name][0]) for name, order in orders.items()]
-    faulty = [(operation, row) for operation, row in sized if row.name not in orders]
-    return tuple(orders.values()), sound + faulty
+        _report_missing_dues(table, rows_by_order, components.names)
+    return tuple(orders.values()), _with_alternatives_joined(sized, orders)
 
 
-def _report_missing_dues(table: Table, rows_by_order: Mapping[str, list[Row]]) -> None:
-    for rows in rows_by_order.values():
-        if not any(row.has("due") or row.has("due_hours") for row in rows):
+def _with_alternatives_joined(
+    sized: list[tuple[Operation, Row]], orders: Mapping[str, Order]
+) -> list[tuple[Operation, Row]]:
+    """Return the orders' operations, each with its first row, and then the rows of faulty orders as they are."""
+    first_rows = {(operation.order, operation.step): row for operation, row in reversed(sized)}
+    operations = (operation for order in orders.values() for operation in order.operations if not operation.is_outside)
+    sound = [(operation, first_rows[operation.order, operation.step]) for operation in operations]
+    return sound + [(operation, row) for operation, row in sized if operation.order not in orders]
+
+
+def _report_clashing_names(orders: Mapping[str, Order], rows_by_order: Mapping[str, list[Row]]) -> None:
+    """Report each order that has the name of another order's step."""
+    for order in orders.values():
+        for operation in order.operations:
+            if operation.step and operation.name in rows_by_order:
+                facts = {"name": operation.name, "step": operation.step, "order": order.name}
+                message = _("{name} is also the name of step {step} of order {order}.", **facts)
+                rows_by_order[operation.name][0].error("order", message, _("Rename one of the two orders."))
+
+
+def _report_missing_dues(table: Table, rows_by_order: Mapping[str, list[Row]], components: Container[str]) -> None:
+    for name, rows in rows_by_order.items():
+        if name not in components and not any(row.has("due") or row.has("due_hours") for row in rows):
             remedy = _("Fill in the cell, or enter “{never}”.", never=layout.spoken("never"))
             column = "due" if "due" in table.columns else "due_hours"
             rows[0].error(column, _("The {column} is missing.", column=layout.spoken(column)), remedy)
 
 
-def _with_alternative(order: Order, alternative: Order, rows: list[Row]) -> Order:
-    """Add the machines of an `alternative`, read from the last of an order's rows. Its blanks change nothing."""
-    *earlier_rows, row = rows
-    (first,) = order.operations
-    (added,) = alternative.operations
-    if not (first.modes and added.modes) or set(first.named_machines) & set(added.named_machines):
-        message = _("{name} is listed twice, first in row {row}.", name=order.name, row=rows[0].number)
-        row.error("order", message, _("Give each row its own name, or remove one."))
-        return order
-
-    def agreed(field: str, old: Order | Operation, new: Order | Operation) -> Any:
-        """Return a field's value from the first row that states it, and report a last row that contradicts it."""
-        columns = [column for column in (field, f"{field}_hours") if row.has(column)]
-        stating = [earlier for earlier in earlier_rows if earlier.has(field) or earlier.has(f"{field}_hours")]
-        if columns and stating and getattr(old, field) != getattr(new, field):
-            message = _(
-                "Row {row} gives {order} another {column}.",
-                row=stating[0].number,
-                order=order.name,
-                column=layout.spoken(field),
-            )
-            row.error(columns[0], message, _("Rows of one order are its alternative machines. Make them agree."))
-        return getattr(new if columns and not stating else old, field)
-
-    of_operation = {field: agreed(field, first, added) for field in ("spec", "material", "tool")}
-    of_order = {
-        field: agreed(field, order, alternative) for field in ("due", "priority", "release", "item", "quantity")
-    }
-    extras = tuple(new if old is None else old for old, new in zip(order.extras, alternative.extras, strict=True))
-    operation = replace(first, modes=first.modes + added.modes, **of_operation)
-    return replace(order, operations=(operation,), extras=extras, **of_order)
+def _operations(row: Row, plant: Plant, components: tuple[str, ...]) -> tuple[Operation, ...]:
+    """Return a row's operation with its step, wait and components; or none, if it is not known where it is made."""
+    step = row.optional("step", values.step)
+    wait_hours = step_links.wait_hours(row)
+    is_outside = step_links.is_outside(row)
+    if (is_outside or row.has("step")) and not step_links.check_place(row):
+        return ()
+    operation = Operation(row.name, row.name, None, Decimal(0), 0) if is_outside else _operation(row, plant)
+    if operation is None:
+        return ()
+    if step or wait_hours or components:
+        name = step_name(row.name, step)
+        operation = replace(operation, name=name, step=step, wait_hours=wait_hours or 0.0, after=components)
+    return (operation,)
 
 
 def _operation(row: Row, plant: Plant) -> Operation | None:
@@ -227,7 +242,7 @@ def _report_size(problem: Problem, operation: Operation, row: Row, fault: Fault,
     elif lot_size and (problem.too_many_lots or operation.material > lot_size):
         spec_names.rows[operation.spec or ""].report("lot_size", fault)
     else:
-        row.report("material" if row.has("material") else "hours", fault)
+        row.report(next(filter(row.has, ("material", "hours", "quantity")), "hours"), fault)
 
 
 def _quantity(row: Row) -> float | None:
@@ -256,10 +271,11 @@ def _has_rate(row: Row, plant: Plant) -> bool:
 
 def _size(row: Row, spec: Spec | None, plant: Plant) -> tuple[Decimal | None, float | None]:
     """Return a row's material and hours. Missing material may follow from the hours, by the spec's hours per unit."""
-    material = row.optional("material", values.amount, plant.unit, _factor(row, "material"))
+    material = None
+    if spec or not row.step or step_rows.gives(row, "material"):  # a step that needs none may say 0
+        material = row.optional("material", values.amount, plant.unit, _factor(row, "material"))
     hours = _hours(row, spec, plant, material)
-    is_limited = spec and (spec.capacity or not plant.limited_specs.isdisjoint((spec.name, EVERY_SPEC)))
-    if is_limited and not row.has("material"):
+    if plant.is_limited(spec) and not row.has("material"):
         rate = spec.hours_per_unit if spec else None
         if rate and not questions.lacks_hours(row):
             material = row.optional("hours", _material_for, hours / rate) if hours else None
@@ -300,7 +316,7 @@ def _hours_of_last_resort(row: Row, spec: Spec | None) -> float | None:
     """
     table = row.table
     if not table.sheet.is_ours and not table.columns.keys().isdisjoint(("hours", "quantity")):
-        return _SHORTEST_RUN
+        return SHORTEST_RUN
     if row.has("hours"):
         return row.optional("hours", values.hours, limits.RUN_HOURS)
     # With an unknown spec, or faulty material, nobody can tell whether they are needed.

@@ -26,9 +26,9 @@ from planner.rules import feasibility
 _RUNS = layout.Glossary(vocabulary.RUNS)
 
 
-def material_unit(specs: Table | None, orders: Table | None) -> str | None:
-    """Return the unit that all material is converted to: the one that the capacities name, or else the orders."""
-    for table, column in ((specs, "capacity"), (orders, "material")):
+def material_unit(specs: Table | None, orders: Table | None, routings: Table | None) -> str | None:
+    """Return the unit that all material is converted to: the one that the capacities name, or else the work."""
+    for table, column in ((specs, "capacity"), (orders, "material"), (routings, "material_per_piece")):
         if table is None:
             continue
         units = _units_in(table, column)
@@ -201,7 +201,7 @@ def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
     if name == "due_time":
         hour, minute = divmod(values.clock(cell, dialect), 60)
         return time(hour % 24, minute)
-    if name == "split_orders":
+    if name in ("split_orders", "setup_ahead"):
         return values.yes_or_no(cell, dialect)
     if name == "spread":
         return values.share(cell, dialect, limits.SPREAD)

@@ -4,7 +4,7 @@ from statistics import median
 
 from planner.language.messages import _, number
 from planner.model.faults import Answer, Fault
-from planner.model.orders import Order
+from planner.model.orders import Operation
 from planner.model.plant import Machine
 from planner.model.problem import Problem
 from planner.reading.hints import PER_PIECE
@@ -19,17 +19,19 @@ _LARGER_UNIT = {"mg": "g", "g": "kg", "kg": "t"}
 
 def check(problem: Problem, table: Table) -> None:
     """Ask for the unit of the orders' hours or material, or warn of it, if they are implausibly large or small."""
-    _check_hours(problem, table)
-    _check_material(problem, table)
+    own = (order for order in problem.orders if not order.follows_routing)
+    if operations := [operation for order in own for operation in order.operations if not operation.is_outside]:
+        _check_hours(problem, operations, table)
+        _check_material(problem, operations, table)
 
 
-def _check_hours(problem: Problem, table: Table) -> None:
+def _check_hours(problem: Problem, operations: list[Operation], table: Table) -> None:
     orders = problem.orders
     due_hours = [problem.due_minute(order) / 60 for order in orders if order.due is not None]
     horizon = max([_SHORTEST_HORIZON, *due_hours])
     speed = median(max(machine.speeds.values(), default=1) for machine in problem.machines or [Machine("", ())])
-    typical_hours = median(order.hours for order in orders)
-    all_hours = sum(order.hours * _share_of_run(problem, order) for order in orders)
+    typical_hours = median(operation.hours for operation in operations)
+    all_hours = sum(operation.hours * _share_of_run(problem, operation) for operation in operations)
     load = all_hours / max(1, len(problem.machines)) / max(1, speed)
     if problem.drafted:  # its machines were chosen to keep up, however long the orders are
         load = max(load, _OVERLOAD * typical_hours)
@@ -44,8 +46,8 @@ def _check_hours(problem: Problem, table: Table) -> None:
         _doubt(table, "hours", _("Most orders would run for less than a minute."), units)
 
 
-def _check_material(problem: Problem, table: Table) -> None:
-    fills = [fill for order in problem.orders if (fill := _fill(problem, order))]
+def _check_material(problem: Problem, operations: list[Operation], table: Table) -> None:
+    fills = [fill for operation in operations if (fill := _fill(problem, operation))]
     if fills and median(fills) < _LEAST_FILL:
         message = _("A block would hold {count} typical orders.", count=number(1 / median(fills), 0))
         current = problem.material_unit or ""
@@ -68,12 +70,12 @@ def _doubt(table: Table, field: str, message: str, units: dict[str, str]) -> Non
         table.top.warn(field, message, _("Check its unit. It can be chosen under Data → Import (--unit)."))
 
 
-def _share_of_run(problem: Problem, order: Order) -> float:
-    """Return the share of its hours that an order costs a machine. In an oven, that is the share that it fills."""
-    return (_fill(problem, order) or 1.0) if problem.is_oven(order.spec) else 1.0
+def _share_of_run(problem: Problem, operation: Operation) -> float:
+    """Return the share of its hours that an operation costs a machine. In an oven, that is the share that it fills."""
+    return (_fill(problem, operation) or 1.0) if problem.is_oven(operation.spec) else 1.0
 
 
-def _fill(problem: Problem, order: Order) -> float | None:
-    """Return the share of a block that an order fills, or None if its spec has no capacity."""
-    capacity = problem.spec_named[order.spec].capacity if order.spec else None
-    return float(order.material / capacity) if capacity else None
+def _fill(problem: Problem, operation: Operation) -> float | None:
+    """Return the share of a block that an operation fills, or None if its spec has no capacity."""
+    capacity = problem.spec_named[operation.spec].capacity if operation.spec else None
+    return float(operation.material / capacity) if capacity else None

@@ -1,7 +1,7 @@
 """What an order book leaves open for many rows at once. Each is asked once, and the hints hold the answers."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Container, Mapping
 from datetime import date, datetime, time
 from statistics import median, median_low
 
@@ -82,11 +82,14 @@ def ask_for_unit_of_setup(table: Table) -> None:
     header.units["setup_hours"] = "min"  # meanwhile
 
 
-def settle_missing_due(table: Table) -> None:
-    """Ask whether orders without a due date are never late or are left out, or apply the answer."""
+def settle_missing_due(table: Table, components: Container[str]) -> None:
+    """Ask whether orders without a due date are never late or are left out, or apply the answer.
+
+    The `components` of other orders need none.
+    """
     dated: tuple[str | int, ...] = ("due", "due_hours", table.header.side_columns.get("earlier_due", 0))
     with_due = {row.name for row in table.rows if any(map(row.has, dated))}
-    rows = [row for row in table.rows if row.name not in with_due and row.has("order")]
+    rows = [row for row in table.rows if row.name not in with_due and row.name not in components and row.has("order")]
 
     def question(orders: list[str]) -> Fault:
         message = ngettext(
@@ -133,9 +136,10 @@ def lacks_hours(row: Row) -> bool:
     return not row.has("hours") or values.plain_number(row.cells[row.table.columns["hours"]]) == 0
 
 
-def settle_missing_machine(table: Table) -> None:
+def settle_missing_machine(table: Table, needs_none: Callable[[Row], bool]) -> None:
     """Ask whether orders with neither a machine nor a spec are left out or run anywhere, or apply the answer."""
     rows = [row for row in table.rows if row.has("order") and not (row.has("machine") or row.has("spec"))]
+    rows = [row for row in rows if not needs_none(row)]
 
     def question(orders: list[str]) -> Fault:
         message = ngettext(
@@ -161,14 +165,14 @@ def _settle(
     """Ask about some rows, or leave them out if that is the answer. Until it is given they are read as if kept."""
     answer = table.hints.answers.get(topic)
     if rows and answer is None:
-        orders = list(dict.fromkeys(row.name for row in rows))
+        orders = list(dict.fromkeys(row.name if topic == "no-due" else row.label for row in rows))
         rows[0].report(column, question(orders))
     elif answer == LEAVE_OUT:
         gone = set(map(id, rows))
         table.rows = [row for row in table.rows if id(row) not in gone]
         table.left_out += [(row, reason._replace(is_answer=True)) for row in rows]
         if rows:
-            why = f"{reason.kind} ({listing([row.name for row in rows], _MOST_NAMED)})"
+            why = f"{reason.kind} ({listing([row.label for row in rows], _MOST_NAMED)})"
             message = ngettext("{n:,} row is left out: {why}.", "{n:,} rows are left out: {why}.", len(rows), why=why)
             rows[0].warn(column, message)
 

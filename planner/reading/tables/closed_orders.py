@@ -16,7 +16,7 @@ from planner.reading import clues, vocabulary
 from planner.reading.cells import dates, values
 from planner.reading.hints import LEAVE_OUT
 from planner.reading.sheet import Cell
-from planner.reading.tables import remainders, statuses
+from planner.reading.tables import closed_steps, remainders, statuses
 from planner.reading.tables.table import Reason, Row, Table, column_title
 from planner.reading.text import key, plain, quoted, shown
 
@@ -54,6 +54,8 @@ def leave_out(table: Table, start: datetime) -> None:
             table.left_out.append((row, reason))
         else:
             table.rows.append(row)
+    if "step" in table.columns:
+        closed_steps.settle(table)
     _tell_of_overruled(table, overruled)
     if status_columns:
         _ask_about_unknown_statuses(table)
@@ -103,11 +105,15 @@ def _texts(table: Table, position: int) -> set[str]:
 def _status_columns(table: Table) -> dict[int, set[str]]:
     """Return the texts that close an order, by column. The main one becomes the side column "status"."""
     side = table.header.side_columns
+    has_steps = "step" in table.columns
     if "status" in side:
         positions = [side["status"]]
     else:
-        titled = (position for position, title in table.others.items() if key(title) in clues.STATUS)
+        titles = clues.STATUS | clues.STEP_STATUS if has_steps else clues.STATUS
+        titled = (position for position, title in table.others.items() if key(title) in titles)
         positions = [position for position in titled if position not in side.values()]
+        if has_steps:  # the steps' own status comes before their order's
+            positions.sort(key=lambda position: closed_steps.is_about_orders(table.others[position]))
         # Under a title such as State or 区分, only the values show that it is a status.
         telling = [position for position in positions if any(map(_is_known, _texts(table, position)))]
         named = [position for position in positions if _ABOUT_STATUS.search(key(table.others[position]))]
@@ -120,7 +126,8 @@ def _status_columns(table: Table) -> dict[int, set[str]]:
     kept = set(map(key, table.hints.keep))
 
     def closes(text: str) -> bool:
-        return (statuses.is_closed(text) or key(text) in further_statuses) and key(text) not in kept
+        is_over = statuses.is_closed(text) or (has_steps and statuses.is_confirmed(text))
+        return (is_over or key(text) in further_statuses) and key(text) not in kept
 
     return {position: set(filter(closes, _texts(table, position))) for position in positions}
 
@@ -144,7 +151,10 @@ def _reason(row: Row, position: int, meaning: str) -> Reason:
     """Return the reason for leaving out a row whose cell at `position` says the same as the status `meaning`."""
     title = column_title(row.table, position)
     sentence = _("{title} is {value}.", title=quoted(title), value=quoted(row.cells[position]))
-    return Reason(sentence, quoted(meaning), can_be_kept=True, is_withheld=statuses.is_withheld(meaning))
+    is_withheld = statuses.is_withheld(meaning) or statuses.is_held(_FLAG.sub("", key(meaning)))
+    is_named_by_user = key(meaning) in map(key, row.table.hints.leave_out) and statuses.word_of(meaning) != "confirmed"
+    is_closed = not (is_withheld or is_named_by_user)  # a status of the user's may as well mean a hold
+    return Reason(sentence, quoted(meaning), True, is_withheld=is_withheld, is_closed=is_closed, position=position)
 
 
 def _signs(table: Table, status_columns: dict[int, set[str]], start: datetime) -> Iterator[_Sign]:
@@ -217,13 +227,21 @@ def _by_signs(row: Row, signs: list[_Sign], overruled: dict[int, list[Row]]) -> 
     for sign in signs:
         if shown(row.cells.get(sign.position)) not in sign.closing:
             continue
-        status = shown(row.cells.get(row.table.header.side_columns.get("status", 0)))
+        status = _own_status(row)
         is_stated_open = statuses.is_open(status) or (status and key(status) in map(key, row.table.hints.keep))
         if is_stated_open and not _outranks_status(row, sign, status):
             overruled.setdefault(sign.position, []).append(row)
         elif not _is_part_delivery(row, sign):
             return _reason(row, sign.position, sign.meaning)
     return None
+
+
+def _own_status(row: Row) -> str:
+    """Return a row's status. That of a step's order is none: an order stays open while its steps finish."""
+    position = row.table.header.side_columns.get("status", 0)
+    if row.step and closed_steps.is_about_orders(column_title(row.table, position)):
+        return ""
+    return shown(row.cells.get(position))
 
 
 def _is_part_delivery(row: Row, sign: _Sign) -> bool:
@@ -252,11 +270,15 @@ def _nothing_left(row: Row) -> Reason | None:
     side = row.table.header.side_columns
     # Where orders name their machines, 0 hours is asked about.
     fallback = "quantity" if "machine" in columns else "hours"
-    size = values.plain_number(row.cells.get(columns.get("material") or columns.get(fallback, 0)))
+    position = columns.get("material") or columns.get(fallback, 0)
+    is_routed = row.step or ("item" in columns and not row.has("machine"))
+    if is_routed and not row.has("spec"):  # such work needs no material, and outside no hours either
+        position = columns.get("quantity", 0)
+    size = values.plain_number(row.cells.get(position))
     pieces = values.plain_number(row.cells.get(side.get("pieces", 0)))
     share = remainders.open_share(row)
     if size == 0 or pieces == 0 or (share is not None and share <= 0):
-        return Reason(_("Nothing is left to make."), _("nothing left to make"))
+        return Reason(_("Nothing is left to make."), _("nothing left to make"), is_closed=True)
     return None
 
 
@@ -264,7 +286,14 @@ def _ask_about_unknown_statuses(table: Table) -> None:
     position = table.header.side_columns["status"]
     counts = Counter(shown(row.cells[position]) for row in table.rows if row.has(position))
     kept = set(map(key, table.hints.keep))
-    unknown = [text for text in counts if not _is_known(text) and key(text) not in kept]
+
+    def is_clear(text: str) -> bool:
+        if "step" not in table.columns:
+            return _is_known(text)
+        # A confirmed order is to be made, but a confirmed step usually has been.
+        return (_is_known(text) or "PCNF" in text.split()) and statuses.word_of(text) != "confirmed"
+
+    unknown = [text for text in counts if not is_clear(text) and key(text) not in kept]
     if not unknown or counts[unknown[0]] == len(table.rows):  # not every order can be closed
         return
     message = _(

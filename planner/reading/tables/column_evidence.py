@@ -32,15 +32,16 @@ class Evidence:
         self._meanings = {position: meant for position, meant in meanings.items() if meant}
         self._hidden = table.sheet.hidden_columns
 
-    def weigh(self, has_rates: bool) -> None:
+    def weigh(self, has_rates: bool, has_routings: bool) -> None:
         """Correct the header by the columns' values, and ask where those leave a doubt.
 
         If `has_rates`, the specs give hours per unit, so the orders need no column of material.
+        If `has_routings`, the orders name items whose routings need a quantity.
         """
         columns = self._header.columns
         self._find_times_of_day()
         self._find_base_quantity()
-        if "machine" in columns and "spec" not in columns and "material" not in self._chosen:
+        if ("machine" in columns or has_routings) and "spec" not in columns and "material" not in self._chosen:
             self._take_quantity_for_material()
         else:
             self._settle_item_codes()
@@ -49,6 +50,8 @@ class Evidence:
             self._take_weight_of_a_piece()
             self._find_quantities()
             self._take_material_as_quantity(has_rates)
+        if has_routings and "quantity" not in columns:
+            self._take_quantity_for_routings()
         if self._header.per_piece and "pieces" not in self._header.side_columns:
             self._take_pieces(self._any_count())
         self._take_current("hours", lambda position: self._is_part_of(position, columns["hours"]))
@@ -244,6 +247,17 @@ class Evidence:
         columns = self._header.columns
         if "machine" in columns and "hours" not in columns and "material" in columns and not has_rates:
             columns.setdefault("quantity", columns["material"])
+
+    def _take_quantity_for_routings(self) -> None:
+        """Take the pieces that are left to make as the quantity, in a table whose other orders have specs."""
+        columns = self._header.columns
+        material = columns.get("material", 0)
+        is_count = material in self._meanings and self._meanings[material].is_count
+        if position := material if is_count else self._header.side_columns.get("open") or self._any_count():
+            columns["quantity"] = position
+            self._header.rivals.pop(position, None)
+        if self._header.titles.get(material) == "quantity":
+            del columns["material"]
 
     def _settle_item_codes(self) -> None:
         """Read the material from another column, or ask, where the one named Material may hold the item's code."""

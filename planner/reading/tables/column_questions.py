@@ -40,7 +40,7 @@ def settle_unknown_units(table: Table) -> None:
     Brackets behind a time may hold a remark, or a unit that we do not know, such as "per kg".
     """
     for name, unit in table.header.units.items():
-        if not name.endswith("hours") or unit in numbers.HOURS_IN:
+        if "hours" not in name or unit in numbers.HOURS_IN:
             continue
         title = column_title(table, table.columns[name])
         is_rate = re.search(r"/|\bper\b|あたり|当た?り", title)

@@ -9,7 +9,7 @@ from planner.language.messages import _
 from planner.reading import layout, numbers, vocabulary
 from planner.reading.cells import values
 from planner.reading.sheet import Cell
-from planner.reading.tables.statuses import is_closed
+from planner.reading.tables.statuses import is_closed, is_withheld
 from planner.reading.tables.table import Reason, Row, Table
 from planner.reading.text import plain, quoted, shown
 
@@ -35,11 +35,17 @@ def sort_rows(table: Table, rows: list[Row]) -> Iterator[tuple[Row, Reason | Non
         if reason and len(row.cells) == 1 and table.role is layout.ORDERS:
             text = shown(*row.cells.values())
             if not (_NOTE.match(text) or _is_total(row.cells)):
-                heading = text if is_closed(_HEADING_NOISE.sub("", plain(text).casefold())) else None
+                heading = text if is_closed(_heading_word(text)) else None
         elif heading and not reason and not table.sheet.is_ours:
             sentence = _("It stands under {heading}.", heading=quoted(heading))
-            reason = Reason(sentence, quoted(heading), can_be_kept=True)
+            is_held = is_withheld(_heading_word(heading))
+            reason = Reason(sentence, quoted(heading), can_be_kept=True, is_closed=not is_held)
         yield row, reason or _struck(row, sorter.naming)
+
+
+def _heading_word(text: str) -> str:
+    """Return the status in a heading such as "Closed orders (3)"."""
+    return _HEADING_NOISE.sub("", plain(text).casefold())
 
 
 def _struck(row: Row, naming: int) -> Reason | None:
@@ -101,6 +107,8 @@ class _Sorter:
         cells = self._rows[index].cells
         filled = self._filled[index]
         name = shown(cells.get(self.naming))
+        if name and self._has_routed_work(self._rows[index]):
+            return None
         if filled == len(self._required) and not self._is_footnote(index, name):
             if self._is_filled_total(index, name):
                 return Reason(_("It is a total."), _("totals"), can_be_kept=True)
@@ -108,6 +116,7 @@ class _Sorter:
         if _is_total(cells) and (cells.keys().isdisjoint(self._due_columns) or self._sums_neighbours(index, 1)):
             return Reason(_("It is a total."))
         is_named_like_an_order = self.naming in cells and _shape(name) in self._shapes and name not in self._specs
+        is_named_like_an_order |= name in self._components
         if not is_named_like_an_order and self._sums_neighbours(index, 1 if self._names_a_group(name) else 2):
             return Reason(_("It adds up the rows beside it."))
         within_table = not self._complete or index < self._complete[-1] or not self._is_set_apart(index)
@@ -116,6 +125,10 @@ class _Sorter:
         if is_named_like_an_order or (has_substance and not is_heading):
             return None
         return Reason(_("It does not look like an order."))
+
+    def _has_routed_work(self, row: Row) -> bool:
+        """Return whether a row is a step, or names components. Such rows often lack a machine or a due date."""
+        return bool(row.step or row.has("after")) and not _is_total({0: row.cells[self.naming]})
 
     def _is_footnote(self, index: int, name: str) -> bool:
         """Return whether a row is set apart, begins like a note and gives no size."""
@@ -174,6 +187,13 @@ class _Sorter:
     def _shapes(self) -> set[str]:
         """Return the shapes of the names in the complete rows."""
         return {_shape(shown(self._rows[index].cells[self.naming])) for index in self._complete}
+
+    @cached_property
+    def _components(self) -> set[str]:
+        """Return the names that rows list as their components."""
+        position = self._table.columns.get("after")
+        texts = (shown(row.cells.get(position)) for row in self._rows) if position else ()
+        return {name for text in texts for name in values.listed(text)}
 
     @cached_property
     def _specs(self) -> set[str]:

@@ -1,16 +1,23 @@
 """Finding a table in a sheet: its header, what its columns hold, and which rows are its data."""
 
 import dataclasses
-import re
 from collections.abc import Iterator, Sequence
 
 from planner.language.messages import _, listing, ngettext
-from planner.reading import clues, layout, vocabulary
+from planner.reading import layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.hints import LEAVE_OUT, Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Cell, Sheet
-from planner.reading.tables import column_questions, plant_evidence, remainders, time_columns, unit_evidence
+from planner.reading.tables import (
+    column_questions,
+    plant_evidence,
+    remainders,
+    routing_columns,
+    step_rows,
+    time_columns,
+    unit_evidence,
+)
 from planner.reading.tables.column_evidence import Evidence
 from planner.reading.tables.data_rows import sort_rows
 from planner.reading.tables.headers import Header, find_header, header_at, is_data
@@ -20,7 +27,6 @@ from planner.reading.text import identifier, key, quoted, shown
 
 _MOST_LISTED = 50  # as warnings
 _OF_EVENTS = (layout.DOWNTIME, layout.ABSENCES, layout.PROGRESS)
-_ITEMS = layout.Glossary({"item": f"{vocabulary.ITEM}, material, 材料"})
 
 
 def find_table(
@@ -44,14 +50,26 @@ def find_table(
     if header.missing(role):
         header = _without_titles(sheet, role, header)
     table = Table(sheet, role, header, hints, findings)
+    if plant and plant.routed_items and not sheet.is_ours:
+        routing_columns.find_item(table, plant)
     if plant and not table.complete:
         plant_evidence.complete(table, plant)
     titled = dict(header.columns)
     findings.warnings += [warning for part in sheets for warning in part.warnings]
     rows = [row for part in sheets for row in _body(table, part, titled)] if table.complete else []
+    if rows and not sheet.is_ours:
+        if plant:
+            routing_columns.find(table, rows, plant)
+        if "step" in table.columns:
+            rows = step_rows.named_throughout(table, rows)
+        if role is layout.MACHINES:
+            routing_columns.find_work_centres(table)
     if role is layout.ORDERS and not sheet.is_ours:
         evidence = Evidence(table, [row.cells for row in rows if len(row.cells) > 2])
-        evidence.weigh(has_rates=bool(plant and plant.has_rates))
+        has_routings = bool(plant and plant.routed_items) and "item" in table.columns
+        evidence.weigh(has_rates=bool(plant and plant.has_rates), has_routings=has_routings)
+        if "step" in table.columns:
+            routing_columns.find_confirmed_quantity(table)
     if table.complete:
         _collect_rows(table, rows)
     if role in _OF_EVENTS and table.complete:
@@ -64,6 +82,7 @@ def find_table(
     }
     if not sheet.is_ours and table.complete:
         unit_evidence.weigh(table)
+        routing_columns.settle_times(table)
     if role is layout.ORDERS and table.complete and not sheet.is_ours:
         remainders.find_percent_done(table)
         if "line" not in hints.columns:
@@ -128,7 +147,8 @@ def _check_header(table: Table, hints: Hints) -> None:
             remedy = _("Say which column it is under Data → Import (--column {name}=HEADER).", name=group[0])
             if group[0] == "spec":
                 remedy = _likely_spec(table) + remedy
-        names = _(" or ").join(layout.spoken(name) for name in group if name != "quantity")
+        usual = [name for name in group if not (mappable and name in ("quantity", "item"))]
+        names = _(" or ").join(layout.spoken(name, table.role.name) for name in usual)
         top.error(beside, _("There is no column named {column}.", column=names), remedy)
     for position, name in header.twins.items():
         remedy = _("Choose one under Data → Import (--column).") if mappable else _("Rename or remove one of them.")
@@ -370,13 +390,10 @@ def _find_lines(table: Table) -> None:
     def repeats(*positions: int) -> bool:
         return distinct(*positions) < len(numbered)
 
-    titled = [position for position, title in table.others.items() if re.fullmatch(clues.LINE, key(title))]
-    lines = [
-        position
-        for position in titled
-        if all(values.plain_number(cell) is not None or len(shown(cell)) < 3 for cell in table.cells([position]))
-    ]
-    if "machine" in table.columns:  # an order's alternatives have the same line
+    lines = routing_columns.line_columns(table, table.rows)
+    if "step" in table.columns:  # a line's steps share its number, unlike a number that only counts the rows
+        lines = [position for position in lines if distinct() < distinct(position) < len(numbered)]
+    elif "machine" in table.columns:  # an order's alternatives have the same line
         lines = [position for position in lines if distinct(position) > distinct()]
     if lines and repeats():
         choices: list[tuple[int, ...]] = [(line,) for line in lines]
@@ -389,7 +406,7 @@ def _find_items(table: Table) -> None:
     """Take as the item the column with the surest title for one, of the columns that are left."""
     taken = {*table.header.side_columns.values(), *table.sheet.hidden_columns}
     free = {position: title for position, title in table.others.items() if position not in taken}
-    ranks = {position: match.rank for position, title in free.items() if (match := _ITEMS.match(title))}
+    ranks = {position: match.rank for position, title in free.items() if (match := routing_columns.ITEMS.match(title))}
     if ranks and "item" not in table.columns and "item" not in table.hints.columns:
         table.columns["item"] = min(ranks, key=ranks.__getitem__)
         del table.others[table.columns["item"]]
@@ -404,7 +421,7 @@ def report_left_out(table: Table) -> None:
         message = _(
             "Row {row}, {text}, was left out.",
             row=row.number,
-            text=quoted(row.name if reason.kind and row.name else row.cells.get(first)),
+            text=quoted(row.label if reason.kind and row.name else row.cells.get(first)),
         )
         row.warn(first, f"{message} {reason.sentence}")
     if rest := unasked[_MOST_LISTED:]:

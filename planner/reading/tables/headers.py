@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
-from planner.reading.hints import FIELDS, PER_PIECE, Hints
+from planner.reading.hints import FIELDS, PER_PIECE, ROUTING_FIELDS, Hints
 from planner.reading.layout import Layout, Match
 from planner.reading.numbers import HOURS_IN
 from planner.reading.sheet import Cell, Sheet, letter
@@ -17,7 +17,8 @@ ROWS_TO_SCAN = 50
 _COLUMNS_TO_SCAN = 400
 _IN_HOURS = {"due": "due_hours", "release": "release_hours"}
 # In other people's files these titles may mean a line or the material, so the columns beside them decide.
-_ONLY_IN_OUR_TABLES = {title: name for name in ("item", "quantity") for title in (name, vocabulary.IN_JAPANESE[name])}
+ONLY_IN_OUR_TABLES = ("item", "quantity", *ROUTING_FIELDS)
+_OUR_TITLES = {title: name for name in ONLY_IN_OUR_TABLES for title in (name, vocabulary.IN_JAPANESE[name])}
 _QUALIFIED = 200  # the rank from which titles such as "Std hours" come, after all plain ones
 _HIDDEN = 1_000  # is added to the rank of a hidden column, which so comes after every visible one
 _NO_NAME = re.compile(r"|units?|uom|単位")  # what a row of units may have below the title of the names
@@ -40,6 +41,7 @@ class Header:
     for_whole_order: set[str] = field(default_factory=set)  # the fields that do not allow for what is made already
     all_done: float = 1  # in the side column "percent"
     is_canonical: bool = False  # its fields have just the titles of the template
+    is_grouped: bool = False  # an order's number stands only beside its first step
 
     def missing(self, role: Layout) -> list[tuple[str, ...]]:
         """Return the role's required groups of columns of which the header has none."""
@@ -237,8 +239,10 @@ def _match(title: str, role: Layout, sheet: Sheet) -> Match | None:
     if role is layout.ORDERS and sheet.own_titles is not None:
         if title in sheet.own_titles:
             return None
-        if name := _ONLY_IN_OUR_TABLES.get(title):
+        if name := _OUR_TITLES.get(title):
             return Match(name, 0, None)
+    if role is layout.ROUTINGS:
+        return _match_in_routings(title)
     if sheet.is_ours:
         return role.glossary.match(title)
     if role is layout.CHANGEOVERS and (side := re.match(r"(from|to)[ _]\w", title.casefold())):
@@ -256,6 +260,18 @@ def _match(title: str, role: Layout, sheet: Sheet) -> Match | None:
         return None  # "Open" or "Balance" alone may be anything, until its values show that it is a quantity
     unit = (fuller.unit or "") + PER_PIECE if fuller.standing is Standing.PER_PIECE else fuller.unit
     return Match(fuller.field, _QUALIFIED + 2 * fuller.standing + fuller.is_count, unit)
+
+
+def _match_in_routings(title: str) -> Match | None:
+    """Return the field that a title of the routings names. Titles such as "Run time (min/pc)" are for each piece."""
+    match = layout.ROUTINGS.glossary.match(title)
+    fuller = meaning(title)
+    if fuller is None or fuller.field == "due" or (match and match.name.endswith("_per_piece") and match.unit != "?"):
+        return match
+    if fuller.standing is Standing.PER_PIECE:
+        return Match(f"{fuller.field}_per_piece", _QUALIFIED, fuller.unit)
+    is_planned_time = fuller.field == "hours" and fuller.standing is Standing.PLANNED
+    return match or (Match("hours", _QUALIFIED, fuller.unit) if is_planned_time else None)
 
 
 def _field(name: str, unit: str | None, hints: Hints) -> str:

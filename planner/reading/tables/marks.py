@@ -31,7 +31,8 @@ def x_means_yes(table: Table, positions: list[int]) -> bool:
 def names_in(text: str, known: Names) -> list[str]:
     """Return the names that a text lists. Spaces and slashes separate names only where they are not part of one."""
     names: list[str] = []
-    items = [text] if known.find(text) else values.listed(text)
+    lines = text.split("\n")  # as we write names that would fall apart in a list
+    items = next((items for items in ([text], lines) if all(map(known.find, items))), None) or values.listed(text)
     for item in items:
         splits = (re.split(separator, item) for separator in (r"\s*[/・|]\s*", r"\s*[/・|\s]\s*"))
         all_known = (parts for parts in ([item], *splits) if all(map(known.find, parts)))

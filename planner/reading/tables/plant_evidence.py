@@ -1,6 +1,6 @@
 """What the plant's sheets say about columns of the orders whose titles we do not know."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from typing import NamedTuple
 
 from planner.language.messages import _
@@ -22,6 +22,8 @@ class PlantClues(NamedTuple):
     has_speeds: bool = False
     machines: Collection[str] = ()
     specs: Collection[str] = ()  # that the changeovers name, where there is no sheet of specs
+    routed_items: Collection[str] = ()
+    earlier: Container[str] = ()  # the orders and steps that were known before
 
 
 def complete(table: Table, clues: PlantClues) -> None:
@@ -35,7 +37,7 @@ def complete(table: Table, clues: PlantClues) -> None:
         if position not in header.columns.values()
     }
     for field, names in (("spec", clues.specs), ("machine", clues.machines)):
-        if header.columns.keys().isdisjoint(("spec", "machine")) and field not in chosen:
+        if header.columns.keys().isdisjoint(("spec", "machine", "item")) and field not in chosen:
             matching = [
                 position for position, cells in unused.items() if _mostly([identifier(cell) in names for cell in cells])
             ]

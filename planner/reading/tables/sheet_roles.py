@@ -12,7 +12,7 @@ from planner.reading.cells import values
 from planner.reading.hints import EVERY_SHEET, IGNORE, Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Sheet
-from planner.reading.tables import time_columns
+from planner.reading.tables import routing_columns, time_columns
 from planner.reading.tables.headers import Header, find_header, top_rows
 from planner.reading.tables.marks import MARKS, mark
 from planner.reading.tables.table import Findings, question
@@ -22,7 +22,7 @@ _OURS = {key(name) for name in vocabulary.OUR_OTHER_SHEETS.split(",")}
 _VAGUE_CHANGEOVERS = {key(name) for name in vocabulary.VAGUE_CHANGEOVER_SHEETS.split(",")}
 _MOST_ANSWERS = 3
 # Plants have unrelated sheets with the names of these tables.
-_OFTEN_OTHER = (layout.ABSENCES, layout.PROGRESS, layout.TOOLS, layout.RATES)
+_OFTEN_OTHER = (layout.ABSENCES, layout.PROGRESS, layout.TOOLS, layout.RATES, layout.ROUTINGS)
 _VAGUE_NAME_TITLES = ("name", "名前")  # they need not mean people
 _PAST_OR_RESULT = re.compile(
     "old|archive|backup|copy|last|prev|histor|closed|complete|cancel|done|shipped|delivered|plan|result|"
@@ -81,6 +81,8 @@ def _ask_about_unused(sheet: Sheet, absent: list[Layout], hints: Hints, findings
     topic = f"sheet:{sheet.name}"
     if sheet.hidden or topic in hints.answers or not _lacks_columns(sheet, layout.ORDERS):
         return
+    if not _numbers_steps(sheet):
+        absent = [role for role in absent if role is not layout.ROUTINGS]
     message = _("This sheet was not used.")
     choices = {IGNORE: _("Do without it")}
     remedy = ""
@@ -141,7 +143,9 @@ def _check_repeated(
 
 
 def _columns_needed(table: str) -> str:
-    names = listing(list(map(layout.spoken, vocabulary.COLUMNS[table])))
+    is_routings = table == layout.ROUTINGS.name  # most of whose columns are optional
+    columns = [group[-1] for group in layout.ROUTINGS.required] if is_routings else vocabulary.COLUMNS[table]
+    names = listing(list(map(layout.spoken, columns)))
     return _("To be used, it needs the columns {names}.", names=names)
 
 
@@ -219,6 +223,8 @@ def _add_by_name(workbook: list[Sheet], found: dict[Layout, Sheet]) -> None:
 
 def _fits_its_name(sheet: Sheet, role: Layout) -> bool:
     """Return whether a sheet that is named like a table may hold that table, going by its content."""
+    if role is layout.ROUTINGS:
+        return _holds_routings(sheet)
     if role in _OFTEN_OTHER and not _has_columns(sheet, role):
         return False
     if key(sheet.name) in _VAGUE_CHANGEOVERS and not _holds_changeovers(sheet):
@@ -237,6 +243,9 @@ def _add_by_header(workbook: list[Sheet], found: dict[Layout, Sheet]) -> None:
     for sheet in workbook:
         if not sheet.rows or sheet.hidden or sheet in found.values() or key(sheet.name) in _OURS:
             continue
+        if layout.ROUTINGS not in found and _numbers_steps(sheet) and _holds_routings(sheet):
+            found[layout.ROUTINGS] = sheet
+            continue
         for role in (layout.SPECS, layout.DOWNTIME, layout.SHIFTS, layout.MACHINES, layout.SETTINGS):
             header = find_header(sheet, role)
             knows_most_titles = len(header.columns) >= max(2, len(header.titles) - 1)
@@ -252,6 +261,27 @@ def _has_columns(sheet: Sheet, role: Layout) -> bool:
     header = find_header(sheet, role)
     lists_days = role is layout.ABSENCES and "operator" in header.columns and time_columns.day_column(header)
     return bool(lists_days) or not header.missing(role)
+
+
+def _numbers_steps(sheet: Sheet) -> bool:
+    """Return whether a sheet has a column of step numbers."""
+    header = find_header(sheet, layout.ROUTINGS)
+    position = header.columns.get("step", 0)
+    rows = (sheet.rows[number] for number in top_rows(sheet) if number > header.last_row)
+    return routing_columns.are_steps([cells[position] for cells in rows if position in cells])
+
+
+def _holds_routings(sheet: Sheet) -> bool:
+    """Return whether a sheet holds the steps of items. Under the same names, others hold schedules or orders."""
+    if sheet.is_ours:
+        return sheet.name in (layout.ROUTINGS.name, vocabulary.IN_JAPANESE[layout.ROUTINGS.name])
+    orders = find_header(sheet, layout.ORDERS)
+    is_of_orders = key(orders.titles.get(orders.columns.get("order", 0), "id")) != "id" or "due" in orders.columns
+    header = find_header(sheet, layout.ROUTINGS)
+    if is_of_orders or header.missing(layout.ROUTINGS):
+        return False
+    has_our_title = layout.is_our_title(header.titles[header.columns["step"]], "step")
+    return has_our_title or _numbers_steps(sheet)
 
 
 def _holds_changeovers(sheet: Sheet) -> bool:

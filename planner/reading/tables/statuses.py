@@ -35,6 +35,11 @@ def is_complete(text: str) -> bool:
     return is_named or not _codes(text).isdisjoint(_CLOSING_CODES)
 
 
+def is_confirmed(text: str) -> bool:
+    """Return whether a step's status is SAP's code for one that is finally confirmed."""
+    return "CNF" in text.split()
+
+
 def is_held(text: str) -> bool:
     """Return whether a status says that the order is on hold."""
     return word_of(text).removesuffix("中") in clues.HELD

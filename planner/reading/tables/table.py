@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from planner.language.messages import _
 from planner.model.faults import Answer, Fault
+from planner.model.orders import step_name
 from planner.reading import layout, numbers
 from planner.reading.cells import values, zones
 from planner.reading.cells.dialect import Dialect
@@ -34,6 +35,10 @@ _NAME_COLUMNS = (
     "item",
     "operator",
     "shift",
+    "step",
+    "follows",
+    "after",
+    "work_centre",
 )
 _DAY_COLUMNS = ("due", "release", "date", "earlier_due")
 _WORK_COLUMNS = ("hours", "setup_hours")
@@ -69,6 +74,8 @@ class Reason(NamedTuple):
     can_be_kept: bool = False
     is_answer: bool = False  # the user said so, for all such rows at once
     is_withheld: bool = False  # the order is not made, and may come back
+    is_closed: bool = False  # it is finished or cancelled, so nothing needs to wait for it
+    position: int = 0  # of the column that says so
 
 
 class Table:
@@ -153,10 +160,22 @@ class Row:
 
     @property
     def name(self) -> str:
-        """Return the name of the row's order, with its line where the table needs that."""
-        name = identifier(self.cells.get(self.table.columns.get("order", 0)))
+        """Return the name of the row's order, with its line where the table needs that; in the routings, its item."""
+        naming = "item" if self.table.role is layout.ROUTINGS else "order"
+        name = identifier(self.cells.get(self.table.columns.get(naming, 0)))
         lines = (self.cells.get(self.table.header.side_columns.get(side, 0)) for side in ("line", "subline"))
         return "-".join([name, *(identifier(line) for line in lines if not values.is_blank(line))])
+
+    @property
+    def step(self) -> str | None:
+        """Return the number of the row's step, if it has one."""
+        position = self.table.columns.get("step")
+        return values.step_in(self.cells.get(position)) if position else None
+
+    @property
+    def label(self) -> str:
+        """Return the row's name, with its step."""
+        return step_name(self.name, self.step)
 
     @property
     def struck_columns(self) -> set[int]:
@@ -247,7 +266,7 @@ class Row:
         if not position or not self.has(position):
             return None
         unit = layout.unit_named(shown(self.cells[position]))
-        is_amount = column in ("material", "capacity", "lot_size")
+        is_amount = column in ("material", "material_per_piece", "capacity", "lot_size")
         if unit not in (numbers.MILLIGRAMS_IN if is_amount else numbers.HOURS_IN):
             message = _(
                 "{value} is no unit for {title}.",

@@ -9,8 +9,8 @@ from planner.reading.sheet import address
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import key, plain, quoted, shown
 
-_TIMES = ("hours", "setup_hours", "maintenance_hours")
-_AMOUNTS = ("material", "capacity", "lot_size")
+_TIMES = ("hours", "hours_per_piece", "setup_hours", "maintenance_hours", "wait_hours", "move_hours", "outside_hours")
+_AMOUNTS = ("material", "material_per_piece", "capacity", "lot_size")
 _ABOUT_UNITS = re.compile(
     r"単位|\bunits?\b|\b(times?|durations?|hours|weights?|quantit\w+|materials?|figures|values|all)\b.*(\bin\b|"
     r"[:=])|(時間|工数|重量|数量|使用量)\s*[は:=]|^[(\[]?(in )?\w+[)\]]?$"

@@ -8,7 +8,7 @@ from planner.model.orders import Order
 from planner.model.plant import Machine, Shift, Spec
 from planner.model.problem import Problem
 from planner.reading import layout
-from planner.reading.input_tables import Grid, input_grids
+from planner.reading.input_tables import Grid, input_grid, input_grids
 from planner.reports.excel.writer import Writer
 
 
@@ -16,9 +16,13 @@ def template() -> bytes:
     """Return the template workbook, with its example plant and its guide."""
     writer = Writer(_("Order book"))
     names = [
-        layout.spoken(column) for column in ("order", "spec", "machine", "specs", "group", "current_spec", "machines")
+        layout.spoken(column)
+        for column in ("order", "spec", "machine", "specs", "group", "current_spec", "machines", "item")
     ]
-    for name, grid in input_grids(_example(), every_rule=True).items():
+    example = _example()
+    grids = input_grids(example, every_rule=True)
+    grids[layout.ROUTINGS.name] = input_grid(example, layout.ROUTINGS.name, every_rule=True)
+    for name, grid in grids.items():
         sheet = writer.table(layout.spoken(name), grid)
         for column, header in enumerate(grid.header):
             if header in names:  # as text, so that Excel keeps leading zeros
@@ -62,7 +66,23 @@ def _guide() -> list[list[str]]:
                 "Where the times differ, give it a row for each machine."
             ),
             "tool, setup_hours": _("Optional. Its mould, die or fixture, and the time that it takes to mount."),
+            "step": _(
+                "Optional. Give an order a row for each step, numbered 10, 20 and so on. "
+                "Its due date and priority need stand on only one of them."
+            ),
+            "wait_hours": _(
+                "Optional. The hours that pass after the run, such as cooling. A step with only a wait is done outside."
+            ),
+            "after": _("Optional. The orders that must be complete first, separated by commas. They need no due date."),
+            "item, quantity": _("Optional. With these alone, the order gets its steps from the Routings sheet."),
             "…": _("Add columns of your own, such as the customer. They appear in the charts and the export."),
+        },
+        layout.ROUTINGS: {
+            "item, step": _("Optional. A row for each step of an item. Rows with the same step are alternatives."),
+            "spec, machine": _("Where the step is made. With neither, it is done outside and takes only its wait."),
+            "hours, hours_per_piece": _("The run takes the first, plus the second for each piece."),
+            "material_per_piece": _("What each piece takes of a block's capacity."),
+            "setup_hours, wait_hours, tool": _("Optional. As in the Orders sheet."),
         },
         layout.SPECS: {
             "capacity": _("The most material that one block can hold."),
@@ -99,6 +119,7 @@ def _guide() -> list[list[str]]:
             "default_changeover_hours": _("Optional. Lets machines change their spec, where Changeovers has no row."),
             "weight_changeovers": _("What a changeover costs in the objective."),
             "split_orders": _("Enter yes to cut an order that no block can hold into lots."),
+            "setup_ahead": _("Enter yes where a machine may be set up before its work arrives."),
             "pause_hours": _(
                 "Optional. A task may pause over a break of up to so many hours: 1 for lunch, 16 for a night."
             ),
