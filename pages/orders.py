@@ -55,3 +55,8 @@ columns["tardiness"] = st.column_config.ProgressColumn(
 if plan.problem.has_spread:
     columns["on_time"] = st.column_config.NumberColumn(names["on_time"], format="percent", step=0.01)
 st.dataframe(orders, column_config=columns, hide_index=True, placeholder="", height=min(350, 35 * len(orders) + 38))
+if plan.problem.has_links:
+    st.markdown(_("**The steps of these orders**"))
+    widgets.table(plan_tables.steps(plan, orders["order"][:MOST_ORDERS]))
+    if len(orders) > MOST_ORDERS:
+        st.caption(_("These are the steps of the first {shown} orders. Search for any other.", shown=MOST_ORDERS))

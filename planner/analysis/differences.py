@@ -1,6 +1,6 @@
 """How plans differ: in their figures, their settings and their orders."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,7 +12,7 @@ import pandas as pd
 from planner.analysis import settings
 from planner.language import labels
 from planner.language.messages import _, listing, number, pgettext
-from planner.model import limits
+from planner.model import limits, terms
 from planner.model.faults import refusal
 from planner.model.orders import Operation, Order
 from planner.model.plan import Plan
@@ -34,20 +34,34 @@ def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
     for name, order in _orders(before.problem, after.problem).items():
         machine, end, late = _fate(before, name)
         new_machine, new_end, new_late = _fate(after, name)
+        is_moved = machine != new_machine
+        if end and new_end and (before.problem.has_links or after.problem.has_links):
+            moves = _moves(before, after, order)
+            is_moved = bool(moves)
+            if moves:
+                machine, new_machine = (listing(machines, 3) for machines in zip(*moves, strict=True))
         tests = {
             "became_late": late == 0 and new_late,
             "later": late and new_late and new_late > late,
             "on_time": late and new_late == 0,
-            "new": machine is None,
-            "finished": new_machine is None and name in finished,
-            "gone": new_machine is None,
-            "moved": machine != new_machine,
+            "new": end is None,
+            "finished": new_end is None and name in finished,
+            "gone": new_end is None,
+            "moved": is_moved,
             "retimed": (end, late) != (new_end, new_late),
         }
         if change := next((kind for kind, holds in tests.items() if holds), None):
-            rows.append((name, order.spec, change, machine, new_machine, end, new_end, late, new_late))
+            rows.append((name, terms.order_spec(order), change, machine, new_machine, end, new_end, late, new_late))
     gravity = list(labels.changes())
     return pd.DataFrame(sorted(rows, key=lambda row: gravity.index(row[2])), columns=CHANGE_COLUMNS)
+
+
+def _moves(before: Plan, after: Plan, order: Order) -> list[tuple[str, str]]:
+    """Return the old and the new machine of each of an order's operations that both plans hold, on different ones."""
+    lots = (lot.name for step in order.operations if not step.is_outside for lot in after.problem.cut(step))
+    shared = (name for name in lots if name in before.block_of and name in after.block_of)
+    pairs = ((before.block_of[name].machine, after.block_of[name].machine) for name in shared)
+    return list(dict.fromkeys((old, new) for old, new in pairs if old != new))
 
 
 def _orders(*problems: Problem) -> dict[str, Order]:
@@ -62,11 +76,11 @@ def tally(changes: pd.DataFrame) -> str:
 
 
 def _fate(plan: Plan, name: str) -> tuple[str | None, object, float | None]:
-    """Return an order's machine, completion and hours late, or three Nones if the plan lacks it."""
-    if name not in plan.last_lot:
+    """Return an order's last machine if it has one, its completion and hours late; or Nones if the plan lacks it."""
+    if name not in plan.completions:
         return None, None, None
-    block = plan.last_block(name)
-    return block.machine, plan.problem.time_at(block.run_end), plan.late_minutes.get(name, 0) / 60
+    machine = plan.last_block(name).machine if name in plan.last_lot else None
+    return machine, plan.problem.time_at(plan.completions[name]), plan.late_minutes.get(name, 0) / 60
 
 
 @dataclass(frozen=True)
@@ -106,7 +120,7 @@ class Comparison:
 
 def _differing_inputs(problems: Mapping[str, Problem]) -> pd.DataFrame:
     shared = set.intersection(*(set(problem.order_named) for problem in problems.values()))
-    edited = {name for name in shared if len({_terms(problem, name) for problem in problems.values()}) > 1}
+    edited = {name for name in shared if len({(*_terms(problem, name).items(),) for problem in problems.values()}) > 1}
     facts = {name: dict(_inputs(problem, edited)) for name, problem in problems.items()}
     titles = list(dict.fromkeys(title for inputs in facts.values() for title in inputs))
     table = pd.DataFrame(facts, titles).fillna("–")
@@ -123,16 +137,23 @@ def book_changes(before: Problem, after: Problem) -> pd.DataFrame:
     rows = []
     unmade = {order.name for order in after.without_finished(before.commitments.finished_orders)}
     for name, order in _orders(before, after).items():
+        spec = terms.order_spec(order)
         if name not in after.order_named:
-            rows.append((name, order.spec, "gone", ""))
+            rows.append((name, spec, "gone", ""))
         elif name in before.order_named:
-            terms = zip(_term_titles(), _terms(before, name), _terms(after, name), strict=True)
-            if edits := [f"{title}: {_written(old)} → {_written(new)}" for title, old, new in terms if old != new]:
-                rows.append((name, order.spec, "changed", "; ".join(edits)))
+            if edits := list(_edits(_terms(before, name), _terms(after, name))):
+                rows.append((name, spec, "changed", "; ".join(edits)))
         elif name in unmade:
-            rows.append((name, order.spec, "new", f"{labels.columns()['due']}: {_written(after.due_at(order))}"))
+            rows.append((name, spec, "new", f"{labels.columns()['due']}: {_written(after.due_at(order))}"))
     rows.sort(key=lambda row: ("new", "changed", "gone").index(row[2]))
     return pd.DataFrame(rows, columns=["order", "spec", "change", "details"])
+
+
+def _edits(old: Mapping[str, object], new: Mapping[str, object]) -> Iterator[str]:
+    """Yield a phrase for each of an order's facts that differs."""
+    for title in {**old, **new}:
+        if old.get(title) != new.get(title):
+            yield f"{title}: {_written(old.get(title))} → {_written(new.get(title))}"
 
 
 def _written(term: object) -> str:
@@ -143,19 +164,34 @@ def _span(begin: datetime, end: datetime) -> str:
     return " – ".join(_("{time:%m-%d %H:%M}", time=moment) for moment in (begin, end))
 
 
-def _term_titles() -> list[str]:
-    names = labels.columns()
-    titles = [names[key] for key in ("spec", "material", "hours", "machine", "tool", "setup_hours", "due", "priority")]
-    return [*titles, _("Release")]
-
-
-def _terms(problem: Problem, name: str) -> tuple[object, ...]:
-    """Return the facts of an order that are compared, in the order of `_term_titles`."""
+def _terms(problem: Problem, name: str) -> dict[str, object]:
+    """Return the facts of an order that are compared, by their titles. Those of a step begin with its number."""
     order = problem.order_named[name]
+    names = labels.columns()
+    facts: dict[str, object] = {}
+    for operation in order.operations:
+        for title, value in _operation_terms(operation, names).items():
+            facts[_("Step {step}, {fact}", step=operation.step, fact=title) if operation.step else title] = value
     release = None if order.release is None else problem.time_at(problem.minute_at(order.release))
-    operation = order.operations[0]
-    made = _machines_named(operation), operation.tool, operation.setup_hours
-    return order.spec, order.material or None, order.hours, *made, problem.due_at(order), order.priority, release
+    return facts | {names["due"]: problem.due_at(order), names["priority"]: order.priority, _("Release"): release}
+
+
+def _operation_terms(operation: Operation, names: Mapping[str, str]) -> dict[str, object]:
+    facts: dict[str, object] = {
+        names["spec"]: operation.spec,
+        names["material"]: operation.material or None,
+        names["hours"]: None if operation.is_outside else operation.hours,
+        names["machine"]: _machines_named(operation) or None,
+        names["tool"]: operation.tool,
+        names["setup_hours"]: operation.setup_hours,
+    }
+    if operation.wait_hours:
+        facts[_("Wait (h)")] = operation.wait_hours
+    if operation.after:
+        facts[_("Components")] = ", ".join(sorted(operation.after))
+    if operation.follows is not None:
+        facts[_("Follows step")] = ", ".join(sorted(operation.follows))
+    return facts
 
 
 def _machines_named(operation: Operation) -> str:
@@ -191,24 +227,27 @@ def _inputs(problem: Problem, edited: set[str]) -> Iterator[tuple[str, str]]:
     for row in problem.changeovers:
         title = _("Changeover {before} → {after} (h)", before=row.before or "*", after=row.after or "*")
         yield title, number(row.hours)
+    yield from _routing_inputs(problem)
     yield from _machine_inputs(problem)
     yield from _staff_inputs(problem)
     yield from _downtime_and_absences(problem)
     for name in sorted(edited):
-        for title, term in zip(_term_titles(), _terms(problem, name), strict=True):
+        for title, term in _terms(problem, name).items():
             yield f"{name}: {title}", _written(term)
 
 
 def _general_inputs(problem: Problem) -> Iterator[tuple[str, str]]:
     titles = {} if problem.orders else {name: labels.settings()[name] for name in limits.SETTINGS}
     for name, title in (titles | settings.titles(problem)).items():
-        if (value := settings.value_of(problem, name)) is not None:
+        if name not in settings.SWITCHES and (value := settings.value_of(problem, name)) is not None:
             yield title, number(value, 6)
     yield _("Plan starts"), _written(problem.start)
     if problem.due_time:
         yield _("Orders are due at"), f"{problem.due_time:%H:%M}"
     if problem.split_orders:
         yield _("Split large orders into lots"), "✓"
+    if problem.setup_ahead:
+        yield _("Set up ahead"), "✓"
     for item, rate in problem.rates.items():
         yield _("Pieces an hour of {item}", item=item or "*"), number(rate, 6)
     for pin in pin_texts(problem):
@@ -242,6 +281,17 @@ def _spec_inputs(problem: Problem) -> Iterator[tuple[str, str]]:
             yield _("Spread of {spec}", spec=spec.name), number(spec.spread)
         if spec.overrun:
             yield _("Overrun of {spec}", spec=spec.name), number(spec.overrun)
+
+
+def _routing_inputs(problem: Problem) -> Iterator[tuple[str, str]]:
+    """Yield each step of each item's routing, with the cells of its rows."""
+    texts = defaultdict(list)
+    for row in problem.routings:
+        amounts = (row.material_per_piece, row.hours, row.hours_per_piece, row.setup_hours, row.wait_hours)
+        cells = (row.spec, ", ".join(row.machines), *amounts, row.tool)
+        texts[row.item, row.step].append(" | ".join(map(_written, cells)))
+    for (item, step), rows in texts.items():
+        yield _("Routing of {item}, step {step}", item=item, step=step), "; ".join(rows)
 
 
 def _machine_inputs(problem: Problem) -> Iterator[tuple[str, str]]:

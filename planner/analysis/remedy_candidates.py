@@ -6,10 +6,10 @@ from dataclasses import replace
 from datetime import datetime, time, timedelta
 from itertools import chain, islice
 
+from planner.analysis import routing_candidates, tool_candidates
 from planner.analysis import staffing_candidates as staffing
-from planner.analysis import tool_candidates
 from planner.analysis.staffing_candidates import Candidate
-from planner.analysis.why_late import Explanation, explanations
+from planner.analysis.why_late import Explanation, distinct_legs, explanations
 from planner.language.messages import _, number
 from planner.model import calendar, limits
 from planner.model.orders import Moment, Order
@@ -34,12 +34,15 @@ def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
         return []
     late.sort(key=lambda explanation: -explanation.order.priority * sum(explanation.minutes.values()))
     late_minutes = Counter[str]()
-    for explanation in late:
-        if explanation.lot.spec:
-            late_minutes[explanation.lot.spec] += plan.late_minutes[explanation.order.name]
+    slowest = [(explanation.order, leg) for explanation in late if (leg := explanation.chain.slowest)]
+    for late_order, leg in slowest:
+        if leg.lot.spec:
+            late_minutes[leg.lot.spec] += plan.late_minutes[late_order.name]
     specs = [spec for spec, _minutes in late_minutes.most_common()]
-    placed_by_spec = {explanation.lot.spec for explanation in late if not explanation.lot.modes}
+    placed_by_spec = {leg.lot.spec for _order, leg in slowest if not leg.lot.modes}
     kinds = [
+        routing_candidates.second_machines(plan, late),
+        routing_candidates.setup_ahead(plan, late),
         staffing.overtime(plan.problem, late),
         staffing.more_operators(plan.problem),
         staffing.longer_pauses(plan.problem),
@@ -120,11 +123,13 @@ def _shorter_changeovers(plan: Plan) -> Iterator[Candidate]:
 
 def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
     """Offer to put off the next downtime of each machine that holds up a late order, or could make one."""
-    held = [explanation.block.machine for explanation in late if Cause.DOWNTIME in explanation.minutes]
+    stopped = (explanation.chain.worst[Cause.DOWNTIME] for explanation in late if Cause.DOWNTIME in explanation.minutes)
+    held = [leg.block.machine for leg in stopped]
     # A machine may also have gone unused because it is down.
-    able = [machine for explanation in late[:_WORST_ORDERS] for machine in problem.able_machines(explanation.lot)]
+    slowest = [leg for explanation in late[:_WORST_ORDERS] if (leg := explanation.chain.slowest)]
+    able = [machine for leg in slowest for machine in problem.able_machines(leg.lot)]
     now = problem.time_at(problem.commitments.now)
-    last = problem.time_at(max(explanation.block.run_end for explanation in late))
+    last = problem.time_at(max((leg.block.run_end for _late, leg in distinct_legs(late)), default=0))
     for machine in dict.fromkeys(held + able):
         stops = [stop for stop in problem.downtime if stop.machine == machine and now <= stop.begin < last]
         if stop := min(stops, key=lambda stop: stop.begin, default=None):
@@ -134,10 +139,11 @@ def _later_downtime(problem: Problem, late: list[Explanation]) -> Iterator[Candi
 
 
 def _earlier_releases(problem: Problem, late: list[Explanation]) -> Iterator[Candidate]:
-    for explanation in late:
-        if explanation.ready > explanation.now:
-            title = _("Release {order} at once", order=explanation.order.name)
-            yield Candidate("release", title, problem.with_order(replace(explanation.order, release=None)))
+    origins = (explanation.chain.origin for explanation in late)
+    unreleased = {origin.order.name: origin.order for origin in origins if origin.released > origin.now}
+    for name, order in unreleased.items():
+        title = _("Release {order} at once", order=name)
+        yield Candidate("release", title, problem.with_order(replace(order, release=None)))
 
 
 def _more_weight(problem: Problem) -> Iterator[Candidate]:
@@ -166,7 +172,7 @@ def later_due(plan: Plan, name: str) -> Candidate:
     """Offer to move an order's due date to one that this plan meets."""
     problem = plan.problem
     order = plan.problem.order_named[name]
-    order = replace(order, due=_due_at(problem, order, plan.last_block(name).run_end))
+    order = replace(order, due=_due_at(problem, order, plan.completions[name]))
     title = _("Move the due date of {order} to {time:%m-%d %H:%M}", order=name, time=problem.due_at(order))
     return Candidate("due", title, problem.with_order(order), name)
 

@@ -7,14 +7,15 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from planner.analysis.why_late import Explanation
+from planner.analysis.legs import Leg
+from planner.analysis.why_late import Explanation, distinct_legs
 from planner.language import labels
 from planner.language.messages import _, number
 from planner.model import calendar
 from planner.model.plan import Plan
 from planner.model.plant import DAY, Shift
 from planner.model.problem import Problem
-from planner.timing.delays import Cause, DelayHistory
+from planner.timing.delays import Cause, awaited_until
 
 _OVERTIME = 120  # minutes
 _SATURDAY = 5
@@ -87,7 +88,10 @@ def longer_shifts(problem: Problem) -> Iterator[Candidate]:
 def more_days(plan: Plan) -> Iterator[Candidate]:
     """Offer a full day's work on one short weekday, and work on each holiday, until the late orders are set up."""
     problem = plan.problem
-    last_setup_end = max(plan.last_block(name).setup.end for name in plan.late_minutes)
+    last_setup_end = max(
+        plan.last_block(name).setup.end if name in plan.last_lot else plan.completions[name]
+        for name in plan.late_minutes
+    )
     first_day = problem.time_at(problem.commitments.now).date()
     last_day = problem.time_at(last_setup_end).date()
     days_ahead = min(7, (last_day - first_day).days + 1)
@@ -126,18 +130,18 @@ def training(plan: Plan, late: list[Explanation]) -> Iterator[Candidate]:
 def _training_gains(plan: Plan, late: list[Explanation]) -> Counter[tuple[int, str]]:
     """Return the minutes that each operator would save on each machine, times the priorities of the orders behind."""
     problem = plan.problem
-    history = DelayHistory(plan)
-    machines = list(dict.fromkeys(explanation.block.machine for explanation in late))
+    held_up: dict[str, list[tuple[Leg, float]]] = {}
+    for explanation, leg in distinct_legs(late):
+        held_up.setdefault(leg.block.machine, []).append((leg, explanation.order.priority))
     gains = Counter[tuple[int, str]]()
-    for machine in machines[:_WORST_MACHINES]:
+    for machine, late_here in list(held_up.items())[:_WORST_MACHINES]:
         learners = problem.available.keys() - problem.qualified[machine]
-        late_here = [explanation for explanation in late if explanation.block.machine == machine]
+        history = late_here[0][0].history
         ready = problem.commitments.now
         for block in plan.lanes[machine]:
-            release = problem.last_release(block.orders)
+            release = awaited_until(plan, history.hours, block)
             for task, since in ((block.setup, max(ready, release)), (block.maintenance, block.run_end)):
-                behind = (explanation for explanation in late_here if explanation.block.setup.start >= task.start)
-                weight = sum(explanation.order.priority for explanation in behind)
+                weight = sum(priority for leg, priority in late_here if leg.block.setup.start >= task.start)
                 if weight and problem.commitments.now <= since < task.start:
                     gains.update(
                         {(learner, machine): weight * history.sooner_by(learner, since, task) for learner in learners}
@@ -161,7 +165,9 @@ def unattended_runs(problem: Problem, late: list[Explanation]) -> Iterator[Candi
     """Offer to run a machine unattended, first the one whose standing still makes orders latest."""
     minutes = Counter[str]()
     for explanation in late:
-        minutes[explanation.block.machine] += explanation.minutes.get(Cause.ATTENDED, 0)
+        leg = explanation.chain.worst.get(Cause.ATTENDED, explanation.leg)
+        if leg:
+            minutes[leg.block.machine] += explanation.minutes.get(Cause.ATTENDED, 0)
     for name, _minutes in (+minutes).most_common():
         machines = tuple(
             replace(machine, is_attended=False) if machine.name == name else machine for machine in problem.machines
@@ -184,8 +190,8 @@ def _overtime_gains(problem: Problem, late: list[Explanation]) -> Counter[date]:
     """Estimate the minutes that overtime on each day would save the late orders, times their priorities."""
     now = problem.commitments.now
     gains = Counter[date]()
-    for explanation in late[:_WORST_ORDERS]:
-        for cause, begin, end, _holder in (*explanation.stretches, *explanation.pauses):
+    for explanation, leg in distinct_legs(late[:_WORST_ORDERS]):
+        for cause, begin, end, _holder in (*leg.stretches, *leg.pauses):
             if cause in (Cause.SHIFT, Cause.ATTENDED) and end > max(begin + _OVERTIME, now):
                 first_day = problem.time_at(max(begin, now)).date()
                 for days_later in range(1 + (end - begin) // DAY):

@@ -1,7 +1,7 @@
 """Load and waste: how fully a plan uses its machines, operators and blocks."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
@@ -14,9 +14,10 @@ from planner.model.blocks import Block
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.reports import plan_tables
+from planner.timing.delays import awaited_until
 from planner.timing.working_hours import WorkingHours
 
-MACHINE_STATES = ["run", "setup", "maintenance", "waiting", "downtime", "idle"]
+MACHINE_STATES = ["run", "setup", "maintenance", "waiting", "no_work", "downtime", "idle"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Usage:
         """Return each machine's hours in each state, from now to the plan's end.
 
         Time without work counts as waiting until the machine's last block is maintained, and as idle after that.
+        With routings, the time until a block's work arrives stands apart, as `no_work`.
         """
         plan = self.plan
         down = calendar.downtime(self.plan.problem)
@@ -49,14 +51,25 @@ class Usage:
             maintenances = [span for block in blocks for span in self._hours.task_parts(block.maintenance)]
             work = [_minutes(spans, now, last) for spans in (runs, setups, maintenances)]
             taken = calendar.merged(runs + setups + maintenances + stops)
-            waiting = last - now - _minutes(taken, now, last)
+            gaps = last - now - _minutes(taken, now, last)
+            waiting = last - now - _minutes(calendar.merged([*taken, *self._without_work(blocks)]), now, last)
             downtime = _minutes(taken, now, end) - sum(work)
-            idle = end - now - sum(work) - waiting - downtime
-            hours = [minutes / 60 for minutes in (*work, waiting, downtime, idle)]
+            idle = end - now - sum(work) - gaps - downtime
+            hours = [minutes / 60 for minutes in (*work, waiting, gaps - waiting, downtime, idle)]
             use = sum(work) / max(1, end - now - downtime)
             specs = ", ".join(plan.specs_on.get(machine, ())) or None
             rows.append((machine, specs, *hours, use))
-        return pd.DataFrame(rows, columns=["machine", "spec", *MACHINE_STATES, "use"])
+        table = pd.DataFrame(rows, columns=["machine", "spec", *MACHINE_STATES, "use"])
+        return table if plan.problem.has_links else table.drop(columns="no_work")
+
+    def _without_work(self, blocks: Sequence[Block]) -> Iterator[calendar.Span]:
+        """Yield the times at which a machine is free, and the work of its next block is still at an earlier step."""
+        free = 0
+        for block in blocks if self.plan.problem.has_links else ():
+            until = min(block.setup.start, awaited_until(self.plan, self._hours, block))
+            if free < until:
+                yield free, until
+            free = block.maintenance.end
 
     @cached_property
     def operators(self) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from planner.reading.text import shown
 from planner.reports import palette
 
 # any other choice is the number of a column
+BY_MACHINE = -5
 BY_ITEM = -4
 BY_TOOL = -3
 BY_FAMILY = -2
@@ -34,6 +35,8 @@ def choices(problem: Problem) -> dict[int, str]:
     family = terms.family_column(problem)
     left_out = {family, *terms.unused_columns(problem)}
     others = {choice: names[name] for choice, name in ((BY_TOOL, "tool"), (BY_ITEM, "item")) if name not in left_out}
+    if problem.has_links:
+        others[BY_MACHINE] = names["machine"]
     return {BY_FAMILY: names[family], **others, BY_LATENESS: _("Lateness"), **dict(enumerate(problem.extra_columns))}
 
 
@@ -43,7 +46,7 @@ def colouring(plan: Plan, choice: int) -> Colouring:
         return _by_family(plan.problem)
     if choice == BY_LATENESS:
         return _by_lateness(plan)
-    return _by_value(plan.problem, choice)
+    return _by_value(plan, choice)
 
 
 def _by_family(problem: Problem) -> Colouring:
@@ -58,7 +61,8 @@ def _by_lateness(plan: Plan) -> Colouring:
     late, tight, easy = palette.SLACK
 
     def colour_of(operation: Operation) -> str:
-        slack = problem.due_minute(problem.order_named[operation.order]) - plan.block_of[operation.name].run_end
+        end = plan.completions[operation.order] if problem.has_links else plan.run_ends[operation.name]
+        slack = problem.due_minute(problem.order_named[operation.order]) - end
         if slack < 0:
             return late
         return tight if slack < DAY else easy
@@ -67,11 +71,14 @@ def _by_lateness(plan: Plan) -> Colouring:
     return Colouring(colour_of, legend)
 
 
-def _by_value(problem: Problem, choice: int) -> Colouring:
-    """Give a colour to each tool, each item, or each value in a column of the user's."""
+def _by_value(plan: Plan, choice: int) -> Colouring:
+    """Give a colour to each machine, each tool, each item, or each value in a column of the user's."""
+    problem = plan.problem
 
     def value_of(operation: Operation) -> str:
         order = problem.order_named[operation.order]
+        if choice == BY_MACHINE:
+            return plan.block_of[operation.name].machine
         if choice == BY_TOOL:
             return problem.tool_of(operation) or ""
         return shown(order.item if choice == BY_ITEM else order.extras[choice])

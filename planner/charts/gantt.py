@@ -10,7 +10,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from planner.charts.bars import Bar, bar_trace, outline
-from planner.charts.colouring import BY_FAMILY, colouring
+from planner.charts.colouring import BY_FAMILY, Colouring, colouring
 from planner.charts.common import CLEAR, WIDEST_MARGIN, date_axis, literal, new_figure, room_for, wall_clock
 from planner.charts.gantt_bars import Bars, lot_chains, machine_bars, operator_bars
 from planner.charts.view import FREE_MACHINES, View, view_of
@@ -25,6 +25,7 @@ _HIGHEST_ROW = 64
 _MOST_LATE_MARKS = 100
 _HALO = ", ".join(f"{x}px {y}px 1px white" for x in (-1, 1) for y in (-1, 1))
 _THINNEST_BAR = 19  # pixels that a readable name needs, also on a scaled display, where text measures taller
+_LOWEST_ORDER_ROW = 26  # pixels
 _CAMPAIGN_ROW = 64  # pixels
 _CAMPAIGN_BAND = 0.3  # the share of a row for the name of a spec above its blocks
 # pixels above, between and below the two charts
@@ -54,7 +55,7 @@ _DOTTED = {
 }
 
 
-class _Layers:
+class Layers:
     """The traces of a chart's bars. Each covers those that were added before it."""
 
     def __init__(self, plan: Plan, thickness: float) -> None:
@@ -78,17 +79,24 @@ def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_FAMILY, now:
     colours = colouring(plan, colour_by)
     bars = machine_bars(plan, view, colours.of)
     duties = operator_bars(plan, view)
-    figure = _frame(plan, view)
+    figure = frame(plan, view, _machine_titles(plan, view))
     thickness = bar_thickness(plan, view)
-    layers = _Layers(plan, thickness)
-    _add_background(layers, view, bars, duties)
+    layers = Layers(plan, thickness)
+    add_background(layers, view, bars, duties)
     _add_tasks(layers, bars, duties)
     _add_campaigns(layers, bars["campaign"])
-    _add_orders(layers, bars, duties)
-    traces = layers.traces
+    add_orders(layers, bars, duties)
     if chains := lot_chains(plan, view):
-        traces.append(_links(plan, chains, thickness / 2))
-    traces += _lateness(plan, bars["overdue"], bars["hours late"], thickness / 2)
+        layers.traces.append(_links(plan, chains, thickness / 2))
+    return completed(figure, layers, view, bars, colours, now)
+
+
+def completed(
+    figure: go.Figure, layers: Layers, view: View, bars: Bars, colours: Colouring, now: int | None
+) -> go.Figure:
+    """Return a chart with its layers, and over them the marks of lateness, the legend of colours and the time now."""
+    plan = layers.plan
+    traces = layers.traces + _lateness(plan, bars["overdue"], bars["hours late"], layers.thickness / 2)
     swatch = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "legendrank": 1}
     traces += [
         {**swatch, "name": literal(name), "marker": {"color": colour, "symbol": "square", "size": 12}}
@@ -103,12 +111,12 @@ def gantt(plan: Plan, view: View | None = None, colour_by: int = BY_FAMILY, now:
     return figure.add_traces(traces)
 
 
-def _add_background(layers: _Layers, view: View, bars: Bars, duties: Bars) -> None:
+def add_background(layers: Layers, view: View, bars: Bars, duties: Bars) -> None:
     """Add what lies behind the planned work: time off, downtime, finished blocks and waits."""
     plan = layers.plan
-    off_duty = calendar.off_duty(plan.problem, min(plan.end, view.until))
+    off_duty = calendar.off_duty(plan.problem, min(plan.end, view.until) if view.orders is None else view.until)
     nights = [(begin, end) for begin, end in off_duty if end > view.since]
-    shaded_rows = {"y": len(view.machines), "y2": 0 if plan.problem.staff else len(view.operators)}
+    shaded_rows = {"y": _upper_rows(view), "y2": 0 if plan.problem.staff else len(view.operators)}
     for axis, rows in shaded_rows.items():
         if rows:
             shades = [Bar((rows - 1) / 2, *night) for night in nights]
@@ -123,7 +131,7 @@ def _add_background(layers: _Layers, view: View, bars: Bars, duties: Bars) -> No
     layers.add(_("Waiting for a tool"), bars["tool wait"], width=0.12, marker=for_tool, legendrank=1800)
 
 
-def _add_tasks(layers: _Layers, bars: Bars, duties: Bars) -> None:
+def _add_tasks(layers: Layers, bars: Bars, duties: Bars) -> None:
     """Add the set-ups and maintenances of machines and operators, and the changeovers."""
     for kind, colour, ink in (("setup", palette.SETUP, "white"), ("maintenance", palette.MAINTENANCE, palette.INK)):
         name = labels.tasks()[kind]
@@ -132,7 +140,7 @@ def _add_tasks(layers: _Layers, bars: Bars, duties: Bars) -> None:
     layers.add(_("Changeover"), bars["changeover"], marker={"color": palette.CHANGEOVER})
 
 
-def _add_campaigns(layers: _Layers, campaigns: list[Bar]) -> None:
+def _add_campaigns(layers: Layers, campaigns: list[Bar]) -> None:
     """Add a band with its spec's name above each campaign."""
     if campaigns:
         bands = [bar._replace(row=bar.row - (layers.thickness + _CAMPAIGN_BAND) / 2) for bar in campaigns]
@@ -140,7 +148,7 @@ def _add_campaigns(layers: _Layers, campaigns: list[Bar]) -> None:
         layers.traces.append(bar_trace(layers.plan, bands, name="", showlegend=False, width=_CAMPAIGN_BAND, **look))
 
 
-def _add_orders(layers: _Layers, bars: Bars, duties: Bars) -> None:
+def add_orders(layers: Layers, bars: Bars, duties: Bars) -> None:
     """Add the orders, and over them the pauses and the frames of fixed and pinned blocks."""
     names = list[Bar]()  # go on top of the pauses, which would hide them
     if bars["paused"]:
@@ -158,7 +166,7 @@ def _add_orders(layers: _Layers, bars: Bars, duties: Bars) -> None:
 
 
 def _lateness(plan: Plan, overdue: list[Bar], orders: list[Bar], edge: float) -> list[dict[str, Any]]:
-    """Return traces for the latest orders: a line from the due time to the block's end, and the hours on the bar."""
+    """Return traces for the latest orders: a line from the due time to the completion, and the hours on the bar."""
     worst = sorted(zip(overdue, orders, strict=True), key=lambda pair: pair[0].begin - pair[0].end)[:_MOST_LATE_MARKS]
     common = {"type": "scatter", "hoverinfo": "skip", "legendgroup": "late"}
     lines = {
@@ -207,18 +215,28 @@ def _links(plan: Plan, chains: list[list[tuple[int, int]]], below: float) -> dic
 
 def bar_thickness(plan: Plan, view: View) -> float:
     """Return the thickness of the bars, as a share of the row."""
-    return 0.42 if plan.problem.allows_changeovers else max(0.74, _THINNEST_BAR / _row_height(plan, view))
+    return 0.42 if _has_campaigns(plan, view) else max(0.74, _THINNEST_BAR / _row_height(plan, view))
+
+
+def _has_campaigns(plan: Plan, view: View) -> bool:
+    return plan.problem.allows_changeovers and view.orders is None
+
+
+def _upper_rows(view: View) -> int:
+    """Return the number of rows above the operators': machines, or orders."""
+    return len(view.machines if view.orders is None else view.orders)
 
 
 def _row_height(plan: Plan, view: View) -> int:
-    if plan.problem.allows_changeovers:
+    if _has_campaigns(plan, view):
         return _CAMPAIGN_ROW
-    return min(_HIGHEST_ROW, max(_THINNEST_BAR + 2, _ROOM // max(1, len(view.machines) + len(view.operators))))
+    lowest = _THINNEST_BAR + 2 if view.orders is None else _LOWEST_ORDER_ROW
+    return min(_HIGHEST_ROW, max(lowest, _ROOM // max(1, _upper_rows(view) + len(view.operators))))
 
 
 def heights(plan: Plan, view: View) -> tuple[int, int]:
     """Return the least and the most pixels of height that suit the chart."""
-    rows = max(1, len(view.machines)) + len(view.operators)
+    rows = max(1, _upper_rows(view)) + len(view.operators)
     around = _ABOVE + _BETWEEN + _BELOW
     least = min(_row_height(plan, view), math.ceil(_THINNEST_BAR / bar_thickness(plan, view)))
     return rows * least + around, rows * _HIGHEST_ROW + around
@@ -231,9 +249,15 @@ def row_spec(plan: Plan, machine: str) -> str:
     return "" if plan.problem.allows_changeovers else "".join(plan.specs_on[machine][-1:])
 
 
-def _frame(plan: Plan, view: View) -> go.Figure:
-    """Return the chart without its bars: the time axis, and the rows of machines and operators."""
-    machines = len(view.machines)
+def _machine_titles(plan: Plan, view: View) -> list[str]:
+    specs = [row_spec(plan, machine) for machine in view.machines]
+    titles = [f"× {len(plan.free_machines)}" if machine == FREE_MACHINES else machine for machine in view.machines]
+    return [f"{literal(spec)}  <b>{literal(title)}</b>" for spec, title in zip(specs, titles, strict=True)]
+
+
+def frame(plan: Plan, view: View, names: list[str]) -> go.Figure:
+    """Return the chart without its bars: the time axis, rows with these names, and those of the operators."""
+    machines = len(names)
     operators = len(view.operators)
     row = _row_height(plan, view)
     inside = row * (max(1, machines) + operators) + (_BETWEEN if operators else 0)
@@ -251,9 +275,6 @@ def _frame(plan: Plan, view: View) -> go.Figure:
             "zeroline": False,
         }
 
-    specs = [row_spec(plan, machine) for machine in view.machines]
-    titles = [f"× {len(plan.free_machines)}" if machine == FREE_MACHINES else machine for machine in view.machines]
-    names = [f"{literal(spec)}  <b>{literal(title)}</b>" for spec, title in zip(specs, titles, strict=True)]
     crew = [literal(plan.problem.operator_name(operator)) for operator in view.operators]
     times = wall_clock(plan.problem, [view.since, view.until + (view.until - view.since) // 100])
     early_end = times[1] if view.until <= plan.end else False

@@ -19,12 +19,13 @@ from planner.reports import palette
 from planner.reports.dispatch import setup_name
 from planner.solvers.risk.chances import at_risk, risk_of
 from planner.timing import operator_assignment
+from planner.timing.delays import awaited_until
 from planner.timing.working_hours import WorkingHours, minute_after
 
 _MOST_EXTRAS = 8
 _HOURS_WITH_TENTHS = 24
 _MOST_LABELLED_TASKS = 100  # beyond that they are too narrow for text, which is slow to draw
-_MARKS = {"late": "▲", "at risk": "△", "on time": ""}
+MARKS = {"late": "▲", "at risk": "△", "on time": ""}
 Bars = dict[str, list[Bar]]
 
 
@@ -42,10 +43,10 @@ def machine_bars(plan: Plan, view: View, colour_of: Callable[[Operation], str]) 
         stops = down.get(machine, [])
         lane = plan.lanes.get(machine, [])
         bars["down"] += [Bar(row, *span, span_text(plan, _("Downtime"), *span)) for span in stops]
-        bars["tool wait"] += _tool_waits(plan, row, lane)
+        bars["tool wait"] += _tool_waits(plan, hours, row, lane)
         waits = (
             part
-            for since, until in _waits(plan, lane, stops)
+            for since, until in _waits(plan, hours, lane, stops)
             if since < view.until and until > view.since
             for part in calendar.gaps(hours.off_duty(None, since, until), since, until)
         )
@@ -55,18 +56,20 @@ def machine_bars(plan: Plan, view: View, colour_of: Callable[[Operation], str]) 
         for block in filter(view.holds, lane):
             _add_block(bars, plan, hours, row, block)
             for position, (lot, begin, end) in enumerate(hours.order_spans(block)):
-                state = _state(plan, lot, doubtful)
-                label = _MARKS[state] + literal(lot.name[prefix:])
-                hover = _order_text(plan, lot, block)
+                state = state_of(plan, lot, doubtful)
+                label = MARKS[state] + literal(lot.name[prefix:])
+                hover = order_text(plan, lot, block)
                 bar = Bar(row, begin, end, hover, label, colour_of(lot), strip(plan, block, position))
                 bars[state].append(bar)
-                if late := plan.late_lots.get(lot.name):
-                    _add_lateness(bars, bar, block, late)
+                late = plan.late_lots.get(lot.name)
+                if late and (not problem.has_links or plan.last_lot[lot.order] == lot.name):
+                    add_lateness(bars, bar, problem.due_minute(problem.order_named[lot.order]), late)
     _add_finished(bars, plan, view)
     return bars
 
 
-def _state(plan: Plan, lot: Operation, doubtful: Container[str]) -> str:
+def state_of(plan: Plan, lot: Operation, doubtful: Container[str]) -> str:
+    """Return whether an operation is drawn as "late", "at risk" or "on time"."""
     if lot.name in plan.late_lots:
         return "late"
     return "at risk" if lot.order in doubtful else "on time"
@@ -87,9 +90,9 @@ def _add_block(bars: Bars, plan: Plan, hours: WorkingHours, row: int, block: Blo
             bars[kind].append(Bar(row, block.setup.start, block.run_end))
 
 
-def _add_lateness(bars: Bars, order_bar: Bar, block: Block, minutes_late: int) -> None:
+def add_lateness(bars: Bars, order_bar: Bar, due: int, minutes_late: int) -> None:
     """Add a late order's line from its due time, and its hours late. Neighbours that are equally late share them."""
-    overdue = Bar(order_bar.row, block.run_end - minutes_late, block.run_end)
+    overdue = Bar(order_bar.row, due, due + minutes_late)
     if bars["overdue"] and bars["overdue"][-1] == overdue:
         bars["hours late"][-1] = bars["hours late"][-1]._replace(end=order_bar.end)
         return
@@ -152,7 +155,7 @@ def strip(plan: Plan, block: Block, position: int) -> tuple[int, int]:
 
 
 def lot_chains(plan: Plan, view: View) -> list[list[tuple[int, int]]]:
-    """Return, for each order with several lots in view, the row and the middle minute of each lot, by time."""
+    """Return, for each operation with several lots in view, the row and the middle minute of each lot, by time."""
     if not plan.problem.has_lots:
         return []
     chains = defaultdict(list)
@@ -160,7 +163,7 @@ def lot_chains(plan: Plan, view: View) -> list[list[tuple[int, int]]]:
     for row, machine in enumerate(view.machines):
         for block in filter(view.holds, plan.lanes.get(machine, [])):
             for lot, begin, end in hours.order_spans(block):
-                chains[lot.order].append((row, (begin + end) // 2))
+                chains[lot.uncut_name].append((row, (begin + end) // 2))
     return [sorted(chain, key=lambda place: place[1]) for chain in chains.values() if len(chain) > 1]
 
 
@@ -187,15 +190,14 @@ def _tasks(block: Block) -> list[tuple[str, Task]]:
     return [(kind, task) for kind, task in zip(labels.TASKS, block.tasks, strict=True) if task.start < task.end]
 
 
-def _ready_times(plan: Plan, blocks: list[Block]) -> Iterator[tuple[Block, int]]:
+def _ready_times(plan: Plan, hours: WorkingHours, blocks: list[Block]) -> Iterator[tuple[Block, int]]:
     """Yield each block of a machine with the time from which only its tool or an operator is missing."""
-    problem = plan.problem
     commitments = plan.problem.commitments
     finished = (block for block in commitments.unmaintained if blocks and block.machine == blocks[0].machine)
     ready = max([commitments.now, *(block.maintenance.end for block in finished)])
     for block in blocks:
         by_choice = block.orders[0] in commitments.fixed_orders or block.orders[0] in commitments.pinned_block_orders
-        free = max(ready, problem.last_release(block.orders), problem.commitments.placed.get(block.orders[0], 0))
+        free = max(ready, awaited_until(plan, hours, block), commitments.placed.get(block.orders[0], 0))
         yield block, block.setup.start if by_choice else free
         ready = max(ready, block.maintenance.end)
 
@@ -206,19 +208,19 @@ def _tool_is_free(plan: Plan, block: Block) -> int:
     return min(giver.maintenance.end, block.setup.start) if giver else 0
 
 
-def _tool_waits(plan: Plan, row: int, blocks: list[Block]) -> Iterator[Bar]:
+def _tool_waits(plan: Plan, hours: WorkingHours, row: int, blocks: list[Block]) -> Iterator[Bar]:
     if not plan.problem.tool_counts:
         return
-    for block, ready in _ready_times(plan, blocks):
+    for block, ready in _ready_times(plan, hours, blocks):
         until = _tool_is_free(plan, block)
         if ready < until:
             names = {"tool": literal(block.tool or ""), "machine": literal(plan.tool_came_from[block].machine)}
             yield Bar(row, ready, until, span_text(plan, _("Waiting for {tool} from {machine}", **names), ready, until))
 
 
-def _waits(plan: Plan, blocks: list[Block], down: list[calendar.Span]) -> Iterator[calendar.Span]:
-    """Yield the times at which only an operator is missing: orders are released, and no downtime is in the way."""
-    for block, ready in _ready_times(plan, blocks):
+def _waits(plan: Plan, hours: WorkingHours, blocks: list[Block], down: list[calendar.Span]) -> Iterator[calendar.Span]:
+    """Yield the times at which only an operator is missing: the work is there, and no downtime is in the way."""
+    for block, ready in _ready_times(plan, hours, blocks):
         for since, task in ((max(ready, _tool_is_free(plan, block)), block.setup), (block.run_end, block.maintenance)):
             since = max([since, *(end for _begin, end in down if end <= task.start)])
             if task.operator and since < task.start:
@@ -252,7 +254,7 @@ def order_facts(plan: Plan, operation: Operation) -> list[tuple[str, str]]:
         (names["item"], order.item),
         (names["quantity"], order.quantity),
         (names["tool"], block.tool),
-        (_("Completion"), labels.moment(problem.time_at(block.run_end))),
+        *_ends(plan, operation),
         (_("Due"), labels.moment(due) if due else None),
     ]
     if risk := risk_of(plan):
@@ -265,15 +267,37 @@ def order_facts(plan: Plan, operation: Operation) -> list[tuple[str, str]]:
         (_("Priority"), None if order.priority == 1 else order.priority),
         *zip(problem.extra_columns[:_MOST_EXTRAS], order.extras, strict=False),
     ]
-    if operation.share < 1:
+    if operation.share < 1 and not problem.has_links:
         count = sum(map(problem.lot_count, order.operations))
         end = problem.time_at(plan.last_block(order.name).run_end)
         facts.append((order.name, _("{n} lots, complete {time}", n=count, time=labels.moment(end))))
     return [(title, shown(value)) for title, value in facts if value is not None]
 
 
-def _order_text(plan: Plan, operation: Operation, block: Block) -> str:
+def _ends(plan: Plan, operation: Operation) -> Iterator[tuple[str, str]]:
+    """Yield the titles and values that say when an operation and its order are done."""
+    problem = plan.problem
+    run_end = labels.moment(problem.time_at(plan.run_ends[operation.name]))
+    if not problem.has_links:
+        yield _("Completion"), run_end
+        return
+    yield labels.columns()["run_end"], run_end
+    if operation.wait_hours:
+        yield _("Wait (h)"), number(operation.wait_hours)
+    yield _("Order complete"), labels.moment(problem.time_at(plan.completions[operation.order]))
+
+
+def _verdict(plan: Plan, operation: Operation) -> str:
+    """Say how late an operation is. With routings only its whole order can be."""
+    if plan.problem.has_links:
+        late = plan.late_minutes.get(operation.order)
+        return _("the order is {hours} h late", hours=number(late / 60)) if late else _("the order is on time")
     late = plan.late_lots.get(operation.name)
-    verdict = _("{hours} h late", hours=number(late / 60)) if late else _("on time")
+    return _("{hours} h late", hours=number(late / 60)) if late else _("on time")
+
+
+def order_text(plan: Plan, operation: Operation, block: Block) -> str:
+    """Return what pointing at an operation's bar shows."""
+    verdict = _verdict(plan, operation)
     lines = [f"{literal(title)}: {literal(text)}" for title, text in order_facts(plan, operation)]
     return "<br>".join([f"<b>{literal(operation.name)}</b>, {verdict}", _place(plan, block), *lines])

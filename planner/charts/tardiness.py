@@ -32,10 +32,13 @@ def tardiness(orders: pd.DataFrame, problem: Problem) -> go.Figure:
     )
     if late := int((latest["tardiness"] > 0).sum()):
         figure.add_vrect(-0.5, late - 0.5, fillcolor=palette.LATE, opacity=0.12, line_width=0, layer="below")
-    families = [terms.family_of(problem, problem.order_named[name].operations[0]) for name in latest["order"]]
+    families = [terms.order_family(problem, problem.order_named[name]) for name in latest["order"]]
     hover = [f"<b>{name}</b> {literal(family)}" for name, family in zip(names, families, strict=True)]
     bars = pd.DataFrame(
         {"spec": families, "x": range(len(latest)), "y": list(latest["tardiness"]), "customdata": hover}
     )
     colours = palette.family_colours(problem)
-    return add_spec_bars(figure, bars, colours, width=0.8, hovertemplate="%{customdata}: %{y:+.2~f} h<extra></extra>")
+    for item in sorted(set(families) - colours.keys()):  # of orders with several steps
+        colours[item] = palette.colour_number(len(colours))
+    add_spec_bars(figure, bars, colours, width=0.8, hovertemplate="%{customdata}: %{y:+.2~f} h<extra></extra>")
+    return figure.update_traces({"showlegend": False}, {"name": ""}) if problem.has_links else figure

@@ -20,7 +20,8 @@ _AREA = {"stackgroup": "all", "line": {"width": 0, "shape": "hvh"}}
 
 def state_names() -> dict[str, str]:
     """Return the words for each state that a machine can be in."""
-    return {"run": _("Run"), **labels.tasks(), "waiting": _("Waiting"), "downtime": _("Downtime"), "idle": _("Free")}
+    waits = {"waiting": _("Waiting"), "no_work": _("Work not there yet")}
+    return {"run": _("Run"), **labels.tasks(), **waits, "downtime": _("Downtime"), "idle": _("Free")}
 
 
 def _frame(below: int, **layout: Any) -> go.Figure:
@@ -36,12 +37,14 @@ def machines(table: pd.DataFrame) -> go.Figure:
     figure = _frame(room_for(names, most=110), barmode="stack", hovermode="x unified", yaxis_title=_("Hours"))
     figure.update_xaxes(type="category", nticks=_MOST_LABELS)
     colours = {"run": palette.RUN, **_TASK_COLOURS, "waiting": palette.WAITING, "downtime": palette.DOWNTIME}
-    for state, title in state_names().items():
+    colours["no_work"] = palette.OUTSIDE
+    states = {state: title for state, title in state_names().items() if state in table}
+    for state, title in states.items():
         if state == "maintenance" and not table[state].any():
             continue
         colour = colours.get(state, "rgba(128, 138, 155, 0.16)")
         trace = {"x": names, "y": table[state].tolist(), "name": title, "hovertemplate": _HOURS}
-        if len(table) * len(state_names()) > _MOST_BARS:
+        if len(table) * len(states) > _MOST_BARS:
             figure.add_scatter(**trace, **_AREA, fillcolor=colour)
         else:
             figure.add_bar(**trace, marker_color=colour)

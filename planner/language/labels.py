@@ -26,6 +26,11 @@ def columns() -> dict[str, str]:
         "item": _("Item"),
         "quantity": _("Pieces"),
         "setup_hours": _("Set-up hours"),
+        "wait_hours": _("Wait (h)"),
+        "move_hours": _("Move time"),
+        "outside_hours": _("Time outside"),
+        "follows": _("Follows step"),
+        "after": _("Components"),
         "setup_start": _("Set-up starts"),
         "run_start": _("Run starts"),
         "run_end": _("Run ends"),
@@ -52,6 +57,11 @@ def columns() -> dict[str, str]:
         "changed_from": _("Changes over from"),
         "changeover_hours": _("Changeover hours"),
         "done": _("Done"),
+        "step": pgettext("routing", "Step"),
+        "wait_end": _("Wait ends"),
+        "comes_from": _("Comes from"),
+        "goes_to": _("Goes to"),
+        "operation": _("Operation"),
         "on_time": _("Chance of being on time"),
         "safe_completion": _("Safe completion (9 in 10)"),
     }
@@ -137,6 +147,11 @@ def day(when: date) -> str:
 def moment(when: datetime) -> str:
     """Format a time with its date and weekday, but without the year."""
     return _("{time:%m-%d} {weekday} {time:%H:%M}", time=when, weekday=weekdays()[when.weekday()])
+
+
+def time_on(listed_day: date, when: datetime) -> str:
+    """Format a time for one day's list: with its date only if that is another."""
+    return f"{when:%H:%M}" if when.date() == listed_day else _("{time:%m-%d %H:%M}", time=when)
 
 
 def date_and_time(when: datetime) -> str:

@@ -52,6 +52,22 @@ def family_of(problem: Problem, operation: Operation) -> str:
     return operation.spec or operation.tool or problem.order_named[operation.order].item or ""
 
 
+def order_family(problem: Problem, order: Order) -> str:
+    """Return what a whole order is known and coloured by: its only operation's family, or else its item, or ""."""
+    return family_of(problem, order.operations[0]) if len(order.operations) == 1 else order.item or ""
+
+
+def order_spec(order: Order) -> str | None:
+    """Return the spec that all of an order's operations on machines have, or None if they differ."""
+    specs = {operation.spec for operation in order.operations if not operation.is_outside}
+    return specs.pop() if len(specs) == 1 else None
+
+
+def has_outside_steps(problem: Problem) -> bool:
+    """Return whether any order is sent out for a step."""
+    return problem.has_links and bool(problem.flow.back)
+
+
 def family_column(problem: Problem) -> str:
     """Return the column that a plant's families mostly come from."""
     if problem.specs:
@@ -60,11 +76,16 @@ def family_column(problem: Problem) -> str:
 
 
 def shown_hours(problem: Problem, order: Order, machine: str | None = None) -> float:
-    """Return an order's hours on a machine, or else on its best one.
+    """Return the hours of an order's operations on a machine, or else each on its best one."""
+    return sum(operation_hours(problem, step, machine) for step in order.operations if not step.is_outside)
+
+
+def operation_hours(problem: Problem, operation: Operation, machine: str | None = None) -> float:
+    """Return an operation's hours on a machine, or else on its best one.
 
     In a plant without blocks they include the machine's speed, which may be a rate.
     """
     if problem.has_capacities:
-        return sum(operation.times_on(machine or "").hours for operation in order.operations)
-    machines = [machine] if machine else problem.able_machines(order.operations[0])
-    return min((problem.run_minutes(order.operations, name) for name in machines), default=0) / 60
+        return operation.times_on(machine or "").hours
+    machines = [machine] if machine else problem.able_machines(operation)
+    return min((problem.run_minutes([operation], name) for name in machines), default=0) / 60

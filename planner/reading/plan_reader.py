@@ -12,7 +12,7 @@ from planner.model import limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.faults import Fault, InputError, refusal
-from planner.model.orders import Mode, Operation, Order, Size
+from planner.model.orders import Mode, Moment, Operation, Order, Size, step_name, step_rank
 from planner.model.plan import METHODS, Plan
 from planner.model.plant import Machine, Spec, renumbering
 from planner.model.problem import Problem
@@ -24,7 +24,6 @@ from planner.rules import verifier
 
 _MOST_BREACHES = 20
 _MEASURE = limits.Range(0, 1e18)
-_WORKBOOK_SIGNS = (b"PK", b"\xd0\xcf")
 
 
 class _Stored(NamedTuple):
@@ -35,6 +34,9 @@ class _Stored(NamedTuple):
     commitments: Commitments
     method: str
     sizes: dict[str, Size]  # of the operations in the schedule
+    start: datetime
+    orders: tuple[Order, ...]  # only where they have links; their times are as they were given then
+    results: dict[str, edited_results.Result]  # of those orders
 
 
 def read_plan(source: reader.Source, problem: Problem) -> Plan:
@@ -59,6 +61,9 @@ def read_earlier(source: reader.Source, today: Problem) -> Plan:
     if sheets:  # an export has the orders as they were
         today = reader.interpret([sheets]).problem or today
     stored = _stored(text, today, reader.name_of(source))
+    if stored.orders and stored.start != today.start:  # their hours count from that start
+        today = today.replace(start=stored.start)
+        stored = _stored(text, today, reader.name_of(source))
     _require_untouched(sheets, stored, today)
     today = today.replace(commitments=dataclasses.replace(stored.commitments, history=()))
     names = [name for block in stored.schedule for name in block.orders]
@@ -69,37 +74,51 @@ def read_earlier(source: reader.Source, today: Problem) -> Plan:
 
 def _with_stand_ins(today: Problem, stored: _Stored) -> Problem:
     """Return today's problem with just an earlier plan's orders, and stand-ins for what it no longer has."""
-    planned = [_order_for(name, block, today) for block in stored.schedule for name in block.orders]
-    orders = {order.name: order for order in planned}
-    specs = {block.spec: Spec(block.spec) for block in stored.schedule if block.spec} | dict(today.spec_named)
+    blank = (None,) * len(today.extra_columns)
+    linked = [dataclasses.replace(order, extras=blank) for order in stored.orders]
+    if today.has_links and not linked:
+        linked = list(today.orders)
+    needed = (part.spec for part in (*stored.schedule, *(step for order in linked for step in order.operations)))
+    specs = {spec: Spec(spec) for spec in needed if spec} | dict(today.spec_named)
     machines = {block.machine: Machine(block.machine, ()) for block in stored.schedule}
     machines |= {machine.name: machine for machine in today.machines}
     commitments = dataclasses.replace(stored.commitments, begun_as={**stored.sizes, **stored.commitments.begun_as})
-    return today.replace(
-        orders=tuple(orders.values()),
+    problem = today.replace(
+        orders=tuple(linked),
         specs=tuple(specs.values()),
         machines=tuple(machines.values()),
         commitments=commitments,
     )
+    planned = {name: block for block in stored.schedule for name in block.orders}
+    unlike = {lot.order for lot in problem.operations if lot.name not in planned or lot.spec != planned[lot.name].spec}
+    orders = {order.name: order for order in linked if order.name not in unlike}
+    covered = {lot.name for lot in problem.operations if lot.order in orders}
+    others = (_order_for(name, block, today, bool(linked)) for name, block in planned.items() if name not in covered)
+    orders |= {order.name: order for order in others}
+    return problem.replace(orders=tuple(orders.values()), commitments=commitments)
 
 
-def _order_for(name: str, block: Block, today: Problem) -> Order:
-    """Return today's order for an operation of an earlier plan, or a stand-in if it no longer has that one."""
+def _order_for(name: str, block: Block, today: Problem, has_links: bool) -> Order:
+    """Return today's order for an operation of an earlier plan, or a stand-in if it no longer has that one.
+
+    With links it is always a stand-in, for an order with a step that the plan lacks would have no completion.
+    """
     operation = today.operation_named.get(name)
-    if operation and operation.spec == block.spec:
+    if operation and operation.spec == block.spec and not has_links:
         return today.order_of(name)
-    stand_in = Operation(name, name, block.spec, Decimal(0), 0, tool=block.tool)
+    modes = () if block.spec else (Mode(block.machine, 0),)
+    stand_in = Operation(name, name, block.spec, Decimal(0), 0, tool=block.tool, modes=modes)
     return dataclasses.replace(today.order_named.get(name, Order(name, (), None)), operations=(stand_in,))
 
 
 def holds_plan(sheets: Sequence[Sheet]) -> bool:
     """Return whether a workbook is an export that holds a plan."""
-    return bool(_sheet_text(sheets))
+    return bool(plan_format.plan_text(sheets))
 
 
 def plan_in(sheets: Sequence[Sheet], problem: Problem) -> tuple[Plan, bool] | None:
     """Return the plan that an export holds, if any, and whether it stands: it is valid and its inputs are untouched."""
-    text = _sheet_text(sheets)
+    text = plan_format.plan_text(sheets)
     if not text:
         return None
     stored = _stored(text, problem, sheets[0].file)
@@ -132,31 +151,19 @@ def _no_plan(file: str) -> InputError:
     return refusal(_("This file holds no plan."), remedy, file)
 
 
-def is_workbook(source: reader.Source) -> bool:
-    """Return whether a file begins like a spreadsheet, and so is no plan in bare JSON."""
-    return reader.content_of(source).startswith(_WORKBOOK_SIGNS)
-
-
 def _contents(source: reader.Source) -> tuple[bytes | str, list[Sheet]]:
     """Return a plan's JSON, and the sheets around it if it is in an export."""
     content = reader.content_of(source)
-    if not content.startswith(_WORKBOOK_SIGNS):
+    if not content.startswith(plan_format.WORKBOOK_SIGNS):
         return content, []
     sheets = detect.read_sheets(content, reader.name_of(source), None)
-    return _sheet_text(sheets), sheets
+    return plan_format.plan_text(sheets), sheets
 
 
 def _require_untouched(sheets: Sequence[Sheet], stored: _Stored, problem: Problem) -> None:
     """Raise InputError if changes were typed into an export's results."""
-    if faults := list(edited_results.faults(sheets, stored.schedule, problem.start)):
+    if faults := list(edited_results.faults(sheets, stored.schedule, stored.results, problem.start)):
         raise InputError(faults[:_MOST_BREACHES])
-
-
-def _sheet_text(sheets: Sequence[Sheet]) -> str:
-    """Return the JSON of the plan in an export's hidden sheet, or "" if there is none."""
-    data = plan_format.data_sheet(sheets)
-    rows = data.rows if data else {}
-    return "".join(str(rows[number].get(1, "")) for number in sorted(rows))
 
 
 def _stored(text: bytes | str, problem: Problem, file: str) -> _Stored:
@@ -183,7 +190,13 @@ def _decoded(document: dict[str, Any], problem: Problem) -> _Stored:
     new_numbers = renumbering(stored_names, problem.operator_names)
     blocks = tuple(block.shifted(offset).renumbered(new_numbers) for block in schedule)
     commitments = commitments.shifted(offset).renumbered(stored_names, problem.operator_names)
-    return _Stored(document, blocks, commitments, method, _sizes(document.get("sizes", {})))
+    entries = document.get("orders", ())
+    orders = tuple(map(_order, entries))
+    results = {
+        order.name: edited_results.Result(entry["last_machine"], _minute(entry["completion_hours"]) + offset)
+        for order, entry in zip(orders, entries, strict=True)
+    }
+    return _Stored(document, blocks, commitments, method, _sizes(document.get("sizes", {})), start, orders, results)
 
 
 def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitments:
@@ -195,6 +208,7 @@ def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitment
     homes = _as_texts(entry["released_machines"])
     limits.require("stability", entry["stability"], limits.WEIGHT)
     heeded = tuple(kind(**_fact_fields(fact)) for kind, name in plan_format.HEEDED.items() for fact in entry[name])
+    returns = _minutes(entry.get("return_hours", {}))
     shares = dict(entry.get("stability_shares", {}))
     if not all(map(limits.Range(0, 1).holds, shares.values())):
         raise ValueError(shares)
@@ -211,11 +225,18 @@ def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitment
         outgoing=frozenset(entry.get("outgoing_orders", ())),
         cut_short=frozenset(entry.get("cut_short_orders", ())),
         stability_shares=shares,
-        placed={name: _minute(hours) for name, hours in entry.get("placed_hours", {}).items()},
+        placed=_minutes(entry.get("placed_hours", {})),
         promises=tuple(map(_promise, entry.get("promises", ()))),
         begun_as=_sizes(entry.get("begun_as", {})),
         wholes={name: _within(multiple, limits.AMOUNT) for name, multiple in entry.get("wholes", {}).items()},
+        arrivals=_minutes(entry.get("arrival_hours", {})),
+        returns=returns,
+        expected_back=frozenset(returns.keys() & entry.get("expected_back", ())),
     )
+
+
+def _minutes(entry: dict[str, float]) -> dict[str, int]:
+    return {name: _minute(hours) for name, hours in entry.items()}
 
 
 def _as_texts(entry: dict[str, Any]) -> dict[str, str]:
@@ -244,17 +265,53 @@ def _sizes(entry: dict[str, list[float]]) -> dict[str, Size]:
 def _promise(entry: dict[str, Any]) -> Promise:
     name = str(entry["order"])
     time = datetime.fromisoformat(entry["time"])
-    if "hours" not in entry:
-        return Promise(name, time)
+    return Promise(name, time, _order(entry) if "hours" in entry or "steps" in entry else None)
+
+
+def _order(entry: dict[str, Any]) -> Order:
+    name = str(entry["order"])
+    operations = tuple(_operation(name, step) for step in entry.get("steps", [entry]))
+    steps = [operation.step for operation in operations]
+    waits_ahead = any(set(operation.follows or ()) & set(steps[place:]) for place, operation in enumerate(operations))
+    if not steps or waits_ahead or len(set(map(step_rank, steps))) < len(steps):
+        raise ValueError(entry)
+    return Order(
+        name,
+        operations,
+        _moment(entry["due"]),
+        _within(entry["priority"], limits.PRIORITY),
+        _moment(entry.get("release")),
+        item=None if entry.get("item") is None else str(entry["item"]),
+        quantity=None if entry.get("quantity") is None else _within(entry["quantity"], _MEASURE),
+        follows_routing=entry.get("follows_routing") is True,
+    )
+
+
+def _moment(value: str | float | None) -> Moment | None:
+    if value is None:
+        return None
+    return datetime.fromisoformat(value) if isinstance(value, str) else _within(value, limits.HOURS_FROM_START)
+
+
+def _operation(order: str, entry: dict[str, Any]) -> Operation:
     material = Decimal(entry["material"])
     _within(float(material), _MEASURE)
-    hours = _within(entry["hours"], limits.RUN_HOURS)
+    step = None if entry.get("step") is None else str(entry["step"])
     modes = tuple(Mode(**mode) for mode in entry.get("machines", ()))
-    operation = Operation(
-        name, name, entry["spec"], material, hours, entry.get("setup_hours"), entry.get("tool"), modes
+    return Operation(
+        step_name(order, step),
+        order,
+        entry["spec"],
+        material,
+        _within(entry["hours"], limits.RUN_HOURS) if entry["hours"] or "step" not in entry else 0.0,
+        entry.get("setup_hours"),
+        entry.get("tool"),
+        modes,
+        step=step,
+        wait_hours=_within(entry.get("wait_hours", 0.0), limits.Range(0, limits.HORIZON_HOURS)),
+        after=tuple(map(str, entry.get("after", ()))),
+        follows=None if entry.get("follows") is None else tuple(map(str, entry["follows"])),
     )
-    due = datetime.fromisoformat(entry["due"]) if isinstance(entry["due"], str) else entry["due"]
-    return Promise(name, time, Order(name, (operation,), due, _within(entry["priority"], limits.PRIORITY)))
 
 
 def _minute(hours: float) -> int:

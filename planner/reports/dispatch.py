@@ -1,4 +1,4 @@
-"""One day's work as lists for the floor: one for each machine, and one for each operator."""
+"""One day's work as lists for the floor: one for each machine, one for each operator, and those for outside steps."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -13,16 +13,19 @@ from planner.model.orders import Operation
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.model.problem import Problem
+from planner.reports import outside_lists
+from planner.reports.routes import Routes
 from planner.timing import operator_assignment
+from planner.timing.engine import NEVER
 from planner.timing.working_hours import WorkingHours
 
 
 class Lists(NamedTuple):
-    """One day's dispatch lists of one kind: by machine, or by operator."""
+    """One day's dispatch lists of one kind: by machine, by operator, or of outside steps."""
 
     title: str
     header: list[str]
-    lines: dict[str, list[list[str]]]  # by machine or operator. The last cell of a line is blank, for a tick
+    lines: dict[str, list[list[str]]]  # by each list's name. The last cell of a line is blank, for a tick
 
 
 class _Step(NamedTuple):
@@ -40,14 +43,15 @@ def gives_material(problem: Problem) -> bool:
 
     Where a file gives none, hours stand in for it. The floor must not weigh that out.
     """
-    weighed = [order for order in problem.orders if order.material]
-    return bool(weighed and problem.material_unit) or any(float(order.material) != order.hours for order in weighed)
+    weighed = [operation for order in problem.orders for operation in order.operations if operation.material]
+    return bool(weighed and problem.material_unit) or any(float(step.material) != step.hours for step in weighed)
 
 
 def first_day(plan: Plan) -> date:
     """Return the day of now, or else the next day that has work."""
     now = plan.problem.commitments.now
-    starts = (max(now, block.setup.start) for block in plan.schedule if block.maintenance.end > now)
+    starts = [max(now, block.setup.start) for block in plan.schedule if block.maintenance.end > now]
+    starts += [minute for minute in outside_lists.minutes_with_work(plan) if minute >= now]
     return plan.problem.time_at(min(starts, default=now)).date()
 
 
@@ -56,30 +60,28 @@ def next_day(plan: Plan, day: date) -> date:
     later = day + timedelta(days=1)
     hours = WorkingHours(plan.problem)
     midnight = plan.problem.minute_at(datetime.combine(later, time()))
-    first = plan.end + 1
+    first = min((minute for minute in outside_lists.minutes_with_work(plan) if minute >= midnight), default=NEVER)
     for block in plan.schedule:
         if block.setup.start < first and block.maintenance.end > midnight:
             parts = [*hours.task_parts(block.setup), *hours.run_parts(block), *hours.task_parts(block.maintenance)]
             first = min([first, *(begin for begin, end in parts if end > midnight)])
-    return plan.problem.time_at(first).date() if midnight < first <= plan.end else later
+    return plan.problem.time_at(first).date() if midnight < first < NEVER else later
 
 
-def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> tuple[Lists, Lists]:
-    """Return a day's lists by machine and by operator. The `notes` are by order.
+def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> list[Lists]:
+    """Return a day's lists by machine, by operator, and of outside steps if there are any. The `notes` are by order.
 
     Work that runs into the day, or out of it, is listed too, with the other day's date.
     """
     problem = plan.problem
     names = labels.columns()
     midnight = problem.minute_at(datetime.combine(day, time()))
-    steps = _steps(plan, midnight, midnight + DAY, notes or {})
+    routes = Routes(plan)
+    steps = _steps(plan, routes, midnight, midnight + DAY, notes or {})
     steps.sort(key=lambda step: (step.begin, step.end, step.machine))
 
     def times(step: _Step) -> list[str]:
-        moments = map(problem.time_at, (step.begin, step.end))
-        return [
-            f"{moment:%H:%M}" if moment.date() == day else _("{time:%m-%d %H:%M}", time=moment) for moment in moments
-        ]
+        return [labels.time_on(day, problem.time_at(minute)) for minute in (step.begin, step.end)]
 
     machines: dict[str, list[list[str]]] = {machine.name: [] for machine in problem.machines}
     operators = defaultdict(list)
@@ -96,13 +98,17 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> t
 
     by_machine = {machine: lines for machine, lines in machines.items() if lines}
     by_operator = {problem.operator_name(operator): operators[operator] for operator in sorted(operators)}
-    return (
+    kinds = [
         Lists(_("Dispatch by machine"), header("operator"), by_machine),
         Lists(_("Dispatch by operator"), header("machine"), by_operator),
-    )
+    ]
+    if terms.has_outside_steps(problem):
+        outside = outside_lists.lines(plan, routes, day, notes or {})
+        kinds.append(Lists(_("Outside steps"), outside_lists.header(), outside))
+    return kinds
 
 
-def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> list[_Step]:
+def _steps(plan: Plan, routes: Routes, since: int, until: int, notes: Mapping[str, str]) -> list[_Step]:
     """Return the tasks, runs and downtime that reach into the time between two minutes."""
     steps = list[_Step]()
     hours = WorkingHours(plan.problem)
@@ -117,7 +123,7 @@ def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> list
     for block in (*plan.schedule, *operator_assignment.last_maintenances(plan)):
         if block.setup.start < until and block.maintenance.end > since:
             listed = ", ".join(block.orders)
-            to_load = _load(plan.problem, block) if has_material else listed
+            to_load = _load(plan.problem, routes, block, has_material)
             names = (setup_name(plan, block), labels.tasks()["maintenance"])
             family = family_of(plan.problem, block)
             steps += [
@@ -126,20 +132,28 @@ def _steps(plan: Plan, since: int, until: int, notes: Mapping[str, str]) -> list
                 for part in parts(hours.task_parts(task), block.machine, name)
             ]
             for orders, spans in _runs(plan.problem, block, hours):
-                contents = _contents(plan, block.machine, orders, notes, wording)
+                contents = _contents(plan, routes, block.machine, orders, notes, wording)
                 steps += [_Step(*part, None, family, contents) for part in parts(spans, block.machine, _("Run"))]
     for machine, spans in calendar.downtime(plan.problem).items():
         steps += [_Step(*span, machine, _("Downtime")) for span in spans]
     return [step for step in steps if max(step.begin, since) < min(step.end, until)]
 
 
-def _load(problem: Problem, block: Block) -> str:
-    """List a block's orders with their material. The set-up needs all of it, also for those that run on a later day."""
+def _load(problem: Problem, routes: Routes, block: Block, has_material: bool) -> str:
+    """List a block's orders with their material, and where they come from.
+
+    The set-up needs all of them, also those that run on a later day.
+    """
     entries = []
     for name in block.orders:
         operation = problem.operation_named.get(name)
-        entries.append(f"{name} ({_amount(problem, operation)})" if operation and operation.material else name)
-    return ", ".join(entries)
+        entry = name
+        if operation and operation.material and has_material:
+            entry += f" ({_amount(problem, operation)})"
+        if operation and problem.has_links:
+            entry += f" {routes.source_of(routes.of_lot(operation))}".rstrip()
+        entries.append(entry)
+    return ("\n" if problem.has_links else ", ").join(entries)
 
 
 def family_of(problem: Problem, block: Block) -> str:
@@ -186,7 +200,7 @@ def _material_wording(problem: Problem) -> Callable[[str], str] | None:
     """
     if not gives_material(problem):
         return None
-    if problem.material_unit or any(order.material % 1 for order in problem.orders):
+    if problem.material_unit or any(step.material % 1 for order in problem.orders for step in order.operations):
         return lambda amount: _("material {amount}", amount=amount)
     return lambda amount: _("quantity {amount}", amount=amount)
 
@@ -206,15 +220,25 @@ def _order_line(problem: Problem, operation: Operation, machine: str, wording: C
 
 
 def _contents(
-    plan: Plan, machine: str, names: Sequence[str], notes: Mapping[str, str], wording: Callable[[str], str] | None
+    plan: Plan,
+    routes: Routes,
+    machine: str,
+    names: Sequence[str],
+    notes: Mapping[str, str],
+    wording: Callable[[str], str] | None,
 ) -> str:
-    """Return a line for each order of a run, marked if it is late, with its note below it."""
+    """Return a line for each order of a run, marked if it is late, with its way and its note below it."""
     problem = plan.problem
     lines = []
     for name in names:
         operation = problem.operation_named.get(name)
         line = _order_line(problem, operation, machine, wording) if operation else name
-        lines.append(f"{line} {_('▲ late by the end of the run')}" if name in plan.late_lots else line)
+        if operation and problem.has_links:
+            lines.append(f"{line} {_('▲ late order')}" if operation.order in plan.late_minutes else line)
+            if way := routes.way_of(routes.of_lot(operation)):
+                lines.append(f"└ {way}")
+        else:
+            lines.append(f"{line} {_('▲ late by the end of the run')}" if name in plan.late_lots else line)
         if note := notes.get(operation.order if operation else name):
             lines.append(f"└ {note}")
     return "\n".join(lines)

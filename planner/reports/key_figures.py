@@ -116,6 +116,13 @@ def unconfirmed_statement(plan: Plan) -> str:
     """Say which orders should be made by now and are unconfirmed, or nothing if there are none."""
     if not plan.unconfirmed:
         return ""
+    if plan.problem.has_links:
+        return ngettext(
+            "{n} operation should be made by now, and is unconfirmed: {orders}.",
+            "{n} operations should be made by now, and are unconfirmed: {orders}.",
+            len(plan.unconfirmed),
+            orders=listing(plan.unconfirmed),
+        )
     return ngettext(
         "{n} order should be made by now, and is unconfirmed: {orders}.",
         "{n} orders should be made by now, and are unconfirmed: {orders}.",

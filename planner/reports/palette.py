@@ -27,6 +27,8 @@ DOWNTIME = "#8C6D4F"
 FIXED = "#7A8699"
 PINNED = "#AA4499"
 FINISHED = "#A9B8A5"
+OUTSIDE = "#7D7AB8"  # also any other time that work spends between two machines
+OUTSIDE_TINT = "#E6E5F5"
 # from few orders to many
 BUSY = ("#CFE1F3", "#5B9BD8")
 BEHIND = ("#F4A3A3", LATE)
@@ -46,6 +48,7 @@ CAUSES = {
     "skill": "#CC6677",
     "attended": "#557755",
     "tool": "#117788",
+    "arrival": OUTSIDE,
 }
 
 

@@ -1,13 +1,17 @@
 """A plan as tables, for the API, the pages and the export."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from planner.language.labels import unique_name
+from planner.language.messages import listing
 from planner.model import terms
+from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.reports.routes import Routes, Stage
 from planner.solvers.risk.chances import risk_of
 from planner.timing import operator_assignment
 
@@ -15,24 +19,25 @@ _ORDER_COLUMNS = [
     *("order", "spec", "item", "quantity", "tool", "machine", "block"),
     *("completion", "due", "tardiness", "priority", "material", "hours"),
 ]
+_STEP_COLUMNS = [
+    *("order", "step", "operation", "spec", "tool", "machine", "block"),
+    *("setup_start", "start", "end", "wait_end", "material", "hours", "comes_from", "goes_to"),
+]
 _RISK_COLUMNS = ["on_time", "safe_completion"]
 
 
 def orders(plan: Plan) -> pd.DataFrame:
     """Return a row for each order, in the order book's own order, with the user's columns last.
 
-    Tardiness is in hours. An order that is cut stands with the block of its last lot.
+    Tardiness is in hours. An order that is cut, or has several steps, stands with the block that ends last. One that
+    only waits has none.
     """
     problem = plan.problem
-    rows = []
-    for order in problem.orders:
-        number = plan.block_numbers[plan.last_lot[order.name]]
-        block = plan.last_block(order.name)
-        timing = (block.run_end, problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
-        size = (float(order.material), terms.shown_hours(problem, order, block.machine))
-        what = (order.name, order.spec, order.item, order.quantity, block.tool)
-        rows.append((*what, block.machine, number, *timing, order.priority, *size))
+    routes = Routes(plan)
+    rows = [_order_row(plan, routes, order) for order in problem.orders]
     frame = in_use(_dated(pd.DataFrame(rows, columns=_ORDER_COLUMNS), problem, ["completion"]), problem)
+    if problem.has_links:
+        frame = _without_blank(frame, ["spec", "tool", "material"])
     frame["due"] = pd.to_datetime(frame["due"])  # also where no order has one
     columns = list(frame.columns)
     reserved = _RISK_COLUMNS if problem.has_spread else []
@@ -47,6 +52,60 @@ def orders(plan: Plan) -> pd.DataFrame:
     frame.insert(place, "on_time", [chance.on_time for chance in risk.chances.values()])
     frame.insert(place + 1, "safe_completion", [chance.safe_end for chance in risk.chances.values()])
     return _dated(frame, problem, ["safe_completion"])
+
+
+def _order_row(plan: Plan, routes: Routes, order: Order) -> tuple[object, ...]:
+    """Return an order's cells. Its steps each have their own tool and material, so an order of several shows none."""
+    problem = plan.problem
+    last = plan.last_lot.get(order.name)
+    block = plan.block_of[last] if last else None
+    if block and len(order.operations) == 1:
+        tool = block.tool
+        size: tuple[float | None, float] = (float(order.material), terms.shown_hours(problem, order, block.machine))
+    else:
+        tool = None
+        size = (None, sum(_hours(problem, stage) or 0 for stage in routes.of_order(order)))
+    what = (order.name, terms.order_spec(order), order.item, order.quantity, tool)
+    where = (block.machine, plan.block_numbers[block.orders[0]]) if block else (None, None)
+    timing = (plan.completions[order.name], problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
+    return (*what, *where, *timing, order.priority, *size)
+
+
+def _hours(problem: Problem, stage: Stage) -> float | None:
+    return terms.operation_hours(problem, stage.operation, stage.block.machine) if stage.block else None
+
+
+def steps(plan: Plan, names: Iterable[str] | None = None) -> pd.DataFrame:
+    """Return a row for each unfinished step or lot of the orders with these names, or of all, with place and times.
+
+    `start` and `end` are those of its block's run, or the times at which it goes out and comes back.
+    """
+    problem = plan.problem
+    routes = Routes(plan)
+    chosen = problem.orders if names is None else [problem.order_named[name] for name in names]
+    stages = (stage for order in chosen for stage in routes.of_order(order) if not routes.is_finished(stage))
+    frame = pd.DataFrame([_step_row(plan, routes, stage) for stage in stages], columns=_STEP_COLUMNS)
+    frame = in_use(_dated(frame, problem, ["setup_start", "start", "end", "wait_end"]), problem)
+    return _without_blank(frame if problem.has_lots else frame.drop(columns="operation"), ["wait_end"])
+
+
+def _step_row(plan: Plan, routes: Routes, stage: Stage) -> tuple[object, ...]:
+    operation = stage.operation
+    block = stage.block
+    what = (operation.order, operation.step, operation.name, operation.spec, block.tool if block else None)
+    where = (stage.place, plan.block_numbers.get(operation.name))
+    start = None if block is None and routes.has_left(stage) else stage.begin
+    wait_end = stage.end + stage.wait_minutes if stage.wait_minutes else None
+    times = (block.setup.start if block else None, start, stage.end, wait_end)
+    size = (float(operation.material) or None, _hours(plan.problem, stage))
+    neighbours = (routes.sources(stage), routes.destinations(stage))
+    way = (listing(list(dict.fromkeys(other.place for other in stages))) or None for stages in neighbours)
+    return (*what, *where, *times, *size, *way)
+
+
+def _without_blank(frame: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:
+    """Drop those of these columns that are all blank."""
+    return frame.drop(columns=[name for name in columns if name in frame and frame[name].isna().all()])
 
 
 def blocks(plan: Plan) -> pd.DataFrame:
@@ -93,14 +152,15 @@ def tasks(plan: Plan) -> pd.DataFrame:
 
 
 def history(problem: Problem) -> pd.DataFrame:
-    """Return a row for each finished order, the latest first."""
+    """Return a row for each finished order or step, the latest first."""
     rows = [
         (name, block.spec, block.machine, block.setup.start, block.run_end)
         for block in reversed(problem.commitments.history)
         for name in block.orders
     ]
-    frame = pd.DataFrame(rows, columns=["order", "spec", "machine", "setup_start", "completion"])
-    return in_use(_dated(frame, problem, ["setup_start", "completion"]), problem)
+    times = ["setup_start", "run_end" if problem.has_routings else "completion"]
+    frame = pd.DataFrame(rows, columns=["order", "spec", "machine", *times])
+    return in_use(_dated(frame, problem, times), problem)
 
 
 def _dated(frame: pd.DataFrame, problem: Problem, columns: list[str]) -> pd.DataFrame:
@@ -112,8 +172,7 @@ def _dated(frame: pd.DataFrame, problem: Problem, columns: list[str]) -> pd.Data
 
 def without_blank_spec(frame: pd.DataFrame) -> pd.DataFrame:
     """Drop the spec column if it is all blank. Unlike `in_use`, this suits a table about several problems."""
-    is_blank = "spec" in frame and len(frame) > 0 and frame["spec"].isna().all()
-    return frame.drop(columns="spec") if is_blank else frame
+    return _without_blank(frame, ["spec"]) if len(frame) else frame
 
 
 def in_use(frame: pd.DataFrame, problem: Problem) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise
@@ -14,7 +14,7 @@ from planner.model import calendar
 from planner.model.blocks import Block, Task
 from planner.model.plan import Plan
 from planner.timing.timetable import Timetable
-from planner.timing.working_hours import minute_after, minutes_in
+from planner.timing.working_hours import WorkingHours, minute_after, minutes_in
 
 _ANYWHERE = ""  # as a machine: one that anybody may work on
 
@@ -35,6 +35,7 @@ class Cause(StrEnum):
     SKILL = "skill"
     ATTENDED = "attended"
     TOOL = "tool"
+    ARRIVAL = "arrival"
 
 
 class Delay(NamedTuple):
@@ -44,6 +45,20 @@ class Delay(NamedTuple):
     begin: int
     end: int
     holder: Block | None = None  # in a wait for a tool: the block that had it
+
+
+def awaited_until(plan: Plan, hours: WorkingHours, block: Block) -> int:
+    """Return the minute until which a block's set-up waits for its work: for releases, earlier steps and components."""
+    problem = plan.problem
+    listed = [name for name in block.orders if name in problem.operation_named]
+    if not listed:  # it is finished, and nothing tells any longer when a step's work came
+        return block.setup.start if problem.has_links else 0
+    return plan.arrival(listed) - _minutes_ahead(plan, hours, block)
+
+
+def _minutes_ahead(plan: Plan, hours: WorkingHours, block: Block) -> int:
+    """Return how long before its work arrives a block's set-up may start."""
+    return minutes_in(hours.task_parts(block.setup)) if plan.problem.setup_ahead else 0
 
 
 class DelayHistory:
@@ -68,13 +83,12 @@ class DelayHistory:
     def lane(self, machine: str) -> Iterator[tuple[Block, int, list[Delay]]]:
         """Yield each block of a machine, finished ones too, with a time and the delays since the last set-up began.
 
-        The time is that of the release that the block had to wait for, before which nothing mattered; or else 0.
+        The time is that until which the block had to wait for its work, before which nothing mattered; or else 0.
         """
-        problem = self._plan.problem
         ready = 0
         busy = list[Delay]()
         for block in (*self._finished[machine], *self._plan.lanes[machine]):
-            release = problem.last_release(name for name in block.orders if name in problem.operation_named)
+            release = awaited_until(self._plan, self.hours, block)
             release = min(max(release, self.now_for(block)), block.setup.start)
             if release > ready:
                 awaited_release = release
@@ -91,24 +105,31 @@ class DelayHistory:
             ]
             ready = max(0, block.maintenance.end)
 
-    def unhindered(self, machine: str, held: Container[Block], heeds_downtime: bool) -> dict[Block, int]:
-        """Return when a machine's runs would end if nobody on duty were ever busy elsewhere.
+    def unhindered(self, machines: Iterable[str], held: Container[Block], heeds_downtime: bool) -> dict[str, int]:
+        """Return, by operation, when these machines' runs would end if nobody on duty were ever busy elsewhere.
 
         A wait that only follows from a busy operator, such as a night after a shift was missed, goes too. The `held`
-        blocks keep their starts.
+        blocks keep their starts. With routings, the machines must be all that are in use.
         """
-        problem = self._plan.problem
+        plan = self._plan
+        problem = plan.problem
         timetable = self._down_only if heeds_downtime else self._always_up
-        ends = {}
-        ready = max([0, *(block.maintenance.end for block in self._finished[machine])])
-        for block in self._plan.lanes[machine]:
-            ready = max(ready, self.now_for(block), problem.last_release(block.orders))
+        free = {name: max([0, *(block.maintenance.end for block in self._finished[name])]) for name in machines}
+        blocks = sorted((block for name in free for block in plan.lanes[name]), key=lambda block: block.run_start)
+        ends = {name: block.run_end for block in blocks for name in block.orders}
+        for block in blocks:
+            if problem.has_links:
+                arrival = max(problem.flow.before[name].over_at(ends) for name in block.orders)
+            else:
+                arrival = problem.last_release(block.orders)
+            ready = max(free[block.machine], self.now_for(block), arrival - _minutes_ahead(plan, self.hours, block))
             if block in held:
                 ready = max(ready, block.setup.start)
-            _setup, run_end = timetable.first_time(machine, ready, *timetable.lengths(block))
-            ends[block] = min(block.run_end, run_end)
-            maintenance = timetable.first_time(machine, ends[block], problem.maintenance_minutes(block.spec))[0]
-            ready = min(block.maintenance.end, maintenance.end)
+            _setup, run_end = timetable.first_time(block.machine, ready, *timetable.lengths(block))
+            run_end = min(block.run_end, run_end)
+            ends.update(dict.fromkeys(block.orders, run_end))
+            maintenance = timetable.first_time(block.machine, run_end, problem.maintenance_minutes(block.spec))[0]
+            free[block.machine] = min(block.maintenance.end, maintenance.end)
         return ends
 
     def busy_share(self, since: int, until: int) -> float:

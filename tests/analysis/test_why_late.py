@@ -99,17 +99,36 @@ def test_each_breakdown_adds_up(seed):
     for each in found:
         assert min(each.minutes.values()) > 0
         assert each.order.name in each.sentence
-        # The holdups fill the time from its release to its set-up, and a solved plan waits for nothing by choice.
-        edges = [each.ready, *(edge for delay in each.stretches for edge in delay[1:3]), each.block.setup.start]
-        assert edges[::2] == edges[1::2]
-        problem = plan.problem
-        lot = each.lot
-        alone = min(sum(durations(problem, [lot], name)[:2]) for name in problem.machines_holding([lot]))
-        spared = problem.setup_minutes([lot], each.block.machine) - problem.setup_minutes(
-            problem.operations_in(each.block.orders), each.block.machine, each.block.keeps_tool
-        )
-        assert each.ready + sum(each.delays.values()) + alone - max(0, spared) == each.block.run_end
-        assert Cause.HELD not in each.delays
+        for leg in each.chain.legs():
+            assert_a_leg_adds_up(leg)
+        if each.chain.leg:  # the chain has no gap either
+            spared = sum(spared_minutes(leg) for leg in each.chain.legs())
+            length = each.chain.minutes_alone + sum(each.delays.values()) - spared
+            assert each.chain.origin.ready + length == plan.completions[each.order.name]
+
+
+def spared_minutes(leg):
+    """By how much the set-up of its block is shorter than its own. That saves nothing if it is done ahead."""
+    problem = leg.plan.problem
+    block = leg.block
+    own = problem.setup_minutes([leg.lot], block.machine)
+    planned = problem.setup_minutes(problem.operations_in(block.orders), block.machine, block.keeps_tool)
+    return 0 if leg.is_set_up_ahead else max(0, own - planned)
+
+
+def assert_a_leg_adds_up(leg):
+    """The holdups fill the time from its work's arrival to its set-up. A solved plan waits for nothing by choice."""
+    problem = leg.plan.problem
+    start = max(leg.ready, leg.block.setup.start) if problem.setup_ahead else leg.block.setup.start
+    edges = [leg.ready, *(edge for delay in leg.stretches for edge in delay[1:3]), start]
+    assert edges[::2] == edges[1::2]
+    options = [durations(problem, [leg.lot], name) for name in problem.machines_holding([leg.lot])]
+    if leg.is_set_up_ahead:
+        alone_end = leg.plan.arrival([leg.lot.name]) + min(option.run for option in options)
+    else:
+        alone_end = leg.ready + min(option.setup + option.run for option in options)
+    assert alone_end + sum(leg.delays.values()) - spared_minutes(leg) == leg.block.run_end
+    assert Cause.HELD not in leg.delays
 
 
 def test_a_remedy_gets_no_credit_for_what_more_search_would_find():

@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from planner.charts import order_gantt
 from planner.charts.gantt import bar_thickness
 from planner.charts.view import FREE_MACHINES, View
 from planner.dashboard.board.gantt_panel import origin
@@ -16,6 +17,7 @@ from planner.model.faults import refusal
 from planner.model.orders import Operation
 from planner.model.plan import Plan
 from planner.replanning import edits
+from planner.reports.routes import Routes
 from planner.timing.working_hours import WorkingHours
 
 _STEP = 15  # minutes
@@ -38,7 +40,8 @@ def listen(plan: Plan, view: View, mode: str | None, on_drop: Callable[[dict[str
         if drop := st.session_state["drag"].get("drop"):
             on_drop(drop)
 
-    data = widgets.remembered("drag", plan, view, lambda: _grips(plan, view))
+    grips = _grips if view.orders is None else _stage_grips
+    data = widgets.remembered("drag", plan, view, lambda: grips(plan, view))
     st.components.v2.component("drag", js=_SCRIPT)(key="drag", data=data | {"mode": mode}, on_drop_change=dropped)
 
 
@@ -66,6 +69,18 @@ def _grips(plan: Plan, view: View) -> dict[str, Any]:
             bars += [bar | {"start": block.setup.start, "end": block.run_end} for bar in block_bars]
     data = {"bars": bars, "machines": list(view.machines), "suitable": suitable, "origin": origin(plan), "step": _STEP}
     return data | {"tasks": list(_tasks(plan, view)), "operators": list(view.operators)}
+
+
+def _stage_grips(plan: Plan, view: View) -> dict[str, Any]:
+    """Return the data for drag.js in a chart by order, whose bars can only be clicked."""
+    thickness = bar_thickness(plan, view)
+    bars = []
+    for row, stage, (position, count) in order_gantt.placed_stages(plan, Routes(plan), view):
+        operation = stage.operation
+        name = operation.name if operation.name in plan.block_of else operation.order
+        below = thickness * (position / count - 0.5)
+        bars.append({"order": name, "row": row, "from": stage.begin, "to": stage.end, "below": below})
+    return {"bars": bars, "machines": [], "tasks": [], "origin": origin(plan)}
 
 
 def _suitable_rows(plan: Plan, view: View, operation: Operation) -> list[int]:

@@ -10,13 +10,16 @@ import streamlit as st
 
 from planner.charts import colouring, marks
 from planner.charts.gantt import gantt, heights, row_spec
+from planner.charts.order_gantt import order_gantt, view_by_order
 from planner.charts.overview import overview
 from planner.charts.view import (
     FREE_MACHINES,
     MOST_MACHINES,
     MOST_OPERATORS,
+    MOST_ORDER_ROWS,
     View,
     matching_machines,
+    matching_orders,
     operators_of,
     view_of,
 )
@@ -30,7 +33,9 @@ from planner.reading.text import plain, shown
 from planner.work import mornings
 
 Row = TypeVar("Row")
+_Period = tuple[int | None, int | None]  # the minutes at which a view begins and ends, where they are chosen
 _OVERVIEW_PIXELS = 160  # as much of it as is in view
+_CAPTION_PIXELS = 36
 _VIEWPORT = Path(__file__).with_name("viewport.js").read_text(encoding="utf-8")
 
 
@@ -42,6 +47,16 @@ class Choice(NamedTuple):
     matches: list[str] | None  # None while nothing is searched for
     colour_by: int
     is_partial: bool
+
+
+class _Filters(NamedTuple):
+    """What the planner wants to see. An empty list or None lets all pass."""
+
+    specs: list[str]
+    machines: list[str]
+    late: bool
+    since: int | None
+    until: int | None
 
 
 def show(plan: Plan, key: str, title: str, period: tuple[datetime, datetime]) -> None:
@@ -74,26 +89,76 @@ def controls(
             if names:
                 on_find(names[0])
 
+    by_order = plan.problem.has_links and _wants_rows_by_order(key)
     _zoom_buttons(key)
     hint = _("Find an order")
     look = {"label_visibility": "collapsed", "width": 150}
     text = st.text_input(hint, placeholder=hint, key=find_key, on_change=searched, persist_state="session", **look)  # type: ignore[call-overload]
     matches = _matches(plan, text)
     with st.popover(_("Filter"), icon=":material/filter_list:"):
-        machines, since, until = _filters(plan, widgets.work_key(key))
-    if len(machines) < len(plan.lanes) or since is not None or until is not None:
+        filters = _filters(plan, widgets.work_key(key), by_order)
+    matching = matching_orders if by_order else matching_machines
+    rows = matching(plan, filters.specs, filters.machines, filters.late)
+    since = filters.since
+    until = filters.until
+    if len(rows) < len(plan.problem.orders if by_order else plan.lanes) or since is not None or until is not None:
         st.badge(_("Filtered"), color="orange")
     colour_by = _colour_choice(plan, key)
     if period and since is None and until is None:
         since, until = map(plan.problem.minute_at, period)
     if not on_find:
         wanted = matches[0] if matches else None
-    block = plan.last_block(wanted) if wanted else None
     is_match = wanted in (matches or ())
+    if by_order:
+        view, is_partial = _order_view(plan, key, rows, (since, until), wanted, is_match)
+    else:
+        view, is_partial = _machine_view(plan, key, rows, (since, until), wanted, is_match, shows_free=bool(on_find))
+    return Choice(key, view, matches, colour_by, is_partial)
+
+
+def order_behind(plan: Plan, name: str) -> str:
+    """Return the name of the order to which an operation or a lot belongs. An order's name stands for itself."""
+    operation = plan.problem.operation_named.get(name)
+    return operation.order if operation else name
+
+
+def _wants_rows_by_order(key: str) -> bool:
+    titles = [_("By machine"), _("By order")]
+    chosen = st.session_state.get(f"{key}-by-order", False)
+    widgets.bound(
+        st.selectbox,
+        _("Rows"),
+        f"{key}-kind",
+        chosen,
+        lambda option: st.session_state.update({f"{key}-by-order": option}),
+        options=dict(zip((False, True), titles, strict=True)),
+        label_visibility="collapsed",
+        width=125,
+    )
+    return bool(chosen)
+
+
+def _order_view(
+    plan: Plan, key: str, orders: list[str], period: _Period, wanted: str | None, is_match: bool
+) -> tuple[View, bool]:
+    """Return the view of those of the orders that fit one chart, and whether it leaves any out."""
+    order = order_behind(plan, wanted) if wanted else None
+    if is_match and order not in orders:
+        orders = matching_orders(plan)
+    rows = _page(orders, MOST_ORDER_ROWS, f"{key}-order-rows", order, lambda part: f"{part[0]} – {part[-1]}")
+    return view_by_order(plan, rows, *period), len(orders) > len(rows)
+
+
+def _machine_view(
+    plan: Plan, key: str, machines: list[str], period: _Period, wanted: str | None, is_match: bool, shows_free: bool
+) -> tuple[View, bool]:
+    """Return the view of those of the machines that fit one chart, and whether it leaves any, or any days, out."""
+    since, until = period
+    block = plan.block_of.get(plan.last_lot.get(wanted, wanted)) if wanted else None
     has_period = bool(since or until)
     if block and block.machine not in machines and is_match:
         machines = list(plan.lanes)
-    if on_find and not has_period and len(machines) == len(plan.lanes):
+    if shows_free and not has_period and len(machines) == len(plan.lanes):
         machines += _free_rows(plan, machines)
     wanted_machine = block.machine if block else None
     wanted_operator = block.setup.operator if block else None
@@ -103,8 +168,7 @@ def controls(
     may_leave_period = is_match or not has_period
     if block and block.machine in rows and not view.holds(block) and may_leave_period:
         view = view_of(plan, rows, crew, max(plan.begin, block.setup.start - DAY))
-    is_partial = len(machines) > len(rows) or view.until < min(until or plan.end, plan.end)
-    return Choice(key, view, matches, colour_by, is_partial)
+    return view, len(machines) > len(rows) or view.until < min(until or plan.end, plan.end)
 
 
 def _free_rows(plan: Plan, machines: Sequence[str]) -> list[str]:
@@ -123,20 +187,27 @@ def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
     view = choice.view
     now = _now(plan)
     terms = (view, choice.colour_by, now)
-    figure = widgets.remembered(key, plan, terms, lambda: gantt(plan, view, choice.colour_by, now))
+    draw = gantt if view.orders is None else order_gantt
+    figure = widgets.remembered(key, plan, terms, lambda: draw(plan, view, choice.colour_by, now))
     if fills_window:
         least, most = heights(plan, view)
-        below = _OVERVIEW_PIXELS if choice.is_partial else 0
+        below = _OVERVIEW_PIXELS if view.orders is None else _CAPTION_PIXELS
+        below = below if choice.is_partial else 0
         st.html(f"<style>:root {{--least-chart: {least}px; --most-chart: {most}px; --below-chart: {below}px}}</style>")
     with st.container(key=f"{key}-rows"):
         widgets.chart(figure, key)
-    _say_what_is_left_out(plan, view, key, choice.is_partial)
+    if view.orders is None:
+        _say_what_is_left_out(plan, view, key, choice.is_partial)
+    else:
+        _say_which_orders_are_left_out(plan, view)
 
 
 def overlay(plan: Plan, choice: Choice, selected: str | None, further: Sequence[marks.Mark] = ()) -> None:
     """Add the script that keeps the zoom and the time axis, frames what is found, and brings an order into view."""
     view = choice.view
     frames = marks.frames(plan, view, choice.matches or (), "found")
+    if selected and plan.problem.has_links:
+        frames += marks.route(plan, view, order_behind(plan, selected))
     frames += marks.frames(plan, view, [selected] if selected else [], "selected")
     data = {
         "chart": choice.key,
@@ -201,6 +272,9 @@ def _matches(plan: Plan, wanted: str) -> list[str] | None:
     def search() -> list[str]:
         problem = plan.problem
         names = [*problem.order_named, *problem.operation_named]
+        if problem.has_links:  # an order that is found stands for its steps
+            found = {name for name in problem.order_named if text in plain(name).casefold()}
+            names = [*found, *(step.name for step in problem.operations if step.order not in found)]
         named = sorted((name for name in names if text in plain(name).casefold()), key=lambda name: (len(name), name))
         others = (
             order.name
@@ -213,8 +287,8 @@ def _matches(plan: Plan, wanted: str) -> list[str] | None:
     return widgets.remembered("matches", plan, text, search)
 
 
-def _filters(plan: Plan, key: str) -> tuple[list[str], int | None, int | None]:
-    """Draw the filters, and return the machines that pass them and the minutes at which the view begins and ends."""
+def _filters(plan: Plan, key: str, by_order: bool) -> _Filters:
+    """Draw the filters, and return what they are set to."""
     problem = plan.problem
 
     def pick_names(kind: str, label: str, options: list[str]) -> list[str]:
@@ -238,14 +312,15 @@ def _filters(plan: Plan, key: str) -> tuple[list[str], int | None, int | None]:
     left, right = st.columns(2)
     first = pick_day(left, "since", _("First day"))
     last = pick_day(right, "until", _("Last day"))
-    late = st.toggle(_("Only machines with late orders"), key=f"{key}-late", persist_state="session")
+    only_late = _("Only late orders, with their components") if by_order else _("Only machines with late orders")
+    late = st.toggle(only_late, key=f"{key}-late", persist_state="session")
     since = problem.minute_at(datetime.combine(first, time())) if first else None
     until = problem.minute_at(datetime.combine(last, time())) + DAY if last else None
     if since is not None or until is not None:
         begin = plan.begin if since is None else since
-        end = plan.end + 1 if until is None else until
+        end = max([plan.end, *plan.completions.values()]) + 1 if until is None else until
         until = max(end, begin + DAY)
-    return matching_machines(plan, specs, names, late), since, until
+    return _Filters(specs, names, late, since, until)
 
 
 def _page(
@@ -287,6 +362,19 @@ def _operators_title(part: Sequence[int]) -> str:
     return _("Operators {first}–{last}", first=part[0], last=part[-1])
 
 
+def _say_which_orders_are_left_out(plan: Plan, view: View) -> None:
+    rows = view.orders or ()
+    sentences = []
+    if len(rows) < len(plan.problem.orders):
+        counts = {"drawn": len(rows), "n": len(plan.problem.orders)}
+        sentences.append(_("The chart shows {drawn:,} of {n:,} orders, by due time.", **counts))
+    if any(plan.completions[name] > view.until for name in rows):
+        end = labels.moment(plan.problem.time_at(view.until))
+        sentences.append(_("It ends at {time}; the filter has other days.", time=end))
+    if sentences:
+        st.caption(" ".join(sentences))
+
+
 def _say_what_is_left_out(plan: Plan, view: View, key: str, is_partial: bool) -> None:
     lanes = [plan.lanes[machine] for machine in view.machines if machine in plan.lanes]
     drawn = sum(len(block.orders) for lane in lanes for block in lane if view.holds(block))
@@ -294,14 +382,22 @@ def _say_what_is_left_out(plan: Plan, view: View, key: str, is_partial: bool) ->
     if is_partial:
         strip = widgets.remembered(f"{key}-overview", plan, view, lambda: overview(plan, view))
         widgets.chart(strip, f"{key}-overview")
-        sentences.append(_("The strip shows the whole plan: blue where orders are completed, red where some are late."))
-    if drawn < len(plan.problem.operations):
-        counts = {"drawn": drawn, "rows": len(lanes), "machines": plan.machines}
+        legend = _("The strip shows the whole plan: blue where orders are completed, red where some are late.")
+        if plan.problem.has_links:
+            legend = _("The strip shows the whole plan: blue where operations end, red where some are late.")
+        sentences.append(legend)
+    total = len(plan.problem.operations)
+    counts = {"drawn": drawn, "rows": len(lanes), "machines": plan.machines}
+    if drawn < total and plan.problem.has_links:
+        sentences.append(
+            _("The chart shows {drawn:,} of {n:,} operations, on {rows:,} of {machines:,} machines.", n=total, **counts)
+        )
+    elif drawn < total:
         sentences.append(
             ngettext(
                 "The chart shows {drawn:,} of {n:,} order, on {rows:,} of {machines:,} machines.",
                 "The chart shows {drawn:,} of {n:,} orders, on {rows:,} of {machines:,} machines.",
-                len(plan.problem.operations),
+                total,
                 **counts,
             )
         )

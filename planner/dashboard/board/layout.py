@@ -7,7 +7,9 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis import settings, why_late
+from planner.analysis.chains import Chains
 from planner.charts import marks
+from planner.charts.view import View
 from planner.dashboard.board import decision_list, dragging, edit_forms, gantt_panel, order_panel
 from planner.dashboard.board.gantt_panel import Choice
 from planner.dashboard.state.workspace import Workspace
@@ -21,7 +23,6 @@ from planner.model.plan import Plan
 from planner.reading.text import shown
 from planner.reports.key_figures import gap_statement, safer_statement
 from planner.solvers.risk.chances import at_risk, risk_of
-from planner.timing.delays import DelayHistory
 from planner.work.work import Work
 
 _MOST_LISTED = 12
@@ -33,7 +34,7 @@ def show(workspace: Workspace, plan: Plan) -> None:
     widgets.figure_row(plan, workspace.previous)
     with widgets.line(gap="xsmall"):
         choice = gantt_panel.controls(plan, "gantt", _selected(plan), _select)
-        mode = _drag_mode(plan) if session.may_edit() else None
+        mode = _drag_mode(plan) if session.may_edit() and choice.view.orders is None else None
     with st.container(horizontal=True, gap="xsmall", key="board-body"):
         with st.container(key="charts"):
             gantt_panel.chart(plan, choice, fills_window=True)
@@ -46,10 +47,10 @@ def _select(order: str | None) -> None:
 
 
 def _selected(plan: Plan) -> str | None:
-    """Return the name of the selected order or lot. An order that is cut stands for its last lot."""
+    """Return the name of the selected operation or lot. An order stands for its last, or for itself if it has none."""
     name = st.session_state.get("selected-order")
     name = plan.last_lot.get(name or "", name)
-    return name if name in plan.block_of else None
+    return name if name in plan.block_of or name in plan.completions else None
 
 
 def _drag_mode(plan: Plan) -> str:
@@ -66,8 +67,7 @@ def _panel(plan: Plan, work: Work, choice: Choice, mode: str | None, drawn_for: 
     selected = _selected(plan)
     if selected != drawn_for and workspace.solver.quiet:
         workspace.solver.quiet.hold()
-    block = plan.block_of[selected] if selected else None
-    is_hidden = block and choice.is_partial and not (block.machine in choice.view.machines and choice.view.holds(block))
+    is_hidden = selected and choice.is_partial and _is_hidden(plan, choice.view, selected)
     has_changed = workspace.work is not work or "destination" in st.session_state
     if has_changed or (is_hidden and selected != drawn_for):
         st.rerun()
@@ -79,10 +79,9 @@ def _panel(plan: Plan, work: Work, choice: Choice, mode: str | None, drawn_for: 
 
     late = None
     if selected:
-        order = plan.problem.operation_named[selected].order
+        order = gantt_panel.order_behind(plan, selected)
         if order in plan.late_minutes:
-            delays = widgets.remembered("delays", plan, None, lambda: DelayHistory(plan))
-            late = why_late.explanation(plan, delays, order)
+            late = why_late.explanation(widgets.remembered("chains", plan, None, lambda: Chains(plan)), order)
     with st.container(key="scripts"):
         gantt_panel.overlay(plan, choice, selected, marks.causes(late, choice.view) if late else ())
         dragging.listen(plan, choice.view, mode, dropped)
@@ -90,15 +89,24 @@ def _panel(plan: Plan, work: Work, choice: Choice, mode: str | None, drawn_for: 
     _last_change(workspace, plan)
     with st.container():
         if selected:
-            order_panel.show(plan, selected, late, partial(_select, None))
+            order_panel.show(plan, selected, late, _select)
     with st.container():
-        if choice.matches is not None and choice.matches != [selected]:
+        alone = [gantt_panel.order_behind(plan, selected) if selected and plan.problem.has_links else selected]
+        if choice.matches is not None and choice.matches not in ([selected], alone):
             title = ngettext("{n:,} order matches", "{n:,} orders match", len(choice.matches))
             _listed(title, choice.matches, plan, "found")
-        if mode:
+        if session.may_edit():
             decision_list.show_promises(work.problem)
             decision_list.show_pins(work.problem)
         _late_orders(plan)
+
+
+def _is_hidden(plan: Plan, view: View, name: str) -> bool:
+    """Tell whether the chart lacks the row or the days of an operation. An order that only waits is on no machine."""
+    if view.orders is not None:
+        return gantt_panel.order_behind(plan, name) not in view.orders
+    block = plan.block_of.get(name)
+    return block is not None and not (block.machine in view.machines and view.holds(block))
 
 
 def _last_change(workspace: Workspace, plan: Plan) -> None:
@@ -131,7 +139,9 @@ def _late_orders(plan: Plan) -> None:
         if doubtful:
             _listed(_("At risk, with the chance of being on time"), doubtful, plan, "doubtful")
     notes = []
-    if late and plan.problem.has_capacities:
+    if late and plan.problem.has_links:
+        notes.append(_("An order is complete when its last step, and any wait after it, is over."))
+    elif late and plan.problem.has_capacities:
         notes.append(_("An order is complete when the run of its whole block ends."))
     notes.append(gap_statement(plan))
     if plan.tight and plan.tight.problem is plan.problem and not plan.edited:
@@ -156,8 +166,7 @@ def _listed(title: str, names: list[str], plan: Plan, kind: str) -> None:
 def _order_label(plan: Plan, name: str) -> str:
     """Return an order's entry in a list, as Markdown: its name, family, lateness or chance, due time and customer."""
     problem = plan.problem
-    operation = problem.operation_named[plan.last_lot.get(name, name)]
-    order = problem.order_named[operation.order]
+    order = problem.order_named[gantt_panel.order_behind(plan, name)]
     risk = risk_of(plan)
     state = f"{risk.chances[order.name].on_time:.0%}" if risk else ""
     if minutes := plan.late_minutes.get(name):
@@ -167,7 +176,7 @@ def _order_label(plan: Plan, name: str) -> str:
     customer_columns = [index for index, title in enumerate(problem.extra_columns) if _CUSTOMER.search(title)]
     customer = shown(order.extras[customer_columns[-1]]) if customer_columns else ""
     facts = widgets.literal(" · ".join(filter(None, [due, customer])))
-    family = widgets.literal(terms.family_of(problem, operation))
+    family = widgets.literal(terms.order_family(problem, order))
     if family:
         family = f":gray[{family}]"
     return f"{widgets.literal(name)} {family} {state}  \n:gray[:small[{facts}]]"

@@ -8,7 +8,7 @@ import streamlit as st
 
 from planner.analysis.why_late import Explanation
 from planner.charts.gantt_bars import order_facts
-from planner.dashboard.board import decision_list, edit_forms
+from planner.dashboard.board import decision_list, edit_forms, step_list
 from planner.dashboard.tab import session
 from planner.dashboard.views import what_if_panel, widgets
 from planner.language import labels
@@ -22,11 +22,14 @@ _MOST_ORDERS_UNASKED = 1_000  # beyond that, the remedies would take the cores f
 _SECONDS_TO_DRAW = 0.5
 
 
-def show(plan: Plan, name: str, late: Explanation | None, close: Callable[[], None]) -> None:
-    """Draw the panel for the order or lot of this name. `late` explains its lateness, if it is late."""
+def show(plan: Plan, name: str, late: Explanation | None, select: Callable[[str | None], None]) -> None:
+    """Draw the panel for the operation or lot of this name, or for an order that has none left.
+
+    `late` explains its order's lateness, if it is late.
+    """
     with widgets.line(key="selection"):
         st.markdown(f"**{widgets.literal(name)}**", width="stretch")
-        st.button(_("Close"), on_click=close, icon=":material/close:", type="tertiary")
+        st.button(_("Close"), on_click=select, args=[None], icon=":material/close:", type="tertiary")
     with st.container(key="why-late"):
         if late:
             st.markdown(widgets.literal(late.sentence))
@@ -35,15 +38,27 @@ def show(plan: Plan, name: str, late: Explanation | None, close: Callable[[], No
             chosen = [pin for pin in pins.pins(plan.problem) if pin.name in late.pinned_orders]
             look: dict[str, Any] = {"icon": ":material/keep_off:", "type": "primary"}
             st.button(_("Unpin, and plan again"), on_click=decision_list.unpin, args=[chosen, True], **look)
+    if plan.problem.has_links:
+        step_list.show(plan, name, select)
     with st.container(key="order-remedies"):
         if late and session.may_edit():
             _remedies(plan, late.order.name)
-    _facts(plan, name)
-    if session.may_edit():
+    facts = _facts(plan, name) if name in plan.block_of else _facts_without_block(plan, name)
+    rows = "".join(f"<tr><td>{escape(title)}</td><td>{escape(text)}</td></tr>" for title, text in facts)
+    st.html(f'<table class="facts">{rows}</table>')
+    if session.may_edit() and name in plan.block_of:
         edit_forms.show(plan, name)
 
 
-def _facts(plan: Plan, name: str) -> None:
+def _facts_without_block(plan: Plan, name: str) -> list[tuple[str, str]]:
+    problem = plan.problem
+    facts = [(_("Order complete"), labels.moment(problem.time_at(plan.completions[name])))]
+    if due := problem.due_at(problem.order_named[name]):
+        facts.append((_("Due"), labels.moment(due)))
+    return facts
+
+
+def _facts(plan: Plan, name: str) -> list[tuple[str, str]]:
     problem = plan.problem
     block = plan.block_of[name]
     names = labels.columns()
@@ -57,8 +72,7 @@ def _facts(plan: Plan, name: str) -> None:
         material = sum(operation.material for operation in problem.operations_in(block.orders))
         facts.append((f"{names['block']} {plan.block_numbers[name]}", listing(block.orders, 6)))
         facts.append((names["fill"], f"{material / capacity:.0%}"))
-    rows = "".join(f"<tr><td>{escape(title)}</td><td>{escape(text)}</td></tr>" for title, text in facts)
-    st.html(f'<table class="facts">{rows}</table>')
+    return facts
 
 
 def _remedies(plan: Plan, order: str) -> None:

@@ -98,8 +98,17 @@ function decorate(memory) {
   const { xaxis, width, height, margin } = plot._fullLayout;
   const x = (minute) => xaxis._offset + Math.min(Math.max(xaxis.l2p(data.origin + minute * MINUTE), 0), xaxis._length);
   const overlay = element("svg", { class: "marks", width, height });
-  for (const { kind, axis, row, begin, end, colour } of data.marks) {
+  // Lines keep their slope where they leave the chart, so they are cut off by a window of their own.
+  const at = (minute) => xaxis.l2p(data.origin + minute * MINUTE);
+  const links = element("svg", { x: xaxis._offset, width: xaxis._length, height });
+  overlay.append(links);
+  for (const { kind, axis, row, begin, end, colour, end_row, dashed } of data.marks) {
     const yaxis = plot._fullLayout[axis.replace("y", "yaxis")];
+    if (yaxis && kind === "link") {
+      const ends = { x1: at(begin), y1: yaxis._offset + yaxis.l2p(row), x2: at(end), y2: yaxis._offset + yaxis.l2p(end_row) };
+      links.append(element("line", { class: dashed ? "link dashed" : "link", color: colour, ...ends }));
+      continue;
+    }
     if (!yaxis || x(end) === x(begin)) continue;
     const offsets = kind === "band" ? [0.36, 0.54] : [-0.45, 0.45]; // in rows, from the middle of this one
     const [top, bottom] = offsets.map((offset) => yaxis._offset + yaxis.l2p(row + offset));

@@ -42,20 +42,20 @@ def show() -> None:
             plan = released if shows_released else plan
         own_columns = _own_columns(plan.problem)
         notes = dispatch_sheet.notes(plan.problem, own_columns)
-        both = widgets.remembered("dispatch", plan, (day, own_columns), lambda: dispatch.dispatch(plan, day, notes))
-        kinds = [_("By machine"), _("By operator")]
+        every = widgets.remembered("dispatch", plan, (day, own_columns), lambda: dispatch.dispatch(plan, day, notes))
+        kinds = [_("By machine"), _("By operator"), _("Outside")][: len(every)]
         kind = st.segmented_control(
             _("Lists"),
-            [0, 1],
+            range(len(kinds)),
             default=0,
             required=True,
             format_func=kinds.__getitem__,
-            key=widgets.spoken_key("dispatch-kind"),
+            key=widgets.spoken_key(f"dispatch-kind-of-{len(kinds)}"),
         )
-        lists = both[kind]
+        lists = every[kind]
         only = st.multiselect(_("Only"), list(lists.lines), placeholder=_("All"), select_all=False, width=180)
         names = only or list(lists.lines)
-        on_file = [lists._replace(lines={name: lists.lines[name] for name in only})] if only else both
+        on_file = [lists._replace(lines={name: lists.lines[name] for name in only})] if only else every
         printing = st.button(_("Print"), icon=":material/print:", type="primary")
         widgets.download(_("Excel"), lambda: export.dispatch_workbook(on_file, day), _("dispatch-{day}.xlsx", day=day))
 

@@ -11,6 +11,21 @@ from planner.dashboard.views import what_if_panel, widgets
 from planner.language.messages import _, ngettext, number
 
 
+def _name_the_bottleneck(explained: list[why_late.Explanation]) -> None:
+    """Say at which machine the late orders are held up longest, if at any."""
+    held_up = why_late.bottlenecks(explained)
+    if held_up:
+        machine, minutes = held_up[0]
+        sentence = _(
+            "The bottleneck is **{machine}**: the late orders and their components are held up there for {hours} h, "
+            "of {total} h at all machines.",
+            machine=widgets.literal(machine),
+            hours=number(minutes / 60, 1),
+            total=number(sum(lost for _machine, lost in held_up) / 60, 1),
+        )
+        st.markdown(sentence)
+
+
 def show() -> None:
     """Show why orders are late, and each remedy with what it saves."""
     plan = session.plan()
@@ -41,8 +56,10 @@ def show() -> None:
     )
     explained = widgets.remembered("explanations", plan, None, lambda: why_late.explanations(plan))
     widgets.breakdown(sum((Counter(explanation.minutes) for explanation in explained), Counter()))
+    if plan.problem.has_links:
+        _name_the_bottleneck(explained)
     fixed = plan.problem.commitments.fixed_orders
-    frozen = sum(plan.last_block(name).orders[0] in fixed for name in plan.late_minutes)
+    frozen = sum(plan.last_lot.get(name) in fixed for name in plan.late_minutes)
     if frozen:
         st.caption(
             _(

@@ -54,6 +54,9 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
         orders = orders.iloc[:, : -len(extras)]
         extras = ()
     _results(writer, _("Order plan"), orders, set(orders.index[orders["tardiness"] > 0]), extras)
+    if plan.problem.has_links:
+        steps = plan_tables.steps(plan)
+        _results(writer, _("Step plan"), steps, set(steps.index[steps["order"].isin(list(plan.late_minutes))]))
     _results(
         writer,
         _("Blocks") if plan.problem.has_capacities else _("Runs by machine"),
@@ -144,7 +147,7 @@ def _scope_lines(plan: Plan) -> list[_SummaryLine]:
     lines.append((_("Plan starts"), problem.start, ""))
     if problem.commitments.now:
         lines.append((_("Now"), problem.time_at(problem.commitments.now), ""))
-    lines.append((_("Plan ends"), problem.time_at(plan.end), ""))
+    lines.append((_("Plan ends"), problem.time_at(max([plan.end, *plan.completions.values()])), ""))
     free = [machine.name for machine in plan.free_machines]
     lines.append((_("Machines left free"), len(free), listing(free)))
     return lines
@@ -154,6 +157,8 @@ def _setting_lines(plan: Plan) -> list[_SummaryLine]:
     problem = plan.problem
     names = terms.settings_in_use(problem)
     lines: list[_SummaryLine] = [(labels.settings()[name], getattr(problem, name), "") for name in names]
+    if problem.setup_ahead:
+        lines.append((_("Set up ahead"), "✓", ""))
     lines.append((_("Method"), labels.methods()[plan.method], " ".join(plan.notes)))
     if plan.edited or problem.commitments.placed:
         lines.append((_("Edited by hand"), "✓", listing(list(problem.commitments.placed))))
