@@ -107,7 +107,7 @@ def _by_peer(problem: Problem, seconds: float) -> float:
     result = model.solve(time_limit=seconds, display=False, num_workers=all_cores())
     if not result.best.tasks:
         return float("inf")
-    blocks = tuple(_block(*modes[task.mode], 60 * task.start, 60 * task.end) for task in result.best.tasks)
+    blocks = tuple(_block(modes[task.mode], 60 * task.start, 60 * task.end) for task in result.best.tasks)
     plan = Plan(problem, blocks, "exact")
     verifier.verify(plan)
     assert abs(plan.objective - _weighted_tardiness(problem, plan.run_ends)) < 1e-6
@@ -115,7 +115,8 @@ def _by_peer(problem: Problem, seconds: float) -> float:
     return plan.objective
 
 
-def _block(operation: str, machine: str, start: int, end: int) -> Block:
+def _block(mode: tuple[str, str], start: int, end: int) -> Block:
+    operation, machine = mode
     return Block(machine, None, (operation,), Task(start, start, None), start, end, Task(end, end, None))
 
 

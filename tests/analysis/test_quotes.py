@@ -13,7 +13,18 @@ from planner.model.plant import Spec
 from planner.model.routings import RoutingStep
 from planner.rules import verifier
 
-from plants import MONDAY, committed_problem, order, problem_of, random_problem, routed, seeds, shop_of, step
+from plants import (
+    MONDAY,
+    PEOPLE_SEEDS,
+    committed_problem,
+    order,
+    problem_of,
+    random_problem,
+    routed,
+    seeds,
+    shop_of,
+    step,
+)
 from workbooks import sheets, xlsx
 
 
@@ -54,7 +65,7 @@ def test_each_quote_verifies_and_reports_its_effect_truly(seed):
 
 @pytest.mark.parametrize("seed", seeds(2))
 def test_the_harmless_quote_is_as_early_as_the_exact_method_can_make_it(seed):
-    plan = planner.solve(random_problem(seed, orders=5, grid=1), iterations=4_000)
+    plan = planner.solve(random_problem(seed, orders=5 if seed < PEOPLE_SEEDS else 4, grid=1), iterations=4_000)
     problem = plan.problem
     offer = quotes_like(plan, problem.operations[0], 0.3, 4)[-1]
     # Any harm costs more than all the time that the rush order could gain.

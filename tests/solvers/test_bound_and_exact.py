@@ -21,6 +21,7 @@ from planner.solvers.bound.lower_bound import LowerBound
 from plants import (
     BATCH_SEEDS,
     EVERY_DAY,
+    PEOPLE_SEEDS,
     ROUTING_SEEDS,
     order,
     problem_of,
@@ -57,7 +58,7 @@ class UnaidedBound(LinkedBound):
 
 @pytest.mark.parametrize("seed", seeds(7))
 def test_bound_optimum_search_and_paper_stand_in_that_order(seed, monkeypatch):
-    problem = random_problem(seed, orders=3 + seed % 4)
+    problem = random_problem(seed, orders=3 + seed % (4 if seed < PEOPLE_SEEDS else 3))  # calendars slow the proof
     with monkeypatch.context() as unaided:  # or the exact method would inherit any mistake of the bounds
         unaided.setattr(quick, "least_tardiness", lambda *_arguments: 0.0)
         unaided.setattr(quick, "fewest_blocks", lambda *_arguments: 1)

@@ -10,7 +10,7 @@ from planner.rules import verifier
 from planner.solvers.arrays import drafts
 from planner.solvers.arrays.instance import Instance
 
-from plants import committed_problem, order, problem_of, random_problem, seeds
+from plants import PEOPLE_SEEDS, committed_problem, order, problem_of, random_problem, seeds
 
 TWO_MACHINES = {"M1": "AB", "M2": "AB"}
 
@@ -38,7 +38,9 @@ def test_every_method_keeps_the_commitments_and_the_search_loses_nothing(seed):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_the_exact_method_keeps_them_and_the_search_finds_its_optimum(seed):
-    problem, earlier = committed_problem(seed, orders=7, grid=1)
+    problem, earlier = committed_problem(
+        seed, orders=7 if seed < PEOPLE_SEEDS else 5, grid=1
+    )  # calendars slow the proof
     exact = planner.solve(problem, method="exact")
     assert verifier.breaches(exact) == []
     assert with_moves(planner.solve(problem, iterations=40_000)) == pytest.approx(with_moves(exact))
