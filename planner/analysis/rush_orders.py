@@ -130,6 +130,10 @@ def _with_steps(problem: Problem, order: Order, item: str | None, quantity: floa
     """Return an order with the operations of its item's routing, or of an order that it is like."""
     titles = labels.columns()
     model = model_order(problem, item, quantity, like)
+    if model and model.follows_routing and model.item in problem.routing_of:  # which knows what does not scale
+        item = model.item
+        quantity = model.quantity if quantity is None else quantity
+        model = None
     if quantity is not None:
         limits.require(titles["quantity"], quantity, limits.AMOUNT)
     elif item and (not model or model.quantity):

@@ -147,6 +147,8 @@ def test_an_item_is_quoted_by_its_routing():
     found = [(each.completion_hours, each.delayed_orders) for each in quotes]
     assert found == [(3 + 5 + 1 + 2, ("a",)), (4 + 3 + 5 + 1 + 2, ())]
     assert set(quotes[0].plan.block_of) == {"a:10", "a:20", "RUSH:10", "RUSH:30"}
+    twice = rush_orders.rush_order(quotes[0].plan.problem, like="RUSH", quantity=12)
+    assert [operation.hours for operation in twice.operations] == [6, 0, 1]
 
 
 def test_an_item_without_a_routing_takes_the_steps_of_its_most_complete_order_scaled_by_quantity():
