@@ -368,7 +368,7 @@ def machine_shop() -> Problem:
     orders = []
     for number in range(1, 22):
         item = chance.choice(["Shaft", "Rotor", "Sleeve", "Cam", "Guide pin"])
-        days = chance.choice([1, 2, 3, 4, 7] if item in ("Shaft", "Sleeve") else [4, 4, 7, 7, 8, 9])
+        days = chance.choice([1, 1, 2, 3, 4] if item in ("Shaft", "Sleeve") else [3, 4, 4, 4, 7, 7])
         orders.append(order(number, item, chance.randrange(30, 130, 10), days))
     components = [order(number, item, 30, None) for number, item in enumerate(("Shaft", "Rotor", "Sleeve"), 22)]
     pump = order(25, "Pump", 30, 7, tuple(component.name for component in components))

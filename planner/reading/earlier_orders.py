@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from planner.model.facts import Progress
@@ -27,24 +27,26 @@ class EarlierOrders:
 
     @cached_property
     def _names(self) -> set[str]:
-        """Return the names, with those of the steps and orders that they belong to.
+        return {owner for source in self._sources for name in source() for owner in _with_owners(name)}
 
-        The record of finished work has nothing but names, so they have to be taken apart.
-        """
-        names = set()
-        for source in self._sources:
-            for name in source():
-                while name not in names:
-                    names.add(name)
-                    name = _SUFFIX.sub("", name)
-        return names
+
+def _with_owners(name: str) -> Iterator[str]:
+    """Yield a name, and those of the step and the order that it belongs to.
+
+    The record of finished work has nothing but names, so they have to be taken apart.
+    """
+    yield name
+    while suffix := _SUFFIX.search(name):
+        name = name[: suffix.start()]
+        yield name
 
 
 def finished_in(problem: Problem) -> Iterable[str]:
     """Return what a problem knows to be finished: by its record, and as components that it does not list."""
-    components = (name for order in problem.orders for name in order.components)
-    gone = [name for name in components if name not in problem.order_named]
-    return [*gone, *reported_finished(problem.progress), *problem.commitments.finished_orders]
+    components = [name for order in problem.orders for name in order.components]
+    unfinished = {*problem.order_named, *problem.withheld}  # although some of their steps may be
+    recorded = [*reported_finished(problem.progress), *problem.commitments.finished_orders]
+    return [name for name in (*components, *recorded) if unfinished.isdisjoint(_with_owners(name))]
 
 
 def reported_finished(progress: Iterable[Progress]) -> list[str]:

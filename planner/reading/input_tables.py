@@ -151,7 +151,10 @@ def _order_columns(problem: Problem, lines: list[_Line], contested: set[str], ev
     machines = [", ".join(line.machines) or None for line in lines]
     names_machines = any(machines) or (has_own_work and problem.has_routings and not problem.specs)
     columns |= _in_use({"machine": machines, "tool": [operation.tool for operation in operations]}, names_machines)
-    pieces = {"item": [order.item for order in orders], "quantity": [order.quantity for order in orders]}
+    pieces: dict[str, list[Any]] = {
+        "item": [order.item for order in orders],
+        "quantity": [order.quantity for order in orders],
+    }
     columns |= _in_use(pieces, keep_empty=every_rule and bool(problem.routings))
     if has_own_work:
         if problem.has_capacities or any(operation.material for operation in operations):

@@ -106,6 +106,11 @@ _ORDER = (
 )
 
 WORK_CENTRE = "work centre, work center, ワークセンタ, ワークセンター, 作業区"
+# They name the machine only in a table that has no other column for it, and no spec.
+WORK_CENTRE_CODE = (
+    "work center no, work centre no, work center code, work centre code, work center id, work ctr, resource id, "
+    "resource no, ワークセンタコード, ワークセンターコード, 作業区コード, 作業場, 資源"
+)
 # In an order book, these titles count only where the values fit them.
 ROUTING_COLUMNS = {
     "step": "step, step no, step number, 工順, 工順番号, 工順No, 工程順, 工程順序, 工程順位, 作業順, operation seq, "
@@ -159,7 +164,7 @@ COLUMNS = {
         "item": f"{ITEM}, material, 材料, routing, routing no",
         "step": ROUTING_COLUMNS["step"],
         "spec": _SPEC,
-        "machine": f"{_MACHINES_OF_WORK}, 資源",
+        "machine": f"{_MACHINES_OF_WORK}, {WORK_CENTRE_CODE}",
         "material_per_piece": "material per piece, weight per piece, 1個あたり原材料, 1個あたり使用量",
         "hours": f"fixed hours, fixed time, 固定時間, {_HOURS}, operation time",
         "hours_per_piece": "hours per piece, time per piece, 1個あたり時間",

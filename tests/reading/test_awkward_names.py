@@ -53,7 +53,12 @@ def awkward_problem(seed):
     )
     problem = renaming.problem(problem)
     names = renamed(problem.order_named)
-    return problem.replace(orders=tuple(dataclasses.replace(order, name=names[order.name]) for order in problem.orders))
+
+    def renamed_order(order):
+        steps = (dataclasses.replace(step, after=tuple(map(names.get, step.after))) for step in order.operations)
+        return dataclasses.replace(order, name=names[order.name], operations=tuple(steps))
+
+    return problem.replace(orders=tuple(map(renamed_order, problem.orders)))
 
 
 @pytest.mark.parametrize("seed", seeds(12))

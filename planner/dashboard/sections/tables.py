@@ -104,6 +104,7 @@ def _routings(workspace: Workspace) -> None:
             lambda is_ahead: data_page.change_settings(workspace, {"setup_ahead": is_ahead}),
             help=_("A machine may be set up before its work arrives. The run still waits for it."),
         )
+    refusals.show()
     explanation = _(
         "A row for each step of an item. An order that gives only its item and quantity follows these steps. "
         "Rows with the same step are alternative machines. A step with only a wait is done outside."

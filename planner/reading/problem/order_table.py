@@ -92,6 +92,7 @@ def settle_questions(table: Table, plant: Plant, routings: Routings, components:
     order_times.settle_swapped_dates(table, start)
     questions.ask_for_unit_of_due(table)
     questions.ask_for_unit_of_setup(table)
+    questions.ask_whether_hours_are_per_piece(table)
 
     def is_made_elsewhere(row: Row) -> bool:
         """Return whether a row needs no machine and no hours. A step without a place is an error, and no question."""

@@ -1,6 +1,7 @@
 """What an order book leaves open for many rows at once. Each is asked once, and the hints hold the answers."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Container, Mapping
 from datetime import date, datetime, time
 from statistics import median, median_low
@@ -9,7 +10,7 @@ from planner.language import labels
 from planner.language.messages import _, listing, ngettext
 from planner.model.faults import Answer, Fault
 from planner.reading.cells import dates, values
-from planner.reading.hints import LEAVE_OUT
+from planner.reading.hints import LEAVE_OUT, PER_PIECE
 from planner.reading.sheet import Measured
 from planner.reading.tables.table import Reason, Row, Table, column_title
 from planner.reading.text import identifier, quoted, shown
@@ -80,6 +81,31 @@ def ask_for_unit_of_setup(table: Table) -> None:
     answers = (Answer(_("Minutes"), "units", "setup_hours", "min"), Answer(_("Hours"), "units", "setup_hours", "h"))
     table.top.report(position, Fault(message, answers=answers))
     header.units["setup_hours"] = "min"  # meanwhile
+
+
+def ask_whether_hours_are_per_piece(table: Table) -> None:
+    """Ask whether the hours of steps are for each piece, if an item's steps take as long for any quantity."""
+    header = table.header
+    if not table.columns.keys() >= {"step", "item", "quantity", "hours"} or "hours" in header.per_piece:
+        return
+    title = column_title(table, table.columns["hours"])
+    unit = next(iter(table.units_of("hours")), "h")
+    if "hours" in table.hints.units or title == "hours" or unit == "d":
+        return
+    sizes = defaultdict[tuple[str, str | None], dict[str, str]](dict)  # by item and step: the hours for each quantity
+    for row in table.rows:
+        item, quantity, hours = (shown(row.cells.get(table.columns[field])) for field in ("item", "quantity", "hours"))
+        if item and not lacks_hours(row):
+            sizes[item, row.step][quantity] = hours
+    compared = [set(by_quantity.values()) for by_quantity in sizes.values() if len(by_quantity) > 1]
+    if not compared or any(len(different) > 1 for different in compared):
+        return
+    message = _("Is {title} for each piece, or for an order of any size?", title=quoted(title))
+    answers = (
+        Answer(_("For each piece"), "units", "hours", unit + PER_PIECE),
+        Answer(_("For the whole order"), "units", "hours", unit),
+    )
+    table.top.report("hours", Fault(message, answers=answers))
 
 
 def settle_missing_due(table: Table, components: Container[str]) -> None:

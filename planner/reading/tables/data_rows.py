@@ -107,7 +107,7 @@ class _Sorter:
         cells = self._rows[index].cells
         filled = self._filled[index]
         name = shown(cells.get(self.naming))
-        if name and self._has_routed_work(self._rows[index]):
+        if self._has_routed_work(self._rows[index]):
             return None
         if filled == len(self._required) and not self._is_footnote(index, name):
             if self._is_filled_total(index, name):
@@ -128,7 +128,11 @@ class _Sorter:
 
     def _has_routed_work(self, row: Row) -> bool:
         """Return whether a row is a step, or names components. Such rows often lack a machine or a due date."""
-        return bool(row.step or row.has("after")) and not _is_total({0: row.cells[self.naming]})
+        if not (row.step or row.has("after")):
+            return False
+        if self.naming in row.cells:
+            return not _is_total({0: row.cells[self.naming]})
+        return len(row.cells) > 1 and not _is_total(row.cells)
 
     def _is_footnote(self, index: int, name: str) -> bool:
         """Return whether a row is set apart, begins like a note and gives no size."""

@@ -50,6 +50,8 @@ def find_table(
     if header.missing(role):
         header = _without_titles(sheet, role, header)
     table = Table(sheet, role, header, hints, findings)
+    if role is layout.ORDERS and not table.complete:
+        routing_columns.find_work_centre_code(table)
     if plant and plant.routed_items and not sheet.is_ours:
         routing_columns.find_item(table, plant)
     if plant and not table.complete:
@@ -392,7 +394,8 @@ def _find_lines(table: Table) -> None:
 
     lines = routing_columns.line_columns(table, table.rows)
     if "step" in table.columns:  # a line's steps share its number, unlike a number that only counts the rows
-        lines = [position for position in lines if distinct() < distinct(position) < len(numbered)]
+        step = table.columns["step"]
+        lines = [position for position in lines if distinct() < distinct(position) < distinct(position, step)]
     elif "machine" in table.columns:  # an order's alternatives have the same line
         lines = [position for position in lines if distinct(position) > distinct()]
     if lines and repeats():

@@ -23,11 +23,21 @@ WAITS = ("wait_hours", "move_hours", "outside_hours")  # they add up
 TITLES = layout.Glossary(vocabulary.ROUTING_COLUMNS)
 ITEMS = layout.Glossary({"item": f"{vocabulary.ITEM}, material, 材料"})
 _WORK_CENTRES = layout.Glossary({"work_centre": vocabulary.WORK_CENTRE})
+_WORK_CENTRE_CODES = layout.Glossary({"machine": vocabulary.WORK_CENTRE_CODE})
 _MOST = 0.8  # of a column's cells
 _SAMPLE = 300  # rows
 _LONG_WAIT = 8  # hours; from this on, typical ones may as well be minutes
 _SAYS_HOURS = re.compile("hour|hrs", re.IGNORECASE)
 _SAYS_DAYS = re.compile("days|日数", re.IGNORECASE)
+
+
+def find_work_centre_code(table: Table) -> None:
+    """Take a column of work centres' codes as the machine, if nothing else says where the orders are made."""
+    header = table.header
+    if header.columns.keys().isdisjoint(("spec", "machine")) and "machine" not in table.hints.columns:
+        titled = (position for position, title in header.titles.items() if _WORK_CENTRE_CODES.match(title))
+        if position := next(titled, None):
+            header.assign("machine", position, None)
 
 
 def find_item(table: Table, plant: PlantClues) -> None:

@@ -57,8 +57,8 @@ def named_throughout(table: Table, rows: list[Row]) -> list[Row]:
             row.cells = heading.cells | row.cells | closing
         elif row.name:
             heading = None if any(map(row.has, _OF_THE_WORK)) else row
-        if row.name and (has_step or row is heading):
-            above = row
+        if row.name:
+            above = row if has_step or row is heading else None
         named.append(row)
     return named
 
