@@ -1,6 +1,6 @@
 """Changes that were typed into an export's results. They are never read, so they must not pass in silence."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from planner.language import labels
 from planner.language.messages import LANGUAGES, _, speaking
 from planner.model.blocks import Block
 from planner.model.faults import Fault
-from planner.model.orders import rest_name, step_name
+from planner.model.orders import rest_name
 from planner.reading.sheet import Cell, Sheet, address
 from planner.reading.text import identifier, quoted, shown
 
@@ -16,70 +16,49 @@ _MINUTE = timedelta(minutes=1)
 
 
 class Result(NamedTuple):
-    """Where and when an order or a step is planned to end. One that only waits has no machine."""
+    """Where and when an order is planned to end. One that only waits has no machine."""
 
     machine: str | None
     end: int
 
 
 def faults(
-    sheets: Sequence[Sheet], schedule: Sequence[Block], of_orders: Mapping[str, Result], start: datetime
+    sheets: Sequence[Sheet], schedule: Sequence[Block], linked: Mapping[str, Result], start: datetime
 ) -> Iterator[Fault]:
-    """Yield each machine and end on the sheets of planned orders and steps that is not the plan's.
+    """Yield each machine and completion on the sheet of planned orders that is not the plan's.
 
-    `of_orders` has the results of orders with links, which their blocks alone do not tell.
+    Where orders have links, their blocks do not tell their results, and `linked` gives them.
     """
     of_lots = {name: Result(block.machine, block.run_end) for block in schedule for name in block.orders}
     # An order that is cut stands with its last lot, which has another name.
-    uncut = {name: result for name, result in of_lots.items() if rest_name(name) not in of_lots}
-    for sheet, columns in _tables(sheets, lambda: _("Order plan"), "completion"):
-        yield from _table_faults(sheet, columns, of_orders or uncut, start)
-    for sheet, columns in _tables(sheets, lambda: _("Step plan"), "end"):
-        yield from _table_faults(sheet, columns, of_lots, start)
+    results = linked or {name: result for name, result in of_lots.items() if rest_name(name) not in of_lots}
+    for sheet, (order, machine, completion) in _order_plans(sheets):
+        for row in sorted(sheet.rows)[1:]:
+            cells = sheet.rows[row]
+            name = identifier(cells.get(order))
+            if name not in results:
+                continue
+            result = results[name]
+            end = start + result.end * _MINUTE
+            if identifier(cells.get(machine)) != identifier(result.machine):
+                yield _fault(sheet, row, machine, name, result.machine or "–")
+            if not _is_at(cells.get(completion), end):
+                yield _fault(sheet, row, completion, name, labels.date_and_time(end))
 
 
-class _Columns(NamedTuple):
-    """The positions of a table's columns. One that it lacks has 0."""
-
-    order: int
-    machine: int
-    end: int
-    step: int = 0
-    operation: int = 0
-
-
-def _table_faults(sheet: Sheet, columns: _Columns, results: Mapping[str, Result], start: datetime) -> Iterator[Fault]:
-    for row in sorted(sheet.rows)[1:]:
-        cells = sheet.rows[row]
-        order, step, lot = (
-            identifier(cells.get(column)) for column in (columns.order, columns.step, columns.operation)
-        )
-        name = lot or step_name(order, step)
-        if name not in results:
-            continue
-        machine, minute = results[name]
-        end = start + minute * _MINUTE
-        if identifier(cells.get(columns.machine)) != identifier(machine):
-            yield _fault(sheet, row, columns.machine, name, machine or "–")
-        if not _is_at(cells.get(columns.end), end):
-            yield _fault(sheet, row, columns.end, name, labels.date_and_time(end))
-
-
-def _tables(sheets: Sequence[Sheet], title: Callable[[], str], end: str) -> Iterator[tuple[Sheet, _Columns]]:
-    """Yield each sheet with this title, in any language, and its columns. `end` names that of its times."""
-    # On the sheet of orders, a column named Step is one of the user's own.
-    optional = ("step", "operation") if end == "end" else ()
+def _order_plans(sheets: Sequence[Sheet]) -> Iterator[tuple[Sheet, list[int]]]:
+    """Yield each sheet of planned orders, in any language, with its columns of order, machine and completion."""
     for language in LANGUAGES:
         with speaking(language):
-            name = title()
-            titles = [labels.columns()[column] for column in ("order", "machine", end, *optional)]
+            name = _("Order plan")
+            titles = [labels.columns()[column] for column in ("order", "machine", "completion")]
         for sheet in sheets:
             if sheet.name == name and sheet.rows:
                 header = sheet.rows[min(sheet.rows)]
                 # Of two columns with one title, the left one wins.
                 position_of = {shown(cell): position for position, cell in sorted(header.items(), reverse=True)}
-                if position_of.keys() >= set(titles[:3]):
-                    yield sheet, _Columns(*(position_of.get(title, 0) for title in titles))
+                if position_of.keys() >= set(titles):
+                    yield sheet, [position_of[title] for title in titles]
 
 
 def _is_at(cell: Cell | None, time: datetime) -> bool:

@@ -27,8 +27,12 @@ def move_block(plan: Plan, order: str, machine: str, start: int | None = None) -
     Without a start, it keeps its place in time as nearly as it can.
     """
     edited = _EditedLanes(plan)
-    block = edited.take(order)
-    edited.add(machine, block.orders, block.setup.start if start is None else start, placed=start is not None)
+    block = _open_block(plan, order)
+    if machine == block.machine and start in (None, block.setup.start):
+        edited.leave(block, not_before=start or 0)
+    else:
+        edited.refill(block, [])
+        edited.add(machine, block.orders, block.setup.start if start is None else start, placed=start is not None)
     return edited.plan()
 
 
@@ -203,11 +207,12 @@ class _EditedLanes:
         """Note that these orders are placed by hand, so that their blocks get pinned."""
         self._by_hand.update(orders)
 
-    def take(self, order: str) -> Block:
-        """Take an order's block out of its lane, and return it."""
-        block = _open_block(self._plan, order)
-        self.refill(block, [])
-        return block
+    def leave(self, block: Block, not_before: int) -> None:
+        """Place a block by hand where it is. Its tasks keep their turns, so that nothing gets later."""
+        lane = self._lanes[block.machine]
+        index = self._index_of(block)
+        lane[index] = lane[index]._replace(not_before=not_before)
+        self.touch(block.orders)
 
     def refill(self, block: Block, orders: list[str]) -> None:
         """Give a block these orders in place of its present ones. With none, it is removed."""

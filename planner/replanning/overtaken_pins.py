@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from planner.model import calendar
 from planner.model.blocks import Block, Task
@@ -51,31 +50,38 @@ def _in_the_way_of_events(problem: Problem) -> Iterator[Block]:
 def _first_missed(problem: Problem, earlier: Plan) -> list[Block]:
     """Return the first pin, if any, that is missed even if only the work that the pins wait for is made.
 
-    That work is timed by the calendar, on its machines and in its order in the earlier plan.
+    One that the whole earlier plan still meets is not missed: other work may spare it a changeover.
     """
-    pins = sorted(problem.commitments.pinned_blocks, key=lambda block: block.setup.start)
-    awaited = _awaited(problem, pins)
-    if not (awaited and all(problem.machines_holding([operation]) for operation in problem.operations_in(awaited))):
+    commitments = problem.commitments
+    if not all(problem.machines_holding(problem.operations_in(pin.orders)) for pin in commitments.pinned_blocks):
+        return []  # the problem is refused, with its own reason
+    missed = _missed(problem, earlier, _awaited(problem, commitments.pinned_blocks))
+    if missed:
+        settled = commitments.fixed_orders | commitments.pinned_block_orders
+        in_whole_plan = _missed(problem, earlier, problem.operation_named.keys() - settled)
+        missed = [pin for pin in missed if pin in in_whole_plan]
+    return sorted(missed, key=lambda pin: pin.setup.start)[:1]
+
+
+def _missed(problem: Problem, earlier: Plan, others: set[str]) -> list[Block]:
+    """Return the pins that start late, if they and these other operations are timed in their earlier order."""
+    if not all(problem.machines_holding([operation]) for operation in problem.operations_in(others)):
         return []
+    pins = problem.commitments.pinned_blocks
     lanes: dict[str, list[UntimedBlock]] = defaultdict(list)
-    blocks = [*pins, *_blocks_for(problem, earlier, awaited)]
+    blocks = [*pins, *_blocks_for(problem, earlier, others)]
     for block in sorted(blocks, key=problem.loaded_at):
-        held = None if block.orders[0] in awaited else block
-        lanes[block.machine].append(UntimedBlock(block.orders, *block.tasks, held=held, run_end=block.run_end))
+        load = UntimedBlock(block.orders, *block.tasks, run_end=block.run_end)
+        if block.orders[0] not in others:
+            load = load._replace(not_before=block.setup.start, is_given=(True, False))
+        lanes[block.machine].append(load)
     minutes = {block.orders: problem.loaded_at(block) for block in blocks}
     try:
         timed = retimed(problem, lane_order.by_links(problem, lanes, lambda load: minutes[load.orders]))
-    except InputError:  # that work cannot be made like this, so it proves nothing
+    except InputError:  # the work cannot be made like this, so it proves nothing
         return []
-    plan = Plan(problem, (*problem.commitments.fixed, *timed), earlier.method)
-    neighbours = (pair for lane in plan.lanes.values() for pair in pairwise(lane))
-    crowded = {
-        block.orders
-        for first, second in neighbours
-        if first.maintenance.end > second.setup.start and not awaited.isdisjoint((*first.orders, *second.orders))
-        for block in (first, second)
-    }
-    return [pin for pin in pins if pin.orders in crowded or problem.loaded_at(pin) < plan.arrival(pin.orders)][:1]
+    starts = {block.orders: block.setup.start for block in timed}
+    return [pin for pin in pins if starts[pin.orders] > pin.setup.start]
 
 
 def _awaited(problem: Problem, pins: Sequence[Block]) -> set[str]:

@@ -1,12 +1,13 @@
 """Plans and problems as JSON. Times are hours from the problem's start."""
 
 import dataclasses
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
-from planner.model.orders import Operation, Size
+from planner.model.orders import Moment, Operation, Order, Size
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.model.promises import Promise
@@ -19,6 +20,7 @@ _MEANS = ("objective", "tardiness_hours", "late_orders")
 def plan_document(plan: Plan) -> dict[str, Any]:
     """Return a plan as the data of its JSON file."""
     risk = risk_of(plan)
+    components = sorted({name for order in plan.problem.orders for name in order.components})
     return {
         "format": FORMAT,
         "method": plan.method,
@@ -40,6 +42,8 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         **({"operators": plan.problem.operator_names} if plan.problem.staff else {}),
         "schedule": list(map(_block, plan.schedule)),
         "sizes": {operation.name: _size(plan.problem.size_of(operation)) for operation in plan.problem.operations},
+        **({"orders": [_planned(plan, order) for order in plan.problem.orders]} if plan.problem.has_links else {}),
+        **({"components": components} if components else {}),
         **({"unconfirmed": plan.unconfirmed} if plan.unconfirmed else {}),
         **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
     }
@@ -68,7 +72,6 @@ def _commitments(commitments: Commitments) -> dict[str, Any]:
     heeded = {
         name: [_fact(fact) for fact in commitments.heeded if isinstance(fact, kind)] for kind, name in HEEDED.items()
     }
-    placed_hours = {name: tidy(minute / 60) for name, minute in commitments.placed.items()}
     begun_as = {name: _size(size) for name, size in commitments.begun_as.items()}
     return {
         "now_hours": tidy(commitments.now / 60),
@@ -83,11 +86,18 @@ def _commitments(commitments: Commitments) -> dict[str, Any]:
         "released_machines": dict(commitments.homes),
         "history": list(map(_block, commitments.history)),
         **heeded,
-        **({"placed_hours": placed_hours} if placed_hours else {}),
+        **({"placed_hours": _in_hours(commitments.placed)} if commitments.placed else {}),
         **({"promises": list(map(_promise, commitments.promises))} if commitments.promises else {}),
         **({"begun_as": begun_as} if begun_as else {}),
         **({"wholes": dict(commitments.wholes)} if commitments.wholes else {}),
+        **({"arrival_hours": _in_hours(commitments.arrivals)} if commitments.arrivals else {}),
+        **({"return_hours": _in_hours(commitments.returns)} if commitments.returns else {}),
+        **({"expected_back": sorted(commitments.expected_back)} if commitments.expected_back else {}),
     }
+
+
+def _in_hours(minutes: Mapping[str, int]) -> dict[str, float]:
+    return {name: tidy(minute / 60) for name, minute in minutes.items()}
 
 
 def _fact(fact: object) -> dict[str, Any]:
@@ -106,11 +116,45 @@ def _size(size: Size) -> list[float]:
 def _promise(promise: Promise) -> dict[str, Any]:
     """Return a promise as data for JSON, with all of its order until an order book lists that."""
     entry: dict[str, Any] = {"order": promise.name, "time": promise.time.isoformat(timespec="minutes")}
-    if order := promise.order:
-        due = order.due.isoformat() if isinstance(order.due, datetime) else order.due
-        entry |= {"spec": order.spec, "material": str(order.material), "hours": order.hours, "due": due}
-        entry |= {"priority": order.priority, **_placing(order.operations[0])}
+    return entry | _order(promise.order) if promise.order else entry
+
+
+def _planned(plan: Plan, order: Order) -> dict[str, Any]:
+    """Return an order of a plan with links. Replanning needs all of it, for its steps leave the order book."""
+    machine = plan.last_block(order.name).machine if order.name in plan.last_lot else None
+    completion = tidy(plan.completions[order.name] / 60)
+    return {"order": order.name, "completion_hours": completion, "last_machine": machine, **_order(order)}
+
+
+def _order(order: Order) -> dict[str, Any]:
+    entry = {"due": _moment(order.due), "priority": order.priority}
+    if order.release is not None:
+        entry["release"] = _moment(order.release)
+    if order.operations[0].is_whole_order and not order.components:
+        entry |= _making(order.operations[0])
+    else:
+        entry["steps"] = list(map(_step, order.operations))
+    if order.item or order.quantity:
+        entry |= {"item": order.item, "quantity": order.quantity, "follows_routing": order.follows_routing}
     return entry
+
+
+def _moment(moment: Moment | None) -> Any:
+    return moment.isoformat() if isinstance(moment, datetime) else moment
+
+
+def _making(operation: Operation) -> dict[str, Any]:
+    return {
+        "spec": operation.spec,
+        "material": str(operation.material),
+        "hours": operation.hours,
+        **_placing(operation),
+    }
+
+
+def _step(operation: Operation) -> dict[str, Any]:
+    links = {"wait_hours": operation.wait_hours, "after": operation.after, "follows": operation.follows}
+    return {"step": operation.step, **_making(operation), **links}
 
 
 def _block(block: Block) -> dict[str, Any]:
@@ -136,11 +180,29 @@ def problem_document(problem: Problem) -> dict[str, Any]:
             "due_hours": None if order.due is None else tidy(problem.due_minute(order) / 60),
             "priority": order.priority,
             "release_hours": tidy(problem.release_minute(order) / 60),
-            **_placing(order.operations[0]),
+            **(_listed_steps(order) if problem.has_links else _placing(order.operations[0])),
         }
         for order in problem.orders
     ]
     return {"orders": orders, "warnings": [str(warning) for warning in problem.warnings], "drafted": problem.drafted}
+
+
+def _listed_steps(order: Order) -> dict[str, Any]:
+    """Return an order's steps as data for JSON, each with the names of the steps and components that it waits for."""
+    steps = [
+        {
+            "operation": step.name,
+            "step": step.step,
+            **_making(step),
+            "material": float(step.material),
+            "outside": step.is_outside,
+            "wait_hours": step.wait_hours,
+            "follows": [predecessor.name for predecessor in earlier],
+            "after": list(step.after),
+        }
+        for step, earlier in order.steps_with_predecessors()
+    ]
+    return {"steps": steps}
 
 
 def _placing(operation: Operation) -> dict[str, Any]:

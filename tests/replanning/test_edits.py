@@ -116,6 +116,16 @@ def test_any_sequence_of_edits_keeps_the_plan_valid(seed):
     assert not [text for text in refusals if any(word in text for word in ("operator", "Operator", "Block ", "starts"))]
 
 
+@pytest.mark.parametrize("seed", seeds(2))
+def test_a_block_that_is_dropped_where_it_was_makes_nothing_later(seed):
+    _problem, plan = committed_problem(seed)
+    commitments = plan.problem.commitments
+    for name in sorted(plan.block_of.keys() - commitments.fixed_orders - commitments.pinned_block_orders)[:3]:
+        block = plan.block_of[name]
+        edited = edits.move_block(plan, name, block.machine, block.setup.start)
+        assert all(edited.run_ends[lot] <= end for lot, end in plan.run_ends.items())
+
+
 def test_dispatch_lists_hold_the_days_work_and_what_runs_into_it(plan):
     late = edits.move_block(plan, "c", "M1", 20 * 60)
     machines, operators = dispatch.dispatch(late, (MONDAY + timedelta(days=1)).date())

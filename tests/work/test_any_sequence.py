@@ -180,7 +180,9 @@ class Planner(RuleBasedStateMachine):
         now = mornings.usual_now(self.work)
         begin = now - timedelta(hours=chance.randrange(6))
         end = now + timedelta(hours=chance.randint(1, 20))
-        names = sorted(work.problem.operation_named) or ["unknown"]
+        names = sorted({*work.problem.operation_named, *work.problem.step_named, *work.problem.order_named}) or [
+            "unknown"
+        ]
         facts = [
             Downtime(chance.choice(work.plant.machines).name, begin, end),
             Absence(1, begin, end),
@@ -213,10 +215,14 @@ class Planner(RuleBasedStateMachine):
             self.act(lambda work: edits.applied(work, "Orders", frame))
 
     def todays_tables(self, chance):
-        """The plant's tables, with most of the orders and a new one."""
+        """The plant's tables, with most of the orders and a new one. Some orders have lost their first step."""
         work = self.work
         if not (orders := [order for order in mornings.todays_inputs(work).orders if chance.random() < 0.8]):
             return None
+        orders = [
+            replace(order, operations=order.operations[1:]) if order.operations[1:] and chance.random() < 0.3 else order
+            for order in orders
+        ]
         self.arrivals += 1
         orders.append(replace(chance.choice(orders), name=f"new{self.arrivals}"))
         grids = input_grids(work.plant.replace(orders=tuple(orders), extra_columns=work.book.extra_columns))

@@ -105,7 +105,7 @@ def _due(plan: Plan, name: str, _block: Block) -> None:
         workspace.change(problem.with_order(dataclasses.replace(order, due=moment)), "due")
 
     with widgets.row():
-        minute = plan.last_block(order.name).run_end if order.due is None else plan.problem.due_minute(order)
+        minute = plan.completions[order.name] if order.due is None else plan.problem.due_minute(order)
         due = widgets.time_field(_("New due time"), plan.problem.time_at(minute), f"edit-due-{hash((name, minute))}")
         st.button(_("Change it"), on_click=change, args=[due], disabled=not workspace.work.is_planned)
 

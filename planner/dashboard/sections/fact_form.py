@@ -58,22 +58,40 @@ def _act(workspace: Workspace, action: Callable[[Work], Work]) -> None:
 
 
 def _choices(kind: str, earlier: Plan, problem: Problem, now: datetime) -> dict[tuple[str, ...], str]:
-    """Return the orders, nearest to now first. A whole block can be said to have finished too."""
+    """Return the orders and steps, nearest to now first. A whole block or routing can be said to have finished too."""
     minute = earlier.problem.minute_at(now)
 
     def distance(block: Block) -> int:
         return max(block.setup.start - minute, minute - block.run_end, 0)
 
-    titles: dict[tuple[str, ...], str] = {}
+    choices: list[tuple[int, tuple[str, ...], str]] = []
     for block in sorted(earlier.schedule, key=distance)[:_MOST_BLOCKS]:
-        place = f"{block.machine}  {labels.moment(earlier.problem.time_at(block.setup.start))}"
-        titles |= {(name,): f"{name}  ({place})" for name in block.orders}
+        place = f"({block.machine}  {labels.moment(earlier.problem.time_at(block.setup.start))})"
+        choices += [(distance(block), (name,), f"{name}  {place}") for name in block.orders]
         if kind == "finished" and len(block.orders) > 1:
-            titles[block.orders] = _("All of {orders}", orders=listing(block.orders, 4)) + f"  ({place})"
+            whole = _("All of {orders}", orders=listing(block.orders, 4))
+            choices.append((distance(block), block.orders, f"{whole}  {place}"))
+    away = {name: max(sent - minute, minute - back, 0) for name, (sent, back) in _outside_spans(earlier).items()}
+    for name in sorted(away, key=lambda name: away[name])[:_MOST_BLOCKS]:
+        choices.append((away[name], (name,), _("{step}  (outside)", step=name)))
+    titles = {names: title for _distance, names, title in sorted(choices, key=lambda choice: choice[0])}
     if kind == "finished":
         unplanned = [operation.name for operation in problem.operations if operation.name not in earlier.block_of]
         titles |= {(name,): name for name in unplanned}
+        routed = [order.name for order in problem.orders if len(order.operations) > 1]
+        titles |= {(name,): _("All steps of {order}", order=name) for name in routed[:_MOST_BLOCKS]}
+    if problem.has_links:
+        unplanned = [name for name in problem.flow.back if name not in problem.commitments.finished_orders]
+        titles |= {(name,): _("{step}  (outside)", step=name) for name in unplanned[:_MOST_BLOCKS] if name not in away}
     return titles
+
+
+def _outside_spans(plan: Plan) -> dict[str, tuple[int, int]]:
+    """Return when each outside step that is not back yet is planned to be sent, and to return."""
+    problem = plan.problem
+    outside = problem.flow.back if problem.has_links else {}
+    away = (name for name in outside if name not in problem.commitments.finished_orders)
+    return {name: (plan.arrival([name]), outside[name].over_at(plan.run_ends)) for name in away}
 
 
 def _progress(kind: str, earlier: Plan, problem: Problem, now: datetime) -> Typed | None:
@@ -89,13 +107,21 @@ def _progress(kind: str, earlier: Plan, problem: Problem, now: datetime) -> Type
         _last_start, last_end = spans[names[-1]]
         begin = earlier.problem.time_at(block.setup.start if names[0] == block.orders[0] else first_start)
         end = earlier.problem.time_at(last_end)
-    label, usual = {
-        "started": (_("It began"), min(now, begin)),
-        "finished": (_("It ended"), min(now, end)),
-        "expected_end": (_("It will end"), max(now, end) + timedelta(hours=1)),
-    }[kind]
+    elif trip := _outside_spans(earlier).get(names[0]):
+        begin, end = map(earlier.problem.time_at, trip)
+    usual = {"started": min(now, begin), "finished": min(now, end), "expected_end": max(now, end) + timedelta(hours=1)}[
+        kind
+    ]
+    label = _time_labels(problem, names[0])[kind]
     time = widgets.time_field(label, usual, f"fact-{kind}-{hash(names)}-{usual}")
     return lambda: [Progress(name, **{kind: time()}) for name in names]  # type: ignore[arg-type]
+
+
+def _time_labels(problem: Problem, name: str) -> dict[str, str]:
+    """Return what the three times of a report are called for an order, a step or an outside step."""
+    if problem.has_links and name in problem.flow.back:
+        return {"started": _("It was sent"), "finished": _("It came back"), "expected_end": _("It will be back")}
+    return {"started": _("It began"), "finished": _("It ended"), "expected_end": _("It will end")}
 
 
 def _period(kind: str, problem: Problem, now: datetime) -> Typed:
@@ -113,8 +139,10 @@ def _period(kind: str, problem: Problem, now: datetime) -> Typed:
 
 def _sentence(fact: Fact, problem: Problem, now: datetime) -> str:
     if isinstance(fact, Progress):
-        began = _("Not begun before") if fact.started and fact.started > now else _("It began")
-        times = {began: fact.started, _("It ended"): fact.finished, _("It will end"): fact.expected_end}
+        titles = _time_labels(problem, fact.order)
+        if fact.started and fact.started > now:
+            titles["started"] = _("Not begun before")
+        times = {title: getattr(fact, kind) for kind, title in titles.items()}
         events = ", ".join(f"{label} {labels.moment(when)}" for label, when in times.items() if when)
         return _("{order}: {facts}", order=fact.order, facts=events)
     period = {"begin": labels.moment(fact.begin), "end": labels.moment(fact.end)}

@@ -66,7 +66,10 @@ def show() -> None:
         _show_changes(other, plan)
     track_record_panel.show(workspace)
     if finished := len(plan.problem.commitments.finished_orders):
-        with st.expander(ngettext("History: {n:,} finished order", "History: {n:,} finished orders", finished)):
+        title = ngettext("History: {n:,} finished order", "History: {n:,} finished orders", finished)
+        if plan.problem.has_links:
+            title = ngettext("History: {n:,} finished step", "History: {n:,} finished steps", finished)
+        with st.expander(title):
             widgets.table(plan_tables.history(plan.problem))
             _take_back_form(workspace)
 
@@ -117,7 +120,9 @@ def _is_same(released: Plan, plan: Plan) -> bool:
     """Return whether a plan is the released one, although time may have gone on since the release."""
     before = released.problem
     after = plan.problem
-    is_alike = released.schedule == plan.schedule and before.commitments.history == after.commitments.history
+    is_alike = released.schedule == plan.schedule and all(
+        getattr(before.commitments, field) == getattr(after.commitments, field) for field in ("history", "returns")
+    )
     return is_alike and before.replace(commitments=after.commitments) == after
 
 
