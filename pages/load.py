@@ -54,3 +54,9 @@ with use:
     st.markdown(_("**Use of each machine**, as a share of the time that it is not down"))
     shown = usage.machines.filter(["machine", "spec", "run", "waiting", "no_work", "use"])
     uses = plan_tables.in_use(shown, plan.problem)
+    widgets.table(uses, {**charts.state_names(), "use": _("Use")})
+with free:
+    st.markdown(_("**Free for rush orders**") if plan.free_machines else _("No machine is left free for rush orders."))
+    if plan.free_machines:
+        spare = usage.free_machines.assign(specs=usage.free_machines["specs"].map(", ".join))
+        widgets.table(plan_tables.in_use(spare, plan.problem))

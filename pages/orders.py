@@ -1,5 +1,6 @@
 """Which orders are late, and by how much."""
 
+import pandas as pd
 import streamlit as st
 
 from planner.charts.tardiness import MOST_ORDERS, tardiness
@@ -11,6 +12,13 @@ from planner.language.messages import _
 from planner.reading.text import plain, shown
 from planner.reports import palette, plan_tables
 from planner.solvers.risk.chances import at_risk
+
+
+def mentions(table: pd.DataFrame, text: str) -> pd.Series:
+    """Tell for each row whether any of its cells holds the text."""
+    texts = table.astype(str).map(plain, na_action="ignore").astype(str)
+    return texts.apply(lambda column: column.str.contains(text, case=False, regex=False)).any(axis="columns")
+
 
 plan = session.plan()
 ascending = {"tardiness": False, "on_time": True, "due": True}
@@ -31,9 +39,12 @@ if only_late:
     orders = orders[(orders["tardiness"] > 0) | orders["order"].isin(at_risk(plan))]
 wanted = plain(wanted).strip()
 if wanted:
-    texts = orders.astype(str).map(plain, na_action="ignore").astype(str)
-    matches = texts.apply(lambda column: column.str.contains(wanted, case=False, regex=False))
-    orders = orders[matches.any(axis="columns")]
+    is_found = mentions(orders, wanted)
+    if plan.problem.has_links:
+        places = widgets.remembered("steps", plan, None, lambda: plan_tables.steps(plan))
+        at_a_step = mentions(places.filter(["spec", "tool", "machine"]), wanted)
+        is_found |= orders["order"].isin(places["order"][at_a_step])
+    orders = orders[is_found]
 
 if orders.empty:
     st.info(_("No order matches.") if wanted else _("No order is late."))

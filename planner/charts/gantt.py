@@ -23,6 +23,7 @@ from planner.reports import palette
 _ROOM = 400  # pixels for all rows, in a window 650 high
 _HIGHEST_ROW = 64
 _MOST_LATE_MARKS = 100
+_SHARE_FOR_HOURS = 0.055  # of the view's time, which the text of an order's hours late takes
 _HALO = ", ".join(f"{x}px {y}px 1px white" for x in (-1, 1) for y in (-1, 1))
 _THINNEST_BAR = 19  # pixels that a readable name needs, also on a scaled display, where text measures taller
 _LOWEST_ORDER_ROW = 26  # pixels
@@ -96,7 +97,7 @@ def completed(
 ) -> go.Figure:
     """Return a chart with its layers, and over them the marks of lateness, the legend of colours and the time now."""
     plan = layers.plan
-    traces = layers.traces + _lateness(plan, bars["overdue"], bars["hours late"], layers.thickness / 2)
+    traces = layers.traces + _lateness(plan, view, bars["overdue"], bars["hours late"], layers.thickness / 2)
     swatch = {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "legendrank": 1}
     traces += [
         {**swatch, "name": literal(name), "marker": {"color": colour, "symbol": "square", "size": 12}}
@@ -165,7 +166,7 @@ def add_orders(layers: Layers, bars: Bars, duties: Bars) -> None:
     layers.add(_("Pinned"), bars["pinned"], width=0.84, **outline(palette.PINNED, 3))
 
 
-def _lateness(plan: Plan, overdue: list[Bar], orders: list[Bar], edge: float) -> list[dict[str, Any]]:
+def _lateness(plan: Plan, view: View, overdue: list[Bar], orders: list[Bar], edge: float) -> list[dict[str, Any]]:
     """Return traces for the latest orders: a line from the due time to the completion, and the hours on the bar."""
     worst = sorted(zip(overdue, orders, strict=True), key=lambda pair: pair[0].begin - pair[0].end)[:_MOST_LATE_MARKS]
     common = {"type": "scatter", "hoverinfo": "skip", "legendgroup": "late"}
@@ -182,15 +183,28 @@ def _lateness(plan: Plan, overdue: list[Bar], orders: list[Bar], edge: float) ->
             "line": {"color": "white", "width": 1},
         },
     }
+    figures = [order for _overdue, order in worst]
+    if plan.problem.has_links:  # their last steps are often short, and crowd on one machine
+        figures = _set_apart(figures, _SHARE_FOR_HOURS * (view.until - view.since))
     hours = {
-        "x": wall_clock(plan.problem, [(order.begin + order.end) // 2 for _overdue, order in worst]),
-        "y": [order.row + edge * (2 * order.strip[0] / order.strip[1] - 0.8) for _overdue, order in worst],
-        "text": [f"<b>{order.label}</b>" for _overdue, order in worst],
+        "x": wall_clock(plan.problem, [(order.begin + order.end) // 2 for order in figures]),
+        "y": [order.row + edge * (2 * order.strip[0] / order.strip[1] - 0.8) for order in figures],
+        "text": [f"<b>{order.label}</b>" for order in figures],
         "mode": "text",
         "textfont": {"color": palette.LATE, "size": 11, "shadow": _HALO},
         "showlegend": False,
     }
     return [common | lines, common | hours] if worst else []
+
+
+def _set_apart(bars: list[Bar], minutes: float) -> list[Bar]:
+    """Return the bars without those whose middle is within so many minutes of an earlier one's, in the same row."""
+    kept: list[Bar] = []
+    for bar in bars:
+        distances = (abs(bar.begin + bar.end - other.begin - other.end) / 2 for other in kept if other.row == bar.row)
+        if all(distance >= minutes for distance in distances):
+            kept.append(bar)
+    return kept
 
 
 def _links(plan: Plan, chains: list[list[tuple[int, int]]], below: float) -> dict[str, Any]:

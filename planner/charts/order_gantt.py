@@ -23,7 +23,7 @@ from planner.reports.routes import Routes, Stage
 from planner.solvers.risk.chances import at_risk
 
 _MOST_STRIPS = 4  # of a row, for stages that overlap
-_SHARE_FOR_A_NAME = 0.06  # of the view's time: a bar that lasts so long has room for its machine's name
+_SHARE_FOR_A_NAME = 0.06  # of the view's time, which a machine's name or a few figures take
 _OUTSIDE = {
     "color": palette.OUTSIDE_TINT,
     "line": {"color": palette.OUTSIDE, "width": 1.5},
@@ -41,7 +41,8 @@ def view_by_order(plan: Plan, orders: Sequence[str], since: int | None = None, u
     if until is None:
         end = max([since + 60, *(plan.completions[name] for name in orders)])
         dues = (problem.due_minute(problem.order_named[name]) for name in orders)
-        until = max([end, *(due for due in dues if due - end <= end - since)]) + 1
+        room = round(_SHARE_FOR_A_NAME * (end - since))  # for the hours late
+        until = max([end + room, *(due for due in dues if due - end <= end - since)]) + 1
     routes = Routes(plan)
     stages = (stage for name in orders for stage in routes.of_order(problem.order_named[name]))
     begins = sorted(stage.begin for stage in stages if stage.end >= since)
@@ -125,10 +126,12 @@ def _add_time_before(bars: Bars, plan: Plan, routes: Routes, stage: Stage, run: 
 
 
 def _add_lateness(bars: Bars, plan: Plan, view: View) -> None:
+    """Add each late order's line from its due time, and its hours late behind its last bar."""
+    room = round(_SHARE_FOR_A_NAME * (view.until - view.since))
     for row, name in enumerate(view.orders or ()):
         if late := plan.late_minutes.get(name):
-            due = plan.completions[name] - late
-            add_lateness(bars, Bar(row, max(due, view.since), due + late), due, late)
+            end = plan.completions[name]
+            add_lateness(bars, Bar(row, end, end + room), end - late, late)
 
 
 def _add_layers(layers: gantt.Layers, view: View, bars: Bars) -> None:
@@ -154,7 +157,7 @@ def _due_marks(plan: Plan, view: View) -> dict[str, Any]:
         "mode": "markers",
         "x": wall_clock(problem, [problem.due_minute(order) for _row, order, _due in dues]),
         "y": [row for row, _order, _due in dues],
-        "marker": {"symbol": "line-ns", "size": 16, "line": {"color": palette.LATE, "width": 3}},
+        "marker": {"symbol": "line-ns", "size": 16, "line": {"color": palette.NEUTRAL, "width": 3}},
         "hovertext": [_("Due {time}", time=labels.moment(due)) for _row, _order, due in dues],
         "hoverinfo": "text",
     }

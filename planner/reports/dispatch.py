@@ -196,11 +196,13 @@ def setup_name(plan: Plan, block: Block) -> str:
 def _material_wording(problem: Problem) -> Callable[[str], str] | None:
     """Return a function that words an amount, or None if the orders have no real material.
 
-    Whole numbers without a unit are most often pieces, so they are called a quantity.
+    Whole numbers without a unit are most often pieces, so they are called a quantity, unless the steps have pieces too.
     """
     if not gives_material(problem):
         return None
-    if problem.material_unit or any(step.material % 1 for order in problem.orders for step in order.operations):
+    counts_pieces = problem.has_links and any(order.quantity for order in problem.orders)
+    has_fractions = any(step.material % 1 for order in problem.orders for step in order.operations)
+    if problem.material_unit or counts_pieces or has_fractions:
         return lambda amount: _("material {amount}", amount=amount)
     return lambda amount: _("quantity {amount}", amount=amount)
 

@@ -123,7 +123,6 @@ def order_behind(plan: Plan, name: str) -> str:
 
 
 def _wants_rows_by_order(key: str) -> bool:
-    titles = [_("By machine"), _("By order")]
     chosen = st.session_state.get(f"{key}-by-order", False)
     widgets.bound(
         st.selectbox,
@@ -131,7 +130,7 @@ def _wants_rows_by_order(key: str) -> bool:
         f"{key}-kind",
         chosen,
         lambda option: st.session_state.update({f"{key}-by-order": option}),
-        options=dict(zip((False, True), titles, strict=True)),
+        options={False: _("By machine"), True: _("By order")},
         label_visibility="collapsed",
         width=125,
     )
@@ -145,7 +144,12 @@ def _order_view(
     order = order_behind(plan, wanted) if wanted else None
     if is_match and order not in orders:
         orders = matching_orders(plan)
-    rows = _page(orders, MOST_ORDER_ROWS, f"{key}-order-rows", order, lambda part: f"{part[0]} – {part[-1]}")
+    numbers = {name: number for number, name in enumerate(orders, 1)}
+
+    def title(part: Sequence[str]) -> str:
+        return _("Orders {first}–{last}", first=numbers[part[0]], last=numbers[part[-1]])
+
+    rows = _page(orders, MOST_ORDER_ROWS, f"{key}-order-rows", order, title)
     return view_by_order(plan, rows, *period), len(orders) > len(rows)
 
 

@@ -31,9 +31,12 @@ def show(plan: Plan, selected: str, select: Callable[[str], None]) -> None:
         for position, step in enumerate(order.operations):
             stages = routes.of_step(step)
             lots = [stage.operation.name for stage in stages if stage.operation.name in plan.block_of]
-            last = max(lots, key=plan.run_ends.__getitem__, default=None)
             label = _step_label(plan, routes, stages, is_selected=selected in lots)
-            st.button(label, key=f"step-{position}", on_click=select, args=[last], type="tertiary", disabled=not last)
+            if lots:
+                last = max(lots, key=plan.run_ends.__getitem__)
+                st.button(label, key=f"step-{position}", on_click=select, args=[last], type="tertiary")
+            else:
+                st.markdown(label)
 
 
 def _component_label(plan: Plan, component: Order) -> str:

@@ -18,10 +18,10 @@ export default function ({ data }) {
     if (memory.drawn !== data || !memory.overlay?.isConnected) decorate(memory);
     const frame = data.marks.findLast((mark) => mark.kind === "selected");
     // Once for each selection: a plan that improves must not pull the chart back.
-    if (frame && memory.revealed !== data.selected) {
-      reveal(memory, frame);
-      document.querySelector(".st-key-panel")?.scrollTo(0, 0); // the order's explanation stands at the top
-    }
+    if (frame && memory.revealed !== data.selected) reveal(memory, frame);
+    // The order's explanation stands at the top, also for one that has no bar.
+    if (data.selected && memory.explained !== data.selected) document.querySelector(".st-key-panel")?.scrollTo(0, 0);
+    memory.explained = data.selected;
     if (frame || !data.selected) memory.revealed = data.selected;
   }
 
