@@ -25,10 +25,6 @@ class RoutingStep:
     tool: str | None = None
     follows: Follows = None
 
-    def __setstate__(self, state: list[object]) -> None:  # TEMPORARY, for /tmp/pk
-        for name, value in zip(self.__slots__, [*state, None], strict=False):
-            object.__setattr__(self, name, value)
-
     def hours_for(self, quantity: float) -> float:
         """Return the hours that so many pieces take, without the noise of floating point."""
         return float(f"{(self.hours or 0) + (self.hours_per_piece or 0) * quantity:.12g}")

@@ -1,4 +1,4 @@
-"""New names for machines, specs, operators and shifts, carried through all that refers to them."""
+"""New names for machines, specs, tools, operators and shifts, carried through all that refers to them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -10,6 +10,7 @@ from planner.model.facts import Absence, Downtime
 from planner.model.orders import Operation, Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.model.routings import RoutingStep
 
 Kind = TypeVar("Kind")
 
@@ -22,17 +23,20 @@ class Renaming:
     specs: Mapping[str, str] = field(default_factory=dict)
     operators: Mapping[str, str] = field(default_factory=dict)
     shifts: Mapping[str, str] = field(default_factory=dict)
+    tools: Mapping[str, str] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
-        return bool(self.machines or self.specs or self.operators or self.shifts)
+        return bool(self.machines or self.specs or self.operators or self.shifts or self.tools)
 
     def suits(self, problem: Problem) -> bool:
         """Return whether the new names are free in a problem."""
         machines = {machine.name for machine in problem.machines}
         specs = {name for spec in problem.specs for name in (spec.name, spec.group)}
         shifts = {shift.name for shift in problem.shifts}
+        tools = {*problem.tool_counts, *problem.tools, *(step.tool for step in problem.routings)}
         return (
             machines.isdisjoint(self.machines.values())
+            and tools.isdisjoint(self.tools.values())
             and specs.isdisjoint(self.specs.values())
             and set(problem.operator_names).isdisjoint(self.operators.values())
             and shifts.isdisjoint(self.shifts.values())
@@ -65,7 +69,11 @@ class Renaming:
         return problem.replace(
             orders=tuple(map(self.order, problem.orders)),
             shifts=tuple(replace(shift, name=shift.name and self._shift(shift.name)) for shift in problem.shifts),
-            specs=tuple(replace(spec, name=self._spec(spec.name)) for spec in problem.specs),
+            specs=tuple(
+                replace(spec, name=self._spec(spec.name), tool=self._tool(spec.tool)) for spec in problem.specs
+            ),
+            tools={self.tools.get(tool, tool): count for tool, count in problem.tools.items()},
+            routings=tuple(map(self._routing_step, problem.routings)),
             machines=tuple(
                 replace(machine.renamed(specs), name=self._machine(machine.name)) for machine in problem.machines
             ),
@@ -103,13 +111,26 @@ class Renaming:
 
     def _blocks(self, blocks: Iterable[Block]) -> tuple[Block, ...]:
         return tuple(
-            replace(block, machine=self._machine(block.machine), spec=block.spec and self._spec(block.spec))
+            replace(
+                block,
+                machine=self._machine(block.machine),
+                spec=block.spec and self._spec(block.spec),
+                tool=self._tool(block.tool),
+            )
             for block in blocks
         )
 
     def _operation(self, operation: Operation) -> Operation:
         modes = tuple(replace(mode, machine=self._machine(mode.machine)) for mode in operation.modes)
-        return replace(operation, spec=operation.spec and self._spec(operation.spec), modes=modes)
+        spec = operation.spec and self._spec(operation.spec)
+        return replace(operation, spec=spec, tool=self._tool(operation.tool), modes=modes)
+
+    def _routing_step(self, step: RoutingStep) -> RoutingStep:
+        machines = tuple(map(self._machine, step.machines))
+        return replace(step, spec=step.spec and self._spec(step.spec), machines=machines, tool=self._tool(step.tool))
+
+    def _tool(self, name: str | None) -> str | None:
+        return name and self.tools.get(name, name)
 
     def _machine(self, name: str) -> str:
         return self.machines.get(name, name)

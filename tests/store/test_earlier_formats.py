@@ -89,7 +89,8 @@ def test_the_first_releases_replanned_work_opens_whole():
     document = json.loads(json.dumps(plan_json.plan_document(state.plan)))
     assert {key: document[key] for key in expected} == expected
     unused = [name for name, value in vars(state.problem.commitments).items() if not value]
-    assert unused == ["outgoing", "stability_shares", "outcomes", "placed", "promises", "begun_as", "wholes"]
+    later = ["outgoing", "stability_shares", "outcomes", "placed", "promises", "begun_as", "wholes"]
+    assert unused == [*later, "arrivals", "returns", "expected_back"]
     problem = planner.read(STORED / "replanned-1.xlsx")
     for source in ("replanned-1.xlsx", "replanned-1.json"):
         plan = planner.read_plan(STORED / source, problem)
@@ -179,6 +180,18 @@ def test_a_stored_work_with_a_promise_a_rest_and_a_waiting_upload_opens_whole():
     assert (work.is_planned, work.released.by, work.upload.title) == (True, "planner@example.com", "wednesday.csv")
     assert [fault.cell for fault in Importer(work).errors] == ["C2"]
     assert works.fetch(place.work, work, history.undoable[0]).released is None
+
+
+def test_a_stored_plant_with_routings_opens_whole():
+    plant = stored_alike("routings", version=5, export=3).problem
+    pump, housing = plant.orders
+    assert (pump.follows_routing, pump.components, plant.setup_ahead) == (True, ["H", "gone"], True)
+    assert [(step.step, step.follows, step.is_outside) for step in housing.operations] == [
+        ("10a", None, False),
+        ("10b", None, False),
+        ("20", ("10a",), True),
+    ]
+    assert (len(plant.routings), plant.machine_named["M1"].work_centre) == (3, "Mills")
 
 
 def test_columns_that_were_stored_as_the_users_own_stay_theirs_whatever_their_titles():
