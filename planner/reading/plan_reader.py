@@ -78,7 +78,7 @@ def _with_stand_ins(today: Problem, stored: _Stored) -> Problem:
     linked = [dataclasses.replace(order, extras=blank) for order in stored.orders]
     if today.has_links and not linked:
         linked = list(today.orders)
-    needed = (part.spec for part in (*stored.schedule, *(step for order in linked for step in order.operations)))
+    needed = [block.spec for block in stored.schedule] + [step.spec for order in linked for step in order.operations]
     specs = {spec: Spec(spec) for spec in needed if spec} | dict(today.spec_named)
     machines = {block.machine: Machine(block.machine, ()) for block in stored.schedule}
     machines |= {machine.name: machine for machine in today.machines}

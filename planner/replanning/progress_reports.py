@@ -82,10 +82,17 @@ class FloorReports:
                 self._note(name, rows)
         self._note_unplanned()
         for name, report in self.on_operation.items() if self.upstream.orders else ():
-            block = earlier.block_of[name]
-            self._note_loading(name, report, timetable.lengths(block)[0] if today.setup_ahead else 0)
+            if not today.setup_ahead:
+                self._note_loading(name, report)
+            elif report.finished or not any(map(self.is_said_to_run_on, self.upstream.awaited(name))):
+                self._note_loading(name, report, setup_ahead=timetable.lengths(earlier.block_of[name])[0])
         for block in earlier.schedule:
             self._divide(block)
+
+    def is_said_to_run_on(self, name: str) -> bool:
+        """Return whether an operation is reported to start or to end after now."""
+        report = self.on_operation.get(name, Report())
+        return any(minute is not None and minute > self._now for minute in (report.started, report.run_end))
 
     def _by_step(self, order: Order, row: Progress) -> Iterator[Progress]:
         """Yield what a row about a whole order says of its steps: it starts with the first, and ends with the last."""
@@ -94,7 +101,7 @@ class FloorReports:
         if row.started and first.name not in commitments.finished_orders:
             start = self._today.minute_at(row.started)
             # A start before the work had come is that of a step which is no longer listed.
-            if start >= commitments.arrivals.get(first.name, start) or (first.is_outside and start >= commitments.now):
+            if first.after or start >= commitments.arrivals.get(first.name, start):
                 yield Progress(first.name, started=row.started)
         for step in order.last_steps if row.finished or row.expected_end else ():
             wait = timedelta(hours=0 if step.is_outside else step.wait_hours)

@@ -156,7 +156,7 @@ def continued(
         *today.warnings,
         *projection.warnings,
         *stranded_work.warnings(fixed, stranded, minute),
-        *_implied_early(earlier, today, routings, minute),
+        *_implied_early(earlier, today, projection, minute),
         *_still_listed(today, problem, before),
         *_dropped(earlier, problem),
         *waits.warnings(problem),
@@ -311,9 +311,13 @@ def _by_end(block: Block) -> tuple[int, str]:
     return block.run_end, block.machine
 
 
-def _implied_early(earlier: Plan, today: Problem, routings: RoutingProgress, now: int) -> Iterator[Fault]:
+def _implied_early(earlier: Plan, today: Problem, projection: Projection, now: int) -> Iterator[Fault]:
     """Tell of the operations that count as finished only because of a later step, and were not due to be over."""
-    if names := [name for name in routings.implied if today.lists(name) and earlier.run_ends.get(name, NEVER) > now]:
+
+    def is_early(name: str) -> bool:
+        return earlier.run_ends.get(name, NEVER) > now or projection.reports.is_said_to_run_on(name)
+
+    if names := [name for name in projection.routings.implied if today.lists(name) and is_early(name)]:
         message = _("A later step has begun, so these are taken as finished: {orders}.", orders=listing(names))
         yield Fault(message, _("If one is not, correct the progress of the later step."))
 

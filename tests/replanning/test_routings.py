@@ -109,6 +109,12 @@ def test_a_begun_step_shows_that_all_before_it_is_over_but_an_expected_end_does_
     assert (times(plan), plan.problem.commitments.fixed_orders) == (times(earlier), {"X:10"})
 
 
+def test_a_machine_that_is_set_up_ahead_may_still_be_waiting_for_its_work():
+    problem = shop_of(routed("X", step(4, "Saw"), step(3, "Mill", setup=2), due=0), setup_ahead=True)
+    plan = replanned(solved(problem), problem, 5, Progress("X:10", expected_end=at(9)), Progress("X:20", started=at(2)))
+    assert times(plan) == {"X:10": (0, 9), "X:20": (7, 12)}
+
+
 def test_a_report_on_an_oven_finishes_no_step_whose_work_has_not_come():
     bake = step(2, spec="A", material=1)
     problem = problem_of(routed("X", step(1, "Saw"), bake), routed("Z", step(1, "Mill"), bake), setup_hours=0)

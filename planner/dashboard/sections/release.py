@@ -120,9 +120,9 @@ def _is_same(released: Plan, plan: Plan) -> bool:
     """Return whether a plan is the released one, although time may have gone on since the release."""
     before = released.problem
     after = plan.problem
-    is_alike = released.schedule == plan.schedule and all(
-        getattr(before.commitments, field) == getattr(after.commitments, field) for field in ("history", "returns")
-    )
+    has_same_past = before.commitments.history == after.commitments.history
+    has_same_returns = before.commitments.returns == after.commitments.returns
+    is_alike = released.schedule == plan.schedule and has_same_past and has_same_returns
     return is_alike and before.replace(commitments=after.commitments) == after
 
 
