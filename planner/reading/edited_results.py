@@ -1,7 +1,8 @@
 """Changes that were typed into an export's results. They are never read, so they must not pass in silence."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from planner.language import labels
 from planner.language.messages import LANGUAGES, _, speaking
@@ -14,19 +15,33 @@ from planner.reading.text import identifier, quoted, shown
 _MINUTE = timedelta(minutes=1)
 
 
-def faults(sheets: Sequence[Sheet], schedule: Sequence[Block], start: datetime) -> Iterator[Fault]:
-    """Yield each machine and completion on the sheet of planned orders that is not the plan's."""
-    block_of = {name: block for block in schedule for name in block.orders}
+class Result(NamedTuple):
+    """Where and when an order is planned to end. One that only waits has no machine."""
+
+    machine: str | None
+    end: int
+
+
+def faults(
+    sheets: Sequence[Sheet], schedule: Sequence[Block], linked: Mapping[str, Result], start: datetime
+) -> Iterator[Fault]:
+    """Yield each machine and completion on the sheet of planned orders that is not the plan's.
+
+    Where orders have links, their blocks do not tell their results, and `linked` gives them.
+    """
+    of_lots = {name: Result(block.machine, block.run_end) for block in schedule for name in block.orders}
+    # An order that is cut stands with its last lot, which has another name.
+    results = linked or {name: result for name, result in of_lots.items() if rest_name(name) not in of_lots}
     for sheet, (order, machine, completion) in _order_plans(sheets):
         for row in sorted(sheet.rows)[1:]:
             cells = sheet.rows[row]
             name = identifier(cells.get(order))
-            if name not in block_of or rest_name(name) in block_of:
-                continue  # an order that is cut stands with its last lot, which has another name
-            block = block_of[name]
-            end = start + block.run_end * _MINUTE
-            if identifier(cells.get(machine)) != identifier(block.machine):
-                yield _fault(sheet, row, machine, name, block.machine)
+            if name not in results:
+                continue
+            result = results[name]
+            end = start + result.end * _MINUTE
+            if identifier(cells.get(machine)) != identifier(result.machine):
+                yield _fault(sheet, row, machine, name, result.machine or "–")
             if not _is_at(cells.get(completion), end):
                 yield _fault(sheet, row, completion, name, labels.date_and_time(end))
 
