@@ -1,11 +1,11 @@
 """A problem as the tables that it can be read from again: the reader's inverse."""
 
-from itertools import groupby
 import dataclasses
 import math
 from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
 from decimal import Decimal
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from planner.language import labels

@@ -165,7 +165,17 @@ class FloorReports:
         if report.run_end is not None:
             self._add(last, run_end=report.run_end, finished=report.finished, share_made=shares[last])
         if report.started is not None:
-            self._add(lots[0], started=report.started, paused=report.paused)
+            self._add(lots[0], started=report.started)
+        if report.paused and report.started is not None:
+            self._note_pause(lots, rows, report.started, report.paused)
+
+    def _note_pause(self, lots: Sequence[str], rows: Sequence[Progress], started: int, paused: int) -> None:
+        """Give a pause to the lot that was running when the work first stopped."""
+        stopped = min(self._today.minute_at(row.finished) for row in rows if row.finished)
+        delay = started - self._earlier.block_of[lots[0]].setup.start
+        starts = {lot: self._earlier.block_of[lot].setup.start + delay for lot in lots}
+        running = max((lot for lot in lots if starts[lot] < stopped), key=starts.__getitem__, default=lots[0])
+        self._add(running, started=starts[running], paused=paused)
 
     def _add(self, lot: str, **facts: object) -> None:
         self.on_operation[lot] = self.on_operation.get(lot, Report())._replace(**facts)  # type: ignore[arg-type]
@@ -206,8 +216,8 @@ class FloorReports:
         return Report(started, expected[-1] if expected else None, paused=paused)
 
     def _planned_start(self, name: str, default: int) -> int:
-        block = self._earlier.block_of.get(name)
-        return block.setup.start if block else default
+        lots = [name] if name in self._earlier.block_of else self._lots_of.get(name, [])
+        return self._earlier.block_of[lots[0]].setup.start if lots else default
 
     def _divide(self, block: Block) -> None:
         """File a block with its report, as two blocks if only some of its orders are finished."""

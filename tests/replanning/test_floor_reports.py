@@ -129,3 +129,9 @@ def test_an_order_is_read_as_what_is_left_if_it_shrinks_by_what_is_made_and_at_m
     lots = dict.fromkeys(["a/1", "a/2", "a/3"], Size(material=10, pieces=0, hours=10))
     today = problem_of(order("a", listed), split_orders=True)
     assert begun_sizes.wholes(today, lots, finished={"a/1"}, begun={"a/2"}) == pytest.approx(wholes)
+
+
+@pytest.mark.parametrize(("stop", "ends"), [(5, {"a/1": 13}), (15, {"a/1": 11, "a/2": 25})])
+def test_a_pause_of_an_order_in_lots_goes_to_the_lot_that_was_running(stop, ends):
+    today = reported(LOTS, stop + 3, Progress("a", finished=at(stop)), Progress("a", started=at(stop + 2)))
+    assert {block.orders[0]: block.run_end / 60 for block in today.commitments.fixed} == ends
