@@ -22,7 +22,6 @@ from planner.reading.cells import zones
 from planner.reading.earlier_orders import EarlierOrders
 from planner.reading.formats import detect
 from planner.reading.hints import Hints
-from planner.reading.input_tables import other_grids
 from planner.reading.layout import Layout
 from planner.reading.problem import (
     calendar_tables,
@@ -286,17 +285,15 @@ def _undoable_tasks(problem: Problem) -> list[Fault]:
     return [Fault(f"{fault.message} {_('The plan must do without that.')}", fault.remedy) for fault in faults]
 
 
-def routings_in(sheet: Sheet, plant: Problem) -> tuple[RoutingStep, ...]:
-    """Return the routings in a sheet, for a plant that has their specs and machines. Raises InputError if faulty."""
-    grids = other_grids(plant.replace(routings=()))
-    lent = [grid.as_sheet(name) for name, grid in grids.items()]
+def routings_in(sheet: Sheet, plant: list[Sheet], start: datetime) -> tuple[RoutingStep, ...]:
+    """Return the routings in a sheet, for the plant in these other sheets. Raises InputError if they are faulty."""
     findings = Findings()
     hints = Hints()
-    sheets = sheet_roles.assign([lent], hints, findings) | {layout.ROUTINGS: [sheet]}
+    sheets = sheet_roles.assign([plant], hints, findings) | {layout.ROUTINGS: [sheet]}
     tables = _find_tables(sheets, hints, findings, EarlierOrders())
     spec_names = Names(tables.get(layout.SPECS), "spec")
     spec_names.admits_new = False
-    settings = {"start": plant.start}
+    settings = {"start": start}
     problem = _problem(sheets, tables, spec_names, hints, findings, settings, False, False, EarlierOrders())
     column_questions.settle_unused_columns(tables[layout.ROUTINGS])
     if faults := [fault for fault in dict.fromkeys(findings.errors) if fault.sheet == sheet.name]:

@@ -23,7 +23,7 @@ from planner.model.faults import Fault, refusal
 from planner.model.problem import Problem
 from planner.reading import earlier_orders, layout, reader
 from planner.reading.cells.values import LIST_SEPARATORS
-from planner.reading.input_tables import changeover_matrix, input_grid, input_grids
+from planner.reading.input_tables import changeover_matrix, input_grid, input_grids, other_grids
 from planner.reading.sheet import Sheet, sheet_of
 from planner.reading.tables.headers import find_header
 from planner.reading.text import identifier, shown
@@ -97,7 +97,8 @@ class TableEdits:
             return work
         if len(find_header(pasted, layout.ROUTINGS).columns) < 2:
             pasted = sheet_of(pasted.name, [list(self.frame(problem, name).columns), *rows])
-        steps = reader.routings_in(pasted, problem)
+        plant = [grid.as_sheet(table) for table, grid in other_grids(problem).items() if table != name]
+        steps = reader.routings_in(pasted, plant, problem.start)
         items = {step.item.casefold() for step in steps}
         kept = (step for step in problem.routings if step.item.casefold() not in items)
         self._frames.pop(name, None)
