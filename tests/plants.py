@@ -72,10 +72,10 @@ def problem_of(*orders, capacity=10, machines=None, **settings):
     return Problem(orders, specs, park, settings.pop("start", MONDAY), **settings)
 
 
-def seeds(many):
+def seeds(many, routings=True):
     """So many for plants like the paper's, and for those with each later group of rules. MORE_SEEDS multiplies that."""
     count = many * int(os.environ.get("MORE_SEEDS", 1))
-    groups = (0, BATCH_SEEDS, PEOPLE_SEEDS, TOOL_SEEDS, ROUTING_SEEDS)
+    groups = (0, BATCH_SEEDS, PEOPLE_SEEDS, TOOL_SEEDS, *([ROUTING_SEEDS] if routings else []))
     return [first + seed for first in groups for seed in range(count)]
 
 

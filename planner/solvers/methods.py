@@ -51,8 +51,9 @@ def solve(
     feasibility.require_possible(problem)
     orders = len(problem.operations)
     options.require_size(orders, are_steps=bool(problem.step_named))
-    if not problem.operations:
-        return Plan(problem, (), options.method, lower_bound=0.0)
+    if not problem.operations:  # orders that only wait may be late all the same
+        only_plan = Plan(problem, (), options.method)
+        return replace(only_plan, lower_bound=only_plan.objective, unavoidable_hours=only_plan.tardiness_hours)
     compile_kernels(monitor, "batching", timing_stage(problem))
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import

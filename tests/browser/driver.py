@@ -47,7 +47,8 @@ def places():
 
 def launch(start, *flags):
     """`start` is one of Playwright's ways to launch Chromium."""
-    for choice in ({"executable_path": shutil.which("chromium")}, {"channel": "chrome"}, {"channel": "msedge"}):
+    chromium = shutil.which("chromium-headless-shell") or shutil.which("chromium")  # the first takes less time
+    for choice in ({"executable_path": chromium}, {"channel": "chrome"}, {"channel": "msedge"}):
         try:
             return start(args=[*QUIET, *flags], **choice)
         except Error:

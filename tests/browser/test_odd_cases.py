@@ -36,6 +36,7 @@ def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
             expect(page.get_by_role("tab", name="Pin")).to_be_visible()
         text = page.get_by_test_id("stApp").text_content().replace("\u2060", "")
         whole = text.count("</i> **x** :red[y] [z](/a) $q$ <img src=m>")
+        assert not dashboard.failures(), name
         assert (name, text.count("<img src=m>"), page.locator("img[src=m], a[href='/a'], .katex").count()) == (
             name,
             whole,
@@ -43,13 +44,15 @@ def test_markup_in_names_is_plain_text_on_every_page(dashboard, tmp_path):
         )
         shown |= {name} if whole else set()
     assert shown >= {"plan", "dispatch", "rush", "scenarios", "load"}
+    assert [url for url in dashboard.requests if dashboard.address not in url and url.startswith("http")] == []
 
 
 def test_each_user_has_their_own_language_and_the_switch_is_remembered(visitor, server):
     first = visitor(server, "ja-JP")
     second = visitor(server, "ja-JP")
     for user in (first, second):
-        user.open("today?sample=small")
+        user.open("today?sample=small")  # a cold deep link, which must bring the sidebar too
+    expect(first.number("Operators on duty")).to_be_visible()
     first.page.get_by_role("radio", name="English").click()
     expect(first.page.get_by_role("button", name="Export to Excel")).to_be_visible()
     second.go("orders")

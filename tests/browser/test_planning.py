@@ -45,7 +45,6 @@ def test_from_upload_to_export(rush):
 def test_the_first_screen_is_a_whole_plan_that_needs_no_network(sample):
     expect(sample.page.get_by_text("Synthetic sample")).to_be_visible()
     assert "Guide" in sample.download("Template").sheetnames
-    assert [name for name in sample.tour() if sample.failures()] == []
     assert [url for url in sample.requests if sample.address not in url and url.startswith("http")] == []
 
 
@@ -67,13 +66,6 @@ def test_a_bad_upload_names_its_cell_and_leaves_the_plan_whose_edits_survive_a_p
     rush.go("plan")
     expect(rush.rows("y")).to_have_text(["A  M2", "A  M3"])
     expect(rush.number("Machine")).to_have_value("2.5")
-
-
-def test_a_cold_deep_link_shows_its_page_with_the_controls(visitor, server):
-    dashboard = visitor(server)
-    dashboard.open("orders?sample=small")
-    expect(dashboard.page.get_by_role("textbox", name="Search")).to_be_visible()
-    expect(dashboard.number("Operators on duty")).to_be_visible()
 
 
 def test_a_long_search_shows_its_progress_and_stop_keeps_its_plan(sample):

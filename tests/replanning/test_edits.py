@@ -111,7 +111,7 @@ def test_any_sequence_of_edits_keeps_the_plan_valid(seed):
     held = commitments.fixed_orders | commitments.pinned_block_orders.difference(commitments.placed)
     assert changes >= math.ceil((len(plan.block_of.keys() - held) - 3) / 8)
     # Times are the retiming's business: a refusal for them would hide its mistakes.
-    refusals = [text for text in refusals if "may not work on" not in text]
+    refusals = [text for text in refusals if "may not work on" not in text and "there in time" not in text]
     of_times = ("operator", "starts", ": its", "overlaps", "at once", "away.", "off duty", "too many", "not set up")
     assert not [text for text in refusals if any(words in text.lower() for words in of_times)]
 

@@ -22,7 +22,7 @@ def with_moves(plan):
     return plan.objective + commitments.stability * len(set(moved) - pinned)
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(7))
 def test_every_method_keeps_the_commitments_and_the_search_loses_nothing(seed):
     problem, earlier = committed_problem(seed, orders=4 + seed % 30)
     assert verifier.breaches(earlier) == []

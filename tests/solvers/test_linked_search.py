@@ -31,6 +31,13 @@ def test_the_running_cost_equals_a_recomputation_and_every_plan_on_the_way_is_va
     if not instance.operations:
         pytest.skip("all work is fixed")
     draft = instance.draft(plan.schedule)
+    plant = instance.plant
+    is_settled = ~np.isin(np.arange(len(plant.deliveries)), plant.finishes["after"])
+
+    def open_cost(found):
+        """The kernel leaves out the orders whose work is all fixed."""
+        return drafts.cost(plant, found) - drafts.delivery_costs(plant, found)[is_settled].sum()
+
     cooling = cooling_for(instance.plant, draft)
     annealer = SequenceAnnealer(instance.plant, draft, rounds.on_duty(instance, draft))
     annealer.steer(seed, cooling.shares, **cooling.prices)
@@ -39,12 +46,12 @@ def test_the_running_cost_equals_a_recomputation_and_every_plan_on_the_way_is_va
         if annealer.misses_pins:
             continue
         current = annealer.current()
-        assert annealer.control["cost"] == pytest.approx(drafts.cost(instance.plant, current))
+        assert annealer.control["cost"] == pytest.approx(open_cost(current))
         schedule = settled_schedule(instance, current, ())
         assert verifier.breaches(replace(plan, schedule=schedule)) == []
-        assert drafts.cost(instance.plant, instance.draft(schedule)) <= annealer.control["cost"] + 1e-6
-    assert annealer.control["best"] == pytest.approx(drafts.cost(instance.plant, annealer.best()))
-    assert annealer.control["best"] <= drafts.cost(instance.plant, draft) + 1e-6
+        assert open_cost(instance.draft(schedule)) <= annealer.control["cost"] + 1e-6
+    assert annealer.control["best"] == pytest.approx(open_cost(annealer.best()))
+    assert annealer.control["best"] <= open_cost(draft) + 1e-6
 
 
 def test_the_short_order_goes_first_through_both_machines():

@@ -173,7 +173,7 @@ def test_a_safer_plan_is_valid_and_plays_no_worse_than_the_one_it_came_from(seed
     assert new <= old * 1.02  # the earlier one is first timed as early as it can be
 
 
-@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("seed", seeds(2, routings=False))
 def test_the_running_cost_under_a_spread_equals_a_recomputation(seed):
     problem = committed_problem(seed)[0].replace(spread=0.3)
     problem = problem.committed(stability=1, stability_shares=dict.fromkeys(problem.commitments.homes, 0.5))

@@ -73,6 +73,6 @@ def test_the_search_leaves_time_for_it(changeover_hours, monkeypatch):
     monkeypatch.setattr(tight_packing, "repacked", repacked)
     monkeypatch.setattr(Incumbent, "optimal", False)
     # A budget of moves in place of the wall clock, so that a slow machine changes nothing.
-    monkeypatch.setattr(rounds, "Clock", lambda monitor, _deadline, _moves: Clock(monitor, math.inf, 20_000))
+    monkeypatch.setattr(rounds, "Clock", lambda monitor, _deadline, _moves: Clock(monitor, math.inf, 400_000))
     planner.solve(problem, seconds=10)
     assert len(asked) == 1

@@ -20,7 +20,7 @@ from planner.solvers.search import rounds
 from planner.solvers.search.clock import Clock
 from planner.solvers.search.partition import with_crews
 from planner.solvers.sequence.annealer import SequenceAnnealer
-from planner.solvers.sequence.cooling import TUNE, Cooling, cooling_for
+from planner.solvers.sequence.cooling import Cooling, cooling_for
 from planner.solvers.sequence.parts import Part, parts_of
 
 _QUENCH = 0.04  # the progress at which it ends
@@ -84,10 +84,10 @@ class _Search:
     def annealings(self) -> list[_Annealing]:
         """Return the annealings that the budget allows. A tiny plant gets many, some of them very hot."""
         parts = self._parts_by_thread[0]
-        needed = TUNE.get("per", _MOVES_PER_ANNEALING) * sum(len(part.operations) ** 2 for part in parts)
+        needed = _MOVES_PER_ANNEALING * sum(len(part.operations) ** 2 for part in parts)
         affordable = self._clocks[0].expected_moves / needed
         ends = np.linspace(_QUENCH, _TIES_FROM, 1 + int(np.clip(affordable, 1, _MOST_ANNEALINGS)))
-        hottest = _HOTTEST if affordable > _MOST_ANNEALINGS / 2 else 0.0
+        hottest = _HOTTEST if affordable > _MOST_ANNEALINGS else 0.0
         return [
             _Annealing(0.0, _QUENCH, _QUENCH_COOLED),
             *(_Annealing(begin, end, hottest * self._chance.random() ** 2) for begin, end in pairwise(ends)),

@@ -1,7 +1,7 @@
 """The temperatures, prices and moves that suit a plant with links.
 
 A move delays some late orders by about the length of a block. The temperatures are shares of what that costs, which
-grows with the root of the number of late orders.
+grows with the number of late orders.
 """
 
 from dataclasses import dataclass, replace
@@ -13,12 +13,12 @@ from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.arrays.remaining_problem import PROMISE_FACTOR
 from planner.solvers.sequence import annealing
 
-TUNE: dict[str, float] = {}
-_HOT = 0.4  # times a typical move's cost
+_HOT = 0.23  # times a typical move's cost
 _COLD = 0.04
+_CROWDING = 0.67  # a move's cost grows with this power of the number of late orders
 _LEAST_MACHINE_COST = 0.1  # a typical move costs at least this share of a machine
 _FILL_REWARD = 0.5  # times the cost of a block, for a full one
-_TICK_PRICE = 0.1  # times a typical move's cost, for as long as a typical block
+_TICK_PRICE = 0.12  # times a typical move's cost, for as long as a typical block
 _CRITICAL_SHARE = 0.8
 _TRIFLE = 1e-6  # the factor on all that only breaks ties
 
@@ -44,25 +44,23 @@ class Cooling:
 
 def cooling_for(plant: Plant, draft: Draft) -> Cooling:
     """Return the cooling for annealing a plan like this draft."""
-    t = TUNE.get
     weights = plant.deliveries["weight"]
     if plant.has_promises:  # no move should be hot enough to break one
         weights = np.where(weights > weights.max() / PROMISE_FACTOR**0.5, weights / PROMISE_FACTOR, weights)
     block_ticks = float(np.mean(draft.blocks["run_end"] - draft.blocks["setup_start"]))
-    late_orders = np.count_nonzero(drafts.completions(plant, draft) > plant.deliveries["due"])
-    delay_cost = block_ticks * float(weights.mean()) * max(1, late_orders) ** 0.5 if len(weights) else 0.0
+    late_orders = int(np.sum(drafts.completions(plant, draft) > plant.deliveries["due"]))
+    delay_cost = block_ticks * float(weights.mean()) * max(1, late_orders) ** _CROWDING if len(weights) else 0.0
     move_cost = max(delay_cost, plant.block_cost, _LEAST_MACHINE_COST * plant.machine_cost) or 1.0
     prices = {
         "fill_reward": _FILL_REWARD * plant.block_cost,
-        "tick_price": t("tick", _TICK_PRICE) * move_cost / block_ticks,
-        "critical_share": t("crit", _CRITICAL_SHARE),
+        "tick_price": _TICK_PRICE * move_cost / block_ticks,
+        "critical_share": _CRITICAL_SHARE,
     }
-    return Cooling(t("hot", _HOT) * move_cost, t("cold", _COLD) * move_cost, _shares(plant), prices)
+    return Cooling(_HOT * move_cost, _COLD * move_cost, _shares(plant), prices)
 
 
 def _shares(plant: Plant) -> np.ndarray:
     """Return how often to draw each kind of move, by how many operations it applies to."""
-    t = TUNE.get
     specs = plant.orders["spec"]
     with_choice = float(np.mean(np.diff(plant.abilities_from)[specs] > 1))
     batched = float(np.mean((plant.specs["capacity"][specs] > 1) & (specs >= plant.first_spec)))
@@ -70,13 +68,13 @@ def _shares(plant: Plant) -> np.ndarray:
     shares = np.zeros(len(annealing.KINDS))
     shares[annealing.SHIFT] = 1
     shares[annealing.TRANSFER] = 0.8 * with_choice
-    shares[annealing.TRADE] = t("trade", 0.5) * with_choice
+    shares[annealing.TRADE] = 0.5 * with_choice
     shares[annealing.STRETCHES] = 0.1 * with_choice
     shares[annealing.CAMPAIGN] = 0.05 if plant.allows_changeovers else 0
     shares[annealing.OVERTAKE] = 0.15 if may_be_held_up else 0
     shares[annealing.REGROUP] = 1.0 * batched
     shares[annealing.MERGE] = 0.2 * batched
     shares[annealing.SPLIT] = 0.4 * batched
-    shares[annealing.ADVANCE] = t("chain", 0.25)
-    shares[annealing.POSTPONE] = t("chain", 0.25)
+    shares[annealing.ADVANCE] = 0.25
+    shares[annealing.POSTPONE] = 0.25
     return shares

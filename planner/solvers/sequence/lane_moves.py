@@ -71,8 +71,9 @@ def transfer(sequence: Sequence, index: int) -> bool:
     block = sequence.blocks[index]
     machine = any_machine(sequence, block.spec, block.machine)
     if block.penalty and chance(control) < _HOMEWARD:
-        machine = sequence.plant.orders[any_member(sequence, index)].home
-    if machine in (block.machine, NONE):
+        home = sequence.plant.orders[any_member(sequence, index)].home
+        machine = machine if home == NONE else home
+    if machine == block.machine:
         return False
     time = some_time(sequence, index)
     if chance(control) < _MUCH_LATER:
