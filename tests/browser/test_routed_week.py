@@ -45,7 +45,7 @@ def test_a_routing_is_uploaded_dragged_quoted_half_made_replanned_and_exported(v
         expect(page.locator(".st-key-refusal")).to_contain_text("4500:10")
 
         tab.go("rush")
-        tab.enter("Quantity", 20)
+        tab.enter("Pieces", 20)
         tab.answered()
         tab.press("Accept")
         promised = run_ends(tab, export)["RUSH:30"]

@@ -42,7 +42,8 @@ def resaved(tmp_path_factory):
     if not shutil.which("soffice"):
         pytest.skip("LibreOffice is not installed")
     folder = tmp_path_factory.mktemp("resaved")
-    samples = [path for path in (SITE / "sample_data").glob("*.xlsx") if path.stem != "paper-200"]  # like paper-100
+    alike = ("paper-100", "paper-200", "die-casting", "press-shop")  # they have no kind of cell that the others lack
+    samples = [path for path in (SITE / "sample_data").glob("*.xlsx") if path.stem not in alike]
     originals = [*samples, folder / "export.xlsx"]
     planner.solve(planner.read(SITE / "sample_data" / "plant.xlsx"), method="paper").to_excel(originals[-1])
     for kind in ("xlsx", "xlsm", "xls", "ods", "csv"):

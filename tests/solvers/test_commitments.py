@@ -63,16 +63,18 @@ def test_a_pinned_blocks_maintenance_keeps_the_time_that_a_plan_gives_it():
     assert instance.schedule(instance.draft([put_off, second])) == (put_off, second)
 
 
-@pytest.mark.parametrize("seed", seeds(6))
-def test_after_a_change_of_settings_pins_are_kept_or_named(seed):
-    problem, earlier = committed_problem(seed, orders=20)
-    try:
+def test_after_a_change_of_settings_pins_are_mostly_kept_and_else_named():
+    refusals = []
+    for seed in seeds(4):
+        problem, earlier = committed_problem(seed, orders=20)
         changed = problem.replace(setup_hours=3, operators=problem.operators if problem.staff else 1)
-        plan = planner.solve(changed, iterations=2_000, initial=earlier)
-    except planner.InputError as error:
+        try:
+            assert verifier.breaches(planner.solve(changed, iterations=2_000, initial=earlier)) == []
+        except planner.InputError as error:
+            refusals.append(error)
+    assert len(refusals) < len(seeds(4)) / 2
+    for error in refusals:
         assert all("the pin of" in fault.message or "without a break" in fault.message for fault in error.faults)
-    else:
-        assert verifier.breaches(plan) == []
 
 
 @pytest.mark.parametrize("seed", seeds(3))

@@ -10,7 +10,14 @@ from unittest import mock
 
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 import planner
 from planner.analysis import quotes, rush_orders
@@ -32,6 +39,7 @@ from planner.work.work import work_of
 from actions import answered, offered, planned, sample, uploaded
 from plants import as_written, random_edit, random_problem, seeds
 
+EVER_CHANGED = set()
 PARTS = {
     "plant": lambda work: work.plant,
     "book": lambda work: work.book.orders,
@@ -83,7 +91,9 @@ class Planner(RuleBasedStateMachine):
             return None
         with suppress(planner.InputError):
             work = planned(work, 200)
-        assert [name for name, part in PARTS.items() if part(work) != part(before) and name not in changeable] == []
+        changed = {name for name, part in PARTS.items() if part(work) != part(before)}
+        assert changed <= set(changeable)
+        EVER_CHANGED.update(changed)
         self.check_the_past(before, work)
         self.history = self.history.after("plan", work)
         self.earlier_works = [*self.earlier_works, before][-50:]
@@ -309,7 +319,7 @@ class Planner(RuleBasedStateMachine):
         earlier = work.floor.followed if state != before.floor.state else None
         for name in earlier.block_of if earlier else ():
             order = earlier.problem.operation_named[name].order
-            assert problem.lists(order) or name in settled or order in told or " more" in told
+            assert problem.lists(order) or name in settled or order in told or ("dropped" in told and " more" in told)
         for name in before.problem.commitments.pinned_block_orders - work.decisions.pinned_block_orders:
             assert name in settled or not problem.lists(name) or "overtaken" in told
         for promise in before.problem.commitments.promises:
@@ -383,8 +393,7 @@ class Planner(RuleBasedStateMachine):
         assert all(plan.problem.time_at(block.setup.start) >= work.now for block in unbegun)
 
 
-TestPlanner = Planner.TestCase
-TestPlanner.settings = settings(
+SETTINGS = settings(
     max_examples=int(os.environ.get("WORK_EXAMPLES", "12")),
     stateful_step_count=30,
     derandomize="WORK_EXAMPLES" not in os.environ,
@@ -393,3 +402,8 @@ TestPlanner.settings = settings(
     deadline=None,
     suppress_health_check=list(HealthCheck),
 )
+
+
+def test_no_sequence_of_actions_loses_or_mixes_up_anything():
+    run_state_machine_as_test(Planner, settings=SETTINGS)
+    assert set(PARTS) == EVER_CHANGED  # it would pass just as well if actions were always refused
