@@ -135,3 +135,9 @@ def test_an_order_is_read_as_what_is_left_if_it_shrinks_by_what_is_made_and_at_m
 def test_a_pause_of_an_order_in_lots_goes_to_the_lot_that_was_running(stop, ends):
     today = reported(LOTS, stop + 3, Progress("a", finished=at(stop)), Progress("a", started=at(stop + 2)))
     assert {block.orders[0]: block.run_end / 60 for block in today.commitments.fixed} == ends
+
+
+def test_a_begun_block_runs_on_for_an_order_of_it_that_is_not_made():
+    plan = plan_of(problem_of(order("a", 4), order("b", 6)), block("a b", "M1", 0, 11))
+    today = reported(plan, 20, Progress("a", started=at(0)), Progress("b", started=at(21)))
+    assert [(fixed.orders, fixed.run_end / 60) for fixed in today.commitments.fixed] == [(("a", "b"), 27)]
