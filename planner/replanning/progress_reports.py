@@ -270,20 +270,7 @@ class FloorReports:
                 minutes_behind = 0 if runs_together else self._minutes(block, block.orders[place:])
                 run_end = report.run_end + minutes_behind
         paused = sum(report.paused for report in reports.values())
-        return self._with_orders_to_come(block, Report(min(starts, default=None), run_end, paused=paused), reports)
-
-    def _with_orders_to_come(self, block: Block, report: Report, reports: dict[str, Report]) -> Report:
-        """Return a block's report, with a later end if it has begun but an order of it is to start after now."""
-        if not report.has_begun(self._now):
-            return report
-        for place, name in enumerate(block.orders):
-            start = reports.get(name, Report()).started
-            if start is None or start <= self._now:
-                continue
-            run_end = start + self._minutes(block, block.orders[place:])
-            if run_end > report.applied_to(block, self._now, self._timetable).run_end:
-                report = report._replace(run_end=run_end)
-        return report
+        return Report(min(starts, default=None), run_end, paused=paused)
 
     def _minutes(self, block: Block, names: Sequence[str]) -> int:
         """Return the stated run minutes of these operations on the block's machine."""

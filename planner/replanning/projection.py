@@ -325,10 +325,19 @@ class Projection:
         if report.finished or is_unlisted:
             self.finished.append(block)
         else:
-            self.fixed.append(block)
+            self.fixed += self._without_unmade(block)
         if self.reports.on_block.get(planned, Report()).finished:
             self.recorded.add(block)
         return task.end
+
+    def _without_unmade(self, block: Block) -> list[Block]:
+        """Return a block, if anything is left of it, without the orders that are said to start after it has ended."""
+        if block.run_end > self._now:
+            return [block]
+        starts = {name: self.reports.on_operation.get(name, Report()).started for name in block.orders}
+        unmade = [name for name, start in starts.items() if start is not None and start > self._now]
+        self.routings.forget_runs(unmade)
+        return stranded_work.without([block], unmade)
 
     def _lengthened(self, block: Block) -> Block:
         """Return a running block with the time that its orders have gained, if it still holds them."""

@@ -137,7 +137,8 @@ def test_a_pause_of_an_order_in_lots_goes_to_the_lot_that_was_running(stop, ends
     assert {block.orders[0]: block.run_end / 60 for block in today.commitments.fixed} == ends
 
 
-def test_a_begun_block_runs_on_for_an_order_of_it_that_is_not_made():
+def test_an_order_that_is_not_made_leaves_a_block_that_is_over():
     plan = plan_of(problem_of(order("a", 4), order("b", 6)), block("a b", "M1", 0, 11))
     today = reported(plan, 20, Progress("a", started=at(0)), Progress("b", started=at(21)))
-    assert [(fixed.orders, fixed.run_end / 60) for fixed in today.commitments.fixed] == [(("a", "b"), 27)]
+    assert [(fixed.orders, fixed.run_end / 60) for fixed in today.commitments.fixed] == [(("a",), 11)]
+    assert "b" in today.operation_named
