@@ -14,6 +14,7 @@ from planner.language.messages import _, number
 from planner.model import calendar, limits
 from planner.model.orders import Moment, Order
 from planner.model.plan import Plan
+from planner.model.plant import Machine
 from planner.model.problem import Problem
 from planner.timing.delays import Cause
 
@@ -99,7 +100,8 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
         # Where a free machine that is never down can make the spec already, another would not be used either.
         if any(spec in machine.specs and machine.name not in down for machine in free):
             continue
-        if chosen := next((machine for machine in (*free, *busy) if spec not in machine.specs), None):
+        learners = (machine for machine in (*free, *busy) if _could_learn(plan.problem, machine, spec))
+        if chosen := next(learners, None):
             qualified = replace(chosen, specs=(*chosen.specs, spec))
             machines = tuple(qualified if machine is chosen else machine for machine in plan.problem.machines)
             problem = plan.problem.replace(machines=machines)
@@ -110,6 +112,17 @@ def _qualifications(plan: Plan, specs: list[str]) -> Iterator[Candidate]:
                 )
                 problem = _with_higher_bound(problem, spec)
             yield Candidate("qualify", title, problem)
+
+
+def _could_learn(problem: Problem, machine: Machine, spec: str) -> bool:
+    """Return whether a machine lacks a spec, and is of the kind that makes it.
+
+    With routings, machines do different work: one that shares no spec with this spec's machines is of another kind.
+    """
+    if spec in machine.specs:
+        return False
+    alike = (problem.machine_named[name] for name in problem.machines_for[spec])
+    return not problem.has_links or any(set(machine.specs) & set(other.specs) for other in alike)
 
 
 def _shorter_changeovers(plan: Plan) -> Iterator[Candidate]:

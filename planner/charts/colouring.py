@@ -51,7 +51,8 @@ def colouring(plan: Plan, choice: int) -> Colouring:
 
 def _by_family(problem: Problem) -> Colouring:
     families = palette.family_colours(problem)
-    unlabelled = {name: colour for name, colour in families.items() if name and name not in problem.spec_named}
+    labelled = () if problem.has_links else problem.spec_named  # beside items, a spec's colour would be mistaken
+    unlabelled = {name: colour for name, colour in families.items() if name and name not in labelled}
     legend = unlabelled if len(unlabelled) <= MOST_IN_LEGEND else {}
     return Colouring(lambda operation: families[terms.family_of(problem, operation)], legend)
 

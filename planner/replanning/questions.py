@@ -44,12 +44,20 @@ def unconfirmed(today: Problem, projection: Projection, ended: Sequence[Block]) 
             names.append(name)
     if not names:
         return
-    message = ngettext(
-        "By the plan {n} order is made by now, but it is still listed and no end is recorded: {orders}.",
-        "By the plan {n} orders are made by now, but they are still listed and no end is recorded: {orders}.",
-        len(names),
-        orders=listing(names, 30),
-    )
+    if today.step_named:
+        message = ngettext(
+            "By the plan {n} step is done by now, but it is still listed and no end is recorded: {steps}.",
+            "By the plan {n} steps are done by now, but they are still listed and no end is recorded: {steps}.",
+            len(names),
+            steps=listing(sorted(names), 30),
+        )
+    else:
+        message = ngettext(
+            "By the plan {n} order is made by now, but it is still listed and no end is recorded: {orders}.",
+            "By the plan {n} orders are made by now, but they are still listed and no end is recorded: {orders}.",
+            len(names),
+            orders=listing(names, 30),
+        )
     answers = (
         Answer(_("Finished as planned"), "answers", UNCONFIRMED, FINISHED),
         Answer(_("Not made yet"), "answers", UNCONFIRMED, NOT_MADE),

@@ -31,7 +31,7 @@ def lines(plan: Plan, routes: Routes, day: date, notes: Mapping[str, str]) -> di
     for title, minute, stage in sorted(_handovers(routes), key=lambda handover: handover[1]):
         if midnight <= minute < midnight + DAY:
             order = problem.order_named[stage.operation.order]
-            sent = "" if routes.has_left(stage) else labels.time_on(day, problem.time_at(stage.begin))
+            sent = labels.time_on(day, problem.time_at(stage.begin)) if routes.has_known_start(stage) else ""
             back = labels.time_on(day, problem.time_at(stage.end))
             details = "\n".join(filter(None, [_facts(problem, stage), routes.way_of(stage), notes.get(order.name)]))
             listed[title].append([sent, back, order.name, stage.operation.step or "", order.item or "", details, ""])

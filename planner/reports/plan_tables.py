@@ -94,7 +94,7 @@ def _step_row(plan: Plan, routes: Routes, stage: Stage) -> tuple[object, ...]:
     block = stage.block
     what = (operation.order, operation.step, operation.name, operation.spec, block.tool if block else None)
     where = (stage.place, plan.block_numbers.get(operation.name))
-    start = None if block is None and routes.has_left(stage) else stage.begin
+    start = stage.begin if routes.has_known_start(stage) else None
     wait_end = stage.end + stage.wait_minutes if stage.wait_minutes else None
     times = (block.setup.start if block else None, start, stage.end, wait_end)
     size = (float(operation.material) or None, _hours(plan.problem, stage))

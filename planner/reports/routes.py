@@ -79,6 +79,11 @@ class Routes:
         problem = self._plan.problem
         return name in problem.commitments.returns and not problem.flow.before[name].links
 
+    def has_known_start(self, stage: Stage) -> bool:
+        """Tell whether a stage's start is planned or known. It is not where the floor has given only a return."""
+        is_sent_unseen = stage.block is None and self.has_left(stage)
+        return not is_sent_unseen or stage.operation.name in self._plan.problem.commitments.arrivals
+
     def sources(self, stage: Stage) -> list[Stage]:
         """Return the stages from which a stage gets its pieces and its components."""
         return self._neighbours(stage, self._earlier[stage.operation.uncut_name])

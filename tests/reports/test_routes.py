@@ -79,6 +79,12 @@ def test_what_is_outside_already_is_only_expected_and_its_day_has_work():
     assert dispatch.dispatch(waiting, at(80).date())[2].lines["To expect back"][0][:3] == ["", "08:00", "b"]
 
 
+def test_a_step_that_was_recorded_as_sent_shows_when():
+    sent = Commitments(arrivals={"b:10": 74 * 60}, returns={"b:10": 80 * 60})
+    waiting = planner.Plan(shop_of(routed("b", step(wait=6)), machines="M1", commitments=sent), (), "search")
+    assert dispatch.dispatch(waiting, at(80).date())[2].lines["To expect back"][0][:3] == ["02:00", "08:00", "b"]
+
+
 def test_lots_go_outside_one_by_one():
     order = routed("a", step(4, spec="A", material=20), step(wait=5), quantity=50)
     problem = problem_of(order, specs=(Spec("A", Decimal(10), lot_size=Decimal(10)),))

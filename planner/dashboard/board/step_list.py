@@ -54,7 +54,7 @@ def _step_label(plan: Plan, routes: Routes, stages: list[Stage], is_selected: bo
     title = widgets.literal(" · ".join(filter(None, [step, places])))
     begin = labels.moment(problem.time_at(min(stage.begin for stage in stages)))
     end = labels.moment(problem.time_at(max(stage.end for stage in stages)))
-    facts = [_("back {time}", time=end) if first.block is None and routes.has_left(first) else f"{begin} – {end}"]
+    facts = [f"{begin} – {end}" if routes.has_known_start(first) else _("back {time}", time=end)]
     if len(stages) > 1:
         facts.append(_("{count} lots", count=len(stages)))
     if first.wait_minutes:
