@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 import pytest
+from numba.core.compiler import Flags
 from streamlit.runtime import Runtime
 from streamlit.testing.v1 import AppTest
 
@@ -38,6 +39,14 @@ def test_numba_internals_and_tuple_pointer(tmp_path):
     assert definition.count("noalias") == 3, "beside its two results, the tuple is no longer marked"
     library = plus.overloads[plus.signatures[0]].library
     assert not library.get_pointer_to_function(plus.overloads[plus.signatures[0]].fndesc.mangled_name), "not link-only"
+
+
+def test_the_compilers_flags_are_read_at_once_as_they_are_one_by_one():
+    flags = Flags()
+    flags.nrt = True
+    flags.error_model = "numpy"
+    assert flags.values() == {name: getattr(flags, name) for name in flags.options}
+    assert flags == flags.copy() != Flags()
 
 
 def test_a_negative_index_through_a_pointer_is_caught():

@@ -18,6 +18,9 @@ MOST_STAFF = 1_000
 USUAL_PLAYS = 1_000
 
 
+_NUMBERS = (int, float, Decimal, Real)  # the last covers the first two, but takes ten times as long to test
+
+
 @dataclass(frozen=True)
 class Range:
     """The values that a number may take. `whole` allows only whole numbers, and `above_low` excludes `low`."""
@@ -30,7 +33,7 @@ class Range:
 
     def holds(self, value: object) -> bool:
         """Return whether a value is a number in this range."""
-        if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        if isinstance(value, bool) or not isinstance(value, _NUMBERS):
             return False
         amount = float(value)
         inside = self.low <= amount <= self.high and not (self.above_low and amount == self.low)

@@ -39,11 +39,11 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
 def test_a_solve_waits_for_the_compiling_process_unless_that_dies(program, tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "folder", lambda: tmp_path)
     index = tmp_path / "kernel.nbi"
-    cache.fill_ahead(str(index), program=program)
+    cache.fill_ahead([str(index)], program=program)
     cache.wait_for(str(index))
     assert index.exists() == ("open" in program)
 
     index.touch()
-    cache.fill_ahead(str(tmp_path / "again"), program=program)
+    cache.fill_ahead([str(tmp_path / "again")], program=program)
     cache.wait_for(str(tmp_path / "again"))
     assert not (tmp_path / "again").exists()

@@ -114,6 +114,8 @@ def settle_missing_due(table: Table, components: Container[str]) -> None:
     The `components` of other orders need none.
     """
     dated: tuple[str | int, ...] = ("due", "due_hours", table.header.side_columns.get("earlier_due", 0))
+    if all(row.has("due") or row.has("due_hours") for row in table.rows):
+        return
     with_due = {row.name for row in table.rows if any(map(row.has, dated))}
     rows = [row for row in table.rows if row.name not in with_due and row.name not in components and row.has("order")]
 

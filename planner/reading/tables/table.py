@@ -163,8 +163,11 @@ class Row:
         """Return the name of the row's order, with its line where the table needs that; in the routings, its item."""
         naming = "item" if self.table.role is layout.ROUTINGS else "order"
         name = identifier(self.cells.get(self.table.columns.get(naming, 0)))
-        lines = (self.cells.get(self.table.header.side_columns.get(side, 0)) for side in ("line", "subline"))
-        return "-".join([name, *(identifier(line) for line in lines if not values.is_blank(line))])
+        for side in ("line", "subline"):
+            position = self.table.header.side_columns.get(side)
+            if position and self.has(position):
+                name += "-" + identifier(self.cells[position])
+        return name
 
     @property
     def step(self) -> str | None:
@@ -185,8 +188,10 @@ class Row:
     def has(self, column: str | int) -> bool:
         """Return whether the row has a value in a column, which is given by its field or its position."""
         cell = self.cells.get(self._position(column))
+        if cell is None:
+            return False
         if column in _NAME_COLUMNS:
-            return cell is not None and not (type(cell) is str and cell in values.DASHES)
+            return not (type(cell) is str and cell in values.DASHES)
         return not values.is_blank(cell)
 
     def figure(self, position: int) -> float | None:
@@ -215,10 +220,10 @@ class Row:
         self, column: str | int, parse: Callable[..., T], *arguments: Any, unit: str | None = None
     ) -> T | None:
         """Return a cell as `parse` reads it. Return None if it is blank, or faulty, which is then reported."""
-        if not self.has(column):
-            return None
         position = self._position(column)
-        cell = self.cells[position]
+        cell = self.cells.get(position)
+        if cell is None or not self.has(column):
+            return None
         dialect = self.table.dialect(position, unit or self._unit_in_row(column))
         try:
             values.require_readable(cell)

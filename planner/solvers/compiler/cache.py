@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept, and the process that fills that folder on the very first start.
+"""Where compiled kernels are kept, and the processes that fill that folder on the very first start.
 
 In the server's own process the compiler would share Python's lock with the pages, and both would be slow.
 """
@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -18,7 +19,7 @@ import platformdirs
 _PACKAGE = Path(__file__).parents[2]
 _PROGRAM = """
 import gc, os, sys
-gc.set_threshold(1_000_000)  # collections would take a fifth of the time
+gc.disable()  # collections would take a fifth of the time
 sys.path.insert(0, sys.argv[1])
 from planner.solvers import methods, monitor
 for stage in sys.argv[2:]:
@@ -52,19 +53,21 @@ def folder() -> Path | None:
     return kernels if os.access(kernels, os.W_OK) else None
 
 
-def fill_ahead(*stages: str, program: str = _PROGRAM) -> None:
-    """Begin to compile for these stages, if nothing is cached. Should that fail, each solve compiles for itself."""
+def fill_ahead(*queues: Sequence[str], program: str = _PROGRAM) -> None:
+    """If nothing is cached, start a process for each queue of stages. Should one fail, a solve compiles for itself."""
     kernels = folder()
     if not kernels or any(kernels.rglob("*.nbi")):
         return
-    command = [sys.executable, "-c", program, str(_PACKAGE.parent), *stages]
-    with suppress(OSError):
-        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-        _awaited.update({stage: threading.Event() for stage in stages})
-        threading.Thread(target=_follow, args=[process, stages], daemon=True).start()
+    unheard = subprocess.DEVNULL
+    for stages in queues:
+        command = [sys.executable, "-c", program, str(_PACKAGE.parent), *stages]
+        with suppress(OSError):
+            process = subprocess.Popen(command, stdin=unheard, stdout=subprocess.PIPE, stderr=unheard)
+            _awaited.update({stage: threading.Event() for stage in stages})
+            threading.Thread(target=_follow, args=[process, stages], daemon=True).start()
 
 
-def _follow(process: "subprocess.Popen[bytes]", stages: tuple[str, ...]) -> None:
+def _follow(process: "subprocess.Popen[bytes]", stages: Sequence[str]) -> None:
     """Mark each stage as done when the compiling process says so."""
     with process:
         for stage in stages:

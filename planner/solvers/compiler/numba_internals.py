@@ -1,6 +1,7 @@
 """What we use of Numba's private parts, besides the type in `tuple_pointer`."""
 
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -9,9 +10,23 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.targetconfig import TargetConfig
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 __all__ = ["LinkOnlyCompiler", "cache_in", "ignore_literals", "trailing_zeros"]
+
+
+@cache
+def _default_flags(kind: Any) -> dict[str, Any]:
+    return {name: option.default for name, option in kind.options.items()}
+
+
+def _flag_values(flags: Any) -> dict[str, Any]:
+    return {**_default_flags(flags.__class__), **flags._values}
+
+
+# Numba asks for these whenever it types a call, and reads them one by one: a sixth of the time to compile.
+TargetConfig.values = _flag_values
 
 
 def ignore_literals(dispatcher: Any) -> None:
