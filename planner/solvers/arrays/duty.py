@@ -8,7 +8,8 @@ from planner.model import calendar
 from planner.model.blocks import Task
 from planner.model.plant import Shift
 from planner.model.problem import Problem
-from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Draft, Instance
 from planner.solvers.arrays.modes import NO_TOOL
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of, book
 from planner.solvers.compiler.decorators import kernel
@@ -68,6 +69,15 @@ def head_counts(profile: BitProfile) -> np.ndarray:
     for row in profile.bits:
         counts += np.unpackbits(row.view(np.uint8), count=len(counts), bitorder="little")
     return counts
+
+
+def are_busy(profile: BitProfile, draft: Draft, share: float) -> bool:
+    """Return whether a draft's tasks take more than this share of the operators' time, up to its last set-up."""
+    blocks = draft.blocks
+    maintenances = (blocks["maintenance_end"] - blocks["maintenance_start"])[drafts.awaits_maintenance(draft)]
+    worked = (blocks["setup_end"] - blocks["setup_start"]).sum() + maintenances.sum()
+    available = head_counts(profile)[: blocks["setup_end"].max()].sum()
+    return bool(worked > share * available)
 
 
 def first_starts(is_free: np.ndarray, length: int) -> np.ndarray:

@@ -11,6 +11,7 @@ from itertools import cycle, pairwise
 
 import numpy as np
 
+from planner.solvers.arrays import duty
 from planner.solvers.arrays.instance import Draft
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.incumbent import Incumbent
@@ -111,7 +112,7 @@ def _may_resequence(rounds: Rounds) -> bool:
 def _queues_changeovers(rounds: Rounds) -> bool:
     """Return whether changeovers keep the operators so busy that the order of their tasks is what matters most."""
     applies = rounds.subproblems == 1 and rounds.plant.allows_changeovers and _may_resequence(rounds)
-    return applies and machine_trials.operators_are_busy(rounds.best, rounds.on_duty, rounds.effort.busy_share)
+    return applies and duty.are_busy(rounds.on_duty, rounds.best, rounds.effort.busy_share)
 
 
 def _quench(rounds: Rounds, has_trials: bool) -> None:

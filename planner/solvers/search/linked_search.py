@@ -20,7 +20,7 @@ from planner.solvers.search import rounds
 from planner.solvers.search.clock import Clock
 from planner.solvers.search.partition import with_crews
 from planner.solvers.sequence.annealer import SequenceAnnealer
-from planner.solvers.sequence.cooling import Cooling, cooling_for
+from planner.solvers.sequence.cooling import BUSY_SHARE, Cooling, cooling_for
 from planner.solvers.sequence.parts import Part, parts_of
 
 _QUENCH = 0.04  # the progress at which it ends
@@ -43,9 +43,11 @@ class _Annealing:
     cooled: float = 0.0
     breaks_ties: bool = False
 
-    def cooling(self, plant: Plant, draft: Draft) -> Cooling:
+    def cooling(self, plant: Plant, draft: Draft, on_duty: BitProfile) -> Cooling:
         cooling = cooling_for(plant, draft)
-        return cooling.for_ties() if self.breaks_ties else cooling
+        if self.breaks_ties:
+            return cooling.for_ties()
+        return cooling.for_busy_operators() if duty.are_busy(on_duty, draft, BUSY_SHARE) else cooling
 
     def run(self, cooling: Cooling, until: float, annealer: SequenceAnnealer, clock: Clock) -> Draft:
         """Anneal up to a progress, and return the plan to keep."""
@@ -112,7 +114,7 @@ class _Search:
             self._race(annealing, start)
 
     def _race(self, annealing: _Annealing, start: Draft) -> None:
-        cooling = annealing.cooling(self._plant, start)
+        cooling = annealing.cooling(self._plant, start, self._on_duty)
 
         def annealer_from(draft: Draft) -> SequenceAnnealer:
             return _annealer(self._plant, draft, self._on_duty, cooling, self._chance)
@@ -174,7 +176,7 @@ def _anneal_in_turn(
         result = part.taken_from(draft)
         if (begin := clock.progress) < end:
             duty.book_blocks(crew, result.blocks, -1)
-            cooling = annealing.cooling(part.plant, result)
+            cooling = annealing.cooling(part.plant, result, crew)
             annealer = _annealer(part.plant, result, crew, cooling, chance)
             result = replace(annealing, begin=begin, end=end).run(cooling, end, annealer, clock)
             duty.book_blocks(crew, result.blocks, 1)

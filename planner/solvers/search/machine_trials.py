@@ -40,16 +40,7 @@ def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile, busy_share: 
     """
     if plant.has_sequences or plant.has_modes or plant.has_move_penalties:
         return False
-    return operators_are_busy(draft, on_duty, busy_share)
-
-
-def operators_are_busy(draft: Draft, on_duty: BitProfile, busy_share: float) -> bool:
-    """Return whether a draft's tasks take more than this share of the operators' time, up to its last set-up."""
-    blocks = draft.blocks
-    maintenances = (blocks["maintenance_end"] - blocks["maintenance_start"])[drafts.awaits_maintenance(draft)]
-    worked = (blocks["setup_end"] - blocks["setup_start"]).sum() + maintenances.sum()
-    available = duty.head_counts(on_duty)[: blocks["setup_end"].max()].sum()
-    return bool(worked > busy_share * available)
+    return duty.are_busy(on_duty, draft, busy_share)
 
 
 def _changed(counts: tuple[int, ...], spec: int, change: int) -> tuple[int, ...]:

@@ -23,6 +23,7 @@ def anneal(arrays: Sequence, moves: int) -> None:
     control = sequence.controls[0]
     for _move in range(moves):
         begin(sequence)
+        control.requeues = control.queue_share > 0 and chance(control) < control.queue_share
         kind = 0
         drawn = chance(control)
         while sequence.shares[kind] < drawn:
@@ -71,6 +72,8 @@ def _make(sequence: Sequence, kind: int, index: int) -> bool:
         return lane_moves.move_campaign(sequence, index)
     if kind == STRETCHES:
         return lane_moves.trade_stretches(sequence, index)
+    if kind == OVERTAKE and sequence.controls[0].requeues:
+        return lane_moves.jump_queue(sequence, index)
     if kind == OVERTAKE:
         return lane_moves.overtake(sequence, index)
     if kind == REGROUP:

@@ -22,6 +22,12 @@ _TICK_PRICE = 0.12  # times a typical move's cost, for as long as a typical bloc
 _CRITICAL_SHARE = 0.8
 _TRIFLE = 1e-6  # the factor on all that only breaks ties
 
+# Where operators are busy
+BUSY_SHARE = 0.6  # tasks take more of their time than this
+_QUEUE_SHARE = 0.2
+_OVERTAKING = 0.4  # against shifts
+_COOLER = 0.6  # a factor on both temperatures
+
 
 @dataclass(frozen=True)
 class Cooling:
@@ -35,6 +41,12 @@ class Cooling:
     def temperature(self, cooled: float) -> float:
         """Return the temperature at a point on the scale from 0 (hot) to 1 (cold). Below 0 it is hotter still."""
         return float(self.hot * (self.cold / self.hot) ** cooled)
+
+    def for_busy_operators(self) -> "Cooling":
+        """Return a cooling whose moves often change the order in which the operators serve the blocks."""
+        shares = self.shares.copy()
+        shares[annealing.OVERTAKE] = _OVERTAKING
+        return Cooling(_COOLER * self.hot, _COOLER * self.cold, shares, self.prices | {"queue_share": _QUEUE_SHARE})
 
     def for_ties(self) -> "Cooling":
         """Return a cooling that costs nothing, and makes orders complete sooner and set-ups shorter."""

@@ -17,6 +17,7 @@ def begin(sequence: Sequence) -> None:
     control.entries = 0
     control.moved = 0
     control.outcomes = 0
+    control.requeues = 0
     control.leader = NONE
     control.listed_before = control.listed
 

@@ -11,6 +11,7 @@ _FURTHER = 0.5  # the chance that a block passes one more
 _HOMEWARD = 0.5  # the chance that a block which pays for being away is given back to its home
 _MUCH_LATER = 0.05  # the chance that a block which changes its machine is put anywhere later
 _RIVALS_WITHIN = 40  # places
+_LONGEST_JUMP = 10  # places in the operators' queue; most jumps are much shorter
 
 
 @inlined
@@ -185,6 +186,19 @@ def _tradable(sequence: Sequence, previous: int, count: int, machine: int) -> in
             break
         previous = following
     return previous
+
+
+@inlined
+def jump_queue(sequence: Sequence, index: int) -> bool:
+    """Let a block book its operator before some that came ahead of it, in a move that requeues."""
+    control = sequence.controls[0]
+    place = sequence.notes[index].place - 1 - int(_LONGEST_JUMP * chance(control) ** 2)
+    if place < 0:
+        return False
+    seed(sequence, sequence.order[place], False)
+    seed(sequence, index, False)
+    control.leader = index
+    return True
 
 
 @helper

@@ -1,7 +1,8 @@
 """Judging a move: its changes are passed on from block to block, until they die out or plainly cost too much.
 
 Where operators or tools may be busy, a first pass only estimates the times, and a second one books them. Blocks that
-the move does not reach keep their bookings.
+the move does not reach keep their bookings. A busy operator then has no gap for a moved task, so some moves let the
+blocks that follow queue anew.
 
 A delay that meets a block under pressure will cost at least that pressure times the delay. So most bad moves are given
 up after a few blocks.
@@ -16,6 +17,8 @@ from planner.solvers.sequence.block_timing import describe, time_block
 from planner.solvers.sequence.journal import flip_mark, is_marked, release, restore_outcomes, seed, touch
 from planner.solvers.sequence.state import BY_MACHINE, NONE, Sequence
 
+_LONGEST_QUEUE = 150  # places
+
 
 @helper
 def passes(sequence: Sequence, threshold: float) -> bool:
@@ -23,7 +26,9 @@ def passes(sequence: Sequence, threshold: float) -> bool:
     control = sequence.controls[0]
     if not _describe_edited(sequence):
         return False
-    if control.leader == NONE:
+    if control.requeues:
+        _requeue(sequence)
+    elif control.leader == NONE:
         if not timed(sequence, False, threshold):
             return False
         if not sequence.is_contended:
@@ -51,6 +56,19 @@ def _describe_edited(sequence: Sequence) -> bool:
             for arc in range(successors.firsts[operation], successors.firsts[operation + 1]):
                 seed(sequence, sequence.members[successors.arcs[arc].other].block, False)
     return True
+
+
+@inlined
+def _requeue(sequence: Sequence) -> None:
+    """Have the blocks from the first seed on give up their bookings, and be timed again in their order."""
+    control = sequence.controls[0]
+    first = control.listed
+    for number in range(control.entries):
+        entry = sequence.entries[number]
+        if entry.is_seed:
+            first = min(first, sequence.notes[entry.block].place)
+    for place in range(first, min(control.listed, first + _LONGEST_QUEUE)):
+        sequence.entries[touch(sequence, sequence.order[place])].is_timed = 1
 
 
 @inlined

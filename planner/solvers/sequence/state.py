@@ -106,6 +106,7 @@ CONTROL = np.dtype(
         ("tick_price", "f8"),  # for a machine's time
         ("haste", "f8"),  # the share of its weight that a delivery pays for each tick, late or not
         ("critical_share", "f8"),  # of the moves: those that begin at a block under pressure
+        ("queue_share", "f8"),  # of the moves: those that `requeue`
         ("miss_price", "f8"),  # for each tick by which a pin or a deadline is missed
         ("cost", "f8"),  # of the current plan
         ("best", "f8"),
@@ -115,6 +116,7 @@ CONTROL = np.dtype(
         # Of the move
         ("move", "i8"),
         ("listed_before", "i8"),
+        ("requeues", "i8"),  # the blocks that follow its changes queue for the operators anew
         ("leader", "i8"),  # a block that books its operator before all others, or NONE
         # Of the pass
         ("pass_number", "i8"),
