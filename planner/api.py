@@ -59,14 +59,15 @@ class Plan(plan.Plan):
         """Return tables of load and waste, such as `machines`, `operators` and `blocks`."""
         return Usage(self)
 
-    def to_excel(self, target: str | Path | BinaryIO, *, day: date | None = None) -> None:
+    def to_excel(self, target: str | Path | BinaryIO, *, day: date | None = None, days: int = 1) -> None:
         """Write the plan, its dispatch lists and its inputs as a workbook, which can be read again.
 
         Args:
             target: A path, or a binary file that is open for writing. A file at that path is replaced.
             day: The date of the dispatch lists. By default the day of the plan's now, or else the next with work.
+            days: How many calendar days the dispatch lists cover, from 1 (the default) to 31. A week is 7.
         """
-        export.save(export.workbook(self, day), target)
+        export.save(export.workbook(self, day, days=days), target)
 
     def to_json(self) -> str:
         """Return the plan as JSON text, which `read_plan` and `replan` can read. Times are hours from its start."""

@@ -1,7 +1,7 @@
 """The planner's words for columns and settings, shared by the pages and the export."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from itertools import groupby
 
 from planner.language.messages import _, pgettext
@@ -144,6 +144,13 @@ def day(when: date) -> str:
     return _("{day:%Y-%m-%d} {weekday}", day=when, weekday=weekdays()[when.weekday()])
 
 
+def period(first: date, days: int) -> str:
+    """Format a run of days by its first and its last, or a single day by itself."""
+    if days == 1:
+        return day(first)
+    return f"{day(first)} – {day(first + timedelta(days=days - 1))}"
+
+
 def moment(when: datetime) -> str:
     """Format a time with its date and weekday, but without the year."""
     return _("{time:%m-%d} {weekday} {time:%H:%M}", time=when, weekday=weekdays()[when.weekday()])
@@ -152,6 +159,13 @@ def moment(when: datetime) -> str:
 def time_on(listed_day: date, when: datetime) -> str:
     """Format a time for one day's list: with its date only if that is another."""
     return f"{when:%H:%M}" if when.date() == listed_day else _("{time:%m-%d %H:%M}", time=when)
+
+
+def span_on(first: date, days: int, begin: datetime, end: datetime) -> list[str]:
+    """Format a start and an end for a list that covers so many days. If they are several, every start has its date."""
+    if days == 1:
+        return [time_on(first, begin), time_on(first, end)]
+    return [moment(begin), f"{end:%H:%M}" if end.date() == begin.date() else moment(end)]
 
 
 def date_and_time(when: datetime) -> str:

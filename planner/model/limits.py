@@ -72,6 +72,7 @@ HEADCOUNT = Range(1, 10_000, whole=True)
 MIN_MACHINES = Range(0, 10_000, whole=True)
 MAX_MACHINES = Range(1, 10_000, whole=True)
 SEED = Range(0, 2**32 - 1, whole=True)
+DISPATCH_DAYS = Range(1, 31, whole=True)
 SPREAD = Range(0, 1, is_share=True)
 OVERRUN = Range(-0.9, 1, is_share=True)
 

@@ -1,4 +1,4 @@
-"""One day's work as lists for the floor: one for each machine, one for each operator, and those for outside steps."""
+"""The work of a day or more as lists for the floor: for each machine, for each operator, and for outside steps."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from planner.language import labels
 from planner.language.messages import _, number, pgettext
-from planner.model import calendar, terms
+from planner.model import calendar, limits, terms
 from planner.model.blocks import Block
 from planner.model.orders import Operation
 from planner.model.plan import Plan
@@ -21,9 +21,10 @@ from planner.timing.working_hours import WorkingHours
 
 
 class Lists(NamedTuple):
-    """One day's dispatch lists of one kind: by machine, by operator, or of outside steps."""
+    """The dispatch lists of one kind: by machine, by operator, or of outside steps."""
 
     title: str
+    period: str  # the days that they cover, in words
     header: list[str]
     lines: dict[str, list[list[str]]]  # by each list's name. The last cell of a line is blank, for a tick
 
@@ -68,20 +69,22 @@ def next_day(plan: Plan, day: date) -> date:
     return plan.problem.time_at(first).date() if midnight < first < NEVER else later
 
 
-def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> list[Lists]:
-    """Return a day's lists by machine, by operator, and of outside steps if there are any. The `notes` are by order.
+def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None, days: int = 1) -> list[Lists]:
+    """Return the lists by machine, by operator, and of outside steps if there are any. The `notes` are by order.
 
-    Work that runs into the day, or out of it, is listed too, with the other day's date.
+    They cover so many `days` from `day` on. Work that runs into those days, or out of them, is listed too.
     """
+    limits.require("days", days, limits.DISPATCH_DAYS)
     problem = plan.problem
+    period = labels.period(day, days)
     names = labels.columns()
     midnight = problem.minute_at(datetime.combine(day, time()))
     routes = Routes(plan)
-    steps = _steps(plan, routes, midnight, midnight + DAY, notes or {})
+    steps = _steps(plan, routes, midnight, midnight + days * DAY, notes or {})
     steps.sort(key=lambda step: (step.begin, step.end, step.machine))
 
     def times(step: _Step) -> list[str]:
-        return [labels.time_on(day, problem.time_at(minute)) for minute in (step.begin, step.end)]
+        return labels.span_on(day, days, problem.time_at(step.begin), problem.time_at(step.end))
 
     machines: dict[str, list[list[str]]] = {machine.name: [] for machine in problem.machines}
     operators = defaultdict(list)
@@ -99,12 +102,12 @@ def dispatch(plan: Plan, day: date, notes: Mapping[str, str] | None = None) -> l
     by_machine = {machine: lines for machine, lines in machines.items() if lines}
     by_operator = {problem.operator_name(operator): operators[operator] for operator in sorted(operators)}
     kinds = [
-        Lists(_("Dispatch by machine"), header("operator"), by_machine),
-        Lists(_("Dispatch by operator"), header("machine"), by_operator),
+        Lists(_("Dispatch by machine"), period, header("operator"), by_machine),
+        Lists(_("Dispatch by operator"), period, header("machine"), by_operator),
     ]
     if terms.has_outside_steps(problem):
-        outside = outside_lists.lines(plan, routes, day, notes or {})
-        kinds.append(Lists(_("Outside steps"), outside_lists.header(), outside))
+        outside = outside_lists.lines(plan, routes, day, days, notes or {})
+        kinds.append(Lists(_("Outside steps"), period, outside_lists.header(), outside))
     return kinds
 
 

@@ -1,4 +1,4 @@
-"""What goes out to other firms on a day, and what comes back from them."""
+"""What goes out to other firms on a day or more, and what comes back from them."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
@@ -23,16 +23,18 @@ def minutes_with_work(plan: Plan) -> Iterator[int]:
         yield from (minute for _title, minute, _stage in _handovers(Routes(plan)))
 
 
-def lines(plan: Plan, routes: Routes, day: date, notes: Mapping[str, str]) -> dict[str, list[list[str]]]:
-    """Return a day's list of what to send and its list of what to expect, by title. An empty one is left out."""
+def lines(plan: Plan, routes: Routes, day: date, days: int, notes: Mapping[str, str]) -> dict[str, list[list[str]]]:
+    """Return the lists of what to send and what to expect in so many days, by title. An empty one is left out."""
     problem = plan.problem
     midnight = problem.minute_at(datetime.combine(day, time()))
     listed: dict[str, list[list[str]]] = {_("To send"): [], _("To expect back"): []}
     for title, minute, stage in sorted(_handovers(routes), key=lambda handover: handover[1]):
-        if midnight <= minute < midnight + DAY:
+        if midnight <= minute < midnight + days * DAY:
             order = problem.order_named[stage.operation.order]
-            sent = labels.time_on(day, problem.time_at(stage.begin)) if routes.has_known_start(stage) else ""
-            back = labels.time_on(day, problem.time_at(stage.end))
+            sent, back = labels.span_on(day, days, problem.time_at(stage.begin), problem.time_at(stage.end))
+            if not routes.has_known_start(stage):
+                sent = ""
+                back = back if days == 1 else labels.moment(problem.time_at(stage.end))
             details = "\n".join(filter(None, [_facts(problem, stage), routes.way_of(stage), notes.get(order.name)]))
             listed[title].append([sent, back, order.name, stage.operation.step or "", order.item or "", details, ""])
     return {title: entries for title, entries in listed.items() if entries}

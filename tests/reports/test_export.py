@@ -80,7 +80,7 @@ def test_dispatch_lists_carry_the_chosen_columns_of_the_users():
     problem = problem_of(order("a", 2, extras=("Aoba", 12.0, "P-7")), extra_columns=("customer", "price", "part"))
     notes = dispatch_sheet.notes(problem, ["part", "customer"])
     day = problem.start.date()
-    content = export.dispatch_workbook(dispatch.dispatch(planner.solve(problem, method="paper"), day, notes), day)
+    content = export.dispatch_workbook(dispatch.dispatch(planner.solve(problem, method="paper"), day, notes))
     run = next(row for row in openpyxl.load_workbook(io.BytesIO(content)).active.values if row[2] == "Run")
     assert run[5].splitlines()[1:] == ["└ part P-7 · customer Aoba"]
 

@@ -1,5 +1,6 @@
-"""One day's work for each machine and each operator, to print."""
+"""A day's or a week's work for each machine and each operator, to print."""
 
+from datetime import timedelta
 from functools import partial
 from html import escape
 from typing import Any
@@ -19,7 +20,7 @@ MOST_LISTS = 100
 
 
 def show() -> None:
-    """Show the dispatch lists of the chosen day, with the buttons that print and export them."""
+    """Show the dispatch lists of the chosen days, with the buttons that print and export them."""
     workspace = session.workspace()
     plan = session.plan()
     released = workspace.work.released.plan if workspace.work.released else None
@@ -35,14 +36,23 @@ def show() -> None:
             format=widgets.date_format(),
             width=150,
         )
-        later = dispatch.next_day(plan, day)
-        st.button(_("Next day, {day}", day=labels.day(later)), "next-day", on_click=choose, args=[later])
+        days = dispatch_day.chosen_days()
+        lengths = {1: _("One day"), 7: _("A week")}
+        widgets.bound(
+            st.selectbox, _("Period"), "dispatch-days", days, dispatch_day.choose_days, options=lengths, width=120
+        )
+        later = dispatch.next_day(plan, day + timedelta(days=days - 1))
+        onward = (
+            _("Next day, {day}", day=labels.day(later)) if days == 1 else _("Next week, {day}", day=labels.day(later))
+        )
+        st.button(onward, "next-day", on_click=choose, args=[later])
         if released and released.schedule != plan.schedule:
             shows_released = st.toggle(_("The released plan, not the one on screen"), True)
             plan = released if shows_released else plan
         own_columns = _own_columns(plan.problem)
         notes = dispatch_sheet.notes(plan.problem, own_columns)
-        every = widgets.remembered("dispatch", plan, (day, own_columns), lambda: dispatch.dispatch(plan, day, notes))
+        build = partial(dispatch.dispatch, plan, day, notes, days)
+        every = widgets.remembered("dispatch", plan, (day, days, own_columns), build)
         kinds = [_("By machine"), _("By operator"), _("Outside")][: len(every)]
         kind = st.segmented_control(
             _("Lists"),
@@ -57,20 +67,20 @@ def show() -> None:
         names = only or list(lists.lines)
         on_file = [lists._replace(lines={name: lists.lines[name] for name in only})] if only else every
         printing = st.button(_("Print"), icon=":material/print:", type="primary")
-        widgets.download(_("Excel"), lambda: export.dispatch_workbook(on_file, day), _("dispatch-{day}.xlsx", day=day))
+        widgets.download(_("Excel"), lambda: export.dispatch_workbook(on_file), _("dispatch-{day}.xlsx", day=day))
 
     is_on_floor = released is not None and released.schedule == plan.schedule
     state = _("On the floor") if is_on_floor or not session.may_edit() else _("Not released")
     heading = " · ".join([lists.title, state, _("as of {time}", time=labels.date_and_time(clock.now()))])
 
     def sheet(name: str) -> str:
-        title = f"{escape(name)} · {labels.day(day)} <small>{heading}</small>"
+        title = f"{escape(name)} · {lists.period} <small>{heading}</small>"
         lines = "".join(_html_row("td", line) for line in lists.lines[name])
         table = f"<table><thead>{_html_row('th', lists.header)}</thead>{lines}</table>"
         return f'<div class="dispatch"><h4>{title}</h4>{table}</div>'
 
     if not names:
-        st.info(_("No work is planned for {day}.", day=labels.day(day)))
+        st.info(_("No work is planned for {day}.", day=lists.period))
         return
     if state == _("Not released"):
         hint = _(

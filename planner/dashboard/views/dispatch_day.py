@@ -1,4 +1,4 @@
-"""The day of the dispatch lists, on the page and in the export."""
+"""The days that the dispatch lists cover, on the page and in the export."""
 
 from datetime import date
 
@@ -30,3 +30,14 @@ def chosen(plan: Plan) -> date:
 def choose(plan: Plan, day: date | None) -> None:
     """Remember the day whose dispatch lists are wanted."""
     st.session_state[_key(plan)] = day
+
+
+def chosen_days() -> int:
+    """Return how many days the dispatch lists are to cover."""
+    days: int = st.session_state.get("dispatch-days-chosen", 1)
+    return days
+
+
+def choose_days(days: int) -> None:
+    """Remember how many days the dispatch lists are to cover."""
+    st.session_state["dispatch-days-chosen"] = days

@@ -94,12 +94,13 @@ def _follow_quiet_search(workspace: Workspace, page: str) -> None:
 
 def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> None:
     day = dispatch_day.chosen(plan)
+    days = dispatch_day.chosen_days()
 
     def workbook() -> bytes:
         if quiet := workspace.solver.quiet:
             quiet.hold()
         changes = changed_orders(released, plan) if released and released.schedule != plan.schedule else None
-        return export.workbook(plan, day, changes)
+        return export.workbook(plan, day, changes, days)
 
     name = _("plan-{day:%Y-%m-%d}.xlsx", day=plan.problem.time_at(plan.problem.commitments.now))
     widgets.download(_("Export to Excel"), workbook, name, type="primary", key="export")

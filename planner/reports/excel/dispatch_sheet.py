@@ -3,9 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import date
 
-from planner.language import labels
 from planner.language.messages import _
 from planner.model.problem import Problem
 from planner.reading.text import shown
@@ -43,7 +41,7 @@ def usual_columns(problem: Problem) -> list[str]:
     return [name for name in problem.extra_columns if _WHAT_AND_HOW_MANY.search(name)]
 
 
-def write(writer: Writer, lists: Lists, day: date) -> None:
+def write(writer: Writer, lists: Lists) -> None:
     """Add a sheet with the lists one below the other, and a page break before each that would not fit."""
     sheet = writer.sheet(lists.title)
     sheet.set_portrait()
@@ -51,7 +49,7 @@ def write(writer: Writer, lists: Lists, day: date) -> None:
     for column, size in enumerate(_WIDTHS):
         sheet.set_column(column, column, size)
     if not lists.lines:
-        writer.put(sheet, 0, 0, _("No work is planned for {day}.", day=labels.day(day)))
+        writer.put(sheet, 0, 0, _("No work is planned for {day}.", day=lists.period))
     row = 0
     filled = 0
     breaks = []
@@ -63,7 +61,7 @@ def write(writer: Writer, lists: Lists, day: date) -> None:
             filled = 0
         filled += needed
         sheet.set_row(row, _TITLE)
-        writer.put(sheet, row, 0, f"{name}   {labels.day(day)}", bold=True, font_size=14)
+        writer.put(sheet, row, 0, f"{name}   {lists.period}", bold=True, font_size=14)
         for column, title in enumerate(lists.header):
             writer.put(sheet, row + 1, column, title, **HEADER)
         for line_row, (line, height) in enumerate(zip(lines, heights, strict=True), row + 2):

@@ -42,8 +42,11 @@ def save(content: bytes, target: str | Path | BinaryIO) -> None:
         target.write(content)
 
 
-def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None = None) -> bytes:
-    """Return a plan's export, with dispatch lists for the `day` and the orders `changed` since an earlier plan."""
+def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None = None, days: int = 1) -> bytes:
+    """Return a plan's export, with the orders `changed` since an earlier plan.
+
+    Its dispatch lists cover so many `days` from `day` on.
+    """
     writer = Writer(_("Production plan"))
     _summary(writer, plan)
     orders = plan_tables.orders(plan)
@@ -66,8 +69,8 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     _results(writer, _("Operator tasks"), tasks.assign(task=tasks["task"].map(labels.tasks())))
     gantt_sheet.write(writer, plan, _("Gantt"))
     day = day or dispatch.first_day(plan)
-    for lists in dispatch.dispatch(plan, day):
-        dispatch_sheet.write(writer, lists, day)
+    for lists in dispatch.dispatch(plan, day, days=days):
+        dispatch_sheet.write(writer, lists)
     if changed is not None:
         changes(writer, _("Changes"), changed)
     if plan.problem.commitments.history:
@@ -78,11 +81,11 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     return writer.close()
 
 
-def dispatch_workbook(kinds: Iterable[dispatch.Lists], day: date) -> bytes:
+def dispatch_workbook(kinds: Iterable[dispatch.Lists]) -> bytes:
     """Return a workbook with a sheet for each kind of dispatch list."""
     writer = Writer(_("Dispatch lists"))
     for lists in kinds:
-        dispatch_sheet.write(writer, lists, day)
+        dispatch_sheet.write(writer, lists)
     return writer.close()
 
 
