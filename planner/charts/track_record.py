@@ -9,20 +9,34 @@ from planner.replanning.track_record import Proposal
 from planner.reports import palette
 
 _HEIGHT = 260  # pixels
+_LEAST_WEEKS = 4  # that the axis has room for, so that a first week's bars are not huge
+_HATCHED = {"color": palette.colour_number(2), "pattern": {"shape": "/", "fillmode": "overlay", "solidity": 0.15}}
 _SCATTER = 0.5  # the share of a spec's column over which its dots spread
 
 
 def weeks(table: pd.DataFrame) -> go.Figure:
-    """Draw the orders finished in each week, on time and late."""
+    """Draw each week's on-time delivery and adherence, from the table `performance.weeks`."""
     mondays = [_("{day:%m-%d}", day=day) for day in table["week"]]
-    figure = new_figure(_HEIGHT, barmode="stack", legend=LEGEND_ABOVE, hovermode="x unified")
+    figure = new_figure(_HEIGHT, barmode="group", legend=LEGEND_ABOVE, hovermode="x unified", showlegend=True)
     figure.update_xaxes(tickvals=list(range(len(table))), ticktext=mondays, title=_("Week from"), fixedrange=True)
-    figure.update_yaxes(title=_("Finished orders"), fixedrange=True)
-    shares = [f"{share:.0%}" for share in table["on_time"] / table["orders"]]
-    look = {"marker_color": palette.RUN, "textfont_color": palette.INK, "width": 0.6}
-    figure.add_bar(y=table["on_time"].tolist(), name=_("On time"), text=shares, hovertemplate="%{y}", **look)
-    late = (table["orders"] - table["on_time"]).tolist()
-    return figure.add_bar(y=late, name=_("Late orders"), marker_color=palette.LATE, width=0.6)
+    figure.update_xaxes(range=[len(table) - 0.5 - max(_LEAST_WEEKS, len(table)), len(table) - 0.5])
+    figure.update_yaxes(tickformat=".0%", tickvals=[0, 0.5, 1], range=[0, 1.25], fixedrange=True)
+    figures = [
+        (_("On-time delivery"), table["on_time"], table["orders"], {"color": palette.RUN}),
+        (_("Adherence to the plan"), table["as_planned"], table["planned"], _HATCHED),
+    ]
+    for name, met, counted, marker in figures:
+        pairs = list(zip(met.tolist(), counted.tolist(), strict=True))
+        if counted.any():
+            figure.add_bar(
+                y=[part / whole if whole else None for part, whole in pairs],
+                text=[f"{part / whole:.0%}<br>{part:,}/{whole:,}" if whole else "" for part, whole in pairs],
+                name=name,
+                marker=marker,
+                textposition="outside",
+                hovertemplate="%{text}",
+            )
+    return figure
 
 
 def runs(table: pd.DataFrame, learnt: Proposal | None) -> go.Figure:

@@ -13,15 +13,8 @@ from planner.reports import palette
 _LEGEND = {**LEGEND_ABOVE, "traceorder": "normal"}
 _HOURS = "%{y:,.2~f} h"
 _TASK_COLOURS = {"setup": palette.SETUP, "maintenance": palette.MAINTENANCE}
-_MOST_LABELS = 30
 _MOST_BARS = 1_000  # beyond that, one area shows the same and is far quicker to draw
 _AREA = {"stackgroup": "all", "line": {"width": 0, "shape": "hvh"}}
-
-
-def state_names() -> dict[str, str]:
-    """Return the words for each state that a machine can be in."""
-    waits = {"waiting": _("Waiting"), "no_work": _("Work not there yet")}
-    return {"run": _("Run"), **labels.tasks(), **waits, "downtime": _("Downtime"), "idle": _("Free")}
 
 
 def _frame(below: int, **layout: Any) -> go.Figure:
@@ -29,26 +22,6 @@ def _frame(below: int, **layout: Any) -> go.Figure:
     figure = new_figure(300, legend=_LEGEND, margin={"l": 60, "r": 10, "t": 56, "b": below}, **layout)
     plain = {"automargin": False, "ticklabeloverflow": "allow"}
     return figure.update_xaxes(tickangle=90, **plain).update_yaxes(fixedrange=True, **plain)
-
-
-def machines(table: pd.DataFrame) -> go.Figure:
-    """Draw each machine's hours, stacked by state, from the table `Usage.machines`."""
-    names = list(map(literal, table["machine"]))
-    figure = _frame(room_for(names, most=110), barmode="stack", hovermode="x unified", yaxis_title=_("Hours"))
-    figure.update_xaxes(type="category", nticks=_MOST_LABELS)
-    colours = {"run": palette.RUN, **_TASK_COLOURS, "waiting": palette.WAITING, "downtime": palette.DOWNTIME}
-    colours["no_work"] = palette.OUTSIDE
-    states = {state: title for state, title in state_names().items() if state in table}
-    for state, title in states.items():
-        if state == "maintenance" and not table[state].any():
-            continue
-        colour = colours.get(state, "rgba(128, 138, 155, 0.16)")
-        trace = {"x": names, "y": table[state].tolist(), "name": title, "hovertemplate": _HOURS}
-        if len(table) * len(states) > _MOST_BARS:
-            figure.add_scatter(**trace, **_AREA, fillcolor=colour)
-        else:
-            figure.add_bar(**trace, marker_color=colour)
-    return figure
 
 
 def operators(table: pd.DataFrame) -> go.Figure:

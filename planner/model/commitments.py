@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import Any
 
 from planner.model.blocks import Block
+from planner.model.deliveries import Delivery
 from planner.model.facts import Downtime, Outcome, Progress
 from planner.model.orders import Size
 from planner.model.plant import renumbering
 from planner.model.promises import Promise
 
+HISTORY_DAYS = 90  # for which finished work is remembered
 _DECISIONS = ("pinned_blocks", "placed", "pinned_orders", "pinned_machines", "promises")
 
 
@@ -31,7 +33,7 @@ class Commitments:
     outgoing: frozenset[str] = frozenset()  # fixed orders after which their machine may change its spec
     cut_short: frozenset[str] = frozenset()  # orders that start anew, because downtime interrupted their block
     stability_shares: Mapping[str, float] = field(default_factory=dict, hash=False)  # by order; 1 for any other
-    outcomes: tuple[Outcome, ...] = ()  # of finished blocks, for longer than the history is kept
+    outcomes: tuple[Outcome, ...] = ()  # of runs and of weeks, for longer than the history is kept
 
     # By order, for the pinned blocks that were placed by hand: the minute before which an edit does not start them.
     placed: Mapping[str, int] = field(default_factory=dict, hash=False)
@@ -45,6 +47,7 @@ class Commitments:
     # By outside step: the minute at which the floor says that it came back, or will.
     returns: Mapping[str, int] = field(default_factory=dict, hash=False)
     expected_back: frozenset[str] = frozenset()  # those of the returns that have not been confirmed
+    deliveries: tuple[Delivery, ...] = ()  # of the orders that count in the figures of the last weeks, or soon will
 
     def __bool__(self) -> bool:
         return self != Commitments()
@@ -88,7 +91,9 @@ class Commitments:
 
     def reopened(self, names: Collection[str]) -> "Commitments":
         """Return the commitments with these operations no longer finished, and no return for these outside steps."""
-        if self.finished_orders.isdisjoint(names) and self.expected_back.isdisjoint(names):
+        deliveries = tuple(delivery.reopened(names) for delivery in self.deliveries) if names else self.deliveries
+        is_open = self.finished_orders.isdisjoint(names) and self.expected_back.isdisjoint(names)
+        if is_open and deliveries == self.deliveries:
             return self
         contents = ((block, tuple(name for name in block.orders if name not in names)) for block in self.history)
         history = tuple(dataclasses.replace(block, orders=orders) for block, orders in contents if orders)
@@ -97,7 +102,12 @@ class Commitments:
         returns = {name: minute for name, minute in self.returns.items() if name not in names}
         expected_back = self.expected_back.difference(names)
         return dataclasses.replace(
-            self, history=history, begun_as=begun_as, returns=returns, expected_back=expected_back
+            self,
+            history=history,
+            begun_as=begun_as,
+            returns=returns,
+            expected_back=expected_back,
+            deliveries=deliveries,
         )
 
     def cost_of_moving(self, order: str) -> float:

@@ -173,6 +173,11 @@ class Order:
         return sum(operation.hours for operation in self.operations)
 
     @property
+    def is_stand_in(self) -> bool:
+        """Return whether it only holds a place in a plan that was read from a file, which did not describe it."""
+        return self.due is None and not any(step.hours or step.wait_hours for step in self.operations)
+
+    @property
     def components(self) -> list[str]:
         """Return the names of the orders that any of its operations waits for."""
         return list(dict.fromkeys(name for operation in self.operations for name in operation.after))

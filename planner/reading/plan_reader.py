@@ -11,6 +11,8 @@ from planner.language.messages import _
 from planner.model import limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
+from planner.model.deliveries import Delivery, Ending
+from planner.model.facts import Outcome
 from planner.model.faults import Fault, InputError, refusal
 from planner.model.orders import Mode, Moment, Operation, Order, Size, step_name, step_rank
 from planner.model.plan import METHODS, Plan
@@ -24,6 +26,7 @@ from planner.rules import verifier
 
 _MOST_BREACHES = 20
 _MEASURE = limits.Range(0, 1e18)
+_DUE_HOURS = limits.Range(-1e7, 1e7)  # a thousand years either way
 
 
 class _Stored(NamedTuple):
@@ -37,6 +40,8 @@ class _Stored(NamedTuple):
     start: datetime
     orders: tuple[Order, ...]  # only where they have links; their times are as they were given then
     results: dict[str, edited_results.Result]  # of those orders
+    due_hours: dict[str, float]  # of the others
+    lots: dict[str, str]  # the order of each of their lots
 
 
 def read_plan(source: reader.Source, problem: Problem) -> Plan:
@@ -94,7 +99,15 @@ def _with_stand_ins(today: Problem, stored: _Stored) -> Problem:
     orders = {order.name: order for order in linked if order.name not in unlike}
     covered = {lot.name for lot in problem.operations if lot.order in orders}
     others = (_order_for(name, block, today, bool(linked)) for name, block in planned.items() if name not in covered)
-    orders |= {order.name: order for order in others}
+    for order in others:
+        whole = stored.lots.get(order.name, order.name)
+        if whole in today.order_named:
+            orders[order.name] = order
+            continue
+        # An order that has left still has its due time, and its lots still count as one.
+        lots = (*(orders[whole].operations if whole in orders else ()), *order.operations)
+        of_whole = tuple(dataclasses.replace(lot, order=whole) for lot in lots)
+        orders[whole] = dataclasses.replace(order, name=whole, operations=of_whole, due=stored.due_hours.get(whole))
     return problem.replace(orders=tuple(orders.values()), commitments=commitments)
 
 
@@ -190,13 +203,44 @@ def _decoded(document: dict[str, Any], problem: Problem) -> _Stored:
     new_numbers = renumbering(stored_names, problem.operator_names)
     blocks = tuple(block.shifted(offset).renumbered(new_numbers) for block in schedule)
     commitments = commitments.shifted(offset).renumbered(stored_names, problem.operator_names)
+    if record := document.get("record"):
+        outcomes = tuple(_outcome(*row) for row in record["outcomes"])
+        deliveries = tuple(_delivery(*row) for row in record["deliveries"])
+        commitments = dataclasses.replace(commitments, outcomes=outcomes, deliveries=deliveries)
     entries = document.get("orders", ())
     orders = tuple(map(_order, entries))
     results = {
         order.name: edited_results.Result(entry["last_machine"], _minute(entry["completion_hours"]) + offset)
         for order, entry in zip(orders, entries, strict=True)
     }
-    return _Stored(document, blocks, commitments, method, _sizes(document.get("sizes", {})), start, orders, results)
+    sizes = _sizes(document.get("sizes", {}))
+    due_hours = {name: (round(hours * 60) + offset) / 60 for name, hours in document.get("due_hours", {}).items()}
+    for hours in due_hours.values():
+        _within(hours, _DUE_HOURS)
+    lots = _as_texts(document.get("lots", {}))
+    return _Stored(document, blocks, commitments, method, sizes, start, orders, results, due_hours, lots)
+
+
+def _outcome(
+    spec: str | None, finished: str, orders: int, late: int, stated: int, real: int | None, runs_as: float, *plans: int
+) -> Outcome:
+    if real and not (stated > 0 and runs_as > 0):
+        raise ValueError(stated, runs_as)
+    counts = (int(orders), int(late), int(stated), real and int(real), float(runs_as), *map(int, plans))
+    return Outcome(spec and str(spec), _time(finished), *counts)
+
+
+def _delivery(order: str, due: str, planned: str, since: str, until: str, endings: list[list[Any]]) -> Delivery:
+    ends = tuple(
+        Ending(str(name), str(step), _minute(wait / 60), _time(end) if end else None, is_reported is True)
+        for name, step, wait, end, is_reported in endings
+    )
+    dates = (_time(due) if due else None, _time(planned) if planned else None)
+    return Delivery(str(order), *dates, _time(since), _time(until), ends)
+
+
+def _time(text: str) -> datetime:
+    return datetime.fromisoformat(text).replace(tzinfo=None)
 
 
 def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitments:

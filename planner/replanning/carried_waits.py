@@ -132,13 +132,6 @@ class CarriedWaits:
         run_end = max(self._ends.get(lot.name, self._now) for lot in self._known.cut(step))
         return run_end + minutes_up(step.wait_hours)
 
-    def completions(self, problem: Problem) -> dict[str, int]:
-        """Return when each order was complete that the earlier plan held, that is made, and that this problem lacks."""
-        left = (order for order in self._known.orders if order.name not in problem.order_named)
-        unmade = {lot.order for lot in self._known.operations if lot.name not in self._ends}
-        made = (order for order in left if order.name not in unmade and order.name not in self._today.withheld)
-        return {order.name: max(map(self._over_at, order.last_steps)) for order in made}
-
     def warnings(self, problem: Problem) -> Iterator[Fault]:
         """Yield the notes on steps that were not due to be over, and on components that nothing waits for any more."""
         today = self._today

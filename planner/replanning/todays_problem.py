@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from planner.language.messages import _, listing, ngettext
 from planner.model import limits
 from planner.model.blocks import Block, Task
-from planner.model.commitments import Commitments
+from planner.model.commitments import HISTORY_DAYS, Commitments
 from planner.model.faults import Fault, InputError, refusal
 from planner.model.minutes import minutes_up
 from planner.model.orders import Moment, Size
@@ -24,6 +24,7 @@ from planner.replanning import (
     track_record,
 )
 from planner.replanning.carried_waits import CarriedWaits
+from planner.replanning.delivery_record import DeliveryRecord
 from planner.replanning.progress_reports import FloorReports
 from planner.replanning.projection import Projection
 from planner.replanning.routing_progress import RoutingProgress
@@ -33,7 +34,6 @@ from planner.timing.engine import NEVER
 from planner.timing.timetable import Timetable
 from planner.timing.working_hours import WorkingHours
 
-HISTORY_DAYS = 90
 FREEZE_HOURS = limits.Range(0, limits.HORIZON_HOURS)
 
 
@@ -85,15 +85,12 @@ def following(
     promises = tuple(promise.seen_in(today.order_named) for promise in decided.promises)
     today = today.committed(**decided.decisions | {"promises": promises})
     confirmed: list[str] = []
-    answered: set[tuple[str, tuple[str, ...]]] = set()
+    answered: set[questions.Asked] = set()
     while True:  # one answer may shift other work into doubt
         try:
             return continued(earlier, today, now, freeze_hours, stability, confirmed)
         except InputError as error:
-            asked = {(fault.answers[0].key, fault.subjects) for fault in error.faults if fault.answers}
-            asked = {(topic, names) for topic, names in asked - answered if topic in answers}
-            if not asked:
-                raise
+            asked = questions.answerable(error, answers, answered)
         answered |= asked
         moment = today.time_at(today.minute_of_now(now))
         for topic, names in asked:
@@ -113,13 +110,16 @@ def continued(
     freeze_hours: float = 0.0,
     stability: float | None = None,
     confirmed: Collection[str] = (),
+    is_released: bool = True,
 ) -> Problem:
     """Return today's problem without its finished orders, and with commitments. It keeps its own decisions.
 
     The `confirmed` orders have finished as planned. Raises InputError with a question where the plan is contradicted.
+    Adherence is measured only against a plan that `is_released`.
     """
     limits.require("freeze_hours", freeze_hours, FREEZE_HOURS)
     minute = today.minute_of_now(now)
+    on_own_clock = earlier  # on which its orders' due hours count
     earlier = carried_waits.anchored(earlier, today.time_at(minute)).set_against(today)
     before = earlier.problem.commitments
     if minute < before.now:
@@ -137,7 +137,6 @@ def continued(
     settled = Commitments(
         now=minute,
         history=tuple(history),
-        outcomes=track_record.outcomes(earlier, today, finished, projection.recorded),
         **waits.fields(oldest=minute - HISTORY_DAYS * DAY),
         **keeping_to(earlier, today, minute, stability),
     )
@@ -146,9 +145,10 @@ def continued(
     if stranded := stranded_work.stranded_today(problem, {*routings.reported_begun, *routings.upstream.had_begun}):
         commitments = _commitments(settled, stranded_work.without(fixed, stranded), today, projection, sizes)
         problem = today.replace(commitments=commitments).still_to_make()
-    if earlier.problem.has_links:
-        outcomes = track_record.with_completions(earlier, today, settled.outcomes, waits.completions(problem))
-        problem = problem.committed(outcomes=outcomes)
+    recorded = [block for block in finished if block in projection.recorded]
+    record = DeliveryRecord(on_own_clock, today.replace(commitments=commitments), recorded, is_released)
+    runs = track_record.run_outcomes(earlier, today, recorded)
+    problem = track_record.kept_in(problem, [*before.outcomes, *runs], record.deliveries(problem.order_named))
     problem, overtaken = overtaken_pins.removed_from(problem, earlier)
     problem = one_off_changeovers.allowed_in(problem, before.outgoing)
     overtaken += _begun_elsewhere(earlier, commitments)

@@ -1,8 +1,8 @@
-"""How finished blocks fared, and what that says about the stated run hours."""
+"""How finished work fared, how long that is remembered, and what it says about the stated run hours."""
 
 import dataclasses
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ import pandas as pd
 
 from planner.model import limits
 from planner.model.blocks import Block
+from planner.model.commitments import HISTORY_DAYS
+from planner.model.deliveries import Delivery, weekly_tallies
 from planner.model.facts import Outcome
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -19,65 +21,43 @@ from planner.timing.working_hours import WorkingHours, minutes_in
 LEAST_RUNS = 20
 _LEAST_OF_SPEC = 8
 _KEPT_FOR = timedelta(days=366)
-_MOST_KEPT = 5_000
 _LEARNT_FROM = 500  # the latest runs
 _MISRECORDED = 4  # times as long or as short as stated: such a run had a wrong date, or stood still
 _STEADY = 2.5  # standard errors that a bias must pass
 _NOTICEABLE = 0.025
 
 
-def outcomes(
-    earlier: Plan, today: Problem, finished: Iterable[Block], recorded: Collection[Block]
-) -> tuple[Outcome, ...]:
-    """Return the earlier outcomes, and those of the blocks that have finished since. `recorded` have a reported end.
-
-    Where orders have links, no block completes one: `with_completions` counts them.
-    """
+def run_outcomes(earlier: Plan, today: Problem, recorded: Iterable[Block]) -> Iterator[Outcome]:
+    """Yield the stated and the real hours of these blocks, whose ends the floor has reported."""
     known = earlier.problem
     hours = WorkingHours(today)
-    blocks = [block for block in finished if block.orders[0] in earlier.block_of]
-    blocks.sort(key=lambda block: block.run_end)
-    done = {name for block in blocks for name in block.orders}
-    unfinished = {operation.order for operation in known.operations_in(earlier.block_of.keys() - done)}
-    last_block = {operation.order: block for block in blocks for operation in known.operations_in(block.orders)}
-
-    if known.has_links:
-        unfinished.update(known.order_named)
-    record = list(known.commitments.outcomes)
-    for block in blocks:
-        lots = known.operations_in(block.orders)
-        completed = {lot.order for lot in lots if last_block[lot.order] is block} - unfinished
-        outcome = Outcome(
-            spec=block.spec,
-            finished=today.time_at(block.run_end),
-            orders=len(completed),
-            late_orders=sum(block.run_end > _due_minute(order, today, known) for order in completed),
-            stated_minutes=known.run_minutes(lots, block.machine),
-            real_minutes=minutes_in(hours.run_parts(block)) if block in recorded else None,
-            runs_as=_runs_as(known, block),
-        )
-        record.append(outcome)
-    return _latest(record)
+    for block in sorted(recorded, key=lambda block: block.run_end):
+        if block.orders[0] in earlier.block_of:
+            yield Outcome(
+                spec=block.spec,
+                finished=today.time_at(block.run_end),
+                orders=0,
+                late_orders=0,
+                stated_minutes=known.run_minutes(known.operations_in(block.orders), block.machine),
+                real_minutes=minutes_in(hours.run_parts(block)),
+                runs_as=_runs_as(known, block),
+            )
 
 
-def with_completions(
-    earlier: Plan, today: Problem, record: Sequence[Outcome], ends: Mapping[str, int]
-) -> tuple[Outcome, ...]:
-    """Return the record with an outcome for each of these orders, which was complete at its minute in `ends`."""
-    completed = [
-        Outcome(None, today.time_at(end), 1, int(end > _due_minute(order, today, earlier.problem)), 0, None, 1.0)
-        for order, end in ends.items()
-    ]
-    return _latest(sorted([*record, *completed], key=lambda outcome: outcome.finished))
-
-
-def _due_minute(order: str, today: Problem, known: Problem) -> int:
-    problem = today if order in today.order_named else known
-    return problem.due_minute(problem.order_named[order])
-
-
-def _latest(record: Sequence[Outcome]) -> tuple[Outcome, ...]:
-    return tuple(outcome for outcome in record[-_MOST_KEPT:] if outcome.finished > record[-1].finished - _KEPT_FOR)
+def kept_in(problem: Problem, outcomes: Sequence[Outcome], deliveries: Iterable[Delivery]) -> Problem:
+    """Return the problem with this record, made small: older orders become one tally for each week, kept for a year."""
+    now = problem.time_at(problem.commitments.now)
+    tallies = list(outcomes)
+    named = []
+    for delivery in deliveries:
+        if (delivery.finished or delivery.open_until) > now - timedelta(days=HISTORY_DAYS):
+            named.append(delivery)
+        else:
+            tallies += delivery.tallies()
+    runs = [dataclasses.replace(run, orders=0, late_orders=0) for run in outcomes if run.real_minutes]
+    kept = [*weekly_tallies(tallies), *runs[-2 * _LEARNT_FROM :]]  # some runs are too odd to learn from
+    recent = tuple(outcome for outcome in kept if outcome.finished > now - _KEPT_FOR)
+    return problem.committed(outcomes=recent, deliveries=tuple(named))
 
 
 def _runs_as(problem: Problem, block: Block) -> float:
@@ -88,16 +68,6 @@ def _runs_as(problem: Problem, block: Block) -> float:
         [problem.run_minutes([lot], block.machine) for lot in problem.operations_in(block.orders)], float
     )
     return float(round(minutes.sum() ** 2 / (minutes @ minutes), 2))
-
-
-def weeks(record: Sequence[Outcome]) -> pd.DataFrame:
-    """Return for each week, by its Monday, how many orders were finished, and how many of them on time."""
-    rows = []
-    for outcome in record:
-        if outcome.orders:
-            monday = outcome.finished.date() - timedelta(days=outcome.finished.weekday())
-            rows.append((monday, outcome.orders, outcome.orders - outcome.late_orders))
-    return pd.DataFrame(rows, columns=["week", "orders", "on_time"]).groupby("week", as_index=False).sum()
 
 
 def measured_runs(record: Sequence[Outcome]) -> pd.DataFrame:

@@ -43,10 +43,33 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "schedule": list(map(_block, plan.schedule)),
         "sizes": {operation.name: _size(plan.problem.size_of(operation)) for operation in plan.problem.operations},
         **({"orders": [_planned(plan, order) for order in plan.problem.orders]} if plan.problem.has_links else {}),
+        **({} if plan.problem.has_links else _dues_and_lots(plan.problem)),
         **({"components": components} if components else {}),
         **({"unconfirmed": plan.unconfirmed} if plan.unconfirmed else {}),
         **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
+        **_record(plan.problem.commitments),
     }
+
+
+def _dues_and_lots(problem: Problem) -> dict[str, Any]:
+    """Return what replanning must know to judge an order that has left the order book."""
+    dated = (order for order in problem.orders if order.due is not None)
+    lots = {lot.name: lot.order for lot in problem.operations if lot.name != lot.order}
+    due_hours = {order.name: tidy(problem.due_minute(order) / 60) for order in dated}
+    return {"due_hours": due_hours, **({"lots": lots} if lots else {})}
+
+
+def _record(commitments: Commitments) -> dict[str, Any]:
+    """Return how finished work fared, if any has, as rows."""
+    record = {"outcomes": _as_row(commitments.outcomes), "deliveries": _as_row(commitments.deliveries)}
+    return {"record": record} if any(record.values()) else {}
+
+
+def _as_row(value: Any) -> Any:
+    """Return a value as data for JSON, in which a data class is the list of its fields."""
+    if dataclasses.is_dataclass(value):
+        return [_as_row(getattr(value, field.name)) for field in dataclasses.fields(value)]
+    return list(map(_as_row, value)) if isinstance(value, tuple) else _moment(value)
 
 
 def _expectations(plan: Plan, risk: Risk) -> dict[str, float]:

@@ -184,7 +184,8 @@ def _revised(work: Work, before: Problem, after: Problem) -> Work:
     new = after.commitments_for(plant)
     present = replace(work.floor.state, **work.decisions.decisions)
     commitments = Commitments(**merged_fields(old, present, new))
-    state = replace(commitments.without_decisions(), history=present.history, outcomes=present.outcomes)
+    state = replace(commitments.without_decisions(), history=present.history)
+    state = replace(state, outcomes=present.outcomes, deliveries=present.deliveries)
     promises = tuple(_following_order(promise, before, after) for promise in commitments.promises)
     facts = merged(facts_of(before), work.floor.facts, facts_of(after))
     has_new_warnings = after.warnings != before.warnings

@@ -6,8 +6,9 @@ import openpyxl
 import pytest
 
 import planner
+from planner.analysis import performance
 from planner.model.facts import Downtime, Progress
-from planner.replanning import edits, pins, track_record
+from planner.replanning import edits, pins
 from planner.reports.plan_json import problem_document
 
 from actions import at
@@ -161,7 +162,7 @@ def test_an_overdue_outside_step_stays_until_it_is_confirmed():
     assert replanned(away, problem, 20, late, answers={"unconfirmed": "not-made"}).completions == {"X": 30 * 60}
     back = replanned(away, problem, 20, late, answers={"unconfirmed": "finished"})
     assert back.completions == {}
-    assert track_record.weeks(back.problem.commitments.outcomes)[["orders", "on_time"]].values.tolist() == [[1, 0]]
+    assert performance.weeks(back)[["orders", "on_time"]].values.tolist() == [[1, 0]]
 
 
 def test_a_component_that_is_gone_still_cools_and_one_that_was_never_made_is_named():

@@ -90,7 +90,7 @@ def test_the_first_releases_replanned_work_opens_whole():
     assert {key: document[key] for key in expected} == expected
     unused = [name for name, value in vars(state.problem.commitments).items() if not value]
     later = ["outgoing", "stability_shares", "outcomes", "placed", "promises", "begun_as", "wholes"]
-    assert unused == [*later, "arrivals", "returns", "expected_back"]
+    assert unused == [*later, "arrivals", "returns", "expected_back", "deliveries"]
     problem = planner.read(STORED / "replanned-1.xlsx")
     for source in ("replanned-1.xlsx", "replanned-1.json"):
         plan = planner.read_plan(STORED / source, problem)

@@ -40,11 +40,8 @@ def test_a_gearbox_goes_through_four_mornings(set_clock):
 
     work = morning(work, 96, (shaft_from(3), BOX), Progress("Box", finished=at(88)))
     assert (work.problem.orders, work.problem.warnings) == ((), ())
-    assert [(outcome.finished, outcome.late_orders) for outcome in work.floor.state.outcomes if outcome.orders] == [
-        (at(66), 0),
-        (at(82), 0),
-        (at(88), 1),
-    ]
+    finished = {delivery.order: delivery.finished for delivery in work.floor.state.deliveries}
+    assert finished == {"Gear": at(66), "Shaft": at(82), "Box": at(88)}
 
 
 def test_a_step_that_is_taken_back_is_planned_again_with_those_behind_it(set_clock):
