@@ -14,6 +14,7 @@ from planner.reports.key_figures import figures
 _BOUNDS = {"min_machines": limits.MIN_MACHINES, "max_machines": limits.MAX_MACHINES}
 SWITCHES = {"setup_ahead": limits.Range(0, 1, whole=True)}  # 0 is no, and 1 is yes
 _OF_PLANT = limits.ALL_SETTINGS | SWITCHES
+_WEIGHTS = ("weight_tardiness", "weight_blocks", "weight_machines", "weight_changeovers")
 
 
 def titles(problem: Problem) -> dict[str, str]:
@@ -52,13 +53,39 @@ def changed(problem: Problem, values: Mapping[str, float | None]) -> Problem:
         if name in SWITCHES:
             limits.require(name, value, SWITCHES[name])
             value = bool(value)
-        if spec:
-            bounds: dict[str, Any] = {bound: getattr(problem.spec_named[spec], bound) for bound in _BOUNDS}
-            bounds[field] = value
-            problem = problem.with_machine_bounds(spec, **bounds)
-        else:
-            problem = problem.replace(**{name: value})
+        problem = with_bound(problem, spec, field, value) if spec else problem.replace(**{name: value})
     return problem
+
+
+def with_bound(problem: Problem, spec: str, bound: str, machines: float | None) -> Problem:
+    """Return the problem with a spec's "min_machines" or "max_machines" set, and its other bound as it is."""
+    if spec not in problem.spec_named:
+        remedy = _("Choose one of {names}.", names=listing(list(problem.spec_named)))
+        raise refusal(_("There is no spec named {name}.", name=spec), remedy)
+    bounds: dict[str, Any] = {name: getattr(problem.spec_named[spec], name) for name in _BOUNDS}
+    bounds[bound] = machines
+    return problem.with_machine_bounds(spec, **bounds)
+
+
+def have_same_weights(one: Problem, other: Problem) -> bool:
+    """Return whether two problems weigh their costs alike, so that their objectives can be compared."""
+    return all(getattr(one, name) == getattr(other, name) for name in _WEIGHTS)
+
+
+def trade_statement(problem: Problem) -> str:
+    """Say how many hours of lateness the weights would accept to save a machine, a block or a changeover."""
+    if not problem.weight_tardiness:
+        return _("Lateness costs nothing.")
+
+    def hours(weight: float) -> str:
+        return number(float(f"{weight / problem.weight_tardiness:.3g}"), 6)
+
+    trades = [_("One more machine is worth {hours} h of lateness", hours=hours(problem.weight_machines))]
+    if problem.has_capacities:
+        trades.append(_("a block {hours} h", hours=hours(problem.weight_blocks)))
+    if problem.allows_changeovers:
+        trades.append(_("a changeover {hours} h", hours=hours(problem.weight_changeovers)))
+    return _("{counts}.", counts=_(", ").join(trades))
 
 
 def change_statement(before: Plan, after: Plan) -> str:

@@ -37,10 +37,11 @@ def sweep(
     monitor: Monitor,
     initial: Plan | None = None,
     executor: Executor | None = None,
+    method: str = Options.method,
 ) -> Iterator[list[SweepPoint]]:
     """Plan every combination of the values, and yield the points done so far, in the order of the values given."""
     problems = _variants(problem, vary)
-    seconds = Options(seconds=seconds).seconds or 2 * seconds_per_solve(problem)
+    seconds = Options(method, seconds).seconds or 2 * seconds_per_solve(problem)
     solved: dict[_Values, BestPlan] = {}
     impossible: dict[_Values, tuple[Fault, ...]] = {}
 
@@ -53,11 +54,14 @@ def sweep(
         ]
 
     tasks = {values: (variant, initial) for values, variant in problems.items()}
-    for seed, share in enumerate((_FIRST_ROUND, 1 - _FIRST_ROUND)):
-        for values, result in solve_each(tasks, Options(seconds=share * seconds, seed=seed), monitor, executor):
+    shares = (_FIRST_ROUND, 1 - _FIRST_ROUND) if method == "search" else (1.0,)
+    for seed, share in enumerate(shares):
+        for values, result in solve_each(tasks, Options(method, share * seconds, seed=seed), monitor, executor):
             monitor.progress += share / len(tasks)
             if isinstance(result, InputError):
                 impossible[values] = result.faults
+            elif method == "paper":  # a plan that another point lends would not be the heuristic's
+                solved[values] = BestPlan(result)
             else:
                 _enter(solved, values, result)
             yield points()

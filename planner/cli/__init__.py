@@ -7,7 +7,7 @@ import os
 from contextlib import suppress
 
 from planner.cli import console
-from planner.cli.arguments import parser_of_commands, translate_argparse
+from planner.cli.arguments import parse, translate_argparse
 from planner.language.messages import LANGUAGE_VARIABLE, _, known_language, speaking
 from planner.model.faults import InputError
 from planner.solvers.compiler import windows_runtime
@@ -22,8 +22,7 @@ def main(arguments: list[str] | None = None) -> int:
     """Run the command in these arguments, by default the program's, and return the exit status."""
     with speaking(_language(arguments)):
         translate_argparse()
-        chosen = parser_of_commands().parse_args(arguments)
-        return _main(chosen)
+        return _main(parse(arguments))
 
 
 def _language(arguments: list[str] | None) -> str:

@@ -10,7 +10,6 @@ from planner.language.messages import LANGUAGES, _
 from planner.model import limits
 from planner.model.plan import METHODS
 from planner.reading.hints import ANY_ITEM, DATE_ORDERS, DECIMALS, FIELDS, SIDE_FIELDS
-from planner.solvers.options import Options
 
 
 def translate_argparse() -> None:
@@ -44,6 +43,19 @@ class _Once(argparse.Action):
         setattr(namespace, self.dest, values)
 
 
+def parse(arguments: list[str] | None) -> argparse.Namespace:
+    """Return what these arguments choose, by default the program's. Exit with a message if they do not go together."""
+    parser = parser_of_commands()
+    chosen = parser.parse_args(arguments)
+    if chosen.work is not None and chosen.plan:
+        parser.error(_("A saved work has its own plan. Give --work or --plan, not both."))
+    if chosen.work is None and chosen.release:
+        parser.error(_("Only a saved work can be released. Add --work NAME."))
+    if chosen.work is None and chosen.command == "replan" and (chosen.plan is None or chosen.now is None):
+        parser.error(_("Give --plan and --now, or a saved work with --work."))
+    return chosen
+
+
 def parser_of_commands() -> argparse.ArgumentParser:
     """Return the parser of the command line, with a subparser for each command."""
     parser = argparse.ArgumentParser(
@@ -52,6 +64,9 @@ def parser_of_commands() -> argparse.ArgumentParser:
     )
     parser.set_defaults(command="serve", host="localhost", no_browser=False, trusted_network=False)
     parser.set_defaults(port=None, scheduler=None, data=None, sign_in=None, allow_host=[])
+    # For the commands that lack these flags
+    parser.set_defaults(work=None, release=False, plan=None, now=None, progress=[], spread=None)
+    parser.set_defaults(freeze_hours=None, stability=None, output=None, report=None, write_back=None)
     commands = parser.add_subparsers(title=_("commands"))
 
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
@@ -60,8 +75,10 @@ def parser_of_commands() -> argparse.ArgumentParser:
         subparser.set_defaults(command=name)
         return subparser
 
-    _define_solve(command("solve", _("Plan the orders in a workbook.")))
-    _define_replan(command("replan", _("Plan today's orders, keeping what has begun on the floor.")))
+    solve = command("solve", _("Plan the orders in a workbook."))
+    _define_solve(solve)
+    replan = command("replan", _("Plan today's orders, keeping what has begun on the floor."))
+    _define_replan(replan)
     _add_input(command("check", _("Read and validate a workbook without planning.")))
     _define_sweep(command("sweep", _("Plan every combination of the values of one or two settings.")))
     _define_quote(command("quote", _("Say when a rush order can be complete, and which orders it would delay.")))
@@ -79,7 +96,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     language = _("of messages and workbooks; by default the system's")
     for any_parser in (parser, *commands.choices.values()):
         any_parser.add_argument("--language", choices=LANGUAGES, help=language)
-    for subparser in (backup, restore, serve):
+    for subparser in (solve, replan, backup, restore, serve):
         subparser.add_argument("--data", type=Path, metavar="FOLDER", help=_("the folder of the saved work"))
     return parser
 
@@ -92,10 +109,12 @@ def _define_solve(solve: argparse.ArgumentParser) -> None:
 
 def _define_replan(replan: argparse.ArgumentParser) -> None:
     _add_input(replan)
-    _add_plan(replan)
+    _add_plan(replan, is_required=False)
     _add_now(replan, None)
+    progress = _("the floor's own file of starts and ends; once for each")
+    replan.add_argument("--progress", type=Path, action="append", default=[], metavar="FILE", help=progress)
     frozen = _("blocks that start within so many hours of now stay as they are")
-    replan.add_argument("--freeze-hours", type=float, default=0.0, metavar="H", help=frozen)
+    replan.add_argument("--freeze-hours", type=float, metavar="H", help=frozen)
     stability = _("the cost of moving an order to another machine; by default it is lower for later orders")
     replan.add_argument("--stability", type=float, metavar="W", help=stability)
     _add_solving(replan)
@@ -106,6 +125,7 @@ def _define_sweep(sweep: argparse.ArgumentParser) -> None:
     _add_input(sweep)
     vary = _("a row of the Settings sheet, min_machines:SPEC or max_machines:SPEC, and its values")
     sweep.add_argument("--vary", nargs="+", action="append", required=True, metavar=("NAME", "VALUE"), help=vary)
+    _add_method(sweep)
     sweep.add_argument("--seconds", type=float, metavar="S", help=_("how long to search at each point"))
     sweep.add_argument("--scheduler", metavar="ADDRESS", help=_("solve on the Dask cluster at this address"))
     _add_spread(sweep)
@@ -152,13 +172,23 @@ def _add_spread(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--spread", type=float, metavar="S", help=_("0.2 if run hours are usually right to a fifth"))
 
 
+def _add_method(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--method", choices=METHODS, help=_("how to plan"))
+
+
 def _add_solving(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--method", choices=METHODS, default=Options.method, help=_("how to plan"))
+    _add_method(parser)
     parser.add_argument("--seconds", type=float, metavar="S", help=_("how long to look for better plans"))
     parser.add_argument("--iterations", type=int, metavar="N", help=_("stop after N moves, for a repeatable plan"))
     _add_seed(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="PLAN.xlsx", help=_("write the plan as a workbook"))
     parser.add_argument("--day", type=_day, metavar="DATE", help=_("the day of that workbook's dispatch lists"))
+    parser.add_argument("--days", type=_days, default=1, metavar="N", help=_("how many days those lists cover"))
+    written_back = _("write FILE's own table of orders, with the planned dates and machines filled in")
+    parser.add_argument("--write-back", type=Path, metavar="OUT", help=written_back)
+    parser.add_argument("--report", type=Path, metavar="OUT.xlsx", help=_("write the report for the weekly meeting"))
+    parser.add_argument("--work", metavar="NAME", help=_("the saved work to plan, which the dashboard shows"))
+    parser.add_argument("--release", action="store_true", help=_("release that work's new plan to the floor"))
 
 
 def _add_seed(parser: argparse.ArgumentParser) -> None:
@@ -172,15 +202,20 @@ def _day(text: str) -> date:
         raise argparse.ArgumentTypeError(_("write it like 2027-01-14")) from error
 
 
-def _add_plan(parser: argparse.ArgumentParser) -> None:
+def _days(text: str) -> int:
+    if not (text.isdecimal() and limits.DISPATCH_DAYS.holds(int(text))):
+        raise argparse.ArgumentTypeError(limits.DISPATCH_DAYS.remedy)
+    return int(text)
+
+
+def _add_plan(parser: argparse.ArgumentParser, is_required: bool = True) -> None:
     plan = _("the present plan, as JSON or as an exported workbook")
-    parser.add_argument("--plan", type=Path, required=True, metavar="PLAN", help=plan)
+    parser.add_argument("--plan", type=Path, required=is_required, metavar="PLAN", help=plan)
 
 
 def _add_now(parser: argparse.ArgumentParser, now: float | None) -> None:
-    """Add --now with this default. Without one, the flag is required."""
     time = _("hours from the start, or a date and time; blocks that have begun by then never change")
-    parser.add_argument("--now", type=_moment, default=now, required=now is None, metavar="TIME", help=time)
+    parser.add_argument("--now", type=_moment, default=now, metavar="TIME", help=time)
 
 
 def _moment(text: str) -> float | datetime:
@@ -215,6 +250,14 @@ def _pair(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
+def _bound(text: str) -> tuple[str, int]:
+    """Parse SPEC=N as a spec and a number of machines."""
+    spec, _equals, count = text.rpartition("=")
+    if not (spec and count.strip().isdecimal()):
+        raise argparse.ArgumentTypeError(_("write it as SPEC=N"))
+    return spec.strip(), int(count)
+
+
 def _add_input(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of every command that reads orders."""
     parser.add_argument("file", type=Path, metavar="FILE", help=_("the order book"))
@@ -227,6 +270,9 @@ def _add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--without", action="append", default=[], metavar="NAME", help=without)
     weights = _("the weights of tardiness, blocks and machines")
     parser.add_argument("--weights", type=float, nargs=3, metavar=("D", "B", "M"), help=weights)
+    bounds: dict[str, Any] = {"type": _bound, "action": "append", "default": [], "metavar": "SPEC=N"}
+    parser.add_argument("--min-machines", **bounds, help=_("the fewest machines for a spec (λ); once for each"))
+    parser.add_argument("--max-machines", **bounds, help=_("the most machines for a spec (λ); once for each"))
     _add_hints(parser)
     parser.add_argument("--json", metavar="OUT", help=_("write the result as JSON; - means standard output"))
 

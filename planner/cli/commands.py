@@ -2,30 +2,19 @@
 
 import argparse
 from concurrent.futures import Executor
-from datetime import datetime
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from planner.analysis import differences
-from planner.cli import console, targets
+from planner.cli import console, inputs, outputs, targets
 from planner.cli.console import say
 from planner.language import labels
 from planner.language.messages import _, listing, number
 from planner.model.faults import Fault, InputError, refusal
-from planner.model.orders import Moment
-from planner.model.plan import Plan
-from planner.model.problem import Problem
-from planner.reading import plan_reader, reader
+from planner.reading import layout, plan_reader, reader
 from planner.reading import summary as reading_summary
-from planner.reading.cells import zones
-from planner.reading.formats import detect
-from planner.reading.hints import Hints
-from planner.reading.reader import Reading
 from planner.replanning import todays_problem
 from planner.reports import files, plan_json
-from planner.reports.excel import export
 from planner.reports.excel.template import template as template_workbook
-from planner.reports.key_figures import broken_promises, gap_statement, safer_statement, summary, unconfirmed_statement
+from planner.reports.key_figures import summary
 from planner.rules import feasibility
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
@@ -35,136 +24,54 @@ from planner.store import backups, database, works
 if TYPE_CHECKING:
     from planner.analysis.sweeps import SweepPoint
 
-_OTHER_FORMATS = (".csv", ".txt", ".xls", ".ods", ".pdf", ".json")
 _MOST_LISTED = 20
-
-
-def _require_targets(chosen: argparse.Namespace) -> None:
-    """Refuse output files that have the wrong type, cannot be written, or would destroy another file."""
-    inputs = [chosen.file, *chosen.plant, chosen.mapping]
-    output = getattr(chosen, "output", None)
-    if output and output.suffix.lower() in _OTHER_FORMATS:
-        raise refusal(_("The plan is saved as an Excel workbook."), _("End its name in .xlsx."), str(output))
-    if output and chosen.json and output.resolve() == Path(chosen.json).resolve():
-        raise refusal(_("The workbook and the JSON would be the same file."), _("Choose another name."), str(output))
-    if chosen.command != "replan":  # whose new plan may take the place of the old one
-        inputs.append(getattr(chosen, "plan", None))
-    targets.require_free(output, inputs, detect.is_export)
-    targets.require_free(chosen.json, inputs, targets.is_json)
-
-
-def _hints(chosen: argparse.Namespace) -> Hints:
-    """Return the hints for reading that the flags and the mapping's file give."""
-    plain = {
-        name: getattr(chosen, name)
-        for name in ("sheet", "header_row", "date_order", "decimal", "encoding", "utc_offset", "start")
-    }
-    hints = Hints(
-        columns=_by_name("--column", chosen.column),
-        units=_by_name("--unit", chosen.unit),
-        answers=_by_name("--answer", chosen.answer),
-        rates=_by_name("--rate", chosen.rate),
-        keep=tuple(chosen.keep),
-        leave_out=tuple(chosen.leave_out),
-        **plain,
-    )
-    return reader.with_mapping(hints, chosen.mapping)
-
-
-def _by_name(flag: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Return a flag's NAME=VALUE pairs as a dict. Raises InputError if a name has two different values."""
-    values = dict(pairs)
-    if repeated := [name for name, value in pairs if values[name] != value]:
-        raise refusal(_("{flag} is given twice.", flag=f"{flag} {repeated[0]}"), _("Keep one of them."))
-    return values
-
-
-def _reading(chosen: argparse.Namespace) -> Reading:
-    """Read the input files, and check the output files before any work is done."""
-    reading = reader.read_files(chosen.file, chosen.plant, _hints(chosen), getattr(chosen, "plan", None))
-    _require_targets(chosen)
-    return reading
-
-
-def _problem(chosen: argparse.Namespace, reading: Reading | None = None) -> Problem:
-    """Return the problem that the files and the flags give, and print its notes."""
-    problem = (reading or _reading(chosen)).require_problem()
-    if problem.drafted and chosen.require_plant:
-        remedy = _("Add the sheets Specs and Machines, or give them with --plant FILE.")
-        remedy += " " + _("For a plan on a guessed plant, add --no-require-plant.")
-        raise refusal(_("The plant is missing, or a part of it."), remedy, chosen.file.name)
-    console.report(_("Note"), problem.warnings)
-    return _with_overrides(problem, chosen)
-
-
-def _with_overrides(problem: Problem, chosen: argparse.Namespace) -> Problem:
-    """Return the problem with the settings that flags give in place of the workbook's."""
-    if chosen.without:
-        names = tuple(dict.fromkeys([*problem.leave_out, *chosen.without]))
-        problem = problem.replace(leave_out=names, operators=max(1, len(problem.staff) - len(names)))
-    if chosen.operators is not None:
-        problem = problem.replace(operators=chosen.operators)
-    if getattr(chosen, "spread", None) is not None:
-        problem = problem.replace(spread=chosen.spread)
-    if chosen.weights:
-        tardiness, blocks, machines = chosen.weights
-        problem = problem.replace(weight_tardiness=tardiness, weight_blocks=blocks, weight_machines=machines)
-    return problem
 
 
 def solve(chosen: argparse.Namespace) -> None:
     """Plan the orders in a workbook, and report and save the plan."""
-    problem = _problem(chosen)
-    first = todays_problem.first(problem)
-    console.report(_("Note"), first.warnings[len(problem.warnings) :])
-    _solve_and_deliver(chosen, first, None)
+    _plan(chosen)
 
 
 def replan(chosen: argparse.Namespace) -> None:
     """Plan today's orders, going on from the plan on the floor, and report and save the plan."""
-    today = _problem(chosen)
-    earlier = plan_reader.read_earlier(chosen.plan, today)
-    now = _now(chosen)
-    answers = _hints(chosen).answers
-    problem = todays_problem.following(earlier, today, now, chosen.freeze_hours, chosen.stability, answers)
-    console.report(_("Note"), problem.warnings[len(today.warnings) :])
-    _solve_and_deliver(chosen, problem, earlier)
+    _plan(chosen)
 
 
-def _now(chosen: argparse.Namespace) -> Moment:
-    """Return --now by the plant's clock."""
-    now: Moment = chosen.now
-    return zones.local(now, _hints(chosen).utc_offset) if isinstance(now, datetime) else now
-
-
-def _solve_and_deliver(chosen: argparse.Namespace, problem: Problem, earlier: Plan | None) -> None:
+def _plan(chosen: argparse.Namespace) -> None:
+    """Plan a saved work, or else what the files give: from the start, or going on from --plan."""
+    from planner.cli import saved_work
     from planner.solvers import methods
 
-    options = Options(chosen.method, chosen.seconds, chosen.iterations, chosen.seed)
+    if chosen.work is not None:
+        saved_work.run(chosen)
+        return
+    reading = inputs.reading(chosen)
+    today = inputs.problem(chosen, reading)
+    order_file = outputs.order_file(chosen, reader.content_of(chosen.file), reading.tables.get(layout.ORDERS))
+    earlier = plan_reader.read_earlier(chosen.plan, today) if chosen.plan else None
+    if earlier:
+        terms = (chosen.freeze_hours or 0.0, chosen.stability, inputs.hints(chosen).answers)
+        problem = todays_problem.following(earlier, today, inputs.now(chosen), *terms)
+    else:
+        problem = todays_problem.first(today)
+    console.report(_("Note"), problem.warnings[len(today.warnings) :])
+    options = Options(chosen.method or Options.method, chosen.seconds, chosen.iterations, chosen.seed)
     plan = console.monitored(lambda monitor: methods.solve(problem, options, monitor, earlier))
-    changes = differences.changed_orders(earlier, plan) if earlier else None
-    say(summary(plan), gap_statement(plan), *plan.notes)
-    if changes is not None:
-        say(differences.tally(changes))
-    say(*broken_promises(plan), unconfirmed_statement(plan))
-    if plan.tight:
-        say(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
-    workbook = {chosen.output: export.workbook(plan, chosen.day, changes)} if chosen.output else {}
-    console.deliver(chosen.json, plan_json.plan_document(plan), workbook)
-    if not (chosen.output or chosen.json):
-        say(_("To save the plan, add -o plan.xlsx."))
+    outputs.deliver(chosen, plan, earlier, order_file)
 
 
 def sweep(chosen: argparse.Namespace) -> None:
     """Plan every combination of the values of one or two settings, and report each point."""
-    problem = _problem(chosen)
+    problem = inputs.problem(chosen)
     vary = _varied(chosen.vary)
     from planner.analysis import dask_cluster, sweeps
 
     points: list[SweepPoint] = []
 
     def run(monitor: Monitor, executor: Executor | None) -> None:
-        for done in sweeps.sweep(problem, vary, chosen.seconds, monitor, None, executor):
+        for done in sweeps.sweep(
+            problem, vary, chosen.seconds, monitor, None, executor, chosen.method or Options.method
+        ):
             points[:] = done
 
     try:
@@ -209,7 +116,7 @@ def _varied(groups: list[list[str]]) -> dict[str, list[float]]:
 
 def quote(chosen: argparse.Namespace) -> None:
     """Report when a rush order can be complete, and which orders each offer would delay."""
-    plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
+    plan = plan_reader.read_plan(chosen.plan, inputs.problem(chosen))
     from planner.analysis import quotes, rush_orders
 
     names = ("spec", "material", "hours", "tool", "setup_hours", "item", "quantity", "like")
@@ -220,7 +127,7 @@ def quote(chosen: argparse.Namespace) -> None:
     elif chosen.hours is None and not chosen.item:
         say(_("The order is taken to need {hours} h, as is usual for its spec.", hours=number(order.hours)))
     documents = []
-    for offer in console.monitored(lambda monitor: quotes.quotes(plan, order, _now(chosen), monitor)):
+    for offer in console.monitored(lambda monitor: quotes.quotes(plan, order, inputs.now(chosen), monitor)):
         effect = (
             _("delays {orders}", orders=listing(offer.delayed_orders)) if offer.delayed_orders else _("delays no order")
         )
@@ -235,7 +142,7 @@ def quote(chosen: argparse.Namespace) -> None:
 
 def risk(chosen: argparse.Namespace) -> None:
     """Play a plan out with run hours that vary, and report the orders that are most likely to be late."""
-    plan = plan_reader.read_plan(chosen.plan, _problem(chosen))
+    plan = plan_reader.read_plan(chosen.plan, inputs.problem(chosen))
     if chosen.spread is None and not plan.problem.has_spread:
         remedy = _("Give --spread 0.2, or the setting spread.")
         console.report(_("Note"), (Fault(_("There is no spread, so every play is the plan itself."), remedy),))
@@ -253,8 +160,8 @@ def risk(chosen: argparse.Namespace) -> None:
 
 def check(chosen: argparse.Namespace) -> None:
     """Read and validate a workbook without planning, and report how it was read."""
-    reading = _reading(chosen)
-    problem = _problem(chosen, reading)
+    reading = inputs.reading(chosen)
+    problem = inputs.problem(chosen, reading)
     feasibility.require_possible(problem)
     lines = [reading_summary.headline(reading), *reading_summary.decisions(reading), *reading_summary.account(reading)]
     say(*lines)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-_FLAGS = {"answers": "answer", "columns": "column", "units": "unit"}
+_FLAGS = {"answers": "answer", "choices": "answer", "columns": "column", "units": "unit"}
 LIST_HINTS = ("keep", "leave_out")  # an answer adds to these, and has a line for each entry
 
 

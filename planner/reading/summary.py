@@ -64,6 +64,21 @@ def decisions(reading: Reading) -> list[str]:
     return lines
 
 
+def progress_read(table: Table) -> str:
+    """Say how many rows the floor's file has, and which of its columns were read."""
+    sides = table.header.side_columns
+    keys = [table.columns["order"], *(sides[side] for side in ("line", "step") if side in sides)]
+    facts = [position for name, position in table.columns.items() if name != "order"]
+    return ngettext(
+        "{file} has {n:,} row of progress, matched by {keys} and read from {titles}.",
+        "{file} has {n:,} rows of progress, matched by {keys} and read from {titles}.",
+        len(table.rows),
+        file=table.sheet.file,
+        keys=_titles(table, keys),
+        titles=_titles(table, dict.fromkeys(facts)),
+    )
+
+
 def _note_on_unit(table: Table, field: str) -> str | None:
     """Return a sentence on the unit in which a column was read, or None if that goes without saying."""
     side = table.header.side_columns
@@ -105,6 +120,8 @@ def account(reading: Reading) -> list[str]:
             lines.append(_("Read from {sheet}: {columns}.", sheet=sheet, columns=listing(_fields_read(table))))
             if table.others:
                 lines.append(_("Carried along: {columns}.", columns=_titles(table, table.others)))
+            if earlier_plan := sorted(table.header.written_back):
+                lines.append(_("Passed over as an earlier plan: {columns}.", columns=_titles(table, earlier_plan)))
         elif remarks := _remark_positions(table):
             titles = _titles(table, remarks)
             lines.append(_("Passed over as remarks in {sheet}: {columns}.", sheet=sheet, columns=titles))

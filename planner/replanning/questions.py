@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from planner.language.messages import _, listing, ngettext
 from planner.model.blocks import Block
 from planner.model.facts import Downtime, Progress
-from planner.model.faults import Answer, Fault
+from planner.model.faults import Answer, Fault, InputError
 from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -17,6 +17,16 @@ from planner.replanning.projection import Projection, changed_orders
 
 _MINUTE = timedelta(minutes=1)
 _DAY = timedelta(days=1)
+Asked = tuple[str, tuple[str, ...]]  # a question's topic, and the orders that it is about
+
+
+def answerable(error: InputError, topics: Collection[str], answered: set[Asked]) -> set[Asked]:
+    """Return an error's questions on these topics that are not `answered` yet. If it has none, raise it."""
+    asked = {(fault.answers[0].key, fault.subjects) for fault in error.faults if fault.answers}
+    asked = {(topic, names) for topic, names in asked - answered if topic in topics}
+    if not asked:
+        raise error
+    return asked
 
 
 def unconfirmed(today: Problem, projection: Projection, ended: Sequence[Block]) -> Iterator[Fault]:

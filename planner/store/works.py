@@ -55,6 +55,15 @@ def save(history: History, place: Place | None, user: str = "", overrule: bool =
     return Place(name, stamp, present["plan"])
 
 
+def save_as_new(history: History) -> bool:
+    """Save a history as a new work, unless its name has been taken meanwhile. Return whether it was saved."""
+    with transaction() as connection:
+        if any(entry.title == history.present.name for entry in work_rows.entries(connection)):
+            return False
+        work_rows.write(connection, secrets.token_hex(8), history, "")
+    return True
+
+
 def load(work: str) -> tuple[History, Place] | None:
     """Return the history and the place of the work with this id, or None if there is none."""
     with transaction(write=False) as connection:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from planner.language.messages import _
 from planner.model import begun_work, clock
 from planner.model.blocks import Block
-from planner.model.commitments import Commitments
+from planner.model.commitments import HISTORY_DAYS, Commitments
 from planner.model.facts import Fact, Progress
 from planner.model.faults import refusal
 from planner.model.plan import Plan
@@ -17,7 +17,7 @@ from planner.rules import feasibility
 from planner.work.changes import adopt, suited_plant, waiting_for_replan, with_plan, with_plant
 from planner.work.work import Release, Work, facts_of
 
-_SECOND_TRY = timedelta(hours=2)  # a replanning this soon after the last one takes its place
+SECOND_TRY = timedelta(hours=2)  # a replanning this soon after the last one takes its place
 _STEP = 15  # minutes
 
 
@@ -39,23 +39,23 @@ def floors_plan(work: Work, now: datetime) -> Plan | None:
     """Return the plan that replanning goes on from: the released one, or else the last that the planner had."""
     followed = work.floor.followed
     is_outdated = _made_for(work.plan) < work.now
-    if followed and (work.released or is_outdated or now < work.now + _SECOND_TRY):
+    if followed and (work.released or is_outdated or now < work.now + SECOND_TRY):
         return followed
     return work.plan
 
 
-def caught_up(work: Work) -> Work:
+def caught_up(work: Work, now: datetime | None = None) -> Work:
     """Return the work with what the floor has begun by the clock fixed, so that no later change rewrites the past.
 
     If the floor has begun other work than the plan on screen has, only replanning can help. This is no action, and
-    changes no block. Nobody works to a plan that is not released and only hours old.
+    changes no block. Nobody works to a plan that is not released and only hours old. `now` stands in for the clock.
     """
     plan = work.plan
-    now = usual_now(work, days_on=0)
+    now = now or usual_now(work, days_on=0)
     if plan is None or not work.is_planned or now <= work.now:
         return work
     followed = work.floor.followed
-    is_fresh = now < work.now + _SECOND_TRY
+    is_fresh = now < work.now + SECOND_TRY
     if work.released and followed:
         if _begun(plan, work.now, now) != _begun(followed, work.now, now):
             return work if is_fresh else work.replace(awaits_replan=True)
@@ -120,13 +120,15 @@ def replan(work: Work, now: datetime) -> Work:
     method = work.method
     corrected = _reopened(earlier, work.floor.reopened)
     problem = todays_problem.continued(
-        corrected, today, now, method.freeze_hours, method.stability, work.floor.confirmed
+        corrected, today, now, method.freeze_hours, method.stability, work.floor.confirmed, work.released is not None
     )
     feasibility.require_possible(problem)
     finished_before = corrected.problem.commitments.finished_orders
     known = earlier.problem.commitments
-    taken_back = work.floor.reopened & known.finished_orders.union(known.returns)
+    delivered = (delivery.order for delivery in known.deliveries if delivery.finished)
+    taken_back = work.floor.reopened & known.finished_orders.union(known.returns, delivered)
     has_decisions = any(problem.commitments.decisions.values())
+    work = work.with_night_seen()
     return work.replace(
         decisions=_decisions_left(work.decisions, problem, finished_before),
         plan=work.plan if has_decisions and work.plan else earlier,  # which of them suits as the search's start
@@ -172,23 +174,37 @@ def _decisions_left(decisions: Commitments, problem: Problem, finished_before: C
             if name in commitments.pinned_orders or name in frozen
         },
         promises=tuple(
-            promise for promise in decisions.promises if problem.lists(promise.name) or promise.name in just_finished
+            promise
+            for promise in decisions.promises
+            if problem.lists(promise.name) or promise.name in just_finished or promise.is_held
         ),
     )
 
 
 def _is_forgotten(fact: Fact, earlier: Plan, today: Problem) -> bool:
     """Return whether a fact is as old as the finished work that is no longer kept."""
-    oldest = _made_for(earlier) - timedelta(days=todays_problem.HISTORY_DAYS)
+    oldest = _made_for(earlier) - timedelta(days=HISTORY_DAYS)
     if not isinstance(fact, Progress):
         return fact.end < oldest
     times = (fact.started, fact.finished, fact.expected_end)
     return max(filter(None, times)) < oldest and not today.lists(fact.order)
 
 
-def release(work: Work, user: str) -> Work:
-    """Make the plan the one on the floor."""
-    work = caught_up(work)
+def is_released(work: Work) -> bool:
+    """Return whether the work's plan is the released one, although time may have gone on since the release."""
+    if not (work.released and work.plan) or work.awaits_replan:
+        return False
+    before = work.released.plan.problem
+    after = work.plan.problem
+    has_same_past = before.commitments.history == after.commitments.history
+    has_same_returns = before.commitments.returns == after.commitments.returns
+    is_alike = work.released.plan.schedule == work.plan.schedule and has_same_past and has_same_returns
+    return is_alike and before.replace(commitments=after.commitments) == after
+
+
+def release(work: Work, user: str, now: datetime | None = None) -> Work:
+    """Make the plan the one on the floor. `now` stands in for the clock in telling what has begun."""
+    work = caught_up(work, now)
     if work.awaits_replan:
         raise waiting_for_replan()
     if work.plan is None or not work.is_planned:

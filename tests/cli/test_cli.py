@@ -11,7 +11,7 @@ from planner.store import works
 from planner.work.history import History
 from planner.work.work import work_of
 
-from workbooks import sheets, xlsx
+from workbooks import RUSH, sheets, xlsx
 
 
 @pytest.fixture
@@ -43,6 +43,21 @@ def test_flags_override_the_workbook(book, tmp_path):
     assert main(["solve", book, *flags]) == 0
     assert json.loads(document.read_text())["objective"] == 220
     assert planner.read(export).operators == 2
+
+
+def test_flags_bound_a_specs_machines(tmp_path, capsys):
+    rush = str(xlsx(sheets(**RUSH), tmp_path / "rush.xlsx"))
+    command = ["solve", rush, "--method", "paper", "--operators", "3", "--json", "-"]
+    assert main([*command, "--max-machines", "A=2"]) == 0
+    assert json.loads(capsys.readouterr().out)["machines"] == 2
+    assert main([*command, "--min-machines", "A=3", "--weights", "0", "1", "1"]) == 0
+    assert json.loads(capsys.readouterr().out)["machines"] == 3
+    assert main([*command, "--max-machines", "Z=2"]) == 2
+
+
+def test_a_sweep_takes_a_method(book, capsys):
+    assert main(["sweep", book, "--vary", "operators", "1", "2", "--method", "paper", "--json", "-"]) == 0
+    assert [point["plan"]["method"] for point in json.loads(capsys.readouterr().out)] == ["paper", "paper"]
 
 
 def test_check_lists_the_orders(book, capsys):

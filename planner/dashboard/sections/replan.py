@@ -41,7 +41,9 @@ def show() -> None:
     with orders:
         _orders(work, earlier)
     with st.container(border=True):
-        st.markdown(_("**What went otherwise than planned**"))
+        with widgets.line():
+            st.markdown(_("**What went otherwise than planned**"))
+            _floor_file()
         fact_form.show(workspace, earlier, now())
     refusals.show()
     questions = widgets.remembered("questions", earlier, (id(work), now()), lambda: _questions(work, now()))
@@ -76,6 +78,18 @@ def _orders(work: Work, earlier: Plan) -> None:
         if len(changes):
             widgets.change_table(changes, most_rows=5)
     decision_list.show_promises(work.problem)
+
+
+def _floor_file() -> None:
+    """Draw the button that takes the floor's own file of progress."""
+    uploads = session.uploads()
+
+    def take(files: dict[str, bytes]) -> None:
+        uploads.upload(files, for_today=True, are_progress=True)
+        go_next_to(uploads.destination)
+
+    with st.popover(_("The floor's file"), icon=":material/upload_file:", type="tertiary"):
+        widgets.uploader(_("A file with each order's real start and end"), "floor-file", take)
 
 
 def _timing(workspace: Workspace) -> Now:

@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from planner.analysis.differences import Comparison
+from planner.analysis.settings import have_same_weights
 from planner.dashboard.board import gantt_panel
 from planner.dashboard.tab import session
 from planner.dashboard.views import refusals, reopening, widgets
@@ -72,7 +73,11 @@ def _compare(chosen: dict[str, Plan]) -> None:
     results, inputs = st.columns(2, gap="medium")
     with results.container(key="compared-figures"):
         st.markdown(_("**Figures**"))
-        widgets.text_table(comparison.figures.map(number, na_action="ignore").fillna("–"))
+        figures = comparison.figures
+        first, *others = (plan.problem for plan in chosen.values())
+        if not all(have_same_weights(first, other) for other in others):
+            figures = figures[~figures.index.str.startswith(_("Objective"))]
+        widgets.text_table(figures.map(number, na_action="ignore").fillna("–"))
     with inputs.container(key="compared-settings"):
         st.markdown(_("**Settings that differ**") if len(comparison.settings) else _("The settings are the same."))
         widgets.text_table(comparison.settings)

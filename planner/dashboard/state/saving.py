@@ -2,6 +2,7 @@
 
 import logging
 import time
+from contextlib import suppress
 
 from planner.model.faults import Fault
 from planner.model.plan import Plan
@@ -23,6 +24,7 @@ class Saving:
         self.place = place
         self.faults: tuple[Fault, ...] = ()  # why the last save failed
         self._saved = saved
+        self._passed_stamp: str | None = None  # of the last later state that was looked at
         self._next_interim_save = 0.0
         self._plans: dict[str, Plan] = {}
 
@@ -30,6 +32,18 @@ class Saving:
     def behind(self) -> bool:
         """Whether the work has a later state, or is gone. This tab then overwrites nothing until it is told to."""
         return self.place is not None and self.place.stamp is None
+
+    def later_state(self, history: History) -> tuple[History, Place] | None:
+        """Return, once, the state that somebody else has saved since, unless the history has an unsaved action."""
+        is_saved = self._saved is not None and self._saved.undoable is history.undoable
+        if self.place is None or self.behind or not is_saved:
+            return None
+        with suppress(StoreError):
+            stamp = works.stamp_of(self.place.work)
+            if stamp not in (self.place.stamp, self._passed_stamp):
+                self._passed_stamp = stamp
+                return works.load(self.place.work)
+        return None
 
     def pass_over(self, before: History, after: History) -> None:
         """Take a change that only the clock has made as saved. Saving it would put every other tab behind."""

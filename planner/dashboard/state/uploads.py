@@ -75,14 +75,14 @@ class Uploads:
             self._read = terms, Importer(work)
         return self._read[1].carried_to(work)
 
-    def upload(self, files: Mapping[str, bytes], for_today: bool = False) -> None:
-        """Take one workbook, or orders and a plant. One that raises a question waits in the work for its answer."""
+    def upload(self, files: Mapping[str, bytes], for_today: bool = False, are_progress: bool = False) -> None:
+        """Take orders, a plant or the floor's progress. What raises a question waits in the work for its answer."""
         workspace = self._workspace
         if workspace.work.sample and self._own_work and not for_today:
             with suppress(StoreError):
                 if saved := works.load(self._own_work):
                     workspace.resume(*saved)
-        self.go_on(uploads.offer(workspace.work, files, for_today))
+        self.go_on(uploads.offer(workspace.work, files, for_today, files if are_progress else ()))
 
     def discard(self) -> None:
         """Drop the upload that waits."""

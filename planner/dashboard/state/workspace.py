@@ -144,6 +144,7 @@ class Workspace:
 
     def collect(self) -> None:
         """Take over what the solve has found, and save the work. A sample that is only looked at is not saved."""
+        self.follow_night()
         if plan := self.solver.collect():
             self.note(changes.solved(self.work, plan))
             self.previous = self._before_solve
@@ -152,6 +153,20 @@ class Workspace:
         self._seek_safer_plan()
         if self.work.sample is None or self.history.undoable or self.saving.place:
             self.saving.autosave(self.history, is_solving=self.solver.job is not None)
+
+    def follow_night(self) -> bool:
+        """Turn to the latest work if the command line has saved it since, and no action here would be lost.
+
+        Return whether that was so.
+        """
+        latest = self.saving.later_state(self.history)
+        night = latest[0].present.night if latest else None
+        if not (latest and night) or (self.work.night and self.work.night.at == night.at):
+            return False
+        before = self.plan
+        self.resume(*latest)
+        self.previous = before if _differ(before, self.plan) else None
+        return True
 
     def _catch_up(self) -> None:
         """Bring the work up to the clock's time. That is nothing to undo or to save."""

@@ -42,12 +42,14 @@ def _correct(importer: Importer, **hints: Any) -> None:
 
 def what_was_decided(importer: Importer | None) -> str:
     """Return a summary of a new kind of file, or nothing if there was nothing to decide in it."""
-    table = importer and importer.orders
-    if not (importer and importer.problem and table):
+    if not (importer and importer.problem):
         return ""
     decisions = summary.decisions(importer.reading)
-    is_plain = table.header.is_canonical and not decisions
-    return "" if is_plain else " ".join([summary.headline(importer.reading), *decisions])
+    is_plain = not importer.orders or (importer.orders.header.is_canonical and not decisions)
+    sentences = [] if is_plain else [summary.headline(importer.reading), *decisions]
+    if importer.floor_table:
+        sentences.append(summary.progress_read(importer.floor_table))
+    return " ".join(sentences)
 
 
 def file_options(importer: Importer) -> None:

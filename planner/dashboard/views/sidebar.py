@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from planner.analysis.settings import trade_statement
 from planner.dashboard.state import samples
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import language, session
@@ -83,6 +84,7 @@ def _settings(workspace: Workspace) -> None:
         setting(place, name, *texts)
     if workspace.problem.allows_changeovers:
         setting(st, "weight_changeovers", _("Changeover"), _("Raise this for longer campaigns of one spec."))
+    st.container(key="weight-trades").caption(trade_statement(workspace.problem))
 
 
 def _starting_points(workspace: Workspace) -> None:

@@ -11,7 +11,15 @@ from planner.dashboard.state import data_page
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import dispatch_day, import_form, refusals, undo_buttons, what_if_panel, widgets
+from planner.dashboard.views import (
+    dispatch_day,
+    import_form,
+    night_news,
+    refusals,
+    undo_buttons,
+    what_if_panel,
+    widgets,
+)
 from planner.dashboard.views.widgets import literal
 from planner.language import labels
 from planner.language.messages import _, number
@@ -24,6 +32,7 @@ from planner.solvers.risk.chances import expected
 from planner.store import works
 
 _POLL_SECONDS = 0.4
+_SECONDS_BETWEEN_LOOKS = 60  # for a run of the command line, which a tab that stands open must not miss
 _MOST_NEW_NOTES = 3
 
 
@@ -42,7 +51,8 @@ def show(workspace: Workspace, page: str) -> None:
             if not workspace.solver.job:
                 pause *= 2
             polling = _is_searching(workspace)
-            widgets.fragment(_solve_state, run_every=pause if polling else None)(workspace, polling)
+            idle_pause = _SECONDS_BETWEEN_LOOKS if work.night else None
+            widgets.fragment(_solve_state, run_every=pause if polling else idle_pause)(workspace, polling)
         undo_buttons.show(workspace)
         if plan:
             look: dict[str, Any] = {"icon": ":material/print:", "key": "to-dispatch"}
@@ -50,6 +60,7 @@ def show(workspace: Workspace, page: str) -> None:
             _export_button(workspace, plan, work.released.plan if work.released else None)
     with st.container(key="notices"):  # always there, so that the page below keeps its place and its state
         _saving_notices(workspace)
+        night_news.show(workspace, page)
         _upload_notices(workspace, page)
         _problem_notices(workspace, page)
         what_if_panel.offer("safer", _("Looking for a safer plan…"), _safer_plan, _("No safer plan was found."))
@@ -108,6 +119,8 @@ def _export_button(workspace: Workspace, plan: Plan, released: Plan | None) -> N
 
 def _solve_state(workspace: Workspace, polling: bool) -> None:
     """Show how far the solve is, or how the plan came about. Rerun the page when there is a new plan."""
+    if workspace.follow_night():
+        st.rerun()
     job = workspace.solver.job
     plan = workspace.plan
     quiet = workspace.solver.quiet

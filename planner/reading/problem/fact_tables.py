@@ -7,6 +7,7 @@ from planner.model import limits
 from planner.model.facts import Absence, Downtime, Progress
 from planner.reading.cells import values
 from planner.reading.plan_format import FIRST_WITH_LAST_DAYS
+from planner.reading.problem.reported_names import Report
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Row, Table
 from planner.reading.text import identifier, quoted
@@ -88,7 +89,7 @@ def _absentee(row: Row, operators: Names) -> int | str | None:
     return names[int(number) - 1] if names else int(number)
 
 
-def read_progress(table: Table | None, start: datetime) -> tuple[Progress, ...]:
+def read_progress(table: Table | None, start: datetime) -> list[Report]:
     """Return the floor's reports of when orders started, finished or are expected to end."""
     reports = []
     for row in table.rows if table else ():
@@ -101,5 +102,5 @@ def read_progress(table: Table | None, start: datetime) -> tuple[Progress, ...]:
                 remedy = _("Enter a later time. A date alone means 00:00 on that day.")
                 row.error(name, _("It does not end after it begins."), remedy)
         if order and (started or any(ends.values())):
-            reports.append(Progress(order, started, **ends, made=made))
-    return tuple(reports)
+            reports.append(Report(row, Progress(order, started, **ends, made=made)))
+    return reports
