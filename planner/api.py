@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
 import pandas as pd
 
-from planner.analysis import differences, why_late
+from planner.analysis import differences, meeting_report, why_late
 from planner.analysis.usage import Usage
 from planner.model import limits, plan
 from planner.model.problem import Problem
@@ -69,6 +69,21 @@ class Plan(plan.Plan):
         """
         export.save(export.workbook(self, day, days=days), target)
 
+    def to_report(self, target: str | Path | BinaryIO, *, by: str | None = None, seconds: float | None = None) -> None:
+        """Write the weekly report, a workbook that prints on at most four A4 pages.
+
+        It has the figures and their trend, the best remedies, the late orders with their causes, the load by week and a
+        week's Gantt chart. If any order is late, it first looks for the remedies, as `remedies` does.
+
+        Args:
+            target: A path, or a binary file that is open for writing. A file at that path is replaced.
+            by: The title of your own column by which late orders are grouped. By default the customer's; without one,
+                they are grouped by cause. Raises InputError if the orders have no such column.
+            seconds: The time limit for solving each remedy, in seconds. By default as for `remedies`.
+        """
+        meeting_report.grouping_column(self.problem, by)  # refuses a wrong title before the wait
+        export.save(meeting_report.workbook(self, _tried_remedies(self, seconds), by), target)
+
     def to_json(self) -> str:
         """Return the plan as JSON text, which `read_plan` and `replan` can read. Times are hours from its start."""
         return json.dumps(plan_json.plan_document(self), ensure_ascii=False)
@@ -109,6 +124,13 @@ def _final(snapshots: Iterator[list[_Item]]) -> list[_Item]:
     """Run an analysis to its end, and return its last list of results."""
     last = deque(snapshots, maxlen=1)
     return last[0] if last else []
+
+
+def _tried_remedies(plan: _AnyPlan, seconds: float | None) -> list["Remedy"]:
+    """Try the changes that might make a plan less late, and return them all, best first."""
+    from planner.analysis import remedies
+
+    return _final(remedies.remedies(plan, seconds, Monitor()))
 
 
 def read_plan(source: str | Path | BinaryIO, problem: Problem) -> Plan:
@@ -232,6 +254,7 @@ def sweep(
     problem: Problem,
     vary: Mapping[str, Sequence[float]],
     *,
+    method: str = "search",
     seconds: float | None = None,
     executor: Executor | None = None,
 ) -> list["SweepPoint"]:
@@ -243,12 +266,13 @@ def sweep(
         problem: The problem whose settings are varied.
         vary: The values of each setting, in that setting's unit, such as `{"operators": [1, 2, 3]}`. A key is a row of
             the Settings sheet, "min_machines:SPEC" or "max_machines:SPEC".
+        method: "search", "paper" or "exact". By default "search".
         seconds: The time limit for each point, in seconds. By default 1 for every 75 orders, from 1 to 60.
         executor: What runs the solves, such as a Dask cluster's executor. By default threads on this computer.
     """
     from planner.analysis import sweeps
 
-    points = _final(sweeps.sweep(problem, vary, seconds, Monitor(), executor=executor))
+    points = _final(sweeps.sweep(problem, vary, seconds, Monitor(), executor=executor, method=method))
     return [dataclasses.replace(point, plan=_public(point.plan) if point.plan else None) for point in points]
 
 
@@ -260,12 +284,9 @@ def remedies(plan: _AnyPlan, *, seconds: float | None = None) -> list["Remedy"]:
         seconds: The time limit for solving each change, in seconds. By default about 1 for every 90 orders, from 0.85
             to 51.
     """
-    from planner.analysis import remedies
-
-    tried = _final(remedies.remedies(plan, seconds, Monitor()))
     return [
         dataclasses.replace(remedy, plan=_public(remedy.plan), unchanged=_public(remedy.unchanged))
-        for remedy in tried
+        for remedy in _tried_remedies(plan, seconds)
         if remedy.helps
     ]
 

@@ -2,8 +2,11 @@
 
 import io
 from datetime import datetime, time
+from itertools import accumulate, pairwise
 
 import openpyxl
+
+from planner.reports.excel import paper
 
 from plants import MONDAY
 
@@ -60,3 +63,16 @@ def exported(plan):
     plan.to_excel(stream := io.BytesIO())
     stream.seek(0)
     return stream
+
+
+def column_edges(sheet):
+    """The points from a sheet's left edge to the right of each column. The first, before column A, is 0."""
+    widths = [size.width for size in sheet.column_dimensions.values() for _column in range(size.min, size.max + 1)]
+    return [0, *accumulate(width * paper.DIGIT for width in widths)]
+
+
+def page_heights(sheet):
+    """The heights in points between a sheet's page breaks."""
+    edges = [0, *(page_break.id for page_break in sheet.row_breaks.brk), sheet.max_row]
+    heights = [sheet.row_dimensions[row + 1].height or 15 for row in range(sheet.max_row)]
+    return [sum(heights[top:bottom]) for top, bottom in pairwise(edges)]

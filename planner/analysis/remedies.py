@@ -14,6 +14,7 @@ from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 
 _UNCHANGED = -1
+_MORE_WORKING_TIME = ("overtime", "shift", "day")  # kinds of remedy
 # Of a solve's time, for its search. First plans hold Python's lock, so side by side they could take it all.
 _ASSURED = 0.75
 
@@ -43,6 +44,22 @@ class Remedy:
         after = calendar.minutes_on_duty(calendar.duty(self.plan.problem, end), now, end)
         before = calendar.minutes_on_duty(calendar.duty(self.unchanged.problem, end), now, end)
         return (after - before) / 60
+
+    @property
+    def overtime_hours(self) -> float:
+        """Return the operator-hours that the remedy adds by longer shifts or more days, until its plan ends."""
+        return self.added_operator_hours if self.kind in _MORE_WORKING_TIME else 0.0
+
+    @property
+    def orders_on_time(self) -> list[str]:
+        """Return the orders that are late without the remedy and on time with it, the latest first."""
+        late = self.unchanged.late_minutes
+        return sorted((name for name in late if name not in self.plan.late_minutes), key=lambda name: -late[name])
+
+    @property
+    def orders_newly_late(self) -> list[str]:
+        """Return the orders that are late only with the remedy."""
+        return [name for name in self.plan.late_minutes if name not in self.unchanged.late_minutes]
 
     def hours_late(self, order: str) -> float:
         return self.plan.late_minutes.get(order, 0) / 60

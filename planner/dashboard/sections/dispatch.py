@@ -77,7 +77,8 @@ def show() -> None:
         title = f"{escape(name)} · {lists.period} <small>{heading}</small>"
         lines = "".join(_html_row("td", line) for line in lists.lines[name])
         table = f"<table><thead>{_html_row('th', lists.header)}</thead>{lines}</table>"
-        return f'<div class="dispatch"><h4>{title}</h4>{table}</div>'
+        classes = "dispatch" if days == 1 else "dispatch dated"
+        return f'<div class="{classes}"><h4>{title}</h4>{table}</div>'
 
     if not names:
         st.info(_("No work is planned for {day}.", day=lists.period))

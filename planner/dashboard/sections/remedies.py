@@ -5,7 +5,7 @@ from collections import Counter
 import streamlit as st
 
 from planner.analysis import why_late
-from planner.analysis.remedies import Remedy, remedies, searching_longer
+from planner.analysis.remedies import Remedy, searching_longer
 from planner.dashboard.tab import session
 from planner.dashboard.views import what_if_panel, widgets
 from planner.language.messages import _, ngettext, number
@@ -67,12 +67,7 @@ def show() -> None:
                 count=frozen,
             )
         )
-    what_if = what_if_panel.answer(
-        "remedies",
-        plan,
-        lambda monitor: remedies(plan, None, monitor),
-        applies=lambda basis: basis.problem == plan.problem,
-    )
+    what_if = what_if_panel.remedies_for(plan, lambda basis: basis.problem == plan.problem)
     tried: list[Remedy] = what_if_panel.results(what_if)
     longer = searching_longer(plan, tried[0]) if tried else None
     if longer and longer.helps and longer.saved_hours > 0:

@@ -12,7 +12,7 @@ from planner.dashboard.state.what_ifs import WhatIf
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import refusals, widgets
-from planner.language.messages import _
+from planner.language.messages import _, language
 from planner.model.plan import Plan
 from planner.reports.key_figures import expected_figures, figures
 from planner.solvers.monitor import Monitor
@@ -56,6 +56,13 @@ def answer(
                 st.caption(_("Stopped early: this is what was found until then."), width="content")
                 st.button(_("Ask again"), key=f"again-{kind}", on_click=start)
     return what_if
+
+
+def remedies_for(plan: Plan, applies: Callable[[Plan], bool]) -> WhatIf[Any] | None:
+    """Return the search for a plan's remedies, as `answer` does. Their titles are worded anew for another language."""
+    from planner.analysis.remedies import remedies  # imported here, so that other pages need not wait for Numba
+
+    return answer("remedies", plan, lambda monitor: remedies(plan, None, monitor), language(), applies)
 
 
 def results(what_if: WhatIf[Any] | None) -> list[Any]:
@@ -126,7 +133,8 @@ def apply(title: str, plan: Plan) -> None:
 def side_effects(remedy: "Remedy") -> str:
     """Return what a remedy takes, as text, so that remedies which save as much can be told apart."""
     pairs = zip(figures(remedy.unchanged)[2:-1], figures(remedy.plan)[2:-1], strict=True)
-    changes = {_("Hours on duty"): round(remedy.added_operator_hours, 1)}
+    hours = _("Overtime (h)") if remedy.overtime_hours else _("Hours on duty")
+    changes = {hours: round(remedy.added_operator_hours, 1)}
     changes[_("Late orders")] = max(0, -remedy.saved_orders)
     changes |= {after.label: after.value - before.value for before, after in pairs}
     return _(", ").join(f"{label} {widgets.signed(change)}" for label, change in changes.items() if change)

@@ -14,21 +14,29 @@ from planner.model import terms
 from planner.model.plan import Plan
 from planner.reading import layout, plan_format
 from planner.reading.input_tables import Grid, input_grids
-from planner.reports import dispatch, files, palette, plan_json, plan_tables
-from planner.reports.excel import dispatch_sheet, gantt_sheet
-from planner.reports.excel.writer import HEADER, LARGE_TABLE, Writer, moment_format
+from planner.reports import dispatch, files, own_columns, palette, plan_json, plan_tables
+from planner.reports.excel import dispatch_sheet, gantt_sheet, paper
+from planner.reports.excel.writer import (
+    HEADER,
+    LARGE_TABLE,
+    Worksheet,
+    Writer,
+    keep_off_paper,
+    moment_format,
+    set_widths,
+)
 from planner.reports.key_figures import broken_promises, expected_figures, figures, gap_statement, unconfirmed_statement
 
 _LATENESS = {"num_format": '0.00;-0.00;"–"'}
 _LETTERS_PER_CELL = 30_000
-_REMARK_WIDTH = 76  # narrow letters
-_LINE_HEIGHT = 17  # points
+_SUMMARY_WIDTHS = (150, 115, 265)  # points
+_REMARK = {"font_color": palette.SETUP, "text_wrap": True, "align": "left", "valign": "top"}
+_HALF_A_YEAR = pd.Timedelta(days=183)
 _STYLES: dict[str, dict[str, Any]] = {
     **dict.fromkeys(["tardiness", "tardiness_before"], _LATENESS),
     "hours": {"num_format": "0.00"},
     "changeover_hours": {"num_format": "0.00"},
     **{name: {"num_format": "0%"} for name in ("fill", "on_time")},
-    "orders": {"text_wrap": True},
 }
 
 _SummaryLine = tuple[str, object, str]  # label, value, remark
@@ -50,6 +58,8 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     writer = Writer(_("Production plan"))
     _summary(writer, plan)
     orders = plan_tables.orders(plan)
+    # As Excel holds them in the planner's own file, so that a lookup from there finds them.
+    orders = orders.assign(**{key: own_columns.as_keys(orders[key]) for key in ("order", "item") if key in orders})
     blocks = plan_tables.blocks(plan)
     tasks = plan_tables.tasks(plan)
     extras = plan.problem.extra_columns
@@ -60,13 +70,10 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     if plan.problem.has_links:
         steps = plan_tables.steps(plan)
         _results(writer, _("Step plan"), steps, set(steps.index[steps["order"].isin(list(plan.late_minutes))]))
-    _results(
-        writer,
-        _("Blocks") if plan.problem.has_capacities else _("Runs by machine"),
-        blocks,
-        set(blocks.index[blocks["late_orders"] > 0]),
-    )
-    _results(writer, _("Operator tasks"), tasks.assign(task=tasks["task"].map(labels.tasks())))
+    # On paper, the Gantt chart and the dispatch lists say what the next two sheets do.
+    blocks_title = _("Blocks") if plan.problem.has_capacities else _("Runs by machine")
+    keep_off_paper(_results(writer, blocks_title, blocks, set(blocks.index[blocks["late_orders"] > 0])))
+    keep_off_paper(_results(writer, _("Operator tasks"), tasks.assign(task=tasks["task"].map(labels.tasks()))))
     gantt_sheet.write(writer, plan, _("Gantt"))
     day = day or dispatch.first_day(plan)
     for lists in dispatch.dispatch(plan, day, days=days):
@@ -74,9 +81,11 @@ def workbook(plan: Plan, day: date | None = None, changed: pd.DataFrame | None =
     if changed is not None:
         changes(writer, _("Changes"), changed)
     if plan.problem.commitments.history:
-        _results(writer, _("Finished work"), plan_tables.history(plan.problem))
+        keep_off_paper(_results(writer, _("Finished work"), plan_tables.history(plan.problem)))
     for name, grid in input_grids(plan.problem).items():
-        writer.table(layout.spoken(name), grid).set_tab_color(palette.MAINTENANCE)
+        sheet = writer.table(layout.spoken(name), grid)
+        sheet.set_tab_color(palette.MAINTENANCE)
+        keep_off_paper(sheet)
     _plan_data(writer, plan)
     return writer.close()
 
@@ -100,7 +109,8 @@ def changes(writer: Writer, name: str, orders: pd.DataFrame) -> None:
     """Add a sheet of the orders that differ between plans, marking those that got worse."""
     worse = set(orders.index[orders["change"].isin(["became_late", "later"])])
     orders = plan_tables.without_blank_spec(orders)
-    _results(writer, name, orders.assign(change=orders["change"].map(labels.changes())), worse)
+    own = orders.columns[orders.columns.get_loc("tardiness") + 1 :]
+    _results(writer, name, orders.assign(change=orders["change"].map(labels.changes())), worse, own)
 
 
 def _plan_data(writer: Writer, plan: Plan) -> None:
@@ -119,15 +129,22 @@ def _plan_data(writer: Writer, plan: Plan) -> None:
 
 def _results(
     writer: Writer, name: str, frame: pd.DataFrame, late_rows: Container[int] = (), extras: Sized = ()
-) -> None:
+) -> Worksheet:
     """Add a table of results as a sheet, with its headers in the reader's language."""
     # The user's own columns follow ours, and keep their names and formats.
     ours = list(frame.columns[: len(frame.columns) - len(extras)])
     header = [*(labels.columns()[column] for column in ours), *frame.columns[len(ours) :]]
-    moments = {column: {"num_format": moment_format()} for column in frame.select_dtypes("datetime")}
-    style_of = moments | _STYLES
+    times = frame[ours].select_dtypes("datetime")
+    moments = {column: {"num_format": moment_format(_needs_years(times))} for column in times}
+    style_of = moments | _STYLES | {"promised_date": {"num_format": _("yyyy-mm-dd")}}
     styles = {position: style_of[column] for position, column in enumerate(ours) if column in style_of}
-    writer.table(name, Grid(header, frame.astype(object).to_numpy().tolist()), styles, late_rows)
+    return writer.table(name, Grid(header, frame.astype(object).to_numpy().tolist()), styles, late_rows, len(extras))
+
+
+def _needs_years(times: pd.DataFrame) -> bool:
+    """Tell whether a table's times lie so far apart that they could be mistaken without their years."""
+    known = times.stack().dropna()
+    return not known.empty and bool(known.max() - known.min() > _HALF_A_YEAR)
 
 
 def _result_lines(plan: Plan) -> list[_SummaryLine]:
@@ -162,6 +179,8 @@ def _setting_lines(plan: Plan) -> list[_SummaryLine]:
     lines: list[_SummaryLine] = [(labels.settings()[name], getattr(problem, name), "") for name in names]
     if problem.setup_ahead:
         lines.append((_("Set up ahead"), "✓", ""))
+    if problem.shipping_days:
+        lines.append((labels.settings()["shipping_days"], problem.shipping_days, ""))
     lines.append((_("Method"), labels.methods()[plan.method], " ".join(plan.notes)))
     if plan.edited or problem.commitments.placed:
         lines.append((_("Edited by hand"), "✓", listing(list(problem.commitments.placed))))
@@ -173,8 +192,8 @@ def _summary(writer: Writer, plan: Plan) -> None:
     sections = {_("Result"): _result_lines(plan), _("Scope"): _scope_lines(plan), _("Settings"): _setting_lines(plan)}
     sheet = writer.sheet(_("Summary"))
     sheet.hide_gridlines(2)
-    for column, width in enumerate([26, 22, _REMARK_WIDTH]):
-        sheet.set_column(column, column, width)
+    sheet.set_portrait()
+    set_widths(sheet, _SUMMARY_WIDTHS)
     writer.put(sheet, 0, 0, _("Production plan"), bold=True, font_size=18)
     row = 2
     for title, lines in sections.items():
@@ -182,12 +201,16 @@ def _summary(writer: Writer, plan: Plan) -> None:
             writer.put(sheet, row, column, text, **HEADER)
         for label, value, remark in lines:
             row += 1
-            writer.put(sheet, row, 0, label, valign="top")
+            writer.put(sheet, row, 0, label, valign="top", text_wrap=True)
             writer.put(sheet, row, 1, value, bold=True, align="right", valign="top")
-            writer.put(sheet, row, 2, remark or None, font_color=palette.SETUP, indent=2, text_wrap=True)
-            width = len(remark.encode("cp932", "replace"))  # a wide letter takes two bytes
-            if width > _REMARK_WIDTH:
-                sheet.set_row(row, _LINE_HEIGHT * -(-width // _REMARK_WIDTH))  # LibreOffice would show one line
+            writer.put(sheet, row, 2, remark or None, **_REMARK, indent=2)
+            label_lines = paper.line_count(label, _SUMMARY_WIDTHS[0])
+            remark_lines = paper.line_count(remark, _SUMMARY_WIDTHS[2] - 4 * paper.DIGIT)  # less its indent
+            sheet.set_row(row, paper.LINE * (max(label_lines, remark_lines) + 0.5))
         row += 2
-    hint = _("The sheets with grey tabs hold the inputs. Upload this workbook to go on with its plan.")
-    writer.put(sheet, row, 0, hint, italic=True, font_color=palette.SETUP)
+    hint = _(
+        "The sheets with grey tabs hold the inputs. Upload this workbook to go on with its plan. "
+        "They and some long lists are not printed, unless you choose Ignore Print Area."
+    )
+    writer.put_across(sheet, row, range(3), hint, **_REMARK)
+    sheet.set_row(row, paper.LINE * paper.line_count(hint, paper.PORTRAIT.width) + 4)

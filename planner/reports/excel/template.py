@@ -27,8 +27,7 @@ def template() -> bytes:
         for column, header in enumerate(grid.header):
             if header in names:  # as text, so that Excel keeps leading zeros
                 sheet.set_column(column, column, 16, writer.style(num_format="@"))
-    guide = writer.table(_("Guide"), Grid([_("Sheet"), _("Column or setting"), _("Meaning")], _guide()))
-    guide.set_column(2, 2, 110)
+    writer.table(_("Guide"), Grid([_("Sheet"), _("Column or setting"), _("Meaning")], _guide()))
     return writer.close()
 
 
@@ -124,6 +123,7 @@ def _guide() -> list[list[str]]:
                 "Optional. A task may pause over a break of up to so many hours: 1 for lunch, 16 for a night."
             ),
             "spread": _("Optional. 20% if run hours are usually right to within 20%. The plan then allows for it."),
+            "shipping_days": _("Optional. The working days from an order's completion to its promised date."),
         },
         layout.SHIFTS: {
             "days, from, to": _("When operators are on duty, such as Mon-Fri, 08:00, 17:00. No rows means always."),
