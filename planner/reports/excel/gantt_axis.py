@@ -13,7 +13,7 @@ _MOST_PAGES = 6
 _MOST_DAYS_PER_PAGE = 7  # unless that would take too many pages
 _RUNS_ACROSS_A_PAGE = 24  # so many runs of the usual length can still be labelled
 _NOT_WORTH_A_PAGE = 0.35  # of a page
-_SLICES = [10, 15, 30, 60, 120, 180, 240, 360, 720, *(days * DAY for days in (1, 2, 4, 8))]
+_SLICES = [15, 30, 60, 120, 180, 240, 360, 720, *(days * DAY for days in (1, 2, 4, 8))]
 
 
 @dataclass(frozen=True)
