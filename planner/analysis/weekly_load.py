@@ -6,7 +6,7 @@ the rows must not be added up.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, time, timedelta
 from itertools import pairwise
 from typing import NamedTuple
@@ -29,6 +29,7 @@ _HOUR = 60
 _MOST_NAMED = 3  # machines or specs in a row's name
 _MOST_PARTS_TRIED = 200  # of one group: those with the most work for each machine
 _MOST_PARTS = 8  # of one group, beside its work centres
+_LEAST_PEAK = 0.1  # a part that is never fuller is no bottleneck
 
 Machines = frozenset[str]
 
@@ -127,7 +128,7 @@ class WeeklyLoad:
         others = [part for part in with_work if part not in self._centres and part != group]
         others.sort(key=lambda part: -self._due[part].sum() / len(part))
         tried = sorted(map(row_of, others[:_MOST_PARTS_TRIED]), key=lambda row: -row.peak)
-        return [row_of(group), *map(row_of, centres), *(row for row in tried[:_MOST_PARTS] if row.peak)]
+        return [row_of(group), *map(row_of, centres), *(row for row in tried[:_MOST_PARTS] if row.peak >= _LEAST_PEAK)]
 
     def _available(self, group: Machines) -> dict[str, np.ndarray]:
         """Return the minutes in each week in which each of a group's machines can work."""
@@ -198,20 +199,18 @@ class _Names:
 
     def of(self, machines: Machines, group: Machines) -> str:
         """Return the name of a group, or of a part of it."""
-        name = next(self._candidates(machines))
-        if machines != group and machines not in self._centres:
-            name = _("{machines} alone", machines=name)
+        name = self._plain_name(machines, is_part=machines != group)
         if name in self._taken:
             name = unique_name(name, self._taken)
         self._taken.add(name)
         return name
 
-    def _candidates(self, machines: Machines) -> Iterator[str]:
-        """Yield the ways to name some machines, the best first."""
+    def _plain_name(self, machines: Machines, is_part: bool) -> str:
         if machines in self._centres:
-            yield self._centres[machines]
+            return self._centres[machines]
         if len(machines) > _MOST_NAMED and len(machines) == len(self._places):
-            yield _("All machines")
+            return _("All machines")
         if len(machines) > _MOST_NAMED and machines in self._specs:
-            yield _("Machines for {specs}", specs=listing(self._specs[machines], _MOST_NAMED))
-        yield listing(sorted(machines, key=self._places.__getitem__), _MOST_NAMED)
+            return _("Machines for {specs}", specs=listing(self._specs[machines], _MOST_NAMED))
+        names = listing(sorted(machines, key=self._places.__getitem__), _MOST_NAMED)
+        return _("{machines} alone", machines=names) if is_part else names

@@ -1,5 +1,6 @@
 """The work that is left in a plan, with the time by which each piece of it must be done."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -31,13 +32,15 @@ def work_due(plan: Plan, horizon: int) -> Iterator[DueWork]:
     now = problem.commitments.now
     hours = WorkingHours(problem)
     dues = _step_dues(plan, hours, horizon) if problem.has_links else {}
+    bounded = _at_their_bounds(plan)
     choices: dict[tuple[object, ...], frozenset[str]] = {}
 
     def machines_for(operation: Operation, block: Block) -> frozenset[str]:
         size = operation.material if problem.machines_differ else None
         kind = (operation.spec, size, *operation.named_machines)
         if kind not in choices:
-            choices[kind] = frozenset(problem.machines_holding([operation]))
+            able = frozenset(problem.machines_holding([operation]))
+            choices[kind] = able & bounded.get(operation.spec, able)
         return choices[kind] if block.machine in choices[kind] else frozenset([block.machine])
 
     for block in problem.commitments.unmaintained:
@@ -51,6 +54,15 @@ def work_due(plan: Plan, horizon: int) -> Iterator[DueWork]:
         for operation, share in zip(operations, _shares(problem, block, run), strict=True):
             due = dues.get(operation.name, problem.due_minute(problem.order_named[operation.order]))
             yield DueWork(due, machines_for(operation, block), share * (run + tasks), share * tasks)
+
+
+def _at_their_bounds(plan: Plan) -> dict[str | None, frozenset[str]]:
+    """Return the machines of each spec that uses as many as it may. No other can stand in for them."""
+    used = defaultdict(set)
+    for block in plan.schedule:
+        used[block.spec].add(block.machine)
+    bounded = (spec for spec in plan.problem.specs if spec.max_machines and len(used[spec.name]) >= spec.max_machines)
+    return {spec.name: frozenset(used[spec.name]) for spec in bounded}
 
 
 def _minutes_after(spans: Sequence[calendar.Span], now: int) -> int:

@@ -19,7 +19,7 @@ def weeks(table: pd.DataFrame) -> go.Figure:
     mondays = [_("{day:%m-%d}", day=day) for day in table["week"]]
     figure = new_figure(_HEIGHT, barmode="group", legend=LEGEND_ABOVE, hovermode="x unified", showlegend=True)
     figure.update_xaxes(tickvals=list(range(len(table))), ticktext=mondays, title=_("Week from"), fixedrange=True)
-    figure.update_xaxes(range=[len(table) - 0.5 - max(_LEAST_WEEKS, len(table)), len(table) - 0.5])
+    figure.update_xaxes(range=[-0.5, max(_LEAST_WEEKS, len(table)) - 0.5])
     figure.update_yaxes(tickformat=".0%", tickvals=[0, 0.5, 1], range=[0, 1.25], fixedrange=True)
     figures = [
         (_("On-time delivery"), table["on_time"], table["orders"], {"color": palette.RUN}),

@@ -68,7 +68,7 @@ def test_the_manuals_week_although_a_new_plan_is_released_each_night():
         ["a", at(10), "recorded", True, True],
     ]
     finished = plan_tables.history(work.problem).iloc[0]
-    assert [finished["order"], finished["planned"], finished["completion"]] == ["b", at(30), at(80)]
+    assert [finished["order"], finished["planned"], finished["finished"]] == ["b", at(30), at(80)]
     assert finished["due"].date() == date(2027, 1, 15)
     # The late order stays in the week that it missed, and counts nowhere else.
     assert figures(night(work, 210, ended("c", 200)).plan) == {FIRST: (3, 2, 3, 1)}

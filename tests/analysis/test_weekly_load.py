@@ -52,6 +52,13 @@ def test_a_bottleneck_shows_within_the_machines_that_stand_in_for_each_other():
     assert hours(plan) == {"M1, M2": [(250, 336)], "M1 alone": [(200, 168)], "M3": [(5, 168)], "Operators": [(0, 504)]}
 
 
+def test_a_spec_that_may_use_only_one_machine_has_only_its_hours():
+    problem = problem_of(order("a", 198, material=1), machines={"M1": "A", "M2": "A"})
+    assert hours(solved(problem))["M1, M2"] == [(200, 336)]
+    plan = solved(problem.with_machine_bounds("A", max_machines=1))
+    assert hours(plan)[plan.schedule[0].machine] == [(200, 168)]
+
+
 def test_overload_is_marked_by_whether_earlier_weeks_have_the_room():
     plan = solved(shop_of(job("a", 10, "M1"), job("b", 200, "M1", due=2 * WEEK), job("c", 400, "M1", due=3 * WEEK)))
     table = weekly_load(plan)

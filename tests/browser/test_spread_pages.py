@@ -37,7 +37,7 @@ def test_a_spread_is_learnt_from_the_floor_and_gives_a_safer_plan(dashboard, tmp
     dashboard.settle()
     expect(page.locator(".st-key-learnt")).to_contain_text("usually right to within 33%")
     expect(page.locator(".st-key-runs .point")).to_have_count(21)
-    expect(page.locator(".st-key-weeks")).to_contain_text("100%")
+    expect(page.locator(".st-key-weeks .bartext").first).to_contain_text("100%")
     dashboard.press("Plan with this")
     expect(page.locator(".st-key-offer-safer")).to_contain_text("Machines 1 → 2")
     expect(dashboard.figure("Late orders")).to_contain_text("expected")

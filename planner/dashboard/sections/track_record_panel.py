@@ -72,7 +72,7 @@ def _show_orders(orders: pd.DataFrame, weeks: pd.DataFrame) -> None:
         state=counted["state"].map(performance.state_names()),
         **{verdict: counted[verdict].map(words) for verdict in verdicts},
     )
-    titles = {"finished": _("Finished"), "state": _("Details"), "on_time": _("On time"), "as_planned": _("As planned")}
+    titles = {"state": _("Details"), "on_time": _("On time"), "as_planned": _("As planned")}
     widgets.table(shown, titles)
     left_out = (counted["state"] == "assumed") & counted["planned"].notna() & counted["plan_week"].isna()
     if count := int(left_out.sum()):
