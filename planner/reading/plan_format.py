@@ -32,7 +32,7 @@ def unread_sheets() -> set[str]:
         with speaking(language):
             names |= {_("Blocks"), _("Runs by machine"), _("Operator tasks"), _("Gantt"), _("Changes")}
             names |= {_("Finished work"), _("Dispatch by machine"), _("Dispatch by operator")}
-            names |= {_("Step plan"), _("Outside steps")}
+            names |= {_("Outside steps")}
     return names
 
 

@@ -42,6 +42,7 @@ class _Stored(NamedTuple):
     results: dict[str, edited_results.Result]  # of those orders
     due_hours: dict[str, float]  # of the others
     lots: dict[str, str]  # the order of each of their lots
+    outside: dict[str, list[int]]  # by outside step: when each of its parcels goes out, and when it is back
 
 
 def read_plan(source: reader.Source, problem: Problem) -> Plan:
@@ -175,7 +176,11 @@ def _contents(source: reader.Source) -> tuple[bytes | str, list[Sheet]]:
 
 def _require_untouched(sheets: Sequence[Sheet], stored: _Stored, problem: Problem) -> None:
     """Raise InputError if changes were typed into an export's results."""
-    if faults := list(edited_results.faults(sheets, stored.schedule, stored.results, problem.start)):
+    faults = [
+        *edited_results.in_order_plan(sheets, stored.schedule, stored.results, problem.start),
+        *edited_results.in_step_plan(sheets, stored.schedule, stored.outside, problem.start),
+    ]
+    if faults:
         raise InputError(faults[:_MOST_BREACHES])
 
 
@@ -218,7 +223,11 @@ def _decoded(document: dict[str, Any], problem: Problem) -> _Stored:
     for hours in due_hours.values():
         _within(hours, _DUE_HOURS)
     lots = _as_texts(document.get("lots", {}))
-    return _Stored(document, blocks, commitments, method, sizes, start, orders, results, due_hours, lots)
+    outside = {
+        name: [round(hours * 60) + offset for hours in times if _DUE_HOURS.holds(hours)]
+        for name, times in document.get("outside_hours", {}).items()
+    }
+    return _Stored(document, blocks, commitments, method, sizes, start, orders, results, due_hours, lots, outside)
 
 
 def _outcome(
@@ -226,8 +235,8 @@ def _outcome(
 ) -> Outcome:
     if real and not (stated > 0 and runs_as > 0):
         raise ValueError(stated, runs_as)
-    counts = (int(orders), int(late), int(stated), real and int(real), float(runs_as), *map(int, plans))
-    return Outcome(spec and str(spec), _time(finished), *counts)
+    run = (int(stated), real and int(real), float(runs_as))
+    return Outcome(spec and str(spec), _time(finished), int(orders), int(late), *run, *map(int, plans))
 
 
 def _delivery(order: str, due: str, planned: str, since: str, until: str, endings: list[list[Any]]) -> Delivery:
@@ -309,7 +318,8 @@ def _sizes(entry: dict[str, list[float]]) -> dict[str, Size]:
 def _promise(entry: dict[str, Any]) -> Promise:
     name = str(entry["order"])
     time = datetime.fromisoformat(entry["time"])
-    return Promise(name, time, _order(entry) if "hours" in entry or "steps" in entry else None)
+    order = _order(entry) if "hours" in entry or "steps" in entry else None
+    return Promise(name, time, order, entry.get("held") is True)
 
 
 def _order(entry: dict[str, Any]) -> Order:

@@ -22,7 +22,7 @@ def removed_from(problem: Problem, earlier: Plan) -> tuple[Problem, list[Block]]
         removed += overtaken
         kept = tuple(block for block in problem.commitments.pinned_blocks if block not in overtaken)
         problem = problem.committed(pinned_blocks=kept)
-        if not (problem.has_links and kept):
+        if not kept:
             return problem, removed
         overtaken = pin_conflicts.pins_ahead_of_their_work(problem) or _first_missed(problem, earlier)
         if not overtaken:
@@ -89,7 +89,7 @@ def _awaited(problem: Problem, pins: Sequence[Block]) -> set[str]:
     commitments = problem.commitments
     settled = commitments.fixed_orders | commitments.pinned_block_orders
     awaited: set[str] = set()
-    pending = [name for pin in pins for name in pin.orders]
+    pending = [name for pin in pins for name in pin.orders] if problem.has_links else []
     while pending:
         found = {link.operation for link in problem.flow.before[pending.pop()].links} - settled - awaited
         awaited |= found

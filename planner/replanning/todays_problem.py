@@ -82,7 +82,7 @@ def following(
     `answers` settle the questions of `continued`, each for all its orders.
     """
     decided = earlier.problem.commitments_for(today)
-    promises = tuple(promise.seen_in(today.order_named) for promise in decided.promises)
+    promises = tuple(promise.seen_in(today.order_named).held_by(today.withheld) for promise in decided.promises)
     today = today.committed(**decided.decisions | {"promises": promises})
     confirmed: list[str] = []
     answered: set[questions.Asked] = set()
@@ -159,6 +159,7 @@ def continued(
         *_implied_early(earlier, today, projection, minute),
         *_still_listed(today, problem, before),
         *_dropped(earlier, problem),
+        *_held_promises(problem),
         *waits.warnings(problem),
         *begun_sizes.warnings(earlier, problem),
         *_unknown_machines(commitments, problem),
@@ -352,6 +353,15 @@ def _dropped(earlier: Plan, problem: Problem) -> Iterator[Fault]:
             orders=listing(names),
         )
         yield Fault(message, _("If one is still wanted, add it to today's orders."))
+
+
+def _held_promises(problem: Problem) -> Iterator[Fault]:
+    """Warn of the promised orders that a hold keeps out of the plan."""
+    if names := [promise.name for promise in problem.commitments.promises if promise.is_held]:
+        message = _(
+            "These promised orders are left out, for they or a component are on hold: {orders}.", orders=listing(names)
+        )
+        yield Fault(message, _("Release the hold, or withdraw the promise."))
 
 
 def _unknown_machines(commitments: Commitments, problem: Problem) -> list[Fault]:

@@ -12,6 +12,7 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.model.promises import Promise
 from planner.reading.plan_format import FORMAT, HEEDED, fingerprint
+from planner.reports.routes import Routes
 from planner.solvers.risk.chances import Risk, risk_of
 
 _MEANS = ("objective", "tardiness_hours", "late_orders")
@@ -43,12 +44,20 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         "schedule": list(map(_block, plan.schedule)),
         "sizes": {operation.name: _size(plan.problem.size_of(operation)) for operation in plan.problem.operations},
         **({"orders": [_planned(plan, order) for order in plan.problem.orders]} if plan.problem.has_links else {}),
-        **({} if plan.problem.has_links else _dues_and_lots(plan.problem)),
+        **(_outside_times(plan) if plan.problem.has_links else _dues_and_lots(plan.problem)),
         **({"components": components} if components else {}),
         **({"unconfirmed": plan.unconfirmed} if plan.unconfirmed else {}),
         **({"commitments": _commitments(plan.problem.commitments)} if plan.problem.commitments else {}),
         **_record(plan.problem.commitments),
     }
+
+
+def _outside_times(plan: Plan) -> dict[str, Any]:
+    """Return when the outside steps go out and come back, if there are any. No block tells that."""
+    times: dict[str, list[float]] = {}
+    for stage in Routes(plan).outside():
+        times.setdefault(stage.operation.name, []).extend((tidy(stage.begin / 60), tidy(stage.end / 60)))
+    return {"outside_hours": times} if times else {}
 
 
 def _dues_and_lots(problem: Problem) -> dict[str, Any]:
@@ -139,6 +148,7 @@ def _size(size: Size) -> list[float]:
 def _promise(promise: Promise) -> dict[str, Any]:
     """Return a promise as data for JSON, with all of its order until an order book lists that."""
     entry: dict[str, Any] = {"order": promise.name, "time": promise.time.isoformat(timespec="minutes")}
+    entry |= {"held": True} if promise.is_held else {}
     return entry | _order(promise.order) if promise.order else entry
 
 

@@ -114,3 +114,14 @@ def test_a_named_operators_absence_during_a_pinned_task_removes_the_pin(since, u
 @pytest.mark.parametrize(("name", "since", "until"), [("Ann", 8, 10), ("Ann", 11, 15), ("Ann", 16, 20), ("Bob", 8, 20)])
 def test_any_other_absence_leaves_the_pin(name, since, until):
     assert pinned_to_ann(Absence(name, at(since), at(until))).commitments.pinned_blocks == (A,)
+
+
+@pytest.mark.parametrize(
+    ("operators", "away_from", "is_overtaken"),
+    [(1, 9, True), (2, 9, False), (1, 14, False)],  # a colleague can step in, and a maintenance can wait
+)
+def test_a_pin_whose_set_up_an_absence_leaves_without_an_operator_is_overtaken(operators, away_from, is_overtaken):
+    absence = Absence(1, at(away_from), at(away_from + 3))
+    pinned = PLANT.replace(operators=operators, absences=(absence,)).committed(pinned_blocks=(A,))
+    today = todays_problem.continued(PLAN, pinned, now=1)
+    assert (warnings(today), today.commitments.pinned_blocks) == ((OVERTAKEN, ()) if is_overtaken else ([], (A,)))

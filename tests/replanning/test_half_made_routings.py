@@ -8,6 +8,7 @@ import pytest
 import planner
 from planner.analysis import performance
 from planner.model.facts import Downtime, Progress
+from planner.model.promises import Promise
 from planner.replanning import edits, pins
 from planner.reports.plan_json import problem_document
 
@@ -199,6 +200,30 @@ def test_a_plan_that_is_read_back_must_keep_its_links_and_its_results():
     book.save(changed)
     with pytest.raises(planner.InputError, match="has Check for X, not"):
         planner.read_plan(io.BytesIO(changed.getvalue()), LINE)
+
+
+def test_what_is_typed_into_the_step_plan_is_refused():
+    book = openpyxl.load_workbook(exported(solved(LINE)))
+    sheet = book["Step plan"]
+    column = {cell.value: cell.column for cell in sheet[1]}
+    typed = [sheet.cell(2, column["Machine"], "Mill"), sheet.cell(3, column["Start"], at(7))]
+    typed.append(sheet.cell(4, column["End"], at(40)))  # the outside step
+    changed = io.BytesIO()
+    book.save(changed)
+    with pytest.raises(planner.InputError, match="has Saw for X:10, not") as refusal:
+        planner.read_plan(io.BytesIO(changed.getvalue()), LINE)
+    assert [fault.cell for fault in refusal.value.faults] == [cell.coordinate for cell in typed]
+
+
+def test_a_promised_assembly_waits_while_its_component_is_on_hold():
+    promise = Promise("Y", at(36), ASSEMBLY.order_named["Y"])
+    book = shop_of(X, machines="Bench")
+    earlier = solved(book.committed(promises=(promise,)))
+    held = replanned(earlier, book.replace(orders=(), withheld=frozenset("X")), 0)
+    assert times(held) == {}
+    assert notes(held) == "These promised orders are left out, for they or a component are on hold: Y."
+    released = replanned(as_json(held), book, 0)
+    assert (times(released)["Y:10"], released.problem.commitments.promises) == ((34, 36), (promise,))
 
 
 def test_the_checked_orders_list_their_steps():

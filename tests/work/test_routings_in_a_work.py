@@ -1,14 +1,20 @@
 """Routings in a work: daily uploads, edits under Data, and new names."""
 
+import io
+import json
+
 import pytest
 
 import planner
 from planner.dashboard.state.table_edits import TableEdits
+from planner.reading import reader
+from planner.reading.hints import Hints
 from planner.replanning.renaming import Renaming
+from planner.reports import plan_json
 from planner.work import changes, uploads
 
-from actions import answered, csv, offered, sample
-from workbooks import sheets
+from actions import answered, csv, offered, sample, taken
+from workbooks import sheets, xlsx
 
 COLUMNS = ("order", "item", "quantity", "due_hours", "after")
 ORDERS = [("a", "Cap", 10, 90, "b"), ("b", "Pin", 5, "", "")]
@@ -81,3 +87,29 @@ def test_a_due_date_that_is_typed_beside_one_step_holds_for_the_order():
     orders = [("order", "step", "machine", "hours", "due_hours"), ("a", 10, "M", 1, 9), ("a", 20, "M", 1, 9)]
     edited, faults = typed(uploads.take(offered(sample(), {"Orders": orders})), "Orders", 3, "due_hours", "12")
     assert (faults, edited.problem.orders[0].due) == ((), 12)
+
+
+@pytest.mark.parametrize("through_json", [False, True])
+def test_steps_side_by_side_keep_their_letters_as_their_twins_leave_the_export(through_json):
+    columns = ("order", "step", "machine", "hours", "due_hours", "Operation name")
+    rows = [("a", 10, "Saw", 1, 90, "Cut"), ("a", 10, "Mill", 2, 90, "Face"), ("a", 10, "Saw", 3, 90, "Trim")]
+    rows.append(("a", 20, "Mill", 1, 90, "Bore"))
+    book = {"Orders": [columns, *rows], "Machines": plant()["Machines"], "Settings": plant()["Settings"]}
+    first = taken(settled(offered(sample(), book)))
+    assert hours(first) == {"a:10a": 1, "a:10b": 2, "a:10c": 3, "a:20": 1}
+
+    def read(*left):
+        if not through_json:
+            return settled(offered(first, csv(*left, columns=columns))).problem
+        answers = {"same-step": "side-by-side", "same-step-elsewhere": "side-by-side"}
+        plan = io.BytesIO(json.dumps(plan_json.plan_document(first.plan)).encode())
+        return reader.read_files(xlsx(book | {"Orders": [columns, *left]}), [], Hints(answers=answers), plan).problem
+
+    assert {step.name: step.hours for step in read(*rows[1:]).operations} == {"a:10b": 2, "a:10c": 3, "a:20": 1}
+    assert list(read(rows[1], rows[3]).operation_named) == ["a:10b", "a:20"]
+
+
+def settled(importer):
+    while importer.questions:
+        importer = answered(importer, "side-by-side")
+    return importer

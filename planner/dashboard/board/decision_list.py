@@ -59,8 +59,11 @@ def show_promises(problem: Problem) -> None:
         facts = {"order": promise.name, "time": labels.moment(promise.time)}
         text = _("{order} is promised for {time}.", **facts)
         meaning = _("The order stays, with its own due time.")
-        if promise.order:
+        if promise.is_held:
+            text += " " + _("It is not planned, for it or a component is on hold.")
+        elif promise.order:
             text += " " + _("No uploaded file lists it yet.")
+        if promise.order:
             meaning = _("The order goes with its promise.")
         with widgets.line(wrap=False, gap="xsmall", width=_WIDEST):
             st.text(text, width="stretch")

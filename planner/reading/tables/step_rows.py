@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from planner.language.messages import _, listing
 from planner.model import limits
+from planner.model.orders import step_name
 from planner.reading import clues, layout, vocabulary
 from planner.reading.cells import values
 from planner.reading.sheet import Cell, letter
@@ -52,7 +53,7 @@ def named_throughout(table: Table, rows: list[Row]) -> list[Row]:
             table.header.is_grouped = True
         if has_step and heading and row.name == heading.name:
             if named[-1] is heading:
-                named.pop()
+                table.headings.append(named.pop())
             closing = {position: cell for position, cell in heading.cells.items() if statuses.is_closed(shown(cell))}
             row.cells = heading.cells | row.cells | closing
         elif row.name:
@@ -133,7 +134,7 @@ def settle_equal_numbers(table: Table) -> None:
         by_step[row.name, row.step].append(row)
     described = [position for position, title in table.others.items() if key(title) in clues.OPERATION_NAME]
     telling = described or [position for position in table.others if position not in table.header.side_columns.values()]
-    for (_owner, step), rows in by_step.items():
+    for (owner, step), rows in by_step.items():
         if len(rows) == 1 or step is None:
             continue
         operations = _operations_in(rows, telling)
@@ -142,8 +143,10 @@ def settle_equal_numbers(table: Table) -> None:
         may_be_alternatives = len(_operations_in(rows, [])) == 1
         if _ask_about_equal_numbers(operations, may_be_alternatives, telling) == _SIDE_BY_SIDE:
             for number, operation in enumerate(operations, 1):
+                lettered = step + letter(number).lower()
+                table.lettered.add(step_name(owner, lettered))
                 for row in operation:
-                    row.cells = row.cells | {table.columns["step"]: step + letter(number).lower()}
+                    row.cells = row.cells | {table.columns["step"]: lettered}
 
 
 def _operations_in(rows: list[Row], telling: list[int]) -> list[list[Row]]:

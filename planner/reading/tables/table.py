@@ -2,7 +2,7 @@
 
 import dataclasses
 import difflib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -78,6 +78,14 @@ class Reason(NamedTuple):
     position: int = 0  # of the column that says so
 
 
+class Section(NamedTuple):
+    """A header row, with the rows below it. A table has several where it repeats its header or spans sheets."""
+
+    sheet: Sheet
+    row: int
+    origins: dict[int, int] | None = None  # as in its rows
+
+
 class Table:
     """A table's header, its rows of data, and the rows that are left out."""
 
@@ -90,6 +98,9 @@ class Table:
         self.columns = header.columns
         self.rows: list[Row] = []
         self.left_out: list[tuple[Row, Reason]] = []
+        self.headings: list[Row] = []  # each stands for a whole order, above its steps
+        self.sections: list[Section] = []
+        self.lettered: set[str] = set()  # the names of the steps to which we have given a letter
         self.others: dict[int, str] = {}  # the columns that the layout does not name, with their headers
         self._working_day: float | None = None
         self._dialects: dict[tuple[int, str | None], Dialect] = {}
@@ -157,6 +168,7 @@ class Row:
     cells: dict[int, Cell]  # by the table's columns
     sheet: Sheet
     origins: dict[int, int] | None = None  # each one's column in the sheet, under a later header with another order
+    machines: Sequence[str] = ()  # those that it names, once it has been read
 
     @property
     def name(self) -> str:
