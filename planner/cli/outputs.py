@@ -15,6 +15,7 @@ from planner.reading.tables.table import Table
 from planner.reports import dispatch, plan_json, write_back
 from planner.reports.excel import export
 from planner.reports.key_figures import broken_promises, gap_statement, safer_statement, summary, unconfirmed_statement
+from planner.solvers.monitor import Monitor
 
 _OTHER_FORMATS = (".csv", ".txt", ".xls", ".ods", ".pdf", ".json")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -98,5 +99,8 @@ def deliver(chosen: argparse.Namespace, plan: Plan, earlier: Plan | None, source
 def _report(plan: Plan) -> bytes:
     from planner.analysis import meeting_report, remedies
 
-    rounds = console.monitored(lambda monitor: list(remedies.remedies(plan, None, monitor)))
-    return meeting_report.workbook(plan, rounds[-1] if rounds else [])
+    def workbook(monitor: Monitor) -> bytes:
+        *_sooner, found = [[], *remedies.remedies(plan, None, monitor)]
+        return meeting_report.workbook(plan, found, is_cut_short=monitor.stopped)
+
+    return console.monitored(workbook)

@@ -23,7 +23,7 @@ from planner.store.work_rows import Entry
 from planner.work import changes, mornings, nights, uploads
 from planner.work.history import History
 from planner.work.importer import CHOICE_TOPICS, CHOICES, NEW_WORK, PLANT, Importer
-from planner.work.nights import Delivery
+from planner.work.nights import RunFiles
 from planner.work.work import Work, work_of
 
 _MOST_TRIES = 3
@@ -55,7 +55,7 @@ def _entry(name: str, may_be_new: bool) -> Entry | None:
     raise refusal(_("There is no saved work named {name}.", name=name), remedy, str(database.path().parent))
 
 
-def _delivery(chosen: argparse.Namespace) -> Delivery:
+def _run_files(chosen: argparse.Namespace) -> RunFiles:
     """Return the files and the answers that the flags give."""
     files: dict[str, bytes] = {}
 
@@ -75,7 +75,7 @@ def _delivery(chosen: argparse.Namespace) -> Delivery:
         if answer not in CHOICE_TOPICS[topic]:
             remedy = _("Choose one of {names}.", names=listing(CHOICE_TOPICS[topic]))
             raise refusal(_("{value} is not allowed here.", value=answer), remedy)
-    return Delivery(files, floor_files, replace(hints, answers=lasting), choices, for_today=chosen.command == "replan")
+    return RunFiles(files, floor_files, replace(hints, answers=lasting), choices, for_today=chosen.command == "replan")
 
 
 def _refusal_of(importer: Importer) -> InputError:
@@ -141,20 +141,20 @@ class _Run:
 
     def _plan(self) -> None:
         """Take the files, bring the work up to now, solve it and release it, as far as each is needed."""
-        delivery = _delivery(self._chosen)
+        run_files = _run_files(self._chosen)
         if self._saved is None:
-            delivery = replace(delivery, choices={PLANT: NEW_WORK})
-        importer = nights.offered(self._before, delivery)
-        is_repeated = self._is_repeated(delivery)
+            run_files = replace(run_files, choices={PLANT: NEW_WORK})
+        importer = nights.offered(self._before, run_files)
+        is_repeated = self._is_repeated(run_files)
         if importer.problem or is_repeated:
-            self.order_file = outputs.order_file(self._chosen, delivery.files[self._chosen.file.name], importer.orders)
+            self.order_file = outputs.order_file(self._chosen, run_files.files[self._chosen.file.name], importer.orders)
         self.earlier = self._earlier_plan(is_repeated)
         if is_repeated:
             say(_("These files have just been planned, and are not taken again."))
         else:
             self._take(importer)
         self._apply_flags()
-        if self._work.awaits_replan or (delivery.for_today and not is_repeated):
+        if self._work.awaits_replan or (run_files.for_today and not is_repeated):
             self._work = self._work.replace(awaits_replan=True)
             self._work = nights.replanned(self._work, self._now(), inputs.answers(self._chosen))
         console.report(_("Note"), self._work.problem.warnings)
@@ -163,7 +163,7 @@ class _Run:
         if self._chosen.release and not mornings.is_released(self._work):
             self._work = mornings.release(self._work, "", self._work.now)
         if self._before.plan and not is_repeated:
-            stale = nights.stale_file(self._before, delivery)
+            stale = nights.stale_file(self._before, run_files)
             console.report(_("Note"), (Fault(nights.stale_statement(stale)),) if stale else ())
             self._work = nights.finished(self._work, self._before, self._before.plan, stale)
 
@@ -184,11 +184,11 @@ class _Run:
             return work.plant.time_at(work.plant.minute_of_now(inputs.now(self._chosen)))
         return work.now if work.is_study else max(work.now, clock.now().replace(second=0, microsecond=0))
 
-    def _is_repeated(self, delivery: Delivery) -> bool:
-        now = self._now() if delivery.for_today else clock.now()
+    def _is_repeated(self, run_files: RunFiles) -> bool:
+        now = self._now() if run_files.for_today else clock.now()
         is_for_same_time = self._chosen.now is None or now == self._before.now
         has_same_method = self._with_method(self._before).method == self._before.method
-        return is_for_same_time and has_same_method and nights.is_repeated(self._before, delivery, now)
+        return is_for_same_time and has_same_method and nights.is_repeated(self._before, run_files, now)
 
     def _take(self, importer: Importer) -> None:
         """Take the files into the work. If they leave anything open, let them wait there, and raise that."""

@@ -2,23 +2,27 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from planner.analysis import differences
 from planner.language.labels import unique_name
-from planner.language.messages import _
+from planner.language.messages import _, listing
 from planner.model import clock
-from planner.model.faults import InputError
+from planner.model.facts import Progress
+from planner.model.faults import Fault, InputError
 from planner.model.plan import Plan
-from planner.reading.hints import FINISHED, RESPECIFIED, Hints
+from planner.reading.hints import FINISHED, RESPECIFIED, UNCONFIRMED, Hints
 from planner.replanning import questions
 from planner.work import floor_record, mornings, uploads
 from planner.work.importer import Importer
 from planner.work.work import Night, Work
 
+_OVERRUN = 0.25  # a share of an order's hours
+_LEAST_OVERRUN_MINUTES = 30
+
 
 @dataclass(frozen=True)
-class Delivery:
+class RunFiles:
     """The files of one run, the orders first, with what its flags say about them."""
 
     files: Mapping[str, bytes]
@@ -28,14 +32,14 @@ class Delivery:
     for_today: bool = False
 
 
-def is_repeated(work: Work, delivery: Delivery, now: datetime) -> bool:
+def is_repeated(work: Work, run: RunFiles, now: datetime) -> bool:
     """Return whether the work has just been planned from these very files, read in this way."""
     upload = work.upload
     if not (upload and upload.is_taken and work.is_planned):
         return False
-    has_same_files = delivery.files.items() <= upload.files.items()
-    has_same_hints = _over(delivery.hints, upload.hints or Hints()) == _over(Hints(), upload.hints or Hints())
-    if delivery.for_today:
+    has_same_files = run.files.items() <= upload.files.items()
+    has_same_hints = _over(run.hints, upload.hints or Hints()) == _over(Hints(), upload.hints or Hints())
+    if run.for_today:
         is_recent = work.now <= now < work.now + mornings.SECOND_TRY
     else:
         is_recent = work.book.uploaded is not None and now < work.book.uploaded + mornings.SECOND_TRY
@@ -49,24 +53,24 @@ def _over(given: Hints, known: Hints) -> Hints:
     return replace(hints, header_row=header_row, start=given.start or known.start, rates={**known.rates, **given.rates})
 
 
-def offered(work: Work, delivery: Delivery) -> Importer:
+def offered(work: Work, run: RunFiles) -> Importer:
     """Return the reading of a run's files, which wait in the work. Its flags add to what the work remembers."""
-    files = dict(delivery.files)
-    floor_files = set(delivery.floor_files)
-    for name, content in _waiting_reports(work, delivery).items():
+    files = dict(run.files)
+    floor_files = set(run.floor_files)
+    for name, content in _waiting_reports(work, run).items():
         free_name = unique_name(name, files)
         files[free_name] = content
         floor_files.add(free_name)
-    work = uploads.offer(work, files, delivery.for_today, floor_files)
-    importer = Importer(uploads.amend(work, choices=delivery.choices))
-    return importer if delivery.hints == Hints() else Importer(_corrected(importer, delivery.hints))
+    work = uploads.offer(work, files, run.for_today, floor_files)
+    importer = Importer(uploads.amend(work, choices=run.choices))
+    return importer if run.hints == Hints() else Importer(_corrected(importer, run.hints))
 
 
 def _corrected(importer: Importer, given: Hints) -> Work:
     return uploads.amend(importer.work, hints=_over(given, importer.hints))
 
 
-def _waiting_reports(work: Work, delivery: Delivery) -> dict[str, bytes]:
+def _waiting_reports(work: Work, run: RunFiles) -> dict[str, bytes]:
     """Return the floor's files that an earlier run left waiting, for the next file may not repeat their reports.
 
     One that has faults gives way to a new file of its name, which is taken for its correction.
@@ -78,17 +82,26 @@ def _waiting_reports(work: Work, delivery: Delivery) -> dict[str, bytes]:
     return {
         name: upload.files[name]
         for name in sorted(upload.floor_files)
-        if upload.files[name] not in delivery.files.values() and not (name in faulty and name in delivery.files)
+        if upload.files[name] not in run.files.values() and not (name in faulty and name in run.files)
     }
 
 
 def replanned(work: Work, now: datetime, answers: Mapping[str, str]) -> Work:
-    """Replan, and give each of its questions the answer for its topic. Raises InputError with those that have none."""
+    """Replan, and give each of its questions the answer for its topic. Raises InputError with those that have none.
+
+    Nobody is there to say when an order will end that the floor has begun and not finished in time, so that is guessed.
+    """
     answered: set[questions.Asked] = set()
+    overrunning: list[str] = []
     while True:  # one answer may shift other work into doubt
         try:
-            return mornings.replan(work, now)
+            return _with_note(mornings.replan(work, now), overrunning)
         except InputError as error:
+            reports = [] if answers.get(UNCONFIRMED) == FINISHED else _overruns(work, now, error)
+            if reports := [report for report in reports if report.order not in overrunning]:
+                overrunning += [report.order for report in reports]
+                work = floor_record.record(work, reports)
+                continue
             asked = questions.answerable(error, answers, answered)
         answered |= asked
         for topic, names in asked:
@@ -100,9 +113,34 @@ def replanned(work: Work, now: datetime, answers: Mapping[str, str]) -> Work:
                 work = floor_record.settle(work, now, (), names)
 
 
-def stale_file(work: Work, delivery: Delivery) -> str:
+def _overruns(work: Work, now: datetime, error: InputError) -> list[Progress]:
+    """Return an expected end for each order in doubt whose last report says that it has begun and not ended."""
+    earlier = mornings.floors_plan(work, now)
+    last_reports = {report.order: report for report in work.progress}
+    doubts = (fault for fault in error.faults if fault.answers and fault.answers[0].key == UNCONFIRMED)
+    reports = []
+    for name in (name for fault in doubts for name in fault.subjects):
+        operation = earlier.problem.operation_named.get(name) if earlier else None
+        report = operation and (last_reports.get(name) or last_reports.get(operation.uncut_name))
+        if operation and report and report.started and report.started <= now and not report.finished:
+            minutes = max(_LEAST_OVERRUN_MINUTES, round(_OVERRUN * operation.hours * 60))
+            reports.append(Progress(report.order, expected_end=now + timedelta(minutes=minutes)))
+    return reports
+
+
+def _with_note(work: Work, overrunning: list[str]) -> Work:
+    if not overrunning:
+        return work
+    message = _(
+        "These orders have begun and should be over, but have no end: {orders}. Each is taken to run a little longer.",
+        orders=listing(list(dict.fromkeys(overrunning))),
+    )
+    return work.with_floor(warnings=(*work.floor.warnings, Fault(message, _("Record when they end."))))
+
+
+def stale_file(work: Work, run: RunFiles) -> str:
     """Return the name of a run's order file if the work had the very same on an earlier day, or else nothing."""
-    name, content = next(iter(delivery.files.items()))
+    name, content = next(iter(run.files.items()))
     uploaded = work.book.uploaded
     is_from_earlier_day = uploaded is not None and uploaded.date() < clock.now().date()
     is_known = work.upload is not None and work.upload.is_taken and content in work.upload.files.values()

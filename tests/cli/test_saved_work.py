@@ -117,6 +117,14 @@ def test_an_answer_about_doubtful_orders_holds_for_one_run(night, capsys):
     assert "unconfirmed" not in str(work().mappings)
 
 
+def test_an_order_that_overruns_does_not_stop_the_run(night):
+    reports = "4500,10,2027-01-14 08:00,2027-01-14 15:00,\n4500,20,2027-01-15 08:00,,\n"
+    assert night(FRIDAY._replace(reports=reports)) == 0
+    plan = work().plan
+    assert plan.problem.time_at(plan.completions["00004500-0020"]) == datetime(2027, 1, 15, 23, 30)
+    assert "00004500-0020. Each is taken to run a little longer" in work().new_notes[-1].message
+
+
 def test_a_changed_plant_is_asked_about_with_its_differences(night, capsys):
     xlsx(PLANT | {"Machines": [("machine", "specs"), ("M1", "A"), ("M2", "A")]}, "bigger.xlsx")
     assert night(THURSDAY, "--plant", "bigger.xlsx") == 2

@@ -135,6 +135,7 @@ def every_action():
     place = works.save(history, place)
     return {
         works.save: (history, place),
+        works.save_as_new: (history,),
         works.fetch: (place.work, state, history.undoable[0]),
         works.load: (place.work,),
         works.load_plan: (place.plan,),

@@ -61,7 +61,8 @@ def find_keys(table: Table) -> None:
     matches = {position: layout.ROUTINGS.glossary.match(title) for position, title in free.items()}
     ranked = sorted((match.rank, position, match.name) for position, match in matches.items() if match)
     for _rank, position, name in ranked:
-        is_step = name == "step" and routing_columns.are_steps(list(table.cells([position])))
+        cells = list(table.cells([position]))
+        is_step = name == "step" and (not cells or routing_columns.are_steps(cells))
         if is_step or name == "machine":
             side.setdefault(name, position)
     lines = [position for position in routing_columns.line_columns(table, table.rows) if position != side.get("step")]
