@@ -46,7 +46,7 @@ class Plan(plan.Plan):
 
     @property
     def orders(self) -> pd.DataFrame:
-        """Return a row for each order: machine, block, completion and tardiness in hours, then the user's columns."""
+        """Return a row for each order: machine, times, tardiness in hours, promised date, then the user's columns."""
         return plan_tables.orders(self)
 
     @property

@@ -248,6 +248,8 @@ def _general_inputs(problem: Problem) -> Iterator[tuple[str, str]]:
         yield _("Split large orders into lots"), "✓"
     if problem.setup_ahead:
         yield _("Set up ahead"), "✓"
+    if problem.shipping_days:
+        yield labels.settings()["shipping_days"], number(problem.shipping_days)
     for item, rate in problem.rates.items():
         yield _("Pieces an hour of {item}", item=item or "*"), number(rate, 6)
     for pin in pin_texts(problem):

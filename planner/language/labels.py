@@ -18,6 +18,9 @@ def columns() -> dict[str, str]:
         "block": _("Block"),
         "completion": _("Completion"),
         "due": _("Due"),
+        "planned": _("Planned completion"),
+        "finished": _("Finished"),
+        "is_recorded": _("End recorded"),
         "tardiness": _("Tardiness (h)"),
         "priority": _("Priority"),
         "material": _("Material"),
@@ -64,6 +67,7 @@ def columns() -> dict[str, str]:
         "operation": _("Operation"),
         "on_time": _("Chance of being on time"),
         "safe_completion": _("Safe completion (9 in 10)"),
+        "promised_date": _("Promised date"),
     }
 
 
@@ -85,6 +89,7 @@ def settings() -> dict[str, str]:
         "default_changeover_hours": _("Changeover hours"),
         "spread": _("Spread of run hours"),
         "pause_hours": _("Longest pause in a task (h)"),
+        "shipping_days": _("Shipping buffer (working days)"),
     }
 
 
@@ -118,6 +123,7 @@ def actions() -> dict[str, str]:
         "import": _("A step under Import"),
         "fact": _("A change to the floor's record"),
         "replan": _("The replanning"),
+        "night": _("A run of the command line"),
         "release": _("The release to the floor"),
         "edit": _("An edit on the board"),
         "pin": _("A change of pins"),

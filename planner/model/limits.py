@@ -75,6 +75,7 @@ SEED = Range(0, 2**32 - 1, whole=True)
 DISPATCH_DAYS = Range(1, 31, whole=True)
 SPREAD = Range(0, 1, is_share=True)
 OVERRUN = Range(-0.9, 1, is_share=True)
+SHIPPING_DAYS = Range(0, 365, whole=True)
 
 SETTINGS = {
     "operators": HEADCOUNT,
@@ -85,4 +86,5 @@ SETTINGS = {
     "weight_machines": WEIGHT,
 }
 CHANGEOVER_SETTINGS = {"default_changeover_hours": TASK_HOURS, "weight_changeovers": WEIGHT}
-ALL_SETTINGS = SETTINGS | CHANGEOVER_SETTINGS | {"pause_hours": TASK_HOURS, "spread": SPREAD}
+_FURTHER_SETTINGS = {"pause_hours": TASK_HOURS, "spread": SPREAD, "shipping_days": SHIPPING_DAYS}
+ALL_SETTINGS = SETTINGS | CHANGEOVER_SETTINGS | _FURTHER_SETTINGS

@@ -68,11 +68,13 @@ class Problem:
     drafted: bool = field(default=False, compare=False)  # part of the plant was guessed from the orders
     withheld: frozenset[str] = field(default=frozenset(), compare=False)  # orders on hold: not listed, yet not made
     warnings: tuple[Fault, ...] = field(default=(), compare=False)
+    shipping_days: int = 0  # working days from completion to the promised date; no plan depends on them
 
     def __post_init__(self) -> None:
         settings = {name: getattr(self, name) for name in limits.ALL_SETTINGS}
         validation.require_in_range(settings, self.specs)
         object.__setattr__(self, "operators", int(self.operators))
+        object.__setattr__(self, "shipping_days", int(self.shipping_days))
         object.__setattr__(self, "leave_out", tuple(dict.fromkeys(self.leave_out)))
         object.__setattr__(self, "start", self.start.replace(second=0, microsecond=0, tzinfo=None))
         if self.commitments:
@@ -82,11 +84,14 @@ class Problem:
             object.__setattr__(self, "commitments", commitments)
 
     def _add_promised_orders(self) -> None:
-        """Add the orders that promises carry and the order book lacks, for a problem always holds them."""
+        """Add the orders that promises carry and the order book lacks. Those that are held count as withheld."""
         if not self.commitments.promises:
             return
         listed = {order.name for order in self.orders}
-        carried = (promise.order for promise in self.commitments.promises if promise.name not in listed)
+        unlisted = [promise for promise in self.commitments.promises if promise.name not in listed]
+        held = (promise.name for promise in unlisted if promise.is_held)
+        object.__setattr__(self, "withheld", self.withheld.union(held))
+        carried = (promise.order for promise in unlisted if not promise.is_held)
         extras = (None,) * len(self.extra_columns)
         added = [dataclasses.replace(order, extras=extras) for order in carried if order]
         if added:
@@ -128,6 +133,7 @@ class Problem:
             pause_hours: The longest break, in hours, over which a task may pause. By default 0.
             setup_ahead: Whether a machine may be set up before its work arrives. By default False.
             spread: How far real run hours usually are from the stated ones, as a share from 0 to 1. By default 0.
+            shipping_days: The working days from an order's completion to its promised date. By default 0.
         """
         changed = dataclasses.replace(self, **settings)
         if changed.start == self.start or "commitments" in settings:
@@ -330,10 +336,10 @@ class Problem:
         return tuple(order for order in self.orders if not is_over(order))
 
     def still_to_make(self) -> Self:
-        """Return the problem without its finished orders, and with promises only for the others."""
+        """Return the problem without its finished orders, and with promises only for the others and those on hold."""
         orders = self.without_finished(self.commitments.finished_orders)
         names = {order.name for order in orders} if self.commitments.promises else ()
-        promises = tuple(promise for promise in self.commitments.promises if promise.name in names)
+        promises = tuple(promise for promise in self.commitments.promises if promise.name in names or promise.is_held)
         if len(orders) == len(self.orders) and promises == self.commitments.promises:
             return self
         return self.replace(orders=orders, commitments=dataclasses.replace(self.commitments, promises=promises))

@@ -57,7 +57,7 @@ PLANT_ANSWERS = {
     "blank-predecessor": ("previous", "nothing"),
 }
 # Each is asked for a name, as in "sheet:Holidys".
-NAMED_TOPICS = ("sheet", "setting", "column", "machine-status", "unit", "step-order", "closes")
+NAMED_TOPICS = ("sheet", "setting", "column", "machine-status", "unit", "step-order", "closes", "planned-step")
 ANSWERS = {
     "no-due": ("never-late", LEAVE_OUT),
     "no-hours": (LEAVE_OUT, "setup-only"),
@@ -76,6 +76,7 @@ ANSWERS = {
     "own-work": ("routing", "row"),
     "unlisted-steps": (FINISHED,),
     "unlisted-components": (FINISHED,),
+    "unknown-progress": (IGNORE,),
     UNCONFIRMED: (FINISHED, NOT_MADE),
     RESPECIFIED: (RESTART,),
     **PLANT_ANSWERS,
@@ -173,7 +174,7 @@ class Hints:
             saved = _saved_hints(mapping)
             given = {name: value for name, value in vars(self).items() if value is not None}
             given |= {name: {**saved.get(name, {}), **given[name]} for name in _BY_NAME}
-            given |= {name: (*saved.get(name, ()), *given[name]) for name in LIST_HINTS}
+            given |= {name: tuple(dict.fromkeys([*saved.get(name, ()), *given[name]])) for name in LIST_HINTS}
             return Hints(**saved | given)
         except (TypeError, AttributeError) as error:
             remedy = _("Download one from Data → Import.")

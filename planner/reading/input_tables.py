@@ -420,6 +420,8 @@ def _settings(problem: Problem, every_rule: bool) -> Grid:
         settings["setup_ahead"] = layout.spoken("yes" if problem.setup_ahead else "no")
     if every_rule or problem.spread:
         settings["spread"] = problem.spread or None
+    if every_rule or problem.shipping_days:
+        settings["shipping_days"] = problem.shipping_days or None
     return Grid(_header(layout.SETTINGS), [[layout.spoken(name), value] for name, value in settings.items()])
 
 

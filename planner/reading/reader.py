@@ -5,7 +5,8 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from statistics import median
 from typing import Any, BinaryIO
@@ -34,14 +35,16 @@ from planner.reading.problem import (
     plant_tables,
     plausibility,
     questions,
+    step_letters,
     tool_tables,
 )
 from planner.reading.problem.components import Components
 from planner.reading.problem.named_machines import NamedMachines
 from planner.reading.problem.references import Plant
+from planner.reading.problem.reported_names import ReportedNames
 from planner.reading.problem.routing_table import Routings
 from planner.reading.sheet import EXPORT_ALLOWANCE, Cell, Sheet
-from planner.reading.tables import closed_orders, column_questions, finder, sheet_roles, step_rows
+from planner.reading.tables import closed_orders, column_questions, finder, floor_files, sheet_roles, step_rows
 from planner.reading.tables.names import Names
 from planner.reading.tables.plant_evidence import PlantClues
 from planner.reading.tables.table import Findings, Row, Table
@@ -132,27 +135,35 @@ def with_mapping(hints: Hints, mapping: Source | None) -> Hints:
     return hints.over(saved, name_of(mapping))
 
 
-def read_files(source: Source, plants: Sequence[Source], hints: Hints, plan: Source | None = None) -> Reading:
-    """Read a file of orders with the plant's files.
+def read_files(
+    source: Source, plants: Sequence[Source], hints: Hints, plan: Source | None = None, floor: Sequence[Source] = ()
+) -> Reading:
+    """Read a file of orders with the plant's files, and the `floor`'s files of progress.
 
     An earlier `plan` knows the orders that have left the file. If it is a workbook, it lends its plant to orders that
     come without one.
     """
     workbooks = [load(file, hints.encoding) for file in (source, *plants)]
+    progress = [sheet for file in floor for sheet in floor_files.progress_sheets(load(file, hints.encoding))]
     if plan is None:
-        return interpret(workbooks, hints)
+        return interpret(workbooks, hints, progress=progress)
     content = content_of(plan)
     is_workbook = content.startswith(plan_format.WORKBOOK_SIGNS)
 
     def load_plan() -> list[Sheet]:
         return detect.read_sheets(content, name_of(plan), None)
 
-    def in_plan() -> list[str]:
-        return earlier_orders.in_plan(plan_format.plan_text(load_plan()) if is_workbook else content)
+    @cache
+    def plan_text() -> bytes | str:
+        return plan_format.plan_text(load_plan()) if is_workbook else content
+
+    earlier = EarlierOrders(
+        lambda: earlier_orders.in_plan(plan_text()), lettered=lambda: earlier_orders.lettered_in_plan(plan_text())
+    )
 
     if is_workbook and not plants and layout.MACHINES not in sheet_roles.known_sheets(workbooks[0], hints):
         workbooks.append(load_plan())
-    return interpret(workbooks, hints, earlier=EarlierOrders(in_plan))
+    return interpret(workbooks, hints, earlier=earlier, progress=progress)
 
 
 def load(source: Source, encoding: str | None = None) -> list[Sheet]:
@@ -189,23 +200,26 @@ def interpret(
     settings: Mapping[str, Any] | None = None,
     draft_start: datetime | None = None,
     earlier: EarlierOrders | None = None,
+    progress: Sequence[Sheet] = (),
 ) -> Reading:
     """Make a problem of the workbooks' sheets, and collect all errors and warnings on the way.
 
     Where several workbooks have a table, the first one wins. A plant that is missing gets drafted.
     `settings` take the place of those in the workbooks. Orders alone start at `draft_start`, or else today.
     The `earlier` orders may be named as components although they are no longer listed, and so may an export's.
+    The sheets of `progress` come from the floor's own files, and add to any such table in the workbooks.
     """
     findings = Findings()
     hints = hints or Hints()
     sheets = sheet_roles.assign(workbooks, hints, findings)
+    for sheet in chain(*workbooks, progress):
+        if sheet.doubt:
+            findings.ask(sheet.doubt)
     for workbook in workbooks:
-        for sheet in workbook:
-            if sheet.doubt:
-                findings.ask(sheet.doubt)
         plan_format.mark_own_columns(workbook, sheets.get(layout.ORDERS, []))
     earlier = (earlier or EarlierOrders()).including(*(partial(_in_export, workbook) for workbook in workbooks))
     tables = _find_tables(sheets, hints, findings, earlier)
+    floor = [finder.find_table([sheet], layout.PROGRESS, hints, findings) for sheet in progress]
     book = tables.get(layout.ORDERS)
     has_routings = layout.ROUTINGS in tables and bool(tables[layout.ROUTINGS].rows)
     names_machines = has_routings or (book is not None and "machine" in book.columns)
@@ -219,12 +233,16 @@ def interpret(
     # A lent plant that knows its specs only by name has nothing against a new one.
     drafts_specs = has_blocks and not (lists_only_machines and _only_names_specs(spec_names.table))
     spec_names.admits_new |= not drafts_specs
-    problem = _problem(sheets, tables, spec_names, hints, findings, stated, draft_new_specs, drafts_specs, earlier)
-    for table in tables.values():
+    problem = _problem(
+        sheets, tables, spec_names, hints, findings, stated, draft_new_specs, drafts_specs, earlier, floor
+    )
+    for table in (*tables.values(), *floor):
         finder.report_left_out(table)
         table.tell_of_zones()
         if table.role is not layout.SETTINGS:
             column_questions.settle_unused_columns(table)
+    if floor:
+        tables[layout.PROGRESS] = floor[-1]
     as_stated = problem
     if not findings.errors:
         if drafts_specs:
@@ -352,6 +370,7 @@ def _problem(
     draft_new_specs: bool,
     drafts_specs: bool,
     earlier: EarlierOrders,
+    floor: Sequence[Table] = (),
 ) -> Problem:
     """Read the tables into a problem, without what has errors. The table of changeovers is added to the `tables`."""
     start = settings["start"]
@@ -375,6 +394,11 @@ def _problem(
     machines = machine_table.read_machines(machine_names, spec_names, unit, book)
     calendar = _calendar_and_staff(tables, machine_names, machines, start)
 
+    reported_names = ReportedNames(book, earlier)
+    reports = fact_tables.read_progress(tables.get(layout.PROGRESS), start)
+    for table in floor if book and book.complete else ():
+        reports += reported_names.settle_strangers(fact_tables.read_progress(table, start))
+
     spec_names.admits_new |= draft_new_specs
     limited = {spec for machine in machine_table.all_machines(machines) for spec in machine.capacities}
     named = NamedMachines([table for table in (master, book) if table and table.complete], machine_names, machines)
@@ -393,14 +417,15 @@ def _problem(
         has_attended = any(machine.is_attended for machine in machine_table.all_machines(machines))
         if calendar["shifts"] and has_attended and not book.sheet.is_ours:
             book.set_working_day(calendar_tables.hours_in_a_day(calendar["shifts"]))
-        finished = partial(earlier_orders.reported_finished, calendar["progress"])
-        earlier = earlier.including(finished)
+        earlier = earlier.including(partial(reported_names.finished, reports))
         components = Components(book, earlier)
         components.withhold_assemblies()
         order_table.settle_questions(book, plant, routings, components, start)
         if fault := order_table.size_fault(book):
             findings.errors.append(fault)
         orders, sized = order_table.read_orders(book, plant, routings, components, earlier, start)
+        if "step" in book.columns and not book.sheet.is_ours:
+            orders = step_letters.kept(orders, earlier.lettered(), book.lettered)
 
     changeovers = plant_tables.read_changeovers_to(spec_names)
     if layout.CHANGEOVERS in sheets:
@@ -425,6 +450,7 @@ def _problem(
         tools=tools,
         rates=rates,
         routings=routing_steps,
+        progress=reported_names.progress(reports, orders),
         **(settings | calendar),
         extra_columns=order_table.extra_columns(book) if book and orders else (),
         material_unit=unit,
@@ -439,7 +465,7 @@ def _problem(
 def _calendar_and_staff(
     tables: Mapping[Layout, Table], machine_names: Names, machines: Mapping[str, list[Machine]], start: datetime
 ) -> dict[str, Any]:
-    """Read the shifts, holidays, operators, downtime, absences and progress, and return them as a problem's fields."""
+    """Read the shifts, holidays, operators, downtime and absences, and return them as a problem's fields."""
     operator_names = Names(tables.get(layout.OPERATORS), "operator")
     has_staff = bool(operator_names.table and operator_names.table.rows)
     shifts, holidays = calendar_tables.read_calendar(
@@ -457,7 +483,6 @@ def _calendar_and_staff(
         "holidays": holidays,
         "downtime": downtime,
         "absences": fact_tables.read_absences(tables.get(layout.ABSENCES), operator_names, start),
-        "progress": fact_tables.read_progress(tables.get(layout.PROGRESS), start),
     }
 
 

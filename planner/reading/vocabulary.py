@@ -248,8 +248,13 @@ COLUMNS = {
     "Progress": {
         "order": _ORDER,
         "started": "started, actual start, start, 開始実績, 実績開始, 着手日時, 着手, 開始日時, 開始, "
-        "start date, start time, 開始日, 開始時刻, 着手日, 着手時刻",
-        "finished": "finished, actual end, completed, end, 完了実績, 終了実績, 実績終了, 完了日時, 完了, 終了, "
+        "actual start date, actual start time, started at, started on, 実績開始日時, 開始実績日時, 実績開始日, "
+        "実績開始時刻, 作業開始, 作業開始日時, start date, start time, 開始日, 開始時刻, 着手日, 着手時刻",
+        "finished": "finished, actual end, actual finish, actual end date, actual finish date, actual end time, "
+        "actual finish time, finished at, finished on, completed at, completed on, completion date, 実績終了日時, "
+        "実績完了日時, 実績完了, 完了実績日時, 終了実績日時, 実績終了日, 実績完了日, 実績終了時刻, 作業終了, "
+        "作業終了日時, 作業完了, 作業完了日時, "
+        "completed, end, finish, 完了実績, 終了実績, 実績終了, 完了日時, 完了, 終了, "
         "終了日時, end date, end time, finish date, finish time, 終了日, 終了時刻, 完了日, 完了時刻",
         "expected_end": "expected end, expected finish, running late until, 完了見込み, 完了見込, 終了見込み, 終了見込",
         "made": "made, quantity made, qty made, made qty, produced, quantity produced, qty produced, good qty, "
@@ -280,6 +285,31 @@ SETTINGS = {
     "spread": _SPREAD,
     "split_orders": "split orders, split large orders, 注文の分割, 注文分割, ロット分割",
     "setup_ahead": "setup ahead, setup in advance, 先行段取り, 先行段取",
+    "shipping_days": "shipping days, shipping buffer, shipping buffer days, shipping lead time, 出荷余裕日数, "
+    "出荷余裕, 出荷バッファ, 出荷準備日数, 出荷リードタイム",
+}
+
+# The columns of an order table that a plan is written back to.
+RESULT_COLUMNS = {
+    "planned_start": "planned start, planned start date time, planned start date, plan start, plan start date, "
+    "scheduled start, scheduled start date, sched start, sched start date, 計画開始日時, 開始予定日時, 予定開始日時, "
+    "着手予定日時, 計画開始, 計画開始日, 開始予定, 開始予定日, 予定開始, 予定開始日, 着手予定, 着手予定日, 計画着手日, "
+    "生産開始予定日, 製造開始予定日, 加工開始予定日",
+    "planned_finish": "planned finish, planned finish date time, planned finish date, planned end, planned end date, "
+    "planned completion, planned completion date, plan finish, plan finish date, plan end, scheduled finish, "
+    "scheduled finish date, scheduled end, scheduled end date, sched finish, sched finish date, 計画完了日時, "
+    "計画終了日時, 完了予定日時, 終了予定日時, 予定完了日時, 予定終了日時, 計画完了, 計画完了日, 計画終了, 計画終了日, "
+    "完了予定, 完了予定日, 終了予定, 終了予定日, 予定完了日, 予定終了, 予定終了日, 完成予定, 完成予定日, "
+    "生産完了予定日, 製造完了予定日, 加工完了予定日",
+    "planned_machine": "planned machine, scheduled machine, assigned machine, planned resource, scheduled resource, "
+    "assigned resource, planned equipment, planned work center, planned work centre, 計画号機, 予定号機, 割付号機, "
+    "割当号機, 計画設備, 予定設備, 割付設備, 割当設備, 計画機械, 予定機械, 割付機械, 割当機械",
+    "promised_date": "promised date, promise date, promised, promised ship date, promised delivery, "
+    "promised delivery date, 出荷可能日, 回答納期, 回答納期日, 納期回答",
+    "planned_start_time": "planned start time, scheduled start time, 計画開始時刻, 開始予定時刻, 予定開始時刻, "
+    "着手予定時刻",
+    "planned_finish_time": "planned finish time, planned end time, scheduled finish time, scheduled end time, "
+    "計画完了時刻, 計画終了時刻, 完了予定時刻, 終了予定時刻, 予定完了時刻, 予定終了時刻",
 }
 
 # What we write for a Japanese reader. Each is among the names above, so a workbook opens in either language.
@@ -364,6 +394,11 @@ IN_JAPANESE = {
     "base_quantity": "基準数量",
     "Routings hours": "固定時間",
     "setup_ahead": "先行段取り",
+    "shipping_days": "出荷余裕日数",
+    "planned_start": "計画開始日時",
+    "planned_finish": "計画完了日時",
+    "planned_machine": "計画号機",
+    "promised_date": "出荷可能日",
     "work_centre": "設備グループ",
     "never": "期限なし",
     "none": "なし",

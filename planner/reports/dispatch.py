@@ -19,6 +19,9 @@ from planner.timing import operator_assignment
 from planner.timing.engine import NEVER
 from planner.timing.working_hours import WorkingHours
 
+_LATE_EVENING = time(20)
+_LONGEST_CLOSURE = 60 * DAY
+
 
 class Lists(NamedTuple):
     """The dispatch lists of one kind: by machine, by operator, or of outside steps."""
@@ -54,6 +57,20 @@ def first_day(plan: Plan) -> date:
     starts = [max(now, block.setup.start) for block in plan.schedule if block.maintenance.end > now]
     starts += [minute for minute in outside_lists.minutes_with_work(plan) if minute >= now]
     return plan.problem.time_at(min(starts, default=now)).date()
+
+
+def coming_day(plan: Plan) -> date:
+    """Return the plan's first day; or the next working day, if it was replanned when today's work was all but over."""
+    problem = plan.problem
+    now = problem.commitments.now
+    moment = problem.time_at(now)
+    midnight = problem.minute_at(datetime.combine(moment.date(), time())) + DAY
+    shifts = calendar.working(problem, calendar.shifts_of(problem, None), now, midnight + _LONGEST_CLOSURE)
+    is_worked = bool(shifts) and shifts[0][0] < midnight
+    if not now or (is_worked and moment.time() < _LATE_EVENING):
+        return first_day(plan)
+    next_shift = next((max(begin, midnight) for begin, end in shifts if end > midnight), midnight)
+    return max(first_day(plan), problem.time_at(next_shift).date())
 
 
 def next_day(plan: Plan, day: date) -> date:

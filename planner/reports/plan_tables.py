@@ -1,23 +1,26 @@
 """A plan as tables, for the API, the pages and the export."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from planner.language.labels import unique_name
-from planner.language.messages import listing
+from planner.language.messages import _, listing
 from planner.model import terms
 from planner.model.orders import Order
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.reports import own_columns
+from planner.reports.promised_dates import promised_dates
 from planner.reports.routes import Routes, Stage
 from planner.solvers.risk.chances import risk_of
 from planner.timing import operator_assignment
 
 _ORDER_COLUMNS = [
     *("order", "spec", "item", "quantity", "tool", "machine", "block"),
-    *("completion", "due", "tardiness", "priority", "material", "hours"),
+    *("start", "completion", "due", "tardiness", "promised_date", "priority", "material", "hours"),
 ]
 _STEP_COLUMNS = [
     *("order", "step", "operation", "spec", "tool", "machine", "block"),
@@ -30,12 +33,14 @@ def orders(plan: Plan) -> pd.DataFrame:
     """Return a row for each order, in the order book's own order, with the user's columns last.
 
     Tardiness is in hours. An order that is cut, or has several steps, stands with the block that ends last. One that
-    only waits has none.
+    only waits has none. An order starts with its first set-up.
     """
     problem = plan.problem
     routes = Routes(plan)
-    rows = [_order_row(plan, routes, order) for order in problem.orders]
-    frame = in_use(_dated(pd.DataFrame(rows, columns=_ORDER_COLUMNS), problem, ["completion"]), problem)
+    promised = promised_dates(plan)
+    rows = [_order_row(plan, routes, order, promised[order.name]) for order in problem.orders]
+    frame = in_use(_dated(pd.DataFrame(rows, columns=_ORDER_COLUMNS), problem, ["start", "completion"]), problem)
+    frame["promised_date"] = pd.to_datetime(frame["promised_date"])
     if problem.has_links:
         frame = _without_blank(frame, ["spec", "tool", "material"])
     frame["due"] = pd.to_datetime(frame["due"])  # also where no order has one
@@ -43,18 +48,18 @@ def orders(plan: Plan) -> pd.DataFrame:
     reserved = _RISK_COLUMNS if problem.has_spread else []
     for name in problem.extra_columns:
         columns.append(unique_name(name, [*columns, *reserved]))
-    extras = pd.DataFrame([order.extras for order in problem.orders], columns=columns[len(frame.columns) :])
-    frame = frame.join(extras)
+    extras = map(own_columns.with_numbers, zip(*(order.extras for order in problem.orders), strict=True))
+    frame = frame.join(pd.DataFrame(list(zip(*extras, strict=True)), columns=columns[len(frame.columns) :]))
     risk = risk_of(plan)
     if not risk:
         return frame
-    place = columns.index("priority")
+    place = columns.index("promised_date")
     frame.insert(place, "on_time", [chance.on_time for chance in risk.chances.values()])
     frame.insert(place + 1, "safe_completion", [chance.safe_end for chance in risk.chances.values()])
     return _dated(frame, problem, ["safe_completion"])
 
 
-def _order_row(plan: Plan, routes: Routes, order: Order) -> tuple[object, ...]:
+def _order_row(plan: Plan, routes: Routes, order: Order, promised: date) -> tuple[object, ...]:
     """Return an order's cells. Its steps each have their own tool and material, so an order of several shows none."""
     problem = plan.problem
     last = plan.last_lot.get(order.name)
@@ -68,7 +73,7 @@ def _order_row(plan: Plan, routes: Routes, order: Order) -> tuple[object, ...]:
     what = (order.name, terms.order_spec(order), order.item, order.quantity, tool)
     where = (block.machine, plan.block_numbers[block.orders[0]]) if block else (None, None)
     timing = (plan.completions[order.name], problem.due_at(order), plan.late_minutes.get(order.name, 0) / 60)
-    return (*what, *where, *timing, order.priority, *size)
+    return (*what, *where, routes.start_of(routes.of_order(order)), *timing, promised, order.priority, *size)
 
 
 def _hours(problem: Problem, stage: Stage) -> float | None:
@@ -152,15 +157,24 @@ def tasks(plan: Plan) -> pd.DataFrame:
 
 
 def history(problem: Problem) -> pd.DataFrame:
-    """Return a row for each finished order or step, the latest first."""
-    rows = [
-        (name, block.spec, block.machine, block.setup.start, block.run_end)
-        for block in reversed(problem.commitments.history)
-        for name in block.orders
-    ]
-    times = ["setup_start", "run_end" if problem.has_routings else "completion"]
-    frame = pd.DataFrame(rows, columns=["order", "spec", "machine", *times])
-    return in_use(_dated(frame, problem, times), problem)
+    """Return a row for each finished order or step, the latest first.
+
+    The work that completed an order has that order's due and planned times, and says whether its end was recorded.
+    """
+    commitments = problem.commitments
+    closing = {ending.name: (delivery, ending) for delivery in commitments.deliveries for ending in delivery.endings}
+    rows = []
+    for block in reversed(commitments.history):
+        for name in block.orders:
+            delivery, ending = closing.get(name, (None, None))
+            end = problem.minute_at(ending.time) if ending and ending.time else block.run_end
+            dates = (delivery.due, delivery.planned) if delivery else (None, None)
+            is_recorded = (_("Yes") if ending.is_reported else _("No")) if ending else None
+            rows.append((name, block.spec, block.machine, min(block.setup.start, end), end, *dates, is_recorded))
+    times = ["setup_start", "run_end" if problem.has_routings else "finished"]
+    frame = pd.DataFrame(rows, columns=["order", "spec", "machine", *times, "due", "planned", "is_recorded"])
+    frame = frame.astype({"due": "datetime64[s]", "planned": "datetime64[s]"})
+    return in_use(_without_blank(_dated(frame, problem, times), ["due", "planned", "is_recorded"]), problem)
 
 
 def _dated(frame: pd.DataFrame, problem: Problem, columns: list[str]) -> pd.DataFrame:

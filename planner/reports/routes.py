@@ -84,6 +84,11 @@ class Routes:
         is_sent_unseen = stage.block is None and self.has_left(stage)
         return not is_sent_unseen or stage.operation.name in self._plan.problem.commitments.arrivals
 
+    def start_of(self, stages: Iterable[Stage]) -> int | None:
+        """Return the minute at which the first of these stages is set up or sent out, if that is known."""
+        known = filter(self.has_known_start, stages)
+        return min((stage.block.setup.start if stage.block else stage.begin for stage in known), default=None)
+
     def sources(self, stage: Stage) -> list[Stage]:
         """Return the stages from which a stage gets its pieces and its components."""
         return self._neighbours(stage, self._earlier[stage.operation.uncut_name])

@@ -17,6 +17,7 @@ from typing import Any
 from planner.model.blocks import Block, Task
 from planner.model.changeovers import Changeover
 from planner.model.commitments import Commitments
+from planner.model.deliveries import Delivery, Ending
 from planner.model.facts import Absence, Downtime, Outcome, Progress
 from planner.model.faults import Fault
 from planner.model.heuristic_trace import HeuristicTrace, SpecCurve
@@ -26,7 +27,7 @@ from planner.model.problem import Problem
 from planner.model.promises import Promise
 from planner.model.routings import RoutingStep
 from planner.reading.hints import Hints
-from planner.work.work import Book, Floor, Mend, Method, UnplannedEdits, Upload
+from planner.work.work import Book, Floor, Mend, Method, Night, UnplannedEdits, Upload
 
 _CLASSES = (
     Absence,
@@ -34,7 +35,9 @@ _CLASSES = (
     Book,
     Changeover,
     Commitments,
+    Delivery,
     Downtime,
+    Ending,
     Fault,
     Floor,
     HeuristicTrace,
@@ -43,6 +46,7 @@ _CLASSES = (
     Mend,
     Method,
     Mode,
+    Night,
     Operation,
     Operator,
     Order,
@@ -60,7 +64,7 @@ _CLASSES = (
     Upload,
 )
 _FIELDS = {kind: [field.name for field in dataclasses.fields(kind)] for kind in _CLASSES}
-_AS_LISTS = {Block, Mode, Operation, Order, Task}
+_AS_LISTS = {Block, Delivery, Ending, Mode, Operation, Order, Task}
 _PLAIN = (str, int, float, bool, type(None))
 _READERS: dict[str, Callable[[Any], Any]] = {
     "Decimal": Decimal,

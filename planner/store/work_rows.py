@@ -56,8 +56,10 @@ def _parts_of(work: Work) -> dict[str, object]:
     rest = {field: getattr(work, field) for field in _SMALL}
     rest["upload"] = replace(work.upload, files={}) if work.upload else None
     rest["released"] = (work.released.at, work.released.by) if work.released else None
+    source = work.book.source
     return {field: getattr(work, field) for field in _LARGE} | {
-        "book": replace(work.book, orders=()),
+        "book": replace(work.book, orders=(), source=source and replace(source, files={})),
+        "order_file": source and source.files,
         "floor": replace(work.floor, followed=None, state=None),  # type: ignore[arg-type]
         "state": work.floor.state,
         "files": work.upload.files if work.upload else None,
@@ -78,7 +80,8 @@ def work_at(connection: sqlite3.Connection, name: str, address: Address) -> Work
             parts[field] = records.orders_in(connection, row[0])["orders"]
         else:
             parts[field] = codec.decode(row[0])["value"]
-    parts["book"] = replace(parts["book"], orders=parts["orders"])
+    source = parts["book"].source and replace(parts["book"].source, files=parts["order_file"])
+    parts["book"] = replace(parts["book"], orders=parts["orders"], source=source)
     plan_ids = set(filter(None, map(address.get, _PLANS)))
     plans = {plan_id: records.get_plan(connection, plan_id) for plan_id in plan_ids}
     plan, followed, released = (plans.get(address[field] or "") for field in _PLANS)

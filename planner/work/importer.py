@@ -23,7 +23,7 @@ from planner.reading.formats import detect
 from planner.reading.hints import ANY_ITEM, Hints
 from planner.reading.input_tables import input_grid, other_grids
 from planner.reading.sheet import Cell, Sheet
-from planner.reading.tables import sheet_roles
+from planner.reading.tables import floor_files, sheet_roles
 from planner.reading.tables.table import Table
 from planner.reading.text import identifier
 from planner.rules import feasibility
@@ -39,6 +39,7 @@ EXPORT = "export"
 TAKE = "take"
 KEEP = "keep"
 NEW_WORK = "new-work"
+CHOICE_TOPICS = {PLANT: (TAKE, KEEP), EDITED_ORDERS: (KEEP, TAKE), EXPORT: (TAKE,)}  # the answers that keep the work
 FACT_TABLES = (layout.DOWNTIME, layout.ABSENCES, layout.PROGRESS)
 Workbooks = list[list[Sheet]]
 
@@ -54,7 +55,9 @@ class Importer:
         self.work = work
         self.upload: Upload = work.upload
         self.hints = self.upload.hints or Hints()
-        self.workbooks: Workbooks = []
+        self.workbooks: Workbooks = []  # the floor's own files come last
+        self._inputs: Workbooks = []  # all but those
+        self._progress: list[Sheet] = []  # from those
         self._known: dict[layout.Layout, Sheet] = {}  # the files' tables that go by their names or headers
         self._plant_sheets: list[Sheet] = []
         self.reading = reader.Reading({}, (), ())
@@ -94,6 +97,11 @@ class Importer:
         return table if table and table.sheet.file else None
 
     @property
+    def floor_table(self) -> Table | None:
+        """Return the table of progress in the floor's own file, if there is one among the files."""
+        return self.reading.tables.get(layout.PROGRESS) if self._progress else None
+
+    @property
     def questions(self) -> list[Fault]:
         return [fault for fault in self.reading.errors if fault.is_question]
 
@@ -117,7 +125,7 @@ class Importer:
 
     def gives(self, role: layout.Layout) -> bool:
         """Return whether the files have a table of this kind."""
-        return role in self._known
+        return role in self._known or (role is layout.PROGRESS and bool(self._progress))
 
     @property
     def was_known(self) -> bool:
@@ -140,7 +148,7 @@ class Importer:
             self._recall()
         self._known = {
             role: sheet
-            for book in reversed(self.workbooks)
+            for book in reversed(self._inputs)
             for role, sheet in sheet_roles.known_sheets(book, self.hints).items()
         }
         self._plant_sheets = [sheet for role, sheet in self._known.items() if role not in (layout.ORDERS, *FACT_TABLES)]
@@ -154,10 +162,19 @@ class Importer:
             self.hints = self.upload.hints or Hints()
 
     def _load_workbooks(self) -> None:
-        books = [_sheets(content, name, self.hints.encoding, language()) for name, content in self.upload.files.items()]
+        inputs = []
+        reports = []
+        for name, content in self.upload.files.items():
+            sheets = _sheets(content, name, self.hints.encoding, language())
+            book = [_mended(sheet, self.upload.mends) for sheet in sheets]
+            if name in self.upload.floor_files or floor_files.is_floor_file(book):
+                reports.append(book)
+            else:
+                inputs.append(book)
         # Today's orders come first, so that they win over any in the plant's workbook.
-        books.sort(key=lambda book: len(set(sheet_roles.known_sheets(book)) - {layout.ORDERS}))
-        self.workbooks = [[_mended(sheet, self.upload.mends) for sheet in book] for book in books]
+        self._inputs = sorted(inputs, key=lambda book: len(set(sheet_roles.known_sheets(book)) - {layout.ORDERS}))
+        self.workbooks = [*self._inputs, *reports]
+        self._progress = [sheet for book in reports for sheet in floor_files.progress_sheets(book)]
 
     def _recall(self) -> None:
         """Look up the hints for earlier files with these headers, and use them unless the planner has given others."""
@@ -173,7 +190,7 @@ class Importer:
         """Return whether the files have orders and machines, and share no machine or spec with the work."""
         if layout.MACHINES not in self._known:
             return False
-        tables = reader.tables_in(self.workbooks)
+        tables = reader.tables_in(self._inputs)
 
         def names(role: layout.Layout, column: str) -> set[str]:
             table = tables.get(role)
@@ -188,7 +205,7 @@ class Importer:
     def _read(self) -> None:
         """Interpret the files. Raises InputError with questions, or if their problem is impossible."""
         if self.is_new_work:
-            self.reading = self._interpreted(self.workbooks)
+            self.reading = self._interpreted(self._inputs)
             self.stated = self.problem
             if self.problem:
                 self.exported = plan_reader.plan_in(self.workbooks[0], self.problem)
@@ -206,13 +223,13 @@ class Importer:
         self.hints = replace(self.hints, rates=rates)
         needed = (layout.MACHINES, layout.SPECS if self.plant.specs else layout.SETTINGS)
         has_full_plant = all(map(self.gives, needed))
-        self.reading = self._interpreted([*self.workbooks, self._lent(self.plant, with_plant=not has_full_plant)])
+        self.reading = self._interpreted([*self._inputs, self._lent(self.plant, with_plant=not has_full_plant)])
         self.stated = self.problem or self.reading.stated
         questions: list[Fault] = []
         if self._plant_sheets and self.stated:
             questions += self._settle_plant(self.stated)
             if self.plant != plant_of(self.stated):  # the orders must suit the plant that they will be planned in
-                rest = [[sheet for sheet in book if sheet not in self._plant_sheets] for book in self.workbooks]
+                rest = [[sheet for sheet in book if sheet not in self._plant_sheets] for book in self._inputs]
                 self.reading = self._interpreted([*filter(None, rest), self._lent(self.plant, with_plant=True)])
         if self.problem:
             self.plant = _with_additions(self.plant, self.problem).replace(**self.upload.settings)
@@ -232,8 +249,9 @@ class Importer:
         next_hour = clock.now().replace(minute=0, second=0, microsecond=0) + timedelta(hours=1)
         is_draft = self.plant.drafted and not self.is_new_work and layout.SPECS not in self._known
         drafts_specs = is_draft or self.upload.drafts_specs
-        earlier = None if self.is_new_work else EarlierOrders(self.work.known_orders)
-        return reader.interpret(workbooks, self.hints, drafts_specs, self.upload.settings, next_hour, earlier)
+        earlier = None if self.is_new_work else EarlierOrders(self.work.known_orders, lettered=self.work.lettered_steps)
+        settings = self.upload.settings
+        return reader.interpret(workbooks, self.hints, drafts_specs, settings, next_hour, earlier, self._progress)
 
     def _lent(self, plant: Problem, with_plant: bool) -> list[Sheet]:
         """Return the work's tables as sheets. Its facts have a home of their own, and are not among them."""
@@ -309,7 +327,7 @@ def _with_additions(plant: Problem, read: Problem) -> Problem:
     return plant.replace(**parts) if parts else plant
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=3)  # the orders, the plant and the floor's file
 def _sheets(content: bytes, name: str, encoding: str | None, _language: str) -> list[Sheet]:
     """Return a file's sheets. The language is part of the cache's key, because their warnings are in it."""
     return detect.read_sheets(content, name, encoding)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from planner.reading.cells import values
 from planner.reading.hints import EVERY_SHEET, Hints
 from planner.reading.sheet import Sheet, letter
+from planner.reading.tables import result_columns
 from planner.reading.tables.headers import is_data, top_rows
 from planner.reading.tables.table import Table
 from planner.reading.text import key, shown
@@ -101,9 +102,15 @@ def remembered(hints: Hints, table: Table, was_corrected: bool) -> Mappings:
 
 def _fingerprint(sheet: Sheet, row: int, has_header: bool = True) -> str:
     """Return a hash of the titles in a header row. A table without one is known by the kinds of cell in its first."""
+    # The columns that a write-back adds make it no other kind of file.
     if has_header:
-        titles = sorted(key(shown(cell)) for cell in sheet.rows.get(row, {}).values())
+        written = {position: shown(cell) for position, cell in sheet.rows.get(row, {}).items()}
+        is_written_back = result_columns.are_complete(result_columns.titled(written))
+        titles = sorted(
+            key(title) for title in written.values() if not (is_written_back and result_columns.is_ours(title))
+        )
     else:
-        cells = sheet.rows.get(row + 1, {}).items()
+        added = result_columns.untitled(sheet).values()
+        cells = [(column, cell) for column, cell in sheet.rows.get(row + 1, {}).items() if column not in added]
         titles = [f"{column} {values.is_date(cell)} {values.plain_number(cell) is None}" for column, cell in cells]
     return hashlib.sha256("\n".join(titles).encode()).hexdigest()

@@ -1,6 +1,6 @@
 """Actions on an upload: offering it to a work, correcting it, and taking it."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
@@ -12,7 +12,7 @@ from planner.model.facts import Absence, Downtime, Fact, Progress
 from planner.model.faults import Answer, Fault, InputError
 from planner.model.problem import Problem
 from planner.replanning import todays_problem
-from planner.work import mappings, mornings
+from planner.work import mappings, mornings, order_file
 from planner.work.changes import with_plant
 from planner.work.importer import CHOICES, FACT_TABLES, NEW_WORK, Importer
 from planner.work.work import Book, Mend, Upload, Work, facts_of, is_long_over, plant_of, work_of
@@ -23,9 +23,12 @@ _FACT_KINDS = (Downtime, Absence, Progress)  # as in FACT_TABLES
 _EARLIER_NOTES_KEPT = 1_000  # so that a workbook's notes are still known after some days of order files
 
 
-def offer(work: Work, files: Mapping[str, bytes], for_today: bool = False) -> Work:
-    """Let files wait in the work. Nothing else changes until they are taken."""
-    return work.replace(upload=Upload(files, for_today))
+def offer(work: Work, files: Mapping[str, bytes], for_today: bool = False, floor_files: Iterable[str] = ()) -> Work:
+    """Let files wait in the work. Nothing else changes until they are taken.
+
+    Those named in `floor_files` hold the floor's progress, whatever they look like.
+    """
+    return work.replace(upload=Upload(files, for_today, floor_files=frozenset(floor_files)))
 
 
 def discard(work: Work) -> Work:
@@ -86,6 +89,8 @@ def take(importer: Importer) -> Work:
     upload = replace(importer.upload, choices={}, settings={}, is_taken=True, is_news=not importer.was_known)
     upload = replace(upload, began_work=upload.began_work or importer.is_new_work)
     known = mappings.remembered(importer.hints, importer.orders, importer.was_corrected) if importer.orders else {}
+    if importer.floor_table and not importer.orders:
+        known = mappings.remembered(importer.hints, importer.floor_table, was_corrected=False)
     for_plant = {mappings.PLANT: importer.hints.of_plant().as_mapping()}
     return work.replace(
         upload=upload, mappings={**work.mappings, **known, **for_plant}, last_file=_as_last_given(importer)
@@ -99,7 +104,8 @@ def _new_work(importer: Importer, problem: Problem) -> Work:
     method = replace(importer.work.method, freeze_hours=0.0, stability=None)
     name = importer.work.name if importer.is_retake else importer.upload.title
     work = work_of(name, problem, plan, method=method, is_plan_outdated=not stands)
-    return work.replace(book=replace(work.book, file=importer.upload.title, uploaded=clock.now()))
+    book = replace(work.book, file=importer.upload.title, uploaded=clock.now(), source=order_file.source_in(importer))
+    return work.replace(book=book)
 
 
 def _as_last_given(importer: Importer) -> Problem | None:
@@ -124,10 +130,11 @@ def _continued(importer: Importer, problem: Problem) -> Work:
     work = with_plant(before, importer.plant).with_floor(facts=_facts(importer, problem))
     has_new_facts = work.floor.facts != before.floor.facts
     if not importer.orders:
-        return work.replace(awaits_replan=work.awaits_replan or (has_new_facts and work.floor.followed is not None))
+        is_under_way = work.floor.followed is not None or importer.upload.for_today or importer.floor_table is not None
+        return work.replace(awaits_replan=work.awaits_replan or (has_new_facts and is_under_way))
     book = _book(importer, problem, work.book)
     listed = {order.name: order for order in book.orders} if work.decisions.promises else {}
-    promises = tuple(promise.seen_in(listed) for promise in work.decisions.promises)
+    promises = tuple(promise.seen_in(listed).held_by(book.withheld) for promise in work.decisions.promises)
     work = work.replace(book=book, decisions=replace(work.decisions, promises=promises)).with_floor(warnings=())
     work = work.replace(is_study=work.is_study and is_long_over(problem, clock.now()))
     return _brought_to_now(work, before, importer.upload.for_today)
@@ -136,7 +143,7 @@ def _continued(importer: Importer, problem: Problem) -> Work:
 def _book(importer: Importer, problem: Problem, earlier: Book) -> Book:
     """Return the upload's order book, with the orders of the `earlier` one that stay as they were edited by hand."""
     book = Book(problem.orders, problem.extra_columns, problem.warnings, importer.upload.title, clock.now())
-    book = replace(book, withheld=problem.withheld)
+    book = replace(book, withheld=problem.withheld, source=order_file.source_in(importer))
     kept = importer.kept_orders
     if not kept:
         return book

@@ -32,6 +32,7 @@ class Book:
     edited: frozenset[str] = frozenset()  # the orders that were changed, added or deleted by hand since then
     overruled: Mapping[str, Order | None] = field(default_factory=dict)  # those, as a file had them when they were kept
     withheld: frozenset[str] = frozenset()  # the orders that the file has on hold
+    source: "Upload | None" = None  # the file of orders alone, with how it was read, to write the plan back into
 
 
 @dataclass(frozen=True)
@@ -90,10 +91,26 @@ class Upload:
     is_taken: bool = False
     began_work: bool = False
     is_news: bool = False  # how it was read has yet to be seen
+    floor_files: frozenset[str] = frozenset()  # the names of those that were given as the floor's progress
 
     @property
     def title(self) -> str:
         return " + ".join(self.files)
+
+
+@dataclass(frozen=True)
+class Night:
+    """What the command line last did to the work, with what it did before that since the planner last looked."""
+
+    at: datetime
+    new: frozenset[str] = frozenset()  # these four hold orders
+    finished: frozenset[str] = frozenset()
+    moved: frozenset[str] = frozenset()
+    newly_late: frozenset[str] = frozenset()
+    runs: int = 0  # that made a plan
+    obstacle: str = ""  # why the last run made none
+    stale_file: str = ""  # the name of the order file, if that was the same as on an earlier day
+    is_seen: bool = False
 
 
 @dataclass(frozen=True)
@@ -126,9 +143,14 @@ class Work:
     seen_notes: tuple[str, ...] = ()  # the gists of the notes that the planner has read, the latest first
     sample: str | None = None
     is_study: bool = False  # its orders were long overdue when it began, so the clock says nothing about it
+    night: Night | None = None
 
     def replace(self, **parts: Any) -> "Work":
         return replace(self, **parts)
+
+    def with_night_seen(self) -> "Work":
+        """Return the work in which the last run of the command line is no news any more."""
+        return replace(self, night=replace(self.night, is_seen=True)) if self.night else self
 
     def with_floor(self, **parts: Any) -> "Work":
         """Return a copy with other values for some fields of the floor's record."""
@@ -162,6 +184,10 @@ class Work:
     def known_orders(self) -> list[str]:
         """Return the orders and steps that the work lists, or knows to be finished. A later book may name them."""
         return [*earlier_orders.named_in(self.inputs(self.floor.state)), *self.floor.confirmed]
+
+    def lettered_steps(self) -> list[earlier_orders.LetteredStep]:
+        """Return the listed steps that run side by side. A later book may list only some of them."""
+        return list(earlier_orders.lettered_in(self.inputs(self.floor.state), self.plan))
 
     def _applies(self, fact: Fact) -> bool:
         """Return whether a fact has any effect. One about a machine or person that has gone only stays on record."""

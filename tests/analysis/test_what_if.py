@@ -13,7 +13,7 @@ from distributed import LocalCluster
 
 import planner
 from planner.analysis import dask_cluster, sweeps
-from planner.analysis.settings import change_statement
+from planner.analysis.settings import change_statement, trade_statement
 from planner.analysis.tradeoffs import Explorer
 from planner.analysis.usage import MACHINE_STATES
 from planner.cli import main
@@ -206,3 +206,18 @@ def test_a_change_of_shifts_is_told_with_what_it_bought():
     before, after = (planner.solve(variant, method="paper") for variant in (problem, problem.replace(shifts=())))
     assert change_statement(before, after) == "The change of shifts gave: Late orders 1 → 0, Tardiness (h) 7 → 0."
     assert change_statement(before, before) == ""
+
+
+@pytest.mark.parametrize(
+    ("weights", "words"),
+    [
+        ((2, 10, 60), "One more machine is worth 30 h of lateness, a block 5 h."),
+        ((300, 1, 0), "One more machine is worth 0 h of lateness, a block 0.00333 h."),
+        ((0, 1, 1), "Lateness costs nothing."),
+    ],
+)
+def test_the_weights_are_told_in_hours_of_lateness(weights, words):
+    tardiness, blocks, machines = weights
+    problem = planner.read(xlsx(sheets()))
+    problem = problem.replace(weight_tardiness=tardiness, weight_blocks=blocks, weight_machines=machines)
+    assert trade_statement(problem) == words

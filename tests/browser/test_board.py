@@ -63,7 +63,7 @@ def test_an_order_is_found_explained_and_changed_from_the_keyboard(dashboard, tm
     page.get_by_role("button", name="Change it").click()
     dashboard.settle()
     dashboard.expect_figure("Late orders", "0")
-    assert list(dashboard.download("Export to Excel")["Order plan"].values)[2][5] == datetime(2027, 1, 12, 10)
+    assert list(dashboard.download("Export to Excel")["Order plan"].values)[2][6] == datetime(2027, 1, 12, 10)
 
 
 def test_a_starting_point_says_what_it_bought_one_click_goes_back_and_old_addresses_lead_to_that_plan(rush):

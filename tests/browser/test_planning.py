@@ -35,7 +35,7 @@ def test_from_upload_to_export(rush):
         assert first != second != third
 
     book = rush.download("Export to Excel")
-    orders = sorted((row[4], row[6], row[10]) for row in list(book[rush.say("Order plan")].values)[1:])
+    orders = sorted((row[5], row[7], row[12]) for row in list(book[rush.say("Order plan")].values)[1:])
     assert orders == [(datetime(2027, 1, 11, 9), 0, "Aoba")] * 2 + [(datetime(2027, 1, 11, 19), 10, "Aoba")]
     with speaking(rush.language):
         assert dict(book[spoken("Settings")].values)[spoken("operators")] == 3

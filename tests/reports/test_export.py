@@ -44,10 +44,11 @@ def test_the_sheets_hold_the_plan():
     orders = book["Order plan"]
     header, late, fine = orders.values
     assert header[-1] == "customer"
-    assert late == ("late", "A", "M1", 1, datetime(2027, 1, 11, 9), datetime(2027, 1, 11, 7), 2, 1, 8, 8, "Aoba")
-    assert fine[4] == datetime(2027, 1, 11, 19)
+    start, completion, due = (datetime(2027, 1, 11, hour) for hour in (0, 9, 7))
+    assert late == ("late", "A", "M1", 1, start, completion, due, 2, datetime(2027, 1, 11), 1, 8, 8, "Aoba")
+    assert fine[4:6] == (datetime(2027, 1, 11, 10), datetime(2027, 1, 11, 19))
     assert (orders["A2"].font.bold, orders["A3"].font.bold) == (True, False)
-    assert (orders.freeze_panes, orders.auto_filter.ref) == ("B2", "A1:K3")
+    assert (orders.freeze_panes, orders.auto_filter.ref) == ("B2", "A1:M3")
     assert [row[3] for row in book["Operator tasks"].values][1:] == ["Set-up", "Maintenance"] * 2
     assert [cell for cell in list(book["Gantt"].values)[4] if cell] == ["M1", "A", "▲#1 late", "#2 fine"]
 

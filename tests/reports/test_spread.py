@@ -42,8 +42,8 @@ def test_the_export_has_the_chances_and_reads_back(language):
     with speaking(language):
         stream = exported(plan)
     summary, table = (list(sheet.values) for sheet in openpyxl.load_workbook(stream).worksheets[:2])
-    assert [row[7] for row in table[1:]] == [pytest.approx(0.54, abs=0.04), 1]
-    assert table[1][8] > table[1][4]
+    assert [row[8] for row in table[1:]] == [pytest.approx(0.54, abs=0.04), 1]
+    assert table[1][9] > table[1][5]
     assert [row[-1] for row in table] == ["on_time (2)", "x", "y"]
     assert round(planner.risk(plan).late_orders, 2) in [row[1] for row in summary]
     stream.seek(0)

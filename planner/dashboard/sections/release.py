@@ -10,8 +10,9 @@ from planner.dashboard.sections import track_record_panel
 from planner.dashboard.state.workspace import Workspace
 from planner.dashboard.tab import session
 from planner.dashboard.tab.navigation import go_next_to
-from planner.dashboard.views import refusals, reopening, what_if_panel, widgets
+from planner.dashboard.views import grouping, refusals, reopening, what_if_panel, widgets, write_back_button
 from planner.language import labels
+from planner.language.labels import unique_name
 from planner.language.messages import _, ngettext
 from planner.model.plan import Plan
 from planner.reports import plan_tables
@@ -27,15 +28,15 @@ def show() -> None:
     plan = session.plan()
     releases = {release.number: release for release in workspace.saving.releases()}
 
-    released = workspace.work.released
     busy = workspace.solver.job is not None or not workspace.work.is_planned
-    is_released = released is not None and _is_same(released.plan, plan) and not workspace.work.awaits_replan
+    is_released = mornings.is_released(workspace.work)
     with widgets.line():
         release = refusals.attempted(workspace.release)
         st.button(_("Release this plan"), on_click=release, type="primary", disabled=busy or is_released)
         if is_released:
             onward = _("It is on the floor. Print the dispatch lists")
             st.button(onward, on_click=go_next_to, args=["dispatch"], type="primary", icon=":material/print:")
+            write_back_button.show()
         elif not workspace.work.awaits_replan:
             st.caption(
                 _("Wait for the plan, or stop its search.")
@@ -64,7 +65,7 @@ def show() -> None:
     widgets.figure_row(plan, other, _("from that plan") if releases else None)
     if other:
         _show_changes(other, plan)
-    track_record_panel.show(workspace)
+    track_record_panel.show(workspace, plan)
     if finished := len(plan.problem.commitments.finished_orders):
         title = ngettext("History: {n:,} finished order", "History: {n:,} finished orders", finished)
         if plan.problem.has_links:
@@ -109,21 +110,18 @@ def _release_to_compare(workspace: Workspace, releases: dict[int, ReleaseEntry],
 
 def _show_changes(before: Plan, plan: Plan) -> None:
     changes = widgets.remembered("changes", plan, id(before), lambda: differences.changed_orders(before, plan))
+    if len(changes):
+        with widgets.row():
+            groups = grouping.controls("changes", changes["order"], before.problem, plan.problem)
+        if groups:
+            changes = groups.applied_to(changes)
+            grouping.show_changes(groups, changes)
+            changes = changes.join(groups.of(changes).rename(unique_name(groups.column, changes.columns)))
     with widgets.line(key="changes"):
         st.text(differences.tally(changes))
         if len(changes):
             widgets.download(_("Export the changes"), lambda: export.changes_workbook(changes), _("changes.xlsx"))
     widgets.change_table(changes, most_rows=11)
-
-
-def _is_same(released: Plan, plan: Plan) -> bool:
-    """Return whether a plan is the released one, although time may have gone on since the release."""
-    before = released.problem
-    after = plan.problem
-    has_same_past = before.commitments.history == after.commitments.history
-    has_same_returns = before.commitments.returns == after.commitments.returns
-    is_alike = released.schedule == plan.schedule and has_same_past and has_same_returns
-    return is_alike and before.replace(commitments=after.commitments) == after
 
 
 @refusals.attempted

@@ -184,7 +184,7 @@ def _attended_control(place: Any, workspace: Workspace) -> None:
 
 
 def _calendar(workspace: Workspace, more_rules: bool) -> None:
-    start, due_time, pause, attended = st.columns(4, vertical_alignment="bottom")
+    start, due_time, shipping, pause, attended = st.columns(5, vertical_alignment="bottom")
     widgets.bound(
         start.datetime_input,
         _("The plan starts"),
@@ -202,6 +202,8 @@ def _calendar(workspace: Workspace, more_rules: bool) -> None:
         lambda time: workspace.change(workspace.problem.replace(due_time=time)),
         help=_("The time of day for due dates that have none; blank or 00:00 means the end of the day."),
     )
+    meaning = _("From an order's completion to its promised date. It does not change the plan.")
+    widgets.setting(shipping, "shipping_days", labels.settings()["shipping_days"], meaning, 1)
     if more_rules:
         _hours_control(pause, "pause_hours", _("1 allows lunch, 16 a night, and 64 a weekend."))
     if (workspace.problem.drafted or not workspace.problem.has_capacities) and workspace.problem.shifts:

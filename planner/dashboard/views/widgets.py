@@ -11,6 +11,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from planner.analysis.settings import have_same_weights
 from planner.analysis.why_late import cause_names
 from planner.charts import common
 from planner.dashboard.state import data_page
@@ -147,6 +148,8 @@ def figure_row(plan: Plan, previous: Plan | None, since: str | None = None) -> N
     """Draw a plan's figures, their changes from `previous` and the objective's parts, as one slim line."""
     changeovers = plan.problem.allows_changeovers or (previous or plan).problem.allows_changeovers
     earlier = {figure.label: figure for figure in figures(previous or plan, changeovers)}
+    if previous and not have_same_weights(plan.problem, previous.problem):
+        del earlier[_("Objective")]
     place = line(key="figures")
     for figure in figures(plan, changeovers):
         before = earlier.get(figure.label, figure)

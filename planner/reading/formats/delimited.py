@@ -18,9 +18,11 @@ ENCODINGS = {"utf_8": "UTF-8", "utf_16": "UTF-16", "cp932": "Shift-JIS", "euc_jp
 _UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be"]
 _AS_LIKELY = 0.06  # the difference in the library's measure of noise below which it cannot tell two encodings apart
 _DELIMITERS = "\t;,|"
-_ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
+ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
 _OTHER_KIND = re.compile(r"%PDF|\x89PNG|\xff\xd8\xff|GIF8|\s*(<[?!]?[a-zA-Z]+[ >]|\{\s*\"|\[\s*\{|\{\\rtf)")
 _SAMPLE = 200_000
+_ADDED_TITLE = re.compile(rb'([\t;,|])"?(?:planned_start|planned_finish|planned_machine|promised_date)\b')
+DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[\r\n]+')
 
 
 def wrong_kind(file: str) -> InputError:
@@ -72,7 +74,10 @@ def read_sheet(content: bytes, file: str, encoding: str | None = None) -> Sheet:
     if _OTHER_KIND.match(content[:100].decode("latin-1")):
         raise wrong_kind(file)
     text = decoded(content, sheet, encoding)
-    declared = re.match(r'"?sep=(.)"?[\r\n]+', text)
+    if sheet.doubt and (settled := _encoding_before_write_back(content)):
+        sheet.doubt = None
+        text = decoded(content, sheet, settled)
+    declared = DECLARED_DELIMITER.match(text)
     if declared:
         text = text[declared.end() :]
         sheet.delimiter = declared[1]
@@ -80,10 +85,28 @@ def read_sheet(content: bytes, file: str, encoding: str | None = None) -> Sheet:
         sheet.delimiter = max(_DELIMITERS, key=lambda delimiter: _fit(text[:_SAMPLE], delimiter))
     if text.count("\n") > MAX_ROWS and '"' not in text:
         sheet.require_size(len(re.findall(r"^.*\w", text, re.MULTILINE)), 0)
-    for number, row in enumerate(_rows(text, sheet), 1):
+    lines = io.StringIO(text, newline="").readlines()
+    for number, (_lines, row) in enumerate(rows_in(lines, sheet), 1):
         for position, cell in enumerate(row, 1):
             sheet.put(number, position, cell_of(cell))
     return sheet
+
+
+def _encoding_before_write_back(content: bytes) -> str | None:
+    """Return the encoding that a file was sure to have without the columns that a write-back added, if it has such.
+
+    Their plain letters thin out the few by which an encoding is known.
+    """
+    lines = content.splitlines()
+    delimiters = next(filter(None, map(_ADDED_TITLE.findall, lines)), None)
+    if not delimiters:
+        return None
+    cut = [line.rsplit(delimiters[0], len(delimiters))[0] for line in lines]
+    if not all(line[len(kept) :].isascii() for line, kept in zip(lines, cut, strict=True)):
+        return None
+    before = Sheet("")
+    decoded(b"\n".join(cut), before, None)
+    return None if before.doubt else before.encoding
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -99,9 +122,8 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
     return max(((rows + widths.total(), width) for width, rows in widths.items()), default=(0, 0))
 
 
-def _rows(text: str, sheet: Sheet) -> Iterator[list[str]]:
-    """Yield the cells of each row. Warn of stray quotation marks, and refuse one that is never closed."""
-    lines = io.StringIO(text, newline="").readlines()
+def rows_in(lines: list[str], sheet: Sheet) -> Iterator[tuple[slice, list[str]]]:
+    """Yield each row's lines and cells. Warn of stray quotation marks, and refuse one that is never closed."""
     delimiter = sheet.delimiter
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     number = 0
@@ -109,20 +131,21 @@ def _rows(text: str, sheet: Sheet) -> Iterator[list[str]]:
     width = 0
     try:
         for row in reader:
-            row_lines = lines[lines_read : reader.line_num]
+            place = slice(lines_read, reader.line_num)
             lines_read = reader.line_num
-            if apart := _fused_rows(row_lines, delimiter, width):
+            if apart := _fused_rows(lines[place], delimiter, width):
                 message = _("Row {row} has a stray quotation mark, which was read as text.", row=number + 1)
                 sheet.warnings.append(Fault(message, file=sheet.file))
                 number += len(apart)
-                yield from apart
+                filled = (slice(line, line + 1) for line in range(place.start, place.stop) if lines[line].strip())
+                yield from zip(filled, apart, strict=True)
                 continue
             if any(_holds_a_row(cell, delimiter, len(row), width) for cell in row if "\n" in cell):
                 raise csv.Error
             number += 1
             if len(row) > 2:
                 width = len(row)
-            yield row
+            yield place, row
     except csv.Error as error:
         message = _("Row {row} opens a quotation mark that is not closed.", row=number + 1)
         raise refusal(message, _("Close it, or remove it."), sheet.file) from error
@@ -160,4 +183,4 @@ def cell_of(text: str) -> Cell:
     """Return the cell that an exported text stands for: the text, or an error such as #REF!."""
     if text.startswith('="') and text.endswith('"'):  # how exports protect leading zeros from Excel
         return text[2:-1]
-    return Unreadable(text) if text in _ERRORS else text
+    return Unreadable(text) if text in ERRORS else text

@@ -34,16 +34,24 @@ def _unpacked_megabytes(archive: zipfile.ZipFile) -> float:
     return sum(member.file_size for member in archive.infolist()) / (1 << 20)
 
 
+def _start_of(content: bytes) -> bytes:
+    """Return a file's start without NULs and its byte order mark, with which a text reads the same in any encoding."""
+    return content[:8_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+
+
+def is_text(content: bytes) -> bool:
+    """Return whether a file is to be read as delimited text, such as CSV."""
+    return not (content.startswith((b"PK\x03\x04", b"PK\x05\x06", _COMPOUND_FILE)) or _MARKUP.match(_start_of(content)))
+
+
 def read_sheets(content: bytes, file: str, encoding: str | None = None) -> list[Sheet]:
     """Read the sheets of a file in any format that we know. Refuse one that is too large, damaged or empty."""
     if len(content) > MAX_MEGABYTES << 20 and not is_export(content):
         raise too_large(_("The file is larger than {limit} MB.", limit=MAX_MEGABYTES), file)
-    # Without NULs and its byte order mark, the start of a text reads the same in any encoding.
-    start = content[:8_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06", _COMPOUND_FILE)) or _MARKUP.match(start):
-        sheets = _workbook(content, start, file, encoding)
-    else:
+    if is_text(content):
         sheets = [delimited.read_sheet(content, file, encoding)]
+    else:
+        sheets = _workbook(content, _start_of(content), file, encoding)
     plan_format.mark_export(sheets)
     if not any(sheet.rows for sheet in sheets):
         raise refusal(_("The file is empty."), _("Export it again, or fill in the Excel template."), file)

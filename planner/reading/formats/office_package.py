@@ -26,6 +26,14 @@ class Package:
     def open(self, part: str) -> IO[bytes]:
         return self._archive.open(self._names[part])
 
+    def member(self, part: str) -> str:
+        """Return the name that a part has in the archive."""
+        return self._names[part]
+
+    def linked(self, source: str, kind: str) -> list[str]:
+        """Return the parts of a kind, such as "table", that a part links to."""
+        return [part for link_kind, part in self._links(source).values() if link_kind == kind and part in self._names]
+
     def xml(self, part: str) -> Any:
         with self.open(part) as file:
             return parse(file).getroot()

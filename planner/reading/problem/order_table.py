@@ -216,8 +216,8 @@ def _operation(row: Row, plant: Plant) -> Operation | None:
     tool = tool and plant.tools.resolve(tool, row, "tool")
     if spec is None and (row.has("spec") or not is_placed):
         return None
-    machines = plant.machines.of(row, name) if is_placed else []
-    modes = tuple(Mode(machine, hours or 0, setup_hours) for machine in machines)
+    row.machines = plant.machines.of(row, name) if is_placed else []
+    modes = tuple(Mode(machine, hours or 0, setup_hours) for machine in row.machines)
     if not (spec or modes):
         return None
     return Operation(row.name, row.name, name, material or Decimal(0), hours or 0, setup_hours, tool, modes)

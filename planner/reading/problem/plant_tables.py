@@ -1,6 +1,7 @@
 """What the Specs and Settings tables mean."""
 
 import dataclasses
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from datetime import date, datetime, time
@@ -20,10 +21,11 @@ from planner.reading.layout import unit_named
 from planner.reading.sheet import Cell
 from planner.reading.tables.names import Names
 from planner.reading.tables.table import Findings, Row, Table
-from planner.reading.text import key, quoted, shown
+from planner.reading.text import key, plain, quoted, shown
 from planner.rules import feasibility
 
 _RUNS = layout.Glossary(vocabulary.RUNS)
+_WORKING_DAYS = re.compile(r"(?<=\d)\s*((working |business )?days?|d|(営業|稼働)?日間?)$", re.IGNORECASE)
 
 
 def material_unit(specs: Table | None, orders: Table | None, routings: Table | None) -> str | None:
@@ -211,8 +213,18 @@ def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
             message = _("{value} is not allowed here.", value=quoted(cell))
             raise values.CellError(message, _("Enter a date between the years 1950 and 2200."))
         return start
+    if name == "shipping_days":
+        return _working_days(cell, dialect)
     parse = values.hours if name.endswith("_hours") else values.number
     return parse(cell, dialect, limits.ALL_SETTINGS[name])
+
+
+def _working_days(cell: Cell, dialect: Dialect) -> float:
+    """Parse a cell such as 2 or "2 days" as a number of working days. Hours are refused, and not taken for days."""
+    if dialect.unit in numbers.HOURS_IN and dialect.unit != "d":
+        raise values.CellError(_("{value} is not allowed here.", value=quoted(cell)), _("Enter whole working days."))
+    count = _WORKING_DAYS.sub("", plain(cell)) if isinstance(cell, str) else cell
+    return values.number(count, dialect, limits.SHIPPING_DAYS)
 
 
 def check_bounds(problem: Problem, names: Names) -> None:

@@ -10,7 +10,6 @@ from planner.reading.hints import IGNORE
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import key, quoted
 
-_PLAIN_DUE = re.compile("due.*|deadline|納期(日|日時)?")  # beside such a title, no other date is the due date
 _SAYS_HOURS = re.compile("hour|hrs", re.IGNORECASE)
 _OPTIONAL_FOR_ORDERS = ("priority", "release", "machine", "tool", "setup_hours")
 _OUR_TITLES = layout.Glossary({name: name for name in _OPTIONAL_FOR_ORDERS})
@@ -24,7 +23,7 @@ def settle_rivals(table: Table) -> None:
         used = header.columns[name]
         titles = {"used": quoted(header.titles[used]), "other": quoted(header.titles[position])}
         differs = any(row.has(position) and row.cells[position] != row.cells.get(used) for row in table.rows)
-        if name == "due" and differs and not _PLAIN_DUE.fullmatch(key(header.titles[used])):
+        if differs and header.may_be_due(position):
             message = _("Which is the due date: {used} or {other}?", **titles)
             rivals = [used, *(rival for rival, field in header.rivals.items() if field == name)]
             answers = tuple(Answer(header.titles[rival], "columns", name, header.address_of(rival)) for rival in rivals)

@@ -11,6 +11,7 @@ from planner.reading.layout import Layout
 from planner.reading.sheet import Cell, Sheet
 from planner.reading.tables import (
     column_questions,
+    floor_files,
     plant_evidence,
     remainders,
     routing_columns,
@@ -22,7 +23,7 @@ from planner.reading.tables.column_evidence import Evidence
 from planner.reading.tables.data_rows import sort_rows
 from planner.reading.tables.headers import Header, find_header, header_at, is_data
 from planner.reading.tables.plant_evidence import PlantClues
-from planner.reading.tables.table import Findings, Reason, Row, Table
+from planner.reading.tables.table import Findings, Reason, Row, Section, Table
 from planner.reading.text import identifier, key, quoted, shown
 
 _MOST_LISTED = 50  # as warnings
@@ -59,6 +60,10 @@ def find_table(
     titled = dict(header.columns)
     findings.warnings += [warning for part in sheets for warning in part.warnings]
     rows = [row for part in sheets for row in _body(table, part, titled)] if table.complete else []
+    earlier_plan = header.written_back
+    for row in rows if earlier_plan else ():
+        row.cells = {position: cell for position, cell in row.cells.items() if position not in earlier_plan}
+    rows = [row for row in rows if row.cells]
     if rows and not sheet.is_ours:
         if plant:
             routing_columns.find(table, rows, plant)
@@ -76,11 +81,13 @@ def find_table(
         _collect_rows(table, rows)
     if role in _OF_EVENTS and table.complete:
         time_columns.pair(table)
+    if role is layout.PROGRESS and table.complete and not sheet.is_ours:
+        floor_files.find_keys(table)
     used = {position for row in table.rows for position in row.cells}
     table.others = {
         position: header.titles.get(position, "")
         for position in sorted(used | set(header.titles))
-        if position not in table.columns.values()
+        if position not in {*table.columns.values(), *earlier_plan}
     }
     if not sheet.is_ours and table.complete:
         unit_evidence.weigh(table)
@@ -144,6 +151,9 @@ def _check_header(table: Table, hints: Hints) -> None:
         top.error(1, message, _("Say what each column holds under Data → Import (--column order=A)."))
         return
     for group in header.missing(table.role):
+        if table.role is layout.PROGRESS and (question := floor_files.question_for(table, group)):
+            table.findings.ask(top.placed(beside, question))
+            continue
         remedy = _("Add it, or give that name to the column that holds it.")
         if mappable:
             remedy = _("Say which column it is under Data → Import (--column {name}=HEADER).", name=group[0])
@@ -175,6 +185,7 @@ def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
     origins = None if sheet is table.sheet else _origins(table, titled, first, sheet)
     naming = next(titled[name] for name in table.role.required[0] if name in titled)
     titles = table.sheet.rows.get(table.header.row, {})
+    table.sections.append(Section(sheet, first.row, origins))
     unit_row = 0
     for number in sorted(sheet.rows):
         cells = sheet.rows[number]
@@ -186,9 +197,11 @@ def _body(table: Table, sheet: Sheet, titled: dict[str, int]) -> Iterator[Row]:
             yield row
         elif later := _later_header(table, sheet, number):
             origins = _origins(table, titled, later, sheet)
+            table.sections.append(Section(sheet, number, origins))
             unit_row = later.last_row
             table.left_out.append((row, Reason(_("It repeats the header."))))
         elif _repeats_titles(cells, titles, naming):
+            table.sections.append(Section(sheet, number, origins))
             table.left_out.append((row, Reason(_("It repeats the header."))))
         elif origins:
             reordered = {position: cells[origin] for position, origin in origins.items() if origin in cells}

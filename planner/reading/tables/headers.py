@@ -10,6 +10,7 @@ from planner.reading.hints import FIELDS, PER_PIECE, ROUTING_FIELDS, Hints
 from planner.reading.layout import Layout, Match
 from planner.reading.numbers import HOURS_IN
 from planner.reading.sheet import Cell, Sheet, letter
+from planner.reading.tables import result_columns
 from planner.reading.tables.titles import Standing, meaning
 from planner.reading.text import key, shown
 
@@ -42,6 +43,23 @@ class Header:
     all_done: float = 1  # in the side column "percent"
     is_canonical: bool = False  # its fields have just the titles of the template
     is_grouped: bool = False  # an order's number stands only beside its first step
+    results: dict[str, int] = field(default_factory=dict)  # the columns that a plan may be written back to
+
+    def may_be_due(self, position: int) -> bool:
+        """Return whether a column rivals the due date's, whose own title leaves a doubt."""
+        due_title = self.titles.get(self.columns.get("due", 0), "")
+        return self.rivals.get(position) == "due" and not re.fullmatch(clues.PLAIN_DUE, key(due_title))
+
+    def is_input(self, position: int) -> bool:
+        """Return whether a plan depends on what stands in a column, or may do so once a question is answered."""
+        is_read = position in (*self.columns.values(), *self.side_columns.values(), *self.twins)
+        return is_read or (self.may_be_due(position) and not result_columns.is_ours(self.titles[position]))
+
+    @property
+    def written_back(self) -> set[int]:
+        """Return the columns that hold an earlier plan. There are none unless the table has one for every result."""
+        free = {name: position for name, position in self.results.items() if not self.is_input(position)}
+        return set(free.values()) if result_columns.are_complete(free) else set()
 
     def missing(self, role: Layout) -> list[tuple[str, ...]]:
         """Return the role's required groups of columns of which the header has none."""
@@ -193,6 +211,11 @@ def _read(row: int, titles: dict[int, str], below: dict[int, str], role: Layout,
     matches = {
         position: _match(title, role, sheet) or _answered(title, role, hints) for position, title in titles.items()
     }
+    if role is layout.ORDERS and titles:
+        header.results = result_columns.titled(titles, sheet.own_titles or ())
+        matches |= dict.fromkeys(result_columns.added(titles, header.results))
+    elif role is layout.ORDERS:
+        header.results = result_columns.untitled(sheet)
     # By field: the rank, position and unit of each column that may hold it.
     claims: dict[str, list[tuple[int, int, str | None]]] = defaultdict(list)
     for position, match in matches.items():

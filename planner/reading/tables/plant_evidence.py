@@ -34,7 +34,7 @@ def complete(table: Table, clues: PlantClues) -> None:
     unused = {
         position: [cells[position] for cells in rows if position in cells]
         for position in header.titles
-        if position not in header.columns.values()
+        if position not in {*header.columns.values(), *header.written_back}
     }
     for field, names in (("spec", clues.specs), ("machine", clues.machines)):
         if header.columns.keys().isdisjoint(("spec", "machine", "item")) and field not in chosen:
