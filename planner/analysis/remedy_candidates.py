@@ -31,6 +31,10 @@ def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
     Of each kind, those that touch the most tardiness are taken. With an `order`, only its lateness counts.
     """
     late = [explanation for explanation in explanations(plan) if order in (None, explanation.order.name)]
+    # Nothing helps an order that should be complete by now.
+    late = [
+        explanation for explanation in late if plan.completions[explanation.order.name] > plan.problem.commitments.now
+    ]
     if not late:
         return []
     late.sort(key=lambda explanation: -explanation.order.priority * sum(explanation.minutes.values()))

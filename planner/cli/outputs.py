@@ -100,7 +100,8 @@ def _report(plan: Plan) -> bytes:
     from planner.analysis import meeting_report, remedies
 
     def workbook(monitor: Monitor) -> bytes:
-        *_sooner, found = [[], *remedies.remedies(plan, None, monitor)]
+        rounds = list(remedies.remedies(plan, None, monitor))
+        found = rounds[-1] if rounds else []
         return meeting_report.workbook(plan, found, is_cut_short=monitor.stopped)
 
     return console.monitored(workbook)

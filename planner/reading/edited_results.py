@@ -20,23 +20,30 @@ class Result(NamedTuple):
 
     machine: str | None
     end: int
+    start: int | None = None  # of its set-up, if it is made in one block
 
 
 def in_order_plan(
     sheets: Sequence[Sheet], schedule: Sequence[Block], linked: Mapping[str, Result], start: datetime
 ) -> Iterator[Fault]:
-    """Yield each machine and completion on the sheet of planned orders that is not the plan's.
+    """Yield each machine and time on the sheet of planned orders that is not the plan's.
 
     Where orders have links, their blocks do not tell their results, and `linked` gives them.
     """
-    of_lots = {name: Result(block.machine, block.run_end) for block in schedule for name in block.orders}
+    of_lots = {
+        name: Result(block.machine, block.run_end, block.setup.start) for block in schedule for name in block.orders
+    }
     # An order that is cut stands with its last lot, which has another name.
     results = linked or {name: result for name, result in of_lots.items() if rest_name(name) not in of_lots}
     for sheet, columns in _tables(sheets, lambda: _("Order plan"), {"order", "machine", "completion"}):
+        # In older exports, a column with this title can only be one of the planner's, and those stand last.
+        has_start = "start" in columns and columns["start"] < columns["completion"]
         for row in sorted(sheet.rows)[1:]:
             name = identifier(sheet.rows[row].get(columns["order"]))
             if result := results.get(name):
                 yield from _other_machine(sheet, row, columns["machine"], name, result.machine)
+                if has_start and result.start is not None:
+                    yield from _other_time(sheet, row, columns["start"], name, [start + result.start * _MINUTE])
                 yield from _other_time(sheet, row, columns["completion"], name, [start + result.end * _MINUTE])
 
 

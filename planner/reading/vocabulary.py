@@ -37,7 +37,7 @@ SHEETS = {
 OUR_OTHER_SHEETS = (
     "summary, order plan, blocks, operator tasks, gantt, guide, plan data, changes, history, finished work, "
     "dispatch by machine, dispatch by operator, 概要, 注文別計画, ブロック, 作業者の作業, ガントチャート, 記入ガイド, "
-    "変更点, 完了履歴, 号機別作業指示, 作業者別作業指示, runs by machine, 号機別加工時刻"
+    "変更点, 完了履歴, 号機別作業指示, 作業者別作業指示, runs by machine, 号機別加工時刻, step plan, 工程別計画"
 )
 
 _SPEC = (

@@ -42,8 +42,8 @@ def resaved(tmp_path_factory):
     if not shutil.which("soffice"):
         pytest.skip("LibreOffice is not installed")
     folder = tmp_path_factory.mktemp("resaved")
-    alike = ("paper-100", "paper-200", "die-casting", "press-shop")  # they have no kind of cell that the others lack
-    samples = [path for path in (SITE / "sample_data").glob("*.xlsx") if path.stem not in alike]
+    # The other samples have no kind of cell that these lack.
+    samples = [SITE / "sample_data" / f"{name}.xlsx" for name in ("small", "plant-ja", "machine-shop")]
     originals = [*samples, folder / "export.xlsx"]
     planner.solve(planner.read(SITE / "sample_data" / "plant.xlsx"), method="paper").to_excel(originals[-1])
     for kind in ("xlsx", "xlsm", "xls", "ods", "csv"):

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 import planner
+from planner.analysis.remedy_candidates import remedy_candidates
 from planner.cli import main
 from planner.model.facts import Progress
 
@@ -138,7 +139,7 @@ def test_the_command_takes_the_plant_from_the_plan_and_times_in_utc_as_the_plant
     )
 
 
-@pytest.mark.parametrize(("title", "value"), [("Machine", "M9"), ("Completion", at(50))])
+@pytest.mark.parametrize(("title", "value"), [("Machine", "M9"), ("Start", at(9)), ("Completion", at(50))])
 def test_a_change_typed_into_an_exports_results_is_refused_with_its_cell(pair, title, value):
     book = openpyxl.load_workbook(exported(pair))
     sheet = book["Order plan"]
@@ -161,3 +162,10 @@ def test_a_first_plan_leaves_out_what_the_floor_had_finished_before_its_start():
     rows = [("order", "started", "finished"), ("a", at(-9), at(-1))]
     book = xlsx(sheets(Orders=[COLUMNS, ("a", "A", 1, 1, 9), ("b", "A", 1, 1, 9)], Progress=rows))
     assert list(planner.solve(planner.read(book), method="paper").block_of) == ["b"]
+
+
+def test_no_remedy_is_offered_for_an_order_that_should_be_made_by_now():
+    late = problem_of(order("a", 8, due=5), order("b", 8, due=5))
+    plan = planner.replan(planner.solve(late, iterations=200), late, now=10, iterations=200)
+    moved = [candidate.order for candidate in remedy_candidates(plan) if candidate.kind == "due"]
+    assert (len(plan.late_minutes), moved) == (2, [plan.schedule[-1].orders[0]])

@@ -84,7 +84,7 @@ def _settings(workspace: Workspace) -> None:
         setting(place, name, *texts)
     if workspace.problem.allows_changeovers:
         setting(st, "weight_changeovers", _("Changeover"), _("Raise this for longer campaigns of one spec."))
-    st.container(key="weight-trades").caption(trade_statement(workspace.problem))
+    st.caption(trade_statement(workspace.problem))
 
 
 def _starting_points(workspace: Workspace) -> None:
@@ -172,6 +172,7 @@ def _edit_machine_bounds(workspace: Workspace) -> None:
         "max_machines": count_column(_("Max"), min_value=limits.MAX_MACHINES.low),
         "able": count_column(_("Able"), help=_("Machines that can make this spec."), width=42),
     }
+    rows_in_view = 2.5 if problem.allows_changeovers else 3.5  # half a row shows that there are more
     with st.container(key="machine-bounds"):
         edited = table_editor(
             "bounds",
@@ -180,7 +181,7 @@ def _edit_machine_bounds(workspace: Workspace) -> None:
             disabled=["spec", "able"],
             hide_index=True,
             row_height=26,
-            height=35 + 26 * min(len(frame), 2 if problem.allows_changeovers else 5),
+            height=35 + int(26 * min(len(frame), rows_in_view)),
         )
     if edited is not None:
         bounds = edited[["min_machines", "max_machines"]].astype("Int64").to_dict("records")
