@@ -36,33 +36,32 @@ def test_a_broken_file_is_refused_with_its_cause(name, capsys):
     assert [pattern for pattern in REFUSALS[name] if not re.search(pattern, message, re.IGNORECASE)] == []
 
 
-@pytest.fixture(scope="module")
-def resaved(tmp_path_factory):
-    """The samples and an export, saved again by LibreOffice in each format."""
-    if not shutil.which("soffice"):
-        pytest.skip("LibreOffice is not installed")
-    folder = tmp_path_factory.mktemp("resaved")
-    # The other samples have no kind of cell that these lack.
-    samples = [SITE / "sample_data" / f"{name}.xlsx" for name in ("small", "plant-ja", "machine-shop")]
-    originals = [*samples, folder / "export.xlsx"]
-    planner.solve(planner.read(SITE / "sample_data" / "plant.xlsx"), method="paper").to_excel(originals[-1])
-    for kind in ("xlsx", "xlsm", "xls", "ods", "csv"):
-        form = "csv:Text - txt - csv (StarCalc):44,34,76" if kind == "csv" else kind  # 76 is UTF-8
-        flags = [f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to", form]
-        subprocess.run(["soffice", *flags, "--outdir", folder / kind, *originals], check=True, capture_output=True)
-    return {
-        (original, kind): folder / kind / f"{original.stem}.{kind}"
-        for original in originals
-        for kind in ("xlsx", "xlsm", "xls", "ods", "csv")
-    }
+def resaved(originals, kind, folder):
+    """The files, saved again by LibreOffice in a format."""
+    form = "csv:Text - txt - csv (StarCalc):44,34,76" if kind == "csv" else kind  # 76 is UTF-8
+    flags = [f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless", "--convert-to", form]
+    subprocess.run(["soffice", *flags, "--outdir", folder / kind, *originals], check=True, capture_output=True)
+    return [folder / kind / f"{original.stem}.{kind}" for original in originals]
 
 
 @pytest.mark.slow
-def test_files_saved_by_libreoffice_give_the_same_problem(resaved):
-    for (original, kind), copy in resaved.items():
-        if (original.stem, kind) != ("export", "csv"):  # CSV holds only the first sheet, which there is the summary
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+def test_files_saved_by_libreoffice_give_the_same_problem(tmp_path):
+    samples = [SITE / "sample_data" / f"{name}.xlsx" for name in ("small", "plant-ja", "machine-shop")]
+    export = tmp_path / "export.xlsx"
+    planner.solve(planner.read(SITE / "sample_data" / "plant.xlsx"), method="paper").to_excel(export)
+    for kind in ("xlsx", "xlsm", "xls", "ods", "csv"):
+        originals = samples if kind == "csv" else [*samples, export]  # CSV would hold only an export's summary
+        for original, copy in zip(originals, resaved(originals, kind, tmp_path), strict=True):
             problem = planner.read(copy, plant=original if kind == "csv" else None)
             assert (problem, problem.warnings) == (planner.read(original), ()), copy
+
+
+@pytest.fixture(scope="module")
+def sound_files(tmp_path_factory):
+    small = [SITE / "sample_data" / "small.xlsx"]
+    as_ods = resaved(small, "ods", tmp_path_factory.mktemp("resaved")) if shutil.which("soffice") else []
+    return [*SAME, *small, *as_ods]
 
 
 def damaged(content, chance):
@@ -96,14 +95,9 @@ def damaged_inside(content, chance):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
-def test_a_damaged_file_gives_a_problem_or_our_own_error(seed, request):
+def test_a_damaged_file_gives_a_problem_or_our_own_error(seed, sound_files):
     chance = random.Random(seed)
-    sources = [*SAME, SITE / "sample_data" / "small.xlsx"]
-    if shutil.which("soffice"):
-        sources += [
-            copy for (original, _kind), copy in request.getfixturevalue("resaved").items() if original.stem == "small"
-        ]
-    for path in chance.sample(sources, 8):
+    for path in chance.sample(sound_files, 8):
         content = path.read_bytes()
         harm = damaged_inside if content.startswith(b"PK") and chance.random() < 0.8 else damaged
         try:
