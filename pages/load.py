@@ -30,7 +30,7 @@ weeks = widgets.remembered("load-table", plan, None, load.table)
 with st.container(border=True):
     st.markdown(_("**Load by week**: hours due / hours available"))
     chart("weekly-load", lambda: weekly_load.grid(weeks))
-    notes = [_("▲ More is due than fits. △ More is due than fits, but earlier weeks have the room.")]
+    notes = [_("▲ More is due by then than fits. △ More is due than fits, but earlier weeks have the room.")]
     if load.later_hours:
         later = number(load.later_hours, 1)
         notes.append(_("Another {hours} h have no due time within {weeks} weeks.", hours=later, weeks=MOST_WEEKS))

@@ -42,6 +42,7 @@ def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
                 machine, new_machine = (listing(machines, 3) for machines in zip(*moves, strict=True))
         tests = {
             "became_late": late == 0 and new_late,
+            "new_late": end is None and new_late,
             "later": late and new_late and new_late > late,
             "on_time": late and new_late == 0,
             "new": end is None,

@@ -5,6 +5,7 @@ import zipfile
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import TYPE_CHECKING, Any
 
@@ -157,11 +158,16 @@ def _remedies(plan: Plan, tried: Sequence["Remedy"], is_cut_short: bool) -> Tabl
     from planner.analysis.remedies import searching_longer  # imported here, so that the API need not load Numba
 
     helpful = [remedy for remedy in tried if remedy.helps]
+    longer = searching_longer(plan, tried[0]) if tried else None
+    if not (longer and longer.helps and longer.saved_hours > 0):
+        longer = None
+        # The reader knows only the printed plan, in which other orders may be late than in the search's.
+        helpful = [against_plan for remedy in helpful if (against_plan := replace(remedy, unchanged=plan)).helps]
     remarks = []
     if helpful:
         remarks.append(_("Each remedy is planned on its own, so their savings do not add up."))
         remarks.append(_("Overtime is in operator-hours."))
-    if tried and (longer := searching_longer(plan, tried[0])).helps and longer.saved_hours > 0:
+    if longer:
         if helpful:
             remarks.append(_("The others save their hours on top of the first."))
         helpful.insert(0, longer)

@@ -102,6 +102,7 @@ def changes() -> dict[str, str]:
     """Return the labels of the ways in which an order can differ between two plans, gravest first."""
     return {
         "became_late": _("Became late"),
+        "new_late": _("New and late"),
         "later": _("Still later"),
         "on_time": _("No longer late"),
         "new": _("New"),

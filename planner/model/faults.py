@@ -50,7 +50,7 @@ class Fault:
     def gist(self) -> str:
         """Return the message without its row's number, which changes from day to day."""
         row = re.sub(r"\D", "", self.cell)
-        return self.message.replace(row, "", 1)
+        return re.sub(rf"(?<=[Rr]ow ){row}\b|(?<!\d){row}(?= ?行)", "", self.message)
 
     def __str__(self) -> str:
         reference = "!".join(filter(None, [self.sheet, self.cell]))

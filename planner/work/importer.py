@@ -56,6 +56,7 @@ class Importer:
         self.upload: Upload = work.upload
         self.hints = self.upload.hints or Hints()
         self.workbooks: Workbooks = []  # the floor's own files come last
+        self.floor_files = set(self.upload.floor_files)  # their names
         self._inputs: Workbooks = []  # all but those
         self._progress: list[Sheet] = []  # from those
         self._known: dict[layout.Layout, Sheet] = {}  # the files' tables that go by their names or headers
@@ -169,6 +170,7 @@ class Importer:
             book = [_mended(sheet, self.upload.mends) for sheet in sheets]
             if name in self.upload.floor_files or floor_files.is_floor_file(book):
                 reports.append(book)
+                self.floor_files.add(name)
             else:
                 inputs.append(book)
         # Today's orders come first, so that they win over any in the plant's workbook.

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from planner.analysis import differences
-from planner.language.labels import unique_name
 from planner.language.messages import _, listing
 from planner.model import clock
 from planner.model.facts import Progress
@@ -55,35 +54,13 @@ def _over(given: Hints, known: Hints) -> Hints:
 
 def offered(work: Work, run: RunFiles) -> Importer:
     """Return the reading of a run's files, which wait in the work. Its flags add to what the work remembers."""
-    files = dict(run.files)
-    floor_files = set(run.floor_files)
-    for name, content in _waiting_reports(work, run).items():
-        free_name = unique_name(name, files)
-        files[free_name] = content
-        floor_files.add(free_name)
-    work = uploads.offer(work, files, run.for_today, floor_files)
+    work = uploads.offer(work, run.files, run.for_today, run.floor_files)
     importer = Importer(uploads.amend(work, choices=run.choices))
     return importer if run.hints == Hints() else Importer(_corrected(importer, run.hints))
 
 
 def _corrected(importer: Importer, given: Hints) -> Work:
     return uploads.amend(importer.work, hints=_over(given, importer.hints))
-
-
-def _waiting_reports(work: Work, run: RunFiles) -> dict[str, bytes]:
-    """Return the floor's files that an earlier run left waiting, for the next file may not repeat their reports.
-
-    One that has faults gives way to a new file of its name, which is taken for its correction.
-    """
-    upload = work.upload
-    if upload is None or upload.is_taken or not upload.floor_files:
-        return {}
-    faulty = {fault.file for fault in Importer(work).reading.errors}
-    return {
-        name: upload.files[name]
-        for name in sorted(upload.floor_files)
-        if upload.files[name] not in run.files.values() and not (name in faulty and name in run.files)
-    }
 
 
 def replanned(work: Work, now: datetime, answers: Mapping[str, str]) -> Work:
@@ -175,7 +152,7 @@ def finished(work: Work, before: Work, earlier: Plan, stale: str) -> Work:
     newly_late = night.newly_late.union(plan.late_minutes.keys() - earlier.late_minutes.keys())
     night = Night(
         night.at,
-        new=night.new.union(kinds.get("new", ())),
+        new=night.new.union(kinds.get("new", ()), kinds.get("new_late", ())),
         finished=night.finished.union(kinds.get("finished", ())),
         moved=night.moved.union(moved),
         newly_late=newly_late.intersection(plan.late_minutes),

@@ -7,6 +7,7 @@ from typing import Any
 
 from openpyxl.utils.cell import coordinate_to_tuple
 
+from planner.language.labels import unique_name
 from planner.model import clock
 from planner.model.facts import Absence, Downtime, Fact, Progress
 from planner.model.faults import Answer, Fault, InputError
@@ -28,7 +29,38 @@ def offer(work: Work, files: Mapping[str, bytes], for_today: bool = False, floor
 
     Those named in `floor_files` hold the floor's progress, whatever they look like.
     """
-    return work.replace(upload=Upload(files, for_today, floor_files=frozenset(floor_files)))
+    upload = Upload(files, for_today, floor_files=frozenset(floor_files))
+    if work.upload and not work.upload.is_taken:
+        upload = _with_waiting_files(upload, work)
+    return work.replace(upload=upload)
+
+
+def _with_waiting_files(new: Upload, work: Work) -> Upload:
+    """Return an upload together with those of the work's waiting files that it does not replace.
+
+    New orders replace the orders that wait. The floor's reports stay, for the next file may not repeat them; only one
+    that has faults gives way to a new file of its name, which is taken for its correction.
+    """
+    waiting = Importer(work)
+    old = waiting.upload
+    floor_files = Importer(work.replace(upload=new)).floor_files | (waiting.floor_files & new.files.keys())
+    has_inputs = not floor_files.issuperset(new.files)
+    faulty = {fault.file for fault in waiting.reading.errors}
+    files = dict(new.files)
+    mends = []
+    for name, content in old.files.items():
+        is_report = name in waiting.floor_files
+        is_replaced = (name in faulty and name in new.files) if is_report else has_inputs
+        if is_replaced or content in new.files.values():
+            continue
+        free_name = unique_name(name, files)
+        files[free_name] = content
+        mends += [replace(mended, file=free_name) for mended in old.mends if mended.file == name]
+        if is_report:
+            floor_files.add(free_name)
+    said = new if has_inputs else old
+    is_for_today = new.for_today or (old.for_today and len(files) > len(new.files))
+    return replace(said, files=files, for_today=is_for_today, mends=tuple(mends), floor_files=frozenset(floor_files))
 
 
 def discard(work: Work) -> Work:
@@ -93,7 +125,10 @@ def take(importer: Importer) -> Work:
         known = mappings.remembered(importer.hints, importer.floor_table, was_corrected=False)
     for_plant = {mappings.PLANT: importer.hints.of_plant().as_mapping()}
     return work.replace(
-        upload=upload, mappings={**work.mappings, **known, **for_plant}, last_file=_as_last_given(importer)
+        upload=upload,
+        mappings={**work.mappings, **known, **for_plant},
+        last_file=_as_last_given(importer),
+        night=work.night and replace(work.night, obstacle=""),
     )
 
 

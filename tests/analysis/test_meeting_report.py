@@ -84,6 +84,17 @@ def test_a_remedy_states_its_overtime_and_the_orders_that_it_saves(queue):
         book_of(queue, [remedy])
 
 
+def test_a_remedy_saves_only_orders_that_are_late_in_the_printed_plan():
+    # Whichever of the two comes second is 10 h late, unless there is another machine.
+    problem = problem_of(order("a", 8, due=9), order("b", 8, due=9), operators=2)
+    plan = solved(problem)
+    first, second = plan.schedule
+    swapped = replace(plan, schedule=(replace(first, orders=second.orders), replace(second, orders=first.orders)))
+    eased = solved(problem_of(*problem.orders, machines={"M1": ["A"], "M2": ["A"]}, operators=2))
+    [row] = below("Remedy", rows_of(book_of(plan, [Remedy("machine", "Buy", eased, swapped)])), 1)
+    assert row[-1] == f"1: {second.orders[0]}"
+
+
 def test_the_report_says_if_the_search_for_remedies_was_cut_short(queue):
     [[remark]] = below("What would help", rows_of(book_of(queue, is_cut_short=True)), 1)
     assert "ended early" in remark

@@ -108,6 +108,20 @@ def test_reports_that_wait_are_taken_along_by_the_next_run(night):
     assert ends == {"00004500-0010": datetime(2027, 1, 14, 15), "00004500-0020": None}
 
 
+def test_a_corrected_file_on_the_page_keeps_the_other_one_that_waits(night):
+    assert night(THURSDAY._replace(extra_rows="00004600,0010,A,1,six,2027-01-20,\n")) == 2
+    waiting = work().upload
+    (floor,) = waiting.floor_files
+    (orders,) = waiting.files.keys() - {floor}
+    desk = Desk(saved=saved())
+    desk.uploads.upload({floor: waiting.files[floor] + b"\n"})
+    assert (desk.uploads.pending, desk.work.upload.files[orders]) == (True, waiting.files[orders])
+
+    desk.uploads.upload({"corrected.csv": waiting.files[orders].replace(b"six", b"6")})
+    ends = [report.finished for report in desk.work.progress if report.finished]
+    assert (desk.uploads.pending, ends, desk.work.night.obstacle) == (False, [datetime(2027, 1, 14, 15)], "")
+
+
 def test_an_answer_about_doubtful_orders_holds_for_one_run(night, capsys):
     still_listed = FRIDAY._replace(orders=FIRST_NIGHT.orders, reports="4500,20,2027-01-15 08:00,2027-01-15 15:00,\n")
     assert night(still_listed) == 2

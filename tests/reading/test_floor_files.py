@@ -103,6 +103,12 @@ def test_a_column_of_ends_with_an_unknown_title_is_asked_for():
     assert (answer.label, finished(PLAIN, floor, {answer.key: answer.value})) == ("Booked", ["W1"])
 
 
+def test_it_is_asked_for_also_beside_a_known_column_of_starts():
+    floor = f"Order,Actual start,Who,Booked\nW1,2027-01-11 09:00,A,{END}\n"
+    outcomes = [finished(PLAIN, floor, {answer.key: answer.value}) for answer in fault(PLAIN, floor).answers]
+    assert outcomes == [["W1"], []]
+
+
 def test_the_floors_file_adds_to_a_sheet_of_progress():
     assert finished(PLAIN, f"Order,End\nW1,{END}\n", Progress=[("order", "finished"), ("W01", END)]) == ["W01", "W1"]
 

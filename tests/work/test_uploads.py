@@ -5,6 +5,7 @@ import pytest
 
 import planner
 from planner.language.messages import speaking
+from planner.model.faults import Fault
 from planner.model.orders import Order
 from planner.model.plant import Machine, Spec
 from planner.reports.excel import export
@@ -238,3 +239,8 @@ def test_a_note_is_new_until_it_is_seen_wherever_its_row_then_is():
     assert (len(work.problem.warnings), work.new_notes) == (1, [])
     work = uploads.agree(uploaded(work, csv(("a", "A", 1, 1, 9))))
     assert uploaded(work, csv(("a", "A", 1, 1, 9), total)).new_notes == []
+
+
+@pytest.mark.parametrize("message", ["4503 is urgent.", "Row {row}, 4503, was left out.", "{row} 行目（4503）は除外"])
+def test_a_note_is_the_same_in_another_row(message):
+    assert len({Fault(message.format(row=row), cell=f"L{row}").gist for row in (3, 5)}) == 1

@@ -46,6 +46,10 @@ def show() -> None:
             _floor_file()
         fact_form.show(workspace, earlier, now())
     refusals.show()
+    if session.uploads().pending:  # its reports may answer what would be asked here
+        st.button(_("Replan"), key="replan", disabled=True)
+        st.caption(_("Files are waiting. First press **See why** or **Discard** above."))
+        return
     questions = widgets.remembered("questions", earlier, (id(work), now()), lambda: _questions(work, now()))
     if questions:
         _ask(workspace, questions[0], now)
@@ -72,11 +76,12 @@ def _orders(work: Work, earlier: Plan) -> None:
 
     st.markdown(_("**Today's orders**"))
     widgets.uploader(_("Today's orders"), "today", take, label_visibility="collapsed")
-    changes = widgets.remembered("book", earlier, (work.book, work.decisions.promises), compare)
-    with st.container(key="book-changes"):
-        st.text(differences.tally(changes) or _("The orders are those of the last plan."))
-        if len(changes):
-            widgets.change_table(changes, most_rows=5)
+    if not uploads.pending:
+        changes = widgets.remembered("book", earlier, (work.book, work.decisions.promises), compare)
+        with st.container(key="book-changes"):
+            st.text(differences.tally(changes) or _("The orders are those of the last plan."))
+            if len(changes):
+                widgets.change_table(changes, most_rows=5)
     decision_list.show_promises(work.problem)
 
 

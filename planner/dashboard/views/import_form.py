@@ -301,7 +301,7 @@ def errors(importer: Importer, go_on: Callable[[Work], None]) -> None:
         go_on(uploads.amend(importer.work, settings={**importer.upload.settings, **settings}))
 
     def accept(meant: dict[Fault, str]) -> None:
-        correct(uploads.mend(importer, meant))
+        go_on(uploads.mend(importer, meant))
 
     def draft_specs() -> None:
         correct(uploads.amend(importer.work, drafts_specs=True))

@@ -28,6 +28,7 @@ from planner.timing.delays import Cause
 Built = TypeVar("Built")
 _MOST_TEXT_ROWS = 12
 _WIDE_COLUMNS = {"reason": 640, "details": 290}  # pixels; left alone, their few long cells would be cut off
+_TIME_WIDTH = 135
 
 
 def literal(text: str) -> str:
@@ -199,7 +200,7 @@ def table(frame: pd.DataFrame, titles: Mapping[str, str] | None = None, most_row
         if name in ("fill", "use"):
             columns[name] = st.column_config.ProgressColumn(title, format="percent", max_value=1, color=palette.RUN)
         elif kind.kind == "M":
-            columns[name] = st.column_config.DatetimeColumn(title, format=f"{date_format()} HH:mm")
+            columns[name] = st.column_config.DatetimeColumn(title, format=f"{date_format()} HH:mm", width=_TIME_WIDTH)
         else:
             columns[name] = st.column_config.Column(title, width=_WIDE_COLUMNS.get(name))
     shown = frame.round(dict.fromkeys(frame.select_dtypes("float"), 2))

@@ -73,6 +73,11 @@ def settle_unused_columns(table: Table) -> None:
             message += " " + _("Did you mean {name}?", name=layout.spoken(meant, table.role.name))
             choices = {meant: _("Read it as {name}", name=layout.spoken(meant, table.role.name)), **ignore}
             table.top.ask(position, f"column:{title}", message, choices)
+        elif (
+            table.role is layout.PROGRESS and "finished" in absent and any(map(values.is_date, table.cells([position])))
+        ):
+            choices = {"finished": _("Read it as {name}", name=layout.spoken("finished", table.role.name)), **ignore}
+            table.top.ask(position, f"column:{title}", message, choices)
         elif table.role is layout.MACHINES and _CHANGEOVER_TITLES.match(title):
             remedy = _("Changeovers go by spec: give them in the Specs or the Changeovers sheet.")
             table.top.ask(position, f"column:{title}", message, ignore, remedy)

@@ -107,7 +107,7 @@ def changes_workbook(changed: pd.DataFrame) -> bytes:
 
 def changes(writer: Writer, name: str, orders: pd.DataFrame) -> None:
     """Add a sheet of the orders that differ between plans, marking those that got worse."""
-    worse = set(orders.index[orders["change"].isin(["became_late", "later"])])
+    worse = set(orders.index[orders["change"].isin(["became_late", "new_late", "later"])])
     orders = plan_tables.without_blank_spec(orders)
     own = orders.columns[orders.columns.get_loc("tardiness") + 1 :]
     _results(writer, name, orders.assign(change=orders["change"].map(labels.changes())), worse, own)
