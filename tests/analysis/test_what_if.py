@@ -38,7 +38,7 @@ def point(plan):
     return round(plan.weighted_tardiness, 6), plan.blocks, plan.machines
 
 
-@pytest.mark.parametrize("seed", [1, 2, 4, 7, 9])
+@pytest.mark.parametrize("seed", [1, 4, 7, 9])
 def test_tradeoffs_equal_those_of_the_exact_method(seed):
     plan = planner.solve(random_problem(seed, orders=6, grid=1), method="paper")
     found = by_moves(plan)

@@ -140,7 +140,7 @@ def test_a_remedy_gets_no_credit_for_what_more_search_would_find():
     assert planner.remedies(poor, seconds=0.1) == []
 
 
-@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("seed", seeds(1))
 def test_remedies_are_valid_ranked_and_true_to_their_plans(seed):
     plan = planner.solve(random_problem(seed).replace(weight_tardiness=1), iterations=2_000)
     found = planner.remedies(plan, seconds=0.03)

@@ -56,6 +56,8 @@ def week(visitor, tmp_path):
     with Server(**variables) as server:
         week.tab = ready_for_upload(visitor(server))
         week.tab.upload(xlsx(sheets(Orders=[COLUMNS, *ORDERS.values()], **PLANT), tmp_path / "plant.xlsx"))
+        week.tab.go("method")
+        week.tab.choose("Time", "1 s")  # the week has a dozen searches, and no plan of it can be proved
         week.tab.settle()
         yield week
 

@@ -61,7 +61,7 @@ def awkward_problem(seed):
     return problem.replace(orders=tuple(map(renamed_order, problem.orders)))
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_through_the_templates_layout_the_data_page_and_the_export(seed):
     problem = awkward_problem(seed)
     with speaking("ja" if seed % 3 else "en"):

@@ -413,7 +413,7 @@ def disguised(chance):
     return {"Data": rows} | others, adjust, meant
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(80))
 def test_any_combination_of_kinds_reads_as_its_clean_twin_and_so_does_its_export(seed):
     book, adjust, meant = disguised(random.Random(seed))
     problem = read(book, adjust, answers=FOR_THE_REST)

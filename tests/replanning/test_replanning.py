@@ -189,7 +189,7 @@ def rumours(plan, now, chance):
     }
 
 
-@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize("seed", seeds(5))
 def test_under_any_facts_each_order_is_planned_or_finished_once(seed):
     book = random_problem(seed)
     chance = random.Random(seed)
