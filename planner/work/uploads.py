@@ -124,11 +124,10 @@ def take(importer: Importer) -> Work:
     if importer.floor_table and not importer.orders:
         known = mappings.remembered(importer.hints, importer.floor_table, was_corrected=False)
     for_plant = {mappings.PLANT: importer.hints.of_plant().as_mapping()}
+    if work.night and work.night.obstacle:  # which is now out of the way
+        work = work.with_night_seen()
     return work.replace(
-        upload=upload,
-        mappings={**work.mappings, **known, **for_plant},
-        last_file=_as_last_given(importer),
-        night=work.night and replace(work.night, obstacle=""),
+        upload=upload, mappings={**work.mappings, **known, **for_plant}, last_file=_as_last_given(importer)
     )
 
 

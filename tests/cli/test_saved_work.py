@@ -119,7 +119,7 @@ def test_a_corrected_file_on_the_page_keeps_the_other_one_that_waits(night):
 
     desk.uploads.upload({"corrected.csv": waiting.files[orders].replace(b"six", b"6")})
     ends = [report.finished for report in desk.work.progress if report.finished]
-    assert (desk.uploads.pending, ends, desk.work.night.obstacle) == (False, [datetime(2027, 1, 14, 15)], "")
+    assert (desk.uploads.pending, ends, desk.work.night.is_seen) == (False, [datetime(2027, 1, 14, 15)], True)
 
 
 def test_an_answer_about_doubtful_orders_holds_for_one_run(night, capsys):

@@ -19,7 +19,7 @@ def show(workspace: Workspace, page: str) -> None:
     """Draw the notice of the runs that are news, if there are any. `page` is the place on screen."""
     work = workspace.work
     night = work.night
-    if night is None or night.is_seen or not (night.obstacle or night.runs):
+    if night is None or night.is_seen:
         return
 
     def dismiss() -> None:
