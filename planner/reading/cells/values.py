@@ -4,6 +4,7 @@ import math
 import re
 from datetime import datetime, time, timedelta, timezone
 from decimal import ROUND_DOWN, Decimal
+from functools import lru_cache
 
 from planner.language.messages import _
 from planner.model import clock as plant_clock
@@ -30,6 +31,7 @@ _METRIC = {"mg", "g", "kg", "t"}
 _LATEST_CLOCK = timedelta(hours=36)  # Japanese rosters count on into the next morning
 _SMALLEST_AMOUNT = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
 _DAY_GROUPS = {key(word): days for days, words in vocabulary.DAY_GROUPS.items() for word in words.split(",")}
+_PLAIN_NUMBERS = (int, float)
 
 
 class CellError(Exception):
@@ -40,14 +42,13 @@ class OpenQuestionError(Exception):
     """A cell can be read in two ways, and so can the rest of its column. The argument is the question, as a Fault."""
 
 
-def require_readable(cell: Cell) -> None:
-    """Raise a `CellError` if a cell shows an error, or holds a formula that was never calculated."""
-    if isinstance(cell, Unreadable) and cell.error:
-        raise CellError(_("The cell shows the error {error}.", error=cell.error), _("Correct it in Excel."))
-    if isinstance(cell, Unreadable):
-        raise CellError(
-            _("The cell holds a formula that was never calculated."), _("Open the file in Excel and save it again.")
-        )
+def unreadable(cell: Unreadable) -> CellError:
+    """Return the error for a cell that shows an error, or holds a formula that was never calculated."""
+    if cell.error:
+        return CellError(_("The cell shows the error {error}.", error=cell.error), _("Correct it in Excel."))
+    return CellError(
+        _("The cell holds a formula that was never calculated."), _("Open the file in Excel and save it again.")
+    )
 
 
 def name(cell: Cell, _dialect: Dialect) -> str:
@@ -184,7 +185,12 @@ def amount(cell: Cell, dialect: Dialect, target_unit: str | None, pieces: float 
 
 def exact_amount(value: float, cell: Cell) -> Decimal:
     """Return an amount exactly as the sheet shows it: Excel keeps 15 digits, and what lies past them is noise."""
-    exact = Decimal(f"{within(value, cell, limits.AMOUNT):.15g}")
+    return _as_shown(within(value, cell, limits.AMOUNT))
+
+
+@lru_cache(maxsize=4_096)  # an order book repeats its amounts
+def _as_shown(amount: float) -> Decimal:
+    exact = Decimal(f"{amount:.15g}")
     # Rounding down lets three orders of 2/3 share a block of 2.
     return max(exact.quantize(_SMALLEST_AMOUNT, ROUND_DOWN), _SMALLEST_AMOUNT).normalize()
 
@@ -343,7 +349,7 @@ def plain_number(cell: Cell | None) -> float | None:
         return next(iter(numbers.readings(cell)[0].values()), None)
     if isinstance(cell, Code):
         return cell.number
-    return cell if isinstance(cell, int | float) and not isinstance(cell, bool) and abs(cell) < 1e300 else None
+    return cell if isinstance(cell, _PLAIN_NUMBERS) and not isinstance(cell, bool) and abs(cell) < 1e300 else None
 
 
 def is_date(cell: Cell | None) -> bool:

@@ -22,6 +22,7 @@ _TRUE = ("1", "true")
 _PLAIN = Style()
 _MARKUP_OF_INTEREST = {"r", "rPr", "strike", "rPh", "is", "col", "mergeCell", "autoFilter", "tablePart", "Choice"}
 _Runs = list[tuple[str, bool | None]]  # a run without a font of its own is like its cell
+_CHUNK_BYTES = 2**18  # expat by itself asks the archive for 2 kB at a time
 
 
 def read_sheets(package: Package, file: str, passed_over: Container[str] = (), allowance: int = 1) -> list[Sheet]:
@@ -126,13 +127,15 @@ class _Parser:
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._text
         with xml:
-            parser.ParseFile(xml)
+            while chunk := xml.read(_CHUNK_BYTES):
+                parser.Parse(chunk)
+        parser.Parse(b"", True)
         self._sheet.hidden_rows &= self._sheet.rows.keys()
         self._sheet.merge(self._merged)
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self._depth += 1
-        tag = name[name.find(":") + 1 :]
+        tag = name.partition(":")[2] if ":" in name else name
         if self._unseen_below:
             pass
         elif tag == "c":
@@ -140,10 +143,10 @@ class _Parser:
             self._cell = attributes
             self._texts = []
             self._has_formula = False
-        elif tag == "t":
-            self._in_text = True
         elif tag == "v":
             self._in_text = not (self._texts or self._runs)
+        elif tag == "t":
+            self._in_text = True
         elif tag == "row":
             self._row = int(float(attributes.get("r", self._row + 1)))
             self._column = 0
@@ -180,12 +183,17 @@ class _Parser:
     def _end(self, name: str) -> None:
         self._depth -= 1
         self._in_text = False
-        tag = name[name.find(":") + 1 :]
+        tag = name.partition(":")[2] if ":" in name else name
         if self._unseen_below:
             if self._depth < self._unseen_below:
                 self._unseen_below = 0
         elif tag == "c":
-            self._put(self._styles.get(self._cell.get("s", "0"), _PLAIN))
+            style = self._styles.get(self._cell.get("s", "0"), _PLAIN)
+            value = self._taken_runs() if self._runs else self._value("".join(self._texts), style)
+            if isinstance(value, list):
+                self._put_runs(value, style)
+            else:
+                self._sheet.put(self._row, self._column, value, style.struck)
         elif tag == "si":
             self.strings.append(self._taken_runs() or _unescaped("".join(self._texts)))
             self._texts = []
@@ -199,13 +207,10 @@ class _Parser:
         self._runs = []
         return runs
 
-    def _put(self, style: Style) -> None:
-        value = self._taken_runs() if self._runs else self._value("".join(self._texts), style)
-        if isinstance(value, list):
-            runs = [(text, style.struck if is_struck is None else is_struck) for text, is_struck in value]
-            self._sheet.put(self._row, self._column, *rich_text.what_holds(runs))
-        else:
-            self._sheet.put(self._row, self._column, value, style.struck)
+    def _put_runs(self, runs: _Runs, style: Style) -> None:
+        """Store a cell whose text has several looks. A run without a font of its own has the cell's."""
+        marked = [(text, style.struck if is_struck is None else is_struck) for text, is_struck in runs]
+        self._sheet.put(self._row, self._column, *rich_text.what_holds(marked))
 
     def _value(self, text: str, style: Style) -> Cell | _Runs | None:
         kind = self._cell.get("t", "n")

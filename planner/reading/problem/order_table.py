@@ -25,6 +25,7 @@ from planner.reading.problem.routing_table import Routings
 from planner.reading.sheet import Cell, Code, Measured, Midnight, Unreadable
 from planner.reading.tables import remainders, step_rows
 from planner.reading.tables.names import Names
+from planner.reading.tables.routing_columns import WAITS
 from planner.reading.tables.table import Row, Table, column_title
 from planner.reading.tables.titles import base_of
 from planner.reading.text import identifier, quoted, shown
@@ -118,40 +119,58 @@ def read_orders(
     priority_of = priorities.reader(table)
     may_repeat = "machine" in table.columns or "step" in table.columns
     rows_by_order = defaultdict[str, list[Row]](list)
-    parts = defaultdict[str, list[order_rows.Part]](list)  # by order: its sound rows
+    parts = defaultdict[str, list[order_rows.Part]](list)  # by order: its sound rows, where it may have several
+    orders = {}
+    has_links = bool(components.names) or not table.columns.keys().isdisjoint(("step", *WAITS))
     sized = []
     for name, row in Names(table, "order").defining_rows(may_repeat):
         earlier_errors = len(table.findings.errors)
         is_routed = routings.apply_to(row)
-        operations = () if is_routed else _operations(row, plant, components.of(row))
+        row_name = name or row.name
+        if is_routed:
+            operation = None
+        elif has_links:
+            operation = _linked_operation(row, row_name, plant, components.of(row))
+        else:
+            operation = _operation(row, row_name, plant)
+        operations: tuple[Operation, ...] = (operation,) if operation else ()
         item = row.optional("item", values.name)
         order = Order(
-            row.name,
+            row_name,
             operations,
             due=None if order_times.is_never_due(row) else order_times.moment(row, "due", start),
             priority=priority_of(row),
             release=order_times.moment(row, "release", start),
-            extras=tuple(_carried(row.cells.get(position)) for position in table.others),
+            extras=tuple(map(_carried, map(row.cells.get, table.others))),
             item=routings.spelling_of(item) if item and is_routed else item,
             quantity=_quantity(row),
         )
         if is_routed:
             operations = routings.operations_of(row, order.quantity, components.of(row))
             order = replace(order, operations=operations, follows_routing=True)
-        sized += [(operation, row) for operation in operations if not operation.is_outside]
+        is_sound = bool(operations)
+        for operation in operations:
+            if not operation.is_outside:
+                sized.append((operation, row))
+                is_sound &= bool(operation.hours)
         if name is None:
             continue
         rows_by_order[name].append(row)
-        is_sound = operations and all(operation.hours or operation.is_outside for operation in operations)
-        if is_sound and len(table.findings.errors) == earlier_errors:
+        if not is_sound or len(table.findings.errors) > earlier_errors:
+            continue
+        if may_repeat:
             parts[name].append(order_rows.Part(row, order))
-    orders = {name: order_rows.joined(order_parts, links) for name, order_parts in parts.items()}
-    check_alternatives(table, rows_by_order)
+        else:
+            orders[name] = order
+    if may_repeat:
+        orders = {name: order_rows.joined(order_parts, links) for name, order_parts in parts.items()}
+        check_alternatives(table, rows_by_order)
+        sized = _with_alternatives_joined(sized, orders)
     components.check(orders)
     _report_clashing_names(orders, rows_by_order)
     if table.sheet.is_ours:
         _report_missing_dues(table, rows_by_order, components.names)
-    return tuple(orders.values()), _with_alternatives_joined(sized, orders)
+    return tuple(orders.values()), sized
 
 
 def _with_alternatives_joined(
@@ -182,29 +201,27 @@ def _report_missing_dues(table: Table, rows_by_order: Mapping[str, list[Row]], c
             rows[0].error(column, _("The {column} is missing.", column=layout.spoken(column)), remedy)
 
 
-def _operations(row: Row, plant: Plant, components: tuple[str, ...]) -> tuple[Operation, ...]:
-    """Return a row's operation with its step, wait and components; or none, if it is not known where it is made."""
+def _linked_operation(row: Row, order: str, plant: Plant, components: tuple[str, ...]) -> Operation | None:
+    """Return a row's operation with its step, wait and components; or None, if it is not known where it is made."""
     step = row.optional("step", values.step)
     wait_hours = step_links.wait_hours(row)
     is_outside = step_links.is_outside(row)
     if (is_outside or row.has("step")) and not step_links.check_place(row):
-        return ()
-    operation = Operation(row.name, row.name, None, Decimal(0), 0) if is_outside else _operation(row, plant)
-    if operation is None:
-        return ()
-    if step or wait_hours or components:
-        name = step_name(row.name, step)
-        operation = replace(operation, name=name, step=step, wait_hours=wait_hours or 0.0, after=components)
-    return (operation,)
+        return None
+    operation = Operation(order, order, None, Decimal(0), 0) if is_outside else _operation(row, order, plant)
+    if operation and (step or wait_hours or components):
+        name = step_name(order, step)
+        return replace(operation, name=name, step=step, wait_hours=wait_hours or 0.0, after=components)
+    return operation
 
 
-def _operation(row: Row, plant: Plant) -> Operation | None:
+def _operation(row: Row, order: str, plant: Plant) -> Operation | None:
     """Return a row's operation, or None if its spec or its machines are unknown. Faulty hours become 0."""
     table = row.table
     is_placed = "machine" in table.columns and (row.has("machine") or not table.sheet.is_ours)
-    if not (is_placed or row.has("spec")):
-        row.required("spec" if "spec" in table.columns else "machine", values.name)
     written = row.optional("spec", values.name)
+    if not (written or is_placed or row.has("spec")):
+        row.required("spec" if "spec" in table.columns else "machine", values.name)
     name = written and plant.spec_names.resolve(written, row, "spec")
     if name and name not in plant.specs and name not in plant.spec_names.rows:
         rate = None if "material" in table.columns else 1.0
@@ -216,11 +233,11 @@ def _operation(row: Row, plant: Plant) -> Operation | None:
     tool = tool and plant.tools.resolve(tool, row, "tool")
     if spec is None and (row.has("spec") or not is_placed):
         return None
-    row.machines = plant.machines.of(row, name) if is_placed else []
-    modes = tuple(Mode(machine, hours or 0, setup_hours) for machine in row.machines)
+    row.machines = plant.machines.of(row, name) if is_placed else ()
+    modes = tuple(Mode(machine, hours or 0, setup_hours) for machine in row.machines) if is_placed else ()
     if not (spec or modes):
         return None
-    return Operation(row.name, row.name, name, material or Decimal(0), hours or 0, setup_hours, tool, modes)
+    return Operation(order, order, name, material or Decimal(0), hours or 0, setup_hours, tool, modes)
 
 
 def check_sizes(problem: Problem, sized: list[tuple[Operation, Row]], spec_names: Names) -> None:
@@ -276,7 +293,7 @@ def _size(row: Row, spec: Spec | None, plant: Plant) -> tuple[Decimal | None, fl
     if spec or not row.step or step_rows.gives(row, "material"):  # a step that needs none may say 0
         material = row.optional("material", values.amount, plant.unit, _factor(row, "material"))
     hours = _hours(row, spec, plant, material)
-    if plant.is_limited(spec) and not row.has("material"):
+    if material is None and plant.is_limited(spec) and not row.has("material"):
         rate = spec.hours_per_unit if spec else None
         if rate and not questions.lacks_hours(row):
             material = row.optional("hours", _material_for, hours / rate) if hours else None

@@ -16,8 +16,11 @@ _LAST_MONTH = 12
 
 def is_never_due(row: Row) -> bool:
     """Return whether an order's row says in a word that it has no due time."""
-    cells = (row.cells.get(row.table.columns.get(column, 0)) for column in ("due", "due_hours"))
-    return any(isinstance(cell, str) and cell[0].isalpha() and key(cell) in vocabulary.NEVER_DUE for cell in cells)
+    for column in ("due", "due_hours"):
+        cell = row.cells.get(row.table.columns.get(column, 0))
+        if isinstance(cell, str) and cell[0].isalpha() and key(cell) in vocabulary.NEVER_DUE:
+            return True
+    return False
 
 
 def moment(row: Row, column: str, start: datetime) -> Moment | None:
@@ -25,9 +28,9 @@ def moment(row: Row, column: str, start: datetime) -> Moment | None:
     in_hours = f"{column}_hours"
     side = row.table.header.side_columns
     position = row.table.columns.get(column, 0)
-    if column == "due" and not row.has(position):
-        position = side.get("earlier_due", 0)
-    if not row.has(position) or (column == "release" and row.cells[position] in (0, "0")):
+    if column == "due" and "earlier_due" in side and not row.has(position):
+        position = side["earlier_due"]
+    if not (position and row.has(position)) or (column == "release" and row.cells[position] in (0, "0")):
         return row.optional(in_hours, values.hours, limits.HOURS_FROM_START)
     if row.has(in_hours):
         message = _("Both {first} and {second} are filled in.", first=column, second=in_hours)

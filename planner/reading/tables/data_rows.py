@@ -67,7 +67,9 @@ class _Sorter:
             [table.columns[name] for name in group if name in table.columns] for group in table.role.required
         ]
         self.naming = self._required[0][0]
-        self._filled = [sum(not row.cells.keys().isdisjoint(group) for group in self._required) for row in rows]
+        groups = [set(group) for group in self._required]
+        self._filled = [len([group for group in groups if not group.isdisjoint(row.cells)]) for row in rows]
+        self._may_have_routed_work = "step" in table.columns or "after" in table.columns
         self._complete = [index for index, filled in enumerate(self._filled) if filled == len(self._required)]
 
     @property
@@ -107,7 +109,7 @@ class _Sorter:
         cells = self._rows[index].cells
         filled = self._filled[index]
         name = shown(cells.get(self.naming))
-        if self._has_routed_work(self._rows[index]):
+        if self._may_have_routed_work and self._has_routed_work(self._rows[index]):
             return None
         if filled == len(self._required) and not self._is_footnote(index, name):
             if self._is_filled_total(index, name):
@@ -148,13 +150,13 @@ class _Sorter:
         if self._table.sheet.is_ours:
             return False
         spec = self._group_of(cells)
-        labels = [plain(text[:80]).casefold() for text in (name, spec) if _may_be_total(text)]
-        if any(map(_SURE_TOTAL.fullmatch, labels)):
-            return True
-        if self._table.header.is_canonical and set(labels) == {"total"} and self._is_name(index):
-            return False
-        if any(_TOTAL.fullmatch(label) or label.endswith("計") for label in labels):
-            return self._sums_neighbours(index, 1)
+        if labels := [plain(text[:80]).casefold() for text in (name, spec) if _may_be_total(text)]:
+            if any(map(_SURE_TOTAL.fullmatch, labels)):
+                return True
+            if self._table.header.is_canonical and set(labels) == {"total"} and self._is_name(index):
+                return False
+            if any(_TOTAL.fullmatch(label) or label.endswith("計") for label in labels):
+                return self._sums_neighbours(index, 1)
         repeats_spec = name == spec and self._is_beside_its_group(index)
         is_counted = name[-1:] in ")）件" and self._names_a_group(name)
         return (repeats_spec or is_counted) and self._sums_neighbours(index, 2)
@@ -176,7 +178,7 @@ class _Sorter:
 
     def _group_of(self, cells: dict[int, Cell]) -> str:
         """Return the spec or the machine of a row that has one."""
-        return shown(next(cells[position] for position in self._group_columns if position in cells))
+        return shown(cells[next(filter(cells.__contains__, self._group_columns))])
 
     def _names_a_group(self, name: str) -> bool:
         """Return whether a name is that of a spec or machine, or ends in a count such as "(3 orders)"."""

@@ -236,8 +236,9 @@ def _later_header(table: Table, sheet: Sheet, number: int) -> Header | None:
     cells = sheet.rows[number]
     if table.role not in (layout.ORDERS, layout.SPECS) or len(cells) < max(2, len(table.role.required)):
         return None
-    if not all(type(cell) is str and not cell[0].isdigit() for cell in cells.values()):
-        return None
+    for cell in cells.values():
+        if type(cell) is not str or cell[0].isdigit():
+            return None
     # Column letters would fit any row.
     named = {name: title for name, title in table.hints.columns.items() if title in table.header.titles.values()}
     header = header_at(sheet, number, table.role, dataclasses.replace(table.hints, columns=named))

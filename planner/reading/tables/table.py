@@ -3,7 +3,6 @@
 import dataclasses
 import difflib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
@@ -21,7 +20,7 @@ from planner.reading.tables.headers import Header
 from planner.reading.text import identifier, key, plain, quoted, shown
 
 T = TypeVar("T")
-_NAME_COLUMNS = (
+_NAME_COLUMNS = {
     "order",
     "spec",
     "machine",
@@ -39,7 +38,7 @@ _NAME_COLUMNS = (
     "follows",
     "after",
     "work_centre",
-)
+}
 _DAY_COLUMNS = ("due", "release", "date", "earlier_due")
 _WORK_COLUMNS = ("hours", "setup_hours")
 
@@ -113,11 +112,12 @@ class Table:
 
     def dialect(self, position: int, unit: str | None = None) -> Dialect:
         """Return how a column writes numbers and dates. `unit` is that of one row, where the column has several."""
-        if (position, unit) not in self._dialects:
+        dialect = self._dialects.get((position, unit))
+        if dialect is None:
             candidates = [column for name, column in self.columns.items() if name not in _NAME_COLUMNS]
             named = (*self.columns.items(), *self.header.side_columns.items())
             name = next((name for name, column in named if column == position), "")
-            self._dialects[position, unit] = Dialect(
+            dialect = Dialect(
                 self.sheet,
                 self.hints,
                 cells=partial(self.cells, [position]),
@@ -128,7 +128,8 @@ class Table:
                 may_hold_days=name in _DAY_COLUMNS or self.role is layout.HOLIDAYS,
                 working_day=self._working_day if name in _WORK_COLUMNS else None,
             )
-        return self._dialects[position, unit]
+            self._dialects[position, unit] = dialect
+        return dialect
 
     def set_working_day(self, hours: float) -> None:
         """Say how long a day's shifts last, for a plant in which machines run only during those."""
@@ -175,7 +176,7 @@ class Row:
         """Return the name of the row's order, with its line where the table needs that; in the routings, its item."""
         naming = "item" if self.table.role is layout.ROUTINGS else "order"
         name = identifier(self.cells.get(self.table.columns.get(naming, 0)))
-        for side in ("line", "subline"):
+        for side in ("line", "subline") if self.table.header.side_columns else ():
             position = self.table.header.side_columns.get(side)
             if position and self.has(position):
                 name += "-" + identifier(self.cells[position])
@@ -200,17 +201,17 @@ class Row:
     def has(self, column: str | int) -> bool:
         """Return whether the row has a value in a column, which is given by its field or its position."""
         cell = self.cells.get(self._position(column))
-        if cell is None:
-            return False
-        if column in _NAME_COLUMNS:
-            return not (type(cell) is str and cell in values.DASHES)
-        return not values.is_blank(cell)
+        return cell is not None and not _stands_for_nothing(cell, column)
 
     def figure(self, position: int) -> float | None:
         """Return the number in a side column, or None if it is blank or holds other text."""
         if position in self.cells and self.is_readable(position):
-            with suppress(values.CellError):
-                return self._parsed(position, values.figure, self.table.dialect(position))
+            try:
+                return values.figure(self.cells[position], self.table.dialect(position))
+            except values.OpenQuestionError as error:
+                self.table.findings.ask(self.placed(position, *error.args))
+            except values.CellError:
+                return None
         return None
 
     def is_readable(self, position: int) -> bool:
@@ -220,37 +221,35 @@ class Row:
             return False
         return True
 
-    def _parsed(self, position: int, parse: Callable[..., T], *arguments: Any) -> T | None:
-        """Return a cell as `parse` reads it. If that raises a question, report it and return None."""
-        try:
-            return parse(self.cells[position], *arguments)
-        except values.OpenQuestionError as error:
-            self.table.findings.ask(self.placed(position, *error.args))
-            return None
-
     def optional(
         self, column: str | int, parse: Callable[..., T], *arguments: Any, unit: str | None = None
     ) -> T | None:
         """Return a cell as `parse` reads it. Return None if it is blank, or faulty, which is then reported."""
+        table = self.table
         position = self._position(column)
         cell = self.cells.get(position)
-        if cell is None or not self.has(column):
+        if cell is None or _stands_for_nothing(cell, column):
             return None
-        dialect = self.table.dialect(position, unit or self._unit_in_row(column))
+        if unit is None and table.header.side_columns:
+            unit = self._unit_in_row(column)
         try:
-            values.require_readable(cell)
-            return self._parsed(position, parse, dialect, *arguments)
+            if isinstance(cell, Unreadable):
+                raise values.unreadable(cell)
+            return parse(cell, table.dialect(position, unit), *arguments)
+        except values.OpenQuestionError as error:
+            table.findings.ask(self.placed(position, *error.args))
         except values.CellError as error:
             self.error(column, *error.args)
-            return None
+        return None
 
     def required(self, column: str | int, parse: Callable[..., T], *arguments: Any) -> T | None:
         """Return a cell as `parse` reads it. If it is blank or faulty, report that and return None."""
-        if not self.has(column):
+        value = self.optional(column, parse, *arguments)
+        if value is None and not self.has(column):
             name = layout.spoken(column, self.table.role.name) if isinstance(column, str) else None
             title = name or quoted(column_title(self.table, self._position(column)))
             self.error(column, _("The {column} is missing.", column=title), _("Fill in the cell."))
-        return self.optional(column, parse, *arguments)
+        return value
 
     def error(self, column: str | int, message: str, remedy: str = "", suggestion: str = "") -> None:
         """Report an error in one of the row's cells."""
@@ -299,6 +298,13 @@ class Row:
 
     def _position(self, column: str | int) -> int:
         return column if isinstance(column, int) else self.table.columns.get(column, 0)
+
+
+def _stands_for_nothing(cell: Cell, column: str | int) -> bool:
+    """Return whether a cell only says that it has no value. In a column of names, NA and the like are names."""
+    if column in _NAME_COLUMNS:
+        return type(cell) is str and cell in values.DASHES
+    return values.is_blank(cell)
 
 
 def column_title(table: Table, position: int) -> str:
