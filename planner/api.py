@@ -130,7 +130,7 @@ def _tried_remedies(plan: _AnyPlan, seconds: float | None) -> list["Remedy"]:
     """Try the changes that might make a plan less late, and return them all, best first."""
     from planner.analysis import remedies
 
-    return _final(remedies.remedies(plan, seconds, Monitor()))
+    return remedies.all_tried(plan, seconds, Monitor())
 
 
 def read_plan(source: str | Path | BinaryIO, problem: Problem) -> Plan:

@@ -95,6 +95,12 @@ def remedies(plan: Plan, seconds: float | None, monitor: Monitor, order: str | N
             yield sorted(rated, key=lambda remedy: (round(remedy.plan.weighted_tardiness, 7), remedy.plan.late_orders))
 
 
+def all_tried(plan: Plan, seconds: float | None, monitor: Monitor, order: str | None = None) -> list[Remedy]:
+    """Solve all the candidates, and return the last list that `remedies` yields."""
+    last_yielded = deque(remedies(plan, seconds, monitor, order), maxlen=1)
+    return last_yielded[0] if last_yielded else []
+
+
 def _remedy(candidate: Candidate, plan: Plan, unchanged: Plan) -> Remedy:
     """Make a remedy of a candidate and its plan.
 
@@ -123,8 +129,7 @@ def for_order(plan: Plan, order: str, monitor: Monitor) -> Iterator[list[Remedy]
     def rank(remedy: Remedy) -> tuple[bool, float, bool, float]:
         return remedy.kind == "due", remedy.hours_late(order), remedy.kind != "search", remedy.plan.tardiness_hours
 
-    last_yielded = deque(remedies(plan, seconds_per_solve(plan.problem), monitor, order), maxlen=1)
-    tried = last_yielded[0] if last_yielded else []
+    tried = all_tried(plan, seconds_per_solve(plan.problem), monitor, order)
     if tried:
         tried.append(searching_longer(plan, tried[0]))
     yield sorted(filter(helps_order, tried), key=rank)

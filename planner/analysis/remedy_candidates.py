@@ -30,11 +30,9 @@ def remedy_candidates(plan: Plan, order: str | None = None) -> list[Candidate]:
 
     Of each kind, those that touch the most tardiness are taken. With an `order`, only its lateness counts.
     """
-    late = [explanation for explanation in explanations(plan) if order in (None, explanation.order.name)]
-    # Nothing helps an order that should be complete by now.
-    late = [
-        explanation for explanation in late if plan.completions[explanation.order.name] > plan.problem.commitments.now
-    ]
+    now = plan.problem.commitments.now  # nothing helps an order that should be complete by then
+    curable = {name for name in plan.late_minutes if plan.completions[name] > now and order in (None, name)}
+    late = [explanation for explanation in explanations(plan) if explanation.order.name in curable]
     if not late:
         return []
     late.sort(key=lambda explanation: -explanation.order.priority * sum(explanation.minutes.values()))

@@ -100,8 +100,7 @@ def _report(plan: Plan) -> bytes:
     from planner.analysis import meeting_report, remedies
 
     def workbook(monitor: Monitor) -> bytes:
-        rounds = list(remedies.remedies(plan, None, monitor))
-        found = rounds[-1] if rounds else []
+        found = remedies.all_tried(plan, None, monitor)
         return meeting_report.workbook(plan, found, is_cut_short=monitor.stopped)
 
     return console.monitored(workbook)

@@ -17,9 +17,14 @@ def step_name(order: str, step: str | None) -> str:
     return f"{order}:{step}" if step else order
 
 
+def step_number(step: str) -> str:
+    """Return a step without the letter that tells apart those which run side by side."""
+    return step.rstrip(ascii_lowercase)
+
+
 def step_rank(step: str | None) -> tuple[float, str]:
     """Return what steps are sorted by: the number, and the letter that tells apart those which run side by side."""
-    number = (step or "0").rstrip(ascii_lowercase)
+    number = step_number(step or "0")
     return float(number), (step or "").removeprefix(number)
 
 

@@ -224,6 +224,11 @@ class Plan:
         blocks = (*self.schedule, *self.problem.commitments.unmaintained)
         return max([self.begin, *(block.maintenance.end for block in blocks)])
 
+    @property
+    def end_with_waits(self) -> int:
+        """Return the minute at which the last maintenance, wait or outside step is over."""
+        return max([self.end, *self.completions.values()])
+
     @cached_property
     def weighted_tardiness(self) -> float:
         """Return the sum of the orders' hours of tardiness, each times its order's priority."""

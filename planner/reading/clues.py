@@ -1,5 +1,7 @@
 """Words that hint at what a column or a row means, in English and Japanese. Names of columns are in `vocabulary`."""
 
+import re
+
 from planner.reading import vocabulary
 from planner.reading.text import key
 
@@ -43,6 +45,7 @@ DONE = {
     "due": _keys("actual, 実績"),
 }
 COUNTS = _keys("quantity, qty, pieces, pcs, units, count, 数量, 数, 個数, 本数, 枚数, 台数, 量")
+SAYS_HOURS = re.compile("hour|hrs", re.IGNORECASE)  # in a title
 PLAIN_DUE = r"due.*|deadline|納期(日|日時)?"  # beside such a title, no other date is the due date
 VAGUE_MATERIAL = _keys("material, raw material, 材料, 原材料")  # often an item's code
 VAGUE_TIME = _keys("time, hour, at, 時間, 時刻, 時")

@@ -129,12 +129,10 @@ class Routes:
     def _earlier(self) -> dict[str, list[Operation]]:
         """Return, by step, the steps that it waits for: its predecessors, and the last steps of its components."""
         earlier: dict[str, list[Operation]] = {}
-        last_steps: dict[str, list[Operation]] = {}
         orders = self._plan.problem.orders
+        last_steps = {order.name: order.last_steps for order in orders}
         for order in orders:
             earlier |= {step.name: list(before) for step, before in order.steps_with_predecessors()}
-            awaited = {before.name for step in order.operations for before in earlier[step.name]}
-            last_steps[order.name] = [step for step in order.operations if step.name not in awaited]
         for step in (step for order in orders for step in order.operations):
             earlier[step.name] += [last for component in step.after for last in last_steps.get(component, ())]
         return earlier

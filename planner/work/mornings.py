@@ -202,14 +202,19 @@ def is_released(work: Work) -> bool:
     return is_alike and before.replace(commitments=after.commitments) == after
 
 
-def release(work: Work, user: str, now: datetime | None = None) -> Work:
-    """Make the plan the one on the floor. `now` stands in for the clock in telling what has begun."""
-    work = caught_up(work, now)
+def settled_plan(work: Work) -> Plan:
+    """Return the work's plan. Raises InputError if it is still to be replanned or solved."""
     if work.awaits_replan:
         raise waiting_for_replan()
     if work.plan is None or not work.is_planned:
         raise refusal(_("Wait for the plan, or stop its search."))
-    plan = todays_problem.released(work.plan)
+    return work.plan
+
+
+def release(work: Work, user: str, now: datetime | None = None) -> Work:
+    """Make the plan the one on the floor. `now` stands in for the clock in telling what has begun."""
+    work = caught_up(work, now)
+    plan = todays_problem.released(settled_plan(work))
     released_at = clock.now()
     if work.released:  # releases are told apart by their times, also if the clock has been put back
         released_at = max(released_at, work.released.at + timedelta(microseconds=1))

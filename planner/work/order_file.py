@@ -6,7 +6,7 @@ from planner.language.messages import _
 from planner.model.faults import InputError, refusal
 from planner.reading.formats import detect
 from planner.reports import write_back
-from planner.work.changes import waiting_for_replan
+from planner.work import mornings
 from planner.work.importer import Importer
 from planner.work.work import Upload, Work
 
@@ -25,9 +25,9 @@ def source_in(importer: Importer) -> Upload | None:
 def name_of(source: Upload) -> str:
     """Return the name for the file once it is written back."""
     ((name, content),) = source.files.items()
-    own = write_back.name_for(content, name)
+    original = write_back.name_for(content, name)
     ending = _("-planned")
-    return own.stem.removesuffix(ending) + ending + own.suffix
+    return original.stem.removesuffix(ending) + ending + original.suffix
 
 
 def require_ready(work: Work) -> None:
@@ -35,13 +35,10 @@ def require_ready(work: Work) -> None:
     source = work.book.source
     if source is None:
         raise refusal(_("These orders did not come from a file."), _("Upload your order file."))
-    if work.awaits_replan:
-        raise waiting_for_replan()
-    if work.plan is None or not work.is_planned:
-        raise refusal(_("Wait for the plan, or stop its search."))
+    plan = mornings.settled_plan(work)
     (content,) = source.files.values()
     if detect.is_text(content) and source.hints and source.hints.encoding:
-        write_back.require_writable(work.plan, source.hints.encoding)
+        write_back.require_writable(plan, source.hints.encoding)
 
 
 def written_back(work: Work) -> bytes:

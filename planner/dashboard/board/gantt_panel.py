@@ -322,7 +322,7 @@ def _filters(plan: Plan, key: str, by_order: bool) -> _Filters:
     until = problem.minute_at(datetime.combine(last, time())) + DAY if last else None
     if since is not None or until is not None:
         begin = plan.begin if since is None else since
-        end = max([plan.end, *plan.completions.values()]) + 1 if until is None else until
+        end = plan.end_with_waits + 1 if until is None else until
         until = max(end, begin + DAY)
     return _Filters(specs, names, late, since, until)
 

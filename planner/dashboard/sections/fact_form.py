@@ -109,9 +109,12 @@ def _progress(kind: str, earlier: Plan, problem: Problem, now: datetime) -> Type
         end = earlier.problem.time_at(last_end)
     elif trip := _outside_spans(earlier).get(names[0]):
         begin, end = map(earlier.problem.time_at, trip)
-    usual = {"started": min(now, begin), "finished": min(now, end), "expected_end": max(now, end) + timedelta(hours=1)}[
-        kind
-    ]
+    usual_times = {
+        "started": min(now, begin),
+        "finished": min(now, end),
+        "expected_end": max(now, end) + timedelta(hours=1),
+    }
+    usual = usual_times[kind]
     label = _time_labels(problem, names[0])[kind]
     time = widgets.time_field(label, usual, f"fact-{kind}-{hash(names)}-{usual}")
     return lambda: [Progress(name, **{kind: time()}) for name in names]  # type: ignore[arg-type]

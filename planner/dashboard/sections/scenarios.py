@@ -86,7 +86,7 @@ def _compare(chosen: dict[str, Plan]) -> None:
     widgets.change_table(comparison.orders)
     period = (
         min(plan.problem.time_at(plan.begin) for plan in chosen.values()),
-        max(plan.problem.time_at(max([plan.end, *plan.completions.values()]) + 1) for plan in chosen.values()),
+        max(plan.problem.time_at(plan.end_with_waits + 1) for plan in chosen.values()),
     )
     for position, (name, scenario) in enumerate(chosen.items()):
         widgets.fragment(gantt_panel.show)(scenario, f"gantt-{position}", name, period)

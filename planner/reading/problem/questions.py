@@ -9,6 +9,7 @@ from statistics import median, median_low
 from planner.language import labels
 from planner.language.messages import _, listing, ngettext
 from planner.model.faults import Answer, Fault
+from planner.reading import clues
 from planner.reading.cells import dates, values
 from planner.reading.hints import LEAVE_OUT, PER_PIECE
 from planner.reading.sheet import Measured
@@ -17,7 +18,6 @@ from planner.reading.text import identifier, quoted, shown
 
 _LEAST_SERIAL = 18_000  # a smaller number is no date that has lost its format
 _LONG_SETUP = 8  # hours; from this on, typical ones are likelier to be minutes
-_SAYS_HOURS = re.compile("hour|hrs", re.IGNORECASE)
 _MOST_NAMED = 4  # orders or items in a question
 
 
@@ -71,7 +71,7 @@ def ask_for_unit_of_setup(table: Table) -> None:
         return
     cells = [cell for cell in table.cells([position]) if not isinstance(cell, Measured)]
     figures = list(filter(None, map(values.plain_number, cells)))
-    if not figures or median(figures) < _LONG_SETUP or _SAYS_HOURS.search(column_title(table, position)):
+    if not figures or median(figures) < _LONG_SETUP or clues.SAYS_HOURS.search(column_title(table, position)):
         return
     message = _(
         "{title} holds numbers such as {value}. Are they minutes or hours?",

@@ -8,12 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from string import ascii_lowercase
 from typing import NamedTuple
 
 from planner.language.messages import _, listing
 from planner.model.facts import Progress
-from planner.model.orders import Order, step_name, step_rank
+from planner.model.orders import Order, step_name, step_number, step_rank
 from planner.reading.cells import values
 from planner.reading.earlier_orders import EarlierOrders, with_owners
 from planner.reading.hints import IGNORE
@@ -151,7 +150,7 @@ class _Steps:
         steps = self._of_order.get(order, set())
         if not steps and order in self._known:
             return order if step == self._planned_step(row) else None
-        side_by_side = [step_name(order, name) for name in sorted(steps) if name.rstrip(ascii_lowercase) == step]
+        side_by_side = [step_name(order, name) for name in sorted(steps) if step_number(name) == step]
         if step in steps or not side_by_side:
             return step_name(order, step)
         return self._on_machine(row, side_by_side)

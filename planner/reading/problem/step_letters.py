@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
-from string import ascii_lowercase
 
-from planner.model.orders import Operation, Order, step_name, step_rank
+from planner.model.orders import Operation, Order, step_name, step_number, step_rank
 from planner.reading.earlier_orders import LetteredStep
 
 
@@ -16,13 +15,13 @@ def kept(orders: Sequence[Order], earlier: Iterable[LetteredStep], given: Contai
     """
     twins = defaultdict[tuple[str, str], list[LetteredStep]](list)
     for known in earlier:
-        twins[known.order, _number(known.step)].append(known)
+        twins[known.order, step_number(known.step)].append(known)
 
     def relettered(order: Order) -> Order:
         by_number = defaultdict(list)
         for operation in order.operations:
-            if operation.step and (operation.step == _number(operation.step) or operation.name in given):
-                by_number[_number(operation.step)].append(operation)
+            if operation.step and (operation.step == step_number(operation.step) or operation.name in given):
+                by_number[step_number(operation.step)].append(operation)
         letters: dict[str, str] = {}
         for number, steps in by_number.items():
             written = {operation.step for operation in order.operations if operation not in steps}
@@ -33,10 +32,6 @@ def kept(orders: Sequence[Order], earlier: Iterable[LetteredStep], given: Contai
 
     with_twins = {order for order, _number in twins}
     return tuple(relettered(order) if order.name in with_twins else order for order in orders)
-
-
-def _number(step: str) -> str:
-    return step.rstrip(ascii_lowercase)
 
 
 def _matched(steps: Sequence[Operation], earlier: Sequence[LetteredStep]) -> dict[str, str]:

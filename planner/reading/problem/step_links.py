@@ -5,7 +5,7 @@ from graphlib import CycleError
 
 from planner.language.messages import _, listing
 from planner.model import limits
-from planner.model.orders import step_name, step_rank
+from planner.model.orders import step_name, step_number, step_rank
 from planner.model.step_sequence import Follows, in_sequence, numbers_before
 from planner.reading import layout, vocabulary
 from planner.reading.cells import values
@@ -125,7 +125,7 @@ class StepLinks:
         for row in stating:
             for text in values.listed(row.optional("follows", values.name) or ""):
                 step = values.step_in(text)
-                named = [other for other in listed if step in (other, other.rstrip("abcdefghijklmnopqrstuvwxyz"))]
+                named = [other for other in listed if step in (other, step_number(other))]
                 if not named and step != "0" and key(text) not in vocabulary.NO_MACHINE:
                     self._settle_unlisted(row, text, listed)
                 awaited += named

@@ -10,7 +10,6 @@ from planner.reading.hints import IGNORE
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import key, quoted
 
-_SAYS_HOURS = re.compile("hour|hrs", re.IGNORECASE)
 _OPTIONAL_FOR_ORDERS = ("priority", "release", "machine", "tool", "setup_hours")
 _OUR_TITLES = layout.Glossary({name: name for name in _OPTIONAL_FOR_ORDERS})
 _CHANGEOVER_TITLES = layout.Glossary({"changeover": vocabulary.CHANGEOVER})
@@ -44,7 +43,7 @@ def settle_unknown_units(table: Table) -> None:
         title = column_title(table, table.columns[name])
         is_rate = re.search(r"/|\bper\b|あたり|当た?り", title)
         has_plain_numbers = any(map(values.plain_number, table.cells([table.columns[name]])))
-        if (_SAYS_HOURS.search(title) and not is_rate) or not has_plain_numbers:
+        if (clues.SAYS_HOURS.search(title) and not is_rate) or not has_plain_numbers:
             continue
         message = _("The unit of {title} is not known.", title=quoted(title))
         answers: tuple[Answer, ...] = ()

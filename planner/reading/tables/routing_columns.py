@@ -27,7 +27,6 @@ _WORK_CENTRE_CODES = layout.Glossary({"machine": vocabulary.WORK_CENTRE_CODE})
 _MOST = 0.8  # of a column's cells
 _SAMPLE = 300  # rows
 _LONG_WAIT = 8  # hours; from this on, typical ones may as well be minutes
-_SAYS_HOURS = re.compile("hour|hrs", re.IGNORECASE)
 _SAYS_DAYS = re.compile("days|日数", re.IGNORECASE)
 
 
@@ -245,7 +244,7 @@ def settle_times(table: Table) -> None:
         title = column_title(table, position)
         if _SAYS_DAYS.search(title):
             header.units[field] = "d"
-        elif not (_SAYS_HOURS.search(title) or _has_our_title(table, position, field)):
+        elif not (clues.SAYS_HOURS.search(title) or _has_our_title(table, position, field)):
             _ask_for_unit(table, field)
 
 

@@ -167,7 +167,7 @@ def _scope_lines(plan: Plan) -> list[_SummaryLine]:
     lines.append((_("Plan starts"), problem.start, ""))
     if problem.commitments.now:
         lines.append((_("Now"), problem.time_at(problem.commitments.now), ""))
-    lines.append((_("Plan ends"), problem.time_at(max([plan.end, *plan.completions.values()])), ""))
+    lines.append((_("Plan ends"), problem.time_at(plan.end_with_waits), ""))
     free = [machine.name for machine in plan.free_machines]
     lines.append((_("Machines left free"), len(free), listing(free)))
     return lines

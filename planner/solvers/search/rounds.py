@@ -29,9 +29,7 @@ Work = Callable[[Worker, Subproblem, float], Outcome]  # one thread's part of a 
 TIES_FROM = 0.96  # the progress from which only ties are broken
 LEAST_ROUNDS = 16  # over the whole budget
 BOUND_SHARE = 0.25  # a share of all threads' time, until the bound is as good as it gets
-_MOST_BOUND_SHARE_ALONE = (
-    0.3  # a share of the time of a thread that has a subproblem to itself, which it must not neglect
-)
+_MOST_BOUND_SHARE_ALONE = 0.3  # for a thread that has a subproblem to itself, which it must not neglect
 _REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of cores
 _MOVES_PER_BOUND_STEP = 1_500
 _SECONDS_TO_FINISH_PER_ORDER = 4e-5  # to build and verify the plan
