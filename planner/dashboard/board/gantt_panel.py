@@ -11,7 +11,6 @@ import streamlit as st
 from planner.charts import colouring, marks
 from planner.charts.gantt import gantt, heights, row_spec
 from planner.charts.order_gantt import order_gantt, view_by_order
-from planner.charts.overview import overview
 from planner.charts.view import (
     FREE_MACHINES,
     MOST_MACHINES,
@@ -23,10 +22,10 @@ from planner.charts.view import (
     operators_of,
     view_of,
 )
+from planner.dashboard.board import left_out
 from planner.dashboard.tab import session
 from planner.dashboard.views import widgets
-from planner.language import labels
-from planner.language.messages import _, ngettext, pgettext
+from planner.language.messages import _, pgettext
 from planner.model.plan import Plan
 from planner.model.plant import DAY
 from planner.reading.text import plain, shown
@@ -201,9 +200,9 @@ def chart(plan: Plan, choice: Choice, fills_window: bool = False) -> None:
     with st.container(key=f"{key}-rows"):
         widgets.chart(figure, key)
     if view.orders is None:
-        _say_what_is_left_out(plan, view, key, choice.is_partial)
+        left_out.show_for_machines(plan, view, key, choice.is_partial)
     else:
-        _say_which_orders_are_left_out(plan, view)
+        left_out.show_for_orders(plan, view)
 
 
 def overlay(plan: Plan, choice: Choice, selected: str | None, further: Sequence[marks.Mark] = ()) -> None:
@@ -364,50 +363,3 @@ def _machines_title(plan: Plan, part: Sequence[str]) -> str:
 
 def _operators_title(part: Sequence[int]) -> str:
     return _("Operators {first}–{last}", first=part[0], last=part[-1])
-
-
-def _say_which_orders_are_left_out(plan: Plan, view: View) -> None:
-    rows = view.orders or ()
-    sentences = []
-    if len(rows) < len(plan.problem.orders):
-        counts = {"drawn": len(rows), "n": len(plan.problem.orders)}
-        sentences.append(_("The chart shows {drawn:,} of {n:,} orders, by due time.", **counts))
-    if any(plan.completions[name] > view.until for name in rows):
-        end = labels.moment(plan.problem.time_at(view.until))
-        sentences.append(_("It ends at {time}; the filter has other days.", time=end))
-    if sentences:
-        st.caption(" ".join(sentences))
-
-
-def _say_what_is_left_out(plan: Plan, view: View, key: str, is_partial: bool) -> None:
-    lanes = [plan.lanes[machine] for machine in view.machines if machine in plan.lanes]
-    drawn = sum(len(block.orders) for lane in lanes for block in lane if view.holds(block))
-    sentences = []
-    if is_partial:
-        strip = widgets.remembered(f"{key}-overview", plan, view, lambda: overview(plan, view))
-        widgets.chart(strip, f"{key}-overview")
-        legend = _("The strip shows the whole plan: blue where orders are completed, red where some are late.")
-        if plan.problem.has_links:
-            legend = _("The strip shows the whole plan: blue where operations end, red where some are late.")
-        sentences.append(legend)
-    total = len(plan.problem.operations)
-    counts = {"drawn": drawn, "rows": len(lanes), "machines": plan.machines}
-    if drawn < total and plan.problem.has_links:
-        sentences.append(
-            _("The chart shows {drawn:,} of {n:,} operations, on {rows:,} of {machines:,} machines.", n=total, **counts)
-        )
-    elif drawn < total:
-        sentences.append(
-            ngettext(
-                "The chart shows {drawn:,} of {n:,} order, on {rows:,} of {machines:,} machines.",
-                "The chart shows {drawn:,} of {n:,} orders, on {rows:,} of {machines:,} machines.",
-                total,
-                **counts,
-            )
-        )
-    if view.until < plan.end:
-        sentences.append(
-            _("It ends at {time}; the filter has other days.", time=labels.moment(plan.problem.time_at(view.until)))
-        )
-    if sentences:
-        st.caption(" ".join(sentences))
