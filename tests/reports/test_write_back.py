@@ -116,9 +116,9 @@ def test_a_column_that_is_or_may_be_the_due_date_is_never_filled(titles, cells, 
     assert lines(header, row) == [f"{header},{added}", f"{row},{A_PLANNED}"]
 
 
-def test_the_added_columns_raise_no_doubt_about_the_encoding():
+def test_a_file_in_the_chosen_encoding_keeps_its_bytes():
     content = "order;spec;material;hours;due;customer\na;A;4;4;20270115;Größe".encode("cp1252")
-    assert written_back(content) == content.replace(b"\n", f";{ADDED}\n".replace(",", ";").encode()) + (
+    assert written_back(content, encoding="cp1252") == content.replace(b"\n", f";{ADDED}\n".replace(",", ";").encode()) + (
         b";20270111 0000;20270111 0500;M1;20270111"
     )
 

@@ -21,7 +21,6 @@ _DELIMITERS = "\t;,|"
 ERRORS = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"}
 _OTHER_KIND = re.compile(r"%PDF|\x89PNG|\xff\xd8\xff|GIF8|\s*(<[?!]?[a-zA-Z]+[ >]|\{\s*\"|\[\s*\{|\{\\rtf)")
 _SAMPLE = 200_000
-_ADDED_TITLE = re.compile(rb'([\t;,|])"?(?:planned_start|planned_finish|planned_machine|promised_date)\b')
 DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[\r\n]+')
 
 
@@ -74,9 +73,6 @@ def read_sheet(content: bytes, file: str, encoding: str | None = None) -> Sheet:
     if _OTHER_KIND.match(content[:100].decode("latin-1")):
         raise wrong_kind(file)
     text = decoded(content, sheet, encoding)
-    if sheet.doubt and (settled := _encoding_before_write_back(content)):
-        sheet.doubt = None
-        text = decoded(content, sheet, settled)
     declared = DECLARED_DELIMITER.match(text)
     if declared:
         text = text[declared.end() :]
@@ -90,23 +86,6 @@ def read_sheet(content: bytes, file: str, encoding: str | None = None) -> Sheet:
         for position, cell in enumerate(row, 1):
             sheet.put(number, position, cell_of(cell))
     return sheet
-
-
-def _encoding_before_write_back(content: bytes) -> str | None:
-    """Return the encoding that a file was sure to have without the columns that a write-back added, if it has such.
-
-    Their plain letters thin out the few by which an encoding is known.
-    """
-    lines = content.splitlines()
-    delimiters = next(filter(None, map(_ADDED_TITLE.findall, lines)), None)
-    if not delimiters:
-        return None
-    cut = [line.rsplit(delimiters[0], len(delimiters))[0] for line in lines]
-    if not all(line[len(kept) :].isascii() for line, kept in zip(lines, cut, strict=True)):
-        return None
-    before = Sheet("")
-    decoded(b"\n".join(cut), before, None)
-    return None if before.doubt else before.encoding
 
 
 def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
