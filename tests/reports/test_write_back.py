@@ -118,9 +118,8 @@ def test_a_column_that_is_or_may_be_the_due_date_is_never_filled(titles, cells, 
 
 def test_a_file_in_the_chosen_encoding_keeps_its_bytes():
     content = "order;spec;material;hours;due;customer\na;A;4;4;20270115;Größe".encode("cp1252")
-    assert written_back(content, encoding="cp1252") == content.replace(b"\n", f";{ADDED}\n".replace(",", ";").encode()) + (
-        b";20270111 0000;20270111 0500;M1;20270111"
-    )
+    titled = content.replace(b"\n", f";{ADDED}\n".replace(",", ";").encode())
+    assert written_back(content, encoding="cp1252") == titled + b";20270111 0000;20270111 0500;M1;20270111"
 
 
 def test_a_chosen_column_is_never_filled_and_ours_never_takes_its_place():

@@ -1,6 +1,7 @@
 import math
 import threading
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,7 +24,6 @@ from planner.solvers.search import driver, partition, rounds
 from planner.solvers.search.annealer import Annealer
 from planner.solvers.search.effort import SearchEffort
 from planner.solvers.search.kernel import state
-from planner.solvers.search.task_sequence.annealer import SequenceAnnealer, can_resequence
 from planner.solvers.search.temperature import temperature_schedule
 
 from plants import BATCH_SEEDS, EVERY_DAY, PEOPLE_SEEDS, order, problem_of, random_problem, seeds
@@ -68,14 +68,14 @@ def plan_as_timed(instance, draft):
 
 
 @pytest.mark.parametrize("seed", seeds(16, routings=False))
-def test_the_incremental_cost_and_profile_equal_those_recomputed(seed):
+@pytest.mark.parametrize("queueing", [0, 0.8])
+def test_the_incremental_cost_and_profile_equal_those_recomputed(seed, queueing):
     instance, draft, on_duty = first_draft(random_problem(seed, orders=2 + seed % 50))
     plant = instance.plant
     chance = np.random.default_rng(seed)
     cooling = temperature_schedule(plant, draft)
-    annealer = Annealer(
-        plant, partition.divide(plant, draft, on_duty, 1, chance)[0], seed, cooling.mix, **cooling.guidance
-    )
+    [whole_plant] = partition.divide(plant, draft, on_duty, 1, chance)
+    annealer = Annealer(plant, whole_plant, seed, replace(cooling.mix, queueing=queueing), **cooling.guidance)
     for lane_change, heat in [(state.FREELY, 100), (state.CLOSE_ONE, 1e6), (state.FREELY, 1)]:
         annealer.control["lane_change"] = lane_change
         annealer.anneal(500, heat * cooling.hot)
@@ -233,33 +233,16 @@ def test_a_trial_closes_a_machine_that_one_busy_operator_seemed_to_need():
     assert plan.objective < 366
 
 
-@pytest.mark.parametrize("seed", [*range(40), *range(BATCH_SEEDS, BATCH_SEEDS + 20)])
-def test_any_task_sequence_is_a_valid_plan_at_the_cost_that_was_counted(seed):
-    problems = (random_problem(seed + step, orders=2 + seed % 50) for step in range(0, 960, 20))
-    instance, draft, on_duty = next(
-        (instance, draft, on_duty)
-        for instance, draft, on_duty in map(first_draft, problems)
-        if can_resequence(instance.plant, on_duty)
-    )
-    annealer = SequenceAnnealer(instance.plant, draft, on_duty, seed, fill_reward=1.0)
-    annealer.anneal(1, 1.0)
-    annealer.control["best"] = 1e18  # so that a worse plan than the first is kept too
-    for temperature in (1e6, 10, 0.1):
-        annealer.anneal(1_000, temperature)
-        assert annealer.control["best"] == pytest.approx(drafts.cost(instance.plant, annealer.best()), abs=1e-6)
-        assert verifier.breaches(plan_as_timed(instance, annealer.best())) == []
-
-
 def test_one_operator_round_the_clock_gets_a_steady_plan():
     problem = planner.read(SITE / "benchmarks/cases/paper200-02.xlsx").replace(operators=1)
-    assert planner.solve(problem, iterations=2_400_000).objective < 200  # annealing by lanes alone gives up to 320
+    assert planner.solve(problem, iterations=2_400_000).objective < 200  # without queueing it gives up to 320
 
 
 def test_one_operator_gets_a_good_order_for_the_changeovers_that_queue():
     problem = planner.read(SITE / "benchmarks/cases/mixed-01.xlsx")
     problem = problem.replace(operators=1, shifts=(Shift(EVERY_DAY, 6 * 60, 22 * 60),))
     plan = searched(problem, 2_400_000, SearchEffort(), most_path_orders=0)  # paths would take most of the test's time
-    assert plan.objective < 790  # annealing by lanes alone gives 847
+    assert plan.objective < 700  # without queueing, over 840
 
 
 @pytest.mark.parametrize("taken", [{}, {"BK7": 3, "Quartz": 3, "Silicon": 3, "Zirconia": 2}], ids=["some free", "none"])

@@ -1,6 +1,7 @@
 """One thread's annealing, seen from Python."""
 
 from dataclasses import asdict, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from planner.solvers.compiler.bit_profile import BitProfile, copy_of
 from planner.solvers.search.kernel import annealing, state
 from planner.solvers.search.kernel.state import NONE, Layout, Search
 from planner.solvers.search.move_mix import MoveMix
+from planner.timing.engine import Machines
 
 
 class Subproblem(NamedTuple):
@@ -57,6 +59,8 @@ class Annealer:
             shares=shares / shares[-1],
             profile=profile,
             calendar=on_duty._replace(is_ample=always_on_duty > 0),
+            calendar_teams=_one_team_per_calendar(plant.machines, on_duty),
+            memos=np.zeros(0 if plant.machines.is_plain else state.MEMOS, state.MEMO),
             ledger=ledger_for(plant),
             candidate=_empty_candidate(plant),
             controls=np.zeros(1, state.CONTROL),
@@ -90,6 +94,21 @@ class Annealer:
         draft = Draft(np.zeros(orders, DRAFT_BLOCK), np.zeros(orders, np.int64))
         blocks = annealing.unload(layout, self._search.plant.orders, draft)
         return Draft(draft.blocks[:blocks], draft.members)
+
+
+def _one_team_per_calendar(machines: Machines, on_duty: BitProfile) -> Machines:
+    """Return the machines without the teams that are free exactly when another of theirs is."""
+    if not on_duty.has_names:
+        return machines
+    first_with: dict[tuple[bytes, int], int] = {}
+    calendars = [(bits.tobytes(), clock) for bits, clock in zip(on_duty.bits, on_duty.clocks[1:], strict=True)]
+    alike = [first_with.setdefault(calendar, team) for team, calendar in enumerate(calendars)]
+    teams: list[int] = []
+    teams_from = [0]
+    for first, stop in pairwise(machines.teams_from):
+        teams += dict.fromkeys(alike[team] for team in machines.teams[first:stop])
+        teams_from.append(len(teams))
+    return machines._replace(teams=np.array(teams, np.int64), teams_from=np.array(teams_from, np.int64))
 
 
 def _tool_users(plant: Plant) -> int:

@@ -18,6 +18,7 @@ class MoveMix:
     with_other_lanes: float = 0.45  # moves that let operators pass to and from lanes that they do not edit
     other_operator: float = 0.3  # tasks for which named operators are asked in another order
     window: float = 1.0  # blocks before a move's moment that it may touch, for each step of its reach
+    queueing: float = 0.0  # moves after which the later tasks of all lanes queue for the operators anew
     # Exchanges of blocks
     pure: float = 0.5  # exchanges that move no single orders as well
     between_lanes: float = 0.6  # pure exchanges that involve two machines
@@ -31,6 +32,7 @@ class MoveMix:
     # Ruin and recreate
     most_removed: float = 8  # orders
     last_released: float = 0.0  # blocks that lose just the orders whose release they wait for
+    all_of_block: float = 0.08
     some_of_block: float = 0.3
     heaviest_first: float = 0.0  # moves that put orders back by their priority
 
@@ -38,6 +40,8 @@ class MoveMix:
 ONE_SPEC_EACH = MoveMix()
 # Where tasks fill the shifts, a lane seldom finds a slot unless others give way.
 FULL_SHIFTS = MoveMix(ignoring_bookings=0.9, with_other_lanes=1, most_removed=4)
+# Where few operators are hardly ever idle, all lanes give way.
+QUEUES = MoveMix(kinds=(0.025, 0.04, 0.025, 0.115, 0.65), with_other_lanes=1, queueing=0.8)
 CAMPAIGNS = MoveMix(
     kinds=(0.002, 0.003, 0.005, 0.5, 0.5),
     ignoring_bookings=0.85,
@@ -53,8 +57,19 @@ CAMPAIGNS = MoveMix(
     unpromising=0.1,
     most_removed=10,
     last_released=0.3,
+    all_of_block=0.16,
     some_of_block=0.2,
     heaviest_first=0.3,
+)
+# Where every move makes all tasks queue anew, which is slow, it pays to choose an exchange with more care.
+QUEUED_CAMPAIGNS = replace(
+    CAMPAIGNS,
+    kinds=(0.001, 0.0015, 0.0025, 0.8, 0.5),
+    queueing=1,
+    pure=0.6,
+    draws=100,
+    unpromising=0.05,
+    most_removed=8,
 )
 # Where each order has a block of its own, only the sequence is left to choose, and estimates of it are exact.
 SEQUENCES = replace(
@@ -65,6 +80,7 @@ SEQUENCES = replace(
     spread_here=5,
     spread_there=2,
     unpromising=0,
+    all_of_block=0.08,
 )
 # Those estimates miss a wait for a tool, and another machine's times. So in shops, orders are put back more often.
 SHOPS = replace(

@@ -63,6 +63,7 @@ class Rounds:
         self.on_duty = on_duty(incumbent.instance, incumbent.draft)
         self.floors = bounds.floors()  # by spec: the least that it can cost
         self.bound_share = BOUND_SHARE
+        self._bound_progress = 0.0  # how much of the first thread's budget the bound has had
         self.current: Draft | None = None  # where the last round ended, which need not be the best plan
 
         threads = incumbent.monitor.cores
@@ -87,7 +88,7 @@ class Rounds:
 
     @property
     def progress(self) -> float:
-        return self.workers[0].clock.progress
+        return self.workers[-1].clock.progress
 
     def goes_on(self) -> bool:
         """Report the progress, and return whether there is both time and need to look for a cheaper plan."""
@@ -114,7 +115,8 @@ class Rounds:
 
         def turn(index: int) -> Outcome:
             if index == 0 and until < 1:
-                self._tighten_bound(until)
+                most_share = 1.0 if self.subproblems == 1 else _MOST_BOUND_SHARE_ALONE
+                self._tighten_bound(until, min(most_share, self.bound_share * len(self.workers)))
             return work(self.workers[index], subproblems[index % len(subproblems)], until)
 
         outcomes = list(self.pool.map(turn, range(len(self.workers))))
@@ -124,11 +126,35 @@ class Rounds:
         self.floors = self.bounds.floors()
         self.current = drafts.joined([min(race, key=lambda outcome: outcome.current_cost).current for race in races])
 
-    def _tighten_bound(self, until: float) -> None:
+    def free_threads(self) -> int:
+        """Return how many threads can each take a plan now: all but the first, if it is the bound's turn."""
+        is_due = self._bound_progress < self.bound_share * len(self.workers) * self.progress
+        return len(self.workers) - int(is_due and len(self.workers) > 1 and not self.bounds.finished)
+
+    def play_apart(self, work: Work, until: float, starts: list[Draft]) -> list[Draft]:
+        """Let the `free_threads` each work on a draft of its own up to a progress, and return their best drafts."""
+        spare = len(self.workers) - len(starts)
+
+        def turn(index: int) -> Draft | None:
+            if index < spare or len(self.workers) == 1:
+                self._tighten_bound(until, 1.0 if spare else self.bound_share)
+            if index < spare:
+                return None
+            [whole_plant] = divide(self.plant, starts[index - spare], self.on_duty, 1, self._chance)
+            return work(self.workers[index], whole_plant, until).best
+
+        results = [draft for draft in self.pool.map(turn, range(len(self.workers))) if draft]
+        for draft in results:
+            self.incumbent.offer(draft)
+        self.incumbent.prove(self.bounds.bound)
+        return results
+
+    def _tighten_bound(self, until: float, share: float) -> None:
+        """Give the bound a share of the first thread's time up to a progress."""
         clock = self.workers[0].clock
-        most_share = 1.0 if self.subproblems == 1 else _MOST_BOUND_SHARE_ALONE
-        share = min(most_share, self.bound_share * len(self.workers))
-        stop = clock.progress + share * (until - clock.progress)
+        began = clock.progress
+        stop = began + share * (until - began)
         while not self.bounds.finished and clock.progress < stop and self.bounds.bound < self.incumbent.cost:
             self.bounds.step()
             clock.spend(_MOVES_PER_BOUND_STEP)
+        self._bound_progress += clock.progress - began

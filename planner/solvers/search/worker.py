@@ -1,7 +1,6 @@
 """What one thread does with its subproblem during one round."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +11,7 @@ from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.clock import Clock
 from planner.solvers.search.kernel import state
-from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
-from planner.solvers.search.temperature import TemperatureSchedule, for_sequence
+from planner.solvers.search.temperature import TemperatureSchedule
 
 _EXPERIMENT_SHARE = 0.07  # the part of the budget that one experiment on each spec would take
 _CLOSING = 0.5  # the share of experiments that close a lane
@@ -49,33 +47,36 @@ class Worker:
     clock: Clock
     chance: np.random.Generator
 
-    def _annealer(self, subproblem: Subproblem, settings: dict[str, float]) -> Annealer:
-        return Annealer(self.plant, subproblem, int(self.chance.integers(1 << 63)), self.cooling.mix, **settings)
+    def _annealer(self, subproblem: Subproblem, settings: dict[str, float], leniency: int = 0) -> Annealer:
+        """Return an annealer to which lateness costs less: it is halved `leniency` times."""
+        plant = self.plant
+        if leniency:
+            plant = plant._replace(orders=plant.orders.copy())
+            plant.orders["weight"] /= 2**leniency
+        return Annealer(plant, subproblem, int(self.chance.integers(1 << 63)), self.cooling.mix, **settings)
 
     def anneal(
         self, subproblem: Subproblem, until: float, frozen_at: float, began: float = 0.0, cooled: float = 0.0
     ) -> Outcome:
         """Anneal all specs until a progress. It was so far `cooled` when it `began`, and is cold at `frozen_at`."""
-        annealer = self._annealer(subproblem, self.cooling.guidance)
+
+        def cooled_at(progress: float) -> float:
+            return cooled + (1 - cooled) * (progress - began) / (frozen_at - began)
+
+        leniency = self.cooling.leniency(cooled_at(self.clock.progress))
+        annealer = self._annealer(subproblem, self.cooling.guidance, leniency)
         for moves, progress in self.clock.batches(until):
-            now_cooled = cooled + (1 - cooled) * (progress - began) / (frozen_at - began)
-            annealer.anneal(moves, self.cooling.temperature(now_cooled))
+            if self.cooling.leniency(cooled_at(progress)) < leniency:
+                leniency = self.cooling.leniency(cooled_at(progress))
+                subproblem = subproblem._replace(draft=annealer.current())
+                annealer = self._annealer(subproblem, self.cooling.guidance, leniency)
+            annealer.anneal(moves, self.cooling.temperature(cooled_at(progress)))
         return Outcome(annealer.best(), annealer.control["best"], annealer.current(), annealer.control["cost"])
 
-    def resequence(self, subproblem: Subproblem, until: float) -> Outcome:
-        """Anneal the order of the operators' tasks, from hot to cold."""
-        cooling = for_sequence(self.plant, subproblem.draft, self.cooling)
+    def cool(self, subproblem: Subproblem, until: float, cooled: float) -> Outcome:
+        """Anneal all specs from now on, from so far `cooled` until they are cold at a progress."""
         began = self.clock.progress
-        plant = self.plant._replace(specs=self.plant.specs.copy())
-        # A machine that joined a pool in the heat would never leave it again.
-        if plant.machine_cost > cooling.hot and not plant.allows_changeovers:
-            plant.specs["most"] = drafts.machine_counts(plant, subproblem.draft)
-        seed = int(self.chance.integers(1 << 63))
-        annealer = SequenceAnnealer(plant, subproblem.draft, subproblem.on_duty, seed, **cooling.guidance)
-        for moves, progress in self.clock.batches(until):
-            annealer.anneal(moves, cooling.temperature((progress - began) / (until - began)))
-        best = min(subproblem.draft, annealer.best(), key=partial(drafts.cost, self.plant))
-        return Outcome.settled(best, drafts.cost(self.plant, best))
+        return self.anneal(subproblem, until, max(until, began + 1e-9), began, cooled)
 
     def experiment(self, subproblem: Subproblem, until: float, floors: np.ndarray) -> Outcome:
         """Anneal a spec or a few again, often with one machine fewer, and keep the result unless it is worse.

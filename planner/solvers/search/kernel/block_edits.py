@@ -13,6 +13,7 @@ def _clear(block: Record) -> None:
     """Reset the totals that a block takes from its orders."""
     block.run = 0
     block.load = 0
+    block.checksum = 0
     block.release = 0
     block.own_setup = NO_SETUP
 
@@ -29,8 +30,10 @@ def _relink(search: Search, order: int, successor: int) -> None:
 
 
 @inlined
-def _count_in(search: Search, block: Record, order: Record) -> None:
-    """Add an order to a block's run, load, own set-up and release."""
+def _count_in(search: Search, block: Record, member: int) -> None:
+    """Add an order to a block's run, load, own set-up, release and checksum."""
+    order = search.plant.orders[member]
+    block.checksum += (member + 1) ** 3
     material, run, setup = mode_of(search.plant, order, block.ability)
     block.run = joined_run(search.plant.specs[block.spec], block.run, run)
     block.load += material
@@ -42,7 +45,7 @@ def _count_in(search: Search, block: Record, order: Record) -> None:
 def add_order(search: Search, block: Record, member: int) -> None:
     """Put an order into a block, whose list stays sorted."""
     link = search.now.link
-    _count_in(search, block, search.plant.orders[member])
+    _count_in(search, block, member)
     block.leaves_tool = search.plant.orders[member].mounts
     if block.head == NONE or member < block.head:
         _relink(search, member, block.head)
@@ -76,7 +79,7 @@ def remove_orders(search: Search, block: Record, chosen: int) -> None:
             else:
                 _relink(search, earlier, successor)
         else:
-            _count_in(search, block, order)
+            _count_in(search, block, member)
             earlier = member
         member = successor
         place = (place + 1) % 62
@@ -126,6 +129,7 @@ def open_block(search: Search, row: int, position: int, spec: int) -> None:
     make_room(search, row, position, 0, 1)
     block = search.candidate.blocks[row, position]
     block.head = NONE
+    block.turn = search.controls[0].new_turn
     block.spec = spec
     block.ability = ability_for(search, search.candidate.lanes[row], spec)
     block.maintenance = search.plant.specs[spec].maintenance

@@ -7,9 +7,15 @@ from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.state import NONE, Search
 
 
-@helper
+@inlined
 def take(search: Search, machine: int, since: int) -> int:
     """Copy a lane's blocks that end after `since` into the candidate, and return its row there."""
+    return take_unbegun(search, machine, since, NONE)
+
+
+@helper
+def take_unbegun(search: Search, machine: int, since: int, begun: int) -> int:
+    """Do as `take`, but leave the blocks whose set-up starts before `begun` in place too."""
     control = search.controls[0]
     row = control.lanes
     control.lanes += 1
@@ -24,7 +30,7 @@ def take(search: Search, machine: int, since: int) -> int:
     lane.kept_tool = search.plant.mounts[machine].tool
     head = search.now.lanes[machine].first
     kept = 0
-    while head != NONE and search.now.blocks[head].end <= since:
+    while head != NONE and (search.now.blocks[head].end <= since or search.now.blocks[head].setup_start < begun):
         block = search.now.blocks[head]
         lane.kept_head = head
         kept = kept + 1
@@ -35,6 +41,7 @@ def take(search: Search, machine: int, since: int) -> int:
     while head != NONE:
         block = search.now.blocks[head]
         search.candidate.blocks[row, blocks] = block
+        search.candidate.blocks[row, blocks].turn = block.setup_start * control.queues
         control.before += block.tardiness + block.guidance
         if search.plant.has_lots and block.tardiness:
             _allow_for_lots(search, head)
@@ -158,6 +165,19 @@ def release_operators(search: Search, first_row: int) -> None:
 def first_taken(search: Search, lane: Record) -> int:
     """Return the head of the first block that a candidate lane copied from the current plan, or NONE."""
     return int(search.now.blocks[lane.kept_head].next if lane.kept else search.now.lanes[lane.machine].first)
+
+
+@inlined
+def is_unchanged(search: Search) -> bool:
+    """Return whether the candidate's lanes hold the blocks that they copied, in the same order."""
+    for row in range(search.controls[0].lanes):
+        lane = search.candidate.lanes[row]
+        head = first_taken(search, lane)
+        for block in search.candidate.blocks[row, : lane.blocks]:
+            if block.head != head or block.checksum != search.now.blocks[head].checksum:
+                return False
+            head = search.now.blocks[head].next
+    return True
 
 
 @inlined

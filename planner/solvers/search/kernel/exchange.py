@@ -7,12 +7,13 @@ from planner.solvers.arrays.chance import chance
 from planner.solvers.compiler.decorators import helper, inlined
 from planner.solvers.search.kernel.block_cost import Mount, add_up_pressure, ahead, longer_setup, mount_after, tardiness
 from planner.solvers.search.kernel.block_edits import ability_for, make_room, remove_orders
+from planner.solvers.search.kernel.queueing import sort_turns, trade_turns
 from planner.solvers.search.kernel.ruin import nearby
-from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search
+from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search, Stretch
 
-Stretch = tuple[int, int, int]  # its row, its first position and its number of blocks, which may be none
 _LONGEST_STRETCH = 16  # blocks
 _WIDEST_SCAN = 40  # blocks
+_TRADING_TURNS = 0.5  # the share of exchanges in which blocks trade their turns in the operators' queue too
 
 
 @helper
@@ -57,7 +58,12 @@ def rearrange(search: Search, row: int, other_row: int, moment: int, reach: floa
             chosen = (mine, theirs)
             if cost <= control.threshold:
                 break
+    if control.queues and chance(control) < _TRADING_TURNS:
+        trade_turns(search, chosen[0], chosen[1])
     exchange(search, chosen[0], chosen[1])
+    if control.queues:
+        sort_turns(search, row)
+        sort_turns(search, other_row)
     return best
 
 

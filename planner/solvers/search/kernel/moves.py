@@ -9,9 +9,10 @@ import numpy as np
 
 from planner.solvers.arrays.chance import below, chance
 from planner.solvers.compiler.decorators import helper, inlined
-from planner.solvers.search.kernel.candidate import in_candidate, is_used, release_operators, take
+from planner.solvers.search.kernel.candidate import in_candidate, is_unchanged, is_used, release_operators, take
 from planner.solvers.search.kernel.exchange import exchange, rearrange
 from planner.solvers.search.kernel.operator_booking import book_operators
+from planner.solvers.search.kernel.queueing import change_turn, first_change, take_all_lanes
 from planner.solvers.search.kernel.recreate import recreate
 from planner.solvers.search.kernel.ruin import empty_lane, remove_around
 from planner.solvers.search.kernel.selection import (
@@ -33,6 +34,8 @@ _MOST_REMOVED_TOO = 3  # orders, along with an exchange
 _FARTHEST = 16  # blocks from the moment; most moves stay much nearer
 _LONGEST_TO_CLOSE = 16  # blocks
 _BIAS = 3.0  # the spread of a lane's bias, in a block's time for its tasks
+_ONLY_TURNS = 0.15  # the share of the moves that queue which change nothing but a block's turn
+_KEEPING_TURNS = 0.5  # the share of the others in which blocks keep their turns, whatever their estimated starts
 _EARLIER = 0.65  # the share of lanes with a bias that are served earlier
 
 
@@ -52,7 +55,13 @@ def attempt(search: Search) -> bool:
     is_by_spec = count < search.now.lanes[machine].blocks and chance(control) < _BY_SPEC
     spacing = length * (search.now.lanes[machine].blocks / count if is_by_spec else control.window)
     since = moment - int((reach + 3 * chance(control)) * spacing)
-    control.ignores_bookings = chance(control) < control.ignoring_bookings
+    control.queues = control.queueing and chance(control) < control.queueing
+    control.ignores_bookings = control.queues or chance(control) < control.ignoring_bookings
+    if control.queues and chance(control) < _ONLY_TURNS:
+        return change_turn(search, machine, block.setup_start) and _queue(search, True)
+    control.new_turn = 0
+    if control.queues and kind >= _REARRANGE:  # or a new block would seem to start as soon as its machine is free
+        control.new_turn = max(0, block.setup_start + int(length * (2 * chance(control) - 1) * chance(control)))
     if kind == _CHANGE_MACHINE:
         made = _change_machine(search, machine, spec)
     elif kind == _CLOSE_LANE:
@@ -81,17 +90,33 @@ def attempt(search: Search) -> bool:
             )
             made = removed > 0 or cost <= control.threshold or (cost < np.inf and chance(control) < control.unpromising)
         else:
-            take_siblings(search, spec, since, below(control, _MOST_LANES))
+            take_siblings(search, spec, since, below(control, _MOST_LANES + control.queues))
             made = True
         remove_around(search, spec if is_by_spec else NONE, moment, reach, removed)
     if not (made and _rebuild(search)):
         return False
+    if control.queues:
+        return _queue(search, chance(control) < _KEEPING_TURNS)
     edited = control.lanes
     if not search.profile.is_ample and chance(control) < control.with_other_lanes:
         for row in range(edited):
             _shift_priority(search, row)
         take_other_lanes(search, since - 1, 1 + below(control, _MOST_OTHER_LANES))
+    elif is_unchanged(search):
+        return False
     release_operators(search, 0 if control.ignores_bookings else edited)
+    return _passes(search, -book_operators(search, edited))
+
+
+@helper
+def _queue(search: Search, keeps_turns: bool) -> bool:
+    """Let all tasks from the candidate's first change on queue anew, and return whether the move is kept."""
+    first = first_change(search, keeps_turns)
+    if first == NONE:
+        return False
+    edited = search.controls[0].lanes
+    take_all_lanes(search, first)
+    release_operators(search, 0)
     return _passes(search, -book_operators(search, edited))
 
 

@@ -26,7 +26,8 @@ def book_operators(search: Search, edited: int) -> float:
     """Give each task the earliest free slot, in the order of their estimated starts plus their lane's bias.
 
     Return by how much the move exceeds its threshold. Lanes from row `edited` on are only being retimed, so there is
-    hope that they lose their tardiness; the estimates of the others can hardly get better.
+    hope that they lose their tardiness; the estimates of the others can hardly get better. A move that queues goes by
+    its blocks' turns, and has such hope for all of them, but only while blocks start sooner than they did.
     """
     control = search.controls[0]
     plant = search.plant
@@ -41,7 +42,7 @@ def book_operators(search: Search, edited: int) -> float:
         lane.ready = max(0, lane.kept_end)
         tasks += max(0, 2 * lane.blocks - lane.task)
         _await_turn(search, row)
-        if row >= edited:
+        if row >= edited or control.queues:
             for position in range(lane.blocks):
                 hope += search.candidate.blocks[row, position].tardiness
     for _task in range(tasks):
@@ -75,8 +76,9 @@ def book_operators(search: Search, edited: int) -> float:
                 record_tool_use(search, block.head, search.candidate.tool_uses[block.head], 1)
                 lane.ready = search.candidate.tool_uses[block.head].maintenance_end
             excess += block.tardiness - estimate
-            hope -= estimate if row >= edited else 0.0
-            if excess > hope + 1e-9:
+            hope -= estimate if row >= edited or control.queues else 0.0
+            is_settled = control.queues and control.last_change < block.turn <= start
+            if excess > (0.0 if is_settled else hope) + 1e-9:
                 return np.inf
         else:
             block.maintenance_start = start
@@ -145,7 +147,7 @@ def _wish(search: Search, row: int, task: int) -> int:
 
 @inlined
 def _await_turn(search: Search, row: int) -> None:
-    """Set a lane's `turn` from the estimated start of its next task, or to infinity if it has none left."""
+    """Set a lane's `turn` from its next task's estimated start or its block's turn. With none left it is infinite."""
     lane = search.candidate.lanes[row]
     lane.turn = np.inf
     if lane.task < 2 * lane.blocks:
@@ -153,3 +155,5 @@ def _await_turn(search: Search, row: int) -> None:
         if lane.task == 1 and not lane.kept:
             block.maintenance_start = NONE
         lane.turn = lane.bias + (block.setup_start if lane.task & 1 else block.maintenance_start)
+        if search.controls[0].queues:
+            lane.turn = block.turn

@@ -24,12 +24,16 @@ from planner.solvers.search.kernel.block_cost import (
 )
 from planner.solvers.search.kernel.block_edits import ability_for, add_order, open_block
 from planner.solvers.search.kernel.candidate import guided_cost, is_used
-from planner.solvers.search.kernel.state import NONE, Search
+from planner.solvers.search.kernel.state import MEMOS, NONE, Search
 
 Place = tuple[float, int, int, bool]  # its cost, row and position, and whether the order joins the block there
 
 _WINDOW = 32  # gaps tried in a lane, so that long lanes cost little more than short ones
+_SCRAMBLE = 0x2545F4914F6CDD1D  # an odd factor that mixes the bits of a hash
 _BLINK = 0.01  # the share of places that are overlooked, for variety
+# Estimates miss that a new block delays the operators' whole queue. So this share of the moves that queue opens one
+# only for an order that no other takes.
+_JOINING = 0.7
 # The shares of moves that put orders back by size and by due time. The rest do so at random.
 _LARGEST_FIRST = 0.5
 _EARLIEST_FIRST = 0.4
@@ -50,6 +54,7 @@ def recreate(search: Search, profile: BitProfile) -> bool:
         estimate(search, profile, row, 0, False)
         excess += guided_cost(search, row)
     _sort_removed(search)
+    prefers_joining = control.queues and chance(control) < _JOINING
     for member in candidate.removed[: control.removed]:
         excess -= _most_reward(search, member)
     for member in candidate.removed[: control.removed]:
@@ -57,6 +62,7 @@ def recreate(search: Search, profile: BitProfile) -> bool:
         order = search.plant.orders[member]
         place = _best_block(search, profile, order, -excess)
         may_open = guidance(search, search.plant.specs[order.spec], order.material, 0, 0) < place[0]
+        may_open &= not (prefers_joining and place[1] != NONE)
         for row in range(control.lanes if may_open else 0):
             place = _best_gap(search, profile, row, order, place)
         cost, row, position, joins = place
@@ -69,6 +75,26 @@ def recreate(search: Search, profile: BitProfile) -> bool:
         excess += cost
     control.removed = 0
     return excess <= 0
+
+
+@inlined
+def _next_block(
+    search: Search, profile: BitProfile, machine: int, after: int, maintenance: int, release: int, setup: int, run: int
+) -> tuple[int, int, int]:
+    """Return the engine's `next_block`, which is remembered where it is slow and depends on the calendar alone."""
+    machines = search.plant.machines
+    if machines.is_plain or not search.controls[0].ignores_bookings:
+        return next_block(machines, profile, machine, after, maintenance, release, setup, run)
+    release = release if release > after else 0
+    key = (after * _SCRAMBLE + release) * _SCRAMBLE + run
+    key = (key * _SCRAMBLE + (machine << 40) + (maintenance << 20) + setup) * _SCRAMBLE
+    memo = search.memos[(key >> 40) & (MEMOS - 1)]
+    if memo.key != key or not memo.end:
+        memo.key = key
+        memo.maintenance_start, memo.start, memo.end = next_block(
+            search.calendar_teams, profile, machine, after, maintenance, release, setup, run
+        )
+    return memo.maintenance_start, memo.start, memo.end
 
 
 @inlined
@@ -112,8 +138,8 @@ def estimate(search: Search, profile: BitProfile, row: int, since: int, timed: b
             last_to_follow = max(last_to_follow, position + 1)
         if not timed or position <= last_to_follow:
             follow(search, block, before)
-        block.maintenance_start, block.setup_start, end = next_block(
-            plant.machines, profile, machine, end, maintenance, block.release, block.setup, block.run
+        block.maintenance_start, block.setup_start, end = _next_block(
+            search, profile, machine, end, maintenance, max(block.release, block.turn), block.setup, block.run
         )
         if timed and position > since and position >= last_to_follow and end == block.end:
             break
@@ -167,7 +193,6 @@ def _best_block(search: Search, profile: BitProfile, order: Record, limit: float
 
     Blocks are timed in the order of their least cost, so most need not be.
     """
-    plant = search.plant
     hosts = search.candidate.hosts
     best = (limit, NONE, 0, False)
     count = _list_hosts(search, order)
@@ -188,9 +213,8 @@ def _best_block(search: Search, profile: BitProfile, order: Record, limit: float
         block = search.candidate.blocks[row, position]
         machine = search.candidate.lanes[row].machine
         _before, after, maintenance = ahead(search, row, position)
-        _ready, start, end = next_block(
-            plant.machines, profile, machine, after, maintenance, max(order.release, block.release), block.setup, run
-        )
+        release = max(order.release, block.release, block.turn)
+        _ready, start, end = _next_block(search, profile, machine, after, maintenance, release, block.setup, run)
         cost += order_cost(search, order, machine, start, end)
         cost += tardiness(search, block.head, machine, start, end) - block.tardiness
         cost = _with_knock_on(search, profile, row, position + 1, end, block.maintenance, 0, cost, best[0])
@@ -249,6 +273,7 @@ def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best
     least_setup = setup_ticks(search, (order.spec, int(order.mounts)), order.spec, order.mounts, own_setup)
     base = guidance(search, spec, material, least_setup + run, 0)
     base += plant.machine_cost * (1 - is_used(lane))
+    release = max(order.release, control.new_turn)
     for position in range(0 if base >= best[0] else min(lane.blocks + 1, _WINDOW * (1 + plant.has_sequences))):
         before, after, maintenance = ahead(search, row, position)
         extra_setup = setup_ticks(search, before, order.spec, order.mounts, own_setup) - least_setup
@@ -264,9 +289,8 @@ def _best_gap(search: Search, profile: BitProfile, row: int, order: Record, best
             if not plant.has_sequences:
                 break
             continue
-        _ready, start, end = next_block(
-            plant.machines, profile, lane.machine, after, maintenance, order.release, least_setup + extra_setup, run
-        )
+        setup = least_setup + extra_setup
+        _ready, start, end = _next_block(search, profile, lane.machine, after, maintenance, release, setup, run)
         lateness = order_cost(search, order, lane.machine, start, end)
         if base + lateness >= best[0] and not extra_setup:
             break  # later gaps only make the order later
@@ -302,16 +326,9 @@ def _with_knock_on(
         if cost >= limit:
             break
         block = search.candidate.blocks[row, position]
-        _ready, start, end = next_block(
-            search.plant.machines,
-            profile,
-            lane.machine,
-            end,
-            maintenance,
-            block.release,
-            block.setup + longer,
-            block.run,
-        )
+        release = max(block.release, block.turn)
+        setup = block.setup + longer
+        _ready, start, end = _next_block(search, profile, lane.machine, end, maintenance, release, setup, block.run)
         if end == block.end:
             break
         cost += tardiness(search, block.head, lane.machine, start, end) - block.tardiness

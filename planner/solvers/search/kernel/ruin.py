@@ -7,8 +7,6 @@ from planner.solvers.compiler.decorators import Record, helper, inlined
 from planner.solvers.search.kernel.block_edits import EVERY_ORDER, remove_orders, size
 from planner.solvers.search.kernel.state import NONE, Search
 
-_EMPTYING = 0.08  # the share of the chosen blocks that lose all their orders
-
 
 @helper
 def remove_around(search: Search, spec: int, moment: int, reach: float, count: int) -> None:
@@ -41,9 +39,9 @@ def remove_around(search: Search, spec: int, moment: int, reach: float, count: i
         how = chance(control)
         if block.release and block.release == block.setup_start and chance(control) < control.last_released:
             chosen = _released_after(search, block, block.release - int(chance(control) ** 2 * block.run) - 1)
-        elif how < _EMPTYING:
+        elif how < control.all_of_block:
             chosen = EVERY_ORDER
-        elif how < _EMPTYING + control.some_of_block:
+        elif how < control.all_of_block + control.some_of_block:
             chosen = below(control, 1 << 30)
         else:
             chosen = 1 << below(control, min(62, size(search, block)))

@@ -21,10 +21,13 @@ from planner.solvers.arrays.instance import Plant
 from planner.solvers.arrays.tool_ledger import Ledger
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.search.move_mix import MoveMix
-from planner.timing.engine import NO_RUN
+from planner.timing.engine import NO_RUN, Machines
+
+Stretch = tuple[int, int, int]  # in the candidate: its row, its first position and its number of blocks, perhaps none
 
 NONE = NO_RUN
-CANDIDATE_LANES = 16
+CANDIDATE_LANES = 32
+MEMOS = 1 << 13
 # What moves may do to the number of lanes.
 FREELY, HOLD, CLOSE_ONE = range(3)
 
@@ -36,13 +39,15 @@ LINKED_BLOCK = np.dtype(
         ("ability", "i4"),  # of its machine for its spec
         ("setup", "i4"),  # with its changeover
         ("maintenance", "i4"),  # its own, which the next block carries
-        ("changes_over", "i4"),
+        ("changes_over", "i2"),
+        ("keeps_tool", "i2"),  # then its set-up leaves its own out
+        ("checksum", "u4"),  # of its orders
         ("release", "i4"),
         ("leaves_spec", "i4"),  # the spec that its machine is on after it
         ("leaves_tool", "i4"),  # and the tool
         ("own_setup", "i4"),  # the longest of its orders', or NO_SETUP
-        ("keeps_tool", "i4"),  # then its set-up leaves that out
-        ("run", "i8"),
+        ("run", "i4"),
+        ("turn", "i4"),  # in a move that queues: its place in the operators' queue, as a time. Else 0
         ("load", "i8"),
         ("maintenance_start", "i8"),  # NONE in a lane's first block
         ("setup_start", "i8"),
@@ -98,6 +103,8 @@ LOT = np.dtype(
         ("is_touched", "i8"),
     ]
 )
+# A remembered answer of the timing engine, under a hash of the question.
+MEMO = np.dtype([(name, "i8") for name in ("key", "maintenance_start", "start", "end")])
 CONTROL = np.dtype(
     [
         ("random", "u8"),
@@ -121,6 +128,9 @@ CONTROL = np.dtype(
         ("tool_bookings", "i8"),
         ("unsaved", "i8"),
         ("ignores_bookings", "i8"),  # whether the move estimates times from the calendar alone
+        ("queues", "i8"),  # whether its tasks are booked by their blocks' turns
+        ("new_turn", "i8"),  # then: the turn of a block that it opens. Else 0
+        ("last_change", "i8"),  # and the last turn that it changes
     ]
 )
 
@@ -166,6 +176,8 @@ class Search(NamedTuple):
     shares: np.ndarray  # of the kinds of move, added up
     profile: BitProfile
     calendar: BitProfile  # the same with nothing booked
+    calendar_teams: Machines  # the machines, with one team for each calendar among those who may work on them
+    memos: np.ndarray  # of times on the calendar
     ledger: Ledger
     candidate: Candidate
     controls: np.ndarray  # one CONTROL
