@@ -269,15 +269,18 @@ def _paper_notes(problem: Problem, truncated_specs: list[str]) -> Iterator[str]:
             "so the heuristic kept the most promising ones.",
             specs=listing(truncated_specs),
         )
-    if problem.allows_changeovers:
+    if problem.allows_changeovers or not problem.operations_of:
         yield _(
-            "The paper's machines keep to one spec. Here a dispatching rule takes the place of SP2: "
-            "each machine that falls free takes the most urgent of SP1's blocks, weighed against its changeover."
+            "The paper's machines keep to one spec. Here a dispatching rule takes the place of SP1 and SP2: "
+            "each machine that falls free takes the most urgent block that it can fill, weighed against its set-up."
         )
+        if problem.has_links:
+            yield _("The paper has no routings. Here the rule offers a step once the steps before it have their times.")
+        return
     if problem.names_machines or problem.tool_counts or problem.has_own_setups:
         yield _(
-            "The paper's orders name no machines, tools or set-ups. Here a dispatching rule deals out those "
-            "without a spec, blocks are divided where their orders differ in these, and the repair books the tools."
+            "The paper's orders name no machines, tools or set-ups. Here those without a spec are fitted in last, "
+            "blocks are divided where their orders differ in these, and the repair books the tools."
         )
     if problem.machines_differ:
         yield _(

@@ -26,12 +26,11 @@ from planner.solvers.compiler import cache as kernel_cache
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import MOST_EXACT_ORDERS, Options
-from planner.solvers.paper import batching, heuristic
+from planner.solvers.paper import batching, dispatching, heuristic
 from planner.solvers.repair import warm_start
 from planner.solvers.repair.operator_repair import repair
 from planner.solvers.risk import chances, hedging
 from planner.solvers.search import driver, linked_search, rounds
-from planner.solvers.search.task_sequence.annealer import SequenceAnnealer
 
 Bound = LowerBound | LinkedBound
 
@@ -54,7 +53,7 @@ def solve(
     if not problem.operations:  # orders that only wait may be late all the same
         only_plan = Plan(problem, (), options.method)
         return replace(only_plan, lower_bound=only_plan.objective, unavoidable_hours=only_plan.tardiness_hours)
-    compile_kernels(monitor, "batching", timing_stage(problem))
+    compile_kernels(monitor, timing_stage(problem))
     if options.method == "exact":
         from planner.solvers.exact import program  # OR-Tools is slow to import
     is_hedged = options.method == "search" and problem.has_spread
@@ -194,7 +193,12 @@ def _is_close(plan: Plan, instance: Instance) -> bool:
 def _heuristic_plan(incumbent: Incumbent) -> Draft:
     """Return the paper's plan, mended to obey any pins, and leave its trace with the incumbent."""
     instance = incumbent.instance
-    draft, trace = heuristic.solve(instance, incumbent.monitor)
+    monitor = incumbent.monitor
+    incumbent.began += compile_kernels(monitor, "dispatch" if dispatching.is_needed(instance.plant) else "batching")
+    draft, trace = heuristic.solve(instance, monitor)
+    if heuristic.waits_long(trace):
+        incumbent.began += compile_kernels(monitor, "dispatch")
+        draft, trace = heuristic.dealt_anew(instance, draft, trace)
     if instance.remaining.full_problem.commitments:
         draft = warm_start.with_pins(instance, draft)
     if instance.remaining.full_problem.commitments or instance.plant.is_linked:
@@ -229,6 +233,9 @@ def _solve_toy(stage: str) -> None:
     if stage == "batching":
         batching.batch(incumbent.instance.plant, spec=0, machines=1, width=1)
         return
+    if stage == "dispatch":
+        dispatching.dispatch(incumbent.instance)
+        return
     incumbent.offer(repair(incumbent.instance, untimed_draft([(0, [[0], [1], [2]])])))
     if stage == "risk":
         chances.played(incumbent.result(), 1)
@@ -243,4 +250,3 @@ def _solve_toy(stage: str) -> None:
             bounds.step()
         if stage == "search":
             driver.improve(incumbent, bounds, Options(iterations=100))
-            SequenceAnnealer(incumbent.instance.plant, incumbent.draft, on_duty, 0, 0.0).anneal(1, 1.0)

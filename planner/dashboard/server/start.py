@@ -26,7 +26,8 @@ def run(server: Settings, port: int | None, open_browser: bool, say: Callable[..
     """Serve the dashboard until it is stopped. If the same dashboard is running already, only announce its address."""
     settings.current = server
     _require_guard(server)
-    cache.fill_ahead(["batching"], ["repair", "bound", "search", "paths"])  # the first plan needs the first of each
+    # The sample's first plan needs the first stage of each queue.
+    cache.fill_ahead(["batching", "dispatch"], ["repair", "bound", "search", "paths"])
     from streamlit.web import cli  # before a port is chosen, so that it is taken soon after
 
     port, is_running = _port(server.host, [port] if port else USUAL_PORTS)

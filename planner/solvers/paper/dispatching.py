@@ -1,170 +1,176 @@
-"""In place of SP2, where machines change their spec: a dispatching rule deals out SP1's blocks.
+"""In place of SP1 and SP2, where machines change their spec or orders have none: many passes of a dispatching rule.
 
-The machine that falls free first takes the block with the highest apparent tardiness cost with set-ups (the ATCS rule
-of Lee, Bhaskaran and Pinedo): urgent, short and close to its present spec. A block's own set-up counts like a
-changeover, unless its tool is on the machine already.
-
-The rule also deals out the orders of a plant that has no specs. Its plan is meant only as a start for the search.
+First the rule's leanings are varied, and the best are kept. Then each choice in turn is replaced by the next most
+urgent ones, with the rule making all later choices, and the cheapest of those plans is kept (a pilot method). A large
+plant gets fewer passes. The random numbers are the same every time, and so is the plan.
 """
 
-import heapq
-import math
-from collections import defaultdict, deque
-from dataclasses import dataclass
-from functools import cache
-from statistics import fmean
+from operator import attrgetter
+from typing import NamedTuple
 
-from planner.solvers.arrays.instance import Instance
-from planner.solvers.arrays.modes import NO_MODES, NO_SETUP, NO_TOOL
+import numpy as np
+
+from planner.model.calendar import WEEK
+from planner.solvers.arrays import duty
+from planner.solvers.arrays.instance import TEAMS, Instance, Plant
+from planner.solvers.arrays.modes import NO_MODES, NO_SETUP
+from planner.solvers.compiler.bit_profile import copy_of
+from planner.solvers.paper import dispatching_rule
+from planner.solvers.paper.dispatching_rule import BLOCK, LEANINGS, NONE, STATION, Pass
 from planner.solvers.repair.lane_repair import Slot, SlotLanes
 
-_CHOICES = 40  # the blocks due first, among those that a machine can make
-_SLACK_SCALE = 3.0  # in mean blocks
-_CHANGEOVER_SCALE = 0.7  # in mean changeovers
-_SETUP_SCALE = 2.0  # in the means of the orders' own set-ups
+_ORDERS_IN_PASSES = 400_000  # over all passes
+_PASSES_PER_BLOCK = 6  # at most, in one try
+_MOST_TRIES = 4  # each with that many passes
+_VARYING = 0.25  # the least share of the passes that vary the leanings
+_VARIATION = 0.4  # the spread of the logarithm of each leaning's factor
+_DETOURS = 3  # for each choice
+_LONGEST = 8  # the profile's horizon, against the machines' mean work
+_COST = attrgetter("cost")
 
 
-@dataclass
-class _PendingBlock:
-    """A block that is still to be dealt out, with its times in ticks."""
-
-    spec: int
-    members: list[int]
-    due: float
-    release: int
-    weight: float
-    ticks: float
-    tool: int
-    own_setup: float  # on average over its machines
+class _Result(NamedTuple):
+    cost: float
+    leanings: np.ndarray
+    detours: np.ndarray
+    blocks: np.ndarray
+    block_of: np.ndarray
 
 
-class _Machines:
-    """Where the machines and tools stand while blocks are dealt out."""
-
-    def __init__(self, instance: Instance) -> None:
-        plant = instance.plant
-        self._plant = plant
-        self._kinds = plant.kinds.tolist()
-        self._materials = plant.orders["material"].tolist()
-        self._has_modes = (plant.orders["modes"] != NO_MODES).tolist()
-        self.specs = plant.current_specs.tolist()
-        self._tools = plant.mounts["tool"].tolist()
-        self._tools_free = [[0.0] * min(count, len(self.specs)) for count in plant.tool_counts.tolist()]  # heaps
-        self._places = {  # by machine and spec: its place among the spec's abilities, and its capacity
-            (machine, spec): (place, capacity)
-            for spec in range(len(plant.specs))
-            for place, (machine, capacity, _speed) in enumerate(instance.abilities(spec).tolist())
-        }
-        self._modes = cache(instance.modes_of)
-
-    def load(self, machine: int, block: _PendingBlock) -> list[int]:
-        """Return the orders of a block that a machine can take."""
-        place, room = self._places[machine, block.spec]
-        taken = []
-        for member in block.members:
-            material = self._modes(member)[place][0] if self._has_modes[member] else self._materials[member]
-            if material <= room:
-                taken.append(member)
-                room -= material
-        return taken
-
-    def changeover(self, machine: int, block: _PendingBlock) -> float:
-        """Return the ticks that a machine needs to change over to a block, with the block's own set-up."""
-        before = self.specs[machine]
-        ticks = 0 if self._keeps_tool(machine, block) else block.own_setup
-        if before not in (-1, block.spec) and block.spec >= self._plant.first_spec:
-            ticks += int(self._plant.changeovers[self._kinds[before], self._kinds[block.spec]])
-        return ticks
-
-    def _keeps_tool(self, machine: int, block: _PendingBlock) -> bool:
-        return block.tool != NO_TOOL and block.tool == self._tools[machine]
-
-    def ready(self, machine: int, block: _PendingBlock) -> float:
-        """Return when a block's orders and its tool are there."""
-        if block.tool == NO_TOOL or self._keeps_tool(machine, block):
-            return block.release
-        return max(block.release, self._tools_free[block.tool][0])
-
-    def take(self, machine: int, block: _PendingBlock, end: float) -> None:
-        """Note that a machine has a block's spec and tool, and holds the tool until `end`."""
-        self._tools[machine] = block.tool
-        if block.spec >= self._plant.first_spec:
-            self.specs[machine] = block.spec
-        if block.tool != NO_TOOL:
-            heapq.heapreplace(self._tools_free[block.tool], end)
+def is_needed(plant: Plant) -> bool:
+    """Return whether a plant's orders are dealt out by the rule."""
+    return plant.allows_changeovers or plant.first_spec == len(plant.specs)
 
 
-def dispatch(instance: Instance, blocks: list[list[int]]) -> SlotLanes:
-    """Deal the blocks out to the machines. A small machine takes what fits of a block.
+def dispatch(instance: Instance, machine_specs: np.ndarray | None = None) -> SlotLanes:
+    """Return the best pass's lanes. They may lack orders, or break λ's lower bounds: that is left to the repair.
 
-    Times are rough, and blind to the calendar.
+    `machine_specs` keeps each machine to one spec, or with -1 unused.
     """
     plant = instance.plant
-    machines = _Machines(instance)
-    pending = [_pending_block(instance, members) for block in blocks for members in _by_tool(instance, block)]
-    queues = defaultdict[int, deque[_PendingBlock]](deque)
-    for block in sorted(pending, key=lambda block: block.due - block.ticks):
-        for machine in instance.eligible(block.spec):
-            queues[machine].append(block)
-    slack_scale = _SLACK_SCALE * sum(block.ticks for block in pending) / len(pending)
-    own_setup = sum(block.own_setup for block in pending) / len(pending)
-    changeover_scale = _CHANGEOVER_SCALE * float(plant.changeovers.mean()) + _SETUP_SCALE * own_setup + 1e-3
-    free = sorted((0.0, machine) for machine in queues)
+    passes = _Passes(instance, machine_specs)
+    chance = np.random.default_rng(0)
+    first = passes.run(_usual_leanings(plant), np.zeros(len(plant.orders) + 1, np.int64))
+    affordable = _ORDERS_IN_PASSES // len(plant.orders)
+    count = min(affordable, _PASSES_PER_BLOCK * len(first.blocks))
+    tries = np.clip(affordable // max(1, count), 1, _MOST_TRIES)
+    return _lanes(min((_improved(passes, first, count, chance) for _try in range(tries)), key=_COST))
+
+
+def _improved(passes: "_Passes", best: _Result, count: int, chance: np.random.Generator) -> _Result:
+    """Return the best of a result and so many further passes, first with other leanings and then with detours."""
+    varied = int(max(_VARYING * count, count - _DETOURS * len(best.blocks)))
+    for _pass in range(varied):
+        factors = chance.lognormal(0, _VARIATION, len(best.leanings))
+        best = min(best, passes.run(best.leanings * factors, best.detours), key=_COST)
+    for number in range(count - varied):
+        choice, rank = divmod(number, _DETOURS)
+        detours = best.detours.copy()
+        detours[choice] = 1 + rank
+        best = min(best, passes.run(best.leanings, detours), key=_COST)
+    return best
+
+
+def _usual_leanings(plant: Plant) -> np.ndarray:
+    """Return the fields of LEANINGS that suit most plants, scaled to this one."""
+    orders = plant.orders
+    block_ticks = orders["work"].sum() / (orders["material"] / plant.specs["capacity"][orders["spec"]]).sum()
+    own_setups = plant.modes["setup"][plant.modes["setup"] != NO_SETUP]
+    changeover = plant.changeovers.mean() + own_setups.sum() / max(1, len(own_setups))
+    leanings = {
+        "slack": 0.85 * block_ticks,
+        "changeover": 0.6 * changeover + 1e-3,
+        "idle": 0.11 * block_ticks,
+        "wait": 0.14 * block_ticks,
+        "delay": 4 * plant.block_cost,
+        "fill": 0.7,
+        "speed": 1.5,
+        "size": 1.5,
+        "staying": 0.12,
+        "home": 0.25,
+    }
+    return np.array([leanings[name] for name in LEANINGS.names or ()])
+
+
+def _lanes(result: _Result) -> SlotLanes:
+    rows = result.blocks[["start", "maintenance_start", "keeps_tool", *TEAMS]].tolist()
+    slots = [Slot([], setup, maintenance, tuple(teams), bool(keeps)) for setup, maintenance, keeps, *teams in rows]
+    for member, number in enumerate(result.block_of.tolist()):
+        if number != NONE:
+            slots[number].members.append(member)
     lanes = SlotLanes()
-
-    def urgency(block: _PendingBlock, now: float, machine: int) -> float:
-        """Return the logarithm of a block's ATCS index on a machine."""
-        idle = max(0, machines.ready(machine, block) - now)
-        slack = max(0, block.due - block.ticks - now)
-        loss = (slack + _SLACK_SCALE**2 * idle) / slack_scale + machines.changeover(machine, block) / changeover_scale
-        changes_over = block.spec >= plant.first_spec and machines.specs[machine] != block.spec
-        penalty = 1 if changes_over and plant.changeover_cost else 0
-        return math.log(block.weight / block.ticks + 1e-12) - loss - penalty
-
-    while free:
-        now, machine = heapq.heappop(free)
-        choices = _choices(machines, machine, queues[machine])
-        if not choices:
-            continue
-        block = max(choices, key=lambda choice: urgency(choice, now, machine))
-        load = _pending_block(instance, machines.load(machine, block))
-        taken = set(load.members)
-        block.members = [member for member in block.members if member not in taken]
-        start = max(now, machines.ready(machine, load))
-        end = start + machines.changeover(machine, load) + load.ticks
-        machines.take(machine, load, end)
-        lanes.setdefault(machine, []).append(Slot(load.members, int(start), int(end)))
-        heapq.heappush(free, (end, machine))
+    for machine, slot in zip(result.blocks["machine"].tolist(), slots, strict=True):
+        lanes.setdefault(machine, []).append(slot)
     return lanes
 
 
-def _choices(machines: _Machines, machine: int, queue: deque[_PendingBlock]) -> list[_PendingBlock]:
-    """Return the first blocks in a machine's queue, and drop from it those of which it can take nothing."""
-    choices: list[_PendingBlock] = []
-    while queue and len(choices) < _CHOICES:
-        block = queue.popleft()
-        if machines.load(machine, block):
-            choices.append(block)
-    queue.extendleft(reversed(choices))
-    return choices
+class _Passes:
+    """Runs the rule on one plant again and again."""
 
+    def __init__(self, instance: Instance, machine_specs: np.ndarray | None) -> None:
+        plant = instance.plant
+        orders = plant.orders
+        machines = len(plant.current_specs)
+        self._plant = plant
+        horizon = orders["release"].max() + _LONGEST * orders["run"].sum() // machines + WEEK // instance.tick
+        self._on_duty = duty.on_duty(instance, min(int(horizon), instance.longest_horizon))
+        by_machine = np.argsort(plant.abilities["machine"], kind="stable")
+        specs = np.repeat(np.arange(len(plant.specs)), np.diff(plant.abilities_from))
+        if machine_specs is not None:
+            by_machine = by_machine[(machine_specs[plant.abilities["machine"]] == specs)[by_machine]]
+        self._offers = np.column_stack([specs[by_machine], by_machine])
+        self._offers_from = np.searchsorted(plant.abilities["machine"][by_machine], np.arange(machines + 1))
+        self._largest = np.maximum.reduceat(orders["material"] * (orders["modes"] == NO_MODES), plant.specs["first"])
+        self._stations = np.zeros(machines, STATION)
+        self._stations["spec"] = plant.current_specs
+        self._stations["tool"] = plant.mounts["tool"]
+        self._following = np.append(np.arange(1, len(orders) + 1), plant.specs["first"])
+        self._following[plant.specs["stop"] - 1] = NONE
+        self._links = np.sort(plant.links, order="before")
+        self._links_from = np.searchsorted(self._links["before"], np.arange(len(orders) + 1))
 
-def _by_tool(instance: Instance, block: list[int]) -> list[list[int]]:
-    """Split a block into parts whose orders have the same tool."""
-    parts = defaultdict(list)
-    for member, tool in zip(block, instance.plant.orders["mounts"][block].tolist(), strict=True):
-        parts[tool].append(member)
-    return list(parts.values())
+    def run(self, leanings: np.ndarray, detours: np.ndarray) -> _Result:
+        """Deal out all orders once, and return what came of it."""
+        plant = self._plant
+        orders = len(plant.orders)
+        copies = min(plant.tool_counts.max(initial=0), len(self._stations))
+        rule = Pass(
+            plant=plant,
+            profile=copy_of(self._on_duty),
+            leanings=leanings.view(LEANINGS),
+            detours=detours,
+            offers=self._offers,
+            offers_from=self._offers_from,
+            largest=self._largest,
+            stations=self._stations.copy(),
+            tools_free=np.zeros((len(plant.tool_counts), copies), np.int64),
+            is_made=np.zeros(len(plant.abilities), bool),
+            spare_machines=plant.specs["most"].copy(),
+            roomiest=np.zeros(len(plant.specs), np.int64),
+            following=self._following.copy(),
+            releases=plant.orders["release"].copy(),
+            awaited=np.bincount(self._links["after"], minlength=orders),
+            links=self._links,
+            links_from=self._links_from,
+            blocks=np.zeros(orders + 2, BLOCK),  # the last is for trials
+            members=np.zeros(orders, np.int64),
+            block_of=np.full(orders, NONE),
+        )
+        blocks = rule.blocks[: dispatching_rule.deal(rule)]
+        return _Result(self._cost(blocks, rule.block_of), leanings, detours, blocks, rule.block_of)
 
-
-def _pending_block(instance: Instance, members: list[int]) -> _PendingBlock:
-    rows = instance.plant.orders[members][["spec", "run", "release", "due", "weight", "tool", "modes"]].tolist()
-    specs, runs, releases, dues, weights, tools, first_modes = zip(*rows, strict=True)
-    spec = instance.plant.specs[specs[0]]
-    with_modes = (member for member, first in zip(members, first_modes, strict=True) if first != NO_MODES)
-    setups = [setup for member in with_modes for *_sizes, setup in instance.modes_of(member) if setup != NO_SETUP]
-    ticks = (max(runs) if spec["is_oven"] else sum(runs)) + int(spec["maintenance"])
-    if not setups:
-        ticks += int(spec["setup"])
-    own_setup = fmean(setups or [0])
-    return _PendingBlock(specs[0], members, min(dues), max(releases), sum(weights), ticks, tools[0], own_setup)
+    def _cost(self, blocks: np.ndarray, block_of: np.ndarray) -> float:
+        """Return a pass's cost. An order that it left out counts as ending last."""
+        plant = self._plant
+        ends = np.append(blocks["end"], blocks["end"].max(initial=0))[block_of]
+        if plant.is_linked:
+            completions = plant.deliveries["floor"].copy()
+            np.maximum.at(completions, plant.finishes["after"], ends[plant.finishes["before"]] + plant.finishes["lag"])
+            cost = plant.deliveries["weight"] @ (completions - plant.deliveries["due"]).clip(0)
+        else:
+            late = (ends - plant.orders["due"]).clip(0)
+            np.maximum.at(late, plant.orders["first_lot"], late.copy())
+            cost = plant.orders["weight"] @ late[plant.orders["first_lot"]]
+        cost += plant.block_cost * len(blocks)
+        cost += plant.changeover_cost * blocks["changes_over"].sum()
+        return float(cost + plant.machine_cost * len(np.unique(blocks["machine"])))

@@ -20,12 +20,12 @@ from planner.model.plan import Plan
 from planner.solvers.arrays import drafts
 from planner.solvers.arrays.instance import Draft, Instance, MemberLanes, Plant, untimed_draft
 from planner.solvers.monitor import Monitor
+from planner.solvers.paper import dispatching
 from planner.solvers.paper.assignment import assign
 from planner.solvers.paper.batching import Batching, Waits, batch
-from planner.solvers.paper.dispatching import dispatch
 from planner.solvers.paper.waiting import Waiting
-from planner.solvers.repair.lane_repair import Slot, SlotLanes, members_of, repaired_lanes
-from planner.solvers.repair.operator_repair import repair
+from planner.solvers.repair.lane_repair import Slot, SlotLanes, draft_of, members_of, repaired_lanes
+from planner.solvers.repair.operator_repair import left_shift, repair
 
 # After each order SP1 keeps at most MOST_STATES states. It keeps fewer where states × λ² × the spec's orders would
 # pass SPEC_BUDGET, or states × all orders would pass PLANT_BUDGET.
@@ -36,6 +36,7 @@ EVERY_LAMBDA_UP_TO = 24
 _MOST_ROUNDS = 6  # after the first
 _NARROWER = 20  # the first round keeps so many times as many states as a later one
 _ROUNDS_TO_REPLAN = 2
+_LONG_WAITS = 1.2  # the plan's cost, against what it would be if nobody waited
 _ORDERS_IN_ROUNDS = 2_000  # over all rounds
 _TICKS_IN_ROUNDS = 2_000_000  # over all rounds and all specs
 
@@ -48,10 +49,10 @@ class _Round(NamedTuple):
 def solve(instance: Instance, monitor: Monitor) -> tuple[Draft, HeuristicTrace]:
     """Return the heuristic's best plan, and the figures that show how it came about."""
     plant = instance.plant
-    waiting = Waiting(instance)
-    if plant.allows_changeovers or plant.first_spec == len(plant.specs):
-        draft = _dispatched(instance, monitor, waiting)
+    if dispatching.is_needed(plant):
+        draft = _dispatched(instance)
         return draft, _trace(instance, plant, draft)
+    waiting = Waiting(instance)
     last = _round(instance, plant, monitor, waiting, None)
     best = last
     first = last.trace
@@ -145,21 +146,28 @@ def _as_slots(lanes: MemberLanes) -> SlotLanes:
     }
 
 
-def _dispatched(instance: Instance, monitor: Monitor, waiting: Waiting) -> Draft:
-    """Batch each spec for its share of the machines, and at least one; then dispatch and repair the blocks."""
+def waits_long(trace: HeuristicTrace) -> bool:
+    """Return whether waiting for operators costs so much that the dispatching rule may do better than SP1."""
+    return bool(trace.curves) and trace.objective > _LONG_WAITS * trace.operator_free
+
+
+def dealt_anew(instance: Instance, draft: Draft, trace: HeuristicTrace) -> tuple[Draft, HeuristicTrace]:
+    """Return the better of the heuristic's plan and the dispatching rule's on the same machines, with its figures."""
     plant = instance.plant
-    work = np.bincount(plant.orders["spec"], plant.orders["work"])
-    shares = np.round(work / work.sum() * len(instance.machines)).clip(plant.specs["fewest"], plant.specs["most"])
-    blocks: list[list[int]] = []
-    for spec, machines in enumerate(shares.astype(int).tolist()):
-        first, stop, capacity, *_rest = plant.specs[spec].tolist()
-        if plant.has_modes and capacity == 1:  # no two of its orders share a block
-            blocks += [[order] for order in range(first, stop)]
-        else:
-            lanes_of_spec = _batch(plant, spec, machines, monitor, waiting.of(spec), 1).lanes
-            blocks += [block for lane in lanes_of_spec for block in lane]
-    lanes = repaired_lanes(instance, dispatch(instance, blocks))
-    return repair(instance, untimed_draft(members_of(lanes)))
+    machine_specs = np.full(len(instance.machines), -1)
+    machine_specs[draft.blocks["machine"]] = drafts.block_specs(plant, draft)
+    dealt = _dispatched(instance, machine_specs)
+    figures = _trace(instance, plant, dealt)
+    if not figures.objective < trace.objective < math.inf:
+        return draft, trace
+    saved = trace.saved + trace.objective - figures.objective
+    return dealt, replace(figures, curves=trace.curves, operator_free=trace.operator_free, saved=saved)
+
+
+def _dispatched(instance: Instance, machine_specs: np.ndarray | None = None) -> Draft:
+    """Return the dispatching rule's blocks, with their tasks in its order or in the repair's, whichever is cheaper."""
+    draft = draft_of(repaired_lanes(instance, dispatching.dispatch(instance, machine_specs)))
+    return min(repair(instance, draft), left_shift(instance, draft), key=partial(drafts.cost, instance.plant))
 
 
 def _batch(plant: Plant, spec: int, machines: int, monitor: Monitor, waits: Waits, narrower: int) -> Batching:

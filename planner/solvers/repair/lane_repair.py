@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.rules import machine_cover
 from planner.rules.feasibility import machine_needs
-from planner.solvers.arrays.instance import Instance, MemberLanes
+from planner.solvers.arrays.instance import TEAMS, Draft, Instance, MemberLanes, untimed_draft
 from planner.solvers.arrays.modes import NO_MODES
 from planner.solvers.repair.resequencing import allowed_order
 from planner.timing.engine import ANY_TEAM
@@ -36,6 +36,17 @@ SlotLanes = dict[int, list[Slot]]  # by machine
 def members_of(lanes: SlotLanes) -> MemberLanes:
     """Return each machine with the members of its blocks."""
     return [(machine, [slot.members for slot in slots]) for machine, slots in lanes.items()]
+
+
+def draft_of(lanes: SlotLanes) -> Draft:
+    """Return the lanes as a draft, with the starts, teams and kept tools of their slots."""
+    slots = [slot for lane in lanes.values() for slot in lane]
+    draft = untimed_draft(members_of(lanes))
+    draft.blocks["setup_start"] = [slot.setup_start for slot in slots]
+    draft.blocks["maintenance_start"] = [slot.maintenance_start for slot in slots]
+    draft.blocks[TEAMS] = [slot.teams for slot in slots]
+    draft.blocks["keeps_tool"] = [slot.keeps_tool for slot in slots]
+    return draft
 
 
 def repaired_lanes(instance: Instance, lanes: SlotLanes) -> SlotLanes:

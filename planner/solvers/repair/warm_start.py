@@ -13,10 +13,10 @@ from planner.model.blocks import Block
 from planner.model.faults import InputError
 from planner.rules import pin_conflicts
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import TEAMS, Draft, Instance, untimed_draft
+from planner.solvers.arrays.instance import Draft, Instance
 from planner.solvers.arrays.modes import NO_TOOL
 from planner.solvers.repair import link_repair
-from planner.solvers.repair.lane_repair import LAST, Slot, SlotLanes, members_of, repaired_lanes
+from planner.solvers.repair.lane_repair import LAST, Slot, SlotLanes, draft_of, repaired_lanes
 from planner.solvers.repair.operator_repair import left_shift, repair
 from planner.timing.timetable import team_of
 
@@ -101,7 +101,7 @@ def _timed(instance: Instance, lanes: SlotLanes) -> Draft:
     """Time the lanes, and let blocks make way for pinned ones. Raise InputError if a pin is missed all the same."""
     for attempt in range(_ROUNDS_OF_MAKING_WAY + 2):
         slots = [slot for lane in lanes.values() for slot in lane]
-        draft = left_shift(instance, _as_draft(lanes, slots))
+        draft = left_shift(instance, draft_of(lanes))
         if instance.plant.is_linked and _missed_pins(instance, draft):
             draft = link_repair.with_pins_met(instance, draft)
         heads = draft.members[draft.blocks["first"]]
@@ -129,16 +129,6 @@ def _missed_pins(instance: Instance, draft: Draft) -> set[int]:
     heads = draft.members[draft.blocks["first"]]
     is_late = (orders["pinned"][heads] > 0) & (draft.blocks["setup_start"] > orders["release"][heads])
     return set(heads[is_late].tolist())
-
-
-def _as_draft(lanes: SlotLanes, slots: list[Slot]) -> Draft:
-    """Return the lanes as a draft, with the starts, teams and kept tools of their `slots`."""
-    draft = untimed_draft(members_of(lanes))
-    draft.blocks["setup_start"] = [slot.setup_start for slot in slots]
-    draft.blocks["maintenance_start"] = [slot.maintenance_start for slot in slots]
-    draft.blocks[TEAMS] = [slot.teams for slot in slots]
-    draft.blocks["keeps_tool"] = [slot.keeps_tool for slot in slots]
-    return draft
 
 
 def _yield_tools(instance: Instance, slots: list[Slot], draft: Draft, missed: set[int]) -> None:
