@@ -12,11 +12,12 @@ from starlette.middleware import Middleware
 
 from planner.dashboard.server import settings, sign_in
 from planner.dashboard.server.gateway import Gateway
-from planner.dashboard.tab import access, early_end
+from planner.dashboard.tab import access, early_end, streamlit_internals
 from planner.store import database, permissions, private_files
 
 MIDDLEWARE = [Middleware(Gateway)]
-on_script_error = early_end.show_failure  # of callbacks and fragments
+on_script_error = early_end.show_failure  # of fragments
+streamlit_internals.catch_callback_errors(early_end.note_failure)
 permissions.role_sources.append(access.role)
 
 

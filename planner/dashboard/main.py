@@ -4,7 +4,7 @@ import streamlit as st
 
 from planner.dashboard.server.paths import MAIN_SCRIPT
 from planner.dashboard.tab import access, language, session
-from planner.dashboard.tab.early_end import end_page, finished_run
+from planner.dashboard.tab.early_end import end_page, finished_run, show_noted_failure
 from planner.dashboard.tab.navigation import current_page, go_to, place_on
 from planner.dashboard.views import sidebar, status, viewer_frame
 from planner.store.permissions import Role
@@ -16,6 +16,7 @@ with finished_run():
     session.admit(visitor)
     language.begin()
     page = current_page(visitor.role)
+    show_noted_failure()
     if visitor.role is Role.NOBODY:
         access.show_gate(visitor)
         language.show_switch()

@@ -34,6 +34,7 @@ class Commitments:
     cut_short: frozenset[str] = frozenset()  # orders that start anew, because downtime interrupted their block
     stability_shares: Mapping[str, float] = field(default_factory=dict, hash=False)  # by order; 1 for any other
     outcomes: tuple[Outcome, ...] = ()  # of runs and of weeks, for longer than the history is kept
+    breakdowns: tuple[Downtime, ...] = ()  # the downtime that no plan had foreseen, for as long as the history is kept
 
     # By order, for the pinned blocks that were placed by hand: the minute before which an edit does not start them.
     placed: Mapping[str, int] = field(default_factory=dict, hash=False)

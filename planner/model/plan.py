@@ -17,6 +17,9 @@ from planner.model.tools import ToolMoves
 METHODS = ("search", "paper", "exact")
 
 
+LEAST_GAIN = 0.002  # a share of the objective: a search that gains less has settled
+
+
 class Milestone(NamedTuple):
     """Where a solve stood at one moment."""
 
@@ -246,6 +249,12 @@ class Plan:
         if self.lower_bound is None:
             return None
         return 0.0 if meets(self.objective, self.lower_bound) else 1 - self.lower_bound / self.objective
+
+    @property
+    def has_settled(self) -> bool:
+        """Return whether the second half of the search's time brought no gain to speak of."""
+        half_way = [milestone.objective for milestone in self.milestones if milestone.seconds <= self.seconds / 2]
+        return bool(half_way) and self.milestones[-1].objective >= half_way[-1] * (1 - LEAST_GAIN)
 
     @property
     def may_improve(self) -> bool:

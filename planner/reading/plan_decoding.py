@@ -12,7 +12,7 @@ from planner.model import limits
 from planner.model.blocks import Block, Task
 from planner.model.commitments import Commitments
 from planner.model.deliveries import Delivery, Ending
-from planner.model.facts import Outcome
+from planner.model.facts import Downtime, Outcome
 from planner.model.faults import InputError, refusal
 from planner.model.orders import Mode, Moment, Operation, Order, Size, step_name, step_rank
 from planner.model.plan import METHODS
@@ -138,6 +138,7 @@ def _commitments(entry: dict[str, Any], schedule: Sequence[Block]) -> Commitment
         stability=entry["stability"],
         history=tuple(map(_block, entry["history"])),
         heeded=heeded,
+        breakdowns=tuple(Downtime(**_fact_fields(fact)) for fact in entry.get("breakdowns", ())),
         outgoing=frozenset(entry.get("outgoing_orders", ())),
         cut_short=frozenset(entry.get("cut_short_orders", ())),
         stability_shares=shares,

@@ -53,6 +53,7 @@ class Renaming:
             homes={order: self._machine(name) for order, name in commitments.homes.items()},
             history=self._blocks(commitments.history),
             heeded=self.facts(commitments.heeded),
+            breakdowns=self.facts(commitments.breakdowns),
             promises=tuple(
                 replace(promise, order=promise.order and self.order(promise.order)) for promise in commitments.promises
             ),

@@ -137,6 +137,7 @@ def continued(
     settled = Commitments(
         now=minute,
         history=tuple(history),
+        breakdowns=track_record.breakdowns(earlier.problem, today, minute),
         **waits.fields(oldest=minute - HISTORY_DAYS * DAY),
         **keeping_to(earlier, today, minute, stability),
     )

@@ -1,4 +1,4 @@
-"""How finished work fared, how long that is remembered, and what it says about the stated run hours."""
+"""How finished work and machines fared, how long that is remembered, and what it says about the stated run hours."""
 
 import dataclasses
 import math
@@ -13,7 +13,7 @@ from planner.model import limits
 from planner.model.blocks import Block
 from planner.model.commitments import HISTORY_DAYS
 from planner.model.deliveries import Delivery, weekly_tallies
-from planner.model.facts import Outcome
+from planner.model.facts import Downtime, Outcome
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.timing.working_hours import WorkingHours, minutes_in
@@ -25,6 +25,7 @@ _LEARNT_FROM = 500  # the latest runs
 _MISRECORDED = 4  # times as long or as short as stated: such a run had a wrong date, or stood still
 _STEADY = 2.5  # standard errors that a bias must pass
 _NOTICEABLE = 0.025
+_REPORTED_WITHIN = timedelta(days=3)  # downtime that is entered later than this is no news of the floor
 
 
 def run_outcomes(earlier: Plan, today: Problem, recorded: Iterable[Block]) -> Iterator[Outcome]:
@@ -42,6 +43,22 @@ def run_outcomes(earlier: Plan, today: Problem, recorded: Iterable[Block]) -> It
                 real_minutes=minutes_in(hours.run_parts(block)),
                 runs_as=_runs_as(known, block),
             )
+
+
+def breakdowns(earlier: Problem, today: Problem, now: int) -> tuple[Downtime, ...]:
+    """Return the record of breakdowns, with the downtime that has begun since the earlier plan and was unknown to it.
+
+    One that today's problem lists with another end has been corrected.
+    """
+    moment = today.time_at(now)
+    since = today.time_at(earlier.commitments.now) - _REPORTED_WITHIN
+    known = {(stop.machine, stop.begin) for stop in earlier.downtime}
+    record = {(stop.machine, stop.begin): stop for stop in earlier.commitments.breakdowns}
+    for stop in today.downtime:
+        key = stop.machine, stop.begin
+        if key in record or (key not in known and since <= stop.begin < moment):
+            record[key] = stop
+    return tuple(stop for stop in record.values() if stop.begin > moment - timedelta(days=HISTORY_DAYS))
 
 
 def kept_in(problem: Problem, outcomes: Sequence[Outcome], deliveries: Iterable[Delivery]) -> Problem:

@@ -8,6 +8,8 @@ from planner.model.heuristic_trace import HeuristicTrace
 from planner.model.plan import Plan
 from planner.solvers.risk.chances import risk_of
 
+_WEAKEST_PROOF = 0.2  # a wider gap mostly shows how weak the bound is
+
 
 class Figure(NamedTuple):
     """One headline figure of a plan, with its label and its meaning in words."""
@@ -131,16 +133,24 @@ def unconfirmed_statement(plan: Plan) -> str:
     )
 
 
-def gap_statement(plan: Plan) -> str:
-    """Say in plain words what has been proved about the plan."""
+def gap_statement(plan: Plan, has_settled: bool = False) -> str:
+    """Say in plain words what has been proved about the plan; or if that is little, whether its search has settled.
+
+    It `has_settled` too if later searches have found nothing better.
+    """
     sentences = []
     gap = plan.proved_gap
     if gap == 0:
         sentences.append(_("Optimal: no plan is better."))
-    elif gap is not None and gap <= 0.99:
+    elif gap is not None and gap <= _WEAKEST_PROOF:
         places = 1 if gap < 0.1 else 0
         percent = math.ceil(gap * 10 ** (2 + places) - 1e-9) / 10**places
         sentences.append(_("No plan can be more than {percent}% better.", percent=number(percent)))
+    elif plan.method == "search" and plan.milestones and not plan.edited:
+        if has_settled or plan.has_settled:
+            sentences.append(_("The search has settled: it went on for a while, and found nothing much better."))
+        else:
+            sentences.append(_("The search has not settled yet: more time may give a better plan."))
     hours = math.floor(plan.unavoidable_hours * 100 + 1e-6) / 100
     if hours:
         sentences.append(_("Every plan has at least {hours} h of tardiness.", hours=number(hours)))

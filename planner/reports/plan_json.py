@@ -118,6 +118,7 @@ def _commitments(commitments: Commitments) -> dict[str, Any]:
         "released_machines": dict(commitments.homes),
         "history": list(map(_block, commitments.history)),
         **heeded,
+        **({"breakdowns": list(map(_fact, commitments.breakdowns))} if commitments.breakdowns else {}),
         **({"placed_hours": _in_hours(commitments.placed)} if commitments.placed else {}),
         **({"promises": list(map(_promise, commitments.promises))} if commitments.promises else {}),
         **({"begun_as": begun_as} if begun_as else {}),
@@ -133,7 +134,7 @@ def _in_hours(minutes: Mapping[str, int]) -> dict[str, float]:
 
 
 def _fact(fact: object) -> dict[str, Any]:
-    """Return the fields of a heeded fact, with `made` only where it is given."""
+    """Return the fields of a fact, with `made` only where it is given."""
     return {
         field: value.isoformat() if isinstance(value, datetime) else value
         for field, value in vars(fact).items()

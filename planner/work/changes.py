@@ -185,7 +185,7 @@ def _revised(work: Work, before: Problem, after: Problem) -> Work:
     present = replace(work.floor.state, **work.decisions.decisions)
     commitments = Commitments(**merged_fields(old, present, new))
     state = replace(commitments.without_decisions(), history=present.history)
-    state = replace(state, outcomes=present.outcomes, deliveries=present.deliveries)
+    state = replace(state, outcomes=present.outcomes, breakdowns=present.breakdowns, deliveries=present.deliveries)
     promises = tuple(_following_order(promise, before, after) for promise in commitments.promises)
     facts = merged(facts_of(before), work.floor.facts, facts_of(after))
     has_new_warnings = after.warnings != before.warnings

@@ -1,8 +1,10 @@
+import sys
 from datetime import datetime
 
 import pytest
 from playwright.sync_api import expect
 
+from driver import CLOCKED, PATIENCE, Server
 from workbooks import RUSH, sheets, xlsx
 
 pytestmark = pytest.mark.browser
@@ -128,3 +130,22 @@ def test_a_late_poll_from_the_last_page_does_not_freeze_one_that_ended_early(sam
     search.fill("")
     search.press("Enter")
     expect(page.locator(".st-key-tardiness")).to_be_visible()
+
+
+FAILING_UNDO = f"""
+from planner.dashboard.state.workspace import Workspace
+Workspace.undo = lambda *_arguments: 1 / 0
+{CLOCKED}"""
+
+
+def test_a_failed_action_leaves_the_page_following_its_solve(visitor, tmp_path):
+    with Server(command=(sys.executable, "-c", FAILING_UNDO), BATCH_PLANNER_DATA=str(tmp_path)) as server:
+        dashboard = visitor(server)
+        page = dashboard.page
+        dashboard.open()
+        dashboard.settle()
+        dashboard.enter("Operators on duty", 1)
+        page.locator(".st-key-undo button").first.click()
+        expect(page.get_by_text("That did not work.")).to_be_visible()
+        expect(page.locator(".st-key-settled")).to_be_visible(timeout=PATIENCE)
+        dashboard.go("method")

@@ -137,7 +137,6 @@ def test_open_tabs_lose_the_rights_that_their_user_loses(visitor, tmp_path):
             page.get_by_role("button", name="Delete").click()
             page.get_by_role("button", name="Delete for good").click()
             expect(page.get_by_text("your rights have changed")).to_be_visible()
-            planner.press("Continue")
             expect(page.get_by_text(then)).to_be_visible()
             assert (downloads, [entry.releases for entry in works.entries()]) == ([], [1])
 

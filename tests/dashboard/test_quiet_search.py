@@ -1,5 +1,6 @@
 import itertools
 import threading
+from dataclasses import replace
 
 import pytest
 
@@ -48,6 +49,39 @@ def test_it_ends_after_two_fruitless_spells_in_a_row(plans, monkeypatch):
     monkeypatch.setattr(methods, "solve", lambda *_arguments: answers.pop(0))
     (found,) = quiet_search.better_plans(plans[0], Monitor())
     assert (found.schedule, answers) == (plans[1].schedule, ["never asked for"])
+
+
+def test_it_goes_on_for_as_long_as_it_gains(plans, monkeypatch):
+    cheaper = [replace(plans[0], problem=plans[0].problem.replace(weight_blocks=20 - step)) for step in range(12)]
+    answers = itertools.chain(cheaper[1:], itertools.repeat(cheaper[-1]))
+    monkeypatch.setattr(methods, "solve", lambda *_arguments: next(answers))
+    assert len(list(quiet_search.better_plans(cheaper[0], Monitor()))) == 11
+
+
+def test_the_search_has_settled_once_its_last_plan_is_taken(desk):
+    assert not desk.solver.has_settled
+    desk.take_quiet_plan()
+    assert desk.solver.has_settled
+
+
+def test_a_plan_that_cannot_be_built_half_way_does_not_end_the_following_of_the_solve(plans, monkeypatch):
+    may_end = threading.Event()
+
+    def solve(_problem, _options, monitor, _initial):
+        monitor.milestones.append(plans[0].milestones[0])
+        monitor.offer(lambda: 1 / 0)
+        may_end.wait(60)
+        return plans[1]
+
+    monkeypatch.setattr(methods, "solve", solve)
+    desk = Desk()
+    desk.begin(work_of("book", plans[0].problem))
+    while not desk.solver.job.monitor.milestones:
+        desk.solver.job.wait(0.01)
+    desk.collect()
+    assert not desk.solver.has_news
+    may_end.set()
+    assert settled(desk).plan.schedule == plans[1].schedule
 
 
 def test_its_plan_may_replace_one_that_is_only_looked_at(desk, plans):

@@ -7,7 +7,7 @@ import pytest
 
 import planner
 from planner.analysis import alternative_plans
-from planner.model.facts import Outcome, Progress
+from planner.model.facts import Downtime, Outcome, Progress
 from planner.model.plant import Shift
 from planner.replanning import stability, todays_problem, track_record
 from planner.solvers.monitor import Monitor
@@ -104,3 +104,26 @@ def test_new_orders_make_slack_worth_a_machine_unless_a_weight_is_given():
         return plan.machines, plan.tardiness_hours
 
     assert [figures(problem, None), figures(busier, 4), figures(busier, None)] == [(1, 0), (1, 0), (2, 0)]
+
+
+def test_only_downtime_that_no_plan_foresaw_is_a_breakdown_and_its_end_can_be_corrected():
+    overhaul = Downtime("M1", at(30), at(32))
+    problem = problem_of(order("a", 6, 900, release=500), downtime=(overhaul,))
+    failure = Downtime("M1", at(40), at(60))
+    announced = Downtime("M1", at(70), at(71))
+    plan = planner.solve(problem, method="paper")
+    plan = planner.replan(plan, problem.replace(downtime=(overhaul, failure, announced)), now=48, iterations=10)
+    assert plan.problem.commitments.breakdowns == (failure,)
+    mended = dataclasses.replace(failure, end=at(50))
+    plan = planner.replan(plan, problem.replace(downtime=(mended, announced)), now=72, iterations=10)
+    plan = planner.replan(plan, problem.replace(downtime=()), now=96, iterations=10)
+    assert plan.problem.commitments.breakdowns == (mended,)
+
+
+def test_the_record_of_breakdowns_survives_an_export(tmp_path):
+    problem = problem_of(order("a", 6, 900, release=500))
+    failure = Downtime("M1", at(10), at(20))
+    plan = planner.solve(problem, method="paper")
+    plan = planner.replan(plan, problem.replace(downtime=(failure,)), now=24, iterations=10)
+    plan.to_excel(tmp_path / "plan.xlsx")
+    assert planner.read_plan(tmp_path / "plan.xlsx", problem).problem.commitments.breakdowns == (failure,)

@@ -202,3 +202,13 @@ def test_a_run_under_way_on_an_attended_machine_is_played_in_a_plant_without_shi
     plan = planner.replan(planned(problem), problem, now=6, iterations=100)
     median = 6 + 5 * math.exp(-(0.2**2) / 2)
     assert planner.risk(plan, spread=0.2).orders["completion_p50_hours"][0] == pytest.approx(median, abs=0.1)
+
+
+@pytest.mark.parametrize(("recorded", "on_time"), [(2, 1), (10, math.exp(-10 * 20 / 1000))])
+def test_machines_break_down_as_often_as_the_floor_has_recorded(recorded, on_time):
+    """Ten breakdowns in 1,000 h, and a run of 20 h that any breakdown makes late. Two are too few to learn from."""
+    begins = [MONDAY + timedelta(hours=100 * number) for number in range(recorded)]
+    record = tuple(Downtime("M1", begin, begin + timedelta(hours=5)) for begin in begins)
+    problem = problem_of(order("a", 20, 1020, material=1), **QUIET).committed(now=1000 * 60, breakdowns=record)
+    risk = chances.assess(planned(problem), 20_000)
+    assert risk.chances["a"].on_time == pytest.approx(on_time, abs=0.01)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import logging
 import time
 
 from planner.dashboard.jobs.job import MOMENT, Job, solving
@@ -13,6 +14,15 @@ from planner.model.faults import Fault
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers.options import Options
+
+
+def _best_so_far(job: Job[Plan]) -> Plan | None:
+    """Return the best plan of a solve under way. It is built in the page's thread, which its failure must not end."""
+    try:
+        return job.monitor.best()
+    except Exception:
+        logging.getLogger(__name__).exception("A solve's plan could not be built")
+        return None
 
 
 class BackgroundSolver:
@@ -76,6 +86,12 @@ class BackgroundSolver:
         self._may_go_on = False
 
     @property
+    def has_settled(self) -> bool:
+        """Whether the quiet search has ended for lack of gains."""
+        quiet = self.quiet
+        return quiet is not None and quiet.job.wait() and not (quiet.job.monitor.stopped or quiet.offer)
+
+    @property
     def has_news(self) -> bool:
         """Whether `collect` would change what the pages show."""
         job = self.job
@@ -96,9 +112,9 @@ class BackgroundSolver:
             self.faults = job.faults
             self._may_go_on = not job.monitor.stopped
         seen = len(job.monitor.milestones)
-        plan = job.result or job.monitor.best()
+        plan = job.result or _best_so_far(job)
+        self._seen = seen
         if plan:
-            self._seen = seen
             # Drawing takes time from the search and from other users, so it is done less often when they need it.
             self._next_look = time.monotonic() + 1 + len(plan.problem.operations) / 2_000 + SOLVE_QUEUE.length()
         if done and job.ticket.displaced and plan:

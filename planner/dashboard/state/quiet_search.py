@@ -1,19 +1,19 @@
 """Searching on after an Auto solve, for as long as that pays and nobody else needs the cores."""
 
 import dataclasses
+import itertools
 from collections.abc import Iterator
 from functools import partial
 
 from planner.dashboard.jobs.job import Job
 from planner.dashboard.jobs.solve_queue import Tab
 from planner.model.objective import meets
-from planner.model.plan import Plan
+from planner.model.plan import LEAST_GAIN, Plan
 from planner.solvers.monitor import Monitor, all_cores
 from planner.solvers.options import Options
 from planner.solvers.risk.chances import expected
 
-_MOST_SPELLS = 6  # each as long as the solve itself
-_MOST_FRUITLESS = 2  # spells in a row
+_MOST_FRUITLESS = 2  # spells in a row, each as long as the solve itself
 SECONDS_TO_DRAW = 3.0  # the page has the cores first, and one of them throughout
 _FIRST_SEED = 1_000  # apart from those of the tab's own solves
 
@@ -25,15 +25,15 @@ def better_plans(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
     monitor.wait(SECONDS_TO_DRAW)
     fruitless = 0
     seconds = plan.seconds
-    for spell in range(_MOST_SPELLS):
+    for spell in itertools.count():
         if monitor.stopped or fruitless == _MOST_FRUITLESS or not plan.may_improve:
             return
         spell_monitor = Monitor(monitor, max(1, all_cores() - 1))
         result = methods.solve(plan.problem, Options(seed=_FIRST_SEED + spell), spell_monitor, plan)
-        if meets(expected(plan).objective, expected(result).objective):
-            fruitless += 1
-        else:
-            fruitless = 0
+        before = expected(plan).objective
+        after = expected(result).objective
+        fruitless = 0 if after < before * (1 - LEAST_GAIN) else fruitless + 1
+        if not meets(before, after):
             gains = [milestone for milestone in result.milestones if milestone.objective < plan.objective]
             shifted = [milestone._replace(seconds=seconds + milestone.seconds) for milestone in gains]
             milestones = (*plan.milestones, *shifted)

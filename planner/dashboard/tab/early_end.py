@@ -17,6 +17,8 @@ from planner.dashboard.tab.streamlit_internals import FragmentFailure
 from planner.language.messages import _
 from planner.store import database, permissions
 
+_CALLBACK_ERROR = "callback-error"
+
 
 class _PageEndedError(Exception):
     pass
@@ -38,14 +40,30 @@ def finished_run() -> Iterator[None]:
         show_failure(error)
 
 
+def note_failure(error: Exception) -> None:
+    """Keep a callback's error for the frame to show. The page is still drawn, and goes on following the solve."""
+    st.session_state[_CALLBACK_ERROR] = error
+
+
+def has_noted_failure() -> bool:
+    """Return whether a callback's error is waiting to be shown."""
+    return _CALLBACK_ERROR in st.session_state
+
+
+def show_noted_failure() -> None:
+    """Show the error of a callback that came before this run, if there was one."""
+    if has_noted_failure():
+        show_failure(st.session_state.pop(_CALLBACK_ERROR))
+        st.toast(_("That did not work."), icon=":material/error:", duration="long")  # outlasts a solve's next plan
+
+
 def show_failure(error: Exception) -> bool:
     """Say that the page has failed, and return True to tell Streamlit that the error is handled.
 
     The work is in the workspace, so a failed page loses none of it.
     """
-    if isinstance(error, permissions.AccessDeniedError) and access.has_changed():
+    if isinstance(error, permissions.AccessDeniedError):
         st.error(_("Not done: your sign-in has ended, or your rights have changed."))
-        st.button(_("Continue"))  # to the frame, which a callback's error has kept from running
         return True
     logging.getLogger(__name__).error("A page failed", exc_info=error)
     with st.container(key="failure"):

@@ -15,7 +15,7 @@ from planner.analysis.settings import have_same_weights
 from planner.analysis.why_late import cause_names
 from planner.charts import common
 from planner.dashboard.state import data_page
-from planner.dashboard.tab import access, session
+from planner.dashboard.tab import access, early_end, session
 from planner.language import labels
 from planner.language.messages import _, language, number, speaking
 from planner.model import limits
@@ -260,7 +260,7 @@ def fragment(show: Callable[..., Any], run_every: float | None = None) -> Callab
 
     @wraps(show)
     def guarded(*arguments: Any, **options: Any) -> Any:
-        if access.has_changed():
+        if access.has_changed() or early_end.has_noted_failure():
             st.rerun()
         return show(*arguments, **options)
 

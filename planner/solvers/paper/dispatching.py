@@ -20,6 +20,7 @@ from planner.solvers.paper.dispatching_rule import BLOCK, LEANINGS, NONE, STATIO
 from planner.solvers.repair.lane_repair import Slot, SlotLanes
 
 _ORDERS_IN_PASSES = 400_000  # over all passes
+_USUAL_OFFERS = 10  # specs on a machine. More make a pass slower, so there are fewer passes
 _PASSES_PER_BLOCK = 6  # at most, in one try
 _MOST_TRIES = 4  # each with that many passes
 _VARYING = 0.25  # the least share of the passes that vary the leanings
@@ -51,7 +52,8 @@ def dispatch(instance: Instance, machine_specs: np.ndarray | None = None) -> Slo
     passes = _Passes(instance, machine_specs)
     chance = np.random.default_rng(0)
     first = passes.run(_usual_leanings(plant), np.zeros(len(plant.orders) + 1, np.int64))
-    affordable = _ORDERS_IN_PASSES // len(plant.orders)
+    offers = max(_USUAL_OFFERS, len(plant.abilities) / len(instance.machines))
+    affordable = int(_ORDERS_IN_PASSES / len(plant.orders) * _USUAL_OFFERS / offers)
     count = min(affordable, _PASSES_PER_BLOCK * len(first.blocks))
     tries = np.clip(affordable // max(1, count), 1, _MOST_TRIES)
     return _lanes(min((_improved(passes, first, count, chance) for _try in range(tries)), key=_COST))

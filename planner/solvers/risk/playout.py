@@ -1,4 +1,4 @@
-"""Playing a plan out with other run hours than the stated ones.
+"""Playing a plan out with other run hours than the stated ones, and with breakdowns like those on record.
 
 Blocks keep their machines and their order. No task starts before its planned time, and a free operator takes the
 waiting task that was planned earliest. Each copy of a tool keeps its order of blocks too, and a delay runs down
@@ -17,6 +17,7 @@ from planner.solvers.arrays import duty
 from planner.solvers.compiler.bit_profile import BitProfile, as_planned, book, run_end
 from planner.solvers.compiler.decorators import compiled_copy, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer
+from planner.solvers.risk import breakdowns
 from planner.timing import walker
 from planner.timing.engine import ANY_TEAM, NEVER, Machines
 from planner.timing.timetable import machines_of, team_of
@@ -72,8 +73,9 @@ def play(plan: Plan, runs: int, seed: int) -> np.ndarray:
     planned_ends = np.array([block.run_end for block in plan.schedule])
     has_begun = np.array([block.setup.start < now for block in plan.schedule])
     all_ends = []
-    for shares in _shares_of_stated_runs(plan, runs, seed):
+    for batch, shares in enumerate(_shares_of_stated_runs(plan, runs, seed)):
         real = np.ceil(stated * shares - 1e-6).astype(np.int64)
+        real += breakdowns.lost_minutes(plan, len(real), [seed, batch])
         ends = np.zeros(real.shape, np.int32)
         while True:
             plays = _Plays(machines, profile, tasks, real, ends, np.zeros(1, np.int64), np.ones(1, bool))

@@ -1,0 +1,36 @@
+from dataclasses import replace
+
+import pytest
+
+import planner
+from planner.model.plan import Milestone
+from planner.reports.key_figures import gap_statement
+
+from plants import order, problem_of
+
+
+def searched(bound, *history):
+    """A plan that costs 2, after a search of 10 s. The history holds the second and the objective of each plan."""
+    plan = planner.solve(problem_of(order("a", 5)), method="paper")
+    milestones = tuple(Milestone(seconds, objective, bound) for seconds, objective in history)
+    return replace(plan, method="search", lower_bound=bound, seconds=10, milestones=milestones)
+
+
+@pytest.mark.parametrize(
+    ("bound", "history", "words"),
+    [
+        (1.9, [(0, 3), (9, 2)], "No plan can be more than 5% better."),
+        (0.5, [(0, 3), (9, 2)], "The search has not settled yet"),
+        (0.5, [(0, 3), (4, 2)], "The search has settled"),
+        (0.5, [(0, 3), (4, 2.001), (9, 2)], "The search has settled"),
+        (0.5, [(6, 2)], "The search has not settled yet"),
+    ],
+)
+def test_a_weak_proof_gives_way_to_whether_the_search_has_settled(bound, history, words):
+    assert gap_statement(searched(bound, *history)).startswith(words)
+
+
+def test_later_searches_without_gain_settle_it_and_the_heuristic_has_nothing_to_say():
+    plan = searched(0.5, (0, 3), (9, 2))
+    assert gap_statement(plan, has_settled=True).startswith("The search has settled")
+    assert gap_statement(replace(plan, method="paper")) == ""
