@@ -1,46 +1,27 @@
 import argparse
 from collections.abc import Callable
-from functools import partial
 
-from benchmarks import (
-    growth,
-    job_shops,
-    mornings,
-    people,
-    quality,
-    reading,
-    risk,
-    screens,
-    startup,
-    steadiness,
-    unseen,
-    what_if,
-)
+from benchmarks import families, growth, mornings, peers, people, reading, risk, screens, startup, what_if
 
-PARTS: dict[str, Callable[[], None]] = {
-    "paper": quality.paper,
-    "search": quality.search,
-    "steadiness": steadiness.run,
-    "unseen": unseen.run,
-    "exact": quality.against_exact,
-    "batch-plants": quality.batch_plants,
-    "people": people.run,
-    "tools": partial(quality.search, quality.TOOL_SECONDS),
-    "routings": partial(quality.search, quality.ROUTING_SECONDS),
-    "job_shops": job_shops.run,
-    "what-if": what_if.run,
-    "risk": risk.run,
-    "mornings": mornings.run,
+DOCUMENTED: dict[str, Callable[[], None]] = {
+    "families": families.run,
+    "peers": peers.run,
     "growth": growth.run,
-    "reading": reading.run,
     "startup": startup.run,
     "drawing": screens.drawing,
+}
+PARTS = DOCUMENTED | {
     "load": screens.load,
+    "mornings": mornings.run,
+    "people": people.run,
+    "reading": reading.run,
+    "risk": risk.run,
+    "what-if": what_if.run,
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description="Print the tables of docs/benchmark.md.")
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
-    for part in parser.parse_args().parts or PARTS:
+    parser = argparse.ArgumentParser(description="Print the tables of docs/benchmark.md, or those of the named parts.")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
+    for part in parser.parse_args().parts or DOCUMENTED:
         print(f"\n## {part}\n")
         PARTS[part]()

@@ -1,19 +1,15 @@
-"""Our search beside PyJobShop, on generated job shops with weighted tardiness that both can state.
+"""Generated job shops with weighted tardiness, which both we and PyJobShop can state.
 
 PyJobShop is no requirement of ours. Install it first, with `pip install pyjobshop`.
 """
 
-import importlib.util
 import random
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
-from statistics import mean
 from typing import NamedTuple
 
-import planner
-from benchmarks.common import isolated, table
 from planner.model.blocks import Block, Task
 from planner.model.orders import Mode, Operation, Order, step_name
 from planner.model.plan import Plan
@@ -21,9 +17,6 @@ from planner.model.plant import Machine
 from planner.model.problem import Problem
 from planner.rules import verifier
 from planner.solvers.monitor import all_cores
-
-SEARCH_SECONDS = 3
-PEER_SECONDS = 60
 
 
 class Shape(NamedTuple):
@@ -81,13 +74,7 @@ def _step(order: str, step: str, modes: tuple[Mode, ...]) -> Operation:
     return Operation(step_name(order, step), order, None, Decimal(0), modes[0].hours, modes=modes, step=step)
 
 
-def _by_search(problem: Problem, seconds: float) -> float:
-    plan = planner.solve(problem, seconds=seconds)
-    assert abs(plan.objective - _weighted_tardiness(problem, plan.run_ends)) < 1e-6
-    return plan.objective
-
-
-def _by_peer(problem: Problem, seconds: float) -> float:
+def by_pyjobshop(problem: Problem, seconds: float) -> float:
     """Return the objective of PyJobShop's plan, which must pass our verifier and cost the same by our count."""
     import pyjobshop
 
@@ -124,27 +111,3 @@ def _weighted_tardiness(problem: Problem, run_ends: Mapping[str, int]) -> float:
     """Return the textbook's objective, from the minutes at which the operations end."""
     late = (max(0, run_ends[order.operations[-1].name] - problem.due_minute(order)) for order in problem.orders)
     return sum(order.priority * minutes / 60 for order, minutes in zip(problem.orders, late, strict=True))
-
-
-def run(search_seconds: float = SEARCH_SECONDS, peer_seconds: float = PEER_SECONDS) -> None:
-    """Print the weighted tardiness that each reaches, one after the other on all cores."""
-    if not importlib.util.find_spec("pyjobshop"):
-        print("Left out: this needs `pip install pyjobshop`.")
-        return
-
-    def rows() -> Iterator[list[object]]:
-        results = []
-        for seed, (name, shape) in enumerate(SHAPES.items()):
-            problem = job_shop(shape, seed)
-            theirs, _memory = isolated(_by_peer, problem, peer_seconds)
-            ours, _memory = isolated(_by_search, problem, search_seconds)
-            results.append((theirs, ours, ours / theirs - 1))
-            yield [name, len(problem.operations), *_cells(*results[-1])]
-        yield ["mean", "", *_cells(*map(mean, zip(*results, strict=True)))]
-
-    methods = [f"PyJobShop, {peer_seconds:g} s", f"search, {search_seconds:g} s"]
-    table(["orders × machines", "operations", *methods, "search against PyJobShop"], rows())
-
-
-def _cells(theirs: float, ours: float, difference: float) -> list[str]:
-    return [f"{theirs:.0f}", f"{ours:.0f}", f"{difference:+.1%}"]

@@ -1,15 +1,12 @@
-"""Plans with named operators, and how a move's time depends on their number."""
+"""How a move's time depends on the number of named operators."""
 
 from collections.abc import Iterator
 
 import planner
-from benchmarks import quality
 from benchmarks.common import family, table
 from benchmarks.growth import seconds_per_move
 from planner.model.plant import Operator
 from planner.model.problem import Problem
-
-SECONDS = {"people": 10, "works": 30}
 
 
 def _staffed(problem: Problem, count: int, qualified: int) -> Problem:
@@ -36,7 +33,5 @@ def _rows() -> Iterator[list[object]]:
 
 
 def run() -> None:
-    """Print the tables of plan quality with named operators, and of a move's time by their number."""
-    quality.search(SECONDS)
-    print()
+    """Print the table of a move's time for several staffs."""
     table(["named operators", "qualified for a machine", "µs a move", "against the first"], _rows())

@@ -30,7 +30,7 @@ _STAGES = (_Stage(0.25, 1, 0, 0), _Stage(0.5, 1, 0.5, 0.15), _Stage(END, 0.7, 0.
 _MOVES_PER_ORDER = 600  # in one annealing, where there is time for just a few
 _LEAST_HEATS = 2
 _GROWTH = 0.7  # beyond that, the number of heats grows with this power of the time, and their length with the rest
-_BOUND_SHARE = 0.08  # of all threads' time. On such plants the bound gains little after that
+_BOUND_SHARE = 0.1  # of all threads' time. On such plants the bound gains little after that
 
 
 def heats(rounds: Rounds) -> int:
