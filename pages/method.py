@@ -50,7 +50,7 @@ if plan.method != "paper" and history:
     }
     titles = [labels.methods()["paper"], labels.methods()[plan.method], _("Change")]
     table.table(pd.DataFrame.from_dict(rows, orient="index", columns=titles).map(widgets.literal))
-    table.markdown(widgets.literal(gap_statement(plan)))
+    table.markdown(widgets.literal(gap_statement(plan, workspace.solver.outlook(plan))))
     with curve:
         show_progress(240)
 

@@ -280,8 +280,8 @@ def _paper_notes(problem: Problem, truncated_specs: list[str]) -> Iterator[str]:
         )
     if problem.allows_changeovers or not problem.operations_of:
         yield _(
-            "The paper's machines keep to one spec. Here a dispatching rule takes the place of SP1 and SP2: "
-            "each machine that falls free takes the most urgent block that it can fill, weighed against its set-up."
+            "The paper's machines keep to one spec, and yours do not. So a dispatching rule forms the blocks: "
+            "each machine that falls free takes the most urgent orders, weighed against the time to change to them."
         )
         if problem.has_links:
             yield _("The paper has no routings. Here the rule offers a step once the steps before it have their times.")

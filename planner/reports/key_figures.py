@@ -133,10 +133,17 @@ def unconfirmed_statement(plan: Plan) -> str:
     )
 
 
-def gap_statement(plan: Plan, has_settled: bool = False) -> str:
+def outlook(has_settled: bool) -> str:
+    """Say whether more time is likely to give a better plan."""
+    if has_settled:
+        return _("The search has settled: of late it found nothing much better. A far longer one still might.")
+    return _("The search has not settled yet: more time may give a better plan.")
+
+
+def gap_statement(plan: Plan, latest_outlook: str = "") -> str:
     """Say in plain words what has been proved about the plan; or if that is little, whether its search has settled.
 
-    It `has_settled` too if later searches have found nothing better.
+    A caller who knows of later searches gives the `latest_outlook`.
     """
     sentences = []
     gap = plan.proved_gap
@@ -147,10 +154,7 @@ def gap_statement(plan: Plan, has_settled: bool = False) -> str:
         percent = math.ceil(gap * 10 ** (2 + places) - 1e-9) / 10**places
         sentences.append(_("No plan can be more than {percent}% better.", percent=number(percent)))
     elif plan.method == "search" and plan.milestones and not plan.edited:
-        if has_settled or plan.has_settled:
-            sentences.append(_("The search has settled: it went on for a while, and found nothing much better."))
-        else:
-            sentences.append(_("The search has not settled yet: more time may give a better plan."))
+        sentences.append(latest_outlook or outlook(plan.has_settled))
     hours = math.floor(plan.unavoidable_hours * 100 + 1e-6) / 100
     if hours:
         sentences.append(_("Every plan has at least {hours} h of tardiness.", hours=number(hours)))

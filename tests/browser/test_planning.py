@@ -81,7 +81,7 @@ def test_a_long_search_shows_its_progress_and_stop_keeps_its_plan(sample):
     sample.settle()
     searched = sample.value("Objective")
     assert searched <= shown
-    expect(page.get_by_text(re.compile("No plan can be more than|The search has"))).to_be_visible()
+    expect(page.get_by_text(re.compile("No plan can be more than|The search (has|goes on)"))).to_be_visible()
 
     sample.go("method")
     sample.choose("Method", "Paper's heuristic")

@@ -59,9 +59,9 @@ def test_it_goes_on_for_as_long_as_it_gains(plans, monkeypatch):
 
 
 def test_the_search_has_settled_once_its_last_plan_is_taken(desk):
-    assert not desk.solver.has_settled
+    assert desk.solver.outlook(desk.plan).startswith("A better plan has been found")
     desk.take_quiet_plan()
-    assert desk.solver.has_settled
+    assert desk.solver.outlook(desk.plan).startswith("The search has settled")
 
 
 def test_a_plan_that_cannot_be_built_half_way_does_not_end_the_following_of_the_solve(plans, monkeypatch):

@@ -30,7 +30,5 @@ def test_a_weak_proof_gives_way_to_whether_the_search_has_settled(bound, history
     assert gap_statement(searched(bound, *history)).startswith(words)
 
 
-def test_later_searches_without_gain_settle_it_and_the_heuristic_has_nothing_to_say():
-    plan = searched(0.5, (0, 3), (9, 2))
-    assert gap_statement(plan, has_settled=True).startswith("The search has settled")
-    assert gap_statement(replace(plan, method="paper")) == ""
+def test_the_heuristic_has_no_outlook():
+    assert gap_statement(replace(searched(0.5, (0, 3), (9, 2)), method="paper")) == ""

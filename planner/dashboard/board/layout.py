@@ -98,7 +98,9 @@ def _panel(plan: Plan, work: Work, choice: Choice, mode: str | None, drawn_for: 
         if session.may_edit():
             decision_list.show_promises(work.problem)
             decision_list.show_pins(work.problem)
-        _late_orders(plan, workspace.solver.has_settled)
+        if statement := gap_statement(plan, workspace.solver.outlook(plan) if session.may_edit() else ""):
+            st.caption(widgets.literal(statement))
+        _late_orders(plan)
 
 
 def _is_hidden(plan: Plan, view: View, name: str) -> bool:
@@ -123,7 +125,7 @@ def _last_change(workspace: Workspace, plan: Plan) -> None:
                     st.button(_("Go back"), on_click=workspace.undo, icon=":material/undo:")
 
 
-def _late_orders(plan: Plan, has_settled: bool) -> None:
+def _late_orders(plan: Plan) -> None:
     """List the orders that are late or at risk, and below them the notes on the plan."""
     late = sorted(plan.late_minutes, key=lambda name: -plan.late_minutes[name])
     if late:
@@ -143,7 +145,6 @@ def _late_orders(plan: Plan, has_settled: bool) -> None:
         notes.append(_("An order is complete when its last step, and any wait after it, is over."))
     elif late and plan.problem.has_capacities:
         notes.append(_("An order is complete when the run of its whole block ends."))
-    notes.append(gap_statement(plan, has_settled))
     if plan.tight and plan.tight.problem is plan.problem and not plan.edited:
         notes.append(_("Against the best plan for the stated hours:") + " " + safer_statement(plan.tight, plan))
     notes.append(_("Click a bar for its details. Drag with Shift held to zoom."))

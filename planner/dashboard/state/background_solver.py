@@ -9,10 +9,12 @@ from planner.dashboard.jobs.job import MOMENT, Job, solving
 from planner.dashboard.jobs.solve_queue import SOLVE_QUEUE, Tab
 from planner.dashboard.state import samples
 from planner.dashboard.state.quiet_search import QuietSearch
-from planner.language.messages import language
+from planner.language.messages import _, language
 from planner.model.faults import Fault
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.replanning import pins
+from planner.reports import key_figures
 from planner.solvers.options import Options
 
 
@@ -85,11 +87,19 @@ class BackgroundSolver:
             self.quiet = QuietSearch(self._tab, plan)
         self._may_go_on = False
 
-    @property
-    def has_settled(self) -> bool:
-        """Whether the quiet search has ended for lack of gains."""
+    def outlook(self, plan: Plan) -> str:
+        """Say whether a better plan than this one is to be hoped for, and what to press for it."""
         quiet = self.quiet
-        return quiet is not None and quiet.job.wait() and not (quiet.job.monitor.stopped or quiet.offer)
+        if quiet and quiet.offer:
+            return _("A better plan has been found. Press “Take a better plan”.")
+        goes_on = quiet is not None and not quiet.job.monitor.stopped
+        if quiet and goes_on and not quiet.job.wait():
+            return _("The search goes on, and may find a better plan.")
+        if goes_on or plan.has_settled:  # a quiet search ends by itself only for lack of gains
+            return key_figures.outlook(has_settled=True)
+        unsettled = key_figures.outlook(has_settled=False)
+        has_that_button = not (self.job or any(pins.pins(plan.problem)))
+        return unsettled + " " + _("Press “Keep improving”.") if has_that_button else unsettled
 
     @property
     def has_news(self) -> bool:
