@@ -4,19 +4,23 @@ import streamlit as st
 
 from planner.dashboard.server.paths import MAIN_SCRIPT
 from planner.dashboard.tab import access, language, session
-from planner.dashboard.tab.early_end import end_page, finished_run, show_noted_failure
+from planner.dashboard.tab.early_end import end_page, finished_run, show_failure, take_noted_failure
 from planner.dashboard.tab.navigation import current_page, go_to, place_on
 from planner.dashboard.views import sidebar, status, viewer_frame
+from planner.language.messages import _
 from planner.store.permissions import Role
 
 icon = MAIN_SCRIPT.with_name("icon.svg").read_text(encoding="utf-8")  # Streamlit opens no path on a network share
 st.set_page_config("Batch Planner", icon, layout="wide", initial_sidebar_state=270)
 with finished_run():
     visitor = access.visitor()
+    failure = take_noted_failure()  # before a change of rights empties the tab
     session.admit(visitor)
     language.begin()
     page = current_page(visitor.role)
-    show_noted_failure()
+    if failure:
+        show_failure(failure)
+        st.toast(_("That did not work."), icon=":material/error:", duration="long")  # outlasts a solve's next plan
     if visitor.role is Role.NOBODY:
         access.show_gate(visitor)
         language.show_switch()

@@ -99,7 +99,9 @@ def test_any_sequence_of_edits_keeps_the_plan_valid(seed):
     if seed % 2:
         away = Absence(1, problem.time_at(plan.end // 2), problem.time_at(plan.end))
         plan = planner.solve(problem.committed(pinned_blocks=()).replace(absences=(away,)), method="paper")
-    for _edit in range(40):
+    for number in range(200):
+        if number >= 40 and changes >= 3:  # pins and routings refuse most edits of some plans
+            break
         try:
             edited = random_edit(plan, chance)
         except planner.InputError as error:

@@ -10,6 +10,7 @@ from planner.analysis import alternative_plans
 from planner.model.facts import Downtime, Outcome, Progress
 from planner.model.plant import Shift
 from planner.replanning import stability, todays_problem, track_record
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.monitor import Monitor
 
 from plants import MONDAY, order, problem_of
@@ -104,6 +105,12 @@ def test_new_orders_make_slack_worth_a_machine_unless_a_weight_is_given():
         return plan.machines, plan.tardiness_hours
 
     assert [figures(problem, None), figures(busier, 4), figures(busier, None)] == [(1, 0), (1, 0), (2, 0)]
+
+
+def test_work_that_has_begun_is_no_new_order_and_puts_no_price_on_slack():
+    problem = problem_of(order("a", 9), order("b", 9))
+    plan = planner.replan(planner.solve(problem, method="paper"), problem, now=2, iterations=10)
+    assert (len(plan.problem.commitments.fixed), Instance(plan.problem).plant.slack_price) == (1, 0)
 
 
 def test_only_downtime_that_no_plan_foresaw_is_a_breakdown_and_its_end_can_be_corrected():

@@ -89,7 +89,7 @@ def test_the_first_releases_replanned_work_opens_whole():
     document = json.loads(json.dumps(plan_json.plan_document(state.plan)))
     assert {key: document[key] for key in expected} == expected
     unused = [name for name, value in vars(state.problem.commitments).items() if not value]
-    later = ["outgoing", "stability_shares", "outcomes", "placed", "promises", "begun_as", "wholes"]
+    later = ["outgoing", "stability_shares", "outcomes", "breakdowns", "placed", "promises", "begun_as", "wholes"]
     assert unused == [*later, "arrivals", "returns", "expected_back", "deliveries"]
     problem = planner.read(STORED / "replanned-1.xlsx")
     for source in ("replanned-1.xlsx", "replanned-1.json"):

@@ -50,11 +50,10 @@ def has_noted_failure() -> bool:
     return _CALLBACK_ERROR in st.session_state
 
 
-def show_noted_failure() -> None:
-    """Show the error of a callback that came before this run, if there was one."""
-    if has_noted_failure():
-        show_failure(st.session_state.pop(_CALLBACK_ERROR))
-        st.toast(_("That did not work."), icon=":material/error:", duration="long")  # outlasts a solve's next plan
+def take_noted_failure() -> Exception | None:
+    """Return the error of a callback that came before this run, if there was one, and forget it."""
+    error: Exception | None = st.session_state.pop(_CALLBACK_ERROR, None)
+    return error
 
 
 def show_failure(error: Exception) -> bool:

@@ -314,7 +314,8 @@ class RemainingProblem:
         if full_problem.has_spread:
             return float(price)
         operations = full_problem.operations
-        new = sum(operation.name not in full_problem.commitments.homes for operation in operations)
+        known = full_problem.commitments.fixed_orders.union(full_problem.commitments.homes)
+        new = sum(operation.name not in known for operation in operations)
         new_share = new / max(1, len(operations))
         return float(price * min(1, new_share / _BUSY_MORNING))
 
