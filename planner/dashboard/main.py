@@ -14,11 +14,10 @@ icon = MAIN_SCRIPT.with_name("icon.svg").read_text(encoding="utf-8")  # Streamli
 st.set_page_config("Batch Planner", icon, layout="wide", initial_sidebar_state=270)
 with finished_run():
     visitor = access.visitor()
-    failure = take_noted_failure()  # before a change of rights empties the tab
     session.admit(visitor)
     language.begin()
     page = current_page(visitor.role)
-    if failure:
+    if failure := take_noted_failure():
         show_failure(failure)
         st.toast(_("That did not work."), icon=":material/error:", duration="long")  # outlasts a solve's next plan
     if visitor.role is Role.NOBODY:

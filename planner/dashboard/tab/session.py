@@ -10,6 +10,7 @@ from planner.dashboard.server.sign_in import Visitor
 from planner.dashboard.state import samples
 from planner.dashboard.state.uploads import Uploads
 from planner.dashboard.state.workspace import Workspace
+from planner.dashboard.tab import early_end
 from planner.dashboard.tab.early_end import end_page
 from planner.dashboard.tab.streamlit_internals import is_open, session_id
 from planner.language.messages import _
@@ -28,7 +29,10 @@ def admit(visitor: Visitor) -> None:
         if former := st.session_state.get("workspace"):
             former.solver.cancel()
             former.what_ifs.stop()
+        refusal = early_end.take_noted_failure()
         st.session_state.clear()
+        if refusal:  # the user is still to be told of it
+            early_end.note_failure(refusal)
         st.session_state.visitor = visitor
 
 
