@@ -61,7 +61,8 @@ def _tabs(count: int) -> Iterator[list[Any]]:
         humble = Path(folder, "humble")
         bound = "setpriv --bounding-set=-sys_nice" if os.geteuid() == 0 else ""  # or Chromium undoes the `nice`
         group = "echo 10 >/proc/self/autogroup"  # Linux weighs sessions first, and each browser starts its own
-        humble.write_text(f'#!/bin/sh\n{group}\nexec {bound} nice -n 10 "{shutil.which("chromium")}" "$@"')
+        chromium = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+        humble.write_text(f'#!/bin/sh\n{group}\nexec {bound} nice -n 10 "{chromium}" "$@"')
         humble.chmod(0o700)
         with Server() as server:
             first = launch(playwright.chromium.launch)
