@@ -27,7 +27,7 @@ from planner.solvers.search.worker import Outcome, Worker
 Work = Callable[[Worker, Subproblem, float], Outcome]  # one thread's part of a round, up to a progress
 
 TIES_FROM = 0.96  # the progress from which only ties are broken
-LEAST_ROUNDS = 16  # over the whole budget
+_LEAST_ROUNDS = 16  # over the whole budget
 BOUND_SHARE = 0.25  # a share of all threads' time, until the bound is as good as it gets
 _MOST_BOUND_SHARE_ALONE = 0.3  # for a thread that has a subproblem to itself, which it must not neglect
 _REPEATABLE_WORKERS = 4  # under an iteration limit, whatever the number of cores
@@ -97,7 +97,7 @@ class Rounds:
 
     def ends(self, begin: float, end: float, most_moves: int) -> list[float]:
         """Return the progress at which each round between two points ends, for rounds of at most so many moves."""
-        count = math.ceil((end - begin) * np.clip(self.moves_per_worker / most_moves, LEAST_ROUNDS, 10_000))
+        count = math.ceil((end - begin) * np.clip(self.moves_per_worker / most_moves, _LEAST_ROUNDS, 10_000))
         return list(np.linspace(begin, end, count + 1)[1:])
 
     def run(self, work: Work, ends: list[float], start: Draft | None = None) -> None:
