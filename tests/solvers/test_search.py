@@ -161,7 +161,7 @@ def test_a_plan_for_another_problem_is_a_safe_start(seed):
         problem.replace(setup_hours=problem.setup_hours + 0.75),
         problem.replace(orders=problem.orders[1:]),
         problem.replace(orders=tuple(job for job in problem.orders if job.spec == spec)),
-        *([problem.with_machine_bounds(spec, max_machines=1)] if not problem.names_machines else []),
+        *([problem.with_machine_bounds(spec, max_machines=1)] if spec and not problem.names_machines else []),
         random_problem(seed + 1, orders=25),
     ]
     for changed in changes:
