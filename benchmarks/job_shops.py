@@ -10,6 +10,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
+import planner
 from planner.model.blocks import Block, Task
 from planner.model.orders import Mode, Operation, Order, step_name
 from planner.model.plan import Plan
@@ -72,6 +73,13 @@ def _modes(first: str, machines: list[str], most: int, chance: random.Random) ->
 
 def _step(order: str, step: str, modes: tuple[Mode, ...]) -> Operation:
     return Operation(step_name(order, step), order, None, Decimal(0), modes[0].hours, modes=modes, step=step)
+
+
+def by_search(problem: Problem, seconds: float) -> float:
+    """Return the objective of our search's plan, which must be the textbook's weighted tardiness."""
+    plan = planner.solve(problem, seconds=seconds)
+    assert abs(plan.objective - _weighted_tardiness(problem, plan.run_ends)) < 1e-6
+    return plan.objective
 
 
 def by_pyjobshop(problem: Problem, seconds: float) -> float:

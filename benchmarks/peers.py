@@ -53,7 +53,8 @@ def run() -> None:
     def rows() -> Iterator[list[str]]:
         for case, problem, peer, by_peer in _matches():
             theirs, _memory = isolated(by_peer, problem, PEER_SECONDS)
-            ours, _memory = isolated(_by_search, problem, SEARCH_SECONDS)
+            by_search = job_shops.by_search if problem.has_links else _by_search
+            ours, _memory = isolated(by_search, problem, SEARCH_SECONDS)
             yield [case, peer, f"{theirs:.0f}", f"{ours:.0f}", f"{ours / theirs - 1:+.0%}"]
 
     table(["case", "peer", f"peer, {PEER_SECONDS} s", f"search, {SEARCH_SECONDS} s", "difference"], rows())

@@ -40,9 +40,14 @@ def ends_by_order(plant: Plant, draft: Draft) -> np.ndarray:
 
 def completions(plant: Plant, draft: Draft) -> np.ndarray:
     """Return the tick at which each delivery of a linked plant is complete."""
+    return completions_after(plant, ends_by_order(plant, draft))
+
+
+def completions_after(plant: Plant, ends: np.ndarray) -> np.ndarray:
+    """Return the tick at which each delivery of a linked plant is complete, if its operations end at these ticks."""
     finishes = plant.finishes
     ticks = plant.deliveries["floor"].copy()
-    np.maximum.at(ticks, finishes["after"], ends_by_order(plant, draft)[finishes["before"]] + finishes["lag"])
+    np.maximum.at(ticks, finishes["after"], ends[finishes["before"]] + finishes["lag"])
     return ticks
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.calendar import WEEK
-from planner.solvers.arrays import duty
+from planner.solvers.arrays import drafts, duty
 from planner.solvers.arrays.instance import TEAMS, Instance, Plant
 from planner.solvers.arrays.modes import NO_MODES, NO_SETUP
 from planner.solvers.compiler.bit_profile import copy_of
@@ -166,8 +166,7 @@ class _Passes:
         plant = self._plant
         ends = np.append(blocks["end"], blocks["end"].max(initial=0))[block_of]
         if plant.is_linked:
-            completions = plant.deliveries["floor"].copy()
-            np.maximum.at(completions, plant.finishes["after"], ends[plant.finishes["before"]] + plant.finishes["lag"])
+            completions = drafts.completions_after(plant, ends)
             cost = plant.deliveries["weight"] @ (completions - plant.deliveries["due"]).clip(0)
         else:
             late = (ends - plant.orders["due"]).clip(0)
