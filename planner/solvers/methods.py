@@ -1,7 +1,7 @@
 """The one way into the solvers: check the problem, and run a method.
 
-The search starts from the better of the heuristic's plan and the one that is given. A time limit cannot cut the first
-plan short.
+The search starts from the better of the heuristic's plan and the one that is given; or, where stability counts, from
+the latter. A time limit cannot cut the first plan short.
 """
 
 import time
@@ -10,6 +10,8 @@ from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
+
+import numpy as np
 
 from planner.model.faults import InputError
 from planner.model.orders import Order
@@ -149,7 +151,7 @@ def _search(incumbent: Incumbent, bounds: Bound, options: Options) -> None:
 
 
 def offer_first_plan(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> list[Draft]:
-    """Offer the better of the heuristic's plan and `initial`, and return the drafts that come from `initial`.
+    """Offer the plan to start from, the heuristic's or `initial`, and return the drafts that come from `initial`.
 
     A method that never `goes_on` from a plan uses `initial` only where the heuristic finds none.
     """
@@ -170,6 +172,10 @@ def offer_first_plan(incumbent: Incumbent, initial: Plan | None, goes_on: bool =
         with suppress(InputError):
             earlier = warm_start.starting_drafts(instance, schedule)
         incumbent.earlier = schedule if full_problem.commitments else ()
+    # Until its new orders have found their places, the earlier plan may cost more than one that moves most orders.
+    # But a search from that one would not find all the way back.
+    if earlier and _is_mostly_at_home(instance):
+        fresh = []
     # Of equal plans the first one stays, so that a plan on screen is not changed for nothing.
     candidates = [*earlier, *fresh]
     if candidates:
@@ -188,6 +194,12 @@ def _is_close(plan: Plan, instance: Instance) -> bool:
     full_problem = instance.remaining.full_problem
     known = sum(name in full_problem.operation_named for name in plan.block_of)
     return known > 0 and (2 * known >= len(instance.operations) or bool(full_problem.commitments.homes))
+
+
+def _is_mostly_at_home(instance: Instance) -> bool:
+    """Return whether most of the open orders have a machine that it costs something to leave."""
+    away = instance.plant.orders["away"]
+    return bool(np.count_nonzero((away > 0) & np.isfinite(away)) > np.count_nonzero(away == 0))
 
 
 def _heuristic_plan(incumbent: Incumbent) -> Draft:

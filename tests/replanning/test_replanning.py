@@ -231,6 +231,15 @@ def test_stability_keeps_orders_on_their_machines_and_idle_specs_as_they_were():
     assert moved(None) <= 0.1 * len(problem.orders) < moved(0)
 
 
+def test_a_busy_morning_starts_from_the_earlier_plan_though_a_new_one_costs_less_at_first():
+    problem = planner.read(SITE / "benchmarks/cases/mixed-01.xlsx")
+    earlier = planner.solve(problem, iterations=40_000)
+    new = tuple(replace(each, name=f"N{each.name}") for each in problem.orders[::10])
+    plan = planner.replan(earlier, problem.replace(orders=problem.orders + new), now=24, iterations=40_000)
+    moved = sum(plan.block_of[name].machine != block.machine for name, block in earlier.block_of.items())
+    assert moved <= 0.12 * len(problem.orders)
+
+
 def test_the_command_reads_facts_from_sheets_in_either_language(tmp_path, capsys):
     orders = [("order", "spec", "material", "hours", "due_hours"), ("a", "A", 10, 10, 11), ("b", "A", 10, 10, 23)]
     first, today, plan, out = (str(tmp_path / name) for name in ("1.xlsx", "2.xlsx", "plan.xlsx", "new.xlsx"))
