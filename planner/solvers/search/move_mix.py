@@ -19,6 +19,7 @@ class MoveMix:
     other_operator: float = 0.3  # tasks for which named operators are asked in another order
     window: float = 1.0  # blocks before a move's moment that it may touch, for each step of its reach
     queueing: float = 0.0  # moves after which the later tasks of all lanes queue for the operators anew
+    before_late: float = 0.0  # moves that seek a block which is late, or comes before a late one
     # Exchanges of blocks
     pure: float = 0.5  # exchanges that move no single orders as well
     between_lanes: float = 0.6  # pure exchanges that involve two machines
@@ -83,12 +84,15 @@ SEQUENCES = replace(
     all_of_block=0.08,
 )
 # Those estimates miss a wait for a tool, and another machine's times. So in shops, orders are put back more often.
+# Only lateness costs anything there, and often on just a few machines.
 SHOPS = replace(
     SEQUENCES,
-    kinds=(0.002, 0.003, 0.005, 0.5, 1),
+    kinds=(0.002, 0.003, 0.005, 0.15, 1),
+    ignoring_bookings=0.55,
     with_other_lanes=0.5,
     window=3,
-    pure=0.5,
+    before_late=0.95,
+    pure=0.3,
     draws=12,
     draws_with_ruin=3,
     unpromising=0.1,

@@ -16,9 +16,8 @@ from planner.solvers.search.kernel.queueing import change_turn, first_change, ta
 from planner.solvers.search.kernel.recreate import recreate
 from planner.solvers.search.kernel.ruin import empty_lane, remove_around
 from planner.solvers.search.kernel.selection import (
-    any_block,
     any_machine,
-    any_maker,
+    first_block,
     free_machine,
     take_other_lanes,
     take_siblings,
@@ -43,11 +42,10 @@ _EARLIER = 0.65  # the share of lanes with a bias that are served earlier
 def attempt(search: Search) -> bool:
     """Make one move in the candidate, and return whether it obeys the rules and stays within its threshold."""
     control = search.controls[0]
-    spec = search.focus[below(control, len(search.focus))]
-    machine = any_maker(search, spec)
     kind = _kind(search)
-    head, count = any_block(search, machine, spec)
+    machine, head, count = first_block(search)
     block = search.now.blocks[head]
+    spec = block.spec
     length = block.end - block.setup_start
     moment = block.setup_start + below(control, length)
     reach = _FARTHEST * chance(control) ** 3

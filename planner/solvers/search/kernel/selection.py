@@ -7,6 +7,7 @@ from planner.solvers.search.kernel.candidate import in_candidate, take
 from planner.solvers.search.kernel.state import CANDIDATE_LANES, NONE, Search
 
 _TRIES_FOR_A_FREE_MACHINE = 12
+_DRAWS_FOR_LATENESS = 12
 _ANY_ABLE = 0.2  # the share of moves that also take machines which do not make the spec yet
 
 
@@ -36,6 +37,32 @@ def any_block(search: Search, machine: int, spec: int) -> tuple[int, int]:
         earlier = earlier - (blocks[head].spec == spec)
         head = blocks[head].next
     return int(head), int(count)
+
+
+@inlined
+def first_block(search: Search) -> tuple[int, int, int]:
+    """Draw the block at which a move begins. Return its machine and head, and its spec's number of blocks there.
+
+    Where little is late, most blocks could gain nothing. So some moves look for one that is late, or comes before one.
+    """
+    control = search.controls[0]
+    draws = _DRAWS_FOR_LATENESS if control.before_late and chance(control) < control.before_late else 1
+    while True:
+        spec = search.focus[below(control, len(search.focus))]
+        machine = any_maker(search, spec)
+        head, count = any_block(search, machine, spec)
+        draws -= 1
+        if not draws or _leads_to_lateness(search, head):
+            return machine, head, count
+
+
+@inlined
+def _leads_to_lateness(search: Search, head: int) -> bool:
+    """Return whether a block or any after it on its machine is late."""
+    blocks = search.now.blocks
+    while head != NONE and not blocks[head].tardiness:
+        head = blocks[head].next
+    return head != NONE
 
 
 @helper
