@@ -38,7 +38,7 @@ def test_the_running_cost_equals_a_recomputation_and_every_plan_on_the_way_is_va
         """The kernel leaves out the orders whose work is all fixed."""
         return drafts.cost(plant, found) - drafts.delivery_costs(plant, found)[is_settled].sum()
 
-    cooling = cooling_for(instance.plant, draft).for_busy_operators()  # which makes the most kinds of move
+    cooling = cooling_for(instance.plant, draft).for_operators(busy_share=1)  # which makes the most kinds of move
     annealer = SequenceAnnealer(instance.plant, draft, rounds.on_duty(instance, draft))
     annealer.steer(seed, cooling.shares, **cooling.prices)
     for cooled in (-1, -0.5, 0, 1):

@@ -71,13 +71,13 @@ def head_counts(profile: BitProfile) -> np.ndarray:
     return counts
 
 
-def are_busy(profile: BitProfile, draft: Draft, share: float) -> bool:
-    """Return whether a draft's tasks take more than this share of the operators' time, up to its last set-up."""
+def busy_share(profile: BitProfile, draft: Draft) -> float:
+    """Return the share of the operators' time that a draft's tasks take, up to its last set-up."""
     blocks = draft.blocks
     maintenances = (blocks["maintenance_end"] - blocks["maintenance_start"])[drafts.awaits_maintenance(draft)]
     worked = (blocks["setup_end"] - blocks["setup_start"]).sum() + maintenances.sum()
     available = head_counts(profile)[: blocks["setup_end"].max()].sum()
-    return bool(worked > share * available)
+    return float(worked / max(1, available))
 
 
 def first_starts(is_free: np.ndarray, length: int) -> np.ndarray:

@@ -97,7 +97,7 @@ def _needs_queues(rounds: Rounds) -> bool:
     plant = rounds.plant
     is_small = rounds.subproblems == 1 and len(plant.orders) <= _MOST_QUEUED_ORDERS
     are_few = duty.head_counts(rounds.on_duty).max() <= _MOST_QUEUED_OPERATORS
-    return bool(is_small and are_few) and duty.are_busy(rounds.on_duty, rounds.best, rounds.effort.busy_share)
+    return bool(is_small and are_few) and duty.busy_share(rounds.on_duty, rounds.best) > rounds.effort.busy_share
 
 
 def _quench(rounds: Rounds, has_trials: bool) -> None:

@@ -20,7 +20,7 @@ from planner.solvers.search import rounds
 from planner.solvers.search.clock import Clock
 from planner.solvers.search.partition import with_crews
 from planner.solvers.sequence.annealer import SequenceAnnealer
-from planner.solvers.sequence.cooling import BUSY_SHARE, Cooling, cooling_for
+from planner.solvers.sequence.cooling import Cooling, cooling_for
 from planner.solvers.sequence.parts import Part, parts_of
 
 _QUENCH = 0.04  # the progress at which it ends
@@ -47,7 +47,7 @@ class _Annealing:
         cooling = cooling_for(plant, draft)
         if self.breaks_ties:
             return cooling.for_ties()
-        return cooling.for_busy_operators() if duty.are_busy(on_duty, draft, BUSY_SHARE) else cooling
+        return cooling.for_operators(duty.busy_share(on_duty, draft))
 
     def run(self, cooling: Cooling, until: float, annealer: SequenceAnnealer, clock: Clock) -> Draft:
         """Anneal up to a progress, and return the plan to keep."""

@@ -40,7 +40,7 @@ def are_worthwhile(plant: Plant, draft: Draft, on_duty: BitProfile, busy_share: 
     """
     if plant.has_sequences or plant.has_modes or plant.has_move_penalties:
         return False
-    return duty.are_busy(on_duty, draft, busy_share)
+    return duty.busy_share(on_duty, draft) > busy_share
 
 
 def _changed(counts: tuple[int, ...], spec: int, change: int) -> tuple[int, ...]:

@@ -22,6 +22,7 @@ from planner.solvers.sequence.state import NONE, Sequence
 _PASS_OVER = 0.4  # the chance that a block of the same spec is passed over for the next one
 _SIBLINGS_WITHIN = 400  # places
 _LONGEST_CHAIN = 12
+_FAR = 0.92  # the chance of going one block further, where an order is given up for the sake of those after it
 
 
 @inlined
@@ -186,7 +187,7 @@ def advance(sequence: Sequence, index: int) -> bool:
 def postpone(sequence: Sequence, index: int) -> bool:
     """Put an operation that runs before a block behind it, and with it the steps that would then hold up others."""
     control = sequence.controls[0]
-    other = ahead_by(sequence, index, few(sequence, 0.5))
+    other = ahead_by(sequence, index, few(sequence, _FAR if chance(control) < 0.5 else 0.5))
     if other == index:
         return False
     successors = sequence.successors

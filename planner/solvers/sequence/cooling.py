@@ -13,8 +13,8 @@ from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.arrays.remaining_problem import PROMISE_FACTOR
 from planner.solvers.sequence import annealing
 
-_HOT = 0.23  # times a typical move's cost
-_COLD = 0.04
+_HOT = 0.18  # times a typical move's cost
+_COLD = 0.025
 _CROWDING = 0.67  # a move's cost grows with this power of the number of late orders
 _LEAST_MACHINE_COST = 0.1  # a typical move costs at least this share of a machine
 _FILL_REWARD = 0.5  # times the cost of a block, for a full one
@@ -22,11 +22,11 @@ _TICK_PRICE = 0.12  # times a typical move's cost, for as long as a typical bloc
 _CRITICAL_SHARE = 0.8
 _TRIFLE = 1e-6  # the factor on all that only breaks ties
 
-# Where operators are busy
-BUSY_SHARE = 0.6  # tasks take more of their time than this
-_QUEUE_SHARE = 0.2
-_OVERTAKING = 0.4  # against shifts
-_COOLER = 0.6  # a factor on both temperatures
+# Each of these settings goes evenly from its first value to its second, as the operators get busier.
+_BUSY_SHARES = (0.3, 0.65)  # of their time
+_QUEUE_SHARES = (0, 0.15)
+_OVERTAKING = (0.15, 0.4)  # against shifts
+_COOLER = (1, 0.7)  # a factor on both temperatures
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,15 @@ class Cooling:
         """Return the temperature at a point on the scale from 0 (hot) to 1 (cold). Below 0 it is hotter still."""
         return float(self.hot * (self.cold / self.hot) ** cooled)
 
-    def for_busy_operators(self) -> "Cooling":
-        """Return a cooling whose moves often change the order in which the operators serve the blocks."""
+    def for_operators(self, busy_share: float) -> "Cooling":
+        """Return a cooling whose moves change the order in which operators serve the blocks, the busier they are."""
+        if busy_share <= _BUSY_SHARES[0]:
+            return self
         shares = self.shares.copy()
-        shares[annealing.OVERTAKE] = _OVERTAKING
-        return Cooling(_COOLER * self.hot, _COOLER * self.cold, shares, self.prices | {"queue_share": _QUEUE_SHARE})
+        shares[annealing.OVERTAKE] = np.interp(busy_share, _BUSY_SHARES, _OVERTAKING)
+        cooler = float(np.interp(busy_share, _BUSY_SHARES, _COOLER))
+        queue_share = float(np.interp(busy_share, _BUSY_SHARES, _QUEUE_SHARES))
+        return Cooling(cooler * self.hot, cooler * self.cold, shares, self.prices | {"queue_share": queue_share})
 
     def for_ties(self) -> "Cooling":
         """Return a cooling that costs nothing, and makes orders complete sooner and set-ups shorter."""
@@ -83,7 +87,7 @@ def _shares(plant: Plant) -> np.ndarray:
     shares[annealing.TRADE] = 0.5 * with_choice
     shares[annealing.STRETCHES] = 0.1 * with_choice
     shares[annealing.CAMPAIGN] = 0.05 if plant.allows_changeovers else 0
-    shares[annealing.OVERTAKE] = 0.15 if may_be_held_up else 0
+    shares[annealing.OVERTAKE] = _OVERTAKING[0] if may_be_held_up else 0
     shares[annealing.REGROUP] = 1.0 * batched
     shares[annealing.MERGE] = 0.2 * batched
     shares[annealing.SPLIT] = 0.4 * batched
