@@ -148,6 +148,9 @@ def _price_oven_blocks(knapsack: Knapsack) -> None:
     row = knapsack.rows[0, : room + 1]
     other = knapsack.rows[1, : room + 1]
     for end in range(len(profit)):
+        if end and _gains_as_before(knapsack, end):
+            _pack(profit[end - 1], profit[end], 0, 0.0)
+            continue
         _empty(profit[end])
         _empty(row)
         for place in range(len(items)):
@@ -159,6 +162,17 @@ def _price_oven_blocks(knapsack: Knapsack) -> None:
                 row, other = other, row
         for run in range(1, profit.shape[1]):
             profit[end, run] = max(profit[end, run], profit[end, run - 1])
+
+
+@inlined
+def _gains_as_before(knapsack: Knapsack, end: int) -> bool:
+    """Return whether each order would add as much to a block with this end as to one that ends a cell sooner."""
+    for index in range(len(knapsack.items)):
+        item = knapsack.items[index]
+        price = knapsack.entries[index].price
+        if max(0.0, _gain(item, price, end)) != max(0.0, _gain(item, price, end - 1)):
+            return False
+    return True
 
 
 @inlined
