@@ -29,6 +29,7 @@ END = 0.75
 _STAGES = (_Stage(0.25, 1, 0, 0), _Stage(0.5, 1, 0.5, 0.15), _Stage(END, 0.7, 0.3, 0.25))
 _MOVES_PER_ORDER = 600  # in one annealing, where there is time for just a few
 _LEAST_HEATS = 2
+_SHORTEST = 0.4  # a share of those moves, down to which a tournament still beats one slow annealing
 _GROWTH = 0.7  # beyond that, the number of heats grows with this power of the time, and their length with the rest
 _BOUND_SHARE = 0.1  # of all threads' time. On such plants the bound gains little after that
 
@@ -36,9 +37,9 @@ _BOUND_SHARE = 0.1  # of all threads' time. On such plants the bound gains littl
 def heats(rounds: Rounds) -> int:
     """Return the number of heats in the first stage, or 0 if the plant is too large for a tournament."""
     affordable = _STAGES[0].end * rounds.moves_per_worker / len(rounds.plant.orders) / _MOVES_PER_ORDER
-    if rounds.subproblems > 1 or affordable < _LEAST_HEATS:
+    if rounds.subproblems > 1 or affordable < _SHORTEST * _LEAST_HEATS:
         return 0
-    return round(_LEAST_HEATS * (affordable / _LEAST_HEATS) ** _GROWTH)
+    return round(_LEAST_HEATS * max(1, affordable / _LEAST_HEATS) ** _GROWTH)
 
 
 def play(rounds: Rounds) -> None:
