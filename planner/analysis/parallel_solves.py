@@ -14,7 +14,8 @@ from planner.model.problem import Problem
 from planner.rules import verifier
 from planner.solvers import methods
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft
 from planner.solvers.monitor import Monitor
 from planner.solvers.options import Options
 from planner.solvers.repair import warm_start

@@ -11,7 +11,8 @@ from planner.model.objective import meets
 from planner.model.plan import Milestone, Plan
 from planner.rules import verifier
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft
 from planner.solvers.monitor import Monitor
 from planner.solvers.repair.operator_repair import left_shift
 from planner.timing import fair_shares

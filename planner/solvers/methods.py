@@ -20,8 +20,9 @@ from planner.model.plant import Machine, Spec
 from planner.model.problem import Problem
 from planner.rules import feasibility
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance, untimed_draft
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.arrays.linked_operations import needs_links
+from planner.solvers.arrays.records import Draft, untimed_draft
 from planner.solvers.bound.linked import LinkedBound
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler import cache as kernel_cache

@@ -3,8 +3,8 @@
 import numpy as np
 
 from planner.model.minutes import MINUTE_NOISE
-from planner.solvers.arrays.instance import Plant
 from planner.solvers.arrays.modes import NO_MODES, NO_SETUP, NO_TOOL
+from planner.solvers.arrays.records import Plant
 from planner.solvers.compiler.decorators import Record, inlined
 
 

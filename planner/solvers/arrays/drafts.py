@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.arrays.records import Draft, Plant
 
 
 def block_specs(plant: Plant, draft: Draft) -> np.ndarray:
@@ -74,10 +74,15 @@ def delivery_costs(plant: Plant, draft: Draft) -> np.ndarray:
 
 
 def ticks_late(plant: Plant, draft: Draft) -> np.ndarray:
-    """Return each order's ticks of tardiness, as the search counts them. A lot is as late as its order's last."""
-    late = np.zeros(len(plant.orders))
-    late[draft.members] = (ends_by_order(plant, draft) - plant.orders["due"])[draft.members].clip(0)
-    late = _with_ramps(late, plant.orders["ramp"])
+    """Return each order's ticks of tardiness in a draft, as the search counts them."""
+    ends = np.full(len(plant.orders), -np.inf)  # an order that the draft does not hold is never late
+    ends[draft.members] = ends_by_order(plant, draft)[draft.members]
+    return ticks_late_after(plant, ends)
+
+
+def ticks_late_after(plant: Plant, ends: np.ndarray) -> np.ndarray:
+    """Return each order's ticks of tardiness if they end at these ticks. A lot is as late as its order's last."""
+    late = _with_ramps((ends - plant.orders["due"]).clip(0), plant.orders["ramp"])
     if plant.has_lots:
         np.maximum.at(late, plant.orders["first_lot"], late.copy())
         return np.asarray(late[plant.orders["first_lot"]])

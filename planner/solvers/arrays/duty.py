@@ -9,8 +9,9 @@ from planner.model.blocks import Task
 from planner.model.plant import Shift
 from planner.model.problem import Problem
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.arrays.records import Draft
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of, book
 from planner.solvers.compiler.decorators import kernel
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.records import Plant
 from planner.solvers.compiler.bit_profile import tool_back
 from planner.solvers.compiler.decorators import helper
 

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
-from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Plant
 from planner.solvers.bound.path_times import NO_DELIVERY, PathTimes
 
 _JOB = np.dtype([("head", "f8"), ("work", "f8"), ("limit", "f8"), ("owner", "i8"), ("spec", "i8")])

@@ -7,7 +7,7 @@ which the visit is too late, and the order's tardiness is charged that much less
 
 import numpy as np
 
-from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.records import Plant
 from planner.solvers.bound.machine_paths import PathRelaxation
 
 _MOST_REWARD = 2  # in the costs of a changeover

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.solvers.arrays import duty
-from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.records import Plant
 from planner.solvers.bound.ascent import Prices, prices_from, step
 from planner.solvers.bound.block_profits import (
     Knapsack,

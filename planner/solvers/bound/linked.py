@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Plant
 from planner.solvers.bound import quick
 from planner.solvers.bound.bottlenecks import Bottlenecks
 from planner.solvers.bound.path_times import parts_of_a_tick, path_times

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planner.solvers.arrays import duty
-from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.records import Plant
 from planner.solvers.bound import ascent
 from planner.solvers.bound.lagrangian import Relaxation
 from planner.solvers.bound.spec_cases import WORK_PER_STEP, Case

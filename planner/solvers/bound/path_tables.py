@@ -6,7 +6,8 @@ from itertools import count
 import numpy as np
 
 from planner.model.minutes import minutes_up
-from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Plant
 from planner.solvers.bound import block_profits, machine_paths
 from planner.solvers.bound.machine_paths import PathRelaxation
 from planner.solvers.compiler.bit_profile import BitProfile

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.arrays.modes import NO_MODES, NO_SETUP, NO_TOOL
+from planner.solvers.arrays.records import Plant
 from planner.timing.engine import NEVER
 from planner.timing.timetable import Timetable
 

@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Plant
 from planner.solvers.compiler.bit_profile import BitProfile, earliest
 from planner.solvers.compiler.decorators import kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer

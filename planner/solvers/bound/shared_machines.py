@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from planner.solvers.arrays import duty
-from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Plant
 from planner.solvers.bound import ascent, block_profits, machine_paths, path_tables, quick
 from planner.solvers.bound.due_windows import DueWindows
 from planner.solvers.bound.effort import BoundEffort

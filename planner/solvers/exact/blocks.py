@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.arrays.modes import NO_SETUP, NO_TOOL
+from planner.solvers.arrays.records import Plant
 
 Variable = Any
 POOL = -1

@@ -6,7 +6,8 @@ import networkx as nx
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Plant
 from planner.solvers.bound.path_times import parts_of_a_tick
 from planner.solvers.exact.blocks import BlockVariables, Variable
 

@@ -13,7 +13,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from planner.solvers.arrays.duty import on_duty
-from planner.solvers.arrays.instance import TEAMS, TIMES, Draft, Instance, Plant, untimed_draft
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import TEAMS, TIMES, Draft, Plant, untimed_draft
 from planner.solvers.exact import sequence
 from planner.solvers.exact.blocks import POOL, BlockVariables, Variable, add_run, new_block, setup_without_changeover
 from planner.solvers.exact.links import add_links

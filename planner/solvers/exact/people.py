@@ -11,7 +11,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from planner.solvers.arrays.duty import BitProfile
-from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.records import Plant
 from planner.solvers.exact.blocks import BlockVariables, Variable
 from planner.timing.engine import ALL_SHIFTS
 

@@ -10,7 +10,8 @@ from planner.model import calendar
 from planner.model.calendar import WEEK
 from planner.model.plant import DAY
 from planner.model.problem import Problem
-from planner.solvers.arrays.instance import Instance, Plant
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Plant
 from planner.solvers.bound.linked import LinkedBound
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.bound.path_times import latest_ends_for

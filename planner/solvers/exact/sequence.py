@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
-from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.records import Plant
 from planner.solvers.exact.blocks import BlockVariables, Variable
 
 _NO_SPEC = -1

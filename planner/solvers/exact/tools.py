@@ -4,8 +4,8 @@ from collections import defaultdict
 
 from ortools.sat.python import cp_model
 
-from planner.solvers.arrays.instance import Plant
 from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.arrays.records import Plant
 from planner.solvers.exact.blocks import BlockVariables
 from planner.solvers.exact.sequence import Arc
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.records import Plant
 from planner.solvers.compiler.decorators import Record, compiled, helper, inlined
 
 LANE_END = np.dtype(

@@ -12,8 +12,9 @@ import numpy as np
 
 from planner.model.calendar import WEEK
 from planner.solvers.arrays import drafts, duty
-from planner.solvers.arrays.instance import TEAMS, Instance, Plant
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.arrays.modes import NO_MODES, NO_SETUP
+from planner.solvers.arrays.records import TEAMS, Plant
 from planner.solvers.compiler.bit_profile import copy_of
 from planner.solvers.paper import dispatching_rule
 from planner.solvers.paper.dispatching_rule import BLOCK, LEANINGS, NONE, STATION, Pass
@@ -169,9 +170,7 @@ class _Passes:
             completions = drafts.completions_after(plant, ends)
             cost = plant.deliveries["weight"] @ (completions - plant.deliveries["due"]).clip(0)
         else:
-            late = (ends - plant.orders["due"]).clip(0)
-            np.maximum.at(late, plant.orders["first_lot"], late.copy())
-            cost = plant.orders["weight"] @ late[plant.orders["first_lot"]]
+            cost = plant.orders["weight"] @ drafts.ticks_late_after(plant, ends)
         cost += plant.block_cost * len(blocks)
         cost += plant.changeover_cost * blocks["changes_over"].sum()
         return float(cost + plant.machine_cost * len(np.unique(blocks["machine"])))

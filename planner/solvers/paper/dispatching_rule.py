@@ -19,8 +19,8 @@ from planner.solvers.arrays.block_lengths import (
     mode_of,
     spec_after,
 )
-from planner.solvers.arrays.instance import TEAMS, Plant
 from planner.solvers.arrays.modes import NO_SETUP, NO_TOOL
+from planner.solvers.arrays.records import TEAMS, Plant
 from planner.solvers.compiler.bit_profile import BitProfile, book, earliest
 from planner.solvers.compiler.decorators import Record, helper, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer

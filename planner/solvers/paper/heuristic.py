@@ -18,7 +18,8 @@ from planner.model.heuristic_trace import HeuristicTrace, SpecCurve
 from planner.model.objective import meets
 from planner.model.plan import Plan
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance, MemberLanes, Plant, untimed_draft
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft, MemberLanes, Plant, untimed_draft
 from planner.solvers.monitor import Monitor
 from planner.solvers.paper import dispatching
 from planner.solvers.paper.assignment import assign

@@ -6,7 +6,8 @@ import numpy as np
 
 from planner.model.calendar import WEEK
 from planner.solvers.arrays import drafts, duty
-from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft
 from planner.solvers.paper.batching import NO_WAITS, Waits
 
 _MOST_TICKS = 200_000

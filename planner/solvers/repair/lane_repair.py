@@ -10,8 +10,9 @@ import numpy as np
 
 from planner.rules import machine_cover
 from planner.rules.feasibility import machine_needs
-from planner.solvers.arrays.instance import TEAMS, Draft, Instance, MemberLanes, untimed_draft
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.arrays.modes import NO_MODES
+from planner.solvers.arrays.records import TEAMS, Draft, MemberLanes, untimed_draft
 from planner.solvers.repair.resequencing import allowed_order
 from planner.timing.engine import ANY_TEAM
 

@@ -11,7 +11,8 @@ from planner.model.faults import InputError
 from planner.rules import feasibility, staffing_faults
 from planner.solvers.arrays import drafts
 from planner.solvers.arrays.duty import on_duty
-from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft
 from planner.solvers.sequence.annealer import HorizonError, SequenceAnnealer
 from planner.solvers.sequence.cooling import cooling_for
 

@@ -10,7 +10,8 @@ from planner.model.faults import InputError
 from planner.rules import feasibility, staffing_faults
 from planner.solvers.arrays.drafts import awaits_maintenance
 from planner.solvers.arrays.duty import book_blocks, on_duty
-from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft
 from planner.solvers.arrays.tool_ledger import ledger_for
 from planner.solvers.compiler.bit_profile import copy_of
 from planner.solvers.repair import link_repair, urgency_rule

@@ -19,8 +19,8 @@ from planner.solvers.arrays.block_lengths import (
     mode_of,
     spec_after,
 )
-from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.arrays.modes import NO_SETUP, NO_TOOL
+from planner.solvers.arrays.records import Draft, Plant
 from planner.solvers.arrays.tool_ledger import Ledger, back_at, book_tool
 from planner.solvers.compiler.bit_profile import BitProfile, as_planned, book
 from planner.solvers.compiler.decorators import compiled_copy, helper, inlined, kernel

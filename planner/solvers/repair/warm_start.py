@@ -13,8 +13,9 @@ from planner.model.blocks import Block
 from planner.model.faults import InputError
 from planner.rules import pin_conflicts
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.instance import Instance
 from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.arrays.records import Draft
 from planner.solvers.repair import link_repair
 from planner.solvers.repair.lane_repair import LAST, Slot, SlotLanes, draft_of, repaired_lanes
 from planner.solvers.repair.operator_repair import left_shift, repair

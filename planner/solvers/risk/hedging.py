@@ -17,7 +17,8 @@ import numpy as np
 
 from planner.model.plan import Plan
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.risk import chances
 

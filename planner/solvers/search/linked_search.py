@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from planner.solvers.arrays import drafts, duty
-from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.records import Draft, Plant
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.incumbent import Incumbent
 from planner.solvers.options import Options

@@ -17,7 +17,7 @@ import numpy as np
 
 from planner.model.faults import InputError
 from planner.solvers.arrays import drafts, duty
-from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.records import Draft, Plant
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.incumbent import Incumbent

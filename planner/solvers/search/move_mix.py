@@ -5,7 +5,7 @@ One search serves all plants, and only this mix differs.
 
 from dataclasses import dataclass, replace
 
-from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.records import Draft, Plant
 
 
 @dataclass(frozen=True)

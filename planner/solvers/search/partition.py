@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 
 from planner.solvers.arrays import drafts, duty
-from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.arrays.records import Draft, Plant
 from planner.solvers.compiler.bit_profile import BitProfile, bits_of, copy_of
 from planner.solvers.search.annealer import Subproblem
 from planner.solvers.search.effort import SearchEffort

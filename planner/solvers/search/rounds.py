@@ -12,7 +12,8 @@ import numpy as np
 
 from planner.model.calendar import WEEK
 from planner.solvers.arrays import drafts, duty
-from planner.solvers.arrays.instance import Draft, Instance
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft
 from planner.solvers.bound.lower_bound import LowerBound
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.incumbent import Incumbent

@@ -15,7 +15,8 @@ import numpy as np
 
 from planner.model.plan import Plan
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance, Plant
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft, Plant
 from planner.solvers.monitor import Monitor
 from planner.solvers.repair import warm_start
 from planner.solvers.search import rounds

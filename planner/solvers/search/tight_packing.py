@@ -14,7 +14,8 @@ import numpy as np
 
 from planner.model.faults import InputError
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Instance, Plant, untimed_draft
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.arrays.records import Draft, Plant, untimed_draft
 from planner.solvers.repair.operator_repair import repair
 
 _MOST_ROOM = 0.25  # a share of one block: what all together may leave unused

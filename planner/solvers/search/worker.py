@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.model.objective import meets
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.records import Draft, Plant
 from planner.solvers.search.annealer import Annealer, Subproblem
 from planner.solvers.search.clock import Clock
 from planner.solvers.search.kernel import state

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import DRAFT_BLOCK, Draft, Plant
+from planner.solvers.arrays.records import DRAFT_BLOCK, Draft, Plant
 from planner.solvers.arrays.tool_ledger import ledger_for
 from planner.solvers.compiler.bit_profile import BitProfile, copy_of
 from planner.solvers.sequence import annealing, loading, state

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Plant
+from planner.solvers.arrays.records import Draft, Plant
 from planner.solvers.arrays.remaining_problem import PROMISE_FACTOR
 from planner.solvers.sequence import annealing
 

@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 
 from planner.solvers.arrays import drafts
-from planner.solvers.arrays.instance import Draft, Plant
 from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.arrays.records import Draft, Plant
 
 _LEAST_OPERATIONS = 100  # smaller parts are put together
 

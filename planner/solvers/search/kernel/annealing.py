@@ -3,8 +3,8 @@
 import numpy as np
 
 from planner.solvers.arrays.chance import chance
-from planner.solvers.arrays.instance import Draft
 from planner.solvers.arrays.modes import NO_TOOL
+from planner.solvers.arrays.records import Draft
 from planner.solvers.arrays.tool_ledger import book_tool
 from planner.solvers.compiler.decorators import Record, inlined, kernel
 from planner.solvers.compiler.tuple_pointer import by_pointer

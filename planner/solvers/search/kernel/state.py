@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.solvers.arrays.instance import Plant
+from planner.solvers.arrays.records import Plant
 from planner.solvers.arrays.tool_ledger import Ledger
 from planner.solvers.compiler.bit_profile import BitProfile
 from planner.solvers.search.move_mix import MoveMix
