@@ -10,6 +10,7 @@ from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,6 +43,13 @@ _LEAST_TO_PROVE = 1.0  # seconds: the least time limit for that, and the most th
 _SEARCH_SHARE = 0.15  # of the time limit, where the exact method follows
 
 
+class _Starts(NamedTuple):
+    """What is left of the first plans once one has been offered."""
+
+    earlier: list[Draft]  # those that come from the given plan
+    set_aside: Draft | None  # the heuristic's, if it was passed over whatever its cost. The result must be no worse
+
+
 def solve(
     problem: Problem, options: Options, monitor: Monitor, initial: Plan | None = None, assured: float = 0.0
 ) -> Plan:
@@ -64,7 +72,7 @@ def solve(
         monitor.stage = (0.0, hedging.STATED_UNTIL)
     began = time.perf_counter()
     incumbent = Incumbent(Instance(problem), options.method, monitor, began)
-    earlier = offer_first_plan(incumbent, initial, goes_on=options.method != "paper")
+    earlier, set_aside = offer_first_plan(incumbent, initial, goes_on=options.method != "paper")
     first = incumbent.draft
     if assured and options.seconds:
         options = options.lasting_until(incumbent.seconds + assured * options.seconds)
@@ -77,6 +85,8 @@ def solve(
     elif options.method == "search":
         incumbent.began += compile_kernels(monitor, *_search_stages(incumbent.instance, is_hedged))
         _search(incumbent, bounds, options.part(*monitor.stage, orders) if is_hedged else options)
+    if set_aside:
+        incumbent.offer(set_aside)
     if initial and first:
         incumbent.offer(first)  # unless it was bettered, the plan on screen stays
     _keep_earlier_blocks(incumbent)
@@ -151,8 +161,8 @@ def _search(incumbent: Incumbent, bounds: Bound, options: Options) -> None:
         incumbent.offer(searched)  # unless it was bettered: its ties were broken with care
 
 
-def offer_first_plan(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> list[Draft]:
-    """Offer the plan to start from, the heuristic's or `initial`, and return the drafts that come from `initial`.
+def offer_first_plan(incumbent: Incumbent, initial: Plan | None, goes_on: bool = True) -> _Starts:
+    """Offer the plan to start from: the heuristic's, or `initial`.
 
     A method that never `goes_on` from a plan uses `initial` only where the heuristic finds none.
     """
@@ -175,8 +185,7 @@ def offer_first_plan(incumbent: Incumbent, initial: Plan | None, goes_on: bool =
         incumbent.earlier = schedule if full_problem.commitments else ()
     # Until its new orders have found their places, the earlier plan may cost more than one that moves most orders.
     # But a search from that one would not find all the way back.
-    if earlier and _is_mostly_at_home(instance):
-        fresh = []
+    set_aside = fresh.pop() if fresh and earlier and _is_mostly_at_home(instance) else None
     # Of equal plans the first one stays, so that a plan on screen is not changed for nothing.
     candidates = [*earlier, *fresh]
     if candidates:
@@ -187,7 +196,7 @@ def offer_first_plan(incumbent: Incumbent, initial: Plan | None, goes_on: bool =
         program.find_any(incumbent)
     if refusal and incumbent.draft is None:
         raise refusal
-    return earlier
+    return _Starts(earlier, set_aside)
 
 
 def _is_close(plan: Plan, instance: Instance) -> bool:

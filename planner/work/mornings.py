@@ -8,7 +8,7 @@ from planner.language.messages import _
 from planner.model import begun_work, clock
 from planner.model.blocks import Block
 from planner.model.commitments import HISTORY_DAYS, Commitments
-from planner.model.facts import Fact, Progress
+from planner.model.facts import Downtime, Fact, Progress
 from planner.model.faults import refusal
 from planner.model.plan import Plan
 from planner.model.problem import Problem
@@ -138,10 +138,17 @@ def replan(work: Work, now: datetime) -> Work:
         facts=tuple(fact for fact in work.floor.facts if not _is_forgotten(fact, earlier, today)),
         confirmed=work.floor.confirmed - finished_before,
         reopened=taken_back - problem.commitments.finished_orders.union(problem.commitments.returns),
-        state=problem.commitments.without_decisions(),
+        state=replace(problem.commitments.without_decisions(), breakdowns=_not_withdrawn(problem, earlier)),
         warnings=problem.warnings[len(today.warnings) :],
         followed=earlier,
     )
+
+
+def _not_withdrawn(today: Problem, earlier: Plan) -> tuple[Downtime, ...]:
+    """Return today's record of breakdowns, without those that the planner has withdrawn since the earlier plan."""
+    withdrawn = {(stop.machine, stop.begin) for stop in earlier.problem.downtime}
+    withdrawn -= {(stop.machine, stop.begin) for stop in today.downtime}
+    return tuple(stop for stop in today.commitments.breakdowns if (stop.machine, stop.begin) not in withdrawn)
 
 
 def _reopened(plan: Plan, names: Collection[str]) -> Plan:

@@ -111,7 +111,7 @@ def test_parts_that_share_only_operators_are_searched_apart_and_fit_together():
     instance = Instance(problem)
     assert [len(part.operations) for part in parts_of(instance.plant)] == [104, 104, 104]
     first = planner.solve(problem, method="paper")
-    assert planner.solve(problem, iterations=40_000).objective < 0.95 * first.objective
+    assert planner.solve(problem, iterations=400_000).objective < 0.9 * first.objective
 
 
 @pytest.mark.slow

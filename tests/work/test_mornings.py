@@ -133,6 +133,16 @@ def test_a_breakdown_can_end_early_and_does_not_return(released):
     assert (deleted.awaits_replan, replanned(deleted, 8).problem.downtime) == (True, ())
 
 
+def test_a_breakdown_that_is_withdrawn_is_not_learnt_from_but_one_that_ends_early_is(released):
+    stop = Downtime("M1", at(4), at(40))
+    work = mornings.release(replanned(released, 5, stop), "")
+    ended = replanned(floor_record.end_early(work, stop, at(8)), 8)
+    assert ended.plan.problem.commitments.breakdowns == (Downtime("M1", at(4), at(8)),)
+    withdrawn = mornings.release(replanned(floor_record.withdraw(work, stop), 8), "")
+    assert withdrawn.plan.problem.commitments.breakdowns == ()
+    assert replanned(withdrawn, 9).plan.problem.commitments.breakdowns == ()
+
+
 def test_a_breakdown_in_the_workbook_that_was_ended_on_screen_does_not_return_with_the_workbook(set_clock):
     set_clock(at(0))
     book = {"Downtime": [("machine", "from", "to"), ("M1", at(4), at(40))], **ONE_MACHINE}
