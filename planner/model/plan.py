@@ -17,6 +17,7 @@ from planner.model.tools import ToolMoves
 METHODS = ("search", "paper", "exact")
 
 
+_WIDEST_CLOSE_GAP = 0.2  # a wider one mostly shows how weak the bound is
 LEAST_GAIN = 0.002  # a share of the objective: a search that gains less has settled
 
 
@@ -249,6 +250,11 @@ class Plan:
         if self.lower_bound is None:
             return None
         return 0.0 if meets(self.objective, self.lower_bound) else 1 - self.lower_bound / self.objective
+
+    @property
+    def has_close_bound(self) -> bool:
+        """Return whether the bound is near enough to say how much is left to gain."""
+        return self.proved_gap is not None and self.proved_gap <= _WIDEST_CLOSE_GAP
 
     @property
     def has_settled(self) -> bool:

@@ -8,8 +8,6 @@ from planner.model.heuristic_trace import HeuristicTrace
 from planner.model.plan import Plan
 from planner.solvers.risk.chances import risk_of
 
-_WEAKEST_PROOF = 0.2  # a wider gap mostly shows how weak the bound is
-
 
 class Figure(NamedTuple):
     """One headline figure of a plan, with its label and its meaning in words."""
@@ -136,7 +134,7 @@ def unconfirmed_statement(plan: Plan) -> str:
 def outlook(has_settled: bool) -> str:
     """Say whether more time is likely to give a better plan."""
     if has_settled:
-        return _("The search has settled: of late it found nothing much better. A far longer one still might.")
+        return _("The search has settled: it no longer finds much better plans. Far more time might still help.")
     return _("The search has not settled yet: more time may give a better plan.")
 
 
@@ -149,7 +147,7 @@ def gap_statement(plan: Plan, latest_outlook: str = "") -> str:
     gap = plan.proved_gap
     if gap == 0:
         sentences.append(_("Optimal: no plan is better."))
-    elif gap is not None and gap <= _WEAKEST_PROOF:
+    elif gap is not None and plan.has_close_bound:
         places = 1 if gap < 0.1 else 0
         percent = math.ceil(gap * 10 ** (2 + places) - 1e-9) / 10**places
         sentences.append(_("No plan can be more than {percent}% better.", percent=number(percent)))

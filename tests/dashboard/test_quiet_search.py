@@ -44,11 +44,18 @@ def desk(plans, monkeypatch):
     return desk
 
 
-def test_it_ends_after_two_fruitless_spells_in_a_row(plans, monkeypatch):
-    answers = [plans[0], plans[1], plans[1], plans[1], "never asked for"]
-    monkeypatch.setattr(methods, "solve", lambda *_arguments: answers.pop(0))
-    (found,) = quiet_search.better_plans(plans[0], Monitor())
-    assert (found.schedule, answers) == (plans[1].schedule, ["never asked for"])
+@pytest.mark.parametrize(("gap", "spells"), [(0.1, [3, 6, 3, 6]), (0.5, [3, 6, 3, 6, 12])])
+def test_fruitless_spells_grow_longer_and_a_weak_bound_earns_one_more(plans, monkeypatch, gap, spells):
+    worse, better = (replace(plan, lower_bound=(1 - gap) * plan.objective) for plan in plans)
+    seconds = []
+
+    def solve(_problem, options, _monitor, _initial):
+        seconds.append(options.seconds)
+        return worse if len(seconds) == 1 else better
+
+    monkeypatch.setattr(methods, "solve", solve)
+    (found,) = quiet_search.better_plans(worse, Monitor())
+    assert (found.schedule, seconds) == (better.schedule, spells)
 
 
 def test_it_goes_on_for_as_long_as_it_gains(plans, monkeypatch):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import planner
+from planner.dashboard.server.paths import SITE
 from planner.model.facts import Downtime
 from planner.model.plant import Shift
 from planner.rules import verifier
@@ -163,3 +164,8 @@ def test_further_rounds_plan_around_a_scarce_operator():
     assert {curve.spec: curve.chosen for curve in plan.heuristic_trace.curves} == {
         spec: plan.machines_making(spec) for spec in problem.operations_of
     }
+
+
+def test_machines_that_wait_for_a_lone_operator_are_served_by_urgency():
+    problem = planner.read(SITE / "sample_data/plant.xlsx").replace(operators=1)
+    assert planner.solve(problem, method="paper").objective < 620  # served as they fall free, it is 636

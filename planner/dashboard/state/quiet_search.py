@@ -13,7 +13,8 @@ from planner.solvers.monitor import Monitor, all_cores
 from planner.solvers.options import Options
 from planner.solvers.risk.chances import expected
 
-_MOST_FRUITLESS = 2  # spells in a row, each as long as the solve itself
+_MOST_FRUITLESS = 2  # spells in a row. The first is as long as the solve itself, and each further one twice as long
+_MOST_FRUITLESS_UNPROVED = 3  # where the bound says little: such plans often stand still for a while, and then gain
 SECONDS_TO_DRAW = 3.0  # the page has the cores first, and one of them throughout
 _FIRST_SEED = 1_000  # apart from those of the tab's own solves
 
@@ -25,11 +26,14 @@ def better_plans(plan: Plan, monitor: Monitor) -> Iterator[Plan]:
     monitor.wait(SECONDS_TO_DRAW)
     fruitless = 0
     seconds = plan.seconds
+    usual_seconds = Options().time_limit(len(plan.problem.operations))
     for spell in itertools.count():
-        if monitor.stopped or fruitless == _MOST_FRUITLESS or not plan.may_improve:
+        most_fruitless = _MOST_FRUITLESS if plan.has_close_bound else _MOST_FRUITLESS_UNPROVED
+        if monitor.stopped or fruitless >= most_fruitless or not plan.may_improve:
             return
         spell_monitor = Monitor(monitor, max(1, all_cores() - 1))
-        result = methods.solve(plan.problem, Options(seed=_FIRST_SEED + spell), spell_monitor, plan)
+        options = Options(seconds=usual_seconds * 2**fruitless, seed=_FIRST_SEED + spell)
+        result = methods.solve(plan.problem, options, spell_monitor, plan)
         before = expected(plan).objective
         after = expected(result).objective
         fruitless = 0 if after < before * (1 - LEAST_GAIN) else fruitless + 1

@@ -91,6 +91,7 @@ def _usual_leanings(plant: Plant) -> np.ndarray:
         "size": 1.5,
         "staying": 0.12,
         "home": 0.25,
+        "rivals": 3,
     }
     return np.array([leanings[name] for name in LEANINGS.names or ()])
 
@@ -141,6 +142,7 @@ class _Passes:
             plant=plant,
             profile=copy_of(self._on_duty),
             leanings=leanings.view(LEANINGS),
+            contenders=np.zeros(len(self._stations), np.int64),
             detours=detours,
             offers=self._offers,
             offers_from=self._offers_from,

@@ -1,5 +1,8 @@
 """One pass of the dispatching rule: the machine that falls free first takes the most urgent block that it could fill.
 
+If it must wait for an operator, some machines that fall free meanwhile are its *rivals*, and the most urgent block of
+any of them goes first.
+
 Each spec offers blocks that begin with its first open orders. Urgency is the logarithm of the apparent tardiness cost
 with set-ups (the ATCS rule of Lee, Bhaskaran and Pinedo), with terms for a block's fill and its machine's speed. A
 block's own set-up counts like a changeover, unless its tool is on the machine already. The chosen block books its
@@ -27,7 +30,7 @@ from planner.solvers.compiler.tuple_pointer import by_pointer
 from planner.timing.engine import ANY_TEAM, NEVER
 
 NONE = -1
-# What the rule heeds. The first four are in ticks, the fifth is a cost, and the rest weigh terms of the urgency.
+# What the rule heeds. The first four are in ticks, the fifth is a cost, and the next five weigh terms of the urgency.
 LEANINGS = np.dtype(
     [
         ("slack", "f8"),  # so much slack lowers an order's urgency by 1
@@ -40,6 +43,7 @@ LEANINGS = np.dtype(
         ("size", "f8"),  # of the machine, against the spec's largest
         ("staying", "f8"),  # on the machine's present spec
         ("home", "f8"),  # on a machine that has made the spec before
+        ("rivals", "f8"),  # at most so many
     ]
 )
 # By machine. One that has found nothing to take is idle until it has.
@@ -47,6 +51,8 @@ STATION = np.dtype([(name, "i8") for name in ("free", "last_block", "maintenance
 BLOCK = np.dtype(
     [
         *((name, "i8") for name in ("machine", "ability", "seed", "size", "start", "setup", "run", "end")),
+        ("ready", "i8"),  # about when its machine is maintained, and has an operator
+        ("release", "i8"),  # when its orders and its tool are there
         *((name, "i8") for name in ("changes_over", "keeps_tool", "maintenance_start", *TEAMS)),
         ("urgency", "f8"),
     ]
@@ -62,6 +68,7 @@ class Pass(NamedTuple):
     plant: Plant
     profile: BitProfile
     leanings: np.ndarray  # one LEANINGS
+    contenders: np.ndarray  # room for a machine and its rivals
     detours: np.ndarray  # by block: how many more urgent ones it passes over
     offers: np.ndarray  # rows of (spec, ability), by machine
     offers_from: np.ndarray
@@ -97,10 +104,13 @@ def deal(arrays: Pass) -> int:
         if machine == NONE:
             return count
         block = rule.blocks[count]
-        block.machine = machine
         block.urgency = np.inf
+        staffed, contenders = _list_contenders(rule, machine)
         for _rank in range(1 + rule.detours[count]):
-            _choose(rule, block)
+            ceiling = block.urgency
+            best = -np.inf
+            for contender in rule.contenders[:contenders]:
+                best = _choose(rule, block, contender, staffed, best, ceiling)
         if block.urgency == np.inf:
             stations[machine].is_idle = 1
         else:
@@ -109,15 +119,34 @@ def deal(arrays: Pass) -> int:
             count += 1
 
 
-@helper
-def _choose(rule: Pass, block: Record) -> None:
-    """Make a block the most urgent of those that are less urgent than it is now. If there is none, it stays."""
+@inlined
+def _list_contenders(rule: Pass, first: int) -> tuple[int, int]:
+    """List a machine and its rivals. Return when it gets an operator, and how many machines are listed."""
     plant = rule.plant
-    offers = rule.offers[rule.offers_from[block.machine] : rule.offers_from[block.machine + 1]]
+    station = rule.stations[first]
+    task = station.maintenance or plant.specs[0].setup  # its next spec is not known yet, and any is a fair guess
+    staffed = earliest(plant.machines, rule.profile, first, station.free, task, 0, ANY_TEAM)[0]
+    rule.contenders[0] = first
+    most = 1 + int(rule.leanings[0].rivals)
+    if most == 1 or not station.free < staffed < NEVER:
+        return station.free, 1
+    count = 1
+    for other in range(len(rule.stations)):
+        is_waiting = rule.stations[other].free <= staffed and not rule.stations[other].is_idle
+        if is_waiting and other != first and count < most:
+            rule.contenders[count] = other
+            count += 1
+    return staffed, count
+
+
+@helper
+def _choose(rule: Pass, block: Record, machine: int, staffed: int, best: float, ceiling: float) -> float:
+    """Make a block the most urgent that a machine offers between two urgencies, if any. Return the new `best`."""
+    plant = rule.plant
+    offers = rule.offers[rule.offers_from[machine] : rule.offers_from[machine + 1]]
     trial = rule.blocks[len(rule.blocks) - 1]
-    trial.machine = block.machine
-    ceiling = block.urgency
-    best = -np.inf
+    trial.machine = machine
+    trial.ready = staffed + rule.stations[machine].maintenance
     for spec, ability in offers:
         capacity = plant.abilities[ability].capacity
         # The last machine that a spec may take must leave none of its orders without a machine that holds it.
@@ -135,10 +164,13 @@ def _choose(rule: Pass, block: Record) -> None:
                 urgency = _fill(rule, trial)
                 if best < urgency < ceiling:
                     best = urgency
+                    block.machine = machine
+                    block.ready = trial.ready
                     block.ability = ability
                     block.seed = seed
                     block.urgency = urgency
             seed = rule.following[seed]
+    return best
 
 
 @helper
@@ -156,7 +188,8 @@ def _fill(rule: Pass, block: Record) -> float:
     block.keeps_tool = may_keep_tool(station.tool, seed.tool, own_setup) and tool_free == station.free
     changeover = changeover_ticks(plant, station.spec, seed.spec) + (0 if block.keeps_tool else max(0, own_setup))
     block.setup = changeover + (spec.setup if own_setup == NO_SETUP else 0)
-    block.start = max(station.free + station.maintenance, rule.releases[block.seed], tool_free)
+    block.start = max(block.ready, rule.releases[block.seed], tool_free)
+    block.release = max(rule.releases[block.seed], tool_free)
     block.run = run
     block.size = 1
     rule.members[0] = block.seed
@@ -175,6 +208,7 @@ def _fill(rule: Pass, block: Record) -> float:
                 rule.members[block.size] = member
                 block.size += 1
                 block.start = start
+                block.release = max(block.release, rule.releases[member])
                 block.run = run
                 load += material
                 passed -= 1
@@ -226,7 +260,7 @@ def _urgency(rule: Pass, block: Record, load: int, changeover: int) -> float:
     urgency = np.log(pressure / max(1, block.setup - changeover + block.run + spec.maintenance))
     urgency -= least_slack / leanings.slack
     urgency -= changeover / leanings.changeover
-    urgency -= (block.start - station.free - station.maintenance) / leanings.idle
+    urgency -= (block.start - block.ready) / leanings.idle
     urgency += leanings.fill * np.log(load / capacity)
     urgency += leanings.speed * np.log(max(1, quickest_run) / max(1, block.run))
     urgency += leanings.size * np.log(capacity / spec.capacity)
@@ -242,7 +276,7 @@ def _start(rule: Pass, block: Record, number: int) -> None:
     seed = plant.orders[block.seed]
     copy = _copy_for(rule, station, seed.tool)
     _maintain(rule, block.machine)
-    ready = max(block.start, station.free)
+    ready = max(block.release, station.free)
     block.start, block.end, block.setup_team = _book(rule, block.machine, ready, block.setup, block.run)
     block.maintenance_start = block.end
     block.maintenance_team = ANY_TEAM
