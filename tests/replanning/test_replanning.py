@@ -16,6 +16,11 @@ from planner.reading import plan_reader
 from planner.replanning import todays_problem
 from planner.reports import plan_tables
 from planner.rules import verifier
+from planner.solvers import methods
+from planner.solvers.arrays import drafts
+from planner.solvers.arrays.instance import Instance
+from planner.solvers.incumbent import Incumbent
+from planner.solvers.monitor import Monitor
 
 from plants import MONDAY, order, problem_of, random_problem, seeds
 from workbooks import exported, sheets, xlsx
@@ -235,9 +240,12 @@ def test_a_busy_morning_starts_from_the_earlier_plan_though_a_new_one_costs_less
     problem = planner.read(SITE / "benchmarks/cases/mixed-01.xlsx")
     earlier = planner.solve(problem, iterations=40_000)
     new = tuple(replace(each, name=f"N{each.name}") for each in problem.orders[::10])
-    plan = planner.replan(earlier, problem.replace(orders=problem.orders + new), now=24, iterations=40_000)
-    moved = sum(plan.block_of[name].machine != block.machine for name, block in earlier.block_of.items())
-    assert moved <= 0.12 * len(problem.orders)
+    instance = Instance(todays_problem.continued(earlier, problem.replace(orders=problem.orders + new), now=24))
+    incumbent = Incumbent(instance, "search", Monitor(), 0.0)
+    starts = methods.offer_first_plan(incumbent, earlier)
+    assert drafts.cost(instance.plant, starts.set_aside) < incumbent.cost
+    first = incumbent.result()
+    assert all(first.block_of[name].machine == block.machine for name, block in earlier.block_of.items())
 
 
 def test_the_command_reads_facts_from_sheets_in_either_language(tmp_path, capsys):
