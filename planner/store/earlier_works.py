@@ -9,7 +9,7 @@ from typing import Any
 
 from planner.model.facts import Fact, Progress
 from planner.model.plan import Plan
-from planner.reading.cells import values
+from planner.reading.cells import moments
 from planner.replanning.stability import given_stability
 from planner.store import records
 from planner.work.changes import with_plant
@@ -75,7 +75,7 @@ def _with_timed_ends(tables: Mapping[str, Rows]) -> dict[str, Rows]:
     """Add 00:00 to the periods that end on a bare date, which those versions took as the start of that day."""
 
     def timed(row: tuple[str | None, ...]) -> tuple[str | None, ...]:
-        is_day = row[2] and values.is_date(row[2]) and not values.has_time(row[2])
+        is_day = row[2] and moments.is_date(row[2]) and not moments.has_time(row[2])
         return (*row[:2], f"{row[2]} 00:00", *row[3:]) if is_day else row
 
     return {

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from planner.reading.cells import values
+from planner.reading.cells import moments, values
 from planner.reading.hints import EVERY_SHEET, Hints
 from planner.reading.sheet import Sheet, letter
 from planner.reading.tables import result_columns
@@ -112,5 +112,5 @@ def _fingerprint(sheet: Sheet, row: int, has_header: bool = True) -> str:
     else:
         added = result_columns.untitled(sheet).values()
         cells = [(column, cell) for column, cell in sheet.rows.get(row + 1, {}).items() if column not in added]
-        titles = [f"{column} {values.is_date(cell)} {values.plain_number(cell) is None}" for column, cell in cells]
+        titles = [f"{column} {moments.is_date(cell)} {values.plain_number(cell) is None}" for column, cell in cells]
     return hashlib.sha256("\n".join(titles).encode()).hexdigest()

@@ -1,36 +1,27 @@
-"""One cell as a name, number, date, time of day or set of weekdays. Each function takes the cell and its dialect."""
+"""One cell as a name, number, amount or length of time. Each function takes the cell and its dialect."""
 
 import math
 import re
-from datetime import datetime, time, timedelta, timezone
+from datetime import datetime, time, timedelta
 from decimal import ROUND_DOWN, Decimal
 from functools import lru_cache
 
 from planner.language.messages import _
-from planner.model import clock as plant_clock
 from planner.model import limits
 from planner.model.faults import Answer, Fault
 from planner.model.limits import Range
-from planner.model.plant import DAY
 from planner.reading import clues, numbers, vocabulary
-from planner.reading.cells import dates, zones
 from planner.reading.cells.dialect import Dialect, is_japanese
-from planner.reading.formats.number_formats import moment_of
-from planner.reading.hints import DATE_ORDERS
-from planner.reading.sheet import Cell, Code, Measured, Midnight, Unreadable
-from planner.reading.text import identifier, key, plain, quoted, shown
+from planner.reading.sheet import Cell, Code, Measured, Unreadable
+from planner.reading.text import identifier, plain, quoted, shown
 
 LIST_SEPARATORS = re.compile(r"[,;、，；\n]")
 DASHES = {"-", "–", "—", "―", "ー", "－"}
 _NO_DATE = re.compile(clues.NO_DATE)
 _STEP = re.compile(r"(?:(?:op|step|no|工程|工順|第)[\s.#-]*)?(\d{1,9}(?:\.\d{1,4})?)([a-z]{0,2})(?:工程)?")
-_THIS_YEAR = datetime(datetime.now().year, 1, 1)
-_SERIALS = Range(18_000, 110_000)  # numbers that can only be dates which lost their format
 _MASS_UNITS = tuple(numbers.MILLIGRAMS_IN)
 _METRIC = {"mg", "g", "kg", "t"}
-_LATEST_CLOCK = timedelta(hours=36)  # Japanese rosters count on into the next morning
 _SMALLEST_AMOUNT = Decimal(1).scaleb(-limits.MATERIAL_PLACES)
-_DAY_GROUPS = {key(word): days for days, words in vocabulary.DAY_GROUPS.items() for word in words.split(",")}
 _PLAIN_NUMBERS = (int, float)
 
 
@@ -141,7 +132,7 @@ def _quantity(cell: Cell, dialect: Dialect, allowed: Range, units: tuple[str, ..
 
 def hours(cell: Cell, dialect: Dialect, allowed: Range) -> float:
     """Read a cell as a length of time in hours, in the allowed range."""
-    length = numbers.duration(cell) if isinstance(cell, str) else _since_midnight(cell)
+    length = numbers.duration(cell) if isinstance(cell, str) else since_midnight(cell)
     if length is None:
         value, unit = _quantity(cell, dialect, allowed, tuple(numbers.HOURS_IN))
         in_hours = value / 60 if unit == "min" else value * _hours_in(unit or "h", dialect)
@@ -195,154 +186,6 @@ def _as_shown(amount: float) -> Decimal:
     return max(exact.quantize(_SMALLEST_AMOUNT, ROUND_DOWN), _SMALLEST_AMOUNT).normalize()
 
 
-def moment(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
-    """Return a date and time by the plant's clock. A date without a year is the one nearest to `start`."""
-    written = _as_written(cell, dialect, start)
-    zone = dialect.zone_of(cell)
-    if zone is None or not has_time(cell):
-        return written
-    _require_plants_zone(cell, dialect, zone)
-    return zones.local(written.replace(tzinfo=timezone(zone)), dialect.hints.utc_offset)
-
-
-def _require_plants_zone(cell: Cell, dialect: Dialect, zone: timedelta) -> None:
-    """Note the plant's time zone in the dialect, or ask for it.
-
-    This computer's zone is taken for the plant's, unless the file speaks for another. Servers often keep UTC.
-    """
-    plants = zones.of_plant(plant_clock.now(), dialect.hints.utc_offset)
-    is_believable = plants and (not zone or abs(zone - plants) <= timedelta(hours=1))  # an hour is summer time
-    if dialect.hints.utc_offset is None and not (is_believable or dialect.sheet.is_ours):
-        message = _(
-            "{value} is in {zone}. In which time zone is the plant?", value=quoted(cell), zone=zones.name_of(zone)
-        )
-        remedy = _("Give its hours from UTC, such as 9 for Japan (--utc-offset 9).")
-        hours = f"{(zone or plants) / timedelta(hours=1):g}"
-        raise OpenQuestionError(Fault(message, remedy, suggestion=hours, asks_for="utc_offset"))
-    dialect.converted_to = plants
-
-
-def has_time(cell: Cell | None) -> bool:
-    """Return whether a date shows a time of day, even if that is 00:00."""
-    if isinstance(cell, datetime):
-        return isinstance(cell, Midnight) or cell.time() != time()
-    text = shown(cell)
-    return dates.has_time(text) or bool(re.fullmatch(r"\d{5}[.,]\d*[1-9]\d*", text))  # one that has lost its format
-
-
-def _as_written(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
-    """Read a cell as a date and time, whatever its time zone."""
-    if isinstance(cell, datetime):
-        return datetime.combine(cell.date(), cell.time())
-    text = shown(cell)
-    if readings := dates.readings(text, start):
-        return _meant_date(cell, readings, dialect, start)
-    serial = plain_number(text)
-    if serial and _SERIALS.holds(serial):
-        from_serial = moment_of(dialect.sheet.epoch, serial)
-        if isinstance(from_serial, datetime):
-            return from_serial
-    raise CellError(
-        _("{value} is not a date.", value=quoted(cell)), _("Enter a date such as 2027-01-15 or 2027-01-15 17:00.")
-    )
-
-
-def _meant_date(cell: Cell, readings: dict[str, datetime], dialect: Dialect, start: datetime) -> datetime:
-    """Return the reading of a date that fits its column's order of day, month and year. Ask if several do."""
-    meant = set(readings.values())
-    if len(meant) > 1 or len(readings) < len(DATE_ORDERS):
-        meant = {readings[order] for order in dialect.date_orders(start) if order in readings}
-    if len(meant) == 1:
-        return meant.pop()
-    if not meant:
-        message = _("{value} has its day and month in another order than the rest of the column.", value=quoted(cell))
-        raise CellError(message, _("Enter a date such as 2027-01-15 or 2027-01-15 17:00."))
-    choices = {readings[order]: order for order in dialect.date_orders(start) if order in readings}
-    message = _(
-        "{value} may be day first or month first: {dates}.",
-        value=quoted(cell),
-        dates=_(" or ").join(map(shown, sorted(choices))),
-    )
-    nearest_first = sorted(choices, key=lambda day: abs(day - start))
-    answers = tuple(Answer(shown(day), "date_order", "", choices[day]) for day in nearest_first)
-    raise OpenQuestionError(Fault(message, _("A date with its year first is never in doubt."), answers=answers))
-
-
-def near_start(cell: Cell, dialect: Dialect, start: datetime) -> datetime:
-    """Read a cell as a date and time, which must lie within the horizon of the plan's start."""
-    date = moment(cell, dialect, start)
-    if abs((date - start).total_seconds()) > limits.HORIZON_HOURS * 3600:
-        message = _(
-            "{value} is more than {years} years from the plan's start, {start}.",
-            value=quoted(cell),
-            years=limits.HORIZON_YEARS,
-            start=shown(start),
-        )
-        raise CellError(message, _("Correct the date, or the start in the Settings sheet."))
-    return date
-
-
-def clock(cell: Cell, dialect: Dialect) -> int:
-    """Read a cell as a time of day, in minutes from 0 to 24:00."""
-    minutes = time_on_day(cell, dialect)
-    return minutes if minutes == DAY else minutes % DAY
-
-
-def time_on_day(cell: Cell, dialect: Dialect) -> int:
-    """Read a cell as the minutes since the midnight that begins its date: 25:00 is in the next day."""
-    return roster_time(cell, dialect, is_dotted(cell))
-
-
-def clock_parts(cell: Cell) -> list[Cell]:
-    """Return the times in a cell such as "10:00-10:15, 12:00-13:00"."""
-    if not isinstance(cell, str):
-        return [cell]
-    parts = re.split(rf"{clues.UNTIL}|\s*[-,;、/\n]\s*|(?<=\d)\s+(?=\d)", plain(cell))
-    return [part.removesuffix("まで") for part in parts if part] or [cell]
-
-
-def roster_times(cell: Cell, dialect: Dialect, dotted: bool) -> list[int]:
-    """Read all the times in a cell, in minutes. If `dotted`, or if one of them shows it, 8.30 is half past eight."""
-    parts = clock_parts(cell)
-    dotted = dotted or any(map(is_dotted, parts))
-    return [roster_time(part, dialect, dotted) for part in parts]
-
-
-def roster_time(cell: Cell, dialect: Dialect, dotted: bool) -> int:
-    """Read a cell as a time in a roster, in minutes since midnight.
-
-    Japanese rosters count on to 30:00 for the next morning. If `dotted`, 8.30 is half past eight.
-    """
-    into_day = dates.time_of_day(cell) if isinstance(cell, str) else _since_midnight(cell)
-    value = plain_number(cell)
-    if into_day is None and value is not None and 0 <= value <= 3600:
-        digits = round(value * 100) if dotted and value < 100 else value
-        if (digits >= 100 or dotted) and digits % 100 < 60:  # 0830
-            into_day = timedelta(hours=digits // 100, minutes=digits % 100)
-        else:
-            into_day = timedelta(days=value) if value < 1 else timedelta(hours=value)
-    if into_day is None or not timedelta() <= into_day <= _LATEST_CLOCK:
-        raise CellError(_("{value} is not a time of day.", value=quoted(cell)), _("Enter a time such as 08:30."))
-    if (zone := dialect.zone_of(cell)) is not None:
-        _require_plants_zone(cell, dialect, zone)
-        into_day += zones.of_plant(plant_clock.now(), dialect.hints.utc_offset) - zone
-    minutes = math.floor(into_day / timedelta(minutes=1) + 0.5)
-    if minutes < DAY and shown(cell).startswith("翌"):  # "the next day"
-        minutes += DAY
-    return minutes
-
-
-def is_dotted(cell: Cell) -> bool:
-    """Return whether a cell such as 8.30 can only be hours and minutes: as a decimal, that would be 8:18."""
-    match = re.fullmatch(r"(0\d|[1-9]\d?)[.,]([1-5]|[0-5][05])", plain(shown(cell)))
-    if not match:
-        return False
-    hour, fraction = match.groups()
-    is_usual_decimal = fraction.ljust(2, "0") in ("00", "25", "50")
-    is_padded = hour.startswith("0") and len(fraction) == 2
-    return is_padded or not is_usual_decimal
-
-
 def plain_number(cell: Cell | None) -> float | None:
     """Return a first reading of a cell as a number, for weighing what its column holds; or None."""
     if isinstance(cell, str):
@@ -352,24 +195,6 @@ def plain_number(cell: Cell | None) -> float | None:
     return cell if isinstance(cell, _PLAIN_NUMBERS) and not isinstance(cell, bool) and abs(cell) < 1e300 else None
 
 
-def is_date(cell: Cell | None) -> bool:
-    """Return whether a cell can be read as a date."""
-    return isinstance(cell, datetime) or (isinstance(cell, str) and bool(dates.readings(cell, _THIS_YEAR)))
-
-
-def time_shown(cell: Cell | None) -> timedelta | None:
-    """Return the time since midnight, if a cell is written like a time of day."""
-    if cell is None:
-        return None
-    into_day = dates.time_of_day(cell) if isinstance(cell, str) else _since_midnight(cell)
-    return into_day if into_day is not None and timedelta() <= into_day <= _LATEST_CLOCK else None
-
-
-def is_clock(cell: Cell) -> bool:
-    """Return whether a cell can be a time of day, also one such as 1730."""
-    return time_shown(cell) is not None or bool(re.fullmatch(r"([0-2]?\d|30)[0-5][05]|0", plain(shown(cell))))
-
-
 def is_blank(cell: Cell | None) -> bool:
     """Return whether a cell is empty, or holds one of the many things that databases write for no number or date."""
     if type(cell) is str:
@@ -377,7 +202,8 @@ def is_blank(cell: Cell | None) -> bool:
     return cell is None or (isinstance(cell, datetime) and not 1901 < cell.year < 9999)
 
 
-def _since_midnight(cell: Cell) -> timedelta | None:
+def since_midnight(cell: Cell) -> timedelta | None:
+    """Return the length of a cell that is formatted as a time, or None for any other."""
     if isinstance(cell, time):
         return timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond)
     return cell if isinstance(cell, timedelta) else None
@@ -387,24 +213,3 @@ def listed(text: str) -> list[str]:
     """Return the different items of a list such as "A, B; C", in their order."""
     items = (part.strip() for part in LIST_SEPARATORS.split(text))
     return list(dict.fromkeys(item for item in items if item))
-
-
-def weekdays(cell: Cell, _dialect: Dialect) -> frozenset[int]:
-    """Read a cell such as "Mon-Fri" or "Mon, Wed" as a set of weekdays, in which Monday is 0."""
-    text = plain(shown(cell)).casefold()
-    text = _DAY_GROUPS.get(key(text), text).replace("平日", "mon-fri ")
-    text = re.sub(r"曜日?|まで|\band\b|\.", "", text)
-    text = re.sub(r"\s*(?:[-~〜ー]|から|\b(?:to|through|thru)\b)\s*", "-", text)
-    day = rf"[a-z]+|[{vocabulary.JAPANESE_WEEKDAYS}]"
-    spans = [(_weekday(first), _weekday(last or first)) for first, last in re.findall(rf"({day})(?:-({day}))?", text)]
-    rest = re.sub(rf"({day})(-({day}))?|[\s,;、・/&+]", "", text)
-    if rest or not spans or any(-1 in span for span in spans):
-        message = _("{value} does not name weekdays.", value=quoted(cell))
-        raise CellError(message, _("Write them as Mon-Fri, Sat or Mon, Wed."))
-    return frozenset((first + step) % 7 for first, last in spans for step in range((last - first) % 7 + 1))
-
-
-def _weekday(word: str) -> int:
-    """Return the number of an English or Japanese weekday, or -1 for any other word."""
-    english = (day for day, name in enumerate(vocabulary.WEEKDAYS) if len(word) > 1 and name.lower().startswith(word))
-    return next(english, vocabulary.JAPANESE_WEEKDAYS.find(word))

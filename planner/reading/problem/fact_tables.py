@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 from planner.language.messages import _
 from planner.model import limits
 from planner.model.facts import Absence, Downtime, Progress
-from planner.reading.cells import values
+from planner.reading.cells import clocks, moments, values
 from planner.reading.plan_format import FIRST_WITH_LAST_DAYS
 from planner.reading.problem.reported_names import Report
 from planner.reading.tables.names import Names
@@ -18,11 +18,11 @@ _MADE = limits.Range(0, limits.AMOUNT.high)
 
 def _moment(row: Row, field: str, start: datetime, after: datetime | None = None) -> datetime | None:
     """Return a field's date with its time of day. One that shares its date with the time `after` is not before that."""
-    day = row.optional(field, values.near_start, start)
+    day = row.optional(field, moments.near_start, start)
     position = row.table.header.side_columns.get(f"{field}_time")
     if not (day and position):
         return day
-    minutes = row.optional(position, values.time_on_day)
+    minutes = row.optional(position, clocks.time_on_day)
     shares_date = list(row.table.columns.values()).count(row.table.columns[field]) > 1
     if minutes is None:
         return None if shares_date and field in _TIMES else day
@@ -40,7 +40,7 @@ def _period(row: Row, start: datetime) -> tuple[datetime, datetime] | None:
     end = _moment(row, "to", start, begin)
     if not (begin and end):
         return None
-    has_time = values.has_time(row.cells[table.columns["to"]]) or row.has(table.header.side_columns.get("to_time", 0))
+    has_time = moments.has_time(row.cells[table.columns["to"]]) or row.has(table.header.side_columns.get("to_time", 0))
     includes_last_day = (row.sheet.export_format or FIRST_WITH_LAST_DAYS) >= FIRST_WITH_LAST_DAYS
     if end.time() == time() and includes_last_day and (end == begin or not has_time):
         end += timedelta(days=1)

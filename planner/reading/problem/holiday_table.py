@@ -9,7 +9,7 @@ from planner.language.messages import _
 from planner.model.calendar import Span
 from planner.model.plant import DAY
 from planner.reading import clues, vocabulary
-from planner.reading.cells import dates, values
+from planner.reading.cells import clocks, dates, moments, values
 from planner.reading.cells.dialect import Dialect
 from planner.reading.sheet import Cell
 from planner.reading.tables.table import Row, Table, column_title
@@ -38,15 +38,17 @@ def read_holidays(table: Table | None, start: datetime, has_shifts: bool) -> Hol
     if table is None or not table.complete:
         return holidays
     side = table.header.side_columns
-    clocks = [position for position in table.others if _holds_clocks(table, position)]
-    side |= {f"time {position}": position for position in clocks}
-    ends = [position for position in table.others if position not in clocks and _holds_last_days(table, position)]
+    clock_columns = [position for position in table.others if _holds_clocks(table, position)]
+    side |= {f"time {position}": position for position in clock_columns}
+    ends = [
+        position for position in table.others if position not in clock_columns and _holds_last_days(table, position)
+    ]
     if ends:
         side["to"] = ends[0]
     is_off = _flags(table)
     for row in table.rows:
         first, last = row.required("date", _range, start) or (None, None)
-        last = row.optional(side.get("to", 0), values.moment, first or start) or last
+        last = row.optional(side.get("to", 0), moments.moment, first or start) or last
         if not (first and last):
             continue
         further_days = (last.date() - first.date()).days
@@ -56,7 +58,7 @@ def read_holidays(table: Table | None, start: datetime, has_shifts: bool) -> Hol
         elif is_off.get(row.number, True):
             holidays.days.update(first.date() + timedelta(days=offset) for offset in range(further_days + 1))
             if not table.sheet.is_ours:
-                holidays.open_hours |= _open_hours(row, first, last, clocks, has_shifts)
+                holidays.open_hours |= _open_hours(row, first, last, clock_columns, has_shifts)
         else:
             holidays.working_days[first.date()] = row
     return holidays
@@ -65,15 +67,15 @@ def read_holidays(table: Table | None, start: datetime, has_shifts: bool) -> Hol
 def _holds_clocks(table: Table, position: int) -> bool:
     """Return whether a column holds only times of day, and is not titled like a calendar's working hours."""
     cells = [cell for cell in table.cells([position]) if not values.is_blank(cell)]
-    are_clocks = (all(values.time_shown(part) is not None for part in values.clock_parts(cell)) for cell in cells)
+    are_clocks = (all(clocks.time_shown(part) is not None for part in clocks.clock_parts(cell)) for cell in cells)
     return bool(cells) and all(are_clocks) and key(table.others[position]) not in clues.WORKING_DAY
 
 
 def _open_hours(
-    row: Row, first: datetime, last: datetime, clocks: list[int], has_shifts: bool
+    row: Row, first: datetime, last: datetime, clock_columns: list[int], has_shifts: bool
 ) -> dict[date, list[Span]]:
     """Return the hours that are worked all the same, if a row closes only a part of its first or last day."""
-    timed = list(filter(row.has, clocks))
+    timed = list(filter(row.has, clock_columns))
     title = " ".join(column_title(row.table, position) for position in timed).casefold()
     since, until = _stated_span(row, first, last, timed, title)
     texts = {position: plain(cell).casefold() for position, cell in row.cells.items() if isinstance(cell, str)}
@@ -98,7 +100,7 @@ def _open_hours(
 
 def _stated_span(row: Row, first: datetime, last: datetime, timed: list[int], title: str) -> Span:
     """Return the minutes of the day that a row speaks of: in its `timed` columns, or else along with its dates."""
-    times = [minute for position in timed for minute in row.optional(position, values.roster_times, False) or ()]
+    times = [minute for position in timed for minute in row.optional(position, clocks.roster_times, False) or ()]
     if len(times) == 1:
         is_end = re.search(r"\b(to|until|till|end)\b|終了|まで", title)
         times = [0, *times] if is_end else [*times, DAY]
@@ -129,21 +131,21 @@ def _minute_of(moment: datetime) -> int:
 def _holds_last_days(table: Table, position: int) -> bool:
     """Return whether a column holds the holidays' last days: its title says so, or it has none and holds dates."""
     title = table.others[position]
-    return key(title) in clues.LAST_DAY or (not title and all(map(values.is_date, table.cells([position]))))
+    return key(title) in clues.LAST_DAY or (not title and all(map(moments.is_date, table.cells([position]))))
 
 
 def _range(cell: Cell, dialect: Dialect, start: datetime) -> tuple[datetime, datetime]:
     """Return the first and the last day in a cell that holds one date or a range of dates."""
     parts = _range_parts(cell)
     if len(parts) != 2:
-        day = values.moment(cell, dialect, start)
+        day = moments.moment(cell, dialect, start)
         return day, day
     parts = _full_dates(*parts)
     # The two ends count too, when the order of day and month is inferred from the column.
     column_cells = dialect.cells
     dialect = dataclasses.replace(dialect, cells=lambda: [*column_cells(), *parts], _date_orders={})
-    first = values.moment(parts[0], dialect, start)
-    return first, values.moment(parts[1], dialect, first)
+    first = moments.moment(parts[0], dialect, start)
+    return first, moments.moment(parts[1], dialect, first)
 
 
 def _range_parts(cell: Cell) -> list[str]:

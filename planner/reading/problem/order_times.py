@@ -7,7 +7,7 @@ from planner.model import limits
 from planner.model.orders import Moment
 from planner.model.plant import DAY
 from planner.reading import vocabulary
-from planner.reading.cells import dates, values
+from planner.reading.cells import clocks, dates, moments, values
 from planner.reading.tables.table import Row, Table
 from planner.reading.text import key, shown
 
@@ -35,10 +35,10 @@ def moment(row: Row, column: str, start: datetime) -> Moment | None:
     if row.has(in_hours):
         message = _("Both {first} and {second} are filled in.", first=column, second=in_hours)
         row.error(in_hours, message, _("Keep one of them."))
-    when = row.optional(position, values.near_start, start)
+    when = row.optional(position, moments.near_start, start)
     if when is None or when.time() != time():
         return when
-    minutes = row.optional(side.get(f"{column}_time", 0), values.time_on_day)
+    minutes = row.optional(side.get(f"{column}_time", 0), clocks.time_on_day)
     if not minutes:
         return when
     when += timedelta(minutes=minutes)

@@ -14,7 +14,7 @@ from planner.model.faults import Fault
 from planner.model.plant import Spec
 from planner.model.problem import Problem
 from planner.reading import layout, numbers, vocabulary
-from planner.reading.cells import values
+from planner.reading.cells import clocks, moments, values
 from planner.reading.cells.dialect import Dialect, is_japanese
 from planner.reading.hints import IGNORE
 from planner.reading.layout import unit_named
@@ -201,14 +201,14 @@ def _stated_settings(table: Table) -> dict[str, Any]:
 def _setting(cell: Cell, dialect: Dialect, name: str) -> object:
     """Parse a cell as the value of the named setting."""
     if name == "due_time":
-        hour, minute = divmod(values.clock(cell, dialect), 60)
+        hour, minute = divmod(clocks.clock(cell, dialect), 60)
         return time(hour % 24, minute)
     if name in ("split_orders", "setup_ahead"):
         return values.yes_or_no(cell, dialect)
     if name == "spread":
         return values.share(cell, dialect, limits.SPREAD)
     if name == "start":
-        start = values.moment(cell, dialect, datetime.combine(date.today(), time()))
+        start = moments.moment(cell, dialect, datetime.combine(date.today(), time()))
         if not 1950 <= start.year <= 2200:
             message = _("{value} is not allowed here.", value=quoted(cell))
             raise values.CellError(message, _("Enter a date between the years 1950 and 2200."))

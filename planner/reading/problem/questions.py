@@ -10,7 +10,7 @@ from planner.language import labels
 from planner.language.messages import _, listing, ngettext
 from planner.model.faults import Answer, Fault
 from planner.reading import clues
-from planner.reading.cells import dates, values
+from planner.reading.cells import dates, moments, values
 from planner.reading.hints import LEAVE_OUT, PER_PIECE
 from planner.reading.sheet import Measured
 from planner.reading.tables.table import Reason, Row, Table, column_title
@@ -51,7 +51,7 @@ def ask_for_unit_of_due(table: Table) -> None:
     cells = [cell for cell in table.cells([position]) if not values.is_blank(cell)]
     numbers = [values.plain_number(cell) for cell in cells]
     are_small = all(number is not None and abs(number) < _LEAST_SERIAL for number in numbers)
-    if all(map(values.is_date, cells)) or not are_small:
+    if all(map(moments.is_date, cells)) or not are_small:
         return
     message = _(
         "{title} holds numbers such as {value}, and no dates. Are they hours or days from the start?",

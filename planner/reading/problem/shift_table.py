@@ -11,7 +11,7 @@ from planner.model import limits
 from planner.model.calendar import Span
 from planner.model.plant import DAY, Shift
 from planner.reading import clues
-from planner.reading.cells import values
+from planner.reading.cells import clocks, moments, values
 from planner.reading.cells.dialect import Dialect
 from planner.reading.hints import IGNORE
 from planner.reading.sheet import Cell
@@ -66,7 +66,7 @@ def read_rosters(table: Table | None, start: datetime) -> list[Roster]:
         return []
     breaks = [position for position, title in table.others.items() if re.search(clues.BREAK, key(title))]
     table.header.side_columns |= {f"break {position}": position for position in breaks}
-    dotted = any(map(values.is_dotted, table.cells([table.columns["from"], table.columns["to"]])))
+    dotted = any(map(clocks.is_dotted, table.cells([table.columns["from"], table.columns["to"]])))
     names = Names(None, "shift")
     rosters = []
     for row in table.rows:
@@ -75,8 +75,8 @@ def read_rosters(table: Table | None, start: datetime) -> list[Roster]:
         weekdays, day = row.required("days", _days, start) or (frozenset(), None)
         written = row.optional("shift", values.name)
         name = written and names.resolve(written, row, "shift")
-        begin = row.required("from", values.roster_time, dotted)
-        end = row.required("to", values.roster_time, dotted)
+        begin = row.required("from", clocks.roster_time, dotted)
+        end = row.required("to", clocks.roster_time, dotted)
         operators = row.optional("operators", values.number, limits.HEADCOUNT)
         if (weekdays or day) and begin is not None and end is not None:
             heads = None if operators is None else int(operators)
@@ -90,9 +90,9 @@ def read_rosters(table: Table | None, start: datetime) -> list[Roster]:
 
 def _days(cell: Cell, dialect: Dialect, start: datetime) -> tuple[frozenset[int], date | None]:
     """Return the weekdays in a cell, or else its one date."""
-    if values.is_date(cell) or (values.plain_number(cell) or 0) > _LEAST_SERIAL:
-        return frozenset(), values.near_start(cell, dialect, start).date()
-    return values.weekdays(cell, dialect), None
+    if moments.is_date(cell) or (values.plain_number(cell) or 0) > _LEAST_SERIAL:
+        return frozenset(), moments.near_start(cell, dialect, start).date()
+    return clocks.weekdays(cell, dialect), None
 
 
 def _without_closed_days(rosters: list[Roster]) -> list[Roster]:
@@ -208,8 +208,8 @@ def _breaks(row: Row, positions: list[int], dotted: bool) -> list[Span]:
     times: list[int] = []
     for position in filter(row.has, positions):
         title = key(row.table.header.titles[position])
-        if len(values.clock_parts(row.cells[position])) > 1 or re.search(clues.EDGE_OF_A_BREAK, title):
-            times += row.optional(position, values.roster_times, dotted) or []
+        if len(clocks.clock_parts(row.cells[position])) > 1 or re.search(clues.EDGE_OF_A_BREAK, title):
+            times += row.optional(position, clocks.roster_times, dotted) or []
         elif len(times) % 2 and (hours := row.optional(position, values.hours, limits.TASK_HOURS)):
             minutes = hours * 60 if hours < 5 else hours  # 45 can only be minutes
             times.append(times[-1] + round(minutes))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from planner.language.messages import _, listing, ngettext
 from planner.reading import layout, vocabulary
-from planner.reading.cells import values
+from planner.reading.cells import moments, values
 from planner.reading.hints import LEAVE_OUT
 from planner.reading.sheet import Cell, Sheet
 from planner.reading.tables.data_rows import sort_rows
@@ -60,7 +60,7 @@ def _pass_over_row_above(row: Row, header: Header) -> None:
     A report's heading may hold figures too, but not just in the orders' columns.
     """
     size = row.cells.get(header.columns.get("hours") or header.columns.get("material", 0))
-    is_dated = values.is_date(row.cells.get(header.columns.get("due", 0)))
+    is_dated = moments.is_date(row.cells.get(header.columns.get("due", 0)))
     if is_dated and values.plain_number(size) and row.has("order") and not row.table.hints.header_row:
         remedy = _("Move it below the header, or remove it.")
         row.error("order", _("This row looks like an order, but stands above the header."), remedy)

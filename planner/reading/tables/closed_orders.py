@@ -13,7 +13,7 @@ from planner.language.messages import _, listing
 from planner.model import clock
 from planner.model.faults import Answer, Fault
 from planner.reading import clues, vocabulary
-from planner.reading.cells import dates, values
+from planner.reading.cells import dates, moments, values
 from planner.reading.hints import LEAVE_OUT
 from planner.reading.sheet import Cell
 from planner.reading.tables import closed_steps, remainders, statuses
@@ -246,7 +246,7 @@ def _own_status(row: Row) -> str:
 
 def _is_part_delivery(row: Row, sign: _Sign) -> bool:
     """Return whether the sign is a date, while a part of the order is still to be made."""
-    return values.is_date(row.cells[sign.position]) and 0 < (remainders.open_share(row) or 0) < 1
+    return moments.is_date(row.cells[sign.position]) and 0 < (remainders.open_share(row) or 0) < 1
 
 
 def _outranks_status(row: Row, sign: _Sign, status: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 from planner.language.messages import _, number
 from planner.model.faults import Answer, Fault
 from planner.reading import clues, layout
-from planner.reading.cells import values
+from planner.reading.cells import clocks, moments, values
 from planner.reading.hints import PER_PIECE
 from planner.reading.sheet import Cell, Code
 from planner.reading.tables.table import Table, column_title
@@ -63,7 +63,7 @@ class Evidence:
         due = columns.get("due")
         if not due:
             return
-        if self._take_current("due", lambda position: self._mostly(position, values.is_date), is_said=False):
+        if self._take_current("due", lambda position: self._mostly(position, moments.is_date), is_said=False):
             self._header.side_columns["earlier_due"] = due
             message = _(
                 "The due date is read from {used}, and where that is blank from {other}.",
@@ -178,11 +178,11 @@ class Evidence:
         named = [
             position for position, title in titles.items() if key(title) in clues.TIME_OF[field] and position != date
         ]
-        if timed := [position for position in named if self._mostly(position, values.is_clock)]:
+        if timed := [position for position in named if self._mostly(position, clocks.is_clock)]:
             return timed
         beside = date + 1
         is_vague = key(titles.get(beside, "")) in {"", *clues.VAGUE_TIME}
-        return [beside] if is_vague and self._mostly(beside, values.time_shown) else []
+        return [beside] if is_vague and self._mostly(beside, clocks.time_shown) else []
 
     def _take_time_of_day(self, field: str, position: int) -> None:
         """Make a column the time of day for a field's date, and say so."""
@@ -203,7 +203,7 @@ class Evidence:
         """
         others = self._numeric("hours", Standing.CURRENT, Standing.PLAIN, Standing.PLANNED, Standing.PER_PIECE)
         is_daytime = all(
-            (values.time_shown(cell) or timedelta()) >= timedelta(hours=7) for cell in self._cells(position)
+            (clocks.time_shown(cell) or timedelta()) >= timedelta(hours=7) for cell in self._cells(position)
         )
         if "hours" in self._chosen:
             return
@@ -414,7 +414,7 @@ class Evidence:
 
 
 def _is_figure(cell: Cell) -> bool:
-    return values.plain_number(cell) is not None or isinstance(cell, timedelta) or values.time_shown(cell) is not None
+    return values.plain_number(cell) is not None or isinstance(cell, timedelta) or clocks.time_shown(cell) is not None
 
 
 def _has_zeros(cell: Cell) -> bool:

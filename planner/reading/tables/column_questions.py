@@ -5,7 +5,7 @@ import re
 from planner.language.messages import _
 from planner.model.faults import Answer, Fault
 from planner.reading import clues, layout, numbers, vocabulary
-from planner.reading.cells import values
+from planner.reading.cells import moments, values
 from planner.reading.hints import IGNORE
 from planner.reading.tables.table import Table, column_title
 from planner.reading.text import key, quoted
@@ -73,7 +73,9 @@ def settle_unused_columns(table: Table) -> None:
             choices = {meant: _("Read it as {name}", name=layout.spoken(meant, table.role.name)), **ignore}
             table.top.ask(position, f"column:{title}", message, choices)
         elif (
-            table.role is layout.PROGRESS and "finished" in absent and any(map(values.is_date, table.cells([position])))
+            table.role is layout.PROGRESS
+            and "finished" in absent
+            and any(map(moments.is_date, table.cells([position])))
         ):
             choices = {"finished": _("Read it as {name}", name=layout.spoken("finished", table.role.name)), **ignore}
             table.top.ask(position, f"column:{title}", message, choices)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from planner.language.messages import _, listing
 from planner.reading import layout
-from planner.reading.cells import values
+from planner.reading.cells import moments, values
 from planner.reading.hints import Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Sheet
@@ -173,7 +173,7 @@ def _likely_spec(table: Table) -> str:
     for position, title in table.others.items():
         column = [cells.get(position) for cells in below]
         texts = [cell for cell in column if type(cell) is str and values.plain_number(cell) is None]
-        if title and 1 < len(set(texts)) <= len(texts) / 2 and not values.is_date(texts[0]):
+        if title and 1 < len(set(texts)) <= len(texts) / 2 and not moments.is_date(texts[0]):
             likely.append(quoted(title))
     return _("Did you mean {name}?", name=_(" or ").join(likely[:3])) + " " if likely else ""
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from planner.language.messages import _
 from planner.model.faults import Answer, Fault, refusal
 from planner.reading import layout
-from planner.reading.cells import values
+from planner.reading.cells import moments
 from planner.reading.sheet import Sheet
 from planner.reading.tables import routing_columns
 from planner.reading.tables.headers import find_header
@@ -76,7 +76,7 @@ def question_for(table: Table, group: tuple[str, ...]) -> Fault | None:
     titles = [
         title
         for position, title in table.others.items()
-        if title and any(values.is_date(cells.get(position)) for cells in rows) == wants_dates
+        if title and any(moments.is_date(cells.get(position)) for cells in rows) == wants_dates
     ]
     field = "finished" if wants_dates else "order"
     answers = tuple(Answer(title, "answers", f"column:{title}", field) for title in titles[:_MOST_ANSWERS])

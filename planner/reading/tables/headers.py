@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from planner.reading import clues, layout, vocabulary
-from planner.reading.cells import values
+from planner.reading.cells import clocks, moments, values
 from planner.reading.hints import FIELDS, PER_PIECE, ROUTING_FIELDS, Hints
 from planner.reading.layout import Layout, Match
 from planner.reading.numbers import HOURS_IN
@@ -138,7 +138,7 @@ def _is_convincing(header: Header, role: Layout) -> bool:
 def is_data(cells: dict[int, Cell]) -> bool:
     """Return whether a row is much like an order: mostly figures, a date or an amount among them."""
     figures = sum(
-        values.plain_number(cell) is not None or values.is_date(cell) or bool(values.time_shown(cell))
+        values.plain_number(cell) is not None or moments.is_date(cell) or bool(clocks.time_shown(cell))
         for cell in cells.values()
     )
     named = (layout.ORDERS.glossary.match(cell) for cell in cells.values() if isinstance(cell, str))

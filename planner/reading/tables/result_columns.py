@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping
 from datetime import datetime, time
 
 from planner.reading import layout, vocabulary
-from planner.reading.cells import dates, values
+from planner.reading.cells import dates, moments
 from planner.reading.sheet import Cell, Midnight, Sheet
 
 START = "planned_start"
@@ -69,7 +69,7 @@ def untitled(sheet: Sheet) -> dict[str, int]:
     is_filled = all(
         _is_moment(cells[columns[START]])
         and _is_moment(cells.get(columns[FINISH]))
-        and not values.is_date(cells.get(columns[MACHINE]))
+        and not moments.is_date(cells.get(columns[MACHINE]))
         and columns[PROMISED] in cells
         for cells in filled
     )
@@ -80,4 +80,4 @@ def _is_moment(cell: Cell | None) -> bool:
     """Return whether a cell holds a date with a time of day."""
     if isinstance(cell, datetime):
         return isinstance(cell, Midnight) or cell.time() != time()
-    return isinstance(cell, str) and values.is_date(cell) and dates.has_time(cell)
+    return isinstance(cell, str) and moments.is_date(cell) and dates.has_time(cell)

@@ -12,7 +12,7 @@ from planner.language.messages import _
 from planner.model.faults import Answer, Fault
 from planner.model.orders import step_name
 from planner.reading import clues, layout, vocabulary
-from planner.reading.cells import values
+from planner.reading.cells import moments, values
 from planner.reading.sheet import Cell, Measured
 from planner.reading.tables.plant_evidence import PlantClues
 from planner.reading.tables.table import Row, Table, column_title
@@ -199,7 +199,7 @@ def _names_steps(table: Table, rows: Sequence[Row], position: int) -> bool:
 def _names_orders(table: Table, rows: Sequence[Row], position: int, plant: PlantClues) -> bool:
     """Return whether a column names orders. Under a title such as Components it may as well name materials."""
     if _has_our_title(table, position, "after"):
-        return not any(map(values.is_date, _filled(rows, position)))
+        return not any(map(moments.is_date, _filled(rows, position)))
     listed = _listed_in(rows, position)
     return not listed.isdisjoint(row.name for row in rows) or any(name in plant.earlier for name in listed)
 

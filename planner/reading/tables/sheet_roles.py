@@ -8,7 +8,7 @@ from planner.language.messages import _, listing
 from planner.model import limits
 from planner.model.faults import Answer, Fault
 from planner.reading import clues, layout, vocabulary
-from planner.reading.cells import values
+from planner.reading.cells import moments, values
 from planner.reading.hints import EVERY_SHEET, IGNORE, Hints
 from planner.reading.layout import Layout
 from planner.reading.sheet import Sheet
@@ -106,7 +106,7 @@ def _may_hold(sheet: Sheet, role: Layout) -> bool:
     header = find_header(sheet, role)
     fits = _holds_changeovers(sheet) if role is layout.CHANGEOVERS else not header.missing(role)
     if role is layout.HOLIDAYS and len(sheet.rows) > 0:
-        fits |= all(values.is_date(cells[min(cells)]) for cells in sheet.rows.values())
+        fits |= all(moments.is_date(cells[min(cells)]) for cells in sheet.rows.values())
     if fits and layout.SHEET_NAMES.nearest(sheet.name, [role.name], likeness=0.5):
         return True
     if role is layout.HOLIDAYS:

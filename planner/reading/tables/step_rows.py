@@ -7,7 +7,7 @@ from planner.language.messages import _, listing
 from planner.model import limits
 from planner.model.orders import step_name
 from planner.reading import clues, layout, vocabulary
-from planner.reading.cells import values
+from planner.reading.cells import clocks, values
 from planner.reading.sheet import Cell, letter
 from planner.reading.tables import routing_columns, statuses
 from planner.reading.tables.routing_columns import WAITS
@@ -89,7 +89,7 @@ def gives(row: Row, field: str) -> bool:
     if not row.has(field):
         return False
     cell = row.cells[row.table.columns[field]]
-    time = values.time_shown(cell)
+    time = clocks.time_shown(cell)
     return values.plain_number(cell) != 0 and (time is None or bool(time))
 
 

@@ -1,7 +1,7 @@
 """Tables of events that give the date and the time of day in separate columns."""
 
 from planner.reading import clues
-from planner.reading.cells import values
+from planner.reading.cells import clocks, moments, values
 from planner.reading.tables.headers import Header
 from planner.reading.tables.table import Table
 from planner.reading.text import key
@@ -43,5 +43,5 @@ def pair(table: Table) -> None:
 def _holds(table: Table, position: int, kind: str) -> bool:
     """Return whether most of a column's values are of a kind, "dates" or "times"."""
     cells = [cell for cell in table.cells([position]) if not values.is_blank(cell)]
-    fitting = map(values.is_date if kind == "dates" else values.is_clock, cells)
+    fitting = map(moments.is_date if kind == "dates" else clocks.is_clock, cells)
     return 2 * sum(fitting) > len(cells)

@@ -34,8 +34,12 @@ def machine_counts(plant: Plant, draft: Draft) -> tuple[int, ...]:
 def ends_by_order(plant: Plant, draft: Draft) -> np.ndarray:
     """Return the tick at which each order ends, or 0 for one that the draft does not hold."""
     ends = np.zeros(len(plant.orders), np.int64)
-    ends[draft.members] = np.repeat(draft.blocks["run_end"], draft.blocks["stop"] - draft.blocks["first"])
+    ends[draft.members] = _member_ends(draft)
     return ends
+
+
+def _member_ends(draft: Draft) -> np.ndarray:
+    return np.repeat(draft.blocks["run_end"], draft.blocks["stop"] - draft.blocks["first"])
 
 
 def completions(plant: Plant, draft: Draft) -> np.ndarray:
@@ -76,7 +80,7 @@ def delivery_costs(plant: Plant, draft: Draft) -> np.ndarray:
 def ticks_late(plant: Plant, draft: Draft) -> np.ndarray:
     """Return each order's ticks of tardiness in a draft, as the search counts them."""
     ends = np.full(len(plant.orders), -np.inf)  # an order that the draft does not hold is never late
-    ends[draft.members] = ends_by_order(plant, draft)[draft.members]
+    ends[draft.members] = _member_ends(draft)
     return ticks_late_after(plant, ends)
 
 

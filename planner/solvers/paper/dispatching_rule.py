@@ -188,8 +188,8 @@ def _fill(rule: Pass, block: Record) -> float:
     block.keeps_tool = may_keep_tool(station.tool, seed.tool, own_setup) and tool_free == station.free
     changeover = changeover_ticks(plant, station.spec, seed.spec) + (0 if block.keeps_tool else max(0, own_setup))
     block.setup = changeover + (spec.setup if own_setup == NO_SETUP else 0)
-    block.start = max(block.ready, rule.releases[block.seed], tool_free)
     block.release = max(rule.releases[block.seed], tool_free)
+    block.start = max(block.ready, block.release)
     block.run = run
     block.size = 1
     rule.members[0] = block.seed
