@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
 
@@ -27,8 +27,12 @@ CHANGE_COLUMNS = [
 
 
 def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
-    """Return a row for each order whose machine, completion or tardiness differs, under the gravest change."""
+    """Return a row for each order whose machine, completion or tardiness differs, under the gravest change.
+
+    Among changes of one kind, the order whose completion has moved furthest comes first.
+    """
     rows = []
+    shifts = {}
     finished = {order.name for order in before.problem.orders}
     finished -= {order.name for order in before.problem.without_finished(after.problem.commitments.finished_orders)}
     for name, order in _orders(before.problem, after.problem).items():
@@ -47,14 +51,17 @@ def changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
             "on_time": late and new_late == 0,
             "new": end is None,
             "finished": new_end is None and name in finished,
+            "on_hold": new_end is None and name in after.problem.withheld,
             "gone": new_end is None,
             "moved": is_moved,
             "retimed": (end, late) != (new_end, new_late),
         }
         if change := next((kind for kind, holds in tests.items() if holds), None):
             rows.append((name, terms.order_spec(order), change, machine, new_machine, end, new_end, late, new_late))
+            shifts[name] = abs(new_end - end) if end and new_end else timedelta()
     gravity = list(labels.changes())
-    return pd.DataFrame(sorted(rows, key=lambda row: gravity.index(row[2])), columns=CHANGE_COLUMNS)
+    rows.sort(key=lambda row: (gravity.index(row[2]), -shifts[row[0]]))
+    return pd.DataFrame(rows, columns=CHANGE_COLUMNS)
 
 
 def _moves(before: Plan, after: Plan, order: Order) -> list[tuple[str, str]]:
@@ -76,7 +83,7 @@ def tally(changes: pd.DataFrame) -> str:
     return _(", ").join(_("{change}: {count:,}", change=name, count=count) for name, count in counted)
 
 
-def _fate(plan: Plan, name: str) -> tuple[str | None, object, float | None]:
+def _fate(plan: Plan, name: str) -> tuple[str | None, datetime | None, float | None]:
     """Return an order's last machine if it has one, its completion and hours late; or Nones if the plan lacks it."""
     if name not in plan.completions:
         return None, None, None
@@ -134,19 +141,19 @@ def input_changes(before: Problem, after: Problem) -> pd.DataFrame:
 
 
 def book_changes(before: Problem, after: Problem) -> pd.DataFrame:
-    """Return a row for each order that is new, changed or gone. Orders that were finished before are not new."""
+    """Return a row for each order that is new, changed, on hold or gone. One that was finished before is not new."""
     rows = []
     unmade = {order.name for order in after.without_finished(before.commitments.finished_orders)}
     for name, order in _orders(before, after).items():
         spec = terms.order_spec(order)
         if name not in after.order_named:
-            rows.append((name, spec, "gone", ""))
+            rows.append((name, spec, "on_hold" if name in after.withheld else "gone", ""))
         elif name in before.order_named:
             if edits := list(_edits(_terms(before, name), _terms(after, name))):
                 rows.append((name, spec, "changed", "; ".join(edits)))
         elif name in unmade:
             rows.append((name, spec, "new", f"{labels.columns()['due']}: {_written(after.due_at(order))}"))
-    rows.sort(key=lambda row: ("new", "changed", "gone").index(row[2]))
+    rows.sort(key=lambda row: ("new", "changed", "on_hold", "gone").index(row[2]))
     return pd.DataFrame(rows, columns=["order", "spec", "change", "details"])
 
 

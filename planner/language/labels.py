@@ -107,6 +107,7 @@ def changes() -> dict[str, str]:
         "on_time": _("No longer late"),
         "new": _("New"),
         "gone": _("Gone"),
+        "on_hold": _("On hold"),
         "moved": _("Other machine"),
         "retimed": _("Other time"),
         "finished": _("Finished"),

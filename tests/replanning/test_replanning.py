@@ -118,6 +118,19 @@ def test_orders_that_have_left_the_export_are_no_error(chain):
     assert replanned(chain, 99, orders=()).blocks == 0
 
 
+def test_an_order_on_hold_is_not_listed_as_gone(chain):
+    plan = replanned(chain, 1, orders=CHAIN.orders[:1], withheld=frozenset("b"))
+    expected = {"b": "on_hold", "c": "gone"}
+    assert dict(differences.changed_orders(chain, plan)[["order", "change"]].values) == expected
+    assert dict(differences.book_changes(CHAIN, plan.problem)[["order", "change"]].values) == expected
+
+
+def test_the_largest_shift_is_listed_first(chain):
+    stops = (Downtime("M1", at(12), at(14)), Downtime("M1", at(26), at(30)))
+    changes = differences.changed_orders(chain, replanned(chain, 1, 48, downtime=stops))
+    assert list(zip(changes["order"], changes["change"], strict=True)) == [("c", "became_late"), ("b", "became_late")]
+
+
 def test_a_block_that_began_out_of_turn_puts_the_skipped_one_behind_it(chain):
     plan = replanned(chain, 5, 24, progress=(Progress("b", started=at(1)),))
     assert times(plan) == {"b": (1, 12), "a": (13, 24), "c": (25, 36)}
