@@ -14,7 +14,14 @@ from planner.reading.formats import detect
 from planner.reading.tables.table import Table
 from planner.reports import dispatch, plan_json, write_back
 from planner.reports.excel import export
-from planner.reports.key_figures import broken_promises, gap_statement, safer_statement, summary, unconfirmed_statement
+from planner.reports.key_figures import (
+    broken_promises,
+    gap_statement,
+    outlook,
+    safer_statement,
+    summary,
+    unconfirmed_statement,
+)
 from planner.solvers.monitor import Monitor
 
 _OTHER_FORMATS = (".csv", ".txt", ".xls", ".ods", ".pdf", ".json")
@@ -78,7 +85,7 @@ def order_file(chosen: argparse.Namespace, content: bytes, orders: Table | None)
 def deliver(chosen: argparse.Namespace, plan: Plan, earlier: Plan | None, source: OrderFile | None) -> None:
     """Report a plan with its changes from an `earlier` one, and write the files that the flags ask for."""
     changes = differences.changed_orders(earlier, plan) if earlier else None
-    say(summary(plan), gap_statement(plan), *plan.notes)
+    say(summary(plan), gap_statement(plan, outlook(plan.has_settled)), *plan.notes)
     if changes is not None:
         say(differences.tally(changes))
     say(*broken_promises(plan), unconfirmed_statement(plan))

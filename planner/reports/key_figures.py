@@ -139,9 +139,9 @@ def outlook(has_settled: bool) -> str:
 
 
 def gap_statement(plan: Plan, latest_outlook: str = "") -> str:
-    """Say in plain words what has been proved about the plan; or if that is little, whether its search has settled.
+    """Say in plain words what has been proved about the plan; or if that is little, the `latest_outlook`.
 
-    A caller who knows of later searches gives the `latest_outlook`.
+    Only a caller who can search on gives that: the plan itself does not know of later searches that gained nothing.
     """
     sentences = []
     gap = plan.proved_gap
@@ -151,8 +151,8 @@ def gap_statement(plan: Plan, latest_outlook: str = "") -> str:
         places = 1 if gap < 0.1 else 0
         percent = math.ceil(gap * 10 ** (2 + places) - 1e-9) / 10**places
         sentences.append(_("No plan can be more than {percent}% better.", percent=number(percent)))
-    elif plan.method == "search" and plan.milestones and not plan.edited:
-        sentences.append(latest_outlook or outlook(plan.has_settled))
+    elif latest_outlook and plan.method == "search" and plan.milestones and not plan.edited:
+        sentences.append(latest_outlook)
     hours = math.floor(plan.unavoidable_hours * 100 + 1e-6) / 100
     if hours:
         sentences.append(_("Every plan has at least {hours} h of tardiness.", hours=number(hours)))

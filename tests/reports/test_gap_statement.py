@@ -4,7 +4,7 @@ import pytest
 
 import planner
 from planner.model.plan import Milestone
-from planner.reports.key_figures import gap_statement
+from planner.reports.key_figures import gap_statement, outlook
 
 from plants import order, problem_of
 
@@ -27,8 +27,13 @@ def searched(bound, *history):
     ],
 )
 def test_a_weak_proof_gives_way_to_whether_the_search_has_settled(bound, history, words):
-    assert gap_statement(searched(bound, *history)).startswith(words)
+    plan = searched(bound, *history)
+    assert gap_statement(plan, outlook(plan.has_settled)).startswith(words)
+
+
+def test_a_plan_by_itself_does_not_say_whether_its_search_has_settled():
+    assert gap_statement(searched(0.5, (0, 3), (9, 2))) == ""
 
 
 def test_the_heuristic_has_no_outlook():
-    assert gap_statement(replace(searched(0.5, (0, 3), (9, 2)), method="paper")) == ""
+    assert gap_statement(replace(searched(0.5, (0, 3), (9, 2)), method="paper"), outlook(False)) == ""

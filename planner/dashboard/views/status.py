@@ -159,7 +159,8 @@ def _improve_button(workspace: Workspace, plan: Plan) -> None:
             st.rerun()
     elif quiet and _is_searching(workspace) and not quiet.job.monitor.stopped:
         meaning = _("Once you edit, export or do anything else, a better plan is only offered. Click to stop.")
-        st.button(_("Still looking…"), key="stop-quiet", on_click=quiet.stop, help=meaning, type="tertiary")
+        look: dict[str, Any] = {"icon": ":material/stop_circle:", "type": "tertiary"}
+        st.button(_("Still looking…"), key="stop-quiet", on_click=quiet.stop, help=meaning, **look)
     elif may_improve or is_steered:
         label = _("Optimise the rest") if is_steered else _("Keep improving")
         meaning = _("Go on from this plan. What is pinned, placed by hand or fixed stays.")
