@@ -7,7 +7,6 @@ from planner.dashboard.tab import access, language, session
 from planner.dashboard.tab.early_end import end_page, finished_run, show_failure, take_noted_failure
 from planner.dashboard.tab.navigation import current_page, go_to, place_on
 from planner.dashboard.views import sidebar, status, viewer_frame
-from planner.language.messages import _
 from planner.store.permissions import Role
 
 icon = MAIN_SCRIPT.with_name("icon.svg").read_text(encoding="utf-8")  # Streamlit opens no path on a network share
@@ -19,7 +18,6 @@ with finished_run():
     page = current_page(visitor.role)
     if failure := take_noted_failure():
         show_failure(failure)
-        st.toast(_("That did not work."), icon=":material/error:", duration="long")  # outlasts a solve's next plan
     if visitor.role is Role.NOBODY:
         access.show_gate(visitor)
         language.show_switch()

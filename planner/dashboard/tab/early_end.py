@@ -5,6 +5,7 @@ of them where it has no place any more, and that freezes the tab.
 """
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NoReturn
@@ -18,6 +19,8 @@ from planner.language.messages import _
 from planner.store import database, permissions
 
 _CALLBACK_ERROR = "callback-error"
+_NOTICE_UNTIL = "callback-error-notice-until"
+_NOTICE_SECONDS = 10
 
 
 class _PageEndedError(Exception):
@@ -43,6 +46,12 @@ def finished_run() -> Iterator[None]:
 def note_failure(error: Exception) -> None:
     """Keep a callback's error for the frame to show. The page is still drawn, and goes on following the solve."""
     st.session_state[_CALLBACK_ERROR] = error
+    st.session_state[_NOTICE_UNTIL] = time.monotonic() + _NOTICE_SECONDS
+
+
+def has_just_failed() -> bool:
+    """Return whether a callback failed moments ago. What only one run draws may be replaced before the tab shows it."""
+    return bool(time.monotonic() < st.session_state.get(_NOTICE_UNTIL, 0))
 
 
 def has_noted_failure() -> bool:

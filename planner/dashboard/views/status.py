@@ -9,7 +9,7 @@ from planner.analysis.differences import changed_orders
 from planner.dashboard.jobs.solve_queue import SOLVE_QUEUE
 from planner.dashboard.state import data_page
 from planner.dashboard.state.workspace import Workspace
-from planner.dashboard.tab import session
+from planner.dashboard.tab import early_end, session
 from planner.dashboard.tab.navigation import go_next_to
 from planner.dashboard.views import (
     dispatch_day,
@@ -59,6 +59,8 @@ def show(workspace: Workspace, page: str) -> None:
             st.button(_("Dispatch lists"), on_click=go_next_to, args=["dispatch"], **look)
             _export_button(workspace, plan, work.released.plan if work.released else None)
     with st.container(key="notices"):  # always there, so that the page below keeps its place and its state
+        if early_end.has_just_failed():
+            st.error(_("That did not work."), icon=":material/error:")
         _saving_notices(workspace)
         night_news.show(workspace, page)
         _upload_notices(workspace, page)
